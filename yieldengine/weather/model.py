@@ -51,6 +51,7 @@ class Weather:
     typical : the rows were moved to a nominal calendar year, so their dates are not real dates.
     source, format, stamps, sha256 : the file's name, its kind, how its stamps were read, and its hash.
     repairs, notes : what was changed while reading, and what was assumed or noticed.
+    check_sun : False where the user has waived the check of DNI against the sun.
     """
 
     start: pd.Timestamp
@@ -66,6 +67,7 @@ class Weather:
     sha256: str = ""
     repairs: tuple[Repair, ...] = ()
     notes: tuple[str, ...] = ()
+    check_sun: bool = True
 
     def __post_init__(self) -> None:
         columns = {name: np.array(values, dtype=np.float64) for name, values in self.columns.items()}

@@ -1,0 +1,106 @@
+"""How a table is written: its separator, its quoting and its decimal mark."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+_QUOTED = re.compile(r'"[^"]*"')
+_DIGIT_SPACING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBERS = {
+    ".": re.compile(r"[+-]?(([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII),
+    ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][+-]?\d+)?", re.ASCII),
+}
+_MAX_LINES_IN_A_CELL = 5
+
+
+def split_lines(text: str) -> list[str]:
+    """The file's lines. A quoted cell with line breaks is joined, and empty lines keep the numbering."""
+    lines = text.split("\n")
+    if re.fullmatch(r'"?sep=.?"?[,;\t]*', lines[0].strip(" "), re.IGNORECASE):
+        lines[0] = ""
+    if '"' in text:
+        for first, line in enumerate(lines):
+            if line.count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', line):
+                following = range(first + 1, min(first + _MAX_LINES_IN_A_CELL, len(lines)))
+                if last := next((i for i in following if lines[i].count('"') % 2), 0):
+                    lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
+    return lines
+
+
+def has_content(line: str) -> bool:
+    """Whether a line is more than separators or a `#` comment."""
+    return line.lstrip(' \t,;|"\u00a0')[:1] not in ("", "#")
+
+
+def spread(lines: Sequence[str], count: int = 60) -> Sequence[str]:
+    """About `count` lines from all over a file."""
+    return lines[:: len(lines) // count | 1]
+
+
+def find_separator(lines: Sequence[str]) -> str:
+    """The separator that most lines hold; a space stands for any run of spaces."""
+    sample = [_QUOTED.sub("q", line) for line in spread(lines) if has_content(line)]
+    for separator in ";\t|,":
+        if 2 * sum(separator in line for line in sample) > len(sample):
+            return separator
+    for separator in ";\t|,":  # a short table under many title rows
+        if sample and separator in sample[-1]:
+            return separator
+    spaced = sum(sum(parse_number(word) is not None for word in line.split()) > 1 for line in sample)
+    return " " if spaced and 2 * spaced >= len(sample) else ","
+
+
+def split_cells(line: str, separator: str) -> list[str]:
+    """The trimmed cells of one line."""
+    if separator == " ":
+        line = line.strip()
+    if '"' not in line or len(line) > csv.field_size_limit():
+        return line.split() if separator == " " else [cell.strip() for cell in line.split(separator)]
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether a number such as 1,234 depends on the decimal mark."""
+    return bool(_EITHER_MARK.fullmatch(text))
+
+
+def find_decimal_mark(cells: Iterable[str], separator: str) -> str | None:
+    """The mark that the numbers show to be decimal, or None where nothing settles it."""
+    shown: Counter[str] = Counter()
+    doubtful: set[str] = set()
+    for cell in map(_plain, cells):
+        if is_ambiguous(cell):
+            doubtful.add(cell[-4])
+        elif "," in cell or "." in cell:
+            shown.update(mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(cell))
+    if shown["."] != shown[","]:
+        return max(shown, key=shown.__getitem__)
+    usual = "," if separator == ";" else "."
+    return usual if doubtful == {usual} else None
+
+
+def parse_number(text: str, decimal: str | None = ".") -> float | None:
+    """A finite number, or None. `decimal` settles only what could be read both ways, such as 1,234."""
+    text = _plain(text)
+    if decimal is None and is_ambiguous(text):
+        return None
+    for mark, grouping in (",.", ".,") if decimal == "," else (".,", ",."):
+        if _NUMBERS[mark].fullmatch(text):
+            value = float(text.replace(grouping, "").replace(mark, "."))
+            return value if math.isfinite(value) else None
+    return None
+
+
+def ambiguity(text: str) -> str:
+    """What to tell the user about a number whose decimal mark cannot be told."""
+    whole, part = text[:-4], text[-3:]
+    return f"{text!r} could mean {whole}{part} or {whole}.{part}0; write it in one of those two ways."
+
+
+def _plain(text: str) -> str:
+    return _DIGIT_SPACING.sub("", text.strip().replace("\u2212", "-"))

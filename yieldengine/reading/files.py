@@ -1,0 +1,121 @@
+"""From a path to text: size limits, unpacking and decoding."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import hashlib
+import io
+import os
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from yieldengine.errors import InputError
+
+MAX_BYTES = 4 * 2**30  # both as stored and as unpacked
+MAX_ROWS = 50_000_000  # 95 years of 1-minute data
+MAX_PACKING_RATIO = 250  # measured series pack about 5 to 1, constant ones about 30 to 1
+
+_CHUNK_BYTES = 2**24
+_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0e-\x19]")
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file's text with plain line feeds, its path as given, and the hash of its bytes as stored."""
+
+    name: str
+    text: str
+    sha256: str
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    return read_document(path).text
+
+
+def read_document(path: str | os.PathLike[str]) -> Document:
+    """Read a text file, a gzip or zip of one, or a workbook (as CSV), whatever its name ends in."""
+    name = os.fspath(path)
+    stored = _stored_bytes(name)
+    try:
+        text = _decode(_unpack(stored, name), name)
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+        raise InputError(f"{name}: cannot be unpacked ({error}); get a whole copy of the file.") from None
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"{name}: has more than the limit of {MAX_ROWS:,} rows; split it.")
+    return Document(name, text, hashlib.sha256(stored).hexdigest())
+
+
+def _stored_bytes(name: str) -> bytes:
+    path = Path(name).expanduser()
+    try:
+        if path.is_dir():
+            raise InputError(f"{name}: is a folder; name a file in it.")
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{name}: is larger than the limit of {MAX_BYTES / 2**30:g} GiB; split it.")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{name}: no such file; check the path.") from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read ({error.strerror}); check the path and access.") from None
+
+
+def _unpack(stored: bytes, name: str) -> bytes:
+    limit = min(MAX_BYTES, max(MAX_PACKING_RATIO * len(stored), _CHUNK_BYTES))
+    too_large = InputError(f"{name}: unpacks to more than the limit of {limit:,} bytes; check or split it.")
+    if stored.startswith(b"\x1f\x8b"):
+        unpacked = io.BytesIO()
+        with gzip.GzipFile(fileobj=io.BytesIO(stored)) as stream:
+            while chunk := stream.read(_CHUNK_BYTES):
+                unpacked.write(chunk)
+                if unpacked.tell() > limit:
+                    raise too_large
+        return unpacked.getvalue()
+    if stored.startswith(b"PK\x03\x04"):
+        with zipfile.ZipFile(io.BytesIO(stored)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > limit:
+                raise too_large
+            members = [m for m in archive.namelist() if not m.endswith("/") and "__MACOSX" not in m]
+            if "xl/workbook.xml" in members:
+                from yieldengine.reading.workbook import workbook_as_csv
+
+                return workbook_as_csv(stored, name).encode()
+            if len(members) != 1:
+                raise InputError(f"{name}: is an archive of {len(members)} files; unpack it and name one.")
+            return archive.read(members[0])
+    return stored
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKED_ENCODINGS:
+        if data.startswith(mark):
+            return (encoding,)
+    head = data[:400]
+    for high_bytes, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if high_bytes.count(0) > 0.4 * len(head):
+            return (encoding,)
+    return ("utf-8", "cp1252")
+
+
+def _decode(data: bytes, name: str) -> str:
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\x00" not in text and not _CONTROL_CHARACTERS.search(text, 0, 4096):
+            return text.replace("\ufeff", "").rstrip("\x1a")
+    raise InputError(f"{name}: is not text, or is damaged; save it again as UTF-8 text (or a table as xlsx).")

@@ -1,0 +1,43 @@
+"""An xlsx workbook as CSV text, so that it goes the same way as any other table."""
+
+from __future__ import annotations
+
+import csv
+import datetime as dt
+import io
+import warnings
+
+import openpyxl
+
+from yieldengine.errors import InputError
+
+
+def workbook_as_csv(stored: bytes, name: str) -> str:
+    """The workbook's table, a line for each row. Small sheets beside it are taken for remarks."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(stored), read_only=True, data_only=True)
+            sheets = {}
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()
+                sheets[sheet.title] = [[_text(value) for value in row] for row in sheet.values]
+    except Exception as error:  # openpyxl passes on whatever its XML and zip parsers raise
+        raise InputError(f"{name}: the workbook is damaged ({error}); save it again.") from None
+    sizes = {title: sum(bool(cell) for row in rows for cell in row) for title, rows in sheets.items()}
+    tables = [title for title, size in sizes.items() if size > max(sizes.values()) / 4]
+    if len(tables) != 1:
+        raise InputError(f"{name}: needs one sheet with a table, but has {tables or 'none'}; keep only one.")
+    rows = sheets[tables[0]]
+    width = max(map(len, rows))
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in rows)
+    return text.getvalue()
+
+
+def _text(value: object) -> str:
+    if isinstance(value, dt.datetime):  # stored as a fraction of a day, so a little off the second
+        return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if isinstance(value, dt.timedelta):
+        minutes = round(value.total_seconds() / 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}"
+    return "" if value is None else " ".join(str(value).split())
