@@ -12,7 +12,8 @@ from yieldengine.errors import InputError
 _STANDARD_HOURS = {"z": 0, "utc": 0, "gmt": 0, "pst": -8, "mst": -7, "est": -5, "hst": -10, "sast": 2}
 _OFFSET = re.compile(r"(?:utc|gmt)?([+-]?)(\d{1,2})(?::?(\d\d)(?::00)?|([.,]\d+))?h?")
 _IN_LABEL = re.compile(
-    r"(?<![a-z])(?:(?:utc|gmt) ?[+-] ?\d{1,2}(?::?\d\d|\.\d+)?|(?:utc|gmt|pst|mst|est|hst|sast)(?![a-z]|_?\d))"
+    r"(?<![a-z])(?:(?:utc|gmt) ?[+-] ?\d{1,2}(?::?\d\d|\.\d+)?"
+    r"|(?:utc|gmt|pst|mst|est|hst|sast)(?![a-z]|_?\d))"
 )
 
 

@@ -1,36 +1,107 @@
-"""From a weather file to the engine's record."""
+"""The public ways to get weather."""
 
 from __future__ import annotations
 
-import io
+import datetime as dt
+import hashlib
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from yieldengine.errors import InputError
 from yieldengine.reading import parse_timezone, read_document
-from yieldengine.weather.model import Location, Weather
+from yieldengine.weather.assemble import assemble
+from yieldengine.weather.formats import from_frame, recognise
+from yieldengine.weather.model import Weather
+from yieldengine.weather.options import Options
+from yieldengine.weather.sun_check import check_against_sun
+
+_NOT_WEATHER = (".md", ".pdf", ".png", ".jpg", ".ini", ".db", ".stat", ".ddy")
 
 
-def read_weather(source: str | os.PathLike[str]) -> Weather:
-    """Read a whole year in TMY3 or NSRDB CSV."""
-    from pvlib import iotools
+def read_weather(
+    source: str | os.PathLike[str] | pd.DataFrame | tuple[pd.DataFrame, Mapping[str, Any]],
+    *,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    elevation_m: float | None = None,
+    timezone: str | float | dt.tzinfo | None = None,
+    local_timezone: str | float | dt.tzinfo | None = None,
+    stamps: str | None = None,
+    shift_minutes: int = 0,
+    dayfirst: bool | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    gaps: str = "short",
+    check_sun: bool = True,
+    altitude: float | None = None,
+    tz: str | float | dt.tzinfo | None = None,
+) -> Weather:
+    """Read weather, recognising its format by content. A keyword overrides the file, with a note.
 
-    document = read_document(source)
-    tmy3 = document.text[0].isdigit()
-    data, meta = (iotools.read_tmy3 if tmy3 else iotools.read_nsrdb_psm4)(io.StringIO(document.text))
-    return Weather(
-        pd.Timestamp("2001-01-01", tz=parse_timezone(meta["TZ" if tmy3 else "Time Zone"])),
-        525_600 // len(data),
-        {name: data[name].to_numpy() for name in ("dni", "temp_air", "wind_speed")},
-        Location(meta["latitude"], meta["longitude"], meta["altitude"]),
-        local_timezone=None if tmy3 else str(parse_timezone(meta["Local Time Zone"])),
-        typical=True,
-        source=Path(source).name,
-        sha256=document.sha256,
+    Parameters
+    ----------
+    source : a file, a folder of consecutive records, a DataFrame, or a pvlib reader's `(data, metadata)`.
+    latitude, longitude, elevation_m : the site, in degrees north, degrees east and metres.
+    timezone : the clock of the stamps: -8, "UTC-8" or "Europe/Madrid". Stamps that carry a UTC offset keep
+        it, and this then sets only the local clock.
+    local_timezone : the site's own clock, where the file keeps another.
+    stamps : what a stamp marks: the "start", "middle" or "end" of its interval, or an "instant".
+    shift_minutes : moves every stamp later, to mend a clock that was wrong.
+    dayfirst : whether 01/02/2024 is 1 February.
+    columns : the file's label for `dni`, `temp_air`, `wind_speed`, `ghi`, `dhi`, `time`, `date` and so on.
+    units : the unit of a column, such as {"dni": "kW/m2"}.
+    gaps : "short" fills only short gaps, "neighbours" fills long ones from the nearest day, "zero" takes
+        them as no sunshine, and "refuse" fills none.
+    check_sun : whether DNI must fit the sun, here and when the weather is simulated.
+    altitude, tz : pvlib's names for `elevation_m` and `timezone`.
+
+    Raises
+    ------
+    InputError : for whatever is ambiguous or too damaged, naming the file, the place and the mend.
+    """
+    timezone = tz if timezone is None else timezone
+    options = Options(
+        latitude=latitude,
+        longitude=longitude,
+        elevation_m=altitude if elevation_m is None else elevation_m,
+        timezone=None if timezone is None else parse_timezone(timezone),
+        local_timezone=None if local_timezone is None else parse_timezone(local_timezone),
+        stamps=stamps,
+        shift_minutes=shift_minutes,
+        dayfirst=dayfirst,
+        columns=columns or {},
+        units=units or {},
+        gaps=gaps,
+        check_sun=check_sun,
     )
+    if isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        weather = _read_folder(path, options) if os.path.isdir(path) else _read_file(path, options)
+    else:
+        frame, metadata = source[:2] if isinstance(source, tuple) else (source, {})
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(
+                f"Weather cannot be read from a {type(frame).__name__}; give a path or a DataFrame."
+            )
+        weather = _checked(assemble(from_frame(frame, metadata, "DataFrame"), options, ""))
+        weather = replace(weather, sha256=weather.fingerprint)
+    if weather.whole_year:
+        return weather
+    length = f"The record covers {weather.days:.6g} days, not one year, so its totals are not annual figures."
+    return replace(weather, notes=(*weather.notes, length))
+
+
+def read_weather_years(folder: str | os.PathLike[str], **keywords: Any) -> list[Weather]:
+    """Each file of a folder on its own, in order of time. The keywords are those of `read_weather`."""
+    return sorted((read_weather(path, **keywords) for path in _files_in(Path(folder))), key=lambda w: w.start)
 
 
 def example_weather() -> Weather:
@@ -39,3 +110,54 @@ def example_weather() -> Weather:
     assert spec and spec.origin
     weather = read_weather(Path(spec.origin).parent / "data" / "723170TYA.CSV")
     return replace(weather, source="Greensboro, North Carolina, TMY3 typical year (pvlib's 723170TYA.CSV)")
+
+
+def _checked(weather: Weather) -> Weather:
+    if weather.site is not None:
+        check_against_sun(weather, weather.site)
+    return weather
+
+
+def _read_file(path: Path, options: Options) -> Weather:
+    document = read_document(path)
+    weather = assemble(recognise(document, options.columns), options, document.sha256)
+    return replace(_checked(weather), source=path.name)
+
+
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        paths = [path for path in sorted(folder.expanduser().iterdir()) if path.is_file()]
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be read as a folder ({error.strerror}); check the path."
+        ) from None
+    paths = [path for path in paths if not path.name.lower().startswith((".", "~", "readme", "license"))]
+    if paths := [path for path in paths if path.suffix.lower() not in _NOT_WEATHER]:
+        return paths
+    raise InputError(f"{folder}: holds no weather files; check the path.")
+
+
+def _read_folder(folder: Path, options: Options) -> Weather:
+    parts = sorted((_read_file(path, options) for path in _files_in(folder)), key=lambda part: part.start)
+    apart = "name one file, or read them one by one with read_weather_years."
+    for earlier, later in pairwise(parts):
+        for key in ("step_minutes", "site", "sun_offset_s", "local_timezone", "typical"):
+            if getattr(earlier, key) != getattr(later, key):
+                raise InputError(f"{folder}: {earlier.source} and {later.source} differ in {key}; {apart}")
+        end = earlier.start + pd.Timedelta(minutes=len(earlier) * earlier.step_minutes)
+        if end != later.start:
+            raise InputError(
+                f"{folder}: {earlier.source} ends at {end:%Y-%m-%d %H:%M} but {later.source} starts at "
+                f"{later.start:%Y-%m-%d %H:%M}, so they are not one record; {apart}"
+            )
+    shared = [name for name in parts[0].columns if all(name in part.columns for part in parts)]
+    return replace(
+        parts[0],
+        columns={name: np.concatenate([part.columns[name] for part in parts]) for name in shared},
+        source=f"{folder.resolve().name} ({len(parts)} files)",
+        sha256=hashlib.sha256("".join(part.sha256 for part in parts).encode()).hexdigest(),
+        repairs=tuple(
+            replace(r, detail=f"{part.source}: {r.detail}") for part in parts for r in part.repairs
+        ),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+    )

@@ -1,0 +1,128 @@
+"""`yieldengine weather`, and the reading flags that other commands share."""
+
+import functools
+import inspect
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from yieldengine.errors import InputError
+
+
+def _option(flags: str, text: str, metavar: str | None = None) -> Any:
+    panel = "Reading the weather"
+    return typer.Option(flags, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+Latitude = Annotated[float | None, _option("--latitude", "Degrees north; south is negative.")]
+Longitude = Annotated[float | None, _option("--longitude", "Degrees east; west is negative.")]
+Elevation = Annotated[float | None, _option("--elevation", "Metres above the sea.")]
+Timezone = Annotated[str | None, _option("--timezone", "The stamps' clock: UTC-8, Europe/Madrid.", "ZONE")]
+LocalTimezone = Annotated[str | None, _option("--local-timezone", "The site's clock, if another.", "ZONE")]
+Stamps = Annotated[
+    str | None, _option("--stamps", "What a stamp marks: start, middle, end or instant.", "KIND")
+]
+ShiftMinutes = Annotated[int | None, _option("--shift-minutes", "Move every stamp later by this much.")]
+Dayfirst = Annotated[bool | None, _option("--dayfirst/--monthfirst", "How to read 01/02/2024.")]
+Column = Annotated[list[str] | None, _option("--column", "A column's label, as in dni=Beam.", "NAME=LABEL")]
+Unit = Annotated[list[str] | None, _option("--unit", "A column's unit, as in dni=kW/m2.", "NAME=UNIT")]
+Gaps = Annotated[
+    str | None, _option("--gaps", "Gap rule: short (default), neighbours, zero or refuse.", "RULE")
+]
+CheckSun = Annotated[
+    bool | None, _option("--check-sun/--no-check-sun", "Check DNI against the sun (default).")
+]
+
+_FLAGS = {
+    "latitude": Latitude,
+    "longitude": Longitude,
+    "elevation_m": Elevation,
+    "timezone": Timezone,
+    "local_timezone": LocalTimezone,
+    "stamps": Stamps,
+    "shift_minutes": ShiftMinutes,
+    "dayfirst": Dayfirst,
+    "columns": Column,
+    "units": Unit,
+    "gaps": Gaps,
+    "check_sun": CheckSun,
+}
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command every reading flag in place of its parameter `reading`.
+
+    `reading` then receives the flags that were given, as keywords for `read_weather`.
+    """
+    signature = inspect.signature(command, eval_str=True)
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+    parameters += [inspect.Parameter(name, keyword, default=None, annotation=t) for name, t in _FLAGS.items()]
+
+    @functools.wraps(command)
+    def wrapper(*args: Any, **kwargs: Any) -> None:
+        flags = {name: kwargs.pop(name, None) for name in _FLAGS}
+        for name in ("columns", "units"):
+            flags[name] = _pairs(flags[name], f"--{name[:-1]}") if flags[name] else None
+        command(*args, reading={name: value for name, value in flags.items() if value is not None}, **kwargs)
+
+    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def _pairs(items: list[str], flag: str) -> dict[str, str]:
+    for item in items:
+        if "=" not in item:
+            raise InputError(f"{flag} {item}: write it as NAME=VALUE, such as dni={item}.")
+    return {name.strip(): value.strip() for name, value in (item.split("=", 1) for item in items)}
+
+
+@with_reading_flags
+def weather(
+    file: Annotated[Path, typer.Argument(help="A weather file, or a folder of consecutive years.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Show what is read from a weather file, and how: site, step, stamps, DNI and repairs."""
+    from yieldengine.weather import read_weather
+
+    description = read_weather(file, **reading).describe()
+    if as_json:
+        print(json.dumps(description, indent=2))
+    else:
+        _show(description)
+
+
+def _show(d: dict[str, Any]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+
+    site = "not in the file; the case supplies it"
+    if d["latitude"] is not None:
+        site = f"latitude {d['latitude']:g}, longitude {d['longitude']:g}, {d['elevation_m']:g} m"
+    period = "a year" if d["whole_year"] else f"in {d['days']:.6g} days (not an annual figure)"
+    sun = f"; sun placed {d['sun_offset_s']:+g} s from mid-interval" if d["sun_offset_s"] else ""
+    rows = [
+        ("File", f"{d['source']} ({d['format']})"),
+        ("Site", site),
+        ("Clock", f"{d['timezone']} (local: {d['local_timezone']})"),
+        ("Start", d["start"] + (" (nominal year)" if d["typical_year"] else "")),
+        ("Rows", f"{d['rows']:,} of {d['step_minutes']} min"),
+        ("Stamps", d["stamps"] + sun),
+        ("DNI", f"{d['dni_kwh_m2']:,.1f} kWh/m² {period}"),
+        ("Mean air", f"{d['mean_temp_air_c']:.1f} °C, wind {d['mean_wind_speed_m_s']:.1f} m/s"),
+        *(("Repair", f"{r['column']}, {r['count']:,} values: {r['detail']}") for r in d["repairs"]),
+        *([] if d["repairs"] else [("Repairs", "none")]),
+        *(("Note", note) for note in d["notes"]),
+    ]
+    table = Table(show_header=False, box=None)
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, emoji=False, highlight=False).print(table)

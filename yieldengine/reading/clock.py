@@ -1,0 +1,92 @@
+"""From stamps on a civil clock or in mixed years to one steady clock."""
+
+from __future__ import annotations
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.errors import InputError
+from yieldengine.reading.stamps import (
+    DAY_S,
+    NOMINAL_LEAP_YEAR,
+    NOMINAL_YEAR,
+    Ints,
+    Where,
+    calendar_fields,
+    days_from_1970,
+)
+
+_FIRST_MEASURED_YEAR = 1950  # providers stamp typical years with 1900 and the like
+_LEAP_DAY_S = 14 * 3600  # a change of zone can push this much of another day into 29 February
+
+
+def show_time(wall_s: float) -> str:
+    """A stamp for a message."""
+    return str(np.datetime64(int(wall_s), "s"))[:16].replace("T", " ")
+
+
+def offsets_in_zone(wall_s: Ints, zone: dt.tzinfo, where: Where) -> Ints:
+    """How far each stamp is ahead of UTC (s). Of a repeated autumn hour, summer time comes first."""
+    if (fixed := zone.utcoffset(None)) is not None:
+        return np.full_like(wall_s, fixed.total_seconds())
+    wall = pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
+    summer = wall.duplicated(keep="last") if wall_s[0] > wall_s[-1] else wall.duplicated()
+    summer = summer if wall_s[0] > wall_s[-1] else ~summer
+    local = wall.tz_localize(zone, ambiguous=summer, nonexistent="NaT")
+    if local.hasnans:
+        row = int(local.isna().argmax())
+        raise InputError(
+            f"{where(row)}: {show_time(wall_s[row])} does not exist in {zone}, whose clocks go forward then. "
+            'If the file keeps standard time all year, give its offset, as in timezone="UTC+1" (--timezone).'
+        )
+    return wall_s - np.asarray(local.values, "datetime64[s]").astype(np.int64)
+
+
+def nominal_reason(wall_s: Ints, has_year: bool) -> str | None:
+    """Why the stamps are not a real calendar, or None if they are."""
+    if not has_year:
+        return "The stamps have no year"
+    if wall_s.max() < (_FIRST_MEASURED_YEAR - 1970) * 365.25 * DAY_S:
+        return "The stamps' year is not a year of measurement"
+    steps = np.diff(wall_s)
+    jumps = np.flatnonzero(np.abs(steps) > 300 * DAY_S)
+    if jumps.size:
+        nominal = on_nominal_year(wall_s)
+        seamless = np.abs(np.diff(nominal)[jumps]) < 2 * DAY_S
+        months_apart = np.diff(nominal[jumps]) > 20 * DAY_S
+        if seamless.all() and months_apart.all() and np.ptp(nominal) <= 367 * DAY_S:
+            return "The months come from different years"
+    for row in np.flatnonzero((steps > DAY_S) & (steps <= DAY_S + 3600)):
+        year, month, day = calendar_fields(wall_s[row + 1 : row + 2] - DAY_S)
+        if (
+            (month[0], day[0]) == (2, 29)
+            and np.ptp(wall_s) <= 367 * DAY_S
+            and steps[row] - DAY_S == steps[row - 1]
+        ):
+            return f"The leap year {year[0]} lacks its 29 February"
+    return None
+
+
+def on_nominal_year(wall_s: Ints) -> Ints:
+    """The same days and times in the nominal year, which is a leap year only if 29 February is there."""
+    _, month, day = calendar_fields(wall_s)
+    second = wall_s % DAY_S
+    leap_day = second[(month == 2) & (day == 29)]
+    year = NOMINAL_LEAP_YEAR if leap_day.size and np.ptp(leap_day) > _LEAP_DAY_S else NOMINAL_YEAR
+    turns = np.cumsum(np.r_[0, np.diff(month) == -11]) - np.cumsum(np.r_[0, np.diff(month) == 11])
+    anchor = turns[(month == 2).argmax()] if (month == 2).any() else turns[turns.size // 2]
+    return days_from_1970(year + turns - anchor, month, day) * DAY_S + second
+
+
+def shows_daylight_saving(wall_s: Ints, step_s: int) -> bool:
+    """Whether an hour is skipped on a Sunday night in spring or autumn, and repeated on another."""
+    steps = np.diff(wall_s)
+
+    def on_sunday_night(step: int) -> bool:
+        after = wall_s[1:][steps == step] + 3600
+        sunday_night = (after // DAY_S % 7 == 3) & (after % DAY_S <= 5 * 3600)
+        return bool((sunday_night & np.isin(calendar_fields(after)[1], (3, 4, 9, 10, 11))).any())
+
+    return on_sunday_night(step_s + 3600) and on_sunday_night(step_s - 3600)

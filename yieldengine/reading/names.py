@@ -1,0 +1,16 @@
+"""Column names and header keys, compared without case, accents or punctuation."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+
+def fold(label: str) -> str:
+    """Lower-case ASCII letters and digits only: "Dirección (W/m²)" gives "direccionwm2"."""
+    return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", label.replace("º", "°")).lower())
+
+
+def without_brackets(label: str) -> str:
+    """A label without what it holds in round or square brackets."""
+    return re.sub(r"[(\[][^)\]]*[)\]]", " ", label)

@@ -1,0 +1,189 @@
+"""Dates and times of day, as people write them, to seconds on the writer's clock.
+
+Stamps are grouped by shape (every digit turned to 9). One regular expression finds the fields of each
+shape, and numpy then reads those digits from all rows at once.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+
+Ints = NDArray[np.int64]
+Where = Callable[[int], str]
+
+NOMINAL_YEAR = 2001
+NOMINAL_LEAP_YEAR = 2004
+DAY_S = 86_400
+
+_MAX_CHARACTERS = 48
+_MONTH_NAMES = "jan|ene feb mar apr|abr may jun jul aug|ago sep|set oct nov dec|dic"
+_MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("|")}
+_NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
+_TIME = (
+    r"(?P<hour>99?)(?:[:.h]?(?P<minute>99)(?:[:.]?(?P<second>99)(?:[.,](?P<tenth>9)9*)?)?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
+)
+_ZONE = r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?)?"
+_DATES = (
+    r"(?P<year>9999)[-/.](?P<month>99?)[-/.](?P<day>99?)",
+    r"(?P<first>99?)[-/.](?P<other>99?)[-/.](?P<year>9999|99)",
+    rf"(?P<day>99?)(?:[-/. ]| de )?{_NAME}(?:[-/., ]| de )?(?P<year>9999|99)",
+    rf"{_NAME} (?P<day>99?),? (?P<year>9999)",
+    r"(?P<first>99?)[-/](?P<other>99?)",
+)
+_PATTERNS = [
+    *(re.compile(rf"{date}(?:[t ,_]+{_TIME}{_ZONE})?") for date in _DATES),
+    re.compile(rf"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[t :_]*{_TIME}{_ZONE})?"),
+]
+_DIGIT_FIELDS = ("year", "month", "day", "first", "other", "hour", "minute", "second", "tenth")
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """A time for each row.
+
+    Attributes
+    ----------
+    wall_s : seconds from 1970 on the clock that the stamps are written in.
+    offset_s : how far each is ahead of UTC, where the stamps say so.
+    has_year : False where they were put on the nominal year for want of one.
+    hour_24 : days end at 24:00, the mark of stamps at the ends of intervals.
+    """
+
+    wall_s: Ints
+    offset_s: Ints | None = None
+    has_year: bool = True
+    hour_24: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def days_from_1970(year: Ints | int, month: Ints | int, day: Ints | int) -> Ints:
+    """Days from 1 January 1970. A day past the end of its month runs into the next."""
+    months = np.asarray((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    return months.astype("datetime64[D]").astype(np.int64) + day - 1
+
+
+def calendar_fields(wall_s: Ints) -> tuple[Ints, Ints, Ints]:
+    """Year, month and day of the month."""
+    days = (wall_s // DAY_S).astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    count = months.astype(np.int64)
+    return count // 12 + 1970, count % 12 + 1, (days - months).astype(np.int64) + 1
+
+
+def stamps_from_fields(year: Ints | None, month: Ints, day: Ints, second: Ints, where: Where) -> Stamps:
+    """Stamps from calendar fields and the second of the day, which may be 24:00."""
+    has_year = year is not None
+    if year is None:
+        year = np.full_like(month, NOMINAL_LEAP_YEAR if ((month == 2) & (day == 29)).any() else NOMINAL_YEAR)
+    year = np.where(year < 100, year + np.where(year < 60, 2000, 1900), year)
+    days = days_from_1970(year, month, day)
+    valid = (year >= 1800) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)
+    valid &= (days < days_from_1970(year, month + 1, 1)) & (second >= 0) & (second <= DAY_S)
+    if not valid.all():
+        row = int(valid.argmin())
+        raise InputError(
+            f"{where(row)}: year {year[row]}, month {month[row]}, day {day[row]}, "
+            f"hour {second[row] / 3600:g} is no date and time; correct it."
+        )
+    return Stamps(days * DAY_S + second, has_year=has_year, hour_24=bool((second == DAY_S).any()))
+
+
+def parse_stamps(
+    texts: Sequence[str] | NDArray[np.object_], where: Where, dayfirst: bool | None = None
+) -> Stamps:
+    """Read dates with or without a time of day and a UTC offset. `where` names a row in messages."""
+    fields = _read_fields(texts, where)
+    second = 3600 * fields["hour"] + 60 * fields["minute"] + fields["second"] + (fields["tenth"] >= 5)
+    bad = (fields["minute"] > 60) | (fields["second"] > 60) | (np.abs(fields["offset"]) > 14 * 3600)
+    for flag in ("zoned", "has_year"):
+        bad |= fields[flag] != np.median(fields[flag]).round()
+    if bad.any():
+        row = int(bad.argmax())
+        raise InputError(
+            f"{where(row)}: the stamp {texts[row]!r} is no time, or unlike the rest; correct it."
+        )
+    year = fields["year"] if fields["has_year"][0] else None
+
+    def read(day_is_first: bool) -> Stamps:
+        day, month = ("first", "other") if day_is_first else ("other", "first")
+        return stamps_from_fields(
+            year, fields["month"] + fields[month], fields["day"] + fields[day], second, where
+        )
+
+    notes: tuple[str, ...] = ()
+    if dayfirst is None and (fields["first"] != fields["other"]).any():
+        dayfirst = _day_is_first(fields["first"], fields["other"], read)
+        if dayfirst is None:
+            row = int((fields["first"] != fields["other"]).argmax())
+            raise InputError(
+                f"{where(row)}: in {texts[row]!r} the day cannot be told from the month; pass dayfirst=True "
+                "(--dayfirst) or dayfirst=False (--monthfirst)."
+            )
+        notes = (f"Dates are read {'day' if dayfirst else 'month'} first: only that order fits them.",)
+    stamps = read(bool(dayfirst))
+    offset_s = fields["offset"] if fields["zoned"][0] else None
+    return Stamps(stamps.wall_s, offset_s, stamps.has_year, stamps.hour_24, notes)
+
+
+def _day_is_first(first: Ints, other: Ints, read: Callable[[bool], Stamps]) -> bool | None:
+    if first.max() > 12 or other.max() > 12:
+        return bool((first > 12).sum() >= (other > 12).sum())
+    unbroken = [
+        order for order in (True, False) if np.diff(np.sort(read(order).wall_s)).max(initial=0) <= DAY_S
+    ]
+    return unbroken[0] if len(unbroken) == 1 else None
+
+
+def _read_fields(texts: Sequence[str] | NDArray[np.object_], where: Where) -> dict[str, Ints]:
+    width = max(min(max(map(len, texts)), _MAX_CHARACTERS), 1)
+    try:
+        raw = np.array(texts, dtype=f"S{width}")
+    except UnicodeEncodeError:
+        plain = (" ".join(text.replace("\u2212", "-").split()) for text in texts)
+        raw = np.array([text.encode("ascii", "replace") for text in plain], dtype=f"S{width}")
+    characters = raw.view(np.uint8).reshape(len(raw), width)
+    is_digit = (characters >= ord("0")) & (characters <= ord("9"))
+    shapes = np.where(is_digit, np.uint8(ord("9")), characters).view(f"S{width}").ravel()
+    fields = {name: np.zeros(len(raw), np.int64) for name in (*_DIGIT_FIELDS, "offset", "zoned", "has_year")}
+    pending = np.arange(len(raw))
+    while pending.size:
+        alike = shapes[pending] == shapes[pending[0]]
+        rows, pending = pending[alike], pending[~alike]
+        shape = shapes[rows[0]].decode().lower().rstrip()
+        indent = len(shape) - len(shape.lstrip(" '"))
+        match = next(filter(None, (pattern.fullmatch(shape, indent) for pattern in _PATTERNS)), None)
+        if match is None:
+            raise InputError(
+                f"{where(int(rows[0]))}: {texts[rows[0]][:_MAX_CHARACTERS]!r} is not a date and time; "
+                "write it as in 2024-03-31 13:00."
+            )
+        for name, values in _fields_of_shape(match, characters[rows]).items():
+            fields[name][rows] = values
+    return fields
+
+
+def _fields_of_shape(match: re.Match[str], characters: NDArray[np.uint8]) -> dict[str, Ints | int]:
+    found = {name: text for name, text in match.groupdict().items() if text}
+
+    def digits(name: str) -> Ints | int:
+        value: Ints | int = 0
+        for position in range(*match.span(name)) if name in found else ():
+            value = 10 * value + characters[:, position].astype(np.int64) - ord("0")
+        return value
+
+    fields = {name: digits(name) for name in _DIGIT_FIELDS if name in found}
+    if "name" in found:
+        fields["month"] = _MONTHS[found["name"]]
+    if "half" in found:
+        fields["hour"] = fields["hour"] % 12 + 12 * (found["half"] == "p")
+    sign = -1 if found.get("sign") == "-" else 1
+    fields["offset"] = sign * (3600 * digits("zone_hour") + 60 * digits("zone_minute"))
+    return {**fields, "zoned": int("utc" in found or "sign" in found), "has_year": int("year" in found)}

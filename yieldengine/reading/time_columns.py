@@ -1,0 +1,228 @@
+"""Which columns of a table hold the time, and what their labels say about it."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.reading import dialect
+from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.stamps import DAY_S, Ints, Stamps, parse_stamps, stamps_from_fields
+from yieldengine.reading.table import Table
+from yieldengine.reading.zones import zone_in_label
+
+_ROLES = {
+    "year": "year|yr|yyyy|ano|anio",
+    "month": "month|mo|mon|mes",
+    "day": "day|dy|dd|dia",
+    "day_of_year": "doy|dayofyear",
+    "hour": "hour|hr|hh|h|hora|hourofday",
+    "minute": "minutes?|min|mi|minutos?",
+    "date": "date|fecha",
+    "time": "time|(date)?timestamp|datetime|dateandtime|stamp|fechay?hora|tiempo|",
+}
+TIME_ROLES = tuple(_ROLES)
+_CONVENTIONS = {
+    "start": "start(ing)?|begin(ning)?|inicio",
+    "end": "end(ing)?|fin(al)?",
+    "middle": "mid(dle|point)?|cent(er|re)",
+}
+_QUALIFIERS = re.compile(
+    "|".join(_CONVENTIONS.values()) + r"|observation|interval|period|local|standard|lst|(utc|gmt)\d*|[pme]st"
+)
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d|\d{8}|\d\d?/\d|\d\d?[- ]?[a-z]{3}|[a-z]{3,9} \d", re.IGNORECASE)
+_CLOCK_TIME = re.compile(r"\d:\d\d")
+_SPREADSHEET_1970 = 25_569  # days from a spreadsheet's day zero
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """The position of each time column by role, and the zone and convention that their labels name."""
+
+    positions: Mapping[str, int]
+    zone: dt.tzinfo | None
+    convention: str | None
+    dayfirst: bool | None
+
+    @property
+    def text_positions(self) -> list[int]:
+        """The columns to load as text."""
+        return [position for role, position in self.positions.items() if role in ("date", "time")]
+
+
+def role_of(label: str) -> str | None:
+    """Which part of the time a label names, if any."""
+    key = fold(without_brackets(label))
+    bare = _QUALIFIERS.sub("", key)
+    return next((role for role, names in _ROLES.items() if key and re.fullmatch(names, bare)), None)
+
+
+def find_time_columns(table: Table, named: Mapping[str, int]) -> TimeColumns:
+    """Choose the time columns. `named` holds the user's own choices, by role."""
+    found: dict[str, int] = {}
+    for position, label in enumerate(table.labels):
+        role = role_of(label)
+        if role in ("time", "hour") and _CLOCK_TIME.search(table.first(position)[:5]):
+            role = "time_of_day"
+        if role and position not in named.values():
+            found.setdefault(role, position)
+    positions = _enough_columns(table, dict(named)) or _enough_columns(table, {**found, **named})
+    dated = (p for p in range(len(table.labels)) if re.match(r"\d+[-/.]\d+[-/.]\d", table.first(p)))
+    if not positions and (unlabelled := next(dated, None)) is not None:
+        positions = _enough_columns(table, {**found, "date": unlabelled})
+    if not positions:
+        raise InputError(
+            f"{table.name}: found no date and time among the columns {table.labels[:30]}; add them, or name "
+            'the column, as in columns={"time": "Zeit"} (--column time=Zeit).'
+        )
+    above = (row[p] for row in (table.labels, *table.subheaders) for p in positions.values() if p < len(row))
+    text = " ".join(above)
+    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower())
+    said = [name for name, forms in _CONVENTIONS.items() if any(re.fullmatch(forms, word) for word in words)]
+    order = re.search(r"(dd?)[-/.]mm?[-/.][ya]|mm?[-/.]dd?[-/.][ya]", text.lower())
+    return TimeColumns(positions, zone_in_label(text), said[0] if said else None, order and bool(order[1]))
+
+
+def _enough_columns(table: Table, found: dict[str, int]) -> dict[str, int]:
+    """The fewest columns that give a date and a time, as `date` or its parts and `time` or its parts."""
+    dated = [found[role] for role in ("time", "date", "day", "hour") if role in found]
+    dated = [p for p in dated if _DATE.match(table.first(p).lstrip("'")) or _is_serial(table.first(p))]
+    clock = found.get("time_of_day", found.get("hour", found.get("time")))
+    if clock is None or clock in dated:
+        of_day = {}
+    elif _CLOCK_TIME.search(table.first(clock)):
+        of_day = {"time": clock}
+    else:
+        of_day = {"hour": clock} | {role: found[role] for role in ("minute",) if role in found}
+    if dated:
+        first = table.first(dated[0])
+        whole = _CLOCK_TIME.search(first) and not (
+            of_day and first.endswith((" 00:00:00", " 00:00", " 0:00"))
+        )
+        return {"date": dated[0]} | ({} if whole else of_day)
+    calendar: dict[str, int] = {role: found[role] for role in ("year", "month", "day") if role in found}
+    if not {"month", "day"} <= set(calendar):
+        ordinal = found.get("day_of_year", None if "month" in found else found.get("day"))
+        if ordinal is None:
+            return {}
+        calendar = {role: found[role] for role in ("year",) if role in found} | {"day_of_year": ordinal}
+    return calendar | of_day if of_day else {}
+
+
+def read_stamps(table: Table, time: TimeColumns, dayfirst: bool | None = None) -> Stamps:
+    """The stamp of every row."""
+    at = time.positions
+    if "date" not in at:
+        return _from_calendar(table, at)
+    if table.columns.get(at["date"]) is not None and table.columns[at["date"]].dtype.kind == "M":
+        stamps = stamps_of_index(pd.DatetimeIndex(table.columns[at["date"]]), table.name)
+    elif _is_serial(table.first(at["date"])):
+        stamps = _from_serial(_whole_column(table, at["date"]), table)
+    else:
+        texts = table.texts(at["date"])
+        dayfirst = time.dayfirst if dayfirst is None else dayfirst
+        if "time" in at and not _CLOCK_TIME.search(texts[0]):
+            joined = [
+                f"{d.strip()} {t.strip()}" for d, t in zip(texts, _times(table, at["time"]), strict=True)
+            ]
+            return parse_stamps(joined, table.where, dayfirst)
+        stamps = parse_stamps(texts, table.where, dayfirst)
+    if len(at) == 1:
+        return stamps
+    second = _second_of_day(table, at)
+    return replace(stamps, wall_s=stamps.wall_s + second, hour_24=bool((second == DAY_S).any()))
+
+
+def stamps_of_index(index: pd.DatetimeIndex, name: str) -> Stamps:
+    """Stamps from pandas' own times."""
+    if index.hasnans:
+        raise InputError(f"{name}, row {index.isna().argmax() + 1}: has no time; give it one.")
+    utc_s, wall_s = (
+        np.asarray(i.values, "datetime64[s]").astype(np.int64) for i in (index, index.tz_localize(None))
+    )
+    return Stamps(wall_s, None if index.tz is None else wall_s - utc_s)
+
+
+def _is_serial(text: str) -> bool:
+    """A spreadsheet's count of days, or Unix time."""
+    number = dialect.parse_number(text) or 0
+    return 20_000 < number < 80_000 or 3e8 < number < 1.9e9
+
+
+def _from_serial(values: NDArray[np.float64], table: Table) -> Stamps:
+    unix = values[0] > 1e6
+    seconds = values if unix else np.round((values - _SPREADSHEET_1970) * 1440) * 60
+    if (np.abs(seconds) > 7e9).any():
+        raise InputError(f"{table.where(int(np.abs(seconds).argmax()))}: the time is no date; correct it.")
+    wall_s = seconds.astype(np.int64)
+    note = f"Times are read as {'Unix time' if unix else 'spreadsheet day numbers'}."
+    return Stamps(wall_s, np.zeros_like(wall_s) if unix else None, notes=(note,))
+
+
+def _from_calendar(table: Table, at: Mapping[str, int]) -> Stamps:
+    parts = {
+        role: _whole_column(table, at[role]).round().astype(np.int64)
+        for role in ("year", "month", "day", "day_of_year")
+        if role in at
+    }
+    second = _second_of_day(table, at)
+    if "day_of_year" not in parts:
+        return stamps_from_fields(parts.get("year"), parts["month"], parts["day"], second, table.where)
+    ordinal = parts["day_of_year"]
+    if (outside := (ordinal < 1) | (ordinal > 366)).any():
+        raise InputError(
+            f"{table.where(int(outside.argmax()))}: the day of the year is not 1 to 366; mend it."
+        )
+    ones = np.ones_like(ordinal)
+    stamps = stamps_from_fields(parts.get("year"), ones, ones, second, table.where)
+    to_leap_year = 1095 if "year" not in parts and ordinal.max() == 366 else 0  # from 2001 to 2004
+    return replace(stamps, wall_s=stamps.wall_s + (ordinal - 1 + to_leap_year) * DAY_S)
+
+
+def _second_of_day(table: Table, at: Mapping[str, int]) -> Ints:
+    if "time" in at:
+        stamps = parse_stamps(
+            [f"1970-01-01 {text.strip()}" for text in _times(table, at["time"])], table.where
+        )
+        if stamps.offset_s is not None:
+            raise InputError(f"{table.where(0)}: a time with a UTC offset needs its date in the same cell.")
+        return stamps.wall_s
+    hour = _whole_column(table, at["hour"])
+    minute = _whole_column(table, at["minute"]) if "minute" in at else np.zeros_like(hour)
+    if "minute" not in at and np.median(hour) >= 100:  # 1330 for 13:30
+        hour, minute = np.divmod(hour, 100)
+    elif hour.min() >= 1 and ((hour == 24) & (minute > 0)).any():  # the hours are numbered 1 to 24
+        hour = hour - 1
+    second = np.round(3600 * hour + 60 * minute).astype(np.int64)
+    if (outside := (hour < 0) | (minute < 0) | (minute > 60) | (second > DAY_S)).any():
+        row = int(outside.argmax())
+        raise InputError(
+            f"{table.where(row)}: hour {hour[row]:g}, minute {minute[row]:g} is no time; mend it."
+        )
+    return second
+
+
+def _times(table: Table, position: int) -> NDArray[np.object_]:
+    texts = table.texts(position)
+    _refuse_blanks(table, position, texts == "")
+    return texts
+
+
+def _whole_column(table: Table, position: int) -> NDArray[np.float64]:
+    values = table.numbers(position)
+    _refuse_blanks(table, position, ~(np.abs(values) < 1e12))
+    return values
+
+
+def _refuse_blanks(table: Table, position: int, blank: NDArray[np.bool_]) -> None:
+    if blank.any():
+        raise InputError(
+            f"{table.where(int(blank.argmax()))}: {table.labels[position]!r} has no value; add it."
+        )

@@ -1,0 +1,143 @@
+"""From a stamp for each row to equal intervals named by their starts."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.reading import clock
+from yieldengine.reading.stamps import DAY_S, Ints, Stamps, Where, calendar_fields
+from yieldengine.reading.zones import fixed_zone
+
+CONVENTIONS = ("start", "middle", "end", "instant")
+_SAVING_ADVICE = 'name the zone, as in timezone="Europe/Madrid" (--timezone)'
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Equal intervals, and the one that each row belongs to.
+
+    Attributes
+    ----------
+    slots : each row's interval, counted from `start`; they may repeat, skip, or be out of order.
+    stamp_offset_s : where the stamps lie, in seconds after the start of their intervals.
+    typical : the dates were moved to the nominal year.
+    """
+
+    start: pd.Timestamp
+    step_minutes: int
+    slots: Ints
+    convention: str
+    stamp_offset_s: int
+    typical: bool
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return int(self.slots.max()) + 1
+
+    def show(self, slot: int) -> str:
+        """The start of an interval, for a message."""
+        return f"{self.start + pd.Timedelta(minutes=int(slot) * self.step_minutes):%Y-%m-%d %H:%M}"
+
+    def arrange(self, values: NDArray[np.float64], label: str, where: Where) -> NDArray[np.float64]:
+        """A value for each interval, NaN where there is no row. Rows of one interval must agree."""
+        arranged = np.full(len(self), np.nan)
+        known = ~np.isnan(values)
+        arranged[self.slots[known][::-1]] = values[known][::-1]
+        if (clash := known & (arranged[self.slots] != values)).any():
+            row = int(clash.argmax())
+            raise InputError(
+                f"{where(row)}: repeats the interval from {self.show(self.slots[row])} with another {label}; "
+                f"remove one of the rows or, if the clock follows daylight saving, {_SAVING_ADVICE}."
+            )
+        return arranged
+
+
+def build_timeline(
+    stamps: Stamps, zone: dt.tzinfo | None, where: Where, convention: str | None = None, usual: str = "start"
+) -> Timeline:
+    """Place stamps on equal intervals.
+
+    `zone` is the clock of stamps that carry no offset, and the clock to show those that do. Without a
+    `convention`, the stamps are taken as they show themselves to be, or else as `usual`.
+    """
+    notes = list(stamps.notes)
+    wall_s = _without_jitter(stamps.wall_s)
+    offset_s = stamps.offset_s
+    if offset_s is None:
+        assert zone is not None
+        offset_s = clock.offsets_in_zone(wall_s, zone, where)
+    steady = fixed_zone(offset_s.min())
+    wall_s = wall_s - offset_s + offset_s.min()
+    if reason := clock.nominal_reason(wall_s, stamps.has_year):
+        wall_s = clock.on_nominal_year(wall_s)
+        year = calendar_fields(wall_s[wall_s.size // 2 :][:1])[0][0]
+        notes.append(f"{reason}, so the rows are put on the nominal year {year}.")
+    if (reason or zone is None) and np.ptp(offset_s):
+        notes.append(f"The stamps' UTC offset changes; times are shown on standard time, {steady}.")
+    step_s = _step_s(wall_s, where)
+    if clock.shows_daylight_saving(wall_s, step_s):
+        raise InputError(
+            f"{where(int(np.diff(wall_s).argmin()) + 1)}: an hour is repeated here and another skipped, so "
+            f"the clock follows daylight saving; {_SAVING_ADVICE}."
+        )
+    first_s = int(wall_s.min())
+    if convention is None:
+        convention, why = _shown_convention(wall_s, step_s, stamps.hour_24, usual)
+        notes.append(why)
+    offsets = {"start": 0, "middle": step_s // 2, "end": step_s, "instant": first_s % step_s}
+    start = pd.Timestamp(first_s - offsets[convention], unit="s").tz_localize(steady)
+    return Timeline(
+        start if reason or zone is None else start.tz_convert(zone),
+        step_s // 60,
+        (wall_s - first_s) // step_s,
+        convention,
+        offsets[convention],
+        bool(reason),
+        tuple(notes),
+    )
+
+
+def _without_jitter(wall_s: Ints) -> Ints:
+    """Spreadsheets and loggers write 12:59:59 for 13:00."""
+    rounded = (wall_s + 15) // 30 * 30
+    return np.where(np.abs(rounded - wall_s) <= 2, rounded, wall_s)
+
+
+def _step_s(wall_s: Ints, where: Where) -> int:
+    steps: Ints = np.diff(np.sort(wall_s))
+    if not steps.any():
+        raise InputError(f"{where(0)}: the step cannot be told from a single time; give two times or more.")
+    step_s = _commonest(steps[steps > 0])
+    if step_s % 60 or step_s > 3600:
+        raise InputError(
+            f"{where(1)}: the rows are {step_s / 60:g} minutes apart; give a step of 1 to 60 whole minutes."
+        )
+    phase = wall_s % step_s
+    if np.ptp(phase):
+        row = int((phase != _commonest(phase)).argmax())
+        raise InputError(
+            f"{where(row)}: {clock.show_time(wall_s[row])} is off the {step_s // 60}-minute step of the "
+            "other rows; correct it, or average the file to one step."
+        )
+    return step_s
+
+
+def _commonest(values: Ints) -> int:
+    distinct, counts = np.unique(values, return_counts=True)
+    return int(distinct[counts.argmax()])
+
+
+def _shown_convention(wall_s: Ints, step_s: int, hour_24: bool, usual: str) -> tuple[str, str]:
+    otherwise = "; if that is wrong, pass stamps= (--stamps)."
+    if hour_24 or (wall_s.min() % DAY_S == step_s and wall_s.max() % DAY_S == 0):
+        return "end", "The stamps are read as interval ends, as days close at 24:00" + otherwise
+    if wall_s[0] % step_s == step_s / 2:
+        return "middle", "The stamps are read as interval middles, as they fall on the half step" + otherwise
+    meaning = "instantaneous samples" if usual == "instant" else f"interval {usual}s"
+    return usual, f"The file does not say what its stamps mark; they are read as {meaning}" + otherwise

@@ -1,0 +1,154 @@
+"""From a file's raw form to the engine's record."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.errors import InputError
+from yieldengine.reading.dialect import parse_number
+from yieldengine.reading.time_columns import TIME_ROLES, find_time_columns, read_stamps
+from yieldengine.reading.timeline import Timeline, build_timeline
+from yieldengine.weather import columns, quality
+from yieldengine.weather.formats import Raw
+from yieldengine.weather.gaps import MAX_GAP_DAYS, Floats, fill_gaps
+from yieldengine.weather.header import Header
+from yieldengine.weather.model import REQUIRED_COLUMNS, Repair, Weather
+from yieldengine.weather.options import Options
+from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit
+from yieldengine.weather.site import resolve_site, resolve_zones
+
+
+def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
+    """Find the columns, place the rows in time, repair the values, and record each step."""
+    table, header = raw.table, raw.header
+    named = columns.named_positions(table, options.columns)
+    positions = columns.find_columns(table, named)
+    site, site_notes = resolve_site(header, options, table.name, table.decimal)
+
+    stamps, label_zone, stated = raw.stamps, None, header.convention
+    if stamps is None:
+        time = find_time_columns(table, {role: named[role] for role in TIME_ROLES if role in named})
+        table.load([*positions.values(), *time.positions.values()], time.text_positions)
+        stamps = read_stamps(table, time, options.dayfirst)
+        label_zone, stated = time.zone, time.convention or stated
+    zone, local, zone_notes = resolve_zones(
+        header, label_zone, stamps.offset_s is not None, options, table.name
+    )
+    timeline = build_timeline(stamps, zone, table.where, options.stamps or stated, header.usual)
+    _check_extent(timeline, raw)
+    sun_offset_s, sun_notes = _sun_offset(timeline, header, stated, table.name)
+    values, repairs, value_notes = _read_values(raw, positions, timeline, options)
+
+    notes = [*header.notes, *site_notes, *zone_notes, *timeline.notes, *sun_notes, *value_notes]
+    if options.shift_minutes:
+        notes.append(f"The stamps are moved by {options.shift_minutes:+} minutes, as asked.")
+    if not options.check_sun:
+        notes.append("DNI is not checked against the sun, as asked.")
+    weather = Weather(
+        start=timeline.start + pd.Timedelta(minutes=options.shift_minutes),
+        step_minutes=timeline.step_minutes,
+        columns=values,
+        site=site,
+        sun_offset_s=sun_offset_s,
+        local_timezone=str(local) if local and str(local) != str(timeline.start.tz) else None,
+        typical=timeline.typical,
+        source=table.name,
+        format=header.format,
+        stamps=timeline.convention,
+        sha256=sha256,
+        repairs=(*_row_repairs(timeline), *repairs),
+        check_sun=options.check_sun,
+    )
+    return replace(weather, notes=tuple(filter(None, [*notes, quality.tracker_note(weather)])))
+
+
+def _check_extent(timeline: Timeline, raw: Raw) -> None:
+    order = np.argsort(timeline.slots, kind="stable")
+    holes = np.flatnonzero((np.diff(timeline.slots[order]) - 1) * timeline.step_minutes > MAX_GAP_DAYS * 1440)
+    if holes.size:
+        before, after = order[holes[0]], order[holes[0] + 1]
+        raise InputError(
+            f"{raw.table.where(int(after))}: there are no rows from "
+            f"{timeline.show(timeline.slots[before] + 1)} to {timeline.show(timeline.slots[after])}; "
+            "correct the date, or read the parts as separate files."
+        )
+    if raw.header.whole_days and len(timeline) * timeline.step_minutes % 1440:
+        raise InputError(
+            f"{raw.table.where(timeline.slots.size - 1)}: this {raw.header.format} file stops part-way "
+            "through a day, so it is cut off; get a whole copy, or trim it to whole days."
+        )
+
+
+def _sun_offset(
+    timeline: Timeline, header: Header, stated: str | None, source: str
+) -> tuple[float, list[str]]:
+    """Seconds from the middle of an interval to its irradiance sample, and notes."""
+    from_middle = float(timeline.stamp_offset_s - 30 * timeline.step_minutes)
+    plain = from_middle if timeline.convention == "instant" else 0.0
+    if stated and timeline.convention != stated:
+        return plain, [f"The stamps are read as {timeline.convention!r} as given, in place of {stated!r}."]
+    if "sample_offset_h" not in header.facts:
+        return plain, []
+    text = header.facts["sample_offset_h"]
+    hours = parse_number(text, ",") if "," in text else parse_number(text)
+    if hours is None or abs(hours) > 1:
+        raise InputError(f"{source}: the irradiance time offset {text!r} is not -1 to 1 hours; correct it.")
+    note = f"Irradiance was sampled {hours:+g} h from each stamp, as the file declares."
+    return round(from_middle + 3600 * hours, 3), [note]
+
+
+def _row_repairs(timeline: Timeline) -> list[Repair]:
+    present = int(np.count_nonzero(np.bincount(timeline.slots)))
+    repairs = [
+        Repair("order", "time", int((np.diff(timeline.slots) < 0).sum()), "rows put in order of time"),
+        Repair("duplicate", "time", timeline.slots.size - present, "repeated rows dropped"),
+        Repair("missing_row", "time", len(timeline) - present, "intervals with no row, taken as gaps"),
+    ]
+    return [repair for repair in repairs if repair.count]
+
+
+def _unit(raw: Raw, name: str, position: int, options: Options) -> Unit | None:
+    if name not in options.units:
+        return columns.declared_unit(raw.table, name, position, raw.header.facts.get(f"{name}_unit", ""))
+    if unit := QUANTITIES[name].unit(options.units[name]):
+        return unit
+    raise InputError(
+        f"{raw.table.name}: {options.units[name]!r} is no unit of {name}; {columns.unit_advice(name)}"
+    )
+
+
+def _read_values(
+    raw: Raw, positions: dict[str, int], timeline: Timeline, options: Options
+) -> tuple[dict[str, Floats], list[Repair], list[str]]:
+    table, step = raw.table, timeline.step_minutes
+    as_written = {
+        name: timeline.arrange(table.numbers(p), name, table.where) for name, p in positions.items()
+    }
+    values: dict[str, Floats] = {}
+    repairs: list[Repair] = []
+    notes = []
+    for name, written in as_written.items():
+        if name not in REQUIRED_COLUMNS and np.isnan(written).all():
+            continue
+        made = []
+        if name in IRRADIANCES:
+            coded = quality.coded_999(name, as_written, step) | (written == (raw.header.no_data or np.nan))
+            if coded.any():
+                made.append(
+                    Repair("sentinel", name, int(coded.sum()), f"{written[coded][0]:g} taken as missing")
+                )
+                written = np.where(coded, np.nan, written)
+        try:
+            unit = _unit(raw, name, positions[name], options)
+            cleaned, changes = quality.clean(name, written, unit, name in options.units, step, table.name)
+            values[name], fills = fill_gaps(name, cleaned, timeline, options.gaps, table.name)
+        except InputError:
+            if name in REQUIRED_COLUMNS or name in options.units:
+                raise
+            notes.append(f"{name} is left out: it has long gaps or an unknown unit.")
+            continue
+        repairs += [*made, *changes, *fills]
+    return values, repairs, notes

@@ -1,0 +1,171 @@
+"""Recognise a file by its content and bring it to one raw form.
+
+pvlib reads TMY3, TMY2, EPW and PVGIS JSON. Tables under a row of labels go through the reading layer, as
+do TMY3 files saved again in another dialect, because pvlib's readers take only the provider's exact layout.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import re
+import tempfile
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.errors import InputError
+from yieldengine.reading import Document, dialect
+from yieldengine.reading.stamps import Stamps, stamps_from_fields
+from yieldengine.reading.table import Table, check_widths, read_table
+from yieldengine.reading.time_columns import stamps_of_index
+from yieldengine.weather.columns import is_header
+from yieldengine.weather.header import Header, key_of, read_header
+
+_TMY2_HEADER = re.compile(r"\s*(\d{5}) .*?\s(-?\d+ +[NS] +\d+ +\d+ +[EW] +\d+ +\d+ +-?\d+) *\n")
+_TMY2_ROW_LENGTH = 142
+_EPW_HEADER_LINES = 8
+_EPW_CELLS = 35
+
+
+@dataclass
+class Raw:
+    """A table, what its file says about it, and its stamps where no search for time columns is needed."""
+
+    table: Table
+    header: Header
+    stamps: Stamps | None = None
+
+
+def recognise(document: Document, named: Mapping[str, str]) -> Raw:
+    """The raw form of a file. `named` holds the labels of the columns that the user named."""
+    opening = document.text[:2000].lstrip()
+    if not opening:
+        raise InputError(f"{document.name}: is empty; give a weather file.")
+    if opening.startswith("{"):
+        return _pvgis_json(document)
+    if re.match(r'"?location"?[,;\t]', opening, re.IGNORECASE) and "design conditions" in opening.lower():
+        return _epw(document)
+    if match := _TMY2_HEADER.match(opening):
+        return _tmy2(document, f"{match[1]} city state {match[2]}")
+    table = read_table(document, lambda cells: is_header(cells, named))
+    if table is None:
+        raise InputError(
+            f"{document.name}: is in no known weather format, and no row labels the columns dni, temp_air "
+            f"and wind_speed (it begins {opening.splitlines()[0][:80]!r}); add such a row, or name the "
+            'columns, as in columns={"dni": "LABEL"} (--column dni=LABEL).'
+        )
+    header = read_header(table)
+    if header.format == "TMY3" and table.separator == "," and table.decimal == ".":
+        with contextlib.suppress(InputError):  # the reading layer then finds the line at fault
+            frame, _ = _by_pvlib(
+                document,
+                "TMY3",
+                lambda tools: tools.read_tmy3(io.StringIO(document.text), map_variables=False),
+            )
+            if list(frame.columns) == table.labels and len(frame) == len(table.body):
+                table.columns = Table.from_frame(frame, table.name).columns
+    return Raw(table, header)
+
+
+def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, kind: str = "DataFrame") -> Raw:
+    """The raw form of a DataFrame, with the metadata that pvlib's readers return beside it."""
+    if frame.empty:
+        raise InputError(f"{name}: has no rows; give some.")
+    inputs = metadata.get("inputs", {})
+    stated = {**metadata, **inputs, **inputs.get("location", {})}
+    header = Header(kind, {key: str(value) for label, value in stated.items() if (key := key_of(str(label)))})
+    if "months_selected" in metadata:
+        header.convention = "instant"
+    if "DryBulbSource" in frame.columns:  # pvlib leaves TMY2 in its own units
+        header.facts |= {"temp_air_unit": "0.1C", "wind_speed_unit": "0.1m/s"}
+    if not isinstance(frame.index, pd.DatetimeIndex):
+        return Raw(Table.from_frame(frame.reset_index(allow_duplicates=True), name), header)
+    if frame.index.tz is not None:
+        header.facts["timezone"] = str(frame.index.tz) if frame.index.tz.utcoffset(None) is None else ""
+    return Raw(Table.from_frame(frame, name), header, stamps_of_index(frame.index, name))
+
+
+def _by_pvlib(
+    document: Document, kind: str, read: Callable[[Any], Any]
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    from pvlib import iotools
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return read(iotools)
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
+        detail = " ".join(str(error).split())[:160]
+        raise InputError(
+            f"{document.name}: is damaged, or is not {kind} ({detail}); get the whole file from its provider."
+        ) from None
+
+
+def _pvgis_json(document: Document) -> Raw:
+    frame, metadata = _by_pvlib(
+        document,
+        "a PVGIS typical year in JSON",
+        lambda tools: tools.read_pvgis_tmy(io.StringIO(document.text), pvgis_format="json"),
+    )
+    raw = from_frame(frame, metadata, document.name, "PVGIS JSON")
+    raw.header.whole_days = True
+    return raw
+
+
+def _tmy2(document: Document, first_line: str) -> Raw:
+    """`first_line` has a one-word city, since pvlib splits it at spaces."""
+    numbered = [(n, line) for n, line in enumerate(document.text.split("\n"), 1) if line.strip()][1:]
+    for number, line in numbered:
+        if len(line.rstrip()) != _TMY2_ROW_LENGTH:
+            raise InputError(f"{document.name}, line {number}: is cut off or damaged; get a whole copy.")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "weather.tm2")
+        path.write_text("\n".join([first_line, *(line for _, line in numbered)]), "ascii", "replace")
+        frame, metadata = _by_pvlib(document, "TMY2", lambda tools: tools.read_tmy2(path))
+    raw = from_frame(frame, metadata, document.name, "TMY2")
+    raw.table.lines = [number for number, _ in numbered]
+    return _with_ending_stamps(raw, frame, metadata["TZ"], 60 * frame["hour"])
+
+
+def _epw(document: Document) -> Raw:
+    numbered = [(n, line) for n, line in enumerate(document.text.split("\n"), 1) if dialect.has_content(line)]
+    lines = [line for _, line in numbered]
+    if len(lines) <= _EPW_HEADER_LINES or "data periods" not in lines[_EPW_HEADER_LINES - 1].lower():
+        raise InputError(f"{document.name}: needs EPW's eight header lines and then data; get a whole copy.")
+    separator = dialect.find_separator(lines)
+    if separator != "," or '"' in document.text:
+        rows = (dialect.split_cells(line, separator) for line in lines)
+        lines = [",".join(cell.replace(",", ".") for cell in row) for row in rows]
+    head, body = lines[:_EPW_HEADER_LINES], lines[_EPW_HEADER_LINES:]
+    checked = Table(document.name, [], lines=[n for n, _ in numbered[_EPW_HEADER_LINES:]], body=body)
+    check_widths(checked, _EPW_CELLS)
+    text = "\n".join([head[0], *["-"] * (_EPW_HEADER_LINES - 2), "," * (_EPW_CELLS - 1), *body])
+    frame, metadata = _by_pvlib(document, "EPW", lambda tools: tools.read_epw(io.StringIO(text)))
+    raw = from_frame(frame, metadata, document.name, "EPW")
+    raw.table.lines = checked.lines
+    zone = metadata["TZ"]
+    if offset := re.search(r"Irradiance Time Offset \(h\): *([-+.\d]+)", "\n".join(head), re.IGNORECASE):
+        raw.header.format, raw.header.facts["sample_offset_h"], zone = "PVGIS EPW", offset[1], 0
+        raw.header.notes.append(
+            f"PVGIS writes its EPW rows in UTC; the header's UTC{metadata['TZ']:+g} is not used."
+        )
+    minutes = 60 * frame["hour"]
+    if frame["minute"].nunique() > 1:
+        part = raw.table.numbers(raw.table.labels.index("minute"))
+        minutes = minutes - 60 + np.where(part > 0, part, 60)
+        raw.header.notes.append("Irradiance in this sub-hourly EPW is read as mean power, W/m².")
+    return _with_ending_stamps(raw, frame, zone, minutes)
+
+
+def _with_ending_stamps(raw: Raw, frame: pd.DataFrame, zone_hours: float, minutes: pd.Series) -> Raw:
+    """Stamp rows as the file does: pvlib's index drops EPW's minutes and TMY2's years."""
+    year, month, day = (frame[name].to_numpy(np.int64) for name in ("year", "month", "day"))
+    raw.stamps = stamps_from_fields(year, month, day, 60 * minutes.to_numpy(np.int64), raw.table.where)
+    raw.header.facts["timezone"] = str(zone_hours)
+    raw.header.convention, raw.header.whole_days = "end", True
+    return raw

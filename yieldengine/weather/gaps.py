@@ -1,0 +1,121 @@
+"""Filling what is missing, by stated rules."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.reading.timeline import Timeline
+from yieldengine.weather.model import Repair
+from yieldengine.weather.quantities import IRRADIANCES
+
+Floats = NDArray[np.float64]
+
+LINE_HOURS = 3  # the longest gap that a straight line fills
+AIR_HOURS = 24  # the longest gap in temperature or wind that is filled unasked
+MAX_GAP_DAYS = 31
+MAX_FILLED_SHARE = 0.05
+
+_DARK_W_M2 = 5.0
+_DETAILS = {
+    "interpolated": f"gaps of up to {LINE_HOURS} h filled by a straight line",
+    "night": "set to 0, as that time is dark on all the days around",
+    "neighbours": "filled from the same time on the nearest day that has a value",
+    "zero": "gaps taken as no sunshine",
+}
+_ADVICE = (
+    'fill the file, or pick a rule: gaps="neighbours" (--gaps neighbours) copies the nearest day, and '
+    'gaps="zero" takes the gaps as no sunshine.'
+)
+
+
+def runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The first and the stop index of each run of True."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def by_day(values: Floats, step_minutes: int) -> Floats:
+    """A row for each 24 hours, the last padded with NaN."""
+    per_day = round(1440 / step_minutes)
+    return np.pad(values, (0, -values.size % per_day), constant_values=np.nan).reshape(-1, per_day)
+
+
+def nearby_maximum(values: Floats, step_minutes: int, days: int) -> Floats:
+    """The highest value at the same time of day within so many days; NaN where there is none."""
+    padded = np.pad(by_day(values, step_minutes), ((days, days), (0, 0)), constant_values=np.nan)
+    return np.fmax.reduce(sliding_window_view(padded, 2 * days + 1, axis=0), axis=-1).ravel()[: values.size]
+
+
+def fill_gaps(
+    name: str, values: Floats, timeline: Timeline, rule: str, source: str
+) -> tuple[Floats, list[Repair]]:
+    """A column without NaN and what was filled, or InputError with the dates that `rule` leaves open."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values, []
+    if missing.all():
+        raise InputError(
+            f"{source}: the column for {name} holds no values; fill it, or name another (--column)."
+        )
+    step, sunlight = timeline.step_minutes, name in IRRADIANCES
+    if rule == "refuse":
+        raise _refusal(name, missing, timeline, source, 'fill the file, or pass gaps="short" (--gaps short).')
+    hours = _gap_hours(missing, step)
+    if (endless := hours > 24 * MAX_GAP_DAYS).any():
+        raise _refusal(
+            name, endless, timeline, source, f"no rule fills over {MAX_GAP_DAYS} days; fill the file."
+        )
+    night = missing & (nearby_maximum(values, step, 7) < _DARK_W_M2) if sunlight else np.zeros_like(missing)
+    night &= values.size * step >= 7 * 1440
+    open_ = missing & ~night
+    short = open_ & (_gap_hours(open_, step) <= LINE_HOURS)
+    long = open_ & ~short
+    if rule == "short":
+        if (refused := long if sunlight else hours > AIR_HOURS).any():
+            raise _refusal(
+                name, missing & refused, timeline, source, f"that is too long to guess, so {_ADVICE}"
+            )
+        if open_.sum() > max(
+            MAX_FILLED_SHARE * values.size, (LINE_HOURS if sunlight else AIR_HOURS) * 60 / step
+        ):
+            raise _refusal(
+                name, open_, timeline, source, f"that is {open_.mean():.0%} of the record, so {_ADVICE}"
+            )
+    filled = np.where(night, 0.0, values)
+    known = np.flatnonzero(~open_)
+    filled[short] = np.interp(np.flatnonzero(short), known, filled[known])
+    long_rule = "zero" if sunlight and rule == "zero" else "neighbours"
+    if long.any():
+        filled[long] = 0.0 if long_rule == "zero" else _nearest_day(values, step)[long]
+    if (unfilled := np.isnan(filled)).any():
+        raise _refusal(name, unfilled, timeline, source, "no day has those times; fill the file.")
+    counts = {"interpolated": short.sum(), "night": night.sum(), long_rule: long.sum()}
+    return filled, [Repair(kind, name, int(count), _DETAILS[kind]) for kind, count in counts.items() if count]
+
+
+def _gap_hours(missing: NDArray[np.bool_], step_minutes: int) -> Floats:
+    """For each row, the length of the gap that it is in."""
+    lengths = np.diff(runs(missing)).ravel()
+    hours = np.zeros(missing.size)
+    hours[missing] = np.repeat(lengths, lengths) * step_minutes / 60
+    return hours
+
+
+def _nearest_day(values: Floats, step_minutes: int) -> Floats:
+    table = by_day(values, step_minutes)
+    day, far = np.arange(len(table))[:, None], 3 * len(table)
+    before = np.maximum.accumulate(np.where(np.isnan(table), -far, day), axis=0)
+    after = np.minimum.accumulate(np.where(np.isnan(table), far, day)[::-1], axis=0)[::-1]
+    nearest = np.where(day - before <= after - day, before, after).clip(0, len(table) - 1)
+    return np.take_along_axis(table, nearest, axis=0).ravel()[: values.size]
+
+
+def _refusal(
+    name: str, missing: NDArray[np.bool_], timeline: Timeline, source: str, advice: str
+) -> InputError:
+    gaps = runs(missing)
+    dates = ", ".join(f"from {timeline.show(first)} to {timeline.show(stop)}" for first, stop in gaps[:4])
+    more = f" and in {len(gaps) - 4} more gaps" if len(gaps) > 4 else ""
+    return InputError(f"{source}: {name} is missing {dates}{more}; {advice}")

@@ -1,0 +1,120 @@
+"""Units, codes for missing data, and values that cannot be real."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.weather.columns import unit_advice
+from yieldengine.weather.gaps import by_day, nearby_maximum, runs
+from yieldengine.weather.model import Repair, Weather
+from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit
+
+Floats = NDArray[np.float64]
+
+_SENTINELS = (-99999, -9999.9, -9999, -9900, -7999, -999.9, -999, -99.9, -99, 9999, 9999.9, 99999, 999999)
+_SENTINELS_BUT_FOR_IRRADIANCE = (99, 99.9, 999, 999.9)
+_MAX_IMPOSSIBLE_SHARE = 0.01
+
+
+def clean(
+    name: str, values: Floats, unit: Unit | None, unit_is_certain: bool, step_minutes: int, source: str
+) -> tuple[Floats, list[Repair]]:
+    """A column in the engine's unit, with NaN for codes and impossible values, and what was changed."""
+    quantity = QUANTITIES[name]
+    unit = unit or quantity.units[0]
+    coded = np.isin(values, _SENTINELS)
+    if name not in IRRADIANCES:
+        coded |= np.isin(values, [v for v in _SENTINELS_BUT_FOR_IRRADIANCE if _impossible(name, v, unit)])
+    codes = ", ".join(f"{code:g}" for code in np.unique(values[coded]))
+    repairs = [Repair("sentinel", name, int(coded.sum()), f"{codes} taken as missing")]
+    values = np.where(coded, np.nan, values)
+    known = values[~np.isnan(values)]
+    why = "as stated"
+    if not unit_is_certain and unit is quantity.units[0] and known.size:
+        unit, why = _evident_unit(name, known, step_minutes, source), "as the values show"
+    converted = (values + unit.offset) * (unit.factor * (60 / step_minutes if unit.energy else 1))
+    if unit.factor != 1 or unit.offset or (unit.energy and step_minutes != 60):
+        repairs.append(Repair("unit", name, known.size, f"converted from {unit.symbol}, {why}"))
+    impossible = (converted < quantity.lowest) | (converted > quantity.highest)
+    limits = f"outside {quantity.lowest:g} to {quantity.highest:g} {quantity.units[0].symbol}"
+    if name in ("dni", "temp_air", "wind_speed") and impossible.sum() > max(
+        _MAX_IMPOSSIBLE_SHARE * known.size, 5
+    ):
+        raise InputError(
+            f"{source}: {impossible.sum()} values of {name} are {limits}, the first being "
+            f"{values[impossible][0]:g}; leave missing values blank, or {unit_advice(name)}"
+        )
+    repairs.append(Repair("impossible", name, int(impossible.sum()), f"{limits}; taken as missing"))
+    converted[impossible] = np.nan
+    if name in IRRADIANCES:
+        repairs.append(Repair("negative", name, int((converted < 0).sum()), "small negative values set to 0"))
+        converted[converted <= 0] = 0.0
+    return converted, [repair for repair in repairs if repair.count]
+
+
+def _impossible(name: str, value: float, unit: Unit) -> bool:
+    return (value + unit.offset) * unit.factor > QUANTITIES[name].highest
+
+
+def _evident_unit(name: str, known: Floats, step_minutes: int, source: str) -> Unit:
+    """Kelvin and kW/m² give themselves away; other wrong scales of DNI are refused."""
+    units = QUANTITIES[name].units
+    if name == "temp_air" and known.max() > 200:
+        low, high = np.percentile(known, (1, 99))
+        return units[1] if low > 200 and high < 335 else units[0]
+    if name not in IRRADIANCES or (known > 300).mean() > 0.002:
+        return units[0]
+    days, peak = known.size * step_minutes / 1440, np.percentile(known, 99.8)
+    if (
+        days >= 1
+        and 0.55 < peak < 1.45
+        and (days >= 7 or np.median(known) < peak / 2 < np.percentile(known, 90))
+    ):
+        return units[1]
+    if name == "dni" and days >= 14 and peak > 0 and np.unique(known).size > 20:
+        raise InputError(
+            f"{source}: dni stays under {peak:.3g} for {days:.0f} days, too low for W/m²; {unit_advice(name)}"
+        )
+    return units[0]
+
+
+def coded_999(name: str, columns: Mapping[str, Floats], step_minutes: int) -> NDArray[np.bool_]:
+    """Where irradiance of 999 is a code and not a measurement.
+
+    That is where it holds for four hours, where temperature or wind is 999 too, or where no other value
+    comes near it at that time of day within a fortnight.
+    """
+    suspect = np.isin(columns[name], (999, 999.9))
+    if not suspect.any():
+        return suspect
+    coded = ~(nearby_maximum(np.where(suspect, np.nan, columns[name]), step_minutes, 15) > 600)
+    if suspect.size * step_minutes < 7 * 1440:  # too few days to compare with, so ask the neighbouring rows
+        around = np.pad(np.nan_to_num(columns[name]), 1)
+        coded &= np.minimum(around[:-2], around[2:]) < 300
+    for other in ("temp_air", "wind_speed"):
+        coded |= np.isin(columns[other], (999, 999.9))
+    for first, stop in runs(suspect):
+        coded[first:stop] |= (stop - first) * step_minutes >= 240
+    return suspect & coded
+
+
+def tracker_note(weather: Weather) -> str | None:
+    """Days with much GHI and next to no DNI, the mark of a sun tracker that has stopped."""
+    if "ghi" not in weather.columns or weather.days < 30:
+        return None
+    dni, ghi = (
+        np.nansum(by_day(weather.columns[name], weather.step_minutes), axis=1) for name in ("dni", "ghi")
+    )
+    days = np.flatnonzero((ghi > 0.7 * nearby_maximum(ghi, 1440, 15)) & (dni < 0.1 * ghi))
+    if not days.size:
+        return None
+    dates = [str(np.datetime64(weather.start.date()) + day) for day in days]
+    listed = ", ".join(dates[:10]) + (f" and {days.size - 10} more" if days.size > 10 else "")
+    return (
+        f"{days.size} day(s) have high GHI and next to no DNI, as when a tracker fails: {listed}. "
+        "They are left as they are, so the yield may be too low."
+    )

@@ -1,0 +1,111 @@
+"""The quantities that the engine reads: their names in other people's files, units and limits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from yieldengine.reading.names import fold
+
+_QUALIFIERS = "avg|mean|average|media|measured|(at)?(2|10)m|irradiance|radiation|irradiation|solar"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Engine value = (value + `offset`) × `factor`, divided by the step in hours for an `energy`."""
+
+    symbol: str
+    spellings: str
+    factor: float = 1.0
+    offset: float = 0.0
+    energy: bool = False
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Aliases are patterns over folded labels. The first unit is the engine's, as are the limits."""
+
+    aliases: str
+    units: tuple[Unit, ...]
+    lowest: float
+    highest: float
+
+    @cached_property
+    def label_pattern(self) -> re.Pattern[str]:
+        """A folded label: aliases, harmless qualifiers, and perhaps a unit."""
+        spellings = "|".join(unit.spellings for unit in self.units)
+        more = f"({self.aliases}|{_QUALIFIERS}){{0,4}}?"
+        return re.compile(f"({_QUALIFIERS})?({self.aliases}){more}(?P<unit>{spellings})?({_QUALIFIERS})?")
+
+    def unit(self, text: str) -> Unit | None:
+        """The unit that a text spells, if any."""
+        return next((unit for unit in self.units if re.fullmatch(unit.spellings, fold(text))), None)
+
+
+_IRRADIANCE = (
+    Unit("W/m2", "w(atts)?(per)?(m2|sqm)"),
+    Unit("kW/m2", "kw(per)?m2", 1000),
+    Unit("Wh/m2", "whm2", energy=True),
+    Unit("kWh/m2", "kwhm2", 1000, energy=True),
+    Unit("J/m2", "jm2", 1 / 3600, energy=True),
+    Unit("kJ/m2", "kjm2", 1 / 3.6, energy=True),
+    Unit("MJ/m2", "mjm2", 1000 / 3.6, energy=True),
+    Unit("J/cm2", "jcm2", 10 / 3.6, energy=True),
+)
+_TEMPERATURE = (
+    Unit("C", "(deg|degrees?|grados|o)?c(elsius)?"),
+    Unit("K", "(deg)?k(elvin)?", offset=-273.15),
+    Unit("F", "(deg|degrees?)?f(ahrenheit)?", 5 / 9, -32),
+    Unit("0.1C", "01c", 0.1),
+)
+_SPEED = (
+    Unit("m/s", "ms1?|mps|msec|met(er|re)sseconds?"),
+    Unit("km/h", "kmh1?|kph", 1 / 3.6),
+    Unit("mph", "mph", 0.44704),
+    Unit("knots", "kn|kts?|knots|nudos", 1852 / 3600),
+    Unit("0.1m/s", "01ms", 0.1),
+)
+_SPANISH = "((ir)?radiacion|irradiancia)?(solar)?"
+
+# DNI cannot pass the sunlight above the air at perihelion; cloud edges can lift GHI past it.
+QUANTITIES: Mapping[str, Quantity] = {
+    "dni": Quantity(
+        f"dni|dn|bni|gbn|beam(normal)?|direct(beam)?normal|allskysfcswdni|{_SPANISH}(directa(normal)?|normaldirecta)",
+        _IRRADIANCE,
+        -50,
+        1415,
+    ),
+    "temp_air": Quantity(
+        "(air|ambient|amb|drybulb)?temp(erature)?(air|ambient|amb)?|tdry|drybulb|tamb|t?air(t)?|ta|t2m"
+        "|temp(eratura)?(ambiente|(del)?aire|seca)?",
+        _TEMPERATURE,
+        -90,
+        60,
+    ),
+    "wind_speed": Quantity(
+        "wind(speed|spd|vel(ocity)?)?|wspd|ws|wvel|(vel(ocidad)?(del?)?)?viento", _SPEED, 0, 75
+    ),
+    "ghi": Quantity(
+        f"ghi|gh|globhor|global(horiz(ontal)?)?|allskysfcswdwn|{_SPANISH}global(horizontal)?",
+        _IRRADIANCE,
+        -50,
+        2000,
+    ),
+    "dhi": Quantity(
+        f"dhi|dif|df|gdh|diffhor|diffuse(horiz(ontal)?)?|{_SPANISH}difusa(horizontal)?",
+        _IRRADIANCE,
+        -50,
+        1500,
+    ),
+}
+IRRADIANCES = ("dni", "ghi", "dhi")
+
+
+def quantity_of(label: str) -> str | None:
+    """The quantity that a column's label names, if any."""
+    key = fold(label[:100])
+    return next(
+        (name for name, quantity in QUANTITIES.items() if quantity.label_pattern.fullmatch(key)), None
+    )

@@ -1,0 +1,103 @@
+"""The site and its clocks, from what the user and the file say. The user's word wins, with a note."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+
+from yieldengine.errors import InputError
+from yieldengine.reading import parse_timezone
+from yieldengine.reading.dialect import parse_number
+from yieldengine.reading.zones import zone_in_label
+from yieldengine.weather.header import Header
+from yieldengine.weather.model import Location
+from yieldengine.weather.options import Options
+
+_LIMITS = {"latitude": (-90, 90), "longitude": (-180, 180), "elevation_m": (-500, 9000)}
+_FLAGS = {"latitude": "--latitude", "longitude": "--longitude", "elevation_m": "--elevation"}
+_SUFFIXES = {"": 1, "n": 1, "e": 1, "s": -1, "w": -1, "o": -1, "m": 1, "ft": 0.3048}
+_MEASURE = re.compile(r"([-+\u2212]?[\d.,]+) *(?:[°º]|deg\w*)? *(n|e|s|w|o|m|ft|)(?: a\.?s\.?l\.?)?")
+
+
+def resolve_site(
+    header: Header, options: Options, source: str, decimal: str | None
+) -> tuple[Location | None, list[str]]:
+    """The site, or None where nobody gives one, and notes."""
+    values, notes = {}, []
+    for key, (lowest, highest) in _LIMITS.items():
+        given, text = getattr(options, key), header.facts.get(key)
+        if given is None and text is None:
+            continue
+        stated = _measure(text, decimal if key == "elevation_m" else None) if text else None
+        value = stated if given is None else float(given)
+        if value is None or not lowest <= value <= highest:
+            raise InputError(
+                f"{source}: {key} is {text if given is None else given!r}, not a number from {lowest} to "
+                f"{highest}; correct it, or pass {key}= ({_FLAGS[key]})."
+            )
+        if stated is not None and value != stated:
+            notes.append(f"{key} is {value:g} as given, in place of the file's {stated:g}.")
+        values[key] = value
+    if not values or (set(values) == {"elevation_m"} and options.elevation_m is None):
+        return None, notes
+    for key in ("latitude", "longitude"):
+        if key not in values:
+            raise InputError(f"{source}: the site lacks its {key}; pass {key}= ({_FLAGS[key]}).")
+    if "elevation_m" not in values:
+        notes.append("No elevation is given, so it is 0 m; pass elevation_m= (--elevation) to set it.")
+    return Location(**values), notes
+
+
+def _measure(text: str, decimal: str | None) -> float | None:
+    match = _MEASURE.fullmatch(text.strip().lower())
+    if not match:
+        return None
+    number = parse_number(match[1], decimal or ("," if "," in match[1] else "."))
+    if number is None:
+        return None
+    return -abs(number) if _SUFFIXES[match[2]] < 0 else number * _SUFFIXES[match[2]]
+
+
+def resolve_zones(
+    header: Header, in_label: dt.tzinfo | None, stamps_have_offsets: bool, options: Options, source: str
+) -> tuple[dt.tzinfo | None, dt.tzinfo | None, list[str]]:
+    """The file's clock (None to keep that of the stamps' own offsets), the site's clock, and notes."""
+    notes = []
+    given = options.timezone
+    stated = _stated_zone(header, "timezone", source, needed=not (given or in_label or stamps_have_offsets))
+    local = options.local_timezone or _stated_zone(header, "local_timezone", source, needed=False)
+    if stamps_have_offsets:
+        if given:
+            notes.append(f"The stamps carry their UTC offset, so timezone {given} sets only the local clock.")
+        if header.format == "DataFrame":
+            return stated, options.local_timezone or given or local, notes
+        return None, options.local_timezone or given or local or stated, notes
+    if in_label and stated and str(in_label) != str(stated):
+        notes.append(f"The time column is labelled {in_label}, so the header's {stated} is the local clock.")
+        local = local or stated
+    stated = in_label or stated
+    if given and stated and str(given) != str(stated):
+        notes.append(f"timezone is {given} as given, in place of the file's {stated}.")
+        local = None if local == stated and not options.local_timezone else local
+    elif in_label and not given and str(in_label) != "UTC":
+        notes.append(f"The time column's label gives the zone, {in_label}, without daylight saving.")
+    if not (given or stated):
+        raise InputError(
+            f'{source}: the stamps have no time zone; pass timezone= (--timezone), such as "UTC", "UTC-8" '
+            'for standard time all year, or "Europe/Madrid" for a clock with daylight saving.'
+        )
+    return given or stated, local, notes
+
+
+def _stated_zone(header: Header, key: str, source: str, needed: bool) -> dt.tzinfo | None:
+    if not (text := header.facts.get(key)):
+        return None
+    try:
+        return parse_timezone(text)
+    except InputError:
+        zone = zone_in_label(text)
+        if zone is None and needed:
+            raise InputError(
+                f"{source}: the time zone {text!r} is not known; pass timezone= (--timezone)."
+            ) from None
+        return zone
