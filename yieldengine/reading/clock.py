@@ -32,8 +32,7 @@ def offsets_in_zone(wall_s: Ints, zone: dt.tzinfo, where: Where) -> Ints:
     if (fixed := zone.utcoffset(None)) is not None:
         return np.full_like(wall_s, fixed.total_seconds())
     wall = pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
-    summer = wall.duplicated(keep="last") if wall_s[0] > wall_s[-1] else wall.duplicated()
-    summer = summer if wall_s[0] > wall_s[-1] else ~summer
+    summer = ~wall.duplicated(keep="last" if wall_s[0] > wall_s[-1] else "first")
     local = wall.tz_localize(zone, ambiguous=summer, nonexistent="NaT")
     if local.hasnans:
         row = int(local.isna().argmax())
@@ -41,7 +40,7 @@ def offsets_in_zone(wall_s: Ints, zone: dt.tzinfo, where: Where) -> Ints:
             f"{where(row)}: {show_time(wall_s[row])} does not exist in {zone}, whose clocks go forward then. "
             'If the file keeps standard time all year, give its offset, as in timezone="UTC+1" (--timezone).'
         )
-    return wall_s - np.asarray(local.values, "datetime64[s]").astype(np.int64)
+    return wall_s - np.asarray(local.tz_convert(None), "datetime64[s]").astype(np.int64)
 
 
 def nominal_reason(wall_s: Ints, has_year: bool) -> str | None:

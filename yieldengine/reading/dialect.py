@@ -15,6 +15,7 @@ _NUMBERS = {
     ".": re.compile(r"[+-]?(([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII),
     ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][+-]?\d+)?", re.ASCII),
 }
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?(REF|VALUE|VALOR|NUM|NAME|NOMBRE|DIV/0)[!?])")
 _MAX_LINES_IN_A_CELL = 5
 
 
@@ -34,7 +35,8 @@ def split_lines(text: str) -> list[str]:
 
 def has_content(line: str) -> bool:
     """Whether a line is more than separators or a `#` comment."""
-    return line.lstrip(' \t,;|"\u00a0')[:1] not in ("", "#")
+    rest = line.lstrip(' \t,;|"\u00a0')
+    return bool(rest) and (rest[0] != "#" or bool(_SPREADSHEET_ERROR.match(rest)))
 
 
 def spread(lines: Sequence[str], count: int = 60) -> Sequence[str]:

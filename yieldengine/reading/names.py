@@ -13,4 +13,4 @@ def fold(label: str) -> str:
 
 def without_brackets(label: str) -> str:
     """A label without what it holds in round or square brackets."""
-    return re.sub(r"[(\[][^)\]]*[)\]]", " ", label)
+    return re.sub(r"[(\[][^)\]]*[)\]]", " ", unicodedata.normalize("NFKC", label))

@@ -18,6 +18,7 @@ from yieldengine.reading import dialect
 from yieldengine.reading.files import Document
 
 _MAX_TITLE_ROWS = 500
+_STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d")
 _BLANKS = re.compile(
     r"-*|\?|#?n/?a|[+-]?(nan|inf)|null|none|missing|n/?d|s/?d|#[a-z/0¡¿]+[!?]", re.IGNORECASE
 )
@@ -140,7 +141,7 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
         document.name,
         head[header],
         preamble=[cells for cells in head[:header] if any(cells)],
-        subheaders=[cells for cells in head[header + 1 :] if any(cells)],
+        subheaders=[head[n] for n in range(header + 1, len(head)) if dialect.has_content(lines[n])],
         lines=numbers,
         body=body,
         separator=separator,
@@ -160,18 +161,22 @@ def check_widths(table: Table, width: int) -> None:
         for line in table.body
     ]
     usual = Counter(counts).most_common(1)[0][0]
-    for row in np.flatnonzero((np.array(counts) != usual) | (usual > width)).tolist():
-        if counts[row] < min(usual, width):
+    if table.labels and max(counts) < width:
+        raise InputError(f"{table.where(0)}: has {counts[0]} cells under {width} labels; make them agree.")
+    padding = separator * (usual - width)
+    for row, (line, count) in enumerate(zip(table.body, counts, strict=True)):
+        if count == usual and line.endswith(padding):
+            continue
+        if count < min(usual, width):
             raise InputError(
-                f"{table.where(row)}: has {counts[row]} cells where other rows have {usual}, so the file is "
-                "cut off or damaged; mend the row or get a whole copy."
+                f"{table.where(row)}: has {count} cells where other rows have {usual}, so the file is cut "
+                "off or damaged; mend the row or get a whole copy."
             )
-        if counts[row] > width and table.body[row].split(separator, width)[-1].strip(separator + ' "'):  # noqa: SIM102
-            if any(dialect.split_cells(table.body[row], separator)[width:]):
-                raise InputError(
-                    f"{table.where(row)}: has more cells than the {width} that the header names; name every "
-                    "column, and put quotation marks round cells that hold the separator."
-                )
+        if any(dialect.split_cells(line, separator)[width:]):
+            raise InputError(
+                f"{table.where(row)}: has more cells than the {width} that the header names; name every "
+                "column, and put quotation marks round cells that hold the separator."
+            )
 
 
 def _is_better_header(line: str, cells: list[str], earlier: list[str]) -> bool:
@@ -182,9 +187,7 @@ def _is_better_header(line: str, cells: list[str], earlier: list[str]) -> bool:
 
 
 def _is_data(cells: list[str]) -> bool:
-    return any(
-        dialect.parse_number(cell) is not None or re.match(r"\d+[-/.]\d+[-/.]\d", cell) for cell in cells
-    )
+    return any(dialect.parse_number(cell) is not None or _STAMP.match(cell) for cell in cells)
 
 
 def _is_footer(line: str, first_row: str, separator: str) -> bool:

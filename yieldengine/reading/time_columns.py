@@ -34,9 +34,10 @@ _CONVENTIONS = {
     "end": "end(ing)?|fin(al)?",
     "middle": "mid(dle|point)?|cent(er|re)",
 }
-_QUALIFIERS = re.compile(
-    "|".join(_CONVENTIONS.values()) + r"|observation|interval|period|local|standard|lst|(utc|gmt)\d*|[pme]st"
+_QUALIFIERS = "|".join(
+    (*_CONVENTIONS.values(), r"observation|interval|period|local|standard|lst|(utc|gmt)\d*|[pme]st")
 )
+_LABELS = {role: re.compile(f"({_QUALIFIERS})*({names})({_QUALIFIERS})*") for role, names in _ROLES.items()}
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d|\d{8}|\d\d?/\d|\d\d?[- ]?[a-z]{3}|[a-z]{3,9} \d", re.IGNORECASE)
 _CLOCK_TIME = re.compile(r"\d:\d\d")
 _SPREADSHEET_1970 = 25_569  # days from a spreadsheet's day zero
@@ -60,8 +61,7 @@ class TimeColumns:
 def role_of(label: str) -> str | None:
     """Which part of the time a label names, if any."""
     key = fold(without_brackets(label))
-    bare = _QUALIFIERS.sub("", key)
-    return next((role for role, names in _ROLES.items() if key and re.fullmatch(names, bare)), None)
+    return next((role for role, pattern in _LABELS.items() if key and pattern.fullmatch(key)), None)
 
 
 def find_time_columns(table: Table, named: Mapping[str, int]) -> TimeColumns:
@@ -144,10 +144,10 @@ def stamps_of_index(index: pd.DatetimeIndex, name: str) -> Stamps:
     """Stamps from pandas' own times."""
     if index.hasnans:
         raise InputError(f"{name}, row {index.isna().argmax() + 1}: has no time; give it one.")
-    utc_s, wall_s = (
-        np.asarray(i.values, "datetime64[s]").astype(np.int64) for i in (index, index.tz_localize(None))
-    )
-    return Stamps(wall_s, None if index.tz is None else wall_s - utc_s)
+    wall_s = np.asarray(index.tz_localize(None), "datetime64[s]").astype(np.int64)
+    if index.tz is None:
+        return Stamps(wall_s)
+    return Stamps(wall_s, wall_s - np.asarray(index.tz_convert(None), "datetime64[s]").astype(np.int64))
 
 
 def _is_serial(text: str) -> bool:

@@ -88,7 +88,8 @@ def build_timeline(
         )
     first_s = int(wall_s.min())
     if convention is None:
-        convention, why = _shown_convention(wall_s, step_s, stamps.hour_24, usual)
+        ahead_s = None if stamps.offset_s is None else int(offset_s.min())
+        convention, why = _shown_convention(wall_s, ahead_s, step_s, stamps.hour_24, usual)
         notes.append(why)
     offsets = {"start": 0, "middle": step_s // 2, "end": step_s, "instant": first_s % step_s}
     start = pd.Timestamp(first_s - offsets[convention], unit="s").tz_localize(steady)
@@ -110,7 +111,8 @@ def _without_jitter(wall_s: Ints) -> Ints:
 
 
 def _step_s(wall_s: Ints, where: Where) -> int:
-    steps: Ints = np.diff(np.sort(wall_s))
+    ordered = np.sort(wall_s)
+    steps = ordered[1:] - ordered[:-1]
     if not steps.any():
         raise InputError(f"{where(0)}: the step cannot be told from a single time; give two times or more.")
     step_s = _commonest(steps[steps > 0])
@@ -133,11 +135,20 @@ def _commonest(values: Ints) -> int:
     return int(distinct[counts.argmax()])
 
 
-def _shown_convention(wall_s: Ints, step_s: int, hour_24: bool, usual: str) -> tuple[str, str]:
+def _shown_convention(
+    wall_s: Ints, ahead_s: int | None, step_s: int, hour_24: bool, usual: str
+) -> tuple[str, str]:
+    """What the stamps mark, and a note. `ahead_s` is the UTC offset that they carry, if any.
+
+    Round UTC starts shown in another zone can look like ends or middles, so those are not taken for such.
+    """
     otherwise = "; if that is wrong, pass stamps= (--stamps)."
-    if hour_24 or (wall_s.min() % DAY_S == step_s and wall_s.max() % DAY_S == 0):
+    first_s = int(wall_s.min())
+    utc_s = first_s - ahead_s if ahead_s else None
+    closes_days = first_s % DAY_S == step_s and wall_s.max() % DAY_S == 0
+    if hour_24 or (closes_days and (utc_s is None or utc_s % DAY_S)):
         return "end", "The stamps are read as interval ends, as days close at 24:00" + otherwise
-    if wall_s[0] % step_s == step_s / 2:
+    if first_s % step_s == step_s / 2 and (utc_s is None or utc_s % step_s):
         return "middle", "The stamps are read as interval middles, as they fall on the half step" + otherwise
     meaning = "instantaneous samples" if usual == "instant" else f"interval {usual}s"
     return usual, f"The file does not say what its stamps mark; they are read as {meaning}" + otherwise

@@ -62,7 +62,7 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
         repairs=(*_row_repairs(timeline), *repairs),
         check_sun=options.check_sun,
     )
-    return replace(weather, notes=tuple(filter(None, [*notes, quality.tracker_note(weather)])))
+    return replace(weather, notes=(*notes, *quality.doubts(weather)))
 
 
 def _check_extent(timeline: Timeline, raw: Raw) -> None:

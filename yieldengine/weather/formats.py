@@ -31,6 +31,7 @@ _TMY2_HEADER = re.compile(r"\s*(\d{5}) .*?\s(-?\d+ +[NS] +\d+ +\d+ +[EW] +\d+ +\
 _TMY2_ROW_LENGTH = 142
 _EPW_HEADER_LINES = 8
 _EPW_CELLS = 35
+_EPW_ROW = re.compile(r"( *\d{1,4} *,){4}")
 
 
 @dataclass
@@ -49,7 +50,10 @@ def recognise(document: Document, named: Mapping[str, str]) -> Raw:
         raise InputError(f"{document.name}: is empty; give a weather file.")
     if opening.startswith("{"):
         return _pvgis_json(document)
-    if re.match(r'"?location"?[,;\t]', opening, re.IGNORECASE) and "design conditions" in opening.lower():
+    if (
+        re.match(r'(sep=.\n)?"?location"?[,;\t]', opening, re.IGNORECASE)
+        and "design conditions" in opening.lower()
+    ):
         return _epw(document)
     if match := _TMY2_HEADER.match(opening):
         return _tmy2(document, f"{match[1]} city state {match[2]}")
@@ -82,6 +86,8 @@ def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, kind
     header = Header(kind, {key: str(value) for label, value in stated.items() if (key := key_of(str(label)))})
     if "months_selected" in metadata:
         header.convention = "instant"
+    if header.facts.get("source") == "NSRDB":
+        header.usual = "instant"
     if "DryBulbSource" in frame.columns:  # pvlib leaves TMY2 in its own units
         header.facts |= {"temp_air_unit": "0.1C", "wind_speed_unit": "0.1m/s"}
     if not isinstance(frame.index, pd.DatetimeIndex):
@@ -132,22 +138,36 @@ def _tmy2(document: Document, first_line: str) -> Raw:
     return _with_ending_stamps(raw, frame, metadata["TZ"], 60 * frame["hour"])
 
 
-def _epw(document: Document) -> Raw:
-    numbered = [(n, line) for n, line in enumerate(document.text.split("\n"), 1) if dialect.has_content(line)]
-    lines = [line for _, line in numbered]
+def _as_published_epw(document: Document) -> tuple[list[str], list[str], list[int]]:
+    """The header lines, the rows and their line numbers, with commas and decimal points as pvlib needs."""
+    numbered = {
+        n: line for n, line in enumerate(dialect.split_lines(document.text), 1) if dialect.has_content(line)
+    }
+    lines = list(numbered.values())
     if len(lines) <= _EPW_HEADER_LINES or "data periods" not in lines[_EPW_HEADER_LINES - 1].lower():
         raise InputError(f"{document.name}: needs EPW's eight header lines and then data; get a whole copy.")
     separator = dialect.find_separator(lines)
-    if separator != "," or '"' in document.text:
-        rows = (dialect.split_cells(line, separator) for line in lines)
-        lines = [",".join(cell.replace(",", ".") for cell in row) for row in rows]
     head, body = lines[:_EPW_HEADER_LINES], lines[_EPW_HEADER_LINES:]
-    checked = Table(document.name, [], lines=[n for n, _ in numbered[_EPW_HEADER_LINES:]], body=body)
-    check_widths(checked, _EPW_CELLS)
+    rows = Table(document.name, [], lines=list(numbered)[_EPW_HEADER_LINES:], body=body, separator=separator)
+    check_widths(rows, _EPW_CELLS)
+
+    def plain(line: str) -> str:
+        return ",".join(cell.replace(",", ".") for cell in dialect.split_cells(line, separator)[:_EPW_CELLS])
+
+    if separator != "," or '"' in document.text or any(line.count(",") >= _EPW_CELLS for line in body):
+        head, body = [plain(line) for line in head], [plain(line) for line in body]
+    for row, line in enumerate(body):
+        if not _EPW_ROW.match(line):
+            raise InputError(f"{rows.where(row)}: must open with year, month, day and hour as whole numbers.")
+    return head, body, list(numbered)[_EPW_HEADER_LINES:]
+
+
+def _epw(document: Document) -> Raw:
+    head, body, lines = _as_published_epw(document)
     text = "\n".join([head[0], *["-"] * (_EPW_HEADER_LINES - 2), "," * (_EPW_CELLS - 1), *body])
     frame, metadata = _by_pvlib(document, "EPW", lambda tools: tools.read_epw(io.StringIO(text)))
     raw = from_frame(frame, metadata, document.name, "EPW")
-    raw.table.lines = checked.lines
+    raw.table.lines = lines
     zone = metadata["TZ"]
     if offset := re.search(r"Irradiance Time Offset \(h\): *([-+.\d]+)", "\n".join(head), re.IGNORECASE):
         raw.header.format, raw.header.facts["sample_offset_h"], zone = "PVGIS EPW", offset[1], 0

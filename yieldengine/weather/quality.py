@@ -32,7 +32,7 @@ def clean(
     codes = ", ".join(f"{code:g}" for code in np.unique(values[coded]))
     repairs = [Repair("sentinel", name, int(coded.sum()), f"{codes} taken as missing")]
     values = np.where(coded, np.nan, values)
-    known = values[~np.isnan(values)]
+    known = values[np.isfinite(values)]
     why = "as stated"
     if not unit_is_certain and unit is quantity.units[0] and known.size:
         unit, why = _evident_unit(name, known, step_minutes, source), "as the values show"
@@ -102,7 +102,18 @@ def coded_999(name: str, columns: Mapping[str, Floats], step_minutes: int) -> ND
     return suspect & coded
 
 
-def tracker_note(weather: Weather) -> str | None:
+def doubts(weather: Weather) -> list[str]:
+    """Notes on what is possible, and so left alone, but unlikely."""
+    notes = [_tracker_note(weather)]
+    peak, wind = weather.columns["dni"].max(), weather.columns["wind_speed"].mean()
+    if weather.days >= 90 and 0 < peak < 650:
+        notes.append(f"dni never passes {peak:.0f} W/m²; if it is energy per interval, {unit_advice('dni')}")
+    if weather.days >= 30 and wind > 10:
+        notes.append(f"The mean wind is {wind:.1f} m/s; if that is too high, {unit_advice('wind_speed')}")
+    return [note for note in notes if note]
+
+
+def _tracker_note(weather: Weather) -> str | None:
     """Days with much GHI and next to no DNI, the mark of a sun tracker that has stopped."""
     if "ghi" not in weather.columns or weather.days < 30:
         return None
