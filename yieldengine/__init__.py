@@ -1,0 +1,38 @@
+"""An annual yield engine for concentrating solar power plants.
+
+Each public name is imported when it is first used, so that a command pays only for the libraries it needs.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from yieldengine._version import __version__ as __version__
+from yieldengine.errors import ConvergenceError as ConvergenceError
+from yieldengine.errors import InputError as InputError
+from yieldengine.errors import YieldEngineError as YieldEngineError
+
+_HOMES = {
+    "_stages": "clear_caches",
+    "case": "Case copy_example example_names load_case",
+    "collectors": "collect solve_receiver",
+    "operation": "PlantState",
+    "results": "Result",
+    "results.run_file": "open_result",
+    "sam": "from_sam",
+    "simulation": "simulate",
+    "timeline": "build_timeline",
+    "weather": "Weather example_weather read_weather",
+}
+_MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
+__all__ = ["ConvergenceError", "InputError", "YieldEngineError", *_MODULE_OF]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'yieldengine' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"yieldengine.{_MODULE_OF[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_MODULE_OF})

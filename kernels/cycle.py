@@ -1,0 +1,56 @@
+"""The steam cycle: heat, gross power and auxiliaries by load and air temperature."""
+
+from typing import NamedTuple
+
+from kernels.interpolation import blend, clamp, locate
+from kernels.jit import Floats, part, unsigned
+
+HEAT, GROSS, AUXILIARIES = range(3)
+
+
+class Cycle(NamedTuple):
+    air_c: Floats
+    mw: Floats  # [air, load, quantity]; the first load gives no power and the last is the greatest
+
+
+class Air(NamedTuple):
+    """An air temperature, as a place in the cycle's table."""
+
+    cell: int
+    place: float
+
+
+@part
+def find_air(cycle: Cycle, air_c: float, hint: int) -> Air:
+    cell, place = locate(cycle.air_c, air_c, hint)
+    return Air(cell, clamp(place, 0.0, 1.0))
+
+
+@part
+def _node(cycle: Cycle, air: Air, load: int, quantity: int) -> float:
+    cooler = cycle.mw[unsigned(air.cell), unsigned(load), quantity]
+    return blend(cooler, cycle.mw[unsigned(air.cell + 1), unsigned(load), quantity], air.place)
+
+
+@part
+def full_load(cycle: Cycle, air: Air, quantity: int) -> float:
+    return _node(cycle, air, cycle.mw.shape[1] - 1, quantity)
+
+
+@part
+def operating_point(cycle: Cycle, air: Air, known: int, mw: float) -> tuple[float, float, float]:
+    """Heat, gross power and auxiliaries where the quantity `known` equals `mw`."""
+    load = cycle.mw.shape[1] - 1
+    high = _node(cycle, air, load, known)
+    if mw >= high:
+        return full_load(cycle, air, HEAT), full_load(cycle, air, GROSS), full_load(cycle, air, AUXILIARIES)
+    low = _node(cycle, air, load - 1, known)
+    while load > 1 and mw < low:
+        load -= 1
+        high, low = low, _node(cycle, air, load - 1, known)
+    place = max((mw - low) / (high - low), 0.0)
+    return (
+        blend(_node(cycle, air, load - 1, HEAT), _node(cycle, air, load, HEAT), place),
+        blend(_node(cycle, air, load - 1, GROSS), _node(cycle, air, load, GROSS), place),
+        blend(_node(cycle, air, load - 1, AUXILIARIES), _node(cycle, air, load, AUXILIARIES), place),
+    )

@@ -1,0 +1,70 @@
+"""Look-ups in small tables, and resampling of step functions."""
+
+from typing import NamedTuple
+
+from kernels.jit import Floats, kernel, part, unsigned
+
+
+class Curve(NamedTuple):
+    """A piecewise-linear function through the points (x, y), with x rising."""
+
+    x: Floats
+    y: Floats
+
+
+@part
+def locate(axis: Floats, value: float, hint: int) -> tuple[int, float]:
+    """The cell that holds `value` and the place in it, searching from the cell `hint`.
+
+    The place runs from 0 to 1 inside the axis and beyond that outside, so that using it extrapolates.
+    """
+    cell = hint
+    while cell > 0 and value < axis[unsigned(cell)]:
+        cell -= 1
+    while cell < len(axis) - 2 and value >= axis[unsigned(cell + 1)]:
+        cell += 1
+    low = axis[unsigned(cell)]
+    return cell, (value - low) / (axis[unsigned(cell + 1)] - low)
+
+
+@part
+def clamp(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
+
+
+@part
+def blend(first: float, second: float, place: float) -> float:
+    return first + place * (second - first)
+
+
+@part
+def evaluate(curve: Curve, x: float) -> float:
+    """The curve at x; its end pieces go on beyond its ends."""
+    cell, place = locate(curve.x, x, 0)
+    return blend(curve.y[cell], curve.y[cell + 1], place)
+
+
+@part
+def bilinear(table: Floats, row: int, down: float, column: int, across: float) -> float:
+    upper = blend(table[row, column], table[row, column + 1], across)
+    lower = blend(table[row + 1, column], table[row + 1, column + 1], across)
+    return blend(upper, lower, down)
+
+
+@kernel
+def resample_mean(edges: Floats, values: Floats, new_edges: Floats, out: Floats) -> None:
+    """The mean of a step function over each new interval. The new edges lie within the old ones."""
+    old = 0
+    for new in range(len(out)):
+        start, end = new_edges[new], new_edges[new + 1]
+        while old < len(values) - 1 and edges[old + 1] <= start:
+            old += 1
+        if end <= edges[old + 1]:
+            out[new] = values[old]
+            continue
+        total, at = 0.0, start
+        while old < len(values) - 1 and edges[old + 1] < end:
+            total += values[old] * (edges[old + 1] - at)
+            old += 1
+            at = edges[old]
+        out[new] = (total + values[old] * (end - at)) / (end - start)

@@ -1,0 +1,98 @@
+"""How kernels are compiled, and where the machine code is kept.
+
+numba's own cache notices an edit only to the file that holds the cached function, not to the files that it
+calls into. So the cache folder is named after a hash of every kernel's source. It lies in the user's cache
+folder, because the install folder may be read-only.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core.caching import FunctionCache
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int32]
+Record: TypeAlias = Any  # one element of a structured array, changed in place
+Records: TypeAlias = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they do without reference counting, which would double the plant loop's time.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS["fastmath"] = {"contract"}  # fused multiply-adds, and no other liberty with arithmetic
+
+
+def source_hash(folder: Path = Path(__file__).parent) -> str:
+    """A hash of the kernels' source."""
+    digest = hashlib.sha256()
+    for path in sorted(folder.glob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _cache_folder() -> str | None:
+    """A writable folder for this version of the kernels, or None: they are then compiled in each process."""
+    system = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    default = Path(system or os.path.expanduser("~/.cache")) / "yieldengine"
+    folder = Path(os.environ.get("YIELDENGINE_CACHE") or default) / source_hash()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return str(folder) if os.access(folder, os.W_OK) else None
+
+
+CACHE_FOLDER = _cache_folder()
+
+
+class _QuickCache(FunctionCache):
+    """Loads machine code without first setting up the compiler, which would take a third of a command's time.
+
+    That is safe because kernels use nothing of numba's run-time library.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            return self._load_overload(sig, target_context)
+        return None
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, CACHE_FOLDER or ""
+    try:
+        compiled = numba.njit(cache=CACHE_FOLDER is not None, **_OPTIONS)(function)
+    finally:
+        config.CACHE_DIR = theirs
+    if type(getattr(compiled, "_cache", None)) is FunctionCache and hasattr(FunctionCache, "_load_overload"):
+        compiled._cache.__class__ = _QuickCache
+    return cast(Function, compiled)
+
+
+def part(function: Function) -> Function:
+    """Compile a function that kernels call, into the body of its caller."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def in_python(function: Function) -> Function:
+    """A part as plain Python, for the wrappers and tests that need the same formula."""
+    return cast(Function, getattr(function, "py_func", function))
+
+
+# An index cast with this is not checked for counting from the end, which is much of a tight loop's work.
+unsigned = cast(Callable[[int], int], np.uint64)
+
+
+def record_type(floats: str = "", integers: str = "") -> np.dtype[Any]:
+    """A record of 64-bit fields, from names separated by spaces."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+    return np.dtype(fields, align=True)

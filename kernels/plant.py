@@ -1,0 +1,48 @@
+"""What the plant loop is given, what it remembers and what it books."""
+
+from typing import NamedTuple
+
+from kernels.cycle import Cycle
+from kernels.interpolation import Curve
+from kernels.jit import Floats, record_type
+from kernels.steam_generator import SteamGenerator
+from kernels.storage import Tank
+from kernels.turbine import Turbine
+
+PLANT_STATE = record_type("stored_mwh steam_h turbine_h standstill_h", "steam_state turbine_state start_kind")
+PLANT_BOOK = record_type(
+    "collected defocus tank_loss charge_loss discharge_loss storage_change steam_warming bottling "
+    "turbine_start turbine_heat cycle_rejection gross auxiliaries pump offline collector_power unavailable "
+    "exported imported revenue stored_mwh storage_mwh_h generating_h",
+    "hot_starts warm_hot_starts warm_cold_starts cold_starts steam_state turbine_state steam_moves "
+    "turbine_moves",
+)
+
+
+class Consumers(NamedTuple):
+    starting_mw: float
+    stopping_mw: float
+    night_mw: float
+    pump: Curve  # MW of heat taken from the collector -> MW of electricity
+    pump_in_auxiliaries: bool
+
+
+class Plant(NamedTuple):
+    tank: Tank
+    steam: SteamGenerator
+    turbine: Turbine
+    cycle: Cycle
+    consumers: Consumers
+    start_level_mwh: float  # the tank alone starts the plant from this level up
+    availability: float
+    shortcuts: bool  # skip the search for events in steps that cannot hold one; off only to test that
+
+
+class Steps(NamedTuple):
+    hours: Floats
+    air_c: Floats
+    solar_mw: Floats  # the mean over the step
+    solar_delay_h: Floats  # all of it arrives after this much of the step
+    collector_power_mw: Floats
+    sale_price: Floats
+    purchase_price: Floats

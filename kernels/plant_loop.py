@@ -1,0 +1,191 @@
+"""The plant loop: storage, steam generator, turbine and auxiliaries, following a set-point.
+
+Nine steps in ten hold no event: the plant is at rest in the dark, or running steadily. Two short loops run
+through those, and every other step is cut into stretches.
+"""
+
+import math
+
+from kernels.cycle import HEAT, Air, find_air, full_load, operating_point
+from kernels.interpolation import blend, locate
+from kernels.jit import Floats, Ints, Record, Records, kernel, part, unsigned
+from kernels.plant import Plant, Steps
+from kernels.states import TINY, State, is_running
+from kernels.storage import can_cover, exchange
+from kernels.stretches import through_events
+
+
+@part
+def _target(plant: Plant, setpoint_mw: float, full_mw: float) -> float:
+    return min(max(setpoint_mw, plant.turbine.min_heat_mw), full_mw) if setpoint_mw > 0 else 0.0
+
+
+@part
+def _pump(plant: Plant, taken_mw: float, cell: int) -> tuple[float, int]:
+    if taken_mw <= TINY:
+        return 0.0, cell
+    curve = plant.consumers.pump
+    cell, place = locate(curve.x, taken_mw, cell)
+    return blend(curve.y[unsigned(cell)], curve.y[unsigned(cell + 1)], place), cell
+
+
+@part
+def _sell(plant: Plant, mwh: float, money: float, row: Record) -> None:
+    row.unavailable += mwh * (1 - plant.availability)
+    row.exported += mwh * plant.availability
+    row.revenue += money * plant.availability
+
+
+@part
+def _rest(
+    plant: Plant, now: Record, steps: Steps, setpoint_mw: Floats, first: int, stop: int, row: Record
+) -> int:
+    """Run on while the plant stays off in the dark; returns the first step in which it may not."""
+    stored, i = now.stored_mwh, first
+    hours = collector = cost = level_h = 0.0
+    while i < stop:
+        at = unsigned(i)
+        if steps.solar_mw[at] > 0 or (stored >= plant.start_level_mwh - TINY and setpoint_mw[at] > 0):
+            break
+        span = steps.hours[at]
+        hours += span
+        stored -= plant.tank.loss_mw * span
+        level_h += max(stored, 0.0) * span
+        collector += steps.collector_power_mw[at] * span
+        cost += (steps.collector_power_mw[at] + plant.consumers.night_mw) * span * steps.purchase_price[at]
+        i += 1
+    now.stored_mwh = stored
+    now.standstill_h += hours
+    row.tank_loss += plant.tank.loss_mw * hours
+    row.offline += plant.consumers.night_mw * hours
+    row.collector_power += collector
+    row.imported += collector + plant.consumers.night_mw * hours
+    row.revenue -= cost
+    row.storage_mwh_h += level_h
+    return i
+
+
+@part
+def _run_steadily(
+    plant: Plant, now: Record, steps: Steps, setpoint_mw: Floats, first: int, stop: int, row: Record
+) -> int:
+    """Run on while the turbine gets its set-point and exports; returns the first step in which it may not."""
+    tank, stored, i = plant.tank, now.stored_mwh, first
+    air, air_c, asked_mw, pump_cell = Air(0, 0.0), math.nan, math.nan, 0
+    heat_mw = gross_mw = auxiliaries_mw = 0.0
+    hours = heat = gross = auxiliaries = pumped = collector = solar = defocus = money = level_h = sold = 0.0
+    charged = drawn = 0.0
+    while i < stop:
+        at = unsigned(i)
+        if steps.air_c[at] != air_c or setpoint_mw[at] != asked_mw:
+            air_c, asked_mw = steps.air_c[at], setpoint_mw[at]
+            air = find_air(plant.cycle, air_c, air.cell)
+            full_mw = full_load(plant.cycle, air, HEAT)
+            heat_mw = _target(plant, asked_mw, full_mw)
+            if heat_mw == 0 or (heat_mw == full_mw) != (now.turbine_state == State.NOMINAL):
+                break
+            _, gross_mw, auxiliaries_mw = operating_point(plant.cycle, air, HEAT, heat_mw)
+        span, solar_mw = steps.hours[at], steps.solar_mw[at]
+        if (solar_mw > 0 and steps.solar_delay_h[at] > 0) or not can_cover(
+            tank, stored, solar_mw, heat_mw, span
+        ):
+            break
+        moved = exchange(tank, stored, solar_mw - heat_mw - tank.discharge_loss_mw, span)
+        pump_mw = 0.0
+        if not plant.consumers.pump_in_auxiliaries:
+            taken_mw = solar_mw - moved.defocused_mwh / span if moved.defocused_mwh > 0 else solar_mw
+            pump_mw, pump_cell = _pump(plant, taken_mw, pump_cell)
+        net = (gross_mw - auxiliaries_mw - pump_mw - steps.collector_power_mw[at]) * span
+        if net <= 0:
+            break
+        stored = moved.stored_mwh
+        hours += span
+        heat += heat_mw * span
+        gross += gross_mw * span
+        auxiliaries += auxiliaries_mw * span
+        pumped += pump_mw * span
+        collector += steps.collector_power_mw[at] * span
+        solar += solar_mw * span
+        defocus += moved.defocused_mwh
+        charged += moved.charged_mwh
+        drawn += moved.drawn_mwh
+        sold += net
+        money += net * steps.sale_price[at]
+        level_h += max(stored, 0.0) * span
+        i += 1
+    now.stored_mwh = stored
+    row.collected += solar
+    row.defocus += defocus
+    row.tank_loss += tank.loss_mw * hours
+    row.charge_loss += charged * (1 - tank.charge_efficiency)
+    row.discharge_loss += drawn * (1 - tank.discharge_efficiency) + tank.discharge_loss_mw * hours
+    row.turbine_heat += heat
+    row.cycle_rejection += heat - gross
+    row.gross += gross
+    row.generating_h += hours
+    row.auxiliaries += auxiliaries
+    row.pump += pumped
+    row.collector_power += collector
+    row.storage_mwh_h += level_h
+    _sell(plant, sold, money, row)
+    return i
+
+
+@part
+def _eventful_step(
+    plant: Plant, now: Record, steps: Steps, i: int, air: Air, setpoint_mw: float, row: Record
+) -> None:
+    solar_mw, hours = steps.solar_mw[i], steps.hours[i]
+    delay = steps.solar_delay_h[i] if solar_mw > 0 else 0.0
+    full_mw = full_load(plant.cycle, air, HEAT)
+    target_mw = _target(plant, setpoint_mw, full_mw)
+    net, defocused, pump_h = -steps.collector_power_mw[i] * hours, 0.0, 0.0
+    for lit in range(0 if delay > 0 else 1, 2):  # before the collector delivers, and after
+        span = hours - delay if lit else delay
+        heat_mw = lit * solar_mw * hours / span if delay > 0 else solar_mw
+        made, defocused, pump_h = through_events(plant, now, air, heat_mw, target_mw, full_mw, span, row)
+        net += made
+    if pump_h > 0 and solar_mw > 0:
+        pumped = _pump(plant, (solar_mw * hours - defocused) / (hours - delay), 0)[0] * pump_h
+        row.pump += pumped
+        net -= pumped
+    if net > 0:
+        _sell(plant, net, net * steps.sale_price[i], row)
+    else:
+        row.imported -= net
+        row.revenue += net * steps.purchase_price[i]
+    row.collector_power += steps.collector_power_mw[i] * hours
+    row.collected += solar_mw * hours
+    row.defocus += defocused
+    row.storage_mwh_h += max(now.stored_mwh, 0.0) * hours
+
+
+@kernel
+def run_plant(
+    plant: Plant, states: Records, steps: Steps, setpoint_mw: Floats, bounds: Ints, book: Records
+) -> None:
+    """Run from the state in `states[0]`, which is left as the last step leaves it.
+
+    Row k of `book` gets, in MWh, the steps from bounds[k] up to bounds[k + 1]. A set-point is the heat wanted
+    for the turbine: zero stops the plant and infinity asks for full load.
+    """
+    now, air = states[0], Air(0, 0.0)
+    for k in range(len(bounds) - 1):
+        row, i, stop, before = book[k], int(bounds[k]), int(bounds[k + 1]), now.stored_mwh
+        while i < stop:
+            if plant.shortcuts and now.steam_state == now.turbine_state:
+                if now.turbine_state == State.OFF:
+                    i = _rest(plant, now, steps, setpoint_mw, i, stop, row)
+                elif is_running(now.turbine_state):
+                    i = _run_steadily(plant, now, steps, setpoint_mw, i, stop, row)
+            if i < stop:
+                at = unsigned(i)
+                air = find_air(plant.cycle, steps.air_c[at], air.cell)
+                _eventful_step(plant, now, steps, at, air, setpoint_mw[at], row)
+                i += 1
+        row.storage_change += now.stored_mwh - before
+        row.stored_mwh, row.steam_state, row.turbine_state = (
+            now.stored_mwh,
+            now.steam_state,
+            now.turbine_state,
+        )

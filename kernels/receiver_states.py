@@ -1,0 +1,84 @@
+"""The receiver's state machine.
+
+OFF -> STARTING -> NOMINAL <-> PARTIAL        every state falls to OFF below the least power;
+                -> PARTIAL                    PARTIAL also does when it has lasted too long
+"""
+
+import math
+from typing import NamedTuple
+
+from kernels.jit import Record, part, record_type
+from kernels.states import TINY, State, move_bit
+
+RECEIVER_STATE = record_type("warmth off_h partial_h", "state")
+
+
+class Receiver(NamedTuple):
+    min_incident_mw: float
+    reflectance: float
+    wind_gain: float  # wind at the receiver over wind at the mast
+    start_h: float  # from cold
+    start_mwh: float  # from cold
+    cooling_per_h: float
+    partial_below_mw: float
+    max_partial_h: float
+    piping_fraction: float
+    piping_mw: float
+    tracking_mw: float
+    slewing_mwh: float  # to bring the whole field out of stow, or back
+
+
+@part
+def _next_state(receiver: Receiver, now: Record, absorbed_mw: float) -> int:
+    weak = absorbed_mw <= receiver.partial_below_mw
+    if absorbed_mw <= 0 or (weak and now.partial_h >= receiver.max_partial_h - TINY):
+        return State.OFF.value
+    if now.state == State.OFF or now.warmth < 1 - TINY:
+        return State.STARTING.value
+    return State.PARTIAL.value if weak else State.NOMINAL.value
+
+
+@part
+def _change_state(receiver: Receiver, now: Record, absorbed_mw: float, row: Record) -> float:
+    """Move to the next state; returns the electricity that the heliostats take to follow."""
+    if absorbed_mw <= 0 or absorbed_mw > receiver.partial_below_mw:
+        now.partial_h = 0.0
+    old, now.state = now.state, _next_state(receiver, now, absorbed_mw)
+    if old == now.state:
+        return 0.0
+    row.receiver_moves |= move_bit(old, now.state)
+    if old == State.OFF:
+        now.warmth *= math.exp(-receiver.cooling_per_h * now.off_h)
+        now.off_h = 0.0
+        row.receiver_starts += 1
+    return receiver.slewing_mwh if old == State.OFF or now.state == State.OFF else 0.0
+
+
+@part
+def pass_step(
+    receiver: Receiver, now: Record, incident_mw: float, absorbed_mw: float, left_h: float, row: Record
+) -> tuple[float, float, float]:
+    """Move through one step. Returns the hours spent starting and running, and the field's MWh of electricity."""
+    starting_h = running_h = electric = 0.0
+    while left_h > 0:
+        electric += _change_state(receiver, now, absorbed_mw, row)
+        span = left_h
+        if now.state == State.OFF:
+            now.off_h += span
+            row.receiver_idle += incident_mw * span
+            break
+        if now.state == State.STARTING:
+            cold_start_h = max(receiver.start_h, receiver.start_mwh / absorbed_mw)
+            needed = (1 - now.warmth) * cold_start_h
+            span = left_h if needed > left_h - TINY else needed
+            now.warmth = 1.0 if span >= needed else now.warmth + span / cold_start_h
+            row.receiver_start += incident_mw * span
+            starting_h += span
+        else:
+            if now.state == State.PARTIAL:
+                span = min(left_h, receiver.max_partial_h - now.partial_h)
+                now.partial_h += span
+            running_h += span
+        electric += receiver.tracking_mw * span
+        left_h -= span
+    return starting_h, running_h, electric

@@ -1,0 +1,88 @@
+"""A receiver's steady state, interpolated from a table of marched points."""
+
+from typing import NamedTuple
+
+from kernels.interpolation import blend, locate
+from kernels.jit import Floats, part, unsigned
+
+
+class ReceiverTable(NamedTuple):
+    air_c: Floats
+    wind_m_s: Floats
+    incident_mw: Floats
+    values: Floats  # [air, wind, power, the fields of Steady]
+
+
+class Steady(NamedTuple):
+    radiation_mw: float
+    convection_mw: float
+    absorbed_mw: float
+    peak_wall_c: float
+
+
+class Patch(NamedTuple):
+    """One weather and one cell of power: successive steps mostly fall in the same patch."""
+
+    air_c: float
+    wind_m_s: float
+    air: int
+    wind: int
+    power: int
+    from_mw: float
+    to_mw: float
+    low: Steady
+    high: Steady
+
+
+@part
+def steady_of(values: Floats) -> Steady:
+    return Steady(values[0], values[1], values[2], values[3])
+
+
+@part
+def _between(first: Steady, second: Steady, place: float) -> Steady:
+    return Steady(
+        blend(first[0], second[0], place),
+        blend(first[1], second[1], place),
+        blend(first[2], second[2], place),
+        blend(first[3], second[3], place),
+    )
+
+
+@part
+def _corner(table: ReceiverTable, air: int, wind: int, power: int) -> Steady:
+    return steady_of(table.values[unsigned(air), unsigned(wind), unsigned(power)])
+
+
+@part
+def _in_weather(
+    table: ReceiverTable, air: int, warmer: float, wind: int, windier: float, power: int
+) -> Steady:
+    cool = _between(_corner(table, air, wind, power), _corner(table, air, wind + 1, power), windier)
+    warm = _between(_corner(table, air + 1, wind, power), _corner(table, air + 1, wind + 1, power), windier)
+    return _between(cool, warm, warmer)
+
+
+@part
+def no_patch() -> Patch:
+    nothing = Steady(0.0, 0.0, 0.0, 0.0)
+    return Patch(0.0, -1.0, 0, 0, 0, 0.0, 0.0, nothing, nothing)
+
+
+@part
+def find_patch(table: ReceiverTable, last: Patch, air_c: float, wind_m_s: float, incident_mw: float) -> Patch:
+    if air_c == last.air_c and wind_m_s == last.wind_m_s and last.from_mw <= incident_mw <= last.to_mw:
+        return last
+    air, warmer = locate(table.air_c, air_c, last.air)
+    wind, windier = locate(table.wind_m_s, wind_m_s, last.wind)
+    power, _ = locate(table.incident_mw, incident_mw, last.power)
+    low = _in_weather(table, air, warmer, wind, windier, power)
+    high = _in_weather(table, air, warmer, wind, windier, power + 1)
+    return Patch(
+        air_c, wind_m_s, air, wind, power, table.incident_mw[power], table.incident_mw[power + 1], low, high
+    )
+
+
+@part
+def interpolate(patch: Patch, incident_mw: float) -> Steady:
+    return _between(patch.low, patch.high, (incident_mw - patch.from_mw) / (patch.to_mw - patch.from_mw))

@@ -1,0 +1,181 @@
+"""The steady heat balance of a tower receiver, section by section along one circuit.
+
+A pass balances every section at the present salt temperatures and then marches the salt from inlet to
+outlet. Passes repeat until no temperature moves.
+"""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from kernels.convection import outer_coefficients, tube_nusselt
+from kernels.fluids import (
+    KELVIN,
+    STEFAN_BOLTZMANN,
+    salt_conductivity,
+    salt_enthalpy,
+    salt_heat_capacity,
+    salt_temperature,
+    salt_viscosity,
+)
+from kernels.interpolation import blend, clamp
+from kernels.jit import Floats, Record, Records, kernel, part, record_type
+
+TOLERANCE_K = 0.01
+WEAKEST_EFFICIENCY = 0.25  # with less than this the receiver is taken as unable to hold its outlet
+# The outer coefficient is worked out once per weather, at these wall temperatures, and interpolated.
+WALL_FIRST_C, WALL_SPACING_K, WALL_POINTS = 200.0, 40.0, 24
+
+SECTION = record_type("salt_c wall_c absorbed_w")
+POINT = record_type(
+    "incident_mw air_c wind_m_s flow_kg_s outlet_c reflection_mw radiation_mw convection_mw absorbed_mw "
+    "peak_wall_c peak_salt_c",
+    "outcome passes",
+)
+
+
+class Outcome(IntEnum):
+    CONVERGED = 0
+    TOO_WEAK = 1
+    NOT_CONVERGED = 2
+
+
+class Tubes(NamedTuple):
+    shares: Floats  # of a circuit's incident power, by section in flow order
+    circuits: int
+    tubes_per_panel: int
+    section_m: float
+    outer_m: float
+    inner_m: float
+    diameter_m: float
+    absorptance: float
+    emissivity: float
+    view_factor: float
+    mixing_exponent: float
+    wall_conductivity: float  # W/mK at 0 °C
+    wall_conductivity_slope: float
+    inlet_c: float
+    outlet_c: float
+    pressure_pa: float
+    max_passes: int
+
+
+@part
+def _tabulate_outside(tubes: Tubes, air_c: float, wind_m_s: float, out: Floats) -> None:
+    roughness, power = 0.5 * tubes.outer_m / tubes.diameter_m, tubes.mixing_exponent
+    for i in range(WALL_POINTS):
+        wall_c = WALL_FIRST_C + i * WALL_SPACING_K
+        natural, forced = outer_coefficients(
+            wall_c, air_c, wind_m_s, tubes.pressure_pa, tubes.diameter_m, roughness
+        )
+        out[i] = (natural**power + forced**power) ** (1 / power)
+
+
+@part
+def _resistance(tubes: Tubes, tube_flow: float, section: Record) -> float:
+    """K/W from the outer wall to the salt, through the sunlit half of the tubes."""
+    viscosity, conductivity = salt_viscosity(section.salt_c), salt_conductivity(section.salt_c)
+    reynolds = 4 * tube_flow / (math.pi * tubes.inner_m * viscosity)
+    nusselt = tube_nusselt(reynolds, salt_heat_capacity(section.salt_c) * viscosity / conductivity)
+    half_turns_m = math.pi * tubes.section_m * tubes.tubes_per_panel
+    film = 2 / (nusselt * conductivity * half_turns_m)
+    inner_wall_c = section.salt_c + section.absorbed_w * film
+    metal = tubes.wall_conductivity + tubes.wall_conductivity_slope * 0.5 * (section.wall_c + inner_wall_c)
+    return film + math.log(tubes.outer_m / tubes.inner_m) / (metal * half_turns_m)
+
+
+@part
+def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> float:
+    """One Newton step on every wall temperature. Fills the point's powers; returns the largest move."""
+    face_m2 = tubes.outer_m * tubes.section_m * tubes.tubes_per_panel
+    radiating = STEFAN_BOLTZMANN * tubes.emissivity * tubes.view_factor * 0.5 * math.pi * face_m2
+    circuit_w = tubes.absorptance * point.incident_mw * 1e6 / tubes.circuits
+    tube_flow = point.flow_kg_s / (tubes.circuits * tubes.tubes_per_panel)
+    air_c, air_k4 = point.air_c, (point.air_c + KELVIN) ** 4
+    radiation = convection = absorbed = move = 0.0
+    for i in range(len(sections)):
+        section = sections[i]
+        resistance = _resistance(tubes, tube_flow, section)
+        place = clamp((section.wall_c - WALL_FIRST_C) / WALL_SPACING_K, 0.0, WALL_POINTS - 1.001)
+        conductance = face_m2 * blend(outside[int(place)], outside[int(place) + 1], place - int(place))
+        wall_k = section.wall_c + KELVIN
+        radiated, convected = radiating * (wall_k**4 - air_k4), conductance * (section.wall_c - air_c)
+        radiation_slope = 4 * radiating * wall_k**3
+        left_w = circuit_w * tubes.shares[i] - radiated - convected
+        step = (left_w * resistance - (section.wall_c - section.salt_c)) / (
+            1 + (radiation_slope + conductance) * resistance
+        )
+        section.wall_c += step
+        section.absorbed_w = left_w - (radiation_slope + conductance) * step
+        radiation += radiated + radiation_slope * step
+        convection += convected + conductance * step
+        absorbed += section.absorbed_w
+        move = max(move, abs(step))
+    to_mw = tubes.circuits * 1e-6
+    point.radiation_mw, point.convection_mw = radiation * to_mw, convection * to_mw
+    point.absorbed_mw = absorbed * to_mw
+    point.reflection_mw = (1 - tubes.absorptance) * point.incident_mw
+    return move
+
+
+@part
+def _march(tubes: Tubes, sections: Records, point: Record, relaxation: float) -> float:
+    """Carry the salt through the sections; returns the largest move of its temperature."""
+    per_kg = tubes.circuits / point.flow_kg_s
+    enthalpy, entering_c, move = salt_enthalpy(tubes.inlet_c), tubes.inlet_c, 0.0
+    point.peak_salt_c = point.peak_wall_c = tubes.inlet_c
+    for i in range(len(sections)):
+        section = sections[i]
+        enthalpy += section.absorbed_w * per_kg
+        leaving_c = salt_temperature(enthalpy)
+        change = 0.5 * (entering_c + leaving_c) - section.salt_c
+        section.salt_c += relaxation * change
+        point.peak_salt_c = max(point.peak_salt_c, leaving_c)
+        point.peak_wall_c = max(point.peak_wall_c, section.wall_c)
+        entering_c, move = leaving_c, max(move, abs(change))
+    point.outlet_c = entering_c
+    return move
+
+
+@part
+def _solve(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> Outcome:
+    find_flow = point.flow_kg_s == 0
+    rise = salt_enthalpy(tubes.outlet_c) - salt_enthalpy(tubes.inlet_c)
+    guess_w = 0.9 * point.incident_mw * 1e6
+    if find_flow:
+        point.flow_kg_s = guess_w / rise
+    else:
+        guess_w = min(guess_w, 1.2 * rise * point.flow_kg_s)
+    for i in range(len(sections)):
+        sections[i].salt_c = 0.0
+        sections[i].absorbed_w = guess_w / tubes.circuits * tubes.shares[i]
+    _march(tubes, sections, point, 1.0)
+    for i in range(len(sections)):
+        sections[i].wall_c = sections[i].salt_c + 50
+    for done in range(tubes.max_passes):
+        point.passes = done + 1
+        move = _balance(tubes, outside, sections, point)
+        least_mw = WEAKEST_EFFICIENCY * point.incident_mw
+        if find_flow:
+            point.flow_kg_s = max(point.absorbed_mw, least_mw) * 1e6 / rise
+        move = max(move, _march(tubes, sections, point, 1.0 if done < 8 else 0.4))
+        if not math.isfinite(point.absorbed_mw):
+            break
+        if move < TOLERANCE_K:
+            return Outcome.TOO_WEAK if find_flow and point.absorbed_mw < least_mw else Outcome.CONVERGED
+    return Outcome.NOT_CONVERGED
+
+
+@kernel
+def solve_points(tubes: Tubes, outside: Floats, sections: Records, points: Records) -> None:
+    """Solve each point: for its flow where that is given as zero, otherwise for its outlet temperature.
+
+    `outside` is scratch space of WALL_POINTS values; `sections` is left holding the last point's profile.
+    """
+    air_c = wind_m_s = math.nan
+    for i in range(len(points)):
+        point = points[i]
+        if point.air_c != air_c or point.wind_m_s != wind_m_s:
+            air_c, wind_m_s = point.air_c, point.wind_m_s
+            _tabulate_outside(tubes, air_c, wind_m_s, outside)
+        point.outcome = _solve(tubes, outside, sections, point).value

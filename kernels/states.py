@@ -1,0 +1,27 @@
+"""The states that the receiver, the steam generator and the turbine share, and the log of their changes."""
+
+from enum import IntEnum
+
+from kernels.jit import part
+
+TINY = 1e-9  # hours or MWh that count as nothing
+
+
+class State(IntEnum):
+    OFF = 0
+    STARTING = 1
+    PARTIAL = 2
+    NOMINAL = 3
+    STOPPING = 4
+    WARMING = 5  # steam generator only: kept hot with too little heat for the turbine
+
+
+@part
+def is_running(state: int) -> bool:
+    return state == State.PARTIAL or state == State.NOMINAL
+
+
+@part
+def move_bit(old: int, new: int) -> int:
+    """The bit that stands for a change of state in a row's log, or zero if there was no change."""
+    return 0 if old == new else 1 << (old * 8 + new)

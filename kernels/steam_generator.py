@@ -1,0 +1,68 @@
+"""The steam generator's state machine. `steam_h` is its place on its start-up curve, in hours.
+
+OFF -> STARTING -> PARTIAL <-> NOMINAL        STOPPING walks the curve backwards (bottling) to OFF,
+    -> WARMING <-> (any of those three)       and turns round if heat and the order to run return
+"""
+
+from typing import NamedTuple
+
+from kernels.interpolation import Curve, blend, locate
+from kernels.jit import Record, part
+from kernels.states import TINY, State
+
+
+class SteamGenerator(NamedTuple):
+    curve: Curve  # hours since the start -> MW that it takes
+    steam_h: float  # from here on the turbine can be fed
+    min_heat_mw: float  # keeps it warm
+    bottling_fraction: float  # of the curve's heat that it takes on the way down
+
+
+@part
+def is_hot(steam: SteamGenerator, now: Record) -> bool:
+    return now.steam_h >= steam.curve.x[-1] - TINY
+
+
+@part
+def next_steam_state(steam: SteamGenerator, now: Record, run: bool, keep_warm: bool, at_full: bool) -> int:
+    if run:
+        if now.steam_state == State.OFF or not is_hot(steam, now):
+            return State.STARTING.value
+        return State.NOMINAL.value if at_full else State.PARTIAL.value
+    if keep_warm:
+        return State.WARMING.value
+    if now.steam_state == State.OFF or (now.steam_state == State.STOPPING and now.steam_h <= TINY):
+        return State.OFF.value
+    return State.STOPPING.value
+
+
+@part
+def ahead(curve: Curve, at_h: float, most_h: float) -> tuple[float, float]:
+    """How far a start-up curve runs straight from `at_h`, up to `most_h`, and its mean over that stretch."""
+    cell, _ = locate(curve.x, at_h + TINY, 0)
+    length = min(curve.x[cell + 1] - at_h, most_h)
+    place = (at_h + 0.5 * length - curve.x[cell]) / (curve.x[cell + 1] - curve.x[cell])
+    return length, blend(curve.y[cell], curve.y[cell + 1], place)
+
+
+@part
+def warm_up(
+    steam: SteamGenerator, now: Record, supply_mw: float, left_h: float
+) -> tuple[float, float, float]:
+    """Heat, duration and pace of the next stretch before steam flows. Short of heat, it goes more slowly."""
+    length, wanted = ahead(steam.curve, now.steam_h, min(left_h, steam.steam_h - now.steam_h))
+    if wanted <= supply_mw:
+        return wanted, length, 1.0
+    pace = supply_mw / wanted
+    return supply_mw, min(length / pace, left_h), pace
+
+
+@part
+def bottle(steam: SteamGenerator, now: Record, supply_mw: float, left_h: float) -> tuple[float, float]:
+    """Heat and duration of the next stretch down the curve. Short of heat, it cools all the same."""
+    if now.steam_h <= TINY:
+        return 0.0, 0.0
+    cell, _ = locate(steam.curve.x, now.steam_h - TINY, 0)
+    length = min(now.steam_h - steam.curve.x[cell], left_h)
+    _, wanted = ahead(steam.curve, now.steam_h - length, length)
+    return min(wanted * steam.bottling_fraction, supply_mw), length

@@ -1,0 +1,94 @@
+"""The hot tank.
+
+`stored_mwh` is the usable heat. It goes below zero when losses cool the salt that always stays in the tank,
+and that debt is paid before anything can be drawn.
+"""
+
+from typing import NamedTuple
+
+from kernels.jit import part
+from kernels.states import TINY
+
+
+class Tank(NamedTuple):
+    """Rates are in MW on the plant's side of the exchanger."""
+
+    usable_mwh: float
+    reserve_mwh: float  # kept back for bottling the steam generator
+    loss_mw: float
+    discharge_loss_mw: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    min_charge_mw: float
+    max_charge_mw: float
+    min_discharge_mw: float
+    max_discharge_mw: float
+    mixed_limit_mw: float  # the discharge limit falls in a straight line to zero at this much solar heat
+
+
+class Exchange(NamedTuple):
+    stored_mwh: float
+    charged_mwh: float  # offered to the exchanger
+    drawn_mwh: float  # taken out of the tank
+    defocused_mwh: float  # the surplus that the tank cannot take
+
+
+@part
+def discharge_limit(tank: Tank, solar_mw: float) -> float:
+    share = 1 - solar_mw * (1 / tank.mixed_limit_mw)
+    limit = tank.max_discharge_mw * share if share > 0 else 0.0
+    return limit if limit >= tank.min_discharge_mw else 0.0
+
+
+@part
+def available(tank: Tank, stored_mwh: float, floor_mwh: float, solar_mw: float) -> float:
+    """The most heat that the steam generator can be given, with the losses on the way kept back."""
+    from_tank = discharge_limit(tank, solar_mw) if stored_mwh > floor_mwh + TINY else 0.0
+    return max(solar_mw + from_tank - tank.discharge_loss_mw, 0.0)
+
+
+@part
+def can_cover(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, hours: float) -> bool:
+    """Whether sun and tank are sure to give exactly `heat_mw` for that long."""
+    short_mw = heat_mw + tank.discharge_loss_mw - solar_mw
+    if short_mw <= 0:
+        return True
+    lasts = (
+        stored_mwh - tank.reserve_mwh - tank.loss_mw * hours
+    ) * tank.discharge_efficiency > short_mw * hours + TINY
+    return lasts and tank.min_discharge_mw <= short_mw <= discharge_limit(tank, solar_mw)
+
+
+@part
+def charge_rate(tank: Tank, surplus_mw: float) -> float:
+    return min(surplus_mw, tank.max_charge_mw) if surplus_mw >= tank.min_charge_mw else 0.0
+
+
+@part
+def hours_until(
+    tank: Tank, stored_mwh: float, surplus_mw: float, floor_mwh: float, mark_mwh: float, most_h: float
+) -> float:
+    """The time until a discharging tank is down to its floor or a charging one up to a mark, or `most_h`."""
+    if surplus_mw < -TINY:
+        fall_mw = tank.loss_mw - surplus_mw * (1 / tank.discharge_efficiency)
+        if stored_mwh - fall_mw * most_h < floor_mwh:
+            return (stored_mwh - floor_mwh) / fall_mw
+    elif stored_mwh < mark_mwh - TINY:
+        rise_mw = charge_rate(tank, surplus_mw) * tank.charge_efficiency - tank.loss_mw
+        if stored_mwh + rise_mw * most_h > mark_mwh:
+            return (mark_mwh - stored_mwh) / rise_mw
+    return most_h
+
+
+@part
+def exchange(tank: Tank, stored_mwh: float, surplus_mw: float, span: float) -> Exchange:
+    """Charge a surplus or cover a deficit for `span` hours."""
+    loss = tank.loss_mw * span
+    if surplus_mw < 0:
+        drawn = -surplus_mw * span * (1 / tank.discharge_efficiency)
+        return Exchange(stored_mwh - (drawn + loss), 0.0, drawn, 0.0)
+    charged = charge_rate(tank, surplus_mw) * span
+    level = stored_mwh + (charged * tank.charge_efficiency - loss)
+    if level > tank.usable_mwh:
+        charged, level = (tank.usable_mwh - stored_mwh + loss) * (1 / tank.charge_efficiency), tank.usable_mwh
+    return Exchange(level, charged, 0.0, surplus_mw * span - charged)

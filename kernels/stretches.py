@@ -1,0 +1,188 @@
+"""A step of the plant in which something happens.
+
+Weather, solar heat and set-point are constant over a step. The step is cut into stretches wherever something
+happens inside it: a curve bends or ends, the tank runs out, enough is stored for a start. So the plant moves
+in continuous time, and its year hardly depends on the step.
+"""
+
+import math
+from typing import NamedTuple
+
+from kernels.cycle import HEAT, Air, operating_point
+from kernels.interpolation import evaluate
+from kernels.jit import Record, part
+from kernels.plant import Plant
+from kernels.states import TINY, State, is_running, move_bit
+from kernels.steam_generator import ahead, bottle, is_hot, next_steam_state, warm_up
+from kernels.storage import available, exchange, hours_until
+from kernels.turbine import StartKind, change_turbine_state, ramp, start_duration
+
+RAMP_STRETCH_H = 0.1667  # the longest stretch over which a start-up ramp is taken as its mean
+
+
+class Stretch(NamedTuple):
+    """What the power block does until its next event."""
+
+    hours: float
+    steam_mw: float  # into the steam generator
+    turbine_mw: float  # of that, on to the turbine
+    converted_mw: float  # of that, through the cycle
+    gross_mw: float
+    auxiliaries_mw: float
+    steam_pace: float  # hours of its curve an hour
+    turbine_pace: float
+
+
+@part
+def _change_states(
+    plant: Plant, now: Record, solar_mw: float, target_mw: float, full_mw: float, row: Record
+) -> float:
+    """Move both state machines on; returns the most heat that the steam generator can have."""
+    tank, least_mw = plant.tank, plant.turbine.min_heat_mw
+    supply = available(tank, now.stored_mwh, tank.reserve_mwh, solar_mw)
+    direct = solar_mw - tank.discharge_loss_mw
+    under_way = now.steam_state == State.STARTING or is_running(now.steam_state)
+    worth_starting = direct >= least_mw or now.stored_mwh >= plant.start_level_mwh - TINY
+    run = target_mw > 0 and supply >= least_mw and (under_way or worth_starting)
+    keep_warm = target_mw > 0 and direct >= plant.steam.min_heat_mw
+    at_full = min(target_mw, supply) >= full_mw
+    old, now.steam_state = now.steam_state, next_steam_state(plant.steam, now, run, keep_warm, at_full)
+    row.steam_moves |= move_bit(old, now.steam_state)
+    change_turbine_state(plant.turbine, now, run and now.steam_h >= plant.steam.steam_h - TINY, at_full, row)
+    if now.steam_state == State.STOPPING:
+        return available(tank, now.stored_mwh, 0.0, solar_mw)
+    return supply if run else direct
+
+
+@part
+def _respect_least_discharge(plant: Plant, heat_mw: float, solar_mw: float) -> float:
+    """A top-up too small for the exchanger is left out, or made large enough if the turbine needs it."""
+    direct = solar_mw - plant.tank.discharge_loss_mw
+    if TINY < heat_mw - direct < plant.tank.min_discharge_mw:
+        return direct if direct >= plant.turbine.min_heat_mw else direct + plant.tank.min_discharge_mw
+    return heat_mw
+
+
+@part
+def _feed_turbine(
+    plant: Plant, now: Record, air: Air, heat_mw: float, target_mw: float, left_h: float
+) -> Stretch:
+    """A stretch in which the turbine starts or runs, with at most `heat_mw`."""
+    hot = is_hot(plant.steam, now)
+    span, allowed = (
+        (left_h, math.inf) if hot else ahead(plant.steam.curve, now.steam_h, min(left_h, RAMP_STRETCH_H))
+    )
+    passed = min(heat_mw, allowed)
+    if is_running(now.turbine_state):
+        _, gross, auxiliaries = operating_point(plant.cycle, air, HEAT, passed)
+        return Stretch(span, passed, passed, passed, gross, auxiliaries, 0.0 if hot else 1.0, 0.0)
+    if now.turbine_h >= start_duration(plant.turbine, now.start_kind) - TINY:
+        return Stretch(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    length, gross, converted = ramp(plant.turbine, plant.cycle, air, now, min(span, RAMP_STRETCH_H))
+    wanted = min(max(converted, plant.turbine.min_heat_mw), target_mw)
+    fed = min(wanted, passed)
+    if fed < converted:
+        converted, gross = fed, operating_point(plant.cycle, air, HEAT, fed)[1]
+    # A hot start hurries the steam generator and dumps what the turbine cannot take; the others hold it back.
+    hurry = not hot and now.start_kind == StartKind.HOT
+    steam_pace = 1.0 if hurry or (not hot and evaluate(plant.steam.curve, now.steam_h) < wanted) else 0.0
+    pace = 1.0 if fed == wanted else fed / wanted
+    return Stretch(
+        length if fed == wanted else min(span, length / pace),
+        passed if hurry else fed,
+        fed,
+        converted,
+        gross,
+        0.0,
+        steam_pace,
+        pace,
+    )
+
+
+@part
+def _without_turbine(plant: Plant, now: Record, supply_mw: float, left_h: float) -> Stretch:
+    """A stretch in which only the steam generator takes heat, or nothing does."""
+    heat, span, pace = 0.0, left_h, 0.0
+    if now.steam_state == State.STOPPING:
+        heat, span = bottle(plant.steam, now, supply_mw, left_h)
+        pace = -1.0
+    elif now.steam_state != State.OFF:
+        if now.steam_h < plant.steam.steam_h - TINY:
+            heat, span, pace = warm_up(plant.steam, now, supply_mw, left_h)
+        else:
+            heat = plant.steam.min_heat_mw
+    return Stretch(span, heat, 0.0, 0.0, 0.0, 0.0, pace, -1.0)
+
+
+@part
+def _book_stretch(plant: Plant, now: Record, stretch: Stretch, span: float, row: Record) -> float:
+    """Advance the curves and book the power block's heat; returns its electricity less its consumption."""
+    now.steam_h = max(now.steam_h + stretch.steam_pace * span, 0.0)
+    now.turbine_h = max(now.turbine_h + stretch.turbine_pace * span, 0.0)
+    now.standstill_h = 0.0 if stretch.gross_mw > 0 else now.standstill_h + span
+    if stretch.steam_mw > 0:
+        row.discharge_loss += plant.tank.discharge_loss_mw * span
+        if now.steam_state == State.STOPPING:
+            row.bottling += stretch.steam_mw * span
+        else:
+            row.steam_warming += (stretch.steam_mw - stretch.turbine_mw) * span
+        row.turbine_heat += stretch.turbine_mw * span
+        row.turbine_start += (stretch.turbine_mw - stretch.converted_mw) * span
+        row.cycle_rejection += (stretch.converted_mw - stretch.gross_mw) * span
+        row.gross += stretch.gross_mw * span
+        row.generating_h += span if stretch.gross_mw > 0 else 0.0
+    if is_running(now.turbine_state):
+        row.auxiliaries += stretch.auxiliaries_mw * span
+        return (stretch.gross_mw - stretch.auxiliaries_mw) * span
+    offline = plant.consumers.starting_mw
+    if now.steam_state == State.OFF:
+        offline = plant.consumers.night_mw
+    elif now.steam_state == State.STOPPING:
+        offline = plant.consumers.stopping_mw
+    row.offline += offline * span
+    return (stretch.gross_mw - offline) * span
+
+
+@part
+def through_events(
+    plant: Plant,
+    now: Record,
+    air: Air,
+    solar_mw: float,
+    target_mw: float,
+    full_mw: float,
+    left_h: float,
+    row: Record,
+) -> tuple[float, float, float]:
+    """Run `left_h` hours of constant solar heat, stretch by stretch.
+
+    Returns the power block's net MWh, the MWh defocused, and the hours in which the collector's pump is
+    not part of the auxiliaries.
+    """
+    tank = plant.tank
+    net = defocused = pump_h = 0.0
+    while left_h > 0:
+        supply = _change_states(plant, now, solar_mw, target_mw, full_mw, row)
+        fed = now.turbine_state == State.STARTING or is_running(now.turbine_state)
+        if fed:
+            heat = _respect_least_discharge(plant, min(target_mw, supply), solar_mw)
+            stretch = _feed_turbine(plant, now, air, min(heat, full_mw), target_mw, left_h)
+        else:
+            stretch = _without_turbine(plant, now, supply, left_h)
+        surplus = solar_mw - (stretch.steam_mw + tank.discharge_loss_mw if stretch.steam_mw > 0 else 0.0)
+        floor = 0.0 if now.steam_state == State.STOPPING else tank.reserve_mwh
+        mark = plant.start_level_mwh if target_mw > 0 and not fed else -math.inf
+        span = hours_until(tank, now.stored_mwh, surplus, floor, mark, stretch.hours)
+        if span > left_h - 1e-13:
+            span = left_h
+        moved = exchange(tank, now.stored_mwh, surplus, span)
+        now.stored_mwh = moved.stored_mwh
+        row.tank_loss += tank.loss_mw * span
+        row.charge_loss += moved.charged_mwh * (1 - tank.charge_efficiency)
+        row.discharge_loss += moved.drawn_mwh * (1 - tank.discharge_efficiency)
+        defocused += moved.defocused_mwh
+        net += _book_stretch(plant, now, stretch, span, row)
+        if not (plant.consumers.pump_in_auxiliaries and is_running(now.turbine_state)):
+            pump_h += span
+        left_h -= span
+    return net, defocused, pump_h

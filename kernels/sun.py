@@ -1,0 +1,87 @@
+"""The sun's direction at every step, and the sharing of an interval's sunlight among finer steps."""
+
+import math
+from typing import NamedTuple
+
+from kernels.jit import Floats, kernel, part
+
+DAY_S = 86_400.0
+# The clear-sky beam is taken to rise as s / (s + this), with s the sine of the sun's elevation:
+# 43 % of its noon value at 5 degrees, 63 % at 10 and 82 % at 20.
+BEAM_KNEE = 0.15
+TWILIGHT = -0.15  # sine of the elevation at mid-step below which no part of an hour's step is sunlit
+
+
+class Almanac(NamedTuple):
+    """The slowly changing solar terms on a coarse, even grid of Unix times."""
+
+    first_s: float
+    spacing_s: float
+    declination: Floats  # radians
+    time_equation: Floats  # radians that the true sun is ahead of the mean sun
+
+
+class Sun(NamedTuple):
+    """The unit vector to the sun's centre, without refraction."""
+
+    east: Floats
+    north: Floats
+    up: Floats
+
+
+@part
+def _cubic(almanac: Almanac, values: Floats, time_s: float) -> float:
+    place = (time_s - almanac.first_s) / almanac.spacing_s
+    i = int(place)
+    t = place - i
+    outer = t * (t - 1) * ((t + 1) * values[i + 2] - (t - 2) * values[i - 1]) / 6
+    return outer + (t + 1) * (t - 2) * ((t - 1) * values[i] - t * values[i + 1]) / 2
+
+
+@kernel
+def sun_directions(
+    almanac: Almanac, edges_s: Floats, offset_s: float, latitude: float, longitude: float, out: Sun
+) -> None:
+    """The sun `offset_s` after the middle of each step. Latitude and longitude are in radians."""
+    sin_lat, cos_lat = math.sin(latitude), math.cos(latitude)
+    day_start = -math.inf
+    sin_0 = cos_0 = ahead_0 = sin_1 = cos_1 = ahead_1 = 0.0
+    for i in range(len(out.up)):
+        time_s = 0.5 * (edges_s[i] + edges_s[i + 1]) + offset_s
+        if time_s >= day_start + DAY_S:  # the slow terms are straight lines within a day
+            day_start = math.floor(time_s / DAY_S) * DAY_S
+            first = _cubic(almanac, almanac.declination, day_start)
+            last = _cubic(almanac, almanac.declination, day_start + DAY_S)
+            sin_0, cos_0, sin_1, cos_1 = math.sin(first), math.cos(first), math.sin(last), math.cos(last)
+            ahead_0 = _cubic(almanac, almanac.time_equation, day_start)
+            ahead_1 = _cubic(almanac, almanac.time_equation, day_start + DAY_S)
+        share = (time_s - day_start) / DAY_S
+        sin_dec, cos_dec = sin_0 + share * (sin_1 - sin_0), cos_0 + share * (cos_1 - cos_0)
+        hour_angle = 2 * math.pi * (share - 0.5) + longitude + ahead_0 + share * (ahead_1 - ahead_0)
+        toward_equator = cos_dec * math.cos(hour_angle)
+        out.east[i] = -cos_dec * math.sin(hour_angle)
+        out.north[i] = cos_lat * sin_dec - sin_lat * toward_equator
+        out.up[i] = sin_lat * sin_dec + cos_lat * toward_equator
+
+
+@kernel
+def share_sunlight(dni: Floats, sun_up: Floats, out: Floats) -> None:
+    """Split each interval into equal parts, keeping its energy and giving it to the parts in sunlight."""
+    parts = len(out) // len(dni)
+    for interval in range(len(dni)):
+        first = interval * parts
+        total, highest = 0.0, first
+        for i in range(first, first + parts):
+            height = max(sun_up[i], 0.0)
+            out[i] = height / (height + BEAM_KNEE)
+            total += out[i]
+            if sun_up[i] > sun_up[highest]:
+                highest = i
+        if total > 0:
+            for i in range(first, first + parts):
+                out[i] *= dni[interval] * parts / total
+        elif sun_up[highest] > TWILIGHT:
+            out[highest] = dni[interval] * parts
+        else:  # the file itself has this light in the night; it stays there and is booked as lost
+            for i in range(first, first + parts):
+                out[i] = dni[interval]

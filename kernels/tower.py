@@ -1,0 +1,146 @@
+"""A tower's collector, step by step: field, receiver and the piping down to the tank."""
+
+from typing import NamedTuple
+
+from kernels.heliostats import Field
+from kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned
+from kernels.offer import Offer
+from kernels.receiver_states import Receiver, pass_step
+from kernels.receiver_table import ReceiverTable, Steady, find_patch, interpolate, no_patch, steady_of
+from kernels.states import State
+
+TOWER_BOOK = record_type(
+    "sunlight low_sun_stow wind_stow field_unavailable soiling optical overload_defocus receiver_incident "
+    "receiver_idle receiver_start reflection radiation convection piping peak_wall_c",
+    "receiver_starts receiver_state receiver_moves",
+)
+
+
+class Sky(NamedTuple):
+    hours: Floats
+    dni: Floats
+    air_c: Floats
+    wind_m_s: Floats
+    sun_up: Floats
+    efficiency: Floats  # the field's, at each step's sun
+
+
+@part
+def _is_tracking(field: Field, sky: Sky, i: int) -> bool:
+    return sky.sun_up[i] > field.stow_sine and sky.wind_m_s[i] <= field.stow_wind_m_s
+
+
+@part
+def _optics(field: Field, sky: Sky, i: int) -> float:
+    return min(sky.efficiency[i] * field.efficiency_factor, 1.0)
+
+
+@part
+def _reflected_mw(field: Field, sky: Sky, i: int) -> float:
+    return (
+        sky.dni[i] * _optics(field, sky, i) * (field.area_m2 * 1e-6 * field.availability * field.cleanliness)
+    )
+
+
+@kernel
+def incident_power(field: Field, sky: Sky, out: Floats) -> None:
+    """The MW that reach the receiver at each step."""
+    for i in range(len(out)):
+        out[i] = (
+            min(_reflected_mw(field, sky, i), field.max_incident_mw) if _is_tracking(field, sky, i) else 0.0
+        )
+
+
+@part
+def _run_row(
+    field: Field,
+    receiver: Receiver,
+    table: ReceiverTable,
+    exact: Floats,
+    now: Record,
+    sky: Sky,
+    first: int,
+    stop: int,
+    row: Record,
+    offer: Offer,
+) -> None:
+    patch = no_patch()
+    tracked = missed = overload = received = working = radiation = convection = piping = peak_wall_c = 0.0
+    i = first
+    while i < stop:
+        if now.state == State.OFF:  # the night, quickly
+            dark_h = 0.0
+            while i < stop and sky.dni[unsigned(i)] == 0:
+                at = unsigned(i)
+                dark_h += sky.hours[at]
+                offer.heat_mw[at] = offer.delay_h[at] = offer.power_mw[at] = 0.0
+                now.partial_h = 0.0
+                i += 1
+            now.off_h += dark_h
+            if i == stop:
+                break
+        at, i = unsigned(i), i + 1
+        hours, incident_mw, steady = sky.hours[at], 0.0, Steady(0.0, 0.0, 0.0, 0.0)
+        if _is_tracking(field, sky, at):
+            reflected_mw = _reflected_mw(field, sky, at)
+            incident_mw = min(reflected_mw, field.max_incident_mw)
+            tracked += sky.dni[at] * hours
+            missed += sky.dni[at] * hours * (1 - _optics(field, sky, at))
+            overload += (reflected_mw - incident_mw) * hours
+            received += incident_mw * hours
+        else:
+            stowed = sky.dni[at] * hours * field.area_m2 * 1e-6
+            row.sunlight += stowed
+            row.low_sun_stow += stowed if sky.sun_up[at] <= field.stow_sine else 0.0
+            row.wind_stow += 0.0 if sky.sun_up[at] <= field.stow_sine else stowed
+        if incident_mw >= receiver.min_incident_mw:
+            if len(exact):
+                steady = steady_of(exact[at])
+            else:
+                patch = find_patch(
+                    table, patch, sky.air_c[at], sky.wind_m_s[at] * receiver.wind_gain, incident_mw
+                )
+                steady = interpolate(patch, incident_mw)
+        lost_mw = min(steady.absorbed_mw * receiver.piping_fraction + receiver.piping_mw, steady.absorbed_mw)
+        heat_mw, running_h, delay_h, power_mw = steady.absorbed_mw - lost_mw, hours, 0.0, receiver.tracking_mw
+        if now.state != State.NOMINAL or steady.absorbed_mw <= receiver.partial_below_mw:
+            delay_h, running_h, electric = pass_step(
+                receiver, now, incident_mw, steady.absorbed_mw, hours, row
+            )
+            heat_mw, power_mw = heat_mw * running_h / hours, electric / hours
+        offer.heat_mw[at], offer.delay_h[at], offer.power_mw[at] = heat_mw, delay_h, power_mw
+        working += incident_mw * running_h
+        radiation += steady.radiation_mw * running_h
+        convection += steady.convection_mw * running_h
+        piping += lost_mw * running_h
+        peak_wall_c = max(peak_wall_c, steady.peak_wall_c if running_h > 0 else 0.0)
+    mirrors = field.area_m2 * 1e-6
+    row.sunlight += tracked * mirrors
+    row.field_unavailable = tracked * mirrors * (1 - field.availability)
+    row.soiling = tracked * mirrors * field.availability * (1 - field.cleanliness)
+    row.optical = missed * mirrors * field.availability * field.cleanliness
+    row.overload_defocus, row.receiver_incident = overload, received
+    row.reflection, row.radiation, row.convection = working * receiver.reflectance, radiation, convection
+    row.piping, row.peak_wall_c, row.receiver_state = piping, peak_wall_c, now.state
+
+
+@kernel
+def run_tower(
+    field: Field,
+    receiver: Receiver,
+    table: ReceiverTable,
+    exact: Floats,
+    states: Records,
+    sky: Sky,
+    bounds: Ints,
+    book: Records,
+    offer: Offer,
+) -> None:
+    """Fill the offer, and book the steps from bounds[k] up to bounds[k + 1] in row k, in MWh.
+
+    `exact` holds the receiver's steady state at every step, or is empty: the table is then interpolated.
+    """
+    for k in range(len(bounds) - 1):
+        _run_row(
+            field, receiver, table, exact, states[0], sky, int(bounds[k]), int(bounds[k + 1]), book[k], offer
+        )

@@ -1,0 +1,82 @@
+"""The turbine's state machine. `turbine_h` is its place on the start-up curve of kind `start_kind`.
+
+OFF -> STARTING -> PARTIAL <-> NOMINAL        STOPPING walks a curve backwards to OFF, taking no heat:
+                                              the hot curve after running. It can turn round to STARTING.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from kernels.cycle import GROSS, Air, Cycle, operating_point
+from kernels.interpolation import Curve
+from kernels.jit import Floats, Ints, Record, part
+from kernels.states import TINY, State, is_running, move_bit
+from kernels.steam_generator import ahead
+
+
+class StartKind(IntEnum):
+    HOT = 0
+    WARM_HOT = 1
+    WARM_COLD = 2
+    COLD = 3
+
+
+class Turbine(NamedTuple):
+    min_heat_mw: float
+    standstill_h: Floats  # the longest standstill for each kind of start but the cold one
+    curve_h: Floats  # [kind, point]
+    curve_mw: Floats  # [kind, point], gross
+    points: Ints  # by kind
+
+
+@part
+def start_duration(turbine: Turbine, kind: int) -> float:
+    return turbine.curve_h[kind, turbine.points[kind] - 1]
+
+
+@part
+def start_kind(turbine: Turbine, standstill_h: float) -> int:
+    kind = 0
+    while kind < len(turbine.standstill_h) and standstill_h > turbine.standstill_h[kind]:
+        kind += 1
+    return kind
+
+
+@part
+def _next_state(turbine: Turbine, now: Record, run: bool, at_full: bool) -> int:
+    stopped = now.turbine_state == State.OFF or now.turbine_state == State.STOPPING
+    if not run:
+        return State.OFF.value if stopped and now.turbine_h <= TINY else State.STOPPING.value
+    if stopped or now.turbine_h < start_duration(turbine, now.start_kind) - TINY:
+        return State.STARTING.value
+    return State.NOMINAL.value if at_full else State.PARTIAL.value
+
+
+@part
+def change_turbine_state(turbine: Turbine, now: Record, run: bool, at_full: bool, row: Record) -> None:
+    old, now.turbine_state = now.turbine_state, _next_state(turbine, now, run, at_full)
+    if old == now.turbine_state:
+        return
+    row.turbine_moves |= move_bit(old, now.turbine_state)
+    if now.turbine_state == State.STARTING:
+        if now.turbine_h <= TINY:
+            now.start_kind = start_kind(turbine, now.standstill_h)
+        row.hot_starts += now.start_kind == StartKind.HOT
+        row.warm_hot_starts += now.start_kind == StartKind.WARM_HOT
+        row.warm_cold_starts += now.start_kind == StartKind.WARM_COLD
+        row.cold_starts += now.start_kind == StartKind.COLD
+    elif now.turbine_state == State.STOPPING and is_running(old):
+        now.start_kind = StartKind.HOT.value
+        now.turbine_h = start_duration(turbine, now.start_kind)
+
+
+@part
+def ramp(turbine: Turbine, cycle: Cycle, air: Air, now: Record, most_h: float) -> tuple[float, float, float]:
+    """The length of the next stretch of the start, its gross power, and the heat that turns into it."""
+    kind, points = now.start_kind, turbine.points[now.start_kind]
+    curve = Curve(turbine.curve_h[kind, :points], turbine.curve_mw[kind, :points])
+    length, gross = ahead(curve, now.turbine_h, most_h)
+    if gross <= 0:
+        return length, 0.0, 0.0
+    heat, gross, _ = operating_point(cycle, air, GROSS, gross)
+    return length, gross, heat

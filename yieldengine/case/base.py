@@ -1,0 +1,47 @@
+"""What every section of a case has in common."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("is true or false, but must be a number")
+    return value
+
+
+_NUMBER = BeforeValidator(_no_boolean)
+Number = Annotated[float, _NUMBER]
+Positive = Annotated[float, Field(gt=0), _NUMBER]
+NonNegative = Annotated[float, Field(ge=0), _NUMBER]
+Fraction = Annotated[float, Field(ge=0, le=1), _NUMBER]
+Efficiency = Annotated[float, Field(gt=0, le=1), _NUMBER]
+Whole = Annotated[int, _NUMBER]
+Count = Annotated[int, Field(ge=1), _NUMBER]
+
+
+class Section(BaseModel):
+    """A frozen, hashable group of keys that refuses unknown ones."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class KeyProblem(ValueError):
+    """A check across keys failed. `key` is the one to mend, relative to the section that checks."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(problem)
+        self.key = key
+
+
+def require(holds: bool, key: str, problem: str) -> None:
+    if not holds:
+        raise KeyProblem(key, problem)
+
+
+def require_rising(values: Sequence[float], key: str, least: int = 2) -> None:
+    require(len(values) >= least, key, f"needs at least {least} values; add more")
+    require(all(a < b for a, b in pairwise(values)), key, "must rise from each value to the next; sort it")

@@ -1,0 +1,65 @@
+"""Case files, and the examples that ship with the engine."""
+
+import os
+import shutil
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from yieldengine.case.model import Case
+from yieldengine.case.tables import Origin
+from yieldengine.errors import InputError
+from yieldengine.reading import read_document
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel holds the examples inside the package; a source checkout holds them beside it.
+EXAMPLES = _PACKAGE / "_inputs" if (_PACKAGE / "_inputs").is_dir() else _PACKAGE.parent / "inputs"
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in EXAMPLES.glob("*/*.toml"))
+
+
+def parse_toml(text: str, label: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{label}: is not valid TOML: {error}; correct that place.") from None
+
+
+def read_toml(source: str | os.PathLike[str]) -> tuple[dict[str, Any], Origin]:
+    """The values in a TOML file, or in the example of that name."""
+    path, label = Path(source), os.fspath(source)
+    if not path.is_file():
+        if label not in example_names():
+            raise InputError(
+                f"{label}: no such case file; give the path of a TOML file, or one of the examples: "
+                f"{', '.join(example_names())}."
+            )
+        path = EXAMPLES / label / f"{label}.toml"
+    document = read_document(path)
+    values = {"name": path.stem, **parse_toml(document.text, label)}
+    return values, Origin(label, path.resolve().parent, {path.name: document.sha256})
+
+
+def load_case(source: str | os.PathLike[str]) -> Case:
+    """Read and validate a TOML case, given by its path or by the name of an example."""
+    return Case.from_dict(*read_toml(source))
+
+
+def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:
+    """Copy an example and its tables into a folder, overwriting nothing. Returns the case file."""
+    if name not in example_names():
+        raise InputError(f"{name}: no such example; choose one of {', '.join(example_names())}.")
+    target = Path(folder)
+    files = sorted((EXAMPLES / name).iterdir())
+    for file in files:
+        if (target / file.name).exists():
+            raise InputError(f"{target / file.name}: exists already; choose another folder or remove it.")
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+        for file in files:
+            shutil.copyfile(file, target / file.name)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written ({error.strerror}); choose another folder.") from None
+    return target / f"{name}.toml"

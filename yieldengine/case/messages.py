@@ -1,0 +1,90 @@
+"""Turns a failed validation into one message that names the file, the key and the mend."""
+
+import difflib
+import typing
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+_BOUNDS = {
+    "greater_than": ("gt", "above"),
+    "greater_than_equal": ("ge", "at least"),
+    "less_than": ("lt", "below"),
+    "less_than_equal": ("le", "at most"),
+}
+_KINDS = {
+    "float": "a number",
+    "finite": "a finite number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "string": "text in quotes",
+    "tuple": "a list in square brackets",
+    "model": "a table of keys",
+}
+
+
+def _section_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_section_in, typing.get_args(annotation))), None)
+
+
+def all_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    """Every dotted key below a section."""
+    for name, info in model.model_fields.items():
+        yield prefix + name
+        if section := _section_in(info.annotation):
+            yield from all_keys(section, f"{prefix}{name}.")
+
+
+def unknown_key(root: type[BaseModel], path: Sequence[str | int]) -> str | None:
+    """What is wrong with a key that the format does not have, or None if it has it."""
+    model: type[BaseModel] | None = root
+    names = [str(name) for name in path if not str(name).isdigit()]
+    for depth, name in enumerate(names):
+        if model is None:
+            return f"is not a known key; {'.'.join(names[:depth])} is a plain value"
+        if name not in model.model_fields:
+            keys = list(all_keys(root))
+            close = [key for key in keys if key.endswith(f".{names[-1]}")][:1]
+            close = difflib.get_close_matches(".".join(names), keys, 1, 0.75) or close
+            mend = f"did you mean {close[0]}" if close else f"use one of {', '.join(model.model_fields)}"
+            return f"is not a known key; {mend}"
+        model = _section_in(model.model_fields[name].annotation)
+    return None
+
+
+def _problem(detail: ErrorDetails, root: type[BaseModel]) -> tuple[list[str | int], str]:
+    path, kind, context = list(detail["loc"]), detail["type"], detail.get("ctx", {})
+    given = repr(detail["input"])
+    given = given if len(given) < 60 else f"{given[:57]}..."
+    if kind == "extra_forbidden":
+        return path, unknown_key(root, path) or "is not a known key; remove it"
+    if kind == "missing":
+        return path, "is missing; add it"
+    if kind in _BOUNDS:
+        bound, words = _BOUNDS[kind]
+        percent = (
+            "; write a fraction, such as 0.95 for 95 %" if words == "at most" and context[bound] == 1 else ""
+        )
+        return path, f"is {given}, but must be {words} {context[bound]:g}{percent}"
+    if kind == "literal_error":
+        return path, f"is {given}; choose {context['expected']}"
+    if kind == "value_error":
+        key = getattr(context["error"], "key", None)
+        text = str(context["error"]).rstrip(".")
+        return [*path, key] if key else path, text if key is not None else f"is wrong: {text}"
+    if wanted := _KINDS.get(kind.split("_")[0]):
+        return path, f"is {given}, but must be {wanted}"
+    return path, f"is {given}: {detail['msg'][0].lower()}{detail['msg'][1:]}"
+
+
+def explain(error: ValidationError, root: type[BaseModel], label: str) -> str:
+    """The first problem. An unknown key comes first, since a misspelt key is also a missing one."""
+    detail = min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
+    path, problem = _problem(detail, root)
+    return (
+        f"{label}: {'.'.join(map(str, path)) or 'the file'} {problem}{'?' if 'did you' in problem else '.'}"
+    )

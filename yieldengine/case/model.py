@@ -1,0 +1,159 @@
+"""A case: one plant, and how to run it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import tomli_w
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError, model_validator
+
+from yieldengine._files import replacing
+from yieldengine.case.base import Number, Section, Whole, require
+from yieldengine.case.market import Market, Operation
+from yieldengine.case.messages import explain, unknown_key
+from yieldengine.case.plant import Auxiliaries, Cycle, Grid, SteamGenerator, Storage, Turbine
+from yieldengine.case.tables import Origin
+from yieldengine.case.tower import HeliostatField, Receiver
+from yieldengine.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+class Site(Section):
+    latitude: Number | None = Field(None, ge=-90, le=90)
+    longitude: Number | None = Field(None, ge=-180, le=180)
+    elevation_m: Number = Field(0.0, ge=-500, le=6000)
+
+
+class Simulation(Section):
+    step_minutes: Whole = Field(10, ge=1, le=60)
+    receiver_mode: Literal["table", "exact"] = "table"
+
+
+class Case(Section):
+    """A validated plant description. It cannot be changed: `with_values` makes a changed copy."""
+
+    format_version: Whole = Field(FORMAT_VERSION, ge=1)
+    name: str = "case"
+    description: str = ""
+    notes: tuple[str, ...] = ()
+    site: Site = Field(default_factory=Site)
+    simulation: Simulation = Field(default_factory=Simulation)
+    field: HeliostatField
+    receiver: Receiver
+    storage: Storage
+    steam_generator: SteamGenerator
+    turbine: Turbine
+    cycle: Cycle
+    auxiliaries: Auxiliaries
+    grid: Grid = Field(default_factory=Grid)
+    market: Market = Field(default_factory=Market)
+    operation: Operation = Field(default_factory=Operation)
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        keep_warm = self.steam_generator.min_heat_mw
+        require(
+            keep_warm is None or keep_warm <= self.turbine.min_heat_mw,
+            "steam_generator.min_heat_mw",
+            "is above turbine.min_heat_mw; lower it",
+        )
+        return self
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}>"
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any], origin: Origin | None = None) -> Case:
+        """Validate nested plain values, as a TOML file gives them."""
+        origin = origin or Origin()
+        version = values.get("format_version")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(
+                f"{origin.label}: format_version is {version}, and this release reads up to "
+                f"{FORMAT_VERSION}; upgrade yieldengine."
+            )
+        try:
+            case = cls.model_validate(values, context=origin)
+        except ValidationError as error:
+            raise InputError(explain(error, cls, origin.label)) from None
+        case._origin = origin
+        return case
+
+    @property
+    def label(self) -> str:
+        """The file or example that the case came from, for messages."""
+        return self._origin.label
+
+    @property
+    def input_hashes(self) -> dict[str, str]:
+        """SHA-256 of each file that was read for this case."""
+        return dict(self._origin.sha256)
+
+    def value(self, key: str) -> Any:
+        """The value of a dotted key, such as "storage.capacity_mwh"."""
+        found: Any = self
+        for name in key.split("."):
+            if isinstance(found, tuple) and name.isdigit() and int(name) < len(found):
+                found = found[int(name)]
+            elif isinstance(found, BaseModel) and name in type(found).model_fields:
+                found = getattr(found, name)
+            elif found is None and not unknown_key(Case, key.split(".")):
+                return None
+            else:
+                problem = unknown_key(Case, key.split(".")) or "names nothing in this case; check it"
+                raise InputError(f"{self.label}: {key} {problem}.")
+        return found
+
+    def with_values(self, values: Mapping[str, Any]) -> Case:
+        """A copy with dotted keys set. None puts a key back to its default."""
+        changed: Any = self
+        for key, value in values.items():
+            try:
+                changed = _with(
+                    changed, key.split("."), value.tolist() if hasattr(value, "tolist") else value
+                )
+            except LookupError:
+                problem = unknown_key(Case, key.split(".")) or "names nothing in this case; check it"
+                raise InputError(f"{self.label}: {key} {problem}.") from None
+        if changed is self:
+            return self
+        return Case.from_dict(changed, replace(self._origin, sha256=self.input_hashes))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every value as plain data, with defaults filled in and tables inline."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps(self.to_dict())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the case as one self-contained TOML file."""
+        with replacing(Path(path)) as scratch:
+            scratch.write_text(self.to_toml(), encoding="utf-8")
+
+
+def _with(node: Any, path: list[str], value: Any) -> Any:
+    """`node` with one value set. Only the sections along the path are opened, to be validated again."""
+    name, *rest = path
+    if isinstance(node, list | tuple):
+        if not name.isdigit():
+            raise KeyError(name)
+        items = list(node)
+        items[int(name)] = _with(items[int(name)], rest, value) if rest else value
+        return items
+    if node is not None and not isinstance(node, BaseModel | dict):
+        raise KeyError(name)
+    entries = dict(vars(node) if isinstance(node, BaseModel) else node or {})
+    if rest:
+        entries[name] = _with(entries.get(name), rest, value)
+    elif value is None and name in entries:
+        del entries[name]
+    else:
+        entries[name] = value
+    return entries

@@ -1,0 +1,120 @@
+"""The sections that describe storage and the power block."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from yieldengine.case.base import (
+    Efficiency,
+    Fraction,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    require,
+    require_rising,
+)
+from yieldengine.case.tables import LoadTable, StartCurve
+
+
+class Storage(Section):
+    capacity_mwh: NonNegative
+    initial_fraction: Fraction = 0.0
+    tank_loss_mw: NonNegative = 0.0
+    discharge_loss_mw: NonNegative = 0.0
+    minimum_fraction: Fraction = Field(0.0, lt=1)
+    charge_efficiency: Efficiency = 1.0
+    discharge_efficiency: Efficiency = 1.0
+    min_charge_mw: NonNegative = 0.0
+    max_charge_mw: Positive | None = None
+    min_discharge_mw: NonNegative = 0.0
+    max_discharge_mw: Positive | None = None
+    mixed_limit_mw: Positive | None = None
+
+    @property
+    def minimum_mwh(self) -> float:
+        return self.capacity_mwh * self.minimum_fraction
+
+    @model_validator(mode="after")
+    def _rates(self) -> Self:
+        for way in ("charge", "discharge"):
+            least, most = getattr(self, f"min_{way}_mw"), getattr(self, f"max_{way}_mw")
+            require(most is None or least <= most, f"min_{way}_mw", f"is above max_{way}_mw; lower it")
+        require(
+            self.mixed_limit_mw is None or self.max_discharge_mw is not None,
+            "mixed_limit_mw",
+            "scales max_discharge_mw, which is not set; set it too",
+        )
+        return self
+
+
+class SteamGenerator(Section):
+    start: StartCurve
+    warming_minutes: NonNegative = 0.0
+    min_heat_mw: Positive | None = None
+    bottling_fraction: Fraction = 1.0
+
+    @model_validator(mode="after")
+    def _warms_on_the_curve(self) -> Self:
+        require(
+            self.warming_minutes <= self.start.minutes[-1],
+            "warming_minutes",
+            f"outlasts the start curve ({self.start.minutes[-1]:g} minutes); shorten it or extend the curve",
+        )
+        return self
+
+
+class Turbine(Section):
+    gross_mw: Positive
+    reference_gross_mw: Positive | None = None
+    max_load: Number = Field(1.0, ge=0.3, le=1.5)
+    min_heat_mw: Positive
+    standstill_h: tuple[Positive, Positive, Positive] = (8.0, 48.0, 120.0)
+    hot_start: StartCurve
+    warm_hot_start: StartCurve
+    warm_cold_start: StartCurve
+    cold_start: StartCurve
+
+    @property
+    def scale(self) -> float:
+        """What the power block's figures in MW are multiplied by."""
+        return self.gross_mw / (self.reference_gross_mw or self.gross_mw)
+
+    @property
+    def starts(self) -> tuple[StartCurve, ...]:
+        return self.hot_start, self.warm_hot_start, self.warm_cold_start, self.cold_start
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        require_rising(self.standstill_h, "standstill_h")
+        return self
+
+
+class Cycle(Section):
+    efficiency: LoadTable
+    load_basis: Literal["gross", "heat"] = "gross"
+    design_temp_c: Number = Field(ge=-60, le=60)
+    extrapolate_down_to_c: Number | None = Field(None, ge=-60, le=60)
+    efficiency_factor: Number = Field(1.0, ge=0.5, le=1.25)
+
+    @model_validator(mode="after")
+    def _efficiencies(self) -> Self:
+        require(
+            all(0 < value < 0.75 for row in self.efficiency.values for value in row),
+            "efficiency",
+            "must hold fractions between 0 and 0.75; write 0.425 for 42.5 %",
+        )
+        return self
+
+
+class Auxiliaries(Section):
+    running_mw: LoadTable
+    includes_pump: bool = False
+    starting_mw: NonNegative = 0.0
+    stopping_mw: NonNegative = 0.0
+    night_mw: NonNegative = 0.0
+    factor: NonNegative = Field(1.0, le=5)
+
+
+class Grid(Section):
+    availability: Fraction = 1.0

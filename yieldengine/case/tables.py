@@ -1,0 +1,183 @@
+"""Tables of a case. Each is written inline, or as the name of a CSV file beside the case."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+
+from yieldengine.case.base import Fraction, NonNegative, Number, Section, require, require_rising
+from yieldengine.errors import InputError
+from yieldengine.reading import Cells, read_cells
+
+
+@dataclass
+class Origin:
+    """Where a case came from. It takes no part in comparing cases."""
+
+    label: str = field(default="case", compare=False)
+    folder: Path = field(default=Path(), compare=False)
+    sha256: dict[str, str] = field(default_factory=dict, compare=False)
+
+
+def table_path(name: str | Path, info: ValidationInfo) -> Path:
+    """A file that a case names: beside the case, or else in the working folder."""
+    beside = (info.context or Origin()).folder / name
+    return beside if beside.exists() or not Path(name).exists() else Path(name)
+
+
+def open_table(name: str | Path, info: ValidationInfo) -> Cells:
+    cells = read_cells(table_path(name, info))
+    if info.context:
+        info.context.sha256[Path(name).name] = cells.sha256
+    return cells
+
+
+def numbers(cells: Cells, name: str | Path, row: int, columns: range | list[int]) -> list[float]:
+    """Some cells of one row, all of which must be numbers."""
+    values = []
+    for column in columns:
+        text = cells.rows[row][column]
+        value = cells.number(text.removesuffix("%").strip())
+        if value is None:
+            raise InputError(f"{name}, line {cells.lines[row]}: {text!r} is no number; put one there")
+        values.append(value / 100 if text.endswith("%") else value)
+    return values
+
+
+def named_columns(cells: Cells, name: str | Path, wanted: tuple[str, ...]) -> dict[str, list[float]]:
+    """The columns under a header that holds every wanted name."""
+    for top, row in enumerate(cells.rows):
+        header = [cell.lower() for cell in row]
+        if all(key in header for key in wanted):
+            columns = [header.index(key) for key in wanted]
+            rows = [numbers(cells, name, line, columns) for line in range(top + 1, len(cells.rows))]
+            return {key: [row[place] for row in rows] for place, key in enumerate(wanted)}
+    raise InputError(f"{name} has no header with the columns {' and '.join(wanted)}; add one")
+
+
+def _first_full_row(cells: Cells, name: str | Path, from_column: int) -> int:
+    """Skips titles and column names: the first row with a number in any cell from `from_column` on."""
+    for index, row in enumerate(cells.rows):
+        if any(cells.number(text.removesuffix("%").strip()) is not None for text in row[from_column:]):
+            return index
+    raise InputError(f"{name} holds no row of numbers; check that it is the right file")
+
+
+class Columns(Section):
+    """A table whose CSV form has one named column for each field."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_file(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, str | Path):
+            return named_columns(open_table(value, info), value, tuple(cls.model_fields))
+        return value
+
+    @model_validator(mode="after")
+    def _one_length(self) -> Self:
+        first, *others = type(self).model_fields
+        count = len(getattr(self, first))
+        for key in others:
+            require(len(getattr(self, key)) == count, key, f"needs {count} values, one for each of {first}")
+        return self
+
+
+class Grid(Section):
+    """Values over two axes. In CSV the first column is the row axis and the header is the column axis."""
+
+    AXES: ClassVar[tuple[str, str]]
+    values: tuple[tuple[NonNegative, ...], ...]
+
+    @classmethod
+    def _parse(cls, cells: Cells, name: str | Path) -> dict[str, Any]:
+        top, width = _first_full_row(cells, name, 1), len(cells.rows[0])
+        rows = [numbers(cells, name, line, range(width)) for line in range(top + 1, len(cells.rows))]
+        return {
+            cls.AXES[0]: [row[0] for row in rows],
+            cls.AXES[1]: numbers(cells, name, top, range(1, width)),
+            "values": [row[1:] for row in rows],
+        }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_file(cls, value: Any, info: ValidationInfo) -> Any:
+        return cls._parse(open_table(value, info), value) if isinstance(value, str | Path) else value
+
+    @model_validator(mode="after")
+    def _shape(self) -> Self:
+        rows, columns = (getattr(self, axis) for axis in self.AXES)
+        require_rising(rows, self.AXES[0], least=1)
+        require_rising(columns, self.AXES[1])
+        require(
+            len(self.values) == len(rows) and all(len(row) == len(columns) for row in self.values),
+            "values",
+            f"needs {len(rows)} rows (one for each {self.AXES[0]}) of {len(columns)} values ({self.AXES[1]})",
+        )
+        return self
+
+
+class EfficiencyMatrix(Grid):
+    """Field efficiency by the sun's zenith angle and its azimuth from the equator-facing direction."""
+
+    AXES = ("zenith_deg", "azimuth_deg")
+    zenith_deg: tuple[Annotated[float, Field(ge=0, le=90)], ...] = Field(min_length=2)
+    azimuth_deg: tuple[Annotated[float, Field(ge=-180, le=180)], ...]
+    values: tuple[tuple[Fraction, ...], ...]
+
+    @model_validator(mode="after")
+    def _is_zenith(self) -> Self:
+        require(
+            sum(self.values[0]) >= sum(self.values[-1]),
+            "zenith_deg",
+            "has the field better near the horizon than overhead; give zenith angles, not elevations",
+        )
+        return self
+
+
+class LoadTable(Grid):
+    """A quantity by air temperature and by load as a fraction of the rating."""
+
+    AXES = ("temp_air_c", "load")
+    temp_air_c: tuple[Annotated[float, Field(ge=-60, le=60)], ...]
+    load: tuple[Annotated[float, Field(gt=0, le=2)], ...]
+
+
+class StartCurve(Columns):
+    """Load as a fraction of the rating, by minutes since the start."""
+
+    minutes: tuple[NonNegative, ...]
+    load: tuple[Annotated[float, Field(ge=0, le=2)], ...]
+
+    @model_validator(mode="after")
+    def _climbs(self) -> Self:
+        require_rising(self.minutes, "minutes", least=1)
+        require(self.minutes[0] == 0, "minutes", "must begin at 0")
+        require(all(a <= b for a, b in pairwise(self.load)), "load", "must never fall; correct the curve")
+        return self
+
+
+class PumpCurve(Columns):
+    flow_kg_s: tuple[NonNegative, ...]
+    power_mw: tuple[NonNegative, ...]
+
+    @model_validator(mode="after")
+    def _from_rest(self) -> Self:
+        require_rising(self.flow_kg_s, "flow_kg_s")
+        require(self.flow_kg_s[0] == 0, "flow_kg_s", "must begin at 0; add the power at no flow")
+        return self
+
+
+def _flux_from_file(value: Any, info: ValidationInfo) -> Any:
+    if not isinstance(value, str | Path):
+        return value
+    cells = open_table(value, info)
+    rows = range(_first_full_row(cells, value, 0), len(cells.rows))
+    table = [numbers(cells, value, row, range(len(cells.rows[0]))) for row in rows]
+    if len(table) > 1 and len(table[0]) > 2 and table[0] == list(range(1, len(table[0]) + 1)):
+        return table[1:]  # the panels' numbers
+    return table
+
+
+FluxMap = Annotated[tuple[tuple[Annotated[Number, Field(ge=0)], ...], ...], BeforeValidator(_flux_from_file)]

@@ -1,0 +1,24 @@
+"""The `yieldengine` command. Each command imports what is heavy only when it runs."""
+
+import gc
+import os
+import sys
+
+from yieldengine.errors import InputError, YieldEngineError
+
+
+def main() -> None:
+    """Exit 0 on success, 2 on bad input and 1 where a solver fails, each failure with one message."""
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # no large matrices here; its threads only slow the start
+    gc.set_threshold(200_000)  # importing makes many objects and no garbage
+    from yieldengine.cli.app import app
+
+    try:
+        app(prog_name="yieldengine")
+    except YieldEngineError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # spares a last collection of everything at exit

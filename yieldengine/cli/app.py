@@ -1,0 +1,29 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from yieldengine._version import __version__
+from yieldengine.cli import cases, receiver, run, weather
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"yieldengine {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Annual yield of concentrating solar power plants."""
+
+
+for command in (run.run, weather.weather, receiver.receiver, cases.example, cases.import_sam, cases.schema):
+    app.command()(command)

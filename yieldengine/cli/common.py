@@ -1,0 +1,107 @@
+"""Arguments and habits that the commands share."""
+
+from __future__ import annotations
+
+import json
+import sys
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from yieldengine.errors import InputError
+
+if TYPE_CHECKING:
+    from yieldengine.case import Case
+    from yieldengine.weather import Weather
+
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A TOML case file, or the name of an example.")]
+WeatherFile = Annotated[
+    Path | None,
+    typer.Option("--weather", help="A weather file. Without it, pvlib's Greensboro year is used."),
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a case value; may be repeated.")
+]
+OutFile = Annotated[Path | None, typer.Option("--out", help="Write the whole result to this HDF5 file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def tell(message: str) -> None:
+    """For the person, not for a program that reads standard output."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2))
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself; `none` puts a key back to its default."""
+    if text.strip().lower() == "none":
+        return None
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def split_setting(setting: str, flag: str) -> tuple[str, str]:
+    key, equals, text = setting.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{flag} {setting}: write it as KEY=VALUE, such as storage.capacity_mwh=3000.")
+    return key.strip(), text
+
+
+def open_case(name: str, settings: list[str] | None) -> Case:
+    from yieldengine.case import load_case
+
+    pairs = (split_setting(setting, "--set") for setting in settings or ())
+    return load_case(name).with_values({key: parse_value(text) for key, text in pairs})
+
+
+def open_weather(path: Path | None, reading: dict[str, Any]) -> Weather:
+    from yieldengine.weather import example_weather, read_weather
+
+    if path is not None:
+        return read_weather(path, **reading)
+    if reading:
+        raise InputError(f"{', '.join(reading)} says how to read a weather file; name one with --weather.")
+    weather = example_weather()
+    tell(f"No --weather given: using {weather.source}.")
+    return weather
+
+
+def check_output(path: Path | None, *inputs: str | Path | None) -> None:
+    """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
+    from yieldengine._files import check_writable
+
+    if path is not None:
+        check_writable(path)
+        if path.resolve() in [Path(name).resolve() for name in inputs if name]:
+            raise InputError(f"{path}: is an input of this command; write the output to another file.")
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say so, once, if the kernels have to be compiled."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        told = False
+
+        def on_start(self, _event: object) -> None:
+            if not self.told:
+                self.told = True
+                tell(
+                    "Compiling the kernels for this machine. It takes about half a minute, and only the first time."
+                )
+
+        def on_end(self, _event: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

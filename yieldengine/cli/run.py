@@ -1,0 +1,77 @@
+"""`yieldengine run`."""
+
+from typing import TYPE_CHECKING, Any
+
+from yieldengine.cli import common
+from yieldengine.cli.weather import with_reading_flags
+
+if TYPE_CHECKING:
+    from yieldengine.results import Result
+
+
+@with_reading_flags
+def run(
+    case: common.CaseName,
+    weather: common.WeatherFile = None,
+    settings: common.Settings = None,
+    out: common.OutFile = None,
+    as_json: common.AsJson = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Simulate a plant over a weather record: production, months and the loss table."""
+    common.check_output(out, case, weather)
+    plant, record = common.open_case(case, settings), common.open_weather(weather, reading)
+    from yieldengine.simulation import simulate
+
+    with common.announcing_compilation():
+        result = simulate(plant, record)
+        if out:
+            result.save(out)
+    if as_json:
+        common.print_json(result.summary)
+    else:
+        show_run(result)
+    for repair in record.repairs:
+        common.tell(f"Weather repair: {repair.column}, {repair.count:,} values: {repair.detail}")
+    for note in (*record.notes, *result.notes):
+        common.tell(f"Note: {note}")
+    if out:
+        common.tell(f"Saved to {out}.")
+
+
+def show_run(result: "Result") -> None:
+    from yieldengine.cli.display import console, show_table
+
+    s = result.summary
+    console().print(f"{s['case']} on {s['weather']}: {s['strategy']}, steps of {s['step_minutes']} min\n")
+    rows = [
+        ("DNI", f"{s['dni_kwh_m2']:,.1f}", "kWh/m²"),
+        *(
+            (name.capitalize(), f"{s[f'{name}_mwh']:,.0f}", "MWh")
+            for name in ("gross", "export", "import", "net")
+        ),
+        *([("Revenue", f"{s['revenue']:,.0f}", s["currency"])] if "revenue" in s else []),
+        ("Capacity factor (gross)", f"{100 * s['capacity_factor']:.1f}", "%"),
+        ("Turbine starts", f"{s['turbine_starts']:,}", ""),
+        ("Balance residual", f"{s['balance_residual']:.0e}", ""),
+    ]
+    show_table("The year" if s["whole_year"] else f"{s['days']:g} days (not annual figures)", None, rows)
+    columns = {
+        "dni_kwh_m2": "DNI kWh/m²",
+        "gross_mwh": "Gross MWh",
+        "net_mwh": "Net MWh",
+        "turbine_starts": "Starts",
+    }
+    columns |= {"revenue": s["currency"]} if "revenue" in s else {}
+    months = result.monthly[list(columns)].itertuples()
+    show_table(
+        "By month", ["Month", *columns.values()], ([m, *(f"{v:,.0f}" for v in row)] for m, *row in months)
+    )
+    losses = result.losses.fillna(0.0).itertuples(index=False)
+    lines = (
+        (label if kind == "level" else f"  {label}", f"{round(mwh):,}", f"{100 * share:z.2f}")
+        for label, kind, mwh, share in losses
+        if mwh or kind == "level"
+    )
+    show_table("From sunlight to meter", ["", "MWh", "% of sunlight"], lines)

@@ -1,0 +1,45 @@
+"""What every collector hands to the plant."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kernels.interpolation import Curve
+from kernels.jit import Records
+from kernels.offer import Offer
+from yieldengine.errors import InputError
+
+CollectorState = tuple[tuple[str, Any], ...]  # the fields of its kernel's record, by name
+
+NO_PUMP = Curve(np.array([0.0, 1.0]), np.zeros(2))
+
+
+@dataclass(frozen=True, eq=False)
+class Collected:
+    """A collector's year, before the plant decides how much of the heat it can take."""
+
+    offer: Offer
+    pump: Curve  # MW of heat taken -> MW of pumping
+    book: Records  # losses in MWh, by month or by step
+    final_state: CollectorState
+
+
+def initial_state(dtype: np.dtype, state: CollectorState | None) -> Records:
+    """A one-record array holding the given state, or zeros."""
+    states = np.zeros(1, dtype)
+    for name, value in state or ():
+        if name not in (dtype.names or ()):
+            raise InputError(
+                "The initial state is that of another kind of collector; use one from this case."
+            )
+        states[name] = value
+    return states
+
+
+def final_state(states: Records) -> CollectorState:
+    return tuple(zip(states.dtype.names or (), states[0].item(), strict=True))
+
+
+def empty_offer(steps: int) -> Offer:
+    return Offer(np.empty(steps), np.empty(steps), np.empty(steps))

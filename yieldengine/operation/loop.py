@@ -1,0 +1,67 @@
+"""Running the plant loop, and the small record from which it resumes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kernels.jit import Floats, Records
+from kernels.plant import PLANT_BOOK, PLANT_STATE, Plant, Steps
+from kernels.plant_loop import run_plant
+from yieldengine.case import Case
+from yieldengine.collectors.base import Collected, CollectorState
+from yieldengine.errors import InputError
+from yieldengine.prices.steps import StepPrices
+from yieldengine.timeline import Timeline
+
+_LONG_AGO_H = 1e4
+
+
+@dataclass(frozen=True)
+class PlantState:
+    """All that a run needs to go on where another stopped. The defaults are a cold plant at rest.
+
+    `stored_mwh` is usable heat, below zero while the salt that stays in the tank is cooler than it should be.
+    `steam_h` and `turbine_h` are places on the start-up curves. `collector` is the collector's own record.
+    """
+
+    stored_mwh: float = 0.0
+    standstill_h: float = _LONG_AGO_H
+    steam_state: int = 0
+    steam_h: float = 0.0
+    turbine_state: int = 0
+    turbine_h: float = 0.0
+    start_kind: int = 0
+    collector: CollectorState | None = None
+
+    def record(self) -> Records:
+        return np.array([tuple(getattr(self, name) for name in PLANT_STATE.names or ())], PLANT_STATE)
+
+    @classmethod
+    def from_record(cls, states: Records, collector: CollectorState | None) -> "PlantState":
+        return cls(**dict(zip(PLANT_STATE.names or (), states[0].item(), strict=True)), collector=collector)
+
+
+def first_state(case: Case, state: PlantState | None) -> PlantState:
+    usable = case.storage.capacity_mwh - case.storage.minimum_mwh
+    if state is None:
+        return PlantState(stored_mwh=usable * case.storage.initial_fraction)
+    if not state.stored_mwh <= usable:
+        raise InputError(
+            f"{case.label}: the initial state holds {state.stored_mwh:g} MWh, more than the tank's usable "
+            f"{usable:g}; lower it, or raise storage.capacity_mwh."
+        )
+    return state
+
+
+def steps_of(timeline: Timeline, collected: Collected, prices: StepPrices) -> Steps:
+    return Steps(timeline.hours, timeline.temp_air, *collected.offer, prices.sale, prices.purchase)
+
+
+def run_loop(
+    plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, setpoint_mw: Floats, by_step: bool
+) -> tuple[Records, Records]:
+    """Follow the set-points over the whole timeline; returns the book and the final state's record."""
+    bounds, states = timeline.bounds(by_step), state.record()
+    book = np.zeros(len(bounds) - 1, PLANT_BOOK)
+    run_plant(plant, states, steps, setpoint_mw, bounds, book)
+    return book, states

@@ -1,0 +1,165 @@
+"""The case's storage and power block, as the records that the plant loop takes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.cycle import GROSS, HEAT, Cycle
+from kernels.interpolation import Curve
+from kernels.jit import Floats
+from kernels.plant import Consumers, Plant
+from kernels.steam_generator import SteamGenerator
+from kernels.storage import Tank
+from kernels.turbine import Turbine
+from yieldengine._stages import case_stage
+from yieldengine.case import Case, plant
+from yieldengine.errors import InputError
+from yieldengine.operation.cycle import cycle_table
+
+_GREATEST_RESERVE = 0.25  # of the usable heat, kept back for bottling
+
+
+class PowerBlock(NamedTuple):
+    steam: SteamGenerator
+    turbine: Turbine
+    cycle: Cycle
+    design_heat_mw: float
+    warming_mwh: float  # taken before the turbine is fed
+    bottling_mwh: float
+
+
+def _area(curve: Curve, until_h: float) -> float:
+    x = np.minimum(curve.x, until_h)
+    y = np.interp(x, curve.x, curve.y)
+    return float((x[1:] - x[:-1]) @ (y[1:] + y[:-1])) / 2
+
+
+def _steam_generator(
+    steam: plant.SteamGenerator, design_mw: float, least_mw: float, scale: float
+) -> SteamGenerator:
+    hours, heat = np.array(steam.start.minutes) / 60, np.array(steam.start.load) * design_mw
+    enough = int(np.searchsorted(heat, least_mw))
+    piece = slice(max(enough - 1, 0), enough + 1)
+    return SteamGenerator(
+        curve=Curve(hours, heat),
+        steam_h=max(steam.warming_minutes / 60, float(np.interp(least_mw, heat[piece], hours[piece]))),
+        min_heat_mw=steam.min_heat_mw * scale if steam.min_heat_mw else least_mw,
+        bottling_fraction=steam.bottling_fraction,
+    )
+
+
+def _turbine(turbine: plant.Turbine) -> Turbine:
+    points = np.array([len(curve.minutes) for curve in turbine.starts], dtype=np.int32)
+    hours, gross = np.zeros((2, len(points), points.max()))
+    for kind, curve in enumerate(turbine.starts):
+        hours[kind, : points[kind]], gross[kind, : points[kind]] = curve.minutes, curve.load
+    least_mw = turbine.min_heat_mw * turbine.scale
+    return Turbine(least_mw, np.array(turbine.standstill_h), hours / 60, gross * turbine.gross_mw, points)
+
+
+@case_stage(keep=16)
+def _power_block(
+    steam: plant.SteamGenerator, turbine: plant.Turbine, cycle: plant.Cycle, auxiliaries: plant.Auxiliaries
+) -> PowerBlock:
+    table, design_mw = cycle_table(cycle, auxiliaries, turbine.gross_mw, turbine.max_load, turbine.scale)
+    machine = _turbine(turbine)
+    heat, gross = table.mw[..., HEAT], table.mw[..., GROSS]
+    if not (
+        (heat[:, 1:] > heat[:, :-1]).all() and (gross[:, 1:] > gross[:, :-1]).all() and (heat >= gross).all()
+    ):
+        raise InputError(
+            "cycle.efficiency must give more power for more heat at every load and air temperature; correct it, "
+            "or raise cycle.extrapolate_down_to_c."
+        )
+    if not heat[:, 0].max() < machine.min_heat_mw < heat[:, -1].min():
+        raise InputError(
+            f"turbine.min_heat_mw gives {machine.min_heat_mw:.4g} MW, but must lie between the cycle's heat at "
+            f"no load ({heat[:, 0].max():.4g} MW) and at full load ({heat[:, -1].min():.4g} MW)."
+        )
+    generator = _steam_generator(steam, design_mw, machine.min_heat_mw, turbine.scale)
+    bottling_mwh = _area(generator.curve, math.inf) * steam.bottling_fraction
+    return PowerBlock(
+        generator, machine, table, design_mw, _area(generator.curve, generator.steam_h), bottling_mwh
+    )
+
+
+def power_block(case: Case) -> PowerBlock:
+    try:
+        return _power_block(case.steam_generator, case.turbine, case.cycle, case.auxiliaries)
+    except InputError as error:
+        raise InputError(f"{case.label}: {error}") from None
+
+
+def _tank(storage: plant.Storage, block: PowerBlock) -> Tank:
+    usable = storage.capacity_mwh - storage.minimum_mwh
+    losses = (storage.discharge_loss_mw + storage.tank_loss_mw) * float(block.steam.curve.x[-1])
+    reserve = (block.bottling_mwh + losses) / storage.discharge_efficiency if block.bottling_mwh else 0.0
+    return Tank(
+        usable_mwh=usable,
+        reserve_mwh=min(reserve, _GREATEST_RESERVE * usable),
+        loss_mw=storage.tank_loss_mw if usable else 0.0,
+        discharge_loss_mw=storage.discharge_loss_mw,
+        charge_efficiency=storage.charge_efficiency,
+        discharge_efficiency=storage.discharge_efficiency,
+        min_charge_mw=storage.min_charge_mw,
+        max_charge_mw=storage.max_charge_mw or math.inf,
+        min_discharge_mw=storage.min_discharge_mw,
+        max_discharge_mw=storage.max_discharge_mw or math.inf,
+        mixed_limit_mw=storage.mixed_limit_mw or math.inf,
+    )
+
+
+def _start_level(case: Case, block: PowerBlock, tank: Tank) -> float:
+    """The level from which the tank alone starts the plant: warming and an hour at least heat, or as set."""
+    least_mw, wanted = block.turbine.min_heat_mw, case.operation.start_level_mwh
+    wanted = (block.warming_mwh + least_mw) / tank.discharge_efficiency if wanted is None else wanted
+    level = tank.reserve_mwh + max(wanted, least_mw / 60)  # with less, it would start and stop without end
+    return level if level <= tank.usable_mwh else math.inf
+
+
+def build_plant(case: Case, pump: Curve) -> Plant:
+    block, auxiliaries = power_block(case), case.auxiliaries
+    tank, scale = _tank(case.storage, block), case.turbine.scale * auxiliaries.factor
+    consumers = Consumers(
+        starting_mw=auxiliaries.starting_mw * scale,
+        stopping_mw=auxiliaries.stopping_mw * scale,
+        night_mw=auxiliaries.night_mw * scale,
+        pump=pump,
+        pump_in_auxiliaries=auxiliaries.includes_pump,
+    )
+    start_level = _start_level(case, block, tank)
+    return Plant(
+        tank,
+        block.steam,
+        block.turbine,
+        block.cycle,
+        consumers,
+        start_level,
+        case.grid.availability,
+        shortcuts=True,
+    )
+
+
+def start_needs(block: PowerBlock, air_c: float) -> tuple[Floats, Floats, Floats]:
+    """For each kind of start from a cold steam generator: hours to full load, heat, and gross energy."""
+    heat, gross = (
+        np.array([np.interp(air_c, block.cycle.air_c, by_air) for by_air in block.cycle.mw[..., quantity].T])
+        for quantity in (HEAT, GROSS)
+    )
+    turbine, steam, needs = block.turbine, block.steam, []
+    for kind, points in enumerate(turbine.points):
+        ramp_h = max(turbine.curve_h[kind, points - 1], steam.curve.x[-1] - steam.steam_h)
+        times = (np.arange(60) + 0.5) / 60 * ramp_h
+        load = np.interp(
+            times, turbine.curve_h[kind, :points], turbine.curve_mw[kind, :points], right=gross[-1]
+        )
+        allowed = np.interp(steam.steam_h + times, *steam.curve, right=heat[-1])
+        fed = np.minimum(np.maximum(np.interp(load, gross, heat), turbine.min_heat_mw), allowed)
+        made = np.minimum(load, np.interp(fed, heat, gross))
+        taken = np.where((kind == 0) & (steam.steam_h + times < steam.curve.x[-1]), allowed, fed)
+        needs.append(
+            (steam.steam_h + ramp_h, block.warming_mwh + taken.mean() * ramp_h, made.mean() * ramp_h)
+        )
+    hours, heat_mwh, gross_mwh = np.array(needs).T.copy()
+    return hours, heat_mwh, gross_mwh

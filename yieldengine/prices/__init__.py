@@ -1,0 +1,1 @@
+"""Tariffs and price series, and how they meet the weather."""

@@ -1,0 +1,64 @@
+"""A time-of-day tariff, laid out in real time."""
+
+import datetime as dt
+import math
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kernels.jit import Floats
+from yieldengine.case.market import WEEKDAYS, Tariff, day_of_leap_year, minute_of_day
+from yieldengine.reading import parse_timezone
+
+_FIRST_OF_MONTH = np.array([day_of_leap_year(f"{month:02}-01") for month in range(1, 13)])
+
+
+def wall_clock_s(unix_s: Floats, zone: dt.tzinfo) -> NDArray[np.int64]:
+    """What a clock in `zone` shows at each Unix time, as seconds since 1970 on that clock."""
+    seconds = unix_s.astype(np.int64)
+    offset = zone.utcoffset(None)
+    if offset is not None:
+        return seconds + int(offset.total_seconds())
+    utc = pd.DatetimeIndex(seconds.astype("datetime64[s]")).tz_localize("UTC")
+    return utc.tz_convert(zone).tz_localize(None).to_numpy().astype("datetime64[s]").astype(np.int64)
+
+
+def calendar_day(days: NDArray[np.datetime64]) -> NDArray[np.int64]:
+    """Each date's place in a leap year, from 0."""
+    months = days.astype("datetime64[M]")
+    return _FIRST_OF_MONTH[months.astype(np.int64) % 12] + (days - months).astype(np.int64)
+
+
+def _kind_of_day(tariff: Tariff, days: NDArray[np.datetime64]) -> NDArray[np.int64]:
+    """Three times the season's number, plus 0 for a weekday, 1 for the weekend and 2 for a holiday."""
+    season_of = np.empty(366, dtype=np.int64)
+    for number, season in enumerate(tariff.seasons):
+        season_of[season.days] = number
+    place = calendar_day(days)
+    weekend = np.isin((days.astype(np.int64) + 3) % 7, [WEEKDAYS.index(day) for day in tariff.weekend_days])
+    holiday = np.isin(place, [day_of_leap_year(day) for day in tariff.holidays if len(day) == 5])
+    holiday |= np.isin(days, np.array([day for day in tariff.holidays if len(day) > 5], "datetime64[D]"))
+    return 3 * season_of[place] + np.where(holiday, 2, weekend)
+
+
+def tariff_series(tariff: Tariff, first_s: float, last_s: float, zone: dt.tzinfo) -> tuple[Floats, Floats]:
+    """Edges in Unix time that span the period, and the price between each two. `zone` is the site's clock."""
+    zone = parse_timezone(tariff.timezone) if tariff.timezone else zone
+    profiles = []
+    for season in tariff.seasons:
+        weekend = season.weekend or season.weekday
+        profiles += [season.weekday, weekend, season.holiday or weekend]
+    changes = [[minute_of_day(clock) for clock, _ in profile] for profile in profiles]
+    offset_s = int(wall_clock_s(np.array([first_s]), zone)[0] - int(first_s))
+    slot = math.gcd(60, offset_s // 60, *(minute for minutes in changes for minute in minutes))
+    rates = np.array(
+        [
+            np.repeat([price for _, price in profile], np.diff([*minutes, 1440]) // slot)
+            for profile, minutes in zip(profiles, changes, strict=True)
+        ]
+    )
+    edges = np.arange(first_s // (60 * slot), math.ceil(last_s / (60 * slot)) + 1) * (60.0 * slot)
+    day, second = np.divmod(wall_clock_s(edges[:-1], zone), 86_400)
+    kinds = _kind_of_day(tariff, np.arange(day.min(), day.max() + 1).astype("datetime64[D]"))
+    return edges, rates[kinds[day - day.min()], second // (60 * slot)]

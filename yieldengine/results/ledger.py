@@ -1,0 +1,135 @@
+"""The name of every megawatt-hour between the mirrors and the meter, and the figures drawn from them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kernels.jit import Floats, Records
+
+Columns = Mapping[str, NDArray[Any]]
+
+# In the order that the energy meets them. A plant has the lines that its kernels book.
+COLLECTOR_LOSSES = {
+    "low_sun_stow": "Stowed: sun too low",
+    "wind_stow": "Stowed: high wind",
+    "field_unavailable": "Mirrors out of service",
+    "soiling": "Soiling",
+    "optical": "Field optics",
+    "overload_defocus": "Defocused: collector overload",
+    "receiver_idle": "Receiver below its least power",
+    "receiver_start": "Receiver start-up",
+    "reflection": "Receiver reflection",
+    "radiation": "Receiver radiation",
+    "convection": "Receiver convection",
+    "piping": "Piping",
+}
+THERMAL_LOSSES = {
+    "defocus": "Defocused: plant cannot take it",
+    "tank_loss": "Tank loss",
+    "charge_loss": "Charging loss",
+    "discharge_loss": "Discharge loss",
+    "storage_change": "Left in storage",
+    "steam_warming": "Steam generator warming",
+    "bottling": "Steam generator bottling",
+    "turbine_start": "Turbine start-up",
+    "cycle_rejection": "Heat rejected by the cycle",
+}
+ELECTRIC_LOSSES = {
+    "auxiliaries": "Auxiliaries while running",
+    "pump": "Collector pump",
+    "collector_power": "Collector drives and heaters",
+    "offline": "Consumption while not running",
+    "unavailable": "Plant unavailable",
+}
+LOSSES = COLLECTOR_LOSSES | THERMAL_LOSSES | ELECTRIC_LOSSES
+START_KINDS = ("hot", "warm_hot", "warm_cold", "cold")
+_LEVELS: tuple[tuple[str, str, dict[str, str]], ...] = (
+    ("sunlight", "Sunlight on the mirrors", COLLECTOR_LOSSES),
+    ("collected", "Heat on offer at the tank", THERMAL_LOSSES),
+    ("gross", "Gross electricity", ELECTRIC_LOSSES),
+    ("net", "Net electricity at the meter", {}),
+)
+
+
+def columns_of(*books: Records) -> dict[str, NDArray[Any]]:
+    return {name: book[name] for book in books for name in book.dtype.names or ()}
+
+
+def _totals(book: Records) -> dict[str, float]:
+    """Every field summed over the rows, in one pass. All fields are 64 bits wide, and the floats come first."""
+    names = book.dtype.names or ()
+    floats = sum(book.dtype[name].kind == "f" for name in names)
+    sums = book.view("f8").reshape(len(book), -1)[:, :floats].sum(axis=0).tolist()
+    sums += book.view("i8").reshape(len(book), -1)[:, floats:].sum(axis=0).tolist()
+    return dict(zip(names, sums, strict=True))
+
+
+def residual(books: Mapping[str, Any]) -> Any:
+    """What comes in, less every named loss and what reaches the meter."""
+    losses = sum(books[name] for name in LOSSES if name in books)
+    return books["sunlight"] - losses - (books["exported"] - books["imported"])
+
+
+def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
+    """The reported figures, from totals or from columns by month."""
+    found = {
+        "gross_mwh": books["gross"],
+        "export_mwh": books["exported"],
+        "import_mwh": books["imported"],
+        "net_mwh": books["exported"] - books["imported"],
+        **({"revenue": books["revenue"]} if priced else {}),
+        "turbine_starts": sum(books[f"{kind}_starts"] for kind in START_KINDS),
+    }
+    found |= {name: books[name] for name in books if name.endswith("_starts")}
+    found["generating_h"] = books["generating_h"]
+    for name in ("sunlight", "receiver_incident", "collected", "turbine_heat"):
+        if name in books:
+            found[f"{name}_mwh"] = books[name]
+    return found | {f"loss_{name}_mwh": books[name] for name in LOSSES if name in books}
+
+
+def summarise(
+    collector: Records, plant: Records, priced: bool, hours: float, minimum_mwh: float
+) -> dict[str, Any]:
+    totals = _totals(collector) | _totals(plant)
+    summary = figures(totals, priced)
+    summary["mean_storage_mwh"] = totals["storage_mwh_h"] / hours + minimum_mwh
+    if "peak_wall_c" in totals:
+        summary["peak_wall_c"] = float(collector["peak_wall_c"].max())
+    summary["balance_residual"] = abs(residual(totals)) / max(totals["sunlight"], 1.0)
+    return summary
+
+
+def loss_table(summary: Mapping[str, Any]) -> pd.DataFrame:
+    """From sunlight to meter: each level that the energy passes, and the losses after it."""
+    rows = []
+    for level, label, losses in _LEVELS:
+        rows.append((level, label, "level", summary[f"{level}_mwh"]))
+        present = [name for name in losses if f"loss_{name}_mwh" in summary]
+        rows += [(name, losses[name], "loss", summary[f"loss_{name}_mwh"]) for name in present]
+    table = pd.DataFrame(rows, columns=["name", "label", "kind", "energy_mwh"]).set_index("name")
+    table["share_of_sunlight"] = table["energy_mwh"] / (summary["sunlight_mwh"] or np.nan)
+    return table
+
+
+def step_columns(books: Columns, hours: Floats, minimum_mwh: float) -> dict[str, NDArray[Any]]:
+    """Mean powers over each step, with the level and the states at its end."""
+    found = {
+        "gross_mw": books["gross"] / hours,
+        "net_mw": (books["exported"] - books["imported"]) / hours,
+        "storage_mwh": np.maximum(books["stored_mwh"], 0) + minimum_mwh,
+    }
+    for name in ("sunlight", "receiver_incident", "collected", "turbine_heat"):
+        if name in books:
+            found[f"{name}_mw"] = books[name] / hours
+    found |= {f"loss_{name}_mw": books[name] / hours for name in LOSSES if name in books}
+    found["balance_residual_mw"] = residual(books) / hours
+    found |= {name: books[name].copy() for name in books if name.endswith("_c")}
+    found |= {name: books[name].astype(np.int8) for name in books if name.endswith("_state")}
+    found["turbine_starts"] = sum((books[f"{kind}_starts"] for kind in START_KINDS), np.zeros(1)).astype(
+        np.int8
+    )
+    return found

@@ -1,0 +1,50 @@
+"""What a run gives."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from yieldengine._version import __version__
+from yieldengine.case import Case
+from yieldengine.operation import PlantState
+from yieldengine.results.ledger import loss_table
+from yieldengine.weather import Weather
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One case on one weather record. `monthly` and `series` are built when they are first asked for."""
+
+    summary: dict[str, Any]
+    case: Case = field(repr=False)
+    weather: Weather = field(repr=False)
+    initial_state: PlantState = field(repr=False)
+    final_state: PlantState = field(repr=False)
+    notes: tuple[str, ...]
+    _table: Callable[[str], pd.DataFrame] = field(repr=False)
+    engine_version: str = __version__
+
+    @cached_property
+    def monthly(self) -> pd.DataFrame:
+        """Production and losses, a row for each month."""
+        return self._table("monthly")
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """A row for each step, indexed by its start: mean powers, and the level and states at its end."""
+        return self._table("series")
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        """The loss table, from sunlight to meter."""
+        return loss_table(self.summary)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write everything to an HDF5 file. An earlier file at `path` stays whole if this fails."""
+        from yieldengine.results.run_file import save_run
+
+        save_run(self, path)

@@ -1,0 +1,148 @@
+"""The HDF5 container that every kind of result shares: its header, its tables and its documents."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine._files import replacing
+from yieldengine._version import __version__
+from yieldengine.errors import InputError
+from yieldengine.reading import parse_timezone
+
+FORMAT = "yieldengine"
+FORMAT_VERSION = 1
+_UNITS = {
+    "_kwh_m2": "kWh/m2",
+    "_mwh": "MWh",
+    "_mw": "MW",
+    "_c": "degC",
+    "_h": "h",
+    "_s": "s",
+    "_deg": "degree",
+    "_m": "m",
+    "_state": "0 off, 1 starting, 2 partial, 3 nominal, 4 stopping, 5 warming",
+    "dni": "W/m2",
+    "ghi": "W/m2",
+    "dhi": "W/m2",
+    "temp_air": "degC",
+    "wind_speed": "m/s",
+    "price": "currency/MWh",
+    "revenue": "currency",
+}
+
+
+def unit_of(name: str) -> str:
+    return next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "1")
+
+
+def write_header(file: h5py.File, kind: str) -> None:
+    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=kind, engine_version=__version__)
+
+
+@contextmanager
+def creating(path: str | os.PathLike[str], kind: str) -> Iterator[h5py.File]:
+    """A new result file, which appears at `path` only when it is whole."""
+    # The 1.10 layout carries checksums on its structure, so that a damaged file is noticed.
+    with replacing(Path(path)) as scratch, h5py.File(scratch, "w", libver=("v110", "v110")) as file:
+        write_header(file, kind)
+        yield file
+
+
+@contextmanager
+def opening(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
+    """An existing result file. Whatever shows it to be damaged becomes one InputError."""
+    if not Path(path).is_file():
+        raise InputError(f"{path}: no such result file; check the path.")
+    try:
+        with h5py.File(path, "r") as file:
+            if file.attrs.get("format") != FORMAT:
+                raise InputError(f"{path}: is an HDF5 file, but not a yieldengine result; check the path.")
+            if file.attrs["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: has format_version {file.attrs['format_version']}, and this release reads up to "
+                    f"{FORMAT_VERSION}; upgrade yieldengine."
+                )
+            yield file
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: is damaged, cut short or no HDF5 result ({error}); restore it, or run the case again."
+        ) from None
+
+
+def write_array(group: h5py.Group, name: str, values: NDArray[Any], units: str | None = None) -> h5py.Dataset:
+    """Numbers or text, compressed and under a checksum."""
+    if values.dtype.kind in "OUT":
+        encoded = np.char.encode(values.astype(str), "utf-8")
+        values = encoded.astype(h5py.string_dtype("utf-8", max(encoded.itemsize, 1)))
+    options = {"compression": "gzip", "compression_opts": 1, "shuffle": True, "fletcher32": True}
+    dataset = group.create_dataset(name, data=values, **(options if values.size else {}))
+    if values.dtype.kind != "S":
+        dataset.attrs["units"] = units or unit_of(name)
+    return dataset
+
+
+def read_array(dataset: h5py.Dataset) -> NDArray[Any]:
+    return dataset.asstr()[:] if dataset.dtype.kind in "SO" else dataset[:]
+
+
+def write_text(group: h5py.Group, name: str, text: str) -> None:
+    write_array(group, name, np.array([text]))
+
+
+def read_text(dataset: h5py.Dataset) -> str:
+    return str(read_array(dataset)[0])
+
+
+def write_json(group: h5py.Group, name: str, value: Any) -> None:
+    write_text(group, name, json.dumps(value))
+
+
+def read_json(dataset: h5py.Dataset) -> Any:
+    return json.loads(read_text(dataset))
+
+
+def write_summary(group: h5py.Group, summary: dict[str, Any]) -> None:
+    """As attributes for a quick look, and as JSON, which keeps order and types and has a checksum."""
+    child = group.create_group("summary")
+    child.attrs.update({name: value for name, value in summary.items() if value is not None})
+    write_json(child, "json", summary)
+
+
+def write_frame(parent: h5py.Group, name: str, frame: pd.DataFrame) -> None:
+    """A group with one dataset a column. A time index becomes Unix seconds, with its zone as an attribute."""
+    group, index = parent.create_group(name), frame.index
+    write_json(group, "_columns", {"index": index.name, "columns": list(frame.columns)})
+    if isinstance(index, pd.DatetimeIndex):
+        seconds = index.as_unit("s").asi8
+        write_array(group, str(index.name), seconds, "s since 1970-01-01 UTC").attrs["timezone"] = str(
+            index.tz
+        )
+    elif index.name is not None:
+        write_array(group, str(index.name), index.to_numpy())
+    for column in frame.columns:
+        write_array(group, column.replace("/", "_"), frame[column].to_numpy())
+
+
+def read_frame(group: h5py.Group) -> pd.DataFrame:
+    layout = read_json(group["_columns"])
+    frame = pd.DataFrame(
+        {column: read_array(group[column.replace("/", "_")]) for column in layout["columns"]}
+    )
+    if layout["index"] is not None:
+        dataset = group[layout["index"]]
+        index = pd.Index(read_array(dataset), name=layout["index"])
+        if "timezone" in dataset.attrs:
+            index = pd.to_datetime(index, unit="s", utc=True).as_unit("ns")
+            index = index.tz_convert(parse_timezone(dataset.attrs["timezone"]))
+        frame.index = index
+    return frame

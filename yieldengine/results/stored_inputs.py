@@ -1,0 +1,79 @@
+"""A result's inputs inside its file, whole, so that the file alone is enough to run it again."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import asdict, fields
+from typing import Any
+
+import h5py
+import numpy as np
+import pandas as pd
+
+from yieldengine.case import Case
+from yieldengine.case.files import parse_toml
+from yieldengine.case.tables import Origin
+from yieldengine.operation import PlantState
+from yieldengine.reading import parse_timezone
+from yieldengine.results.store import read_json, read_text, write_array, write_json, write_text
+from yieldengine.weather import Location, Repair, Weather
+
+
+def _tables(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in values.items():
+        if isinstance(value, dict):
+            yield from _tables(value, f"{prefix}{name}/")
+        elif isinstance(value, list) and value and np.array(value).dtype.kind == "f":
+            yield prefix + name, np.array(value)
+
+
+def write_case(parent: h5py.Group, case: Case) -> None:
+    """The resolved case as TOML, and its tables once more as arrays, for readers without a TOML parser."""
+    group, text = parent.create_group("case"), case.to_toml()
+    write_text(group, "toml", text)
+    group.attrs["sha256"] = hashlib.sha256(text.encode()).hexdigest()
+    write_json(group, "input_sha256", case.input_hashes)
+    for name, table in _tables(case.to_dict()):
+        write_array(group, f"tables/{name}", table)
+
+
+def read_case(parent: h5py.Group) -> Case:
+    origin = Origin(f"the case in {parent.file.filename}", sha256=read_json(parent["case/input_sha256"]))
+    return Case.from_dict(parse_toml(read_text(parent["case/toml"]), origin.label), origin)
+
+
+def write_weather(parent: h5py.Group, name: str, weather: Weather) -> None:
+    group = parent.create_group(name)
+    group.attrs.update(source=weather.source, sha256=weather.sha256)
+    about = {item.name: getattr(weather, item.name) for item in fields(weather)}
+    about |= {
+        "start": weather.start.isoformat(),
+        "timezone": str(weather.start.tz),
+        "columns": list(weather.columns),
+        "site": weather.site and asdict(weather.site),
+        "repairs": [asdict(repair) for repair in weather.repairs],
+    }
+    write_json(group, "about", about)
+    for column, values in weather.columns.items():
+        write_array(group, column, values)
+
+
+def read_weather(group: h5py.Group) -> Weather:
+    about = read_json(group["about"])
+    zone = parse_timezone(about.pop("timezone"))
+    about |= {
+        "start": pd.Timestamp(about["start"]).tz_convert(zone),
+        "columns": {column: group[column][:] for column in about["columns"]},
+        "site": about["site"] and Location(**about["site"]),
+        "repairs": tuple(Repair(**repair) for repair in about["repairs"]),
+        "notes": tuple(about["notes"]),
+    }
+    return Weather(**about)
+
+
+def write_state(parent: h5py.Group, name: str, state: PlantState) -> None:
+    write_json(parent, name, asdict(state) | {"collector": state.collector and dict(state.collector)})
+
+
+def read_state(dataset: h5py.Dataset) -> PlantState:
+    values = read_json(dataset)
+    return PlantState(**values | {"collector": values["collector"] and tuple(values["collector"].items())})

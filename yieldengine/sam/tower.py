@@ -1,0 +1,146 @@
+"""SAM's molten-salt tower as a case."""
+
+from typing import Any
+
+import numpy as np
+
+from kernels.jit import Floats
+from yieldengine.collectors.scattered import from_equator, matrix_from_points
+from yieldengine.errors import InputError
+from yieldengine.sam.export import SamExport
+from yieldengine.sam.power_block import power_block
+
+
+def _name_what_is_lost(sam: SamExport) -> None:
+    if sam.get("receiver_type"):
+        raise InputError(
+            f"{sam.label}: receiver_type is a cavity; only an external receiver can be imported."
+        )
+    sam.expect("rec_htf", 17, "the salt is 60/40 nitrate")
+    sam.expect("mat_tube", 2, "the tubes are of AISI 316 unless receiver.tube_conductivity_w_mk is changed")
+    sam.expect("crossover_shift", 0, "the circuits share the flux evenly")
+    sam.expect("is_rec_model_trans", 0, "the receiver is in steady state")
+    sam.expect("is_rec_startup_trans", 0, "the receiver starts by time and heat")
+    sam.expect("rec_clearsky_fraction", 0, "the flow always holds the outlet temperature")
+    sam.expect("is_parallel_htr", 0, "there is no electric heater")
+    sam.expect("is_hybrid", 0, "there is no photovoltaic plant")
+    sam.expect("tanks_in_parallel", 1, "heat can go straight to the turbine")
+    sam.expect("sf_adjust_en_periods", 0, "only the field's constant loss is applied")
+    sam.expect("sf_adjust_en_timeindex", 0, "only the field's constant loss is applied")
+    if sam.get("pc_config") == 0 and sam.get("CT") != 2:
+        sam.expect("CT", 2, "cooling follows dry-bulb temperature, at the humidity of SAM's own table")
+    sam.remarks.append(
+        "SAM's tank heaters (hot_tank_Thtr, cold_tank_Thtr) are not modelled: tank losses come out of stored heat."
+    )
+
+
+def _field(sam: SamExport) -> dict[str, Any]:
+    compass, zenith, efficiency = sam.table("eta_map_out")[:, :3].T
+    count = round(sam.design("N_hel_calc"))
+    width, height = sam["helio_width"], sam["helio_height"]
+    return {
+        "heliostats": count,
+        "heliostat_width_m": width,
+        "heliostat_height_m": height,
+        "mirror_fraction": min(sam.design("A_sf") / (count * width * height), 1.0),
+        # SAM's map includes the receiver's absorptance; here that is a loss of the receiver.
+        "efficiency": matrix_from_points(
+            zenith, from_equator(zenith, compass), efficiency / sam["rec_absorptance"]
+        ),
+        "availability": 1 - sam.get("sf_adjust_constant") / 100,
+        "stow_elevation_deg": sam["hel_stow_deploy"],
+        "stow_wind_m_s": sam["v_wind_max"],
+        "tracking_kw": sam["p_track"],
+        "slewing_kwh": sam["p_start"],
+    }
+
+
+def _flux_map(sam: SamExport, circuits: int) -> list[list[float]]:
+    """One circuit's panels in flow order: the mean of SAM's maps, which run round from the south."""
+    maps = sam.table("flux_maps_for_import")
+    around = np.average(maps[:, 2:], axis=0, weights=np.cos(np.radians(maps[:, 1])))
+    around *= sam.design("q_dot_rec_des") * 1000 / sam.design("A_rec") / around.mean()
+    from_north = int(sam["Flow_type"]) in (1, 3, 5, 6)
+    half = len(around) // 2
+    if circuits == 1:
+        return [np.roll(around, half * from_north).round(2).tolist()]
+    path = (around[:half] + around[::-1][:half]) / 2
+    return [(path[::-1] if from_north else path).round(2).tolist()]
+
+
+def _pump(sam: SamExport) -> dict[str, list[float]]:
+    """Lift and friction from SAM's design point, with the part-load efficiency that SAM gives its pump.
+
+    Friction goes as the flow to the power 1.8, as in a smooth tube.
+    """
+
+    def efficiency(load: Floats) -> Floats:
+        x = np.maximum(load, 0.25)
+        return x * (2.0683 - 1.3867 * x + 0.60231 * x**2 - 0.28825 * x**3)
+
+    load = np.array([0, 0.25, 0.4, 0.55, 0.7, 0.85, 1, 1.1, 1.2])
+    lift, friction = (sam.design(f"W_dot_rec_pump_{share}_share_des") for share in ("tower", "rec"))
+    power = (lift * load + friction * load**2.8) * efficiency(np.ones(1)) / efficiency(load)
+    return {"flow_kg_s": (load * sam.design("m_dot_htf_rec_des")).tolist(), "power_mw": power.tolist()}
+
+
+def _receiver(sam: SamExport) -> dict[str, Any]:
+    circuits = 2 if sam["Flow_type"] <= 4 else 1
+    absorptance, design_mw = sam["rec_absorptance"], sam.design("q_dot_rec_des")
+    entering_mw = design_mw / sam.design("eta_rec_thermal_des")
+    greatest_mw = entering_mw + (sam["csp_pt_rec_max_oper_frac"] - 1) * design_mw
+    return {
+        "diameter_m": sam.design("D_rec_calc"),
+        "height_m": sam.design("rec_height_calc"),
+        "tower_height_m": sam.design("h_tower_calc"),
+        "circuits": circuits,
+        "panels_per_circuit": round(sam["N_panels"]) // circuits,
+        "sections_per_panel": 4,
+        "tube_diameter_mm": sam.design("od_tube_calc"),
+        "tube_wall_mm": sam["th_tube"],
+        "absorptance": absorptance,
+        "emissivity": sam["epsilon"],
+        "flux_map": _flux_map(sam, circuits),
+        "salt_cold_c": sam["T_htf_cold_des"],
+        "salt_hot_c": sam["T_htf_hot_des"],
+        "nominal_incident_mw": entering_mw / absorptance,
+        "max_load": greatest_mw / entering_mw,
+        "min_fraction_of_max": sam["f_rec_min"] * entering_mw / greatest_mw,
+        "cold_start_h": sam["rec_su_delay"],
+        "cold_start_mwh": sam["rec_qf_delay"] * design_mw,
+        "cooling_per_h": 1000.0,  # every start of SAM's receiver is a cold one
+        "piping_loss_mw": sam.design("q_dot_piping_loss_des"),
+        "pump": _pump(sam),
+    }
+
+
+def _cycle(sam: SamExport, design_heat_mw: float) -> tuple[dict[str, Any], Floats]:
+    """Efficiency and cooling power by air temperature and load, from SAM's two one-way tables."""
+    heat_mw, by_load = sam.table("cycle_eff_load_table").T
+    air_c, by_air, cooling = sam.table("cycle_Tdb_table").T
+    load = heat_mw / design_heat_mw
+    table = {
+        "temp_air_c": air_c.tolist(),
+        "load": load.tolist(),
+        "values": np.outer(by_air, by_load).tolist(),
+    }
+    return table, np.outer(cooling * sam["P_ref"], load)
+
+
+def tower_case(sam: SamExport) -> dict[str, Any]:
+    sam.expect("hl_ffact", 1, "the receiver's losses are not scaled")
+    _name_what_is_lost(sam)
+    design_heat_mw = sam.design("q_dot_cycle_des")
+    capacity_mwh = sam.design("Q_tes_des")
+    return {
+        "name": "sam_tower",
+        "description": "A molten-salt tower imported from SAM",
+        "field": _field(sam),
+        "receiver": _receiver(sam),
+        "storage": {
+            "capacity_mwh": capacity_mwh,
+            "initial_fraction": sam["tes_init_hot_htf_percent"] / 100,
+            "tank_loss_mw": sam.design("q_dot_loss_tes_des") if capacity_mwh else 0.0,
+        },
+        **power_block(sam, design_heat_mw, *_cycle(sam, design_heat_mw), sam.design("W_dot_cycle_pump_des")),
+    }

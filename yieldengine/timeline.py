@@ -1,0 +1,179 @@
+"""Weather on the simulation's own steps, with the sun's direction at each."""
+
+import datetime as dt
+import math
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
+from types import ModuleType
+
+import numpy as np
+import pandas as pd
+
+from kernels.interpolation import resample_mean
+from kernels.jit import Floats, Ints
+from kernels.sun import DAY_S, Almanac, Sun, share_sunlight, sun_directions
+from yieldengine._stages import stage
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.reading import parse_timezone
+from yieldengine.weather import Location, Weather, check_against_sun
+
+_ALMANAC_SPACING_S = 10 * DAY_S
+
+# glibc hands freed memory back to the system in lumps as small as twice the largest block freed so far, and
+# taking a year's arrays back costs as much as simulating the year. Freeing one large block raises that limit.
+np.empty(16 << 20, dtype=np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Steps of `step_minutes`; the last is shorter where that does not divide the weather's length."""
+
+    site: Location
+    step_minutes: int
+    timezone: dt.tzinfo
+    local_timezone: dt.tzinfo
+    typical: bool
+    edges_s: Floats  # Unix times of every step's start, and of the end
+    hours: Floats
+    dni: Floats
+    temp_air: Floats
+    wind_speed: Floats
+    sun: Sun
+    months: tuple[str, ...]  # like "2001-01", on the weather file's clock
+    month_bounds: Ints  # each month's first step, and the number of steps
+
+    def __len__(self) -> int:
+        return len(self.hours)
+
+    @property
+    def index(self) -> pd.DatetimeIndex:
+        """The zone-aware start of each step."""
+        seconds = self.edges_s[:-1].astype("int64").astype("datetime64[s]").astype("datetime64[ns]")
+        return pd.DatetimeIndex(seconds, name="time").tz_localize("UTC").tz_convert(self.timezone)
+
+    def bounds(self, by_step: bool) -> Ints:
+        """The steps at which the rows of a book begin and end: one for each step, or for each month."""
+        return np.arange(len(self) + 1, dtype=np.int32) if by_step else self.month_bounds
+
+    def by_month(self, values: Floats | float) -> Floats:
+        """A rate's integral over each month's hours."""
+        return np.add.reduceat(values * self.hours, self.month_bounds[:-1])
+
+
+@cache
+def _spa() -> ModuleType:
+    """pvlib's SPA module by itself. It needs only numpy, and the rest of pvlib takes longer to load than a run."""
+    if "pvlib" not in sys.modules and (package := find_spec("pvlib")):
+        spec = PathFinder.find_spec("spa", package.submodule_search_locations)
+        if spec and spec.loader:
+            with suppress(ImportError):
+                module = module_from_spec(spec)
+                spec.loader.exec_module(module)
+                return module
+    return import_module("pvlib.spa")
+
+
+def _almanac(first_s: float, last_s: float) -> Almanac:
+    """Declination and equation of time from pvlib's SPA, on a grid that is the same for every record."""
+    knots = (
+        np.arange(first_s // _ALMANAC_SPACING_S - 2, last_s // _ALMANAC_SPACING_S + 5) * _ALMANAC_SPACING_S
+    )
+    sidereal, ascension, declination = _spa().solar_position(knots, 0, 0, 0, 0, 0, 69.0, 0, sst=True)
+    ahead = (sidereal - ascension) % 360 - 180  # at midnight UTC the mean sun's hour angle is 180 degrees
+    return Almanac(float(knots[0]), _ALMANAC_SPACING_S, np.radians(declination), np.radians(ahead))
+
+
+def sun_at(edges_s: Floats, site: Location, offset_s: float = 0.0, almanac: Almanac | None = None) -> Sun:
+    """The sun's direction `offset_s` after the middle of each interval between the given Unix times."""
+    sun = Sun(*np.empty((3, len(edges_s) - 1)))
+    almanac = almanac or _almanac(edges_s[0], edges_s[-1])
+    sun_directions(
+        almanac, edges_s, float(offset_s), math.radians(site.latitude), math.radians(site.longitude), sun
+    )
+    return sun
+
+
+def mean_over(edges: Floats, values: Floats, new_edges: Floats) -> Floats:
+    """The mean of a step function over each of the new intervals."""
+    out = np.empty(len(new_edges) - 1)
+    resample_mean(edges, np.array(values, dtype=float), new_edges, out)
+    return out
+
+
+def _edges(start_s: float, total_minutes: int, step_minutes: int) -> Floats:
+    edges = np.arange(-(-total_minutes // step_minutes) + 1, dtype=float)
+    edges *= 60.0 * step_minutes
+    edges[-1] = 60.0 * total_minutes
+    edges += start_s
+    return edges
+
+
+def _months(edges_s: Floats, zone: dt.tzinfo) -> tuple[tuple[str, ...], Ints]:
+    first, last = (dt.datetime.fromtimestamp(0, zone) + dt.timedelta(seconds=edges_s[i]) for i in (0, -2))
+    around = range(first.year * 12 + first.month - 2, last.year * 12 + last.month + 2)
+    starts = [dt.datetime(month // 12, month % 12 + 1, 1, tzinfo=zone) for month in around]
+    counts = np.diff(np.searchsorted(edges_s[:-1], [start.timestamp() for start in starts]))
+    labels = tuple(f"{start:%Y-%m}" for start, count in zip(starts, counts, strict=False) if count)
+    return labels, np.cumsum([0, *counts[counts > 0]], dtype=np.int32)
+
+
+@stage(keep=3)
+def _timeline(weather: Weather, site: Location, step_minutes: int) -> Timeline:
+    if weather.site is None:
+        check_against_sun(weather, site)
+    start_s, minutes = weather.start.timestamp(), len(weather) * weather.step_minutes
+    edges, weather_edges = (_edges(start_s, minutes, step) for step in (step_minutes, weather.step_minutes))
+    almanac = _almanac(edges[0], edges[-1])
+    sun = sun_at(edges, site, weather.sun_offset_s, almanac)
+    dni, dni_edges = np.array(weather.columns["dni"]), weather_edges
+    common = math.gcd(step_minutes, weather.step_minutes)
+    if common < weather.step_minutes:
+        dni_edges = edges if common == step_minutes else _edges(start_s, minutes, common)
+        fine_sun = sun if common == step_minutes else sun_at(dni_edges, site, weather.sun_offset_s, almanac)
+        coarse, dni = dni, np.empty(len(dni_edges) - 1)
+        share_sunlight(coarse, fine_sun.up, dni)
+    months, month_bounds = _months(edges, weather.start.tzinfo)
+    return Timeline(
+        site=site,
+        step_minutes=step_minutes,
+        timezone=weather.start.tzinfo,
+        local_timezone=parse_timezone(weather.local_timezone)
+        if weather.local_timezone
+        else weather.start.tzinfo,
+        typical=weather.typical,
+        edges_s=edges,
+        hours=np.diff(edges) / 3600,
+        dni=dni if common == step_minutes else mean_over(dni_edges, dni, edges),
+        temp_air=mean_over(weather_edges, weather.columns["temp_air"], edges),
+        wind_speed=mean_over(weather_edges, weather.columns["wind_speed"], edges),
+        sun=sun,
+        months=months,
+        month_bounds=month_bounds,
+    )
+
+
+def site_of(case: Case, weather: Weather) -> Location:
+    """The weather's own site where it names one, or else the case's."""
+    if weather.site is not None:
+        return weather.site
+    if case.site.latitude is None or case.site.longitude is None:
+        raise InputError(
+            f"{weather.source}: names no site, and neither does {case.label}; "
+            "set site.latitude and site.longitude in the case."
+        )
+    return Location(case.site.latitude, case.site.longitude, case.site.elevation_m)
+
+
+def build_timeline(case: Case, weather: Weather) -> Timeline:
+    """Put the weather on the case's steps.
+
+    Finer steps share each interval's sunlight among those of them that are in daylight, by the height of the
+    sun; temperature and wind hold over their interval. Coarser steps take means.
+    """
+    return _timeline(weather, site_of(case, weather), case.simulation.step_minutes)
