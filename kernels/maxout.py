@@ -18,6 +18,7 @@ from kernels.turbine import start_kind
 
 BEFORE_PEAK, PEAK, LAST_OF_PEAK, AFTER_PEAK = range(4)  # a step's place in its day
 NO_START, START_FOR_PEAK, START_AGAINST_SPILLING = range(3)
+MARGIN_MWH = 1e-3  # keeps a plan that aims at an empty tank from tripping on it
 
 
 class Levels(NamedTuple):
@@ -52,12 +53,15 @@ def _work_backwards(plant: Plant, steps: Steps, period: Floats, levels: Levels) 
     air = Air(0, 0.0)
     for i in range(count - 1, -1, -1):
         air = find_air(plant.cycle, steps.air_c[i], air.cell)
-        rise = _rise(plant, steps.solar_mw[i], full_load(plant.cycle, air, HEAT)) * steps.hours[i]
+        full_mw = full_load(plant.cycle, air, HEAT)
+        rise = _rise(plant, steps.solar_mw[i], full_mw) * steps.hours[i]
         ends = period[i] == LAST_OF_PEAK
-        levels.needed[i] = max((floor if ends else levels.needed[i + 1]) - rise, floor)
+        # Heat that begins part of the way into a step does not help before it.
+        least = min(floor + MARGIN_MWH - _rise(plant, 0.0, full_mw) * steps.solar_delay_h[i], top)
+        levels.needed[i] = max((floor if ends else levels.needed[i + 1]) - rise, least)
         if steps.solar_mw[i] > 0 and levels.needed[i] < math.inf:
             levels.needed[i] = min(levels.needed[i], top)  # a small tank is full at sunset, and no more
-        levels.spilling[i] = min(max(levels.spilling[i + 1] - rise, floor), top)
+        levels.spilling[i] = min(max(levels.spilling[i + 1] - rise, least), top)
         levels.carry_over[i] = (
             levels.spilling[i] if ends else min(levels.spilling[i], levels.carry_over[i + 1])
         )
@@ -78,7 +82,8 @@ def _why_start(
     tank, least = plant.tank, plant.turbine.min_heat_mw
     draw = heat / hours if hours > 0 else 0.0
     sunlit = steps.solar_mw[i] >= least
-    spills = sunlit and (level >= tank.usable_mwh or steps.solar_mw[i] > tank.max_charge_mw)
+    if sunlit and (level >= tank.usable_mwh or steps.solar_mw[i] > tank.max_charge_mw):
+        return START_AGAINST_SPILLING
     while hours > 0 and i < len(steps.hours):
         starting = min(hours / steps.hours[i], 1.0)
         level += _rise(plant, steps.solar_mw[i], full_mw + starting * (draw - full_mw)) * steps.hours[i]
@@ -89,7 +94,7 @@ def _why_start(
         i += 1
     if level >= levels.needed[i]:
         return START_FOR_PEAK
-    if spills or (level >= levels.spilling[i] and (level < tank.usable_mwh or sunlit)):
+    if level >= levels.spilling[i] and (level < tank.usable_mwh or sunlit):
         return START_AGAINST_SPILLING
     return NO_START
 
@@ -128,7 +133,7 @@ def plan_maxout(
             kind = start_kind(plant.turbine, now.standstill_h + plant.steam.steam_h)
             why = _why_start(plant, steps, levels, i, level, full, starts.hours[kind], starts.heat_mwh[kind])
             run = why != NO_START
-            bound_for_peak = run and (peak_today or why == START_FOR_PEAK)
+            bound_for_peak = run and (peak_today or why == START_FOR_PEAK or solar < least)
         setpoint_mw[i] = math.inf if run else 0.0
         off_peak = period[i] == BEFORE_PEAK or not peak_today
         if bound_for_peak and off_peak and is_running(now.turbine_state):

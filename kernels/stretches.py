@@ -171,7 +171,8 @@ def through_events(
             stretch = _without_turbine(plant, now, supply, left_h)
         surplus = solar_mw - (stretch.steam_mw + tank.discharge_loss_mw if stretch.steam_mw > 0 else 0.0)
         floor = 0.0 if now.steam_state == State.STOPPING else tank.reserve_mwh
-        mark = plant.start_level_mwh if target_mw > 0 and not fed else -math.inf
+        waiting = target_mw > 0 and not fed and now.steam_state != State.STARTING
+        mark = plant.start_level_mwh if waiting else -math.inf
         span = hours_until(tank, now.stored_mwh, surplus, floor, mark, stretch.hours)
         if span > left_h - 1e-13:
             span = left_h

@@ -37,7 +37,7 @@ def start_duration(turbine: Turbine, kind: int) -> float:
 @part
 def start_kind(turbine: Turbine, standstill_h: float) -> int:
     kind = 0
-    while kind < len(turbine.standstill_h) and standstill_h > turbine.standstill_h[kind]:
+    while kind < len(turbine.standstill_h) and standstill_h > turbine.standstill_h[kind] + TINY:
         kind += 1
     return kind
 

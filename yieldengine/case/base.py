@@ -1,6 +1,7 @@
 """What every section of a case has in common."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -27,6 +28,20 @@ class Section(BaseModel):
     """A frozen, hashable group of keys that refuses unknown ones."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def _check(self) -> None:
+        """Checks across keys, run once, when each key has passed its own."""
+
+    def model_post_init(self, _context: Any, /) -> None:
+        self._check()
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(tuple(getattr(self, name) for name in type(self).model_fields))
+
+    def __hash__(self) -> int:
+        """Sections key the remembered stages, and hashing their tables each time would be felt."""
+        return self._hash
 
 
 class KeyProblem(ValueError):

@@ -2,9 +2,9 @@
 
 import datetime as dt
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from yieldengine.case.base import NonNegative, Number, Positive, Section, require, require_rising
 from yieldengine.reading import parse_timezone
@@ -76,8 +76,7 @@ class Tariff(Section):
     holidays: tuple[Annotated[str, BeforeValidator(_holiday)], ...] = ()
     timezone: Zone | None = None
 
-    @model_validator(mode="after")
-    def _covers_the_year(self) -> Self:
+    def _check(self) -> None:
         covered = [0] * 366
         for season in self.seasons:
             for day in season.days:
@@ -86,7 +85,6 @@ class Tariff(Section):
             if count != 1:
                 date = f"{dt.date(2000, 1, 1) + dt.timedelta(day):%m-%d}"
                 require(False, "seasons", f"put {date} in {count} seasons; give every day exactly one")
-        return self
 
 
 class Market(Section):

@@ -6,10 +6,10 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import tomli_w
-from pydantic import BaseModel, Field, PrivateAttr, ValidationError, model_validator
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from yieldengine._files import replacing
 from yieldengine.case.base import Number, Section, Whole, require
@@ -55,15 +55,13 @@ class Case(Section):
     operation: Operation = Field(default_factory=Operation)
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
-    @model_validator(mode="after")
-    def _fits_together(self) -> Self:
+    def _check(self) -> None:
         keep_warm = self.steam_generator.min_heat_mw
         require(
             keep_warm is None or keep_warm <= self.turbine.min_heat_mw,
             "steam_generator.min_heat_mw",
             "is above turbine.min_heat_mw; lower it",
         )
-        return self
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}>"
@@ -149,7 +147,7 @@ def _with(node: Any, path: list[str], value: Any) -> Any:
         return items
     if node is not None and not isinstance(node, BaseModel | dict):
         raise KeyError(name)
-    entries = dict(vars(node) if isinstance(node, BaseModel) else node or {})
+    entries = dict(node or {})
     if rest:
         entries[name] = _with(entries.get(name), rest, value)
     elif value is None and name in entries:

@@ -1,8 +1,8 @@
 """The sections that describe storage and the power block."""
 
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from yieldengine.case.base import (
     Efficiency,
@@ -35,8 +35,7 @@ class Storage(Section):
     def minimum_mwh(self) -> float:
         return self.capacity_mwh * self.minimum_fraction
 
-    @model_validator(mode="after")
-    def _rates(self) -> Self:
+    def _check(self) -> None:
         for way in ("charge", "discharge"):
             least, most = getattr(self, f"min_{way}_mw"), getattr(self, f"max_{way}_mw")
             require(most is None or least <= most, f"min_{way}_mw", f"is above max_{way}_mw; lower it")
@@ -45,7 +44,6 @@ class Storage(Section):
             "mixed_limit_mw",
             "scales max_discharge_mw, which is not set; set it too",
         )
-        return self
 
 
 class SteamGenerator(Section):
@@ -54,14 +52,12 @@ class SteamGenerator(Section):
     min_heat_mw: Positive | None = None
     bottling_fraction: Fraction = 1.0
 
-    @model_validator(mode="after")
-    def _warms_on_the_curve(self) -> Self:
+    def _check(self) -> None:
         require(
             self.warming_minutes <= self.start.minutes[-1],
             "warming_minutes",
             f"outlasts the start curve ({self.start.minutes[-1]:g} minutes); shorten it or extend the curve",
         )
-        return self
 
 
 class Turbine(Section):
@@ -84,10 +80,8 @@ class Turbine(Section):
     def starts(self) -> tuple[StartCurve, ...]:
         return self.hot_start, self.warm_hot_start, self.warm_cold_start, self.cold_start
 
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
+    def _check(self) -> None:
         require_rising(self.standstill_h, "standstill_h")
-        return self
 
 
 class Cycle(Section):
@@ -97,14 +91,12 @@ class Cycle(Section):
     extrapolate_down_to_c: Number | None = Field(None, ge=-60, le=60)
     efficiency_factor: Number = Field(1.0, ge=0.5, le=1.25)
 
-    @model_validator(mode="after")
-    def _efficiencies(self) -> Self:
+    def _check(self) -> None:
         require(
             all(0 < value < 0.75 for row in self.efficiency.values for value in row),
             "efficiency",
             "must hold fractions between 0 and 0.75; write 0.425 for 42.5 %",
         )
-        return self
 
 
 class Auxiliaries(Section):

@@ -1,9 +1,10 @@
 """Tables of a case. Each is written inline, or as the name of a CSV file beside the case."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
@@ -75,13 +76,11 @@ class Columns(Section):
             return named_columns(open_table(value, info), value, tuple(cls.model_fields))
         return value
 
-    @model_validator(mode="after")
-    def _one_length(self) -> Self:
+    def _check(self) -> None:
         first, *others = type(self).model_fields
         count = len(getattr(self, first))
         for key in others:
             require(len(getattr(self, key)) == count, key, f"needs {count} values, one for each of {first}")
-        return self
 
 
 class Grid(Section):
@@ -105,8 +104,7 @@ class Grid(Section):
     def _from_file(cls, value: Any, info: ValidationInfo) -> Any:
         return cls._parse(open_table(value, info), value) if isinstance(value, str | Path) else value
 
-    @model_validator(mode="after")
-    def _shape(self) -> Self:
+    def _check(self) -> None:
         rows, columns = (getattr(self, axis) for axis in self.AXES)
         require_rising(rows, self.AXES[0], least=1)
         require_rising(columns, self.AXES[1])
@@ -115,7 +113,6 @@ class Grid(Section):
             "values",
             f"needs {len(rows)} rows (one for each {self.AXES[0]}) of {len(columns)} values ({self.AXES[1]})",
         )
-        return self
 
 
 class EfficiencyMatrix(Grid):
@@ -126,14 +123,13 @@ class EfficiencyMatrix(Grid):
     azimuth_deg: tuple[Annotated[float, Field(ge=-180, le=180)], ...]
     values: tuple[tuple[Fraction, ...], ...]
 
-    @model_validator(mode="after")
-    def _is_zenith(self) -> Self:
+    def _check(self) -> None:
+        super()._check()
         require(
             sum(self.values[0]) >= sum(self.values[-1]),
             "zenith_deg",
             "has the field better near the horizon than overhead; give zenith angles, not elevations",
         )
-        return self
 
 
 class LoadTable(Grid):
@@ -150,34 +146,42 @@ class StartCurve(Columns):
     minutes: tuple[NonNegative, ...]
     load: tuple[Annotated[float, Field(ge=0, le=2)], ...]
 
-    @model_validator(mode="after")
-    def _climbs(self) -> Self:
+    def _check(self) -> None:
+        super()._check()
         require_rising(self.minutes, "minutes", least=1)
         require(self.minutes[0] == 0, "minutes", "must begin at 0")
         require(all(a <= b for a, b in pairwise(self.load)), "load", "must never fall; correct the curve")
-        return self
 
 
 class PumpCurve(Columns):
     flow_kg_s: tuple[NonNegative, ...]
     power_mw: tuple[NonNegative, ...]
 
-    @model_validator(mode="after")
-    def _from_rest(self) -> Self:
+    def _check(self) -> None:
+        super()._check()
         require_rising(self.flow_kg_s, "flow_kg_s")
         require(self.flow_kg_s[0] == 0, "flow_kg_s", "must begin at 0; add the power at no flow")
-        return self
 
 
 def _flux_from_file(value: Any, info: ValidationInfo) -> Any:
     if not isinstance(value, str | Path):
         return value
     cells = open_table(value, info)
-    rows = range(_first_full_row(cells, value, 0), len(cells.rows))
-    table = [numbers(cells, value, row, range(len(cells.rows[0]))) for row in rows]
-    if len(table) > 1 and len(table[0]) > 2 and table[0] == list(range(1, len(table[0]) + 1)):
-        return table[1:]  # the panels' numbers
-    return table
+    top, columns = _first_full_row(cells, value, 0), list(range(len(cells.rows[0])))
+    if len(cells.rows) > top + 1 and cells.rows[top] == [str(column + 1) for column in columns]:
+        top += 1  # the panels' numbers
+    elif top:  # numbered names, such as panel_3, say which columns are panels and in what order
+        named = [
+            (re.fullmatch(r"panel[ _]*(\d+)", name.lower()), place)
+            for place, name in enumerate(cells.rows[top - 1])
+        ]
+        panels = sorted((int(match[1]), place) for match, place in named if match)
+        if [number for number, _ in panels] != list(range(1, len(panels) + 1)):
+            raise InputError(
+                f"{value}, line {cells.lines[top - 1]}: the panels must be numbered 1, 2, 3 and so on"
+            )
+        columns = [place for _, place in panels] or columns
+    return [numbers(cells, value, row, columns) for row in range(top, len(cells.rows))]
 
 
 FluxMap = Annotated[tuple[tuple[Annotated[Number, Field(ge=0)], ...], ...], BeforeValidator(_flux_from_file)]

@@ -1,9 +1,9 @@
 """The sections that describe a heliostat field and its receiver."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from yieldengine.case.base import (
     Count,
@@ -44,7 +44,7 @@ class Receiver(Section):
     height_m: Positive
     tower_height_m: Positive
     circuits: Count = 2
-    panels_per_circuit: Count = Field(le=200)
+    panels: Count = Field(le=400)
     sections_per_panel: Count = Field(le=200)
     tube_diameter_mm: Positive
     tube_wall_mm: Positive
@@ -73,8 +73,12 @@ class Receiver(Section):
     pump: PumpCurve | None = None
 
     @property
+    def panels_per_circuit(self) -> int:
+        return self.panels // self.circuits
+
+    @property
     def panel_width_m(self) -> float:
-        return math.pi * self.diameter_m / (self.circuits * self.panels_per_circuit)
+        return math.pi * self.diameter_m / self.panels
 
     @property
     def tube_count(self) -> int:
@@ -94,8 +98,7 @@ class Receiver(Section):
         """Wind at the receiver over wind at the mast."""
         return (self.tower_height_m / self.wind_height_m) ** self.hellmann_exponent
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check(self) -> None:
         require(
             self.salt_hot_c >= self.salt_cold_c + 10,
             "salt_hot_c",
@@ -112,6 +115,11 @@ class Receiver(Section):
             "tower_height_m",
             "is the height of the receiver's middle, and puts its foot underground; raise it",
         )
+        require(
+            self.panels % self.circuits == 0,
+            "panels",
+            f"is {self.panels}, which {self.circuits} circuits cannot share equally; change one of them",
+        )
         fit = self.panel_width_m * 1000 / self.tube_diameter_mm
         require(
             0.9 * fit <= self.tube_count <= fit,
@@ -122,4 +130,3 @@ class Receiver(Section):
         widths = {len(row) for row in self.flux_map}
         require(len(widths) == 1, "flux_map", "needs rows of one length, with a column for each panel")
         require(any(map(any, self.flux_map)), "flux_map", "holds no flux; give values above zero")
-        return self

@@ -1,6 +1,7 @@
 """The `yieldengine` command. Each command imports what is heavy only when it runs."""
 
 import gc
+import io
 import os
 import sys
 
@@ -12,7 +13,10 @@ def main() -> None:
     os.environ.setdefault(
         "OPENBLAS_NUM_THREADS", "1"
     )  # no large matrices here; its threads only slow the start
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them reads every installed package
     gc.set_threshold(200_000)  # importing makes many objects and no garbage
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a console that lacks a sign shows ? for it
     from yieldengine.cli.app import app
 
     try:

@@ -1,6 +1,7 @@
 """The name of every megawatt-hour between the mirrors and the meter, and the figures drawn from them."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -58,10 +59,15 @@ def columns_of(*books: Records) -> dict[str, NDArray[Any]]:
     return {name: book[name] for book in books for name in book.dtype.names or ()}
 
 
+@cache
+def _float_count(record: np.dtype) -> int:
+    return sum(record[name].kind == "f" for name in record.names or ())
+
+
 def _totals(book: Records) -> dict[str, float]:
     """Every field summed over the rows, in one pass. All fields are 64 bits wide, and the floats come first."""
     names = book.dtype.names or ()
-    floats = sum(book.dtype[name].kind == "f" for name in names)
+    floats = _float_count(book.dtype)
     sums = book.view("f8").reshape(len(book), -1)[:, :floats].sum(axis=0).tolist()
     sums += book.view("i8").reshape(len(book), -1)[:, floats:].sum(axis=0).tolist()
     return dict(zip(names, sums, strict=True))

@@ -94,7 +94,7 @@ def _receiver(sam: SamExport) -> dict[str, Any]:
         "height_m": sam.design("rec_height_calc"),
         "tower_height_m": sam.design("h_tower_calc"),
         "circuits": circuits,
-        "panels_per_circuit": round(sam["N_panels"]) // circuits,
+        "panels": round(sam["N_panels"]),
         "sections_per_panel": 4,
         "tube_diameter_mm": sam.design("od_tube_calc"),
         "tube_wall_mm": sam["th_tube"],

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint gate bench targets validate wheel-check
+
+run: .venv/.base  ## Simulate the example tower
+	$(BIN)/yieldengine run tower150
+
+test: .venv/.dev  ## The test suite; those on real data need YIELDENGINE_DATA
+	$(BIN)/pytest -q
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+gate: .venv/.dev  ## Fail on a slowdown or a moved reference yield, then show that both would be caught
+	$(BIN)/python -m benchmarks.gate
+	$(BIN)/python -m benchmarks.gate --prove
+
+bench: .venv/.dev  ## The gate's workloads under pytest-benchmark
+	$(BIN)/pytest -q benchmarks
+
+targets: .venv/.dev  ## Speed and memory beside SAM; SUITES="tower" picks some
+	$(BIN)/python -m benchmarks.targets $(SUITES)
+
+validate: .venv/.dev  ## Whole years beside SAM's
+	$(BIN)/pytest -q -s -m slow
+
+wheel-check: .venv/.dev  ## Build a wheel, and run the example from it outside the checkout
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	$(BIN)/pip install -q --no-deps --target "$$scratch/site" . && cd "$$scratch" && \
+	PYTHONPATH=site $(CURDIR)/$(BIN)/python -c 'import yieldengine.case.files as f; assert "site" in f.EXAMPLES.parts' && \
+	PYTHONPATH=site $(CURDIR)/$(BIN)/python -m yieldengine run tower150 --json | grep net_mwh
+
+.venv/.base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/.dev: .venv/.base
+	$(BIN)/pip install -q -e '.[dev,bench]'
+	touch $@

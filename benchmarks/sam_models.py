@@ -1,0 +1,50 @@
+"""SAM's own models, set up for comparison. Needs the `bench` extra."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+DAY_S = 86_400
+
+
+def data_folder() -> Path:
+    folder = os.environ.get("YIELDENGINE_DATA")
+    if not folder:
+        raise SystemExit("Set YIELDENGINE_DATA to the folder of real weather, price and meter files.")
+    return Path(folder).resolve()
+
+
+def tower(weather: Path, maps: Mapping[str, Any] | None = None, **values: Any) -> Any:
+    """SAM's default molten-salt tower. `maps` are an earlier run's outputs, which spare it the field's optics."""
+    from PySAM import TcsmoltenSalt
+
+    model = TcsmoltenSalt.default("MSPTSingleOwner")
+    values["solar_resource_file"] = str(weather)
+    if maps:
+        flux_maps = [row[2:] for row in maps["flux_maps_for_import"]]
+        values |= {
+            "field_model_type": 3,
+            "eta_map": maps["eta_map_out"],
+            "flux_maps": flux_maps,
+            "eta_map_aod_format": 0,
+        }
+    for name, value in values.items():
+        model.value(name, value)
+    return model
+
+
+def executed(model: Any) -> dict[str, Any]:
+    model.execute()
+    return dict(model.export())
+
+
+def design_only(export: Mapping[str, Any]) -> dict[str, Any]:
+    """An export without its series and annual results, so that nothing can be read from them."""
+    outputs = {
+        name: value
+        for name, value in export["Outputs"].items()
+        if not name.startswith(("annual", "monthly"))
+        and not (isinstance(value, tuple) and len(value) == 8760)
+    }
+    return {**export, "Outputs": outputs}

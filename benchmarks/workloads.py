@@ -1,0 +1,81 @@
+"""What the gate times, and the yields that it pins. All of it runs on the weather that pvlib ships."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+import yieldengine as ye
+from benchmarks.timing import Work
+from yieldengine.case import Case
+from yieldengine.collectors.receiver import receiver_table
+from yieldengine.collectors.tower import collect_tower, optical_efficiency
+from yieldengine.operation.loop import first_state, run_loop, steps_of
+from yieldengine.operation.plant import build_plant
+from yieldengine.prices.steps import prices_on
+from yieldengine.timeline import sun_at
+from yieldengine.weather import Weather
+
+weather: Callable[[], Weather] = cache(ye.example_weather)
+example: Callable[[str], Case] = cache(ye.load_case)
+
+
+def uncached(function: Any) -> Any:
+    return function.__wrapped__
+
+
+def from_nothing(case: Case, record: Weather, *more: Any) -> Work:
+    """A year with no stage remembered."""
+
+    def work() -> object:
+        ye.clear_caches()
+        return ye.simulate(case, record, *more).summary
+
+    return work
+
+
+def changing(case: Case, record: Weather, key: str) -> Work:
+    """A year with one value that has not been seen before."""
+    values = (case.value(key) * (1 - 1e-5 * count) for count in itertools.count())
+    return lambda: ye.simulate(case.with_values({key: next(values)}), record).summary
+
+
+def _tower() -> Iterator[tuple[str, Work]]:
+    case = example("tower150")
+    timeline = ye.build_timeline(case, weather())
+    collected = ye.collect(case, timeline)
+    plant, steps = (
+        build_plant(case, collected.pump),
+        steps_of(timeline, collected, prices_on(timeline, case.market)),
+    )
+    full_load = np.full(len(timeline), np.inf)
+    yield "sun", lambda: sun_at(timeline.edges_s, timeline.site)
+    yield "field efficiency", lambda: uncached(optical_efficiency)(timeline, case.field.efficiency)
+    yield "receiver table", lambda: uncached(receiver_table)(case.receiver, 0.0)
+    yield "tower collector", lambda: collect_tower(timeline, case.field, case.receiver, False, None, False)
+    yield "plant loop", lambda: run_loop(plant, first_state(case, None), timeline, steps, full_load, False)
+    yield "tower year", from_nothing(case, weather())
+    yield "tower year, storage changed", changing(case, weather(), "storage.capacity_mwh")
+    yield (
+        "tower year, maxout",
+        changing(case.with_values({"operation.strategy": "maxout"}), weather(), "storage.capacity_mwh"),
+    )
+
+
+def workloads() -> dict[str, Work]:
+    return dict(_tower())
+
+
+def yields() -> dict[str, float]:
+    """Net MWh of the reference plants."""
+    tower = example("tower150")
+    cases = {
+        "tower150": tower,
+        "tower150, maxout": tower.with_values({"operation.strategy": "maxout"}),
+        "tower150, no storage, hourly": tower.with_values(
+            {"storage.capacity_mwh": 0, "simulation.step_minutes": 60}
+        ),
+    }
+    return {name: ye.simulate(case, weather()).summary["net_mwh"] for name, case in cases.items()}

@@ -1,0 +1,25 @@
+"""The gate's decisions, on made-up timings. `make gate` also shows it tripping on real ones."""
+
+from benchmarks.gate import moved_yields, slow_workloads
+
+
+def timings(*values):
+    series = iter(values)
+    return lambda _work: next(series)
+
+
+def test_it_trips_on_a_lasting_slowdown_but_not_on_noise():
+    works, recorded = {"loop": None}, {"loop": 2.0}
+    assert "1.55 times" in slow_workloads(works, recorded, timings(4, 3.1, 5, 3.3, 4))[0]
+    assert slow_workloads(works, recorded, timings(9, 7, 2.9)) == []
+
+
+def test_it_trips_on_a_moved_yield():
+    assert moved_yields({"plant": 100_000.1}, {"plant": 100_000.0}) == []
+    assert "plant" in moved_yields({"plant": 100_010.0}, {"plant": 100_000.0})[0]
+    assert moved_yields({"plant": float("nan")}, {"plant": 100_000.0})
+
+
+def test_nothing_escapes_by_being_unrecorded_or_dropped():
+    assert len(slow_workloads({"new": None}, {"old": 1.0})) == 2
+    assert len(moved_yields({"new": 1.0}, {"old": 1.0})) == 2

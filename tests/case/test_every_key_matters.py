@@ -1,0 +1,63 @@
+"""No number in a case may be without effect."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import yieldengine as ye
+from tests.support import made_weather
+from yieldengine.case.messages import all_keys
+
+BUSY_PLANT = {
+    "site.longitude": 0.5,
+    "storage": {
+        "capacity_mwh": 2000, "initial_fraction": 0.5, "tank_loss_mw": 1, "discharge_loss_mw": 0.5,
+        "minimum_fraction": 0.05, "charge_efficiency": 0.98, "discharge_efficiency": 0.98, "min_charge_mw": 30,
+        "max_charge_mw": 250, "min_discharge_mw": 30, "max_discharge_mw": 330, "mixed_limit_mw": 350,
+    },
+    "turbine.min_heat_mw": 260,
+    "steam_generator.warming_minutes": 36,
+    "auxiliaries.includes_pump": False,
+    "market.purchase_price": 90,
+    "operation.start_level_mwh": 30,
+    "operation.peak_hours": 4.2,
+}  # fmt: skip
+BUSY_TOWER = BUSY_PLANT | {
+    "field.tracking_kw": 0.05,
+    "field.slewing_kwh": 0.02,
+    "field.stow_wind_m_s": 12,
+    "field.stow_elevation_deg": 10,
+    "receiver.cold_start_mwh": 200,
+    "receiver.partial_below_mw": 200,
+    "receiver.max_partial_h": 0.4,
+    "receiver.piping_loss_mw": 1,
+}
+
+
+def numeric_keys(case):
+    keys = [key for key in all_keys(type(case)) if key != "format_version" and ".seasons." not in key]
+    return [key for key in keys if type(case.value(key)) in (int, float)]
+
+
+def idle_keys(case, keys):
+    weather = replace(made_weather(60, 30, rng=np.random.default_rng(3)), site=None, check_sun=False)
+
+    def outcome(case):
+        summaries = [
+            ye.simulate(case.with_values({"operation.strategy": s}), weather).summary
+            for s in ("sun_following", "maxout")
+        ]
+        return [(s["net_mwh"], s["revenue"]) for s in summaries]
+
+    base, values = outcome(case), {key: case.value(key) for key in keys}
+    lowered = {key: value // 2 if isinstance(value, int) else 0.9 * value for key, value in values.items()}
+    return [key for key in keys if outcome(case.with_values({key: lowered[key]})) == base]
+
+
+@pytest.mark.parametrize(("name", "busy"), [("tower150", BUSY_TOWER)])
+def test_every_number_changes_the_result(name, busy):
+    case = ye.load_case(name).with_values(busy)
+    keys = numeric_keys(case)
+    assert len(keys) > 50
+    assert idle_keys(case, keys) == []

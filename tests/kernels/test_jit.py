@@ -1,0 +1,41 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import kernels
+
+PROGRAM = """
+import numpy as np
+from kernels.sun import share_sunlight
+out = np.empty(2)
+share_sunlight(np.array([100.0]), np.array([0.1, 0.5]), out)
+print(round(out.sum()), sum(share_sunlight.stats.cache_hits.values()))
+"""
+
+
+def run(folder, cache):
+    environment = os.environ | {"YIELDENGINE_CACHE": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", PROGRAM], cwd=folder, env=environment, capture_output=True, check=True
+    )
+    return done.stdout.split()
+
+
+def test_an_edit_to_any_kernel_file_drops_the_cache_and_the_install_folder_is_never_written(tmp_path):
+    copy = shutil.copytree(
+        Path(kernels.__file__).parent, tmp_path / "kernels", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    before = set(copy.rglob("*"))
+    assert run(tmp_path, tmp_path / "cache") == [b"200", b"0"]
+    assert run(tmp_path, tmp_path / "cache") == [b"200", b"1"]
+    with open(copy / "fluids.py", "a") as other:
+        other.write("# edited\n")
+    assert run(tmp_path, tmp_path / "cache") == [b"200", b"0"]
+    assert set(copy.rglob("*")) == before
+
+
+def test_kernels_run_with_nowhere_to_cache(tmp_path):
+    (tmp_path / "file").touch()
+    assert run(Path(kernels.__file__).parent.parent, tmp_path / "file") == [b"200", b"0"]

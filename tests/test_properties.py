@@ -1,0 +1,141 @@
+"""What must hold for any plant on any weather."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import yieldengine as ye
+from kernels.states import State
+from tests.support import made_weather, random_tower, random_weather
+from yieldengine.operation.loop import first_state, run_loop, steps_of
+from yieldengine.operation.plant import build_plant
+from yieldengine.prices.steps import prices_on
+
+OFF, STARTING, PARTIAL, NOMINAL, STOPPING, WARMING = State
+ALLOWED = {
+    "receiver": {
+        OFF: [STARTING],
+        STARTING: [OFF, PARTIAL, NOMINAL],
+        PARTIAL: [OFF, NOMINAL],
+        NOMINAL: [OFF, PARTIAL],
+    },
+    "turbine": {
+        OFF: [STARTING],
+        STARTING: [PARTIAL, NOMINAL, STOPPING],
+        PARTIAL: [NOMINAL, STOPPING],
+        NOMINAL: [PARTIAL, STOPPING],
+        STOPPING: [OFF, STARTING],
+    },
+    "steam": {
+        OFF: [STARTING, WARMING],
+        STARTING: [PARTIAL, NOMINAL, WARMING, STOPPING],
+        PARTIAL: [NOMINAL, WARMING, STOPPING],
+        NOMINAL: [PARTIAL, WARMING, STOPPING],
+        WARMING: [STARTING, PARTIAL, NOMINAL, STOPPING],
+        STOPPING: [OFF, STARTING, WARMING, PARTIAL, NOMINAL],  # the last two where its curve has no length
+    },
+}
+SEEDS = range(60)
+
+
+def draw(seed):
+    rng = np.random.default_rng(seed)
+    return random_tower(rng), random_weather(rng), rng
+
+
+def books(case, weather, rng, shortcuts=True):
+    """Every step's books under random set-points."""
+    timeline = ye.build_timeline(case, weather)
+    collected = ye.collect(case, timeline, by_step=True)
+    levels = rng.choice([0, 1, 100, 250, np.inf, np.inf], len(timeline))
+    setpoints = np.repeat(levels, rng.geometric(0.1, len(timeline)))[: len(timeline)]
+    plant = build_plant(case, collected.pump)._replace(shortcuts=shortcuts)
+    steps = steps_of(timeline, collected, prices_on(timeline, case.market))
+    return collected.book, run_loop(plant, first_state(case, None), timeline, steps, setpoints, by_step=True)[
+        0
+    ]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_balance_and_bounds_hold_at_every_step(seed):
+    case, weather, _ = draw(seed)
+    result = ye.simulate(
+        case.with_values({"operation.strategy": ["sun_following", "maxout"][seed % 2]}), weather
+    )
+    series, losses = result.series, result.series.filter(regex="^loss_")
+    residual = series.sunlight_mw - losses.sum(axis=1) - series.net_mw
+    assert (residual.abs() <= 1e-9 * series.sunlight_mw.clip(lower=1)).all()
+    assert losses.drop(columns="loss_storage_change_mw").min().min() >= -1e-9
+    assert series.storage_mwh.between(case.storage.minimum_mwh, case.storage.capacity_mwh + 1e-9).all()
+    assert series.gross_mw.max() <= case.turbine.gross_mw * case.turbine.max_load + 1e-9
+    hours = ye.build_timeline(case, weather).hours
+    assert series.net_mw @ hours == pytest.approx(result.summary["net_mwh"])
+    assert result.monthly.net_mwh.sum() == pytest.approx(result.summary["net_mwh"])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_only_allowed_transitions_occur(seed):
+    seen = 0
+    for book in books(*draw(seed)):
+        for unit, allowed in ALLOWED.items():
+            if f"{unit}_moves" in book.dtype.names:
+                moves = int(np.bitwise_or.reduce(book[f"{unit}_moves"]))
+                assert not moves & ~sum(1 << (8 * old + new) for old in allowed for new in allowed[old]), unit
+                seen |= moves
+    assert seen
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_loops_shortcuts_change_nothing(seed):
+    quick, plain = (pd.DataFrame(books(*draw(seed), shortcuts)[1]) for shortcuts in (True, False))
+    pd.testing.assert_frame_equal(quick, plain, rtol=1e-7, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_two_halves_equal_the_whole(seed):
+    case, weather, rng = draw(seed)
+    rows_a_cut = int(np.lcm(case.simulation.step_minutes, weather.step_minutes)) // weather.step_minutes
+    cut = rows_a_cut * int(rng.integers(1, len(weather) // rows_a_cut))
+    whole, first = ye.simulate(case, weather), ye.simulate(case, weather.rows(0, cut))
+    second = ye.simulate(case, weather.rows(cut), state=first.final_state)
+    pd.testing.assert_frame_equal(
+        pd.concat([first.series, second.series]), whole.series, rtol=1e-7, atol=1e-6
+    )
+
+
+@pytest.mark.parametrize("strategy", ["sun_following", "maxout"])
+@pytest.mark.parametrize("capacity", [0, 2770])
+def test_the_year_does_not_depend_on_the_step(tower, greensboro, strategy, capacity):
+    case = tower.with_values({"operation.strategy": strategy, "storage.capacity_mwh": capacity})
+    net = [
+        ye.simulate(case.with_values({"simulation.step_minutes": m}), greensboro).summary["net_mwh"]
+        for m in (1, 5, 10, 15)
+    ]
+    assert np.ptp(net) < 0.005 * min(net)
+
+
+@pytest.mark.parametrize(
+    "file", ["daggett_tmy.csv", "pvgis_tmy.csv", "nsrdb_psm4_2023_30min.csv", "las_vegas_2010_1min.csv.gz"]
+)
+def test_nor_on_other_real_weather(tower, data_dir, file):
+    weather = ye.read_weather(data_dir / "weather" / file)
+    case = tower.with_values({"site.latitude": 36.107, "site.longitude": -115.143, "site.elevation_m": 615})
+    net = [
+        ye.simulate(case.with_values({"simulation.step_minutes": m}), weather).summary["net_mwh"]
+        for m in (1, 5, 10, 15)
+    ]
+    assert np.ptp(net) < 0.005 * min(net)
+
+
+def test_remembered_stages_never_change_a_result(tower):
+    weather = made_weather(5)
+    changes = [
+        {"storage.capacity_mwh": 100},
+        {"field.cleanliness": 0.9},
+        {"receiver.height_m": 25},
+        {"turbine.gross_mw": 90},
+    ]
+    remembered = [ye.simulate(tower.with_values(change), weather).summary for change in changes]
+    for change, summary in zip(changes, remembered, strict=True):
+        ye.clear_caches()
+        assert ye.simulate(tower.with_values(change), weather).summary == summary
