@@ -85,6 +85,9 @@ def _why_start(
     if sunlit and (level >= tank.usable_mwh or steps.solar_mw[i] > tank.max_charge_mw):
         return START_AGAINST_SPILLING
     while hours > 0 and i < len(steps.hours):
+        delay = steps.solar_delay_h[i]
+        if delay > 0 and not sunlit and level + _rise(plant, 0.0, full_mw) * delay <= tank.reserve_mwh:
+            return NO_START
         starting = min(hours / steps.hours[i], 1.0)
         level += _rise(plant, steps.solar_mw[i], full_mw + starting * (draw - full_mw)) * steps.hours[i]
         if level <= tank.reserve_mwh and steps.solar_mw[i] < least:

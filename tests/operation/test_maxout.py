@@ -14,7 +14,7 @@ def maxout(tower):
 @pytest.mark.parametrize("capacity", [1000, 2770, 5000])
 def test_clear_days_have_no_false_starts(maxout, step, capacity):
     case = maxout.with_values({"simulation.step_minutes": step, "storage.capacity_mwh": capacity})
-    series = ye.simulate(case, made_weather(365, start="2021-01-01")).series
+    series = ye.simulate(case, made_weather(366, start="2021-01-01")).series[:"2021-12-31 20:00"]
     running = (series.gross_mw > 0).astype(int)
     hours_of_each_run = running.groupby((running.diff() != 0).cumsum()).sum() * step / 60
     assert hours_of_each_run[hours_of_each_run > 0][:-1].min() > 6
