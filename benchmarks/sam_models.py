@@ -15,6 +15,12 @@ def data_folder() -> Path:
     return Path(folder).resolve()
 
 
+def _with(model: Any, values: Mapping[str, Any]) -> Any:
+    for name, value in values.items():
+        model.value(name, value)
+    return model
+
+
 def tower(weather: Path, maps: Mapping[str, Any] | None = None, **values: Any) -> Any:
     """SAM's default molten-salt tower. `maps` are an earlier run's outputs, which spare it the field's optics."""
     from PySAM import TcsmoltenSalt
@@ -29,9 +35,7 @@ def tower(weather: Path, maps: Mapping[str, Any] | None = None, **values: Any) -
             "flux_maps": flux_maps,
             "eta_map_aod_format": 0,
         }
-    for name, value in values.items():
-        model.value(name, value)
-    return model
+    return _with(model, values)
 
 
 def executed(model: Any) -> dict[str, Any]:
@@ -48,3 +52,20 @@ def design_only(export: Mapping[str, Any]) -> dict[str, Any]:
         and not (isinstance(value, tuple) and len(value) == 8760)
     }
     return {**export, "Outputs": outputs}
+
+
+def trough(weather: Path, **values: Any) -> Any:
+    """SAM's default physical trough."""
+    from PySAM import TroughPhysical
+
+    return _with(TroughPhysical.default("PhysicalTroughSingleOwner"), {"file_name": str(weather), **values})
+
+
+def empirical_trough(weather: Path) -> Any:
+    from PySAM import TcstroughEmpirical
+
+    return _with(TcstroughEmpirical.default("EmpiricalTroughSingleOwner"), {"file_name": str(weather)})
+
+
+def daggett() -> Path:
+    return data_folder() / "weather/daggett_tmy.csv"

@@ -12,7 +12,8 @@ from benchmarks.timing import Work
 from yieldengine.case import Case
 from yieldengine.collectors.receiver import receiver_table
 from yieldengine.collectors.tower import collect_tower, optical_efficiency
-from yieldengine.operation.loop import first_state, run_loop, steps_of
+from yieldengine.collectors.trough import collect_trough
+from yieldengine.operation.loop import first_state, heat_orders, run_loop, steps_of
 from yieldengine.operation.plant import build_plant
 from yieldengine.prices.steps import prices_on
 from yieldengine.timeline import sun_at
@@ -44,17 +45,18 @@ def changing(case: Case, record: Weather, key: str) -> Work:
 
 def _tower() -> Iterator[tuple[str, Work]]:
     case = example("tower150")
-    timeline = ye.build_timeline(case, weather())
+    assert case.field and case.receiver
+    field, receiver, timeline = case.field, case.receiver, ye.build_timeline(case, weather())
     collected = ye.collect(case, timeline)
     plant, steps = (
         build_plant(case, collected.pump),
         steps_of(timeline, collected, prices_on(timeline, case.market)),
     )
-    full_load = np.full(len(timeline), np.inf)
+    full_load = heat_orders(case, np.full(len(timeline), np.inf))
     yield "sun", lambda: sun_at(timeline.edges_s, timeline.site)
-    yield "field efficiency", lambda: uncached(optical_efficiency)(timeline, case.field.efficiency)
-    yield "receiver table", lambda: uncached(receiver_table)(case.receiver, 0.0)
-    yield "tower collector", lambda: collect_tower(timeline, case.field, case.receiver, False, None, False)
+    yield "field efficiency", lambda: uncached(optical_efficiency)(timeline, field.efficiency)
+    yield "receiver table", lambda: uncached(receiver_table)(receiver, 0.0)
+    yield "tower collector", lambda: collect_tower(timeline, field, receiver, False, None, False)
     yield "plant loop", lambda: run_loop(plant, first_state(case, None), timeline, steps, full_load, False)
     yield "tower year", from_nothing(case, weather())
     yield "tower year, storage changed", changing(case, weather(), "storage.capacity_mwh")
@@ -64,8 +66,16 @@ def _tower() -> Iterator[tuple[str, Work]]:
     )
 
 
+def _trough() -> Iterator[tuple[str, Work]]:
+    case = example("andasol")
+    assert case.trough
+    trough, timeline = case.trough, ye.build_timeline(case, weather())
+    yield "trough collector", lambda: collect_trough(timeline, trough, None, False)
+    yield "trough year", from_nothing(case, weather())
+
+
 def workloads() -> dict[str, Work]:
-    return dict(_tower())
+    return dict(itertools.chain(_tower(), _trough()))
 
 
 def yields() -> dict[str, float]:
@@ -73,6 +83,8 @@ def yields() -> dict[str, float]:
     tower = example("tower150")
     cases = {
         "tower150": tower,
+        "andasol": example("andasol"),
+        "aste1b": example("aste1b"),
         "tower150, maxout": tower.with_values({"operation.strategy": "maxout"}),
         "tower150, no storage, hourly": tower.with_values(
             {"storage.capacity_mwh": 0, "simulation.step_minutes": 60}

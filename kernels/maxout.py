@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from kernels.cycle import HEAT, Air, find_air, full_load
 from kernels.jit import Floats, Ints, Records, kernel, part
-from kernels.plant import Plant, Steps
+from kernels.plant import Orders, Plant, Steps
 from kernels.plant_loop import run_plant
 from kernels.states import State, is_running
 from kernels.storage import charge_rate, discharge_limit
@@ -112,7 +112,7 @@ def plan_maxout(
     levels: Levels,
     bounds: Ints,
     scratch: Records,
-    setpoint_mw: Floats,
+    orders: Orders,
 ) -> None:
     """Fill the set-points, driving the plant loop as it goes, so that each choice sees the true level."""
     _work_backwards(plant, steps, period, levels)
@@ -137,13 +137,13 @@ def plan_maxout(
             why = _why_start(plant, steps, levels, i, level, full, starts.hours[kind], starts.heat_mwh[kind])
             run = why != NO_START
             bound_for_peak = run and (peak_today or why == START_FOR_PEAK or solar < least)
-        setpoint_mw[i] = math.inf if run else 0.0
+        orders.heat_mw[i] = math.inf if run else 0.0
         off_peak = period[i] == BEFORE_PEAK or not peak_today
         if bound_for_peak and off_peak and is_running(now.turbine_state):
             aim = min(levels.needed[i + 1], levels.spilling[i + 1])
             short_mw = (aim - level) / steps.hours[i] - _rise(plant, solar, full)
             if short_mw > 0:  # ease off, so that the peak gets full load
-                setpoint_mw[i] = max(full - short_mw, least)
+                orders.heat_mw[i] = max(full - short_mw, least)
         if period[i] == LAST_OF_PEAK:
             bound_for_peak = False
-        run_plant(plant, states, steps, setpoint_mw, bounds[i : i + 2], scratch)
+        run_plant(plant, states, steps, orders, bounds[i : i + 2], scratch)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from kernels.backup import Burner
 from kernels.cycle import Cycle
 from kernels.interpolation import Curve
 from kernels.jit import Floats, record_type
@@ -9,9 +10,11 @@ from kernels.steam_generator import SteamGenerator
 from kernels.storage import Tank
 from kernels.turbine import Turbine
 
-PLANT_STATE = record_type("stored_mwh steam_h turbine_h standstill_h", "steam_state turbine_state start_kind")
+PLANT_STATE = record_type(
+    "stored_mwh steam_h turbine_h standstill_h gas_allowed_mwh", "steam_state turbine_state start_kind"
+)
 PLANT_BOOK = record_type(
-    "collected defocus tank_loss charge_loss discharge_loss storage_change steam_warming bottling "
+    "collected gas_heat defocus tank_loss charge_loss discharge_loss storage_change steam_warming bottling "
     "turbine_start turbine_heat cycle_rejection gross auxiliaries pump offline collector_power unavailable "
     "exported imported revenue stored_mwh storage_mwh_h generating_h",
     "hot_starts warm_hot_starts warm_cold_starts cold_starts steam_state turbine_state steam_moves "
@@ -33,6 +36,7 @@ class Plant(NamedTuple):
     turbine: Turbine
     cycle: Cycle
     consumers: Consumers
+    burner: Burner
     start_level_mwh: float  # the tank alone starts the plant from this level up
     availability: float
     shortcuts: bool  # skip the search for events in steps that cannot hold one; off only to test that
@@ -46,3 +50,11 @@ class Steps(NamedTuple):
     collector_power_mw: Floats
     sale_price: Floats
     purchase_price: Floats
+
+
+class Orders(NamedTuple):
+    """What a strategy asks of each step."""
+
+    heat_mw: Floats  # for the turbine: zero stops the plant, and infinity asks for full load
+    gas_mw: Floats  # to burn; or empty, and gas then tops a running turbine up to `top_up_load`
+    top_up_load: float

@@ -6,12 +6,13 @@ through those, and every other step is cut into stretches.
 
 import math
 
+from kernels.backup import burn, start_year
 from kernels.cycle import HEAT, Air, find_air, full_load, operating_point
 from kernels.interpolation import blend, locate
-from kernels.jit import Floats, Ints, Record, Records, kernel, part, unsigned
-from kernels.plant import Plant, Steps
+from kernels.jit import Ints, Record, Records, kernel, part, unsigned
+from kernels.plant import Orders, Plant, Steps
 from kernels.states import TINY, State, is_running
-from kernels.storage import can_cover, exchange
+from kernels.storage import available, can_cover, exchange
 from kernels.stretches import through_events
 
 
@@ -37,15 +38,39 @@ def _sell(plant: Plant, mwh: float, money: float, row: Record) -> None:
 
 
 @part
-def _rest(
-    plant: Plant, now: Record, steps: Steps, setpoint_mw: Floats, first: int, stop: int, row: Record
-) -> int:
+def _gas_is_ordered(orders: Orders, i: int) -> bool:
+    return len(orders.gas_mw) > 0 and orders.gas_mw[i] > 0
+
+
+@part
+def _gas(
+    plant: Plant, now: Record, orders: Orders, i: int, solar_mw: float, up_to_mw: float, hours: float
+) -> float:
+    """What the burner gives in this step: as ordered, or what sun and tank leave a running turbine short of."""
+    if len(orders.gas_mw) > 0:
+        return burn(plant.burner, now, orders.gas_mw[i], 0.0, hours)
+    if plant.burner.max_mw == 0 or not is_running(now.turbine_state):
+        return 0.0
+    tank = plant.tank
+    stock_mw = max(now.stored_mwh - tank.reserve_mwh, 0.0) * tank.discharge_efficiency / hours
+    other_mw = min(
+        available(tank, now.stored_mwh, tank.reserve_mwh, solar_mw) + tank.discharge_loss_mw,
+        solar_mw + stock_mw,
+    )
+    other_mw -= tank.discharge_loss_mw
+    return burn(plant.burner, now, up_to_mw - other_mw, plant.turbine.min_heat_mw - other_mw, hours)
+
+
+@part
+def _rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record) -> int:
     """Run on while the plant stays off in the dark; returns the first step in which it may not."""
     stored, i = now.stored_mwh, first
     hours = collector = cost = level_h = 0.0
     while i < stop:
         at = unsigned(i)
-        if steps.solar_mw[at] > 0 or (stored >= plant.start_level_mwh - TINY and setpoint_mw[at] > 0):
+        if steps.solar_mw[at] > 0 or _gas_is_ordered(orders, at):
+            break
+        if stored >= plant.start_level_mwh - TINY and orders.heat_mw[at] > 0:
             break
         span = steps.hours[at]
         hours += span
@@ -67,7 +92,7 @@ def _rest(
 
 @part
 def _run_steadily(
-    plant: Plant, now: Record, steps: Steps, setpoint_mw: Floats, first: int, stop: int, row: Record
+    plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record
 ) -> int:
     """Run on while the turbine gets its set-point and exports; returns the first step in which it may not."""
     tank, stored, i = plant.tank, now.stored_mwh, first
@@ -77,8 +102,8 @@ def _run_steadily(
     charged = drawn = 0.0
     while i < stop:
         at = unsigned(i)
-        if steps.air_c[at] != air_c or setpoint_mw[at] != asked_mw:
-            air_c, asked_mw = steps.air_c[at], setpoint_mw[at]
+        if steps.air_c[at] != air_c or orders.heat_mw[at] != asked_mw:
+            air_c, asked_mw = steps.air_c[at], orders.heat_mw[at]
             air = find_air(plant.cycle, air_c, air.cell)
             full_mw = full_load(plant.cycle, air, HEAT)
             heat_mw = _target(plant, asked_mw, full_mw)
@@ -90,12 +115,15 @@ def _run_steadily(
             tank, stored, solar_mw, heat_mw, span
         ):
             break
+        if _gas_is_ordered(orders, at):
+            break
         moved = exchange(tank, stored, solar_mw - heat_mw - tank.discharge_loss_mw, span)
         pump_mw = 0.0
         if not plant.consumers.pump_in_auxiliaries:
             taken_mw = solar_mw - moved.defocused_mwh / span if moved.defocused_mwh > 0 else solar_mw
             pump_mw, pump_cell = _pump(plant, taken_mw, pump_cell)
-        net = (gross_mw - auxiliaries_mw - pump_mw - steps.collector_power_mw[at]) * span
+        pump = pump_mw * span + tank.pump_per_mw * (moved.charged_mwh + moved.drawn_mwh)
+        net = (gross_mw - auxiliaries_mw - steps.collector_power_mw[at]) * span - pump
         if net <= 0:
             break
         stored = moved.stored_mwh
@@ -103,7 +131,7 @@ def _run_steadily(
         heat += heat_mw * span
         gross += gross_mw * span
         auxiliaries += auxiliaries_mw * span
-        pumped += pump_mw * span
+        pumped += pump
         collector += steps.collector_power_mw[at] * span
         solar += solar_mw * span
         defocus += moved.defocused_mwh
@@ -114,6 +142,7 @@ def _run_steadily(
         level_h += max(stored, 0.0) * span
         i += 1
     now.stored_mwh = stored
+    now.gas_allowed_mwh += plant.burner.share * heat
     row.collected += solar
     row.defocus += defocus
     row.tank_loss += tank.loss_mw * hours
@@ -133,18 +162,22 @@ def _run_steadily(
 
 @part
 def _eventful_step(
-    plant: Plant, now: Record, steps: Steps, i: int, air: Air, setpoint_mw: float, row: Record
+    plant: Plant, now: Record, steps: Steps, i: int, air: Air, orders: Orders, row: Record
 ) -> None:
     solar_mw, hours = steps.solar_mw[i], steps.hours[i]
     delay = steps.solar_delay_h[i] if solar_mw > 0 else 0.0
     full_mw = full_load(plant.cycle, air, HEAT)
-    target_mw = _target(plant, setpoint_mw, full_mw)
+    target_mw = _target(plant, orders.heat_mw[i], full_mw)
+    gas_mw = _gas(plant, now, orders, i, solar_mw, min(target_mw, orders.top_up_load * full_mw), hours)
     net, defocused, pump_h = -steps.collector_power_mw[i] * hours, 0.0, 0.0
     for lit in range(0 if delay > 0 else 1, 2):  # before the collector delivers, and after
         span = hours - delay if lit else delay
         heat_mw = lit * solar_mw * hours / span if delay > 0 else solar_mw
-        made, defocused, pump_h = through_events(plant, now, air, heat_mw, target_mw, full_mw, span, row)
+        made, defocused, pump_h = through_events(
+            plant, now, air, heat_mw + gas_mw, target_mw, full_mw, span, row
+        )
         net += made
+        row.defocus += defocused
     if pump_h > 0 and solar_mw > 0:
         pumped = _pump(plant, (solar_mw * hours - defocused) / (hours - delay), 0)[0] * pump_h
         row.pump += pumped
@@ -156,32 +189,32 @@ def _eventful_step(
         row.revenue += net * steps.purchase_price[i]
     row.collector_power += steps.collector_power_mw[i] * hours
     row.collected += solar_mw * hours
-    row.defocus += defocused
+    row.gas_heat += gas_mw * hours
     row.storage_mwh_h += max(now.stored_mwh, 0.0) * hours
 
 
 @kernel
 def run_plant(
-    plant: Plant, states: Records, steps: Steps, setpoint_mw: Floats, bounds: Ints, book: Records
+    plant: Plant, states: Records, steps: Steps, orders: Orders, bounds: Ints, book: Records
 ) -> None:
     """Run from the state in `states[0]`, which is left as the last step leaves it.
 
-    Row k of `book` gets, in MWh, the steps from bounds[k] up to bounds[k + 1]. A set-point is the heat wanted
-    for the turbine: zero stops the plant and infinity asks for full load.
+    Row k of `book` gets, in MWh, the steps from bounds[k] up to bounds[k + 1].
     """
     now, air = states[0], Air(0, 0.0)
     for k in range(len(bounds) - 1):
         row, i, stop, before = book[k], int(bounds[k]), int(bounds[k + 1]), now.stored_mwh
+        start_year(plant.burner, now, i)
         while i < stop:
             if plant.shortcuts and now.steam_state == now.turbine_state:
                 if now.turbine_state == State.OFF:
-                    i = _rest(plant, now, steps, setpoint_mw, i, stop, row)
+                    i = _rest(plant, now, steps, orders, i, stop, row)
                 elif is_running(now.turbine_state):
-                    i = _run_steadily(plant, now, steps, setpoint_mw, i, stop, row)
+                    i = _run_steadily(plant, now, steps, orders, i, stop, row)
             if i < stop:
                 at = unsigned(i)
                 air = find_air(plant.cycle, steps.air_c[at], air.cell)
-                _eventful_step(plant, now, steps, at, air, setpoint_mw[at], row)
+                _eventful_step(plant, now, steps, at, air, orders, row)
                 i += 1
         row.storage_change += now.stored_mwh - before
         row.stored_mwh, row.steam_state, row.turbine_state = (

@@ -24,6 +24,7 @@ class Tank(NamedTuple):
     min_discharge_mw: float
     max_discharge_mw: float
     mixed_limit_mw: float  # the discharge limit falls in a straight line to zero at this much solar heat
+    pump_per_mw: float  # electricity for each MW into or out of the tank
 
 
 class Exchange(NamedTuple):

@@ -127,6 +127,7 @@ def _book_stretch(plant: Plant, now: Record, stretch: Stretch, span: float, row:
         else:
             row.steam_warming += (stretch.steam_mw - stretch.turbine_mw) * span
         row.turbine_heat += stretch.turbine_mw * span
+        now.gas_allowed_mwh += plant.burner.share * stretch.turbine_mw * span
         row.turbine_start += (stretch.turbine_mw - stretch.converted_mw) * span
         row.cycle_rejection += (stretch.converted_mw - stretch.gross_mw) * span
         row.gross += stretch.gross_mw * span
@@ -181,6 +182,9 @@ def through_events(
         row.tank_loss += tank.loss_mw * span
         row.charge_loss += moved.charged_mwh * (1 - tank.charge_efficiency)
         row.discharge_loss += moved.drawn_mwh * (1 - tank.discharge_efficiency)
+        pumped = tank.pump_per_mw * (moved.charged_mwh + moved.drawn_mwh)
+        row.pump += pumped
+        net -= pumped
         defocused += moved.defocused_mwh
         net += _book_stretch(plant, now, stretch, span, row)
         if not (plant.consumers.pump_in_auxiliaries and is_running(now.turbine_state)):

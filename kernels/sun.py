@@ -65,15 +65,18 @@ def sun_directions(
 
 
 @kernel
-def share_sunlight(dni: Floats, sun_up: Floats, out: Floats) -> None:
-    """Split each interval into equal parts, keeping its energy and giving it to the parts in sunlight."""
+def share_sunlight(dni: Floats, sun_up: Floats, knee: float, out: Floats) -> None:
+    """Split each interval into equal parts, keeping its energy and giving it to the parts in sunlight.
+
+    `knee` is BEAM_KNEE for a clear sky's shape, or zero for equal shares.
+    """
     parts = len(out) // len(dni)
     for interval in range(len(dni)):
         first = interval * parts
         total, highest = 0.0, first
         for i in range(first, first + parts):
             height = max(sun_up[i], 0.0)
-            out[i] = height / (height + BEAM_KNEE)
+            out[i] = height / (height + knee) if height > 0 else 0.0
             total += out[i]
             if sun_up[i] > sun_up[highest]:
                 highest = i

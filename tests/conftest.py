@@ -43,3 +43,8 @@ def cli(monkeypatch, capsys):
         return (stopped.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def andasol():
+    return ye.load_case("andasol")

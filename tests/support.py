@@ -7,6 +7,7 @@ import yieldengine as ye
 from kernels.plant import PLANT_BOOK, Steps
 from kernels.plant_loop import run_plant
 from yieldengine.collectors.base import NO_PUMP
+from yieldengine.operation.loop import heat_orders
 from yieldengine.operation.plant import build_plant
 from yieldengine.timeline import sun_at
 from yieldengine.weather import Location, Weather
@@ -118,9 +119,44 @@ def drive(case, solar_mw, setpoint_mw=np.inf, minutes=10, air_c=34.6, **state):
     book = np.zeros(count, PLANT_BOOK)
     bounds = np.arange(count + 1, dtype=np.int32)
     run_plant(
-        build_plant(case, NO_PUMP), ye.PlantState(**state).record(), steps, zeros + setpoint_mw, bounds, book
+        build_plant(case, NO_PUMP),
+        ye.PlantState(**state).record(),
+        steps,
+        heat_orders(case, zeros + setpoint_mw),
+        bounds,
+        book,
     )
     frame = pd.DataFrame(book)
     energies = [name for name in frame if frame[name].dtype == float and not name.endswith(("_h", "_mwh"))]
     frame[energies] *= 60 / minutes
     return frame
+
+
+def random_trough(rng):
+    inlet = rng.uniform(180, 300)
+    values = random_plant_values(rng) | {
+        "turbine.min_heat_mw": rng.uniform(15, 45),
+        "steam_generator.min_heat_mw": rng.uniform(1, 15),
+        "trough.loops": int(rng.integers(100, 500)),
+        "trough.collectors_per_loop": int(rng.integers(2, 9)),
+        "trough.axis_azimuth_deg": rng.uniform(0, 360),
+        "trough.axis_tilt_deg": rng.choice([0, 10]),
+        "trough.fluid": rng.choice(["therminol_vp1", "dowtherm_a"]),
+        "trough.inlet_c": inlet,
+        "trough.outlet_c": inlet + rng.uniform(40, 100),
+        "trough.no_load_return_c": inlet - rng.choice([0, 50]),
+        "trough.freeze_protection_c": rng.uniform(20, 125),
+        "trough.min_flow_kg_s": rng.uniform(0.5, 4),
+        "trough.max_flow_kg_s": rng.uniform(5, 14),
+        "trough.header_oil_l_m2": rng.choice([0, 3]),
+        "trough.steel_wh_k_m2": rng.choice([0, 1]),
+        "trough.absorber.broken_glass_fraction": rng.choice([0, 0.05]),
+        "storage.pump_kw_per_mw": 2,
+    }
+    if rng.random() < 0.6:
+        values["backup"] = {
+            "max_heat_mw": rng.uniform(10, 300),
+            "max_share": rng.choice([0.03, 0.15, 1]),
+            "up_to_load": rng.uniform(0.3, 1),
+        }
+    return ye.load_case("andasol").with_values(values)

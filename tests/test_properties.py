@@ -6,8 +6,8 @@ import pytest
 
 import yieldengine as ye
 from kernels.states import State
-from tests.support import made_weather, random_tower, random_weather
-from yieldengine.operation.loop import first_state, run_loop, steps_of
+from tests.support import made_weather, random_tower, random_trough, random_weather
+from yieldengine.operation.loop import first_state, heat_orders, run_loop, steps_of
 from yieldengine.operation.plant import build_plant
 from yieldengine.prices.steps import prices_on
 
@@ -35,12 +35,17 @@ ALLOWED = {
         STOPPING: [OFF, STARTING, WARMING, PARTIAL, NOMINAL],  # the last two where its curve has no length
     },
 }
-SEEDS = range(60)
+# Changes of stored heat; a modifier that may pass 1; and a field that warm air can heat.
+SIGNED = [
+    f"loss_{name}_mw"
+    for name in ("storage_change", "field_warming", "incidence_modifier", "absorber", "header")
+]
+SEEDS = range(80)
 
 
 def draw(seed):
     rng = np.random.default_rng(seed)
-    return random_tower(rng), random_weather(rng), rng
+    return (random_tower if seed % 4 < 2 else random_trough)(rng), random_weather(rng), rng
 
 
 def books(case, weather, rng, shortcuts=True):
@@ -51,23 +56,30 @@ def books(case, weather, rng, shortcuts=True):
     setpoints = np.repeat(levels, rng.geometric(0.1, len(timeline)))[: len(timeline)]
     plant = build_plant(case, collected.pump)._replace(shortcuts=shortcuts)
     steps = steps_of(timeline, collected, prices_on(timeline, case.market))
-    return collected.book, run_loop(plant, first_state(case, None), timeline, steps, setpoints, by_step=True)[
-        0
-    ]
+    return collected.book, run_loop(
+        plant, first_state(case, None), timeline, steps, heat_orders(case, setpoints), by_step=True
+    )[0]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_balance_and_bounds_hold_at_every_step(seed):
     case, weather, _ = draw(seed)
-    result = ye.simulate(
-        case.with_values({"operation.strategy": ["sun_following", "maxout"][seed % 2]}), weather
-    )
+    strategy, tariff = ["sun_following", "maxout"][seed % 2], ye.load_case("tower150").market.tariff
+    result = ye.simulate(case.with_values({"operation.strategy": strategy, "market.tariff": tariff}), weather)
     series, losses = result.series, result.series.filter(regex="^loss_")
-    residual = series.sunlight_mw - losses.sum(axis=1) - series.net_mw
+    residual = (
+        series.sunlight_mw
+        + series.filter(regex="^(gas|freeze)_heat").sum(axis=1)
+        - losses.sum(axis=1)
+        - series.net_mw
+    )
     assert (residual.abs() <= 1e-9 * series.sunlight_mw.clip(lower=1)).all()
-    assert losses.drop(columns="loss_storage_change_mw").min().min() >= -1e-9
+    assert losses.drop(columns=SIGNED, errors="ignore").min().min() >= -1e-9
     assert series.storage_mwh.between(case.storage.minimum_mwh, case.storage.capacity_mwh + 1e-9).all()
-    assert series.gross_mw.max() <= case.turbine.gross_mw * case.turbine.max_load + 1e-9
+    assert (
+        series.gross_mw.max()
+        <= case.turbine.gross_mw * case.turbine.max_load * (1.01 if case.trough else 1) + 1e-9
+    )
     hours = ye.build_timeline(case, weather).hours
     assert series.net_mw @ hours == pytest.approx(result.summary["net_mwh"])
     assert result.monthly.net_mwh.sum() == pytest.approx(result.summary["net_mwh"])

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kernels.jit import Floats, Records
-from kernels.plant import Plant, Steps
+from kernels.jit import Records
+from kernels.plant import Orders, Plant, Steps
 from yieldengine.case import Case
 from yieldengine.collectors import Collected, collect
 from yieldengine.errors import ConvergenceError, InputError
@@ -33,7 +33,7 @@ class _Run:
     collected: Collected
     plant: Plant
     steps: Steps
-    setpoint_mw: Floats
+    orders: Orders
     book: Records
 
     def table(self, name: str) -> pd.DataFrame:
@@ -52,6 +52,7 @@ class _Run:
             "whole_year": weather.whole_year,
             "dni_kwh_m2": weather.dni_kwh_m2,
             **figures,
+            **(ledger.fuel(figures, case.backup.efficiency, case.backup.fuel_price) if case.backup else {}),
             "capacity_factor": figures["gross_mwh"] / (case.turbine.gross_mw * hours),
             **(
                 {"currency": case.market.currency, "price_alignment": self.prices.alignment} if priced else {}
@@ -70,12 +71,12 @@ class _Run:
         """The same kernels once more, booking every step apart."""
         timeline = self.timeline
         collector = collect(self.case, timeline, self.state.collector, by_step=True).book
-        book, _ = run_loop(self.plant, self.state, timeline, self.steps, self.setpoint_mw, by_step=True)
+        book, _ = run_loop(self.plant, self.state, timeline, self.steps, self.orders, by_step=True)
         columns = ledger.step_columns(
             ledger.columns_of(collector, book), timeline.hours, self.case.storage.minimum_mwh
         )
         columns |= {name: getattr(timeline, name).copy() for name in ("dni", "temp_air", "wind_speed")}
-        columns["setpoint_mw"] = np.minimum(self.setpoint_mw, self.plant.cycle.mw[..., 0].max())
+        columns["setpoint_mw"] = np.minimum(self.orders.heat_mw, self.plant.cycle.mw[..., 0].max())
         if self.prices.alignment is not None:
             columns |= {"price": self.prices.sale.copy(), "revenue": book["revenue"].copy()}
         return pd.DataFrame(columns, index=timeline.index, copy=False)
@@ -99,10 +100,10 @@ def simulate(case: Case, weather: Weather, prices: None = None, *, state: PlantS
     timeline = build_timeline(case, weather)
     step_prices = prices_on(timeline, case.market)
     collected = collect(case, timeline, state.collector)
-    plant, steps = build_plant(case, collected.pump), steps_of(timeline, collected, step_prices)
-    setpoints = plan(case, plant, state, timeline, steps, step_prices)
-    book, final = run_loop(plant, state, timeline, steps, setpoints, by_step=False)
-    run = _Run(case, timeline, step_prices, state, collected, plant, steps, setpoints, book)
+    plant, steps = build_plant(case, collected.pump, timeline), steps_of(timeline, collected, step_prices)
+    orders = plan(case, plant, state, timeline, steps, step_prices)
+    book, final = run_loop(plant, state, timeline, steps, orders, by_step=False)
+    run = _Run(case, timeline, step_prices, state, collected, plant, steps, orders, book)
     summary = run.summary(weather)
     if not summary["balance_residual"] < BALANCE_TOLERANCE:
         raise ConvergenceError(

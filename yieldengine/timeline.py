@@ -16,7 +16,7 @@ import pandas as pd
 
 from kernels.interpolation import resample_mean
 from kernels.jit import Floats, Ints
-from kernels.sun import DAY_S, Almanac, Sun, share_sunlight, sun_directions
+from kernels.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
 from yieldengine._stages import stage
 from yieldengine.case import Case
 from yieldengine.errors import InputError
@@ -60,6 +60,13 @@ class Timeline:
     def bounds(self, by_step: bool) -> Ints:
         """The steps at which the rows of a book begin and end: one for each step, or for each month."""
         return np.arange(len(self) + 1, dtype=np.int32) if by_step else self.month_bounds
+
+    def new_years(self) -> Ints:
+        """The steps with which a calendar year begins."""
+        opens = np.array([month.endswith("-01") for month in self.months])
+        first = dt.datetime.fromtimestamp(0, self.timezone) + dt.timedelta(seconds=self.edges_s[0])
+        opens[0] &= (first.day, first.hour, first.minute) == (1, 0, 0)
+        return self.month_bounds[:-1][opens]
 
     def by_month(self, values: Floats | float) -> Floats:
         """A rate's integral over each month's hours."""
@@ -124,7 +131,7 @@ def _months(edges_s: Floats, zone: dt.tzinfo) -> tuple[tuple[str, ...], Ints]:
 
 
 @stage(keep=3)
-def _timeline(weather: Weather, site: Location, step_minutes: int) -> Timeline:
+def _timeline(weather: Weather, site: Location, step_minutes: int, dni_shape: str) -> Timeline:
     if weather.site is None:
         check_against_sun(weather, site)
     start_s, minutes = weather.start.timestamp(), len(weather) * weather.step_minutes
@@ -137,7 +144,7 @@ def _timeline(weather: Weather, site: Location, step_minutes: int) -> Timeline:
         dni_edges = edges if common == step_minutes else _edges(start_s, minutes, common)
         fine_sun = sun if common == step_minutes else sun_at(dni_edges, site, weather.sun_offset_s, almanac)
         coarse, dni = dni, np.empty(len(dni_edges) - 1)
-        share_sunlight(coarse, fine_sun.up, dni)
+        share_sunlight(coarse, fine_sun.up, BEAM_KNEE if dni_shape == "clear_sky" else 0.0, dni)
     months, month_bounds = _months(edges, weather.start.tzinfo)
     return Timeline(
         site=site,
@@ -176,4 +183,4 @@ def build_timeline(case: Case, weather: Weather) -> Timeline:
     Finer steps share each interval's sunlight among those of them that are in daylight, by the height of the
     sun; temperature and wind hold over their interval. Coarser steps take means.
     """
-    return _timeline(weather, site_of(case, weather), case.simulation.step_minutes)
+    return _timeline(weather, site_of(case, weather), case.simulation.step_minutes, case.simulation.dni_shape)

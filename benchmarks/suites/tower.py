@@ -11,6 +11,7 @@ from typing import Any
 import kernels
 import yieldengine as ye
 from benchmarks import sam_models
+from benchmarks.sam_models import daggett
 from benchmarks.timing import Target, best, faster, process, seconds
 from benchmarks.workloads import changing, from_nothing
 
@@ -19,10 +20,6 @@ import json, sys
 from benchmarks import sam_models
 sam_models.tower(sys.argv[1], json.load(open(sys.argv[2]))).execute()
 """
-
-
-def daggett() -> Path:
-    return sam_models.data_folder() / "weather/daggett_tmy.csv"
 
 
 @cache

@@ -9,12 +9,19 @@ import yieldengine as ye
 from tests.support import made_weather
 from yieldengine.case.messages import all_keys
 
+RAISED = {
+    "trough.inlet_c",
+    "trough.delivery_c",
+    "trough.absorber.outer_diameter_mm",
+    "trough.absorber.glass_outer_diameter_mm",
+}
 BUSY_PLANT = {
     "site.longitude": 0.5,
     "storage": {
         "capacity_mwh": 2000, "initial_fraction": 0.5, "tank_loss_mw": 1, "discharge_loss_mw": 0.5,
         "minimum_fraction": 0.05, "charge_efficiency": 0.98, "discharge_efficiency": 0.98, "min_charge_mw": 30,
         "max_charge_mw": 250, "min_discharge_mw": 30, "max_discharge_mw": 330, "mixed_limit_mw": 350,
+        "pump_kw_per_mw": 2,
     },
     "turbine.min_heat_mw": 260,
     "steam_generator.warming_minutes": 36,
@@ -34,6 +41,20 @@ BUSY_TOWER = BUSY_PLANT | {
     "receiver.piping_loss_mw": 1,
 }
 
+BUSY_TROUGH = {
+    "site.longitude": 0.5,
+    "market.tariff": ye.load_case("tower150").market.tariff,
+    "trough.axis_azimuth_deg": 160,
+    "trough.axis_tilt_deg": 5,
+    "trough.no_load_return_c": 280,
+    "trough.delivery_c": 320,
+    "trough.freeze_protection_c": 200,
+    "trough.initial_c": 250,
+    "trough.stow_wind_m_s": 12,
+    "auxiliaries.includes_pump": False,
+    "backup": {"max_heat_mw": 50, "max_share": 0.1, "up_to_load": 0.5, "fuel_price": 30},
+}
+
 
 def numeric_keys(case):
     keys = [key for key in all_keys(type(case)) if key != "format_version" and ".seasons." not in key]
@@ -48,16 +69,22 @@ def idle_keys(case, keys):
             ye.simulate(case.with_values({"operation.strategy": s}), weather).summary
             for s in ("sun_following", "maxout")
         ]
-        return [(s["net_mwh"], s["revenue"]) for s in summaries]
+        return [(s["net_mwh"], s["revenue"], s.get("gas_fuel_cost")) for s in summaries]
 
     base, values = outcome(case), {key: case.value(key) for key in keys}
-    lowered = {key: value // 2 if isinstance(value, int) else 0.9 * value for key, value in values.items()}
-    return [key for key in keys if outcome(case.with_values({key: lowered[key]})) == base]
+    moved = {
+        key: value // 2 if isinstance(value, int) else value * (1.02 if key in RAISED else 0.9)
+        for key, value in values.items()
+    }
+    return [key for key in keys if outcome(case.with_values({key: moved[key]})) == base]
 
 
-@pytest.mark.parametrize(("name", "busy"), [("tower150", BUSY_TOWER)])
-def test_every_number_changes_the_result(name, busy):
+@pytest.mark.parametrize(
+    ("name", "busy", "sections"),
+    [("tower150", BUSY_TOWER, ""), ("andasol", BUSY_TROUGH, ("trough", "backup", "site"))],
+)
+def test_every_number_changes_the_result(name, busy, sections):
     case = ye.load_case(name).with_values(busy)
-    keys = numeric_keys(case)
-    assert len(keys) > 50
+    keys = [key for key in numeric_keys(case) if key.startswith(sections)]
+    assert len(keys) > 45
     assert idle_keys(case, keys) == []

@@ -10,7 +10,7 @@ PROGRAM = """
 import numpy as np
 from kernels.sun import share_sunlight
 out = np.empty(2)
-share_sunlight(np.array([100.0]), np.array([0.1, 0.5]), out)
+share_sunlight(np.array([100.0]), np.array([0.1, 0.5]), 0.15, out)
 print(round(out.sum()), sum(share_sunlight.stats.cache_hits.values()))
 """
 

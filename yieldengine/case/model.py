@@ -15,9 +15,10 @@ from yieldengine._files import replacing
 from yieldengine.case.base import Number, Section, Whole, require
 from yieldengine.case.market import Market, Operation
 from yieldengine.case.messages import explain, unknown_key
-from yieldengine.case.plant import Auxiliaries, Cycle, Grid, SteamGenerator, Storage, Turbine
+from yieldengine.case.plant import Auxiliaries, Backup, Cycle, Grid, SteamGenerator, Storage, Turbine
 from yieldengine.case.tables import Origin
 from yieldengine.case.tower import HeliostatField, Receiver
+from yieldengine.case.trough import HeatSeries, Trough
 from yieldengine.errors import InputError
 
 FORMAT_VERSION = 1
@@ -31,6 +32,7 @@ class Site(Section):
 
 class Simulation(Section):
     step_minutes: Whole = Field(10, ge=1, le=60)
+    dni_shape: Literal["clear_sky", "flat"] = "clear_sky"
     receiver_mode: Literal["table", "exact"] = "table"
 
 
@@ -43,19 +45,34 @@ class Case(Section):
     notes: tuple[str, ...] = ()
     site: Site = Field(default_factory=Site)
     simulation: Simulation = Field(default_factory=Simulation)
-    field: HeliostatField
-    receiver: Receiver
+    field: HeliostatField | None = None
+    receiver: Receiver | None = None
+    trough: Trough | None = None
+    heat_series: HeatSeries | None = None
     storage: Storage
     steam_generator: SteamGenerator
     turbine: Turbine
     cycle: Cycle
     auxiliaries: Auxiliaries
+    backup: Backup | None = None
     grid: Grid = Field(default_factory=Grid)
     market: Market = Field(default_factory=Market)
     operation: Operation = Field(default_factory=Operation)
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     def _check(self) -> None:
+        given = [name for name in ("field", "trough", "heat_series") if getattr(self, name)]
+        one = "a case has one collector: [field] with [receiver], [trough] or [heat_series]"
+        require(bool(given), "field", f"is missing; {one}")
+        require(len(given) == 1, given[-1], f"stands beside {given[0]}, but {one}; remove one")
+        require(
+            bool(self.field) == bool(self.receiver), "receiver", "and field go together; give both or neither"
+        )
+        require(
+            bool(self.receiver) or self.simulation.receiver_mode == "table",
+            "simulation.receiver_mode",
+            "applies to towers only; remove it",
+        )
         keep_warm = self.steam_generator.min_heat_mw
         require(
             keep_warm is None or keep_warm <= self.turbine.min_heat_mw,
@@ -80,6 +97,8 @@ class Case(Section):
             case = cls.model_validate(values, context=origin)
         except ValidationError as error:
             raise InputError(explain(error, cls, origin.label)) from None
+        if origin.notes:
+            case = case.model_copy(update={"notes": tuple(dict.fromkeys((*case.notes, *origin.notes)))})
         case._origin = origin
         return case
 
@@ -121,7 +140,7 @@ class Case(Section):
                 raise InputError(f"{self.label}: {key} {problem}.") from None
         if changed is self:
             return self
-        return Case.from_dict(changed, replace(self._origin, sha256=self.input_hashes))
+        return Case.from_dict(changed, replace(self._origin, sha256=self.input_hashes, notes=[]))
 
     def to_dict(self) -> dict[str, Any]:
         """Every value as plain data, with defaults filled in and tables inline."""

@@ -30,6 +30,7 @@ class Storage(Section):
     min_discharge_mw: NonNegative = 0.0
     max_discharge_mw: Positive | None = None
     mixed_limit_mw: Positive | None = None
+    pump_kw_per_mw: NonNegative = 0.0
 
     @property
     def minimum_mwh(self) -> float:
@@ -106,6 +107,14 @@ class Auxiliaries(Section):
     stopping_mw: NonNegative = 0.0
     night_mw: NonNegative = 0.0
     factor: NonNegative = Field(1.0, le=5)
+
+
+class Backup(Section):
+    max_heat_mw: NonNegative
+    efficiency: Efficiency = 0.9
+    max_share: Fraction = 1.0
+    up_to_load: Efficiency = 1.0
+    fuel_price: NonNegative = 0.0
 
 
 class Grid(Section):

@@ -1,5 +1,6 @@
 """Tables of a case. Each is written inline, or as the name of a CSV file beside the case."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -20,6 +21,7 @@ class Origin:
     label: str = field(default="case", compare=False)
     folder: Path = field(default=Path(), compare=False)
     sha256: dict[str, str] = field(default_factory=dict, compare=False)
+    notes: list[str] = field(default_factory=list, compare=False)  # what was assumed in reading its files
 
 
 def table_path(name: str | Path, info: ValidationInfo) -> Path:
@@ -185,3 +187,27 @@ def _flux_from_file(value: Any, info: ValidationInfo) -> Any:
 
 
 FluxMap = Annotated[tuple[tuple[Annotated[Number, Field(ge=0)], ...], ...], BeforeValidator(_flux_from_file)]
+
+
+def column_from_file(section: Any, info: ValidationInfo, key: str, names: tuple[str, ...]) -> Any:
+    """A section whose `key` names a file, with that file's values and times put in.
+
+    `column`, `timezone` and `stamps` in the section say how to read it, and are used up here.
+    """
+    if not isinstance(section, dict) or not isinstance(section.get(key), str | Path):
+        return section
+    from yieldengine.reading.series import read_column
+
+    section, name = dict(section), section[key]
+    options = {option: section.pop(option, None) for option in ("column", "timezone", "stamps")}
+    found = read_column(table_path(name, info), names, **options)
+    if info.context:
+        info.context.sha256[Path(name).name] = found.sha256
+        info.context.notes += [f"{Path(name).name}: {note}" for note in found.notes]
+    values = found.values.tolist()
+    for place, value in enumerate(values):
+        if math.isnan(value):
+            raise InputError(f"{name}: value {place + 1} of {found.label} is missing; fill it")
+    if found.start is not None:
+        section |= {"start": found.start.to_pydatetime(), "step_minutes": found.step_minutes}
+    return section | {key: values}

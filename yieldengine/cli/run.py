@@ -34,7 +34,7 @@ def run(
         show_run(result)
     for repair in record.repairs:
         common.tell(f"Weather repair: {repair.column}, {repair.count:,} values: {repair.detail}")
-    for note in (*record.notes, *result.notes):
+    for note in (*plant.notes, *record.notes, *result.notes):
         common.tell(f"Note: {note}")
     if out:
         common.tell(f"Saved to {out}.")
@@ -52,6 +52,7 @@ def show_run(result: "Result") -> None:
             for name in ("gross", "export", "import", "net")
         ),
         *([("Revenue", f"{s['revenue']:,.0f}", s["currency"])] if "revenue" in s else []),
+        *([("Gas burnt", f"{s['gas_fuel_mwh']:,.0f}", "MWh")] if "gas_fuel_mwh" in s else []),
         ("Capacity factor (gross)", f"{100 * s['capacity_factor']:.1f}", "%"),
         ("Turbine starts", f"{s['turbine_starts']:,}", ""),
         ("Balance residual", f"{s['balance_residual']:.0e}", ""),
@@ -70,7 +71,11 @@ def show_run(result: "Result") -> None:
     )
     losses = result.losses.fillna(0.0).itertuples(index=False)
     lines = (
-        (label if kind == "level" else f"  {label}", f"{round(mwh):,}", f"{100 * share:z.2f}")
+        (
+            label if kind == "level" else f"  {'+ ' * (kind == 'gain')}{label}",
+            f"{round(mwh):,}",
+            f"{100 * share:z.2f}",
+        )
         for label, kind, mwh, share in losses
         if mwh or kind == "level"
     )

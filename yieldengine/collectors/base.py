@@ -43,3 +43,8 @@ def final_state(states: Records) -> CollectorState:
 
 def empty_offer(steps: int) -> Offer:
     return Offer(np.empty(steps), np.empty(steps), np.empty(steps))
+
+
+def air_pressure_pa(elevation_m: float) -> float:
+    """The standard atmosphere."""
+    return 101_325 * (1 - 2.25577e-5 * elevation_m) ** 5.25588

@@ -14,6 +14,7 @@ from kernels.receiver_tubes import POINT, SECTION, WALL_POINTS, Outcome, Tubes, 
 from yieldengine._stages import case_stage
 from yieldengine.case import Case
 from yieldengine.case.tower import Receiver
+from yieldengine.collectors.base import air_pressure_pa
 from yieldengine.errors import ConvergenceError, InputError
 
 MAX_PASSES = 300
@@ -83,7 +84,7 @@ def tubes_of(receiver: Receiver, elevation_m: float) -> Tubes:
         wall_conductivity_slope=slope,
         inlet_c=receiver.salt_cold_c,
         outlet_c=receiver.salt_hot_c,
-        pressure_pa=101_325 * (1 - 2.25577e-5 * elevation_m) ** 5.25588,  # the standard atmosphere
+        pressure_pa=air_pressure_pa(elevation_m),
         max_passes=MAX_PASSES,
     )
 
@@ -144,6 +145,8 @@ def solve_receiver(
     `incident_mw` defaults to the nominal power, and `wind_m_s` is the wind at the receiver's height.
     """
     receiver = case.receiver
+    if receiver is None:
+        raise InputError(f"{case.label}: has no [receiver]; give a tower's case.")
     incident_mw = receiver.nominal_incident_mw if incident_mw is None else incident_mw
     for name, value, low, high in (
         ("incident_mw", incident_mw, 1e-3, 10 * receiver.max_incident_mw),

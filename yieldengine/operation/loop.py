@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kernels.jit import Floats, Records
-from kernels.plant import PLANT_BOOK, PLANT_STATE, Plant, Steps
+from kernels.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, Steps
 from kernels.plant_loop import run_plant
 from yieldengine.case import Case
 from yieldengine.collectors.base import Collected, CollectorState
@@ -32,6 +32,7 @@ class PlantState:
     turbine_h: float = 0.0
     start_kind: int = 0
     collector: CollectorState | None = None
+    gas_allowed_mwh: float = 0.0
 
     def record(self) -> Records:
         return np.array([tuple(getattr(self, name) for name in PLANT_STATE.names or ())], PLANT_STATE)
@@ -57,11 +58,16 @@ def steps_of(timeline: Timeline, collected: Collected, prices: StepPrices) -> St
     return Steps(timeline.hours, timeline.temp_air, *collected.offer, prices.sale, prices.purchase)
 
 
+def heat_orders(case: Case, heat_mw: Floats) -> Orders:
+    """Orders for the turbine alone. Any gas tops it up."""
+    return Orders(heat_mw, np.empty(0), case.backup.up_to_load if case.backup else 0.0)
+
+
 def run_loop(
-    plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, setpoint_mw: Floats, by_step: bool
+    plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, orders: Orders, by_step: bool
 ) -> tuple[Records, Records]:
     """Follow the set-points over the whole timeline; returns the book and the final state's record."""
     bounds, states = timeline.bounds(by_step), state.record()
     book = np.zeros(len(bounds) - 1, PLANT_BOOK)
-    run_plant(plant, states, steps, setpoint_mw, bounds, book)
+    run_plant(plant, states, steps, orders, bounds, book)
     return book, states

@@ -4,13 +4,13 @@ import numpy as np
 
 from kernels.jit import Floats
 from kernels.maxout import AFTER_PEAK, BEFORE_PEAK, LAST_OF_PEAK, PEAK, Levels, Starts, plan_maxout
-from kernels.plant import PLANT_BOOK, Plant, Steps
+from kernels.plant import PLANT_BOOK, Orders, Plant, Steps
 from yieldengine._stages import stage
 from yieldengine.case import Case
-from yieldengine.operation.loop import PlantState
+from yieldengine.clock import wall_clock_s
+from yieldengine.operation.loop import PlantState, heat_orders
 from yieldengine.operation.plant import power_block, start_needs
 from yieldengine.prices.steps import StepPrices
-from yieldengine.prices.tariff import wall_clock_s
 from yieldengine.timeline import Timeline
 
 
@@ -33,12 +33,12 @@ def peak_periods(timeline: Timeline, prices: StepPrices, peak_hours: float | Non
     return period
 
 
-def maxout_setpoints(
+def maxout_orders(
     case: Case, plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, prices: StepPrices
-) -> Floats:
+) -> Orders:
     period = peak_periods(timeline, prices, case.operation.peak_hours)
     hours, heat_mwh, _ = start_needs(power_block(case), case.cycle.design_temp_c)
-    levels, setpoints = Levels(*np.empty((3, len(timeline) + 1))), np.empty(len(timeline))
+    levels, orders = Levels(*np.empty((3, len(timeline) + 1))), heat_orders(case, np.empty(len(timeline)))
     plan_maxout(
         plant,
         state.record(),
@@ -48,6 +48,6 @@ def maxout_setpoints(
         levels,
         timeline.bounds(by_step=True),
         np.zeros(1, PLANT_BOOK),
-        setpoints,
+        orders,
     )
-    return setpoints
+    return orders

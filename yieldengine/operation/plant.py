@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kernels.backup import Burner
 from kernels.cycle import GROSS, HEAT, Cycle
 from kernels.interpolation import Curve
 from kernels.jit import Floats
@@ -16,6 +17,7 @@ from yieldengine._stages import case_stage
 from yieldengine.case import Case, plant
 from yieldengine.errors import InputError
 from yieldengine.operation.cycle import cycle_table
+from yieldengine.timeline import Timeline
 
 _GREATEST_RESERVE = 0.25  # of the usable heat, kept back for bottling
 
@@ -107,6 +109,7 @@ def _tank(storage: plant.Storage, block: PowerBlock) -> Tank:
         min_discharge_mw=storage.min_discharge_mw,
         max_discharge_mw=storage.max_discharge_mw or math.inf,
         mixed_limit_mw=storage.mixed_limit_mw or math.inf,
+        pump_per_mw=storage.pump_kw_per_mw / 1000,
     )
 
 
@@ -118,7 +121,14 @@ def _start_level(case: Case, block: PowerBlock, tank: Tank) -> float:
     return level if level <= tank.usable_mwh else math.inf
 
 
-def build_plant(case: Case, pump: Curve) -> Plant:
+def _burner(backup: plant.Backup | None, timeline: Timeline | None) -> Burner:
+    if backup is None:
+        return Burner(0.0, 0.0, np.empty(0, np.int32))
+    januaries = timeline.new_years() if timeline else np.empty(0, np.int32)
+    return Burner(backup.max_heat_mw, backup.max_share, januaries)
+
+
+def build_plant(case: Case, pump: Curve, timeline: Timeline | None = None) -> Plant:
     block, auxiliaries = power_block(case), case.auxiliaries
     tank, scale = _tank(case.storage, block), case.turbine.scale * auxiliaries.factor
     consumers = Consumers(
@@ -135,6 +145,7 @@ def build_plant(case: Case, pump: Curve) -> Plant:
         block.turbine,
         block.cycle,
         consumers,
+        _burner(case.backup, timeline),
         start_level,
         case.grid.availability,
         shortcuts=True,

@@ -3,12 +3,12 @@
 import numpy as np
 
 from kernels.jit import Floats
-from kernels.plant import Plant, Steps
+from kernels.plant import Orders, Plant, Steps
 from yieldengine._stages import stage
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.operation.loop import PlantState
-from yieldengine.operation.maxout import maxout_setpoints
+from yieldengine.operation.loop import PlantState, heat_orders
+from yieldengine.operation.maxout import maxout_orders
 from yieldengine.prices.steps import StepPrices
 from yieldengine.timeline import Timeline
 
@@ -20,13 +20,12 @@ def _full_load(timeline: Timeline) -> Floats:
 
 def plan(
     case: Case, plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, prices: StepPrices
-) -> Floats:
-    """The heat wanted for the turbine at each step, in MW: zero stops it, and infinity asks for full load."""
+) -> Orders:
     strategy = case.operation.strategy
     if strategy == "sun_following":
-        return _full_load(timeline)
+        return heat_orders(case, _full_load(timeline))
     if prices.alignment is None:
         raise InputError(
             f"{case.label}: operation.strategy {strategy} needs prices; add market.tariff to the case."
         )
-    return maxout_setpoints(case, plant, state, timeline, steps, prices)
+    return maxout_orders(case, plant, state, timeline, steps, prices)

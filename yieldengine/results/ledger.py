@@ -17,6 +17,10 @@ COLLECTOR_LOSSES = {
     "low_sun_stow": "Stowed: sun too low",
     "wind_stow": "Stowed: high wind",
     "field_unavailable": "Mirrors out of service",
+    "cosine": "Cosine",
+    "row_shading": "Row shading",
+    "end_loss": "End loss",
+    "incidence_modifier": "Incidence modifier",
     "soiling": "Soiling",
     "optical": "Field optics",
     "overload_defocus": "Defocused: collector overload",
@@ -26,6 +30,9 @@ COLLECTOR_LOSSES = {
     "radiation": "Receiver radiation",
     "convection": "Receiver convection",
     "piping": "Piping",
+    "absorber": "Absorber heat loss",
+    "header": "Header heat loss",
+    "field_warming": "Left in the field's oil and steel",
 }
 THERMAL_LOSSES = {
     "defocus": "Defocused: plant cannot take it",
@@ -40,12 +47,14 @@ THERMAL_LOSSES = {
 }
 ELECTRIC_LOSSES = {
     "auxiliaries": "Auxiliaries while running",
-    "pump": "Collector pump",
+    "pump": "Collector and storage pumps",
     "collector_power": "Collector drives and heaters",
     "offline": "Consumption while not running",
     "unavailable": "Plant unavailable",
 }
 LOSSES = COLLECTOR_LOSSES | THERMAL_LOSSES | ELECTRIC_LOSSES
+# Heat that is not the sun's, by the level after which it enters.
+GAINS = {"freeze_heat": ("sunlight", "Freeze protection"), "gas_heat": ("collected", "Gas back-up")}
 START_KINDS = ("hot", "warm_hot", "warm_cold", "cold")
 _LEVELS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("sunlight", "Sunlight on the mirrors", COLLECTOR_LOSSES),
@@ -76,7 +85,8 @@ def _totals(book: Records) -> dict[str, float]:
 def residual(books: Mapping[str, Any]) -> Any:
     """What comes in, less every named loss and what reaches the meter."""
     losses = sum(books[name] for name in LOSSES if name in books)
-    return books["sunlight"] - losses - (books["exported"] - books["imported"])
+    gains = sum(books[name] for name in GAINS if name in books)
+    return books["sunlight"] + gains - losses - (books["exported"] - books["imported"])
 
 
 def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
@@ -91,7 +101,7 @@ def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
     }
     found |= {name: books[name] for name in books if name.endswith("_starts")}
     found["generating_h"] = books["generating_h"]
-    for name in ("sunlight", "receiver_incident", "collected", "turbine_heat"):
+    for name in ("sunlight", "receiver_incident", "collected", "turbine_heat", *GAINS):
         if name in books:
             found[f"{name}_mwh"] = books[name]
     return found | {f"loss_{name}_mwh": books[name] for name in LOSSES if name in books}
@@ -105,8 +115,22 @@ def summarise(
     summary["mean_storage_mwh"] = totals["storage_mwh_h"] / hours + minimum_mwh
     if "peak_wall_c" in totals:
         summary["peak_wall_c"] = float(collector["peak_wall_c"].max())
-    summary["balance_residual"] = abs(residual(totals)) / max(totals["sunlight"], 1.0)
+    summary["balance_residual"] = abs(residual(totals)) / max(
+        totals["sunlight"], totals.get("freeze_heat", 0.0), 1.0
+    )
     return summary
+
+
+def fuel(figures: Mapping[str, Any], efficiency: float, price: float) -> dict[str, float]:
+    """The burner's own figures. Its share of the electricity is taken as its share of the turbine's heat."""
+    heat = figures["gas_heat_mwh"]
+    share = heat / figures["turbine_heat_mwh"] if figures["turbine_heat_mwh"] else 0.0
+    return {
+        "gas_fuel_mwh": heat / efficiency,
+        "gas_fuel_cost": heat / efficiency * price,
+        "gas_share": share,
+        "gas_gross_mwh": share * figures["gross_mwh"],
+    }
 
 
 def loss_table(summary: Mapping[str, Any]) -> pd.DataFrame:
@@ -114,6 +138,8 @@ def loss_table(summary: Mapping[str, Any]) -> pd.DataFrame:
     rows = []
     for level, label, losses in _LEVELS:
         rows.append((level, label, "level", summary[f"{level}_mwh"]))
+        gained = [name for name, (after, _) in GAINS.items() if after == level and summary.get(f"{name}_mwh")]
+        rows += [(name, GAINS[name][1], "gain", summary[f"{name}_mwh"]) for name in gained]
         present = [name for name in losses if f"loss_{name}_mwh" in summary]
         rows += [(name, losses[name], "loss", summary[f"loss_{name}_mwh"]) for name in present]
     table = pd.DataFrame(rows, columns=["name", "label", "kind", "energy_mwh"]).set_index("name")
@@ -128,7 +154,7 @@ def step_columns(books: Columns, hours: Floats, minimum_mwh: float) -> dict[str,
         "net_mw": (books["exported"] - books["imported"]) / hours,
         "storage_mwh": np.maximum(books["stored_mwh"], 0) + minimum_mwh,
     }
-    for name in ("sunlight", "receiver_incident", "collected", "turbine_heat"):
+    for name in ("sunlight", "receiver_incident", "collected", "turbine_heat", *GAINS):
         if name in books:
             found[f"{name}_mw"] = books[name] / hours
     found |= {f"loss_{name}_mw": books[name] / hours for name in LOSSES if name in books}

@@ -12,6 +12,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading import read_text
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.tower import tower_case
+from yieldengine.sam.trough import trough_case
 
 __all__ = ["SamSettingWarning", "from_sam", "import_case", "read_export"]
 
@@ -31,9 +32,14 @@ def read_export(path: str | os.PathLike[str]) -> Any:
 
 def _convert(export: Any, label: str) -> tuple[Case, list[str]]:
     sam = SamExport(export.export() if hasattr(export, "export") else export, label)
-    if "N_panels" not in sam:
-        raise InputError(f"{label}: is not a SAM molten-salt tower; export a PySAM.TcsmoltenSalt model.")
-    values = tower_case(sam)
+    if "N_panels" in sam:
+        values = tower_case(sam)
+    elif "trough_loop_control" in sam:
+        values = trough_case(sam)
+    else:
+        raise InputError(
+            f"{label}: is no model that can be imported; export a TcsmoltenSalt or a TroughPhysical."
+        )
     values["notes"] = (*sam.unhonoured, *sam.remarks)
     return Case.from_dict(values, Origin(label)), sam.unhonoured
 

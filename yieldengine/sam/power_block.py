@@ -8,13 +8,26 @@ from kernels.jit import Floats
 from yieldengine.sam.export import SamExport
 
 
-def _parasitic(sam: SamExport, name: str, load: Floats) -> Floats:
-    """One of SAM's quadratic parasitic loads, in MW."""
-    c = [sam.get(f"{name}_{part}") for part in ("f", "0", "1", "2")]
-    return sam["P_ref"] * sam.get(name) * c[0] * (c[1] + c[2] * load + c[3] * load**2)
+def _cycle(sam: SamExport, design_heat_mw: float) -> tuple[dict[str, Any], Floats]:
+    """Efficiency and cooling power by air temperature and load, from SAM's two one-way tables."""
+    heat_mw, by_load = sam.table("cycle_eff_load_table").T
+    air_c, by_air, cooling = sam.table("cycle_Tdb_table").T
+    load = heat_mw / design_heat_mw
+    table = {
+        "temp_air_c": air_c.tolist(),
+        "load": load.tolist(),
+        "values": np.outer(by_air, by_load).tolist(),
+    }
+    # The fans of an air-cooled condenser keep their speed at part load; a wet tower's pumps follow the load.
+    return table, np.outer(cooling * sam["P_ref"], np.ones(len(load)) if sam.get("CT") == 2 else load)
 
 
-def _schedule(sam: SamExport) -> None:
+def _name_what_is_lost(sam: SamExport) -> None:
+    sam.remarks.append(
+        "SAM's tank heaters (hot_tank_Thtr, cold_tank_Thtr) are not modelled: losses come out of stored heat."
+    )
+    if sam.get("pc_config") == 0:
+        sam.expect("CT", 2, "cooling follows dry-bulb temperature, at the humidity of SAM's own table")
     sam.expect("is_dispatch", 0, "the case follows the sun; choose another operation.strategy")
     sam.expect("is_dispatch_targets", 0, "the case follows the sun")
     sam.expect("is_control_target_elec", 0, "the turbine follows a heat target")
@@ -35,18 +48,20 @@ def _turbine_load(sam: SamExport) -> float:
 
 
 def power_block(
-    sam: SamExport, design_heat_mw: float, efficiency: dict[str, Any], cooling_mw: Floats, pump_mw: float
+    sam: SamExport, design_heat_mw: float, pump_mw: float, balance_of_plant: Floats
 ) -> dict[str, Any]:
-    """The case's sections from the steam generator to the grid.
+    """The case's sections but the collector and storage.
 
-    `efficiency` is by air temperature and share of the design heat; `cooling_mw` is on the same grid, and
-    `pump_mw` is the power block's own pump at the design heat.
+    `pump_mw` is the power block's own pump at the design heat. `balance_of_plant` is SAM's parasitic load: a
+    share of the rating, a factor, and the three coefficients of a parabola in load.
     """
-    _schedule(sam)
+    _name_what_is_lost(sam)
+    efficiency, cooling_mw = _cycle(sam, design_heat_mw)
     gross_mw, load = sam["P_ref"], np.array(efficiency["load"])
     fixed_mw = sam["pb_fixed_par"] * gross_mw
     electric_load = np.array(efficiency["values"]) * load * design_heat_mw / gross_mw
-    running = fixed_mw + cooling_mw + pump_mw * load + _parasitic(sam, "bop_par", electric_load)
+    others_mw = gross_mw * balance_of_plant[:2].prod() * np.polyval(balance_of_plant[:1:-1], electric_load)
+    running = fixed_mw + cooling_mw + pump_mw * load + others_mw
     # SAM's start is a time and an amount of heat, with nothing made until both are met, and no ramp after it.
     start_h = max(sam["startup_time"], sam["startup_frac"] / sam["cycle_max_frac"])
     start_load = sam["startup_frac"] / start_h if start_h else 1.0
@@ -74,5 +89,7 @@ def power_block(
             "stopping_mw": fixed_mw,
             "night_mw": fixed_mw,
         },
+        "simulation": {"dni_shape": "flat"},  # SAM holds DNI over each interval
+        "operation": {"start_level_mwh": 0.0},  # SAM tries to start on any heat in the tank
         "grid": {"availability": 1 - sam.get("adjust_constant") / 100},
     }

@@ -27,11 +27,6 @@ def _name_what_is_lost(sam: SamExport) -> None:
     sam.expect("tanks_in_parallel", 1, "heat can go straight to the turbine")
     sam.expect("sf_adjust_en_periods", 0, "only the field's constant loss is applied")
     sam.expect("sf_adjust_en_timeindex", 0, "only the field's constant loss is applied")
-    if sam.get("pc_config") == 0 and sam.get("CT") != 2:
-        sam.expect("CT", 2, "cooling follows dry-bulb temperature, at the humidity of SAM's own table")
-    sam.remarks.append(
-        "SAM's tank heaters (hot_tank_Thtr, cold_tank_Thtr) are not modelled: tank losses come out of stored heat."
-    )
 
 
 def _field(sam: SamExport) -> dict[str, Any]:
@@ -114,23 +109,11 @@ def _receiver(sam: SamExport) -> dict[str, Any]:
     }
 
 
-def _cycle(sam: SamExport, design_heat_mw: float) -> tuple[dict[str, Any], Floats]:
-    """Efficiency and cooling power by air temperature and load, from SAM's two one-way tables."""
-    heat_mw, by_load = sam.table("cycle_eff_load_table").T
-    air_c, by_air, cooling = sam.table("cycle_Tdb_table").T
-    load = heat_mw / design_heat_mw
-    table = {
-        "temp_air_c": air_c.tolist(),
-        "load": load.tolist(),
-        "values": np.outer(by_air, by_load).tolist(),
-    }
-    return table, np.outer(cooling * sam["P_ref"], load)
-
-
 def tower_case(sam: SamExport) -> dict[str, Any]:
     sam.expect("hl_ffact", 1, "the receiver's losses are not scaled")
     _name_what_is_lost(sam)
     design_heat_mw = sam.design("q_dot_cycle_des")
+    balance_of_plant = np.array([sam[f"bop_par{part}"] for part in ("", "_f", "_0", "_1", "_2")])
     capacity_mwh = sam.design("Q_tes_des")
     return {
         "name": "sam_tower",
@@ -142,5 +125,5 @@ def tower_case(sam: SamExport) -> dict[str, Any]:
             "initial_fraction": sam["tes_init_hot_htf_percent"] / 100,
             "tank_loss_mw": sam.design("q_dot_loss_tes_des") if capacity_mwh else 0.0,
         },
-        **power_block(sam, design_heat_mw, *_cycle(sam, design_heat_mw), sam.design("W_dot_cycle_pump_des")),
+        **power_block(sam, design_heat_mw, sam.design("W_dot_cycle_pump_des"), balance_of_plant),
     }

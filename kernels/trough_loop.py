@@ -1,0 +1,93 @@
+"""The steady march along one loop of a trough field."""
+
+import math
+from typing import NamedTuple
+
+from kernels.convection import tube_nusselt
+from kernels.interpolation import Curve, blend, evaluate, locate
+from kernels.jit import Floats, kernel, part
+
+SECTIONS = 16
+GREATEST_RISE_K = 100.0  # from oil to tube; reached only in laminar flow, where buoyancy would stir the oil
+
+
+class Oil(NamedTuple):
+    temp_c: Floats
+    enthalpy: Floats
+    heat_capacity: Floats
+    conductivity: Floats
+    viscosity: Floats
+
+
+class Loop(NamedTuple):
+    length_m: float
+    inner_m: float
+    wall_k_m_w: float  # K per W/m across the steel
+    inlet_c: float
+    outlet_c: float
+    tube_c: Floats  # the axis of the loss table
+
+
+@part
+def loss_at(tube_c: Floats, losses: Floats, temp_c: float) -> float:
+    """W/m, by the parabola through the three nearest points of an evenly spaced table."""
+    place = (temp_c - tube_c[0]) / (tube_c[1] - tube_c[0])
+    middle = min(max(int(place + 0.5), 1), len(tube_c) - 2)
+    t, before, at, after = place - middle, losses[middle - 1], losses[middle], losses[middle + 1]
+    return at + 0.5 * t * (after - before + t * (after - 2 * at + before))
+
+
+@part
+def _section_loss(
+    loop: Loop, oil: Oil, losses: Floats, enthalpy: float, flow: float, absorbed_w_m: float
+) -> float:
+    cell, place = locate(oil.enthalpy, enthalpy, 0)
+    oil_c = blend(oil.temp_c[cell], oil.temp_c[cell + 1], place)
+    conductivity = blend(oil.conductivity[cell], oil.conductivity[cell + 1], place)
+    viscosity = blend(oil.viscosity[cell], oil.viscosity[cell + 1], min(place, 1.0))
+    prandtl = blend(oil.heat_capacity[cell], oil.heat_capacity[cell + 1], place) * viscosity / conductivity
+    nusselt = tube_nusselt(4 * flow / (math.pi * loop.inner_m * viscosity), prandtl)
+    into_oil = absorbed_w_m - loss_at(loop.tube_c, losses, oil_c)
+    rise_k = into_oil * (loop.wall_k_m_w + 1 / (math.pi * nusselt * conductivity))
+    return loss_at(loop.tube_c, losses, oil_c + min(max(rise_k, 0.0), GREATEST_RISE_K))
+
+
+@part
+def march_loop(loop: Loop, oil: Oil, losses: Floats, flow: float) -> tuple[float, float]:
+    """The W/m to absorb for `flow` kg/s to leave at the outlet temperature, and the mean W/m lost."""
+    enthalpy_of, section_m = Curve(oil.temp_c, oil.enthalpy), loop.length_m / SECTIONS
+    inlet, outlet = evaluate(enthalpy_of, loop.inlet_c), evaluate(enthalpy_of, loop.outlet_c)
+    useful = flow * (outlet - inlet) / loop.length_m
+    mean_loss = loss_at(loop.tube_c, losses, loop.outlet_c)
+    for done in range(400):
+        absorbed, enthalpy, total, loss = useful + mean_loss, inlet, 0.0, mean_loss
+        for _ in range(SECTIONS):
+            middle = min(max(enthalpy + 0.5 * (absorbed - loss) * section_m / flow, inlet), outlet)
+            loss = _section_loss(loop, oil, losses, middle, flow, absorbed)
+            enthalpy += (absorbed - loss) * section_m / flow
+            total += loss / SECTIONS
+        if abs(total - mean_loss) < 1e-3:
+            return useful + total, total
+        mean_loss = blend(mean_loss, total, 1.0 if done < 10 else 0.2)
+    return math.nan, math.nan
+
+
+@kernel
+def march_loops(loop: Loop, oil: Oil, losses: Floats, flows: Floats, out: Floats) -> None:
+    """Fill out[air, wind, flow] with the mean W/m lost. NaN marks a failure to converge."""
+    for a in range(losses.shape[0]):
+        for w in range(losses.shape[1]):
+            for f in range(len(flows)):
+                out[a, w, f] = march_loop(loop, oil, losses[a, w], flows[f])[1]
+
+
+@kernel
+def mean_losses(tube_c: Floats, losses: Floats, inlet_c: Floats, outlet_c: Floats, out: Floats) -> None:
+    """Fill out[air, wind, k] with the mean W/m lost by a loop that runs evenly from inlet_c[k] to outlet_c[k]."""
+    for a in range(losses.shape[0]):
+        for w in range(losses.shape[1]):
+            for k in range(len(inlet_c)):
+                out[a, w, k] = 0.0
+                for section in range(SECTIONS):
+                    oil_c = blend(inlet_c[k], outlet_c[k], (section + 0.5) / SECTIONS)
+                    out[a, w, k] += loss_at(tube_c, losses[a, w], oil_c) / SECTIONS

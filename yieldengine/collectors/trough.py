@@ -1,0 +1,113 @@
+"""A parabolic trough field as a collector."""
+
+import math
+
+import numpy as np
+
+from kernels import trough as kernel
+from kernels.interpolation import Curve
+from kernels.jit import Floats
+from kernels.trough_optics import Tracker, track
+from yieldengine._stages import stage
+from yieldengine.case.market import day_of_leap_year
+from yieldengine.case.trough import Trough
+from yieldengine.clock import calendar_day, wall_clock_s
+from yieldengine.collectors.absorber import design_mean_c, loss_tables
+from yieldengine.collectors.base import Collected, CollectorState, empty_offer, final_state, initial_state
+from yieldengine.collectors.oils import properties
+from yieldengine.timeline import Timeline
+
+
+@stage(keep=2)
+def _track(timeline: Timeline, tracker: Tracker) -> Floats:
+    out = np.empty((len(timeline), 4))
+    track(tracker._replace(modifier=np.array(tracker.modifier, dtype=float)), timeline.sun, out)
+    return out
+
+
+def tracking_factors(timeline: Timeline, trough: Trough) -> Floats:
+    """[step, factor]: cosine, incidence modifier, end loss and row shading; all zero where it is stowed."""
+    in_line = math.ceil(trough.collectors_per_loop / 2)  # a loop goes out and comes back
+    tracker = Tracker(
+        azimuth=math.radians(trough.axis_azimuth_deg),
+        tilt=math.radians(trough.axis_tilt_deg),
+        stow_sine=math.sin(math.radians(trough.stow_angle_deg)),
+        pitch=trough.row_spacing_m / trough.aperture_width_m,
+        focal_m=trough.focal_length_m,
+        length_m=trough.collector_length_m,
+        gap_m=trough.collector_gap_m,
+        neighbours=(in_line - 1) / in_line,
+        modifier=trough.incidence_modifier,  # type: ignore[arg-type]  # a tuple until it has served as a key
+    )
+    return _track(timeline, tracker)
+
+
+@stage(keep=2)
+def _seasonal(timeline: Timeline, by_date: tuple[tuple[str, float], ...]) -> Floats:
+    """A factor for each step, changing from day to day in straight lines between the given dates."""
+    if not by_date:
+        return np.ones(len(timeline))
+    days = wall_clock_s(timeline.edges_s[:-1], timeline.timezone) // 86_400
+    dates = np.arange(days[0], days[-1] + 1).astype("datetime64[D]")
+    given = [day_of_leap_year(date) for date, _ in by_date]
+    return np.interp(calendar_day(dates), given, [factor for _, factor in by_date], period=366)[
+        days - days[0]
+    ]
+
+
+def heat_capacity_mwh_k(trough: Trough) -> float:
+    """Oil in the absorbers and headers, and the steel that warms with it."""
+    oil = properties(trough.fluid, np.array(design_mean_c(trough)))
+    in_tubes = (
+        trough.loops * trough.loop_length_m * math.pi / 4 * (trough.absorber.inner_diameter_mm / 1000) ** 2
+    )
+    volume_m3 = in_tubes + trough.header_oil_l_m2 * trough.area_m2 / 1000
+    return (
+        float(volume_m3 * oil["density"] * oil["heat_capacity"]) / 3.6e9
+        + trough.steel_wh_k_m2 * trough.area_m2 / 1e6
+    )
+
+
+def _pump(trough: Trough, least_mw: float, most_mw: float) -> Curve:
+    heat = np.linspace(least_mw, most_mw, 12)
+    power = trough.loops * trough.pump_kw / 1000 * (heat / most_mw) ** trough.pump_exponent
+    return Curve(np.concatenate([[0], heat]), np.concatenate([power[:1], power]))
+
+
+def collect_trough(
+    timeline: Timeline, trough: Trough, state: CollectorState | None, by_step: bool
+) -> Collected:
+    losses, design_c = loss_tables(trough, timeline.site.elevation_m), design_mean_c(trough)
+    least_mw, most_mw = float(losses.delivered_mw[0]), float(losses.delivered_mw[-1])
+    pump = _pump(trough, least_mw, most_mw)
+    delivery_share = (trough.least_outlet_c - trough.base_c) / (trough.outlet_c - trough.base_c)
+    field = kernel.Trough(
+        area_m2=trough.area_m2,
+        availability=trough.availability,
+        optical_efficiency=trough.optical_efficiency,
+        stow_wind_m_s=trough.stow_wind_m_s or math.inf,
+        mwh_per_k=heat_capacity_mwh_k(trough),
+        header_mw_per_k=trough.header_loss_w_k_m2 * trough.area_m2 / 1e6,
+        freeze_c=trough.freeze_protection_c,
+        base_c=trough.base_c,
+        delivery_c=trough.base_c + delivery_share * (design_c - trough.base_c),
+        design_c=design_c,
+        least_mw=least_mw,
+        most_mw=most_mw,
+        tracking_mw=trough.loops * trough.collectors_per_loop * trough.tracking_w / 1e6,
+        circulating_mw=float(pump.y[0]),
+    )
+    first_c = trough.freeze_protection_c if trough.initial_c is None else trough.initial_c
+    states, bounds = (
+        initial_state(kernel.FIELD_STATE, state or (("field_c", first_c),)),
+        timeline.bounds(by_step),
+    )
+    states["field_c"] = np.clip(states["field_c"], trough.freeze_protection_c, design_c)
+    cleanliness = _seasonal(timeline, trough.cleanliness_by_date) * trough.cleanliness
+    factors = tracking_factors(timeline, trough)
+    sky = kernel.Sky(
+        timeline.hours, timeline.dni, timeline.temp_air, timeline.wind_speed, factors, cleanliness
+    )
+    book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), empty_offer(len(timeline))
+    kernel.run_trough(field, losses, states, sky, bounds, book, offer)
+    return Collected(offer, pump, book, final_state(states))

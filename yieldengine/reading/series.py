@@ -1,0 +1,111 @@
+"""One column of numbers in time: field heat, a meter, a demand or a forecast."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.reading.cells import read_cells
+from yieldengine.reading.files import read_document
+from yieldengine.reading.names import fold
+from yieldengine.reading.table import Table, read_table
+from yieldengine.reading.time_columns import find_time_columns, read_stamps, role_of
+from yieldengine.reading.timeline import build_timeline
+from yieldengine.reading.zones import parse_timezone
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Values on equal intervals, NaN where the file has none. A bare column has no `start` and no step."""
+
+    values: NDArray[np.float64]
+    label: str
+    sha256: str
+    start: pd.Timestamp | None = None
+    step_minutes: int | None = None
+    typical: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def _choose(
+    name: str, labels: Sequence[str], candidates: Sequence[int], names: Sequence[str], given: bool
+) -> int:
+    for wanted in names:
+        found = [place for place in candidates if fold(labels[place]) == fold(wanted)]
+        if len(found) == 1:
+            return found[0]
+    if len(candidates) == 1 and not given:
+        return candidates[0]
+    there = ", ".join(labels[place] for place in candidates) or "none"
+    raise InputError(
+        f"{name}: has no one column named {' or '.join(names)} (it has: {there}); name the one to use."
+    )
+
+
+def _stamped(
+    table: Table,
+    sha256: str,
+    names: Sequence[str],
+    given: bool,
+    timezone: str | None,
+    stamps: str | None,
+    dayfirst: bool | None,
+) -> Column:
+    time = find_time_columns(table, {})
+    others = [place for place, label in enumerate(table.labels) if label and role_of(label) is None]
+    place = _choose(table.name, table.labels, others, names, given)
+    table.load([place, *time.positions.values()], time.text_positions)
+    found = read_stamps(table, time, dayfirst)
+    zone = parse_timezone(timezone) if timezone else time.zone
+    if zone is None and found.offset_s is None:
+        raise InputError(
+            f"{table.name}: its stamps carry no time zone; give timezone, such as UTC or Europe/Madrid."
+        )
+    timeline = build_timeline(found, zone, table.where, stamps or time.convention)
+    label = table.labels[place]
+    values = timeline.arrange(table.numbers(place), label, table.where)
+    return Column(
+        values, label, sha256, timeline.start, timeline.step_minutes, timeline.typical, timeline.notes
+    )
+
+
+def _bare(path: str | os.PathLike[str], names: Sequence[str], given: bool) -> Column:
+    cells = read_cells(path)
+    top = next(
+        (
+            index
+            for index, row in enumerate(cells.rows)
+            if any(cells.number(text) is not None for text in row)
+        ),
+        None,
+    )
+    if top is None:
+        raise InputError(f"{path}: holds no numbers; check that it is the right file.")
+    width = len(cells.rows[0])
+    labels = cells.rows[top - 1] if top else [f"column {place + 1}" for place in range(width)]
+    place = _choose(os.fspath(path), labels, range(width), names, given)
+    values = [cells.number(row[place]) for row in cells.rows[top:]]
+    for line, row, value in zip(cells.lines[top:], cells.rows[top:], values, strict=True):
+        if value is None:
+            raise InputError(f"{path}, line {line}: {row[place]!r} is no number; put one there.")
+    return Column(np.array(values, dtype=float), labels[place], cells.sha256)
+
+
+def read_column(
+    path: str | os.PathLike[str],
+    names: Sequence[str],
+    column: str | None = None,
+    timezone: str | None = None,
+    stamps: str | None = None,
+    dayfirst: bool | None = None,
+) -> Column:
+    """The column called `column`; or else the first of `names` that the file has, or its only one."""
+    document, names = read_document(path), [column] if column else names
+    table = read_table(document, lambda labels: any(role_of(label) for label in labels))
+    if table is None:
+        return _bare(path, names, column is not None)
+    return _stamped(table, document.sha256, names, column is not None, timezone, stamps, dayfirst)
