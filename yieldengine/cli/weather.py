@@ -52,26 +52,41 @@ _FLAGS = {
 }
 
 
+def with_flags(
+    command: Callable[..., None],
+    parameter_name: str,
+    flags: dict[str, Any],
+    convert: Callable[[dict[str, Any]], Any],
+) -> Callable[..., None]:
+    """Give a command `flags` in place of one parameter, which receives `convert` of those that were given."""
+    signature = inspect.signature(command, eval_str=True)
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [parameter for name, parameter in signature.parameters.items() if name != parameter_name]
+    parameters += [inspect.Parameter(name, keyword, default=None, annotation=t) for name, t in flags.items()]
+
+    @functools.wraps(command)
+    def wrapper(*args: Any, **kwargs: Any) -> None:
+        given = {name: value for name in flags if (value := kwargs.pop(name, None)) is not None}
+        command(*args, **{parameter_name: convert(given)}, **kwargs)
+
+    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command every reading flag in place of its parameter `reading`.
 
     `reading` then receives the flags that were given, as keywords for `read_weather`.
     """
-    signature = inspect.signature(command, eval_str=True)
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
-    parameters += [inspect.Parameter(name, keyword, default=None, annotation=t) for name, t in _FLAGS.items()]
+    return with_flags(command, "reading", _FLAGS, _keywords)
 
-    @functools.wraps(command)
-    def wrapper(*args: Any, **kwargs: Any) -> None:
-        flags = {name: kwargs.pop(name, None) for name in _FLAGS}
-        for name in ("columns", "units"):
-            flags[name] = _pairs(flags[name], f"--{name[:-1]}") if flags[name] else None
-        command(*args, reading={name: value for name, value in flags.items() if value is not None}, **kwargs)
 
-    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return wrapper
+def _keywords(given: dict[str, Any]) -> dict[str, Any]:
+    for name in ("columns", "units"):
+        if items := given.pop(name, None):
+            given[name] = _pairs(items, f"--{name[:-1]}")
+    return given
 
 
 def _pairs(items: list[str], flag: str) -> dict[str, str]:
@@ -99,9 +114,6 @@ def weather(
 
 
 def _show(d: dict[str, Any]) -> None:
-    from rich.console import Console
-    from rich.table import Table
-
     site = "not in the file; the case supplies it"
     if d["latitude"] is not None:
         site = f"latitude {d['latitude']:g}, longitude {d['longitude']:g}, {d['elevation_m']:g} m"
@@ -120,6 +132,14 @@ def _show(d: dict[str, Any]) -> None:
         *([] if d["repairs"] else [("Repairs", "none")]),
         *(("Note", note) for note in d["notes"]),
     ]
+    show_rows(rows)
+
+
+def show_rows(rows: list[tuple[str, str]]) -> None:
+    """Print headings with their text beside them."""
+    from rich.console import Console
+    from rich.table import Table
+
     table = Table(show_header=False, box=None)
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")

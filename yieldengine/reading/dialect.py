@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+AREA_CODE = re.compile(r"\b(BZN|CTA|MBA)\|[\w-]+", re.IGNORECASE)  # ENTSO-E's, such as BZN|ES
 _QUOTED = re.compile(r'"[^"]*"')
 _DIGIT_SPACING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -46,7 +47,7 @@ def spread(lines: Sequence[str], count: int = 60) -> Sequence[str]:
 
 def find_separator(lines: Sequence[str]) -> str:
     """The separator that most lines hold; a space stands for any run of spaces."""
-    sample = [_QUOTED.sub("q", line) for line in spread(lines) if has_content(line)]
+    sample = [AREA_CODE.sub("q", _QUOTED.sub("q", line)) for line in spread(lines) if has_content(line)]
     for separator in ";\t|,":
         if 2 * sum(separator in line for line in sample) > len(sample):
             return separator

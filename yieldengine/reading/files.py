@@ -20,6 +20,8 @@ MAX_ROWS = 50_000_000  # 95 years of 1-minute data
 MAX_PACKING_RATIO = 250  # measured series pack about 5 to 1, constant ones about 30 to 1
 
 _CHUNK_BYTES = 2**24
+_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile)
+_SYSTEM_FILES = ("__MACOSX", "Thumbs.db", "desktop.ini")
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0e-\x19]")
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,10 +49,50 @@ def read_text(path: str | os.PathLike[str]) -> str:
 def read_document(path: str | os.PathLike[str]) -> Document:
     """Read a text file, a gzip or zip of one, or a workbook (as CSV), whatever its name ends in."""
     name = os.fspath(path)
+    return _document(_stored_bytes(name), name)
+
+
+def read_documents(path: str | os.PathLike[str]) -> list[Document]:
+    """The files of a folder or a zip, at any depth and without hidden ones; or else the one file."""
+    name, folder = os.fspath(path), Path(path).expanduser()
+    if folder.is_dir():
+        files = (file for file in sorted(folder.rglob("*")) if file.is_file())
+        shown = (file for file in files if not _is_hidden(file.relative_to(folder).as_posix()))
+        return [document for file in shown for document in read_documents(file)]
     stored = _stored_bytes(name)
+    if not stored.startswith(b"PK\x03\x04"):
+        return [_document(stored, name)]
+    try:
+        with zipfile.ZipFile(io.BytesIO(stored)) as archive:
+            members = sorted(m for m in archive.namelist() if not m.endswith("/") and not _is_hidden(m))
+            too_large = sum(member.file_size for member in archive.infolist()) > _unpacked_limit(stored)
+            if too_large or "xl/workbook.xml" in members:
+                return [_document(stored, name)]
+            return [_document(archive.read(member), f"{name}/{member}") for member in members]
+    except _DAMAGE as error:
+        raise InputError(f"{name}: cannot be unpacked ({error}); get a whole copy of the file.") from None
+
+
+def hash_of(path: str | os.PathLike[str], documents: list[Document]) -> str:
+    """The hash of a file as stored, or of the hashes of a folder's documents."""
+    if Path(path).expanduser().is_dir():
+        return hashlib.sha256("".join(document.sha256 for document in documents).encode()).hexdigest()
+    return hashlib.sha256(_stored_bytes(os.fspath(path))).hexdigest()
+
+
+def _is_hidden(relative: str) -> bool:
+    parts = relative.removeprefix("./").split("/")
+    return any(part.startswith((".", "~$")) or part in _SYSTEM_FILES for part in parts)
+
+
+def _unpacked_limit(stored: bytes) -> int:
+    return min(MAX_BYTES, max(MAX_PACKING_RATIO * len(stored), _CHUNK_BYTES))
+
+
+def _document(stored: bytes, name: str) -> Document:
     try:
         text = _decode(_unpack(stored, name), name)
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         raise InputError(f"{name}: cannot be unpacked ({error}); get a whole copy of the file.") from None
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -74,7 +116,7 @@ def _stored_bytes(name: str) -> bytes:
 
 
 def _unpack(stored: bytes, name: str) -> bytes:
-    limit = min(MAX_BYTES, max(MAX_PACKING_RATIO * len(stored), _CHUNK_BYTES))
+    limit = _unpacked_limit(stored)
     too_large = InputError(f"{name}: unpacks to more than the limit of {limit:,} bytes; check or split it.")
     if stored.startswith(b"\x1f\x8b"):
         unpacked = io.BytesIO()

@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
-from yieldengine.reading.cells import read_cells
 from yieldengine.reading.files import read_document
 from yieldengine.reading.names import fold
-from yieldengine.reading.table import Table, read_table
-from yieldengine.reading.time_columns import find_time_columns, read_stamps, role_of
+from yieldengine.reading.series_table import has_dates, series_table, value_columns
+from yieldengine.reading.table import Table
+from yieldengine.reading.time_columns import find_time_columns, read_stamps
 from yieldengine.reading.timeline import build_timeline
 from yieldengine.reading.zones import parse_timezone
 
@@ -56,7 +56,7 @@ def _stamped(
     dayfirst: bool | None,
 ) -> Column:
     time = find_time_columns(table, {})
-    others = [place for place, label in enumerate(table.labels) if label and role_of(label) is None]
+    others = [place for place in value_columns(table) if place not in time.positions.values()]
     place = _choose(table.name, table.labels, others, names, given)
     table.load([place, *time.positions.values()], time.text_positions)
     found = read_stamps(table, time, dayfirst)
@@ -73,26 +73,12 @@ def _stamped(
     )
 
 
-def _bare(path: str | os.PathLike[str], names: Sequence[str], given: bool) -> Column:
-    cells = read_cells(path)
-    top = next(
-        (
-            index
-            for index, row in enumerate(cells.rows)
-            if any(cells.number(text) is not None for text in row)
-        ),
-        None,
-    )
-    if top is None:
-        raise InputError(f"{path}: holds no numbers; check that it is the right file.")
-    width = len(cells.rows[0])
-    labels = cells.rows[top - 1] if top else [f"column {place + 1}" for place in range(width)]
-    place = _choose(os.fspath(path), labels, range(width), names, given)
-    values = [cells.number(row[place]) for row in cells.rows[top:]]
-    for line, row, value in zip(cells.lines[top:], cells.rows[top:], values, strict=True):
-        if value is None:
-            raise InputError(f"{path}, line {line}: {row[place]!r} is no number; put one there.")
-    return Column(np.array(values, dtype=float), labels[place], cells.sha256)
+def _bare(table: Table, sha256: str, names: Sequence[str], given: bool) -> Column:
+    place = _choose(table.name, table.labels, value_columns(table), names, given)
+    values = table.numbers(place)
+    if (blank := ~np.isfinite(values)).any():
+        raise InputError(f"{table.where(int(blank.argmax()))}: the cell is no number; put one there.")
+    return Column(values, table.labels[place], sha256)
 
 
 def read_column(
@@ -105,7 +91,7 @@ def read_column(
 ) -> Column:
     """The column called `column`; or else the first of `names` that the file has, or its only one."""
     document, names = read_document(path), [column] if column else names
-    table = read_table(document, lambda labels: any(role_of(label) for label in labels))
-    if table is None:
-        return _bare(path, names, column is not None)
+    table = series_table(document)
+    if not has_dates(table):
+        return _bare(table, document.sha256, names, column is not None)
     return _stamped(table, document.sha256, names, column is not None, timezone, stamps, dayfirst)

@@ -20,7 +20,7 @@ from yieldengine.reading.files import Document
 _MAX_TITLE_ROWS = 500
 _STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d")
 _BLANKS = re.compile(
-    r"-*|\?|#?n/?a|[+-]?(nan|inf)|null|none|missing|n/?d|s/?d|#[a-z/0¡¿]+[!?]", re.IGNORECASE
+    r"-*|\?|#?n/?a|[+-]?(nan|inf)|null|none|missing|n/?d|n/e|s/?d|#[a-z/0¡¿]+[!?]", re.IGNORECASE
 )
 
 
@@ -122,7 +122,7 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
     header = None
     for line in lines[:_MAX_TITLE_ROWS]:
         cells = dialect.split_cells(line.lstrip("# "), separator)
-        if header is not None and dialect.has_content(line) and _is_data(cells):
+        if header is not None and dialect.has_content(line) and is_data(cells):
             break
         if is_header(cells) and (header is None or _is_better_header(line, cells, head[header])):
             header = len(head)
@@ -131,7 +131,7 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
         return None
     numbers = [n for n, line in enumerate(lines, 1) if n > len(head) and dialect.has_content(line)]
     numbers = [n for n in numbers if lines[n - 1] != lines[header]]  # files joined end to end repeat it
-    while numbers and _is_footer(lines[numbers[-1] - 1], lines[numbers[0] - 1], separator):
+    while numbers and is_footer(lines[numbers[-1] - 1], lines[numbers[0] - 1], separator):
         numbers.pop()
     if not numbers:
         raise InputError(f"{document.name}: has a header but no rows of data; get the whole file.")
@@ -147,7 +147,10 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
         separator=separator,
         decimal=dialect.find_decimal_mark(set(sample), separator),
     )
-    check_widths(table, max(position for position, label in enumerate(table.labels, 1) if label))
+    width = max(position for position, label in enumerate(table.labels, 1) if label)
+    if dialect.AREA_CODE.match(table.labels[width - 1]) and not table.first(width - 1):
+        width -= 1  # it names the file's market, and has no cells under it
+    check_widths(table, width)
     return table
 
 
@@ -186,15 +189,15 @@ def _is_better_header(line: str, cells: list[str], earlier: list[str]) -> bool:
     return wider and dialect.has_content(line)
 
 
-def _is_data(cells: list[str]) -> bool:
+def is_data(cells: list[str]) -> bool:
     return any(dialect.parse_number(cell) is not None or _STAMP.match(cell) for cell in cells)
 
 
-def _is_footer(line: str, first_row: str, separator: str) -> bool:
+def is_footer(line: str, first_row: str, separator: str) -> bool:
     """A legend, a total or a remark under the data: it opens with a word where data opens with a digit."""
     cells, model = (
         [cell for cell in dialect.split_cells(text, separator) if cell] for text in (line, first_row)
     )
     if cells and cells[0][0].isdigit():
         return False
-    return not _is_data(cells) or bool(model and model[0][0].isdigit())
+    return not is_data(cells) or bool(model and model[0][0].isdigit())

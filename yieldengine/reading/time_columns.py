@@ -26,7 +26,7 @@ _ROLES = {
     "hour": "hour|hr|hh|h|hora|hourofday",
     "minute": "minutes?|min|mi|minutos?",
     "date": "date|fecha",
-    "time": "time|(date)?timestamp|datetime|dateandtime|stamp|fechay?hora|tiempo|",
+    "time": "time|mtu|(date)?timestamp|datetime|dateandtime|stamp|fechay?hora|tiempo|",
 }
 TIME_ROLES = tuple(_ROLES)
 _CONVENTIONS = {

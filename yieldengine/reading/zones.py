@@ -10,6 +10,7 @@ from yieldengine.errors import InputError
 
 # Only abbreviations with one meaning in practice: CST, IST and AST each have several.
 _STANDARD_HOURS = {"z": 0, "utc": 0, "gmt": 0, "pst": -8, "mst": -7, "est": -5, "hst": -10, "sast": 2}
+_EUROPEAN_CLOCKS = {"W": "Europe/Lisbon", "C": "Europe/Brussels", "E": "Europe/Athens"}
 _OFFSET = re.compile(r"(?:utc|gmt)?([+-]?)(\d{1,2})(?::?(\d\d)(?::00)?|([.,]\d+))?h?")
 _IN_LABEL = re.compile(
     r"(?<![a-z])(?:(?:utc|gmt) ?[+-] ?\d{1,2}(?::?\d\d|\.\d+)?"
@@ -53,9 +54,17 @@ def fixed_zone(offset_s: float) -> dt.tzinfo:
     return dt.timezone(dt.timedelta(seconds=round(offset_s)))
 
 
+def standard_offset_s(zone: dt.tzinfo, year: int) -> int:
+    """How far a zone is ahead of UTC without daylight saving."""
+    offsets = (dt.datetime(year, month, 15, tzinfo=zone).utcoffset() for month in (1, 7))
+    return int(min(offset or dt.timedelta() for offset in offsets).total_seconds())
+
+
 def zone_in_label(label: str) -> dt.tzinfo | None:
     """The zone that a label such as `time_start_pst` or `Time (UTC+2)` names, if any."""
     if match := re.search(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific)/[A-Za-z_/]+", label):
         return parse_timezone(match[0])
+    if match := re.search(r"\b([WCE])ET ?/ ?\1EST\b", label.upper()):
+        return parse_timezone(_EUROPEAN_CLOCKS[match[1]])
     match = _IN_LABEL.search(label.lower().replace("\u2212", "-"))
     return parse_timezone(match[0]) if match else None

@@ -1,0 +1,110 @@
+"""`yieldengine prices`, and the price flags that other commands share."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from yieldengine.cli.weather import show_rows, with_flags
+from yieldengine.errors import InputError
+
+# Each keyword of `read_prices`: its type, its flag, its flag where only prices are read, metavar and help.
+_KEYWORDS: dict[str, tuple[Any, str, str | None, str | None, str]] = {
+    "column": (str, "--price-column", "--column", "LABEL", "The price column; Spain or Portugal for OMIE."),
+    "timezone": (str, "--price-timezone", "--timezone", "ZONE", "The stamps' clock: UTC+1, Europe/Madrid."),
+    "year": (int, "--price-year", "--year", "YEAR", "Keep only this calendar year."),
+    "unit": (str, "--price-unit", "--unit", "UNIT", "The file's unit: EUR/MWh, ct/kWh."),
+    "stamps": (str, "--price-stamps", "--stamps", "KIND", "What a stamp marks: start, middle or end."),
+    "dayfirst": (
+        bool,
+        "--price-dayfirst/--price-monthfirst",
+        "--dayfirst/--monthfirst",
+        None,
+        "How to read 01/02/2024.",
+    ),
+    "market_timezone": (str, "--market-timezone", None, "ZONE", "The market's clock, if not the stamps'."),
+}
+
+
+def _option(kind: Any, names: list[str], metavar: str | None, text: str) -> Any:
+    panel = "Reading the prices"
+    option = typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+    return Annotated[kind | None, option]
+
+
+def _flags(with_short_names: bool) -> dict[str, Any]:
+    return {
+        f"price_{keyword}": _option(kind, [flag, short] if short and with_short_names else [flag], *about)
+        for keyword, (kind, flag, short, *about) in _KEYWORDS.items()
+    }
+
+
+def _keywords(given: dict[str, Any]) -> dict[str, Any]:
+    return {name.removeprefix("price_"): value for name, value in given.items()}
+
+
+def _read(given: dict[str, Any]) -> Any:
+    keywords = _keywords(given)
+    if (file := keywords.pop("file", None)) is None:
+        if keywords:
+            raise InputError(f"{_KEYWORDS[next(iter(keywords))][1]} needs prices; add --prices FILE.")
+        return None
+    from yieldengine.prices import read_prices
+
+    return read_prices(file, **keywords)
+
+
+def with_price_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command `--prices` and the flags for reading it, in place of its parameter `prices`.
+
+    `prices` then receives a `Prices`, or None without `--prices`. Annotate it as `Any`, or with a name that
+    exists at run time.
+    """
+    file = _option(Path, ["--prices"], "FILE", "Market prices: a file, a folder or a zip.")
+    return with_flags(command, "prices", {"price_file": file, **_flags(False)}, _read)
+
+
+def _with_own_flags(command: Callable[..., None]) -> Callable[..., None]:
+    return with_flags(command, "reading", _flags(True), _keywords)
+
+
+@_with_own_flags
+def prices(
+    file: Annotated[Path, typer.Argument(help="A price file, or a folder or zip of them.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Show what is read from a price file, and how: clock, step, mean price and missing dates."""
+    from yieldengine.prices import read_prices
+
+    description = read_prices(file, **reading).describe()
+    if as_json:
+        print(json.dumps(description, indent=2))
+    else:
+        _show(description)
+
+
+def _show(d: dict[str, Any]) -> None:
+    unit = f"{d['currency']}/MWh" if d["currency"] else "per MWh"
+    priced_days = d["days"] - d["missing_hours"] / 24
+    missing = f"{d['missing_hours']:,g} h, on {', '.join(d['missing_dates'])}"
+    years = {} if d["typical_year"] else d["whole_year_means"]
+    show_rows(
+        [
+            ("File", f"{d['source']} ({d['format']})"),
+            ("Column", d["column"]),
+            ("Clock", d["timezone"] or "the site's local standard time"),
+            ("Start", d["start"] + (" (nominal year)" if d["typical_year"] else "")),
+            ("Rows", f"{d['rows']:,} of {d['step_minutes']} min"),
+            ("Mean price", f"{d['mean_price']:,.2f} {unit} over {priced_days:,.6g} days"),
+            *((f"Mean in {year}", f"{mean:,.2f} {unit}") for year, mean in years.items()),
+            ("Range", f"{d['min_price']:,.2f} to {d['max_price']:,.2f} {unit}"),
+            ("Zero or less", f"{d['zero_hours']:,g} h at zero, {d['negative_hours']:,g} h below"),
+            ("Missing", missing if d["missing_hours"] else "none"),
+            *(("Repair", f"{r['count']:,} values: {r['detail']}") for r in d["repairs"]),
+            *(("Note", note) for note in d["notes"]),
+        ]
+    )

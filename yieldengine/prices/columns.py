@@ -1,0 +1,84 @@
+"""Which column of a table holds the price, and in what unit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from yieldengine.errors import InputError
+from yieldengine.prices import units
+from yieldengine.reading import dialect
+from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.table import Table
+
+_COUNTRIES = {"Spain": r"spain|espan[ah]a?|espanol|es", "Portugal": r"portugal|portugues|pt"}
+_PRICE = re.compile(r"price|precio|preco|preis|prix|prezzo|lmp|rrp|spot|tariff?|^val(ue|or)$")
+_NO_PRICE = re.compile(r"(?<![a-z])([kmg]wh?|w/m|dni|ghi|load|demand|volume|temp[a-z]*)(?![a-z])")
+
+
+def country_of(label: str) -> str | None:
+    """Spain or Portugal, where a label names just one of them."""
+    words = [fold(word) for word in re.split(r"[\W_]+", label)]
+    found = [name for name, forms in _COUNTRIES.items() if any(re.fullmatch(forms, word) for word in words)]
+    return found[0] if len(found) == 1 else None
+
+
+def _is_price(label: str) -> bool:
+    return bool(_PRICE.search(fold(label))) or units.names_money(label)
+
+
+def price_column(table: Table, places: Sequence[int], column: str | None) -> tuple[int, tuple[str, ...]]:
+    """The place of the column named; or else of the only one that can be meant. Then any note on that."""
+    labels = table.labels
+    there = ", ".join(repr(labels[place]) for place in places) or "none"
+    if column is not None:
+        for form in (str, fold, lambda label: fold(without_brackets(label)), country_of):
+            found = [p for p in places if form(column) and form(labels[p]) == form(column)]
+            if len(found) == 1:
+                return found[0], ()
+        raise InputError(f"{table.name}: has no one column named {column!r}; choose from {there}.")
+    possible = [p for p in places if _is_price(labels[p]) or not _NO_PRICE.search(labels[p].lower())]
+    priced = [p for p in possible if _is_price(labels[p])] or possible
+    if len(priced) > 1:
+        priced = [p for p in priced if not re.match("[a-z]{2}", table.first(p).lower())] or priced
+    if [fold(labels[p])[:8] for p in priced] == ["dayahead", "intraday"]:
+        priced = priced[:1]
+    if sorted(str(country_of(labels[p])) for p in priced) == ["Portugal", "Spain"]:
+        priced = [p for p in priced if country_of(labels[p]) == "Spain"]
+    if len(priced) != 1:
+        raise InputError(
+            f"{table.name}: which column holds the price cannot be told (it has: {there}); "
+            "name it with column= (--price-column)."
+        )
+    note = f"The prices are those of the column {labels[priced[0]]!r}; column= (--price-column) chooses."
+    return priced[0], (note,) if len(places) > 1 else ()
+
+
+def cells_under(table: Table, names: Sequence[str]) -> list[str]:
+    """The distinct texts in the columns with one of the given folded labels."""
+    places = [place for place, label in enumerate(table.labels) if fold(label) in names]
+    return sorted({text.strip() for place in places for text in set(table.texts(place))} - {"", "-"})
+
+
+def stated_unit(table: Table, place: int) -> tuple[units.Unit | None, str | None]:
+    """The unit and currency of a column: from its label, a units row or column, or else the title rows."""
+    own = " ".join([table.labels[place], *(row[place] for row in table.subheaders if place < len(row))])
+    beside = cells_under(table, ("unit", "units", "unidad", "unidades", "uom"))
+    titles = [" ".join(row) for row in table.preamble]
+    titles = [
+        title
+        for title in titles
+        if units.names_money(title) or re.search(r"(/|per )\s*[kmg]?wh", title, re.IGNORECASE)
+    ]
+    named = cells_under(table, ("currency", "moneda", "divisa"))
+    named = [text.upper() for text in named if dialect.parse_number(text) is None]
+    if len(named) > 1:
+        raise InputError(f"{table.name}: mixes the currencies {' and '.join(named)}; convert to one.")
+    currency = named[0] if named else units.currency_in(own)
+    for texts in ([own, *beside], titles):
+        found = {unit for text in texts if (unit := units.unit_in(text, table.name))}
+        if len({unit.factor for unit in found}) > 1:
+            raise InputError(f"{table.name}: states more than one unit of price; {units.ADVICE}.")
+        if found:
+            return next(iter(found)), currency or max(unit.currency or "" for unit in found) or None
+    return None, currency

@@ -1,0 +1,93 @@
+"""What each kind of price file yields, and the way from priced periods to equal intervals."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.prices.model import Prices
+from yieldengine.reading.files import MAX_ROWS
+from yieldengine.reading.stamps import Ints, Where
+from yieldengine.reading.zones import parse_timezone
+
+SPANISH_CLOCK = parse_timezone("Europe/Madrid")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read_prices` that the readers of each kind of file need."""
+
+    column: str | None = None
+    timezone: dt.tzinfo | None = None
+    stamps: str | None = None
+    dayfirst: bool | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Rows that each price a period: its Unix start, its length, and the row's place for messages."""
+
+    start_s: Ints
+    length_s: Ints
+    values: NDArray[np.float64]
+    where: Where
+
+    @classmethod
+    def of(cls, prices: Prices) -> Periods:
+        """The intervals of a series."""
+        start_s = prices.edges_s[:-1].astype(np.int64)
+        length_s = np.full_like(start_s, 60 * prices.step_minutes)
+        return cls(start_s, length_s, prices.values, lambda _: prices.source)
+
+    @classmethod
+    def joined(cls, parts: list[Periods]) -> Periods:
+        """The rows of several files."""
+        firsts = np.cumsum([0, *(len(part.values) for part in parts)])
+
+        def where(row: int) -> str:
+            number = int(np.searchsorted(firsts, row, "right")) - 1
+            return parts[number].where(row - firsts[number])
+
+        return cls(
+            np.concatenate([part.start_s for part in parts]),
+            np.concatenate([part.length_s for part in parts]),
+            np.concatenate([part.values for part in parts]),
+            where,
+        )
+
+    def to_prices(self, zone: dt.tzinfo, source: str, notes: tuple[str, ...] = ()) -> Prices:
+        """Equal intervals as short as the shortest period. Rows that price one interval must agree."""
+        first_s = int(self.start_s.min())
+        step_s = int(np.gcd.reduce(np.r_[self.length_s, self.start_s - first_s]))
+        size = (int((self.start_s + self.length_s).max()) - first_s) // step_s
+        if step_s % 60 or size > MAX_ROWS:
+            raise InputError(f"{source}: its periods do not lie on one grid of whole minutes; mend them.")
+        rows, part = repeat_rows(self.length_s // step_s)
+        slots = (self.start_s[rows] - first_s) // step_s + part
+        known = ~np.isnan(self.values[rows])
+        rows, slots = rows[known], slots[known]
+        values = np.full(size, np.nan)
+        values[slots[::-1]] = self.values[rows][::-1]
+        start = pd.Timestamp(first_s, unit="s", tz="UTC").tz_convert(zone)
+        if (clash := values[slots] != self.values[rows]).any():
+            at = int(clash.argmax())
+            when = start + pd.Timedelta(seconds=int(slots[at]) * step_s)
+            raise InputError(
+                f"{self.where(int(rows[at]))}: gives a second, different price for {when:%Y-%m-%d %H:%M}; "
+                "keep one market, and one row for each period."
+            )
+        if self.length_s.max() > step_s:
+            notes = (*notes, f"Longer periods are split into steps of {step_s // 60} minutes at one price.")
+        return Prices(start, step_s // 60, values, source=source, notes=notes)
+
+
+def repeat_rows(counts: Ints) -> tuple[Ints, Ints]:
+    """Each row's number as often as `counts` says, and which of its copies each is, from 0."""
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]

@@ -1,0 +1,116 @@
+"""Markets' ways of telling time: a date with a period number, or a range of two stamps."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.reading.clock import offsets_in_zone, show_time
+from yieldengine.reading.stamps import DAY_S, Ints, Where, parse_stamps
+from yieldengine.reading.zones import standard_offset_s
+
+RANGE = re.compile(r"\s*(.*?\d:\d\d.*?)(?: ?\((\w+)\))? [-\u2013] (.*?\d:\d\d.*?)(?: ?\(\w+\))?\s*")
+_STEPS_S = np.array([3600, 1800, 900, 300])
+# One zone for each set of daylight-saving rules under which a large market trades.
+_SAVING_ZONES = [
+    "Europe/Madrid",
+    "Europe/Lisbon",
+    "Europe/Athens",
+    "America/Los_Angeles",
+    "America/Denver",
+    "America/Chicago",
+    "America/New_York",
+    "America/Santiago",
+    "Australia/Sydney",
+    "Australia/Adelaide",
+    "Pacific/Auckland",
+    "Asia/Jerusalem",
+]
+
+
+def offsets_at(unix_s: Ints, zone: dt.tzinfo | str) -> Ints:
+    """How far a zone is ahead of UTC at each Unix time."""
+    local = pd.DatetimeIndex(unix_s.astype("datetime64[s]")).tz_localize("UTC").tz_convert(zone)
+    return np.asarray(local.tz_localize(None), "datetime64[s]").astype(np.int64) - unix_s
+
+
+def zone_with_offsets(unix_s: Ints, offset_s: Ints) -> str | None:
+    """The name of a zone whose clock changes just as the given offsets do."""
+    return next((name for name in _SAVING_ZONES if (offsets_at(unix_s, name) == offset_s).all()), None)
+
+
+def is_skipped(wall_s: Ints, zone: dt.tzinfo) -> NDArray[np.bool_]:
+    """Which stamps fall in the hour that a clock jumps over in spring."""
+    wall = pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
+    return np.asarray(wall.tz_localize(zone, ambiguous=np.ones(len(wall), bool), nonexistent="NaT").isna())
+
+
+def midnights(days: Ints, zone: dt.tzinfo) -> Ints:
+    """The Unix time at which each day, counted from 1970, begins."""
+    epoch = dt.datetime(1970, 1, 1, tzinfo=zone)
+    return np.array([(epoch + dt.timedelta(days=int(day))).timestamp() for day in days], dtype=np.int64)
+
+
+def numbered_periods(day: Ints, number: Ints, zone: dt.tzinfo, where: Where) -> tuple[Ints, Ints]:
+    """The Unix start and the length of periods numbered from 1 at each midnight of `zone`.
+
+    A day's highest number shows how long its periods are. Markets only ever shorten them, so a day with
+    fewer periods than those before it is a day with some missing.
+    """
+    days, of_row = np.unique(day, return_inverse=True)
+    begins = midnights(days, zone)
+    length = midnights(days + 1, zone) - begins
+    count = np.zeros_like(days)
+    np.maximum.at(count, of_row, number)
+    whole = np.isin(length / count, _STEPS_S)
+    step = np.minimum.accumulate(np.where(whole, length // count, DAY_S))
+    step = np.minimum(step, step[whole.argmax()] if whole.any() else 3600)
+    changes = (length != DAY_S) & (count * step == DAY_S)  # which of its hours is the odd one is not known
+    if (wrong := (count * step > length) | changes).any():
+        at = int(wrong.argmax())
+        raise InputError(
+            f"{where(int(np.argmax((of_row == at) & (number == count[at]))))}: "
+            f"{show_time(days[at] * DAY_S)[:10]} has {length[at] / 3600:g} hours in {zone}, but its periods "
+            f"run to {count[at]}. Mend the day, or give the file's own clock with timezone= (--price-timezone): "
+            "a name such as Europe/Madrid for days of 23 and 25 hours, an offset such as UTC+1 for none."
+        )
+    return begins[of_row] + (number - 1) * step[of_row], step[of_row]
+
+
+def ranged_periods(
+    texts: NDArray[np.object_], zone: dt.tzinfo, where: Where, dayfirst: bool | None
+) -> tuple[Ints, Ints, NDArray[np.bool_]]:
+    """The Unix start and length of ranges such as `01.01.2024 00:00 - 01.01.2024 01:00`.
+
+    The third array marks rows for the skipped spring hour, whose start and length mean nothing.
+    """
+    parts = []
+    for row, text in enumerate(texts):
+        if not (match := RANGE.fullmatch(text)):
+            raise InputError(f"{where(row)}: {text!r} is not a range of two times like the rest; mend it.")
+        parts.append(match.groups(""))
+    starts, marks, ends = zip(*parts, strict=True)
+    both = parse_stamps(starts + ends, lambda row: where(row % len(texts)), dayfirst)
+    wall_s, end_s = np.split(both.wall_s, 2)
+    skipped = np.zeros(len(texts), bool)
+    if both.offset_s is not None:
+        offset_s = both.offset_s[: len(texts)]
+    else:
+        skipped = is_skipped(wall_s, zone)
+        offset_s = offsets_in_zone(np.where(skipped, wall_s - DAY_S, wall_s), zone, where)
+        for row, mark in enumerate(marks):
+            if re.fullmatch("[WCE]ES?T", mark.upper()):
+                standard_s = standard_offset_s(zone, int(show_time(wall_s[row])[:4]))
+                offset_s[row] = standard_s + 3600 * mark.upper().endswith("ST")
+    start_s, shown_s = wall_s - offset_s, end_s - wall_s
+    length_s = (shown_s - 1) % 3600 + 1  # a change of the clock adds or takes a whole hour
+    change_s = offsets_at(start_s + length_s, zone) - offsets_at(start_s, zone)
+    if (wrong := (shown_s != length_s) & (shown_s != length_s + change_s) & ~skipped).any():
+        row = int(wrong.argmax())
+        raise InputError(f"{where(row)}: {texts[row]!r} is not a period of an hour or less; mend it.")
+    return start_s, length_s, skipped

@@ -1,0 +1,90 @@
+"""The table that holds a series: under a header or not, with dates or without."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from yieldengine.errors import InputError
+from yieldengine.reading import dialect
+from yieldengine.reading.files import Document
+from yieldengine.reading.table import Table, check_widths, is_data, is_footer, read_table
+from yieldengine.reading.time_columns import role_of
+
+_DATE = re.compile(r"'?(\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d|\d\d?[- ][a-z]{3}|[a-z]{3,9} \d\d?,? \d{4})", re.I)
+_COMMA_NUMBER = re.compile(r"\s*[-+\u2212]?\d[\d. ]*(,\d+)?\s*")
+
+
+def series_table(document: Document) -> Table:
+    """The table under a header that names a time; or else the rows from the first that holds data."""
+    table = read_table(document, lambda labels: any(map(role_of, labels)) and not is_data(labels))
+    return table or _plain_table(document)
+
+
+def has_dates(table: Table) -> bool:
+    """Whether rows say when they are, so that they must not be read by their order alone."""
+    roles = [role_of(label) for place, label in enumerate(table.labels) if not _counts_rows(table, place)]
+    return any(roles) or any(_DATE.match(table.first(place)) for place in range(len(table.labels)))
+
+
+def value_columns(table: Table) -> list[int]:
+    """The labelled columns that neither tell the time nor number the rows."""
+    places = [place for place, label in enumerate(table.labels) if label and role_of(label) is None]
+    others = [p for p in places if not _DATE.match(table.first(p))]
+    return others[1:] if len(others) > 1 and _counts_rows(table, others[0]) else others
+
+
+def _counts_rows(table: Table, place: int) -> bool:
+    first = table.first(place)
+    if first not in ("0", "1") or len(table.body) < 2:
+        return False
+    rows = (dialect.split_cells(line, table.separator)[place : place + 1] for line in table.body)
+    return all(cell == [str(number)] for number, cell in enumerate(rows, int(first)))
+
+
+def _plain_table(document: Document) -> Table:
+    lines = dialect.split_lines(document.text)
+    numbers = [n for n, line in enumerate(lines, 1) if dialect.has_content(line)]
+    rows = [lines[n - 1] for n in numbers]
+    separator = dialect.find_separator(rows)
+    top = next((i for i, row in enumerate(rows) if is_data(dialect.split_cells(row, separator))), None)
+    if top is None:
+        raise InputError(f"{document.name}: holds no numbers; check that it is the right file.")
+    while is_footer(rows[-1], rows[top], separator) and re.match(r"\W*[^\W\d]{4}", rows[-1]):
+        rows.pop()
+    head, body = rows[:top], rows[top:]
+    if separator == "," and _has_decimal_commas(head, body):
+        separator = ";"
+    above = [dialect.split_cells(line, separator) for line in head]
+    sample = [dialect.split_cells(line, separator) for line in dialect.spread(body)]
+    filled = {place for cells in sample for place, cell in enumerate(cells) if cell}
+    labels, under = [f"column {p + 1}" if p in filled else "" for p in range(max(filled) + 1)], []
+    if len(above) > 1 and all("/" in cell or cell[0] in "([" for cell in above[-1] if cell):
+        under = [above.pop()]  # a row of units
+    if above and (len(filled) == 1 or sum(map(bool, above[-1])) >= max(len(filled) - 1, 1)):
+        named = above.pop()
+        labels = named + labels[len(named) :]
+    comments = [[line] for line in lines[: numbers[top]] if line.lstrip().startswith("#")]
+    table = Table(
+        document.name,
+        labels,
+        preamble=comments + above,
+        subheaders=under,
+        lines=numbers[top : len(rows)],
+        body=body,
+        separator=separator,
+        decimal=dialect.find_decimal_mark({cell for cells in sample for cell in cells}, separator),
+    )
+    check_widths(table, max(place for place, label in enumerate(labels, 1) if label))
+    return table
+
+
+def _has_decimal_commas(head: list[str], body: list[str]) -> bool:
+    """Whether lines such as 58,82 are one column. A header of two labels, or a rising count, says two."""
+    if not any("," in line for line in body) or not all(map(_COMMA_NUMBER.fullmatch, body)):
+        return False
+    if head:
+        return len(dialect.split_cells(head[-1], ",")) == 1
+    firsts = [dialect.parse_number(line.split(",")[0]) or 0.0 for line in body]
+    return not all("," in line for line in body) or not (np.diff(firsts) == 1).all()
