@@ -36,8 +36,10 @@ def _option(kind: Any, names: list[str], metavar: str | None, text: str) -> Any:
 
 def _flags(with_short_names: bool) -> dict[str, Any]:
     return {
-        f"price_{keyword}": _option(kind, [flag, short] if short and with_short_names else [flag], *about)
-        for keyword, (kind, flag, short, *about) in _KEYWORDS.items()
+        f"price_{keyword}": _option(
+            kind, [flag, short] if short and with_short_names else [flag], metavar, text
+        )
+        for keyword, (kind, flag, short, metavar, text) in _KEYWORDS.items()
     }
 
 
