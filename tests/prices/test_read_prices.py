@@ -212,3 +212,9 @@ def test_command(cli, tmp_path):
     code, out, _ = cli("prices", file, "--price-timezone", MADRID, "--price-dayfirst", "--json")
     assert (json.loads(out)["mean_price"], json.loads(out)["start"]) == (15.5, "2024-02-01T00:00:00+01:00")
     assert "15.50 per MWh" in cli("prices", file, "--timezone", MADRID, "--monthfirst")[1]
+
+
+@pytest.mark.parametrize("first", ["n/a", "#N/A", "", "about 4.5"])
+def test_a_spoilt_first_value_does_not_shift_a_bare_column(write, first):
+    with pytest.raises(InputError, match="line 2"):
+        read_column(write("heat", first, "1.5", "2.5"), ["heat"])

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 from yieldengine.errors import InputError
 from yieldengine.prices import units
-from yieldengine.reading import dialect
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.table import Table
 
@@ -71,7 +70,7 @@ def stated_unit(table: Table, place: int) -> tuple[units.Unit | None, str | None
         if units.names_money(title) or re.search(r"(/|per )\s*[kmg]?wh", title, re.IGNORECASE)
     ]
     named = cells_under(table, ("currency", "moneda", "divisa"))
-    named = [text.upper() for text in named if dialect.parse_number(text) is None]
+    named = sorted({units.currency_in(text) or text.upper() for text in named})
     if len(named) > 1:
         raise InputError(f"{table.name}: mixes the currencies {' and '.join(named)}; convert to one.")
     currency = named[0] if named else units.currency_in(own)

@@ -64,12 +64,13 @@ def _rows(document: Document) -> tuple[NDArray[np.float64], list[int]]:
     lines = dialect.split_lines(document.text)
     body = [(n, line) for n, line in enumerate(lines, 1) if n > skip and dialect.has_content(line)]
     separator = dialect.find_separator([line for _, line in body])
-    rows, numbers, closed = [], [], False
+    rows: list[list[float | None]] = []
+    numbers, closed = [], False
     for number, line in body:
         cells = [cell for cell in dialect.split_cells(line, separator) if cell]
         if cells == ["*"] or _TITLE.match(line):
             closed = cells == ["*"]
-        elif not closed or line.lstrip('" ')[0].isdigit():
+        elif (rows and not closed) or line.lstrip('" ')[0].isdigit():
             values = [dialect.parse_number(cell, None) for cell in cells]
             if len(values) != 6 or None in values:
                 raise InputError(

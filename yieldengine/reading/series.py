@@ -68,6 +68,8 @@ def _stamped(
     timeline = build_timeline(found, zone, table.where, stamps or time.convention)
     label = table.labels[place]
     values = timeline.arrange(table.numbers(place), label, table.where)
+    if np.isinf(values).any() or np.isnan(values).all():
+        raise InputError(f"{table.name}: {label!r} is empty or has an infinite value; correct it.")
     return Column(
         values, label, sha256, timeline.start, timeline.step_minutes, timeline.typical, timeline.notes
     )

@@ -9,7 +9,7 @@ import numpy as np
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.files import Document
-from yieldengine.reading.table import Table, check_widths, is_data, is_footer, read_table
+from yieldengine.reading.table import BLANKS, Table, check_widths, is_data, is_footer, read_table
 from yieldengine.reading.time_columns import role_of
 
 _DATE = re.compile(r"'?(\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d|\d\d?[- ][a-z]{3}|[a-z]{3,9} \d\d?,? \d{4})", re.I)
@@ -51,7 +51,13 @@ def _plain_table(document: Document) -> Table:
     top = next((i for i, row in enumerate(rows) if is_data(dialect.split_cells(row, separator))), None)
     if top is None:
         raise InputError(f"{document.name}: holds no numbers; check that it is the right file.")
-    while is_footer(rows[-1], rows[top], separator) and re.match(r"\W*[^\W\d]{4}", rows[-1]):
+    while top and _is_spoilt_value(rows[top - 1], separator):
+        top -= 1
+    while (
+        len(rows) > top + 1
+        and is_footer(rows[-1], rows[top], separator)
+        and re.match(r"\W*[^\W\d]{4}", rows[-1])
+    ):
         rows.pop()
     head, body = rows[:top], rows[top:]
     if separator == "," and _has_decimal_commas(head, body):
@@ -65,6 +71,8 @@ def _plain_table(document: Document) -> Table:
     if above and (len(filled) == 1 or sum(map(bool, above[-1])) >= max(len(filled) - 1, 1)):
         named = above.pop()
         labels = named + labels[len(named) :]
+    if len(filled) == 1 and len(body) % 24:
+        _refuse_empty_lines(document.name, lines, numbers[max(top - 1, 0) : len(rows)])
     comments = [[line] for line in lines[: numbers[top]] if line.lstrip().startswith("#")]
     table = Table(
         document.name,
@@ -78,6 +86,23 @@ def _plain_table(document: Document) -> Table:
     )
     check_widths(table, max(place for place, label in enumerate(labels, 1) if label))
     return table
+
+
+def _is_spoilt_value(line: str, separator: str) -> bool:
+    """A first value such as n/a is no header: dropping it would move every other value by a step."""
+    cells = [cell for cell in dialect.split_cells(line, separator) if cell]
+    if len(cells) != 1 or re.fullmatch("-{3,}", cells[0]):
+        return False
+    return bool(BLANKS.fullmatch(cells[0]) or re.fullmatch(r"\d+|\D{0,8}\d+[.,\uff0e]\d+\D{0,8}", cells[0]))
+
+
+def _refuse_empty_lines(name: str, lines: list[str], numbers: list[int]) -> None:
+    """In a single column that does not make whole days, an empty line may be a lost value."""
+    if np.diff(numbers).min(initial=2) > 1:  # double spacing
+        return
+    for number in range(numbers[0], numbers[-1]):
+        if not lines[number - 1].strip(' \t",;'):
+            raise InputError(f"{name}, line {number}: is empty; put a number there, or remove the line.")
 
 
 def _has_decimal_commas(head: list[str], body: list[str]) -> bool:

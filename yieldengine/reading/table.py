@@ -19,7 +19,7 @@ from yieldengine.reading.files import Document
 
 _MAX_TITLE_ROWS = 500
 _STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d")
-_BLANKS = re.compile(
+BLANKS = re.compile(
     r"-*|\?|#?n/?a|[+-]?(nan|inf)|null|none|missing|n/?d|n/e|s/?d|#[a-z/0¡¿]+[!?]", re.IGNORECASE
 )
 
@@ -105,7 +105,7 @@ class Table:
         decimal = self.decimal or dialect.find_decimal_mark(map(str, cells), self.separator)
         parsed = [cell if isinstance(cell, float) else dialect.parse_number(cell, decimal) for cell in cells]
         for code, (cell, number) in enumerate(zip(map(str, cells), parsed, strict=True)):
-            if number is None and not _BLANKS.fullmatch(cell):
+            if number is None and not BLANKS.fullmatch(cell):
                 problem = f"{cell[:40]!r} is not a number; correct it, or leave the cell empty."
                 raise InputError(
                     f"{self.where(int(np.argmax(codes == code)))}, column {self.labels[column]!r}: "
