@@ -74,8 +74,22 @@ def _trough() -> Iterator[tuple[str, Work]]:
     yield "trough year", from_nothing(case, weather())
 
 
+def _dispatching(name: str, strategy: str) -> Case:
+    return example(name).with_values(
+        {"operation.strategy": strategy, "market.tariff": example("tower150").market.tariff}
+    )
+
+
+def _dispatch() -> Iterator[tuple[str, Work]]:
+    june = weather().rows(3624, 3624 + 24 * 14)
+    yield "tower year, optimal", from_nothing(_dispatching("tower150", "optimal"), weather())
+    yield "trough year, optimal", from_nothing(_dispatching("andasol", "optimal"), weather())
+    yield "tower fortnight, milp", from_nothing(_dispatching("tower150", "milp"), june)
+    yield "tower fortnight, mpc", from_nothing(_dispatching("tower150", "mpc"), june)
+
+
 def workloads() -> dict[str, Work]:
-    return dict(itertools.chain(_tower(), _trough()))
+    return dict(itertools.chain(_tower(), _trough(), _dispatch()))
 
 
 def yields() -> dict[str, float]:
@@ -83,6 +97,7 @@ def yields() -> dict[str, float]:
     tower = example("tower150")
     cases = {
         "tower150": tower,
+        "tower150, optimal": _dispatching("tower150", "optimal"),
         "andasol": example("andasol"),
         "aste1b": example("aste1b"),
         "tower150, maxout": tower.with_values({"operation.strategy": "maxout"}),

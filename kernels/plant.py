@@ -15,7 +15,7 @@ PLANT_STATE = record_type(
 )
 PLANT_BOOK = record_type(
     "collected gas_heat defocus tank_loss charge_loss discharge_loss storage_change steam_warming bottling "
-    "turbine_start turbine_heat cycle_rejection gross auxiliaries pump offline collector_power unavailable "
+    "turbine_start turbine_heat cycle_rejection gross auxiliaries pump offline collector_power curtailed unavailable "
     "exported imported revenue stored_mwh storage_mwh_h generating_h",
     "hot_starts warm_hot_starts warm_cold_starts cold_starts steam_state turbine_state steam_moves "
     "turbine_moves",
@@ -39,6 +39,7 @@ class Plant(NamedTuple):
     burner: Burner
     start_level_mwh: float  # the tank alone starts the plant from this level up
     availability: float
+    export_limit_mw: float
     shortcuts: bool  # skip the search for events in steps that cannot hold one; off only to test that
 
 
@@ -58,3 +59,4 @@ class Orders(NamedTuple):
     heat_mw: Floats  # for the turbine: zero stops the plant, and infinity asks for full load
     gas_mw: Floats  # to burn; or empty, and gas then tops a running turbine up to `top_up_load`
     top_up_load: float
+    export_mw: Floats  # the most to export; or empty

@@ -7,9 +7,9 @@ through those, and every other step is cut into stretches.
 import math
 
 from kernels.backup import burn, start_year
-from kernels.cycle import HEAT, Air, find_air, full_load, operating_point
-from kernels.interpolation import blend, locate
+from kernels.cycle import GROSS, HEAT, Air, find_air, full_load, operating_point
 from kernels.jit import Ints, Record, Records, kernel, part, unsigned
+from kernels.meter import export_limit, heat_for_net, pump_power, sell
 from kernels.plant import Orders, Plant, Steps
 from kernels.states import TINY, State, is_running
 from kernels.storage import available, can_cover, exchange
@@ -19,22 +19,6 @@ from kernels.stretches import through_events
 @part
 def _target(plant: Plant, setpoint_mw: float, full_mw: float) -> float:
     return min(max(setpoint_mw, plant.turbine.min_heat_mw), full_mw) if setpoint_mw > 0 else 0.0
-
-
-@part
-def _pump(plant: Plant, taken_mw: float, cell: int) -> tuple[float, int]:
-    if taken_mw <= TINY:
-        return 0.0, cell
-    curve = plant.consumers.pump
-    cell, place = locate(curve.x, taken_mw, cell)
-    return blend(curve.y[unsigned(cell)], curve.y[unsigned(cell + 1)], place), cell
-
-
-@part
-def _sell(plant: Plant, mwh: float, money: float, row: Record) -> None:
-    row.unavailable += mwh * (1 - plant.availability)
-    row.exported += mwh * plant.availability
-    row.revenue += money * plant.availability
 
 
 @part
@@ -121,10 +105,10 @@ def _run_steadily(
         pump_mw = 0.0
         if not plant.consumers.pump_in_auxiliaries:
             taken_mw = solar_mw - moved.defocused_mwh / span if moved.defocused_mwh > 0 else solar_mw
-            pump_mw, pump_cell = _pump(plant, taken_mw, pump_cell)
+            pump_mw, pump_cell = pump_power(plant, taken_mw, pump_cell)
         pump = pump_mw * span + tank.pump_per_mw * (moved.charged_mwh + moved.drawn_mwh)
         net = (gross_mw - auxiliaries_mw - steps.collector_power_mw[at]) * span - pump
-        if net <= 0:
+        if not 0 < net <= export_limit(plant, orders, at) * span:
             break
         stored = moved.stored_mwh
         hours += span
@@ -156,7 +140,7 @@ def _run_steadily(
     row.pump += pumped
     row.collector_power += collector
     row.storage_mwh_h += level_h
-    _sell(plant, sold, money, row)
+    sell(plant, sold, money, row)
     return i
 
 
@@ -168,6 +152,11 @@ def _eventful_step(
     delay = steps.solar_delay_h[i] if solar_mw > 0 else 0.0
     full_mw = full_load(plant.cycle, air, HEAT)
     target_mw = _target(plant, orders.heat_mw[i], full_mw)
+    limit_mw = export_limit(plant, orders, i)
+    if limit_mw < full_load(plant.cycle, air, GROSS):
+        target_mw = min(
+            target_mw, max(heat_for_net(plant, steps, i, air, limit_mw), plant.turbine.min_heat_mw)
+        )
     gas_mw = _gas(plant, now, orders, i, solar_mw, min(target_mw, orders.top_up_load * full_mw), hours)
     net, defocused, pump_h = -steps.collector_power_mw[i] * hours, 0.0, 0.0
     for lit in range(0 if delay > 0 else 1, 2):  # before the collector delivers, and after
@@ -179,11 +168,14 @@ def _eventful_step(
         net += made
         row.defocus += defocused
     if pump_h > 0 and solar_mw > 0:
-        pumped = _pump(plant, (solar_mw * hours - defocused) / (hours - delay), 0)[0] * pump_h
+        pumped = pump_power(plant, (solar_mw * hours - defocused) / (hours - delay), 0)[0] * pump_h
         row.pump += pumped
         net -= pumped
+    if net > limit_mw * hours:  # even the least load is too much
+        row.curtailed += net - limit_mw * hours
+        net = limit_mw * hours
     if net > 0:
-        _sell(plant, net, net * steps.sale_price[i], row)
+        sell(plant, net, net * steps.sale_price[i], row)
     else:
         row.imported -= net
         row.revenue += net * steps.purchase_price[i]

@@ -53,32 +53,32 @@ def _section_loss(
 
 
 @part
-def march_loop(loop: Loop, oil: Oil, losses: Floats, flow: float) -> tuple[float, float]:
-    """The W/m to absorb for `flow` kg/s to leave at the outlet temperature, and the mean W/m lost."""
+def march_loop(loop: Loop, oil: Oil, losses: Floats, flow: float) -> float:
+    """The mean W/m lost in sunlight that brings `flow` kg/s to the outlet temperature."""
     enthalpy_of, section_m = Curve(oil.temp_c, oil.enthalpy), loop.length_m / SECTIONS
     inlet, outlet = evaluate(enthalpy_of, loop.inlet_c), evaluate(enthalpy_of, loop.outlet_c)
     useful = flow * (outlet - inlet) / loop.length_m
-    mean_loss = loss_at(loop.tube_c, losses, loop.outlet_c)
-    for done in range(400):
-        absorbed, enthalpy, total, loss = useful + mean_loss, inlet, 0.0, mean_loss
+    low = loss_at(loop.tube_c, losses, loop.inlet_c)
+    high = loss_at(loop.tube_c, losses, loop.outlet_c + GREATEST_RISE_K)
+    while high - low > 0.02:  # bisection on the mean loss, which the march must give back
+        mean_loss = loss = 0.5 * (low + high)
+        enthalpy, total = inlet, 0.0
         for _ in range(SECTIONS):
-            middle = min(max(enthalpy + 0.5 * (absorbed - loss) * section_m / flow, inlet), outlet)
-            loss = _section_loss(loop, oil, losses, middle, flow, absorbed)
-            enthalpy += (absorbed - loss) * section_m / flow
+            middle = min(max(enthalpy + 0.5 * (useful + mean_loss - loss) * section_m / flow, inlet), outlet)
+            loss = _section_loss(loop, oil, losses, middle, flow, useful + mean_loss)
+            enthalpy += (useful + mean_loss - loss) * section_m / flow
             total += loss / SECTIONS
-        if abs(total - mean_loss) < 1e-3:
-            return useful + total, total
-        mean_loss = blend(mean_loss, total, 1.0 if done < 10 else 0.2)
-    return math.nan, math.nan
+        low, high = (mean_loss, high) if total > mean_loss else (low, mean_loss)
+    return 0.5 * (low + high)
 
 
 @kernel
 def march_loops(loop: Loop, oil: Oil, losses: Floats, flows: Floats, out: Floats) -> None:
-    """Fill out[air, wind, flow] with the mean W/m lost. NaN marks a failure to converge."""
+    """Fill out[air, wind, flow] with the mean W/m lost."""
     for a in range(losses.shape[0]):
         for w in range(losses.shape[1]):
             for f in range(len(flows)):
-                out[a, w, f] = march_loop(loop, oil, losses[a, w], flows[f])[1]
+                out[a, w, f] = march_loop(loop, oil, losses[a, w], flows[f])
 
 
 @kernel

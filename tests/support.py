@@ -160,3 +160,12 @@ def random_trough(rng):
             "up_to_load": rng.uniform(0.3, 1),
         }
     return ye.load_case("andasol").with_values(values)
+
+
+def made_prices(
+    weather,
+    by_hour=lambda hour: 55 + 25 * np.cos((hour - 20) * np.pi / 12) + 12 * np.cos((hour - 8) * np.pi / 6),
+):
+    """Hourly prices over the weather's span, dearest in the evening."""
+    index = pd.date_range(weather.start.floor("D"), periods=24 * (int(weather.days) + 2), freq="h")
+    return ye.read_prices(pd.Series(by_hour(index.hour.to_numpy()), index, name="price"))

@@ -6,17 +6,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kernels.cycle import HEAT
 from kernels.jit import Records
-from kernels.plant import Orders, Plant, Steps
 from yieldengine.case import Case
 from yieldengine.collectors import Collected, collect
 from yieldengine.errors import ConvergenceError, InputError
-from yieldengine.operation.loop import PlantState, first_state, run_loop, steps_of
+from yieldengine.operation.loop import (
+    Operation,
+    PlantState,
+    Progress,
+    Setting,
+    first_state,
+    run_loop,
+    steps_of,
+)
 from yieldengine.operation.plant import build_plant
-from yieldengine.operation.strategies import plan
-from yieldengine.prices.steps import StepPrices, prices_on
+from yieldengine.operation.strategies import operate
+from yieldengine.prices import Prices
+from yieldengine.prices.steps import prices_on
 from yieldengine.results import Result, ledger
-from yieldengine.timeline import Timeline, build_timeline
+from yieldengine.timeline import build_timeline
 from yieldengine.weather import Weather
 
 BALANCE_TOLERANCE = 1e-9
@@ -26,24 +35,26 @@ BALANCE_TOLERANCE = 1e-9
 class _Run:
     """A finished run's stages, from which its tables are built on demand."""
 
-    case: Case
-    timeline: Timeline
-    prices: StepPrices
-    state: PlantState
+    setting: Setting
     collected: Collected
-    plant: Plant
-    steps: Steps
-    orders: Orders
+    operation: Operation
     book: Records
 
-    def table(self, name: str) -> pd.DataFrame:
-        return self.series() if name == "series" else self.monthly()
+    @property
+    def priced(self) -> bool:
+        return self.setting.prices.alignment is not None
 
-    def summary(self, weather: Weather) -> dict[str, Any]:
-        case, hours = self.case, weather.days * 24
-        priced = self.prices.alignment is not None
-        figures = ledger.summarise(self.collected.book, self.book, priced, hours, case.storage.minimum_mwh)
+    def table(self, name: str) -> pd.DataFrame:
         return {
+            "series": self.series,
+            "monthly": self.monthly,
+            "windows": self.operation.windows or pd.DataFrame,
+        }[name]()
+
+    def summary(self, currency: str) -> dict[str, Any]:
+        case, weather = self.setting.case, self.setting.weather
+        hours = weather.days * 24
+        summary = {
             "case": case.name,
             "weather": weather.source,
             "strategy": case.operation.strategy,
@@ -51,35 +62,40 @@ class _Run:
             "days": weather.days,
             "whole_year": weather.whole_year,
             "dni_kwh_m2": weather.dni_kwh_m2,
-            **figures,
-            **(ledger.fuel(figures, case.backup.efficiency, case.backup.fuel_price) if case.backup else {}),
-            "capacity_factor": figures["gross_mwh"] / (case.turbine.gross_mw * hours),
-            **(
-                {"currency": case.market.currency, "price_alignment": self.prices.alignment} if priced else {}
-            ),
+            **ledger.summarise(self.collected.book, self.book, self.priced, hours, case.storage.minimum_mwh),
+            **self.operation.summary,
         }
+        summary["capacity_factor"] = summary["gross_mwh"] / (case.turbine.gross_mw * hours)
+        if case.backup:
+            summary |= ledger.fuel(summary, case.backup.efficiency, case.backup.fuel_price)
+        if self.priced:
+            summary |= ledger.earnings(summary, case.dispatch.start_cost)
+            summary |= {"currency": currency, "price_alignment": self.setting.prices.alignment}
+        return summary
 
     def monthly(self) -> pd.DataFrame:
-        columns = ledger.figures(
-            ledger.columns_of(self.collected.book, self.book), self.prices.alignment is not None
-        )
-        days = self.timeline.by_month(1.0).round(6) / 24
-        columns = {"days": days, "dni_kwh_m2": self.timeline.by_month(self.timeline.dni) / 1000, **columns}
-        return pd.DataFrame(columns, index=pd.Index(self.timeline.months, name="month"))
+        timeline = self.setting.timeline
+        columns = {
+            "days": timeline.by_month(1.0).round(6) / 24,
+            "dni_kwh_m2": timeline.by_month(timeline.dni) / 1000,
+        }
+        columns |= ledger.figures(ledger.columns_of(self.collected.book, self.book), self.priced)
+        columns |= {f"{name}h": timeline.by_month(values) for name, values in self.operation.series.items()}
+        return pd.DataFrame(columns, index=pd.Index(timeline.months, name="month"))
 
     def series(self) -> pd.DataFrame:
         """The same kernels once more, booking every step apart."""
-        timeline = self.timeline
-        collector = collect(self.case, timeline, self.state.collector, by_step=True).book
-        book, _ = run_loop(self.plant, self.state, timeline, self.steps, self.orders, by_step=True)
+        case, _, timeline, prices, plant, steps, state = self.setting
+        collector = collect(case, timeline, state.collector, by_step=True).book
+        book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
         columns = ledger.step_columns(
-            ledger.columns_of(collector, book), timeline.hours, self.case.storage.minimum_mwh
+            ledger.columns_of(collector, book), timeline.hours, case.storage.minimum_mwh
         )
         columns |= {name: getattr(timeline, name).copy() for name in ("dni", "temp_air", "wind_speed")}
-        columns["setpoint_mw"] = np.minimum(self.orders.heat_mw, self.plant.cycle.mw[..., 0].max())
-        if self.prices.alignment is not None:
-            columns |= {"price": self.prices.sale.copy(), "revenue": book["revenue"].copy()}
-        return pd.DataFrame(columns, index=timeline.index, copy=False)
+        columns["setpoint_mw"] = np.minimum(self.operation.orders.heat_mw, plant.cycle.mw[..., HEAT].max())
+        if self.priced:
+            columns |= {"price": prices.sale.copy(), "revenue": book["revenue"].copy()}
+        return pd.DataFrame(columns | dict(self.operation.series), index=timeline.index, copy=False)
 
 
 def _notes(case: Case, weather: Weather) -> tuple[str, ...]:
@@ -92,23 +108,46 @@ def _notes(case: Case, weather: Weather) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def simulate(case: Case, weather: Weather, prices: None = None, *, state: PlantState | None = None) -> Result:
-    """Run a case over a weather record, from a cold plant or from an earlier result's `final_state`."""
-    if not isinstance(case, Case) or not isinstance(weather, Weather):
-        raise InputError("simulate takes a case from load_case and weather from read_weather; pass those.")
-    state = first_state(case, state)
-    timeline = build_timeline(case, weather)
-    step_prices = prices_on(timeline, case.market)
+def prepare(
+    case: Case, weather: Weather, prices: Prices | None, state: PlantState | None = None
+) -> tuple[Setting, Collected]:
+    """The stages before the strategy."""
+    if not (isinstance(case, Case) and isinstance(weather, Weather) and isinstance(prices, Prices | None)):
+        raise InputError(
+            "Pass a case from load_case, weather from read_weather, and any prices from read_prices."
+        )
+    state, timeline = first_state(case, state), build_timeline(case, weather)
+    step_prices = prices_on(timeline, case.market, prices)
     collected = collect(case, timeline, state.collector)
     plant, steps = build_plant(case, collected.pump, timeline), steps_of(timeline, collected, step_prices)
-    orders = plan(case, plant, state, timeline, steps, step_prices)
-    book, final = run_loop(plant, state, timeline, steps, orders, by_step=False)
-    run = _Run(case, timeline, step_prices, state, collected, plant, steps, orders, book)
-    summary = run.summary(weather)
+    return Setting(case, weather, timeline, step_prices, plant, steps, state), collected
+
+
+def simulate(
+    case: Case,
+    weather: Weather,
+    prices: Prices | None = None,
+    *,
+    state: PlantState | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run a case over a weather record. `prices` take the place of the case's tariff.
+
+    It begins with a cold plant, or from `state`, such as an earlier result's `final_state`. The optimisers call
+    `progress(done, total)` as they go.
+    """
+    setting, collected = prepare(case, weather, prices, state)
+    operation = operate(setting, progress)
+    book, final = run_loop(
+        setting.plant, setting.state, setting.timeline, setting.steps, operation.orders, by_step=False
+    )
+    run = _Run(setting, collected, operation, book)
+    summary = run.summary((prices.currency if prices is not None else None) or case.market.currency)
     if not summary["balance_residual"] < BALANCE_TOLERANCE:
         raise ConvergenceError(
             f"{case.label}: the energy balance is open by {summary['balance_residual']:.2g} of the sunlight, so "
             "there is no result. This is a fault in the engine; please report it with the case."
         )
+    notes = (*_notes(case, weather), *setting.prices.notes, *operation.notes)
     final_state = PlantState.from_record(final, collected.final_state)
-    return Result(summary, case, weather, state, final_state, _notes(case, weather), run.table)
+    return Result(summary, case, weather, setting.state, final_state, notes, run.table, prices=prices)

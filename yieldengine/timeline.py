@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -111,6 +112,20 @@ def mean_over(edges: Floats, values: Floats, new_edges: Floats) -> Floats:
     out = np.empty(len(new_edges) - 1)
     resample_mean(edges, np.array(values, dtype=float), new_edges, out)
     return out
+
+
+def series_over(
+    values: Sequence[float], step_minutes: int, start: dt.datetime | None, edges_s: Floats, key: str
+) -> Floats:
+    """A case's own series over the given intervals, all of which it must cover. With no `start` it begins with them."""
+    own = _edges(start.timestamp() if start else edges_s[0], len(values) * step_minutes, step_minutes)
+    if own[0] > edges_s[0] or own[-1] < edges_s[-1]:
+        ends = [f"{pd.Timestamp(s, unit='s'):%Y-%m-%d %H:%M}" for s in (*own[[0, -1]], *edges_s[[0, -1]])]
+        raise InputError(
+            f"{key} runs from {ends[0]} to {ends[1]}, but the weather from {ends[2]} to {ends[3]} (UTC); "
+            "give values for all of it, or check their step_minutes and start."
+        )
+    return mean_over(own, np.array(values), edges_s)
 
 
 def _edges(start_s: float, total_minutes: int, step_minutes: int) -> Floats:

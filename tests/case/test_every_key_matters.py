@@ -61,15 +61,14 @@ def numeric_keys(case):
     return [key for key in keys if type(case.value(key)) in (int, float)]
 
 
-def idle_keys(case, keys):
-    weather = replace(made_weather(60, 30, rng=np.random.default_rng(3)), site=None, check_sun=False)
+def idle_keys(case, keys, strategies=("sun_following", "maxout"), days=60):
+    weather = replace(made_weather(days, 30, rng=np.random.default_rng(3)), site=None, check_sun=False)
 
     def outcome(case):
         summaries = [
-            ye.simulate(case.with_values({"operation.strategy": s}), weather).summary
-            for s in ("sun_following", "maxout")
+            ye.simulate(case.with_values({"operation.strategy": s}), weather).summary for s in strategies
         ]
-        return [(s["net_mwh"], s["revenue"], s.get("gas_fuel_cost")) for s in summaries]
+        return [(s["net_mwh"], s["profit"], s.get("gas_fuel_cost")) for s in summaries]
 
     base, values = outcome(case), {key: case.value(key) for key in keys}
     moved = {
@@ -86,5 +85,30 @@ def idle_keys(case, keys):
 def test_every_number_changes_the_result(name, busy, sections):
     case = ye.load_case(name).with_values(busy)
     keys = [key for key in numeric_keys(case) if key.startswith(sections)]
+    keys = [key for key in keys if not key.startswith(("dispatch", "forecast", "economics"))]
     assert len(keys) > 45
     assert idle_keys(case, keys) == []
+
+
+def test_every_number_of_the_optimisers_changes_the_result(tower):
+    dispatch = {
+        "horizon_h": 27,
+        "start_cost": 900,
+        "ramp_cost": 3,
+        "terminal_value": 38,
+        "standstill_h": 8.5,
+        "start_min_fraction": 0.6,
+    }
+    dispatch |= {"min_up_h": 10, "min_down_h": 10, "shortfall_penalty": 60}
+    forecast = {"source": "error_model", "rmae": 0.3, "bias": 0.05, "seed": 2, "blend_h": 10}
+    case = tower.with_values(
+        {"dispatch": dispatch, "forecast": forecast, "site.longitude": 0.5, "grid.export_limit_mw": 120}
+    )
+    elsewhere = ("dispatch.gap", "dispatch.time_limit_s", "forecast.step_minutes")  # the MILP's, and a file's
+    keys = [
+        key
+        for key in numeric_keys(case)
+        if key.startswith(("dispatch", "forecast", "grid")) and key not in elsewhere
+    ]
+    assert len(keys) > 15
+    assert idle_keys(case, keys, ("optimal", "mpc"), days=12) == []

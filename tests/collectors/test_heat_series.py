@@ -17,7 +17,7 @@ def test_a_day_by_hand(andasol):
     assert summary["loss_steam_warming_mwh"] == pytest.approx(13.9, abs=0.01)
     stored = (120 - 52.58) * 15.86 / 60 * 0.95**2
     assert summary["gross_mwh"] == pytest.approx(
-        (0.3962 * 120 - 3.115) * (8 - 15.86 / 60) + stored * 44.03 / 119, abs=0.05
+        (0.3962 * 120 - 3.115) * (8 - 15.86 / 60) + stored * 0.3962, abs=0.05
     )
 
 

@@ -91,9 +91,16 @@ class Market(Section):
     currency: str = "EUR"
     tariff: Tariff | None = None
     purchase_price: Number | None = None
+    price_factor: NonNegative = 1.0
+    match: Literal["auto", "real_time", "calendar"] = "auto"
 
 
 class Operation(Section):
-    strategy: Literal["sun_following", "maxout"] = "sun_following"
+    strategy: Literal["sun_following", "maxout", "optimal", "milp", "day_ahead", "mpc"] = "sun_following"
     start_level_mwh: NonNegative | None = None
     peak_hours: Positive | None = Field(None, le=24)
+
+    @property
+    def planned(self) -> bool:
+        """Whether an optimiser gives the orders."""
+        return self.strategy not in ("sun_following", "maxout")

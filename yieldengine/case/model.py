@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from yieldengine._files import replacing
 from yieldengine.case.base import Number, Section, Whole, require
+from yieldengine.case.dispatch import Dispatch, Economics, Forecast
 from yieldengine.case.market import Market, Operation
 from yieldengine.case.messages import explain, unknown_key
 from yieldengine.case.plant import Auxiliaries, Backup, Cycle, Grid, SteamGenerator, Storage, Turbine
@@ -58,6 +59,9 @@ class Case(Section):
     grid: Grid = Field(default_factory=Grid)
     market: Market = Field(default_factory=Market)
     operation: Operation = Field(default_factory=Operation)
+    dispatch: Dispatch = Field(default_factory=Dispatch)
+    forecast: Forecast = Field(default_factory=Forecast)
+    economics: Economics | None = None
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     def _check(self) -> None:

@@ -118,4 +118,5 @@ class Backup(Section):
 
 
 class Grid(Section):
-    availability: Fraction = 1.0
+    availability: Efficiency = 1.0
+    export_limit_mw: Positive | None = None

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from yieldengine._version import __version__
-from yieldengine.cli import cases, receiver, run, weather
+from yieldengine.cli import cases, prices, receiver, run, size, weather
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -25,5 +25,14 @@ def _about(
     """Annual yield of concentrating solar power plants."""
 
 
-for command in (run.run, weather.weather, receiver.receiver, cases.example, cases.import_sam, cases.schema):
+for command in (
+    run.run,
+    weather.weather,
+    prices.prices,
+    size.size,
+    receiver.receiver,
+    cases.example,
+    cases.import_sam,
+    cases.schema,
+):
     app.command()(command)

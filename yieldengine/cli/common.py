@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import ctypes
 import json
+import os
 import sys
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +18,8 @@ from yieldengine.errors import InputError
 
 if TYPE_CHECKING:
     from yieldengine.case import Case
+    from yieldengine.results import Result
+    from yieldengine.results.study import Study
     from yieldengine.weather import Weather
 
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A TOML case file, or the name of an example.")]
@@ -36,7 +40,8 @@ def tell(message: str) -> None:
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(value, indent=2))
+    """A figure that does not exist is null, since JSON has no NaN."""
+    print(json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None), indent=2))
 
 
 def parse_value(text: str) -> Any:
@@ -86,7 +91,7 @@ def check_output(path: Path | None, *inputs: str | Path | None) -> None:
 
 
 @contextmanager
-def announcing_compilation() -> Iterator[None]:
+def _announcing_compilation() -> Iterator[None]:
     """Say so, once, if the kernels have to be compiled."""
     from numba.core import event
 
@@ -105,3 +110,43 @@ def announcing_compilation() -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+@contextmanager
+def _solver_chatter_to_stderr() -> Iterator[None]:
+    """HiGHS now and then prints from C, which would spoil the one JSON object on standard output."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        with suppress(OSError, TypeError):
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+@contextmanager
+def working(label: str) -> Iterator[Callable[[int, int], None]]:
+    """The frame for a command's computing. It yields a callback that shows progress once a second has passed."""
+    from yieldengine.cli.progress import ProgressBar
+
+    with _announcing_compilation(), _solver_chatter_to_stderr(), closing(ProgressBar(label)) as bar:
+        yield bar.update
+
+
+def finish(result: Result | Study, out: Path | None, as_json: bool, show: Callable[[], None]) -> None:
+    """Save, print, and tell what was repaired or assumed."""
+    from yieldengine.results.remarks import remarks
+
+    if out:
+        result.save(out)
+    if as_json:
+        print_json(result.summary)
+    else:
+        show()
+    for remark in remarks(result):
+        tell(f"Note: {remark}")
+    if out:
+        tell(f"Saved to {out}.")

@@ -27,7 +27,7 @@ def receiver(
     from yieldengine.cli.display import show_table
     from yieldengine.collectors import solve_receiver
 
-    with common.announcing_compilation():
+    with common.working("Receiver"):
         point = solve_receiver(common.open_case(case, settings), incident_mw, temp_air_c, wind_m_s, flow_kg_s)
     if as_json:
         common.print_json(point.summary | ({"sections": point.sections.to_dict("list")} if sections else {}))

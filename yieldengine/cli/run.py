@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from yieldengine.cli import common
+from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.weather import with_reading_flags
 
 if TYPE_CHECKING:
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
 
 
 @with_reading_flags
+@with_price_flags
 def run(
     case: common.CaseName,
     weather: common.WeatherFile = None,
@@ -17,6 +19,7 @@ def run(
     out: common.OutFile = None,
     as_json: common.AsJson = False,
     *,
+    prices: Any,
     reading: dict[str, Any],
 ) -> None:
     """Simulate a plant over a weather record: production, months and the loss table."""
@@ -24,27 +27,18 @@ def run(
     plant, record = common.open_case(case, settings), common.open_weather(weather, reading)
     from yieldengine.simulation import simulate
 
-    with common.announcing_compilation():
-        result = simulate(plant, record)
-        if out:
-            result.save(out)
-    if as_json:
-        common.print_json(result.summary)
-    else:
-        show_run(result)
-    for repair in record.repairs:
-        common.tell(f"Weather repair: {repair.column}, {repair.count:,} values: {repair.detail}")
-    for note in (*plant.notes, *record.notes, *result.notes):
-        common.tell(f"Note: {note}")
-    if out:
-        common.tell(f"Saved to {out}.")
+    with common.working("Dispatch") as progress:
+        result = simulate(plant, record, prices, progress=progress)
+    common.finish(result, out, as_json, lambda: show_run(result))
 
 
 def show_run(result: "Result") -> None:
-    from yieldengine.cli.display import console, show_table
+    from yieldengine.cli.display import console, show_summary, show_table
 
     s = result.summary
     console().print(f"{s['case']} on {s['weather']}: {s['strategy']}, steps of {s['step_minutes']} min\n")
+    if "revenue" in s:
+        console().print(f"Prices: {s['price_alignment']}\n")
     rows = [
         ("DNI", f"{s['dni_kwh_m2']:,.1f}", "kWh/m²"),
         *(
@@ -58,6 +52,20 @@ def show_run(result: "Result") -> None:
         ("Balance residual", f"{s['balance_residual']:.0e}", ""),
     ]
     show_table("The year" if s["whole_year"] else f"{s['days']:g} days (not annual figures)", None, rows)
+    if "dispatch_windows" in s:
+        keys = (
+            "planned_net_mwh",
+            "committed_mwh",
+            "deviation_mwh",
+            "penalties",
+            "start_cost",
+            "ramp_cost",
+            "profit",
+            "equivalent_price",
+            "loss_defocus_mwh",
+            "mean_storage_mwh",
+        )
+        show_summary("Dispatch", {key: s[key] for key in s if key in keys or key.startswith("dispatch_")})
     columns = {
         "dni_kwh_m2": "DNI kWh/m²",
         "gross_mwh": "Gross MWh",

@@ -1,8 +1,11 @@
 """Running the plant loop, and the small record from which it resumes."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from kernels.jit import Floats, Records
 from kernels.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, Steps
@@ -12,7 +15,9 @@ from yieldengine.collectors.base import Collected, CollectorState
 from yieldengine.errors import InputError
 from yieldengine.prices.steps import StepPrices
 from yieldengine.timeline import Timeline
+from yieldengine.weather import Weather
 
+Progress = Callable[[int, int], None]  # told how much is done, and of how much
 _LONG_AGO_H = 1e4
 
 
@@ -42,6 +47,28 @@ class PlantState:
         return cls(**dict(zip(PLANT_STATE.names or (), states[0].item(), strict=True)), collector=collector)
 
 
+class Setting(NamedTuple):
+    """All that a strategy is given."""
+
+    case: Case
+    weather: Weather
+    timeline: Timeline
+    prices: StepPrices
+    plant: Plant
+    steps: Steps
+    state: PlantState
+
+
+class Operation(NamedTuple):
+    """A strategy's orders, and what it has to say about how it came by them."""
+
+    orders: Orders
+    summary: Mapping[str, Any] = {}
+    series: Mapping[str, Floats] = {}
+    windows: Callable[[], pd.DataFrame] | None = None
+    notes: tuple[str, ...] = ()
+
+
 def first_state(case: Case, state: PlantState | None) -> PlantState:
     usable = case.storage.capacity_mwh - case.storage.minimum_mwh
     if state is None:
@@ -60,7 +87,7 @@ def steps_of(timeline: Timeline, collected: Collected, prices: StepPrices) -> St
 
 def heat_orders(case: Case, heat_mw: Floats) -> Orders:
     """Orders for the turbine alone. Any gas tops it up."""
-    return Orders(heat_mw, np.empty(0), case.backup.up_to_load if case.backup else 0.0)
+    return Orders(heat_mw, np.empty(0), case.backup.up_to_load if case.backup else 0.0, np.empty(0))
 
 
 def run_loop(

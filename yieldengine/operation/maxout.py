@@ -4,14 +4,15 @@ import numpy as np
 
 from kernels.jit import Floats
 from kernels.maxout import AFTER_PEAK, BEFORE_PEAK, LAST_OF_PEAK, PEAK, Levels, Starts, plan_maxout
-from kernels.plant import PLANT_BOOK, Orders, Plant, Steps
+from kernels.plant import PLANT_BOOK, Orders
 from yieldengine._stages import stage
-from yieldengine.case import Case
 from yieldengine.clock import wall_clock_s
-from yieldengine.operation.loop import PlantState, heat_orders
-from yieldengine.operation.plant import power_block, start_needs
+from yieldengine.operation.loop import Setting, heat_orders
+from yieldengine.operation.plant import power_block, start_trace
 from yieldengine.prices.steps import StepPrices
 from yieldengine.timeline import Timeline
+
+MARKET_PEAK_HOURS = 4.0  # a market's top price lasts an hour or less
 
 
 @stage(keep=2)
@@ -33,21 +34,23 @@ def peak_periods(timeline: Timeline, prices: StepPrices, peak_hours: float | Non
     return period
 
 
-def maxout_orders(
-    case: Case, plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, prices: StepPrices
-) -> Orders:
-    period = peak_periods(timeline, prices, case.operation.peak_hours)
-    hours, heat_mwh, _ = start_needs(power_block(case), case.cycle.design_temp_c)
+def maxout_orders(setting: Setting) -> Orders:
+    case, timeline, prices = setting.case, setting.timeline, setting.prices
+    peak_hours = case.operation.peak_hours or (None if prices.alignment == "tariff" else MARKET_PEAK_HOURS)
+    traces = [
+        start_trace(power_block(case), kind, case.cycle.design_temp_c)
+        for kind in range(len(case.turbine.starts))
+    ]
+    starts = Starts(
+        np.array([t.edges_h[-1] for t in traces]), np.array([t.steam_mw @ np.diff(t.edges_h) for t in traces])
+    )
     levels, orders = Levels(*np.empty((3, len(timeline) + 1))), heat_orders(case, np.empty(len(timeline)))
-    plan_maxout(
-        plant,
-        state.record(),
-        steps,
-        period,
-        Starts(hours, heat_mwh),
-        levels,
+    period, bounds, scratch = (
+        peak_periods(timeline, prices, peak_hours),
         timeline.bounds(by_step=True),
         np.zeros(1, PLANT_BOOK),
-        orders,
+    )
+    plan_maxout(
+        setting.plant, setting.state.record(), setting.steps, period, starts, levels, bounds, scratch, orders
     )
     return orders

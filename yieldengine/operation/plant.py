@@ -19,7 +19,7 @@ from yieldengine.errors import InputError
 from yieldengine.operation.cycle import cycle_table
 from yieldengine.timeline import Timeline
 
-_GREATEST_RESERVE = 0.25  # of the usable heat, kept back for bottling
+GREATEST_RESERVE = 0.25  # of the usable heat, kept back for bottling
 
 
 class PowerBlock(NamedTuple):
@@ -93,13 +93,19 @@ def power_block(case: Case) -> PowerBlock:
         raise InputError(f"{case.label}: {error}") from None
 
 
-def _tank(storage: plant.Storage, block: PowerBlock) -> Tank:
-    usable = storage.capacity_mwh - storage.minimum_mwh
+def bottling_reserve(storage: plant.Storage, block: PowerBlock) -> float:
+    """The MWh of the tank that are kept back for a stop."""
     losses = (storage.discharge_loss_mw + storage.tank_loss_mw) * float(block.steam.curve.x[-1])
     reserve = (block.bottling_mwh + losses) / storage.discharge_efficiency if block.bottling_mwh else 0.0
+    return min(reserve, GREATEST_RESERVE * (storage.capacity_mwh - storage.minimum_mwh))
+
+
+def _tank(storage: plant.Storage, block: PowerBlock, planned: bool) -> Tank:
+    """An optimiser keeps the reserve itself, at the end of each period, and lets the loop borrow it in between."""
+    usable = storage.capacity_mwh - storage.minimum_mwh
     return Tank(
         usable_mwh=usable,
-        reserve_mwh=min(reserve, _GREATEST_RESERVE * usable),
+        reserve_mwh=0.0 if planned else bottling_reserve(storage, block),
         loss_mw=storage.tank_loss_mw if usable else 0.0,
         discharge_loss_mw=storage.discharge_loss_mw,
         charge_efficiency=storage.charge_efficiency,
@@ -114,9 +120,12 @@ def _tank(storage: plant.Storage, block: PowerBlock) -> Tank:
 
 
 def _start_level(case: Case, block: PowerBlock, tank: Tank) -> float:
-    """The level from which the tank alone starts the plant: warming and an hour at least heat, or as set."""
+    """The level from which the tank alone starts the plant: warming and some time at least heat, or as set."""
     least_mw, wanted = block.turbine.min_heat_mw, case.operation.start_level_mwh
-    wanted = (block.warming_mwh + least_mw) / tank.discharge_efficiency if wanted is None else wanted
+    if wanted is None:
+        wanted = (
+            block.warming_mwh + least_mw * (0.25 if case.operation.planned else 1)
+        ) / tank.discharge_efficiency
     level = tank.reserve_mwh + max(wanted, least_mw / 60)  # with less, it would start and stop without end
     return level if level <= tank.usable_mwh else math.inf
 
@@ -130,7 +139,7 @@ def _burner(backup: plant.Backup | None, timeline: Timeline | None) -> Burner:
 
 def build_plant(case: Case, pump: Curve, timeline: Timeline | None = None) -> Plant:
     block, auxiliaries = power_block(case), case.auxiliaries
-    tank, scale = _tank(case.storage, block), case.turbine.scale * auxiliaries.factor
+    tank, scale = _tank(case.storage, block, case.operation.planned), case.turbine.scale * auxiliaries.factor
     consumers = Consumers(
         starting_mw=auxiliaries.starting_mw * scale,
         stopping_mw=auxiliaries.stopping_mw * scale,
@@ -148,29 +157,42 @@ def build_plant(case: Case, pump: Curve, timeline: Timeline | None = None) -> Pl
         _burner(case.backup, timeline),
         start_level,
         case.grid.availability,
+        case.grid.export_limit_mw or math.inf,
         shortcuts=True,
     )
 
 
-def start_needs(block: PowerBlock, air_c: float) -> tuple[Floats, Floats, Floats]:
-    """For each kind of start from a cold steam generator: hours to full load, heat, and gross energy."""
-    heat, gross = (
-        np.array([np.interp(air_c, block.cycle.air_c, by_air) for by_air in block.cycle.mw[..., quantity].T])
-        for quantity in (HEAT, GROSS)
+class StartTrace(NamedTuple):
+    """A start from a cold steam generator to full load, with heat to spare, as means between `edges_h`."""
+
+    edges_h: Floats
+    steam_mw: Floats
+    fed_mw: Floats  # of that, to the turbine
+    gross_mw: Floats
+
+
+def at_air(cycle: Cycle, air_c: float) -> Floats:
+    """Heat, gross power and auxiliaries by load, at one air temperature."""
+    return np.array([[np.interp(air_c, cycle.air_c, by_air) for by_air in by_load] for by_load in cycle.mw.T])
+
+
+def start_trace(block: PowerBlock, kind: int, air_c: float) -> StartTrace:
+    (heat, gross, _), turbine, steam = at_air(block.cycle, air_c), block.turbine, block.steam
+    points, hot_h = turbine.points[kind], steam.curve.x[-1]
+    ramp_h = max(turbine.curve_h[kind, points - 1], hot_h - steam.steam_h)
+    edges = np.unique(
+        np.append(np.linspace(0, steam.steam_h, 21), steam.steam_h + np.linspace(0, ramp_h, 81))
     )
-    turbine, steam, needs = block.turbine, block.steam, []
-    for kind, points in enumerate(turbine.points):
-        ramp_h = max(turbine.curve_h[kind, points - 1], steam.curve.x[-1] - steam.steam_h)
-        times = (np.arange(60) + 0.5) / 60 * ramp_h
-        load = np.interp(
-            times, turbine.curve_h[kind, :points], turbine.curve_mw[kind, :points], right=gross[-1]
-        )
-        allowed = np.interp(steam.steam_h + times, *steam.curve, right=heat[-1])
-        fed = np.minimum(np.maximum(np.interp(load, gross, heat), turbine.min_heat_mw), allowed)
-        made = np.minimum(load, np.interp(fed, heat, gross))
-        taken = np.where((kind == 0) & (steam.steam_h + times < steam.curve.x[-1]), allowed, fed)
-        needs.append(
-            (steam.steam_h + ramp_h, block.warming_mwh + taken.mean() * ramp_h, made.mean() * ramp_h)
-        )
-    hours, heat_mwh, gross_mwh = np.array(needs).T.copy()
-    return hours, heat_mwh, gross_mwh
+    times = (edges[1:] + edges[:-1]) / 2
+    allowed = np.interp(times, *steam.curve, right=heat[-1])
+    load = np.interp(
+        times - steam.steam_h,
+        turbine.curve_h[kind, :points],
+        turbine.curve_mw[kind, :points],
+        right=gross[-1],
+    )
+    fed = np.minimum(np.maximum(np.interp(load, gross, heat), turbine.min_heat_mw), allowed) * (
+        times > steam.steam_h
+    )
+    taken = np.where(times < (hot_h if kind == 0 else steam.steam_h), allowed, fed)
+    return StartTrace(edges, taken, fed, np.minimum(load, np.interp(fed, heat, gross)))

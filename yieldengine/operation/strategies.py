@@ -1,15 +1,11 @@
-"""A strategy gives the plant loop one set-point a step, and nothing else."""
+"""A strategy gives the plant loop its orders for each step. It computes no yield of its own."""
 
 import numpy as np
 
 from kernels.jit import Floats
-from kernels.plant import Orders, Plant, Steps
 from yieldengine._stages import stage
-from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.operation.loop import PlantState, heat_orders
-from yieldengine.operation.maxout import maxout_orders
-from yieldengine.prices.steps import StepPrices
+from yieldengine.operation.loop import Operation, Progress, Setting, heat_orders
 from yieldengine.timeline import Timeline
 
 
@@ -18,14 +14,18 @@ def _full_load(timeline: Timeline) -> Floats:
     return np.full(len(timeline), np.inf)
 
 
-def plan(
-    case: Case, plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, prices: StepPrices
-) -> Orders:
-    strategy = case.operation.strategy
+def operate(setting: Setting, progress: Progress | None = None) -> Operation:
+    case, strategy = setting.case, setting.case.operation.strategy
     if strategy == "sun_following":
-        return heat_orders(case, _full_load(timeline))
-    if prices.alignment is None:
+        return Operation(heat_orders(case, _full_load(setting.timeline)))
+    if setting.prices.alignment is None:
         raise InputError(
-            f"{case.label}: operation.strategy {strategy} needs prices; add market.tariff to the case."
+            f"{case.label}: operation.strategy {strategy} needs prices; give --prices, or add market.tariff."
         )
-    return maxout_orders(case, plant, state, timeline, steps, prices)
+    if strategy == "maxout":
+        from yieldengine.operation.maxout import maxout_orders
+
+        return Operation(maxout_orders(setting))
+    from yieldengine.operation.dispatch.strategies import dispatch
+
+    return dispatch(setting, progress or (lambda _done, _total: None))

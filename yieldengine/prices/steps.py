@@ -1,13 +1,14 @@
 """Prices on the simulation's steps."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kernels.jit import Floats
 from yieldengine._stages import stage
-from yieldengine.case.market import Market
+from yieldengine.case.market import Market, Tariff
+from yieldengine.prices import Prices, align_prices
 from yieldengine.prices.tariff import tariff_series
 from yieldengine.reading import parse_timezone
 from yieldengine.timeline import Timeline, mean_over
@@ -21,18 +22,34 @@ class StepPrices:
     purchase: Floats
     alignment: str | None
     timezone: dt.tzinfo  # the clock whose days the market keeps
+    notes: tuple[str, ...] = ()
 
 
-@stage(keep=2)
-def prices_on(timeline: Timeline, market: Market) -> StepPrices:
-    """The case's tariff at each step, or zeros where it has none."""
+@stage(keep=4)
+def _market_prices(timeline: Timeline, source: Prices | Tariff | None, match: str) -> StepPrices:
     zone = timeline.local_timezone
-    if market.tariff is None:
+    if source is None:
         zeros = np.zeros(len(timeline))
         return StepPrices(zeros, zeros, None, zone)
-    edges, rates = tariff_series(market.tariff, timeline.edges_s[0], timeline.edges_s[-1], zone)
-    sale = mean_over(edges, rates, timeline.edges_s)
-    purchase = sale if market.purchase_price is None else np.full(len(sale), market.purchase_price)
-    return StepPrices(
-        sale, purchase, "tariff", parse_timezone(market.tariff.timezone) if market.tariff.timezone else zone
+    if isinstance(source, Tariff):
+        zone = parse_timezone(source.timezone) if source.timezone else zone
+        sale = mean_over(
+            *tariff_series(source, timeline.edges_s[0], timeline.edges_s[-1], zone), timeline.edges_s
+        )
+        return StepPrices(sale, sale, "tariff", zone)
+    aligned = align_prices(source, timeline, match)
+    sale = np.array(aligned.values)
+    return StepPrices(sale, sale, aligned.alignment, aligned.timezone, (*source.notes, *aligned.notes))
+
+
+def prices_on(timeline: Timeline, market: Market, prices: Prices | None = None) -> StepPrices:
+    """A price series at each step; or else the case's tariff; or else zeros."""
+    found = _market_prices(timeline, market.tariff if prices is None else prices, market.match)
+    if market.price_factor != 1:
+        sale = found.sale * market.price_factor
+        found = replace(found, sale=sale, purchase=sale)
+    return (
+        found
+        if market.purchase_price is None
+        else replace(found, purchase=np.full(len(timeline), market.purchase_price))
     )

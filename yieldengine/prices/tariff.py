@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from kernels.jit import Floats
 from yieldengine.case.market import WEEKDAYS, Tariff, day_of_leap_year, minute_of_day
 from yieldengine.clock import calendar_day, wall_clock_s
-from yieldengine.reading import parse_timezone
 
 
 def _kind_of_day(tariff: Tariff, days: NDArray[np.datetime64]) -> NDArray[np.int64]:
@@ -25,8 +24,7 @@ def _kind_of_day(tariff: Tariff, days: NDArray[np.datetime64]) -> NDArray[np.int
 
 
 def tariff_series(tariff: Tariff, first_s: float, last_s: float, zone: dt.tzinfo) -> tuple[Floats, Floats]:
-    """Edges in Unix time that span the period, and the price between each two. `zone` is the site's clock."""
-    zone = parse_timezone(tariff.timezone) if tariff.timezone else zone
+    """Edges in Unix time that span the period, and the price between each two. `zone` is the tariff's clock."""
     profiles = []
     for season in tariff.seasons:
         weekend = season.weekend or season.weekday

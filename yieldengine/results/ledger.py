@@ -50,6 +50,7 @@ ELECTRIC_LOSSES = {
     "pump": "Collector and storage pumps",
     "collector_power": "Collector drives and heaters",
     "offline": "Consumption while not running",
+    "curtailed": "Above the export limit",
     "unavailable": "Plant unavailable",
 }
 LOSSES = COLLECTOR_LOSSES | THERMAL_LOSSES | ELECTRIC_LOSSES
@@ -165,3 +166,18 @@ def step_columns(books: Columns, hours: Floats, minimum_mwh: float) -> dict[str,
         np.int8
     )
     return found
+
+
+def earnings(summary: Mapping[str, Any], start_cost: float) -> dict[str, float]:
+    """Revenue less every cost of running, and that for each MWh exported."""
+    starts = start_cost * summary["turbine_starts"]
+    profit = (
+        summary["revenue"]
+        - starts
+        - sum(summary.get(key, 0.0) for key in ("penalties", "ramp_cost", "gas_fuel_cost"))
+    )
+    return {
+        "start_cost": starts,
+        "profit": profit,
+        "equivalent_price": profit / summary["export_mwh"] if summary["export_mwh"] else 0.0,
+    }

@@ -11,6 +11,7 @@ import pandas as pd
 from yieldengine._version import __version__
 from yieldengine.case import Case
 from yieldengine.operation import PlantState
+from yieldengine.prices import Prices
 from yieldengine.results.ledger import loss_table
 from yieldengine.weather import Weather
 
@@ -27,6 +28,7 @@ class Result:
     notes: tuple[str, ...]
     _table: Callable[[str], pd.DataFrame] = field(repr=False)
     engine_version: str = __version__
+    prices: Prices | None = field(default=None, repr=False)
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
@@ -37,6 +39,11 @@ class Result:
     def series(self) -> pd.DataFrame:
         """A row for each step, indexed by its start: mean powers, and the level and states at its end."""
         return self._table("series")
+
+    @cached_property
+    def windows(self) -> pd.DataFrame:
+        """Status, gap and time of each window that an optimiser solved; empty under other strategies."""
+        return self._table("windows")
 
     @property
     def losses(self) -> pd.DataFrame:

@@ -3,8 +3,9 @@
 import os
 
 import h5py
+import pandas as pd
 
-from yieldengine.results import store, stored_inputs
+from yieldengine.results import store, stored_inputs, stored_prices
 from yieldengine.results.result import Result
 
 
@@ -14,6 +15,11 @@ def write_run(group: h5py.Group, result: Result) -> None:
     store.write_frame(group, "series", result.series)
     store.write_frame(group, "monthly", result.monthly)
     store.write_frame(group, "losses", result.losses)
+    if len(result.windows):
+        store.write_frame(group, "windows", result.windows)
+    if result.prices is not None:
+        stored_prices.write_prices(group, "prices", result.prices)
+        group.attrs["prices_sha256"] = result.prices.sha256
     stored_inputs.write_case(group, result.case)
     stored_inputs.write_weather(group, "weather", result.weather)
     stored_inputs.write_state(group, "initial_state", result.initial_state)
@@ -27,7 +33,9 @@ def write_run(group: h5py.Group, result: Result) -> None:
 
 def read_run(group: h5py.Group) -> Result:
     tables = {name: store.read_frame(group[name]) for name in ("series", "monthly")}
+    tables["windows"] = store.read_frame(group["windows"]) if "windows" in group else pd.DataFrame()
     return Result(
+        prices=stored_prices.read_prices(group["prices"]) if "prices" in group else None,
         summary=store.read_json(group["summary/json"]),
         case=stored_inputs.read_case(group),
         weather=stored_inputs.read_weather(group["weather"]),
@@ -42,9 +50,3 @@ def read_run(group: h5py.Group) -> Result:
 def save_run(result: Result, path: str | os.PathLike[str]) -> None:
     with store.creating(path, "run") as file:
         write_run(file, result)
-
-
-def open_result(path: str | os.PathLike[str]) -> Result:
-    """Read a result file, whole."""
-    with store.opening(path) as file:
-        return read_run(file)

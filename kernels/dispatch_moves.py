@@ -1,0 +1,109 @@
+"""What the planning problem allows in one period, and the least storage from which it can go on."""
+
+import math
+
+from kernels.jit import Floats, Record, Records, kernel, part
+from kernels.planning import SLACK, Model, heat_range
+
+
+@part
+def charge_for(model: Model, surplus_mw: float, room_mwh: float) -> float:
+    charge = min(surplus_mw, model.max_charge_mw, room_mwh / (model.charge_efficiency * model.hours))
+    return charge if charge >= model.min_charge_mw - SLACK else 0.0
+
+
+@part
+def exchange_for(model: Model, solar_mw: float, draw_mw: float, room_mwh: float) -> float:
+    """The charge (above zero) or discharge (below) that gives `draw_mw` and keeps most; NaN if none does."""
+    if draw_mw <= solar_mw + SLACK:
+        return charge_for(model, max(solar_mw - draw_mw, 0.0), room_mwh)
+    discharge = max(draw_mw - solar_mw, model.min_discharge_mw)
+    limit = model.max_discharge_mw * (1 - (draw_mw - discharge) / model.mixed_limit_mw)
+    return -discharge if discharge <= min(limit, draw_mw) + SLACK else math.nan
+
+
+@part
+def level_change(model: Model, exchange_mw: float) -> float:
+    stored = (
+        exchange_mw * model.charge_efficiency if exchange_mw > 0 else exchange_mw / model.discharge_efficiency
+    )
+    return stored * model.hours
+
+
+@part
+def _heat_for(model: Model, direct_mw: float, change_mwh: float) -> float:
+    """The turbine's heat that moves the level by `change_mwh`, tank loss included."""
+    rate = change_mwh / model.hours + model.tank_loss_mw
+    return direct_mw - (rate / model.charge_efficiency if rate > 0 else rate * model.discharge_efficiency)
+
+
+@part
+def list_heats(
+    model: Model,
+    period: Record,
+    age: int,
+    first_mwh: float,
+    spacing_mwh: float,
+    nodes: int,
+    mark_mwh: float,
+    out: Floats,
+) -> int:
+    """The heats worth trying; returns how many.
+
+    They are those at which a limit binds, the one that moves the level by `mark_mwh`, and those that move it by
+    `first_mwh` and each of `nodes` steps of `spacing_mwh` beyond.
+    """
+    least, most, lost = heat_range(model, period, age)
+    direct = period.solar_mw - lost
+    limit = model.max_discharge_mw * (1 - period.solar_mw / model.mixed_limit_mw)
+    if limit >= model.min_discharge_mw:
+        most = min(most, direct + limit)
+    elif direct >= least:
+        most = min(most, direct)
+    if most < least - SLACK:
+        return 0
+    out[0], out[1], count = least, max(most, least), 2
+    marked = _heat_for(model, direct, mark_mwh)
+    for heat in (
+        direct,
+        direct - model.min_charge_mw,
+        direct - model.max_charge_mw,
+        direct + model.min_discharge_mw,
+        marked,
+    ):
+        if least < heat < most and heat != out[count - 1]:
+            out[count], count = heat, count + 1
+    loss = model.tank_loss_mw * model.hours
+    lowest = (level_change(model, direct - most) - loss - first_mwh) / spacing_mwh
+    highest = (level_change(model, min(direct - least, model.max_charge_mw)) - loss - first_mwh) / spacing_mwh
+    for node in range(
+        math.ceil(min(max(lowest, 0.0), nodes)), math.floor(min(max(highest, -1.0), nodes - 1.0)) + 1
+    ):
+        out[count], count = _heat_for(model, direct, first_mwh + node * spacing_mwh), count + 1
+    return count
+
+
+@kernel
+def least_levels(model: Model, periods: Records, out: Floats) -> None:
+    """Fill out[t, age] with the least level at which a turbine that has been on for `age` periods can go on."""
+    oldest = model.min_up
+    for age in range(oldest + 1):
+        out[len(periods), age] = 0.0
+    for t in range(len(periods) - 1, -1, -1):
+        period = periods[t]
+        for age in range(oldest + 1):
+            least, most, lost = heat_range(model, period, age)
+            heat = (
+                max(least, min(model.min_discharge_mw - lost, most))
+                if least + lost > period.solar_mw
+                else least
+            )
+            exchange = exchange_for(model, period.solar_mw, heat + lost, math.inf)
+            out[t, age] = math.inf
+            after = max(out[t + 1, min(age + 1, oldest)], period.floor_mwh)
+            if most >= least - SLACK and not math.isnan(exchange) and after <= model.capacity_mwh:
+                out[t, age] = max(
+                    after - level_change(model, exchange) + model.tank_loss_mw * model.hours, 0.0
+                )
+        to_stop = model.stop_mwh - level_change(model, charge_for(model, period.solar_mw, model.capacity_mwh))
+        out[t, oldest] = min(out[t, oldest], max(to_stop, 0.0))

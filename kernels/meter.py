@@ -1,0 +1,51 @@
+"""Between the generator and the grid: the collector's pump, export limits and sales."""
+
+from kernels.cycle import GROSS, Air, operating_point
+from kernels.interpolation import blend, locate
+from kernels.jit import Record, part, unsigned
+from kernels.plant import Orders, Plant, Steps
+from kernels.states import TINY
+
+
+@part
+def pump_power(plant: Plant, taken_mw: float, cell: int) -> tuple[float, int]:
+    """MW of pumping, and the cell of its curve, from which the next look-up may start."""
+    if taken_mw <= TINY:
+        return 0.0, cell
+    curve = plant.consumers.pump
+    cell, place = locate(curve.x, taken_mw, cell)
+    return blend(curve.y[unsigned(cell)], curve.y[unsigned(cell + 1)], place), cell
+
+
+@part
+def export_limit(plant: Plant, orders: Orders, i: int) -> float:
+    """The most net MW before the plant's flat unavailability is taken off."""
+    return (
+        min(plant.export_limit_mw, orders.export_mw[i] / plant.availability)
+        if len(orders.export_mw)
+        else plant.export_limit_mw
+    )
+
+
+@part
+def heat_for_net(plant: Plant, steps: Steps, i: int, air: Air, net_mw: float) -> float:
+    """The turbine's heat at which the plant makes `net_mw`, with the pump at the heat on offer."""
+    gross = net_mw + steps.collector_power_mw[i]
+    if not plant.consumers.pump_in_auxiliaries:
+        gross += pump_power(plant, steps.solar_mw[i], 0)[0]
+    heat = auxiliaries = 0.0
+    for _ in range(4):
+        heat, _, auxiliaries = operating_point(plant.cycle, air, GROSS, gross + auxiliaries)
+    return heat
+
+
+@part
+def heat_for_export(plant: Plant, steps: Steps, i: int, air: Air, export_mw: float) -> float:
+    return heat_for_net(plant, steps, i, air, export_mw / plant.availability)
+
+
+@part
+def sell(plant: Plant, mwh: float, money: float, row: Record) -> None:
+    row.unavailable += mwh * (1 - plant.availability)
+    row.exported += mwh * plant.availability
+    row.revenue += money * plant.availability

@@ -1,0 +1,109 @@
+"""The planning problem that both optimisers solve: a plant in equal periods, linear but for its on and off.
+
+It is Model 1 of Ruigómez Cruzado, Aplicación de las técnicas de optimización en el dimensionado y operación de
+una planta termosolar (2018), with a start that may last several periods and a stop that takes heat.
+"""
+
+from typing import NamedTuple
+
+from kernels.jit import Floats, Record, Records, kernel, part, record_type
+
+SLACK = 1e-7
+
+# Net and gross power are slope × heat + offset while the turbine is on; `idle_mw` is bought while it is off.
+# A period in which it is on must end with `floor_mwh` in the tank.
+PERIOD = record_type(
+    "solar_mw max_heat_mw net_slope net_offset_mw gross_slope gross_offset_mw idle_mw sale purchase max_export_mw "
+    "floor_mwh"
+)
+# `level_mwh` is at the period's end, and `age` counts the periods since the start, from 0.
+PLAN = record_type("heat_mw solar_mw charge_mw discharge_mw gas_mw level_mwh gross_mw net_mw", "on age")
+
+
+class StartUp(NamedTuple):
+    """By period since the start."""
+
+    lost_mw: Floats  # heat that never reaches the turbine
+    least_mw: Floats
+    most_mw: Floats
+    peak_mw: Floats  # what the turbine takes at the period's end
+    extra_net_mw: Floats  # over the line that holds while it runs
+
+
+class Model(NamedTuple):
+    hours: float  # of a period
+    capacity_mwh: float
+    min_heat_mw: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    min_charge_mw: float
+    max_charge_mw: float
+    min_discharge_mw: float
+    max_discharge_mw: float
+    mixed_limit_mw: float
+    tank_loss_mw: float  # counted while the turbine is on, so that an empty tank at rest is feasible
+    line_loss_mw: float
+    stop_mwh: float  # out of the tank
+    stop_power_mwh: float
+    start: StartUp
+    start_cost: float
+    ramp_cost: float  # per MW of change in gross power
+    terminal_value: float  # per MWh left in the tank
+    min_up: int  # periods; at least those of a start, and at least 1
+    min_down: int
+
+
+class Origin(NamedTuple):
+    """Where a window begins."""
+
+    level_mwh: float
+    on: bool
+    age: int  # periods that the turbine has been on, or off
+    gross_mw: float
+
+
+@part
+def net_offset(model: Model, period: Record, age: int) -> float:
+    return period.net_offset_mw + (model.start.extra_net_mw[age] if age < len(model.start.lost_mw) else 0.0)
+
+
+@part
+def heat_range(model: Model, period: Record, age: int) -> tuple[float, float, float]:
+    """The least and the most heat for the turbine, and the heat that is lost on the way to it."""
+    most = min(
+        period.max_heat_mw, (period.max_export_mw - net_offset(model, period, age)) / period.net_slope + SLACK
+    )
+    if age >= len(model.start.lost_mw):
+        return model.min_heat_mw, most, model.line_loss_mw
+    start = model.start
+    return start.least_mw[age], min(most, start.most_mw[age]), start.lost_mw[age] + model.line_loss_mw
+
+
+@kernel
+def heat_limits(model: Model, periods: Records, out: Floats) -> None:
+    """Fill out[period, age] with the most heat; the last age stands for a turbine that has finished its start."""
+    for t in range(len(periods)):
+        for age in range(out.shape[1]):
+            out[t, age] = heat_range(model, periods[t], age)[1]
+
+
+@kernel
+def settle(model: Model, periods: Records, origin: Origin, plan: Records) -> float:
+    """Fill a plan's ages and powers from its decisions; returns its worth."""
+    on, age, gross, worth = origin.on, origin.age - 1, origin.gross_mw, 0.0
+    for t in range(len(plan)):
+        period, step = periods[t], plan[t]
+        step.age = age = age + 1 if bool(step.on) == on else 0
+        if step.on:
+            step.gross_mw = period.gross_slope * step.heat_mw + period.gross_offset_mw
+            step.net_mw = period.net_slope * step.heat_mw + net_offset(model, period, age)
+            worth += period.sale * step.net_mw * model.hours - (0.0 if on else model.start_cost)
+        else:
+            step.gross_mw, step.net_mw = (
+                0.0,
+                -period.idle_mw - (model.stop_power_mwh / model.hours if on else 0.0),
+            )
+            worth += period.purchase * step.net_mw * model.hours
+        worth -= model.ramp_cost * abs(step.gross_mw - gross)
+        on, gross = bool(step.on), step.gross_mw
+    return worth + model.terminal_value * plan[-1].level_mwh

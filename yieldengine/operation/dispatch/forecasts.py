@@ -1,0 +1,129 @@
+"""What a planner may know of the future."""
+
+import math
+
+import numpy as np
+
+from kernels.jit import Floats, Records
+from yieldengine.case.dispatch import Forecast
+from yieldengine.collectors import collect
+from yieldengine.errors import InputError
+from yieldengine.operation.dispatch.desk import Desk
+from yieldengine.operation.dispatch.problem import Outlook
+from yieldengine.timeline import build_timeline, series_over
+
+BLEND_NOTE = (
+    "The short-term forecast is blended from the true future (Vasallo and others, equation 2). It is a study "
+    "device, not a forecast that a plant could have."
+)
+_BY_SOLAR = ("solar_mw", "net_offset_mw", "idle_mw")  # the parts of a period that follow the field's heat
+
+
+def _clear_sky(actual: Floats, per_day: int) -> Floats:
+    """The most heat at this time of day within two weeks."""
+    padded = np.pad(actual, 14 * per_day)
+    return np.max([padded[day * per_day :][: len(actual)] for day in range(29)], axis=0)
+
+
+def with_errors(actual: Floats, settings: Forecast, hours: float) -> Floats:
+    """The true heat with correlated errors, kept between nothing and a clear sky, of exactly the set rMAE and bias."""
+    from scipy.optimize import least_squares
+    from scipy.signal import lfilter
+
+    if not actual.any() or settings.rmae == 0:
+        return actual
+    memory = math.exp(-hours / settings.correlation_h)
+    noise = lfilter(
+        [math.sqrt(1 - memory**2)],
+        [1, -memory],
+        np.random.default_rng(settings.seed).normal(size=len(actual)),
+    )
+    clear = _clear_sky(actual, round(24 / hours))
+
+    def forecast(shape: Floats) -> Floats:
+        return np.clip(actual + clear * (shape[0] + abs(shape[1]) * noise), 0, clear)
+
+    def misfit(shape: Floats) -> Floats:
+        error = forecast(shape) - actual
+        return np.array([abs(error).sum(), error.sum()]) / actual.sum() - (settings.rmae, settings.bias)
+
+    found = least_squares(misfit, (settings.bias, settings.rmae), diff_step=1e-4)
+    if abs(found.fun).max() > 1e-3:
+        raise InputError(
+            f"forecast.rmae of {settings.rmae:g} with a forecast.bias of {settings.bias:g} cannot be reached "
+            "between no sun and a clear sky on this weather; lower them."
+        )
+    return forecast(found.x)
+
+
+def _from_file(desk: Desk, settings: Forecast) -> Floats:
+    setting = desk.setting
+    if settings.heat_mw:
+        return desk.mean(
+            series_over(
+                settings.heat_mw,
+                settings.step_minutes,
+                settings.start,
+                setting.timeline.edges_s,
+                "forecast.heat_mw",
+            )
+        )
+    weather = setting.weather
+    edges = weather.start.timestamp() + 60.0 * weather.step_minutes * np.arange(len(weather) + 1)
+    dni = series_over(settings.dni or (), settings.step_minutes, settings.start, edges, "forecast.dni")
+    return desk.mean(
+        collect(setting.case, build_timeline(setting.case, weather.with_columns(dni=dni))).offer.heat_mw
+    )
+
+
+class Forecaster:
+    """Gives the periods of a window as they look when it begins.
+
+    Unless the forecast is perfect, air temperature and the collector's own consumption are the last day's,
+    and the field's heat is taken as even within each period.
+    """
+
+    def __init__(self, desk: Desk, blends: bool) -> None:
+        case, truth = desk.setting.case, desk.truth
+        settings, self.desk, self.per_day = case.forecast, desk, desk.in_periods(24)
+        self.true = desk.periods(truth)
+        self.solar_mw = truth.solar_mw if settings.source == "perfect" else None
+        try:
+            if settings.source == "error_model":
+                self.solar_mw = with_errors(truth.solar_mw, settings, desk.hours)
+            elif settings.source == "file":
+                self.solar_mw = _from_file(desk, settings)
+        except InputError as error:
+            raise InputError(f"{case.label}: {error}") from None
+        self.perfect = settings.source == "perfect"
+        blend_h = (
+            (5.0 if settings.source == "error_model" else 0.0)
+            if settings.blend_h is None
+            else settings.blend_h
+        )
+        self.blend = round(blend_h / desk.hours) if blends and not self.perfect else 0
+        days = math.ceil(case.dispatch.horizon_hours / 24) + 2
+        self.outlooks = (
+            [self._known(day * self.per_day) for day in range(1, days + 1)] if not self.perfect else [truth]
+        )
+        self._periods = [desk.periods(outlook) for outlook in self.outlooks]
+
+    def _known(self, lag: int) -> Outlook:
+        """Each period as it looks from up to `lag` periods before. Before the record there is no sun."""
+        before = (0.0, self.desk.setting.case.cycle.design_temp_c, 0.0)
+        solar, air, power = (
+            np.concatenate([np.full(lag, first), values])[: self.desk.count]
+            for first, values in zip(before, self.desk.truth, strict=False)
+        )
+        return Outlook(solar if self.solar_mw is None else self.solar_mw, air, power, np.zeros(len(air)))
+
+    def window(self, now: int, stop: int) -> Records:
+        """A copy of the periods from `now` up to `stop`."""
+        periods = self._periods[0][now:stop].copy()
+        for day, known in enumerate(self._periods[1:], 1):
+            periods[day * self.per_day :] = known[now + day * self.per_day : stop]
+        count = min(self.blend, len(periods))
+        for name in _BY_SOLAR if count else ():
+            true = self.true[name][now : now + count]
+            periods[name][:count] = true + np.arange(count) / self.blend * (periods[name][:count] - true)
+        return periods

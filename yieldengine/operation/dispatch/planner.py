@@ -1,0 +1,84 @@
+"""Solves one window after another, and keeps the record of how each went."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from kernels.jit import Records
+from kernels.planning import Model, Origin
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.operation.dispatch.milp import solve_milp
+from yieldengine.operation.dispatch.problem import Window, feasible_origin, planning_extras
+from yieldengine.operation.dispatch.recursion import solve_recursion
+from yieldengine.solver import Status
+
+
+def _refuse_what_the_recursion_cannot_honour(case: Case) -> None:
+    settings = case.dispatch
+    used = [
+        f"dispatch.{key}"
+        for key in ("ramp_up_mw_h", "ramp_down_mw_h", "max_full_load_h")
+        if getattr(settings, key)
+    ]
+    used += ["dispatch.formulation"] * (settings.formulation == "linear") + ["backup"] * bool(
+        case.backup and case.backup.max_heat_mw
+    )
+    if used:
+        key = "operation.strategy" if case.operation.strategy == "optimal" else "dispatch.solver"
+        raise InputError(
+            f'{case.label}: the optimal solver cannot honour {" or ".join(used)}; set {key} = "milp".'
+        )
+
+
+class Planner:
+    """A MILP that times out gives its best plan so far. One that has none falls back on the recursion."""
+
+    def __init__(self, case: Case, model: Model) -> None:
+        strategy = case.operation.strategy
+        self.solver = strategy if strategy in ("optimal", "milp") else case.dispatch.solver
+        if self.solver == "optimal":
+            _refuse_what_the_recursion_cannot_honour(case)
+        self.model, self.settings, self.extras = model, case.dispatch, planning_extras(case, model.hours)
+        self._log: list[tuple[int, str, float, float, bool]] = []
+
+    def solve(
+        self, first: int, periods: Records, origin: Origin, gas_allowed_mwh: float, count: int
+    ) -> Records:
+        """A plan of at least `count` periods, or of all, for the window that begins with period `first`."""
+        began, settings = time.perf_counter(), self.settings
+        origin, least_level = feasible_origin(self.model, periods, origin)
+        extras = replace(self.extras, gas_allowed_mwh=gas_allowed_mwh) if self.extras.gas_mw else self.extras
+        window, plan, status, gap = (
+            Window(self.model, periods, origin, extras),
+            None,
+            Status.FAILED.value,
+            math.nan,
+        )
+        if self.solver == "milp":
+            plan, solution = solve_milp(window, settings.gap, settings.time_limit_s)
+            status, gap = solution.status.value, solution.gap
+        fell_back = self.solver == "milp" and plan is None
+        if plan is None:
+            plan, _, feasible = solve_recursion(window, least_level, settings.levels, count)
+            status = status if fell_back else "solved" if feasible else Status.INFEASIBLE.value
+        self._log.append((first, status, gap, time.perf_counter() - began, fell_back))
+        return plan
+
+    def windows(self, period_starts: pd.DatetimeIndex) -> pd.DataFrame:
+        table = pd.DataFrame(self._log, columns=["first", "status", "gap", "solve_s", "fell_back"])
+        return table.set_index(period_starts[table.pop("first")])
+
+    def summary(self) -> dict[str, Any]:
+        _, statuses, gaps, _, fell_back = zip(*self._log, strict=True)
+        found = {
+            "dispatch_windows": len(statuses),
+            "dispatch_time_outs": statuses.count(Status.TIME_OUT),
+            "dispatch_failures": statuses.count(Status.FAILED) + statuses.count(Status.INFEASIBLE),
+            "dispatch_fallbacks": sum(fell_back),
+        }
+        gaps = tuple(filter(math.isfinite, gaps))
+        return found | ({"dispatch_worst_gap": max(gaps)} if gaps else {})

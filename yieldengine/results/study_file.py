@@ -1,0 +1,57 @@
+"""The HDF5 file of a study, and the opening of a result file of any kind."""
+
+import os
+
+import h5py
+
+from yieldengine.results import store, stored_inputs, stored_prices
+from yieldengine.results.result import Result
+from yieldengine.results.run_file import read_run, write_run
+from yieldengine.results.study import Study
+
+
+def write_study(file: h5py.Group, study: Study) -> None:
+    file.attrs["engine_version"] = study.engine_version
+    store.write_summary(file, study.summary)
+    store.write_json(file, "settings", study.settings)
+    store.write_json(file, "notes", study.notes)
+    store.write_json(file, "contents", {"tables": list(study.tables), "weathers": len(study.weathers)})
+    for name, table in study.tables.items():
+        store.write_frame(file, f"tables/{name}", table)
+    for number, weather in enumerate(study.weathers):
+        stored_inputs.write_weather(file, f"weathers/{number}", weather)
+    if study.case is not None:
+        stored_inputs.write_case(file, study.case)
+    if study.prices is not None:
+        stored_prices.write_prices(file, "prices", study.prices)
+    if study.run is not None:
+        write_run(file.create_group("run"), study.run)
+
+
+def read_study(file: h5py.File) -> Study:
+    contents = store.read_json(file["contents"])
+    return Study(
+        kind=file.attrs["kind"],
+        summary=store.read_json(file["summary/json"]),
+        tables={name: store.read_frame(file[f"tables/{name}"]) for name in contents["tables"]},
+        settings=store.read_json(file["settings"]),
+        case=stored_inputs.read_case(file) if "case" in file else None,
+        weathers=tuple(
+            stored_inputs.read_weather(file[f"weathers/{number}"]) for number in range(contents["weathers"])
+        ),
+        prices=stored_prices.read_prices(file["prices"]) if "prices" in file else None,
+        run=read_run(file["run"]) if "run" in file else None,
+        notes=tuple(store.read_json(file["notes"])),
+        engine_version=file.attrs["engine_version"],
+    )
+
+
+def save_study(study: Study, path: str | os.PathLike[str]) -> None:
+    with store.creating(path, study.kind) as file:
+        write_study(file, study)
+
+
+def open_result(path: str | os.PathLike[str]) -> Result | Study:
+    """Read a result file, whole: a `Result` for a single run, and a `Study` for any other kind."""
+    with store.opening(path) as file:
+        return read_run(file) if file.attrs["kind"] == "run" else read_study(file)

@@ -1,0 +1,111 @@
+"""Mixed-integer linear programs: built as sparse matrices, solved by `scipy.optimize.milp`."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Variables = NDArray[np.int64]
+Term = tuple[ArrayLike, Variables]  # coefficients, and the variable that each multiplies
+NONE = -1  # in place of a variable: the term is left out of that row
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"  # within the gap that was asked for
+    TIME_OUT = "time_out"  # there may be a solution, but not one proven that good
+    INFEASIBLE = "infeasible"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`values` is None where no solution was found. `bound` is what no solution can cost less than."""
+
+    status: Status
+    values: NDArray[np.float64] | None
+    cost: float
+    bound: float
+    gap: float
+    seconds: float
+
+
+class Program:
+    """A cost to minimise. Variables and rows are added a vector at a time."""
+
+    def __init__(self) -> None:
+        self._columns: list[tuple[NDArray[np.float64], ...]] = []
+        self._rows: list[tuple[NDArray[np.float64], NDArray[np.float64]]] = []
+        self._entries: list[tuple[NDArray[np.float64], Variables, Variables]] = []
+        self._costs: list[tuple[NDArray[np.float64], Variables]] = []
+        self.width = self.height = 0
+        self.fixed_cost = 0.0
+
+    def variables(
+        self, count: int, low: ArrayLike = 0.0, high: ArrayLike = math.inf, integer: bool = False
+    ) -> Variables:
+        self._columns.append(tuple(np.full(count, values, dtype=float) for values in (low, high, integer)))
+        self.width += count
+        return np.arange(self.width - count, self.width)
+
+    def cost(self, *terms: Term) -> None:
+        for coefficients, variables in terms:
+            used = variables != NONE
+            self._costs.append((np.full(len(variables), coefficients, dtype=float)[used], variables[used]))
+
+    def rows(self, terms: Sequence[Term], low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> None:
+        """One row for each place in the terms' vectors: low <= the sum of the terms <= high."""
+        count = len(terms[0][1])
+        self._add(terms, np.arange(count), count, low, high)
+
+    def total(self, terms: Sequence[Term], low: float = -math.inf, high: float = math.inf) -> None:
+        """One row over all places together."""
+        self._add(terms, np.zeros(len(terms[0][1]), dtype=np.int64), 1, low, high)
+
+    def _add(
+        self, terms: Sequence[Term], rows: Variables, count: int, low: ArrayLike, high: ArrayLike
+    ) -> None:
+        for coefficients, variables in terms:
+            values = np.full(len(rows), coefficients, dtype=float)
+            used = (variables != NONE) & (values != 0)
+            self._entries.append((values[used], self.height + rows[used], variables[used]))
+        self._rows.append((np.full(count, low, dtype=float), np.full(count, high, dtype=float)))
+        self.height += count
+
+    def solve(self, gap: float, time_limit_s: float) -> Solution:
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import csc_array
+
+        # The fixed cost rides on a variable held at 1, so that the gap is relative to the whole cost.
+        low, high, integer = (
+            np.append(np.concatenate(part), last)
+            for part, last in zip(zip(*self._columns, strict=True), (1, 1, 0), strict=True)
+        )
+        cost = np.append(np.zeros(self.width), self.fixed_cost)
+        for coefficients, variables in self._costs:
+            np.add.at(cost, variables, coefficients)
+        values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        matrix = csc_array((values, (rows, columns)), shape=(self.height, self.width + 1))
+        limits = LinearConstraint(matrix, *(np.concatenate(part) for part in zip(*self._rows, strict=True)))
+        began, options = time.perf_counter(), {"mip_rel_gap": gap, "time_limit": time_limit_s}
+        found = milp(cost, integrality=integer, bounds=Bounds(low, high), constraints=limits, options=options)
+        seconds = time.perf_counter() - began
+        status = {0: Status.OPTIMAL, 1: Status.TIME_OUT, 2: Status.INFEASIBLE}.get(
+            found.status, Status.FAILED
+        )
+        if found.x is None:
+            return Solution(status, None, math.nan, math.nan, math.nan, seconds)
+        if not integer.any():
+            exact = status == Status.OPTIMAL
+            return Solution(
+                status,
+                found.x,
+                found.fun,
+                found.fun if exact else -math.inf,
+                0.0 if exact else math.inf,
+                seconds,
+            )
+        return Solution(status, found.x, found.fun, found.mip_dual_bound, found.mip_gap, seconds)

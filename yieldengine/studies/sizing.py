@@ -1,0 +1,204 @@
+"""The field and storage that give the greatest yearly profit, with their cost as an annuity."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.operation.loop import Progress
+from yieldengine.prices import Prices
+from yieldengine.results.study import Study
+from yieldengine.simulation import prepare, simulate
+from yieldengine.solver import Status
+from yieldengine.studies.typical_days import Range, size_on_typical_days
+from yieldengine.weather import Weather
+
+METHODS = ("search", "typical_days")
+_REFINEMENTS = 4
+
+
+def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Case, float]:
+    """The case at another size, and the field factor that whole loops or heliostats come to.
+
+    A tower's receiver and pump grow with its field, and its efficiency matrix stays as it is.
+    """
+    values: dict[str, Any] = {
+        f"storage.{key}": case.value(f"storage.{key}") * storage_factor
+        for key in ("capacity_mwh", "tank_loss_mw")
+    }
+    if case.heat_series:
+        return case.with_values(
+            values | {"heat_series.scale": case.heat_series.scale * field_factor}
+        ), field_factor
+    key = "trough.loops" if case.trough else "field.heliostats"
+    values[key] = max(round(case.value(key) * field_factor), 1)
+    factor = values[key] / case.value(key)
+    if case.receiver:
+        powers = {
+            "diameter_m": 0.5,
+            "height_m": 0.5,
+            "tower_height_m": 0.5,
+            "nominal_incident_mw": 1,
+            "cold_start_mwh": 1,
+        }
+        values |= {
+            f"receiver.{name}": getattr(case.receiver, name) * factor**power for name, power in powers.items()
+        }
+        values["receiver.tubes_per_panel"] = None
+        for name, column in dict(case.receiver.pump or {}).items():
+            values[f"receiver.pump.{name}"] = np.array(column) * factor
+    return case.with_values(values), factor
+
+
+def _yearly_costs(case: Case) -> tuple[float, float, float]:
+    """Of the case's own field, of its storage, and of all the rest."""
+    costs = case.economics
+    if costs is None:
+        raise InputError(
+            f"{case.label}: sizing needs costs; add [economics] with field_cost and storage_cost_per_mwh."
+        )
+    rate, storage = costs.recovery_factor, costs.storage_cost_per_mwh * case.storage.capacity_mwh
+    return rate * costs.field_cost, rate * storage, rate * costs.other_cost + costs.operating_cost_per_year
+
+
+class _Surface:
+    """Whole simulated years, by size."""
+
+    def __init__(
+        self, case: Case, weather: Weather, prices: Prices | None, total: int, progress: Progress | None
+    ) -> None:
+        self.case, self.weather, self.prices, self.total, self.progress = (
+            case,
+            weather,
+            prices,
+            total,
+            progress,
+        )
+        self.rows: dict[tuple[float, float], dict[str, float]] = {}
+        self.costs = _yearly_costs(case)
+
+    def profit(self, point: tuple[float, float]) -> float:
+        point = (round(point[0], 9), round(point[1], 9))
+        if point not in self.rows:
+            case, factor = resized(self.case, *point)
+            summary, years = (
+                simulate(case, self.weather, self.prices).summary,
+                round(self.weather.days / 365.25),
+            )
+            cost, net = (
+                factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2],
+                summary["net_mwh"] / years,
+            )
+            self.rows[point] = {
+                "field_factor": factor,
+                "storage_factor": point[1],
+                "capacity_mwh": case.storage.capacity_mwh,
+                "net_mwh": net,
+                "revenue": summary["revenue"] / years,
+                "yearly_cost": cost,
+                "profit": summary["profit"] / years - cost,
+                "lcoe": (cost + summary.get("gas_fuel_cost", 0.0) / years) / net if net > 0 else math.nan,
+            }
+            if self.progress:
+                self.progress(min(len(self.rows), self.total), self.total)
+        return self.rows[point]["profit"]
+
+
+def _search(surface: _Surface, ranges: tuple[Range, Range], points: int) -> tuple[float, float]:
+    """The best of a grid, and then of ever closer neighbours."""
+    axes = [(np.geomspace if low > 0 else np.linspace)(low, high, points) for low, high in ranges]
+    best = max(itertools.product(axes[0].tolist(), axes[1].tolist()), key=surface.profit)
+    reach = [float(np.interp(at, axis, np.gradient(axis))) for at, axis in zip(best, axes, strict=True)]
+    for _ in range(_REFINEMENTS):
+        reach = [step / 2 for step in reach]
+        around = [
+            np.clip([at, at - step, at + step], *span).tolist()
+            for at, step, span in zip(best, reach, ranges, strict=True)
+        ]
+        best = max(itertools.product(around[0], around[1]), key=surface.profit)
+    return best
+
+
+def _check(
+    case: Case, weather: Weather, method: str, field: Range, storage: Range, counts: tuple[int, int]
+) -> None:
+    if method not in METHODS:
+        raise InputError(f"The method is {method!r}; choose {' or '.join(METHODS)}.")
+    if not (0 < field[0] <= field[1] < math.inf and 0 <= storage[0] <= storage[1] < math.inf):
+        raise InputError(
+            "The field and storage ranges must each rise, the field's from above zero; correct them."
+        )
+    if min(counts) < 2:
+        raise InputError("Sizing needs at least 2 grid points and 2 typical days; raise them.")
+    if abs(weather.days - 365.25 * max(round(weather.days / 365.25), 1)) > 1.5:
+        raise InputError(
+            f"{weather.source}: covers {weather.days:g} days, but sizing needs whole years; give such a file."
+        )
+    if not case.storage.capacity_mwh and storage[0] < storage[1]:
+        raise InputError(
+            f"{case.label}: storage.capacity_mwh is 0, and sizes are multiples of it; set a size to scale."
+        )
+
+
+def size(
+    case: Case,
+    weather: Weather,
+    prices: Prices | None = None,
+    *,
+    method: str = "search",
+    field_range: Range = (0.25, 4.0),
+    storage_range: Range = (0.25, 4.0),
+    points: int = 7,
+    typical_days: int = 12,
+    progress: Progress | None = None,
+) -> Study:
+    """Find the best multiples of the case's field and storage. The study's `run` is a year at that size.
+
+    `search` simulates whole years under the case's strategy, on a grid of `points` by `points` that is then refined.
+    `typical_days` solves one MILP. Either way the figures come from a whole simulated year.
+    """
+    _check(case, weather, method, field_range, storage_range, (points, typical_days))
+    setting, _ = prepare(case, weather, prices)
+    if setting.prices.alignment is None:
+        raise InputError(f"{case.label}: sizing needs prices; give --prices, or add market.tariff.")
+    surface, notes, more = _Surface(case, weather, prices, points**2 + 8 * _REFINEMENTS, progress), [], {}
+    if method == "search":
+        best = _search(surface, (field_range, storage_range), points)
+    else:
+        found = size_on_typical_days(setting, typical_days, field_range, storage_range, surface.costs)
+        best, solution = (found.field_factor, found.storage_factor), found.solution
+        more = {"status": solution.status.value, "gap": solution.gap, "typical_day_profit": -solution.cost}
+        if solution.status != Status.OPTIMAL:
+            notes.append(
+                f"The MILP timed out with a gap of {solution.gap:.1%}; this is its best size so far."
+            )
+    best = (round(best[0], 9), round(best[1], 9))
+    surface.profit(best)
+    bounds = [
+        f"{name} at its {end} bound"
+        for name, at, span in zip(("field", "storage"), best, (field_range, storage_range), strict=True)
+        for end, bound in zip(("lower", "upper"), span, strict=True)
+        if span[0] < span[1] and math.isclose(at, bound, abs_tol=1e-6)
+    ]
+    if bounds:
+        notes.append(
+            f"The optimum has the {' and the '.join(bounds)}, so a wider range may hold a better one."
+        )
+    if surface.rows[best]["profit"] < 0:
+        notes.append("No size in the range pays for itself at these prices.")
+    run = simulate(resized(case, *best)[0], weather, prices)
+    summary = {"case": case.name, "method": method, "strategy": case.operation.strategy, **surface.rows[best]}
+    summary |= {"currency": run.summary["currency"], "on_bound": ", ".join(bounds), **more}
+    settings = {
+        "method": method,
+        "field_range": field_range,
+        "storage_range": storage_range,
+        "points": points,
+        "typical_days": typical_days,
+    }
+    table = pd.DataFrame([surface.rows[point] for point in sorted(surface.rows)])
+    return Study("sizing", summary, {"surface": table}, settings, case, (weather,), prices, run, tuple(notes))
