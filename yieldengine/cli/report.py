@@ -1,0 +1,44 @@
+"""`yieldengine report` and `yieldengine export`."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yieldengine.cli import common
+
+ResultFile = Annotated[Path, typer.Argument(metavar="FILE.h5", help="A result file of any kind.")]
+
+
+def report(
+    file: ResultFile,
+    out: Annotated[Path | None, typer.Option(help="The page to write. Without it, beside the file.")] = None,
+) -> None:
+    """Write one self-contained HTML page on a run or a study."""
+    from yieldengine.report import write_report
+    from yieldengine.results.study_file import open_result
+
+    common.check_output(out, file)
+    result = open_result(file)
+    common.tell(f"Saved to {write_report(result, out or file.with_suffix('.html'))}.")
+
+
+def export(
+    file: ResultFile,
+    out: Annotated[str, typer.Option(help="X.xlsx, X.csv, or a folder for a CSV file of each table.")],
+    table: Annotated[str | None, typer.Option(metavar="NAME", help="Write this table alone.")] = None,
+) -> None:
+    """Write a result's tables as CSV or as an Excel workbook."""
+    from yieldengine.cli.progress import ProgressBar
+    from yieldengine.results.export import SHEET_ROWS, export_result
+    from yieldengine.results.study_file import open_result
+
+    if Path(out).is_file():
+        common.check_output(Path(out), file)
+    with closing(ProgressBar("Exporting")) as bar:
+        written = export_result(open_result(file), out, table, progress=bar.update)
+    for name, rows in written.items():
+        if rows > SHEET_ROWS and out.lower().endswith(".xlsx"):
+            common.tell(f"Note: {name} has {rows:,} rows, more than a sheet holds; it goes on in {name}_2.")
+    common.tell(f"Saved {', '.join(written)} to {out}.")

@@ -1,0 +1,126 @@
+"""Figures of how the plant ran: the map of every hour, the typical days and the starts."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from yieldengine.report import days, plots, style
+from yieldengine.report.blocks import Chart
+from yieldengine.results import Result
+
+# In the order of the states' numbers.
+_STATES = {
+    "Off": style.PALE,
+    "Starting": style.RED,
+    "Partial": style.SKY,
+    "Nominal": style.BLUE,
+    "Stopping": style.VIOLET,
+    "Kept warm": style.GREY,
+}
+_UNITS = {"receiver_state": "Receiver", "steam_state": "Steam", "turbine_state": "Turbine"}
+
+
+def _end(result: Result) -> pd.Timestamp:
+    return result.weather.start + pd.Timedelta(minutes=len(result.weather) * result.weather.step_minutes)
+
+
+def _clock(result: Result) -> dt.timezone:
+    return days.site_clock(result.weather, result.case.site.longitude)
+
+
+def _grid(result: Result, column: str) -> pd.DataFrame:
+    minutes = next((m for m in (10, 15, 30) if m >= result.case.simulation.step_minutes), 60)
+    return days.by_day(result.series[column], _clock(result), minutes, _end(result))
+
+
+def hour_map(result: Result) -> Chart:
+    figure = style.new_figure(3.9)
+    upper, lower = figure.subplots(2, sharex=True)
+    sun = ("dni", "DNI, W/m²") if not result.case.heat_series else ("collected_mw", "Heat on offer, MW")
+    for axes, (column, label) in ((upper, sun), (lower, ("net_mw", "Net power, MW"))):
+        plots.day_by_hour(axes, _grid(result, column), label, with_year=not result.weather.typical)
+    return Chart(figure, "What came in and what reached the meter. Any grey lies outside the run.")
+
+
+def _day(power: Axes, strip: Axes, steps: pd.DataFrame, edges: np.ndarray, capacity_mwh: float) -> Axes:
+    """Draws one day, and returns the axes of its storage level."""
+    heat = {"Heat on offer": steps["collected_mw"].clip(lower=0)}
+    if "gas_heat_mw" in steps and steps["gas_heat_mw"].any():
+        heat["Gas heat"] = steps["gas_heat_mw"]
+    plots.stacked_areas(power, edges, heat, ("#f6d9a0", "#cdbfdc"))
+    power.stairs(steps["turbine_heat_mw"], edges, baseline=None, color=style.RED, label="Heat to turbine")
+    power.stairs(steps["net_mw"], edges, baseline=None, color=style.BLUE, linewidth=1.5, label="Net power")
+    power.tick_params(labelbottom=False, bottom=False)
+    level = power.twinx()
+    level.plot(
+        edges[1:], steps["storage_mwh"], "--", color=style.GREEN, linewidth=1.2, label="Storage (right)"
+    )
+    level.set_ylim(0, max(capacity_mwh, 1) * 1.03)
+    level.spines["right"].set_visible(True)
+    level.tick_params(labelcolor=style.GREEN)
+    style.group_thousands(level.yaxis)
+    units, colours = [name for name in _UNITS if name in steps], list(_STATES.values())
+    for row, name in enumerate(units):
+        states = steps[name].to_numpy()
+        first = np.flatnonzero(np.diff(states, prepend=-1))
+        widths = np.diff(edges[[*first, -1]])
+        strip.barh(row, widths, 0.8, left=edges[first], color=[colours[state] for state in states[first]])
+    plots.row_labels(strip, [_UNITS[name] for name in units])
+    strip.set(xlim=(0, 24), xticks=range(0, 25, 6))
+    return level
+
+
+def typical_days(result: Result) -> Chart:
+    site, series = result.weather.site or result.case.site, result.series
+    chosen = days.typical_days([_grid(result, "collected_mw"), _grid(result, "net_mw")], site.latitude or 0.0)
+    rows, columns = (2 if len(chosen) > 2 else 1), min(len(chosen), 2)
+    figure = style.new_figure(0.5 + 2.3 * rows)
+    grid = figure.add_gridspec(2 * rows, columns, height_ratios=[4, 1.1] * rows)
+    bounds = series.index.append(pd.DatetimeIndex([_end(result)]).tz_convert(series.index.tz))
+    handles: dict[str, Artist] = {}
+    panels = []
+    for number, (season, day) in enumerate(chosen.items()):
+        row, column = divmod(number, 2)
+        power = figure.add_subplot(grid[2 * row, column])
+        strip = figure.add_subplot(grid[2 * row + 1, column], sharex=power)
+        first = max(bounds.searchsorted(day, "right") - 1, 0)
+        stop = min(bounds.searchsorted(day + pd.Timedelta(days=1)), len(series))
+        edges = (bounds[first : stop + 1] - day).total_seconds().to_numpy() / 3600
+        level = _day(power, strip, series.iloc[first:stop], edges, result.case.storage.capacity_mwh)
+        power.set_title(f"{season}: {day.day} {day:%B}" + ("" if result.weather.typical else f" {day.year}"))
+        power.set_ylabel("MW")
+        level.set_ylabel("MWh", color=style.GREEN)
+        panels.append((power, level))
+        for axes in (power, level):
+            handles |= {
+                label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+            }
+    top = max(1.0, *(power.dataLim.y1 for power, _ in panels)) * 1.05
+    bottom = min(0.0, *(power.dataLim.y0 for power, _ in panels)) - 0.02 * top
+    for power, level in panels:
+        power.set_ylim(bottom, top)
+        level.set_ylim(bottom=level.get_ylim()[1] * bottom / top)
+    figure.legend(handles=list(handles.values()), loc="outside upper center", ncols=5)
+    states = [Patch(color=colour, label=name) for name, colour in _STATES.items()]
+    figure.legend(handles=states, loc="outside lower center", ncols=6)
+    return Chart(
+        figure,
+        "For each season in the run, the simulated day nearest to its median heat and net energy, with the "
+        f"state of each unit below. Hours are {_clock(result)}.",
+    )
+
+
+def starts(table: pd.DataFrame) -> Chart:
+    """`table` has a row for each period and a column for each kind of start."""
+    figure = style.new_figure(2.0)
+    axes = figure.subplots()
+    plots.stacked_bars(axes, table, (style.RED, style.AMBER, style.SKY, style.BLUE))
+    axes.set_ylim(0, max(table.sum(axis=1).max(), 1) * 1.05)
+    axes.locator_params(axis="y", integer=True)
+    axes.set_ylabel("Turbine starts")
+    figure.legend(loc="outside upper center", ncols=4)
+    return Chart(figure, "Turbine starts by kind, which follows from how long the turbine had stood.")

@@ -1,0 +1,71 @@
+"""Keys and figures as a reader wants them."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from yieldengine.results.remarks import plain
+
+_UNITS = {"_kwh_m2": "kWh/m²", "_mwh": "MWh", "_mw": "MW", "_h": "h", "_c": "°C", "_m_s": "m/s", "_m": "m"}
+_CAPITALS = re.compile(r"\b(dni|lcoe|p\d\d)\b", re.IGNORECASE)
+_LONGEST_LIST = 100
+
+
+def label(key: str) -> str:
+    """`net_mwh` as "Net, MWh". A dotted key of the case stays as the user wrote it."""
+    if "." in key:
+        return key
+    ending = next((end for end in _UNITS if key.endswith(end) and not key.endswith(f"_per{end}")), "")
+    name = _CAPITALS.sub(lambda found: found[0].upper(), key.removesuffix(ending).replace("_", " "))
+    return name[:1].upper() + name[1:] + (f", {_UNITS[ending]}" if ending else "")
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length // 2 - 1]}…{text[-(length // 2) :]}"
+
+
+def missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def fixed(value: float | None, digits: int = 0) -> str:
+    return "–" if missing(value) else f"{value:z,.{digits}f}"
+
+
+def percent(value: float | None, digits: int = 1) -> str:
+    return "–" if missing(value) else f"{value:z.{digits}%}".replace("%", "\u00a0%")
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{round(count, 2):,.10g} {noun}{'' if count == 1 else 's'}"
+
+
+def rounded(value: Any) -> str:
+    """A result, to four digits or to the unit."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return exact(value) if isinstance(value, list | tuple | dict) else plain(value)
+
+
+def exact(value: Any) -> str:
+    """An input, to ten digits. A long list is summarised."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, dict):
+        return "; ".join(f"{key} = {exact(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        if len(value) > _LONGEST_LIST:
+            return summarised(value)
+        return ", ".join(f"({exact(v)})" if isinstance(v, list | tuple | dict) else exact(v) for v in value)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return str(value) if isinstance(value, int) else "" if missing(value) else f"{value:z.10g}"
+    return plain(value)
+
+
+def summarised(values: Any) -> str:
+    try:
+        numbers = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        return f"{len(values):,} entries, from {exact(values[0])} to {exact(values[-1])}"
+    low, high, mean = (plain(float(of(numbers))) for of in (np.nanmin, np.nanmax, np.nanmean))
+    return f"{' × '.join(f'{n:,}' for n in numbers.shape)} values from {low} to {high}, mean {mean}"
