@@ -92,6 +92,11 @@ def pairs_of(values: Mapping[str, Any], show: Callable[[Any], str] = words.round
     return {words.label(key): text for key, value in values.items() if (text := show(value))}
 
 
+def _input(value: Any) -> str:
+    """A swept value: more digits than a result has, but fewer than a random draw."""
+    return words.exact(float(f"{value:.6g}") if isinstance(value, float) else value)
+
+
 def table_of(frame: pd.DataFrame, caption: str = "", most_rows: int = MOST_ROWS) -> Table:
     """Any frame, cut to what a page can hold. The caption says what was left out."""
     shown = frame.head(most_rows)
@@ -102,7 +107,7 @@ def table_of(frame: pd.DataFrame, caption: str = "", most_rows: int = MOST_ROWS)
         caption = f"{caption} The first {' and '.join(cut)}; the export has them all.".strip()
     shown = shown.iloc[:, :MOST_COLUMNS]
     numeric = [dtype.kind in "fiu" for dtype in shown.dtypes]
-    shows = [words.exact if "." in str(name) or name == "year" else words.rounded for name in shown.columns]
+    shows = [_input if "." in str(name) or name == "year" else words.rounded for name in shown.columns]
     rows = [[show(v) for show, v in zip(shows, row, strict=True)] for row in shown.itertuples(index=False)]
     head = [words.label(str(name)) for name in shown.columns]
     return Table(head, rows, caption, numeric.index(True) if True in numeric else len(head))

@@ -99,8 +99,9 @@ def typical_days(result: Result) -> Chart:
             handles |= {
                 label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
             }
-    top = max(1.0, *(power.dataLim.y1 for power, _ in panels)) * 1.05
-    bottom = min(0.0, *(power.dataLim.y0 for power, _ in panels)) - 0.02 * top
+    bottom = min(0.0, *(power.dataLim.y0 for power, _ in panels))
+    top = max(1.0, -10 * bottom, *(power.dataLim.y1 for power, _ in panels)) * 1.05
+    bottom -= 0.02 * top
     for power, level in panels:
         power.set_ylim(bottom, top)
         level.set_ylim(bottom=level.get_ylim()[1] * bottom / top)

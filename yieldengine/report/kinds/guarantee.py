@@ -94,7 +94,7 @@ def body(study: Study) -> Body:
     sections.append(Section("Mean losses", means))
     lead = (
         f"{words.counted(summary['samples'], 'simulated year')}: {words.counted(summary['lifetimes'], 'lifetime')} "
-        f"of {words.counted(years, 'year')}, from seed {summary['seed']}. {summary['weather_basis']}"
+        f"of {words.counted(years, 'year')}, from seed {summary['seed']}. Weather: {summary['weather_basis']}"
     )
     lead += " The one-year figures are for a year taken at random from the term." if years > 1 else ""
     note = "The sections below show one run of the case as it is written, which is not a P-value."

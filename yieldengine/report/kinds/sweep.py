@@ -57,7 +57,10 @@ def _indices(table: pd.DataFrame) -> list[Block]:
         cells = [[fixed(row[order + end], 3) for end in ("", "_low", "_high")] for order in orders]
         rows.append([row["key"], *(text for at, low, high in cells for text in (at, f"{low} to {high}"))])
     return [
-        Chart(figure, "First order is an input's effect alone, and total order includes its interactions."),
+        Chart(
+            figure,
+            "First order is an input's effect alone, and total order adds interactions. Lines are 95 % intervals.",
+        ),
         Table(["Input", "First order", "95 % interval", "Total order", "95 % interval"], rows),
     ]
 
