@@ -39,5 +39,5 @@ wheel-check: .venv/.dev  ## Build a wheel, and run the example from it outside t
 	touch $@
 
 .venv/.dev: .venv/.base
-	$(BIN)/pip install -q -e '.[dev,bench]'
+	$(BIN)/pip install -q -e '.[dev,bench,cluster]'
 	touch $@

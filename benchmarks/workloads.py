@@ -55,8 +55,11 @@ def _tower() -> Iterator[tuple[str, Work]]:
     full_load = heat_orders(case, np.full(len(timeline), np.inf))
     yield "sun", lambda: sun_at(timeline.edges_s, timeline.site)
     yield "field efficiency", lambda: uncached(optical_efficiency)(timeline, field.efficiency)
-    yield "receiver table", lambda: uncached(receiver_table)(receiver, 0.0)
-    yield "tower collector", lambda: collect_tower(timeline, field, receiver, False, None, False)
+    yield "receiver table", lambda: (ye.clear_caches(), receiver_table(receiver, 0.0))
+    yield (
+        "tower collector",
+        lambda: collect_tower(timeline, timeline.dni, field, receiver, False, None, False),
+    )
     yield "plant loop", lambda: run_loop(plant, first_state(case, None), timeline, steps, full_load, False)
     yield "tower year", from_nothing(case, weather())
     yield "tower year, storage changed", changing(case, weather(), "storage.capacity_mwh")
@@ -70,7 +73,7 @@ def _trough() -> Iterator[tuple[str, Work]]:
     case = example("andasol")
     assert case.trough
     trough, timeline = case.trough, ye.build_timeline(case, weather())
-    yield "trough collector", lambda: collect_trough(timeline, trough, None, False)
+    yield "trough collector", lambda: collect_trough(timeline, timeline.dni, trough, None, False)
     yield "trough year", from_nothing(case, weather())
 
 
@@ -88,8 +91,20 @@ def _dispatch() -> Iterator[tuple[str, Work]]:
     yield "tower fortnight, mpc", from_nothing(_dispatching("tower150", "mpc"), june)
 
 
+def _studies() -> Iterator[tuple[str, Work]]:
+    case = example("tower150").with_values(
+        {"service": {"forced_outage_rate": 0.02, "soiling_per_day": 0.002}}
+    )
+    values = {"storage.capacity_mwh": [1000, 4000], "field.cleanliness": [0.9, 1]}
+    yield (
+        "sweep of 128 years",
+        lambda: ye.sweep(case, weather(), values, method="lhs", samples=128, workers=1),
+    )
+    yield "guarantee of 100 years", lambda: ye.guarantee(case, weather(), samples=100, workers=1)
+
+
 def workloads() -> dict[str, Work]:
-    return dict(itertools.chain(_tower(), _trough(), _dispatch()))
+    return dict(itertools.chain(_tower(), _trough(), _dispatch(), _studies()))
 
 
 def yields() -> dict[str, float]:

@@ -18,13 +18,16 @@ def pump_power(plant: Plant, taken_mw: float, cell: int) -> tuple[float, int]:
 
 
 @part
-def export_limit(plant: Plant, orders: Orders, i: int) -> float:
-    """The most net MW before the plant's flat unavailability is taken off."""
-    return (
-        min(plant.export_limit_mw, orders.export_mw[i] / plant.availability)
-        if len(orders.export_mw)
-        else plant.export_limit_mw
-    )
+def grid_limit(plant: Plant, steps: Steps, i: int) -> float:
+    """The most net MW that the grid takes, before the plant's flat unavailability is taken off."""
+    return min(plant.export_limit_mw, steps.limit_mw[i]) if len(steps.limit_mw) else plant.export_limit_mw
+
+
+@part
+def export_limit(plant: Plant, steps: Steps, orders: Orders, i: int) -> float:
+    """The same, or less where the orders say so."""
+    limit = grid_limit(plant, steps, i)
+    return min(limit, orders.export_mw[i] / plant.availability) if len(orders.export_mw) else limit
 
 
 @part

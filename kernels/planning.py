@@ -73,6 +73,7 @@ def heat_range(model: Model, period: Record, age: int) -> tuple[float, float, fl
     most = min(
         period.max_heat_mw, (period.max_export_mw - net_offset(model, period, age)) / period.net_slope + SLACK
     )
+    most = most if period.max_export_mw >= 0 else -1.0  # an outage
     if age >= len(model.start.lost_mw):
         return model.min_heat_mw, most, model.line_loss_mw
     start = model.start

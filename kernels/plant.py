@@ -14,7 +14,7 @@ PLANT_STATE = record_type(
     "stored_mwh steam_h turbine_h standstill_h gas_allowed_mwh", "steam_state turbine_state start_kind"
 )
 PLANT_BOOK = record_type(
-    "collected gas_heat defocus tank_loss charge_loss discharge_loss storage_change steam_warming bottling "
+    "collected gas_heat defocus curtailment tank_loss charge_loss discharge_loss storage_change steam_warming bottling "
     "turbine_start turbine_heat cycle_rejection gross auxiliaries pump offline collector_power curtailed unavailable "
     "exported imported revenue stored_mwh storage_mwh_h generating_h",
     "hot_starts warm_hot_starts warm_cold_starts cold_starts steam_state turbine_state steam_moves "
@@ -51,6 +51,7 @@ class Steps(NamedTuple):
     collector_power_mw: Floats
     sale_price: Floats
     purchase_price: Floats
+    limit_mw: Floats  # on export; or empty. At zero or below, the turbine must stop
 
 
 class Orders(NamedTuple):

@@ -9,7 +9,7 @@ import math
 from kernels.backup import burn, start_year
 from kernels.cycle import GROSS, HEAT, Air, find_air, full_load, operating_point
 from kernels.jit import Ints, Record, Records, kernel, part, unsigned
-from kernels.meter import export_limit, heat_for_net, pump_power, sell
+from kernels.meter import export_limit, grid_limit, heat_for_net, pump_power, sell
 from kernels.plant import Orders, Plant, Steps
 from kernels.states import TINY, State, is_running
 from kernels.storage import available, can_cover, exchange
@@ -46,6 +46,35 @@ def _gas(
 
 
 @part
+def _mean_level(before_mwh: float, after_mwh: float) -> float:
+    return max(0.5 * (before_mwh + after_mwh), 0.0)
+
+
+@part
+def _dark_and_alike(
+    plant: Plant, steps: Steps, orders: Orders, first: int, stop: int
+) -> tuple[int, float, float]:
+    """How many steps from `first` differ only in price, their hours, and the sum of price × hours."""
+    one, i, hours, price_h = unsigned(first), first, 0.0, 0.0
+    while i < stop:
+        at = unsigned(i)
+        if (
+            steps.solar_mw[at] > 0
+            or steps.air_c[at] != steps.air_c[one]
+            or orders.heat_mw[at] != orders.heat_mw[one]
+        ):
+            break
+        if steps.collector_power_mw[at] != steps.collector_power_mw[one] or grid_limit(
+            plant, steps, at
+        ) != grid_limit(plant, steps, one):
+            break
+        hours += steps.hours[at]
+        price_h += steps.sale_price[at] * steps.hours[at]
+        i += 1
+    return i - first, hours, price_h
+
+
+@part
 def _rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record) -> int:
     """Run on while the plant stays off in the dark; returns the first step in which it may not."""
     stored, i = now.stored_mwh, first
@@ -54,12 +83,16 @@ def _rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, s
         at = unsigned(i)
         if steps.solar_mw[at] > 0 or _gas_is_ordered(orders, at):
             break
-        if stored >= plant.start_level_mwh - TINY and orders.heat_mw[at] > 0:
+        if (
+            stored >= plant.start_level_mwh - TINY
+            and orders.heat_mw[at] > 0
+            and grid_limit(plant, steps, at) > 0
+        ):
             break
         span = steps.hours[at]
         hours += span
+        level_h += _mean_level(stored, stored - plant.tank.loss_mw * span) * span
         stored -= plant.tank.loss_mw * span
-        level_h += max(stored, 0.0) * span
         collector += steps.collector_power_mw[at] * span
         cost += (steps.collector_power_mw[at] + plant.consumers.night_mw) * span * steps.purchase_price[at]
         i += 1
@@ -101,6 +134,11 @@ def _run_steadily(
             break
         if _gas_is_ordered(orders, at):
             break
+        count, price_h = 1, steps.sale_price[at] * span
+        if solar_mw == 0 and not len(orders.gas_mw) and not len(orders.export_mw):
+            alike, alike_h, alike_price_h = _dark_and_alike(plant, steps, orders, i, stop)
+            if can_cover(tank, stored, 0.0, heat_mw, alike_h):
+                count, span, price_h = alike, alike_h, alike_price_h
         moved = exchange(tank, stored, solar_mw - heat_mw - tank.discharge_loss_mw, span)
         pump_mw = 0.0
         if not plant.consumers.pump_in_auxiliaries:
@@ -108,8 +146,9 @@ def _run_steadily(
             pump_mw, pump_cell = pump_power(plant, taken_mw, pump_cell)
         pump = pump_mw * span + tank.pump_per_mw * (moved.charged_mwh + moved.drawn_mwh)
         net = (gross_mw - auxiliaries_mw - steps.collector_power_mw[at]) * span - pump
-        if not 0 < net <= export_limit(plant, orders, at) * span:
+        if not 0 < net <= export_limit(plant, steps, orders, at) * span:
             break
+        level_h += _mean_level(stored, moved.stored_mwh) * span
         stored = moved.stored_mwh
         hours += span
         heat += heat_mw * span
@@ -122,9 +161,8 @@ def _run_steadily(
         charged += moved.charged_mwh
         drawn += moved.drawn_mwh
         sold += net
-        money += net * steps.sale_price[at]
-        level_h += max(stored, 0.0) * span
-        i += 1
+        money += net * (steps.sale_price[at] if count == 1 else price_h / span)
+        i += count
     now.stored_mwh = stored
     now.gas_allowed_mwh += plant.burner.share * heat
     row.collected += solar
@@ -148,16 +186,20 @@ def _run_steadily(
 def _eventful_step(
     plant: Plant, now: Record, steps: Steps, i: int, air: Air, orders: Orders, row: Record
 ) -> None:
-    solar_mw, hours = steps.solar_mw[i], steps.hours[i]
+    solar_mw, hours, before_mwh = steps.solar_mw[i], steps.hours[i], now.stored_mwh
     delay = steps.solar_delay_h[i] if solar_mw > 0 else 0.0
     full_mw = full_load(plant.cycle, air, HEAT)
-    target_mw = _target(plant, orders.heat_mw[i], full_mw)
-    limit_mw = export_limit(plant, orders, i)
-    if limit_mw < full_load(plant.cycle, air, GROSS):
+    asked_mw = target_mw = _target(plant, orders.heat_mw[i], full_mw)
+    grid_mw, limit_mw = grid_limit(plant, steps, i), max(export_limit(plant, steps, orders, i), 0.0)
+    if grid_mw <= 0:
+        target_mw = 0.0
+    elif limit_mw < full_load(plant.cycle, air, GROSS):
         target_mw = min(
-            target_mw, max(heat_for_net(plant, steps, i, air, limit_mw), plant.turbine.min_heat_mw)
+            asked_mw, max(heat_for_net(plant, steps, i, air, limit_mw), plant.turbine.min_heat_mw)
         )
-    gas_mw = _gas(plant, now, orders, i, solar_mw, min(target_mw, orders.top_up_load * full_mw), hours)
+    curtailed = grid_mw == limit_mw and (target_mw < asked_mw or grid_mw == 0)
+    up_to_mw = min(target_mw, orders.top_up_load * full_mw)
+    gas_mw = _gas(plant, now, orders, i, solar_mw, up_to_mw, hours) if target_mw > 0 else 0.0
     net, defocused, pump_h = -steps.collector_power_mw[i] * hours, 0.0, 0.0
     for lit in range(0 if delay > 0 else 1, 2):  # before the collector delivers, and after
         span = hours - delay if lit else delay
@@ -166,7 +208,8 @@ def _eventful_step(
             plant, now, air, heat_mw + gas_mw, target_mw, full_mw, span, row
         )
         net += made
-        row.defocus += defocused
+        row.defocus += 0.0 if curtailed else defocused
+        row.curtailment += defocused if curtailed else 0.0
     if pump_h > 0 and solar_mw > 0:
         pumped = pump_power(plant, (solar_mw * hours - defocused) / (hours - delay), 0)[0] * pump_h
         row.pump += pumped
@@ -182,7 +225,7 @@ def _eventful_step(
     row.collector_power += steps.collector_power_mw[i] * hours
     row.collected += solar_mw * hours
     row.gas_heat += gas_mw * hours
-    row.storage_mwh_h += max(now.stored_mwh, 0.0) * hours
+    row.storage_mwh_h += _mean_level(before_mwh, now.stored_mwh) * hours
 
 
 @kernel

@@ -78,6 +78,19 @@ def random_plant_values(rng):
         },
         "auxiliaries.includes_pump": bool(rng.integers(2)),
         "grid.availability": rng.uniform(0.9, 1),
+        "grid.export_limit_mw": maybe(rng.uniform(5, 150)),
+        "service": maybe(
+            {
+                "forced_outage_rate": 0.1,
+                "forced_outage_h": 5,
+                "curtailment_rate": 0.2,
+                "curtailment_limit_mw": rng.choice([0, 30]),
+                "soiling_per_day": 0.01,
+                "ramp_up": [0.9, 0.9],
+                "year": 2,
+                "degradation_per_year": 0.01,
+            }
+        ),
         "operation.start_level_mwh": maybe(rng.choice([0, 200])),
     }
 
@@ -115,7 +128,7 @@ def drive(case, solar_mw, setpoint_mw=np.inf, minutes=10, air_c=34.6, **state):
     """The plant loop alone on a series of heat; returns its book in MW, a row a step, levels in MWh."""
     solar = np.array(solar_mw, dtype=float)
     count, zeros = len(solar), np.zeros(len(solar))
-    steps = Steps(zeros + minutes / 60, zeros + air_c, solar, zeros, zeros, zeros, zeros)
+    steps = Steps(zeros + minutes / 60, zeros + air_c, solar, zeros, zeros, zeros, zeros, np.empty(0))
     book = np.zeros(count, PLANT_BOOK)
     bounds = np.arange(count + 1, dtype=np.int32)
     run_plant(

@@ -55,8 +55,8 @@ def books(case, weather, rng, shortcuts=True):
     levels = rng.choice([0, 1, 100, 250, np.inf, np.inf], len(timeline))
     setpoints = np.repeat(levels, rng.geometric(0.1, len(timeline)))[: len(timeline)]
     plant = build_plant(case, collected.pump)._replace(shortcuts=shortcuts)
-    steps = steps_of(timeline, collected, prices_on(timeline, case.market))
-    return collected.book, run_loop(
+    steps = steps_of(timeline, collected, prices_on(timeline, case.market), case.service)
+    return collected.books[-1], run_loop(
         plant, first_state(case, None), timeline, steps, heat_orders(case, setpoints), by_step=True
     )[0]
 
@@ -151,3 +151,8 @@ def test_remembered_stages_never_change_a_result(tower):
     for change, summary in zip(changes, remembered, strict=True):
         ye.clear_caches()
         assert ye.simulate(tower.with_values(change), weather).summary == summary
+
+
+def test_years_without_sun_close_their_balance(tower):
+    summary = ye.simulate(tower, made_weather(1100).with_columns(dni=np.zeros(26_400))).summary
+    assert summary["net_mwh"] == pytest.approx(-4.923 * 26_400) and summary["balance_residual"] < 1e-9

@@ -17,14 +17,21 @@ _HOMES = {
     "collectors": "collect solve_receiver",
     "operation": "PlantState",
     "prices": "Prices read_prices",
+    "report": "write_report",
     "results": "Result",
+    "results.export": "export_result",
     "results.study": "Study",
     "results.study_file": "open_result",
     "sam": "from_sam",
     "simulation": "simulate",
+    "studies.acceptance": "acceptance",
+    "studies.guarantees": "guarantee",
+    "studies.meter": "read_meter",
     "studies.sizing": "size",
+    "studies.sweeps": "sweep sweep_study",
+    "studies.verification": "verify",
     "timeline": "build_timeline",
-    "weather": "Weather example_weather read_weather",
+    "weather": "Weather example_weather read_weather read_weather_years",
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = ["ConvergenceError", "InputError", "YieldEngineError", *_MODULE_OF]

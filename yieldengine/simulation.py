@@ -61,8 +61,10 @@ class _Run:
             "step_minutes": case.simulation.step_minutes,
             "days": weather.days,
             "whole_year": weather.whole_year,
-            "dni_kwh_m2": weather.dni_kwh_m2,
-            **ledger.summarise(self.collected.book, self.book, self.priced, hours, case.storage.minimum_mwh),
+            "dni_kwh_m2": weather.dni_kwh_m2 * case.simulation.dni_factor,
+            **ledger.summarise(
+                (*self.collected.books, self.book), self.priced, hours, case.storage.minimum_mwh
+            ),
             **self.operation.summary,
         }
         summary["capacity_factor"] = summary["gross_mwh"] / (case.turbine.gross_mw * hours)
@@ -77,21 +79,22 @@ class _Run:
         timeline = self.setting.timeline
         columns = {
             "days": timeline.by_month(1.0).round(6) / 24,
-            "dni_kwh_m2": timeline.by_month(timeline.dni) / 1000,
+            "dni_kwh_m2": timeline.by_month(timeline.dni) * self.setting.case.simulation.dni_factor / 1000,
         }
-        columns |= ledger.figures(ledger.columns_of(self.collected.book, self.book), self.priced)
+        columns |= ledger.figures(ledger.columns_of(*self.collected.books, self.book), self.priced)
         columns |= {f"{name}h": timeline.by_month(values) for name, values in self.operation.series.items()}
         return pd.DataFrame(columns, index=pd.Index(timeline.months, name="month"))
 
     def series(self) -> pd.DataFrame:
         """The same kernels once more, booking every step apart."""
         case, _, timeline, prices, plant, steps, state = self.setting
-        collector = collect(case, timeline, state.collector, by_step=True).book
+        collector = collect(case, timeline, state.collector, by_step=True).books
         book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
         columns = ledger.step_columns(
-            ledger.columns_of(collector, book), timeline.hours, case.storage.minimum_mwh
+            ledger.columns_of(*collector, book), timeline.hours, case.storage.minimum_mwh
         )
         columns |= {name: getattr(timeline, name).copy() for name in ("dni", "temp_air", "wind_speed")}
+        columns["dni"] *= case.simulation.dni_factor
         columns["setpoint_mw"] = np.minimum(self.operation.orders.heat_mw, plant.cycle.mw[..., HEAT].max())
         if self.priced:
             columns |= {"price": prices.sale.copy(), "revenue": book["revenue"].copy()}
@@ -119,7 +122,10 @@ def prepare(
     state, timeline = first_state(case, state), build_timeline(case, weather)
     step_prices = prices_on(timeline, case.market, prices)
     collected = collect(case, timeline, state.collector)
-    plant, steps = build_plant(case, collected.pump, timeline), steps_of(timeline, collected, step_prices)
+    plant, steps = (
+        build_plant(case, collected.pump, timeline),
+        steps_of(timeline, collected, step_prices, case.service),
+    )
     return Setting(case, weather, timeline, step_prices, plant, steps, state), collected
 
 

@@ -235,7 +235,7 @@ def test_andasols_planning_model_is_the_sources():
     case = ye.load_case("andasol")
     plant = build_plant(case, NO_PUMP)
     model, one = planning_model(case, plant, 1.0), np.ones(1)
-    (period,) = planning_periods(case, plant, Outlook(one, one, 0 * one, 0 * one), one, one)
+    (period,) = planning_periods(case, plant, Outlook(one, one, 0 * one, 0 * one, np.inf * one), one, one)
     assert [values.item() for values in model.start[:3]] == pytest.approx([13.9, 51.5, 103], abs=0.01)
     assert (model.capacity_mwh, model.min_heat_mw, period["max_heat_mw"]) == pytest.approx(
         (1010 - 70.7, 20, 140), abs=0.01

@@ -17,6 +17,7 @@ from yieldengine.case.dispatch import Dispatch, Economics, Forecast
 from yieldengine.case.market import Market, Operation
 from yieldengine.case.messages import explain, unknown_key
 from yieldengine.case.plant import Auxiliaries, Backup, Cycle, Grid, SteamGenerator, Storage, Turbine
+from yieldengine.case.service import Service, Uncertainty
 from yieldengine.case.tables import Origin
 from yieldengine.case.tower import HeliostatField, Receiver
 from yieldengine.case.trough import HeatSeries, Trough
@@ -33,6 +34,7 @@ class Site(Section):
 
 class Simulation(Section):
     step_minutes: Whole = Field(10, ge=1, le=60)
+    dni_factor: Number = Field(1.0, ge=0, le=3)
     dni_shape: Literal["clear_sky", "flat"] = "clear_sky"
     receiver_mode: Literal["table", "exact"] = "table"
 
@@ -61,6 +63,8 @@ class Case(Section):
     operation: Operation = Field(default_factory=Operation)
     dispatch: Dispatch = Field(default_factory=Dispatch)
     forecast: Forecast = Field(default_factory=Forecast)
+    service: Service | None = None
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     economics: Economics | None = None
     _origin: Origin = PrivateAttr(default_factory=Origin)
 

@@ -61,11 +61,21 @@ def split_setting(setting: str, flag: str) -> tuple[str, str]:
     return key.strip(), text
 
 
+def _stored_case(path: str) -> Case:
+    from yieldengine.results.study_file import open_result
+
+    case = open_result(path).case
+    if case is None:
+        raise InputError(f"{path}: holds no case; give a case file.")
+    return case
+
+
 def open_case(name: str, settings: list[str] | None) -> Case:
     from yieldengine.case import load_case
 
     pairs = (split_setting(setting, "--set") for setting in settings or ())
-    return load_case(name).with_values({key: parse_value(text) for key, text in pairs})
+    case = _stored_case(name) if name.endswith((".h5", ".hdf5")) else load_case(name)
+    return case.with_values({key: parse_value(text) for key, text in pairs})
 
 
 def open_weather(path: Path | None, reading: dict[str, Any]) -> Weather:
@@ -136,14 +146,20 @@ def working(label: str) -> Iterator[Callable[[int, int], None]]:
         yield bar.update
 
 
-def finish(result: Result | Study, out: Path | None, as_json: bool, show: Callable[[], None]) -> None:
+def finish(
+    result: Result | Study,
+    out: Path | None,
+    as_json: bool,
+    show: Callable[[], None],
+    more: dict[str, Any] | None = None,
+) -> None:
     """Save, print, and tell what was repaired or assumed."""
     from yieldengine.results.remarks import remarks
 
     if out:
         result.save(out)
     if as_json:
-        print_json(result.summary)
+        print_json(result.summary | (more or {}))
     else:
         show()
     for remark in remarks(result):

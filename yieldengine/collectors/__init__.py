@@ -1,24 +1,59 @@
 """From sunlight to the heat on offer at the tank."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from kernels.jit import Floats, Records
+from kernels.service import SERVICE_BOOK, derate
 from yieldengine._stages import stage
 from yieldengine.case import Case
+from yieldengine.case.service import Service
 from yieldengine.collectors.base import Collected, CollectorState
-from yieldengine.collectors.heat_series import collect_series
+from yieldengine.collectors.heat_series import collect_series, series_heat
 from yieldengine.collectors.receiver import ReceiverPoint, solve_receiver
 from yieldengine.collectors.tower import collect_tower
 from yieldengine.collectors.trough import collect_trough
 from yieldengine.errors import InputError
+from yieldengine.service import events_on
 from yieldengine.timeline import Timeline
 
 __all__ = ["Collected", "ReceiverPoint", "collect", "solve_receiver"]
 
 
-@stage(keep=2)
-def _remembered(timeline: Timeline, run: Callable[..., Collected], *arguments: Any) -> Collected:
-    return run(timeline, *arguments, False)
+def _in_service(
+    timeline: Timeline, service: Service, source: Floats, scale: float, to_mw: float, by_step: bool
+) -> tuple[Floats, Records]:
+    bounds, left = timeline.bounds(by_step), np.empty(len(timeline))
+    book = np.zeros(len(bounds) - 1, SERVICE_BOOK)
+    derate(events_on(timeline, service).field, source, scale, to_mw, timeline.hours, bounds, book, left)
+    return left, book
+
+
+def _collect(
+    timeline: Timeline,
+    run: Callable[..., Collected],
+    sections: tuple[Any, ...],
+    service: Service | None,
+    scale: float,
+    state: CollectorState | None,
+    by_step: bool,
+) -> Collected:
+    """The collector is given the DNI that is left to it; a heat series, the heat."""
+    if run is collect_series:
+        source, to_mw = series_heat(timeline, sections[0], state), 1.0
+    else:
+        source, to_mw = timeline.dni, sections[0].area_m2 / 1e6
+    if service is None:
+        return run(timeline, source if scale == 1 else source * scale, *sections, state, by_step)
+    left, book = _in_service(timeline, service, source, scale, to_mw, by_step)
+    collected = run(timeline, left, *sections, state, by_step)
+    return replace(collected, books=(book, *collected.books))
+
+
+_remembered = stage(keep=1)(_collect)
 
 
 def _kind(case: Case) -> tuple[Callable[..., Collected], tuple[Any, ...]]:
@@ -33,10 +68,9 @@ def collect(
     case: Case, timeline: Timeline, state: CollectorState | None = None, by_step: bool = False
 ) -> Collected:
     """Run the case's collector. Its losses are booked by month, or with `by_step` for every step."""
-    run, sections = _kind(case)
     try:
-        return (
-            run(timeline, *sections, state, True) if by_step else _remembered(timeline, run, *sections, state)
+        return (_collect if by_step else _remembered)(
+            timeline, *_kind(case), case.service, case.simulation.dni_factor, state, by_step
         )
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None

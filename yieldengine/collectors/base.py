@@ -21,7 +21,7 @@ class Collected:
 
     offer: Offer
     pump: Curve  # MW of heat taken -> MW of pumping
-    book: Records  # losses in MWh, by month or by step
+    books: tuple[Records, ...]  # losses in MWh, by month or by step
     final_state: CollectorState
 
 

@@ -4,7 +4,7 @@ import datetime as dt
 
 import numpy as np
 
-from kernels.jit import record_type
+from kernels.jit import Floats, record_type
 from kernels.offer import Offer
 from yieldengine.case.trough import HeatSeries
 from yieldengine.collectors.base import NO_PUMP, Collected, CollectorState
@@ -13,18 +13,28 @@ from yieldengine.timeline import Timeline, series_over
 _BOOK = record_type("sunlight")  # the loss table begins at the heat itself
 
 
-def collect_series(
-    timeline: Timeline, series: HeatSeries, state: CollectorState | None, by_step: bool
-) -> Collected:
+def _first_s(timeline: Timeline, series: HeatSeries, state: CollectorState | None) -> float:
     """A series without a start of its own begins with the run, and keeps that place when the run is resumed."""
-    first_s = (
-        series.start.timestamp() if series.start else dict(state or ()).get("first_s", timeline.edges_s[0])
+    return (
+        series.start.timestamp()
+        if series.start
+        else float(dict(state or ()).get("first_s", timeline.edges_s[0]))
     )
-    start = dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(seconds=first_s)
-    heat = (
+
+
+def series_heat(timeline: Timeline, series: HeatSeries, state: CollectorState | None) -> Floats:
+    start = dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(seconds=_first_s(timeline, series, state))
+    return (
         series_over(series.heat_mw, series.step_minutes, start, timeline.edges_s, "heat_series.heat_mw")
         * series.scale
     )
+
+
+def collect_series(
+    timeline: Timeline, heat_mw: Floats, series: HeatSeries, state: CollectorState | None, by_step: bool
+) -> Collected:
+    book = np.add.reduceat(heat_mw * timeline.hours, timeline.bounds(by_step)[:-1]).view(_BOOK)
     nothing = np.zeros(len(timeline))
-    book = np.add.reduceat(heat * timeline.hours, timeline.bounds(by_step)[:-1]).view(_BOOK)
-    return Collected(Offer(heat, nothing, nothing), NO_PUMP, book, (("first_s", float(first_s)),))
+    return Collected(
+        Offer(heat_mw, nothing, nothing), NO_PUMP, (book,), (("first_s", _first_s(timeline, series, state)),)
+    )

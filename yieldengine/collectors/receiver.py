@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,10 +59,10 @@ def flux_map_mw(receiver: Receiver) -> float:
     return float(np.mean(receiver.flux_map)) * math.pi * receiver.diameter_m * receiver.height_m / 1000
 
 
-def _shares(receiver: Receiver) -> Floats:
+@case_stage(keep=4)
+def _shares(flux_map: tuple[tuple[float, ...], ...], sections: int, panels: int) -> Floats:
     """Each section's share of a circuit's power. The salt goes up the first panel and down the next."""
-    by_section = _rebin(np.array(receiver.flux_map), receiver.sections_per_panel)
-    by_panel = _rebin(by_section.T, receiver.panels_per_circuit)
+    by_panel = _rebin(_rebin(np.array(flux_map), sections).T, panels)
     by_panel[::2] = by_panel[::2, ::-1].copy()
     return by_panel.ravel() / by_panel.sum()
 
@@ -69,7 +70,7 @@ def _shares(receiver: Receiver) -> Floats:
 def tubes_of(receiver: Receiver, elevation_m: float) -> Tubes:
     slope = receiver.tube_conductivity_slope_w_mk2
     return Tubes(
-        shares=_shares(receiver),
+        shares=_shares(receiver.flux_map, receiver.sections_per_panel, receiver.panels_per_circuit),
         circuits=receiver.circuits,
         tubes_per_panel=receiver.tube_count,
         section_m=receiver.height_m / receiver.sections_per_panel,
@@ -122,14 +123,29 @@ def steady_values(points: Records) -> Floats:
 
 
 @case_stage(keep=16)
-def receiver_table(receiver: Receiver, elevation_m: float) -> ReceiverTable:
-    """March the receiver over air temperature, wind at its height, and power from its least to its greatest."""
-    powers = np.geomspace(receiver.min_incident_mw, receiver.max_incident_mw, _TABLE_POWERS)
-    powers[0] = receiver.min_incident_mw
+def _table(tubes: Tubes, least_mw: float, most_mw: float) -> ReceiverTable:
+    powers = np.geomspace(least_mw, most_mw, _TABLE_POWERS)
     points, _ = march(
-        tubes_of(receiver, elevation_m), powers, _TABLE_AIR_C[:, None, None], _TABLE_WIND_M_S[:, None]
+        tubes._replace(shares=np.array(tubes.shares)),
+        powers,
+        _TABLE_AIR_C[:, None, None],
+        _TABLE_WIND_M_S[:, None],
     )
     return ReceiverTable(_TABLE_AIR_C, _TABLE_WIND_M_S, powers, steady_values(points))
+
+
+@case_stage(keep=16)
+def receiver_table(receiver: Receiver, elevation_m: float) -> ReceiverTable:
+    """March the receiver over air temperature, wind at its height, and power from its least to its greatest.
+
+    Receivers that differ only in what the march does not read, such as piping or starts, share one table.
+    """
+    tubes: Any = tubes_of(receiver, elevation_m)
+    return _table(
+        tubes._replace(shares=tuple(tubes.shares.tolist())),
+        receiver.min_incident_mw,
+        receiver.max_incident_mw,
+    )
 
 
 def solve_receiver(

@@ -11,7 +11,7 @@ from kernels.interpolation import Curve
 from kernels.jit import Floats, in_python
 from kernels.receiver_states import RECEIVER_STATE
 from kernels.tower import TOWER_BOOK, Sky, incident_power, run_tower
-from yieldengine._stages import stage
+from yieldengine._stages import case_stage, stage
 from yieldengine.case.tables import EfficiencyMatrix
 from yieldengine.case.tower import HeliostatField, Receiver
 from yieldengine.collectors.base import (
@@ -47,6 +47,7 @@ def _march_every_step(receiver: Receiver, elevation_m: float, mirrors: Field, sk
     return steady
 
 
+@case_stage(keep=16)
 def _pump(receiver: Receiver) -> Curve:
     if receiver.pump is None:
         return NO_PUMP
@@ -58,6 +59,7 @@ def _pump(receiver: Receiver) -> Curve:
 
 def collect_tower(
     timeline: Timeline,
+    dni: Floats,
     field: HeliostatField,
     receiver: Receiver,
     exact: bool,
@@ -74,9 +76,7 @@ def collect_tower(
         max_incident_mw=receiver.max_incident_mw,
     )
     efficiency = optical_efficiency(timeline, field.efficiency)
-    sky = Sky(
-        timeline.hours, timeline.dni, timeline.temp_air, timeline.wind_speed, timeline.sun.up, efficiency
-    )
+    sky = Sky(timeline.hours, dni, timeline.temp_air, timeline.wind_speed, timeline.sun.up, efficiency)
     machine = receiver_states.Receiver(
         min_incident_mw=receiver.min_incident_mw,
         reflectance=1 - receiver.absorptance,
@@ -101,4 +101,4 @@ def collect_tower(
     run_tower(
         mirrors, machine, receiver_table(receiver, elevation_m), steady, states, sky, bounds, book, offer
     )
-    return Collected(offer, _pump(receiver), book, final_state(states))
+    return Collected(offer, _pump(receiver), (book,), final_state(states))

@@ -75,7 +75,7 @@ def _pump(trough: Trough, least_mw: float, most_mw: float) -> Curve:
 
 
 def collect_trough(
-    timeline: Timeline, trough: Trough, state: CollectorState | None, by_step: bool
+    timeline: Timeline, dni: Floats, trough: Trough, state: CollectorState | None, by_step: bool
 ) -> Collected:
     losses, design_c = loss_tables(trough, timeline.site.elevation_m), design_mean_c(trough)
     least_mw, most_mw = float(losses.delivered_mw[0]), float(losses.delivered_mw[-1])
@@ -105,9 +105,7 @@ def collect_trough(
     states["field_c"] = np.clip(states["field_c"], trough.freeze_protection_c, design_c)
     cleanliness = _seasonal(timeline, trough.cleanliness_by_date) * trough.cleanliness
     factors = tracking_factors(timeline, trough)
-    sky = kernel.Sky(
-        timeline.hours, timeline.dni, timeline.temp_air, timeline.wind_speed, factors, cleanliness
-    )
+    sky = kernel.Sky(timeline.hours, dni, timeline.temp_air, timeline.wind_speed, factors, cleanliness)
     book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), empty_offer(len(timeline))
     kernel.run_trough(field, losses, states, sky, bounds, book, offer)
-    return Collected(offer, pump, book, final_state(states))
+    return Collected(offer, pump, (book,), final_state(states))

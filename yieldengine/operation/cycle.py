@@ -27,7 +27,7 @@ def _regrid(table: LoadTable, values: Floats, air_c: Floats, loads: Floats) -> F
     return _weights(np.array(table.temp_air_c), air_c) @ values @ _weights(np.array(table.load), loads).T
 
 
-@case_stage(keep=16)
+@case_stage(keep=64)
 def unit_cycle(cycle: Cycle, running: LoadTable, max_load: float) -> tuple[kernel.Cycle, float]:
     """The table for a turbine of 1 MW, with auxiliaries as the case gives them, and its design heat.
 

@@ -1,5 +1,6 @@
 """Running the plant loop, and the small record from which it resumes."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,9 +12,11 @@ from kernels.jit import Floats, Records
 from kernels.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, Steps
 from kernels.plant_loop import run_plant
 from yieldengine.case import Case
+from yieldengine.case.service import Service
 from yieldengine.collectors.base import Collected, CollectorState
 from yieldengine.errors import InputError
 from yieldengine.prices.steps import StepPrices
+from yieldengine.service import NO_LIMITS, events_on
 from yieldengine.timeline import Timeline
 from yieldengine.weather import Weather
 
@@ -73,7 +76,9 @@ def first_state(case: Case, state: PlantState | None) -> PlantState:
     usable = case.storage.capacity_mwh - case.storage.minimum_mwh
     if state is None:
         return PlantState(stored_mwh=usable * case.storage.initial_fraction)
-    if not state.stored_mwh <= usable:
+    if not (state.standstill_h >= 0 and math.isfinite(state.stored_mwh)):
+        raise InputError("The initial state needs a finite stored_mwh, and a standstill_h of 0 or more.")
+    if state.stored_mwh > usable:
         raise InputError(
             f"{case.label}: the initial state holds {state.stored_mwh:g} MWh, more than the tank's usable "
             f"{usable:g}; lower it, or raise storage.capacity_mwh."
@@ -81,8 +86,11 @@ def first_state(case: Case, state: PlantState | None) -> PlantState:
     return state
 
 
-def steps_of(timeline: Timeline, collected: Collected, prices: StepPrices) -> Steps:
-    return Steps(timeline.hours, timeline.temp_air, *collected.offer, prices.sale, prices.purchase)
+def steps_of(
+    timeline: Timeline, collected: Collected, prices: StepPrices, service: Service | None = None
+) -> Steps:
+    limit_mw = events_on(timeline, service).limit_mw if service else NO_LIMITS
+    return Steps(timeline.hours, timeline.temp_air, *collected.offer, prices.sale, prices.purchase, limit_mw)
 
 
 def heat_orders(case: Case, heat_mw: Floats) -> Orders:

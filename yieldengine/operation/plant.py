@@ -60,7 +60,7 @@ def _turbine(turbine: plant.Turbine) -> Turbine:
     return Turbine(least_mw, np.array(turbine.standstill_h), hours / 60, gross * turbine.gross_mw, points)
 
 
-@case_stage(keep=16)
+@case_stage(keep=64)
 def _power_block(
     steam: plant.SteamGenerator, turbine: plant.Turbine, cycle: plant.Cycle, auxiliaries: plant.Auxiliaries
 ) -> PowerBlock:

@@ -1,6 +1,6 @@
 """The name of every megawatt-hour between the mirrors and the meter, and the figures drawn from them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -14,6 +14,11 @@ Columns = Mapping[str, NDArray[Any]]
 
 # In the order that the energy meets them. A plant has the lines that its kernels book.
 COLLECTOR_LOSSES = {
+    "planned_outage": "Planned outages",
+    "forced_outage": "Forced outages",
+    "ramp_up": "Ramp-up in the first years",
+    "degradation": "Degradation",
+    "unwashed": "Soiling between washes",
     "low_sun_stow": "Stowed: sun too low",
     "wind_stow": "Stowed: high wind",
     "field_unavailable": "Mirrors out of service",
@@ -36,6 +41,7 @@ COLLECTOR_LOSSES = {
 }
 THERMAL_LOSSES = {
     "defocus": "Defocused: plant cannot take it",
+    "curtailment": "Defocused: curtailment",
     "tank_loss": "Tank loss",
     "charge_loss": "Charging loss",
     "discharge_loss": "Discharge loss",
@@ -56,6 +62,10 @@ ELECTRIC_LOSSES = {
 LOSSES = COLLECTOR_LOSSES | THERMAL_LOSSES | ELECTRIC_LOSSES
 # Heat that is not the sun's, by the level after which it enters.
 GAINS = {"freeze_heat": ("sunlight", "Freeze protection"), "gas_heat": ("collected", "Gas back-up")}
+_KEYS = {
+    name: f"{name}_mwh" for name in ("sunlight", "receiver_incident", "collected", "turbine_heat", *GAINS)
+}
+_KEYS |= {name: f"loss_{name}_mwh" for name in LOSSES}
 START_KINDS = ("hot", "warm_hot", "warm_cold", "cold")
 _LEVELS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("sunlight", "Sunlight on the mirrors", COLLECTOR_LOSSES),
@@ -65,8 +75,17 @@ _LEVELS: tuple[tuple[str, str, dict[str, str]], ...] = (
 )
 
 
+def _merged(parts: Iterable[Iterable[tuple[str, Any]]]) -> dict[str, Any]:
+    """Several books as one. Where two have a line, it is their sum."""
+    merged: dict[str, Any] = {}
+    for part in parts:
+        for name, value in part:
+            merged[name] = merged[name] + value if name in merged else value
+    return merged
+
+
 def columns_of(*books: Records) -> dict[str, NDArray[Any]]:
-    return {name: book[name] for book in books for name in book.dtype.names or ()}
+    return _merged(((name, book[name]) for name in book.dtype.names or ()) for book in books)
 
 
 @cache
@@ -74,13 +93,19 @@ def _float_count(record: np.dtype) -> int:
     return sum(record[name].kind == "f" for name in record.names or ())
 
 
-def _totals(book: Records) -> dict[str, float]:
+def _totals(book: Records) -> Iterable[tuple[str, float]]:
     """Every field summed over the rows, in one pass. All fields are 64 bits wide, and the floats come first."""
     names = book.dtype.names or ()
     floats = _float_count(book.dtype)
     sums = book.view("f8").reshape(len(book), -1)[:, :floats].sum(axis=0).tolist()
     sums += book.view("i8").reshape(len(book), -1)[:, floats:].sum(axis=0).tolist()
-    return dict(zip(names, sums, strict=True))
+    return zip(names, sums, strict=True)
+
+
+def totals(*books: Records) -> dict[str, float]:
+    found = _merged(map(_totals, books))
+    peaks = [float(book["peak_wall_c"].max()) for book in books if "peak_wall_c" in (book.dtype.names or ())]
+    return found | ({"peak_wall_c": peaks[0]} if peaks else {})
 
 
 def residual(books: Mapping[str, Any]) -> Any:
@@ -88,6 +113,11 @@ def residual(books: Mapping[str, Any]) -> Any:
     losses = sum(books[name] for name in LOSSES if name in books)
     gains = sum(books[name] for name in GAINS if name in books)
     return books["sunlight"] + gains - losses - (books["exported"] - books["imported"])
+
+
+def energies(books: Mapping[str, Any]) -> dict[str, Any]:
+    """The levels, gains and losses that these books have, under their reported names."""
+    return {key: books[name] for name, key in _KEYS.items() if name in books}
 
 
 def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
@@ -102,23 +132,19 @@ def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
     }
     found |= {name: books[name] for name in books if name.endswith("_starts")}
     found["generating_h"] = books["generating_h"]
-    for name in ("sunlight", "receiver_incident", "collected", "turbine_heat", *GAINS):
-        if name in books:
-            found[f"{name}_mwh"] = books[name]
-    return found | {f"loss_{name}_mwh": books[name] for name in LOSSES if name in books}
+    return found | energies(books)
 
 
-def summarise(
-    collector: Records, plant: Records, priced: bool, hours: float, minimum_mwh: float
-) -> dict[str, Any]:
-    totals = _totals(collector) | _totals(plant)
-    summary = figures(totals, priced)
-    summary["mean_storage_mwh"] = totals["storage_mwh_h"] / hours + minimum_mwh
-    if "peak_wall_c" in totals:
-        summary["peak_wall_c"] = float(collector["peak_wall_c"].max())
-    summary["balance_residual"] = abs(residual(totals)) / max(
-        totals["sunlight"], totals.get("freeze_heat", 0.0), 1.0
-    )
+def summarise(books: Iterable[Records], priced: bool, hours: float, minimum_mwh: float) -> dict[str, Any]:
+    found = totals(*books)
+    summary = figures(found, priced)
+    summary["mean_storage_mwh"] = found["storage_mwh_h"] / hours + minimum_mwh
+    if "peak_wall_c" in found:
+        summary["peak_wall_c"] = found["peak_wall_c"]
+    in_the_dark = (
+        found["imported"] + found["tank_loss"] + found["turbine_heat"]
+    )  # the scale where there is no sun
+    summary["balance_residual"] = abs(residual(found)) / max(found["sunlight"], in_the_dark, 1.0)
     return summary
 
 
@@ -155,10 +181,7 @@ def step_columns(books: Columns, hours: Floats, minimum_mwh: float) -> dict[str,
         "net_mw": (books["exported"] - books["imported"]) / hours,
         "storage_mwh": np.maximum(books["stored_mwh"], 0) + minimum_mwh,
     }
-    for name in ("sunlight", "receiver_incident", "collected", "turbine_heat", *GAINS):
-        if name in books:
-            found[f"{name}_mw"] = books[name] / hours
-    found |= {f"loss_{name}_mw": books[name] / hours for name in LOSSES if name in books}
+    found |= {key.removesuffix("h"): values / hours for key, values in energies(books).items()}
     found["balance_residual_mw"] = residual(books) / hours
     found |= {name: books[name].copy() for name in books if name.endswith("_c")}
     found |= {name: books[name].astype(np.int8) for name in books if name.endswith("_state")}

@@ -26,7 +26,7 @@ def remarks(result: Result | Study) -> list[str]:
             f"{weather.source}: repaired {r.count:,} values of {r.column}: {r.detail}"
             for r in weather.repairs
         ]
-        found += weather.notes
+        found += [f"{weather.source}: {note}" if len(weathers) > 1 else note for note in weather.notes]
     if result.prices is not None:
         found += [
             f"{result.prices.source}: repaired {r.count:,} values: {r.detail}" for r in result.prices.repairs

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -82,7 +82,8 @@ def opening(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
 def write_array(group: h5py.Group, name: str, values: NDArray[Any], units: str | None = None) -> h5py.Dataset:
     """Numbers or text, compressed and under a checksum."""
     if values.dtype.kind in "OUT":
-        encoded = np.char.encode(values.astype(str), "utf-8")
+        codes, texts = pd.factorize(values, use_na_sentinel=False)
+        encoded = np.array([str(text).encode() for text in texts], dtype="S")[codes]
         values = encoded.astype(h5py.string_dtype("utf-8", max(encoded.itemsize, 1)))
     options = {"compression": "gzip", "compression_opts": 1, "shuffle": True, "fletcher32": True}
     dataset = group.create_dataset(name, data=values, **(options if values.size else {}))
@@ -118,10 +119,24 @@ def write_summary(group: h5py.Group, summary: dict[str, Any]) -> None:
     write_json(child, "json", summary)
 
 
+def write_columns(
+    parent: h5py.Group, name: str, columns: Iterable[tuple[str, NDArray[Any]]], index: str | None = None
+) -> h5py.Group:
+    """A group with one dataset a column. They are taken one at a time, so a table need not be in memory."""
+    group, names = parent.create_group(name), []
+    for column, values in columns:
+        write_array(group, column.replace("/", "_"), values)
+        names.append(column)
+    write_json(group, "_columns", {"index": index, "columns": names})
+    return group
+
+
 def write_frame(parent: h5py.Group, name: str, frame: pd.DataFrame) -> None:
-    """A group with one dataset a column. A time index becomes Unix seconds, with its zone as an attribute."""
-    group, index = parent.create_group(name), frame.index
-    write_json(group, "_columns", {"index": index.name, "columns": list(frame.columns)})
+    """A time index becomes Unix seconds, with its zone as an attribute."""
+    index = frame.index
+    group = write_columns(
+        parent, name, ((column, frame[column].to_numpy()) for column in frame.columns), index.name
+    )
     if isinstance(index, pd.DatetimeIndex):
         seconds = index.as_unit("s").asi8
         write_array(group, str(index.name), seconds, "s since 1970-01-01 UTC").attrs["timezone"] = str(
@@ -129,8 +144,6 @@ def write_frame(parent: h5py.Group, name: str, frame: pd.DataFrame) -> None:
         )
     elif index.name is not None:
         write_array(group, str(index.name), index.to_numpy())
-    for column in frame.columns:
-        write_array(group, column.replace("/", "_"), frame[column].to_numpy())
 
 
 def read_frame(group: h5py.Group) -> pd.DataFrame:

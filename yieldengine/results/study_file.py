@@ -1,23 +1,32 @@
 """The HDF5 file of a study, and the opening of a result file of any kind."""
 
 import os
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import h5py
 
+from yieldengine.errors import InputError
 from yieldengine.results import store, stored_inputs, stored_prices
 from yieldengine.results.result import Result
 from yieldengine.results.run_file import read_run, write_run
 from yieldengine.results.study import Study
 
 
-def write_study(file: h5py.Group, study: Study) -> None:
+def write_study(
+    file: h5py.Group, study: Study, streamed: Mapping[str, Iterable[tuple[str, Any]]] | None = None
+) -> None:
+    """`streamed` gives columns to write in place of a table's own."""
     file.attrs["engine_version"] = study.engine_version
     store.write_summary(file, study.summary)
     store.write_json(file, "settings", study.settings)
     store.write_json(file, "notes", study.notes)
     store.write_json(file, "contents", {"tables": list(study.tables), "weathers": len(study.weathers)})
     for name, table in study.tables.items():
-        store.write_frame(file, f"tables/{name}", table)
+        if streamed and name in streamed:
+            store.write_columns(file, f"tables/{name}", streamed[name])
+        else:
+            store.write_frame(file, f"tables/{name}", table)
     for number, weather in enumerate(study.weathers):
         stored_inputs.write_weather(file, f"weathers/{number}", weather)
     if study.case is not None:
@@ -54,4 +63,9 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> None:
 def open_result(path: str | os.PathLike[str]) -> Result | Study:
     """Read a result file, whole: a `Result` for a single run, and a `Study` for any other kind."""
     with store.opening(path) as file:
+        if file.attrs["kind"] == "unfinished":
+            done = file["width"][:] > 0
+            raise InputError(
+                f"{path}: is a study with {done.sum():,} of its {done.size:,} runs done; run it again to finish it."
+            )
         return read_run(file) if file.attrs["kind"] == "run" else read_study(file)

@@ -129,7 +129,7 @@ def _read_values(
     }
     values: dict[str, Floats] = {}
     repairs: list[Repair] = []
-    notes = []
+    notes, filled = [], np.zeros(len(timeline), bool)
     for name, written in as_written.items():
         if name not in REQUIRED_COLUMNS and np.isnan(written).all():
             continue
@@ -151,4 +151,8 @@ def _read_values(
             notes.append(f"{name} is left out: it has long gaps or an unknown unit.")
             continue
         repairs += [*made, *changes, *fills]
+        if fills and name in REQUIRED_COLUMNS:
+            filled |= np.isnan(cleaned)
+    if filled.any():
+        values["filled"] = filled.astype(float)
     return values, repairs, notes

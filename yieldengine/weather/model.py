@@ -45,6 +45,7 @@ class Weather:
     start : the zone-aware start of the first interval, on the file's clock.
     step_minutes : the length of every interval.
     columns : `dni` (W/m²), `temp_air` (°C), `wind_speed` (m/s), and `ghi` and `dhi` where the file has them.
+        If gaps were filled, `filled` is 1 in those rows.
     site : where the weather was taken, or None where neither the file nor the caller says.
     sun_offset_s : when the irradiance was sampled, in seconds after the middle of its interval.
     local_timezone : the site's own clock where it differs from the file's: "UTC+02:00" or an IANA name.
@@ -110,7 +111,7 @@ class Weather:
         """Whether totals over this weather are annual figures."""
         return 365 <= self.days <= 366
 
-    @property
+    @cached_property
     def dni_kwh_m2(self) -> float:
         """Direct normal irradiation over the whole record."""
         return float(self.columns["dni"].sum()) * self.step_minutes / 60_000

@@ -70,8 +70,13 @@ class Desk:
         dips = (
             np.maximum.reduceat(owed, self.bounds[:-1]).clip(0) / self.setting.plant.tank.discharge_efficiency
         )
+        limits = (
+            np.minimum.reduceat(steps.limit_mw, self.bounds[:-1])
+            if len(steps.limit_mw)
+            else np.full(self.count, np.inf)
+        )
         return Outlook(
-            solar, self.mean(steps.air_c), self.mean(steps.collector_power_mw), np.append(dips[1:], 0)
+            solar, self.mean(steps.air_c), self.mean(steps.collector_power_mw), np.append(dips[1:], 0), limits
         )
 
     def periods(self, outlook: Outlook) -> Records:

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from kernels.jit import Floats, Records
+from kernels.service import Cause
 from yieldengine.case.dispatch import Forecast
 from yieldengine.collectors import collect
 from yieldengine.errors import InputError
 from yieldengine.operation.dispatch.desk import Desk
 from yieldengine.operation.dispatch.problem import Outlook
+from yieldengine.service import STOPPED, events_on
 from yieldengine.timeline import build_timeline, series_over
 
 BLEND_NOTE = (
@@ -102,6 +104,10 @@ class Forecaster:
             else settings.blend_h
         )
         self.blend = round(blend_h / desk.hours) if blends and not self.perfect else 0
+        self.limit_mw = np.full(desk.count, np.inf)  # of outages and curtailment, only the planned is known
+        if case.service:
+            planned = events_on(desk.setting.timeline, case.service).field.cause == Cause.PLANNED
+            self.limit_mw[desk.mean(planned.astype(float)) > 0] = STOPPED
         days = math.ceil(case.dispatch.horizon_hours / 24) + 2
         self.outlooks = (
             [self._known(day * self.per_day) for day in range(1, days + 1)] if not self.perfect else [truth]
@@ -115,7 +121,9 @@ class Forecaster:
             np.concatenate([np.full(lag, first), values])[: self.desk.count]
             for first, values in zip(before, self.desk.truth, strict=False)
         )
-        return Outlook(solar if self.solar_mw is None else self.solar_mw, air, power, np.zeros(len(air)))
+        return Outlook(
+            solar if self.solar_mw is None else self.solar_mw, air, power, np.zeros(len(air)), self.limit_mw
+        )
 
     def window(self, now: int, stop: int) -> Records:
         """A copy of the periods from `now` up to `stop`."""

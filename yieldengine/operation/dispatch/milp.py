@@ -59,7 +59,8 @@ class Formulation:
 
     def _turbine(self) -> None:
         program, model, count, linear = self.program, self.model, self.count, self.window.extras.linear
-        self.on = program.variables(count, float(linear), 1, integer=not linear)
+        allowed = self.periods["max_export_mw"] >= 0
+        self.on = program.variables(count, allowed * linear, allowed, integer=not linear)
         self.starts, self.stops = program.variables(count, 0, 1), program.variables(count, 0, 1)
         was_on = self._at_first(float(self.window.origin.on))
         program.rows(

@@ -29,6 +29,7 @@ class Outlook(NamedTuple):
     air_c: Floats
     collector_power_mw: Floats
     dip_mwh: Floats  # what the tank must lend inside the next period, because its sun comes late
+    limit_mw: Floats  # on export; at zero or below, the turbine must be off
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,9 @@ def planning_periods(case: Case, plant: Plant, outlook: Outlook, sale: Floats, p
     periods["net_slope"], periods["net_offset_mw"] = slope * plant.availability, offset * plant.availability
     periods["idle_mw"] = consumers.night_mw + outlook.collector_power_mw + pump
     periods["sale"], periods["purchase"] = sale, purchase
-    periods["max_export_mw"] = plant.export_limit_mw * plant.availability
+    periods["max_export_mw"] = np.where(
+        outlook.limit_mw > 0, outlook.limit_mw.clip(max=plant.export_limit_mw) * plant.availability, -1
+    )
     floor = np.maximum(outlook.dip_mwh.clip(max=GREATEST_RESERVE * plant.tank.usable_mwh), _stop_mwh(case))
     periods["floor_mwh"] = 0.0 if linear else floor
     return periods

@@ -58,9 +58,13 @@ def _day_ahead(
 ) -> None:
     steps, gates = desk.setting.steps, sorted(market.gates)
     if not forecaster.perfect:  # the rest of today is rehearsed on the forecast
-        solar, air, power, _ = (desk.by_step(values) for values in forecaster.outlooks[0])
+        solar, air, power, _, limit = (desk.by_step(values) for values in forecaster.outlooks[0])
         steps = steps._replace(
-            solar_mw=solar, air_c=air, collector_power_mw=power, solar_delay_h=np.zeros(len(air))
+            solar_mw=solar,
+            air_c=air,
+            collector_power_mw=power,
+            limit_mw=limit,
+            solar_delay_h=np.zeros(len(air)),
         )
     scratch = desk.blank_orders()
     for now, then in zip(gates, [*gates[1:], desk.count], strict=True):
@@ -88,7 +92,7 @@ def _predictive(
         promised = market.commitment_mw[now : market.until][: len(seen)]
         # Each MWh that is promised and delivered earns its price and saves the penalty.
         seen["sale"][: len(promised)] += penalty * (promised > 0)
-        seen["max_export_mw"][: len(promised)] = promised
+        seen["max_export_mw"][: len(promised)] = np.minimum(seen["max_export_mw"][: len(promised)], promised)
         at = desk.position
         plan = planner.solve(
             now, seen, at.origin, at.gas_allowed_mwh, until - now if until > market.until else 1

@@ -1,0 +1,182 @@
+"""`yieldengine sweep` and `yieldengine guarantee`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from yieldengine.cli import common
+from yieldengine.cli.prices import with_price_flags
+from yieldengine.cli.weather import with_flags, with_reading_flags
+from yieldengine.errors import InputError
+
+if TYPE_CHECKING:
+    from yieldengine.results.study import Study
+    from yieldengine.weather import Weather
+
+_MOST_ROWS_IN_JSON = 2000
+
+
+def _option(text: str, *flags: str) -> Any:
+    return typer.Option(*flags, help=text, rich_help_panel="Running the study", show_default=False)
+
+
+_RUNNING = {
+    "workers": Annotated[int | None, _option("Processes to use; every core by default.")],
+    "scheduler": Annotated[str | None, _option("A dask.distributed scheduler's address.")],
+    "out": Annotated[Path | None, _option("Stream to this HDF5 file, and resume from it.")],
+    "overwrite": Annotated[bool | None, _option("Start afresh, whatever --out holds.", "--overwrite")],
+    "max_runs": Annotated[int | None, _option("Refuse a larger study; 1,000,000 by default.")],
+}
+WeatherFiles = Annotated[
+    list[Path] | None, typer.Option("--weather", help="A weather file or a folder of them; may be repeated.")
+]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+
+
+def _with_study_flags(command: Callable[..., None]) -> Callable[..., None]:
+    return with_reading_flags(with_price_flags(with_flags(command, "running", _RUNNING, dict)))
+
+
+def _weathers(paths: list[Path] | None, reading: dict[str, Any]) -> list[Weather]:
+    from yieldengine.weather import read_weather_years
+
+    found: list[Weather] = []
+    for path in paths or [None]:  # type: ignore[list-item]
+        found += (
+            read_weather_years(path, **reading)
+            if path and path.is_dir()
+            else [common.open_weather(path, reading)]
+        )
+    return found
+
+
+@contextmanager
+def _resumable(label: str, running: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    try:
+        with common.working(label) as progress:
+            yield running | {"progress": progress}
+    except KeyboardInterrupt:
+        common.tell(
+            f"Stopped. The same command goes on from {running['out']}." if "out" in running else "Stopped."
+        )
+        raise typer.Exit(130) from None
+
+
+def _finish(
+    study: Study, running: dict[str, Any], as_json: bool, tables: list[str], show: Callable[[], None]
+) -> None:
+    shown = {
+        name: study[name].to_dict("records")
+        for name in tables
+        if name in study.tables and len(study[name]) <= _MOST_ROWS_IN_JSON
+    }
+    common.finish(study, None, as_json, show, {"tables": shown})
+    if "out" in running:
+        common.tell(f"Saved to {running['out']}.")
+
+
+def _axis(setting: str, max_runs: int) -> tuple[str, Any]:
+    """KEY=a,b,c or KEY=low:high[:count], or any TOML list or table."""
+    import numpy as np
+
+    key, text = common.split_setting(setting, "--vary")
+    whole, parts = common.parse_value(text), [common.parse_value(part) for part in text.split(":")]
+    if isinstance(whole, list | dict):
+        return key, whole
+    if len(parts) in (2, 3) and all(type(part) in (int, float) for part in parts):
+        if len(parts) == 3 and not (isinstance(parts[2], int) and 1 <= parts[2] <= max_runs):
+            raise InputError(
+                f"--vary {setting}: asks for {parts[2]:,} values; give a whole number from 1 to --max-runs."
+            )
+        return key, np.linspace(*parts).round(12) if len(parts) == 3 else parts
+    return key, [common.parse_value(part) for part in text.split(",")]
+
+
+@_with_study_flags
+def sweep(
+    case: common.CaseName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUES", help="a,b,c or low:high:count; low:high to sample."),
+    ] = None,
+    weather: WeatherFiles = None,
+    method: Annotated[str, typer.Option(help="grid, oat, lhs, sobol or indices.")] = "grid",
+    samples: Annotated[int, typer.Option(help="For lhs, sobol and indices.")] = 256,
+    seed: Seed = 0,
+    stage: Annotated[str, typer.Option(help="plant, collector or receiver.")] = "plant",
+    output: Annotated[str | None, typer.Option(help="The figure to analyse; net_mwh by default.")] = None,
+    settings: common.Settings = None,
+    as_json: common.AsJson = False,
+    *,
+    running: dict[str, Any],
+    prices: Any,
+    reading: dict[str, Any],
+) -> None:
+    """Run a case over ranges of its values, over weather files or over strategies."""
+    from yieldengine.cli.display import show_frame, show_summary
+    from yieldengine.studies.runner import MAX_RUNS, Running
+    from yieldengine.studies.sweeps import plan_sweep, run_sweep
+
+    common.check_output(running.get("out"), case, *weather or ())
+    axes = dict(_axis(setting, running.get("max_runs", MAX_RUNS)) for setting in vary or ())
+    if len(axes) < len(vary or ()):
+        raise InputError("--vary names a key twice; give all its values at once.")
+    paths = [*(weather or ()), *map(Path, map(str, axes.pop("weather", ())))]
+    plant, records = (
+        common.open_case(case, settings),
+        None if stage == "receiver" else _weathers(paths, reading),
+    )
+    with _resumable("Sweep", running) as options:
+        how = Running(**options)
+        job, plan = plan_sweep(plant, records, axes, prices, how, method, samples, seed, stage, output)
+        study = run_sweep(job, plan, how, whole=False)
+
+    def show() -> None:
+        for name, table in study.tables.items():
+            wanted = dict.fromkeys(
+                [*plan["keys"], plan["output"], *["error"] * bool(study.summary["failed"])]
+            )
+            show_frame(name.capitalize(), table.filter(wanted) if name == "runs" else table, 40)
+        show_summary("The sweep", study.summary)
+
+    _finish(study, running, as_json, ["runs", "tornado", "indices"], show)
+
+
+@_with_study_flags
+def guarantee(
+    case: common.CaseName,
+    weather: WeatherFiles = None,
+    samples: Annotated[int, typer.Option(help="Years to simulate in all.")] = 10_000,
+    years: Annotated[int, typer.Option(help="The length of the term.")] = 10,
+    seed: Seed = 0,
+    settings: common.Settings = None,
+    as_json: common.AsJson = False,
+    *,
+    running: dict[str, Any],
+    prices: Any,
+    reading: dict[str, Any],
+) -> None:
+    """P50 to P99 of energy and revenue, for one year and for the mean of a term."""
+    from yieldengine.cli.display import console, show_frame
+    from yieldengine.studies import guarantees
+
+    common.check_output(running.get("out"), case, *weather or ())
+    plant, records = common.open_case(case, settings), _weathers(weather, reading)
+    with _resumable("Guarantee", running) as options:
+        study = guarantees.guarantee(
+            plant, records, prices, samples=samples, years=years, seed=seed, **options
+        )
+
+    def show() -> None:
+        console().print(
+            f"{plant.name}: {study.summary['samples']:,} simulated years. {study.summary['weather_basis']}\n"
+        )
+        show_frame("Exceeded with a probability of `level` per cent", study["exceedance"])
+        show_frame("Shares of the variance", study["shares"].round(3))
+
+    _finish(study, running, as_json, ["exceedance", "shares", "by_year"], show)

@@ -1,0 +1,92 @@
+"""One point of a study, wherever it runs."""
+
+import hashlib
+import pickle
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from yieldengine.case import Case
+from yieldengine.collectors import collect, solve_receiver
+from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.operation.plant import power_block
+from yieldengine.prices import Prices
+from yieldengine.results import ledger
+from yieldengine.simulation import simulate
+from yieldengine.timeline import build_timeline
+from yieldengine.weather import Weather
+
+Point = Mapping[str, Any]  # case keys, and "weather" for a place in the job's weathers
+Row = dict[str, Any]
+STAGES = ("plant", "collector", "receiver")
+RECEIVER_KEYS = ("incident_mw", "temp_air_c", "wind_m_s", "flow_kg_s")
+
+
+def _or_reason(work: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return work(*arguments)
+    except YieldEngineError as error:
+        return {"error": str(error)}
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    case: Case
+    weathers: tuple[Weather, ...]
+    prices: Prices | None = None
+    stage: str = "plant"
+
+    def __post_init__(self) -> None:
+        if self.stage not in STAGES:
+            raise InputError(f"The stage is {self.stage!r}; choose one of {', '.join(STAGES)}.")
+        if not all(isinstance(weather, Weather) for weather in self.weathers) or (
+            self.stage != "receiver" and not self.weathers
+        ):
+            raise InputError("A study needs weather from read_weather; pass it.")
+
+    def _case_at(self, point: Point) -> Case:
+        others = RECEIVER_KEYS if self.stage == "receiver" else ("weather",)
+        case = self.case.with_values({key: value for key, value in point.items() if key not in others})
+        if self.stage == "plant":
+            power_block(case)
+        return case
+
+    def run(self, point: Point, case: Case | None = None) -> Row:
+        case = case or self._case_at(point)
+        if self.stage == "receiver":
+            return solve_receiver(case, **{key: point[key] for key in RECEIVER_KEYS if key in point}).summary
+        weather = self.weathers[point.get("weather", 0)]
+        if self.stage == "plant":
+            return simulate(case, weather, self.prices).summary
+        timeline = build_timeline(case, weather)
+        collected = collect(case, timeline)
+        figures = ledger.energies(ledger.totals(*collected.books))
+        return {
+            "weather": weather.source,
+            "collected_mwh": float(collected.offer.heat_mw @ timeline.hours),
+            **figures,
+        }
+
+    def rows(self, points: Sequence[Point]) -> list[Row]:
+        """A point that cannot be run gives its reason, and the rest go on.
+
+        All cases are built before any is run: a year's arrays push the interpreter out of the processor's cache,
+        and building a case after each would take twice as long.
+        """
+        cases = [_or_reason(self._case_at, point) for point in points]
+        return [
+            _or_reason(self.run, point, case) if isinstance(case, Case) else case
+            for point, case in zip(points, cases, strict=True)
+        ]
+
+
+_last: tuple[bytes, Job] | None = None
+
+
+def run_packed(packed: bytes, points: Sequence[Point]) -> list[Row]:
+    """For a worker. It keeps the last job that it unpacked, and with it that job's remembered stages."""
+    global _last
+    digest, last = hashlib.sha256(packed).digest(), _last
+    if last is None or last[0] != digest:
+        last = _last = digest, pickle.loads(packed)
+    return last[1].rows(points)

@@ -1,0 +1,206 @@
+"""Sensitivity sweeps over any case value, weather record or strategy."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic_core import PydanticSerializationError, to_jsonable_python
+
+from yieldengine.case import Case
+from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.prices import Prices
+from yieldengine.results import store
+from yieldengine.results.study import Study
+from yieldengine.results.study_file import read_study, write_study
+from yieldengine.simulation import simulate
+from yieldengine.studies.designs import Design, run_count
+from yieldengine.studies.job import RECEIVER_KEYS, Job
+from yieldengine.studies.journal import Journal
+from yieldengine.studies.runner import Running, completed, fingerprint_of, is_finished
+from yieldengine.studies.sensitivity import sobol_table, tornado
+from yieldengine.weather import Weather, read_weather
+
+_OUTPUTS = {"plant": "net_mwh", "collector": "collected_mwh", "receiver": "efficiency"}
+Weathers = Weather | Sequence[Weather | str | os.PathLike[str]] | None
+
+
+def _listed(key: str, values: Any) -> Any:
+    if isinstance(values, Mapping):
+        return dict(values)
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{key}: is given {values!r}, but a sweep takes a list of values; put it in one.")
+    return values if isinstance(values, range | np.ndarray) else list(values)
+
+
+def _plain(value: Any) -> Any:
+    """As JSON holds it, so that a stored sweep runs again exactly."""
+    try:
+        return to_jsonable_python(
+            value, fallback=lambda other: other.tolist() if hasattr(other, "tolist") else list(other)
+        )
+    except (PydanticSerializationError, TypeError):
+        raise InputError(f"{value!r} cannot be a case value; give numbers, text, lists or tables.") from None
+
+
+def _weathers(weather: Weathers, axes: dict[str, Any]) -> tuple[Weather, ...]:
+    """The records that the sweep needs. Its weather axis is turned into places among them."""
+    own = [weather] if isinstance(weather, Weather) else []
+    swept = list(axes.get("weather", () if own or weather is None else weather))
+    if len(swept) > 1 or "weather" in axes:
+        axes["weather"] = list(range(len(own), len(own) + len(swept)))
+    return tuple(record if isinstance(record, Weather) else read_weather(record) for record in own + swept)
+
+
+def _own_values(job: Job, keys: Iterable[str]) -> dict[str, Any]:
+    """The value of each key without the sweep. An unknown key is refused here, once, and not in every row."""
+    defaults: dict[str, Any] = {"weather": 0}
+    if job.stage == "receiver":
+        defaults = dict(
+            zip(RECEIVER_KEYS, (job.case.value("receiver.nominal_incident_mw"), 25.0, 0.0, None), strict=True)
+        )
+    return {key: defaults[key] if key in defaults else _plain(job.case.value(key)) for key in keys}
+
+
+def _columns(
+    job: Job, design: Design, rows: Journal, wanted: Sequence[str] | None
+) -> Iterator[tuple[str, NDArray[Any]]]:
+    """Inputs, results and errors. An input that is no plain number or text is shown as JSON."""
+    for key, values in design.columns.items():
+        if key == "weather":
+            values = np.array([weather.source for weather in job.weathers], object)[values]
+        elif values.dtype == object and {type(value) for value in values} <= {int, float, type(None)}:
+            values = values.astype(float)
+        elif values.dtype == object and {type(value) for value in values} == {bool}:
+            values = values.astype(bool)
+        elif values.dtype == object:
+            values = np.array(
+                [value if isinstance(value, str) else json.dumps(value) for value in values], object
+            )
+        yield key, values
+    yield from (
+        (name, values) for name, values in rows.columns(wanted) if name not in (*design.columns, "error")
+    )
+    yield "error", dict(rows.columns(["error"])).get("error", np.full(design.count, "", object))
+
+
+def _analysed(job: Job, settings: dict[str, Any], runs: pd.DataFrame) -> Study:
+    method, output, failed = settings["method"], settings["output"], int((runs.error != "").sum())
+    found = runs[output] if output in runs else pd.Series(np.nan, runs.index)
+    summary = {
+        "case": job.case.name,
+        "method": method,
+        "stage": job.stage,
+        "output": output,
+        "runs": len(runs),
+        "failed": failed,
+    }
+    summary |= {"minimum": float(found.min()), "mean": float(found.mean()), "maximum": float(found.max())}
+    tables, notes = {"runs": runs}, []
+    if failed:
+        notes.append(
+            f"{failed:,} of {len(runs):,} points could not be run. The first: {runs.error[runs.error != ''].iloc[0]}"
+        )
+    if method == "oat" and output in runs:
+        tables["tornado"] = tornado(settings["axes"], runs, output)
+    if method == "indices" and found.isna().any():
+        notes.append("Sobol indices need every point, so there are none; narrow the ranges.")
+    elif method == "indices":
+        tables["indices"] = sobol_table(settings["keys"], found.to_numpy(float), settings["seed"])
+    return Study("sweep", summary, tables, settings, job.case, job.weathers, job.prices, None, tuple(notes))
+
+
+def _check_output(job: Job, design: Design, output: str) -> None:
+    if output != _OUTPUTS[job.stage]:
+        row = job.rows(design.points(range(1)))[0]
+        if "error" not in row and not isinstance(row.get(output), int | float):
+            raise InputError(
+                f"The output {output!r} is no figure of this sweep; choose one of {', '.join(row)}."
+            )
+
+
+def _with_base_run(study: Study) -> Study:
+    try:
+        assert study.case
+        return replace(study, run=simulate(study.case, study.weathers[0], study.prices))
+    except YieldEngineError as error:
+        return replace(
+            study, notes=(*study.notes, f"The case does not run without the swept values: {error}")
+        )
+
+
+def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool = True) -> Study:
+    """Unless `whole`, the table in memory has only inputs, output and errors; the file always has everything."""
+    running.admit(run_count(settings["axes"], settings["method"], settings["samples"]))
+    fingerprint = fingerprint_of(job, settings)
+    if running.out is not None and is_finished(running, fingerprint):
+        with store.opening(running.out) as file:
+            return read_study(file)
+    design = Design(
+        settings["axes"],
+        _own_values(job, settings["keys"]),
+        settings["method"],
+        settings["samples"],
+        settings["seed"],
+    )
+    _check_output(job, design, settings["output"])
+    with completed(job, design.count, design.points, fingerprint, running) as rows:
+        runs = pd.DataFrame(
+            dict(_columns(job, design, rows, None if whole else [settings["output"]])), copy=False
+        )
+        study = _analysed(job, settings, runs)
+        if running.out is not None:
+            study = _with_base_run(study) if job.stage == "plant" else study
+            with store.creating(running.out, "sweep") as file:
+                file.attrs["fingerprint"] = fingerprint
+                write_study(file, study, {"runs": _columns(job, design, rows, None)})
+                rows.close()
+    return study
+
+
+def plan_sweep(
+    case: Case, weather: Weathers, values: Mapping[str, Any], prices: Prices | None, running: Running,
+    method: str = "grid", samples: int = 256, seed: int = 0, stage: str = "plant", output: str | None = None,
+) -> tuple[Job, dict[str, Any]]:  # fmt: skip
+    axes = {key: _listed(key, given) for key, given in values.items()}
+    weathers = _weathers(weather, axes)
+    running.admit(run_count(axes, method, samples))
+    job = Job(case, weathers, prices, stage)
+    settings = {"keys": list(axes), "axes": _plain(axes), "method": method, "samples": samples, "seed": seed}
+    return job, settings | {"stage": stage, "output": output or _OUTPUTS[stage]}
+
+
+def sweep_study(
+    case: Case,
+    weather: Weathers,
+    values: Mapping[str, Any],
+    prices: Prices | None = None,
+    *,
+    method: str = "grid",
+    samples: int = 256,
+    seed: int = 0,
+    stage: str = "plant",
+    output: str | None = None,
+    **running: Any,
+) -> Study:
+    """Run a sweep. Its table `runs` has a row for each point; `oat` adds `tornado`, and `indices` adds `indices`.
+
+    `values` maps case keys, and "weather", to lists of values. For the sampling methods (`lhs`, `sobol`, `indices`)
+    two numbers are a uniform range, and a dict is a distribution. `stage` is "plant", "collector" or "receiver".
+    The other keywords are those of `Running`.
+    """
+    how = Running(**running)
+    return run_sweep(
+        *plan_sweep(case, weather, values, prices, how, method, samples, seed, stage, output), how
+    )
+
+
+def sweep(
+    case: Case, weather: Weathers, values: Mapping[str, Any], prices: Prices | None = None, **options: Any
+) -> pd.DataFrame:
+    """A row for each point: its inputs, its summary, and in `error` why it could not be run. See `sweep_study`."""
+    return sweep_study(case, weather, values, prices, **options)["runs"]

@@ -1,0 +1,140 @@
+"""Runs a stored result again from what its file holds, and says what differs."""
+
+import hashlib
+import math
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine._version import __version__
+from yieldengine.errors import InputError
+from yieldengine.operation.loop import Progress
+from yieldengine.results import Result, store
+from yieldengine.results.study import Study
+from yieldengine.results.study_file import open_result
+from yieldengine.simulation import simulate
+from yieldengine.studies.acceptance import acceptance
+from yieldengine.studies.guarantees import guarantee
+from yieldengine.studies.job import Job
+from yieldengine.studies.runner import Running
+from yieldengine.studies.sizing import size
+from yieldengine.studies.sweeps import run_sweep
+
+TOLERANCE = 1e-6  # relative, with the same absolute floor
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kind: str
+    differences: tuple[str, ...]
+    stored_engine: str
+    engine: str = __version__
+
+    @property
+    def confirmed(self) -> bool:
+        return not self.differences
+
+
+def _again(stored: Study, progress: Progress | None) -> Study:
+    case, settings, limit = stored.case, stored.settings, 10**12
+    if case and stored.kind == "sweep":
+        return run_sweep(
+            Job(case, stored.weathers, stored.prices, settings["stage"]),
+            settings,
+            Running(max_runs=limit, progress=progress),
+        )
+    if case and stored.kind == "guarantee":
+        return guarantee(case, stored.weathers, stored.prices, **settings, max_runs=limit, progress=progress)
+    if case and stored.kind == "sizing":
+        return size(case, stored.weathers[0], stored.prices, **settings, progress=progress)
+    if case and stored.kind == "acceptance" and stored.run:
+        terms = {key: value for key, value in settings.items() if not key.startswith("meter_")}
+        exclusions, state = stored["exclusions"].itertuples(index=False), stored.run.initial_state
+        return acceptance(
+            case,
+            stored.weathers[0],
+            stored["meter"].meter_mw,
+            stored.prices,
+            **terms,
+            exclusions=exclusions,
+            state=state,
+        )
+    raise InputError(f"This release cannot run a result of kind {stored.kind} again; upgrade yieldengine.")
+
+
+def _same(stored: Any, found: Any) -> bool:
+    if isinstance(stored, int | float | np.number) and isinstance(found, int | float | np.number):
+        return math.isclose(stored, found, rel_tol=TOLERANCE, abs_tol=TOLERANCE) or (
+            math.isnan(stored) and math.isnan(found)
+        )
+    return bool(stored == found)
+
+
+def _summary_differences(stored: Mapping[str, Any], found: Mapping[str, Any], prefix: str) -> Iterator[str]:
+    for key, value in stored.items():
+        if not _same(value, found.get(key)):
+            yield f"{prefix}{key}: stored {value}, now {found.get(key)}"
+
+
+def _table_differences(name: str, stored: pd.DataFrame, found: pd.DataFrame) -> Iterator[str]:
+    if len(stored) != len(found) or not (stored.index == found.index).all():
+        yield f"{name}: its {len(stored):,} rows are not the {len(found):,} that come out now"
+        return
+    for column in stored.columns.difference(["solve_s"], sort=False):
+        if column not in found:
+            yield f"{name}/{column}: no longer comes out"
+            continue
+        then, now = stored[column].to_numpy(), found[column].to_numpy()
+        if column == "error":  # the text begins with where the case came from
+            then, now = then != "", now != ""
+        same = (
+            np.isclose(then, now, TOLERANCE, TOLERANCE, equal_nan=True)
+            if then.dtype.kind == "f"
+            else then == now
+        )
+        if not same.all():
+            first = same.argmin()
+            where = f"{(~same).sum():,} rows differ, first at {stored.index[first]}"
+            yield f"{name}/{column}: {where}: stored {then[first]}, now {now[first]}"
+
+
+def _run_differences(stored: Result, progress: Progress | None, prefix: str = "") -> Iterator[str]:
+    found = simulate(
+        stored.case, stored.weather, stored.prices, state=stored.initial_state, progress=progress
+    )
+    yield from _summary_differences(stored.summary, found.summary, prefix)
+    for name in ("monthly", "series"):
+        yield from _table_differences(prefix + name, getattr(stored, name), getattr(found, name))
+
+
+def _file_differences(path: str | os.PathLike[str], stored: Result | Study) -> Iterator[str]:
+    """The copies that the file holds for plain readers must agree with what is run again."""
+    with store.opening(path) as file:
+        yield from _summary_differences(dict(file["summary"].attrs), stored.summary, "summary attribute ")
+        if (
+            "case" in file
+            and hashlib.sha256(store.read_text(file["case/toml"]).encode()).hexdigest()
+            != file["case"].attrs["sha256"]
+        ):
+            yield "case: its text does not have the stored hash"
+        if isinstance(stored, Result):
+            yield from _table_differences("losses", store.read_frame(file["losses"]), stored.losses)
+
+
+def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Verdict:
+    """Compare every stored figure with a fresh run of the stored inputs."""
+    stored = open_result(path)
+    differences = list(_file_differences(path, stored))
+    if isinstance(stored, Result):
+        return Verdict("run", (*differences, *_run_differences(stored, progress)), stored.engine_version)
+    found = _again(stored, progress)
+    differences += _summary_differences(stored.summary, found.summary, "")
+    for name, table in stored.tables.items():
+        differences += _table_differences(name, table, found.tables.get(name, pd.DataFrame()))
+    if stored.run is not None:
+        differences += _run_differences(stored.run, None, "run/")
+    return Verdict(stored.kind, tuple(differences), stored.engine_version)

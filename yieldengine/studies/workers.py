@@ -1,0 +1,117 @@
+"""Runs batches of points in this process, on its other cores, or on a dask cluster. Results come in any order."""
+
+import pickle
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
+from typing import Any
+
+from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.studies.job import Job, Point, Row, run_packed
+
+Batch = range  # of points
+Finished = Iterator[tuple[Batch, list[Row]]]
+_WORTH_A_POOL_S = 1.0  # about what a new worker takes to start
+_SINGLE_THREADED = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+def core_count() -> int:
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches every process; the first one alone should answer it."""
+    import signal
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+class _Pool:
+    """Worker processes, which get no real work until they have started."""
+
+    def __init__(self, job: Job, count: int, first: Point) -> None:
+        from loky import get_reusable_executor
+
+        self.executor = get_reusable_executor(
+            count, timeout=60, initializer=_ignore_interrupts, env=_SINGLE_THREADED
+        )
+        self.packed, self.room = pickle.dumps(job), 3 * count
+        self.started = self.executor.submit(run_packed, self.packed, [first])
+        self.running: dict[Future[list[Row]], Batch] = {}
+
+    def finished(self) -> Finished:
+        for future in [future for future in self.running if future.done()]:
+            rows = future.result()
+            yield self.running.pop(future), rows
+
+
+def on_this_machine(
+    job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], workers: int
+) -> Finished:
+    """This process is one of the workers, so a short study never waits for others to start."""
+    from loky import BrokenProcessPool
+
+    waiting, pool, done = deque(batches), None, 0
+    try:
+        while waiting or (pool and pool.running):
+            # Near the end the queue is kept short, so that all finish together.
+            while (
+                pool and pool.started.done() and waiting and len(pool.running) < min(pool.room, len(waiting))
+            ):
+                batch = waiting.popleft()
+                pool.running[pool.executor.submit(run_packed, pool.packed, points(batch))] = batch
+            if waiting:
+                batch, began, done = waiting.popleft(), time.perf_counter(), done + 1
+                rows = job.rows(points(batch))
+                left_s = (time.perf_counter() - began) * len(waiting)
+                if pool is None and workers > 1 and left_s > _WORTH_A_POOL_S:
+                    pool = _Pool(job, workers - 1, points(batch)[0])
+                yield batch, rows
+            elif pool:
+                wait(pool.running, return_when="FIRST_COMPLETED")
+            yield from pool.finished() if pool else ()
+    except BrokenProcessPool:
+        raise YieldEngineError(
+            "A worker process died, perhaps for lack of memory; run again, with fewer workers."
+        ) from None
+    finally:
+        if pool and pool.running:
+            pool.executor.shutdown(wait=False, kill_workers=True)
+
+
+def on_a_cluster(
+    job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], address: str
+) -> Finished:
+    """The scheduler hands a lost worker's batches to the others."""
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError('--scheduler needs dask; install it with pip install ".[cluster]".') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{address}: no dask scheduler answers there ({error}); check the address."
+        ) from None
+    with client:
+        packed = client.submit(
+            bytes, pickle.dumps(job)
+        )  # a task, not scattered data, so it survives a worker
+        waiting, queue = deque(batches), as_completed(loop=client.loop)
+        running: dict[Any, Batch] = {}
+        while waiting or running:
+            while waiting and len(running) < 4 * max(sum(client.nthreads().values()), 1):
+                batch = waiting.popleft()
+                future = client.submit(run_packed, packed, points(batch), pure=False)
+                running[future] = batch
+                queue.add(future)
+            future = next(queue)
+            try:
+                yield running.pop(future), future.result()
+            except KilledWorker as error:
+                raise YieldEngineError(
+                    f"{address}: a batch kept killing its workers ({error}); run again."
+                ) from None
