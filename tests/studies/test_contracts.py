@@ -134,3 +134,11 @@ def test_verify_reruns_a_sweep(tower, tmp_path):
     with h5py.File(tmp_path / "sweep.h5", "r+") as file:
         file["tables/runs/net_mwh"][3] *= 1.001
     assert "runs/net_mwh: 1 rows" in ye.verify(tmp_path / "sweep.h5").differences[0]
+
+
+def test_an_exclusion_in_words_is_refused_and_not_taken_for_a_header(tmp_path):
+    from yieldengine.studies.meter import exclusion_table, read_exclusions
+
+    (tmp_path / "x.csv").write_text("start,end,reason\n13 Mar 2016,14 Mar 2016,grid\n")
+    with pytest.raises(ye.InputError, match="13 Mar 2016"):
+        exclusion_table(read_exclusions(tmp_path / "x.csv"), pd.Timestamp(0, tz="UTC").tzinfo)

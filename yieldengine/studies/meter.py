@@ -52,7 +52,8 @@ def read_meter(
     meter = pd.Series(
         found.values * scale * (60 / found.step_minutes if is_energy else 1), index, name="meter_mw"
     )
-    meter.attrs = {"source": os.path.basename(path), "sha256": found.sha256, "notes": found.notes}
+    notes = tuple(note.replace("--stamps", "--meter-stamps") for note in found.notes)
+    meter.attrs = {"source": os.path.basename(path), "sha256": found.sha256, "notes": notes}
     return meter
 
 
@@ -62,7 +63,9 @@ def read_exclusions(path: str | os.PathLike[str]) -> list[tuple[str, str, str]]:
     if len(cells.rows[0]) < 2:
         raise InputError(f"{path}: needs the columns start, end and, if you like, reason; add them.")
     dated = (
-        index for index, row in enumerate(cells.rows) if any(re.match(r"\d+[-/.]\d", cell) for cell in row)
+        index
+        for index, row in enumerate(cells.rows)
+        if re.search(r"\d", row[1]) or re.match(r"\d+[-/.]\d", row[0])
     )
     first = next(dated, len(cells.rows))
     header = [name.lower() for name in cells.rows[first - 1]] if first else []
