@@ -43,6 +43,12 @@ def changing(case: Case, record: Weather, key: str) -> Work:
     return lambda: ye.simulate(case.with_values({key: next(values)}), record).summary
 
 
+def field_from_nothing(case: Case, heliostats: int) -> Work:
+    """Layout, matrix and flux maps."""
+    sized = case.with_values({"field.heliostats": heliostats})
+    return lambda: (ye.clear_caches(), ye.field_study(sized))
+
+
 def _tower() -> Iterator[tuple[str, Work]]:
     case = example("tower150")
     assert case.field and case.receiver
@@ -55,10 +61,11 @@ def _tower() -> Iterator[tuple[str, Work]]:
     full_load = heat_orders(case, np.full(len(timeline), np.inf))
     yield "sun", lambda: sun_at(timeline.edges_s, timeline.site)
     yield "field efficiency", lambda: uncached(optical_efficiency)(timeline, field.efficiency)
+    yield "optics of 1,000 heliostats", field_from_nothing(case, 1000)
     yield "receiver table", lambda: (ye.clear_caches(), receiver_table(receiver, 0.0))
     yield (
         "tower collector",
-        lambda: collect_tower(timeline, timeline.dni, field, receiver, False, None, False),
+        lambda: collect_tower(timeline, timeline.dni, field, receiver, False, None, None, False),
     )
     yield "plant loop", lambda: run_loop(plant, first_state(case, None), timeline, steps, full_load, False)
     yield "tower year", from_nothing(case, weather())

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from kernels.cycle import HEAT, Air, find_air, full_load
 from kernels.jit import Floats, Ints, Records, kernel, part
+from kernels.night_run import Nights, night_load
 from kernels.plant import Orders, Plant, Steps
 from kernels.plant_loop import run_plant
 from kernels.states import State, is_running
@@ -110,6 +111,7 @@ def plan_maxout(
     period: Floats,
     starts: Starts,
     levels: Levels,
+    nights: Nights,
     bounds: Ints,
     scratch: Records,
     orders: Orders,
@@ -144,6 +146,12 @@ def plan_maxout(
             short_mw = (aim - level) / steps.hours[i] - _rise(plant, solar, full)
             if short_mw > 0:  # ease off, so that the peak gets full load
                 orders.heat_mw[i] = max(full - short_mw, least)
+        bridging_mw = night_load(plant, steps, nights, i, level)
+        if bridging_mw > 0 and is_running(now.turbine_state):
+            if not bound_for_peak:
+                orders.heat_mw[i] = bridging_mw
+            elif steps.solar_delay_h[i] > 0:  # the night's last minutes
+                orders.heat_mw[i] = min(orders.heat_mw[i], bridging_mw)
         if period[i] == LAST_OF_PEAK:
             bound_for_peak = False
         run_plant(plant, states, steps, orders, bounds[i : i + 2], scratch)

@@ -11,7 +11,8 @@ from kernels.storage import Tank
 from kernels.turbine import Turbine
 
 PLANT_STATE = record_type(
-    "stored_mwh steam_h turbine_h standstill_h gas_allowed_mwh", "steam_state turbine_state start_kind"
+    "stored_mwh steam_h turbine_h standstill_h gas_allowed_mwh phase_h",
+    "steam_state turbine_state start_kind phase",
 )
 PLANT_BOOK = record_type(
     "collected gas_heat defocus curtailment tank_loss charge_loss discharge_loss storage_change steam_warming bottling "
@@ -26,6 +27,7 @@ class Consumers(NamedTuple):
     starting_mw: float
     stopping_mw: float
     night_mw: float
+    curves: Floats  # [night, starting or stopping; hours or MW; point], in place of those three; or empty
     pump: Curve  # MW of heat taken from the collector -> MW of electricity
     pump_in_auxiliaries: bool
 

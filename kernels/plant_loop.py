@@ -242,7 +242,7 @@ def run_plant(
         start_year(plant.burner, now, i)
         while i < stop:
             if plant.shortcuts and now.steam_state == now.turbine_state:
-                if now.turbine_state == State.OFF:
+                if now.turbine_state == State.OFF and not len(plant.consumers.curves):
                     i = _rest(plant, now, steps, orders, i, stop, row)
                 elif is_running(now.turbine_state):
                     i = _run_steadily(plant, now, steps, orders, i, stop, row)

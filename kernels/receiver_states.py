@@ -7,10 +7,21 @@ OFF -> STARTING -> NOMINAL <-> PARTIAL        every state falls to OFF below the
 import math
 from typing import NamedTuple
 
+from kernels.fluids import KELVIN
 from kernels.jit import Record, part, record_type
 from kernels.states import TINY, State, move_bit
 
 RECEIVER_STATE = record_type("warmth off_h partial_h", "state")
+
+
+class Metal(NamedTuple):
+    """The receiver's steel, where its start follows from its temperature. `mwh_per_k` is zero where it does not."""
+
+    mwh_per_k: float
+    working_c: float
+    max_rate_k_h: float
+    convection_mw_k: float
+    radiation_mw_k4: float
 
 
 class Receiver(NamedTuple):
@@ -20,12 +31,38 @@ class Receiver(NamedTuple):
     start_h: float  # from cold
     start_mwh: float  # from cold
     cooling_per_h: float
+    metal: Metal
     partial_below_mw: float
     max_partial_h: float
     piping_fraction: float
     piping_mw: float
     tracking_mw: float
     slewing_mwh: float  # to bring the whole field out of stow, or back
+
+
+@part
+def _cooled(receiver: Receiver, warmth: float, hours: float, air_c: float) -> float:
+    """Warmth runs from 0 at the air's temperature to 1 at the working temperature."""
+    metal = receiver.metal
+    if metal.mwh_per_k == 0:
+        return warmth * math.exp(-receiver.cooling_per_h * hours)
+    air_k = air_c + KELVIN
+    while hours > 0 and warmth > 1e-4:
+        metal_k = air_k + warmth * (metal.working_c - air_c)
+        per_h = (
+            metal.convection_mw_k + metal.radiation_mw_k4 * (metal_k**2 + air_k**2) * (metal_k + air_k)
+        ) / metal.mwh_per_k
+        span = min(hours, 0.03 / max(per_h, 1e-9))
+        warmth, hours = warmth * math.exp(-per_h * span), hours - span
+    return warmth
+
+
+@part
+def _cold_start_h(receiver: Receiver, absorbed_mw: float, air_c: float) -> float:
+    metal = receiver.metal
+    if metal.mwh_per_k == 0:
+        return max(receiver.start_h, receiver.start_mwh / absorbed_mw)
+    return (metal.working_c - air_c) * max(1 / metal.max_rate_k_h, metal.mwh_per_k / absorbed_mw)
 
 
 @part
@@ -39,7 +76,7 @@ def _next_state(receiver: Receiver, now: Record, absorbed_mw: float) -> int:
 
 
 @part
-def _change_state(receiver: Receiver, now: Record, absorbed_mw: float, row: Record) -> float:
+def _change_state(receiver: Receiver, now: Record, absorbed_mw: float, air_c: float, row: Record) -> float:
     """Move to the next state; returns the electricity that the heliostats take to follow."""
     if absorbed_mw <= 0 or absorbed_mw > receiver.partial_below_mw:
         now.partial_h = 0.0
@@ -48,7 +85,7 @@ def _change_state(receiver: Receiver, now: Record, absorbed_mw: float, row: Reco
         return 0.0
     row.receiver_moves |= move_bit(old, now.state)
     if old == State.OFF:
-        now.warmth *= math.exp(-receiver.cooling_per_h * now.off_h)
+        now.warmth = _cooled(receiver, now.warmth, now.off_h, air_c)
         now.off_h = 0.0
         row.receiver_starts += 1
     return receiver.slewing_mwh if old == State.OFF or now.state == State.OFF else 0.0
@@ -56,19 +93,25 @@ def _change_state(receiver: Receiver, now: Record, absorbed_mw: float, row: Reco
 
 @part
 def pass_step(
-    receiver: Receiver, now: Record, incident_mw: float, absorbed_mw: float, left_h: float, row: Record
+    receiver: Receiver,
+    now: Record,
+    incident_mw: float,
+    absorbed_mw: float,
+    air_c: float,
+    left_h: float,
+    row: Record,
 ) -> tuple[float, float, float]:
     """Move through one step. Returns the hours spent starting and running, and the field's MWh of electricity."""
     starting_h = running_h = electric = 0.0
     while left_h > 0:
-        electric += _change_state(receiver, now, absorbed_mw, row)
+        electric += _change_state(receiver, now, absorbed_mw, air_c, row)
         span = left_h
         if now.state == State.OFF:
             now.off_h += span
             row.receiver_idle += incident_mw * span
             break
         if now.state == State.STARTING:
-            cold_start_h = max(receiver.start_h, receiver.start_mwh / absorbed_mw)
+            cold_start_h = _cold_start_h(receiver, absorbed_mw, air_c)
             needed = (1 - now.warmth) * cold_start_h
             span = left_h if needed > left_h - TINY else needed
             now.warmth = 1.0 if span >= needed else now.warmth + span / cold_start_h

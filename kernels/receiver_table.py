@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from kernels.interpolation import blend, locate
-from kernels.jit import Floats, part, unsigned
+from kernels.jit import Floats, kernel, part, unsigned
 
 
 class ReceiverTable(NamedTuple):
@@ -86,3 +86,13 @@ def find_patch(table: ReceiverTable, last: Patch, air_c: float, wind_m_s: float,
 @part
 def interpolate(patch: Patch, incident_mw: float) -> Steady:
     return _between(patch.low, patch.high, (incident_mw - patch.from_mw) / (patch.to_mw - patch.from_mw))
+
+
+@kernel
+def table_at_steps(
+    table: ReceiverTable, incident_mw: Floats, air_c: Floats, wind_m_s: Floats, out: Floats
+) -> None:
+    patch = no_patch()
+    for i in range(len(incident_mw)):
+        patch = find_patch(table, patch, air_c[i], wind_m_s[i], incident_mw[i])
+        out[i, 0], out[i, 1], out[i, 2], out[i, 3] = interpolate(patch, incident_mw[i])

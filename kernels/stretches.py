@@ -9,14 +9,15 @@ import math
 from typing import NamedTuple
 
 from kernels.cycle import HEAT, Air, operating_point
-from kernels.interpolation import evaluate
+from kernels.interpolation import Curve, evaluate
 from kernels.jit import Record, part
-from kernels.plant import Plant
+from kernels.plant import Consumers, Plant
 from kernels.states import TINY, State, is_running, move_bit
 from kernels.steam_generator import ahead, bottle, is_hot, next_steam_state, warm_up
 from kernels.storage import available, exchange, hours_until
 from kernels.turbine import StartKind, change_turbine_state, ramp, start_duration
 
+NIGHT, STARTING, STOPPING, RUNNING = range(4)  # the plant's phases
 RAMP_STRETCH_H = 0.1667  # the longest stretch over which a start-up ramp is taken as its mean
 
 
@@ -115,6 +116,28 @@ def _without_turbine(plant: Plant, now: Record, supply_mw: float, left_h: float)
 
 
 @part
+def _offline_mw(consumers: Consumers, now: Record, span: float) -> float:
+    phase = (
+        NIGHT if now.steam_state == State.OFF else STOPPING if now.steam_state == State.STOPPING else STARTING
+    )
+    if not len(consumers.curves):
+        return (
+            consumers.night_mw
+            if phase == NIGHT
+            else consumers.stopping_mw
+            if phase == STOPPING
+            else consumers.starting_mw
+        )
+    began_h = now.phase_h if phase == now.phase else 0.0
+    now.phase, now.phase_h = phase, began_h + span
+    curve, total = Curve(consumers.curves[phase, 0], consumers.curves[phase, 1]), 0.0
+    while began_h < now.phase_h - TINY:
+        length, mean = ahead(curve, began_h, now.phase_h - began_h)
+        total, began_h = total + mean * length, began_h + length
+    return total / span if span > TINY else 0.0
+
+
+@part
 def _book_stretch(plant: Plant, now: Record, stretch: Stretch, span: float, row: Record) -> float:
     """Advance the curves and book the power block's heat; returns its electricity less its consumption."""
     now.steam_h = max(now.steam_h + stretch.steam_pace * span, 0.0)
@@ -133,13 +156,10 @@ def _book_stretch(plant: Plant, now: Record, stretch: Stretch, span: float, row:
         row.gross += stretch.gross_mw * span
         row.generating_h += span if stretch.gross_mw > 0 else 0.0
     if is_running(now.turbine_state):
+        now.phase = RUNNING
         row.auxiliaries += stretch.auxiliaries_mw * span
         return (stretch.gross_mw - stretch.auxiliaries_mw) * span
-    offline = plant.consumers.starting_mw
-    if now.steam_state == State.OFF:
-        offline = plant.consumers.night_mw
-    elif now.steam_state == State.STOPPING:
-        offline = plant.consumers.stopping_mw
+    offline = _offline_mw(plant.consumers, now, span)
     row.offline += offline * span
     return (stretch.gross_mw - offline) * span
 

@@ -105,7 +105,7 @@ def _run_row(
         heat_mw, running_h, delay_h, power_mw = steady.absorbed_mw - lost_mw, hours, 0.0, receiver.tracking_mw
         if now.state != State.NOMINAL or steady.absorbed_mw <= receiver.partial_below_mw:
             delay_h, running_h, electric = pass_step(
-                receiver, now, incident_mw, steady.absorbed_mw, hours, row
+                receiver, now, incident_mw, steady.absorbed_mw, sky.air_c[at], hours, row
             )
             heat_mw, power_mw = heat_mw * running_h / hours, electric / hours
         offer.heat_mw[at], offer.delay_h[at], offer.power_mw[at] = heat_mw, delay_h, power_mw

@@ -10,7 +10,9 @@ from kernels.cycle import HEAT
 from kernels.jit import Records
 from yieldengine.case import Case
 from yieldengine.collectors import Collected, collect
+from yieldengine.collectors.base import Inlet
 from yieldengine.errors import ConvergenceError, InputError
+from yieldengine.operation.cold_tank import inlet_of
 from yieldengine.operation.loop import (
     Operation,
     PlantState,
@@ -39,6 +41,7 @@ class _Run:
     collected: Collected
     operation: Operation
     book: Records
+    inlet: Inlet | None
 
     @property
     def priced(self) -> bool:
@@ -88,7 +91,7 @@ class _Run:
     def series(self) -> pd.DataFrame:
         """The same kernels once more, booking every step apart."""
         case, _, timeline, prices, plant, steps, state = self.setting
-        collector = collect(case, timeline, state.collector, by_step=True).books
+        collector = collect(case, timeline, state.collector, by_step=True, inlet=self.inlet).books
         book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
         columns = ledger.step_columns(
             ledger.columns_of(*collector, book), timeline.hours, case.storage.minimum_mwh
@@ -112,7 +115,11 @@ def _notes(case: Case, weather: Weather) -> tuple[str, ...]:
 
 
 def prepare(
-    case: Case, weather: Weather, prices: Prices | None, state: PlantState | None = None
+    case: Case,
+    weather: Weather,
+    prices: Prices | None,
+    state: PlantState | None = None,
+    inlet: Inlet | None = None,
 ) -> tuple[Setting, Collected]:
     """The stages before the strategy."""
     if not (isinstance(case, Case) and isinstance(weather, Weather) and isinstance(prices, Prices | None)):
@@ -121,7 +128,7 @@ def prepare(
         )
     state, timeline = first_state(case, state), build_timeline(case, weather)
     step_prices = prices_on(timeline, case.market, prices)
-    collected = collect(case, timeline, state.collector)
+    collected = collect(case, timeline, state.collector, inlet=inlet)
     plant, steps = (
         build_plant(case, collected.pump, timeline),
         steps_of(timeline, collected, step_prices, case.service),
@@ -143,11 +150,15 @@ def simulate(
     `progress(done, total)` as they go.
     """
     setting, collected = prepare(case, weather, prices, state)
-    operation = operate(setting, progress)
+    operation, inlet = operate(setting, progress), None
+    if case.cold_tank:
+        inlet = inlet_of(setting, operation.orders)
+        setting, collected = prepare(case, weather, prices, state, inlet)
+        operation = operate(setting, progress)
     book, final = run_loop(
         setting.plant, setting.state, setting.timeline, setting.steps, operation.orders, by_step=False
     )
-    run = _Run(setting, collected, operation, book)
+    run = _Run(setting, collected, operation, book, inlet)
     summary = run.summary((prices.currency if prices is not None else None) or case.market.currency)
     if not summary["balance_residual"] < BALANCE_TOLERANCE:
         raise ConvergenceError(

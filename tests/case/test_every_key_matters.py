@@ -58,7 +58,9 @@ BUSY_TROUGH = {
 
 def numeric_keys(case):
     keys = [key for key in all_keys(type(case)) if key != "format_version" and ".seasons." not in key]
-    keys = [key for key in keys if not key.startswith("uncertainty")]  # a guarantee reads these
+    keys = [
+        key for key in keys if not key.startswith("uncertainty") and "_mw." not in key
+    ]  # a guarantee reads these
     return [key for key in keys if type(case.value(key)) in (int, float)]
 
 

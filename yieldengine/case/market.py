@@ -98,6 +98,7 @@ class Market(Section):
 class Operation(Section):
     strategy: Literal["sun_following", "maxout", "optimal", "milp", "day_ahead", "mpc"] = "sun_following"
     start_level_mwh: NonNegative | None = None
+    night_run_load: Positive | None = Field(None, le=1)
     peak_hours: Positive | None = Field(None, le=24)
 
     @property

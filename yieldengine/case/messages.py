@@ -57,7 +57,11 @@ def unknown_key(root: type[BaseModel], path: Sequence[str | int]) -> str | None:
 
 
 def _problem(detail: ErrorDetails, root: type[BaseModel]) -> tuple[list[str | int], str]:
-    path, kind, context = list(detail["loc"]), detail["type"], detail.get("ctx", {})
+    path, kind, context = (
+        [name for name in detail["loc"] if name not in ("number", "curve")],
+        detail["type"],
+        detail.get("ctx", {}),
+    )
     given = repr(detail["input"])
     given = given if len(given) < 60 else f"{given[:57]}..."
     if kind == "extra_forbidden":

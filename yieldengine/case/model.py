@@ -19,7 +19,7 @@ from yieldengine.case.messages import explain, unknown_key
 from yieldengine.case.plant import Auxiliaries, Backup, Cycle, Grid, SteamGenerator, Storage, Turbine
 from yieldengine.case.service import Service, Uncertainty
 from yieldengine.case.tables import Origin
-from yieldengine.case.tower import HeliostatField, Receiver
+from yieldengine.case.tower import ColdTank, HeliostatField, Receiver
 from yieldengine.case.trough import HeatSeries, Trough
 from yieldengine.errors import InputError
 
@@ -57,6 +57,7 @@ class Case(Section):
     turbine: Turbine
     cycle: Cycle
     auxiliaries: Auxiliaries
+    cold_tank: ColdTank | None = None
     backup: Backup | None = None
     grid: Grid = Field(default_factory=Grid)
     market: Market = Field(default_factory=Market)
@@ -81,6 +82,25 @@ class Case(Section):
             "simulation.receiver_mode",
             "applies to towers only; remove it",
         )
+        if self.field and self.field.efficiency and self.receiver:
+            needs = "is missing; add it, or give the field a layout"
+            require(self.receiver.flux_map is not None, "receiver.flux_map", needs)
+            require(
+                bool(self.receiver.flux_maps) or not self.receiver.flux_follows_sun,
+                "receiver.flux_maps",
+                needs,
+            )
+        if self.cold_tank:
+            require(
+                bool(self.receiver and self.storage.capacity_mwh),
+                "cold_tank",
+                "needs a tower with storage; remove it",
+            )
+            require(
+                self.cold_tank.least_c < self.value("receiver.salt_cold_c"),
+                "cold_tank.least_c",
+                "must be below receiver.salt_cold_c",
+            )
         keep_warm = self.steam_generator.min_heat_mw
         require(
             keep_warm is None or keep_warm <= self.turbine.min_heat_mw,

@@ -1,8 +1,8 @@
 """The sections that describe storage and the power block."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from yieldengine.case.base import (
     Efficiency,
@@ -14,7 +14,7 @@ from yieldengine.case.base import (
     require,
     require_rising,
 )
-from yieldengine.case.tables import LoadTable, StartCurve
+from yieldengine.case.tables import LoadTable, PowerCurve, StartCurve
 
 
 class Storage(Section):
@@ -100,12 +100,19 @@ class Cycle(Section):
         )
 
 
+# A constant, or a curve over the minutes in that state.
+Offline = Annotated[
+    Annotated[NonNegative, Tag("number")] | Annotated[PowerCurve, Tag("curve")],
+    Discriminator(lambda value: "curve" if isinstance(value, dict | str | PowerCurve) else "number"),
+]
+
+
 class Auxiliaries(Section):
     running_mw: LoadTable
     includes_pump: bool = False
-    starting_mw: NonNegative = 0.0
-    stopping_mw: NonNegative = 0.0
-    night_mw: NonNegative = 0.0
+    starting_mw: Offline = 0.0
+    stopping_mw: Offline = 0.0
+    night_mw: Offline = 0.0
     factor: NonNegative = Field(1.0, le=5)
 
 

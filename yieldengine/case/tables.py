@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from yieldengine.case.base import Fraction, NonNegative, Number, Section, require, require_rising
 from yieldengine.errors import InputError
-from yieldengine.reading import Cells, read_cells
+from yieldengine.reading import Cells, read_cells, read_document
 
 
 @dataclass
@@ -92,7 +92,8 @@ class Grid(Section):
     values: tuple[tuple[NonNegative, ...], ...]
 
     @classmethod
-    def _parse(cls, cells: Cells, name: str | Path) -> dict[str, Any]:
+    def _read(cls, name: str | Path, info: ValidationInfo) -> dict[str, Any]:
+        cells = open_table(name, info)
         top, width = _first_full_row(cells, name, 1), len(cells.rows[0])
         rows = [numbers(cells, name, line, range(width)) for line in range(top + 1, len(cells.rows))]
         return {
@@ -104,7 +105,7 @@ class Grid(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_file(cls, value: Any, info: ValidationInfo) -> Any:
-        return cls._parse(open_table(value, info), value) if isinstance(value, str | Path) else value
+        return cls._read(value, info) if isinstance(value, str | Path) else value
 
     def _check(self) -> None:
         rows, columns = (getattr(self, axis) for axis in self.AXES)
@@ -124,6 +125,24 @@ class EfficiencyMatrix(Grid):
     zenith_deg: tuple[Annotated[float, Field(ge=0, le=90)], ...] = Field(min_length=2)
     azimuth_deg: tuple[Annotated[float, Field(ge=-180, le=180)], ...]
     values: tuple[tuple[Fraction, ...], ...]
+
+    @classmethod
+    def _read(cls, name: str | Path, info: ValidationInfo) -> dict[str, Any]:
+        """A matrix in CSV, DELSOL3's listing, or a table of scattered sun positions."""
+        from yieldengine.case import listings
+
+        document = read_document(table_path(name, info))
+        if matrix := listings.delsol_matrix(document.text, name):
+            if info.context:
+                info.context.sha256[Path(name).name] = document.sha256
+            return matrix
+        cells = open_table(name, info)
+        if found := listings.point_columns(cells):
+            top, columns, elevations = found
+            return listings.scattered_matrix(
+                [numbers(cells, name, row, columns) for row in range(top, len(cells.rows))], elevations, name
+            )
+        return super()._read(name, info)
 
     def _check(self) -> None:
         super()._check()
@@ -153,6 +172,18 @@ class StartCurve(Columns):
         require_rising(self.minutes, "minutes", least=1)
         require(self.minutes[0] == 0, "minutes", "must begin at 0")
         require(all(a <= b for a, b in pairwise(self.load)), "load", "must never fall; correct the curve")
+
+
+class PowerCurve(Columns):
+    """Electric power by minutes in a state. The last value holds from there on."""
+
+    minutes: tuple[NonNegative, ...]
+    power_mw: tuple[NonNegative, ...]
+
+    def _check(self) -> None:
+        super()._check()
+        require_rising(self.minutes, "minutes")
+        require(self.minutes[0] == 0, "minutes", "must begin at 0")
 
 
 class PumpCurve(Columns):

@@ -14,18 +14,23 @@ from yieldengine.case.base import (
     Positive,
     Section,
     require,
+    require_rising,
 )
-from yieldengine.case.tables import EfficiencyMatrix, FluxMap, PumpCurve
+from yieldengine.case.optics import Layout, Optics, Positions, SunMaps
+from yieldengine.case.tables import Columns, EfficiencyMatrix, FluxMap, PumpCurve
 
 SaltTemperature = Annotated[Number, Field(ge=238, le=621)]  # where solar salt is liquid and stable
 
 
 class HeliostatField(Section):
-    heliostats: Count
+    heliostats: Count | None = Field(None, le=2_000_000)
     heliostat_width_m: Positive
     heliostat_height_m: Positive
     mirror_fraction: Efficiency = 1.0
-    efficiency: EfficiencyMatrix
+    efficiency: EfficiencyMatrix | None = None
+    positions: Positions | None = None
+    layout: Layout | None = None
+    optics: Optics | None = None
     efficiency_factor: Positive = Field(1.0, le=2)
     cleanliness: Fraction = 1.0
     availability: Fraction = 1.0
@@ -35,8 +40,52 @@ class HeliostatField(Section):
     slewing_kwh: NonNegative = 0.0
 
     @property
+    def mirror_m2(self) -> float:
+        return self.heliostat_width_m * self.heliostat_height_m * self.mirror_fraction
+
+    @property
     def area_m2(self) -> float:
-        return self.heliostats * self.heliostat_width_m * self.heliostat_height_m * self.mirror_fraction
+        """Zero for a layout whose count is still to be found."""
+        return (self.heliostats or (len(self.positions.x_m) if self.positions else 0)) * self.mirror_m2
+
+    @property
+    def optical(self) -> Optics:
+        return self.optics or Optics()
+
+    def _check(self) -> None:
+        given = [key for key in ("efficiency", "positions", "layout") if getattr(self, key)]
+        require(bool(given), "efficiency", "is missing; give it, or positions, or a layout")
+        require(
+            len(given) == 1,
+            given[-1],
+            f"stands beside field.{given[0]}; remove one (--set field.{given[0]}=none)",
+        )
+        require(
+            not (self.efficiency and self.optics),
+            "optics",
+            "has no effect on a matrix; remove it, or give a layout",
+        )
+        if self.layout and self.layout.design_mw:
+            require(
+                self.heliostats is None,
+                "heliostats",
+                "and layout.design_mw both set the field's size; remove one",
+            )
+        elif self.positions:
+            count = len(self.positions.x_m)
+            require(
+                (self.heliostats or 0) <= count,
+                "heliostats",
+                f"is more than the {count} positions; lower or remove it",
+            )
+        else:
+            require(self.heliostats is not None, "heliostats", "is missing; add it")
+
+
+class ThermalStart(Section):
+    max_rate_k_min: Positive = 15.0
+    metal_factor: Positive = 2.0
+    convection_w_m2k: NonNegative = 12.0
 
 
 class Receiver(Section):
@@ -57,7 +106,10 @@ class Receiver(Section):
     mixing_exponent: Number = Field(3.2, ge=1, le=10)
     hellmann_exponent: Fraction = 1 / 7
     wind_height_m: Positive = 10.0
-    flux_map: FluxMap
+    flux_map: FluxMap | None = None
+    flux_follows_sun: bool = False
+    flux_maps: SunMaps | None = None
+    crossover: bool = False
     salt_cold_c: SaltTemperature
     salt_hot_c: SaltTemperature
     nominal_incident_mw: Positive
@@ -66,6 +118,7 @@ class Receiver(Section):
     cold_start_h: NonNegative = Field(0.75, le=24)
     cold_start_mwh: NonNegative = 0.0
     cooling_per_h: NonNegative = 0.2
+    thermal_start: ThermalStart | None = None
     partial_below_mw: NonNegative = 0.0
     max_partial_h: Number = Field(1.0, ge=0.01)
     piping_loss: Fraction = 0.0
@@ -127,6 +180,36 @@ class Receiver(Section):
             f"gives {self.tube_count} tubes for a panel {self.panel_width_m:.3f} m wide, where {int(fit)} fit "
             "and at least 90 % must be covered; change it, or leave tubes_per_panel out to fill the panel",
         )
-        widths = {len(row) for row in self.flux_map}
-        require(len(widths) == 1, "flux_map", "needs rows of one length, with a column for each panel")
-        require(any(map(any, self.flux_map)), "flux_map", "holds no flux; give values above zero")
+        if self.flux_map is not None:
+            require(
+                len({len(row) for row in self.flux_map}) == 1,
+                "flux_map",
+                "needs rows of one length, with a column for each panel",
+            )
+            require(any(map(any, self.flux_map)), "flux_map", "holds no flux; give values above zero")
+        if self.flux_maps:
+            require(
+                self.flux_follows_sun,
+                "flux_maps",
+                "are used only with flux_follows_sun = true; set it, or remove them",
+            )
+            widths = {len(row) for rows in self.flux_maps.values for row in rows}
+            require(
+                widths == {self.panels}, "flux_maps", f"need a column for each of the {self.panels} panels"
+            )
+
+
+class ReturnedSalt(Columns):
+    load: tuple[NonNegative, ...]
+    salt_c: tuple[SaltTemperature, ...]
+
+    def _check(self) -> None:
+        super()._check()
+        require_rising(self.load, "load")
+
+
+class ColdTank(Section):
+    loss_mw: NonNegative = 0.0
+    heel_fraction: Number = Field(0.08, ge=0.01, le=1)
+    least_c: SaltTemperature = 260.0
+    returned: ReturnedSalt | None = None

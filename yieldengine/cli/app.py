@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from yieldengine._version import __version__
-from yieldengine.cli import cases, contracts, prices, receiver, report, run, size, studies, weather
+from yieldengine.cli import cases, contracts, field, prices, receiver, report, run, size, studies, weather
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -30,6 +30,7 @@ for command in (
     weather.weather,
     prices.prices,
     size.size,
+    field.field,
     studies.sweep,
     studies.guarantee,
     contracts.acceptance,

@@ -11,7 +11,7 @@ from kernels.service import SERVICE_BOOK, derate
 from yieldengine._stages import stage
 from yieldengine.case import Case
 from yieldengine.case.service import Service
-from yieldengine.collectors.base import Collected, CollectorState
+from yieldengine.collectors.base import Collected, CollectorState, Inlet
 from yieldengine.collectors.heat_series import collect_series, series_heat
 from yieldengine.collectors.receiver import ReceiverPoint, solve_receiver
 from yieldengine.collectors.tower import collect_tower
@@ -56,21 +56,32 @@ def _collect(
 _remembered = stage(keep=1)(_collect)
 
 
-def _kind(case: Case) -> tuple[Callable[..., Collected], tuple[Any, ...]]:
+def _kind(
+    case: Case, timeline: Timeline, inlet: Inlet | None
+) -> tuple[Callable[..., Collected], tuple[Any, ...]]:
     if case.trough:
         return collect_trough, (case.trough,)
     if case.heat_series:
         return collect_series, (case.heat_series,)
-    return collect_tower, (case.field, case.receiver, case.simulation.receiver_mode == "exact")
+    field, receiver = case.field, case.receiver
+    if field and receiver and field.efficiency is None:
+        from yieldengine.collectors.optics.maps import resolved
+
+        field, receiver = resolved(field, receiver, timeline.site.latitude)
+    return collect_tower, (field, receiver, case.simulation.receiver_mode == "exact", inlet)
 
 
 def collect(
-    case: Case, timeline: Timeline, state: CollectorState | None = None, by_step: bool = False
+    case: Case,
+    timeline: Timeline,
+    state: CollectorState | None = None,
+    by_step: bool = False,
+    inlet: Inlet | None = None,
 ) -> Collected:
     """Run the case's collector. Its losses are booked by month, or with `by_step` for every step."""
     try:
         return (_collect if by_step else _remembered)(
-            timeline, *_kind(case), case.service, case.simulation.dni_factor, state, by_step
+            timeline, *_kind(case, timeline, inlet), case.service, case.simulation.dni_factor, state, by_step
         )
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kernels.interpolation import Curve
-from kernels.jit import Records
+from kernels.jit import Floats, Records
 from kernels.offer import Offer
 from yieldengine.errors import InputError
 
@@ -22,6 +22,16 @@ class Collected:
     offer: Offer
     pump: Curve  # MW of heat taken -> MW of pumping
     books: tuple[Records, ...]  # losses in MWh, by month or by step
+    final_state: CollectorState
+
+
+@dataclass(frozen=True, eq=False)
+class Inlet:
+    """Cold salt that is not at its design temperature, by step."""
+
+    colder_k: Floats
+    by_loss_k: Floats  # the part of that which the receiver must make good
+    heater_mw: Floats
     final_state: CollectorState
 
 

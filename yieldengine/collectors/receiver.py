@@ -56,21 +56,25 @@ def _rebin(values: Floats, count: int) -> Floats:
 
 def flux_map_mw(receiver: Receiver) -> float:
     """The power of the flux map, read as kW/m², over the whole cylinder."""
-    return float(np.mean(receiver.flux_map)) * math.pi * receiver.diameter_m * receiver.height_m / 1000
+    return float(np.mean(receiver.flux_map or 0)) * math.pi * receiver.diameter_m * receiver.height_m / 1000
 
 
-@case_stage(keep=4)
-def _shares(flux_map: tuple[tuple[float, ...], ...], sections: int, panels: int) -> Floats:
+def shares_of(flux_map: ArrayLike, sections: int, panels: int) -> Floats:
     """Each section's share of a circuit's power. The salt goes up the first panel and down the next."""
     by_panel = _rebin(_rebin(np.array(flux_map), sections).T, panels)
     by_panel[::2] = by_panel[::2, ::-1].copy()
     return by_panel.ravel() / by_panel.sum()
 
 
+_shares = case_stage(keep=4)(shares_of)
+
+
 def tubes_of(receiver: Receiver, elevation_m: float) -> Tubes:
     slope = receiver.tube_conductivity_slope_w_mk2
     return Tubes(
-        shares=_shares(receiver.flux_map, receiver.sections_per_panel, receiver.panels_per_circuit),
+        shares=_shares(
+            receiver.flux_map or ((1.0,),), receiver.sections_per_panel, receiver.panels_per_circuit
+        ),
         circuits=receiver.circuits,
         tubes_per_panel=receiver.tube_count,
         section_m=receiver.height_m / receiver.sections_per_panel,
@@ -163,6 +167,12 @@ def solve_receiver(
     receiver = case.receiver
     if receiver is None:
         raise InputError(f"{case.label}: has no [receiver]; give a tower's case.")
+    if case.field and receiver.flux_map is None:
+        from yieldengine.collectors.optics.maps import resolved
+
+        if case.site.latitude is None:
+            raise InputError(f"{case.label}: a flux map from the layout needs a latitude; set site.latitude.")
+        receiver = resolved(case.field, receiver, case.site.latitude)[1]
     incident_mw = receiver.nominal_incident_mw if incident_mw is None else incident_mw
     for name, value, low, high in (
         ("incident_mw", incident_mw, 1e-3, 10 * receiver.max_incident_mw),

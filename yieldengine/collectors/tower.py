@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from kernels import receiver_states
-from kernels.fluids import salt_enthalpy
+from kernels.cold_tank import COLD_STATE
+from kernels.fluids import STEFAN_BOLTZMANN, salt_enthalpy
 from kernels.heliostats import Field, Matrix, field_efficiency
 from kernels.interpolation import Curve
-from kernels.jit import Floats, in_python
+from kernels.jit import Floats, Records, in_python, record_type
+from kernels.offer import Offer
 from kernels.receiver_states import RECEIVER_STATE
 from kernels.tower import TOWER_BOOK, Sky, incident_power, run_tower
 from yieldengine._stages import case_stage, stage
@@ -18,12 +20,17 @@ from yieldengine.collectors.base import (
     NO_PUMP,
     Collected,
     CollectorState,
+    Inlet,
     empty_offer,
     final_state,
     initial_state,
 )
-from yieldengine.collectors.receiver import march, receiver_table, steady_values, tubes_of
+from yieldengine.collectors.receiver import receiver_table
+from yieldengine.collectors.receiver_steps import steady_at_steps
 from yieldengine.timeline import Timeline
+
+_STEEL_J_M3K = 4.2e6
+_COLD_BOOK = record_type("cold_tank cold_tank_c")
 
 
 @stage(keep=2)
@@ -35,16 +42,40 @@ def optical_efficiency(timeline: Timeline, matrix: EfficiencyMatrix) -> Floats:
     return out
 
 
-def _march_every_step(receiver: Receiver, elevation_m: float, mirrors: Field, sky: Sky) -> Floats:
-    """[step, quantity], filled wherever the receiver has its least power."""
-    incident, steady = np.empty(len(sky.hours)), np.zeros((len(sky.hours), 4))
-    incident_power(mirrors, sky, incident)
-    lit = incident >= receiver.min_incident_mw
-    wind = sky.wind_m_s[lit] * receiver.wind_gain
-    steady[lit] = steady_values(
-        march(tubes_of(receiver, elevation_m), incident[lit], sky.air_c[lit], wind)[0]
+def _metal(receiver: Receiver) -> receiver_states.Metal:
+    start = receiver.thermal_start
+    if start is None:
+        return receiver_states.Metal(0.0, 0.0, 0.0, 0.0, 0.0)
+    tubes_m = receiver.panels * receiver.tube_count * receiver.height_m
+    steel_m3 = (
+        tubes_m * math.pi * (receiver.tube_diameter_mm - receiver.tube_wall_mm) * receiver.tube_wall_mm / 1e6
     )
-    return steady
+    face_m2 = tubes_m * receiver.tube_diameter_mm / 1000
+    return receiver_states.Metal(
+        mwh_per_k=steel_m3 * _STEEL_J_M3K * start.metal_factor / 3.6e9,
+        working_c=(receiver.salt_cold_c + receiver.salt_hot_c) / 2,
+        max_rate_k_h=60 * start.max_rate_k_min,
+        convection_mw_k=start.convection_w_m2k * face_m2 / 1e6,
+        radiation_mw_k4=STEFAN_BOLTZMANN
+        * receiver.emissivity
+        * receiver.view_factor
+        * math.pi
+        / 2
+        * face_m2
+        / 1e6,
+    )
+
+
+def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, by_step: bool) -> Records:
+    """Take out of the offer what only makes good the cold tank's loss; returns its book."""
+    bounds = timeline.bounds(by_step)
+    lost_mw = offer.heat_mw * inlet.by_loss_k / (receiver.salt_hot_c - receiver.salt_cold_c + inlet.by_loss_k)
+    offer.heat_mw[:] -= lost_mw
+    offer.power_mw[:] += inlet.heater_mw
+    book = np.zeros(len(bounds) - 1, _COLD_BOOK)
+    book["cold_tank"] = np.add.reduceat(lost_mw * timeline.hours, bounds[:-1])
+    book["cold_tank_c"] = receiver.salt_cold_c - inlet.colder_k[bounds[1:] - 1]
+    return book
 
 
 @case_stage(keep=16)
@@ -63,9 +94,12 @@ def collect_tower(
     field: HeliostatField,
     receiver: Receiver,
     exact: bool,
+    inlet: Inlet | None,
     state: CollectorState | None,
     by_step: bool,
 ) -> Collected:
+    assert field.efficiency and field.heliostats  # a layout has been resolved by now
+    state = tuple(item for item in state or () if item[0] not in (COLD_STATE.names or ()))
     mirrors = Field(
         area_m2=field.area_m2,
         availability=field.availability,
@@ -84,6 +118,7 @@ def collect_tower(
         start_h=receiver.cold_start_h,
         start_mwh=receiver.cold_start_mwh,
         cooling_per_h=receiver.cooling_per_h,
+        metal=_metal(receiver),
         partial_below_mw=receiver.partial_below_mw,
         max_partial_h=receiver.max_partial_h,
         piping_fraction=receiver.piping_loss,
@@ -97,8 +132,15 @@ def collect_tower(
         timeline.site.elevation_m,
     )
     book, offer = np.zeros(len(bounds) - 1, TOWER_BOOK), empty_offer(len(timeline))
-    steady = _march_every_step(receiver, elevation_m, mirrors, sky) if exact else np.empty((0, 4))
+    steady = np.empty((0, 4))
+    if exact or inlet or receiver.flux_maps:
+        incident = np.empty(len(timeline))
+        incident_power(mirrors, sky, incident)
+        steady = steady_at_steps(timeline, receiver, incident, inlet.colder_k if inlet else None, exact)
     run_tower(
         mirrors, machine, receiver_table(receiver, elevation_m), steady, states, sky, bounds, book, offer
     )
+    if inlet:
+        books = book, _reheat(timeline, receiver, inlet, offer, by_step)
+        return Collected(offer, _pump(receiver), books, final_state(states) + inlet.final_state)
     return Collected(offer, _pump(receiver), (book,), final_state(states))

@@ -41,6 +41,8 @@ class PlantState:
     start_kind: int = 0
     collector: CollectorState | None = None
     gas_allowed_mwh: float = 0.0
+    phase: int = 0
+    phase_h: float = _LONG_AGO_H
 
     def record(self) -> Records:
         return np.array([tuple(getattr(self, name) for name in PLANT_STATE.names or ())], PLANT_STATE)

@@ -8,6 +8,7 @@ from kernels.plant import PLANT_BOOK, Orders
 from yieldengine._stages import stage
 from yieldengine.clock import wall_clock_s
 from yieldengine.operation.loop import Setting, heat_orders
+from yieldengine.operation.night_run import nights_of
 from yieldengine.operation.plant import power_block, start_trace
 from yieldengine.prices.steps import StepPrices
 from yieldengine.timeline import Timeline
@@ -51,6 +52,15 @@ def maxout_orders(setting: Setting) -> Orders:
         np.zeros(1, PLANT_BOOK),
     )
     plan_maxout(
-        setting.plant, setting.state.record(), setting.steps, period, starts, levels, bounds, scratch, orders
+        setting.plant,
+        setting.state.record(),
+        setting.steps,
+        period,
+        starts,
+        levels,
+        nights_of(setting),
+        bounds,
+        scratch,
+        orders,
     )
     return orders

@@ -20,6 +20,7 @@ from yieldengine.operation.cycle import cycle_table
 from yieldengine.timeline import Timeline
 
 GREATEST_RESERVE = 0.25  # of the usable heat, kept back for bottling
+_FOR_EVER_MINUTES = 1e12
 
 
 class PowerBlock(NamedTuple):
@@ -130,6 +131,22 @@ def _start_level(case: Case, block: PowerBlock, tank: Tank) -> float:
     return level if level <= tank.usable_mwh else math.inf
 
 
+def _consumers(auxiliaries: plant.Auxiliaries, scale: float, pump: Curve) -> Consumers:
+    """Planners take a curve as its mean, or the night's as its last value."""
+    given = auxiliaries.night_mw, auxiliaries.starting_mw, auxiliaries.stopping_mw
+    curves, means = np.empty((0, 2, 0)), [value for value in given if isinstance(value, float)]
+    if len(means) < len(given):
+        points = [
+            ((0.0, 1.0), (value, value)) if isinstance(value, float) else (value.minutes, value.power_mw)
+            for value in given
+        ]
+        minutes = np.array(sorted({_FOR_EVER_MINUTES}.union(*(x for x, _ in points))))
+        curves = np.array([[minutes / 60, scale * np.interp(minutes, x, y)] for x, y in points])
+        means = [points[0][1][-1], *(float(np.trapezoid(y, x)) / x[-1] for x, y in points[1:])]
+    night, starting, stopping = (scale * mean for mean in means)
+    return Consumers(starting, stopping, night, curves, pump, auxiliaries.includes_pump)
+
+
 def _burner(backup: plant.Backup | None, timeline: Timeline | None) -> Burner:
     if backup is None:
         return Burner(0.0, 0.0, np.empty(0, np.int32))
@@ -140,13 +157,7 @@ def _burner(backup: plant.Backup | None, timeline: Timeline | None) -> Burner:
 def build_plant(case: Case, pump: Curve, timeline: Timeline | None = None) -> Plant:
     block, auxiliaries = power_block(case), case.auxiliaries
     tank, scale = _tank(case.storage, block, case.operation.planned), case.turbine.scale * auxiliaries.factor
-    consumers = Consumers(
-        starting_mw=auxiliaries.starting_mw * scale,
-        stopping_mw=auxiliaries.stopping_mw * scale,
-        night_mw=auxiliaries.night_mw * scale,
-        pump=pump,
-        pump_in_auxiliaries=auxiliaries.includes_pump,
-    )
+    consumers = _consumers(auxiliaries, scale, pump)
     start_level = _start_level(case, block, tank)
     return Plant(
         tank,

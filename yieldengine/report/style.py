@@ -3,8 +3,9 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib.style
@@ -13,6 +14,9 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
+
+from yieldengine._files import replacing
+from yieldengine.errors import InputError
 
 INK, GREY, PALE = "#1c2733", "#66727f", "#e4e8ec"
 BLUE, AMBER, RED, GREEN, SKY, VIOLET = "#1f4e79", "#e6a23c", "#b5482f", "#2f8068", "#8fb8dc", "#7a5c99"
@@ -69,3 +73,11 @@ def to_svg(figure: Figure) -> str:
     text = io.StringIO()
     figure.savefig(text, format="svg", dpi=160, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return _NOT_XML.sub(" ", text.getvalue()[text.getvalue().index("<svg") :])
+
+
+def save_figure(draw: Callable[[], Figure], path: Path) -> None:
+    kind = path.suffix.lower().lstrip(".")
+    if kind not in ("png", "svg", "pdf"):
+        raise InputError(f"{path}: a plot is a PNG, SVG or PDF; end its name in one of those.")
+    with styled(), replacing(path) as temporary:
+        draw().savefig(temporary, format=kind, dpi=160)

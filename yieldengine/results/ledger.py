@@ -35,6 +35,7 @@ COLLECTOR_LOSSES = {
     "radiation": "Receiver radiation",
     "convection": "Receiver convection",
     "piping": "Piping",
+    "cold_tank": "Cold tank loss",
     "absorber": "Absorber heat loss",
     "header": "Header heat loss",
     "field_warming": "Left in the field's oil and steel",

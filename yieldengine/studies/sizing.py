@@ -35,6 +35,10 @@ def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Cas
             values | {"heat_series.scale": case.heat_series.scale * field_factor}
         ), field_factor
     key = "trough.loops" if case.trough else "field.heliostats"
+    if case.value(key) is None or (case.field and case.field.positions):
+        raise InputError(
+            f"{case.label}: sizing scales field.heliostats; give that count, with a matrix or a layout."
+        )
     values[key] = max(round(case.value(key) * field_factor), 1)
     factor = values[key] / case.value(key)
     if case.receiver:

@@ -18,6 +18,7 @@ from yieldengine.results.study import Study
 from yieldengine.results.study_file import open_result
 from yieldengine.simulation import simulate
 from yieldengine.studies.acceptance import acceptance
+from yieldengine.studies.fields import field_study
 from yieldengine.studies.guarantees import guarantee
 from yieldengine.studies.job import Job
 from yieldengine.studies.runner import Running
@@ -49,6 +50,8 @@ def _again(stored: Study, progress: Progress | None) -> Study:
         )
     if case and stored.kind == "guarantee":
         return guarantee(case, stored.weathers, stored.prices, **settings, max_runs=limit, progress=progress)
+    if case and stored.kind == "field":
+        return field_study(case, **settings)
     if case and stored.kind == "sizing":
         return size(case, stored.weathers[0], stored.prices, **settings, progress=progress)
     if case and stored.kind == "acceptance" and stored.run:

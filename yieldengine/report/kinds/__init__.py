@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from yieldengine.report.blocks import Body
-from yieldengine.report.kinds import acceptance, generic, guarantee, run, sizing, sweep
+from yieldengine.report.kinds import acceptance, field, generic, guarantee, run, sizing, sweep
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 
 KINDS: dict[str, Callable[[Any], Body]] = {
     "run": run.body,
+    "field": field.body,
     "sizing": sizing.body,
     "sweep": sweep.body,
     "guarantee": guarantee.body,

@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kernels.jit import Floats
+Floats = NDArray[np.float64]
 
 ZENITHS_DEG = (0, 10, 20, 30, 40, 50, 55, 60, 65, 70, 73, 76, 79, 82, 85)
 

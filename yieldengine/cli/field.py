@@ -1,0 +1,39 @@
+"""`yieldengine field`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yieldengine.cli import common
+
+
+def field(
+    case: common.CaseName,
+    latitude: Annotated[float | None, typer.Option(help="Degrees north; the case's if left out.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw layout, efficiency and flux to this PNG, SVG or PDF.")
+    ] = None,
+    settings: common.Settings = None,
+    out: common.OutFile = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Work out a heliostat field's efficiency matrix and flux maps from its layout."""
+    from yieldengine.cli.display import show_frame, show_summary
+    from yieldengine.studies.fields import field_study
+
+    for path in (out, plot):
+        common.check_output(path, case)
+    with common.working("Field"):
+        study = field_study(common.open_case(case, settings), latitude)
+    if plot:
+        from yieldengine.report.kinds.field import field_figure
+        from yieldengine.report.style import save_figure
+
+        save_figure(lambda: field_figure(study), plot)
+
+    def show() -> None:
+        show_summary("The field", study.summary)
+        show_frame("Efficiency by zenith and azimuth", study["matrix"].iloc[:, 2:-2:2].round(3))
+
+    common.finish(study, out, as_json, show)

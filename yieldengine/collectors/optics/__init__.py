@@ -1,0 +1,1 @@
+"""Heliostat fields from their layout: efficiency and flux at any position of the sun."""

@@ -1,0 +1,133 @@
+"""The optics of given heliostats at given positions of the sun."""
+
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from kernels.field_optics import PARTS, Heliostats, shine
+from kernels.images import TABLE_END, TABLE_POINTS, Beam, Cylinder
+from kernels.jit import Floats, Ints
+from kernels.obstruction import BITS, Cells
+from yieldengine.case.tower import HeliostatField, Receiver
+
+_LEAST_STRIPS = 32
+_SUN_SD = {"pillbox": 0.5, "limb_darkened": 0.472, "gaussian": 1.0}  # along one axis, over `sun_mrad`
+
+
+@dataclass(frozen=True, eq=False)
+class Traced:
+    """Each part is the share of the power that reaches it, so that with the reflectance they multiply to the whole."""
+
+    table: pd.DataFrame  # a row for each sun position: zenith_deg, azimuth_deg, the parts, efficiency
+    flux: Floats  # [position, row from the top, panel] as shares of the sunlight on the mirrors
+    by_heliostat: Floats  # efficiency, weighted over the positions
+
+
+@cache
+def _ramp() -> Floats:
+    x = np.arange(TABLE_POINTS + 2) * (2 * TABLE_END / TABLE_POINTS) - TABLE_END
+    return np.array(
+        [v * math.erfc(-v / math.sqrt(2)) / 2 + math.exp(-v * v / 2) / math.sqrt(2 * math.pi) for v in x]
+    )
+
+
+def _cells(xyz: Floats, size_m: float) -> tuple[Cells, Ints]:
+    corner = xyz[:, :2].min(axis=0)
+    size_m = max(
+        size_m, float(np.ptp(xyz[:, :2])) / 2000
+    )  # a stray far heliostat must not make the grid huge
+    column, row = ((xyz[:, :2] - corner) // size_m).astype(int).T
+    columns, rows = int(column.max()) + 1, int(row.max()) + 1
+    order = np.argsort(row * columns + column, kind="stable")
+    firsts = np.searchsorted((row * columns + column)[order], np.arange(columns * rows + 1)).astype(np.int32)
+    relief_m = min(float(np.ptp(xyz[:, 2])), size_m)
+    return Cells(
+        np.ascontiguousarray(xyz[order]),
+        firsts,
+        float(corner[0]),
+        float(corner[1]),
+        size_m,
+        columns,
+        rows,
+        relief_m,
+    ), order.astype(np.int32)
+
+
+def trace(
+    field: HeliostatField,
+    receiver: Receiver,
+    xyz: Floats,
+    zenith_deg: ArrayLike,
+    azimuth_deg: ArrayLike,
+    northern: bool = True,
+    weights: ArrayLike = 1.0,
+    obstruct: bool = True,
+) -> Traced:
+    """`xyz` is east, north and up from the tower's foot.
+
+    Azimuth runs from the equator-facing direction towards the west, and so do the flux maps' panels.
+    """
+    optics, equator = field.optical, -1.0 if northern else 1.0
+    zenith, azimuth, weight = np.broadcast_arrays(np.radians(zenith_deg), np.radians(azimuth_deg), weights)
+    suns = np.stack(
+        [-np.sin(zenith) * np.sin(azimuth), equator * np.sin(zenith) * np.cos(azimuth), np.cos(zenith)],
+        axis=-1,
+    )
+    cells, order = _cells(xyz, math.hypot(field.heliostat_width_m, field.heliostat_height_m))
+    tower_m = receiver.diameter_m if optics.tower_diameter_m is None else optics.tower_diameter_m
+    margin = math.inf if optics.aiming == "centre" else optics.aim_margin
+    heliostats = Heliostats(
+        cells,
+        field.heliostat_width_m,
+        field.heliostat_height_m,
+        np.array(optics.attenuation),
+        margin,
+        tower_m / 2,
+        obstruct,
+    )
+    focal_m = (
+        {"slant": 0.0, "flat": math.inf}[optics.focus] if isinstance(optics.focus, str) else optics.focus
+    )
+    normal_mrad = math.hypot(optics.slope_error_mrad, optics.tracking_error_mrad)
+    beam = Beam(_SUN_SD[optics.sun_shape] * optics.sun_mrad / 1000, normal_mrad / 1000, focal_m, _ramp())
+    each = math.ceil(_LEAST_STRIPS / receiver.panels)
+    around = np.linspace(0, 2 * math.pi, each * receiver.panels + 1)
+    tower = Cylinder(
+        receiver.tower_height_m,
+        receiver.diameter_m / 2,
+        receiver.height_m,
+        -np.sin(around),
+        equator * np.cos(around),
+    )
+
+    def at(sun: Floats) -> tuple[Floats, Floats, Floats]:
+        parts, flux = (
+            np.empty((len(xyz), len(PARTS))),
+            np.zeros((len(around) - 1, receiver.sections_per_panel)),
+        )
+        shine(heliostats, beam, tower, (sun[0], sun[1], sun[2]), np.zeros(BITS, np.uint64), parts, flux)
+        left = parts.cumprod(axis=1)
+        return (
+            left.mean(axis=0),
+            flux.reshape(receiver.panels, each, -1).sum(axis=1).T[::-1],
+            left[:, -1].copy(),
+        )
+
+    levels, maps, by_heliostat = [], [], np.zeros(len(xyz))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for share, (level, flux, own) in zip(weight / weight.sum(), pool.map(at, suns), strict=True):
+            levels.append(level)
+            maps.append(flux)
+            by_heliostat[order] += share * own
+    left = np.array(levels)
+    table = pd.DataFrame(left / np.c_[np.ones(len(left)), left[:, :-1]].clip(1e-12), columns=PARTS)
+    table.insert(0, "zenith_deg", np.degrees(zenith).round(9))
+    table.insert(1, "azimuth_deg", np.degrees(azimuth).round(9))
+    table["efficiency"] = left[:, -1] * optics.reflectance
+    return Traced(table, np.array(maps) * optics.reflectance / len(xyz), by_heliostat * optics.reflectance)
