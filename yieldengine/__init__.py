@@ -25,6 +25,7 @@ _HOMES = {
     "sam": "from_sam",
     "simulation": "simulate",
     "studies.acceptance": "acceptance",
+    "weather.download": "download_weather",
     "studies.fields": "field_study",
     "studies.guarantees": "guarantee",
     "studies.meter": "read_meter",

@@ -109,3 +109,13 @@ def test_a_flux_maps_columns_go_by_their_panel_numbers(tower, tmp_path):
         (10, 20),
         (30, 40),
     )
+
+
+def test_a_saved_case_that_is_cut_off_is_refused(tower, tmp_path):
+    tower.save(tmp_path / "c.toml")
+    whole = (tmp_path / "c.toml").read_text()
+    ends = [place + 1 for place, letter in enumerate(whole) if letter == "\n"][:-1]
+    for length in [*ends[::7], *ends[-40:], *range(5, len(whole) - 30, 397)]:
+        (tmp_path / "cut.toml").write_text(whole[:length])
+        with pytest.raises(ye.InputError):
+            ye.load_case(tmp_path / "cut.toml")

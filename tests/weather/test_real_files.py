@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from pvlib import iotools
 
+import yieldengine as ye
 from yieldengine.errors import InputError
 from yieldengine.weather import Location, check_against_sun, read_weather, read_weather_years
 
@@ -73,3 +74,31 @@ def test_measured_years(data_dir, tmp_path):
     for name in ("2007.csv", "2008.csv"):
         shutil.copy(folder / name, tmp_path)
     assert read_weather(tmp_path).dni_kwh_m2 == pytest.approx(years[2007].dni_kwh_m2 + years[2008].dni_kwh_m2)
+
+
+def net_mwh(tower, weather):
+    return ye.simulate(tower, weather).summary["net_mwh"]
+
+
+def test_three_pvgis_formats_give_one_yield(data_dir, tower):
+    found = [
+        net_mwh(tower, read_weather(data_dir / f"weather/pvgis_tmy.{kind}"))
+        for kind in ("csv", "json", "epw")
+    ]
+    assert found == pytest.approx([found[0]] * 3, rel=1e-3)
+
+
+def test_utc_and_local_time_give_one_yield(data_dir, tower, tmp_path):
+    utc = read_weather(data_dir / "weather/south_africa_2018_utc.csv")
+    utc.data.tz_convert("Africa/Johannesburg").tz_localize(None).to_csv(tmp_path / "local.csv")
+    local = read_weather(tmp_path / "local.csv", timezone="UTC+2", **vars(utc.site))
+    assert net_mwh(tower, local) == pytest.approx(net_mwh(tower, utc), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["daggett_tmy.csv", "pvgis_tmy.csv", "pvgis_tmy.json", "pvgis_tmy.epw"])
+def test_a_providers_file_that_is_cut_off_is_refused(data_dir, tmp_path, name):
+    whole = (data_dir / "weather" / name).read_bytes()
+    for length in np.random.default_rng(0).integers(1, len(whole) * 0.99, 6):
+        (tmp_path / name).write_bytes(whole[:length])
+        with pytest.raises(InputError):
+            read_weather(tmp_path / name)

@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from yieldengine.case.model import Case
+from yieldengine.case.model import CLOSING_LINE, OPENING_LINE, Case
 from yieldengine.case.tables import Origin
 from yieldengine.errors import InputError
 from yieldengine.reading import read_document
@@ -38,6 +38,8 @@ def read_toml(source: str | os.PathLike[str]) -> tuple[dict[str, Any], Origin]:
             )
         path = EXAMPLES / label / f"{label}.toml"
     document = read_document(path)
+    if document.text.startswith(OPENING_LINE) and CLOSING_LINE not in document.text:
+        raise InputError(f"{label}: is cut off, since it lacks the line {CLOSING_LINE!r}; get a whole copy.")
     values = {"name": path.stem, **parse_toml(document.text, label)}
     return values, Origin(label, path.resolve().parent, {path.name: document.sha256})
 

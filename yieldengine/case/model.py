@@ -24,6 +24,9 @@ from yieldengine.case.trough import HeatSeries, Trough
 from yieldengine.errors import InputError
 
 FORMAT_VERSION = 1
+# A TOML file that is cut off between two lines is still valid, so a saved case marks both its ends.
+OPENING_LINE = "# A yieldengine case. Keep the comment that closes it, which shows that the file is whole."
+CLOSING_LINE = "# End of the case."
 
 
 class Site(Section):
@@ -180,7 +183,7 @@ class Case(Section):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the case as one self-contained TOML file."""
         with replacing(Path(path)) as scratch:
-            scratch.write_text(self.to_toml(), encoding="utf-8")
+            scratch.write_text(f"{OPENING_LINE}\n{self.to_toml()}\n{CLOSING_LINE}\n", encoding="utf-8")
 
 
 def _with(node: Any, path: list[str], value: Any) -> Any:

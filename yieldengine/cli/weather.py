@@ -100,13 +100,34 @@ def _pairs(items: list[str], flag: str) -> dict[str, str]:
 def weather(
     file: Annotated[Path, typer.Argument(help="A weather file, or a folder of consecutive years.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False,
+    plot: Annotated[Path | None, typer.Option(help="Draw day-by-hour maps to this PNG, SVG or PDF.")] = None,
+    download: Annotated[
+        bool, typer.Option("--download", help="First save PVGIS's typical year for the site as the file.")
+    ] = False,
+    pvgis_url: Annotated[str | None, typer.Option(help="Download from this server.")] = None,
     *,
     reading: dict[str, Any],
 ) -> None:
     """Show what is read from a weather file, and how: site, step, stamps, DNI and repairs."""
+    from yieldengine.cli.common import check_output
     from yieldengine.weather import read_weather
 
-    description = read_weather(file, **reading).describe()
+    check_output(plot, file)
+    if download:
+        from yieldengine.weather.download import download_weather
+
+        if not {"latitude", "longitude"} <= reading.keys():
+            raise InputError("--download needs the site; give --latitude and --longitude.")
+        download_weather(reading.pop("latitude"), reading.pop("longitude"), file, url=pvgis_url)
+    elif pvgis_url:
+        raise InputError("--pvgis-url is for a download; add --download.")
+    record = read_weather(file, **reading)
+    if plot:
+        from yieldengine.report.style import save_figure
+        from yieldengine.report.weather import weather_figure
+
+        save_figure(lambda: weather_figure(record), plot)
+    description = record.describe()
     if as_json:
         print(json.dumps(description, indent=2))
     else:

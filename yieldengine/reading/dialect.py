@@ -40,6 +40,17 @@ def has_content(line: str) -> bool:
     return bool(rest) and (rest[0] != "#" or bool(_SPREADSHEET_ERROR.match(rest)))
 
 
+def content_lines(
+    lines: list[str], first: int = 0, but: str | None = None
+) -> tuple[Sequence[int], list[str]]:
+    """The numbers and the text of the lines from index `first` that have content, and are not `but`."""
+    body = lines[first : len(lines) - (lines[-1] == "")]
+    if body and min(body) >= "0" and max(body) < ":" and but not in body:  # every one opens with a digit
+        return range(first + 1, first + len(body) + 1), body
+    numbers = [n for n, line in enumerate(body, first + 1) if has_content(line) and line != but]
+    return numbers, [lines[number - 1] for number in numbers]
+
+
 def spread(lines: Sequence[str], count: int = 60) -> Sequence[str]:
     """About `count` lines from all over a file."""
     return lines[:: len(lines) // count | 1]

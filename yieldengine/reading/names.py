@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
+@lru_cache(maxsize=4096)
 def fold(label: str) -> str:
     """Lower-case ASCII letters and digits only: "Dirección (W/m²)" gives "direccionwm2"."""
     return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", label.replace("º", "°")).lower())

@@ -8,6 +8,8 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
+from operator import contains
 
 import numpy as np
 import pandas as pd
@@ -129,13 +131,14 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
         head.append(cells)
     if header is None:
         return None
-    numbers = [n for n, line in enumerate(lines, 1) if n > len(head) and dialect.has_content(line)]
-    numbers = [n for n in numbers if lines[n - 1] != lines[header]]  # files joined end to end repeat it
-    while numbers and is_footer(lines[numbers[-1] - 1], lines[numbers[0] - 1], separator):
-        numbers.pop()
-    if not numbers:
+    numbers, body = dialect.content_lines(
+        lines, len(head), but=lines[header]
+    )  # joined files repeat the header
+    while body and is_footer(body[-1], body[0], separator):
+        numbers = numbers[: len(body) - 1]
+        body.pop()
+    if not body:
         raise InputError(f"{document.name}: has a header but no rows of data; get the whole file.")
-    body = [lines[number - 1] for number in numbers]
     sample = (cell for line in dialect.spread(body, 20) for cell in dialect.split_cells(line, separator)[:40])
     table = Table(
         document.name,
@@ -157,12 +160,16 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
 def check_widths(table: Table, width: int) -> None:
     """Refuse rows with cells lost or added, whose values would land in the wrong columns."""
     separator = table.separator
-    counts = [
-        len(dialect.split_cells(line, separator))
-        if '"' in line or separator == " "
-        else line.count(separator) + 1
-        for line in table.body
-    ]
+    if separator != " " and not any(map(contains, table.body, repeat('"'))):
+        separators = set(map(str.count, table.body, repeat(separator)))
+        spare = max(separators) + 1 - width
+        if (
+            len(separators) == 1
+            and spare >= 0
+            and (not spare or all(map(str.endswith, table.body, repeat(separator * spare))))
+        ):
+            return  # the usual case, found without a loop in Python
+    counts = [len(dialect.split_cells(line, separator)) for line in table.body]
     usual = Counter(counts).most_common(1)[0][0]
     if table.labels and max(counts) < width:
         raise InputError(f"{table.where(0)}: has {counts[0]} cells under {width} labels; make them agree.")

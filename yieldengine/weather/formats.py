@@ -1,12 +1,11 @@
 """Recognise a file by its content and bring it to one raw form.
 
-pvlib reads TMY3, TMY2, EPW and PVGIS JSON. Tables under a row of labels go through the reading layer, as
-do TMY3 files saved again in another dialect, because pvlib's readers take only the provider's exact layout.
+pvlib reads TMY2, EPW and PVGIS JSON. Tables under a row of labels, TMY3 among them, go through the reading layer,
+because pvlib's readers take only the provider's exact layout.
 """
 
 from __future__ import annotations
 
-import contextlib
 import io
 import re
 import tempfile
@@ -64,17 +63,7 @@ def recognise(document: Document, named: Mapping[str, str]) -> Raw:
             f"and wind_speed (it begins {opening.splitlines()[0][:80]!r}); add such a row, or name the "
             'columns, as in columns={"dni": "LABEL"} (--column dni=LABEL).'
         )
-    header = read_header(table)
-    if header.format == "TMY3" and table.separator == "," and table.decimal == ".":
-        with contextlib.suppress(InputError):  # the reading layer then finds the line at fault
-            frame, _ = _by_pvlib(
-                document,
-                "TMY3",
-                lambda tools: tools.read_tmy3(io.StringIO(document.text), map_variables=False),
-            )
-            if list(frame.columns) == table.labels and len(frame) == len(table.body):
-                table.columns = Table.from_frame(frame, table.name).columns
-    return Raw(table, header)
+    return Raw(table, read_header(table))
 
 
 def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, kind: str = "DataFrame") -> Raw:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 
 from yieldengine.reading.dialect import parse_number
@@ -55,6 +56,7 @@ class Header:
     notes: list[str] = field(default_factory=list)
 
 
+@lru_cache(maxsize=4096)
 def key_of(label: str) -> str | None:
     """The fact that a header key names, if any."""
     folded = fold(without_brackets(label))
@@ -78,6 +80,7 @@ def read_header(table: Table) -> Header:
         nsrdb = fold(listed.get("source", "")) == "nsrdb"
         header.format = "NSRDB CSV" if nsrdb else "SAM CSV"
         header.usual = "instant" if nsrdb and "minute" in labels else "start"
+        header.whole_days = nsrdb
     elif {"gbn", "t2m"} <= labels:
         header.format, header.convention, header.whole_days = "PVGIS CSV", "instant", True
     elif "solargis" in text:

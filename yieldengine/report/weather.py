@@ -1,0 +1,21 @@
+"""A weather record at a glance. A wrong clock shows as daylight that is off centre."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from yieldengine.report import plots, style
+from yieldengine.report.days import by_day, site_clock
+from yieldengine.weather import Weather
+
+_LABELS = {"dni": "DNI, W/m²", "temp_air": "Air, °C", "wind_speed": "Wind, m/s"}
+
+
+def weather_figure(weather: Weather) -> Figure:
+    figure, data = style.new_figure(6.0), weather.data
+    end, minutes = weather.start + pd.Timedelta(days=weather.days), 10 if weather.step_minutes <= 10 else 30
+    figure.suptitle(weather.source)
+    for axes, (name, label) in zip(figure.subplots(len(_LABELS)), _LABELS.items(), strict=True):
+        plots.day_by_hour(
+            axes, by_day(data[name], site_clock(weather), minutes, end), label, not weather.typical
+        )
+    return figure
