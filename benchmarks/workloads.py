@@ -95,6 +95,7 @@ def _dispatch() -> Iterator[tuple[str, Work]]:
     yield "tower year, optimal", from_nothing(_dispatching("tower150", "optimal"), weather())
     yield "trough year, optimal", from_nothing(_dispatching("andasol", "optimal"), weather())
     yield "tower fortnight, milp", from_nothing(_dispatching("tower150", "milp"), june)
+    yield "hub day", lambda: ye.solve_hub(ye.load_hub("enerpro"), weather(), start="01-07")
     yield "tower fortnight, mpc", from_nothing(_dispatching("tower150", "mpc"), june)
 
 

@@ -15,6 +15,7 @@ _HOMES = {
     "_stages": "clear_caches",
     "case": "Case copy_example example_names load_case",
     "collectors": "collect solve_receiver",
+    "hub": "Hub load_hub solve_hub",
     "operation": "PlantState",
     "prices": "Prices read_prices",
     "report": "write_report",
@@ -25,7 +26,6 @@ _HOMES = {
     "sam": "from_sam",
     "simulation": "simulate",
     "studies.acceptance": "acceptance",
-    "weather.download": "download_weather",
     "studies.fields": "field_study",
     "studies.guarantees": "guarantee",
     "studies.meter": "read_meter",
@@ -34,6 +34,7 @@ _HOMES = {
     "studies.verification": "verify",
     "timeline": "build_timeline",
     "weather": "Weather example_weather read_weather read_weather_years",
+    "weather.download": "download_weather",
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = ["ConvergenceError", "InputError", "YieldEngineError", *_MODULE_OF]

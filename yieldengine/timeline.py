@@ -146,7 +146,7 @@ def _months(edges_s: Floats, zone: dt.tzinfo) -> tuple[tuple[str, ...], Ints]:
 
 
 @stage(keep=3)
-def _timeline(weather: Weather, site: Location, step_minutes: int, dni_shape: str) -> Timeline:
+def timeline_at(weather: Weather, site: Location, step_minutes: int, dni_shape: str) -> Timeline:
     if weather.site is None:
         check_against_sun(weather, site)
     start_s, minutes = weather.start.timestamp(), len(weather) * weather.step_minutes
@@ -198,4 +198,6 @@ def build_timeline(case: Case, weather: Weather) -> Timeline:
     Finer steps share each interval's sunlight among those of them that are in daylight, by the height of the
     sun; temperature and wind hold over their interval. Coarser steps take means.
     """
-    return _timeline(weather, site_of(case, weather), case.simulation.step_minutes, case.simulation.dni_shape)
+    return timeline_at(
+        weather, site_of(case, weather), case.simulation.step_minutes, case.simulation.dni_shape
+    )

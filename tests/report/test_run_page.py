@@ -11,6 +11,7 @@ import yieldengine as ye
 from tests.support import made_prices, made_weather
 from yieldengine.report import days
 from yieldengine.weather import Location, Repair
+from yieldengine.weather.clock import site_clock
 
 
 def test_a_year(page_of, tower, greensboro):
@@ -61,8 +62,8 @@ def test_slots_keep_the_energy_of_steps_that_do_not_divide_a_day():
 
 def test_the_clock_is_the_sites_standard_time():
     utc = made_weather(1, site=Location(36, -115, 600), start="2021-07-01")
-    assert str(days.site_clock(utc)) == "UTC-08:00"
-    assert str(days.site_clock(replace(utc, local_timezone="America/Denver"))) == "UTC-07:00"
+    assert str(site_clock(utc)) == "UTC-08:00"
+    assert str(site_clock(replace(utc, local_timezone="America/Denver"))) == "UTC-07:00"
 
 
 def test_the_command_writes_beside_the_file_and_never_over_it(cli, tmp_path, tower):

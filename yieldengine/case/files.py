@@ -16,8 +16,15 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 EXAMPLES = _PACKAGE / "_inputs" if (_PACKAGE / "_inputs").is_dir() else _PACKAGE.parent / "inputs"
 
 
-def example_names() -> list[str]:
+def _all_examples() -> list[str]:
     return sorted(path.stem for path in EXAMPLES.glob("*/*.toml"))
+
+
+def example_names() -> list[str]:
+    """The examples that `load_case` reads. Hubs are not among them."""
+    return [
+        name for name in _all_examples() if "carriers" not in read_toml(EXAMPLES / name / f"{name}.toml")[0]
+    ]
 
 
 def parse_toml(text: str, label: str) -> dict[str, Any]:
@@ -31,10 +38,10 @@ def read_toml(source: str | os.PathLike[str]) -> tuple[dict[str, Any], Origin]:
     """The values in a TOML file, or in the example of that name."""
     path, label = Path(source), os.fspath(source)
     if not path.is_file():
-        if label not in example_names():
+        if label not in _all_examples():
             raise InputError(
                 f"{label}: no such case file; give the path of a TOML file, or one of the examples: "
-                f"{', '.join(example_names())}."
+                f"{', '.join(_all_examples())}."
             )
         path = EXAMPLES / label / f"{label}.toml"
     document = read_document(path)
@@ -46,13 +53,16 @@ def read_toml(source: str | os.PathLike[str]) -> tuple[dict[str, Any], Origin]:
 
 def load_case(source: str | os.PathLike[str]) -> Case:
     """Read and validate a TOML case, given by its path or by the name of an example."""
-    return Case.from_dict(*read_toml(source))
+    values, origin = read_toml(source)
+    if "carriers" in values:
+        raise InputError(f"{origin.label}: is an energy hub; use `yieldengine hub`, or load_hub.")
+    return Case.from_dict(values, origin)
 
 
 def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:
     """Copy an example and its tables into a folder, overwriting nothing. Returns the case file."""
-    if name not in example_names():
-        raise InputError(f"{name}: no such example; choose one of {', '.join(example_names())}.")
+    if name not in _all_examples():
+        raise InputError(f"{name}: no such example; choose one of {', '.join(_all_examples())}.")
     target = Path(folder)
     files = sorted((EXAMPLES / name).iterdir())
     for file in files:

@@ -43,16 +43,23 @@ def unknown_key(root: type[BaseModel], path: Sequence[str | int]) -> str | None:
     """What is wrong with a key that the format does not have, or None if it has it."""
     model: type[BaseModel] | None = root
     names = [str(name) for name in path if not str(name).isdigit()]
+    own_name = False  # the next is one that the user chose
     for depth, name in enumerate(names):
+        if own_name:
+            own_name = False
+            continue
         if model is None:
             return f"is not a known key; {'.'.join(names[:depth])} is a plain value"
         if name not in model.model_fields:
             keys = list(all_keys(root))
             close = [key for key in keys if key.endswith(f".{names[-1]}")][:1]
+            if len(names) > 2 and (near := difflib.get_close_matches(name, model.model_fields, 1, 0.75)):
+                return f"is not a known key; did you mean {'.'.join([*names[:depth], near[0]])}"
             close = difflib.get_close_matches(".".join(names), keys, 1, 0.75) or close
             mend = f"did you mean {close[0]}" if close else f"use one of {', '.join(model.model_fields)}"
             return f"is not a known key; {mend}"
-        model = _section_in(model.model_fields[name].annotation)
+        annotation = model.model_fields[name].annotation
+        model, own_name = _section_in(annotation), typing.get_origin(annotation) is dict
     return None
 
 

@@ -163,7 +163,7 @@ class Case(Section):
         changed: Any = self
         for key, value in values.items():
             try:
-                changed = _with(
+                changed = with_value(
                     changed, key.split("."), value.tolist() if hasattr(value, "tolist") else value
                 )
             except LookupError:
@@ -186,20 +186,20 @@ class Case(Section):
             scratch.write_text(f"{OPENING_LINE}\n{self.to_toml()}\n{CLOSING_LINE}\n", encoding="utf-8")
 
 
-def _with(node: Any, path: list[str], value: Any) -> Any:
+def with_value(node: Any, path: list[str], value: Any) -> Any:
     """`node` with one value set. Only the sections along the path are opened, to be validated again."""
     name, *rest = path
     if isinstance(node, list | tuple):
         if not name.isdigit():
             raise KeyError(name)
         items = list(node)
-        items[int(name)] = _with(items[int(name)], rest, value) if rest else value
+        items[int(name)] = with_value(items[int(name)], rest, value) if rest else value
         return items
     if node is not None and not isinstance(node, BaseModel | dict):
         raise KeyError(name)
     entries = dict(node or {})
     if rest:
-        entries[name] = _with(entries.get(name), rest, value)
+        entries[name] = with_value(entries.get(name), rest, value)
     elif value is None and name in entries:
         del entries[name]
     else:

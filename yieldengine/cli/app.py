@@ -5,7 +5,19 @@ from typing import Annotated
 import typer
 
 from yieldengine._version import __version__
-from yieldengine.cli import cases, contracts, field, prices, receiver, report, run, size, studies, weather
+from yieldengine.cli import (
+    cases,
+    contracts,
+    field,
+    hub,
+    prices,
+    receiver,
+    report,
+    run,
+    size,
+    studies,
+    weather,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -34,6 +46,7 @@ for command in (
     studies.sweep,
     studies.guarantee,
     contracts.acceptance,
+    hub.hub,
     contracts.verify,
     report.report,
     report.export,

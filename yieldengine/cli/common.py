@@ -70,12 +70,16 @@ def _stored_case(path: str) -> Case:
     return case
 
 
+def values_of(settings: list[str] | None) -> dict[str, Any]:
+    pairs = (split_setting(setting, "--set") for setting in settings or ())
+    return {key: parse_value(text) for key, text in pairs}
+
+
 def open_case(name: str, settings: list[str] | None) -> Case:
     from yieldengine.case import load_case
 
-    pairs = (split_setting(setting, "--set") for setting in settings or ())
     case = _stored_case(name) if name.endswith((".h5", ".hdf5")) else load_case(name)
-    return case.with_values({key: parse_value(text) for key, text in pairs})
+    return case.with_values(values_of(settings))
 
 
 def open_weather(path: Path | None, reading: dict[str, Any]) -> Weather:

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from yieldengine.report import days, plots, style
 from yieldengine.report.blocks import Chart
 from yieldengine.results import Result
+from yieldengine.weather.clock import site_clock
 
 # In the order of the states' numbers.
 _STATES = {
@@ -29,7 +30,7 @@ def _end(result: Result) -> pd.Timestamp:
 
 
 def _clock(result: Result) -> dt.timezone:
-    return days.site_clock(result.weather, result.case.site.longitude)
+    return site_clock(result.weather, result.case.site.longitude)
 
 
 def _grid(result: Result, column: str) -> pd.DataFrame:

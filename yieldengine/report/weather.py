@@ -4,8 +4,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from yieldengine.report import plots, style
-from yieldengine.report.days import by_day, site_clock
+from yieldengine.report.days import by_day
 from yieldengine.weather import Weather
+from yieldengine.weather.clock import site_clock
 
 _LABELS = {"dni": "DNI, W/m²", "temp_air": "Air, °C", "wind_speed": "Wind, m/s"}
 

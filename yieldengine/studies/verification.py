@@ -50,6 +50,11 @@ def _again(stored: Study, progress: Progress | None) -> Study:
         )
     if case and stored.kind == "guarantee":
         return guarantee(case, stored.weathers, stored.prices, **settings, max_runs=limit, progress=progress)
+    if stored.kind == "hub":
+        from yieldengine.hub import Hub, solve_hub
+
+        hub, period = Hub.from_dict(settings["hub"]), {key: settings[key] for key in ("start", "days")}
+        return solve_hub(hub, stored.weathers[0], stored.prices, **period, progress=progress)
     if case and stored.kind == "field":
         return field_study(case, **settings)
     if case and stored.kind == "sizing":

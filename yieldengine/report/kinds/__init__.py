@@ -4,13 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from yieldengine.report.blocks import Body
-from yieldengine.report.kinds import acceptance, field, generic, guarantee, run, sizing, sweep
+from yieldengine.report.kinds import acceptance, field, generic, guarantee, hub, run, sizing, sweep
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 
 KINDS: dict[str, Callable[[Any], Body]] = {
     "run": run.body,
     "field": field.body,
+    "hub": hub.body,
     "sizing": sizing.body,
     "sweep": sweep.body,
     "guarantee": guarantee.body,

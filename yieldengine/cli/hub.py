@@ -1,0 +1,67 @@
+"""`yieldengine hub`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from yieldengine.cli import common
+from yieldengine.cli.prices import with_price_flags
+from yieldengine.cli.weather import with_reading_flags
+
+
+@with_reading_flags
+@with_price_flags
+def hub(
+    case: Annotated[
+        str, typer.Argument(metavar="CASE", help="A hub's TOML file, or the name of an example.")
+    ],
+    weather: common.WeatherFile = None,
+    start: Annotated[
+        str | None, typer.Option("--start", "--day", help="The first day: 07-07 or 2016-07-07.")
+    ] = None,
+    days: Annotated[float | None, typer.Option(help="One with --start, and all the weather without.")] = None,
+    horizon: Annotated[float | None, typer.Option(help="The hours that each window looks ahead.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw each carrier's flows to this PNG, SVG or PDF.")
+    ] = None,
+    settings: common.Settings = None,
+    out: common.OutFile = None,
+    as_json: common.AsJson = False,
+    *,
+    prices: Any,
+    reading: dict[str, Any],
+) -> None:
+    """Run a site with many carriers at least cost. It fails if a demand cannot be met, and says where."""
+    from yieldengine.cli.display import show_frame, show_summary
+    from yieldengine.hub import load_hub, solve_hub
+
+    for path in (out, plot):
+        common.check_output(path, case, weather)
+    site = load_hub(case).with_values(
+        common.values_of(settings) | ({} if horizon is None else {"solver.horizon_h": horizon})
+    )
+    record = common.open_weather(weather, reading)
+    with common.working("Hub") as progress:
+        study = solve_hub(site, record, prices, start=start, days=days, progress=progress)
+
+    def show() -> None:
+        show_summary(
+            "The hub", {key: value for key, value in study.summary.items() if not key.startswith("cost_")}
+        )
+        show_frame("By resource", study["costs"])
+        if site.stores:
+            levels = study["states"][list(site.stores)]
+            ends = {"lowest": levels.min(), "highest": levels.max(), "last": levels.iloc[-1]}
+            show_frame("Store levels", levels.T.iloc[:, :0].assign(**ends).rename_axis("store").round(3))
+        if not study.summary["demand_met"]:
+            show_frame("Shortfalls", study["shortfalls"], 48)
+
+    common.finish(study, out, as_json, show)
+    if plot:
+        from yieldengine.report.kinds.hub import hub_figure
+        from yieldengine.report.style import save_figure
+
+        save_figure(lambda: hub_figure(study), plot)
+    if not study.summary["demand_met"]:
+        raise typer.Exit(1)

@@ -1,0 +1,205 @@
+"""All that a hub meets over a period, on its steps: limits, prices and demands."""
+
+import datetime as dt
+import math
+import re
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from kernels.jit import Floats
+from yieldengine.collectors import collect
+from yieldengine.errors import InputError
+from yieldengine.hub import solar
+from yieldengine.hub.model import Hub
+from yieldengine.hub.parts import Plant
+from yieldengine.hub.series import Series, local_minutes, means_of_minutes, on_steps
+from yieldengine.hub.units import KWH_IN, amount_of
+from yieldengine.prices import Prices, align_prices
+from yieldengine.reading import parse_timezone
+from yieldengine.simulation import simulate
+from yieldengine.timeline import Timeline, build_timeline, mean_over, timeline_at
+from yieldengine.weather import Location, Weather, check_against_sun
+from yieldengine.weather.clock import site_clock
+
+_MOST_DAYS = 366
+
+
+@dataclass(frozen=True)
+class Source:
+    """A supply, a solar installation or a plant. It sells nothing where `most_sold` is zero."""
+
+    carrier: str
+    least: float
+    most: Floats
+    price: Floats
+    most_sold: float
+    sale_price: Floats
+
+
+@dataclass(frozen=True)
+class Conditions:
+    index: pd.DatetimeIndex
+    hours: Floats
+    sources: dict[str, Source]
+    demands: dict[str, Floats]
+    notes: tuple[str, ...]
+
+
+def _period(weather: Weather, clock: dt.tzinfo, start: str | None, days: float | None) -> Weather:
+    first, per_day = 0, 1440 / weather.step_minutes
+    if start is not None:
+        found = re.fullmatch(r"(?:(\d{4})-)?(\d\d?)-(\d\d?)", start)
+        try:
+            if found is None:
+                raise ValueError
+            year = weather.start.year if weather.typical or not found[1] else int(found[1])
+            midnight = pd.Timestamp(year, int(found[2]), int(found[3])).tz_localize(
+                clock, nonexistent="shift_forward"
+            )
+        except ValueError:
+            raise InputError(f"The start {start!r} is no date; write 07-07 or 2016-07-07.") from None
+        first, days = (
+            math.floor((midnight - weather.start) / pd.Timedelta(days=1) * per_day + 1e-6),
+            1 if days is None else days,
+        )
+    days = weather.days if days is None else days
+    if not 1 / per_day <= days <= _MOST_DAYS:
+        raise InputError(
+            f"The period is {days:g} days, but must be from one step to {_MOST_DAYS} days; set days (--days)."
+        )
+    stop = first + round(days * per_day)
+    if first < 0 or stop > len(weather):
+        raise InputError(
+            f"{weather.source}: covers {weather.days:g} days from {weather.start.tz_convert(clock):%Y-%m-%d %H:%M} on "
+            "the site's clock, which does not hold the period; choose another start, or fewer days."
+        )
+    return weather.rows(first, stop)
+
+
+def _site(hub: Hub, weather: Weather) -> Location:
+    if weather.site is not None:
+        return weather.site
+    if hub.site.latitude is None or hub.site.longitude is None:
+        raise InputError(
+            f"{weather.source}: names no site, and neither does {hub.name}; set site.latitude and site.longitude."
+        )
+    site = Location(hub.site.latitude, hub.site.longitude, hub.site.elevation_m)
+    check_against_sun(weather, site)
+    return site
+
+
+def _plant_kw(plant: Plant, weather: Weather, prices: Prices | None, timeline: Timeline) -> Floats:
+    """The plant runs through all the weather, so the period finds it as it would be."""
+    case = plant.case.with_values({f"site.{key}": value for key, value in vars(timeline.site).items()})
+    own = build_timeline(case, weather)
+    if plant.gives == "heat":
+        mw = collect(case, own).offer.heat_mw
+    else:
+        mw = simulate(case, weather, prices).series.net_mw.to_numpy()
+    return 1000 * mean_over(own.edges_s, mw.clip(0), timeline.edges_s)
+
+
+def _solar_sources(
+    hub: Hub, weather: Weather, prices: Prices | None, timeline: Timeline
+) -> dict[str, Source]:
+    zeros = np.zeros(len(timeline))
+
+    def source(carrier: str, kw: Floats, price: float = 0.0) -> Source:
+        return Source(
+            carrier, 0.0, kw / KWH_IN[amount_of(hub.carriers[carrier].unit)], zeros + price, 0.0, zeros
+        )
+
+    found = {
+        name: source(p.carrier, _plant_kw(p, weather, prices, timeline), p.price)
+        for name, p in hub.plants.items()
+    }
+    if hub.photovoltaics or hub.collectors:
+        sky = solar.sky_of(weather, timeline)
+        found |= {
+            name: source(p.carrier, solar.photovoltaic_kw(p, sky)) for name, p in hub.photovoltaics.items()
+        }
+        found |= {name: source(c.carrier, solar.collector_kw(c, sky)) for name, c in hub.collectors.items()}
+    return found
+
+
+def _market(hub: Hub, prices: Prices | None, timeline: Timeline) -> tuple[Floats, tuple[str, ...]]:
+    """Money per kWh, and notes."""
+    trading = [name for name, supply in hub.supplies.items() if supply.market]
+    if prices is None and trading:
+        raise InputError(
+            f"{hub.name}: supplies.{trading[0]}.market needs a price series; give one (--prices)."
+        )
+    if prices is None or not trading:
+        unused = prices is not None and not hub.plants
+        return np.zeros(len(timeline)), (
+            "No supply has the key market, so the prices are not used.",
+        ) * unused
+    if prices.currency not in (None, hub.currency):
+        raise InputError(
+            f"{prices.source}: is in {prices.currency}, but {hub.name} is in {hub.currency}; convert one."
+        )
+    aligned = align_prices(prices, timeline)
+    return aligned.values / 1000, (
+        f"Prices meet the weather by {aligned.alignment}.",
+        *prices.notes,
+        *aligned.notes,
+    )
+
+
+def conditions_of(
+    hub: Hub, weather: Weather, prices: Prices | None, start: str | None, days: float | None
+) -> Conditions:
+    site = _site(hub, weather)
+    clock = parse_timezone(hub.timezone) if hub.timezone else site_clock(weather, site.longitude)
+    timeline = timeline_at(_period(weather, clock, start, days), site, hub.solver.step_minutes, "clear_sky")
+    minutes, (market, notes) = local_minutes(timeline, clock), _market(hub, prices, timeline)
+    stepped = partial(
+        on_steps,
+        timeline=timeline,
+        minute_of_day=(60 * minutes.hour + minutes.minute).to_numpy(),
+        origin=weather.start,
+    )
+
+    def values(series: Series | None, key: str, default: float = 0.0, flow: bool = False) -> Floats:
+        return (
+            np.full(len(timeline), default)
+            if series is None
+            else stepped(series, key=f"{hub.name}: {key}", flow=flow)
+        )
+
+    sources = _solar_sources(hub, weather, prices, timeline)
+    for name, supply in hub.supplies.items():
+        key, traded = (
+            f"supplies.{name}",
+            market * KWH_IN.get(amount_of(hub.carriers[supply.carrier].unit), 0.0),
+        )
+        source = sources[name] = Source(
+            supply.carrier,
+            supply.min,
+            values(supply.max, f"{key}.max", math.inf, flow=True),
+            values(supply.price, f"{key}.price") + traded * (supply.market in ("buy", "both")),
+            (math.inf if supply.max_sale is None else supply.max_sale) if supply.sells else 0.0,
+            values(supply.sale_price, f"{key}.sale_price") + traded * (supply.market in ("sell", "both")),
+        )
+        both_ways = (source.sale_price > source.price) & (source.most > 0) & (source.most_sold > 0)
+        if np.isinf(source.most + source.most_sold)[both_ways].any():
+            raise InputError(
+                f"{hub.name}: {key} sells for more than it buys, so it needs both max and max_sale; add them."
+            )
+    demands = {
+        name: values(demand.flow, f"demands.{name}.flow", flow=True)
+        * means_of_minutes(minutes.month.isin(demand.months), timeline)
+        for name, demand in hub.demands.items()
+    }
+    if weather.site and hub.site.latitude not in (None, site.latitude):
+        notes += (f"The site is the weather's ({site.latitude:g}, {site.longitude:g}), not the hub's.",)
+    return Conditions(
+        timeline.index.tz_convert(clock),
+        timeline.hours,
+        sources,
+        demands,
+        (*notes, f"Daily profiles are on {clock}."),
+    )

@@ -1,0 +1,145 @@
+"""A hub's file: its parts by name, and the checks across them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal
+
+from pydantic import Field, ValidationError
+
+from yieldengine.case.base import Number, Positive, Section, Whole, require
+from yieldengine.case.files import read_toml
+from yieldengine.case.messages import explain
+from yieldengine.case.model import Site, with_value
+from yieldengine.case.tables import Origin
+from yieldengine.errors import InputError
+from yieldengine.hub import parts
+from yieldengine.hub.series import Series
+from yieldengine.hub.units import KWH_IN, amount_of
+
+HUB_FORMAT_VERSION = 1
+KINDS = ("supplies", "photovoltaics", "collectors", "plants", "converters", "stores", "demands")
+RESERVED = ("vent", "shortfall")
+
+
+class Solver(Section):
+    step_minutes: Whole = Field(60, ge=1, le=60)
+    horizon_h: Positive = 36.0
+    advance_h: Positive | None = None
+    ends: Literal["free", "cyclic"] = "free"
+    gap: Number = Field(1e-4, ge=0, le=0.2)
+    time_limit_s: Positive = 60.0
+
+    def _check(self) -> None:
+        require((self.advance_h or 0) <= self.horizon_h, "advance_h", "is longer than horizon_h; shorten it")
+        require(
+            60 * min(self.advance_h or 24, self.horizon_h) >= self.step_minutes,
+            "step_minutes",
+            "must fit in horizon_h and advance_h",
+        )
+
+
+class Hub(Section):
+    """A validated site. It cannot be changed: `with_values` makes a changed copy."""
+
+    format_version: Whole = Field(HUB_FORMAT_VERSION, ge=1)
+    name: str = "hub"
+    description: str = ""
+    notes: tuple[str, ...] = ()
+    currency: str = "EUR"
+    timezone: str | None = None
+    site: Site = Site()
+    solver: Solver = Solver()
+    carriers: dict[str, parts.Carrier] = Field(min_length=1)
+    supplies: dict[str, parts.Supply] = Field(default_factory=dict)
+    photovoltaics: dict[str, parts.Photovoltaics] = Field(default_factory=dict)
+    collectors: dict[str, parts.Collectors] = Field(default_factory=dict)
+    plants: dict[str, parts.Plant] = Field(default_factory=dict)
+    converters: dict[str, parts.Converter] = Field(default_factory=dict)
+    stores: dict[str, parts.Store] = Field(default_factory=dict)
+    demands: dict[str, parts.Demand] = Field(default_factory=dict)
+
+    def _parts(self) -> Iterator[tuple[str, str, Any]]:
+        return ((kind, name, part) for kind in KINDS for name, part in getattr(self, kind).items())
+
+    def _check_carrier(self, key: str, carrier: str, unit: str | None = None, energy: bool = False) -> None:
+        require(
+            carrier in self.carriers,
+            key,
+            f"names the unknown carrier {carrier!r}; add it to [carriers], or use one of {', '.join(self.carriers)}",
+        )
+        own = self.carriers[carrier].unit
+        require(
+            unit is None or amount_of(unit) == amount_of(own),
+            key,
+            f"is in {unit}, but the carrier {carrier} is in {own}; convert it",
+        )
+        require(
+            not energy or amount_of(own) in KWH_IN,
+            key,
+            f"is energy, but the carrier {carrier} is in {own}; use one in kWh or MWh",
+        )
+
+    def _check(self) -> None:
+        for name in self.carriers:
+            require("." not in name, f"carriers.{name}", "has a full stop in its name; remove it")
+        seen = set(RESERVED)
+        for kind, name, part in self._parts():
+            key = f"{kind}.{name}"
+            require(
+                name not in seen and "." not in name,
+                key,
+                "has a name that is taken, or holds a full stop; rename it",
+            )
+            seen.add(name)
+            if isinstance(part, parts.Converter):
+                self._check_carrier(f"{key}.input", part.input, part.unit)
+                for side in ("outputs", "draw"):
+                    for carrier in getattr(part, side):
+                        self._check_carrier(f"{key}.{side}", carrier)
+                continue
+            solar = isinstance(part, parts.Plane | parts.Plant)
+            self._check_carrier(
+                key, part.carrier, getattr(part, "unit", None), solar or bool(getattr(part, "market", None))
+            )
+            for field, value in part:
+                if isinstance(value, Series):
+                    self._check_carrier(f"{key}.{field}", part.carrier, value.unit)
+        require(len(seen) > len(RESERVED), "demands", "and all other parts are missing; add some")
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any], origin: Origin | None = None) -> Hub:
+        origin, version = origin or Origin("hub"), values.get("format_version")
+        if isinstance(version, int) and version > HUB_FORMAT_VERSION:
+            raise InputError(
+                f"{origin.label}: format_version {version} is newer than this release reads; upgrade yieldengine."
+            )
+        if "carriers" not in values:
+            raise InputError(
+                f"{origin.label}: has no [carriers], so it is no hub; add them, or use `yieldengine run`."
+            )
+        try:
+            hub = cls.model_validate(values, context=origin)
+        except ValidationError as error:
+            raise InputError(explain(error, cls, origin.label)) from None
+        return hub.model_copy(update={"notes": tuple(dict.fromkeys((*hub.notes, *origin.notes)))})
+
+    def with_values(self, values: Mapping[str, Any]) -> Hub:
+        """A copy with dotted keys set. None puts a key back to its default, or removes a part."""
+        changed: Any = dict(self)
+        for key, value in values.items():
+            try:
+                changed = with_value(changed, key.split("."), value)
+            except LookupError:
+                raise InputError(f"{self.name}: {key} names nothing in this hub; check it.") from None
+        return Hub.from_dict(changed, Origin(self.name))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every value as plain data, with files and plants inline."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+def load_hub(source: str | os.PathLike[str]) -> Hub:
+    """Read and validate a hub, given by the path of its TOML file or by the name of an example."""
+    return Hub.from_dict(*read_toml(source))

@@ -1,0 +1,163 @@
+"""A hub over a period: window after window, and the tables that come of it."""
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.errors import ConvergenceError, InputError
+from yieldengine.hub.conditions import Conditions, conditions_of
+from yieldengine.hub.model import Hub
+from yieldengine.hub.units import rate_of
+from yieldengine.hub.window import plan_window
+from yieldengine.operation.loop import Progress
+from yieldengine.prices import Prices
+from yieldengine.results.study import Study
+from yieldengine.solver import Status
+from yieldengine.weather import Weather
+
+_TOLERANCE = 1e-6  # of a carrier's largest flow
+_MOST_NAMED = 5
+
+
+def _slide(hub: Hub, conditions: Conditions, progress: Progress | None) -> tuple[pd.DataFrame, ...]:
+    """Flows, states and windows. No window looks past the period, and the one that reaches its end is kept whole."""
+    solver, count = hub.solver, len(conditions.hours)
+    advance_h = solver.advance_h or (24 if solver.horizon_h > 24 else solver.step_minutes / 60)
+    horizon, advance = (round(60 * hours / solver.step_minutes) for hours in (solver.horizon_h, advance_h))
+    levels = {name: store.capacity * store.initial_fraction for name, store in hub.stores.items()}
+    flows, states, windows, first = [], [], [], 0
+    while first < count:
+        stop = min(first + horizon, count)
+        plan, kept = (
+            plan_window(hub, conditions, slice(first, stop), levels),
+            count - first if stop == count else advance,
+        )
+        index = conditions.index[first : first + kept]
+        flows.append(
+            pd.DataFrame({".".join(key): values[:kept] for key, values in plan.flows.items()}, index)
+        )
+        states.append(pd.DataFrame({name: values[:kept] for name, values in plan.states.items()}, index))
+        levels = {
+            name: min(plan.states[name][kept - 1], store.capacity) for name, store in hub.stores.items()
+        }
+        windows.append((index[0], str(plan.solution.status), plan.solution.gap, plan.solution.seconds))
+        first += kept
+        if progress:
+            progress(first, count)
+    solves = pd.DataFrame(windows, columns=["time", "status", "gap", "solve_s"]).set_index("time")
+    return pd.concat(flows).fillna(0.0).round(9), pd.concat(states).round(9), solves
+
+
+def of_carrier(flows: pd.DataFrame, carrier: str) -> pd.DataFrame:
+    """One carrier's flows, under the names of its parts."""
+    own = [column for column in flows if column.startswith(f"{carrier}.")]
+    return flows[own].rename(columns=lambda column: column.partition(".")[2])
+
+
+def _costs(hub: Hub, conditions: Conditions, flows: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for name, source in conditions.sources.items():
+        amounts = flows[f"{source.carrier}.{name}"].to_numpy() * conditions.hours
+        bought, sold = amounts.clip(0), (-amounts).clip(0)
+        unit, cost = hub.carriers[source.carrier].unit, bought @ source.price - sold @ source.sale_price
+        rows.append(
+            (name, source.carrier, unit, source.most @ conditions.hours, bought.sum(), sold.sum(), cost)
+        )
+    return pd.DataFrame(
+        rows, columns=["resource", "carrier", "unit", "available", "taken", "sold", "cost"]
+    ).set_index("resource")
+
+
+def _shortfalls(hub: Hub, flows: pd.DataFrame) -> pd.DataFrame:
+    """It checks each balance on the way. A shortfall below zero is a surplus that has nowhere to go."""
+    rows = []
+    for name, carrier in hub.carriers.items():
+        own = of_carrier(flows, name)
+        least = _TOLERANCE * own.abs().to_numpy().max(initial=1.0)
+        if own.sum(axis=1).abs().max() > 10 * least:
+            raise ConvergenceError(
+                f"{hub.name}: the solver left {name} out of balance; bring the units closer in size."
+            )
+        if "shortfall" in own:
+            rows += [
+                (time, name, flow, rate_of(carrier.unit))
+                for time, flow in own.shortfall.items()
+                if abs(flow) > least
+            ]
+    table = pd.DataFrame(
+        [row[1:] for row in rows],
+        pd.DatetimeIndex([row[0] for row in rows], tz=flows.index.tz, name="time"),
+        ["carrier", "shortfall", "unit"],
+    )
+    return table.astype({"shortfall": float}).sort_index(kind="stable")
+
+
+def _warnings(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame) -> list[str]:
+    said = []
+    for carrier, own in shortfalls.groupby("carrier"):
+        first = ", ".join(
+            f"{row.shortfall:.4g} {row.unit} at {row.Index:%Y-%m-%d %H:%M}"
+            for row in own.head(_MOST_NAMED).itertuples()
+        )
+        what = (
+            "has a surplus with nowhere to go" if (own.shortfall < 0).all() else "falls short of its demand"
+        )
+        said.append(f"{carrier} {what} in {len(own):,} steps: {first}{', …' * (len(own) > _MOST_NAMED)}.")
+    for name, store in hub.stores.items():
+        if (
+            hub.solver.ends == "cyclic"
+            and states[name].iloc[-1] < (store.initial_fraction - 1e-5) * store.capacity
+        ):
+            said.append(f"The store {name} cannot be filled again, and ends at {states[name].iloc[-1]:.4g}.")
+    return said
+
+
+def solve_hub(
+    hub: Hub,
+    weather: Weather,
+    prices: Prices | None = None,
+    *,
+    start: str | None = None,
+    days: float | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Run a hub at least cost for `days` from the date `start`: one day by default, or all the weather without it.
+
+    The tables are `costs`, `flows`, `states`, `shortfalls` and `windows`. Check `summary["demand_met"]`.
+    """
+    if not (isinstance(hub, Hub) and isinstance(weather, Weather) and isinstance(prices, Prices | None)):
+        raise InputError(
+            "Pass a hub from load_hub, weather from read_weather, and any prices from read_prices."
+        )
+    start = None if start is None else str(start)
+    conditions = conditions_of(hub, weather, prices, start, days)
+    flows, states, windows = _slide(hub, conditions, progress)
+    costs, shortfalls = _costs(hub, conditions, flows), _shortfalls(hub, flows)
+    proven = (windows.status == Status.OPTIMAL).all()
+    summary = {
+        "case": hub.name,
+        "start": conditions.index[0].isoformat(),
+        "days": float(conditions.hours.sum() / 24),
+        "cost": float(costs.cost.sum()),
+        "currency": hub.currency,
+        "demand_met": shortfalls.empty,
+        "status": str(Status.OPTIMAL if proven else Status.TIME_OUT),
+        "windows": len(windows),
+        "worst_gap": float(np.nanmax(windows.gap)),
+        **{
+            f"cost_{name}": float(cost)
+            for name, cost in costs.cost.items()
+            if conditions.sources[name].price.any() or cost
+        },
+    }
+    tables = {"costs": costs, "flows": flows, "states": states, "shortfalls": shortfalls, "windows": windows}
+    notes = (*_warnings(hub, shortfalls, states), *hub.notes, *conditions.notes)
+    return Study(
+        "hub",
+        summary,
+        tables,
+        {"start": start, "days": days, "hub": hub.to_dict()},
+        None,
+        (weather,),
+        prices,
+        notes=notes,
+    )
