@@ -222,3 +222,11 @@ def test_the_command_saves_plots_reports_and_verifies(cli, small, tmp_path):
     assert cli("verify", tmp_path / "f.h5")[0] == 0
     assert cli("report", tmp_path / "f.h5", "--out", tmp_path / "f.html")[0] == 0
     assert "Peak flux" in (tmp_path / "f.html").read_text()
+
+
+def test_feet_and_per_cent_are_refused(small, tmp_path):
+    (tmp_path / "p.csv").write_text("x [ft],y [ft]\n0,1000\n100,1000\n")
+    with pytest.raises(ye.InputError, match="not in metres"):
+        at(small, str(tmp_path / "p.csv"))
+    with pytest.raises(ye.InputError, match="attenuation must give a share"):
+        small.with_values({"field.optics.attenuation": [0.68, 10.5]})

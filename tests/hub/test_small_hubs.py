@@ -124,7 +124,7 @@ def test_an_unmet_demand_is_told_by_carrier_and_hour():
     assert found["shortfalls"].reset_index().values.tolist() == [
         [pd.Timestamp("2021-03-01 18:00", tz="UTC"), "power", pytest.approx(2.5), "kW"]
     ]
-    assert "power falls short of its demand in 1 steps: 2.5 kW at 2021-03-01 18:00" in found.notes[0]
+    assert "power falls short of its demand at 1 of the steps: 2.5 kW at 2021-03-01 18:00" in found.notes[0]
     assert found.summary["cost"] == pytest.approx(23 * 4 + 5)
 
 
@@ -133,7 +133,7 @@ def test_a_carrier_with_no_supply_and_one_with_too_much():
     assert found.groupby("carrier").shortfall.mean().to_dict() == pytest.approx({"cold": 6, "power": -2})
 
 
-@pytest.mark.parametrize(("label", "total"), [("demand_kw", 0.5), ("Load (kWh)", 1)])
+@pytest.mark.parametrize(("label", "total"), [("demand_kw", 0.5), ("Load (kWh)", 1), ("kWh consumed", 1)])
 def test_a_demand_from_a_file_of_rates_or_of_amounts(tmp_path, label, total):
     index = pd.date_range("2021-03-01", periods=96, freq="30min", tz="UTC", name="time")
     pd.Series(np.arange(96.0), index, name=label).to_csv(tmp_path / "d.csv")
@@ -145,10 +145,39 @@ def test_a_demand_from_a_file_of_rates_or_of_amounts(tmp_path, label, total):
         ye.solve_hub(site, WEATHER)
 
 
-def test_a_file_in_other_units_is_named(tmp_path):
-    (tmp_path / "d.csv").write_text("demand_mw\n1\n2\n")
-    with pytest.raises(ye.InputError, match="is in mw, but the carrier power is in kWh"):
-        hub(demands=wants(power=str(tmp_path / "d.csv")))
+@pytest.mark.parametrize(
+    ("label", "words"),
+    [("demand_mw", "is in mw, but the carrier power is in kWh"), ("Price [EUR/MWh]", "is in MWh"),
+     ("LoadMW", "is in MW"), ("Heat (MWth)", "is in MW"), ("load_MW_avg", "is in MW"), ("Load (BTU)", "is in BTU"),
+     ("Price (ct/kWh)", "is in CT, but the hub is in EUR"), ("price,load", "name the one to use")],
+)  # fmt: skip
+def test_a_file_in_other_units_or_of_several_columns_is_named(tmp_path, label, words):
+    (tmp_path / "d.csv").write_text(label + ("\n1" + ",2" * label.count(",")) * 3)
+    with pytest.raises(ye.InputError, match=words):
+        hub(supplies=grid(price=str(tmp_path / "d.csv")))
+
+
+def test_a_daily_profile_is_of_flows_whatever_its_unit():
+    assert solve(supplies=grid(), demands=wants(power={"daily": [10], "unit": "kWh"})).summary[
+        "cost"
+    ] == pytest.approx(240)
+
+
+def test_a_metered_year_is_laid_on_a_typical_year_by_date(greensboro, tmp_path):
+    index = pd.date_range("2024-01-01", "2024-12-31 23:00", freq="h", tz="-05:00", name="time")
+    pd.Series(index.day + (index.hour == 9), index, name="kW").tz_convert("UTC").to_csv(tmp_path / "d.csv")
+    found = ye.solve_hub(
+        hub(supplies=grid(), demands=wants(power=str(tmp_path / "d.csv"))), greensboro, start="07-07"
+    )
+    assert found["flows"]["power.grid"].tolist() == [7] * 9 + [8] + [7] * 14
+    assert any("by calendar date" in note for note in found.notes)
+
+
+def test_the_day_on_which_the_clocks_go_back_has_25_hours():
+    site = hub(supplies=grid(), demands=wants(power=1), timezone="Europe/Madrid")
+    assert ye.solve_hub(site, made_weather(3, start="2021-10-30"), start="10-31").summary[
+        "cost"
+    ] == pytest.approx(25)
 
 
 @pytest.mark.parametrize(("gives", "column"), [("heat", "collected_mw"), ("electricity", "net_mw")])
@@ -166,6 +195,7 @@ def test_a_tower_is_a_supply(tower, gives, column):
      ({"converters": {"c": {"input": "gas", "outputs": {"haet": 1}}}}, "converters.c.outputs names the unknown"),
      ({"supplies": grid(unit="m3/h")}, "supplies.grid is in m3/h, but the carrier power is in kWh"),
      ({"supplies": grid(prise=1)}, "did you mean supplies.grid.price"),
+     ({"supplies": grid(min=5, max={"daily": [10], "daily_total": 24})}, "max falls below min"),
      ({"supplies": grid(sale_price=2)}, "needs both max and max_sale"),
      ({"supplies": grid(market="buy")}, "needs a price series"),
      ({"plants": {"t": {"carrier": "gas", "case": "tower150", "gives": "heat"}}}, "is energy, but the carrier gas"),

@@ -75,6 +75,8 @@ def test_sizing(page_of, tower, greensboro, storage_range):
 
 
 def test_an_unknown_kind_shows_its_summary_and_the_top_of_its_tables(page_of):
-    page = page_of(ye.Study("hub", {"heat_mwh": 1234.5}, {"flows": pd.DataFrame({"x_mw": range(1000)})}, {}))
-    assert "Hub study" in page.top and "Heat, MWh 1,234" in page.text
+    page = page_of(
+        ye.Study("future", {"heat_mwh": 1234.5}, {"flows": pd.DataFrame({"x_mw": range(1000)})}, {})
+    )
+    assert "Future study" in page.top and "Heat, MWh 1,234" in page.text
     assert "The first 60 of 1,000 rows" in page.text and len(page.rows) == 61

@@ -12,6 +12,7 @@ from yieldengine.reading import Cells
 from yieldengine.reading.names import fold, without_brackets
 
 _AXIS_NAMES = ("{}", "{}m", "pos{}", "loc{}", "location{}", "{}location", "{}position", "{}pos")
+_METRES = ("", "m", "metres", "meters", "metros")
 _IN_USE = ("enabled", "inlayout")
 
 
@@ -28,6 +29,9 @@ def _position_columns(cells: Cells, name: str | Path) -> tuple[int, list[int], l
             for axis in "xyz"
         ]
         if found[0] and found[1]:
+            for label in (row[places[0]] for places in found if places):
+                if fold(label).removeprefix(fold(without_brackets(label))) not in _METRES:
+                    raise InputError(f"{name}: the column {label!r} is not in metres; convert it")
             return (
                 top + 1,
                 [places[0] for places in found if places],
@@ -100,6 +104,14 @@ class Optics(Section):
     aim_margin: NonNegative = 2.0
     attenuation: tuple[Number, ...] = (0.006789, 0.1046, -0.017, 0.002845)
     tower_diameter_m: NonNegative | None = None
+
+    def _check(self) -> None:
+        lost = [sum(term * km**power for power, term in enumerate(self.attenuation)) for km in (0.1, 0.5, 1)]
+        require(
+            all(0 <= share < 1 for share in lost),
+            "attenuation",
+            "must give a share of 0 to 1 up to 1 km; write fractions, not per cent",
+        )
 
 
 class SunMaps(Section):

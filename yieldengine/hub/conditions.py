@@ -71,6 +71,9 @@ def _period(weather: Weather, clock: dt.tzinfo, start: str | None, days: float |
             f"The period is {days:g} days, but must be from one step to {_MOST_DAYS} days; set days (--days)."
         )
     stop = first + round(days * per_day)
+    if start is not None:  # a day on which the clocks change has 23 or 25 hours
+        end = (midnight.tz_localize(None) + pd.Timedelta(days=days)).tz_localize(clock, True, "shift_forward")
+        stop = first + round((end - midnight) / pd.Timedelta(days=1) * per_day)
     if first < 0 or stop > len(weather):
         raise InputError(
             f"{weather.source}: covers {weather.days:g} days from {weather.start.tz_convert(clock):%Y-%m-%d %H:%M} on "
@@ -160,10 +163,14 @@ def conditions_of(
         on_steps,
         timeline=timeline,
         minute_of_day=(60 * minutes.hour + minutes.minute).to_numpy(),
-        origin=weather.start,
+        origin=weather.start.tz_convert(clock),
     )
 
+    laid: list[str] = []
+
     def values(series: Series | None, key: str, default: float = 0.0, flow: bool = False) -> Floats:
+        if series and series.by_calendar(timeline):
+            laid.append(f"{key} is laid on the typical year by calendar date.")
         return (
             np.full(len(timeline), default)
             if series is None
@@ -201,5 +208,5 @@ def conditions_of(
         timeline.hours,
         sources,
         demands,
-        (*notes, f"Daily profiles are on {clock}."),
+        (*notes, *laid, f"Daily profiles are on {clock}."),
     )

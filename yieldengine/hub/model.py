@@ -73,7 +73,7 @@ class Hub(Section):
         require(
             unit is None or amount_of(unit) == amount_of(own),
             key,
-            f"is in {unit}, but the carrier {carrier} is in {own}; convert it",
+            f"is in {unit}, but the carrier {carrier} is in {own}; convert it, or correct its unit",
         )
         require(
             not energy or amount_of(own) in KWH_IN,
@@ -106,6 +106,11 @@ class Hub(Section):
             for field, value in part:
                 if isinstance(value, Series):
                     self._check_carrier(f"{key}.{field}", part.carrier, value.unit)
+                    require(
+                        value.currency in (None, self.currency),
+                        f"{key}.{field}",
+                        f"is in {value.currency}, but the hub is in {self.currency}; convert it",
+                    )
         require(len(seen) > len(RESERVED), "demands", "and all other parts are missing; add some")
 
     @classmethod

@@ -12,7 +12,8 @@ from kernels.jit import Floats
 from yieldengine.case.base import NonNegative, Section, Whole, require
 from yieldengine.case.tables import table_path
 from yieldengine.errors import InputError
-from yieldengine.hub.units import is_rate, unit_in_label
+from yieldengine.hub.units import amount_of, currency_in_label, is_rate, unit_in_label, unknown_unit_in_label
+from yieldengine.prices import Prices, align_prices
 from yieldengine.reading.series import read_column
 from yieldengine.timeline import Timeline, mean_over, series_over
 
@@ -21,9 +22,7 @@ _READING = ("column", "timezone", "stamps", "dayfirst")
 
 def _from_file(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
     name, rest = given["file"], {key: value for key, value in given.items() if key not in ("file", *_READING)}
-    found = read_column(
-        table_path(name, info), ("demand", "price", "value"), **{key: given.get(key) for key in _READING}
-    )
+    found = read_column(table_path(name, info), ("value",), **{key: given.get(key) for key in _READING})
     if (blank := np.isnan(found.values)).any():
         when = found.start + pd.Timedelta(minutes=int(blank.argmax()) * (found.step_minutes or 0))
         raise InputError(f"{name}: {blank.sum()} values are missing, the first at {when}; fill them in")
@@ -31,7 +30,11 @@ def _from_file(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
         info.context.sha256[Path(name).name] = found.sha256
         info.context.notes += [f"{Path(name).name}: {note}" for note in found.notes]
     timing = {"start": found.start.to_pydatetime(), "step_minutes": found.step_minutes} if found.start else {}
-    return {"values": found.values.tolist(), "unit": unit_in_label(found.label), **rest, **timing}
+    unit = unit_in_label(found.label)
+    if unit and amount_of(str(rest.get("unit", unit))) != amount_of(unit):
+        raise InputError(f"{name}: its column {found.label!r} is in {unit}, not {rest['unit']}; correct one")
+    stated = {"unit": unit or unknown_unit_in_label(found.label), "currency": currency_in_label(found.label)}
+    return {"values": found.values.tolist(), **stated, **rest, **timing}
 
 
 class Series(Section):
@@ -43,6 +46,7 @@ class Series(Section):
     step_minutes: Whole = Field(60, ge=1, le=1440)
     start: AwareDatetime | None = None
     unit: str | None = None
+    currency: str | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -77,7 +81,18 @@ class Series(Section):
 
     @property
     def least(self) -> float:
-        return min(self.daily or self.values or ())
+        return min(self.values or self.profile)
+
+    @property
+    def profile(self) -> Floats:
+        daily = np.array(self.daily)
+        return daily if self.daily_total is None else daily * self.daily_total / (24 * daily.mean())
+
+    def by_calendar(self, timeline: Timeline) -> bool:
+        """Whether it has real dates and the weather has none."""
+        return bool(
+            self.start and timeline.typical and abs(self.start.year - int(timeline.months[0][:4])) > 1
+        )
 
 
 def local_minutes(timeline: Timeline, clock: dt.tzinfo) -> pd.DatetimeIndex:
@@ -90,14 +105,25 @@ def means_of_minutes(values: Floats, timeline: Timeline) -> Floats:
     return mean_over(timeline.edges_s[0] + 60.0 * np.arange(len(values) + 1), values, timeline.edges_s)
 
 
+def _on_calendar(series: Series, timeline: Timeline, clock: dt.tzinfo, key: str) -> Floats:
+    dated = Prices(pd.Timestamp(series.start).tz_convert(clock), series.step_minutes, np.array(series.values))
+    try:
+        return align_prices(dated, timeline, "calendar").values
+    except InputError:
+        raise InputError(
+            f"{key} is laid on the typical year by calendar date, and does not cover the period; add the dates."
+        ) from None
+
+
 def on_steps(
     series: Series, timeline: Timeline, minute_of_day: np.ndarray, origin: dt.datetime, key: str, flow: bool
 ) -> Floats:
-    """Means over the steps. A flow that is stated as an amount for each interval becomes one per hour."""
-    minutes = 1440 // len(series.daily) if series.daily else series.step_minutes
-    per_hour = 60 / minutes if flow and series.unit and not is_rate(series.unit) else 1.0
-    if series.values:
-        return per_hour * series_over(series.values, minutes, series.start or origin, timeline.edges_s, key)
-    daily = np.array(series.daily)
-    daily *= per_hour if series.daily_total is None else series.daily_total / (24 * daily.mean())
-    return means_of_minutes(daily[minute_of_day // minutes], timeline)
+    """Means over the steps. `origin` is the weather's start, on the site's clock."""
+    if series.values is None:
+        return means_of_minutes(series.profile[minute_of_day * len(series.profile) // 1440], timeline)
+    per_hour = 60 / series.step_minutes if flow and series.unit and not is_rate(series.unit) else 1.0
+    if series.by_calendar(timeline):
+        return per_hour * _on_calendar(series, timeline, origin.tzinfo or dt.UTC, key)
+    return per_hour * series_over(
+        series.values, series.step_minutes, series.start or origin, timeline.edges_s, key
+    )

@@ -91,7 +91,7 @@ def _shortfalls(hub: Hub, flows: pd.DataFrame) -> pd.DataFrame:
     return table.astype({"shortfall": float}).sort_index(kind="stable")
 
 
-def _warnings(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame) -> list[str]:
+def _warnings(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame, sliding: bool) -> list[str]:
     said = []
     for carrier, own in shortfalls.groupby("carrier"):
         first = ", ".join(
@@ -101,13 +101,17 @@ def _warnings(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame) -> list[
         what = (
             "has a surplus with nowhere to go" if (own.shortfall < 0).all() else "falls short of its demand"
         )
-        said.append(f"{carrier} {what} in {len(own):,} steps: {first}{', …' * (len(own) > _MOST_NAMED)}.")
+        said.append(
+            f"{carrier} {what} at {len(own):,} of the steps: {first}{', …' * (len(own) > _MOST_NAMED)}."
+        )
     for name, store in hub.stores.items():
         if (
             hub.solver.ends == "cyclic"
             and states[name].iloc[-1] < (store.initial_fraction - 1e-5) * store.capacity
         ):
             said.append(f"The store {name} cannot be filled again, and ends at {states[name].iloc[-1]:.4g}.")
+    if said and sliding and hub.stores:
+        said.append("A window sees only solver.horizon_h ahead; a longer one may avoid that.")
     return said
 
 
@@ -150,7 +154,7 @@ def solve_hub(
         },
     }
     tables = {"costs": costs, "flows": flows, "states": states, "shortfalls": shortfalls, "windows": windows}
-    notes = (*_warnings(hub, shortfalls, states), *hub.notes, *conditions.notes)
+    notes = (*_warnings(hub, shortfalls, states, len(windows) > 1), *hub.notes, *conditions.notes)
     return Study(
         "hub",
         summary,

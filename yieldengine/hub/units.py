@@ -3,7 +3,16 @@
 import re
 
 KWH_IN = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6}
-_IN_LABEL = re.compile(r"(?:^|[_ (\[])([kmg]?wh?|(?:m[3³]|l|kg|t)(?:[/_]h)?)[)\]]?$", re.IGNORECASE)
+_IN_LABEL = (
+    re.compile(
+        r"(?<![a-z0-9])([kmg]?wh?|[kmg]j|m[3³](?:[/_]h)?|kg(?:[/_]h)?)(?:th|el?|t)?(?![a-z0-9])",
+        re.IGNORECASE,
+    ),
+    re.compile(r"[a-z]([kMG]Wh?)"),
+    re.compile(r"[_/(\[]([lt](?:[/_]h)?)[)\]]?$", re.IGNORECASE),
+)
+_MONEY = re.compile(r"(?<![a-z])(c€|eur|usd|gbp|zar|aud|cny|mad|clp|cents?|ct|[€£$])(?![a-z])", re.IGNORECASE)
+_SIGNS = {"€": "EUR", "£": "GBP", "$": "USD"}
 
 
 def amount_of(unit: str) -> str:
@@ -17,8 +26,19 @@ def rate_of(unit: str) -> str:
 
 
 def unit_in_label(label: str) -> str | None:
-    found = _IN_LABEL.search(label.strip())
-    return found[1] if found else None
+    """A unit that is known, and not one that is divided further, as in kg/s."""
+    found = next(filter(None, (pattern.search(label.strip()) for pattern in _IN_LABEL)), None)
+    return found[1] if found and not label.strip()[found.end() :].startswith("/") else None
+
+
+def unknown_unit_in_label(label: str) -> str | None:
+    found = re.search(r"[(\[](.+?)[)\]]", _MONEY.sub("", label))
+    return found[1].strip("/ ") or None if found else None
+
+
+def currency_in_label(label: str) -> str | None:
+    found = _MONEY.search(label)
+    return _SIGNS.get(found[1], found[1].upper()) if found else None
 
 
 def is_rate(unit: str) -> bool:

@@ -37,7 +37,7 @@ def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Cas
     key = "trough.loops" if case.trough else "field.heliostats"
     if case.value(key) is None or (case.field and case.field.positions):
         raise InputError(
-            f"{case.label}: sizing scales field.heliostats; give that count, with a matrix or a layout."
+            f"{case.label}: sizing cannot scale positions or a design power; give a count, with a matrix or a layout."
         )
     values[key] = max(round(case.value(key) * field_factor), 1)
     factor = values[key] / case.value(key)

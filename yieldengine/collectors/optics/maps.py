@@ -58,8 +58,9 @@ def _field_maps(tower: _Tower, latitude: float) -> FieldMaps:
     matrix = EfficiencyMatrix.model_validate(
         {"zenith_deg": ZENITHS_DEG, "azimuth_deg": AZIMUTHS_DEG, "values": values}
     )
+    flux = traced.flux + 1e-30  # a field that is wholly in shade still needs a map
     maps = SunMaps.model_validate(
-        {"zenith_deg": zenith.tolist(), "azimuth_deg": azimuth.tolist(), "values": traced.flux.tolist()}
+        {"zenith_deg": zenith.tolist(), "azimuth_deg": azimuth.tolist(), "values": flux.tolist()}
     )
     return FieldMaps(xyz, traced, weights / weights.sum(), matrix, maps)
 
