@@ -10,6 +10,8 @@ import numpy as np
 import yieldengine as ye
 from benchmarks.timing import Work
 from yieldengine.case import Case
+from yieldengine.collectors.optics.layout import positions_of
+from yieldengine.collectors.optics.trace import trace
 from yieldengine.collectors.receiver import receiver_table
 from yieldengine.collectors.tower import collect_tower, optical_efficiency
 from yieldengine.collectors.trough import collect_trough
@@ -43,12 +45,6 @@ def changing(case: Case, record: Weather, key: str) -> Work:
     return lambda: ye.simulate(case.with_values({key: next(values)}), record).summary
 
 
-def field_from_nothing(case: Case, heliostats: int) -> Work:
-    """Layout, matrix and flux maps."""
-    sized = case.with_values({"field.heliostats": heliostats})
-    return lambda: (ye.clear_caches(), ye.field_study(sized))
-
-
 def _tower() -> Iterator[tuple[str, Work]]:
     case = example("tower150")
     assert case.field and case.receiver
@@ -61,7 +57,8 @@ def _tower() -> Iterator[tuple[str, Work]]:
     full_load = heat_orders(case, np.full(len(timeline), np.inf))
     yield "sun", lambda: sun_at(timeline.edges_s, timeline.site)
     yield "field efficiency", lambda: uncached(optical_efficiency)(timeline, field.efficiency)
-    yield "optics of 1,000 heliostats", field_from_nothing(case, 1000)
+    xyz = positions_of(field, receiver, 31.0)
+    yield "field optics at one sun, so on one core", lambda: trace(field, receiver, xyz, [60], [40])
     yield "receiver table", lambda: (ye.clear_caches(), receiver_table(receiver, 0.0))
     yield (
         "tower collector",

@@ -7,7 +7,12 @@ import yieldengine as ye
 from benchmarks import solarpilot
 from benchmarks.sam_models import daggett
 from benchmarks.timing import Target, best, faster
-from benchmarks.workloads import field_from_nothing
+
+
+def _field_s(heliostats: int) -> float:
+    """Layout, matrix and flux maps, with nothing remembered."""
+    case = ye.load_case("tower150").with_values({"field.heliostats": heliostats})
+    return best(lambda: (ye.clear_caches(), ye.field_study(case)), 2)
 
 
 def measure() -> Iterator[Target]:
@@ -20,8 +25,7 @@ def measure() -> Iterator[Target]:
         best(lambda: solarpilot.ours(sam, theirs), 3),
         10,
     )
-    tower = ye.load_case("tower150")
-    small, large = (best(field_from_nothing(tower, count), 2) for count in (2000, 20_000))
+    small, large = _field_s(2000), _field_s(20_000)
     yield Target(
         "ten times the heliostats, times the time", large / small, at_most=15, detail=f"{large:.2f} s"
     )
