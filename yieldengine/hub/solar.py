@@ -33,7 +33,7 @@ def sky_of(weather: Weather, timeline: Timeline) -> Sky:
         raise InputError(
             f"{weather.source}: has neither DHI nor GHI, and tilted panels need one; add that column."
         )
-    edges = weather.start.timestamp() + 60.0 * weather.step_minutes * np.arange(len(weather) + 1)
+    edges = weather.edges_s
     given, beam = mean_over(edges, weather.columns[name], timeline.edges_s), timeline.dni * up.clip(0)
     dhi = given if name == "dhi" else (given - beam).clip(0)
     zenith, azimuth = np.degrees(np.arccos(up.clip(-1, 1))), np.degrees(np.arctan2(east, north)) % 360

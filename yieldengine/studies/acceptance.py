@@ -53,7 +53,7 @@ def _intervals(run: Result, meter: pd.Series, quantity: str, exclusions: pd.Data
     expected = mean_over(
         build_timeline(run.case, weather).edges_s, run.series[f"{quantity}_mw"].to_numpy(), edges
     )
-    weather_edges = weather.start.timestamp() + 60.0 * weather.step_minutes * np.arange(len(weather) + 1)
+    weather_edges = weather.edges_s
     guessed = mean_over(weather_edges, weather.columns.get("filled", np.zeros(len(weather))), edges) > 0
     status = np.where(meter.isna() | guessed, "missing", "compared").astype(object)
     for first, last in zip(exclusions.start, exclusions.end, strict=True):

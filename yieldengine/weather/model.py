@@ -97,6 +97,11 @@ class Weather:
         return pd.date_range(self.start, periods=len(self), freq=f"{self.step_minutes}min", name="time")
 
     @property
+    def edges_s(self) -> NDArray[np.float64]:
+        """Unix times of every interval's start, and of the end."""
+        return float(self.start.timestamp()) + 60.0 * self.step_minutes * np.arange(len(self) + 1)
+
+    @property
     def data(self) -> pd.DataFrame:
         """A copy of the columns, indexed by interval start."""
         return pd.DataFrame(dict(self.columns), index=self.index, copy=True)

@@ -71,7 +71,7 @@ def _from_file(desk: Desk, settings: Forecast) -> Floats:
             )
         )
     weather = setting.weather
-    edges = weather.start.timestamp() + 60.0 * weather.step_minutes * np.arange(len(weather) + 1)
+    edges = weather.edges_s
     dni = series_over(settings.dni or (), settings.step_minutes, settings.start, edges, "forecast.dni")
     return desk.mean(
         collect(setting.case, build_timeline(setting.case, weather.with_columns(dni=dni))).offer.heat_mw
