@@ -1,8 +1,9 @@
 """Fails when the engine has become slower, or when a reference yield has moved.
 
-python -m benchmarks.gate            check against recorded.json
-python -m benchmarks.gate --record   write the present ratios and yields there (or: yields, ratios)
-python -m benchmarks.gate --prove    show that doubled work and a changed plant both trip it
+python -m benchmarks.gate                   check against recorded.json
+python -m benchmarks.gate --raise-version   raise the version and record its yields (or: minor, major)
+python -m benchmarks.gate --record          write the present ratios, and any new yields (or: yields, ratios)
+python -m benchmarks.gate --prove           show that doubled work and a changed plant both trip it
 """
 
 import argparse
@@ -13,11 +14,13 @@ import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from benchmarks import frozen
+from benchmarks.frozen import moved_yields
 from benchmarks.timing import Work, best
 
 RECORDED = Path(__file__).with_name("recorded.json")
+VERSION_FILE = Path(__file__).parents[1] / "yieldengine" / "_version.py"
 SLOWDOWN_LIMIT = 1.5
-YIELD_TOLERANCE = 2e-5  # allows for another processor's rounding
 ATTEMPTS = 5
 
 
@@ -49,14 +52,6 @@ def slow_workloads(
     return failures
 
 
-def moved_yields(found: Mapping[str, float], recorded: Mapping[str, float]) -> list[str]:
-    return [
-        f"{name}: gives {found.get(name)}, but {recorded.get(name)} is recorded"
-        for name in sorted(found.keys() | recorded.keys())
-        if not math.isclose(found.get(name, math.nan), recorded.get(name, math.nan), rel_tol=YIELD_TOLERANCE)
-    ]
-
-
 def _prove(works: Mapping[str, Work], recorded: Mapping[str, Mapping[str, float]]) -> bool:
     import yieldengine as ye
     from benchmarks.workloads import example, weather
@@ -71,26 +66,57 @@ def _prove(works: Mapping[str, Work], recorded: Mapping[str, Mapping[str, float]
     return bool(slow and moved)
 
 
+def _record(recorded: frozen.Record, what: str, version: str) -> None:
+    from benchmarks.workloads import workloads, yields
+
+    if what != "ratios":
+        found = yields()
+        before, recorded = recorded["yields"], frozen.with_yields(recorded, found, version)
+        for name, value in found.items():
+            print(
+                f"{name:<45} {value:12,.1f}", f"{value / before[name] - 1:+z.3%}" if name in before else "new"
+            )
+    if what != "yields":
+        medians = {
+            name: statistics.median(ratio(work) for _ in range(3)) for name, work in workloads().items()
+        }
+        recorded = {**recorded, "ratios": {name: float(f"{value:.3g}") for name, value in medians.items()}}
+    RECORDED.write_text(json.dumps(recorded, indent=2) + "\n")
+
+
 def main() -> int:
     from benchmarks.workloads import workloads, yields
 
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--record", nargs="?", const="both", choices=["both", "yields", "ratios"])
-    parser.add_argument("--prove", action="store_true")
-    arguments, works, recorded = parser.parse_args(), workloads(), json.loads(RECORDED.read_text())
+    task = parser.add_mutually_exclusive_group()
+    task.add_argument("--raise-version", nargs="?", const="patch", choices=["patch", "minor", "major"])
+    task.add_argument("--record", nargs="?", const="both", choices=["both", "yields", "ratios"])
+    task.add_argument("--prove", action="store_true")
+    arguments, recorded = parser.parse_args(), json.loads(RECORDED.read_text())
     if arguments.prove:
-        return 0 if _prove(works, recorded) else 1
-    if arguments.record:
-        if arguments.record != "yields":
-            medians = {name: statistics.median(ratio(work) for _ in range(3)) for name, work in works.items()}
-            recorded["ratios"] = {name: float(f"{value:.3g}") for name, value in medians.items()}
-        if arguments.record != "ratios":
-            recorded["yields"] = {name: float(f"{value:.9g}") for name, value in yields().items()}
-        RECORDED.write_text(json.dumps(recorded, indent=2) + "\n")
-        return 0
-    failures = slow_workloads(works, recorded["ratios"]) + moved_yields(yields(), recorded["yields"])
+        return 0 if _prove(workloads(), recorded) else 1
+    try:
+        version = frozen.version_in(VERSION_FILE)
+        if arguments.raise_version:
+            version = frozen.raised(version, arguments.raise_version)
+            _record(recorded, "yields", version)
+            frozen.write_version(VERSION_FILE, version)
+            print(f"The version is now {version}. Commit {VERSION_FILE.name} and {RECORDED.name} together.")
+            return 0
+        if arguments.record:
+            _record(recorded, arguments.record, version)
+            return 0
+    except frozen.Refused as refusal:
+        print(f"REFUSED {refusal}")
+        return 1
+    failures = frozen.untied(recorded, version, frozen.committed(RECORDED))
+    failures += [
+        f"{moved}; if that is meant, run `{frozen.RAISE}`"
+        for moved in moved_yields(yields(), recorded["yields"])
+    ]
+    failures += slow_workloads(workloads(), recorded["ratios"])
     print("\n".join(f"GATE FAILED {failure}" for failure in failures) or "The gate is passed.")
     return 1 if failures else 0
 
