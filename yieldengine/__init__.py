@@ -27,7 +27,7 @@ _HOMES = {
     "simulation": "simulate",
     "studies.acceptance": "acceptance",
     "studies.fields": "field_study",
-    "studies.guarantees": "guarantee",
+    "studies.guarantees": "guarantee rerun_sample",
     "studies.meter": "read_meter",
     "studies.sizing": "size",
     "studies.sweeps": "sweep sweep_study",

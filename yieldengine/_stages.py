@@ -12,10 +12,11 @@ _memories: list[WeakKeyDictionary[Any, dict[Hashable, Any]]] = []
 _lock = Lock()
 
 
-def stage(keep: int) -> Callable[[Function], Function]:
+def stage(keep: int, shared: str | None = None) -> Callable[[Function], Function]:
     """Remember a function's last `keep` results for each first argument, for as long as that argument lives.
 
-    All arguments are positional and immutable, and a result must not refer to the first one.
+    All arguments are positional and immutable, and a result must not refer to the first one. First arguments
+    that have the same attribute `shared` have one memory.
     """
 
     def decorate(function: Function) -> Function:
@@ -25,7 +26,7 @@ def stage(keep: int) -> Callable[[Function], Function]:
         @wraps(function)
         def remembering(owner: Any, *key: Hashable) -> Any:
             with _lock:
-                results = memory.setdefault(owner, {})
+                results = memory.setdefault(getattr(owner, shared) if shared else owner, {})
                 result = results.pop(key, None)
             if result is None:
                 result = function(owner, *key)

@@ -13,10 +13,9 @@ import numpy as np
 from kernels import service as kernel
 from kernels.jit import Floats, Ints
 from kernels.service import Cause
-from yieldengine._stages import stage
 from yieldengine.case.service import Service, is_recurring, moment
 from yieldengine.clock import calendar_day, wall_clock_s
-from yieldengine.timeline import Timeline
+from yieldengine.timeline import Timeline, frame_stage
 
 Span = tuple[float, float]  # Unix times
 NO_LIMITS = np.empty(0)
@@ -37,7 +36,7 @@ class _Calendar(NamedTuple):
     years: range
 
 
-@stage(keep=1)
+@frame_stage(keep=1)
 def _calendar(timeline: Timeline) -> _Calendar:
     middles = (timeline.edges_s[1:] + timeline.edges_s[:-1]) / 2
     day = wall_clock_s(middles, timeline.local_timezone) // 86_400
@@ -94,7 +93,7 @@ def _ramp_up(calendar: _Calendar, shares: tuple[float, ...], age: Floats) -> lis
     )
 
 
-@stage(keep=2)
+@frame_stage(keep=2)
 def events_on(timeline: Timeline, service: Service) -> Events:
     calendar, zone = _calendar(timeline), timeline.local_timezone
     years = calendar.years

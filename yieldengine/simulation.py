@@ -1,13 +1,14 @@
 """The one way through: timeline, collector, strategy, plant loop, result."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from kernels.cycle import HEAT
-from kernels.jit import Records
+from kernels.jit import Floats, Records
 from yieldengine.case import Case
 from yieldengine.collectors import Collected, collect
 from yieldengine.collectors.base import Inlet
@@ -34,7 +35,7 @@ BALANCE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class _Run:
+class Run:
     """A finished run's stages, from which its tables are built on demand."""
 
     setting: Setting
@@ -42,6 +43,8 @@ class _Run:
     operation: Operation
     book: Records
     inlet: Inlet | None
+    final: Records
+    currency: str
 
     @property
     def priced(self) -> bool:
@@ -54,8 +57,10 @@ class _Run:
             "windows": self.operation.windows or pd.DataFrame,
         }[name]()
 
-    def summary(self, currency: str) -> dict[str, Any]:
-        case, weather = self.setting.case, self.setting.weather
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        case, weather, timeline = self.setting.case, self.setting.weather, self.setting.timeline
+        dni = float(timeline.by_month(timeline.dni).sum()) / 1000 if timeline.draw else weather.dni_kwh_m2
         hours = weather.days * 24
         summary = {
             "case": case.name,
@@ -64,7 +69,8 @@ class _Run:
             "step_minutes": case.simulation.step_minutes,
             "days": weather.days,
             "whole_year": weather.whole_year,
-            "dni_kwh_m2": weather.dni_kwh_m2 * case.simulation.dni_factor,
+            "dni_kwh_m2": dni * case.simulation.dni_factor,
+            **({"drawn_year_scale": timeline.draw.scale} if timeline.draw else {}),
             **ledger.summarise(
                 (*self.collected.books, self.book), self.priced, hours, case.storage.minimum_mwh
             ),
@@ -75,8 +81,13 @@ class _Run:
             summary |= ledger.fuel(summary, case.backup.efficiency, case.backup.fuel_price)
         if self.priced:
             summary |= ledger.earnings(summary, case.dispatch.start_cost)
-            summary |= {"currency": currency, "price_alignment": self.setting.prices.alignment}
+            summary |= {"currency": self.currency, "price_alignment": self.setting.prices.alignment}
         return summary
+
+    def net_by_month(self) -> Floats:
+        """Net MWh in January to December."""
+        months = [int(month[-2:]) - 1 for month in self.setting.timeline.months]
+        return np.bincount(months, self.book["exported"] - self.book["imported"], 12).astype(float)
 
     def monthly(self) -> pd.DataFrame:
         timeline = self.setting.timeline
@@ -104,8 +115,13 @@ class _Run:
         return pd.DataFrame(columns | dict(self.operation.series), index=timeline.index, copy=False)
 
 
-def _notes(case: Case, weather: Weather) -> tuple[str, ...]:
+def _notes(setting: Setting) -> tuple[str, ...]:
+    case, weather, draw = setting.case, setting.weather, setting.timeline.draw
     notes = []
+    if draw and abs(draw.scale - 1) > 0.01:
+        notes.append(
+            f"The weather's own days cannot reach drawn_year.factor, so their sunlight is scaled by {draw.scale:.3f}."
+        )
     if not weather.whole_year:
         notes.append(f"The weather covers {weather.days:g} days, so the totals are not annual figures.")
     own, site = case.site, weather.site
@@ -136,6 +152,33 @@ def prepare(
     return Setting(case, weather, timeline, step_prices, plant, steps, state), collected
 
 
+def run_through(
+    case: Case,
+    weather: Weather,
+    prices: Prices | None = None,
+    state: PlantState | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Every stage, and the check of the balance."""
+    setting, collected = prepare(case, weather, prices, state)
+    operation, inlet = operate(setting, progress), None
+    if case.cold_tank:
+        inlet = inlet_of(setting, operation.orders)
+        setting, collected = prepare(case, weather, prices, state, inlet)
+        operation = operate(setting, progress)
+    book, final = run_loop(
+        setting.plant, setting.state, setting.timeline, setting.steps, operation.orders, by_step=False
+    )
+    currency = (prices.currency if prices is not None else None) or case.market.currency
+    run = Run(setting, collected, operation, book, inlet, final, currency)
+    if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
+        raise ConvergenceError(
+            f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "
+            "there is no result. This is a fault in the engine; please report it with the case."
+        )
+    return run
+
+
 def simulate(
     case: Case,
     weather: Weather,
@@ -149,22 +192,7 @@ def simulate(
     It begins with a cold plant, or from `state`, such as an earlier result's `final_state`. The optimisers call
     `progress(done, total)` as they go.
     """
-    setting, collected = prepare(case, weather, prices, state)
-    operation, inlet = operate(setting, progress), None
-    if case.cold_tank:
-        inlet = inlet_of(setting, operation.orders)
-        setting, collected = prepare(case, weather, prices, state, inlet)
-        operation = operate(setting, progress)
-    book, final = run_loop(
-        setting.plant, setting.state, setting.timeline, setting.steps, operation.orders, by_step=False
-    )
-    run = _Run(setting, collected, operation, book, inlet)
-    summary = run.summary((prices.currency if prices is not None else None) or case.market.currency)
-    if not summary["balance_residual"] < BALANCE_TOLERANCE:
-        raise ConvergenceError(
-            f"{case.label}: the energy balance is open by {summary['balance_residual']:.2g} of the sunlight, so "
-            "there is no result. This is a fault in the engine; please report it with the case."
-        )
-    notes = (*_notes(case, weather), *setting.prices.notes, *operation.notes)
-    final_state = PlantState.from_record(final, collected.final_state)
-    return Result(summary, case, weather, setting.state, final_state, notes, run.table, prices=prices)
+    run = run_through(case, weather, prices, state, progress)
+    notes = (*_notes(run.setting), *run.setting.prices.notes, *run.operation.notes)
+    final_state = PlantState.from_record(run.final, run.collected.final_state)
+    return Result(run.summary, case, weather, run.setting.state, final_state, notes, run.table, prices=prices)

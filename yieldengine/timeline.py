@@ -5,8 +5,8 @@ import math
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from importlib import import_module
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
@@ -15,11 +15,15 @@ from types import ModuleType
 import numpy as np
 import pandas as pd
 
+from kernels.drawn_days import Days
 from kernels.interpolation import resample_mean
 from kernels.jit import Floats, Ints
 from kernels.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
 from yieldengine._stages import stage
 from yieldengine.case import Case
+from yieldengine.case.service import DrawnYear
+from yieldengine.case.trough import HeatSeries
+from yieldengine.drawn_year import Draw, days_of, draw
 from yieldengine.errors import InputError
 from yieldengine.reading import parse_timezone
 from yieldengine.weather import Location, Weather, check_against_sun
@@ -29,6 +33,13 @@ _ALMANAC_SPACING_S = 10 * DAY_S
 # glibc hands freed memory back to the system in lumps as small as twice the largest block freed so far, and
 # taking a year's arrays back costs as much as simulating the year. Freeing one large block raises that limit.
 np.empty(16 << 20, dtype=np.uint8)
+
+
+class _Frame:
+    """Stands for a timeline's steps and sun, which all the years drawn from it have in common."""
+
+
+frame_stage = partial(stage, shared="frame")  # for a function of a timeline that reads none of its weather
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +59,8 @@ class Timeline:
     sun: Sun
     months: tuple[str, ...]  # like "2001-01", on the weather file's clock
     month_bounds: Ints  # each month's first step, and the number of steps
+    draw: Draw | None = None  # how the record's days were swapped, if they were
+    frame: _Frame = field(default_factory=_Frame, repr=False)
 
     def __len__(self) -> int:
         return len(self.hours)
@@ -57,6 +70,17 @@ class Timeline:
         """The zone-aware start of each step."""
         seconds = self.edges_s[:-1].astype("int64").astype("datetime64[s]").astype("datetime64[ns]")
         return pd.DatetimeIndex(seconds, name="time").tz_localize("UTC").tz_convert(self.timezone)
+
+    def drawn(self, draw: Draw | None) -> "Timeline":
+        """The same steps and sun, with the weather of other days."""
+        if draw is None:
+            return self
+        air, wind = (values.take(draw.origin, mode="clip") for values in (self.temp_air, self.wind_speed))
+        return replace(self, dni=draw.of_sunlight(self.dni), temp_air=air, wind_speed=wind, draw=draw)
+
+    def sunlight_on(self, values: Floats) -> Floats:
+        """A series that followed the record's sunlight, such as a heat or a forecast, on this year's days."""
+        return values if self.draw is None else self.draw.of_sunlight(values)
 
     def bounds(self, by_step: bool) -> Ints:
         """The steps at which the rows of a book begin and end: one for each step, or for each month."""
@@ -192,12 +216,38 @@ def site_of(case: Case, weather: Weather) -> Location:
     return Location(case.site.latitude, case.site.longitude, case.site.elevation_m)
 
 
+def resource_of(timeline: Timeline, series: HeatSeries | None) -> Floats:
+    """What makes a year good or bad: its DNI, or the heat series that takes DNI's place."""
+    if series is None:
+        return timeline.dni
+    return series_over(
+        series.heat_mw, series.step_minutes, series.start, timeline.edges_s, "heat_series.heat_mw"
+    )
+
+
+@stage(keep=1)
+def _days(timeline: Timeline, series: HeatSeries | None) -> tuple[Days, Floats]:
+    resource = resource_of(timeline, series)
+    return days_of(timeline.edges_s, timeline.sun.up, timeline.site.longitude, resource), resource
+
+
+@stage(keep=1)
+def _drawn(timeline: Timeline, series: HeatSeries | None, year: DrawnYear) -> Timeline:
+    return timeline.drawn(draw(*_days(timeline, series), timeline.hours, year.factor, year.seed))
+
+
+def recorded_timeline(case: Case, weather: Weather) -> Timeline:
+    """The weather on the case's steps, with every day in its own place."""
+    return timeline_at(
+        weather, site_of(case, weather), case.simulation.step_minutes, case.simulation.dni_shape
+    )
+
+
 def build_timeline(case: Case, weather: Weather) -> Timeline:
-    """Put the weather on the case's steps.
+    """Put the weather on the case's steps, and swap its days if the case has a `drawn_year`.
 
     Finer steps share each interval's sunlight among those of them that are in daylight, by the height of the
     sun; temperature and wind hold over their interval. Coarser steps take means.
     """
-    return timeline_at(
-        weather, site_of(case, weather), case.simulation.step_minutes, case.simulation.dni_shape
-    )
+    timeline, year = recorded_timeline(case, weather), case.drawn_year
+    return _drawn(timeline, case.heat_series, year) if year and year.factor != 1 else timeline

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import yieldengine as ye
+from tests.report.conftest import Page
 from tests.support import made_prices, made_weather
 from yieldengine.report import days
 from yieldengine.weather import Location, Repair
@@ -33,6 +34,19 @@ def test_a_year(page_of, tower, greensboro):
         assert all(key in page.text for key in (values if isinstance(values, dict) else ())), section
     assert f"capacity_mwh {tower.storage.capacity_mwh:g}" in page.text
     assert not re.search(r'<script|<link|url\(|(src|href)="(?!data:)', page.html)
+
+
+def test_the_plant_and_its_assumptions_are_those_that_were_run(cli, tmp_path, tower):
+    case = tower.with_values({"turbine.gross_mw": 75, "auxiliaries.factor": 1.2, "storage.capacity_mwh": 0})
+    ye.simulate(case, made_weather(2, site=Location(-20, 5, 10))).save(tmp_path / "run.h5")
+    assert cli("report", tmp_path / "run.h5", "--author", "Engineering", "--project", "North <1>")[0] == 0
+    page = Page(tmp_path / "run.html")
+    assert "75 MW gross, no storage" in page.top and "150 MW" not in page.top and "20° S, 5° E" in page.top
+    assert "Project North <1> Author Engineering" in page.top and str(dt.date.today().year) in page.top
+    assert page.row("Consumption at rest, MW") == ["night_mw", "2.9538", "example, scaled by 0.6"]
+    whose = {"Gross, MW": "given", "Emissivity": "assumed", "Panels": "example", "Crossover": "default"}
+    assert {name: page.row(name)[2] for name in whose} == whose
+    assert "31.03" not in page.text
 
 
 def test_a_southern_day_by_the_minute_is_summer_and_not_a_year(page_of, andasol):

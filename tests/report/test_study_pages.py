@@ -29,6 +29,13 @@ def test_a_guarantee_from_its_file(page_of, tmp_path, tower, greensboro):
     assert (
         page.text.index("Mean losses") < page.text.index("Typical days") < page.text.index("weather_sd 0.05")
     )
+    assert "no outages, soiling or ageing" in page.top and page.text.count("no outages") == 1
+    assert "36.1° N, 79.95° W" in page.top and "7,400 heliostats" in page.top
+    model = study["uncertainties"].set_index("uncertainty").loc["model error"]
+    assert page.row("Model error")[1] == f"{model.one_year_mwh:,.0f}"
+    assert "Assumed, as in the example" in page.row("Model error")[0]
+    assert page.row("P90")[6] == f"{study['by_month'].p90_mwh[6]:,.0f}"
+    assert page.row(greensboro.source)[2] == f"{study.run.summary['net_mwh']:,.0f}"
     assert list(ye.export_result(study, tmp_path / "p90.csv")) == ["exceedance"]
 
 

@@ -17,7 +17,7 @@ from yieldengine.case.dispatch import Dispatch, Economics, Forecast
 from yieldengine.case.market import Market, Operation
 from yieldengine.case.messages import explain, unknown_key
 from yieldengine.case.plant import Auxiliaries, Backup, Cycle, Grid, SteamGenerator, Storage, Turbine
-from yieldengine.case.service import Service, Uncertainty
+from yieldengine.case.service import DrawnYear, Service, Uncertainty
 from yieldengine.case.tables import Origin
 from yieldengine.case.tower import ColdTank, HeliostatField, Receiver
 from yieldengine.case.trough import HeatSeries, Trough
@@ -68,6 +68,7 @@ class Case(Section):
     dispatch: Dispatch = Field(default_factory=Dispatch)
     forecast: Forecast = Field(default_factory=Forecast)
     service: Service | None = None
+    drawn_year: DrawnYear | None = None
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     economics: Economics | None = None
     _origin: Origin = PrivateAttr(default_factory=Origin)

@@ -77,6 +77,13 @@ class Service(Section):
         _check_spans(self.curtailments, "curtailments")
 
 
+class DrawnYear(Section):
+    """The weather's days are swapped within their season until its DNI is `factor` times what it was."""
+
+    factor: NonNegative = Field(le=3)
+    seed: Whole = Field(0, ge=0, lt=2**63)
+
+
 class Distribution(Section):
     """`mean` and `mode` default to the case's own value. `low` and `high` cut off a normal or lognormal."""
 
@@ -108,6 +115,7 @@ class Parameter(Distribution):
 
 class Uncertainty(Section):
     weather_sd: NonNegative | None = Field(None, le=0.25)
+    least_weather_sd: NonNegative | None = Field(None, le=0.25)
     resource_sd: NonNegative = Field(0.0, le=0.25)
     model_sd: NonNegative = Field(0.0, le=0.25)
     parameters: tuple[Parameter, ...] = ()

@@ -45,6 +45,7 @@ for command in (
     field.field,
     studies.sweep,
     studies.guarantee,
+    studies.sample,
     contracts.acceptance,
     hub.hub,
     contracts.verify,

@@ -157,16 +157,20 @@ def finish(
     show: Callable[[], None],
     more: dict[str, Any] | None = None,
 ) -> None:
-    """Save, print, and tell what was repaired or assumed."""
+    """Save, warn, print, and tell what was repaired or assumed."""
     from yieldengine.results.remarks import remarks
 
     if out:
         result.save(out)
+    warnings = getattr(result, "warnings", ())
+    for warning in warnings:
+        (tell if as_json else print)(f"Warning: {warning}\n")
     if as_json:
-        print_json(result.summary | (more or {}))
+        print_json(result.summary | ({"warnings": warnings} if warnings else {}) | (more or {}))
     else:
         show()
     for remark in remarks(result):
-        tell(f"Note: {remark}")
+        if remark not in warnings:
+            tell(f"Note: {remark}")
     if out:
         tell(f"Saved to {out}.")

@@ -14,6 +14,8 @@ ResultFile = Annotated[Path, typer.Argument(metavar="FILE.h5", help="A result fi
 def report(
     file: ResultFile,
     out: Annotated[Path | None, typer.Option(help="The page to write. Without it, beside the file.")] = None,
+    author: Annotated[str | None, typer.Option(help="Who prepared it, for the first page.")] = None,
+    project: Annotated[str | None, typer.Option(help="The project's name, for the first page.")] = None,
 ) -> None:
     """Write one self-contained HTML page on a run or a study."""
     from yieldengine.report import write_report
@@ -21,7 +23,8 @@ def report(
 
     common.check_output(out, file)
     result = open_result(file)
-    common.tell(f"Saved to {write_report(result, out or file.with_suffix('.html'))}.")
+    page = write_report(result, out or file.with_suffix(".html"), author=author, project=project)
+    common.tell(f"Saved to {page}.")
 
 
 def export(

@@ -162,7 +162,7 @@ def guarantee(
     reading: dict[str, Any],
 ) -> None:
     """P50 to P99 of energy and revenue, for one year and for the mean of a term."""
-    from yieldengine.cli.display import console, show_frame
+    from yieldengine.cli.display import console, show_table
     from yieldengine.studies import guarantees
 
     common.check_output(running.get("out"), case, *weather or ())
@@ -176,7 +176,44 @@ def guarantee(
         console().print(
             f"{plant.name}: {study.summary['samples']:,} simulated years. {study.summary['weather_basis']}\n"
         )
-        show_frame("Exceeded with a probability of `level` per cent", study["exceedance"])
-        show_frame("Shares of the variance", study["shares"].round(3))
+        for quantity, table in study["exceedance"].groupby("quantity"):
+            rows = (
+                [
+                    "One year" if span == 1 else f"{span}-year mean",
+                    *(f"{v:,.0f}\n± {e:,.0f}" for v, e in zip(own.value, own.error, strict=True)),
+                ]
+                for span, own in table.groupby("years")
+            )
+            title = (
+                "Net MWh a year" if quantity == "net_mwh" else f"Revenue, {study.summary['currency']} a year"
+            )
+            show_table(f"{title}, with standard errors", ["", *(f"P{p}" for p in table.level.unique())], rows)
+        show_table(
+            "One standard deviation of net energy",
+            ["", "One year, MWh", "%", "The term, MWh", "%"],
+            (
+                [name, f"{one:,.0f}", f"{100 * share:.2f}", f"{mean:,.0f}", f"{100 * mean_share:.2f}"]
+                for name, _, one, share, mean, mean_share in study["uncertainties"].itertuples(index=False)
+            ),
+        )
 
-    _finish(study, running, as_json, ["exceedance", "shares", "by_year"], show)
+    tables = ["exceedance", "shares", "uncertainties", "weather_years", "by_month", "by_year"]
+    _finish(study, running, as_json, tables, show)
+
+
+def sample(
+    file: Annotated[Path, typer.Argument(metavar="FILE.h5", help="A guarantee's result file.")],
+    number: Annotated[int, typer.Argument(help="A row of its table of samples, from 0.")],
+    out: common.OutFile = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Run one simulated year of a guarantee again, alone and before model error."""
+    from yieldengine.cli.run import show_run
+    from yieldengine.results.study_file import open_result
+    from yieldengine.studies.guarantees import rerun_sample
+
+    common.check_output(out, file)
+    study = open_result(file)
+    with common.working("Sample"):
+        result = rerun_sample(study, number)
+    common.finish(result, out, as_json, lambda: show_run(result))

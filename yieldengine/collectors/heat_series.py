@@ -24,10 +24,8 @@ def _first_s(timeline: Timeline, series: HeatSeries, state: CollectorState | Non
 
 def series_heat(timeline: Timeline, series: HeatSeries, state: CollectorState | None) -> Floats:
     start = dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(seconds=_first_s(timeline, series, state))
-    return (
-        series_over(series.heat_mw, series.step_minutes, start, timeline.edges_s, "heat_series.heat_mw")
-        * series.scale
-    )
+    heat_mw = series_over(series.heat_mw, series.step_minutes, start, timeline.edges_s, "heat_series.heat_mw")
+    return timeline.sunlight_on(heat_mw) * series.scale
 
 
 def collect_series(

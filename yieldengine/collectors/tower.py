@@ -13,7 +13,7 @@ from kernels.jit import Floats, Records, in_python, record_type
 from kernels.offer import Offer
 from kernels.receiver_states import RECEIVER_STATE
 from kernels.tower import TOWER_BOOK, Sky, incident_power, run_tower
-from yieldengine._stages import case_stage, stage
+from yieldengine._stages import case_stage
 from yieldengine.case.tables import EfficiencyMatrix
 from yieldengine.case.tower import HeliostatField, Receiver
 from yieldengine.collectors.base import (
@@ -27,13 +27,13 @@ from yieldengine.collectors.base import (
 )
 from yieldengine.collectors.receiver import receiver_table
 from yieldengine.collectors.receiver_steps import steady_at_steps
-from yieldengine.timeline import Timeline
+from yieldengine.timeline import Timeline, frame_stage
 
 _STEEL_J_M3K = 4.2e6
 _COLD_BOOK = record_type("cold_tank cold_tank_c")
 
 
-@stage(keep=2)
+@frame_stage(keep=2)
 def optical_efficiency(timeline: Timeline, matrix: EfficiencyMatrix) -> Floats:
     """The field's efficiency at each step's sun position."""
     out = np.empty(len(timeline))

@@ -8,17 +8,16 @@ from kernels import trough as kernel
 from kernels.interpolation import Curve
 from kernels.jit import Floats
 from kernels.trough_optics import Tracker, track
-from yieldengine._stages import stage
 from yieldengine.case.market import day_of_leap_year
 from yieldengine.case.trough import Trough
 from yieldengine.clock import calendar_day, wall_clock_s
 from yieldengine.collectors.absorber import design_mean_c, loss_tables
 from yieldengine.collectors.base import Collected, CollectorState, empty_offer, final_state, initial_state
 from yieldengine.collectors.oils import properties
-from yieldengine.timeline import Timeline
+from yieldengine.timeline import Timeline, frame_stage
 
 
-@stage(keep=2)
+@frame_stage(keep=2)
 def _track(timeline: Timeline, tracker: Tracker) -> Floats:
     out = np.empty((len(timeline), 4))
     track(tracker._replace(modifier=np.array(tracker.modifier, dtype=float)), timeline.sun, out)
@@ -42,7 +41,7 @@ def tracking_factors(timeline: Timeline, trough: Trough) -> Floats:
     return _track(timeline, tracker)
 
 
-@stage(keep=2)
+@frame_stage(keep=2)
 def _seasonal(timeline: Timeline, by_date: tuple[tuple[str, float], ...]) -> Floats:
     """A factor for each step, changing from day to day in straight lines between the given dates."""
     if not by_date:

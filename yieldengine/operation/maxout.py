@@ -5,18 +5,17 @@ import numpy as np
 from kernels.jit import Floats
 from kernels.maxout import AFTER_PEAK, BEFORE_PEAK, LAST_OF_PEAK, PEAK, Levels, Starts, plan_maxout
 from kernels.plant import PLANT_BOOK, Orders
-from yieldengine._stages import stage
 from yieldengine.clock import wall_clock_s
 from yieldengine.operation.loop import Setting, heat_orders
 from yieldengine.operation.night_run import nights_of
 from yieldengine.operation.plant import power_block, start_trace
 from yieldengine.prices.steps import StepPrices
-from yieldengine.timeline import Timeline
+from yieldengine.timeline import Timeline, frame_stage
 
 MARKET_PEAK_HOURS = 4.0  # a market's top price lasts an hour or less
 
 
-@stage(keep=2)
+@frame_stage(keep=2)
 def peak_periods(timeline: Timeline, prices: StepPrices, peak_hours: float | None) -> Floats:
     """Each step's place in its day. The peak is the day's top price, or its dearest hours."""
     day = wall_clock_s(timeline.edges_s[:-1], prices.timezone) // 86_400

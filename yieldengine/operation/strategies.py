@@ -3,13 +3,12 @@
 import numpy as np
 
 from kernels.jit import Floats
-from yieldengine._stages import stage
 from yieldengine.errors import InputError
 from yieldengine.operation.loop import Operation, Progress, Setting, heat_orders
-from yieldengine.timeline import Timeline
+from yieldengine.timeline import Timeline, frame_stage
 
 
-@stage(keep=1)
+@frame_stage(keep=1)
 def _full_load(timeline: Timeline) -> Floats:
     return np.full(len(timeline), np.inf)
 

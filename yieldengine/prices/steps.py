@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kernels.jit import Floats
-from yieldengine._stages import stage
 from yieldengine.case.market import Market, Tariff
 from yieldengine.prices import Prices, align_prices
 from yieldengine.prices.tariff import tariff_series
 from yieldengine.reading import parse_timezone
-from yieldengine.timeline import Timeline, mean_over
+from yieldengine.timeline import Timeline, frame_stage, mean_over
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +24,7 @@ class StepPrices:
     notes: tuple[str, ...] = ()
 
 
-@stage(keep=4)
+@frame_stage(keep=4)
 def _market_prices(timeline: Timeline, source: Prices | Tariff | None, match: str) -> StepPrices:
     zone = timeline.local_timezone
     if source is None:

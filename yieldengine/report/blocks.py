@@ -47,6 +47,7 @@ class Table:
     text_columns: int = 1
     strong: Sequence[int] = ()
     compact: bool = False
+    look: str = ""  # a class of the style sheet
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ class Body:
     sections: Sequence[Section]
     warnings: Sequence[str] = field(default=())
     run_note: str = "The sections below show one run that stands for the study."
+    first: Sequence[Block] = ()  # what belongs on the first page, under the headlines
 
 
 def pairs_of(values: Mapping[str, Any], show: Callable[[Any], str] = words.rounded) -> dict[str, str]:

@@ -1,15 +1,17 @@
 """The page: a kind's own sections, then its run's, then the inputs."""
 
+import datetime as dt
+
 import jinja2
 
-from yieldengine.report import inputs, style
+from yieldengine.report import inputs, plant, style
 from yieldengine.report.blocks import Block, Section, Text
 from yieldengine.report.kinds import body_of, run
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 
 
-def render(result: Result | Study) -> str:
+def render(result: Result | Study, author: str | None = None, project: str | None = None) -> str:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("yieldengine.report"),
         autoescape=True,
@@ -19,14 +21,18 @@ def render(result: Result | Study) -> str:
     )
     with style.styled():
         body = body_of(result)
+        facts = {"Project": project, "Author": author, **plant.facts(result)}
+        warnings = list(dict.fromkeys([*getattr(result, "warnings", ()), *body.warnings]))
         sections = list(body.sections)
         if isinstance(result, Study) and result.run is not None:
             about: list[Block] = [Text(f"{body.run_note} {run.lead(result.run)}"), run.figures(result.run)]
             sections += [Section("The representative run", about), *run.sections(result.run)]
         return templates.get_template("page.html.j2").render(
             name=result.case.name if result.case else str(result.summary.get("case", "")),
-            description=result.case.description if result.case else "",
+            date=dt.date.today().isoformat(),
+            facts={name: text for name, text in facts.items() if text},
+            warnings=warnings,
             version=result.engine_version,
             body=body,
-            sections=[*sections, *inputs.sections(result)],
+            sections=[*sections, *inputs.sections(result, warnings)],
         )

@@ -8,7 +8,30 @@ import numpy as np
 
 from yieldengine.results.remarks import plain
 
-_UNITS = {"_kwh_m2": "kWh/m²", "_mwh": "MWh", "_mw": "MW", "_h": "h", "_c": "°C", "_m_s": "m/s", "_m": "m"}
+_UNITS = {
+    "_kwh_m2": "kWh/m²",
+    "_w_m2k": "W/m²K",
+    "_w_k_m2": "W/K for each m²",
+    "_wh_k_m2": "Wh/K for each m²",
+    "_l_m2": "l/m²",
+    "_w_mk": "W/mK",
+    "_w_mk2": "W/mK²",
+    "_kg_s": "kg/s",
+    "_mw_h": "MW/h",
+    "_mwh": "MWh",
+    "_mw": "MW",
+    "_kwh": "kWh",
+    "_kw": "kW",
+    "_w": "W",
+    "_h": "h",
+    "_c": "°C",
+    "_deg": "°",
+    "_m_s": "m/s",
+    "_m2": "m²",
+    "_mm": "mm",
+    "_m": "m",
+}
+_WORDS = {"min": "least", "max": "greatest", "temp": "temperature"}
 _CAPITALS = re.compile(r"\b(dni|lcoe|p\d\d)\b", re.IGNORECASE)
 _LONGEST_LIST = 100
 
@@ -18,7 +41,8 @@ def label(key: str) -> str:
     if "." in key:
         return key
     ending = next((end for end in _UNITS if key.endswith(end) and not key.endswith(f"_per{end}")), "")
-    name = _CAPITALS.sub(lambda found: found[0].upper(), key.removesuffix(ending).replace("_", " "))
+    name = " ".join(_WORDS.get(word, word) for word in key.removesuffix(ending).split("_"))
+    name = _CAPITALS.sub(lambda found: found[0].upper(), name)
     return name[:1].upper() + name[1:] + (f", {_UNITS[ending]}" if ending else "")
 
 

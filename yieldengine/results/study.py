@@ -15,7 +15,10 @@ from yieldengine.weather import Weather
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`study["name"]` is one of its tables. `run` is a single run that stands for it, where it has one."""
+    """`study["name"]` is one of its tables. `run` is a single run that stands for it, where it has one.
+
+    `warnings` are those of its `notes` that a reader must see before any figure.
+    """
 
     kind: str
     summary: dict[str, Any]
@@ -27,6 +30,7 @@ class Study:
     run: Result | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
     engine_version: str = __version__
+    warnings: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]

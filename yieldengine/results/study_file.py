@@ -21,6 +21,7 @@ def write_study(
     store.write_summary(file, study.summary)
     store.write_json(file, "settings", study.settings)
     store.write_json(file, "notes", study.notes)
+    store.write_json(file, "warnings", study.warnings)
     store.write_json(file, "contents", {"tables": list(study.tables), "weathers": len(study.weathers)})
     for name, table in study.tables.items():
         if streamed and name in streamed:
@@ -52,6 +53,7 @@ def read_study(file: h5py.File) -> Study:
         run=read_run(file["run"]) if "run" in file else None,
         notes=tuple(store.read_json(file["notes"])),
         engine_version=file.attrs["engine_version"],
+        warnings=tuple(store.read_json(file["warnings"])) if "warnings" in file else (),
     )
 
 

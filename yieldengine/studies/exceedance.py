@@ -1,61 +1,134 @@
-"""P-values from lifetimes of simulated years, their sampling errors, and where their variance comes from."""
+"""P-values from lifetimes of simulated years, their sampling errors, and where their variance comes from.
 
-from collections.abc import Mapping
+Model error is a normal factor on every yield, so it is integrated exactly and adds no scatter. What the draws
+themselves miss is measured on a control variate: a least-squares fit of the yields, which costs nothing to draw
+again. It moves only the level at which the simulated years are read, so a P-value is always one of their quantiles.
+"""
+
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
+from scipy.special import ndtr
 
 from kernels.jit import Floats
+from yieldengine.studies.lifetimes import Lifetimes
 
 LEVELS = (50, 75, 90, 95, 99)
-_RESAMPLES = 200
+_CHANCES = 1 - np.array(LEVELS) / 100
+_REDRAWS = 40
+_LIFETIMES_PER_TERM = 4  # with fewer for each lasting term, the fit is no guide
 
 
-def p_values(values: Floats) -> Floats:
-    """What is exceeded with each level's probability."""
-    return np.percentile(values, [100 - level for level in LEVELS], method="median_unbiased")
+def _below(values: Floats, model_sd: float, marks: Floats) -> Floats:
+    """The chance of a yield below each mark."""
+    values = values.ravel()
+    if not model_sd:
+        return np.sort(values).searchsorted(marks, "right") / len(values)
+    width = model_sd * abs(values) + 1e-300
+    with np.errstate(over="ignore"):
+        return np.array([ndtr((mark - values) / width).mean() for mark in marks])
 
 
-def exceedance_table(quantities: Mapping[str, Floats], seed: int) -> pd.DataFrame:
-    """Each quantity is [lifetime, year]. Errors are standard errors, from resampling whole lifetimes."""
+def p_values(values: Floats, model_sd: float = 0.0, chances: Floats = _CHANCES) -> Floats:
+    """The yields that are missed with the given chances, model error included."""
+    chances, reach = chances.clip(1e-6, 1 - 1e-6), 8 * model_sd * abs(values).max()
+    plain = np.quantile(values, chances, method="median_unbiased")
+    if not reach:
+        return plain
+
+    def root(chance: float) -> float:
+        # Where a ramp-up year leaves a gap just at the level, the hair taken off picks the gap's lower edge.
+        def missed(mark: float) -> float:
+            return float(_below(values, model_sd, np.array([mark]))[0]) - chance + 1e-12
+
+        return brentq(missed, values.min() - reach, values.max() + reach, xtol=1e-9 * reach)
+
+    return np.array([root(chance) for chance in chances])
+
+
+def _weights(terms: Floats, values: Floats) -> Floats:
+    """Least squares, with terms of any size and terms that repeat each other."""
+    normal = terms.T @ terms
+    scales = np.sqrt(normal.diagonal())
+    scales = np.where(scales > 0, scales, np.inf)
+    return (
+        np.linalg.lstsq(normal / np.outer(scales, scales), values @ terms / scales, rcond=1e-11)[0] / scales
+    )
+
+
+def _terms(draws: Lifetimes) -> Floats:
+    return np.hstack(list(draws.causes().values()))
+
+
+class _Fit:
+    """Yields as a function of the draws. Each year of the term keeps its own mean and spread."""
+
+    def __init__(self, values: Floats, terms: Floats) -> None:
+        self.mean, self.spread = values.mean(axis=0), values.std(axis=0)
+        scores = ((values - self.mean) / np.where(self.spread > 0, self.spread, 1)).ravel()
+        self.weights = _weights(terms, scores)
+        self.rest = (scores - terms @ self.weights).reshape(values.shape) * self.spread
+
+    def __call__(self, terms: Floats) -> Floats:
+        return self.mean + self.spread * (terms @ self.weights).reshape(self.rest.shape)
+
+
+def _spans(values: Floats) -> dict[int, Floats]:
+    return {values.shape[1]: values.mean(axis=1), 1: values}
+
+
+def _redrawn(
+    quantities: Mapping[str, Floats], draws: Lifetimes
+) -> Iterator[dict[str, tuple[Floats, Floats]]]:
+    """Stand-ins for the study: for each quantity the control, and the yields. The first is the study itself."""
+    lifetimes, rng = draws.shape[0], np.random.default_rng(draws.seed)
+    if lifetimes < _LIFETIMES_PER_TERM * (3 + 2 * len(draws.case.uncertainty.parameters)):
+        for number in range(1 + 5 * _REDRAWS):  # no control, and a plain bootstrap
+            picked = rng.integers(lifetimes, size=lifetimes) if number else np.arange(lifetimes)
+            yield {name: (values, values[picked]) for name, values in quantities.items()}
+        return
+    terms = _terms(draws)
+    fits = {name: _Fit(values, terms) for name, values in quantities.items()}
+    yield {name: (fit(terms), quantities[name]) for name, fit in fits.items()}
+    for number in range(_REDRAWS):
+        terms, picked = _terms(draws.again(number)), rng.integers(lifetimes, size=lifetimes)
+        yield {name: (fitted := fit(terms), fitted + fit.rest[picked]) for name, fit in fits.items()}
+
+
+def exceedance_table(quantities: Mapping[str, Floats], draws: Lifetimes) -> pd.DataFrame:
+    """Each quantity is [lifetime, year], before model error. Errors are standard errors."""
+    sd = draws.case.uncertainty.model_sd
+    samples = {(name, span): s for name, values in quantities.items() for span, s in _spans(values).items()}
+    marks = {key: p_values(sample, sd) for key, sample in samples.items()}
+    chances: dict[tuple[str, int], list[list[Floats]]] = {key: [] for key in samples}
+    for stand_in in _redrawn(quantities, draws):
+        for (name, span), found in chances.items():
+            found.append([_below(_spans(values)[span], sd, marks[name, span]) for values in stand_in[name]])
     rows = []
-    for quantity, values in quantities.items():
-        for years, sample in {values.shape[1]: values.mean(axis=1), 1: values}.items():
-            rng = np.random.default_rng(seed)
-            resampled = [
-                p_values(sample[rng.integers(len(sample), size=len(sample))]) for _ in range(_RESAMPLES)
-            ]
-            found = zip(LEVELS, p_values(sample), np.std(resampled, axis=0, ddof=1), strict=True)
-            rows += [(quantity, years, *row) for row in found]
+    for key, sample in samples.items():
+        control, yields = np.array(chances[key]).swapaxes(0, 1)
+        level = _CHANCES + control[0] - control[1:].mean(axis=0)
+        doubt = np.sqrt(
+            (yields - control)[1:].var(axis=0, ddof=1) + control[1:].var(axis=0, ddof=1) / _REDRAWS
+        )
+        low, value, high = (p_values(sample, sd, level + k * doubt) for k in (-2, 0, 2))
+        rows += [
+            (*key, *row) for row in zip(LEVELS, np.minimum.accumulate(value), (high - low) / 4, strict=True)
+        ]
     table = pd.DataFrame(rows, columns=["quantity", "years", "level", "value", "error"])
     return table.sort_values(["quantity", "years", "level"], ignore_index=True)
 
 
-def variance_shares(values: Floats, causes: Mapping[str, Floats], rest: str) -> pd.DataFrame:
-    """Each cause's share of the variance of one year, and of a lifetime's mean.
-
-    `causes` are [sample, regressor], fitted together by least squares. A share is the covariance of a cause's
-    fitted part with the total, so the shares add up to 1; what no cause explains goes to `rest`.
-    """
-    centred = {name: columns - columns.mean(axis=0) for name, columns in causes.items()}
-    total, regressors = values - values.mean(), np.hstack(list(centred.values()))
-    scales = np.where(regressors.std(axis=0) > 1e-12, regressors.std(axis=0), np.inf)
-    regressors /= scales
-    weights = (
-        np.linalg.lstsq(regressors.T @ regressors, regressors.T @ total.ravel(), rcond=1e-10)[0] / scales
-    )
-    split = np.split(weights, np.cumsum([columns.shape[1] for columns in centred.values()])[:-1])
+def parts_of(values: Floats, causes: Mapping[str, Floats]) -> tuple[dict[str, Floats], Floats]:
+    """The yields' departures from their mean as a part for each cause, and what no cause explains."""
+    centred = {name: terms - terms.mean(axis=0) for name, terms in causes.items()}
+    total = (values - values.mean()) * (values.std() > 1e-12 * abs(values.mean()))
+    weights = _weights(np.hstack(list(centred.values())), total.ravel())
+    split = np.split(weights, np.cumsum([terms.shape[1] for terms in centred.values()])[:-1])
     parts = {
-        name: (columns @ own).reshape(values.shape)
-        for (name, columns), own in zip(centred.items(), split, strict=True)
+        name: (terms @ own).reshape(values.shape)
+        for (name, terms), own in zip(centred.items(), split, strict=True)
     }
-    parts[rest] = total - sum(parts.values())
-
-    def share(part: Floats, whole: Floats) -> float:
-        return float((part * whole).mean() / whole.var()) if whole.std() > 1e-9 * abs(values.mean()) else 0.0
-
-    rows = [
-        (name, share(part, total), share(part.mean(axis=1), total.mean(axis=1)))
-        for name, part in parts.items()
-    ]
-    return pd.DataFrame(rows, columns=["kind", "one_year", "mean"])
+    return parts, total - sum(parts.values())

@@ -1,150 +1,43 @@
-"""P-values of energy and revenue, by Monte Carlo through the plant model.
+"""P-values of energy and revenue, from lifetimes of years that each go through the whole plant model."""
 
-A lifetime draws its resource bias, plant parameters and model error once. Each of its years draws its own weather
-and outages, which is why only those average out.
-"""
-
+import calendar
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from scipy.special import ndtr
 
 from kernels.jit import Floats
+from yieldengine._version import __version__
 from yieldengine.case import Case
-from yieldengine.case.service import Uncertainty
 from yieldengine.errors import InputError
 from yieldengine.prices import Prices
-from yieldengine.results import ledger, store
+from yieldengine.results import Result, ledger, store
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study, write_study
-from yieldengine.simulation import simulate
+from yieldengine.simulation import run_through, simulate
+from yieldengine.studies.basis import one_price_basis, warnings_of, whole_years
 from yieldengine.studies.designs import points_of
-from yieldengine.studies.exceedance import exceedance_table, p_values, variance_shares
-from yieldengine.studies.job import Job
+from yieldengine.studies.effects import effect_tables, weather_basis
+from yieldengine.studies.exceedance import exceedance_table, p_values
+from yieldengine.studies.job import MONTH_KEYS, Job
 from yieldengine.studies.journal import Journal
+from yieldengine.studies.lifetimes import Lifetimes, case_values, climate_of
 from yieldengine.studies.runner import Running, completed, fingerprint_of, is_finished
-from yieldengine.studies.sampling import quantiles
 from yieldengine.weather import Weather
 
 _LEAST_LIFETIMES = 10
+_P50_AND_P90 = np.array([0.5, 0.1])
+MONTHS_TOO_MILD = (
+    "Real months differ far more than the days of {record} can show, so P90 by month is too mild. "
+    "Do not guarantee a month on it."
+)
 
 
-def whole_years(weather: Weather | Sequence[Weather]) -> tuple[Weather, ...]:
-    """The records as single years. A longer one is cut at each anniversary of its start."""
-    years = []
-    for record in [weather] if isinstance(weather, Weather) else weather:
-        anniversaries = [
-            record.start + pd.DateOffset(years=year) for year in range(int(record.days // 365) + 1)
-        ]
-        cuts = [
-            round((time - record.start) / pd.Timedelta(minutes=record.step_minutes)) for time in anniversaries
-        ]
-        if record.whole_year:
-            years.append(record)
-        elif len(cuts) > 1 and cuts[-1] == len(record):
-            spans = zip(cuts, cuts[1:], anniversaries, strict=False)
-            years += [
-                replace(record.rows(first, stop), source=f"{record.source}, {time.year}")
-                for first, stop, time in spans
-            ]
-        else:
-            raise InputError(
-                f"{record.source}: covers {record.days:g} days, but a guarantee needs whole years; trim or fill it."
-            )
-    return tuple(years)
-
-
-def _correlated(uncertainty: Uncertainty, normals: Floats, label: str) -> Floats:
-    """A Gaussian copula: standard normal scores with the stated correlations."""
-    keys, matrix = (
-        [parameter.key for parameter in uncertainty.parameters],
-        np.eye(len(uncertainty.parameters)),
-    )
-    for first, second, correlation in uncertainty.correlations:
-        matrix[keys.index(first), keys.index(second)] = matrix[keys.index(second), keys.index(first)] = (
-            correlation
-        )
-    variances, axes = np.linalg.eigh(matrix)
-    if (variances < -1e-9).any():
-        raise InputError(f"{label}: uncertainty.correlations contradict each other; weaken some of them.")
-    return normals @ (axes * np.sqrt(variances.clip(0))) @ axes.T
-
-
-class _Draws:
-    """All that is random, as columns over the samples: lifetime after lifetime, year after year."""
-
-    def __init__(self, case: Case, weathers: int, lifetimes: int, years: int, seed: int) -> None:
-        uncertainty, count = case.uncertainty, lifetimes * years
-        if weathers == 1 and uncertainty.weather_sd is None:
-            raise InputError(
-                f"{case.label}: one weather year cannot show how years differ; give several years, or set "
-                "uncertainty.weather_sd (0.05 is usual for DNI)."
-            )
-        weather, resource, plant, model, events = np.random.default_rng(seed).spawn(5)
-
-        def factor(rng: np.random.Generator, sd: float, size: int) -> Floats:
-            return (1 + sd * rng.normal(size=size)).clip(0).repeat(count // size)
-
-        self.lifetime, self.year = np.divmod(np.arange(count), years)
-        self.weather = weather.integers(weathers, size=count)
-        self.variability = factor(weather, (uncertainty.weather_sd or 0.0) * (weathers == 1), count)
-        self.resource, self.model = (
-            factor(resource, uncertainty.resource_sd, lifetimes),
-            factor(model, uncertainty.model_sd, lifetimes),
-        )
-        shares = ndtr(
-            _correlated(uncertainty, plant.normal(size=(lifetimes, len(uncertainty.parameters))), case.label)
-        )
-        self.parameters = {
-            spread.key: quantiles(spread, share, spread.key, case.value(spread.key)).repeat(years)
-            for spread, share in zip(uncertainty.parameters, shares.T, strict=True)
-        }
-        scale = (
-            self.parameters.get("simulation.dni_factor", case.simulation.dni_factor)
-            * self.variability
-            * self.resource
-        )
-        self.columns: dict[str, NDArray[Any]] = {
-            "weather": self.weather,
-            **self.parameters,
-            "simulation.dni_factor": scale,
-        }
-        if case.service:
-            self.columns |= {
-                "service.year": case.service.year + self.year,
-                "service.seed": events.integers(2**31, size=count),
-            }
-        if case.forecast.source == "error_model":
-            self.columns["forecast.seed"] = events.integers(2**31, size=count)
-
-    def causes(self) -> dict[str, Floats]:
-        def curved(*columns: NDArray[Any]) -> Floats:
-            return (
-                np.array([(column - column.mean()) ** power for column in columns for power in (1, 2)])
-                .reshape(-1, len(self.year))
-                .T
-            )
-
-        def each(column: NDArray[Any]) -> Floats:
-            return (column[:, None] == np.unique(column)).astype(float)
-
-        return {
-            "year-to-year weather": np.hstack([each(self.weather), curved(self.variability)]),
-            "resource bias": curved(self.resource),
-            "plant parameters": curved(*self.parameters.values()),
-            "model error": self.model[:, None],
-            "ramp-up and ageing": each(self.year),
-        }
-
-
-def _check_extremes(case: Case, draws: _Draws) -> None:
+def _check_extremes(case: Case, draws: Lifetimes) -> None:
     """Dropping the samples that cannot run would flatter the P-values, so none may be of that kind."""
-    for key, values in draws.parameters.items():
-        for value in (values.min(), values.max()):
+    for key in (parameter.key for parameter in case.uncertainty.parameters):
+        for value in (draws.columns[key].min(), draws.columns[key].max()):
             try:
                 case.with_values({key: value})
             except InputError as error:
@@ -153,79 +46,110 @@ def _check_extremes(case: Case, draws: _Draws) -> None:
                 ) from None
 
 
-def _samples(job: Job, draws: _Draws, rows: Journal) -> pd.DataFrame:
-    found = rows.frame(("net_mwh", "revenue", "dni_kwh_m2", "error"))
+def _outputs(rows: Journal) -> pd.DataFrame:
+    found = rows.frame(("net_mwh", "revenue", "dni_kwh_m2", "drawn_year_scale", "error"))
     if "error" in found:
         errors = found.error[found.error != ""]
         raise InputError(
             f"{len(errors):,} samples could not be run, so there is no guarantee. The first: {errors.iloc[0]}"
         )
-    sources = np.array([weather.source for weather in job.weathers], object)
-    inputs = {
-        "lifetime": draws.lifetime,
-        "year": draws.year + (job.case.service.year if job.case.service else 1),
-        "weather": sources[draws.weather],
-    }
-    factors = {
-        "weather_factor": draws.variability,
-        "resource_factor": draws.resource,
-        "model_factor": draws.model,
-    }
-    outputs = {name: values * (1 if name == "dni_kwh_m2" else draws.model) for name, values in found.items()}
-    return pd.DataFrame({**inputs, **outputs, **factors, **draws.parameters})
+    return found.assign(drawn_year_scale=found.get("drawn_year_scale", 1.0)).fillna({"drawn_year_scale": 1.0})
 
 
-def _weather_basis(job: Job) -> tuple[str, list[str]]:
-    count, sd = len(job.weathers), job.case.uncertainty.weather_sd
-    if count == 1:
-        return f"One weather year, with its DNI scaled by a stated variability of {100 * (sd or 0):g} %.", []
-    notes = ["uncertainty.weather_sd is not used, since there are several real years."] * (sd is not None)
-    notes += [
-        f"No simulated year has worse weather than the worst of these {count}, so the far tail may be too mild."
-    ]
-    return f"{count} real years, drawn at random.", notes
+def _samples(job: Job, draws: Lifetimes, outputs: pd.DataFrame) -> pd.DataFrame:
+    drawn, sources = draws.columns, np.array([weather.source for weather in job.weathers], object)
+    table = {
+        "lifetime": drawn["lifetime"],
+        "year": drawn["year"],
+        "weather": sources[drawn["weather_number"]],
+    }
+    table["dni_kwh_m2"] = outputs.dni_kwh_m2
+    table |= {
+        name: outputs[name] * drawn["model_factor"] for name in ("net_mwh", "revenue") if name in outputs
+    }
+    return pd.DataFrame(table | drawn)
 
 
-def _analysed(job: Job, settings: dict[str, Any], draws: _Draws, rows: Journal) -> Study:
-    years, samples = settings["years"], _samples(job, draws, rows)
-    quantities = {
-        name: samples[name].to_numpy().reshape(-1, years)
-        for name in ("net_mwh", "revenue")
-        if name in samples
-    }
-    run, exceedance, energy = (
-        simulate(job.case, job.weathers[0], job.prices),
-        exceedance_table(quantities, settings["seed"]),
-        quantities["net_mwh"],
-    )
-    basis, notes = _weather_basis(job)
-    summary = {
-        "case": job.case.name,
-        **settings,
-        "samples": len(samples),
-        "lifetimes": len(energy),
-        "weather_basis": basis,
-    }
-    summary |= {"currency": run.summary["currency"]} if "revenue" in samples else {}
+def _p50_and_p90(
+    name: str, periods: Sequence[Any], yields: Sequence[Floats], model_sd: float
+) -> pd.DataFrame:
+    table = pd.DataFrame({name: periods})
+    table[["p50_mwh", "p90_mwh"]] = [p_values(values, model_sd, _P50_AND_P90) for values in yields]
+    return table
+
+
+def _weather_years(job: Job) -> pd.DataFrame:
+    """Each real year as it was, on the case as it is written."""
+    runs = [run_through(job.case, weather, job.prices).summary for weather in job.weathers]
+    return pd.DataFrame(runs).filter(["weather", "days", "dni_kwh_m2", "net_mwh", "revenue"])
+
+
+def _nearest_run(job: Job, p50: float, by_year: pd.DataFrame, real: pd.DataFrame) -> Result:
+    """The real weather year nearest P50; where the plant changes with age, in the year of the term nearest P50."""
+    case, service = job.case, job.case.service
+    if service and (service.ramp_up or service.degradation_per_year):
+        case = case.with_values({"service.year": by_year.year[abs(by_year.p50_mwh - p50).idxmin()]})
+        real = _weather_years(Job(case, job.weathers, job.prices))
+    return simulate(case, job.weathers[abs(real.net_mwh - p50).idxmin()], job.prices)
+
+
+def _summary(
+    job: Job, settings: dict[str, Any], draws: Lifetimes, exceedance: pd.DataFrame
+) -> dict[str, Any]:
+    lifetimes, years = draws.shape
+    summary = {"case": job.case.name, **settings, "samples": lifetimes * years, "lifetimes": lifetimes}
+    summary |= {"weather_basis": weather_basis(draws.climate), "weather_sd": draws.climate.sd}
     for quantity, span, level, value, error in exceedance.itertuples(index=False):
         for mean in ("",) * (span == 1) + ("_mean",) * (span == years):
             key = f"p{level}{mean}_{quantity.removeprefix('net_')}"
             summary |= {key: value, f"{key}_error": error}
-    by_year = pd.DataFrame({"year": samples.year[:years]})
-    by_year[["p50_mwh", "p90_mwh"]] = [p_values(values)[[0, 2]] for values in energy.T]
+    return summary
+
+
+def _notes(case: Case, count: int) -> list[str]:
+    notes = []
+    if count > 1 and case.uncertainty.weather_sd is not None:
+        notes.append("uncertainty.weather_sd is not used, since there are several real years.")
+    if count < 5:
+        notes.append(MONTHS_TOO_MILD.format(record="one year" if count == 1 else f"{count} years"))
+    return notes
+
+
+def _analysed(
+    case: Case, job: Job, settings: dict[str, Any], draws: Lifetimes, rows: Journal, of_prices: list[str]
+) -> Study:
+    outputs, years, model_sd = _outputs(rows), settings["years"], case.uncertainty.model_sd
+    quantities = {
+        name: outputs[name].to_numpy().reshape(draws.shape)
+        for name in ("net_mwh", "revenue")
+        if name in outputs
+    }
+    exceedance, energy, real = exceedance_table(quantities, draws), quantities["net_mwh"], _weather_years(job)
+    summary = _summary(job, settings, draws, exceedance)
+    by_year = _p50_and_p90("year", draws.columns["year"][:years].tolist(), list(energy.T), model_sd)
+    if years == 1 or not case.service:  # the years of the term are alike
+        by_year = by_year.assign(p50_mwh=summary["p50_mwh"], p90_mwh=summary["p90_mwh"])
+    run = _nearest_run(job, summary["p50_mwh"], by_year, real)
+    summary |= {"currency": run.summary["currency"]} if "revenue" in quantities else {}
     means = {
         name: float(values.mean())
         for name, values in rows.columns([key for key in run.summary if key.endswith("_mwh")])
     }
+    months = [values for _, values in rows.columns(MONTH_KEYS)]
     tables = {
         "exceedance": exceedance,
-        "shares": variance_shares(energy, draws.causes(), "outages and interactions"),
+        **effect_tables(energy, draws),
+        "weather_years": real,
+        "by_month": _p50_and_p90("month", calendar.month_abbr[1:], months, model_sd),
         "by_year": by_year,
         "losses": ledger.loss_table(means).reset_index(),
-        "samples": samples,
+        "samples": _samples(job, draws, outputs),
     }
+    swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
+    warnings = (*warnings_of(job.case, job.weathers, job.prices, draws.climate, years, swaps), *of_prices)
+    notes = (*warnings, *_notes(case, len(job.weathers)))
     return Study(
-        "guarantee", summary, tables, settings, job.case, job.weathers, job.prices, run, tuple(notes)
+        "guarantee", summary, tables, settings, case, job.weathers, job.prices, run, notes, warnings=warnings
     )
 
 
@@ -242,31 +166,53 @@ def guarantee(
     """P50 to P99 for one year and for the mean of `years`, from about `samples` simulated years.
 
     What is uncertain is in the case's `uncertainty` and `service`. The other keywords are those of `Running`.
+    Read the study's `warnings` before its figures.
     """
     how = Running(**running)
     if years < 1 or seed < 0 or samples < _LEAST_LIFETIMES * years:
         raise InputError(
             f"years must be 1 or more, seed 0 or more, and samples {_LEAST_LIFETIMES} times years or more."
         )
-    lifetimes = -(-samples // years)
+    if case.drawn_year:
+        raise InputError(f"{case.label}: has a drawn_year, but a guarantee draws its own years; remove it.")
+    lifetimes, weathers = -(-samples // years), whole_years(weather)
     how.admit(lifetimes * years)
-    job, settings = (
-        Job(case, whole_years(weather), prices),
-        {"samples": samples, "years": years, "seed": seed},
-    )
-    fingerprint = fingerprint_of(job, settings)
+    settings = {"samples": samples, "years": years, "seed": seed}
+    fingerprint = fingerprint_of(Job(case, weathers, prices), settings)
     if how.out is not None and is_finished(how, fingerprint):
         with store.opening(how.out) as file:
             return read_study(file)
-    draws = _Draws(case, len(job.weathers), lifetimes, years, seed)
+    priced, of_prices = one_price_basis(case, weathers, prices)
+    job = Job(priced, weathers, prices, by_month=True)
+    draws = Lifetimes(case, climate_of(case, weathers), lifetimes, years, (seed,))
     _check_extremes(case, draws)
-    job.run(points_of(draws.columns, range(1))[0])  # a case that cannot run at all says so once
-    with completed(
-        job, lifetimes * years, lambda batch: points_of(draws.columns, batch), fingerprint, how
-    ) as rows:
-        study = _analysed(job, settings, draws, rows)
+    columns = {"weather": draws.columns["weather_number"], **case_values(case, draws.columns)}
+    job.run(points_of(columns, range(1))[0])  # a case that cannot run at all says so once
+    with completed(job, lifetimes * years, lambda batch: points_of(columns, batch), fingerprint, how) as rows:
+        study = _analysed(case, job, settings, draws, rows, of_prices)
     if how.out is not None:
         with store.creating(how.out, "guarantee") as file:
             file.attrs["fingerprint"] = fingerprint
             write_study(file, study)
     return study
+
+
+def rerun_sample(study: Study | Result, number: int) -> Result:
+    """Run one simulated year of a guarantee again, alone: the row `number` of its table `samples`, from 0.
+
+    The row's `net_mwh` and `revenue` are the result's, times the row's `model_factor`.
+    """
+    if not (isinstance(study, Study) and study.kind == "guarantee" and study.case):
+        raise InputError("Only a guarantee has samples to run again; pass one.")
+    samples = study["samples"]
+    if "weather_seed" not in samples:
+        raise InputError(
+            f"This guarantee was made by yieldengine {study.engine_version}, which drew its years in another way "
+            f"than {__version__} does; make the guarantee again."
+        )
+    if not 0 <= number < len(samples):
+        raise InputError(f"There is no sample {number}; choose one from 0 to {len(samples) - 1:,}.")
+    row = {name: column.to_numpy()[number : number + 1] for name, column in samples.items()}
+    case, _ = one_price_basis(study.case, study.weathers, study.prices)
+    values = points_of(case_values(case, row), range(1))[0]
+    return simulate(case.with_values(values), study.weathers[row["weather_number"][0]], study.prices)

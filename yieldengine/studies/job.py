@@ -12,13 +12,14 @@ from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.operation.plant import power_block
 from yieldengine.prices import Prices
 from yieldengine.results import ledger
-from yieldengine.simulation import simulate
+from yieldengine.simulation import run_through
 from yieldengine.timeline import build_timeline
 from yieldengine.weather import Weather
 
 Point = Mapping[str, Any]  # case keys, and "weather" for a place in the job's weathers
 Row = dict[str, Any]
 STAGES = ("plant", "collector", "receiver")
+MONTH_KEYS = tuple(f"month_{month:02}_mwh" for month in range(1, 13))
 RECEIVER_KEYS = ("incident_mw", "temp_air_c", "wind_m_s", "flow_kg_s")
 
 
@@ -35,6 +36,7 @@ class Job:
     weathers: tuple[Weather, ...]
     prices: Prices | None = None
     stage: str = "plant"
+    by_month: bool = False  # rows also have the net energy of each month
 
     def __post_init__(self) -> None:
         if self.stage not in STAGES:
@@ -57,7 +59,10 @@ class Job:
             return solve_receiver(case, **{key: point[key] for key in RECEIVER_KEYS if key in point}).summary
         weather = self.weathers[point.get("weather", 0)]
         if self.stage == "plant":
-            return simulate(case, weather, self.prices).summary
+            run = run_through(case, weather, self.prices)
+            if self.by_month:
+                return run.summary | dict(zip(MONTH_KEYS, run.net_by_month().tolist(), strict=True))
+            return run.summary
         timeline = build_timeline(case, weather)
         collected = collect(case, timeline)
         figures = ledger.energies(ledger.totals(*collected.books))

@@ -15,6 +15,7 @@ from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit
 
 Floats = NDArray[np.float64]
 
+TRACKER_FAULT = "high GHI and next to no DNI, as when a tracker fails"
 _SENTINELS = (-99999, -9999.9, -9999, -9900, -7999, -999.9, -999, -99.9, -99, 9999, 9999.9, 99999, 999999)
 _SENTINELS_BUT_FOR_IRRADIANCE = (99, 99.9, 999, 999.9)
 _MAX_IMPOSSIBLE_SHARE = 0.01
@@ -126,6 +127,6 @@ def _tracker_note(weather: Weather) -> str | None:
     dates = [str(np.datetime64(weather.start.date()) + day) for day in days]
     listed = ", ".join(dates[:10]) + (f" and {days.size - 10} more" if days.size > 10 else "")
     return (
-        f"{days.size} day(s) have high GHI and next to no DNI, as when a tracker fails: {listed}. "
+        f"{days.size} day(s) have {TRACKER_FAULT}: {listed}. "
         "They are left as they are, so the yield may be too low."
     )

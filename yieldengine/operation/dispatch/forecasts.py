@@ -12,7 +12,7 @@ from yieldengine.errors import InputError
 from yieldengine.operation.dispatch.desk import Desk
 from yieldengine.operation.dispatch.problem import Outlook
 from yieldengine.service import STOPPED, events_on
-from yieldengine.timeline import build_timeline, series_over
+from yieldengine.timeline import recorded_timeline, series_over
 
 BLEND_NOTE = (
     "The short-term forecast is blended from the true future (Vasallo and others, equation 2). It is a study "
@@ -59,23 +59,14 @@ def with_errors(actual: Floats, settings: Forecast, hours: float) -> Floats:
 
 
 def _from_file(desk: Desk, settings: Forecast) -> Floats:
-    setting = desk.setting
+    case, weather, timeline = desk.setting.case, desk.setting.weather, desk.setting.timeline
+    step, start = settings.step_minutes, settings.start
     if settings.heat_mw:
-        return desk.mean(
-            series_over(
-                settings.heat_mw,
-                settings.step_minutes,
-                settings.start,
-                setting.timeline.edges_s,
-                "forecast.heat_mw",
-            )
-        )
-    weather = setting.weather
-    edges = weather.edges_s
-    dni = series_over(settings.dni or (), settings.step_minutes, settings.start, edges, "forecast.dni")
-    return desk.mean(
-        collect(setting.case, build_timeline(setting.case, weather.with_columns(dni=dni))).offer.heat_mw
-    )
+        heat_mw = series_over(settings.heat_mw, step, start, timeline.edges_s, "forecast.heat_mw")
+        return desk.mean(timeline.sunlight_on(heat_mw))
+    dni = series_over(settings.dni or (), step, start, weather.edges_s, "forecast.dni")
+    expected = recorded_timeline(case, weather.with_columns(dni=dni)).drawn(timeline.draw)
+    return desk.mean(collect(case, expected).offer.heat_mw)
 
 
 class Forecaster:

@@ -1,0 +1,78 @@
+"""Another year from a record's own days: runs of days give way to others of the same season."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.jit import Floats, Ints, kernel, part, unsigned
+
+REACH_DAYS = 10  # how far from its own date a day may be used
+LONGEST_RUN = 6  # days that move together
+_MOST_TRIES = 20_000
+
+
+class Days(NamedTuple):
+    """A record's whole days, from solar midnight to solar midnight. Times are counted in steps."""
+
+    bounds: Ints  # each day's first step, and the end of the last day
+    sunrise: Floats
+    daylight: Floats  # its length
+    brightness: Floats  # the day's energy over `daylight`
+
+
+@part
+def _uniform(seed: int, count: int) -> float:
+    """The `count`th number of a seed's stream, by Steele, Lea and Flood's SplitMix, so that it never changes."""
+    z = np.uint64(seed) * np.uint64(0xD1342543DE82EF95) + np.uint64(count + 1) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((z ^ (z >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+
+
+@part
+def _gain(days: Days, donors: Ints, day: int, shift: int) -> float:
+    """What a day would gain with the weather of the day `shift` later."""
+    return (days.brightness[day + shift] - days.brightness[donors[day]]) * days.daylight[day]
+
+
+@kernel
+def choose_days(days: Days, change: float, seed: int, donors: Ints) -> None:
+    """Fill `donors` with the day whose weather each day takes, until the record's energy has moved by `change`.
+
+    A swap is taken with a chance in proportion to its gain. So each season carries a share of the change that
+    follows its variance, as it does between real years.
+    """
+    count, clear_day = len(donors), 0.0
+    for day in range(count):
+        donors[day] = day
+        clear_day = max(clear_day, days.brightness[day] * days.daylight[day])
+    for attempt in range(_MOST_TRIES):
+        if abs(change) <= 0.25 * clear_day:
+            return
+        first = int(_uniform(seed, 4 * attempt) * count)
+        stop = min(first + 1 + int(_uniform(seed, 4 * attempt + 1) * LONGEST_RUN), count)
+        shift = int(_uniform(seed, 4 * attempt + 2) * (2 * REACH_DAYS + 1)) - REACH_DAYS
+        if first + shift < 0 or stop + shift > count:
+            continue
+        gain = 0.0
+        for day in range(first, stop):
+            gain += _gain(days, donors, day, shift)
+        if abs(change - gain) < abs(change) and abs(gain) > _uniform(seed, 4 * attempt + 3) * clear_day:
+            for day in range(first, stop):
+                donors[day] = day + shift
+            change -= gain
+
+
+@kernel
+def map_steps(days: Days, donors: Ints, out: Ints) -> None:
+    """The step from which each step takes its weather. A day is stretched so that sunrise and sunset stay put."""
+    for i in range(len(out)):
+        out[i] = i
+    for day in range(len(donors)):
+        donor = donors[day]
+        if donor != day:
+            pace = days.daylight[donor] / days.daylight[day]
+            low, high = days.bounds[donor], days.bounds[donor + 1] - 1
+            for i in range(days.bounds[day], days.bounds[day + 1]):
+                place = int(days.sunrise[donor] + (i + 0.5 - days.sunrise[day]) * pace)
+                out[unsigned(i)] = min(max(place, low), high)

@@ -1,0 +1,82 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import yieldengine as ye
+from tests.support import made_prices, made_weather
+from yieldengine.weather import Location
+
+
+def drawn(case, factor, seed=0):
+    return case.with_values({"drawn_year": {"factor": factor, "seed": seed}})
+
+
+@pytest.mark.parametrize(
+    ("site", "step"),
+    [
+        (Location(36, -115, 600), 10),
+        (Location(-29, 135, 200), 7),
+        (Location(70, 20, 0), 60),
+        (Location(0, 179, 0), 30),
+    ],
+)
+def test_a_drawn_year_keeps_the_season_and_the_suns_times(tower, site, step):
+    weather = made_weather(365, 30, site, "2021-01-01", np.random.default_rng(1))
+    case = tower.with_values({"simulation.step_minutes": step})
+    real = ye.build_timeline(case, weather)
+    for factor in (0.88, 1.06):
+        year = ye.build_timeline(drawn(case, factor), weather)
+        assert year.dni @ year.hours == pytest.approx(factor * real.dni @ real.hours, rel=1e-12)
+        assert year.draw.scale == pytest.approx(1, abs=0.004)
+        moved_days = (year.draw.origin - np.arange(len(year))) * step / 1440
+        assert 9 < abs(moved_days).max() < 10.2
+        assert (
+            year.dni[year.sun.up < -0.02].sum() <= real.dni[real.sun.up < -0.02].sum() + 5e-4 * real.dni.sum()
+        )
+        np.testing.assert_array_equal(year.temp_air, real.temp_air[year.draw.origin])
+        shifts = moved_days[np.searchsorted(year.edges_s, year.edges_s[0] + 86_400 * np.arange(364))].round()
+        assert (np.diff(shifts)[shifts[1:] != 0] == 0).mean() > 0.5  # days move in runs
+
+
+def test_a_bad_year_has_more_dull_days_and_costs_what_it_lacks(tower, daggett):
+    real, dim = (
+        ye.simulate(case, daggett) for case in (tower, tower.with_values({"simulation.dni_factor": 0.92}))
+    )
+    bad = ye.simulate(drawn(tower, 0.92), daggett)
+    assert bad.summary["dni_kwh_m2"] == pytest.approx(dim.summary["dni_kwh_m2"])
+    assert bad.monthly.dni_kwh_m2.sum() == pytest.approx(bad.summary["dni_kwh_m2"])
+    assert bad.series.dni.max() > 0.98 * real.series.dni.max()
+    lost = [1 - run.summary["net_mwh"] / real.summary["net_mwh"] for run in (dim, bad)]
+    assert lost[0] < 0.06 and 0.07 < lost[1] < 0.10
+
+
+def test_a_cloudless_record_cannot_give_a_bad_year_and_says_so(tower):
+    assert "scaled by 0.9" in " ".join(ye.simulate(drawn(tower, 0.9), made_weather(60)).notes)
+
+
+@pytest.mark.parametrize("column", ["heat_mw", "dni"])
+def test_a_forecast_follows_the_days_that_it_was_made_for(andasol, column):
+    weather = made_weather(20, rng=np.random.default_rng(2))
+    case = andasol.with_values({"simulation.step_minutes": 60})
+    true = (
+        weather.columns["dni"]
+        if column == "dni"
+        else ye.simulate(case, weather).series.collected_mw.to_numpy()
+    )
+    case = case.with_values(
+        {"operation.strategy": "day_ahead", "forecast": {"source": "file", column: true.tolist()}}
+    )
+    real, bad = (ye.simulate(c, weather, made_prices(weather)).summary for c in (case, drawn(case, 0.8)))
+    assert bad["deviation_mwh"] / bad["committed_mwh"] < real["deviation_mwh"] / real["committed_mwh"] + 0.03
+
+
+def test_a_heat_series_is_drawn_by_its_own_days(andasol):
+    weather = made_weather(200, rng=np.random.default_rng(3))
+    case = andasol.with_values(
+        {"trough": None, "heat_series": {"heat_mw": (weather.columns["dni"] / 4).tolist()}}
+    )
+    dark = replace(weather, columns=weather.columns | {"dni": np.zeros(len(weather))})
+    real, bad = (ye.simulate(c, dark).summary for c in (case, drawn(case, 0.9)))
+    assert bad["sunlight_mwh"] == pytest.approx(0.9 * real["sunlight_mwh"])
+    assert bad["drawn_year_scale"] == pytest.approx(1, abs=0.005)

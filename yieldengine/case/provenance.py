@@ -1,0 +1,66 @@
+"""Whose each value of a case is: the user's, an example's, or the engine's default.
+
+It is told from the values themselves, so it holds for a case from any file, however it was edited.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel
+
+from yieldengine.case.files import EXAMPLES, example_names, load_case
+from yieldengine.case.model import Case
+
+GIVEN, EXAMPLE, ASSUMED, DEFAULT = "given", "example", "assumed", "default"
+_LEAST_SHARED = 0.25  # of an example's values, for a case to count as made from it
+
+
+def _set_values(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """The dotted keys that are off their defaults. A table or a curve is one value."""
+    for name, field in type(section).model_fields.items():
+        value = getattr(section, name)
+        if isinstance(value, BaseModel) and (not prefix or name in ("absorber", "optics", "layout")):
+            yield from _set_values(value, f"{prefix}{name}.")
+        elif prefix and value != field.default:
+            yield prefix + name, value
+
+
+@cache
+def _example(name: str) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """Its values, and the keys and sections that a comment in its file marks as assumed."""
+    assumed, section = [], ""
+    for line in (EXAMPLES / name / f"{name}.toml").read_text(encoding="utf-8").splitlines():
+        if header := re.match(r"\[+([\w.]+)", line):
+            section = header[1]
+        if (key := re.match(r"[\w\[]+", line)) and "# assumed" in line:
+            assumed.append(section if header else f"{section}.{key[0]}")
+    return dict(_set_values(load_case(name))), tuple(assumed)
+
+
+def _within(key: str, part: str) -> bool:
+    return f"{key}.".startswith(f"{part}.")
+
+
+class Provenance:
+    """`example` names the example that the case was made from, if there is one."""
+
+    def __init__(self, case: Case) -> None:
+        own = dict(_set_values(case))
+        shared = {
+            name: [key for key, value in _example(name)[0].items() if own.get(key) == value]
+            for name in example_names()
+        }
+        best = max(shared, key=lambda name: len(shared[name]) / len(_example(name)[0]))
+        values, assumed = _example(best)
+        self.example = best if len(shared[best]) >= _LEAST_SHARED * len(values) else None
+        self.marks = dict.fromkeys(own, GIVEN)
+        for key in shared[best] if self.example else ():
+            self.marks[key] = ASSUMED if any(_within(key, part) for part in assumed) else EXAMPLE
+
+    def of(self, key: str) -> str:
+        return next((mark for part, mark in self.marks.items() if _within(key, part)), DEFAULT)
+
+    def count(self, mark: str) -> int:
+        return list(self.marks.values()).count(mark)

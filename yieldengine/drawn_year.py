@@ -1,0 +1,47 @@
+"""A year that might have been: the record's own days, swapped within their season until a total is met."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.drawn_days import Days, choose_days, map_steps
+from kernels.jit import Floats, Ints
+from kernels.sun import DAY_S
+
+
+class Draw(NamedTuple):
+    origin: Ints  # the step of the record from which each step has its weather
+    scale: float  # on sunlight: what the swaps left of the change
+
+    def of_sunlight(self, values: Floats) -> Floats:
+        drawn = values.take(self.origin, mode="clip")
+        drawn *= self.scale
+        return drawn
+
+
+def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats) -> Days:
+    """The whole days of a record. What is left of a day at either end stays where it is."""
+    step_s = edges_s[1] - edges_s[0]
+    solar_s = (edges_s[:-1] + step_s / 2) + 240 * longitude
+    bounds = np.flatnonzero(np.diff(solar_s // DAY_S, prepend=-np.inf, append=np.inf)).astype(np.int32)
+    whole = np.flatnonzero(np.diff(bounds) * step_s > DAY_S - 2 * 3600)
+    if not len(whole):
+        return Days(bounds[:1], *np.empty((3, 0)))
+    bounds = bounds[whole[0] : whole[-1] + 2]
+
+    def by_day(values: Floats) -> Floats:
+        return np.add.reduceat(values[: bounds[-1]], bounds[:-1])
+
+    lit = np.clip(0.5 + sun_up / (abs(np.gradient(sun_up)) + 1e-12), 1e-9, 1)  # the share of each step
+    noon = by_day(lit * (np.arange(len(lit)) + 0.5)) / by_day(lit)
+    daylight = np.maximum(by_day(lit), 1.0)
+    return Days(bounds, noon - daylight / 2, daylight, by_day(resource) / daylight)
+
+
+def draw(days: Days, resource: Floats, hours: Floats, factor: float, seed: int) -> Draw:
+    """The draw in which `resource`, a rate at each step, comes to `factor` times its total."""
+    donors, origin = np.empty(len(days.sunrise), np.int32), np.empty(len(resource), np.int32)
+    choose_days(days, float(resource.sum()) * (factor - 1), seed, donors)
+    map_steps(days, donors, origin)
+    reached = float(np.einsum("i,i", resource.take(origin, mode="clip"), hours))
+    return Draw(origin, factor * float(np.einsum("i,i", resource, hours)) / reached if reached else 1.0)
