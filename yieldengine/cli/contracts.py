@@ -1,5 +1,6 @@
 """`yieldengine acceptance` and `yieldengine verify`."""
 
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +14,8 @@ from yieldengine.errors import InputError
 if TYPE_CHECKING:
     from yieldengine.case import Case
     from yieldengine.operation import PlantState
+    from yieldengine.results.study import Study
+    from yieldengine.weather import Weather
 
 
 def _option(panel: str, text: str, *flags: str) -> Any:
@@ -22,11 +25,14 @@ def _option(panel: str, text: str, *flags: str) -> Any:
 _METER = {
     "meter_column": Annotated[str | None, _option("Reading the meter", "The column's label.")],
     "meter_unit": Annotated[
-        str | None, _option("Reading the meter", "MW, kW, MWh or kWh, if the label does not say.")
+        str | None, _option("Reading the meter", "kW, MW, kWh, MWh or GWh, if the label does not say.")
     ],
     "meter_timezone": Annotated[str | None, _option("Reading the meter", "The stamps' clock.")],
     "meter_stamps": Annotated[
         str | None, _option("Reading the meter", "What a stamp marks: start, middle or end.")
+    ],
+    "meter_period": Annotated[
+        str | None, _option("Reading the meter", "day or month, if the stamps are too sparse to show it.")
     ],
     "meter_dayfirst": Annotated[
         bool | None,
@@ -44,8 +50,6 @@ _STATE = {
 
 
 def _initial_state(case: "Case", given: dict[str, Any]) -> "PlantState":
-    from dataclasses import replace
-
     from yieldengine.operation.loop import first_state
     from yieldengine.results import Result
     from yieldengine.results.study_file import open_result
@@ -62,12 +66,43 @@ def _initial_state(case: "Case", given: dict[str, Any]) -> "PlantState":
     return replace(state, **given)
 
 
+def _records(paths: list[Path], reading: dict[str, Any]) -> "list[Weather]":
+    from yieldengine.weather import read_weather, read_weather_years
+
+    reading = {"gaps": "neighbours"} | reading  # whatever is filled is left out
+    return [
+        record
+        for path in paths
+        for record in (
+            read_weather_years(path, **reading) if path.is_dir() else [read_weather(path, **reading)]
+        )
+    ]
+
+
+def _show(study: "Study") -> None:
+    from yieldengine.cli.display import show_frame, show_summary
+    from yieldengine.studies.acceptance_figures import warnings_of
+
+    warnings = warnings_of(study.summary)
+    print("".join(f"WARNING: {warning}\n" for warning in warnings), end="")
+    show_frame("By month", study["monthly"])
+    if len(study["yearly"]) > 1:
+        show_frame("By year", study["yearly"])
+    figures = {key: v for key, v in study.summary.items() if v is not None and not key.endswith("_warning")}
+    verdict = "PASSED" if study.summary["passed"] else "FAILED"
+    show_summary(verdict + ", with the warnings above" * bool(warnings), figures)
+
+
 def _acceptance(
     case: Annotated[
         str, typer.Argument(help="A case file or example; or a result file, whose frozen case is used.")
     ],
-    weather: Annotated[Path, typer.Option(help="The period's measured weather.")],
-    meter: Annotated[Path, typer.Option(help="The meter's readings.")],
+    weather: Annotated[
+        list[Path], typer.Option(help="The period's measured weather: a file or a folder; may be repeated.")
+    ],
+    meter: Annotated[
+        Path, typer.Option(help="The meter's readings: by the hour or finer, by day or by month.")
+    ],
     quantity: Annotated[str, typer.Option(help="net or gross.")] = "net",
     tolerance: Annotated[float, typer.Option(help="The share by which the meter may fall short.")] = 0.03,
     damages_rate: Annotated[float, typer.Option(help="Money for each MWh short of that.")] = 0.0,
@@ -75,6 +110,18 @@ def _acceptance(
         list[str] | None, typer.Option(metavar="FROM/TO[=REASON]", help="Leave out a span; may be repeated.")
     ] = None,
     exclusions: Annotated[Path | None, typer.Option(help="A table of start, end and reason.")] = None,
+    dni_uncertainty: Annotated[
+        float | None, typer.Option(help="The standard uncertainty of the measured DNI, such as 0.02.")
+    ] = None,
+    meter_uncertainty: Annotated[
+        float | None, typer.Option(help="The standard uncertainty of the meter, such as 0.002.")
+    ] = None,
+    consumption_column: Annotated[
+        str | None, _option("Reading the meter", "The column of the plant's own use of electricity.")
+    ] = None,
+    non_solar_column: Annotated[
+        str | None, _option("Reading the meter", "The column of heat from fuel.")
+    ] = None,
     settings: common.Settings = None,
     out: common.OutFile = None,
     as_json: common.AsJson = False,
@@ -85,24 +132,30 @@ def _acceptance(
     reading: dict[str, Any],
 ) -> None:
     """Test a plant against its contract: the meter over the model, on measured weather."""
-    from yieldengine.cli.display import show_frame, show_summary
+    from yieldengine.results.study_file import open_result
     from yieldengine.studies import acceptance as test
+    from yieldengine.studies.drift import drift_of
     from yieldengine.studies.meter import read_exclusions, read_meter
 
-    common.check_output(out, case, weather, meter, exclusions, state.get("state_from"))
-    plant = common.open_case(case, settings)
-    record = common.open_weather(weather, {"gaps": "neighbours"} | reading)  # whatever is filled is left out
+    common.check_output(out, case, *weather, meter, exclusions, state.get("state_from"))
+    plant, records = common.open_case(case, settings), _records(weather, reading)
+    stored = open_result(case) if case.endswith((".h5", ".hdf5")) else None
     spans = read_exclusions(exclusions) if exclusions else []
     for text in exclude or ():
         span, _, reason = text.partition("=")
         spans.append((span.partition("/")[0], span.rpartition("/")[2], reason))
-    readings = read_meter(
-        meter, quantity, **{key.removeprefix("meter_"): value for key, value in meter_reading.items()}
+    how = {key.removeprefix("meter_"): value for key, value in meter_reading.items()}
+    readings = read_meter(meter, quantity, **how)
+    shared = {key: value for key, value in how.items() if key != "column"}
+    consumption, non_solar = (
+        read_meter(meter, column=label, **shared) if label else None
+        for label in (consumption_column, non_solar_column)
     )
     with common.working("Acceptance"):
+        drift = drift_of(stored) if stored else None
         study = test.acceptance(
             plant,
-            record,
+            records,
             readings,
             prices,
             quantity=quantity,
@@ -110,13 +163,15 @@ def _acceptance(
             damages_rate=damages_rate,
             exclusions=spans,
             state=_initial_state(plant, state),
+            dni_uncertainty=dni_uncertainty,
+            meter_uncertainty=meter_uncertainty,
+            consumption=consumption,
+            non_solar=non_solar,
         )
-
-    def show() -> None:
-        show_frame("By month", study["monthly"])
-        show_summary("PASSED" if study.summary["passed"] else "FAILED", study.summary)
-
-    common.finish(study, out, as_json, show)
+    if stored and settings:
+        study = replace(study, notes=(*study.notes, f"The frozen case was changed: {'; '.join(settings)}."))
+    study = test.with_drift(study, drift)
+    common.finish(study, out, as_json, lambda: _show(study))
 
 
 acceptance = with_reading_flags(
@@ -136,11 +191,13 @@ def verify(
     with common.working("Verifying") as progress:
         verdict = verification.verify(file, progress)
     if as_json:
-        common.print_json({"confirmed": verdict.confirmed, **vars(verdict)})
+        head = {"version_warning": str(verdict.drift)} if verdict.drift else {}
+        common.print_json({**head, "confirmed": verdict.confirmed, **asdict(verdict)})
     else:
+        if verdict.drift:
+            print(verdict.drift)
         word = "Confirmed" if verdict.confirmed else "DIFFERS"
-        print(
-            f"{word}: a {verdict.kind} stored by yieldengine {verdict.stored_engine}, run again by {verdict.engine}."
-        )
+        what = "an acceptance test" if verdict.kind == "acceptance" else f"a {verdict.kind}"
+        print(f"{word}: {what} stored by yieldengine {verdict.stored_engine}, run again by {verdict.engine}.")
         print("".join(f"  {difference}\n" for difference in verdict.differences), end="")
     raise typer.Exit(0 if verdict.confirmed else 1)

@@ -29,9 +29,10 @@ class Column:
     step_minutes: int | None = None
     typical: bool = False
     notes: tuple[str, ...] = ()
+    heading: str = ""  # the label with its row of units
 
 
-def _choose(
+def choose_column(
     name: str, labels: Sequence[str], candidates: Sequence[int], names: Sequence[str], given: bool
 ) -> int:
     for wanted in names:
@@ -46,6 +47,13 @@ def _choose(
     )
 
 
+def label_with_unit(table: Table, place: int) -> str:
+    """A column's label, with whatever stands under it in a row of units."""
+    return " ".join(
+        [table.labels[place], *(row[place] for row in table.subheaders if place < len(row))]
+    ).strip()
+
+
 def _stamped(
     table: Table,
     sha256: str,
@@ -57,7 +65,7 @@ def _stamped(
 ) -> Column:
     time = find_time_columns(table, {})
     others = [place for place in value_columns(table) if place not in time.positions.values()]
-    place = _choose(table.name, table.labels, others, names, given)
+    place = choose_column(table.name, table.labels, others, names, given)
     table.load([place, *time.positions.values()], time.text_positions)
     found = read_stamps(table, time, dayfirst)
     zone = parse_timezone(timezone) if timezone else time.zone
@@ -71,12 +79,19 @@ def _stamped(
     if np.isinf(values).any() or np.isnan(values).all():
         raise InputError(f"{table.name}: {label!r} is empty or has an infinite value; correct it.")
     return Column(
-        values, label, sha256, timeline.start, timeline.step_minutes, timeline.typical, timeline.notes
+        values,
+        label,
+        sha256,
+        timeline.start,
+        timeline.step_minutes,
+        timeline.typical,
+        timeline.notes,
+        label_with_unit(table, place),
     )
 
 
 def _bare(table: Table, sha256: str, names: Sequence[str], given: bool) -> Column:
-    place = _choose(table.name, table.labels, value_columns(table), names, given)
+    place = choose_column(table.name, table.labels, value_columns(table), names, given)
     values = table.numbers(place)
     if (blank := ~np.isfinite(values)).any():
         raise InputError(f"{table.where(int(blank.argmax()))}: the cell is no number; put one there.")

@@ -24,8 +24,8 @@ DAY_S = 86_400
 
 _MAX_CHARACTERS = 48
 _MONTH_NAMES = "jan|ene feb mar apr|abr may jun jul aug|ago sep|set oct nov dec|dic"
-_MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("|")}
-_NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
+MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("|")}
+_NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-z]*\.?"
 _TIME = (
     r"(?P<hour>99?)(?:[:.h]?(?P<minute>99)(?:[:.]?(?P<second>99)(?:[.,](?P<tenth>9)9*)?)?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
@@ -181,7 +181,7 @@ def _fields_of_shape(match: re.Match[str], characters: NDArray[np.uint8]) -> dic
 
     fields = {name: digits(name) for name in _DIGIT_FIELDS if name in found}
     if "name" in found:
-        fields["month"] = _MONTHS[found["name"]]
+        fields["month"] = MONTHS[found["name"]]
     if "half" in found:
         fields["hour"] = fields["hour"] % 12 + 12 * (found["half"] == "p")
     sign = -1 if found.get("sign") == "-" else 1

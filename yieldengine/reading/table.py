@@ -17,10 +17,12 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
+from yieldengine.reading.calendar_periods import month_in
 from yieldengine.reading.files import Document
 
 _MAX_TITLE_ROWS = 500
 _STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d")
+_TOTAL = re.compile(r"(grand |annual |year )?(total|sum|mean|average)", re.IGNORECASE)
 BLANKS = re.compile(
     r"-*|\?|#?n/?a|[+-]?(nan|inf)|null|none|missing|n/?d|n/e|s/?d|#[a-z/0¡¿]+[!?]", re.IGNORECASE
 )
@@ -197,6 +199,8 @@ def _is_better_header(line: str, cells: list[str], earlier: list[str]) -> bool:
 
 
 def is_data(cells: list[str]) -> bool:
+    if len(cells) > 1 and month_in(cells[0]):  # a month's row, though its value may be blank or spoilt
+        return True
     return any(dialect.parse_number(cell) is not None or _STAMP.match(cell) for cell in cells)
 
 
@@ -207,4 +211,6 @@ def is_footer(line: str, first_row: str, separator: str) -> bool:
     )
     if cells and cells[0][0].isdigit():
         return False
+    if cells and model and month_in(model[0]):
+        return not month_in(cells[0]) and (not is_data(cells) or bool(_TOTAL.match(cells[0])))
     return not is_data(cells) or bool(model and model[0][0].isdigit())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,18 +82,23 @@ def find_time_columns(table: Table, named: Mapping[str, int]) -> TimeColumns:
             f"{table.name}: found no date and time among the columns {table.labels[:30]}; add them, or name "
             'the column, as in columns={"time": "Zeit"} (--column time=Zeit).'
         )
-    above = (row[p] for row in (table.labels, *table.subheaders) for p in positions.values() if p < len(row))
+    return TimeColumns(positions, *said_in_labels(table, positions.values()))
+
+
+def said_in_labels(table: Table, places: Collection[int]) -> tuple[dt.tzinfo | None, str | None, bool | None]:
+    """The zone, the convention and whether the day comes first, as far as these columns' labels say."""
+    above = (row[p] for row in (table.labels, *table.subheaders) for p in places if p < len(row))
     text = " ".join(above)
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower())
     said = [name for name, forms in _CONVENTIONS.items() if any(re.fullmatch(forms, word) for word in words)]
     order = re.search(r"(dd?)[-/.]mm?[-/.][ya]|mm?[-/.]dd?[-/.][ya]", text.lower())
-    return TimeColumns(positions, zone_in_label(text), said[0] if said else None, order and bool(order[1]))
+    return zone_in_label(text), said[0] if said else None, bool(order[1]) if order else None
 
 
 def _enough_columns(table: Table, found: dict[str, int]) -> dict[str, int]:
     """The fewest columns that give a date and a time, as `date` or its parts and `time` or its parts."""
     dated = [found[role] for role in ("time", "date", "day", "hour") if role in found]
-    dated = [p for p in dated if _DATE.match(table.first(p).lstrip("'")) or _is_serial(table.first(p))]
+    dated = [p for p in dated if _DATE.match(table.first(p).lstrip("'")) or is_serial(table.first(p))]
     clock = found.get("time_of_day", found.get("hour", found.get("time")))
     if clock is None or clock in dated:
         of_day = {}
@@ -123,7 +128,7 @@ def read_stamps(table: Table, time: TimeColumns, dayfirst: bool | None = None) -
         return _from_calendar(table, at)
     if table.columns.get(at["date"]) is not None and table.columns[at["date"]].dtype.kind == "M":
         stamps = stamps_of_index(pd.DatetimeIndex(table.columns[at["date"]]), table.name)
-    elif _is_serial(table.first(at["date"])):
+    elif is_serial(table.first(at["date"])):
         stamps = _from_serial(_whole_column(table, at["date"]), table)
     else:
         texts = table.texts(at["date"])
@@ -150,7 +155,7 @@ def stamps_of_index(index: pd.DatetimeIndex, name: str) -> Stamps:
     return Stamps(wall_s, wall_s - np.asarray(index.tz_convert(None), "datetime64[s]").astype(np.int64))
 
 
-def _is_serial(text: str) -> bool:
+def is_serial(text: str) -> bool:
     """A spreadsheet's count of days, or Unix time."""
     number = dialect.parse_number(text) or 0
     return 20_000 < number < 80_000 or 3e8 < number < 1.9e9

@@ -5,19 +5,66 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from yieldengine.case.service import is_recurring, moment
 from yieldengine.errors import InputError
-from yieldengine.reading import read_cells
-from yieldengine.reading.series import read_column
+from yieldengine.reading import read_cells, read_document
+from yieldengine.reading.calendar_periods import FREQUENCIES
+from yieldengine.reading.calendar_table import CalendarColumn, read_calendar_column
+from yieldengine.reading.series import Column, read_column
+from yieldengine.reading.timeline import CONVENTIONS
 
-_UNITS = {
-    "mwh": (1.0, True),
-    "kwh": (1e-3, True),
-    "mw": (1.0, False),
-    "kw": (1e-3, False),
-}  # to MW(h); is it energy
+_SCALES = {"k": 1e-3, "m": 1.0, "g": 1e3}
+_UNIT = re.compile(
+    r"(?<![a-z])(?:(k)(?:ilo)?|(m)(?:ega)?|(g)(?:iga)?)w(?:atts?)?e?([-_ .·*]?h(?:(?:ou)?rs?)?)?e?(?![a-z])"
+)
+_MULTIPLE = re.compile(r"thousand|million|(?<![a-z])mil(es)?(?![a-z])|(?<!\d)1?[,.']?000(?!\d)|10\^")
+_RATE = re.compile(r"h[e_ ]*(?:/|per)[_ ]*(d|mo|y|a|m2|m²)")
+_TIME_ADVICE = "give each reading a row, with its time, its date, or its year and month (2012-01)."
+_FLAG = re.compile(r"--(stamps|timezone|dayfirst|monthfirst|period)\b")
+
+
+def with_meter_flags(message: str) -> str:
+    """The general reader's advice names flags which, on a command with a meter, are the weather's."""
+    message = re.sub(r"add them, or name the column.*", _TIME_ADVICE, message)
+    return _FLAG.sub(r"--meter-\1", message)
+
+
+def unit_in(label: str, source: str, period: str | None = None) -> tuple[float, bool] | None:
+    """The factor to MW or MWh of the unit that a label names, and whether it is energy."""
+    text = label.lower()
+    if not (written := _UNIT.search(text)):
+        return None
+    rate = _RATE.search(text)
+    if _MULTIPLE.search(text) or (rate and not (period or "").startswith(rate[1])):
+        raise InputError(
+            f"{source}: {label!r} is not a plain unit of each reading; convert the values, or give unit "
+            "(--meter-unit) as kW, MW, kWh, MWh or GWh."
+        )
+    return _SCALES[written[1] or written[2] or written[3]], bool(written[4])
+
+
+def known_unit(label: str, source: str, period: str | None = None) -> tuple[float, bool]:
+    if found := unit_in(label, source, period):
+        return found
+    raise InputError(
+        f"{source}: the unit of {label} is not known; give unit (--meter-unit) as kW, MW, kWh, MWh or GWh."
+    )
+
+
+def check_period(period: str | None) -> None:
+    if period is not None and period not in FREQUENCIES:
+        raise InputError(f"The meter's period must be day or month, not {period!r}.")
+
+
+def check_quantity(label: str, quantity: str, source: str) -> None:
+    other = "gross" if quantity == "net" else "net"
+    if re.search(rf"(?<![a-z]){other}(?![a-z])", label.lower()):
+        raise InputError(
+            f"{source}: its column is {label}, but the test is on {quantity} power; test on {other}."
+        )
 
 
 def read_meter(
@@ -29,32 +76,84 @@ def read_meter(
     timezone: str | None = None,
     stamps: str | None = None,
     dayfirst: bool | None = None,
+    period: str | None = None,
 ) -> pd.Series:
-    """Mean MW by zone-aware interval start, NaN where there is no reading. The unit is the column's, or `unit`."""
-    names = [f"{quantity}_{known}" for known in _UNITS]
-    found = read_column(path, [*names, quantity], column, timezone, stamps, dayfirst)
+    """A meter's readings, NaN where there is none.
+
+    Parameters
+    ----------
+    path : a CSV or xlsx file with a row for each interval of an hour or less, each day or each month.
+    quantity, column : the column is `column`, or else the one named for "net" or "gross", or the only one.
+    unit : kW, MW, kWh, MWh or GWh, if the column's label does not say.
+    timezone : the stamps' clock. Days and months without one are on the site's clock.
+    stamps : what a stamp marks: the "start", "middle" or "end" of its interval.
+    dayfirst : how to read 01/02/2024.
+    period : "day" or "month", where the stamps are too few or too far apart to show it.
+
+    Returns
+    -------
+    Intervals of an hour or less come as mean MW by zone-aware start. Days and months come on a PeriodIndex,
+    since their hours depend on the site's clock: as energy, named `meter_mwh`, or mean power, named `meter_mw`.
+    """
+    check_period(period)
+    if stamps not in (None, *CONVENTIONS):
+        raise InputError(f"The meter's stamps must be start, middle or end, not {stamps!r}.")
+    names = [*(f"{quantity}_{known}" for known in ("mwh", "kwh", "gwh", "mw", "kw")), quantity]
+    document, source = read_document(path), os.path.basename(path)
+    try:
+        long = read_calendar_column(document, names, column, timezone, stamps, dayfirst, period)
+        found = long or read_column(path, names, column, timezone, stamps, dayfirst)
+    except InputError as error:
+        raise InputError(with_meter_flags(str(error))) from None
+    if column is None:
+        check_quantity(found.label, quantity, str(path))
+    if isinstance(found, Column):
+        meter = _short_intervals(found, unit, period, str(path))
+    else:
+        meter = _days_or_months(found, unit, str(path))
+    meter.attrs |= {
+        "source": source,
+        "sha256": document.sha256,
+        "notes": tuple(map(with_meter_flags, found.notes)),
+    }
+    return meter
+
+
+def _days_or_months(found: CalendarColumn, unit: str | None, path: str) -> pd.Series:
+    period = "day" if found.values.index.freqstr == "D" else "month"
+    scale, is_energy = known_unit(unit or found.label, path, period)
+    if found.values.isna().all() or np.isinf(found.values).any():
+        raise InputError(f"{path}: {found.label!r} is empty or has an infinite value; correct it.")
+    check_placeholders(found.values, path)
+    meter = (found.values * scale).rename("meter_mwh" if is_energy else "meter_mw")
+    meter.attrs = {"timezone": str(found.zone)} if found.zone else {}
+    return meter
+
+
+def check_placeholders(values: pd.Series, source: str) -> None:
+    """Spread over a month, a logger's mark for no value looks like a plant that stood still."""
+    if len(marks := values[values.isin((-999, -9999, -99999, -999.9, -9999.9))]):
+        raise InputError(
+            f"{source}: {marks.iloc[0]:g} for {marks.index[0]} is a mark for no reading; blank it."
+        )
+
+
+def _short_intervals(found: Column, unit: str | None, period: str | None, path: str) -> pd.Series:
     if found.start is None or found.step_minutes is None:
-        raise InputError(f"{path}: a meter's readings need time stamps; add a time column.")
-    other = "gross" if quantity == "net" else "net"
-    if column is None and re.search(rf"(?<![a-z]){other}(?![a-z])", found.label.lower()):
         raise InputError(
-            f"{path}: its column is {found.label}, but the test is on {quantity} power; test on {other}."
+            f"{path}: a meter's readings need time stamps; add a column of times, dates or months (2012-01)."
         )
-    written = re.search(r"(?<![a-z])([mk]w)e?(h?)e?(?![a-z])", (unit or found.label).lower())
-    if not written:
+    if period:
         raise InputError(
-            f"{path}: the unit of {found.label} is not known; give unit (--meter-unit) as MW, kW, MWh or kWh."
+            f"{path}: its rows are {found.step_minutes} minutes apart, not a {period}; omit the period."
         )
-    scale, is_energy = _UNITS[written[1] + written[2]]
+    scale, is_energy = known_unit(unit or found.heading, path)
     index = pd.date_range(
         found.start, periods=len(found.values), freq=f"{found.step_minutes}min", name="time"
     )
-    meter = pd.Series(
+    return pd.Series(
         found.values * scale * (60 / found.step_minutes if is_energy else 1), index, name="meter_mw"
     )
-    notes = tuple(note.replace("--stamps", "--meter-stamps") for note in found.notes)
-    meter.attrs = {"source": os.path.basename(path), "sha256": found.sha256, "notes": notes}
-    return meter
 
 
 def read_exclusions(path: str | os.PathLike[str]) -> list[tuple[str, str, str]]:

@@ -16,8 +16,8 @@ from yieldengine.operation.loop import Progress
 from yieldengine.results import Result, store
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import open_result
-from yieldengine.simulation import simulate
-from yieldengine.studies.acceptance import acceptance
+from yieldengine.studies.acceptance import acceptance_again
+from yieldengine.studies.drift import Drift, drift_of, naming_versions, run_again, run_of
 from yieldengine.studies.fields import field_study
 from yieldengine.studies.guarantees import guarantee
 from yieldengine.studies.job import Job
@@ -30,10 +30,13 @@ TOLERANCE = 1e-6  # relative, with the same absolute floor
 
 @dataclass(frozen=True)
 class Verdict:
+    """`drift` says how far the leading figures have moved, if another version stored the file."""
+
     kind: str
     differences: tuple[str, ...]
     stored_engine: str
     engine: str = __version__
+    drift: Drift | None = None
 
     @property
     def confirmed(self) -> bool:
@@ -60,17 +63,7 @@ def _again(stored: Study, progress: Progress | None) -> Study:
     if case and stored.kind == "sizing":
         return size(case, stored.weathers[0], stored.prices, **settings, progress=progress)
     if case and stored.kind == "acceptance" and stored.run:
-        terms = {key: value for key, value in settings.items() if not key.startswith("meter_")}
-        exclusions, state = stored["exclusions"].itertuples(index=False), stored.run.initial_state
-        return acceptance(
-            case,
-            stored.weathers[0],
-            stored["meter"].meter_mw,
-            stored.prices,
-            **terms,
-            exclusions=exclusions,
-            state=state,
-        )
+        return acceptance_again(stored)
     raise InputError(f"This release cannot run a result of kind {stored.kind} again; upgrade yieldengine.")
 
 
@@ -110,10 +103,7 @@ def _table_differences(name: str, stored: pd.DataFrame, found: pd.DataFrame) -> 
             yield f"{name}/{column}: {where}: stored {then[first]}, now {now[first]}"
 
 
-def _run_differences(stored: Result, progress: Progress | None, prefix: str = "") -> Iterator[str]:
-    found = simulate(
-        stored.case, stored.weather, stored.prices, state=stored.initial_state, progress=progress
-    )
+def _run_differences(stored: Result, found: Result, prefix: str) -> Iterator[str]:
     yield from _summary_differences(stored.summary, found.summary, prefix)
     for name in ("monthly", "series"):
         yield from _table_differences(prefix + name, getattr(stored, name), getattr(found, name))
@@ -137,12 +127,15 @@ def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Ve
     """Compare every stored figure with a fresh run of the stored inputs."""
     stored = open_result(path)
     differences = list(_file_differences(path, stored))
-    if isinstance(stored, Result):
-        return Verdict("run", (*differences, *_run_differences(stored, progress)), stored.engine_version)
-    found = _again(stored, progress)
-    differences += _summary_differences(stored.summary, found.summary, "")
-    for name, table in stored.tables.items():
-        differences += _table_differences(name, table, found.tables.get(name, pd.DataFrame()))
-    if stored.run is not None:
-        differences += _run_differences(stored.run, None, "run/")
-    return Verdict(stored.kind, tuple(differences), stored.engine_version)
+    stored_run = run_of(stored)
+    with naming_versions(stored):
+        study = _again(stored, progress) if isinstance(stored, Study) else None
+        run = run_again(stored_run, None if study else progress) if stored_run else None
+    if isinstance(stored, Study) and study:
+        differences += _summary_differences(stored.summary, study.summary, "")
+        for name, table in stored.tables.items():
+            differences += _table_differences(name, table, study.tables.get(name, pd.DataFrame()))
+    if stored_run and run:
+        differences += _run_differences(stored_run, run, "run/" if study else "")
+    kind = stored.kind if isinstance(stored, Study) else "run"
+    return Verdict(kind, tuple(differences), stored.engine_version, drift=drift_of(stored, run, study))

@@ -1,0 +1,144 @@
+"""Which days or calendar months a column of stamps names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.errors import InputError
+from yieldengine.reading.stamps import DAY_S, MONTHS, Ints, Stamps, Where, parse_stamps, stamps_from_fields
+
+FREQUENCIES = {"day": "D", "month": "M"}
+_NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-z]*\.?"
+_YEAR = r"(?P<year>(?:19|20)\d\d)"
+_SHORT_YEAR = re.compile(rf"{_NAME}[-/ ']+(?P<year>\d\d)")
+_MONTH_FORMS = [
+    re.compile(rf"{_YEAR}(?:[-/. ]|-?m)(?P<month>\d\d?)"),
+    re.compile(rf"{_YEAR}(?P<month>\d\d)"),
+    re.compile(rf"(?P<month>\d\d?)[-/.]{_YEAR}"),
+    re.compile(rf"{_NAME}(?:[-/, ]*| de ){_YEAR}"),
+    re.compile(rf"{_YEAR}[-/ ]*{_NAME}"),
+    _SHORT_YEAR,
+]
+_EITHER_ORDER = re.compile(r"\W*(\d\d?)[-/.](\d\d?)[-/.]\d")
+
+
+def _plain(text: str) -> str:
+    return " ".join(re.sub("[\u2010-\u2015\u2212]", "-", text).lower().lstrip("'").split())
+
+
+def month_in(text: str) -> re.Match[str] | None:
+    """The year and month of a text such as 2012-01 or Jan 2012, if it is one."""
+    return next(filter(None, (form.fullmatch(_plain(text)) for form in _MONTH_FORMS)), None)
+
+
+def named_months(texts: Sequence[str], where: Where) -> tuple[pd.PeriodIndex, tuple[str, ...]]:
+    """The month that each text names, and notes."""
+    fields, short = [], []
+    for row, text in enumerate(texts):
+        if not (match := month_in(text)):
+            raise InputError(
+                f"{where(row)}: {text!r} is not a month; write it as in 2012-01, or remove the row."
+            )
+        parts = match.groupdict()
+        fields.append((int(parts["year"]), MONTHS[parts["name"]] if "name" in parts else int(parts["month"])))
+        short += [row] * (match.re is _SHORT_YEAR)
+    year, month = np.array(fields).T
+    if short and (len(texts) == 1 or not np.diff(month).all()):
+        raise InputError(
+            f"{where(short[0])}: {texts[short[0]]!r} may be a day or a month; write the year in full."
+        )
+    stamps = stamps_from_fields(year, month, np.ones_like(year), np.zeros_like(year), where)
+    months = _times(stamps.wall_s).to_period("M")
+    return months, tuple(f"{texts[row]!r} is read as the month {months[row]}." for row in short[:1])
+
+
+def dates_in(texts: Sequence[str], where: Where, dayfirst: bool | None) -> Stamps:
+    """Like `parse_stamps`, but it knows that 01/01, 01/02, 01/03 may be months as well as days."""
+    found = [_EITHER_ORDER.match(text) for text in texts]
+    pairs = np.array([(int(match[1]), int(match[2])) for match in found if match]).reshape(-1, 2)
+    firsts = (pairs == 1).all(axis=0)
+    if dayfirst is None and len(pairs) and pairs.max() <= 12 and firsts.sum() == 1:
+        months = parse_stamps(texts, where, bool(firsts[0]))
+        if np.ptp(months.wall_s) < 365 * DAY_S:
+            raise InputError(
+                f"{where(0)}: the dates may be the first of each month, or days of January; pass dayfirst=True "
+                "(--dayfirst) or dayfirst=False (--monthfirst)."
+            )
+        return months
+    return parse_stamps(texts, where, dayfirst)
+
+
+def _times(wall_s: Ints) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
+
+
+def are_long(wall_s: Ints) -> bool:
+    """Whether no two stamps are much less than a day apart."""
+    return bool(np.diff(np.unique(wall_s)).min(initial=DAY_S) >= DAY_S - 3600)
+
+
+def _period_of(days: pd.DatetimeIndex, marks: str | None, where: Where) -> str:
+    """Only neighbouring readings show their length: lone ones may be weeks, quarters or years."""
+    if (np.diff(np.unique(days.to_period("D").asi8)) == 1).any():
+        return "day"
+    in_step = days.is_month_start.all() or days.is_month_end.all() or marks == "middle"
+    if in_step and (np.diff(np.unique(days.to_period("M").asi8)) == 1).any():
+        return "month"
+    raise InputError(
+        f"{where(0)}: the stamps are neither successive days nor the starts or ends of successive months. If "
+        'each reading is one day or one calendar month, say which with period="day" or "month" (--period).'
+    )
+
+
+def dated_periods(
+    wall_s: Ints, where: Where, marks: str | None = None, period: str | None = None
+) -> tuple[pd.PeriodIndex, tuple[str, ...]]:
+    """The day or month of each stamp, and notes.
+
+    A date names its own day, and a first or last day its own month. If the stamps mark the "end", midnight
+    closes the day before it, and a first day the month before it.
+    """
+    second = wall_s % DAY_S
+    closing = second >= DAY_S - 60
+    if (odd := (second != 0) & ~closing).any() and marks != "middle":
+        raise InputError(
+            f"{where(int(odd.argmax()))}: the readings are a day or more apart, but this one is not at midnight. "
+            "Give the clock on which it is (--timezone); or, if they are calendar days or months, dates alone."
+        )
+    days = _times(wall_s - second)
+    period = period or _period_of(days, marks, where)
+    periods = days.to_period(FREQUENCIES[period])
+    if period == "month" and marks != "middle":
+        if days.is_month_end.all() and marks != "start":
+            return periods, ()
+        if not days.is_month_start.all():
+            raise InputError(
+                f"{where(int(days.is_month_start.argmin()))}: is not the first day of a month. Months are "
+                "stamped all by their first day or all by their last; write them as in 2012-01."
+            )
+    if marks == "end" and not closing.all():
+        return periods - 1, (f"Each stamp is read as the midnight that ends the {period} before it.",)
+    if marks is None and period == "month":
+        return periods, (
+            "Each stamp is read as the start of its month; if it ends one, pass stamps= (--stamps).",
+        )
+    return periods, ()
+
+
+def by_period(
+    values: Sequence[float], periods: pd.PeriodIndex, where: Where
+) -> tuple[pd.Series, tuple[str, ...]]:
+    """One value a period, in order of time, and notes. Rows of one period must agree."""
+    series = pd.Series(np.asarray(values, dtype=float), periods.rename("time"))
+    kept = series.groupby(level=0).first()
+    if (clash := series.notna().to_numpy() & (series.to_numpy() != kept[periods].to_numpy())).any():
+        row = int(clash.argmax())
+        raise InputError(f"{where(row)}: repeats {periods[row]} with another value; keep one row for it.")
+    repeats = periods[periods.duplicated()]
+    return kept, (f"{len(repeats):,} repeated rows, the first for {repeats[0]}, count once.",) if len(
+        repeats
+    ) else ()

@@ -1,0 +1,207 @@
+"""One column of a table that has a row for each day or month."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.errors import InputError
+from yieldengine.reading import dialect
+from yieldengine.reading.calendar_periods import (
+    are_long,
+    by_period,
+    dated_periods,
+    dates_in,
+    month_in,
+    named_months,
+)
+from yieldengine.reading.files import Document
+from yieldengine.reading.periods import offsets_at, zone_with_offsets
+from yieldengine.reading.series import choose_column, label_with_unit
+from yieldengine.reading.series_table import series_table, value_columns
+from yieldengine.reading.stamps import DAY_S, MONTHS, Ints, Stamps, stamps_from_fields
+from yieldengine.reading.table import Table
+from yieldengine.reading.time_columns import TimeColumns, is_serial, read_stamps, role_of, said_in_labels
+from yieldengine.reading.zones import fixed_zone, parse_timezone
+
+_NAME = f"({'|'.join(MONTHS)})"
+_DATE = re.compile(
+    rf"'?(\d+[-/.]\d+[-/.]\d|(19|20)\d{{6}}|\d\d?([-/. ]| de )?{_NAME}|{_NAME}[a-z]*\.? \d)", re.I
+)
+_CLOCK_TIME = re.compile(r"\d\d?:\d\d")
+_OPENING = {"0", "0:00", "00:00", "0:00:00", "00:00:00"}
+_CLOSING = {"24", "24:00", "24:00:00", "23:59", "23:59:59"}
+_MOST_ROWS = 40_000  # over a century of days
+
+
+@dataclass(frozen=True, eq=False)
+class CalendarColumn:
+    """Values by day or month. `zone` is their clock, where the file or the caller names one."""
+
+    values: pd.Series
+    label: str
+    zone: dt.tzinfo | None
+    notes: tuple[str, ...]
+
+
+def _roles(table: Table) -> dict[str, int]:
+    return {
+        role: place for place, label in reversed(list(enumerate(table.labels))) if (role := role_of(label))
+    }
+
+
+def _stamp_columns(table: Table) -> list[int]:
+    """Those that hold a whole date or month. One that could be a plain number must be labelled as a time."""
+    found = []
+    for place, label in enumerate(table.labels):
+        first = table.first(place)
+        dated = _DATE.match(first) or month_in(first)
+        if dialect.parse_number(first) is None:
+            found += [place] * bool(dated)
+        elif role_of(label) or re.search("y+.?mm|year.?month", label.lower()):
+            found += [place] * bool(dated or is_serial(first))
+    return found
+
+
+def _texts(table: Table, place: int) -> list[str]:
+    return [[*dialect.split_cells(line, table.separator), *[""] * place][place] for line in table.body]
+
+
+def _dates(table: Table, place: int, dayfirst: bool | None) -> Stamps:
+    if is_serial(table.first(place)):
+        return read_stamps(table, TimeColumns({"date": place}, None, None, None))
+    return dates_in(_texts(table, place), table.where, dayfirst)
+
+
+def _dates_from_parts(table: Table, roles: dict[str, int]) -> Stamps:
+    year, day = (table.numbers(roles[role]) for role in ("year", "day" if "day" in roles else "day_of_year"))
+    if (odd := ~(year % 1 == 0) | ~(day % 1 == 0)).any():
+        raise InputError(
+            f"{table.where(int(odd.argmax()))}: the year or the day is no whole number; mend it."
+        )
+    years, days = year.astype(np.int64), day.astype(np.int64)
+    if "month" in roles and "day" in roles:
+        months = _months_from_parts(table, roles).month.to_numpy()
+        return stamps_from_fields(years, months, days, 0 * days, table.where)
+    first = stamps_from_fields(years, 0 * days + 1, 0 * days + 1, 0 * days, table.where)
+    if (odd := (days < 1) | (days > 365 + (years % 4 == 0))).any():
+        raise InputError(f"{table.where(int(odd.argmax()))}: that year has no such day; mend it.")
+    return replace(first, wall_s=first.wall_s + (days - 1) * DAY_S)
+
+
+def _months_from_parts(table: Table, roles: dict[str, int]) -> pd.PeriodIndex:
+    parts = zip(*(_texts(table, roles[role]) for role in ("year", "month")), strict=True)
+    texts = [" ".join(re.sub(r"[.,]0+$", "", part) for part in row) for row in parts]
+    return named_months(texts, table.where)[0]
+
+
+def _on_one_clock(stamps: Stamps, zone: dt.tzinfo | None, name: str) -> tuple[Ints, dt.tzinfo | None]:
+    wall_s = stamps.wall_s - (stamps.wall_s % DAY_S == 0) * stamps.hour_24  # 24:00 belongs to its own date
+    if stamps.offset_s is None:
+        return wall_s, zone
+    unix_s = wall_s - stamps.offset_s
+    if zone is not None:
+        return unix_s + offsets_at(unix_s, zone), zone
+    if not np.ptp(stamps.offset_s):
+        return wall_s, fixed_zone(float(stamps.offset_s[0]))
+    if known := zone_with_offsets(unix_s, stamps.offset_s):
+        return wall_s, parse_timezone(known)
+    raise InputError(f"{name}: its stamps' UTC offset changes; name their clock with timezone (--timezone).")
+
+
+def _check_other_ends(
+    table: Table, places: list[int], periods: pd.PeriodIndex, dayfirst: bool | None
+) -> None:
+    """Bills run from one date to another, which need not be a calendar month."""
+    for place in places:
+        if month_in(table.first(place)):
+            continue
+        days = _dates(table, place, dayfirst).wall_s // DAY_S
+        first, last = (periods.asfreq("D", how).asi8 for how in ("start", "end"))
+        opens = said_in_labels(table, [place])[1] == "start"
+        if (odd := days != first if opens else (days != last) & (days != last + 1)).any():
+            row = int(odd.argmax())
+            raise InputError(
+                f"{table.where(row)}: {table.labels[place]!r} is not where {periods[row]} begins or ends; each "
+                "reading must be one whole day or calendar month."
+            )
+
+
+def _times_of_day(table: Table, roles: dict[str, int], dated: list[int]) -> set[str]:
+    """The distinct cells of the columns that hold a time of day alone."""
+    clocks = {place for place in range(len(table.labels)) if _CLOCK_TIME.match(table.first(place))}
+    clocks |= {roles[role] for role in ("hour", "minute", "time") if role in roles} - set(dated)
+    return {text for place in clocks for text in _texts(table, place)}
+
+
+def _are_within_days(table: Table, dated: list[int], clocks: set[str]) -> bool:
+    """Whether the rows are told apart by a time of day, in a column of its own or beside the date."""
+    beside = {
+        t for place in dated[:1] for text in _texts(table, place) for t in _CLOCK_TIME.findall(text)[:1]
+    }
+    # Midnight written in UTC is two times of day, one in summer and one in winter.
+    return len(beside) > 2 or not (clocks <= _OPENING or clocks <= _CLOSING)
+
+
+def read_calendar_column(
+    document: Document,
+    names: Sequence[str],
+    column: str | None = None,
+    timezone: str | None = None,
+    stamps: str | None = None,
+    dayfirst: bool | None = None,
+    period: str | None = None,
+) -> CalendarColumn | None:
+    """The column as `read_column` chooses it, or None if the rows are not days or months."""
+    table = series_table(document)
+    roles, dated = _roles(table), _stamp_columns(table)
+    in_parts = "year" in roles and bool({"month", "day", "day_of_year"} & roles.keys())
+    if len(table.body) > _MOST_ROWS or not (dated or in_parts):
+        return None
+    if _are_within_days(table, dated, clocks := _times_of_day(table, roles, dated)):
+        return None
+    dated.sort(key=lambda place: bool(month_in(table.first(place))))  # a whole date says more than its month
+    zone, said, order = said_in_labels(table, dated[:1])
+    zone, dayfirst = parse_timezone(timezone) if timezone else zone, order if dayfirst is None else dayfirst
+    notes: tuple[str, ...] = ()
+    if dated and not month_in(table.first(dated[0])):
+        found = _dates(table, dated[0], dayfirst)
+    elif in_parts and {"day", "day_of_year"} & roles.keys():
+        found = _dates_from_parts(table, roles)
+    else:
+        found = None
+    if found is None:
+        periods, notes = (
+            named_months(_texts(table, dated[0]), table.where)
+            if dated
+            else (_months_from_parts(table, roles), ())
+        )
+        if period == "day" or stamps == "end":
+            raise InputError(
+                f"{table.name}: its rows name their months, so period and stamps cannot act; omit them."
+            )
+    else:
+        if not are_long(found.wall_s):
+            return None
+        if not found.has_year:
+            raise InputError(f"{table.where(0)}: the date has no year; add it.")
+        if clocks & _CLOSING:
+            found = replace(found, wall_s=found.wall_s + DAY_S - 1)
+        wall_s, zone = _on_one_clock(found, zone, table.name)
+        periods, notes = dated_periods(wall_s, table.where, stamps or said, period)
+        if periods.freqstr == "D" and said == "end" and not stamps and ":" not in table.first(dated[0]):
+            raise InputError(
+                f"{table.name}: {table.labels[dated[0]]!r} may be the day itself or the midnight after it; pass "
+                'stamps="start" (--stamps) for the first, or "end".'
+            )
+        notes += found.notes
+    _check_other_ends(table, dated[1:], periods, dayfirst)
+    others = [place for place in value_columns(table) if place not in dated]
+    place = choose_column(table.name, table.labels, others, [column] if column else names, column is not None)
+    values, repeats = by_period(table.numbers(place).tolist(), periods, table.where)
+    return CalendarColumn(values, label_with_unit(table, place), zone, (*notes, *repeats))

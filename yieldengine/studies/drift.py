@@ -1,0 +1,103 @@
+"""How far a result stored by another version differs when this version runs it again."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from yieldengine._version import __version__
+from yieldengine.errors import YieldEngineError
+from yieldengine.operation.loop import Progress
+from yieldengine.results import Result
+from yieldengine.results.remarks import plain
+from yieldengine.results.study import Study
+from yieldengine.simulation import simulate
+
+_RUN_FIGURES = ("net_mwh", "gross_mwh", "revenue")
+_STUDY_FIGURES = {
+    "acceptance": ("expected_mwh", "ratio"),
+    "field": ("efficiency", "peak_flux_kw_m2"),
+    "guarantee": ("p50_mwh", "p90_mwh"),
+    "hub": ("cost",),
+    "sizing": ("profit",),
+}
+
+Figures = dict[str, dict[str, float | None]]
+
+
+@dataclass(frozen=True)
+class Drift:
+    """For each leading figure: what is `stored`, what comes out `now`, and the `change` as a fraction."""
+
+    stored_engine: str
+    engine: str
+    figures: Figures
+
+    def __str__(self) -> str:
+        versions = f"The file was stored by yieldengine {self.stored_engine}, and this is {self.engine}."
+        if not self.figures:
+            return f"{versions} It holds no run that shows how far they differ; `yieldengine verify` reruns it all."
+        moves = (
+            f"{name} goes from {plain(figure['stored'])} to {plain(figure['now'])}"
+            + ("" if figure["change"] is None else f" ({100 * figure['change']:+z.3f} %)")
+            for name, figure in self.figures.items()
+        )
+        return f"{versions} Run again, {'; '.join(moves)}."
+
+
+def _figures(stored: Mapping[str, Any], found: Mapping[str, Any], keys: tuple[str, ...]) -> Figures:
+    pairs = {key: (float(stored[key]), float(found[key])) for key in keys if key in stored and key in found}
+    return {
+        key: {"stored": then, "now": now, "change": (now - then) / abs(then) if then else None}
+        for key, (then, now) in pairs.items()
+        if not math.isnan(then + now)
+    }
+
+
+def _worst_of_sweep(stored: Study, found: Study) -> Figures:
+    """The run that moved most, by the first leading figure that the sweep has."""
+    then, now = stored["runs"], found["runs"]
+    for key in (
+        *_RUN_FIGURES,
+        *(name for name in then if name.endswith(("_mwh", "_mw")) and "." not in name),
+    ):
+        if key in then and key in now and len(moves := (now[key] / then[key] - 1).abs().dropna()):
+            row, name = moves.idxmax(), f"{key} of the run that moved most"
+            return _figures({name: then[key][row]}, {name: now[key][row]}, (name,))
+    return {}
+
+
+def run_of(stored: Result | Study) -> Result | None:
+    return stored if isinstance(stored, Result) else stored.run
+
+
+def run_again(run: Result, progress: Progress | None = None) -> Result:
+    return simulate(run.case, run.weather, run.prices, state=run.initial_state, progress=progress)
+
+
+@contextmanager
+def naming_versions(stored: Result | Study) -> Iterator[None]:
+    """If another version's file cannot be run at all, the error names both versions."""
+    try:
+        yield
+    except YieldEngineError as error:
+        if stored.engine_version == __version__:
+            raise
+        raise type(error)(
+            f"The file was stored by yieldengine {stored.engine_version}, and {__version__} cannot run it: {error}"
+        ) from None
+
+
+def drift_of(stored: Result | Study, run: Result | None = None, study: Study | None = None) -> Drift | None:
+    """None for this version's own results. `run` and `study` are fresh ones, where the caller has them."""
+    if stored.engine_version == __version__:
+        return None
+    figures: Figures = {}
+    if (stored_run := run_of(stored)) is not None:
+        with naming_versions(stored):
+            figures |= _figures(stored_run.summary, (run or run_again(stored_run)).summary, _RUN_FIGURES)
+    if study is not None and isinstance(stored, Study):
+        figures |= _figures(stored.summary, study.summary, _STUDY_FIGURES.get(stored.kind, ()))
+        figures |= _worst_of_sweep(stored, study) if stored.kind == "sweep" else {}
+    return Drift(stored.engine_version, __version__, figures)

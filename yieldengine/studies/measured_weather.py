@@ -1,0 +1,115 @@
+"""Several records of measured weather at one site, and a plant's run through them."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.operation import PlantState
+from yieldengine.prices import Prices
+from yieldengine.results import Result
+from yieldengine.simulation import simulate
+from yieldengine.studies.readings import Readings, site_clock, weather_hours
+from yieldengine.weather import Weather
+
+_SAME_SITE_DEG = 0.1
+
+
+def _follows(earlier: Weather, later: Weather) -> bool:
+    return bool(earlier.edges_s[-1] == later.edges_s[0])
+
+
+def in_order(weather: Weather | Sequence[Weather]) -> list[Weather]:
+    """Records with real dates, from one site, that do not overlap."""
+    records = list(weather) if isinstance(weather, Sequence) else [weather]
+    if not records or not all(isinstance(record, Weather) for record in records):
+        raise InputError("Pass weather from read_weather, or a list of records from read_weather_years.")
+    for record in records:
+        if record.typical:
+            raise InputError(
+                f"{record.source}: is a typical year, with no real dates; give the period's measured weather."
+            )
+    records.sort(key=lambda record: record.start)
+    for one, other in pairwise(records):
+        both = f"{one.source} and {other.source}"
+        if other.edges_s[0] < one.edges_s[-1]:
+            raise InputError(f"{both} overlap from {other.start:%Y-%m-%d %H:%M}; give each time once.")
+        if str(site_clock(one)) != str(site_clock(other)):
+            raise InputError(
+                f"{both} keep different clocks; give the site's as local_timezone (--local-timezone)."
+            )
+    for one, other in pairwise(record for record in records if record.site):
+        assert one.site and other.site
+        apart = abs(one.site.latitude - other.site.latitude), abs(one.site.longitude - other.site.longitude)
+        if max(apart) > _SAME_SITE_DEG:
+            raise InputError(
+                f"{one.source} and {other.source} are from different sites; give the plant's own."
+            )
+    return records
+
+
+def _as_one(parts: list[Weather]) -> Weather:
+    if len(parts) == 1:
+        return parts[0]
+    names = [name for name in parts[0].columns if all(name in part.columns for part in parts)]
+    names += ["filled"] * any("filled" in part.columns for part in parts)
+    columns = {
+        name: np.concatenate([part.columns.get(name, np.zeros(len(part))) for part in parts])
+        for name in names
+    }
+    hashes = [part.sha256 for part in parts]
+    return replace(
+        parts[0],
+        columns=columns,
+        source=f"{parts[0].source} to {parts[-1].source} ({len(parts)} files)",
+        sha256=hashlib.sha256("".join(hashes).encode()).hexdigest() if all(hashes) else "",
+        repairs=tuple(
+            replace(r, detail=f"{part.source}: {r.detail}") for part in parts for r in part.repairs
+        ),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+    )
+
+
+def _form(weather: Weather) -> tuple[object, ...]:
+    return weather.step_minutes, weather.sun_offset_s, weather.site, str(weather.start.tz)
+
+
+def for_meter(records: Sequence[Weather], readings: Readings) -> tuple[list[Weather], list[Weather]]:
+    """The records to run, joined where they follow one another; and those that are set aside.
+
+    An unbroken record is kept whole. From a collection with breaks, years without a reading are set aside.
+    """
+    read, aside = readings.where(~np.isnan(readings.mw)), []
+    if not all(_follows(*pair) for pair in pairwise(records)):
+        aside = [
+            record for record in records if record.days >= 365 and not weather_hours(read, [record]).any()
+        ]
+    groups: list[list[Weather]] = []
+    for record in (record for record in records if record not in aside):
+        if groups and _follows(groups[-1][-1], record) and _form(groups[-1][-1]) == _form(record):
+            groups[-1].append(record)
+        else:
+            groups.append([record])
+    return [_as_one(group) for group in groups], aside
+
+
+def run_through(
+    case: Case, weathers: Sequence[Weather], prices: Prices | None = None, state: PlantState | None = None
+) -> list[Result]:
+    """A run for each record. The plant starts cold after a break, and ages from the first record's start."""
+    runs: list[Result] = []
+    for weather in weathers:
+        aged = case
+        if runs:
+            state = runs[-1].final_state if _follows(runs[-1].weather, weather) else None
+            if case.heat_series and case.heat_series.start is None and state is None:
+                raise InputError(f"{case.label}: heat_series needs a start, since the weather has breaks.")
+            if case.service:
+                years = int(((weather.start - weathers[0].start).days + 2) // 365.25)
+                aged = case.with_values({"service.year": case.service.year + years})
+        runs.append(simulate(aged, weather, prices, state=state))
+    return runs
