@@ -118,7 +118,7 @@ def _of_record(case: Case, weathers: Sequence[Weather], climate: Climate) -> Ite
     if faulty := sum(any(TRACKER_FAULT in note for note in weather.notes) for weather in weathers):
         yield (
             f"{'The weather has' if count == 1 else f'{faulty} of the {count} weather years have'} days that look "
-            "like a fault of the instrument. They count as bad weather, which lowers the P-values; the notes name the files."
+            "like a fault of the instrument. They count as bad weather, which lowers the P-values; see the notes."
         )
 
 

@@ -63,16 +63,21 @@ def _terms(draws: Lifetimes) -> Floats:
 
 
 class _Fit:
-    """Yields as a function of the draws. Each year of the term keeps its own mean and spread."""
+    """Yields as a function of the draws. Each year of the term keeps its own mean and spread.
+
+    Causes multiply each other, and the square of a first fit stands for all their products.
+    """
 
     def __init__(self, values: Floats, terms: Floats) -> None:
-        self.mean, self.spread = values.mean(axis=0), values.std(axis=0)
+        self.mean, self.spread, self.shape = values.mean(axis=0), values.std(axis=0), values.shape
         scores = ((values - self.mean) / np.where(self.spread > 0, self.spread, 1)).ravel()
-        self.weights = _weights(terms, scores)
-        self.rest = (scores - terms @ self.weights).reshape(values.shape) * self.spread
+        self.first = _weights(terms, scores)
+        self.weights = _weights(np.column_stack([terms, (terms @ self.first) ** 2]), scores)
+        self.rest = values - self(terms)
 
     def __call__(self, terms: Floats) -> Floats:
-        return self.mean + self.spread * (terms @ self.weights).reshape(self.rest.shape)
+        scores = terms @ self.weights[:-1] + self.weights[-1] * (terms @ self.first) ** 2
+        return self.mean + self.spread * scores.reshape(self.shape)
 
 
 def _spans(values: Floats) -> dict[int, Floats]:
