@@ -21,6 +21,7 @@ Span = tuple[float, float]  # Unix times
 NO_LIMITS = np.empty(0)
 STOPPED = -1.0  # as an export limit
 _WHOLE_PLANT, _GRID = range(2)
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Events(NamedTuple):
@@ -75,6 +76,15 @@ def _random(rate: float, mean_h: float, seed: tuple[int, int], years: range) -> 
             now, inside = later, not inside
 
 
+def _spread(rate: float, mean_h: float, calendar: _Calendar) -> Iterator[Span]:
+    """Spells of the mean length, one in each equal stretch of time, at every time of day alike."""
+    if rate:
+        every_s, (first_s, last_s) = 3600 * mean_h / rate, calendar.middles_s[[0, -1]]
+        numbers = np.arange(first_s // every_s, last_s // every_s + 1)
+        begins = (numbers + numbers * _GOLDEN % 1 * (1 - rate)) * every_s
+        yield from zip(begins.tolist(), (begins + 3600 * mean_h).tolist(), strict=True)
+
+
 def _steps(calendar: _Calendar, spans: Iterator[Span]) -> list[slice]:
     times = list(spans)
     return [slice(*ends) for ends in calendar.middles_s.searchsorted(times).tolist()] if times else []
@@ -98,6 +108,7 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     calendar, zone = _calendar(timeline), timeline.local_timezone
     years = calendar.years
     age, seed = calendar.ages + (service.year - 1), service.seed
+    drawn = service.events == "drawn"
     outages = [
         (
             Cause.RAMP_UP,
@@ -107,7 +118,9 @@ def events_on(timeline: Timeline, service: Service) -> Events:
             Cause.FORCED,
             _steps(
                 calendar,
-                _random(service.forced_outage_rate, service.forced_outage_h, (seed, _WHOLE_PLANT), years),
+                _random(
+                    service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), years
+                ),
             ),
         ),
         *(
@@ -119,7 +132,9 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     limits += [
         (
             service.curtailment_limit_mw,
-            _random(service.curtailment_rate, service.curtailment_h, (seed, _GRID), years),
+            _random(service.curtailment_rate, service.curtailment_h, (seed, _GRID), years)
+            if drawn
+            else _spread(service.curtailment_rate, service.curtailment_h, calendar),
         )
     ]
     cause, limit_mw = np.zeros(len(timeline), np.int8), np.full(len(timeline), np.inf)

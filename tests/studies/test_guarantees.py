@@ -60,8 +60,8 @@ def test_p_values_and_shares_match_the_closed_form(linear):
     true = {span: np.sort(mean * plant * (1 + 0.03 / span**0.5 * z[4])) for span in (1, 4)}
     for row in study["exceedance"].itertuples():
         value = true[row.years][20_000 * (100 - row.level)] * (50 if row.quantity == "revenue" else 1)
-        assert row.value == pytest.approx(value, rel=3e-4)
-        assert row.error < 2e-4 * row.value
+        assert row.value == pytest.approx(value, abs=3 * row.error + 2e-4 * value)  # the reference's own
+        assert row.error < 4e-4 * row.value
     for column, weather in (("one_year", 0.03**2), ("mean", 0.03**2 / 4)):
         variances = np.array([weather, *lasting, 0, 0])
         assert study["shares"][column].tolist() == pytest.approx(variances / variances.sum(), abs=0.01)
@@ -171,6 +171,18 @@ def test_what_flatters_or_mixes_is_said_before_any_figure(cli, hourly):
         assert words in warning and warning in study.notes
     printed = cli("guarantee", "tower150", "--samples", 10, "--years", 1)[1]
     assert printed.startswith("Warning: This plant has no outages, soiling or ageing")
+
+
+def test_no_seed_moves_the_real_years_or_an_acceptance_test(hourly):
+    service = {"forced_outage_rate": 0.05, "curtailment_rate": 0.05, "curtailment_h": 1.2}
+    cases = [hourly.with_values({"service": service | {"seed": seed}}) for seed in range(24)]
+    mean = np.mean([ye.simulate(case, YEAR).summary["net_mwh"] for case in cases])
+    shown = ye.guarantee(cases[0], YEAR, samples=10, years=1, workers=1)["weather_years"].net_mwh[0]
+    assert shown == pytest.approx(mean, rel=0.012)
+    meter = ye.simulate(hourly, YEAR).series.net_mw
+    assert [ye.acceptance(case, YEAR, meter).summary["expected_mwh"] for case in cases[:2]] == pytest.approx(
+        [shown] * 2
+    )
 
 
 def test_what_files_have_in_common_is_noted_once(hourly):

@@ -174,6 +174,14 @@ class Case(Section):
             return self
         return Case.from_dict(changed, replace(self._origin, sha256=self.input_hashes, notes=[]))
 
+    def expected(self) -> Case:
+        """The same plant with its random events at their mean, so that no seed moves its yield."""
+        return (
+            self.with_values({"service.events": "expected"})
+            if self.service and self.service.is_random
+            else self
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """Every value as plain data, with defaults filled in and tables inline."""
         return self.model_dump(mode="json", exclude_none=True)

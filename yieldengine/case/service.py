@@ -71,6 +71,16 @@ class Service(Section):
     ramp_up: tuple[Efficiency, ...] = ()
     year: Count = 1
     seed: Whole = Field(0, ge=0)
+    events: Literal["drawn", "expected"] = "drawn"
+
+    @property
+    def is_random(self) -> bool:
+        return self.events == "drawn" and bool(self.forced_outage_rate or self.curtailment_rate)
+
+    @property
+    def flat_availability(self) -> float:
+        """What forced outages leave of the export, where they are not drawn."""
+        return 1 - self.forced_outage_rate if self.events == "expected" else 1.0
 
     def _check(self) -> None:
         _check_spans(self.planned_outages, "planned_outages")

@@ -180,7 +180,7 @@ def guarantee(
             rows = (
                 [
                     "One year" if span == 1 else f"{span}-year mean",
-                    *(f"{v:,.0f}\n± {e:,.0f}" for v, e in zip(own.value, own.error, strict=True)),
+                    *(f"{v:,.0f}\n±{e:,.0f}" for v, e in zip(own.value, own.error, strict=True)),
                 ]
                 for span, own in table.groupby("years")
             )

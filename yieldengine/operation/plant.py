@@ -167,7 +167,7 @@ def build_plant(case: Case, pump: Curve, timeline: Timeline | None = None) -> Pl
         consumers,
         _burner(case.backup, timeline),
         start_level,
-        case.grid.availability,
+        case.grid.availability * (case.service.flat_availability if case.service else 1.0),
         case.grid.export_limit_mw or math.inf,
         shortcuts=True,
     )

@@ -36,6 +36,7 @@ _PLAIN = {
     "service.year": "Year of operation",
     "simulation.dni_shape": "Shape of DNI within an interval",
     "storage.mixed_limit_mw": "Solar heat at which discharge ends, MW",
+    "storage.pump_kw_per_mw": "Storage pumps, kW for each MW moved",
     "turbine.reference_gross_mw": "Rating that the file's figures in MW are for, MW",
     "turbine.standstill_h": "Longest standstill for each kind of start, h",
     "uncertainty.least_weather_sd": "Least year-to-year spread of DNI",

@@ -1,6 +1,7 @@
 """What plant a result is of, and where: from the values that were run, never from the case's description."""
 
 from collections.abc import Sequence
+from pathlib import PurePath
 
 from yieldengine.case import Case
 from yieldengine.case.provenance import ASSUMED, EXAMPLE, GIVEN, Provenance
@@ -77,8 +78,10 @@ def facts(result: Result | Study) -> dict[str, str]:
             _place(site_of(case, w)) for w in weathers if w.site or case.site.latitude is not None
         )
         found |= {"Site": shortened("; ".join(places), 200), "Weather": _weather(weathers)}
+        if case.simulation.dni_factor != 1:
+            found["Weather"] += f"; all multiplied by {case.simulation.dni_factor:g}"
     if result.prices is not None:
-        found["Prices"] = result.prices.source
+        found["Prices"] = PurePath(result.prices.source).name
     elif case.market.tariff and weathers:
         found["Prices"] = "The case's tariff"
     return found | {"Values": _values(case)}

@@ -178,6 +178,7 @@ def export_result(
         check_target(target)
     if table is None and form == ".csv":
         main = _MAIN_TABLE.get(result.kind if isinstance(result, Study) else "run")
+        main = "monthly" if result.summary.get("meter_step") == "month" else main
         table = main if main in builders else next(iter(getattr(result, "tables", ())), "summary")
     if table is not None and table not in builders:
         raise InputError(f"The result has no table {table!r}; choose one of {', '.join(builders)}.")

@@ -186,6 +186,7 @@ def acceptance(
         zip(_TERMS, (quantity, tolerance, damages_rate, dni_uncertainty, meter_uncertainty), strict=False)
     )
     _check_terms(terms)
+    plant = plant.expected()
     records, column = in_order(weather), f"{quantity}_mw"
     given = readings_of(meter, site_clock(records[0]), meter_unit, meter_period)
     readings, weathers, aside = _on_the_weather(given, records, plant)

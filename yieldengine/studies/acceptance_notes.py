@@ -64,7 +64,9 @@ def on_exclusions(agreed: pd.DataFrame, readings: Readings) -> Iterator[str]:
 def on_plant(case: Case, runs: Sequence[Result], summary: Mapping[str, Any]) -> Iterator[str]:
     service = case.service
     if service and (service.forced_outage_rate or service.curtailment_rate or service.ramp_up):
-        yield "The case draws its own outages, which will not fall on the days of the plant's real ones."
+        yield "The case allows for its outages at their mean, and not on the days of the plant's real ones."
+    if service and service.forced_outage_rate and summary["quantity"] == "gross":
+        yield "Expected gross energy is that of an available plant; give its real outages as exclusions."
     if len(runs) > 1:
         yield "The plant starts cold after each break in the weather."
         yield from (note for run in runs for note in run.notes if "not annual" not in note)

@@ -1,7 +1,7 @@
 """What a guarantee stands on, and what a lender must be told about that before reading any figure."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -16,13 +16,18 @@ from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.simulation import run_through
 from yieldengine.studies.effects import percent
-from yieldengine.studies.lifetimes import Climate
+from yieldengine.studies.job import Job
+from yieldengine.studies.lifetimes import Climate, Lifetimes
 from yieldengine.timeline import recorded_timeline, site_of
 from yieldengine.weather import Location, Weather
 from yieldengine.weather.quality import TRACKER_FAULT
 
 _ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
-_SHORT_RECORD = 8  # years
+_SHORT_RECORD, _FEW_LIFETIMES = 8, 100
+# The value that loses nothing, and a tenth or so of an ordinary plant's loss.
+_TOKEN = dict.fromkeys(("grid.availability", "field.cleanliness", "trough.cleanliness"), (1.0, 0.004))
+_TOKEN |= {"service.forced_outage_rate": (0.0, 0.002), "service.soiling_per_day": (0.0, 3e-4)}
+_TOKEN |= {"service.degradation_per_year": (0.0, 2e-4)}
 _ORDINARY_AVAILABILITY, _ORDINARY_CLEANLINESS, _ORDINARY_AGEING = 0.96, 0.95, 0.002
 
 
@@ -128,9 +133,11 @@ def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -
     varied = {parameter.key for parameter in case.uncertainty.parameters}
 
     def has(*keys: str) -> bool:
-        """Whether any of these losses is set or drawn. A share that is kept loses nothing at 1."""
+        """Whether any of these losses is drawn, or is more than a token."""
+        values = [(key, case.value(key)) for key in keys]
         return any(
-            key in varied or case.value(key) not in (None, (), 0 if "service." in key else 1) for key in keys
+            key in varied or (value and (key not in _TOKEN or abs(value - _TOKEN[key][0]) > _TOKEN[key][1]))
+            for key, value in values
         )
 
     missing: dict[str, tuple[str, dict[str, Any]]] = {}
@@ -144,7 +151,7 @@ def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -
             f"mirrors {percent(_ORDINARY_CLEANLINESS)} clean",
             {f"{mirrors}.cleanliness": _ORDINARY_CLEANLINESS},
         )
-    if not has("service.degradation_per_year") and (years > 1 or missing):
+    if not has("service.degradation_per_year") and (years > 1 or bool(missing)):
         left = (1 - _ORDINARY_AGEING) ** ((service.year - 1 if service else 0) + (years - 1) / 2)
         missing["ageing"] = (
             f"{percent(_ORDINARY_AGEING)} of ageing a year",
@@ -154,7 +161,11 @@ def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -
         ordinary = case.with_values({key: v for _, values in missing.values() for key, v in values.items()})
         own, less = (run_through(plant, weather, prices).summary["net_mwh"] for plant in (case, ordinary))
         usual = _listed([text for text, _ in missing.values()], "and")
-        worth = f" With {usual} it would make {100 * (1 - less / own):.1f} % less." if own > less > 0 else ""
+        worth = (
+            f" With {usual} it would make {100 * (1 - less / own):.1f} % less."
+            if 0.999 * own > less > 0
+            else ""
+        )
         yield (
             f"This plant has no {_listed(list(missing), 'or')}, so its P-values are above an ordinary plant's."
             f"{worth} Describe its life in [service]."
@@ -189,19 +200,31 @@ def _of_draws(factors: Floats, scales: Floats) -> Iterator[str]:
         )
 
 
+def _of_scope(case: Case, run: Mapping[str, Any]) -> Iterator[str]:
+    """What the figures include that a reader would not expect."""
+    if case.simulation.dni_factor != 1:
+        yield f"All sunlight is multiplied by {case.simulation.dni_factor:g} (simulation.dni_factor)."
+    if case.service and case.service.year > 1:
+        yield f"The term begins in year {case.service.year} of operation (service.year), and leaves out those before."
+    if run.get("gas_share"):
+        fuel = f", and revenue is before fuel of about {run['gas_fuel_cost']:,.0f} a year" * (
+            "revenue" in run
+        )
+        yield f"The P-values include electricity from gas, {percent(round(run['gas_share'], 3))} of the whole{fuel}."
+
+
 def warnings_of(
-    case: Case,
-    weathers: Sequence[Weather],
-    prices: Prices | None,
-    climate: Climate,
-    years: int,
-    swaps: tuple[Floats, Floats],
+    job: Job, draws: Lifetimes, run: Mapping[str, Any], swaps: tuple[Floats, Floats]
 ) -> list[str]:
     """The gravest first. `swaps` has each sample's weather factor, and the scale that its swapped days needed."""
+    case, weathers, climate, (lifetimes, years) = job.case, job.weathers, draws.climate, draws.shape
+    few = f"{lifetimes} lifetimes are too few for the far tail or for its errors; raise the samples before you sign."
     return [
         *_of_sites(case, weathers),
-        *_of_plant(case, weathers[int(abs(climate.levels - 1).argmin())], prices, years),
+        *_of_plant(case.expected(), weathers[int(abs(climate.levels - 1).argmin())], job.prices, years),
+        *_of_scope(case, run),
         *_of_uncertainty(case, climate),
-        *_of_record(case, weathers, climate),
+        *(() if case.heat_series else _of_record(case, weathers, climate)),
         *_of_draws(*swaps),
+        *[few] * (lifetimes < _FEW_LIFETIMES),
     ]

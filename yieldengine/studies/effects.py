@@ -24,7 +24,7 @@ def weather_basis(climate: Climate) -> str:
         return f"One weather year{swapped} a stated variability of {percent(climate.sd)}."
     raised = f", raised to {percent(climate.sd)}" if climate.sd > climate.record_sd else ""
     return (
-        f"{count} real years, whose DNI varies by {percent(round(climate.record_sd, 4))}{raised}; their days are "
+        f"{count} real years, whose sunlight varies by {percent(round(climate.record_sd, 4))}{raised}; their days are "
         "swapped within their season to reach past the best and the worst."
     )
 
@@ -85,10 +85,7 @@ def _bases(case: Case, climate: Climate) -> dict[str, str]:
 
 
 def effect_tables(energy: Floats, draws: Lifetimes) -> dict[str, pd.DataFrame]:
-    """`uncertainties` has one standard deviation of each cause, and `shares` each kind's share of the variance.
-
-    A share is the covariance of a cause's part with the total, so that the shares add up to 1.
-    """
+    """`uncertainties` has one standard deviation of each cause, and `shares` each kind's share of the variance."""
     case, (parts, rest) = draws.case, parts_of(energy, draws.causes())
     parts[EVENTS] = np.zeros_like(rest)
     if not case.service:  # the years of the term are alike, and what was fitted to them is chance
@@ -100,13 +97,15 @@ def effect_tables(energy: Floats, draws: Lifetimes) -> dict[str, pd.DataFrame]:
     shares = pd.DataFrame(index=pd.Index(_KINDS, name="kind"))
     for column, over in (("one_year", lambda values: values), ("mean", lambda values: values.mean(axis=1))):
         spans = {name: over(part) for name, part in parts.items()}
-        total, model = sum(spans.values()), case.uncertainty.model_sd**2 * (over(energy) ** 2).mean()
+        model = case.uncertainty.model_sd**2 * (over(energy) ** 2).mean()
         sd = pd.Series({name: part.std() for name, part in spans.items()} | {MODEL: np.sqrt(model)})
-        variance = pd.Series({name: (part * total).mean() for name, part in spans.items()} | {MODEL: model})
-        sd["all together"] = np.sqrt(max(variance.sum(), 0))
+        together = np.var(
+            sum(part for name, part in spans.items() if name not in _KINDS)
+        )  # they may correlate
+        variance = (sd.reindex(_KINDS) ** 2).fillna(together)
+        sd["all together"] = np.sqrt(variance.sum())
         table.loc["all together", "basis"] = ""
         table[f"{column}_mwh"], table[f"{column}_share"] = sd, sd / (abs(energy.mean()) or np.nan)
-        by_kind = variance.groupby(lambda name: name if name in _KINDS else PARAMETERS).sum()
         felt = sd["all together"] > 1e-9 * abs(energy.mean())
-        shares[column] = by_kind.reindex(_KINDS, fill_value=0.0) / variance.sum() if felt else 0.0
+        shares[column] = variance / variance.sum() if felt else 0.0
     return {"uncertainties": table.reset_index(), "shares": shares.reset_index()}

@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.prices import Prices
 from yieldengine.results import Result, ledger, store
+from yieldengine.results.remarks import plain
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study, write_study
 from yieldengine.simulation import run_through, simulate
@@ -78,19 +80,17 @@ def _p50_and_p90(
     return table
 
 
-def _weather_years(job: Job) -> pd.DataFrame:
-    """Each real year as it was, on the case as it is written."""
-    runs = [run_through(job.case, weather, job.prices).summary for weather in job.weathers]
-    return pd.DataFrame(runs).filter(["weather", "days", "dni_kwh_m2", "net_mwh", "revenue"])
-
-
-def _nearest_run(job: Job, p50: float, by_year: pd.DataFrame, real: pd.DataFrame) -> Result:
-    """The real weather year nearest P50; where the plant changes with age, in the year of the term nearest P50."""
-    case, service = job.case, job.case.service
+def _typical_case(case: Case, p50: float, by_year: pd.DataFrame) -> Case:
+    """The case with nothing drawn; where it changes with age, in the year of the term that is nearest P50."""
+    service = case.service
     if service and (service.ramp_up or service.degradation_per_year):
         case = case.with_values({"service.year": by_year.year[abs(by_year.p50_mwh - p50).idxmin()]})
-        real = _weather_years(Job(case, job.weathers, job.prices))
-    return simulate(case, job.weathers[abs(real.net_mwh - p50).idxmin()], job.prices)
+    return case.expected()
+
+
+def _weather_years(case: Case, job: Job) -> pd.DataFrame:
+    runs = [run_through(case, weather, job.prices).summary for weather in job.weathers]
+    return pd.DataFrame(runs).filter(["weather", "days", "dni_kwh_m2", "net_mwh", "revenue"])
 
 
 def _summary(
@@ -124,12 +124,14 @@ def _analysed(
         for name in ("net_mwh", "revenue")
         if name in outputs
     }
-    exceedance, energy, real = exceedance_table(quantities, draws), quantities["net_mwh"], _weather_years(job)
+    exceedance, energy = exceedance_table(quantities, draws), quantities["net_mwh"]
     summary = _summary(job, settings, draws, exceedance)
     by_year = _p50_and_p90("year", draws.columns["year"][:years].tolist(), list(energy.T), model_sd)
     if years == 1 or not case.service:  # the years of the term are alike
         by_year = by_year.assign(p50_mwh=summary["p50_mwh"], p90_mwh=summary["p90_mwh"])
-    run = _nearest_run(job, summary["p50_mwh"], by_year, real)
+    typical = _typical_case(job.case, summary["p50_mwh"], by_year)
+    real = _weather_years(typical, job)
+    run = simulate(typical, job.weathers[abs(real.net_mwh - summary["p50_mwh"]).idxmin()], job.prices)
     summary |= {"currency": run.summary["currency"]} if "revenue" in quantities else {}
     means = {
         name: float(values.mean())
@@ -146,7 +148,7 @@ def _analysed(
         "samples": _samples(job, draws, outputs),
     }
     swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
-    warnings = (*warnings_of(job.case, job.weathers, job.prices, draws.climate, years, swaps), *of_prices)
+    warnings = (*warnings_of(job, draws, run.summary, swaps), *of_prices)
     notes = (*warnings, *_notes(case, len(job.weathers)))
     return Study(
         "guarantee", summary, tables, settings, case, job.weathers, job.prices, run, notes, warnings=warnings
@@ -215,4 +217,9 @@ def rerun_sample(study: Study | Result, number: int) -> Result:
     row = {name: column.to_numpy()[number : number + 1] for name, column in samples.items()}
     case, _ = one_price_basis(study.case, study.weathers, study.prices)
     values = points_of(case_values(case, row), range(1))[0]
-    return simulate(case.with_values(values), study.weathers[row["weather_number"][0]], study.prices)
+    result = simulate(case.with_values(values), study.weathers[row["weather_number"][0]], study.prices)
+    note = (
+        f"This is sample {number}, with {', '.join(f'{key} = {plain(v)}' for key, v in values.items())}. "
+        f"The guarantee multiplies its yield by a model error of {row['model_factor'][0]:.4f}."
+    )
+    return replace(result, notes=(note, *result.notes))

@@ -137,6 +137,8 @@ def case_values(case: Case, samples: Columns) -> dict[str, NDArray[Any]]:
     values |= {"drawn_year.factor": samples["weather_factor"], "drawn_year.seed": samples["weather_seed"]}
     if case.service:
         values |= {"service.year": samples["year"], "service.seed": samples["event_seed"]}
+    if case.service and case.service.events != "drawn":
+        values["service.events"] = np.full(len(samples["year"]), "drawn", object)
     if case.forecast.source == "error_model":
         values["forecast.seed"] = samples["event_seed"]
     return values

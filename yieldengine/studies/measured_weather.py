@@ -1,8 +1,6 @@
 """Several records of measured weather at one site, and a plant's run through them."""
 
-import hashlib
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +13,7 @@ from yieldengine.results import Result
 from yieldengine.simulation import simulate
 from yieldengine.studies.readings import Readings, site_clock, weather_hours
 from yieldengine.weather import Weather
+from yieldengine.weather.model import joined
 
 _SAME_SITE_DEG = 0.1
 
@@ -53,25 +52,8 @@ def in_order(weather: Weather | Sequence[Weather]) -> list[Weather]:
 
 
 def _as_one(parts: list[Weather]) -> Weather:
-    if len(parts) == 1:
-        return parts[0]
-    names = [name for name in parts[0].columns if all(name in part.columns for part in parts)]
-    names += ["filled"] * any("filled" in part.columns for part in parts)
-    columns = {
-        name: np.concatenate([part.columns.get(name, np.zeros(len(part))) for part in parts])
-        for name in names
-    }
-    hashes = [part.sha256 for part in parts]
-    return replace(
-        parts[0],
-        columns=columns,
-        source=f"{parts[0].source} to {parts[-1].source} ({len(parts)} files)",
-        sha256=hashlib.sha256("".join(hashes).encode()).hexdigest() if all(hashes) else "",
-        repairs=tuple(
-            replace(r, detail=f"{part.source}: {r.detail}") for part in parts for r in part.repairs
-        ),
-        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-    )
+    source = f"{parts[0].source} to {parts[-1].source} ({len(parts)} files)"
+    return joined(parts, source) if len(parts) > 1 else parts[0]
 
 
 def _form(weather: Weather) -> tuple[object, ...]:

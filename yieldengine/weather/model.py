@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -174,3 +174,24 @@ class Weather:
             "notes": list(self.notes),
             "sha256": self.sha256,
         }
+
+
+def joined(parts: Sequence[Weather], source: str) -> Weather:
+    """Records that follow one another, as one. A record without `filled` had no gaps."""
+    names = [name for name in parts[0].columns if all(name in part.columns for part in parts)]
+    names += ["filled"] * any("filled" in part.columns for part in parts)
+    columns = {
+        name: np.concatenate([part.columns.get(name, np.zeros(len(part))) for part in parts])
+        for name in names
+    }
+    hashes = [part.sha256 for part in parts]
+    return replace(
+        parts[0],
+        columns=columns,
+        source=source,
+        sha256=hashlib.sha256("".join(hashes).encode()).hexdigest() if all(hashes) else "",
+        repairs=tuple(
+            replace(r, detail=f"{part.source}: {r.detail}") for part in parts for r in part.repairs
+        ),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+    )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,14 +11,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading import parse_timezone, read_document
 from yieldengine.weather.assemble import assemble
 from yieldengine.weather.formats import from_frame, recognise
-from yieldengine.weather.model import Weather
+from yieldengine.weather.model import Weather, joined
 from yieldengine.weather.options import Options
 from yieldengine.weather.sun_check import check_against_sun
 
@@ -150,14 +148,4 @@ def _read_folder(folder: Path, options: Options) -> Weather:
                 f"{folder}: {earlier.source} ends at {end:%Y-%m-%d %H:%M} but {later.source} starts at "
                 f"{later.start:%Y-%m-%d %H:%M}, so they are not one record; {apart}"
             )
-    shared = [name for name in parts[0].columns if all(name in part.columns for part in parts)]
-    return replace(
-        parts[0],
-        columns={name: np.concatenate([part.columns[name] for part in parts]) for name in shared},
-        source=f"{folder.resolve().name} ({len(parts)} files)",
-        sha256=hashlib.sha256("".join(part.sha256 for part in parts).encode()).hexdigest(),
-        repairs=tuple(
-            replace(r, detail=f"{part.source}: {r.detail}") for part in parts for r in part.repairs
-        ),
-        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-    )
+    return joined(parts, f"{folder.resolve().name} ({len(parts)} files)")

@@ -60,6 +60,11 @@ def _uncertainties(study: Study, case: Case, years: int) -> Table:
     return Table(head, rows, caption, text_columns=2, strong=[len(rows) - 1], look="bases")
 
 
+def _age(study: Study) -> str:
+    service = study.run and study.run.case.service
+    return f", in year {service.year} of operation" if service else ""
+
+
 def _weather_years(study: Study, currency: str) -> Table:
     table, p50 = study["weather_years"], study.summary["p50_mwh"]
     priced = "revenue" in table
@@ -75,7 +80,11 @@ def _weather_years(study: Study, currency: str) -> Table:
         for row in table.itertuples()
     ]
     head = ["Weather", "Days", "DNI, kWh/m²", "Net, MWh", "Against P50"] + [f"Revenue, {currency}"] * priced
-    return Table(head, rows, "Each year as it was recorded, on the case as it is written: no value is drawn.")
+    return Table(
+        head,
+        rows,
+        f"Each year as it was recorded{_age(study)}. Nothing is drawn, and outages are at their mean.",
+    )
 
 
 def _by_month(study: Study) -> Table:
@@ -83,7 +92,10 @@ def _by_month(study: Study) -> Table:
     rows = [[name[:3].upper(), *map(fixed, table[name])] for name in ("p50_mwh", "p90_mwh")]
     caveats = [note for note in study.notes if "P90 by month" in note]
     caption = " ".join(
-        ["The months' P90s add up to less than the year's, since bad months seldom come together.", *caveats]
+        [
+            "Each month is from a year taken at random from the term. P90s of months do not add up to the year's.",
+            *caveats,
+        ]
     )
     return Table(["Net, MWh", *table["month"]], rows, caption, look="months")
 
@@ -126,8 +138,7 @@ def _by_year(table: pd.DataFrame) -> list[Block]:
 def _run_note(study: Study) -> str:
     if "weather_years" not in study.tables or study.run is None:
         return "The sections below show one run of the case as it is written, which is not a P-value."
-    service, p50 = study.run.case.service, study.summary["p50_mwh"]
-    age = f", in year {service.year} of operation" if service else ""
+    p50, age = study.summary["p50_mwh"], _age(study)
     apart = percent(study.run.summary["net_mwh"] / p50 - 1 if p50 else None)
     return f"The sections below show the real weather year nearest P50{age}. It differs from P50 by {apart}."
 
@@ -177,4 +188,11 @@ def body(study: Study) -> Body:
         "P90 is exceeded with a chance of 90 %."
     )
     lead += " The one-year figures are for a year taken at random from the term." if years > 1 else ""
-    return Body("Production guarantee", lead, headlines, sections, run_note=_run_note(study), first=first)
+    old = (
+        f"This guarantee was made by yieldengine {study.engine_version}, which scaled DNI and never passed the worst "
+        "real year, and so understated weather risk. Make it again before you rely on it."
+    )
+    warnings = [old] * ("weather_years" not in study.tables)
+    return Body(
+        "Production guarantee", lead, headlines, sections, warnings, run_note=_run_note(study), first=first
+    )
