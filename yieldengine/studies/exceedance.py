@@ -94,12 +94,15 @@ def _redrawn(
             picked = rng.integers(lifetimes, size=lifetimes) if number else np.arange(lifetimes)
             yield {name: (values, values[picked]) for name, values in quantities.items()}
         return
-    terms = _terms(draws)
+    terms, years = _terms(draws), np.arange(draws.shape[1])
     fits = {name: _Fit(values, terms) for name, values in quantities.items()}
     yield {name: (fit(terms), quantities[name]) for name, fit in fits.items()}
     for number in range(_REDRAWS):
-        terms, picked = _terms(draws.again(number)), rng.integers(lifetimes, size=lifetimes)
-        yield {name: (fitted := fit(terms), fitted + fit.rest[picked]) for name, fit in fits.items()}
+        terms, picked = (
+            _terms(draws.again(number)),
+            years + len(years) * rng.integers(lifetimes, size=draws.shape),
+        )
+        yield {name: (fitted := fit(terms), fitted + fit.rest.take(picked)) for name, fit in fits.items()}
 
 
 def exceedance_table(quantities: Mapping[str, Floats], draws: Lifetimes) -> pd.DataFrame:
