@@ -1,12 +1,16 @@
-"""Writing a file so that a failure leaves the earlier one whole."""
+"""Writing a file so that a failure leaves the earlier one whole, and no study is lost unasked."""
 
 import os
+import sys
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from yieldengine.errors import InputError
+
+FORMAT = "yieldengine"
+UNFINISHED = "unfinished"
 
 
 def check_writable(path: Path) -> None:
@@ -19,8 +23,47 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path}: the folder {path.parent} does not exist; create it first.")
 
 
+def check_not_in_use(path: Path) -> None:
+    """HDF5 locks a file for as long as a program has it open for writing, as a running study does."""
+    try:
+        with open(path, "rb") as file:
+            if sys.platform == "win32":
+                file.read(1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        locked = PermissionError if sys.platform == "win32" else BlockingIOError
+        if isinstance(error, locked):
+            raise InputError(
+                f"{path}: is in use by a running study or another program; wait for that to end, or stop it."
+            ) from None
+
+
+def study_in(path: Path) -> tuple[str, str | None] | None:
+    """The kind of the study that a file holds, and its fingerprint if it has one. A single run is no study."""
+    if path.is_file():
+        import h5py
+
+        with suppress(OSError, KeyError, RuntimeError), h5py.File(path, "r") as file:
+            if file.attrs.get("format") == FORMAT and file.attrs["kind"] != "run":
+                return file.attrs["kind"], file.attrs.get("fingerprint")
+    return None
+
+
+def check_replaceable(path: Path, overwrite: bool = False) -> None:
+    """Refuse a file in use; and without `overwrite`, one that holds a study."""
+    check_not_in_use(path)
+    if not overwrite and (held := study_in(path)):
+        what = "an unfinished study" if held[0] == UNFINISHED else f"a finished study ({held[0]})"
+        raise InputError(
+            f"{path}: holds {what}; write to another file, or replace it with overwrite (--overwrite)."
+        )
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, overwrite: bool = False) -> Iterator[Path]:
     """Yield a scratch file beside `path`, which takes its place once it is written whole."""
     check_writable(path)
     target = path.resolve()
@@ -29,6 +72,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         with open(scratch, "rb+") as written:
             os.fsync(written.fileno())
+        check_replaceable(path, overwrite)
         os.replace(scratch, target)
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else str(error)

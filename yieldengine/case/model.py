@@ -189,9 +189,9 @@ class Case(Section):
     def to_toml(self) -> str:
         return tomli_w.dumps(self.to_dict())
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the case as one self-contained TOML file."""
-        with replacing(Path(path)) as scratch:
+    def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+        """Write the case as one self-contained TOML file. A study at `path` is replaced only with `overwrite`."""
+        with replacing(Path(path), overwrite) as scratch:
             scratch.write_text(f"{OPENING_LINE}\n{self.to_toml()}\n{CLOSING_LINE}\n", encoding="utf-8")
 
 

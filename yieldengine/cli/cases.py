@@ -23,6 +23,7 @@ def import_sam(
     out: Annotated[
         Path | None, typer.Option("--out", help="The case file to write; else it is printed.")
     ] = None,
+    overwrite: common.Overwrite = False,
 ) -> None:
     """Turn a SAM model into a case, naming each setting that cannot be honoured."""
     from yieldengine.sam import import_case, read_export
@@ -30,7 +31,7 @@ def import_sam(
     common.check_output(out, export)
     case = import_case(read_export(export), str(export))
     if out:
-        case.save(out)
+        case.save(out, overwrite)
     else:
         print(case.to_toml())
     for note in case.notes:

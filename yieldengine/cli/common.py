@@ -31,6 +31,7 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a case value; may be repeated.")
 ]
 OutFile = Annotated[Path | None, typer.Option("--out", help="Write the whole result to this HDF5 file.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a study that --out holds.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
@@ -104,6 +105,18 @@ def check_output(path: Path | None, *inputs: str | Path | None) -> None:
             raise InputError(f"{path}: is an input of this command; write the output to another file.")
 
 
+def check_result_file(path: Path | None, kind: str, overwrite: bool, *inputs: str | Path | None) -> None:
+    """The same for a result. Whether a study of its own kind is the very same one shows only when it is saved."""
+    if path is not None:
+        from yieldengine._files import check_replaceable, study_in
+        from yieldengine.results.store import check_name
+
+        check_output(path, *inputs)
+        check_name(path)
+        held = study_in(path)
+        check_replaceable(path, overwrite or (held is not None and held[0] == kind))
+
+
 @contextmanager
 def _announcing_compilation() -> Iterator[None]:
     """Say so, once, if the kernels have to be compiled."""
@@ -156,12 +169,13 @@ def finish(
     as_json: bool,
     show: Callable[[], None],
     more: dict[str, Any] | None = None,
+    overwrite: bool = False,
 ) -> None:
     """Save, warn, print, and tell what was repaired or assumed."""
     from yieldengine.results.remarks import remarks
 
     if out:
-        result.save(out)
+        result.save(out, overwrite)
     warnings = getattr(result, "warnings", ())
     for warning in warnings:
         (tell if as_json else print)(f"Warning: {warning}\n")

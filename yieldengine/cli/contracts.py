@@ -124,6 +124,7 @@ def _acceptance(
     ] = None,
     settings: common.Settings = None,
     out: common.OutFile = None,
+    overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
     *,
     state: dict[str, Any],
@@ -137,7 +138,9 @@ def _acceptance(
     from yieldengine.studies.drift import drift_of
     from yieldengine.studies.meter import read_exclusions, read_meter
 
-    common.check_output(out, case, *weather, meter, exclusions, state.get("state_from"))
+    common.check_result_file(
+        out, "acceptance", overwrite, case, *weather, meter, exclusions, state.get("state_from")
+    )
     plant, records = common.open_case(case, settings), _records(weather, reading)
     stored = open_result(case) if case.endswith((".h5", ".hdf5")) else None
     spans = read_exclusions(exclusions) if exclusions else []
@@ -171,7 +174,7 @@ def _acceptance(
     if stored and settings:
         study = replace(study, notes=(*study.notes, f"The frozen case was changed: {'; '.join(settings)}."))
     study = test.with_drift(study, drift)
-    common.finish(study, out, as_json, lambda: _show(study))
+    common.finish(study, out, as_json, lambda: _show(study), overwrite=overwrite)
 
 
 acceptance = with_reading_flags(

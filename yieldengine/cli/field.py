@@ -16,14 +16,15 @@ def field(
     ] = None,
     settings: common.Settings = None,
     out: common.OutFile = None,
+    overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
 ) -> None:
     """Work out a heliostat field's efficiency matrix and flux maps from its layout."""
     from yieldengine.cli.display import show_frame, show_summary
     from yieldengine.studies.fields import field_study
 
-    for path in (out, plot):
-        common.check_output(path, case)
+    common.check_result_file(out, "field", overwrite, case)
+    common.check_output(plot, case)
     with common.working("Field"):
         study = field_study(common.open_case(case, settings), latitude)
     if plot:
@@ -36,4 +37,4 @@ def field(
         show_summary("The field", study.summary)
         show_frame("Efficiency by zenith and azimuth", study["matrix"].iloc[:, 2:-2:2].round(3))
 
-    common.finish(study, out, as_json, show)
+    common.finish(study, out, as_json, show, overwrite=overwrite)

@@ -27,6 +27,7 @@ def hub(
     ] = None,
     settings: common.Settings = None,
     out: common.OutFile = None,
+    overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
     *,
     prices: Any,
@@ -36,8 +37,8 @@ def hub(
     from yieldengine.cli.display import show_frame, show_summary
     from yieldengine.hub import load_hub, solve_hub
 
-    for path in (out, plot):
-        common.check_output(path, case, weather)
+    common.check_result_file(out, "hub", overwrite, case, weather)
+    common.check_output(plot, case, weather)
     site = load_hub(case).with_values(
         common.values_of(settings) | ({} if horizon is None else {"solver.horizon_h": horizon})
     )
@@ -57,7 +58,7 @@ def hub(
         if not study.summary["demand_met"]:
             show_frame("Shortfalls", study["shortfalls"], 48)
 
-    common.finish(study, out, as_json, show)
+    common.finish(study, out, as_json, show, overwrite=overwrite)
     if plot:
         from yieldengine.report.kinds.hub import hub_figure
         from yieldengine.report.style import save_figure

@@ -17,19 +17,20 @@ def run(
     weather: common.WeatherFile = None,
     settings: common.Settings = None,
     out: common.OutFile = None,
+    overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
     *,
     prices: Any,
     reading: dict[str, Any],
 ) -> None:
     """Simulate a plant over a weather record: production, months and the loss table."""
-    common.check_output(out, case, weather)
+    common.check_result_file(out, "run", overwrite, case, weather)
     plant, record = common.open_case(case, settings), common.open_weather(weather, reading)
     from yieldengine.simulation import simulate
 
     with common.working("Dispatch") as progress:
         result = simulate(plant, record, prices, progress=progress)
-    common.finish(result, out, as_json, lambda: show_run(result))
+    common.finish(result, out, as_json, lambda: show_run(result), overwrite=overwrite)
 
 
 def show_run(result: "Result") -> None:

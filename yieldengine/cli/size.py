@@ -25,6 +25,7 @@ def size(
     typical_days: Annotated[int, typer.Option(help="How many days stand for the year in the MILP.")] = 12,
     settings: common.Settings = None,
     out: common.OutFile = None,
+    overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
     *,
     prices: Any,
@@ -34,7 +35,7 @@ def size(
     from yieldengine.cli.display import show_frame, show_summary
     from yieldengine.studies import sizing
 
-    common.check_output(out, case, weather)
+    common.check_result_file(out, "sizing", overwrite, case, weather)
     plant, record = common.open_case(case, settings), common.open_weather(weather, reading)
     with common.working("Sizing") as progress:
         study = sizing.size(
@@ -54,4 +55,4 @@ def size(
         if len(study["surface"]) > 1:
             show_frame("The profit surface", study["surface"].drop(columns=["capacity_mwh", "yearly_cost"]))
 
-    common.finish(study, out, as_json, show)
+    common.finish(study, out, as_json, show, overwrite=overwrite)

@@ -28,6 +28,7 @@ def _option(text: str, *flags: str) -> Any:
 _RUNNING = {
     "workers": Annotated[int | None, _option("Processes to use; every core by default.")],
     "scheduler": Annotated[str | None, _option("A dask.distributed scheduler's address.")],
+    "wait_s": Annotated[float | None, _option("How long a cluster may have no workers; 30 s by default.")],
     "out": Annotated[Path | None, _option("Stream to this HDF5 file, and resume from it.")],
     "overwrite": Annotated[bool | None, _option("Start afresh, whatever --out holds.", "--overwrite")],
     "max_runs": Annotated[int | None, _option("Refuse a larger study; 1,000,000 by default.")],
@@ -205,6 +206,7 @@ def sample(
     file: Annotated[Path, typer.Argument(metavar="FILE.h5", help="A guarantee's result file.")],
     number: Annotated[int, typer.Argument(help="A row of its table of samples, from 0.")],
     out: common.OutFile = None,
+    overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
 ) -> None:
     """Run one simulated year of a guarantee again, alone and before model error."""
@@ -212,8 +214,8 @@ def sample(
     from yieldengine.results.study_file import open_result
     from yieldengine.studies.guarantees import rerun_sample
 
-    common.check_output(out, file)
+    common.check_result_file(out, "run", overwrite, file)
     study = open_result(file)
     with common.working("Sample"):
         result = rerun_sample(study, number)
-    common.finish(result, out, as_json, lambda: show_run(result))
+    common.finish(result, out, as_json, lambda: show_run(result), overwrite=overwrite)

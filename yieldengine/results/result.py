@@ -50,8 +50,11 @@ class Result:
         """The loss table, from sunlight to meter."""
         return loss_table(self.summary)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write everything to an HDF5 file. An earlier file at `path` stays whole if this fails."""
+    def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+        """Write everything to an HDF5 file. An earlier file at `path` stays whole if this fails.
+
+        A study at `path` is replaced only with `overwrite`.
+        """
         from yieldengine.results.run_file import save_run
 
-        save_run(self, path)
+        save_run(self, path, overwrite)

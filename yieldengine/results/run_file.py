@@ -47,6 +47,6 @@ def read_run(group: h5py.Group) -> Result:
     )
 
 
-def save_run(result: Result, path: str | os.PathLike[str]) -> None:
-    with store.creating(path, "run") as file:
+def save_run(result: Result, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+    with store.creating(path, "run", overwrite) as file:
         write_run(file, result)

@@ -12,13 +12,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yieldengine._files import replacing
+from yieldengine._files import FORMAT, check_not_in_use, check_replaceable, replacing, study_in
 from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.reading import parse_timezone
 
-FORMAT = "yieldengine"
 FORMAT_VERSION = 1
+_TABLES = "`yieldengine export` writes its tables"
+_PAGE = "`yieldengine report` makes a page of it"
+_OTHER_FORMS = {
+    **dict.fromkeys((".xlsx", ".xls", ".xlsm", ".ods", ".csv", ".tsv", ".txt", ".parquet"), _TABLES),
+    **dict.fromkeys((".html", ".htm", ".pdf", ".png", ".svg"), _PAGE),
+    ".json": "--json prints its summary",
+    ".toml": "it holds its case too",
+}
 _UNITS = {
     "_kwh_m2": "kWh/m2",
     "_mwh": "MWh",
@@ -47,13 +54,31 @@ def write_header(file: h5py.File, kind: str) -> None:
     file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=kind, engine_version=__version__)
 
 
+def check_name(path: Path) -> None:
+    """Refuse a name that promises another format."""
+    if advice := _OTHER_FORMS.get(path.suffix.lower()):
+        raise InputError(
+            f"{path}: a result is an HDF5 file, not {path.suffix}; name it {path.stem}.h5, and {advice}."
+        )
+
+
 @contextmanager
-def creating(path: str | os.PathLike[str], kind: str) -> Iterator[h5py.File]:
-    """A new result file, which appears at `path` only when it is whole."""
+def creating(path: str | os.PathLike[str], kind: str, overwrite: bool = False) -> Iterator[h5py.File]:
+    """A new result file, which appears at `path` only when it is whole.
+
+    Without `overwrite`, it replaces a study only if it was given that study's attribute `fingerprint`.
+    """
+    target = Path(path)
+    check_name(target)
     # The 1.10 layout carries checksums on its structure, so that a damaged file is noticed.
-    with replacing(Path(path)) as scratch, h5py.File(scratch, "w", libver=("v110", "v110")) as file:
+    with (
+        replacing(target, overwrite=True) as scratch,
+        h5py.File(scratch, "w", libver=("v110", "v110")) as file,
+    ):
         write_header(file, kind)
         yield file
+        if (held := study_in(target)) and held[1] != file.attrs.get("fingerprint", ""):
+            check_replaceable(target, overwrite)
 
 
 @contextmanager
@@ -74,6 +99,9 @@ def opening(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        check_not_in_use(Path(path))
+        if isinstance(error, PermissionError):
+            raise InputError(f"{path}: may not be read; check its permissions.") from None
         raise InputError(
             f"{path}: is damaged, cut short or no HDF5 result ({error}); restore it, or run the case again."
         ) from None

@@ -35,8 +35,11 @@ class Study:
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write everything to an HDF5 file. An earlier file at `path` stays whole if this fails."""
+    def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+        """Write everything to an HDF5 file. An earlier file at `path` stays whole if this fails.
+
+        Another study at `path` is replaced only with `overwrite`.
+        """
         from yieldengine.results.study_file import save_study
 
-        save_study(self, path)
+        save_study(self, path, overwrite)

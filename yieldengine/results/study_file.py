@@ -1,11 +1,15 @@
 """The HDF5 file of a study, and the opening of a result file of any kind."""
 
+import json
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import h5py
 
+from yieldengine._files import UNFINISHED, study_in
 from yieldengine.errors import InputError
 from yieldengine.results import store, stored_inputs, stored_prices
 from yieldengine.results.result import Result
@@ -57,15 +61,36 @@ def read_study(file: h5py.File) -> Study:
     )
 
 
-def save_study(study: Study, path: str | os.PathLike[str]) -> None:
-    with store.creating(path, study.kind) as file:
+def _identity(study: Study) -> str:
+    """Its inputs and figures, without the time that any solver took."""
+    figures = {key: value for key, value in study.summary.items() if not key.endswith("_s")}
+    files = [given.fingerprint for given in (*study.weathers, study.prices) if given is not None]
+    case = study.case and study.case.to_dict()
+    return json.dumps(
+        [study.kind, study.engine_version, study.settings, case, files, figures], sort_keys=True
+    )
+
+
+def _holds(path: Path, study: Study) -> bool:
+    with suppress(InputError), store.opening(path) as file:
+        return _identity(read_study(file)) == _identity(study)
+    return False
+
+
+def save_study(study: Study, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+    """The very same study may be saved over itself, and stays known to the command that made it."""
+    held = study_in(Path(path))
+    again = held is not None and held[0] == study.kind and _holds(Path(path), study)
+    with store.creating(path, study.kind, overwrite or again) as file:
+        if again and held and held[1]:
+            file.attrs["fingerprint"] = held[1]
         write_study(file, study)
 
 
 def open_result(path: str | os.PathLike[str]) -> Result | Study:
     """Read a result file, whole: a `Result` for a single run, and a `Study` for any other kind."""
     with store.opening(path) as file:
-        if file.attrs["kind"] == "unfinished":
+        if file.attrs["kind"] == UNFINISHED:
             done = file["width"][:] > 0
             raise InputError(
                 f"{path}: is a study with {done.sum():,} of its {done.size:,} runs done; run it again to finish it."

@@ -15,18 +15,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yieldengine._files import replacing
+from yieldengine._files import UNFINISHED, check_not_in_use, replacing
 from yieldengine.errors import InputError
 from yieldengine.results import store
 from yieldengine.studies.job import Row
 
-KIND = "unfinished"
+KIND = UNFINISHED
 _MOST_COLUMNS, _TEXT_BYTES, _SPARE_TEXTS = 128, 600, 1000
 _KINDS = {bool: "b", int: "i", str: "s"}
 
 
-def create(path: Path, count: int, fingerprint: str) -> None:
-    with replacing(path) as scratch, h5py.File(scratch, "w", libver="earliest") as file:
+def create(path: Path, count: int, fingerprint: str, overwrite: bool = False) -> None:
+    with replacing(path, overwrite) as scratch, h5py.File(scratch, "w", libver="earliest") as file:
         store.write_header(file, KIND)
         file.attrs["fingerprint"] = fingerprint
         layouts = {
@@ -47,6 +47,7 @@ class Journal:
         try:
             self._file = h5py.File(path, mode)
         except OSError as error:
+            check_not_in_use(Path(path))
             raise InputError(
                 f"{path}: cannot be opened ({error}); is the same study still running?"
             ) from None

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from kernels.jit import source_hash
-from yieldengine._files import check_writable
+from yieldengine._files import check_not_in_use, check_writable
 from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.operation.loop import Progress
@@ -28,7 +28,8 @@ class Running:
     """How a study is run. None of it changes the result.
 
     `workers` defaults to every core, and `scheduler` is a dask cluster's address. With `out`, rows stream to that
-    file, and the same study resumes from it; `overwrite` starts afresh over whatever is there.
+    file, and the same study resumes from it; `overwrite` starts afresh over whatever is there. A cluster may be
+    without workers for `wait_s` seconds.
     """
 
     workers: int | None = None
@@ -37,6 +38,7 @@ class Running:
     overwrite: bool = False
     max_runs: int = MAX_RUNS
     progress: Progress | None = None
+    wait_s: float = 30.0
 
     def admit(self, count: int) -> None:
         """Refuse what is too large, before anything is drawn or built."""
@@ -49,6 +51,8 @@ class Running:
             raise InputError(f"workers is {self.workers}, but must be at least 1.")
         if self.out is not None:
             check_writable(Path(self.out))
+            store.check_name(Path(self.out))
+            check_not_in_use(Path(self.out))
 
 
 def fingerprint_of(job: Job, settings: Mapping[str, Any]) -> str:
@@ -91,7 +95,9 @@ def completed(
     with tempfile.TemporaryDirectory() as folder:
         path = Path(running.out or Path(folder) / "study.h5")
         if running.overwrite or not path.exists():
-            journal.create(path, count, fingerprint)
+            journal.create(path, count, fingerprint, running.overwrite)
+        elif is_finished(running, fingerprint):  # by another process, since this one looked
+            journal.create(path, count, fingerprint, overwrite=True)
         with closing(Journal(path)) as rows:
             done = rows.done
             batches = [
@@ -99,7 +105,7 @@ def completed(
             ]
             finished = count - sum(map(len, batches))
             if running.scheduler:
-                results = workers.on_a_cluster(job, batches, points, running.scheduler)
+                results = workers.on_a_cluster(job, batches, points, running.scheduler, running.wait_s)
             else:
                 results = workers.on_this_machine(
                     job, batches, points, running.workers or workers.core_count()

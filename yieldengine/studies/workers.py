@@ -1,12 +1,16 @@
 """Runs batches of points in this process, on its other cores, or on a dask cluster. Results come in any order."""
 
+import os
 import pickle
+import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from typing import Any
 
+from yieldengine._waiting import say
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.studies.job import Job, Point, Row, run_packed
 
@@ -22,11 +26,17 @@ def core_count() -> int:
     return int(cpu_count())
 
 
-def _ignore_interrupts() -> None:
-    """Ctrl-C reaches every process; the first one alone should answer it."""
-    import signal
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C, which reaches every process, to the study's own; and end with that one, however it ends."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":  # elsewhere an orphan keeps its parent's number
+        threading.Thread(target=watch, daemon=True).start()
 
 
 class _Pool:
@@ -36,7 +46,7 @@ class _Pool:
         from loky import get_reusable_executor
 
         self.executor = get_reusable_executor(
-            count, timeout=60, initializer=_ignore_interrupts, env=_SINGLE_THREADED
+            count, timeout=60, initializer=_serve, initargs=(os.getpid(),), env=_SINGLE_THREADED
         )
         self.packed, self.room = pickle.dumps(job), 3 * count
         self.started = self.executor.submit(run_packed, self.packed, [first])
@@ -82,8 +92,31 @@ def on_this_machine(
             pool.executor.shutdown(wait=False, kill_workers=True)
 
 
+def _await_result(client: Any, queue: Any, address: str, wait_s: float) -> None:
+    """Wait for as long as the cluster has workers, and `wait_s` longer."""
+    looked = staffed = time.monotonic()
+    while not queue.has_ready():
+        time.sleep(0.002)
+        if time.monotonic() - looked < min(1.0, wait_s / 4):
+            continue
+        looked = time.monotonic()
+        if client.nthreads():
+            staffed = looked
+        elif looked - staffed >= wait_s:
+            raise InputError(
+                f"{address}: the cluster has had no workers for {wait_s:g} s; start some with "
+                f"`dask worker {address}`, or wait longer with wait_s (--wait-s)."
+            )
+        else:
+            say(address, f"{address}: the cluster has no workers; waiting up to {wait_s:g} s for one.")
+
+
 def on_a_cluster(
-    job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], address: str
+    job: Job,
+    batches: Sequence[Batch],
+    points: Callable[[Batch], list[Point]],
+    address: str,
+    wait_s: float = 30.0,
 ) -> Finished:
     """The scheduler hands a lost worker's batches to the others."""
     try:
@@ -108,6 +141,7 @@ def on_a_cluster(
                 future = client.submit(run_packed, packed, points(batch), pure=False)
                 running[future] = batch
                 queue.add(future)
+            _await_result(client, queue, address, wait_s)
             future = next(queue)
             try:
                 yield running.pop(future), future.result()

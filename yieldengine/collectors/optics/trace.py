@@ -14,9 +14,11 @@ from kernels.field_optics import PARTS, Heliostats, shine
 from kernels.images import TABLE_END, TABLE_POINTS, Beam, Cylinder
 from kernels.jit import Floats, Ints
 from kernels.obstruction import BITS, Cells
+from yieldengine._waiting import say
 from yieldengine.case.tower import HeliostatField, Receiver
 
 _LEAST_STRIPS = 32
+_SLOW_FIELD = 100_000  # heliostats
 _SUN_SD = {"pillbox": 0.5, "limb_darkened": 0.472, "gaussian": 1.0}  # along one axis, over `sun_mrad`
 
 
@@ -119,12 +121,21 @@ def trace(
             left[:, -1].copy(),
         )
 
+    def report(done: int) -> None:
+        if len(xyz) >= _SLOW_FIELD:
+            say(
+                "field",
+                f"Tracing {len(xyz):,} heliostats is slow: {done} of {len(suns)} sun positions are done.",
+            )
+
     levels, maps, by_heliostat = [], [], np.zeros(len(xyz))
+    report(0)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for share, (level, flux, own) in zip(weight / weight.sum(), pool.map(at, suns), strict=True):
             levels.append(level)
             maps.append(flux)
             by_heliostat[order] += share * own
+            report(len(levels))
     left = np.array(levels)
     table = pd.DataFrame(left / np.c_[np.ones(len(left)), left[:, :-1]].clip(1e-12), columns=PARTS)
     table.insert(0, "zenith_deg", np.degrees(zenith).round(9))
