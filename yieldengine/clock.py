@@ -22,6 +22,11 @@ def wall_clock_s(unix_s: Floats, zone: dt.tzinfo) -> NDArray[np.int64]:
     return utc.tz_convert(zone).tz_localize(None).to_numpy().astype("datetime64[s]").astype(np.int64)
 
 
+def wall_time(unix_s: float, zone: dt.tzinfo) -> dt.datetime:
+    """What a clock in `zone` shows at one Unix time."""
+    return (dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(seconds=unix_s)).astimezone(zone)
+
+
 def calendar_day(days: NDArray[np.datetime64]) -> NDArray[np.int64]:
     """Each date's place in a leap year, from 0."""
     months = days.astype("datetime64[M]")

@@ -1,11 +1,11 @@
 """A plant's life in service, laid on the steps: outages, curtailment, ageing and washing.
 
-Random events are drawn for each calendar year from the seed and that year, so any part of a record sees the same
+Random events are drawn for each calendar year of UTC from the seed and that year, so any part of a record sees the same
 events as the whole. A step is in an event if its middle is.
 """
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,9 @@ import numpy as np
 from kernels import service as kernel
 from kernels.jit import Floats, Ints
 from kernels.service import Cause
-from yieldengine.case.service import Service, is_recurring, moment
-from yieldengine.clock import calendar_day, wall_clock_s
+from yieldengine.ageing import Age, first_age, keeps_its_dates, operation_start
+from yieldengine.case.service import Service, Spell, in_year
+from yieldengine.clock import calendar_day, wall_clock_s, wall_time
 from yieldengine.timeline import Timeline, frame_stage
 
 Span = tuple[float, float]  # Unix times
@@ -22,6 +23,8 @@ NO_LIMITS = np.empty(0)
 STOPPED = -1.0  # as an export limit
 _WHOLE_PLANT, _GRID = range(2)
 _GOLDEN = (5**0.5 - 1) / 2
+_MOST_NAMED = 6
+MISSED = "These meet no step of "
 
 
 class Events(NamedTuple):
@@ -33,8 +36,8 @@ class _Calendar(NamedTuple):
     middles_s: Floats
     day: Ints  # of each step, counted from the first
     days: Ints  # since 1970, on the site's clock
-    ages: Floats  # of each day: whole years since the record began
-    years: range
+    years: Ints  # of each day
+    places: Ints  # of each day in a leap year
 
 
 @frame_stage(keep=1)
@@ -43,32 +46,61 @@ def _calendar(timeline: Timeline) -> _Calendar:
     day = wall_clock_s(middles, timeline.local_timezone) // 86_400
     days = np.arange(day[0], day[-1] + 1)
     dates = days.astype("datetime64[D]")
-    years, place = dates.astype("datetime64[Y]").astype(int) + 1970, calendar_day(dates)
-    ages, first, last = (years - years[0] - (place < place[0])).astype(float), years[0], years[-1]
-    ages = ages.clip(max=ages[max(len(ages) - 3, 0)])  # the site's clock may add a few hours to a whole year
-    return _Calendar(
-        middles, (day - day[0]).astype(np.int32), days.astype(np.int32), ages, range(first, last + 1)
-    )
+    years = dates.astype("datetime64[Y]").astype(int) + 1970
+    by_day = (values.astype(np.int32) for values in (day - day[0], days, years, calendar_day(dates)))
+    return _Calendar(middles, *by_day)
 
 
-def _dated(first: str, last: str, years: range, zone: dt.tzinfo) -> Iterator[Span]:
-    for year in range(years.start - 1, years.stop) if is_recurring(first) else years[:1]:
-        begins, ends = moment(first, year, False), moment(last, year, True)
-        ends = (
-            ends if ends.replace(tzinfo=None) > begins.replace(tzinfo=None) else moment(last, year + 1, True)
-        )
-        yield (
-            begins.replace(tzinfo=begins.tzinfo or zone).timestamp(),
-            ends.replace(tzinfo=ends.tzinfo or zone).timestamp(),
-        )
+def _ages(calendar: _Calendar, age: Age) -> Floats:
+    """The whole years of operation before each day."""
+    ages = np.full(len(calendar.days), age.year - 1.0)
+    while (day := (age.until - dt.date(1970, 1, 1)).days - calendar.days[0]) < len(ages):
+        ages[day:] += 1
+        age = age.on(age.until)
+    return ages
 
 
-def _random(rate: float, mean_h: float, seed: tuple[int, int], years: range) -> Iterator[Span]:
+def _stretches(timeline: Timeline, service: Service, ages: Floats) -> list[tuple[int, slice]]:
+    """Runs of steps, each with the years by which the dates that it stands for are ahead of its own."""
+    if not service.dated or keeps_its_dates(timeline, service):
+        return [(0, slice(0, len(timeline)))]
+    calendar, start = _calendar(timeline), operation_start(service)
+    before_anniversary = calendar.places < calendar_day(np.array([start], "datetime64[D]"))
+    ahead = start.year + ages.astype(int) + before_anniversary - calendar.years
+    firsts = np.flatnonzero(np.diff(ahead, prepend=ahead[0] - 1)).astype(np.int32)
+    bounds = [*calendar.day.searchsorted(firsts).tolist(), len(timeline)]
+    return list(zip(ahead[firsts].tolist(), map(slice, bounds, bounds[1:]), strict=True))
+
+
+def _planned(timeline: Timeline, service: Service, ages: Floats) -> dict[Spell, list[slice]]:
+    """The steps of each planned outage and curtailment."""
+    calendar, zone = _calendar(timeline), timeline.local_timezone
+    earliest, latest = int(calendar.years[0]) - 2, int(calendar.years[-1]) + 2
+    stretches = _stretches(timeline, service, ages)
+
+    def steps(ends: tuple[dt.datetime, ...], ahead: int, within: slice) -> slice:
+        moved = (in_year(end, min(max(end.year - ahead, earliest), latest)) for end in ends)
+        times = [end.replace(tzinfo=end.tzinfo or zone).timestamp() for end in moved]
+        first, stop = calendar.middles_s.searchsorted(times).tolist()
+        return slice(max(first, within.start), min(stop, within.stop))
+
+    def of(spell: Spell) -> Iterator[slice]:
+        if spell.recurs:
+            return (steps(spell.span(y), 0, slice(0, len(timeline))) for y in range(earliest + 1, latest - 1))
+        return (steps(spell.span(0), *stretch) for stretch in stretches)
+
+    return {spell: [found for found in of(spell) if found.start < found.stop] for spell in service.spells}
+
+
+def _random(rate: float, mean_h: float, seed: tuple[int, int], calendar: _Calendar) -> Iterator[Span]:
     """Spells of exponential length, in and out of the event by turns, that fill `rate` of the time."""
-    for year in years if rate else ():
+    if not rate:
+        return
+    first_s, last_s = calendar.middles_s[[0, -1]].tolist()
+    for year in range(wall_time(first_s, dt.UTC).year, wall_time(last_s, dt.UTC).year + 1):
         rng = np.random.default_rng((*seed, year))
         now, end = (dt.datetime(y, 1, 1, tzinfo=dt.UTC).timestamp() for y in (year, year + 1))
-        inside = rng.random() < rate
+        inside, end = rng.random() < rate, min(end, last_s + 1)
         while now < end:
             later = min(now + 3600 * rng.exponential(mean_h if inside else mean_h * (1 - rate) / rate), end)
             if inside:
@@ -105,41 +137,27 @@ def _ramp_up(calendar: _Calendar, shares: tuple[float, ...], age: Floats) -> lis
 
 @frame_stage(keep=2)
 def events_on(timeline: Timeline, service: Service) -> Events:
-    calendar, zone = _calendar(timeline), timeline.local_timezone
-    years = calendar.years
-    age, seed = calendar.ages + (service.year - 1), service.seed
-    drawn = service.events == "drawn"
+    calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
+    age = _ages(calendar, first_age(timeline, service))
+    planned = _planned(timeline, service, age) if service.spells else {}
+    forced = _random(
+        service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), calendar
+    )
     outages = [
-        (
-            Cause.RAMP_UP,
-            _ramp_up(calendar, service.ramp_up, age) if service.year <= len(service.ramp_up) else [],
-        ),
-        (
-            Cause.FORCED,
-            _steps(
-                calendar,
-                _random(
-                    service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), years
-                ),
-            ),
-        ),
-        *(
-            (Cause.PLANNED, _steps(calendar, _dated(first, last, years, zone)))
-            for first, last in service.planned_outages
-        ),
+        (Cause.RAMP_UP, _ramp_up(calendar, service.ramp_up, age) if age[0] < len(service.ramp_up) else []),
+        (Cause.FORCED, _steps(calendar, forced)),
+        *((Cause.PLANNED, steps) for spell, steps in planned.items() if spell.limit_mw is None),
     ]
-    limits = [(mw, _dated(first, last, years, zone)) for first, last, mw in service.curtailments]
-    limits += [
-        (
-            service.curtailment_limit_mw,
-            _random(service.curtailment_rate, service.curtailment_h, (seed, _GRID), years)
-            if drawn
-            else _spread(service.curtailment_rate, service.curtailment_h, calendar),
-        )
-    ]
+    curtailed = (
+        _random(service.curtailment_rate, service.curtailment_h, (seed, _GRID), calendar)
+        if drawn
+        else _spread(service.curtailment_rate, service.curtailment_h, calendar)
+    )
+    limits = [(spell.limit_mw, steps) for spell, steps in planned.items() if spell.limit_mw is not None]
+    limits += [(service.curtailment_limit_mw, _steps(calendar, curtailed))]
     cause, limit_mw = np.zeros(len(timeline), np.int8), np.full(len(timeline), np.inf)
-    for mw, spans in sorted(limits, key=lambda limit: -limit[0]):  # where they overlap, the later one holds
-        for steps in _steps(calendar, spans):
+    for mw, spells in sorted(limits, key=lambda limit: -limit[0]):  # where they overlap, the lower one holds
+        for steps in spells:
             limit_mw[steps] = mw
     for why, spells in outages:
         for steps in spells:
@@ -149,3 +167,43 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     return Events(
         kernel.Service(cause, calendar.day, aged, washed[calendar.days % service.wash_every_days]), limit_mw
     )
+
+
+def missed_by_all(runs: Iterable[tuple[Timeline, Service]]) -> list[Spell]:
+    """The planned outages and curtailments that meet no step of any of these runs of one plant."""
+    met: dict[Spell, bool] = {}
+    for timeline, service in runs:
+        ages = _ages(_calendar(timeline), first_age(timeline, service))
+        for spell, steps in _planned(timeline, service, ages).items():
+            met[spell] = met.get(spell, False) or bool(steps)
+        if all(met.values()):
+            break
+    return [spell for spell, acts in met.items() if not acts]
+
+
+def note_on_missed(spells: list[Spell], period: str) -> list[str]:
+    more = f"; and {len(spells) - _MOST_NAMED} more" * (len(spells) > _MOST_NAMED)
+    named = "; ".join(map(str, spells[:_MOST_NAMED]))
+    return [f"{MISSED}{period}, and so do not act: {named}{more}."] * bool(spells)
+
+
+def service_notes(timeline: Timeline, service: Service | None) -> Iterator[str]:
+    """What was assumed to lay the plant's dates on the weather, and what found no place on it."""
+    if service is None:
+        return
+    own_dates, year = keeps_its_dates(timeline, service), first_age(timeline, service).year
+    if service.dated and not own_dates:
+        how = "" if service.start else ", since service.start is not given"
+        yield (
+            f"The weather stands for year {year} of an operation that begins on {operation_start(service)}{how}."
+        )
+    if service.start and own_dates and service.start > f"{timeline.months[0]}-31":
+        yield f"The plant runs through all the weather, which begins before service.start ({service.start})."
+    if not service.spells:
+        return
+    yield from timeline.clock.notes
+    for spell in service.spells:
+        begins, ends = (end.replace(tzinfo=None) for end in spell.span(2001))
+        if spell.backwards and 270 < (days := (ends - begins) / dt.timedelta(days=1)) < 365:
+            yield f"{spell} runs over the new year, for {days:.4g} days; if that is not meant, swap its ends."
+    yield from note_on_missed(missed_by_all([(timeline, service)]), "the weather")

@@ -1,6 +1,6 @@
 """The one way through: timeline, collector, strategy, plant loop, result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from kernels.cycle import HEAT
 from kernels.jit import Floats, Records
+from yieldengine.ageing import day_at, first_age, resumed
 from yieldengine.case import Case
 from yieldengine.collectors import Collected, collect
 from yieldengine.collectors.base import Inlet
@@ -28,6 +29,7 @@ from yieldengine.operation.strategies import operate
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.results import Result, ledger
+from yieldengine.service import service_notes
 from yieldengine.timeline import build_timeline
 from yieldengine.weather import Weather
 
@@ -127,7 +129,16 @@ def _notes(setting: Setting) -> tuple[str, ...]:
     own, site = case.site, weather.site
     if site and own.latitude is not None and (own.latitude, own.longitude) != (site.latitude, site.longitude):
         notes.append(f"The site is the weather's ({site.latitude:g}, {site.longitude:g}), not the case's.")
-    return tuple(notes)
+    return (*notes, *service_notes(setting.timeline, case.service))
+
+
+def _final_state(run: Run) -> PlantState:
+    timeline, first = run.setting.timeline, run.setting.state
+    reached = (first.service_year, first.days_to_anniversary) if first.service_year else None
+    last_day = day_at(timeline, -1)
+    year, until = first_age(timeline, run.setting.case.service, reached).on(last_day)
+    state = PlantState.from_record(run.final, run.collected.final_state)
+    return replace(state, service_year=year, days_to_anniversary=(until - last_day).days)
 
 
 def prepare(
@@ -143,6 +154,7 @@ def prepare(
             "Pass a case from load_case, weather from read_weather, and any prices from read_prices."
         )
     state, timeline = first_state(case, state), build_timeline(case, weather)
+    case = resumed(case, state.service_year, state.days_to_anniversary)
     step_prices = prices_on(timeline, case.market, prices)
     collected = collect(case, timeline, state.collector, inlet=inlet)
     plant, steps = (
@@ -193,6 +205,6 @@ def simulate(
     `progress(done, total)` as they go.
     """
     run = run_through(case, weather, prices, state, progress)
-    notes = (*_notes(run.setting), *run.setting.prices.notes, *run.operation.notes)
-    final_state = PlantState.from_record(run.final, run.collected.final_state)
+    notes = tuple(dict.fromkeys((*_notes(run.setting), *run.setting.prices.notes, *run.operation.notes)))
+    final_state = _final_state(run)
     return Result(run.summary, case, weather, run.setting.state, final_state, notes, run.table, prices=prices)

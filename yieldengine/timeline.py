@@ -23,10 +23,11 @@ from yieldengine._stages import stage
 from yieldengine.case import Case
 from yieldengine.case.service import DrawnYear
 from yieldengine.case.trough import HeatSeries
+from yieldengine.clock import wall_time
 from yieldengine.drawn_year import Draw, days_of, draw
 from yieldengine.errors import InputError
-from yieldengine.reading import parse_timezone
 from yieldengine.weather import Location, Weather, check_against_sun
+from yieldengine.weather.clock import SiteClock, clock_of
 
 _ALMANAC_SPACING_S = 10 * DAY_S
 
@@ -48,8 +49,8 @@ class Timeline:
 
     site: Location
     step_minutes: int
-    timezone: dt.tzinfo
-    local_timezone: dt.tzinfo
+    timezone: dt.tzinfo  # of the weather's stamps, for showing times
+    clock: SiteClock
     typical: bool
     edges_s: Floats  # Unix times of every step's start, and of the end
     hours: Floats
@@ -57,13 +58,17 @@ class Timeline:
     temp_air: Floats
     wind_speed: Floats
     sun: Sun
-    months: tuple[str, ...]  # like "2001-01", on the weather file's clock
+    months: tuple[str, ...]  # like "2001-01", on the site's clock
     month_bounds: Ints  # each month's first step, and the number of steps
     draw: Draw | None = None  # how the record's days were swapped, if they were
     frame: _Frame = field(default_factory=_Frame, repr=False)
 
     def __len__(self) -> int:
         return len(self.hours)
+
+    @property
+    def local_timezone(self) -> dt.tzinfo:
+        return self.clock.zone
 
     @property
     def index(self) -> pd.DatetimeIndex:
@@ -87,11 +92,11 @@ class Timeline:
         return np.arange(len(self) + 1, dtype=np.int32) if by_step else self.month_bounds
 
     def new_years(self) -> Ints:
-        """The steps with which a calendar year begins."""
-        opens = np.array([month.endswith("-01") for month in self.months])
-        first = dt.datetime.fromtimestamp(0, self.timezone) + dt.timedelta(seconds=self.edges_s[0])
-        opens[0] &= (first.day, first.hour, first.minute) == (1, 0, 0)
-        return self.month_bounds[:-1][opens]
+        """The steps with which a calendar year begins on the site's clock."""
+        zone, starts = self.local_timezone, self.edges_s[:-1]
+        before, last = (wall_time(s, zone).year for s in (starts[0] - 60 * self.step_minutes, starts[-1]))
+        opens = [dt.datetime(year + 1, 1, 1, tzinfo=zone).timestamp() for year in range(before, last)]
+        return starts.searchsorted(opens).astype(np.int32)
 
     def by_month(self, values: Floats | float) -> Floats:
         """A rate's integral over each month's hours."""
@@ -160,12 +165,22 @@ def _edges(start_s: float, total_minutes: int, step_minutes: int) -> Floats:
     return edges
 
 
-def _months(edges_s: Floats, zone: dt.tzinfo) -> tuple[tuple[str, ...], Ints]:
-    first, last = (dt.datetime.fromtimestamp(0, zone) + dt.timedelta(seconds=edges_s[i]) for i in (0, -2))
-    around = range(first.year * 12 + first.month - 2, last.year * 12 + last.month + 2)
-    starts = [dt.datetime(month // 12, month % 12 + 1, 1, tzinfo=zone) for month in around]
-    counts = np.diff(np.searchsorted(edges_s[:-1], [start.timestamp() for start in starts]))
-    labels = tuple(f"{start:%Y-%m}" for start, count in zip(starts, counts, strict=False) if count)
+def _months(edges_s: Floats, zone: dt.tzinfo, stamps: dt.tzinfo) -> tuple[tuple[str, ...], Ints]:
+    """Whole months of UTC or of the stamps' clock reach some hours into one more, which count with their neighbour."""
+
+    def month_at(edge: int, inwards_s: int) -> int:
+        time = wall_time(edges_s[edge] + inwards_s, zone)
+        for clock in (stamps, dt.UTC) if edges_s[-1] - edges_s[0] > 27 * DAY_S else ():
+            if f"{wall_time(edges_s[edge], clock):%d %H:%M}" == "01 00:00":
+                time += dt.timedelta(days=2 * inwards_s)
+                break
+        return time.year * 12 + time.month - 1
+
+    months = range(month_at(0, 1), month_at(-1, -1) + 1)
+    starts = [dt.datetime(month // 12, month % 12 + 1, 1, tzinfo=zone) for month in months]
+    inner = np.searchsorted(edges_s[:-1], [start.timestamp() for start in starts[1:]])
+    counts = np.diff([0, *inner, len(edges_s) - 1])
+    labels = tuple(f"{start:%Y-%m}" for start, count in zip(starts, counts, strict=True) if count)
     return labels, np.cumsum([0, *counts[counts > 0]], dtype=np.int32)
 
 
@@ -184,14 +199,13 @@ def timeline_at(weather: Weather, site: Location, step_minutes: int, dni_shape: 
         fine_sun = sun if common == step_minutes else sun_at(dni_edges, site, weather.sun_offset_s, almanac)
         coarse, dni = dni, np.empty(len(dni_edges) - 1)
         share_sunlight(coarse, fine_sun.up, BEAM_KNEE if dni_shape == "clear_sky" else 0.0, dni)
-    months, month_bounds = _months(edges, weather.start.tzinfo)
+    clock = clock_of(weather, site.longitude)
+    months, month_bounds = _months(edges, clock.zone, weather.start.tzinfo)
     return Timeline(
         site=site,
         step_minutes=step_minutes,
         timezone=weather.start.tzinfo,
-        local_timezone=parse_timezone(weather.local_timezone)
-        if weather.local_timezone
-        else weather.start.tzinfo,
+        clock=clock,
         typical=weather.typical,
         edges_s=edges,
         hours=np.diff(edges) / 3600,

@@ -1,8 +1,9 @@
 """The sections that describe a plant's life in service, and how uncertain its figures are."""
 
+import calendar
 import datetime as dt
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
@@ -19,13 +20,22 @@ from yieldengine.case.base import (
 )
 
 
+def in_year(time: dt.datetime, year: int) -> dt.datetime:
+    """The same date and time in another year. A 29 February that is not there shrinks to its midnight."""
+    if (time.month, time.day) == (2, 29) and not calendar.isleap(year):
+        return dt.datetime(year, 3, 1, tzinfo=time.tzinfo)
+    return time.replace(year=year)
+
+
 def moment(text: str, year: int, end: bool) -> dt.datetime:
     """A time on the site's clock. One without a year is in `year`; a date alone ends at its midnight."""
     recurring = is_recurring(text)
     found = dt.datetime.fromisoformat(f"2000-{text}" if recurring else text)
-    if recurring:  # 29 February of a common year is 1 March
-        found = found.replace(year=year, day=1) + dt.timedelta(days=found.day - 1)
-    return found + dt.timedelta(days=end and ":" not in text)
+    whole_day = dt.timedelta(days=end and ":" not in text)
+    if not recurring:
+        return found + whole_day
+    moved = in_year(found, year)
+    return moved + whole_day if moved.day == found.day else moved
 
 
 def is_recurring(text: str) -> bool:
@@ -41,20 +51,53 @@ def _moment(value: Any) -> str:
     return text
 
 
+def _start(value: Any) -> str:
+    text = f"{value}-01-01" if re.fullmatch(r"\d{4}", str(value)) else str(value)
+    try:
+        return dt.date.fromisoformat(text).isoformat()
+    except ValueError:
+        raise ValueError(f'{text!r} is no date; write a year, or a day like "2027-03-01"') from None
+
+
 Moment = Annotated[str, BeforeValidator(_moment)]
 Rate = Annotated[NonNegative, Field(le=0.9)]
 
 
-def _check_spans(spans: tuple[tuple[Any, ...], ...], key: str) -> None:
-    for first, last, *_ in spans:
-        require(
-            is_recurring(first) == is_recurring(last),
-            key,
-            f"gives {first} to {last}; put a year on both or neither",
-        )
-        if not is_recurring(first):
-            ends = [moment(text, 0, end).replace(tzinfo=None) for text, end in ((first, False), (last, True))]
-            require(ends[0] < ends[1], key, f"gives {first} to {last}, which runs backwards; swap them")
+class Spell(NamedTuple):
+    """A planned outage, or a curtailment to `limit_mw`."""
+
+    key: str
+    first: str
+    last: str
+    limit_mw: float | None = None
+
+    def __str__(self) -> str:
+        return f"service.{self.key} {self.first} to {self.last}"
+
+    @property
+    def recurs(self) -> bool:
+        return is_recurring(self.first)
+
+    @property
+    def backwards(self) -> bool:
+        """Whether its end comes first in the calendar. One that recurs then runs over the new year."""
+        begins, ends = moment(self.first, 2000, False), moment(self.last, 2000, True)
+        return ends.replace(tzinfo=None) <= begins.replace(tzinfo=None)
+
+    def span(self, year: int) -> tuple[dt.datetime, dt.datetime]:
+        """Its two ends. If it recurs, it begins in `year`."""
+        return moment(self.first, year, False), moment(self.last, year + self.backwards, True)
+
+    def check(self) -> None:
+        given = f"gives {self.first} to {self.last}"
+        require(self.recurs == is_recurring(self.last), self.key, f"{given}; put a year on both or neither")
+        if self.backwards:
+            require(self.recurs, self.key, f"{given}, which runs backwards; swap them")
+            require(
+                moment(self.first, 2000, False).date() != moment(self.last, 2000, False).date(),
+                self.key,
+                f"{given}, which runs backwards; swap them, or end it on the next day",
+            )
 
 
 class Service(Section):
@@ -69,7 +112,9 @@ class Service(Section):
     curtailment_limit_mw: NonNegative = 0.0
     degradation_per_year: Fraction = 0.0
     ramp_up: tuple[Efficiency, ...] = ()
+    start: Annotated[str, BeforeValidator(_start)] | None = None
     year: Count = 1
+    dates: Literal["auto", "term"] = "auto"
     seed: Whole = Field(0, ge=0)
     events: Literal["drawn", "expected"] = "drawn"
 
@@ -82,9 +127,19 @@ class Service(Section):
         """What forced outages leave of the export, where they are not drawn."""
         return 1 - self.forced_outage_rate if self.events == "expected" else 1.0
 
+    @property
+    def spells(self) -> list[Spell]:
+        outages = [Spell("planned_outages", *spell) for spell in self.planned_outages]
+        return outages + [Spell("curtailments", *spell) for spell in self.curtailments]
+
+    @property
+    def dated(self) -> list[Spell]:
+        """The spells that name their year."""
+        return [spell for spell in self.spells if not spell.recurs]
+
     def _check(self) -> None:
-        _check_spans(self.planned_outages, "planned_outages")
-        _check_spans(self.curtailments, "curtailments")
+        for spell in self.spells:
+            spell.check()
 
 
 class DrawnYear(Section):

@@ -46,7 +46,7 @@ def _seasonal(timeline: Timeline, by_date: tuple[tuple[str, float], ...]) -> Flo
     """A factor for each step, changing from day to day in straight lines between the given dates."""
     if not by_date:
         return np.ones(len(timeline))
-    days = wall_clock_s(timeline.edges_s[:-1], timeline.timezone) // 86_400
+    days = wall_clock_s(timeline.edges_s[:-1], timeline.local_timezone) // 86_400
     dates = np.arange(days[0], days[-1] + 1).astype("datetime64[D]")
     given = [day_of_leap_year(date) for date, _ in by_date]
     return np.interp(calendar_day(dates), given, [factor for _, factor in by_date], period=366)[

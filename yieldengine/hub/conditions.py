@@ -203,10 +203,11 @@ def conditions_of(
     }
     if weather.site and hub.site.latitude not in (None, site.latitude):
         notes += (f"The site is the weather's ({site.latitude:g}, {site.longitude:g}), not the hub's.",)
+    guessed = () if hub.timezone else timeline.clock.notes
     return Conditions(
         timeline.index.tz_convert(clock),
         timeline.hours,
         sources,
         demands,
-        (*notes, *laid, f"Daily profiles are on {clock}."),
+        tuple(dict.fromkeys((*notes, *laid, f"Daily profiles are on {clock}.", *guessed))),
     )

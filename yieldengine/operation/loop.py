@@ -30,6 +30,7 @@ class PlantState:
 
     `stored_mwh` is usable heat, below zero while the salt that stays in the tank is cooler than it should be.
     `steam_h` and `turbine_h` are places on the start-up curves. `collector` is the collector's own record.
+    `service_year` is the year of operation, with `days_to_anniversary` left of it; without it the case tells.
     """
 
     stored_mwh: float = 0.0
@@ -43,6 +44,8 @@ class PlantState:
     gas_allowed_mwh: float = 0.0
     phase: int = 0
     phase_h: float = _LONG_AGO_H
+    service_year: int | None = None
+    days_to_anniversary: int = 365
 
     def record(self) -> Records:
         return np.array([tuple(getattr(self, name) for name in PLANT_STATE.names or ())], PLANT_STATE)
@@ -80,6 +83,8 @@ def first_state(case: Case, state: PlantState | None) -> PlantState:
         return PlantState(stored_mwh=usable * case.storage.initial_fraction)
     if not (state.standstill_h >= 0 and math.isfinite(state.stored_mwh)):
         raise InputError("The initial state needs a finite stored_mwh, and a standstill_h of 0 or more.")
+    if state.service_year is not None and not (state.service_year >= 1 and state.days_to_anniversary > 0):
+        raise InputError("The initial state needs a service_year and days_to_anniversary of 1 or more.")
     if state.stored_mwh > usable:
         raise InputError(
             f"{case.label}: the initial state holds {state.stored_mwh:g} MWh, more than the tank's usable "

@@ -15,6 +15,7 @@ from yieldengine.errors import InputError
 from yieldengine.prices.model import Prices, date_ranges
 from yieldengine.reading.stamps import DAY_S, Ints, calendar_fields, days_from_1970
 from yieldengine.reading.zones import fixed_zone, standard_offset_s
+from yieldengine.weather.clock import clock_at
 
 if TYPE_CHECKING:
     from yieldengine.timeline import Timeline
@@ -108,18 +109,11 @@ def _by_real_time(prices: Prices, timeline: Timeline) -> Aligned:
 
 def _site_offset_s(timeline: Timeline) -> tuple[int, str | None]:
     """How far the site's standard time is ahead of UTC, and a note where that is not certain."""
-    offset_s = standard_offset_s(timeline.local_timezone, int(timeline.months[0][:4]))
-    solar_s = 240 * timeline.site.longitude
-    off_the_sun_s = abs((offset_s - solar_s + DAY_S / 2) % DAY_S - DAY_S / 2)
-    on_utc = timeline.local_timezone.utcoffset(None) == dt.timedelta(0)
-    if off_the_sun_s > 3600 * (1.5 if on_utc else 3.5):
-        offset_s = 3600 * round(solar_s / 3600)
-    elif not on_utc:
-        return offset_s, None
-    return offset_s, (
-        f"The site's standard time is taken to be {fixed_zone(offset_s)}; if it is not, read the weather "
-        "with local_timezone= (--local-timezone)."
+    year = int(timeline.months[0][:4])
+    clock = getattr(timeline, "clock", None) or clock_at(
+        timeline.local_timezone, timeline.site.longitude, year
     )
+    return standard_offset_s(clock.zone, year), clock.note
 
 
 def _price_year(prices: Prices) -> tuple[int, tuple[float, float]]:

@@ -35,7 +35,8 @@ def _market_prices(timeline: Timeline, source: Prices | Tariff | None, match: st
         sale = mean_over(
             *tariff_series(source, timeline.edges_s[0], timeline.edges_s[-1], zone), timeline.edges_s
         )
-        return StepPrices(sale, sale, "tariff", zone)
+        by_the_clock = not source.timezone and np.ptp(sale) > 1e-9
+        return StepPrices(sale, sale, "tariff", zone, timeline.clock.notes if by_the_clock else ())
     aligned = align_prices(source, timeline, match)
     sale = np.array(aligned.values)
     return StepPrices(sale, sale, aligned.alignment, aligned.timezone, (*source.notes, *aligned.notes))

@@ -33,6 +33,8 @@ _PLAIN = {
     "receiver.min_fraction_of_max": "Least power, as a share of the greatest",
     "receiver.mixing_exponent": "Exponent of mixed convection",
     "receiver.partial_below_mw": "Runs at a loss below, MW",
+    "service.dates": "Dates that the weather stands for",
+    "service.start": "First day of operation",
     "service.year": "Year of operation",
     "simulation.dni_shape": "Shape of DNI within an interval",
     "storage.mixed_limit_mw": "Solar heat at which discharge ends, MW",

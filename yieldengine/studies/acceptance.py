@@ -30,6 +30,7 @@ from yieldengine.studies.readings import (
     weather_hours,
 )
 from yieldengine.weather import Weather
+from yieldengine.weather.clock import clock_of
 
 _IMPLAUSIBLE = 1.5  # times the turbine's rating
 _MOST_UNCERTAINTY = 0.25
@@ -54,7 +55,7 @@ def _on_the_weather(
 ) -> tuple[Readings, list[Weather], list[Weather]]:
     """The meter's intervals in the test's period, the weather to run, and the weather that is set aside."""
     weathers, aside = for_meter(records, given)
-    readings = given.within(weathers) if weathers else None
+    readings = given.within(weathers, case.site.longitude) if weathers else None
     if readings is None or np.isnan(readings.mw).all():
         raise InputError(
             f"The meter ({given.index[0]:%Y-%m-%d} to {given.index[-1]:%Y-%m-%d}) has no reading within the weather "
@@ -187,8 +188,8 @@ def acceptance(
     )
     _check_terms(terms)
     plant = plant.expected()
-    records, column = in_order(weather), f"{quantity}_mw"
-    given = readings_of(meter, site_clock(records[0]), meter_unit, meter_period)
+    records, column = in_order(weather, plant.site.longitude), f"{quantity}_mw"
+    given = readings_of(meter, site_clock(records[0], plant.site.longitude), meter_unit, meter_period)
     readings, weathers, aside = _on_the_weather(given, records, plant)
     outside = replace(given, zone=readings.zone).where(
         ~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)
@@ -203,6 +204,11 @@ def acceptance(
 
     source = meter.attrs.get("source", "meter")
     notes = [f"{source}: {note}" for note in (*meter.attrs.get("notes", ()), *given.notes)]
+    notes += clock_of(records[0], plant.site.longitude).notes if given.period or len(agreed) else ()
+    if len(agreed) and not given.period and str(readings.zone) != str(records[0].start.tz):
+        notes.append(
+            f"Exclusions without an offset are on the site's clock, {readings.zone}, not the weather's."
+        )
     if ("gross" if quantity == "net" else "net") in re.findall("[a-z]+", str(meter.name).lower()):
         notes.append(f"{source}: It is named {meter.name!r}, but the test is on {quantity} power.")
     expected_mw = np.where(status == "partial", np.nan, energy_in(readings, runs, column) / readings.hours)

@@ -71,7 +71,9 @@ def on_plant(case: Case, runs: Sequence[Result], summary: Mapping[str, Any]) -> 
         yield "The plant starts cold after each break in the weather."
         yield from (note for run in runs for note in run.notes if "not annual" not in note)
         if service and (service.degradation_per_year or service.ramp_up):
-            yield f"The plant ages from {runs[0].weather.start:%Y-%m-%d}, in its year {service.year} of service."
+            year = max(service.year, runs[0].initial_state.service_year or 1)
+            since = service.start or f"{runs[0].weather.start:%Y-%m-%d}, in its year {year} of service"
+            yield f"The plant ages from {since}."
     if case.simulation.dni_factor != 1:
         yield f"The case scales the measured DNI by {case.simulation.dni_factor:g} (simulation.dni_factor)."
     if case.backup and summary["metered_non_solar_mwh"] is None:

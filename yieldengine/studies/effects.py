@@ -67,6 +67,7 @@ def _bases(case: Case, climate: Climate) -> dict[str, str]:
     ageing += (
         [f"early years at {', '.join(map(percent, service.ramp_up))}"] if service and service.ramp_up else []
     )
+    ageing += ["dated outages and curtailments"] if service and service.dated else []
     events = _random_events(case)
     return {
         WEATHER: weather_basis(climate),

@@ -17,6 +17,7 @@ from yieldengine.results import Result, ledger, store
 from yieldengine.results.remarks import plain
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study, write_study
+from yieldengine.service import MISSED
 from yieldengine.simulation import run_through, simulate
 from yieldengine.studies.basis import one_price_basis, warnings_of, whole_years
 from yieldengine.studies.designs import points_of
@@ -26,7 +27,9 @@ from yieldengine.studies.job import MONTH_KEYS, Job
 from yieldengine.studies.journal import Journal
 from yieldengine.studies.lifetimes import Lifetimes, case_values, climate_of
 from yieldengine.studies.runner import Running, completed, fingerprint_of, is_finished
+from yieldengine.studies.term import over_term, term_warnings
 from yieldengine.weather import Weather
+from yieldengine.weather.clock import clock_of
 
 _LEAST_LIFETIMES = 10
 _P50_AND_P90 = np.array([0.5, 0.1])
@@ -83,7 +86,7 @@ def _p50_and_p90(
 def _typical_case(case: Case, p50: float, by_year: pd.DataFrame) -> Case:
     """The case with nothing drawn; where it changes with age, in the year of the term that is nearest P50."""
     service = case.service
-    if service and (service.ramp_up or service.degradation_per_year):
+    if service and (service.ramp_up or service.degradation_per_year or service.dated):
         case = case.with_values({"service.year": by_year.year[abs(by_year.p50_mwh - p50).idxmin()]})
     return case.expected()
 
@@ -132,6 +135,9 @@ def _analysed(
     typical = _typical_case(job.case, summary["p50_mwh"], by_year)
     real = _weather_years(typical, job)
     run = simulate(typical, job.weathers[abs(real.net_mwh - summary["p50_mwh"]).idxmin()], job.prices)
+    run = replace(
+        run, notes=tuple(note for note in run.notes if not note.startswith(MISSED))
+    )  # the term tells
     summary |= {"currency": run.summary["currency"]} if "revenue" in quantities else {}
     means = {
         name: float(values.mean())
@@ -148,8 +154,13 @@ def _analysed(
         "samples": _samples(job, draws, outputs),
     }
     swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
-    warnings = (*warnings_of(job, draws, run.summary, swaps), *of_prices)
-    notes = (*warnings, *_notes(case, len(job.weathers)))
+    warnings = (
+        *warnings_of(job, draws, run.summary, swaps),
+        *of_prices,
+        *term_warnings(case, job.weathers, years),
+    )
+    guessed = [note for note in clock_of(run.weather, case.site.longitude).notes if note in run.notes]
+    notes = (*warnings, *guessed, *_notes(case, len(job.weathers)))
     return Study(
         "guarantee", summary, tables, settings, case, job.weathers, job.prices, run, notes, warnings=warnings
     )
@@ -184,7 +195,7 @@ def guarantee(
     if how.out is not None and is_finished(how, fingerprint):
         with store.opening(how.out) as file:
             return read_study(file)
-    priced, of_prices = one_price_basis(case, weathers, prices)
+    priced, of_prices = one_price_basis(over_term(case, weathers, years), weathers, prices)
     job = Job(priced, weathers, prices, by_month=True)
     draws = Lifetimes(case, climate_of(case, weathers), lifetimes, years, (seed,))
     _check_extremes(case, draws)
@@ -215,7 +226,8 @@ def rerun_sample(study: Study | Result, number: int) -> Result:
     if not 0 <= number < len(samples):
         raise InputError(f"There is no sample {number}; choose one from 0 to {len(samples) - 1:,}.")
     row = {name: column.to_numpy()[number : number + 1] for name, column in samples.items()}
-    case, _ = one_price_basis(study.case, study.weathers, study.prices)
+    case = over_term(study.case, study.weathers, study.settings["years"])
+    case, _ = one_price_basis(case, study.weathers, study.prices)
     values = points_of(case_values(case, row), range(1))[0]
     result = simulate(case.with_values(values), study.weathers[row["weather_number"][0]], study.prices)
     note = (

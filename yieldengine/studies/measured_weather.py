@@ -1,17 +1,23 @@
 """Several records of measured weather at one site, and a plant's run through them."""
 
+import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from yieldengine.ageing import Age, day_at, resumed
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.operation import PlantState
+from yieldengine.operation.loop import first_state
 from yieldengine.prices import Prices
 from yieldengine.results import Result
+from yieldengine.service import MISSED, missed_by_all, note_on_missed
 from yieldengine.simulation import simulate
 from yieldengine.studies.readings import Readings, site_clock, weather_hours
+from yieldengine.timeline import recorded_timeline
 from yieldengine.weather import Weather
 from yieldengine.weather.model import joined
 
@@ -22,7 +28,7 @@ def _follows(earlier: Weather, later: Weather) -> bool:
     return bool(earlier.edges_s[-1] == later.edges_s[0])
 
 
-def in_order(weather: Weather | Sequence[Weather]) -> list[Weather]:
+def in_order(weather: Weather | Sequence[Weather], longitude: float | None = None) -> list[Weather]:
     """Records with real dates, from one site, that do not overlap."""
     records = list(weather) if isinstance(weather, Sequence) else [weather]
     if not records or not all(isinstance(record, Weather) for record in records):
@@ -37,7 +43,7 @@ def in_order(weather: Weather | Sequence[Weather]) -> list[Weather]:
         both = f"{one.source} and {other.source}"
         if other.edges_s[0] < one.edges_s[-1]:
             raise InputError(f"{both} overlap from {other.start:%Y-%m-%d %H:%M}; give each time once.")
-        if str(site_clock(one)) != str(site_clock(other)):
+        if str(site_clock(one, longitude)) != str(site_clock(other, longitude)):
             raise InputError(
                 f"{both} keep different clocks; give the site's as local_timezone (--local-timezone)."
             )
@@ -79,19 +85,42 @@ def for_meter(records: Sequence[Weather], readings: Readings) -> tuple[list[Weat
     return [_as_one(group) for group in groups], aside
 
 
+def _after_break(run: Result, weather: Weather) -> PlantState:
+    """A cold plant, which has gone on ageing since `run` ended."""
+    case, state = run.case, run.final_state
+    if case.heat_series and case.heat_series.start is None:
+        raise InputError(f"{case.label}: heat_series needs a start, since the weather has breaks.")
+    ended, begins = (
+        day_at(recorded_timeline(case, run.weather), -1),
+        day_at(recorded_timeline(case, weather), 0),
+    )
+    year, until = Age(state.service_year or 1, ended + dt.timedelta(state.days_to_anniversary)).on(begins)
+    return replace(first_state(case, None), service_year=year, days_to_anniversary=(until - begins).days)
+
+
+def _missed_once(case: Case, runs: list[Result]) -> list[Result]:
+    """An outage that falls in one record is not missed by the others."""
+    services = (
+        resumed(case, r.initial_state.service_year, r.initial_state.days_to_anniversary).service for r in runs
+    )
+    laid = ((recorded_timeline(case, r.weather), own) for r, own in zip(runs, services, strict=True) if own)
+    missed = note_on_missed(missed_by_all(laid), "the weather")
+    return [
+        replace(r, notes=(*(note for note in r.notes if not note.startswith(MISSED)), *missed)) for r in runs
+    ]
+
+
 def run_through(
     case: Case, weathers: Sequence[Weather], prices: Prices | None = None, state: PlantState | None = None
 ) -> list[Result]:
-    """A run for each record. The plant starts cold after a break, and ages from the first record's start."""
+    """A run for each record. The plant starts cold after a break."""
     runs: list[Result] = []
     for weather in weathers:
-        aged = case
         if runs:
-            state = runs[-1].final_state if _follows(runs[-1].weather, weather) else None
-            if case.heat_series and case.heat_series.start is None and state is None:
-                raise InputError(f"{case.label}: heat_series needs a start, since the weather has breaks.")
-            if case.service:
-                years = int(((weather.start - weathers[0].start).days + 2) // 365.25)
-                aged = case.with_values({"service.year": case.service.year + years})
-        runs.append(simulate(aged, weather, prices, state=state))
-    return runs
+            state = (
+                runs[-1].final_state
+                if _follows(runs[-1].weather, weather)
+                else _after_break(runs[-1], weather)
+            )
+        runs.append(simulate(case, weather, prices, state=state))
+    return _missed_once(case, runs) if len(runs) > 1 and case.service else runs

@@ -24,6 +24,7 @@ from yieldengine.reading.zones import zone_in_label
 from yieldengine.results import Result
 from yieldengine.studies.meter import check_period, check_placeholders, known_unit, unit_in, with_meter_flags
 from yieldengine.weather import Weather
+from yieldengine.weather.clock import clock_of
 
 MOST_FILLED_OF_A_MONTH = 0.01
 _FORMS = (
@@ -67,7 +68,7 @@ class Readings:
         """The readings of the intervals that begin at these times."""
         return np.asarray(pd.Series(self.mw, self.start_s).reindex(start_s), dtype=float)
 
-    def within(self, weathers: Sequence[Weather]) -> "Readings":
+    def within(self, weathers: Sequence[Weather], longitude: float | None = None) -> "Readings":
         """Every interval of this meter that has weather, whether or not it was read.
 
         A day or month is there if it has any weather, so that `status_of` can say that it has only some.
@@ -81,14 +82,14 @@ class Readings:
             step = self.end_s[0] - self.start_s[0]
             start_s = np.arange(first_s + (self.start_s[0] - first_s) % step, last_s, step)
             end_s = start_s + step
-        zone = self.zone if self.period else weathers[0].start.tzinfo
+        zone = self.zone if self.period else site_clock(weathers[0], longitude)
         grid = replace(self, start_s=start_s, end_s=end_s, mw=self.at(start_s), zone=zone)
         covered = weather_hours(grid, weathers)
         return grid.where(covered > 0 if self.period else covered > grid.hours - 1e-6)
 
 
-def site_clock(weather: Weather) -> dt.tzinfo:
-    return parse_timezone(weather.local_timezone or weather.start.tzinfo)
+def site_clock(weather: Weather, longitude: float | None = None) -> dt.tzinfo:
+    return parse_timezone(clock_of(weather, longitude).zone)
 
 
 def _bounds(periods: pd.PeriodIndex, zone: dt.tzinfo) -> tuple[Floats, Floats]:

@@ -53,7 +53,9 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
         columns=values,
         site=site,
         sun_offset_s=sun_offset_s,
-        local_timezone=str(local) if local and str(local) != str(timeline.start.tz) else None,
+        local_timezone=str(local)
+        if options.local_timezone or (local and str(local) != str(timeline.start.tz))
+        else None,
         typical=timeline.typical,
         source=table.name,
         format=header.format,

@@ -1,22 +1,55 @@
-"""The clock that a site keeps."""
+"""The one clock that a site keeps: the user's, or the file's, or else that of its longitude."""
 
 import datetime as dt
+from typing import NamedTuple
 
-from yieldengine.reading import parse_timezone
+from yieldengine.reading.zones import fixed_zone, parse_timezone, standard_offset_s
 from yieldengine.weather.model import Weather
 
-_FURTHEST_FROM_SUN_H = 3.0
+_MOST_BEHIND_H, _USUAL_AHEAD_H, _MOST_AHEAD_H = 1.25, 1.5, 2.0  # of civil clocks, against the sun
+# Clocks further ahead than that, by their offset and the longitudes that keep them: western China, the Atlantic
+# coast of Morocco, and Spain in summer.
+_FAR_AHEAD = {8.0: (73, 90), 1.0: (-18, -15), 2.0: (-10, 0)}
+_ADVICE = "if the site keeps another, read the weather with local_timezone= (--local-timezone)."
+
+
+class SiteClock(NamedTuple):
+    """`note` is there if the zone is a guess. It is for whatever lays times of day on the clock to pass on."""
+
+    zone: dt.tzinfo
+    note: str | None = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (self.note,) if self.note else ()
+
+
+def clock_at(stamps: dt.tzinfo, longitude: float, year: int) -> SiteClock:
+    """The clock of a site of which only the stamps of its weather tell. Stamps in UTC tell nothing."""
+    hours = standard_offset_s(stamps, year) / 3600
+    across_date_line = hours >= 12 and longitude < 0
+    ahead = hours - longitude / 15 - 24 * across_date_line
+    on_greenwich = -22.5 < longitude < 7.5  # no mainland there keeps a clock behind UTC
+    west, east = _FAR_AHEAD.get(hours, (0, -1))
+    possible = -_MOST_BEHIND_H <= ahead <= _MOST_AHEAD_H or west <= longitude <= east
+    if possible and stamps.utcoffset(None) != dt.timedelta(0) and not (on_greenwich and hours < 0):
+        doubt = f"The site's clock is taken to be the weather's, {stamps}, {ahead:.1f} h ahead of the sun; {_ADVICE}"
+        return SiteClock(stamps, doubt if ahead > _USUAL_AHEAD_H else None)
+    zone = fixed_zone(0 if on_greenwich else 3600 * round(longitude / 15))
+    return SiteClock(zone, f"The site's clock is taken to be {zone}, from its longitude; {_ADVICE}")
+
+
+def clock_of(weather: Weather, longitude: float | None = None) -> SiteClock:
+    """The site's clock, with any daylight saving. `longitude` serves where the weather names no site."""
+    if weather.local_timezone:
+        return SiteClock(parse_timezone(weather.local_timezone))
+    longitude = weather.site.longitude if weather.site else longitude
+    if longitude is None:
+        return SiteClock(weather.start.tzinfo)
+    return clock_at(weather.start.tzinfo, longitude, weather.start.year)
 
 
 def site_clock(weather: Weather, longitude: float | None = None) -> dt.timezone:
-    """The site's standard time. Where the file is in UTC or a far-off zone, the zone of its longitude."""
-    start = weather.start
-    if weather.local_timezone:
-        start = start.tz_convert(parse_timezone(weather.local_timezone))
-    hours = (start.utcoffset() - (start.dst() or dt.timedelta())).total_seconds() / 3600
-    longitude = weather.site.longitude if weather.site else longitude
-    if longitude is not None and not weather.local_timezone:
-        apart = abs((hours - longitude / 15 + 12) % 24 - 12)
-        if hours == 0 or apart > _FURTHEST_FROM_SUN_H:
-            hours = round(longitude / 15)
-    return dt.timezone(dt.timedelta(hours=hours))
+    """The site's standard time: its clock without daylight saving."""
+    offset_s = standard_offset_s(clock_of(weather, longitude).zone, weather.start.year)
+    return dt.timezone(dt.timedelta(seconds=offset_s))

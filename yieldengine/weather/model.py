@@ -48,7 +48,7 @@ class Weather:
         If gaps were filled, `filled` is 1 in those rows.
     site : where the weather was taken, or None where neither the file nor the caller says.
     sun_offset_s : when the irradiance was sampled, in seconds after the middle of its interval.
-    local_timezone : the site's own clock where it differs from the file's: "UTC+02:00" or an IANA name.
+    local_timezone : the site's own clock, where the user or the file names it: "UTC+02:00" or an IANA name.
     typical : the rows were moved to a nominal calendar year, so their dates are not real dates.
     source, format, stamps, sha256 : the file's name, its kind, how its stamps were read, and its hash.
     repairs, notes : what was changed while reading, and what was assumed or noticed.
@@ -152,13 +152,15 @@ class Weather:
 
     def describe(self) -> dict[str, Any]:
         """What was read and how, as plain values."""
+        from yieldengine.weather.clock import clock_of
+
         site = vars(self.site) if self.site else dict.fromkeys(("latitude", "longitude", "elevation_m"))
         return {
             "source": self.source,
             "format": self.format,
             **site,
             "timezone": str(self.start.tz),
-            "local_timezone": self.local_timezone or str(self.start.tz),
+            "local_timezone": str(clock_of(self).zone),
             "start": self.start.isoformat(),
             "rows": len(self),
             "step_minutes": self.step_minutes,
