@@ -11,6 +11,7 @@ from kernels.cycle import HEAT
 from kernels.jit import Floats, Records
 from yieldengine.ageing import day_at, first_age, resumed
 from yieldengine.case import Case
+from yieldengine.case.provenance import set_values
 from yieldengine.collectors import Collected, collect
 from yieldengine.collectors.base import Inlet
 from yieldengine.errors import ConvergenceError, InputError
@@ -29,6 +30,7 @@ from yieldengine.operation.strategies import operate
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.results import Result, ledger
+from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
 from yieldengine.service import service_notes
 from yieldengine.timeline import build_timeline
 from yieldengine.weather import Weather
@@ -127,8 +129,9 @@ def _notes(setting: Setting) -> tuple[str, ...]:
     if not weather.whole_year:
         notes.append(f"The weather covers {weather.days:g} days, so the totals are not annual figures.")
     own, site = case.site, weather.site
-    if site and own.latitude is not None and (own.latitude, own.longitude) != (site.latitude, site.longitude):
-        notes.append(f"The site is the weather's ({site.latitude:g}, {site.longitude:g}), not the case's.")
+    if site and (keys := [key for key, value in set_values(own, "site.") if value != getattr(site, key[5:])]):
+        place = f"{site.latitude:g}, {site.longitude:g}"
+        notes.append(f"The site is the weather's ({place}), not the case's ({', '.join(keys)}).")
     return (*notes, *service_notes(setting.timeline, case.service))
 
 
@@ -205,6 +208,8 @@ def simulate(
     `progress(done, total)` as they go.
     """
     run = run_through(case, weather, prices, state, progress)
-    notes = tuple(dict.fromkeys((*_notes(run.setting), *run.setting.prices.notes, *run.operation.notes)))
+    uses = [Use(case, (weather,), prices, resumed=state is not None)]
+    scope = (*ignored_notes(uses), *held_notes(uses), *limit_notes(case, run.summary.get))
+    notes = tuple(dict.fromkeys((*_notes(run.setting), *scope, *run.setting.prices.notes, *run.operation.notes)))
     final_state = _final_state(run)
     return Result(run.summary, case, weather, run.setting.state, final_state, notes, run.table, prices=prices)

@@ -44,7 +44,7 @@ def test_the_plant_and_its_assumptions_are_those_that_were_run(cli, tmp_path, to
     assert "75 MW gross, no storage" in page.top and "150 MW" not in page.top and "20° S, 5° E" in page.top
     assert "Project North <1> Author Engineering" in page.top and str(dt.date.today().year) in page.top
     assert page.row("Consumption at rest, MW") == ["night_mw", "2.9538", "example, scaled by 0.6"]
-    whose = {"Gross, MW": "given", "Emissivity": "assumed", "Panels": "example", "Crossover": "default"}
+    whose = {"Gross, MW": "given", "Emissivity": "assumed", "Panels": "example", "Circuits": "default"}
     assert {name: page.row(name)[2] for name in whose} == whose
     assert "31.03" not in page.text
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 import tomllib
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,13 @@ def load_case(source: str | os.PathLike[str]) -> Case:
     if "carriers" in values:
         raise InputError(f"{origin.label}: is an energy hub; use `yieldengine hub`, or load_hub.")
     return Case.from_dict(values, origin)
+
+
+@cache
+def examples() -> dict[str, Case]:
+    """The example cases by name, read once, to tell their values from a user's own."""
+    files = {name: read_toml(EXAMPLES / name / f"{name}.toml") for name in _all_examples()}
+    return {name: Case.from_dict(*file) for name, file in files.items() if "carriers" not in file[0]}
 
 
 def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:

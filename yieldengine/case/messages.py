@@ -25,17 +25,17 @@ _KINDS = {
 }
 
 
-def _section_in(annotation: Any) -> type[BaseModel] | None:
+def section_in(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_section_in, typing.get_args(annotation))), None)
+    return next(filter(None, map(section_in, typing.get_args(annotation))), None)
 
 
 def all_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
     """Every dotted key below a section."""
     for name, info in model.model_fields.items():
         yield prefix + name
-        if section := _section_in(info.annotation):
+        if section := section_in(info.annotation):
             yield from all_keys(section, f"{prefix}{name}.")
 
 
@@ -59,7 +59,7 @@ def unknown_key(root: type[BaseModel], path: Sequence[str | int]) -> str | None:
             mend = f"did you mean {close[0]}" if close else f"use one of {', '.join(model.model_fields)}"
             return f"is not a known key; {mend}"
         annotation = model.model_fields[name].annotation
-        model, own_name = _section_in(annotation), typing.get_origin(annotation) is dict
+        model, own_name = section_in(annotation), typing.get_origin(annotation) is dict
     return None
 
 

@@ -14,6 +14,7 @@ from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 from yieldengine._files import replacing
 from yieldengine.case.base import Number, Section, Whole, require
 from yieldengine.case.dispatch import Dispatch, Economics, Forecast
+from yieldengine.case.made_for import WATCHED, MadeFor, carried_over
 from yieldengine.case.market import Market, Operation
 from yieldengine.case.messages import explain, unknown_key
 from yieldengine.case.plant import Auxiliaries, Backup, Cycle, Grid, SteamGenerator, Storage, Turbine
@@ -71,6 +72,7 @@ class Case(Section):
     drawn_year: DrawnYear | None = None
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     economics: Economics | None = None
+    made_for: MadeFor | None = None
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     def _check(self) -> None:
@@ -172,7 +174,10 @@ class Case(Section):
                 raise InputError(f"{self.label}: {key} {problem}.") from None
         if changed is self:
             return self
-        return Case.from_dict(changed, replace(self._origin, sha256=self.input_hashes, notes=[]))
+        case = Case.from_dict(changed, replace(self._origin, sha256=self.input_hashes, notes=[]))
+        if self.made_for is None and WATCHED.isdisjoint(values):
+            return case
+        return case.model_copy(update={"made_for": carried_over(self, case, values)})
 
     def expected(self) -> Case:
         """The same plant with its random events at their mean, so that no seed moves its yield."""

@@ -10,19 +10,19 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from yieldengine.case.files import EXAMPLES, example_names, load_case
+from yieldengine.case.files import EXAMPLES, examples
 from yieldengine.case.model import Case
 
 GIVEN, EXAMPLE, ASSUMED, DEFAULT = "given", "example", "assumed", "default"
 _LEAST_SHARED = 0.25  # of an example's values, for a case to count as made from it
 
 
-def _set_values(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def set_values(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """The dotted keys that are off their defaults. A table or a curve is one value."""
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
         if isinstance(value, BaseModel) and (not prefix or name in ("absorber", "optics", "layout")):
-            yield from _set_values(value, f"{prefix}{name}.")
+            yield from set_values(value, f"{prefix}{name}.")
         elif prefix and value != field.default:
             yield prefix + name, value
 
@@ -36,7 +36,7 @@ def _example(name: str) -> tuple[dict[str, Any], tuple[str, ...]]:
             section = header[1]
         if (key := re.match(r"[\w\[]+", line)) and "# assumed" in line:
             assumed.append(section if header else f"{section}.{key[0]}")
-    return dict(_set_values(load_case(name))), tuple(assumed)
+    return dict(set_values(examples()[name])), tuple(assumed)
 
 
 def _within(key: str, part: str) -> bool:
@@ -47,10 +47,10 @@ class Provenance:
     """`example` names the example that the case was made from, if there is one."""
 
     def __init__(self, case: Case) -> None:
-        own = dict(_set_values(case))
+        own = dict(set_values(case))
         shared = {
             name: [key for key, value in _example(name)[0].items() if own.get(key) == value]
-            for name in example_names()
+            for name in examples()
         }
         best = max(shared, key=lambda name: len(shared[name]) / len(_example(name)[0]))
         values, assumed = _example(best)

@@ -11,9 +11,11 @@ from yieldengine.report import words
 from yieldengine.report.blocks import Block, Table, Text
 from yieldengine.results import Result
 from yieldengine.results.study import Study
+from yieldengine.scope import Use, idle_keys
+from yieldengine.studies.scope import telling_cases
+from yieldengine.studies.sweeps import swept_values
 
 _MOST_CELLS, _GRID_COLUMNS = 1500, 14
-_OWN_SECTIONS = {"uncertainty": "guarantee", "economics": "sizing"}  # and the kind of study that reads each
 _PLAIN = {
     "auxiliaries.factor": "Factor on all auxiliaries",
     "auxiliaries.includes_pump": "Running auxiliaries include the collector's pump",
@@ -116,31 +118,26 @@ def _scaled(value: Any, scale: float) -> Any:
 
 def _unused(result: Result | Study, case: Case) -> list[str]:
     """The sections and keys that had no part in this result."""
-    kind, weathers = (
-        ("run", (result.weather,)) if isinstance(result, Result) else (result.kind, result.weathers)
-    )
-    unused = [section for section, reader in _OWN_SECTIONS.items() if kind != reader]
-    unused += ["site"] * (bool(weathers) and all(weather.site for weather in weathers))
-    unused += ["market.tariff"] * (result.prices is not None)
-    unused += ["uncertainty.weather_sd"] * (len(weathers) > 1)
-    if kind not in ("sweep", "sizing"):  # which may run other strategies
-        unused += ["forecast"] * (case.operation.strategy not in ("day_ahead", "mpc"))
-        planning = [
-            f"dispatch.{name}" for name in type(case.dispatch).model_fields if not name.endswith("_cost")
-        ]
-        unused += planning * (not case.operation.planned)
-    return unused
+    if isinstance(result, Result):
+        return list(idle_keys([Use(case, (result.weather,), result.prices)]))
+    use = Use(case, result.weathers, result.prices, result.kind, result.settings.get("stage", "plant"))
+    varied = swept_values(result) if result.kind == "sweep" else {}
+    if result.kind == "guarantee":
+        varied = {each.key: result["samples"][each.key].to_numpy() for each in case.uncertainty.parameters}
+    return list(idle_keys([use._replace(case=own) for own in telling_cases(case, varied)] or [use]))
 
 
 def assumptions(result: Result | Study, case: Case) -> list[Block]:
     values, whose, scales = case.to_dict(), Provenance(case), _scales(case)
     idle: dict[str, list[str]] = {}
     for key in _unused(result, case):
-        section, _, name = key.partition(".")
-        names = [name] if name else list(values.get(section, ()))
-        idle[section] = idle.get(section, []) + [
-            n for n in names if values.get(section, {}).pop(n, None) is not None
-        ]
+        section, *path = key.split(".")
+        own = values.get(section, {})
+        for name in path[:-1]:
+            own = own.get(name, {})
+        for name in path[-1:] or list(own):
+            if own.pop(name, None) is not None:
+                idle.setdefault(section, []).append(".".join([*path[:-1], name]))
     for key, scale in scales.items():
         section, name = key.split(".")
         if name in values[section]:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from yieldengine.case import Case
+from yieldengine.case.made_for import as_it_stands
 from yieldengine.case.tables import Origin
 from yieldengine.errors import InputError
 from yieldengine.reading import read_text
@@ -41,7 +42,8 @@ def _convert(export: Any, label: str) -> tuple[Case, list[str]]:
             f"{label}: is no model that can be imported; export a TcsmoltenSalt or a TroughPhysical."
         )
     values["notes"] = (*sam.unhonoured, *sam.remarks)
-    return Case.from_dict(values, Origin(label)), sam.unhonoured
+    case = Case.from_dict(values, Origin(label))
+    return case.with_values({"made_for": as_it_stands(case)}), sam.unhonoured
 
 
 def import_case(export: Mapping[str, Any], label: str) -> Case:

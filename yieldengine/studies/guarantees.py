@@ -27,6 +27,7 @@ from yieldengine.studies.job import MONTH_KEYS, Job
 from yieldengine.studies.journal import Journal
 from yieldengine.studies.lifetimes import Lifetimes, case_values, climate_of
 from yieldengine.studies.runner import Running, completed, fingerprint_of, is_finished
+from yieldengine.studies.scope import scope_notes
 from yieldengine.studies.term import over_term, term_warnings
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
@@ -154,13 +155,17 @@ def _analysed(
         "samples": _samples(job, draws, outputs),
     }
     swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
+    drawn = {parameter.key: draws.columns[parameter.key] for parameter in case.uncertainty.parameters}
+    scope = scope_notes(job, "guarantee", drawn, rows)
+    of_drawn = [note for note in scope if any(key in note for key in drawn)]
     warnings = (
         *warnings_of(job, draws, run.summary, swaps),
         *of_prices,
+        *of_drawn,
         *term_warnings(case, job.weathers, years),
     )
     guessed = [note for note in clock_of(run.weather, case.site.longitude).notes if note in run.notes]
-    notes = (*warnings, *guessed, *_notes(case, len(job.weathers)))
+    notes = (*dict.fromkeys((*warnings, *scope)), *guessed, *_notes(case, len(job.weathers)))
     return Study(
         "guarantee", summary, tables, settings, case, job.weathers, job.prices, run, notes, warnings=warnings
     )

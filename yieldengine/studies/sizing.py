@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.operation.loop import Progress
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
-from yieldengine.simulation import prepare, simulate
+from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
+from yieldengine.simulation import prepare, run_through, simulate
 from yieldengine.solver import Status
 from yieldengine.studies.typical_days import Range, size_on_typical_days
 from yieldengine.weather import Weather
@@ -83,6 +85,7 @@ class _Surface:
             progress,
         )
         self.rows: dict[tuple[float, float], dict[str, float]] = {}
+        self.runs: dict[tuple[float, float], tuple[Case, dict[str, Any]]] = {}
         self.costs = _yearly_costs(case)
 
     def profit(self, point: tuple[float, float]) -> float:
@@ -90,13 +93,14 @@ class _Surface:
         if point not in self.rows:
             case, factor = resized(self.case, *point)
             summary, years = (
-                simulate(case, self.weather, self.prices).summary,
+                run_through(case, self.weather, self.prices).summary,
                 round(self.weather.days / 365.25),
             )
             cost, net = (
                 factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2],
                 summary["net_mwh"] / years,
             )
+            self.runs[point] = case, summary
             self.rows[point] = {
                 "field_factor": factor,
                 "storage_factor": point[1],
@@ -110,6 +114,18 @@ class _Surface:
             if self.progress:
                 self.progress(min(len(self.rows), self.total), self.total)
         return self.rows[point]["profit"]
+
+    def notes(self) -> list[str]:
+        """What was ignored or held fixed over the sizes, and which of them lie beyond the model."""
+        runs = [self.runs[point] for point in sorted(self.runs)]
+        uses = [Use(case, (self.weather,), self.prices, "sizing") for case, _ in runs]
+
+        def column(key: str) -> Floats:
+            return np.array(
+                [case.value(key) if "." in key else summary.get(key) for case, summary in runs], float
+            )
+
+        return [*ignored_notes(uses), *held_notes(uses), *limit_notes(self.case, column, "sizes")]
 
 
 def _search(surface: _Surface, ranges: tuple[Range, Range], points: int) -> tuple[float, float]:
@@ -194,6 +210,7 @@ def size(
         )
     if surface.rows[best]["profit"] < 0:
         notes.append("No size in the range pays for itself at these prices.")
+    notes += surface.notes()
     run = simulate(resized(case, *best)[0], weather, prices)
     summary = {"case": case.name, "method": method, "strategy": case.operation.strategy, **surface.rows[best]}
     summary |= {"currency": run.summary["currency"], "on_bound": ", ".join(bounds), **more}

@@ -22,6 +22,7 @@ from yieldengine.studies.designs import Design, run_count
 from yieldengine.studies.job import RECEIVER_KEYS, Job
 from yieldengine.studies.journal import Journal
 from yieldengine.studies.runner import Running, completed, fingerprint_of, is_finished
+from yieldengine.studies.scope import scope_notes
 from yieldengine.studies.sensitivity import sobol_table, tornado
 from yieldengine.weather import Weather, read_weather
 
@@ -66,6 +67,28 @@ def _own_values(job: Job, keys: Iterable[str]) -> dict[str, Any]:
     return {key: defaults[key] if key in defaults else _plain(job.case.value(key)) for key in keys}
 
 
+def _design(job: Job, settings: Mapping[str, Any]) -> Design:
+    return Design(
+        settings["axes"],
+        _own_values(job, settings["keys"]),
+        settings["method"],
+        settings["samples"],
+        settings["seed"],
+    )
+
+
+def _of_the_case(design: Design) -> dict[str, NDArray[Any]]:
+    return {key: values for key, values in design.columns.items() if key not in ("weather", *RECEIVER_KEYS)}
+
+
+def swept_values(study: Study) -> dict[str, NDArray[Any]]:
+    """The value of each varied case key at each point of a finished sweep."""
+    assert study.case
+    return _of_the_case(
+        _design(Job(study.case, study.weathers, stage=study.settings["stage"]), study.settings)
+    )
+
+
 def _columns(
     job: Job, design: Design, rows: Journal, wanted: Sequence[str] | None
 ) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -88,7 +111,7 @@ def _columns(
     yield "error", dict(rows.columns(["error"])).get("error", np.full(design.count, "", object))
 
 
-def _analysed(job: Job, settings: dict[str, Any], runs: pd.DataFrame) -> Study:
+def _analysed(job: Job, settings: dict[str, Any], runs: pd.DataFrame, scope: list[str]) -> Study:
     method, output, failed = settings["method"], settings["output"], int((runs.error != "").sum())
     found = runs[output] if output in runs else pd.Series(np.nan, runs.index)
     summary = {
@@ -104,6 +127,11 @@ def _analysed(job: Job, settings: dict[str, Any], runs: pd.DataFrame) -> Study:
     if failed:
         notes.append(
             f"{failed:,} of {len(runs):,} points could not be run. The first: {runs.error[runs.error != ''].iloc[0]}"
+        )
+    notes += scope
+    if found.count() > 1 and found.min() == found.max() and not any("no effect" in note for note in scope):
+        notes.append(
+            f"{output} is the same at every point, so {', '.join(settings['keys'])} had no effect on it here."
         )
     if method == "oat" and output in runs:
         tables["tornado"] = tornado(settings["axes"], runs, output)
@@ -140,19 +168,13 @@ def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool 
     if running.out is not None and is_finished(running, fingerprint):
         with store.opening(running.out) as file:
             return read_study(file)
-    design = Design(
-        settings["axes"],
-        _own_values(job, settings["keys"]),
-        settings["method"],
-        settings["samples"],
-        settings["seed"],
-    )
+    design = _design(job, settings)
     _check_output(job, design, settings["output"])
     with completed(job, design.count, design.points, fingerprint, running) as rows:
         runs = pd.DataFrame(
             dict(_columns(job, design, rows, None if whole else [settings["output"]])), copy=False
         )
-        study = _analysed(job, settings, runs)
+        study = _analysed(job, settings, runs, scope_notes(job, "sweep", _of_the_case(design), rows))
         if running.out is not None:
             study = _with_base_run(study) if job.stage == "plant" else study
             with store.creating(running.out, "sweep") as file:
@@ -202,5 +224,10 @@ def sweep_study(
 def sweep(
     case: Case, weather: Weathers, values: Mapping[str, Any], prices: Prices | None = None, **options: Any
 ) -> pd.DataFrame:
-    """A row for each point: its inputs, its summary, and in `error` why it could not be run. See `sweep_study`."""
-    return sweep_study(case, weather, values, prices, **options)["runs"]
+    """A row for each point: its inputs, its summary, and in `error` why it could not be run.
+
+    The sweep's notes are in the table's `attrs["notes"]`. See `sweep_study`.
+    """
+    study = sweep_study(case, weather, values, prices, **options)
+    study["runs"].attrs["notes"] = study.notes
+    return study["runs"]

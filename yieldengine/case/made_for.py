@@ -1,0 +1,159 @@
+"""What a case's fixed tables were made for, so that a run can say when the plant has moved away from them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from yieldengine.case.base import Count, Number, Positive, Section
+
+if TYPE_CHECKING:
+    from yieldengine.case.model import Case
+
+
+class Tower(Section):
+    tower_height_m: Positive | None = None
+
+
+class Geometry(Tower):
+    diameter_m: Positive | None = None
+    height_m: Positive | None = None
+    heliostats: Count | None = None
+    heliostat_width_m: Positive | None = None
+    heliostat_height_m: Positive | None = None
+
+
+class Temperatures(Section):
+    hot_c: Number | None = None
+    cold_c: Number | None = None
+
+
+class Aperture(Section):
+    aperture_width_m: Positive | None = None
+    focal_length_m: Positive | None = None
+    outer_diameter_mm: Positive | None = None
+
+
+class MadeFor(Section):
+    field_efficiency: Geometry | None = None
+    flux_map: Geometry | None = None
+    flux_maps: Geometry | None = None
+    pump: Tower | None = None
+    cycle_efficiency: Temperatures | None = None
+    geometry_factor: Aperture | None = None
+
+
+class Fixed(NamedTuple):
+    """A table that cannot follow some keys."""
+
+    key: str
+    depends_on: Mapping[str, str]  # a case key -> its name in `made_for`
+    misses: str
+    mend: str
+
+
+def _by_name(*keys: str) -> dict[str, str]:
+    return {key: key.rpartition(".")[2] for key in keys}
+
+
+_GEOMETRY = _by_name(
+    *(f"receiver.{name}" for name in ("tower_height_m", "diameter_m", "height_m")),
+    *(f"field.{name}" for name in ("heliostats", "heliostat_width_m", "heliostat_height_m")),
+)
+_TEMPERATURES = dict.fromkeys(("receiver.salt_hot_c", "trough.outlet_c"), "hot_c")
+_TEMPERATURES |= dict.fromkeys(("receiver.salt_cold_c", "trough.inlet_c"), "cold_c")
+_APERTURE = _by_name("trough.aperture_width_m", "trough.focal_length_m", "trough.absorber.outer_diameter_mm")
+_LAYOUT = "Give tables for this geometry, or field.layout and no flux map"
+
+FIXED = {  # by the name in `made_for`
+    "field_efficiency": Fixed("field.efficiency", _GEOMETRY, "spillage, blocking and attenuation", _LAYOUT),
+    "flux_map": Fixed("receiver.flux_map", _GEOMETRY, "the shape of the flux", _LAYOUT),
+    "flux_maps": Fixed("receiver.flux_maps", _GEOMETRY, "the shape of the flux", _LAYOUT),
+    "pump": Fixed("receiver.pump", _by_name("receiver.tower_height_m"), "the pump's lift", _LAYOUT),
+    "cycle_efficiency": Fixed(
+        "cycle.efficiency", _TEMPERATURES, "the cycle's efficiency", "Give a table for these temperatures"
+    ),
+    "geometry_factor": Fixed(
+        "trough.geometry_factor", _APERTURE, "the light that misses the tube", "Give this collector's factor"
+    ),
+}
+# Setting any of these may change what a table was made for.
+WATCHED = frozenset(
+    key.rsplit(".", cut)[0]
+    for row in FIXED.values()
+    for key in (row.key, *row.depends_on)
+    for cut in range(3)
+)
+
+
+def own_values(case: Case, name: str) -> dict[str, float]:
+    """The case's values of what one table depends on."""
+    values = ((short, at(case, key)) for key, short in FIXED[name].depends_on.items())
+    return {short: value for short, value in values if value is not None}
+
+
+def at(case: Case, key: str) -> Any:
+    """`case.value` for a key that is known to be in the format, at a tenth of the time."""
+    found: Any = case
+    for name in key.split("."):
+        if (found := getattr(found, name)) is None:
+            break
+    return found
+
+
+@cache
+def _of_examples(name: str) -> list[tuple[str, Any, dict[str, float]]]:
+    from yieldengine.case.files import examples
+
+    return [(label, at(case, FIXED[name].key), own_values(case, name)) for label, case in examples().items()]
+
+
+@lru_cache(maxsize=32)
+def _of_example(case_name: str, name: str, table: Any, _identity: int) -> dict[str, float]:
+    """An example's table is known by its values wherever it turns up; a single number, only under that name.
+
+    The table's identity spares the cache a comparison of equal tables, which is slow.
+    """
+    for label, known, values in _of_examples(name):
+        if known == table and (label == case_name or not isinstance(table, float)):
+            return values
+    return {}
+
+
+def _stated(case: Case, name: str) -> dict[str, float]:
+    stated = case.made_for and getattr(case.made_for, name)
+    return {short: value for short, value in stated or () if value is not None}
+
+
+def made_for(case: Case, name: str) -> dict[str, float]:
+    """What is known of the plant that one table was made for."""
+    table = at(case, FIXED[name].key)
+    return {} if table is None else _of_example(case.name, name, table, id(table)) | _stated(case, name)
+
+
+def as_it_stands(case: Case) -> dict[str, dict[str, float]]:
+    """`made_for` of a case whose tables are all its own."""
+    return {name: own_values(case, name) for name, row in FIXED.items() if at(case, row.key) is not None}
+
+
+def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
+    """`made_for` after `keys` were set. A table that stays is still for the old plant, and a new one for the new."""
+    found = {}
+    for name, row in FIXED.items():
+        stated, table = _stated(new, name), at(new, row.key)
+        if any(
+            f"made_for.{name}.".startswith(f"{key}.") or key.startswith(f"made_for.{name}.") for key in keys
+        ):
+            pass
+        elif table is None or table != at(old, row.key):
+            stated = {}
+        else:
+            before, known = own_values(old, name), _of_example(new.name, name, table, id(table))
+            for short, value in own_values(new, name).items():
+                moved = short not in known and before.get(short, value) != value
+                if moved and stated.setdefault(short, before[short]) == value:
+                    del stated[short]  # it is back where it was
+        if stated:
+            found[name] = stated
+    return MadeFor.model_validate(found) if found else None

@@ -1,0 +1,246 @@
+"""The one table of which keys cannot act, when, and why. A new key, collector or strategy adds its rows here."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from yieldengine.case import Case
+from yieldengine.prices import Prices
+from yieldengine.weather import Weather
+
+
+class Use(NamedTuple):
+    """A case, and all else that decides which of its keys can act."""
+
+    case: Case
+    weathers: Sequence[Weather]
+    prices: Prices | None = None
+    kind: str = "run"  # or the kind of study
+    stage: str = "plant"
+    resumed: bool = False
+
+
+class Idle(NamedTuple):
+    """`when` is given the case and its use, and is asked only if the section of one of the keys is there."""
+
+    keys: tuple[str, ...]  # keys, or whole sections
+    when: Callable[[Any, Use], object]
+    why: str  # may name parts of the case, as in {operation.strategy}
+    routine: bool = False  # worth a note only where a study varies the key
+
+
+def _in(section: str, names: str) -> tuple[str, ...]:
+    return tuple(f"{section}.{name}" for name in names.split())
+
+
+def _unpriced(case: Case, use: Use) -> bool:
+    return use.prices is None and case.market.tariff is None
+
+
+def _commits(case: Case) -> bool:
+    return case.operation.strategy in ("day_ahead", "mpc")
+
+
+def _solver(case: Case) -> str:
+    return case.dispatch.solver if _commits(case) else case.operation.strategy
+
+
+def _keeps_to_its_plan(case: Case, _: Use) -> bool:
+    rules = case.dispatch
+    limits = rules.min_up_h, rules.min_down_h, rules.ramp_up_mw_h, rules.ramp_down_mw_h, rules.max_full_load_h
+    return case.operation.planned and (any(limits) or rules.formulation == "linear")
+
+
+def _has_no_pump(case: Case, _: Use) -> bool:
+    return not ((case.receiver and case.receiver.pump) or (case.trough and case.trough.pump_kw))
+
+
+def _is_new(case: Any, use: Use) -> bool:
+    one_year = all(weather.days <= 366 for weather in use.weathers)
+    return case.service.year == 1 and one_year and use.kind in ("run", "sweep", "sizing") and not use.resumed
+
+
+def _never_ages(case: Any, _: Use) -> bool:
+    service = case.service
+    dated = any(first[:4].isdigit() for first, *_ in (*service.planned_outages, *service.curtailments))
+    return not (service.ramp_up or service.degradation_per_year or dated)
+
+
+_AFTER_THE_COLLECTOR = (
+    *[
+        "storage",
+        "steam_generator",
+        "turbine",
+        "cycle",
+        "auxiliaries",
+        "cold_tank",
+        "backup",
+        "grid",
+        "market",
+    ],
+    *["operation", "dispatch", "forecast", "receiver.pump", "field.tracking_kw", "field.slewing_kwh"],
+    *_in("trough", "tracking_w pump_kw pump_exponent"),
+    *_in("service", "curtailments curtailment_rate curtailment_h curtailment_limit_mw"),
+)
+_AROUND_THE_TUBES = (
+    *["simulation", "service", "drawn_year", "site.longitude"],
+    *_in("field", "efficiency efficiency_factor cleanliness availability stow_elevation_deg stow_wind_m_s"),
+    *_in("receiver", "hellmann_exponent wind_height_m flux_follows_sun flux_maps crossover max_load"),
+    *_in("receiver", "min_fraction_of_max cold_start_h cold_start_mwh cooling_per_h thermal_start"),
+    *_in("receiver", "partial_below_mw max_partial_h piping_loss piping_loss_mw"),
+)
+_PLANNING = _in(
+    "dispatch",
+    "solver formulation horizon_h keep_h terminal_value standstill_h start_min_fraction min_up_h min_down_h "
+    "ramp_up_mw_h ramp_down_mw_h max_full_load_h gate_hour shortfall_penalty levels gap time_limit_s",
+)
+_TANK = _in(
+    "storage",
+    "initial_fraction tank_loss_mw discharge_loss_mw minimum_fraction charge_efficiency discharge_efficiency "
+    "min_charge_mw max_charge_mw min_discharge_mw max_discharge_mw mixed_limit_mw pump_kw_per_mw",
+)
+_STRATEGY = "operation.strategy is {operation.strategy}"
+
+# A key takes the reason of the first row that holds.
+# fmt: off
+IDLE = (
+    # What is being run
+    Idle(("uncertainty",), lambda c, u: u.kind != "guarantee", "only a guarantee draws what is uncertain", True),
+    Idle(("economics",), lambda c, u: u.kind != "sizing", "only sizing counts the plant's cost", True),
+    Idle(("uncertainty.weather_sd",), lambda c, u: len(u.weathers) > 1, "there are several real years", True),
+    Idle(("service.seed", "service.events", "forecast.seed"), lambda c, u: u.kind == "guarantee",
+         "a guarantee makes its own draws"),
+    Idle(_AFTER_THE_COLLECTOR, lambda c, u: u.stage != "plant", "this stage ends before the plant", True),
+    Idle(_AROUND_THE_TUBES, lambda c, u: u.stage == "receiver", "this stage solves the tubes alone", True),
+    Idle(("field", "receiver.tower_height_m", "site.latitude"),
+         lambda c, u: u.stage == "receiver" and c.receiver and c.receiver.flux_map,
+         "this stage solves the tubes alone", True),
+    # Weather
+    Idle(("site",), lambda c, u: u.stage != "receiver" and u.weathers and all(w.site for w in u.weathers),
+         "the weather names its own site", True),
+    Idle(("simulation.dni_shape", "site.latitude", "site.elevation_m"), lambda c, u: c.heat_series,
+         "a heat series takes the place of the sun"),
+    Idle(("simulation.dni_shape",),
+         lambda c, u: u.weathers and not any(c.simulation.step_minutes % w.step_minutes for w in u.weathers),
+         "no interval of the weather is split into steps"),
+    Idle(("drawn_year.seed",), lambda c, u: c.drawn_year.factor == 1, "drawn_year.factor is 1"),
+    # Towers
+    Idle(("field.layout.design_dni_w_m2",), lambda c, u: not c.field.layout.design_mw,
+         "field.layout.design_mw is not set"),
+    Idle(("field.optics.aim_margin",), lambda c, u: c.field.optics.aiming == "centre",
+         "every heliostat aims at the centre"),
+    Idle(("receiver.crossover",), lambda c, u: not c.receiver.flux_follows_sun,
+         "all circuits share one flux map unless receiver.flux_follows_sun is set"),
+    Idle(("receiver.crossover",), lambda c, u: c.receiver.circuits % 2, "only circuits in pairs can cross"),
+    Idle(("receiver.flux_map",),
+         lambda c, u: c.receiver.flux_follows_sun and c.simulation.receiver_mode == "exact" and u.stage != "receiver",
+         "every step is solved on a map that follows the sun"),
+    Idle(("receiver.wind_height_m",), lambda c, u: not c.receiver.hellmann_exponent,
+         "receiver.hellmann_exponent is 0"),
+    Idle(_in("receiver", "cold_start_h cold_start_mwh cooling_per_h"), lambda c, u: c.receiver.thermal_start,
+         "receiver.thermal_start times the starts"),
+    Idle(("receiver.cooling_per_h",), lambda c, u: not (c.receiver.cold_start_h or c.receiver.cold_start_mwh),
+         "the receiver's start takes no time and no heat"),
+    Idle(_in("receiver", "partial_below_mw max_partial_h"),  # it cannot run on less than a quarter of its power
+         lambda c, u: c.receiver.partial_below_mw < c.receiver.min_incident_mw / 4,
+         "the receiver absorbs more than receiver.partial_below_mw even at its least load"),
+    Idle(_in("cold_tank", "heel_fraction least_c"), lambda c, u: not (c.cold_tank.loss_mw or c.cold_tank.returned),
+         "nothing cools the cold tank without cold_tank.loss_mw or cold_tank.returned"),
+    # Troughs
+    Idle(("trough.collector_gap_m",), lambda c, u: c.trough.collectors_per_loop <= 2,
+         "no two collectors stand in line"),
+    Idle(("trough.pump_exponent",), lambda c, u: not c.trough.pump_kw, "trough.pump_kw is 0"),
+    Idle(("trough.initial_c",), lambda c, u: u.resumed, "the run goes on from a given state", True),
+    Idle(("trough.absorber.broken_absorptance",), lambda c, u: not c.trough.absorber.broken_glass_fraction,
+         "no glass is broken"),
+    Idle(("trough.absorber.damaged_emissivity",),
+         lambda c, u: not (c.trough.absorber.broken_glass_fraction or c.trough.absorber.lost_vacuum_fraction),
+         "no absorber is damaged"),
+    # Storage and power block
+    Idle((*_TANK, "operation.start_level_mwh", "operation.night_run_load"), lambda c, u: not c.storage.capacity_mwh,
+         "storage.capacity_mwh is 0"),
+    Idle(("storage.initial_fraction",), lambda c, u: u.resumed, "the run goes on from a given state", True),
+    Idle(("cycle.extrapolate_down_to_c",), lambda c, u: len(c.cycle.efficiency.temp_air_c) == 1,
+         "cycle.efficiency has one air temperature"),
+    Idle(("cycle.design_temp_c",),
+         lambda c, u: len(c.cycle.efficiency.temp_air_c) == len(c.auxiliaries.running_mw.temp_air_c) == 1,
+         "cycle.efficiency has one air temperature", True),
+    Idle(("auxiliaries.includes_pump",), _has_no_pump, "the collector has no pump"),
+    Idle(_in("backup", "efficiency max_share up_to_load fuel_price"), lambda c, u: not c.backup.max_heat_mw,
+         "backup.max_heat_mw is 0"),
+    Idle(_in("backup", "efficiency max_heat_mw up_to_load fuel_price"), lambda c, u: not c.backup.max_share,
+         "backup.max_share is 0"),
+    # Prices
+    Idle((*_in("market", "currency purchase_price price_factor match"),
+          *_in("dispatch", "start_cost ramp_cost period_minutes")), _unpriced, "there are no prices"),
+    Idle(("market.tariff",), lambda c, u: u.prices is not None, "the price series takes the tariff's place"),
+    Idle(("market.currency",), lambda c, u: u.prices is not None and u.prices.currency,
+         "the price series names its own currency"),
+    Idle(("market.match",), lambda c, u: u.prices is None, "a tariff needs no matching to the weather"),
+    # Strategies
+    Idle(("operation.peak_hours",), lambda c, u: c.operation.strategy != "maxout", _STRATEGY),
+    Idle(_PLANNING, lambda c, u: not c.operation.planned, _STRATEGY),
+    Idle(("forecast", *_in("dispatch", "solver gate_hour shortfall_penalty")), lambda c, u: not _commits(c), _STRATEGY),
+    Idle(("dispatch.keep_h",), lambda c, u: _commits(c), _STRATEGY),
+    Idle(("forecast.blend_h",), lambda c, u: c.operation.strategy != "mpc", _STRATEGY),
+    Idle(("dispatch.period_minutes",), lambda c, u: not (c.operation.planned or c.dispatch.ramp_cost),
+         f"{_STRATEGY}, and dispatch.ramp_cost is 0"),
+    Idle(_in("dispatch", "gap time_limit_s"), lambda c, u: _solver(c) != "milp", "the solver is not milp"),
+    Idle(_in("dispatch", "standstill_h start_min_fraction"), lambda c, u: c.dispatch.formulation == "linear",
+         "the linear formulation plans no starts"),
+    Idle(("dispatch.standstill_h",), lambda c, u: len(set(c.turbine.starts)) == 1,
+         "the turbine's four starts are alike"),
+    Idle(("operation.night_run_load", "backup.up_to_load"), _keeps_to_its_plan,
+         "an optimiser with least times, ramp limits, a cap on hours or the linear formulation keeps to its plan"),
+    Idle(_in("forecast", "correlation_h seed"), lambda c, u: c.forecast.source != "error_model",
+         "forecast.source is {forecast.source}"),
+    Idle(_in("forecast", "step_minutes start"), lambda c, u: c.forecast.source != "file",
+         "forecast.source is {forecast.source}"),
+    Idle(("forecast.dni",), lambda c, u: c.heat_series,
+         "a heat series does not follow the DNI, so the plant knows its true heat; give forecast.heat_mw"),
+    Idle(("forecast.blend_h",), lambda c, u: c.forecast.source == "perfect", "forecast.source is perfect"),
+    # Service
+    Idle(("service.forced_outage_h",), lambda c, u: not c.service.forced_outage_rate,
+         "service.forced_outage_rate is 0"),
+    Idle(("service.forced_outage_h",), lambda c, u: c.service.events == "expected" and u.kind != "guarantee",
+         "expected outages are a flat share of the export", True),
+    Idle(("service.wash_every_days",), lambda c, u: not c.service.soiling_per_day, "service.soiling_per_day is 0"),
+    Idle(_in("service", "curtailment_h curtailment_limit_mw"), lambda c, u: not c.service.curtailment_rate,
+         "service.curtailment_rate is 0"),
+    Idle(_in("service", "seed events"), lambda c, u: not (c.service.forced_outage_rate or c.service.curtailment_rate),
+         "no event is random"),
+    Idle(("service.seed",), lambda c, u: c.service.events == "expected", "no event is drawn", True),
+    Idle(("service.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
+    Idle(("service.ramp_up",), lambda c, u: c.service.year > len(c.service.ramp_up),
+         "service.year lies after the ramp-up"),
+    Idle(("service.year",), _never_ages, "nothing in [service] changes with age"),
+)
+# fmt: on
+
+
+def within(key: str, part: str) -> bool:
+    return f"{key}.".startswith(f"{part}.")
+
+
+@cache
+def _rows_of(key: str) -> tuple[tuple[list[str], Idle], ...]:
+    """The rows that cover a key, each with the path of the section that it needs."""
+    return tuple((part.split(".")[:-1], row) for row in IDLE for part in row.keys if within(key, part))
+
+
+def why_idle(key: str, use: Use) -> Idle | None:
+    """The row by which a key cannot act, or None if it can."""
+    for path, row in _rows_of(key):
+        section: Any = use.case
+        for name in path:
+            section = section and getattr(section, name)
+        if section is not None and row.when(use.case, use):
+            return row
+    return None
+
+
+def idle_keys(uses: Sequence[Use]) -> Iterator[str]:
+    """The keys and sections that can act in none of these uses."""
+    for key in dict.fromkeys(key for row in IDLE for key in row.keys):
+        if all(why_idle(key, use) for use in uses):
+            yield key
