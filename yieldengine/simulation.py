@@ -210,6 +210,8 @@ def simulate(
     run = run_through(case, weather, prices, state, progress)
     uses = [Use(case, (weather,), prices, resumed=state is not None)]
     scope = (*ignored_notes(uses), *held_notes(uses), *limit_notes(case, run.summary.get))
-    notes = tuple(dict.fromkeys((*_notes(run.setting), *scope, *run.setting.prices.notes, *run.operation.notes)))
+    notes = tuple(
+        dict.fromkeys((*_notes(run.setting), *scope, *run.setting.prices.notes, *run.operation.notes))
+    )
     final_state = _final_state(run)
     return Result(run.summary, case, weather, run.setting.state, final_state, notes, run.table, prices=prices)

@@ -87,6 +87,7 @@ NEEDS = {
     "dispatch.gate_hour": {"forecast.source": "persistence"},
     "dispatch.shortfall_penalty": {"forecast.source": "persistence"},
     "service": {"service": _SERVICE},
+    "service.dates": {"service": _SERVICE | {"start": "2015-01-01"}},
     "drawn_year": {"drawn_year.factor": 1.1},
     **{f"auxiliaries.{state}_mw": {f"auxiliaries.{state}_mw": _CURVE} for state in ("starting", "stopping", "night")},
     "turbine.hot_start": {"turbine.standstill_h": [1e5, 2e5, 3e5]},
@@ -120,5 +121,6 @@ OTHERS = {
     "market.tariff.timezone": ["Asia/Tokyo"],
     "service.planned_outages": [[["04-30", "04-30"]]],
     "service.curtailments": [[["04-29", "05-01", 30]]],
+    "service.start": ["2015-01-01"],
     "service.ramp_up": [[0.3, 0.3]],
 }

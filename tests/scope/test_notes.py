@@ -65,7 +65,7 @@ def test_a_table_of_ones_own_remembers_its_plant_through_a_file(tower, tmp_path)
         ("tower150", {"receiver.nominal_incident_mw": 200}, "turns away"),
         ("tower150", {"receiver.height_m": 150}, "radiates"),
         ("tower150", {"receiver.salt_hot_c": 320, "cycle.efficiency_factor": 1.1}, "Carnot"),
-        ("andasol", {"trough.absorber.heat_loss_factor": 8}, "hardly deliver"),
+        ("andasol", {"trough.header_loss_w_k_m2": 1.5}, "hardly deliver"),
         ("andasol", {"trough.max_flow_kg_s": 2}, "turn away"),
         ("andasol", {"trough.max_flow_kg_s": 24}, "10 m/s"),
         ("andasol", {"trough.aperture_width_m": 14}, "200 times"),

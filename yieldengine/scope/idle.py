@@ -55,15 +55,18 @@ def _has_no_pump(case: Case, _: Use) -> bool:
     return not ((case.receiver and case.receiver.pump) or (case.trough and case.trough.pump_kw))
 
 
+def _knows_one_air(case: Case) -> bool:
+    return len(case.cycle.efficiency.temp_air_c) == len(case.auxiliaries.running_mw.temp_air_c) == 1
+
+
 def _is_new(case: Any, use: Use) -> bool:
     one_year = all(weather.days <= 366 for weather in use.weathers)
-    return case.service.year == 1 and one_year and use.kind in ("run", "sweep", "sizing") and not use.resumed
+    first = case.service.year == 1 and case.service.start is None
+    return first and one_year and use.kind in ("run", "sweep", "sizing") and not use.resumed
 
 
 def _never_ages(case: Any, _: Use) -> bool:
-    service = case.service
-    dated = any(first[:4].isdigit() for first, *_ in (*service.planned_outages, *service.curtailments))
-    return not (service.ramp_up or service.degradation_per_year or dated)
+    return not (case.service.ramp_up or case.service.degradation_per_year or case.service.dated)
 
 
 _AFTER_THE_COLLECTOR = (
@@ -96,7 +99,7 @@ _PLANNING = _in(
 )
 _TANK = _in(
     "storage",
-    "initial_fraction tank_loss_mw discharge_loss_mw minimum_fraction charge_efficiency discharge_efficiency "
+    "initial_fraction tank_loss_mw minimum_fraction charge_efficiency discharge_efficiency "
     "min_charge_mw max_charge_mw min_discharge_mw max_discharge_mw mixed_limit_mw pump_kw_per_mw",
 )
 _STRATEGY = "operation.strategy is {operation.strategy}"
@@ -163,8 +166,9 @@ IDLE = (
     Idle(("cycle.extrapolate_down_to_c",), lambda c, u: len(c.cycle.efficiency.temp_air_c) == 1,
          "cycle.efficiency has one air temperature"),
     Idle(("cycle.design_temp_c",),
-         lambda c, u: len(c.cycle.efficiency.temp_air_c) == len(c.auxiliaries.running_mw.temp_air_c) == 1,
-         "cycle.efficiency has one air temperature", True),
+         lambda c, u: _knows_one_air(c) and c.cycle.design_temp_c not in c.cycle.efficiency.temp_air_c,
+         "cycle.efficiency has one air temperature"),
+    Idle(("cycle.design_temp_c",), lambda c, u: _knows_one_air(c), "cycle.efficiency has one air temperature", True),
     Idle(("auxiliaries.includes_pump",), _has_no_pump, "the collector has no pump"),
     Idle(_in("backup", "efficiency max_share up_to_load fuel_price"), lambda c, u: not c.backup.max_heat_mw,
          "backup.max_heat_mw is 0"),
@@ -213,7 +217,10 @@ IDLE = (
     Idle(("service.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
     Idle(("service.ramp_up",), lambda c, u: c.service.year > len(c.service.ramp_up),
          "service.year lies after the ramp-up"),
-    Idle(("service.year",), _never_ages, "nothing in [service] changes with age"),
+    Idle(_in("service", "year start dates"), _never_ages, "nothing in [service] changes with age or names a year"),
+    Idle(("service.dates",), lambda c, u: u.kind == "guarantee" or all(w.typical for w in u.weathers),
+         "the weather stands for a year of operation in any case", True),
+    Idle(("service.dates",), lambda c, u: not (c.service.start or c.service.dated), "no date in [service] has a year"),
 )
 # fmt: on
 

@@ -74,7 +74,7 @@ LIMITS = (
           "The receiver cannot run on {:.0%} of the light that reaches it. Either the light is below its least load "
           "(receiver.nominal_incident_mw, receiver.min_fraction_of_max, field.heliostats), or the salt flows too "
           "slowly to cool the tubes (receiver.panels, receiver.circuits, receiver.tube_diameter_mm)."),
-    Limit("receiver", lambda c, v: _share(v("loss_radiation_mwh") + v("loss_convection_mwh"), v("collected_mwh")), 0.3,
+    Limit("receiver", lambda c, v: _share(v("loss_radiation_mwh") + v("loss_convection_mwh"), v("collected_mwh")), 0.25,
           "The receiver radiates and convects {:.0%} of what it absorbs. Either it is too large for its field "
           "(receiver.height_m, receiver.diameter_m), or the salt flows too slowly (receiver.panels)."),
     Limit("receiver", lambda c, v: _share(v("loss_overload_defocus_mwh"), v("receiver_incident_mwh")), 1 / 3,
