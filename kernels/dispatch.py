@@ -10,11 +10,14 @@ cost money, each of the latter is split by the last period's load.
 import math
 from typing import NamedTuple
 
-from kernels.dispatch_moves import charge_for, exchange_for, level_change, list_heats
-from kernels.jit import Floats, Record, Records, kernel, part, unsigned
+from kernels.dispatch_moves import charge_for, exchange_for, least_levels, level_change, list_heats
+from kernels.jit import Floats, Record, Records, kernel, part, record_type, unsigned
 from kernels.planning import SLACK, Model, Origin, heat_range, net_offset
 
 HOPELESS = -1e30
+# The levels that a window can reach, the most that a MWh of heat can earn in it, and what the table charges for each
+# MWh below an empty tank.
+GRID = record_type("lowest_mwh spacing_mwh dearest overdraft")
 
 
 class Workspace(NamedTuple):
@@ -22,12 +25,7 @@ class Workspace(NamedTuple):
     by_load: Floats  # [load class, level]
     heats: Floats
     least_level: Floats  # [period, age]
-    overdraft: float  # what the table charges for each MWh below an empty tank
-
-
-@part
-def _spacing(model: Model, space: Workspace) -> float:
-    return max(model.capacity_mwh, 1e-6) / (space.worth.shape[2] - 1)
+    grid: Records  # one GRID
 
 
 @part
@@ -74,7 +72,7 @@ def _improve(out: Floats, future: Floats, shift: float, reward: float, overdraft
 @part
 def _try_running(model: Model, space: Workspace, period: Record, age: int, future: Floats) -> None:
     """Fill `by_load` with the best worth of running in this period, for each class of load."""
-    spacing, count = _spacing(model, space), space.worth.shape[2]
+    spacing, count = space.grid[0].spacing_mwh, space.worth.shape[2]
     for load in range(len(space.by_load)):
         _fill(space.by_load[load], HOPELESS)
     lost, offset = heat_range(model, period, age)[2], net_offset(model, period, age)
@@ -94,7 +92,7 @@ def _try_running(model: Model, space: Workspace, period: Record, age: int, futur
                 future[_on_state(model, space, age + 1, load)],
                 shift,
                 reward,
-                space.overdraft * spacing,
+                space.grid[0].overdraft * spacing,
             )
 
 
@@ -117,21 +115,21 @@ def _rule_out_low_levels(model: Model, space: Workspace, floor_mwh: float, t: in
 
     The node just under the least level keeps a worth, less an overdraft, so that the cell can be interpolated.
     """
-    spacing, top = _spacing(model, space), space.worth.shape[2] - 1
+    spacing, top = space.grid[0].spacing_mwh, space.worth.shape[2] - 1
     for age in range(1, model.min_up + 1):
-        least = max(floor_mwh, space.least_level[t, age])
-        above = math.ceil(min(least / spacing - 1e-9, top + 1))
+        least = max(floor_mwh, space.least_level[t, age]) - space.grid[0].lowest_mwh
+        above = math.ceil(min(max(least / spacing - 1e-9, 0.0), top + 1))
         for load in range(len(space.by_load) if above > 0 else 0):
             row = space.worth[t, _on_state(model, space, age, load)]
             _fill(row[:above], HOPELESS)
             if above <= top:
-                row[above - 1] = row[above] - space.overdraft * spacing
+                row[above - 1] = row[above] - space.grid[0].overdraft * spacing
 
 
-@kernel
-def tabulate(model: Model, periods: Records, space: Workspace) -> None:
+@part
+def _tabulate(model: Model, periods: Records, space: Workspace) -> None:
     """The backward pass."""
-    spacing, rested = _spacing(model, space), model.min_down - 1
+    spacing, rested = space.grid[0].spacing_mwh, model.min_down - 1
     for state in range(space.worth.shape[1]):
         for i in range(space.worth.shape[2]):
             space.worth[len(periods), state, i] = model.terminal_value * spacing * i
@@ -155,16 +153,80 @@ def tabulate(model: Model, periods: Records, space: Workspace) -> None:
                 if age == model.min_up:
                     cost = idle + period.purchase * model.stop_power_mwh + model.ramp_cost * gross
                     _improve(
-                        out, future[0], (gain - model.stop_mwh) / spacing, -cost, space.overdraft * spacing
+                        out,
+                        future[0],
+                        (gain - model.stop_mwh) / spacing,
+                        -cost,
+                        space.grid[0].overdraft * spacing,
                     )
+
+
+@part
+def _lay_grid(model: Model, periods: Records, level_mwh: float, space: Workspace) -> None:
+    """Only the levels that the window can reach are tabulated, so a huge tank is as finely cut as a large one."""
+    gain = draw = dearest = 0.0
+    for t in range(len(periods)):
+        period = periods[t]
+        gain += level_change(model, charge_for(model, period.solar_mw, math.inf))
+        most = min(period.max_heat_mw + model.line_loss_mw, model.max_discharge_mw)
+        draw += model.tank_loss_mw * model.hours + model.stop_mwh - level_change(model, -most)
+        dearest = max(dearest, abs(period.sale) * period.net_slope)
+    grid = space.grid[0]
+    grid.lowest_mwh, grid.dearest = max(level_mwh - draw, 0.0), dearest + model.terminal_value
+    grid.overdraft = 2 * grid.dearest + 1
+    span = min(level_mwh + gain + model.stop_mwh, model.capacity_mwh) - grid.lowest_mwh
+    grid.spacing_mwh = max(span, 1e-6) / (space.worth.shape[2] - 1)
+
+
+@kernel
+def look_ahead(model: Model, periods: Records, origin: Origin, space: Workspace) -> Origin:
+    """Tabulate a window. Returns the nearest origin from which some plan exists.
+
+    A real plant trips when it runs out of heat, whatever its minimum up time, and stops on what heat it has.
+    """
+    least = space.least_level
+    least_levels(model, periods, least)
+    level, age = min(max(origin.level_mwh, 0.0), model.capacity_mwh), origin.age
+    if origin.on and level < least[0, min(age, model.min_up)]:
+        level, age = max(level, least[0, model.min_up]), model.min_up
+    _lay_grid(model, periods, level, space)
+    _tabulate(model, periods, space)
+    return Origin(level, origin.on, age, origin.gross_mw)
 
 
 @part
 def _worth_at(model: Model, space: Workspace, t: int, state: int, level_mwh: float) -> float:
     row = space.worth[t, state]
-    place = min(max(level_mwh, 0.0) / _spacing(model, space), len(row) - 1.0)
+    place = min(max(level_mwh - space.grid[0].lowest_mwh, 0.0) / space.grid[0].spacing_mwh, len(row) - 1.0)
     i = min(int(place), len(row) - 2)
     return row[i] + (place - i) * (row[i + 1] - row[i])
+
+
+@part
+def _worth_after(model: Model, periods: Records, space: Workspace, t: int, at: Origin) -> float:
+    """The worth of the window from period `t` on, for a plant that may have left the plan."""
+    stopped = _worth_at(model, space, t, 0, at.level_mwh - (model.stop_mwh if at.on else 0.0))
+    if not at.on or t == len(periods):
+        return stopped
+    period = periods[t]
+    load = _load_class(model, space, period, (at.gross_mw - period.gross_offset_mw) / period.gross_slope)
+    stopped -= model.ramp_cost * at.gross_mw + period.purchase * model.stop_power_mwh
+    return max(stopped, _worth_at(model, space, t, _on_state(model, space, at.age, load), at.level_mwh))
+
+
+@part
+def advantage(model: Model, periods: Records, space: Workspace, t: int, one: Origin, other: Origin) -> float:
+    """What one place is worth over another as period `t` begins.
+
+    The table has cliffs where the plan cannot do what the plant can. No real advantage is more than the extra heat,
+    and a start that is saved, could earn at the dearest price.
+    """
+    found = _worth_after(model, periods, space, t, one) - _worth_after(model, periods, space, t, other)
+    per_mwh, most = space.grid[0].dearest, model.ramp_cost * abs(one.gross_mw - other.gross_mw)
+    if one.on != other.on or min(one.age, model.min_up) != min(other.age, model.min_up):
+        most += model.start_cost + per_mwh * model.min_up * model.hours * periods[0].max_heat_mw
+    extra_mwh = one.level_mwh - other.level_mwh
+    return min(max(found, per_mwh * min(extra_mwh, 0.0) - most), per_mwh * max(extra_mwh, 0.0) + most)
 
 
 @part
@@ -201,8 +263,8 @@ def _choose(model: Model, space: Workspace, period: Record, t: int, at: Origin, 
         model,
         period,
         age,
-        -at.level_mwh,
-        _spacing(model, space),
+        space.grid[0].lowest_mwh - at.level_mwh,
+        space.grid[0].spacing_mwh,
         space.worth.shape[2],
         needed - at.level_mwh,
         space.heats,

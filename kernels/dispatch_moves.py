@@ -2,7 +2,7 @@
 
 import math
 
-from kernels.jit import Floats, Record, Records, kernel, part
+from kernels.jit import Floats, Record, Records, part
 from kernels.planning import SLACK, Model, heat_range
 
 
@@ -83,7 +83,7 @@ def list_heats(
     return count
 
 
-@kernel
+@part
 def least_levels(model: Model, periods: Records, out: Floats) -> None:
     """Fill out[t, age] with the least level at which a turbine that has been on for `age` periods can go on."""
     oldest = model.min_up

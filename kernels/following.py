@@ -3,29 +3,41 @@
 Each order asks for what is still missing from the period's energy, so a start or a cloud is made up within it.
 """
 
-import math
 from typing import NamedTuple
 
 from kernels.cycle import find_air
-from kernels.jit import Floats, Ints, Record, Records, kernel, part
+from kernels.jit import Record, Records, kernel, part
 from kernels.meter import heat_for_export
-from kernels.planning import Model
+from kernels.planning import Model, Origin, heat_range
 from kernels.plant import Orders, Plant, Steps
 from kernels.plant_loop import run_plant
-from kernels.states import TINY, State
+from kernels.rehearsal import Stage, cleared, give_orders
+from kernels.states import TINY, State, is_running
 from kernels.storage import charge_rate
+
+_FULL_MW = 1e9  # full load, as an order that names a heat
 
 
 class Schedule(NamedTuple):
     """A run of periods to follow."""
 
+    first: int
     plan: Records
     periods: Records
-    bounds: Ints  # the steps at which they begin and end
-    commitment_mw: (
-        Floats  # not to be exceeded; or empty, and the plan's heat is followed in place of its power
+    promised: (
+        Records  # the plan whose net power is committed; or empty, and heat is followed in place of power
     )
-    saves_spills: bool  # leave the plan to use heat that would be defocused
+    free: bool  # no least time, ramp limit or cap holds the plant to the plan
+
+
+@part
+def _under_way(state: int) -> bool:
+    return state != State.OFF and state != State.STOPPING
+
+
+@part
+def _goes_on(plan: Records, k: int) -> bool:
+    return k + 1 >= len(plan) or plan[k + 1].on != 0
 
 
 @part
@@ -36,17 +48,94 @@ def _spilling_mw(plant: Plant, now: Record, solar_mw: float, heat_mw: float, hou
 
 
 @part
-def _save_spill(
-    plant: Plant, now: Record, steps: Steps, schedule: Schedule, k: int, i: int, heat_mw: float
-) -> float:
-    """Raise an order by the heat that would be defocused; run on, or start early, on such heat alone."""
+def _with_spill(plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float, due: bool) -> float:
+    """Raise an order by the heat that would be defocused; run on, or start if that is `due`, on such heat alone."""
     spilling = _spilling_mw(plant, now, steps.solar_mw[i], heat_mw, steps.hours[i])
-    if spilling <= TINY or steps.sale_price[i] <= 0:
+    if spilling <= TINY or not (heat_mw > 0 or due or _under_way(now.steam_state)):
         return heat_mw
-    under_way = now.steam_state != State.OFF and now.steam_state != State.STOPPING
-    due = k + 1 < len(schedule.plan) and schedule.plan[k + 1].on != 0
-    worthwhile = heat_mw > 0 or ((under_way or due) and spilling >= plant.turbine.min_heat_mw)
-    return heat_mw + spilling if worthwhile else 0.0
+    if plant.tank.usable_mwh == 0:
+        return _FULL_MW
+    return heat_mw + spilling if heat_mw > 0 or spilling >= plant.turbine.min_heat_mw else 0.0
+
+
+@part
+def _is_flat_out(model: Model, schedule: Schedule, k: int) -> bool:
+    """Whether the plan takes all the heat that the turbine can, or all that there is before it stops."""
+    step, period = schedule.plan[k], schedule.periods[k]
+    emptied = schedule.free and not _goes_on(schedule.plan, k) and step.level_mwh <= period.floor_mwh + 1e-3
+    return step.on != 0 and (
+        step.heat_mw >= heat_range(model, period, step.age)[1] - 1e-4 or (emptied and period.sale > 0)
+    )
+
+
+@part
+def _order_heat(
+    plant: Plant,
+    model: Model,
+    now: Record,
+    steps: Steps,
+    schedule: Schedule,
+    k: int,
+    i: int,
+    missing_mw: float,
+    last: bool,
+) -> float:
+    step, heat_mw = schedule.plan[k], 0.0
+    if step.on:
+        heat_mw = max(missing_mw, plant.turbine.min_heat_mw)
+        if last and step.age < len(model.start.peak_mw) and _is_flat_out(model, schedule, k):
+            heat_mw = max(heat_mw, model.start.peak_mw[step.age])
+    if schedule.free and steps.sale_price[i] > 0:
+        return _with_spill(
+            plant, now, steps, i, heat_mw, k + 1 < len(schedule.plan) and _goes_on(schedule.plan, k)
+        )
+    return heat_mw
+
+
+@part
+def _to_deliver(
+    plant: Plant, steps: Steps, plan: Records, k: int, i: int, missing_mwh: float, left_h: float
+) -> float:
+    """The order that delivers what is missing. A run's last period does so at once, and then stops."""
+    if not plan[k].on:
+        return 0.0
+    if not _goes_on(plan, k):
+        return _FULL_MW if missing_mwh > 1e-6 else 0.0
+    air = find_air(plant.cycle, steps.air_c[i], 0)
+    return max(heat_for_export(plant, steps, i, air, missing_mwh / left_h), plant.turbine.min_heat_mw)
+
+
+@part
+def _order_power(
+    plant: Plant,
+    now: Record,
+    steps: Steps,
+    schedule: Schedule,
+    k: int,
+    i: int,
+    row: Record,
+    length_h: float,
+    left_h: float,
+) -> tuple[float, float]:
+    """The heat and the export limit. Heat that would be defocused goes towards the commitment, whatever the plan."""
+    sold = row.exported - row.imported
+    owed = max(schedule.promised[k].net_mw, 0.0) * length_h - sold
+    planned = min(max(schedule.plan[k].net_mw, 0.0) * length_h - sold, owed)
+    heat_mw = _to_deliver(plant, steps, schedule.plan, k, i, planned, left_h)
+    if (planned < owed or not schedule.plan[k].on) and schedule.free and schedule.periods[k].sale > 0:
+        keeping_mw = _to_deliver(plant, steps, schedule.promised, k, i, owed, left_h)
+        spilt_mw = min(_with_spill(plant, now, steps, i, heat_mw, True), keeping_mw)
+        if spilt_mw > heat_mw:
+            return spilt_mw, max(owed, 0.0) / steps.hours[i]
+    return heat_mw, max(planned, 0.0) / steps.hours[i]
+
+
+@part
+def _is_dark(steps: Steps, first: int, stop: int) -> bool:
+    for i in range(first, stop):  # noqa: SIM110  numba has no generators
+        if steps.solar_mw[i] > 0:
+            return False
+    return True
 
 
 @kernel
@@ -55,41 +144,53 @@ def follow(
     model: Model,
     states: Records,
     steps: Steps,
+    stage: Stage,
     schedule: Schedule,
     orders: Orders,
-    edges: Ints,
     book: Records,
 ) -> None:
-    """Fill the orders and run the plant, booking period k in book[k]. `edges` is scratch space for two steps."""
-    now, committed = states[0], len(schedule.commitment_mw) > 0
-    for k in range(len(book)):
-        step, row, first, stop = schedule.plan[k], book[k], schedule.bounds[k], schedule.bounds[k + 1]
-        length_h = 0.0
+    """Fill the orders and run the plant, booking the schedule's period k in book[k]."""
+    now, committed, edges = states[0], len(schedule.promised) > 0, stage.edges
+    for k in range(len(cleared(stage, book))):
+        step, row = schedule.plan[k], book[k]
+        first, stop = stage.bounds[schedule.first + k], stage.bounds[schedule.first + k + 1]
+        resting = (
+            not step.on
+            and not (committed and schedule.promised[k].on)
+            and (committed or _is_dark(steps, first, stop))
+        )
+        flat_out = not committed and step.age >= len(model.start.most_mw) and _is_flat_out(model, schedule, k)
+        if not step.rehearsed:
+            give_orders(orders, first, stop, _FULL_MW if flat_out else 0.0, step.gas_mw)
+        if resting and committed and not step.rehearsed:
+            for i in range(first, stop):
+                orders.export_mw[i] = 0.0
+        whole, length_h = step.rehearsed or resting or flat_out, 0.0
         for i in range(first, stop):
             length_h += steps.hours[i]
         left_h = length_h
-        starting = step.age < len(model.start.most_mw)
-        flat_out = (
-            step.heat_mw
-            >= (model.start.most_mw[step.age] if starting else schedule.periods[k].max_heat_mw) - 1e-4
-        )
-        for i in range(first, stop):
-            sold = row.exported - row.imported
-            heat_mw = (step.heat_mw * length_h - row.turbine_heat) / left_h
-            if committed:
-                orders.export_mw[i] = max(schedule.commitment_mw[k] * length_h - sold, 0.0) / steps.hours[i]
-                air = find_air(plant.cycle, steps.air_c[i], 0)
-                heat_mw = heat_for_export(plant, steps, i, air, (step.net_mw * length_h - sold) / left_h)
-            elif flat_out and not starting:
-                heat_mw = math.inf
-            if flat_out and starting and i == stop - 1:
-                heat_mw = max(heat_mw, model.start.peak_mw[step.age])
-            heat_mw = max(heat_mw, plant.turbine.min_heat_mw) if step.on else 0.0
-            orders.heat_mw[i] = (
-                _save_spill(plant, now, steps, schedule, k, i, heat_mw) if schedule.saves_spills else heat_mw
-            )
-            if len(orders.gas_mw):
-                orders.gas_mw[i] = step.gas_mw
-            edges[0], edges[1] = i, i + 1
+        for i in range(first, first + 1 if whole else stop):
+            if committed and not whole:
+                orders.heat_mw[i], orders.export_mw[i] = _order_power(
+                    plant, now, steps, schedule, k, i, row, length_h, left_h
+                )
+            elif not whole:
+                missing_mw = (step.heat_mw * length_h - row.turbine_heat) / left_h
+                orders.heat_mw[i] = _order_heat(
+                    plant, model, now, steps, schedule, k, i, missing_mw, i == stop - 1
+                )
+            edges[0], edges[1] = i, stop if whole else i + 1
             run_plant(plant, states, steps, orders, edges, book[k : k + 1])
             left_h -= steps.hours[i]
+
+
+@kernel
+def origin_after(model: Model, origin: Origin, book: Records) -> Origin:
+    """What the planner makes of a plant that has run through the periods of a book."""
+    on, age, last = origin.on, origin.age, book[len(book) - 1]
+    for k in range(len(book)):
+        was_on, on = on, _under_way(book[k].steam_state) and book[k].steam_state != State.WARMING
+        age = age + 1 if on == was_on else 1
+    if is_running(last.turbine_state):  # a start may end sooner than planned
+        age = max(age, len(model.start.lost_mw))
+    return Origin(last.stored_mwh, on, age, last.gross / model.hours if on else 0.0)

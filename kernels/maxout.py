@@ -3,16 +3,20 @@
 After SOLERGY, as described by Méndez Marcos, Modelo de producción anual para plantas termosolares de receptor
 central (2016), section 3.3.6. That rule sets the start from the day's total heat, wherever in the day it
 arrives, and so starts on an empty tank. Here the start is read off storage levels worked backwards in time.
+
+Each stretch from one peak to the next is rehearsed beside sun-following, and the better of the two is kept.
 """
 
 import math
 from typing import NamedTuple
 
-from kernels.cycle import HEAT, Air, find_air, full_load
-from kernels.jit import Floats, Ints, Records, kernel, part
+from kernels.cycle import Air, find_air
+from kernels.jit import Floats, Record, Records, kernel, part
+from kernels.meter import grid_limit, most_heat
 from kernels.night_run import Nights, night_load
 from kernels.plant import Orders, Plant, Steps
 from kernels.plant_loop import run_plant
+from kernels.rehearsal import Stage, cleared, follow_sun, profit
 from kernels.states import State, is_running
 from kernels.storage import charge_rate, discharge_limit
 from kernels.turbine import start_kind
@@ -20,6 +24,7 @@ from kernels.turbine import start_kind
 BEFORE_PEAK, PEAK, LAST_OF_PEAK, AFTER_PEAK = range(4)  # a step's place in its day
 NO_START, START_FOR_PEAK, START_AGAINST_SPILLING = range(3)
 MARGIN_MWH = 1e-3  # keeps a plan that aims at an empty tank from tripping on it
+_HEAT_TO_POWER = 0.45  # no cycle does better
 
 
 class Levels(NamedTuple):
@@ -28,6 +33,9 @@ class Levels(NamedTuple):
     needed: Floats  # carries full load to the end of the next peak
     spilling: Floats  # above it, heat is defocused sooner or later even at full load
     carry_over: Floats  # the most that can be kept until the next peak without spilling
+    saving: Floats  # leaves enough for a peak that comes after a stop
+    most_mw: Floats  # not a level: the turbine's heat, as far as the grid allows
+    peak_price: Floats  # nor this: the price of the next peak
 
 
 class Starts(NamedTuple):
@@ -48,13 +56,13 @@ def _rise(plant: Plant, solar_mw: float, draw_mw: float) -> float:
 
 
 @part
-def _work_backwards(plant: Plant, steps: Steps, period: Floats, levels: Levels) -> None:
+def _work_backwards(plant: Plant, steps: Steps, period: Floats, start_mwh: float, levels: Levels) -> None:
     floor, top, count = plant.tank.reserve_mwh, plant.tank.usable_mwh, len(steps.hours)
     levels.needed[count], levels.spilling[count], levels.carry_over[count] = math.inf, floor, floor
-    air = Air(0, 0.0)
+    levels.saving[count], levels.peak_price[count], air = 0.0, -math.inf, Air(0, 0.0)
     for i in range(count - 1, -1, -1):
         air = find_air(plant.cycle, steps.air_c[i], air.cell)
-        full_mw = full_load(plant.cycle, air, HEAT)
+        levels.most_mw[i] = full_mw = most_heat(plant, steps, i, air, grid_limit(plant, steps, i))
         rise = _rise(plant, steps.solar_mw[i], full_mw) * steps.hours[i]
         ends = period[i] == LAST_OF_PEAK
         # Heat that begins part of the way into a step does not help before it.
@@ -66,6 +74,16 @@ def _work_backwards(plant: Plant, steps: Steps, period: Floats, levels: Levels) 
         levels.carry_over[i] = (
             levels.spilling[i] if ends else min(levels.spilling[i], levels.carry_over[i + 1])
         )
+        if ends or period[i] == PEAK:
+            levels.saving[i], levels.peak_price[i] = (
+                min(levels.needed[i] + start_mwh, top),
+                steps.sale_price[i],
+            )
+        else:
+            levels.saving[i], levels.peak_price[i] = (
+                levels.saving[i + 1] - max(rise, 0.0),
+                levels.peak_price[i + 1],
+            )
 
 
 @part
@@ -103,6 +121,71 @@ def _why_start(
     return NO_START
 
 
+@part
+def _eased(plant: Plant, steps: Steps, levels: Levels, i: int, level: float, aim: float) -> float:
+    """The order that brings the tank towards `aim`. No heat is given up that cannot be stored, or not at a gain."""
+    tank, solar, full = plant.tank, steps.solar_mw[i], levels.most_mw[i]
+    short_mw = (min(aim, levels.spilling[i + 1]) - level) / steps.hours[i] - _rise(plant, solar, full)
+    direct = solar - tank.discharge_loss_mw
+    heat = max(
+        min(full, direct + discharge_limit(tank, solar)) - short_mw,
+        plant.turbine.min_heat_mw,
+        direct - tank.max_charge_mw,
+    )
+    pays = levels.peak_price[i] * tank.charge_efficiency * tank.discharge_efficiency > steps.sale_price[i]
+    if direct - heat < tank.min_charge_mw or not pays:
+        heat = max(heat, direct)
+    return heat if short_mw > 0 and heat < full and levels.peak_price[i] > steps.sale_price[i] else math.inf
+
+
+@part
+def _order(
+    plant: Plant,
+    now: Record,
+    steps: Steps,
+    period: float,
+    starts: Starts,
+    levels: Levels,
+    nights: Nights,
+    i: int,
+    bound_for_peak: bool,
+) -> tuple[float, bool]:
+    """One step's set-point, and whether the present run is to last until the next peak."""
+    level, solar, least = now.stored_mwh, steps.solar_mw[i], plant.turbine.min_heat_mw
+    peak_today, running = period != AFTER_PEAK, is_running(now.turbine_state)
+    if now.steam_state != State.STARTING and not is_running(now.steam_state):
+        kind = start_kind(plant.turbine, now.standstill_h + plant.steam.steam_h)
+        why = _why_start(
+            plant, steps, levels, i, level, levels.most_mw[i], starts.hours[kind], starts.heat_mwh[kind]
+        )
+        if why == NO_START:
+            return 0.0, False
+        return math.inf, peak_today or why == START_FOR_PEAK or solar < least
+    bound_for_peak |= level >= levels.needed[i] or (peak_today and (solar >= least or period != BEFORE_PEAK))
+    if not running:
+        return math.inf, bound_for_peak
+    heat = math.inf if bound_for_peak or level > levels.carry_over[i] or solar >= least else 0.0
+    if heat > 0 and (period == BEFORE_PEAK or not peak_today):  # ease off, so that the peak gets full load
+        heat = _eased(
+            plant, steps, levels, i, level, levels.needed[i + 1] if bound_for_peak else levels.saving[i + 1]
+        )
+    bridging_mw = night_load(plant, steps, nights, i, level)
+    if bridging_mw > 0 and not bound_for_peak:
+        heat = bridging_mw
+    elif bridging_mw > 0 and steps.solar_delay_h[i] > 0:  # the night's last minutes
+        heat = min(heat, bridging_mw)
+    return heat, bound_for_peak
+
+
+@part
+def _after_next_peak(stage: Stage, period: Floats, first: int) -> int:
+    for k in range(first, len(stage.bounds) - 1):
+        for i in range(stage.bounds[k], stage.bounds[k + 1]):
+            if period[i] == LAST_OF_PEAK:
+                return k + 1
+    return len(stage.bounds) - 1
+
+
 @kernel
 def plan_maxout(
     plant: Plant,
@@ -111,47 +194,39 @@ def plan_maxout(
     period: Floats,
     starts: Starts,
     levels: Levels,
-    nights: Nights,
-    bounds: Ints,
-    scratch: Records,
+    stage: Stage,
     orders: Orders,
 ) -> None:
-    """Fill the set-points, driving the plant loop as it goes, so that each choice sees the true level."""
-    _work_backwards(plant, steps, period, levels)
-    now, air, least = states[0], Air(0, 0.0), plant.turbine.min_heat_mw
-    bound_for_peak = False
-    for i in range(len(steps.hours)):
-        air = find_air(plant.cycle, steps.air_c[i], air.cell)
-        level, solar, full = now.stored_mwh, steps.solar_mw[i], full_load(plant.cycle, air, HEAT)
-        peak_today = period[i] != AFTER_PEAK
-        if now.steam_state == State.STARTING or is_running(now.steam_state):
-            bound_for_peak |= level >= levels.needed[i] or (
-                peak_today and (solar >= least or period[i] != BEFORE_PEAK)
-            )
-            run = (
-                bound_for_peak
-                or level > levels.carry_over[i]
-                or solar >= least
-                or not is_running(now.turbine_state)
-            )
-        else:
-            kind = start_kind(plant.turbine, now.standstill_h + plant.steam.steam_h)
-            why = _why_start(plant, steps, levels, i, level, full, starts.hours[kind], starts.heat_mwh[kind])
-            run = why != NO_START
-            bound_for_peak = run and (peak_today or why == START_FOR_PEAK or solar < least)
-        orders.heat_mw[i] = math.inf if run else 0.0
-        off_peak = period[i] == BEFORE_PEAK or not peak_today
-        if bound_for_peak and off_peak and is_running(now.turbine_state):
-            aim = min(levels.needed[i + 1], levels.spilling[i + 1])
-            short_mw = (aim - level) / steps.hours[i] - _rise(plant, solar, full)
-            if short_mw > 0:  # ease off, so that the peak gets full load
-                orders.heat_mw[i] = max(full - short_mw, least)
-        bridging_mw = night_load(plant, steps, nights, i, level)
-        if bridging_mw > 0 and is_running(now.turbine_state):
-            if not bound_for_peak:
-                orders.heat_mw[i] = bridging_mw
-            elif steps.solar_delay_h[i] > 0:  # the night's last minutes
-                orders.heat_mw[i] = min(orders.heat_mw[i], bridging_mw)
-        if period[i] == LAST_OF_PEAK:
-            bound_for_peak = False
-        run_plant(plant, states, steps, orders, bounds[i : i + 2], scratch)
+    """Fill the set-points, driving the plant loop as it goes, so that each choice sees the true level.
+
+    Both courses are followed by a day of sun-following, so that heat left in the tank counts for what it earns.
+    """
+    _work_backwards(plant, steps, period, starts.heat_mwh[2], levels)
+    count, edges, spare = len(stage.bounds) - 1, stage.edges, stage.states
+    first, gross_mw = 0, 0.0
+    while first < count:
+        stop = _after_next_peak(stage, period, first)
+        book = stage.book[: min(stop + int(24 / stage.costs.period_h), count) - first]
+        spare[0] = spare[1] = states[0]
+        follow_sun(plant, spare[1:], steps, stage, orders, first, book)
+        plain, bound_for_peak = profit(stage.costs, book, gross_mw), False
+        for k in range(len(cleared(stage, book[: stop - first]))):
+            for i in range(stage.bounds[first + k], stage.bounds[first + k + 1]):
+                orders.heat_mw[i], bound_for_peak = _order(
+                    plant, states[0], steps, period[i], starts, levels, stage.nights, i, bound_for_peak
+                )
+                edges[0], edges[1] = i, i + 1
+                run_plant(plant, states, steps, orders, edges, book[k : k + 1])
+        spare[2] = states[0]
+        follow_sun(plant, spare[2:], steps, stage, orders, stop, book[stop - first :])
+        used_up_mwh = max(
+            spare[1].stored_mwh - spare[2].stored_mwh, 0.0
+        )  # and heat left over counts for nothing
+        if (
+            profit(stage.costs, book, gross_mw)
+            - used_up_mwh * _HEAT_TO_POWER * max(levels.peak_price[stage.bounds[stop]], 0.0)
+            < plain
+        ):
+            states[0] = spare[0]
+            follow_sun(plant, states, steps, stage, orders, first, book[: stop - first])
+        first, gross_mw = stop, book[stop - first - 1].gross / stage.costs.period_h

@@ -1,6 +1,6 @@
 """Between the generator and the grid: the collector's pump, export limits and sales."""
 
-from kernels.cycle import GROSS, Air, operating_point
+from kernels.cycle import GROSS, HEAT, Air, full_load, operating_point
 from kernels.interpolation import blend, locate
 from kernels.jit import Record, part, unsigned
 from kernels.plant import Orders, Plant, Steps
@@ -45,6 +45,17 @@ def heat_for_net(plant: Plant, steps: Steps, i: int, air: Air, net_mw: float) ->
 @part
 def heat_for_export(plant: Plant, steps: Steps, i: int, air: Air, export_mw: float) -> float:
     return heat_for_net(plant, steps, i, air, export_mw / plant.availability)
+
+
+@part
+def most_heat(plant: Plant, steps: Steps, i: int, air: Air, limit_mw: float) -> float:
+    """The most heat that the turbine takes under a limit on export. Even its least load may be too much."""
+    full_mw = full_load(plant.cycle, air, HEAT)
+    if grid_limit(plant, steps, i) <= 0:
+        return 0.0
+    if limit_mw >= full_load(plant.cycle, air, GROSS):
+        return full_mw
+    return min(max(heat_for_net(plant, steps, i, air, limit_mw), plant.turbine.min_heat_mw), full_mw)
 
 
 @part

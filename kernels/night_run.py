@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-from kernels.jit import Floats, Ints, Records, kernel, part
-from kernels.plant import Orders, Plant, Steps
-from kernels.plant_loop import run_plant
-from kernels.states import is_running
+from kernels.jit import Floats, kernel, part
+from kernels.plant import Plant, Steps
 
 LONGEST_NIGHT_H = 20.0
 _MARGIN_MWH = 1e-3
@@ -28,30 +26,10 @@ def find_nights(plant: Plant, steps: Steps, nights: Nights) -> None:
 @part
 def night_load(plant: Plant, steps: Steps, nights: Nights, i: int, stored_mwh: float) -> float:
     """The even heat on which the tank lasts until morning; zero if that is too little, or if it is day."""
-    tank, hours = plant.tank, nights.left_h[i]
+    tank, hours = plant.tank, nights.left_h[i] if len(nights.left_h) else 0.0
     if not 0 < hours <= LONGEST_NIGHT_H:
         return 0.0
     usable = (stored_mwh - tank.reserve_mwh - _MARGIN_MWH - tank.loss_mw * hours) * tank.discharge_efficiency
     heat_mw = usable / hours - tank.discharge_loss_mw
     solar_mw = steps.solar_mw[i] if steps.solar_delay_h[i] == 0 else 0.0
     return heat_mw + solar_mw if heat_mw >= nights.least_mw * (1 - 1e-9) else 0.0
-
-
-@kernel
-def plan_night_runs(
-    plant: Plant,
-    states: Records,
-    steps: Steps,
-    nights: Nights,
-    bounds: Ints,
-    scratch: Records,
-    orders: Orders,
-) -> None:
-    """Sun-following, but for the nights that the tank can bridge."""
-    now = states[0]
-    for i in range(len(steps.hours)):
-        heat_mw = (
-            night_load(plant, steps, nights, i, now.stored_mwh) if is_running(now.turbine_state) else 0.0
-        )
-        orders.heat_mw[i] = heat_mw if heat_mw > 0 else math.inf
-        run_plant(plant, states, steps, orders, bounds[i : i + 2], scratch)

@@ -14,10 +14,13 @@ SLACK = 1e-7
 # A period in which it is on must end with `floor_mwh` in the tank.
 PERIOD = record_type(
     "solar_mw max_heat_mw net_slope net_offset_mw gross_slope gross_offset_mw idle_mw sale purchase max_export_mw "
-    "floor_mwh"
+    "floor_mwh air_c collector_mw"
 )
 # `level_mwh` is at the period's end, and `age` counts the periods since the start, from 0.
-PLAN = record_type("heat_mw solar_mw charge_mw discharge_mw gas_mw level_mwh gross_mw net_mw", "on age")
+# A period that is `rehearsed` has its orders already, and the plant will do just what it did in rehearsal.
+PLAN = record_type(
+    "heat_mw solar_mw charge_mw discharge_mw gas_mw level_mwh gross_mw net_mw", "on age rehearsed"
+)
 
 
 class StartUp(NamedTuple):
@@ -64,7 +67,11 @@ class Origin(NamedTuple):
 
 @part
 def net_offset(model: Model, period: Record, age: int) -> float:
-    return period.net_offset_mw + (model.start.extra_net_mw[age] if age < len(model.start.lost_mw) else 0.0)
+    """Where even the least load is more than the grid takes, the rest is thrown away, as in the plant loop."""
+    starting = age < len(model.start.lost_mw)
+    offset = period.net_offset_mw + (model.start.extra_net_mw[age] if starting else 0.0)
+    least = model.start.least_mw[age] if starting else model.min_heat_mw
+    return min(offset, max(period.max_export_mw, 0.0) - period.net_slope * least)
 
 
 @part
@@ -81,11 +88,14 @@ def heat_range(model: Model, period: Record, age: int) -> tuple[float, float, fl
 
 
 @kernel
-def heat_limits(model: Model, periods: Records, out: Floats) -> None:
-    """Fill out[period, age] with the most heat; the last age stands for a turbine that has finished its start."""
+def heat_limits(model: Model, periods: Records, most: Floats, offsets: Floats) -> None:
+    """Fill the most heat and the net offset by period and age; the last age is a turbine that has started."""
     for t in range(len(periods)):
-        for age in range(out.shape[1]):
-            out[t, age] = heat_range(model, periods[t], age)[1]
+        for age in range(most.shape[1]):
+            most[t, age], offsets[t, age] = (
+                heat_range(model, periods[t], age)[1],
+                net_offset(model, periods[t], age),
+            )
 
 
 @kernel

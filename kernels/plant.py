@@ -40,6 +40,7 @@ class Plant(NamedTuple):
     consumers: Consumers
     burner: Burner
     start_level_mwh: float  # the tank alone starts the plant from this level up
+    planned_start_mwh: float  # and from this one, where the order names a heat
     availability: float
     export_limit_mw: float
     shortcuts: bool  # skip the search for events in steps that cannot hold one; off only to test that
@@ -60,6 +61,8 @@ class Orders(NamedTuple):
     """What a strategy asks of each step."""
 
     heat_mw: Floats  # for the turbine: zero stops the plant, and infinity asks for full load
-    gas_mw: Floats  # to burn; or empty, and gas then tops a running turbine up to `top_up_load`
+    gas_mw: (
+        Floats  # to burn; where that is below zero or empty, gas tops a running turbine up to `top_up_load`
+    )
     top_up_load: float
     export_mw: Floats  # the most to export; or empty

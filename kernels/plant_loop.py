@@ -7,9 +7,9 @@ through those, and every other step is cut into stretches.
 import math
 
 from kernels.backup import burn, start_year
-from kernels.cycle import GROSS, HEAT, Air, find_air, full_load, operating_point
+from kernels.cycle import HEAT, Air, find_air, full_load, operating_point
 from kernels.jit import Ints, Record, Records, kernel, part, unsigned
-from kernels.meter import export_limit, grid_limit, heat_for_net, pump_power, sell
+from kernels.meter import export_limit, grid_limit, most_heat, pump_power, sell
 from kernels.plant import Orders, Plant, Steps
 from kernels.states import TINY, State, is_running
 from kernels.storage import available, can_cover, exchange
@@ -22,6 +22,11 @@ def _target(plant: Plant, setpoint_mw: float, full_mw: float) -> float:
 
 
 @part
+def _start_level(plant: Plant, setpoint_mw: float) -> float:
+    return plant.start_level_mwh if setpoint_mw == math.inf else plant.planned_start_mwh
+
+
+@part
 def _gas_is_ordered(orders: Orders, i: int) -> bool:
     return len(orders.gas_mw) > 0 and orders.gas_mw[i] > 0
 
@@ -31,7 +36,7 @@ def _gas(
     plant: Plant, now: Record, orders: Orders, i: int, solar_mw: float, up_to_mw: float, hours: float
 ) -> float:
     """What the burner gives in this step: as ordered, or what sun and tank leave a running turbine short of."""
-    if len(orders.gas_mw) > 0:
+    if len(orders.gas_mw) > 0 and orders.gas_mw[i] >= 0:
         return burn(plant.burner, now, orders.gas_mw[i], 0.0, hours)
     if plant.burner.max_mw == 0 or not is_running(now.turbine_state):
         return 0.0
@@ -84,7 +89,7 @@ def _rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, s
         if steps.solar_mw[at] > 0 or _gas_is_ordered(orders, at):
             break
         if (
-            stored >= plant.start_level_mwh - TINY
+            stored >= _start_level(plant, orders.heat_mw[at]) - TINY
             and orders.heat_mw[at] > 0
             and grid_limit(plant, steps, at) > 0
         ):
@@ -189,14 +194,10 @@ def _eventful_step(
     solar_mw, hours, before_mwh = steps.solar_mw[i], steps.hours[i], now.stored_mwh
     delay = steps.solar_delay_h[i] if solar_mw > 0 else 0.0
     full_mw = full_load(plant.cycle, air, HEAT)
-    asked_mw = target_mw = _target(plant, orders.heat_mw[i], full_mw)
+    asked_mw = _target(plant, orders.heat_mw[i], full_mw)
     grid_mw, limit_mw = grid_limit(plant, steps, i), max(export_limit(plant, steps, orders, i), 0.0)
-    if grid_mw <= 0:
-        target_mw = 0.0
-    elif limit_mw < full_load(plant.cycle, air, GROSS):
-        target_mw = min(
-            asked_mw, max(heat_for_net(plant, steps, i, air, limit_mw), plant.turbine.min_heat_mw)
-        )
+    target_mw = min(asked_mw, most_heat(plant, steps, i, air, limit_mw)) if asked_mw > 0 else 0.0
+    start_mwh = _start_level(plant, orders.heat_mw[i])
     curtailed = grid_mw == limit_mw and (target_mw < asked_mw or grid_mw == 0)
     up_to_mw = min(target_mw, orders.top_up_load * full_mw)
     gas_mw = _gas(plant, now, orders, i, solar_mw, up_to_mw, hours) if target_mw > 0 else 0.0
@@ -205,7 +206,7 @@ def _eventful_step(
         span = hours - delay if lit else delay
         heat_mw = lit * solar_mw * hours / span if delay > 0 else solar_mw
         made, defocused, pump_h = through_events(
-            plant, now, air, heat_mw + gas_mw, target_mw, full_mw, span, row
+            plant, now, air, heat_mw + gas_mw, target_mw, full_mw, start_mwh, span, row
         )
         net += made
         row.defocus += 0.0 if curtailed else defocused

@@ -36,14 +36,20 @@ class Stretch(NamedTuple):
 
 @part
 def _change_states(
-    plant: Plant, now: Record, solar_mw: float, target_mw: float, full_mw: float, row: Record
+    plant: Plant,
+    now: Record,
+    solar_mw: float,
+    target_mw: float,
+    full_mw: float,
+    start_mwh: float,
+    row: Record,
 ) -> float:
     """Move both state machines on; returns the most heat that the steam generator can have."""
     tank, least_mw = plant.tank, plant.turbine.min_heat_mw
     supply = available(tank, now.stored_mwh, tank.reserve_mwh, solar_mw)
     direct = solar_mw - tank.discharge_loss_mw
     under_way = now.steam_state == State.STARTING or is_running(now.steam_state)
-    worth_starting = direct >= least_mw or now.stored_mwh >= plant.start_level_mwh - TINY
+    worth_starting = direct >= least_mw or now.stored_mwh >= start_mwh - TINY
     run = target_mw > 0 and supply >= least_mw and (under_way or worth_starting)
     keep_warm = target_mw > 0 and direct >= plant.steam.min_heat_mw
     at_full = min(target_mw, supply) >= full_mw
@@ -172,6 +178,7 @@ def through_events(
     solar_mw: float,
     target_mw: float,
     full_mw: float,
+    start_mwh: float,
     left_h: float,
     row: Record,
 ) -> tuple[float, float, float]:
@@ -183,7 +190,7 @@ def through_events(
     tank = plant.tank
     net = defocused = pump_h = 0.0
     while left_h > 0:
-        supply = _change_states(plant, now, solar_mw, target_mw, full_mw, row)
+        supply = _change_states(plant, now, solar_mw, target_mw, full_mw, start_mwh, row)
         fed = now.turbine_state == State.STARTING or is_running(now.turbine_state)
         if fed:
             heat = _respect_least_discharge(plant, min(target_mw, supply), solar_mw)
@@ -193,7 +200,7 @@ def through_events(
         surplus = solar_mw - (stretch.steam_mw + tank.discharge_loss_mw if stretch.steam_mw > 0 else 0.0)
         floor = 0.0 if now.steam_state == State.STOPPING else tank.reserve_mwh
         waiting = target_mw > 0 and not fed and now.steam_state != State.STARTING
-        mark = plant.start_level_mwh if waiting else -math.inf
+        mark = start_mwh if waiting else -math.inf
         span = hours_until(tank, now.stored_mwh, surplus, floor, mark, stretch.hours)
         if span > left_h - 1e-13:
             span = left_h

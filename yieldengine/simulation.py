@@ -25,6 +25,7 @@ from yieldengine.operation.loop import (
     run_loop,
     steps_of,
 )
+from yieldengine.operation.periods import ramp_cost
 from yieldengine.operation.plant import build_plant
 from yieldengine.operation.strategies import operate
 from yieldengine.prices import Prices
@@ -84,6 +85,7 @@ class Run:
         if case.backup:
             summary |= ledger.fuel(summary, case.backup.efficiency, case.backup.fuel_price)
         if self.priced:
+            summary["ramp_cost"] = ramp_cost(self.setting, self.operation.orders)
             summary |= ledger.earnings(summary, case.dispatch.start_cost)
             summary |= {"currency": self.currency, "price_alignment": self.setting.prices.alignment}
         return summary

@@ -37,7 +37,9 @@ def test_the_optimisers_agree_beat_the_rules_and_deliver_their_plans(name, cloud
     assert min(revenue["optimal"], revenue["milp"]) > max(revenue["maxout"], revenue["sun_following"])
     assert revenue["optimal"] > 0.99 * revenue["milp"]
     for strategy in ("optimal", "milp"):
-        assert found[strategy]["planned_net_mwh"] == pytest.approx(found[strategy]["net_mwh"], rel=0.02)
+        assert found[strategy]["dispatch_solver_net_mwh"] == pytest.approx(
+            found[strategy]["net_mwh"], rel=0.02
+        )
         assert (found[strategy]["dispatch_windows"], found[strategy]["dispatch_failures"]) == (12, 0)
 
 
@@ -79,7 +81,7 @@ def test_what_the_recursion_cannot_honour_points_to_the_milp(andasol, values):
         summary["dispatch_failures"] == 0
         and summary["net_mwh"] != run(andasol, weather, "milp").summary["net_mwh"]
     )
-    assert summary["planned_net_mwh"] == pytest.approx(summary["net_mwh"], rel=0.06)
+    assert summary["dispatch_solver_net_mwh"] == pytest.approx(summary["net_mwh"], rel=0.06)
 
 
 def test_gas_is_burnt_only_where_it_pays_and_within_its_share(andasol):
@@ -121,7 +123,7 @@ def test_a_real_time_out_is_never_called_a_success(andasol, cloudy):
 def test_with_a_perfect_forecast_mpc_and_day_ahead_earn_the_same(name, cloudy):
     ahead, mpc = (run(ye.load_case(name), cloudy, strategy).summary for strategy in ("day_ahead", "mpc"))
     assert mpc["profit"] == pytest.approx(ahead["profit"], rel=0.01)
-    assert ahead["deviation_mwh"] < 0.05 * ahead["committed_mwh"]
+    assert ahead["deviation_mwh"] < 1e-9 * ahead["committed_mwh"]
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pytest
 from scipy.optimize import linprog
 
 import yieldengine as ye
+from kernels.dispatch import look_ahead
 from kernels.planning import PERIOD, Model, Origin, StartUp
 from yieldengine.collectors.base import NO_PUMP
 from yieldengine.operation.dispatch.milp import solve_milp
@@ -16,11 +17,10 @@ from yieldengine.operation.dispatch.problem import (
     Extras,
     Outlook,
     Window,
-    feasible_origin,
     planning_model,
     planning_periods,
 )
-from yieldengine.operation.dispatch.recursion import solve_recursion
+from yieldengine.operation.dispatch.recursion import solve_recursion, workspace
 from yieldengine.operation.plant import build_plant
 
 
@@ -66,11 +66,12 @@ def random_window(rng, count, extras=False):
     )
     periods["floor_mwh"] = model.stop_mwh + rng.choice([0, 0, 0.1 * capacity], count)
     on = bool(rng.integers(2))
-    origin, least = feasible_origin(
-        model, periods, Origin(rng.uniform(0, capacity), on, int(rng.integers(1, 5)), 45.0 * on)
+    space = workspace(model, count, 96)
+    origin = look_ahead(
+        model, periods, Origin(rng.uniform(0, capacity), on, int(rng.integers(1, 5)), 45.0 * on), space
     )
     more = Extras(15.0, 25.0, 18.0 * count, 40.0, 0.15, 8.0, 10.0) if extras else Extras()
-    return Window(model, periods, origin, more), least
+    return Window(model, periods, origin, more), space
 
 
 def ages(origin, pattern):
@@ -91,10 +92,12 @@ def keeps_its_times(window, pattern):
 
 def phase(model, period, age):
     """Least heat, most heat, heat lost and net offset, `age` periods after the start."""
-    if age >= len(model.start.lost_mw):
-        return model.min_heat_mw, period["max_heat_mw"], model.line_loss_mw, period["net_offset_mw"]
-    lost, least, most, _, extra = (values[age] for values in model.start)
-    return least, min(most, period["max_heat_mw"]), lost + model.line_loss_mw, period["net_offset_mw"] + extra
+    lost, least, most, extra = 0, model.min_heat_mw, np.inf, 0
+    if age < len(model.start.lost_mw):
+        lost, least, most, _, extra = (values[age] for values in model.start)
+    offset = period["net_offset_mw"] + extra
+    thrown_away = max(period["net_slope"] * least + offset - period["max_export_mw"], 0)
+    return least, min(most, period["max_heat_mw"]), lost + model.line_loss_mw, offset - thrown_away
 
 
 def audit(window, plan):
@@ -212,9 +215,9 @@ def test_the_milp_equals_exhaustive_enumeration(seed):
 def test_the_recursion_is_feasible_never_beyond_the_bound_and_near_the_optimum():
     worths = []
     for seed in range(50):
-        window, least = random_window(np.random.default_rng(seed), 24)
+        window, space = random_window(np.random.default_rng(seed), 24)
         exact, solution = solve_milp(window, 1e-4, 30)
-        plan, worth, feasible = solve_recursion(window, least, 96)
+        plan, worth, feasible = solve_recursion(window, space)
         assert feasible and audit(window, plan) == pytest.approx(worth, abs=0.01), seed
         assert audit(window, exact) == pytest.approx(-solution.cost, abs=0.01), seed
         assert worth <= -solution.bound + 0.01, seed
@@ -235,7 +238,9 @@ def test_andasols_planning_model_is_the_sources():
     case = ye.load_case("andasol")
     plant = build_plant(case, NO_PUMP)
     model, one = planning_model(case, plant, 1.0), np.ones(1)
-    (period,) = planning_periods(case, plant, Outlook(one, one, 0 * one, 0 * one, np.inf * one), one, one)
+    (period,) = planning_periods(
+        case, plant, Outlook(one, one, 0 * one, 0 * one, np.inf * one), one, one, 1.0
+    )
     assert [values.item() for values in model.start[:3]] == pytest.approx([13.9, 51.5, 103], abs=0.01)
     assert (model.capacity_mwh, model.min_heat_mw, period["max_heat_mw"]) == pytest.approx(
         (1010 - 70.7, 20, 140), abs=0.01

@@ -36,6 +36,12 @@ class Dispatch(Section):
     def horizon_hours(self) -> float:
         return self.horizon_h or (72.0 if self.formulation == "linear" else 48.0)
 
+    @property
+    def binds(self) -> bool:
+        """Whether the plan has constraints that only a planner can keep, so that the plant may not leave it."""
+        limits = self.ramp_up_mw_h, self.ramp_down_mw_h, self.max_full_load_h, self.min_up_h, self.min_down_h
+        return any(limits) or self.formulation == "linear"
+
     def _check(self) -> None:
         require(
             self.keep_h <= self.horizon_hours,

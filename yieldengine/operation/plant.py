@@ -8,7 +8,6 @@ import numpy as np
 from kernels.backup import Burner
 from kernels.cycle import GROSS, HEAT, Cycle
 from kernels.interpolation import Curve
-from kernels.jit import Floats
 from kernels.plant import Consumers, Plant
 from kernels.steam_generator import SteamGenerator
 from kernels.storage import Tank
@@ -94,19 +93,18 @@ def power_block(case: Case) -> PowerBlock:
         raise InputError(f"{case.label}: {error}") from None
 
 
-def bottling_reserve(storage: plant.Storage, block: PowerBlock) -> float:
+def _bottling_reserve(storage: plant.Storage, block: PowerBlock) -> float:
     """The MWh of the tank that are kept back for a stop."""
     losses = (storage.discharge_loss_mw + storage.tank_loss_mw) * float(block.steam.curve.x[-1])
     reserve = (block.bottling_mwh + losses) / storage.discharge_efficiency if block.bottling_mwh else 0.0
     return min(reserve, GREATEST_RESERVE * (storage.capacity_mwh - storage.minimum_mwh))
 
 
-def _tank(storage: plant.Storage, block: PowerBlock, planned: bool) -> Tank:
-    """An optimiser keeps the reserve itself, at the end of each period, and lets the loop borrow it in between."""
+def _tank(storage: plant.Storage, block: PowerBlock) -> Tank:
     usable = storage.capacity_mwh - storage.minimum_mwh
     return Tank(
         usable_mwh=usable,
-        reserve_mwh=0.0 if planned else bottling_reserve(storage, block),
+        reserve_mwh=_bottling_reserve(storage, block),
         loss_mw=storage.tank_loss_mw if usable else 0.0,
         discharge_loss_mw=storage.discharge_loss_mw,
         charge_efficiency=storage.charge_efficiency,
@@ -120,13 +118,11 @@ def _tank(storage: plant.Storage, block: PowerBlock, planned: bool) -> Tank:
     )
 
 
-def _start_level(case: Case, block: PowerBlock, tank: Tank) -> float:
-    """The level from which the tank alone starts the plant: warming and some time at least heat, or as set."""
+def _start_level(case: Case, block: PowerBlock, tank: Tank, hours: float) -> float:
+    """The level from which the tank alone starts the plant: warming and `hours` at least heat, or as set."""
     least_mw, wanted = block.turbine.min_heat_mw, case.operation.start_level_mwh
     if wanted is None:
-        wanted = (
-            block.warming_mwh + least_mw * (0.25 if case.operation.planned else 1)
-        ) / tank.discharge_efficiency
+        wanted = (block.warming_mwh + least_mw * hours) / tank.discharge_efficiency
     level = tank.reserve_mwh + max(wanted, least_mw / 60)  # with less, it would start and stop without end
     return level if level <= tank.usable_mwh else math.inf
 
@@ -156,9 +152,8 @@ def _burner(backup: plant.Backup | None, timeline: Timeline | None) -> Burner:
 
 def build_plant(case: Case, pump: Curve, timeline: Timeline | None = None) -> Plant:
     block, auxiliaries = power_block(case), case.auxiliaries
-    tank, scale = _tank(case.storage, block, case.operation.planned), case.turbine.scale * auxiliaries.factor
+    tank, scale = _tank(case.storage, block), case.turbine.scale * auxiliaries.factor
     consumers = _consumers(auxiliaries, scale, pump)
-    start_level = _start_level(case, block, tank)
     return Plant(
         tank,
         block.steam,
@@ -166,44 +161,9 @@ def build_plant(case: Case, pump: Curve, timeline: Timeline | None = None) -> Pl
         block.cycle,
         consumers,
         _burner(case.backup, timeline),
-        start_level,
+        _start_level(case, block, tank, 1.0),
+        _start_level(case, block, tank, 0.25 if case.operation.planned else 1.0),
         case.grid.availability * (case.service.flat_availability if case.service else 1.0),
         case.grid.export_limit_mw or math.inf,
         shortcuts=True,
     )
-
-
-class StartTrace(NamedTuple):
-    """A start from a cold steam generator to full load, with heat to spare, as means between `edges_h`."""
-
-    edges_h: Floats
-    steam_mw: Floats
-    fed_mw: Floats  # of that, to the turbine
-    gross_mw: Floats
-
-
-def at_air(cycle: Cycle, air_c: float) -> Floats:
-    """Heat, gross power and auxiliaries by load, at one air temperature."""
-    return np.array([[np.interp(air_c, cycle.air_c, by_air) for by_air in by_load] for by_load in cycle.mw.T])
-
-
-def start_trace(block: PowerBlock, kind: int, air_c: float) -> StartTrace:
-    (heat, gross, _), turbine, steam = at_air(block.cycle, air_c), block.turbine, block.steam
-    points, hot_h = turbine.points[kind], steam.curve.x[-1]
-    ramp_h = max(turbine.curve_h[kind, points - 1], hot_h - steam.steam_h)
-    edges = np.unique(
-        np.append(np.linspace(0, steam.steam_h, 21), steam.steam_h + np.linspace(0, ramp_h, 81))
-    )
-    times = (edges[1:] + edges[:-1]) / 2
-    allowed = np.interp(times, *steam.curve, right=heat[-1])
-    load = np.interp(
-        times - steam.steam_h,
-        turbine.curve_h[kind, :points],
-        turbine.curve_mw[kind, :points],
-        right=gross[-1],
-    )
-    fed = np.minimum(np.maximum(np.interp(load, gross, heat), turbine.min_heat_mw), allowed) * (
-        times > steam.steam_h
-    )
-    taken = np.where(times < (hot_h if kind == 0 else steam.steam_h), allowed, fed)
-    return StartTrace(edges, taken, fed, np.minimum(load, np.interp(fed, heat, gross)))

@@ -16,7 +16,7 @@ def _full_load(timeline: Timeline) -> Floats:
 def operate(setting: Setting, progress: Progress | None = None) -> Operation:
     case, strategy = setting.case, setting.case.operation.strategy
     if strategy == "sun_following" and case.operation.night_run_load:
-        from yieldengine.operation.night_run import night_run_orders
+        from yieldengine.operation.periods import night_run_orders
 
         return Operation(night_run_orders(setting))
     if strategy == "sun_following":

@@ -4,16 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.cycle import HEAT
-from kernels.following import Schedule, follow
+from kernels.dispatch import Workspace
+from kernels.following import Schedule, follow, origin_after
 from kernels.jit import Floats, Records
-from kernels.planning import Origin
+from kernels.planning import PLAN, Origin
 from kernels.plant import PLANT_BOOK, Orders, Steps
+from kernels.rehearsal import follow_sun, profit
+from kernels.rolling import WINDOW, carry_out, roll
 from kernels.states import State
-from yieldengine.operation.dispatch.problem import Outlook, planning_model, planning_periods
+from yieldengine.operation.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
 from yieldengine.operation.loop import Setting
+from yieldengine.operation.periods import periods_of, stage_of
 
 _LONG = 10**6
+_NOTHING = np.zeros(0, PLAN)
 
 
 class Position(NamedTuple):
@@ -28,30 +32,20 @@ class Position(NamedTuple):
 
 
 class Desk:
-    """A period is the whole number of steps nearest to `dispatch.period_minutes`."""
-
     def __init__(self, setting: Setting, committed: bool) -> None:
         case, timeline, steps = setting.case, setting.timeline, setting.steps
         self.setting, self.committed = setting, committed
-        each = max(round(case.dispatch.period_minutes / timeline.step_minutes), 1)
-        self.hours = each * timeline.step_minutes / 60
-        self.bounds = np.append(np.arange(0, len(timeline), each), len(timeline)).astype(np.int32)
-        self.count, self.lengths_h = len(self.bounds) - 1, np.add.reduceat(timeline.hours, self.bounds[:-1])
+        self.stage = stage_of(setting, 0)
+        self.bounds, self.lengths_h = periods_of(timeline, case.dispatch.period_minutes)
+        self.hours, self.count = self.stage.costs.period_h, len(self.lengths_h)
         self.model = planning_model(case, setting.plant, self.hours)
         self.truth = self.outlook(steps)
         self.sale, self.purchase = self.mean(steps.sale_price), self.mean(steps.purchase_price)
-        self.orders = self.blank_orders()
-        self.book, self.planned_mw = np.zeros(self.count, PLANT_BOOK), np.zeros(self.count)
-        settings = case.dispatch
-        strict = (
-            settings.ramp_up_mw_h
-            or settings.ramp_down_mw_h
-            or settings.max_full_load_h
-            or self.model.min_down > 1
-        )
-        self._saves_spills, self._edges = not (committed or strict), np.empty(2, np.int32)
+        self.orders, self._scratch = self._blank_orders(), self._blank_orders()
+        self.book, self.free = np.zeros(self.count, PLANT_BOOK), not case.dispatch.binds
+        self.log: list[Records] = []
         state = setting.state
-        on = state.steam_state not in (State.OFF, State.STOPPING)
+        on = state.steam_state not in (State.OFF, State.STOPPING, State.WARMING)
         age = _LONG if on else max(round(min(state.standstill_h / self.hours, _LONG)), 1)
         self.position = Position(state.record(), Origin(float(state.stored_mwh), on, age, 0.0))
 
@@ -63,7 +57,7 @@ class Desk:
 
     def outlook(self, steps: Steps) -> Outlook:
         solar = self.mean(steps.solar_mw)
-        draw = self.by_step(solar.clip(max=self.setting.plant.cycle.mw[..., HEAT].max()))
+        draw = self.by_step(solar.clip(max=most_heat_mw(self.setting.plant)))
         short = (draw - steps.solar_mw) * steps.hours
         owed = np.cumsum(short) - short  # as each step begins
         owed += np.maximum(short, draw * steps.solar_delay_h) - self.by_step(owed[self.bounds[:-1]])
@@ -80,59 +74,84 @@ class Desk:
         )
 
     def periods(self, outlook: Outlook) -> Records:
-        return planning_periods(self.setting.case, self.setting.plant, outlook, self.sale, self.purchase)
+        return planning_periods(
+            self.setting.case, self.setting.plant, outlook, self.sale, self.purchase, self.hours
+        )
 
     def in_periods(self, hours: float) -> int:
         return max(round(hours / self.hours), 1)
 
-    def blank_orders(self) -> Orders:
-        count, has_gas = len(self.setting.timeline), self.setting.case.backup is not None
-        return Orders(np.zeros(count), np.zeros(count * has_gas), 0.0, np.zeros(count * self.committed))
+    def _blank_orders(self) -> Orders:
+        count, backup = len(self.setting.timeline), self.setting.case.backup
+        top_up = backup.up_to_load if backup else 0.0
+        return Orders(
+            np.zeros(count), np.zeros(count * bool(backup)), top_up, np.zeros(count * self.committed)
+        )
 
-    def _move(
-        self,
-        at: Position,
-        steps: Steps,
-        orders: Orders,
-        book: Records,
-        first: int,
-        plan: Records,
-        periods: Records,
-        commitment: Floats,
-    ) -> Position:
-        states, count = at.states.copy(), len(book)
-        if (
-            self.model.min_heat_mw == 0
-        ):  # a linear plan knows no least load: run where it is nearer that than nothing
+    def schedule(self, first: int, plan: Records, periods: Records, promised: Records = _NOTHING) -> Schedule:
+        if self.model.min_heat_mw == 0 and not len(promised):  # a linear plan knows no least load
             plan["on"] = plan["heat_mw"] >= self.setting.plant.turbine.min_heat_mw / 2
-        schedule = Schedule(
-            plan, periods, self.bounds[first : first + count + 1], commitment, self._saves_spills
-        )
-        follow(self.setting.plant, self.model, states, steps, schedule, orders, self._edges, book)
-        on, age = at.origin.on, at.origin.age
-        for state in book["steam_state"].tolist():
-            was_on, on = on, state not in (State.OFF, State.STOPPING)
-            age = age + 1 if on == was_on else 1
-        if states["turbine_state"][0] in (
-            State.PARTIAL,
-            State.NOMINAL,
-        ):  # a start may end sooner than planned
-            age = max(age, len(self.model.start.lost_mw))
-        gross = float(book["gross"][-1]) / self.hours if on else 0.0
-        return Position(states, Origin(float(states["stored_mwh"][0]), on, age, gross))
+        return Schedule(first, plan, periods, promised, self.free)
 
-    def execute(self, first: int, count: int, plan: Records, periods: Records, commitment_mw: Floats) -> None:
-        """Run the real plant through `count` periods from `first`; the plan and periods begin there too."""
-        book = self.book[first : first + count]
-        self.position = self._move(
-            self.position, self.setting.steps, self.orders, book, first, plan, periods, commitment_mw
-        )
-        self.planned_mw[first : first + len(book)] = plan["net_mw"][: len(book)]
-
-    def rehearse(
-        self, steps: Steps, orders: Orders, first: int, plan: Records, periods: Records, commitment_mw: Floats
+    def carry_out(
+        self, at: Position, steps: Steps, schedule: Schedule, space: Workspace, book: Records
     ) -> Position:
-        """Where the plant would be after the whole plan, on other weather than the real."""
-        return self._move(
-            self.position, steps, orders, np.zeros(len(plan), PLANT_BOOK), first, plan, periods, commitment_mw
+        """Give the orders of a window's first periods, or sun-following's if those do better, and book them."""
+        states, log, plant = at.states.copy(), np.zeros(1, WINDOW), self.setting.plant
+        origin = carry_out(
+            plant, self.model, states, at.origin, steps, self.stage, schedule, space, self.orders, book, log
         )
+        self.log.append(log)
+        return Position(states, origin)
+
+    def roll(
+        self, first: int, windows: int, keep: int, periods: Records, horizon: int, space: Workspace
+    ) -> Records:
+        """Plan and carry out that many windows by the recursion, without leaving compiled code."""
+        (states, origin), log, setting = self.position, np.zeros(windows, WINDOW), self.setting
+        schedule = Schedule(first, np.zeros(keep + 1, PLAN), periods, _NOTHING, self.free)
+        origin = roll(
+            setting.plant,
+            self.model,
+            states,
+            origin,
+            setting.steps,
+            self.stage,
+            schedule,
+            space,
+            self.orders,
+            self.book,
+            log,
+            horizon,
+        )
+        self.position = Position(states, origin)
+        self.log.append(log)
+        return log
+
+    def fall_back_on_the_sun(self, start: Position) -> None:
+        """Windows value what they leave only roughly. If sun-following did better over the whole record, it stands."""
+        if self.free:
+            setting, book, costs = self.setting, np.empty_like(self.book), self.stage.costs
+            follow_sun(setting.plant, start.states, setting.steps, self.stage, self._scratch, 0, book)
+            if profit(costs, book, 0.0) > profit(costs, self.book, 0.0):
+                self.orders, self.book = self._scratch, book
+                for log in self.log:
+                    log["followed_sun"] = True
+
+    def _move(self, steps: Steps, schedule: Schedule, orders: Orders, book: Records) -> Position:
+        states = self.position.states.copy()
+        follow(self.setting.plant, self.model, states, steps, self.stage, schedule, orders, book)
+        return Position(states, origin_after(self.model, self.position.origin, book))
+
+    def execute(self, schedule: Schedule, count: int) -> None:
+        """Run the real plant through the schedule's first `count` periods."""
+        book = self.book[schedule.first : schedule.first + count]
+        self.position = self._move(self.setting.steps, schedule, self.orders, book)
+
+    def rehearse(self, steps: Steps, schedule: Schedule) -> tuple[Position, Records]:
+        """Where the plant would be after the whole schedule, and its book. The real orders stay as they are."""
+        book = np.empty(len(schedule.plan), PLANT_BOOK)
+        span = slice(self.bounds[schedule.first], self.bounds[schedule.first + len(book)])
+        for name in ("heat_mw", "gas_mw", "export_mw"):
+            getattr(self._scratch, name)[span] = getattr(self.orders, name)[span]
+        return self._move(steps, schedule, self._scratch, book), book

@@ -1,11 +1,15 @@
 """What a planner may know of the future."""
 
 import math
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from kernels.jit import Floats, Records
+from kernels.plant import Steps
 from kernels.service import Cause
+from kernels.sun import BEAM_KNEE
 from yieldengine.case.dispatch import Forecast
 from yieldengine.collectors import collect
 from yieldengine.errors import InputError
@@ -18,6 +22,7 @@ BLEND_NOTE = (
     "The short-term forecast is blended from the true future (Vasallo and others, equation 2). It is a study "
     "device, not a forecast that a plant could have."
 )
+_CLEAR_W_M2 = 1150.0  # gives 1,000 W/m² under a sun overhead
 _BY_SOLAR = ("solar_mw", "net_offset_mw", "idle_mw")  # the parts of a period that follow the field's heat
 
 
@@ -104,6 +109,11 @@ class Forecaster:
             [self._known(day * self.per_day) for day in range(1, days + 1)] if not self.perfect else [truth]
         )
         self._periods = [desk.periods(outlook) for outlook in self.outlooks]
+        blank = {
+            name: np.zeros(desk.bounds[-1])
+            for name in ("solar_mw", "solar_delay_h", "air_c", "collector_power_mw")
+        }
+        self._steps = desk.setting.steps._replace(**blank, limit_mw=desk.by_step(self.limit_mw))
 
     def _known(self, lag: int) -> Outlook:
         """Each period as it looks from up to `lag` periods before. Before the record there is no sun."""
@@ -116,13 +126,47 @@ class Forecaster:
             solar if self.solar_mw is None else self.solar_mw, air, power, np.zeros(len(air)), self.limit_mw
         )
 
-    def window(self, now: int, stop: int) -> Records:
+    @cached_property
+    def _bright_mw(self) -> Floats:
+        """The most heat that each period could bring: a clear, calm sky's; or for a heat series, the most so far."""
+        case, timeline, per_day = self.desk.setting.case, self.desk.setting.timeline, self.per_day
+        if case.heat_series:
+            past = np.pad(self.desk.truth.solar_mw, (14 * per_day, 0))
+            return np.max([past[day * per_day :][: self.desk.count] for day in range(14)], axis=0)
+        up, calm = timeline.sun.up.clip(0), np.zeros(len(timeline))
+        clear = replace(
+            timeline,
+            dni=_CLEAR_W_M2 * up / (up + BEAM_KNEE),
+            temp_air=calm + case.cycle.design_temp_c,
+            wind_speed=calm,
+        )
+        return self.desk.mean(collect(case.with_values({"service": None}), clear).offer.heat_mw)
+
+    def steps(self, now: int, seen: Records, sky: float = 0.0) -> Steps:
+        """The steps of a window as it is seen. The next call writes over them.
+
+        `sky` moves the sun that share of the way to a clear sky, or if it is negative to none.
+        """
+        if self.perfect:
+            return self.desk.setting.steps
+        bounds, solar_mw = self.desk.bounds[now : now + len(seen) + 1], seen["solar_mw"]
+        if sky:
+            doubt = (np.arange(len(seen)) / self.blend).clip(max=1) if self.blend else 1.0
+            room = (self._bright_mw[now : now + len(seen)] - solar_mw).clip(0) if sky > 0 else solar_mw
+            solar_mw = solar_mw + sky * doubt * room
+        span, counts, steps = slice(bounds[0], bounds[-1]), np.diff(bounds), self._steps
+        steps.solar_mw[span], steps.air_c[span] = solar_mw.repeat(counts), seen["air_c"].repeat(counts)
+        steps.collector_power_mw[span] = seen["collector_mw"].repeat(counts)
+        return steps
+
+    def window(self, now: int, stop: int, only_brighter: bool = False) -> Records:
         """A copy of the periods from `now` up to `stop`."""
         periods = self._periods[0][now:stop].copy()
         for day, known in enumerate(self._periods[1:], 1):
             periods[day * self.per_day :] = known[now + day * self.per_day : stop]
         count = min(self.blend, len(periods))
-        for name in _BY_SOLAR if count else ():
-            true = self.true[name][now : now + count]
-            periods[name][:count] = true + np.arange(count) / self.blend * (periods[name][:count] - true)
+        near, true = periods[:count], self.true[now : now + count]
+        if count and not (only_brighter and true["solar_mw"].sum() < near["solar_mw"].sum()):
+            for name in _BY_SOLAR:
+                near[name] = true[name] + np.arange(count) / self.blend * (near[name] - true[name])
         return periods

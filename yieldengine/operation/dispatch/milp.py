@@ -73,8 +73,8 @@ class Formulation:
         )
 
         self.phases = list(enumerate(recent[: len(model.start.lost_mw)]))
-        self.most = np.empty((count, len(self.phases) + 1))
-        heat_limits(model, self.periods, self.most)
+        self.most, self.offsets = np.empty((2, count, len(self.phases) + 1))
+        heat_limits(model, self.periods, self.most, self.offsets)
         self.heat, running = program.variables(count), self.most[:, -1]
         upper = [(running - self.most[:, age], starts) for age, starts in self.phases]
         lower = [(model.min_heat_mw - model.start.least_mw[age], starts) for age, starts in self.phases]
@@ -203,8 +203,8 @@ class Formulation:
         self.program.fixed_cost += float(idle.sum())
         self.program.cost(
             (-sale * periods["net_slope"], self.heat),
-            (-sale * periods["net_offset_mw"] - idle, self.on),
-            *((-sale * model.start.extra_net_mw[age], starts) for age, starts in self.phases),
+            (-sale * self.offsets[:, -1] - idle, self.on),
+            *((-sale * (self.offsets[:, age] - self.offsets[:, -1]), starts) for age, starts in self.phases),
             (weight * model.start_cost, self.starts),
             (weight * model.stop_power_mwh * periods["purchase"], self.stops),
             (weight * model.hours * self.window.extras.gas_cost, self.gas),

@@ -2,18 +2,20 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from kernels.dispatch import look_ahead
 from kernels.jit import Records
 from kernels.planning import Model, Origin
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.operation.dispatch.milp import solve_milp
-from yieldengine.operation.dispatch.problem import Window, feasible_origin, planning_extras
-from yieldengine.operation.dispatch.recursion import solve_recursion
+from yieldengine.operation.dispatch.problem import Window, planning_extras
+from yieldengine.operation.dispatch.recursion import solve_recursion, workspace
 from yieldengine.solver import Status
 
 
@@ -43,14 +45,16 @@ class Planner:
         if self.solver == "optimal":
             _refuse_what_the_recursion_cannot_honour(case)
         self.model, self.settings, self.extras = model, case.dispatch, planning_extras(case, model.hours)
+        longest = math.ceil(
+            (case.dispatch.horizon_hours + 51) / model.hours
+        )  # at a gate, two more days at most
+        self.space = workspace(model, longest, case.dispatch.levels)
         self._log: list[tuple[int, str, float, float, bool]] = []
 
-    def solve(
-        self, first: int, periods: Records, origin: Origin, gas_allowed_mwh: float, count: int
-    ) -> Records:
-        """A plan of at least `count` periods, or of all, for the window that begins with period `first`."""
+    def solve(self, first: int, periods: Records, origin: Origin, gas_allowed_mwh: float) -> Records:
+        """A plan for the window that begins with period `first`. Its table of worths is left in `space`."""
         began, settings = time.perf_counter(), self.settings
-        origin, least_level = feasible_origin(self.model, periods, origin)
+        origin = look_ahead(self.model, periods, origin, self.space)
         extras = replace(self.extras, gas_allowed_mwh=gas_allowed_mwh) if self.extras.gas_mw else self.extras
         window, plan, status, gap = (
             Window(self.model, periods, origin, extras),
@@ -63,10 +67,16 @@ class Planner:
             status, gap = solution.status.value, solution.gap
         fell_back = self.solver == "milp" and plan is None
         if plan is None:
-            plan, _, feasible = solve_recursion(window, least_level, settings.levels, count)
+            plan, _, feasible = solve_recursion(window, self.space)
             status = status if fell_back else "solved" if feasible else Status.INFEASIBLE.value
         self._log.append((first, status, gap, time.perf_counter() - began, fell_back))
         return plan
+
+    def solved(self, firsts: range, feasible: Sequence[int], seconds: float) -> None:
+        """Record windows that the recursion has solved in one go."""
+        for first, whole in zip(firsts, feasible, strict=True):
+            status = "solved" if whole else Status.INFEASIBLE.value
+            self._log.append((first, status, math.nan, seconds / len(firsts), False))
 
     def windows(self, period_starts: pd.DatetimeIndex) -> pd.DataFrame:
         table = pd.DataFrame(self._log, columns=["first", "status", "gap", "solve_s", "fell_back"])

@@ -6,20 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kernels.cycle import HEAT, Cycle
-from kernels.dispatch_moves import least_levels
 from kernels.jit import Floats, Records
 from kernels.planning import PERIOD, Model, Origin, StartUp
 from kernels.plant import Plant
 from yieldengine.case import Case
-from yieldengine.operation.plant import (
-    GREATEST_RESERVE,
-    StartTrace,
-    at_air,
-    bottling_reserve,
-    power_block,
-    start_trace,
-)
+from yieldengine.operation.plant import GREATEST_RESERVE
+from yieldengine.operation.starts import trial_start
+
+_ABOVE_THE_LIMIT = 1.1
+_TRIAL_STEPS = 30  # in a period
 
 
 class Outlook(NamedTuple):
@@ -54,21 +49,22 @@ class Window:
     extras: Extras = Extras()
 
 
-def _stop_mwh(case: Case) -> float:
-    return bottling_reserve(case.storage, power_block(case))
+def _lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...]:
+    """The most heat, and the lines of gross power and of gross less auxiliaries from least load to that.
 
-
-def _lines(cycle: Cycle, air_c: Floats, least_mw: float, linear: bool) -> tuple[Floats, ...]:
-    """Full-load heat, and the lines of gross power and of gross less auxiliaries through least and full load."""
-    ends = np.array(
-        [
-            [np.interp((least_mw, rows[-1, HEAT]), rows[:, HEAT], column) for column in rows.T]
-            for rows in cycle.mw
-        ]
-    )
-    if linear:
-        ends[..., 0] = 0.0
-    heat, gross, auxiliaries = ends.transpose(1, 2, 0)
+    Under an export limit the most heat is a little above what the limit takes, which each period then works out.
+    """
+    cycle, least_mw, ends = plant.cycle, plant.turbine.min_heat_mw, []
+    for heat, gross, auxiliaries in cycle.mw.transpose(0, 2, 1):
+        top = np.interp(_ABOVE_THE_LIMIT * plant.export_limit_mw, gross - auxiliaries, heat)
+        top = min(max(top, _ABOVE_THE_LIMIT * least_mw), heat[-1])
+        ends.append(
+            [
+                np.interp((least_mw, top), heat, column) * (not linear, 1)
+                for column in (heat, gross, auxiliaries)
+            ]
+        )
+    heat, gross, auxiliaries = np.transpose(ends, (1, 2, 0))
     found = [heat[1]]
     for power in (gross, gross - auxiliaries):
         slope = (power[1] - power[0]) / (heat[1] - heat[0])
@@ -76,57 +72,59 @@ def _lines(cycle: Cycle, air_c: Floats, least_mw: float, linear: bool) -> tuple[
     return tuple(np.interp(air_c, cycle.air_c, values) for values in found)
 
 
-def planning_periods(case: Case, plant: Plant, outlook: Outlook, sale: Floats, purchase: Floats) -> Records:
+def _stop_mwh(plant: Plant, hours: float) -> float:
+    """The plant runs with its reserve unfilled if it must, so a plan keeps only what one period can put back."""
+    return min(plant.tank.reserve_mwh, plant.tank.max_charge_mw * plant.tank.charge_efficiency * hours / 2)
+
+
+def most_heat_mw(plant: Plant) -> float:
+    return float(_lines(plant, plant.cycle.air_c, False)[0].max())
+
+
+def planning_periods(
+    case: Case, plant: Plant, outlook: Outlook, sale: Floats, purchase: Floats, hours: float
+) -> Records:
     """The collector's pump is planned at all the heat on offer."""
     linear, consumers = case.dispatch.formulation == "linear", plant.consumers
     periods = np.empty(len(sale), PERIOD)
-    full, gross_slope, gross_offset, slope, offset = _lines(
-        plant.cycle, outlook.air_c, plant.turbine.min_heat_mw, linear
-    )
+    full, gross_slope, gross_offset, slope, offset = _lines(plant, outlook.air_c, linear)
     pump = np.interp(outlook.solar_mw, *consumers.pump) * (outlook.solar_mw > 0)
     offset -= outlook.collector_power_mw + (0 if consumers.pump_in_auxiliaries else pump)
     periods["solar_mw"], periods["max_heat_mw"] = outlook.solar_mw, full
     periods["gross_slope"], periods["gross_offset_mw"] = gross_slope, gross_offset
     periods["net_slope"], periods["net_offset_mw"] = slope * plant.availability, offset * plant.availability
     periods["idle_mw"] = consumers.night_mw + outlook.collector_power_mw + pump
+    periods["air_c"], periods["collector_mw"] = outlook.air_c, outlook.collector_power_mw
     periods["sale"], periods["purchase"] = sale, purchase
     periods["max_export_mw"] = np.where(
         outlook.limit_mw > 0, outlook.limit_mw.clip(max=plant.export_limit_mw) * plant.availability, -1
     )
-    floor = np.maximum(outlook.dip_mwh.clip(max=GREATEST_RESERVE * plant.tank.usable_mwh), _stop_mwh(case))
+    tank = plant.tank
+    stop, dip = _stop_mwh(plant, hours), outlook.dip_mwh.clip(max=GREATEST_RESERVE * tank.usable_mwh)
+    floor = np.minimum(dip, np.maximum(tank.max_charge_mw * tank.charge_efficiency * hours - stop, 0)) + stop
     periods["floor_mwh"] = 0.0 if linear else floor
     return periods
 
 
-def _start_up(case: Case, plant: Plant, trace: StartTrace, hours: float) -> StartUp:
-    """The start's trace, averaged over each period that it reaches into."""
+def _start_up(case: Case, plant: Plant, hours: float) -> StartUp:
+    """The loop's own start, averaged over each period that it reaches into."""
     air_c, least_mw = case.cycle.design_temp_c, plant.turbine.min_heat_mw
-    heat, gross, auxiliaries = at_air(plant.cycle, air_c)
-    edges = hours * np.arange(math.ceil(trace.edges_h[-1] / hours - 1e-6) + 1)
-
-    def mean(during: Floats | float, after: float) -> Floats:
-        total = np.concatenate([[0], np.cumsum(during * np.diff(trace.edges_h))])
-        return (
-            np.diff(np.interp(edges, trace.edges_h, total) + after * np.maximum(edges - trace.edges_h[-1], 0))
-            / hours
-        )
-
-    most = mean(trace.fed_mw, heat[-1])
-    least = np.maximum(
-        mean(np.where(trace.fed_mw > 0, least_mw, 0.0), least_mw), case.dispatch.start_min_fraction * most
+    book = trial_start(plant, case.dispatch.standstill_h, air_c, hours / _TRIAL_STEPS, _TRIAL_STEPS)
+    most, lost = (book[name].sum(axis=1) / hours for name in ("turbine_heat", "steam_warming"))
+    fed_h = (hours * np.arange(1, len(book) + 1) - plant.steam.steam_h).clip(0, hours)
+    least = np.maximum(least_mw * fed_h / hours, case.dispatch.start_min_fraction * most)
+    *_, slope, offset = _lines(plant, np.array([air_c]), False)
+    net = (book["exported"] - book["imported"]).sum(axis=1) / hours
+    peak = book["turbine_heat"][:, -1] * _TRIAL_STEPS / hours
+    return StartUp(
+        lost, np.minimum(least, most), most, peak, net - (slope * most + offset) * plant.availability
     )
-    net = mean(trace.gross_mw - plant.consumers.starting_mw, gross[-1] - auxiliaries[-1])
-    *_, slope, offset = _lines(plant.cycle, np.array([air_c]), least_mw, False)
-    peak = np.interp(edges[1:], trace.edges_h[1:], trace.fed_mw, right=heat[-1]) if len(edges) > 1 else most
-    extra = (net - (slope * most + offset)) * plant.availability
-    return StartUp(mean(trace.steam_mw - trace.fed_mw, 0.0), np.minimum(least, most), most, peak, extra)
 
 
 def planning_model(case: Case, plant: Plant, hours: float) -> Model:
     """The plant in periods of `hours`. Every start is planned as the kind that follows `dispatch.standstill_h`."""
     settings, tank, consumers = case.dispatch, plant.tank, plant.consumers
-    kind = int(np.searchsorted(case.turbine.standstill_h, settings.standstill_h))
-    start = _start_up(case, plant, start_trace(power_block(case), kind, case.cycle.design_temp_c), hours)
+    start = _start_up(case, plant, hours)
     model = Model(
         hours=hours,
         capacity_mwh=tank.usable_mwh,
@@ -140,7 +138,7 @@ def planning_model(case: Case, plant: Plant, hours: float) -> Model:
         mixed_limit_mw=tank.mixed_limit_mw,
         tank_loss_mw=tank.loss_mw,
         line_loss_mw=tank.discharge_loss_mw,
-        stop_mwh=_stop_mwh(case),
+        stop_mwh=_stop_mwh(plant, hours),
         stop_power_mwh=(consumers.stopping_mw - consumers.night_mw) * float(plant.steam.curve.x[-1]),
         start=start,
         start_cost=settings.start_cost,
@@ -182,16 +180,3 @@ def planning_extras(case: Case, hours: float) -> Extras:
         gas_cost=backup.fuel_price / backup.efficiency if backup else 0.0,
         linear=settings.formulation == "linear",
     )
-
-
-def feasible_origin(model: Model, periods: Records, origin: Origin) -> tuple[Origin, Floats]:
-    """An origin from which some plan exists, and the least levels that say so.
-
-    A real plant trips when it runs out of heat, whatever its minimum up time, and stops on what heat it has.
-    """
-    least = np.empty((len(periods) + 1, model.min_up + 1))
-    least_levels(model, periods, least)
-    level, age = min(max(origin.level_mwh, 0.0), model.capacity_mwh), min(origin.age, model.min_up)
-    if origin.on and level < least[0, age]:
-        return Origin(max(level, float(least[0, model.min_up])), True, model.min_up, origin.gross_mw), least
-    return origin._replace(level_mwh=level), least

@@ -2,32 +2,31 @@
 
 import numpy as np
 
-from kernels.dispatch import Workspace, tabulate, walk
-from kernels.jit import Floats, Records
-from kernels.planning import PLAN, settle
+from kernels.dispatch import GRID, Workspace, walk
+from kernels.jit import Records
+from kernels.planning import PLAN, Model, settle
 from yieldengine.operation.dispatch.problem import Window
 
 LOAD_CLASSES = 3
 
 
-def solve_recursion(
-    window: Window, least_level: Floats, levels: int, count: int | None = None
-) -> tuple[Records, float, bool]:
-    """A plan for the first `count` periods, its worth, and whether it is feasible.
-
-    `least_level` is from `feasible_origin`. The window's extras play no part.
-    """
-    model, periods = window.model, window.periods
+def workspace(model: Model, longest: int, levels: int) -> Workspace:
+    """For windows of up to `longest` periods."""
     loads = LOAD_CLASSES if model.ramp_cost else 1
-    dearest = float((abs(periods["sale"]) * periods["net_slope"]).max())
-    space = Workspace(
-        worth=np.empty((len(periods) + 1, model.min_down + model.min_up * loads, levels)),
+    return Workspace(
+        worth=np.empty((longest + 1, model.min_down + model.min_up * loads, levels)),
         by_load=np.empty((loads, levels)),
         heats=np.empty(2 * levels + 8),
-        least_level=least_level,
-        overdraft=2 * (dearest + model.terminal_value) + 1,
+        least_level=np.empty((longest + 1, model.min_up + 1)),
+        grid=np.zeros(1, GRID),
     )
-    plan = np.zeros(min(count or len(periods), len(periods)), PLAN)
-    tabulate(model, periods, space)
-    feasible = walk(model, periods, window.origin, space, plan)
-    return plan, settle(model, periods, window.origin, plan), feasible
+
+
+def solve_recursion(window: Window, space: Workspace) -> tuple[Records, float, bool]:
+    """A plan, its worth, and whether it is feasible. The window's extras play no part.
+
+    `space` and the window's origin are from `look_ahead`.
+    """
+    plan = np.zeros(len(window.periods), PLAN)
+    feasible = walk(window.model, window.periods, window.origin, space, plan)
+    return plan, settle(window.model, window.periods, window.origin, plan), feasible

@@ -1,0 +1,85 @@
+"""Trying a course on the plant loop itself, and what it earns. Every strategy is judged in this one way."""
+
+import math
+from typing import NamedTuple
+
+from kernels.jit import Ints, Records, kernel, part
+from kernels.night_run import Nights, night_load
+from kernels.plant import Orders, Plant, Steps
+from kernels.plant_loop import run_plant
+from kernels.states import is_running
+
+TOP_UP = -1.0  # as an order for gas
+
+
+class Costs(NamedTuple):
+    period_h: float
+    start: float
+    ramp: float  # per MW of change in gross power, from one period to the next
+    gas: float  # per MWh of heat
+
+
+class Stage(NamedTuple):
+    """What a rehearsal needs beside the plant. The last four are scratch space."""
+
+    bounds: Ints  # the steps at which the periods begin and end
+    costs: Costs
+    nights: Nights
+    states: Records
+    book: Records
+    blank: Records  # one row of zeros
+    edges: Ints
+
+
+@part
+def cleared(stage: Stage, book: Records) -> Records:
+    for k in range(len(book)):
+        book[k] = stage.blank[0]
+    return book
+
+
+@kernel
+def profit(costs: Costs, book: Records, gross_mw: float) -> float:
+    """Of the periods in a book; `gross_mw` is that of the period before."""
+    total = 0.0
+    for k in range(len(book)):
+        row = book[k]
+        starts = row.hot_starts + row.warm_hot_starts + row.warm_cold_starts + row.cold_starts
+        before, gross_mw = gross_mw, row.gross / costs.period_h
+        total += (
+            row.revenue
+            - costs.start * starts
+            - costs.gas * row.gas_heat
+            - costs.ramp * abs(gross_mw - before)
+        )
+    return total
+
+
+@part
+def give_orders(orders: Orders, first: int, stop: int, heat_mw: float, gas_mw: float) -> None:
+    """One order for a run of steps, with no limit on export."""
+    for i in range(first, stop):
+        orders.heat_mw[i] = heat_mw
+    for i in range(first, stop if len(orders.gas_mw) else first):
+        orders.gas_mw[i] = gas_mw
+    for i in range(first, stop if len(orders.export_mw) else first):
+        orders.export_mw[i] = math.inf
+
+
+@kernel
+def follow_sun(
+    plant: Plant, states: Records, steps: Steps, stage: Stage, orders: Orders, first: int, book: Records
+) -> None:
+    """Sun-following from period `first`, for as many as `book` has: full load, but for nights that are bridged."""
+    bounds, now, edges = stage.bounds[first : first + len(book) + 1], states[0], stage.edges
+    give_orders(orders, bounds[0], bounds[-1], math.inf, TOP_UP)
+    if stage.nights.least_mw == math.inf:
+        run_plant(plant, states, steps, orders, bounds, cleared(stage, book))
+        return
+    for k in range(len(cleared(stage, book))):
+        for i in range(bounds[k], bounds[k + 1]):
+            heat_mw = night_load(plant, steps, stage.nights, i, now.stored_mwh)
+            if heat_mw > 0 and is_running(now.turbine_state):
+                orders.heat_mw[i] = heat_mw
+            edges[0], edges[1] = i, i + 1
+            run_plant(plant, states, steps, orders, edges, book[k : k + 1])

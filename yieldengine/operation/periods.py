@@ -1,0 +1,73 @@
+"""The periods in which every strategy plans and is charged, and the stage on which it rehearses."""
+
+import math
+
+import numpy as np
+
+from kernels.jit import Floats, Ints
+from kernels.night_run import Nights, find_nights
+from kernels.plant import PLANT_BOOK, PLANT_STATE, Orders
+from kernels.plant_loop import run_plant
+from kernels.rehearsal import Costs, Stage, follow_sun
+from yieldengine.operation.loop import Setting, heat_orders
+from yieldengine.operation.plant import power_block
+from yieldengine.timeline import Timeline, frame_stage
+
+
+def steps_in_period(timeline: Timeline, minutes: int) -> int:
+    return max(round(minutes / timeline.step_minutes), 1)
+
+
+@frame_stage(keep=2)
+def periods_of(timeline: Timeline, minutes: int) -> tuple[Ints, Floats]:
+    """Their bounds and their hours. A period is the whole number of steps nearest to `minutes`."""
+    firsts = np.arange(0, len(timeline), steps_in_period(timeline, minutes))
+    return np.append(firsts, len(timeline)).astype(np.int32), np.add.reduceat(timeline.hours, firsts)
+
+
+def _nights(setting: Setting) -> Nights:
+    load = setting.case.operation.night_run_load
+    if not load:
+        return Nights(math.inf, np.empty(0))
+    least_mw = max(load * power_block(setting.case).design_heat_mw, setting.plant.turbine.min_heat_mw)
+    nights = Nights(least_mw, np.empty(len(setting.timeline)))
+    find_nights(setting.plant, setting.steps, nights)
+    return nights
+
+
+def stage_of(setting: Setting, longest_h: float) -> Stage:
+    """With room to rehearse `longest_h` hours."""
+    settings, backup = setting.case.dispatch, setting.case.backup
+    bounds, hours = periods_of(setting.timeline, settings.period_minutes)
+    period_h = steps_in_period(setting.timeline, settings.period_minutes) * setting.timeline.step_minutes / 60
+    gas = backup.fuel_price / backup.efficiency if backup else 0.0
+    return Stage(
+        bounds,
+        Costs(period_h, settings.start_cost, settings.ramp_cost, gas),
+        _nights(setting),
+        np.zeros(3, PLANT_STATE),
+        np.zeros(min(math.ceil(longest_h / period_h) + 2, len(hours)), PLANT_BOOK),
+        np.zeros(1, PLANT_BOOK),
+        np.empty(2, np.int32),
+    )
+
+
+def night_run_orders(setting: Setting) -> Orders:
+    whole = np.array([0, len(setting.timeline)], np.int32)
+    stage, orders = stage_of(setting, 0), heat_orders(setting.case, np.empty(len(setting.timeline)))
+    stage = stage._replace(bounds=whole)
+    follow_sun(setting.plant, setting.state.record(), setting.steps, stage, orders, 0, stage.book[:1])
+    return orders
+
+
+def ramp_cost(setting: Setting, orders: Orders) -> float:
+    """What the changes of gross power from period to period cost, whoever gave the orders."""
+    settings = setting.case.dispatch
+    if not settings.ramp_cost:
+        return 0.0
+    bounds, hours = periods_of(setting.timeline, settings.period_minutes)
+    book = np.zeros(len(hours), PLANT_BOOK)
+    run_plant(setting.plant, setting.state.record(), setting.steps, orders, bounds, book)
+    gross_mw = book["gross"] / hours
+    before = gross_mw[0] if setting.state.standstill_h == 0 else 0.0  # a resumed run does not ramp up again
+    return settings.ramp_cost * float(abs(np.diff(gross_mw, prepend=before)).sum())
