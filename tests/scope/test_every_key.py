@@ -16,14 +16,6 @@ from yieldengine.scope.idle import IDLE, Use, why_idle, within
 
 OF_OTHER_COMMANDS = ("uncertainty", "economics")
 WORDS = ("format_version", "name", "description", "notes", "market.tariff.seasons.name", "made_for")
-# The table says that these act, and the engine does not follow them yet.
-NOT_YET = {
-    "dispatch.ramp_cost": ("sun_following", "maxout"),
-    "dispatch.period_minutes": ("sun_following", "maxout"),
-    "dispatch.levels": ("milp",),
-    "backup.up_to_load": ("milp",),
-    "operation.night_run_load": ("optimal", "milp", "day_ahead", "mpc"),
-}
 ALL = list(all_keys(ye.Case))
 KEYS = [
     key
@@ -120,10 +112,7 @@ def verdicts(collector):
     for key in KEYS:
         case = changed(BUSY[collector], needs(key))
         for strategy in STRATEGIES:
-            if strategy not in NOT_YET.get(key, ()):
-                found[key, strategy] = verdict(
-                    case and case.with_values({"operation.strategy": strategy}), key
-                )
+            found[key, strategy] = verdict(case and case.with_values({"operation.strategy": strategy}), key)
     return found
 
 

@@ -46,9 +46,7 @@ def _solver(case: Case) -> str:
 
 
 def _keeps_to_its_plan(case: Case, _: Use) -> bool:
-    rules = case.dispatch
-    limits = rules.min_up_h, rules.min_down_h, rules.ramp_up_mw_h, rules.ramp_down_mw_h, rules.max_full_load_h
-    return case.operation.planned and (any(limits) or rules.formulation == "linear")
+    return case.operation.planned and case.dispatch.binds
 
 
 def _has_no_pump(case: Case, _: Use) -> bool:

@@ -19,8 +19,8 @@ from yieldengine.operation.dispatch.forecasts import Forecaster
 from yieldengine.operation.dispatch.planner import Planner
 from yieldengine.operation.loop import Progress
 
-_SKIES = (0.0, 0.25, 0.5, 1.0, -0.6)  # the forecast, towards a clear sky, and towards none
-_LEAST_GAIN = 0.01  # of what is still committed, before a commitment is left on an unsure forecast
+_SKIES = (0.0, 0.25, 0.5, 1.0, -0.5, -1.0)  # the forecast, towards a clear sky, and towards none
+_LEAST_GAIN = 0.02  # of what is still committed, before a commitment is left on an unsure forecast
 _A_DEPARTURE = 0.97  # of the commitment; the planner's straight lines are no better than that
 
 
@@ -52,23 +52,20 @@ class Market:
     def commitment_mw(self) -> Floats:
         return self.course["net_mw"].clip(0)
 
-    def _commit(self, now: int, departure: Records | None = None) -> None:
-        """At a gate. The horizon counts from the start of the day to be committed.
-
-        A short-term forecast may only raise a commitment: a MWh too many costs the penalty, one too few its price.
-        """
+    def _offer(self, now: int, departure: Records | None, blended: bool) -> Records:
+        """The next day's course, from its gate. The horizon counts from the start of that day."""
         desk, first, stop = self.desk, self.until, self.gates[now]
-        seen = self.forecaster.window(now, max(first + self.horizon, stop), only_brighter=True)
+        seen = self.forecaster.window(now, max(first + self.horizon, stop), blended)
         steps, at = self.forecaster.steps(now, seen), desk.position
         if now < first:
-            course = self.course[now:first]
+            today = self.course[now:first]
             at, _ = desk.rehearse(
-                steps, desk.schedule(now, course if departure is None else departure, seen, course)
+                steps, desk.schedule(now, today if departure is None else departure, seen, today)
             )
         window, book = seen[first - now :], np.empty(stop - first, PLANT_BOOK)
         plan = self.planner.solve(first, window, at.origin, at.gas_allowed_mwh)
         desk.carry_out(at, steps, desk.schedule(first, plan, window), self.planner.space, book)
-        course, hours = self.course[first:stop], desk.lengths_h[first:stop]
+        course, hours = np.zeros(len(book), PLAN), desk.lengths_h[first:stop]
         course["on"], course["rehearsed"] = (
             book["turbine_heat"] + book["steam_warming"] > 0,
             self.forecaster.perfect,
@@ -77,7 +74,19 @@ class Market:
             (book["exported"] - book["imported"]) / hours,
             book["gas_heat"] / hours,
         )
-        self.planned_mw[first:stop], self.until = course["net_mw"], stop
+        return course
+
+    def _commit(self, now: int, departure: Records | None = None) -> None:
+        """A short-term forecast may only add to it: a MWh too many costs the penalty, and one too few its price."""
+        course = self._offer(now, departure, blended=False)
+        if self.forecaster.blend:
+            more = self._offer(now, departure, blended=True)
+            del self.desk.log[-1]
+            sure_mw, more_mw = course["net_mw"].clip(0), more["net_mw"].clip(0)
+            if (more_mw >= _A_DEPARTURE * sure_mw).all() and _A_DEPARTURE * more_mw.sum() > sure_mw.sum():
+                course = more
+        span = slice(self.until, self.gates[now])
+        self.course[span], self.planned_mw[span], self.until = course, course["net_mw"], span.stop
 
     def _keep(self, now: int, count: int) -> None:
         course = self.course[now : self.until]

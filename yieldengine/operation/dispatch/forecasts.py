@@ -159,14 +159,14 @@ class Forecaster:
         steps.collector_power_mw[span] = seen["collector_mw"].repeat(counts)
         return steps
 
-    def window(self, now: int, stop: int, only_brighter: bool = False) -> Records:
+    def window(self, now: int, stop: int, blended: bool = True) -> Records:
         """A copy of the periods from `now` up to `stop`."""
         periods = self._periods[0][now:stop].copy()
         for day, known in enumerate(self._periods[1:], 1):
             periods[day * self.per_day :] = known[now + day * self.per_day : stop]
         count = min(self.blend, len(periods))
         near, true = periods[:count], self.true[now : now + count]
-        if count and not (only_brighter and true["solar_mw"].sum() < near["solar_mw"].sum()):
+        if count and blended:
             for name in _BY_SOLAR:
                 near[name] = true[name] + np.arange(count) / self.blend * (near[name] - true[name])
         return periods
