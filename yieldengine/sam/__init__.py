@@ -17,6 +17,8 @@ from yieldengine.sam.trough import trough_case
 
 __all__ = ["SamSettingWarning", "from_sam", "import_case", "read_export"]
 
+_CASES = {"tower": tower_case, "trough": trough_case}
+
 
 class SamSettingWarning(UserWarning):
     """A setting of the SAM model has no effect in the imported case."""
@@ -33,14 +35,11 @@ def read_export(path: str | os.PathLike[str]) -> Any:
 
 def _convert(export: Any, label: str) -> tuple[Case, list[str]]:
     sam = SamExport(export.export() if hasattr(export, "export") else export, label)
-    if "N_panels" in sam:
-        values = tower_case(sam)
-    elif "trough_loop_control" in sam:
-        values = trough_case(sam)
-    else:
-        raise InputError(
-            f"{label}: is no model that can be imported; export a TcsmoltenSalt or a TroughPhysical."
-        )
+    if sam.model not in _CASES:
+        raise InputError(f"{label}: a {sam.model} cannot be imported.")
+    sam.refuse_by_table()
+    values = _CASES[sam.model](sam)
+    sam.warn_by_table()
     values["notes"] = (*sam.unhonoured, *sam.remarks)
     case = Case.from_dict(values, Origin(label))
     return case.with_values({"made_for": as_it_stands(case)}), sam.unhonoured

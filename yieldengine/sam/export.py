@@ -1,12 +1,21 @@
 """A PySAM export, with the record of what could not be carried over."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from kernels.jit import Floats
 from yieldengine.errors import InputError
+from yieldengine.sam.inputs import MODULES, Fate, entry_of
+
+_MARKS = {
+    "tower": "N_panels",
+    "trough": "trough_loop_control",
+    "fresnel": "nMod",
+}  # an input of that model alone
+_MOST_NAMED = 12
 
 
 class SamExport:
@@ -21,6 +30,12 @@ class SamExport:
         self.label = label
         self.unhonoured: list[str] = []
         self.remarks: list[str] = []
+        self.read: set[str] = set()  # the inputs and design outputs that have been asked for
+        self.model = next((model for model, mark in _MARKS.items() if mark in self), "")
+        if not self.model:
+            raise InputError(
+                f"{label}: is no model that can be imported; export one of {', '.join(MODULES.values())}."
+            )
 
     def __contains__(self, name: str) -> bool:
         return name in self._inputs
@@ -34,6 +49,7 @@ class SamExport:
     def array(self, name: str, default: float | None = None) -> Floats:
         if name not in self._inputs and default is None:
             raise InputError(f"{self.label}: the input {name} is missing; export the whole model.")
+        self.read.add(name)
         return self._numbers(name, self._inputs.get(name, default))
 
     def __getitem__(self, name: str) -> float:
@@ -49,14 +65,50 @@ class SamExport:
                 f"{self.label}: the design output {name} is missing; call model.execute() before model.export(). "
                 "A run of one day is enough."
             )
+        self.read.add(name)
         return self._numbers(name, self._outputs[name])
 
     def design(self, name: str) -> float:
         return float(self.table(name))
 
+    def _off(self, name: str, passing: tuple[float, ...]) -> str:
+        """The setting as a message shows it, or nothing if it holds only passing values."""
+        if name not in self._inputs:
+            return ""
+        found = self._numbers(name, self._inputs[name])
+        if np.isclose(found.reshape(-1, 1), passing, rtol=1e-6).any(axis=1).all():
+            return ""
+        return f"SAM's {name}" + (f" = {found.flat[0]:g}" if found.size == 1 else "")
+
     def expect(self, name: str, value: float, otherwise: str) -> None:
         """Name a setting unless it has, throughout, the one value that the case can stand for."""
-        found = self.array(name, value)
-        if (found != value).any():
-            shown = f" = {found.flat[0]:g}" if found.size == 1 else ""
-            self.unhonoured.append(f"SAM's {name}{shown} is not honoured: {otherwise}.")
+        if setting := self._off(name, (value,)):
+            self.unhonoured.append(f"{setting} is not honoured: {otherwise}.")
+
+    def _off_default(self, fate: Fate) -> Iterator[tuple[str, str, str]]:
+        for name in self._inputs:
+            entry = entry_of(self.model, name)
+            if (
+                entry
+                and entry.row.fate is fate
+                and (setting := self._off(name, entry.passing))
+                and entry.row.when(self)
+            ):
+                yield name, setting, entry.row.why
+
+    def refuse_by_table(self) -> None:
+        for _, setting, why in self._off_default(Fate.REFUSED):
+            raise InputError(f"{self.label}: {setting} cannot be imported: {why}.")
+
+    def warn_by_table(self) -> None:
+        """Name the settings that are off their defaults and not named yet, and those that the table lacks."""
+        named = set(re.findall(r"SAM's (\w+)", " ".join(self.unhonoured)))
+        for name, setting, why in self._off_default(Fate.WARNED):
+            if name not in named:
+                self.unhonoured.append(f"{setting} is not honoured: {why}.")
+        if unknown := sorted(name for name in self._inputs if not entry_of(self.model, name)):
+            more = f" and {len(unknown) - _MOST_NAMED} more" * (len(unknown) > _MOST_NAMED)
+            names = ", ".join(unknown[:_MOST_NAMED]) + more
+            self.unhonoured.append(
+                f"These inputs are not known to the import, and are not honoured: {names}."
+            )

@@ -6,27 +6,8 @@ import numpy as np
 
 from kernels.jit import Floats
 from yieldengine.case.scattered import from_equator, matrix_from_points
-from yieldengine.errors import InputError
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.power_block import power_block
-
-
-def _name_what_is_lost(sam: SamExport) -> None:
-    if sam.get("receiver_type"):
-        raise InputError(
-            f"{sam.label}: receiver_type is a cavity; only an external receiver can be imported."
-        )
-    sam.expect("rec_htf", 17, "the salt is 60/40 nitrate")
-    sam.expect("mat_tube", 2, "the tubes are of AISI 316 unless receiver.tube_conductivity_w_mk is changed")
-    sam.expect("crossover_shift", 0, "the circuits share the flux evenly")
-    sam.expect("is_rec_model_trans", 0, "the receiver is in steady state")
-    sam.expect("is_rec_startup_trans", 0, "the receiver starts by time and heat")
-    sam.expect("rec_clearsky_fraction", 0, "the flow always holds the outlet temperature")
-    sam.expect("is_parallel_htr", 0, "there is no electric heater")
-    sam.expect("is_hybrid", 0, "there is no photovoltaic plant")
-    sam.expect("tanks_in_parallel", 1, "heat can go straight to the turbine")
-    sam.expect("sf_adjust_en_periods", 0, "only the field's constant loss is applied")
-    sam.expect("sf_adjust_en_timeindex", 0, "only the field's constant loss is applied")
 
 
 def _field(sam: SamExport) -> dict[str, Any]:
@@ -110,8 +91,8 @@ def _receiver(sam: SamExport) -> dict[str, Any]:
 
 
 def tower_case(sam: SamExport) -> dict[str, Any]:
-    sam.expect("hl_ffact", 1, "the receiver's losses are not scaled")
-    _name_what_is_lost(sam)
+    sam.expect("sf_adjust_en_periods", 0, "only the field's constant loss is applied")
+    sam.expect("sf_adjust_en_timeindex", 0, "only the field's constant loss is applied")
     design_heat_mw = sam.design("q_dot_cycle_des")
     balance_of_plant = np.array([sam[f"bop_par{part}"] for part in ("", "_f", "_0", "_1", "_2")])
     capacity_mwh = sam.design("Q_tes_des")
