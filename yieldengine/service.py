@@ -197,7 +197,7 @@ def service_notes(timeline: Timeline, service: Service | None) -> Iterator[str]:
         yield (
             f"The weather stands for year {year} of an operation that begins on {operation_start(service)}{how}."
         )
-    if service.start and own_dates and service.start > f"{timeline.months[0]}-31":
+    if service.start and own_dates and service.start > f"{timeline.index[0] + dt.timedelta(days=1):%Y-%m-%d}":
         yield f"The plant runs through all the weather, which begins before service.start ({service.start})."
     if not service.spells:
         return

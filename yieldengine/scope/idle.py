@@ -188,6 +188,8 @@ IDLE = (
     Idle(("dispatch.period_minutes",), lambda c, u: not (c.operation.planned or c.dispatch.ramp_cost),
          f"{_STRATEGY}, and dispatch.ramp_cost is 0"),
     Idle(_in("dispatch", "gap time_limit_s"), lambda c, u: _solver(c) != "milp", "the solver is not milp"),
+    Idle(("dispatch.levels",), lambda c, u: _solver(c) == "milp",
+         "the solver is milp, which uses levels only to judge its plan against sun-following"),
     Idle(_in("dispatch", "standstill_h start_min_fraction"), lambda c, u: c.dispatch.formulation == "linear",
          "the linear formulation plans no starts"),
     Idle(("dispatch.standstill_h",), lambda c, u: len(set(c.turbine.starts)) == 1,

@@ -56,6 +56,11 @@ def _of_carnot(hot: str) -> Callable[[Case, Read], Any]:
     return figure
 
 
+def _turned_away(case: Case, v: Read) -> Any:
+    """An optimiser may turn heat away because prices are too low."""
+    return v("loss_defocus_mwh") / (v("collected_mwh") + 1e-9) * (not case.operation.planned)
+
+
 def _too_good(hot: str) -> str:
     return f"cycle.efficiency reaches {{:.0%}} of Carnot's at {hot}, which no steam cycle does; correct one of them."
 
@@ -95,7 +100,9 @@ LIMITS = (
           "trough.aperture_width_m is {:.0f} times trough.absorber.outer_diameter_mm. Much of the light would miss "
           "such a tube, and the model loses only what trough.geometry_factor says."),
     Limit("trough", _of_carnot("trough.outlet_c"), 0.8, _too_good("trough.outlet_c")),
-    Limit("turbine", lambda c, v: v("loss_defocus_mwh") / (v("collected_mwh") + 1e-9), 0.75,
+    Limit("turbine", lambda c, v: v("operation.start_level_mwh") / (v("storage.capacity_mwh") + 1e-9), 1,
+          "operation.start_level_mwh is more than the tank holds, so the plant never starts on stored heat."),
+    Limit("turbine", _turned_away, 0.75,
           "The plant turns away {:.0%} of the heat on offer; check turbine.gross_mw, turbine.min_heat_mw, "
           "grid.export_limit_mw and storage.capacity_mwh against the field."),
 )
