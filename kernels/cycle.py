@@ -11,6 +11,7 @@ HEAT, GROSS, AUXILIARIES = range(3)
 class Cycle(NamedTuple):
     air_c: Floats
     mw: Floats  # [air, load, quantity]; the first load gives no power and the last is the greatest
+    loss_per_k: float = 0.0  # the share of its power that it loses for each kelvin that it is fed colder
 
 
 class Air(NamedTuple):

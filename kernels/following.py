@@ -13,7 +13,7 @@ from kernels.plant import Orders, Plant, Steps
 from kernels.plant_loop import run_plant
 from kernels.rehearsal import Stage, cleared, give_orders
 from kernels.states import TINY, State, is_running
-from kernels.storage import charge_rate
+from kernels.storage import spilling_mw
 
 _FULL_MW = 1e9  # full load, as an order that names a heat
 
@@ -41,16 +41,9 @@ def _goes_on(plan: Records, k: int) -> bool:
 
 
 @part
-def _spilling_mw(plant: Plant, now: Record, solar_mw: float, heat_mw: float, hours: float) -> float:
-    room_mw = (plant.tank.usable_mwh - now.stored_mwh) / (hours * plant.tank.charge_efficiency)
-    surplus = max(solar_mw - heat_mw, 0.0)
-    return surplus - min(charge_rate(plant.tank, surplus), room_mw)
-
-
-@part
 def _with_spill(plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float, due: bool) -> float:
     """Raise an order by the heat that would be defocused; run on, or start if that is `due`, on such heat alone."""
-    spilling = _spilling_mw(plant, now, steps.solar_mw[i], heat_mw, steps.hours[i])
+    spilling = spilling_mw(plant.tank, now.stored_mwh, steps.solar_mw[i], heat_mw, steps.hours[i])
     if spilling <= TINY or not (heat_mw > 0 or due or _under_way(now.steam_state)):
         return heat_mw
     if plant.tank.usable_mwh == 0:

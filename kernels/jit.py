@@ -24,6 +24,7 @@ Ints: TypeAlias = NDArray[np.int32]
 Record: TypeAlias = Any  # one element of a structured array, changed in place
 Records: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+NOTHING: Floats = np.empty(0)  # in place of an array that a plant has no use for
 
 # Kernels allocate nothing, so they do without reference counting, which would double the plant loop's time.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}

@@ -51,7 +51,7 @@ def _rise(plant: Plant, solar_mw: float, draw_mw: float) -> float:
     tank = plant.tank
     surplus = solar_mw - draw_mw - tank.discharge_loss_mw
     if surplus >= 0:
-        return charge_rate(tank, surplus) * tank.charge_efficiency - tank.loss_mw
+        return charge_rate(tank, solar_mw, surplus) * tank.charge_efficiency - tank.loss_mw
     return -min(-surplus, discharge_limit(tank, solar_mw)) / tank.discharge_efficiency - tank.loss_mw
 
 

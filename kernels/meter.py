@@ -18,6 +18,11 @@ def pump_power(plant: Plant, taken_mw: float, cell: int) -> tuple[float, int]:
 
 
 @part
+def colder_k(steps: Steps, i: int) -> float:
+    return steps.colder_k[i] if len(steps.colder_k) else 0.0
+
+
+@part
 def grid_limit(plant: Plant, steps: Steps, i: int) -> float:
     """The most net MW that the grid takes, before the plant's flat unavailability is taken off."""
     return min(plant.export_limit_mw, steps.limit_mw[i]) if len(steps.limit_mw) else plant.export_limit_mw
@@ -36,9 +41,11 @@ def heat_for_net(plant: Plant, steps: Steps, i: int, air: Air, net_mw: float) ->
     gross = net_mw + steps.collector_power_mw[i]
     if not plant.consumers.pump_in_auxiliaries:
         gross += pump_power(plant, steps.solar_mw[i], 0)[0]
-    heat = auxiliaries = 0.0
+    heat, auxiliaries, kept, solar_mw = 0.0, 0.0, 1.0, steps.solar_mw[i]
     for _ in range(4):
-        heat, _, auxiliaries = operating_point(plant.cycle, air, GROSS, gross + auxiliaries)
+        heat, _, auxiliaries = operating_point(plant.cycle, air, GROSS, (gross + auxiliaries) / kept)
+        from_tank = max(1 - solar_mw / heat, 0.0) if heat > 0 else 0.0
+        kept = 1 - plant.cycle.loss_per_k * blend(colder_k(steps, i), 2 * plant.tank.approach_k, from_tank)
     return heat
 
 

@@ -5,17 +5,18 @@ from typing import NamedTuple
 from kernels.backup import Burner
 from kernels.cycle import Cycle
 from kernels.interpolation import Curve
-from kernels.jit import Floats, record_type
+from kernels.jit import NOTHING, Floats, record_type
 from kernels.steam_generator import SteamGenerator
 from kernels.storage import Tank
 from kernels.turbine import Turbine
 
 PLANT_STATE = record_type(
-    "stored_mwh steam_h turbine_h standstill_h gas_allowed_mwh phase_h",
+    "stored_mwh steam_h turbine_h standstill_h gas_allowed_mwh phase_h hot_colder_k",
     "steam_state turbine_state start_kind phase",
 )
 PLANT_BOOK = record_type(
-    "collected gas_heat defocus curtailment tank_loss charge_loss discharge_loss storage_change steam_warming bottling "
+    "collected gas_heat tank_heat tank_heaters "
+    "defocus curtailment tank_loss charge_loss discharge_loss storage_change steam_warming bottling "
     "turbine_start turbine_heat cycle_rejection gross auxiliaries pump offline collector_power curtailed unavailable "
     "exported imported revenue stored_mwh storage_mwh_h generating_h",
     "hot_starts warm_hot_starts warm_cold_starts cold_starts steam_state turbine_state steam_moves "
@@ -55,6 +56,7 @@ class Steps(NamedTuple):
     sale_price: Floats
     purchase_price: Floats
     limit_mw: Floats  # on export; or empty. At zero or below, the turbine must stop
+    colder_k: Floats = NOTHING  # by which the sun's heat is below its design temperature; or empty
 
 
 class Orders(NamedTuple):

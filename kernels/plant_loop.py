@@ -9,10 +9,10 @@ import math
 from kernels.backup import burn, start_year
 from kernels.cycle import HEAT, Air, find_air, full_load, operating_point
 from kernels.jit import Ints, Record, Records, kernel, part, unsigned
-from kernels.meter import export_limit, grid_limit, most_heat, pump_power, sell
+from kernels.meter import colder_k, export_limit, grid_limit, most_heat, pump_power, sell
 from kernels.plant import Orders, Plant, Steps
 from kernels.states import TINY, State, is_running
-from kernels.storage import available, can_cover, exchange
+from kernels.storage import available, book_heaters, can_cover, exchange, fed_colder_k, keep_warm
 from kernels.stretches import through_events
 
 
@@ -83,7 +83,7 @@ def _dark_and_alike(
 def _rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record) -> int:
     """Run on while the plant stays off in the dark; returns the first step in which it may not."""
     stored, i = now.stored_mwh, first
-    hours = collector = cost = level_h = 0.0
+    hours = collector = cost = level_h = heated = 0.0
     while i < stop:
         at = unsigned(i)
         if steps.solar_mw[at] > 0 or _gas_is_ordered(orders, at):
@@ -96,8 +96,12 @@ def _rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, s
             break
         span = steps.hours[at]
         hours += span
-        level_h += _mean_level(stored, stored - plant.tank.loss_mw * span) * span
-        stored -= plant.tank.loss_mw * span
+        before, stored = stored, stored - plant.tank.loss_mw * span
+        warmth = keep_warm(plant.tank, now, stored, 0.0, 0.0, span)
+        if warmth > 0:
+            stored, heated = stored + warmth, heated + warmth
+            cost += warmth / plant.tank.heaters.efficiency * steps.purchase_price[at]
+        level_h += _mean_level(before, stored) * span
         collector += steps.collector_power_mw[at] * span
         cost += (steps.collector_power_mw[at] + plant.consumers.night_mw) * span * steps.purchase_price[at]
         i += 1
@@ -106,7 +110,7 @@ def _rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, s
     row.tank_loss += plant.tank.loss_mw * hours
     row.offline += plant.consumers.night_mw * hours
     row.collector_power += collector
-    row.imported += collector + plant.consumers.night_mw * hours
+    row.imported += collector + plant.consumers.night_mw * hours + book_heaters(plant.tank, heated, row)
     row.revenue -= cost
     row.storage_mwh_h += level_h
     return i
@@ -121,7 +125,8 @@ def _run_steadily(
     air, air_c, asked_mw, pump_cell = Air(0, 0.0), math.nan, math.nan, 0
     heat_mw = gross_mw = auxiliaries_mw = 0.0
     hours = heat = gross = auxiliaries = pumped = collector = solar = defocus = money = level_h = sold = 0.0
-    charged = drawn = 0.0
+    charged = drawn = heated = 0.0
+    merges = not (len(orders.gas_mw) or len(orders.export_mw) or tank.heaters.hot_most_k > 0)
     while i < stop:
         at = unsigned(i)
         if steps.air_c[at] != air_c or orders.heat_mw[at] != asked_mw:
@@ -140,24 +145,32 @@ def _run_steadily(
         if _gas_is_ordered(orders, at):
             break
         count, price_h = 1, steps.sale_price[at] * span
-        if solar_mw == 0 and not len(orders.gas_mw) and not len(orders.export_mw):
+        if solar_mw == 0 and merges:
             alike, alike_h, alike_price_h = _dark_and_alike(plant, steps, orders, i, stop)
             if can_cover(tank, stored, 0.0, heat_mw, alike_h):
                 count, span, price_h = alike, alike_h, alike_price_h
-        moved = exchange(tank, stored, solar_mw - heat_mw - tank.discharge_loss_mw, span)
+        moved = exchange(tank, stored, solar_mw, solar_mw - heat_mw - tank.discharge_loss_mw, span)
         pump_mw = 0.0
         if not plant.consumers.pump_in_auxiliaries:
             taken_mw = solar_mw - moved.defocused_mwh / span if moved.defocused_mwh > 0 else solar_mw
             pump_mw, pump_cell = pump_power(plant, taken_mw, pump_cell)
         pump = pump_mw * span + tank.pump_per_mw * (moved.charged_mwh + moved.drawn_mwh)
-        net = (gross_mw - auxiliaries_mw - steps.collector_power_mw[at]) * span - pump
+        was_k, sun_k = now.hot_colder_k, colder_k(steps, at)
+        made_mw = gross_mw * (1 - plant.cycle.loss_per_k * fed_colder_k(tank, now, solar_mw, sun_k, heat_mw))
+        warmth = keep_warm(tank, now, moved.stored_mwh, moved.charged_mwh, sun_k, span)
+        net = (
+            (made_mw - auxiliaries_mw - steps.collector_power_mw[at]) * span
+            - pump
+            - warmth * (1 / tank.heaters.efficiency)
+        )
         if not 0 < net <= export_limit(plant, steps, orders, at) * span:
+            now.hot_colder_k = was_k
             break
-        level_h += _mean_level(stored, moved.stored_mwh) * span
-        stored = moved.stored_mwh
+        level_h += _mean_level(stored, moved.stored_mwh + warmth) * span
+        stored, heated = moved.stored_mwh + warmth, heated + warmth
         hours += span
         heat += heat_mw * span
-        gross += gross_mw * span
+        gross += made_mw * span
         auxiliaries += auxiliaries_mw * span
         pumped += pump
         collector += steps.collector_power_mw[at] * span
@@ -183,6 +196,7 @@ def _run_steadily(
     row.pump += pumped
     row.collector_power += collector
     row.storage_mwh_h += level_h
+    book_heaters(tank, heated, row)
     sell(plant, sold, money, row)
     return i
 
@@ -206,7 +220,7 @@ def _eventful_step(
         span = hours - delay if lit else delay
         heat_mw = lit * solar_mw * hours / span if delay > 0 else solar_mw
         made, defocused, pump_h = through_events(
-            plant, now, air, heat_mw + gas_mw, target_mw, full_mw, start_mwh, span, row
+            plant, now, air, heat_mw + gas_mw, colder_k(steps, i), target_mw, full_mw, start_mwh, span, row
         )
         net += made
         row.defocus += 0.0 if curtailed else defocused

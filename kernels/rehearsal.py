@@ -3,11 +3,12 @@
 import math
 from typing import NamedTuple
 
-from kernels.jit import Ints, Records, kernel, part
+from kernels.jit import Floats, Ints, Record, Records, kernel, part
 from kernels.night_run import Nights, night_load
 from kernels.plant import Orders, Plant, Steps
 from kernels.plant_loop import run_plant
 from kernels.states import is_running
+from kernels.storage import spilling_mw
 
 TOP_UP = -1.0  # as an order for gas
 
@@ -25,6 +26,8 @@ class Stage(NamedTuple):
     bounds: Ints  # the steps at which the periods begin and end
     costs: Costs
     nights: Nights
+    target_mw: Floats  # of sun-following, by step; or empty, for full load
+    above_target: bool  # heat that would be defocused may raise the load
     states: Records
     book: Records
     blank: Records  # one row of zeros
@@ -66,20 +69,30 @@ def give_orders(orders: Orders, first: int, stop: int, heat_mw: float, gas_mw: f
         orders.export_mw[i] = math.inf
 
 
+@part
+def _sun_order(plant: Plant, now: Record, steps: Steps, stage: Stage, i: int) -> float:
+    heat_mw = stage.target_mw[i] if len(stage.target_mw) else math.inf
+    if stage.above_target and heat_mw < math.inf:
+        raised_mw = heat_mw + spilling_mw(
+            plant.tank, now.stored_mwh, steps.solar_mw[i], heat_mw, steps.hours[i]
+        )
+        heat_mw = raised_mw if heat_mw > 0 or raised_mw >= plant.turbine.min_heat_mw else 0.0
+    bridging_mw = night_load(plant, steps, stage.nights, i, now.stored_mwh)
+    return min(heat_mw, bridging_mw) if bridging_mw > 0 and is_running(now.turbine_state) else heat_mw
+
+
 @kernel
 def follow_sun(
     plant: Plant, states: Records, steps: Steps, stage: Stage, orders: Orders, first: int, book: Records
 ) -> None:
-    """Sun-following from period `first`, for as many as `book` has: full load, but for nights that are bridged."""
+    """Sun-following from period `first`, for as many as `book` has: full load or the target, but for bridged nights."""
     bounds, now, edges = stage.bounds[first : first + len(book) + 1], states[0], stage.edges
     give_orders(orders, bounds[0], bounds[-1], math.inf, TOP_UP)
-    if stage.nights.least_mw == math.inf:
+    if stage.nights.least_mw == math.inf and not len(stage.target_mw):
         run_plant(plant, states, steps, orders, bounds, cleared(stage, book))
         return
     for k in range(len(cleared(stage, book))):
         for i in range(bounds[k], bounds[k + 1]):
-            heat_mw = night_load(plant, steps, stage.nights, i, now.stored_mwh)
-            if heat_mw > 0 and is_running(now.turbine_state):
-                orders.heat_mw[i] = heat_mw
+            orders.heat_mw[i] = _sun_order(plant, now, steps, stage, i)
             edges[0], edges[1] = i, i + 1
             run_plant(plant, states, steps, orders, edges, book[k : k + 1])

@@ -1,13 +1,22 @@
 """The hot tank.
 
 `stored_mwh` is the usable heat. It goes below zero when losses cool the salt that always stays in the tank,
-and that debt is paid before anything can be drawn.
+and that debt is paid before anything can be drawn. Electric heaters keep the debt from freezing the salt.
 """
 
 from typing import NamedTuple
 
-from kernels.jit import part
+from kernels.jit import Record, part
 from kernels.states import TINY
+
+
+class Heaters(NamedTuple):
+    most_debt_mwh: float  # beyond it the salt would freeze
+    efficiency: float
+    hot_most_k: float  # that the hot tank may fall below its design temperature; zero if that is not followed
+    hot_loss_mw: float
+    heel_mwh: float
+    rise_k: float  # from cold salt to hot
 
 
 class Tank(NamedTuple):
@@ -25,6 +34,10 @@ class Tank(NamedTuple):
     max_discharge_mw: float
     mixed_limit_mw: float  # the discharge limit falls in a straight line to zero at this much solar heat
     pump_per_mw: float  # electricity for each MW into or out of the tank
+    field_most_mw: float  # what the collector's greatest flow carries at design temperatures
+    charge_share: float  # the share of that which is left to oil that comes back warm from the exchanger
+    approach_k: float  # lost in each crossing of the exchanger
+    heaters: Heaters
 
 
 class Exchange(NamedTuple):
@@ -61,13 +74,28 @@ def can_cover(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, ho
 
 
 @part
-def charge_rate(tank: Tank, surplus_mw: float) -> float:
-    return min(surplus_mw, tank.max_charge_mw) if surplus_mw >= tank.min_charge_mw else 0.0
+def charge_rate(tank: Tank, solar_mw: float, surplus_mw: float) -> float:
+    most_mw = min(tank.max_charge_mw, (tank.field_most_mw - (solar_mw - surplus_mw)) * tank.charge_share)
+    return min(surplus_mw, max(most_mw, 0.0)) if surplus_mw >= tank.min_charge_mw else 0.0
+
+
+@part
+def spilling_mw(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, hours: float) -> float:
+    """What would be defocused over a step in which the turbine takes `heat_mw`."""
+    room_mw = (tank.usable_mwh - stored_mwh) / (hours * tank.charge_efficiency)
+    surplus = max(solar_mw - heat_mw, 0.0)
+    return surplus - min(charge_rate(tank, solar_mw, surplus), room_mw)
 
 
 @part
 def hours_until(
-    tank: Tank, stored_mwh: float, surplus_mw: float, floor_mwh: float, mark_mwh: float, most_h: float
+    tank: Tank,
+    stored_mwh: float,
+    solar_mw: float,
+    surplus_mw: float,
+    floor_mwh: float,
+    mark_mwh: float,
+    most_h: float,
 ) -> float:
     """The time until a discharging tank is down to its floor or a charging one up to a mark, or `most_h`."""
     if surplus_mw < -TINY:
@@ -75,21 +103,56 @@ def hours_until(
         if stored_mwh - fall_mw * most_h < floor_mwh:
             return (stored_mwh - floor_mwh) / fall_mw
     elif stored_mwh < mark_mwh - TINY:
-        rise_mw = charge_rate(tank, surplus_mw) * tank.charge_efficiency - tank.loss_mw
+        rise_mw = charge_rate(tank, solar_mw, surplus_mw) * tank.charge_efficiency - tank.loss_mw
         if stored_mwh + rise_mw * most_h > mark_mwh:
             return (mark_mwh - stored_mwh) / rise_mw
     return most_h
 
 
 @part
-def exchange(tank: Tank, stored_mwh: float, surplus_mw: float, span: float) -> Exchange:
+def exchange(tank: Tank, stored_mwh: float, solar_mw: float, surplus_mw: float, span: float) -> Exchange:
     """Charge a surplus or cover a deficit for `span` hours."""
     loss = tank.loss_mw * span
     if surplus_mw < 0:
         drawn = -surplus_mw * span * (1 / tank.discharge_efficiency)
         return Exchange(stored_mwh - (drawn + loss), 0.0, drawn, 0.0)
-    charged = charge_rate(tank, surplus_mw) * span
+    charged = charge_rate(tank, solar_mw, surplus_mw) * span
     level = stored_mwh + (charged * tank.charge_efficiency - loss)
     if level > tank.usable_mwh:
         charged, level = (tank.usable_mwh - stored_mwh + loss) * (1 / tank.charge_efficiency), tank.usable_mwh
     return Exchange(level, charged, 0.0, surplus_mw * span - charged)
+
+
+@part
+def keep_warm(
+    tank: Tank, now: Record, stored_mwh: float, charged_mwh: float, colder_k: float, span: float
+) -> float:
+    """Follow the hot tank's temperature through `span` hours that leave `stored_mwh`; returns the heaters' MWh."""
+    heaters, heat = tank.heaters, 0.0
+    if heaters.hot_most_k > 0:
+        held = heaters.heel_mwh + max(stored_mwh, 0.0)
+        mixed = min(charged_mwh / held, 1.0) * (colder_k + tank.approach_k - now.hot_colder_k)
+        now.hot_colder_k += mixed + heaters.hot_loss_mw * span * heaters.rise_k / held
+        if now.hot_colder_k > heaters.hot_most_k:
+            heat = min(
+                (now.hot_colder_k - heaters.hot_most_k) * held / heaters.rise_k, tank.usable_mwh - stored_mwh
+            )
+            now.hot_colder_k = heaters.hot_most_k
+    return max(heat, -heaters.most_debt_mwh - stored_mwh)
+
+
+@part
+def fed_colder_k(tank: Tank, now: Record, solar_mw: float, colder_k: float, heat_mw: float) -> float:
+    """How far below its design temperature the mix of sun and tank is that makes up `heat_mw`."""
+    if solar_mw >= heat_mw:
+        return colder_k
+    from_tank_k = tank.approach_k + (now.hot_colder_k if tank.heaters.hot_most_k > 0 else tank.approach_k)
+    return from_tank_k + (colder_k - from_tank_k) * solar_mw / heat_mw
+
+
+@part
+def book_heaters(tank: Tank, heat_mwh: float, row: Record) -> float:
+    """Returns their MWh of electricity."""
+    row.tank_heat += heat_mwh
+    row.tank_heaters += heat_mwh / tank.heaters.efficiency
+    return heat_mwh / tank.heaters.efficiency

@@ -14,7 +14,7 @@ from kernels.jit import Record, part
 from kernels.plant import Consumers, Plant
 from kernels.states import TINY, State, is_running, move_bit
 from kernels.steam_generator import ahead, bottle, is_hot, next_steam_state, warm_up
-from kernels.storage import available, exchange, hours_until
+from kernels.storage import available, book_heaters, exchange, fed_colder_k, hours_until, keep_warm
 from kernels.turbine import StartKind, change_turbine_state, ramp, start_duration
 
 NIGHT, STARTING, STOPPING, RUNNING = range(4)  # the plant's phases
@@ -51,9 +51,9 @@ def _change_states(
     under_way = now.steam_state == State.STARTING or is_running(now.steam_state)
     worth_starting = direct >= least_mw or now.stored_mwh >= start_mwh - TINY
     run = target_mw > 0 and supply >= least_mw and (under_way or worth_starting)
-    keep_warm = target_mw > 0 and direct >= plant.steam.min_heat_mw
+    warm = target_mw > 0 and direct >= plant.steam.min_heat_mw
     at_full = min(target_mw, supply) >= full_mw
-    old, now.steam_state = now.steam_state, next_steam_state(plant.steam, now, run, keep_warm, at_full)
+    old, now.steam_state = now.steam_state, next_steam_state(plant.steam, now, run, warm, at_full)
     row.steam_moves |= move_bit(old, now.steam_state)
     change_turbine_state(plant.turbine, now, run and now.steam_h >= plant.steam.steam_h - TINY, at_full, row)
     if now.steam_state == State.STOPPING:
@@ -103,6 +103,14 @@ def _feed_turbine(
         0.0,
         steam_pace,
         pace,
+    )
+
+
+@part
+def _fed_colder(stretch: Stretch, lost: float) -> Stretch:
+    hours, steam, turbine, converted, gross, auxiliaries, steam_pace, turbine_pace = stretch
+    return Stretch(
+        hours, steam, turbine, converted, gross * (1 - lost), auxiliaries, steam_pace, turbine_pace
     )
 
 
@@ -176,6 +184,7 @@ def through_events(
     now: Record,
     air: Air,
     solar_mw: float,
+    colder_k: float,
     target_mw: float,
     full_mw: float,
     start_mwh: float,
@@ -195,17 +204,23 @@ def through_events(
         if fed:
             heat = _respect_least_discharge(plant, min(target_mw, supply), solar_mw)
             stretch = _feed_turbine(plant, now, air, min(heat, full_mw), target_mw, left_h)
+            stretch = _fed_colder(
+                stretch,
+                plant.cycle.loss_per_k * fed_colder_k(tank, now, solar_mw, colder_k, stretch.steam_mw),
+            )
         else:
             stretch = _without_turbine(plant, now, supply, left_h)
         surplus = solar_mw - (stretch.steam_mw + tank.discharge_loss_mw if stretch.steam_mw > 0 else 0.0)
         floor = 0.0 if now.steam_state == State.STOPPING else tank.reserve_mwh
         waiting = target_mw > 0 and not fed and now.steam_state != State.STARTING
         mark = start_mwh if waiting else -math.inf
-        span = hours_until(tank, now.stored_mwh, surplus, floor, mark, stretch.hours)
+        span = hours_until(tank, now.stored_mwh, solar_mw, surplus, floor, mark, stretch.hours)
         if span > left_h - 1e-13:
             span = left_h
-        moved = exchange(tank, now.stored_mwh, surplus, span)
-        now.stored_mwh = moved.stored_mwh
+        moved = exchange(tank, now.stored_mwh, solar_mw, surplus, span)
+        heated = keep_warm(tank, now, moved.stored_mwh, moved.charged_mwh, colder_k, span)
+        now.stored_mwh = moved.stored_mwh + heated
+        net -= book_heaters(tank, heated, row)
         row.tank_loss += tank.loss_mw * span
         row.charge_loss += moved.charged_mwh * (1 - tank.charge_efficiency)
         row.discharge_loss += moved.drawn_mwh * (1 - tank.discharge_efficiency)

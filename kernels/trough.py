@@ -33,6 +33,7 @@ class Trough(NamedTuple):
     base_c: float  # the mean temperature at which the field would have no rise from inlet to outlet
     delivery_c: float  # the mean temperature from which it delivers
     design_c: float
+    outlet_per_k: float  # kelvin at the outlet for each kelvin of the mean
     least_mw: float  # carried by the least flow at design temperatures
     most_mw: float
     tracking_mw: float
@@ -174,7 +175,9 @@ def run_trough(
                 weather = Weather(sky.air_c[i], air, warmer, wind, windier)
             hours, taken = sky.hours[i], _absorb(field, sky, i, row)
             absorbed_mw, left_h, heat, heater, delay_h = max(taken, 0.0) / hours, hours, 0.0, 0.0, 0.0
+            chill = 0.0
             while left_h > 0:
+                was_c = now.field_c
                 steady = now.field_c >= field.design_c and absorbed_mw > field.least_mw
                 span, heat_mw = (
                     left_h,
@@ -189,11 +192,13 @@ def run_trough(
                     )
                     heater += heater_mw * span
                 heat += heat_mw * span
+                chill += heat_mw * span * (field.design_c - 0.5 * (was_c + now.field_c))
                 delay_h += span if heat == 0 else 0.0
                 left_h -= span
             row.freeze_heat += heater
             late = heat > TINY and delay_h < hours - TINY
             offer.heat_mw[i], offer.delay_h[i] = heat / hours, delay_h if late else 0.0
+            offer.colder_k[i] = field.outlet_per_k * chill / heat if heat > TINY else 0.0
             idle_h = delay_h if heat > 0 else hours
             offer.power_mw[i] = (heater + field.circulating_mw * idle_h) / hours + field.tracking_mw * (
                 taken >= 0

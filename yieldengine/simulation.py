@@ -163,7 +163,7 @@ def prepare(
     step_prices = prices_on(timeline, case.market, prices)
     collected = collect(case, timeline, state.collector, inlet=inlet)
     plant, steps = (
-        build_plant(case, collected.pump, timeline),
+        build_plant(case, collected.pump, timeline, collected.most_mw),
         steps_of(timeline, collected, step_prices, case.service),
     )
     return Setting(case, weather, timeline, step_prices, plant, steps, state), collected

@@ -61,6 +61,8 @@ _GAS = {"backup": {"max_heat_mw": 100, "max_share": 0.1, "up_to_load": 0.9, "fue
 _CURVE = {"minutes": [0, 60], "power_mw": [6, 3]}
 _SERVICE = {"forced_outage_rate": 0.2, "forced_outage_h": 4, "soiling_per_day": 0.01, "curtailment_rate": 0.3}
 _SERVICE |= {"curtailment_limit_mw": 60, "degradation_per_year": 0.01, "year": 2}
+_LEAKY = {"storage.tank_loss_mw": 80, "storage.initial_fraction": 0}
+_HALF_LOAD = [[0.5] * 24] * 12
 _RETURNED = {"load": [0, 1], "salt_c": [260, 290]}
 
 # What a key needs beside it, by the longest part of its name that is here.
@@ -75,6 +77,10 @@ NEEDS = {
     "receiver.flux_follows_sun": {"field.efficiency": None, "field.layout": {}, "field.heliostats": 60}
     | {"field.heliostat_width_m": 140, "field.heliostat_height_m": 140},
     "receiver.thermal_start": {"receiver.thermal_start": {"max_rate_k_min": 200}},
+    "storage.hot_heater_c": _LEAKY,
+    **dict.fromkeys(("storage.cold_heater_c", "storage.heel_fraction", "storage.heater_efficiency"), _LEAKY),
+    "operation.target_is_ceiling": {"operation.target_load": 0.5},
+    "operation.target_schedule": {"operation.target_schedule": {"weekday": _HALF_LOAD, "weekend": _HALF_LOAD}},
     "cold_tank": {"cold_tank": {"loss_mw": 0.5, "returned": _RETURNED}},
     "steam_generator.min_heat_mw": {"storage.capacity_mwh": 0, "turbine.min_heat_mw": 250},
     "operation.night_run_load": {"storage.capacity_mwh": 4000, "storage.initial_fraction": 0.8},
@@ -104,6 +110,9 @@ OTHERS = {
     "field.optics.tower_diameter_m": [30],
     "receiver.tubes_per_panel": [88],
     "trough.cleanliness_by_date": [[["01-01", 0.9]]],
+    "storage.hot_heater_c": [380],
+    "storage.cold_heater_c": [285],
+    "operation.target_load": [0.5],
     "cold_tank.least_c": [298],
     "steam_generator.min_heat_mw": [249],
     "drawn_year.seed": [1, 2, 3, 4, 5],

@@ -51,6 +51,7 @@ class Fixed(NamedTuple):
     depends_on: Mapping[str, str]  # a case key -> its name in `made_for`
     misses: str
     mend: str
+    follows: float = 0.0  # a change that is small enough for the model to follow
 
 
 def _by_name(*keys: str) -> dict[str, str]:
@@ -72,7 +73,11 @@ FIXED = {  # by the name in `made_for`
     "flux_maps": Fixed("receiver.flux_maps", _GEOMETRY, "the shape of the flux", _LAYOUT),
     "pump": Fixed("receiver.pump", _by_name("receiver.tower_height_m"), "the pump's lift", _LAYOUT),
     "cycle_efficiency": Fixed(
-        "cycle.efficiency", _TEMPERATURES, "the cycle's efficiency", "Give a table for these temperatures"
+        "cycle.efficiency",
+        _TEMPERATURES,
+        "the cycle's design, beyond what an ideal cycle would gain or lose",
+        "Give a table for these temperatures",
+        30.0,
     ),
     "geometry_factor": Fixed(
         "trough.geometry_factor", _APERTURE, "the light that misses the tube", "Give this collector's factor"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -107,6 +108,18 @@ class Case(Section):
                 "cold_tank.least_c",
                 "must be below receiver.salt_cold_c",
             )
+        hot_c, cold_c = self.temperatures_c or (math.inf, -math.inf)
+        require(
+            4 * self.storage.approach_k < hot_c - cold_c,
+            "storage.approach_k",
+            f"leaves the salt too little of the {hot_c - cold_c:g} K between hot and cold; lower it",
+        )
+        require(
+            bool(self.temperatures_c)
+            or not (self.storage.approach_k or self.storage.hot_heater_c or self.storage.cold_heater_c),
+            "storage",
+            "has temperatures, which a heat series lacks; remove approach_k, hot_heater_c and cold_heater_c",
+        )
         keep_warm = self.steam_generator.min_heat_mw
         require(
             keep_warm is None or keep_warm <= self.turbine.min_heat_mw,
@@ -145,6 +158,13 @@ class Case(Section):
     def input_hashes(self) -> dict[str, str]:
         """SHA-256 of each file that was read for this case."""
         return dict(self._origin.sha256)
+
+    @property
+    def temperatures_c(self) -> tuple[float, float] | None:
+        """The collector's design outlet and inlet. A heat series has none."""
+        if self.receiver:
+            return self.receiver.salt_hot_c, self.receiver.salt_cold_c
+        return (self.trough.outlet_c, self.trough.inlet_c) if self.trough else None
 
     def value(self, key: str) -> Any:
         """The value of a dotted key, such as "storage.capacity_mwh"."""

@@ -31,6 +31,11 @@ class Storage(Section):
     max_discharge_mw: Positive | None = None
     mixed_limit_mw: Positive | None = None
     pump_kw_per_mw: NonNegative = 0.0
+    approach_k: NonNegative = Field(0.0, le=50)
+    cold_heater_c: Number | None = Field(None, ge=0, le=600)
+    hot_heater_c: Number | None = Field(None, ge=0, le=800)
+    heel_fraction: Number = Field(0.08, ge=0.01, le=1)
+    heater_efficiency: Efficiency = 0.98
 
     @property
     def minimum_mwh(self) -> float:

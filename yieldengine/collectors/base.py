@@ -1,5 +1,6 @@
 """What every collector hands to the plant."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,7 @@ class Collected:
     pump: Curve  # MW of heat taken -> MW of pumping
     books: tuple[Records, ...]  # losses in MWh, by month or by step
     final_state: CollectorState
+    most_mw: float = math.inf  # what its greatest flow carries, where flow is what limits it
 
 
 @dataclass(frozen=True, eq=False)

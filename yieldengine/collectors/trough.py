@@ -91,6 +91,7 @@ def collect_trough(
         base_c=trough.base_c,
         delivery_c=trough.base_c + delivery_share * (design_c - trough.base_c),
         design_c=design_c,
+        outlet_per_k=(trough.outlet_c - trough.base_c) / (design_c - trough.base_c),
         least_mw=least_mw,
         most_mw=most_mw,
         tracking_mw=trough.loops * trough.collectors_per_loop * trough.tracking_w / 1e6,
@@ -106,5 +107,6 @@ def collect_trough(
     factors = tracking_factors(timeline, trough)
     sky = kernel.Sky(timeline.hours, dni, timeline.temp_air, timeline.wind_speed, factors, cleanliness)
     book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), empty_offer(len(timeline))
+    offer = offer._replace(colder_k=np.empty(len(timeline)))
     kernel.run_trough(field, losses, states, sky, bounds, book, offer)
-    return Collected(offer, pump, (book,), final_state(states))
+    return Collected(offer, pump, (book,), final_state(states), most_mw)

@@ -28,7 +28,9 @@ def _regrid(table: LoadTable, values: Floats, air_c: Floats, loads: Floats) -> F
 
 
 @case_stage(keep=64)
-def unit_cycle(cycle: Cycle, running: LoadTable, max_load: float) -> tuple[kernel.Cycle, float]:
+def unit_cycle(
+    cycle: Cycle, running: LoadTable, max_load: float, factor: float
+) -> tuple[kernel.Cycle, float]:
     """The table for a turbine of 1 MW, with auxiliaries as the case gives them, and its design heat.
 
     Heat and gross power are interpolated, not their ratio, so that the lowest loads follow Willans's line.
@@ -47,10 +49,10 @@ def unit_cycle(cycle: Cycle, running: LoadTable, max_load: float) -> tuple[kerne
     given = np.broadcast_to(loads, found.shape)
     heat, gross = (found, given.copy()) if by_gross else (given * design_heat, found * design_heat)
     if by_gross:
-        heat /= cycle.efficiency_factor
-        design_heat /= cycle.efficiency_factor
+        heat /= factor
+        design_heat /= factor
     else:
-        gross *= cycle.efficiency_factor
+        gross *= factor
     # The first load is the one that gives no power: where the lowest piece, carried on, reaches zero.
     gross[:, 1:] = np.maximum(gross[:, 1:], 1e-6 * loads[1:])
     slope = (heat[:, 1] - heat[:, 0]) / (gross[:, 1] - gross[:, 0])
@@ -61,9 +63,9 @@ def unit_cycle(cycle: Cycle, running: LoadTable, max_load: float) -> tuple[kerne
 
 
 def cycle_table(
-    cycle: Cycle, auxiliaries: Auxiliaries, gross_mw: float, max_load: float, scale: float
+    cycle: Cycle, auxiliaries: Auxiliaries, gross_mw: float, max_load: float, scale: float, factor: float
 ) -> tuple[kernel.Cycle, float]:
-    """The loop's table in MW, and the design heat."""
-    unit, design_heat = unit_cycle(cycle, auxiliaries.running_mw, max_load)
+    """The loop's table in MW, and the design heat. `factor` is on the efficiency, beside the case's own."""
+    unit, design_heat = unit_cycle(cycle, auxiliaries.running_mw, max_load, factor * cycle.efficiency_factor)
     factors = np.array([gross_mw, gross_mw, scale * auxiliaries.factor])
     return kernel.Cycle(unit.air_c, unit.mw * factors), design_heat * gross_mw

@@ -46,6 +46,7 @@ class PlantState:
     phase_h: float = _LONG_AGO_H
     service_year: int | None = None
     days_to_anniversary: int = 365
+    hot_colder_k: float = 0.0
 
     def record(self) -> Records:
         return np.array([tuple(getattr(self, name) for name in PLANT_STATE.names or ())], PLANT_STATE)
@@ -97,7 +98,18 @@ def steps_of(
     timeline: Timeline, collected: Collected, prices: StepPrices, service: Service | None = None
 ) -> Steps:
     limit_mw = events_on(timeline, service).limit_mw if service else NO_LIMITS
-    return Steps(timeline.hours, timeline.temp_air, *collected.offer, prices.sale, prices.purchase, limit_mw)
+    heat, delay, power, colder = collected.offer
+    return Steps(
+        timeline.hours,
+        timeline.temp_air,
+        heat,
+        delay,
+        power,
+        prices.sale,
+        prices.purchase,
+        limit_mw,
+        colder_k=colder,
+    )
 
 
 def heat_orders(case: Case, heat_mw: Floats) -> Orders:

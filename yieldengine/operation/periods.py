@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats, Ints
+from kernels.jit import NOTHING, Floats, Ints
 from kernels.night_run import Nights, find_nights
 from kernels.plant import PLANT_BOOK, PLANT_STATE, Orders
 from kernels.plant_loop import run_plant
 from kernels.rehearsal import Costs, Stage, follow_sun
+from yieldengine.case.market import TargetSchedule
+from yieldengine.clock import wall_clock_s
 from yieldengine.operation.loop import Setting, heat_orders
 from yieldengine.operation.plant import power_block
 from yieldengine.timeline import Timeline, frame_stage
@@ -35,6 +37,25 @@ def _nights(setting: Setting) -> Nights:
     return nights
 
 
+@frame_stage(keep=2)
+def _scheduled(timeline: Timeline, schedule: TargetSchedule) -> Floats:
+    day, second = np.divmod(
+        wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone), 86_400
+    )
+    month = day.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
+    loads = np.array([schedule.weekday, schedule.weekend or schedule.weekday])
+    return loads[((day + 3) % 7 >= 5).astype(int), month, second // 3600]
+
+
+def _target_mw(setting: Setting) -> Floats:
+    operation, timeline = setting.case.operation, setting.timeline
+    if not operation.has_target:
+        return NOTHING
+    schedule = operation.target_schedule
+    load = _scheduled(timeline, schedule) if schedule else np.full(len(timeline), operation.target_load)
+    return load * power_block(setting.case).design_heat_mw
+
+
 def stage_of(setting: Setting, longest_h: float) -> Stage:
     """With room to rehearse `longest_h` hours."""
     settings, backup = setting.case.dispatch, setting.case.backup
@@ -45,6 +66,8 @@ def stage_of(setting: Setting, longest_h: float) -> Stage:
         bounds,
         Costs(period_h, settings.start_cost, settings.ramp_cost, gas),
         _nights(setting),
+        _target_mw(setting),
+        not setting.case.operation.target_is_ceiling,
         np.zeros(3, PLANT_STATE),
         np.zeros(min(math.ceil(longest_h / period_h) + 2, len(hours)), PLANT_BOOK),
         np.zeros(1, PLANT_BOOK),
@@ -52,7 +75,8 @@ def stage_of(setting: Setting, longest_h: float) -> Stage:
     )
 
 
-def night_run_orders(setting: Setting) -> Orders:
+def sun_following_orders(setting: Setting) -> Orders:
+    """Where a target or a night run makes them depend on the tank."""
     whole = np.array([0, len(setting.timeline)], np.int32)
     stage, orders = stage_of(setting, 0), heat_orders(setting.case, np.empty(len(setting.timeline)))
     stage = stage._replace(bounds=whole)

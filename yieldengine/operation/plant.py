@@ -10,16 +10,19 @@ from kernels.cycle import GROSS, HEAT, Cycle
 from kernels.interpolation import Curve
 from kernels.plant import Consumers, Plant
 from kernels.steam_generator import SteamGenerator
-from kernels.storage import Tank
+from kernels.storage import Heaters, Tank
 from kernels.turbine import Turbine
 from yieldengine._stages import case_stage
 from yieldengine.case import Case, plant
 from yieldengine.errors import InputError
 from yieldengine.operation.cycle import cycle_table
+from yieldengine.operation.temperature import loss_per_k, table_factor
 from yieldengine.timeline import Timeline
 
 GREATEST_RESERVE = 0.25  # of the usable heat, kept back for bottling
 _FOR_EVER_MINUTES = 1e12
+_SALT_C = (565.0, 290.0)  # for the heaters of a plant whose heat has no temperature
+_SAFE_SALT_C, _AIR_C = 260.0, 20.0
 
 
 class PowerBlock(NamedTuple):
@@ -62,9 +65,15 @@ def _turbine(turbine: plant.Turbine) -> Turbine:
 
 @case_stage(keep=64)
 def _power_block(
-    steam: plant.SteamGenerator, turbine: plant.Turbine, cycle: plant.Cycle, auxiliaries: plant.Auxiliaries
+    steam: plant.SteamGenerator,
+    turbine: plant.Turbine,
+    cycle: plant.Cycle,
+    auxiliaries: plant.Auxiliaries,
+    factor: float,
 ) -> PowerBlock:
-    table, design_mw = cycle_table(cycle, auxiliaries, turbine.gross_mw, turbine.max_load, turbine.scale)
+    table, design_mw = cycle_table(
+        cycle, auxiliaries, turbine.gross_mw, turbine.max_load, turbine.scale, factor
+    )
     machine = _turbine(turbine)
     heat, gross = table.mw[..., HEAT], table.mw[..., GROSS]
     if not (
@@ -88,7 +97,9 @@ def _power_block(
 
 def power_block(case: Case) -> PowerBlock:
     try:
-        return _power_block(case.steam_generator, case.turbine, case.cycle, case.auxiliaries)
+        return _power_block(
+            case.steam_generator, case.turbine, case.cycle, case.auxiliaries, table_factor(case)
+        )
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None
 
@@ -100,8 +111,34 @@ def _bottling_reserve(storage: plant.Storage, block: PowerBlock) -> float:
     return min(reserve, GREATEST_RESERVE * (storage.capacity_mwh - storage.minimum_mwh))
 
 
-def _tank(storage: plant.Storage, block: PowerBlock) -> Tank:
-    usable = storage.capacity_mwh - storage.minimum_mwh
+def _heaters(storage: plant.Storage, hot_c: float, cold_c: float) -> Heaters:
+    """`hot_c` and `cold_c` are the collector's."""
+    salt_cold_c, rise_k = cold_c + storage.approach_k, hot_c - cold_c - 2 * storage.approach_k
+    least_c = min(_SAFE_SALT_C, salt_cold_c - 20) if storage.cold_heater_c is None else storage.cold_heater_c
+    follows = storage.hot_heater_c is not None and storage.capacity_mwh > 0
+    return Heaters(
+        most_debt_mwh=storage.capacity_mwh
+        * (1 + storage.heel_fraction)
+        * max(salt_cold_c - least_c, 0)
+        / rise_k,
+        efficiency=storage.heater_efficiency,
+        hot_most_k=max(hot_c - (storage.hot_heater_c or 0), storage.approach_k, 1e-6) * follows,
+        hot_loss_mw=storage.tank_loss_mw * (hot_c - _AIR_C) / (hot_c + cold_c - 2 * _AIR_C),
+        heel_mwh=storage.capacity_mwh * storage.heel_fraction,
+        rise_k=rise_k,
+    )
+
+
+def _tank(case: Case, block: PowerBlock, field_most_mw: float) -> Tank:
+    """Oil that has crossed the exchanger twice has less of a rise, so a flow that is at its limit carries less."""
+    storage, (hot_c, cold_c) = case.storage, case.temperatures_c or _SALT_C
+    usable, carried = (
+        storage.capacity_mwh - storage.minimum_mwh,
+        1 - 2 * storage.approach_k / (hot_c - cold_c),
+    )
+    most_mw, mixed_mw = storage.max_discharge_mw or math.inf, storage.mixed_limit_mw or math.inf
+    if carried < 1 and carried * (full_mw := float(block.cycle.mw[:, -1, HEAT].max())) < most_mw:
+        most_mw, mixed_mw = carried * full_mw, min(full_mw + storage.discharge_loss_mw + 1e-6, mixed_mw)
     return Tank(
         usable_mwh=usable,
         reserve_mwh=_bottling_reserve(storage, block),
@@ -112,9 +149,13 @@ def _tank(storage: plant.Storage, block: PowerBlock) -> Tank:
         min_charge_mw=storage.min_charge_mw,
         max_charge_mw=storage.max_charge_mw or math.inf,
         min_discharge_mw=storage.min_discharge_mw,
-        max_discharge_mw=storage.max_discharge_mw or math.inf,
-        mixed_limit_mw=storage.mixed_limit_mw or math.inf,
+        max_discharge_mw=most_mw,
+        mixed_limit_mw=mixed_mw,
         pump_per_mw=storage.pump_kw_per_mw / 1000,
+        field_most_mw=field_most_mw if carried < 1 else math.inf,
+        charge_share=carried,
+        approach_k=storage.approach_k,
+        heaters=_heaters(storage, hot_c, cold_c),
     )
 
 
@@ -150,15 +191,17 @@ def _burner(backup: plant.Backup | None, timeline: Timeline | None) -> Burner:
     return Burner(backup.max_heat_mw, backup.max_share, januaries)
 
 
-def build_plant(case: Case, pump: Curve, timeline: Timeline | None = None) -> Plant:
+def build_plant(
+    case: Case, pump: Curve, timeline: Timeline | None = None, field_most_mw: float = math.inf
+) -> Plant:
     block, auxiliaries = power_block(case), case.auxiliaries
-    tank, scale = _tank(case.storage, block), case.turbine.scale * auxiliaries.factor
+    tank, scale = _tank(case, block, field_most_mw), case.turbine.scale * auxiliaries.factor
     consumers = _consumers(auxiliaries, scale, pump)
     return Plant(
         tank,
         block.steam,
         block.turbine,
-        block.cycle,
+        block.cycle._replace(loss_per_k=loss_per_k(case)),
         consumers,
         _burner(case.backup, timeline),
         _start_level(case, block, tank, 1.0),

@@ -15,10 +15,10 @@ def _full_load(timeline: Timeline) -> Floats:
 
 def operate(setting: Setting, progress: Progress | None = None) -> Operation:
     case, strategy = setting.case, setting.case.operation.strategy
-    if strategy == "sun_following" and case.operation.night_run_load:
-        from yieldengine.operation.periods import night_run_orders
+    if strategy == "sun_following" and (case.operation.night_run_load or case.operation.has_target):
+        from yieldengine.operation.periods import sun_following_orders
 
-        return Operation(night_run_orders(setting))
+        return Operation(sun_following_orders(setting))
     if strategy == "sun_following":
         return Operation(heat_orders(case, _full_load(setting.timeline)))
     if setting.prices.alignment is None:

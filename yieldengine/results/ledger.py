@@ -56,13 +56,18 @@ ELECTRIC_LOSSES = {
     "auxiliaries": "Auxiliaries while running",
     "pump": "Collector and storage pumps",
     "collector_power": "Collector drives and heaters",
+    "tank_heaters": "Tank heaters",
     "offline": "Consumption while not running",
     "curtailed": "Above the export limit",
     "unavailable": "Plant unavailable",
 }
 LOSSES = COLLECTOR_LOSSES | THERMAL_LOSSES | ELECTRIC_LOSSES
 # Heat that is not the sun's, by the level after which it enters.
-GAINS = {"freeze_heat": ("sunlight", "Freeze protection"), "gas_heat": ("collected", "Gas back-up")}
+GAINS = {
+    "freeze_heat": ("sunlight", "Freeze protection"),
+    "gas_heat": ("collected", "Gas back-up"),
+    "tank_heat": ("collected", "Heat from the tank heaters"),
+}
 _KEYS = {
     name: f"{name}_mwh" for name in ("sunlight", "receiver_incident", "collected", "turbine_heat", *GAINS)
 }

@@ -5,7 +5,35 @@ from typing import Any
 import numpy as np
 
 from kernels.jit import Floats
+from yieldengine.case import load_case
 from yieldengine.sam.export import SamExport
+
+
+def _part_load(sam: SamExport, load: Floats, efficiency: Floats) -> Floats:
+    """With an air-cooled condenser, the table that SAM exports can lie far below what SAM itself simulates.
+
+    The published curve of an air-cooled tower's cycle is then the floor.
+    """
+    if sam.get("pc_config") or sam.get("CT") == 1:
+        return efficiency
+    published = load_case("tower150").cycle.efficiency
+    gross, by_gross = np.array(published.load), np.array(published.values).mean(axis=0)
+    heat = gross / by_gross * np.interp(1, gross, by_gross)
+    below = gross[0] - (heat[0] - load) * (gross[1] - gross[0]) / (heat[1] - heat[0])  # Willans's line
+    design = sam["design_eff" if "design_eff" in sam else "eta_ref"]
+    floor = design * np.where(load < heat[0], below, np.interp(load, heat, gross)) / load
+    if not (efficiency < 0.97 * floor)[load < 1].any():
+        return efficiency
+    sam.remarks.append(
+        "SAM's table of efficiency at part load is below its own simulation, so a published curve is used."
+    )
+    if sam.get("tech_type") == 3 and (_target(sam) or sam["tshours"] < 2):
+        sam.expect(
+            "tech_type",
+            1,
+            "the published curve is for fixed pressure, and is a few per cent lower at part load",
+        )
+    return np.where(load <= 1, np.maximum(efficiency, floor), efficiency)
 
 
 def _cycle(sam: SamExport, design_heat_mw: float) -> tuple[dict[str, Any], Floats]:
@@ -13,19 +41,17 @@ def _cycle(sam: SamExport, design_heat_mw: float) -> tuple[dict[str, Any], Float
     heat_mw, by_load = sam.table("cycle_eff_load_table").T
     air_c, by_air, cooling = sam.table("cycle_Tdb_table").T
     load = heat_mw / design_heat_mw
+    by_load = _part_load(sam, load, by_load)
     table = {
         "temp_air_c": air_c.tolist(),
         "load": load.tolist(),
         "values": np.outer(by_air, by_load).tolist(),
     }
     # The fans of an air-cooled condenser keep their speed at part load; a wet tower's pumps follow the load.
-    return table, np.outer(cooling * sam["P_ref"], np.ones(len(load)) if sam.get("CT") == 2 else load)
+    return table, np.outer(cooling.clip(0) * sam["P_ref"], np.ones(len(load)) if sam.get("CT") == 2 else load)
 
 
 def _name_what_is_lost(sam: SamExport) -> None:
-    sam.remarks.append(
-        "SAM's tank heaters (hot_tank_Thtr, cold_tank_Thtr) are not modelled: losses come out of stored heat."
-    )
     if sam.get("pc_config") == 0:
         sam.expect("CT", 2, "cooling follows dry-bulb temperature, at the humidity of SAM's own table")
     sam.expect("is_dispatch", 0, "the case follows the sun; choose another operation.strategy")
@@ -36,15 +62,22 @@ def _name_what_is_lost(sam: SamExport) -> None:
     sam.expect("adjust_en_timeindex", 0, "only the constant loss is applied")
 
 
-def _turbine_load(sam: SamExport) -> float:
-    """The load that SAM aims at, as a share of the design heat."""
-    periods = np.concatenate([sam.array(f"{days}_schedule").ravel() for days in ("weekday", "weekend")])
-    fractions = sam.array("f_turb_tou_periods")[periods.astype(int) - 1]
-    if np.ptp(fractions) > 0:
-        sam.unhonoured.append(
-            "SAM's f_turb_tou_periods varies by period and is not honoured: its mean is used."
-        )
-    return min(float(fractions.mean()), sam["cycle_max_frac"])
+def _target(sam: SamExport) -> dict[str, Any]:
+    """The load that SAM aims at. Unless that is a ceiling too, heat that would be lost may raise it."""
+    fractions = sam.array("f_turb_tou_periods")
+    loads = {
+        days: fractions[sam.array(f"{days}_schedule").astype(int) - 1].clip(0, sam["cycle_max_frac"])
+        for days in ("weekday", "weekend")
+    }
+    every, ceiling = (
+        np.array(list(loads.values())),
+        {"target_is_ceiling": bool(sam.get("is_tod_pc_target_also_pc_max"))},
+    )
+    if every.min() >= sam["cycle_max_frac"]:
+        return {}
+    if every.min() == every.max() > 0:
+        return {"target_load": float(every.min()), **ceiling}
+    return {"target_schedule": {days: table.tolist() for days, table in loads.items()}, **ceiling}
 
 
 def power_block(
@@ -78,7 +111,7 @@ def power_block(
         "turbine": {
             "gross_mw": gross_mw,
             "reference_gross_mw": gross_mw,
-            "max_load": _turbine_load(sam),
+            "max_load": sam["cycle_max_frac"],
             "min_heat_mw": sam["cycle_cutoff_frac"] * design_heat_mw,
             **{f"{kind}_start": at_once for kind in ("hot", "warm_hot", "warm_cold", "cold")},
         },
@@ -90,6 +123,6 @@ def power_block(
             "night_mw": fixed_mw,
         },
         "simulation": {"dni_shape": "flat"},  # SAM holds DNI over each interval
-        "operation": {"start_level_mwh": 0.0},  # SAM tries to start on any heat in the tank
+        "operation": {"start_level_mwh": 0.0, **_target(sam)},  # SAM tries to start on any heat in the tank
         "grid": {"availability": 1 - sam.get("adjust_constant") / 100},
     }

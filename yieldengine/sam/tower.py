@@ -8,6 +8,7 @@ from kernels.jit import Floats
 from yieldengine.case.scattered import from_equator, matrix_from_points
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.power_block import power_block
+from yieldengine.sam.storage import tanks
 
 
 def _field(sam: SamExport) -> dict[str, Any]:
@@ -101,10 +102,12 @@ def tower_case(sam: SamExport) -> dict[str, Any]:
         "description": "A molten-salt tower imported from SAM",
         "field": _field(sam),
         "receiver": _receiver(sam),
-        "storage": {
-            "capacity_mwh": capacity_mwh,
-            "initial_fraction": sam["tes_init_hot_htf_percent"] / 100,
-            "tank_loss_mw": sam.design("q_dot_loss_tes_des") if capacity_mwh else 0.0,
-        },
+        "storage": tanks(
+            sam,
+            capacity_mwh,
+            sam.design("q_dot_loss_tes_des"),
+            sam["tes_init_hot_htf_percent"],
+            sam["h_tank"],
+        ),
         **power_block(sam, design_heat_mw, sam.design("W_dot_cycle_pump_des"), balance_of_plant),
     }

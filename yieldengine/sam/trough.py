@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from kernels.fluids import salt_enthalpy
-from kernels.jit import Floats, in_python
+from kernels.jit import Floats
 from yieldengine.collectors.oils import enthalpy_rise
 from yieldengine.errors import InputError
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.power_block import power_block
+from yieldengine.sam.storage import line_focus_storage
 
 _FLUIDS = {21: "therminol_vp1"}
 
@@ -127,27 +127,6 @@ def _field(sam: SamExport, fluid: str) -> dict[str, Any]:
     }
 
 
-def _storage(sam: SamExport, design_heat_mw: float, oil_mj_kg: float) -> dict[str, Any]:
-    inlet_c, outlet_c, approach = sam["T_loop_in_des"], sam["T_loop_out"], sam["dt_hot"] * sam.design("is_hx")
-    salt_mj_kg = (
-        in_python(salt_enthalpy)(outlet_c - approach) - in_python(salt_enthalpy)(inlet_c + approach)
-    ) / 1e6
-    capacity_mwh = sam.design("q_tes")
-    sam.expect("tes_type", 1, "storage is in two tanks")
-    sam.expect("tanks_in_parallel", 1, "heat can go straight to the turbine")
-    return {
-        "capacity_mwh": capacity_mwh,
-        "initial_fraction": sam["init_hot_htf_percent"] / 100,
-        "tank_loss_mw": sam.design("q_dot_tes_est") if capacity_mwh else 0.0,
-        # Oil from storage has crossed the exchanger twice, so the cycle's greatest flow carries less heat.
-        "max_discharge_mw": design_heat_mw
-        * sam["cycle_max_frac"]
-        * (1 - 2 * approach / (outlet_c - inlet_c)),
-        "mixed_limit_mw": design_heat_mw * sam["cycle_max_frac"],
-        "pump_kw_per_mw": sam["tes_pump_coef"] * (1 / oil_mj_kg + 1 / salt_mj_kg) * sam.design("is_hx"),
-    }
-
-
 def trough_case(sam: SamExport) -> dict[str, Any]:
     if sam["Fluid"] not in _FLUIDS:
         raise InputError(f"{sam.label}: Fluid is {sam['Fluid']:g}; only Therminol VP-1 (21) can be imported.")
@@ -159,6 +138,6 @@ def trough_case(sam: SamExport) -> dict[str, Any]:
         "name": "sam_trough",
         "description": "A parabolic trough imported from SAM",
         "trough": _field(sam, fluid),
-        "storage": _storage(sam, design_heat_mw, oil_mj_kg),
+        "storage": line_focus_storage(sam, oil_mj_kg),
         **power_block(sam, design_heat_mw, pump_mw, sam.array("bop_array")),
     }

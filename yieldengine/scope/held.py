@@ -11,7 +11,9 @@ def _moved(use: Use, name: str) -> Iterator[tuple[str, float, float]]:
     """Each key that differs from what the table was made for, with that value and its own."""
     if (known := made_for(use.case, name)) and not why_idle(FIXED[name].key, use):
         for key, short in FIXED[name].depends_on.items():
-            if (value := at(use.case, key)) is not None and known.get(short, value) != value:
+            if (value := at(use.case, key)) is not None and abs(known.get(short, value) - value) > FIXED[
+                name
+            ].follows:
                 yield key, known[short], value
 
 

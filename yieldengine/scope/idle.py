@@ -98,8 +98,10 @@ _PLANNING = _in(
 _TANK = _in(
     "storage",
     "initial_fraction tank_loss_mw minimum_fraction charge_efficiency discharge_efficiency "
-    "min_charge_mw max_charge_mw min_discharge_mw max_discharge_mw mixed_limit_mw pump_kw_per_mw",
+    "min_charge_mw max_charge_mw min_discharge_mw max_discharge_mw mixed_limit_mw pump_kw_per_mw "
+    "approach_k cold_heater_c hot_heater_c heel_fraction heater_efficiency",
 )
+_TARGET = _in("operation", "target_load target_schedule target_is_ceiling")
 _STRATEGY = "operation.strategy is {operation.strategy}"
 
 # A key takes the reason of the first row that holds.
@@ -180,6 +182,10 @@ IDLE = (
          "the price series names its own currency"),
     Idle(("market.match",), lambda c, u: u.prices is None, "a tariff needs no matching to the weather"),
     # Strategies
+    Idle(("operation.target_is_ceiling",), lambda c, u: not c.operation.has_target, "the turbine has no target"),
+    Idle(_TARGET, _keeps_to_its_plan, "an optimiser that is bound to its plan has no target"),
+    Idle(_TARGET, lambda c, u: c.operation.strategy != "sun_following",
+         f"{_STRATEGY}, which keeps to the target only on days when sun-following earns more"),
     Idle(("operation.peak_hours",), lambda c, u: c.operation.strategy != "maxout", _STRATEGY),
     Idle(_PLANNING, lambda c, u: not c.operation.planned, _STRATEGY),
     Idle(("forecast", *_in("dispatch", "solver gate_hour shortfall_penalty")), lambda c, u: not _commits(c), _STRATEGY),

@@ -13,6 +13,7 @@ import numpy as np
 
 from yieldengine.case import Case
 from yieldengine.case.made_for import at
+from yieldengine.operation.temperature import table_factor
 
 Read = Callable[[str], Any]  # a dotted case key or a summary key -> its number, or its column
 _OIL_KG_M3 = 700.0  # either oil, near a loop's outlet
@@ -51,7 +52,7 @@ def _of_carnot(hot: str) -> Callable[[Case, Read], Any]:
     def figure(case: Case, v: Read) -> Any:
         table = case.cycle.efficiency
         carnot = 1 - (table.temp_air_c[0] + _KELVIN) / (v(hot) + _KELVIN)
-        return max(table.values[0]) * v("cycle.efficiency_factor") / carnot
+        return max(table.values[0]) * v("cycle.efficiency_factor") * table_factor(case) / carnot
 
     return figure
 

@@ -79,7 +79,9 @@ class Market:
     def _would_spill_mwh(self, now: int, course: Records, blended: bool) -> float:
         whole = np.concatenate([self.course[now : self.until], course])
         seen = self.forecaster.window(now, now + len(whole), blended)
-        _, book = self.desk.rehearse(self.forecaster.steps(now, seen), self.desk.schedule(now, whole, seen, whole))
+        _, book = self.desk.rehearse(
+            self.forecaster.steps(now, seen), self.desk.schedule(now, whole, seen, whole)
+        )
         full = book["stored_mwh"] >= 0.999 * self.desk.model.capacity_mwh
         return float(book["defocus"][full].sum())
 
@@ -89,7 +91,9 @@ class Market:
         A MWh too many costs the penalty, and one too few its price.
         """
         course = self._offer(now, departure, blended=False)
-        if self.forecaster.blend and self._would_spill_mwh(now, course, True) > self._would_spill_mwh(now, course, False):
+        if self.forecaster.blend and self._would_spill_mwh(now, course, True) > self._would_spill_mwh(
+            now, course, False
+        ):
             more = self._offer(now, departure, blended=True)
             del self.desk.log[-1]
             sure_mw, more_mw = course["net_mw"].clip(0), more["net_mw"].clip(0)

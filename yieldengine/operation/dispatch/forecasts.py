@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kernels.jit import Floats, Records
+from kernels.jit import NOTHING, Floats, Records
 from kernels.plant import Steps
 from kernels.service import Cause
 from kernels.sun import BEAM_KNEE
@@ -113,7 +113,9 @@ class Forecaster:
             name: np.zeros(desk.bounds[-1])
             for name in ("solar_mw", "solar_delay_h", "air_c", "collector_power_mw")
         }
-        self._steps = desk.setting.steps._replace(**blank, limit_mw=desk.by_step(self.limit_mw))
+        self._steps = desk.setting.steps._replace(
+            **blank, colder_k=NOTHING, limit_mw=desk.by_step(self.limit_mw)
+        )
 
     def _known(self, lag: int) -> Outlook:
         """Each period as it looks from up to `lag` periods before. Before the record there is no sun."""

@@ -88,9 +88,10 @@ def planning_periods(
     linear, consumers = case.dispatch.formulation == "linear", plant.consumers
     periods = np.empty(len(sale), PERIOD)
     full, gross_slope, gross_offset, slope, offset = _lines(plant, outlook.air_c, linear)
+    carried_mw = full + (plant.tank.field_most_mw - full).clip(0) * plant.tank.charge_share
     pump = np.interp(outlook.solar_mw, *consumers.pump) * (outlook.solar_mw > 0)
     offset -= outlook.collector_power_mw + (0 if consumers.pump_in_auxiliaries else pump)
-    periods["solar_mw"], periods["max_heat_mw"] = outlook.solar_mw, full
+    periods["solar_mw"], periods["max_heat_mw"] = np.minimum(outlook.solar_mw, carried_mw), full
     periods["gross_slope"], periods["gross_offset_mw"] = gross_slope, gross_offset
     periods["net_slope"], periods["net_offset_mw"] = slope * plant.availability, offset * plant.availability
     periods["idle_mw"] = consumers.night_mw + outlook.collector_power_mw + pump
@@ -132,7 +133,7 @@ def planning_model(case: Case, plant: Plant, hours: float) -> Model:
         charge_efficiency=tank.charge_efficiency,
         discharge_efficiency=tank.discharge_efficiency,
         min_charge_mw=tank.min_charge_mw,
-        max_charge_mw=tank.max_charge_mw,
+        max_charge_mw=min(tank.max_charge_mw, tank.field_most_mw * tank.charge_share),
         min_discharge_mw=tank.min_discharge_mw,
         max_discharge_mw=min(tank.max_discharge_mw, 1e6),
         mixed_limit_mw=tank.mixed_limit_mw,

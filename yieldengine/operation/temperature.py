@@ -1,0 +1,41 @@
+"""What the temperature of its heat is worth to a steam cycle.
+
+Heat that is taken from a fluid as it cools from hot to cold can give at most 1 - T0 / Tm of itself as work, with Tm
+the logarithmic mean of the two and T0 the condenser's temperature (Bejan, Tsatsaronis and Moran, Thermal Design and
+Optimization, 1996). A cycle is taken to keep its share of that.
+"""
+
+import math
+
+from kernels.fluids import KELVIN
+from yieldengine.case import Case
+from yieldengine.case.made_for import made_for
+
+_CONDENSER_ABOVE_AIR_K = 15.0
+
+
+def ideal_efficiency(hot_c: float, cold_c: float, air_c: float) -> float:
+    mean_k = (hot_c - cold_c) / math.log((hot_c + KELVIN) / (cold_c + KELVIN))
+    return max(1 - (air_c + _CONDENSER_ABOVE_AIR_K + KELVIN) / mean_k, 0.01)
+
+
+def table_factor(case: Case) -> float:
+    """The cycle's efficiency at the collector's temperatures, over that at those which its table was made for."""
+    own, known = case.temperatures_c, made_for(case, "cycle_efficiency")
+    if (
+        own is None
+        or (made := (known.get("hot_c", own[0]), known.get("cold_c", own[1]))) == own
+        or made[0] <= made[1]
+    ):
+        return 1.0
+    return ideal_efficiency(*own, case.cycle.design_temp_c) / ideal_efficiency(
+        *made, case.cycle.design_temp_c
+    )
+
+
+def loss_per_k(case: Case) -> float:
+    """The share of its power that the cycle loses for each kelvin that its feed is below design."""
+    if case.temperatures_c is None:
+        return 0.0
+    (hot_c, cold_c), air_c = case.temperatures_c, case.cycle.design_temp_c
+    return (1 - ideal_efficiency(hot_c - 5, cold_c, air_c) / ideal_efficiency(hot_c, cold_c, air_c)) / 5

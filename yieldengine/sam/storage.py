@@ -1,0 +1,48 @@
+"""SAM's two tanks, for every kind of plant."""
+
+from typing import Any
+
+from kernels.fluids import salt_enthalpy
+from kernels.jit import in_python
+from yieldengine.sam.export import SamExport
+
+
+def tanks(
+    sam: SamExport, capacity_mwh: float, loss_mw: float, initial_percent: float, height_m: float
+) -> dict[str, Any]:
+    if not capacity_mwh:
+        return {"capacity_mwh": 0.0}
+    for name in ("hot_tank_max_heat", "cold_tank_max_heat"):
+        if sam[name] < loss_mw:
+            sam.unhonoured.append(
+                f"SAM's {name} = {sam[name]:g} is not honoured: the heaters are large enough."
+            )
+    return {
+        "capacity_mwh": capacity_mwh,
+        "initial_fraction": initial_percent / 100,
+        "tank_loss_mw": loss_mw,
+        "hot_heater_c": sam["hot_tank_Thtr"],
+        "cold_heater_c": sam["cold_tank_Thtr"],
+        "heel_fraction": min(max(sam["h_tank_min"] / (height_m - sam["h_tank_min"]), 0.01), 1.0),
+        "heater_efficiency": 1.0,
+    }
+
+
+def line_focus_storage(sam: SamExport, field_mj_kg: float) -> dict[str, Any]:
+    """Behind an exchanger, unless the tanks hold the field's own fluid."""
+    sam.expect("tes_type", 1, "storage is in two tanks")
+    sam.expect("tanks_in_parallel", 1, "heat can go straight to the turbine")
+    height_m = sam["h_tank"] if "h_tank" in sam else sam.design("csp_pt_tes_tank_height")
+    storage = tanks(
+        sam, sam.design("q_tes"), sam.design("q_dot_tes_est"), sam["init_hot_htf_percent"], height_m
+    )
+    if storage["capacity_mwh"] and sam["store_fluid"] != sam["Fluid"]:
+        approach, enthalpy = sam["dt_hot"], in_python(salt_enthalpy)
+        salt_mj_kg = (
+            enthalpy(sam["T_loop_out"] - approach) - enthalpy(sam["T_loop_in_des"] + approach)
+        ) / 1e6
+        storage |= {
+            "approach_k": approach,
+            "pump_kw_per_mw": sam["tes_pump_coef"] * (1 / field_mj_kg + 1 / salt_mj_kg),
+        }
+    return storage
