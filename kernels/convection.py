@@ -33,19 +33,28 @@ def forced_nusselt(reynolds: float, roughness: float) -> float:
 
 @part
 def outer_coefficients(
-    wall_c: float, air_c: float, wind_m_s: float, pressure_pa: float, diameter_m: float, roughness: float
+    wall_c: float,
+    air_c: float,
+    wind_m_s: float,
+    pressure_pa: float,
+    diameter_m: float,
+    roughness: float,
+    natural_at_film: bool = True,
 ) -> tuple[float, float]:
-    """Natural and forced convection in W/m²K, with the air at the film temperature.
+    """Natural and forced convection in W/m²K, with the air's properties at the film temperature.
 
+    Unless `natural_at_film`, the natural one takes them at the air's own temperature.
     The receiver's height cancels from the natural coefficient, since Nusselt goes as Grashof's cube root.
     """
     film_c = 0.5 * (wall_c + air_c)
     conductivity = air_conductivity(film_c)
     kinematic = air_viscosity(film_c) / air_density(film_c, pressure_pa)
-    grashof_per_m3 = GRAVITY * abs(wall_c - air_c) / ((film_c + KELVIN) * kinematic**2)
+    still_c = film_c if natural_at_film else air_c
+    still_kinematic = kinematic if natural_at_film else air_viscosity(air_c) / air_density(air_c, pressure_pa)
+    grashof_per_m3 = GRAVITY * abs(wall_c - air_c) / ((still_c + KELVIN) * still_kinematic**2)
     natural = 0.098 * grashof_per_m3 ** (1 / 3) * ((wall_c + KELVIN) / (air_c + KELVIN)) ** -0.14
     forced = forced_nusselt(wind_m_s * diameter_m / kinematic, roughness) / diameter_m
-    return natural * conductivity, forced * conductivity
+    return natural * (conductivity if natural_at_film else air_conductivity(air_c)), forced * conductivity
 
 
 @part

@@ -29,6 +29,12 @@ def grid_limit(plant: Plant, steps: Steps, i: int) -> float:
 
 
 @part
+def grid_lets_run(plant: Plant, steps: Steps, i: int) -> bool:
+    """An outage stops the turbine, and so does a limit of zero unless the plant spills."""
+    return grid_limit(plant, steps, i) > 0 or (plant.spills and grid_limit(plant, steps, i) == 0)
+
+
+@part
 def export_limit(plant: Plant, steps: Steps, orders: Orders, i: int) -> float:
     """The same, or less where the orders say so."""
     limit = grid_limit(plant, steps, i)
@@ -58,6 +64,8 @@ def heat_for_export(plant: Plant, steps: Steps, i: int, air: Air, export_mw: flo
 def most_heat(plant: Plant, steps: Steps, i: int, air: Air, limit_mw: float) -> float:
     """The most heat that the turbine takes under a limit on export. Even its least load may be too much."""
     full_mw = full_load(plant.cycle, air, HEAT)
+    if plant.spills and 0 <= grid_limit(plant, steps, i) <= limit_mw:
+        return full_mw
     if grid_limit(plant, steps, i) <= 0:
         return 0.0
     if limit_mw >= full_load(plant.cycle, air, GROSS):
@@ -66,7 +74,13 @@ def most_heat(plant: Plant, steps: Steps, i: int, air: Air, limit_mw: float) -> 
 
 
 @part
-def sell(plant: Plant, mwh: float, money: float, row: Record) -> None:
-    row.unavailable += mwh * (1 - plant.availability)
-    row.exported += mwh * plant.availability
-    row.revenue += money * plant.availability
+def export_share(steps: Steps, i: int) -> float:
+    return steps.export_share[i] if len(steps.export_share) else 1.0
+
+
+@part
+def sell(plant: Plant, share: float, mwh: float, money: float, row: Record) -> None:
+    available = plant.availability * share
+    row.unavailable += mwh * (1 - available)
+    row.exported += mwh * available
+    row.revenue += money * available

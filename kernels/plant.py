@@ -45,6 +45,7 @@ class Plant(NamedTuple):
     availability: float
     export_limit_mw: float
     shortcuts: bool  # skip the search for events in steps that cannot hold one; off only to test that
+    spills: bool = False  # power above the grid's limit is thrown away, and the turbine is not turned down
 
 
 class Steps(NamedTuple):
@@ -57,6 +58,7 @@ class Steps(NamedTuple):
     purchase_price: Floats
     limit_mw: Floats  # on export; or empty. At zero or below, the turbine must stop
     colder_k: Floats = NOTHING  # by which the sun's heat is below its design temperature; or empty
+    export_share: Floats = NOTHING  # what losses by date leave of the export; or empty
 
 
 class Orders(NamedTuple):

@@ -9,7 +9,16 @@ import math
 from kernels.backup import burn, start_year
 from kernels.cycle import HEAT, Air, find_air, full_load, operating_point
 from kernels.jit import Ints, Record, Records, kernel, part, unsigned
-from kernels.meter import colder_k, export_limit, grid_limit, most_heat, pump_power, sell
+from kernels.meter import (
+    colder_k,
+    export_limit,
+    export_share,
+    grid_lets_run,
+    grid_limit,
+    most_heat,
+    pump_power,
+    sell,
+)
 from kernels.plant import Orders, Plant, Steps
 from kernels.states import TINY, State, is_running
 from kernels.storage import available, book_heaters, can_cover, exchange, fed_colder_k, keep_warm
@@ -67,6 +76,7 @@ def _dark_and_alike(
             steps.solar_mw[at] > 0
             or steps.air_c[at] != steps.air_c[one]
             or orders.heat_mw[at] != orders.heat_mw[one]
+            or export_share(steps, at) != export_share(steps, one)
         ):
             break
         if steps.collector_power_mw[at] != steps.collector_power_mw[one] or grid_limit(
@@ -91,7 +101,7 @@ def _rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, s
         if (
             stored >= _start_level(plant, orders.heat_mw[at]) - TINY
             and orders.heat_mw[at] > 0
-            and grid_limit(plant, steps, at) > 0
+            and grid_lets_run(plant, steps, at)
         ):
             break
         span = steps.hours[at]
@@ -127,7 +137,8 @@ def _run_steadily(
     hours = heat = gross = auxiliaries = pumped = collector = solar = defocus = money = level_h = sold = 0.0
     charged = drawn = heated = 0.0
     merges = not (len(orders.gas_mw) or len(orders.export_mw) or tank.heaters.hot_most_k > 0)
-    while i < stop:
+    share = export_share(steps, unsigned(first))
+    while i < stop and export_share(steps, unsigned(i)) == share:
         at = unsigned(i)
         if steps.air_c[at] != air_c or orders.heat_mw[at] != asked_mw:
             air_c, asked_mw = steps.air_c[at], orders.heat_mw[at]
@@ -197,7 +208,7 @@ def _run_steadily(
     row.collector_power += collector
     row.storage_mwh_h += level_h
     book_heaters(tank, heated, row)
-    sell(plant, sold, money, row)
+    sell(plant, share, sold, money, row)
     return i
 
 
@@ -212,7 +223,7 @@ def _eventful_step(
     grid_mw, limit_mw = grid_limit(plant, steps, i), max(export_limit(plant, steps, orders, i), 0.0)
     target_mw = min(asked_mw, most_heat(plant, steps, i, air, limit_mw)) if asked_mw > 0 else 0.0
     start_mwh = _start_level(plant, orders.heat_mw[i])
-    curtailed = grid_mw == limit_mw and (target_mw < asked_mw or grid_mw == 0)
+    curtailed = grid_mw == limit_mw and (target_mw < asked_mw or (grid_mw == 0 and not plant.spills))
     up_to_mw = min(target_mw, orders.top_up_load * full_mw)
     gas_mw = _gas(plant, now, orders, i, solar_mw, up_to_mw, hours) if target_mw > 0 else 0.0
     net, defocused, pump_h = -steps.collector_power_mw[i] * hours, 0.0, 0.0
@@ -233,7 +244,7 @@ def _eventful_step(
         row.curtailed += net - limit_mw * hours
         net = limit_mw * hours
     if net > 0:
-        sell(plant, net, net * steps.sale_price[i], row)
+        sell(plant, export_share(steps, i), net, net * steps.sale_price[i], row)
     else:
         row.imported -= net
         row.revenue += net * steps.purchase_price[i]

@@ -52,6 +52,9 @@ class Tubes(NamedTuple):
     emissivity: float
     view_factor: float
     mixing_exponent: float
+    radiation_factor: float
+    convection_factor: float
+    natural_at_film: bool
     wall_conductivity: float  # W/mK at 0 °C
     wall_conductivity_slope: float
     inlet_c: float
@@ -66,9 +69,9 @@ def _tabulate_outside(tubes: Tubes, air_c: float, wind_m_s: float, out: Floats) 
     for i in range(WALL_POINTS):
         wall_c = WALL_FIRST_C + i * WALL_SPACING_K
         natural, forced = outer_coefficients(
-            wall_c, air_c, wind_m_s, tubes.pressure_pa, tubes.diameter_m, roughness
+            wall_c, air_c, wind_m_s, tubes.pressure_pa, tubes.diameter_m, roughness, tubes.natural_at_film
         )
-        out[i] = (natural**power + forced**power) ** (1 / power)
+        out[i] = tubes.convection_factor * (natural**power + forced**power) ** (1 / power)
 
 
 @part
@@ -89,6 +92,7 @@ def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) ->
     """One Newton step on every wall temperature. Fills the point's powers; returns the largest move."""
     face_m2 = tubes.outer_m * tubes.section_m * tubes.tubes_per_panel
     radiating = STEFAN_BOLTZMANN * tubes.emissivity * tubes.view_factor * 0.5 * math.pi * face_m2
+    radiating *= tubes.radiation_factor
     circuit_w = tubes.absorptance * point.incident_mw * 1e6 / tubes.circuits
     tube_flow = point.flow_kg_s / (tubes.circuits * tubes.tubes_per_panel)
     air_c, air_k4 = point.air_c, (point.air_c + KELVIN) ** 4

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from kernels.jit import Floats, Ints, Records, kernel, record_type, unsigned
 
-SERVICE_BOOK = record_type("sunlight planned_outage forced_outage ramp_up degradation unwashed")
+SERVICE_BOOK = record_type(
+    "sunlight planned_outage forced_outage ramp_up degradation unwashed field_unavailable"
+)
 
 
 class Cause(IntEnum):
@@ -22,6 +24,7 @@ class Service(NamedTuple):
     day: Ints  # by step
     aged: Floats  # the share that is left, by day
     washed: Floats
+    in_service: Floats  # the share of the field, by step; or empty
 
 
 @kernel
@@ -37,7 +40,7 @@ def derate(
 ) -> None:
     """Fill `out` with what is left of `source` × `scale`. The book's sunlight is the part that is lost here."""
     for k in range(len(bounds) - 1):
-        planned = forced = ramp_up = working = degradation = unwashed = 0.0
+        planned = forced = ramp_up = working = degradation = unwashed = missing = 0.0
         for step in range(bounds[k], bounds[k + 1]):
             i = unsigned(step)
             out[i] = 0.0
@@ -51,8 +54,10 @@ def derate(
                 )
                 degradation += energy * (1 - aged)
                 unwashed += energy * aged * (1 - washed)
-                working += energy * (1 - aged * washed)
-                out[i] = source[i] * scale * aged * washed
+                share = service.in_service[i] if len(service.in_service) else 1.0
+                missing += energy * aged * washed * (1 - share)
+                working += energy * (1 - aged * washed * share)
+                out[i] = source[i] * scale * aged * washed * share
             else:
                 planned += energy if cause == Cause.PLANNED else 0.0
                 forced += energy if cause == Cause.FORCED else 0.0
@@ -61,3 +66,4 @@ def derate(
         row.sunlight = (planned + forced + ramp_up + working) * mwh
         row.planned_outage, row.forced_outage, row.ramp_up = planned * mwh, forced * mwh, ramp_up * mwh
         row.degradation, row.unwashed = degradation * mwh, unwashed * mwh
+        row.field_unavailable = missing * mwh

@@ -90,3 +90,35 @@ def test_curtailment_holds_export_and_books_the_heat_it_costs(andasol):
 def test_bad_dates_are_named(tower, span):
     with pytest.raises(ye.InputError, match=r"service\.planned_outages"):
         tower.with_values({"service.planned_outages": [span]})
+
+
+def test_losses_by_date_act_on_their_own_steps(tower):
+    weather, inside = made_weather(4), slice("2021-03-02 10:00", "2021-03-03 01:50")
+    changes = [["03-02 10:00", 0.25], ["03-03 02:00", 0]]
+    plain = served(tower, weather).series
+    share = plain.net_mw * 0 + 1
+    share[inside] = 0.75
+    sold = served(tower, weather, export_loss_by_date=changes)
+    expected = plain.net_mw.where(plain.net_mw < 0, plain.net_mw * share)
+    np.testing.assert_allclose(sold.series.net_mw, expected, atol=1e-9)
+    assert sold.summary["net_mwh"] == pytest.approx(expected.sum() / 6)
+    assert sold.summary["revenue"] == pytest.approx((expected * plain.price).sum() / 6)
+    dimmed = served(tower, weather, field_loss_by_date=changes).series
+    noon = ["2021-03-01 15:00", "2021-03-02 15:00"]
+    np.testing.assert_allclose(dimmed.loss_optical_mw[noon] / plain.loss_optical_mw[noon], [1, 0.75])
+    np.testing.assert_allclose(dimmed.sunlight_mw, plain.sunlight_mw)
+
+
+def test_a_plant_that_spills_runs_as_if_there_were_no_limit(tower):
+    weather, limits = made_weather(4), [["03-02", 0], ["03-03", 60], ["03-04", 999]]
+    plain = served(tower, weather).series
+    spilt = served(tower.with_values({"grid.above_limit": "spill"}), weather, export_limit_by_date=limits)
+    limit = np.repeat([999, 0, 60, 999], 144) * tower.grid.availability
+    assert spilt.summary["gross_mwh"] == pytest.approx(plain.gross_mw.sum() / 6)
+    np.testing.assert_allclose(spilt.series.net_mw, np.minimum(plain.net_mw, limit), atol=1e-9)
+
+
+@pytest.mark.parametrize("changes", [[["03-02", 0.1], ["03-01", 0]], [["2021-03-02", 0.1]], [["03-02", 10]]])
+def test_bad_losses_by_date_are_refused(tower, changes):
+    with pytest.raises(ye.InputError, match="field_loss_by_date"):
+        tower.with_values({"service.field_loss_by_date": changes})

@@ -14,7 +14,7 @@ from kernels import service as kernel
 from kernels.jit import Floats, Ints
 from kernels.service import Cause
 from yieldengine.ageing import Age, first_age, keeps_its_dates, operation_start
-from yieldengine.case.service import Service, Spell, in_year
+from yieldengine.case.service import Service, Spell, in_year, second_of_leap_year
 from yieldengine.clock import calendar_day, wall_clock_s, wall_time
 from yieldengine.timeline import Timeline, frame_stage
 
@@ -30,6 +30,7 @@ MISSED = "These meet no step of "
 class Events(NamedTuple):
     field: kernel.Service
     limit_mw: Floats  # the most that may be exported at each step; empty if there is never a limit
+    export_share: Floats  # empty if it is always whole
 
 
 class _Calendar(NamedTuple):
@@ -135,6 +136,18 @@ def _ramp_up(calendar: _Calendar, shares: tuple[float, ...], age: Floats) -> lis
     )
 
 
+@frame_stage(keep=3)
+def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floats:
+    """The value that holds in the middle of each step; empty if there are none."""
+    if not changes:
+        return np.empty(0)
+    calendar = _calendar(timeline)
+    of_day = wall_clock_s(calendar.middles_s, timeline.local_timezone) % 86_400
+    seconds = calendar.places[calendar.day] * 86_400.0 + of_day
+    times = [second_of_leap_year(text) for text, _ in changes]
+    return np.array([value for _, value in changes])[np.searchsorted(times, seconds, "right") - 1]
+
+
 @frame_stage(keep=2)
 def events_on(timeline: Timeline, service: Service) -> Events:
     calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
@@ -159,13 +172,20 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     for mw, spells in sorted(limits, key=lambda limit: -limit[0]):  # where they overlap, the lower one holds
         for steps in spells:
             limit_mw[steps] = mw
+    if service.export_limit_by_date:
+        np.minimum(limit_mw, _by_date(timeline, service.export_limit_by_date), out=limit_mw)
     for why, spells in outages:
         for steps in spells:
             cause[steps], limit_mw[steps] = why.value, STOPPED
     washed = (1 - service.soiling_per_day) ** (np.arange(service.wash_every_days) + 0.5)
     aged = np.exp(np.log(max(1 - service.degradation_per_year, 1e-300)) * age)
+    in_service = 1 - _by_date(timeline, service.field_loss_by_date)
     return Events(
-        kernel.Service(cause, calendar.day, aged, washed[calendar.days % service.wash_every_days]), limit_mw
+        kernel.Service(
+            cause, calendar.day, aged, washed[calendar.days % service.wash_every_days], in_service
+        ),
+        limit_mw,
+        1 - _by_date(timeline, service.export_loss_by_date),
     )
 
 
@@ -199,9 +219,10 @@ def service_notes(timeline: Timeline, service: Service | None) -> Iterator[str]:
         )
     if service.start and own_dates and service.start > f"{timeline.index[0] + dt.timedelta(days=1):%Y-%m-%d}":
         yield f"The plant runs through all the weather, which begins before service.start ({service.start})."
+    if service.keeps_the_clock:
+        yield from timeline.clock.notes
     if not service.spells:
         return
-    yield from timeline.clock.notes
     for spell in service.spells:
         begins, ends = (end.replace(tzinfo=None) for end in spell.span(2001))
         if spell.backwards and 270 < (days := (ends - begins) / dt.timedelta(days=1)) < 365:

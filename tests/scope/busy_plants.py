@@ -94,6 +94,7 @@ NEEDS = {
     "dispatch.shortfall_penalty": {"forecast.source": "persistence"},
     "service": {"service": _SERVICE},
     "service.dates": {"service": _SERVICE | {"start": "2015-01-01"}},
+    "grid.above_limit": {"grid.export_limit_mw": 70},
     "drawn_year": {"drawn_year.factor": 1.1},
     **{f"auxiliaries.{state}_mw": {f"auxiliaries.{state}_mw": _CURVE} for state in ("starting", "stopping", "night")},
     "turbine.hot_start": {"turbine.standstill_h": [1e5, 2e5, 3e5]},
@@ -130,6 +131,9 @@ OTHERS = {
     "market.tariff.timezone": ["Asia/Tokyo"],
     "service.planned_outages": [[["04-30", "04-30"]]],
     "service.curtailments": [[["04-29", "05-01", 30]]],
+    "service.export_limit_by_date": [[["01-01", 500], ["04-29 11:00", 30]]],
+    "service.field_loss_by_date": [[["01-01", 0], ["04-29 11:00", 0.3]]],
+    "service.export_loss_by_date": [[["01-01", 0], ["04-29 11:00", 0.3]]],
     "service.start": ["2015-01-01"],
     "service.ramp_up": [[0.3, 0.3]],
 }

@@ -5,7 +5,7 @@ import datetime as dt
 import re
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from yieldengine.case.base import (
     Count,
@@ -17,6 +17,7 @@ from yieldengine.case.base import (
     Section,
     Whole,
     require,
+    require_rising,
 )
 
 
@@ -59,7 +60,24 @@ def _start(value: Any) -> str:
         raise ValueError(f'{text!r} is no date; write a year, or a day like "2027-03-01"') from None
 
 
+def second_of_leap_year(text: str) -> float:
+    return (moment(text, 2000, False) - dt.datetime(2000, 1, 1)).total_seconds()
+
+
+def _by_date(changes: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float], ...]:
+    for text, _ in changes:
+        if not re.fullmatch(r"\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?", text):
+            raise ValueError(f'holds for every year, on the site\'s clock; write {text!r} like "01-15 08:00"')
+    require_rising([second_of_leap_year(text) for text, _ in changes], "", least=0)
+    return changes
+
+
 Moment = Annotated[str, BeforeValidator(_moment)]
+# Each value holds from its time to the next, and the last one round the new year to the first.
+LossByDate = Annotated[
+    tuple[tuple[Moment, Annotated[Number, Field(ge=-1, le=1)]], ...], AfterValidator(_by_date)
+]
+LimitByDate = Annotated[tuple[tuple[Moment, NonNegative], ...], AfterValidator(_by_date)]
 Rate = Annotated[NonNegative, Field(le=0.9)]
 
 
@@ -110,6 +128,9 @@ class Service(Section):
     curtailment_rate: Rate = 0.0
     curtailment_h: Number = Field(4.0, ge=0.5)
     curtailment_limit_mw: NonNegative = 0.0
+    export_limit_by_date: LimitByDate = ()
+    field_loss_by_date: LossByDate = ()
+    export_loss_by_date: LossByDate = ()
     degradation_per_year: Fraction = 0.0
     ramp_up: tuple[Efficiency, ...] = ()
     start: Annotated[str, BeforeValidator(_start)] | None = None
@@ -131,6 +152,12 @@ class Service(Section):
     def spells(self) -> list[Spell]:
         outages = [Spell("planned_outages", *spell) for spell in self.planned_outages]
         return outages + [Spell("curtailments", *spell) for spell in self.curtailments]
+
+    @property
+    def keeps_the_clock(self) -> bool:
+        return bool(
+            self.spells or self.export_limit_by_date or self.field_loss_by_date or self.export_loss_by_date
+        )
 
     @property
     def dated(self) -> list[Spell]:

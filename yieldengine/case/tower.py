@@ -1,7 +1,7 @@
 """The sections that describe a heliostat field and its receiver."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -104,6 +104,9 @@ class Receiver(Section):
     emissivity: Fraction
     view_factor: Positive = Field(2 / math.pi, le=1)
     mixing_exponent: Number = Field(3.2, ge=1, le=10)
+    radiation_factor: Positive = Field(1.0, le=10)
+    convection_factor: Positive = Field(1.0, le=20)
+    natural_convection_at: Literal["film", "air"] = "film"
     hellmann_exponent: Fraction = 1 / 7
     wind_height_m: Positive = 10.0
     flux_map: FluxMap | None = None

@@ -97,7 +97,7 @@ def first_state(case: Case, state: PlantState | None) -> PlantState:
 def steps_of(
     timeline: Timeline, collected: Collected, prices: StepPrices, service: Service | None = None
 ) -> Steps:
-    limit_mw = events_on(timeline, service).limit_mw if service else NO_LIMITS
+    limit_mw, share = events_on(timeline, service)[1:] if service else (NO_LIMITS, NO_LIMITS)
     heat, delay, power, colder = collected.offer
     return Steps(
         timeline.hours,
@@ -109,6 +109,7 @@ def steps_of(
         prices.purchase,
         limit_mw,
         colder_k=colder,
+        export_share=share,
     )
 
 

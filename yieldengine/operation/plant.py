@@ -209,4 +209,5 @@ def build_plant(
         case.grid.availability * (case.service.flat_availability if case.service else 1.0),
         case.grid.export_limit_mw or math.inf,
         shortcuts=True,
+        spills=case.grid.above_limit == "spill",
     )

@@ -53,6 +53,12 @@ def _has_no_pump(case: Case, _: Use) -> bool:
     return not ((case.receiver and case.receiver.pump) or (case.trough and case.trough.pump_kw))
 
 
+def _has_no_limit(case: Case, _: Use) -> bool:
+    own = case.service
+    curtailed = own and (own.curtailments or own.curtailment_rate or own.export_limit_by_date)
+    return not (case.grid.export_limit_mw or curtailed)
+
+
 def _knows_one_air(case: Case) -> bool:
     return len(case.cycle.efficiency.temp_air_c) == len(case.auxiliaries.running_mw.temp_air_c) == 1
 
@@ -82,6 +88,7 @@ _AFTER_THE_COLLECTOR = (
     *["operation", "dispatch", "forecast", "receiver.pump", "field.tracking_kw", "field.slewing_kwh"],
     *_in("trough", "tracking_w pump_kw pump_exponent"),
     *_in("service", "curtailments curtailment_rate curtailment_h curtailment_limit_mw"),
+    *_in("service", "export_limit_by_date export_loss_by_date"),
 )
 _AROUND_THE_TUBES = (
     *["simulation", "service", "drawn_year", "site.longitude"],
@@ -174,6 +181,7 @@ IDLE = (
          "backup.max_heat_mw is 0"),
     Idle(_in("backup", "efficiency max_heat_mw up_to_load fuel_price"), lambda c, u: not c.backup.max_share,
          "backup.max_share is 0"),
+    Idle(("grid.above_limit",), _has_no_limit, "nothing limits the export"),
     # Prices
     Idle((*_in("market", "currency purchase_price price_factor match"),
           *_in("dispatch", "start_cost ramp_cost period_minutes")), _unpriced, "there are no prices"),

@@ -141,7 +141,12 @@ def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -
         )
 
     missing: dict[str, tuple[str, dict[str, Any]]] = {}
-    if not has("grid.availability", "service.forced_outage_rate", "service.planned_outages"):
+    if not has(
+        "grid.availability",
+        "service.export_loss_by_date",
+        "service.forced_outage_rate",
+        "service.planned_outages",
+    ):
         missing["outages"] = (
             f"{percent(_ORDINARY_AVAILABILITY)} availability",
             {"grid.availability": _ORDINARY_AVAILABILITY},
