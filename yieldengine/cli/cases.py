@@ -19,17 +19,24 @@ def example(
 
 
 def import_sam(
-    export: Annotated[Path, typer.Argument(help="A JSON file of a PySAM model's export(), after execute().")],
+    export: Annotated[
+        list[Path],
+        typer.Argument(help="JSON of SAM's inputs, or of a PySAM model's export(). Several are joined."),
+    ],
     out: Annotated[
         Path | None, typer.Option("--out", help="The case file to write; else it is printed.")
     ] = None,
     overwrite: common.Overwrite = False,
+    weather: Annotated[
+        Path | None,
+        typer.Option("--weather", help="The site's weather, in place of the file that the model names."),
+    ] = None,
 ) -> None:
     """Turn a SAM model into a case, naming each setting that cannot be honoured."""
     from yieldengine.sam import import_case, read_export
 
-    common.check_output(out, export)
-    case = import_case(read_export(export), str(export))
+    common.check_output(out, *export)
+    case = import_case([read_export(path) for path in export], str(export[0]), weather, export[0].parent)
     if out:
         case.save(out, overwrite)
     else:

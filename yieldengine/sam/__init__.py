@@ -1,9 +1,9 @@
-"""Turns a PySAM model into a case, from its inputs and design outputs. SAM itself is never called."""
+"""Turns a SAM model into a case, from its inputs and design outputs. SAM is never asked for a yield."""
 
 import json
 import os
 import warnings
-from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from yieldengine.case import Case
@@ -11,13 +11,20 @@ from yieldengine.case.made_for import as_it_stands
 from yieldengine.case.tables import Origin
 from yieldengine.errors import InputError
 from yieldengine.reading import read_text
+from yieldengine.sam.design import design_outputs, is_current
 from yieldengine.sam.export import SamExport
+from yieldengine.sam.meter import meter_values
 from yieldengine.sam.tower import tower_case
 from yieldengine.sam.trough import trough_case
 
 __all__ = ["SamSettingWarning", "from_sam", "import_case", "read_export"]
 
 _CASES = {"tower": tower_case, "trough": trough_case}
+_HOW_TO_EXPORT = (
+    'In SAM, open the menu on the tab of the case, choose "Generate code" and then "JSON for inputs", '
+    "and import that file."
+)
+_File = str | os.PathLike[str] | None
 
 
 class SamSettingWarning(UserWarning):
@@ -25,37 +32,54 @@ class SamSettingWarning(UserWarning):
 
 
 def read_export(path: str | os.PathLike[str]) -> Any:
+    if Path(path).suffix.lower() == ".sam":
+        raise InputError(f"{path}: is a SAM project, which only SAM can open. {_HOW_TO_EXPORT}")
     try:
         return json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path}: is not JSON ({error}); write it with json.dump(model.export(), file)."
+            f"{path}: is not JSON ({error}). {_HOW_TO_EXPORT} From Python, use json.dump(model.export(), file)."
         ) from None
 
 
-def _convert(export: Any, label: str) -> tuple[Case, list[str]]:
-    sam = SamExport(export.export() if hasattr(export, "export") else export, label)
+def _convert(export: Any, label: str, weather: _File, folder: Path | None = None) -> tuple[Case, SamExport]:
+    sam = SamExport(export, label)
     if sam.model not in _CASES:
         raise InputError(f"{label}: a {sam.model} cannot be imported.")
     sam.refuse_by_table()
+    at_the_meter = meter_values(sam)
+    if weather is not None or not is_current(sam):
+        sam.outputs = design_outputs(sam, weather, folder)
     values = _CASES[sam.model](sam)
+    for key, value in at_the_meter.items():
+        section, name = key.split(".")
+        values.setdefault(section, {})[name] = value
     sam.warn_by_table()
     values["notes"] = (*sam.unhonoured, *sam.remarks)
     case = Case.from_dict(values, Origin(label))
-    return case.with_values({"made_for": as_it_stands(case)}), sam.unhonoured
+    return case.with_values({"made_for": as_it_stands(case)}), sam
 
 
-def import_case(export: Mapping[str, Any], label: str) -> Case:
-    """Like `from_sam`, but what cannot be honoured is only in the case's `notes`."""
-    return _convert(export, label)[0]
+def import_case(export: Any, label: str, weather: _File = None, folder: Path | None = None) -> Case:
+    """Like `from_sam`, but what cannot be honoured is only in the case's `notes`.
+
+    The model's weather file is also looked for in `folder`.
+    """
+    return _convert(export, label, weather, folder)[0]
 
 
-def from_sam(export: Mapping[str, Any]) -> Case:
-    """A case from `model.export()` of an executed PySAM model.
+def from_sam(export: Any, weather: _File = None) -> Case:
+    """A case from a PySAM model, its `export()`, a dictionary of its inputs, or the path of either as JSON.
 
+    A list joins several of these, such as a plant and its `Grid`. If the model has not been run, PySAM works out
+    the design on a copy, with the model's own weather file; `weather` is a file to work it out with instead.
     Each setting that cannot be honoured is named in the case's `notes` and in a `SamSettingWarning`.
     """
-    case, unhonoured = _convert(export, "the SAM model")
-    for message in unhonoured:
+    parts = list(export) if isinstance(export, list | tuple) else [export]
+    paths = [Path(part) for part in parts if isinstance(part, str | os.PathLike)]
+    parts = [read_export(part) if isinstance(part, str | os.PathLike) else part for part in parts]
+    label, folder = (str(paths[0]), paths[0].parent) if paths else ("the SAM model", None)
+    case, sam = _convert(parts, label, weather, folder)
+    for message in sam.unhonoured:
         warnings.warn(message, SamSettingWarning, stacklevel=2)
     return case

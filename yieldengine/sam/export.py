@@ -1,4 +1,4 @@
-"""A PySAM export, with the record of what could not be carried over."""
+"""A SAM model's inputs and design outputs, with the record of what could not be carried over."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -18,15 +18,33 @@ _MARKS = {
 _MOST_NAMED = 12
 
 
+def _flat(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Under PySAM's names. The desktop parts a name by dots or colons, and may keep its losses in tables."""
+    found: dict[str, Any] = {}
+    for key, value in values.items():
+        name = prefix + re.sub("[.:]", "_", str(key))
+        if isinstance(value, Mapping) and name != "solar_resource_data":
+            found |= _flat(value, f"{name}_" if name in ("adjust", "sf_adjust") else "")
+        else:
+            found[name] = value
+    return found
+
+
 class SamExport:
     """Inputs by name, whatever their group, and design outputs apart from them."""
 
     def __init__(self, export: Any, label: str) -> None:
-        if not isinstance(export, Mapping):
-            raise InputError(f"{label}: is not a PySAM export; pass the dictionary from model.export().")
-        groups = {name: group for name, group in export.items() if isinstance(group, Mapping)}
-        self._outputs = groups.pop("Outputs", {})
-        self._inputs = {key: value for group in groups.values() for key, value in group.items()}
+        self.inputs: dict[str, Any] = {}
+        self.outputs: dict[str, Any] = {}
+        for part in export if isinstance(export, list | tuple) else [export]:
+            part = part.export() if hasattr(part, "export") else part
+            if not isinstance(part, Mapping):
+                raise InputError(
+                    f"{label}: is not a SAM model; pass a PySAM model, its export(), or its inputs."
+                )
+            self.inputs |= _flat({name: value for name, value in part.items() if name != "Outputs"})
+            if isinstance(part.get("Outputs"), Mapping):
+                self.outputs |= part["Outputs"]
         self.label = label
         self.unhonoured: list[str] = []
         self.remarks: list[str] = []
@@ -34,11 +52,14 @@ class SamExport:
         self.model = next((model for model, mark in _MARKS.items() if mark in self), "")
         if not self.model:
             raise InputError(
-                f"{label}: is no model that can be imported; export one of {', '.join(MODULES.values())}."
+                f"{label}: is no model that can be imported; export one of {', '.join(MODULES.values())}. "
+                "Direct steam, the empirical trough and process heat are not modelled."
             )
+        if self.model == "trough":
+            self.inputs.setdefault("opt_model", (3.0,) * 4)  # before PySAM 8 there was only the polynomial
 
     def __contains__(self, name: str) -> bool:
-        return name in self._inputs
+        return name in self.inputs
 
     def _numbers(self, name: str, value: Any) -> Floats:
         try:
@@ -47,10 +68,13 @@ class SamExport:
             raise InputError(f"{self.label}: {name} should hold numbers; export the model again.") from None
 
     def array(self, name: str, default: float | None = None) -> Floats:
-        if name not in self._inputs and default is None:
+        if name not in self.inputs and default is None:
             raise InputError(f"{self.label}: the input {name} is missing; export the whole model.")
         self.read.add(name)
-        return self._numbers(name, self._inputs.get(name, default))
+        found = self._numbers(name, self.inputs.get(name, default))
+        if not found.size or np.isnan(found).any():
+            raise InputError(f"{self.label}: {name} is empty, or has a gap; give it a value.")
+        return found
 
     def __getitem__(self, name: str) -> float:
         return float(self.array(name).flat[0])
@@ -58,24 +82,29 @@ class SamExport:
     def get(self, name: str, default: float = 0.0) -> float:
         return float(self.array(name, default).flat[0])
 
+    def take(self, name: str) -> float:
+        """A switch, which is then dealt with and out of sight."""
+        value = self.get(name)
+        self.inputs.pop(name, None)
+        return value
+
     def table(self, name: str) -> Floats:
         """A design output."""
-        if name not in self._outputs:
+        if name not in self.outputs:
             raise InputError(
-                f"{self.label}: the design output {name} is missing; call model.execute() before model.export(). "
-                "A run of one day is enough."
+                f"{self.label}: the design output {name} is missing; export the whole model, or only its inputs."
             )
         self.read.add(name)
-        return self._numbers(name, self._outputs[name])
+        return self._numbers(name, self.outputs[name])
 
     def design(self, name: str) -> float:
         return float(self.table(name))
 
     def _off(self, name: str, passing: tuple[float, ...]) -> str:
         """The setting as a message shows it, or nothing if it holds only passing values."""
-        if name not in self._inputs:
+        if name not in self.inputs:
             return ""
-        found = self._numbers(name, self._inputs[name])
+        found = self._numbers(name, self.inputs[name])
         if np.isclose(found.reshape(-1, 1), passing, rtol=1e-6).any(axis=1).all():
             return ""
         return f"SAM's {name}" + (f" = {found.flat[0]:g}" if found.size == 1 else "")
@@ -86,7 +115,7 @@ class SamExport:
             self.unhonoured.append(f"{setting} is not honoured: {otherwise}.")
 
     def _off_default(self, fate: Fate) -> Iterator[tuple[str, str, str]]:
-        for name in self._inputs:
+        for name in self.inputs:
             entry = entry_of(self.model, name)
             if (
                 entry
@@ -106,7 +135,7 @@ class SamExport:
         for name, setting, why in self._off_default(Fate.WARNED):
             if name not in named:
                 self.unhonoured.append(f"{setting} is not honoured: {why}.")
-        if unknown := sorted(name for name in self._inputs if not entry_of(self.model, name)):
+        if unknown := sorted(name for name in self.inputs if not entry_of(self.model, name)):
             more = f" and {len(unknown) - _MOST_NAMED} more" * (len(unknown) > _MOST_NAMED)
             names = ", ".join(unknown[:_MOST_NAMED]) + more
             self.unhonoured.append(

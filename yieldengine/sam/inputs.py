@@ -52,6 +52,9 @@ TABLE = (
     # Losses, the grid and prices
     Row(ALL, READ, _each("adjust_{}", "constant", "en_periods", "periods", "en_timeindex", "timeindex")),
     Row(TOWER, READ, _each("sf_adjust_{}", "constant", "en_periods", "periods", "en_timeindex", "timeindex")),
+    Row(ALL, READ, "adjust_en_hourly adjust_hourly"),  # in the desktop's files
+    Row(TOWER, READ, "sf_adjust_en_hourly sf_adjust_hourly"),
+    Row(ALL, IDLE, "gen annual_energy load crit_load load_escalation", "they are a result, or a customer's load"),
     Row(ALL, READ, "enable_interconnection_limit grid_interconnection_limit_kwac grid_curtailment analysis_period"),
     Row(ALL, READ, "csp_financial_model ppa_price_input ppa_soln_mode ppa_multiplier_model dispatch_tod_factors "
         "dispatch_sched_weekday dispatch_sched_weekend dispatch_factors_ts mp_energy_market_revenue"),
@@ -140,8 +143,7 @@ TABLE = (
     Row(TOWER, IDLE, "cav_rec_height cav_rec_passive_abs cav_rec_passive_eps cav_rec_span cav_rec_width "
         "n_cav_rec_panels", "they belong to a cavity receiver"),
     Row(TOWER, READ, "T_htf_cold_des T_htf_hot_des N_panels Flow_type th_tube rec_absorptance epsilon f_rec_min "
-        "csp_pt_rec_max_oper_frac rec_su_delay rec_qf_delay"),
-    Row(TOWER, WARNED, "hl_ffact=1", "the receiver's losses are not scaled"),
+        "csp_pt_rec_max_oper_frac rec_su_delay rec_qf_delay hl_ffact"),
     Row(TOWER, DESIGN, "solarm is_calc_sm q_dot_rec_des_target D_rec rec_height d_tube_out is_calc_od_tube "
         "W_dot_rec_target eta_pump piping_length_const piping_length_mult piping_loss_coefficient"),
     Row(TOWER, WARNED, "rec_htf=17", "the salt is 60/40 nitrate"),

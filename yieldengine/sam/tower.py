@@ -1,5 +1,6 @@
 """SAM's molten-salt tower as a case."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,11 @@ from yieldengine.case.scattered import from_equator, matrix_from_points
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.power_block import power_block
 from yieldengine.sam.storage import tanks
+
+# Constants of SAM's receiver model, which are not among its inputs.
+_CONVECTION_FACTOR = 2.0  # on Siebers and Kraabel's correlations, to meet the losses measured at Solar Two
+_TURNDOWN_EFFICIENCY = 0.9  # turns f_rec_min into the least power that must enter
+_ROUGHNESS_M = 0.003  # of the ground, in a logarithmic wind profile from 10 m
 
 
 def _field(sam: SamExport) -> dict[str, Any]:
@@ -61,6 +67,13 @@ def _pump(sam: SamExport) -> dict[str, list[float]]:
     return {"flow_kg_s": (load * sam.design("m_dot_htf_rec_des")).tolist(), "power_mw": power.tolist()}
 
 
+def _hellmann_exponent(sam: SamExport) -> float:
+    """The exponent that gives the wind of SAM's profile at the receiver."""
+    tower_m = sam.design("h_tower_calc")
+    top_m = tower_m + sam.design("rec_height_calc") / 2
+    return math.log(math.log(top_m / _ROUGHNESS_M) / math.log(10 / _ROUGHNESS_M)) / math.log(tower_m / 10)
+
+
 def _receiver(sam: SamExport) -> dict[str, Any]:
     circuits = 2 if sam["Flow_type"] <= 4 else 1
     absorptance, design_mw = sam["rec_absorptance"], sam.design("q_dot_rec_des")
@@ -77,12 +90,16 @@ def _receiver(sam: SamExport) -> dict[str, Any]:
         "tube_wall_mm": sam["th_tube"],
         "absorptance": absorptance,
         "emissivity": sam["epsilon"],
+        "radiation_factor": sam["hl_ffact"],
+        "convection_factor": sam["hl_ffact"] * _CONVECTION_FACTOR,
+        "natural_convection_at": "air",
+        "hellmann_exponent": _hellmann_exponent(sam),
         "flux_map": _flux_map(sam, circuits),
         "salt_cold_c": sam["T_htf_cold_des"],
         "salt_hot_c": sam["T_htf_hot_des"],
         "nominal_incident_mw": entering_mw / absorptance,
         "max_load": greatest_mw / entering_mw,
-        "min_fraction_of_max": sam["f_rec_min"] * entering_mw / greatest_mw,
+        "min_fraction_of_max": sam["f_rec_min"] * design_mw / _TURNDOWN_EFFICIENCY / greatest_mw,
         "cold_start_h": sam["rec_su_delay"],
         "cold_start_mwh": sam["rec_qf_delay"] * design_mw,
         "cooling_per_h": 1000.0,  # every start of SAM's receiver is a cold one
@@ -92,8 +109,6 @@ def _receiver(sam: SamExport) -> dict[str, Any]:
 
 
 def tower_case(sam: SamExport) -> dict[str, Any]:
-    sam.expect("sf_adjust_en_periods", 0, "only the field's constant loss is applied")
-    sam.expect("sf_adjust_en_timeindex", 0, "only the field's constant loss is applied")
     design_heat_mw = sam.design("q_dot_cycle_des")
     balance_of_plant = np.array([sam[f"bop_par{part}"] for part in ("", "_f", "_0", "_1", "_2")])
     capacity_mwh = sam.design("Q_tes_des")

@@ -1,0 +1,139 @@
+"""SAM's design outputs, for a model that has not been run. This is the only place that calls PySAM."""
+
+import importlib
+import math
+import os
+import re
+import tempfile
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.errors import InputError
+from yieldengine.sam.export import SamExport
+from yieldengine.sam.inputs import MODULES
+
+_STAND_IN_LATITUDE = 35.0
+_ONE_DAY = {"sim_type": 1, "time_start": 0, "time_stop": 86_400, "is_dispatch": 0, "vacuum_arrays": 0}
+
+
+def is_current(sam: SamExport) -> bool:
+    """Whether there are design outputs, and the plant's main sizes have not been changed since they were made."""
+    if "cycle_eff_load_table" not in sam.outputs:
+        return False
+    given = sam.inputs
+    try:
+        heat_mw = given["P_ref"] / given["design_eff" if sam.model == "tower" else "eta_ref"]
+        sizes = {
+            "q_dot_cycle_des": heat_mw,
+            **dict.fromkeys(("Q_tes_des", "q_tes"), heat_mw * given["tshours"]),
+        }
+        if sam.model == "tower" and not given.get("is_calc_sm"):
+            sizes["q_dot_rec_des"] = heat_mw * given["solarm"]
+        if sam.model == "tower" and given["field_model_type"]:
+            sizes |= {f"{name}_calc": given[name] for name in ("h_tower", "D_rec", "rec_height")}
+        return all(
+            math.isclose(sam.outputs.get(name, size), size, rel_tol=1e-4) for name, size in sizes.items()
+        )
+    except (KeyError, TypeError, ZeroDivisionError):
+        return True  # whoever reads the faulty input names it
+
+
+def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
+    try:
+        model = importlib.import_module(f"PySAM.{MODULES[sam.model]}").new()
+    except ImportError:
+        raise InputError(
+            f"{sam.label}: has no design outputs for its inputs, and PySAM is needed to work them out. Install it with "
+            "pip install 'yieldengine[sam]', or export the model after model.execute(); a run of one day is enough."
+        ) from None
+    values = sam.inputs | _ONE_DAY
+    if weather:
+        values[_weather_key(sam)] = str(weather)
+        values.pop("solar_resource_data", None)
+    for group in (getattr(model, name) for name in model.export() if name != "Outputs"):
+        for name in values.keys() & set(dir(group)):
+            if name.partition("adjust_")[1]:
+                continue  # losses by date play no part in the design
+            try:
+                setattr(group, name, values[name])
+            except Exception as error:  # PySAM raises nothing narrower
+                raise InputError(f"{sam.label}: PySAM does not take the value of {name}: {error}") from None
+    try:
+        model.execute()
+    except Exception as error:
+        reason = re.sub(r"\s+", " ", str(error)).strip()[:400]
+        raise InputError(f"{sam.label}: SAM cannot work out the design: {reason}") from None
+    return dict(model.Outputs.export())
+
+
+def _weather_key(sam: SamExport) -> str:
+    return "solar_resource_file" if sam.model == "tower" else "file_name"
+
+
+def _own_weather(sam: SamExport, folder: Path | None) -> Path | None:
+    """The file that the model names, or one of that name beside the export."""
+    named = str(sam.inputs.get(_weather_key(sam), ""))
+    beside = [folder / named, folder / PureWindowsPath(named).name] if folder else []
+    return next((path for path in (Path(named), *beside) if os.path.isfile(path)), None)
+
+
+def _at_site(sam: SamExport, latitude: float, elevation_m: float) -> dict[str, Any]:
+    """The design under a dark, mild year: it takes only the site from the weather."""
+    header = f"Source,Latitude,Longitude,Time Zone,Elevation\nnone,{latitude},0,0,{elevation_m}\n"
+    header += "Year,Month,Day,Hour,Minute,DNI,DHI,GHI,Temperature,Dew Point,Pressure,Wind Speed\n"
+    rows = pd.date_range("2001", periods=8760, freq="h").strftime("%Y,%m,%d,%H,30,0,0,0,20,5,1000,2\n")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "site.csv")
+        path.write_text(header + "".join(rows), encoding="ascii")
+        return _execute(sam, path)
+
+
+def _lays_out_its_field(sam: SamExport) -> bool:
+    return sam.model == "tower" and sam["field_model_type"] < 2
+
+
+def _with_given(sam: SamExport, path: Path) -> dict[str, Any]:
+    from yieldengine.weather import read_weather
+
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such weather file.")
+    try:
+        return _execute(sam, path)
+    except InputError as error:
+        site = None
+        with suppress(InputError):  # it may be in a format that only we can read
+            site = read_weather(path).site
+        if site is None or _lays_out_its_field(sam):
+            raise error from None
+    return _at_site(sam, site.latitude, site.elevation_m)
+
+
+def _without_weather(sam: SamExport) -> dict[str, Any]:
+    named = sam.inputs.get(_weather_key(sam))
+    missing = f"{_weather_key(sam)} " + (f"({named}) is not on this computer" if named else "is not set")
+    mend = "Give the site's weather with --weather (weather= in Python)."
+    if _lays_out_its_field(sam) or (sam.model == "fresnel" and not sam.get("solar_mult_or_Ap")):
+        raise InputError(f"{sam.label}: {missing}, and SAM sizes this field for its site. {mend}")
+    places = np.atleast_2d(sam.array("helio_positions", 0.0))
+    south = places.shape[1] > 1 and places[:, 1].mean() < 0  # a field leans away from the equator
+    outputs = _at_site(sam, -_STAND_IN_LATITUDE if south else _STAND_IN_LATITUDE, 0.0)
+    sam.unhonoured.append(
+        f"SAM's {missing}, so the design tables were made for {_STAND_IN_LATITUDE:g}° {'S' if south else 'N'}. {mend}"
+    )
+    return outputs
+
+
+def design_outputs(
+    sam: SamExport, weather: str | os.PathLike[str] | None, folder: Path | None
+) -> dict[str, Any]:
+    """From a day's run of a copy of the model. `folder` is where the export lies."""
+    if weather is not None:
+        return _with_given(sam, Path(weather))
+    if "solar_resource_data" in sam:
+        return _execute(sam, None)
+    own = _own_weather(sam, folder)
+    return _execute(sam, own) if own else _without_weather(sam)

@@ -1,0 +1,114 @@
+"""What all of SAM's models lay over the plant: losses by date, the grid's limits, and prices."""
+
+from typing import Any
+
+import numpy as np
+
+from kernels.jit import Floats
+from yieldengine.errors import InputError
+from yieldengine.sam.export import SamExport
+from yieldengine.sam.year import HOURS, MONTH_DAYS, by_date, on_one_step, over_the_year, seasons
+
+_NO_LIMIT_MW = 1e6
+_LAST_WITH_A_PPA, _MERCHANT = 4, 6  # values of csp_financial_model
+
+
+def _series(sam: SamExport, name: str) -> Floats:
+    return over_the_year(sam, name, sam.array(name).ravel(), round(sam.get("analysis_period", 1)))
+
+
+def _rows(sam: SamExport, name: str, columns: int) -> Floats:
+    rows = sam.array(name)
+    if rows.ndim != 2 or rows.shape[1] != columns:
+        raise InputError(f"{sam.label}: {name} should have rows of {columns} numbers.")
+    return rows
+
+
+def _left(sam: SamExport, prefix: str) -> Floats:
+    """The share that losses by period and by time leave. They multiply, and a period includes its last hour."""
+    left = np.ones(HOURS)
+    if sam.take(f"{prefix}_en_periods"):
+        for first, last, percent in _rows(sam, f"{prefix}_periods", 3):
+            if not 0 <= first <= last or first >= HOURS:
+                sam.unhonoured.append(
+                    f"SAM's {prefix}_periods has a row from hour {first:g} to {last:g}, which never acts."
+                )
+            else:
+                left[int(first) : int(last) + 1] *= 1 - percent / 100
+    for kind in ("timeindex", "hourly"):
+        if sam.take(f"{prefix}_en_{kind}"):
+            left = np.prod(on_one_step(left, 1 - _series(sam, f"{prefix}_{kind}") / 100), axis=0)
+    return left
+
+
+def _limits(sam: SamExport, delivered: Floats) -> dict[str, Any]:
+    """SAM cuts the power after its losses, and a case before them. Neither turns the turbine down."""
+    limit = _series(sam, "grid_curtailment") if "grid_curtailment" in sam else np.full(HOURS, np.inf)
+    if sam.get("enable_interconnection_limit"):
+        limit = limit.clip(max=sam["grid_interconnection_limit_kwac"] / 1000)
+    if limit.min() >= _NO_LIMIT_MW:
+        return {}
+    limit, delivered = on_one_step(limit, delivered)
+    limit = (limit.clip(max=_NO_LIMIT_MW) / delivered.clip(min=1e-6)).clip(max=_NO_LIMIT_MW)
+    sam.remarks.append(
+        'As in SAM, power above the grid\'s limit is lost; grid.above_limit = "turn_down" stores the heat instead.'
+    )
+    if np.ptp(limit) == 0 and limit[0] > 0:
+        return {"grid.above_limit": "spill", "grid.export_limit_mw": float(limit[0])}
+    return {"grid.above_limit": "spill", "service.export_limit_by_date": by_date(limit)}
+
+
+def _time_of_delivery(sam: SamExport, days: str) -> Floats:
+    factors, name = sam.array("dispatch_tod_factors").ravel(), f"dispatch_sched_{days}"
+    periods = sam.array(name).astype(int)
+    if periods.shape != (12, 24) or not 1 <= periods.min() <= periods.max() <= len(factors):
+        raise InputError(
+            f"{sam.label}: {name} should be 12 rows of 24 periods, each from 1 to {len(factors)}."
+        )
+    return np.repeat(factors[periods - 1], MONTH_DAYS, axis=0)
+
+
+def _prices(sam: SamExport) -> tuple[Floats, Floats] | None:
+    """Dollars a MWh in the first year, by day and time of day, on weekdays and at weekends."""
+    financial_model = sam.get("csp_financial_model", 1)
+    if financial_model == _MERCHANT and "mp_energy_market_revenue" in sam:
+        name = "mp_energy_market_revenue"
+        sam.remarks.append(f"All export is sold at the prices of SAM's {name}, whatever capacity it clears.")
+        year = over_the_year(sam, name, _rows(sam, name, 2)[:, 1], round(sam.get("analysis_period", 1)))
+        return year.reshape(365, -1), year.reshape(365, -1)
+    if financial_model > _LAST_WITH_A_PPA or "ppa_price_input" not in sam:
+        sam.remarks.append("The SAM model holds no sale price, so the case has no tariff.")
+        return None
+    price = 1000 * sam["ppa_price_input"]
+    if np.ptp(sam.array("ppa_price_input")):
+        sam.unhonoured.append(
+            "SAM's ppa_price_input changes from year to year: the first year's price is used."
+        )
+    if sam.get("ppa_soln_mode", 1) == 0:
+        sam.unhonoured.append(
+            f"SAM's ppa_soln_mode = 0 is not honoured: no price is solved for, and {price:g} a MWh is used."
+        )
+    if sam.get("ppa_multiplier_model"):
+        year = price * _series(sam, "dispatch_factors_ts").reshape(365, -1)
+        return year, year
+    if "dispatch_tod_factors" not in sam:
+        return np.full((365, 1), price), np.full((365, 1), price)
+    return price * _time_of_delivery(sam, "weekday"), price * _time_of_delivery(sam, "weekend")
+
+
+def meter_values(sam: SamExport) -> dict[str, Any]:
+    """By dotted key. The constant losses belong to the collector and the power block."""
+    field, export = _left(sam, "sf_adjust") if sam.model == "tower" else np.ones(HOURS), _left(sam, "adjust")
+    values = _limits(sam, export * (1 - sam.get("adjust_constant") / 100))
+    for key, left in (("service.field_loss_by_date", field), ("service.export_loss_by_date", export)):
+        if (left != 1).any():
+            values[key] = by_date(1 - left)
+    prices = _prices(sam)
+    if prices:
+        values |= {"market.currency": "USD", "market.tariff": {"seasons": seasons(*prices)}}
+    if any(key.endswith("by_date") for key in values) or (prices and np.ptp(prices)):
+        sam.remarks.append(
+            "SAM counts hours on its weather file's clock, and the case on the site's; if the two differ, set "
+            "site.local_timezone to the file's."
+        )
+    return values

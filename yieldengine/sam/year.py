@@ -1,0 +1,68 @@
+"""SAM's year of 365 days, as times of year and as a tariff's seasons."""
+
+import datetime as dt
+import math
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from kernels.jit import Floats
+from yieldengine.errors import InputError
+from yieldengine.sam.export import SamExport
+
+HOURS = 8760
+MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+_NEW_YEAR = dt.datetime(2001, 1, 1)
+_DAYS_EACH = {1: (365,), 12: MONTH_DAYS, 52: (7,) * 51 + (8,), 365: (1,) * 365}
+
+
+def over_the_year(sam: SamExport, name: str, values: Floats, years: int = 1) -> Floats:
+    """Hourly or finer, from one value or one for each month, week, day or step. Of several years, the first."""
+    if years > 1 and len(values) % years == 0:
+        first, *later = values.reshape(years, -1)
+        if len(first) in _DAYS_EACH or len(first) % HOURS == 0:
+            if (later != first).any():
+                sam.unhonoured.append(
+                    f"SAM's {name} changes from year to year: the first year's values are used."
+                )
+            values = first
+    if len(values) in _DAYS_EACH:
+        return np.repeat(values, 24 * np.array(_DAYS_EACH[len(values)]))
+    if not len(values) or len(values) % HOURS or 60 % (len(values) // HOURS):
+        raise InputError(
+            f"{sam.label}: {name} has {len(values)} values; give one, or one for each month, week, day or step "
+            "of a year."
+        )
+    return values
+
+
+def on_one_step(*years: Floats) -> list[Floats]:
+    count = math.lcm(*map(len, years))
+    return [np.repeat(values, count // len(values)) for values in years]
+
+
+def _changes(values: Floats, span: dt.timedelta, form: str) -> list[tuple[str, float]]:
+    places = np.flatnonzero(np.r_[True, values[1:] != values[:-1]]).tolist()
+    return [((_NEW_YEAR + span * at / len(values)).strftime(form), float(values[at])) for at in places]
+
+
+def by_date(year: Floats) -> list[tuple[str, float]]:
+    return _changes(year.round(10), dt.timedelta(days=365), "%m-%d %H:%M")
+
+
+def seasons(weekday: Floats, weekend: Floats) -> list[dict[str, Any]]:
+    """A season for each run of days with the same prices. The arguments are [day, time of day]."""
+    found = []
+    for prices, run in groupby(range(365), lambda day: (weekday[day].tolist(), weekend[day].tolist())):
+        days = [f"{_NEW_YEAR + dt.timedelta(day):%m-%d}" for day in run]
+        week, end = (_changes(np.round(day, 8), dt.timedelta(days=1), "%H:%M") for day in prices)
+        found.append(
+            {
+                "first_day": days[0],
+                "last_day": days[-1],
+                "weekday": week,
+                "weekend": None if end == week else end,
+            }
+        )
+    return found
