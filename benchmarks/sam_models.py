@@ -21,21 +21,24 @@ def _with(model: Any, values: Mapping[str, Any]) -> Any:
     return model
 
 
+def given_maps(outputs: Mapping[str, Any]) -> dict[str, Any]:
+    """The inputs that hand a tower the optics of an earlier run."""
+    flux_maps = tuple(row[2:] for row in outputs["flux_maps_for_import"])
+    return {
+        "field_model_type": 3,
+        "eta_map": outputs["eta_map_out"],
+        "flux_maps": flux_maps,
+        "eta_map_aod_format": 0,
+    }
+
+
 def tower(weather: Path, maps: Mapping[str, Any] | None = None, **values: Any) -> Any:
     """SAM's default molten-salt tower. `maps` are an earlier run's outputs, which spare it the field's optics."""
     from PySAM import TcsmoltenSalt
 
     model = TcsmoltenSalt.default("MSPTSingleOwner")
     values["solar_resource_file"] = str(weather)
-    if maps:
-        flux_maps = [row[2:] for row in maps["flux_maps_for_import"]]
-        values |= {
-            "field_model_type": 3,
-            "eta_map": maps["eta_map_out"],
-            "flux_maps": flux_maps,
-            "eta_map_aod_format": 0,
-        }
-    return _with(model, values)
+    return _with(model, values | (given_maps(maps) if maps else {}))
 
 
 def executed(model: Any) -> dict[str, Any]:

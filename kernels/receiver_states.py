@@ -2,6 +2,8 @@
 
 OFF -> STARTING -> NOMINAL <-> PARTIAL        every state falls to OFF below the least power;
                 -> PARTIAL                    PARTIAL also does when it has lasted too long
+
+A receiver that preheats may also enter STARTING below the least power, and waits there until it can run.
 """
 
 import math
@@ -26,6 +28,7 @@ class Metal(NamedTuple):
 
 class Receiver(NamedTuple):
     min_incident_mw: float
+    preheats: bool
     reflectance: float
     wind_gain: float  # wind at the receiver over wind at the mast
     start_h: float  # from cold
@@ -66,7 +69,9 @@ def _cold_start_h(receiver: Receiver, absorbed_mw: float, air_c: float) -> float
 
 
 @part
-def _next_state(receiver: Receiver, now: Record, absorbed_mw: float) -> int:
+def _next_state(receiver: Receiver, now: Record, absorbed_mw: float, preheat_mw: float) -> int:
+    if preheat_mw > 0 and (now.state == State.OFF or now.state == State.STARTING):
+        return State.STARTING.value
     weak = absorbed_mw <= receiver.partial_below_mw
     if absorbed_mw <= 0 or (weak and now.partial_h >= receiver.max_partial_h - TINY):
         return State.OFF.value
@@ -76,11 +81,13 @@ def _next_state(receiver: Receiver, now: Record, absorbed_mw: float) -> int:
 
 
 @part
-def _change_state(receiver: Receiver, now: Record, absorbed_mw: float, air_c: float, row: Record) -> float:
+def _change_state(
+    receiver: Receiver, now: Record, absorbed_mw: float, preheat_mw: float, air_c: float, row: Record
+) -> float:
     """Move to the next state; returns the electricity that the heliostats take to follow."""
     if absorbed_mw <= 0 or absorbed_mw > receiver.partial_below_mw:
         now.partial_h = 0.0
-    old, now.state = now.state, _next_state(receiver, now, absorbed_mw)
+    old, now.state = now.state, _next_state(receiver, now, absorbed_mw, preheat_mw)
     if old == now.state:
         return 0.0
     row.receiver_moves |= move_bit(old, now.state)
@@ -97,23 +104,27 @@ def pass_step(
     now: Record,
     incident_mw: float,
     absorbed_mw: float,
+    preheat_mw: float,
     air_c: float,
     left_h: float,
     row: Record,
 ) -> tuple[float, float, float]:
-    """Move through one step. Returns the hours spent starting and running, and the field's MWh of electricity."""
+    """Move through one step. Returns the hours spent starting and running, and the field's MWh of electricity.
+
+    `preheat_mw` is what warms a receiver that has too little power to run, and is otherwise zero.
+    """
     starting_h = running_h = electric = 0.0
     while left_h > 0:
-        electric += _change_state(receiver, now, absorbed_mw, air_c, row)
+        electric += _change_state(receiver, now, absorbed_mw, preheat_mw, air_c, row)
         span = left_h
         if now.state == State.OFF:
             now.off_h += span
             row.receiver_idle += incident_mw * span
             break
         if now.state == State.STARTING:
-            cold_start_h = _cold_start_h(receiver, absorbed_mw, air_c)
+            cold_start_h = _cold_start_h(receiver, absorbed_mw + preheat_mw, air_c)
             needed = (1 - now.warmth) * cold_start_h
-            span = left_h if needed > left_h - TINY else needed
+            span = left_h if preheat_mw > 0 or needed > left_h - TINY else needed
             now.warmth = 1.0 if span >= needed else now.warmth + span / cold_start_h
             row.receiver_start += incident_mw * span
             starting_h += span

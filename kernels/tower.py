@@ -93,6 +93,7 @@ def _run_row(
             row.sunlight += stowed
             row.low_sun_stow += stowed if sky.sun_up[at] <= field.stow_sine else 0.0
             row.wind_stow += 0.0 if sky.sun_up[at] <= field.stow_sine else stowed
+        preheat_mw = 0.0
         if incident_mw >= receiver.min_incident_mw:
             if len(exact):
                 steady = steady_of(exact[at])
@@ -101,11 +102,16 @@ def _run_row(
                     table, patch, sky.air_c[at], sky.wind_m_s[at] * receiver.wind_gain, incident_mw
                 )
                 steady = interpolate(patch, incident_mw)
+        elif receiver.preheats and incident_mw > 0:  # it loses what it would at its least power
+            least_mw = receiver.min_incident_mw
+            patch = find_patch(table, patch, sky.air_c[at], sky.wind_m_s[at] * receiver.wind_gain, least_mw)
+            short_mw = (least_mw - incident_mw) * (1 - receiver.reflectance)
+            preheat_mw = max(interpolate(patch, least_mw).absorbed_mw - short_mw, 0.0)
         lost_mw = min(steady.absorbed_mw * receiver.piping_fraction + receiver.piping_mw, steady.absorbed_mw)
         heat_mw, running_h, delay_h, power_mw = steady.absorbed_mw - lost_mw, hours, 0.0, receiver.tracking_mw
         if now.state != State.NOMINAL or steady.absorbed_mw <= receiver.partial_below_mw:
             delay_h, running_h, electric = pass_step(
-                receiver, now, incident_mw, steady.absorbed_mw, sky.air_c[at], hours, row
+                receiver, now, incident_mw, steady.absorbed_mw, preheat_mw, sky.air_c[at], hours, row
             )
             heat_mw, power_mw = heat_mw * running_h / hours, electric / hours
         offer.heat_mw[at], offer.delay_h[at], offer.power_mw[at] = heat_mw, delay_h, power_mw

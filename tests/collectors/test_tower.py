@@ -96,3 +96,23 @@ def test_the_weathers_site_wins_and_the_cases_serves_where_it_has_none(tower):
     assert ye.simulate(here.with_values({"site.latitude": 50}), weather).summary["net_mwh"] == net
     with pytest.raises(ye.InputError, match=r"site\.latitude"):
         ye.simulate(tower.with_values({"site.latitude": None}), replace(weather, site=None))
+
+
+def test_a_receiver_that_preheats_is_ready_when_its_least_power_comes(tower):
+    case = tower.with_values({"receiver.min_fraction_of_max": 0.7, "receiver.cold_start_h": 0.3})
+    late, ready = (
+        ye.simulate(case.with_values({"receiver.preheat_below_min": flag}), made_weather(1)).series
+        for flag in (False, True)
+    )
+    enough = ready.receiver_incident_mw >= case.receiver.min_incident_mw
+    assert ((ready.collected_mw > 0) == enough).all() and ready.loss_receiver_start_mw[enough].sum() == 0
+    assert (late.loss_receiver_start_mw / late.receiver_incident_mw).sum() / 6 == pytest.approx(0.3)
+
+
+def test_the_receivers_loss_factors_scale_their_own_losses(tower):
+    plain = ye.solve_receiver(tower, wind_m_s=5)
+    scaled = ye.solve_receiver(
+        tower.with_values({"receiver.radiation_factor": 1.2, "receiver.convection_factor": 2}), wind_m_s=5
+    )
+    assert scaled.radiation_mw / plain.radiation_mw == pytest.approx(1.2, rel=0.01)
+    assert scaled.convection_mw / plain.convection_mw == pytest.approx(2, rel=0.01)

@@ -120,6 +120,7 @@ class Receiver(Section):
     min_fraction_of_max: Number = Field(0.2, ge=0.02, lt=1)
     cold_start_h: NonNegative = Field(0.75, le=24)
     cold_start_mwh: NonNegative = 0.0
+    preheat_below_min: bool = False
     cooling_per_h: NonNegative = 0.2
     thermal_start: ThermalStart | None = None
     partial_below_mw: NonNegative = 0.0

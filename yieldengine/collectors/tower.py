@@ -113,6 +113,7 @@ def collect_tower(
     sky = Sky(timeline.hours, dni, timeline.temp_air, timeline.wind_speed, timeline.sun.up, efficiency)
     machine = receiver_states.Receiver(
         min_incident_mw=receiver.min_incident_mw,
+        preheats=receiver.preheat_below_min,
         reflectance=1 - receiver.absorptance,
         wind_gain=receiver.wind_gain,
         start_h=receiver.cold_start_h,

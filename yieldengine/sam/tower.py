@@ -102,6 +102,7 @@ def _receiver(sam: SamExport) -> dict[str, Any]:
         "min_fraction_of_max": sam["f_rec_min"] * design_mw / _TURNDOWN_EFFICIENCY / greatest_mw,
         "cold_start_h": sam["rec_su_delay"],
         "cold_start_mwh": sam["rec_qf_delay"] * design_mw,
+        "preheat_below_min": True,
         "cooling_per_h": 1000.0,  # every start of SAM's receiver is a cold one
         "piping_loss_mw": sam.design("q_dot_piping_loss_des"),
         "pump": _pump(sam),
