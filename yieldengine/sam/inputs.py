@@ -63,8 +63,8 @@ TABLE = (
     Row(ALL, WARNED, "degradation=0", "the plant does not age; set service.degradation_per_year"),
     # Control
     Row(ALL, READ, "f_turb_tou_periods weekday_schedule weekend_schedule"),
-    Row(ALL, WARNED, "is_tod_pc_target_also_pc_max=0", "the turbine has one ceiling"),
-    Row(ALL, WARNED, "is_timestep_load_fractions=0", "the turbine runs at one load"),
+    Row(ALL, READ, "is_tod_pc_target_also_pc_max"),
+    Row(ALL, WARNED, "is_timestep_load_fractions=0", "the turbine's target follows only its monthly schedule"),
     Row(ALL, IDLE, "timestep_load_fractions", "it acts only under is_timestep_load_fractions"),
     Row(ALL, WARNED, "is_dispatch=0", "the case follows the sun; choose another operation.strategy"),
     Row(ALL, IDLE, "can_cycle_use_standby q_rec_heattrace q_rec_standby wlim_series dispatch_series "
@@ -105,15 +105,10 @@ TABLE = (
     # Storage
     Row(ALL, DESIGN, "tshours h_tank_min tank_pairs u_tank h_tank h_tank_in d_tank_in is_h_tank_fixed"),
     Row(ALL, WARNED, "tanks_in_parallel=1", "heat can go straight to the turbine"),
-    Row(TOWER, WARNED, "cold_tank_Thtr=280 cold_tank_max_heat=15 hot_tank_Thtr=500 hot_tank_max_heat=30",
-        "tank losses come out of stored heat"),
-    Row(TROUGH, WARNED, "cold_tank_Thtr=250 cold_tank_max_heat=25 hot_tank_Thtr=365 hot_tank_max_heat=25",
-        "tank losses come out of stored heat"),
-    Row(FRESNEL, WARNED, "cold_tank_Thtr=263 cold_tank_max_heat=0.5 hot_tank_Thtr=425 hot_tank_max_heat=25",
-        "tank losses come out of stored heat"),
+    Row(ALL, READ, "cold_tank_Thtr cold_tank_max_heat hot_tank_Thtr hot_tank_max_heat"),
     Row(TOWER, READ, "tes_init_hot_htf_percent"),
     Row(LINES, READ, "init_hot_htf_percent dt_hot tes_pump_coef"),
-    Row(LINES, WARNED, "store_fluid=18", "the tanks hold 60/40 nitrate salt"),
+    Row(LINES, READ, "store_fluid"),
     Row(LINES, IDLE, "store_fl_props", "it acts only under a store_fluid of the user's"),
     Row(FRESNEL, WARNED, "dt_cold=5", "the exchanger's approach is dt_hot at both ends"),
     Row(TROUGH, WARNED, "tes_type=1", "storage is in two tanks"),

@@ -5,35 +5,31 @@ from typing import Any
 import numpy as np
 
 from kernels.jit import Floats
-from yieldengine.case import load_case
 from yieldengine.sam.export import SamExport
+
+# Efficiency over that at full load in SAM's design table of a wet-cooled tower, at fixed and at sliding pressure.
+_TURBINE_LOADS = np.linspace(0.2, 1, 10)
+_TURBINES = {
+    1: (0.483, 0.77, 0.812, 0.862, 0.905, 0.911, 0.952, 0.965, 0.988, 1),
+    3: (0.47, 0.881, 0.869, 0.947, 0.945, 0.976, 0.983, 0.988, 0.999, 1),
+}
 
 
 def _part_load(sam: SamExport, load: Floats, efficiency: Floats) -> Floats:
-    """With an air-cooled condenser, the table that SAM exports can lie far below what SAM itself simulates.
+    """With a hot cycle and an air-cooled condenser, the table that SAM exports lies far below what SAM simulates.
 
-    The published curve of an air-cooled tower's cycle is then the floor.
+    The same turbine's table with wet cooling does not, and stands in for it.
     """
     if sam.get("pc_config") or sam.get("CT") == 1:
         return efficiency
-    published = load_case("tower150").cycle.efficiency
-    gross, by_gross = np.array(published.load), np.array(published.values).mean(axis=0)
-    heat = gross / by_gross * np.interp(1, gross, by_gross)
-    below = gross[0] - (heat[0] - load) * (gross[1] - gross[0]) / (heat[1] - heat[0])  # Willans's line
     design = sam["design_eff" if "design_eff" in sam else "eta_ref"]
-    floor = design * np.where(load < heat[0], below, np.interp(load, heat, gross)) / load
-    if not (efficiency < 0.97 * floor)[load < 1].any():
+    wet = design * np.interp(load, _TURBINE_LOADS, _TURBINES[3 if sam.get("tech_type") == 3 else 1])
+    if not (efficiency < 0.97 * wet)[load < 1].any():
         return efficiency
     sam.remarks.append(
-        "SAM's table of efficiency at part load is below its own simulation, so a published curve is used."
+        "SAM's table of efficiency at part load is below its own simulation; that for wet cooling is used."
     )
-    if sam.get("tech_type") == 3 and (_target(sam) or sam["tshours"] < 2):
-        sam.expect(
-            "tech_type",
-            1,
-            "the published curve is for fixed pressure, and is a few per cent lower at part load",
-        )
-    return np.where(load <= 1, np.maximum(efficiency, floor), efficiency)
+    return np.where(load <= 1, np.maximum(efficiency, wet), efficiency)
 
 
 def _cycle(sam: SamExport, design_heat_mw: float) -> tuple[dict[str, Any], Floats]:
