@@ -1,27 +1,33 @@
-"""Heat loss from a trough's absorber tube, in W per metre.
+"""Heat loss from an absorber tube, in W per metre.
 
 A steady radial balance after Forristall, Heat Transfer Analysis and Modeling of a Parabolic Trough Solar
-Receiver Implemented in Engineering Equation Solver (2003): radiation and, where the vacuum is lost, natural
-convection across the annulus; wind and radiation off the glass; conduction through the support brackets.
+Receiver Implemented in Engineering Equation Solver (2003): radiation across the annulus, and conduction or
+natural convection through any gas in it; sunlight into the glass, and wind and radiation off it; conduction through
+the support brackets.
 """
 
 import math
-from enum import IntEnum
 from typing import NamedTuple
 
 from kernels.fluids import GRAVITY, KELVIN, STEFAN_BOLTZMANN, air_conductivity, air_density, air_viscosity
+from kernels.interpolation import blend
 from kernels.jit import Floats, kernel, part
 
 PRANDTL = 0.71
 SKY_BELOW_AIR_K = 8.0
 BRACKET_M = 0.2032 * 48.0 * 1.613e-4  # perimeter × conductivity × section of a steel bracket
 BRACKET_DIAMETER_M, BRACKET_SPACING_M = 0.0508, 4.06
+BOLTZMANN = 1.380649e-23
 
 
-class Condition(IntEnum):
-    INTACT = 0
-    LOST_VACUUM = 1
-    BROKEN_GLASS = 2
+class Gas(NamedTuple):
+    """The first three are multiples of air's, near 200 °C."""
+
+    conductivity: float
+    viscosity: float
+    density: float
+    molecule_m: float
+    heat_capacity_ratio: float
 
 
 class Absorber(NamedTuple):
@@ -29,7 +35,10 @@ class Absorber(NamedTuple):
     glass_inner_m: float
     glass_outer_m: float
     glass_emissivity: float
-    pressure_pa: float
+    glazed: bool
+    gas: Gas
+    gas_pa: float
+    pressure_pa: float  # outdoors
 
 
 @part
@@ -60,65 +69,77 @@ def _to_outdoors(surface_c: float, air_c: float, film: float, diameter_m: float,
 
 
 @part
-def _across_annulus(tube: Absorber, tube_c: float, glass_c: float, emissivity: float, has_air: bool) -> float:
-    ratio = tube.outer_m / tube.glass_inner_m
-    exchange = 1 / (1 / emissivity + (1 / tube.glass_emissivity - 1) * ratio)
-    watts = (
-        STEFAN_BOLTZMANN
-        * exchange
-        * math.pi
-        * tube.outer_m
-        * ((tube_c + KELVIN) ** 4 - (glass_c + KELVIN) ** 4)
+def _through_gas(tube: Absorber, tube_c: float, glass_c: float) -> float:
+    """W/mK: conduction with a jump in temperature at each wall (Ratzel), or convection (Raithby and Hollands)."""
+    gas, ratio = tube.gas, tube.outer_m / tube.glass_inner_m
+    rayleigh, conductivity, _ = _rayleigh(tube_c, glass_c, tube.outer_m, tube.gas_pa)
+    rayleigh *= (gas.density / gas.viscosity) ** 2
+    convection = (
+        2.425 * math.sqrt(math.sqrt(PRANDTL * rayleigh / (0.861 + PRANDTL))) / (1 + ratio**0.6) ** 1.25
     )
-    if has_air:  # Raithby and Hollands
-        rayleigh, conductivity, _ = _rayleigh(tube_c, glass_c, tube.outer_m, tube.pressure_pa)
-        mixing = (PRANDTL * rayleigh / (0.861 + PRANDTL)) ** 0.25 / (1 + ratio**0.6) ** 1.25
-        watts += 2.425 * conductivity * (tube_c - glass_c) * mixing
-    return watts
+    free_path_m = (
+        BOLTZMANN
+        * (0.5 * (tube_c + glass_c) + KELVIN)
+        / (math.sqrt(2) * math.pi * gas.molecule_m**2 * tube.gas_pa)
+    )
+    jump_m = free_path_m * (9 * gas.heat_capacity_ratio - 5) / (2 * (gas.heat_capacity_ratio + 1))
+    conduction = math.pi / (jump_m * (1 + ratio) / tube.outer_m - 0.5 * math.log(ratio))
+    return gas.conductivity * conductivity * max(conduction, convection)
+
+
+@part
+def _radiating(diameter_m: float, emissivity: float, temp_c: float) -> float:
+    """The W/m more that a cylinder radiates for each kelvin."""
+    return 4 * STEFAN_BOLTZMANN * emissivity * math.pi * diameter_m * (temp_c + KELVIN) ** 3
 
 
 @part
 def tube_loss(
-    tube: Absorber, condition: int, tube_c: float, emissivity: float, air_c: float, wind_m_s: float
-) -> float:
+    tube: Absorber, tube_c: float, emissivity: float, air_c: float, wind_m_s: float
+) -> tuple[float, float]:
+    """The W/m lost in the dark, and the share of any sunlight absorbed in the glass by which that falls."""
     bracket_film = _film((tube_c + 2 * air_c) / 3, air_c, wind_m_s, BRACKET_DIAMETER_M, tube.pressure_pa)
     brackets = math.sqrt(bracket_film * BRACKET_M) * (tube_c - 10 - air_c) / BRACKET_SPACING_M
-    if condition == Condition.BROKEN_GLASS:
+    if not tube.glazed:
         film = _film(tube_c, air_c, wind_m_s, tube.outer_m, tube.pressure_pa)
-        return brackets + _to_outdoors(tube_c, air_c, film, tube.outer_m, emissivity)
-    # The glass lies between the sky and the tube, so false position always brackets it.
-    low_c, high_c, low, high, watts = min(air_c - SKY_BELOW_AIR_K, tube_c), max(tube_c, air_c), 0.0, 0.0, 0.0
-    for trial in range(200):
-        glass_c = (
-            low_c if trial == 0 else high_c if trial == 1 else (low_c * high - high_c * low) / (high - low)
-        )
+        return brackets + _to_outdoors(tube_c, air_c, film, tube.outer_m, emissivity), 0.0
+    exchange = 1 / (1 / emissivity + (1 / tube.glass_emissivity - 1) * tube.outer_m / tube.glass_inner_m)
+    radiance = STEFAN_BOLTZMANN * exchange * math.pi * tube.outer_m
+    glass_c = blend(air_c, tube_c, 0.15)
+    for _ in range(200):  # Newton's method on the glass's balance
         film = _film(glass_c, air_c, wind_m_s, tube.glass_outer_m, tube.pressure_pa)
-        watts = _across_annulus(tube, tube_c, glass_c, emissivity, condition == Condition.LOST_VACUUM)
+        gas = _through_gas(tube, tube_c, glass_c) if tube.gas_pa > 0 else 0.0
+        watts = radiance * ((tube_c + KELVIN) ** 4 - (glass_c + KELVIN) ** 4) + gas * (tube_c - glass_c)
         gain = watts - _to_outdoors(glass_c, air_c, film, tube.glass_outer_m, tube.glass_emissivity)
+        inward = gas + _radiating(tube.outer_m, exchange, glass_c)
+        outward = math.pi * tube.glass_outer_m * film + _radiating(
+            tube.glass_outer_m, tube.glass_emissivity, glass_c
+        )
         if abs(gain) < 0.05:
-            return brackets + watts
-        if gain > 0:
-            low_c, low, high = glass_c, gain, 0.8 * high
-        else:
-            high_c, high, low = glass_c, gain, low if trial == 1 else 0.8 * low
-    return math.nan
+            return brackets + watts, inward / (inward + outward)
+        glass_c += gain / (inward + outward)
+    return math.nan, math.nan
 
 
 @kernel
 def add_tube_losses(
     tube: Absorber,
-    condition: int,
     share: float,
+    into_glass: float,
     air_c: Floats,
     wind_m_s: Floats,
     tube_c: Floats,
     emissivity: Floats,
-    out: Floats,
+    dark: Floats,
+    relief: Floats,
 ) -> None:
-    """Add one kind of tube's share to out[air, wind, tube temperature]. NaN marks a failure to converge."""
+    """Add one kind of tube to dark[air, wind, tube temperature], in W/m. NaN marks a failure to converge.
+
+    `relief` is what the loss falls by, and `into_glass` what the glass takes, for each watt that the absorbers take.
+    """
     for a in range(len(air_c)):
         for w in range(len(wind_m_s)):
             for t in range(len(tube_c)):
-                out[a, w, t] += share * tube_loss(
-                    tube, condition, tube_c[t], emissivity[t], air_c[a], wind_m_s[w]
-                )
+                loss, kept = tube_loss(tube, tube_c[t], emissivity[t], air_c[a], wind_m_s[w])
+                dark[a, w, t] += share * loss
+                relief[a, w, t] += share * into_glass * kept

@@ -1,4 +1,4 @@
-"""A trough field, step by step. Its oil and steel are one thermal mass, at the field's mean temperature.
+"""A trough or Fresnel field, step by step. Its oil and steel are one thermal mass, at the field's mean temperature.
 
     held against freezing -> recirculating -> delivering at the least flow -> at design, with the flow controlled
 
@@ -49,6 +49,8 @@ class Losses(NamedTuple):
     by_temperature: Floats  # [air, wind, mean temperature]
     delivered_mw: Floats
     by_delivery: Floats  # [air, wind, heat delivered], at design temperatures
+    sunlit: float  # the share by which sunlight raises `by_temperature`, as it heats the tubes above the oil
+    sunlit_mw: float  # the absorbed heat at which it does so in full
 
 
 class Sky(NamedTuple):
@@ -187,8 +189,9 @@ def run_trough(
                     loss, slope, cell = _line(
                         losses.field_c, losses.by_temperature, weather, now.field_c, cell
                     )
+                    lit = 1 + losses.sunlit * min(absorbed_mw / losses.sunlit_mw, 1.0) if taken > 0 else 1.0
                     span, heat_mw, heater_mw = _drift(
-                        field, now, weather.air_c, loss, slope, absorbed_mw, left_h, row
+                        field, now, weather.air_c, lit * loss, lit * slope, absorbed_mw, left_h, row
                     )
                     heater += heater_mw * span
                 heat += heat_mw * span

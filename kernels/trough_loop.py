@@ -1,4 +1,4 @@
-"""The steady march along one loop of a trough field."""
+"""The steady march along one loop of a trough or Fresnel field."""
 
 import math
 from typing import NamedTuple
@@ -23,6 +23,7 @@ class Loop(NamedTuple):
     length_m: float
     inner_m: float
     wall_k_m_w: float  # K per W/m across the steel
+    greatest_rise_k: float  # from oil to tube
     inlet_c: float
     outlet_c: float
     tube_c: Floats  # the axis of the loss table
@@ -49,7 +50,7 @@ def _section_loss(
     nusselt = tube_nusselt(4 * flow / (math.pi * loop.inner_m * viscosity), prandtl)
     into_oil = absorbed_w_m - loss_at(loop.tube_c, losses, oil_c)
     rise_k = into_oil * (loop.wall_k_m_w + 1 / (math.pi * nusselt * conductivity))
-    return loss_at(loop.tube_c, losses, oil_c + min(max(rise_k, 0.0), GREATEST_RISE_K))
+    return loss_at(loop.tube_c, losses, oil_c + min(max(rise_k, 0.0), loop.greatest_rise_k))
 
 
 @part
@@ -60,25 +61,28 @@ def march_loop(loop: Loop, oil: Oil, losses: Floats, flow: float) -> float:
     useful = flow * (outlet - inlet) / loop.length_m
     low = loss_at(loop.tube_c, losses, loop.inlet_c)
     high = loss_at(loop.tube_c, losses, loop.outlet_c + GREATEST_RISE_K)
-    while high - low > 0.02:  # bisection on the mean loss, which the march must give back
-        mean_loss = loss = 0.5 * (low + high)
-        enthalpy, total = inlet, 0.0
+    mean_loss = loss_at(loop.tube_c, losses, 0.5 * (loop.inlet_c + loop.outlet_c))
+    for trial in range(100):  # the march must give back the mean loss; bisection helps where that is slow
+        enthalpy, total, loss = inlet, 0.0, mean_loss
         for _ in range(SECTIONS):
             middle = min(max(enthalpy + 0.5 * (useful + mean_loss - loss) * section_m / flow, inlet), outlet)
             loss = _section_loss(loop, oil, losses, middle, flow, useful + mean_loss)
             enthalpy += (useful + mean_loss - loss) * section_m / flow
             total += loss / SECTIONS
         low, high = (mean_loss, high) if total > mean_loss else (low, mean_loss)
-    return 0.5 * (low + high)
+        if abs(total - mean_loss) < 0.02 or high - low < 0.02:
+            return total
+        mean_loss = total if trial < 6 and low < total < high else 0.5 * (low + high)
+    return math.nan
 
 
 @kernel
 def march_loops(loop: Loop, oil: Oil, losses: Floats, flows: Floats, out: Floats) -> None:
-    """Fill out[air, wind, flow] with the mean W/m lost."""
+    """Fill out[air, wind, flow] with the mean W/m lost, from losses[air, wind, flow, tube temperature]."""
     for a in range(losses.shape[0]):
         for w in range(losses.shape[1]):
             for f in range(len(flows)):
-                out[a, w, f] = march_loop(loop, oil, losses[a, w], flows[f])
+                out[a, w, f] = march_loop(loop, oil, losses[a, w, f], flows[f])
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 
 import yieldengine as ye
 from tests.support import made_weather
+from yieldengine.case.line_focus import LINE_FOCUS
 
 DAYS = 3
 _MADE = made_weather(DAYS, 60, start="2021-04-29", rng=np.random.default_rng(3))  # Thursday to Saturday
@@ -37,6 +38,9 @@ _TROUGH = {"trough.loops": 400, "trough.axis_azimuth_deg": 160, "trough.no_load_
 BUSY = {
     "tower": _TOWER.with_values(PLANT | {"receiver.partial_below_mw": 200, "receiver.max_partial_h": 0.4}),
     "trough": ye.load_case("andasol").with_values(PLANT | _TROUGH),
+    "fresnel": ye.load_case("dunhuang").with_values(
+        PLANT | {"fresnel.no_load_return_c": 285, "fresnel.outlet_c": 530}
+    ),
     "heat_series": _TOWER.with_values(PLANT | {"field": None, "receiver": None, "heat_series": _SERIES}),
 }
 
@@ -103,6 +107,27 @@ NEEDS = {
     "market.tariff.seasons": {"market.tariff.holidays": ["04-30"]},
     "market.tariff.seasons.weekend": {"market.tariff.holidays": []},
 }  # fmt: skip
+_EMISSIVITY = {"temp_c": [100, 400], "emissivity": [0.1, 0.3]}
+_VARIANT = {"fraction": 0.2, "annulus_gas": "argon", "annulus_pressure_pa": 10, "emissivity": _EMISSIVITY}
+for _name in LINE_FOCUS:
+    _tubes = f"{_name}.absorber"
+    NEEDS[f"{_tubes}.variants"] = {f"{_tubes}.variants": [_VARIANT]}
+    NEEDS[f"{_tubes}.variants.broken_glass"] = {f"{_tubes}.variants": [{"fraction": 0.2}]}
+    NEEDS[f"{_tubes}.measured_loss"] = {f"{_tubes}.measured_loss": {"w_m": [0, 0.7]}}
+    NEEDS[f"{_tubes}.annulus_gas"] = {f"{_tubes}.annulus_pressure_pa": 10}
+_TABLED = {"fresnel.transversal_modifier": None, "fresnel.longitudinal_modifier": None}
+_ANGLES, _FALLING = [0, 40, 90], [1, 0.8, 0]
+NEEDS["fresnel.modifiers"] = _TABLED | {
+    "fresnel.modifiers": {"angle_deg": _ANGLES, "transversal": _FALLING, "longitudinal": _FALLING}
+}
+NEEDS["fresnel.modifier_matrix"] = _TABLED | {
+    "fresnel.modifier_matrix": {
+        "longitudinal_deg": _ANGLES,
+        "transversal_deg": _ANGLES,
+        "values": np.outer(_FALLING, _FALLING).tolist(),
+    }
+}
+NEEDS["fresnel.collector_gap_m"] = {"fresnel.receiver_height_m": 8}
 
 # Values to try, where none follows from the key's type and its own value.
 OTHERS = {
@@ -117,6 +142,14 @@ OTHERS = {
     "cold_tank.least_c": [298],
     "steam_generator.min_heat_mw": [249],
     "drawn_year.seed": [1, 2, 3, 4, 5],
+    "fresnel.cleanliness_by_date": [[["01-01", 0.9]]],
+    "fresnel.delivery_c": [500],
+    "fresnel.initial_c": [350],
+    "fresnel.fluid": ["hitec"],
+    "fresnel.modifiers.angle_deg": [[0, 60, 90]],
+    "fresnel.modifier_matrix.longitudinal_deg": [[0, 60, 90]],
+    "fresnel.modifier_matrix.transversal_deg": [[0, 60, 90]],
+    **{f"{name}.absorber.variants.annulus_gas": ["air"] for name in LINE_FOCUS},
     "trough.delivery_c": [380],
     "trough.initial_c": [300],
     "trough.freeze_protection_c": [270],

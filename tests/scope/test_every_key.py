@@ -79,7 +79,7 @@ def changed(case, values):
 
 def verdict(case, key, prices=None):
     """What becomes of a key: it "acts", is "named" or "refused", or else is "silent" or "named, but acts"."""
-    path, found = key.replace("seasons.", "seasons.0."), "refused"
+    path, found = key.replace("seasons.", "seasons.0.").replace("variants.", "variants.0."), "refused"
     values = other_values(key, case.value(path)) if case else []
     trials = itertools.product(WEATHERS, range(len(values)))
     for weather, place in sorted(trials, key=lambda trial: trial != worked.get(key)):

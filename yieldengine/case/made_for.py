@@ -62,8 +62,8 @@ _GEOMETRY = _by_name(
     *(f"receiver.{name}" for name in ("tower_height_m", "diameter_m", "height_m")),
     *(f"field.{name}" for name in ("heliostats", "heliostat_width_m", "heliostat_height_m")),
 )
-_TEMPERATURES = dict.fromkeys(("receiver.salt_hot_c", "trough.outlet_c"), "hot_c")
-_TEMPERATURES |= dict.fromkeys(("receiver.salt_cold_c", "trough.inlet_c"), "cold_c")
+_TEMPERATURES = dict.fromkeys(("receiver.salt_hot_c", "trough.outlet_c", "fresnel.outlet_c"), "hot_c")
+_TEMPERATURES |= dict.fromkeys(("receiver.salt_cold_c", "trough.inlet_c", "fresnel.inlet_c"), "cold_c")
 _APERTURE = _by_name("trough.aperture_width_m", "trough.focal_length_m", "trough.absorber.outer_diameter_mm")
 _LAYOUT = "Give tables for this geometry, or field.layout and no flux map"
 

@@ -15,6 +15,7 @@ from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 from yieldengine._files import replacing
 from yieldengine.case.base import Number, Section, Whole, require
 from yieldengine.case.dispatch import Dispatch, Economics, Forecast
+from yieldengine.case.fresnel import Fresnel
 from yieldengine.case.made_for import WATCHED, MadeFor, carried_over
 from yieldengine.case.market import Market, Operation
 from yieldengine.case.messages import explain, unknown_key
@@ -56,6 +57,7 @@ class Case(Section):
     field: HeliostatField | None = None
     receiver: Receiver | None = None
     trough: Trough | None = None
+    fresnel: Fresnel | None = None
     heat_series: HeatSeries | None = None
     storage: Storage
     steam_generator: SteamGenerator
@@ -77,8 +79,8 @@ class Case(Section):
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     def _check(self) -> None:
-        given = [name for name in ("field", "trough", "heat_series") if getattr(self, name)]
-        one = "a case has one collector: [field] with [receiver], [trough] or [heat_series]"
+        given = [name for name in ("field", "trough", "fresnel", "heat_series") if getattr(self, name)]
+        one = "a case has one collector: [field] with [receiver], [trough], [fresnel] or [heat_series]"
         require(bool(given), "field", f"is missing; {one}")
         require(len(given) == 1, given[-1], f"stands beside {given[0]}, but {one}; remove one")
         require(
@@ -148,6 +150,11 @@ class Case(Section):
             case = case.model_copy(update={"notes": tuple(dict.fromkeys((*case.notes, *origin.notes)))})
         case._origin = origin
         return case
+
+    @property
+    def line_focus(self) -> Trough | Fresnel | None:
+        """The field of loops, of either kind. Its `SECTION` is its name in the case."""
+        return self.trough or self.fresnel
 
     @property
     def label(self) -> str:

@@ -45,7 +45,9 @@ _STATE = {
     "standstill_h": Annotated[
         float | None, _option("The initial state", "How long the turbine has been off.")
     ],
-    "field_c": Annotated[float | None, _option("The initial state", "A trough field's mean temperature.")],
+    "field_c": Annotated[
+        float | None, _option("The initial state", "A line-focus field's mean temperature.")
+    ],
 }
 
 

@@ -59,8 +59,8 @@ _remembered = stage(keep=1)(_collect)
 def _kind(
     case: Case, timeline: Timeline, inlet: Inlet | None
 ) -> tuple[Callable[..., Collected], tuple[Any, ...]]:
-    if case.trough:
-        return collect_trough, (case.trough,)
+    if case.line_focus:
+        return collect_trough, (case.line_focus,)
     if case.heat_series:
         return collect_series, (case.heat_series,)
     field, receiver = case.field, case.receiver

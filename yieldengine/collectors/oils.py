@@ -1,16 +1,20 @@
-"""Heat transfer oils, as tables in SI units by °C.
+"""Heat transfer oils and salts, as tables in SI units by °C.
 
-Therminol VP-1: Solutia's correlations. Dowtherm A: Dow's table for the saturated liquid.
+Therminol VP-1: Solutia's correlations. Dowtherm A: Dow's table for the saturated liquid. Solar salt:
+as in the tower. The others: the fits to makers' data in NREL's System Advisor Model, but for the viscosities of Hitec
+and the other Therminols, which are exponential fits.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
-from kernels.jit import Floats
+from kernels import fluids
+from kernels.jit import Floats, in_python
 from kernels.trough_loop import Oil
+from yieldengine.case.line_focus import FLUID_RANGES_C
 
-_TEMP_C = np.linspace(10, 410, 21)
 _DOWTHERM_A = {
     "temp_c": (15, 65, 105, 155, 205, 255, 305, 355, 405),
     "density": (1063.5, 1023.7, 990.7, 947.8, 902.5, 854.0, 801.3, 742.3, 672.5),
@@ -18,14 +22,48 @@ _DOWTHERM_A = {
     "conductivity": (0.1395, 0.1315, 0.1251, 0.1171, 0.1091, 0.1011, 0.0931, 0.0851, 0.0771),
     "viscosity": (5.0e-3, 1.58e-3, 9.1e-4, 5.6e-4, 3.8e-4, 2.7e-4, 2.0e-4, 1.6e-4, 1.2e-4),
 }
+_NAMES = ("density", "heat_capacity", "conductivity", "viscosity")
+_SOLAR_SALT = (
+    fluids.salt_density,
+    fluids.salt_heat_capacity,
+    fluids.salt_conductivity,
+    fluids.salt_viscosity,
+)
+# Polynomials from their constant terms for the first three properties, and the viscosity.
+# fmt: off
+_FITS: dict[str, tuple[tuple[tuple[float, ...], ...], Callable[[Floats], Floats]]] = {
+    "hitec": (((2080, -0.733), (1560,), (0.588, -6.47e-4)), lambda t: 0.013 * (t / 150) ** -2.0143),
+    "hitec_xl": (((2240, -0.8266), (1536, -0.2624, -1.139e-4), (0.519,)), lambda t: 1.372e6 * t**-3.364),
+    "caloria_ht43": (((885, -0.6617, -1.265e-4), (1606, 3.88), (0.1245, -1.4e-4)),
+                     lambda t: 0.04044 * (885 - 0.6617 * t) * np.maximum(t, 10) ** -1.9464),
+    "dowtherm_q": (((980.8, -0.7573), (1589.2, 3.2028, -5.394e-4), (0.12438, -1.2486e-4, -6.27e-8)),
+                   lambda t: 1 / (132.4 + t * (4.361 + t * (0.07814 - 1.1035e-4 * t)))),
+    "dowtherm_rp": (((1042.1, -0.6683, -1.865e-4), (1560.8, 2.977), (0.13397, -1.2963e-4)),
+                    lambda t: 1 / (4.523 + t * (0.3916 + 0.0286 * t))),
+    "therminol_59": (((988.4, -0.6963, -3e-4), (1613.2, 3.3), (0.1227, -6e-5, -1e-7)),
+                     lambda t: 1e-3 * np.exp(1946 / (t + 283) - 4.803)),
+    "therminol_66": (((1024.8, -0.7146), (1480.1, 3.6), (0.1183, -3e-5, -2e-7)),
+                     lambda t: 1e-6 * (1024.8 - 0.7146 * t) * np.exp(586.375 / (t + 62.5) - 2.2809)),
+}
+# fmt: on
 
 
 def properties(fluid: str, t: Floats) -> dict[str, Floats]:
     """Density, heat capacity, conductivity and viscosity."""
+    if fluid in _FITS:
+        polynomials, viscosity = _FITS[fluid]
+        return dict(
+            zip(
+                _NAMES,
+                [*(np.asarray(np.polyval(each[::-1], t), float) for each in polynomials), viscosity(t)],
+                strict=True,
+            )
+        )
+    if fluid == "solar_salt":
+        return {name: np.vectorize(in_python(law))(t) for name, law in zip(_NAMES, _SOLAR_SALT, strict=True)}
     if fluid == "dowtherm_a":
-        names = [name for name in _DOWTHERM_A if name != "temp_c"]
         return {
-            name: np.exp(np.interp(t, _DOWTHERM_A["temp_c"], np.log(_DOWTHERM_A[name]))) for name in names
+            name: np.exp(np.interp(t, _DOWTHERM_A["temp_c"], np.log(_DOWTHERM_A[name]))) for name in _NAMES
         }
     density = 1083.25 - 0.90797 * t + 7.8116e-4 * t**2 - 2.367e-6 * t**3
     return {
@@ -38,10 +76,12 @@ def properties(fluid: str, t: Floats) -> dict[str, Floats]:
 
 @cache
 def oil_table(fluid: str) -> Oil:
-    found = properties(fluid, _TEMP_C)
-    between = properties(fluid, (_TEMP_C[1:] + _TEMP_C[:-1]) / 2)["heat_capacity"]
-    enthalpy = np.concatenate([[0], np.cumsum(between * np.diff(_TEMP_C))])
-    return Oil(_TEMP_C, enthalpy, found["heat_capacity"], found["conductivity"], found["viscosity"])
+    low, high = FLUID_RANGES_C[fluid]
+    temp_c = np.arange((low - 10) // 20 * 20 + 10, high + 20, 20)
+    found = properties(fluid, temp_c)
+    between = properties(fluid, (temp_c[1:] + temp_c[:-1]) / 2)["heat_capacity"]
+    enthalpy = np.concatenate([[0], np.cumsum(between * np.diff(temp_c))])
+    return Oil(temp_c, enthalpy, found["heat_capacity"], found["conductivity"], found["viscosity"])
 
 
 def enthalpy_rise(fluid: str, inlet_c: float, outlet_c: float) -> float:

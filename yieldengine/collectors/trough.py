@@ -1,4 +1,4 @@
-"""A parabolic trough field as a collector."""
+"""A parabolic trough or linear Fresnel field as a collector."""
 
 import math
 
@@ -8,11 +8,14 @@ from kernels import trough as kernel
 from kernels.interpolation import Curve
 from kernels.jit import Floats
 from kernels.trough_optics import Tracker, track
+from yieldengine.case.fresnel import Fresnel
+from yieldengine.case.line_focus import LineFocus
 from yieldengine.case.market import day_of_leap_year
 from yieldengine.case.trough import Trough
 from yieldengine.clock import calendar_day, wall_clock_s
-from yieldengine.collectors.absorber import design_mean_c, loss_tables
+from yieldengine.collectors.absorber import loss_tables
 from yieldengine.collectors.base import Collected, CollectorState, empty_offer, final_state, initial_state
+from yieldengine.collectors.fresnel import fresnel_factors
 from yieldengine.collectors.oils import properties
 from yieldengine.timeline import Timeline, frame_stage
 
@@ -26,7 +29,6 @@ def _track(timeline: Timeline, tracker: Tracker) -> Floats:
 
 def tracking_factors(timeline: Timeline, trough: Trough) -> Floats:
     """[step, factor]: cosine, incidence modifier, end loss and row shading; all zero where it is stowed."""
-    in_line = math.ceil(trough.collectors_per_loop / 2)  # a loop goes out and comes back
     tracker = Tracker(
         azimuth=math.radians(trough.axis_azimuth_deg),
         tilt=math.radians(trough.axis_tilt_deg),
@@ -35,7 +37,7 @@ def tracking_factors(timeline: Timeline, trough: Trough) -> Floats:
         focal_m=trough.focal_length_m,
         length_m=trough.collector_length_m,
         gap_m=trough.collector_gap_m,
-        neighbours=(in_line - 1) / in_line,
+        neighbours=trough.followed_share,
         modifier=trough.incidence_modifier,  # type: ignore[arg-type]  # a tuple until it has served as a key
     )
     return _track(timeline, tracker)
@@ -54,9 +56,9 @@ def _seasonal(timeline: Timeline, by_date: tuple[tuple[str, float], ...]) -> Flo
     ]
 
 
-def heat_capacity_mwh_k(trough: Trough) -> float:
+def heat_capacity_mwh_k(trough: LineFocus) -> float:
     """Oil in the absorbers and headers, and the steel that warms with it."""
-    oil = properties(trough.fluid, np.array(design_mean_c(trough)))
+    oil = properties(trough.fluid, np.array(trough.design_mean_c))
     in_tubes = (
         trough.loops * trough.loop_length_m * math.pi / 4 * (trough.absorber.inner_diameter_mm / 1000) ** 2
     )
@@ -67,19 +69,18 @@ def heat_capacity_mwh_k(trough: Trough) -> float:
     )
 
 
-def _pump(trough: Trough, least_mw: float, most_mw: float) -> Curve:
+def _pump(trough: LineFocus, least_mw: float, most_mw: float) -> Curve:
     heat = np.linspace(least_mw, most_mw, 12)
     power = trough.loops * trough.pump_kw / 1000 * (heat / most_mw) ** trough.pump_exponent
     return Curve(np.concatenate([[0], heat]), np.concatenate([power[:1], power]))
 
 
 def collect_trough(
-    timeline: Timeline, dni: Floats, trough: Trough, state: CollectorState | None, by_step: bool
+    timeline: Timeline, dni: Floats, trough: Trough | Fresnel, state: CollectorState | None, by_step: bool
 ) -> Collected:
-    losses, design_c = loss_tables(trough, timeline.site.elevation_m), design_mean_c(trough)
+    losses, design_c = loss_tables(trough, timeline.site.elevation_m), trough.design_mean_c
     least_mw, most_mw = float(losses.delivered_mw[0]), float(losses.delivered_mw[-1])
     pump = _pump(trough, least_mw, most_mw)
-    delivery_share = (trough.least_outlet_c - trough.base_c) / (trough.outlet_c - trough.base_c)
     field = kernel.Trough(
         area_m2=trough.area_m2,
         availability=trough.availability,
@@ -89,7 +90,7 @@ def collect_trough(
         header_mw_per_k=trough.header_loss_w_k_m2 * trough.area_m2 / 1e6,
         freeze_c=trough.freeze_protection_c,
         base_c=trough.base_c,
-        delivery_c=trough.base_c + delivery_share * (design_c - trough.base_c),
+        delivery_c=trough.least_mean_c,
         design_c=design_c,
         outlet_per_k=(trough.outlet_c - trough.base_c) / (design_c - trough.base_c),
         least_mw=least_mw,
@@ -104,7 +105,11 @@ def collect_trough(
     )
     states["field_c"] = np.clip(states["field_c"], trough.freeze_protection_c, design_c)
     cleanliness = _seasonal(timeline, trough.cleanliness_by_date) * trough.cleanliness
-    factors = tracking_factors(timeline, trough)
+    factors = (
+        tracking_factors(timeline, trough)
+        if isinstance(trough, Trough)
+        else fresnel_factors(timeline, trough)
+    )
     sky = kernel.Sky(timeline.hours, dni, timeline.temp_air, timeline.wind_speed, factors, cleanliness)
     book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), empty_offer(len(timeline))
     offer = offer._replace(colder_k=np.empty(len(timeline)))

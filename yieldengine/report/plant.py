@@ -14,10 +14,10 @@ from yieldengine.weather import Location, Weather
 
 
 def _collector(case: Case) -> str:
-    if case.trough:
-        trough = case.trough
+    if trough := case.line_focus:
+        kind = "Parabolic trough" if case.trough else "Linear Fresnel"
         return (
-            f"Parabolic trough: {fixed(trough.area_m2)} m² in {counted(trough.loops, 'loop')}, "
+            f"{kind}: {fixed(trough.area_m2)} m² in {counted(trough.loops, 'loop')}, "
             f"{trough.fluid.replace('_', ' ').title()} from {trough.inlet_c:g} to {trough.outlet_c:g} °C"
         )
     if case.field and case.receiver:

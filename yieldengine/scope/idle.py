@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from yieldengine.case import Case
+from yieldengine.case.line_focus import LINE_FOCUS
 from yieldengine.prices import Prices
 from yieldengine.weather import Weather
 
@@ -33,6 +34,15 @@ def _in(section: str, names: str) -> tuple[str, ...]:
     return tuple(f"{section}.{name}" for name in names.split())
 
 
+def _in_loops(names: str, within: str = "") -> tuple[str, ...]:
+    """The keys of both kinds of line-focus field."""
+    return tuple(key for section in LINE_FOCUS for key in _in(section + within, names))
+
+
+def _tubes(case: Any) -> Any:
+    return case.line_focus.absorber
+
+
 def _unpriced(case: Case, use: Use) -> bool:
     return use.prices is None and case.market.tariff is None
 
@@ -50,7 +60,7 @@ def _keeps_to_its_plan(case: Case, _: Use) -> bool:
 
 
 def _has_no_pump(case: Case, _: Use) -> bool:
-    return not ((case.receiver and case.receiver.pump) or (case.trough and case.trough.pump_kw))
+    return not ((case.receiver and case.receiver.pump) or (case.line_focus and case.line_focus.pump_kw))
 
 
 def _has_no_limit(case: Case, _: Use) -> bool:
@@ -86,7 +96,7 @@ _AFTER_THE_COLLECTOR = (
         "market",
     ],
     *["operation", "dispatch", "forecast", "receiver.pump", "field.tracking_kw", "field.slewing_kwh"],
-    *_in("trough", "tracking_w pump_kw pump_exponent"),
+    *_in_loops("tracking_w pump_kw pump_exponent"),
     *_in("service", "curtailments curtailment_rate curtailment_h curtailment_limit_mw"),
     *_in("service", "export_limit_by_date export_loss_by_date"),
 )
@@ -156,15 +166,24 @@ IDLE = (
          "the receiver absorbs more than receiver.partial_below_mw even at its least load"),
     Idle(_in("cold_tank", "heel_fraction least_c"), lambda c, u: not (c.cold_tank.loss_mw or c.cold_tank.returned),
          "nothing cools the cold tank without cold_tank.loss_mw or cold_tank.returned"),
-    # Troughs
-    Idle(("trough.collector_gap_m",), lambda c, u: c.trough.collectors_per_loop <= 2,
+    # Troughs and Fresnel fields
+    Idle(("fresnel.collector_gap_m",), lambda c, u: not c.fresnel.receiver_height_m,
+         "there is no end loss without fresnel.receiver_height_m"),
+    Idle(_in_loops("collector_gap_m"), lambda c, u: c.line_focus.collectors_per_loop <= 2,
          "no two collectors stand in line"),
-    Idle(("trough.pump_exponent",), lambda c, u: not c.trough.pump_kw, "trough.pump_kw is 0"),
-    Idle(("trough.initial_c",), lambda c, u: u.resumed, "the run goes on from a given state", True),
-    Idle(("trough.absorber.broken_absorptance",), lambda c, u: not c.trough.absorber.broken_glass_fraction,
+    *(Idle((f"{name}.pump_exponent",), lambda c, u: not c.line_focus.pump_kw, f"{name}.pump_kw is 0")
+      for name in LINE_FOCUS),
+    Idle(_in_loops("initial_c"), lambda c, u: u.resumed, "the run goes on from a given state", True),
+    Idle(_in_loops("glass_inner_diameter_mm glass_outer_diameter_mm glass_absorptance glass_emissivity emissivity "
+                   "wall_w_m_k annulus_gas annulus_pressure_pa lost_vacuum_fraction damaged_emissivity", ".absorber"),
+         lambda c, u: _tubes(c).measured_loss, "the absorber's measured_loss takes the place of its heat balance"),
+    Idle(_in_loops("annulus_gas", ".absorber"),
+         lambda c, u: not any(tube.annulus_pressure_pa for tube in (_tubes(c), *_tubes(c).variants)),
+         "the annulus holds no gas without annulus_pressure_pa"),
+    Idle(_in_loops("broken_absorptance", ".absorber"), lambda c, u: not _tubes(c).broken_glass_fraction,
          "no glass is broken"),
-    Idle(("trough.absorber.damaged_emissivity",),
-         lambda c, u: not (c.trough.absorber.broken_glass_fraction or c.trough.absorber.lost_vacuum_fraction),
+    Idle(_in_loops("damaged_emissivity", ".absorber"),
+         lambda c, u: not (_tubes(c).broken_glass_fraction or _tubes(c).lost_vacuum_fraction),
          "no absorber is damaged"),
     # Storage and power block
     Idle((*_TANK, "operation.start_level_mwh", "operation.night_run_load"), lambda c, u: not c.storage.capacity_mwh,

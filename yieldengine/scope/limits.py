@@ -6,17 +6,18 @@ So no point of a study pays for it.
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from yieldengine.case import Case
+from yieldengine.case.line_focus import LINE_FOCUS, SALTS
 from yieldengine.case.made_for import at
 from yieldengine.operation.temperature import table_factor
 
 Read = Callable[[str], Any]  # a dotted case key or a summary key -> its number, or its column
-_OIL_KG_M3 = 700.0  # either oil, near a loop's outlet
+_OIL_KG_M3, _SALT_KG_M3 = 700.0, 1750.0  # near a loop's outlet
 _LEAST_PEAKING = 1.5  # the peak of the flux over its mean
 _KELVIN = 273.15
 
@@ -43,9 +44,10 @@ def _peak_flux(case: Case, v: Read) -> Any:
     return mean * _peaking(at(case, "receiver.flux_map"))
 
 
-def _oil_speed(_: Case, v: Read) -> Any:
-    bore_m2 = math.pi / 4 * (v("trough.absorber.inner_diameter_mm") / 1000) ** 2
-    return v("trough.max_flow_kg_s") / _OIL_KG_M3 / bore_m2
+def _fluid_speed(name: str, case: Case, v: Read) -> Any:
+    bore_m2 = math.pi / 4 * (v(f"{name}.absorber.inner_diameter_mm") / 1000) ** 2
+    density = _SALT_KG_M3 if at(case, f"{name}.fluid") in SALTS else _OIL_KG_M3
+    return v(f"{name}.max_flow_kg_s") / density / bore_m2
 
 
 def _of_carnot(hot: str) -> Callable[[Case, Read], Any]:
@@ -67,6 +69,22 @@ def _too_good(hot: str) -> str:
 
 
 # fmt: off
+def _of_loops(name: str) -> tuple[Limit, ...]:
+    return (
+        Limit(name, lambda c, v: _share(v("loss_absorber_mwh") + v("loss_header_mwh"), v("collected_mwh")), 0.7,
+              "The field can hardly deliver: it loses {:.0%} of the heat that it absorbs. If the sun is not that "
+              f"weak, check {name}.min_flow_kg_s against {name}.collectors_per_loop, and {name}.aperture_width_m, "
+              f"{name}.absorber.heat_loss_factor and {name}.header_loss_w_k_m2."),
+        Limit(name, lambda c, v: _share(v("loss_overload_defocus_mwh"), v("collected_mwh")), 1 / 3,
+              f"The loops turn away {{:.0%}} of their heat; {name}.max_flow_kg_s is small for "
+              f"{name}.collectors_per_loop and for the rise from {name}.inlet_c to {name}.outlet_c."),
+        Limit(name, partial(_fluid_speed, name), 8,
+              f"At {name}.max_flow_kg_s the fluid runs at {{:.0f}} m/s in {name}.absorber.inner_diameter_mm. "
+              f"Loops are built for about 3, and the model has no pressure drop beyond {name}.pump_kw."),
+        Limit(name, _of_carnot(f"{name}.outlet_c"), 0.8, _too_good(f"{name}.outlet_c")),
+    )
+
+
 LIMITS = (
     Limit("receiver", lambda c, v: v("peak_wall_c"), 650,
           "The receiver's wall reaches {:,.0f} °C (peak_wall_c). Above about 650 °C the salt at the wall breaks down "
@@ -87,20 +105,10 @@ LIMITS = (
           "The receiver turns away {:.0%} of the field's light; receiver.nominal_incident_mw is small for "
           "field.heliostats."),
     Limit("receiver", _of_carnot("receiver.salt_hot_c"), 0.8, _too_good("receiver.salt_hot_c")),
-    Limit("trough", lambda c, v: _share(v("loss_absorber_mwh") + v("loss_header_mwh"), v("collected_mwh")), 0.7,
-          "The trough field can hardly deliver: it loses {:.0%} of the heat that it absorbs. If the sun is not that "
-          "weak, check trough.min_flow_kg_s against trough.collectors_per_loop, and trough.aperture_width_m, "
-          "trough.absorber.heat_loss_factor and trough.header_loss_w_k_m2."),
-    Limit("trough", lambda c, v: _share(v("loss_overload_defocus_mwh"), v("collected_mwh")), 1 / 3,
-          "The loops turn away {:.0%} of their heat; trough.max_flow_kg_s is small for trough.collectors_per_loop and "
-          "for the rise from trough.inlet_c to trough.outlet_c."),
-    Limit("trough", _oil_speed, 8,
-          "At trough.max_flow_kg_s the oil runs at {:.0f} m/s in trough.absorber.inner_diameter_mm. Loops are built "
-          "for about 3, and the model has no pressure drop beyond trough.pump_kw."),
+    *(limit for name in LINE_FOCUS for limit in _of_loops(name)),
     Limit("trough", lambda c, v: 1000 * v("trough.aperture_width_m") / v("trough.absorber.outer_diameter_mm"), 130,
           "trough.aperture_width_m is {:.0f} times trough.absorber.outer_diameter_mm. Much of the light would miss "
           "such a tube, and the model loses only what trough.geometry_factor says."),
-    Limit("trough", _of_carnot("trough.outlet_c"), 0.8, _too_good("trough.outlet_c")),
     Limit("turbine", lambda c, v: v("operation.start_level_mwh") / (v("storage.capacity_mwh") + 1e-9), 1,
           "operation.start_level_mwh is more than the tank holds, so the plant never starts on stored heat."),
     Limit("turbine", _turned_away, 0.75,

@@ -25,7 +25,9 @@ from yieldengine.weather.quality import TRACKER_FAULT
 _ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
 _SHORT_RECORD, _FEW_LIFETIMES = 8, 100
 # The value that loses nothing, and a tenth or so of an ordinary plant's loss.
-_TOKEN = dict.fromkeys(("grid.availability", "field.cleanliness", "trough.cleanliness"), (1.0, 0.004))
+_TOKEN = dict.fromkeys(
+    ("grid.availability", "field.cleanliness", "trough.cleanliness", "fresnel.cleanliness"), (1.0, 0.004)
+)
 _TOKEN |= {"service.forced_outage_rate": (0.0, 0.002), "service.soiling_per_day": (0.0, 3e-4)}
 _TOKEN |= {"service.degradation_per_year": (0.0, 2e-4)}
 _ORDINARY_AVAILABILITY, _ORDINARY_CLEANLINESS, _ORDINARY_AGEING = 0.96, 0.95, 0.002
@@ -129,7 +131,10 @@ def _of_record(case: Case, weathers: Sequence[Weather], climate: Climate) -> Ite
 
 def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -> Iterator[str]:
     """What real plants lose and this one does not, and what that is worth on its own weather."""
-    service, mirrors = case.service, "field" if case.field else "trough" if case.trough else None
+    service, mirrors = (
+        case.service,
+        "field" if case.field else case.line_focus.SECTION if case.line_focus else None,
+    )
     varied = {parameter.key for parameter in case.uncertainty.parameters}
 
     def has(*keys: str) -> bool:

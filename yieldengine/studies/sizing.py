@@ -36,7 +36,7 @@ def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Cas
         return case.with_values(
             values | {"heat_series.scale": case.heat_series.scale * field_factor}
         ), field_factor
-    key = "trough.loops" if case.trough else "field.heliostats"
+    key = f"{case.line_focus.SECTION}.loops" if case.line_focus else "field.heliostats"
     if case.value(key) is None or (case.field and case.field.positions):
         raise InputError(
             f"{case.label}: sizing cannot scale positions or a design power; give a count, with a matrix or a layout."
