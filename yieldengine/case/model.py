@@ -171,7 +171,7 @@ class Case(Section):
         """The collector's design outlet and inlet. A heat series has none."""
         if self.receiver:
             return self.receiver.salt_hot_c, self.receiver.salt_cold_c
-        return (self.trough.outlet_c, self.trough.inlet_c) if self.trough else None
+        return (self.line_focus.outlet_c, self.line_focus.inlet_c) if self.line_focus else None
 
     def value(self, key: str) -> Any:
         """The value of a dotted key, such as "storage.capacity_mwh"."""
