@@ -69,7 +69,7 @@ def test_balance_and_bounds_hold_at_every_step(seed):
     series, losses = result.series, result.series.filter(regex="^loss_")
     residual = (
         series.sunlight_mw
-        + series.filter(regex="^(gas|freeze)_heat").sum(axis=1)
+        + series.filter(regex="^(gas|freeze|tank)_heat_").sum(axis=1)
         - losses.sum(axis=1)
         - series.net_mw
     )
@@ -155,4 +155,4 @@ def test_remembered_stages_never_change_a_result(tower):
 
 def test_years_without_sun_close_their_balance(tower):
     summary = ye.simulate(tower, made_weather(1100).with_columns(dni=np.zeros(26_400))).summary
-    assert summary["net_mwh"] == pytest.approx(-4.923 * 26_400) and summary["balance_residual"] < 1e-9
+    assert summary["net_mwh"] == pytest.approx(-4.923 * 26_400 - summary["loss_tank_heaters_mwh"]) and summary["balance_residual"] < 1e-9

@@ -29,6 +29,10 @@ def _part_load(sam: SamExport, load: Floats, efficiency: Floats) -> Floats:
     sam.remarks.append(
         "SAM's table of efficiency at part load is below its own simulation; that for wet cooling is used."
     )
+    if ((fractions := _fractions(sam)) > 0).any() and fractions[fractions > 0].min() < 0.75:
+        sam.unhonoured.append(
+            "SAM's f_turb_tou_periods goes below 0.75, where its cycle is not known well: the yield may differ by 3 %."
+        )
     return np.where(load <= 1, np.maximum(efficiency, wet), efficiency)
 
 
@@ -58,22 +62,20 @@ def _name_what_is_lost(sam: SamExport) -> None:
     sam.expect("adjust_en_timeindex", 0, "only the constant loss is applied")
 
 
+def _fractions(sam: SamExport) -> Floats:
+    """The turbine's target: [weekday or weekend, month, hour]."""
+    periods = np.array([sam.array(f"{days}_schedule") for days in ("weekday", "weekend")]).astype(int)
+    return sam.array("f_turb_tou_periods")[periods - 1].clip(0, sam["cycle_max_frac"])
+
+
 def _target(sam: SamExport) -> dict[str, Any]:
     """The load that SAM aims at. Unless that is a ceiling too, heat that would be lost may raise it."""
-    fractions = sam.array("f_turb_tou_periods")
-    loads = {
-        days: fractions[sam.array(f"{days}_schedule").astype(int) - 1].clip(0, sam["cycle_max_frac"])
-        for days in ("weekday", "weekend")
-    }
-    every, ceiling = (
-        np.array(list(loads.values())),
-        {"target_is_ceiling": bool(sam.get("is_tod_pc_target_also_pc_max"))},
-    )
+    every, ceiling = _fractions(sam), {"target_is_ceiling": bool(sam.get("is_tod_pc_target_also_pc_max"))}
     if every.min() >= sam["cycle_max_frac"]:
         return {}
     if every.min() == every.max() > 0:
         return {"target_load": float(every.min()), **ceiling}
-    return {"target_schedule": {days: table.tolist() for days, table in loads.items()}, **ceiling}
+    return {"target_schedule": {"weekday": every[0].tolist(), "weekend": every[1].tolist()}, **ceiling}
 
 
 def power_block(

@@ -28,6 +28,18 @@ def tanks(
     }
 
 
+def _approach_k(sam: SamExport) -> float:
+    """At the turbine's flow. SAM's dt_hot holds for the whole field's, and less flow comes closer.
+
+    The exchanger is a balanced counterflow one whose conductance goes as the flow to the power 0.8.
+    """
+    rise_k, design_k = sam["T_loop_out"] - sam["T_loop_in_des"], sam["dt_hot"]
+    if not 0 < 2 * design_k < rise_k:
+        return design_k
+    flow_ratio = max(sam.design("solar_mult"), 1) * rise_k / (rise_k - 2 * design_k)
+    return rise_k / (2 + (rise_k / design_k - 2) * flow_ratio**0.2)
+
+
 def line_focus_storage(sam: SamExport, field_mj_kg: float) -> dict[str, Any]:
     """Behind an exchanger, unless the tanks hold the field's own fluid."""
     sam.expect("tes_type", 1, "storage is in two tanks")
@@ -42,7 +54,7 @@ def line_focus_storage(sam: SamExport, field_mj_kg: float) -> dict[str, Any]:
             enthalpy(sam["T_loop_out"] - approach) - enthalpy(sam["T_loop_in_des"] + approach)
         ) / 1e6
         storage |= {
-            "approach_k": approach,
+            "approach_k": _approach_k(sam),
             "pump_kw_per_mw": sam["tes_pump_coef"] * (1 / field_mj_kg + 1 / salt_mj_kg),
         }
     return storage
