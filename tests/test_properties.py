@@ -45,7 +45,11 @@ SEEDS = range(80)
 
 def draw(seed):
     rng = np.random.default_rng(seed)
-    return (random_tower if seed % 4 < 2 else random_trough)(rng), random_weather(rng), rng
+    case, weather = (random_tower if seed % 4 < 2 else random_trough)(rng), random_weather(rng)
+    if seed % 5 == 0:
+        values = {"storage.approach_k": 4, "storage.hot_heater_c": case.temperatures_c[0] - 15}
+        case = case.with_values(values | {"operation.target_load": 0.7 if seed % 3 else None})
+    return case, weather, rng
 
 
 def books(case, weather, rng, shortcuts=True):
@@ -155,4 +159,7 @@ def test_remembered_stages_never_change_a_result(tower):
 
 def test_years_without_sun_close_their_balance(tower):
     summary = ye.simulate(tower, made_weather(1100).with_columns(dni=np.zeros(26_400))).summary
-    assert summary["net_mwh"] == pytest.approx(-4.923 * 26_400 - summary["loss_tank_heaters_mwh"]) and summary["balance_residual"] < 1e-9
+    assert (
+        summary["net_mwh"] == pytest.approx(-4.923 * 26_400 - summary["loss_tank_heaters_mwh"])
+        and summary["balance_residual"] < 1e-9
+    )

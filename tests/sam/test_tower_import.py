@@ -64,10 +64,8 @@ def test_scattered_points_give_back_a_known_field_in_either_hemisphere():
     assert abs(np.array(matrix["values"]) - true(*grid))[(abs(grid[1]) <= 90) & (grid[0] <= 73)].max() < 0.01
 
 
-def test_a_load_schedule_is_named(tower_export):
-    control = tower_export["SystemControl"] | {
-        "weekend_schedule": np.full((12, 24), 2),
-        "f_turb_tou_periods": [1, 0.5],
-    }
-    with pytest.warns(SamSettingWarning, match="f_turb_tou_periods"):
-        assert ye.from_sam(tower_export | {"SystemControl": control}).turbine.max_load == 0.75
+def test_a_load_schedule_becomes_the_turbines_target(tower_export):
+    control = {"weekend_schedule": np.full((12, 24), 2), "f_turb_tou_periods": [1, 0.8]}
+    case = ye.from_sam(tower_export | {"SystemControl": tower_export["SystemControl"] | control})
+    schedule = case.operation.target_schedule
+    assert (np.unique(schedule.weekday), np.unique(schedule.weekend), case.turbine.max_load) == (1, 0.8, 1)

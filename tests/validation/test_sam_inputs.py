@@ -46,8 +46,26 @@ PLANT_WIDE = [
     row("tower", adjust_en_timeindex=1, adjust_timeindex=[hour % 24 for hour in range(8760)]),
     row("tower", adjust_en_timeindex=1, adjust_timeindex=list(range(52))),
 ]
+_EVENING = [[1 + (hour >= 16) for hour in range(24)]] * 12
+POWER_BLOCK_AND_TANKS = [
+    *each(
+        "tower",
+        f_turb_tou_periods=[[0.8] * 9], cycle_max_frac=[1.2], cycle_cutoff_frac=[0.5], q_sby_frac=[0.05], tech_type=[3],
+        startup_time=[1.5], startup_frac=[1], T_amb_des=[32], T_ITD_des=[24], P_cond_min=[4], pc_config=[1],
+        hot_tank_Thtr=[572], cold_tank_Thtr=[289], u_tank=[2], h_tank=[8], tes_init_hot_htf_percent=[90],
+    ),
+    row("tower", f_turb_tou_periods=[0.8] * 9, is_tod_pc_target_also_pc_max=1),
+    row("tower", f_turb_tou_periods=[0.8, 1], weekday_schedule=_EVENING, weekend_schedule=_EVENING),
+    row("tower", f_turb_tou_periods=[0.5] * 9, warns="f_turb_tou_periods"),
+    *each("tower", {"warns": "CT"}, CT=[1, 3]),
+    *each(
+        "trough",
+        dt_hot=[10, 15], store_fluid=[21], hot_tank_Thtr=[383], tes_pump_coef=[0.6], u_tank=[2], tshours=[3],
+        cycle_max_frac=[1.15], f_turb_tou_periods=[[0.8] * 9], eta_ref=[0.38],
+    ),
+]  # fmt: skip
 
 
-@pytest.mark.parametrize("change", [*TOWER_FIELD, *TOWER_RECEIVER, *PLANT_WIDE])
+@pytest.mark.parametrize("change", [*POWER_BLOCK_AND_TANKS, *TOWER_FIELD, *TOWER_RECEIVER, *PLANT_WIDE])
 def test_our_change_follows_sams(data_dir, change):
     compare(change)
