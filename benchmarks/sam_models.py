@@ -64,6 +64,13 @@ def trough(weather: Path, **values: Any) -> Any:
     return _with(TroughPhysical.default("PhysicalTroughSingleOwner"), {"file_name": str(weather), **values})
 
 
+def fresnel(weather: Path, **values: Any) -> Any:
+    """SAM's default molten-salt linear Fresnel."""
+    from PySAM import FresnelPhysical
+
+    return _with(FresnelPhysical.default("MSLFSingleOwner"), {"file_name": str(weather), **values})
+
+
 def empirical_trough(weather: Path) -> Any:
     from PySAM import TcstroughEmpirical
 

@@ -13,13 +13,14 @@ from yieldengine.errors import InputError
 from yieldengine.reading import read_text
 from yieldengine.sam.design import design_outputs, is_current
 from yieldengine.sam.export import SamExport
+from yieldengine.sam.fresnel import fresnel_case
 from yieldengine.sam.meter import meter_values
 from yieldengine.sam.tower import tower_case
 from yieldengine.sam.trough import trough_case
 
 __all__ = ["SamSettingWarning", "from_sam", "import_case", "read_export"]
 
-_CASES = {"tower": tower_case, "trough": trough_case}
+_CASES = {"tower": tower_case, "trough": trough_case, "fresnel": fresnel_case}
 _HOW_TO_EXPORT = (
     'In SAM, open the menu on the tab of the case, choose "Generate code" and then "JSON for inputs", '
     "and import that file."
@@ -44,8 +45,6 @@ def read_export(path: str | os.PathLike[str]) -> Any:
 
 def _convert(export: Any, label: str, weather: _File, folder: Path | None = None) -> tuple[Case, SamExport]:
     sam = SamExport(export, label)
-    if sam.model not in _CASES:
-        raise InputError(f"{label}: a {sam.model} cannot be imported.")
     sam.refuse_by_table()
     at_the_meter = meter_values(sam)
     if weather is not None or not is_current(sam):

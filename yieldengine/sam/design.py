@@ -22,7 +22,7 @@ _ONE_DAY = {"sim_type": 1, "time_start": 0, "time_stop": 86_400, "is_dispatch": 
 
 def is_current(sam: SamExport) -> bool:
     """Whether there are design outputs, and the plant's main sizes have not been changed since they were made."""
-    if "cycle_eff_load_table" not in sam.outputs:
+    if ("A_field" if sam.model == "fresnel" else "cycle_eff_load_table") not in sam.outputs:
         return False
     given = sam.inputs
     try:
@@ -50,7 +50,7 @@ def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
             f"{sam.label}: has no design outputs for its inputs, and PySAM is needed to work them out. Install it with "
             "pip install 'yieldengine[sam]', or export the model after model.execute(); a run of one day is enough."
         ) from None
-    values = sam.inputs | _ONE_DAY
+    values = sam.inputs | _ONE_DAY | ({"sim_type": 2} if sam.model == "fresnel" else {})  # 2 stops at the design
     if weather:
         values[_weather_key(sam)] = str(weather)
         values.pop("solar_resource_data", None)
@@ -90,6 +90,25 @@ def _at_site(sam: SamExport, latitude: float, elevation_m: float) -> dict[str, A
         path = Path(folder, "site.csv")
         path.write_text(header + "".join(rows), encoding="ascii")
         return _execute(sam, path)
+
+
+def cycle_tables(sam: SamExport) -> dict[str, Any]:
+    """SAM's Fresnel model exports no tables of its cycle, so its trough is given the same power block."""
+    names = ("cycle_eff_load_table", "cycle_Tdb_table")
+    if all(name in sam.outputs for name in names):
+        return {}
+    try:
+        trough = importlib.import_module("PySAM.TroughPhysical").default("PhysicalTroughSingleOwner")
+    except ImportError:
+        raise InputError(
+            f"{sam.label}: a Fresnel model exports no tables of its cycle, and PySAM is needed to work them out. "
+            "Install it with pip install 'yieldengine[sam]'."
+        ) from None
+    shared = {*dir(trough.Powerblock), "Fluid", "T_loop_in_des", "T_loop_out", "T_startup", "T_fp"}
+    values = {name: value for name, value in sam.inputs.items() if name in shared}
+    values |= {"store_fluid": sam["Fluid"], "tshours": 0, "T_shutdown": sam["T_startup"]}
+    outputs = _at_site(SamExport([trough, values], sam.label), _STAND_IN_LATITUDE, 0.0)
+    return {name: outputs[name] for name in names}
 
 
 def _lays_out_its_field(sam: SamExport) -> bool:

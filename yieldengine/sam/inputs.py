@@ -156,20 +156,18 @@ TABLE = (
     Row(LINES, READ, "Fluid T_loop_in_des T_loop_out T_startup T_fp A_aperture Dirt_mirror Error GeomEffects "
         "TrackingError opt_model theta_dep theta_stow SCA_drives_elec FieldConfig Pipe_hl_coef"),
     Row(LINES, READ, "mc_bal_cold mc_bal_hot mc_bal_sca"),
-    Row(LINES, READ, "HCE_FieldFrac AnnulusGas P_a GlazingIntactIn Shadowing Tau_envelope alpha_abs"),
+    Row(LINES, READ, "HCE_FieldFrac AnnulusGas P_a GlazingIntactIn Shadowing Tau_envelope alpha_abs alpha_env "
+        "AbsorberMaterial"),
     Row(LINES, DESIGN, "I_bn_des Design_loss HDR_rough Rough eta_pump L_rnr_pb "
         "use_abs_or_rel_mdot_limit f_htfmax f_htfmin m_dot_htfmax m_dot_htfmin"),
-    Row(LINES, WARNED, "AbsorberMaterial=1", "the absorber's wall is of stainless steel"),
     Row(LINES, WARNED, "Flow_type=1", "the fluid fills a plain tube"),
-    Row(LINES, WARNED, "alpha_env=0.02,0", "the glass absorbs no sunlight"),
     Row(LINES, IDLE, "rec_qf_delay rec_su_delay", "in a line-focus field they act only under is_dispatch"),
     Row(LINES, WARNED, "p_start=0.021", "the collectors take no power to leave stow"),
     # Troughs
     Row(TROUGH, READ, "trough_loop_control L_SCA W_aperture Ave_Focal_Length Distance_SCA Row_Distance IAM_matrix "
-        "Rho_mirror_clean azimuth tilt wind_stow_speed T_shutdown"),
+        "Rho_mirror_clean azimuth tilt wind_stow_speed T_shutdown ColperSCA L_aperture"),
     Row(TROUGH, READ, "D_2 D_3 D_4 D_5 Dirt_HCE EPSILON_4 "
         + " ".join(_each(f"epsilon_3_{kind}{{}}", 1, 2, 3, 4) for kind in "1234")),
-    Row(TROUGH, WARNED, "ColperSCA=8 L_aperture=14.375", "end losses follow from the collector's whole length"),
     Row(TROUGH, WARNED, "EPSILON_5=0.86,1,0", "the glass has the one emissivity EPSILON_4"),
     Row(TROUGH, WARNED, "D_p=0", "the fluid fills a plain tube"),
     Row(TROUGH, IDLE, _each("OpticalTable_{}", 1, 2, 3, 4), "they act only under opt_model"),
@@ -185,8 +183,11 @@ TABLE = (
     # Fresnel
     Row(FRESNEL, READ, "nMod L_mod L_mod_spacing L_crossover ColAz reflectivity OpticalTable IAM_L_coefs IAM_T_coefs "
         "rec_model HL_T_coefs HL_w_coefs D_abs_in D_abs_out D_glass_in D_glass_out dirt_env epsilon_glass "
-        "epsilon_abs_1 epsilon_abs_2 epsilon_abs_3 epsilon_abs_4 rec_htf_vol DP_coefs DP_nominal"),
-    Row(FRESNEL, DESIGN, "solar_mult_in solar_mult_or_Ap total_Ap_in T_amb_sf_des V_wind_des V_hdr_max V_hdr_min"),
+        "epsilon_abs_1 epsilon_abs_2 epsilon_abs_3 epsilon_abs_4 rec_htf_vol V_hdr_max V_hdr_min"),
+    Row(FRESNEL, DESIGN, "DP_nominal"),
+    Row(FRESNEL, WARNED, "DP_coefs=0,1", "the pumps' power goes as a fixed power of the flow",
+        lambda sam: sam["rec_model"] == 1),
+    Row(FRESNEL, DESIGN, "solar_mult_in solar_mult_or_Ap total_Ap_in T_amb_sf_des V_wind_des"),
     Row(FRESNEL, WARNED, "D_plug=0", "the fluid fills a plain tube"),
     Row(FRESNEL, WARNED, "nRecVar=4", "all four variants are read"),
     # Money and land. A pattern stands for inputs of the financial models, which the desktop exports too.

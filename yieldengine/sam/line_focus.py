@@ -1,0 +1,162 @@
+"""What SAM's trough and Fresnel fields share: the fluid, the tubes, the loop's limits and the plant behind them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from kernels.jit import Floats
+from yieldengine.case.absorber import Absorber
+from yieldengine.case.line_focus import FLUID_RANGES_C
+from yieldengine.collectors.absorber import absorber_loss
+from yieldengine.collectors.oils import enthalpy_rise, properties
+from yieldengine.errors import InputError
+from yieldengine.sam.export import SamExport
+from yieldengine.sam.power_block import power_block
+from yieldengine.sam.storage import line_focus_storage
+
+_FLUIDS = {17: "solar_salt", 18: "solar_salt", 19: "caloria_ht43", 20: "hitec_xl", 21: "therminol_vp1", 22: "hitec"}
+_FLUIDS |= {23: "dowtherm_q", 24: "dowtherm_rp", 29: "therminol_66", 30: "therminol_59"}
+_GASES = {1: "air", 26: "argon", 27: "hydrogen"}
+_WALLS_W_M_K = {1: 19.8, 2: 19.8, 3: 20.1, 4: 400.0}  # 304L, 216L and 321H steel at 350 °C, and copper
+_PA_PER_TORR = 133.322
+_FREEZE_MARGIN_K = 10.0  # SAM's heaters come on this far above T_fp
+_DIAMETERS = ("inner", "outer", "glass_inner", "glass_outer")
+
+
+def _coded(sam: SamExport, name: str, code: float, known: Mapping[int, Any]) -> Any:
+    if code not in known:
+        raise InputError(f"{sam.label}: {name} is {code:g}; only {', '.join(map(str, known))} can be imported.")
+    return known[int(code)]
+
+
+def fluid_of(sam: SamExport) -> str:
+    if sam["Fluid"] == 50:
+        raise InputError(f"{sam.label}: Fluid is 50, a table of the user's; choose one of SAM's own salts or oils.")
+    fluid: str = _coded(sam, "Fluid", sam["Fluid"], _FLUIDS)
+    low, high = FLUID_RANGES_C[fluid]
+    for name in ("T_loop_in_des", "T_loop_out"):
+        if not low <= sam[name] <= high:
+            raise InputError(f"{sam.label}: {name} is {sam[name]:g} °C, but {fluid} serves from {low:g} to {high:g} °C.")
+    return fluid
+
+
+def _emissivity(curve: Floats) -> dict[str, list[float]]:
+    """SAM goes on along the table's last piece, where a case would hold its last value."""
+    temp_c, values = np.atleast_2d(curve).T if curve.size > 1 else (np.zeros(1), curve.ravel())
+    if len(temp_c) > 1 and temp_c[-1] < 700:
+        slope = (values[-1] - values[-2]) / (temp_c[-1] - temp_c[-2])
+        temp_c, values = np.append(temp_c, 700), np.append(values, values[-1] + slope * (700 - temp_c[-1]))
+    return {"temp_c": temp_c.tolist(), "emissivity": values.clip(1e-6, 1).tolist()}
+
+
+def tubes(
+    sam: SamExport, kind: Any, diameters: list[str], dirt: str, glass: str, curves: list[str]
+) -> dict[str, Any]:
+    """SAM's variants of one kind of tube, the commonest glazed one first. The other arguments name its inputs."""
+
+    def row(name: str) -> Floats:
+        return sam.array(name)[kind]
+
+    def variant(place: int) -> dict[str, Any]:
+        values = {
+            "absorptance": row("alpha_abs")[place],
+            "bellows_factor": row("Shadowing")[place] * row(dirt)[place],
+            "emissivity": _emissivity(sam.array(curves[place])),
+        }
+        if not glazed[place]:
+            return values
+        transmittance = row("Tau_envelope")[place]
+        return values | {
+            "glass_transmittance": transmittance,
+            "glass_absorptance": min(row("alpha_env")[place], 1 - transmittance),
+            "glass_emissivity": row(glass)[place],
+            "annulus_gas": _coded(sam, "AnnulusGas", row("AnnulusGas")[place], _GASES),
+            "annulus_pressure_pa": row("P_a")[place] * _PA_PER_TORR,
+        }
+
+    share, glazed = row("HCE_FieldFrac"), row("GlazingIntactIn") > 0
+    if not math.isclose(share.sum(), 1, abs_tol=1e-3):
+        raise InputError(f"{sam.label}: HCE_FieldFrac adds up to {share.sum():g}; make it 1.")
+    used = np.flatnonzero(share).tolist()
+    main = max(used, key=lambda place: (glazed[place], share[place]))
+    for name in (*diameters, "AbsorberMaterial"):
+        if np.ptp(row(name)[used]):
+            sam.unhonoured.append(f"SAM's {name} differs between variants, which is not honoured: the commonest is used.")
+    return {
+        **{f"{key}_diameter_mm": 1000 * row(name)[main] for key, name in zip(_DIAMETERS, diameters, strict=True)},
+        "wall_w_m_k": _coded(sam, "AbsorberMaterial", row("AbsorberMaterial")[main], _WALLS_W_M_K),
+        "glass_transmittance": 1.0,
+        **variant(main),
+        "variants": [
+            {"fraction": share[place] / share.sum(), "broken_glass": not glazed[place], **variant(place)}
+            for place in used
+            if place != main or not glazed[place]
+        ],
+    }
+
+
+def stow_angle_deg(sam: SamExport) -> float:
+    if not math.isclose(sam["theta_dep"], 180 - sam["theta_stow"]):
+        sam.expect("theta_stow", 180 - sam["theta_dep"], "the field stows at the mean of it and theta_dep")
+    return (sam["theta_dep"] + 180 - sam["theta_stow"]) / 2
+
+
+def _held_c(sam: SamExport, field: dict[str, Any]) -> float:
+    """The field's mean under freeze protection. SAM holds the loop's outlet, which is its coldest place at night."""
+    outlet_c = sam["T_fp"] + _FREEZE_MARGIN_K
+    try:
+        lost_w_m = absorber_loss(Absorber.model_validate(field["absorber"]), outlet_c, 15, 3).item()
+    except ValueError:
+        return outlet_c  # the case names the fault
+    carried_w_k = field["min_flow_kg_s"] * properties(field["fluid"], np.array(outlet_c))["heat_capacity"]
+    return float(outlet_c + 0.5 * lost_w_m * field["collectors_per_loop"] * field["collector_length_m"] / carried_w_k)
+
+
+def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
+    """A field's own keys, with those of its fluid, flows and temperatures."""
+    inlet_c, outlet_c = sam["T_loop_in_des"], sam["T_loop_out"]
+    delivery_c = float(np.clip(sam["T_startup"], inlet_c + 1, outlet_c - 1))
+    if abs(delivery_c - sam["T_startup"]) > 1:
+        sam.expect("T_startup", delivery_c, f"the field delivers from {delivery_c:g} °C")
+    field = field | {
+        "fluid": fluid_of(sam),
+        "inlet_c": inlet_c,
+        "outlet_c": outlet_c,
+        "delivery_c": delivery_c,
+        "initial_c": inlet_c,
+        "min_flow_kg_s": sam.design("m_dot_htfmin_actual"),
+        "max_flow_kg_s": sam.design("m_dot_htfmax_actual"),
+        "tracking_w": sam["SCA_drives_elec"],
+    }
+    wanted_c = _held_c(sam, field)
+    held_c = float(np.clip(wanted_c, FLUID_RANGES_C[field["fluid"]][0], (inlet_c + delivery_c) / 2 - 0.5))
+    if held_c != wanted_c:
+        sam.unhonoured.append(f"SAM's T_fp = {sam['T_fp']:g} is not honoured: the field's mean is held at {held_c:.0f} °C.")
+    return field | {"freeze_protection_c": held_c}
+
+
+def piping(
+    sam: SamExport, pipes: list[tuple[Any, Any]], tubes_m: float, area_m2: float, design_mw: float
+) -> dict[str, float]:
+    """Fluid, steel and heat loss outside the absorbers, per m² of aperture, from pipes' diameters and lengths."""
+    plant = sam.table("pipe_tes_diams")[:5], sam.table("pipe_tes_lengths")[:5]  # the field's side of the plant
+    diameter, length = (np.concatenate(values) for values in zip(*pipes, plant, strict=True))
+    volume_m3, surface_m2 = math.pi / 4 * diameter**2 @ length, math.pi * diameter @ length
+    plant_wh_k = 1000 * (sam["mc_bal_hot"] + sam["mc_bal_cold"]) * design_mw
+    return {
+        "header_oil_l_m2": 1000 * volume_m3 / area_m2,
+        "steel_wh_k_m2": (sam["mc_bal_sca"] * tubes_m + plant_wh_k) / area_m2,
+        "header_loss_w_k_m2": sam["Pipe_hl_coef"] * surface_m2 / area_m2,
+    }
+
+
+def plant(sam: SamExport) -> dict[str, Any]:
+    """The sections behind the field."""
+    field_mj_kg = enthalpy_rise(fluid_of(sam), sam["T_loop_in_des"], sam["T_loop_out"])
+    pump_mw = sam["pb_pump_coef"] * sam.design("m_dot_htf_cycle_des") / 1000
+    return {
+        "storage": line_focus_storage(sam, field_mj_kg),
+        **power_block(sam, sam.design("q_dot_cycle_des"), pump_mw, sam.array("bop_array")),
+    }
