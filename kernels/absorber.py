@@ -16,7 +16,7 @@ from kernels.jit import Floats, kernel, part
 PRANDTL = 0.71
 SKY_BELOW_AIR_K = 8.0
 BRACKET_M = 0.2032 * 48.0 * 1.613e-4  # perimeter × conductivity × section of a steel bracket
-BRACKET_DIAMETER_M, BRACKET_SPACING_M = 0.0508, 4.06
+BRACKET_DIAMETER_M = 0.0508
 BOLTZMANN = 1.380649e-23
 
 
@@ -35,6 +35,7 @@ class Absorber(NamedTuple):
     glass_inner_m: float
     glass_outer_m: float
     glass_emissivity: float
+    bracket_spacing_m: float
     glazed: bool
     gas: Gas
     gas_pa: float
@@ -99,7 +100,7 @@ def tube_loss(
 ) -> tuple[float, float]:
     """The W/m lost in the dark, and the share of any sunlight absorbed in the glass by which that falls."""
     bracket_film = _film((tube_c + 2 * air_c) / 3, air_c, wind_m_s, BRACKET_DIAMETER_M, tube.pressure_pa)
-    brackets = math.sqrt(bracket_film * BRACKET_M) * (tube_c - 10 - air_c) / BRACKET_SPACING_M
+    brackets = math.sqrt(bracket_film * BRACKET_M) * (tube_c - 10 - air_c) / tube.bracket_spacing_m
     if not tube.glazed:
         film = _film(tube_c, air_c, wind_m_s, tube.outer_m, tube.pressure_pa)
         return brackets + _to_outdoors(tube_c, air_c, film, tube.outer_m, emissivity), 0.0

@@ -34,11 +34,11 @@ def test_llamas_plant_is_near_its_table_1(andasol, data_dir):
 
 @pytest.mark.parametrize(("site", "sam_mwh"), [("daggett_tmy", 382_340), ("tucson_tmy", 377_429)])
 @pytest.mark.parametrize("live", [False, pytest.param(True, marks=pytest.mark.slow)])
-def test_sams_physical_trough_within_3_percent(data_dir, site, sam_mwh, live):
+def test_sams_physical_trough_within_1_5_percent(data_dir, site, sam_mwh, live):
     pytest.importorskip("PySAM")
     path = data_dir / f"weather/{site}.csv"
     export = sam_models.executed(sam_models.trough(path, **({} if live else {"time_stop": sam_models.DAY_S})))
     if live:
         assert export["Outputs"]["annual_energy"] / 1000 == pytest.approx(sam_mwh, rel=1e-4)
     summary = ye.simulate(ye.from_sam(sam_models.design_only(export)), ye.read_weather(path)).summary
-    assert summary["net_mwh"] == pytest.approx(sam_mwh, rel=0.03)
+    assert summary["net_mwh"] == pytest.approx(sam_mwh, rel=0.015)

@@ -71,6 +71,7 @@ class Absorber(Section):
     bellows_factor: Efficiency = 1.0
     emissivity: Emissivity | None = None
     glass_emissivity: Efficiency = 0.86
+    bracket_spacing_m: Positive = Field(4.06, ge=0.1)
     wall_w_m_k: Positive = 19.0
     annulus_gas: Gas = "air"
     annulus_pressure_pa: NonNegative = Field(0.0, le=_MOST_PA)

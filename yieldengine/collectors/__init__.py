@@ -15,7 +15,7 @@ from yieldengine.collectors.base import Collected, CollectorState, Inlet
 from yieldengine.collectors.heat_series import collect_series, series_heat
 from yieldengine.collectors.receiver import ReceiverPoint, solve_receiver
 from yieldengine.collectors.tower import collect_tower
-from yieldengine.collectors.trough import collect_trough
+from yieldengine.collectors.trough import collect_trough, holding_back
 from yieldengine.errors import InputError
 from yieldengine.service import events_on
 from yieldengine.timeline import Timeline
@@ -59,8 +59,11 @@ _remembered = stage(keep=1)(_collect)
 def _kind(
     case: Case, timeline: Timeline, inlet: Inlet | None
 ) -> tuple[Callable[..., Collected], tuple[Any, ...]]:
-    if case.line_focus:
-        return collect_trough, (case.line_focus,)
+    if loops := case.line_focus:
+        if not (case.storage.capacity_mwh or case.backup):
+            least_mw = case.steam_generator.min_heat_mw or case.turbine.min_heat_mw
+            loops = holding_back(loops, least_mw * case.turbine.scale)
+        return collect_trough, (loops,)
     if case.heat_series:
         return collect_series, (case.heat_series,)
     field, receiver = case.field, case.receiver

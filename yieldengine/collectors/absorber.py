@@ -68,6 +68,7 @@ def _dark_and_relief(
                 glass_inner_m=kind["glass_inner_diameter_mm"] / 1000,
                 glass_outer_m=kind["glass_outer_diameter_mm"] / 1000,
                 glass_emissivity=kind["glass_emissivity"],
+                bracket_spacing_m=kind["bracket_spacing_m"],
                 glazed=not kind["broken_glass"],
                 gas=GASES[kind["annulus_gas"]],
                 gas_pa=kind["annulus_pressure_pa"],

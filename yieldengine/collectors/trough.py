@@ -8,6 +8,7 @@ from kernels import trough as kernel
 from kernels.interpolation import Curve
 from kernels.jit import Floats
 from kernels.trough_optics import Tracker, track
+from yieldengine._stages import case_stage
 from yieldengine.case.fresnel import Fresnel
 from yieldengine.case.line_focus import LineFocus
 from yieldengine.case.market import day_of_leap_year
@@ -16,7 +17,7 @@ from yieldengine.clock import calendar_day, wall_clock_s
 from yieldengine.collectors.absorber import loss_tables
 from yieldengine.collectors.base import Collected, CollectorState, empty_offer, final_state, initial_state
 from yieldengine.collectors.fresnel import fresnel_factors
-from yieldengine.collectors.oils import properties
+from yieldengine.collectors.oils import enthalpy_rise, properties
 from yieldengine.timeline import Timeline, frame_stage
 
 
@@ -73,6 +74,16 @@ def _pump(trough: LineFocus, least_mw: float, most_mw: float) -> Curve:
     heat = np.linspace(least_mw, most_mw, 12)
     power = trough.loops * trough.pump_kw / 1000 * (heat / most_mw) ** trough.pump_exponent
     return Curve(np.concatenate([[0], heat]), np.concatenate([power[:1], power]))
+
+
+@case_stage(keep=4)
+def holding_back(field: Trough | Fresnel, least_mw: float) -> Trough | Fresnel:
+    """The field as it runs for a plant that can take no less than `least_mw`: it recirculates what would be refused."""
+    carried_mw = field.loops * field.min_flow_kg_s * enthalpy_rise(field.fluid, field.inlet_c, field.outlet_c)
+    outlet_c = field.base_c + min(least_mw / carried_mw, 0.999) * (field.outlet_c - field.base_c)
+    if outlet_c <= field.least_outlet_c:
+        return field
+    return field.model_validate(dict(field) | {"delivery_c": outlet_c})
 
 
 def collect_trough(

@@ -50,7 +50,9 @@ def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
             f"{sam.label}: has no design outputs for its inputs, and PySAM is needed to work them out. Install it with "
             "pip install 'yieldengine[sam]', or export the model after model.execute(); a run of one day is enough."
         ) from None
-    values = sam.inputs | _ONE_DAY | ({"sim_type": 2} if sam.model == "fresnel" else {})  # 2 stops at the design
+    values = (
+        sam.inputs | _ONE_DAY | ({"sim_type": 2} if sam.model == "fresnel" else {})
+    )  # 2 stops at the design
     if weather:
         values[_weather_key(sam)] = str(weather)
         values.pop("solar_resource_data", None)

@@ -13,17 +13,29 @@ from yieldengine.sam.design import cycle_tables
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.line_focus import fluid_of, piping, plant, stow_angle_deg, tubes, with_loop
 
-_AS_IN_A_TROUGH = {"Q_tes_des": "q_tes", "q_dot_loss_tes_des": "q_dot_tes_est", "mdot_cycle_des": "m_dot_htf_cycle_des"}
+_AS_IN_A_TROUGH = {
+    "Q_tes_des": "q_tes",
+    "q_dot_loss_tes_des": "q_dot_tes_est",
+    "mdot_cycle_des": "m_dot_htf_cycle_des",
+}
 _PUMP_EXPONENT = 2.8
+_PLANT_PIPES_M = 265.0  # as in SAM's trough: 220 m at the whole flow, and 90 m at half
+# SAM takes the air's Prandtl number at a bracket as 710, not 0.71. Zhukauskas's film coefficient is then 12 times too
+# large, and a fin's loss goes as the root of it.
+SAMS_BRACKET_SPACING_M = round(4.06 / math.sqrt(710**0.36 / 0.71**0.37), 2)
 _ELBOWS_M = 4.275  # of header for each row, in SAM
 
 
 def _looked_up(sam: SamExport, rows: Floats, columns: Floats) -> Floats:
     table = sam.array("OpticalTable")
     try:
-        look_up = RegularGridInterpolator((table[1:, 0], table[0, 1:]), table[1:, 1:], bounds_error=False, fill_value=None)
+        look_up = RegularGridInterpolator(
+            (table[1:, 0], table[0, 1:]), table[1:, 1:], bounds_error=False, fill_value=None
+        )
     except (ValueError, IndexError):
-        raise InputError(f"{sam.label}: OpticalTable should have rising angles in its first row and column.") from None
+        raise InputError(
+            f"{sam.label}: OpticalTable should have rising angles in its first row and column."
+        ) from None
     return np.asarray(look_up((rows, columns)), float).clip(0)
 
 
@@ -44,26 +56,43 @@ def _modifiers(sam: SamExport) -> dict[str, Any]:
         from_axis = np.arctan2(np.cos(lengthwise) * np.sin(sideways), np.sin(lengthwise))
         values = _looked_up(sam, np.degrees(zenith), (np.degrees(from_axis) + sam["ColAz"]) % 360 - 180)
     return {
-        "modifier_matrix": {"longitudinal_deg": along.tolist(), "transversal_deg": across.tolist(), "values": values.tolist()}
+        "modifier_matrix": {
+            "longitudinal_deg": along.tolist(),
+            "transversal_deg": across.tolist(),
+            "values": values.tolist(),
+        }
     }
 
 
 def _absorber(sam: SamExport) -> dict[str, Any]:
     if sam["rec_model"] == 2:
         diameters = ["D_abs_in", "D_abs_out", "D_glass_in", "D_glass_out"]
-        return tubes(sam, ..., diameters, "dirt_env", "epsilon_glass", [f"epsilon_abs_{place}" for place in "1234"])
-    bore_mm = math.sqrt(4000 / math.pi * sam["rec_htf_vol"] * sam["A_aperture"] / sam["L_mod"])  # holds that volume
+        curves = [f"epsilon_abs_{place}" for place in "1234"]
+        sam.unhonoured.append(
+            "In wind, SAM's Fresnel model loses 3.5 times as much through the tubes' brackets as its trough does, which "
+            "is not honoured: expect a higher yield than SAM's, by about 8 % for salt in a desert. "
+            f"fresnel.absorber.bracket_spacing_m = {SAMS_BRACKET_SPACING_M} gives SAM's loss."
+        )
+        return tubes(sam, ..., diameters, "dirt_env", "epsilon_glass", curves)
+    bore_mm = math.sqrt(
+        4000 / math.pi * sam["rec_htf_vol"] * sam["A_aperture"] / sam["L_mod"]
+    )  # holds that volume
     return {
         "inner_diameter_mm": bore_mm,
         "outer_diameter_mm": bore_mm + 4,
         "absorptance": 1.0,
         "glass_transmittance": 1.0,
-        "measured_loss": {"w_m": sam.array("HL_T_coefs").tolist(), "wind_factor": sam.array("HL_w_coefs").tolist()},
+        "measured_loss": {
+            "w_m": sam.array("HL_T_coefs").tolist(),
+            "wind_factor": sam.array("HL_w_coefs").tolist(),
+        },
     }
 
 
 def _density(sam: SamExport) -> float:
-    return float(properties(fluid_of(sam), np.array((sam["T_loop_in_des"] + sam["T_loop_out"]) / 2))["density"])
+    return float(
+        properties(fluid_of(sam), np.array((sam["T_loop_in_des"] + sam["T_loop_out"]) / 2))["density"]
+    )
 
 
 def _pipes(sam: SamExport, loops: int) -> list[tuple[Any, Any]]:
@@ -80,6 +109,8 @@ def _pipes(sam: SamExport, loops: int) -> list[tuple[Any, Any]]:
     links_m = loops * (sam["L_crossover"] + sam["nMod"] * sam["L_mod_spacing"])
     return [
         (headers, np.full(pairs, 2 * sections * 2 * (sam["L_crossover"] + _ELBOWS_M))),
+        # Between the field and the plant, at the whole flow.
+        ([whole_m * math.sqrt(speed / sam["V_tes_des"])], [_PLANT_PIPES_M]),
         ([whole_m / math.sqrt(2), sam["D_abs_out"]], [runners_m, links_m]),
     ]
 
@@ -107,9 +138,18 @@ def fresnel_case(sam: SamExport) -> dict[str, Any]:
         "absorber": _absorber(sam),
         "pump_kw": _pump_kw(sam, loops),
         **piping(
-            sam, _pipes(sam, loops), loops * modules * length_m, sam.design("A_field"), sam.design("q_field_des_actual")
+            sam,
+            _pipes(sam, loops),
+            loops * modules * length_m,
+            sam.design("A_field"),
+            sam.design("q_field_des_actual"),
         ),
     }
     field = with_loop(sam, field)
     sam.outputs |= {theirs: sam.table(own) for own, theirs in _AS_IN_A_TROUGH.items()} | cycle_tables(sam)
-    return {"name": "sam_fresnel", "description": "A linear Fresnel plant imported from SAM", "fresnel": field, **plant(sam)}
+    return {
+        "name": "sam_fresnel",
+        "description": "A linear Fresnel plant imported from SAM",
+        "fresnel": field,
+        **plant(sam),
+    }

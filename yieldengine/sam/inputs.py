@@ -121,7 +121,7 @@ TABLE = (
         "they act only under custom_tes_p_loss and has_hot_tank_bypass"),
     Row(TROUGH, DESIGN, "V_tes_des custom_tes_pipe_sizes tes_diams tes_lengths"),
     Row(TROUGH, IDLE, "tes_wallthicks", "SAM only reports it"),
-    Row(FRESNEL, WARNED, "V_tes_des=1.85", "the plant's own pipes are not sized"),
+    Row(FRESNEL, READ, "V_tes_des"),
     # A tower's field
     Row(TOWER, READ, "helio_width helio_height hel_stow_deploy v_wind_max p_track p_start"),
     Row(TOWER, DESIGN, "field_model_type helio_positions eta_map flux_maps A_sf_in N_hel h_tower dens_mirror "

@@ -16,7 +16,14 @@ from yieldengine.sam.export import SamExport
 from yieldengine.sam.power_block import power_block
 from yieldengine.sam.storage import line_focus_storage
 
-_FLUIDS = {17: "solar_salt", 18: "solar_salt", 19: "caloria_ht43", 20: "hitec_xl", 21: "therminol_vp1", 22: "hitec"}
+_FLUIDS = {
+    17: "solar_salt",
+    18: "solar_salt",
+    19: "caloria_ht43",
+    20: "hitec_xl",
+    21: "therminol_vp1",
+    22: "hitec",
+}
 _FLUIDS |= {23: "dowtherm_q", 24: "dowtherm_rp", 29: "therminol_66", 30: "therminol_59"}
 _GASES = {1: "air", 26: "argon", 27: "hydrogen"}
 _WALLS_W_M_K = {1: 19.8, 2: 19.8, 3: 20.1, 4: 400.0}  # 304L, 216L and 321H steel at 350 °C, and copper
@@ -27,18 +34,24 @@ _DIAMETERS = ("inner", "outer", "glass_inner", "glass_outer")
 
 def _coded(sam: SamExport, name: str, code: float, known: Mapping[int, Any]) -> Any:
     if code not in known:
-        raise InputError(f"{sam.label}: {name} is {code:g}; only {', '.join(map(str, known))} can be imported.")
+        raise InputError(
+            f"{sam.label}: {name} is {code:g}; only {', '.join(map(str, known))} can be imported."
+        )
     return known[int(code)]
 
 
 def fluid_of(sam: SamExport) -> str:
     if sam["Fluid"] == 50:
-        raise InputError(f"{sam.label}: Fluid is 50, a table of the user's; choose one of SAM's own salts or oils.")
+        raise InputError(
+            f"{sam.label}: Fluid is 50, a table of the user's; choose one of SAM's own salts or oils."
+        )
     fluid: str = _coded(sam, "Fluid", sam["Fluid"], _FLUIDS)
     low, high = FLUID_RANGES_C[fluid]
     for name in ("T_loop_in_des", "T_loop_out"):
         if not low <= sam[name] <= high:
-            raise InputError(f"{sam.label}: {name} is {sam[name]:g} °C, but {fluid} serves from {low:g} to {high:g} °C.")
+            raise InputError(
+                f"{sam.label}: {name} is {sam[name]:g} °C, but {fluid} serves from {low:g} to {high:g} °C."
+            )
     return fluid
 
 
@@ -83,9 +96,14 @@ def tubes(
     main = max(used, key=lambda place: (glazed[place], share[place]))
     for name in (*diameters, "AbsorberMaterial"):
         if np.ptp(row(name)[used]):
-            sam.unhonoured.append(f"SAM's {name} differs between variants, which is not honoured: the commonest is used.")
+            sam.unhonoured.append(
+                f"SAM's {name} differs between variants, which is not honoured: the commonest is used."
+            )
     return {
-        **{f"{key}_diameter_mm": 1000 * row(name)[main] for key, name in zip(_DIAMETERS, diameters, strict=True)},
+        **{
+            f"{key}_diameter_mm": 1000 * row(name)[main]
+            for key, name in zip(_DIAMETERS, diameters, strict=True)
+        },
         "wall_w_m_k": _coded(sam, "AbsorberMaterial", row("AbsorberMaterial")[main], _WALLS_W_M_K),
         "glass_transmittance": 1.0,
         **variant(main),
@@ -111,7 +129,9 @@ def _held_c(sam: SamExport, field: dict[str, Any]) -> float:
     except ValueError:
         return outlet_c  # the case names the fault
     carried_w_k = field["min_flow_kg_s"] * properties(field["fluid"], np.array(outlet_c))["heat_capacity"]
-    return float(outlet_c + 0.5 * lost_w_m * field["collectors_per_loop"] * field["collector_length_m"] / carried_w_k)
+    return float(
+        outlet_c + 0.5 * lost_w_m * field["collectors_per_loop"] * field["collector_length_m"] / carried_w_k
+    )
 
 
 def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
@@ -133,7 +153,9 @@ def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
     wanted_c = _held_c(sam, field)
     held_c = float(np.clip(wanted_c, FLUID_RANGES_C[field["fluid"]][0], (inlet_c + delivery_c) / 2 - 0.5))
     if held_c != wanted_c:
-        sam.unhonoured.append(f"SAM's T_fp = {sam['T_fp']:g} is not honoured: the field's mean is held at {held_c:.0f} °C.")
+        sam.unhonoured.append(
+            f"SAM's T_fp = {sam['T_fp']:g} is not honoured: the field's mean is held at {held_c:.0f} °C."
+        )
     return field | {"freeze_protection_c": held_c}
 
 
@@ -141,8 +163,7 @@ def piping(
     sam: SamExport, pipes: list[tuple[Any, Any]], tubes_m: float, area_m2: float, design_mw: float
 ) -> dict[str, float]:
     """Fluid, steel and heat loss outside the absorbers, per m² of aperture, from pipes' diameters and lengths."""
-    plant = sam.table("pipe_tes_diams")[:5], sam.table("pipe_tes_lengths")[:5]  # the field's side of the plant
-    diameter, length = (np.concatenate(values) for values in zip(*pipes, plant, strict=True))
+    diameter, length = (np.concatenate(values) for values in zip(*pipes, strict=True))
     volume_m3, surface_m2 = math.pi / 4 * diameter**2 @ length, math.pi * diameter @ length
     plant_wh_k = 1000 * (sam["mc_bal_hot"] + sam["mc_bal_cold"]) * design_mw
     return {

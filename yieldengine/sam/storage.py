@@ -12,8 +12,8 @@ def tanks(
 ) -> dict[str, Any]:
     if not capacity_mwh:
         return {"capacity_mwh": 0.0}
-    for name in ("hot_tank_max_heat", "cold_tank_max_heat"):
-        if sam[name] < loss_mw:
+    for name, most in (("hot_tank_max_heat", 1.0), ("cold_tank_max_heat", 0.5)):  # of the two tanks' loss
+        if sam[name] < most * loss_mw:
             sam.unhonoured.append(
                 f"SAM's {name} = {sam[name]:g} is not honoured: the heaters are large enough."
             )

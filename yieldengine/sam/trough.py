@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from yieldengine.sam.export import SamExport
-from yieldengine.sam.line_focus import fluid_of, piping, plant, stow_angle_deg, tubes, with_loop
+from yieldengine.sam.line_focus import piping, plant, stow_angle_deg, tubes, with_loop
 
 _LEAST_UNSHADED = 0.5  # SAM collects nothing from a row that has less of its width in the sun
 
@@ -28,6 +28,7 @@ def _pipes(sam: SamExport, loops: int) -> list[tuple[Any, Any]]:
     return [
         (sam.table("pipe_header_diams"), sam.table("pipe_header_lengths") * sections),
         (sam.table("pipe_runner_diams"), sam.table("pipe_runner_lengths") * min(sections, 2)),
+        (sam.table("pipe_tes_diams")[:5], sam.table("pipe_tes_lengths")[:5]),  # the field's side of the plant
         ([sam.table("D_cpnt").max()], [links_m]),  # between a loop's collectors
     ]
 
@@ -43,8 +44,13 @@ def _field(sam: SamExport) -> dict[str, Any]:
     sam.expect("T_shutdown", sam["T_startup"], "delivery stops at T_startup")
     loops, length_m = round(sam.design("nLoops")), own("L_aperture") * own("ColperSCA")
     if not math.isclose(length_m, own("L_SCA"), rel_tol=0.01):
-        sam.remarks.append(f"As in SAM, a collector is L_aperture × ColperSCA = {length_m:g} m long, and not L_SCA.")
-    width_m, pitch = max(own("W_aperture"), own("A_aperture") / length_m), sam["Row_Distance"] / own("W_aperture")
+        sam.remarks.append(
+            f"As in SAM, a collector is L_aperture × ColperSCA = {length_m:g} m long, and not L_SCA."
+        )
+    width_m, pitch = (
+        max(own("W_aperture"), own("A_aperture") / length_m),
+        sam["Row_Distance"] / own("W_aperture"),
+    )
     curves = [f"epsilon_3_{absorber + 1}{variant}" for variant in "1234"]
     return {
         "loops": loops,
@@ -56,14 +62,18 @@ def _field(sam: SamExport) -> dict[str, Any]:
         "collector_gap_m": own("Distance_SCA"),
         "row_spacing_m": pitch * width_m,
         "axis_azimuth_deg": 180 + sam["azimuth"],
-        "axis_tilt_deg": -sam["tilt"],  # SAM's tilt raises the end that its azimuth points to, and ours lowers it
+        "axis_tilt_deg": -sam[
+            "tilt"
+        ],  # SAM's tilt raises the end that its azimuth points to, and ours lowers it
         "incidence_modifier": (own("IAM_matrix")[1:] / own("IAM_matrix")[0]).tolist(),
         "reflectance": own("Rho_mirror_clean"),
         "tracking_factor": own("TrackingError"),
         "geometry_factor": own("GeomEffects") * own("Error") * own("IAM_matrix")[0],
         "cleanliness": own("Dirt_mirror"),
         "stow_angle_deg": max(stow_angle_deg(sam), math.degrees(math.asin(min(_LEAST_UNSHADED / pitch, 1)))),
-        "stow_wind_m_s": math.nextafter(sam["wind_stow_speed"], 0),  # SAM stows at this speed, and not only above it
+        "stow_wind_m_s": math.nextafter(
+            sam["wind_stow_speed"], 0
+        ),  # SAM stows at this speed, and not only above it
         "absorber": tubes(sam, absorber, ["D_2", "D_3", "D_4", "D_5"], "Dirt_HCE", "EPSILON_4", curves),
         "pump_kw": 1000 * sam.design("W_dot_pump_SS") / loops,
         **piping(

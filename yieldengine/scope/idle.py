@@ -85,13 +85,9 @@ def _never_ages(case: Any, _: Use) -> bool:
 
 _AFTER_THE_COLLECTOR = (
     *[
-        "storage",
-        "steam_generator",
-        "turbine",
         "cycle",
         "auxiliaries",
         "cold_tank",
-        "backup",
         "grid",
         "market",
     ],
@@ -131,6 +127,9 @@ IDLE = (
     Idle(("service.seed", "service.events", "forecast.seed"), lambda c, u: u.kind == "guarantee",
          "a guarantee makes its own draws"),
     Idle(_AFTER_THE_COLLECTOR, lambda c, u: u.stage != "plant", "this stage ends before the plant", True),
+    Idle(("storage", "steam_generator", "turbine", "backup"),  # loops recirculate for a plant that cannot store
+         lambda c, u: u.stage != "plant" and not (c.line_focus and not c.storage.capacity_mwh),
+         "this stage ends before the plant", True),
     Idle(_AROUND_THE_TUBES, lambda c, u: u.stage == "receiver", "this stage solves the tubes alone", True),
     Idle(("field", "receiver.tower_height_m", "site.latitude"),
          lambda c, u: u.stage == "receiver" and c.receiver and c.receiver.flux_map,
@@ -175,7 +174,8 @@ IDLE = (
       for name in LINE_FOCUS),
     Idle(_in_loops("initial_c"), lambda c, u: u.resumed, "the run goes on from a given state", True),
     Idle(_in_loops("glass_inner_diameter_mm glass_outer_diameter_mm glass_absorptance glass_emissivity emissivity "
-                   "wall_w_m_k annulus_gas annulus_pressure_pa lost_vacuum_fraction damaged_emissivity", ".absorber"),
+                   "wall_w_m_k annulus_gas annulus_pressure_pa lost_vacuum_fraction damaged_emissivity "
+                   "bracket_spacing_m", ".absorber"),
          lambda c, u: _tubes(c).measured_loss, "the absorber's measured_loss takes the place of its heat balance"),
     Idle(_in_loops("annulus_gas", ".absorber"),
          lambda c, u: not any(tube.annulus_pressure_pa for tube in (_tubes(c), *_tubes(c).variants)),
