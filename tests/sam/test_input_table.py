@@ -4,6 +4,8 @@ from collections import Counter
 
 import pytest
 
+from benchmarks import sam_models
+from yieldengine.sam import _CASES, _convert
 from yieldengine.sam.inputs import MODULES, TABLE, Fate, entry_of
 
 CONFIGURATIONS = {"tower": "MSPT", "trough": "PhysicalTrough", "fresnel": "MSLF"}
@@ -31,3 +33,27 @@ def test_every_input_of_pysam_is_in_the_table_once(model):
 
 def test_every_warning_and_refusal_has_its_reason():
     assert all(row.why for row in TABLE if row.fate not in (Fate.READ, Fate.DESIGN))
+
+
+_LOSSES = {f"{part}adjust_en_{kind}": 1 for part in ("", "sf_") for kind in ("periods", "timeindex")}
+# Settings under which further inputs are read.
+SWITCHES = (
+    {},
+    {"ppa_multiplier_model": 1},
+    {"csp_financial_model": 6, "mp_energy_market_revenue": [[0, 50]]},
+    _LOSSES | {"f_turb_tou_periods": [0.8] * 9},
+    *({"trough_loop_control": [8, *[kind, kind, 1] * 8]} for kind in (2, 3, 4)),
+)
+
+
+@pytest.mark.parametrize("model", _CASES)
+def test_every_honoured_input_is_read(model, request):
+    if model == "fresnel":
+        export = default(model)
+        export.value("file_name", str(request.getfixturevalue("data_dir") / "weather/daggett_tmy.csv"))
+        export.value("time_stop", sam_models.DAY_S)
+        export = sam_models.executed(export)
+    else:
+        export = request.getfixturevalue(f"{model}_export")
+    read = {name for switches in SWITCHES for name in _convert([export, switches], model, None)[1].read}
+    assert {name for name in names_of(model) if entry_of(model, name).row.fate is Fate.READ} - read == set()

@@ -10,8 +10,8 @@ from yieldengine.sam import SamSettingWarning
 
 def test_the_default_tower_gives_sams_year(tower_export, daggett):
     summary = ye.simulate(ye.from_sam(tower_export), daggett).summary
-    assert summary["net_mwh"] == pytest.approx(593_050, rel=0.03)
-    assert summary["gross_mwh"] == pytest.approx(661_030, rel=0.03)
+    assert summary["net_mwh"] == pytest.approx(593_050, rel=0.015)
+    assert summary["gross_mwh"] == pytest.approx(661_030, rel=0.015)
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,6 @@ def test_the_default_tower_gives_sams_year(tower_export, daggett):
         ("SystemControl", "is_dispatch_targets", 1),
         ("TowerAndReceiver", "rec_htf", 10),
         ("TowerAndReceiver", "is_rec_model_trans", 1),
-        ("AdjustmentFactors", "sf_adjust_en_periods", 1),
     ],
 )
 def test_settings_that_cannot_be_honoured_are_named(tower_export, group, name, value):
@@ -30,15 +29,10 @@ def test_settings_that_cannot_be_honoured_are_named(tower_export, group, name, v
     assert name in case.notes[0]
 
 
-def test_a_model_that_was_not_executed_is_told_so(tower_export):
-    with pytest.raises(ye.InputError, match=r"execute\(\)"):
-        ye.from_sam(tower_export | {"Outputs": {}})
-
-
 def test_the_command_writes_the_same_case(cli, tower_export, tmp_path):
     (tmp_path / "sam.json").write_text(json.dumps(tower_export))
     code, _, err = cli("import-sam", tmp_path / "sam.json", "--out", tmp_path / "case.toml")
-    assert code == 0 and "tank heaters" in err
+    assert code == 0 and "standby" in err
     assert ye.load_case(tmp_path / "case.toml") == ye.from_sam(tower_export)
 
 

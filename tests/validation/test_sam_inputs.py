@@ -14,11 +14,12 @@ def each(model, options=None, **values):
 
 
 TOWER_FIELD = [
-    *each("tower", hel_stow_deploy=[15], v_wind_max=[7], p_track=[0.2], p_start=[0.2], sf_adjust_constant=[12]),
+    row("tower", hel_stow_deploy=15, step_minutes=60),  # SAM stows for whole hours
+    *each("tower", v_wind_max=[7], p_track=[0.2], p_start=[0.2], sf_adjust_constant=[12]),
     *each(
         "tower", {"new_optics": True},
         helio_reflectance=[0.84], helio_optical_error_mrad=[2.5], dens_mirror=[0.9], c_atm_1=[0.2], h_tower=[170],
-        D_rec=[14], rec_height=[16], rec_absorptance=[0.9], helio_width=[11], N_panels=[16], n_flux_days=[4],
+        D_rec=[14], rec_height=[16], rec_absorptance=[0.9], helio_width=[11], N_panels=[16],
     ),
 ]  # fmt: skip
 TOWER_RECEIVER = [

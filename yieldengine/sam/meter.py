@@ -108,7 +108,7 @@ def meter_values(sam: SamExport) -> dict[str, Any]:
         values |= {"market.currency": "USD", "market.tariff": {"seasons": seasons(*prices)}}
     if any(key.endswith("by_date") for key in values) or (prices and np.ptp(prices)):
         sam.remarks.append(
-            "SAM counts hours on its weather file's clock, and the case on the site's; if the two differ, set "
-            "site.local_timezone to the file's."
+            "SAM counts hours on its weather file's clock, and the case on the site's; if the two differ, run "
+            "with --local-timezone set to the file's."
         )
     return values

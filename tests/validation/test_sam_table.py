@@ -1,0 +1,158 @@
+"""The table of SAM's inputs, against what SAM does with them."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from benchmarks import sam_models
+from tests.sam.test_input_table import default, names_of
+from tests.validation import one_at_a_time
+from yieldengine.sam import _CASES, import_case
+from yieldengine.sam.export import SamExport
+from yieldengine.sam.inputs import Fate, entry_of
+
+pytestmark = pytest.mark.slow
+pytest.importorskip("PySAM")
+_LAYOUT = {"field_model_type": 1, "solarm": 0.1}
+_USER_CYCLE, _WET = {"pc_config": 1}, {"CT": 1}
+_ABSOLUTE, _RELATIVE = {"use_abs_or_rel_mdot_limit": 0}, {"use_abs_or_rel_mdot_limit": 1}
+
+# What an input needs beside it to act.
+NEEDS = {
+    **dict.fromkeys(("dni_des", "sf_excess", "land_max", "land_min", "rec_hl_perm2"), _LAYOUT),
+    **dict.fromkeys(("ud_f_W_dot_cool_des", "ud_ind_od"), _USER_CYCLE),
+    **dict.fromkeys(("T_approach", "dT_cw_ref"), _WET),
+    **dict.fromkeys(("f_htfmax", "f_htfmin"), _RELATIVE),
+    **dict.fromkeys(("m_dot_htfmax", "m_dot_htfmin"), _ABSOLUTE),
+    "q_dot_rec_des_target": {"is_calc_sm": 1, "q_dot_rec_des_target": 600},
+    "is_calc_sm": {"q_dot_rec_des_target": 600},
+    "W_dot_rec_target": {"is_calc_od_tube": 1, "W_dot_rec_target": 3},
+    "is_calc_od_tube": {"W_dot_rec_target": 3},
+    "W_dot_pb_pump_target": {"is_calc_pb_pump_coef": 1, "W_dot_pb_pump_target": 1},
+    "is_calc_pb_pump_coef": {"W_dot_pb_pump_target": 1},
+    "specified_total_aperture": {"use_solar_mult_or_aperture_area": 1},
+    "total_Ap_in": {"solar_mult_or_Ap": 1},
+    "d_tank_in": {"is_h_tank_fixed": 0, "d_tank_in": 40},
+    "is_h_tank_fixed": {"d_tank_in": 30},
+    "northsouth_field_sep": {"FieldConfig": 4},
+}
+# Values to try, where neither a fifth less nor a switch's other position will do.
+OTHERS = {
+    "tank_pairs": 2,
+    "tech_type": 3,
+    "cant_type": 0,
+    "n_facet_x": 1,
+    "n_facet_y": 1,
+    "n_flux_days": 3,
+    "delta_flux_hrs": 3,
+    "field_model_type": 1,
+    "piping_length_const": 100,
+    "ud_f_W_dot_cool_des": 2,
+    "land_max": 3,
+    "land_min": 2,
+    "P_cond_min": 4,
+    "rec_hl_perm2": 10,
+    "Min_rnr_xpans": 9,
+    "N_hdr_per_xpan": 1,
+    "N_max_hdr_diams": 2,
+}
+
+
+@cache
+def inputs_of(model):
+    """The default plant; a tower has few heliostats and sun positions, since tracing them is slow."""
+    inputs = SamExport(default(model), model).inputs
+    if model == "tower":
+        inputs |= {"helio_positions": inputs["helio_positions"][::100], "n_flux_days": 2, "delta_flux_hrs": 2}
+    return inputs
+
+
+def with_fate(fate):
+    return [
+        (model, name)
+        for model in _CASES
+        for name in sorted(names_of(model))
+        if entry_of(model, name).row.fate is fate
+    ]
+
+
+def imported(model, values):
+    case = import_case(inputs_of(model) | values, model, sam_models.daggett())
+    return case.with_values({"notes": []})
+
+
+@cache
+def before(model, name):
+    return imported(model, NEEDS.get(name, {}))
+
+
+def given(model):
+    """Inputs whose values must be those of a design: they are tried at that, and at a little less."""
+    if model == "tower":
+        maps = one_at_a_time.default_maps()
+        areas = {"A_sf_in": 1.3e6, "N_hel": 9339, "total_land_area_before_rad_cooling_in": 2000}
+        return maps | areas | {"field_model_type": 4}
+    outputs = one_at_a_time.run_sam(model, time_stop=sam_models.DAY_S)["Outputs"]
+    pipes = {"sf_hdr": "header", "sf_rnr": "runner", "tes": "tes"}
+    sizes = {"diams": "diams", "lengths": "lengths", "wallthicks": "wallthk"}
+    found = {
+        f"{ours}_{size}": [outputs[f"pipe_{theirs}_{word}"]]
+        for ours, theirs in pipes.items()
+        for size, word in sizes.items()
+    }
+    return found | {"custom_sf_pipe_sizes": 1, "custom_tes_pipe_sizes": 1}
+
+
+_FROM_A_DESIGN = (
+    "eta_map",
+    "flux_maps",
+    "A_sf_in",
+    "N_hel",
+    "custom_",
+    "sf_hdr_",
+    "sf_rnr_",
+    "tes_diams",
+    "tes_lengths",
+)
+
+
+def another(name, value):
+    value = np.array(value, dtype=float)
+    if name in OTHERS:
+        return OTHERS[name]
+    if name in ("eta_map", "flux_maps", "ud_ind_od"):  # only the column of results
+        value[:, 3 if name == "ud_ind_od" else 2] *= 0.98
+        return value.tolist()
+    if name.startswith(("is_", "use_", "custom_", "include_", "offset_", "focus_", "solar_mult_or")):
+        return float(not value)
+    return (0.8 * value).tolist()
+
+
+@pytest.mark.parametrize(
+    ("model", "name"),
+    [pair for pair in with_fate(Fate.DESIGN) if "file" not in pair[1] and "resource" not in pair[1]],
+)
+def test_each_input_of_the_design_reaches_the_case(data_dir, model, name):
+    if name.startswith(_FROM_A_DESIGN):
+        base = given(model)
+        if name.startswith("custom_"):
+            base |= {key: another(key, base[key]) for key in ("sf_hdr_diams", "tes_diams")}
+        first = imported(model, base)
+    else:
+        base, first = NEEDS.get(name, {}), before(model, name if name in NEEDS else "")
+    assert imported(model, base | {name: another(name, (inputs_of(model) | base).get(name, 0))}) != first
+
+
+@pytest.mark.parametrize("model", _CASES)
+def test_inputs_without_effect_leave_sams_yield_as_it_is(data_dir, model):
+    base = {"time_stop": 3 * sam_models.DAY_S, **(one_at_a_time.default_maps() if model == "tower" else {})}
+    idle = {name for kind, name in with_fate(Fate.IDLE) if kind == model} - {"time_start", "time_stop"}
+    numbers = {name: np.array(value) for name, value in inputs_of(model).items() if name in idle}
+    changed = {
+        name: (2 * value + (value == 0)).tolist() for name, value in numbers.items() if value.ndim == 0
+    }
+    plain, other = (
+        one_at_a_time.run_sam(model, **base, **values)["Outputs"]["gen"] for values in ({}, changed)
+    )
+    assert len(changed) > 40 and sum(plain[:72]) > 0 and other[:72] == plain[:72]
