@@ -25,15 +25,15 @@ TOWER_FIELD = [
 TOWER_RECEIVER = [
     *each(
         "tower",
-        f_rec_min=[0.1, 0.4], hl_ffact=[0.7, 1.5], epsilon=[0.5], Flow_type=[2, 3, 4, 5, 6, 7, 8],
+        f_rec_min=[0.1, 0.4], hl_ffact=[0.7, 1.5], epsilon=[0.5], Flow_type=[2, 3, 4],
         rec_su_delay=[0.1, 1],
         rec_qf_delay=[0.1, 0.6], csp_pt_rec_max_oper_frac=[0.9], d_tube_out=[30, 55], th_tube=[2.5], eta_pump=[0.6],
         piping_loss_coefficient=[8], piping_length_mult=[5], piping_length_const=[800], solarm=[1.9, 2.9],
         T_htf_hot_des=[540], T_htf_cold_des=[310],
     ),
     row("tower", f_rec_min=0.4, first_day=0),
+    *each("tower", {"warns": "Flow_type"}, Flow_type=[5, 8]),
     row("tower", crossover_shift=2, warns="crossover_shift"),
-    row("tower", is_rec_model_trans=1, warns="is_rec_model_trans"),
 ]  # fmt: skip
 PLANT_WIDE = [
     *each("tower", adjust_constant=[10], pb_fixed_par=[0.02], bop_par=[0.05], pb_pump_coef=[2]),

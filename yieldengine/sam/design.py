@@ -18,6 +18,8 @@ from yieldengine.sam.inputs import MODULES
 
 _STAND_IN_LATITUDE = 35.0
 _ONE_DAY = {"sim_type": 1, "time_start": 0, "time_stop": 86_400, "is_dispatch": 0, "vacuum_arrays": 0}
+# These play no part in the design, and SAM's transient receiver can run without end.
+_ONE_DAY |= dict.fromkeys(("is_rec_model_trans", "is_rec_startup_trans", "is_dispatch_targets"), 0)
 
 
 def is_current(sam: SamExport) -> bool:
@@ -50,9 +52,9 @@ def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
             f"{sam.label}: has no design outputs for its inputs, and PySAM is needed to work them out. Install it with "
             "pip install 'yieldengine[sam]', or export the model after model.execute(); a run of one day is enough."
         ) from None
-    values = (
-        sam.inputs | _ONE_DAY | ({"sim_type": 2} if sam.model == "fresnel" else {})
-    )  # 2 stops at the design
+    values = sam.inputs | _ONE_DAY
+    if sam.model == "fresnel":
+        values["sim_type"] = 2  # stops at the design
     if weather:
         values[_weather_key(sam)] = str(weather)
         values.pop("solar_resource_data", None)

@@ -76,6 +76,10 @@ def _hellmann_exponent(sam: SamExport) -> float:
 
 def _receiver(sam: SamExport) -> dict[str, Any]:
     circuits = 2 if sam["Flow_type"] <= 4 else 1
+    if circuits == 1:
+        sam.expect(
+            "Flow_type", 1, "there is one circuit, but its direction, worth up to 2 % in SAM, plays no part"
+        )
     absorptance, design_mw = sam["rec_absorptance"], sam.design("q_dot_rec_des")
     entering_mw = design_mw / sam.design("eta_rec_thermal_des")
     greatest_mw = entering_mw + (sam["csp_pt_rec_max_oper_frac"] - 1) * design_mw
