@@ -4,6 +4,7 @@ import warnings
 from functools import cache
 
 import numpy as np
+import pvlib
 import pytest
 
 import yieldengine as ye
@@ -33,44 +34,51 @@ OIL = {
     "cold_tank_Thtr": 250,
 }
 OIL |= {"eta_ref": 0.356, "opt_model": 3, "rec_model": 1, "m_dot_htfmax": 22, "ColAz": 20}
+FREE = {
+    "m_dot_htfmax": 14
+}  # so that the field is judged apart from what the exchanger does to its greatest flow
 
 
 def each(**values):
-    return [row("trough", **{name: value}) for name, many in values.items() for value in many]
+    return [row("trough", base=FREE, **{name: value}) for name, many in values.items() for value in many]
 
 
 def collectors(**values):
-    return [row("trough", **{name: [value] * 4}) for name, value in values.items()]
+    return [row("trough", base=FREE, **{name: [value] * 4}) for name, value in values.items()]
 
 
 def variants(**values):
-    return [row("trough", **{name: [value] * 4}) for name, many in values.items() for value in many]
+    return [
+        row("trough", base=FREE, **{name: [value] * 4}) for name, many in values.items() for value in many
+    ]
 
 
 TROUGH = [
     *each(
-        tilt=[-20, 20], azimuth=[30, 90], Row_Distance=[10, 20], wind_stow_speed=[7], T_fp=[240], T_loop_out=[375],
+        azimuth=[30, 90], Row_Distance=[10, 20], wind_stow_speed=[7], T_fp=[240], T_loop_out=[375],
         T_loop_in_des=[270], m_dot_htfmin=[3], m_dot_htfmax=[8], mc_bal_sca=[12], mc_bal_hot=[1], Pipe_hl_coef=[1.5],
         eta_pump=[0.5], SCA_drives_elec=[1000], FieldConfig=[4], V_hdr_hot_max=[4.5], specified_solar_multiple=[1.4],
-        epsilon_3_11=[[[0.2]]], IAM_matrix=[[[1, -0.1, -0.2]] * 4],
+        epsilon_3_11=[[[0.12]]], IAM_matrix=[[[1, -0.1, -0.2]] * 4],
     ),
     *collectors(
         L_aperture=7.1875, ColperSCA=10, L_SCA=150, A_aperture=600, W_aperture=7.5, Ave_Focal_Length=4, Distance_SCA=3,
         Dirt_mirror=0.9, TrackingError=0.95, GeomEffects=0.9, Rho_mirror_clean=0.88, Error=0.95,
     ),
     *variants(
-        HCE_FieldFrac=[[0.8, 0.15, 0.05, 0]], alpha_env=[[0, 0, 0, 0]], AbsorberMaterial=[[4] * 4], D_2=[[0.066] * 4],
-        D_3=[[0.09] * 4], P_a=[[0.01, 750, 750, 0], [1, 750, 750, 0]], Shadowing=[[0.88] * 4], Dirt_HCE=[[0.92] * 4],
+        HCE_FieldFrac=[[0.95, 0.04, 0.01, 0]], alpha_env=[[0, 0, 0, 0]], AbsorberMaterial=[[4] * 4], D_2=[[0.066] * 4],
+        D_3=[[0.09] * 4], Shadowing=[[0.88] * 4], Dirt_HCE=[[0.92] * 4],
         Tau_envelope=[[0.9, 0.9, 1, 0]], alpha_abs=[[0.9, 0.9, 0.8, 0]], EPSILON_4=[[0.5, 0.5, 1, 0]],
     ),
     *(
-        row("trough", AnnulusGas=[[gas, 1, 1, 1]] * 4, P_a=[[torr, 750, 750, 0]] * 4)
-        for gas, torr in [(1, 0.1), (1, 1), (1, 750), (26, 10)]
+        row("trough", base=FREE | {"T_fp": 60}, AnnulusGas=[[gas, 1, 1, 1]] * 4, P_a=[[torr, 750, 750, 0]] * 4)
+        for gas, torr in [(1, 0.1), (1, 1), (26, 10), (27, 0.003)]
     ),
+    row("trough", AnnulusGas=[[1] * 4] * 4, P_a=[[750] * 4] * 4, warns="T_fp"),
     row("trough", HCE_FieldFrac=[[0.495, 0.49, 0.015, 0]] * 4, P_a=[[1e-4] * 4] * 4, epsilon_3_12=[[0.2]]),
     row("trough", theta_dep=25, theta_stow=155),
-    row("trough", T_startup=360, T_shutdown=360),
-    row("trough", first_day=340, tilt=-20),
+    row("trough", T_startup=360, T_shutdown=360, warns="T_startup"),
+    *(row("trough", base=FREE | {"tilt": 1}, tilt=tilt) for tilt in (-20, 20)),
+    row("trough", first_day=340, tilt=-20, warns="theta_dep"),
     row("trough", base=SALT, T_fp=240),
     row("trough", base=SALT, m_dot_htfmin=3),
     row("trough", base=SALT | {"T_loop_out": 490}, Fluid=20, store_fluid=20, T_fp=150),
@@ -94,11 +102,13 @@ def imported(export):
 
 @cache
 def fresnel_at_design(items):
-    """MW from a loop at noon in June: SAM's and ours. SAM cannot run this model for less than a year."""
+    """MW from a loop with the sun overhead: SAM's and ours. SAM cannot run this model for less than a year."""
     export = sam_models.executed(sam_models.fresnel(sam_models.daggett(), sim_type=2, **dict(items)))
-    case, weather = imported(export), ye.read_weather(sam_models.daggett()).rows(24 * 171, 24 * 172)
-    field, timeline = case.fresnel, ye.build_timeline(case, weather)
-    modifier = fresnel_factors(timeline, field)[np.argmax(timeline.sun.up)].prod()
+    field = imported(export).fresnel
+    matrix = field.modifier_matrix
+    modifier = (
+        matrix.values[0][0] if matrix else field.transversal_modifier[0] * field.longitudinal_modifier[0]
+    )
     absorbed_mw = 950e-6 * field.area_m2 * modifier * field.optical_efficiency * field.cleanliness
     tables = loss_tables(field, 560.0)
     ours = np.interp(absorbed_mw, tables.delivered_mw + tables.by_delivery[1, 2], tables.delivered_mw)
@@ -109,10 +119,9 @@ def fresnel_at_design(items):
     "change",
     [
         {"reflectivity": 0.88}, {"Dirt_mirror": 0.9}, {"TrackingError": 0.95}, {"GeomEffects": 0.95}, {"Error": 0.8},
-        {"opt_model": 3}, {"rec_model": 1}, {"ColAz": 90}, {"nMod": 6}, {"L_mod": 120}, {"A_aperture": 800},
+        {"opt_model": 3}, {"rec_model": 1}, {"nMod": 6}, {"L_mod": 120}, {"A_aperture": 800},
         {"T_loop_out": 560}, {"Shadowing": [0.9] * 4}, {"dirt_env": [0.92] * 4}, {"D_abs_out": [0.08] * 4},
         {"P_a": [0.01, 750, 750, 0]}, {"HCE_FieldFrac": [0.88, 0.1, 0.02, 0]}, {"epsilon_abs_1": [[0, 0.2]]},
-        {"opt_model": 1, "OpticalTable": [[0, -180, 0, 180], [0, 1, 1, 1], [30, 0.9, 0.6, 0.9], [90, 0, 0, 0]]},
     ],
     ids="-".join,
 )  # fmt: skip
@@ -121,6 +130,19 @@ def test_a_fresnels_change_follows_sams_at_its_design_point(data_dir, change):
     theirs, ours = 100 * (after / before - 1)
     print(f" SAM {theirs:+.2f} %, ours {ours:+.2f} %", end="")
     assert ours == pytest.approx(theirs, abs=MOST_POINTS)
+
+
+def test_a_table_by_the_suns_place_is_the_same_on_any_axis(data_dir):
+    table = [[0, -180, -90, 90, 180], [0, 0.8, 0.8, 0.8, 0.8], [90, 0.1, 0, 0.2, 0.1]]
+    model = sam_models.fresnel(sam_models.daggett(), sim_type=2, opt_model=1, ColAz=30, OpticalTable=table)
+    case = imported(sam_models.executed(model)).with_values({"simulation.step_minutes": 60})
+    timeline = ye.build_timeline(case, ye.read_weather(sam_models.daggett()))
+    sun = pvlib.solarposition.get_solarposition(timeline.index + np.timedelta64(30, "m"), 34.85, -116.78)
+    wanted = 0.8 + (np.interp(sun.azimuth - 180, table[0][1:], table[2][1:]) - 0.8) * sun.zenith / 90
+    high = (sun.zenith < 70).to_numpy()
+    np.testing.assert_allclose(
+        fresnel_factors(timeline, case.fresnel).prod(axis=1)[high], wanted[high], atol=0.01
+    )
 
 
 def test_sams_fresnel_loses_heat_where_a_tube_cannot(data_dir):

@@ -145,11 +145,10 @@ def fresnel_case(sam: SamExport) -> dict[str, Any]:
             sam.design("q_field_des_actual"),
         ),
     }
-    field = with_loop(sam, field)
     sam.outputs |= {theirs: sam.table(own) for own, theirs in _AS_IN_A_TROUGH.items()} | cycle_tables(sam)
     return {
         "name": "sam_fresnel",
         "description": "A linear Fresnel plant imported from SAM",
-        "fresnel": field,
+        "fresnel": with_loop(sam, field),
         **plant(sam),
     }

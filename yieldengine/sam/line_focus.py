@@ -29,6 +29,7 @@ _GASES = {1: "air", 26: "argon", 27: "hydrogen"}
 _WALLS_W_M_K = {1: 19.8, 2: 19.8, 3: 20.1, 4: 400.0}  # 304L, 216L and 321H steel at 350 °C, and copper
 _PA_PER_TORR = 133.322
 _FREEZE_MARGIN_K = 10.0  # SAM's heaters come on this far above T_fp
+_MOST_DROP_K = 45.0
 _DIAMETERS = ("inner", "outer", "glass_inner", "glass_outer")
 
 
@@ -122,16 +123,21 @@ def stow_angle_deg(sam: SamExport) -> float:
 
 
 def _held_c(sam: SamExport, field: dict[str, Any]) -> float:
-    """The field's mean under freeze protection. SAM holds the loop's outlet, which is its coldest place at night."""
-    outlet_c = sam["T_fp"] + _FREEZE_MARGIN_K
+    """The field's mean under freeze protection, which SAM rules by the end of a loop."""
+    on_c = sam["T_fp"] + _FREEZE_MARGIN_K
     try:
-        lost_w_m = absorber_loss(Absorber.model_validate(field["absorber"]), outlet_c, 15, 3).item()
+        lost_w_m = absorber_loss(Absorber.model_validate(field["absorber"]), on_c, 15, 3).item()
     except ValueError:
-        return outlet_c  # the case names the fault
-    carried_w_k = field["min_flow_kg_s"] * properties(field["fluid"], np.array(outlet_c))["heat_capacity"]
-    return float(
-        outlet_c + 0.5 * lost_w_m * field["collectors_per_loop"] * field["collector_length_m"] / carried_w_k
-    )
+        return on_c  # the case names the fault
+    carried_w_k = field["min_flow_kg_s"] * properties(field["fluid"], np.array(on_c))["heat_capacity"]
+    drop_k = lost_w_m * field["collectors_per_loop"] * field["collector_length_m"] / carried_w_k
+    if drop_k > _MOST_DROP_K:
+        sam.unhonoured.append(
+            f"SAM's T_fp is honoured only roughly: at the least flow a loop cools by {drop_k:.0f} K from end to end, "
+            "and the case has one temperature. The freeze heaters' use may differ from SAM's by a third."
+        )
+    # A Fresnel loop's end stays where the heaters came on, and a trough's sinks to T_fp.
+    return max(on_c, (on_c if sam.model == "fresnel" else sam["T_fp"]) + float(drop_k) / 2)
 
 
 def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
@@ -140,14 +146,21 @@ def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
     delivery_c = float(np.clip(sam["T_startup"], inlet_c + 1, outlet_c - 1))
     if abs(delivery_c - sam["T_startup"]) > 1:
         sam.expect("T_startup", delivery_c, f"the field delivers from {delivery_c:g} °C")
+    elif delivery_c > (inlet_c + outlet_c) / 2:
+        sam.unhonoured.append(
+            f"SAM's T_startup = {delivery_c:g} is honoured only roughly: so high a value costs SAM up to 3 % more."
+        )
+    # Flows are limits of heat, so they make up for any difference between SAM's heat capacity and the maker's.
+    sams_mj_kg = sam.design("q_dot_cycle_des") / sam.design("m_dot_htf_cycle_des")
+    as_much = sams_mj_kg / enthalpy_rise(fluid_of(sam), inlet_c, outlet_c)
     field = field | {
         "fluid": fluid_of(sam),
         "inlet_c": inlet_c,
         "outlet_c": outlet_c,
         "delivery_c": delivery_c,
         "initial_c": inlet_c,
-        "min_flow_kg_s": sam.design("m_dot_htfmin_actual"),
-        "max_flow_kg_s": sam.design("m_dot_htfmax_actual"),
+        "min_flow_kg_s": as_much * sam.design("m_dot_htfmin_actual"),
+        "max_flow_kg_s": as_much * sam.design("m_dot_htfmax_actual"),
         "tracking_w": sam["SCA_drives_elec"],
     }
     wanted_c = _held_c(sam, field)

@@ -42,6 +42,11 @@ def _field(sam: SamExport) -> dict[str, Any]:
     if own("opt_model") != 3:
         sam.unhonoured.append("SAM's opt_model is a table, which is not honoured: IAM_matrix is used.")
     sam.expect("T_shutdown", sam["T_startup"], "delivery stops at T_startup")
+    if sam["tilt"]:
+        sam.unhonoured.append(
+            "SAM's theta_dep and theta_stow are hours for a level axis even under tilt, which is not honoured: the "
+            "case stows by its true rotation, and an axis that faces the equator collects more in winter than SAM's."
+        )
     loops, length_m = round(sam.design("nLoops")), own("L_aperture") * own("ColperSCA")
     if not math.isclose(length_m, own("L_SCA"), rel_tol=0.01):
         sam.remarks.append(
