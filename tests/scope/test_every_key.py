@@ -110,6 +110,8 @@ def verdicts(collector):
     """The strategy changes fastest, so that a key's collector is worked out once."""
     found = {}
     for key in KEYS:
+        if collector == "fresnel" and not within(key, "fresnel"):
+            continue  # the plant cannot tell its heat from a trough's
         case = changed(BUSY[collector], needs(key))
         for strategy in STRATEGIES:
             found[key, strategy] = verdict(case and case.with_values({"operation.strategy": strategy}), key)

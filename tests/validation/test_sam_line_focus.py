@@ -56,7 +56,7 @@ def variants(**values):
 TROUGH = [
     *each(
         azimuth=[30, 90], Row_Distance=[10, 20], wind_stow_speed=[7], T_fp=[240], T_loop_out=[375],
-        T_loop_in_des=[270], m_dot_htfmin=[3], m_dot_htfmax=[8], mc_bal_sca=[12], mc_bal_hot=[1], Pipe_hl_coef=[1.5],
+        T_loop_in_des=[270], m_dot_htfmin=[3], mc_bal_sca=[12], mc_bal_hot=[1], Pipe_hl_coef=[1.5],
         eta_pump=[0.5], SCA_drives_elec=[1000], FieldConfig=[4], V_hdr_hot_max=[4.5], specified_solar_multiple=[1.4],
         epsilon_3_11=[[[0.12]]], IAM_matrix=[[[1, -0.1, -0.2]] * 4],
     ),
@@ -75,6 +75,7 @@ TROUGH = [
     ),
     row("trough", AnnulusGas=[[1] * 4] * 4, P_a=[[750] * 4] * 4, warns="T_fp"),
     row("trough", HCE_FieldFrac=[[0.495, 0.49, 0.015, 0]] * 4, P_a=[[1e-4] * 4] * 4, epsilon_3_12=[[0.2]]),
+    row("trough", base={"store_fluid": 21}, m_dot_htfmax=8),
     row("trough", theta_dep=25, theta_stow=155),
     row("trough", T_startup=360, T_shutdown=360, warns="T_startup"),
     *(row("trough", base=FREE | {"tilt": 1}, tilt=tilt) for tilt in (-20, 20)),
