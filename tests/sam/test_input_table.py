@@ -43,6 +43,8 @@ SWITCHES = (
     {"csp_financial_model": 6, "mp_energy_market_revenue": [[0, 50]]},
     _LOSSES | {"f_turb_tou_periods": [0.8] * 9},
     *({"trough_loop_control": [8, *[kind, kind, 1] * 8]} for kind in (2, 3, 4)),
+    {"opt_model": [3] * 4},
+    {"rec_model": 1},
 )
 
 
@@ -51,9 +53,10 @@ def test_every_honoured_input_is_read(model, request):
     if model == "fresnel":
         export = default(model)
         export.value("file_name", str(request.getfixturevalue("data_dir") / "weather/daggett_tmy.csv"))
-        export.value("time_stop", sam_models.DAY_S)
+        export.value("sim_type", 2)  # the design alone
         export = sam_models.executed(export)
     else:
         export = request.getfixturevalue(f"{model}_export")
-    read = {name for switches in SWITCHES for name in _convert([export, switches], model, None)[1].read}
+    fitting = [each for each in SWITCHES if model != "fresnel" or "trough_loop_control" not in each]
+    read = {name for switches in fitting for name in _convert([export, switches], model, None)[1].read}
     assert {name for name in names_of(model) if entry_of(model, name).row.fate is Fate.READ} - read == set()

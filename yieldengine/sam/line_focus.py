@@ -93,6 +93,7 @@ def tubes(
     share, glazed = row("HCE_FieldFrac"), row("GlazingIntactIn") > 0
     if not math.isclose(share.sum(), 1, abs_tol=1e-3):
         raise InputError(f"{sam.label}: HCE_FieldFrac adds up to {share.sum():g}; make it 1.")
+    sam.read.update(curves)  # that of a variant with no share does not act in SAM either
     used = np.flatnonzero(share).tolist()
     main = max(used, key=lambda place: (glazed[place], share[place]))
     for name in (*diameters, "AbsorberMaterial"):

@@ -41,7 +41,8 @@ def _field(sam: SamExport) -> dict[str, Any]:
 
     if own("opt_model") != 3:
         sam.unhonoured.append("SAM's opt_model is a table, which is not honoured: IAM_matrix is used.")
-    sam.expect("T_shutdown", sam["T_startup"], "delivery stops at T_startup")
+    if sam["T_shutdown"] != sam["T_startup"]:
+        sam.expect("T_shutdown", sam["T_startup"], "delivery stops at T_startup")
     if sam["tilt"]:
         sam.unhonoured.append(
             "SAM's theta_dep and theta_stow are hours for a level axis even under tilt, which is not honoured: the "
