@@ -44,7 +44,7 @@ SWITCHES = (
     _LOSSES | {"f_turb_tou_periods": [0.8] * 9},
     *({"trough_loop_control": [8, *[kind, kind, 1] * 8]} for kind in (2, 3, 4)),
     {"opt_model": [3] * 4},
-    {"rec_model": 1},
+    {"rec_model": 1, "store_fluid": 22},
 )
 
 
