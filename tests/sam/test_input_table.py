@@ -42,10 +42,16 @@ SWITCHES = (
     {"ppa_multiplier_model": 1},
     {"csp_financial_model": 6, "mp_energy_market_revenue": [[0, 50]]},
     _LOSSES | {"f_turb_tou_periods": [0.8] * 9},
-    *({"trough_loop_control": [8, *[kind, kind, 1] * 8]} for kind in (2, 3, 4)),
-    {"opt_model": [3] * 4},
-    {"rec_model": 1, "store_fluid": 22},
 )
+_VARIANTS = {"HCE_FieldFrac": [[0.25] * 4] * 4}
+_VARIANTS |= {f"epsilon_3_{kind}4": [[0.6]] for kind in (1, 2, 3, 4)}
+FURTHER = {
+    "trough": [_VARIANTS | {"trough_loop_control": [8, *[kind, kind, 1] * 8]} for kind in (1, 2, 3, 4)],
+    "fresnel": [
+        {"opt_model": 3, "rec_model": 1},
+        {"store_fluid": 18, "Fluid": 21, "T_loop_out": 391, "T_fp": 150},
+    ],
+}
 
 
 @pytest.mark.parametrize("model", _CASES)
@@ -53,10 +59,13 @@ def test_every_honoured_input_is_read(model, request):
     if model == "fresnel":
         export = default(model)
         export.value("file_name", str(request.getfixturevalue("data_dir") / "weather/daggett_tmy.csv"))
-        export.value("sim_type", 2)  # the design alone
+        export.value("sim_type", 2)
         export = sam_models.executed(export)
     else:
         export = request.getfixturevalue(f"{model}_export")
-    fitting = [each for each in SWITCHES if model != "fresnel" or "trough_loop_control" not in each]
-    read = {name for switches in fitting for name in _convert([export, switches], model, None)[1].read}
+    read = {
+        name
+        for switches in (*SWITCHES, *FURTHER.get(model, ()))
+        for name in _convert([export, switches], model, None)[1].read
+    }
     assert {name for name in names_of(model) if entry_of(model, name).row.fate is Fate.READ} - read == set()

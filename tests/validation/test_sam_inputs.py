@@ -14,7 +14,8 @@ def each(model, options=None, **values):
 
 
 TOWER_FIELD = [
-    row("tower", hel_stow_deploy=15, step_minutes=60),  # SAM stows for whole hours
+    row("tower", hel_stow_deploy=15, warns="hel_stow_deploy"),
+    row("tower", hel_stow_deploy=10, first_day=60, step_minutes=60),  # SAM stows for whole hours
     *each("tower", v_wind_max=[7], p_track=[0.2], p_start=[0.2], sf_adjust_constant=[12]),
     *each(
         "tower", {"new_optics": True},
@@ -25,13 +26,13 @@ TOWER_FIELD = [
 TOWER_RECEIVER = [
     *each(
         "tower",
-        f_rec_min=[0.1, 0.4], hl_ffact=[0.7, 1.5], epsilon=[0.5], Flow_type=[2, 3, 4],
+        f_rec_min=[0.1, 0.3], hl_ffact=[0.7, 1.5], epsilon=[0.5], Flow_type=[2, 3, 4],
         rec_su_delay=[0.1, 1],
         rec_qf_delay=[0.1, 0.6], csp_pt_rec_max_oper_frac=[0.9], d_tube_out=[30, 55], th_tube=[2.5], eta_pump=[0.6],
         piping_loss_coefficient=[8], piping_length_mult=[5], piping_length_const=[800], solarm=[1.9, 2.9],
         T_htf_hot_des=[540], T_htf_cold_des=[310],
     ),
-    row("tower", f_rec_min=0.4, first_day=0),
+    row("tower", f_rec_min=0.4, warns="f_rec_min"),
     *each("tower", {"warns": "Flow_type"}, Flow_type=[5, 8]),
     row("tower", crossover_shift=2, warns="crossover_shift"),
 ]  # fmt: skip
@@ -40,10 +41,9 @@ PLANT_WIDE = [
     *each("tower", P_ref=[100], design_eff=[0.39], tshours=[4, 14]),
     row("tower", sf_adjust_en_periods=1, sf_adjust_periods=[[_HOUR + 10, _HOUR + 60, 30]]),
     row("tower", sf_adjust_en_timeindex=1, sf_adjust_timeindex=[5 * month for month in range(12)]),
-    *(
-        row(model, adjust_en_periods=1, adjust_periods=[[_HOUR + 10, _HOUR + 60, 50]])
-        for model in ("tower", "trough")
-    ),
+    row("tower", adjust_en_periods=1, adjust_periods=[[_HOUR + 10, _HOUR + 60, 50]]),
+    # SAM's trough counts these hours from time_start.
+    row("trough", first_day=0, adjust_en_periods=1, adjust_periods=[[10, 60, 50]]),
     row("tower", adjust_en_timeindex=1, adjust_timeindex=[hour % 24 for hour in range(8760)]),
     row("tower", adjust_en_timeindex=1, adjust_timeindex=list(range(52))),
 ]

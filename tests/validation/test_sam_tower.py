@@ -1,20 +1,26 @@
 """Whole years of SAM's tower beside the imported plant's."""
 
 from functools import cache
+from pathlib import Path
 
 import pandas as pd
+import pvlib
 import pytest
 
 import yieldengine as ye
 from benchmarks import sam_models
 
 pytestmark = pytest.mark.slow
+GREENSBORO = Path(pvlib.__file__).parent / "data/723170TYA.CSV"
 PLANTS = {
     "default": {},
+    "no storage": {"tshours": 0},
     "4 h storage": {"tshours": 4},
     "16 h storage": {"tshours": 16},
     "80 MW": {"P_ref": 80, "solarm": 2.4 * 115 / 80},
     "160 MW, 6 h": {"P_ref": 160, "solarm": 2.4 * 115 / 160, "tshours": 6},
+    "high turndown": {"f_rec_min": 0.4},
+    "high losses": {"hl_ffact": 1.5},
 }
 
 
@@ -23,10 +29,18 @@ def maps(path):
     return sam_models.executed(sam_models.tower(path, time_stop=sam_models.DAY_S))["Outputs"]
 
 
-@pytest.mark.parametrize("plant", PLANTS)
-@pytest.mark.parametrize("site", ["daggett_tmy", "tucson_tmy", "south_africa_2018_utc"])
-def test_year_within_3_percent_and_months_within_5(data_dir, site, plant):
-    path = data_dir / f"weather/{site}.csv"
+YEARS = [("daggett_tmy", plant) for plant in PLANTS]
+YEARS += [
+    (site, plant)
+    for site in ("tucson_tmy", "south_africa_2018_utc", "greensboro")
+    for plant in list(PLANTS)[:2]
+]
+
+
+@pytest.mark.filterwarnings("ignore:SAM's f_rec_min")
+@pytest.mark.parametrize(("site", "plant"), YEARS)
+def test_year_within_one_and_a_half_percent_and_months_within_5(data_dir, site, plant):
+    path = GREENSBORO if site == "greensboro" else data_dir / f"weather/{site}.csv"
     export, weather = (
         sam_models.executed(sam_models.tower(path, maps(path), **PLANTS[plant])),
         ye.read_weather(path),
@@ -36,5 +50,13 @@ def test_year_within_3_percent_and_months_within_5(data_dir, site, plant):
     months = ours / theirs - 1
     print(f"\n{site}, {plant}: SAM {theirs.sum():.0f} MWh, {ours.sum() / theirs.sum() - 1:+.2%}", end=", ")
     print(f"months {months.min():+.1%} to {months.max():+.1%}")
-    assert ours.sum() == pytest.approx(theirs.sum(), rel=0.03)
+    assert ours.sum() == pytest.approx(theirs.sum(), rel=0.015)
     assert abs(months).max() < 0.05
+
+
+def test_the_desktops_inputs_give_sams_year(data_dir):
+    with pytest.warns(UserWarning, match="solar_resource_file") as caught:
+        case = ye.from_sam(data_dir / "sam/tower_desktop_inputs.json")
+    summary = ye.simulate(case, ye.read_weather(sam_models.daggett())).summary
+    assert len(caught) == 1 and summary["net_mwh"] == pytest.approx(593_050, rel=0.015)
+    assert summary["revenue"] == pytest.approx(84 * summary["net_mwh"])

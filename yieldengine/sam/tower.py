@@ -19,6 +19,11 @@ _ROUGHNESS_M = 0.003  # of the ground, in a logarithmic wind profile from 10 m
 
 def _field(sam: SamExport) -> dict[str, Any]:
     compass, zenith, efficiency = sam.table("eta_map_out")[:, :3].T
+    if sam["hel_stow_deploy"] > 10:
+        sam.unhonoured.append(
+            f"SAM's hel_stow_deploy = {sam['hel_stow_deploy']:g} is applied at each step, and by SAM to whole "
+            "intervals of the weather: a week can differ by 2 % unless simulation.step_minutes is the weather's step."
+        )
     count = round(sam.design("N_hel_calc"))
     width, height = sam["helio_width"], sam["helio_height"]
     return {
@@ -74,6 +79,19 @@ def _hellmann_exponent(sam: SamExport) -> float:
     return math.log(math.log(top_m / _ROUGHNESS_M) / math.log(10 / _ROUGHNESS_M)) / math.log(tower_m / 10)
 
 
+def _preheats(sam: SamExport) -> bool:
+    """SAM starts its receiver below the least power, but throws away a start that ends while the power is still short.
+
+    With a low turndown few starts end so early. With a high one most do, and preheating gains nothing.
+    """
+    if sam["f_rec_min"] > 0.3:
+        sam.unhonoured.append(
+            f"SAM's f_rec_min = {sam['f_rec_min']:g} is applied, but not the starts that SAM repeats below that power: "
+            "a year can differ by 1.5 %, and a winter week by more."
+        )
+    return sam["f_rec_min"] <= 1 / 3
+
+
 def _receiver(sam: SamExport) -> dict[str, Any]:
     circuits = 2 if sam["Flow_type"] <= 4 else 1
     if circuits == 1:
@@ -106,7 +124,7 @@ def _receiver(sam: SamExport) -> dict[str, Any]:
         "min_fraction_of_max": sam["f_rec_min"] * design_mw / _TURNDOWN_EFFICIENCY / greatest_mw,
         "cold_start_h": sam["rec_su_delay"],
         "cold_start_mwh": sam["rec_qf_delay"] * design_mw,
-        "preheat_below_min": True,
+        "preheat_below_min": _preheats(sam),
         "cooling_per_h": 1000.0,  # every start of SAM's receiver is a cold one
         "piping_loss_mw": sam.design("q_dot_piping_loss_des"),
         "pump": _pump(sam),
