@@ -43,12 +43,20 @@ SWITCHES = (
     {"csp_financial_model": 6, "mp_energy_market_revenue": [[0, 50]]},
     _LOSSES | {"f_turb_tou_periods": [0.8] * 9},
 )
-_VARIANTS = {"HCE_FieldFrac": [[0.25] * 4] * 4}
+_VARIANTS = {"HCE_FieldFrac": [[0.25] * 4] * 4, "alpha_abs": [[0.9] * 4] * 4}
+_VARIANTS |= dict.fromkeys(("Tau_envelope", "Dirt_HCE", "Shadowing", "EPSILON_4"), ((0.9,) * 4,) * 4)
 _VARIANTS |= {f"epsilon_3_{kind}4": [[0.6]] for kind in (1, 2, 3, 4)}
 FURTHER = {
     "trough": [_VARIANTS | {"trough_loop_control": [8, *[kind, kind, 1] * 8]} for kind in (1, 2, 3, 4)],
     "fresnel": [
         {"opt_model": 3, "rec_model": 1},
+        {
+            "HCE_FieldFrac": [0.25] * 4,
+            "epsilon_abs_4": [[0.6]],
+            **dict.fromkeys(
+                ("alpha_abs", "Tau_envelope", "dirt_env", "Shadowing", "epsilon_glass"), (0.9,) * 4
+            ),
+        },
         {"store_fluid": 18, "Fluid": 21, "T_loop_out": 391, "T_fp": 150},
     ],
 }

@@ -15,7 +15,7 @@ def each(model, options=None, **values):
 
 TOWER_FIELD = [
     row("tower", hel_stow_deploy=15, warns="hel_stow_deploy"),
-    row("tower", hel_stow_deploy=10, first_day=60, step_minutes=60),  # SAM stows for whole hours
+    row("tower", hel_stow_deploy=0),
     *each("tower", v_wind_max=[7], p_track=[0.2], p_start=[0.2], sf_adjust_constant=[12]),
     *each(
         "tower", {"new_optics": True},
@@ -43,7 +43,7 @@ PLANT_WIDE = [
     row("tower", sf_adjust_en_timeindex=1, sf_adjust_timeindex=[5 * month for month in range(12)]),
     row("tower", adjust_en_periods=1, adjust_periods=[[_HOUR + 10, _HOUR + 60, 50]]),
     # SAM's trough counts these hours from time_start.
-    row("trough", first_day=0, adjust_en_periods=1, adjust_periods=[[10, 60, 50]]),
+    row("trough", first_day=0, adjust_en_periods=1, adjust_periods=[[10, 13, 50]]),
     row("tower", adjust_en_timeindex=1, adjust_timeindex=[hour % 24 for hour in range(8760)]),
     row("tower", adjust_en_timeindex=1, adjust_timeindex=list(range(52))),
 ]

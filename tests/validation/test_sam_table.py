@@ -18,6 +18,9 @@ _LAYOUT = {"field_model_type": 1, "solarm": 0.1}
 _USER_CYCLE, _WET = {"pc_config": 1}, {"CT": 1}
 _ABSOLUTE, _RELATIVE = {"use_abs_or_rel_mdot_limit": 0}, {"use_abs_or_rel_mdot_limit": 1}
 
+_MANY_LOOPS = {"rec_model": 1, "solar_mult_in": 5}  # so that a small change of the design loss adds one
+_SECTIONS = {"FieldConfig": 4}
+
 # What an input needs beside it to act.
 NEEDS = {
     **dict.fromkeys(("dni_des", "sf_excess", "land_max", "land_min", "rec_hl_perm2"), _LAYOUT),
@@ -35,14 +38,18 @@ NEEDS = {
     "total_Ap_in": {"solar_mult_or_Ap": 1},
     "d_tank_in": {"is_h_tank_fixed": 0, "d_tank_in": 40},
     "is_h_tank_fixed": {"d_tank_in": 30},
-    "northsouth_field_sep": {"FieldConfig": 4},
+    **dict.fromkeys(("northsouth_field_sep", "L_rnr_per_xpan", "L_xpan_rnr", "Min_rnr_xpans"), _SECTIONS),
+    "DP_nominal": {"rec_model": 1},
+    **dict.fromkeys(("T_amb_sf_des", "V_wind_des"), _MANY_LOOPS),
 }
 # Values to try, where neither a fifth less nor a switch's other position will do.
 OTHERS = {
     "tank_pairs": 2,
     "tech_type": 3,
     "cant_type": 0,
-    "n_facet_x": 1,
+    "T_amb_sf_des": 0,
+    "V_wind_des": 20,
+    "tes_lengths": [[0, 45, 50, 60, 0, 30, 90, 80, 80, 120, 80]],
     "n_facet_y": 1,
     "n_flux_days": 3,
     "delta_flux_hrs": 3,
@@ -53,7 +60,8 @@ OTHERS = {
     "land_min": 2,
     "P_cond_min": 4,
     "rec_hl_perm2": 10,
-    "Min_rnr_xpans": 9,
+    "L_rnr_per_xpan": 30,
+    "Min_rnr_xpans": 30,
     "N_hdr_per_xpan": 1,
     "N_max_hdr_diams": 2,
 }
@@ -87,34 +95,9 @@ def before(model, name):
     return imported(model, NEEDS.get(name, {}))
 
 
-def given(model):
-    """Inputs whose values must be those of a design: they are tried at that, and at a little less."""
-    if model == "tower":
-        maps = one_at_a_time.default_maps()
-        areas = {"A_sf_in": 1.3e6, "N_hel": 9339, "total_land_area_before_rad_cooling_in": 2000}
-        return maps | areas | {"field_model_type": 4}
-    outputs = one_at_a_time.run_sam(model, time_stop=sam_models.DAY_S)["Outputs"]
-    pipes = {"sf_hdr": "header", "sf_rnr": "runner", "tes": "tes"}
-    sizes = {"diams": "diams", "lengths": "lengths", "wallthicks": "wallthk"}
-    found = {
-        f"{ours}_{size}": [outputs[f"pipe_{theirs}_{word}"]]
-        for ours, theirs in pipes.items()
-        for size, word in sizes.items()
-    }
-    return found | {"custom_sf_pipe_sizes": 1, "custom_tes_pipe_sizes": 1}
-
-
-_FROM_A_DESIGN = (
-    "eta_map",
-    "flux_maps",
-    "A_sf_in",
-    "N_hel",
-    "custom_",
-    "sf_hdr_",
-    "sf_rnr_",
-    "tes_diams",
-    "tes_lengths",
-)
+def own_maps():
+    areas = {"A_sf_in": 1.3e6, "N_hel": 9339, "total_land_area_before_rad_cooling_in": 2000}
+    return one_at_a_time.default_maps() | areas | {"field_model_type": 4}
 
 
 def another(name, value):
@@ -124,7 +107,7 @@ def another(name, value):
     if name in ("eta_map", "flux_maps", "ud_ind_od"):  # only the column of results
         value[:, 3 if name == "ud_ind_od" else 2] *= 0.98
         return value.tolist()
-    if name.startswith(("is_", "use_", "custom_", "include_", "offset_", "focus_", "solar_mult_or")):
+    if name.startswith(("is_", "use_", "offset_", "focus_", "solar_mult_or")):
         return float(not value)
     return (0.8 * value).tolist()
 
@@ -134,10 +117,8 @@ def another(name, value):
     [pair for pair in with_fate(Fate.DESIGN) if "file" not in pair[1] and "resource" not in pair[1]],
 )
 def test_each_input_of_the_design_reaches_the_case(data_dir, model, name):
-    if name.startswith(_FROM_A_DESIGN):
-        base = given(model)
-        if name.startswith("custom_"):
-            base |= {key: another(key, base[key]) for key in ("sf_hdr_diams", "tes_diams")}
+    if name in ("eta_map", "flux_maps", "A_sf_in", "N_hel"):
+        base = own_maps()
         first = imported(model, base)
     else:
         base, first = NEEDS.get(name, {}), before(model, name if name in NEEDS else "")
@@ -146,7 +127,8 @@ def test_each_input_of_the_design_reaches_the_case(data_dir, model, name):
 
 @pytest.mark.parametrize("model", _CASES)
 def test_inputs_without_effect_leave_sams_yield_as_it_is(data_dir, model):
-    base = {"time_stop": 3 * sam_models.DAY_S, **(one_at_a_time.default_maps() if model == "tower" else {})}
+    base = {} if model == "fresnel" else {"time_stop": 3 * sam_models.DAY_S}  # which always runs a year
+    base |= one_at_a_time.default_maps() if model == "tower" else {}
     idle = {name for kind, name in with_fate(Fate.IDLE) if kind == model} - {"time_start", "time_stop"}
     numbers = {name: np.array(value) for name, value in inputs_of(model).items() if name in idle}
     changed = {

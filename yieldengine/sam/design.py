@@ -71,7 +71,11 @@ def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
     except Exception as error:
         reason = re.sub(r"\s+", " ", str(error)).strip()[:400]
         raise InputError(f"{sam.label}: SAM cannot work out the design: {reason}") from None
-    return dict(model.Outputs.export())
+    done = SamExport(model, sam.label)
+    sam.inputs |= {
+        name: value for name, value in done.inputs.items() if name not in values
+    }  # SAM's own defaults
+    return done.outputs
 
 
 def _weather_key(sam: SamExport) -> str:

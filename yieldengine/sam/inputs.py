@@ -119,17 +119,18 @@ TABLE = (
     Row(TROUGH, WARNED, "has_hot_tank_bypass=0", "cool fluid is kept in the field"),
     Row(TROUGH, IDLE, "k_tes_loss_coeffs T_tank_hot_inlet_min",
         "they act only under custom_tes_p_loss and has_hot_tank_bypass"),
-    Row(TROUGH, DESIGN, "V_tes_des custom_tes_pipe_sizes tes_diams tes_lengths"),
-    Row(TROUGH, IDLE, "tes_wallthicks", "SAM only reports it"),
+    Row(TROUGH, DESIGN, "V_tes_des tes_lengths"),
     Row(FRESNEL, READ, "V_tes_des"),
     # A tower's field
     Row(TOWER, READ, "helio_width helio_height hel_stow_deploy v_wind_max p_track p_start"),
     Row(TOWER, DESIGN, "field_model_type helio_positions eta_map flux_maps A_sf_in N_hel h_tower dens_mirror "
-        "helio_active_fraction helio_reflectance helio_optical_error_mrad c_atm_0 c_atm_1 c_atm_2 c_atm_3 cant_type "
-        "focus_type n_facet_x n_facet_y n_flux_days delta_flux_hrs"),
-    Row(TOWER, DESIGN, "dni_des sf_excess land_max land_min rec_hl_perm2"),
+        "helio_reflectance helio_optical_error_mrad c_atm_0 c_atm_1 c_atm_2 c_atm_3 cant_type "
+        "focus_type n_facet_y n_flux_days delta_flux_hrs"),
+    Row(TOWER, DESIGN, "dni_des land_max land_min rec_hl_perm2"),
     Row(TOWER, IDLE, "flux_max check_max_flux opt_algorithm opt_conv_tol opt_flux_penalty opt_init_step opt_max_iter "
-        "land_bound_list land_bound_table helio_aim_points", "at most they steer SAM to the field that is imported"),
+        "land_bound_list land_bound_table helio_aim_points sf_excess n_facet_x",
+        "at most they steer SAM to the field that is imported"),
+    Row(TOWER, IDLE, "helio_active_fraction", "SAM's own yield does not follow it"),
     Row(TOWER, REFUSED, "eta_map_aod_format=0", "the field's efficiency cannot follow the aerosol depth",
         lambda sam: sam.get("field_model_type") > 2),
     Row(TOWER, WARNED, "interp_beta=1.99 interp_nug=0", "the efficiency matrix passes through SAM's points"),
@@ -165,19 +166,23 @@ TABLE = (
     Row(LINES, WARNED, "p_start=0.021", "the collectors take no power to leave stow"),
     # Troughs
     Row(TROUGH, READ, "trough_loop_control L_SCA W_aperture Ave_Focal_Length Distance_SCA Row_Distance IAM_matrix "
-        "Rho_mirror_clean azimuth tilt wind_stow_speed T_shutdown ColperSCA L_aperture"),
+        "Rho_mirror_clean azimuth tilt wind_stow_speed ColperSCA L_aperture"),
     Row(TROUGH, READ, "D_2 D_3 D_4 D_5 Dirt_HCE EPSILON_4 "
         + " ".join(_each(f"epsilon_3_{kind}{{}}", 1, 2, 3, 4) for kind in "1234")),
     Row(TROUGH, WARNED, "EPSILON_5=0.86,1,0", "the glass has the one emissivity EPSILON_4"),
+    Row(TROUGH, WARNED, "T_shutdown", "delivery stops at T_startup",
+        lambda sam: sam.inputs["T_shutdown"] != sam["T_startup"]),
     Row(TROUGH, WARNED, "D_p=0", "the fluid fills a plain tube"),
     Row(TROUGH, IDLE, _each("OpticalTable_{}", 1, 2, 3, 4), "they act only under opt_model"),
     Row(TROUGH, WARNED, "nColt=4 nHCEVar=4 nHCEt=4", "all four types and variants are read"),
     Row(TROUGH, DESIGN, "specified_solar_multiple specified_total_aperture use_solar_mult_or_aperture_area "
-        "L_power_block_piping L_rnr_per_xpan L_xpan_hdr L_xpan_rnr Min_rnr_xpans N_hdr_per_xpan N_max_hdr_diams "
-        "V_hdr_cold_max V_hdr_cold_min V_hdr_hot_max V_hdr_hot_min include_fixed_power_block_runner "
-        "northsouth_field_sep offset_xpan_hdr custom_sf_pipe_sizes sf_hdr_diams sf_hdr_lengths sf_rnr_diams "
-        "sf_rnr_lengths"),
-    Row(TROUGH, IDLE, "sf_hdr_wallthicks sf_rnr_wallthicks", "SAM only reports them"),
+        "L_rnr_per_xpan L_xpan_hdr L_xpan_rnr Min_rnr_xpans N_hdr_per_xpan N_max_hdr_diams "
+        "V_hdr_cold_max V_hdr_cold_min V_hdr_hot_max V_hdr_hot_min "
+        "northsouth_field_sep offset_xpan_hdr"),
+    Row(TROUGH, IDLE, "sf_hdr_diams sf_hdr_lengths sf_hdr_wallthicks sf_rnr_diams sf_rnr_lengths sf_rnr_wallthicks "
+        "tes_diams tes_wallthicks", "they act only under custom_sf_pipe_sizes and custom_tes_pipe_sizes"),
+    Row(TROUGH, WARNED, "L_power_block_piping=50 include_fixed_power_block_runner=1 custom_sf_pipe_sizes=0 "
+        "custom_tes_pipe_sizes=0", "the pipes are those that SAM reports for its design"),
     Row(TROUGH, WARNED, "calc_design_pipe_vals=1", "the pumps' power comes from SAM's design point"),
     Row(TROUGH, WARNED, "accept_mode=0 accept_init=0 accept_loc=1", "the field runs as in service"),
     # Fresnel
