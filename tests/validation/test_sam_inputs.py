@@ -42,8 +42,7 @@ PLANT_WIDE = [
     row("tower", sf_adjust_en_periods=1, sf_adjust_periods=[[_HOUR + 10, _HOUR + 60, 30]]),
     row("tower", sf_adjust_en_timeindex=1, sf_adjust_timeindex=[5 * month for month in range(12)]),
     row("tower", adjust_en_periods=1, adjust_periods=[[_HOUR + 10, _HOUR + 60, 50]]),
-    # SAM's trough counts these hours from time_start.
-    row("trough", first_day=0, adjust_en_periods=1, adjust_periods=[[10, 13, 50]]),
+    row("trough", adjust_en_timeindex=1, adjust_timeindex=[10]),  # SAM's trough counts hours from time_start
     row("tower", adjust_en_timeindex=1, adjust_timeindex=[hour % 24 for hour in range(8760)]),
     row("tower", adjust_en_timeindex=1, adjust_timeindex=list(range(52))),
 ]

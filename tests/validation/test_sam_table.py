@@ -23,7 +23,7 @@ _SECTIONS = {"FieldConfig": 4}
 
 # What an input needs beside it to act.
 NEEDS = {
-    **dict.fromkeys(("dni_des", "sf_excess", "land_max", "land_min", "rec_hl_perm2"), _LAYOUT),
+    **dict.fromkeys(("dni_des", "land_max", "land_min", "rec_hl_perm2"), _LAYOUT),
     **dict.fromkeys(("ud_f_W_dot_cool_des", "ud_ind_od"), _USER_CYCLE),
     **dict.fromkeys(("T_approach", "dT_cw_ref"), _WET),
     **dict.fromkeys(("f_htfmax", "f_htfmin"), _RELATIVE),
@@ -40,7 +40,7 @@ NEEDS = {
     "is_h_tank_fixed": {"d_tank_in": 30},
     **dict.fromkeys(("northsouth_field_sep", "L_rnr_per_xpan", "L_xpan_rnr", "Min_rnr_xpans"), _SECTIONS),
     "DP_nominal": {"rec_model": 1},
-    **dict.fromkeys(("T_amb_sf_des", "V_wind_des"), _MANY_LOOPS),
+    "T_amb_sf_des": _MANY_LOOPS,
 }
 # Values to try, where neither a fifth less nor a switch's other position will do.
 OTHERS = {
@@ -48,7 +48,6 @@ OTHERS = {
     "tech_type": 3,
     "cant_type": 0,
     "T_amb_sf_des": 0,
-    "V_wind_des": 20,
     "tes_lengths": [[0, 45, 50, 60, 0, 30, 90, 80, 80, 120, 80]],
     "n_facet_y": 1,
     "n_flux_days": 3,

@@ -192,7 +192,8 @@ TABLE = (
     Row(FRESNEL, DESIGN, "DP_nominal"),
     Row(FRESNEL, WARNED, "DP_coefs=0,1", "the pumps' power goes as a fixed power of the flow",
         lambda sam: sam["rec_model"] == 1),
-    Row(FRESNEL, DESIGN, "solar_mult_in solar_mult_or_Ap total_Ap_in T_amb_sf_des V_wind_des"),
+    Row(FRESNEL, DESIGN, "solar_mult_in solar_mult_or_Ap total_Ap_in T_amb_sf_des"),
+    Row(FRESNEL, WARNED, "V_wind_des=4", "the field has the size that SAM reports"),
     Row(FRESNEL, WARNED, "D_plug=0", "the fluid fills a plain tube"),
     Row(FRESNEL, WARNED, "nRecVar=4", "all four variants are read"),
     # Money and land. A pattern stands for inputs of the financial models, which the desktop exports too.
