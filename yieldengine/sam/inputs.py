@@ -171,7 +171,7 @@ TABLE = (
         + " ".join(_each(f"epsilon_3_{kind}{{}}", 1, 2, 3, 4) for kind in "1234")),
     Row(TROUGH, WARNED, "EPSILON_5=0.86,1,0", "the glass has the one emissivity EPSILON_4"),
     Row(TROUGH, WARNED, "T_shutdown", "delivery stops at T_startup",
-        lambda sam: sam.inputs["T_shutdown"] != sam["T_startup"]),
+        lambda sam: sam["T_shutdown"] != sam["T_startup"]),
     Row(TROUGH, WARNED, "D_p=0", "the fluid fills a plain tube"),
     Row(TROUGH, IDLE, _each("OpticalTable_{}", 1, 2, 3, 4), "they act only under opt_model"),
     Row(TROUGH, WARNED, "nColt=4 nHCEVar=4 nHCEt=4", "all four types and variants are read"),

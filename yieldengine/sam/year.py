@@ -22,7 +22,7 @@ def over_the_year(sam: SamExport, name: str, values: Floats, years: int = 1) -> 
     if years > 1 and len(values) % years == 0:
         first, *later = values.reshape(years, -1)
         if len(first) in _DAYS_EACH or len(first) % HOURS == 0:
-            if (later != first).any():
+            if np.any(later != first):
                 sam.unhonoured.append(
                     f"SAM's {name} changes from year to year: the first year's values are used."
                 )
