@@ -64,7 +64,11 @@ def test_a_table_of_ones_own_remembers_its_plant_through_a_file(tower, tmp_path)
         ("tower150", {"receiver.nominal_incident_mw": 3000}, "cannot run on"),
         ("tower150", {"receiver.nominal_incident_mw": 200}, "turns away"),
         ("tower150", {"receiver.height_m": 150}, "radiates"),
-        ("tower150", {"receiver.salt_hot_c": 320, "cycle.efficiency_factor": 1.1}, "Carnot"),
+        (
+            "tower150",
+            {"cycle.efficiency": {"temp_air_c": [25], "load": [0.1, 1], "values": [[0.6, 0.6]]}},
+            "Carnot",
+        ),
         ("andasol", {"trough.header_loss_w_k_m2": 1.5}, "hardly deliver"),
         ("andasol", {"trough.max_flow_kg_s": 2}, "turn away"),
         ("andasol", {"trough.max_flow_kg_s": 24}, "10 m/s"),
@@ -108,10 +112,10 @@ def test_a_sweep_that_changes_nothing_says_so(tower, stage, key):
 
 
 def test_a_guarantee_warns_of_parameters_that_cannot_act(tower):
-    parameters = [{"key": "dispatch.terminal_value", "sd": 0.01}, {"key": "receiver.salt_hot_c", "sd": 3}]
+    parameters = [{"key": "dispatch.terminal_value", "sd": 0.01}, {"key": "receiver.tower_height_m", "sd": 3}]
     case = tower.with_values(HERE | {"uncertainty.parameters": parameters})
     text = " ".join(ye.guarantee(case, YEAR, samples=10, years=1, workers=1).warnings)
-    assert "dispatch.terminal_value has no effect" in text and "cycle.efficiency is held fixed" in text
+    assert "dispatch.terminal_value has no effect" in text and "held fixed" in text
 
 
 def test_sizing_says_that_the_matrix_is_held(tower):

@@ -121,7 +121,7 @@ class Operation(Section):
 
     @property
     def has_target(self) -> bool:
-        return bool(self.target_load or self.target_schedule)
+        return self.strategy == "sun_following" and bool(self.target_load or self.target_schedule)
 
     @property
     def planned(self) -> bool:

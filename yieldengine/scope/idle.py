@@ -209,10 +209,8 @@ IDLE = (
          "the price series names its own currency"),
     Idle(("market.match",), lambda c, u: u.prices is None, "a tariff needs no matching to the weather"),
     # Strategies
+    Idle(_TARGET, lambda c, u: c.operation.strategy != "sun_following", _STRATEGY),
     Idle(("operation.target_is_ceiling",), lambda c, u: not c.operation.has_target, "the turbine has no target"),
-    Idle(_TARGET, _keeps_to_its_plan, "an optimiser that is bound to its plan has no target"),
-    Idle(_TARGET, lambda c, u: c.operation.strategy != "sun_following",
-         f"{_STRATEGY}, which keeps to the target only on days when sun-following earns more"),
     Idle(("operation.peak_hours",), lambda c, u: c.operation.strategy != "maxout", _STRATEGY),
     Idle(_PLANNING, lambda c, u: not c.operation.planned, _STRATEGY),
     Idle(("forecast", *_in("dispatch", "solver gate_hour shortfall_penalty")), lambda c, u: not _commits(c), _STRATEGY),

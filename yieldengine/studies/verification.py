@@ -82,6 +82,9 @@ def _summary_differences(stored: Mapping[str, Any], found: Mapping[str, Any], pr
 
 
 def _table_differences(name: str, stored: pd.DataFrame, found: pd.DataFrame) -> Iterator[str]:
+    if stored.index.dtype.kind == "O" and set(stored.index) < set(found.index):
+        yield f"{name}: has new rows: {', '.join(found.index.difference(stored.index))}"
+        found = found.loc[stored.index]
     if len(stored) != len(found) or not (stored.index == found.index).all():
         yield f"{name}: its {len(stored):,} rows are not the {len(found):,} that come out now"
         return
