@@ -82,9 +82,10 @@ def _summary_differences(stored: Mapping[str, Any], found: Mapping[str, Any], pr
 
 
 def _table_differences(name: str, stored: pd.DataFrame, found: pd.DataFrame) -> Iterator[str]:
-    if stored.index.dtype.kind == "O" and set(stored.index) < set(found.index):
-        yield f"{name}: has new rows: {', '.join(found.index.difference(stored.index))}"
-        found = found.loc[stored.index]
+    if "name" in stored and "name" in found and set(stored["name"]) < set(found["name"]):
+        known = found["name"].isin(stored["name"])
+        yield f"{name}: has new rows: {', '.join(found['name'][~known])}"
+        found = found[known].reset_index(drop=True)
     if len(stored) != len(found) or not (stored.index == found.index).all():
         yield f"{name}: its {len(stored):,} rows are not the {len(found):,} that come out now"
         return
