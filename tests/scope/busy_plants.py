@@ -77,6 +77,7 @@ NEEDS = {
     "field.optics": _LAYOUT | {"field.optics": {}},
     "field.positions": _FEW | {"field.heliostats": None, "field.positions": _PLACES},
     "receiver.flux_maps": _FOLLOWING,
+    "receiver.preheat_below_min": {"receiver.min_fraction_of_max": 0.6},
     "receiver.crossover": _FOLLOWING,
     "receiver.flux_follows_sun": {"field.efficiency": None, "field.layout": {}, "field.heliostats": 60}
     | {"field.heliostat_width_m": 140, "field.heliostat_height_m": 140},
