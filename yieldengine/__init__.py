@@ -24,6 +24,7 @@ _HOMES = {
     "results.study": "Study",
     "results.study_file": "open_result",
     "sam": "from_sam",
+    "scope.design_point": "design_point",
     "simulation": "simulate",
     "studies.acceptance": "acceptance",
     "studies.fields": "field_study",

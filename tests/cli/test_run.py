@@ -13,7 +13,9 @@ def test_json_is_the_summary_and_the_default_weather_is_named(cli, tower, greens
         "run", "tower150", "--json", "--set", "storage.capacity_mwh=1000", "--out", tmp_path / "r.h5"
     )
     expected = ye.simulate(tower.with_values({"storage.capacity_mwh": 1000}), greensboro).summary
-    assert code == 0 and json.loads(out) == expected == ye.open_result(tmp_path / "r.h5").summary
+    printed, opened = json.loads(out), ye.open_result(tmp_path / "r.h5")
+    assert printed.pop("design_point") == opened.design_point
+    assert code == 0 and printed == expected == opened.summary
     assert "Greensboro" in err and expected["dni_kwh_m2"] == pytest.approx(1476.5, abs=0.1)
 
 

@@ -30,16 +30,19 @@ def run(
 
     with common.working("Dispatch") as progress:
         result = simulate(plant, record, prices, progress=progress)
-    common.finish(result, out, as_json, lambda: show_run(result), overwrite=overwrite)
+    more = {"design_point": result.design_point}
+    common.finish(result, out, as_json, lambda: show_run(result), more, overwrite)
 
 
 def show_run(result: "Result") -> None:
     from yieldengine.cli.display import console, show_summary, show_table
+    from yieldengine.scope.design_point import design_rows
 
     s = result.summary
     console().print(f"{s['case']} on {s['weather']}: {s['strategy']}, steps of {s['step_minutes']} min\n")
     if "revenue" in s:
         console().print(f"Prices: {s['price_alignment']}\n")
+    show_table("Design point", None, design_rows(result.design_point))
     rows = [
         ("DNI", f"{s['dni_kwh_m2']:,.1f}", "kWh/m²"),
         *(

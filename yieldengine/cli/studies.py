@@ -218,4 +218,5 @@ def sample(
     study = open_result(file)
     with common.working("Sample"):
         result = rerun_sample(study, number)
-    common.finish(result, out, as_json, lambda: show_run(result), overwrite=overwrite)
+    more = {"design_point": result.design_point}
+    common.finish(result, out, as_json, lambda: show_run(result), more, overwrite)

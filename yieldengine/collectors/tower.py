@@ -79,7 +79,7 @@ def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, 
 
 
 @case_stage(keep=16)
-def _pump(receiver: Receiver) -> Curve:
+def pump_curve(receiver: Receiver) -> Curve:
     if receiver.pump is None:
         return NO_PUMP
     enthalpy = in_python(salt_enthalpy)
@@ -143,5 +143,5 @@ def collect_tower(
     )
     if inlet:
         books = book, _reheat(timeline, receiver, inlet, offer, by_step)
-        return Collected(offer, _pump(receiver), books, final_state(states) + inlet.final_state)
-    return Collected(offer, _pump(receiver), (book,), final_state(states))
+        return Collected(offer, pump_curve(receiver), books, final_state(states) + inlet.final_state)
+    return Collected(offer, pump_curve(receiver), (book,), final_state(states))

@@ -70,7 +70,7 @@ def heat_capacity_mwh_k(trough: LineFocus) -> float:
     )
 
 
-def _pump(trough: LineFocus, least_mw: float, most_mw: float) -> Curve:
+def pump_curve(trough: LineFocus, least_mw: float, most_mw: float) -> Curve:
     heat = np.linspace(least_mw, most_mw, 12)
     power = trough.loops * trough.pump_kw / 1000 * (heat / most_mw) ** trough.pump_exponent
     return Curve(np.concatenate([[0], heat]), np.concatenate([power[:1], power]))
@@ -91,7 +91,7 @@ def collect_trough(
 ) -> Collected:
     losses, design_c = loss_tables(trough, timeline.site.elevation_m), trough.design_mean_c
     least_mw, most_mw = float(losses.delivered_mw[0]), float(losses.delivered_mw[-1])
-    pump = _pump(trough, least_mw, most_mw)
+    pump = pump_curve(trough, least_mw, most_mw)
     field = kernel.Trough(
         area_m2=trough.area_m2,
         availability=trough.availability,

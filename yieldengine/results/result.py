@@ -45,6 +45,13 @@ class Result:
         """Status, gap and time of each window that an optimiser solved; empty under other strategies."""
         return self._table("windows")
 
+    @cached_property
+    def design_point(self) -> dict[str, float | None]:
+        """The plant's design point at the run's site, worked out from its case."""
+        from yieldengine.scope.design_point import design_point
+
+        return design_point(self.case, self.weather)
+
     @property
     def losses(self) -> pd.DataFrame:
         """The loss table, from sunlight to meter."""

@@ -9,6 +9,7 @@ from yieldengine.report.blocks import Block, Body, Chart, Headline, Pairs, Secti
 from yieldengine.report.words import fixed, percent
 from yieldengine.results import Result
 from yieldengine.results.ledger import START_KINDS
+from yieldengine.scope.design_point import DESIGN_DNI_W_M2, design_rows
 
 _MONTHLY = {
     "dni_kwh_m2": "DNI, kWh/m²",
@@ -105,6 +106,17 @@ def _starts(result: Result) -> list[Block]:
     return [operation.starts(by_month.set_axis([name.replace(" ", "\n") for name in _months(result)])), table]
 
 
+def _design_point(result: Result) -> list[Block]:
+    case = result.case
+    sun = f"{DESIGN_DNI_W_M2:g} W/m² at {'equinox noon' if case.field else 'normal incidence'}"
+    source = "the greatest heat of the series" if case.heat_series else sun
+    rows = design_rows(result.design_point)
+    return [
+        Text(f"The plant with {source}, in still air at {case.cycle.design_temp_c:g} °C."),
+        Pairs({"": {label: f"{value} {unit}".strip() for label, value, unit in rows}}),
+    ]
+
+
 def sections(result: Result) -> list[Section]:
     return [
         Section("Losses", losses(result.losses, period(result))),
@@ -127,7 +139,11 @@ def body(result: Result) -> Body:
     if "revenue" in summary:
         headlines.insert(1, Headline("Revenue", fixed(summary["revenue"]), f"{summary['currency']} {span}"))
     warning = f"The totals cover {words.counted(summary['days'], 'day')}. They are not annual figures."
-    own = [*sections(result), Section("All figures", [figures(result)])]
+    own = [
+        *sections(result),
+        Section("Design point", _design_point(result)),
+        Section("All figures", [figures(result)]),
+    ]
     if summary["whole_year"]:
         return Body("Annual yield", lead(result), headlines, own)
     return Body(f"Yield {span}", lead(result), headlines, own, [warning])
