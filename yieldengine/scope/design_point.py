@@ -17,10 +17,10 @@ from yieldengine.collectors.base import NO_PUMP
 from yieldengine.collectors.receiver import receiver_table
 from yieldengine.errors import InputError
 from yieldengine.operation.plant import build_plant, power_block
+from yieldengine.scope.proportions import DESIGN_DNI_W_M2
 from yieldengine.timeline import site_of
 from yieldengine.weather import Location, Weather
 
-DESIGN_DNI_W_M2 = 950.0
 Point = dict[str, float | None]
 
 # Each figure's label, unit and format.

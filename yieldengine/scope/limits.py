@@ -1,4 +1,4 @@
-"""Plants outside what the model holds for.
+"""Plants outside what the model holds for, or far from what plants are built with.
 
 A limit is worked out from case values and summary figures, which are numbers for a run and whole columns for a study.
 So no point of a study pays for it.
@@ -15,18 +15,21 @@ from yieldengine.case import Case
 from yieldengine.case.line_focus import LINE_FOCUS, SALTS
 from yieldengine.case.made_for import at
 from yieldengine.operation.temperature import table_factor
+from yieldengine.scope.proportions import Values
 
 Read = Callable[[str], Any]  # a dotted case key or a summary key -> its number, or its column
 _OIL_KG_M3, _SALT_KG_M3 = 700.0, 1750.0  # near a loop's outlet
 _LEAST_PEAKING = 1.5  # the peak of the flux over its mean
 _KELVIN = 273.15
+_MOST_OWN_USE = 0.25
 
 
 class Limit(NamedTuple):
     section: str  # it applies to the cases that have this one
-    figure: Callable[[Case, Read], Any]
-    most: float
+    figure: Callable[[Case, Values], Any]
+    bound: float
     note: str  # {} is the figure
+    least: bool = False  # the figure must stay above the bound, not below it
 
 
 def _share(part: Any, rest: Any) -> Any:
@@ -38,9 +41,12 @@ def _peaking(flux_map: tuple[tuple[float, ...], ...] | None) -> float:
     return max(float(np.max(flux_map or 1) / np.mean(flux_map or 1)), _LEAST_PEAKING)
 
 
+def _receiver_m2(v: Read) -> Any:
+    return math.pi * v("receiver.diameter_m") * v("receiver.height_m")
+
+
 def _peak_flux(case: Case, v: Read) -> Any:
-    area_m2 = math.pi * v("receiver.diameter_m") * v("receiver.height_m")
-    mean = 1000 * v("receiver.nominal_incident_mw") * v("receiver.max_load") / area_m2
+    mean = 1000 * v("receiver.nominal_incident_mw") * v("receiver.max_load") / _receiver_m2(v)
     return mean * _peaking(at(case, "receiver.flux_map"))
 
 
@@ -62,6 +68,50 @@ def _of_carnot(hot: str) -> Callable[[Case, Read], Any]:
 def _turned_away(case: Case, v: Read) -> Any:
     """An optimiser may turn heat away because prices are too low."""
     return v("loss_defocus_mwh") / (v("collected_mwh") + 1e-9) * (not case.operation.planned)
+
+
+def _where(applies: Any, figure: Any) -> Any:
+    if isinstance(applies, np.ndarray):
+        return np.where(applies, figure, math.nan)
+    return figure if applies else math.nan
+
+
+def _hours_to_charge(case: Case, v: Values) -> Any:
+    """A slow filling is the exchanger's fault only if the field has much more to give."""
+    most_mw = v("storage.max_charge_mw")
+    if not isinstance(most_mw, np.ndarray) and math.isnan(most_mw):
+        return math.nan
+    return _where(most_mw < 0.6 * v.surplus_mw, v.usable_mwh / (most_mw * v("storage.charge_efficiency")))
+
+
+def _of_turbine(pick: np.ufunc, *keys: str) -> Callable[[Case, Values], Any]:
+    """One of two rates of a tank, over the turbine's heat."""
+    return lambda c, v: _where(v.usable_mwh > 0, pick(*map(v, keys)) / v.turbine_heat_mw)
+
+
+def _daily_tank_loss(case: Case, v: Values) -> Any:
+    """A small tank may lose much of its heat, so long as that is little to the plant."""
+    loss_mw = v("storage.tank_loss_mw")
+    matters = (v.usable_mwh > 0) & (loss_mw > 0.015 * v.turbine_heat_mw)
+    return _where(matters, 24 * loss_mw / (v("storage.capacity_mwh") + 1e-9))
+
+
+def _own_use(case: Case, v: Values) -> Any:
+    return v.running_share * v("auxiliaries.factor")
+
+
+def _own_use_with_pump(case: Case, v: Values) -> Any:
+    return _where(case.auxiliaries.includes_pump & (v.running_share > 0), v.running_share)
+
+
+def _pumping(case: Case, v: Values) -> Any:
+    """In weak sun a pump at its least flow is large beside the heat, and that is no mistake."""
+    heat_mwh = v("collected_mwh")
+    return _where(heat_mwh > 0.1 * v("sunlight_mwh"), v("loss_pump_mwh") / (heat_mwh + 1e-9))
+
+
+def _of_receiver(key: str) -> Callable[[Case, Read], Any]:
+    return lambda c, v: v(f"receiver.{key}") / v("receiver.nominal_incident_mw")
 
 
 def _too_good(hot: str) -> str:
@@ -115,6 +165,68 @@ LIMITS = (
           "The plant turns away {:.0%} of the heat on offer; check turbine.gross_mw, turbine.min_heat_mw, "
           "grid.export_limit_mw and storage.capacity_mwh against the field."),
 )
+
+
+def _of_field(section: str, key: str) -> tuple[Limit, ...]:
+    note = ("The solar multiple is about {:.1f}, and plants are built with 0.8 to 4. "
+            f"Check {key} against turbine.gross_mw.")
+    return (
+        Limit(section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 0.5, note, least=True),
+        Limit(section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 8, note),
+    )
+
+
+_REFERENCE = ("The figures of [auxiliaries] are for a turbine of turbine.reference_gross_mw, and follow "
+              "turbine.gross_mw from there. To resize a plant, change turbine.gross_mw alone; otherwise correct ")
+
+# Parts that do not suit each other, as when one was left out of a resizing.
+PROPORTIONS = (
+    *_of_field("field", "field.heliostats"),
+    *(limit for name in LINE_FOCUS for limit in _of_field(name, f"{name}.loops")),
+    Limit("receiver", lambda c, v: v.light_mw / v("receiver.nominal_incident_mw"), 0.45,
+          "At its design point the field gives the receiver only about {:.0%} of receiver.nominal_incident_mw, so its "
+          "least load and its losses are those of a larger plant. Lower that, with receiver.diameter_m and "
+          "receiver.height_m, or raise field.heliostats.", least=True),
+    Limit("receiver", lambda c, v: 1000 * v("receiver.nominal_incident_mw") / _receiver_m2(v), 200,
+          "The mean flux at receiver.nominal_incident_mw is only {:,.0f} kW/m², and salt receivers are built for about "
+          "500. Lower receiver.diameter_m and receiver.height_m.", least=True),
+    Limit("receiver", _of_receiver("piping_loss_mw"), 0.05,
+          "receiver.piping_loss_mw is {:.0%} of receiver.nominal_incident_mw, where about 1% is usual; lower it."),
+    Limit("receiver", _of_receiver("cold_start_mwh"), 1,
+          "receiver.cold_start_mwh is {:.1f} hours of receiver.nominal_incident_mw, where a quarter of an hour is "
+          "usual; lower it."),
+    Limit("receiver", _of_receiver("partial_below_mw"), 0.5,
+          "receiver.partial_below_mw is {:.0%} of receiver.nominal_incident_mw, so much of the receiver's range counts "
+          "as too weak to run on; lower it."),
+    Limit("storage", lambda c, v: v.usable_mwh / v.turbine_heat_mw, 30,
+          "The tank holds {:,.0f} hours of the turbine's heat, and plants are built with up to 17.5. Check "
+          "storage.capacity_mwh against turbine.gross_mw."),
+    Limit("storage", _hours_to_charge, 12,
+          "At storage.max_charge_mw the tank takes {:,.0f} hours to fill, though the field has far more heat to spare. "
+          "The limit does not follow the field or the tank; raise it."),
+    Limit("storage", _of_turbine(np.fmin, "storage.max_discharge_mw", "storage.mixed_limit_mw"), 0.5,
+          "The tank can give the turbine only {:.0%} of its design heat. storage.max_discharge_mw and "
+          "storage.mixed_limit_mw do not follow turbine.gross_mw; raise them.", least=True),
+    Limit("storage", _of_turbine(np.fmax, "storage.min_charge_mw", "storage.min_discharge_mw"), 0.5,
+          "The exchanger cannot run below {:.0%} of the turbine's design heat. storage.min_charge_mw and "
+          "storage.min_discharge_mw do not follow turbine.gross_mw; lower them."),
+    Limit("storage", _daily_tank_loss, 0.05,
+          "storage.tank_loss_mw drains {:.0%} of the tank in a day, where about 1% is usual. It does not follow "
+          "storage.capacity_mwh; lower it."),
+    Limit("auxiliaries", _own_use, _MOST_OWN_USE,
+          "The auxiliaries take {:.0%} of the gross power at full load, where 5 to 15% is usual. "
+          f"{_REFERENCE}auxiliaries.running_mw or auxiliaries.factor."),
+    Limit("auxiliaries", _own_use_with_pump, 0.02,
+          "The auxiliaries and the collector's pump take only {:.1%} of the gross power at full load, where 5 to 15% "
+          f"is usual. {_REFERENCE}auxiliaries.running_mw.", least=True),
+    Limit("auxiliaries", lambda c, v: _where(_own_use(c, v) <= _MOST_OWN_USE, v.night_share), 0.1,
+          "At rest the plant draws {:.0%} of its gross power, where 1 to 3% is usual. "
+          f"{_REFERENCE}auxiliaries.night_mw."),
+    *(Limit(section, _pumping, 0.05,
+            "The pumps use {:.0%} as much electricity as the collector gives heat, where about 1% is usual. "
+            f"Check {key} and storage.pump_kw_per_mw.")
+      for section, key in (("receiver", "receiver.pump"), *((name, f"{name}.pump_kw") for name in LINE_FOCUS))),
+)
 # fmt: on
 
 
@@ -126,13 +238,15 @@ def limit_notes(case: Case, given: Read, points: str = "") -> list[str]:
         found = at(case, key) if found is None and "." in key else found
         return math.nan if found is None else found
 
-    notes = []
-    for limit in LIMITS:
+    notes, values = [], Values(case, read)
+    for limit in LIMITS + PROPORTIONS:
         if getattr(case, limit.section) is not None:
-            figure = limit.figure(case, read)
+            figure = limit.figure(case, values)
+            beyond = figure < limit.bound if limit.least else figure > limit.bound
             if not isinstance(figure, np.ndarray):
-                notes += [limit.note.format(figure)] if figure > limit.most else []
-            elif count := int((figure > limit.most).sum()):
-                where = f"At {count:,} of {len(figure):,} {points}, and worst in row {np.nanargmax(figure)}"
-                notes.append(f"{where}: {limit.note.format(np.nanmax(figure))}")
+                notes += [limit.note.format(figure)] if beyond else []
+            elif count := int(beyond.sum()):
+                row = np.nanargmin(figure) if limit.least else np.nanargmax(figure)
+                where = f"At {count:,} of {len(figure):,} {points}, and worst in row {row}"
+                notes.append(f"{where}: {limit.note.format(figure[row])}")
     return [note.replace("%", " %") for note in notes]

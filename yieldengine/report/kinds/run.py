@@ -9,7 +9,8 @@ from yieldengine.report.blocks import Block, Body, Chart, Headline, Pairs, Secti
 from yieldengine.report.words import fixed, percent
 from yieldengine.results import Result
 from yieldengine.results.ledger import START_KINDS
-from yieldengine.scope.design_point import DESIGN_DNI_W_M2, design_rows
+from yieldengine.scope.design_point import design_rows
+from yieldengine.scope.proportions import DESIGN_DNI_W_M2
 
 _MONTHLY = {
     "dni_kwh_m2": "DNI, kWh/m²",
