@@ -92,9 +92,13 @@ def _problem(detail: ErrorDetails, root: type[BaseModel]) -> tuple[list[str | in
     return path, f"is {given}: {detail['msg'][0].lower()}{detail['msg'][1:]}"
 
 
-def explain(error: ValidationError, root: type[BaseModel], label: str) -> str:
-    """The first problem. An unknown key comes first, since a misspelt key is also a missing one."""
+def explain(error: ValidationError, root: type[BaseModel], label: str, *within: str) -> str:
+    """The first problem. An unknown key comes first, since a misspelt key is also a missing one.
+
+    `within` is the place of the section that was checked, if it is not the root.
+    """
     detail = min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
+    detail["loc"] = (*within, *detail["loc"])
     path, problem = _problem(detail, root)
     return (
         f"{label}: {'.'.join(map(str, path)) or 'the file'} {problem}{'?' if 'did you' in problem else '.'}"

@@ -14,6 +14,7 @@ from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from yieldengine._files import replacing
 from yieldengine.case.base import Number, Section, Whole, require
+from yieldengine.case.design import Design
 from yieldengine.case.dispatch import Dispatch, Economics, Forecast
 from yieldengine.case.fresnel import Fresnel
 from yieldengine.case.made_for import WATCHED, MadeFor, carried_over
@@ -53,6 +54,7 @@ class Case(Section):
     description: str = ""
     notes: tuple[str, ...] = ()
     site: Site = Field(default_factory=Site)
+    design: Design | None = None
     simulation: Simulation = Field(default_factory=Simulation)
     field: HeliostatField | None = None
     receiver: Receiver | None = None
@@ -142,6 +144,14 @@ class Case(Section):
                 f"{origin.label}: format_version is {version}, and this release reads up to "
                 f"{FORMAT_VERSION}; upgrade yieldengine."
             )
+        if values.get("design") is not None:
+            from yieldengine.design.resolving import resolved
+
+            values = resolved(values, origin)
+        return cls._checked(values, origin)
+
+    @classmethod
+    def _checked(cls, values: Mapping[str, Any], origin: Origin) -> Case:
         try:
             case = cls.model_validate(values, context=origin)
         except ValidationError as error:
@@ -189,7 +199,7 @@ class Case(Section):
         return found
 
     def with_values(self, values: Mapping[str, Any]) -> Case:
-        """A copy with dotted keys set. None puts a key back to its default."""
+        """A copy with dotted keys set. None puts a key back to its default, or to its derived value."""
         changed: Any = self
         for key, value in values.items():
             try:
@@ -201,7 +211,13 @@ class Case(Section):
                 raise InputError(f"{self.label}: {key} {problem}.") from None
         if changed is self:
             return self
-        case = Case.from_dict(changed, replace(self._origin, sha256=self.input_hashes, notes=[]))
+        origin = replace(self._origin, sha256=self.input_hashes, notes=[])
+        if changed.get("design") is None:
+            case = Case.from_dict(changed, origin)
+        else:
+            from yieldengine.design import resolving
+
+            case = Case._checked(resolving.changed(self, changed, values, origin), origin)
         if self.made_for is None and WATCHED.isdisjoint(values):
             return case
         return case.model_copy(update={"made_for": carried_over(self, case, values)})
@@ -216,15 +232,26 @@ class Case(Section):
 
     def to_dict(self) -> dict[str, Any]:
         """Every value as plain data, with defaults filled in and tables inline."""
-        return self.model_dump(mode="json", exclude_none=True)
+        values = self.model_dump(mode="json", exclude_none=True)
+        if self.design is None:
+            return values
+        from yieldengine.design.resolving import sealed
+
+        return sealed(values)
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.to_dict())
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-        """Write the case as one self-contained TOML file. A study at `path` is replaced only with `overwrite`."""
+        """Write the case as one self-contained TOML file. A study at `path` is replaced only with `overwrite`.
+
+        A designed case is written as its data sheet and its own keys.
+        """
+        from yieldengine.design.resolving import as_given
+
+        text = tomli_w.dumps(as_given(self)) if self.design else self.to_toml()
         with replacing(Path(path), overwrite) as scratch:
-            scratch.write_text(f"{OPENING_LINE}\n{self.to_toml()}\n{CLOSING_LINE}\n", encoding="utf-8")
+            scratch.write_text(f"{OPENING_LINE}\n{text}\n{CLOSING_LINE}\n", encoding="utf-8")
 
 
 def with_value(node: Any, path: list[str], value: Any) -> Any:

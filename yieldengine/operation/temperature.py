@@ -14,9 +14,13 @@ from yieldengine.case.made_for import made_for
 _CONDENSER_ABOVE_AIR_K = 15.0
 
 
-def ideal_efficiency(hot_c: float, cold_c: float, air_c: float) -> float:
+def exergy_share(hot_c: float, cold_c: float, condenser_c: float) -> float:
     mean_k = (hot_c - cold_c) / math.log((hot_c + KELVIN) / (cold_c + KELVIN))
-    return max(1 - (air_c + _CONDENSER_ABOVE_AIR_K + KELVIN) / mean_k, 0.01)
+    return max(1 - (condenser_c + KELVIN) / mean_k, 0.01)
+
+
+def ideal_efficiency(hot_c: float, cold_c: float, air_c: float) -> float:
+    return exergy_share(hot_c, cold_c, air_c + _CONDENSER_ABOVE_AIR_K)
 
 
 def table_factor(case: Case) -> float:
