@@ -15,6 +15,7 @@ _HOMES = {
     "_stages": "clear_caches",
     "case": "Case copy_example example_names load_case",
     "collectors": "collect solve_receiver",
+    "design": "derived_values",
     "hub": "Hub load_hub solve_hub",
     "operation": "PlantState",
     "prices": "Prices read_prices",

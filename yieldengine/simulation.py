@@ -32,6 +32,7 @@ from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.results import Result, ledger
 from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
+from yieldengine.scope.designed import design_notes
 from yieldengine.service import service_notes
 from yieldengine.timeline import build_timeline
 from yieldengine.weather import Weather
@@ -211,7 +212,12 @@ def simulate(
     """
     run = run_through(case, weather, prices, state, progress)
     uses = [Use(case, (weather,), prices, resumed=state is not None)]
-    scope = (*ignored_notes(uses), *held_notes(uses), *limit_notes(case, run.summary.get))
+    scope = (
+        *design_notes(case),
+        *ignored_notes(uses),
+        *held_notes(uses),
+        *limit_notes(case, run.summary.get),
+    )
     notes = tuple(
         dict.fromkeys((*_notes(run.setting), *scope, *run.setting.prices.notes, *run.operation.notes))
     )

@@ -16,6 +16,7 @@ from yieldengine.scope.idle import IDLE, Use, why_idle, within
 
 OF_OTHER_COMMANDS = ("uncertainty", "economics")
 WORDS = ("format_version", "name", "description", "notes", "market.tariff.seasons.name", "made_for")
+WORDS += ("design",)  # it sets other keys, and is tried in tests/design
 ALL = list(all_keys(ye.Case))
 KEYS = [
     key

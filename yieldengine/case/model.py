@@ -218,7 +218,7 @@ class Case(Section):
             from yieldengine.design import resolving
 
             case = Case._checked(resolving.changed(self, changed, values, origin), origin)
-        if self.made_for is None and WATCHED.isdisjoint(values):
+        if self.made_for is None and WATCHED.isdisjoint(values) and case.design == self.design:
             return case
         return case.model_copy(update={"made_for": carried_over(self, case, values)})
 

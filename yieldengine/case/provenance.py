@@ -1,4 +1,4 @@
-"""Whose each value of a case is: the user's, an example's, or the engine's default.
+"""Whose each value of a case is: the user's, an example's, derived from a data sheet, or the engine's default.
 
 It is told from the values themselves, so it holds for a case from any file, however it was edited.
 """
@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from yieldengine.case.files import EXAMPLES, examples
 from yieldengine.case.model import Case
 
-GIVEN, EXAMPLE, ASSUMED, DEFAULT = "given", "example", "assumed", "default"
+GIVEN, EXAMPLE, ASSUMED, DEFAULT, DERIVED = "given", "example", "assumed", "default", "derived"
 _LEAST_SHARED = 0.25  # of an example's values, for a case to count as made from it
 
 
@@ -46,8 +46,16 @@ def _within(key: str, part: str) -> bool:
 class Provenance:
     """`example` names the example that the case was made from, if there is one."""
 
+    example: str | None
+
     def __init__(self, case: Case) -> None:
         own = dict(set_values(case))
+        if design := case.design:
+            self.example = None
+            self.marks = {
+                key: GIVEN if key in design.given or _within(key, "design") else DERIVED for key in own
+            }
+            return
         shared = {
             name: [key for key, value in _example(name)[0].items() if own.get(key) == value]
             for name in examples()

@@ -8,6 +8,7 @@ from yieldengine._version import __version__
 from yieldengine.cli import (
     cases,
     contracts,
+    design,
     field,
     hub,
     prices,
@@ -39,6 +40,7 @@ def _about(
 
 for command in (
     run.run,
+    design.design,
     weather.weather,
     prices.prices,
     size.size,

@@ -1,15 +1,19 @@
 """A whole case from a data sheet: typical values, and the rules that scale them."""
 
 from collections.abc import Mapping
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 import pandas as pd
 
 from yieldengine.case import Case
+from yieldengine.case.made_for import as_it_stands
 from yieldengine.design import line_focus, power_block, storage, tower
 from yieldengine.design.sheet import Sheet
+from yieldengine.scope.designed import design_notes
 
-__all__ = ["derived_values"]
+__all__ = ["derived_values", "full_case"]
 
 
 def derive(sheet: Sheet) -> Sheet:
@@ -31,5 +35,16 @@ def derived_values(case: Case) -> pd.DataFrame:
     from yieldengine.design.resolving import sheet_of
 
     sources: Mapping[str, str] = sheet_of(case).sources if case.design else {}
-    rows: list[tuple[str, Any, str]] = [(key, case.value(key), source) for key, source in sorted(sources.items())]
+    values = case.to_dict()
+    rows: list[tuple[str, Any, str]] = [
+        (key, reduce(getitem, key.split("."), values), source) for key, source in sorted(sources.items())
+    ]
     return pd.DataFrame(rows, columns=["key", "value", "source"]).set_index("key")
+
+
+def full_case(case: Case) -> Case:
+    """The same plant as an ordinary case, in which nothing follows `[design]` any more."""
+    if case.design is None:
+        return case
+    notes, stated = (*case.notes, *design_notes(case)), case.to_dict().get("made_for", {})
+    return case.with_values({"design": None, "notes": notes, "made_for": as_it_stands(case) | stated})

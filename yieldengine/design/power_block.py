@@ -40,7 +40,9 @@ def derive(sheet: Sheet, hot_c: float, cold_c: float) -> float:
         f"({sheet.table['cycle_share_of_ideal'].source})",
     )
     efficiency = _design_efficiency(sheet["cycle.efficiency"], sheet["cycle.design_temp_c"])
-    sheet.scale("turbine.min_heat_mw", "least_load", reference_mw / efficiency / design.turbines, "one turbine's heat")
+    sheet.scale(
+        "turbine.min_heat_mw", "least_load", reference_mw / efficiency / design.turbines, "one turbine's heat"
+    )
     loads = [load for load, _ in sheet.typical("running_share")]
     shares = [share + load * sheet.typical("fan_share") for load, share in sheet.typical("running_share")]
     sheet.set(
@@ -48,7 +50,11 @@ def derive(sheet: Sheet, hot_c: float, cold_c: float) -> float:
         {"temp_air_c": [25.0], "load": loads, "values": [[share * reference_mw for share in shares]]},
         f"{shares[-1]:g} × the rating at full load ({sheet.table['running_share'].source})",
     )
-    for state, name in (("starting", "starting_share"), ("stopping", "night_share"), ("night", "night_share")):
+    for state, name in (
+        ("starting", "starting_share"),
+        ("stopping", "night_share"),
+        ("night", "night_share"),
+    ):
         sheet.scale(f"auxiliaries.{state}_mw", name, reference_mw, "the rating")
     sheet.scale("economics.other_cost", "power_block_cost_per_mw", gross_mw, "the rating")
     sheet.scale("economics.operating_cost_per_year", "operating_cost_per_mw", gross_mw, "the rating")

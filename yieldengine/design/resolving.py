@@ -22,7 +22,17 @@ from yieldengine.design.sheet import Sheet
 from yieldengine.errors import InputError
 
 _SUBSECTIONS = ("absorber", "optics", "layout")  # any other table within a section is one value
-_UNSEALED = ("name", "description", "notes", "simulation", "operation", "dispatch", "market", "forecast", "grid")
+_UNSEALED = (
+    "name",
+    "description",
+    "notes",
+    "simulation",
+    "operation",
+    "dispatch",
+    "market",
+    "forecast",
+    "grid",
+)
 
 
 def _leaves(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -74,7 +84,9 @@ def _picked(values: Any, keys: tuple[str, ...]) -> dict[str, Any]:
 
 def _is_section(key: str) -> bool:
     name = key.rpartition(".")[2]
-    return name in _SUBSECTIONS or (name == key and name not in ("name", "description", "notes", "format_version"))
+    return name in _SUBSECTIONS or (
+        name == key and name not in ("name", "description", "notes", "format_version")
+    )
 
 
 def _design(values: Any, origin: Origin) -> Design:
@@ -115,13 +127,17 @@ def resolved(values: Mapping[str, Any], origin: Origin) -> Mapping[str, Any]:
     unsealed = dict(_leaves({name: values[name] for name in _UNSEALED if name in values}))
     defaults = {key for key, value in unsealed.items() if _is_default(key, value)}
     given = {*design["given"], *unsealed.keys() - defaults}
-    return bare | {"design": bare["design"] | {"given": sorted(key for key in given if _at(values, key) is not None)}}
+    return bare | {
+        "design": bare["design"] | {"given": sorted(key for key in given if _at(values, key) is not None)}
+    }
 
 
 def _is_default(key: str, value: Any) -> bool:
     section, _, name = key.partition(".")
     default = Case.model_fields[section].get_default(call_default_factory=True)
-    return bool(value == (default.model_dump(mode="json").get(name) if name else [] if default == () else default))
+    return bool(
+        value == (default.model_dump(mode="json").get(name) if name else [] if default == () else default)
+    )
 
 
 @lru_cache(maxsize=8)
@@ -140,15 +156,20 @@ def as_given(case: Case) -> dict[str, Any]:
     values = case.model_dump(mode="json", exclude_none=True)
     del values["design"]["given"]
     keys = ("format_version", "name", *["notes"] * bool(case.notes), *case.design.given)
-    return _nested(_picked(values, keys)) | {"design": values["design"]}
+    own = {key: value for key, value in _picked(values, keys).items() if value is not None}
+    return _nested(own) | {name: values[name] for name in ("design", "made_for") if name in values}
 
 
 def changed(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
     """Every value after `values` were set, which `opened` holds. The rules run only if one of them read such a key."""
     if case.design is None:
-        raise InputError(f"{origin.label}: has no [design], and gives every value itself; set an ordinary key.")
+        raise InputError(
+            f"{origin.label}: has no [design], and gives every value itself; set an ordinary key."
+        )
     given, followed, again = set(case.design.given), sheet_of(case).followed, False
     for key, value in values.items():
+        if key == "design.given":
+            raise InputError(f"{origin.label}: design.given is filled in by the engine; leave it.")
         if key.partition(".")[0] == "design":
             again = True
             continue
@@ -164,6 +185,9 @@ def changed(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origi
             sheet = dict(sheet) | {other: None}
     if not again:
         return opened | {"design": dict(sheet) | {"given": sorted(given)}}
-    own = _picked(opened, tuple(given)) | {key: opened[key] for key in ("name", "notes") if key in opened}
+    own = {key: value for key, value in _picked(opened, tuple(given)).items() if value is not None} | {
+        key: opened[key] for key in ("name", "notes") if key in opened
+    }
+    own |= dict(_leaves({"made_for": opened.get("made_for")}))
     found = _resolved(_design(sheet, origin), own, replace(origin, notes=[]))
     return found | {"design": dict(found["design"]) | {"given": sorted(given)}}

@@ -32,7 +32,9 @@ def _usual_height_m(sheet: Sheet, area_m2: float) -> float:
 
 def _incident_mw(sheet: Sheet, area_m2: float) -> float:
     """At noon on the equinox, from a clean field. The efficiency falls as the field reaches out from its tower."""
-    height_m = sheet["receiver.tower_height_m"] or sheet.design.tower_height_m or _usual_height_m(sheet, area_m2)
+    height_m = (
+        sheet["receiver.tower_height_m"] or sheet.design.tower_height_m or _usual_height_m(sheet, area_m2)
+    )
     latitude = sheet["site.latitude"]
     away = (abs(_USUAL_LATITUDE if latitude is None else latitude) / _USUAL_LATITUDE) ** 2
     terms = np.array([1, math.sqrt(area_m2) / height_m, math.sqrt(area_m2 / 1e6), away])
@@ -57,7 +59,9 @@ def _field(sheet: Sheet, turbine_mw: float) -> float:
     least_m2, most_m2, count = sheet.typical("heliostat_m2")
     mirror_m2 = design.heliostat_m2 or min(max(wanted_m2 / count, least_m2), most_m2)
     keys, fraction = ("field.heliostat_width_m", "field.heliostat_height_m"), sheet["field.mirror_fraction"]
-    if not design.heliostat_m2 and any(sheet[key] for key in ("field.heliostats", "field.positions", "field.efficiency")):
+    if not design.heliostat_m2 and any(
+        sheet[key] for key in ("field.heliostats", "field.positions", "field.efficiency")
+    ):
         mirror_m2 = most_m2
     for key in keys:
         source = "design.heliostat_m2" if design.heliostat_m2 else sheet.table["heliostat_m2"].source
@@ -67,7 +71,9 @@ def _field(sheet: Sheet, turbine_mw: float) -> float:
         sheet.set("field.heliostats", len(positions.x_m), "field.positions")
     else:
         size = "design.aperture_m2" if design.aperture_m2 else "design.solar_multiple"
-        sheet.set("field.heliostats", max(round(wanted_m2 / mirror_m2), 1), f"{size} over a heliostat's mirror")
+        sheet.set(
+            "field.heliostats", max(round(wanted_m2 / mirror_m2), 1), f"{size} over a heliostat's mirror"
+        )
     if sheet["field.efficiency"]:
         sheet.drop("field.optics")
         sheet.set("receiver.flux_map", [[1.0]], "an even flux, since a matrix gives none")
@@ -79,7 +85,9 @@ def _field(sheet: Sheet, turbine_mw: float) -> float:
 def _pump(sheet: Sheet, heat_mw: float) -> None:
     """The lift to the receiver, and friction that grows with the square of the flow."""
     enthalpy = in_python(salt_enthalpy)
-    flow_kg_s = heat_mw * 1e6 / (enthalpy(sheet["receiver.salt_hot_c"]) - enthalpy(sheet["receiver.salt_cold_c"]))
+    flow_kg_s = (
+        heat_mw * 1e6 / (enthalpy(sheet["receiver.salt_hot_c"]) - enthalpy(sheet["receiver.salt_cold_c"]))
+    )
     head_m = sheet["receiver.tower_height_m"] + sheet.typical("friction_m") * _PUMP_LOADS**2
     power_mw = flow_kg_s * _PUMP_LOADS * _GRAVITY * head_m / sheet.typical("pump_efficiency") / 1e6
     sheet.set(
@@ -91,7 +99,9 @@ def _pump(sheet: Sheet, heat_mw: float) -> None:
 
 def _receiver(sheet: Sheet, area_m2: float) -> float:
     """Returns its surface."""
-    sheet.set("receiver.nominal_incident_mw", _incident_mw(sheet, area_m2), "the field at noon on the equinox")
+    sheet.set(
+        "receiver.nominal_incident_mw", _incident_mw(sheet, area_m2), "the field at noon on the equinox"
+    )
     incident_mw, (flux_kw_m2, exponent), shape = (
         sheet["receiver.nominal_incident_mw"],
         sheet.typical("mean_flux"),
@@ -105,8 +115,15 @@ def _receiver(sheet: Sheet, area_m2: float) -> float:
     sheet.set("receiver.height_m", surface_m2 / math.pi / sheet["receiver.diameter_m"], why)
     # Salt passes through half the panels in turn, so its speed is the same if the tube's bore goes as the diameter.
     diameter_m = sheet["receiver.diameter_m"]
-    sheet.scale("receiver.tube_diameter_mm", "tube_mm_per_m", min(max(diameter_m, 9), 30), "the receiver's diameter")
-    sheet.scale("receiver.piping_loss_mw", "piping_mw_per_m", sheet["receiver.tower_height_m"] * math.sqrt(incident_mw / 700), "the tower's height, at 700 MW")
+    sheet.scale(
+        "receiver.tube_diameter_mm", "tube_mm_per_m", min(max(diameter_m, 9), 30), "the receiver's diameter"
+    )
+    sheet.scale(
+        "receiver.piping_loss_mw",
+        "piping_mw_per_m",
+        sheet["receiver.tower_height_m"] * math.sqrt(incident_mw / 700),
+        "the tower's height, at 700 MW",
+    )
     sheet.scale("receiver.cold_start_mwh", "start_mwh_per_mw", incident_mw, "the nominal power")
     return float(math.pi * diameter_m * sheet["receiver.height_m"])
 
@@ -115,13 +132,19 @@ def derive(sheet: Sheet, turbine_mw: float) -> float:
     """Returns the receiver's heat at the design point, in MW."""
     area_m2, design = _field(sheet, turbine_mw), sheet.design
     usual = _usual_height_m(sheet, area_m2), f"the aperture ({sheet.table['tower_height'].source})"
-    sheet.set("receiver.tower_height_m", *((design.tower_height_m, "design.tower_height_m") if design.tower_height_m else usual))
+    sheet.set(
+        "receiver.tower_height_m",
+        *((design.tower_height_m, "design.tower_height_m") if design.tower_height_m else usual),
+    )
     mirror_m2 = area_m2 / sheet["field.heliostats"]
     sheet.scale("field.tracking_kw", "tracking_kw_m2", mirror_m2, "a heliostat's mirror")
     surface_m2 = _receiver(sheet, area_m2)
     heat_mw = sheet["receiver.nominal_incident_mw"] * sheet.typical("receiver_efficiency")
     _pump(sheet, heat_mw)
-    (tower_cost, per_m), (receiver_cost, of_m2, exponent) = sheet.typical("tower_cost"), sheet.typical("receiver_cost")
+    (tower_cost, per_m), (receiver_cost, of_m2, exponent) = (
+        sheet.typical("tower_cost"),
+        sheet.typical("receiver_cost"),
+    )
     sheet.set(
         "economics.field_cost",
         sheet.typical("field_cost_per_m2") * area_m2

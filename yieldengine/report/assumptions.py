@@ -129,6 +129,8 @@ def _unused(result: Result | Study, case: Case) -> list[str]:
 
 def assumptions(result: Result | Study, case: Case) -> list[Block]:
     values, whose, scales = case.to_dict(), Provenance(case), _scales(case)
+    for key in ("given", "seal"):
+        values.get("design", {}).pop(key, None)
     idle: dict[str, list[str]] = {}
     for key in _unused(result, case):
         section, *path = key.split(".")
@@ -155,7 +157,8 @@ def assumptions(result: Result | Study, case: Case) -> list[Block]:
         f" Example values are the same as in the example {whose.example}, and assumed ones are those that it has "
         "from no source: check both against the real plant."
     )
-    blocks: list[Block] = [Text(_LEGEND + example * bool(whose.example))]
+    derived = " Derived values come from the data sheet and from typical values, and not from this plant."
+    blocks: list[Block] = [Text(_LEGEND + example * bool(whose.example) + derived * bool(case.design))]
     if case.description:
         blocks.append(
             Text(f"The case describes itself, perhaps from before it was changed, as: {case.description}")

@@ -30,6 +30,10 @@ class Idle(NamedTuple):
     routine: bool = False  # worth a note only where a study varies the key
 
 
+def _overridden(keys: tuple[str, ...]) -> Callable[[Any, Use], object]:
+    return lambda case, _: set(keys) & set(case.design.given)
+
+
 def _in(section: str, names: str) -> tuple[str, ...]:
     return tuple(f"{section}.{name}" for name in names.split())
 
@@ -115,11 +119,23 @@ _TANK = _in(
     "approach_k cold_heater_c hot_heater_c heel_fraction heater_efficiency",
 )
 _TARGET = _in("operation", "target_load target_schedule target_is_ceiling")
+_OVERRIDES = {
+    "gross_mw": ("turbine.gross_mw",),
+    "storage_h": ("storage.capacity_mwh",),
+    "aperture_m2 solar_multiple": ("field.heliostats", "field.positions", *_in_loops("loops")),
+    "fluid": _in_loops("fluid"),
+    "inlet_c": ("receiver.salt_cold_c", *_in_loops("inlet_c")),
+    "outlet_c": ("receiver.salt_hot_c", *_in_loops("outlet_c")),
+    "tower_height_m": ("receiver.tower_height_m",),
+}
 _STRATEGY = "operation.strategy is {operation.strategy}"
 
 # A key takes the reason of the first row that holds.
 # fmt: off
 IDLE = (
+    # Keys that take the place of the data sheet's
+    *(Idle(_in("design", names), _overridden(keys), "an ordinary key of the case takes its place", True)
+      for names, keys in _OVERRIDES.items()),
     # What is being run
     Idle(("uncertainty",), lambda c, u: u.kind != "guarantee", "only a guarantee draws what is uncertain", True),
     Idle(("economics",), lambda c, u: u.kind != "sizing", "only sizing counts the plant's cost", True),

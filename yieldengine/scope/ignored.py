@@ -24,10 +24,16 @@ def _chosen_in(name: str, section: Section, example: str, _identity: int) -> tup
 
 
 def _chosen(case: Case) -> Iterator[str]:
-    """The keys that hold neither their default nor the value of the example whose name the case bears."""
+    """The keys that hold neither their default nor the value of the example whose name the case bears.
+
+    A value that was derived from `[design]` is not the user's choice.
+    """
     for name, section in vars(case).items():
         if Section in type(section).__mro__:  # isinstance is slow on pydantic's classes
-            yield from _chosen_in(name, section, case.name, id(section))
+            keys = _chosen_in(name, section, case.name, id(section))
+            yield from (
+                key for key in keys if name == "design" or not case.design or key in case.design.given
+            )
 
 
 def ignored_notes(uses: Sequence[Use], varied: Collection[str] = ()) -> list[str]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
+from yieldengine.scope.designed import design_notes
 from yieldengine.studies.designs import points_of
 from yieldengine.studies.job import Job
 from yieldengine.studies.journal import Journal
@@ -57,4 +58,9 @@ def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[st
         return values
 
     uses = [Use(case, job.weathers, job.prices, kind, job.stage) for case in cases]
-    return [*ignored_notes(uses, columns), *held_notes(uses), *limit_notes(cases[0], given, "points")]
+    return [
+        *design_notes(cases[0]),
+        *ignored_notes(uses, columns),
+        *held_notes(uses),
+        *limit_notes(cases[0], given, "points"),
+    ]

@@ -9,11 +9,13 @@ import pandas as pd
 
 from kernels.jit import Floats
 from yieldengine.case import Case
+from yieldengine.case.design import Design
 from yieldengine.errors import InputError
 from yieldengine.operation.loop import Progress
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
 from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
+from yieldengine.scope.designed import design_notes
 from yieldengine.simulation import prepare, run_through, simulate
 from yieldengine.solver import Status
 from yieldengine.studies.typical_days import Range, size_on_typical_days
@@ -23,11 +25,40 @@ METHODS = ("search", "typical_days")
 _REFINEMENTS = 4
 
 
+def _redesigned(case: Case, design: Design, field_factor: float, storage_factor: float) -> tuple[Case, float]:
+    """The data sheet's sizes are scaled, or the keys that take their place, and the rest is derived again."""
+    if case.field and case.field.positions:
+        raise InputError(
+            f"{case.label}: sizing cannot scale positions; remove them, and the field is laid out."
+        )
+    field = f"design.{'aperture_m2' if design.aperture_m2 else 'solar_multiple'}"
+    field = next(
+        (key for key in ("field.heliostats", "trough.loops", "fresnel.loops") if key in design.given), field
+    )
+    storage = "storage.capacity_mwh" if "storage.capacity_mwh" in design.given else "design.storage_h"
+    size = case.value(field) * field_factor
+    changed = case.with_values(
+        {
+            field: size if field.startswith("design") else max(round(size), 1),
+            storage: case.value(storage) * storage_factor,
+        }
+    )
+    before, after = (each.field or each.line_focus for each in (case, changed))
+    assert before and after
+    factor = after.area_m2 / before.area_m2
+    if "economics.field_cost" in design.given:
+        changed = changed.with_values({"economics.field_cost": case.value("economics.field_cost") * factor})
+    return changed, factor
+
+
 def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Case, float]:
     """The case at another size, and the field factor that whole loops or heliostats come to.
 
-    A tower's receiver and pump grow with its field, and its efficiency matrix stays as it is.
+    A tower's receiver and pump grow with its field, and its efficiency matrix stays as it is. A designed case
+    follows the rules of its design.
     """
+    if case.design:
+        return _redesigned(case, case.design, field_factor, storage_factor)
     values: dict[str, Any] = {
         f"storage.{key}": case.value(f"storage.{key}") * storage_factor
         for key in ("capacity_mwh", "tank_loss_mw")
@@ -96,10 +127,8 @@ class _Surface:
                 run_through(case, self.weather, self.prices).summary,
                 round(self.weather.days / 365.25),
             )
-            cost, net = (
-                factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2],
-                summary["net_mwh"] / years,
-            )
+            scaled = factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2]
+            cost, net = sum(_yearly_costs(case)) if case.design else scaled, summary["net_mwh"] / years
             self.runs[point] = case, summary
             self.rows[point] = {
                 "field_factor": factor,
@@ -125,7 +154,12 @@ class _Surface:
                 [case.value(key) if "." in key else summary.get(key) for case, summary in runs], float
             )
 
-        return [*ignored_notes(uses), *held_notes(uses), *limit_notes(self.case, column, "sizes")]
+        return [
+            *design_notes(self.case),
+            *ignored_notes(uses),
+            *held_notes(uses),
+            *limit_notes(self.case, column, "sizes"),
+        ]
 
 
 def _search(surface: _Surface, ranges: tuple[Range, Range], points: int) -> tuple[float, float]:

@@ -1,0 +1,50 @@
+"""The command `design`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from yieldengine.cli import common
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
+    return str(value) if isinstance(value, str | int) else "a table"
+
+
+def design(
+    case_name: common.CaseName,
+    out: Annotated[
+        Path | None, typer.Option("--out", help="Write the full case, with no [design], here.")
+    ] = None,
+    weather: Annotated[
+        Path | None, typer.Option("--weather", help="A weather file that names the site.")
+    ] = None,
+    settings: common.Settings = None,
+    overwrite: common.Overwrite = False,
+    as_json: common.AsJson = False,
+) -> None:
+    """Show a case's design point, and each value that was derived from its data sheet, with the source."""
+    from yieldengine.cli import display
+    from yieldengine.design import derived_values, full_case
+    from yieldengine.scope.design_point import design_point, design_rows
+    from yieldengine.scope.designed import design_notes
+
+    case = common.open_case(case_name, settings)
+    common.check_output(out, case_name, weather)
+    with common.working("Designing"):
+        point = design_point(case, common.open_weather(weather, {}) if weather else None)
+    derived, notes = derived_values(case), [*case.notes, *design_notes(case)]
+    if out:
+        full_case(case).save(out, overwrite)
+    if as_json:
+        common.print_json({"design_point": point, "derived": derived.to_dict("index"), "notes": notes})
+        return
+    display.show_table("Design point", None, design_rows(point))
+    if case.design:
+        rows = [(str(key), _brief(value), source) for key, value, source in derived.itertuples()]
+        display.show_table("Derived values", ("key", "value", "from"), rows)
+    for note in notes:
+        common.tell(f"Note: {note}")

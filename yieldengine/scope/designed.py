@@ -1,0 +1,31 @@
+"""What a result that rests on typical values should say of itself."""
+
+from collections.abc import Iterator
+
+from yieldengine.case import Case
+
+_LARGEST_FIELD_M2 = 2e6
+
+
+def design_notes(case: Case) -> Iterator[str]:
+    design = case.design
+    if design is None:
+        return
+    if design.condition == "as_new":
+        yield "design.condition is as_new: this is a brochure's figure, for a plant with no soiling, wear or outages."
+    elif "uncertainty.model_sd" not in design.given:
+        borne_out = case.trough and case.trough.fluid in ("therminol_vp1", "dowtherm_a")
+        evidence = (
+            "the meters of four oil troughs"
+            if borne_out
+            else "thin evidence, and no meter that bears them out"
+        )
+        yield (
+            f"The plant is derived from its data sheet with typical values, which rest on {evidence}. Its model error "
+            f"is {case.uncertainty.model_sd:.0%}; give the plant's own values, or calibrate, before you sign."
+        )
+    if case.field and case.field.area_m2 > _LARGEST_FIELD_M2:
+        yield (
+            f"All {case.field.area_m2:,.0f} m² of mirror stand round one tower, far more than has been built, and the "
+            "outer heliostats lose much of their light. For a plant of several towers, design one and multiply."
+        )
