@@ -1,0 +1,103 @@
+"""`yieldengine calibrate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from yieldengine.cli import common
+from yieldengine.cli.contracts import METER_FLAGS, excluded_spans, weather_records
+from yieldengine.cli.prices import with_price_flags
+from yieldengine.cli.weather import with_flags, with_reading_flags
+from yieldengine.errors import InputError
+
+if TYPE_CHECKING:
+    from yieldengine.results.study import Study
+
+
+def _bounds(texts: list[str]) -> dict[str, tuple[float, float]]:
+    bounds = {}
+    for text in texts:
+        key, _, ends = (part.strip() for part in text.partition("="))
+        if key in bounds:
+            raise InputError(f"--fit names {key} twice; keep one.")
+        try:
+            low, high = map(float, ends.split(":"))
+        except ValueError:
+            raise InputError(f"--fit {text}: write it as KEY=LOW:HIGH, such as trough.cleanliness=0.8:1.") from None
+        bounds[key] = low, high
+    return bounds
+
+
+def _show(study: "Study") -> None:
+    from yieldengine.cli.display import show_frame, show_summary
+
+    show_frame("Values, with 95 % intervals", study["values"][["before", "value", "low", "high", "status"]])
+    show_frame(f"Each {study.summary['block']}, held out", study["held_out"])
+    show_summary("Calibration", study.summary)
+
+
+def _calibrate(
+    case: common.CaseName,
+    weather: Annotated[list[Path], typer.Option(help="Measured weather: a file or a folder; may be repeated.")],
+    meter: Annotated[Path, typer.Option(help="The meter's readings: by the hour or finer, by day or by month.")],
+    fit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=LOW:HIGH", help="A key to fit; may be repeated. By default, a usual few."),
+    ] = None,
+    quantity: Annotated[str, typer.Option(help="net or gross.")] = "net",
+    exclude: Annotated[
+        list[str] | None, typer.Option(metavar="FROM/TO[=REASON]", help="Leave out a span; may be repeated.")
+    ] = None,
+    exclusions: Annotated[Path | None, typer.Option(help="A table of start, end and reason.")] = None,
+    keep_outages: Annotated[
+        bool, typer.Option("--keep-outages", help="Fit the periods that look like outages too.")
+    ] = False,
+    settings: common.Settings = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(help="Write the calibrated case (.toml) or the whole study (.h5); may be repeated."),
+    ] = None,
+    overwrite: common.Overwrite = False,
+    as_json: common.AsJson = False,
+    *,
+    meter_reading: dict[str, Any],
+    prices: Any,
+    reading: dict[str, Any],
+) -> None:
+    """Fit a case to a plant's meter, and write it with a matching uncertainty."""
+    from yieldengine.studies import calibration
+    from yieldengine.studies.meter import read_meter
+
+    case_files = [path for path in out or () if path.suffix.lower() == ".toml"]
+    study_files = [path for path in out or () if path not in case_files]
+    for path in case_files:
+        common.check_output(path, case, *weather, meter, exclusions)
+    for path in study_files:
+        common.check_result_file(path, "calibration", overwrite, case, *weather, meter, exclusions)
+    bounds = _bounds(fit) if fit else None
+    plant, records = common.open_case(case, settings), weather_records(weather, reading)
+    readings = read_meter(meter, quantity, **{key.removeprefix("meter_"): v for key, v in meter_reading.items()})
+    with common.working("Calibrating"):
+        study = calibration.calibrate(
+            plant,
+            records,
+            readings,
+            bounds,
+            prices=prices,
+            quantity=quantity,
+            exclusions=excluded_spans(exclusions, exclude),
+            keep_outages=keep_outages,
+        )
+    assert study.case
+    for path in study_files:
+        study.save(path, overwrite)
+    for path in case_files:
+        study.case.save(path, overwrite)
+    common.finish(study, None, as_json, lambda: _show(study), {"values": study["values"].to_dict("index")})
+    for path in out or ():
+        common.tell(f"Saved to {path}.")
+
+
+calibrate = with_reading_flags(with_price_flags(with_flags(_calibrate, "meter_reading", METER_FLAGS, dict)))
+calibrate.__name__ = "calibrate"

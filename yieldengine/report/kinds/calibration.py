@@ -1,0 +1,82 @@
+"""A calibration: the fitted values, and the fit on time that was held out."""
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.report import style, words
+from yieldengine.report.blocks import Body, Chart, Headline, Section, Table, table_of
+from yieldengine.report.words import fixed, percent
+from yieldengine.results.study import Study
+
+
+def _number(value: float) -> str:
+    return "–" if np.isnan(value) else words.exact(float(f"{value:.4g}"))
+
+
+def _values(values: pd.DataFrame) -> Table:
+    rows = [
+        [
+            key,
+            row["status"] + (f"; not told apart from {row['confounded_with']}" if row["confounded_with"] else ""),
+            _number(row["before"]),
+            _number(row["value"]),
+            f"{_number(row['low'])} to {_number(row['high'])}",
+            f"{_number(row['lower_bound'])} to {_number(row['upper_bound'])}",
+        ]
+        for key, row in values.to_dict("index").items()
+    ]
+    caption = "The intervals allow for errors that persist in time. They hold only if the other keys are right."
+    return Table(["Key", "Finding", "Before", "Fitted", "95 % interval", "Bounds"], rows, caption, 2)
+
+
+def _against(periods: pd.DataFrame, step: str) -> Chart:
+    figure = style.new_figure(3.4)
+    scatter, course = figure.subplots(1, 2, width_ratios=[2, 3])
+    for outage, colour, label in ((False, style.BLUE, "Fitted"), (True, style.RED, "Set aside as an outage")):
+        if len(part := periods[periods.outage == outage]):
+            scatter.scatter(part.metered_mwh, part.held_out_mwh, 8, colour, label=label)
+            course.scatter(pd.to_datetime(part.index), part.held_out_mwh - part.metered_mwh, 8, colour)
+    scatter.axline((0, 0), slope=1, color=style.INK, linewidth=0.8)
+    scatter.set(xlabel=f"Metered, MWh a {step}", ylabel=f"Model, MWh a {step}")
+    course.axhline(0, color=style.INK, linewidth=0.8)
+    course.set_ylabel("Model less meter, MWh")
+    course.tick_params(axis="x", labelrotation=30)
+    figure.legend(loc="outside upper right", ncols=2)
+    return Chart(figure, f"Each {step} is modelled with values that were fitted without it.")
+
+
+def body(study: Study) -> Body:
+    summary, periods = study.summary, study["periods"]
+    step, block = summary["period"], summary["block"]
+    headlines = [
+        Headline("Error before", percent(summary["before_rmse"]), f"RMSE of a {step}"),
+        Headline("Fitted", percent(summary["rmse"]), f"RMSE of a {step}"),
+        Headline("Held out", percent(summary["held_out_rmse"]), f"RMSE of a {step}"),
+        Headline("Model error", percent(summary["model_sd"]), "in the calibrated case"),
+        Headline("Outages", percent(summary["outage_share"]), "of the energy"),
+    ]
+    rows = [
+        [name, *(fixed(row[f"{kind}_mwh"]) for kind in ("metered", "before", "fitted", "held_out"))]
+        + [percent(row["held_out_error"])]
+        for name, row in study["held_out"].to_dict("index").items()
+    ]
+    caption = (
+        f"MWh, without outages. A held-out {block} is off by {percent(summary['held_out_sd'])}. The calibrated case "
+        f"has {percent(summary['parameter_sd'])} in its fitted values and {percent(summary['model_sd'])} as model "
+        "error, which add in squares."
+    )
+    held = Table([block.capitalize(), "Metered", "Before", "Fitted", "Held out", "Error"], rows, caption)
+    matrix = study["correlations"]
+    pairs = [[f"{at + 1}. {key}", *(fixed(r, 2) for r in matrix[key])] for at, key in enumerate(matrix)]
+    sections = [
+        Section("Held-out periods", [_against(periods, step), held]),
+        Section("Correlations", [Table(["Key", *(str(at + 1) for at in range(len(matrix)))], pairs)]),
+    ]
+    if len(exclusions := study["exclusions"]):
+        sections.append(Section("Exclusions", [table_of(exclusions, most_rows=len(exclusions))]))
+    lead = (
+        f"The case is fitted to {words.counted(summary['periods'], step)} of the {summary['quantity']} meter, from "
+        f"{periods.index[0]} to {periods.index[-1]}, with {summary['outage_periods']} set aside as outages."
+    )
+    note = "The sections below show the calibrated case on the first unbroken record of weather."
+    return Body("Calibration", lead, headlines, sections, study.warnings, note, [_values(study["values"])])

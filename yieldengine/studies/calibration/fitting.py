@@ -1,0 +1,111 @@
+"""Bounded least squares that sets outages aside. It knows a model only as energies for places between 0 and 1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares, lsq_linear
+
+from kernels.jit import Floats
+
+Model = Callable[[Floats], Floats]
+Mask = NDArray[np.bool_]
+
+_STEP = 0.03  # of a key's range: wide enough to reach over the jumps that starts and stops make
+_MOST_STEPS, _MOST_PASSES, _MOST_FOLDS, _REFIT_STEPS = 25, 3, 12, 2
+_OUTAGE_SD, _OUTAGE_RATIO, _OUTAGE_OF_MEAN = 3.5, 0.75, 0.1
+_SD_OF_MEDIAN = 1.4826
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`gain` takes out of the model what the periods set aside have used of its flat allowance for outages."""
+
+    places: Floats
+    kept: Mask
+    gain: float = 1.0
+    converged: bool = True
+
+
+def slopes(model: Model, places: Floats, central: bool = False) -> Floats:
+    columns = []
+    for step in _STEP * np.eye(len(places)):
+        if central:
+            below, above = (places - step).clip(0, 1), (places + step).clip(0, 1)
+        else:
+            below, above = (places, places + step) if (places + step).max() <= 1 else (places - step, places)
+        columns.append((model(above) - model(below)) / (above - below).sum())
+    return np.stack(columns, axis=1)
+
+
+def _scatter(modelled: Floats, metered: Floats) -> float:
+    """A standard deviation that outages do not move, over the periods with sun."""
+    sunny = modelled >= _OUTAGE_OF_MEAN * modelled.mean()
+    return max(_SD_OF_MEDIAN * float(np.median(np.abs(modelled - metered)[sunny])), 1e-4 * np.abs(metered).mean())
+
+
+def _in_service(modelled: Floats, metered: Floats) -> Mask:
+    """False where the plant was out and the model was not, or the other way round."""
+    least = max(_OUTAGE_SD * _scatter(modelled, metered), _OUTAGE_OF_MEAN * modelled.mean())
+    one_out = (metered < _OUTAGE_RATIO * modelled) | (modelled < (1 - _OUTAGE_RATIO) * metered)
+    return ~(one_out & (np.abs(modelled - metered) > least))
+
+
+def lost_share(modelled: Floats, metered: Floats, kept: Mask) -> float:
+    """What the periods set aside cost, as a share of all that the plant would have made."""
+    return float((modelled - metered)[~kept].sum() / modelled.sum())
+
+
+def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> Fit:
+    """Moving a key across its whole range costs as much as one ordinary error, which settles only ties."""
+    kept, gain = last.kept, last.gain
+    scale = _scatter(gain * model(last.places)[kept], metered[kept])
+    if loss != "linear":
+        scale = min(scale, 0.03 * np.abs(metered).mean())
+    # The solver sizes its first step by the distance from zero, so it is given places from 1 to 2.
+    found = least_squares(
+        lambda x: np.append((gain * model(x - 1) - metered)[kept] / scale, x - 1 - own),
+        1 + last.places.clip(0.01, 0.99),
+        lambda x: np.vstack([gain * slopes(model, x - 1)[kept] / scale, np.eye(len(x))]),
+        bounds=(1, 2),
+        loss=loss,
+        ftol=1e-3,
+        xtol=3e-4,
+        max_nfev=_MOST_STEPS,
+    )
+    return replace(last, places=found.x - 1, converged=bool(found.success))
+
+
+def fit_to(model: Model, metered: Floats, own: Floats, availability: float | None) -> Fit:
+    """`availability` is the flat factor for outages within the model. With None, no period is set aside."""
+    fit = _solve(model, metered, own, Fit(own, np.ones(len(metered), bool)), "soft_l1")
+    if availability is None:
+        return _solve(model, metered, own, fit, "linear")
+    for number in range(_MOST_PASSES):
+        modelled = fit.gain * model(fit.places)
+        kept = _in_service(modelled, metered)
+        if number and (kept == fit.kept).all():
+            break
+        gain = 1 / max(1 - lost_share(modelled, metered, kept), availability)
+        fit = _solve(model, metered, own, replace(fit, kept=kept, gain=gain), "linear")
+    return fit
+
+
+def held_out(
+    model: Model, metered: Floats, own: Floats, fit: Fit, jacobian: Floats, blocks: NDArray[np.intp]
+) -> Floats:
+    """Each period's energy from values that were fitted without its block.
+
+    Each refit takes Gauss-Newton steps on real runs, with the slopes of the whole fit.
+    """
+    predicted, folds = np.empty(len(metered)), blocks % _MOST_FOLDS
+    scale = _scatter(fit.gain * model(fit.places)[fit.kept], metered[fit.kept])
+    for fold in np.unique(folds):
+        seen, places = fit.kept & (folds != fold), fit.places
+        matrix = np.vstack([jacobian[seen] / scale, np.eye(len(own))])
+        for _ in range(_REFIT_STEPS):
+            wanted = (metered - fit.gain * model(places) + jacobian @ places)[seen] / scale
+            places = lsq_linear(matrix, np.append(wanted, own), (0, 1), "bvls").x.clip(0, 1)
+        predicted[folds == fold] = fit.gain * model(places)[folds == fold]
+    return predicted

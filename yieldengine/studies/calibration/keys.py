@@ -1,0 +1,76 @@
+"""Which keys are fitted, and within what bounds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+
+Bounds = dict[str, tuple[float, float]]
+
+_CYCLE = {"cycle.efficiency_factor": (0.9, 1.05)}
+# By collector, with the most telling key first.
+_DEFAULTS: dict[str, Bounds] = {
+    "field": {"field.efficiency_factor": (0.6, 1.2), "receiver.convection_factor": (0.5, 4.0), **_CYCLE},
+    "heat_series": {"heat_series.scale": (0.6, 1.2), **_CYCLE},
+    **{
+        name: {
+            f"{name}.cleanliness": (0.6, 1.0),
+            f"{name}.absorber.heat_loss_factor": (0.5, 3.0),
+            **_CYCLE,
+            f"{name}.header_oil_l_m2": (0.5, 6.0),
+        }
+        for name in ("trough", "fresnel")
+    },
+}
+_PERIODS_FOR_A_KEY = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Keys:
+    """The fit works on places between 0, the low bound, and 1, the high one."""
+
+    names: list[str]
+    low: Floats
+    width: Floats
+    start: Floats  # the place of the case's own value
+
+    @classmethod
+    def of(cls, case: Case, bounds: Bounds) -> "Keys":
+        low, high = np.array(list(bounds.values())).T
+        own = np.array([case.value(key) for key in bounds], dtype=float)
+        return cls(list(bounds), low, high - low, np.nan_to_num((own - low) / (high - low), nan=0.5).clip(0, 1))
+
+    def values(self, places: Floats) -> dict[str, float]:
+        found = self.low + places * self.width
+        return {name: float(f"{value:.12g}") for name, value in zip(self.names, found, strict=True)}
+
+
+def default_bounds(case: Case, quantity: str, periods: int) -> Bounds:
+    """As many of the collector's usual keys as the meter can carry. Each range takes in the case's own value."""
+    usual = next(bounds for section, bounds in _DEFAULTS.items() if case.value(section))
+    usual = usual | ({"auxiliaries.factor": (0.6, 1.6)} if quantity == "net" else {})
+    return {
+        key: (min(low, case.value(key)), max(high, case.value(key)))
+        for key, (low, high) in list(usual.items())[: max(periods // _PERIODS_FOR_A_KEY, 1)]
+    }
+
+
+def checked_bounds(case: Case, fit: Mapping[str, Sequence[float]]) -> Bounds:
+    if not isinstance(fit, Mapping) or not fit:
+        raise InputError('fit must give each key its bounds, such as {"trough.cleanliness": (0.8, 1)}.')
+    bounds = {}
+    for key, ends in fit.items():
+        try:
+            low, high = map(float, ends)
+        except (TypeError, ValueError):
+            raise InputError(f"{key}: its bounds must be two numbers, low and high.") from None
+        if not -np.inf < low < high < np.inf:
+            raise InputError(f"{key}: its bounds are {low:g} and {high:g}; give finite ones, the low one first.")
+        if not isinstance(case.value(key), float | None):
+            raise InputError(f"{key}: is not a number that varies smoothly, so it cannot be fitted; sweep it.")
+        bounds[key] = low, high
+    return bounds

@@ -1,0 +1,51 @@
+"""What a reader of a calibration must be told."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from yieldengine.studies.acceptance_notes import listed
+from yieldengine.studies.calibration.periods import spans
+
+_POOR_BIAS, _POOR_HELD_OUT, _MANY_OUTAGES, _LEAST_MONTHS = 0.02, 0.08, 0.1, 6
+
+
+def warnings_on(summary: Mapping[str, Any], values: pd.DataFrame, index: pd.PeriodIndex) -> Iterator[str]:
+    if not summary["converged"]:
+        yield "The search stopped before it settled; fit fewer keys, or narrow their bounds."
+    if abs(summary["bias"]) > _POOR_BIAS or summary["held_out_sd"] > _POOR_HELD_OUT:
+        yield (
+            f"The fit is poor: the total is off by {summary['bias']:+.1%}, and a held-out {summary['block']} by "
+            f"{summary['held_out_sd']:.1%}. Check the case, the meter's unit and the weather, or fit other keys."
+        )
+    if len(bound := values.index[values.status.str.endswith("bound")]):
+        yield (
+            f"On a bound: {', '.join(bound)}. Such a value probably carries an effect that the case lacks, "
+            "and is no measurement."
+        )
+    if summary["outage_share"] > _MANY_OUTAGES:
+        yield f"Outages took {summary['outage_share']:.0%} of the energy; check them against the plant's log."
+    if (months := index.month.nunique()) < _LEAST_MONTHS:
+        yield f"The meter covers {months} of the 12 months, so a year's error is probably larger than model_sd says."
+
+
+def notes_on(summary: Mapping[str, Any], values: pd.DataFrame, aside: pd.PeriodIndex) -> Iterator[str]:
+    if len(aside):
+        yield (
+            f"Left out of the fit as outages, with {summary['outage_share']:.1%} of the energy: "
+            f"{listed(spans(aside))}. keep_outages (--keep-outages) fits them too."
+        )
+    if len(idle := values.index[values.status == "no effect"]):
+        yield f"No effect on this meter, and left as they were: {', '.join(idle)}."
+    pairs = [
+        f"{key} from {other}"
+        for key, others in values.confounded_with.items()
+        for other in others.split(", ")
+        if other > key
+    ]
+    if pairs:
+        yield f"The meter cannot tell {'; '.join(pairs)}. Use these values only together."
+    outside = values[(values.before < values.lower_bound) | (values.before > values.upper_bound)]
+    if len(outside):
+        yield f"The case's own value lies outside the bounds: {', '.join(outside.index)}."

@@ -1,0 +1,81 @@
+"""The days or months on which model and meter are compared, and the blocks that are held out."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.prices import Prices
+from yieldengine.studies.measured_weather import run_through
+from yieldengine.studies.readings import Readings, energy_in
+from yieldengine.weather import Weather
+
+# Each kind of block: its frequency, its hours, and how many of them must be at least half full.
+_BLOCKS = {
+    "year": ("Y", 8760, 3),
+    "quarter": ("Q", 2190, 4),
+    "month": ("M", 730, 4),
+    "week": ("W", 168, 4),
+    "day": ("D", 24, 7),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """Readings of less than a day are summed by day, since an error in one hour comes back in the next."""
+
+    readings: Readings
+    index: pd.PeriodIndex
+    of_reading: NDArray[np.intp]
+    weathers: Sequence[Weather]
+    prices: Prices | None
+    quantity: str
+
+    @classmethod
+    def of(
+        cls, readings: Readings, weathers: Sequence[Weather], prices: Prices | None, quantity: str
+    ) -> "Periods":
+        step = readings.period or "day"
+        codes, index = readings.index.tz_localize(None).to_period(_BLOCKS[step][0]).factorize()
+        return cls(readings, index.rename(step), codes, weathers, prices, quantity)
+
+    def sums(self, by_reading: Floats) -> Floats:
+        return np.asarray(np.bincount(self.of_reading, by_reading), dtype=float)
+
+    @property
+    def metered(self) -> Floats:
+        return self.sums(self.readings.mwh)
+
+    def modelled(self, case: Case) -> Floats:
+        runs = run_through(case.expected(), self.weathers, self.prices)
+        return self.sums(energy_in(self.readings, runs, f"{self.quantity}_mw"))
+
+    def blocks(self) -> tuple[str, NDArray[np.intp], pd.Index]:
+        """The longest kind of block of which the meter has enough; each period's block; and their names."""
+        hours = self.sums(self.readings.hours)
+        for kind, (frequency, full_h, least) in _BLOCKS.items():
+            codes, names = self.index.asfreq(frequency).factorize()
+            if (np.bincount(codes, hours) >= full_h / 2).sum() >= least:
+                return kind, codes, names.astype(str)
+            if kind == self.index.name:
+                break
+        raise InputError(
+            f"The meter and the weather share only {hours.sum() / 24:.3g} days, which leaves nothing to hold out; "
+            "give at least seven days, or four months of a monthly meter."
+        )
+
+
+def spans(periods: Iterable[pd.Period]) -> list[str]:
+    """Periods that follow one another are named together."""
+    runs: list[list[pd.Period]] = []
+    for period in periods:
+        if runs and runs[-1][-1] + 1 == period:
+            runs[-1].append(period)
+        else:
+            runs.append([period])
+    return [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]

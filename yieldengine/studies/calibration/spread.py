@@ -1,0 +1,64 @@
+"""How well the fitted values are known, when errors are correlated in time."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from kernels.jit import Floats
+
+_RANGE_SD = 0.5  # what the bounds alone say: an interval that spans them
+_CONFOUNDED = 5.0  # the growth of a value's variance for which the others are to blame; a correlation of 0.9
+_MOST_PERSISTENCE = 0.95
+
+
+def persistence(errors: Floats, ordinals: NDArray[np.int64]) -> float:
+    """The correlation of each period's error with the next one's, less the bias of a short record."""
+    follows = np.diff(ordinals) == 1
+    if not follows.any() or not errors.any():
+        return 0.0
+    found = np.mean((errors[1:] * errors[:-1])[follows]) / np.mean(errors**2)
+    return float(np.clip(found + (1 + 3 * found) / len(errors), 0, _MOST_PERSISTENCE))
+
+
+def information(
+    jacobian: Floats, errors: Floats, ordinals: NDArray[np.int64], held_errors: Floats, blocks: NDArray[np.intp]
+) -> Floats:
+    """The inverse of the places' covariance, from the meter alone.
+
+    It is a sandwich estimate with two fillings, and takes the wider in every direction: errors that fade from
+    period to period, and the held-out errors summed by block, which show slow drifts.
+    """
+    count, keys = jacobian.shape
+    basis, sizes, axes = np.linalg.svd(jacobian, full_matrices=False)
+    fading = persistence(errors, ordinals) ** np.abs(ordinals[:, None] - ordinals)
+    variance = max(errors @ errors / max(count - np.trace(basis.T @ fading @ basis), 1), 1e-12)
+    root = np.linalg.cholesky(variance * basis.T @ fading @ basis)
+    scores = np.zeros((blocks.max() + 1, keys))
+    np.add.at(scores, blocks, basis * held_errors[:, None])
+    white = np.linalg.solve(root, scores.T)
+    growth, directions = np.linalg.eigh(white @ white.T)
+    factor = (directions / np.sqrt(growth.clip(1))).T @ np.linalg.solve(root, sizes[:, None] * axes)
+    return np.asarray(factor.T @ factor)
+
+
+def covariance(known: Floats, prior_sd: Floats | float = _RANGE_SD) -> Floats:
+    return np.asarray(np.linalg.inv(known + np.eye(len(known)) / np.square(prior_sd)), dtype=float)
+
+
+def correlations(spread: Floats) -> Floats:
+    sd = np.sqrt(spread.diagonal())
+    return np.asarray((spread / np.outer(sd, sd)).clip(-1, 1))
+
+
+def coverage_factor(blocks: int) -> float:
+    """Student's t for 95 %."""
+    return float(stdtrit(max(blocks - 1, 2), 0.975))
+
+
+def confounded(spread: Floats) -> list[list[int]]:
+    """For each key, the others that can stand in for it."""
+    matrix = correlations(spread)
+    blurred = np.linalg.inv(matrix).diagonal() > _CONFOUNDED
+    strength = np.abs(matrix - np.eye(len(matrix)))
+    pairs = blurred[:, None] & (strength >= 0.75 * strength.max(axis=1, keepdims=True))
+    return [np.flatnonzero(row).tolist() for row in pairs | pairs.T]

@@ -1,0 +1,253 @@
+"""From a case, its weather and its meter to the calibrated case."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.prices import Prices
+from yieldengine.results.study import Study
+from yieldengine.studies import acceptance_notes as say
+from yieldengine.studies.acceptance import on_the_weather
+from yieldengine.studies.calibration import fitting, spread, uncertainty
+from yieldengine.studies.calibration.keys import Bounds, Keys, checked_bounds, default_bounds
+from yieldengine.studies.calibration.notes import notes_on, warnings_on
+from yieldengine.studies.calibration.periods import Periods
+from yieldengine.studies.measured_weather import in_order, run_through
+from yieldengine.studies.meter import check_quantity, exclusion_table
+from yieldengine.studies.readings import readings_of, site_clock, status_of
+from yieldengine.weather import Weather
+
+_RATE = "service.forced_outage_rate"
+_AVAILABILITIES = {_RATE, "grid.availability"}
+_MOST_RATE = 0.9
+
+
+def _acting(case: Case, bounds: Bounds, periods: Periods) -> Bounds:
+    """The keys that move the meter's quantity. Running both ends also shows that the bounds are allowed."""
+    acting = {}
+    for key, ends in bounds.items():
+        try:
+            low, high = (periods.modelled(case.with_values({key: end})) for end in ends)
+        except InputError as error:
+            raise InputError(f"{key} cannot be fitted from {ends[0]:g} to {ends[1]:g}. {error}") from None
+        if not np.allclose(low, high, rtol=1e-7):
+            acting[key] = ends
+    if not acting:
+        raise InputError(f"{', '.join(bounds)}: no effect on {periods.quantity} energy here; fit other keys.")
+    if len(periods.index) < len(acting) + 3:
+        raise InputError(
+            f"{len(periods.index)} {periods.index.name}s are too few for {len(acting)} keys; fit fewer."
+        )
+    return acting
+
+
+def _availability(case: Case) -> float:
+    return float((1 - (case.value(_RATE) or 0)) * case.value("grid.availability"))
+
+
+def _with_outages(case: Case, share: float) -> tuple[dict[str, float], list[str]]:
+    """Outages that the fit left out must not be missing from the plant's future."""
+    if 1 - share >= _availability(case) - 1e-4:
+        return {}, []
+    rate = min(round(1 - (1 - share) / case.value("grid.availability"), 4), _MOST_RATE)
+    return {_RATE: rate}, [f"{_RATE} is raised from {case.value(_RATE) or 0:g} to {rate:g}, to allow for the outages."]
+
+
+def _values_table(
+    case: Case, bounds: Bounds, keys: Keys, places: Floats, covariance: Floats, factor: float
+) -> pd.DataFrame:
+    table = pd.DataFrame(bounds, ["lower_bound", "upper_bound"]).T.rename_axis("key")
+    before = pd.Series([case.value(key) for key in bounds], table.index, float)
+    sd = np.sqrt(covariance.diagonal())
+    low, high = (places - factor * sd).clip(0, 1), (places + factor * sd).clip(0, 1)
+    edges = [places <= uncertainty.ON_BOUND, places >= 1 - uncertainty.ON_BOUND, high - low > 0.9]
+    fitted = pd.DataFrame(
+        {
+            "before": before,
+            "value": keys.values(places),
+            "low": keys.values(low),
+            "high": keys.values(high),
+            "sd": sd * keys.width,
+            "status": np.select(edges, ["lower bound", "upper bound", "not determined"], "fitted"),
+            "confounded_with": [", ".join(keys.names[at] for at in row) for row in spread.confounded(covariance)],
+        },
+        keys.names,
+    ).reindex(table.index)
+    idle = {"before": before, "value": before, "low": table.lower_bound, "high": table.upper_bound}
+    return fitted.fillna(idle | {"status": "no effect", "confounded_with": ""}).join(table)
+
+
+def _errors(table: pd.DataFrame, column: str, prefix: str) -> dict[str, float]:
+    errors, mean = table[column] - table.metered_mwh, table.metered_mwh.mean()
+    return {f"{prefix}bias": float(errors.mean() / mean), f"{prefix}rmse": float((errors**2).mean() ** 0.5 / mean)}
+
+
+def _by_block(table: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+    """The held-out totals, and their relative error's root mean square, weighted by energy."""
+    blocks = table[~table.outage].groupby("block").sum().drop(columns="outage")
+    errors = blocks.held_out_mwh - blocks.metered_mwh
+    size = np.maximum(blocks.metered_mwh.abs(), 0.1 * blocks.metered_mwh.mean())
+    blocks["held_out_error"] = errors / blocks.metered_mwh.where(blocks.metered_mwh > 0)
+    return blocks, float(np.sqrt((errors**2 / size).sum() / size.sum()))
+
+
+def _calibrated(
+    case: Case, bounds: Bounds, periods: Periods, keep_outages: bool
+) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFrame], list[str]]:
+    """The changes to the case, the figures, the tables and the notes."""
+    block, blocks, names = periods.blocks()
+    keys, metered, before = Keys.of(case, _acting(case, bounds, periods)), periods.metered, periods.modelled(case)
+    if not (metered.sum() > 0 and before.sum() > 0):
+        raise InputError("The meter or the model makes nothing in the compared hours; check the meter's sign.")
+
+    @cache
+    def run(places: tuple[float, ...]) -> Floats:
+        return periods.modelled(case.with_values(keys.values(np.array(places))))
+
+    def model(places: Floats) -> Floats:
+        return run(tuple(places.round(10)))
+
+    allowed = _availability(case) if periods.quantity == "net" else 1.0
+    keep_outages = keep_outages or not _AVAILABILITIES.isdisjoint(keys.names)
+    fit = fitting.fit_to(model, metered, keys.start, None if keep_outages else allowed)
+    kept, fitted = fit.kept, fit.gain * model(fit.places)
+    if kept.sum() < len(keys.names) + 3 or len(set(blocks[kept])) < 3 or not metered[kept].sum() > 0:
+        raise InputError("Too little of the meter is left beside its outages; give a longer one, or fit fewer keys.")
+    jacobian = fit.gain * fitting.slopes(model, fit.places, central=True)
+    held = fitting.held_out(model, metered, keys.start, fit, jacobian, blocks)
+    energies = {"metered_mwh": metered, "before_mwh": before, "fitted_mwh": fitted, "held_out_mwh": held}
+    table = pd.DataFrame(energies | {"outage": ~kept, "block": names[blocks]}, periods.index.astype(str))
+    by_block, held_out_sd = _by_block(table)
+
+    errors, ordinals = (fitted - metered)[kept], periods.index.asi8[kept]
+    known = spread.information(jacobian[kept], errors, ordinals, (held - metered)[kept], blocks[kept])
+    covariance = spread.covariance(known)
+    values = _values_table(case, bounds, keys, fit.places, covariance, spread.coverage_factor(len(by_block)))
+    unsettled, share = uncertainty.unsettled(case, keys, periods), fitting.lost_share(fitted, metered, kept)
+    effects = jacobian[kept].sum(axis=0) / fitted[kept].sum()
+    section, from_values = uncertainty.matching(case, keys, fit.places, known, effects, held_out_sd, unsettled)
+    outages, notes = _with_outages(case, share)
+    stays = {*keys.names, *(parameter["key"] for parameter in unsettled)}
+    if settled := [p.key for p in case.value("uncertainty.parameters") if p.key not in stays]:
+        notes.append(f"No longer in [uncertainty], since the held-out error covers them: {', '.join(settled)}.")
+    summary = {
+        "case": case.name,
+        "quantity": periods.quantity,
+        "period": periods.index.name,
+        "periods": len(table),
+        "outage_periods": int((~kept).sum()),
+        "outage_share": share,
+        "metered_mwh": float(metered.sum()),
+        **_errors(table[kept], "before_mwh", "before_"),
+        **_errors(table[kept], "fitted_mwh", ""),
+        **_errors(table[kept], "held_out_mwh", "held_out_"),
+        **_errors(table, "fitted_mwh", "with_outages_"),
+        "persistence": spread.persistence(errors, ordinals),
+        "block": block,
+        "held_out_sd": held_out_sd,
+        "parameter_sd": from_values,
+        "model_sd": section["uncertainty.model_sd"],
+        "converged": fit.converged,
+    }
+    matrix = pd.DataFrame(spread.correlations(covariance), pd.Index(keys.names, name="key"), keys.names)
+    tables = {"values": values, "correlations": matrix, "periods": table, "held_out": by_block}
+    notes = [*notes_on(summary, values, periods.index[~kept]), *notes]
+    return keys.values(fit.places) | outages | section, summary, tables, notes
+
+
+def calibrate(
+    case: Case,
+    weather: Weather | Sequence[Weather],
+    meter: pd.Series,
+    fit: Mapping[str, Sequence[float]] | None = None,
+    *,
+    prices: Prices | None = None,
+    quantity: str | None = None,
+    exclusions: Iterable[Sequence[object]] = (),
+    keep_outages: bool = False,
+    meter_unit: str | None = None,
+    meter_period: str | None = None,
+) -> Study:
+    """Fit keys of a case to a meter by bounded least squares, on daily or monthly energy.
+
+    Parameters
+    ----------
+    weather, meter, exclusions, meter_unit, meter_period : as for `acceptance`.
+    fit : the low and high bound of each key. By default, a few keys that suit the collector.
+    quantity : "net" or "gross". By default, what the meter was read as or is named for, or else net.
+    keep_outages : fit every period, where by default those that look like outages are set aside.
+
+    Returns
+    -------
+    A study whose `case` has the fitted values and a matching `[uncertainty]`. `study["values"]` has each value
+    with its 95 % interval, and `study["held_out"]` the error on blocks of time that a fit did not see.
+
+    Examples
+    --------
+    >>> study = calibrate(case, weather, read_meter("meter.csv"), {"trough.cleanliness": (0.8, 1)})
+    >>> guarantee(study.case, weather_years)
+    """
+    if not isinstance(case, Case):
+        raise InputError("Pass a case from load_case.")
+    longitude = case.value("site.longitude")
+    records = in_order(weather, longitude)
+    given = readings_of(meter, site_clock(records[0], longitude), meter_unit, meter_period)
+    named = meter.attrs.get("quantity", "gross" if "gross" in str(meter.name).lower() else "net")
+    quantity, source = quantity or named, meter.attrs.get("source", "meter")
+    if quantity not in ("net", "gross"):
+        raise InputError(f"quantity must be net or gross, not {quantity!r}.")
+    check_quantity(str(meter.name), quantity, source)
+    readings, weathers, _ = on_the_weather(given, records, case)
+    agreed = exclusion_table(exclusions, readings.zone)
+    status = status_of(readings, weathers, agreed)
+    left_out = [*say.on_periods(case, readings, status, weathers), *say.on_exclusions(agreed, readings)]
+    if not (compared := status == "compared").any():
+        raise InputError(" ".join(["No reading is left to compare; lengthen the period.", *left_out]))
+    if outside := int((~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)).sum()):
+        left_out.append(f"{outside:,} meter readings lie outside the weather's period and are not used.")
+    if not readings.period and (filled := int(((status == "missing") & ~np.isnan(readings.mw)).sum())):
+        left_out.append(f"{filled:,} meter readings are not used, since their weather was filled in.")
+
+    periods = Periods.of(readings.where(compared), weathers, prices, quantity)
+    bounds = default_bounds(case, quantity, len(periods.index)) if fit is None else checked_bounds(case, fit)
+    changes, summary, tables, notes = _calibrated(case, bounds, periods, keep_outages)
+    calibrated = case.with_values(changes)
+    tables |= {"exclusions": agreed, "meter": pd.DataFrame({"meter_mw": readings.mw}, readings.index)}
+    old = case.value("uncertainty").model_dump(mode="json")
+    replaced = {key: old[key[12:]] if key.startswith("uncertainty.") else case.value(key) for key in changes}
+    settings = {
+        "fit": {key: list(ends) for key, ends in bounds.items()},
+        "quantity": quantity,
+        "keep_outages": keep_outages,
+        "meter_period": readings.period,
+        "replaced": replaced | ({} if case.value("service") else {"service": None}),
+        **{f"meter_{key}": meter.attrs[key] for key in ("source", "sha256") if key in meter.attrs},
+    }
+    warnings = tuple(warnings_on(summary, tables["values"], periods.index))
+    on_meter = (f"{source}: {note}" for note in (*meter.attrs.get("notes", ()), *given.notes))
+    said, run = (*warnings, *notes, *on_meter, *left_out), run_through(calibrated.expected(), weathers[:1], prices)[0]
+    return Study(
+        "calibration", summary, tables, settings, calibrated, tuple(weathers), prices, run, said, warnings=warnings
+    )
+
+
+def calibrate_again(stored: Study) -> Study:
+    """A stored calibration, from the case as it was before."""
+    assert stored.case
+    settings = stored.settings
+    replaced = {key: value for key, value in settings["replaced"].items() if (key, value) != ("service", None)}
+    case = stored.case.with_values(replaced)
+    return calibrate(
+        case.with_values({"service": None}) if "service" in settings["replaced"] and case.value("service") else case,
+        stored.weathers,
+        stored["meter"].meter_mw,
+        prices=stored.prices,
+        exclusions=stored["exclusions"].itertuples(index=False),
+        **{key: settings[key] for key in ("fit", "quantity", "keep_outages", "meter_period")},
+    )

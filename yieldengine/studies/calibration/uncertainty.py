@@ -1,0 +1,68 @@
+"""The `[uncertainty]` of a calibrated case."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.studies.calibration import spread
+from yieldengine.studies.calibration.keys import Keys
+from yieldengine.studies.calibration.periods import Periods
+from yieldengine.studies.sampling import quantiles
+
+ON_BOUND = 0.01  # of a key's range
+MOST_MODEL_SD = 0.25
+_SD_TO_BOUND = 2.5
+_OF_THE_FUTURE = ("service.degradation", "service.forced_outage", "service.curtailment", "service.ramp_up")
+
+
+def unsettled(case: Case, keys: Keys, periods: Periods) -> list[dict[str, Any]]:
+    """The case's uncertain parameters on which this meter is silent. The held-out error covers the others."""
+    kept, base = [], periods.modelled(case)
+    for parameter in case.value("uncertainty.parameters"):
+        key = parameter.key
+        if key in keys.names:
+            continue
+        others = quantiles(parameter, np.array([0.2, 0.8]), key, case.value(key))
+        if key.startswith(_OF_THE_FUTURE) or all(
+            np.allclose(periods.modelled(case.with_values({key: other})), base) for other in others
+        ):
+            kept.append(parameter.model_dump(exclude_none=True))
+    return kept
+
+
+def matching(
+    case: Case,
+    keys: Keys,
+    places: Floats,
+    known: Floats,
+    effects: Floats,
+    held_out_sd: float,
+    kept: list[dict[str, Any]],
+) -> tuple[dict[str, Any], float]:
+    """The section's keys, and the spread of energy that its fitted parameters make.
+
+    `effects` are the relative changes of the total over each key's range. A draw that is cut off at a bound
+    would no longer cancel against its correlated partner, so the spread is narrowed jointly until the bounds
+    hardly bite, and a value on a bound is held. The model error makes up the rest of the held-out error.
+    """
+    room = np.minimum(places, 1 - places)
+    free = np.flatnonzero(room > ON_BOUND)
+    joint = spread.covariance(known[np.ix_(free, free)], room[free] / _SD_TO_BOUND)
+    from_values = float(np.sqrt(effects[free] @ joint @ effects[free]))
+    low, high = keys.values(0 * places), keys.values(0 * places + 1)
+    names, matrix = [keys.names[at] for at in free], spread.correlations(joint)
+    fitted = [
+        {"key": name, "sd": float(f"{sd:.4g}"), "low": low[name], "high": high[name]}
+        for name, sd in zip(names, np.sqrt(joint.diagonal()) * keys.width[free], strict=True)
+    ]
+    pairs = [
+        [names[a], names[b], round(float(matrix[a, b]), 10)] for a, b in combinations(range(len(names)), 2)
+    ]
+    old = {parameter["key"] for parameter in kept}
+    pairs += [list(pair) for pair in case.value("uncertainty.correlations") if set(pair[:2]) <= old]
+    model_sd = min(float(np.sqrt(max(held_out_sd**2 - from_values**2, 0))), MOST_MODEL_SD)
+    section = {"model_sd": round(model_sd, 5), "parameters": fitted + kept, "correlations": pairs}
+    return {f"uncertainty.{key}": value for key, value in section.items()}, from_values
