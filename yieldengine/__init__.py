@@ -28,6 +28,7 @@ _HOMES = {
     "scope.design_point": "design_point",
     "simulation": "simulate",
     "studies.acceptance": "acceptance",
+    "studies.calibration": "calibrate",
     "studies.fields": "field_study",
     "studies.guarantees": "guarantee rerun_sample",
     "studies.meter": "read_meter",

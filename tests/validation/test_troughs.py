@@ -2,7 +2,7 @@ import pytest
 
 import yieldengine as ye
 from benchmarks import sam_models
-from benchmarks.aste1b import PARAMETERS, UNCALIBRATED, Meter
+from tests.validation.aste1b import PARAMETERS, UNCALIBRATED, Meter
 
 
 def test_aste1b_matches_its_meter(data_dir):
@@ -17,6 +17,19 @@ def test_aste1b_matches_its_meter(data_dir):
     }
     assert len(PARAMETERS) <= 5
     assert all(low <= meter.case.value(key) <= high for key, (_, (low, high)) in PARAMETERS.items())
+
+
+@pytest.mark.slow
+def test_calibrating_aste1b_from_its_published_values_does_as_well_as_the_example(data_dir):
+    meter, bounds = Meter(data_dir), {key: ends for key, (_, ends) in PARAMETERS.items()}
+    study = ye.calibrate(
+        meter.case.with_values(UNCALIBRATED), meter.weather, meter.gross, bounds, keep_outages=True
+    )
+    values = study["values"]
+    fit = meter.compare(values.value.to_dict())
+    assert fit.daily_rmse == pytest.approx(study.summary["rmse"], rel=0.01)
+    assert fit.daily_rmse < 0.0615
+    assert all(row.low <= meter.case.value(row.Index) <= row.high for row in values.itertuples())
 
 
 def test_llamas_plant_is_near_its_table_1(andasol, data_dir):

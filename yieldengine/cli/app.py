@@ -6,6 +6,7 @@ import typer
 
 from yieldengine._version import __version__
 from yieldengine.cli import (
+    calibrate,
     cases,
     contracts,
     design,
@@ -49,6 +50,7 @@ for command in (
     studies.guarantee,
     studies.sample,
     contracts.acceptance,
+    calibrate.calibrate,
     hub.hub,
     contracts.verify,
     report.report,

@@ -24,7 +24,9 @@ def _bounds(texts: list[str]) -> dict[str, tuple[float, float]]:
         try:
             low, high = map(float, ends.split(":"))
         except ValueError:
-            raise InputError(f"--fit {text}: write it as KEY=LOW:HIGH, such as trough.cleanliness=0.8:1.") from None
+            raise InputError(
+                f"--fit {text}: write it as KEY=LOW:HIGH, such as trough.cleanliness=0.8:1."
+            ) from None
         bounds[key] = low, high
     return bounds
 
@@ -39,8 +41,12 @@ def _show(study: "Study") -> None:
 
 def _calibrate(
     case: common.CaseName,
-    weather: Annotated[list[Path], typer.Option(help="Measured weather: a file or a folder; may be repeated.")],
-    meter: Annotated[Path, typer.Option(help="The meter's readings: by the hour or finer, by day or by month.")],
+    weather: Annotated[
+        list[Path], typer.Option(help="Measured weather: a file or a folder; may be repeated.")
+    ],
+    meter: Annotated[
+        Path, typer.Option(help="The meter's readings: by the hour or finer, by day or by month.")
+    ],
     fit: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=LOW:HIGH", help="A key to fit; may be repeated. By default, a usual few."),
@@ -77,7 +83,9 @@ def _calibrate(
         common.check_result_file(path, "calibration", overwrite, case, *weather, meter, exclusions)
     bounds = _bounds(fit) if fit else None
     plant, records = common.open_case(case, settings), weather_records(weather, reading)
-    readings = read_meter(meter, quantity, **{key.removeprefix("meter_"): v for key, v in meter_reading.items()})
+    readings = read_meter(
+        meter, quantity, **{key.removeprefix("meter_"): v for key, v in meter_reading.items()}
+    )
     with common.working("Calibrating"):
         study = calibration.calibrate(
             plant,

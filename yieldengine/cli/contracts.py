@@ -22,7 +22,7 @@ def _option(panel: str, text: str, *flags: str) -> Any:
     return typer.Option(*flags, help=text, rich_help_panel=panel, show_default=False)
 
 
-_METER = {
+METER_FLAGS = {
     "meter_column": Annotated[str | None, _option("Reading the meter", "The column's label.")],
     "meter_unit": Annotated[
         str | None, _option("Reading the meter", "kW, MW, kWh, MWh or GWh, if the label does not say.")
@@ -68,7 +68,7 @@ def _initial_state(case: "Case", given: dict[str, Any]) -> "PlantState":
     return replace(state, **given)
 
 
-def _records(paths: list[Path], reading: dict[str, Any]) -> "list[Weather]":
+def weather_records(paths: list[Path], reading: dict[str, Any]) -> "list[Weather]":
     from yieldengine.weather import read_weather, read_weather_years
 
     reading = {"gaps": "neighbours"} | reading  # whatever is filled is left out
@@ -79,6 +79,16 @@ def _records(paths: list[Path], reading: dict[str, Any]) -> "list[Weather]":
             read_weather_years(path, **reading) if path.is_dir() else [read_weather(path, **reading)]
         )
     ]
+
+
+def excluded_spans(exclusions: Path | None, exclude: list[str] | None) -> list[tuple[str, str, str]]:
+    from yieldengine.studies.meter import read_exclusions
+
+    spans = read_exclusions(exclusions) if exclusions else []
+    for text in exclude or ():
+        span, _, reason = text.partition("=")
+        spans.append((span.partition("/")[0], span.rpartition("/")[2], reason))
+    return spans
 
 
 def _show(study: "Study") -> None:
@@ -138,17 +148,14 @@ def _acceptance(
     from yieldengine.results.study_file import open_result
     from yieldengine.studies import acceptance as test
     from yieldengine.studies.drift import drift_of
-    from yieldengine.studies.meter import read_exclusions, read_meter
+    from yieldengine.studies.meter import read_meter
 
     common.check_result_file(
         out, "acceptance", overwrite, case, *weather, meter, exclusions, state.get("state_from")
     )
-    plant, records = common.open_case(case, settings), _records(weather, reading)
+    plant, records = common.open_case(case, settings), weather_records(weather, reading)
     stored = open_result(case) if case.endswith((".h5", ".hdf5")) else None
-    spans = read_exclusions(exclusions) if exclusions else []
-    for text in exclude or ():
-        span, _, reason = text.partition("=")
-        spans.append((span.partition("/")[0], span.rpartition("/")[2], reason))
+    spans = excluded_spans(exclusions, exclude)
     how = {key.removeprefix("meter_"): value for key, value in meter_reading.items()}
     readings = read_meter(meter, quantity, **how)
     shared = {key: value for key, value in how.items() if key != "column"}
@@ -181,7 +188,7 @@ def _acceptance(
 
 acceptance = with_reading_flags(
     with_price_flags(
-        with_flags(with_flags(_acceptance, "state", _STATE, dict), "meter_reading", _METER, dict)
+        with_flags(with_flags(_acceptance, "state", _STATE, dict), "meter_reading", METER_FLAGS, dict)
     )
 )
 acceptance.__name__ = "acceptance"

@@ -22,7 +22,13 @@ from yieldengine.results.study import Study
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _CELL_CHARACTERS = 32_767
-_MAIN_TABLE = {"run": "series", "sweep": "runs", "guarantee": "exceedance", "acceptance": "daily"}
+_MAIN_TABLE = {
+    "run": "series",
+    "sweep": "runs",
+    "guarantee": "exceedance",
+    "acceptance": "daily",
+    "calibration": "values",
+}
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 Progress = Callable[[int, int], None]

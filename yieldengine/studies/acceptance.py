@@ -50,7 +50,7 @@ def _check_terms(terms: Mapping[str, Any]) -> None:
             )
 
 
-def _on_the_weather(
+def on_the_weather(
     given: Readings, records: Sequence[Weather], case: Case
 ) -> tuple[Readings, list[Weather], list[Weather]]:
     """The meter's intervals in the test's period, the weather to run, and the weather that is set aside."""
@@ -190,7 +190,7 @@ def acceptance(
     plant = plant.expected()
     records, column = in_order(weather, plant.site.longitude), f"{quantity}_mw"
     given = readings_of(meter, site_clock(records[0], plant.site.longitude), meter_unit, meter_period)
-    readings, weathers, aside = _on_the_weather(given, records, plant)
+    readings, weathers, aside = on_the_weather(given, records, plant)
     outside = replace(given, zone=readings.zone).where(
         ~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)
     )

@@ -113,6 +113,7 @@ def read_meter(
         meter = _days_or_months(found, unit, str(path))
     meter.attrs |= {
         "source": source,
+        "quantity": "gross" if "gross" in found.label.lower() else quantity,
         "sha256": document.sha256,
         "notes": tuple(map(with_meter_flags, found.notes)),
     }

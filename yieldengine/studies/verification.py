@@ -17,6 +17,7 @@ from yieldengine.results import Result, store
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import open_result
 from yieldengine.studies.acceptance import acceptance_again
+from yieldengine.studies.calibration import calibrate_again
 from yieldengine.studies.drift import Drift, drift_of, naming_versions, run_again, run_of
 from yieldengine.studies.fields import field_study
 from yieldengine.studies.guarantees import guarantee
@@ -64,6 +65,8 @@ def _again(stored: Study, progress: Progress | None) -> Study:
         return size(case, stored.weathers[0], stored.prices, **settings, progress=progress)
     if case and stored.kind == "acceptance" and stored.run:
         return acceptance_again(stored)
+    if case and stored.kind == "calibration":
+        return calibrate_again(stored)
     raise InputError(f"This release cannot run a result of kind {stored.kind} again; upgrade yieldengine.")
 
 

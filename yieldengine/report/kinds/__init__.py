@@ -4,7 +4,17 @@ from collections.abc import Callable
 from typing import Any
 
 from yieldengine.report.blocks import Body
-from yieldengine.report.kinds import acceptance, field, generic, guarantee, hub, run, sizing, sweep
+from yieldengine.report.kinds import (
+    acceptance,
+    calibration,
+    field,
+    generic,
+    guarantee,
+    hub,
+    run,
+    sizing,
+    sweep,
+)
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 
@@ -16,6 +26,7 @@ KINDS: dict[str, Callable[[Any], Body]] = {
     "sweep": sweep.body,
     "guarantee": guarantee.body,
     "acceptance": acceptance.body,
+    "calibration": calibration.body,
 }
 
 

@@ -17,7 +17,8 @@ def _values(values: pd.DataFrame) -> Table:
     rows = [
         [
             key,
-            row["status"] + (f"; not told apart from {row['confounded_with']}" if row["confounded_with"] else ""),
+            row["status"]
+            + (f"; not told apart from {row['confounded_with']}" if row["confounded_with"] else ""),
             _number(row["before"]),
             _number(row["value"]),
             f"{_number(row['low'])} to {_number(row['high'])}",
@@ -25,7 +26,9 @@ def _values(values: pd.DataFrame) -> Table:
         ]
         for key, row in values.to_dict("index").items()
     ]
-    caption = "The intervals allow for errors that persist in time. They hold only if the other keys are right."
+    caption = (
+        "The intervals allow for errors that persist in time. They hold only if the other keys are right."
+    )
     return Table(["Key", "Finding", "Before", "Fitted", "95 % interval", "Bounds"], rows, caption, 2)
 
 
@@ -56,8 +59,11 @@ def body(study: Study) -> Body:
         Headline("Outages", percent(summary["outage_share"]), "of the energy"),
     ]
     rows = [
-        [name, *(fixed(row[f"{kind}_mwh"]) for kind in ("metered", "before", "fitted", "held_out"))]
-        + [percent(row["held_out_error"])]
+        [
+            name,
+            *(fixed(row[f"{kind}_mwh"]) for kind in ("metered", "before", "fitted", "held_out")),
+            percent(row["held_out_error"]),
+        ]
         for name, row in study["held_out"].to_dict("index").items()
     ]
     caption = (

@@ -13,7 +13,7 @@ Model = Callable[[Floats], Floats]
 Mask = NDArray[np.bool_]
 
 _STEP = 0.03  # of a key's range: wide enough to reach over the jumps that starts and stops make
-_MOST_STEPS, _MOST_PASSES, _MOST_FOLDS, _REFIT_STEPS = 25, 3, 12, 2
+_MOST_STEPS, _MOST_PASSES, _MOST_FOLDS, _REFIT_STEPS = 25, 4, 12, 2
 _OUTAGE_SD, _OUTAGE_RATIO, _OUTAGE_OF_MEAN = 3.5, 0.75, 0.1
 _SD_OF_MEDIAN = 1.4826
 
@@ -42,7 +42,9 @@ def slopes(model: Model, places: Floats, central: bool = False) -> Floats:
 def _scatter(modelled: Floats, metered: Floats) -> float:
     """A standard deviation that outages do not move, over the periods with sun."""
     sunny = modelled >= _OUTAGE_OF_MEAN * modelled.mean()
-    return max(_SD_OF_MEDIAN * float(np.median(np.abs(modelled - metered)[sunny])), 1e-4 * np.abs(metered).mean())
+    return max(
+        _SD_OF_MEDIAN * float(np.median(np.abs(modelled - metered)[sunny])), 1e-4 * np.abs(metered).mean()
+    )
 
 
 def _in_service(modelled: Floats, metered: Floats) -> Mask:
@@ -66,12 +68,12 @@ def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> 
     # The solver sizes its first step by the distance from zero, so it is given places from 1 to 2.
     found = least_squares(
         lambda x: np.append((gain * model(x - 1) - metered)[kept] / scale, x - 1 - own),
-        1 + last.places.clip(0.01, 0.99),
+        1 + last.places.clip(0.002, 0.998),
         lambda x: np.vstack([gain * slopes(model, x - 1)[kept] / scale, np.eye(len(x))]),
         bounds=(1, 2),
         loss=loss,
-        ftol=1e-3,
-        xtol=3e-4,
+        ftol=1e-3 if loss == "linear" else 2e-2,
+        xtol=3e-4 if loss == "linear" else 3e-3,
         max_nfev=_MOST_STEPS,
     )
     return replace(last, places=found.x - 1, converged=bool(found.success))
@@ -80,14 +82,14 @@ def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> 
 def fit_to(model: Model, metered: Floats, own: Floats, availability: float | None) -> Fit:
     """`availability` is the flat factor for outages within the model. With None, no period is set aside."""
     fit = _solve(model, metered, own, Fit(own, np.ones(len(metered), bool)), "soft_l1")
-    if availability is None:
-        return _solve(model, metered, own, fit, "linear")
+    scale = 0.0
     for number in range(_MOST_PASSES):
         modelled = fit.gain * model(fit.places)
-        kept = _in_service(modelled, metered)
-        if number and (kept == fit.kept).all():
+        kept = fit.kept if availability is None else _in_service(modelled, metered)
+        last_scale, scale = scale, _scatter(modelled[kept], metered[kept])
+        if number and (kept == fit.kept).all() and scale > last_scale / 2:
             break
-        gain = 1 / max(1 - lost_share(modelled, metered, kept), availability)
+        gain = 1 / max(1 - lost_share(modelled, metered, kept), availability or 1)
         fit = _solve(model, metered, own, replace(fit, kept=kept, gain=gain), "linear")
     return fit
 

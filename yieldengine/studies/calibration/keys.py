@@ -42,7 +42,9 @@ class Keys:
     def of(cls, case: Case, bounds: Bounds) -> "Keys":
         low, high = np.array(list(bounds.values())).T
         own = np.array([case.value(key) for key in bounds], dtype=float)
-        return cls(list(bounds), low, high - low, np.nan_to_num((own - low) / (high - low), nan=0.5).clip(0, 1))
+        return cls(
+            list(bounds), low, high - low, np.nan_to_num((own - low) / (high - low), nan=0.5).clip(0, 1)
+        )
 
     def values(self, places: Floats) -> dict[str, float]:
         found = self.low + places * self.width
@@ -69,8 +71,12 @@ def checked_bounds(case: Case, fit: Mapping[str, Sequence[float]]) -> Bounds:
         except (TypeError, ValueError):
             raise InputError(f"{key}: its bounds must be two numbers, low and high.") from None
         if not -np.inf < low < high < np.inf:
-            raise InputError(f"{key}: its bounds are {low:g} and {high:g}; give finite ones, the low one first.")
+            raise InputError(
+                f"{key}: its bounds are {low:g} and {high:g}; give finite ones, the low one first."
+            )
         if not isinstance(case.value(key), float | None):
-            raise InputError(f"{key}: is not a number that varies smoothly, so it cannot be fitted; sweep it.")
+            raise InputError(
+                f"{key}: is not a number that varies smoothly, so it cannot be fitted; sweep it."
+            )
         bounds[key] = low, high
     return bounds

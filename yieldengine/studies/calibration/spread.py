@@ -21,7 +21,11 @@ def persistence(errors: Floats, ordinals: NDArray[np.int64]) -> float:
 
 
 def information(
-    jacobian: Floats, errors: Floats, ordinals: NDArray[np.int64], held_errors: Floats, blocks: NDArray[np.intp]
+    jacobian: Floats,
+    errors: Floats,
+    ordinals: NDArray[np.int64],
+    held_errors: Floats,
+    blocks: NDArray[np.intp],
 ) -> Floats:
     """The inverse of the places' covariance, from the meter alone.
 

@@ -56,7 +56,9 @@ def _with_outages(case: Case, share: float) -> tuple[dict[str, float], list[str]
     if 1 - share >= _availability(case) - 1e-4:
         return {}, []
     rate = min(round(1 - (1 - share) / case.value("grid.availability"), 4), _MOST_RATE)
-    return {_RATE: rate}, [f"{_RATE} is raised from {case.value(_RATE) or 0:g} to {rate:g}, to allow for the outages."]
+    return {_RATE: rate}, [
+        f"{_RATE} is raised from {case.value(_RATE) or 0:g} to {rate:g}, to allow for the outages."
+    ]
 
 
 def _values_table(
@@ -75,7 +77,9 @@ def _values_table(
             "high": keys.values(high),
             "sd": sd * keys.width,
             "status": np.select(edges, ["lower bound", "upper bound", "not determined"], "fitted"),
-            "confounded_with": [", ".join(keys.names[at] for at in row) for row in spread.confounded(covariance)],
+            "confounded_with": [
+                ", ".join(keys.names[at] for at in row) for row in spread.confounded(covariance)
+            ],
         },
         keys.names,
     ).reindex(table.index)
@@ -85,7 +89,10 @@ def _values_table(
 
 def _errors(table: pd.DataFrame, column: str, prefix: str) -> dict[str, float]:
     errors, mean = table[column] - table.metered_mwh, table.metered_mwh.mean()
-    return {f"{prefix}bias": float(errors.mean() / mean), f"{prefix}rmse": float((errors**2).mean() ** 0.5 / mean)}
+    return {
+        f"{prefix}bias": float(errors.mean() / mean),
+        f"{prefix}rmse": float((errors**2).mean() ** 0.5 / mean),
+    }
 
 
 def _by_block(table: pd.DataFrame) -> tuple[pd.DataFrame, float]:
@@ -102,9 +109,12 @@ def _calibrated(
 ) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFrame], list[str]]:
     """The changes to the case, the figures, the tables and the notes."""
     block, blocks, names = periods.blocks()
-    keys, metered, before = Keys.of(case, _acting(case, bounds, periods)), periods.metered, periods.modelled(case)
+    metered, before = periods.metered, periods.modelled(case)
     if not (metered.sum() > 0 and before.sum() > 0):
-        raise InputError("The meter or the model makes nothing in the compared hours; check the meter's sign.")
+        raise InputError(
+            "The meter or the model makes nothing in the compared hours; check the meter's sign."
+        )
+    keys = Keys.of(case, _acting(case, bounds, periods))
 
     @cache
     def run(places: tuple[float, ...]) -> Floats:
@@ -118,7 +128,9 @@ def _calibrated(
     fit = fitting.fit_to(model, metered, keys.start, None if keep_outages else allowed)
     kept, fitted = fit.kept, fit.gain * model(fit.places)
     if kept.sum() < len(keys.names) + 3 or len(set(blocks[kept])) < 3 or not metered[kept].sum() > 0:
-        raise InputError("Too little of the meter is left beside its outages; give a longer one, or fit fewer keys.")
+        raise InputError(
+            "Too little of the meter is left beside its outages; give a longer one, or fit fewer keys."
+        )
     jacobian = fit.gain * fitting.slopes(model, fit.places, central=True)
     held = fitting.held_out(model, metered, keys.start, fit, jacobian, blocks)
     energies = {"metered_mwh": metered, "before_mwh": before, "fitted_mwh": fitted, "held_out_mwh": held}
@@ -131,11 +143,15 @@ def _calibrated(
     values = _values_table(case, bounds, keys, fit.places, covariance, spread.coverage_factor(len(by_block)))
     unsettled, share = uncertainty.unsettled(case, keys, periods), fitting.lost_share(fitted, metered, kept)
     effects = jacobian[kept].sum(axis=0) / fitted[kept].sum()
-    section, from_values = uncertainty.matching(case, keys, fit.places, known, effects, held_out_sd, unsettled)
+    section, from_values = uncertainty.matching(
+        case, keys, fit.places, known, effects, held_out_sd, unsettled
+    )
     outages, notes = _with_outages(case, share)
     stays = {*keys.names, *(parameter["key"] for parameter in unsettled)}
     if settled := [p.key for p in case.value("uncertainty.parameters") if p.key not in stays]:
-        notes.append(f"No longer in [uncertainty], since the held-out error covers them: {', '.join(settled)}.")
+        notes.append(
+            f"No longer in [uncertainty], since the held-out error covers them: {', '.join(settled)}."
+        )
     summary = {
         "case": case.name,
         "quantity": periods.quantity,
@@ -221,19 +237,35 @@ def calibrate(
     tables |= {"exclusions": agreed, "meter": pd.DataFrame({"meter_mw": readings.mw}, readings.index)}
     old = case.value("uncertainty").model_dump(mode="json")
     replaced = {key: old[key[12:]] if key.startswith("uncertainty.") else case.value(key) for key in changes}
+    if not case.value("service") and calibrated.value("service"):
+        replaced = {key: v for key, v in replaced.items() if not key.startswith("service.")} | {
+            "service": None
+        }
     settings = {
         "fit": {key: list(ends) for key, ends in bounds.items()},
         "quantity": quantity,
         "keep_outages": keep_outages,
         "meter_period": readings.period,
-        "replaced": replaced | ({} if case.value("service") else {"service": None}),
+        "replaced": replaced,
         **{f"meter_{key}": meter.attrs[key] for key in ("source", "sha256") if key in meter.attrs},
     }
     warnings = tuple(warnings_on(summary, tables["values"], periods.index))
     on_meter = (f"{source}: {note}" for note in (*meter.attrs.get("notes", ()), *given.notes))
-    said, run = (*warnings, *notes, *on_meter, *left_out), run_through(calibrated.expected(), weathers[:1], prices)[0]
+    said, run = (
+        (*warnings, *notes, *on_meter, *left_out),
+        run_through(calibrated.expected(), weathers[:1], prices)[0],
+    )
     return Study(
-        "calibration", summary, tables, settings, calibrated, tuple(weathers), prices, run, said, warnings=warnings
+        "calibration",
+        summary,
+        tables,
+        settings,
+        calibrated,
+        tuple(weathers),
+        prices,
+        run,
+        said,
+        warnings=warnings,
     )
 
 
@@ -241,10 +273,8 @@ def calibrate_again(stored: Study) -> Study:
     """A stored calibration, from the case as it was before."""
     assert stored.case
     settings = stored.settings
-    replaced = {key: value for key, value in settings["replaced"].items() if (key, value) != ("service", None)}
-    case = stored.case.with_values(replaced)
     return calibrate(
-        case.with_values({"service": None}) if "service" in settings["replaced"] and case.value("service") else case,
+        stored.case.with_values(settings["replaced"]),
         stored.weathers,
         stored["meter"].meter_mw,
         prices=stored.prices,

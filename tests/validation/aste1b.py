@@ -1,4 +1,4 @@
-"""Aste 1B against its meter: `python -m benchmarks.aste1b` repeats the example's calibration."""
+"""Aste 1B's meter, compared with the model by plain means."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 import yieldengine as ye
-from benchmarks.sam_models import data_folder
 
 # The five calibrated keys: the value before calibration, and the range allowed.
 PARAMETERS = {
@@ -61,23 +60,3 @@ class Meter:
             by_month=(months.model / months.meter - 1).round(3).to_dict(),
             start_hours_off=pd.Series(late[clear]).value_counts().to_dict(),
         )
-
-
-def main() -> None:
-    from scipy.optimize import differential_evolution
-
-    meter = Meter(data_folder())
-
-    def misfit(values: np.ndarray) -> float:
-        fit = meter.compare(dict(zip(PARAMETERS, values, strict=True)))
-        return fit.daily_rmse + fit.hourly_rmse / 4
-
-    bounds = [allowed for _, allowed in PARAMETERS.values()]
-    best = differential_evolution(misfit, bounds, maxiter=25, popsize=6, tol=1e-3, rng=0, polish=False)
-    found = dict(zip(PARAMETERS, best.x.round(3).tolist(), strict=True))
-    print("before:", meter.compare(UNCALIBRATED), "fitted:", found, meter.compare(found), sep="\n")
-    print("the example:", meter.compare({}), sep="\n")
-
-
-if __name__ == "__main__":
-    main()
