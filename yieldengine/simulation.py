@@ -59,6 +59,7 @@ class Run:
     def table(self, name: str) -> pd.DataFrame:
         return {
             "series": self.series,
+            "power": self.power,
             "monthly": self.monthly,
             "windows": self.operation.windows or pd.DataFrame,
         }[name]()
@@ -105,6 +106,11 @@ class Run:
         columns |= ledger.figures(ledger.columns_of(*self.collected.books, self.book), self.priced)
         columns |= {f"{name}h": timeline.by_month(values) for name, values in self.operation.series.items()}
         return pd.DataFrame(columns, index=pd.Index(timeline.months, name="month"))
+
+    def power(self) -> pd.DataFrame:
+        _, _, timeline, _, plant, steps, state = self.setting
+        book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
+        return pd.DataFrame(ledger.power_columns(ledger.columns_of(book), timeline.hours), timeline.index)
 
     def series(self) -> pd.DataFrame:
         """The same kernels once more, booking every step apart."""

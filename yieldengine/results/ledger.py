@@ -180,13 +180,13 @@ def loss_table(summary: Mapping[str, Any]) -> pd.DataFrame:
     return table
 
 
+def power_columns(books: Columns, hours: Floats) -> dict[str, NDArray[Any]]:
+    return {"gross_mw": books["gross"] / hours, "net_mw": (books["exported"] - books["imported"]) / hours}
+
+
 def step_columns(books: Columns, hours: Floats, minimum_mwh: float) -> dict[str, NDArray[Any]]:
     """Mean powers over each step, with the level and the states at its end."""
-    found = {
-        "gross_mw": books["gross"] / hours,
-        "net_mw": (books["exported"] - books["imported"]) / hours,
-        "storage_mwh": np.maximum(books["stored_mwh"], 0) + minimum_mwh,
-    }
+    found = power_columns(books, hours) | {"storage_mwh": np.maximum(books["stored_mwh"], 0) + minimum_mwh}
     found |= {key.removesuffix("h"): values / hours for key, values in energies(books).items()}
     found["balance_residual_mw"] = residual(books) / hours
     found |= {name: books[name].copy() for name in books if name.endswith("_c")}

@@ -41,6 +41,11 @@ class Result:
         return self._table("series")
 
     @cached_property
+    def _power(self) -> pd.DataFrame:
+        """A fresh run's `gross_mw` and `net_mw`, at a fraction of the cost of all its `series`."""
+        return self._table("power")
+
+    @cached_property
     def windows(self) -> pd.DataFrame:
         """Status, gap and time of each window that an optimiser solved; empty under other strategies."""
         return self._table("windows")

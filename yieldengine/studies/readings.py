@@ -236,6 +236,15 @@ def energy_in(readings: Readings, runs: Sequence[Result], *columns: str) -> Floa
     return mwh
 
 
+def metered_in(readings: Readings, runs: Sequence[Result], quantity: str) -> Floats:
+    """The same for "net" or "gross" alone, and quicker, from runs that were just made."""
+    mwh = np.zeros(len(readings.mw))
+    for run in runs:
+        edges_s = np.append(run._power.index.as_unit("s").asi8, run.weather.edges_s[-1])
+        mwh += _integral(readings, edges_s, run._power[f"{quantity}_mw"].to_numpy())
+    return mwh
+
+
 def status_of(
     readings: Readings, weathers: Sequence[Weather], exclusions: pd.DataFrame | None = None
 ) -> NDArray[np.object_]:

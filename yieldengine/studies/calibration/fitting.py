@@ -13,7 +13,7 @@ Model = Callable[[Floats], Floats]
 Mask = NDArray[np.bool_]
 
 _STEP = 0.03  # of a key's range: wide enough to reach over the jumps that starts and stops make
-_MOST_STEPS, _MOST_PASSES, _MOST_FOLDS, _REFIT_STEPS = 25, 4, 12, 2
+_MOST_STEPS, _MOST_PASSES, _MOST_FOLDS, _FULL_STEPS = 25, 4, 12, 2
 _OUTAGE_SD, _OUTAGE_RATIO, _OUTAGE_OF_MEAN = 3.5, 0.75, 0.1
 _SD_OF_MEDIAN = 1.4826
 
@@ -59,15 +59,24 @@ def lost_share(modelled: Floats, metered: Floats, kept: Mask) -> float:
     return float((modelled - metered)[~kept].sum() / modelled.sum())
 
 
+def _step(matrix: Floats, errors: Floats, places: Floats) -> Floats:
+    """Where a Gauss-Newton step within the bounds leads."""
+    return np.asarray(lsq_linear(matrix, matrix @ places - errors, (0, 1), "bvls").x.clip(0, 1))
+
+
 def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> Fit:
     """Moving a key across its whole range costs as much as one ordinary error, which settles only ties."""
     kept, gain = last.kept, last.gain
     scale = _scatter(gain * model(last.places)[kept], metered[kept])
     if loss != "linear":
         scale = min(scale, 0.03 * np.abs(metered).mean())
+
+    def errors(places: Floats) -> Floats:
+        return np.append((gain * model(places) - metered)[kept] / scale, places - own)
+
     # The solver sizes its first step by the distance from zero, so it is given places from 1 to 2.
     found = least_squares(
-        lambda x: np.append((gain * model(x - 1) - metered)[kept] / scale, x - 1 - own),
+        lambda x: errors(x - 1),
         1 + last.places.clip(0.002, 0.998),
         lambda x: np.vstack([gain * slopes(model, x - 1)[kept] / scale, np.eye(len(x))]),
         bounds=(1, 2),
@@ -76,7 +85,15 @@ def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> 
         xtol=3e-4 if loss == "linear" else 3e-3,
         max_nfev=_MOST_STEPS,
     )
-    return replace(last, places=found.x - 1, converged=bool(found.success))
+    tried = [found.x - 1]
+    if (
+        loss == "linear"
+    ):  # a trust region can stall at the jump that one more start makes; full steps cross it
+        matrix = np.vstack([gain * slopes(model, tried[0])[kept] / scale, np.eye(len(own))])
+        for _ in range(_FULL_STEPS):
+            tried.append(_step(matrix, errors(tried[-1]), tried[-1]))
+    best = min(tried, key=lambda places: np.square(errors(places)).sum())
+    return replace(last, places=best, converged=bool(found.success))
 
 
 def fit_to(model: Model, metered: Floats, own: Floats, availability: float | None) -> Fit:
@@ -106,8 +123,8 @@ def held_out(
     for fold in np.unique(folds):
         seen, places = fit.kept & (folds != fold), fit.places
         matrix = np.vstack([jacobian[seen] / scale, np.eye(len(own))])
-        for _ in range(_REFIT_STEPS):
-            wanted = (metered - fit.gain * model(places) + jacobian @ places)[seen] / scale
-            places = lsq_linear(matrix, np.append(wanted, own), (0, 1), "bvls").x.clip(0, 1)
+        for _ in range(_FULL_STEPS):
+            errors = np.append((fit.gain * model(places) - metered)[seen] / scale, places - own)
+            places = _step(matrix, errors, places)
         predicted[folds == fold] = fit.gain * model(places)[folds == fold]
     return predicted

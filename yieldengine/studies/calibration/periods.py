@@ -12,7 +12,7 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.prices import Prices
 from yieldengine.studies.measured_weather import run_through
-from yieldengine.studies.readings import Readings, energy_in
+from yieldengine.studies.readings import Readings, metered_in
 from yieldengine.weather import Weather
 
 # Each kind of block: its frequency, its hours, and how many of them must be at least half full.
@@ -53,7 +53,7 @@ class Periods:
 
     def modelled(self, case: Case) -> Floats:
         runs = run_through(case.expected(), self.weathers, self.prices)
-        return self.sums(energy_in(self.readings, runs, f"{self.quantity}_mw"))
+        return self.sums(metered_in(self.readings, runs, self.quantity))
 
     def blocks(self) -> tuple[str, NDArray[np.intp], pd.Index]:
         """The longest kind of block of which the meter has enough; each period's block; and their names."""
