@@ -42,6 +42,7 @@ def test_an_exact_gross_meter_with_gaps_gives_the_values_back(plant, weather):
     meter.iloc[200:420] = np.nan
     study = ye.calibrate(plant, weather, meter, FIT | {"auxiliaries.factor": (0.5, 2)})
     assert {key: study.case.value(key) for key in TRUE} == pytest.approx(TRUE, rel=0.005)
+    assert covers(study, TRUE)
     assert study["values"].status.tolist() == ["fitted", "fitted", "no effect"]
     assert study.case.value("auxiliaries.factor") == 1 and study.summary["held_out_rmse"] < 0.002
 
@@ -82,7 +83,7 @@ def test_intervals_of_a_mean_cover_it_when_errors_persist():
     root = np.linalg.cholesky(0.8 ** np.abs(days[:, None] - days))
     for noise in rng.normal(size=(200, count)) @ root.T:
         errors = noise - noise.mean()
-        known = spread.information(np.ones((count, 1)), errors, days, errors * 6 / 5, days // 30)
+        known = spread.information(np.ones((count, 1)), errors, days, errors * 6 / 5, days // 30, 0.0)
         covered.append(abs(noise.mean()) < spread.coverage_factor(6) / np.sqrt(known[0, 0]))
     assert 0.93 < np.mean(covered) < 1  # independent errors would give 0.5
 

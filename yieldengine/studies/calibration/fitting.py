@@ -89,7 +89,7 @@ def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> 
     if (
         loss == "linear"
     ):  # a trust region can stall at the jump that one more start makes; full steps cross it
-        matrix = np.vstack([gain * slopes(model, tried[0])[kept] / scale, np.eye(len(own))])
+        matrix = np.vstack([gain * slopes(model, tried[0], central=True)[kept] / scale, np.eye(len(own))])
         for _ in range(_FULL_STEPS):
             tried.append(_step(matrix, errors(tried[-1]), tried[-1]))
     best = min(tried, key=lambda places: np.square(errors(places)).sum())

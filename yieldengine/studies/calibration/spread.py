@@ -26,16 +26,18 @@ def information(
     ordinals: NDArray[np.int64],
     held_errors: Floats,
     blocks: NDArray[np.intp],
+    least_sd: float,
 ) -> Floats:
     """The inverse of the places' covariance, from the meter alone.
 
     It is a sandwich estimate with two fillings, and takes the wider in every direction: errors that fade from
-    period to period, and the held-out errors summed by block, which show slow drifts.
+    period to period, and the held-out errors summed by block, which show slow drifts. No error is taken as
+    smaller than `least_sd`.
     """
     count, keys = jacobian.shape
     basis, sizes, axes = np.linalg.svd(jacobian, full_matrices=False)
     fading = persistence(errors, ordinals) ** np.abs(ordinals[:, None] - ordinals)
-    variance = max(errors @ errors / max(count - np.trace(basis.T @ fading @ basis), 1), 1e-12)
+    variance = max(errors @ errors / max(count - np.trace(basis.T @ fading @ basis), 1), least_sd**2)
     root = np.linalg.cholesky(variance * basis.T @ fading @ basis)
     scores = np.zeros((blocks.max() + 1, keys))
     np.add.at(scores, blocks, basis * held_errors[:, None])

@@ -26,6 +26,7 @@ from yieldengine.weather import Weather
 _RATE = "service.forced_outage_rate"
 _AVAILABILITIES = {_RATE, "grid.availability"}
 _MOST_RATE = 0.9
+_RESOLUTION = 0.002  # of the mean period: whole steps of starts and stops blur the fit by about this
 
 
 def _acting(case: Case, bounds: Bounds, periods: Periods) -> Bounds:
@@ -138,7 +139,9 @@ def _calibrated(
     by_block, held_out_sd = _by_block(table)
 
     errors, ordinals = (fitted - metered)[kept], periods.index.asi8[kept]
-    known = spread.information(jacobian[kept], errors, ordinals, (held - metered)[kept], blocks[kept])
+    known = spread.information(
+        jacobian[kept], errors, ordinals, (held - metered)[kept], blocks[kept], _RESOLUTION * metered.mean()
+    )
     covariance = spread.covariance(known)
     values = _values_table(case, bounds, keys, fit.places, covariance, spread.coverage_factor(len(by_block)))
     unsettled, share = uncertainty.unsettled(case, keys, periods), fitting.lost_share(fitted, metered, kept)
@@ -219,12 +222,16 @@ def calibrate(
     if quantity not in ("net", "gross"):
         raise InputError(f"quantity must be net or gross, not {quantity!r}.")
     check_quantity(str(meter.name), quantity, source)
-    readings, weathers, _ = on_the_weather(given, records, case)
+    readings, weathers, aside = on_the_weather(given, records, case)
     agreed = exclusion_table(exclusions, readings.zone)
     status = status_of(readings, weathers, agreed)
     left_out = [*say.on_periods(case, readings, status, weathers), *say.on_exclusions(agreed, readings)]
     if not (compared := status == "compared").any():
         raise InputError(" ".join(["No reading is left to compare; lengthen the period.", *left_out]))
+    if aside:
+        left_out.append(
+            f"Weather with no meter reading is not used: {say.listed(one.source for one in aside)}."
+        )
     if outside := int((~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)).sum()):
         left_out.append(f"{outside:,} meter readings lie outside the weather's period and are not used.")
     if not readings.period and (filled := int(((status == "missing") & ~np.isnan(readings.mw)).sum())):
