@@ -27,6 +27,7 @@ _DEFAULTS: dict[str, Bounds] = {
     },
 }
 _PERIODS_FOR_A_KEY = 4
+_MOST_KEYS_BY_MONTH = 2  # months show a level and a season, however many there are
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +52,14 @@ class Keys:
         return {name: float(f"{value:.12g}") for name, value in zip(self.names, found, strict=True)}
 
 
-def default_bounds(case: Case, quantity: str, periods: int) -> Bounds:
+def default_bounds(case: Case, quantity: str, periods: int, monthly: bool) -> Bounds:
     """As many of the collector's usual keys as the meter can carry. Each range takes in the case's own value."""
     usual = next(bounds for section, bounds in _DEFAULTS.items() if case.value(section))
     usual = usual | ({"auxiliaries.factor": (0.6, 1.6)} if quantity == "net" else {})
+    count = min(periods // _PERIODS_FOR_A_KEY, _MOST_KEYS_BY_MONTH if monthly else len(usual))
     return {
         key: (min(low, case.value(key)), max(high, case.value(key)))
-        for key, (low, high) in list(usual.items())[: max(periods // _PERIODS_FOR_A_KEY, 1)]
+        for key, (low, high) in list(usual.items())[: max(count, 1)]
     }
 
 

@@ -9,6 +9,7 @@ from yieldengine.studies.acceptance_notes import listed
 from yieldengine.studies.calibration.periods import spans
 
 _POOR_BIAS, _POOR_HELD_OUT, _MANY_OUTAGES, _LEAST_MONTHS = 0.02, 0.08, 0.1, 6
+_NO_GAIN = 0.001
 
 
 def warnings_on(summary: Mapping[str, Any], values: pd.DataFrame, index: pd.PeriodIndex) -> Iterator[str]:
@@ -18,6 +19,11 @@ def warnings_on(summary: Mapping[str, Any], values: pd.DataFrame, index: pd.Peri
         yield (
             f"The fit is poor: the total is off by {summary['bias']:+.1%}, and a held-out {summary['block']} by "
             f"{summary['held_out_sd']:.1%}. Check the case, the meter's unit and the weather, or fit other keys."
+        )
+    if summary["held_out_rmse"] > summary["before_rmse"] + _NO_GAIN:
+        yield (
+            f"On held-out time the fit is no better than the case was: an RMSE of {summary['held_out_rmse']:.1%} "
+            f"against {summary['before_rmse']:.1%}. Fit fewer keys, or keep the case's own values."
         )
     if len(bound := values.index[values.status.str.endswith("bound")]):
         yield (

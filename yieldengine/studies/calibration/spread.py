@@ -8,6 +8,7 @@ from kernels.jit import Floats
 
 _RANGE_SD = 0.5  # what the bounds alone say: an interval that spans them
 _CONFOUNDED = 5.0  # the growth of a value's variance for which the others are to blame; a correlation of 0.9
+_SHARP_SD = 0.025  # of its range: a value known this well is told apart, however it correlates
 _MOST_PERSISTENCE = 0.95
 
 
@@ -64,7 +65,7 @@ def coverage_factor(blocks: int) -> float:
 def confounded(spread: Floats) -> list[list[int]]:
     """For each key, the others that can stand in for it."""
     matrix = correlations(spread)
-    blurred = np.linalg.inv(matrix).diagonal() > _CONFOUNDED
+    blurred = (np.linalg.inv(matrix).diagonal() > _CONFOUNDED) & (spread.diagonal() > _SHARP_SD**2)
     strength = np.abs(matrix - np.eye(len(matrix)))
     pairs = blurred[:, None] & (strength >= 0.75 * strength.max(axis=1, keepdims=True))
     return [np.flatnonzero(row).tolist() for row in pairs | pairs.T]

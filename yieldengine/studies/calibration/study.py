@@ -238,7 +238,11 @@ def calibrate(
         left_out.append(f"{filled:,} meter readings are not used, since their weather was filled in.")
 
     periods = Periods.of(readings.where(compared), weathers, prices, quantity)
-    bounds = default_bounds(case, quantity, len(periods.index)) if fit is None else checked_bounds(case, fit)
+    bounds = (
+        default_bounds(case, quantity, len(periods.index), readings.period == "month")
+        if fit is None
+        else checked_bounds(case, fit)
+    )
     changes, summary, tables, notes = _calibrated(case, bounds, periods, keep_outages)
     calibrated = case.with_values(changes)
     tables |= {"exclusions": agreed, "meter": pd.DataFrame({"meter_mw": readings.mw}, readings.index)}
