@@ -126,9 +126,9 @@ def resolved(values: Mapping[str, Any], origin: Origin) -> Mapping[str, Any]:
         )
     unsealed = dict(_leaves({name: values[name] for name in _UNSEALED if name in values}))
     defaults = {key for key, value in unsealed.items() if _is_default(key, value)}
-    given = {*design["given"], *unsealed.keys() - defaults}
+    keys = {*design["given"], *unsealed.keys() - defaults}
     return bare | {
-        "design": bare["design"] | {"given": sorted(key for key in given if _at(values, key) is not None)}
+        "design": bare["design"] | {"given": sorted(key for key in keys if _at(values, key) is not None)}
     }
 
 

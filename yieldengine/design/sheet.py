@@ -24,7 +24,8 @@ def _checker(key: str) -> TypeAdapter[Any]:
     for name in key.split("."):
         field = model.model_fields[name]
         model = section_in(field.annotation)
-    return TypeAdapter(Annotated[field.annotation, None, *field.metadata])
+    checked: Any = Annotated[field.annotation, None, *field.metadata]
+    return TypeAdapter(checked)
 
 
 class Sheet:

@@ -11,6 +11,7 @@ from yieldengine.design.sheet import DESIGN_KW_M2, Sheet
 _USUAL_LATITUDE = 35.0
 _PUMP_LOADS = np.array([0, 0.25, 0.5, 0.75, 1, 1.25])
 _GRAVITY = 9.81
+_SMALL_RECEIVER_M, _LARGE_RECEIVER_M = 9.0, 30.0  # the diameters beyond which the tubes stay as they are
 
 
 def temperatures(sheet: Sheet) -> tuple[float, float]:
@@ -115,9 +116,11 @@ def _receiver(sheet: Sheet, area_m2: float) -> float:
     sheet.set("receiver.height_m", surface_m2 / math.pi / sheet["receiver.diameter_m"], why)
     # Salt passes through half the panels in turn, so its speed is the same if the tube's bore goes as the diameter.
     diameter_m = sheet["receiver.diameter_m"]
-    sheet.scale(
-        "receiver.tube_diameter_mm", "tube_mm_per_m", min(max(diameter_m, 9), 30), "the receiver's diameter"
-    )
+    like_m = min(max(diameter_m, _SMALL_RECEIVER_M), _LARGE_RECEIVER_M)
+    sheet.scale("receiver.tube_diameter_mm", "tube_mm_per_m", like_m, "the receiver's diameter")
+    panels, source = sheet.table["panels"]
+    panels = 2 * round(panels / 2 * min(max(like_m / diameter_m, 1), 3))
+    sheet.set("receiver.panels", panels, f"more in a small receiver, to keep the salt's speed ({source})")
     sheet.scale(
         "receiver.piping_loss_mw",
         "piping_mw_per_m",
