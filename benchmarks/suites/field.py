@@ -25,6 +25,10 @@ def measure() -> Iterator[Target]:
         best(lambda: solarpilot.ours(sam, theirs), 3),
         10,
     )
+    sheet = {"collector": "tower", "gross_mw": 115, "storage_h": 10, "solar_multiple": 2.4, "cooling": "dry"}
+    weather = ye.example_weather()
+    first_s = best(lambda: (ye.clear_caches(), ye.simulate(ye.Case.from_dict({"design": sheet}), weather)), 2)
+    yield Target("a designed 115 MW tower's first year, in seconds", first_s, at_most=2)
     small, large = _field_s(2000), _field_s(20_000)
     yield Target(
         "ten times the heliostats, times the time", large / small, at_most=15, detail=f"{large:.2f} s"

@@ -113,6 +113,13 @@ def test_a_sweep_and_sizing_follow_the_same_rules():
     assert any("design.storage_h has no effect" in note for note in idle.attrs["notes"])
 
 
+def test_a_sweep_judges_each_size_by_its_own_derived_values():
+    axes = {"design.gross_mw": [5, 700], "design.storage_h": [0.5, 15]}
+    assert [note for note in ye.sweep(plant(), DAYS, axes, workers=1).attrs["notes"] if "row" in note] == []
+    notes = ye.sweep(plant({"storage": {"max_charge_mw": 10}}), DAYS, axes, workers=1).attrs["notes"]
+    assert any("row 2" in note and "storage.max_charge_mw" in note for note in notes)
+
+
 def test_random_data_sheets_close_their_balance():
     rng, prices = np.random.default_rng(3), made_prices(DAYS)
     for collector in ["trough", "fresnel"] * 6 + ["tower"] * 2:

@@ -82,7 +82,6 @@ NEEDS = {
     "receiver.flux_follows_sun": {"field.efficiency": None, "field.layout": {}, "field.heliostats": 60}
     | {"field.heliostat_width_m": 140, "field.heliostat_height_m": 140},
     "receiver.thermal_start": {"receiver.thermal_start": {"max_rate_k_min": 200}},
-    "receiver.preheat_below_min": {"receiver.min_fraction_of_max": 0.7},
     "storage.hot_heater_c": _LEAKY,
     **dict.fromkeys(("storage.cold_heater_c", "storage.heel_fraction", "storage.heater_efficiency"), _LEAKY),
     "operation.target_is_ceiling": {"operation.target_load": 0.5},

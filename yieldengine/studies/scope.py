@@ -1,6 +1,7 @@
 """What a study ignored or held fixed, and which of its points lie beyond the model. It is told after the runs."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -42,6 +43,22 @@ def telling_cases(case: Case, columns: Columns, usable: NDArray[np.intp] | None 
             yield case.with_values(points_of(columns, range(row, row + 1))[0] if columns else {})
 
 
+def _designed_limit_notes(
+    case: Case, columns: Columns, usable: NDArray[np.intp], given: Callable[[str], Any]
+) -> list[str]:
+    """Keys that are not varied move too, so each telling point is judged as its own case. Like notes are told once."""
+    notes: dict[str, str] = {}
+    for row in _telling_rows(columns, usable):
+
+        def figure(key: str, row: int = row) -> Any:
+            column = None if "." in key else given(key)
+            return None if column is None else column[row]
+
+        for note in limit_notes(case.with_values(points_of(columns, range(row, row + 1))[0]), figure):
+            notes.setdefault(re.sub(r"[\d,.]+", "", note), f"In row {row}, and perhaps others: {note}")
+    return list(notes.values())
+
+
 def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[str]:
     """`columns` has the value of each varied case key at each point."""
     errors = dict(rows.columns(["error"])).get("error")
@@ -62,5 +79,9 @@ def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[st
         *design_notes(cases[0]),
         *ignored_notes(uses, columns),
         *held_notes(uses),
-        *limit_notes(cases[0], given, "points"),
+        *(
+            _designed_limit_notes(job.case, columns, usable, given)
+            if job.case.design and columns
+            else limit_notes(cases[0], given, "points")
+        ),
     ]

@@ -129,16 +129,21 @@ def trace(
             )
 
     levels, maps, by_heliostat = [], [], np.zeros(len(xyz))
+    # A grid holds the zenith many times, and both ends of its azimuths.
+    _, firsts, places = np.unique(suns.round(12) + 0.0, axis=0, return_index=True, return_inverse=True)
+    shares, suns = np.bincount(places, weight / weight.sum()), suns[firsts]
     report(0)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for share, (level, flux, own) in zip(weight / weight.sum(), pool.map(at, suns), strict=True):
+        for share, (level, flux, own) in zip(shares, pool.map(at, suns), strict=True):
             levels.append(level)
             maps.append(flux)
             by_heliostat[order] += share * own
             report(len(levels))
-    left = np.array(levels)
+    left = np.array(levels)[places]
     table = pd.DataFrame(left / np.c_[np.ones(len(left)), left[:, :-1]].clip(1e-12), columns=PARTS)
     table.insert(0, "zenith_deg", np.degrees(zenith).round(9))
     table.insert(1, "azimuth_deg", np.degrees(azimuth).round(9))
     table["efficiency"] = left[:, -1] * optics.reflectance
-    return Traced(table, np.array(maps) * optics.reflectance / len(xyz), by_heliostat * optics.reflectance)
+    return Traced(
+        table, np.array(maps)[places] * optics.reflectance / len(xyz), by_heliostat * optics.reflectance
+    )
