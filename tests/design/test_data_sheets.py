@@ -7,6 +7,7 @@ import pytest
 import yieldengine as ye
 from tests.support import made_prices, made_weather
 from yieldengine.design import full_case
+from yieldengine.scope.designed import cost_notes
 from yieldengine.studies.sizing import resized
 
 DAYS = made_weather(3)
@@ -120,6 +121,17 @@ def test_a_sweep_judges_each_size_by_its_own_derived_values():
     assert any("row 2" in note and "storage.max_charge_mw" in note for note in notes)
 
 
+def test_a_result_says_what_it_rests_on():
+    notes = " ".join(
+        ye.sweep(plant(), DAYS, {"design.collector": ["trough", "fresnel"]}, workers=1).attrs["notes"]
+    )
+    assert "8%" in notes and "15%" in notes
+    assert "own model error of 1.0%" in " ".join(
+        ye.simulate(plant({"uncertainty": {"model_sd": 0.01}}), DAYS).notes
+    )
+    assert "US dollars" in next(cost_notes(plant(), "EUR")) and not list(cost_notes(plant(), "USD"))
+
+
 def test_random_data_sheets_close_their_balance():
     rng, prices = np.random.default_rng(3), made_prices(DAYS)
     for collector in ["trough", "fresnel"] * 6 + ["tower"] * 2:
@@ -153,6 +165,7 @@ def test_random_data_sheets_close_their_balance():
         ({}, {"inlet_c": 393, "outlet_c": 293}, "the outlet at least"),
         ({"trough": {"loops": "many"}}, {}, "trough.loops is 'many'"),
         ({"trough": {"loop": 3}}, {}, "did you mean trough.loops"),
+        ({"fresnel": {"cleanliness": 0.8}}, {}, "for another collector"),
         ({"storage": 3}, {}, "storage is 3"),
         ({"field": {"layout": {"design_mw": 50}}}, SMALL_TOWER, "both set the field's size"),
     ],

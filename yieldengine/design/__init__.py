@@ -11,13 +11,26 @@ from yieldengine.case import Case
 from yieldengine.case.made_for import as_it_stands
 from yieldengine.design import line_focus, power_block, storage, tower
 from yieldengine.design.sheet import Sheet
-from yieldengine.scope.designed import design_notes
 
 __all__ = ["derived_values", "full_case"]
+
+_ORIGIN = "This case began as a data sheet, {}; the values that you have not changed are typical ones."
+_SECTIONS = {
+    "field": "tower",
+    "receiver": "tower",
+    "cold_tank": "tower",
+    "trough": "trough",
+    "fresnel": "fresnel",
+}
 
 
 def derive(sheet: Sheet) -> Sheet:
     """Fill in all that the case does not give."""
+    for key in sheet.given:
+        if _SECTIONS.get(key.partition(".")[0], sheet.design.collector) != sheet.design.collector:
+            raise sheet.refuse(
+                f"{key} is for another collector than design.collector, {sheet.design.collector}; remove it"
+            )
     collector = tower if sheet.design.collector == "tower" else line_focus
     hot_c, cold_c = collector.temperatures(sheet)
     sheet.copy_typical()
@@ -46,5 +59,5 @@ def full_case(case: Case) -> Case:
     """The same plant as an ordinary case, in which nothing follows `[design]` any more."""
     if case.design is None:
         return case
-    notes, stated = (*case.notes, *design_notes(case)), case.to_dict().get("made_for", {})
+    notes, stated = (*case.notes, _ORIGIN.format(case.design.condition)), case.to_dict().get("made_for", {})
     return case.with_values({"design": None, "notes": notes, "made_for": as_it_stands(case) | stated})

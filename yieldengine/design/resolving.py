@@ -178,7 +178,12 @@ def changed(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origi
         if value is not None or leaf != key:
             whole = _is_section(leaf) and isinstance(value, Mapping | BaseModel)
             given |= {name for name, _ in _leaves(_nested({leaf: value}))} if whole else {leaf}
-        again |= value is None or leaf in followed or _is_section(leaf)
+        again |= (
+            value is None
+            or leaf in followed
+            or _is_section(leaf)
+            or _at(case, leaf.partition(".")[0]) is None
+        )
     sheet = opened["design"]
     for key, other in (("aperture_m2", "solar_multiple"), ("solar_multiple", "aperture_m2")):
         if values.get(f"design.{key}") is not None and f"design.{other}" not in values:

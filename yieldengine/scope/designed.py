@@ -5,6 +5,14 @@ from collections.abc import Iterator
 from yieldengine.case import Case
 
 _LARGEST_FIELD_M2 = 2e6
+_COSTS = ("field_cost", "storage_cost_per_mwh", "other_cost", "operating_cost_per_year")
+
+
+def cost_notes(case: Case, currency: str) -> Iterator[str]:
+    if case.design and currency != "USD":
+        keys = [f"economics.{name}" for name in _COSTS if f"economics.{name}" not in case.design.given]
+        if keys:
+            yield f"The typical costs ({', '.join(keys)}) are US dollars, and are counted here as {currency}; give your own."
 
 
 def design_notes(case: Case) -> Iterator[str]:
@@ -12,7 +20,10 @@ def design_notes(case: Case) -> Iterator[str]:
     if design is None:
         return
     if design.condition == "as_new":
-        yield "design.condition is as_new: this is a brochure's figure, for a plant with no soiling, wear or outages."
+        yield (
+            "design.condition is as_new: a brochure's plant, with no soiling, wear or outages "
+            "but those that the case gives."
+        )
     elif "uncertainty.model_sd" not in design.given:
         borne_out = case.trough and case.trough.fluid in ("therminol_vp1", "dowtherm_a")
         evidence = (
@@ -24,8 +35,13 @@ def design_notes(case: Case) -> Iterator[str]:
             f"The plant is derived from its data sheet with typical values, which rest on {evidence}. Its model error "
             f"is {case.uncertainty.model_sd:.0%}; give the plant's own values, or calibrate, before you sign."
         )
+    else:
+        yield (
+            f"The case gives its own model error of {case.uncertainty.model_sd:.1%}, and takes its other values from "
+            "a data sheet. If that error is from a calibration, it holds only while [design] is the metered plant's."
+        )
     if case.field and case.field.area_m2 > _LARGEST_FIELD_M2:
         yield (
-            f"All {case.field.area_m2:,.0f} m² of mirror stand round one tower, far more than has been built, and the "
+            f"Over {_LARGEST_FIELD_M2:,.0f} m² of mirror stand round one tower, far more than has been built, and the "
             "outer heliostats lose much of their light. For a plant of several towers, design one and multiply."
         )

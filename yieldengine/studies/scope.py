@@ -76,7 +76,7 @@ def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[st
 
     uses = [Use(case, job.weathers, job.prices, kind, job.stage) for case in cases]
     return [
-        *design_notes(cases[0]),
+        *dict.fromkeys(note for case in cases for note in design_notes(case)),
         *ignored_notes(uses, columns),
         *held_notes(uses),
         *(

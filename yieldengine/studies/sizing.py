@@ -15,7 +15,7 @@ from yieldengine.operation.loop import Progress
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
 from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
-from yieldengine.scope.designed import design_notes
+from yieldengine.scope.designed import cost_notes, design_notes
 from yieldengine.simulation import prepare, run_through, simulate
 from yieldengine.solver import Status
 from yieldengine.studies.typical_days import Range, size_on_typical_days
@@ -246,6 +246,7 @@ def size(
         notes.append("No size in the range pays for itself at these prices.")
     notes += surface.notes()
     run = simulate(resized(case, *best)[0], weather, prices)
+    notes += cost_notes(case, run.summary["currency"])
     summary = {"case": case.name, "method": method, "strategy": case.operation.strategy, **surface.rows[best]}
     summary |= {"currency": run.summary["currency"], "on_bound": ", ".join(bounds), **more}
     settings = {
