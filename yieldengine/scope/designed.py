@@ -12,7 +12,7 @@ def cost_notes(case: Case, currency: str) -> Iterator[str]:
     if case.design and currency != "USD":
         keys = [f"economics.{name}" for name in _COSTS if f"economics.{name}" not in case.design.given]
         if keys:
-            yield f"The typical costs ({', '.join(keys)}) are US dollars, and are counted here as {currency}; give your own."
+            yield f"Typical costs in US dollars are counted as {currency}; give your own {', '.join(keys)}."
 
 
 def design_notes(case: Case) -> Iterator[str]:
