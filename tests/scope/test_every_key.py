@@ -93,7 +93,9 @@ def verdict(case, key, prices=None):
         if all(why_idle(key, Use(each, (weather,), prices)) for each in (case, other)):
             if moved:
                 return "named, but acts"
-            if key in after[1] or f"{key.rpartition('.')[0]} has" in after[1]:  # a table is one value
+            if (
+                key in after[1] or key.rpartition(".")[0] in after[1].replace(",", "").split()
+            ):  # a table is one value
                 return "named"
         elif moved:
             worked[key] = weather, place
