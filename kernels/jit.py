@@ -16,7 +16,6 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -34,7 +33,7 @@ _OPTIONS["fastmath"] = {"contract"}  # fused multiply-adds, and no other liberty
 def source_hash(folder: Path = Path(__file__).parent) -> str:
     """A hash of the kernels' source."""
     digest = hashlib.sha256()
-    for path in sorted(folder.glob("*.py")):
+    for path in sorted(folder.rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
@@ -54,16 +53,24 @@ def _cache_folder() -> str | None:
 CACHE_FOLDER = _cache_folder()
 
 
-class _QuickCache(FunctionCache):
-    """Loads machine code without first setting up the compiler, which would take a third of a command's time.
+def _load_quickly(compiled: Any) -> None:
+    """Have machine code loaded without first setting up the compiler, which takes a third of a command's time.
 
-    That is safe because kernels use nothing of numba's run-time library.
+    That is safe because kernels use nothing of numba's run-time library. It rests on numba's private names, so
+    whatever goes wrong with them, numba's own way is taken.
     """
+    with suppress(AttributeError):
+        cache = compiled._cache
+        quick, usual = cache._load_overload, cache.load_overload
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            return self._load_overload(sig, target_context)
-        return None
+        def load(*arguments: Any, **options: Any) -> Any:
+            with suppress(Exception):
+                return quick(*arguments, **options)
+            with suppress(EOFError, pickle.UnpicklingError):  # a damaged file is compiled again
+                return usual(*arguments, **options)
+            return None
+
+        cache.load_overload = load
 
 
 def kernel(function: Function) -> Function:
@@ -74,8 +81,7 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=CACHE_FOLDER is not None, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = theirs
-    if type(getattr(compiled, "_cache", None)) is FunctionCache and hasattr(FunctionCache, "_load_overload"):
-        compiled._cache.__class__ = _QuickCache
+    _load_quickly(compiled)
     return cast(Function, compiled)
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 import yieldengine as ye
-from kernels.plant import PLANT_BOOK, Steps
-from kernels.plant_loop import run_plant
+from kernels.block.plant import PLANT_BOOK, Steps
+from kernels.block.plant_loop import run_plant
 from yieldengine.collectors.base import NO_PUMP
 from yieldengine.operation.loop import heat_orders
 from yieldengine.operation.plant import build_plant

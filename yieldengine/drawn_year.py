@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.drawn_days import Days, choose_days, map_steps
 from kernels.jit import Floats, Ints
-from kernels.sun import DAY_S
+from kernels.sky.drawn_days import Days, choose_days, map_steps
+from kernels.sky.sun import DAY_S
 
 
 class Draw(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kernels.cycle import HEAT
+from kernels.block.cycle import HEAT
 from kernels.jit import Floats, Records
 from yieldengine.ageing import day_at, first_age, resumed
 from yieldengine.case import Case

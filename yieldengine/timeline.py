@@ -15,10 +15,10 @@ from types import ModuleType
 import numpy as np
 import pandas as pd
 
-from kernels.drawn_days import Days
 from kernels.interpolation import resample_mean
 from kernels.jit import Floats, Ints
-from kernels.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
+from kernels.sky.drawn_days import Days
+from kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
 from yieldengine._stages import stage
 from yieldengine.case import Case
 from yieldengine.case.service import DrawnYear

@@ -6,7 +6,7 @@ from CoolProp.CoolProp import PropsSI
 from scipy.optimize import brentq
 
 import yieldengine as ye
-from kernels.convection import forced_nusselt
+from kernels.receiver.convection import forced_nusselt
 from tests.support import made_weather, random_tower, random_weather
 from yieldengine.collectors import receiver as module
 

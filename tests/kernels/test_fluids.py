@@ -2,7 +2,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from kernels import fluids
-from kernels.convection import forced_nusselt, tube_nusselt
+from kernels.receiver.convection import forced_nusselt, tube_nusselt
 
 
 @pytest.mark.parametrize("temp_c", [301, 400, 500, 590])

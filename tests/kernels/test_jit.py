@@ -4,21 +4,23 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import kernels
 
 PROGRAM = """
 import numpy as np
-from kernels.sun import share_sunlight
+from kernels.sky.sun import share_sunlight
 out = np.empty(2)
 share_sunlight(np.array([100.0]), np.array([0.1, 0.5]), 0.15, out)
 print(round(out.sum()), sum(share_sunlight.stats.cache_hits.values()))
 """
 
 
-def run(folder, cache):
+def run(folder, cache, before=""):
     environment = os.environ | {"YIELDENGINE_CACHE": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
     done = subprocess.run(
-        [sys.executable, "-c", PROGRAM], cwd=folder, env=environment, capture_output=True, check=True
+        [sys.executable, "-c", before + PROGRAM], cwd=folder, env=environment, capture_output=True, check=True
     )
     return done.stdout.split()
 
@@ -30,7 +32,7 @@ def test_an_edit_to_any_kernel_file_drops_the_cache_and_the_install_folder_is_ne
     before = set(copy.rglob("*"))
     assert run(tmp_path, tmp_path / "cache") == [b"200", b"0"]
     assert run(tmp_path, tmp_path / "cache") == [b"200", b"1"]
-    with open(copy / "fluids.py", "a") as other:
+    with open(copy / "block/turbine.py", "a") as other:
         other.write("# edited\n")
     assert run(tmp_path, tmp_path / "cache") == [b"200", b"0"]
     assert set(copy.rglob("*")) == before
@@ -39,3 +41,15 @@ def test_an_edit_to_any_kernel_file_drops_the_cache_and_the_install_folder_is_ne
 def test_kernels_run_with_nowhere_to_cache(tmp_path):
     (tmp_path / "file").touch()
     assert run(Path(kernels.__file__).parent.parent, tmp_path / "file") == [b"200", b"0"]
+
+
+@pytest.mark.parametrize("change", ["del Cache._load_overload", "Cache._load_overload = lambda self: None"])
+def test_the_cache_is_still_used_if_numba_changes_its_private_names(tmp_path, change):
+    another_numba = f"""
+from numba.core.caching import Cache
+renamed = Cache._load_overload
+Cache.load_overload = lambda self, signature, context: context.refresh() or renamed(self, signature, context)
+{change}
+"""
+    root = Path(kernels.__file__).parent.parent
+    assert [run(root, tmp_path, another_numba) for _ in range(2)] == [[b"200", b"0"], [b"200", b"1"]]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from kernels.block.service import SERVICE_BOOK, derate
 from kernels.jit import Floats, Records
-from kernels.service import SERVICE_BOOK, derate
 from yieldengine._stages import stage
 from yieldengine.case import Case
 from yieldengine.case.service import Service

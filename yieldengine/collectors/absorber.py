@@ -8,10 +8,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from kernels import absorber as tube
 from kernels.jit import Floats
-from kernels.trough import Losses
-from kernels.trough_loop import GREATEST_RISE_K, Loop, march_loops, mean_losses
+from kernels.loops import absorber as tube
+from kernels.loops.trough import Losses
+from kernels.loops.trough_loop import GREATEST_RISE_K, Loop, march_loops, mean_losses
 from yieldengine._stages import case_stage
 from yieldengine.case.absorber import Absorber, Emissivity
 from yieldengine.case.line_focus import LineFocus

@@ -12,7 +12,7 @@ import numpy as np
 
 from kernels import fluids
 from kernels.jit import Floats, in_python
-from kernels.trough_loop import Oil
+from kernels.loops.trough_loop import Oil
 from yieldengine.case.line_focus import FLUID_RANGES_C
 
 _DOWTHERM_A = {

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from kernels.fluids import SALT_FREEZES_C, SALT_LIMIT_C
 from kernels.jit import Floats, Records
-from kernels.receiver_table import ReceiverTable
-from kernels.receiver_tubes import POINT, SECTION, WALL_POINTS, Outcome, Tubes, solve_points
+from kernels.receiver.receiver_table import ReceiverTable
+from kernels.receiver.receiver_tubes import POINT, SECTION, WALL_POINTS, Outcome, Tubes, solve_points
 from yieldengine._stages import case_stage
 from yieldengine.case import Case
 from yieldengine.case.tower import Receiver

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from kernels import receiver_states
-from kernels.cold_tank import COLD_STATE
 from kernels.fluids import STEFAN_BOLTZMANN, salt_enthalpy
-from kernels.heliostats import Field, Matrix, field_efficiency
 from kernels.interpolation import Curve
 from kernels.jit import Floats, Records, in_python, record_type
 from kernels.offer import Offer
-from kernels.receiver_states import RECEIVER_STATE
-from kernels.tower import TOWER_BOOK, Sky, incident_power, run_tower
+from kernels.optics.heliostats import Field, Matrix, field_efficiency
+from kernels.receiver import receiver_states
+from kernels.receiver.cold_tank import COLD_STATE
+from kernels.receiver.receiver_states import RECEIVER_STATE
+from kernels.receiver.tower import TOWER_BOOK, Sky, incident_power, run_tower
 from yieldengine._stages import case_stage
 from yieldengine.case.tables import EfficiencyMatrix
 from yieldengine.case.tower import HeliostatField, Receiver

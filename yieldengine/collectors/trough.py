@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from kernels import trough as kernel
 from kernels.interpolation import Curve
 from kernels.jit import Floats
-from kernels.trough_optics import Tracker, track
+from kernels.loops import trough as kernel
+from kernels.optics.trough_optics import Tracker, track
 from yieldengine._stages import case_stage
 from yieldengine.case.fresnel import Fresnel
 from yieldengine.case.line_focus import LineFocus

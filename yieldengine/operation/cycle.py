@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kernels import cycle as kernel
+from kernels.block import cycle as kernel
 from kernels.jit import Floats
 from yieldengine._stages import case_stage
 from yieldengine.case.plant import Auxiliaries, Cycle

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, Steps
+from kernels.block.plant_loop import run_plant
 from kernels.jit import Floats, Records
-from kernels.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, Steps
-from kernels.plant_loop import run_plant
 from yieldengine.case import Case
 from yieldengine.case.service import Service
 from yieldengine.collectors.base import Collected, CollectorState

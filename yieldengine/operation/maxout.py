@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from kernels.block.plant import Orders
 from kernels.jit import Floats
-from kernels.maxout import AFTER_PEAK, BEFORE_PEAK, LAST_OF_PEAK, PEAK, Levels, Starts, plan_maxout
-from kernels.plant import Orders
+from kernels.planners.maxout import AFTER_PEAK, BEFORE_PEAK, LAST_OF_PEAK, PEAK, Levels, Starts, plan_maxout
 from yieldengine.clock import wall_clock_s
 from yieldengine.operation.loop import Setting, heat_orders
 from yieldengine.operation.periods import stage_of

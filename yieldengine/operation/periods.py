@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders
+from kernels.block.plant_loop import run_plant
 from kernels.jit import NOTHING, Floats, Ints
-from kernels.night_run import Nights, find_nights
-from kernels.plant import PLANT_BOOK, PLANT_STATE, Orders
-from kernels.plant_loop import run_plant
-from kernels.rehearsal import Costs, Stage, follow_sun
+from kernels.planners.night_run import Nights, find_nights
+from kernels.planners.rehearsal import Costs, Stage, follow_sun
 from yieldengine.case.market import TargetSchedule
 from yieldengine.clock import wall_clock_s
 from yieldengine.operation.loop import Setting, heat_orders

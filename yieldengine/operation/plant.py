@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.backup import Burner
-from kernels.cycle import GROSS, HEAT, Cycle
+from kernels.block.backup import Burner
+from kernels.block.cycle import GROSS, HEAT, Cycle
+from kernels.block.plant import Consumers, Plant
+from kernels.block.steam_generator import SteamGenerator
+from kernels.block.storage import Heaters, Tank
+from kernels.block.turbine import Turbine
 from kernels.interpolation import Curve
-from kernels.plant import Consumers, Plant
-from kernels.steam_generator import SteamGenerator
-from kernels.storage import Heaters, Tank
-from kernels.turbine import Turbine
 from yieldengine._stages import case_stage
 from yieldengine.case import Case, plant
 from yieldengine.errors import InputError

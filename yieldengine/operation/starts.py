@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from kernels.block.plant import PLANT_BOOK, Orders, Plant, Steps
+from kernels.block.plant_loop import run_plant
 from kernels.jit import Records
-from kernels.plant import PLANT_BOOK, Orders, Plant, Steps
-from kernels.plant_loop import run_plant
 from kernels.states import State
 from yieldengine.collectors.base import NO_PUMP
 from yieldengine.operation.loop import PlantState

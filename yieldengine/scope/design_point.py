@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.cycle import HEAT
+from kernels.block.cycle import HEAT
 from kernels.interpolation import Curve
 from kernels.jit import Floats
 from yieldengine.case import Case

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from kernels.jit import Floats
-from kernels.sun import BEAM_KNEE
+from kernels.sky.sun import BEAM_KNEE
 from yieldengine.case.optics import Layout
 from yieldengine.case.tower import HeliostatField, Receiver
 from yieldengine.collectors.optics.trace import trace

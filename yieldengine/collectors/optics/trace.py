@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kernels.field_optics import PARTS, Heliostats, shine
-from kernels.images import TABLE_END, TABLE_POINTS, Beam, Cylinder
 from kernels.jit import Floats, Ints
-from kernels.obstruction import BITS, Cells
+from kernels.optics.field_optics import PARTS, Heliostats, shine
+from kernels.optics.images import TABLE_END, TABLE_POINTS, Beam, Cylinder
+from kernels.optics.obstruction import BITS, Cells
 from yieldengine._waiting import say
 from yieldengine.case.tower import HeliostatField, Receiver
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.dispatch import Workspace
-from kernels.following import Schedule, follow, origin_after
+from kernels.block.plant import PLANT_BOOK, Orders, Steps
 from kernels.jit import Floats, Records
-from kernels.planning import PLAN, Origin
-from kernels.plant import PLANT_BOOK, Orders, Steps
-from kernels.rehearsal import follow_sun, profit
-from kernels.rolling import WINDOW, carry_out, roll
+from kernels.planners.dispatch import Workspace
+from kernels.planners.following import Schedule, follow, origin_after
+from kernels.planners.planning import PLAN, Origin
+from kernels.planners.rehearsal import follow_sun, profit
+from kernels.planners.rolling import WINDOW, carry_out, roll
 from kernels.states import State
 from yieldengine.operation.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
 from yieldengine.operation.loop import Setting

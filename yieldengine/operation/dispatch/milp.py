@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.jit import Floats, Records
-from kernels.planning import PLAN, heat_limits, settle
+from kernels.planners.planning import PLAN, heat_limits, settle
 from yieldengine.operation.dispatch.problem import Window
 from yieldengine.solver import NONE, Program, Solution, Term, Variables
 

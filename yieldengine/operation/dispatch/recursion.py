@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kernels.dispatch import GRID, Workspace, walk
 from kernels.jit import Records
-from kernels.planning import PLAN, Model, settle
+from kernels.planners.dispatch import GRID, Workspace, walk
+from kernels.planners.planning import PLAN, Model, settle
 from yieldengine.operation.dispatch.problem import Window
 
 LOAD_CLASSES = 3

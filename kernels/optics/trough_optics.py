@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kernels.interpolation import clamp
 from kernels.jit import Floats, kernel
-from kernels.sun import Sun
+from kernels.sky.sun import Sun
 
 COSINE, MODIFIER, ENDS, ROWS = range(4)
 

@@ -1,11 +1,11 @@
 """Rolling dispatch: a window's plan is rehearsed beside sun-following, and the better of the two is carried out."""
 
-from kernels.dispatch import Workspace, advantage, look_ahead, walk
-from kernels.following import Schedule, follow, origin_after
+from kernels.block.plant import Orders, Plant, Steps
 from kernels.jit import Records, kernel, record_type
-from kernels.planning import Model, Origin, settle
-from kernels.plant import Orders, Plant, Steps
-from kernels.rehearsal import Stage, follow_sun, profit
+from kernels.planners.dispatch import Workspace, advantage, look_ahead, walk
+from kernels.planners.following import Schedule, follow, origin_after
+from kernels.planners.planning import Model, Origin, settle
+from kernels.planners.rehearsal import Stage, follow_sun, profit
 
 # `solver_mwh` is the net energy that the linear model expected of the periods that were kept.
 WINDOW = record_type("solver_mwh", "feasible followed_sun")

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
+from kernels.block.plant import Orders, Plant, Steps
+from kernels.block.plant_loop import run_plant
+from kernels.block.storage import spilling_mw
 from kernels.jit import Floats, Ints, Record, Records, kernel, part
-from kernels.night_run import Nights, night_load
-from kernels.plant import Orders, Plant, Steps
-from kernels.plant_loop import run_plant
+from kernels.planners.night_run import Nights, night_load
 from kernels.states import is_running
-from kernels.storage import spilling_mw
 
 TOP_UP = -1.0  # as an order for gas
 

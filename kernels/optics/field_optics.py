@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.images import Beam, Cylinder, land, profile, spread_m
 from kernels.jit import Floats, kernel, part
-from kernels.obstruction import Cells, Mirror, Vector, clear_share, dot, hide
+from kernels.optics.images import Beam, Cylinder, land, profile, spread_m
+from kernels.optics.obstruction import Cells, Mirror, Vector, clear_share, dot, hide
 
 PARTS = ("cosine", "shading", "blocking", "attenuation", "intercept")
 _GOLDEN = 0.6180339887498949

@@ -10,16 +10,16 @@ Each stretch from one peak to the next is rehearsed beside sun-following, and th
 import math
 from typing import NamedTuple
 
-from kernels.cycle import Air, find_air
+from kernels.block.cycle import Air, find_air
+from kernels.block.meter import grid_limit, most_heat
+from kernels.block.plant import Orders, Plant, Steps
+from kernels.block.plant_loop import run_plant
+from kernels.block.storage import charge_rate, discharge_limit
+from kernels.block.turbine import start_kind
 from kernels.jit import Floats, Record, Records, kernel, part
-from kernels.meter import grid_limit, most_heat
-from kernels.night_run import Nights, night_load
-from kernels.plant import Orders, Plant, Steps
-from kernels.plant_loop import run_plant
-from kernels.rehearsal import Stage, cleared, follow_sun, profit
+from kernels.planners.night_run import Nights, night_load
+from kernels.planners.rehearsal import Stage, cleared, follow_sun, profit
 from kernels.states import State, is_running
-from kernels.storage import charge_rate, discharge_limit
-from kernels.turbine import start_kind
 
 BEFORE_PEAK, PEAK, LAST_OF_PEAK, AFTER_PEAK = range(4)  # a step's place in its day
 NO_START, START_FOR_PEAK, START_AGAINST_SPILLING = range(3)

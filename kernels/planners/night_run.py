@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from kernels.block.plant import Plant, Steps
 from kernels.jit import Floats, kernel, part
-from kernels.plant import Plant, Steps
 
 LONGEST_NIGHT_H = 20.0
 _MARGIN_MWH = 1e-3

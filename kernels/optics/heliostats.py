@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kernels.interpolation import bilinear, clamp, locate
 from kernels.jit import Floats, kernel
-from kernels.sun import Sun
+from kernels.sky.sun import Sun
 
 
 class Matrix(NamedTuple):

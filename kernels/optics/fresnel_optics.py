@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from kernels.interpolation import bilinear, clamp, locate
 from kernels.jit import Floats, kernel
-from kernels.sun import Sun
-from kernels.trough_optics import COSINE, ENDS, MODIFIER, ROWS
+from kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
+from kernels.sky.sun import Sun
 
 
 class Mirrors(NamedTuple):

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from kernels.jit import Floats, part, unsigned
-from kernels.obstruction import Mirror, Vector, dot
+from kernels.optics.obstruction import Mirror, Vector, dot
 
 TABLE_END, TABLE_POINTS = 6.0, 4096
 

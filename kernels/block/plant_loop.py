@@ -6,10 +6,9 @@ through those, and every other step is cut into stretches.
 
 import math
 
-from kernels.backup import burn, start_year
-from kernels.cycle import HEAT, Air, find_air, full_load, operating_point
-from kernels.jit import Ints, Record, Records, kernel, part, unsigned
-from kernels.meter import (
+from kernels.block.backup import burn, start_year
+from kernels.block.cycle import HEAT, Air, find_air, full_load, operating_point
+from kernels.block.meter import (
     colder_k,
     export_limit,
     export_share,
@@ -19,10 +18,11 @@ from kernels.meter import (
     pump_power,
     sell,
 )
-from kernels.plant import Orders, Plant, Steps
+from kernels.block.plant import Orders, Plant, Steps
+from kernels.block.storage import available, book_heaters, can_cover, exchange, fed_colder_k, keep_warm
+from kernels.block.stretches import through_events
+from kernels.jit import Ints, Record, Records, kernel, part, unsigned
 from kernels.states import TINY, State, is_running
-from kernels.storage import available, book_heaters, can_cover, exchange, fed_colder_k, keep_warm
-from kernels.stretches import through_events
 
 
 @part

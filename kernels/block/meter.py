@@ -1,9 +1,9 @@
 """Between the generator and the grid: the collector's pump, export limits and sales."""
 
-from kernels.cycle import GROSS, HEAT, Air, full_load, operating_point
+from kernels.block.cycle import GROSS, HEAT, Air, full_load, operating_point
+from kernels.block.plant import Orders, Plant, Steps
 from kernels.interpolation import blend, locate
 from kernels.jit import Record, part, unsigned
-from kernels.plant import Orders, Plant, Steps
 from kernels.states import TINY
 
 

@@ -10,9 +10,9 @@ cost money, each of the latter is split by the last period's load.
 import math
 from typing import NamedTuple
 
-from kernels.dispatch_moves import charge_for, exchange_for, least_levels, level_change, list_heats
 from kernels.jit import Floats, Record, Records, kernel, part, record_type, unsigned
-from kernels.planning import SLACK, Model, Origin, heat_range, net_offset
+from kernels.planners.dispatch_moves import charge_for, exchange_for, least_levels, level_change, list_heats
+from kernels.planners.planning import SLACK, Model, Origin, heat_range, net_offset
 
 HOPELESS = -1e30
 # The levels that a window can reach, the most that a MWh of heat can earn in it, and what the table charges for each

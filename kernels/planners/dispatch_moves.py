@@ -3,7 +3,7 @@
 import math
 
 from kernels.jit import Floats, Record, Records, part
-from kernels.planning import SLACK, Model, heat_range
+from kernels.planners.planning import SLACK, Model, heat_range
 
 
 @part

@@ -2,11 +2,18 @@
 
 from typing import NamedTuple
 
-from kernels.heliostats import Field
 from kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned
 from kernels.offer import Offer
-from kernels.receiver_states import Receiver, pass_step
-from kernels.receiver_table import ReceiverTable, Steady, find_patch, interpolate, no_patch, steady_of
+from kernels.optics.heliostats import Field
+from kernels.receiver.receiver_states import Receiver, pass_step
+from kernels.receiver.receiver_table import (
+    ReceiverTable,
+    Steady,
+    find_patch,
+    interpolate,
+    no_patch,
+    steady_of,
+)
 from kernels.states import State
 
 TOWER_BOOK = record_type(

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from kernels.interpolation import bilinear, blend, locate
 from kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned
 from kernels.offer import Offer
+from kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
 from kernels.states import TINY
-from kernels.trough_optics import COSINE, ENDS, MODIFIER, ROWS
 
 LONGEST_STRETCH_H = 0.26
 

@@ -8,7 +8,6 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from kernels.convection import outer_coefficients, tube_nusselt
 from kernels.fluids import (
     KELVIN,
     STEFAN_BOLTZMANN,
@@ -20,6 +19,7 @@ from kernels.fluids import (
 )
 from kernels.interpolation import blend, clamp
 from kernels.jit import Floats, Record, Records, kernel, part, record_type
+from kernels.receiver.convection import outer_coefficients, tube_nusselt
 
 TOLERANCE_K = 0.01
 WEAKEST_EFFICIENCY = 0.25  # with less than this the receiver is taken as unable to hold its outlet

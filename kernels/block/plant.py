@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from kernels.backup import Burner
-from kernels.cycle import Cycle
+from kernels.block.backup import Burner
+from kernels.block.cycle import Cycle
+from kernels.block.steam_generator import SteamGenerator
+from kernels.block.storage import Tank
+from kernels.block.turbine import Turbine
 from kernels.interpolation import Curve
 from kernels.jit import NOTHING, Floats, record_type
-from kernels.steam_generator import SteamGenerator
-from kernels.storage import Tank
-from kernels.turbine import Turbine
 
 PLANT_STATE = record_type(
     "stored_mwh steam_h turbine_h standstill_h gas_allowed_mwh phase_h hot_colder_k",

@@ -5,15 +5,15 @@ Each order asks for what is still missing from the period's energy, so a start o
 
 from typing import NamedTuple
 
-from kernels.cycle import find_air
+from kernels.block.cycle import find_air
+from kernels.block.meter import heat_for_export
+from kernels.block.plant import Orders, Plant, Steps
+from kernels.block.plant_loop import run_plant
+from kernels.block.storage import spilling_mw
 from kernels.jit import Record, Records, kernel, part
-from kernels.meter import heat_for_export
-from kernels.planning import Model, Origin, heat_range
-from kernels.plant import Orders, Plant, Steps
-from kernels.plant_loop import run_plant
-from kernels.rehearsal import Stage, cleared, give_orders
+from kernels.planners.planning import Model, Origin, heat_range
+from kernels.planners.rehearsal import Stage, cleared, give_orders
 from kernels.states import TINY, State, is_running
-from kernels.storage import spilling_mw
 
 _FULL_MW = 1e9  # full load, as an order that names a heat
 

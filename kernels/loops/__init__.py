@@ -1,0 +1,1 @@
+"""The loops of a trough or Fresnel field."""

@@ -1,0 +1,1 @@
+"""From the sun to the absorber, for each kind of collector."""

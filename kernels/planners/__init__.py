@@ -1,0 +1,1 @@
+"""The strategies that give the plant its orders."""

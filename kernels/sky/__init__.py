@@ -1,0 +1,1 @@
+"""The sun, and the days of a drawn year."""
