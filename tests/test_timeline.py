@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
 import pvlib
+import pvlib.spa
 import pytest
 
 import yieldengine as ye
 from tests.support import made_weather
+from yieldengine.almanac import almanac_for
 from yieldengine.timeline import sun_at
 from yieldengine.weather import Location
 
@@ -50,3 +52,12 @@ def test_leap_years_and_part_years(tower):
     part = ye.simulate(tower, made_weather(40, start="2020-12-20"))
     assert not part.summary["whole_year"] and "not annual" in part.notes[0]
     assert part.monthly.days.to_dict() == {"2020-12": 12, "2021-01": 28}
+
+
+@pytest.mark.parametrize("first_s", [-6e8, 1e9, 3e9])
+def test_the_almanac_is_pvlibs(first_s):
+    almanac = almanac_for(first_s, first_s + 4e7)
+    knots = almanac.first_s + almanac.spacing_s * np.arange(len(almanac.declination))
+    sidereal, ascension, declination = pvlib.spa.solar_position(knots, 0, 0, 0, 0, 0, 69.0, 0, 1, sst=True)
+    assert np.degrees(almanac.declination) == pytest.approx(declination, abs=1e-9)
+    assert np.degrees(almanac.time_equation) == pytest.approx((sidereal - ascension) % 360 - 180, abs=1e-9)

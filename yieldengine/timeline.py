@@ -2,15 +2,9 @@
 
 import datetime as dt
 import math
-import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
-from importlib import import_module
-from importlib.machinery import PathFinder
-from importlib.util import find_spec, module_from_spec
-from types import ModuleType
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,6 +14,7 @@ from kernels.jit import Floats, Ints
 from kernels.sky.drawn_days import Days
 from kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
 from yieldengine._stages import stage
+from yieldengine.almanac import almanac_for
 from yieldengine.case import Case
 from yieldengine.case.service import DrawnYear
 from yieldengine.case.trough import HeatSeries
@@ -28,8 +23,6 @@ from yieldengine.drawn_year import Draw, days_of, draw
 from yieldengine.errors import InputError
 from yieldengine.weather import Location, Weather, check_against_sun
 from yieldengine.weather.clock import SiteClock, clock_of
-
-_ALMANAC_SPACING_S = 10 * DAY_S
 
 # glibc hands freed memory back to the system in lumps as small as twice the largest block freed so far, and
 # taking a year's arrays back costs as much as simulating the year. Freeing one large block raises that limit.
@@ -103,33 +96,10 @@ class Timeline:
         return np.add.reduceat(values * self.hours, self.month_bounds[:-1])
 
 
-@cache
-def _spa() -> ModuleType:
-    """pvlib's SPA module by itself. It needs only numpy, and the rest of pvlib takes longer to load than a run."""
-    if "pvlib" not in sys.modules and (package := find_spec("pvlib")):
-        spec = PathFinder.find_spec("spa", package.submodule_search_locations)
-        if spec and spec.loader:
-            with suppress(ImportError):
-                module = module_from_spec(spec)
-                spec.loader.exec_module(module)
-                return module
-    return import_module("pvlib.spa")
-
-
-def _almanac(first_s: float, last_s: float) -> Almanac:
-    """Declination and equation of time from pvlib's SPA, on a grid that is the same for every record."""
-    knots = (
-        np.arange(first_s // _ALMANAC_SPACING_S - 2, last_s // _ALMANAC_SPACING_S + 5) * _ALMANAC_SPACING_S
-    )
-    sidereal, ascension, declination = _spa().solar_position(knots, 0, 0, 0, 0, 0, 69.0, 0, sst=True)
-    ahead = (sidereal - ascension) % 360 - 180  # at midnight UTC the mean sun's hour angle is 180 degrees
-    return Almanac(float(knots[0]), _ALMANAC_SPACING_S, np.radians(declination), np.radians(ahead))
-
-
 def sun_at(edges_s: Floats, site: Location, offset_s: float = 0.0, almanac: Almanac | None = None) -> Sun:
     """The sun's direction `offset_s` after the middle of each interval between the given Unix times."""
     sun = Sun(*np.empty((3, len(edges_s) - 1)))
-    almanac = almanac or _almanac(edges_s[0], edges_s[-1])
+    almanac = almanac or almanac_for(edges_s[0], edges_s[-1])
     sun_directions(
         almanac, edges_s, float(offset_s), math.radians(site.latitude), math.radians(site.longitude), sun
     )
@@ -190,7 +160,7 @@ def timeline_at(weather: Weather, site: Location, step_minutes: int, dni_shape: 
         check_against_sun(weather, site)
     start_s, minutes = weather.start.timestamp(), len(weather) * weather.step_minutes
     edges, weather_edges = (_edges(start_s, minutes, step) for step in (step_minutes, weather.step_minutes))
-    almanac = _almanac(edges[0], edges[-1])
+    almanac = almanac_for(edges[0], edges[-1])
     sun = sun_at(edges, site, weather.sun_offset_s, almanac)
     dni, dni_edges = np.array(weather.columns["dni"]), weather_edges
     common = math.gcd(step_minutes, weather.step_minutes)
@@ -199,6 +169,12 @@ def timeline_at(weather: Weather, site: Location, step_minutes: int, dni_shape: 
         fine_sun = sun if common == step_minutes else sun_at(dni_edges, site, weather.sun_offset_s, almanac)
         coarse, dni = dni, np.empty(len(dni_edges) - 1)
         share_sunlight(coarse, fine_sun.up, BEAM_KNEE if dni_shape == "clear_sky" else 0.0, dni)
+    air_c, wind_m_s = (
+        np.repeat(np.asarray(weather.columns[name], float), weather.step_minutes // step_minutes)
+        if common == step_minutes
+        else mean_over(weather_edges, weather.columns[name], edges)
+        for name in ("temp_air", "wind_speed")
+    )
     clock = clock_of(weather, site.longitude)
     months, month_bounds = _months(edges, clock.zone, weather.start.tzinfo)
     return Timeline(
@@ -210,8 +186,8 @@ def timeline_at(weather: Weather, site: Location, step_minutes: int, dni_shape: 
         edges_s=edges,
         hours=np.diff(edges) / 3600,
         dni=dni if common == step_minutes else mean_over(dni_edges, dni, edges),
-        temp_air=mean_over(weather_edges, weather.columns["temp_air"], edges),
-        wind_speed=mean_over(weather_edges, weather.columns["wind_speed"], edges),
+        temp_air=air_c,
+        wind_speed=wind_m_s,
         sun=sun,
         months=months,
         month_bounds=month_bounds,

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from kernels.elementary import atan2
 from kernels.interpolation import bilinear, clamp, locate
 from kernels.jit import Floats, kernel
 from kernels.sky.sun import Sun
@@ -27,18 +28,25 @@ class Field(NamedTuple):
 
 
 @kernel
-def field_efficiency(matrix: Matrix, sun: Sun, northern: bool, out: Floats) -> None:
-    """The matrix at each sun position. It holds its edges, but falls to zero from its last row to the horizon."""
+def field_efficiency(matrix: Matrix, sun: Sun, northern: bool, azimuths: Floats, out: Floats) -> None:
+    """The matrix at each sun position. It holds its edges, but falls to zero from its last row to the horizon.
+
+    `azimuths` is scratch space as long as `out`.
+    """
+    southward = 1.0 if northern else -1.0
+    for i in range(len(out)):  # the angles first, in a loop that is vectorised
+        out[i] = math.degrees(atan2(math.sqrt(max(1 - sun.up[i] ** 2, 0.0)), sun.up[i]))
+        azimuths[i] = math.degrees(atan2(-sun.east[i], -southward * sun.north[i]))
     symmetric, last_zenith = matrix.azimuth_deg[0] >= 0, matrix.zenith_deg[-1]
     row = column = 0
     for i in range(len(out)):
         if sun.up[i] <= 0:
             out[i] = 0.0
             continue
-        zenith = math.degrees(math.acos(min(sun.up[i], 1.0)))
-        azimuth = math.degrees(math.atan2(-sun.east[i], -sun.north[i] if northern else sun.north[i]))
+        zenith, azimuth = out[i], azimuths[i]
         row, down = locate(matrix.zenith_deg, zenith, row)
         column, across = locate(matrix.azimuth_deg, abs(azimuth) if symmetric else azimuth, column)
-        out[i] = bilinear(matrix.efficiency, row, clamp(down, 0.0, 1.0), column, clamp(across, 0.0, 1.0))
+        down, across = clamp(down, 0.0, 1.0), clamp(across, 0.0, 1.0)
+        out[i] = bilinear(matrix.efficiency, row, down, column, across)
         if zenith > last_zenith:
             out[i] *= (90 - zenith) / (90 - last_zenith)

@@ -6,6 +6,7 @@ plantas termosolares de receptor central (2016), section 3.3.2 and Table 5. Insi
 
 import math
 
+from kernels.elementary import exp, log
 from kernels.fluids import GRAVITY, KELVIN, air_conductivity, air_density, air_viscosity
 from kernels.interpolation import blend
 from kernels.jit import part
@@ -61,6 +62,6 @@ def outer_coefficients(
 def tube_nusselt(reynolds: float, prandtl: float) -> float:
     """Gnielinski's correlation with Filonenko's friction factor, and never below the laminar value."""
     reynolds = max(reynolds, 1000.0)
-    root = math.sqrt(8.0) * (1.82 / math.log(10.0) * math.log(reynolds) - 1.64)  # (f / 8) ** -0.5
-    two_thirds = math.exp(math.log(prandtl) * (2 / 3))
+    root = math.sqrt(8.0) * (1.82 / math.log(10.0) * log(reynolds) - 1.64)  # (f / 8) ** -0.5
+    two_thirds = exp(log(prandtl) * (2 / 3))
     return max((reynolds - 1000) * prandtl / (root * (root + 12.7 * (two_thirds - 1))), LAMINAR_NUSSELT)

@@ -26,7 +26,7 @@ WEAKEST_EFFICIENCY = 0.25  # with less than this the receiver is taken as unable
 # The outer coefficient is worked out once per weather, at these wall temperatures, and interpolated.
 WALL_FIRST_C, WALL_SPACING_K, WALL_POINTS = 200.0, 40.0, 24
 
-SECTION = record_type("salt_c wall_c absorbed_w")
+SECTION = record_type("salt_c wall_c absorbed_w resistance")
 POINT = record_type(
     "incident_mw air_c wind_m_s flow_kg_s outlet_c reflection_mw radiation_mw convection_mw absorbed_mw "
     "peak_wall_c peak_salt_c",
@@ -75,7 +75,7 @@ def _tabulate_outside(tubes: Tubes, air_c: float, wind_m_s: float, out: Floats) 
 
 
 @part
-def _resistance(tubes: Tubes, tube_flow: float, section: Record) -> float:
+def _resistance(tubes: Tubes, tube_flow: float, wall_log: float, section: Record) -> float:
     """K/W from the outer wall to the salt, through the sunlit half of the tubes."""
     viscosity, conductivity = salt_viscosity(section.salt_c), salt_conductivity(section.salt_c)
     reynolds = 4 * tube_flow / (math.pi * tubes.inner_m * viscosity)
@@ -84,7 +84,7 @@ def _resistance(tubes: Tubes, tube_flow: float, section: Record) -> float:
     film = 2 / (nusselt * conductivity * half_turns_m)
     inner_wall_c = section.salt_c + section.absorbed_w * film
     metal = tubes.wall_conductivity + tubes.wall_conductivity_slope * 0.5 * (section.wall_c + inner_wall_c)
-    return film + math.log(tubes.outer_m / tubes.inner_m) / (metal * half_turns_m)
+    return film + wall_log / (metal * half_turns_m)
 
 
 @part
@@ -96,10 +96,13 @@ def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) ->
     circuit_w = tubes.absorptance * point.incident_mw * 1e6 / tubes.circuits
     tube_flow = point.flow_kg_s / (tubes.circuits * tubes.tubes_per_panel)
     air_c, air_k4 = point.air_c, (point.air_c + KELVIN) ** 4
+    wall_log = math.log(tubes.outer_m / tubes.inner_m)
+    for i in range(len(sections)):  # apart from the sums below, so that it is vectorised
+        sections[i].resistance = _resistance(tubes, tube_flow, wall_log, sections[i])
     radiation = convection = absorbed = move = 0.0
     for i in range(len(sections)):
         section = sections[i]
-        resistance = _resistance(tubes, tube_flow, section)
+        resistance = section.resistance
         place = clamp((section.wall_c - WALL_FIRST_C) / WALL_SPACING_K, 0.0, WALL_POINTS - 1.001)
         conductance = face_m2 * blend(outside[int(place)], outside[int(place) + 1], place - int(place))
         wall_k = section.wall_c + KELVIN

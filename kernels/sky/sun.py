@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from kernels.jit import Floats, kernel, part
+from kernels.elementary import sin_cos
+from kernels.jit import Floats, kernel, part, unsigned
 
 DAY_S = 86_400.0
 # The clear-sky beam is taken to rise as s / (s + this), with s the sine of the sun's elevation:
@@ -38,30 +39,36 @@ def _cubic(almanac: Almanac, values: Floats, time_s: float) -> float:
     return outer + (t + 1) * (t - 2) * ((t - 1) * values[i] - t * values[i + 1]) / 2
 
 
+@part
+def _middle_s(edges_s: Floats, step: int, offset_s: float) -> float:
+    return 0.5 * (edges_s[unsigned(step)] + edges_s[unsigned(step + 1)]) + offset_s
+
+
 @kernel
 def sun_directions(
     almanac: Almanac, edges_s: Floats, offset_s: float, latitude: float, longitude: float, out: Sun
 ) -> None:
     """The sun `offset_s` after the middle of each step. Latitude and longitude are in radians."""
     sin_lat, cos_lat = math.sin(latitude), math.cos(latitude)
-    day_start = -math.inf
-    sin_0 = cos_0 = ahead_0 = sin_1 = cos_1 = ahead_1 = 0.0
-    for i in range(len(out.up)):
-        time_s = 0.5 * (edges_s[i] + edges_s[i + 1]) + offset_s
-        if time_s >= day_start + DAY_S:  # the slow terms are straight lines within a day
-            day_start = math.floor(time_s / DAY_S) * DAY_S
-            first = _cubic(almanac, almanac.declination, day_start)
-            last = _cubic(almanac, almanac.declination, day_start + DAY_S)
-            sin_0, cos_0, sin_1, cos_1 = math.sin(first), math.cos(first), math.sin(last), math.cos(last)
-            ahead_0 = _cubic(almanac, almanac.time_equation, day_start)
-            ahead_1 = _cubic(almanac, almanac.time_equation, day_start + DAY_S)
-        share = (time_s - day_start) / DAY_S
-        sin_dec, cos_dec = sin_0 + share * (sin_1 - sin_0), cos_0 + share * (cos_1 - cos_0)
-        hour_angle = 2 * math.pi * (share - 0.5) + longitude + ahead_0 + share * (ahead_1 - ahead_0)
-        toward_equator = cos_dec * math.cos(hour_angle)
-        out.east[i] = -cos_dec * math.sin(hour_angle)
-        out.north[i] = cos_lat * sin_dec - sin_lat * toward_equator
-        out.up[i] = sin_lat * sin_dec + cos_lat * toward_equator
+    first = 0
+    while first < len(out.up):  # the slow terms are straight lines within a day
+        day_start, stop = math.floor(_middle_s(edges_s, first, offset_s) / DAY_S) * DAY_S, first + 1
+        while stop < len(out.up) and _middle_s(edges_s, stop, offset_s) < day_start + DAY_S:
+            stop += 1
+        sin_0, cos_0 = sin_cos(_cubic(almanac, almanac.declination, day_start))
+        sin_1, cos_1 = sin_cos(_cubic(almanac, almanac.declination, day_start + DAY_S))
+        ahead_0 = _cubic(almanac, almanac.time_equation, day_start)
+        ahead_1 = _cubic(almanac, almanac.time_equation, day_start + DAY_S)
+        for step in range(first, stop):
+            i, share = unsigned(step), (_middle_s(edges_s, step, offset_s) - day_start) * (1 / DAY_S)
+            sin_dec, cos_dec = sin_0 + share * (sin_1 - sin_0), cos_0 + share * (cos_1 - cos_0)
+            sine, cosine = sin_cos(
+                2 * math.pi * (share - 0.5) + longitude + ahead_0 + share * (ahead_1 - ahead_0)
+            )
+            out.east[i] = -cos_dec * sine
+            out.north[i] = cos_lat * sin_dec - sin_lat * cos_dec * cosine
+            out.up[i] = sin_lat * sin_dec + cos_lat * cos_dec * cosine
+        first = stop
 
 
 @kernel

@@ -38,7 +38,7 @@ def optical_efficiency(timeline: Timeline, matrix: EfficiencyMatrix) -> Floats:
     """The field's efficiency at each step's sun position."""
     out = np.empty(len(timeline))
     table = Matrix(np.array(matrix.zenith_deg), np.array(matrix.azimuth_deg), np.array(matrix.values))
-    field_efficiency(table, timeline.sun, timeline.site.latitude >= 0, out)
+    field_efficiency(table, timeline.sun, timeline.site.latitude >= 0, np.empty_like(out), out)
     return out
 
 

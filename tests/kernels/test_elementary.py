@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+
+from kernels import elementary
+from kernels.jit import in_python
+
+RNG = np.random.default_rng(0)
+
+
+def test_sine_and_cosine():
+    angles = np.r_[RNG.uniform(-15, 15, 500), np.arange(-8, 9) * np.pi / 2]
+    found = np.array([in_python(elementary.sin_cos)(angle) for angle in angles])
+    assert found == pytest.approx(np.c_[np.sin(angles), np.cos(angles)], abs=3e-15)
+
+
+def test_the_arctangent_in_every_quadrant_and_on_the_axes():
+    points = np.r_[RNG.normal(size=(500, 2)), [(y, x) for y in (-1.0, 0.0, 1.0) for x in (-1.0, 0.0, 1.0)]]
+    assert [elementary.atan2(y, x) for y, x in points] == pytest.approx(np.arctan2(*points.T), abs=1e-15)
+
+
+def test_logarithm_and_exponential():
+    powers = np.r_[RNG.uniform(-30, 30, 500), 0.0]
+    assert [elementary.exp(x) for x in powers] == pytest.approx(np.exp(powers), rel=1e-14, abs=0)
+    assert [elementary.log(x) for x in np.exp(powers)] == pytest.approx(powers, rel=1e-15, abs=1e-15)
