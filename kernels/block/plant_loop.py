@@ -1,7 +1,7 @@
 """The plant loop: storage, steam generator, turbine and auxiliaries, following a set-point.
 
 Nine steps in ten hold no event: the plant is at rest in the dark, or running steadily. Two short loops run
-through those, and every other step is cut into stretches.
+through those, and every other step is cut into stretches. All three book their losses by the same parts.
 """
 
 import math
@@ -19,8 +19,8 @@ from kernels.block.meter import (
     sell,
 )
 from kernels.block.plant import Orders, Plant, Steps
-from kernels.block.storage import available, book_heaters, can_cover, exchange, fed_colder_k, keep_warm
-from kernels.block.stretches import through_events
+from kernels.block.storage import available, book_tank, can_cover, exchange, fed_colder_k, keep_warm
+from kernels.block.stretches import Stretch, book_stretch, through_events
 from kernels.jit import Ints, Record, Records, kernel, part, unsigned
 from kernels.states import TINY, State, is_running
 
@@ -62,6 +62,13 @@ def _gas(
 @part
 def _mean_level(before_mwh: float, after_mwh: float) -> float:
     return max(0.5 * (before_mwh + after_mwh), 0.0)
+
+
+@part
+def _book_steps(collected_mwh: float, collector_power_mwh: float, level_h: float, row: Record) -> None:
+    row.collected += collected_mwh
+    row.collector_power += collector_power_mwh
+    row.storage_mwh_h += level_h
 
 
 @part
@@ -116,13 +123,11 @@ def _rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, s
         cost += (steps.collector_power_mw[at] + plant.consumers.night_mw) * span * steps.purchase_price[at]
         i += 1
     now.stored_mwh = stored
-    now.standstill_h += hours
-    row.tank_loss += plant.tank.loss_mw * hours
-    row.offline += plant.consumers.night_mw * hours
-    row.collector_power += collector
-    row.imported += collector + plant.consumers.night_mw * hours + book_heaters(plant.tank, heated, row)
+    used = book_tank(plant.tank, 0.0, 0.0, heated, hours, row)
+    used -= book_stretch(plant, now, Stretch(hours, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), hours, row)
+    _book_steps(0.0, collector, level_h, row)
+    row.imported += collector + used
     row.revenue -= cost
-    row.storage_mwh_h += level_h
     return i
 
 
@@ -183,7 +188,7 @@ def _run_steadily(
         heat += heat_mw * span
         gross += made_mw * span
         auxiliaries += auxiliaries_mw * span
-        pumped += pump
+        pumped += pump_mw * span
         collector += steps.collector_power_mw[at] * span
         solar += solar_mw * span
         defocus += moved.defocused_mwh
@@ -193,22 +198,15 @@ def _run_steadily(
         money += net * (steps.sale_price[at] if count == 1 else price_h / span)
         i += count
     now.stored_mwh = stored
-    now.gas_allowed_mwh += plant.burner.share * heat
-    row.collected += solar
-    row.defocus += defocus
-    row.tank_loss += tank.loss_mw * hours
-    row.charge_loss += charged * (1 - tank.charge_efficiency)
-    row.discharge_loss += drawn * (1 - tank.discharge_efficiency) + tank.discharge_loss_mw * hours
-    row.turbine_heat += heat
-    row.cycle_rejection += heat - gross
-    row.gross += gross
-    row.generating_h += hours
-    row.auxiliaries += auxiliaries
-    row.pump += pumped
-    row.collector_power += collector
-    row.storage_mwh_h += level_h
-    book_heaters(tank, heated, row)
-    sell(plant, share, sold, money, row)
+    if hours > 0:
+        mean_mw = heat / hours
+        mean = Stretch(hours, mean_mw, mean_mw, mean_mw, gross / hours, auxiliaries / hours, 0.0, 0.0)
+        book_stretch(plant, now, mean, hours, row)
+        book_tank(tank, charged, drawn, heated, hours, row)
+        _book_steps(solar, collector, level_h, row)
+        row.defocus += defocus
+        row.pump += pumped
+        sell(plant, share, sold, money, row)
     return i
 
 
@@ -248,10 +246,9 @@ def _eventful_step(
     else:
         row.imported -= net
         row.revenue += net * steps.purchase_price[i]
-    row.collector_power += steps.collector_power_mw[i] * hours
-    row.collected += solar_mw * hours
     row.gas_heat += gas_mw * hours
-    row.storage_mwh_h += _mean_level(before_mwh, now.stored_mwh) * hours
+    level_h = _mean_level(before_mwh, now.stored_mwh) * hours
+    _book_steps(solar_mw * hours, steps.collector_power_mw[i] * hours, level_h, row)
 
 
 @kernel

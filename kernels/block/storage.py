@@ -151,8 +151,21 @@ def fed_colder_k(tank: Tank, now: Record, solar_mw: float, colder_k: float, heat
 
 
 @part
-def book_heaters(tank: Tank, heat_mwh: float, row: Record) -> float:
+def _book_heaters(tank: Tank, heat_mwh: float, row: Record) -> float:
     """Returns their MWh of electricity."""
     row.tank_heat += heat_mwh
     row.tank_heaters += heat_mwh / tank.heaters.efficiency
     return heat_mwh / tank.heaters.efficiency
+
+
+@part
+def book_tank(
+    tank: Tank, charged_mwh: float, drawn_mwh: float, heated_mwh: float, hours: float, row: Record
+) -> float:
+    """Book the tank's losses; returns the electricity of its pumps and heaters."""
+    row.tank_loss += tank.loss_mw * hours
+    row.charge_loss += charged_mwh * (1 - tank.charge_efficiency)
+    row.discharge_loss += drawn_mwh * (1 - tank.discharge_efficiency)
+    pumped = tank.pump_per_mw * (charged_mwh + drawn_mwh)
+    row.pump += pumped
+    return pumped + _book_heaters(tank, heated_mwh, row)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from kernels.block.cycle import HEAT, Air, operating_point
 from kernels.block.plant import Consumers, Plant
 from kernels.block.steam_generator import ahead, bottle, is_hot, next_steam_state, warm_up
-from kernels.block.storage import available, book_heaters, exchange, fed_colder_k, hours_until, keep_warm
+from kernels.block.storage import available, book_tank, exchange, fed_colder_k, hours_until, keep_warm
 from kernels.block.turbine import StartKind, change_turbine_state, ramp, start_duration
 from kernels.interpolation import Curve, evaluate
 from kernels.jit import Record, part
@@ -152,7 +152,7 @@ def _offline_mw(consumers: Consumers, now: Record, span: float) -> float:
 
 
 @part
-def _book_stretch(plant: Plant, now: Record, stretch: Stretch, span: float, row: Record) -> float:
+def book_stretch(plant: Plant, now: Record, stretch: Stretch, span: float, row: Record) -> float:
     """Advance the curves and book the power block's heat; returns its electricity less its consumption."""
     now.steam_h = max(now.steam_h + stretch.steam_pace * span, 0.0)
     now.turbine_h = max(now.turbine_h + stretch.turbine_pace * span, 0.0)
@@ -220,15 +220,9 @@ def through_events(
         moved = exchange(tank, now.stored_mwh, solar_mw, surplus, span)
         heated = keep_warm(tank, now, moved.stored_mwh, moved.charged_mwh, colder_k, span)
         now.stored_mwh = moved.stored_mwh + heated
-        net -= book_heaters(tank, heated, row)
-        row.tank_loss += tank.loss_mw * span
-        row.charge_loss += moved.charged_mwh * (1 - tank.charge_efficiency)
-        row.discharge_loss += moved.drawn_mwh * (1 - tank.discharge_efficiency)
-        pumped = tank.pump_per_mw * (moved.charged_mwh + moved.drawn_mwh)
-        row.pump += pumped
-        net -= pumped
+        net -= book_tank(tank, moved.charged_mwh, moved.drawn_mwh, heated, span, row)
         defocused += moved.defocused_mwh
-        net += _book_stretch(plant, now, stretch, span, row)
+        net += book_stretch(plant, now, stretch, span, row)
         if not (plant.consumers.pump_in_auxiliaries and is_running(now.turbine_state)):
             pump_h += span
         left_h -= span
