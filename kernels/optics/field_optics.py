@@ -1,17 +1,36 @@
-"""A heliostat field at one position of the sun: each heliostat's losses, and the flux on the receiver."""
+"""A heliostat field at many positions of the sun: each heliostat's losses, and the flux on the receiver.
+
+What does not depend on the sun is worked out once for a heliostat. The loops over the sun's positions are innermost,
+and run on the vector units.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kernels.jit import Floats, kernel, part
-from kernels.optics.images import Beam, Cylinder, land, profile, spread_m
-from kernels.optics.obstruction import Cells, Mirror, Vector, clear_share, dot, hide
+from kernels.jit import Floats, Record, Records, kernel, part
+from kernels.optics.images import Beam, Cylinder, land, place, profile, spread_m
+from kernels.optics.lanes import SPOTS, SUNS
+from kernels.optics.obstruction import Cells, Mirror, Vector, block, clear_shares, dot, face, shade
 
 PARTS = ("cosine", "shading", "blocking", "attenuation", "intercept")
 _GOLDEN = 0.6180339887498949
+# A column for each position of the sun. In one record, the compiler can see that the arrays do not overlap.
+WORK = np.dtype(
+    [
+        ("sun", "f8", (3, SUNS)),  # east, north, up; the lowest first
+        ("bearing", "f8", (2, SUNS)),  # the sun's level direction
+        ("slope", "f8", (SUNS,)),  # the tangent of its elevation
+        ("weight", "f8", (SUNS,)),
+        ("left", "f8", (len(PARTS), SUNS)),  # what is left after each of PARTS, summed over the heliostats
+        *((name, "f8", (9, SUNS)) for name in ("to_sun", "to_tower")),  # see `face`
+        *((name, "f8", (4, SUNS)) for name in ("wide", "tall")),  # see `place`
+        *((name, "f8", (SUNS,)) for name in ("cosine", "past_tower", "lit", "clear", "power", "landed")),
+        *((name, "f8", (SUNS,)) for name in ("edge", "across", "below", "above")),
+        ("hidden", "u1", (2 * SUNS * SPOTS,)),  # by position, side and row
+    ]
+)
 
 
 class Heliostats(NamedTuple):
@@ -26,8 +45,8 @@ class Heliostats(NamedTuple):
 
 @part
 def _unit(x: float, y: float, z: float) -> Vector:
-    length = math.sqrt(x * x + y * y + z * z)
-    return x / length, y / length, z / length
+    scale = 1 / math.sqrt(x * x + y * y + z * z)
+    return x * scale, y * scale, z * scale
 
 
 @part
@@ -42,20 +61,42 @@ def _axes(direction: Vector) -> tuple[Vector, Vector]:
 
 
 @part
-def _tower_shade(field: Heliostats, tower: Cylinder, centre: Vector, sun: Vector) -> float:
+def _tower_shade(field: Heliostats, tower: Cylinder, centre: Vector, work: Record, j: int) -> float:
     """The share of a mirror's width that the tower's shadow falls on."""
-    flat = max(math.hypot(sun[0], sun[1]), 1e-9)
-    toward, aside = (
-        -(centre[0] * sun[0] + centre[1] * sun[1]) / flat,
-        (centre[0] * sun[1] - centre[1] * sun[0]) / flat,
-    )
-    if toward <= 0 or centre[2] + toward * sun[2] / flat > tower.middle_m + 0.5 * tower.height_m:
-        return 0.0
-    half = 0.5 * field.width_m
-    return (
-        max(min(aside + half, field.tower_radius_m) - max(aside - half, -field.tower_radius_m), 0.0)
-        / field.width_m
-    )
+    east, north, half = work.bearing[0, j], work.bearing[1, j], 0.5 * field.width_m
+    toward, aside = -(centre[0] * east + centre[1] * north), centre[0] * north - centre[1] * east
+    shaded_m = max(min(aside + half, field.tower_radius_m) - max(aside - half, -field.tower_radius_m), 0.0)
+    misses = (toward <= 0) | (centre[2] + toward * work.slope[j] > tower.middle_m + 0.5 * tower.height_m)
+    return 0.0 if misses else shaded_m * (1 / field.width_m)
+
+
+@part
+def _track(
+    field: Heliostats,
+    beam: Beam,
+    tower: Cylinder,
+    i: int,
+    centre: Vector,
+    ray: Vector,
+    range_m: float,
+    work: Record,
+    count: int,
+) -> None:
+    """Turn a heliostat to each sun, and note its cosine, its views of its neighbours and its image."""
+    (level, upright), flat = _axes(ray), math.sqrt(ray[0] ** 2 + ray[1] ** 2)
+    aim = 2 * (i * _GOLDEN % 1) - 1  # spread evenly over the room that there is
+    for j in range(count):
+        sun = (work.sun[0, j], work.sun[1, j], work.sun[2, j])
+        normal = _unit(ray[0] + sun[0], ray[1] + sun[1], ray[2] + sun[2])
+        across, upward = _axes(normal)
+        mirror = Mirror(normal, across, upward, field.width_m, field.height_m)
+        face(work.to_sun, j, mirror, sun)
+        face(work.to_tower, j, mirror, ray)
+        work.cosine[j], work.past_tower[j] = dot(sun, normal), 1 - _tower_shade(field, tower, centre, work, j)
+        tall = profile(beam, mirror, sun, upright, range_m)
+        room_m = max(0.5 * tower.height_m * flat - field.aim_margin * spread_m(tall), 0.0)  # across the beam
+        place(work.tall, j, tall, room_m * aim)
+        place(work.wide, j, profile(beam, mirror, sun, level, range_m), 0.0)
 
 
 @kernel
@@ -63,43 +104,48 @@ def shine(
     field: Heliostats,
     beam: Beam,
     tower: Cylinder,
-    sun: Vector,
-    hidden: NDArray[np.uint64],
-    parts: Floats,
+    first: int,
+    works: Records,
+    count: int,
+    own: Floats,
     flux: Floats,
 ) -> None:
-    """Fill parts[heliostat] with the factors named in PARTS, and add their product to flux[strip, row]."""
-    for i in range(len(parts)):
-        x, y, z = field.cells.xyz[i, 0], field.cells.xyz[i, 1], field.cells.xyz[i, 2]
-        inward = 1 - tower.radius_m / math.hypot(x, y)
+    """Trace len(own) heliostats from `first` at the `count` suns of works[0], a whole number of LANES.
+
+    It adds to the record's `left`, to flux[panel, row, sun] and to each heliostat's `own` weighted efficiency.
+    """
+    work, cells, count = works[0], field.cells, min(count, SUNS)
+    diagonal = math.hypot(field.width_m, field.height_m)
+    for j in range(count):
+        work.lit[j] = work.clear[j] = 1.0
+    for i in range(first, first + len(own)):
+        x, y, z = centre = cells.xyz[i, 0], cells.xyz[i, 1], cells.xyz[i, 2]
+        inward = 1 - tower.radius_m / math.sqrt(x * x + y * y)
         to = (-x * inward, -y * inward, tower.middle_m - z)
         range_m, ray = math.sqrt(dot(to, to)), _unit(to[0], to[1], to[2])
-        normal = _unit(ray[0] + sun[0], ray[1] + sun[1], ray[2] + sun[2])
-        across, upward = _axes(normal)
-        mirror = Mirror((x, y, z), normal, across, upward, field.width_m, field.height_m)
-
-        lit = unblocked = 1.0
-        if field.obstruct:
-            for row in range(len(hidden)):
-                hidden[row] = 0
-            lit = unblocked = clear_share(hidden) if hide(field.cells, mirror, sun, hidden) else 1.0
-            if hide(field.cells, mirror, ray, hidden):
-                unblocked = clear_share(hidden)
         lost = 0.0
         for power in range(len(field.attenuation) - 1, -1, -1):
             lost = lost * range_m / 1000 + field.attenuation[power]
-        parts[i, 0], parts[i, 1] = (
-            dot(sun, normal),
-            lit * (1 - _tower_shade(field, tower, mirror.centre, sun)),
-        )
-        parts[i, 2], parts[i, 3] = unblocked / lit if lit else 1.0, min(max(1 - lost, 0.0), 1.0)
+        through = min(max(1 - lost, 0.0), 1.0)
 
-        level, upright = _axes(ray)
-        wide, tall = profile(beam, mirror, sun, level, range_m), profile(beam, mirror, sun, upright, range_m)
-        room_m = max(
-            0.5 * tower.height_m - field.aim_margin * spread_m(tall) / math.hypot(ray[0], ray[1]), 0.0
-        )
-        aim_m = room_m * (2 * (i * _GOLDEN % 1) - 1)  # spread evenly over the room that there is
-        parts[i, 4] = land(
-            beam, tower, ray, wide, tall, aim_m, parts[i, 0] * parts[i, 1] * parts[i, 2] * parts[i, 3], flux
-        )
+        _track(field, beam, tower, i, centre, ray, range_m, work, count)
+        if field.obstruct:
+            for row in range(2 * count * SPOTS):
+                work.hidden[row] = 0
+            shade(cells, centre, field.height_m, diagonal, work, count)
+            clear_shares(work, count, work.lit)
+            block(cells, centre, field.height_m, diagonal, ray, work, count)
+            clear_shares(work, count, work.clear)
+        for j in range(count):
+            sunlit = work.cosine[j] * work.past_tower[j]
+            work.power[j] = sunlit * work.clear[j] * through
+            work.left[0, j] += work.cosine[j]
+            work.left[1, j] += sunlit * work.lit[j]
+            work.left[2, j] += sunlit * work.clear[j]
+            work.left[3, j] += work.power[j]
+        land(beam, tower, ray, work, count, flux)
+        weighted = 0.0
+        for j in range(count):
+            work.left[4, j] += work.power[j] * work.landed[j]
+            weighted += work.weight[j] * work.power[j] * work.landed[j]
+        own[i - first] += weighted

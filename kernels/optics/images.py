@@ -7,10 +7,9 @@ is the mirror's own outline, as focusing and astigmatism leave it. The blur is t
 import math
 from typing import NamedTuple
 
-from kernels.jit import Floats, part, unsigned
+from kernels.jit import Floats, Record, part
+from kernels.optics.lanes import LANES, share_below
 from kernels.optics.obstruction import Mirror, Vector, dot
-
-TABLE_END, TABLE_POINTS = 6.0, 4096
 
 
 class Beam(NamedTuple):
@@ -45,7 +44,7 @@ def profile(beam: Beam, mirror: Mirror, sun: Vector, axis: Vector, range_m: floa
     variance = (
         (beam.sun_sd * range_m) ** 2
         + beam.normal_sd**2 * (lean_a**2 + lean_u**2)
-        + min(size_a, size_u) ** 2 / 12
+        + min(size_a, size_u) ** 2 * (1 / 12)
     )
     per_m = 1 / math.sqrt(variance)
     return Profile(max(0.5 * max(size_a, size_u) * per_m, 0.05), per_m)
@@ -53,41 +52,34 @@ def profile(beam: Beam, mirror: Mirror, sun: Vector, axis: Vector, range_m: floa
 
 @part
 def spread_m(image: Profile) -> float:
-    return math.sqrt(1 + image.half_width**2 / 3) / image.per_m
+    return math.sqrt(1 + image.half_width**2 * (1 / 3)) / image.per_m
 
 
 @part
-def _ramp(beam: Beam, x: float) -> float:
-    place = (min(max(x, -TABLE_END), TABLE_END) + TABLE_END) * (TABLE_POINTS / (2 * TABLE_END))
-    i = unsigned(int(place))
-    return beam.ramp[i] + (place - i) * (beam.ramp[i + unsigned(1)] - beam.ramp[i]) + max(x - TABLE_END, 0.0)
+def place(images: Floats, j: int, image: Profile, centre_m: float) -> None:
+    """Fill images[:, j] as `share_below` reads it."""
+    images[0, j], images[1, j] = centre_m, image.per_m
+    images[2, j], images[3, j] = image.half_width, 0.5 / image.half_width
 
 
 @part
-def share_below(beam: Beam, image: Profile, at_m: float) -> float:
-    x = at_m * image.per_m
-    return (_ramp(beam, x + image.half_width) - _ramp(beam, x - image.half_width)) * (0.5 / image.half_width)
+def _shares_below(beam: Beam, images: Floats, at_m: float, shares: Floats, count: int) -> None:
+    for j in range(0, count, LANES):
+        share_below(beam.ramp, images, at_m, shares, j)
 
 
 @part
-def land(
-    beam: Beam,
-    tower: Cylinder,
-    ray: Vector,
-    level: Profile,
-    upright: Profile,
-    aim_m: float,
-    power: float,
-    flux: Floats,
-) -> float:
-    """Add an image to flux[strip, row], with rows from the bottom; returns the share that lands.
+def land(beam: Beam, tower: Cylinder, ray: Vector, work: Record, count: int, flux: Floats) -> None:
+    """Add a heliostat's images to flux[panel, row, sun], with rows from the bottom; `work.landed` is their share.
 
-    It is aimed at the surface that faces the heliostat, `aim_m` above the middle.
+    They are aimed at the surface that faces the heliostat.
     """
-    flat = math.hypot(ray[0], ray[1])
-    out_x, out_y, rows = -ray[0] / flat, -ray[1] / flat, flux.shape[1]
-    row_m, landed = tower.height_m / rows * flat, 0.0
-    for strip in range(len(flux)):
+    flat = math.sqrt(ray[0] ** 2 + ray[1] ** 2)
+    out_x, out_y, rows, strips = -ray[0] / flat, -ray[1] / flat, flux.shape[1], len(tower.edge_x) - 1
+    row_m, known = tower.height_m / rows * flat, -1
+    for j in range(count):
+        work.landed[j] = 0.0
+    for strip in range(strips):
         near, near_next = (
             tower.edge_x[strip] * out_x + tower.edge_y[strip] * out_y,
             tower.edge_x[strip + 1] * out_x + tower.edge_y[strip + 1] * out_y,
@@ -99,20 +91,24 @@ def land(
         # A strip that runs round out of sight is seen as far as the cylinder's outline.
         side = side if near > 0 else math.copysign(1.0, side)
         side_next = side_next if near_next > 0 else math.copysign(1.0, side_next)
-        across = abs(
-            share_below(beam, level, side_next * tower.radius_m)
-            - share_below(beam, level, side * tower.radius_m)
-        )
-        if across < 1e-7:
+        if known != strip:
+            _shares_below(beam, work.wide, side * tower.radius_m, work.edge, count)
+        _shares_below(beam, work.wide, side_next * tower.radius_m, work.above, count)
+        known, struck = strip + 1, 0
+        for j in range(count):
+            across = abs(work.above[j] - work.edge[j])
+            work.across[j], work.edge[j] = across if across >= 1e-7 else 0.0, work.above[j]
+            struck += across >= 1e-7
+        if not struck:
             continue
         depth = tower.radius_m * (math.sqrt(max(1 - 0.25 * (side + side_next) ** 2, 0.0)) - 1)
-        at_m = (
-            depth * ray[2] - (0.5 * tower.height_m + aim_m) * flat
-        )  # seen from below, the far sides hang lower
-        first = below = share_below(beam, upright, at_m)
+        at_m = depth * ray[2] - 0.5 * tower.height_m * flat  # seen from below, the far sides hang lower
+        _shares_below(beam, work.tall, at_m, work.below, count)
+        panel = strip * len(flux) // strips
         for row in range(rows):
-            above = share_below(beam, upright, at_m + (row + 1) * row_m)
-            flux[strip, row] += power * across * (above - below)
-            below = above
-        landed += across * (below - first)
-    return landed
+            _shares_below(beam, work.tall, at_m + (row + 1) * row_m, work.above, count)
+            for j in range(count):
+                share = work.across[j] * (work.above[j] - work.below[j])
+                work.below[j] = work.above[j]
+                work.landed[j] += share
+                flux[panel, row, j] += work.power[j] * share

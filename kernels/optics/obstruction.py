@@ -1,21 +1,21 @@
-"""Shading and blocking of a heliostat by its neighbours.
+"""Shading and blocking of a heliostat by its neighbours, at many positions of the sun at once.
 
-The mirror is a grid of 64 by 64 bits. Each neighbour is projected onto it as a rectangle of its own size, which is
-exact for parallel mirrors, so that a spot hidden twice is lost only once. Neighbours are found in a uniform grid of
-cells, so the cost of one heliostat does not depend on the size of the field.
+The mirror is a grid of 64 by 64 spots. Each neighbour is projected onto it as a rectangle of its own size, which is
+exact for parallel mirrors, so that a spot hidden twice is lost only once. Such a rectangle always reaches the left or
+the right edge, so a row of spots is two bytes: how many are hidden from either side. Neighbours are found in a uniform
+grid of cells, so the cost of one heliostat does not depend on the size of the field.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import intrinsic
-from numpy.typing import NDArray
 
-from kernels.jit import Floats, Ints, part
+from kernels.jit import Floats, Ints, Record, part, unsigned
+from kernels.optics.lanes import LANES, SPOTS, count_hidden, hide_rows, lowest_bit
 
-BITS = 64
 _FARTHEST = 15.0  # diagonals; it matters only for a sun below 4 degrees
+_WORD = 64  # positions whose hits are the bits of one word
 Vector = tuple[float, float, float]
 
 
@@ -33,17 +33,11 @@ class Cells(NamedTuple):
 
 
 class Mirror(NamedTuple):
-    centre: Vector
     normal: Vector
     across: Vector  # level
     upward: Vector
     width_m: float
     height_m: float
-
-
-@intrinsic
-def _count_bits(_typing: Any, word: Any) -> Any:
-    return word(word), lambda _context, builder, _signature, arguments: builder.ctpop(arguments[0])
 
 
 @part
@@ -53,50 +47,142 @@ def dot(a: Vector, b: Vector) -> float:
 
 @part
 def _span(offset: float) -> tuple[int, int]:
-    """The bits under a mirror that is shifted by `offset` of its own size."""
-    return max(int(offset * BITS + 0.5), 0), min(int((1 + offset) * BITS + 0.5), BITS)
+    """The spots under a mirror that is shifted by `offset` of its own size."""
+    return max(int(offset * SPOTS + 0.5), 0), min(int((1 + offset) * SPOTS + 0.5), SPOTS)
 
 
 @part
-def _cover(mirror: Mirror, to: Vector, ray: Vector, cosine: float, hidden: NDArray[np.uint64]) -> bool:
-    distance = dot(to, mirror.normal) / cosine
-    across = (dot(to, mirror.across) - distance * dot(ray, mirror.across)) / mirror.width_m
-    if distance <= 1e-6 or abs(across) >= 1:
-        return False
-    upward = (dot(to, mirror.upward) - distance * dot(ray, mirror.upward)) / mirror.height_m
-    if abs(upward) >= 1:
-        return False
+def face(view: Floats, j: int, mirror: Mirror, ray: Vector) -> None:
+    """Fill view[:, j] with three vectors that project a neighbour along `ray`.
+
+    Their products with its place are its distance, and its shifts across and upward in mirrors.
+    """
+    per_cosine, normal = 1 / dot(ray, mirror.normal), mirror.normal
+    across, upward = dot(ray, mirror.across) * per_cosine, dot(ray, mirror.upward) * per_cosine
+    _put(view, 0, j, normal, normal, 0.0, per_cosine)
+    _put(view, 3, j, mirror.across, normal, across, 1 / mirror.width_m)
+    _put(view, 6, j, mirror.upward, normal, upward, 1 / mirror.height_m)
+
+
+@part
+def _put(view: Floats, row: int, j: int, axis: Vector, normal: Vector, lean: float, scale: float) -> None:
+    view[row, j] = (axis[0] - lean * normal[0]) * scale
+    view[row + 1, j] = (axis[1] - lean * normal[1]) * scale
+    view[row + 2, j] = (axis[2] - lean * normal[2]) * scale
+
+
+@part
+def _project(view: Floats, j: int, to: Vector) -> Vector:
+    return (
+        dot(to, (view[0, j], view[1, j], view[2, j])),
+        dot(to, (view[3, j], view[4, j], view[5, j])),
+        dot(to, (view[6, j], view[7, j], view[8, j])),
+    )
+
+
+@part
+def _hits(view: Floats, first: int, count: int, to: Vector) -> np.uint64:
+    """A bit for each position from `first` at which the neighbour hides some of the mirror."""
+    hits = np.uint64(0)
+    for bit in range(min(count - first, _WORD)):
+        distance, across, upward = _project(view, unsigned(first + bit), to)
+        hits |= np.uint64((distance > 1e-6) & (abs(across) < 1) & (abs(upward) < 1)) << np.uint64(bit)
+    return hits
+
+
+@part
+def _cover(work: Record, j: int, across: float, upward: float) -> None:
     (left, right), (bottom, top) = _span(across), _span(upward)
-    if right > left:
-        bits = (~np.uint64(0) >> np.uint64(BITS - (right - left))) << np.uint64(left)
-        for row in range(bottom, top):
-            hidden[np.uint64(row)] |= bits
-    return True
+    hide_rows(work.hidden, unsigned(2 * j + (left > 0)), bottom, top, right - left)
 
 
 @part
-def hide(cells: Cells, mirror: Mirror, ray: Vector, hidden: NDArray[np.uint64]) -> bool:
-    """Mark the spots from which `ray` meets a neighbour; returns whether there are any."""
-    diagonal, (x, y, z) = math.hypot(mirror.width_m, mirror.height_m), mirror.centre
-    reach = min((mirror.height_m + cells.relief_m) / max(ray[2], 1e-3), _FARTHEST * diagonal)
-    far_x, far_y, cosine, found = x + reach * ray[0], y + reach * ray[1], dot(ray, mirror.normal), False
-    left = max(int((min(x, far_x) - diagonal - cells.west_m) / cells.size_m), 0)
-    right = min(int((max(x, far_x) + diagonal - cells.west_m) / cells.size_m), cells.columns - 1)
-    bottom = max(int((min(y, far_y) - diagonal - cells.south_m) / cells.size_m), 0)
-    top = min(int((max(y, far_y) + diagonal - cells.south_m) / cells.size_m), cells.rows - 1)
+def _reach(cells: Cells, height_m: float, diagonal: float, rise: float) -> float:
+    return min((height_m + cells.relief_m) / max(rise, 1e-3), _FARTHEST * diagonal)
+
+
+@part
+def _box(cells: Cells, centre: Vector, east: float, north: float, margin: float) -> tuple[int, int, int, int]:
+    """The first and last column, and row, of the cells round a line from `centre`."""
+    x, y, far_x, far_y = centre[0], centre[1], centre[0] + east, centre[1] + north
+    return (
+        max(int((min(x, far_x) - margin - cells.west_m) / cells.size_m), 0),
+        min(int((max(x, far_x) + margin - cells.west_m) / cells.size_m), cells.columns - 1),
+        max(int((min(y, far_y) - margin - cells.south_m) / cells.size_m), 0),
+        min(int((max(y, far_y) + margin - cells.south_m) / cells.size_m), cells.rows - 1),
+    )
+
+
+@part
+def _in_row(cells: Cells, row: int, left: int, right: int) -> tuple[int, int]:
+    return cells.firsts[row * cells.columns + left], cells.firsts[row * cells.columns + right + 1]
+
+
+@part
+def _towards(cells: Cells, other: int, centre: Vector) -> Vector:
+    return cells.xyz[other, 0] - centre[0], cells.xyz[other, 1] - centre[1], cells.xyz[other, 2] - centre[2]
+
+
+@part
+def _within(cells: Cells, other: int, centre: Vector, east: float, north: float, margin: float) -> bool:
+    """Whether a neighbour stands in the cells round a line."""
+    left, right, bottom, top = _box(cells, centre, east, north, margin)
     for row in range(bottom, top + 1):
-        for other in range(
-            cells.firsts[row * cells.columns + left], cells.firsts[row * cells.columns + right + 1]
-        ):
-            to = (cells.xyz[other, 0] - x, cells.xyz[other, 1] - y, cells.xyz[other, 2] - z)
-            if dot(to, to) - dot(to, ray) ** 2 < diagonal**2:
-                found |= _cover(mirror, to, ray, cosine, hidden)
-    return found
+        first, end = _in_row(cells, row, left, right)
+        if first <= other < end:
+            return True
+    return False
 
 
 @part
-def clear_share(hidden: NDArray[np.uint64]) -> float:
-    count = np.uint64(0)
-    for row in range(BITS):
-        count += _count_bits(hidden[row])  # type: ignore[call-arg]
-    return 1 - float(count) / BITS**2
+def shade(cells: Cells, centre: Vector, height_m: float, diagonal: float, work: Record, count: int) -> None:
+    """Hide the spots that neighbours shade. The lowest sun comes first."""
+    left, right, bottom, top = _box(
+        cells, centre, 0.0, 0.0, _reach(cells, height_m, diagonal, work.sun[2, 0]) + diagonal
+    )
+    for row in range(bottom, top + 1):
+        start, end = _in_row(cells, row, left, right)
+        for other in range(start, end):
+            to = _towards(cells, unsigned(other), centre)
+            gap, rise, low = math.sqrt(to[0] ** 2 + to[1] ** 2) - diagonal, max(height_m + to[2], 0.0), 0
+            while low < count and (gap <= 0 or work.slope[low] * gap <= rise):
+                low += LANES  # any higher sun shines over this neighbour
+            for first in range(0, low, _WORD):
+                hits = _hits(work.to_sun, first, low, to)
+                while hits:
+                    j = unsigned(first + lowest_bit(hits))
+                    hits &= hits - np.uint64(1)
+                    distance, across, upward = _project(work.to_sun, j, to)
+                    reach = _reach(cells, height_m, diagonal, work.sun[2, j])
+                    if distance < reach or _within(
+                        cells, other, centre, reach * work.sun[0, j], reach * work.sun[1, j], diagonal
+                    ):
+                        _cover(work, j, across, upward)
+
+
+@part
+def block(
+    cells: Cells, centre: Vector, height_m: float, diagonal: float, ray: Vector, work: Record, count: int
+) -> None:
+    """Hide the spots from which the reflected `ray` meets a neighbour."""
+    reach = _reach(cells, height_m, diagonal, ray[2])
+    left, right, bottom, top = _box(cells, centre, reach * ray[0], reach * ray[1], diagonal)
+    for row in range(bottom, top + 1):
+        start, end = _in_row(cells, row, left, right)
+        for other in range(start, end):
+            to = _towards(cells, unsigned(other), centre)
+            if dot(to, to) - dot(to, ray) ** 2 >= diagonal**2:
+                continue
+            for first in range(0, count, _WORD):
+                hits = _hits(work.to_tower, first, count, to)
+                while hits:
+                    j = unsigned(first + lowest_bit(hits))
+                    hits &= hits - np.uint64(1)
+                    _, across, upward = _project(work.to_tower, j, to)
+                    _cover(work, j, across, upward)
+
+
+@part
+def clear_shares(work: Record, count: int, shares: Floats) -> None:
+    for j in range(count):
+        shares[j] = 1 - count_hidden(work.hidden, 2 * j) / SPOTS**2

@@ -62,8 +62,10 @@ def _rings(field: HeliostatField, receiver: Receiver, layout: Layout, count: flo
 def _best(field: HeliostatField, receiver: Receiver, xyz: Floats, latitude: float, count: int) -> Floats:
     """The places that gather most over a year, neighbours aside."""
     zenith, azimuth, weights = year_of_suns(latitude)
-    worth = trace(field, receiver, xyz, zenith, azimuth, latitude >= 0, weights, obstruct=False).by_heliostat
-    return xyz[np.sort(np.argsort(-worth, kind="stable")[:count])]
+    traced = trace(
+        field, receiver, xyz, zenith, azimuth, latitude >= 0, weights, obstruct=False, by_row=False
+    )
+    return xyz[np.sort(np.argsort(-traced.by_heliostat, kind="stable")[:count])]
 
 
 def _generated(

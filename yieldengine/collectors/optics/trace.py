@@ -4,20 +4,22 @@ import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from kernels.jit import Floats, Ints
-from kernels.optics.field_optics import PARTS, Heliostats, shine
-from kernels.optics.images import TABLE_END, TABLE_POINTS, Beam, Cylinder
-from kernels.optics.obstruction import BITS, Cells
+from kernels.jit import Floats, Ints, Records
+from kernels.optics.field_optics import PARTS, WORK, Heliostats, shine
+from kernels.optics.images import Beam, Cylinder
+from kernels.optics.lanes import LANES, SUNS, TABLE_END, TABLE_POINTS
+from kernels.optics.obstruction import Cells
 from yieldengine._waiting import say
 from yieldengine.case.tower import HeliostatField, Receiver
 
 _LEAST_STRIPS = 32
+_BATCH = 512  # heliostats in a thread's task; fixed, so that the sums do not depend on the cores
 _SLOW_FIELD = 100_000  # heliostats
 _SUN_SD = {"pillbox": 0.5, "limb_darkened": 0.472, "gaussian": 1.0}  # along one axis, over `sun_mrad`
 
@@ -61,6 +63,23 @@ def _cells(xyz: Floats, size_m: float) -> tuple[Cells, Ints]:
     ), order.astype(np.int32)
 
 
+def _aligned(size: int, kind: DTypeLike) -> Records:
+    """Zeros that begin on a cache line, so that no vector straddles two."""
+    length = size * np.dtype(kind).itemsize
+    raw = np.zeros(length + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][:length].view(kind)
+
+
+def _work(suns: Floats, weights: Floats) -> tuple[Records, int]:
+    """The kernel's record, and the number of its suns: the last is repeated to fill a vector."""
+    count, work = LANES * math.ceil(len(suns) / LANES), _aligned(1, WORK)
+    sun = suns[np.arange(count).clip(max=len(suns) - 1)].T
+    flat = np.hypot(sun[0], sun[1]).clip(1e-9)
+    work["sun"][0, :, :count], work["bearing"][0, :, :count] = sun, sun[:2] / flat
+    work["slope"][0, :count], work["weight"][0, : len(suns)] = sun[2] / flat, weights
+    return work, count
+
+
 def trace(
     field: HeliostatField,
     receiver: Receiver,
@@ -70,10 +89,12 @@ def trace(
     northern: bool = True,
     weights: ArrayLike = 1.0,
     obstruct: bool = True,
+    by_row: bool = True,
 ) -> Traced:
     """`xyz` is east, north and up from the tower's foot.
 
     Azimuth runs from the equator-facing direction towards the west, and so do the flux maps' panels.
+    Without `by_row`, the maps have one row, which is quicker.
     """
     optics, equator = field.optical, -1.0 if northern else 1.0
     zenith, azimuth, weight = np.broadcast_arrays(np.radians(zenith_deg), np.radians(azimuth_deg), weights)
@@ -108,42 +129,37 @@ def trace(
         equator * np.cos(around),
     )
 
-    def at(sun: Floats) -> tuple[Floats, Floats, Floats]:
-        parts, flux = (
-            np.empty((len(xyz), len(PARTS))),
-            np.zeros((len(around) - 1, receiver.sections_per_panel)),
-        )
-        shine(heliostats, beam, tower, (sun[0], sun[1], sun[2]), np.zeros(BITS, np.uint64), parts, flux)
-        left = parts.cumprod(axis=1)
-        return (
-            left.mean(axis=0),
-            flux.reshape(receiver.panels, each, -1).sum(axis=1).T[::-1],
-            left[:, -1].copy(),
-        )
+    # A grid holds the zenith many times, and both ends of its azimuths. The kernel takes the lowest sun first.
+    _, firsts, places = np.unique(
+        suns[:, ::-1].round(12) + 0.0, axis=0, return_index=True, return_inverse=True
+    )
+    shares, suns = np.bincount(places, weight / weight.sum()).astype(float), suns[firsts]
+    levels, own = np.zeros((len(suns), len(PARTS))), np.zeros(len(xyz))
+    maps = np.zeros((len(suns), receiver.sections_per_panel if by_row else 1, receiver.panels))
+
+    def batch(some: slice, first: int) -> tuple[Floats, Floats]:
+        (work, count), real = _work(suns[some], shares[some]), len(suns[some])
+        flux = _aligned(maps[0].size * count, float).reshape(receiver.panels, -1, count)
+        shine(heliostats, beam, tower, first, work, count, own[first : first + _BATCH], flux)
+        return work["left"][0].T[:real], flux.T[:real, ::-1]
 
     def report(done: int) -> None:
         if len(xyz) >= _SLOW_FIELD:
-            say(
-                "field",
-                f"Tracing {len(xyz):,} heliostats is slow: {done} of {len(suns)} sun positions are done.",
-            )
+            share = done / (len(xyz) * len(suns))
+            say("field", f"Tracing {len(xyz):,} heliostats is slow: {100 * share:.0f} % is done.")
 
-    levels, maps, by_heliostat = [], [], np.zeros(len(xyz))
-    # A grid holds the zenith many times, and both ends of its azimuths.
-    _, firsts, places = np.unique(suns.round(12) + 0.0, axis=0, return_index=True, return_inverse=True)
-    shares, suns = np.bincount(places, weight / weight.sum()), suns[firsts]
     report(0)
+    starts = range(0, len(xyz), _BATCH)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for share, (level, flux, own) in zip(shares, pool.map(at, suns), strict=True):
-            levels.append(level)
-            maps.append(flux)
-            by_heliostat[order] += share * own
-            report(len(levels))
-    left = np.array(levels)[places]
+        for some in (slice(start, start + SUNS) for start in range(0, len(suns), SUNS)):
+            for first, (level, flux) in zip(starts, pool.map(partial(batch, some), starts), strict=True):
+                levels[some] += level
+                maps[some] += flux
+                report(some.start * len(xyz) + len(level) * min(first + _BATCH, len(xyz)))
+    left, by_heliostat = levels[places] / len(xyz), np.empty(len(xyz))
+    by_heliostat[order] = own
     table = pd.DataFrame(left / np.c_[np.ones(len(left)), left[:, :-1]].clip(1e-12), columns=PARTS)
     table.insert(0, "zenith_deg", np.degrees(zenith).round(9))
     table.insert(1, "azimuth_deg", np.degrees(azimuth).round(9))
     table["efficiency"] = left[:, -1] * optics.reflectance
-    return Traced(
-        table, np.array(maps)[places] * optics.reflectance / len(xyz), by_heliostat * optics.reflectance
-    )
+    return Traced(table, maps[places] * optics.reflectance / len(xyz), by_heliostat * optics.reflectance)
