@@ -230,3 +230,20 @@ def test_feet_and_per_cent_are_refused(small, tmp_path):
         at(small, str(tmp_path / "p.csv"))
     with pytest.raises(ye.InputError, match="attenuation must give a share"):
         small.with_values({"field.optics.attenuation": [0.68, 10.5]})
+
+
+def test_a_position_is_the_same_alone_among_many_and_without_its_map(small):
+    rng = np.random.default_rng(0)
+    xyz = ye.field_study(small, 35).tables["layout"][["x_m", "y_m", "z_m"]].to_numpy(copy=True)
+    xyz[:, 2] = rng.uniform(0, 20, len(xyz))
+    zenith, azimuth, mapped = rng.uniform(0, 90, 150), rng.uniform(-180, 180, 150), np.arange(150) % 3 == 0
+    whole = trace(small.field, small.receiver, xyz, zenith, azimuth)
+    some = trace(small.field, small.receiver, xyz, zenith, azimuth, mapped=mapped)
+    np.testing.assert_allclose(some.table, whole.table, rtol=1e-11)
+    np.testing.assert_allclose(some.by_heliostat, whole.by_heliostat, rtol=1e-11)
+    np.testing.assert_allclose(some.flux[mapped], whole.flux[mapped], atol=1e-14)
+    assert np.isnan(some.flux[~mapped]).all()
+    for i in np.argsort(zenith)[[0, 20, 70, 140, 149]]:
+        alone = trace(small.field, small.receiver, xyz, zenith[[i]], azimuth[[i]])
+        np.testing.assert_allclose(alone.table.iloc[0], whole.table.iloc[i], rtol=1e-11)
+        np.testing.assert_allclose(alone.flux[0], whole.flux[i], atol=1e-14)

@@ -63,7 +63,7 @@ def _best(field: HeliostatField, receiver: Receiver, xyz: Floats, latitude: floa
     """The places that gather most over a year, neighbours aside."""
     zenith, azimuth, weights = year_of_suns(latitude)
     traced = trace(
-        field, receiver, xyz, zenith, azimuth, latitude >= 0, weights, obstruct=False, by_row=False
+        field, receiver, xyz, zenith, azimuth, latitude >= 0, weights, obstruct=False, mapped=False
     )
     return xyz[np.sort(np.argsort(-traced.by_heliostat, kind="stable")[:count])]
 
@@ -85,7 +85,8 @@ def _for_design_power(
         if efficiency < 0.15 or count > _MOST_HELIOSTATS:
             break
         xyz = _generated(field, receiver, layout, latitude, count)
-        efficiency = trace(field, receiver, xyz, [abs(latitude)], [0], latitude >= 0).table.efficiency[0]
+        noon = trace(field, receiver, xyz, [abs(latitude)], [0], latitude >= 0, mapped=False)
+        efficiency = noon.table.efficiency[0]
         if abs(count - wanted_mw / each_mw / efficiency) <= max(1, 5e-4 * count):
             return xyz
     raise InputError(

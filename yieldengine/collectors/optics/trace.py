@@ -8,7 +8,7 @@ from functools import cache, partial
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from kernels.jit import Floats, Ints, Records
 from kernels.optics.field_optics import PARTS, WORK, Heliostats, shine
@@ -89,12 +89,12 @@ def trace(
     northern: bool = True,
     weights: ArrayLike = 1.0,
     obstruct: bool = True,
-    by_row: bool = True,
+    mapped: ArrayLike = True,
 ) -> Traced:
     """`xyz` is east, north and up from the tower's foot.
 
     Azimuth runs from the equator-facing direction towards the west, and so do the flux maps' panels.
-    Without `by_row`, the maps have one row, which is quicker.
+    A position that is not `mapped` is quicker, and has NaN for a flux map.
     """
     optics, equator = field.optical, -1.0 if northern else 1.0
     zenith, azimuth, weight = np.broadcast_arrays(np.radians(zenith_deg), np.radians(azimuth_deg), weights)
@@ -135,27 +135,31 @@ def trace(
     )
     shares, suns = np.bincount(places, weight / weight.sum()).astype(float), suns[firsts]
     levels, own = np.zeros((len(suns), len(PARTS))), np.zeros(len(xyz))
-    maps = np.zeros((len(suns), receiver.sections_per_panel if by_row else 1, receiver.panels))
+    maps = np.zeros((len(suns), receiver.sections_per_panel, receiver.panels))
+    wanted = np.bincount(places, np.broadcast_to(mapped, places.shape)) > 0
+    groups = (np.flatnonzero(wanted), np.flatnonzero(~wanted))
+    passes = [group[start : start + SUNS] for group in groups for start in range(0, len(group), SUNS)]
 
-    def batch(some: slice, first: int) -> tuple[Floats, Floats]:
-        (work, count), real = _work(suns[some], shares[some]), len(suns[some])
-        flux = _aligned(maps[0].size * count, float).reshape(receiver.panels, -1, count)
+    def batch(some: NDArray[np.intp], first: int) -> tuple[Floats, Floats]:
+        (work, count), rows = _work(suns[some], shares[some]), maps.shape[1] if wanted[some[0]] else 1
+        flux = _aligned(receiver.panels * rows * count, float).reshape(receiver.panels, rows, count)
         shine(heliostats, beam, tower, first, work, count, own[first : first + _BATCH], flux)
-        return work["left"][0].T[:real], flux.T[:real, ::-1]
+        return work["left"][0].T[: len(some)], flux.T[: len(some), ::-1]
 
     def report(done: int) -> None:
         if len(xyz) >= _SLOW_FIELD:
             share = done / (len(xyz) * len(suns))
             say("field", f"Tracing {len(xyz):,} heliostats is slow: {100 * share:.0f} % is done.")
 
-    report(0)
+    report(done := 0)
     starts = range(0, len(xyz), _BATCH)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for some in (slice(start, start + SUNS) for start in range(0, len(suns), SUNS)):
+        for some in passes:
             for first, (level, flux) in zip(starts, pool.map(partial(batch, some), starts), strict=True):
                 levels[some] += level
                 maps[some] += flux
-                report(some.start * len(xyz) + len(level) * min(first + _BATCH, len(xyz)))
+                report(done := done + len(some) * min(_BATCH, len(xyz) - first))
+    maps[~wanted] = np.nan
     left, by_heliostat = levels[places] / len(xyz), np.empty(len(xyz))
     by_heliostat[order] = own
     table = pd.DataFrame(left / np.c_[np.ones(len(left)), left[:, :-1]].clip(1e-12), columns=PARTS)
