@@ -27,9 +27,10 @@ def stage(keep: int, shared: str | None = None) -> Callable[[Function], Function
         def remembering(owner: Any, *key: Hashable) -> Any:
             with _lock:
                 results = memory.setdefault(getattr(owner, shared) if shared else owner, {})
-                result = results.pop(key, None)
-            if result is None:
-                result = function(owner, *key)
+                if (result := results.pop(key, None)) is not None:
+                    results[key] = result
+                    return result
+            result = function(owner, *key)
             with _lock:
                 results[key] = result
                 if len(results) > keep:

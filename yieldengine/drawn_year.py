@@ -3,14 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kernels.jit import Floats, Ints
+from kernels.jit import Floats
 from kernels.sky.drawn_days import Days, choose_days, map_steps
 from kernels.sky.sun import DAY_S
 
 
 class Draw(NamedTuple):
-    origin: Ints  # the step of the record from which each step has its weather
+    origin: NDArray[np.intp]  # the step of the record from which each step has its weather
     scale: float  # on sunlight: what the swaps left of the change
 
     def of_sunlight(self, values: Floats) -> Floats:
@@ -38,10 +39,29 @@ def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats)
     return Days(bounds, noon - daylight / 2, daylight, by_day(resource) / daylight)
 
 
-def draw(days: Days, resource: Floats, hours: Floats, factor: float, seed: int) -> Draw:
-    """The draw in which `resource`, a rate at each step, comes to `factor` times its total."""
-    donors, origin = np.empty(len(days.sunrise), np.int32), np.empty(len(resource), np.int32)
-    choose_days(days, float(resource.sum()) * (factor - 1), seed, donors)
-    map_steps(days, donors, origin)
-    reached = float(np.einsum("i,i", resource.take(origin, mode="clip"), hours))
-    return Draw(origin, factor * float(np.einsum("i,i", resource, hours)) / reached if reached else 1.0)
+def total(values: Floats, hours: Floats) -> float:
+    """A rate's integral over steps of which only the last may be shorter."""
+    return float(values[:-1].sum() * hours[0] + values[-1] * hours[-1])
+
+
+class Record(NamedTuple):
+    """What every draw from one record needs."""
+
+    days: Days
+    resource: Floats  # a rate at each step
+    summed: float  # over the steps
+    energy: float
+
+
+def draw(record: Record, hours: Floats, factor: float, seed: int) -> tuple[Draw, Floats]:
+    """The draw in which the resource comes to `factor` times its total, and the resource in that draw."""
+    days, resource, summed, energy = record
+    donors, steps = np.empty(len(days.sunrise), np.int32), np.empty(len(resource), np.int32)
+    choose_days(days, summed * (factor - 1), seed, donors)
+    map_steps(days, donors, steps)
+    origin = steps.astype(np.intp)  # or else each `take` would convert them
+    drawn = resource.take(origin, mode="clip")
+    reached = total(drawn, hours)
+    scale = factor * energy / reached if reached else 1.0
+    drawn *= scale
+    return Draw(origin, scale), drawn

@@ -5,6 +5,7 @@ events as the whole. A step is in an event if its middle is.
 """
 
 import datetime as dt
+import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ class Events(NamedTuple):
 
 class _Calendar(NamedTuple):
     middles_s: Floats
+    utc_years: list[tuple[int, Span]]  # each from its start to its end, or to just after the last middle
     day: Ints  # of each step, counted from the first
     days: Ints  # since 1970, on the site's clock
     years: Ints  # of each day
@@ -49,7 +51,11 @@ def _calendar(timeline: Timeline) -> _Calendar:
     dates = days.astype("datetime64[D]")
     years = dates.astype("datetime64[Y]").astype(int) + 1970
     by_day = (values.astype(np.int32) for values in (day - day[0], days, years, calendar_day(dates)))
-    return _Calendar(middles, *by_day)
+    first_s, last_s = middles[[0, -1]].tolist()
+    numbers = range(wall_time(first_s, dt.UTC).year, wall_time(last_s, dt.UTC).year + 1)
+    opens = {y: dt.datetime(y, 1, 1, tzinfo=dt.UTC).timestamp() for y in (*numbers, numbers.stop)}
+    utc_years = [(y, (opens[y], min(opens[y + 1], last_s + 1))) for y in numbers]
+    return _Calendar(middles, utc_years, *by_day)
 
 
 def _ages(calendar: _Calendar, age: Age) -> Floats:
@@ -97,11 +103,9 @@ def _random(rate: float, mean_h: float, seed: tuple[int, int], calendar: _Calend
     """Spells of exponential length, in and out of the event by turns, that fill `rate` of the time."""
     if not rate:
         return
-    first_s, last_s = calendar.middles_s[[0, -1]].tolist()
-    for year in range(wall_time(first_s, dt.UTC).year, wall_time(last_s, dt.UTC).year + 1):
+    for year, (now, end) in calendar.utc_years:
         rng = np.random.default_rng((*seed, year))
-        now, end = (dt.datetime(y, 1, 1, tzinfo=dt.UTC).timestamp() for y in (year, year + 1))
-        inside, end = rng.random() < rate, min(end, last_s + 1)
+        inside = rng.random() < rate
         while now < end:
             later = min(now + 3600 * rng.exponential(mean_h if inside else mean_h * (1 - rate) / rate), end)
             if inside:
@@ -148,6 +152,12 @@ def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floa
     return np.array([value for _, value in changes])[np.searchsorted(times, seconds, "right") - 1]
 
 
+@frame_stage(keep=1)
+def _washed(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floats:
+    """The share of the light that dirt leaves on each day."""
+    return ((1 - soiling_per_day) ** (np.arange(every_days) + 0.5))[_calendar(timeline).days % every_days]
+
+
 @frame_stage(keep=2)
 def events_on(timeline: Timeline, service: Service) -> Events:
     calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
@@ -177,13 +187,11 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     for why, spells in outages:
         for steps in spells:
             cause[steps], limit_mw[steps] = why.value, STOPPED
-    washed = (1 - service.soiling_per_day) ** (np.arange(service.wash_every_days) + 0.5)
-    aged = np.exp(np.log(max(1 - service.degradation_per_year, 1e-300)) * age)
+    washed = _washed(timeline, service.soiling_per_day, service.wash_every_days)
+    aged = np.exp(math.log(max(1 - service.degradation_per_year, 1e-300)) * age)
     in_service = 1 - _by_date(timeline, service.field_loss_by_date)
     return Events(
-        kernel.Service(
-            cause, calendar.day, aged, washed[calendar.days % service.wash_every_days], in_service
-        ),
+        kernel.Service(cause, calendar.day, aged, washed, in_service),
         limit_mw,
         1 - _by_date(timeline, service.export_loss_by_date),
     )

@@ -14,6 +14,7 @@ from yieldengine.case import Case
 from yieldengine.case.provenance import set_values
 from yieldengine.collectors import Collected, collect
 from yieldengine.collectors.base import Inlet
+from yieldengine.drawn_year import total
 from yieldengine.errors import ConvergenceError, InputError
 from yieldengine.operation.cold_tank import inlet_of
 from yieldengine.operation.loop import (
@@ -67,7 +68,7 @@ class Run:
     @cached_property
     def summary(self) -> dict[str, Any]:
         case, weather, timeline = self.setting.case, self.setting.weather, self.setting.timeline
-        dni = float(timeline.by_month(timeline.dni).sum()) / 1000 if timeline.draw else weather.dni_kwh_m2
+        dni = total(timeline.dni, timeline.hours) / 1000 if timeline.draw else weather.dni_kwh_m2
         hours = weather.days * 24
         summary = {
             "case": case.name,

@@ -11,7 +11,6 @@ import pandas as pd
 
 from kernels.interpolation import resample_mean
 from kernels.jit import Floats, Ints
-from kernels.sky.drawn_days import Days
 from kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
 from yieldengine._stages import stage
 from yieldengine.almanac import almanac_for
@@ -19,7 +18,7 @@ from yieldengine.case import Case
 from yieldengine.case.service import DrawnYear
 from yieldengine.case.trough import HeatSeries
 from yieldengine.clock import wall_time
-from yieldengine.drawn_year import Draw, days_of, draw
+from yieldengine.drawn_year import Draw, Record, days_of, draw, total
 from yieldengine.errors import InputError
 from yieldengine.weather import Location, Weather, check_against_sun
 from yieldengine.weather.clock import SiteClock, clock_of
@@ -69,12 +68,13 @@ class Timeline:
         seconds = self.edges_s[:-1].astype("int64").astype("datetime64[s]").astype("datetime64[ns]")
         return pd.DatetimeIndex(seconds, name="time").tz_localize("UTC").tz_convert(self.timezone)
 
-    def drawn(self, draw: Draw | None) -> "Timeline":
-        """The same steps and sun, with the weather of other days."""
+    def drawn(self, draw: Draw | None, dni: Floats | None = None) -> "Timeline":
+        """The same steps and sun, with the weather of other days. `dni` is theirs, if it is known already."""
         if draw is None:
             return self
         air, wind = (values.take(draw.origin, mode="clip") for values in (self.temp_air, self.wind_speed))
-        return replace(self, dni=draw.of_sunlight(self.dni), temp_air=air, wind_speed=wind, draw=draw)
+        dni = draw.of_sunlight(self.dni) if dni is None else dni
+        return replace(self, dni=dni, temp_air=air, wind_speed=wind, draw=draw)
 
     def sunlight_on(self, values: Floats) -> Floats:
         """A series that followed the record's sunlight, such as a heat or a forecast, on this year's days."""
@@ -216,14 +216,16 @@ def resource_of(timeline: Timeline, series: HeatSeries | None) -> Floats:
 
 
 @stage(keep=1)
-def _days(timeline: Timeline, series: HeatSeries | None) -> tuple[Days, Floats]:
+def _days(timeline: Timeline, series: HeatSeries | None) -> Record:
     resource = resource_of(timeline, series)
-    return days_of(timeline.edges_s, timeline.sun.up, timeline.site.longitude, resource), resource
+    days = days_of(timeline.edges_s, timeline.sun.up, timeline.site.longitude, resource)
+    return Record(days, resource, float(resource.sum()), total(resource, timeline.hours))
 
 
 @stage(keep=1)
 def _drawn(timeline: Timeline, series: HeatSeries | None, year: DrawnYear) -> Timeline:
-    return timeline.drawn(draw(*_days(timeline, series), timeline.hours, year.factor, year.seed))
+    swaps, resource = draw(_days(timeline, series), timeline.hours, year.factor, year.seed)
+    return timeline.drawn(swaps, None if series else resource)
 
 
 def recorded_timeline(case: Case, weather: Weather) -> Timeline:

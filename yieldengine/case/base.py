@@ -1,7 +1,6 @@
 """What every section of a case has in common."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -35,13 +34,19 @@ class Section(BaseModel):
     def model_post_init(self, _context: Any, /) -> None:
         self._check()
 
-    @cached_property
-    def _hash(self) -> int:
-        return hash(tuple(getattr(self, name) for name in type(self).model_fields))
-
     def __hash__(self) -> int:
         """Sections key the remembered stages, and hashing their tables each time would be felt."""
-        return self._hash
+        own = self.__dict__
+        if (known := own.get("_hash")) is None:
+            known = own["_hash"] = hash(tuple(own.values()))
+        return known
+
+
+def entries_of(section: BaseModel) -> dict[str, Any]:
+    """`dict(section)`, at a tenth of the time."""
+    entries = section.__dict__.copy()
+    entries.pop("_hash", None)
+    return entries
 
 
 class KeyProblem(ValueError):

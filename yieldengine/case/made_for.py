@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from yieldengine.case.base import Count, Number, Positive, Section
+from yieldengine.case.base import Count, Number, Positive, Section, entries_of
 
 if TYPE_CHECKING:
     from yieldengine.case.model import Case
@@ -92,16 +92,31 @@ WATCHED = frozenset(
 )
 
 
-def own_values(case: Case, name: str) -> dict[str, float]:
-    """The case's values of what one table depends on."""
-    values = ((short, at(case, key)) for key, short in FIXED[name].depends_on.items())
-    return {short: value for short, value in values if value is not None}
+_SECTIONS = {  # those that hold a table, or what it depends on
+    name: frozenset(key.partition(".")[0] for key in (row.key, *row.depends_on))
+    for name, row in FIXED.items()
+}
+_EVERY_SECTION = frozenset().union(*_SECTIONS.values())
+
+
+@cache
+def _path(key: str) -> tuple[str, ...]:
+    return tuple(key.split("."))
+
+
+def own_values(case: Case, name: str, sections: Collection[str] = _EVERY_SECTION) -> dict[str, float]:
+    """The case's values of what one table depends on, in the given sections."""
+    return {
+        short: value
+        for key, short in FIXED[name].depends_on.items()
+        if _path(key)[0] in sections and (value := at(case, key)) is not None
+    }
 
 
 def at(case: Case, key: str) -> Any:
     """`case.value` for a key that is known to be in the format, at a tenth of the time."""
     found: Any = case
-    for name in key.split("."):
+    for name in _path(key):
         if (found := getattr(found, name)) is None:
             break
     return found
@@ -128,7 +143,9 @@ def _of_example(case_name: str, name: str, table: Any, _identity: int) -> dict[s
 
 def _stated(case: Case, name: str) -> dict[str, float]:
     stated = case.made_for and getattr(case.made_for, name)
-    return {short: value for short, value in stated or () if value is not None}
+    return (
+        {short: value for short, value in entries_of(stated).items() if value is not None} if stated else {}
+    )
 
 
 def made_for(case: Case, name: str) -> dict[str, float]:
@@ -144,21 +161,28 @@ def as_it_stands(case: Case) -> dict[str, dict[str, float]]:
 
 def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
     """`made_for` after `keys` were set. A table that stays is still for the old plant, and a new one for the new."""
-    found = {}
+    found, given = {}, {}
+    changed = {name for name in _EVERY_SECTION if getattr(new, name) is not getattr(old, name)}
+    restated = [key for key in keys if key.startswith("made_for")]
     for name, row in FIXED.items():
         stated, table = _stated(new, name), at(new, row.key)
-        if any(
-            f"made_for.{name}.".startswith(f"{key}.") or key.startswith(f"made_for.{name}.") for key in keys
+        if new.made_for and getattr(new.made_for, name):
+            given[name] = dict(stated)
+        if restated and any(
+            f"made_for.{name}.".startswith(f"{key}.") or key.startswith(f"made_for.{name}.")
+            for key in restated
         ):
             pass
-        elif table is None or table != at(old, row.key):
+        elif table is None or (table is not (former := at(old, row.key)) and table != former):
             stated = {}
-        else:
-            before, known = own_values(old, name), _of_example(new.name, name, table, id(table))
-            for short, value in own_values(new, name).items():
+        elif not changed.isdisjoint(_SECTIONS[name]):
+            before, known = own_values(old, name, changed), _of_example(new.name, name, table, id(table))
+            for short, value in own_values(new, name, changed).items():
                 moved = short not in known and before.get(short, value) != value
                 if moved and stated.setdefault(short, before[short]) == value:
                     del stated[short]  # it is back where it was
         if stated:
             found[name] = stated
-    return MadeFor.model_validate(found) if found else None
+    if not found:
+        return None
+    return new.made_for if found == given else MadeFor.model_validate(found)

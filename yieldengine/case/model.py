@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,7 +12,7 @@ import tomli_w
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from yieldengine._files import replacing
-from yieldengine.case.base import Number, Section, Whole, require
+from yieldengine.case.base import Number, Section, Whole, entries_of, require
 from yieldengine.case.design import Design
 from yieldengine.case.dispatch import Dispatch, Economics, Forecast
 from yieldengine.case.fresnel import Fresnel
@@ -211,7 +210,8 @@ class Case(Section):
                 raise InputError(f"{self.label}: {key} {problem}.") from None
         if changed is self:
             return self
-        origin = replace(self._origin, sha256=self.input_hashes, notes=[])
+        own = self._origin
+        origin = Origin(own.label, own.folder, dict(own.sha256))
         if changed.get("design") is None:
             case = Case.from_dict(changed, origin)
         else:
@@ -220,7 +220,8 @@ class Case(Section):
             case = Case._checked(resolving.changed(self, changed, values, origin), origin)
         if self.made_for is None and WATCHED.isdisjoint(values) and case.design == self.design:
             return case
-        return case.model_copy(update={"made_for": carried_over(self, case, values)})
+        made_for = carried_over(self, case, values)
+        return case if made_for is case.made_for else case.model_copy(update={"made_for": made_for})
 
     def expected(self) -> Case:
         """The same plant with its random events at their mean, so that no seed moves its yield."""
@@ -257,15 +258,15 @@ class Case(Section):
 def with_value(node: Any, path: list[str], value: Any) -> Any:
     """`node` with one value set. Only the sections along the path are opened, to be validated again."""
     name, *rest = path
-    if isinstance(node, list | tuple):
+    if isinstance(node, (list, tuple)):
         if not name.isdigit():
             raise KeyError(name)
         items = list(node)
         items[int(name)] = with_value(items[int(name)], rest, value) if rest else value
         return items
-    if node is not None and not isinstance(node, BaseModel | dict):
+    if node is not None and not isinstance(node, (dict, BaseModel)):
         raise KeyError(name)
-    entries = dict(node or {})
+    entries = dict(node or {}) if node is None or isinstance(node, dict) else entries_of(node)
     if rest:
         entries[name] = with_value(entries.get(name), rest, value)
     elif value is None and name in entries:

@@ -98,8 +98,9 @@ class Cycle(Section):
     efficiency_factor: Number = Field(1.0, ge=0.5, le=1.25)
 
     def _check(self) -> None:
+        rows = self.efficiency.values
         require(
-            all(0 < value < 0.75 for row in self.efficiency.values for value in row),
+            min(map(min, rows)) > 0 and max(map(max, rows)) < 0.75,
             "efficiency",
             "must hold fractions between 0 and 0.75; write 0.425 for 42.5 %",
         )

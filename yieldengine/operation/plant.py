@@ -1,6 +1,7 @@
 """The case's storage and power block, as the records that the plant loop takes."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,10 @@ from kernels.block.steam_generator import SteamGenerator
 from kernels.block.storage import Heaters, Tank
 from kernels.block.turbine import Turbine
 from kernels.interpolation import Curve
+from kernels.jit import Floats, Ints
 from yieldengine._stages import case_stage
 from yieldengine.case import Case, plant
+from yieldengine.case.tables import StartCurve
 from yieldengine.errors import InputError
 from yieldengine.operation.cycle import cycle_table
 from yieldengine.operation.temperature import loss_per_k, table_factor
@@ -54,13 +57,19 @@ def _steam_generator(
     )
 
 
+@lru_cache(maxsize=16)
+def _starts(curves: tuple[StartCurve, ...]) -> tuple[Floats, Floats, Ints]:
+    """The hours and loads of each kind of start, and how many points it has."""
+    points = np.array([len(curve.minutes) for curve in curves], dtype=np.int32)
+    minutes, loads = np.zeros((2, len(points), points.max()))
+    for kind, curve in enumerate(curves):
+        minutes[kind, : points[kind]], loads[kind, : points[kind]] = curve.minutes, curve.load
+    return minutes / 60, loads, points
+
+
 def _turbine(turbine: plant.Turbine) -> Turbine:
-    points = np.array([len(curve.minutes) for curve in turbine.starts], dtype=np.int32)
-    hours, gross = np.zeros((2, len(points), points.max()))
-    for kind, curve in enumerate(turbine.starts):
-        hours[kind, : points[kind]], gross[kind, : points[kind]] = curve.minutes, curve.load
-    least_mw = turbine.min_heat_mw * turbine.scale
-    return Turbine(least_mw, np.array(turbine.standstill_h), hours / 60, gross * turbine.gross_mw, points)
+    (hours, loads, points), least_mw = _starts(turbine.starts), turbine.min_heat_mw * turbine.scale
+    return Turbine(least_mw, np.array(turbine.standstill_h), hours, loads * turbine.gross_mw, points)
 
 
 @case_stage(keep=64)

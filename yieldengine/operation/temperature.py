@@ -6,6 +6,7 @@ Optimization, 1996). A cycle is taken to keep its share of that.
 """
 
 import math
+from functools import lru_cache
 
 from kernels.fluids import KELVIN
 from yieldengine.case import Case
@@ -39,7 +40,10 @@ def table_factor(case: Case) -> float:
 
 def loss_per_k(case: Case) -> float:
     """The share of its power that the cycle loses for each kelvin that its feed is below design."""
-    if case.temperatures_c is None:
-        return 0.0
-    (hot_c, cold_c), air_c = case.temperatures_c, case.cycle.design_temp_c
+    own = case.temperatures_c
+    return _loss_per_k(*own, case.cycle.design_temp_c) if own else 0.0
+
+
+@lru_cache(maxsize=16)
+def _loss_per_k(hot_c: float, cold_c: float, air_c: float) -> float:
     return (1 - ideal_efficiency(hot_c - 5, cold_c, air_c) / ideal_efficiency(hot_c, cold_c, air_c)) / 5

@@ -81,17 +81,13 @@ _LEVELS: tuple[tuple[str, str, dict[str, str]], ...] = (
 )
 
 
-def _merged(parts: Iterable[Iterable[tuple[str, Any]]]) -> dict[str, Any]:
-    """Several books as one. Where two have a line, it is their sum."""
-    merged: dict[str, Any] = {}
-    for part in parts:
-        for name, value in part:
-            merged[name] = merged[name] + value if name in merged else value
-    return merged
-
-
 def columns_of(*books: Records) -> dict[str, NDArray[Any]]:
-    return _merged(((name, book[name]) for name in book.dtype.names or ()) for book in books)
+    """Several books as one. Where two have a line, it is their sum."""
+    merged: dict[str, NDArray[Any]] = {}
+    for book in books:
+        for name in book.dtype.names or ():
+            merged[name] = merged[name] + book[name] if name in merged else book[name]
+    return merged
 
 
 @cache
@@ -99,24 +95,30 @@ def _float_count(record: np.dtype) -> int:
     return sum(record[name].kind == "f" for name in record.names or ())
 
 
-def _totals(book: Records) -> Iterable[tuple[str, float]]:
+def _totals(book: Records) -> dict[str, float]:
     """Every field summed over the rows, in one pass. All fields are 64 bits wide, and the floats come first."""
-    names = book.dtype.names or ()
-    floats = _float_count(book.dtype)
-    sums = book.view("f8").reshape(len(book), -1)[:, :floats].sum(axis=0).tolist()
-    sums += book.view("i8").reshape(len(book), -1)[:, floats:].sum(axis=0).tolist()
-    return zip(names, sums, strict=True)
+    names, floats = book.dtype.names or (), _float_count(book.dtype)
+    table = np.ndarray((len(book), len(names)), float, book)
+    sums = np.add.reduce(table[:, :floats]).tolist()
+    if floats < len(names):
+        sums += np.add.reduce(table.view(np.int64)[:, floats:]).tolist()
+    return dict(zip(names, sums, strict=True))
 
 
 def totals(*books: Records) -> dict[str, float]:
-    found = _merged(map(_totals, books))
-    peaks = [float(book["peak_wall_c"].max()) for book in books if "peak_wall_c" in (book.dtype.names or ())]
-    return found | ({"peak_wall_c": peaks[0]} if peaks else {})
+    """Where two books have a line, it is their sum."""
+    found: dict[str, float] = {}
+    for book in books:
+        own = _totals(book)
+        if "peak_wall_c" in own:
+            own["peak_wall_c"] = float(book["peak_wall_c"].max())
+        found |= own | {name: found[name] + own[name] for name in own.keys() & found.keys()}
+    return found
 
 
 def residual(books: Mapping[str, Any]) -> Any:
     """What comes in, less every named loss and what reaches the meter."""
-    losses = sum(books[name] for name in LOSSES if name in books)
+    losses = sum([books[name] for name in LOSSES if name in books])
     gains = sum(books[name] for name in GAINS if name in books)
     return books["sunlight"] + gains - losses - (books["exported"] - books["imported"])
 

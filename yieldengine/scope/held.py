@@ -9,12 +9,11 @@ from yieldengine.scope.ignored import listed
 
 def _moved(use: Use, name: str) -> Iterator[tuple[str, float, float]]:
     """Each key that differs from what the table was made for, with that value and its own."""
-    if (known := made_for(use.case, name)) and not why_idle(FIXED[name].key, use):
-        for key, short in FIXED[name].depends_on.items():
-            if (value := at(use.case, key)) is not None and abs(known.get(short, value) - value) > FIXED[
-                name
-            ].follows:
-                yield key, known[short], value
+    row, known = FIXED[name], made_for(use.case, name)
+    for key, short in row.depends_on.items() if known else ():
+        value = at(use.case, key) if short in known else None
+        if value is not None and abs(known[short] - value) > row.follows and not why_idle(row.key, use):
+            yield key, known[short], value
 
 
 def _span(values: Sequence[float]) -> str:

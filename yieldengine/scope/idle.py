@@ -1,7 +1,7 @@
 """The one table of which keys cannot act, when, and why. A new key, collector or strategy adds its rows here."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from yieldengine.case import Case
@@ -276,21 +276,38 @@ def within(key: str, part: str) -> bool:
     return f"{key}.".startswith(f"{part}.")
 
 
+_Rows = tuple[tuple[tuple[str, ...], Idle], ...]  # each with the path of the section that it needs
+
+
 @cache
-def _rows_of(key: str) -> tuple[tuple[list[str], Idle], ...]:
-    """The rows that cover a key, each with the path of the section that it needs."""
-    return tuple((part.split(".")[:-1], row) for row in IDLE for part in row.keys if within(key, part))
+def _rows_of(key: str) -> _Rows:
+    return tuple((tuple(part.split(".")[:-1]), row) for row in IDLE for part in row.keys if within(key, part))
+
+
+@lru_cache(maxsize=256)
+def _rows_of_any(keys: tuple[str, ...]) -> _Rows:
+    return tuple(dict.fromkeys(found for key in keys for found in _rows_of(key)))
+
+
+def _first_to_hold(rows: _Rows, use: Use) -> Idle | None:
+    case = use.case
+    for path, row in rows:
+        section: Any = case
+        for name in path:
+            section = section and getattr(section, name)
+        if section is not None and row.when(case, use):
+            return row
+    return None
 
 
 def why_idle(key: str, use: Use) -> Idle | None:
     """The row by which a key cannot act, or None if it can."""
-    for path, row in _rows_of(key):
-        section: Any = use.case
-        for name in path:
-            section = section and getattr(section, name)
-        if section is not None and row.when(use.case, use):
-            return row
-    return None
+    return _first_to_hold(_rows_of(key), use)
+
+
+def any_idle(keys: tuple[str, ...], use: Use) -> bool:
+    """Whether one of the keys cannot act. A row that covers several of them is asked once."""
+    return _first_to_hold(_rows_of_any(keys), use) is not None
 
 
 def idle_keys(uses: Sequence[Use]) -> Iterator[str]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
+from typing import Any
 
 from yieldengine.case import Case
 from yieldengine.case.base import Section
 from yieldengine.case.files import examples
 from yieldengine.case.provenance import set_values
-from yieldengine.scope.idle import Use, why_idle, within
+from yieldengine.scope.idle import Use, any_idle, why_idle, within
 
 
 def listed(items: Collection[str]) -> str:
@@ -16,30 +17,37 @@ def listed(items: Collection[str]) -> str:
 
 
 @lru_cache(maxsize=64)
+def _set_in_example(name: str, example: str) -> dict[str, Any]:
+    theirs = getattr(examples().get(example), name, None)
+    return dict(set_values(theirs, f"{name}.")) if theirs else {}
+
+
+@lru_cache(maxsize=64)
 def _chosen_in(name: str, section: Section, example: str, _identity: int) -> tuple[str, ...]:
     """The section's identity spares the cache a comparison of equal sections, which is slow."""
-    theirs = getattr(examples().get(example), name, None)
-    known = dict(set_values(theirs, f"{name}.")) if theirs else {}
+    known = _set_in_example(name, example)
     return tuple(key for key, value in set_values(section, f"{name}.") if known.get(key) != value)
 
 
-def _chosen(case: Case) -> Iterator[str]:
-    """The keys that hold neither their default nor the value of the example whose name the case bears.
+def _chosen(case: Case) -> Iterator[tuple[str, ...]]:
+    """By section, the keys that hold neither their default nor the value of the example whose name the case bears.
 
     A value that was derived from `[design]` is not the user's choice.
     """
     for name, section in vars(case).items():
         if Section in type(section).__mro__:  # isinstance is slow on pydantic's classes
             keys = _chosen_in(name, section, case.name, id(section))
-            yield from (
-                key for key in keys if name == "design" or not case.design or key in case.design.given
-            )
+            if case.design and name != "design":
+                keys = tuple(key for key in keys if key in case.design.given)
+            if keys:
+                yield keys
 
 
 def ignored_notes(uses: Sequence[Use], varied: Collection[str] = ()) -> list[str]:
     """A note for each reason. `uses` is one run, or the points that stand for a study which varies some keys."""
     found: dict[tuple[str, str], list[str]] = {}
-    chosen = (key for use in uses for key in _chosen(use.case))
+    sections = dict.fromkeys(keys for use in uses for keys in _chosen(use.case))
+    chosen = (key for keys in sections if any(any_idle(keys, use) for use in uses) for key in keys)
     for key in dict.fromkeys((*varied, *chosen)):
         idle = [(row, use) for use in uses if (row := why_idle(key, use))]
         if not idle:
