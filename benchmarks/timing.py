@@ -55,6 +55,7 @@ class Target:
 
     def __str__(self) -> str:
         bound = f">= {self.at_least:,g}" if self.at_least > -math.inf else f"<= {self.at_most:,g}"
+        bound = "" if (self.at_least, self.at_most) == (-math.inf, math.inf) else bound
         return f"{'met   ' if self.met else 'MISSED'} {self.name:<58} {self.measured:>9,.5g} {bound:<9} {self.detail}"
 
 

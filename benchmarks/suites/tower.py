@@ -46,16 +46,23 @@ def _whole_processes(folder: Path) -> Iterator[Target]:
     sam_s, _ = min(process(["-c", SAM_PROCESS, daggett(), folder / "maps.json"]) for _ in range(3))
     saving_mb = process([*command, "--out", folder / "run.h5"])[1]
     yield faster("whole command, times as fast as a PySAM process", sam_s, ours_s, 4)
-    yield Target("first run, which compiles, seconds", first_s, at_most=60, detail=f"{first_mb:.0f} MB")
+    yield Target("first run, which compiles, seconds", first_s, at_most=30, detail=f"{first_mb:.0f} MB")
     yield Target("peak memory with --out, MB", saving_mb, at_most=500, detail=f"{ours_mb:.0f} MB without")
 
 
 def measure() -> Iterator[Target]:
     case, weather, sam_s = ye.from_sam(default_export()), ye.read_weather(daggett()), sam_year_s()
     year_s = best(from_nothing(case, weather), 40)
-    yield faster("tower year, nothing cached, times as fast as SAM", sam_s, year_s, 150)
+    yield faster("tower year, nothing cached, times as fast as SAM", sam_s, year_s, 1000)
     for key in ("storage.capacity_mwh", "turbine.gross_mw"):
         yield faster(f"only {key} changed", sam_s, best(changing(case, weather, key), 300), 3000)
+    plain_s, maxout_s = (
+        best(changing(case.with_values({"operation.strategy": name}), weather, "storage.capacity_mwh"), 40)
+        for name in ("sun_following", "maxout")
+    )
+    yield Target(
+        "MAXOUT over sun-following, in time", maxout_s / plain_s, at_most=2, detail=f"{maxout_s * 1e3:.1f} ms"
+    )
     fine_s = best(from_nothing(case.with_values({"simulation.step_minutes": 1}), weather))
     yield Target("ten times the steps, times the time", fine_s / year_s, at_most=12)
     with tempfile.TemporaryDirectory() as folder:

@@ -14,5 +14,5 @@ def measure() -> Iterator[Target]:
     physical_s = seconds(physical.execute)
     empirical_s = best(sam_models.empirical_trough(daggett()).execute)
     ours_s = best(from_nothing(ye.from_sam(physical.export()), ye.read_weather(daggett())), 40)
-    yield faster("trough year, times as fast as SAM's physical trough", physical_s, ours_s, 1500)
-    yield faster("trough year, times as fast as SAM's empirical trough", empirical_s, ours_s, 5)
+    yield faster("trough year, times as fast as SAM's physical trough", physical_s, ours_s, 8000)
+    yield faster("trough year, times as fast as SAM's empirical trough", empirical_s, ours_s, 18)
