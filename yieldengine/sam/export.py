@@ -82,12 +82,6 @@ class SamExport:
     def get(self, name: str, default: float = 0.0) -> float:
         return float(self.array(name, default).flat[0])
 
-    def take(self, name: str) -> float:
-        """A switch, which is then dealt with and out of sight."""
-        value = self.get(name)
-        self.inputs.pop(name, None)
-        return value
-
     def table(self, name: str) -> Floats:
         """A design output."""
         if name not in self.outputs:

@@ -27,7 +27,7 @@ def _rows(sam: SamExport, name: str, columns: int) -> Floats:
 def _left(sam: SamExport, prefix: str) -> Floats:
     """The share that losses by period and by time leave. They multiply, and a period includes its last hour."""
     left = np.ones(HOURS)
-    if sam.take(f"{prefix}_en_periods"):
+    if sam.get(f"{prefix}_en_periods"):
         for first, last, percent in _rows(sam, f"{prefix}_periods", 3):
             if not 0 <= first <= last or first >= HOURS:
                 sam.unhonoured.append(
@@ -36,7 +36,7 @@ def _left(sam: SamExport, prefix: str) -> Floats:
             else:
                 left[int(first) : int(last) + 1] *= 1 - percent / 100
     for kind in ("timeindex", "hourly"):
-        if sam.take(f"{prefix}_en_{kind}"):
+        if sam.get(f"{prefix}_en_{kind}"):
             left = np.prod(on_one_step(left, 1 - _series(sam, f"{prefix}_{kind}") / 100), axis=0)
     return left
 

@@ -58,8 +58,6 @@ def _name_what_is_lost(sam: SamExport) -> None:
     sam.expect("is_dispatch_targets", 0, "the case follows the sun")
     sam.expect("is_control_target_elec", 0, "the turbine follows a heat target")
     sam.expect("is_timestep_load_fractions", 0, "the turbine runs at one load")
-    sam.expect("adjust_en_periods", 0, "only the constant loss is applied")
-    sam.expect("adjust_en_timeindex", 0, "only the constant loss is applied")
 
 
 def _fractions(sam: SamExport) -> Floats:
@@ -121,6 +119,9 @@ def power_block(
             "night_mw": fixed_mw,
         },
         "simulation": {"dni_shape": "flat"},  # SAM holds DNI over each interval
-        "operation": {"start_level_mwh": 0.0, **_target(sam)},  # SAM tries to start on any heat in the tank
+        "operation": {
+            "start_level_mwh": 0.0 if sam["tshours"] else None,
+            **_target(sam),
+        },  # SAM starts on any heat
         "grid": {"availability": 1 - sam.get("adjust_constant") / 100},
     }
