@@ -14,6 +14,7 @@ from yieldengine.case.files import EXAMPLES, examples
 from yieldengine.case.model import Case
 
 GIVEN, EXAMPLE, ASSUMED, DEFAULT, DERIVED = "given", "example", "assumed", "default", "derived"
+SUBSECTIONS = ("absorber", "optics", "layout")  # any other table within a section is one value
 _LEAST_SHARED = 0.25  # of an example's values, for a case to count as made from it
 
 
@@ -21,7 +22,7 @@ def set_values(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any]
     """The dotted keys that are off their defaults. A table or a curve is one value."""
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
-        if isinstance(value, BaseModel) and (not prefix or name in ("absorber", "optics", "layout")):
+        if isinstance(value, BaseModel) and (not prefix or name in SUBSECTIONS):
             yield from set_values(value, f"{prefix}{name}.")
         elif prefix and value != field.default:
             yield prefix + name, value

@@ -104,10 +104,6 @@ def _tube_table(
     return tube_c, *_dark_and_relief(absorber, tube_c, _AIR_C, _WIND_M_S, elevation_m)
 
 
-def design_mean_c(trough: LineFocus) -> float:
-    return trough.design_mean_c
-
-
 def _loop(field: LineFocus, tube_c: Floats) -> Loop:
     absorber = field.absorber
     wall = math.log(absorber.outer_diameter_mm / absorber.inner_diameter_mm) / (

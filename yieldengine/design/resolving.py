@@ -16,12 +16,12 @@ from pydantic import BaseModel, ValidationError
 from yieldengine.case import Case
 from yieldengine.case.design import Design
 from yieldengine.case.messages import explain
+from yieldengine.case.provenance import SUBSECTIONS
 from yieldengine.case.tables import Origin
 from yieldengine.design import derive
 from yieldengine.design.sheet import Sheet
 from yieldengine.errors import InputError
 
-_SUBSECTIONS = ("absorber", "optics", "layout")  # any other table within a section is one value
 _UNSEALED = (
     "name",
     "description",
@@ -40,7 +40,7 @@ def _leaves(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(values, BaseModel):
         values = {name: getattr(values, name) for name in values.model_fields_set}
     for name, value in values.items():
-        if isinstance(value, Mapping | BaseModel) and (not prefix or name in _SUBSECTIONS):
+        if isinstance(value, Mapping | BaseModel) and (not prefix or name in SUBSECTIONS):
             yield from list(_leaves(value, f"{prefix}{name}.")) or [(prefix + name, {})]
         elif value is not None:
             yield prefix + name, value
@@ -51,7 +51,7 @@ def _leaf(key: str) -> str:
     names = key.split(".")
     if names[0] == "notes":
         return names[0]
-    return ".".join(names[: 3 if names[1:2] and names[1] in _SUBSECTIONS else 2])
+    return ".".join(names[: 3 if names[1:2] and names[1] in SUBSECTIONS else 2])
 
 
 def _nested(flat: Mapping[str, Any]) -> dict[str, Any]:
@@ -84,7 +84,7 @@ def _picked(values: Any, keys: tuple[str, ...]) -> dict[str, Any]:
 
 def _is_section(key: str) -> bool:
     name = key.rpartition(".")[2]
-    return name in _SUBSECTIONS or (
+    return name in SUBSECTIONS or (
         name == key and name not in ("name", "description", "notes", "format_version")
     )
 
