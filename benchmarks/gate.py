@@ -16,7 +16,7 @@ from pathlib import Path
 
 from benchmarks import frozen
 from benchmarks.frozen import moved_yields
-from benchmarks.timing import Work, best
+from benchmarks.timing import Work, best_in_turn
 
 RECORDED = Path(__file__).with_name("recorded.json")
 VERSION_FILE = Path(__file__).parents[1] / "yieldengine" / "_version.py"
@@ -25,11 +25,11 @@ ATTEMPTS = 5
 
 
 def ratio(work: Work) -> float:
-    """Time relative to the reference workload, which is timed on both sides of it."""
+    """Time relative to the reference workload. They take turns, so that both meet the machine's quiet moments."""
     from benchmarks.reference import reference_workload
 
-    before, own, after = best(reference_workload), best(work, budget_s=1.0), best(reference_workload)
-    return own / min(before, after)
+    own, reference = best_in_turn([work, reference_workload], times=30, budget_s=1.0)
+    return own / reference
 
 
 def slow_workloads(
@@ -52,17 +52,27 @@ def slow_workloads(
     return failures
 
 
+def doubling_trips(name: str, work: Work, measure: Callable[[Work], float] = ratio) -> list[str]:
+    """The gate's verdict on twice the work. It judges by its best attempt, so the record is a best attempt too."""
+    for _ in range(ATTEMPTS):  # a gate that cannot trip fails every round; noise does not
+        record = min(measure(work) for _ in range(ATTEMPTS))
+        if slow := slow_workloads({name: lambda: (work(), work())}, {name: record}, measure):
+            return slow
+    return []
+
+
 def _prove(works: Mapping[str, Work], recorded: Mapping[str, Mapping[str, float]]) -> bool:
     import yieldengine as ye
     from benchmarks.workloads import example, weather
 
-    name, loop = "plant loop", works["plant loop"]
-    slow = slow_workloads({name: lambda: [loop() for _ in range(2)]}, {name: ratio(loop)})
+    slow = doubling_trips("plant loop", works["plant loop"])
     dirtier = ye.simulate(example("tower150").with_values({"field.cleanliness": 0.999}), weather())
     moved = moved_yields(
         {"tower150": dirtier.summary["net_mwh"]}, {"tower150": recorded["yields"]["tower150"]}
     )
     print("\n".join(f"Trips on {failure}" for failure in slow + moved))
+    if not (slow and moved):
+        print(f"NOT PROVED: the gate let {'a changed plant' if slow else 'doubled work'} pass.")
     return bool(slow and moved)
 
 

@@ -17,15 +17,20 @@ def seconds(work: Work) -> float:
     return time.perf_counter() - start
 
 
-def best(work: Work, times: int = 15, budget_s: float = 3.0) -> float:
-    """The shortest of several runs, after one to warm up. Slow work gets fewer runs, but at least two."""
-    work()
-    shortest, deadline = math.inf, time.perf_counter() + budget_s
+def best_in_turn(works: Sequence[Work], times: int = 15, budget_s: float = 3.0) -> list[float]:
+    """The shortest run of each, after a round to warm up. Slow work gets fewer rounds, but at least two."""
+    for work in works:
+        work()
+    shortest, deadline = [math.inf] * len(works), time.perf_counter() + budget_s
     for done in range(times):
-        shortest = min(shortest, seconds(work))
+        shortest = [min(before, seconds(work)) for before, work in zip(shortest, works, strict=True)]
         if done and time.perf_counter() > deadline:
             break
     return shortest
+
+
+def best(work: Work, times: int = 15, budget_s: float = 3.0) -> float:
+    return best_in_turn([work], times, budget_s)[0]
 
 
 def process(arguments: Sequence[object], **environment: str) -> tuple[float, float]:

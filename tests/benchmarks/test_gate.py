@@ -1,6 +1,6 @@
 """The gate's decisions, on made-up timings. `make gate` also shows it tripping on real ones."""
 
-from benchmarks.gate import moved_yields, slow_workloads
+from benchmarks.gate import doubling_trips, moved_yields, slow_workloads
 
 
 def timings(*values):
@@ -23,3 +23,10 @@ def test_it_trips_on_a_moved_yield():
 def test_nothing_escapes_by_being_unrecorded_or_dropped():
     assert len(slow_workloads({"new": None}, {"old": 1.0})) == 2
     assert len(moved_yields({"new": 1.0}, {"old": 1.0})) == 2
+
+
+def test_the_proof_survives_a_slow_moment_but_not_a_gate_that_is_blind():
+    record, doubled = [1.4, 1.0, 1.3, 1.0, 1.1], [2.1, 2.0, 2.0, 2.4, 2.0]
+    assert "2.00 times" in doubling_trips("loop", None, timings(*record, *doubled))[0]
+    assert doubling_trips("loop", None, timings(*[1.4] * 5, 2.0, *[1.0] * 5, *[2.0] * 5))
+    assert doubling_trips("loop", None, lambda _work: 1.0) == []
