@@ -10,6 +10,7 @@ import numpy as np
 import yieldengine as ye
 from benchmarks.timing import Work
 from yieldengine.case import Case
+from yieldengine.collectors.base import Shift
 from yieldengine.collectors.optics.layout import positions_of
 from yieldengine.collectors.optics.trace import trace
 from yieldengine.collectors.receiver import receiver_table
@@ -62,7 +63,9 @@ def _tower() -> Iterator[tuple[str, Work]]:
     yield "receiver table", lambda: (ye.clear_caches(), receiver_table(receiver, 0.0))
     yield (
         "tower collector",
-        lambda: collect_tower(timeline, timeline.dni, field, receiver, False, None, None, False),
+        lambda: collect_tower(
+            timeline, Shift(timeline.dni, 1.0, None, timeline.month_bounds), field, receiver, False, None
+        ),
     )
     yield "plant loop", lambda: run_loop(plant, first_state(case, None), timeline, steps, full_load, False)
     yield "tower year", from_nothing(case, weather())
@@ -77,7 +80,10 @@ def _trough() -> Iterator[tuple[str, Work]]:
     case = example("andasol")
     assert case.trough
     trough, timeline = case.trough, ye.build_timeline(case, weather())
-    yield "trough collector", lambda: collect_trough(timeline, timeline.dni, trough, None, False)
+    yield (
+        "trough collector",
+        lambda: collect_trough(timeline, Shift(timeline.dni, 1.0, None, timeline.month_bounds), trough),
+    )
     yield "trough year", from_nothing(case, weather())
 
 

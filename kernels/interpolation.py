@@ -1,5 +1,6 @@
 """Look-ups in small tables, and resampling of step functions."""
 
+import math
 from typing import NamedTuple
 
 from kernels.jit import Floats, kernel, part, unsigned
@@ -30,6 +31,53 @@ def locate(axis: Floats, value: float, hint: int) -> tuple[int, float]:
 @part
 def clamp(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
+
+
+@part
+def leap(axis: Floats, value: float, hint: int) -> tuple[int, float]:
+    """`locate` for a value that is often in another cell. On an even axis it takes no branch to mispredict."""
+    low = axis[unsigned(hint)]
+    guess = hint + (value - low) / (axis[unsigned(hint + 1)] - low)
+    return locate(axis, value, int(clamp(guess, 0.0, len(axis) - 2.0)))
+
+
+class Piece(NamedTuple):
+    """One straight piece of a curve, kept for as long as look-ups fall on it."""
+
+    cell: int
+    low: float
+    high: float
+    at_zero: float
+    slope: float
+
+
+@part
+def no_piece(cell: int) -> Piece:
+    return Piece(cell, math.inf, -math.inf, 0.0, 0.0)
+
+
+@part
+def is_on(piece: Piece, x: float) -> bool:
+    return piece.low <= x < piece.high
+
+
+@part
+def piece_between(axis: Floats, cell: int, first: float, second: float) -> Piece:
+    """From the values at the two ends of a cell. The end pieces go on beyond the axis."""
+    low, high = axis[unsigned(cell)], axis[unsigned(cell + 1)]
+    slope = (second - first) / (high - low)
+    return Piece(
+        cell,
+        low if cell else -math.inf,
+        high if cell < len(axis) - 2 else math.inf,
+        first - slope * low,
+        slope,
+    )
+
+
+@part
+def along(piece: Piece, x: float) -> float:
+    return piece.at_zero + piece.slope * x
 
 
 @part

@@ -16,6 +16,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -86,17 +87,14 @@ def kernel(function: Function) -> Function:
 
 
 def part(function: Function) -> Function:
-    """Compile a function that kernels call, into the body of its caller."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
-
-
-def in_python(function: Function) -> Function:
-    """A part as plain Python, for the wrappers and tests that need the same formula."""
-    return cast(Function, getattr(function, "py_func", function))
+    """Have a function compiled into the body of each kernel that calls it. To Python it stays a plain function."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 # An index cast with this is not checked for counting from the end, which is much of a tight loop's work.
 unsigned = cast(Callable[[int], int], np.uint64)
+# An index from a table of 32-bit ones, as the type of all others, so that what takes it is compiled only once.
+wide = cast(Callable[[int], int], np.int64)
 
 
 def record_type(floats: str = "", integers: str = "") -> np.dtype[Any]:

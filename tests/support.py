@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 import yieldengine as ye
-from kernels.block.plant import PLANT_BOOK, Steps
-from kernels.block.plant_loop import run_plant
+from kernels.block.plant import Steps
 from yieldengine.collectors.base import NO_PUMP
-from yieldengine.operation.loop import heat_orders
+from yieldengine.operation.loop import heat_orders, run_between
 from yieldengine.operation.plant import build_plant
 from yieldengine.timeline import sun_at
 from yieldengine.weather import Location, Weather
@@ -129,16 +128,8 @@ def drive(case, solar_mw, setpoint_mw=np.inf, minutes=10, air_c=34.6, **state):
     solar = np.array(solar_mw, dtype=float)
     count, zeros = len(solar), np.zeros(len(solar))
     steps = Steps(zeros + minutes / 60, zeros + air_c, solar, zeros, zeros, zeros, zeros, np.empty(0))
-    book = np.zeros(count, PLANT_BOOK)
-    bounds = np.arange(count + 1, dtype=np.int32)
-    run_plant(
-        build_plant(case, NO_PUMP),
-        ye.PlantState(**state).record(),
-        steps,
-        heat_orders(case, zeros + setpoint_mw),
-        bounds,
-        book,
-    )
+    bounds, orders = np.arange(count + 1, dtype=np.int32), heat_orders(case, zeros + setpoint_mw)
+    book, _ = run_between(bounds, build_plant(case, NO_PUMP), ye.PlantState(**state), steps, orders)
     frame = pd.DataFrame(book)
     energies = [name for name in frame if frame[name].dtype == float and not name.endswith(("_h", "_mwh"))]
     frame[energies] *= 60 / minutes

@@ -3,21 +3,39 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kernels.jit import Floats
-from kernels.sky.drawn_days import Days, choose_days, map_steps
+from kernels.jit import Floats, Ints
+from kernels.sky.drawn_days import Days, Drawing, Taking, drawing_task, taking_task
 from kernels.sky.sun import DAY_S
+from yieldengine._bench import AT_ONCE, Bench
+
+_UNSCALED = np.ones(1)
 
 
 class Draw(NamedTuple):
-    origin: NDArray[np.intp]  # the step of the record from which each step has its weather
-    scale: float  # on sunlight: what the swaps left of the change
+    origin: Ints  # the step of the record from which each step has its weather
+    found: Floats
 
-    def of_sunlight(self, values: Floats) -> Floats:
-        drawn = values.take(self.origin, mode="clip")
-        drawn *= self.scale
-        return drawn
+    @property
+    def scale(self) -> float:
+        """On sunlight: what the swaps left of the change."""
+        return float(self.found[0])
+
+    @property
+    def energy(self) -> float:
+        """The resource's total in the drawn year."""
+        return float(self.found[1])
+
+    def _take(self, values: Floats, scale: Floats, name: str, bench: Bench) -> Floats:
+        out = bench.array(name, len(values))
+        bench.run(taking_task, Taking(self.origin, np.require(values, float, ("C", "W")), scale, out))
+        return out
+
+    def of_weather(self, values: Floats, name: str, bench: Bench = AT_ONCE) -> Floats:
+        return self._take(values, _UNSCALED, name, bench)
+
+    def of_sunlight(self, values: Floats, name: str = "sunlight", bench: Bench = AT_ONCE) -> Floats:
+        return self._take(values, self.found, name, bench)
 
 
 def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats) -> Days:
@@ -53,15 +71,18 @@ class Record(NamedTuple):
     energy: float
 
 
-def draw(record: Record, hours: Floats, factor: float, seed: int) -> tuple[Draw, Floats]:
+def draw(record: Record, hours: Floats, factor: float, seed: int, bench: Bench) -> tuple[Draw, Floats]:
     """The draw in which the resource comes to `factor` times its total, and the resource in that draw."""
     days, resource, summed, energy = record
-    donors, steps = np.empty(len(days.sunrise), np.int32), np.empty(len(resource), np.int32)
-    choose_days(days, summed * (factor - 1), seed, donors)
-    map_steps(days, donors, steps)
-    origin = steps.astype(np.intp)  # or else each `take` would convert them
-    drawn = resource.take(origin, mode="clip")
-    reached = total(drawn, hours)
-    scale = factor * energy / reached if reached else 1.0
-    drawn *= scale
-    return Draw(origin, scale), drawn
+    swaps, drawn = (
+        Draw(bench.array("origin", len(hours), np.int32), np.empty(2)),
+        bench.array("drawn", len(hours)),
+    )
+    donors = np.empty(len(days.sunrise), np.int32)
+    bench.run(
+        drawing_task,
+        Drawing(
+            days, resource, hours, summed, energy, factor, seed, donors, swaps.origin, drawn, swaps.found
+        ),
+    )
+    return swaps, drawn

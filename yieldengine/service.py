@@ -14,6 +14,7 @@ import numpy as np
 from kernels.block import service as kernel
 from kernels.block.service import Cause
 from kernels.jit import Floats, Ints
+from yieldengine._bench import AT_ONCE, Bench
 from yieldengine.ageing import Age, first_age, keeps_its_dates, operation_start
 from yieldengine.case.service import Service, Spell, in_year, second_of_leap_year
 from yieldengine.clock import calendar_day, wall_clock_s, wall_time
@@ -159,7 +160,7 @@ def _washed(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floa
 
 
 @frame_stage(keep=2)
-def events_on(timeline: Timeline, service: Service) -> Events:
+def _events(timeline: Timeline, service: Service, bench: Bench) -> Events:
     calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
     age = _ages(calendar, first_age(timeline, service))
     planned = _planned(timeline, service, age) if service.spells else {}
@@ -178,15 +179,13 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     )
     limits = [(spell.limit_mw, steps) for spell, steps in planned.items() if spell.limit_mw is not None]
     limits += [(service.curtailment_limit_mw, _steps(calendar, curtailed))]
-    cause, limit_mw = np.zeros(len(timeline), np.int8), np.full(len(timeline), np.inf)
-    for mw, spells in sorted(limits, key=lambda limit: -limit[0]):  # where they overlap, the lower one holds
-        for steps in spells:
-            limit_mw[steps] = mw
-    if service.export_limit_by_date:
-        np.minimum(limit_mw, _by_date(timeline, service.export_limit_by_date), out=limit_mw)
-    for why, spells in outages:
-        for steps in spells:
-            cause[steps], limit_mw[steps] = why.value, STOPPED
+    spans = [(at.start, at.stop, Cause.NONE.value, mw) for mw, spells in limits for at in spells]
+    spans += [(at.start, at.stop, why.value, STOPPED) for why, spells in outages for at in spells]
+    cause, limit_mw = bench.array("cause", len(timeline), np.int8), bench.array("limit", len(timeline))
+    standing_mw = _by_date(timeline, service.export_limit_by_date)
+    bench.run(
+        kernel.spells_task, kernel.Spells(np.array(spans, float).reshape(-1, 4), standing_mw, cause, limit_mw)
+    )
     washed = _washed(timeline, service.soiling_per_day, service.wash_every_days)
     aged = np.exp(math.log(max(1 - service.degradation_per_year, 1e-300)) * age)
     in_service = 1 - _by_date(timeline, service.field_loss_by_date)
@@ -195,6 +194,10 @@ def events_on(timeline: Timeline, service: Service) -> Events:
         limit_mw,
         1 - _by_date(timeline, service.export_loss_by_date),
     )
+
+
+def events_on(timeline: Timeline, service: Service, bench: Bench = AT_ONCE) -> Events:
+    return bench.recall(_events, timeline, service)
 
 
 def missed_by_all(runs: Iterable[tuple[Timeline, Service]]) -> list[Spell]:

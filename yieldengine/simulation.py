@@ -9,6 +9,7 @@ import pandas as pd
 
 from kernels.block.cycle import HEAT
 from kernels.jit import Floats, Records
+from yieldengine._bench import AT_ONCE, Batch, Bench
 from yieldengine.ageing import day_at, first_age, resumed
 from yieldengine.case import Case
 from yieldengine.case.provenance import set_values
@@ -23,6 +24,7 @@ from yieldengine.operation.loop import (
     Progress,
     Setting,
     first_state,
+    run_between,
     run_loop,
     steps_of,
 )
@@ -35,7 +37,7 @@ from yieldengine.results import Result, ledger
 from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
 from yieldengine.scope.designed import design_notes
 from yieldengine.service import service_notes
-from yieldengine.timeline import build_timeline
+from yieldengine.timeline import timeline_on
 from yieldengine.weather import Weather
 
 BALANCE_TOLERANCE = 1e-9
@@ -68,7 +70,9 @@ class Run:
     @cached_property
     def summary(self) -> dict[str, Any]:
         case, weather, timeline = self.setting.case, self.setting.weather, self.setting.timeline
-        dni = total(timeline.dni, timeline.hours) / 1000 if timeline.draw else weather.dni_kwh_m2
+        dni = weather.dni_kwh_m2
+        if timeline.draw:
+            dni = (total(timeline.dni, timeline.hours) if case.heat_series else timeline.draw.energy) / 1000
         hours = weather.days * 24
         summary = {
             "case": case.name,
@@ -160,21 +164,51 @@ def prepare(
     prices: Prices | None,
     state: PlantState | None = None,
     inlet: Inlet | None = None,
+    bench: Bench = AT_ONCE,
 ) -> tuple[Setting, Collected]:
     """The stages before the strategy."""
     if not (isinstance(case, Case) and isinstance(weather, Weather) and isinstance(prices, Prices | None)):
         raise InputError(
             "Pass a case from load_case, weather from read_weather, and any prices from read_prices."
         )
-    state, timeline = first_state(case, state), build_timeline(case, weather)
+    state, timeline = first_state(case, state), timeline_on(bench, case, weather)
     case = resumed(case, state.service_year, state.days_to_anniversary)
     step_prices = prices_on(timeline, case.market, prices)
-    collected = collect(case, timeline, state.collector, inlet=inlet)
+    collected = collect(case, timeline, state.collector, inlet=inlet, bench=bench)
     plant, steps = (
         build_plant(case, collected.pump, timeline, collected.most_mw),
-        steps_of(timeline, collected, step_prices, case.service),
+        steps_of(timeline, collected, step_prices, case.service, bench),
     )
     return Setting(case, weather, timeline, step_prices, plant, steps, state), collected
+
+
+def _operated(
+    case: Case,
+    weather: Weather,
+    prices: Prices | None,
+    state: PlantState | None,
+    progress: Progress | None,
+    bench: Bench,
+) -> Run:
+    setting, collected = prepare(case, weather, prices, state, None, bench)
+    operation, inlet = operate(setting, progress), None
+    if case.cold_tank:
+        inlet = inlet_of(setting, operation.orders)
+        setting, collected = prepare(case, weather, prices, state, inlet)
+        operation = operate(setting, progress)
+    months = setting.timeline.month_bounds
+    book, final = run_between(months, setting.plant, setting.state, setting.steps, operation.orders, bench)
+    currency = (prices.currency if prices is not None else None) or case.market.currency
+    return Run(setting, collected, operation, book, inlet, final, currency)
+
+
+def balanced(run: Run) -> Run:
+    if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
+        raise ConvergenceError(
+            f"{run.setting.case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "
+            "there is no result. This is a fault in the engine; please report it with the case."
+        )
+    return run
 
 
 def run_through(
@@ -185,23 +219,27 @@ def run_through(
     progress: Progress | None = None,
 ) -> Run:
     """Every stage, and the check of the balance."""
-    setting, collected = prepare(case, weather, prices, state)
-    operation, inlet = operate(setting, progress), None
-    if case.cold_tank:
-        inlet = inlet_of(setting, operation.orders)
-        setting, collected = prepare(case, weather, prices, state, inlet)
-        operation = operate(setting, progress)
-    book, final = run_loop(
-        setting.plant, setting.state, setting.timeline, setting.steps, operation.orders, by_step=False
+    return balanced(_operated(case, weather, prices, state, progress, AT_ONCE))
+
+
+def can_wait(case: Case) -> bool:
+    """Whether no Python reads the steps between the stages, so that all of them can wait for a batch."""
+    operation, receiver = case.operation, case.receiver
+    return not (
+        operation.strategy != "sun_following"
+        or operation.night_run_load
+        or operation.has_target
+        or case.dispatch.ramp_cost
+        or case.heat_series
+        or case.cold_tank
+        or case.simulation.receiver_mode == "exact"
+        or (receiver and (receiver.flux_maps or receiver.flux_follows_sun))
     )
-    currency = (prices.currency if prices is not None else None) or case.market.currency
-    run = Run(setting, collected, operation, book, inlet, final, currency)
-    if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
-        raise ConvergenceError(
-            f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "
-            "there is no result. This is a fault in the engine; please report it with the case."
-        )
-    return run
+
+
+def queued(case: Case, weather: Weather, prices: Prices | None, batch: Batch) -> Run:
+    """The same stages for a case that `can_wait`. Once the batch has run, its books are full and may be summed."""
+    return _operated(case, weather, prices, None, None, batch)
 
 
 def simulate(

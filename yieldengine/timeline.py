@@ -12,6 +12,7 @@ import pandas as pd
 from kernels.interpolation import resample_mean
 from kernels.jit import Floats, Ints
 from kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
+from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._stages import stage
 from yieldengine.almanac import almanac_for
 from yieldengine.case import Case
@@ -68,12 +69,15 @@ class Timeline:
         seconds = self.edges_s[:-1].astype("int64").astype("datetime64[s]").astype("datetime64[ns]")
         return pd.DatetimeIndex(seconds, name="time").tz_localize("UTC").tz_convert(self.timezone)
 
-    def drawn(self, draw: Draw | None, dni: Floats | None = None) -> "Timeline":
+    def drawn(self, draw: Draw | None, dni: Floats | None = None, bench: Bench = AT_ONCE) -> "Timeline":
         """The same steps and sun, with the weather of other days. `dni` is theirs, if it is known already."""
         if draw is None:
             return self
-        air, wind = (values.take(draw.origin, mode="clip") for values in (self.temp_air, self.wind_speed))
-        dni = draw.of_sunlight(self.dni) if dni is None else dni
+        air, wind = (
+            draw.of_weather(self.temp_air, "air", bench),
+            draw.of_weather(self.wind_speed, "wind", bench),
+        )
+        dni = draw.of_sunlight(self.dni, "dni", bench) if dni is None else dni
         return replace(self, dni=dni, temp_air=air, wind_speed=wind, draw=draw)
 
     def sunlight_on(self, values: Floats) -> Floats:
@@ -223,9 +227,9 @@ def _days(timeline: Timeline, series: HeatSeries | None) -> Record:
 
 
 @stage(keep=1)
-def _drawn(timeline: Timeline, series: HeatSeries | None, year: DrawnYear) -> Timeline:
-    swaps, resource = draw(_days(timeline, series), timeline.hours, year.factor, year.seed)
-    return timeline.drawn(swaps, None if series else resource)
+def _drawn(timeline: Timeline, series: HeatSeries | None, year: DrawnYear, bench: Bench) -> Timeline:
+    swaps, resource = draw(_days(timeline, series), timeline.hours, year.factor, year.seed, bench)
+    return timeline.drawn(swaps, None if series else resource, bench)
 
 
 def recorded_timeline(case: Case, weather: Weather) -> Timeline:
@@ -235,11 +239,15 @@ def recorded_timeline(case: Case, weather: Weather) -> Timeline:
     )
 
 
+def timeline_on(bench: Bench, case: Case, weather: Weather) -> Timeline:
+    timeline, year = recorded_timeline(case, weather), case.drawn_year
+    return bench.recall(_drawn, timeline, case.heat_series, year) if year and year.factor != 1 else timeline
+
+
 def build_timeline(case: Case, weather: Weather) -> Timeline:
     """Put the weather on the case's steps, and swap its days if the case has a `drawn_year`.
 
     Finer steps share each interval's sunlight among those of them that are in daylight, by the height of the
     sun; temperature and wind hold over their interval. Coarser steps take means.
     """
-    timeline, year = recorded_timeline(case, weather), case.drawn_year
-    return _drawn(timeline, case.heat_series, year) if year and year.factor != 1 else timeline
+    return timeline_on(AT_ONCE, case, weather)

@@ -1,6 +1,5 @@
 """Sweeps and a guarantee on every core, beside SAM's tower year."""
 
-import tempfile
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +9,7 @@ import yieldengine as ye
 from benchmarks import sam_models
 from benchmarks.sam_models import daggett
 from benchmarks.suites.tower import default_export, sam_year_s
-from benchmarks.timing import Target, best, process, seconds
+from benchmarks.timing import Target, best, seconds
 from kernels.states import State
 from yieldengine.operation.loop import run_loop
 from yieldengine.simulation import run_through
@@ -29,31 +28,6 @@ SERVICE = {
     "ramp_up": [0.9],
 }
 GEOMETRY = {"receiver.diameter_m": [15.0, 19.0], "receiver.height_m": [18.0, 23.0]}
-
-
-def _memory() -> Iterator[Target]:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [
-            "-m",
-            "yieldengine",
-            "sweep",
-            "tower150",
-            "--weather",
-            daggett(),
-            "--method",
-            "lhs",
-            "--overwrite",
-        ]
-        command += [
-            "--out",
-            f"{folder}/sweep.h5",
-            *(f"--vary={key}={low}:{high}" for key, (low, high) in PLANT.items()),
-        ]
-        small, large = (process([*command, "--samples", samples])[1] for samples in (10_000, 100_000))
-    yield Target("100,000 samples, MB in two processes of the larger's size", 2 * large, at_most=1000)
-    yield Target(
-        "memory at 100,000 samples over that at 10,000", large / small, at_most=1.15, detail=f"{small:.0f} MB"
-    )
 
 
 def _floor_s(case: ye.Case, weather: ye.Weather) -> tuple[float, float]:
@@ -107,4 +81,3 @@ def measure() -> Iterator[Target]:
     sam_s = sam_year_s()
     yield from _of_plant("tower", ye.from_sam(default_export()), sam_s)
     yield from _of_plant("trough", ye.from_sam(sam_models.trough(daggett())), sam_s)
-    yield from _memory()

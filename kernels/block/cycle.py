@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kernels.interpolation import blend, clamp, locate
+from kernels.interpolation import blend, clamp, leap
 from kernels.jit import Floats, part, unsigned
 
 HEAT, GROSS, AUXILIARIES = range(3)
@@ -23,8 +23,14 @@ class Air(NamedTuple):
 
 @part
 def find_air(cycle: Cycle, air_c: float, hint: int) -> Air:
-    cell, place = locate(cycle.air_c, air_c, hint)
+    cell, place = leap(cycle.air_c, air_c, hint)
     return Air(cell, clamp(place, 0.0, 1.0))
+
+
+@part
+def some_air(cycle: Cycle) -> Air:
+    """A place from which to look for the first."""
+    return Air((len(cycle.air_c) - 1) // 2, 0.0)
 
 
 @part

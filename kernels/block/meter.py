@@ -2,19 +2,21 @@
 
 from kernels.block.cycle import GROSS, HEAT, Air, full_load, operating_point
 from kernels.block.plant import Orders, Plant, Steps
-from kernels.interpolation import blend, locate
+from kernels.interpolation import Piece, along, blend, is_on, locate, no_piece, piece_between
 from kernels.jit import Record, part, unsigned
 from kernels.states import TINY
 
 
 @part
-def pump_power(plant: Plant, taken_mw: float, cell: int) -> tuple[float, int]:
-    """MW of pumping, and the cell of its curve, from which the next look-up may start."""
+def pump_power(plant: Plant, taken_mw: float, piece: Piece) -> tuple[float, Piece]:
+    """MW of pumping, and the piece of its curve, which the next look-up may use again."""
     if taken_mw <= TINY:
-        return 0.0, cell
-    curve = plant.consumers.pump
-    cell, place = locate(curve.x, taken_mw, cell)
-    return blend(curve.y[unsigned(cell)], curve.y[unsigned(cell + 1)], place), cell
+        return 0.0, piece
+    if not is_on(piece, taken_mw):
+        curve = plant.consumers.pump
+        cell = locate(curve.x, taken_mw, piece.cell)[0]
+        piece = piece_between(curve.x, cell, curve.y[unsigned(cell)], curve.y[unsigned(cell + 1)])
+    return along(piece, taken_mw), piece
 
 
 @part
@@ -46,7 +48,7 @@ def heat_for_net(plant: Plant, steps: Steps, i: int, air: Air, net_mw: float) ->
     """The turbine's heat at which the plant makes `net_mw`, with the pump at the heat on offer."""
     gross = net_mw + steps.collector_power_mw[i]
     if not plant.consumers.pump_in_auxiliaries:
-        gross += pump_power(plant, steps.solar_mw[i], 0)[0]
+        gross += pump_power(plant, steps.solar_mw[i], no_piece(0))[0]
     heat, auxiliaries, kept, solar_mw = 0.0, 0.0, 1.0, steps.solar_mw[i]
     for _ in range(4):
         heat, _, auxiliaries = operating_point(plant.cycle, air, GROSS, (gross + auxiliaries) / kept)

@@ -8,7 +8,7 @@ from kernels.block.steam_generator import SteamGenerator
 from kernels.block.storage import Tank
 from kernels.block.turbine import Turbine
 from kernels.interpolation import Curve
-from kernels.jit import NOTHING, Floats, record_type
+from kernels.jit import NOTHING, Floats, Ints, Records, record_type
 
 PLANT_STATE = record_type(
     "stored_mwh steam_h turbine_h standstill_h gas_allowed_mwh phase_h hot_colder_k",
@@ -70,3 +70,12 @@ class Orders(NamedTuple):
     )
     top_up_load: float
     export_mw: Floats  # the most to export; or empty
+
+
+class PlantRun(NamedTuple):
+    plant: Plant
+    states: Records
+    steps: Steps
+    orders: Orders
+    bounds: Ints
+    book: Records

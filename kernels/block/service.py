@@ -1,11 +1,13 @@
 """Sunlight that a plant in service never gets to use: outages, ageing, and dirt between washes."""
 
+import math
 from enum import IntEnum
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from kernels.jit import Floats, Ints, Records, kernel, record_type, unsigned
+from kernels.jit import Floats, Ints, Records, kernel, part, record_type, unsigned
+from kernels.tasks import Task, note
 
 SERVICE_BOOK = record_type(
     "sunlight planned_outage forced_outage ramp_up degradation unwashed field_unavailable"
@@ -27,43 +29,81 @@ class Service(NamedTuple):
     in_service: Floats  # the share of the field, by step; or empty
 
 
-@kernel
-def derate(
-    service: Service,
-    source: Floats,
-    scale: float,
-    to_mw: float,
-    hours: Floats,
-    bounds: Ints,
-    book: Records,
-    out: Floats,
-) -> None:
-    """Fill `out` with what is left of `source` × `scale`. The book's sunlight is the part that is lost here."""
-    for k in range(len(bounds) - 1):
-        planned = forced = ramp_up = working = degradation = unwashed = missing = 0.0
-        for step in range(bounds[k], bounds[k + 1]):
+class Spells(NamedTuple):
+    """Outages and curtailments, to be laid on the steps."""
+
+    spans: Floats  # [spell, (first step, stop, cause, limit)]; of two causes at one step, the later holds
+    standing_mw: Floats  # a limit by step beside theirs; or empty
+    cause: NDArray[Any]
+    limit_mw: Floats
+
+
+class Derating(NamedTuple):
+    """`left` gets what is left of `source` × `scale`. The book's sunlight is the part that is lost here."""
+
+    service: Service
+    source: Floats
+    scale: float
+    to_mw: float
+    hours: Floats
+    bounds: Ints
+    book: Records
+    left: Floats
+
+
+@part
+def _lay(spells: Spells) -> None:
+    cause, limit_mw, standing_mw = spells.cause, spells.limit_mw, spells.standing_mw
+    for i in range(len(cause)):
+        cause[i], limit_mw[i] = Cause.NONE.value, math.inf
+    for i in range(len(standing_mw)):
+        limit_mw[i] = standing_mw[i]
+    for k in range(len(spells.spans)):
+        why, most_mw = int(spells.spans[k, 2]), spells.spans[k, 3]
+        for step in range(int(spells.spans[k, 0]), int(spells.spans[k, 1])):
             i = unsigned(step)
-            out[i] = 0.0
+            cause[i], limit_mw[i] = why if why else cause[i], min(limit_mw[i], most_mw)
+
+
+@kernel
+def spells_task(task: Task, spells: Spells) -> None:
+    note(task, _lay, spells)
+
+
+@part
+def _derate(derating: Derating) -> None:
+    service, source, left, scale = derating.service, derating.source, derating.left, derating.scale
+    hours, causes, days, in_service = derating.hours, service.cause, service.day, service.in_service
+    for k in range(len(derating.book)):
+        planned = forced = ramp_up = degradation = unwashed = missing = aged = washed = 0.0
+        day = -1
+        for step in range(derating.bounds[k], derating.bounds[k + 1]):
+            i = unsigned(step)
+            left[i] = 0.0
             if source[i] == 0:
                 continue
-            energy, cause = source[i] * hours[i], service.cause[i]
-            if cause == Cause.NONE:
-                aged, washed = (
-                    service.aged[unsigned(service.day[i])],
-                    service.washed[unsigned(service.day[i])],
-                )
-                degradation += energy * (1 - aged)
-                unwashed += energy * aged * (1 - washed)
-                share = service.in_service[i] if len(service.in_service) else 1.0
-                missing += energy * aged * washed * (1 - share)
-                working += energy * (1 - aged * washed * share)
-                out[i] = source[i] * scale * aged * washed * share
-            else:
+            energy, cause = source[i] * hours[i], causes[i]
+            if cause != Cause.NONE:
                 planned += energy if cause == Cause.PLANNED else 0.0
                 forced += energy if cause == Cause.FORCED else 0.0
                 ramp_up += energy if cause == Cause.RAMP_UP else 0.0
-        row, mwh = book[k], scale * to_mw
-        row.sunlight = (planned + forced + ramp_up + working) * mwh
+                continue
+            if days[i] != day:
+                day = days[i]
+                aged, washed = service.aged[day], service.washed[day]
+            degradation += energy * (1 - aged)
+            unwashed += energy * (aged * (1 - washed))
+            left[i] = source[i] * (scale * aged * washed)
+            if len(in_service):
+                missing += energy * aged * washed * (1 - in_service[i])
+                left[i] *= in_service[i]
+        row, mwh = derating.book[k], scale * derating.to_mw
+        row.sunlight = (planned + forced + ramp_up + degradation + unwashed + missing) * mwh
         row.planned_outage, row.forced_outage, row.ramp_up = planned * mwh, forced * mwh, ramp_up * mwh
         row.degradation, row.unwashed = degradation * mwh, unwashed * mwh
         row.field_unavailable = missing * mwh
+
+
+@kernel
+def derating_task(task: Task, derating: Derating) -> None:
+    note(task, _derate, derating)

@@ -38,6 +38,9 @@ class Tank(NamedTuple):
     charge_share: float  # the share of that which is left to oil that comes back warm from the exchanger
     approach_k: float  # lost in each crossing of the exchanger
     heaters: Heaters
+    per_charge: float  # one over `charge_efficiency`, and so on, to spare each step a division
+    per_discharge: float
+    per_mixed_mw: float
 
 
 class Exchange(NamedTuple):
@@ -49,7 +52,7 @@ class Exchange(NamedTuple):
 
 @part
 def discharge_limit(tank: Tank, solar_mw: float) -> float:
-    share = 1 - solar_mw * (1 / tank.mixed_limit_mw)
+    share = 1 - solar_mw * tank.per_mixed_mw
     limit = tank.max_discharge_mw * share if share > 0 else 0.0
     return limit if limit >= tank.min_discharge_mw else 0.0
 
@@ -65,12 +68,12 @@ def available(tank: Tank, stored_mwh: float, floor_mwh: float, solar_mw: float) 
 def can_cover(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, hours: float) -> bool:
     """Whether sun and tank are sure to give exactly `heat_mw` for that long."""
     short_mw = heat_mw + tank.discharge_loss_mw - solar_mw
-    if short_mw <= 0:
+    if short_mw <= TINY:
         return True
     lasts = (
         stored_mwh - tank.reserve_mwh - tank.loss_mw * hours
     ) * tank.discharge_efficiency > short_mw * hours + TINY
-    return lasts and tank.min_discharge_mw <= short_mw <= discharge_limit(tank, solar_mw)
+    return lasts and tank.min_discharge_mw <= short_mw <= discharge_limit(tank, solar_mw) + TINY
 
 
 @part
@@ -99,7 +102,7 @@ def hours_until(
 ) -> float:
     """The time until a discharging tank is down to its floor or a charging one up to a mark, or `most_h`."""
     if surplus_mw < -TINY:
-        fall_mw = tank.loss_mw - surplus_mw * (1 / tank.discharge_efficiency)
+        fall_mw = tank.loss_mw - surplus_mw * tank.per_discharge
         if stored_mwh - fall_mw * most_h < floor_mwh:
             return (stored_mwh - floor_mwh) / fall_mw
     elif stored_mwh < mark_mwh - TINY:
@@ -114,40 +117,49 @@ def exchange(tank: Tank, stored_mwh: float, solar_mw: float, surplus_mw: float, 
     """Charge a surplus or cover a deficit for `span` hours."""
     loss = tank.loss_mw * span
     if surplus_mw < 0:
-        drawn = -surplus_mw * span * (1 / tank.discharge_efficiency)
+        drawn = -surplus_mw * span * tank.per_discharge
         return Exchange(stored_mwh - (drawn + loss), 0.0, drawn, 0.0)
     charged = charge_rate(tank, solar_mw, surplus_mw) * span
     level = stored_mwh + (charged * tank.charge_efficiency - loss)
     if level > tank.usable_mwh:
-        charged, level = (tank.usable_mwh - stored_mwh + loss) * (1 / tank.charge_efficiency), tank.usable_mwh
+        charged, level = (tank.usable_mwh - stored_mwh + loss) * tank.per_charge, tank.usable_mwh
     return Exchange(level, charged, 0.0, surplus_mw * span - charged)
 
 
 @part
 def keep_warm(
-    tank: Tank, now: Record, stored_mwh: float, charged_mwh: float, colder_k: float, span: float
-) -> float:
-    """Follow the hot tank's temperature through `span` hours that leave `stored_mwh`; returns the heaters' MWh."""
-    heaters, heat = tank.heaters, 0.0
+    tank: Tank, hot_k: float, stored_mwh: float, charged_mwh: float, colder_k: float, span: float
+) -> tuple[float, float]:
+    """Follow a hot tank that is `hot_k` below design through `span` hours that leave `stored_mwh`.
+
+    Returns the heaters' MWh, and how far below design it then is.
+    """
+    heaters = tank.heaters
     if heaters.hot_most_k > 0:
         held = heaters.heel_mwh + max(stored_mwh, 0.0)
-        mixed = min(charged_mwh / held, 1.0) * (colder_k + tank.approach_k - now.hot_colder_k)
-        now.hot_colder_k += mixed + heaters.hot_loss_mw * span * heaters.rise_k / held
-        if now.hot_colder_k > heaters.hot_most_k:
-            heat = min(
-                (now.hot_colder_k - heaters.hot_most_k) * held / heaters.rise_k, tank.usable_mwh - stored_mwh
-            )
-            now.hot_colder_k = heaters.hot_most_k
-    return max(heat, -heaters.most_debt_mwh - stored_mwh)
+        per_held = 1 / held
+        hot_k += min(charged_mwh * per_held, 1.0) * (colder_k + tank.approach_k - hot_k)
+        hot_k += heaters.hot_loss_mw * heaters.rise_k * span * per_held
+        if hot_k > heaters.hot_most_k:
+            heat = min((hot_k - heaters.hot_most_k) * held / heaters.rise_k, tank.usable_mwh - stored_mwh)
+            return max(heat, -heaters.most_debt_mwh - stored_mwh), heaters.hot_most_k
+    if stored_mwh < -heaters.most_debt_mwh:
+        return -heaters.most_debt_mwh - stored_mwh, hot_k
+    return 0.0, hot_k
 
 
 @part
-def fed_colder_k(tank: Tank, now: Record, solar_mw: float, colder_k: float, heat_mw: float) -> float:
+def fed_colder_k(tank: Tank, hot_k: float, solar_mw: float, colder_k: float, heat_mw: float) -> float:
     """How far below its design temperature the mix of sun and tank is that makes up `heat_mw`."""
     if solar_mw >= heat_mw:
         return colder_k
-    from_tank_k = tank.approach_k + (now.hot_colder_k if tank.heaters.hot_most_k > 0 else tank.approach_k)
-    return from_tank_k + (colder_k - from_tank_k) * solar_mw / heat_mw
+    from_tank_k = tank.approach_k + (hot_k if tank.heaters.hot_most_k > 0 else tank.approach_k)
+    return from_tank_k + (colder_k - from_tank_k) * (solar_mw / heat_mw)
+
+
+@part
+def mean_level(before_mwh: float, after_mwh: float) -> float:
+    return max(0.5 * (before_mwh + after_mwh), 0.0)
 
 
 @part

@@ -206,7 +206,8 @@ def through_events(
             stretch = _feed_turbine(plant, now, air, min(heat, full_mw), target_mw, left_h)
             stretch = _fed_colder(
                 stretch,
-                plant.cycle.loss_per_k * fed_colder_k(tank, now, solar_mw, colder_k, stretch.steam_mw),
+                plant.cycle.loss_per_k
+                * fed_colder_k(tank, now.hot_colder_k, solar_mw, colder_k, stretch.steam_mw),
             )
         else:
             stretch = _without_turbine(plant, now, supply, left_h)
@@ -218,7 +219,9 @@ def through_events(
         if span > left_h - 1e-13:
             span = left_h
         moved = exchange(tank, now.stored_mwh, solar_mw, surplus, span)
-        heated = keep_warm(tank, now, moved.stored_mwh, moved.charged_mwh, colder_k, span)
+        heated, now.hot_colder_k = keep_warm(
+            tank, now.hot_colder_k, moved.stored_mwh, moved.charged_mwh, colder_k, span
+        )
         now.stored_mwh = moved.stored_mwh + heated
         net -= book_tank(tank, moved.charged_mwh, moved.drawn_mwh, heated, span, row)
         defocused += moved.defocused_mwh

@@ -7,13 +7,15 @@ Between the last two the outlet is below design, and the heat delivered is in pr
 
 from typing import NamedTuple
 
-from kernels.interpolation import bilinear, blend, locate
-from kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned
+from kernels.interpolation import Piece, along, bilinear, is_on, leap, locate, no_piece, piece_between
+from kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned, wide
 from kernels.offer import Offer
 from kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
 from kernels.states import TINY
+from kernels.tasks import Task, note
 
 LONGEST_STRETCH_H = 0.26
+STOWED = -1.0
 
 FIELD_STATE = record_type("field_c")
 TROUGH_BOOK = record_type(
@@ -25,6 +27,7 @@ TROUGH_BOOK = record_type(
 class Trough(NamedTuple):
     area_m2: float
     availability: float
+    cleanliness: float
     optical_efficiency: float
     stow_wind_m_s: float
     mwh_per_k: float
@@ -59,151 +62,184 @@ class Sky(NamedTuple):
     air_c: Floats
     wind_m_s: Floats
     factors: Floats  # [step, factor], from tracking
-    cleanliness: Floats
+    season: Floats  # a factor on the cleanliness
+
+
+class Loops(NamedTuple):
+    """All that a run of the collector reads and fills. Row k of the book has the steps from bounds[k] on, in MWh."""
+
+    field: Trough
+    losses: Losses
+    sky: Sky
+    states: Records
+    bounds: Ints
+    book: Records
+    offer: Offer
 
 
 class Weather(NamedTuple):
     air_c: float
+    wind_m_s: float
     air: int
     warmer: float
     wind: int
     windier: float
 
 
-@part
-def _line(axis: Floats, table: Floats, weather: Weather, at: float, hint: int) -> tuple[float, float, int]:
-    """A table's value and slope in this weather, and the cell that `at` lies in."""
-    cell, place = locate(axis, at, hint)
-    air, wind = unsigned(weather.air), unsigned(weather.wind)
-    low = bilinear(table[:, :, cell], air, weather.warmer, wind, weather.windier)
-    high = bilinear(table[:, :, cell + 1], air, weather.warmer, wind, weather.windier)
-    return blend(low, high, place), (high - low) / (axis[cell + 1] - axis[cell]), cell
+class Stretch(NamedTuple):
+    """What the field does until its next event, and the temperature at which that leaves it."""
+
+    hours: float
+    field_c: float
+    heat_mw: float
+    absorber_mw: float
+    header_mw: float
+    heater_mw: float
+    defocus_mw: float
 
 
 @part
-def _absorb(field: Trough, sky: Sky, i: int, row: Record) -> float:
-    """Book the optical losses; returns the MWh that the absorbers take in, or -1 if the field is stowed."""
-    left = sky.dni[i] * sky.hours[i] * field.area_m2 * 1e-6
-    row.sunlight += left
-    if sky.factors[i, COSINE] == 0:
-        row.low_sun_stow += left
-        return -1.0
-    if sky.wind_m_s[i] > field.stow_wind_m_s:
-        row.wind_stow += left
-        return -1.0
-    row.field_unavailable += left * (1 - field.availability)
-    left *= field.availability
-    row.cosine += left * (1 - sky.factors[i, COSINE])
-    left *= sky.factors[i, COSINE]
-    row.row_shading += left * (1 - sky.factors[i, ROWS])
-    left *= sky.factors[i, ROWS]
-    row.end_loss += left * (1 - sky.factors[i, ENDS])
-    left *= sky.factors[i, ENDS]
-    row.incidence_modifier += left * (1 - sky.factors[i, MODIFIER])
-    left *= sky.factors[i, MODIFIER]
-    row.soiling += left * (1 - sky.cleanliness[i])
-    left *= sky.cleanliness[i]
-    row.optical += left * (1 - field.optical_efficiency)
-    return left * field.optical_efficiency
+def _absorb(field: Trough, sky: Sky, first: int, stop: int, row: Record, out: Floats) -> None:
+    """Book the optical losses, and fill `out` with the MW that the absorbers take in, or with STOWED."""
+    mirrors, working = field.area_m2 * 1e-6, field.area_m2 * 1e-6 * field.availability
+    low = windy = tracked = cosine = rows = ends = modifier = soiling = clean = 0.0
+    for step in range(first, stop):
+        i = unsigned(step)
+        left, factors = sky.dni[i] * sky.hours[i], sky.factors[i]
+        if factors[COSINE] == 0:
+            out[i], low = STOWED, low + left
+        elif sky.wind_m_s[i] > field.stow_wind_m_s:
+            out[i], windy = STOWED, windy + left
+        else:
+            tracked += left
+            cosine, left = cosine + left * (1 - factors[COSINE]), left * factors[COSINE]
+            rows, left = rows + left * (1 - factors[ROWS]), left * factors[ROWS]
+            ends, left = ends + left * (1 - factors[ENDS]), left * factors[ENDS]
+            modifier, left = modifier + left * (1 - factors[MODIFIER]), left * factors[MODIFIER]
+            cleanliness = sky.season[i] * field.cleanliness
+            soiling, left = soiling + left * (1 - cleanliness), left * cleanliness
+            clean += left
+            out[i] = left * (working * field.optical_efficiency) / sky.hours[i]
+    row.sunlight = (low + windy + tracked) * mirrors
+    row.low_sun_stow, row.wind_stow = low * mirrors, windy * mirrors
+    row.field_unavailable = tracked * mirrors * (1 - field.availability)
+    row.cosine, row.row_shading, row.end_loss = cosine * working, rows * working, ends * working
+    row.incidence_modifier, row.soiling = modifier * working, soiling * working
+    row.optical = clean * working * (1 - field.optical_efficiency)
 
 
 @part
-def _at_design(
-    field: Trough, losses: Losses, weather: Weather, absorbed_mw: float, hours: float, row: Record
-) -> float:
-    """The MW delivered with the flow holding the outlet, or 0 (and nothing booked) if it would be too low."""
-    header = field.header_mw_per_k * (field.design_c - weather.air_c)
-    guess = min(absorbed_mw - header, field.most_mw)
-    loss, slope, _ = _line(losses.delivered_mw, losses.by_delivery, weather, guess, 0)
-    heat = min((absorbed_mw - header - loss + slope * guess) / (1 + slope), field.most_mw)
-    if heat < field.least_mw:
-        return 0.0
-    loss += slope * (heat - guess)
-    row.absorber += loss * hours
-    row.header += header * hours
-    if heat == field.most_mw:
-        row.overload_defocus += (absorbed_mw - header - loss - heat) * hours
-    return heat
+def _find_weather(losses: Losses, air_c: float, wind_m_s: float, last: Weather) -> Weather:
+    air, warmer = locate(losses.air_c, air_c, last.air)
+    wind, windier = leap(losses.wind_m_s, wind_m_s, last.wind)
+    return Weather(air_c, wind_m_s, air, warmer, wind, windier)
+
+
+@part
+def _piece(axis: Floats, table: Floats, weather: Weather, at: float, last: Piece) -> Piece:
+    """The piece of a table that `at` lies on, in this weather."""
+    if is_on(last, at):
+        return last
+    cell, air, wind = locate(axis, at, last.cell)[0], unsigned(weather.air), unsigned(weather.wind)
+    low = bilinear(table[:, :, unsigned(cell)], air, weather.warmer, wind, weather.windier)
+    high = bilinear(table[:, :, unsigned(cell + 1)], air, weather.warmer, wind, weather.windier)
+    return piece_between(axis, cell, low, high)
+
+
+@part
+def _at_design(field: Trough, loss: Piece, header_mw: float, absorbed_mw: float, hours: float) -> Stretch:
+    """The flow holds the outlet. `loss` is the absorbers', by the heat delivered."""
+    heat = (absorbed_mw - header_mw - loss.at_zero) / (1 + loss.slope)
+    if heat < field.most_mw:
+        return Stretch(hours, field.design_c, heat, along(loss, heat), header_mw, 0.0, 0.0)
+    lost = along(loss, field.most_mw)
+    defocus = absorbed_mw - header_mw - lost - field.most_mw
+    return Stretch(hours, field.design_c, field.most_mw, lost, header_mw, 0.0, defocus)
 
 
 @part
 def _drift(
-    field: Trough,
-    now: Record,
-    air_c: float,
-    loss: float,
-    slope: float,
-    absorbed_mw: float,
-    left_h: float,
-    row: Record,
-) -> tuple[float, float, float]:
-    """One stretch away from design, by the trapezoidal rule. Returns its hours, MW delivered and MW of heater."""
-    temp, per_k = now.field_c, field.least_mw / (field.design_c - field.base_c)
+    field: Trough, temp: float, air_c: float, loss: float, slope: float, absorbed_mw: float, left_h: float
+) -> Stretch:
+    """One stretch away from design, by the trapezoidal rule."""
     header = field.header_mw_per_k * (temp - air_c)
-    spare, carried = absorbed_mw - loss - header, per_k * (temp - field.base_c)
+    spare = absorbed_mw - loss - header
     delivering = temp > field.delivery_c or (temp == field.delivery_c and spare > 0)
-    rise = spare - carried if delivering else spare
-    low, high = (field.delivery_c, field.design_c) if delivering else (field.freeze_c, field.delivery_c)
-    if (rise <= 0 and temp <= low) or (rise >= 0 and temp >= high):  # held where it is, by flow or heater
-        row.absorber += loss * left_h
-        row.header += header * left_h
-        return (left_h, spare, 0.0) if delivering else (left_h, 0.0, -spare)
-    damping = slope + field.header_mw_per_k + (per_k if delivering else 0.0)
-    span = min(left_h, LONGEST_STRETCH_H, field.mwh_per_k / max(damping, TINY))
-    now.field_c = temp + rise * span / (field.mwh_per_k + 0.5 * damping * span)
-    if not low <= now.field_c <= high and (now.field_c < low) == (rise < 0):
-        now.field_c = low if rise < 0 else high
-        span = field.mwh_per_k * (now.field_c - temp) / (rise - 0.5 * damping * (now.field_c - temp))
-    half = 0.5 * (now.field_c - temp)
-    row.absorber += (loss + slope * half) * span
-    row.header += (header + field.header_mw_per_k * half) * span
-    return span, carried + per_k * half if delivering else 0.0, 0.0
+    low, high, per_k, rise = field.freeze_c, field.delivery_c, 0.0, spare
+    if delivering:
+        low, high, per_k = field.delivery_c, field.design_c, field.least_mw / (field.design_c - field.base_c)
+        rise -= per_k * (temp - field.base_c)
+    if (temp <= low and rise <= 0) or (temp >= high and rise >= 0):  # held where it is, by flow or heater
+        return Stretch(
+            left_h, temp, spare if delivering else 0.0, loss, header, 0.0 if delivering else -spare, 0.0
+        )
+    damping, span = slope + field.header_mw_per_k + per_k, min(left_h, LONGEST_STRETCH_H)
+    if damping * span > field.mwh_per_k:
+        span = field.mwh_per_k / damping
+    after = temp + rise * (span / (field.mwh_per_k + 0.5 * damping * span))
+    if not low <= after <= high and (after < low) == (rise < 0):
+        after = low if rise < 0 else high
+        span = field.mwh_per_k * (after - temp) / (rise - 0.5 * damping * (after - temp))
+    half = 0.5 * (after - temp)
+    heat = per_k * (temp + half - field.base_c)
+    return Stretch(span, after, heat, loss + slope * half, header + field.header_mw_per_k * half, 0.0, 0.0)
+
+
+@part
+def _run_row(loops: Loops, now: Record, first: int, stop: int, row: Record) -> None:
+    """The offer's heat comes in as what the absorbers take."""
+    field, losses, sky, offer, temp = loops.field, loops.losses, loops.sky, loops.offer, now.field_c
+    weather, by_delivery, by_temperature = Weather(-300.0, 0.0, 0, 0.0, 0, 0.0), no_piece(0), no_piece(0)
+    absorber = header = defocus = freeze = 0.0
+    for step in range(first, stop):
+        i = unsigned(step)
+        if sky.air_c[i] != weather.air_c or sky.wind_m_s[i] != weather.wind_m_s:
+            weather = _find_weather(losses, sky.air_c[i], sky.wind_m_s[i], weather)
+            by_delivery, by_temperature = no_piece(by_delivery.cell), no_piece(by_temperature.cell)
+        hours, tracking, absorbed_mw = sky.hours[i], offer.heat_mw[i] != STOWED, max(offer.heat_mw[i], 0.0)
+        left_h, heat, heater, delay_h, chill = hours, 0.0, 0.0, 0.0, 0.0
+        while left_h > 0:
+            stretch = Stretch(0.0, temp, -1.0, 0.0, 0.0, 0.0, 0.0)
+            if temp >= field.design_c and absorbed_mw > field.least_mw:
+                header_mw = field.header_mw_per_k * (field.design_c - weather.air_c)
+                guess = min(absorbed_mw - header_mw, field.most_mw)
+                by_delivery = _piece(losses.delivered_mw, losses.by_delivery, weather, guess, by_delivery)
+                stretch = _at_design(field, by_delivery, header_mw, absorbed_mw, left_h)
+            if stretch.heat_mw < field.least_mw:
+                by_temperature = _piece(losses.field_c, losses.by_temperature, weather, temp, by_temperature)
+                loss, slope = along(by_temperature, temp), by_temperature.slope
+                if absorbed_mw > 0:
+                    lit = 1 + losses.sunlit * min(absorbed_mw / losses.sunlit_mw, 1.0)
+                    loss, slope = lit * loss, lit * slope
+                stretch = _drift(field, temp, weather.air_c, loss, slope, absorbed_mw, left_h)
+                heater += stretch.heater_mw * stretch.hours
+                chill += stretch.heat_mw * stretch.hours * (field.design_c - 0.5 * (temp + stretch.field_c))
+            temp, span = stretch.field_c, stretch.hours
+            absorber += stretch.absorber_mw * span
+            header += stretch.header_mw * span
+            defocus += stretch.defocus_mw * span
+            heat += stretch.heat_mw * span
+            delay_h += span if heat == 0 else 0.0
+            left_h -= span
+        freeze += heater
+        per_h, delivers = 1 / hours, heat > TINY
+        offer.heat_mw[i] = heat * per_h
+        offer.delay_h[i] = delay_h if delivers and delay_h < hours - TINY else 0.0
+        offer.colder_k[i] = field.outlet_per_k * chill / heat if delivers and chill != 0 else 0.0
+        offer.power_mw[i] = (heater + field.circulating_mw * delay_h) * per_h + field.tracking_mw * tracking
+    row.absorber, row.header, row.overload_defocus, row.freeze_heat = absorber, header, defocus, freeze
+    row.field_warming = field.mwh_per_k * (temp - now.field_c)
+    row.field_c = now.field_c = temp
+
+
+@part
+def _run_loops(loops: Loops) -> None:
+    for k in range(len(loops.book)):
+        first, stop = wide(loops.bounds[k]), wide(loops.bounds[k + 1])
+        _absorb(loops.field, loops.sky, first, stop, loops.book[k], loops.offer.heat_mw)
+        _run_row(loops, loops.states[0], first, stop, loops.book[k])
 
 
 @kernel
-def run_trough(
-    field: Trough, losses: Losses, states: Records, sky: Sky, bounds: Ints, book: Records, offer: Offer
-) -> None:
-    """Fill the offer, and book the steps from bounds[k] up to bounds[k + 1] in row k, in MWh."""
-    now, weather, wind_m_s, cell = states[0], Weather(-300.0, 0, 0.0, 0, 0.0), -1.0, 0
-    for k in range(len(bounds) - 1):
-        row, before_c = book[k], now.field_c
-        for step in range(bounds[k], bounds[k + 1]):
-            i = unsigned(step)
-            if sky.air_c[i] != weather.air_c or sky.wind_m_s[i] != wind_m_s:
-                wind_m_s = sky.wind_m_s[i]
-                air, warmer = locate(losses.air_c, sky.air_c[i], weather.air)
-                wind, windier = locate(losses.wind_m_s, wind_m_s, weather.wind)
-                weather = Weather(sky.air_c[i], air, warmer, wind, windier)
-            hours, taken = sky.hours[i], _absorb(field, sky, i, row)
-            absorbed_mw, left_h, heat, heater, delay_h = max(taken, 0.0) / hours, hours, 0.0, 0.0, 0.0
-            chill = 0.0
-            while left_h > 0:
-                was_c = now.field_c
-                steady = now.field_c >= field.design_c and absorbed_mw > field.least_mw
-                span, heat_mw = (
-                    left_h,
-                    _at_design(field, losses, weather, absorbed_mw, left_h, row) if steady else 0.0,
-                )
-                if heat_mw == 0:
-                    loss, slope, cell = _line(
-                        losses.field_c, losses.by_temperature, weather, now.field_c, cell
-                    )
-                    lit = 1 + losses.sunlit * min(absorbed_mw / losses.sunlit_mw, 1.0) if taken > 0 else 1.0
-                    span, heat_mw, heater_mw = _drift(
-                        field, now, weather.air_c, lit * loss, lit * slope, absorbed_mw, left_h, row
-                    )
-                    heater += heater_mw * span
-                heat += heat_mw * span
-                chill += heat_mw * span * (field.design_c - 0.5 * (was_c + now.field_c))
-                delay_h += span if heat == 0 else 0.0
-                left_h -= span
-            row.freeze_heat += heater
-            late = heat > TINY and delay_h < hours - TINY
-            offer.heat_mw[i], offer.delay_h[i] = heat / hours, delay_h if late else 0.0
-            offer.colder_k[i] = field.outlet_per_k * chill / heat if heat > TINY else 0.0
-            idle_h = delay_h if heat > 0 else hours
-            offer.power_mw[i] = (heater + field.circulating_mw * idle_h) / hours + field.tracking_mw * (
-                taken >= 0
-            )
-        row.field_warming, row.field_c = field.mwh_per_k * (now.field_c - before_c), now.field_c
+def loops_task(task: Task, loops: Loops) -> None:
+    note(task, _run_loops, loops)

@@ -8,8 +8,9 @@ import math
 from typing import NamedTuple
 
 from kernels.jit import Floats, Record, part
-from kernels.optics.lanes import LANES, share_below
+from kernels.optics.lanes import share_below
 from kernels.optics.obstruction import Mirror, Vector, dot
+from kernels.vectors import LANES
 
 
 class Beam(NamedTuple):

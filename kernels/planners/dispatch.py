@@ -10,9 +10,11 @@ cost money, each of the latter is split by the last period's load.
 import math
 from typing import NamedTuple
 
+from kernels.interpolation import blend
 from kernels.jit import Floats, Record, Records, kernel, part, record_type, unsigned
 from kernels.planners.dispatch_moves import charge_for, exchange_for, least_levels, level_change, list_heats
 from kernels.planners.planning import SLACK, Model, Origin, heat_range, net_offset
+from kernels.vectors import LANES, greater, raise_to_blend
 
 HOPELESS = -1e30
 # The levels that a window can reach, the most that a MWh of heat can earn in it, and what the table charges for each
@@ -35,6 +37,8 @@ def _on_state(model: Model, space: Workspace, age: int, load: int) -> int:
 
 @part
 def _load_class(model: Model, space: Workspace, period: Record, heat_mw: float) -> int:
+    if len(space.by_load) == 1:
+        return 0
     share = (heat_mw - model.min_heat_mw) / (period.max_heat_mw - model.min_heat_mw)
     return int(min(max(share, 0.0), 1.0) * (len(space.by_load) - 1) + 0.5)
 
@@ -60,13 +64,16 @@ def _improve(out: Floats, future: Floats, shift: float, reward: float, overdraft
     whole = math.floor(min(max(shift, -count - 1), count))
     share, first, stop = shift - whole, min(max(-whole, 0), count), min(max(count - 1 - whole, 0), count)
     for i in range(max(-whole - 1, 0), first):  # only the cell just under an empty tank
-        out[i] = max(out[i], reward + future[0] + (i + shift) * overdraft)
-    target, lower, upper = out[first:stop], future[first + whole :], future[first + whole + 1 :]
-    for i in range(len(target)):
-        target[i] = max(target[i], reward + lower[i] + share * (upper[i] - lower[i]))
+        out[i] = greater(out[i], reward + future[0] + (i + shift) * overdraft)
+    if stop - first >= LANES:  # the last vector may overlap the one before, which does no harm
+        for i in range(first, stop, LANES):
+            raise_to_blend(out, min(i, stop - LANES), future, min(i, stop - LANES) + whole, share, reward)
+    else:
+        for i in range(first, stop):
+            out[i] = greater(out[i], reward + blend(future[i + whole], future[i + whole + 1], share))
     full = reward + future[count - 1]
     for i in range(stop, count):
-        out[unsigned(i)] = max(out[unsigned(i)], full)
+        out[unsigned(i)] = greater(out[unsigned(i)], full)
 
 
 @part
@@ -106,7 +113,7 @@ def _take_best_load(
             space.by_load[load],
         )
         for i in range(len(out)):
-            out[i] = max(out[i], best[i] - charge)
+            out[i] = greater(out[i], best[i] - charge)
 
 
 @part

@@ -5,17 +5,28 @@ Each order asks for what is still missing from the period's energy, so a start o
 
 from typing import NamedTuple
 
-from kernels.block.cycle import find_air
+from kernels.block.cycle import find_air, some_air
 from kernels.block.meter import heat_for_export
 from kernels.block.plant import Orders, Plant, Steps
-from kernels.block.plant_loop import run_plant
+from kernels.block.plant_loop import advance
 from kernels.block.storage import spilling_mw
-from kernels.jit import Record, Records, kernel, part
+from kernels.jit import Record, Records, kernel, part, wide
 from kernels.planners.planning import Model, Origin, heat_range
 from kernels.planners.rehearsal import Stage, cleared, give_orders
+from kernels.references import by_reference
 from kernels.states import TINY, State, is_running
 
 _FULL_MW = 1e9  # full load, as an order that names a heat
+
+
+class Course(NamedTuple):
+    """A plant with its linear model, the steps that it is to go through, and the orders that are given for them."""
+
+    plant: Plant
+    model: Model
+    steps: Steps
+    stage: Stage
+    orders: Orders
 
 
 class Schedule(NamedTuple):
@@ -94,7 +105,7 @@ def _to_deliver(
         return 0.0
     if not _goes_on(plan, k):
         return _FULL_MW if missing_mwh > 1e-6 else 0.0
-    air = find_air(plant.cycle, steps.air_c[i], 0)
+    air = find_air(plant.cycle, steps.air_c[i], some_air(plant.cycle).cell)
     return max(heat_for_export(plant, steps, i, air, missing_mwh / left_h), plant.turbine.min_heat_mw)
 
 
@@ -131,22 +142,14 @@ def _is_dark(steps: Steps, first: int, stop: int) -> bool:
     return True
 
 
-@kernel
-def follow(
-    plant: Plant,
-    model: Model,
-    states: Records,
-    steps: Steps,
-    stage: Stage,
-    schedule: Schedule,
-    orders: Orders,
-    book: Records,
-) -> None:
+@part
+def follow_plan(course: Course, now: Record, schedule: Schedule, book: Records) -> None:
     """Fill the orders and run the plant, booking the schedule's period k in book[k]."""
-    now, committed, edges = states[0], len(schedule.promised) > 0, stage.edges
+    plant, model, steps, stage, orders = course.plant, course.model, course.steps, course.stage, course.orders
+    committed = len(schedule.promised) > 0
     for k in range(len(cleared(stage, book))):
         step, row = schedule.plan[k], book[k]
-        first, stop = stage.bounds[schedule.first + k], stage.bounds[schedule.first + k + 1]
+        first, stop = wide(stage.bounds[schedule.first + k]), wide(stage.bounds[schedule.first + k + 1])
         resting = (
             not step.on
             and not (committed and schedule.promised[k].on)
@@ -172,9 +175,13 @@ def follow(
                 orders.heat_mw[i] = _order_heat(
                     plant, model, now, steps, schedule, k, i, missing_mw, i == stop - 1
                 )
-            edges[0], edges[1] = i, stop if whole else i + 1
-            run_plant(plant, states, steps, orders, edges, book[k : k + 1])
+            advance(plant, now, steps, orders, i, stop if whole else i + 1, row)
             left_h -= steps.hours[i]
+
+
+@kernel
+def follow(course: Course, states: Records, schedule: Schedule, book: Records) -> None:
+    follow_plan(by_reference(course), states[0], schedule, book)
 
 
 @kernel

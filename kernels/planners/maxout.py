@@ -10,15 +10,16 @@ Each stretch from one peak to the next is rehearsed beside sun-following, and th
 import math
 from typing import NamedTuple
 
-from kernels.block.cycle import Air, find_air
+from kernels.block.cycle import find_air, some_air
 from kernels.block.meter import grid_limit, most_heat
 from kernels.block.plant import Orders, Plant, Steps
-from kernels.block.plant_loop import run_plant
+from kernels.block.plant_loop import advance
 from kernels.block.storage import charge_rate, discharge_limit
 from kernels.block.turbine import start_kind
-from kernels.jit import Floats, Record, Records, kernel, part
+from kernels.jit import Floats, Record, Records, kernel, part, wide
 from kernels.planners.night_run import Nights, night_load
-from kernels.planners.rehearsal import Stage, cleared, follow_sun, profit
+from kernels.planners.rehearsal import Stage, cleared, profit, sun_periods, sun_steps
+from kernels.references import by_reference
 from kernels.states import State, is_running
 
 BEFORE_PEAK, PEAK, LAST_OF_PEAK, AFTER_PEAK = range(4)  # a step's place in its day
@@ -45,6 +46,18 @@ class Starts(NamedTuple):
     heat_mwh: Floats
 
 
+class Days(NamedTuple):
+    """All that the plan reads and fills."""
+
+    plant: Plant
+    steps: Steps
+    period: Floats  # each step's place in its day
+    starts: Starts
+    levels: Levels
+    stage: Stage
+    orders: Orders
+
+
 @part
 def _rise(plant: Plant, solar_mw: float, draw_mw: float) -> float:
     """MW by which the tank's level moves."""
@@ -59,7 +72,7 @@ def _rise(plant: Plant, solar_mw: float, draw_mw: float) -> float:
 def _work_backwards(plant: Plant, steps: Steps, period: Floats, start_mwh: float, levels: Levels) -> None:
     floor, top, count = plant.tank.reserve_mwh, plant.tank.usable_mwh, len(steps.hours)
     levels.needed[count], levels.spilling[count], levels.carry_over[count] = math.inf, floor, floor
-    levels.saving[count], levels.peak_price[count], air = 0.0, -math.inf, Air(0, 0.0)
+    levels.saving[count], levels.peak_price[count], air = 0.0, -math.inf, some_air(plant.cycle)
     for i in range(count - 1, -1, -1):
         air = find_air(plant.cycle, steps.air_c[i], air.cell)
         levels.most_mw[i] = full_mw = most_heat(plant, steps, i, air, grid_limit(plant, steps, i))
@@ -186,47 +199,51 @@ def _after_next_peak(stage: Stage, period: Floats, first: int) -> int:
     return len(stage.bounds) - 1
 
 
+@part
+def _under_the_sun(day: Days, now: Record, first: int, stop: int, book: Records) -> None:
+    """Sun-following over some periods. Unless ramps cost money they are booked as one, which is quicker."""
+    stage = day.stage
+    if stage.costs.ramp or not len(book):
+        sun_periods(day.plant, now, day.steps, stage, day.orders, first, book)
+    else:
+        begins, ends = wide(stage.bounds[first]), wide(stage.bounds[stop])
+        sun_steps(day.plant, now, day.steps, stage, day.orders, begins, ends, cleared(stage, book)[0])
+
+
+@part
+def _towards_the_peak(day: Days, now: Record, first: int, book: Records) -> None:
+    plant, steps, stage, orders, bound_for_peak = day.plant, day.steps, day.stage, day.orders, False
+    for k in range(len(cleared(stage, book))):
+        for i in range(wide(stage.bounds[first + k]), wide(stage.bounds[first + k + 1])):
+            orders.heat_mw[i], bound_for_peak = _order(
+                plant, now, steps, day.period[i], day.starts, day.levels, stage.nights, i, bound_for_peak
+            )
+            advance(plant, now, steps, orders, i, i + 1, book[k])
+
+
 @kernel
-def plan_maxout(
-    plant: Plant,
-    states: Records,
-    steps: Steps,
-    period: Floats,
-    starts: Starts,
-    levels: Levels,
-    stage: Stage,
-    orders: Orders,
-) -> None:
+def plan_maxout(days: Days, states: Records) -> None:
     """Fill the set-points, driving the plant loop as it goes, so that each choice sees the true level.
 
     Both courses are followed by a day of sun-following, so that heat left in the tank counts for what it earns.
     """
-    _work_backwards(plant, steps, period, starts.heat_mwh[2], levels)
-    count, edges, spare = len(stage.bounds) - 1, stage.edges, stage.states
-    first, gross_mw = 0, 0.0
+    day = by_reference(days)
+    stage, levels, spare = day.stage, day.levels, day.stage.states
+    _work_backwards(day.plant, day.steps, day.period, day.starts.heat_mwh[2], levels)
+    count, first, gross_mw = len(stage.bounds) - 1, 0, 0.0
     while first < count:
-        stop = _after_next_peak(stage, period, first)
-        book = stage.book[: min(stop + int(24 / stage.costs.period_h), count) - first]
+        stop = _after_next_peak(stage, day.period, first)
+        end = min(stop + int(24 / stage.costs.period_h), count)
+        book = stage.book[: end - first]
         spare[0] = spare[1] = states[0]
-        follow_sun(plant, spare[1:], steps, stage, orders, first, book)
-        plain, bound_for_peak = profit(stage.costs, book, gross_mw), False
-        for k in range(len(cleared(stage, book[: stop - first]))):
-            for i in range(stage.bounds[first + k], stage.bounds[first + k + 1]):
-                orders.heat_mw[i], bound_for_peak = _order(
-                    plant, states[0], steps, period[i], starts, levels, stage.nights, i, bound_for_peak
-                )
-                edges[0], edges[1] = i, i + 1
-                run_plant(plant, states, steps, orders, edges, book[k : k + 1])
+        _under_the_sun(day, spare[1], first, end, book)
+        plain = profit(stage.costs, book, gross_mw)
+        _towards_the_peak(day, states[0], first, book[: stop - first])
         spare[2] = states[0]
-        follow_sun(plant, spare[2:], steps, stage, orders, stop, book[stop - first :])
-        used_up_mwh = max(
-            spare[1].stored_mwh - spare[2].stored_mwh, 0.0
-        )  # and heat left over counts for nothing
-        if (
-            profit(stage.costs, book, gross_mw)
-            - used_up_mwh * _HEAT_TO_POWER * max(levels.peak_price[stage.bounds[stop]], 0.0)
-            < plain
-        ):
+        _under_the_sun(day, spare[2], stop, end, book[stop - first :])
+        used_up_mwh = max(spare[1].stored_mwh - spare[2].stored_mwh, 0.0)  # heat left over counts for nothing
+        used_up = used_up_mwh * _HEAT_TO_POWER * max(levels.peak_price[stage.bounds[stop]], 0.0)
+        if profit(stage.costs, book, gross_mw) - used_up < plain:
             states[0] = spare[0]
-            follow_sun(plant, states, steps, stage, orders, first, book[: stop - first])
+            _under_the_sun(day, states[0], first, stop, book[: stop - first])
         first, gross_mw = stop, book[stop - first - 1].gross / stage.costs.period_h

@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 from kernels.block.plant import Orders, Plant, Steps
-from kernels.block.plant_loop import run_plant
+from kernels.block.plant_loop import advance
 from kernels.block.storage import spilling_mw
-from kernels.jit import Floats, Ints, Record, Records, kernel, part
+from kernels.jit import Floats, Ints, Record, Records, kernel, part, wide
 from kernels.planners.night_run import Nights, night_load
+from kernels.references import by_reference
 from kernels.states import is_running
 
 TOP_UP = -1.0  # as an order for gas
@@ -21,7 +22,7 @@ class Costs(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """What a rehearsal needs beside the plant. The last four are scratch space."""
+    """What a rehearsal needs beside the plant. The last three are scratch space."""
 
     bounds: Ints  # the steps at which the periods begin and end
     costs: Costs
@@ -31,7 +32,6 @@ class Stage(NamedTuple):
     states: Records
     book: Records
     blank: Records  # one row of zeros
-    edges: Ints
 
 
 @part
@@ -81,18 +81,41 @@ def _sun_order(plant: Plant, now: Record, steps: Steps, stage: Stage, i: int) ->
     return min(heat_mw, bridging_mw) if bridging_mw > 0 and is_running(now.turbine_state) else heat_mw
 
 
+@part
+def sun_steps(
+    plant: Plant, now: Record, steps: Steps, stage: Stage, orders: Orders, first: int, stop: int, row: Record
+) -> None:
+    """Sun-following over some steps: full load or the target, but for bridged nights."""
+    give_orders(orders, first, stop, math.inf, TOP_UP)
+    if stage.nights.least_mw == math.inf and not len(stage.target_mw):
+        advance(plant, now, steps, orders, first, stop, row)
+        return
+    for i in range(first, stop):
+        orders.heat_mw[i] = _sun_order(plant, now, steps, stage, i)
+        advance(plant, now, steps, orders, i, i + 1, row)
+
+
+@part
+def sun_periods(
+    plant: Plant, now: Record, steps: Steps, stage: Stage, orders: Orders, first: int, book: Records
+) -> None:
+    """The same from period `first`, for as many as `book` has."""
+    for k in range(len(cleared(stage, book))):
+        begins, ends = wide(stage.bounds[first + k]), wide(stage.bounds[first + k + 1])
+        sun_steps(plant, now, steps, stage, orders, begins, ends, book[k])
+
+
 @kernel
 def follow_sun(
-    plant: Plant, states: Records, steps: Steps, stage: Stage, orders: Orders, first: int, book: Records
+    plant: Plant, states: Records, steps: Steps, stage: Stage, orders: Orders, book: Records
 ) -> None:
-    """Sun-following from period `first`, for as many as `book` has: full load or the target, but for bridged nights."""
-    bounds, now, edges = stage.bounds[first : first + len(book) + 1], states[0], stage.edges
-    give_orders(orders, bounds[0], bounds[-1], math.inf, TOP_UP)
-    if stage.nights.least_mw == math.inf and not len(stage.target_mw):
-        run_plant(plant, states, steps, orders, bounds, cleared(stage, book))
-        return
-    for k in range(len(cleared(stage, book))):
-        for i in range(bounds[k], bounds[k + 1]):
-            orders.heat_mw[i] = _sun_order(plant, now, steps, stage, i)
-            edges[0], edges[1] = i, i + 1
-            run_plant(plant, states, steps, orders, edges, book[k : k + 1])
+    """The same from the first period."""
+    sun_periods(
+        by_reference(plant),
+        states[0],
+        by_reference(steps),
+        by_reference(stage),
+        by_reference(orders),
+        0,
+        book,
+    )

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kernels.interpolation import blend, locate
+from kernels.interpolation import blend, leap
 from kernels.jit import Floats, kernel, part, unsigned
 
 
@@ -30,6 +30,7 @@ class Patch(NamedTuple):
     power: int
     from_mw: float
     to_mw: float
+    per_mw: float  # one over the width between the two
     low: Steady
     high: Steady
 
@@ -66,26 +67,25 @@ def _in_weather(
 @part
 def no_patch() -> Patch:
     nothing = Steady(0.0, 0.0, 0.0, 0.0)
-    return Patch(0.0, -1.0, 0, 0, 0, 0.0, 0.0, nothing, nothing)
+    return Patch(0.0, -1.0, 0, 0, 0, 0.0, 0.0, 0.0, nothing, nothing)
 
 
 @part
 def find_patch(table: ReceiverTable, last: Patch, air_c: float, wind_m_s: float, incident_mw: float) -> Patch:
     if air_c == last.air_c and wind_m_s == last.wind_m_s and last.from_mw <= incident_mw <= last.to_mw:
         return last
-    air, warmer = locate(table.air_c, air_c, last.air)
-    wind, windier = locate(table.wind_m_s, wind_m_s, last.wind)
-    power, _ = locate(table.incident_mw, incident_mw, last.power)
+    air, warmer = leap(table.air_c, air_c, last.air)
+    wind, windier = leap(table.wind_m_s, wind_m_s, last.wind)
+    power, _ = leap(table.incident_mw, incident_mw, last.power)
     low = _in_weather(table, air, warmer, wind, windier, power)
     high = _in_weather(table, air, warmer, wind, windier, power + 1)
-    return Patch(
-        air_c, wind_m_s, air, wind, power, table.incident_mw[power], table.incident_mw[power + 1], low, high
-    )
+    from_mw, to_mw = table.incident_mw[unsigned(power)], table.incident_mw[unsigned(power + 1)]
+    return Patch(air_c, wind_m_s, air, wind, power, from_mw, to_mw, 1 / (to_mw - from_mw), low, high)
 
 
 @part
 def interpolate(patch: Patch, incident_mw: float) -> Steady:
-    return _between(patch.low, patch.high, (incident_mw - patch.from_mw) / (patch.to_mw - patch.from_mw))
+    return _between(patch.low, patch.high, (incident_mw - patch.from_mw) * patch.per_mw)
 
 
 @kernel

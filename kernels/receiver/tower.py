@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned
+from kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned, wide
 from kernels.offer import Offer
 from kernels.optics.heliostats import Field
 from kernels.receiver.receiver_states import Receiver, pass_step
@@ -15,6 +15,7 @@ from kernels.receiver.receiver_table import (
     steady_of,
 )
 from kernels.states import State
+from kernels.tasks import Task, note
 
 TOWER_BOOK = record_type(
     "sunlight low_sun_stow wind_stow field_unavailable soiling optical overload_defocus receiver_incident "
@@ -30,6 +31,20 @@ class Sky(NamedTuple):
     wind_m_s: Floats
     sun_up: Floats
     efficiency: Floats  # the field's, at each step's sun
+
+
+class Tower(NamedTuple):
+    """All that a run of the collector reads and fills. Row k of the book has the steps from bounds[k] on, in MWh."""
+
+    field: Field
+    receiver: Receiver
+    table: ReceiverTable
+    exact: Floats  # the receiver's steady state at every step; or empty, and the table is interpolated
+    sky: Sky
+    states: Records
+    bounds: Ints
+    book: Records
+    offer: Offer
 
 
 @part
@@ -59,31 +74,27 @@ def incident_power(field: Field, sky: Sky, out: Floats) -> None:
 
 
 @part
-def _run_row(
-    field: Field,
-    receiver: Receiver,
-    table: ReceiverTable,
-    exact: Floats,
-    now: Record,
-    sky: Sky,
-    first: int,
-    stop: int,
-    row: Record,
-    offer: Offer,
-) -> None:
+def _pass_the_night(tower: Tower, now: Record, first: int, stop: int) -> int:
+    """Returns the first step with any sun."""
+    sky, offer, i, dark_h = tower.sky, tower.offer, first, 0.0
+    while i < stop and sky.dni[unsigned(i)] == 0:
+        at, i = unsigned(i), i + 1
+        dark_h += sky.hours[at]
+        offer.heat_mw[at] = offer.delay_h[at] = offer.power_mw[at] = 0.0
+    if i > first:
+        now.off_h, now.partial_h = now.off_h + dark_h, 0.0
+    return i
+
+
+@part
+def _run_row(tower: Tower, now: Record, first: int, stop: int, row: Record) -> None:
+    field, receiver, table, sky, offer = tower.field, tower.receiver, tower.table, tower.sky, tower.offer
     patch = no_patch()
     tracked = missed = overload = received = working = radiation = convection = piping = peak_wall_c = 0.0
     i = first
     while i < stop:
-        if now.state == State.OFF:  # the night, quickly
-            dark_h = 0.0
-            while i < stop and sky.dni[unsigned(i)] == 0:
-                at = unsigned(i)
-                dark_h += sky.hours[at]
-                offer.heat_mw[at] = offer.delay_h[at] = offer.power_mw[at] = 0.0
-                now.partial_h = 0.0
-                i += 1
-            now.off_h += dark_h
+        if now.state == State.OFF:
+            i = _pass_the_night(tower, now, i, stop)
             if i == stop:
                 break
         at, i = unsigned(i), i + 1
@@ -102,8 +113,8 @@ def _run_row(
             row.wind_stow += 0.0 if sky.sun_up[at] <= field.stow_sine else stowed
         preheat_mw = 0.0
         if incident_mw >= receiver.min_incident_mw:
-            if len(exact):
-                steady = steady_of(exact[at])
+            if len(tower.exact):
+                steady = steady_of(tower.exact[at])
             else:
                 patch = find_patch(
                     table, patch, sky.air_c[at], sky.wind_m_s[at] * receiver.wind_gain, incident_mw
@@ -137,23 +148,12 @@ def _run_row(
     row.piping, row.peak_wall_c, row.receiver_state = piping, peak_wall_c, now.state
 
 
-@kernel
-def run_tower(
-    field: Field,
-    receiver: Receiver,
-    table: ReceiverTable,
-    exact: Floats,
-    states: Records,
-    sky: Sky,
-    bounds: Ints,
-    book: Records,
-    offer: Offer,
-) -> None:
-    """Fill the offer, and book the steps from bounds[k] up to bounds[k + 1] in row k, in MWh.
+@part
+def _run_tower(tower: Tower) -> None:
+    for k in range(len(tower.book)):
+        _run_row(tower, tower.states[0], wide(tower.bounds[k]), wide(tower.bounds[k + 1]), tower.book[k])
 
-    `exact` holds the receiver's steady state at every step, or is empty: the table is then interpolated.
-    """
-    for k in range(len(bounds) - 1):
-        _run_row(
-            field, receiver, table, exact, states[0], sky, int(bounds[k]), int(bounds[k + 1]), book[k], offer
-        )
+
+@kernel
+def tower_task(task: Task, tower: Tower) -> None:
+    note(task, _run_tower, tower)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.jit import Floats, Ints, kernel, part, unsigned
+from kernels.tasks import Task, note
 
 REACH_DAYS = 10  # how far from its own date a day may be used
 LONGEST_RUN = 6  # days that move together
@@ -18,6 +19,31 @@ class Days(NamedTuple):
     sunrise: Floats
     daylight: Floats  # its length
     brightness: Floats  # the day's energy over `daylight`
+
+
+class Drawing(NamedTuple):
+    """A year in which the resource comes to `factor` times its total. The last four are filled."""
+
+    days: Days
+    resource: Floats  # a rate at each step
+    hours: Floats  # of each step; only the last may be shorter
+    summed: float  # the resource over the steps
+    energy: float  # and over time
+    factor: float
+    seed: int
+    donors: Ints
+    origin: Ints
+    drawn: Floats
+    found: Floats  # the scale that makes up what the swaps leave of the change, and the energy with it
+
+
+class Taking(NamedTuple):
+    """`out` gets `values` on a drawn year's days, times `scale[0]`."""
+
+    origin: Ints
+    values: Floats
+    scale: Floats
+    out: Floats
 
 
 @part
@@ -35,8 +61,8 @@ def _gain(days: Days, donors: Ints, day: int, shift: int) -> float:
     return (days.brightness[day + shift] - days.brightness[donors[day]]) * days.daylight[day]
 
 
-@kernel
-def choose_days(days: Days, change: float, seed: int, donors: Ints) -> None:
+@part
+def _choose_days(days: Days, change: float, seed: int, donors: Ints) -> None:
     """Fill `donors` with the day whose weather each day takes, until the record's energy has moved by `change`.
 
     A swap is taken with a chance in proportion to its gain. So each season carries a share of the change that
@@ -63,8 +89,8 @@ def choose_days(days: Days, change: float, seed: int, donors: Ints) -> None:
             change -= gain
 
 
-@kernel
-def map_steps(days: Days, donors: Ints, out: Ints) -> None:
+@part
+def _map_steps(days: Days, donors: Ints, out: Ints) -> None:
     """The step from which each step takes its weather. A day is stretched so that sunrise and sunset stay put."""
     for i in range(len(out)):
         out[i] = i
@@ -76,3 +102,48 @@ def map_steps(days: Days, donors: Ints, out: Ints) -> None:
             for i in range(days.bounds[day], days.bounds[day + 1]):
                 place = int(days.sunrise[donor] + (i + 0.5 - days.sunrise[day]) * pace)
                 out[unsigned(i)] = min(max(place, low), high)
+
+
+@part
+def _gather(origin: Ints, values: Floats, scale: float, out: Floats) -> None:
+    for i in range(len(out)):
+        out[i] = values[unsigned(origin[i])] * scale
+
+
+@part
+def _sum(values: Floats) -> float:
+    """In four strands, so that no addition waits for the one before."""
+    a = b = c = d = 0.0
+    for k in range(len(values) // 4):
+        a, b, c, d = a + values[4 * k], b + values[4 * k + 1], c + values[4 * k + 2], d + values[4 * k + 3]
+    for i in range(len(values) // 4 * 4, len(values)):
+        a += values[i]
+    return (a + b) + (c + d)
+
+
+@part
+def _draw(year: Drawing) -> None:
+    drawn, hours = year.drawn, year.hours
+    _choose_days(year.days, year.summed * (year.factor - 1), year.seed, year.donors)
+    _map_steps(year.days, year.donors, year.origin)
+    _gather(year.origin, year.resource, 1.0, drawn)
+    reached = _sum(drawn[:-1]) * hours[0] + drawn[-1] * hours[-1]
+    scale = year.factor * year.energy / reached if reached else 1.0
+    for i in range(len(drawn)):
+        drawn[i] *= scale
+    year.found[0], year.found[1] = scale, reached * scale
+
+
+@kernel
+def drawing_task(task: Task, year: Drawing) -> None:
+    note(task, _draw, year)
+
+
+@part
+def _take(taking: Taking) -> None:
+    _gather(taking.origin, taking.values, taking.scale[0], taking.out)
+
+
+@kernel
+def taking_task(task: Task, taking: Taking) -> None:
+    note(task, _take, taking)

@@ -2,14 +2,13 @@ import numpy as np
 import pytest
 
 from kernels import elementary
-from kernels.jit import in_python
 
 RNG = np.random.default_rng(0)
 
 
 def test_sine_and_cosine():
     angles = np.r_[RNG.uniform(-15, 15, 500), np.arange(-8, 9) * np.pi / 2]
-    found = np.array([in_python(elementary.sin_cos)(angle) for angle in angles])
+    found = np.array([elementary.sin_cos(angle) for angle in angles])
     assert found == pytest.approx(np.c_[np.sin(angles), np.cos(angles)], abs=3e-15)
 
 

@@ -1,5 +1,6 @@
 """The sections that describe storage and the power block."""
 
+from functools import lru_cache
 from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag
@@ -90,6 +91,11 @@ class Turbine(Section):
         require_rising(self.standstill_h, "standstill_h")
 
 
+@lru_cache(maxsize=8)
+def _are_efficiencies(table: LoadTable) -> bool:
+    return min(map(min, table.values)) > 0 and max(map(max, table.values)) < 0.75
+
+
 class Cycle(Section):
     efficiency: LoadTable
     load_basis: Literal["gross", "heat"] = "gross"
@@ -98,9 +104,8 @@ class Cycle(Section):
     efficiency_factor: Number = Field(1.0, ge=0.5, le=1.25)
 
     def _check(self) -> None:
-        rows = self.efficiency.values
         require(
-            min(map(min, rows)) > 0 and max(map(max, rows)) < 0.75,
+            _are_efficiencies(self.efficiency),
             "efficiency",
             "must hold fractions between 0 and 0.75; write 0.425 for 42.5 %",
         )

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from kernels.block.service import SERVICE_BOOK, derate
-from kernels.jit import Floats, Records
+from kernels.block.service import SERVICE_BOOK, Derating, derating_task
+from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._stages import stage
 from yieldengine.case import Case
 from yieldengine.case.service import Service
-from yieldengine.collectors.base import Collected, CollectorState, Inlet
+from yieldengine.collectors.base import Collected, CollectorState, Inlet, Shift
 from yieldengine.collectors.heat_series import collect_series, series_heat
 from yieldengine.collectors.receiver import ReceiverPoint, solve_receiver
 from yieldengine.collectors.tower import collect_tower
@@ -23,15 +23,6 @@ from yieldengine.timeline import Timeline
 __all__ = ["Collected", "ReceiverPoint", "collect", "solve_receiver"]
 
 
-def _in_service(
-    timeline: Timeline, service: Service, source: Floats, scale: float, to_mw: float, by_step: bool
-) -> tuple[Floats, Records]:
-    bounds, left = timeline.bounds(by_step), np.empty(len(timeline))
-    book = np.zeros(len(bounds) - 1, SERVICE_BOOK)
-    derate(events_on(timeline, service).field, source, scale, to_mw, timeline.hours, bounds, book, left)
-    return left, book
-
-
 def _collect(
     timeline: Timeline,
     run: Callable[..., Collected],
@@ -40,16 +31,20 @@ def _collect(
     scale: float,
     state: CollectorState | None,
     by_step: bool,
+    bench: Bench,
 ) -> Collected:
     """The collector is given the DNI that is left to it; a heat series, the heat."""
     if run is collect_series:
         source, to_mw = series_heat(timeline, sections[0], state), 1.0
     else:
         source, to_mw = timeline.dni, sections[0].area_m2 / 1e6
+    bounds = timeline.bounds(by_step)
     if service is None:
-        return run(timeline, source if scale == 1 else source * scale, *sections, state, by_step)
-    left, book = _in_service(timeline, service, source, scale, to_mw, by_step)
-    collected = run(timeline, left, *sections, state, by_step)
+        return run(timeline, Shift(source, scale, state, bounds, bench), *sections)
+    left, book = bench.array("left", len(timeline)), np.zeros(len(bounds) - 1, SERVICE_BOOK)
+    events = events_on(timeline, service, bench).field
+    bench.run(derating_task, Derating(events, source, scale, to_mw, timeline.hours, bounds, book, left))
+    collected = run(timeline, Shift(left, 1.0, state, bounds, bench), *sections)
     return replace(collected, books=(book, *collected.books))
 
 
@@ -80,11 +75,19 @@ def collect(
     state: CollectorState | None = None,
     by_step: bool = False,
     inlet: Inlet | None = None,
+    *,
+    bench: Bench = AT_ONCE,
 ) -> Collected:
     """Run the case's collector. Its losses are booked by month, or with `by_step` for every step."""
     try:
-        return (_collect if by_step else _remembered)(
-            timeline, *_kind(case, timeline, inlet), case.service, case.simulation.dni_factor, state, by_step
+        key = (
+            timeline,
+            *_kind(case, timeline, inlet),
+            case.service,
+            case.simulation.dni_factor,
+            state,
+            by_step,
         )
+        return _collect(*key, bench) if by_step else bench.recall(_remembered, *key)
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kernels.interpolation import Curve
-from kernels.jit import Floats, Records
+from kernels.jit import Floats, Ints, Records
 from kernels.offer import Offer
+from yieldengine._bench import AT_ONCE, Bench
 from yieldengine.errors import InputError
 
 CollectorState = tuple[tuple[str, Any], ...]  # the fields of its kernel's record, by name
@@ -53,8 +54,21 @@ def final_state(states: Records) -> CollectorState:
     return tuple(zip(states.dtype.names or (), states[0].item(), strict=True))
 
 
-def empty_offer(steps: int) -> Offer:
-    return Offer(np.empty(steps), np.empty(steps), np.empty(steps))
+class Shift(NamedTuple):
+    """One run of a collector."""
+
+    source: Floats  # DNI, or a heat series' heat
+    scale: float  # on that
+    state: CollectorState | None
+    bounds: Ints  # of its book's rows
+    bench: Bench = AT_ONCE
+
+    def empty_offer(self, colder: bool = False) -> Offer:
+        return Offer(*[self.bench.array(name, len(self.source)) for name in Offer._fields[: 3 + colder]])
+
+    def ended(self, states: Records) -> CollectorState:
+        """A batch has not run yet, and is never resumed."""
+        return final_state(states) if self.bench is AT_ONCE else ()
 
 
 def air_pressure_pa(elevation_m: float) -> float:

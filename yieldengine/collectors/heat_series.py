@@ -7,7 +7,7 @@ import numpy as np
 from kernels.jit import Floats, record_type
 from kernels.offer import Offer
 from yieldengine.case.trough import HeatSeries
-from yieldengine.collectors.base import NO_PUMP, Collected, CollectorState
+from yieldengine.collectors.base import NO_PUMP, Collected, CollectorState, Shift
 from yieldengine.timeline import Timeline, series_over
 
 _BOOK = record_type("sunlight")  # the loss table begins at the heat itself
@@ -28,11 +28,8 @@ def series_heat(timeline: Timeline, series: HeatSeries, state: CollectorState | 
     return timeline.sunlight_on(heat_mw) * series.scale
 
 
-def collect_series(
-    timeline: Timeline, heat_mw: Floats, series: HeatSeries, state: CollectorState | None, by_step: bool
-) -> Collected:
-    book = np.add.reduceat(heat_mw * timeline.hours, timeline.bounds(by_step)[:-1]).view(_BOOK)
-    nothing = np.zeros(len(timeline))
-    return Collected(
-        Offer(heat_mw, nothing, nothing), NO_PUMP, (book,), (("first_s", _first_s(timeline, series, state)),)
-    )
+def collect_series(timeline: Timeline, shift: Shift, series: HeatSeries) -> Collected:
+    heat_mw, nothing = shift.source * shift.scale, np.zeros(len(timeline))
+    book = np.add.reduceat(heat_mw * timeline.hours, shift.bounds[:-1]).view(_BOOK)
+    ended = (("first_s", _first_s(timeline, series, shift.state)),)
+    return Collected(Offer(heat_mw, nothing, nothing), NO_PUMP, (book,), ended)

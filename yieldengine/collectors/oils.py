@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from kernels import fluids
-from kernels.jit import Floats, in_python
+from kernels.jit import Floats
 from kernels.loops.trough_loop import Oil
 from yieldengine.case.line_focus import FLUID_RANGES_C
 
@@ -60,7 +60,7 @@ def properties(fluid: str, t: Floats) -> dict[str, Floats]:
             )
         )
     if fluid == "solar_salt":
-        return {name: np.vectorize(in_python(law))(t) for name, law in zip(_NAMES, _SOLAR_SALT, strict=True)}
+        return {name: np.vectorize(law)(t) for name, law in zip(_NAMES, _SOLAR_SALT, strict=True)}
     if fluid == "dowtherm_a":
         return {
             name: np.exp(np.interp(t, _DOWTHERM_A["temp_c"], np.log(_DOWTHERM_A[name]))) for name in _NAMES

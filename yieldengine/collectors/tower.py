@@ -6,30 +6,23 @@ import numpy as np
 
 from kernels.fluids import STEFAN_BOLTZMANN, salt_enthalpy
 from kernels.interpolation import Curve
-from kernels.jit import Floats, Records, in_python, record_type
+from kernels.jit import Floats, Ints, Records, record_type
 from kernels.offer import Offer
 from kernels.optics.heliostats import Field, Matrix, field_efficiency
 from kernels.receiver import receiver_states
 from kernels.receiver.cold_tank import COLD_STATE
 from kernels.receiver.receiver_states import RECEIVER_STATE
-from kernels.receiver.tower import TOWER_BOOK, Sky, incident_power, run_tower
+from kernels.receiver.tower import TOWER_BOOK, Sky, Tower, incident_power, tower_task
 from yieldengine._stages import case_stage
 from yieldengine.case.tables import EfficiencyMatrix
 from yieldengine.case.tower import HeliostatField, Receiver
-from yieldengine.collectors.base import (
-    NO_PUMP,
-    Collected,
-    CollectorState,
-    Inlet,
-    empty_offer,
-    final_state,
-    initial_state,
-)
+from yieldengine.collectors.base import NO_PUMP, Collected, Inlet, Shift, initial_state
 from yieldengine.collectors.receiver import receiver_table
 from yieldengine.collectors.receiver_steps import steady_at_steps
 from yieldengine.timeline import Timeline, frame_stage
 
 _STEEL_J_M3K = 4.2e6
+_BY_TABLE = np.empty((0, 4))
 _COLD_BOOK = record_type("cold_tank cold_tank_c")
 
 
@@ -66,9 +59,8 @@ def _metal(receiver: Receiver) -> receiver_states.Metal:
     )
 
 
-def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, by_step: bool) -> Records:
+def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, bounds: Ints) -> Records:
     """Take out of the offer what only makes good the cold tank's loss; returns its book."""
-    bounds = timeline.bounds(by_step)
     lost_mw = offer.heat_mw * inlet.by_loss_k / (receiver.salt_hot_c - receiver.salt_cold_c + inlet.by_loss_k)
     offer.heat_mw[:] -= lost_mw
     offer.power_mw[:] += inlet.heater_mw
@@ -82,26 +74,23 @@ def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, 
 def pump_curve(receiver: Receiver) -> Curve:
     if receiver.pump is None:
         return NO_PUMP
-    enthalpy = in_python(salt_enthalpy)
-    mw_per_kg_s = (enthalpy(receiver.salt_hot_c) - enthalpy(receiver.salt_cold_c)) / 1e6
+    mw_per_kg_s = (salt_enthalpy(receiver.salt_hot_c) - salt_enthalpy(receiver.salt_cold_c)) / 1e6
     heat = np.array(receiver.pump.flow_kg_s) * mw_per_kg_s * max(1 - receiver.piping_loss, 1e-9)
     return Curve(heat - receiver.piping_loss_mw, np.array(receiver.pump.power_mw))
 
 
 def collect_tower(
     timeline: Timeline,
-    dni: Floats,
+    shift: Shift,
     field: HeliostatField,
     receiver: Receiver,
     exact: bool,
     inlet: Inlet | None,
-    state: CollectorState | None,
-    by_step: bool,
 ) -> Collected:
     assert field.efficiency and field.heliostats  # a layout has been resolved by now
-    state = tuple(item for item in state or () if item[0] not in (COLD_STATE.names or ()))
+    state = tuple(item for item in shift.state or () if item[0] not in (COLD_STATE.names or ()))
     mirrors = Field(
-        area_m2=field.area_m2,
+        area_m2=field.area_m2 * shift.scale,
         availability=field.availability,
         cleanliness=field.cleanliness,
         efficiency_factor=field.efficiency_factor,
@@ -110,7 +99,9 @@ def collect_tower(
         max_incident_mw=receiver.max_incident_mw,
     )
     efficiency = optical_efficiency(timeline, field.efficiency)
-    sky = Sky(timeline.hours, dni, timeline.temp_air, timeline.wind_speed, timeline.sun.up, efficiency)
+    sky = Sky(
+        timeline.hours, shift.source, timeline.temp_air, timeline.wind_speed, timeline.sun.up, efficiency
+    )
     machine = receiver_states.Receiver(
         min_incident_mw=receiver.min_incident_mw,
         preheats=receiver.preheat_below_min,
@@ -127,21 +118,15 @@ def collect_tower(
         tracking_mw=field.heliostats * field.tracking_kw / 1000,
         slewing_mwh=field.heliostats * field.slewing_kwh / 1000,
     )
-    states, bounds, elevation_m = (
-        initial_state(RECEIVER_STATE, state),
-        timeline.bounds(by_step),
-        timeline.site.elevation_m,
-    )
-    book, offer = np.zeros(len(bounds) - 1, TOWER_BOOK), empty_offer(len(timeline))
-    steady = np.empty((0, 4))
+    states, bounds, steady = initial_state(RECEIVER_STATE, state), shift.bounds, _BY_TABLE
+    book, offer = np.zeros(len(bounds) - 1, TOWER_BOOK), shift.empty_offer()
     if exact or inlet or receiver.flux_maps:
         incident = np.empty(len(timeline))
         incident_power(mirrors, sky, incident)
         steady = steady_at_steps(timeline, receiver, incident, inlet.colder_k if inlet else None, exact)
-    run_tower(
-        mirrors, machine, receiver_table(receiver, elevation_m), steady, states, sky, bounds, book, offer
-    )
+    table = receiver_table(receiver, timeline.site.elevation_m)
+    shift.bench.run(tower_task, Tower(mirrors, machine, table, steady, sky, states, bounds, book, offer))
     if inlet:
-        books = book, _reheat(timeline, receiver, inlet, offer, by_step)
-        return Collected(offer, pump_curve(receiver), books, final_state(states) + inlet.final_state)
-    return Collected(offer, pump_curve(receiver), (book,), final_state(states))
+        books = book, _reheat(timeline, receiver, inlet, offer, bounds)
+        return Collected(offer, pump_curve(receiver), books, shift.ended(states) + inlet.final_state)
+    return Collected(offer, pump_curve(receiver), (book,), shift.ended(states))

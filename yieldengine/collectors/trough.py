@@ -9,16 +9,26 @@ from kernels.jit import Floats
 from kernels.loops import trough as kernel
 from kernels.optics.trough_optics import Tracker, track
 from yieldengine._stages import case_stage
+from yieldengine.case.base import entries_of
 from yieldengine.case.fresnel import Fresnel
 from yieldengine.case.line_focus import LineFocus
 from yieldengine.case.market import day_of_leap_year
 from yieldengine.case.trough import Trough
 from yieldengine.clock import calendar_day, wall_clock_s
 from yieldengine.collectors.absorber import loss_tables
-from yieldengine.collectors.base import Collected, CollectorState, empty_offer, final_state, initial_state
+from yieldengine.collectors.base import Collected, Shift, initial_state
 from yieldengine.collectors.fresnel import fresnel_factors
 from yieldengine.collectors.oils import enthalpy_rise, properties
 from yieldengine.timeline import Timeline, frame_stage
+
+_OF_MIRRORS = {
+    "cleanliness",
+    "cleanliness_by_date",
+    "availability",
+    "reflectance",
+    "tracking_factor",
+    "geometry_factor",
+}
 
 
 @frame_stage(keep=2)
@@ -86,18 +96,42 @@ def holding_back(field: Trough | Fresnel, least_mw: float) -> Trough | Fresnel:
     return field.model_validate(dict(field) | {"delivery_c": outlet_c})
 
 
-def collect_trough(
-    timeline: Timeline, dni: Floats, trough: Trough | Fresnel, state: CollectorState | None, by_step: bool
-) -> Collected:
-    losses, design_c = loss_tables(trough, timeline.site.elevation_m), trough.design_mean_c
-    least_mw, most_mw = float(losses.delivered_mw[0]), float(losses.delivered_mw[-1])
-    pump = pump_curve(trough, least_mw, most_mw)
+class _Loops:
+    """A field that equals any other with the same loops, whatever their mirrors."""
+
+    def __init__(self, field: LineFocus) -> None:
+        self.field = field
+        self._key = tuple([value for name, value in entries_of(field).items() if name not in _OF_MIRRORS])
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Loops) and self._key == other._key
+
+
+@case_stage(keep=8)
+def _thermal(loops: _Loops, elevation_m: float) -> tuple[kernel.Losses, Curve, float]:
+    """The absorbers' losses, the pump's curve and the field's heat capacity."""
+    losses = loss_tables(loops.field, elevation_m)
+    pump = pump_curve(loops.field, float(losses.delivered_mw[0]), float(losses.delivered_mw[-1]))
+    return losses, pump, heat_capacity_mwh_k(loops.field)
+
+
+def collect_trough(timeline: Timeline, shift: Shift, trough: Trough | Fresnel) -> Collected:
+    losses, pump, mwh_per_k = _thermal(_Loops(trough), timeline.site.elevation_m)
+    least_mw, most_mw, design_c = (
+        float(losses.delivered_mw[0]),
+        float(losses.delivered_mw[-1]),
+        trough.design_mean_c,
+    )
     field = kernel.Trough(
-        area_m2=trough.area_m2,
+        area_m2=trough.area_m2 * shift.scale,
         availability=trough.availability,
+        cleanliness=trough.cleanliness,
         optical_efficiency=trough.optical_efficiency,
         stow_wind_m_s=trough.stow_wind_m_s or math.inf,
-        mwh_per_k=heat_capacity_mwh_k(trough),
+        mwh_per_k=mwh_per_k,
         header_mw_per_k=trough.header_loss_w_k_m2 * trough.area_m2 / 1e6,
         freeze_c=trough.freeze_protection_c,
         base_c=trough.base_c,
@@ -110,19 +144,15 @@ def collect_trough(
         circulating_mw=float(pump.y[0]),
     )
     first_c = trough.freeze_protection_c if trough.initial_c is None else trough.initial_c
-    states, bounds = (
-        initial_state(kernel.FIELD_STATE, state or (("field_c", first_c),)),
-        timeline.bounds(by_step),
-    )
-    states["field_c"] = np.clip(states["field_c"], trough.freeze_protection_c, design_c)
-    cleanliness = _seasonal(timeline, trough.cleanliness_by_date) * trough.cleanliness
+    states, bounds = initial_state(kernel.FIELD_STATE, shift.state or (("field_c", first_c),)), shift.bounds
+    states["field_c"] = min(max(states["field_c"][0], trough.freeze_protection_c), design_c)
+    season = _seasonal(timeline, trough.cleanliness_by_date)
     factors = (
         tracking_factors(timeline, trough)
         if isinstance(trough, Trough)
         else fresnel_factors(timeline, trough)
     )
-    sky = kernel.Sky(timeline.hours, dni, timeline.temp_air, timeline.wind_speed, factors, cleanliness)
-    book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), empty_offer(len(timeline))
-    offer = offer._replace(colder_k=np.empty(len(timeline)))
-    kernel.run_trough(field, losses, states, sky, bounds, book, offer)
-    return Collected(offer, pump, (book,), final_state(states), most_mw)
+    sky = kernel.Sky(timeline.hours, shift.source, timeline.temp_air, timeline.wind_speed, factors, season)
+    book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), shift.empty_offer(colder=True)
+    shift.bench.run(kernel.loops_task, kernel.Loops(field, losses, sky, states, bounds, book, offer))
+    return Collected(offer, pump, (book,), shift.ended(states), most_mw)

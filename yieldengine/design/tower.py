@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from kernels.fluids import salt_enthalpy
-from kernels.jit import in_python
 from yieldengine.design.sheet import DESIGN_KW_M2, Sheet
 
 _USUAL_LATITUDE = 35.0
@@ -85,9 +84,10 @@ def _field(sheet: Sheet, turbine_mw: float) -> float:
 
 def _pump(sheet: Sheet, heat_mw: float) -> None:
     """The lift to the receiver, and friction that grows with the square of the flow."""
-    enthalpy = in_python(salt_enthalpy)
     flow_kg_s = (
-        heat_mw * 1e6 / (enthalpy(sheet["receiver.salt_hot_c"]) - enthalpy(sheet["receiver.salt_cold_c"]))
+        heat_mw
+        * 1e6
+        / (salt_enthalpy(sheet["receiver.salt_hot_c"]) - salt_enthalpy(sheet["receiver.salt_cold_c"]))
     )
     head_m = sheet["receiver.tower_height_m"] + sheet.typical("friction_m") * _PUMP_LOADS**2
     power_mw = flow_kg_s * _PUMP_LOADS * _GRAVITY * head_m / sheet.typical("pump_efficiency") / 1e6

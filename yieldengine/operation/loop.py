@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, Steps
-from kernels.block.plant_loop import run_plant
-from kernels.jit import Floats, Records
+from kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, PlantRun, Steps
+from kernels.block.plant_loop import plant_task
+from kernels.jit import NOTHING, Floats, Ints, Records
+from yieldengine._bench import AT_ONCE, Bench
 from yieldengine.case import Case
 from yieldengine.case.service import Service
 from yieldengine.collectors.base import Collected, CollectorState
@@ -95,9 +96,13 @@ def first_state(case: Case, state: PlantState | None) -> PlantState:
 
 
 def steps_of(
-    timeline: Timeline, collected: Collected, prices: StepPrices, service: Service | None = None
+    timeline: Timeline,
+    collected: Collected,
+    prices: StepPrices,
+    service: Service | None = None,
+    bench: Bench = AT_ONCE,
 ) -> Steps:
-    limit_mw, share = events_on(timeline, service)[1:] if service else (NO_LIMITS, NO_LIMITS)
+    limit_mw, share = events_on(timeline, service, bench)[1:] if service else (NO_LIMITS, NO_LIMITS)
     heat, delay, power, colder = collected.offer
     return Steps(
         timeline.hours,
@@ -115,14 +120,20 @@ def steps_of(
 
 def heat_orders(case: Case, heat_mw: Floats) -> Orders:
     """Orders for the turbine alone. Any gas tops it up."""
-    return Orders(heat_mw, np.empty(0), case.backup.up_to_load if case.backup else 0.0, np.empty(0))
+    return Orders(heat_mw, NOTHING, case.backup.up_to_load if case.backup else 0.0, NOTHING)
+
+
+def run_between(
+    bounds: Ints, plant: Plant, state: PlantState, steps: Steps, orders: Orders, bench: Bench = AT_ONCE
+) -> tuple[Records, Records]:
+    """Follow the set-points, with a row for the steps between each two bounds; returns the book and the final state."""
+    book, states = np.zeros(len(bounds) - 1, PLANT_BOOK), state.record()
+    bench.run(plant_task, PlantRun(plant, states, steps, orders, bounds, book))
+    return book, states
 
 
 def run_loop(
     plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, orders: Orders, by_step: bool
 ) -> tuple[Records, Records]:
     """Follow the set-points over the whole timeline; returns the book and the final state's record."""
-    bounds, states = timeline.bounds(by_step), state.record()
-    book = np.zeros(len(bounds) - 1, PLANT_BOOK)
-    run_plant(plant, states, steps, orders, bounds, book)
-    return book, states
+    return run_between(timeline.bounds(by_step), plant, state, steps, orders)

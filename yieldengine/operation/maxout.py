@@ -4,7 +4,16 @@ import numpy as np
 
 from kernels.block.plant import Orders
 from kernels.jit import Floats
-from kernels.planners.maxout import AFTER_PEAK, BEFORE_PEAK, LAST_OF_PEAK, PEAK, Levels, Starts, plan_maxout
+from kernels.planners.maxout import (
+    AFTER_PEAK,
+    BEFORE_PEAK,
+    LAST_OF_PEAK,
+    PEAK,
+    Days,
+    Levels,
+    Starts,
+    plan_maxout,
+)
 from yieldengine.clock import wall_clock_s
 from yieldengine.operation.loop import Setting, heat_orders
 from yieldengine.operation.periods import stage_of
@@ -53,6 +62,7 @@ def maxout_orders(setting: Setting) -> Orders:
     levels = Levels(*np.empty((len(Levels._fields), len(timeline) + 1)))
     orders, period = heat_orders(case, np.empty(len(timeline))), peak_periods(timeline, prices, peak_hours)
     plan_maxout(
-        plant, setting.state.record(), setting.steps, period, starts, levels, stage_of(setting, 75), orders
+        Days(plant, setting.steps, period, starts, levels, stage_of(setting, 75), orders),
+        setting.state.record(),
     )
     return orders

@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders
-from kernels.block.plant_loop import run_plant
 from kernels.jit import NOTHING, Floats, Ints
 from kernels.planners.night_run import Nights, find_nights
 from kernels.planners.rehearsal import Costs, Stage, follow_sun
 from yieldengine.case.market import TargetSchedule
 from yieldengine.clock import wall_clock_s
-from yieldengine.operation.loop import Setting, heat_orders
+from yieldengine.operation.loop import Setting, heat_orders, run_between
 from yieldengine.operation.plant import power_block
 from yieldengine.timeline import Timeline, frame_stage
 
@@ -71,7 +70,6 @@ def stage_of(setting: Setting, longest_h: float) -> Stage:
         np.zeros(3, PLANT_STATE),
         np.zeros(min(math.ceil(longest_h / period_h) + 2, len(hours)), PLANT_BOOK),
         np.zeros(1, PLANT_BOOK),
-        np.empty(2, np.int32),
     )
 
 
@@ -80,7 +78,7 @@ def sun_following_orders(setting: Setting) -> Orders:
     whole = np.array([0, len(setting.timeline)], np.int32)
     stage, orders = stage_of(setting, 0), heat_orders(setting.case, np.empty(len(setting.timeline)))
     stage = stage._replace(bounds=whole)
-    follow_sun(setting.plant, setting.state.record(), setting.steps, stage, orders, 0, stage.book[:1])
+    follow_sun(setting.plant, setting.state.record(), setting.steps, stage, orders, stage.book[:1])
     return orders
 
 
@@ -90,8 +88,7 @@ def ramp_cost(setting: Setting, orders: Orders) -> float:
     if not settings.ramp_cost:
         return 0.0
     bounds, hours = periods_of(setting.timeline, settings.period_minutes)
-    book = np.zeros(len(hours), PLANT_BOOK)
-    run_plant(setting.plant, setting.state.record(), setting.steps, orders, bounds, book)
+    book, _ = run_between(bounds, setting.plant, setting.state, setting.steps, orders)
     gross_mw = book["gross"] / hours
     before = gross_mw[0] if setting.state.standstill_h == 0 else 0.0  # a resumed run does not ramp up again
     return settings.ramp_cost * float(abs(np.diff(gross_mw, prepend=before)).sum())

@@ -165,6 +165,9 @@ def _tank(case: Case, block: PowerBlock, field_most_mw: float) -> Tank:
         charge_share=carried,
         approach_k=storage.approach_k,
         heaters=_heaters(storage, hot_c, cold_c),
+        per_charge=1 / storage.charge_efficiency,
+        per_discharge=1 / storage.discharge_efficiency,
+        per_mixed_mw=1 / mixed_mw,
     )
 
 

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from kernels.block.plant import PLANT_BOOK, Orders, Plant, Steps
-from kernels.block.plant_loop import run_plant
+from kernels.block.plant import Orders, Plant, Steps
 from kernels.jit import Records
 from kernels.states import State
 from yieldengine.collectors.base import NO_PUMP
-from yieldengine.operation.loop import PlantState
+from yieldengine.operation.loop import PlantState, run_between
 
 _RUNNING = (State.PARTIAL, State.NOMINAL)
 
@@ -28,9 +27,10 @@ def trial_start(plant: Plant, standstill_h: float, air_c: float, step_h: float, 
     bare = plant._replace(
         tank=plant.tank._replace(pump_per_mw=0.0), consumers=plant.consumers._replace(pump=NO_PUMP)
     )
-    book, states = np.zeros(count, PLANT_BOOK), PlantState(standstill_h=standstill_h).record()
     orders = Orders(zeros + np.inf, nothing, 0.0, nothing)
-    run_plant(bare, states, steps, orders, np.arange(count + 1, dtype=np.int32), book)
+    book, _ = run_between(
+        np.arange(count + 1, dtype=np.int32), bare, PlantState(standstill_h=standstill_h), steps, orders
+    )
     starting = ~(np.isin(book["steam_state"], _RUNNING) & np.isin(book["turbine_state"], _RUNNING))
     starting |= book["turbine_heat"] - book["turbine_start"] < book["turbine_heat"][-1] * (1 - 1e-9)
     last = int(np.flatnonzero(starting).max(initial=-1))

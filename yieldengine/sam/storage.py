@@ -3,7 +3,6 @@
 from typing import Any
 
 from kernels.fluids import salt_enthalpy
-from kernels.jit import in_python
 from yieldengine.sam.export import SamExport
 
 
@@ -49,9 +48,9 @@ def line_focus_storage(sam: SamExport, field_mj_kg: float) -> dict[str, Any]:
         sam, sam.design("q_tes"), sam.design("q_dot_tes_est"), sam["init_hot_htf_percent"], height_m
     )
     if storage["capacity_mwh"] and sam["store_fluid"] != sam["Fluid"]:
-        approach, enthalpy = sam["dt_hot"], in_python(salt_enthalpy)
+        approach = sam["dt_hot"]
         salt_mj_kg = (
-            enthalpy(sam["T_loop_out"] - approach) - enthalpy(sam["T_loop_in_des"] + approach)
+            salt_enthalpy(sam["T_loop_out"] - approach) - salt_enthalpy(sam["T_loop_in_des"] + approach)
         ) / 1e6
         storage |= {
             "approach_k": _approach_k(sam),

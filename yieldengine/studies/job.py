@@ -4,15 +4,18 @@ import hashlib
 import pickle
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from threading import Lock
 from typing import Any
 
+from kernels.tasks import run_tasks
+from yieldengine._bench import Batch
 from yieldengine.case import Case
 from yieldengine.collectors import collect, solve_receiver
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.operation.plant import power_block
 from yieldengine.prices import Prices
 from yieldengine.results import ledger
-from yieldengine.simulation import run_through
+from yieldengine.simulation import Run, balanced, can_wait, queued, run_through
 from yieldengine.timeline import build_timeline
 from yieldengine.weather import Weather
 
@@ -21,6 +24,9 @@ Row = dict[str, Any]
 STAGES = ("plant", "collector", "receiver")
 MONTH_KEYS = tuple(f"month_{month:02}_mwh" for month in range(1, 13))
 RECEIVER_KEYS = ("incident_mw", "temp_air_c", "wind_m_s", "flow_kg_s")
+
+# Threads that shared the interpreter turn by turn would reach their kernels together, and leave a core idle till then.
+_in_python = Lock()
 
 
 def _or_reason(work: Callable[..., Any], *arguments: Any) -> Any:
@@ -53,16 +59,35 @@ class Job:
             power_block(case)
         return case
 
+    def is_compiled(self, point: Point) -> bool:
+        """Whether points with these keys spend most of their time in kernels."""
+        return (
+            self.stage == "plant"
+            and self.case.operation.strategy in ("sun_following", "maxout", "optimal")
+            and self.case.design is None
+            and "operation.strategy" not in point
+        )
+
+    def _row(self, run: Run) -> Row:
+        summary = balanced(run).summary
+        return (
+            summary | dict(zip(MONTH_KEYS, run.net_by_month().tolist(), strict=True))
+            if self.by_month
+            else summary
+        )
+
+    def _begun(self, point: Point, batch: Batch, case: Case) -> Run | Case:
+        if self.stage == "plant" and can_wait(case):
+            return queued(case, self.weathers[point.get("weather", 0)], self.prices, batch)
+        return case
+
     def run(self, point: Point, case: Case | None = None) -> Row:
         case = case or self._case_at(point)
         if self.stage == "receiver":
             return solve_receiver(case, **{key: point[key] for key in RECEIVER_KEYS if key in point}).summary
         weather = self.weathers[point.get("weather", 0)]
         if self.stage == "plant":
-            run = run_through(case, weather, self.prices)
-            if self.by_month:
-                return run.summary | dict(zip(MONTH_KEYS, run.net_by_month().tolist(), strict=True))
-            return run.summary
+            return self._row(run_through(case, weather, self.prices))
         timeline = build_timeline(case, weather)
         collected = collect(case, timeline)
         figures = ledger.energies(ledger.totals(*collected.books))
@@ -75,13 +100,23 @@ class Job:
     def rows(self, points: Sequence[Point]) -> list[Row]:
         """A point that cannot be run gives its reason, and the rest go on.
 
-        All cases are built before any is run: a year's arrays push the interpreter out of the processor's cache,
-        and building a case after each would take twice as long.
+        Every point's case is checked, and its stages noted as records. One call of compiled code then runs them all.
+        A case that cannot wait for that is run by itself.
+        Each kind of work is done for all points together, while its code is in the processor's cache.
         """
-        cases = [_or_reason(self._case_at, point) for point in points]
+        with _in_python:
+            found, batch = [_or_reason(self._case_at, point) for point in points], Batch()
+            found = [
+                _or_reason(self._begun, point, batch, case) if isinstance(case, Case) else case
+                for point, case in zip(points, found, strict=True)
+            ]
+            tasks = batch.tasks()
+        run_tasks(tasks)
+        with _in_python:
+            found = [_or_reason(self._row, run) if isinstance(run, Run) else run for run in found]
         return [
             _or_reason(self.run, point, case) if isinstance(case, Case) else case
-            for point, case in zip(points, cases, strict=True)
+            for point, case in zip(points, found, strict=True)
         ]
 
 

@@ -1,4 +1,4 @@
-"""Runs batches of points in this process, on its other cores, or on a dask cluster. Results come in any order."""
+"""Runs batches of points on threads, in processes, or on a dask cluster. Results come in any order."""
 
 import os
 import pickle
@@ -7,7 +7,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
 from yieldengine._waiting import say
@@ -17,6 +17,7 @@ from yieldengine.studies.job import Job, Point, Row, run_packed
 Batch = range  # of points
 Finished = Iterator[tuple[Batch, list[Row]]]
 _WORTH_A_POOL_S = 1.0  # about what a new worker takes to start
+_MOST_THREADS = 4  # beyond that they wait for each other's Python
 _SINGLE_THREADED = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
@@ -58,7 +59,33 @@ class _Pool:
             yield self.running.pop(future), rows
 
 
+def _on_threads(
+    job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], workers: int
+) -> Finished:
+    """Kernels release the interpreter's lock. The first batch runs alone, since it fills the stages that all share."""
+    waiting, running = deque(batches), dict[Future[list[Row]], Batch]()
+    first = waiting.popleft()
+    yield first, job.rows(points(first))
+    pool = ThreadPoolExecutor(workers)
+    try:
+        while waiting or running:
+            while waiting and len(running) < 3 * workers:
+                batch = waiting.popleft()
+                running[pool.submit(job.rows, points(batch))] = batch
+            for future in wait(running, 0.2, "FIRST_COMPLETED").done:
+                yield running.pop(future), future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def on_this_machine(
+    job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], workers: int
+) -> Finished:
+    threads = batches and 1 < workers <= _MOST_THREADS and job.is_compiled(points(batches[0])[0])
+    return (_on_threads if threads else _in_processes)(job, batches, points, workers)
+
+
+def _in_processes(
     job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], workers: int
 ) -> Finished:
     """This process is one of the workers, so a short study never waits for others to start."""

@@ -7,7 +7,7 @@ import numpy as np
 from kernels.block.plant import PLANT_BOOK, Orders, Steps
 from kernels.jit import Floats, Records
 from kernels.planners.dispatch import Workspace
-from kernels.planners.following import Schedule, follow, origin_after
+from kernels.planners.following import Course, Schedule, follow, origin_after
 from kernels.planners.planning import PLAN, Origin
 from kernels.planners.rehearsal import follow_sun, profit
 from kernels.planners.rolling import WINDOW, carry_out, roll
@@ -93,14 +93,15 @@ class Desk:
             plan["on"] = plan["heat_mw"] >= self.setting.plant.turbine.min_heat_mw / 2
         return Schedule(first, plan, periods, promised, self.free)
 
+    def _course(self, steps: Steps, orders: Orders) -> Course:
+        return Course(self.setting.plant, self.model, steps, self.stage, orders)
+
     def carry_out(
         self, at: Position, steps: Steps, schedule: Schedule, space: Workspace, book: Records
     ) -> Position:
         """Give the orders of a window's first periods, or sun-following's if those do better, and book them."""
-        states, log, plant = at.states.copy(), np.zeros(1, WINDOW), self.setting.plant
-        origin = carry_out(
-            plant, self.model, states, at.origin, steps, self.stage, schedule, space, self.orders, book, log
-        )
+        states, log = at.states.copy(), np.zeros(1, WINDOW)
+        origin = carry_out(self._course(steps, self.orders), states, at.origin, schedule, space, book, log)
         self.log.append(log)
         return Position(states, origin)
 
@@ -110,20 +111,8 @@ class Desk:
         """Plan and carry out that many windows by the recursion, without leaving compiled code."""
         (states, origin), log, setting = self.position, np.zeros(windows, WINDOW), self.setting
         schedule = Schedule(first, np.zeros(keep + 1, PLAN), periods, _NOTHING, self.free)
-        origin = roll(
-            setting.plant,
-            self.model,
-            states,
-            origin,
-            setting.steps,
-            self.stage,
-            schedule,
-            space,
-            self.orders,
-            self.book,
-            log,
-            horizon,
-        )
+        course = self._course(setting.steps, self.orders)
+        origin = roll(course, states, origin, schedule, space, self.book, log, horizon)
         self.position = Position(states, origin)
         self.log.append(log)
         return log
@@ -132,7 +121,7 @@ class Desk:
         """Windows value what they leave only roughly. If sun-following did better over the whole record, it stands."""
         if self.free:
             setting, book, costs = self.setting, np.empty_like(self.book), self.stage.costs
-            follow_sun(setting.plant, start.states, setting.steps, self.stage, self._scratch, 0, book)
+            follow_sun(setting.plant, start.states, setting.steps, self.stage, self._scratch, book)
             if profit(costs, book, 0.0) > profit(costs, self.book, 0.0):
                 self.orders, self.book = self._scratch, book
                 for log in self.log:
@@ -140,7 +129,7 @@ class Desk:
 
     def _move(self, steps: Steps, schedule: Schedule, orders: Orders, book: Records) -> Position:
         states = self.position.states.copy()
-        follow(self.setting.plant, self.model, states, steps, self.stage, schedule, orders, book)
+        follow(self._course(steps, orders), states, schedule, book)
         return Position(states, origin_after(self.model, self.position.origin, book))
 
     def execute(self, schedule: Schedule, count: int) -> None:

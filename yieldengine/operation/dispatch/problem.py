@@ -49,22 +49,26 @@ class Window:
     extras: Extras = Extras()
 
 
+def _at(x: Floats, axes: Floats, values: Floats) -> Floats:
+    """`np.interp` for each row."""
+    rows, cell = np.arange(len(x)), (axes[:, 1:-1] <= x[:, None]).sum(axis=1)
+    place = ((x - axes[rows, cell]) / (axes[rows, cell + 1] - axes[rows, cell])).clip(0, 1)
+    return values[rows, cell] + place * (values[rows, cell + 1] - values[rows, cell])
+
+
 def _lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...]:
     """The most heat, and the lines of gross power and of gross less auxiliaries from least load to that.
 
     Under an export limit the most heat is a little above what the limit takes, which each period then works out.
     """
-    cycle, least_mw, ends = plant.cycle, plant.turbine.min_heat_mw, []
-    for heat, gross, auxiliaries in cycle.mw.transpose(0, 2, 1):
-        top = np.interp(_ABOVE_THE_LIMIT * plant.export_limit_mw, gross - auxiliaries, heat)
-        top = min(max(top, _ABOVE_THE_LIMIT * least_mw), heat[-1])
-        ends.append(
-            [
-                np.interp((least_mw, top), heat, column) * (not linear, 1)
-                for column in (heat, gross, auxiliaries)
-            ]
-        )
-    heat, gross, auxiliaries = np.transpose(ends, (1, 2, 0))
+    cycle, least_mw = plant.cycle, plant.turbine.min_heat_mw
+    columns = heats, powers, uses = cycle.mw.transpose(2, 0, 1)
+    top = _at(np.full(len(heats), _ABOVE_THE_LIMIT * plant.export_limit_mw), powers - uses, heats)
+    top = np.minimum(np.maximum(top, _ABOVE_THE_LIMIT * least_mw), heats[:, -1])
+    least = np.full(len(heats), least_mw)
+    heat, gross, auxiliaries = (
+        np.array([_at(least, heats, column) * (not linear), _at(top, heats, column)]) for column in columns
+    )
     found = [heat[1]]
     for power in (gross, gross - auxiliaries):
         slope = (power[1] - power[0]) / (heat[1] - heat[0])

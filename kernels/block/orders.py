@@ -1,0 +1,43 @@
+"""What a strategy's orders ask of the turbine and the burner in one step."""
+
+import math
+
+from kernels.block.backup import burn
+from kernels.block.plant import Orders, Plant
+from kernels.block.storage import available
+from kernels.jit import Record, part
+from kernels.states import is_running
+
+
+@part
+def target(plant: Plant, setpoint_mw: float, full_mw: float) -> float:
+    return min(max(setpoint_mw, plant.turbine.min_heat_mw), full_mw) if setpoint_mw > 0 else 0.0
+
+
+@part
+def start_level(plant: Plant, setpoint_mw: float) -> float:
+    return plant.start_level_mwh if setpoint_mw == math.inf else plant.planned_start_mwh
+
+
+@part
+def gas_is_ordered(orders: Orders, i: int) -> bool:
+    return len(orders.gas_mw) > 0 and orders.gas_mw[i] > 0
+
+
+@part
+def gas_burnt(
+    plant: Plant, now: Record, orders: Orders, i: int, solar_mw: float, up_to_mw: float, hours: float
+) -> float:
+    """What the burner gives in this step: as ordered, or what sun and tank leave a running turbine short of."""
+    if len(orders.gas_mw) > 0 and orders.gas_mw[i] >= 0:
+        return burn(plant.burner, now, orders.gas_mw[i], 0.0, hours)
+    if plant.burner.max_mw == 0 or not is_running(now.turbine_state):
+        return 0.0
+    tank = plant.tank
+    stock_mw = max(now.stored_mwh - tank.reserve_mwh, 0.0) * tank.discharge_efficiency / hours
+    other_mw = min(
+        available(tank, now.stored_mwh, tank.reserve_mwh, solar_mw) + tank.discharge_loss_mw,
+        solar_mw + stock_mw,
+    )
+    other_mw -= tank.discharge_loss_mw
+    return burn(plant.burner, now, up_to_mw - other_mw, plant.turbine.min_heat_mw - other_mw, hours)

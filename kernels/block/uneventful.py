@@ -1,0 +1,179 @@
+"""The nine steps in ten that hold no event: the plant is at rest in the dark, or running steadily.
+
+Each loop sums its steps, and then books them as one stretch, by the parts that book an eventful step.
+"""
+
+import math
+
+from kernels.block.cycle import HEAT, find_air, full_load, operating_point, some_air
+from kernels.block.meter import colder_k, export_limit, export_share, grid_lets_run, pump_power, sell
+from kernels.block.orders import gas_is_ordered, start_level, target
+from kernels.block.plant import Orders, Plant, Steps
+from kernels.block.storage import (
+    available,
+    book_tank,
+    can_cover,
+    exchange,
+    fed_colder_k,
+    keep_warm,
+    mean_level,
+)
+from kernels.block.stretches import Stretch, book_stretch
+from kernels.interpolation import no_piece
+from kernels.jit import Record, part, unsigned
+from kernels.states import TINY, State
+
+
+@part
+def book_steps(collected_mwh: float, collector_power_mwh: float, level_h: float, row: Record) -> None:
+    row.collected += collected_mwh
+    row.collector_power += collector_power_mwh
+    row.storage_mwh_h += level_h
+
+
+@part
+def rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record) -> int:
+    """Run on while the plant stays off in the dark; returns the first step in which it may not."""
+    tank, stored, hot_k, i = plant.tank, now.stored_mwh, now.hot_colder_k, first
+    hours = collector = cost = level_h = heated = 0.0
+    while i < stop:
+        at = unsigned(i)
+        if steps.solar_mw[at] > 0 or gas_is_ordered(orders, at):
+            break
+        asked_mw = orders.heat_mw[at]
+        if stored >= start_level(plant, asked_mw) - TINY and asked_mw > 0 and grid_lets_run(plant, steps, at):
+            break
+        span = steps.hours[at]
+        before, stored = stored, stored - tank.loss_mw * span
+        warmth, hot_k = keep_warm(tank, hot_k, stored, 0.0, 0.0, span)
+        bought = (steps.collector_power_mw[at] + plant.consumers.night_mw) * span
+        if warmth > 0:
+            stored, heated, bought = (
+                stored + warmth,
+                heated + warmth,
+                bought + warmth / tank.heaters.efficiency,
+            )
+        hours += span
+        level_h += mean_level(before, stored) * span
+        collector += steps.collector_power_mw[at] * span
+        cost += bought * steps.purchase_price[at]
+        i += 1
+    if hours > 0:
+        now.stored_mwh, now.hot_colder_k = stored, hot_k
+        used = book_tank(tank, 0.0, 0.0, heated, hours, row)
+        used -= book_stretch(plant, now, Stretch(hours, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), hours, row)
+        book_steps(0.0, collector, level_h, row)
+        row.imported += collector + used
+        row.revenue -= cost
+    return i
+
+
+@part
+def _steady_heat(plant: Plant, stored_mwh: float, solar_mw: float, target_mw: float, hours: float) -> float:
+    """The target, or all that there is if that is less; zero unless it is sure to last, with no call for gas."""
+    tank = plant.tank
+    if can_cover(tank, stored_mwh, solar_mw, target_mw, hours):
+        return target_mw
+    heat_mw = available(tank, stored_mwh, tank.reserve_mwh, solar_mw)
+    lasts = plant.turbine.min_heat_mw <= heat_mw < target_mw and can_cover(
+        tank, stored_mwh, solar_mw, heat_mw, hours
+    )
+    return heat_mw if lasts and plant.burner.max_mw == 0 else 0.0
+
+
+@part
+def _dark_and_alike(steps: Steps, orders: Orders, first: int, stop: int) -> tuple[int, float, float]:
+    """How many steps from `first` differ only in price, their hours, and their mean price."""
+    one, i, hours, price_h = unsigned(first), first, 0.0, 0.0
+    while i < stop:
+        at = unsigned(i)
+        if (
+            steps.solar_mw[at] > 0
+            or steps.air_c[at] != steps.air_c[one]
+            or orders.heat_mw[at] != orders.heat_mw[one]
+            or steps.collector_power_mw[at] != steps.collector_power_mw[one]
+            or (len(steps.limit_mw) and steps.limit_mw[at] != steps.limit_mw[one])
+        ):
+            break
+        hours += steps.hours[at]
+        price_h += steps.sale_price[at] * steps.hours[at]
+        i += 1
+    return i - first, hours, price_h / hours
+
+
+@part
+def run_steadily(
+    plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record
+) -> int:
+    """Run on while the turbine keeps its state and exports; returns the first step in which it may not."""
+    tank, cycle, stored, hot_k, i = plant.tank, plant.cycle, now.stored_mwh, now.hot_colder_k, first
+    air, air_c, asked_mw, piece = some_air(cycle), math.nan, math.nan, no_piece(0)
+    full_mw = target_mw = heat_mw = gross_mw = auxiliaries_mw = 0.0
+    hours = heat = gross = auxiliaries = pumped = collector = solar = defocus = money = level_h = sold = 0.0
+    charged = drawn = heated = 0.0
+    share = export_share(steps, unsigned(first))
+    rare = len(orders.gas_mw) + len(steps.export_share) > 0
+    merges = not (rare or len(orders.export_mw) or tank.heaters.hot_most_k > 0)
+    while i < stop:
+        at = unsigned(i)
+        span, solar_mw = steps.hours[at], steps.solar_mw[at]
+        if steps.solar_delay_h[at] > 0 and solar_mw > 0:
+            break
+        if rare and (gas_is_ordered(orders, at) or export_share(steps, at) != share):
+            break
+        if steps.air_c[at] != air_c or orders.heat_mw[at] != asked_mw:
+            air_c, asked_mw = steps.air_c[at], orders.heat_mw[at]
+            air = find_air(cycle, air_c, air.cell)
+            full_mw = full_load(cycle, air, HEAT)
+            target_mw, heat_mw = target(plant, asked_mw, full_mw), -1.0
+        fed_mw = _steady_heat(plant, stored, solar_mw, target_mw, span)
+        if fed_mw != heat_mw:
+            if fed_mw == 0 or (fed_mw == full_mw) != (now.turbine_state == State.NOMINAL):
+                break
+            heat_mw = fed_mw
+            _, gross_mw, auxiliaries_mw = operating_point(cycle, air, HEAT, heat_mw)
+        count, price, per_h = 1, steps.sale_price[at], 1 / span
+        if merges and solar_mw == 0:
+            alike, alike_h, mean_price = _dark_and_alike(steps, orders, i, stop)
+            if can_cover(tank, stored, 0.0, heat_mw, alike_h):
+                count, span, price = alike, alike_h, mean_price
+        moved = exchange(tank, stored, solar_mw, solar_mw - heat_mw - tank.discharge_loss_mw, span)
+        pump_mw, sun_k = 0.0, colder_k(steps, at)
+        if solar_mw > 0 and not plant.consumers.pump_in_auxiliaries:
+            pump_mw, piece = pump_power(plant, solar_mw - moved.defocused_mwh * per_h, piece)
+        made_mw = gross_mw * (1 - cycle.loss_per_k * fed_colder_k(tank, hot_k, solar_mw, sun_k, heat_mw))
+        warmth, after_k = keep_warm(tank, hot_k, moved.stored_mwh, moved.charged_mwh, sun_k, span)
+        net = (made_mw - auxiliaries_mw - steps.collector_power_mw[at] - pump_mw) * span
+        net -= tank.pump_per_mw * (moved.charged_mwh + moved.drawn_mwh)
+        after = moved.stored_mwh
+        if warmth > 0:
+            after, net = after + warmth, net - warmth / tank.heaters.efficiency
+        if not 0 < net <= export_limit(plant, steps, orders, at) * span:
+            break
+        level_h += mean_level(stored, after) * span
+        stored, hot_k = after, after_k
+        hours += span
+        heat += heat_mw * span
+        gross += made_mw * span
+        auxiliaries += auxiliaries_mw * span
+        pumped += pump_mw * span
+        collector += steps.collector_power_mw[at] * span
+        solar += solar_mw * span
+        defocus += moved.defocused_mwh
+        charged += moved.charged_mwh
+        drawn += moved.drawn_mwh
+        heated += warmth
+        sold += net
+        money += net * price
+        i += count
+    if hours > 0:
+        now.stored_mwh, now.hot_colder_k, per_h = stored, hot_k, 1 / hours
+        mean_mw = heat * per_h
+        mean = Stretch(hours, mean_mw, mean_mw, mean_mw, gross * per_h, auxiliaries * per_h, 0.0, 0.0)
+        book_stretch(plant, now, mean, hours, row)
+        book_tank(tank, charged, drawn, heated, hours, row)
+        book_steps(solar, collector, level_h, row)
+        row.defocus += defocus
+        row.pump += pumped
+        sell(plant, share, sold, money, row)
+    return i

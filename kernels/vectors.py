@@ -1,0 +1,79 @@
+"""Means to write the few vector operations that the compiler does not find by itself.
+
+They are written for no one processor: LLVM splits the vectors to fit the one that it compiles for. Every array is
+contiguous, and is indexed as if it were flat.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core.cgutils import get_or_insert_function
+from numba.extending import intrinsic
+
+LANES = 8
+DOUBLES, FUSED = ir.VectorType(ir.DoubleType(), LANES), ("contract",)
+_INT = ir.IntType(32)
+
+
+def operation(result: Any, arity: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make a function that writes LLVM's code callable from kernels. It gets each array as its address."""
+
+    def wrap(write: Callable[..., Any]) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            plain = [
+                context.make_array(kind)(context, builder, value).data
+                if isinstance(kind, types.Array)
+                else value
+                for kind, value in zip(signature.args, values, strict=True)
+            ]
+            return write(builder, *plain) or context.get_dummy_value()
+
+        typings = {
+            1: lambda _typing, a: (result(a), generate),
+            2: lambda _typing, a, b: (result(a, b), generate),
+            5: lambda _typing, a, b, c, d, e: (result(a, b, c, d, e), generate),
+            6: lambda _typing, a, b, c, d, e, f: (result(a, b, c, d, e, f), generate),
+        }
+        typings[arity].__name__ = write.__name__
+        return intrinsic(typings[arity])
+
+    return wrap
+
+
+def address(builder: Any, data: Any, index: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [index]), kind.as_pointer())
+
+
+def load(builder: Any, data: Any, index: Any, kind: Any) -> Any:
+    return builder.load(address(builder, data, index, kind), align=1)
+
+
+def pick(builder: Any, first: Any, second: Any, places: Any) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_INT, len(places))(list(places)))
+
+
+def spread(builder: Any, value: Any, kind: Any) -> Any:
+    one = builder.insert_element(kind(ir.Undefined), value, _INT(0))
+    return pick(builder, one, one, [0] * kind.count)
+
+
+def _greater(builder: Any, first: Any, second: Any) -> Any:
+    name = f"llvm.maxnum.{f'v{LANES}' if first.type == DOUBLES else ''}f64"
+    function = get_or_insert_function(builder.module, ir.FunctionType(first.type, [first.type] * 2), name)
+    return builder.call(function, [first, second], fastmath=("nnan", "nsz"))
+
+
+# `max` of two numbers. LLVM turns `out[i] = max(out[i], x)` into a masked store, which is slow on AMD's processors.
+greater = operation(types.float64, 2)(_greater)
+
+
+@operation(types.void, 6)
+def raise_to_blend(builder: Any, out: Any, i: Any, values: Any, j: Any, place: Any, extra: Any) -> None:
+    """Raise LANES of `out` from `i` to at least `extra` plus `values` from `j`, each blended with the next."""
+    low, high = (load(builder, values, builder.add(j, j.type(on)), DOUBLES) for on in (0, 1))
+    rise = builder.fmul(spread(builder, place, DOUBLES), builder.fsub(high, low), flags=FUSED)
+    new = builder.fadd(builder.fadd(spread(builder, extra, DOUBLES), low), rise, flags=FUSED)
+    old = load(builder, out, i, DOUBLES)
+    builder.store(_greater(builder, new, old), address(builder, out, i, DOUBLES), align=1)
