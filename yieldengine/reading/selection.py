@@ -1,0 +1,133 @@
+"""Choosing from a table: a column by its label or number, and the rows of one series among several."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.reading import dialect
+from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.stamps import Ints
+from yieldengine.reading.table import Table
+
+REPEAT_FLAG = re.compile(r"dst(flag)?|repeat(ed)?hour(flag)?")  # marks the second of two autumn hours
+_MAX_CHOICES = 30
+
+
+def _listed(choices: Sequence[str]) -> str:
+    more = f" and {len(choices) - _MAX_CHOICES:,} more" if len(choices) > _MAX_CHOICES else ""
+    return ", ".join(choices[:_MAX_CHOICES]) + more
+
+
+def position_of(table: Table, wanted: str | int, what: str) -> int:
+    """A column's position from its label, or else from its number counted from 1. `what` is its purpose."""
+    labels, text = table.labels, str(wanted).strip()
+    if isinstance(wanted, str):
+        for form in (str.strip, fold, lambda label: fold(without_brackets(label))):
+            found = [place for place, label in enumerate(labels) if form(text) and form(label) == form(text)]
+            if len(found) == 1:
+                return found[0]
+    if text.isdecimal() and 1 <= int(text) <= len(labels):
+        return int(text) - 1
+    choices = [f"{number} {label!r}" for number, label in enumerate(labels, 1) if label]
+    raise InputError(
+        f"{table.name}: has no one column {wanted!r} for {what}; give a label or a number from: "
+        f"{_listed(choices) or f'1 to {len(labels)}'}."
+    )
+
+
+def conditions_of(settings: Iterable[str], flag: str) -> dict[str, str]:
+    """The `where` of a reader, from a flag's LABEL=VALUE settings."""
+    where: dict[str, str] = {}
+    for setting in settings:
+        label, equals, value = setting.partition("=")
+        if not equals or not label.strip() or label.strip() in where:
+            raise InputError(f"{flag} {setting}: write it as LABEL=VALUE, once for each column.")
+        where[label.strip()] = value.strip()
+    return where
+
+
+def _distinct(table: Table, place: int) -> tuple[Ints, list[str]]:
+    """Each row's code, and the text of each code."""
+    codes, texts = pd.factorize(table.texts(place))
+    merged, values = pd.factorize(np.array([text.strip() for text in texts], dtype=object))
+    return merged[codes].astype(np.int64), list(values)
+
+
+def pick_rows(table: Table, where: Mapping[str, str] | None) -> Table:
+    """The rows that hold the given value in each of the given columns."""
+    if where is not None and not isinstance(where, Mapping):
+        raise InputError(f'where cannot be {where!r}; give labels and values, as in {{"Node": "West"}}.')
+    for label, wanted in (where or {}).items():
+        place, text = position_of(table, label, "choosing rows"), str(wanted).strip()
+        codes, values = _distinct(table, place)
+        for form in (str, str.casefold, dialect.parse_number):
+            found = [c for c, value in enumerate(values) if form(value) == form(text) is not None]
+            if found:
+                break
+        else:
+            raise InputError(
+                f"{table.name}: no row has {text!r} under {table.labels[place]!r}; choose from "
+                f"{_listed([repr(value) for value in values])}."
+            )
+        table = subset(table, np.flatnonzero(np.isin(codes, found)))
+    return table
+
+
+def subset(table: Table, rows: NDArray[np.intp]) -> Table:
+    """A table of some of the rows, which keep their line numbers."""
+    return replace(
+        table,
+        columns={place: cells.iloc[rows].reset_index(drop=True) for place, cells in table.columns.items()},
+        lines=None if table.lines is None else np.asarray(table.lines)[rows].tolist(),
+        body=[table.body[row] for row in rows.tolist()] if table.body else [],
+    )
+
+
+def several_series(table: Table, slots: Ints, flag: str, skip: Collection[int] = ()) -> InputError | None:
+    """The refusal for a table whose times repeat because it holds several series, or else None.
+
+    `slots` is any number that tells each row's time, `flag` is the command's flag for `where`, and `skip`
+    are columns that cannot name a series, such as those of the time and of the values.
+    """
+    if (np.diff(slots) > 0).all():
+        return None
+    group, times = pd.factorize(slots)
+    count = np.bincount(group)
+    if count.max() == 1:
+        return None
+    mostly = (count[group] > 1).mean() > 0.5
+    places = [
+        place
+        for place, label in enumerate(table.labels)
+        if label and place not in skip and not REPEAT_FLAG.fullmatch(fold(label))
+    ]
+    # Words name a series sooner than numbers do, and numbers only where most times repeat.
+    words = [place for place in places if dialect.parse_number(table.first(place)) is None]
+    places = words + [
+        place for place in places if mostly and place not in words and table.first(place).isdigit()
+    ]
+    table.load(texts=places)
+    found, groups = {}, len(times)
+    for place in places:
+        codes, values = _distinct(table, place)
+        finer, kinds = pd.factorize(group * len(values) + codes)
+        if len(values) <= 2 * count.max() and len(kinds) > groups and (mostly or len(kinds) == len(slots)):
+            found[table.labels[place]], group, groups = values, finer, len(kinds)
+        if groups > 0.95 * len(slots) and found:  # what is left may be the repeated autumn hour
+            break
+    if not found:
+        return None
+    told = " and ".join(f"{label!r} ({_listed(values)})" for label, values in found.items())
+    keyword = ", ".join(f'"{label}": "{values[0]}"' for label, values in found.items())
+    flags = " ".join(f'{flag} "{label}={values[0]}"' for label, values in found.items())
+    return InputError(
+        f"{table.name}: holds several series, told apart by {told}; choose one, as in "
+        f"where={{{keyword}}} ({flags})."
+    )
