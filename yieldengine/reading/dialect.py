@@ -5,8 +5,11 @@ from __future__ import annotations
 import csv
 import math
 import re
+from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
+
+from yieldengine.reading.lines import lines_of, numbered, rewritten, spans
 
 AREA_CODE = re.compile(r"\b(BZN|CTA|MBA)\|[\w-]+", re.IGNORECASE)  # ENTSO-E's, such as BZN|ES
 _QUOTED = re.compile(r'"[^"]*"')
@@ -17,20 +20,57 @@ _NUMBERS = {
     ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][+-]?\d+)?", re.ASCII),
 }
 _SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?(REF|VALUE|VALOR|NUM|NAME|NOMBRE|DIV/0)[!?])")
+_SEPARATOR_LINE = re.compile(r' *"?sep=.?"?[,;\t]* *(?=\n|$)', re.IGNORECASE)
+_ONE_CELL = re.compile(r'^"((?:[^"\n]|"")*+)"[,;\t]*$', re.MULTILINE)
+_QUOTED_WITHIN = re.compile(r'[,;\t]""|""[,;\t]')
 _MAX_LINES_IN_A_CELL = 5
 
 
 def split_lines(text: str) -> list[str]:
-    """The file's lines. A quoted cell with line breaks is joined, and empty lines keep the numbering."""
-    lines = text.split("\n")
-    if re.fullmatch(r'"?sep=.?"?[,;\t]*', lines[0].strip(" "), re.IGNORECASE):
-        lines[0] = ""
-    if '"' in text:
-        for first, line in enumerate(lines):
-            if line.count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', line):
-                following = range(first + 1, min(first + _MAX_LINES_IN_A_CELL, len(lines)))
-                if last := next((i for i in following if lines[i].count('"') % 2), 0):
-                    lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
+    """The lines of a small file, as `table_lines` gives them."""
+    return list(table_lines(text))
+
+
+def table_lines(text: str) -> Sequence[str]:
+    """The file's lines, with a row of the table on each. Empty lines keep the numbering."""
+    if declared := _SEPARATOR_LINE.match(text):
+        text = text[declared.end() :]
+    lines = lines_of(text)
+    return _unwrapped(_with_whole_cells(lines)) if '"' in text else lines
+
+
+def _with_whole_cells(lines: Sequence[str]) -> Sequence[str]:
+    """A quoted cell with line breaks is joined on its first line."""
+    changed: dict[int, str] = {}
+    for first, line in enumerate(lines):
+        if line.count('"') % 2 and first not in changed and re.search(r'(^|[,;\t|])"[^"]*$', line):
+            following = range(first + 1, min(first + _MAX_LINES_IN_A_CELL, len(lines)))
+            if last := next((i for i in following if lines[i].count('"') % 2), 0):
+                changed |= dict.fromkeys(range(first, last + 1), "")
+                changed[first] = " ".join(lines[first : last + 1])
+    if not changed:
+        return lines
+    return rewritten(lines, changed.get)
+
+
+def _unwrapped(lines: Sequence[str]) -> Sequence[str]:
+    """A spreadsheet that expects another separator holds each row in one cell, and saves it in quotes.
+
+    It quotes all rows, or only those with quotation marks of their own. "58,82" is a number, and no such row.
+    """
+    sample = [line for line in spread(lines) if has_content(line)]
+    inner = [match[1] for match in map(_ONE_CELL.match, sample) if match]
+    rows = sum(bool(re.search("[,;\t]", cell)) and parse_number(cell) is None for cell in inner)
+    throughout = 2 * rows > len(sample)
+
+    def unwrap(_: int, line: str) -> str:
+        match = _ONE_CELL.match(line)
+        return (
+            match[1].replace('""', '"') if match and (throughout or _QUOTED_WITHIN.search(match[1])) else line
+        )
+
+    if throughout or any(unwrap(0, line) != line for line in (*lines[:100], *sample)):
+        return rewritten(lines, unwrap)
     return lines
 
 
@@ -41,14 +81,21 @@ def has_content(line: str) -> bool:
 
 
 def content_lines(
-    lines: list[str], first: int = 0, but: str | None = None
-) -> tuple[Sequence[int], list[str]]:
+    lines: Sequence[str], first: int = 0, but: str | None = None
+) -> tuple[Sequence[int], Sequence[str]]:
     """The numbers and the text of the lines from index `first` that have content, and are not `but`."""
-    body = lines[first : len(lines) - (lines[-1] == "")]
-    if body and min(body) >= "0" and max(body) < ":" and but not in body:  # every one opens with a digit
-        return range(first + 1, first + len(body) + 1), body
-    numbers = [n for n, line in enumerate(body, first + 1) if has_content(line) and line != but]
-    return numbers, [lines[number - 1] for number in numbers]
+    every = range(first + 1, len(lines) + (lines[-1] != ""))
+    body, empty = numbered(lines, every), set[int]()
+    for span in spans(len(body)):
+        part = body[span]
+        if min(part) < "0" or max(part) >= ":" or but in part:  # not every one opens with a digit
+            empty.update(
+                n for n, line in zip(every[span], part, strict=True) if not has_content(line) or line == but
+            )
+    if not empty:
+        return every, body
+    numbers = array("i", (number for number in every if number not in empty))
+    return numbers, numbered(lines, numbers)
 
 
 def spread(lines: Sequence[str], count: int = 60) -> Sequence[str]:

@@ -90,15 +90,18 @@ def _unpacked_limit(stored: bytes) -> int:
 
 
 def _document(stored: bytes, name: str) -> Document:
+    sha256 = hashlib.sha256(stored).hexdigest()
     try:
         text = _decode(_unpack(stored, name), name)
     except _DAMAGE as error:
         raise InputError(f"{name}: cannot be unpacked ({error}); get a whole copy of the file.") from None
+    del stored  # so that a long file is held twice at most
     if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        for ending in ("\r\r\n", "\r\n", "\r"):
+            text = text.replace(ending, "\n")
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"{name}: has more than the limit of {MAX_ROWS:,} rows; split it.")
-    return Document(name, text, hashlib.sha256(stored).hexdigest())
+    return Document(name, text, sha256)
 
 
 def _stored_bytes(name: str) -> bytes:
@@ -155,7 +158,7 @@ def _encodings(data: bytes) -> tuple[str, ...]:
 def _decode(data: bytes, name: str) -> str:
     for encoding in _encodings(data):
         try:
-            text = data.decode(encoding)
+            text = str(memoryview(data)[3 * data.startswith(codecs.BOM_UTF8) :], encoding)
         except UnicodeDecodeError:
             continue
         if "\x00" not in text and not _CONTROL_CHARACTERS.search(text, 0, 4096):

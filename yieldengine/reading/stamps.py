@@ -7,13 +7,14 @@ shape, and numpy then reads those digits from all rows at once.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
+from yieldengine.reading.lines import spans
 
 Ints = NDArray[np.int64]
 Where = Callable[[int], str]
@@ -43,6 +44,14 @@ _PATTERNS = [
     re.compile(rf"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[t :_]*{_TIME}{_ZONE})?"),
 ]
 _DIGIT_FIELDS = ("year", "month", "day", "first", "other", "hour", "minute", "second", "tenth")
+_FIELD_TYPES = dict.fromkeys((*_DIGIT_FIELDS, "zoned", "has_year"), "int8") | {
+    "year": "int16",
+    "offset": "int32",
+}
+_YEARS = range(1800, 2201)
+_MONTH_STARTS = (
+    np.arange("1800-01", "2201-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)
+)
 
 
 @dataclass(frozen=True)
@@ -82,35 +91,46 @@ def stamps_from_fields(year: Ints | None, month: Ints, day: Ints, second: Ints, 
     """Stamps from calendar fields and the second of the day, which may be 24:00."""
     has_year = year is not None
     if year is None:
-        year = np.full_like(month, NOMINAL_LEAP_YEAR if ((month == 2) & (day == 29)).any() else NOMINAL_YEAR)
-    year = np.where(year < 100, year + np.where(year < 60, 2000, 1900), year)
-    days = days_from_1970(year, month, day)
-    valid = (year >= 1800) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)
-    valid &= (days < days_from_1970(year, month + 1, 1)) & (second >= 0) & (second <= DAY_S)
-    if not valid.all():
-        row = int(valid.argmin())
-        raise InputError(
-            f"{where(row)}: year {year[row]}, month {month[row]}, day {day[row]}, "
-            f"hour {second[row] / 3600:g} is no date and time; correct it."
-        )
-    return Stamps(days * DAY_S + second, has_year=has_year, hour_24=bool((second == DAY_S).any()))
+        nominal = NOMINAL_LEAP_YEAR if ((month == 2) & (day == 29)).any() else NOMINAL_YEAR
+        year = np.broadcast_to(np.int64(nominal), month.shape)
+    wall_s = np.empty(len(month), np.int64)
+    for span in spans(len(month)):
+        y, m, d, s = (np.asarray(part[span], np.int64) for part in (year, month, day, second))
+        y = np.where(y < 100, y + np.where(y < 60, 2000, 1900), y)
+        months = (12 * (y - _YEARS.start) + m - 1).clip(0, _MONTH_STARTS.size - 2)
+        days = _MONTH_STARTS[months] + d - 1
+        valid = (y >= _YEARS.start) & (y < _YEARS.stop) & (m >= 1) & (m <= 12) & (d >= 1)
+        valid &= (days < _MONTH_STARTS[months + 1]) & (s >= 0) & (s <= DAY_S)
+        if not valid.all():
+            row = int(valid.argmin())
+            raise InputError(
+                f"{where(span.start + row)}: year {y[row]}, month {m[row]}, day {d[row]}, "
+                f"hour {s[row] / 3600:g} is no date and time; correct it."
+            )
+        wall_s[span] = days * DAY_S + s
+    return Stamps(wall_s, has_year=has_year, hour_24=bool((second == DAY_S).any()))
 
 
 def parse_stamps(
     texts: Sequence[str] | NDArray[np.object_], where: Where, dayfirst: bool | None = None
 ) -> Stamps:
     """Read dates with or without a time of day and a UTC offset. `where` names a row in messages."""
-    fields = _read_fields(texts, where)
-    second = 3600 * fields["hour"] + 60 * fields["minute"] + fields["second"] + (fields["tenth"] >= 5)
+    fields = {name: np.zeros(len(texts), kind) for name, kind in _FIELD_TYPES.items()}
+    for span in spans(len(texts)):
+        for rows, found in _read_fields(texts[span], where, span.start):
+            for name, values in found.items():
+                fields[name][span][rows] = values
     bad = (fields["minute"] > 60) | (fields["second"] > 60) | (np.abs(fields["offset"]) > 14 * 3600)
     for flag in ("zoned", "has_year"):
-        bad |= fields[flag] != np.median(fields[flag]).round()
+        bad |= fields[flag] != (2 * np.count_nonzero(fields[flag]) > len(texts))
     if bad.any():
         row = int(bad.argmax())
         raise InputError(
             f"{where(row)}: the stamp {texts[row]!r} is no time, or unlike the rest; correct it."
         )
     year = fields["year"] if fields["has_year"][0] else None
+    second = np.int32(3600) * fields.pop("hour") + np.int32(60) * fields.pop("minute")
+    second += fields.pop("second") + (fields.pop("tenth") >= 5)
 
     def read(day_is_first: bool) -> Stamps:
         day, month = ("first", "other") if day_is_first else ("other", "first")
@@ -129,7 +149,7 @@ def parse_stamps(
             )
         notes = (f"Dates are read {'day' if dayfirst else 'month'} first: only that order fits them.",)
     stamps = read(bool(dayfirst))
-    offset_s = fields["offset"] if fields["zoned"][0] else None
+    offset_s = fields["offset"].astype(np.int64) if fields["zoned"][0] else None
     return Stamps(stamps.wall_s, offset_s, stamps.has_year, stamps.hour_24, notes)
 
 
@@ -142,7 +162,10 @@ def _day_is_first(first: Ints, other: Ints, read: Callable[[bool], Stamps]) -> b
     return unbroken[0] if len(unbroken) == 1 else None
 
 
-def _read_fields(texts: Sequence[str] | NDArray[np.object_], where: Where) -> dict[str, Ints]:
+def _read_fields(
+    texts: Sequence[str] | NDArray[np.object_], where: Where, first_row: int
+) -> Iterator[tuple[Ints, dict[str, Ints | int]]]:
+    """The rows of each shape in a chunk, and their fields."""
     width = max(min(max(map(len, texts)), _MAX_CHARACTERS), 1)
     try:
         raw = np.array(texts, dtype=f"S{width}")
@@ -152,7 +175,6 @@ def _read_fields(texts: Sequence[str] | NDArray[np.object_], where: Where) -> di
     characters = raw.view(np.uint8).reshape(len(raw), width)
     is_digit = (characters >= ord("0")) & (characters <= ord("9"))
     shapes = np.where(is_digit, np.uint8(ord("9")), characters).view(f"S{width}").ravel()
-    fields = {name: np.zeros(len(raw), np.int64) for name in (*_DIGIT_FIELDS, "offset", "zoned", "has_year")}
     pending = np.arange(len(raw))
     while pending.size:
         alike = shapes[pending] == shapes[pending[0]]
@@ -162,12 +184,10 @@ def _read_fields(texts: Sequence[str] | NDArray[np.object_], where: Where) -> di
         match = next(filter(None, (pattern.fullmatch(shape, indent) for pattern in _PATTERNS)), None)
         if match is None:
             raise InputError(
-                f"{where(int(rows[0]))}: {texts[rows[0]][:_MAX_CHARACTERS]!r} is not a date and time; "
+                f"{where(first_row + int(rows[0]))}: {texts[rows[0]][:_MAX_CHARACTERS]!r} is not a date and time; "
                 "write it as in 2024-03-31 13:00."
             )
-        for name, values in _fields_of_shape(match, characters[rows]).items():
-            fields[name][rows] = values
-    return fields
+        yield rows, _fields_of_shape(match, characters[rows])
 
 
 def _fields_of_shape(match: re.Match[str], characters: NDArray[np.uint8]) -> dict[str, Ints | int]:

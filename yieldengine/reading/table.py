@@ -5,11 +5,13 @@ from __future__ import annotations
 import io
 import re
 import warnings
+from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import repeat
-from operator import contains
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,10 +21,12 @@ from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.calendar_periods import month_in
 from yieldengine.reading.files import Document
+from yieldengine.reading.lines import Texts, numbered, spans
+from yieldengine.reading.margins import is_total, totals_notes
 
 _MAX_TITLE_ROWS = 500
 _STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d")
-_TOTAL = re.compile(r"(grand |annual |year )?(total|sum|mean|average)", re.IGNORECASE)
+_OPENS_WITH_WORD = re.compile(r'[\s,;|"]*[^\W\d]')
 BLANKS = re.compile(
     r"-*|\?|#?n/?a|[+-]?(nan|inf)|null|none|missing|n/?d|n/e|s/?d|#[a-z/0¡¿]+[!?]", re.IGNORECASE
 )
@@ -38,6 +42,7 @@ class Table:
     subheaders : the rows between the header and the data, such as units.
     lines : the file's line number of each data row, or None for a table that came from no text file.
     body : the text of each data row. `load` parses the columns that are wanted into `columns`.
+    notes : what was left out of the table, for its reader to pass on.
     """
 
     name: str
@@ -46,9 +51,10 @@ class Table:
     preamble: list[list[str]] = field(default_factory=list)
     subheaders: list[list[str]] = field(default_factory=list)
     lines: Sequence[int] | None = None
-    body: list[str] = field(default_factory=list)
+    body: Sequence[str] = field(default_factory=list)
     separator: str = ","
     decimal: str | None = "."
+    notes: list[str] = field(default_factory=list)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str, lines: Sequence[int] | None = None) -> Table:
@@ -67,41 +73,86 @@ class Table:
         return str(self.columns[column].iloc[0])
 
     def load(self, numbers: Iterable[int] = (), texts: Iterable[int] = ()) -> None:
-        """Parse columns in one pass; those asked for later cost a pass each."""
-        texts = set(texts)
-        wanted = sorted({*numbers, *texts} - set(self.columns))
-        if not wanted:
-            return
+        """Parse columns in one pass; those asked for later cost a pass each.
+
+        A table of several chunks leaves its texts until they are asked for, as they weigh the most.
+        """
+        texts, chunks = set(texts), spans(len(self.body))
+        wanted = {*numbers, *texts} - set(self.columns)
+        if wanted and len(chunks) < 2:
+            self.columns.update(self._parse(self.body, wanted, texts))
+        elif wanted := wanted - texts:
+            whole = {position: np.empty(len(self.body), np.int8) for position in wanted}
+            for span in chunks:
+                for position, values in self._parse(self.body[span], wanted, set()).items():
+                    part = self._narrow(values, position)
+                    if not np.can_cast(part.dtype, whole[position].dtype):
+                        wider = np.empty(len(self.body), np.result_type(part, whole[position]))
+                        wider[: span.start] = whole[position][: span.start]
+                        whole[position] = wider
+                    whole[position][span] = part
+            self.columns.update({p: pd.Series(v, dtype=v.dtype, copy=False) for p, v in whole.items()})
+
+    def release(self) -> None:
+        """Let the text go, but for its first row. Only the columns that are loaded can be read from then on."""
+        self.body = self.body[:1]
+
+    def _parse(self, rows: Sequence[str], wanted: set[int], texts: set[int]) -> dict[int, pd.Series]:
         spaced = self.separator == " "
         try:
             with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
                 frame = pd.read_csv(
-                    io.BytesIO("\n".join(self.body).encode()),
+                    io.BytesIO("\n".join(rows).encode()),
                     sep=r"\s+" if spaced else self.separator,
                     header=None,
-                    usecols=wanted,
-                    dtype=dict.fromkeys(texts, object),
+                    usecols=sorted(wanted),
+                    dtype=dict.fromkeys(texts, object) or None,
                     decimal=self.decimal or "\x01",  # with no known mark, fractions stay text for `numbers`
                     skipinitialspace=not spaced,
                 )
         except ValueError as error:
             raise InputError(f"{self.name}: its rows do not form a table ({error}); mend them.") from None
-        if len(frame) != len(self.body):
+        if len(frame) != len(rows):
             raise InputError(f"{self.name}: a quotation mark runs over several rows; remove it.")
-        self.columns.update({position: frame[position] for position in wanted})
+        return {position: frame[position] for position in wanted}
+
+    def _narrow(self, values: pd.Series, column: int) -> NDArray[Any]:
+        """A chunk of a column in the least room. What is no number stays, for `numbers` to report."""
+        if values.dtype.kind in "iuf":
+            return (
+                values if values.dtype.kind == "f" else pd.to_numeric(values, downcast="integer")
+            ).to_numpy()
+        if self.decimal:
+            with suppress(InputError):
+                return self._as_numbers(values, column)
+        return values.to_numpy(object)
 
     def texts(self, column: int) -> NDArray[np.object_]:
         """A column as text, empty where the cell is."""
         self.load(texts=[column])
-        values = self.columns[column]
-        if values.dtype != object or pd.api.types.infer_dtype(values, skipna=False) != "string":
-            return np.array(["" if pd.isna(value) else str(value) for value in values], dtype=object)
-        return values.to_numpy()
+        if column in self.columns:
+            return _as_texts(self.columns[column])
+        return np.fromiter(self.cells(column), object, len(self.body))
+
+    def cells(self, column: int) -> Sequence[str]:
+        """The same texts, which a long table parses a chunk at a time and does not keep."""
+        self.load(texts=[column])
+        if column in self.columns:
+            return self.texts(column).tolist()
+        body = self.body
+
+        def make(rows: range) -> list[str]:
+            part = body[rows.start : rows.stop] if rows.step == 1 else [body[row] for row in rows]
+            return _as_texts(self._parse(part, {column}, {column})[column]).tolist()
+
+        return Texts(len(body), make)
 
     def numbers(self, column: int) -> NDArray[np.float64]:
         """A column as numbers, NaN where it is blank. Any other text is an error."""
         self.load([column])
-        values = self.columns[column]
+        return self._as_numbers(self.columns[column], column)
+
+    def _as_numbers(self, values: pd.Series, column: int) -> NDArray[np.float64]:
         if values.dtype.kind in "iuf":
             return values.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
         codes, distinct = pd.factorize(values)
@@ -118,9 +169,15 @@ class Table:
         return np.array([*parsed, None], dtype=np.float64)[codes]
 
 
+def _as_texts(values: pd.Series) -> NDArray[np.object_]:
+    if values.dtype != object or pd.api.types.infer_dtype(values, skipna=False) != "string":
+        return np.array(["" if pd.isna(value) else str(value) for value in values], dtype=object)
+    return values.to_numpy()
+
+
 def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Table | None:
     """The table under the last row that `is_header` accepts before the data, or None if there is none."""
-    lines = dialect.split_lines(document.text)
+    lines = dialect.table_lines(document.text)
     separator = dialect.find_separator(lines)
     head: list[list[str]] = []
     header = None
@@ -133,14 +190,11 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
         head.append(cells)
     if header is None:
         return None
-    numbers, body = dialect.content_lines(
-        lines, len(head), but=lines[header]
-    )  # joined files repeat the header
-    while body and is_footer(body[-1], body[0], separator):
-        numbers = numbers[: len(body) - 1]
-        body.pop()
-    if not body:
+    numbers, _ = dialect.content_lines(lines, len(head), but=lines[header])  # joined files repeat the header
+    numbers, notes = data_lines(lines, numbers, separator)
+    if not numbers:
         raise InputError(f"{document.name}: has a header but no rows of data; get the whole file.")
+    body = numbered(lines, numbers)
     sample = (cell for line in dialect.spread(body, 20) for cell in dialect.split_cells(line, separator)[:40])
     table = Table(
         document.name,
@@ -151,6 +205,7 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
         body=body,
         separator=separator,
         decimal=dialect.find_decimal_mark(set(sample), separator),
+        notes=notes,
     )
     width = max(position for position, label in enumerate(table.labels, 1) if label)
     if dialect.AREA_CODE.match(table.labels[width - 1]) and not table.first(width - 1):
@@ -159,24 +214,49 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
     return table
 
 
+def data_lines(
+    lines: Sequence[str], numbers: Sequence[int], separator: str
+) -> tuple[Sequence[int], list[str]]:
+    """These line numbers without the totals among them and the remarks at their foot, and notes.
+
+    Where rows open with a name, Total may be the name of a series, so there only the foot is looked at.
+    """
+    body, totals = numbered(lines, numbers), []
+    sample = dialect.spread(body)
+    openings = [next(filter(None, dialect.split_cells(line, separator)), "") for line in sample[:20]]
+    dated = [cell[:1].isdigit() or bool(month_in(cell)) for cell in openings]
+    model = sample[dated.index(True)] if 2 * sum(dated) > len(dated) else "".join(sample[:1])
+    stop = len(body)
+    while stop and is_footer(body[stop - 1], model, separator):
+        stop -= 1
+        if is_data(dialect.split_cells(body[stop], separator)):
+            totals.append(numbers[stop])
+    numbers, within = numbers[:stop], set[int]()
+    for span in spans(stop) if 2 * sum(dated) > len(dated) else ():
+        part = body[span]
+        if min(part) < "0" or max(part) >= ":":
+            worded = (
+                pair for pair in zip(numbers[span], part, strict=True) if _OPENS_WITH_WORD.match(pair[1])
+            )
+            within.update(n for n, line in worded if is_total(dialect.split_cells(line, separator)))
+    if within:
+        numbers = array("i", (number for number in numbers if number not in within))
+    return numbers, totals_notes(sorted([*within, *totals]))
+
+
 def check_widths(table: Table, width: int) -> None:
     """Refuse rows with cells lost or added, whose values would land in the wrong columns."""
-    separator = table.separator
-    if separator != " " and not any(map(contains, table.body, repeat('"'))):
-        separators = set(map(str.count, table.body, repeat(separator)))
-        spare = max(separators) + 1 - width
-        if (
-            len(separators) == 1
-            and spare >= 0
-            and (not spare or all(map(str.endswith, table.body, repeat(separator * spare))))
-        ):
-            return  # the usual case, found without a loop in Python
-    counts = [len(dialect.split_cells(line, separator)) for line in table.body]
+    separator, body = table.separator, table.body
+    if separator != " " and body:
+        usual = body[0].count(separator) + 1
+        if usual >= width and all(_are_even(body[s], separator, usual, width) for s in spans(len(body))):
+            return
+    counts = array("i", (len(dialect.split_cells(line, separator)) for line in body))
     usual = Counter(counts).most_common(1)[0][0]
     if table.labels and max(counts) < width:
         raise InputError(f"{table.where(0)}: has {counts[0]} cells under {width} labels; make them agree.")
     padding = separator * (usual - width)
-    for row, (line, count) in enumerate(zip(table.body, counts, strict=True)):
+    for row, (line, count) in enumerate(zip(body, counts, strict=True)):
         if count == usual and line.endswith(padding):
             continue
         if count < min(usual, width):
@@ -189,6 +269,16 @@ def check_widths(table: Table, width: int) -> None:
                 f"{table.where(row)}: has more cells than the {width} that the header names; name every "
                 "column, and put quotation marks round cells that hold the separator."
             )
+
+
+def _are_even(rows: Sequence[str], separator: str, count: int, width: int) -> bool:
+    """The usual case, found without a loop in Python: `count` cells in each row, empty from `width` on."""
+    quoted = "".join("\n".join(rows).split('"')[1::2])
+    return (
+        separator not in quoted
+        and set(map(str.count, rows, repeat(separator))) == {count - 1}
+        and (count == width or all(map(str.endswith, rows, repeat(separator * (count - width)))))
+    )
 
 
 def _is_better_header(line: str, cells: list[str], earlier: list[str]) -> bool:
@@ -211,6 +301,8 @@ def is_footer(line: str, first_row: str, separator: str) -> bool:
     )
     if cells and cells[0][0].isdigit():
         return False
+    if is_total(cells) and not is_total(model) and not any(map(_STAMP.match, cells)):
+        return True
     if cells and model and month_in(model[0]):
-        return not month_in(cells[0]) and (not is_data(cells) or bool(_TOTAL.match(cells[0])))
+        return not is_data(cells) and not month_in(cells[0])
     return not is_data(cells) or bool(model and model[0][0].isdigit())

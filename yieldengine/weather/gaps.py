@@ -62,18 +62,17 @@ def fill_gaps(
     step, sunlight = timeline.step_minutes, name in IRRADIANCES
     if rule == "refuse":
         raise _refusal(name, missing, timeline, source, 'fill the file, or pass gaps="short" (--gaps short).')
-    hours = _gap_hours(missing, step)
-    if (endless := hours > 24 * MAX_GAP_DAYS).any():
+    if (endless := _longer_than(24 * MAX_GAP_DAYS, missing, step)).any():
         raise _refusal(
             name, endless, timeline, source, f"no rule fills over {MAX_GAP_DAYS} days; fill the file."
         )
     night = missing & (nearby_maximum(values, step, 7) < _DARK_W_M2) if sunlight else np.zeros_like(missing)
     night &= values.size * step >= 7 * 1440
     open_ = missing & ~night
-    short = open_ & (_gap_hours(open_, step) <= LINE_HOURS)
+    short = open_ & ~_longer_than(LINE_HOURS, open_, step)
     long = open_ & ~short
     if rule == "short":
-        if (refused := long if sunlight else hours > AIR_HOURS).any():
+        if (refused := long if sunlight else _longer_than(AIR_HOURS, missing, step)).any():
             raise _refusal(
                 name, missing & refused, timeline, source, f"that is too long to guess, so {_ADVICE}"
             )
@@ -84,8 +83,10 @@ def fill_gaps(
                 name, open_, timeline, source, f"that is {open_.mean():.0%} of the record, so {_ADVICE}"
             )
     filled = np.where(night, 0.0, values)
-    known = np.flatnonzero(~open_)
-    filled[short] = np.interp(np.flatnonzero(short), known, filled[known])
+    if short.any():
+        beside = np.unique(runs(open_) - (1, 0))
+        beside = beside[(beside >= 0) & (beside < values.size)]
+        filled[short] = np.interp(np.flatnonzero(short), beside, filled[beside])
     long_rule = "zero" if sunlight and rule == "zero" else "neighbours"
     if long.any():
         filled[long] = 0.0 if long_rule == "zero" else _nearest_day(values, step)[long]
@@ -95,17 +96,17 @@ def fill_gaps(
     return filled, [Repair(kind, name, int(count), _DETAILS[kind]) for kind, count in counts.items() if count]
 
 
-def _gap_hours(missing: NDArray[np.bool_], step_minutes: int) -> Floats:
-    """For each row, the length of the gap that it is in."""
+def _longer_than(hours: float, missing: NDArray[np.bool_], step_minutes: int) -> NDArray[np.bool_]:
+    """The rows that are in a gap of more than so many hours."""
     lengths = np.diff(runs(missing)).ravel()
-    hours = np.zeros(missing.size)
-    hours[missing] = np.repeat(lengths, lengths) * step_minutes / 60
-    return hours
+    longer = np.zeros_like(missing)
+    longer[missing] = np.repeat(lengths * step_minutes > 60 * hours, lengths)
+    return longer
 
 
 def _nearest_day(values: Floats, step_minutes: int) -> Floats:
     table = by_day(values, step_minutes)
-    day, far = np.arange(len(table))[:, None], 3 * len(table)
+    day, far = np.arange(len(table), dtype=np.int32)[:, None], 3 * len(table)
     before = np.maximum.accumulate(np.where(np.isnan(table), -far, day), axis=0)
     after = np.minimum.accumulate(np.where(np.isnan(table), far, day)[::-1], axis=0)[::-1]
     nearest = np.where(day - before <= after - day, before, after).clip(0, len(table) - 1)

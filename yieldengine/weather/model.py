@@ -36,6 +36,12 @@ class Repair:
     detail: str
 
 
+def _own(values: ArrayLike) -> NDArray[np.float64]:
+    """A copy, unless the values are locked already, as another record's are."""
+    locked = isinstance(values, np.ndarray) and values.flags.owndata and not values.flags.writeable
+    return np.array(values, dtype=np.float64, copy=None if locked else True)
+
+
 @dataclass(frozen=True, eq=False)
 class Weather:
     """Equal, gapless intervals of weather. It cannot be changed: `with_columns` makes a changed copy.
@@ -71,7 +77,7 @@ class Weather:
     check_sun: bool = True
 
     def __post_init__(self) -> None:
-        columns = {name: np.array(values, dtype=np.float64) for name, values in self.columns.items()}
+        columns = {name: _own(values) for name, values in self.columns.items()}
         for name in REQUIRED_COLUMNS:
             if name not in columns:
                 raise InputError(f"{self.source}: the weather has no column {name}; add it.")
@@ -128,7 +134,7 @@ class Weather:
         digest = hashlib.sha256(repr((*head, self.local_timezone, self.typical)).encode())
         for name in sorted(self.columns):
             digest.update(name.encode())
-            digest.update(self.columns[name].tobytes())
+            digest.update(np.ascontiguousarray(self.columns[name]).data)
         return digest.hexdigest()
 
     def with_columns(self, note: str = "", **columns: ArrayLike) -> Weather:

@@ -32,19 +32,19 @@ def clean(
         coded |= np.isin(values, [v for v in _SENTINELS_BUT_FOR_IRRADIANCE if _impossible(name, v, unit)])
     codes = ", ".join(f"{code:g}" for code in np.unique(values[coded]))
     repairs = [Repair("sentinel", name, int(coded.sum()), f"{codes} taken as missing")]
-    values = np.where(coded, np.nan, values)
-    known = values[np.isfinite(values)]
-    why = "as stated"
-    if not unit_is_certain and unit is quantity.units[0] and known.size:
-        unit, why = _evident_unit(name, known, step_minutes, source), "as the values show"
-    converted = (values + unit.offset) * (unit.factor * (60 / step_minutes if unit.energy else 1))
+    converted = np.where(coded, np.nan, values)
+    known = np.isfinite(converted)
+    count, why = int(known.sum()), "as stated"
+    if not unit_is_certain and unit is quantity.units[0] and count:
+        evidence = converted if count == known.size else converted[known]
+        unit, why = _evident_unit(name, evidence, step_minutes, source), "as the values show"
+    converted += unit.offset
+    converted *= unit.factor * (60 / step_minutes if unit.energy else 1)
     if unit.factor != 1 or unit.offset or (unit.energy and step_minutes != 60):
-        repairs.append(Repair("unit", name, known.size, f"converted from {unit.symbol}, {why}"))
+        repairs.append(Repair("unit", name, count, f"converted from {unit.symbol}, {why}"))
     impossible = (converted < quantity.lowest) | (converted > quantity.highest)
     limits = f"outside {quantity.lowest:g} to {quantity.highest:g} {quantity.units[0].symbol}"
-    if name in ("dni", "temp_air", "wind_speed") and impossible.sum() > max(
-        _MAX_IMPOSSIBLE_SHARE * known.size, 5
-    ):
+    if name in ("dni", "temp_air", "wind_speed") and impossible.sum() > max(_MAX_IMPOSSIBLE_SHARE * count, 5):
         raise InputError(
             f"{source}: {impossible.sum()} values of {name} are {limits}, the first being "
             f"{values[impossible][0]:g}; leave missing values blank, or {unit_advice(name)}"

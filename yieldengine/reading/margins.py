@@ -1,0 +1,42 @@
+"""The rows round a table's data that are no data: units under the header, and totals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from yieldengine.reading import dialect
+
+_TOTAL = re.compile(
+    r"(grand |annual |year |yearly |monthly |daily |sub-? ?)?"
+    r"(total(s|es)?|sum(a|me)?|gesamt|mean|average|avg|median?|promedio|min(imum)?|max(imum)?|count)(?![\w-])",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|(?!#?n/[ade]$)[^\d\s]\S*( ?/ ?\S+)|[-%°º]|[°º]?[cfk]|deg(rees?)? ?[cf]?|rad|[kcm]?m|ft|feet"
+    r"|met(er|re|ro)s?|s|min(ute)?s?|h|[kmg]?wh?[ _]?(e|el|t|th)?|fraction|p\.?u\.?|units?:?",
+    re.IGNORECASE,
+)
+
+
+def is_units(cells: Sequence[str]) -> bool:
+    """Whether a row holds units and nothing else."""
+    return any(cells) and all(_UNIT.fullmatch(cell) for cell in cells if cell)
+
+
+def is_total(cells: Sequence[str]) -> bool:
+    """Whether a row sums others up: before any number, it has a word such as Total or Mean."""
+    for cell in filter(None, cells):
+        if _TOTAL.match(cell):
+            return True
+        if cell[0].isdigit() or dialect.parse_number(cell) is not None:
+            break
+    return False
+
+
+def totals_notes(lines: Sequence[int]) -> list[str]:
+    """What to say of the totals on these lines, if there are any."""
+    if len(lines) < 2:
+        return [f"Line {line} is a total or a summary, and is left out." for line in lines]
+    listed = ", ".join(map(str, lines[:5])) + (f" and {len(lines) - 5} more" if len(lines) > 5 else "")
+    return [f"Lines {listed} are totals or summaries, and are left out."]
