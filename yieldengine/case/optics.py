@@ -6,40 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationInfo, model_validator
 
 from yieldengine.case.base import Efficiency, NonNegative, Number, Positive, Section, require, require_rising
-from yieldengine.case.tables import numbers, open_table
-from yieldengine.errors import InputError
-from yieldengine.reading import Cells
-from yieldengine.reading.names import fold, without_brackets
-
-_AXIS_NAMES = ("{}", "{}m", "pos{}", "loc{}", "location{}", "{}location", "{}position", "{}pos")
-_METRES = ("", "m", "metres", "meters", "metros")
-_IN_USE = ("enabled", "inlayout")
-
-
-def _position_columns(cells: Cells, name: str | Path) -> tuple[int, list[int], list[int]]:
-    """The first row of data, the columns of x, y and any z, and those that say whether a heliostat is in use."""
-    for top, row in enumerate(cells.rows):
-        labels = [fold(without_brackets(cell)) for cell in row]
-        found = [
-            [
-                place
-                for place, label in enumerate(labels)
-                if label in {form.format(axis) for form in _AXIS_NAMES}
-            ]
-            for axis in "xyz"
-        ]
-        if found[0] and found[1]:
-            for label in (row[places[0]] for places in found if places):
-                if fold(label).removeprefix(fold(without_brackets(label))) not in _METRES:
-                    raise InputError(f"{name}: the column {label!r} is not in metres; convert it")
-            return (
-                top + 1,
-                [places[0] for places in found if places],
-                [place for place, label in enumerate(labels) if label in _IN_USE],
-            )
-    if len(cells.rows[0]) in (2, 3) and all(cells.number(cell) is not None for cell in cells.rows[0]):
-        return 0, list(range(len(cells.rows[0]))), []
-    raise InputError(f"{name} has no header with the columns x and y (or Pos-x and Pos-y); add one")
+from yieldengine.case.position_files import read_positions
 
 
 class Positions(Section):
@@ -52,25 +19,7 @@ class Positions(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_file(cls, value: Any, info: ValidationInfo) -> Any:
-        if not isinstance(value, str | Path):
-            return value
-        cells = open_table(value, info)
-        top, columns, switches = _position_columns(cells, value)
-        rows = range(top, len(cells.rows))
-        used = [
-            row
-            for row in rows
-            if all(cells.rows[row][place].lower() not in ("0", "false") for place in switches)
-        ]
-        if len(used) < len(rows) and info.context:
-            info.context.notes.append(
-                f"{Path(value).name}: {len(rows) - len(used)} heliostats are marked as not in use, and left out."
-            )
-        table = [numbers(cells, value, row, columns) for row in used]
-        return {
-            key: [row[place] for row in table]
-            for place, key in enumerate(("x_m", "y_m", "z_m")[: len(columns)])
-        }
+        return read_positions(value, info) if isinstance(value, str | Path) else value
 
     def _check(self) -> None:
         for key in ("y_m", "z_m"):

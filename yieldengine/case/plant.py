@@ -15,7 +15,7 @@ from yieldengine.case.base import (
     require,
     require_rising,
 )
-from yieldengine.case.tables import LoadTable, PowerCurve, StartCurve
+from yieldengine.case.tables import LoadTable, PowerCurve, StartCurve, is_quoted_number
 
 
 class Storage(Section):
@@ -111,10 +111,14 @@ class Cycle(Section):
         )
 
 
+def _offline_form(value: object) -> str:
+    return "curve" if isinstance(value, dict | str | PowerCurve) and not is_quoted_number(value) else "number"
+
+
 # A constant, or a curve over the minutes in that state.
 Offline = Annotated[
     Annotated[NonNegative, Tag("number")] | Annotated[PowerCurve, Tag("curve")],
-    Discriminator(lambda value: "curve" if isinstance(value, dict | str | PowerCurve) else "number"),
+    Discriminator(_offline_form),
 ]
 
 

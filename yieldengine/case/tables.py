@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -12,6 +13,20 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 from yieldengine.case.base import Fraction, NonNegative, Number, Section, require, require_rising
 from yieldengine.errors import InputError
 from yieldengine.reading import Cells, read_cells, read_document
+from yieldengine.reading.dialect import parse_number
+from yieldengine.reading.margins import is_total, is_units, totals_notes
+from yieldengine.reading.names import fold
+
+# What a row of units may say under a key, by the key's ending: in words, and as `fold` leaves it.
+_UNITS = {
+    "_m": ("metres", "m|met(er|re|ro)s?"),
+    "_mw": ("MW", "mw(e|el)?"),
+    "_kg_s": ("kg/s", "kgs"),
+    "_c": ("°C", "(deg(rees?)?)?c"),
+    "_deg": ("degrees", "deg(rees?)?"),
+    "minutes": ("minutes", "min(ute)?s?"),
+    "": ("plain numbers", "fraction|pu"),
+}
 
 
 @dataclass
@@ -27,7 +42,24 @@ class Origin:
 def table_path(name: str | Path, info: ValidationInfo) -> Path:
     """A file that a case names: beside the case, or else in the working folder."""
     beside = (info.context or Origin()).folder / name
-    return beside if beside.exists() or not Path(name).exists() else Path(name)
+    if beside.exists() or Path(name).exists():
+        return beside if beside.exists() else Path(name)
+    if is_quoted_number(name):
+        raise InputError(
+            f'"{name}" is in quotes, so it names a file; drop the quotes, or give a file or a table'
+        )
+    return beside
+
+
+def is_quoted_number(value: Any) -> bool:
+    """Whether text that could name a file is a number, as in starting_mw = "9.1"."""
+    return isinstance(value, str) and parse_number(value) is not None
+
+
+def note(info: ValidationInfo, name: str | Path, *notes: str) -> None:
+    """Say in the case's notes what was assumed or left out in reading a file."""
+    if info.context:
+        info.context.notes += [f"{Path(name).name}: {text}" for text in notes]
 
 
 def open_table(name: str | Path, info: ValidationInfo) -> Cells:
@@ -49,13 +81,41 @@ def numbers(cells: Cells, name: str | Path, row: int, columns: range | list[int]
     return values
 
 
-def named_columns(cells: Cells, name: str | Path, wanted: tuple[str, ...]) -> dict[str, list[float]]:
+def data_rows(
+    cells: Cells, name: str | Path, info: ValidationInfo, top: int, keys: Mapping[int, str]
+) -> list[int]:
+    """The rows from `top` on, without rows of units and totals. `keys` names the columns whose units matter."""
+    while keys and top < len(cells.rows) and _holds_units(cells, top, keys):
+        for place, key in keys.items():
+            words, spellings = next(unit for ending, unit in _UNITS.items() if key.endswith(ending))
+            text = cells.rows[top][place]
+            if "%" in text or not re.fullmatch(f"(units?|{spellings})?", fold(text)):
+                raise InputError(
+                    f"{name}, line {cells.lines[top]}: the column under {text!r} is not in {words}; convert it"
+                )
+        top += 1
+    rows = range(top, len(cells.rows))
+    totals = {row for row in rows if is_total(cells.rows[row])}
+    note(info, name, *totals_notes([cells.lines[row] for row in sorted(totals)]))
+    return [row for row in rows if row not in totals]
+
+
+def _holds_units(cells: Cells, row: int, keys: Mapping[int, str]) -> bool:
+    """Dashes alone are missing values if anything else in the row is no unit, such as a heliostat's name."""
+    own = [cells.rows[row][place] for place in keys]
+    return is_units(cells.rows[row]) or (is_units(own) and any(map(fold, own)))
+
+
+def named_columns(name: str | Path, info: ValidationInfo, wanted: tuple[str, ...]) -> dict[str, list[float]]:
     """The columns under a header that holds every wanted name."""
+    cells = open_table(name, info)
     for top, row in enumerate(cells.rows):
         header = [cell.lower() for cell in row]
         if all(key in header for key in wanted):
-            columns = [header.index(key) for key in wanted]
-            rows = [numbers(cells, name, line, columns) for line in range(top + 1, len(cells.rows))]
+            keys = {header.index(key): key for key in wanted}
+            rows = [
+                numbers(cells, name, line, list(keys)) for line in data_rows(cells, name, info, top + 1, keys)
+            ]
             return {key: [row[place] for row in rows] for place, key in enumerate(wanted)}
     raise InputError(f"{name} has no header with the columns {' and '.join(wanted)}; add one")
 
@@ -75,7 +135,7 @@ class Columns(Section):
     @classmethod
     def _from_file(cls, value: Any, info: ValidationInfo) -> Any:
         if isinstance(value, str | Path):
-            return named_columns(open_table(value, info), value, tuple(cls.model_fields))
+            return named_columns(value, info, tuple(cls.model_fields))
         return value
 
     def _check(self) -> None:
@@ -95,7 +155,10 @@ class Grid(Section):
     def _read(cls, name: str | Path, info: ValidationInfo) -> dict[str, Any]:
         cells = open_table(name, info)
         top, width = _first_full_row(cells, name, 1), len(cells.rows[0])
-        rows = [numbers(cells, name, line, range(width)) for line in range(top + 1, len(cells.rows))]
+        keys = dict(enumerate([cls.AXES[0], *["values"] * (width - 1)]))
+        rows = [
+            numbers(cells, name, line, range(width)) for line in data_rows(cells, name, info, top + 1, keys)
+        ]
         return {
             cls.AXES[0]: [row[0] for row in rows],
             cls.AXES[1]: numbers(cells, name, top, range(1, width)),
@@ -139,8 +202,9 @@ class EfficiencyMatrix(Grid):
         cells = open_table(name, info)
         if found := listings.point_columns(cells):
             top, columns, elevations = found
+            rows = data_rows(cells, name, info, top, dict(zip(columns, (*cls.AXES, "values"), strict=True)))
             return listings.scattered_matrix(
-                [numbers(cells, name, row, columns) for row in range(top, len(cells.rows))], elevations, name
+                [numbers(cells, name, row, columns) for row in rows], elevations, name
             )
         return super()._read(name, info)
 
@@ -201,20 +265,23 @@ def _flux_from_file(value: Any, info: ValidationInfo) -> Any:
         return value
     cells = open_table(value, info)
     top, columns = _first_full_row(cells, value, 0), list(range(len(cells.rows[0])))
+    names = max((row for row in range(top) if not is_units(cells.rows[row])), default=None)
     if len(cells.rows) > top + 1 and cells.rows[top] == [str(column + 1) for column in columns]:
         top += 1  # the panels' numbers
-    elif top:  # numbered names, such as panel_3, say which columns are panels and in what order
+    elif names is not None:  # numbered names, such as panel_3, say which columns are panels and in what order
         named = [
             (re.fullmatch(r"panel[ _]*(\d+)", name.lower()), place)
-            for place, name in enumerate(cells.rows[top - 1])
+            for place, name in enumerate(cells.rows[names])
         ]
         panels = sorted((int(match[1]), place) for match, place in named if match)
         if [number for number, _ in panels] != list(range(1, len(panels) + 1)):
             raise InputError(
-                f"{value}, line {cells.lines[top - 1]}: the panels must be numbered 1, 2, 3 and so on"
+                f"{value}, line {cells.lines[names]}: the panels must be numbered 1, 2, 3 and so on"
             )
         columns = [place for _, place in panels] or columns
-    return [numbers(cells, value, row, columns) for row in range(top, len(cells.rows))]
+    while top + 1 < len(cells.rows) and is_units(cells.rows[top]):  # a map is relative, so any unit will do
+        top += 1
+    return [numbers(cells, value, row, columns) for row in data_rows(cells, value, info, top, {})]
 
 
 FluxMap = Annotated[tuple[tuple[Annotated[Number, Field(ge=0)], ...], ...], BeforeValidator(_flux_from_file)]
@@ -234,7 +301,7 @@ def column_from_file(section: Any, info: ValidationInfo, key: str, names: tuple[
     found = read_column(table_path(name, info), names, **options)
     if info.context:
         info.context.sha256[Path(name).name] = found.sha256
-        info.context.notes += [f"{Path(name).name}: {note}" for note in found.notes]
+    note(info, name, *found.notes)
     values = found.values.tolist()
     for place, value in enumerate(values):
         if math.isnan(value):
