@@ -1,0 +1,149 @@
+"""A record's clock, found from its own sunlight.
+
+With GHI and DHI, their difference is DNI times the cosine of the zenith angle. That is linear in the sine and cosine of
+the hour angle, so one least-squares fit gives the time at which the sun was seen. With GHI alone the same fit holds on
+clear rows, less closely. With DNI alone, clear mornings must begin as long after sunrise as clear evenings end before
+sunset.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yieldengine.weather.model import Location, Weather
+
+Floats = NDArray[np.float64]
+
+_SUNNY_W_M2, _CLEAR_W_M2 = 20.0, 500.0
+_HORIZON_DEG = -0.83  # refraction and the sun's radius
+_MAX_ROWS, _LEAST_ROWS = 20_000, 12
+_PART_DAYS, _MOST_PARTS = 45, 8
+
+
+@dataclass(frozen=True)
+class SunnyRows:
+    """The rows with direct sunlight, and where the record's clock puts the sun in each."""
+
+    dni: Floats
+    ghi: Floats  # NaN where the record has none
+    dhi: Floats
+    days: Floats  # from noon on 1 January 2000
+    from_noon: Floats  # minutes
+    half_day: Floats  # minutes from noon to sunset
+    level: Floats  # the cosine of the zenith angle is level + swing × the cosine of the hour angle
+    swing: Floats
+
+    def within(self, chosen: NDArray[np.bool_] | slice) -> SunnyRows:
+        return SunnyRows(*(values[chosen] for values in vars(self).values()))
+
+
+def _solar_terms(days: Floats) -> tuple[Floats, Floats]:
+    """Declination (rad) and the equation of time (minutes), good to a minute, without importing pvlib."""
+    anomaly = np.radians(357.53 + 0.9856003 * days)
+    centre_deg = 1.915 * np.sin(anomaly)
+    longitude = np.radians(280.46 + 0.9856474 * days + centre_deg)
+    return np.arcsin(0.3978 * np.sin(longitude)), 4 * (2.466 * np.sin(2 * longitude) - centre_deg)
+
+
+def sunny_rows(weather: Weather, site: Location) -> SunnyRows:
+    index = np.flatnonzero(weather.columns["dni"] > _SUNNY_W_M2)
+    index = index[:: index.size // _MAX_ROWS + 1]
+    minutes = (weather.start.timestamp() + weather.sun_offset_s) / 60 + (index + 0.5) * weather.step_minutes
+    days, latitude = minutes / 1440 - 10957.5, np.radians(site.latitude)
+    declination, equation_of_time = _solar_terms(days)
+    level, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
+    half_day = 4 * np.degrees(np.arccos(np.clip((np.sin(np.radians(_HORIZON_DEG)) - level) / swing, -1, 1)))
+    from_noon = (minutes + 4 * site.longitude + equation_of_time) % 1440 - 720
+    dni, ghi, dhi = (
+        weather.columns[name][index] if name in weather.columns else np.full(index.size, np.nan)
+        for name in ("dni", "ghi", "dhi")
+    )
+    return SunnyRows(dni, ghi, dhi, days, from_noon, half_day, level, swing)
+
+
+def _phase(rows: SunnyRows, beam: Floats, misfit: float, constant: bool) -> float | None:
+    """Minutes to add to the clock for `beam` to be DNI's share of the level ground; None if no time makes it so."""
+    angle = np.radians(rows.from_noon / 4)
+    terms = [rows.dni * rows.swing * np.cos(angle), rows.dni * rows.swing * np.sin(angle), rows.dni * rows.level]
+    terms = np.column_stack(terms + [np.ones_like(angle)] * constant)
+    if len(beam) < _LEAST_ROWS or np.std(angle) < 0.3:
+        return None
+    kept = np.ones(len(beam), bool)
+    for _ in range(3):  # rows that a fault or a repair has spoilt are left out
+        fit = np.linalg.lstsq(terms[kept], beam[kept], rcond=1e-4)[0]
+        off = np.abs(beam - terms @ fit)
+        kept = off <= 4 * np.median(off) + 1
+    if not (0.8 < np.hypot(*fit[:2]) < 1.35 and np.median(off) < misfit * beam.mean()):
+        return None
+    return float(4 * np.degrees(np.arctan2(-fit[1], fit[0])))
+
+
+def _by_closure(rows: SunnyRows, _step_minutes: int) -> float | None:
+    rows = rows.within((rows.dni > 100) & (rows.ghi > rows.dhi) & (rows.dhi > 0))
+    return _phase(rows, rows.ghi - rows.dhi, 0.04, False)
+
+
+def _by_global(rows: SunnyRows, _step_minutes: int) -> float | None:
+    rows = rows.within((rows.dni > _CLEAR_W_M2) & (rows.ghi > 0))
+    return _phase(rows, rows.ghi, 0.06, True)
+
+
+def _by_symmetry(rows: SunnyRows, step_minutes: int) -> float | None:
+    """Coarse steps need the many days over which sunrise moves through them."""
+    if not rows.dni.size or np.ptp(rows.days) < (2 if step_minutes <= 15 else _PART_DAYS - 5):
+        return None
+    found = []
+    for level in (200, 350, _CLEAR_W_M2):
+        inside, morning = (rows.half_day - np.abs(rows.from_noon))[rows.dni > level], rows.from_noon[rows.dni > level] < 0
+        if min(morning.sum(), (~morning).sum()) < 60:
+            return None
+        found.append((np.quantile(inside[~morning], 0.03) - np.quantile(inside[morning], 0.03)) / 2)
+    return float(np.mean(found)) if np.ptp(found) < 20 else None
+
+
+# Each way, with the least error in minutes that it can tell from a tilted instrument, hills or afternoon cloud.
+_WAYS: tuple[tuple[str, Callable[[SunnyRows, int], float | None], float], ...] = (
+    ("GHI, DHI and DNI agree", _by_closure, 10.0),
+    ("GHI and DNI agree", _by_global, 13.0),
+    ("clear mornings and evenings are alike", _by_symmetry, 20.0),
+)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The sun was seen `minutes` later than the record's clock says. `low` and `high` are over parts of the record."""
+
+    minutes: float
+    low: float
+    high: float
+    how: str
+    doubt: float
+
+    @property
+    def steady(self) -> bool:
+        return self.high - self.low < 2 * self.doubt + 5
+
+    @property
+    def clear(self) -> bool:
+        """Whether the clock is surely off, and by the same amount throughout."""
+        return self.steady and abs(self.minutes) >= self.doubt
+
+
+def clock_evidence(weather: Weather, site: Location) -> Evidence | None:
+    """By the best way that the record allows, or None if its sunlight does not tell."""
+    rows = sunny_rows(weather, site)
+    if rows.dni.size < _LEAST_ROWS:
+        return None
+    for how, way, doubt in _WAYS:
+        most = _MOST_PARTS if way is not _by_symmetry else _MOST_PARTS // 2
+        count = int(np.clip(weather.days / _PART_DAYS * most / _MOST_PARTS, 1, most))
+        season = (rows.days - rows.days[0]) % 365.25
+        part = (season * count / (season.max() + 1e-6)).astype(int)
+        found = [way(rows.within(part == k), weather.step_minutes) for k in range(count)]
+        if 2 * len(known := [minutes for minutes in found if minutes is not None]) > count:
+            return Evidence(float(np.median(known)), min(known), max(known), how, doubt)
+    return None
