@@ -146,7 +146,11 @@ def _notes(setting: Setting) -> tuple[str, ...]:
     if site and (keys := [key for key, value in set_values(own, "site.") if value != getattr(site, key[5:])]):
         place = f"{site.latitude:g}, {site.longitude:g}"
         notes.append(f"The site is the weather's ({place}), not the case's ({', '.join(keys)}).")
-    return (*notes, *service_notes(setting.timeline, case.service))
+    if site is None:
+        notes.append(
+            f"The weather names no site, so the case's is taken ({own.latitude:g}, {own.longitude:g})."
+        )
+    return (*notes, *setting.timeline.doubts, *service_notes(setting.timeline, case.service))
 
 
 def _final_state(run: Run) -> PlantState:

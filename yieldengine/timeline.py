@@ -21,8 +21,9 @@ from yieldengine.case.trough import HeatSeries
 from yieldengine.clock import wall_time
 from yieldengine.drawn_year import Draw, Record, days_of, draw, total
 from yieldengine.errors import InputError
-from yieldengine.weather import Location, Weather, check_against_sun
+from yieldengine.weather import Location, Weather
 from yieldengine.weather.clock import SiteClock, clock_of
+from yieldengine.weather.sun_check import check_at_another_site
 
 # glibc hands freed memory back to the system in lumps as small as twice the largest block freed so far, and
 # taking a year's arrays back costs as much as simulating the year. Freeing one large block raises that limit.
@@ -53,6 +54,7 @@ class Timeline:
     sun: Sun
     months: tuple[str, ...]  # like "2001-01", on the site's clock
     month_bounds: Ints  # each month's first step, and the number of steps
+    doubts: tuple[str, ...] = ()  # about the clock of weather that names no site
     draw: Draw | None = None  # how the record's days were swapped, if they were
     frame: _Frame = field(default_factory=_Frame, repr=False)
 
@@ -160,8 +162,7 @@ def _months(edges_s: Floats, zone: dt.tzinfo, stamps: dt.tzinfo) -> tuple[tuple[
 
 @stage(keep=3)
 def timeline_at(weather: Weather, site: Location, step_minutes: int, dni_shape: str) -> Timeline:
-    if weather.site is None:
-        check_against_sun(weather, site)
+    doubts = () if weather.site else tuple(check_at_another_site(weather, site, "the case"))
     start_s, minutes = weather.start.timestamp(), len(weather) * weather.step_minutes
     edges, weather_edges = (_edges(start_s, minutes, step) for step in (step_minutes, weather.step_minutes))
     almanac = almanac_for(edges[0], edges[-1])
@@ -195,6 +196,7 @@ def timeline_at(weather: Weather, site: Location, step_minutes: int, dni_shape: 
         sun=sun,
         months=months,
         month_bounds=month_bounds,
+        doubts=doubts,
     )
 
 

@@ -25,6 +25,7 @@ from kernels.states import State, is_running
 BEFORE_PEAK, PEAK, LAST_OF_PEAK, AFTER_PEAK = range(4)  # a step's place in its day
 NO_START, START_FOR_PEAK, START_AGAINST_SPILLING = range(3)
 MARGIN_MWH = 1e-3  # keeps a plan that aims at an empty tank from tripping on it
+_TIE = 1e-11  # so that rounding does not choose between two courses that earn the same
 _HEAT_TO_POWER = 0.45  # no cycle does better
 
 
@@ -201,9 +202,9 @@ def _after_next_peak(stage: Stage, period: Floats, first: int) -> int:
 
 @part
 def _under_the_sun(day: Days, now: Record, first: int, stop: int, book: Records) -> None:
-    """Sun-following over some periods. Unless ramps cost money they are booked as one, which is quicker."""
+    """Sun-following over some periods. Without ramps or gas to count they are booked as one, which is quicker."""
     stage = day.stage
-    if stage.costs.ramp or not len(book):
+    if stage.costs.ramp or day.plant.burner.max_mw or not len(book):
         sun_periods(day.plant, now, day.steps, stage, day.orders, first, book)
     else:
         begins, ends = wide(stage.bounds[first]), wide(stage.bounds[stop])
@@ -243,7 +244,7 @@ def plan_maxout(days: Days, states: Records) -> None:
         _under_the_sun(day, spare[2], stop, end, book[stop - first :])
         used_up_mwh = max(spare[1].stored_mwh - spare[2].stored_mwh, 0.0)  # heat left over counts for nothing
         used_up = used_up_mwh * _HEAT_TO_POWER * max(levels.peak_price[stage.bounds[stop]], 0.0)
-        if profit(stage.costs, book, gross_mw) - used_up < plain:
+        if profit(stage.costs, book, gross_mw) - used_up < plain - _TIE * abs(plain):
             states[0] = spare[0]
             _under_the_sun(day, states[0], first, stop, book[: stop - first])
         first, gross_mw = stop, book[stop - first - 1].gross / stage.costs.period_h

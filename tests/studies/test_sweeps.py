@@ -37,6 +37,7 @@ def test_each_row_is_the_single_run(tower):
 
 def test_workers_and_order_change_nothing(tower, monkeypatch):
     monkeypatch.setattr(workers, "_WORTH_A_POOL_S", 0)
+    monkeypatch.setattr(workers, "_MOST_THREADS", 1)
     alone, seen = ye.sweep(tower, WEEK, GRID, workers=1), []
     monkeypatch.setattr(
         workers._Pool,
@@ -103,7 +104,7 @@ def test_it_resumes_after_ctrl_c_and_refuses_a_changed_study(tower, tmp_path, mo
             ye.sweep(*changed, out=out)
     ran = []
     monkeypatch.setattr(
-        Job, "run", lambda job, point, case, real=Job.run: ran.append(point) or real(job, point, case)
+        Job, "rows", lambda job, points, real=Job.rows: ran.extend(points) or real(job, points)
     )
     for _ in range(2):
         pd.testing.assert_frame_equal(
@@ -207,3 +208,10 @@ def test_indices_through_the_plant_and_a_stage_alone(tower):
         points.efficiency[1] == ye.solve_receiver(tower, 330).efficiency
         and "loses too much" in points.error[2]
     )
+
+
+def test_one_at_a_time_may_vary_a_key_of_a_section_that_the_case_lacks(tower):
+    table = ye.sweep(
+        tower, WEEK, {"service.forced_outage_rate": [0.5], "field.cleanliness": [0.9]}, method="oat"
+    )
+    assert (table.error == "").all() and table.net_mwh[0] == ye.simulate(tower, WEEK).summary["net_mwh"]

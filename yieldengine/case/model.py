@@ -201,6 +201,14 @@ class Case(Section):
         """A copy with dotted keys set. None puts a key back to its default, or to its derived value."""
         changed: Any = self
         for key, value in values.items():
+            section = key.partition(".")[0]
+            if (
+                value is None
+                and section != key
+                and self.value(key) is None
+                and getattr(self, section) is None
+            ):
+                continue  # a section that the case lacks is not made for a default
             try:
                 changed = with_value(
                     changed, key.split("."), value.tolist() if hasattr(value, "tolist") else value

@@ -4,6 +4,7 @@ import functools
 import inspect
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,8 +28,15 @@ Stamps = Annotated[
 ]
 ShiftMinutes = Annotated[int | None, _option("--shift-minutes", "Move every stamp later by this much.")]
 Dayfirst = Annotated[bool | None, _option("--dayfirst/--monthfirst", "How to read 01/02/2024.")]
-Column = Annotated[list[str] | None, _option("--column", "A column's label, as in dni=Beam.", "NAME=LABEL")]
+Column = Annotated[
+    list[str] | None, _option("--column", "A column's label or number, as in dni=Beam.", "NAME=LABEL")
+]
 Unit = Annotated[list[str] | None, _option("--unit", "A column's unit, as in dni=kW/m2.", "NAME=UNIT")]
+Constant = Annotated[
+    list[str] | None,
+    _option("--constant", "One value for a missing column, as in wind_speed=3.", "NAME=VALUE"),
+]
+Where = Annotated[list[str] | None, _option("--where", "Read only the rows with this value.", "LABEL=VALUE")]
 Gaps = Annotated[
     str | None, _option("--gaps", "Gap rule: short (default), neighbours, zero or refuse.", "RULE")
 ]
@@ -47,6 +55,8 @@ _FLAGS = {
     "dayfirst": Dayfirst,
     "columns": Column,
     "units": Unit,
+    "constants": Constant,
+    "where": Where,
     "gaps": Gaps,
     "check_sun": CheckSun,
 }
@@ -83,16 +93,19 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _keywords(given: dict[str, Any]) -> dict[str, Any]:
-    for name in ("columns", "units"):
+    for name in ("columns", "units", "constants", "where"):
         if items := given.pop(name, None):
-            given[name] = _pairs(items, f"--{name[:-1]}")
+            given[name] = _pairs(items, f"--{name.removesuffix('s')}")
+    for name, text in given.get("constants", {}).items():
+        with suppress(ValueError):  # the reader says what it must be
+            given["constants"][name] = float(text)
     return given
 
 
 def _pairs(items: list[str], flag: str) -> dict[str, str]:
     for item in items:
         if "=" not in item:
-            raise InputError(f"{flag} {item}: write it as NAME=VALUE, such as dni={item}.")
+            raise InputError(f"{flag} {item}: write it as NAME=VALUE.")
     return {name.strip(): value.strip() for name, value in (item.split("=", 1) for item in items)}
 
 

@@ -21,8 +21,9 @@ from yieldengine.prices import Prices, align_prices
 from yieldengine.reading import parse_timezone
 from yieldengine.simulation import simulate
 from yieldengine.timeline import Timeline, build_timeline, mean_over, timeline_at
-from yieldengine.weather import Location, Weather, check_against_sun
+from yieldengine.weather import Location, Weather
 from yieldengine.weather.clock import site_clock
+from yieldengine.weather.sun_check import check_at_another_site
 
 _MOST_DAYS = 366
 
@@ -90,7 +91,7 @@ def _site(hub: Hub, weather: Weather) -> Location:
             f"{weather.source}: names no site, and neither does {hub.name}; set site.latitude and site.longitude."
         )
     site = Location(hub.site.latitude, hub.site.longitude, hub.site.elevation_m)
-    check_against_sun(weather, site)
+    check_at_another_site(weather, site, "the hub")
     return site
 
 

@@ -14,7 +14,16 @@ from numpy.typing import NDArray
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.names import fold, without_brackets
-from yieldengine.reading.stamps import DAY_S, Ints, Stamps, parse_stamps, stamps_from_fields
+from yieldengine.reading.stamps import (
+    DAY_S,
+    NOMINAL_LEAP_YEAR,
+    NOMINAL_YEAR,
+    Ints,
+    Stamps,
+    days_from_1970,
+    parse_stamps,
+    stamps_from_fields,
+)
 from yieldengine.reading.table import Table
 from yieldengine.reading.zones import zone_in_label
 
@@ -23,6 +32,7 @@ _ROLES = {
     "month": "month|mo|mon|mes",
     "day": "day|dy|dd|dia",
     "day_of_year": "doy|dayofyear",
+    "second_of_year": "secondofyear",
     "hour": "hour|hr|hh|h|hora|hourofday",
     "minute": "minutes?|min|mi|minutos?",
     "date": "date|fecha",
@@ -35,10 +45,11 @@ _CONVENTIONS = {
     "middle": "mid(dle|point)?|cent(er|re)",
 }
 _QUALIFIERS = "|".join(
-    (*_CONVENTIONS.values(), r"observation|interval|period|local|standard|lst|(utc|gmt)\d*|[pme]st")
+    (*_CONVENTIONS.values(), r"observation|interval|period|local|standard|lst|(utc|gmt)\d*|[pmeh]st")
 )
 _LABELS = {role: re.compile(f"({_QUALIFIERS})*({names})({_QUALIFIERS})*") for role, names in _ROLES.items()}
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d|\d{8}|\d\d?/\d|\d\d?[- ]?[a-z]{3}|[a-z]{3,9} \d", re.IGNORECASE)
+_ZONED = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:[\d:]+(Z|[+-]\d\d:?\d\d)")
 _CLOCK_TIME = re.compile(r"\d:\d\d")
 _SPREADSHEET_1970 = 25_569  # days from a spreadsheet's day zero
 
@@ -71,8 +82,17 @@ def find_time_columns(table: Table, named: Mapping[str, int]) -> TimeColumns:
         role = role_of(label)
         if role in ("time", "hour") and _CLOCK_TIME.search(table.first(position)[:5]):
             role = "time_of_day"
+        elif (
+            role == "time" and fold(label) in ("pst", "mst", "est", "hst") and table.first(position).isdigit()
+        ):
+            role = "hour"  # named after its zone alone, and written as 1330
         if role and position not in named.values():
             found.setdefault(role, position)
+    if "second_of_year" in found | dict(named):
+        return TimeColumns({"second_of_year": (found | dict(named))["second_of_year"]}, None, None, None)
+    zoned = next((p for p in range(len(table.labels)) if _ZONED.fullmatch(table.first(p))), None)
+    if zoned is not None and not named and zoned not in found.values() and not table.labels[zoned]:
+        found = {"date": zoned}  # an index that pandas wrote, which says more than the fields beside it
     positions = _enough_columns(table, dict(named)) or _enough_columns(table, {**found, **named})
     dated = (p for p in range(len(table.labels)) if re.match(r"\d+[-/.]\d+[-/.]\d", table.first(p)))
     if not positions and (unlabelled := next(dated, None)) is not None:
@@ -124,6 +144,10 @@ def _enough_columns(table: Table, found: dict[str, int]) -> dict[str, int]:
 def read_stamps(table: Table, time: TimeColumns, dayfirst: bool | None = None) -> Stamps:
     """The stamp of every row."""
     at = time.positions
+    if "second_of_year" in at:
+        seconds = _whole_column(table, at["second_of_year"]).round().astype(np.int64)
+        year = NOMINAL_LEAP_YEAR if seconds.max() > 365 * DAY_S else NOMINAL_YEAR
+        return Stamps(days_from_1970(year, 1, 1) * DAY_S + seconds, has_year=False)
     if "date" not in at:
         return _from_calendar(table, at)
     if table.columns.get(at["date"]) is not None and table.columns[at["date"]].dtype.kind == "M":
@@ -133,7 +157,7 @@ def read_stamps(table: Table, time: TimeColumns, dayfirst: bool | None = None) -
     else:
         texts = table.texts(at["date"])
         dayfirst = time.dayfirst if dayfirst is None else dayfirst
-        if "time" in at and not _CLOCK_TIME.search(texts[0]):
+        if "time" in at and not _CLOCK_TIME.search(texts[0]) and not _past_24(table, at["time"]):
             joined = [
                 f"{d.strip()} {t.strip()}" for d, t in zip(texts, _times(table, at["time"]), strict=True)
             ]
@@ -191,14 +215,21 @@ def _from_calendar(table: Table, at: Mapping[str, int]) -> Stamps:
     return replace(stamps, wall_s=stamps.wall_s + (ordinal - 1 + to_leap_year) * DAY_S)
 
 
+def _past_24(table: Table, position: int) -> bool:
+    """Whether times such as 24:50 run on into the next day."""
+    return any(re.match(r"\s*24:(?!00)\d\d", text) for text in _times(table, position)[:1500])
+
+
 def _second_of_day(table: Table, at: Mapping[str, int]) -> Ints:
     if "time" in at:
+        codes, texts = pd.factorize(_times(table, at["time"]))
+        dated = [re.sub(r"^01 24(?=:\d\d)(?!:00)", "02 00", f"01 {text.strip()}") for text in texts]
         stamps = parse_stamps(
-            [f"1970-01-01 {text.strip()}" for text in _times(table, at["time"])], table.where
+            [f"1970-01-{text}" for text in dated], lambda code: table.where(int(np.argmax(codes == code)))
         )
         if stamps.offset_s is not None:
             raise InputError(f"{table.where(0)}: a time with a UTC offset needs its date in the same cell.")
-        return stamps.wall_s
+        return stamps.wall_s[codes]
     hour = _whole_column(table, at["hour"])
     minute = _whole_column(table, at["minute"]) if "minute" in at else np.zeros_like(hour)
     if "minute" not in at and np.median(hour) >= 100:  # 1330 for 13:30

@@ -21,6 +21,7 @@ from yieldengine.studies.lifetimes import Climate, Lifetimes
 from yieldengine.timeline import recorded_timeline, site_of
 from yieldengine.weather import Location, Weather
 from yieldengine.weather.quality import TRACKER_FAULT
+from yieldengine.weather.sun_check import CLOCK_IS_OFF
 
 _ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
 _SHORT_RECORD, _FEW_LIFETIMES = 8, 100
@@ -122,6 +123,7 @@ def _of_record(case: Case, weathers: Sequence[Weather], climate: Climate) -> Ite
             f"{percent(round(most, 3))} over a long one, and their mean is uncertain too. Cover the first with "
             "uncertainty.least_weather_sd, and the second with uncertainty.resource_sd."
         )
+    yield from (f"{w.source}: {note}" for w in weathers for note in w.notes if note.startswith(CLOCK_IS_OFF))
     if faulty := sum(any(TRACKER_FAULT in note for note in weather.notes) for weather in weathers):
         yield (
             f"{'The weather has' if count == 1 else f'{faulty} of the {count} weather years have'} days that look "

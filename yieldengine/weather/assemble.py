@@ -9,40 +9,63 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading.dialect import parse_number
-from yieldengine.reading.time_columns import TIME_ROLES, find_time_columns, read_stamps
+from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.timeline import Timeline, build_timeline
 from yieldengine.weather import columns, quality
+from yieldengine.weather.finding import find
 from yieldengine.weather.formats import Raw
 from yieldengine.weather.gaps import MAX_GAP_DAYS, Floats, fill_gaps
 from yieldengine.weather.header import Header
 from yieldengine.weather.model import REQUIRED_COLUMNS, Repair, Weather
 from yieldengine.weather.options import Options
+from yieldengine.weather.providers import PLAIN
 from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit
-from yieldengine.weather.site import resolve_site, resolve_zones
+from yieldengine.weather.stamping import as_sunlight_shows, with_sampling_moment
+from yieldengine.weather.sun_check import clock_warnings
+from yieldengine.weather.sunlight import clock_evidence
+
+
+def _fitted_to_sunlight(
+    weather: Weather, raw: Raw, timeline: Timeline, stated: bool
+) -> tuple[Weather, str | None, list[str]]:
+    """The record, a note if the sunlight has shown more than the file says, and warnings if it shows otherwise."""
+    evidence = clock_evidence(weather, weather.site) if weather.site and weather.check_sun else None
+    shown = None
+    if evidence and not stated:
+        shown = as_sunlight_shows(weather, timeline, evidence)
+    elif evidence and raw.header.provider.samples and "sample_offset_h" not in raw.header.facts:
+        shown = with_sampling_moment(weather, evidence)
+    return (*shown, []) if shown else (weather, None, clock_warnings(weather, evidence))
 
 
 def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
     """Find the columns, place the rows in time, repair the values, and record each step."""
+    if options.where:
+        if raw.stamps is not None:
+            raise InputError(
+                f"{raw.table.name}: holds one record, so where= (--where) has nothing to pick; remove it."
+            )
+        raw = replace(raw, table=pick_rows(raw.table, options.where))
     table, header = raw.table, raw.header
-    named = columns.named_positions(table, options.columns)
-    positions = columns.find_columns(table, named)
-    site, site_notes = resolve_site(header, options, table.name, table.decimal)
-
-    stamps, label_zone, stated = raw.stamps, None, header.convention
-    if stamps is None:
-        time = find_time_columns(table, {role: named[role] for role in TIME_ROLES if role in named})
-        table.load([*positions.values(), *time.positions.values()], time.text_positions)
-        stamps = read_stamps(table, time, options.dayfirst)
-        label_zone, stated = time.zone, time.convention or stated
-    zone, local, zone_notes = resolve_zones(
-        header, label_zone, stamps.offset_s is not None, options, table.name
+    positions, site, stamps, stated, zone, local, notes = find(raw, options)
+    off_the_step = (
+        len(stamps.wall_s) > 1 and 2 * stamps.wall_s[0] % max(stamps.wall_s[1] - stamps.wall_s[0], 1) > 30
     )
-    timeline = build_timeline(stamps, zone, table.where, options.stamps or stated, header.usual)
+    usual = (
+        "instant"
+        if off_the_step and header.provider is not PLAIN and raw.stamps is None
+        else header.provider.usual
+    )
+    timeline = build_timeline(stamps, zone, table.where, options.stamps or stated, usual)
     _check_extent(timeline, raw)
     sun_offset_s, sun_notes = _sun_offset(timeline, header, stated, table.name)
     values, repairs, value_notes = _read_values(raw, positions, timeline, options)
 
-    notes = [*header.notes, *site_notes, *zone_notes, *timeline.notes, *sun_notes, *value_notes]
+    notes += [*timeline.notes, *sun_notes, *value_notes]
+    for name, value in options.constants.items():
+        values[name] = np.full(len(timeline), float(value))
+        notes.append(f"{name} is {value:g} {QUANTITIES[name].units[0].symbol} throughout, as given.")
+    notes += [f"Only the rows where {label} is {value} are read." for label, value in options.where.items()]
     if options.shift_minutes:
         notes.append(f"The stamps are moved by {options.shift_minutes:+} minutes, as asked.")
     if not options.check_sun:
@@ -58,13 +81,17 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
         else None,
         typical=timeline.typical,
         source=table.name,
-        format=header.format,
+        format=header.provider.name,
         stamps=timeline.convention,
         sha256=sha256,
         repairs=(*_row_repairs(timeline), *repairs),
         check_sun=options.check_sun,
     )
-    return replace(weather, notes=(*notes, *quality.doubts(weather)))
+    is_stated = bool(options.stamps or stated or options.shift_minutes)
+    weather, shown, warnings = _fitted_to_sunlight(weather, raw, timeline, is_stated)
+    if shown:
+        notes = [*(note for note in notes if "pass stamps=" not in note), shown]
+    return replace(weather, notes=(*notes, *warnings, *quality.doubts(weather)))
 
 
 def _check_extent(timeline: Timeline, raw: Raw) -> None:
@@ -77,9 +104,9 @@ def _check_extent(timeline: Timeline, raw: Raw) -> None:
             f"{timeline.show(timeline.slots[before] + 1)} to {timeline.show(timeline.slots[after])}; "
             "correct the date, or read the parts as separate files."
         )
-    if raw.header.whole_days and len(timeline) * timeline.step_minutes % 1440:
+    if raw.header.provider.whole_days and len(timeline) * timeline.step_minutes % 1440:
         raise InputError(
-            f"{raw.table.where(timeline.slots.size - 1)}: this {raw.header.format} file stops part-way "
+            f"{raw.table.where(timeline.slots.size - 1)}: this {raw.header.provider.name} file stops part-way "
             "through a day, so it is cut off; get a whole copy, or trim it to whole days."
         )
 
@@ -137,7 +164,9 @@ def _read_values(
             continue
         made = []
         if name in IRRADIANCES:
-            coded = quality.coded_999(name, as_written, step) | (written == (raw.header.no_data or np.nan))
+            coded = quality.coded_999(name, as_written, step) | (
+                written == (raw.header.provider.no_data or np.nan)
+            )
             if coded.any():
                 made.append(
                     Repair("sentinel", name, int(coded.sum()), f"{written[coded][0]:g} taken as missing")

@@ -3,56 +3,87 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 
 from yieldengine.errors import InputError
-from yieldengine.reading.names import fold, without_brackets
-from yieldengine.reading.table import Table
+from yieldengine.reading.names import fold
+from yieldengine.reading.table import Table, is_data
+from yieldengine.reading.time_columns import role_of
 from yieldengine.weather.model import REQUIRED_COLUMNS
-from yieldengine.weather.quantities import QUANTITIES, Unit, quantity_of
+from yieldengine.weather.providers import Provider
+from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit, quantity_of
+
+_NO_MEASUREMENT = re.compile(
+    "clear|cs|std|sd|dev|max|min|peak|flag|qc|source|uncert|calc|count|factor|index|frac"
+)
 
 
-def is_header(cells: list[str], named: Mapping[str, str]) -> bool:
-    """Whether a row names two or more weather columns."""
-    chosen = {fold(label): name for name, label in named.items()}
-    found = {chosen.get(fold(cell)) or quantity_of(cell) for cell in cells if cell}
-    return len(found - {None}) >= 2
+def header_tests(named: Mapping[str, str | int]) -> list[Callable[[list[str]], bool]]:
+    """Ways to know the row of labels, the surest first. The others find it in a file that lacks columns."""
+    chosen = {fold(str(label)): name for name, label in named.items() if not str(label).isdigit()}
+
+    def count(cells: list[str]) -> int:
+        return len({chosen.get(fold(cell)) or quantity_of(cell) for cell in cells if cell} - {None})
+
+    def tells_time(cells: list[str]) -> bool:
+        return any(map(role_of, cells)) and sum(map(bool, cells)) > 2 and not is_data(cells)
+
+    return [lambda cells: count(cells) >= 2, tells_time]
 
 
-def named_positions(table: Table, named: Mapping[str, str]) -> dict[str, int]:
-    """The positions of the columns that the user named."""
-    positions = {}
-    for name, wanted in named.items():
-        found = [p for p, label in enumerate(table.labels) if label == wanted]
-        for key in (fold, lambda label: fold(without_brackets(label))):
-            found = found or [p for p, label in enumerate(table.labels) if key(label) == fold(wanted)]
-        if len(found) != 1:
-            raise InputError(
-                f"{table.name}: columns (--column) gives {wanted!r} for {name}, but {len(found)} columns "
-                f"have that label; choose one of {_listed(table)}."
-            )
-        positions[name] = found[0]
-    return positions
+def providers_columns(table: Table, provider: Provider) -> dict[str, int]:
+    """The columns that go by the provider's own names."""
+    found = {
+        name: [p for p, label in enumerate(table.labels) if re.fullmatch(pattern, fold(label))]
+        for name, pattern in provider.columns.items()
+    }
+    return {name: places[0] for name, places in found.items() if len(places) == 1}
 
 
-def find_columns(table: Table, named: Mapping[str, int]) -> dict[str, int]:
-    """The position of each quantity that the table has. `named` holds the user's own choices."""
-    kinds = [None if p in named.values() else quantity_of(label) for p, label in enumerate(table.labels)]
-    positions = {}
-    for name in QUANTITIES:
-        found = [named[name]] if name in named else [p for p, kind in enumerate(kinds) if kind == name]
+def _candidates(name: str, labels: Mapping[int, str]) -> tuple[list[int], bool]:
+    """The columns that could be a quantity, and whether that is a choice to tell of."""
+    found = [p for p, label in labels.items() if quantity_of(label) == name]
+    if not found and name in IRRADIANCES:  # such as DNI_CHP1, with its instrument's name
+        words = {p: re.split(r"[\W_]+", label.lower(), maxsplit=1) for p, label in labels.items()}
+        return [
+            p
+            for p, (first, *rest) in words.items()
+            if first == name and not _NO_MEASUREMENT.search("".join(rest))
+        ], True
+    height = "10m" if name == "wind_speed" else "2m"
+    usual = [p for p in found if re.search(rf"(?<!\d){height}", fold(labels[p]))]
+    return (usual, True) if len(found) > 1 and len(usual) == 1 else (found, False)
+
+
+def find_columns(
+    table: Table, named: Mapping[str, int], constant: Collection[str]
+) -> tuple[dict[str, int], list[str], list[str]]:
+    """The position of each quantity, notes, and what is lacking. `named` holds the choices already made."""
+    labels = {p: label for p, label in enumerate(table.labels) if p not in named.values()}
+    positions, notes, lacking, absent = {}, [], [], []
+    for name in (name for name in QUANTITIES if name not in constant):
+        found, chosen = ([named[name]], False) if name in named else _candidates(name, labels)
         if len(found) == 1:
             positions[name] = found[0]
+            notes += [f"{name} is the column {table.labels[found[0]]!r}; {_naming(name)} chooses."] * chosen
+        elif found and name in REQUIRED_COLUMNS:
+            rivals = " and ".join(repr(table.labels[p]) for p in found)
+            lacking.append(f"{rivals} could each be {name}; choose with {_naming(name)}.")
         elif name in REQUIRED_COLUMNS:
-            labels = " and ".join(repr(table.labels[p]) for p in found)
-            problem = (
-                f"{labels} could each be {name}" if found else f"no column is {name} among {_listed(table)}"
-            )
-            raise InputError(
-                f"{table.name}: {problem}; {'choose' if found else 'add it, or name it'} with "
-                f'columns={{"{name}": "LABEL"}} (--column {name}=LABEL).'
-            )
-    return positions
+            absent.append(name)
+    if absent:
+        mend = f"add it, or name it by its label or number with {_naming(absent[0])}."
+        if absent[0] == "dni":
+            mend = f"the file has no DNI (direct normal irradiance), which GHI cannot stand in for; {mend}"
+        if steady := [name for name in absent if name != "dni"]:
+            flags = " ".join(f"--constant {name}=VALUE" for name in steady)
+            mend += f' One value may stand for {" and ".join(steady)}: constants={{"{steady[0]}": VALUE}} ({flags}).'
+        lacking.append(f"no column is {' or '.join(absent)} among {_listed(table)}; {mend}")
+    return positions, notes, lacking
+
+
+def _naming(name: str) -> str:
+    return f'columns={{"{name}": "LABEL"}} (--column {name}=LABEL)'
 
 
 def declared_unit(table: Table, name: str, position: int, in_header: str = "") -> Unit | None:

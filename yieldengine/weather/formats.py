@@ -7,11 +7,13 @@ because pvlib's readers take only the provider's exact layout.
 from __future__ import annotations
 
 import io
+import json
 import re
 import tempfile
 import warnings
+from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,13 +23,16 @@ import pandas as pd
 from yieldengine.errors import InputError
 from yieldengine.reading import Document, dialect
 from yieldengine.reading.stamps import Stamps, stamps_from_fields
-from yieldengine.reading.table import Table, check_widths, read_table
+from yieldengine.reading.table import Table, check_widths, is_data, read_table
 from yieldengine.reading.time_columns import stamps_of_index
-from yieldengine.weather.columns import is_header
-from yieldengine.weather.header import Header, key_of, read_header
+from yieldengine.weather.columns import header_tests
+from yieldengine.weather.header import Header, key_of, plain_facts, read_header
+from yieldengine.weather.providers import Provider, labels_for, provider_of
 
-_TMY2_HEADER = re.compile(r"\s*(\d{5}) .*?\s(-?\d+ +[NS] +\d+ +\d+ +[EW] +\d+ +\d+ +-?\d+) *\n")
+_TMY2_HEADER = re.compile(r"\s*\d{5}.*?\s(-?\d+) +([NS]) *(\d+) +(\d+) +([EW]) *(\d+) +(\d+) +(-?\d+) *\n")
 _TMY2_ROW_LENGTH = 142
+_MOST_TITLE_ROWS = 200
+_PVGIS_PLACE = re.compile(r"location,unknown,-,unknown,", re.IGNORECASE)  # it names no place
 _EPW_HEADER_LINES = 8
 _EPW_CELLS = 35
 _EPW_ROW = re.compile(r"( *\d{1,4} *,){4}")
@@ -42,41 +47,85 @@ class Raw:
     stamps: Stamps | None = None
 
 
-def recognise(document: Document, named: Mapping[str, str]) -> Raw:
+def recognise(document: Document, named: Mapping[str, str | int]) -> Raw:
     """The raw form of a file. `named` holds the labels of the columns that the user named."""
     opening = document.text[:2000].lstrip()
     if not opening:
         raise InputError(f"{document.name}: is empty; give a weather file.")
     if opening.startswith("{"):
-        return _pvgis_json(document)
+        return _open_meteo_json(document) if "utc_offset_seconds" in opening else _pvgis_json(document)
     if (
         re.match(r'(sep=.\n)?"?location"?[,;\t]', opening, re.IGNORECASE)
         and "design conditions" in opening.lower()
     ):
         return _epw(document)
     if match := _TMY2_HEADER.match(opening):
-        return _tmy2(document, f"{match[1]} city state {match[2]}")
-    table = read_table(document, lambda cells: is_header(cells, named))
+        return _tmy2(document, " ".join(["00000 city state", *match.groups()]))
+    if labels := labels_for(opening):
+        table = _unlabelled(document, labels)
+    else:
+        table = next(filter(None, (read_table(document, test) for test in header_tests(named))), None)
+        if table is None and any(str(label).isdigit() for label in named.values()):
+            table = _unlabelled(document, [])
     if table is None:
         raise InputError(
             f"{document.name}: is in no known weather format, and no row labels the columns dni, temp_air "
-            f"and wind_speed (it begins {opening.splitlines()[0][:80]!r}); add such a row, or name the "
-            'columns, as in columns={"dni": "LABEL"} (--column dni=LABEL).'
+            f"and wind_speed (it begins {opening.splitlines()[0][:80]!r}); add such a row, or give the columns "
+            'by label or by number from 1, as in columns={"dni": "LABEL"} (--column dni=LABEL).'
         )
     return Raw(table, read_header(table))
 
 
-def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, kind: str = "DataFrame") -> Raw:
+def _unlabelled(document: Document, labels: list[str]) -> Table | None:
+    """The rows from the first that has numbers and the usual count of cells. Columns beyond `labels` are numbered."""
+    lines = dialect.split_lines(document.text)
+    separator = dialect.find_separator(lines)
+    sample = [
+        dialect.split_cells(line, separator) for line in dialect.spread(lines) if dialect.has_content(line)
+    ]
+    width = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
+    above: list[list[str]] = []
+    for line in lines[:_MOST_TITLE_ROWS]:
+        cells = dialect.split_cells(line, separator)
+        if dialect.has_content(line) and len(cells) == width and is_data(cells):
+            break
+        above.append(dialect.split_cells(line, "," if separator == " " and "," in line else separator))
+    else:
+        return None
+    numbers, body = dialect.content_lines(lines, len(above))
+    labels = labels[:width] + [f"column {number + 1}" for number in range(len(labels), width)]
+    decimal = dialect.find_decimal_mark({cell for cells in sample for cell in cells}, separator)
+    preamble = [cells for cells in above if any(cells)]
+    table = Table(document.name, labels, {}, preamble, [], numbers, body, separator, decimal)
+    check_widths(table, width)
+    return table
+
+
+def _open_meteo_json(document: Document) -> Raw:
+    try:
+        whole = json.loads(document.text)
+        part = "minutely_15" if "minutely_15" in whole else "hourly"
+        units = whole[f"{part}_units"]
+        frame = pd.DataFrame({k if k == "time" else f"{k} ({units[k]})": v for k, v in whole[part].items()})
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{document.name}: is damaged, or has no hourly values ({error}); get it again."
+        ) from None
+    return from_frame(frame, whole, document.name, provider_of("utc_offset_seconds", ()))
+
+
+def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, provider: Provider) -> Raw:
     """The raw form of a DataFrame, with the metadata that pvlib's readers return beside it."""
     if frame.empty:
         raise InputError(f"{name}: has no rows; give some.")
     inputs = metadata.get("inputs", {})
     stated = {**metadata, **inputs, **inputs.get("location", {})}
-    header = Header(kind, {key: str(value) for label, value in stated.items() if (key := key_of(str(label)))})
+    facts = plain_facts({key: str(value) for label, value in stated.items() if (key := key_of(str(label)))})
     if "months_selected" in metadata:
-        header.convention = "instant"
-    if header.facts.get("source") == "NSRDB":
-        header.usual = "instant"
+        provider = replace(provider, convention="instant", samples=True)
+    if facts.get("source") == "NSRDB":
+        provider = replace(provider, usual="instant")
+    header = Header(provider, facts, provider.convention)
     if "DryBulbSource" in frame.columns:  # pvlib leaves TMY2 in its own units
         header.facts |= {"temp_air_unit": "0.1C", "wind_speed_unit": "0.1m/s"}
     if not isinstance(frame.index, pd.DatetimeIndex):
@@ -107,9 +156,7 @@ def _pvgis_json(document: Document) -> Raw:
         "a PVGIS typical year in JSON",
         lambda tools: tools.read_pvgis_tmy(io.StringIO(document.text), pvgis_format="json"),
     )
-    raw = from_frame(frame, metadata, document.name, "PVGIS JSON")
-    raw.header.whole_days = True
-    return raw
+    return from_frame(frame, metadata, document.name, Provider("PVGIS JSON", whole_days=True))
 
 
 def _tmy2(document: Document, first_line: str) -> Raw:
@@ -122,7 +169,7 @@ def _tmy2(document: Document, first_line: str) -> Raw:
         path = Path(folder, "weather.tm2")
         path.write_text("\n".join([first_line, *(line for _, line in numbered)]), "ascii", "replace")
         frame, metadata = _by_pvlib(document, "TMY2", lambda tools: tools.read_tmy2(path))
-    raw = from_frame(frame, metadata, document.name, "TMY2")
+    raw = from_frame(frame, metadata, document.name, Provider("TMY2", convention="end", whole_days=True))
     raw.table.lines = [number for number, _ in numbered]
     return _with_ending_stamps(raw, frame, metadata["TZ"], 60 * frame["hour"])
 
@@ -155,11 +202,13 @@ def _epw(document: Document) -> Raw:
     head, body, lines = _as_published_epw(document)
     text = "\n".join([head[0], *["-"] * (_EPW_HEADER_LINES - 2), "," * (_EPW_CELLS - 1), *body])
     frame, metadata = _by_pvlib(document, "EPW", lambda tools: tools.read_epw(io.StringIO(text)))
-    raw = from_frame(frame, metadata, document.name, "EPW")
+    raw = from_frame(frame, metadata, document.name, Provider("EPW", convention="end", whole_days=True))
     raw.table.lines = lines
     zone = metadata["TZ"]
-    if offset := re.search(r"Irradiance Time Offset \(h\): *([-+.\d]+)", "\n".join(head), re.IGNORECASE):
-        raw.header.format, raw.header.facts["sample_offset_h"], zone = "PVGIS EPW", offset[1], 0
+    offset = re.search(r"Irradiance Time Offset \(h\): *([-+.\d]+)", "\n".join(head), re.IGNORECASE)
+    if offset or _PVGIS_PLACE.match(head[0]):
+        raw.header.provider, zone = replace(raw.header.provider, name="PVGIS EPW", samples=True), 0
+        raw.header.facts |= {"sample_offset_h": offset[1]} if offset else {}
         raw.header.notes.append(
             f"PVGIS writes its EPW rows in UTC; the header's UTC{metadata['TZ']:+g} is not used."
         )
@@ -176,5 +225,4 @@ def _with_ending_stamps(raw: Raw, frame: pd.DataFrame, zone_hours: float, minute
     year, month, day = (frame[name].to_numpy(np.int64) for name in ("year", "month", "day"))
     raw.stamps = stamps_from_fields(year, month, day, 60 * minutes.to_numpy(np.int64), raw.table.where)
     raw.header.facts["timezone"] = str(zone_hours)
-    raw.header.convention, raw.header.whole_days = "end", True
     return raw

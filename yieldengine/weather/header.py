@@ -11,12 +11,14 @@ from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.table import Table
 from yieldengine.reading.zones import zone_in_label
+from yieldengine.weather.providers import PLAIN, Provider, provider_of
 
 _KEYS = {
     "latitude": "lat|latitude?",
     "longitude": "lon|long|lng|longitude?",
-    "elevation_m": "(elev|el|elevation|elevacion|alt|altitude?)m?",
+    "elevation_m": "(elev|el|elevation|elevacion|alt|altitude?|altura)m?",
     "timezone": "tz|timezone|utcoffset|zonahoraria|husohorario",
+    "utc_offset_s": "utcoffsetseconds",
     "local_timezone": "localtimezone",
     "sample_offset_h": "irradiancetimeoffset",
     "source": "source",
@@ -42,17 +44,12 @@ class Header:
     Attributes
     ----------
     facts : text by the keys of `_KEYS`, parsed only where the user does not override it.
-    convention : what the stamps mark, where that is certain; `usual` is what to assume otherwise.
-    whole_days : the format never stops part-way through a day.
-    no_data : a provider's code for missing irradiance that would pass for a measurement.
+    convention : what the stamps mark, where the file or its provider says.
     """
 
-    format: str
+    provider: Provider = PLAIN
     facts: dict[str, str] = field(default_factory=dict)
     convention: str | None = None
-    usual: str = "start"
-    whole_days: bool = False
-    no_data: float | None = None
     notes: list[str] = field(default_factory=list)
 
 
@@ -65,41 +62,30 @@ def key_of(label: str) -> str | None:
 
 def read_header(table: Table) -> Header:
     """Recognise the provider and collect the facts above a table."""
+    title = "\n".join("\t".join(row) for row in table.preamble)
+    provider = provider_of(title, {fold(label) for label in table.labels})
+    facts = _keyed_facts(table) | _listed_facts(table.preamble) | provider.facts_in(title)
     lines = [" ".join(cell for cell in row if cell) for row in table.preamble]
-    text = "\n".join(lines).lower()
-    labels = {fold(label) for label in table.labels}
-    said = [name for name, pattern in _CONVENTIONS.items() if re.search(pattern, text)]
-    header = Header("plain CSV", _keyed_facts(table), said[0] if len(said) == 1 else None)
-    if station := _station_line(table.preamble):
-        header.facts |= station
-        header.convention = header.convention or "end"
-        header.whole_days = "datemmddyyyy" in labels
-        header.format = "TMY3" if header.whole_days else "SolarAnywhere"
-    elif listed := _listed_facts(table.preamble):
-        header.facts |= listed
-        nsrdb = fold(listed.get("source", "")) == "nsrdb"
-        header.format = "NSRDB CSV" if nsrdb else "SAM CSV"
-        header.usual = "instant" if nsrdb and "minute" in labels else "start"
-        header.whole_days = nsrdb
-    elif {"gbn", "t2m"} <= labels:
-        header.format, header.convention, header.whole_days = "PVGIS CSV", "instant", True
-    elif "solargis" in text:
-        header.format, header.no_data = "Solargis", -9.0
     zones = {str(zone) for line in lines if _ABOUT_THE_CLOCK.search(line) and (zone := zone_in_label(line))}
-    if "timezone" not in header.facts and len(zones) == 1:
-        header.facts["timezone"] = zones.pop()
-    return header
+    if "timezone" not in facts and len(zones) == 1:
+        facts["timezone"] = zones.pop()
+    notes = [provider.note] if provider.note and not provider.fixed.keys() <= facts.keys() else []
+    said = [name for name, pattern in _CONVENTIONS.items() if re.search(pattern, "\n".join(lines).lower())]
+    convention = said[0] if len(said) == 1 else provider.convention
+    return Header(provider, plain_facts({**provider.fixed, **facts}), convention, notes)
 
 
-def _station_line(preamble: list[list[str]]) -> dict[str, str]:
-    """TMY3's first line: number, name, state, zone, latitude, longitude and elevation."""
-    for row in preamble:
-        cells = row[next(position for position, cell in enumerate(row) if cell) :]
-        if len(cells) >= 7 and cells[0].isdigit() and all(parse_number(c) is not None for c in cells[3:7]):
-            listed = any(key_of(cell) == "latitude" for other in preamble for cell in other)
-            keys = ("timezone", "latitude", "longitude", "elevation_m")
-            return {} if listed else dict(zip(keys, cells[3:7], strict=True))
-    return {}
+def plain_facts(facts: dict[str, str]) -> dict[str, str]:
+    """With other ways of stating the longitude and the zone turned into the usual ones."""
+    if "west" in facts:
+        facts["longitude"] = f"{facts.pop('west')} W"
+    if (seconds := parse_number(facts.pop("utc_offset_s", ""))) is not None:  # it holds for the whole file
+        if "/" in facts.get("timezone", ""):
+            facts["local_timezone"] = facts["timezone"]
+        facts["timezone"] = f"{seconds / 3600:g}"
+    if facts.pop("solar_zone", None) and (longitude := parse_number(facts.get("longitude", ""))) is not None:
+        facts["timezone"] = str(round(longitude / 15))
+    return facts
 
 
 def _listed_facts(preamble: list[list[str]]) -> dict[str, str]:
@@ -122,6 +108,8 @@ def _keyed_facts(table: Table) -> dict[str, str]:
             if table.separator == "," and value.lstrip("+-").isdigit() and following.isdigit():
                 value = f"{value},{following}"  # a decimal comma, split as if it were a separator
             if key and (value or (following and not key_of(following))):
-                feet = " ft" if re.search(r"\b(ft|feet)\b", label) else ""
-                facts.setdefault(key, (value or following) + feet)
+                unit = re.search(
+                    r"\b(ft|feet)\b|[(\[] *(?:deg\w*|[°º])? *([SW])(?:outh|est)? *[)\]]", label, re.I
+                )
+                facts.setdefault(key, (value or following) + (f" {unit[2] or 'ft'}" if unit else ""))
     return facts

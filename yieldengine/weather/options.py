@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from numbers import Real
 
 from yieldengine.errors import InputError
 from yieldengine.reading.time_columns import TIME_ROLES
@@ -26,10 +27,12 @@ class Options:
     stamps: str | None
     shift_minutes: int
     dayfirst: bool | None
-    columns: Mapping[str, str]
+    columns: Mapping[str, str | int]
     units: Mapping[str, str]
     gaps: str
     check_sun: bool
+    constants: Mapping[str, float]
+    where: Mapping[str, str]
 
     def __post_init__(self) -> None:
         if self.stamps is not None:
@@ -39,6 +42,18 @@ class Options:
             _check_choice(name, (*QUANTITIES, *TIME_ROLES), "a key of columns (--column)")
         for name in self.units:
             _check_choice(name, QUANTITIES, "a key of units (--unit)")
+        for name, value in self.constants.items():
+            _check_choice(name, ("temp_air", "wind_speed"), "a key of constants (--constant)")
+            quantity = QUANTITIES[name]
+            if not (isinstance(value, Real) and quantity.lowest <= float(value) <= quantity.highest):
+                raise InputError(
+                    f"constants (--constant) gives {value!r} for {name}, but it must be a number from "
+                    f"{quantity.lowest:g} to {quantity.highest:g}, in {quantity.units[0].symbol}."
+                )
+            if name in self.columns or name in self.units:
+                raise InputError(
+                    f"{name} has a constant, so it takes no column or unit; give one or the other."
+                )
         if not abs(self.shift_minutes) <= 1440:
             raise InputError("shift_minutes (--shift-minutes) must lie between -1440 and 1440.")
 

@@ -97,7 +97,7 @@ def coded_999(name: str, columns: Mapping[str, Floats], step_minutes: int) -> ND
         around = np.pad(np.nan_to_num(columns[name]), 1)
         coded &= np.minimum(around[:-2], around[2:]) < 300
     for other in ("temp_air", "wind_speed"):
-        coded |= np.isin(columns[other], (999, 999.9))
+        coded |= np.isin(columns.get(other, 0.0), (999, 999.9))
     for first, stop in runs(suspect):
         coded[first:stop] |= (stop - first) * step_minutes >= 240
     return suspect & coded

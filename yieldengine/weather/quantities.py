@@ -9,7 +9,9 @@ from functools import cached_property
 
 from yieldengine.reading.names import fold
 
-_QUALIFIERS = "avg|mean|average|media|measured|(at)?(2|10)m|irradiance|radiation|irradiation|solar"
+_QUALIFIERS = (
+    r"avg|mean|average|media|measured|(at)?([12]?\d(m|ft)|30m)|instant|irradiance|radiation|irradiation|solar"
+)
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,11 @@ class Quantity:
 _IRRADIANCE = (
     Unit("W/m2", "w(atts)?(per)?(m2|sqm)"),
     Unit("kW/m2", "kw(per)?m2", 1000),
-    Unit("Wh/m2", "whm2", energy=True),
-    Unit("kWh/m2", "kwhm2", 1000, energy=True),
+    Unit("Wh/m2", "whr?m2", energy=True),
+    Unit("kWh/m2", "kwhr?m2", 1000, energy=True),
     Unit("J/m2", "jm2", 1 / 3600, energy=True),
     Unit("kJ/m2", "kjm2", 1 / 3.6, energy=True),
-    Unit("MJ/m2", "mjm2", 1000 / 3.6, energy=True),
+    Unit("MJ/m2", "mj(hr|m2|m2hr)", 1000 / 3.6, energy=True),
     Unit("J/cm2", "jcm2", 10 / 3.6, energy=True),
 )
 _TEMPERATURE = (
@@ -85,7 +87,7 @@ QUANTITIES: Mapping[str, Quantity] = {
         60,
     ),
     "wind_speed": Quantity(
-        "wind(speed|spd|vel(ocity)?)?|wspd|ws|wvel|(vel(ocidad)?(del?)?)?viento", _SPEED, 0, 75
+        "wind(speed|spd|vel(ocity)?)?|wspd|ws|wvel|ff|(vel(ocidad)?(del?)?)?viento", _SPEED, 0, 75
     ),
     "ghi": Quantity(
         f"ghi|gh|globhor|global(horiz(ontal)?)?|allskysfcswdwn|{_SPANISH}global(horizontal)?",

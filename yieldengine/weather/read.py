@@ -19,6 +19,7 @@ from yieldengine.weather.assemble import assemble
 from yieldengine.weather.formats import from_frame, recognise
 from yieldengine.weather.model import Weather, joined
 from yieldengine.weather.options import Options
+from yieldengine.weather.providers import Provider
 from yieldengine.weather.sun_check import check_against_sun
 
 _NOT_WEATHER = (".md", ".pdf", ".png", ".jpg", ".ini", ".db", ".stat", ".ddy")
@@ -35,12 +36,14 @@ def read_weather(
     stamps: str | None = None,
     shift_minutes: int = 0,
     dayfirst: bool | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | int] | None = None,
     units: Mapping[str, str] | None = None,
     gaps: str = "short",
     check_sun: bool = True,
     altitude: float | None = None,
     tz: str | float | dt.tzinfo | None = None,
+    constants: Mapping[str, float] | None = None,
+    where: Mapping[str, str] | None = None,
 ) -> Weather:
     """Read weather, recognising its format by content. A keyword overrides the file, with a note.
 
@@ -54,12 +57,14 @@ def read_weather(
     stamps : what a stamp marks: the "start", "middle" or "end" of its interval, or an "instant".
     shift_minutes : moves every stamp later, to mend a clock that was wrong.
     dayfirst : whether 01/02/2024 is 1 February.
-    columns : the file's label for `dni`, `temp_air`, `wind_speed`, `ghi`, `dhi`, `time`, `date` and so on.
+    columns : the label, or the number from 1, of `dni`, `temp_air`, `wind_speed`, `time`, `date` and so on.
     units : the unit of a column, such as {"dni": "kW/m2"}.
     gaps : "short" fills only short gaps, "neighbours" fills long ones from the nearest day, "zero" takes
         them as no sunshine, and "refuse" fills none.
     check_sun : whether DNI must fit the sun, here and when the weather is simulated.
     altitude, tz : pvlib's names for `elevation_m` and `timezone`.
+    constants : one value for all of `temp_air` (°C) or `wind_speed` (m/s), where the file lacks it.
+    where : the rows to read from a table of several records, such as {"station": "Upington"}.
 
     Raises
     ------
@@ -79,6 +84,8 @@ def read_weather(
         units=units or {},
         gaps=gaps,
         check_sun=check_sun,
+        constants=constants or {},
+        where=where or {},
     )
     if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
@@ -89,7 +96,9 @@ def read_weather(
             raise InputError(
                 f"Weather cannot be read from a {type(frame).__name__}; give a path or a DataFrame."
             )
-        weather = _checked(assemble(from_frame(frame, metadata, "DataFrame"), options, ""))
+        weather = _checked(
+            assemble(from_frame(frame, metadata, "DataFrame", Provider("DataFrame")), options, "")
+        )
         weather = replace(weather, sha256=weather.fingerprint)
     if weather.whole_year:
         return weather

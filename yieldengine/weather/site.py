@@ -69,7 +69,7 @@ def resolve_zones(
     if stamps_have_offsets:
         if given:
             notes.append(f"The stamps carry their UTC offset, so timezone {given} sets only the local clock.")
-        if header.format == "DataFrame":
+        if header.provider.name == "DataFrame":
             return stated, options.local_timezone or given or local, notes
         return None, options.local_timezone or given or local or stated, notes
     if in_label and stated and str(in_label) != str(stated):

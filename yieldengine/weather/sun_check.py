@@ -1,4 +1,4 @@
-"""Whether the direct sunlight in a record comes while the sun is up.
+"""Whether the direct sunlight in a record fits its clock and its site.
 
 Each sunny row allows a range of clock shifts: those that keep it between sunrise and sunset. Adding up
 the ranges gives, for every shift at once, the share of DNI that would fall in the dark. Cloud only takes
@@ -14,16 +14,15 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.weather.model import Location, Weather
+from yieldengine.weather.sunlight import Evidence, clock_evidence, sunny_rows
 
 _BIN_MINUTES = 5
 _BINS = 1440 // _BIN_MINUTES
-_SUNNY_W_M2 = 20.0
-_HORIZON_DEG = -0.83  # refraction and the sun's radius
 _NEGLIGIBLE_SHARE = 5e-4
 _MIN_DARK_ROWS = 3
 _MIN_DAYS = 3
-_MAX_ROWS = 20_000
 _TOLERATED_MINUTES = 40
+CLOCK_IS_OFF = "The clock seems to be off"
 _SWITCH = "If the file is right as it is, pass check_sun=False (--no-check-sun)."
 
 
@@ -65,8 +64,11 @@ def check_against_sun(weather: Weather, site: Location) -> None:
         f"{site.longitude:g}: {dark:.1%} of it comes while the sun is down."
     )
     cured = dark / 5
-    shift = _fitting_shift(rows)
-    if _differs_by_season(rows):
+    evidence = clock_evidence(weather, site)
+    shift = (
+        round(evidence.minutes) if evidence and evidence.closes and evidence.steady else _fitting_shift(rows)
+    )
+    if _differs_by_season(rows) and weather.start.tz.utcoffset(None) is not None:
         raise InputError(
             f"{found} Summer and winter fit clocks an hour apart, so the stamps follow daylight saving; "
             f'name the zone, as in timezone="Europe/Madrid" (--timezone). {_SWITCH}'
@@ -119,25 +121,51 @@ def _fitting_shift(rows: _SunnyRows) -> int:
 
 
 def _sunny_rows(weather: Weather, site: Location) -> _SunnyRows:
-    dni = weather.columns["dni"]
-    index = np.flatnonzero(dni > _SUNNY_W_M2)
-    index = index[:: index.size // _MAX_ROWS + 1]
-    minutes = (weather.start.timestamp() + weather.sun_offset_s) / 60 + (index + 0.5) * weather.step_minutes
-    days = minutes / 1440 - 10957.5  # from noon on 1 January 2000
-    declination, equation_of_time = _solar_terms(days)
-    latitude = np.radians(site.latitude)
-    cos_sunset = np.sin(np.radians(_HORIZON_DEG)) - np.sin(latitude) * np.sin(declination)
-    cos_sunset /= np.cos(latitude) * np.cos(declination)
-    half_day = 4 * np.degrees(np.arccos(np.clip(cos_sunset, -1, 1)))
+    rows = sunny_rows(weather, site)
     # A weak mean can come from one sunny end of an interval whose middle is dark.
-    slack = weather.step_minutes * np.maximum(0.5 - dni[index] / 1000, 0)
-    from_noon = minutes % 1440 + 4 * site.longitude + equation_of_time - 720
-    return _SunnyRows(dni[index], days % 365.25, from_noon, half_day + slack)
+    slack = weather.step_minutes * np.maximum(0.5 - rows.dni / 1000, 0)
+    return _SunnyRows(rows.dni, rows.days % 365.25, rows.from_noon, rows.half_day + slack)
 
 
-def _solar_terms(days: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Declination (rad) and the equation of time (minutes), good to a minute, without importing pvlib."""
-    anomaly = np.radians(357.53 + 0.9856003 * days)
-    centre_deg = 1.915 * np.sin(anomaly)
-    longitude = np.radians(280.46 + 0.9856474 * days + centre_deg)
-    return np.arcsin(0.3978 * np.sin(longitude)), 4 * (2.466 * np.sin(2 * longitude) - centre_deg)
+def clock_warnings(weather: Weather, evidence: Evidence | None) -> list[str]:
+    """What is to be said of a clock that the sunlight contradicts."""
+    if evidence is None or not weather.check_sun or (evidence.steady and not evidence.clear):
+        return []
+    if not evidence.steady:
+        saving = ' If the stamps follow daylight saving, name the zone, as in timezone="Europe/Madrid" (--timezone).'
+        return [
+            f"{CLOCK_IS_OFF} by {evidence.low:+.0f} minutes in one part of the record and by {evidence.high:+.0f} "
+            f"in another, as {evidence.how} only so. The yield may be too low."
+            + saving
+            * (50 < evidence.high - evidence.low < 75 and weather.start.tz.utcoffset(None) is not None)
+        ]
+    minutes, after = round(evidence.minutes), {"start": 0.5, "instant": 0.0, "middle": 0.0, "end": -0.5}
+    moves = {
+        kind: (after[kind] - after[weather.stamps]) * weather.step_minutes
+        for kind in ("start", "instant", "end")
+    }
+    fitting = [kind for kind, move in moves.items() if abs(move - minutes) < evidence.doubt / 2]
+    options = [f'stamps="{kind}" (--stamps {kind})' for kind in fitting[:1]]
+    options.append(f"shift_minutes={minutes} (--shift-minutes {minutes})")
+    return [
+        f"{CLOCK_IS_OFF}: {evidence.how} with the sun {abs(minutes)} minutes {'later' if minutes > 0 else 'earlier'} "
+        f"than the stamps, read as {weather.stamps!r} on {weather.start.tz}, put it. It is left as it is, so the yield "
+        f"may be too low. Check the zone and the longitude, or pass {' or '.join(options)}."
+    ]
+
+
+def check_at_another_site(weather: Weather, site: Location, whose: str) -> list[str]:
+    """For weather that names no site, and is laid on that of a case. Returns the warnings."""
+    place = f"{site.latitude:g}, {site.longitude:g}"
+    try:
+        check_against_sun(weather, site)
+    except InputError as error:
+        rows = _sunny_rows(weather, site)
+        if abs(_fitting_shift(rows)) <= 90 and "latitude's sign" not in str(error):
+            raise InputError(f"{error} The file names no site, so this is that of {whose}.") from None
+        raise InputError(
+            f"{weather.source}: names no site, and its sunlight does not fit that of {whose} ({place}); give the "
+            "site with latitude= and longitude= (--latitude, --longitude). If that is the site, check the zone "
+            "with timezone= (--timezone)."
+        ) from None
+    return clock_warnings(weather, clock_evidence(weather, site))

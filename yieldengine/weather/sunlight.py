@@ -68,7 +68,11 @@ def sunny_rows(weather: Weather, site: Location) -> SunnyRows:
 def _phase(rows: SunnyRows, beam: Floats, misfit: float, constant: bool) -> float | None:
     """Minutes to add to the clock for `beam` to be DNI's share of the level ground; None if no time makes it so."""
     angle = np.radians(rows.from_noon / 4)
-    terms = [rows.dni * rows.swing * np.cos(angle), rows.dni * rows.swing * np.sin(angle), rows.dni * rows.level]
+    terms = [
+        rows.dni * rows.swing * np.cos(angle),
+        rows.dni * rows.swing * np.sin(angle),
+        rows.dni * rows.level,
+    ]
     terms = np.column_stack(terms + [np.ones_like(angle)] * constant)
     if len(beam) < _LEAST_ROWS or np.std(angle) < 0.3:
         return None
@@ -98,7 +102,10 @@ def _by_symmetry(rows: SunnyRows, step_minutes: int) -> float | None:
         return None
     found = []
     for level in (200, 350, _CLEAR_W_M2):
-        inside, morning = (rows.half_day - np.abs(rows.from_noon))[rows.dni > level], rows.from_noon[rows.dni > level] < 0
+        inside, morning = (
+            (rows.half_day - np.abs(rows.from_noon))[rows.dni > level],
+            rows.from_noon[rows.dni > level] < 0,
+        )
         if min(morning.sum(), (~morning).sum()) < 60:
             return None
         found.append((np.quantile(inside[~morning], 0.03) - np.quantile(inside[morning], 0.03)) / 2)
@@ -122,6 +129,11 @@ class Evidence:
     high: float
     how: str
     doubt: float
+
+    @property
+    def closes(self) -> bool:
+        """Whether it is from all three irradiances."""
+        return self.how == _WAYS[0][0]
 
     @property
     def steady(self) -> bool:

@@ -1,0 +1,55 @@
+"""What a record's stamps mark, where its sunlight shows that and the file does not."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pandas as pd
+
+from yieldengine.reading.timeline import Timeline
+from yieldengine.weather.model import Weather
+from yieldengine.weather.sunlight import Evidence
+
+_MEANINGS = {
+    "start": "interval starts",
+    "end": "interval ends",
+    "instant": "instants, or the middles of their values",
+}
+_CLOSE_MINUTES = 3.0  # closure is good to this on modelled irradiance
+
+
+def as_sunlight_shows(weather: Weather, timeline: Timeline, evidence: Evidence) -> tuple[Weather, str] | None:
+    """The record under the convention that fits, and a note; None if it fits as it is, or under no convention."""
+    step_s = 60 * weather.step_minutes
+    seen_s = (
+        step_s / 2 + weather.sun_offset_s + 60 * evidence.minutes - timeline.stamp_offset_s
+    )  # after each stamp
+    usual_s = {"start": step_s / 2, "instant": 0.0, "end": -step_s / 2}
+    kind = min(usual_s, key=lambda name: abs(usual_s[name] - seen_s))
+    fits = abs(usual_s[kind] - seen_s) < 0.6 * 60 * evidence.doubt
+    if not evidence.clear or not (fits or (evidence.closes and abs(seen_s) < 0.75 * step_s)):
+        return None
+    stamp = weather.start + pd.Timedelta(seconds=timeline.stamp_offset_s)
+    into_step_s = round(stamp.timestamp() + stamp.utcoffset().total_seconds()) % step_s
+    offset_s = {"start": 0, "instant": into_step_s, "end": step_s}[kind]
+    sampled_s = usual_s[kind] if fits else 60 * round(seen_s / 60)
+    note = f"The file does not say what its stamps mark. They are read as {_MEANINGS[kind]}"
+    note += "" if fits else f", with the sun seen {sampled_s / 60:+g} minutes from each"
+    moved = replace(
+        weather,
+        start=stamp - pd.Timedelta(seconds=offset_s),
+        stamps=kind,
+        sun_offset_s=float(offset_s + sampled_s - step_s / 2),
+    )
+    return moved, f"{note}, since {evidence.how} that way; if that is wrong, pass stamps= (--stamps)."
+
+
+def with_sampling_moment(weather: Weather, evidence: Evidence) -> tuple[Weather, str] | None:
+    """For a provider that samples at a moment of each interval, which this file does not state."""
+    offset_s = weather.sun_offset_s + 60 * round(evidence.minutes, 1)
+    inside = abs(offset_s) <= 30 * weather.step_minutes + 60 * evidence.doubt
+    if not (evidence.closes and evidence.steady and abs(evidence.minutes) >= _CLOSE_MINUTES and inside):
+        return None
+    into = offset_s / 60 + weather.step_minutes / 2
+    note = f"Irradiance was sampled {into:.0f} minutes into each interval, since {evidence.how} that way."
+    return replace(weather, sun_offset_s=offset_s), note
