@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from yieldengine.cli import common
-from yieldengine.cli.contracts import METER_FLAGS, excluded_spans, weather_records
+from yieldengine.cli.contracts import METER_FLAGS, excluded_spans, meter_keywords, weather_records
 from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.weather import with_flags, with_reading_flags
 from yieldengine.errors import InputError
@@ -83,9 +83,7 @@ def _calibrate(
         common.check_result_file(path, "calibration", overwrite, case, *weather, meter, exclusions)
     bounds = _bounds(fit) if fit else None
     plant, records = common.open_case(case, settings), weather_records(weather, reading)
-    readings = read_meter(
-        meter, quantity, **{key.removeprefix("meter_"): v for key, v in meter_reading.items()}
-    )
+    readings = read_meter(meter, quantity, **meter_keywords(meter_reading))
     with common.working("Calibrating"):
         study = calibration.calibrate(
             plant,

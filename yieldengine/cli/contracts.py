@@ -23,7 +23,10 @@ def _option(panel: str, text: str, *flags: str) -> Any:
 
 
 METER_FLAGS = {
-    "meter_column": Annotated[str | None, _option("Reading the meter", "The column's label.")],
+    "meter_column": Annotated[str | None, _option("Reading the meter", "The column's label, or its number.")],
+    "meter_where": Annotated[
+        list[str] | None, _option("Reading the meter", "LABEL=VALUE: read only these rows; may be repeated.")
+    ],
     "meter_unit": Annotated[
         str | None, _option("Reading the meter", "kW, MW, kWh, MWh or GWh, if the label does not say.")
     ],
@@ -49,6 +52,14 @@ _STATE = {
         float | None, _option("The initial state", "A line-focus field's mean temperature.")
     ],
 }
+
+
+def meter_keywords(given: dict[str, Any]) -> dict[str, Any]:
+    """The meter's flags that were given, as keywords for `read_meter`."""
+    from yieldengine.reading.selection import conditions_of
+
+    keywords = {name.removeprefix("meter_"): value for name, value in given.items()}
+    return keywords | {"where": conditions_of(keywords.get("where", ()), "--meter-where")}
 
 
 def _initial_state(case: "Case", given: dict[str, Any]) -> "PlantState":
@@ -156,7 +167,7 @@ def _acceptance(
     plant, records = common.open_case(case, settings), weather_records(weather, reading)
     stored = open_result(case) if case.endswith((".h5", ".hdf5")) else None
     spans = excluded_spans(exclusions, exclude)
-    how = {key.removeprefix("meter_"): value for key, value in meter_reading.items()}
+    how = meter_keywords(meter_reading)
     readings = read_meter(meter, quantity, **how)
     shared = {key: value for key, value in how.items() if key != "column"}
     consumption, non_solar = (

@@ -24,6 +24,8 @@ _KEYWORDS: dict[str, tuple[Any, str, str | None, str | None, str]] = {
         None,
         "How to read 01/02/2024.",
     ),
+    "where": (list[str], "--price-where", "--where", "LABEL=VALUE", "Read only these rows; may be repeated."),
+    "base_price": (float, "--price-base", "--base", "PRICE", "The price that a file of factors multiplies."),
     "market_timezone": (str, "--market-timezone", None, "ZONE", "The market's clock, if not the stamps'."),
 }
 
@@ -44,7 +46,12 @@ def _flags(with_short_names: bool) -> dict[str, Any]:
 
 
 def _keywords(given: dict[str, Any]) -> dict[str, Any]:
-    return {name.removeprefix("price_"): value for name, value in given.items()}
+    keywords = {name.removeprefix("price_"): value for name, value in given.items()}
+    if settings := keywords.pop("where", None):
+        from yieldengine.reading.selection import conditions_of
+
+        keywords["where"] = conditions_of(settings, "--price-where")
+    return keywords
 
 
 def _read(given: dict[str, Any]) -> Any:

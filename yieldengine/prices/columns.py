@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from yieldengine.errors import InputError
 from yieldengine.prices import units
 from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.series import numeric_columns
 from yieldengine.reading.table import Table
 
 _COUNTRIES = {"Spain": r"spain|espan[ah]a?|espanol|es", "Portugal": r"portugal|portugues|pt"}
@@ -35,8 +36,14 @@ def price_column(table: Table, places: Sequence[int], column: str | None) -> tup
             found = [p for p in places if form(column) and form(labels[p]) == form(column)]
             if len(found) == 1:
                 return found[0], ()
+        if column.isdecimal() and int(column) - 1 in places:
+            return int(column) - 1, ()
         raise InputError(f"{table.name}: has no one column named {column!r}; choose from {there}.")
-    possible = [p for p in places if _is_price(labels[p]) or not _NO_PRICE.search(labels[p].lower())]
+    possible = [
+        p
+        for p in numeric_columns(table, places)
+        if _is_price(labels[p]) or not _NO_PRICE.search(labels[p].lower())
+    ]
     priced = [p for p in possible if _is_price(labels[p])] or possible
     if len(priced) > 1:
         priced = [p for p in priced if not re.match("[a-z]{2}", table.first(p).lower())] or priced

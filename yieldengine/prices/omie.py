@@ -1,4 +1,4 @@
-"""OMIE's daily files of day-ahead prices: year; month; day; period; Portugal; Spain."""
+"""OMIE's daily files of day-ahead prices: `marginalpdbc`, with periods down, and the report, with periods across."""
 
 from __future__ import annotations
 
@@ -9,15 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
+from yieldengine.prices import units
 from yieldengine.prices.columns import country_of
 from yieldengine.prices.model import Prices
 from yieldengine.prices.rows import SPANISH_CLOCK, Options, Periods
 from yieldengine.reading import Document, dialect
 from yieldengine.reading.periods import midnights
-from yieldengine.reading.stamps import DAY_S, stamps_from_fields
+from yieldengine.reading.stamps import DAY_S, Ints, parse_stamps, stamps_from_fields
 from yieldengine.weather.model import Repair
 
 _TITLE = re.compile(r'^[\s",;|]*marginalpdbc(pt)?[\s",;|]*$', re.IGNORECASE | re.MULTILINE)
+_REPORT = re.compile(r"\bOM(IE|EL) - Mercado de electricidad.*")
+_REPORT_PRICES = re.compile(r'^[ "]*Precio marginal', re.IGNORECASE | re.MULTILINE)
 _CENTS_PER_KWH_UNTIL = np.datetime64("2010-06-01").astype(np.int64)
 
 
@@ -26,11 +29,13 @@ class _Day:
     day: int  # from 1970
     revision: int
     periods: Periods
+    factor: float | None = None  # to prices per MWh, where the file states its unit
 
 
 def is_omie(document: Document) -> bool:
     """Whether a file opens with OMIE's title line."""
-    return bool(_TITLE.search(document.text[:1000]))
+    head = document.text[:2000]
+    return bool(_TITLE.search(head[:1000]) or (_REPORT.search(head) and _REPORT_PRICES.search(head)))
 
 
 def read_omie(documents: list[Document], source: str, options: Options) -> Prices:
@@ -42,18 +47,26 @@ def read_omie(documents: list[Document], source: str, options: Options) -> Price
         raise InputError(
             f"{source}: OMIE numbers its periods on the Spanish clock; drop timezone and stamps."
         )
-    days = [day for document in documents for day in _days(document, 4 if country == "Portugal" else 5)]
-    if options.unit is None and min(day.day for day in days) < _CENTS_PER_KWH_UNTIL:
+    if options.where:
+        raise InputError(f"{source}: has no columns to choose rows by; drop where= (--price-where).")
+    days = [day for document in documents for day in _days(document, country)]
+    if options.unit is None and any(day.day < _CENTS_PER_KWH_UNTIL and not day.factor for day in days):
         raise InputError(
             f"{source}: OMIE's early files may be in cents per kWh, and do not say; state the unit, as in "
             'unit="cEUR/kWh" or unit="EUR/MWh" (--price-unit).'
         )
     latest = {day.day: day.revision for day in sorted(days, key=lambda day: day.revision)}
-    kept = [day.periods for day in days if day.revision == latest[day.day]]
+    factors = [1.0 if options.unit else day.factor or 1.0 for day in days]
+    kept = [
+        replace(day.periods, values=day.periods.values * factor)
+        for day, factor in zip(days, factors, strict=True)
+        if day.revision == latest[day.day]
+    ]
     replaced = sum(len(day.periods.values) for day in days if day.revision != latest[day.day])
     repairs = (Repair("revised", country, replaced, "replaced by a later revision of the day's file"),)
     note = f"The prices are those of {country}, on the Spanish clock; column= (--price-column) chooses."
-    prices = Periods.joined(kept).to_prices(SPANISH_CLOCK, source, (note,))
+    converted = ("Prices in cents per kWh are multiplied by 10 to give prices per MWh.",) * (max(factors) > 1)
+    prices = Periods.joined(kept).to_prices(SPANISH_CLOCK, source, (note, *converted))
     return replace(prices, currency="EUR", format="OMIE", column=country, repairs=repairs * bool(replaced))
 
 
@@ -84,23 +97,55 @@ def _rows(document: Document) -> tuple[NDArray[np.float64], list[int]]:
     return np.array(rows, dtype=np.float64), numbers
 
 
-def _days(document: Document, column: int) -> list[_Day]:
+def _days(document: Document, country: str) -> list[_Day]:
+    if not _TITLE.search(document.text):
+        return [_report(document, country)]
     rows, lines = _rows(document)
     year, month, day, number = rows[:, :4].clip(-1, 1e6).astype(np.int64).T
     stamps = stamps_from_fields(year, month, day, 0 * day, lambda row: f"{document.name}, line {lines[row]}")
     revision = re.search(r"\d{8}\.(\d+)[^/\\]*$", document.name)
-    days = []
-    for date in np.unique(stamps.wall_s // DAY_S):
-        own = stamps.wall_s // DAY_S == date
-        begins, ends = midnights(date + np.arange(2), SPANISH_CLOCK)
-        step_s = (ends - begins) / own.sum()
-        if step_s not in (3600, 900) or (np.sort(number[own]) != np.arange(own.sum()) + 1).any():
-            raise InputError(
-                f"{document.name}: {date.astype('datetime64[D]')} has {(ends - begins) // 3600} hours, which "
-                f"its {own.sum()} periods do not fill one by one; download the file again."
-            )
-        length_s = np.full(own.sum(), int(step_s))
-        start_s = begins + (number[own] - 1) * length_s
-        periods = Periods(start_s, length_s, rows[own, column], lambda _: document.name)
-        days.append(_Day(int(date), int(revision[1]) if revision else 1, periods))
-    return days
+    dates, values = stamps.wall_s // DAY_S, rows[:, 4 if country == "Portugal" else 5]
+    return [
+        _Day(
+            int(date),
+            int(revision[1]) if revision else 1,
+            _periods(document.name, int(date), number[dates == date], values[dates == date]),
+        )
+        for date in np.unique(dates)
+    ]
+
+
+def _report(document: Document, country: str) -> _Day:
+    """The day's report: its date is a cell of the title, and each country has a row of prices."""
+    lines = dialect.split_lines(document.text)
+    title = next(line for line in lines if _REPORT.search(line))
+    date = re.search(r"([;,\t|])[ \"]*(\d\d?/\d\d?/\d{4})[ \"]*\1", title)
+    if date is None:
+        raise InputError(f"{document.name}: its title lacks the day of the prices; download the file again.")
+    rows = [dialect.split_cells(line, date[1]) for line in lines if _REPORT_PRICES.match(line)]
+    rows = [row for row in rows if ("Portugal" if "portugu" in row[0].lower() else "Spain") == country]
+    if len(rows) != 1:
+        raise InputError(f"{document.name}: has no one row of prices for {country}; check the file.")
+    label, *cells = rows[0]
+    while cells and not cells[-1]:
+        cells.pop()
+    decimal = "," if any("," in cell for cell in cells) else "."
+    values = np.array([dialect.parse_number(cell, decimal) for cell in cells], dtype=np.float64)
+    if not cells or np.isnan(values).any():
+        raise InputError(f"{document.name}: a price of {country} is no number; download the file again.")
+    day = int(parse_stamps([date[2]], lambda _: document.name, True).wall_s[0] // DAY_S)
+    unit = units.unit_in(label, document.name)
+    periods = _periods(document.name, day, np.arange(len(values)) + 1, values)
+    return _Day(day, 1, periods, unit.factor if unit else None)
+
+
+def _periods(name: str, day: int, number: Ints, values: NDArray[np.float64]) -> Periods:
+    begins, ends = midnights(day + np.arange(2), SPANISH_CLOCK)
+    step_s = (ends - begins) / len(number)
+    if step_s not in (3600, 900) or (np.sort(number) != np.arange(len(number)) + 1).any():
+        raise InputError(
+            f"{name}: {np.datetime64(day, 'D')} has {(ends - begins) // 3600} hours, which "
+            f"its {len(number)} periods do not fill one by one; download the file again."
+        )
+    length_s = np.full(len(number), int(step_s))
+    return Periods(begins + (number - 1) * length_s, length_s, values, lambda _: name)

@@ -5,21 +5,28 @@ from __future__ import annotations
 import datetime as dt
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.prices import units
 from yieldengine.prices.columns import price_column, stated_unit
 from yieldengine.prices.model import Prices
 from yieldengine.prices.omie import is_omie, read_omie
+from yieldengine.prices.providers import labelled, provider_of
 from yieldengine.prices.rows import Options, Periods
-from yieldengine.prices.tables import PERIOD_LABEL, bare_prices, dated_prices, stamped_prices
+from yieldengine.prices.tables import bare_prices, dated_prices, read_times, stamped_prices
 from yieldengine.reading import Document, parse_timezone
 from yieldengine.reading.files import hash_of, read_documents
+from yieldengine.reading.lacks import Lacks
 from yieldengine.reading.names import fold
+from yieldengine.reading.numbered import is_counter
+from yieldengine.reading.row_times import mixed_series, naming_series
+from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
 from yieldengine.reading.table import Table
 from yieldengine.reading.time_columns import stamps_of_index
@@ -27,7 +34,8 @@ from yieldengine.weather.model import Repair
 
 _STAMPS = ("start", "middle", "end")
 _SENTINELS = (-999, -9999, -99_999, -999_999, 9999, 99_999, 999_999, -999.9, -9999.9)
-_SHARED_FLAGS = re.compile(r"(?<=\(--)(?=(timezone|stamps|dayfirst|monthfirst)\))")
+_SHARED_FLAGS = re.compile(r"(?<=[( ]--)(?=(timezone|stamps|dayfirst|monthfirst|where)\b)")
+_MULTIPLIER = re.compile("factor|multipl", re.IGNORECASE)
 
 
 def read_prices(
@@ -40,23 +48,33 @@ def read_prices(
     year: int | None = None,
     unit: str | None = None,
     market_timezone: str | float | dt.tzinfo | None = None,
+    where: Mapping[str, str] | None = None,
+    base_price: float | None = None,
 ) -> Prices:
     """Read electricity prices, as money per MWh. The kind of file is told from its content.
 
     Parameters
     ----------
     source : a table (CSV or xlsx), a bare column, an OMIE or ENTSO-E file, a folder or zip, or a Series.
-    column : the label of the price column; "Spain" or "Portugal" for OMIE files.
+    column : the label of the price column, or its number from 1; "Spain" or "Portugal" for OMIE files.
     timezone : the clock of stamps that carry no UTC offset.
     stamps : what a stamp marks: "start", "middle" or "end".
     dayfirst : how to read 01/02/2024.
     year : keep only this calendar year.
     unit : the unit of the file's numbers, such as "EUR/MWh" or "ct/kWh", in place of what the file says.
     market_timezone : the market's own clock, where the stamps keep another, such as UTC.
+    where : the rows to read from a table of several series, as in {"Settlement Point": "HB_WEST"}.
+    base_price : the price that the file's numbers multiply, where they are factors such as SAM's.
     """
     if stamps is not None and stamps not in _STAMPS:
         raise InputError(f"stamps (--price-stamps) cannot be {stamps!r}; choose from {', '.join(_STAMPS)}.")
-    options = Options(column, None if timezone is None else parse_timezone(timezone), stamps, dayfirst, unit)
+    if base_price is not None and not 0 < base_price < np.inf:
+        raise InputError(f"base_price (--price-base) cannot be {base_price!r}; give a price above zero.")
+    zone, label = (
+        None if timezone is None else parse_timezone(timezone),
+        None if column is None else str(column),
+    )
+    options = Options(label, zone, stamps, dayfirst, unit, where, base_price)
     try:
         if isinstance(source, pd.Series):
             prices = _from_series(source, options)
@@ -118,22 +136,55 @@ def _joined(parts: list[Prices], name: str) -> Prices:
 
 
 def _from_document(document: Document, options: Options) -> Prices:
-    table = series_table(document)
-    places = [
-        place for place in value_columns(table) if not PERIOD_LABEL.fullmatch(fold(table.labels[place]))
+    table = pick_rows(series_table(document), options.where)
+    provider, lacks = provider_of(table), Lacks(table.name)
+    places = [place for place in value_columns(table) if not is_counter(table.labels[place])]
+    own = labelled(table, provider.price)
+    column = options.column or (table.labels[own[0]] if len(own) == 1 else None)
+    place, times, stated = None, None, None
+    with lacks.noting():
+        place, notes = price_column(table, places, column)
+        values = table.numbers(place)
+        if not np.isfinite(values).any():
+            raise InputError(
+                f"{table.name}: {table.labels[place]!r} holds no prices; check the file and column."
+            )
+        stated = (None, None) if options.unit else stated_unit(table, place)
+        if provider.unit and stated == (None, None):
+            stated = units.unit_in(provider.unit, provider.name), units.currency_in(provider.unit)
+    if has_dates(table):
+        with lacks.noting():
+            times = read_times(table, provider, options, lacks)
+    if lacks.messages and times:
+        lacks.add(mixed_series(table, times.places, place, 0.25))
+        if stated and stated[0] is None and place is not None:
+            lacks.add(_doubtful_size(values, table.name, table.labels[place], False, options))
+    lacks.refuse()
+    assert place is not None and stated is not None
+    if times is None:
+        prices = bare_prices(values, table.name, options)
+    else:
+        with naming_series(table, times.places, place):
+            prices = dated_prices(table, times, values, options)
+    if provider.market and options.timezone is None:
+        prices = replace(prices, start=prices.start.tz_convert(parse_timezone(provider.market)))
+    chosen = [
+        f"Only the rows with {value} under {label!r} are read."
+        for label, value in (options.where or {}).items()
     ]
-    place, notes = price_column(table, places, options.column)
-    values = table.numbers(place)
-    if not np.isfinite(values).any():
-        raise InputError(f"{table.name}: {table.labels[place]!r} holds no prices; check the file and column.")
-    dated = has_dates(table)
-    prices = dated_prices(table, values, options) if dated else bare_prices(values, table.name, options)
-    prices = replace(prices, column=table.labels[place], notes=(*notes, *prices.notes))
-    return _in_unit(prices, *((None, None) if options.unit else stated_unit(table, place)), options)
+    prices = replace(
+        prices,
+        format=provider.name or prices.format,
+        column=table.labels[place],
+        notes=(*chosen, *notes, *prices.notes),
+    )
+    return _in_unit(prices, *stated, options)
 
 
 def _from_series(series: pd.Series, options: Options) -> Prices:
     name, label, index = "the price Series", "" if series.name is None else str(series.name), series.index
+    if options.where:
+        raise InputError(f"{name}: has no columns to choose rows by; drop where.")
     if series.empty or series.dtype.kind in "bMmc":
         raise InputError(f"{name}: holds no prices; give it numbers.")
     table = Table.from_frame(series.to_frame(label), name)
@@ -170,17 +221,42 @@ def _in_unit(prices: Prices, unit: units.Unit | None, currency: str | None, opti
         values[coded] = np.nan
         detail = "codes such as -9999 are taken for missing prices"
         repairs.append(Repair("sentinel", prices.column, int(coded.sum()), detail))
-    if unit is None:
-        sizes = np.abs(values[np.nan_to_num(values) != 0])
-        if sizes.size and np.percentile(sizes, 99) < 1:
+    if options.base_price is not None:
+        if unit and not options.unit:
             raise InputError(
-                f"{prices.source}: states no unit, and its prices are too small to be per MWh; {units.ADVICE}."
+                f"{prices.source}: holds prices, not multipliers; drop base_price= (--price-base)."
             )
+        values *= options.base_price
+        notes.append(f"The file's numbers are read as multipliers of a base price of {options.base_price:g}.")
+    if unit is None and options.base_price is None:
+        is_long = len(prices) * prices.step_minutes > 300 * 1440
+        if doubt := _doubtful_size(values, prices.source, prices.column, is_long, options):
+            raise doubt
         notes.append(
             "The file states no unit; prices are read as per MWh. If not, pass unit= (--price-unit)."
         )
-    elif unit.factor != 1:
+    elif unit and unit.factor != 1:
         values *= unit.factor
         detail = f"multiplied by {unit.factor:g} to give prices per MWh"
         repairs.append(Repair("unit", prices.column, int(np.count_nonzero(~np.isnan(values))), detail))
     return replace(prices, values=values, currency=currency, repairs=tuple(repairs), notes=tuple(notes))
+
+
+def _doubtful_size(
+    values: NDArray[np.float64], source: str, label: str, is_long: bool, options: Options
+) -> InputError | None:
+    """The refusal for numbers without a unit that cannot be prices per MWh. A few days may be very cheap."""
+    sizes = np.abs(values[np.nan_to_num(values) != 0])
+    if options.unit or options.base_price is not None or not sizes.size:
+        return None
+    if _MULTIPLIER.search(label) or (is_long and 0.5 < np.nanmean(values) < 3):
+        return InputError(
+            f"{source}: states no unit, and its numbers average {np.nanmean(values):.2f}, so they look like "
+            "multipliers of a price, as SAM's are. Give the price per MWh that they multiply, as in base_price=80 "
+            f"(--price-base 80). If they are prices, {units.ADVICE.replace('state it', 'state their unit')}."
+        )
+    if np.percentile(sizes, 99) < 1:
+        return InputError(
+            f"{source}: states no unit, and its prices are too small to be per MWh; {units.ADVICE}."
+        )
+    return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from yieldengine.errors import InputError
 from yieldengine.prices.model import Prices
 from yieldengine.reading.files import MAX_ROWS
 from yieldengine.reading.stamps import Ints, Where
+from yieldengine.reading.timeline import RepeatedTimeError
 from yieldengine.reading.zones import parse_timezone
 
 SPANISH_CLOCK = parse_timezone("Europe/Madrid")
@@ -27,6 +29,8 @@ class Options:
     stamps: str | None = None
     dayfirst: bool | None = None
     unit: str | None = None
+    where: Mapping[str, str] | None = None
+    base_price: float | None = None
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ class Periods:
         if (clash := values[slots] != self.values[rows]).any():
             at = int(clash.argmax())
             when = start + pd.Timedelta(seconds=int(slots[at]) * step_s)
-            raise InputError(
+            raise RepeatedTimeError(
                 f"{self.where(int(rows[at]))}: gives a second, different price for {when:%Y-%m-%d %H:%M}; "
                 "keep one market, and one row for each period."
             )

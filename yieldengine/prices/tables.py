@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,20 @@ from numpy.typing import NDArray
 from yieldengine.errors import InputError
 from yieldengine.prices.columns import cells_under, country_of
 from yieldengine.prices.model import Prices
+from yieldengine.prices.providers import Provider, labelled
 from yieldengine.prices.rows import SPANISH_CLOCK, Options, Periods, repeat_rows
 from yieldengine.reading import periods
-from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.lacks import Lacks
+from yieldengine.reading.names import fold
+from yieldengine.reading.numbered import (
+    Numbers,
+    among,
+    counter_as_hour,
+    flagged_repeats,
+    place_numbers,
+    read_numbers,
+)
+from yieldengine.reading.row_times import no_zone, real_rows, shows_offset, stamps_at
 from yieldengine.reading.stamps import (
     DAY_S,
     NOMINAL_LEAP_YEAR,
@@ -23,16 +34,14 @@ from yieldengine.reading.stamps import (
     Ints,
     Stamps,
     Where,
-    stamps_from_fields,
 )
 from yieldengine.reading.table import Table
-from yieldengine.reading.time_columns import TimeColumns, find_time_columns, read_stamps, role_of
+from yieldengine.reading.time_columns import TimeColumns, find_time_columns, read_stamps
 from yieldengine.reading.timeline import build_timeline
 from yieldengine.reading.zones import fixed_zone, parse_timezone, standard_offset_s, zone_in_label
 
 Floats = NDArray[np.float64]
 
-PERIOD_LABEL = re.compile(r"(settlement|trading|delivery)?(periodo?|interval|quarter(hour)?)|he|cuartodehora")
 _RECENT_YEAR = 2025  # some zones had another standard time in the nominal years
 _BARE_STEPS = {8760: 60, 8784: 60, 35_040: 15, 35_136: 15}
 
@@ -60,42 +69,75 @@ def bare_prices(values: Floats, source: str, options: Options) -> Prices:
     )
 
 
-def dated_prices(table: Table, values: Floats, options: Options) -> Prices:
-    """The prices of a table whose rows say when they are."""
-    columns = range(len(table.labels))
-    if (ranged := next((p for p in columns if periods.RANGE.fullmatch(table.first(p))), None)) is not None:
-        return _ranged(table, ranged, values, options)
-    time = find_time_columns(table, _period_column(table))
-    zone = options.timezone or time.zone or _zone_in_titles(table)
-    numbers = _period_numbers(table, time, options)
-    if numbers is None:
-        stamps = read_stamps(table, time, options.dayfirst)
-        convention = options.stamps or time.convention
-        return stamped_prices(stamps, values, zone, convention, table.name, table.where)
-    notes = ["The periods of each day are counted from midnight: the first is the one that starts then."]
-    if zone is None and "Spain" in map(country_of, table.labels):
+@dataclass(frozen=True)
+class Times:
+    """When a table's rows are: the columns that say so, what they hold (None for ranges), and their clock."""
+
+    places: tuple[int, ...]
+    found: Numbers | Stamps | None
+    zone: dt.tzinfo | None
+    convention: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+def read_times(table: Table, provider: Provider, options: Options, lacks: Lacks) -> Times:
+    """The times of a table. What is needed to read them is added to `lacks`."""
+    if ranged := [p for p in range(len(table.labels)) if periods.RANGE.fullmatch(table.first(p))]:
+        zone = options.timezone or zone_in_label(table.labels[ranged[0]]) or _zone_in_titles(table)
+        lacks.add(None if zone else no_zone(table.name))
+        return Times((ranged[0],), None, zone)
+    if stamp := labelled(table, provider.stamp):
+        time = TimeColumns({"date": stamp[0]}, None, None, None)
+    else:
+        time = find_time_columns(table, counter_as_hour(table, *labelled(table, provider.date)[:1]))
+    places, convention = tuple(time.positions.values()), options.stamps or time.convention or provider.stamps
+    zone, notes = options.timezone or time.zone or _zone_in_titles(table), []
+    if zone is None and provider.clock:
+        zone = parse_timezone(provider.clock)
+        notes.append(
+            f"The stamps are read as {provider.name} writes them, on {zone}; timezone= (--timezone) overrides."
+        )
+    found: Numbers | Stamps | None = None
+    zoned = shows_offset(table, places)
+    with lacks.noting():
+        found = _found(table, time, convention, options.dayfirst, provider.dayfirst)
+        zoned = isinstance(found, Stamps) and found.offset_s is not None
+    if zone is None and isinstance(found, Numbers) and "Spain" in map(country_of, table.labels):
         zone = SPANISH_CLOCK
         notes.append(
             "The file names no time zone; as Iberian market prices, they are read on the Spanish clock "
             "(Europe/Madrid). If that is wrong, pass timezone= (--price-timezone)."
         )
-    if zone is None:
-        raise _no_zone(table.name)
-    dates = _dates(table, time, options)
-    rows = np.flatnonzero(~np.isnan(values))
-
-    def where(row: int) -> str:
-        return table.where(int(rows[row]))
-
-    start_s, length_s = periods.numbered_periods(dates.wall_s[rows] // DAY_S, numbers[rows], zone, where)
-    found = Periods(start_s, length_s, values[rows], where)
-    return replace(found.to_prices(zone, table.name, (*dates.notes, *notes)), format="numbered periods")
+    lacks.add(None if zone or zoned else no_zone(table.name))
+    return Times(places, found, zone, convention, tuple(notes))
 
 
-def _no_zone(source: str) -> InputError:
-    return InputError(
-        f'{source}: its times carry no time zone; give one, as in timezone="Europe/Madrid" '
-        "(--price-timezone), or an offset such as UTC+1 for a clock without daylight saving."
+def _found(
+    table: Table, time: TimeColumns, convention: str | None, dayfirst: bool | None, usual: bool | None
+) -> Numbers | Stamps:
+    """The provider's `usual` order of day and month decides only where the dates do not: spreadsheets swap it."""
+    try:
+        return read_numbers(table, time, convention, dayfirst) or read_stamps(table, time, dayfirst)
+    except InputError:
+        if dayfirst is not None or usual is None:
+            raise
+        return _found(table, time, convention, usual, None)
+
+
+def dated_prices(table: Table, times: Times, values: Floats, options: Options) -> Prices:
+    """The prices of a table whose rows say when they are."""
+    found, zone = times.found, times.zone
+    if isinstance(found, Stamps):
+        second = flagged_repeats(table)
+        prices = stamped_prices(found, values, zone, times.convention, table.name, table.where, second)
+        return replace(prices, notes=(*times.notes, *prices.notes))
+    assert zone is not None
+    if found is None:
+        return _ranged(table, times.places[0], values, zone, options)
+    placed = place_numbers(table, found, zone, values)
+    priced = Periods(placed.start_s, placed.length_s, values[placed.rows], among(table, placed.rows))
+    return replace(
+        priced.to_prices(zone, table.name, (*placed.notes, *times.notes)), format="numbered periods"
     )
 
 
@@ -107,52 +149,8 @@ def _zone_in_titles(table: Table) -> dt.tzinfo | None:
     return next(filter(None, map(zone_in_label, stated)), None)
 
 
-def _period_column(table: Table) -> dict[str, int]:
-    """A column that numbers each day's periods, in the role of the hour."""
-    for place, label in enumerate(table.labels):
-        if PERIOD_LABEL.fullmatch(fold(without_brackets(label))) and table.first(place).isdigit():
-            if "hour" in map(role_of, table.labels):
-                raise InputError(f"{table.name}: has both hours and {label!r}; keep one, or give stamps.")
-            return {"hour": place}
-    return {}
-
-
-def _period_numbers(table: Table, time: TimeColumns, options: Options) -> Ints | None:
-    """Each row's period from 1, or None where the hour column shows times of the clock."""
-    at = time.positions
-    if "hour" not in at or "minute" in at or not ("date" in at or {"year", "month", "day"} <= set(at)):
-        return None
-    numbers = table.numbers(at["hour"])
-    counted = bool(_period_column(table))
-    if not ((numbers % 1 == 0) & (numbers >= 0) & (numbers <= 300)).all():
-        if counted:
-            raise InputError(f"{table.name}: {table.labels[at['hour']]!r} must number every row; mend it.")
-        return None
-    from_one = numbers.min() >= 1 and numbers.max() >= 23 and (options.stamps or time.convention) != "start"
-    if not (counted or from_one or (numbers.min() == 0 and numbers.max() >= 24)):
-        return None
-    return numbers.astype(np.int64) + int(numbers.min() == 0)
-
-
-def _dates(table: Table, time: TimeColumns, options: Options) -> Stamps:
-    at = time.positions
-    if "date" in at:
-        dates = read_stamps(table, replace(time, positions={"date": at["date"]}), options.dayfirst)
-        if not dates.has_year:
-            raise InputError(f"{table.where(0)}: the date has no year; add it.")
-        return dates
-    year, month, day = (
-        np.nan_to_num(table.numbers(at[role])).clip(-1, 1e6).astype(np.int64)
-        for role in ("year", "month", "day")
-    )
-    return stamps_from_fields(year, month, day, 0 * day, table.where)
-
-
-def _ranged(table: Table, place: int, values: Floats, options: Options) -> Prices:
+def _ranged(table: Table, place: int, values: Floats, zone: dt.tzinfo, options: Options) -> Prices:
     label = table.labels[place]
-    zone = options.timezone or zone_in_label(label) or _zone_in_titles(table)
-    if zone is None:
-        raise _no_zone(table.name)
     entsoe = fold(label).startswith("mtu")
     dayfirst = True if entsoe and options.dayfirst is None and "." in table.first(place) else options.dayfirst
     start_s, length_s, skipped = periods.ranged_periods(table.texts(place), zone, table.where, dayfirst)
@@ -163,18 +161,24 @@ def _ranged(table: Table, place: int, values: Floats, options: Options) -> Price
         )
     areas = {fold(text) for text in (*table.labels, *cells_under(table, ("area",)))}
     rows = np.flatnonzero(~skipped)
-    found = Periods(start_s[rows], length_s[rows], values[rows], lambda row: table.where(int(rows[row])))
+    found = Periods(start_s[rows], length_s[rows], values[rows], among(table, rows))
     prices = found.to_prices(SPANISH_CLOCK if "bznes" in areas else zone, table.name)
     return replace(prices, format="ENTSO-E" if entsoe else "time ranges")
 
 
 def stamped_prices(
-    stamps: Stamps, values: Floats, zone: dt.tzinfo | None, convention: str | None, source: str, where: Where
+    stamps: Stamps,
+    values: Floats,
+    zone: dt.tzinfo | None,
+    convention: str | None,
+    source: str,
+    where: Where,
+    second: NDArray[np.bool_] | None = None,
 ) -> Prices:
     """Prices with a stamp each. `zone` is the clock of stamps without an offset, and else the market's."""
     notes: tuple[str, ...] = ()
     if stamps.offset_s is None and zone is None:
-        raise _no_zone(source)
+        raise no_zone(source)
     if zone is None and stamps.offset_s is not None and np.ptp(stamps.offset_s):
         name = periods.zone_with_offsets(stamps.wall_s - stamps.offset_s, stamps.offset_s)
         if name:
@@ -182,17 +186,14 @@ def stamped_prices(
     rows, wall_s = _on_one_step(stamps.wall_s, convention or ("end" if stamps.hour_24 else "start"))
     if len(rows) > len(values):
         notes += ("Days of hourly prices are split into the shorter steps of the other days, at one price.",)
-    if stamps.offset_s is None and zone is not None:  # some exports keep an empty row for the skipped hour
-        real = ~(np.isnan(values[rows]) & periods.is_skipped(wall_s, zone))
-        rows, wall_s = rows[real], wall_s[real]
-    stamps = replace(
-        stamps, wall_s=wall_s, offset_s=None if stamps.offset_s is None else stamps.offset_s[rows]
-    )
+    stamps = replace(stamps_at(stamps, rows), wall_s=wall_s)
+    real = real_rows(stamps, values[rows], zone, convention == "end" or stamps.hour_24)
+    stamps, rows = stamps_at(stamps, real), rows[real]
 
     def at(row: int) -> str:
         return where(int(rows[row]))
 
-    timeline = build_timeline(stamps, zone, at, convention)
+    timeline = build_timeline(stamps, zone, at, convention, second=None if second is None else second[rows])
     return Prices(
         timeline.start,
         timeline.step_minutes,

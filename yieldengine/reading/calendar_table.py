@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,8 +21,10 @@ from yieldengine.reading.calendar_periods import (
     named_months,
 )
 from yieldengine.reading.files import Document
+from yieldengine.reading.numbered import has_counter
 from yieldengine.reading.periods import offsets_at, zone_with_offsets
-from yieldengine.reading.series import choose_column, label_with_unit
+from yieldengine.reading.selection import pick_rows, several_series
+from yieldengine.reading.series import choose_column, label_with_unit, numeric_columns
 from yieldengine.reading.series_table import series_table, value_columns
 from yieldengine.reading.stamps import DAY_S, MONTHS, Ints, Stamps, stamps_from_fields
 from yieldengine.reading.table import Table
@@ -156,14 +158,17 @@ def read_calendar_column(
     stamps: str | None = None,
     dayfirst: bool | None = None,
     period: str | None = None,
+    where: Mapping[str, str] | None = None,
 ) -> CalendarColumn | None:
     """The column as `read_column` chooses it, or None if the rows are not days or months."""
-    table = series_table(document)
+    table = pick_rows(series_table(document), where)
     roles, dated = _roles(table), _stamp_columns(table)
     in_parts = "year" in roles and bool({"month", "day", "day_of_year"} & roles.keys())
     if len(table.body) > _MOST_ROWS or not (dated or in_parts):
         return None
     if _are_within_days(table, dated, clocks := _times_of_day(table, roles, dated)):
+        return None
+    if has_counter(table) and dated and 2 * len(set(_texts(table, dated[0]))) < len(table.body):
         return None
     dated.sort(key=lambda place: bool(month_in(table.first(place))))  # a whole date says more than its month
     zone, said, order = said_in_labels(table, dated[:1])
@@ -202,6 +207,13 @@ def read_calendar_column(
         notes += found.notes
     _check_other_ends(table, dated[1:], periods, dayfirst)
     others = [place for place in value_columns(table) if place not in dated]
+    others = others if column else numeric_columns(table, others)
     place = choose_column(table.name, table.labels, others, [column] if column else names, column is not None)
-    values, repeats = by_period(table.numbers(place).tolist(), periods, table.where)
+    numbers = table.numbers(place).tolist()
+    try:
+        values, repeats = by_period(numbers, periods, table.where)
+    except InputError as error:
+        raise (
+            several_series(table, periods.asi8, "--where", [*dated, *roles.values(), place]) or error
+        ) from None
     return CalendarColumn(values, label_with_unit(table, place), zone, (*notes, *repeats))

@@ -6,6 +6,7 @@ import datetime as dt
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading.stamps import (
@@ -27,20 +28,54 @@ def show_time(wall_s: float) -> str:
     return str(np.datetime64(int(wall_s), "s"))[:16].replace("T", " ")
 
 
-def offsets_in_zone(wall_s: Ints, zone: dt.tzinfo, where: Where) -> Ints:
-    """How far each stamp is ahead of UTC (s). Of a repeated autumn hour, summer time comes first."""
+def offsets_in_zone(
+    wall_s: Ints, zone: dt.tzinfo, where: Where, ends_s: int = 0, second: NDArray[np.bool_] | None = None
+) -> Ints:
+    """How far each stamp is ahead of UTC (s).
+
+    Of a repeated autumn hour, summer time comes first, unless `second` marks the rows that come second.
+    `ends_s` is the length of the intervals, if the stamps are their ends. The end that meets a change is written
+    on the new clock by some (01:00, 03:00, 04:00) and on the old by others (01:00, 02:00, 04:00), so each change
+    is read in the way that fits its rows.
+    """
     if (fixed := zone.utcoffset(None)) is not None:
         return np.full_like(wall_s, fixed.total_seconds())
-    wall = pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
-    summer = ~wall.duplicated(keep="last" if wall_s[0] > wall_s[-1] else "first")
-    local = wall.tz_localize(zone, ambiguous=summer, nonexistent="NaT")
-    if local.hasnans:
-        row = int(local.isna().argmax())
-        raise InputError(
-            f"{where(row)}: {show_time(wall_s[row])} does not exist in {zone}, whose clocks go forward then. "
+    repeats = pd.Index(wall_s).duplicated(keep="last" if wall_s[0] > wall_s[-1] else "first")
+    if second is not None and second.any() and np.isin(wall_s[second], wall_s[~second]).all():
+        repeats = second
+    offset_s = _offsets_or_nan(wall_s, zone, repeats)
+    if ends_s:
+        at_start = _offsets_or_nan(wall_s - ends_s, zone, repeats)
+        for day in np.unique(wall_s[offset_s != at_start] // DAY_S):
+            near = np.flatnonzero((wall_s >= (day - 1) * DAY_S) & (wall_s < (day + 2) * DAY_S))
+            if _misfit(wall_s[near] - at_start[near], ends_s) < _misfit(
+                wall_s[near] - offset_s[near], ends_s
+            ):
+                offset_s[near] = at_start[near]
+    if (skipped := np.isnan(offset_s)).any():
+        row = int(skipped.argmax())
+        advice = (
             'If the file keeps standard time all year, give its offset, as in timezone="UTC+1" (--timezone).'
         )
-    return wall_s - np.asarray(local.tz_convert(None), "datetime64[s]").astype(np.int64)
+        if not ends_s and not np.isnan(_offsets_or_nan(wall_s - 1, zone, repeats)).any():
+            advice = 'The stamps fit that clock as interval ends; if they are, pass stamps="end" (--stamps).'
+        raise InputError(
+            f"{where(row)}: {show_time(wall_s[row])} does not exist in {zone}, whose clocks go forward then. {advice}"
+        )
+    return offset_s.astype(np.int64)
+
+
+def _offsets_or_nan(wall_s: Ints, zone: dt.tzinfo, repeats: NDArray[np.bool_]) -> NDArray[np.float64]:
+    wall = pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
+    local = wall.tz_localize(zone, ambiguous=~repeats, nonexistent="NaT")
+    unix_s = np.asarray(local.tz_convert(None), "datetime64[s]").astype(np.int64)
+    return np.where(local.isna(), np.nan, wall_s - unix_s)
+
+
+def _misfit(unix_s: NDArray[np.float64], step_s: int) -> tuple[int, int, int]:
+    """The times that do not exist, those that repeat, and the breaks in the step."""
+    steps = np.diff(np.sort(unix_s))
+    return int(np.isnan(unix_s).sum()), int((steps == 0).sum()), int((steps != step_s).sum())
 
 
 def nominal_reason(wall_s: Ints, has_year: bool) -> str | None:

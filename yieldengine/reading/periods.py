@@ -1,4 +1,4 @@
-"""Markets' ways of telling time: a date with a period number, or a range of two stamps."""
+"""Markets' ways of telling time: the days of a civil clock, and ranges of two stamps."""
 
 from __future__ import annotations
 
@@ -15,7 +15,6 @@ from yieldengine.reading.stamps import DAY_S, Ints, Where, parse_stamps
 from yieldengine.reading.zones import standard_offset_s
 
 RANGE = re.compile(r"\s*(.*?\d:\d\d.*?)(?: ?\((\w+)\))? [-\u2013] (.*?\d:\d\d.*?)(?: ?\(\w+\))?\s*")
-_STEPS_S = np.array([3600, 1800, 900, 300])
 # One zone for each set of daylight-saving rules under which a large market trades.
 _SAVING_ZONES = [
     "Europe/Madrid",
@@ -54,32 +53,6 @@ def midnights(days: Ints, zone: dt.tzinfo) -> Ints:
     """The Unix time at which each day, counted from 1970, begins."""
     epoch = dt.datetime(1970, 1, 1, tzinfo=zone)
     return np.array([(epoch + dt.timedelta(days=int(day))).timestamp() for day in days], dtype=np.int64)
-
-
-def numbered_periods(day: Ints, number: Ints, zone: dt.tzinfo, where: Where) -> tuple[Ints, Ints]:
-    """The Unix start and the length of periods numbered from 1 at each midnight of `zone`.
-
-    A day's highest number shows how long its periods are. Markets only ever shorten them, so a day with
-    fewer periods than those before it is a day with some missing.
-    """
-    days, of_row = np.unique(day, return_inverse=True)
-    begins = midnights(days, zone)
-    length = midnights(days + 1, zone) - begins
-    count = np.zeros_like(days)
-    np.maximum.at(count, of_row, number)
-    whole = np.isin(length / count, _STEPS_S)
-    step = np.minimum.accumulate(np.where(whole, length // count, DAY_S))
-    step = np.minimum(step, step[whole.argmax()] if whole.any() else 3600)
-    changes = (length != DAY_S) & (count * step == DAY_S)  # which of its hours is the odd one is not known
-    if (wrong := (count * step > length) | changes).any():
-        at = int(wrong.argmax())
-        raise InputError(
-            f"{where(int(np.argmax((of_row == at) & (number == count[at]))))}: "
-            f"{show_time(days[at] * DAY_S)[:10]} has {length[at] / 3600:g} hours in {zone}, but its periods "
-            f"run to {count[at]}. Mend the day, or give the file's own clock with timezone= (--price-timezone): "
-            "a name such as Europe/Madrid for days of 23 and 25 hours, an offset such as UTC+1 for none."
-        )
-    return begins[of_row] + (number - 1) * step[of_row], step[of_row]
 
 
 def ranged_periods(

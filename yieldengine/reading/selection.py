@@ -118,9 +118,12 @@ def several_series(table: Table, slots: Ints, flag: str, skip: Collection[int] =
     for place in places:
         codes, values = _distinct(table, place)
         finer, kinds = pd.factorize(group * len(values) + codes)
-        if len(values) <= 2 * count.max() and len(kinds) > groups and (mostly or len(kinds) == len(slots)):
+        explains = len(kinds) - groups > 0.9 * (len(slots) - groups)
+        if len(values) <= 2 * count.max() and len(kinds) > groups and (mostly or explains):
             found[table.labels[place]], group, groups = values, finer, len(kinds)
-        if groups > 0.95 * len(slots) and found:  # what is left may be the repeated autumn hour
+        if found and len(slots) - groups <= 0.05 * (
+            len(slots) - len(times)
+        ):  # what is left may be the repeated autumn hour
             break
     if not found:
         return None

@@ -1,7 +1,10 @@
 """One column of numbers in time: field heat, a meter, a demand or a forecast."""
 
+import datetime as dt
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +12,34 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
+from yieldengine.reading import dialect
 from yieldengine.reading.files import read_document
+from yieldengine.reading.lacks import Lacks
 from yieldengine.reading.names import fold
+from yieldengine.reading.numbered import (
+    Numbers,
+    among,
+    counter_as_hour,
+    flagged_repeats,
+    has_counter,
+    is_counter,
+    place_numbers,
+    read_numbers,
+)
+from yieldengine.reading.row_times import (
+    mixed_series,
+    naming_series,
+    no_zone,
+    real_rows,
+    shows_offset,
+    stamps_at,
+)
+from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
-from yieldengine.reading.table import Table
-from yieldengine.reading.time_columns import find_time_columns, read_stamps
-from yieldengine.reading.timeline import build_timeline
+from yieldengine.reading.stamps import Ints, Stamps
+from yieldengine.reading.table import BLANKS, Table
+from yieldengine.reading.time_columns import TimeColumns, find_time_columns, read_stamps
+from yieldengine.reading.timeline import Timeline, build_timeline
 from yieldengine.reading.zones import parse_timezone
 
 
@@ -32,6 +57,18 @@ class Column:
     heading: str = ""  # the label with its row of units
 
 
+@dataclass(frozen=True)
+class _Reading:
+    """The arguments of `read_column`. `given` says that the user named the column."""
+
+    given: bool
+    timezone: str | None
+    stamps: str | None
+    dayfirst: bool | None
+    where: Mapping[str, str] | None
+    check: Callable[[str], object]
+
+
 def choose_column(
     name: str, labels: Sequence[str], candidates: Sequence[int], names: Sequence[str], given: bool
 ) -> int:
@@ -39,6 +76,8 @@ def choose_column(
         found = [place for place in candidates if fold(labels[place]) == fold(wanted)]
         if len(found) == 1:
             return found[0]
+    if given and str(names[0]).isdecimal() and int(names[0]) - 1 in candidates:
+        return int(names[0]) - 1
     if len(candidates) == 1 and not given:
         return candidates[0]
     there = ", ".join(labels[place] for place in candidates) or "none"
@@ -54,30 +93,47 @@ def label_with_unit(table: Table, place: int) -> str:
     ).strip()
 
 
-def _stamped(
-    table: Table,
-    sha256: str,
-    names: Sequence[str],
-    given: bool,
-    timezone: str | None,
-    stamps: str | None,
-    dayfirst: bool | None,
-) -> Column:
-    time = find_time_columns(table, {})
-    others = [place for place in value_columns(table) if place not in time.positions.values()]
-    place = choose_column(table.name, table.labels, others, names, given)
-    table.load([place, *time.positions.values()], time.text_positions)
-    found = read_stamps(table, time, dayfirst)
-    zone = parse_timezone(timezone) if timezone else time.zone
-    if zone is None and found.offset_s is None:
-        raise InputError(
-            f"{table.name}: its stamps carry no time zone; give timezone, such as UTC or Europe/Madrid."
-        )
-    timeline = build_timeline(found, zone, table.where, stamps or time.convention)
-    label = table.labels[place]
-    values = timeline.arrange(table.numbers(place), label, table.where)
+def numeric_columns(table: Table, places: Sequence[int]) -> list[int]:
+    """Those that hold neither words, such as a meter's name, nor the number of a period."""
+    places = [place for place in places if not is_counter(table.labels[place])] or places
+    return [place for place in places if not _holds_words(table, place)] or list(places)
+
+
+def _holds_words(table: Table, place: int) -> bool:
+    first = table.first(place)
+    if BLANKS.fullmatch(first) or dialect.parse_number(first) is not None:
+        return False
+    return not any(
+        re.match(r"\s*[-+\u2212]?[\d.,' ]+(e.?\d+)?\s*$", text) for text in set(table.texts(place))
+    )
+
+
+def _stamped(table: Table, sha256: str, names: Sequence[str], how: _Reading) -> Column:
+    time = find_time_columns(table, counter_as_hour(table))
+    times, convention = time.positions.values(), how.stamps or time.convention
+    zone = parse_timezone(how.timezone) if how.timezone else time.zone
+    others = [place for place in value_columns(table) if place not in times]
+    lacks, place = Lacks(table.name), None
+    with lacks.noting():
+        place = _value_column(table, others, names, how)
+        table.load([place, *times], time.text_positions)
+        how.check(label_with_unit(table, place))
+    zoned = shows_offset(table, times)
+    with lacks.noting():
+        found = _times(table, time, zone, convention, how.dayfirst)
+        zoned = isinstance(found, Stamps) and found.offset_s is not None
+    if zone is None and not zoned:
+        lacks.add(no_zone(table.name))
+    if lacks.messages and how.where is not None:
+        lacks.add(mixed_series(table, times, place, 0.25))
+    lacks.refuse()
+    assert place is not None
+    label, values = table.labels[place], table.numbers(place)
     if np.isinf(values).any() or np.isnan(values).all():
         raise InputError(f"{table.name}: {label!r} is empty or has an infinite value; correct it.")
+    with nullcontext() if how.where is None else naming_series(table, times, place):
+        timeline, rows = _timeline(table, found, values, zone, convention)
+        values = timeline.arrange(values[rows], label, among(table, rows))
     return Column(
         values,
         label,
@@ -90,8 +146,48 @@ def _stamped(
     )
 
 
-def _bare(table: Table, sha256: str, names: Sequence[str], given: bool) -> Column:
-    place = choose_column(table.name, table.labels, value_columns(table), names, given)
+def _value_column(table: Table, places: Sequence[int], names: Sequence[str], how: _Reading) -> int:
+    places = places if how.given else numeric_columns(table, places)
+    return choose_column(table.name, table.labels, places, names, how.given)
+
+
+def _times(
+    table: Table, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
+) -> Numbers | Stamps:
+    """On a steady clock, hours from 1 to 24 are stamps like any others, and may be those of a typical year."""
+    civil = zone is not None and zone.utcoffset(None) is None and convention in (None, "start", "end")
+    numbers = read_numbers(table, time, convention, dayfirst) if civil or has_counter(table) else None
+    return numbers or read_stamps(table, time, dayfirst)
+
+
+def _timeline(
+    table: Table,
+    found: Numbers | Stamps,
+    values: NDArray[np.float64],
+    zone: dt.tzinfo | None,
+    convention: str | None,
+) -> tuple[Timeline, Ints]:
+    """The intervals, and the rows that lie on them."""
+    if isinstance(found, Stamps):
+        rows = real_rows(found, values, zone, convention == "end" or found.hour_24)
+        flagged = flagged_repeats(table)
+        second = None if flagged is None else flagged[rows]
+        return build_timeline(
+            stamps_at(found, rows), zone, among(table, rows), convention, second=second
+        ), rows
+    assert zone is not None
+    placed = place_numbers(table, found, zone, values)
+    timeline = build_timeline(placed.stamps(zone), zone, among(table, placed.rows), "start")
+    if (uneven := placed.length_s != 60 * timeline.step_minutes).any():
+        raise InputError(
+            f"{table.where(int(placed.rows[uneven.argmax()]))}: its period is not the "
+            f"{timeline.step_minutes} minutes between the other rows; give the file one step."
+        )
+    return timeline, placed.rows
+
+
+def _bare(table: Table, sha256: str, names: Sequence[str], how: _Reading) -> Column:
+    place = _value_column(table, value_columns(table), names, how)
     values = table.numbers(place)
     if (blank := ~np.isfinite(values)).any():
         raise InputError(f"{table.where(int(blank.argmax()))}: the cell is no number; put one there.")
@@ -105,10 +201,15 @@ def read_column(
     timezone: str | None = None,
     stamps: str | None = None,
     dayfirst: bool | None = None,
+    where: Mapping[str, str] | None = None,
+    check: Callable[[str], object] | None = None,
 ) -> Column:
-    """The column called `column`; or else the first of `names` that the file has, or its only one."""
-    document, names = read_document(path), [column] if column else names
-    table = series_table(document)
-    if not has_dates(table):
-        return _bare(table, document.sha256, names, column is not None)
-    return _stamped(table, document.sha256, names, column is not None, timezone, stamps, dayfirst)
+    """The column called `column`; or else the first of `names` that the file has, or its only one of numbers.
+
+    `where` picks rows by their values, and is None for a caller that offers no such choice. `check` may refuse
+    the column's heading, so that this is told together with whatever else the file lacks.
+    """
+    document, names = read_document(path), [str(column)] if column else names
+    table = pick_rows(series_table(document), where)
+    how = _Reading(column is not None, timezone, stamps, dayfirst, where, check or str)
+    return (_stamped if has_dates(table) else _bare)(table, document.sha256, names, how)

@@ -18,6 +18,10 @@ CONVENTIONS = ("start", "middle", "end", "instant")
 _SAVING_ADVICE = 'name the zone, as in timezone="Europe/Madrid" (--timezone)'
 
 
+class RepeatedTimeError(InputError):
+    """Two rows give one interval different values. A reader that has the table may know why."""
+
+
 @dataclass(frozen=True)
 class Timeline:
     """Equal intervals, and the one that each row belongs to.
@@ -51,27 +55,48 @@ class Timeline:
         arranged[self.slots[known][::-1]] = values[known][::-1]
         if (clash := known & (arranged[self.slots] != values)).any():
             row = int(clash.argmax())
-            raise InputError(
+            saving = f" or, if the clock follows daylight saving, {_SAVING_ADVICE}"
+            raise RepeatedTimeError(
                 f"{where(row)}: repeats the interval from {self.show(self.slots[row])} with another {label}; "
-                f"remove one of the rows or, if the clock follows daylight saving, {_SAVING_ADVICE}."
+                f"remove one of the rows{saving if self._may_be_autumn_hour(int(self.slots[row])) else ''}."
             )
         return arranged
 
+    def _may_be_autumn_hour(self, slot: int) -> bool:
+        """Whether no more than an hour repeats here, on a steady clock, in a night when clocks may go back."""
+        when = self.start + pd.Timedelta(minutes=slot * self.step_minutes + 120)
+        near = self.slots[np.abs(self.slots - slot) * self.step_minutes <= 720]
+        repeated = near.size - np.unique(near).size
+        return (
+            self.start.tzinfo.utcoffset(None) is not None
+            and repeated <= max(60 // self.step_minutes, 1)
+            and when.month in (2, 3, 4, 9, 10, 11)
+            and when.hour < 6
+            and (self.typical or when.day_of_week >= 4)
+        )
+
 
 def build_timeline(
-    stamps: Stamps, zone: dt.tzinfo | None, where: Where, convention: str | None = None, usual: str = "start"
+    stamps: Stamps,
+    zone: dt.tzinfo | None,
+    where: Where,
+    convention: str | None = None,
+    usual: str = "start",
+    second: NDArray[np.bool_] | None = None,
 ) -> Timeline:
     """Place stamps on equal intervals.
 
     `zone` is the clock of stamps that carry no offset, and the clock to show those that do. Without a
-    `convention`, the stamps are taken as they show themselves to be, or else as `usual`.
+    `convention`, the stamps are taken as they show themselves to be, or else as `usual`. `second` marks the
+    rows of a repeated autumn hour that come second, where the file says which.
     """
     notes = list(stamps.notes)
     wall_s = _without_jitter(stamps.wall_s)
     offset_s = stamps.offset_s
     if offset_s is None:
         assert zone is not None
-        offset_s = clock.offsets_in_zone(wall_s, zone, where)
+        ends_s = 0 if zone.utcoffset(None) is not None else _ends_s(wall_s, stamps.hour_24, convention, usual)
+        offset_s = clock.offsets_in_zone(wall_s, zone, where, ends_s, second)
     steady = fixed_zone(offset_s.min())
     wall_s = wall_s - offset_s + offset_s.min()
     if reason := clock.nominal_reason(wall_s, stamps.has_year):
@@ -88,8 +113,10 @@ def build_timeline(
         )
     first_s = int(wall_s.min())
     if convention is None:
-        ahead_s = None if stamps.offset_s is None else int(offset_s.min())
-        convention, why = _shown_convention(wall_s, ahead_s, step_s, stamps.hour_24, usual)
+        outer = np.array([wall_s.argmin(), wall_s.argmax()])
+        ahead_s = None if stamps.offset_s is None else int(offset_s[outer[0]])
+        written_s = wall_s[outer] + offset_s[outer] - offset_s.min()
+        convention, why = _shown_convention(written_s, ahead_s, step_s, stamps.hour_24, usual)
         notes.append(why)
     offsets = {"start": 0, "middle": step_s // 2, "end": step_s, "instant": first_s % step_s}
     start = pd.Timestamp(first_s - offsets[convention], unit="s").tz_localize(steady)
@@ -101,6 +128,17 @@ def build_timeline(
         offsets[convention],
         bool(reason),
         tuple(notes),
+    )
+
+
+def _ends_s(wall_s: Ints, hour_24: bool, convention: str | None, usual: str) -> int:
+    """The step, if the stamps are interval ends, and else 0."""
+    steps: Ints = np.diff(np.sort(wall_s))
+    if not steps.any():
+        return 0
+    step_s = _commonest(steps[steps > 0])
+    return (
+        step_s if (convention or _shown_convention(wall_s, None, step_s, hour_24, usual)[0]) == "end" else 0
     )
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -23,12 +23,13 @@ _UNIT = re.compile(
 _MULTIPLE = re.compile(r"thousand|million|(?<![a-z])mil(es)?(?![a-z])|(?<!\d)1?[,.']?000(?!\d)|10\^")
 _RATE = re.compile(r"h[e_ ]*(?:/|per)[_ ]*(d|mo|y|a|m2|m²)")
 _TIME_ADVICE = "give each reading a row, with its time, its date, or its year and month (2012-01)."
-_FLAG = re.compile(r"--(stamps|timezone|dayfirst|monthfirst|period)\b")
+_FLAG = re.compile(r"--(stamps|timezone|dayfirst|monthfirst|period|where)\b")
 
 
 def with_meter_flags(message: str) -> str:
     """The general reader's advice names flags which, on a command with a meter, are the weather's."""
     message = re.sub(r"add them, or name the column.*", _TIME_ADVICE, message)
+    message = message.replace("name the one to use.", "name the one to use with column= (--meter-column).")
     return _FLAG.sub(r"--meter-\1", message)
 
 
@@ -77,18 +78,20 @@ def read_meter(
     stamps: str | None = None,
     dayfirst: bool | None = None,
     period: str | None = None,
+    where: Mapping[str, str] | None = None,
 ) -> pd.Series:
     """A meter's readings, NaN where there is none.
 
     Parameters
     ----------
     path : a CSV or xlsx file with a row for each interval of an hour or less, each day or each month.
-    quantity, column : the column is `column`, or else the one named for "net" or "gross", or the only one.
+    quantity, column : the column is `column`, or else the one named for "net" or "gross", or the only one of numbers.
     unit : kW, MW, kWh, MWh or GWh, if the column's label does not say.
     timezone : the stamps' clock. Days and months without one are on the site's clock.
     stamps : what a stamp marks: the "start", "middle" or "end" of its interval.
     dayfirst : how to read 01/02/2024.
     period : "day" or "month", where the stamps are too few or too far apart to show it.
+    where : the rows to read from a table of several meters, as in {"meter": "Main"}.
 
     Returns
     -------
@@ -101,8 +104,17 @@ def read_meter(
     names = [*(f"{quantity}_{known}" for known in ("mwh", "kwh", "gwh", "mw", "kw")), quantity]
     document, source = read_document(path), os.path.basename(path)
     try:
-        long = read_calendar_column(document, names, column, timezone, stamps, dayfirst, period)
-        found = long or read_column(path, names, column, timezone, stamps, dayfirst)
+        long = read_calendar_column(document, names, column, timezone, stamps, dayfirst, period, where)
+        found = long or read_column(
+            path,
+            names,
+            column,
+            timezone,
+            stamps,
+            dayfirst,
+            where or {},
+            lambda heading: known_unit(unit or heading, str(path)),
+        )
     except InputError as error:
         raise InputError(with_meter_flags(str(error))) from None
     if column is None:

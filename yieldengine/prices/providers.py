@@ -1,0 +1,113 @@
+"""What each market's tables leave unsaid. A new provider is a row of `PROVIDERS`."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from yieldengine.reading.names import fold
+from yieldengine.reading.table import Table
+
+
+@dataclass(frozen=True)
+class Provider:
+    """A kind of table. Labels are regular expressions for a whole label in lower-case letters and digits.
+
+    Attributes
+    ----------
+    marks : the labels that together show the provider.
+    stamp : the label of the column of whole stamps, where the general reader would not choose it.
+    date : the label of the date, where hours or periods have columns of their own.
+    price : the label of the price, where the general reader would not choose it.
+    clock, market : the zone of stamps without an offset, and the market's zone if that is another.
+    stamps : what a stamp marks.
+    unit : the unit, where the table states none.
+    """
+
+    name: str = ""
+    marks: tuple[str, ...] = ()
+    stamp: str | None = None
+    date: str | None = None
+    price: str | None = None
+    clock: str | None = None
+    market: str | None = None
+    stamps: str | None = None
+    dayfirst: bool | None = None
+    unit: str | None = None
+
+
+PROVIDERS = (
+    Provider(
+        "AEMO",
+        ("settlementdate", "rrp", "region(id)?"),
+        stamp="settlementdate",
+        price="rrp",
+        clock="UTC+10",
+        stamps="end",
+        unit="AUD/MWh",
+    ),
+    Provider(
+        "CAISO",
+        ("intervalstarttimegmt", "lmptype"),
+        stamp="intervalstarttimegmt",
+        price="mw|value|prc|lmpprc",
+        clock="UTC",
+        market="America/Los_Angeles",
+        stamps="start",
+        unit="USD/MWh",
+    ),
+    Provider(
+        "Elexon",
+        ("settlementdate", "settlementperiod", "systemsellprice|dataprovider"),
+        date="settlementdate",
+        clock="Europe/London",
+        dayfirst=True,
+        unit="GBP/MWh",
+    ),
+    Provider(
+        "ERCOT",
+        ("deliverydate", "hourending|deliveryhour", "settlementpointprice"),
+        price="settlementpointprice",
+        clock="America/Chicago",
+        stamps="end",
+        dayfirst=False,
+        unit="USD/MWh",
+    ),
+    Provider(
+        "Nord Pool",
+        ("deliverystartcet", "deliveryendcet"),
+        stamp="deliverystartcet",
+        clock="Europe/Oslo",
+        stamps="start",
+        dayfirst=True,
+    ),
+    Provider(
+        "PJM",
+        ("datetimebeginningutc", "totallmp(da|rt)?"),
+        stamp="datetimebeginningutc",
+        price="totallmp(da|rt)?",
+        clock="UTC",
+        market="America/New_York",
+        stamps="start",
+        dayfirst=False,
+        unit="USD/MWh",
+    ),
+    Provider(
+        "SMARD",
+        ("datumvon|startdate", "datumbis|enddate", ".*mwh.*(auflosungen|resolutions)"),
+        stamp="datumvon|startdate",
+        clock="Europe/Berlin",
+        stamps="start",
+        dayfirst=True,
+    ),
+)
+
+
+def labelled(table: Table, pattern: str | None) -> list[int]:
+    """The columns whose labels fit."""
+    return [p for p, label in enumerate(table.labels) if pattern and re.fullmatch(pattern, fold(label))]
+
+
+def provider_of(table: Table) -> Provider:
+    """The provider whose marks a table has, or else one that says nothing."""
+    return next((p for p in PROVIDERS if all(labelled(table, mark) for mark in p.marks)), Provider())

@@ -1,0 +1,258 @@
+"""Rows that give a date and the number of an hour or period, on days of 23, 24 or 25 hours."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.reading.clock import offsets_in_zone, show_time
+from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.periods import is_skipped, midnights, offsets_at
+from yieldengine.reading.selection import REPEAT_FLAG
+from yieldengine.reading.stamps import DAY_S, Ints, Stamps, Where, stamps_from_fields
+from yieldengine.reading.table import Table
+from yieldengine.reading.time_columns import TimeColumns, read_stamps, role_of
+
+Bools = NDArray[np.bool_]
+
+_MARKET = "(settlement|trading|delivery|opr|operating)"
+_PERIOD = re.compile(rf"{_MARKET}?(periodo?|intervalo?|quarter(hour)?)|cuartodehora")
+_HOUR = re.compile(rf"{_MARKET}(hour|hr)|he")
+_STEPS_S = np.array([3600, 1800, 900, 600, 300])
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Each row's date and its period of that day, from 1. `step_s` is None where only the count shows it."""
+
+    dates: Stamps
+    number: Ints
+    step_s: int | None = None
+
+
+@dataclass(frozen=True)
+class Placed:
+    """The Unix start and the length of the period of each of `rows`."""
+
+    rows: Ints
+    start_s: Ints
+    length_s: Ints
+    notes: tuple[str, ...]
+
+    def stamps(self, zone: dt.tzinfo) -> Stamps:
+        """The periods' starts, for `build_timeline`."""
+        offset_s = offsets_at(self.start_s, zone)
+        return Stamps(self.start_s + offset_s, offset_s, notes=self.notes)
+
+
+def _labelled(table: Table, pattern: re.Pattern[str]) -> int | None:
+    labels = enumerate(table.labels)
+    found = (p for p, label in labels if pattern.fullmatch(fold(without_brackets(label))))
+    return next((p for p in found if table.first(p).isdigit()), None)
+
+
+def is_counter(label: str) -> bool:
+    """Whether a label names the number of an hour or period, or marks the repeated hour."""
+    key = fold(without_brackets(label))
+    return any(pattern.fullmatch(key) for pattern in (_PERIOD, _HOUR, REPEAT_FLAG))
+
+
+def has_counter(table: Table) -> bool:
+    """Whether a column numbers the periods in a market's way."""
+    return any(_labelled(table, pattern) is not None for pattern in (_HOUR, _PERIOD))
+
+
+def counter_as_hour(table: Table, date: int | None = None) -> dict[str, int]:
+    """For `find_time_columns`: a column that numbers hours or periods, where nothing else tells the time of day.
+
+    With the position of the `date`, such a column is taken whatever else there is.
+    """
+    found = [p for pattern in (_HOUR, _PERIOD) if (p := _labelled(table, pattern)) is not None]
+    if found and date is not None:
+        return {"date": date, "hour": found[0]}
+    if not found or "hour" in map(role_of, table.labels):
+        return {}
+    for place, label in enumerate(table.labels):
+        if role_of(label) and ":" in table.first(place):
+            times = {time for text in set(table.texts(place)) for time in re.findall(r"\d+:\d\d", text)[:1]}
+            if len(times) > 2:
+                return {}
+    dated = [p for p in range(len(table.labels)) if re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", table.first(p))]
+    unnamed = dated and not {"date", "time", "day"} & set(map(role_of, table.labels))
+    return {"hour": found[0]} | ({"date": dated[0]} if unnamed else {})
+
+
+def counted_stamps(
+    table: Table, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
+) -> Stamps | None:
+    """Every row's interval start where hours are numbered on a civil clock, or else None: use `read_stamps`."""
+    if zone is None or zone.utcoffset(None) is not None or convention not in (None, "start", "end"):
+        return None
+    numbers = read_numbers(table, time, convention, dayfirst)
+    return None if numbers is None else place_numbers(table, numbers, zone).stamps(zone)
+
+
+def flagged_repeats(table: Table) -> Bools | None:
+    """The rows that a column such as "Repeated Hour Flag" marks."""
+    place = next((p for p, label in enumerate(table.labels) if REPEAT_FLAG.fullmatch(fold(label))), None)
+    if place is None:
+        return None
+    return np.array([text.strip().lower() in ("y", "yes", "true", "1") for text in table.texts(place)])
+
+
+def read_numbers(
+    table: Table, time: TimeColumns, convention: str | None = None, dayfirst: bool | None = None
+) -> Numbers | None:
+    """The rows' dates and period numbers, or None where the table shows times of the clock."""
+    at = time.positions
+    if "hour" not in at or "minute" in at or not ("date" in at or {"year", "month", "day"} <= set(at)):
+        return None
+    period, hours = _labelled(table, _PERIOD), table.numbers(at["hour"])
+    if period == at["hour"]:
+        return _of_day(_dates(table, time, dayfirst), _whole_numbers(table, at["hour"]))
+    if not ((hours % 1 == 0) & (hours >= 0) & (hours <= 300)).all():
+        return None
+    if period is not None:
+        dates = _dates(table, time, dayfirst)
+        # Beside hours that do not repeat, a "period" is something else, such as a tariff's.
+        if np.unique(dates.wall_s + hours).size <= max(0.75 * len(hours), 1):
+            return _of_hour(table, dates, at["hour"], period, convention)
+    counted = convention == "end" or at["hour"] == _labelled(table, _HOUR) or hours.max() >= 23
+    if not (hours.max() >= 24 if hours.min() == 0 else counted and convention != "start"):
+        return None
+    dates = _dates(table, time, dayfirst)
+    return _of_day(dates, hours.astype(np.int64)) if dates.has_year else None
+
+
+def _of_day(dates: Stamps, number: Ints) -> Numbers:
+    return Numbers(dates, number + int(number.min() == 0))
+
+
+def _of_hour(table: Table, dates: Stamps, hour: int, period: int, convention: str | None) -> Numbers:
+    hours, parts = _whole_numbers(table, hour), _whole_numbers(table, period)
+    if np.unique(parts).size > 12:
+        return _of_day(dates, parts)
+    if hours.min() > 1 and hours.max() < 24 and convention is None:
+        raise InputError(
+            f"{table.name}: whether {table.labels[hour]!r} is the hour's start or its end cannot be told; "
+            "say which with stamps= (--stamps)."
+        )
+    from_one = hours.min() > 0 and (convention != "start" or hours.max() >= 24)
+    count, part = _within_hour(parts, table, period)
+    return Numbers(dates, (hours - int(from_one)) * count + part + 1, 3600 // count)
+
+
+def _whole_numbers(table: Table, place: int) -> Ints:
+    numbers = table.numbers(place)
+    if (wrong := ~((numbers % 1 == 0) & (numbers >= 0) & (numbers <= 300))).any():
+        raise InputError(
+            f"{table.where(int(wrong.argmax()))}: {table.labels[place]!r} must number every row; mend it."
+        )
+    return numbers.astype(np.int64)
+
+
+def _within_hour(parts: Ints, table: Table, place: int) -> tuple[int, Ints]:
+    """The rows in an hour, and which each is from 0. They count, or give minutes, from 0 or from one step."""
+    distinct, part = np.unique(parts, return_inverse=True)
+    count = len(distinct)
+    if 3600 / count in _STEPS_S and (count > 1 or distinct[0] == 0):
+        for unit in (1, 60 // count):
+            if distinct[0] in (0, unit) and (np.diff(distinct) == unit).all():
+                return count, part
+    raise InputError(
+        f"{table.name}: {table.labels[place]!r} holds {', '.join(map(str, distinct))}, which do not divide an "
+        "hour evenly; give whole hours of rows, or time stamps."
+    )
+
+
+def _dates(table: Table, time: TimeColumns, dayfirst: bool | None) -> Stamps:
+    at = time.positions
+    if "date" in at:
+        return read_stamps(table, replace(time, positions={"date": at["date"]}), dayfirst)
+    year, month, day = (
+        np.nan_to_num(table.numbers(at[role])).clip(-1, 1e6).astype(np.int64)
+        for role in ("year", "month", "day")
+    )
+    return stamps_from_fields(year, month, day, 0 * day, table.where)
+
+
+def place_numbers(
+    table: Table, numbers: Numbers, zone: dt.tzinfo, values: NDArray[np.float64] | None = None
+) -> Placed:
+    """Lay numbered periods on the days of `zone`. Rows whose `values` are blank are left out.
+
+    On a day when the clock changes, numbers either count on from midnight (1 to 23, 1 to 25) or follow the
+    clock (one hour skipped or repeated). A row of zero for the hour that does not exist is left out, and noted.
+    """
+    if not numbers.dates.has_year:
+        raise InputError(f"{table.where(0)}: the date has no year; add it.")
+    rows = np.arange(len(numbers.number))
+    if values is not None:  # on the long day, blank rows still show how the hours are numbered
+        days, of_row = np.unique(numbers.dates.wall_s // DAY_S, return_inverse=True)
+        is_long = midnights(days + 1, zone) - midnights(days, zone) > DAY_S
+        rows = np.flatnonzero(~np.isnan(values) | is_long[of_row])
+    number, flagged = numbers.number[rows], flagged_repeats(table)
+    days, of_row = np.unique(numbers.dates.wall_s[rows] // DAY_S, return_inverse=True)
+    begins = midnights(days, zone)
+    length = midnights(days + 1, zone) - begins
+    count = np.zeros_like(days)
+    np.maximum.at(count, of_row, number)
+    step = np.full_like(days, numbers.step_s) if numbers.step_s else _steps_s(length, count)
+    start_s = begins[of_row] + (number - 1) * step[of_row]
+    kept = np.ones(len(rows), bool)
+    notes = [
+        *numbers.dates.notes,
+        "The periods of each day are counted from midnight: the first is the one that starts then.",
+    ]
+    for at in np.flatnonzero((length != DAY_S) | (count * step > length)):
+        own, step_s, date = np.flatnonzero(of_row == at), int(step[at]), show_time(days[at] * DAY_S)[:10]
+        end_s = days[at] * DAY_S + number[own] * step_s
+        if count[at] * step_s == length[at]:
+            continue
+        filler = is_skipped(end_s - step_s, zone)
+        padded = count[at] * step_s == DAY_S and filler.any()
+        if padded and values is not None and not values[rows[own[filler]]].any():
+            kept[own[filler]] = False
+            own, end_s = own[~filler], end_s[~filler]
+            notes.append(f"The hour that {zone} skips on {date} has a zero in the file, which is left out.")
+        if count[at] * step_s <= DAY_S and _follows_clock(end_s, step_s, zone, int(length[at])):
+            second = None if flagged is None else flagged[rows[own]]
+            offset_s = offsets_in_zone(end_s, zone, among(table, rows[own]), step_s, second)
+            start_s[own] = end_s - step_s - offset_s
+        elif count[at] * step_s >= min(length[at], DAY_S):
+            raise InputError(
+                f"{table.where(int(rows[own[number[own].argmax()]]))}: {date} has {length[at] / 3600:g} hours in "
+                f"{zone}, but its periods run to {count[at]}. Mend the day, or give the file's own clock with "
+                "timezone= (--timezone): a name such as Europe/Madrid for days of 23 and 25 hours, an offset "
+                "such as UTC+1 for none."
+            )
+    return Placed(rows[kept], start_s[kept], step[of_row][kept], tuple(notes))
+
+
+def among(table: Table, rows: Ints) -> Where:
+    """The places, for messages, of some of a table's rows."""
+    return lambda row: table.where(int(rows[row]))
+
+
+def _steps_s(length: Ints, count: Ints) -> Ints:
+    """A day's highest number shows how long its periods are.
+
+    Markets only ever shorten them, so a day with fewer periods than those before it is a day with some missing.
+    """
+    span = np.where(np.isin(length / count, _STEPS_S), length, DAY_S)
+    whole = np.isin(span / count, _STEPS_S)
+    step = np.minimum.accumulate(np.where(whole, span // count, DAY_S))
+    return np.minimum(step, step[whole.argmax()] if whole.any() else 3600)
+
+
+def _follows_clock(end_s: Ints, step_s: int, zone: dt.tzinfo, length_s: int) -> bool:
+    """Whether the numbers of a day on which the clock changes repeat or skip as the clock does."""
+    if length_s > DAY_S:
+        return np.unique(end_s).size < end_s.size
+    fits = length_s < DAY_S and np.unique(end_s).size * step_s <= length_s
+    return fits and not all(is_skipped(end_s - lead_s, zone).any() for lead_s in (0, step_s))
