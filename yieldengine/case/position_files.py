@@ -24,18 +24,19 @@ _LEAST_SUMMED = 5
 def read_positions(name: str | Path, info: ValidationInfo) -> dict[str, list[float]]:
     """`x_m`, `y_m` and any `z_m` of the heliostats in use. What is assumed or left out is noted."""
     cells = open_table(name, info)
-    if header := _header(cells, name):
-        top, columns, switches = header
-        rows = data_rows(cells, name, info, top, dict(zip(columns, _KEYS, strict=False)))
-    else:
-        rows = data_rows(cells, name, info, 0, {})
+    top, columns, switches = _header(cells, name) or (0, [], [])
+    rows = data_rows(cells, name, info, top, dict(zip(columns, _KEYS, strict=False)))
+    # SolarPILOT's header may lack the two switches, which then stand under x and y.
+    if not columns or (rows and all(cells.rows[row][p] in ("0", "1") for row in rows for p in columns[:2])):
         columns, switches = _bare_columns(cells, name, rows)
         if len(cells.rows[0]) > 2:
             roles = dict(zip(columns, "xyz", strict=False)) | dict.fromkeys(switches, "in use")
             read_as = ", ".join(roles.get(place, "a label") for place in range(max(columns) + 1))
             rest = ", and the rest are not used" * (len(cells.rows[0]) > max(columns) + 1)
             note(
-                info, name, f"It has no header, so its columns are read as {read_as}{rest}; if not, add one."
+                info,
+                name,
+                f"No header names its columns, so they are read as {read_as}{rest}; if that is wrong, add one.",
             )
     used = [row for row in rows if all(cells.rows[row][place].lower() not in _OFF for place in switches)]
     if len(used) < len(rows):
@@ -70,17 +71,15 @@ def _bare_columns(cells: Cells, name: str | Path, rows: list[int]) -> tuple[list
     texts = list(zip(*(cells.rows[row] for row in rows), strict=True))
     values = np.array([[cells.number(text) for text in column] for column in texts[:6]], dtype=float)
     width = len(texts)
-    if width == 2 and np.isfinite(values[:, 0]).all():
-        return [0, 1], []
-    if width > 2 and np.isfinite(values[1:3, 0]).all():
+    if width > 1 and np.isfinite(values[:, 0]).any():  # else the first row is a header that names no x and y
         named, whole = np.isnan(values[0]).all(), (values[0] >= 0).all() and not (values[0] % 1).any()
+        counts = whole and len(rows) > 2 and (np.diff(values[0]) == 1).all()
+        if width == 2 and not (named or counts):
+            return [0, 1], []
         if width == 3:
-            counted = whole and len(rows) > 2 and ((np.diff(values[0]) == 1).all() or not _is_flat(values))
-            if named or counted:
-                return [1, 2], []
-            if np.isfinite(values[0, 0]):
-                return [0, 1, 2], []
-        elif named or whole:
+            labelled = named or counts or (whole and len(rows) > 2 and not _is_flat(values))
+            return ([1, 2] if labelled else [0, 1, 2]), []
+        if width > 3 and (named or whole):
             switches = [1, 2] if width > 5 and np.isin(values[1:3], (0, 1)).all() else []
             first = 1 + len(switches)
             if _is_flat(values[first : first + 3]):
