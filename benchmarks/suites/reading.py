@@ -13,32 +13,45 @@ import yieldengine as ye
 from benchmarks.sam_models import data_folder
 from benchmarks.timing import Target, best, process
 
-_READ = "import sys, yieldengine; yieldengine.read_weather(*sys.argv[1:], timezone='UTC') if sys.argv[1:] else None"
+_READ = "import sys; from yieldengine import read_weather; [*map(read_weather, sys.argv[1:])]"
+_STAMPS = {  # the labels, and the forms of a day and of a minute
+    "calendar columns": ("Year,Month,Day,Hour,Minute", "{0.year},{0.month},{0.day},", "{},{}"),
+    "ISO stamps": ("time", "{0:%Y-%m-%d}T", "{:02}:{:02}:00-05:00"),
+}
 
 
-def _growth(folder: Path) -> Iterator[Target]:
-    day = (
-        ye.example_weather()
-        .data[["dni", "temp_air", "wind_speed"]]
-        .iloc[24 * 100 : 24 * 101]
-        .to_numpy()
-        .repeat(60, 0)
-    )
-    paths = [folder / "short.csv", folder / "long.csv"]
-    for path, days in zip(paths, (150, 1500), strict=True):
-        index = pd.date_range("2010-01-01", periods=1440 * days, freq="min", name="time")
-        pd.DataFrame(day[pd.RangeIndex(len(index)) % 1440], index, ["dni", "temp_air", "wind_speed"]).to_csv(
-            path
+def _write_minutes(path: Path, years: int, labels: str, day_form: str, minute_form: str) -> None:
+    """One winter day of Greensboro over and over, so that its sun is up in every season."""
+    day = ye.example_weather().data[["dni", "ghi", "dhi", "temp_air", "wind_speed"]].iloc[24 * 10 : 24 * 11]
+    hours = [",".join(f"{value:.1f}" for value in row) for row in day.to_numpy()]
+    rows = [
+        f"{minute_form.format(hour, minute)},{hours[hour]}\n" for hour in range(24) for minute in range(60)
+    ]
+    with path.open("w") as file:
+        file.write("Source,Latitude,Longitude,Time Zone,Elevation\nNSRDB,36.1,-79.95,-5,273\n")
+        file.write(f"{labels},DNI,GHI,DHI,Temperature,Wind Speed\n")
+        for date in pd.date_range("1991-01-01", f"{1990 + years}-12-31"):
+            file.write(day_form.format(date).join(["", *rows]))
+
+
+def _growth(path: Path) -> Iterator[Target]:
+    idle_s, idle_mb = process(["-c", _READ])
+    for name, forms in _STAMPS.items():
+        costs = []
+        for years in (3, 30):
+            _write_minutes(path, years, *forms)
+            costs.append(process(["-c", _READ, path]))
+        (short_s, short_mb), (long_s, long_mb) = costs
+        detail = f"{long_s:.0f} s, a file of {path.stat().st_size / 1e6:.0f} MB"
+        yield Target(f"thirty years of minutes, {name}, MB", long_mb, at_most=2500, detail=detail)
+        yield Target(
+            f"{name}, ten times the rows, times the time", (long_s - idle_s) / (short_s - idle_s), at_most=15
         )
-    idle, short, long = (process(["-c", _READ, *path])[1] for path in ([], paths[:1], paths[1:]))
-    short_s, long_s = (best(partial(ye.read_weather, path, timezone="UTC"), 1) for path in paths)
-    yield Target("ten times the rows, times the time", long_s / short_s, at_most=15, detail=f"{long_s:.1f} s")
-    yield Target(
-        "ten times the rows, times the memory",
-        (long - idle) / (short - idle),
-        at_most=15,
-        detail=f"{long:.0f} MB",
-    )
+        yield Target(
+            f"{name}, ten times the rows, times the memory",
+            (long_mb - idle_mb) / (short_mb - idle_mb),
+            at_most=15,
+        )
 
 
 def measure() -> Iterator[Target]:
@@ -58,4 +71,4 @@ def measure() -> Iterator[Target]:
             f"{path.name}, times pvlib's time", ours / theirs, at_most=1.5, detail=f"{1000 * ours:.0f} ms"
         )
     with tempfile.TemporaryDirectory() as folder:
-        yield from _growth(Path(folder))
+        yield from _growth(Path(folder, "minutes.csv"))

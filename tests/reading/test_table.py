@@ -40,7 +40,7 @@ def test_forms_give_the_same_table(rows):
     table.load([0, 1, 2], [0])
     assert list(table.cells(0)) == table.texts(0).tolist() == [row[:16] for row in ROWS]
     assert (np.diff(parse_stamps(table.cells(0), table.where).wall_s) == 3600).all()
-    table.release()
+    table.release([1, 2])
     assert table.numbers(1).tolist() == [hour**3 for hour in range(24)]
     assert table.numbers(2)[[11, 12]].tolist() == [11, 12.5]
     assert "23:00" in rows[table.lines[23] - 1] and table.first(1) == "0" and not table.notes

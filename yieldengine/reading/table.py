@@ -75,15 +75,15 @@ class Table:
     def load(self, numbers: Iterable[int] = (), texts: Iterable[int] = ()) -> None:
         """Parse columns in one pass; those asked for later cost a pass each.
 
-        A table of several chunks leaves its texts until they are asked for, as they weigh the most.
+        A long table leaves its texts until they are asked for, as they weigh the most.
         """
-        texts, chunks = set(texts), spans(len(self.body))
+        texts = set(texts)
         wanted = {*numbers, *texts} - set(self.columns)
-        if wanted and len(chunks) < 2:
+        if wanted and not self.is_long:
             self.columns.update(self._parse(self.body, wanted, texts))
         elif wanted := wanted - texts:
             whole = {position: np.empty(len(self.body), np.int8) for position in wanted}
-            for span in chunks:
+            for span in spans(len(self.body)):
                 for position, values in self._parse(self.body[span], wanted, set()).items():
                     part = self._narrow(values, position)
                     if not np.can_cast(part.dtype, whole[position].dtype):
@@ -93,9 +93,16 @@ class Table:
                     whole[position][span] = part
             self.columns.update({p: pd.Series(v, dtype=v.dtype, copy=False) for p, v in whole.items()})
 
-    def release(self) -> None:
-        """Let the text go, but for its first row. Only the columns that are loaded can be read from then on."""
-        self.body = self.body[:1]
+    @property
+    def is_long(self) -> bool:
+        """Whether it is parsed in chunks, and so large that memory matters more than a second pass."""
+        return len(spans(len(self.body))) > 1
+
+    def release(self, numbers: Iterable[int]) -> None:
+        """Keep these columns, and let the others go, with the text below the first row."""
+        numbers = list(numbers)
+        self.load(numbers)
+        self.columns, self.body = {place: self.columns[place] for place in numbers}, self.body[:1]
 
     def _parse(self, rows: Sequence[str], wanted: set[int], texts: set[int]) -> dict[int, pd.Series]:
         spaced = self.separator == " "
