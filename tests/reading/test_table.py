@@ -57,6 +57,11 @@ def test_totals_are_left_out_and_noted():
     ]
 
 
+@pytest.mark.parametrize("value", ["-3", "n/a"])
+def test_a_last_row_that_opens_with_no_digit_is_kept(value):
+    assert len(table_of("a,time", "1,2020-01-01", "2,2020-01-02", f"{value},2020-01-03").body) == 3
+
+
 def test_a_series_named_total_is_kept():
     table = table_of("zone," + HEADER, *(f"{zone},{row}" for row in ROWS for zone in ("North", "Total")))
     assert len(table.body) == 48 and not table.notes

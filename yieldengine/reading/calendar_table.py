@@ -216,4 +216,4 @@ def read_calendar_column(
         raise (
             several_series(table, periods.asi8, "--where", [*dated, *roles.values(), place]) or error
         ) from None
-    return CalendarColumn(values, label_with_unit(table, place), zone, (*notes, *repeats))
+    return CalendarColumn(values, label_with_unit(table, place), zone, (*table.notes, *notes, *repeats))

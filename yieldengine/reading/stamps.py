@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -115,7 +116,9 @@ def parse_stamps(
     texts: Sequence[str] | NDArray[np.object_], where: Where, dayfirst: bool | None = None
 ) -> Stamps:
     """Read dates with or without a time of day and a UTC offset. `where` names a row in messages."""
-    fields = {name: np.zeros(len(texts), kind) for name, kind in _FIELD_TYPES.items()}
+    fields: dict[str, NDArray[Any]] = {
+        name: np.zeros(len(texts), kind) for name, kind in _FIELD_TYPES.items()
+    }
     for span in spans(len(texts)):
         for rows, found in _read_fields(texts[span], where, span.start):
             for name, values in found.items():
@@ -129,7 +132,7 @@ def parse_stamps(
             f"{where(row)}: the stamp {texts[row]!r} is no time, or unlike the rest; correct it."
         )
     year = fields["year"] if fields["has_year"][0] else None
-    second = np.int32(3600) * fields.pop("hour") + np.int32(60) * fields.pop("minute")
+    second: Ints = np.int32(3600) * fields.pop("hour") + np.int32(60) * fields.pop("minute")
     second += fields.pop("second") + (fields.pop("tenth") >= 5)
 
     def read(day_is_first: bool) -> Stamps:

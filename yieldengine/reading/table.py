@@ -222,11 +222,12 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
 
 
 def data_lines(
-    lines: Sequence[str], numbers: Sequence[int], separator: str
+    lines: Sequence[str], numbers: Sequence[int], separator: str, by_order: bool = False
 ) -> tuple[Sequence[int], list[str]]:
     """These line numbers without the totals among them and the remarks at their foot, and notes.
 
-    Where rows open with a name, Total may be the name of a series, so there only the foot is looked at.
+    Where rows open with a name, Total may be the name of a series, so there only the foot is looked at. Where they
+    are read `by_order`, a short word at the foot may be a spoilt value, and stays.
     """
     body, totals = numbered(lines, numbers), []
     sample = dialect.spread(body)
@@ -235,8 +236,11 @@ def data_lines(
     model = sample[dated.index(True)] if 2 * sum(dated) > len(dated) else "".join(sample[:1])
     stop = len(body)
     while stop and is_footer(body[stop - 1], model, separator):
+        cells = dialect.split_cells(body[stop - 1], separator)
+        if by_order and not is_total(cells) and not re.match(r"\W*[^\W\d]{4}", body[stop - 1]):
+            break
         stop -= 1
-        if is_data(dialect.split_cells(body[stop], separator)):
+        if is_data(cells):
             totals.append(numbers[stop])
     numbers, within = numbers[:stop], set[int]()
     for span in spans(stop) if 2 * sum(dated) > len(dated) else ():
@@ -306,7 +310,9 @@ def is_footer(line: str, first_row: str, separator: str) -> bool:
     cells, model = (
         [cell for cell in dialect.split_cells(text, separator) if cell] for text in (line, first_row)
     )
-    if cells and cells[0][0].isdigit():
+    if cells and (cells[0][0].isdigit() or dialect.parse_number(cells[0]) is not None):
+        return False
+    if cells and BLANKS.fullmatch(cells[0]) and is_data(cells):
         return False
     if is_total(cells) and not is_total(model) and not any(map(_STAMP.match, cells)):
         return True
