@@ -8,6 +8,10 @@ import pytest
 
 from yieldengine.errors import InputError
 from yieldengine.prices import read_prices
+from yieldengine.reading import read_document
+from yieldengine.reading.numbered import counted_stamps
+from yieldengine.reading.series_table import series_table
+from yieldengine.reading.time_columns import find_time_columns
 from yieldengine.studies.meter import read_meter
 
 CHICAGO = "America/Chicago"
@@ -100,6 +104,7 @@ def test_providers_need_no_option(write, name, zone, header, stamp):
     prices = read_prices(write(header, *rows(index, stamp)))
     check(prices.series, index)
     assert (prices.format, prices.start.hour) == (name, 0)
+    check(read_prices(write(header, *rows(index, stamp)), timezone=zone).series, index)
 
 
 @pytest.mark.parametrize("first", CHANGES)
@@ -207,3 +212,11 @@ def test_a_tariff_period_does_not_divide_the_hour(write, header):
         lambda t: (f"{t:%F %R}" if header == "time" else f"{t:%F},{t.hour + 1}") + f",{t.hour // 4 + 1}",
     )
     check(read_meter(write(f"{header},period,net_mw", *lines), timezone=CHICAGO), index)
+
+
+def test_counted_stamps_serve_a_table_of_several_columns(write):
+    index = days(CHANGES[1])
+    file = write("date,hour,dni", *rows(index, lambda t: f"{t:%F},{period(t, '1h')}"))
+    table = series_table(read_document(file))
+    stamps = counted_stamps(table, find_time_columns(table, {}), index.tz, None, None)
+    assert (stamps.wall_s - stamps.offset_s).tolist() == [t.timestamp() for t in index]

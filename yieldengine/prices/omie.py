@@ -19,8 +19,8 @@ from yieldengine.reading.stamps import DAY_S, Ints, parse_stamps, stamps_from_fi
 from yieldengine.weather.model import Repair
 
 _TITLE = re.compile(r'^[\s",;|]*marginalpdbc(pt)?[\s",;|]*$', re.IGNORECASE | re.MULTILINE)
-_REPORT = re.compile(r"\bOM(IE|EL) - Mercado de electricidad.*")
-_REPORT_PRICES = re.compile(r'^[ "]*Precio marginal', re.IGNORECASE | re.MULTILINE)
+_REPORT = re.compile(r"OM(IE|EL)\W+Mercado\sde\selectricidad")
+_REPORT_PRICES = re.compile(r'^[ "]*Precio\smarginal', re.IGNORECASE | re.MULTILINE)
 _CENTS_PER_KWH_UNTIL = np.datetime64("2010-06-01").astype(np.int64)
 
 

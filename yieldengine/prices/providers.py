@@ -19,7 +19,8 @@ class Provider:
     stamp : the label of the column of whole stamps, where the general reader would not choose it.
     date : the label of the date, where hours or periods have columns of their own.
     price : the label of the price, where the general reader would not choose it.
-    clock, market : the zone of stamps without an offset, and the market's zone if that is another.
+    clock : the zone of stamps without an offset.
+    market : the market's zone, for a provider whose stamps are in UTC.
     stamps : what a stamp marks.
     unit : the unit, where the table states none.
     """
@@ -51,7 +52,6 @@ PROVIDERS = (
         ("intervalstarttimegmt", "lmptype"),
         stamp="intervalstarttimegmt",
         price="mw|value|prc|lmpprc",
-        clock="UTC",
         market="America/Los_Angeles",
         stamps="start",
         unit="USD/MWh",
@@ -86,7 +86,6 @@ PROVIDERS = (
         ("datetimebeginningutc", "totallmp(da|rt)?"),
         stamp="datetimebeginningutc",
         price="totallmp(da|rt)?",
-        clock="UTC",
         market="America/New_York",
         stamps="start",
         dayfirst=False,

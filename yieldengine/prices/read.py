@@ -166,8 +166,9 @@ def _from_document(document: Document, options: Options) -> Prices:
     else:
         with naming_series(table, times.places, place):
             prices = dated_prices(table, times, values, options)
-    if provider.market and options.timezone is None:
-        prices = replace(prices, start=prices.start.tz_convert(parse_timezone(provider.market)))
+    if provider.market:
+        market = options.timezone or parse_timezone(provider.market)
+        prices = replace(prices, start=prices.start.tz_convert(market))
     chosen = [
         f"Only the rows with {value} under {label!r} are read."
         for label, value in (options.where or {}).items()
@@ -176,7 +177,7 @@ def _from_document(document: Document, options: Options) -> Prices:
         prices,
         format=provider.name or prices.format,
         column=table.labels[place],
-        notes=(*chosen, *notes, *prices.notes),
+        notes=(*table.notes, *chosen, *notes, *prices.notes),
     )
     return _in_unit(prices, *stated, options)
 

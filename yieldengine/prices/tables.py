@@ -92,7 +92,13 @@ def read_times(table: Table, provider: Provider, options: Options, lacks: Lacks)
         time = find_time_columns(table, counter_as_hour(table, *labelled(table, provider.date)[:1]))
     places, convention = tuple(time.positions.values()), options.stamps or time.convention or provider.stamps
     zone, notes = options.timezone or time.zone or _zone_in_titles(table), []
-    if zone is None and provider.clock:
+    if provider.market:  # its stamps are labelled UTC, so a zone that is given can only be the market's
+        zone = dt.UTC
+    elif provider.clock and zone and zone != parse_timezone(provider.clock):
+        notes.append(
+            f"The stamps are read on {zone}, though {provider.name} writes them on {provider.clock}."
+        )
+    elif provider.clock and not zone:
         zone = parse_timezone(provider.clock)
         notes.append(
             f"The stamps are read as {provider.name} writes them, on {zone}; timezone= (--timezone) overrides."

@@ -141,7 +141,7 @@ def _stamped(table: Table, sha256: str, names: Sequence[str], how: _Reading) -> 
         timeline.start,
         timeline.step_minutes,
         timeline.typical,
-        timeline.notes,
+        (*table.notes, *timeline.notes),
         label_with_unit(table, place),
     )
 
@@ -191,7 +191,7 @@ def _bare(table: Table, sha256: str, names: Sequence[str], how: _Reading) -> Col
     values = table.numbers(place)
     if (blank := ~np.isfinite(values)).any():
         raise InputError(f"{table.where(int(blank.argmax()))}: the cell is no number; put one there.")
-    return Column(values, table.labels[place], sha256)
+    return Column(values, table.labels[place], sha256, notes=tuple(table.notes))
 
 
 def read_column(
