@@ -220,3 +220,9 @@ def test_counted_stamps_serve_a_table_of_several_columns(write):
     table = series_table(read_document(file))
     stamps = counted_stamps(table, find_time_columns(table, {}), index.tz, None, None)
     assert (stamps.wall_s - stamps.offset_s).tolist() == [t.timestamp() for t in index]
+
+
+def test_a_spoilt_column_is_not_passed_over_for_another(write):
+    lines = [f"2024-06-12 1{h}:00Z,{h} MWh,1" for h in range(4)]
+    with pytest.raises(InputError, match="is not a number"):
+        read_meter(write("time,net_mwh,own_use_mwh", *lines))

@@ -100,12 +100,11 @@ def numeric_columns(table: Table, places: Sequence[int]) -> list[int]:
 
 
 def _holds_words(table: Table, place: int) -> bool:
+    """A column of spoilt numbers, such as $61 or 5 MWh, is still one of numbers: no other may take its place."""
     first = table.first(place)
     if BLANKS.fullmatch(first) or dialect.parse_number(first) is not None:
         return False
-    return not any(
-        re.match(r"\s*[-+\u2212]?[\d.,' ]+(e.?\d+)?\s*$", text) for text in set(table.texts(place))
-    )
+    return not any(re.match(r"\W*([A-Z]{3} )?\d", text) for text in set(table.texts(place)))
 
 
 def _stamped(table: Table, sha256: str, names: Sequence[str], how: _Reading) -> Column:
