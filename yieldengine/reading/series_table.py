@@ -12,7 +12,10 @@ from yieldengine.reading.files import Document
 from yieldengine.reading.table import BLANKS, Table, check_widths, is_data, is_footer, read_table
 from yieldengine.reading.time_columns import role_of
 
-_DATE = re.compile(r"'?(\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d|\d\d?[- ][a-z]{3}|[a-z]{3,9} \d\d?,? \d{4})", re.I)
+_DATE = re.compile(
+    r"'?(\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d|\d\d?[- ](?![kmg]w|eur|usd|gbp)[a-z]{3}|[a-z]{3,9} \d\d?,? \d{4})",
+    re.I,
+)
 _COMMA_NUMBER = re.compile(r"\s*[-+\u2212]?\d[\d. ]*(,\d+)?\s*")
 
 

@@ -133,7 +133,7 @@ def build_timeline(
 
 def _ends_s(wall_s: Ints, hour_24: bool, convention: str | None, usual: str) -> int:
     """The step, if the stamps are interval ends, and else 0."""
-    steps: Ints = np.diff(np.sort(wall_s))
+    steps = np.diff(np.sort(wall_s)).astype(np.int64, copy=False)
     if not steps.any():
         return 0
     step_s = _commonest(steps[steps > 0])
