@@ -91,6 +91,11 @@ def part(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def spliced(function: Function) -> Function:
+    """A part that calls a large kernel. As a `part` it would have that kernel's machine code made once more."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 # An index cast with this is not checked for counting from the end, which is much of a tight loop's work.
 unsigned = cast(Callable[[int], int], np.uint64)
 # An index from a table of 32-bit ones, as the type of all others, so that what takes it is compiled only once.

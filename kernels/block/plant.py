@@ -73,6 +73,8 @@ class Orders(NamedTuple):
 
 
 class PlantRun(NamedTuple):
+    """Row k of `book` gets the steps from bounds[k] on. `states[0]` is left as the last step leaves it."""
+
     plant: Plant
     states: Records
     steps: Steps

@@ -12,7 +12,7 @@ from kernels.block.storage import mean_level
 from kernels.block.stretches import through_events
 from kernels.block.uneventful import book_steps, rest, run_steadily
 from kernels.interpolation import no_piece
-from kernels.jit import Ints, Record, Records, kernel, part, unsigned, wide
+from kernels.jit import Record, kernel, part, unsigned, wide
 from kernels.states import State, is_running
 from kernels.tasks import Task, note
 
@@ -81,20 +81,10 @@ def advance(
 
 
 @part
-def run_plant(
-    plant: Plant, states: Records, steps: Steps, orders: Orders, bounds: Ints, book: Records
-) -> None:
-    """Run from the state in `states[0]`, which is left as the last step leaves it.
-
-    Row k of `book` gets the steps from bounds[k] up to bounds[k + 1].
-    """
-    for k in range(len(bounds) - 1):
-        advance(plant, states[0], steps, orders, wide(bounds[k]), wide(bounds[k + 1]), book[k])
-
-
-@part
 def _run(run: PlantRun) -> None:
-    run_plant(run.plant, run.states, run.steps, run.orders, run.bounds, run.book)
+    for k in range(len(run.book)):
+        first, stop = wide(run.bounds[k]), wide(run.bounds[k + 1])
+        advance(run.plant, run.states[0], run.steps, run.orders, first, stop, run.book[k])
 
 
 @kernel

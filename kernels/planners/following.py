@@ -10,7 +10,7 @@ from kernels.block.meter import heat_for_export
 from kernels.block.plant import Orders, Plant, Steps
 from kernels.block.plant_loop import advance
 from kernels.block.storage import spilling_mw
-from kernels.jit import Record, Records, kernel, part, wide
+from kernels.jit import Record, Records, kernel, part, spliced, wide
 from kernels.planners.planning import Model, Origin, heat_range
 from kernels.planners.rehearsal import Stage, cleared, give_orders
 from kernels.references import by_reference
@@ -142,7 +142,7 @@ def _is_dark(steps: Steps, first: int, stop: int) -> bool:
     return True
 
 
-@part
+@spliced
 def follow_plan(course: Course, now: Record, schedule: Schedule, book: Records) -> None:
     """Fill the orders and run the plant, booking the schedule's period k in book[k]."""
     plant, model, steps, stage, orders = course.plant, course.model, course.steps, course.stage, course.orders

@@ -16,7 +16,7 @@ from kernels.block.plant import Orders, Plant, Steps
 from kernels.block.plant_loop import advance
 from kernels.block.storage import charge_rate, discharge_limit
 from kernels.block.turbine import start_kind
-from kernels.jit import Floats, Record, Records, kernel, part, wide
+from kernels.jit import Floats, Record, Records, kernel, part, spliced, wide
 from kernels.planners.night_run import Nights, night_load
 from kernels.planners.rehearsal import Stage, cleared, profit, sun_periods, sun_steps
 from kernels.references import by_reference
@@ -211,7 +211,7 @@ def _under_the_sun(day: Days, now: Record, first: int, stop: int, book: Records)
         sun_steps(day.plant, now, day.steps, stage, day.orders, begins, ends, cleared(stage, book)[0])
 
 
-@part
+@spliced
 def _towards_the_peak(day: Days, now: Record, first: int, book: Records) -> None:
     plant, steps, stage, orders, bound_for_peak = day.plant, day.steps, day.stage, day.orders, False
     for k in range(len(cleared(stage, book))):

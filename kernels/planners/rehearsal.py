@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kernels.block.plant import Orders, Plant, Steps
 from kernels.block.plant_loop import advance
 from kernels.block.storage import spilling_mw
-from kernels.jit import Floats, Ints, Record, Records, kernel, part, wide
+from kernels.jit import Floats, Ints, Record, Records, kernel, part, spliced, wide
 from kernels.planners.night_run import Nights, night_load
 from kernels.references import by_reference
 from kernels.states import is_running
@@ -81,7 +81,7 @@ def _sun_order(plant: Plant, now: Record, steps: Steps, stage: Stage, i: int) ->
     return min(heat_mw, bridging_mw) if bridging_mw > 0 and is_running(now.turbine_state) else heat_mw
 
 
-@part
+@spliced
 def sun_steps(
     plant: Plant, now: Record, steps: Steps, stage: Stage, orders: Orders, first: int, stop: int, row: Record
 ) -> None:
@@ -95,7 +95,7 @@ def sun_steps(
         advance(plant, now, steps, orders, i, i + 1, row)
 
 
-@part
+@spliced
 def sun_periods(
     plant: Plant, now: Record, steps: Steps, stage: Stage, orders: Orders, first: int, book: Records
 ) -> None:

@@ -1,6 +1,6 @@
 """Rolling dispatch: a window's plan is rehearsed beside sun-following, and the better of the two is carried out."""
 
-from kernels.jit import Records, kernel, part, record_type
+from kernels.jit import Records, kernel, record_type, spliced
 from kernels.planners.dispatch import Workspace, advantage, look_ahead, walk
 from kernels.planners.following import Course, Schedule, follow_plan, origin_after
 from kernels.planners.planning import Origin, settle
@@ -11,7 +11,7 @@ from kernels.references import by_reference
 WINDOW = record_type("solver_mwh", "feasible followed_sun")
 
 
-@part
+@spliced
 def _carry_out(
     course: Course,
     states: Records,
