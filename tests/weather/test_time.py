@@ -129,3 +129,17 @@ def test_site_keywords(read, days):
         read(days, latitude=36.1)
     with pytest.raises(InputError, match="from -90 to 90"):
         read(days, latitude=136.1, longitude=0)
+
+
+@pytest.mark.parametrize("first", ["2021-03-12", "2021-11-05"])
+def test_hours_counted_from_midnight_on_days_of_23_and_25_hours(read, first):
+    zone = "America/New_York"
+    index = pd.date_range(
+        first, pd.Timestamp(first) + pd.Timedelta(days=4), freq="h", tz=zone, inclusive="left"
+    )
+    table = pd.DataFrame(
+        {"date": index.date, "dni": 0.0, "temp_air": np.arange(len(index)) / 10, "wind_speed": 1.0}
+    )
+    table.insert(1, "hour", table.groupby("date").cumcount() + 1)
+    weather = read(table.to_csv(index=False), timezone=zone)
+    assert weather.start == index[0] and weather.columns["temp_air"].tolist() == table.temp_air.tolist()

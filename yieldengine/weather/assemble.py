@@ -47,7 +47,9 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
             )
         raw = replace(raw, table=pick_rows(raw.table, options.where))
     table, header = raw.table, raw.header
-    positions, site, stamps, stated, zone, local, notes = find(raw, options)
+    positions, site, stamps, stated, counted, zone, local, notes = find(raw, options)
+    if counted:
+        options, stated = replace(options, stamps=None), "start"
     off_the_step = (
         len(stamps.wall_s) > 1 and 2 * stamps.wall_s[0] % max(stamps.wall_s[1] - stamps.wall_s[0], 1) > 30
     )

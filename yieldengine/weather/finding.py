@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import datetime as dt
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 from yieldengine.errors import InputError
+from yieldengine.reading.lacks import Lacks
+from yieldengine.reading.numbered import counted_stamps
 from yieldengine.reading.selection import position_of, several_series
 from yieldengine.reading.stamps import Stamps
 from yieldengine.reading.time_columns import TIME_ROLES, find_time_columns, read_stamps
@@ -24,6 +23,7 @@ class Found(NamedTuple):
     site: Location | None
     stamps: Stamps
     stated: str | None  # what the file says its stamps mark
+    counted: bool  # they are the starts of numbered hours, whatever was said
     zone: dt.tzinfo | None
     local: dt.tzinfo | None
     notes: list[str]
@@ -37,41 +37,36 @@ def find(raw: Raw, options: Options) -> Found:
     named = {name: place for name, place in own.items() if place not in given.values()} | given
     positions, notes, lacking = columns.find_columns(table, named, options.constants)
 
-    @contextmanager
-    def gathering() -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            lacking.append(str(error).removeprefix(table.name).lstrip(":, "))
-
-    with gathering():
+    lacks = Lacks(table.name)
+    for text in lacking:
+        lacks.add(InputError(f"{table.name}: {text}"))
+    with lacks.noting():
         site, site_notes = resolve_site(header, options, table.name, table.decimal)
-    with gathering():
-        stamps, label_zone, stated = raw.stamps, None, header.convention
+    with lacks.noting():
+        stamps, label_zone, stated, counted = raw.stamps, None, header.convention, False
         if stamps is None:
             time = find_time_columns(table, {role: named[role] for role in TIME_ROLES if role in named})
-            table.load([*positions.values(), *time.positions.values()], time.text_positions)
-            stamps = read_stamps(table, time, options.dayfirst)
-            taken = [*positions.values(), *time.positions.values()]
-            if several := several_series(
-                table, stamps.wall_s - (0 if stamps.offset_s is None else stamps.offset_s), "--where", taken
-            ):
-                raise several
-            label_zone, stated = time.zone, time.convention or stated
-        zone, local, zone_notes = resolve_zones(
-            header, label_zone, stamps.offset_s is not None, options, table.name
-        )
-    if len(lacking) > 1:
-        numbered = " ".join(
-            f"({number}) {text[0].upper()}{text[1:]}" for number, text in enumerate(lacking, 1)
-        )
-        raise InputError(f"{table.name}: {len(lacking)} things stop it being read. {numbered}")
-    if lacking:
-        raise InputError(f"{table.name}{', ' if re.match('(line|row) ', lacking[0]) else ': '}{lacking[0]}")
+            taken, label_zone, stated = (
+                [*positions.values(), *time.positions.values()],
+                time.zone,
+                time.convention or stated,
+            )
+            table.load(taken, time.text_positions)
+            stamps = counted_stamps(
+                table, time, options.timezone or time.zone, options.stamps or stated, options.dayfirst
+            )
+            stamps, counted = stamps or read_stamps(table, time, options.dayfirst), stamps is not None
+            unix_s = stamps.wall_s if stamps.offset_s is None else stamps.wall_s - stamps.offset_s
+            lacks.add(several_series(table, unix_s, "--where", taken))
+        zoned = stamps.offset_s is not None and not counted
+        zone, local, zone_notes = resolve_zones(header, label_zone, zoned, options, table.name)
+    lacks.refuse()
     assert stamps
     told = (
         header.notes
         if not options.timezone
         else [note for note in header.notes if note != header.provider.note]
     )
-    return Found(positions, site, stamps, stated, zone, local, [*told, *notes, *site_notes, *zone_notes])
+    return Found(
+        positions, site, stamps, stated, counted, zone, local, [*told, *notes, *site_notes, *zone_notes]
+    )

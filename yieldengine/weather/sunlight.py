@@ -68,12 +68,12 @@ def sunny_rows(weather: Weather, site: Location) -> SunnyRows:
 def _phase(rows: SunnyRows, beam: Floats, misfit: float, constant: bool) -> float | None:
     """Minutes to add to the clock for `beam` to be DNI's share of the level ground; None if no time makes it so."""
     angle = np.radians(rows.from_noon / 4)
-    terms = [
+    columns = [
         rows.dni * rows.swing * np.cos(angle),
         rows.dni * rows.swing * np.sin(angle),
         rows.dni * rows.level,
     ]
-    terms = np.column_stack(terms + [np.ones_like(angle)] * constant)
+    terms = np.column_stack(columns + [np.ones_like(angle)] * constant)
     if len(beam) < _LEAST_ROWS or np.std(angle) < 0.3:
         return None
     kept = np.ones(len(beam), bool)
