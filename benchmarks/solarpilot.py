@@ -9,7 +9,7 @@ import numpy as np
 
 import yieldengine as ye
 from benchmarks import sam_models
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.collectors.optics.trace import Traced, trace
 

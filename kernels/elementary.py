@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from kernels.jit import part
+from yieldengine._kernels.jit import part
 
 _LN2 = math.log(2.0)
 _TAN_EIGHTH = math.sqrt(2.0) - 1

@@ -6,8 +6,8 @@ Air: an ideal gas, with the transport laws of the U.S. Standard Atmosphere, 1976
 
 import math
 
-from kernels.interpolation import clamp
-from kernels.jit import part
+from yieldengine._kernels.interpolation import clamp
+from yieldengine._kernels.jit import part
 
 KELVIN = 273.15
 STEFAN_BOLTZMANN = 5.670374419e-8

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from kernels.jit import Floats, kernel, part, unsigned
+from yieldengine._kernels.jit import Floats, kernel, part, unsigned
 
 
 class Curve(NamedTuple):

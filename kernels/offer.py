@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kernels.jit import NOTHING, Floats
+from yieldengine._kernels.jit import NOTHING, Floats
 
 
 class Offer(NamedTuple):

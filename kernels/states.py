@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from kernels.jit import part
+from yieldengine._kernels.jit import part
 
 TINY = 1e-9  # hours or MWh that count as nothing
 

@@ -12,8 +12,8 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from kernels.jit import kernel
-from kernels.references import Reference
+from yieldengine._kernels.jit import kernel
+from yieldengine._kernels.references import Reference
 
 TASK_WORDS = 320
 Task = NDArray[Any]

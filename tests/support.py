@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import yieldengine as ye
-from kernels.block.plant import Steps
+from yieldengine._kernels.block.plant import Steps
 from yieldengine.collectors.base import NO_PUMP
 from yieldengine.operation.loop import heat_orders, run_between
 from yieldengine.operation.plant import build_plant

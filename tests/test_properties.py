@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import yieldengine as ye
-from kernels.states import State
 from tests.support import made_weather, random_tower, random_trough, random_weather
+from yieldengine._kernels.states import State
 from yieldengine.operation.loop import first_state, heat_orders, run_loop, steps_of
 from yieldengine.operation.plant import build_plant
 from yieldengine.prices.steps import prices_on

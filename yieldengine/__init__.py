@@ -6,10 +6,13 @@ Each public name is imported when it is first used, so that a command pays only 
 from importlib import import_module
 from typing import Any
 
+from yieldengine._checkout import find_kernels as _find_kernels
 from yieldengine._version import __version__ as __version__
 from yieldengine.errors import ConvergenceError as ConvergenceError
 from yieldengine.errors import InputError as InputError
 from yieldengine.errors import YieldEngineError as YieldEngineError
+
+_find_kernels()
 
 _HOMES = {
     "_stages": "clear_caches",

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from kernels.tasks import TASK_WORDS, Task, run_tasks
+from yieldengine._kernels.tasks import TASK_WORDS, Task, run_tasks
 
 Inputs = TypeVar("Inputs")
 Found = TypeVar("Found")

@@ -14,8 +14,8 @@ from types import ModuleType
 
 import numpy as np
 
-from kernels.jit import Floats
-from kernels.sky.sun import DAY_S, Almanac
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.sky.sun import DAY_S, Almanac
 
 _SPACING_S = 10 * DAY_S
 _DELTA_T_S = 69.0

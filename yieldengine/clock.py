@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case.market import day_of_leap_year
 
 _FIRST_OF_MONTH = np.array([day_of_leap_year(f"{month:02}-01") for month in range(1, 13)])

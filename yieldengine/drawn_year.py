@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Floats, Ints
-from kernels.sky.drawn_days import Days, Drawing, Taking, drawing_task, taking_task
-from kernels.sky.sun import DAY_S
 from yieldengine._bench import AT_ONCE, Bench
+from yieldengine._kernels.jit import Floats, Ints
+from yieldengine._kernels.sky.drawn_days import Days, Drawing, Taking, drawing_task, taking_task
+from yieldengine._kernels.sky.sun import DAY_S
 
 _UNSCALED = np.ones(1)
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.block import service as kernel
-from kernels.block.service import Cause
-from kernels.jit import Floats, Ints
 from yieldengine._bench import AT_ONCE, Bench
+from yieldengine._kernels.block import service as kernel
+from yieldengine._kernels.block.service import Cause
+from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.ageing import Age, first_age, keeps_its_dates, operation_start
 from yieldengine.case.service import Service, Spell, in_year, second_of_leap_year
 from yieldengine.clock import calendar_day, wall_clock_s, wall_time

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kernels.block.cycle import HEAT
-from kernels.jit import Floats, Records
 from yieldengine._bench import AT_ONCE, Batch, Bench
+from yieldengine._kernels.block.cycle import HEAT
+from yieldengine._kernels.jit import Floats, Records
 from yieldengine.ageing import day_at, first_age, resumed
 from yieldengine.case import Case
 from yieldengine.case.provenance import set_values

@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from kernels.interpolation import resample_mean
-from kernels.jit import Floats, Ints
-from kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
 from yieldengine._bench import AT_ONCE, Bench
+from yieldengine._kernels.interpolation import resample_mean
+from yieldengine._kernels.jit import Floats, Ints
+from yieldengine._kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
 from yieldengine._stages import stage
 from yieldengine.almanac import almanac_for
 from yieldengine.case import Case

@@ -10,7 +10,7 @@ from benchmarks import sam_models
 from benchmarks.sam_models import daggett
 from benchmarks.suites.tower import default_export, sam_year_s
 from benchmarks.timing import Target, best, seconds
-from kernels.states import State
+from yieldengine._kernels.states import State
 from yieldengine.operation.loop import run_loop
 from yieldengine.simulation import run_through
 

@@ -8,12 +8,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import kernels
 import yieldengine as ye
 from benchmarks import sam_models
 from benchmarks.sam_models import daggett
 from benchmarks.timing import Target, best, faster, process, seconds
 from benchmarks.workloads import changing, from_nothing
+from yieldengine import _kernels
 
 SAM_PROCESS = """
 import json, sys
@@ -35,7 +35,7 @@ def sam_year_s() -> float:
 
 
 def _whole_processes(folder: Path) -> Iterator[Target]:
-    for package in (ye, kernels):
+    for package in (ye, _kernels):
         compileall.compile_dir(package.__path__[0], quiet=1)  # as an install does
     ye.from_sam(default_export()).save(folder / "case.toml")
     maps = {name: default_export()["Outputs"][name] for name in ("eta_map_out", "flux_maps_for_import")}

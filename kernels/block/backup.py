@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from kernels.jit import Ints, Record, part
-from kernels.states import TINY
+from yieldengine._kernels.jit import Ints, Record, part
+from yieldengine._kernels.states import TINY
 
 
 class Burner(NamedTuple):

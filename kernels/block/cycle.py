@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from kernels.interpolation import blend, clamp, leap
-from kernels.jit import Floats, part, unsigned
+from yieldengine._kernels.interpolation import blend, clamp, leap
+from yieldengine._kernels.jit import Floats, part, unsigned
 
 HEAT, GROSS, AUXILIARIES = range(3)
 

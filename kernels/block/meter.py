@@ -1,10 +1,10 @@
 """Between the generator and the grid: the collector's pump, export limits and sales."""
 
-from kernels.block.cycle import GROSS, HEAT, Air, full_load, operating_point
-from kernels.block.plant import Orders, Plant, Steps
-from kernels.interpolation import Piece, along, blend, is_on, locate, no_piece, piece_between
-from kernels.jit import Record, part, unsigned
-from kernels.states import TINY
+from yieldengine._kernels.block.cycle import GROSS, HEAT, Air, full_load, operating_point
+from yieldengine._kernels.block.plant import Orders, Plant, Steps
+from yieldengine._kernels.interpolation import Piece, along, blend, is_on, locate, no_piece, piece_between
+from yieldengine._kernels.jit import Record, part, unsigned
+from yieldengine._kernels.states import TINY
 
 
 @part

@@ -2,11 +2,11 @@
 
 import math
 
-from kernels.block.backup import burn
-from kernels.block.plant import Orders, Plant
-from kernels.block.storage import available
-from kernels.jit import Record, part
-from kernels.states import is_running
+from yieldengine._kernels.block.backup import burn
+from yieldengine._kernels.block.plant import Orders, Plant
+from yieldengine._kernels.block.storage import available
+from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.states import is_running
 
 
 @part

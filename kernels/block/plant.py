@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from kernels.block.backup import Burner
-from kernels.block.cycle import Cycle
-from kernels.block.steam_generator import SteamGenerator
-from kernels.block.storage import Tank
-from kernels.block.turbine import Turbine
-from kernels.interpolation import Curve
-from kernels.jit import NOTHING, Floats, Ints, Records, record_type
+from yieldengine._kernels.block.backup import Burner
+from yieldengine._kernels.block.cycle import Cycle
+from yieldengine._kernels.block.steam_generator import SteamGenerator
+from yieldengine._kernels.block.storage import Tank
+from yieldengine._kernels.block.turbine import Turbine
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.jit import NOTHING, Floats, Ints, Records, record_type
 
 PLANT_STATE = record_type(
     "stored_mwh steam_h turbine_h standstill_h gas_allowed_mwh phase_h hot_colder_k",

@@ -3,18 +3,26 @@
 Two short loops run through the steps that hold no event, and every other step is cut into stretches.
 """
 
-from kernels.block.backup import start_year
-from kernels.block.cycle import HEAT, Air, find_air, full_load, some_air
-from kernels.block.meter import colder_k, export_limit, export_share, grid_limit, most_heat, pump_power, sell
-from kernels.block.orders import gas_burnt, start_level, target
-from kernels.block.plant import Orders, Plant, PlantRun, Steps
-from kernels.block.storage import mean_level
-from kernels.block.stretches import through_events
-from kernels.block.uneventful import book_steps, rest, run_steadily
-from kernels.interpolation import no_piece
-from kernels.jit import Record, kernel, part, unsigned, wide
-from kernels.states import State, is_running
-from kernels.tasks import Task, note
+from yieldengine._kernels.block.backup import start_year
+from yieldengine._kernels.block.cycle import HEAT, Air, find_air, full_load, some_air
+from yieldengine._kernels.block.meter import (
+    colder_k,
+    export_limit,
+    export_share,
+    grid_limit,
+    most_heat,
+    pump_power,
+    sell,
+)
+from yieldengine._kernels.block.orders import gas_burnt, start_level, target
+from yieldengine._kernels.block.plant import Orders, Plant, PlantRun, Steps
+from yieldengine._kernels.block.storage import mean_level
+from yieldengine._kernels.block.stretches import through_events
+from yieldengine._kernels.block.uneventful import book_steps, rest, run_steadily
+from yieldengine._kernels.interpolation import no_piece
+from yieldengine._kernels.jit import Record, kernel, part, unsigned, wide
+from yieldengine._kernels.states import State, is_running
+from yieldengine._kernels.tasks import Task, note
 
 
 @part

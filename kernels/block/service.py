@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from kernels.jit import Floats, Ints, Records, kernel, part, record_type, unsigned
-from kernels.tasks import Task, note
+from yieldengine._kernels.jit import Floats, Ints, Records, kernel, part, record_type, unsigned
+from yieldengine._kernels.tasks import Task, note
 
 SERVICE_BOOK = record_type(
     "sunlight planned_outage forced_outage ramp_up degradation unwashed field_unavailable"

@@ -6,9 +6,9 @@ OFF -> STARTING -> PARTIAL <-> NOMINAL        STOPPING walks the curve backwards
 
 from typing import NamedTuple
 
-from kernels.interpolation import Curve, blend, locate
-from kernels.jit import Record, part
-from kernels.states import TINY, State
+from yieldengine._kernels.interpolation import Curve, blend, locate
+from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.states import TINY, State
 
 
 class SteamGenerator(NamedTuple):

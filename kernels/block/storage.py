@@ -6,8 +6,8 @@ and that debt is paid before anything can be drawn. Electric heaters keep the de
 
 from typing import NamedTuple
 
-from kernels.jit import Record, part
-from kernels.states import TINY
+from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.states import TINY
 
 
 class Heaters(NamedTuple):

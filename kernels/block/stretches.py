@@ -8,14 +8,21 @@ in continuous time, and its year hardly depends on the step.
 import math
 from typing import NamedTuple
 
-from kernels.block.cycle import HEAT, Air, operating_point
-from kernels.block.plant import Consumers, Plant
-from kernels.block.steam_generator import ahead, bottle, is_hot, next_steam_state, warm_up
-from kernels.block.storage import available, book_tank, exchange, fed_colder_k, hours_until, keep_warm
-from kernels.block.turbine import StartKind, change_turbine_state, ramp, start_duration
-from kernels.interpolation import Curve, evaluate
-from kernels.jit import Record, part
-from kernels.states import TINY, State, is_running, move_bit
+from yieldengine._kernels.block.cycle import HEAT, Air, operating_point
+from yieldengine._kernels.block.plant import Consumers, Plant
+from yieldengine._kernels.block.steam_generator import ahead, bottle, is_hot, next_steam_state, warm_up
+from yieldengine._kernels.block.storage import (
+    available,
+    book_tank,
+    exchange,
+    fed_colder_k,
+    hours_until,
+    keep_warm,
+)
+from yieldengine._kernels.block.turbine import StartKind, change_turbine_state, ramp, start_duration
+from yieldengine._kernels.interpolation import Curve, evaluate
+from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.states import TINY, State, is_running, move_bit
 
 NIGHT, STARTING, STOPPING, RUNNING = range(4)  # the plant's phases
 RAMP_STRETCH_H = 0.1667  # the longest stretch over which a start-up ramp is taken as its mean

@@ -7,11 +7,11 @@ OFF -> STARTING -> PARTIAL <-> NOMINAL        STOPPING walks a curve backwards t
 from enum import IntEnum
 from typing import NamedTuple
 
-from kernels.block.cycle import GROSS, Air, Cycle, operating_point
-from kernels.block.steam_generator import ahead
-from kernels.interpolation import Curve
-from kernels.jit import Floats, Ints, Record, part
-from kernels.states import TINY, State, is_running, move_bit
+from yieldengine._kernels.block.cycle import GROSS, Air, Cycle, operating_point
+from yieldengine._kernels.block.steam_generator import ahead
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.jit import Floats, Ints, Record, part
+from yieldengine._kernels.states import TINY, State, is_running, move_bit
 
 
 class StartKind(IntEnum):

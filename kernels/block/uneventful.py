@@ -5,11 +5,18 @@ Each loop sums its steps, and then books them as one stretch, by the parts that 
 
 import math
 
-from kernels.block.cycle import HEAT, find_air, full_load, operating_point, some_air
-from kernels.block.meter import colder_k, export_limit, export_share, grid_lets_run, pump_power, sell
-from kernels.block.orders import gas_is_ordered, start_level, target
-from kernels.block.plant import Orders, Plant, Steps
-from kernels.block.storage import (
+from yieldengine._kernels.block.cycle import HEAT, find_air, full_load, operating_point, some_air
+from yieldengine._kernels.block.meter import (
+    colder_k,
+    export_limit,
+    export_share,
+    grid_lets_run,
+    pump_power,
+    sell,
+)
+from yieldengine._kernels.block.orders import gas_is_ordered, start_level, target
+from yieldengine._kernels.block.plant import Orders, Plant, Steps
+from yieldengine._kernels.block.storage import (
     available,
     book_tank,
     can_cover,
@@ -18,10 +25,10 @@ from kernels.block.storage import (
     keep_warm,
     mean_level,
 )
-from kernels.block.stretches import Stretch, book_stretch
-from kernels.interpolation import no_piece
-from kernels.jit import Record, part, unsigned
-from kernels.states import TINY, State
+from yieldengine._kernels.block.stretches import Stretch, book_stretch
+from yieldengine._kernels.interpolation import no_piece
+from yieldengine._kernels.jit import Record, part, unsigned
+from yieldengine._kernels.states import TINY, State
 
 
 @part

@@ -9,9 +9,16 @@ the support brackets.
 import math
 from typing import NamedTuple
 
-from kernels.fluids import GRAVITY, KELVIN, STEFAN_BOLTZMANN, air_conductivity, air_density, air_viscosity
-from kernels.interpolation import blend
-from kernels.jit import Floats, kernel, part
+from yieldengine._kernels.fluids import (
+    GRAVITY,
+    KELVIN,
+    STEFAN_BOLTZMANN,
+    air_conductivity,
+    air_density,
+    air_viscosity,
+)
+from yieldengine._kernels.interpolation import blend
+from yieldengine._kernels.jit import Floats, kernel, part
 
 PRANDTL = 0.71
 SKY_BELOW_AIR_K = 8.0

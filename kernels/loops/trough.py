@@ -7,12 +7,21 @@ Between the last two the outlet is below design, and the heat delivered is in pr
 
 from typing import NamedTuple
 
-from kernels.interpolation import Piece, along, bilinear, is_on, leap, locate, no_piece, piece_between
-from kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned, wide
-from kernels.offer import Offer
-from kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
-from kernels.states import TINY
-from kernels.tasks import Task, note
+from yieldengine._kernels.interpolation import (
+    Piece,
+    along,
+    bilinear,
+    is_on,
+    leap,
+    locate,
+    no_piece,
+    piece_between,
+)
+from yieldengine._kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned, wide
+from yieldengine._kernels.offer import Offer
+from yieldengine._kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
+from yieldengine._kernels.states import TINY
+from yieldengine._kernels.tasks import Task, note
 
 LONGEST_STRETCH_H = 0.26
 STOWED = -1.0

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from kernels.interpolation import Curve, blend, evaluate, locate
-from kernels.jit import Floats, kernel, part
-from kernels.receiver.convection import tube_nusselt
+from yieldengine._kernels.interpolation import Curve, blend, evaluate, locate
+from yieldengine._kernels.jit import Floats, kernel, part
+from yieldengine._kernels.receiver.convection import tube_nusselt
 
 SECTIONS = 16
 GREATEST_RISE_K = 100.0  # from oil to tube; reached only in laminar flow, where buoyancy would stir the oil

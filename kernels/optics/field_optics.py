@@ -9,10 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Floats, Record, Records, kernel, part
-from kernels.optics.images import Beam, Cylinder, land, place, profile, spread_m
-from kernels.optics.lanes import SPOTS, SUNS
-from kernels.optics.obstruction import Cells, Mirror, Vector, block, clear_shares, dot, face, shade
+from yieldengine._kernels.jit import Floats, Record, Records, kernel, part
+from yieldengine._kernels.optics.images import Beam, Cylinder, land, place, profile, spread_m
+from yieldengine._kernels.optics.lanes import SPOTS, SUNS
+from yieldengine._kernels.optics.obstruction import (
+    Cells,
+    Mirror,
+    Vector,
+    block,
+    clear_shares,
+    dot,
+    face,
+    shade,
+)
 
 PARTS = ("cosine", "shading", "blocking", "attenuation", "intercept")
 _GOLDEN = 0.6180339887498949

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from kernels.interpolation import bilinear, clamp, locate
-from kernels.jit import Floats, kernel
-from kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
-from kernels.sky.sun import Sun
+from yieldengine._kernels.interpolation import bilinear, clamp, locate
+from yieldengine._kernels.jit import Floats, kernel
+from yieldengine._kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
+from yieldengine._kernels.sky.sun import Sun
 
 
 class Mirrors(NamedTuple):

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from kernels.elementary import atan2
-from kernels.interpolation import bilinear, clamp, locate
-from kernels.jit import Floats, kernel
-from kernels.sky.sun import Sun
+from yieldengine._kernels.elementary import atan2
+from yieldengine._kernels.interpolation import bilinear, clamp, locate
+from yieldengine._kernels.jit import Floats, kernel
+from yieldengine._kernels.sky.sun import Sun
 
 
 class Matrix(NamedTuple):

@@ -7,10 +7,10 @@ is the mirror's own outline, as focusing and astigmatism leave it. The blur is t
 import math
 from typing import NamedTuple
 
-from kernels.jit import Floats, Record, part
-from kernels.optics.lanes import share_below
-from kernels.optics.obstruction import Mirror, Vector, dot
-from kernels.vectors import LANES
+from yieldengine._kernels.jit import Floats, Record, part
+from yieldengine._kernels.optics.lanes import share_below
+from yieldengine._kernels.optics.obstruction import Mirror, Vector, dot
+from yieldengine._kernels.vectors import LANES
 
 
 class Beam(NamedTuple):

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
 
-from kernels.vectors import DOUBLES, FUSED, LANES, address, load, operation, pick, spread
+from yieldengine._kernels.vectors import DOUBLES, FUSED, LANES, address, load, operation, pick, spread
 
 SUNS = 128  # the most positions in one pass over the heliostats
 SPOTS = 64  # along each side of a mirror

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Floats, Ints, Record, part, unsigned
-from kernels.optics.lanes import SPOTS, count_hidden, hide_rows, lowest_bit
-from kernels.vectors import LANES
+from yieldengine._kernels.jit import Floats, Ints, Record, part, unsigned
+from yieldengine._kernels.optics.lanes import SPOTS, count_hidden, hide_rows, lowest_bit
+from yieldengine._kernels.vectors import LANES
 
 _FARTHEST = 15.0  # diagonals; it matters only for a sun below 4 degrees
 _WORD = 64  # positions whose hits are the bits of one word

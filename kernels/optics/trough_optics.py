@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from kernels.interpolation import clamp
-from kernels.jit import Floats, kernel
-from kernels.sky.sun import Sun
+from yieldengine._kernels.interpolation import clamp
+from yieldengine._kernels.jit import Floats, kernel
+from yieldengine._kernels.sky.sun import Sun
 
 COSINE, MODIFIER, ENDS, ROWS = range(4)
 

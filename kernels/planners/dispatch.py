@@ -10,11 +10,17 @@ cost money, each of the latter is split by the last period's load.
 import math
 from typing import NamedTuple
 
-from kernels.interpolation import blend
-from kernels.jit import Floats, Record, Records, kernel, part, record_type, unsigned
-from kernels.planners.dispatch_moves import charge_for, exchange_for, least_levels, level_change, list_heats
-from kernels.planners.planning import SLACK, Model, Origin, heat_range, net_offset
-from kernels.vectors import LANES, greater, raise_to_blend
+from yieldengine._kernels.interpolation import blend
+from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, record_type, unsigned
+from yieldengine._kernels.planners.dispatch_moves import (
+    charge_for,
+    exchange_for,
+    least_levels,
+    level_change,
+    list_heats,
+)
+from yieldengine._kernels.planners.planning import SLACK, Model, Origin, heat_range, net_offset
+from yieldengine._kernels.vectors import LANES, greater, raise_to_blend
 
 HOPELESS = -1e30
 # The levels that a window can reach, the most that a MWh of heat can earn in it, and what the table charges for each

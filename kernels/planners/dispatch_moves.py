@@ -2,8 +2,8 @@
 
 import math
 
-from kernels.jit import Floats, Record, Records, part
-from kernels.planners.planning import SLACK, Model, heat_range
+from yieldengine._kernels.jit import Floats, Record, Records, part
+from yieldengine._kernels.planners.planning import SLACK, Model, heat_range
 
 
 @part

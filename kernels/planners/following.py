@@ -5,16 +5,16 @@ Each order asks for what is still missing from the period's energy, so a start o
 
 from typing import NamedTuple
 
-from kernels.block.cycle import find_air, some_air
-from kernels.block.meter import heat_for_export
-from kernels.block.plant import Orders, Plant, Steps
-from kernels.block.plant_loop import advance
-from kernels.block.storage import spilling_mw
-from kernels.jit import Record, Records, kernel, part, spliced, wide
-from kernels.planners.planning import Model, Origin, heat_range
-from kernels.planners.rehearsal import Stage, cleared, give_orders
-from kernels.references import by_reference
-from kernels.states import TINY, State, is_running
+from yieldengine._kernels.block.cycle import find_air, some_air
+from yieldengine._kernels.block.meter import heat_for_export
+from yieldengine._kernels.block.plant import Orders, Plant, Steps
+from yieldengine._kernels.block.plant_loop import advance
+from yieldengine._kernels.block.storage import spilling_mw
+from yieldengine._kernels.jit import Record, Records, kernel, part, spliced, wide
+from yieldengine._kernels.planners.planning import Model, Origin, heat_range
+from yieldengine._kernels.planners.rehearsal import Stage, cleared, give_orders
+from yieldengine._kernels.references import by_reference
+from yieldengine._kernels.states import TINY, State, is_running
 
 _FULL_MW = 1e9  # full load, as an order that names a heat
 

@@ -10,17 +10,17 @@ Each stretch from one peak to the next is rehearsed beside sun-following, and th
 import math
 from typing import NamedTuple
 
-from kernels.block.cycle import find_air, some_air
-from kernels.block.meter import grid_limit, most_heat
-from kernels.block.plant import Orders, Plant, Steps
-from kernels.block.plant_loop import advance
-from kernels.block.storage import charge_rate, discharge_limit
-from kernels.block.turbine import start_kind
-from kernels.jit import Floats, Record, Records, kernel, part, spliced, wide
-from kernels.planners.night_run import Nights, night_load
-from kernels.planners.rehearsal import Stage, cleared, profit, sun_periods, sun_steps
-from kernels.references import by_reference
-from kernels.states import State, is_running
+from yieldengine._kernels.block.cycle import find_air, some_air
+from yieldengine._kernels.block.meter import grid_limit, most_heat
+from yieldengine._kernels.block.plant import Orders, Plant, Steps
+from yieldengine._kernels.block.plant_loop import advance
+from yieldengine._kernels.block.storage import charge_rate, discharge_limit
+from yieldengine._kernels.block.turbine import start_kind
+from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, spliced, wide
+from yieldengine._kernels.planners.night_run import Nights, night_load
+from yieldengine._kernels.planners.rehearsal import Stage, cleared, profit, sun_periods, sun_steps
+from yieldengine._kernels.references import by_reference
+from yieldengine._kernels.states import State, is_running
 
 BEFORE_PEAK, PEAK, LAST_OF_PEAK, AFTER_PEAK = range(4)  # a step's place in its day
 NO_START, START_FOR_PEAK, START_AGAINST_SPILLING = range(3)

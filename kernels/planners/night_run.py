@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from kernels.block.plant import Plant, Steps
-from kernels.jit import Floats, kernel, part
+from yieldengine._kernels.block.plant import Plant, Steps
+from yieldengine._kernels.jit import Floats, kernel, part
 
 LONGEST_NIGHT_H = 20.0
 _MARGIN_MWH = 1e-3

@@ -6,7 +6,7 @@ una planta termosolar (2018), with a start that may last several periods and a s
 
 from typing import NamedTuple
 
-from kernels.jit import Floats, Record, Records, kernel, part, record_type
+from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, record_type
 
 SLACK = 1e-7
 

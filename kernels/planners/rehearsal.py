@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from kernels.block.plant import Orders, Plant, Steps
-from kernels.block.plant_loop import advance
-from kernels.block.storage import spilling_mw
-from kernels.jit import Floats, Ints, Record, Records, kernel, part, spliced, wide
-from kernels.planners.night_run import Nights, night_load
-from kernels.references import by_reference
-from kernels.states import is_running
+from yieldengine._kernels.block.plant import Orders, Plant, Steps
+from yieldengine._kernels.block.plant_loop import advance
+from yieldengine._kernels.block.storage import spilling_mw
+from yieldengine._kernels.jit import Floats, Ints, Record, Records, kernel, part, spliced, wide
+from yieldengine._kernels.planners.night_run import Nights, night_load
+from yieldengine._kernels.references import by_reference
+from yieldengine._kernels.states import is_running
 
 TOP_UP = -1.0  # as an order for gas
 

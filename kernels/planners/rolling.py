@@ -1,11 +1,11 @@
 """Rolling dispatch: a window's plan is rehearsed beside sun-following, and the better of the two is carried out."""
 
-from kernels.jit import Records, kernel, record_type, spliced
-from kernels.planners.dispatch import Workspace, advantage, look_ahead, walk
-from kernels.planners.following import Course, Schedule, follow_plan, origin_after
-from kernels.planners.planning import Origin, settle
-from kernels.planners.rehearsal import profit, sun_periods
-from kernels.references import by_reference
+from yieldengine._kernels.jit import Records, kernel, record_type, spliced
+from yieldengine._kernels.planners.dispatch import Workspace, advantage, look_ahead, walk
+from yieldengine._kernels.planners.following import Course, Schedule, follow_plan, origin_after
+from yieldengine._kernels.planners.planning import Origin, settle
+from yieldengine._kernels.planners.rehearsal import profit, sun_periods
+from yieldengine._kernels.references import by_reference
 
 # `solver_mwh` is the net energy that the linear model expected of the periods that were kept.
 WINDOW = record_type("solver_mwh", "feasible followed_sun")

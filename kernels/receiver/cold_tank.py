@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from kernels.interpolation import Curve, clamp, evaluate
-from kernels.jit import Floats, Records, kernel, record_type
+from yieldengine._kernels.interpolation import Curve, clamp, evaluate
+from yieldengine._kernels.jit import Floats, Records, kernel, record_type
 
 # Kelvin below the design temperature: from heat lost to the air, and from salt that came back colder.
 COLD_STATE = record_type("cold_by_loss_k cold_by_return_k")

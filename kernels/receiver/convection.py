@@ -6,10 +6,10 @@ plantas termosolares de receptor central (2016), section 3.3.2 and Table 5. Insi
 
 import math
 
-from kernels.elementary import exp, log
-from kernels.fluids import GRAVITY, KELVIN, air_conductivity, air_density, air_viscosity
-from kernels.interpolation import blend
-from kernels.jit import part
+from yieldengine._kernels.elementary import exp, log
+from yieldengine._kernels.fluids import GRAVITY, KELVIN, air_conductivity, air_density, air_viscosity
+from yieldengine._kernels.interpolation import blend
+from yieldengine._kernels.jit import part
 
 LAMINAR_NUSSELT = 4.36
 

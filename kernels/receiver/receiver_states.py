@@ -9,9 +9,9 @@ A receiver that preheats may also enter STARTING below the least power, and wait
 import math
 from typing import NamedTuple
 
-from kernels.fluids import KELVIN
-from kernels.jit import Record, part, record_type
-from kernels.states import TINY, State, move_bit
+from yieldengine._kernels.fluids import KELVIN
+from yieldengine._kernels.jit import Record, part, record_type
+from yieldengine._kernels.states import TINY, State, move_bit
 
 RECEIVER_STATE = record_type("warmth off_h partial_h", "state")
 

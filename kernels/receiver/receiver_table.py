@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from kernels.interpolation import blend, leap
-from kernels.jit import Floats, kernel, part, unsigned
+from yieldengine._kernels.interpolation import blend, leap
+from yieldengine._kernels.jit import Floats, kernel, part, unsigned
 
 
 class ReceiverTable(NamedTuple):

@@ -8,7 +8,7 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from kernels.fluids import (
+from yieldengine._kernels.fluids import (
     KELVIN,
     STEFAN_BOLTZMANN,
     salt_conductivity,
@@ -17,9 +17,9 @@ from kernels.fluids import (
     salt_temperature,
     salt_viscosity,
 )
-from kernels.interpolation import blend, clamp
-from kernels.jit import Floats, Record, Records, kernel, part, record_type
-from kernels.receiver.convection import outer_coefficients, tube_nusselt
+from yieldengine._kernels.interpolation import blend, clamp
+from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, record_type
+from yieldengine._kernels.receiver.convection import outer_coefficients, tube_nusselt
 
 TOLERANCE_K = 0.01
 WEAKEST_EFFICIENCY = 0.25  # with less than this the receiver is taken as unable to hold its outlet

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned, wide
-from kernels.offer import Offer
-from kernels.optics.heliostats import Field
-from kernels.receiver.receiver_states import Receiver, pass_step
-from kernels.receiver.receiver_table import (
+from yieldengine._kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned, wide
+from yieldengine._kernels.offer import Offer
+from yieldengine._kernels.optics.heliostats import Field
+from yieldengine._kernels.receiver.receiver_states import Receiver, pass_step
+from yieldengine._kernels.receiver.receiver_table import (
     ReceiverTable,
     Steady,
     find_patch,
@@ -14,8 +14,8 @@ from kernels.receiver.receiver_table import (
     no_patch,
     steady_of,
 )
-from kernels.states import State
-from kernels.tasks import Task, note
+from yieldengine._kernels.states import State
+from yieldengine._kernels.tasks import Task, note
 
 TOWER_BOOK = record_type(
     "sunlight low_sun_stow wind_stow field_unavailable soiling optical overload_defocus receiver_incident "

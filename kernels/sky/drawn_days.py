@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Floats, Ints, kernel, part, unsigned
-from kernels.tasks import Task, note
+from yieldengine._kernels.jit import Floats, Ints, kernel, part, unsigned
+from yieldengine._kernels.tasks import Task, note
 
 REACH_DAYS = 10  # how far from its own date a day may be used
 LONGEST_RUN = 6  # days that move together

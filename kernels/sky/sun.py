@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from kernels.elementary import sin_cos
-from kernels.jit import Floats, kernel, part, unsigned
+from yieldengine._kernels.elementary import sin_cos
+from yieldengine._kernels.jit import Floats, kernel, part, unsigned
 
 DAY_S = 86_400.0
 # The clear-sky beam is taken to rise as s / (s + this), with s the sine of the sun's elevation:

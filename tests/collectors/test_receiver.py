@@ -6,8 +6,8 @@ from CoolProp.CoolProp import PropsSI
 from scipy.optimize import brentq
 
 import yieldengine as ye
-from kernels.receiver.convection import forced_nusselt
 from tests.support import made_weather, random_tower, random_weather
+from yieldengine._kernels.receiver.convection import forced_nusselt
 from yieldengine.collectors import receiver as module
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from kernels import elementary
+from yieldengine._kernels import elementary
 
 RNG = np.random.default_rng(0)
 

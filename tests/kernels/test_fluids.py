@@ -1,8 +1,8 @@
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from kernels import fluids
-from kernels.receiver.convection import forced_nusselt, tube_nusselt
+from yieldengine._kernels import fluids
+from yieldengine._kernels.receiver.convection import forced_nusselt, tube_nusselt
 
 
 @pytest.mark.parametrize("temp_c", [301, 400, 500, 590])

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import pytest
 
-import kernels
+import yieldengine
+
+ROOT = Path(yieldengine.__file__).parent.parent
 
 PROGRAM = """
 import numpy as np
-from kernels.sky.sun import share_sunlight
+from yieldengine._kernels.sky.sun import share_sunlight
 out = np.empty(2)
 share_sunlight(np.array([100.0]), np.array([0.1, 0.5]), 0.15, out)
 print(round(out.sum()), sum(share_sunlight.stats.cache_hits.values()))
@@ -18,7 +20,11 @@ print(round(out.sum()), sum(share_sunlight.stats.cache_hits.values()))
 
 
 def run(folder, cache, before=""):
-    environment = os.environ | {"YIELDENGINE_CACHE": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment = os.environ | {
+        "YIELDENGINE_CACHE": str(cache),
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "PYTHONPATH": "",
+    }
     done = subprocess.run(
         [sys.executable, "-c", before + PROGRAM], cwd=folder, env=environment, capture_output=True, check=True
     )
@@ -26,9 +32,11 @@ def run(folder, cache, before=""):
 
 
 def test_an_edit_to_any_kernel_file_drops_the_cache_and_the_install_folder_is_never_written(tmp_path):
-    copy = shutil.copytree(
-        Path(kernels.__file__).parent, tmp_path / "kernels", ignore=shutil.ignore_patterns("__pycache__")
-    )
+    unwanted = shutil.ignore_patterns(
+        "__pycache__", "_kernels"
+    )  # a checkout without symbolic links works too
+    shutil.copytree(ROOT / "yieldengine", tmp_path / "yieldengine", ignore=unwanted)
+    copy = shutil.copytree(ROOT / "kernels", tmp_path / "kernels", ignore=unwanted)
     before = set(copy.rglob("*"))
     assert run(tmp_path, tmp_path / "cache") == [b"200", b"0"]
     assert run(tmp_path, tmp_path / "cache") == [b"200", b"1"]
@@ -40,7 +48,7 @@ def test_an_edit_to_any_kernel_file_drops_the_cache_and_the_install_folder_is_ne
 
 def test_kernels_run_with_nowhere_to_cache(tmp_path):
     (tmp_path / "file").touch()
-    assert run(Path(kernels.__file__).parent.parent, tmp_path / "file") == [b"200", b"0"]
+    assert run(ROOT, tmp_path / "file") == [b"200", b"0"]
 
 
 @pytest.mark.parametrize("change", ["del Cache._load_overload", "Cache._load_overload = lambda self: None"])
@@ -51,5 +59,10 @@ renamed = Cache._load_overload
 Cache.load_overload = lambda self, signature, context: context.refresh() or renamed(self, signature, context)
 {change}
 """
-    root = Path(kernels.__file__).parent.parent
-    assert [run(root, tmp_path, another_numba) for _ in range(2)] == [[b"200", b"0"], [b"200", b"1"]]
+    assert [run(ROOT, tmp_path, another_numba) for _ in range(2)] == [[b"200", b"0"], [b"200", b"1"]]
+
+
+def test_a_users_own_kernels_module_neither_harms_nor_is_harmed(tmp_path):
+    (tmp_path / "kernels.py").write_text("MINE = 7")
+    before = f"import sys; sys.path.append({str(ROOT)!r}); import yieldengine, kernels; print(kernels.MINE)"
+    assert run(tmp_path, tmp_path / "cache", before) == [b"7", b"200", b"0"]

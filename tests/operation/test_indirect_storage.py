@@ -3,8 +3,8 @@
 import pytest
 
 import yieldengine as ye
-from kernels.states import State
 from tests.support import drive, made_weather
+from yieldengine._kernels.states import State
 
 RUNNING = {
     "steam_state": State.NOMINAL,

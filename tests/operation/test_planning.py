@@ -9,8 +9,8 @@ import pytest
 from scipy.optimize import linprog
 
 import yieldengine as ye
-from kernels.planners.dispatch import look_ahead
-from kernels.planners.planning import PERIOD, Model, Origin, StartUp
+from yieldengine._kernels.planners.dispatch import look_ahead
+from yieldengine._kernels.planners.planning import PERIOD, Model, Origin, StartUp
 from yieldengine.collectors.base import NO_PUMP
 from yieldengine.operation.dispatch.milp import solve_milp
 from yieldengine.operation.dispatch.problem import (

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import yieldengine as ye
-from kernels.states import State
 from tests.support import drive
+from yieldengine._kernels.states import State
 
 RUNNING = {
     "steam_state": State.NOMINAL,

@@ -156,7 +156,7 @@ def test_a_tmy2_station_number_may_touch_its_name(read):
 def test_all_that_a_file_lacks_is_in_one_message_and_a_constant_stands_for_wind(read, four):
     bare = four.tz_localize(None)
     with pytest.raises(
-        ye.InputError, match=r"3 things.*no DNI.*--constant wind_speed=.*--longitude.*--timezone"
+        ye.InputError, match=r"(?s)3 things.*no DNI.*--constant wind_speed=.*--longitude.*--timezone"
     ):
         read(bare[["ghi", "temp_air"]], latitude=36)
     weather = read(bare[["dni", "temp_air"]], timezone=-5, constants={"wind_speed": 3})

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from kernels.block.service import SERVICE_BOOK, Derating, derating_task
 from yieldengine._bench import AT_ONCE, Bench
+from yieldengine._kernels.block.service import SERVICE_BOOK, Derating, derating_task
 from yieldengine._stages import stage
 from yieldengine.case import Case
 from yieldengine.case.service import Service

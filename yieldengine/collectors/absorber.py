@@ -8,10 +8,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from kernels.jit import Floats
-from kernels.loops import absorber as tube
-from kernels.loops.trough import Losses
-from kernels.loops.trough_loop import GREATEST_RISE_K, Loop, march_loops, mean_losses
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.loops import absorber as tube
+from yieldengine._kernels.loops.trough import Losses
+from yieldengine._kernels.loops.trough_loop import GREATEST_RISE_K, Loop, march_loops, mean_losses
 from yieldengine._stages import case_stage
 from yieldengine.case.absorber import Absorber, Emissivity
 from yieldengine.case.line_focus import LineFocus

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kernels.interpolation import Curve
-from kernels.jit import Floats, Ints, Records
-from kernels.offer import Offer
 from yieldengine._bench import AT_ONCE, Bench
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.jit import Floats, Ints, Records
+from yieldengine._kernels.offer import Offer
 from yieldengine.errors import InputError
 
 CollectorState = tuple[tuple[str, Any], ...]  # the fields of its kernel's record, by name

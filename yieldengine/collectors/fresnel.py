@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from kernels.jit import Floats
-from kernels.optics.fresnel_optics import Mirrors, reflect
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.optics.fresnel_optics import Mirrors, reflect
 from yieldengine.case.fresnel import Fresnel, ModifierMatrix, Modifiers
 from yieldengine.timeline import Timeline, frame_stage
 

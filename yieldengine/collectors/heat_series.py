@@ -4,8 +4,8 @@ import datetime as dt
 
 import numpy as np
 
-from kernels.jit import Floats, record_type
-from kernels.offer import Offer
+from yieldengine._kernels.jit import Floats, record_type
+from yieldengine._kernels.offer import Offer
 from yieldengine.case.trough import HeatSeries
 from yieldengine.collectors.base import NO_PUMP, Collected, CollectorState, Shift
 from yieldengine.timeline import Timeline, series_over

@@ -10,9 +10,9 @@ from functools import cache
 
 import numpy as np
 
-from kernels import fluids
-from kernels.jit import Floats
-from kernels.loops.trough_loop import Oil
+from yieldengine._kernels import fluids
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.loops.trough_loop import Oil
 from yieldengine.case.line_focus import FLUID_RANGES_C
 
 _DOWTHERM_A = {

@@ -8,10 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kernels.fluids import SALT_FREEZES_C, SALT_LIMIT_C
-from kernels.jit import Floats, Records
-from kernels.receiver.receiver_table import ReceiverTable
-from kernels.receiver.receiver_tubes import POINT, SECTION, WALL_POINTS, Outcome, Tubes, solve_points
+from yieldengine._kernels.fluids import SALT_FREEZES_C, SALT_LIMIT_C
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.receiver.receiver_table import ReceiverTable
+from yieldengine._kernels.receiver.receiver_tubes import (
+    POINT,
+    SECTION,
+    WALL_POINTS,
+    Outcome,
+    Tubes,
+    solve_points,
+)
 from yieldengine._stages import case_stage
 from yieldengine.case import Case
 from yieldengine.case.tower import Receiver

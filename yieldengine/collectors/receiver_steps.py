@@ -6,9 +6,9 @@ two the table is corrected by what each does to a march in mild weather, at the 
 
 import numpy as np
 
-from kernels.jit import Floats
-from kernels.receiver.receiver_table import table_at_steps
-from kernels.receiver.receiver_tubes import Tubes
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.receiver.receiver_table import table_at_steps
+from yieldengine._kernels.receiver.receiver_tubes import Tubes
 from yieldengine._stages import case_stage
 from yieldengine.case.tower import Receiver
 from yieldengine.collectors.receiver import march, receiver_table, shares_of, steady_values, tubes_of

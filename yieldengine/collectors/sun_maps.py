@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case.tower import Receiver
 
 

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from kernels.fluids import STEFAN_BOLTZMANN, salt_enthalpy
-from kernels.interpolation import Curve
-from kernels.jit import Floats, Ints, Records, record_type
-from kernels.offer import Offer
-from kernels.optics.heliostats import Field, Matrix, field_efficiency
-from kernels.receiver import receiver_states
-from kernels.receiver.cold_tank import COLD_STATE
-from kernels.receiver.receiver_states import RECEIVER_STATE
-from kernels.receiver.tower import TOWER_BOOK, Sky, Tower, incident_power, tower_task
+from yieldengine._kernels.fluids import STEFAN_BOLTZMANN, salt_enthalpy
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.jit import Floats, Ints, Records, record_type
+from yieldengine._kernels.offer import Offer
+from yieldengine._kernels.optics.heliostats import Field, Matrix, field_efficiency
+from yieldengine._kernels.receiver import receiver_states
+from yieldengine._kernels.receiver.cold_tank import COLD_STATE
+from yieldengine._kernels.receiver.receiver_states import RECEIVER_STATE
+from yieldengine._kernels.receiver.tower import TOWER_BOOK, Sky, Tower, incident_power, tower_task
 from yieldengine._stages import case_stage
 from yieldengine.case.tables import EfficiencyMatrix
 from yieldengine.case.tower import HeliostatField, Receiver

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from kernels.interpolation import Curve
-from kernels.jit import Floats
-from kernels.loops import trough as kernel
-from kernels.optics.trough_optics import Tracker, track
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.loops import trough as kernel
+from yieldengine._kernels.optics.trough_optics import Tracker, track
 from yieldengine._stages import case_stage
 from yieldengine.case.base import entries_of
 from yieldengine.case.fresnel import Fresnel

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from kernels.fluids import salt_enthalpy
+from yieldengine._kernels.fluids import salt_enthalpy
 from yieldengine.design.sheet import DESIGN_KW_M2, Sheet
 
 _USUAL_LATITUDE = 35.0

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.collectors import collect
 from yieldengine.errors import InputError
 from yieldengine.hub import solar

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case.base import NonNegative, Section, Whole, require
 from yieldengine.case.tables import table_path
 from yieldengine.errors import InputError

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.hub.parts import Collectors, Module, Photovoltaics, Plane
 from yieldengine.timeline import Timeline, mean_over

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.errors import ConvergenceError
 from yieldengine.hub.conditions import Conditions, Source
 from yieldengine.hub.model import Hub

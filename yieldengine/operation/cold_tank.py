@@ -6,9 +6,9 @@ the inlet at its design temperature, gives the salt's movements, and the second 
 
 import numpy as np
 
-from kernels.block.plant import Orders
-from kernels.interpolation import Curve
-from kernels.receiver import cold_tank as kernel
+from yieldengine._kernels.block.plant import Orders
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.receiver import cold_tank as kernel
 from yieldengine.collectors.base import Inlet, final_state, initial_state
 from yieldengine.operation.loop import Setting, run_loop
 from yieldengine.operation.plant import power_block

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kernels.block import cycle as kernel
-from kernels.jit import Floats
+from yieldengine._kernels.block import cycle as kernel
+from yieldengine._kernels.jit import Floats
 from yieldengine._stages import case_stage
 from yieldengine.case.plant import Auxiliaries, Cycle
 from yieldengine.case.tables import LoadTable

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, PlantRun, Steps
-from kernels.block.plant_loop import plant_task
-from kernels.jit import NOTHING, Floats, Ints, Records
 from yieldengine._bench import AT_ONCE, Bench
+from yieldengine._kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, PlantRun, Steps
+from yieldengine._kernels.block.plant_loop import plant_task
+from yieldengine._kernels.jit import NOTHING, Floats, Ints, Records
 from yieldengine.case import Case
 from yieldengine.case.service import Service
 from yieldengine.collectors.base import Collected, CollectorState

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kernels.block.plant import Orders
-from kernels.jit import Floats
-from kernels.planners.maxout import (
+from yieldengine._kernels.block.plant import Orders
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.planners.maxout import (
     AFTER_PEAK,
     BEFORE_PEAK,
     LAST_OF_PEAK,

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders
-from kernels.jit import NOTHING, Floats, Ints
-from kernels.planners.night_run import Nights, find_nights
-from kernels.planners.rehearsal import Costs, Stage, follow_sun
+from yieldengine._kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders
+from yieldengine._kernels.jit import NOTHING, Floats, Ints
+from yieldengine._kernels.planners.night_run import Nights, find_nights
+from yieldengine._kernels.planners.rehearsal import Costs, Stage, follow_sun
 from yieldengine.case.market import TargetSchedule
 from yieldengine.clock import wall_clock_s
 from yieldengine.operation.loop import Setting, heat_orders, run_between

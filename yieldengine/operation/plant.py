@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.block.backup import Burner
-from kernels.block.cycle import GROSS, HEAT, Cycle
-from kernels.block.plant import Consumers, Plant
-from kernels.block.steam_generator import SteamGenerator
-from kernels.block.storage import Heaters, Tank
-from kernels.block.turbine import Turbine
-from kernels.interpolation import Curve
-from kernels.jit import Floats, Ints
+from yieldengine._kernels.block.backup import Burner
+from yieldengine._kernels.block.cycle import GROSS, HEAT, Cycle
+from yieldengine._kernels.block.plant import Consumers, Plant
+from yieldengine._kernels.block.steam_generator import SteamGenerator
+from yieldengine._kernels.block.storage import Heaters, Tank
+from yieldengine._kernels.block.turbine import Turbine
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.jit import Floats, Ints
 from yieldengine._stages import case_stage
 from yieldengine.case import Case, plant
 from yieldengine.case.tables import StartCurve

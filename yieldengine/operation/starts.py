@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from kernels.block.plant import Orders, Plant, Steps
-from kernels.jit import Records
-from kernels.states import State
+from yieldengine._kernels.block.plant import Orders, Plant, Steps
+from yieldengine._kernels.jit import Records
+from yieldengine._kernels.states import State
 from yieldengine.collectors.base import NO_PUMP
 from yieldengine.operation.loop import PlantState, run_between
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.operation.loop import Operation, Progress, Setting, heat_orders
 from yieldengine.timeline import Timeline, frame_stage

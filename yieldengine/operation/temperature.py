@@ -8,7 +8,7 @@ Optimization, 1996). A cycle is taken to keep its share of that.
 import math
 from functools import lru_cache
 
-from kernels.fluids import KELVIN
+from yieldengine._kernels.fluids import KELVIN
 from yieldengine.case import Case
 from yieldengine.case.made_for import made_for
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case.market import Market, Tariff
 from yieldengine.prices import Prices, align_prices
 from yieldengine.prices.tariff import tariff_series

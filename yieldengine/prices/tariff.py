@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case.market import WEEKDAYS, Tariff, day_of_leap_year, minute_of_day
 from yieldengine.clock import calendar_day, wall_clock_s
 

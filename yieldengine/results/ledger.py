@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kernels.jit import Floats, Records
+from yieldengine._kernels.jit import Floats, Records
 
 Columns = Mapping[str, NDArray[Any]]
 

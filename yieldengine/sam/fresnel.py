@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.collectors.oils import properties
 from yieldengine.errors import InputError
 from yieldengine.sam.design import cycle_tables

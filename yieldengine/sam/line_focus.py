@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case.absorber import Absorber
 from yieldengine.case.line_focus import FLUID_RANGES_C
 from yieldengine.collectors.absorber import absorber_loss

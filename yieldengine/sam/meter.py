@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.year import HOURS, MONTH_DAYS, by_date, on_one_step, over_the_year, seasons

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.sam.export import SamExport
 
 # Efficiency over that at full load in SAM's design table of a wet-cooled tower, at fixed and at sliding pressure.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from kernels.fluids import salt_enthalpy
+from yieldengine._kernels.fluids import salt_enthalpy
 from yieldengine.sam.export import SamExport
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.sam.export import SamExport
 

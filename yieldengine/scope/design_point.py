@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.block.cycle import HEAT
-from kernels.interpolation import Curve
-from kernels.jit import Floats
+from yieldengine._kernels.block.cycle import HEAT
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.line_focus import LineFocus
 from yieldengine.case.tower import HeliostatField, Receiver

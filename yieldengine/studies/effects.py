@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.service import Parameter
 from yieldengine.studies.exceedance import parts_of

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.studies.lifetimes import Lifetimes
 
 LEVELS = (50, 75, 90, 95, 99)

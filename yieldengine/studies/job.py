@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from threading import Lock
 from typing import Any
 
-from kernels.tasks import run_tasks
 from yieldengine._bench import Batch
+from yieldengine._kernels.tasks import run_tasks
 from yieldengine.case import Case
 from yieldengine.collectors import collect, solve_receiver
 from yieldengine.errors import InputError, YieldEngineError

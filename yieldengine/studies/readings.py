@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.reading import calendar_periods as calendar
 from yieldengine.reading import parse_timezone

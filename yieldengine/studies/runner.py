@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from kernels.jit import source_hash
 from yieldengine._files import check_not_in_use, check_writable
+from yieldengine._kernels.jit import source_hash
 from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.operation.loop import Progress

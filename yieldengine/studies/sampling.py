@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case.service import Distribution
 from yieldengine.errors import InputError
 

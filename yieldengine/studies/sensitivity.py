@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.studies.designs import Axes
 
 _RESAMPLES = 300

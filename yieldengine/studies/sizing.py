@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.design import Design
 from yieldengine.errors import InputError

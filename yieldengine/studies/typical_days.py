@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kernels.jit import Floats, Records
-from kernels.planners.planning import Origin
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.planners.planning import Origin
 from yieldengine.errors import ConvergenceError
 from yieldengine.operation.dispatch.desk import Desk
 from yieldengine.operation.dispatch.milp import Formulation, Sizes

@@ -68,5 +68,12 @@ def find(raw: Raw, options: Options) -> Found:
         else [note for note in header.notes if note != header.provider.note]
     )
     return Found(
-        positions, site, stamps, stated, counted, zone, local, [*told, *notes, *site_notes, *zone_notes]
+        positions,
+        site,
+        stamps,
+        stated,
+        counted,
+        zone,
+        local,
+        [*told, *table.notes, *notes, *site_notes, *zone_notes],
     )

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats
-from kernels.sky.sun import BEAM_KNEE
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.sky.sun import BEAM_KNEE
 from yieldengine.case.optics import Layout
 from yieldengine.case.tower import HeliostatField, Receiver
 from yieldengine.collectors.optics.trace import trace

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine._stages import case_stage
 from yieldengine.case.optics import SunMaps
 from yieldengine.case.tables import EfficiencyMatrix

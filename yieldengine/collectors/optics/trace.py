@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from kernels.jit import Floats, Ints, Records
-from kernels.optics.field_optics import PARTS, WORK, Heliostats, shine
-from kernels.optics.images import Beam, Cylinder
-from kernels.optics.lanes import SUNS, TABLE_END, TABLE_POINTS
-from kernels.optics.obstruction import Cells
-from kernels.vectors import LANES
+from yieldengine._kernels.jit import Floats, Ints, Records
+from yieldengine._kernels.optics.field_optics import PARTS, WORK, Heliostats, shine
+from yieldengine._kernels.optics.images import Beam, Cylinder
+from yieldengine._kernels.optics.lanes import SUNS, TABLE_END, TABLE_POINTS
+from yieldengine._kernels.optics.obstruction import Cells
+from yieldengine._kernels.vectors import LANES
 from yieldengine._waiting import say
 from yieldengine.case.tower import HeliostatField, Receiver
 

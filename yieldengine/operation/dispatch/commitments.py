@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.block.plant import PLANT_BOOK
-from kernels.jit import Floats, Records
-from kernels.planners.planning import PLAN
-from kernels.planners.rehearsal import profit
+from yieldengine._kernels.block.plant import PLANT_BOOK
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.planners.planning import PLAN
+from yieldengine._kernels.planners.rehearsal import profit
 from yieldengine.clock import wall_clock_s
 from yieldengine.operation.dispatch.desk import Desk
 from yieldengine.operation.dispatch.forecasts import Forecaster

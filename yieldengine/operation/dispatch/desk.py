@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.block.plant import PLANT_BOOK, Orders, Steps
-from kernels.jit import Floats, Records
-from kernels.planners.dispatch import Workspace
-from kernels.planners.following import Course, Schedule, follow, origin_after
-from kernels.planners.planning import PLAN, Origin
-from kernels.planners.rehearsal import follow_sun, profit
-from kernels.planners.rolling import WINDOW, carry_out, roll
-from kernels.states import State
+from yieldengine._kernels.block.plant import PLANT_BOOK, Orders, Steps
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.planners.dispatch import Workspace
+from yieldengine._kernels.planners.following import Course, Schedule, follow, origin_after
+from yieldengine._kernels.planners.planning import PLAN, Origin
+from yieldengine._kernels.planners.rehearsal import follow_sun, profit
+from yieldengine._kernels.planners.rolling import WINDOW, carry_out, roll
+from yieldengine._kernels.states import State
 from yieldengine.operation.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
 from yieldengine.operation.loop import Setting
 from yieldengine.operation.periods import periods_of, stage_of

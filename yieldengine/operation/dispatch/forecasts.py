@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from kernels.block.plant import Steps
-from kernels.block.service import Cause
-from kernels.jit import NOTHING, Floats, Records
-from kernels.sky.sun import BEAM_KNEE
+from yieldengine._kernels.block.plant import Steps
+from yieldengine._kernels.block.service import Cause
+from yieldengine._kernels.jit import NOTHING, Floats, Records
+from yieldengine._kernels.sky.sun import BEAM_KNEE
 from yieldengine.case.dispatch import Forecast
 from yieldengine.collectors import collect
 from yieldengine.errors import InputError

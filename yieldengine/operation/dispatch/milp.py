@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Floats, Records
-from kernels.planners.planning import PLAN, heat_limits, settle
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.planners.planning import PLAN, heat_limits, settle
 from yieldengine.operation.dispatch.problem import Window
 from yieldengine.solver import NONE, Program, Solution, Term, Variables
 

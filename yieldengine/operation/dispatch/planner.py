@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from kernels.jit import Records
-from kernels.planners.dispatch import look_ahead
-from kernels.planners.planning import Model, Origin
+from yieldengine._kernels.jit import Records
+from yieldengine._kernels.planners.dispatch import look_ahead
+from yieldengine._kernels.planners.planning import Model, Origin
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.operation.dispatch.milp import solve_milp

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kernels.block.plant import Plant
-from kernels.jit import Floats, Records
-from kernels.planners.planning import PERIOD, Model, Origin, StartUp
+from yieldengine._kernels.block.plant import Plant
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.planners.planning import PERIOD, Model, Origin, StartUp
 from yieldengine.case import Case
 from yieldengine.operation.plant import GREATEST_RESERVE
 from yieldengine.operation.starts import trial_start

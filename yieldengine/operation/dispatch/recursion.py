@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kernels.jit import Records
-from kernels.planners.dispatch import GRID, Workspace, walk
-from kernels.planners.planning import PLAN, Model, settle
+from yieldengine._kernels.jit import Records
+from yieldengine._kernels.planners.dispatch import GRID, Workspace, walk
+from yieldengine._kernels.planners.planning import PLAN, Model, settle
 from yieldengine.operation.dispatch.problem import Window
 
 LOAD_CLASSES = 3

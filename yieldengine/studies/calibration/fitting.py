@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares, lsq_linear
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 
 Model = Callable[[Floats], Floats]
 Mask = NDArray[np.bool_]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 
 _RANGE_SD = 0.5  # what the bounds alone say: an interval that spans them
 _CONFOUNDED = 5.0  # the growth of a value's variance for which the others are to blame; a correlation of 0.9

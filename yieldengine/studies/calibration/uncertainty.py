@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kernels.jit import Floats
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.studies.calibration import spread
 from yieldengine.studies.calibration.keys import Keys
