@@ -30,10 +30,15 @@ def _from_file(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
         info.context.sha256[Path(name).name] = found.sha256
         info.context.notes += [f"{Path(name).name}: {note}" for note in found.notes]
     timing = {"start": found.start.to_pydatetime(), "step_minutes": found.step_minutes} if found.start else {}
-    unit = unit_in_label(found.label)
+    unit = unit_in_label(found.heading)
     if unit and amount_of(str(rest.get("unit", unit))) != amount_of(unit):
-        raise InputError(f"{name}: its column {found.label!r} is in {unit}, not {rest['unit']}; correct one")
-    stated = {"unit": unit or unknown_unit_in_label(found.label), "currency": currency_in_label(found.label)}
+        raise InputError(
+            f"{name}: its column {found.heading!r} is in {unit}, not {rest['unit']}; correct one"
+        )
+    stated = {
+        "unit": unit or unknown_unit_in_label(found.heading),
+        "currency": currency_in_label(found.heading),
+    }
     return {"values": found.values.tolist(), **stated, **rest, **timing}
 
 

@@ -9,7 +9,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from yieldengine.reading.lines import lines_of, numbered, rewritten, spans
+from yieldengine.reading.lines import lines_at, lines_of, rewritten, spans
 
 AREA_CODE = re.compile(r"\b(BZN|CTA|MBA)\|[\w-]+", re.IGNORECASE)  # ENTSO-E's, such as BZN|ES
 _QUOTED = re.compile(r'"[^"]*"')
@@ -85,7 +85,7 @@ def content_lines(
 ) -> tuple[Sequence[int], Sequence[str]]:
     """The numbers and the text of the lines from index `first` that have content, and are not `but`."""
     every = range(first + 1, len(lines) + (lines[-1] != ""))
-    body, empty = numbered(lines, every), set[int]()
+    body, empty = lines_at(lines, every), set[int]()
     for span in spans(len(body)):
         part = body[span]
         if min(part) < "0" or max(part) >= ":" or but in part:  # not every one opens with a digit
@@ -95,7 +95,7 @@ def content_lines(
     if not empty:
         return every, body
     numbers = array("i", (number for number in every if number not in empty))
-    return numbers, numbered(lines, numbers)
+    return numbers, lines_at(lines, numbers)
 
 
 def spread(lines: Sequence[str], count: int = 60) -> Sequence[str]:

@@ -61,7 +61,7 @@ def lines_of(text: str) -> Sequence[str]:
     return Texts(count, make)
 
 
-def numbered(lines: Sequence[str], numbers: Sequence[int]) -> Sequence[str]:
+def lines_at(lines: Sequence[str], numbers: Sequence[int]) -> Sequence[str]:
     """The lines of these rising numbers, counted from 1."""
 
     def make(rows: range) -> list[str]:

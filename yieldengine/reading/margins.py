@@ -13,7 +13,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"[(\[<].*[)\]>]|(?!#?n/[ade]$)[^\d\s]\S*( ?/ ?\S+)|[-%°º]|[°º]?[cfk]|deg(rees?)? ?[cf]?|rad|[kcm]?m|ft|feet"
+    r"[(\[<].*[)\]>]|(?!#?n/[ade]$)[^\d/][^/]*/.+|[-%°º]|[°º]?[cfk]|deg(rees?)? ?[cf]?|rad|[kcm]?m|ft|feet"
     r"|met(er|re|ro)s?|s|min(ute)?s?|h|[kmg]?wh?[ _]?(e|el|t|th)?|fraction|p\.?u\.?|units?:?",
     re.IGNORECASE,
 )

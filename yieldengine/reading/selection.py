@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
+from yieldengine.reading.lines import lines_at
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.stamps import Ints
 from yieldengine.reading.table import Table
@@ -86,7 +87,7 @@ def subset(table: Table, rows: NDArray[np.intp]) -> Table:
         table,
         columns={place: cells.iloc[rows].reset_index(drop=True) for place, cells in table.columns.items()},
         lines=None if table.lines is None else np.asarray(table.lines)[rows].tolist(),
-        body=[table.body[row] for row in rows.tolist()] if table.body else [],
+        body=lines_at(table.body, (rows + 1).tolist()) if table.body else [],
     )
 
 

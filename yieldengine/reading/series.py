@@ -190,7 +190,9 @@ def _bare(table: Table, sha256: str, names: Sequence[str], how: _Reading) -> Col
     values = table.numbers(place)
     if (blank := ~np.isfinite(values)).any():
         raise InputError(f"{table.where(int(blank.argmax()))}: the cell is no number; put one there.")
-    return Column(values, table.labels[place], sha256, notes=tuple(table.notes))
+    return Column(
+        values, table.labels[place], sha256, notes=tuple(table.notes), heading=label_with_unit(table, place)
+    )
 
 
 def read_column(

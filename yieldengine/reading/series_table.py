@@ -9,7 +9,8 @@ import numpy as np
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.files import Document
-from yieldengine.reading.table import BLANKS, Table, check_widths, is_data, is_footer, read_table
+from yieldengine.reading.margins import is_units
+from yieldengine.reading.table import BLANKS, Table, check_widths, data_lines, is_data, read_table
 from yieldengine.reading.time_columns import role_of
 
 _DATE = re.compile(
@@ -56,33 +57,31 @@ def _plain_table(document: Document) -> Table:
         raise InputError(f"{document.name}: holds no numbers; check that it is the right file.")
     while top and _is_spoilt_value(rows[top - 1], separator):
         top -= 1
-    while (
-        len(rows) > top + 1
-        and is_footer(rows[-1], rows[top], separator)
-        and re.match(r"\W*[^\W\d]{4}", rows[-1])
-    ):
-        rows.pop()
-    head, body = rows[:top], rows[top:]
+    kept, notes = data_lines(lines, numbers[top:], separator, by_order=True)
+    head, body = rows[:top], [lines[number - 1] for number in kept]
+    if not body:
+        raise InputError(f"{document.name}: holds no numbers; check that it is the right file.")
     if separator == "," and _has_decimal_commas(head, body):
         separator = ";"
     above = [dialect.split_cells(line, separator) for line in head]
     sample = [dialect.split_cells(line, separator) for line in dialect.spread(body)]
     filled = {place for cells in sample for place, cell in enumerate(cells) if cell}
     labels, under = [f"column {p + 1}" if p in filled else "" for p in range(max(filled) + 1)], []
-    if len(above) > 1 and all("/" in cell or cell[0] in "([" for cell in above[-1] if cell):
-        under = [above.pop()]  # a row of units
+    if len(above) > 1 and is_units(above[-1]) and sum(map(bool, above[-2])) >= min(len(filled), 2):
+        under = [above.pop()]
     if above and (len(filled) == 1 or sum(map(bool, above[-1])) >= max(len(filled) - 1, 1)):
         named = above.pop()
         labels = named + labels[len(named) :]
     if len(filled) == 1 and len(body) % 24:
-        _refuse_empty_lines(document.name, lines, numbers[max(top - 1, 0) : len(rows)])
+        _refuse_empty_lines(document.name, lines, [*numbers[max(top - 1, 0) : top], *kept])
     comments = [[line] for line in lines[: numbers[top]] if line.lstrip().startswith("#")]
     table = Table(
         document.name,
         labels,
         preamble=comments + above,
         subheaders=under,
-        lines=numbers[top : len(rows)],
+        lines=kept,
+        notes=notes,
         body=body,
         separator=separator,
         decimal=dialect.find_decimal_mark({cell for cells in sample for cell in cells}, separator),

@@ -21,7 +21,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.calendar_periods import month_in
 from yieldengine.reading.files import Document
-from yieldengine.reading.lines import Texts, numbered, spans
+from yieldengine.reading.lines import Texts, lines_at, spans
 from yieldengine.reading.margins import is_total, totals_notes
 
 _MAX_TITLE_ROWS = 500
@@ -201,7 +201,7 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
     numbers, notes = data_lines(lines, numbers, separator)
     if not numbers:
         raise InputError(f"{document.name}: has a header but no rows of data; get the whole file.")
-    body = numbered(lines, numbers)
+    body = lines_at(lines, numbers)
     sample = (cell for line in dialect.spread(body, 20) for cell in dialect.split_cells(line, separator)[:40])
     table = Table(
         document.name,
@@ -229,7 +229,7 @@ def data_lines(
     Where rows open with a name, Total may be the name of a series, so there only the foot is looked at. Where they
     are read `by_order`, a short word at the foot may be a spoilt value, and stays.
     """
-    body, totals = numbered(lines, numbers), []
+    body, totals = lines_at(lines, numbers), []
     sample = dialect.spread(body)
     openings = [next(filter(None, dialect.split_cells(line, separator)), "") for line in sample[:20]]
     dated = [cell[:1].isdigit() or bool(month_in(cell)) for cell in openings]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
+from yieldengine.reading.lines import rewritten
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.stamps import (
     DAY_S,
@@ -155,12 +156,11 @@ def read_stamps(table: Table, time: TimeColumns, dayfirst: bool | None = None) -
     elif is_serial(table.first(at["date"])):
         stamps = _from_serial(_whole_column(table, at["date"]), table)
     else:
-        texts = table.texts(at["date"])
+        texts = table.cells(at["date"])
         dayfirst = time.dayfirst if dayfirst is None else dayfirst
         if "time" in at and not _CLOCK_TIME.search(texts[0]) and not _past_24(table, at["time"]):
-            joined = [
-                f"{d.strip()} {t.strip()}" for d, t in zip(texts, _times(table, at["time"]), strict=True)
-            ]
+            times = _times(table, at["time"])
+            joined = rewritten(texts, lambda row, date: f"{date.strip()} {times[row].strip()}")
             return parse_stamps(joined, table.where, dayfirst)
         stamps = parse_stamps(texts, table.where, dayfirst)
     if len(at) == 1:

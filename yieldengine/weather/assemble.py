@@ -58,7 +58,9 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
         if off_the_step and header.provider is not PLAIN and raw.stamps is None
         else header.provider.usual
     )
+    table.release(positions.values())
     timeline = build_timeline(stamps, zone, table.where, options.stamps or stated, usual)
+    del stamps
     _check_extent(timeline, raw)
     sun_offset_s, sun_notes = _sun_offset(timeline, header, stated, table.name)
     values, repairs, value_notes = _read_values(raw, positions, timeline, options)
@@ -155,9 +157,10 @@ def _read_values(
     raw: Raw, positions: dict[str, int], timeline: Timeline, options: Options
 ) -> tuple[dict[str, Floats], list[Repair], list[str]]:
     table, step = raw.table, timeline.step_minutes
-    as_written = {
-        name: timeline.arrange(table.numbers(p), name, table.where) for name, p in positions.items()
-    }
+    as_written = {}
+    for name, position in positions.items():
+        as_written[name] = timeline.arrange(table.numbers(position), name, table.where)
+        table.release(place for later, place in positions.items() if later not in as_written)
     values: dict[str, Floats] = {}
     repairs: list[Repair] = []
     notes, filled = [], np.zeros(len(timeline), bool)
@@ -183,6 +186,7 @@ def _read_values(
                 raise
             notes.append(f"{name} is left out: it has long gaps or an unknown unit.")
             continue
+        values[name].setflags(write=False)  # so that the record need not copy it
         repairs += [*made, *changes, *fills]
         if fills and name in REQUIRED_COLUMNS:
             filled |= np.isnan(cleaned)

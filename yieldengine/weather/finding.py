@@ -51,7 +51,8 @@ def find(raw: Raw, options: Options) -> Found:
                 time.zone,
                 time.convention or stated,
             )
-            table.load(taken, time.text_positions)
+            # A long table's values wait until its stamps have been worked out.
+            table.load(time.positions.values() if table.is_long else taken, time.text_positions)
             stamps = counted_stamps(
                 table, time, options.timezone or time.zone, options.stamps or stated, options.dayfirst
             )

@@ -22,8 +22,9 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading import Document, dialect
+from yieldengine.reading.lines import lines_at
 from yieldengine.reading.stamps import Stamps, stamps_from_fields
-from yieldengine.reading.table import Table, check_widths, is_data, read_table
+from yieldengine.reading.table import Table, check_widths, data_lines, is_data, read_table
 from yieldengine.reading.time_columns import stamps_of_index
 from yieldengine.weather.columns import header_tests
 from yieldengine.weather.header import Header, key_of, plain_facts, read_header
@@ -78,7 +79,7 @@ def recognise(document: Document, named: Mapping[str, str | int]) -> Raw:
 
 def _unlabelled(document: Document, labels: list[str]) -> Table | None:
     """The rows from the first that has numbers and the usual count of cells. Columns beyond `labels` are numbered."""
-    lines = dialect.split_lines(document.text)
+    lines = dialect.table_lines(document.text)
     separator = dialect.find_separator(lines)
     sample = [
         dialect.split_cells(line, separator) for line in dialect.spread(lines) if dialect.has_content(line)
@@ -92,11 +93,13 @@ def _unlabelled(document: Document, labels: list[str]) -> Table | None:
         above.append(dialect.split_cells(line, "," if separator == " " and "," in line else separator))
     else:
         return None
-    numbers, body = dialect.content_lines(lines, len(above))
+    numbers, notes = data_lines(lines, dialect.content_lines(lines, len(above))[0], separator, by_order=True)
     labels = labels[:width] + [f"column {number + 1}" for number in range(len(labels), width)]
     decimal = dialect.find_decimal_mark({cell for cells in sample for cell in cells}, separator)
     preamble = [cells for cells in above if any(cells)]
-    table = Table(document.name, labels, {}, preamble, [], numbers, body, separator, decimal)
+    table = Table(
+        document.name, labels, {}, preamble, [], numbers, lines_at(lines, numbers), separator, decimal, notes
+    )
     check_widths(table, width)
     return table
 

@@ -127,7 +127,9 @@ def _checked(weather: Weather) -> Weather:
 
 def _read_file(path: Path, options: Options) -> Weather:
     document = read_document(path)
-    weather = assemble(recognise(document, options.columns), options, document.sha256)
+    raw, sha256 = recognise(document, options.columns), document.sha256
+    del document  # so that the table can let the text go
+    weather = assemble(raw, options, sha256)
     return replace(_checked(weather), source=path.name)
 
 
