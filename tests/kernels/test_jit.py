@@ -64,5 +64,7 @@ Cache.load_overload = lambda self, signature, context: context.refresh() or rena
 
 def test_a_users_own_kernels_module_neither_harms_nor_is_harmed(tmp_path):
     (tmp_path / "kernels.py").write_text("MINE = 7")
-    before = f"import sys; sys.path.append({str(ROOT)!r}); import yieldengine, kernels; print(kernels.MINE)"
+    before = (
+        f"import sys; sys.path.insert(1, {str(ROOT)!r}); import yieldengine, kernels; print(kernels.MINE)"
+    )
     assert run(tmp_path, tmp_path / "cache", before) == [b"7", b"200", b"0"]

@@ -59,3 +59,17 @@ def test_weather_with_no_site_is_asked_for_one_or_says_whose_it_took(year):
     assert "shift" not in str(error.value)
     near = ye.simulate(case.with_values({"site.latitude": 36.1, "site.longitude": -74.0}), weather)
     assert "the case's is taken (36.1, -74)" in " ".join(near.notes) and CLOCK_IS_OFF in " ".join(near.notes)
+
+
+def test_irradiances_that_cannot_be_what_they_are_called(year):
+    def notes(frame, **site):
+        return " ".join(ye.read_weather(frame, **SITE | site).notes)
+
+    with pytest.raises(ye.InputError, match="level ground"):
+        notes(year.assign(dni=year.ghi - year.dhi))
+    assert "may not be direct normal" in notes(
+        year.assign(dni=year.ghi - year.dhi).drop(columns=["ghi", "dhi"])
+    )
+    assert "differs from DNI" in notes(year.assign(dhi=year.ghi, ghi=year.dhi))
+    assert "differs from DNI" in notes(year, latitude=26.1)
+    assert "far out" not in notes(year)

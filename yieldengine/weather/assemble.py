@@ -12,6 +12,7 @@ from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.timeline import Timeline, build_timeline
 from yieldengine.weather import columns, quality
+from yieldengine.weather.components import component_warnings, refuse_level_beam
 from yieldengine.weather.finding import find
 from yieldengine.weather.formats import Raw
 from yieldengine.weather.gaps import MAX_GAP_DAYS, Floats, fill_gaps
@@ -29,13 +30,17 @@ def _fitted_to_sunlight(
     weather: Weather, raw: Raw, timeline: Timeline, stated: bool
 ) -> tuple[Weather, str | None, list[str]]:
     """The record, a note if the sunlight has shown more than the file says, and warnings if it shows otherwise."""
-    evidence = clock_evidence(weather, weather.site) if weather.site and weather.check_sun else None
-    shown = None
+    if weather.check_sun:
+        refuse_level_beam(weather)
+    if not (weather.site and weather.check_sun):
+        return weather, None, []
+    evidence, shown = clock_evidence(weather, weather.site), None
+    doubts = component_warnings(weather, weather.site, evidence)
     if evidence and not stated:
         shown = as_sunlight_shows(weather, timeline, evidence)
     elif evidence and raw.header.provider.samples and "sample_offset_h" not in raw.header.facts:
         shown = with_sampling_moment(weather, evidence)
-    return (*shown, []) if shown else (weather, None, clock_warnings(weather, evidence))
+    return (*shown, doubts) if shown else (weather, None, clock_warnings(weather, evidence) + doubts)
 
 
 def assemble(raw: Raw, options: Options, sha256: str) -> Weather:

@@ -73,7 +73,7 @@ def find_columns(
             absent.append(name)
     if absent:
         mend = f"add it, or name it by its label or number with {_naming(absent[0])}."
-        if absent[0] == "dni":
+        if absent[0] == "dni" and not re.search("dir|beam|normal", " ".join(table.labels), re.IGNORECASE):
             mend = f"the file has no DNI (direct normal irradiance), which GHI cannot stand in for; {mend}"
         if steady := [name for name in absent if name != "dni"]:
             flags = " ".join(f"--constant {name}=VALUE" for name in steady)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import datetime as dt
+from dataclasses import replace
 from typing import NamedTuple
 
 from yieldengine.errors import InputError
+from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.lacks import Lacks
 from yieldengine.reading.numbered import counted_stamps
 from yieldengine.reading.selection import position_of, several_series
-from yieldengine.reading.stamps import Stamps
+from yieldengine.reading.stamps import DAY_S, Stamps
 from yieldengine.reading.time_columns import TIME_ROLES, find_time_columns, read_stamps
 from yieldengine.weather import columns
 from yieldengine.weather.formats import Raw
@@ -57,6 +59,10 @@ def find(raw: Raw, options: Options) -> Found:
                 table, time, options.timezone or time.zone, options.stamps or stated, options.dayfirst
             )
             stamps, counted = stamps or read_stamps(table, time, options.dayfirst), stamps is not None
+            if (
+                days := int(parse_number(header.facts.get("first_s", "")) or 0) // DAY_S
+            ):  # its seconds count from then
+                stamps = replace(stamps, wall_s=stamps.wall_s + days * DAY_S)
             unix_s = stamps.wall_s if stamps.offset_s is None else stamps.wall_s - stamps.offset_s
             lacks.add(several_series(table, unix_s, "--where", taken))
         zoned = stamps.offset_s is not None and not counted

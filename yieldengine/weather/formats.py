@@ -62,6 +62,10 @@ def recognise(document: Document, named: Mapping[str, str | int]) -> Raw:
         return _epw(document)
     if match := _TMY2_HEADER.match(opening):
         return _tmy2(document, " ".join(["00000 city state", *match.groups()]))
+    if "utc_offset_seconds" in opening and (blocks := list(re.finditer(r"\n\s*\ntime\W", document.text)))[1:]:
+        raw = recognise(replace(document, text=document.text[: blocks[1].start()]), named)
+        raw.header.notes.append("Only the first of the file's tables is read.")
+        return raw
     if labels := labels_for(opening):
         table = _unlabelled(document, labels)
     else:
@@ -196,6 +200,10 @@ def _as_published_epw(document: Document) -> tuple[list[str], list[str], list[in
     if separator != "," or '"' in document.text or any(line.count(",") >= _EPW_CELLS for line in body):
         head, body = [plain(line) for line in head], [plain(line) for line in body]
     for row, line in enumerate(body):
+        if re.match(r"( *\d+ *,){3} *0+ *,", line):
+            raise InputError(
+                f"{rows.where(row)}: has hour 0, but EPW counts hours from 1 to 24; renumber them."
+            )
         if not _EPW_ROW.match(line):
             raise InputError(f"{rows.where(row)}: must open with year, month, day and hour as whole numbers.")
     return head, body, list(numbered)[_EPW_HEADER_LINES:]

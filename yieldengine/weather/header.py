@@ -101,7 +101,7 @@ def _keyed_facts(table: Table) -> dict[str, str]:
     """Facts written as `key: value`, `key = value`, or a key with its value in the next cell."""
     facts: dict[str, str] = {}
     for row in table.preamble:
-        cells = [cell for cell in row if cell]
+        cells = [part for cell in row if cell for part in cell.split(" * ")]
         for cell, following in zip(cells, [*cells[1:], ""], strict=True):
             label, value = [*re.split("[:=]", cell, maxsplit=1), ""][:2]
             key, value = key_of(label), value.strip()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 _NUMBER = r"-?\d+(?:\.\d*)?"
 
@@ -67,21 +67,20 @@ _SURFRAD = (
     *["ir", "case", "dome", "upir", "upcase", "updome", "uvb", "par", "netsolar", "netir", "net"],
 )
 _SURFRAD += ("temp_air", "humidity", "wind_speed", "direction", "pressure")
+_OPEN_METEO = Provider(
+    "Open-Meteo",
+    r"\butc_offset_seconds\b",
+    columns={"ghi": "shortwaveradiation.*", "dhi": "diffuseradiation.*"},
+    usual="end",
+)
 
 PROVIDERS = (  # the first that fits is taken
     Provider("NSRDB CSV", r"^\t*nsrdb\t", _has("minute"), usual="instant", whole_days=True),
     Provider("NSRDB CSV", r"^\t*nsrdb\t", whole_days=True),
     Provider("Explorador Solar", r"^expsolar\t", usual="instant"),
-    Provider(
-        "Open-Meteo",
-        r"\butc_offset_seconds\b",
-        columns={
-            "ghi": "shortwaveradiation.*",
-            "dhi": "diffuseradiation.*",
-            "dni": "directnormalirradiance.*",
-        },
-        usual="end",
-    ),
+    replace(_OPEN_METEO, has=_has("directnormalirradiancewm2")),
+    replace(_OPEN_METEO, has=_has("directnormalirradianceinstantwm2"), usual="instant"),
+    _OPEN_METEO,
     Provider("TMY3", _STATION, _has("datemmddyyyy"), facts=(_STATION,), convention="end", whole_days=True),
     Provider("SolarAnywhere", _STATION, facts=(_STATION,), convention="end"),
     Provider("PVGIS CSV", has=_has("gbn t2m"), convention="instant", samples=True, whole_days=True),
@@ -129,7 +128,7 @@ PROVIDERS = (  # the first that fits is taken
         columns={"second_of_year": "time", "temp_air": "dry"},
         facts=(
             rf"^\W*metadata\t.*\t(?P<latitude>{_CELL})\t(?P<longitude>{_CELL})\t(?P<elevation_m>{_CELL})"
-            rf"\t(?P<timezone>{_CELL})\t{_CELL}\t*$",
+            rf"\t(?P<timezone>{_CELL})\t(?P<first_s>{_CELL})\t*$",
         ),
     ),
     Provider("SAM CSV", _LISTED),

@@ -109,6 +109,8 @@ def doubts(weather: Weather) -> list[str]:
     peak, wind = weather.columns["dni"].max(), weather.columns["wind_speed"].mean()
     if weather.days >= 90 and 0 < peak < 650:
         notes.append(f"dni never passes {peak:.0f} W/m²; if it is energy per interval, {unit_advice('dni')}")
+    if weather.days >= 2 and (air := weather.columns["temp_air"].mean()) > 39:
+        notes.append(f"The mean air temperature is {air:.0f} °C; if it is in °F, {unit_advice('temp_air')}")
     if weather.days >= 30 and wind > 10:
         notes.append(f"The mean wind is {wind:.1f} m/s; if that is too high, {unit_advice('wind_speed')}")
     return [note for note in notes if note]

@@ -10,7 +10,8 @@ from functools import cached_property
 from yieldengine.reading.names import fold
 
 _QUALIFIERS = (
-    r"avg|mean|average|media|measured|(at)?([12]?\d(m|ft)|30m)|instant|irradiance|radiation|irradiation|solar"
+    r"avg|mean|average|media|measured|(at)?([12]?\d(m|ft)|30m)|instant|tower"
+    r"|irradiance|radiation|irradiation|solar"
 )
 
 
@@ -39,7 +40,9 @@ class Quantity:
         """A folded label: aliases, harmless qualifiers, and perhaps a unit."""
         spellings = "|".join(unit.spellings for unit in self.units)
         more = f"({self.aliases}|{_QUALIFIERS}){{0,4}}?"
-        return re.compile(f"({_QUALIFIERS})?({self.aliases}){more}(?P<unit>{spellings})?({_QUALIFIERS})?")
+        return re.compile(
+            f"({_QUALIFIERS}){{0,2}}({self.aliases}){more}(?P<unit>{spellings})?({_QUALIFIERS})?"
+        )
 
     def unit(self, text: str) -> Unit | None:
         """The unit that a text spells, if any."""

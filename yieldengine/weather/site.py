@@ -17,6 +17,9 @@ _LIMITS = {"latitude": (-90, 90), "longitude": (-180, 180), "elevation_m": (-500
 _FLAGS = {"latitude": "--latitude", "longitude": "--longitude", "elevation_m": "--elevation"}
 _SUFFIXES = {"": 1, "n": 1, "e": 1, "s": -1, "w": -1, "o": -1, "m": 1, "ft": 0.3048}
 _MEASURE = re.compile(r"([-+\u2212]?[\d.,]+) *(?:[°º]|deg\w*)? *(n|e|s|w|o|m|ft|)(?: a\.?s\.?l\.?)?")
+_SIXTIETHS = re.compile(
+    r"(-?)(\d+) *[°º] *(\d+(?:\.\d+)?) *['′] *(?:(\d+(?:\.\d+)?) *(?:[\"″]|''))? *([neswo]?)"
+)
 
 
 def resolve_site(
@@ -49,6 +52,9 @@ def resolve_site(
 
 
 def _measure(text: str, decimal: str | None) -> float | None:
+    if parts := _SIXTIETHS.fullmatch(text.strip().lower()):
+        degrees = int(parts[2]) + float(parts[3]) / 60 + float(parts[4] or 0) / 3600
+        return -degrees if parts[1] or parts[5] in ("s", "w", "o") else degrees
     match = _MEASURE.fullmatch(text.strip().lower())
     if not match:
         return None

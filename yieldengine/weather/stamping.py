@@ -41,7 +41,8 @@ def as_sunlight_shows(weather: Weather, timeline: Timeline, evidence: Evidence) 
         stamps=kind,
         sun_offset_s=float(offset_s + sampled_s - step_s / 2),
     )
-    return moved, f"{note}, since {evidence.how} that way; if that is wrong, pass stamps= (--stamps)."
+    note += f", since {evidence.how} that way. A wrong longitude or zone would look the same."
+    return moved, f"{note} If they are right and this is not, pass stamps= (--stamps)."
 
 
 def with_sampling_moment(weather: Weather, evidence: Evidence) -> tuple[Weather, str] | None:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
+from yieldengine.weather.components import component_warnings
 from yieldengine.weather.model import Location, Weather
 from yieldengine.weather.sunlight import Evidence, clock_evidence, sunny_rows
 
@@ -66,7 +67,9 @@ def check_against_sun(weather: Weather, site: Location) -> None:
     cured = dark / 5
     evidence = clock_evidence(weather, site)
     shift = (
-        round(evidence.minutes) if evidence and evidence.closes and evidence.steady else _fitting_shift(rows)
+        round(evidence.minutes)
+        if evidence and evidence.closes and evidence.steady and abs(evidence.minutes) < 90
+        else _fitting_shift(rows)
     )
     if _differs_by_season(rows) and weather.start.tz.utcoffset(None) is not None:
         raise InputError(
@@ -88,10 +91,13 @@ def _mend(weather: Weather, site: Location, shift: int) -> str:
     advice = (
         f"A shift of {minutes / 60:+g} h would fit (the stamps moved {'later' if shift > 0 else 'earlier'}). "
         f"The stamps were read as {weather.stamps!r} on {weather.start.tz}: correct timezone= (--timezone) "
-        f"or stamps= (--stamps), or pass shift_minutes={minutes} (--shift-minutes)."
+        f"or stamps= (--stamps), or pass shift_minutes={minutes} (--shift-minutes), on top of any shift "
+        "given already."
     )
     if minutes == -weather.step_minutes and weather.stamps == "start":
         advice += ' If they mark the ends of intervals, pass stamps="end".'
+    if minutes == weather.step_minutes and weather.stamps == "end":
+        advice += ' If they mark the starts of intervals, pass stamps="start".'
     if abs((shift + 8 * site.longitude + 720) % 1440 - 720) < 30:
         advice = (
             f"It fits longitude {-site.longitude:g}: check the longitude's sign (west is negative; "
@@ -168,4 +174,5 @@ def check_at_another_site(weather: Weather, site: Location, whose: str) -> list[
             "site with latitude= and longitude= (--latitude, --longitude). If that is the site, check the zone "
             "with timezone= (--timezone)."
         ) from None
-    return clock_warnings(weather, clock_evidence(weather, site))
+    evidence = clock_evidence(weather, site)
+    return clock_warnings(weather, evidence) + component_warnings(weather, site, evidence)

@@ -93,7 +93,9 @@ def _by_closure(rows: SunnyRows, _step_minutes: int) -> float | None:
 
 def _by_global(rows: SunnyRows, _step_minutes: int) -> float | None:
     rows = rows.within((rows.dni > _CLEAR_W_M2) & (rows.ghi > 0))
-    return _phase(rows, rows.ghi, 0.06, True)
+    minutes = _phase(rows, rows.ghi, 0.06, True)
+    # Half a day is the fit with its sign turned, as when GHI's column holds something else: it is no clock.
+    return None if minutes is None or abs(minutes) > 660 else minutes
 
 
 def _by_symmetry(rows: SunnyRows, step_minutes: int) -> float | None:

@@ -1,0 +1,57 @@
+"""Whether a record's irradiances agree with one another, and with the height of the sun."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from yieldengine.errors import InputError
+from yieldengine.weather.model import Location, Weather
+from yieldengine.weather.sunlight import Evidence, sunny_rows
+
+_LEAST_ROWS = 12
+_MISFIT = 0.08  # of the beam on the ground; measured records keep within a third of this
+
+
+def refuse_level_beam(weather: Weather) -> None:
+    """The beam on level ground is often labelled "direct" too, and is some 40 % below DNI."""
+    if not {"ghi", "dhi"} <= weather.columns.keys():
+        return
+    dni, ghi, dhi = (weather.columns[name][:200_000] for name in ("dni", "ghi", "dhi"))
+    sunny = dni > 100
+    if (
+        sunny.sum() >= _LEAST_ROWS
+        and np.ptp(dni[sunny]) > 100
+        and np.quantile(abs(ghi - dhi - dni)[sunny] / dni[sunny], 0.8) < 0.03
+    ):
+        raise InputError(
+            f"{weather.source}: the column read as dni equals GHI less DHI, so it is the beam on level ground; "
+            "name a column of direct normal irradiance (--column dni=LABEL), or get a file that has one."
+        )
+
+
+def component_warnings(weather: Weather, site: Location, evidence: Evidence | None) -> list[str]:
+    """With the clock that the sunlight shows, so that a wrong clock is not told twice."""
+    rows = sunny_rows(weather, site)
+    if evidence and not evidence.steady:
+        return []
+    up = rows.level + rows.swing * np.cos(
+        np.radians((rows.from_noon + (evidence.minutes if evidence else 0)) / 4)
+    )
+    beam, clear = rows.dni * up, (rows.dni > 300) & (up > 0.2)
+    advice = "Check the columns and their units, the latitude and the time zone; the yield may be far out."
+    if clear.sum() >= _LEAST_ROWS:
+        misfit = np.median(abs(rows.ghi - rows.dhi - beam)[clear] / beam[clear])
+        if misfit > _MISFIT:
+            return [
+                f"GHI less DHI differs from DNI on the ground by {misfit:.0%} in a usual sunny row. {advice}"
+            ]
+        if np.mean(beam[clear] > 1.15 * rows.ghi[clear]) > 0.25:
+            return [f"DNI puts more light on the ground than GHI has, in many sunny rows. {advice}"]
+    low, high = rows.dni[(up > 0.15) & (up < 0.3)], rows.dni[up > 0.6]
+    if min(len(low), len(high)) >= 5 * _LEAST_ROWS and np.quantile(low, 0.98) < 0.38 * np.quantile(
+        high, 0.98
+    ):
+        return [
+            f"DNI is as weak in low sun as light on level ground is, so it may not be direct normal. {advice}"
+        ]
+    return []
