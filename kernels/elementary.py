@@ -4,6 +4,7 @@ Each is a Taylor series on a reduced argument, good to a few units in the last p
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,13 +27,21 @@ def sin_cos(angle: float) -> tuple[float, float]:
     return 2 * sine * cosine, (cosine - sine) * (cosine + sine)
 
 
-@part
-def _odd_series(x: float, square: float, terms: int) -> float:
-    """The arctangent if `square` is -x², and the inverse hyperbolic tangent if it is x²."""
-    total = 0.0
-    for k in range(terms - 1, -1, -1):
-        total = total * square + 1 / (2 * k + 1)
-    return total * x
+def _odd_series(terms: int) -> Callable[[float, float], float]:
+    """The count is fixed before compiling. As an argument it would leave a loop that stops the vectoriser."""
+
+    @part
+    def series(x: float, square: float) -> float:
+        """The arctangent if `square` is -x², and the inverse hyperbolic tangent if it is x²."""
+        total = 0.0
+        for k in range(terms - 1, -1, -1):
+            total = total * square + 1 / (2 * k + 1)
+        return total * x
+
+    return series
+
+
+_atan_series, _log_series = _odd_series(19), _odd_series(11)
 
 
 @part
@@ -40,7 +49,7 @@ def atan2(y: float, x: float) -> float:
     small, large = min(abs(x), abs(y)), max(max(abs(x), abs(y)), 1e-300)
     steep = small > _TAN_EIGHTH * large
     tangent = (small - large * steep) / (large + small * steep)
-    angle = _odd_series(tangent, -tangent * tangent, 19) + math.pi / 4 * steep
+    angle = _atan_series(tangent, -tangent * tangent) + math.pi / 4 * steep
     angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
     return math.copysign(math.pi - angle if x < 0 else angle, y)
 
@@ -52,7 +61,7 @@ def log(x: float) -> float:
     power = (bits - _ROOT_HALF_BITS) >> 52
     mantissa = np.int64(bits - (power << 52)).view(np.float64)
     ratio = (mantissa - 1) / (mantissa + 1)
-    return 2 * _odd_series(ratio, ratio * ratio, 11) + power * _LN2
+    return 2 * _log_series(ratio, ratio * ratio) + power * _LN2
 
 
 @part
