@@ -30,14 +30,19 @@ def uncached(function: Any) -> Any:
     return function.__wrapped__
 
 
+def afresh(work: Work) -> Work:
+    """The work, with no stage remembered."""
+
+    def forgetting() -> object:
+        ye.clear_caches()
+        return work()
+
+    return forgetting
+
+
 def from_nothing(case: Case, record: Weather, *more: Any) -> Work:
     """A year with no stage remembered."""
-
-    def work() -> object:
-        ye.clear_caches()
-        return ye.simulate(case, record, *more).summary
-
-    return work
+    return afresh(lambda: ye.simulate(case, record, *more).summary)
 
 
 def changing(case: Case, record: Weather, key: str) -> Work:
@@ -60,7 +65,7 @@ def _tower() -> Iterator[tuple[str, Work]]:
     yield "field efficiency", lambda: uncached(optical_efficiency)(timeline, field.efficiency)
     xyz = positions_of(field, receiver, 31.0)
     yield "field optics at one sun, so on one core", lambda: trace(field, receiver, xyz, [60], [40])
-    yield "receiver table", lambda: (ye.clear_caches(), receiver_table(receiver, 0.0))
+    yield "receiver table", afresh(lambda: receiver_table(receiver, 0.0))
     yield (
         "tower collector",
         lambda: collect_tower(

@@ -8,12 +8,13 @@ from benchmarks import solarpilot
 from benchmarks.sam_models import daggett
 from benchmarks.suites.tower import sam_year_s
 from benchmarks.timing import Target, best, faster
+from benchmarks.workloads import afresh
 
 
 def _field_s(heliostats: int) -> float:
     """Layout, matrix and flux maps, with nothing remembered."""
     case = ye.load_case("tower150").with_values({"field.heliostats": heliostats})
-    return best(lambda: (ye.clear_caches(), ye.field_study(case)), 2)
+    return best(afresh(lambda: ye.field_study(case)), 2)
 
 
 def _designed_years_a_second(samples: int = 40) -> float:
@@ -22,10 +23,7 @@ def _designed_years_a_second(samples: int = 40) -> float:
     case, weather = ye.Case.from_dict({"design": sheet}), ye.read_weather(daggett())
     values = {"design.tower_height_m": [140.0, 200.0], "design.aperture_m2": [500_000.0, 700_000.0]}
     return samples / best(
-        lambda: (
-            ye.clear_caches(),
-            ye.sweep(case, weather, values, method="lhs", samples=samples, workers=2),
-        ),
+        afresh(lambda: ye.sweep(case, weather, values, method="lhs", samples=samples, workers=2)),
         2,
     )
 
@@ -42,7 +40,7 @@ def measure() -> Iterator[Target]:
     )
     sheet = {"collector": "tower", "gross_mw": 115, "storage_h": 10, "solar_multiple": 2.4, "cooling": "dry"}
     weather = ye.example_weather()
-    first_s = best(lambda: (ye.clear_caches(), ye.simulate(ye.Case.from_dict({"design": sheet}), weather)), 2)
+    first_s = best(afresh(lambda: ye.simulate(ye.Case.from_dict({"design": sheet}), weather)), 2)
     yield Target("a designed 115 MW tower's first year, in seconds", first_s, at_most=2)
     sam_s = sam_year_s()
     yield Target(
