@@ -28,6 +28,10 @@ from .scope.design_point import design_point as design_point
 from .simulation import simulate as simulate
 from .studies.acceptance import acceptance as acceptance
 from .studies.calibration import calibrate as calibrate
+from .studies.comparison import CheckFailed as CheckFailed
+from .studies.comparison import baseline as baseline
+from .studies.comparison import check as check
+from .studies.comparison import compare as compare
 from .studies.fields import field_study as field_study
 from .studies.guarantees import guarantee as guarantee
 from .studies.guarantees import rerun_sample as rerun_sample

@@ -8,6 +8,7 @@ from yieldengine._version import __version__
 from yieldengine.cli import (
     calibrate,
     cases,
+    check,
     contracts,
     design,
     field,
@@ -53,6 +54,9 @@ for command in (
     calibrate.calibrate,
     hub.hub,
     contracts.verify,
+    check.check,
+    check.baseline,
+    check.compare,
     report.report,
     report.export,
     receiver.receiver,

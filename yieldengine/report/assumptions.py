@@ -120,7 +120,8 @@ def _unused(result: Result | Study, case: Case) -> list[str]:
     """The sections and keys that had no part in this result."""
     if isinstance(result, Result):
         return list(idle_keys([Use(case, (result.weather,), result.prices)]))
-    use = Use(case, result.weathers, result.prices, result.kind, result.settings.get("stage", "plant"))
+    kind = result.settings.get("of", result.kind)  # a baseline or a comparison is of a run or a guarantee
+    use = Use(case, result.weathers, result.prices, kind, result.settings.get("stage", "plant"))
     varied = swept_values(result) if result.kind == "sweep" else {}
     if result.kind == "guarantee":
         varied = {each.key: result["samples"][each.key].to_numpy() for each in case.uncertainty.parameters}

@@ -17,6 +17,7 @@ from yieldengine.simulation import simulate
 _RUN_FIGURES = ("net_mwh", "gross_mwh", "revenue")
 _STUDY_FIGURES = {
     "acceptance": ("expected_mwh", "ratio"),
+    "baseline": (*_RUN_FIGURES, "p50_mwh", "p90_mwh"),
     "calibration": ("rmse", "held_out_sd"),
     "field": ("efficiency", "peak_flux_kw_m2"),
     "guarantee": ("p50_mwh", "p90_mwh"),

@@ -18,6 +18,7 @@ from yieldengine.results.study import Study
 from yieldengine.results.study_file import open_result
 from yieldengine.studies.acceptance import acceptance_again
 from yieldengine.studies.calibration import calibrate_again
+from yieldengine.studies.comparison.sides import baseline_again
 from yieldengine.studies.drift import Drift, drift_of, naming_versions, run_again, run_of
 from yieldengine.studies.fields import field_study
 from yieldengine.studies.guarantees import guarantee
@@ -67,6 +68,13 @@ def _again(stored: Study, progress: Progress | None) -> Study:
         return acceptance_again(stored)
     if case and stored.kind == "calibration":
         return calibrate_again(stored)
+    if stored.kind == "baseline":
+        return baseline_again(stored, progress)
+    if stored.kind == "comparison":
+        raise InputError(
+            "A comparison does not hold both results whole, so it cannot be run again; verify the two that it was "
+            "made from, and compare them again."
+        )
     raise InputError(f"This release cannot run a result of kind {stored.kind} again; upgrade yieldengine.")
 
 

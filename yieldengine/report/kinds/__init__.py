@@ -7,6 +7,7 @@ from yieldengine.report.blocks import Body
 from yieldengine.report.kinds import (
     acceptance,
     calibration,
+    comparison,
     field,
     generic,
     guarantee,
@@ -27,6 +28,7 @@ KINDS: dict[str, Callable[[Any], Body]] = {
     "guarantee": guarantee.body,
     "acceptance": acceptance.body,
     "calibration": calibration.body,
+    "comparison": comparison.body,
 }
 
 

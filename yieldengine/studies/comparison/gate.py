@@ -1,0 +1,113 @@
+"""Today's case against a stored result."""
+
+import math
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from yieldengine.case import Case, load_case
+from yieldengine.errors import InputError
+from yieldengine.operation.loop import Progress
+from yieldengine.results.study import Study
+from yieldengine.studies.comparison.attribution import ROUNDING
+from yieldengine.studies.comparison.forms import as_text
+from yieldengine.studies.comparison.sides import BASELINE, Side, Source, baseline, label_of, opened, side_of
+from yieldengine.studies.comparison.study import compared, runner
+from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolerance, checked, figures_of
+
+
+class CheckFailed(AssertionError):
+    """A figure moved by more than its tolerance. The message says why, and `comparison` has the tables."""
+
+    def __init__(self, comparison: Study) -> None:
+        super().__init__(as_text(comparison))
+        self.comparison = comparison
+
+    def __reduce__(self) -> tuple[type["CheckFailed"], tuple[Study]]:
+        return type(self), (self.comparison,)
+
+
+def _is_current(stored: Side, today: Side) -> bool:
+    """Whether writing the file again would change nothing but its bytes."""
+    old, new = figures_of(stored.summary), figures_of(today.summary)
+    return (
+        stored.engine == today.engine
+        and stored.inputs.case.to_dict() == today.inputs.case.to_dict()
+        and old.keys() == new.keys()
+        and all(math.isclose(old[key], new[key], rel_tol=ROUNDING, abs_tol=ROUNDING) for key in old)
+    )
+
+
+def check(
+    case: Case | str | os.PathLike[str],
+    against: Source,
+    tolerance: Tolerance = TOLERANCE,
+    *,
+    update: bool = False,
+    explain: bool = True,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Assert that a case still gives the yield that a stored result holds.
+
+    The case is run on the stored weather and prices. A resumed run starts from its stored state, and a guarantee
+    has its stored samples, years and seed. Net energy and revenue are watched, or a guarantee's P-values.
+
+    Parameters
+    ----------
+    case : a case, the path of its file, or the name of an example.
+    against : a run, a guarantee or a `baseline` of either, or the path of its file.
+    tolerance : how far a figure may move either way, as a fraction of its stored value. A mapping sets it by
+        figure, as in `{"default": 0.002, "revenue": 0.01, "p99_*": 0.005}`, and may name any figure of the summary.
+    update : accept the move, and put today's result in the place of the file `against`, in the same form.
+    explain : run once more for each changed input. Without it the causes are not told apart.
+    workers : the processes for a guarantee; every core by default.
+    progress : called as `progress(done, total)` during each long run.
+
+    Returns
+    -------
+    The comparison, as `compare` gives it, with `passed` and `updated` in its summary. Moves are in MWh or in
+    the currency.
+
+    Raises
+    ------
+    CheckFailed : an AssertionError, if a figure is beyond its tolerance and `update` is not set. Its message
+        gives the causes, the losses and the months.
+
+    Examples
+    --------
+    >>> def test_the_yield_has_not_moved():
+    ...     ye.check("plant.toml", "baseline.h5", tolerance=0.002)
+    """
+    __tracebackhide__ = True  # pytest then shows the caller's line
+    tolerances, run = checked(tolerance), runner(workers, progress)
+    if isinstance(case, str | os.PathLike):
+        case = load_case(case)
+    if not isinstance(case, Case):
+        raise InputError(f"case must be a case from load_case or the path of one, not {type(case).__name__}.")
+    if isinstance(against, str | os.PathLike) and not Path(against).exists():
+        raise InputError(
+            f"{os.fspath(against)}: no such result file; check the path. To make the first one, store a run with "
+            "`yieldengine run --out`, and cut it down with `yieldengine baseline`."
+        )
+    stored, label = opened(against, "against"), label_of(against, "the stored result")
+    if update and not isinstance(against, str | os.PathLike):
+        raise InputError("update replaces a file; give `against` as its path.")
+    before = side_of(stored, label)
+    try:
+        result = run(replace(before.inputs, case=case))
+    except InputError as error:
+        raise InputError(f"The case cannot be run as the {before.kind} in {label} was: {error}") from None
+    after, default = side_of(result, case.label), tolerances[DEFAULT]
+    wide = [f"A tolerance of {default:g} lets a figure move by {100 * default:g} %."] * (
+        0.1 <= default < math.inf
+    )
+    study = compared(before, after, (label, case.label), run if explain else None, tolerances, wide)
+    updated = bool(update) and not _is_current(before, after)
+    if updated:
+        small = isinstance(stored, Study) and stored.kind == BASELINE
+        (baseline(result) if small else result).save(Path(label), overwrite=True)
+    study = replace(study, summary={"passed": study.summary["passed"], "updated": updated} | study.summary)
+    if not (study.summary["passed"] or update):
+        raise CheckFailed(study)
+    return study

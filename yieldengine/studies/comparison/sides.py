@@ -1,0 +1,166 @@
+"""One side of a comparison: the figures of a run or a guarantee, and all that it takes to run it again."""
+
+import os
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.operation.loop import PlantState, Progress, first_state
+from yieldengine.prices import Prices
+from yieldengine.results import Result
+from yieldengine.results.study import Study
+from yieldengine.results.study_file import open_result
+from yieldengine.simulation import simulate
+from yieldengine.studies.guarantees import guarantee
+from yieldengine.weather import Weather
+
+Source = Result | Study | str | os.PathLike[str]
+BASELINE = "baseline"
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """`state` is None where the case says how the plant starts. Only a guarantee has `sampling`."""
+
+    case: Case
+    weathers: tuple[Weather, ...]
+    prices: Prices | None
+    state: PlantState | None = None
+    sampling: dict[str, Any] | None = None
+
+    def run(self, workers: int | None = None, progress: Progress | None = None) -> Result | Study:
+        if self.sampling is None:
+            return simulate(self.case, self.weathers[0], self.prices, state=self.state, progress=progress)
+        how: dict[str, Any] = {"workers": workers, "max_runs": 10**12, "progress": progress}
+        return guarantee(self.case, self.weathers, self.prices, **self.sampling, **how)
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """`losses` is indexed by name and `months` by month. An early guarantee may lack either."""
+
+    inputs: Inputs
+    summary: dict[str, Any]
+    losses: pd.DataFrame | None
+    months: pd.DataFrame | None
+    engine: str
+    notes: tuple[str, ...]
+
+    @property
+    def kind(self) -> str:
+        return "run" if self.inputs.sampling is None else "guarantee"
+
+
+def opened(source: Source, argument: str) -> Result | Study:
+    if isinstance(source, str | os.PathLike):
+        return open_result(source)
+    if not isinstance(source, Result | Study):
+        raise InputError(
+            f"{argument} must be a result, a study or the path of a result file, not {type(source).__name__}; "
+            "simulate, guarantee and open_result give them."
+        )
+    return source
+
+
+def label_of(source: Source, otherwise: str) -> str:
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else otherwise
+
+
+def kind_of(result: Result | Study) -> str:
+    """A baseline counts as what it was made from."""
+    if isinstance(result, Result):
+        return "run"
+    return str(result.settings["of"]) if result.kind == BASELINE else result.kind
+
+
+def _of_run(run: Result) -> Side:
+    state = None if run.initial_state == first_state(run.case, None) else run.initial_state
+    inputs = Inputs(run.case, (run.weather,), run.prices, state)
+    return Side(inputs, run.summary, run.losses, run.monthly, run.engine_version, run.notes)
+
+
+def _state(values: dict[str, Any] | None) -> PlantState | None:
+    if values is None:
+        return None
+    return replace(PlantState(**values), collector=values["collector"] and tuple(values["collector"].items()))
+
+
+def side_of(result: Result | Study, label: str) -> Side:
+    """Refuses all but a run, a guarantee, and a baseline of either."""
+    if isinstance(result, Result):
+        return _of_run(result)
+    if result.kind not in ("guarantee", BASELINE) or result.case is None:
+        mend = "Use a file from `yieldengine run --out` or `yieldengine guarantee --out`"
+        if result.kind != "comparison":
+            mend += "; `yieldengine verify` runs this study again as it is stored"
+        raise InputError(
+            f"{label}: holds a study of the kind {result.kind}, which is not the yield of one case. {mend}."
+        )
+    tables, settings = result.tables, result.settings
+    inputs = Inputs(result.case, result.weathers, result.prices)
+    if result.kind == BASELINE:
+        inputs = replace(inputs, state=_state(settings["state"]), sampling=settings["sampling"])
+        losses, months = tables.get("losses"), tables.get("months")
+    else:
+        inputs = replace(inputs, sampling=settings)
+        losses = tables["losses"].set_index("name") if "losses" in tables else None
+        months = tables["by_month"].set_index("month") if "by_month" in tables else None
+    return Side(inputs, result.summary, losses, months, result.engine_version, result.notes)
+
+
+def is_figure_by_month(name: str) -> bool:
+    """A baseline keeps what reaches the meter by month, and the losses only for the whole period."""
+    return not name.startswith("loss_") and not name.endswith("_starts")
+
+
+def baseline(result: Source) -> Study:
+    """A run or a guarantee cut down to what `check` needs, so that its file is small enough to commit.
+
+    It keeps the case, the weather, the prices, the summary, the losses and the months, and drops the time series
+    and the samples.
+
+    Parameters
+    ----------
+    result : a run or a guarantee, or the path of its file.
+
+    Returns
+    -------
+    A `Study` of the kind "baseline". Its summary is the result's own, with energies in MWh.
+
+    Examples
+    --------
+    >>> ye.baseline(ye.simulate(case, weather)).save("baseline.h5")
+    """
+    stored = opened(result, "result")
+    side = side_of(stored, label_of(result, "result"))
+    inputs, state = side.inputs, side.inputs.state
+    months = side.months
+    tables = {
+        "losses": side.losses,
+        "months": None if months is None else months[list(filter(is_figure_by_month, months))],
+    }
+    settings = {
+        "of": side.kind,
+        "sampling": inputs.sampling,
+        "state": state and asdict(state) | {"collector": state.collector and dict(state.collector)},
+    }
+    return Study(
+        BASELINE,
+        side.summary,
+        {name: table for name, table in tables.items() if table is not None},
+        settings,
+        inputs.case,
+        inputs.weathers,
+        inputs.prices,
+        notes=side.notes,
+        engine_version=side.engine,
+        warnings=getattr(stored, "warnings", ()),
+    )
+
+
+def baseline_again(stored: Study, progress: Progress | None = None) -> Study:
+    """The same baseline from a fresh run of its inputs."""
+    return baseline(side_of(stored, BASELINE).inputs.run(progress=progress))

@@ -1,0 +1,188 @@
+"""The comparison of two results, as a study."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import astuple
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from yieldengine.errors import InputError
+from yieldengine.operation.loop import Progress
+from yieldengine.results import Result
+from yieldengine.results.study import Study
+from yieldengine.studies.comparison import tables
+from yieldengine.studies.comparison.attribution import Runner, attribute
+from yieldengine.studies.comparison.changes import Between
+from yieldengine.studies.comparison.sides import Inputs, Side, Source, kind_of, label_of, opened, side_of
+from yieldengine.studies.comparison.tolerances import by_figure, figures_of, leading
+
+KIND = "comparison"
+
+
+def runner(workers: int | None, progress: Progress | None) -> Runner:
+    if workers is not None and (not isinstance(workers, int) or workers < 1):
+        raise InputError(f"workers is {workers!r}, but must be a whole number of at least 1.")
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function of what is done and the total; pass one, or None.")
+    return partial(Inputs.run, workers=workers, progress=progress)
+
+
+def _currencies(before: Side, after: Side) -> list[str]:
+    return list(dict.fromkeys(s.summary["currency"] for s in (before, after) if "currency" in s.summary))
+
+
+def _warnings(before: Side, after: Side, lacking: Sequence[str], labels: Sequence[str]) -> Iterator[str]:
+    if len(currencies := _currencies(before, after)) > 1:
+        yield f"Money is in {currencies[0]} before and in {currencies[1]} after, and is not converted."
+    for side, label in zip((before, after), labels, strict=True):
+        if names := [name for name in lacking if name not in figures_of(side.summary)]:
+            yield f"There is no {', '.join(names)} in {label} to compare."
+    days = [side.summary.get("days", 0) for side in (before, after)]
+    if days[0] != days[1]:
+        yield f"The totals cover {days[0]:g} days before and {days[1]:g} days after."
+
+
+def _notes(before: Side, after: Side, between: Between) -> Iterator[str]:
+    if between.rederived:
+        yield (
+            f"This version derives other values from the data sheet than were stored ({', '.join(between.rederived)})."
+            " That is counted as the engine's part."
+        )
+    if bool(before.inputs.case.design) != bool(after.inputs.case.design):
+        yield "Only one case has a [design], so its derived values are compared as if they were given."
+    if before.inputs.state is not None and before.inputs.state == after.inputs.state:
+        yield "Both runs start from the same stored state of the plant, and not from the case's own."
+    drawn = {parameter.key for parameter in after.inputs.case.uncertainty.parameters}
+    if before.kind == "guarantee" and (keys := [c.key for c in between.changes if c.key in drawn]):
+        yield (
+            f"The guarantee draws {', '.join(keys)} from uncertainty.parameters. The case's own value acts only "
+            "where the distribution takes its mean or mode from it."
+        )
+    redrawn = any(change.key in ("sampling", "uncertainty.parameters") for change in between.changes)
+    if before.kind == "guarantee" and (redrawn or before.engine != after.engine):
+        error = before.summary["p90_mwh_error"]
+        yield (
+            "The two guarantees may have drawn different years, so part of the move may be sampling error. "
+            f"The first P90 has a standard error of {error:,.0f} MWh."
+        )
+    if before.losses is None or after.losses is None or before.months is None or after.months is None:
+        yield "An earlier version stored no losses or no months with its guarantee, so those are not compared."
+
+
+def _summary(before: Side, after: Side, figures: pd.DataFrame, labels: Sequence[str]) -> dict[str, Any]:
+    summary = {
+        "case": after.inputs.case.name,
+        "compared": before.kind,
+        "before": labels[0],
+        "after": labels[1],
+    }
+    summary |= {"before_engine": before.engine, "after_engine": after.engine}
+    summary |= {"currency": " / ".join(names)} if (names := _currencies(before, after)) else {}
+    for name, row in figures[figures["watched"]].to_dict("index").items():
+        summary |= {f"{column}_{name}": row[column] for column in ("before", "after", "move")}
+    return summary
+
+
+def compared(
+    before: Side,
+    after: Side,
+    labels: Sequence[str],
+    run: Runner | None,
+    tolerances: Mapping[str, float] | None = None,
+    warnings: Sequence[str] = (),
+) -> Study:
+    """With `tolerances` it is a check, whose second side has just been run."""
+    old, new = figures_of(before.summary), figures_of(after.summary)
+    names = list(old | new)
+    allowed = {} if tolerances is None else by_figure(tolerances, names)
+    watched = list(allowed) or leading(names)
+    shared = [name for name in watched if math.isfinite(old.get(name, math.nan) + new.get(name, math.nan))]
+    money = [name for name in names if "revenue" in name] if len(_currencies(before, after)) > 1 else []
+    between = Between(before.inputs, after.inputs)
+    causes = attribute(before, after, between, shared, run, fresh=tolerances is not None)
+    changes = [(*astuple(change), causes.cause_of(change.key)) for change in between.changes]
+    found: dict[str, Any] = {
+        "figures": tables.figure_table(old, new, watched, allowed, money),
+        "causes": causes.table(shared),
+        "changes": pd.DataFrame(changes, columns=["input", "before", "after", "cause"]).set_index("input"),
+    }
+    if before.losses is not None and after.losses is not None:
+        found["losses"] = tables.loss_table(before.losses, after.losses)
+    if before.months is not None and after.months is not None:
+        found["months"] = tables.month_table(before.months, after.months, shared)
+    summary = _summary(before, after, found["figures"], labels) | {"changed_inputs": len(changes)}
+    if tolerances is not None:
+        summary = {"passed": not (found["figures"]["status"] == tables.BEYOND).any(), **summary}
+    lacking = [name for name in watched if name not in shared]
+    warned = tuple(dict.fromkeys((*warnings, *_warnings(before, after, lacking, labels), *causes.warnings)))
+    news = [f"New in {labels[1]}: {note}" for note in after.notes if note not in before.notes]
+    return Study(
+        KIND,
+        summary,
+        {name: table for name, table in found.items() if table is not None},
+        {"of": after.kind} | ({} if tolerances is None else {"tolerance": dict(tolerances)}),
+        after.inputs.case,
+        after.inputs.weathers,
+        after.inputs.prices,
+        notes=(*warned, *causes.notes, *_notes(before, after, between), *news),
+        warnings=warned,
+    )
+
+
+def _standing_for(result: Result | Study, label: str, both_guarantees: bool) -> tuple[Side, list[str]]:
+    """A result itself, or else the run that stands for it, with a warning that says so."""
+    kind = kind_of(result)
+    if isinstance(result, Result) or kind == "run" or both_guarantees:
+        return side_of(result, label), []
+    if result.run is not None:
+        warning = f"{label} is a study ({kind}). Only the one run that stands for it is compared, not its own figures."
+        return side_of(result.run, label), [warning]
+    if kind == "guarantee":
+        raise InputError(
+            f"{label}: is the baseline of a guarantee, and holds no run; compare it with a guarantee."
+        )
+    return side_of(result, label), []
+
+
+def compare(
+    before: Source,
+    after: Source,
+    *,
+    explain: bool = True,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """What differs between two results, and how much of the difference each cause explains.
+
+    Two runs are compared by net energy and revenue, and two guarantees by their P-values. Any other study is
+    compared by the run that stands for it, with a warning, and is refused if it has none.
+
+    Parameters
+    ----------
+    before, after : results, or the paths of their files. Case, weather, prices and version may all differ.
+    explain : run both again, and once more for each changed input. Without it the causes are not told apart.
+    workers : the processes for a guarantee; every core by default.
+    progress : called as `progress(done, total)` during each long run.
+
+    Returns
+    -------
+    A `Study` of the kind "comparison", with the tables `figures`, `causes`, `changes`, `losses` and `months`.
+    A move is after less before, in the figure's own unit (MWh, or the currency), and a `change` is that as a
+    fraction. Each figure's column in `causes` adds up to its move.
+
+    Examples
+    --------
+    >>> study = ye.compare("seller.h5", "buyer.h5")
+    >>> study["causes"]["net_mwh"]
+    >>> ye.write_report(study, "difference.html")
+    """
+    run = runner(workers, progress)
+    results = opened(before, "before"), opened(after, "after")
+    labels = label_of(before, "the first result"), label_of(after, "the second result")
+    guarantees = all(kind_of(result) == "guarantee" for result in results)
+    (first, warned), (second, also) = (
+        _standing_for(result, label, guarantees) for result, label in zip(results, labels, strict=True)
+    )
+    return compared(first, second, labels, run if explain else None, warnings=[*warned, *also])

@@ -1,0 +1,65 @@
+"""Which figures a gate watches, and how far each may move."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from numbers import Real
+from typing import Any
+
+from yieldengine.errors import InputError
+
+TOLERANCE = 0.002
+DEFAULT = "default"
+Tolerance = float | Mapping[str, float]
+_LEADING = re.compile(r"net_mwh|revenue|p\d+_.*(?<!_error)")
+
+
+def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
+    """Every number that the same inputs give again, which a solver's time and the rounding residual are not."""
+    return {
+        key: float(value)
+        for key, value in summary.items()
+        if isinstance(value, Real)
+        and not isinstance(value, bool)
+        and not key.endswith(("_s", "balance_residual"))
+    }
+
+
+def leading(names: Collection[str]) -> list[str]:
+    """Net energy, revenue and every P-value."""
+    return [name for name in names if _LEADING.fullmatch(name)]
+
+
+def checked(tolerance: Tolerance) -> dict[str, float]:
+    """A number or a mapping, as a mapping that has a default."""
+    given = dict(tolerance) if isinstance(tolerance, Mapping) else {DEFAULT: tolerance}
+    for name, value in given.items():
+        if not isinstance(name, str):
+            raise InputError(f"tolerance has the key {name!r}; name a figure, such as net_mwh.")
+        if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value) or value < 0:
+            whose = "" if name == DEFAULT else f" of {name}"
+            raise InputError(
+                f"The tolerance{whose} is {value!r}; give a fraction of 0 or more, such as 0.002 for 0.2 %."
+            )
+    return {DEFAULT: TOLERANCE} | {name: float(value) for name, value in given.items()}
+
+
+def by_figure(tolerances: Mapping[str, float], names: Collection[str]) -> dict[str, float]:
+    """The leading figures, and any others that are named. A whole name counts before a pattern."""
+    found = dict.fromkeys(leading(names), tolerances[DEFAULT])
+    for pattern in sorted((key for key in tolerances if key != DEFAULT), key=lambda key: key in names):
+        matches = [
+            name
+            for name in names
+            if name == pattern or (fnmatchcase(name, pattern) and not name.endswith("_error"))
+        ]
+        if not matches:
+            near = get_close_matches(pattern, list(names)) or leading(names)
+            raise InputError(
+                f"A tolerance is given for {pattern}, but the result has no such figure; "
+                f"name one from its summary, such as {', '.join(near[:3])}."
+            )
+        found |= dict.fromkeys(matches, tolerances[pattern])
+    return found
