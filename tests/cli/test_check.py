@@ -45,6 +45,7 @@ def test_a_failure_is_written_in_every_form(cli):
     assert "| field.cleanliness | 1 | 0.9 |" in markdown and r"a\|\<b\>" in markdown
     page = Path("r.html").read_text()
     assert page.count("<img") == 4 and f"{found['move_net_mwh']:,.4g}" in page
+    assert "not annual figures" in page
     assert ye.open_result("c.h5").summary["move_net_mwh"] == found["move_net_mwh"]
     assert cli("verify", "c.h5")[0] == 2
 

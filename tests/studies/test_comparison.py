@@ -218,6 +218,7 @@ def test_a_guarantee_is_drawn_again_as_it_was(plant, greensboro, tmp_path):
     second = ye.guarantee(wider, greensboro, **how)
     move = second.summary["p90_mwh"] - first.summary["p90_mwh"]
     assert study["causes"]["p90_mwh"].to_dict() == pytest.approx({"uncertainty.model_sd": move})
+    assert f"Of both results: {first.warnings[0]}" in study.notes
     assert ye.check(wider, path, update=True, explain=False, workers=1).summary["updated"]
     kept = ye.open_result(path)
     assert (kept.kind, kept.summary) == ("baseline", second.summary) and "samples" not in kept.tables
@@ -239,9 +240,9 @@ def test_a_failure_can_pass_between_processes(plant, stored):
 @pytest.mark.parametrize(
     ("wrong", "words"),
     [
-        ({"case": 3}, "case must be"),
-        ({"against": {}}, "against must be"),
-        ({"tolerance": "0.002"}, "fraction"),
+        ({"case": 3}, "case .*must be"),
+        ({"against": {}}, "against .*must be"),
+        ({"tolerance": "0.002"}, "tolerance is '0.002'"),
         ({"tolerance": float("nan")}, "fraction"),
         ({"tolerance": {"revenue": -1}}, "of revenue"),
         ({"tolerance": {"net_mw": 0.1}}, "such as net_mwh"),

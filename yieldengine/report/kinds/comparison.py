@@ -132,4 +132,9 @@ def body(study: Study) -> Body:
     )
     caption = f"{_label(study, shown[0])}, from one result to the other. The axis does not start at zero."
     title = "Yield check" if "passed" in summary else "Comparison"
-    return Body(title, lead, headlines, sections, study.warnings, first=[Chart(waterfall(study), caption)])
+    warnings = list(study.warnings)
+    if not all(weather.whole_year for weather in study.weathers) and summary["compared"] == "run":
+        warnings.append(
+            f"The totals cover {words.counted(study.weathers[0].days, 'day')}. They are not annual figures."
+        )
+    return Body(title, lead, headlines, sections, warnings, first=[Chart(waterfall(study), caption)])

@@ -185,7 +185,7 @@ class Between:
             before, after = ("absent" if value is None else "present" for value in values)
             return Change(key, before, after)
         before, after = (
-            text + " (derived)" * (value is not None and _at(given, key) is None)
+            text + " (not given)" * (value is not None and _at(given, key) is None)
             for text, value, given in zip(_in_words(*values), values, self._given, strict=True)
         )
         return Change(key, before, after)

@@ -48,6 +48,7 @@ class Side:
     months: pd.DataFrame | None
     engine: str
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -108,7 +109,7 @@ def side_of(result: Result | Study, label: str) -> Side:
         inputs = replace(inputs, sampling=settings)
         losses = tables["losses"].set_index("name") if "losses" in tables else None
         months = tables["by_month"].set_index("month") if "by_month" in tables else None
-    return Side(inputs, result.summary, losses, months, result.engine_version, result.notes)
+    return Side(inputs, result.summary, losses, months, result.engine_version, result.notes, result.warnings)
 
 
 def is_figure_by_month(name: str) -> bool:
@@ -134,8 +135,7 @@ def baseline(result: Source) -> Study:
     --------
     >>> ye.baseline(ye.simulate(case, weather)).save("baseline.h5")
     """
-    stored = opened(result, "result")
-    side = side_of(stored, label_of(result, "result"))
+    side = side_of(opened(result, "result"), label_of(result, "result"))
     inputs, state = side.inputs, side.inputs.state
     months = side.months
     tables = {
@@ -157,7 +157,7 @@ def baseline(result: Source) -> Study:
         inputs.prices,
         notes=side.notes,
         engine_version=side.engine,
-        warnings=getattr(stored, "warnings", ()),
+        warnings=side.warnings,
     )
 
 

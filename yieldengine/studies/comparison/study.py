@@ -71,6 +71,18 @@ def _notes(before: Side, after: Side, between: Between) -> Iterator[str]:
         yield "An earlier version stored no losses or no months with its guarantee, so those are not compared."
 
 
+def _passed_on(before: Side, after: Side, labels: Sequence[str]) -> Iterator[str]:
+    """The warnings of either result, since its figures are shown; and of the notes, those that are new."""
+    for warning in dict.fromkeys((*before.warnings, *after.warnings)):
+        whose = [
+            label for side, label in zip((before, after), labels, strict=True) if warning in side.warnings
+        ]
+        yield f"Of {whose[0] if len(whose) == 1 else 'both results'}: {warning}"
+    for note in after.notes:
+        if note not in (*before.notes, *after.warnings):
+            yield f"New in {labels[1]}: {note}"
+
+
 def _summary(before: Side, after: Side, figures: pd.DataFrame, labels: Sequence[str]) -> dict[str, Any]:
     summary = {
         "case": after.inputs.case.name,
@@ -117,7 +129,6 @@ def compared(
         summary = {"passed": not (found["figures"]["status"] == tables.BEYOND).any(), **summary}
     lacking = [name for name in watched if name not in shared]
     warned = tuple(dict.fromkeys((*warnings, *_warnings(before, after, lacking, labels), *causes.warnings)))
-    news = [f"New in {labels[1]}: {note}" for note in after.notes if note not in before.notes]
     return Study(
         KIND,
         summary,
@@ -126,7 +137,7 @@ def compared(
         after.inputs.case,
         after.inputs.weathers,
         after.inputs.prices,
-        notes=(*warned, *causes.notes, *_notes(before, after, between), *news),
+        notes=(*warned, *causes.notes, *_notes(before, after, between), *_passed_on(before, after, labels)),
         warnings=warned,
     )
 
