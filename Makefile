@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FLOORS := $(CURDIR)/.venv/floors
 
-.PHONY: run test lint gate bench targets validate wheel-check
+.PHONY: run test lint gate bench targets validate wheel-check floors
 
 run: .venv/.base  ## Simulate the example tower
 	$(BIN)/yieldengine run tower150
@@ -32,6 +33,18 @@ wheel-check: .venv/.dev  ## Build a wheel, and run the example from it outside t
 	$(BIN)/pip install -q --no-deps --target "$$scratch/site" . && cd "$$scratch" && \
 	PYTHONPATH=site $(CURDIR)/$(BIN)/python -c 'import yieldengine.case.files as f; assert "site" in f.EXAMPLES.parts' && \
 	PYTHONPATH=site $(CURDIR)/$(BIN)/python -m yieldengine run tower150 --json | grep net_mwh
+
+# Every warning is an error, but for what other libraries deprecate or leave open among themselves.
+FLOOR_WARNINGS := error default::DeprecationWarning default::ResourceWarning error:::yieldengine
+
+floors:  ## Build and test on the lowest release of every dependency; TESTS="tests/cli" picks some
+	$(PYTHON) -m venv --clear "$(FLOORS)"
+	"$(FLOORS)/bin/python" tests/docs/floors.py > "$(FLOORS)/pins.txt"
+	"$(FLOORS)/bin/pip" install -q uv
+	"$(FLOORS)/bin/uv" pip install -q --python "$(FLOORS)" -r "$(FLOORS)/pins.txt" editables
+	"$(FLOORS)/bin/uv" pip install -q --python "$(FLOORS)" --no-deps --no-build-isolation -e .
+	YIELDENGINE_CACHE="$(FLOORS)-kernels" "$(FLOORS)/bin/pytest" -q \
+	  -o "filterwarnings=$$(printf '%s\n' $(FLOOR_WARNINGS))" $(TESTS)
 
 .venv/.base: pyproject.toml
 	$(PYTHON) -m venv .venv
