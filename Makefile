@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 FLOORS := $(CURDIR)/.venv/floors
 
-.PHONY: run test lint gate bench targets validate wheel-check floors
+.PHONY: run test lint gate bench targets validate wheel-check floors pictures
 
 run: .venv/.base  ## Simulate the example tower
 	$(BIN)/yieldengine run tower150
@@ -33,6 +33,9 @@ wheel-check: .venv/.dev  ## Build a wheel, and run the example from it outside t
 	$(BIN)/pip install -q --no-deps --target "$$scratch/site" . && cd "$$scratch" && \
 	PYTHONPATH=site $(CURDIR)/$(BIN)/python -c 'import yieldengine.case.files as f; assert "site" in f.EXAMPLES.parts' && \
 	PYTHONPATH=site $(CURDIR)/$(BIN)/python -m yieldengine run tower150 --json | grep net_mwh
+
+pictures: .venv/.dev  ## Follow the tutorial, print its output and remake its pictures
+	$(BIN)/python -m tests.docs.pictures
 
 # Every warning is an error, but for what other libraries deprecate or leave open among themselves.
 FLOOR_WARNINGS := error default::DeprecationWarning default::ResourceWarning error:::yieldengine

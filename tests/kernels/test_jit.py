@@ -62,9 +62,12 @@ Cache.load_overload = lambda self, signature, context: context.refresh() or rena
     assert [run(ROOT, tmp_path, another_numba) for _ in range(2)] == [[b"200", b"0"], [b"200", b"1"]]
 
 
-def test_a_users_own_kernels_module_neither_harms_nor_is_harmed(tmp_path):
-    (tmp_path / "kernels.py").write_text("MINE = 7")
-    before = (
-        f"import sys; sys.path.insert(1, {str(ROOT)!r}); import yieldengine, kernels; print(kernels.MINE)"
-    )
+@pytest.mark.parametrize(
+    ("theirs", "imports"),
+    [("kernels.py", "yieldengine, kernels"), ("kernels/__init__.py", "kernels, yieldengine")],
+)
+def test_another_module_or_package_called_kernels_neither_harms_nor_is_harmed(tmp_path, theirs, imports):
+    (tmp_path / theirs).parent.mkdir(exist_ok=True)
+    (tmp_path / theirs).write_text("MINE = 7")
+    before = f"import sys; sys.path.insert(1, {str(ROOT)!r}); import {imports}; print(kernels.MINE)"
     assert run(tmp_path, tmp_path / "cache", before) == [b"7", b"200", b"0"]
