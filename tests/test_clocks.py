@@ -1,6 +1,7 @@
 """One clock for a site, and one calendar for a plant's life."""
 
 from dataclasses import replace
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -160,3 +161,15 @@ def test_a_typical_year_run_again_from_its_end_is_a_year_older(tower):
         result = ye.simulate(case, replace(YEAR, typical=True), state=state)
         state, summary = result.final_state, result.summary
         assert summary.get("loss_degradation_mwh", 0) / summary["sunlight_mwh"] == pytest.approx(1 - 0.9**age)
+
+
+def test_a_pytz_zone_keeps_its_daylight_saving(tower):
+    """pandas 2 makes such a zone from a name."""
+    zone = pytest.importorskip("pytz").timezone("America/Los_Angeles")
+    made = made_weather(days=60, site=Location(35, -117, 500), start="2021-03-01 08:00")
+    theirs, ours = (
+        ye.simulate(tower, replace(made, start=made.start.tz_convert(each), local_timezone=None))
+        for each in (zone, ZoneInfo(str(zone)))
+    )
+    assert theirs.monthly["days"].iloc[0] == pytest.approx(31 - 1 / 24)
+    assert theirs.summary == ours.summary

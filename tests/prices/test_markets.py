@@ -1,6 +1,7 @@
 """Markets' own tables, made up here."""
 
 import json
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -218,7 +219,7 @@ def test_counted_stamps_serve_a_table_of_several_columns(write):
     index = days(CHANGES[1])
     file = write("date,hour,dni", *rows(index, lambda t: f"{t:%F},{period(t, '1h')}"))
     table = series_table(read_document(file))
-    stamps = counted_stamps(table, find_time_columns(table, {}), index.tz, None, None)
+    stamps = counted_stamps(table, find_time_columns(table, {}), ZoneInfo(CHICAGO), None, None)
     assert (stamps.wall_s - stamps.offset_s).tolist() == [t.timestamp() for t in index]
 
 

@@ -49,6 +49,14 @@ def parse_timezone(zone: str | float | dt.tzinfo) -> dt.tzinfo:
     )
 
 
+def standard_zone(zone: dt.tzinfo) -> dt.tzinfo:
+    """The standard library's zone for one of pytz's, which pandas 2 makes from a name.
+
+    Put on a `datetime`, a pytz zone keeps one offset all the year round.
+    """
+    return parse_timezone(zone) if hasattr(zone, "localize") else zone
+
+
 def fixed_zone(offset_s: float) -> dt.tzinfo:
     """The zone that is always `offset_s` seconds ahead of UTC."""
     return dt.timezone(dt.timedelta(seconds=round(offset_s)))

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from yieldengine.errors import InputError
+from yieldengine.reading.zones import standard_zone
 
 REQUIRED_COLUMNS = ("dni", "temp_air", "wind_speed")
 
@@ -90,6 +91,7 @@ class Weather:
                 raise InputError(f"{self.source}: {name} has negative values; correct them.")
         if self.start.tzinfo is None:
             raise InputError(f"{self.source}: the weather's start has no time zone; give it one.")
+        object.__setattr__(self, "start", self.start.tz_convert(standard_zone(self.start.tzinfo)))
         for values in columns.values():
             values.setflags(write=False)
         object.__setattr__(self, "columns", columns)
