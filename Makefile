@@ -28,11 +28,14 @@ targets: .venv/.dev  ## Speed and memory beside SAM; SUITES="tower" picks some
 validate: .venv/.dev  ## Whole years beside SAM's
 	$(BIN)/pytest -q -s -m slow
 
-wheel-check: .venv/.dev  ## Build a wheel, and run the example from it outside the checkout
+wheel-check: .venv/.dev  ## Build a wheel, then run the example and check a user's types against it, outside the checkout
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	$(BIN)/pip install -q --no-deps --target "$$scratch/site" . && cd "$$scratch" && \
 	PYTHONPATH=site $(CURDIR)/$(BIN)/python -c 'import yieldengine.case.files as f; assert "site" in f.EXAMPLES.parts' && \
-	PYTHONPATH=site $(CURDIR)/$(BIN)/python -m yieldengine run tower150 --json | grep net_mwh
+	PYTHONPATH=site $(CURDIR)/$(BIN)/python -m yieldengine run tower150 --json | grep net_mwh && \
+	PYTHONPATH=site $(CURDIR)/$(BIN)/python -c 'import yieldengine as ye; [getattr(ye, name) for name in ye.__all__]' && \
+	cp "$(CURDIR)/tests/wheel/user_script.py" . && \
+	PYTHONPATH="$$scratch/site" $(CURDIR)/$(BIN)/mypy --strict user_script.py
 
 pictures: .venv/.dev  ## Follow the tutorial, print its output and remake its pictures
 	$(BIN)/python -m tests.docs.pictures

@@ -1,9 +1,10 @@
 """An annual yield engine for concentrating solar power plants.
 
 The public names are those of `__init__.pyi`. Each is imported when it is first used, so that a command pays only
-for the libraries it needs.
+for the libraries it needs. A function gets a check of its arguments here, which calls inside the package skip.
 """
 
+from types import FunctionType as _FunctionType
 from typing import Any
 
 import lazy_loader as _lazy_loader
@@ -18,8 +19,14 @@ __all__ = [name for name in _names if not name.startswith("_")]
 
 
 def __getattr__(name: str) -> Any:
-    globals()[name] = _load(name)
-    return globals()[name]
+    found = _load(name)
+    if isinstance(found, _FunctionType):
+        from yieldengine._arguments import checked
+
+        found = checked(found)
+        found.__module__ = __name__  # where pickle must look for it
+    globals()[name] = found
+    return found
 
 
 def __dir__() -> list[str]:

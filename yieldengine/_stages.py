@@ -60,7 +60,12 @@ def case_stage(keep: int) -> Callable[[Function], Function]:
 
 
 def clear_caches() -> None:
-    """Forget every remembered stage. Results never depend on this; timings do."""
+    """Forget every remembered stage. Results never depend on this; timings do.
+
+    Examples
+    --------
+    >>> ye.clear_caches()
+    """
     with _lock:
         for memory in _memories:
             memory.clear()

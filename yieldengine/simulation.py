@@ -16,7 +16,7 @@ from yieldengine.case.provenance import set_values
 from yieldengine.collectors import Collected, collect
 from yieldengine.collectors.base import Inlet
 from yieldengine.drawn_year import total
-from yieldengine.errors import ConvergenceError, InputError
+from yieldengine.errors import ConvergenceError
 from yieldengine.operation.cold_tank import inlet_of
 from yieldengine.operation.loop import (
     Operation,
@@ -171,10 +171,6 @@ def prepare(
     bench: Bench = AT_ONCE,
 ) -> tuple[Setting, Collected]:
     """The stages before the strategy."""
-    if not (isinstance(case, Case) and isinstance(weather, Weather) and isinstance(prices, Prices | None)):
-        raise InputError(
-            "Pass a case from load_case, weather from read_weather, and any prices from read_prices."
-        )
     state, timeline = first_state(case, state), timeline_on(bench, case, weather)
     case = resumed(case, state.service_year, state.days_to_anniversary)
     step_prices = prices_on(timeline, case.market, prices)
@@ -254,10 +250,25 @@ def simulate(
     state: PlantState | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Run a case over a weather record. `prices` take the place of the case's tariff.
+    """Run a case over a weather record.
 
-    It begins with a cold plant, or from `state`, such as an earlier result's `final_state`. The optimisers call
-    `progress(done, total)` as they go.
+    Parameters
+    ----------
+    case, weather : the plant, from `load_case`, and the record, from `read_weather`.
+    prices : money per MWh, from `read_prices`, in place of the case's tariff.
+    state : where the plant starts, such as an earlier result's `final_state`; cold by default.
+    progress : the optimisers call `progress(done, total)` as they go.
+
+    Returns
+    -------
+    The result. Its `summary` has energies in MWh and any revenue in the prices' currency; they are annual only if
+    `summary["whole_year"]` is true. Its `series` has mean powers in MW. Read its `notes`.
+
+    Examples
+    --------
+    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather())
+    >>> 0 < result.summary["net_mwh"] < result.summary["gross_mwh"]
+    True
     """
     run = run_through(case, weather, prices, state, progress)
     uses = [Use(case, (weather,), prices, resumed=state is not None)]

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from yieldengine._kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_s
 from yieldengine._stages import stage
 from yieldengine.almanac import almanac_for
 from yieldengine.case import Case
+from yieldengine.case.model import Site
 from yieldengine.case.service import DrawnYear
 from yieldengine.case.trough import HeatSeries
 from yieldengine.clock import wall_time
@@ -161,8 +163,10 @@ def _months(edges_s: Floats, zone: dt.tzinfo, stamps: dt.tzinfo) -> tuple[tuple[
 
 
 @stage(keep=3)
-def timeline_at(weather: Weather, site: Location, step_minutes: int, dni_shape: str) -> Timeline:
-    doubts = () if weather.site else tuple(check_at_another_site(weather, site, "the case"))
+def timeline_at(
+    weather: Weather, site: Location, step_minutes: int, dni_shape: str, whose: str = "the case"
+) -> Timeline:
+    doubts = () if weather.site else tuple(check_at_another_site(weather, site, whose))
     start_s, minutes = weather.start.timestamp(), len(weather) * weather.step_minutes
     edges, weather_edges = (_edges(start_s, minutes, step) for step in (step_minutes, weather.step_minutes))
     almanac = almanac_for(edges[0], edges[-1])
@@ -200,14 +204,24 @@ def timeline_at(weather: Weather, site: Location, step_minutes: int, dni_shape: 
     )
 
 
-def site_of(case: Case, weather: Weather) -> Location:
-    """The weather's own site where it names one, or else the case's."""
+class Sited(Protocol):
+    """A case or a hub."""
+
+    @property
+    def site(self) -> Site: ...
+
+    @property
+    def label(self) -> str: ...
+
+
+def site_of(case: Sited, weather: Weather) -> Location:
+    """The weather's own site where it names one, or else that of the case or hub."""
     if weather.site is not None:
         return weather.site
     if case.site.latitude is None or case.site.longitude is None:
         raise InputError(
             f"{weather.source}: names no site, and neither does {case.label}; "
-            "set site.latitude and site.longitude in the case."
+            "set site.latitude and site.longitude in its file."
         )
     return Location(case.site.latitude, case.site.longitude, case.site.elevation_m)
 
@@ -251,5 +265,20 @@ def build_timeline(case: Case, weather: Weather) -> Timeline:
 
     Finer steps share each interval's sunlight among those of them that are in daylight, by the height of the
     sun; temperature and wind hold over their interval. Coarser steps take means.
+
+    Parameters
+    ----------
+    case, weather : the plant, from `load_case`, and the record, from `read_weather`.
+
+    Returns
+    -------
+    The steps: their starts in `index` and lengths in `hours`, with `dni` (W/m²), `temp_air` (°C), `wind_speed` (m/s)
+    and the `sun` on each.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> len(ye.build_timeline(case, weather))  # of 10 minutes each
+    52560
     """
     return timeline_on(AT_ONCE, case, weather)

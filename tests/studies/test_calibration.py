@@ -95,7 +95,7 @@ def test_intervals_of_a_mean_cover_it_when_errors_persist():
         ({"trough.cleanliness": (1, 0.8)}, 61, "low one first"),
         ({"trough.cleanliness": (0.8, 1.2)}, 61, "from 0.8 to 1.2"),
         ({"trough.clean": (0.8, 1)}, 61, "trough.clean "),
-        ({"market.fixed": "ab"}, 61, "two numbers"),
+        ({"market.fixed": (1, 2, 3)}, 61, "two numbers"),
         (FIT, 4, "nothing to hold out"),
     ],
 )

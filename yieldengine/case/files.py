@@ -22,7 +22,17 @@ def _all_examples() -> list[str]:
 
 
 def example_names() -> list[str]:
-    """The examples that `load_case` reads. Hubs are not among them."""
+    """The examples that `load_case` reads. Hubs are not among them.
+
+    Returns
+    -------
+    Their names, in alphabetical order.
+
+    Examples
+    --------
+    >>> "tower150" in ye.example_names()
+    True
+    """
     return [
         name for name in _all_examples() if "carriers" not in read_toml(EXAMPLES / name / f"{name}.toml")[0]
     ]
@@ -53,7 +63,21 @@ def read_toml(source: str | os.PathLike[str]) -> tuple[dict[str, Any], Origin]:
 
 
 def load_case(source: str | os.PathLike[str]) -> Case:
-    """Read and validate a TOML case, given by its path or by the name of an example."""
+    """Read and validate a TOML case.
+
+    Parameters
+    ----------
+    source : the file's path, or one of `example_names`.
+
+    Returns
+    -------
+    The case, with its defaults filled in and its tables read. Each key ends with its unit, such as MW or MWh.
+
+    Examples
+    --------
+    >>> ye.load_case("tower150").turbine.gross_mw
+    150.0
+    """
     values, origin = read_toml(source)
     if "carriers" in values:
         raise InputError(f"{origin.label}: is an energy hub; use `yieldengine hub`, or load_hub.")
@@ -68,7 +92,22 @@ def examples() -> dict[str, Case]:
 
 
 def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:
-    """Copy an example and its tables into a folder, overwriting nothing. Returns the case file."""
+    """Copy an example and its tables into a folder, overwriting nothing.
+
+    Parameters
+    ----------
+    name : one of `example_names`, or the name of an example hub.
+    folder : it is made if it does not exist.
+
+    Returns
+    -------
+    The path of the copied case file.
+
+    Examples
+    --------
+    >>> ye.copy_example("tower150", "my_plant").name
+    'tower150.toml'
+    """
     if name not in _all_examples():
         raise InputError(f"{name}: no such example; choose one of {', '.join(_all_examples())}.")
     target = Path(folder)

@@ -11,6 +11,7 @@ from typing import Any, Literal
 import tomli_w
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
+from yieldengine._arguments import checked
 from yieldengine._files import replacing
 from yieldengine.case.base import Number, Section, Whole, entries_of, require
 from yieldengine.case.design import Design
@@ -46,7 +47,16 @@ class Simulation(Section):
 
 
 class Case(Section):
-    """A validated plant description. It cannot be changed: `with_values` makes a changed copy."""
+    """A validated plant description. It cannot be changed: `with_values` makes a changed copy.
+
+    It has a section for each table of the TOML file. A key ends with its unit, as `capacity_mwh` does with MWh.
+
+    Examples
+    --------
+    >>> case = ye.load_case("tower150").with_values({"storage.capacity_mwh": 2000})
+    >>> case.storage.capacity_mwh
+    2000.0
+    """
 
     format_version: Whole = Field(FORMAT_VERSION, ge=1)
     name: str = "case"
@@ -197,6 +207,7 @@ class Case(Section):
                 raise InputError(f"{self.label}: {key} {problem}.")
         return found
 
+    @checked
     def with_values(self, values: Mapping[str, Any]) -> Case:
         """A copy with dotted keys set. None puts a key back to its default, or to its derived value."""
         changed: Any = self
@@ -251,6 +262,7 @@ class Case(Section):
     def to_toml(self) -> str:
         return tomli_w.dumps(self.to_dict())
 
+    @checked
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write the case as one self-contained TOML file. A study at `path` is replaced only with `overwrite`.
 

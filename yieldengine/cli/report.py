@@ -34,8 +34,9 @@ def export(
 ) -> None:
     """Write a result's tables as CSV or as an Excel workbook."""
     from yieldengine.cli.progress import ProgressBar
-    from yieldengine.results.export import SHEET_ROWS, export_result
+    from yieldengine.results.export import export_result
     from yieldengine.results.study_file import open_result
+    from yieldengine.results.workbook import SHEET_ROWS
 
     if Path(out).is_file():
         common.check_output(Path(out), file)

@@ -78,7 +78,25 @@ def collect(
     *,
     bench: Bench = AT_ONCE,
 ) -> Collected:
-    """Run the case's collector. Its losses are booked by month, or with `by_step` for every step."""
+    """Run the case's collector alone: the heat on offer, before the plant decides how much it can take.
+
+    Parameters
+    ----------
+    case, timeline : the plant, and its steps from `build_timeline`.
+    state : the `final_state` of an earlier call; cold by default.
+    by_step : book the losses for every step, where by default they are by month.
+    inlet, bench : the engine's own: salt that comes in colder than designed, and the batch of a study.
+
+    Returns
+    -------
+    A record whose `offer.heat_mw` is each step's mean heat in MW, and whose `books` have the losses in MWh.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> timeline = ye.build_timeline(case, weather)
+    >>> heat_mwh = ye.collect(case, timeline).offer.heat_mw @ timeline.hours
+    """
     try:
         key = (
             timeline,

@@ -171,8 +171,25 @@ def solve_receiver(
 ) -> ReceiverPoint:
     """Solve the receiver alone, at the elevation of the case's site.
 
-    It finds the flow that gives the case's hot salt temperature or, given `flow_kg_s`, the outlet temperature.
-    `incident_mw` defaults to the nominal power, and `wind_m_s` is the wind at the receiver's height.
+    Parameters
+    ----------
+    case : a tower's case.
+    incident_mw : the sunlight on the receiver, in MW; its nominal power by default.
+    temp_air_c : the air's temperature, in °C.
+    wind_m_s : the wind at the receiver's height, in m/s.
+    flow_kg_s : the salt's flow, in kg/s, for which the outlet temperature is found. By default the flow is found
+        that gives the case's hot salt temperature.
+
+    Returns
+    -------
+    A record of `flow_kg_s`, `outlet_c`, `efficiency`, `peak_wall_c`, and the heat absorbed and lost, in MW. Its
+    `summary` has them as a dict, and `sections` is one circuit's profile.
+
+    Examples
+    --------
+    >>> point = ye.solve_receiver(ye.load_case("tower150"), incident_mw=500, wind_m_s=5)
+    >>> 0.8 < point.efficiency < 0.95
+    True
     """
     receiver = case.receiver
     if receiver is None:

@@ -41,9 +41,21 @@ def derive(sheet: Sheet) -> Sheet:
 
 
 def derived_values(case: Case) -> pd.DataFrame:
-    """Each key that a case with `[design]` leaves to the engine, with its `value` and its `source`.
+    """The values that a case with `[design]` leaves to the engine.
 
-    A case without `[design]` has none.
+    Parameters
+    ----------
+    case : one without `[design]` has none.
+
+    Returns
+    -------
+    A row for each key, with its `value` and its `source`. A value is in the unit that ends its key, such as MWh.
+
+    Examples
+    --------
+    >>> sheet = {"collector": "trough", "gross_mw": 50, "storage_h": 7.5, "solar_multiple": 2, "cooling": "wet"}
+    >>> derived = ye.derived_values(ye.Case.from_dict({"design": sheet}))
+    >>> value, source = derived.loc["storage.capacity_mwh"]
     """
     from yieldengine.design.resolving import sheet_of
 

@@ -20,10 +20,9 @@ from yieldengine.hub.units import KWH_IN, amount_of
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading import parse_timezone
 from yieldengine.simulation import simulate
-from yieldengine.timeline import Timeline, build_timeline, mean_over, timeline_at
-from yieldengine.weather import Location, Weather
+from yieldengine.timeline import Timeline, build_timeline, mean_over, site_of, timeline_at
+from yieldengine.weather import Weather
 from yieldengine.weather.clock import site_clock
-from yieldengine.weather.sun_check import check_at_another_site
 
 _MOST_DAYS = 366
 
@@ -81,18 +80,6 @@ def _period(weather: Weather, clock: dt.tzinfo, start: str | None, days: float |
             "the site's clock, which does not hold the period; choose another start, or fewer days."
         )
     return weather.rows(first, stop)
-
-
-def _site(hub: Hub, weather: Weather) -> Location:
-    if weather.site is not None:
-        return weather.site
-    if hub.site.latitude is None or hub.site.longitude is None:
-        raise InputError(
-            f"{weather.source}: names no site, and neither does {hub.name}; set site.latitude and site.longitude."
-        )
-    site = Location(hub.site.latitude, hub.site.longitude, hub.site.elevation_m)
-    check_at_another_site(weather, site, "the hub")
-    return site
 
 
 def _plant_kw(plant: Plant, weather: Weather, prices: Prices | None, timeline: Timeline) -> Floats:
@@ -156,9 +143,11 @@ def _market(hub: Hub, prices: Prices | None, timeline: Timeline) -> tuple[Floats
 def conditions_of(
     hub: Hub, weather: Weather, prices: Prices | None, start: str | None, days: float | None
 ) -> Conditions:
-    site = _site(hub, weather)
+    site = site_of(hub, weather)
     clock = parse_timezone(hub.timezone) if hub.timezone else site_clock(weather, site.longitude)
-    timeline = timeline_at(_period(weather, clock, start, days), site, hub.solver.step_minutes, "clear_sky")
+    timeline = timeline_at(
+        _period(weather, clock, start, days), site, hub.solver.step_minutes, "clear_sky", "the hub"
+    )
     minutes, (market, notes) = local_minutes(timeline, clock), _market(hub, prices, timeline)
     stepped = partial(
         on_steps,

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 
+from yieldengine._arguments import checked
 from yieldengine.case.base import Number, Positive, Section, Whole, require
 from yieldengine.case.files import read_toml
 from yieldengine.case.messages import explain
@@ -41,7 +42,12 @@ class Solver(Section):
 
 
 class Hub(Section):
-    """A validated site. It cannot be changed: `with_values` makes a changed copy."""
+    """A validated site. It cannot be changed: `with_values` makes a changed copy.
+
+    Examples
+    --------
+    >>> hub = ye.load_hub("enerpro").with_values({"solver.step_minutes": 60})
+    """
 
     format_version: Whole = Field(HUB_FORMAT_VERSION, ge=1)
     name: str = "hub"
@@ -113,6 +119,11 @@ class Hub(Section):
                     )
         require(len(seen) > len(RESERVED), "demands", "and all other parts are missing; add some")
 
+    @property
+    def label(self) -> str:
+        """What messages call it."""
+        return self.name
+
     @classmethod
     def from_dict(cls, values: Mapping[str, Any], origin: Origin | None = None) -> Hub:
         origin, version = origin or Origin("hub"), values.get("format_version")
@@ -130,6 +141,7 @@ class Hub(Section):
             raise InputError(explain(error, cls, origin.label)) from None
         return hub.model_copy(update={"notes": tuple(dict.fromkeys((*hub.notes, *origin.notes)))})
 
+    @checked
     def with_values(self, values: Mapping[str, Any]) -> Hub:
         """A copy with dotted keys set. None puts a key back to its default, or removes a part."""
         changed: Any = dict(self)
@@ -146,5 +158,19 @@ class Hub(Section):
 
 
 def load_hub(source: str | os.PathLike[str]) -> Hub:
-    """Read and validate a hub, given by the path of its TOML file or by the name of an example."""
+    """Read and validate an energy hub.
+
+    Parameters
+    ----------
+    source : the path of its TOML file, or the name of an example.
+
+    Returns
+    -------
+    The hub, for `solve_hub`. Amounts are in each carrier's own unit, such as kWh.
+
+    Examples
+    --------
+    >>> ye.load_hub("enerpro").currency
+    'EUR'
+    """
     return Hub.from_dict(*read_toml(source))

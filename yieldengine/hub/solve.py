@@ -1,9 +1,11 @@
 """A hub over a period: window after window, and the tables that come of it."""
 
+import datetime as dt
+
 import numpy as np
 import pandas as pd
 
-from yieldengine.errors import ConvergenceError, InputError
+from yieldengine.errors import ConvergenceError
 from yieldengine.hub.conditions import Conditions, conditions_of
 from yieldengine.hub.model import Hub
 from yieldengine.hub.units import rate_of
@@ -120,18 +122,30 @@ def solve_hub(
     weather: Weather,
     prices: Prices | None = None,
     *,
-    start: str | None = None,
+    start: str | dt.date | None = None,
     days: float | None = None,
     progress: Progress | None = None,
 ) -> Study:
-    """Run a hub at least cost for `days` from the date `start`: one day by default, or all the weather without it.
+    """Run a hub at least cost.
 
-    The tables are `costs`, `flows`, `states`, `shortfalls` and `windows`. Check `summary["demand_met"]`.
+    Parameters
+    ----------
+    hub, weather : the site, from `load_hub`, and the record, from `read_weather`.
+    prices : money per MWh, from `read_prices`, for what the hub buys or sells at the market's price.
+    start : the first day, as "07-07" or "2016-07-07", on the site's clock; the start of the weather by default.
+    days : how many days to run: one from `start` by default, or all the weather without it.
+    progress : called as `progress(done, total)` while it works.
+
+    Returns
+    -------
+    A study with the tables `costs`, `flows`, `states`, `shortfalls` and `windows`. Costs are in the hub's currency,
+    and flows in each carrier's own unit. Check `summary["demand_met"]`.
+
+    Examples
+    --------
+    >>> study = ye.solve_hub(ye.load_hub("enerpro"), ye.example_weather(), start="07-07")  # doctest: +SKIP
+    >>> cost, met = study.summary["cost"], study.summary["demand_met"]  # doctest: +SKIP
     """
-    if not (isinstance(hub, Hub) and isinstance(weather, Weather) and isinstance(prices, Prices | None)):
-        raise InputError(
-            "Pass a hub from load_hub, weather from read_weather, and any prices from read_prices."
-        )
     start = None if start is None else str(start)
     conditions = conditions_of(hub, weather, prices, start, days)
     flows, states, windows = _slide(hub, conditions, progress)

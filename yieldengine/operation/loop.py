@@ -32,6 +32,12 @@ class PlantState:
     `stored_mwh` is usable heat, below zero while the salt that stays in the tank is cooler than it should be.
     `steam_h` and `turbine_h` are places on the start-up curves. `collector` is the collector's own record.
     `service_year` is the year of operation, with `days_to_anniversary` left of it; without it the case tells.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> first = ye.simulate(case, weather.rows(0, 48))
+    >>> second = ye.simulate(case, weather.rows(48, 96), state=first.final_state)
     """
 
     stored_mwh: float = 0.0

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from yieldengine._arguments import checked
 from yieldengine.errors import InputError
 from yieldengine.reading.zones import parse_timezone
 from yieldengine.weather.model import Repair
@@ -34,6 +35,13 @@ class Prices:
         known. "site": a stand-in for the local standard time of whatever site the prices are used at.
     source, format, column, sha256 : the file's name, its kind, the column that was read, and its hash.
     repairs, notes : what was changed while reading, and what was assumed or noticed.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> hours = pd.date_range("2024-01-01", periods=48, freq="h", tz="Europe/Madrid")
+    >>> ye.read_prices(pd.Series(60.0, hours), unit="EUR/MWh").currency
+    'EUR'
     """
 
     start: pd.Timestamp
@@ -135,6 +143,7 @@ class Prices:
         first, stop = self._rows_of(year)
         return self.values[max(first, 0) : max(stop, 0)]
 
+    @checked
     def year(self, year: int) -> Prices:
         """A copy that holds one calendar year of the market's clock, or as much of it as there is."""
         if self.typical:

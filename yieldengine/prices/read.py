@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,14 +42,14 @@ _MULTIPLIER = re.compile("factor|multipl", re.IGNORECASE)
 def read_prices(
     source: str | os.PathLike[str] | pd.Series,
     *,
-    column: str | None = None,
+    column: str | int | None = None,
     timezone: str | float | dt.tzinfo | None = None,
     stamps: str | None = None,
     dayfirst: bool | None = None,
     year: int | None = None,
     unit: str | None = None,
     market_timezone: str | float | dt.tzinfo | None = None,
-    where: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
     base_price: float | None = None,
 ) -> Prices:
     """Read electricity prices, as money per MWh. The kind of file is told from its content.
@@ -65,6 +66,18 @@ def read_prices(
     market_timezone : the market's own clock, where the stamps keep another, such as UTC.
     where : the rows to read from a table of several series, as in {"Settlement Point": "HB_WEST"}.
     base_price : the price that the file's numbers multiply, where they are factors such as SAM's.
+
+    Returns
+    -------
+    The prices, as money per MWh on equal intervals. Read their `notes` and `repairs`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> hours = pd.date_range("2024-01-01", periods=48, freq="h", tz="Europe/Madrid")
+    >>> ye.read_prices(pd.Series(6.0, hours), unit="ct/kWh").mean_price
+    60.0
+    >>> prices = ye.read_prices("day_ahead.csv", column="Spain", timezone="Europe/Madrid")  # doctest: +SKIP
     """
     if stamps is not None and stamps not in _STAMPS:
         raise InputError(f"stamps (--price-stamps) cannot be {stamps!r}; choose from {', '.join(_STAMPS)}.")

@@ -2,29 +2,39 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from yieldengine.results import Result
-    from yieldengine.results.study import Study
+from yieldengine._files import replacing
+from yieldengine.results import Result
+from yieldengine.results.study import Study
 
 
 def write_report(
-    result: "Result | Study",
+    result: Result | Study,
     path: str | os.PathLike[str],
     *,
     author: str | None = None,
     project: str | None = None,
 ) -> Path:
-    """Write the report on a run or a study. An earlier file at `path` stays whole if this fails.
+    """Write the report on a run or a study, as one HTML page.
 
-    `author` and `project` go on its first page.
+    Parameters
+    ----------
+    result : a run or a study.
+    path : an earlier file there stays whole if this fails.
+    author, project : they go on the first page.
+
+    Returns
+    -------
+    The path of the page.
+
+    Examples
+    --------
+    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
+    >>> ye.write_report(result, "run.html", project="North")  # doctest: +SKIP
     """
-    from yieldengine._files import replacing
     from yieldengine.report.page import render
-    from yieldengine.results.export import check_result, check_target
+    from yieldengine.results.export import check_target
 
-    check_result(result)
     check_target(Path(path))
     page = render(result, author, project)
     with replacing(Path(path)) as scratch:

@@ -61,8 +61,17 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _ShownFigure(Figure):
+    """A notebook shows a plain figure only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=120)
+        return image.getvalue()
+
+
 def new_figure(height_in: float, width_in: float = WIDTH_IN) -> Figure:
-    return Figure(figsize=(width_in, height_in), layout="constrained")
+    return _ShownFigure(figsize=(width_in, height_in), layout="constrained")
 
 
 def group_thousands(axis: Axis) -> None:

@@ -2,10 +2,9 @@
 
 import csv
 import json
-import math
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -16,12 +15,13 @@ import pandas as pd
 
 from yieldengine._files import check_writable, replacing
 from yieldengine.errors import InputError
+from yieldengine.operation.loop import Progress
+from yieldengine.results.cells import LIKE_A_FORMULA
 from yieldengine.results.remarks import remarks
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
+from yieldengine.results.workbook import Workbook
 
-SHEET_ROWS = 1_048_575  # Excel's limit, less the header
-_CELL_CHARACTERS = 32_767
 _MAIN_TABLE = {
     "run": "series",
     "sweep": "runs",
@@ -29,14 +29,6 @@ _MAIN_TABLE = {
     "acceptance": "daily",
     "calibration": "values",
 }
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-Progress = Callable[[int, int], None]
-
-
-def check_result(result: object) -> None:
-    if not isinstance(result, Result | Study):
-        raise InputError("Pass a result or a study, as simulate and open_result give them.")
 
 
 def check_target(path: Path) -> None:
@@ -72,7 +64,7 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _inert(value: Any) -> Any:
     """CSV has no types, so text that a spreadsheet would compute gets a leading apostrophe."""
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    return f"'{value}" if isinstance(value, str) and LIKE_A_FORMULA.match(value) else value
 
 
 def _write_csv(frame: pd.DataFrame, path: Path) -> None:
@@ -88,61 +80,11 @@ def _write_csv(frame: pd.DataFrame, path: Path) -> None:
     )
 
 
-def _without_zones(frame: pd.DataFrame) -> pd.DataFrame:
-    """Excel's times have no zone: each becomes its wall-clock time, beside its offset from UTC."""
-    for name in list(frame.columns):
-        if isinstance(frame[name].dtype, pd.DatetimeTZDtype):
-            local = frame[name].dt.tz_localize(None)
-            offset = (local - frame[name].dt.tz_convert(None)).dt.total_seconds() / 3600
-            frame[name] = local
-            frame.insert(frame.columns.get_loc(name) + 1, f"{name}_utc_offset_h", offset)
-    return frame
-
-
-def _sheets(tables: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A table that is too long for one sheet goes on in `name_2`, `name_3` and so on."""
-    for name, table in tables.items():
-        frame = _without_zones(_flat(table))
-        for part, first in enumerate(range(0, max(len(frame), 1), SHEET_ROWS), 1):
-            yield (
-                _file_name(name)[:27] + (f"_{part}" if part > 1 else ""),
-                frame.iloc[first : first + SHEET_ROWS],
-            )
-
-
 def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path, progress: Progress | None) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    def cell(value: Any) -> Any:
-        if isinstance(value, float) and math.isfinite(value):
-            return value
-        if isinstance(value, str | float) and value == value:
-            text = _NOT_XML.sub("\ufffd", str(value))
-            made = WriteOnlyCell(
-                sheet, text if len(text) <= _CELL_CHARACTERS else text[: _CELL_CHARACTERS - 1] + "…"
-            )
-            made.data_type = "s"
-            made.quotePrefix = bool(_FORMULA.match(text))  # so that it is still text after an edit
-            return made
-        return None if pd.isna(value) else value
-
-    book, done, total = Workbook(write_only=True), 0, sum(map(len, tables.values()))
-    with open(path, "wb") as file:
-        for name, frame in _sheets(tables):
-            sheet = book.create_sheet(name)
-            sheet.freeze_panes = "A2"
-            for number, (title, dtype) in enumerate(frame.dtypes.items(), 1):
-                width = max(len(str(title)) + 2, 12 if dtype.kind in "fiub" else 28)
-                sheet.column_dimensions[get_column_letter(number)].width = width
-            sheet.append([cell(str(title)) for title in frame.columns])
-            for row in frame.itertuples(index=False, name=None):
-                sheet.append([cell(value) for value in row])
-                done += 1
-                if progress and done % 500 == 0:
-                    progress(done, total)
-        book.save(file)
+    book = Workbook()
+    for name, table in tables.items():
+        book.add_table(_file_name(name), _flat(table))
+    book.save(path, progress)
 
 
 def _file_name(name: str) -> str:
@@ -171,11 +113,25 @@ def export_result(
     *,
     progress: Progress | None = None,
 ) -> dict[str, int]:
-    """Write tables to X.xlsx, X.csv or a folder of CSV files. Returns the row count of each table written.
+    """Write a result's tables as a workbook or as CSV.
 
-    A workbook or a folder gets every table and a CSV file the main one, unless `table` names one.
+    Parameters
+    ----------
+    result : a run or a study.
+    path : X.xlsx or a folder, which get every table, or X.csv, which gets the main one.
+    table : the name of the one table to write.
+    progress : called as `progress(done, total)` while it works.
+
+    Returns
+    -------
+    The count of rows in each table written. A column's name ends with its unit, such as MWh.
+
+    Examples
+    --------
+    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
+    >>> ye.export_result(result, "run.xlsx")["series"]
+    432
     """
-    check_result(result)
     target, builders = Path(path), _tables(result)
     form = "" if target.is_dir() or os.fspath(path).endswith(("/", os.sep)) else target.suffix.lower()
     if form not in ("", ".csv", ".xlsx"):

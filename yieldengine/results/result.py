@@ -1,54 +1,31 @@
 """What a run gives."""
 
 import os
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-import pandas as pd
-
-from yieldengine._version import __version__
-from yieldengine.case import Case
-from yieldengine.operation import PlantState
-from yieldengine.prices import Prices
-from yieldengine.results.ledger import loss_table
-from yieldengine.weather import Weather
+from yieldengine._arguments import checked
+from yieldengine.results.records import RunRecord
+from yieldengine.results.shown import Shown
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
-    """One case on one weather record. `monthly` and `series` are built when they are first asked for."""
+class Result(RunRecord, Shown):
+    """One case on one weather record. A notebook shows its summary, and `plot` draws it.
 
-    summary: dict[str, Any]
-    case: Case = field(repr=False)
-    weather: Weather = field(repr=False)
-    initial_state: PlantState = field(repr=False)
-    final_state: PlantState = field(repr=False)
-    notes: tuple[str, ...]
-    _table: Callable[[str], pd.DataFrame] = field(repr=False)
-    engine_version: str = __version__
-    prices: Prices | None = field(default=None, repr=False)
+    Attributes
+    ----------
+    summary : the totals. A key ends with its unit, as `net_mwh` does with MWh.
+    monthly, losses, series : tables by month, by loss and by step, built when they are first asked for.
+    notes : what a reader of the figures should know.
+    case, weather, prices, initial_state, final_state : what was run, and the plant's state at each end.
 
-    @cached_property
-    def monthly(self) -> pd.DataFrame:
-        """Production and losses, a row for each month."""
-        return self._table("monthly")
-
-    @cached_property
-    def series(self) -> pd.DataFrame:
-        """A row for each step, indexed by its start: mean powers, and the level and states at its end."""
-        return self._table("series")
-
-    @cached_property
-    def _power(self) -> pd.DataFrame:
-        """A fresh run's `gross_mw` and `net_mw`, at a fraction of the cost of all its `series`."""
-        return self._table("power")
-
-    @cached_property
-    def windows(self) -> pd.DataFrame:
-        """Status, gap and time of each window that an optimiser solved; empty under other strategies."""
-        return self._table("windows")
+    Examples
+    --------
+    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather())
+    >>> len(result.monthly)
+    12
+    """
 
     @cached_property
     def design_point(self) -> dict[str, float | None]:
@@ -57,16 +34,12 @@ class Result:
 
         return design_point(self.case, self.weather)
 
-    @property
-    def losses(self) -> pd.DataFrame:
-        """The loss table, from sunlight to meter."""
-        return loss_table(self.summary)
-
+    @checked
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write everything to an HDF5 file. An earlier file at `path` stays whole if this fails.
 
         A study at `path` is replaced only with `overwrite`.
         """
-        from yieldengine.results.run_file import save_run
+        from yieldengine.results.writing import save_run
 
         save_run(self, path, overwrite)

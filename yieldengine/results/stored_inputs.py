@@ -15,6 +15,7 @@ from yieldengine.case.tables import Origin
 from yieldengine.operation import PlantState
 from yieldengine.reading import parse_timezone
 from yieldengine.results.store import read_json, read_text, write_array, write_json, write_text
+from yieldengine.results.stored_prices import read_prices
 from yieldengine.weather import Location, Repair, Weather
 
 
@@ -77,3 +78,17 @@ def write_state(parent: h5py.Group, name: str, state: PlantState) -> None:
 def read_state(dataset: h5py.Dataset) -> PlantState:
     values = read_json(dataset)
     return PlantState(**values | {"collector": values["collector"] and tuple(values["collector"].items())})
+
+
+def read_study_basis(file: h5py.File) -> dict[str, Any]:
+    """The fields that tell one study from another: its inputs, its engine and its summary."""
+    weathers = range(read_json(file["contents"])["weathers"])
+    return {
+        "kind": file.attrs["kind"],
+        "engine_version": file.attrs["engine_version"],
+        "summary": read_json(file["summary/json"]),
+        "settings": read_json(file["settings"]),
+        "case": read_case(file) if "case" in file else None,
+        "weathers": tuple(read_weather(file[f"weathers/{number}"]) for number in weathers),
+        "prices": read_prices(file["prices"]) if "prices" in file else None,
+    }

@@ -2,44 +2,41 @@
 
 import os
 from dataclasses import dataclass, field
-from typing import Any
 
-import pandas as pd
-
-from yieldengine._version import __version__
-from yieldengine.case import Case
-from yieldengine.prices import Prices
+from yieldengine._arguments import checked
+from yieldengine.results.records import StudyRecord
 from yieldengine.results.result import Result
-from yieldengine.weather import Weather
+from yieldengine.results.shown import Shown
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
-    """`study["name"]` is one of its tables. `run` is a single run that stands for it, where it has one.
+class Study(StudyRecord, Shown):
+    """The result of more than one run. A notebook shows its summary, and `plot` draws it.
 
-    `warnings` are those of its `notes` that a reader must see before any figure.
+    Attributes
+    ----------
+    kind : "guarantee", "sweep", "sizing" and so on.
+    summary, tables : its figures, and its tables, of which `study["name"]` is one. A name ends with its unit.
+    warnings : those of its `notes` that a reader must see before any figure.
+    settings, case, weathers, prices : what was studied.
+    run : a single run that stands for it, where it has one.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> study = ye.sweep_study(case, weather, {"storage.capacity_mwh": [1000, 3000]})
+    >>> study.kind, len(study["runs"])
+    ('sweep', 2)
     """
 
-    kind: str
-    summary: dict[str, Any]
-    tables: dict[str, pd.DataFrame] = field(repr=False)
-    settings: dict[str, Any] = field(repr=False)
-    case: Case | None = field(default=None, repr=False)
-    weathers: tuple[Weather, ...] = field(default=(), repr=False)
-    prices: Prices | None = field(default=None, repr=False)
     run: Result | None = field(default=None, repr=False)
-    notes: tuple[str, ...] = ()
-    engine_version: str = __version__
-    warnings: tuple[str, ...] = ()
 
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        return self.tables[name]
-
+    @checked
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write everything to an HDF5 file. An earlier file at `path` stays whole if this fails.
 
         Another study at `path` is replaced only with `overwrite`.
         """
-        from yieldengine.results.study_file import save_study
+        from yieldengine.results.writing import save_study
 
         save_study(self, path, overwrite)

@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from yieldengine._arguments import checked
 from yieldengine.case import Case
 from yieldengine.case.made_for import as_it_stands
 from yieldengine.case.tables import Origin
@@ -67,12 +68,25 @@ def import_case(export: Any, label: str, weather: _File = None, folder: Path | N
     return _convert(export, label, weather, folder)[0]
 
 
+@checked  # here, so that its warnings name the caller's line however it is imported
 def from_sam(export: Any, weather: _File = None) -> Case:
-    """A case from a PySAM model, its `export()`, a dictionary of its inputs, or the path of either as JSON.
+    """A case from a model of the System Advisor Model.
 
-    A list joins several of these, such as a plant and its `Grid`. If the model has not been run, PySAM works out
-    the design on a copy, with the model's own weather file; `weather` is a file to work it out with instead.
-    Each setting that cannot be honoured is named in the case's `notes` and in a `SamSettingWarning`.
+    Parameters
+    ----------
+    export : a PySAM model, its `export()`, a dictionary of its inputs, or the path of either as JSON. A list joins
+        several of these, such as a plant and its `Grid`.
+    weather : if the model has not been run, PySAM works out the design on a copy, with the model's own weather
+        file. This is a file to work it out with instead.
+
+    Returns
+    -------
+    The case, in this engine's units (MW, MWh, °C). Each setting that cannot be honoured is named in its `notes` and
+    in a `SamSettingWarning`.
+
+    Examples
+    --------
+    >>> ye.from_sam("sam_inputs.json").save("plant.toml")  # doctest: +SKIP
     """
     parts = list(export) if isinstance(export, list | tuple) else [export]
     paths = [Path(part) for part in parts if isinstance(part, str | os.PathLike)]
@@ -80,5 +94,5 @@ def from_sam(export: Any, weather: _File = None) -> Case:
     label, folder = (str(paths[0]), paths[0].parent) if paths else ("the SAM model", None)
     case, sam = _convert(parts, label, weather, folder)
     for message in sam.unhonoured:
-        warnings.warn(message, SamSettingWarning, stacklevel=2)
+        warnings.warn(message, SamSettingWarning, stacklevel=3)
     return case

@@ -137,13 +137,23 @@ def design_point(case: Case, site: Location | Weather | None = None) -> Point:
     """The plant at 950 W/m², in still air at `cycle.design_temp_c`.
 
     A line-focus field is at normal incidence, a tower at equinox noon, and a heat series at its greatest value.
-    `site`, or a weather record's site, takes the place of the case's. Figures that do not apply are left out, and the
-    time to fill a tank that never fills is None.
+
+    Parameters
+    ----------
+    case : the plant.
+    site : a weather record, or its `site`, in place of the case's.
+
+    Returns
+    -------
+    Figures by name: powers in MW, times in hours, and ratios. Those that do not apply are left out, and the time to
+    fill a tank that never fills is None.
+
+    Examples
+    --------
+    >>> point = ye.design_point(ye.load_case("tower150"), ye.example_weather())
+    >>> point["net_mw"] < point["gross_mw"]
+    True
     """
-    if not (isinstance(case, Case) and isinstance(site, Location | Weather | None)):
-        raise InputError(
-            "Pass a case from load_case and, as the site, weather from read_weather or its site."
-        )
     if isinstance(site, Weather):
         site = site_of(case, site) if case.field else site.site
     try:

@@ -179,6 +179,23 @@ def acceptance(
     dni_uncertainty, meter_uncertainty : standard uncertainties of the period's totals, as fractions.
     meter_unit, meter_period : the series' unit, and "day" or "month", where it does not show them.
     consumption, non_solar : the plant's own use of electricity and its heat from fuel, on the meter's intervals.
+    prices : money per MWh, where the plant is dispatched by price.
+    quantity : what the meter measures: "net" or "gross".
+    tolerance : the fraction by which the meter may fall short of the model.
+    damages_rate : money for each MWh short of the pass mark.
+
+    Returns
+    -------
+    A study whose summary has `passed`, the `ratio` of meter to model, the energies in MWh and the `damages`. Its
+    tables compare the two by day and by month.
+
+    Examples
+    --------
+    >>> case, june = ye.load_case("tower150"), ye.example_weather().data.loc["2001-06"]
+    >>> weather = ye.read_weather(june, latitude=36.1, longitude=-79.95, stamps="start")
+    >>> meter = 0.99 * ye.simulate(case, weather).series["net_mw"]  # or read_meter("meter.csv")
+    >>> ye.acceptance(case, weather, meter, tolerance=0.03).summary["passed"]
+    True
     """
     stored, plant = (case, case.case) if isinstance(case, Result | Study) else (None, case)
     if not isinstance(plant, Case):

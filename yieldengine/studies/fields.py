@@ -14,9 +14,22 @@ _DESIGN_DNI = 1000.0
 
 
 def field_study(case: Case, latitude: float | None = None) -> Study:
-    """The tables `efficiency` (with its parts), `matrix`, `layout` and `flux` (kW/m² at 1,000 W/m² of DNI).
+    """The optics of a tower's heliostat field.
 
-    A case that has only a matrix is given a generated layout of its heliostat count.
+    Parameters
+    ----------
+    case : a tower's case. One that has only a matrix is given a generated layout of its heliostat count.
+    latitude : in degrees north; that of the case's site by default.
+
+    Returns
+    -------
+    A study with the tables `efficiency` (with its parts), `matrix`, `layout` (in metres) and `flux` (kW/m² at
+    1,000 W/m² of DNI).
+
+    Examples
+    --------
+    >>> study = ye.field_study(ye.load_case("tower150"), latitude=37.4)  # doctest: +SKIP
+    >>> study["layout"].to_csv("heliostats.csv")  # doctest: +SKIP
     """
     field, receiver = case.field, case.receiver
     latitude = case.site.latitude if latitude is None else latitude

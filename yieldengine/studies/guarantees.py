@@ -1,6 +1,7 @@
 """P-values of energy and revenue, from lifetimes of years that each go through the whole plant model."""
 
 import calendar
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,11 +13,13 @@ from yieldengine._kernels.jit import Floats
 from yieldengine._version import __version__
 from yieldengine.case import Case
 from yieldengine.errors import InputError
+from yieldengine.operation.loop import Progress
 from yieldengine.prices import Prices
 from yieldengine.results import Result, ledger, store
 from yieldengine.results.remarks import plain
 from yieldengine.results.study import Study
-from yieldengine.results.study_file import read_study, write_study
+from yieldengine.results.study_file import read_study
+from yieldengine.results.writing import write_study
 from yieldengine.service import MISSED
 from yieldengine.simulation import run_through, simulate
 from yieldengine.studies.basis import one_price_basis, warnings_of, whole_years
@@ -26,9 +29,10 @@ from yieldengine.studies.exceedance import exceedance_table, p_values
 from yieldengine.studies.job import MONTH_KEYS, Job
 from yieldengine.studies.journal import Journal
 from yieldengine.studies.lifetimes import Lifetimes, case_values, climate_of
-from yieldengine.studies.runner import Running, completed, fingerprint_of, is_finished
+from yieldengine.studies.runner import MAX_RUNS, WAIT_S, Running, completed, fingerprint_of, is_finished
 from yieldengine.studies.scope import scope_notes
 from yieldengine.studies.term import over_term, term_warnings
+from yieldengine.studies.workers import Cluster
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
@@ -179,14 +183,46 @@ def guarantee(
     samples: int = 10_000,
     years: int = 10,
     seed: int = 0,
-    **running: Any,
+    workers: int | None = None,
+    scheduler: str | Cluster | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    max_runs: float = MAX_RUNS,
+    progress: Progress | None = None,
+    wait_s: float = WAIT_S,
 ) -> Study:
-    """P50 to P99 for one year and for the mean of `years`, from about `samples` simulated years.
+    """P50 to P99 for one year and for the mean of a term.
 
-    What is uncertain is in the case's `uncertainty` and `service`. The other keywords are those of `Running`.
-    Read the study's `warnings` before its figures.
+    Parameters
+    ----------
+    case : the plant. What is uncertain is in its `uncertainty` and `service`.
+    weather : whole years, in one record or several, as `read_weather_years` gives them.
+    prices : money per MWh, from `read_prices`, in place of the case's tariff.
+    samples : about how many years to simulate.
+    years : the length of the term.
+    seed : the same seed gives the same figures.
+    workers : how many cores to use; all by default. Neither this nor any keyword below changes the result.
+    scheduler : the address of a dask cluster to run on.
+    out : an HDF5 file to which rows stream. The same call goes on from it after a stop.
+    overwrite : start afresh over whatever `out` holds.
+    max_runs : a study with more runs than this is refused.
+    progress : called as `progress(done, total)` while it works.
+    wait_s : how many seconds a cluster may be without workers.
+
+    Returns
+    -------
+    A study whose summary has `p50_mwh`, `p90_mwh`, `p90_mean_mwh` and so on, in net MWh a year. Its table
+    `exceedance` has each with its standard error, and `samples` has every year. Read its `warnings` before its figures.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> case = case.with_values({"uncertainty.weather_sd": 0.05})  # one year alone shows no spread
+    >>> study = ye.guarantee(case, weather, samples=40, years=2)  # a real one takes thousands
+    >>> study.summary["p90_mwh"] < study.summary["p50_mwh"]
+    True
     """
-    how = Running(**running)
+    how = Running(workers, scheduler, out, overwrite, max_runs, progress, wait_s)
     if years < 1 or seed < 0 or samples < _LEAST_LIFETIMES * years:
         raise InputError(
             f"years must be 1 or more, seed 0 or more, and samples {_LEAST_LIFETIMES} times years or more."
@@ -216,9 +252,22 @@ def guarantee(
 
 
 def rerun_sample(study: Study | Result, number: int) -> Result:
-    """Run one simulated year of a guarantee again, alone: the row `number` of its table `samples`, from 0.
+    """Run one simulated year of a guarantee again, alone.
 
-    The row's `net_mwh` and `revenue` are the result's, times the row's `model_factor`.
+    Parameters
+    ----------
+    study : a guarantee.
+    number : the row of its table `samples`, from 0.
+
+    Returns
+    -------
+    That year's result. The row's `net_mwh` (MWh) and `revenue` are the result's, times the row's `model_factor`.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> study = ye.guarantee(case.with_values({"uncertainty.weather_sd": 0.05}), weather, samples=20, years=1)
+    >>> worst = ye.rerun_sample(study, study["samples"]["net_mwh"].argmin())
     """
     if not (isinstance(study, Study) and study.kind == "guarantee" and study.case):
         raise InputError("Only a guarantee has samples to run again; pass one.")

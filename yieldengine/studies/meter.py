@@ -4,13 +4,14 @@ import datetime as dt
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from yieldengine.case.service import is_recurring, moment
 from yieldengine.errors import InputError
-from yieldengine.reading import read_cells, read_document
+from yieldengine.reading import parse_timezone, read_cells, read_document
 from yieldengine.reading.calendar_periods import FREQUENCIES
 from yieldengine.reading.calendar_table import CalendarColumn, read_calendar_column
 from yieldengine.reading.series import Column, read_column
@@ -72,13 +73,13 @@ def read_meter(
     path: str | os.PathLike[str],
     quantity: str = "net",
     *,
-    column: str | None = None,
+    column: str | int | None = None,
     unit: str | None = None,
-    timezone: str | None = None,
+    timezone: str | float | dt.tzinfo | None = None,
     stamps: str | None = None,
     dayfirst: bool | None = None,
     period: str | None = None,
-    where: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
 ) -> pd.Series:
     """A meter's readings, NaN where there is none.
 
@@ -97,8 +98,17 @@ def read_meter(
     -------
     Intervals of an hour or less come as mean MW by zone-aware start. Days and months come on a PeriodIndex,
     since their hours depend on the site's clock: as energy, named `meter_mwh`, or mean power, named `meter_mw`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("meter.csv").write_text("date,net_mwh\\n2024-06-01,1510\\n2024-06-02,1480\\n2024-06-03,990\\n")
+    >>> ye.read_meter("meter.csv").tolist()
+    [1510.0, 1480.0, 990.0]
     """
     check_period(period)
+    column = None if column is None else str(column)
+    timezone = timezone if isinstance(timezone, str | None) else str(parse_timezone(timezone))
     if stamps not in (None, *CONVENTIONS):
         raise InputError(f"The meter's stamps must be start, middle or end, not {stamps!r}.")
     names = [*(f"{quantity}_{known}" for known in ("mwh", "kwh", "gwh", "mw", "kw")), quantity]

@@ -19,8 +19,10 @@ from yieldengine.results import store
 from yieldengine.studies import journal, workers
 from yieldengine.studies.job import Job, Point
 from yieldengine.studies.journal import Journal
+from yieldengine.studies.workers import Cluster
 
 MAX_RUNS = 1_000_000
+WAIT_S = 30.0
 
 
 @dataclass(frozen=True)
@@ -33,18 +35,18 @@ class Running:
     """
 
     workers: int | None = None
-    scheduler: str | None = None
+    scheduler: str | Cluster | None = None
     out: str | os.PathLike[str] | None = None
     overwrite: bool = False
-    max_runs: int = MAX_RUNS
+    max_runs: float = MAX_RUNS
     progress: Progress | None = None
-    wait_s: float = 30.0
+    wait_s: float = WAIT_S
 
     def admit(self, count: int) -> None:
         """Refuse what is too large, before anything is drawn or built."""
         if count > self.max_runs:
             raise InputError(
-                f"This study has {count:,} runs, and the limit is {self.max_runs:,}; make it smaller, or raise "
+                f"This study has {count:,} runs, and the limit is {self.max_runs:,.0f}; make it smaller, or raise "
                 "max_runs (--max-runs)."
             )
         if self.workers is not None and self.workers < 1:

@@ -210,10 +210,29 @@ def size(
     typical_days: int = 12,
     progress: Progress | None = None,
 ) -> Study:
-    """Find the best multiples of the case's field and storage. The study's `run` is a year at that size.
+    """Find the most profitable multiples of the case's field and storage.
 
-    `search` simulates whole years under the case's strategy, on a grid of `points` by `points` that is then refined.
-    `typical_days` solves one MILP. Either way the figures come from a whole simulated year.
+    Parameters
+    ----------
+    case, weather : the plant, from `load_case`, and the record, from `read_weather`.
+    prices : money per MWh, from `read_prices`, in place of the case's tariff.
+    method : "search" simulates whole years under the case's strategy, on a grid that is then refined.
+        "typical_days" solves one MILP. Either way the figures come from a whole simulated year.
+    field_range, storage_range : the least and the greatest multiple of the case's own size.
+    points : the search's grid is this many by this many.
+    typical_days : how many days stand for the year in the MILP.
+    progress : called as `progress(done, total)` while it works.
+
+    Returns
+    -------
+    A study whose summary has the best `field_factor` and `capacity_mwh` (MWh), and its `profit` in money a year. Its
+    table `surface` has every size that was tried, and its `run` is a year at the best.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> study = ye.size(case, weather, ye.read_prices("day_ahead.csv"), field_range=(0.5, 2))  # doctest: +SKIP
+    >>> best = study.summary["field_factor"], study.summary["capacity_mwh"]  # doctest: +SKIP
     """
     _check(case, weather, method, field_range, storage_range, (points, typical_days))
     setting, _ = prepare(case, weather, prices)

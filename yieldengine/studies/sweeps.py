@@ -13,17 +13,20 @@ from pydantic_core import PydanticSerializationError, to_jsonable_python
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.operation.loop import Progress
 from yieldengine.prices import Prices
 from yieldengine.results import store
 from yieldengine.results.study import Study
-from yieldengine.results.study_file import read_study, write_study
+from yieldengine.results.study_file import read_study
+from yieldengine.results.writing import write_study
 from yieldengine.simulation import simulate
 from yieldengine.studies.designs import Design, run_count
 from yieldengine.studies.job import RECEIVER_KEYS, Job
 from yieldengine.studies.journal import Journal
-from yieldengine.studies.runner import Running, completed, fingerprint_of, is_finished
+from yieldengine.studies.runner import MAX_RUNS, WAIT_S, Running, completed, fingerprint_of, is_finished
 from yieldengine.studies.scope import scope_notes
 from yieldengine.studies.sensitivity import sobol_table, tornado
+from yieldengine.studies.workers import Cluster
 from yieldengine.weather import Weather, read_weather
 
 _OUTPUTS = {"plant": "net_mwh", "collector": "collected_mwh", "receiver": "efficiency"}
@@ -207,27 +210,91 @@ def sweep_study(
     seed: int = 0,
     stage: str = "plant",
     output: str | None = None,
-    **running: Any,
+    workers: int | None = None,
+    scheduler: str | Cluster | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    max_runs: float = MAX_RUNS,
+    progress: Progress | None = None,
+    wait_s: float = WAIT_S,
 ) -> Study:
-    """Run a sweep. Its table `runs` has a row for each point; `oat` adds `tornado`, and `indices` adds `indices`.
+    """Run a case at many values of its keys.
 
-    `values` maps case keys, and "weather", to lists of values. For the sampling methods (`lhs`, `sobol`, `indices`)
-    two numbers are a uniform range, and a dict is a distribution. `stage` is "plant", "collector" or "receiver".
-    The other keywords are those of `Running`.
+    Parameters
+    ----------
+    case : the plant.
+    weather : a record; or several records or paths, to sweep over them; or None for the receiver alone.
+    values : a list of values for each case key, in the key's unit, and for "weather". For the sampling methods two
+        numbers are a uniform range, and a dict is a distribution.
+    prices : money per MWh, from `read_prices`, in place of the case's tariff.
+    method : "grid", "oat" (one at a time), or one of the sampling methods "lhs", "sobol" and "indices".
+    samples, seed : the size of a sample, and its seed.
+    stage : "plant", "collector" or "receiver".
+    output : the figure that the summary and the charts are about; for the plant `net_mwh` by default.
+    workers : how many cores to use; all by default. Neither this nor any keyword below changes the result.
+    scheduler : the address of a dask cluster to run on.
+    out : an HDF5 file to which rows stream. The same call goes on from it after a stop.
+    overwrite : start afresh over whatever `out` holds.
+    max_runs : a study with more runs than this is refused.
+    progress : called as `progress(done, total)` while it works.
+    wait_s : how many seconds a cluster may be without workers.
+
+    Returns
+    -------
+    A study whose table `runs` has a row for each point, with energies in MWh. "oat" adds the table `tornado`, and
+    "indices" adds `indices`.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> values = {"storage.capacity_mwh": [1000, 2000, 3000], "field.cleanliness": [0.9, 0.95]}
+    >>> figure = ye.sweep_study(case, weather, values).plot()  # a line for each cleanliness
     """
-    how = Running(**running)
+    how = Running(workers, scheduler, out, overwrite, max_runs, progress, wait_s)
     return run_sweep(
         *plan_sweep(case, weather, values, prices, how, method, samples, seed, stage, output), how
     )
 
 
 def sweep(
-    case: Case, weather: Weathers, values: Mapping[str, Any], prices: Prices | None = None, **options: Any
+    case: Case,
+    weather: Weathers,
+    values: Mapping[str, Any],
+    prices: Prices | None = None,
+    *,
+    method: str = "grid",
+    samples: int = 256,
+    seed: int = 0,
+    stage: str = "plant",
+    output: str | None = None,
+    workers: int | None = None,
+    scheduler: str | Cluster | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    max_runs: float = MAX_RUNS,
+    progress: Progress | None = None,
+    wait_s: float = WAIT_S,
 ) -> pd.DataFrame:
-    """A row for each point: its inputs, its summary, and in `error` why it could not be run.
+    """Run a sweep, and give only its table of runs.
 
-    The sweep's notes are in the table's `attrs["notes"]`. See `sweep_study`.
+    Parameters
+    ----------
+    case, weather, values, prices, method, samples, seed, stage, output : as for `sweep_study`.
+    workers, scheduler, out, overwrite, max_runs, progress : likewise.
+    wait_s : likewise, in seconds.
+
+    Returns
+    -------
+    A row for each point: its inputs, its summary (energies in MWh), and in `error` why it could not be run. The
+    sweep's notes are in the table's `attrs["notes"]`.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> table = ye.sweep(case, weather, {"storage.capacity_mwh": [1000, 2000, 3000]})
+    >>> table["net_mwh"].is_monotonic_increasing
+    True
     """
-    study = sweep_study(case, weather, values, prices, **options)
+    study = sweep_study(**locals())
     study["runs"].attrs["notes"] = study.notes
     return study["runs"]

@@ -139,7 +139,24 @@ def _file_differences(path: str | os.PathLike[str], stored: Result | Study) -> I
 
 
 def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Verdict:
-    """Compare every stored figure with a fresh run of the stored inputs."""
+    """Compare every stored figure with a fresh run of the stored inputs.
+
+    Parameters
+    ----------
+    path : the HDF5 file of a run or a study.
+    progress : called as `progress(done, total)` while it works.
+
+    Returns
+    -------
+    A verdict. It is `confirmed` if every figure agrees to 1e-6, and `differences` names each that does not.
+
+    Examples
+    --------
+    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
+    >>> result.save("run.h5")
+    >>> ye.verify("run.h5").confirmed
+    True
+    """
     stored = open_result(path)
     differences = list(_file_differences(path, stored))
     stored_run = run_of(stored)

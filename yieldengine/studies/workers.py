@@ -8,7 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from yieldengine._waiting import say
 from yieldengine.errors import InputError, YieldEngineError
@@ -119,6 +119,14 @@ def _in_processes(
             pool.executor.shutdown(wait=False, kill_workers=True)
 
 
+@runtime_checkable
+class Cluster(Protocol):
+    """One of dask's cluster objects, which serves in place of its address."""
+
+    @property
+    def scheduler_address(self) -> str: ...
+
+
 def _await_result(client: Any, queue: Any, address: str, wait_s: float) -> None:
     """Wait for as long as the cluster has workers, and `wait_s` longer."""
     looked = staffed = time.monotonic()
@@ -142,7 +150,7 @@ def on_a_cluster(
     job: Job,
     batches: Sequence[Batch],
     points: Callable[[Batch], list[Point]],
-    address: str,
+    address: str | Cluster,
     wait_s: float = 30.0,
 ) -> Finished:
     """The scheduler hands a lost worker's batches to the others."""
@@ -168,7 +176,7 @@ def on_a_cluster(
                 future = client.submit(run_packed, packed, points(batch), pure=False)
                 running[future] = batch
                 queue.add(future)
-            _await_result(client, queue, address, wait_s)
+            _await_result(client, queue, str(address), wait_s)
             future = next(queue)
             try:
                 yield running.pop(future), future.result()

@@ -48,7 +48,22 @@ def _as_csv(frame: pd.DataFrame, metadata: dict[str, Any]) -> str:
 def download_weather(
     latitude: float, longitude: float, path: str | os.PathLike[str], *, url: str | None = None
 ) -> Weather:
-    """Save PVGIS's typical year for a site as a new CSV file, and read it. `url` names another server."""
+    """Save PVGIS's typical year for a site as a new CSV file, and read it.
+
+    Parameters
+    ----------
+    latitude, longitude : in degrees north and degrees east.
+    path : the file to write, which must not exist.
+    url : another server than PVGIS's own.
+
+    Returns
+    -------
+    The year as `read_weather` gives it, with DNI in W/m².
+
+    Examples
+    --------
+    >>> weather = ye.download_weather(37.23, -3.07, "guadix.csv")  # doctest: +SKIP
+    """
     path = Path(path)
     if not (-90 <= latitude <= 90 and -180 <= longitude <= 180):
         raise InputError(

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from yieldengine._arguments import checked
 from yieldengine.errors import InputError
 from yieldengine.reading.zones import standard_zone
 
@@ -60,6 +61,11 @@ class Weather:
     source, format, stamps, sha256 : the file's name, its kind, how its stamps were read, and its hash.
     repairs, notes : what was changed while reading, and what was assumed or noticed.
     check_sun : False where the user has waived the check of DNI against the sun.
+
+    Examples
+    --------
+    >>> round(ye.example_weather().scaled_to(2000).dni_kwh_m2)
+    2000
     """
 
     start: pd.Timestamp
@@ -139,12 +145,14 @@ class Weather:
             digest.update(np.ascontiguousarray(self.columns[name]).data)
         return digest.hexdigest()
 
+    @checked
     def with_columns(self, note: str = "", **columns: ArrayLike) -> Weather:
         """A copy with columns replaced; `note` says why, and is stored with every result."""
         changed = {name: np.asarray(values, dtype=np.float64) for name, values in columns.items()}
         note = note or f"{', '.join(changed)} replaced after reading"
         return replace(self, columns={**self.columns, **changed}, notes=(*self.notes, note))
 
+    @checked
     def scaled_to(self, dni_kwh_m2: float) -> Weather:
         """A copy whose DNI is scaled by one factor to the given total."""
         if not (dni_kwh_m2 > 0 and self.dni_kwh_m2 > 0):

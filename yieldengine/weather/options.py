@@ -25,7 +25,7 @@ class Options:
     timezone: dt.tzinfo | None
     local_timezone: dt.tzinfo | None
     stamps: str | None
-    shift_minutes: int
+    shift_minutes: float
     dayfirst: bool | None
     columns: Mapping[str, str | int]
     units: Mapping[str, str]

@@ -34,7 +34,7 @@ def read_weather(
     timezone: str | float | dt.tzinfo | None = None,
     local_timezone: str | float | dt.tzinfo | None = None,
     stamps: str | None = None,
-    shift_minutes: int = 0,
+    shift_minutes: float = 0,
     dayfirst: bool | None = None,
     columns: Mapping[str, str | int] | None = None,
     units: Mapping[str, str] | None = None,
@@ -43,7 +43,7 @@ def read_weather(
     altitude: float | None = None,
     tz: str | float | dt.tzinfo | None = None,
     constants: Mapping[str, float] | None = None,
-    where: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
 ) -> Weather:
     """Read weather, recognising its format by content. A keyword overrides the file, with a note.
 
@@ -66,9 +66,21 @@ def read_weather(
     constants : one value for all of `temp_air` (°C) or `wind_speed` (m/s), where the file lacks it.
     where : the rows to read from a table of several records, such as {"station": "Upington"}.
 
+    Returns
+    -------
+    The record on equal intervals, with DNI in W/m², air temperature in °C and wind in m/s, whatever the file's units.
+    Read its `notes` and `repairs`.
+
     Raises
     ------
     InputError : for whatever is ambiguous or too damaged, naming the file, the place and the mend.
+
+    Examples
+    --------
+    >>> frame = ye.example_weather().data
+    >>> ye.read_weather(frame, latitude=36.1, longitude=-79.95, stamps="start").whole_year
+    True
+    >>> weather = ye.read_weather("mast.csv", timezone="UTC+2", columns={"dni": "Beam"})  # doctest: +SKIP
     """
     timezone = tz if timezone is None else timezone
     options = Options(
@@ -106,13 +118,60 @@ def read_weather(
     return replace(weather, notes=(*weather.notes, length))
 
 
-def read_weather_years(folder: str | os.PathLike[str], **keywords: Any) -> list[Weather]:
-    """Each file of a folder on its own, in order of time. The keywords are those of `read_weather`."""
+def read_weather_years(
+    folder: str | os.PathLike[str],
+    *,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    elevation_m: float | None = None,
+    timezone: str | float | dt.tzinfo | None = None,
+    local_timezone: str | float | dt.tzinfo | None = None,
+    stamps: str | None = None,
+    shift_minutes: float = 0,
+    dayfirst: bool | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    units: Mapping[str, str] | None = None,
+    gaps: str = "short",
+    check_sun: bool = True,
+    altitude: float | None = None,
+    tz: str | float | dt.tzinfo | None = None,
+    constants: Mapping[str, float] | None = None,
+    where: Mapping[str, Any] | None = None,
+) -> list[Weather]:
+    """Read each file of a folder as a record of its own.
+
+    Parameters
+    ----------
+    folder : it holds a file for each year.
+    latitude, longitude, elevation_m, altitude : the site, in degrees north, degrees east and metres.
+    timezone, tz, local_timezone, stamps, shift_minutes, dayfirst : the clock, as for `read_weather`.
+    columns, units, constants, where, gaps, check_sun : as for `read_weather`. Each holds for every file.
+
+    Returns
+    -------
+    The records in order of time, as `guarantee` takes them, with DNI in W/m².
+
+    Examples
+    --------
+    >>> years = ye.read_weather_years("weather")  # doctest: +SKIP
+    >>> study = ye.guarantee(ye.load_case("tower150"), years)  # doctest: +SKIP
+    """
+    keywords = {name: value for name, value in locals().items() if name != "folder"}
     return sorted((read_weather(path, **keywords) for path in _files_in(Path(folder))), key=lambda w: w.start)
 
 
 def example_weather() -> Weather:
-    """The real typical year that pvlib ships: Greensboro, North Carolina."""
+    """The real typical year that pvlib ships: Greensboro, North Carolina.
+
+    Returns
+    -------
+    Its 8,760 hours, with DNI in W/m², air temperature in °C and wind in m/s.
+
+    Examples
+    --------
+    >>> round(ye.example_weather().dni_kwh_m2)
+    1477
+    """
     spec = find_spec("pvlib")
     assert spec and spec.origin
     weather = read_weather(Path(spec.origin).parent / "data" / "723170TYA.CSV")

@@ -5,6 +5,7 @@ import pandas as pd
 
 from yieldengine.report import plots, style, words
 from yieldengine.report.blocks import MOST_COLUMNS, Block, Body, Chart, Headline, Section, Table, table_of
+from yieldengine.report.two_keys import over_two_keys
 from yieldengine.report.words import exact, fixed, rounded
 from yieldengine.results.study import Study
 
@@ -118,7 +119,10 @@ def body(study: Study) -> Body:
         sections.append(Section("Sobol indices", _indices(study["indices"])))
     if len(values) and keys and summary["method"] != "oat":
         spread = [_spread(values, name)] if summary["method"] != "grid" else []
-        sections.append(Section("Response", [_response(good, keys, output), *spread]))
+        both = over_two_keys(runs, keys, output, summary["method"] == "grid")
+        charts = [both] if both else []
+        charts += [] if both and summary["method"] == "grid" else [_response(good, keys, output)]
+        sections.append(Section("Response", [*charts, *spread]))
     if len(good):
         order = [*keys, *beside] if len(keys) < MOST_COLUMNS else [*beside[:1], *keys]
         sections.append(Section("Runs", [table_of(good[order], most_rows=30)]))

@@ -193,12 +193,13 @@ def calibrate(
     meter_unit: str | None = None,
     meter_period: str | None = None,
 ) -> Study:
-    """Fit keys of a case to a meter by bounded least squares, on daily or monthly energy.
+    """Fit keys of a case to a meter by bounded least squares, on daily or monthly energy in MWh.
 
     Parameters
     ----------
-    weather, meter, exclusions, meter_unit, meter_period : as for `acceptance`.
-    fit : the low and high bound of each key. By default, a few keys that suit the collector.
+    case : the plant, with the values to start from.
+    weather, meter, prices, exclusions, meter_unit, meter_period : as for `acceptance`.
+    fit : the low and high bound of each key, in the key's unit. By default, a few keys that suit the collector.
     quantity : "net" or "gross". By default, what the meter was read as or is named for, or else net.
     keep_outages : fit every period, where by default those that look like outages are set aside.
 
@@ -209,11 +210,13 @@ def calibrate(
 
     Examples
     --------
-    >>> study = calibrate(case, weather, read_meter("meter.csv"), {"trough.cleanliness": (0.8, 1)})
-    >>> guarantee(study.case, weather_years)
+    >>> case, june = ye.load_case("tower150"), ye.example_weather().data.loc["2001-06"]
+    >>> weather = ye.read_weather(june, latitude=36.1, longitude=-79.95, stamps="start")
+    >>> meter = ye.simulate(case.with_values({"field.cleanliness": 0.9}), weather).series["net_mw"]
+    >>> study = ye.calibrate(case, weather, meter, {"field.cleanliness": (0.8, 1)})
+    >>> round(study.case.field.cleanliness, 2)
+    0.9
     """
-    if not isinstance(case, Case):
-        raise InputError("Pass a case from load_case.")
     longitude = case.value("site.longitude")
     records = in_order(weather, longitude)
     given = readings_of(meter, site_clock(records[0], longitude), meter_unit, meter_period)

@@ -17,7 +17,16 @@ from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolera
 
 
 class CheckFailed(AssertionError):
-    """A figure moved by more than its tolerance. The message says why, and `comparison` has the tables."""
+    """A figure moved by more than its tolerance. The message says why, and `comparison` has the tables.
+
+    Examples
+    --------
+    >>> def causes_of_a_move():
+    ...     try:
+    ...         ye.check("plant.toml", "baseline.h5")
+    ...     except ye.CheckFailed as failure:
+    ...         return failure.comparison["causes"]
+    """
 
     def __init__(self, comparison: Study) -> None:
         super().__init__(as_text(comparison))

@@ -133,7 +133,8 @@ def baseline(result: Source) -> Study:
 
     Examples
     --------
-    >>> ye.baseline(ye.simulate(case, weather)).save("baseline.h5")
+    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather())
+    >>> ye.baseline(result).save("baseline.h5")
     """
     side = side_of(opened(result, "result"), label_of(result, "result"))
     inputs, state = side.inputs, side.inputs.state

@@ -185,9 +185,11 @@ def compare(
 
     Examples
     --------
-    >>> study = ye.compare("seller.h5", "buyer.h5")
-    >>> study["causes"]["net_mwh"]
-    >>> ye.write_report(study, "difference.html")
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> soiled = case.with_values({"field.cleanliness": 0.9})
+    >>> study = ye.compare(ye.simulate(case, weather), ye.simulate(soiled, weather))
+    >>> moves = study["causes"]["net_mwh"]
+    >>> ye.write_report(ye.compare("seller.h5", "buyer.h5"), "difference.html")  # doctest: +SKIP
     """
     run = runner(workers, progress)
     results = opened(before, "before"), opened(after, "after")

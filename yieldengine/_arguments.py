@@ -1,0 +1,181 @@
+"""Holds the arguments of a public function to its annotations, so that a wrong kind gets an InputError.
+
+It is as lenient as a user expects: any number serves for a float, a whole one for an int, and any collection for a
+list or a tuple. Numbers of numpy's are handed on as Python's. Values are for the function itself to judge.
+"""
+
+import inspect
+import os
+import reprlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache, wraps
+from types import NoneType, SimpleNamespace, UnionType
+from typing import Any, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from yieldengine.errors import InputError
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+_WORDS = {
+    "NoneType": "None",
+    "bool": "True or False",
+    "int": "a whole number",
+    "float": "a number",
+    "str": "text",
+    "PathLike": "a path",
+    "Callable": "a function",
+    "Cluster": "a dask cluster",
+    "tzinfo": "a time zone",
+    "Series": "a pandas Series",
+    "DataFrame": "a pandas DataFrame",
+    "Case": "a Case (from load_case)",
+    "Hub": "a Hub (from load_hub)",
+    "Weather": "a Weather (from read_weather)",
+    "Prices": "a Prices (from read_prices)",
+    "Result": "a Result (from simulate or open_result)",
+    "PlantState": "a PlantState (a result's final_state)",
+    "Timeline": "a Timeline (from build_timeline)",
+}
+
+
+class _WrongKind(Exception):
+    pass
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, int | float):
+        return value
+    if not isinstance(value, str | bytes) and not getattr(value, "ndim", 0):
+        for plain in (lambda: value.__index__(), lambda: value.__float__()):
+            with suppress(AttributeError, TypeError, ValueError):
+                return plain()
+    raise _WrongKind
+
+
+def _whole(value: Any) -> int:
+    if _number(value) % 1 != 0:
+        raise _WrongKind
+    return int(_number(value))
+
+
+def _flag(value: Any) -> bool | None:
+    if value is not None and _number(value) not in (0, 1):
+        raise _WrongKind
+    return value if value is None else bool(value)
+
+
+def _collection(value: Any, origin: type, parts: tuple[Any, ...]) -> Any:
+    if (
+        isinstance(value, str | bytes | Mapping)
+        or not isinstance(value, Iterable)
+        or getattr(value, "ndim", 1) == 0
+    ):
+        raise _WrongKind
+    items = value if isinstance(value, Sequence) else list(value)  # a generator can be read only once
+    if origin is tuple and parts and parts[-1] is not ...:
+        if len(items) != len(parts):
+            raise _WrongKind
+        return tuple(map(_as, items, parts))
+    for item in items if parts else ():
+        _as(item, parts[0])
+    return items
+
+
+def _as(value: Any, kind: Any) -> Any:
+    """The value as the function should get it. An annotation of a form that is not known here admits anything."""
+    origin, parts = get_origin(kind) or kind, get_args(kind)
+    if origin in (Union, UnionType):
+        for part in parts:
+            with suppress(_WrongKind):
+                return _as(value, part)
+        raise _WrongKind
+    if kind is Any or not isinstance(origin, type):
+        return value
+    if scalar := {float: _number, int: _whole, bool: _flag}.get(origin):
+        return scalar(value)
+    if origin in (Mapping, dict) and hasattr(value, "items"):
+        for key, item in value.items() if parts else ():
+            if type(key) is not parts[0] or parts[1] is not Any:
+                _collection((key, item), tuple, parts)
+        return value
+    if origin in (Sequence, Iterable, list, tuple):
+        return _collection(value, origin, parts)
+    if not isinstance(value, origin):
+        raise _WrongKind
+    return value
+
+
+def _one(name: str) -> str:
+    return f"{'an' if name[0].lower() in 'aeiou' else 'a'} {name}"
+
+
+def _in_words(kind: Any) -> str:
+    origin, parts = get_origin(kind) or kind, get_args(kind)
+    if origin in (Union, UnionType):
+        shown = [part for part in parts if part is not str or os.PathLike[str] not in parts]
+        *others, last = map(_in_words, shown)
+        return f"{', '.join(others)} or {last}" if others else last
+    if origin in (Mapping, dict):
+        each = f", each with {_in_words(parts[1])}" if parts and parts[1] not in (Any, object) else ""
+        return f"a dict of names{each}"
+    if origin is tuple and parts and parts[-1] is not ...:
+        return f"a tuple of ({', '.join(map(_in_words, parts))})"
+    if origin in (Sequence, Iterable, list, tuple):
+        return "a list" + (
+            f" in which each is {_in_words(parts[0])}" if parts and parts[0] not in (Any, object) else ""
+        )
+    name = getattr(origin, "__name__", str(origin))
+    return _WORDS.get(name, _one(name))
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, str | int | float | list | tuple | dict | os.PathLike | NoneType):
+        brief = reprlib.Repr()
+        brief.maxstring = brief.maxother = 80
+        return brief.repr(value)
+    return _one(type(value).__name__)
+
+
+def checked(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """The function, behind a check of its arguments. The package puts every public function behind it."""
+    if getattr(function, "checks_arguments", False):
+        return function
+
+    @cache
+    def rules() -> tuple[list[str], dict[str, Any], dict[str, frozenset[Any]]]:
+        """The names that can be given by position, each name's annotation, and the classes that pass at a glance."""
+        given = inspect.signature(function).parameters.values()
+        named = [one for one in given if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
+        # The annotation of what comes back may name a class that only type checkers import.
+        annotations = {one.name: one.annotation for one in named if one.annotation is not one.empty}
+        kinds = get_type_hints(
+            SimpleNamespace(__annotations__=annotations), inspect.unwrap(function).__globals__
+        )
+        exact = {
+            name: frozenset(get_args(kind) if get_origin(kind) in (Union, UnionType) else [kind])
+            for name, kind in kinds.items()
+        }
+        return [one.name for one in named if one.kind != one.KEYWORD_ONLY], kinds, exact
+
+    @wraps(function)
+    def checking(*args: Any, **keywords: Any) -> Returned:
+        __tracebackhide__ = True  # pytest then shows the caller's line
+        positions, kinds, exact = rules()
+
+        def admitted(name: str, value: Any) -> Any:
+            if name not in kinds or type(value) in exact[name]:
+                return value
+            try:
+                return _as(value, kinds[name])
+            except _WrongKind:
+                raise InputError(
+                    f"{function.__name__}: {name} is {_shown(value)}, but must be {_in_words(kinds[name])}."
+                ) from None
+
+        args = (*map(admitted, positions, args), *args[len(positions) :])
+        return function(*args, **{name: admitted(name, value) for name, value in keywords.items()})
+
+    vars(checking)["checks_arguments"] = True
+    return checking

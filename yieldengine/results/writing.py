@@ -1,0 +1,93 @@
+"""Writing the HDF5 file of a single run or a study."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from yieldengine._files import study_in
+from yieldengine.errors import InputError
+from yieldengine.results import store, stored_inputs, stored_prices
+from yieldengine.results.records import RunRecord, StudyRecord
+
+
+def write_run(group: h5py.Group, result: RunRecord) -> None:
+    store.write_summary(group, result.summary)
+    store.write_json(group, "notes", result.notes)
+    store.write_frame(group, "series", result.series)
+    store.write_frame(group, "monthly", result.monthly)
+    store.write_frame(group, "losses", result.losses)
+    if len(result.windows):
+        store.write_frame(group, "windows", result.windows)
+    if result.prices is not None:
+        stored_prices.write_prices(group, "prices", result.prices)
+        group.attrs["prices_sha256"] = result.prices.sha256
+    stored_inputs.write_case(group, result.case)
+    stored_inputs.write_weather(group, "weather", result.weather)
+    stored_inputs.write_state(group, "initial_state", result.initial_state)
+    stored_inputs.write_state(group, "final_state", result.final_state)
+    group.attrs.update(
+        engine_version=result.engine_version,
+        case_sha256=group["case"].attrs["sha256"],
+        weather_sha256=result.weather.sha256,
+    )
+
+
+def save_run(result: RunRecord, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+    with store.creating(path, "run", overwrite) as file:
+        write_run(file, result)
+
+
+def write_study(
+    file: h5py.Group, study: StudyRecord, streamed: Mapping[str, Iterable[tuple[str, Any]]] | None = None
+) -> None:
+    """`streamed` gives columns to write in place of a table's own."""
+    file.attrs["engine_version"] = study.engine_version
+    store.write_summary(file, study.summary)
+    store.write_json(file, "settings", study.settings)
+    store.write_json(file, "notes", study.notes)
+    store.write_json(file, "warnings", study.warnings)
+    store.write_json(file, "contents", {"tables": list(study.tables), "weathers": len(study.weathers)})
+    for name, table in study.tables.items():
+        if streamed and name in streamed:
+            store.write_columns(file, f"tables/{name}", streamed[name])
+        else:
+            store.write_frame(file, f"tables/{name}", table)
+    for number, weather in enumerate(study.weathers):
+        stored_inputs.write_weather(file, f"weathers/{number}", weather)
+    if study.case is not None:
+        stored_inputs.write_case(file, study.case)
+    if study.prices is not None:
+        stored_prices.write_prices(file, "prices", study.prices)
+    if study.run is not None:
+        write_run(file.create_group("run"), study.run)
+
+
+def _identity(study: StudyRecord) -> str:
+    """Its inputs and figures, without the time that any solver took."""
+    figures = {key: value for key, value in study.summary.items() if not key.endswith("_s")}
+    files = [given.fingerprint for given in (*study.weathers, study.prices) if given is not None]
+    case = study.case and study.case.to_dict()
+    return json.dumps(
+        [study.kind, study.engine_version, study.settings, case, files, figures], sort_keys=True
+    )
+
+
+def _holds(path: Path, study: StudyRecord) -> bool:
+    with suppress(InputError), store.opening(path) as file:
+        return _identity(StudyRecord(tables={}, **stored_inputs.read_study_basis(file))) == _identity(study)
+    return False
+
+
+def save_study(study: StudyRecord, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+    """The very same study may be saved over itself, and stays known to the command that made it."""
+    held = study_in(Path(path))
+    again = held is not None and held[0] == study.kind and _holds(Path(path), study)
+    with store.creating(path, study.kind, overwrite or again) as file:
+        if again and held and held[1]:
+            file.attrs["fingerprint"] = held[1]
+        write_study(file, study)
