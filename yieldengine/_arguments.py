@@ -48,6 +48,8 @@ def _number(value: Any) -> float:
     if isinstance(value, int | float):
         return value
     if not isinstance(value, str | bytes) and not getattr(value, "ndim", 0):
+        if getattr(getattr(value, "dtype", None), "kind", "") == "b":
+            return int(value)  # older numpy warns when its booleans are asked for an index
         for plain in (lambda: value.__index__(), lambda: value.__float__()):
             with suppress(AttributeError, TypeError, ValueError):
                 return plain()
