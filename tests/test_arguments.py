@@ -3,6 +3,7 @@
 import datetime as dt
 import inspect
 import pickle
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from decimal import Decimal
 from pathlib import Path
@@ -103,3 +104,39 @@ def test_loose_calls_work(tower, tmp_path):
     for zone in (0, dt.UTC, "UTC"):
         read = ye.read_meter(meter, timezone=zone, stamps="start", where={"unit": 7})
         assert read.index[0] == pd.Timestamp("2024-06-01", tz="UTC")
+
+
+def test_a_generator_inside_an_argument_is_not_used_up():
+    @checked
+    def given(spans: Iterable[Sequence[object]], bounds: Mapping[str, Sequence[float]]):
+        return [list(span) for span in spans], {key: list(ends) for key, ends in bounds.items()}
+
+    found = given([map(str.strip, ["03-01", " 03-02"])], {"share": map(float, "01")})
+    assert found == ([["03-01", "03-02"]], {"share": [0, 1]})
+
+
+def test_a_series_serves_for_a_dict(tower):
+    values = {"storage.capacity_mwh": 900.0, "field.cleanliness": 0.9}
+    changed = tower.with_values(pd.Series(values))
+    assert changed.to_dict() == tower.with_values(values).to_dict()
+    result = ye.simulate(changed, made_weather(1))
+    assert ye.check(changed, result, pd.Series({"net_mwh": 0.01})).settings["tolerance"]["net_mwh"] == 0.01
+
+
+def test_a_sweep_reads_weather_from_frames(tower):
+    record = ye.example_weather().data.iloc[:48], {"latitude": 36.1, "longitude": -79.95}
+    table = ye.sweep(tower, [record], {"field.cleanliness": [0.9]}, workers=1)
+    alone = ye.simulate(tower.with_values({"field.cleanliness": 0.9}), ye.read_weather(record))
+    assert table["net_mwh"].tolist() == [alone.summary["net_mwh"]]
+
+
+@pytest.mark.parametrize("start", [np.datetime64("1999-02-03"), pd.Period("1999-02-03")])
+def test_a_hub_takes_the_dates_of_numpy_and_pandas(start):
+    with pytest.raises(ye.InputError, match="does not hold the period"):  # so the date was read
+        ye.solve_hub(ye.load_hub("enerpro"), ye.example_weather(), start=start, days=366)
+
+
+def test_a_percentage_given_for_one_figures_tolerance_gets_a_warning(tower):
+    result = ye.simulate(tower, made_weather(1))
+    study = ye.check(tower, result, {"net_mwh": 2, "gross_mwh": np.inf, "export_mwh": 0.05})
+    assert study.warnings == ("A tolerance of 2 lets net_mwh move by 200 %.",)

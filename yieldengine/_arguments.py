@@ -5,6 +5,7 @@ list or a tuple. Numbers of numpy's are handed on as Python's. Values are for th
 """
 
 import inspect
+import operator
 import os
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -28,6 +29,8 @@ _WORDS = {
     "Callable": "a function",
     "Cluster": "a dask cluster",
     "tzinfo": "a time zone",
+    "datetime64": "a numpy date",
+    "Period": "a pandas Period",
     "Series": "a pandas Series",
     "DataFrame": "a pandas DataFrame",
     "Case": "a Case (from load_case)",
@@ -80,9 +83,20 @@ def _collection(value: Any, origin: type, parts: tuple[Any, ...]) -> Any:
         if len(items) != len(parts):
             raise _WrongKind
         return tuple(map(_as, items, parts))
-    for item in items if parts else ():
-        _as(item, parts[0])
-    return items
+    if not parts:
+        return items
+    plain = [_as(item, parts[0]) for item in items]  # an item may be a generator too
+    return items if all(map(operator.is_, plain, items)) else plain
+
+
+def _mapping(value: Any, parts: tuple[Any, ...]) -> dict[Any, Any]:
+    """A dict, since a pandas Series has `items` too, but a loop over it gives its values and not its keys."""
+    return dict(
+        pair
+        if not parts or (type(pair[0]) is parts[0] and parts[1] is Any)
+        else _collection(pair, tuple, parts)
+        for pair in value.items()
+    )
 
 
 def _as(value: Any, kind: Any) -> Any:
@@ -98,10 +112,7 @@ def _as(value: Any, kind: Any) -> Any:
     if scalar := {float: _number, int: _whole, bool: _flag}.get(origin):
         return scalar(value)
     if origin in (Mapping, dict) and hasattr(value, "items"):
-        for key, item in value.items() if parts else ():
-            if type(key) is not parts[0] or parts[1] is not Any:
-                _collection((key, item), tuple, parts)
-        return value
+        return _mapping(value, parts)
     if origin in (Sequence, Iterable, list, tuple):
         return _collection(value, origin, parts)
     if not isinstance(value, origin):

@@ -122,7 +122,7 @@ def solve_hub(
     weather: Weather,
     prices: Prices | None = None,
     *,
-    start: str | dt.date | None = None,
+    start: str | dt.date | np.datetime64 | pd.Period | None = None,
     days: float | None = None,
     progress: Progress | None = None,
 ) -> Study:

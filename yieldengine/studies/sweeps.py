@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,8 @@ from yieldengine.studies.workers import Cluster
 from yieldengine.weather import Weather, read_weather
 
 _OUTPUTS = {"plant": "net_mwh", "collector": "collected_mwh", "receiver": "efficiency"}
-Weathers = Weather | Sequence[Weather | str | os.PathLike[str]] | None
+_Record: TypeAlias = Weather | str | os.PathLike[str] | pd.DataFrame | tuple[pd.DataFrame, Mapping[str, Any]]
+Weathers = Weather | Sequence[_Record] | None
 
 
 def _listed(key: str, values: Any) -> Any:

@@ -107,10 +107,12 @@ def check(
         result = run(replace(before.inputs, case=case))
     except InputError as error:
         raise InputError(f"The case cannot be run as the {before.kind} in {label} was: {error}") from None
-    after, default = side_of(result, case.label), tolerances[DEFAULT]
-    wide = [f"A tolerance of {default:g} lets a figure move by {100 * default:g} %."] * (
-        0.1 <= default < math.inf
-    )
+    after = side_of(result, case.label)
+    wide = [  # perhaps a percentage that was given as a fraction
+        f"A tolerance of {share:g} lets {'a figure' if name == DEFAULT else name} move by {100 * share:g} %."
+        for name, share in tolerances.items()
+        if 0.1 <= share < math.inf
+    ]
     study = compared(before, after, (label, case.label), run if explain else None, tolerances, wide)
     updated = bool(update) and not _is_current(before, after)
     if updated:
