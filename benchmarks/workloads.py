@@ -24,6 +24,12 @@ from yieldengine.weather import Weather
 
 weather: Callable[[], Weather] = cache(ye.example_weather)
 example: Callable[[str], Case] = cache(ye.load_case)
+HYBRID: dict[str, Any] = {
+    "pv": {"dc_mw": 500, "tracking": "single_axis"},
+    "heater": {"max_mw": 100},
+    "battery": {"capacity_mwh": 200, "max_mw": 50},
+    "grid.export_limit_mw": 200,
+}
 
 
 def uncached(function: Any) -> Any:
@@ -101,6 +107,9 @@ def _dispatching(name: str, strategy: str) -> Case:
 def _dispatch() -> Iterator[tuple[str, Work]]:
     june = weather().rows(3624, 3624 + 24 * 14)
     yield "tower year, optimal", from_nothing(_dispatching("tower150", "optimal"), weather())
+    for strategy in ("sun_following", "optimal"):
+        hybrid = _dispatching("tower150", strategy).with_values(HYBRID)
+        yield f"hybrid year, {strategy}", changing(hybrid, weather(), "storage.capacity_mwh")
     yield "trough year, optimal", from_nothing(_dispatching("andasol", "optimal"), weather())
     yield "tower fortnight, milp", from_nothing(_dispatching("tower150", "milp"), june)
     yield "hub day", lambda: ye.solve_hub(ye.load_hub("enerpro"), weather(), start="01-07")
@@ -131,6 +140,7 @@ def yields() -> dict[str, float]:
         "tower150, optimal": _dispatching("tower150", "optimal"),
         "andasol": example("andasol"),
         "aste1b": example("aste1b"),
+        "tower150, hybrid": tower.with_values(HYBRID),
         "tower150, maxout": tower.with_values({"operation.strategy": "maxout"}),
         "tower150, no storage, hourly": tower.with_values(
             {"storage.capacity_mwh": 0, "simulation.step_minutes": 60}

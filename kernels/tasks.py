@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from yieldengine._kernels.jit import kernel
 from yieldengine._kernels.references import Reference
 
-TASK_WORDS = 320
+TASK_WORDS = 384
 Task = NDArray[Any]
 _WORD = ir.IntType(64)
 

@@ -33,6 +33,12 @@ def made_weather(days=10, step=60, site=DESERT, start="2021-03-01", rng=None, te
     return Weather(first, step, columns, site)
 
 
+def with_diffuse(weather):
+    """The same weather with a DHI that rises under cloud."""
+    up = np.maximum(sun_at(weather.edges_s, weather.site).up, 0)
+    return weather.with_columns(dhi=up**0.7 * (110 + 0.15 * (1000 - weather.columns["dni"]).clip(0)))
+
+
 def random_weather(rng, days=25):
     site = Location(rng.uniform(-45, 45), rng.uniform(-180, 180), rng.uniform(0, 3000))
     start = pd.Timestamp("2019-01-01") + pd.Timedelta(days=int(rng.integers(0, 730)))

@@ -22,7 +22,7 @@ from yieldengine.timeline import Timeline, frame_stage
 
 Span = tuple[float, float]  # Unix times
 NO_LIMITS = np.empty(0)
-STOPPED = -1.0  # as an export limit
+STOPPED = -math.inf  # an outage as an export limit, where the grid has none
 _WHOLE_PLANT, _GRID = range(2)
 _GOLDEN = (5**0.5 - 1) / 2
 _MOST_NAMED = 6
@@ -66,6 +66,13 @@ def _ages(calendar: _Calendar, age: Age) -> Floats:
         ages[day:] += 1
         age = age.on(age.until)
     return ages
+
+
+@frame_stage(keep=12)
+def left_by_day(timeline: Timeline, age: Age, loss_per_year: float) -> tuple[Ints, Floats]:
+    """Each step's day, and the share that ageing leaves on each day."""
+    calendar = _calendar(timeline)
+    return calendar.day, np.exp(math.log(max(1 - loss_per_year, 1e-300)) * _ages(calendar, age))
 
 
 def _stretches(timeline: Timeline, service: Service, ages: Floats) -> list[tuple[int, slice]]:
@@ -187,7 +194,7 @@ def _events(timeline: Timeline, service: Service, bench: Bench) -> Events:
         kernel.spells_task, kernel.Spells(np.array(spans, float).reshape(-1, 4), standing_mw, cause, limit_mw)
     )
     washed = _washed(timeline, service.soiling_per_day, service.wash_every_days)
-    aged = np.exp(math.log(max(1 - service.degradation_per_year, 1e-300)) * age)
+    aged = left_by_day(timeline, first_age(timeline, service), service.degradation_per_year)[1]
     in_service = 1 - _by_date(timeline, service.field_loss_by_date)
     return Events(
         kernel.Service(cause, calendar.day, aged, washed, in_service),

@@ -10,13 +10,14 @@ import pandas as pd
 from yieldengine._bench import AT_ONCE, Batch, Bench
 from yieldengine._kernels.block.cycle import HEAT
 from yieldengine._kernels.jit import Floats, Records
-from yieldengine.ageing import day_at, first_age, resumed
+from yieldengine.ageing import day_at, resumed
 from yieldengine.case import Case
 from yieldengine.case.provenance import set_values
 from yieldengine.collectors import Collected, collect
 from yieldengine.collectors.base import Inlet
+from yieldengine.collectors.photovoltaics import harvest
 from yieldengine.drawn_year import total
-from yieldengine.errors import ConvergenceError
+from yieldengine.errors import ConvergenceError, InputError
 from yieldengine.operation.cold_tank import inlet_of
 from yieldengine.operation.loop import (
     Operation,
@@ -30,6 +31,7 @@ from yieldengine.operation.loop import (
 )
 from yieldengine.operation.periods import ramp_cost
 from yieldengine.operation.plant import build_plant
+from yieldengine.operation.site import shared_steps, shares_its_meter
 from yieldengine.operation.strategies import operate
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
@@ -54,10 +56,15 @@ class Run:
     inlet: Inlet | None
     final: Records
     currency: str
+    pv_books: tuple[Records, ...]  # one, or none
 
     @property
     def priced(self) -> bool:
         return self.setting.prices.alignment is not None
+
+    @property
+    def _books(self) -> tuple[Records, ...]:
+        return *self.collected.books, *self.pv_books, self.book
 
     def table(self, name: str) -> pd.DataFrame:
         return {
@@ -83,9 +90,7 @@ class Run:
             "whole_year": weather.whole_year,
             "dni_kwh_m2": dni * case.simulation.dni_factor,
             **({"drawn_year_scale": timeline.draw.scale} if timeline.draw else {}),
-            **ledger.summarise(
-                (*self.collected.books, self.book), self.priced, hours, case.storage.minimum_mwh
-            ),
+            **ledger.summarise(self._books, case, self.priced, hours),
             **self.operation.summary,
         }
         summary["capacity_factor"] = summary["gross_mwh"] / (case.turbine.gross_mw * hours)
@@ -93,6 +98,10 @@ class Run:
             summary |= ledger.fuel(summary, case.backup.efficiency, case.backup.fuel_price)
         if self.priced:
             summary["ramp_cost"] = ramp_cost(self.setting, self.operation.orders)
+            if case.battery:
+                summary["battery_wear_cost"] = case.battery.wear_cost * summary["battery_discharge_mwh"]
+            if case.delivery:
+                summary["delivery_penalties"] = case.delivery.penalty * summary["delivery_short_mwh"]
             summary |= ledger.earnings(summary, case.dispatch.start_cost)
             summary |= {"currency": self.currency, "price_alignment": self.setting.prices.alignment}
         return summary
@@ -108,7 +117,9 @@ class Run:
             "days": timeline.by_month(1.0).round(6) / 24,
             "dni_kwh_m2": timeline.by_month(timeline.dni) * self.setting.case.simulation.dni_factor / 1000,
         }
-        columns |= ledger.figures(ledger.columns_of(*self.collected.books, self.book), self.priced)
+        columns |= ledger.figures(
+            ledger.own_lines(ledger.columns_of(*self._books), self.setting.case), self.priced
+        )
         columns |= {f"{name}h": timeline.by_month(values) for name, values in self.operation.series.items()}
         return pd.DataFrame(columns, index=pd.Index(timeline.months, name="month"))
 
@@ -119,11 +130,16 @@ class Run:
 
     def series(self) -> pd.DataFrame:
         """The same kernels once more, booking every step apart."""
-        case, _, timeline, prices, plant, steps, state = self.setting
+        case, weather, timeline, prices, plant, steps, state = self.setting
         collector = collect(case, timeline, state.collector, by_step=True, inlet=self.inlet).books
         book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
+        pv = (
+            [harvest(case, weather, timeline, state.age(timeline, case), by_step=True).book]
+            if case.pv
+            else []
+        )
         columns = ledger.step_columns(
-            ledger.columns_of(*collector, book), timeline.hours, case.storage.minimum_mwh
+            ledger.own_lines(ledger.columns_of(*collector, *pv, book), case), timeline.hours, case
         )
         columns |= {name: getattr(timeline, name).copy() for name in ("dni", "temp_air", "wind_speed")}
         columns["dni"] *= case.simulation.dni_factor
@@ -150,14 +166,15 @@ def _notes(setting: Setting) -> tuple[str, ...]:
         notes.append(
             f"The weather names no site, so the case's is taken ({own.latitude:g}, {own.longitude:g})."
         )
+    if case.delivery and case.delivery.daily_mw:
+        notes += setting.timeline.clock.notes
     return (*notes, *setting.timeline.doubts, *service_notes(setting.timeline, case.service))
 
 
 def _final_state(run: Run) -> PlantState:
-    timeline, first = run.setting.timeline, run.setting.state
-    reached = (first.service_year, first.days_to_anniversary) if first.service_year else None
+    timeline = run.setting.timeline
     last_day = day_at(timeline, -1)
-    year, until = first_age(timeline, run.setting.case.service, reached).on(last_day)
+    year, until = run.setting.state.age(timeline, run.setting.case).on(last_day)
     state = PlantState.from_record(run.final, run.collected.final_state)
     return replace(state, service_year=year, days_to_anniversary=(until - last_day).days)
 
@@ -169,8 +186,8 @@ def prepare(
     state: PlantState | None = None,
     inlet: Inlet | None = None,
     bench: Bench = AT_ONCE,
-) -> tuple[Setting, Collected]:
-    """The stages before the strategy."""
+) -> tuple[Setting, Collected, tuple[Records, ...]]:
+    """The stages before the strategy, and the book of any photovoltaics."""
     state, timeline = first_state(case, state), timeline_on(bench, case, weather)
     case = resumed(case, state.service_year, state.days_to_anniversary)
     step_prices = prices_on(timeline, case.market, prices)
@@ -179,7 +196,20 @@ def prepare(
         build_plant(case, collected.pump, timeline, collected.most_mw),
         steps_of(timeline, collected, step_prices, case.service, bench),
     )
-    return Setting(case, weather, timeline, step_prices, plant, steps, state), collected
+    pv = harvest(case, weather, timeline, state.age(timeline, case), bench=bench) if case.pv else None
+    if shares_its_meter(case):
+        if plant.site.heater.buy_below > -np.inf and step_prices.alignment is None:
+            raise InputError(
+                f"{case.label}: heater.buy_below_price needs prices; give --prices, or add market.tariff."
+            )
+        steps = shared_steps(
+            case, plant, timeline, steps, pv.power_mw if pv else None, state.under_way, bench
+        )
+    return (
+        Setting(case, weather, timeline, step_prices, plant, steps, state),
+        collected,
+        (pv.book,) if pv else (),
+    )
 
 
 def _operated(
@@ -190,16 +220,16 @@ def _operated(
     progress: Progress | None,
     bench: Bench,
 ) -> Run:
-    setting, collected = prepare(case, weather, prices, state, None, bench)
+    setting, collected, pv_books = prepare(case, weather, prices, state, None, bench)
     operation, inlet = operate(setting, progress), None
     if case.cold_tank:
         inlet = inlet_of(setting, operation.orders)
-        setting, collected = prepare(case, weather, prices, state, inlet)
+        setting, collected, pv_books = prepare(case, weather, prices, state, inlet)
         operation = operate(setting, progress)
     months = setting.timeline.month_bounds
     book, final = run_between(months, setting.plant, setting.state, setting.steps, operation.orders, bench)
     currency = (prices.currency if prices is not None else None) or case.market.currency
-    return Run(setting, collected, operation, book, inlet, final, currency)
+    return Run(setting, collected, operation, book, inlet, final, currency, pv_books)
 
 
 def balanced(run: Run) -> Run:

@@ -14,6 +14,10 @@ Term = tuple[ArrayLike, Variables]  # coefficients, and the variable that each m
 NONE = -1  # in place of a variable: the term is left out of that row
 
 
+def scaled(factor: ArrayLike, terms: Sequence[Term]) -> list[Term]:
+    return [(np.multiply(factor, coefficients), variables) for coefficients, variables in terms]
+
+
 class Status(StrEnum):
     OPTIMAL = "optimal"  # within the gap that was asked for
     TIME_OUT = "time_out"  # there may be a solution, but not one proven that good

@@ -66,12 +66,14 @@ def heat_for_export(plant: Plant, steps: Steps, i: int, air: Air, export_mw: flo
 def most_heat(plant: Plant, steps: Steps, i: int, air: Air, limit_mw: float) -> float:
     """The most heat that the turbine takes under a limit on export. Even its least load may be too much."""
     full_mw = full_load(plant.cycle, air, HEAT)
-    if plant.spills and 0 <= grid_limit(plant, steps, i) <= limit_mw:
+    if plant.spills and 0 <= grid_limit(plant, steps, i) <= limit_mw + TINY:
         return full_mw
     if grid_limit(plant, steps, i) <= 0:
         return 0.0
     if limit_mw >= full_load(plant.cycle, air, GROSS):
         return full_mw
+    if limit_mw == TINY:  # a hybrid has no room for it
+        return plant.turbine.min_heat_mw
     return min(max(heat_for_net(plant, steps, i, air, limit_mw), plant.turbine.min_heat_mw), full_mw)
 
 

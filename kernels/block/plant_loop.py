@@ -16,6 +16,7 @@ from yieldengine._kernels.block.meter import (
 )
 from yieldengine._kernels.block.orders import gas_burnt, start_level, target
 from yieldengine._kernels.block.plant import Orders, Plant, PlantRun, Steps
+from yieldengine._kernels.block.site import is_shared, share_the_meter, turbine_room
 from yieldengine._kernels.block.storage import mean_level
 from yieldengine._kernels.block.stretches import through_events
 from yieldengine._kernels.block.uneventful import book_steps, rest, run_steadily
@@ -34,16 +35,18 @@ def _eventful_step(
     full_mw = full_load(plant.cycle, air, HEAT)
     asked_mw = target(plant, orders.heat_mw[i], full_mw)
     grid_mw, limit_mw = grid_limit(plant, steps, i), max(export_limit(plant, steps, orders, i), 0.0)
+    if is_shared(steps) and asked_mw > 0 and grid_mw > 0:
+        grid_mw = limit_mw = turbine_room(plant, now, steps, orders, i)
     target_mw = min(asked_mw, most_heat(plant, steps, i, air, limit_mw)) if asked_mw > 0 else 0.0
     start_mwh = start_level(plant, orders.heat_mw[i])
     curtailed = grid_mw == limit_mw and (target_mw < asked_mw or (grid_mw == 0 and not plant.spills))
     up_to_mw = min(target_mw, orders.top_up_load * full_mw)
     gas_mw = gas_burnt(plant, now, orders, i, solar_mw, up_to_mw, hours) if target_mw > 0 else 0.0
-    net, defocused, pump_h = -steps.collector_power_mw[i] * hours, 0.0, 0.0
+    net, defocused, charged, pump_h = -steps.collector_power_mw[i] * hours, 0.0, 0.0, 0.0
     for lit in range(0 if delay > 0 else 1, 2):  # before the collector delivers, and after
         span = hours - delay if lit else delay
         heat_mw = lit * solar_mw * hours / span if delay > 0 else solar_mw
-        made, defocused, pump_h = through_events(
+        made, defocused, charged, pump_h = through_events(
             plant, now, air, heat_mw + gas_mw, colder_k(steps, i), target_mw, full_mw, start_mwh, span, row
         )
         net += made
@@ -53,17 +56,29 @@ def _eventful_step(
         pumped = pump_power(plant, (solar_mw * hours - defocused) / (hours - delay), no_piece(0))[0] * pump_h
         row.pump += pumped
         net -= pumped
-    if net > limit_mw * hours:  # even the least load is too much
-        row.curtailed += net - limit_mw * hours
-        net = limit_mw * hours
-    if net > 0:
-        sell(plant, export_share(steps, i), net, net * steps.sale_price[i], row)
+    if is_shared(steps):
+        share_the_meter(plant, now, steps, orders, i, net, charged, row)
+    elif net > 0:
+        sold = min(net, limit_mw * hours)  # even the least load may be too much
+        row.curtailed += net - sold
+        sell(plant, export_share(steps, i), sold, sold * steps.sale_price[i], row)
     else:
         row.imported -= net
         row.revenue += net * steps.purchase_price[i]
     row.gas_heat += gas_mw * hours
     level_h = mean_level(before_mwh, now.stored_mwh) * hours
     book_steps(solar_mw * hours, steps.collector_power_mw[i] * hours, level_h, row)
+
+
+@part
+def _without_events(
+    plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
+) -> int:
+    if now.turbine_state == State.OFF and not len(plant.consumers.curves):
+        return rest(plant, now, steps, orders, first, stop, row, shared)
+    if is_running(now.turbine_state):
+        return run_steadily(plant, now, steps, orders, first, stop, row, shared)
+    return first
 
 
 @kernel
@@ -75,16 +90,17 @@ def advance(
     start_year(plant.burner, now, i)
     while i < stop:
         if plant.shortcuts and now.steam_state == now.turbine_state:
-            if now.turbine_state == State.OFF and not len(plant.consumers.curves):
-                i = rest(plant, now, steps, orders, i, stop, row)
-            elif is_running(now.turbine_state):
-                i = run_steadily(plant, now, steps, orders, i, stop, row)
+            if is_shared(steps):
+                i = _without_events(plant, now, steps, orders, i, stop, row, True)
+            else:
+                i = _without_events(plant, now, steps, orders, i, stop, row, False)
         if i < stop:
             at = unsigned(i)
             air = find_air(plant.cycle, steps.air_c[at], air.cell)
             _eventful_step(plant, now, steps, at, air, orders, row)
             i += 1
     row.storage_change += now.stored_mwh - before
+    row.battery_mwh = now.battery_mwh
     row.stored_mwh, row.steam_state, row.turbine_state = now.stored_mwh, now.steam_state, now.turbine_state
 
 

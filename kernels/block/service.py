@@ -32,7 +32,7 @@ class Service(NamedTuple):
 class Spells(NamedTuple):
     """Outages and curtailments, to be laid on the steps."""
 
-    spans: Floats  # [spell, (first step, stop, cause, limit)]; of two causes at one step, the later holds
+    spans: Floats  # [spell, (first step, stop, cause, limit)]. Outages come last, and of two the later holds
     standing_mw: Floats  # a limit by step beside theirs; or empty
     cause: NDArray[Any]
     limit_mw: Floats
@@ -52,6 +52,17 @@ class Derating(NamedTuple):
 
 
 @part
+def in_outage(limit_mw: float) -> float:
+    """A limit below zero stops the turbine. The grid's own can still be read from it, for whatever shares the meter."""
+    return limit_mw if limit_mw < 0 else -1 - limit_mw
+
+
+@part
+def of_the_grid(limit_mw: float) -> float:
+    return -1 - limit_mw if limit_mw < 0 else limit_mw
+
+
+@part
 def _lay(spells: Spells) -> None:
     cause, limit_mw, standing_mw = spells.cause, spells.limit_mw, spells.standing_mw
     for i in range(len(cause)):
@@ -62,7 +73,8 @@ def _lay(spells: Spells) -> None:
         why, most_mw = int(spells.spans[k, 2]), spells.spans[k, 3]
         for step in range(int(spells.spans[k, 0]), int(spells.spans[k, 1])):
             i = unsigned(step)
-            cause[i], limit_mw[i] = why if why else cause[i], min(limit_mw[i], most_mw)
+            cause[i] = why if why else cause[i]
+            limit_mw[i] = in_outage(limit_mw[i]) if why else min(limit_mw[i], most_mw)
 
 
 @kernel

@@ -197,14 +197,14 @@ def through_events(
     start_mwh: float,
     left_h: float,
     row: Record,
-) -> tuple[float, float, float]:
+) -> tuple[float, float, float, float]:
     """Run `left_h` hours of constant solar heat, stretch by stretch.
 
-    Returns the power block's net MWh, the MWh defocused, and the hours in which the collector's pump is
+    Returns the power block's net MWh, the MWh defocused and charged, and the hours in which the collector's pump is
     not part of the auxiliaries.
     """
     tank = plant.tank
-    net = defocused = pump_h = 0.0
+    net = defocused = charged = pump_h = 0.0
     while left_h > 0:
         supply = _change_states(plant, now, solar_mw, target_mw, full_mw, start_mwh, row)
         fed = now.turbine_state == State.STARTING or is_running(now.turbine_state)
@@ -231,9 +231,9 @@ def through_events(
         )
         now.stored_mwh = moved.stored_mwh + heated
         net -= book_tank(tank, moved.charged_mwh, moved.drawn_mwh, heated, span, row)
-        defocused += moved.defocused_mwh
+        defocused, charged = defocused + moved.defocused_mwh, charged + moved.charged_mwh
         net += book_stretch(plant, now, stretch, span, row)
         if not (plant.consumers.pump_in_auxiliaries and is_running(now.turbine_state)):
             pump_h += span
         left_h -= span
-    return net, defocused, pump_h
+    return net, defocused, charged, pump_h

@@ -1,6 +1,8 @@
 """The nine steps in ten that hold no event: the plant is at rest in the dark, or running steadily.
 
-Each loop sums its steps, and then books them as one stretch, by the parts that book an eventful step.
+Each loop sums its steps, and then books them as one stretch, by the parts that book an eventful step. A meter that
+is `shared` is settled at every step, and its plant may rest in the sun or run turned down. Callers pass that flag as a
+constant, so that a plant with its meter to itself is compiled without any of this.
 """
 
 import math
@@ -11,11 +13,14 @@ from yieldengine._kernels.block.meter import (
     export_limit,
     export_share,
     grid_lets_run,
+    grid_limit,
+    most_heat,
     pump_power,
     sell,
 )
 from yieldengine._kernels.block.orders import gas_is_ordered, start_level, target
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
+from yieldengine._kernels.block.site import share_the_meter, turbine_room
 from yieldengine._kernels.block.storage import (
     available,
     book_tank,
@@ -39,27 +44,40 @@ def book_steps(collected_mwh: float, collector_power_mwh: float, level_h: float,
 
 
 @part
-def rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record) -> int:
-    """Run on while the plant stays off in the dark; returns the first step in which it may not."""
-    tank, stored, hot_k, i = plant.tank, now.stored_mwh, now.hot_colder_k, first
-    hours = collector = cost = level_h = heated = 0.0
+def rest(
+    plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
+) -> int:
+    """Run on while the plant stays off; returns the first step in which it may not."""
+    tank, stored, hot_k, i, piece = plant.tank, now.stored_mwh, now.hot_colder_k, first, no_piece(0)
+    hours = collector = cost = level_h = heated = solar = defocus = charged = pumped = 0.0
     while i < stop:
         at = unsigned(i)
-        if steps.solar_mw[at] > 0 or gas_is_ordered(orders, at):
+        solar_mw, asked_mw, span = steps.solar_mw[at], orders.heat_mw[at], steps.hours[at]
+        stores = (
+            shared and asked_mw <= 0 and steps.solar_delay_h[at] == 0 and grid_limit(plant, steps, at) > 0
+        )
+        if (solar_mw > 0 and not stores) or gas_is_ordered(orders, at):
             break
-        asked_mw = orders.heat_mw[at]
         if stored >= start_level(plant, asked_mw) - TINY and asked_mw > 0 and grid_lets_run(plant, steps, at):
             break
-        span = steps.hours[at]
-        before, stored = stored, stored - tank.loss_mw * span
-        warmth, hot_k = keep_warm(tank, hot_k, stored, 0.0, 0.0, span)
+        before, stored, taken = stored, stored - tank.loss_mw * span, 0.0
         bought = (steps.collector_power_mw[at] + plant.consumers.night_mw) * span
+        if shared and solar_mw > 0:
+            stored, taken, _, defocused = exchange(tank, before, solar_mw, solar_mw, span)
+            pump_mw, piece = pump_power(plant, taken / span, piece)
+            solar, defocus, charged = solar + solar_mw * span, defocus + defocused, charged + taken
+            pumped, bought = pumped + pump_mw * span, bought + pump_mw * span + tank.pump_per_mw * taken
+        warmth, hot_k = keep_warm(tank, hot_k, stored, taken, colder_k(steps, at) if shared else 0.0, span)
         if warmth > 0:
             stored, heated, bought = (
                 stored + warmth,
                 heated + warmth,
                 bought + warmth / tank.heaters.efficiency,
             )
+        if shared:
+            now.stored_mwh, now.hot_colder_k = stored, hot_k
+            share_the_meter(plant, now, steps, orders, at, -bought, taken, row)
+            stored, hot_k = now.stored_mwh, now.hot_colder_k
         hours += span
         level_h += mean_level(before, stored) * span
         collector += steps.collector_power_mw[at] * span
@@ -67,11 +85,15 @@ def rest(plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, st
         i += 1
     if hours > 0:
         now.stored_mwh, now.hot_colder_k = stored, hot_k
-        used = book_tank(tank, 0.0, 0.0, heated, hours, row)
+        used = book_tank(tank, charged, 0.0, heated, hours, row)
         used -= book_stretch(plant, now, Stretch(hours, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), hours, row)
-        book_steps(0.0, collector, level_h, row)
-        row.imported += collector + used
-        row.revenue -= cost
+        book_steps(solar, collector, level_h, row)
+        if shared:
+            row.defocus += defocus
+            row.pump += pumped
+        else:
+            row.imported += collector + used
+            row.revenue -= cost
     return i
 
 
@@ -110,17 +132,17 @@ def _dark_and_alike(steps: Steps, orders: Orders, first: int, stop: int) -> tupl
 
 @part
 def run_steadily(
-    plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record
+    plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
 ) -> int:
     """Run on while the turbine keeps its state and exports; returns the first step in which it may not."""
     tank, cycle, stored, hot_k, i = plant.tank, plant.cycle, now.stored_mwh, now.hot_colder_k, first
     air, air_c, asked_mw, piece = some_air(cycle), math.nan, math.nan, no_piece(0)
     full_mw = target_mw = heat_mw = gross_mw = auxiliaries_mw = 0.0
     hours = heat = gross = auxiliaries = pumped = collector = solar = defocus = money = level_h = sold = 0.0
-    charged = drawn = heated = 0.0
+    charged = drawn = heated = curtailed = room_mw = own_mw = most_mw = 0.0
     share = export_share(steps, unsigned(first))
     rare = len(orders.gas_mw) + len(steps.export_share) > 0
-    merges = not (rare or len(orders.export_mw) or tank.heaters.hot_most_k > 0)
+    merges = not (shared or rare or len(orders.export_mw) or tank.heaters.hot_most_k > 0)
     while i < stop:
         at = unsigned(i)
         span, solar_mw = steps.hours[at], steps.solar_mw[at]
@@ -132,8 +154,15 @@ def run_steadily(
             air_c, asked_mw = steps.air_c[at], orders.heat_mw[at]
             air = find_air(cycle, air_c, air.cell)
             full_mw = full_load(cycle, air, HEAT)
-            target_mw, heat_mw = target(plant, asked_mw, full_mw), -1.0
-        fed_mw = _steady_heat(plant, stored, solar_mw, target_mw, span)
+            target_mw, heat_mw, room_mw = target(plant, asked_mw, full_mw), -1.0, -1.0
+        if shared:
+            if grid_limit(plant, steps, at) <= 0:
+                break
+            before_mw, room_mw = room_mw, turbine_room(plant, now, steps, orders, at)
+            if room_mw != before_mw or solar_mw > 0 or steps.collector_power_mw[at] != own_mw or plant.spills:
+                most_mw = most_heat(plant, steps, at, air, room_mw)
+                own_mw = math.nan if solar_mw > 0 else steps.collector_power_mw[at]
+        fed_mw = _steady_heat(plant, stored, solar_mw, min(target_mw, most_mw) if shared else target_mw, span)
         if fed_mw != heat_mw:
             if fed_mw == 0 or (fed_mw == full_mw) != (now.turbine_state == State.NOMINAL):
                 break
@@ -155,7 +184,12 @@ def run_steadily(
         after = moved.stored_mwh
         if warmth > 0:
             after, net = after + warmth, net - warmth / tank.heaters.efficiency
-        if not 0 < net <= export_limit(plant, steps, orders, at) * span:
+        if shared:
+            now.stored_mwh, now.hot_colder_k = after, after_k
+            share_the_meter(plant, now, steps, orders, at, net, moved.charged_mwh, row)
+            after, after_k = now.stored_mwh, now.hot_colder_k
+            curtailed += moved.defocused_mwh if most_mw < target_mw else 0.0
+        elif not 0 < net <= export_limit(plant, steps, orders, at) * span:
             break
         level_h += mean_level(stored, after) * span
         stored, hot_k = after, after_k
@@ -180,7 +214,9 @@ def run_steadily(
         book_stretch(plant, now, mean, hours, row)
         book_tank(tank, charged, drawn, heated, hours, row)
         book_steps(solar, collector, level_h, row)
-        row.defocus += defocus
+        row.defocus += defocus - curtailed
+        row.curtailment += curtailed
         row.pump += pumped
-        sell(plant, share, sold, money, row)
+        if not shared:
+            sell(plant, share, sold, money, row)
     return i

@@ -12,12 +12,16 @@ from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import blend
 from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, record_type, unsigned
+from yieldengine._kernels.planners.battery import Cells, battery_worth
 from yieldengine._kernels.planners.dispatch_moves import (
     charge_for,
     exchange_for,
+    free_heat,
+    heating_cost,
     least_levels,
     level_change,
     list_heats,
+    list_paid_heats,
 )
 from yieldengine._kernels.planners.planning import SLACK, Model, Origin, heat_range, net_offset
 from yieldengine._kernels.vectors import LANES, greater, raise_to_blend
@@ -34,6 +38,11 @@ class Workspace(NamedTuple):
     heats: Floats
     least_level: Floats  # [period, age]
     grid: Records  # one GRID
+    seen: (
+        Records  # a hybrid's periods, as the turbine and the heater see them; these three are empty otherwise
+    )
+    kept: Records  # a plan
+    cells: Cells
 
 
 @part
@@ -95,7 +104,8 @@ def _try_running(model: Model, space: Workspace, period: Record, age: int, futur
         heat = space.heats[k]
         exchange = exchange_for(model, period.solar_mw, heat + lost, math.inf)
         if not math.isnan(exchange):
-            shift = (level_change(model, exchange) - model.tank_loss_mw * model.hours) / spacing
+            gain_mw = free_heat(model, period, exchange) - model.tank_loss_mw
+            shift = (level_change(model, exchange) + gain_mw * model.hours) / spacing
             load, reward = (
                 _load_class(model, space, period, heat),
                 period.sale * (period.net_slope * heat + offset) * model.hours,
@@ -107,6 +117,28 @@ def _try_running(model: Model, space: Workspace, period: Record, age: int, futur
                 reward,
                 space.grid[0].overdraft * spacing,
             )
+
+
+@part
+def _try_resting(
+    model: Model, space: Workspace, period: Record, taken_mwh: float, cost: float, future: Floats, out: Floats
+) -> None:
+    """Keep the better of `out` and a period with the turbine off, in which `taken_mwh` leave the tank."""
+    grid, charge = space.grid[0], charge_for(model, period.solar_mw, math.inf)
+    free_mw, spacing = free_heat(model, period, charge), grid.spacing_mwh
+    gain = level_change(model, charge) + free_mw * model.hours - taken_mwh
+    _improve(out, future, gain / spacing, -cost, grid.overdraft * spacing)
+    left_mw = model.max_heating_mw - charge - free_mw
+    for k in range(list_paid_heats(model, period, left_mw, grid.dearest, -gain, spacing, space.heats)):
+        shift = (gain + space.heats[k] * model.hours) / spacing + 1e-9
+        reward, whole = -cost - heating_cost(period, space.heats[k]) * model.hours, math.floor(shift)
+        for i in range(
+            max(-whole, 0), min(len(out) - 1 - whole, len(out))
+        ):  # only heat that fits is paid for
+            after = blend(future[unsigned(i + whole)], future[unsigned(i + whole + 1)], shift - whole)
+            out[unsigned(i)] = greater(out[unsigned(i)], reward + after)
+        if shift - whole < 1e-6 and 0 <= whole < len(out):
+            out[len(out) - 1 - whole] = greater(out[len(out) - 1 - whole], reward + future[len(out) - 1])
 
 
 @part
@@ -149,14 +181,11 @@ def _tabulate(model: Model, periods: Records, space: Workspace) -> None:
     for t in range(len(periods) - 1, 0, -1):
         period, now, future = periods[t], space.worth[t], space.worth[t + 1]
         _rule_out_low_levels(model, space, period.floor_mwh, t + 1)
-        gain, idle = (
-            level_change(model, charge_for(model, period.solar_mw, math.inf)),
-            period.purchase * period.idle_mw * model.hours,
-        )
+        idle = period.purchase * period.idle_mw * model.hours
         for state in range(len(now)):
             _fill(now[state], HOPELESS)
         for age in range(model.min_down):
-            _improve(now[age], future[min(age + 1, rested)], gain / spacing, -idle, 0.0)
+            _try_resting(model, space, period, 0.0, idle, future[min(age + 1, rested)], now[age])
         for age in range(model.min_up + 1):
             _try_running(model, space, period, age, future)
             for load in range(len(space.by_load) if age else 1):
@@ -165,13 +194,7 @@ def _tabulate(model: Model, periods: Records, space: Workspace) -> None:
                 _take_best_load(model, space, period, gross, 0.0 if age else model.start_cost, out)
                 if age == model.min_up:
                     cost = idle + period.purchase * model.stop_power_mwh + model.ramp_cost * gross
-                    _improve(
-                        out,
-                        future[0],
-                        (gain - model.stop_mwh) / spacing,
-                        -cost,
-                        space.grid[0].overdraft * spacing,
-                    )
+                    _try_resting(model, space, period, model.stop_mwh, cost, future[0], out)
 
 
 @part
@@ -181,6 +204,7 @@ def _lay_grid(model: Model, periods: Records, level_mwh: float, space: Workspace
     for t in range(len(periods)):
         period = periods[t]
         gain += level_change(model, charge_for(model, period.solar_mw, math.inf))
+        gain += (period.free_heat_mw + period.sold_heat_mw + period.bought_heat_mw) * model.hours
         most = min(period.max_heat_mw + model.line_loss_mw, model.max_discharge_mw)
         draw += model.tank_loss_mw * model.hours + model.stop_mwh - level_change(model, -most)
         dearest = max(dearest, abs(period.sale) * period.net_slope)
@@ -204,7 +228,7 @@ def look_ahead(model: Model, periods: Records, origin: Origin, space: Workspace)
         level, age = max(level, least[0, model.min_up]), model.min_up
     _lay_grid(model, periods, level, space)
     _tabulate(model, periods, space)
-    return Origin(level, origin.on, age, origin.gross_mw)
+    return Origin(level, origin.on, age, origin.gross_mw, origin.battery_mwh)
 
 
 @part
@@ -239,12 +263,37 @@ def advantage(model: Model, periods: Records, space: Workspace, t: int, one: Ori
     if one.on != other.on or min(one.age, model.min_up) != min(other.age, model.min_up):
         most += model.start_cost + per_mwh * model.min_up * model.hours * periods[0].max_heat_mw
     extra_mwh = one.level_mwh - other.level_mwh
-    return min(max(found, per_mwh * min(extra_mwh, 0.0) - most), per_mwh * max(extra_mwh, 0.0) + most)
+    found = min(max(found, per_mwh * min(extra_mwh, 0.0) - most), per_mwh * max(extra_mwh, 0.0) + most)
+    if one.battery_mwh != other.battery_mwh:
+        found += battery_worth(space.cells, t, one.battery_mwh) - battery_worth(
+            space.cells, t, other.battery_mwh
+        )
+    return found
+
+
+@part
+def heat_worth(
+    model: Model, periods: Records, space: Workspace, t: int, step: Record, more_mwh: float
+) -> float:
+    """What each of `more_mwh`, or fewer, is worth at the end of period `t` of a plan."""
+    state = min(step.age, model.min_down - 1)
+    if step.on:
+        state = _on_state(model, space, step.age + 1, _load_class(model, space, periods[t], step.heat_mw))
+    change = _worth_at(model, space, t + 1, state, step.level_mwh + more_mwh)
+    change -= _worth_at(model, space, t + 1, state, step.level_mwh)
+    short = step.level_mwh + more_mwh < 0
+    return space.grid[0].dearest if short else min(max(change / more_mwh, 0.0), space.grid[0].dearest)
 
 
 @part
 def _record(
-    step: Record, on: bool, heat_mw: float, draw_mw: float, exchange_mw: float, level_mwh: float
+    step: Record,
+    on: bool,
+    heat_mw: float,
+    draw_mw: float,
+    exchange_mw: float,
+    level_mwh: float,
+    heater_mw: float,
 ) -> None:
     step.on, step.heat_mw, step.solar_mw, step.level_mwh = (
         on,
@@ -253,19 +302,45 @@ def _record(
         max(level_mwh, 0.0),
     )
     step.charge_mw, step.discharge_mw, step.gas_mw = max(exchange_mw, 0.0), max(-exchange_mw, 0.0), 0.0
+    step.heater_mw = heater_mw
+
+
+@part
+def _choose_rest(model: Model, space: Workspace, period: Record, t: int, at: Origin, step: Record) -> float:
+    """Write the best move with the turbine off to `step`, and return its worth."""
+    stop_mwh, grid, efficiency = model.stop_mwh if at.on else 0.0, space.grid[0], model.site.heater.efficiency
+    exchange = charge_for(model, period.solar_mw, model.capacity_mwh - at.level_mwh + stop_mwh)
+    level = at.level_mwh + level_change(model, exchange) - stop_mwh
+    room_mw = max(model.capacity_mwh - level, 0.0) / model.hours
+    free_mw = min(free_heat(model, period, exchange), room_mw)
+    level += free_mw * model.hours
+    _record(step, False, 0.0, 0.0, exchange, level, free_mw / efficiency)
+    if at.on and not (at.age >= model.min_up and level >= -SLACK):
+        return -math.inf
+    state = 0 if at.on else min(at.age, model.min_down - 1)
+    best, left_mw = (
+        _worth_at(model, space, t + 1, state, level),
+        min(model.max_heating_mw - exchange, room_mw) - free_mw,
+    )
+    for k in range(
+        list_paid_heats(
+            model, period, left_mw, grid.dearest, grid.lowest_mwh - level, grid.spacing_mwh, space.heats
+        )
+    ):
+        paid_mw = space.heats[k]
+        after = level + paid_mw * model.hours
+        worth = _worth_at(model, space, t + 1, state, after) - heating_cost(period, paid_mw) * model.hours
+        if worth > best + SLACK:
+            best = worth
+            _record(step, False, 0.0, 0.0, exchange, after, (free_mw + paid_mw) / efficiency)
+    best -= period.purchase * (period.idle_mw * model.hours + (model.stop_power_mwh if at.on else 0.0))
+    return best - model.ramp_cost * abs(at.gross_mw)
 
 
 @part
 def _choose(model: Model, space: Workspace, period: Record, t: int, at: Origin, step: Record) -> bool:
     """Write the best move to `step`. If there is no feasible one, the turbine is stopped and False returned."""
-    stop_mwh = model.stop_mwh if at.on else 0.0
-    exchange = charge_for(model, period.solar_mw, model.capacity_mwh - at.level_mwh + stop_mwh)
-    level, best = at.level_mwh + level_change(model, exchange) - stop_mwh, -math.inf
-    _record(step, False, 0.0, 0.0, exchange, level)
-    if not at.on or (at.age >= model.min_up and level >= -SLACK):
-        best = _worth_at(model, space, t + 1, 0 if at.on else min(at.age, model.min_down - 1), level)
-        best -= period.purchase * (period.idle_mw * model.hours + (model.stop_power_mwh if at.on else 0.0))
-        best -= model.ramp_cost * abs(at.gross_mw)
+    best = _choose_rest(model, space, period, t, at, step)
     if not at.on and at.age < model.min_down:
         return True
     age = min(at.age, model.min_up) if at.on else 0
@@ -287,6 +362,10 @@ def _choose(model: Model, space: Workspace, period: Record, t: int, at: Origin, 
         exchange = exchange_for(model, period.solar_mw, heat + lost, model.capacity_mwh - at.level_mwh + loss)
         level = at.level_mwh + level_change(model, exchange) - loss
         if level >= needed - SLACK:  # NaN fails this too
+            free_mw = min(
+                free_heat(model, period, exchange), max(model.capacity_mwh - level, 0.0) / model.hours
+            )
+            level += free_mw * model.hours
             worth = _worth_at(
                 model,
                 space,
@@ -300,7 +379,9 @@ def _choose(model: Model, space: Workspace, period: Record, t: int, at: Origin, 
             worth -= model.ramp_cost * abs(period.gross_slope * heat + period.gross_offset_mw - at.gross_mw)
             if worth > best:
                 best = worth
-                _record(step, True, heat, heat + lost, exchange, level)
+                _record(
+                    step, True, heat, heat + lost, exchange, level, free_mw / model.site.heater.efficiency
+                )
     return best > -math.inf
 
 
@@ -313,5 +394,5 @@ def walk(model: Model, periods: Records, origin: Origin, space: Workspace, plan:
         feasible &= _choose(model, space, periods[t], t, at, step)
         on = bool(step.on)
         gross = periods[t].gross_slope * step.heat_mw + periods[t].gross_offset_mw if on else 0.0
-        at = Origin(step.level_mwh, on, at.age + 1 if on == at.on else 1, gross)
+        at = Origin(step.level_mwh, on, at.age + 1 if on == at.on else 1, gross, at.battery_mwh)
     return feasible

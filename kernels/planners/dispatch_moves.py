@@ -84,6 +84,50 @@ def list_heats(
 
 
 @part
+def free_heat(model: Model, period: Record, exchange_mw: float) -> float:
+    """What the heater can add from a surplus, beside the collector's charge."""
+    return min(period.free_heat_mw, model.max_heating_mw - max(exchange_mw, 0.0))
+
+
+@part
+def heating_cost(period: Record, paid_mw: float) -> float:
+    """For each hour."""
+    sold_mw = min(paid_mw, period.sold_heat_mw)
+    return sold_mw * period.sold_cost + (paid_mw - sold_mw) * period.bought_cost
+
+
+@part
+def list_paid_heats(
+    model: Model,
+    period: Record,
+    most_mw: float,
+    dearest: float,
+    first_mwh: float,
+    spacing_mwh: float,
+    out: Floats,
+) -> int:
+    """The heats up to `most_mw` that may be worth paying for while the turbine rests; returns how many.
+
+    They are those at which a limit binds, and those that add `first_mwh` and whole steps of `spacing_mwh`.
+    """
+    if period.bought_heat_mw > 0 and period.bought_cost < dearest:
+        most_mw = min(most_mw, period.sold_heat_mw + period.bought_heat_mw)
+    else:
+        most_mw = min(most_mw, period.sold_heat_mw if period.sold_cost < dearest else 0.0)
+    if most_mw <= SLACK:
+        return 0
+    out[0], out[1], count = (
+        most_mw,
+        min(period.sold_heat_mw, most_mw),
+        1 + (0 < period.sold_heat_mw < most_mw),
+    )
+    added_mwh = first_mwh - math.floor(first_mwh / spacing_mwh) * spacing_mwh
+    while added_mwh < most_mw * model.hours and count < len(out):
+        out[count], count, added_mwh = added_mwh / model.hours, count + 1, added_mwh + spacing_mwh
+    return count
+
+
+@part
 def least_levels(model: Model, periods: Records, out: Floats) -> None:
     """Fill out[t, age] with the least level at which a turbine that has been on for `age` periods can go on."""
     oldest = model.min_up

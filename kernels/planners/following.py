@@ -3,12 +3,14 @@
 Each order asks for what is still missing from the period's energy, so a start or a cloud is made up within it.
 """
 
+import math
 from typing import NamedTuple
 
 from yieldengine._kernels.block.cycle import find_air, some_air
 from yieldengine._kernels.block.meter import heat_for_export
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
+from yieldengine._kernels.block.site import Order, give_site_order, is_shared
 from yieldengine._kernels.block.storage import spilling_mw
 from yieldengine._kernels.jit import Record, Records, kernel, part, spliced, wide
 from yieldengine._kernels.planners.planning import Model, Origin, heat_range
@@ -55,7 +57,8 @@ def _goes_on(plan: Records, k: int) -> bool:
 def _with_spill(plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float, due: bool) -> float:
     """Raise an order by the heat that would be defocused; run on, or start if that is `due`, on such heat alone."""
     spilling = spilling_mw(plant.tank, now.stored_mwh, steps.solar_mw[i], heat_mw, steps.hours[i])
-    if spilling <= TINY or not (heat_mw > 0 or due or _under_way(now.steam_state)):
+    no_room = is_shared(steps) and steps.site.called_mw[i] == 0
+    if spilling <= TINY or no_room or not (heat_mw > 0 or due or _under_way(now.steam_state)):
         return heat_mw
     if plant.tank.usable_mwh == 0:
         return _FULL_MW
@@ -110,10 +113,33 @@ def _to_deliver(
 
 
 @part
+def _as_planned(step: Record, price: float) -> Order:
+    firm = step.firm != 0
+    return Order(
+        max(-step.battery_mw, 0.0),
+        max(step.battery_mw, 0.0),
+        math.inf,
+        step.heater_mw * firm,
+        firm,
+        price < 0,
+    )
+
+
+@part
+def _towards(step: Record, owed_mw: float) -> Order:
+    """Under a commitment, the battery makes up what the others leave."""
+    plan = _as_planned(step, 0.0)
+    if owed_mw <= 0:
+        return plan
+    return Order(plan.charge_mw, math.inf, owed_mw, plan.heater_mw, plan.firm, False)
+
+
+@part
 def _order_power(
     plant: Plant,
     now: Record,
     steps: Steps,
+    orders: Orders,
     schedule: Schedule,
     k: int,
     i: int,
@@ -125,9 +151,15 @@ def _order_power(
     sold = row.exported - row.imported
     owed = max(schedule.promised[k].net_mw, 0.0) * length_h - sold
     planned = min(max(schedule.plan[k].net_mw, 0.0) * length_h - sold, owed)
-    heat_mw = _to_deliver(plant, steps, schedule.plan, k, i, planned, left_h)
+    others, step = 0.0, schedule.plan[k]
+    if is_shared(steps):  # as if the photovoltaics went on as they are
+        others = (
+            steps.site.pv_mw[i] + (step.battery_mw if step.firm else max(step.battery_mw, 0.0))
+        ) * left_h
+        give_site_order(orders, i, _towards(step, planned / left_h))
+    heat_mw = _to_deliver(plant, steps, schedule.plan, k, i, planned - others, left_h)
     if (planned < owed or not schedule.plan[k].on) and schedule.free and schedule.periods[k].sale > 0:
-        keeping_mw = _to_deliver(plant, steps, schedule.promised, k, i, owed, left_h)
+        keeping_mw = _to_deliver(plant, steps, schedule.promised, k, i, owed - others, left_h)
         spilt_mw = min(_with_spill(plant, now, steps, i, heat_mw, True), keeping_mw)
         if spilt_mw > heat_mw:
             return spilt_mw, max(owed, 0.0) / steps.hours[i]
@@ -152,12 +184,14 @@ def follow_plan(course: Course, now: Record, schedule: Schedule, book: Records) 
         first, stop = wide(stage.bounds[schedule.first + k]), wide(stage.bounds[schedule.first + k + 1])
         resting = (
             not step.on
-            and not (committed and schedule.promised[k].on)
+            and not (committed and (schedule.promised[k].on or is_shared(steps)))
             and (committed or _is_dark(steps, first, stop))
         )
         flat_out = not committed and step.age >= len(model.start.most_mw) and _is_flat_out(model, schedule, k)
         if not step.rehearsed:
             give_orders(orders, first, stop, _FULL_MW if flat_out else 0.0, step.gas_mw)
+        for i in range(first, stop if is_shared(steps) and not step.rehearsed else first):
+            give_site_order(orders, i, _as_planned(step, steps.sale_price[i]))
         if resting and committed and not step.rehearsed:
             for i in range(first, stop):
                 orders.export_mw[i] = 0.0
@@ -168,7 +202,7 @@ def follow_plan(course: Course, now: Record, schedule: Schedule, book: Records) 
         for i in range(first, first + 1 if whole else stop):
             if committed and not whole:
                 orders.heat_mw[i], orders.export_mw[i] = _order_power(
-                    plant, now, steps, schedule, k, i, row, length_h, left_h
+                    plant, now, steps, orders, schedule, k, i, row, length_h, left_h
                 )
             elif not whole:
                 missing_mw = (step.heat_mw * length_h - row.turbine_heat) / left_h
@@ -193,4 +227,4 @@ def origin_after(model: Model, origin: Origin, book: Records) -> Origin:
         age = age + 1 if on == was_on else 1
     if is_running(last.turbine_state):  # a start may end sooner than planned
         age = max(age, len(model.start.lost_mw))
-    return Origin(last.stored_mwh, on, age, last.gross / model.hours if on else 0.0)
+    return Origin(last.stored_mwh, on, age, last.gross / model.hours if on else 0.0, last.battery_mwh)

@@ -18,7 +18,7 @@ from yieldengine._kernels.block.storage import charge_rate, discharge_limit
 from yieldengine._kernels.block.turbine import start_kind
 from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, spliced, wide
 from yieldengine._kernels.planners.night_run import Nights, night_load
-from yieldengine._kernels.planners.rehearsal import Stage, cleared, profit, sun_periods, sun_steps
+from yieldengine._kernels.planners.rehearsal import Stage, as_called, cleared, profit, sun_periods, sun_steps
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
 
@@ -216,9 +216,10 @@ def _towards_the_peak(day: Days, now: Record, first: int, book: Records) -> None
     plant, steps, stage, orders, bound_for_peak = day.plant, day.steps, day.stage, day.orders, False
     for k in range(len(cleared(stage, book))):
         for i in range(wide(stage.bounds[first + k]), wide(stage.bounds[first + k + 1])):
-            orders.heat_mw[i], bound_for_peak = _order(
+            heat_mw, bound_for_peak = _order(
                 plant, now, steps, day.period[i], day.starts, day.levels, stage.nights, i, bound_for_peak
             )
+            as_called(plant, steps, orders, i, heat_mw)
             advance(plant, now, steps, orders, i, i + 1, book[k])
 
 
@@ -243,6 +244,7 @@ def plan_maxout(days: Days, states: Records) -> None:
         spare[2] = states[0]
         _under_the_sun(day, spare[2], stop, end, book[stop - first :])
         used_up_mwh = max(spare[1].stored_mwh - spare[2].stored_mwh, 0.0)  # heat left over counts for nothing
+        used_up_mwh += max(spare[1].battery_mwh - spare[2].battery_mwh, 0.0) / _HEAT_TO_POWER
         used_up = used_up_mwh * _HEAT_TO_POWER * max(levels.peak_price[stage.bounds[stop]], 0.0)
         if profit(stage.costs, book, gross_mw) - used_up < plain - _TIE * abs(plain):
             states[0] = spare[0]

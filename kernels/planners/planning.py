@@ -4,22 +4,30 @@ It is Model 1 of Ruigómez Cruzado, Aplicación de las técnicas de optimizació
 una planta termosolar (2018), with a start that may last several periods and a stop that takes heat.
 """
 
+import math
 from typing import NamedTuple
 
+from yieldengine._kernels.block.plant import Site
 from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, record_type
 
 SLACK = 1e-7
 
 # Net and gross power are slope × heat + offset while the turbine is on; `idle_mw` is bought while it is off.
 # A period in which it is on must end with `floor_mwh` in the tank.
+# A hybrid has `pv_mw`, a `cap_mw` on all its export, and at most `heater_mw`. The recursion sees that heater as three
+# kinds of heat: free, at the cost of sales, and bought.
 PERIOD = record_type(
     "solar_mw max_heat_mw net_slope net_offset_mw gross_slope gross_offset_mw idle_mw sale purchase max_export_mw "
-    "floor_mwh air_c collector_mw"
+    "floor_mwh air_c collector_mw pv_mw cap_mw heater_mw free_heat_mw sold_heat_mw sold_cost bought_heat_mw bought_cost"
 )
 # `level_mwh` is at the period's end, and `age` counts the periods since the start, from 0.
 # A period that is `rehearsed` has its orders already, and the plant will do just what it did in rehearsal.
+# `battery_mw` is below zero while it charges. Where it and the heater take more than the surplus, the period is `firm`.
+# `battery_price` is what the battery would pay for more power.
 PLAN = record_type(
-    "heat_mw solar_mw charge_mw discharge_mw gas_mw level_mwh gross_mw net_mw", "on age rehearsed"
+    "heat_mw solar_mw charge_mw discharge_mw gas_mw level_mwh gross_mw net_mw heater_mw battery_mw battery_mwh "
+    "battery_price",
+    "on age rehearsed firm",
 )
 
 
@@ -54,6 +62,10 @@ class Model(NamedTuple):
     terminal_value: float  # per MWh left in the tank
     min_up: int  # periods; at least those of a start, and at least 1
     min_down: int
+    shared: bool = False  # whether the plant shares its meter, with `site`
+    site: Site = Site()
+    availability: float = 1.0  # which the lines of net power include
+    max_heating_mw: float = math.inf  # of the heater and the collector's charge together
 
 
 class Origin(NamedTuple):
@@ -63,6 +75,7 @@ class Origin(NamedTuple):
     on: bool
     age: int  # periods that the turbine has been on, or off
     gross_mw: float
+    battery_mwh: float = 0.0
 
 
 @part

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
+from yieldengine._kernels.block.site import give_site_order, is_shared, standing_order
 from yieldengine._kernels.block.storage import spilling_mw
 from yieldengine._kernels.jit import Floats, Ints, Record, Records, kernel, part, spliced, wide
 from yieldengine._kernels.planners.night_run import Nights, night_load
@@ -19,6 +20,7 @@ class Costs(NamedTuple):
     start: float
     ramp: float  # per MW of change in gross power, from one period to the next
     gas: float  # per MWh of heat
+    wear: float  # per MWh that a battery gives
 
 
 class Stage(NamedTuple):
@@ -53,6 +55,7 @@ def profit(costs: Costs, book: Records, gross_mw: float) -> float:
             row.revenue
             - costs.start * starts
             - costs.gas * row.gas_heat
+            - costs.wear * row.battery_out
             - costs.ramp * abs(gross_mw - before)
         )
     return total
@@ -67,6 +70,16 @@ def give_orders(orders: Orders, first: int, stop: int, heat_mw: float, gas_mw: f
         orders.gas_mw[i] = gas_mw
     for i in range(first, stop if len(orders.export_mw) else first):
         orders.export_mw[i] = math.inf
+
+
+@part
+def as_called(plant: Plant, steps: Steps, orders: Orders, i: int, heat_mw: float) -> None:
+    """Give a rule's order, unless the turbine has no call in this step, and leave the rest of the site to its rule."""
+    orders.heat_mw[i] = min(heat_mw, steps.site.called_mw[i]) if is_shared(steps) else heat_mw
+    if len(orders.site):
+        give_site_order(
+            orders, i, standing_order(plant, steps, i, orders.heat_mw[i], steps.sale_price[i] < 0)
+        )
 
 
 @part
@@ -88,10 +101,12 @@ def sun_steps(
     """Sun-following over some steps: full load or the target, but for bridged nights."""
     give_orders(orders, first, stop, math.inf, TOP_UP)
     if stage.nights.least_mw == math.inf and not len(stage.target_mw):
+        for i in range(first, stop if is_shared(steps) else first):
+            as_called(plant, steps, orders, i, math.inf)
         advance(plant, now, steps, orders, first, stop, row)
         return
     for i in range(first, stop):
-        orders.heat_mw[i] = _sun_order(plant, now, steps, stage, i)
+        as_called(plant, steps, orders, i, _sun_order(plant, now, steps, stage, i))
         advance(plant, now, steps, orders, i, i + 1, row)
 
 

@@ -1,10 +1,11 @@
 """Rolling dispatch: a window's plan is rehearsed beside sun-following, and the better of the two is carried out."""
 
 from yieldengine._kernels.jit import Records, kernel, record_type, spliced
-from yieldengine._kernels.planners.dispatch import Workspace, advantage, look_ahead, walk
+from yieldengine._kernels.planners.dispatch import Workspace, advantage
 from yieldengine._kernels.planners.following import Course, Schedule, follow_plan, origin_after
-from yieldengine._kernels.planners.planning import Origin, settle
+from yieldengine._kernels.planners.planning import Origin
 from yieldengine._kernels.planners.rehearsal import profit, sun_periods
+from yieldengine._kernels.planners.whole_site import plan_window
 from yieldengine._kernels.references import by_reference
 
 # `solver_mwh` is the net energy that the linear model expected of the periods that were kept.
@@ -62,19 +63,20 @@ def roll(
     space: Workspace,
     book: Records,
     log: Records,
+    keep: int,
     horizon: int,
 ) -> Origin:
     """A window for each row of `log`, from the schedule's first period. Its periods and `book` are the whole run's.
 
-    Its plan is scratch space, one period longer than what is kept of each window.
+    Its plan is scratch space, longer than the `keep` periods that are kept of each window.
     """
-    keep, own, room = len(schedule.plan) - 1, by_reference(course), by_reference(space)
+    own, room = by_reference(course), by_reference(space)
     for number in range(len(log)):
         first = schedule.first + number * keep
         periods = schedule.periods[first : first + horizon]
-        plan, start = schedule.plan[: len(periods)], look_ahead(course.model, periods, origin, space)
-        log[number].feasible = walk(course.model, periods, start, space, plan)
-        settle(course.model, periods, start, plan)
-        window = Schedule(first, plan, periods, schedule.promised, schedule.free)
+        plan = schedule.plan[: len(periods)]
+        log[number].feasible = plan_window(course.model, periods, origin, space, plan)
+        seen = space.seen[: len(periods)] if course.model.shared else periods
+        window = Schedule(first, plan, seen, schedule.promised, schedule.free)
         origin = _carry_out(own, states, origin, window, room, book[first : first + keep], log[number:])
     return origin

@@ -14,7 +14,7 @@ _MADE = made_weather(DAYS, 60, start="2021-04-29", rng=np.random.default_rng(3))
 _CLEAR = made_weather(DAYS, 60, start="2021-04-29").columns["dni"]
 _CLOUD = np.ones(24 * DAYS)
 _CLOUD[[8, 9, 35, 36, 37, 38, 58, 62]] = 0.3, 0.35, 0, 0, 0.3, 0.25, 0, 0.5
-WEATHER = replace(_MADE.with_columns(dni=_CLEAR * _CLOUD), site=None, check_sun=False)
+WEATHER = replace(_MADE.with_columns(dni=_CLEAR * _CLOUD, dhi=_CLEAR * 0.12), site=None, check_sun=False)
 START = dt.datetime(2021, 4, 28, 21, tzinfo=dt.UTC)
 HEAT_MW = np.tile(_CLEAR * _CLOUD * 0.6, 3).tolist()
 
@@ -68,6 +68,9 @@ _SERVICE |= {"curtailment_limit_mw": 60, "degradation_per_year": 0.01, "year": 2
 _LEAKY = {"storage.tank_loss_mw": 80, "storage.initial_fraction": 0}
 _HALF_LOAD = [[0.5] * 24] * 12
 _RETURNED = {"load": [0, 1], "salt_c": [260, 290]}
+_PV = {"pv": {"dc_mw": 400, "tracking": "single_axis"}, "grid.export_limit_mw": 170}
+_BATTERY = _PV | {"battery": {"capacity_mwh": 300, "max_mw": 60, "wear_cost": 1}}
+_BUYING = {"heater": {"max_mw": 100, "from_grid": True, "buy_below_price": 500}, "market.purchase_price": 5}
 
 # What a key needs beside it, by the longest part of its name that is here.
 NEEDS = {
@@ -100,6 +103,18 @@ NEEDS = {
     "service": {"service": _SERVICE},
     "service.dates": {"service": _SERVICE | {"start": "2015-01-01"}},
     "grid.above_limit": {"grid.export_limit_mw": 70},
+    "pv": _PV,
+    "pv.degradation_per_year": _PV | {"service.year": 3},
+    "heater": _PV | {"heater.max_mw": 60},
+    "heater.from_grid": _PV | {"heater.max_mw": 60, "market.purchase_price": 5},
+    "heater.buy_below_price": _BUYING,
+    "battery": _BATTERY,
+    "battery.from_grid": _BATTERY | {"market.purchase_price": 5},
+    "grid.import_limit_mw": _BUYING,
+    "delivery": {"delivery": {"firm_mw": 100, "penalty": 5}},
+    "delivery.daily_mw": {"delivery.daily_mw": [100] * 24},
+    **{f"delivery.{key}": {"delivery": {"power_mw": HEAT_MW, "start": _SERIES["start"]}}
+       for key in ("power_mw", "step_minutes", "start")},
     "drawn_year": {"drawn_year.factor": 1.1},
     **{f"auxiliaries.{state}_mw": {f"auxiliaries.{state}_mw": _CURVE} for state in ("starting", "stopping", "night")},
     "turbine.hot_start": {"turbine.standstill_h": [1e5, 2e5, 3e5]},
@@ -156,6 +171,9 @@ OTHERS = {
     "trough.freeze_protection_c": [270],
     "heat_series.start": [START],
     "forecast.start": [START],
+    "delivery.start": [START],
+    "delivery.tolerance": [0.9],
+    "heater.buy_below_price": [1],
     "market.currency": ["USD"],
     "market.tariff.seasons.first_day": ["04-30"],
     "market.tariff.seasons.last_day": ["04-29"],

@@ -115,6 +115,8 @@ def verdicts(collector):
     for key in KEYS:
         if collector == "fresnel" and not within(key, "fresnel"):
             continue  # the plant cannot tell its heat from a trough's
+        if collector != "tower" and key.partition(".")[0] in ("pv", "heater", "battery", "delivery"):
+            continue  # and these cannot tell one collector from another
         case = changed(BUSY[collector], needs(key))
         for strategy in STRATEGIES:
             found[key, strategy] = verdict(case and case.with_values({"operation.strategy": strategy}), key)

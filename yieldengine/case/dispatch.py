@@ -97,6 +97,12 @@ class Economics(Section):
     operating_cost_per_year: NonNegative = 0.0
     interest_rate: Fraction = 0.1
     years: Count = 25
+    pv_cost_per_mw: NonNegative | None = None
+    pv_operating_cost_per_mw: NonNegative | None = None
+    heater_cost_per_mw: NonNegative | None = None
+    battery_cost_per_mwh: NonNegative | None = None
+    battery_cost_per_mw: NonNegative | None = None
+    battery_operating_cost_per_mwh: NonNegative | None = None
 
     @property
     def recovery_factor(self) -> float:

@@ -86,9 +86,11 @@ def load_case(source: str | os.PathLike[str]) -> Case:
 
 @cache
 def examples() -> dict[str, Case]:
-    """The example cases by name, read once, to tell their values from a user's own."""
+    """The examples that give their own values, by name and read once, to tell those from a user's."""
     files = {name: read_toml(EXAMPLES / name / f"{name}.toml") for name in _all_examples()}
-    return {name: Case.from_dict(*file) for name, file in files.items() if "carriers" not in file[0]}
+    return {
+        name: Case.from_dict(*file) for name, file in files.items() if not {"carriers", "design"} & {*file[0]}
+    }
 
 
 def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:

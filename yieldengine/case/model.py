@@ -17,6 +17,7 @@ from yieldengine.case.base import Number, Section, Whole, entries_of, require
 from yieldengine.case.design import Design
 from yieldengine.case.dispatch import Dispatch, Economics, Forecast
 from yieldengine.case.fresnel import Fresnel
+from yieldengine.case.hybrid import Battery, Delivery, Heater, Pv
 from yieldengine.case.made_for import WATCHED, MadeFor, carried_over
 from yieldengine.case.market import Market, Operation
 from yieldengine.case.messages import explain, unknown_key
@@ -77,6 +78,10 @@ class Case(Section):
     auxiliaries: Auxiliaries
     cold_tank: ColdTank | None = None
     backup: Backup | None = None
+    pv: Pv | None = None
+    heater: Heater | None = None
+    battery: Battery | None = None
+    delivery: Delivery | None = None
     grid: Grid = Field(default_factory=Grid)
     market: Market = Field(default_factory=Market)
     operation: Operation = Field(default_factory=Operation)
@@ -174,6 +179,17 @@ class Case(Section):
     def line_focus(self) -> Trough | Fresnel | None:
         """The field of loops, of either kind. Its `SECTION` is its name in the case."""
         return self.trough or self.fresnel
+
+    @property
+    def is_hybrid(self) -> bool:
+        """Whether photovoltaics, a heater or a battery share the plant's meter."""
+        return not (self.pv is None and self.heater is None and self.battery is None)
+
+    @property
+    def rating_mw(self) -> float:
+        """The most that the turbine, the inverters and the battery can make together."""
+        others = (self.pv.inverter_mw if self.pv else 0.0) + (self.battery.max_mw if self.battery else 0.0)
+        return self.turbine.gross_mw + others
 
     @property
     def label(self) -> str:

@@ -142,4 +142,5 @@ class Backup(Section):
 class Grid(Section):
     availability: Efficiency = 1.0
     export_limit_mw: Positive | None = None
+    import_limit_mw: NonNegative | None = None
     above_limit: Literal["turn_down", "spill"] = "turn_down"

@@ -9,6 +9,14 @@ from yieldengine.cli.weather import with_reading_flags
 if TYPE_CHECKING:
     from yieldengine.results import Result
 
+_OF_HYBRIDS = {
+    "pv_mwh": "PV",
+    "pv_spilled_mwh": "PV spilled",
+    "heater_mwh": "To the heater",
+    "battery_discharge_mwh": "From the battery",
+    "delivery_short_mwh": "Short of delivery",
+}
+
 
 @with_reading_flags
 @with_price_flags
@@ -48,6 +56,12 @@ def show_run(result: "Result") -> None:
         *(
             (name.capitalize(), f"{s[f'{name}_mwh']:,.0f}", "MWh")
             for name in ("gross", "export", "import", "net")
+        ),
+        *((label, f"{s[key]:,.0f}", "MWh") for key, label in _OF_HYBRIDS.items() if key in s),
+        *(
+            [("Delivery, hours met", f"{100 * s['delivery_hours_met']:.1f}", "%")]
+            if "delivery_mwh" in s
+            else []
         ),
         *([("Revenue", f"{s['revenue']:,.0f}", s["currency"])] if "revenue" in s else []),
         *([("Gas burnt", f"{s['gas_fuel_mwh']:,.0f}", "MWh")] if "gas_fuel_mwh" in s else []),

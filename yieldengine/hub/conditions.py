@@ -20,6 +20,7 @@ from yieldengine.hub.units import KWH_IN, amount_of
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading import parse_timezone
 from yieldengine.simulation import simulate
+from yieldengine.sky import sky_of
 from yieldengine.timeline import Timeline, build_timeline, mean_over, site_of, timeline_at
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import site_clock
@@ -108,7 +109,7 @@ def _solar_sources(
         for name, p in hub.plants.items()
     }
     if hub.photovoltaics or hub.collectors:
-        sky = solar.sky_of(weather, timeline)
+        sky = sky_of(weather, timeline)
         found |= {
             name: source(p.carrier, solar.photovoltaic_kw(p, sky)) for name, p in hub.photovoltaics.items()
         }

@@ -1,51 +1,15 @@
 """What photovoltaic modules and flat collectors can give, in kW."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.errors import InputError
 from yieldengine.hub.parts import Collectors, Module, Photovoltaics, Plane
-from yieldengine.timeline import Timeline, mean_over
-from yieldengine.weather import Weather
+from yieldengine.sky import Sky
 
 _GLASS = {"n": 1.526, "K": 4.0, "L": 0.0032}
 _SILICON_BY_AIR_MASS = {"A0": 0.935823, "A1": 0.054289, "A2": -0.008677, "A3": 0.000527, "A4": -0.000011}
 _ABSORBED = 0.9  # of the light on a module
-
-
-class Sky(NamedTuple):
-    zenith_deg: Floats
-    azimuth_deg: Floats
-    dni: Floats
-    dhi: Floats
-    ghi: Floats
-    air_c: Floats
-    equator_deg: float
-
-
-def sky_of(weather: Weather, timeline: Timeline) -> Sky:
-    east, north, up = timeline.sun
-    name = next((name for name in ("dhi", "ghi") if name in weather.columns), None)
-    if name is None:
-        raise InputError(
-            f"{weather.source}: has neither DHI nor GHI, and tilted panels need one; add that column."
-        )
-    edges = weather.edges_s
-    given, beam = mean_over(edges, weather.columns[name], timeline.edges_s), timeline.dni * up.clip(0)
-    dhi = given if name == "dhi" else (given - beam).clip(0)
-    zenith, azimuth = np.degrees(np.arccos(up.clip(-1, 1))), np.degrees(np.arctan2(east, north)) % 360
-    return Sky(
-        zenith,
-        azimuth,
-        timeline.dni * (up > 0),
-        dhi,
-        dhi + beam,
-        timeline.temp_air,
-        180.0 * (timeline.site.latitude >= 0),
-    )
 
 
 def _on_plane(plane: Plane, sky: Sky) -> tuple[dict[str, Floats], Floats]:

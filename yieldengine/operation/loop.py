@@ -12,6 +12,8 @@ from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, PlantRun, Steps
 from yieldengine._kernels.block.plant_loop import plant_task
 from yieldengine._kernels.jit import NOTHING, Floats, Ints, Records
+from yieldengine._kernels.states import State
+from yieldengine.ageing import Age, first_age
 from yieldengine.case import Case
 from yieldengine.case.service import Service
 from yieldengine.collectors.base import Collected, CollectorState
@@ -31,6 +33,7 @@ class PlantState:
 
     `stored_mwh` is usable heat, below zero while the salt that stays in the tank is cooler than it should be.
     `steam_h` and `turbine_h` are places on the start-up curves. `collector` is the collector's own record.
+    `battery_mwh` is a battery's usable charge.
     `service_year` is the year of operation, with `days_to_anniversary` left of it; without it the case tells.
 
     Examples
@@ -54,6 +57,17 @@ class PlantState:
     service_year: int | None = None
     days_to_anniversary: int = 365
     hot_colder_k: float = 0.0
+    battery_mwh: float = 0.0
+
+    @property
+    def under_way(self) -> bool:
+        """Whether the plant is starting or running."""
+        return self.steam_state not in (State.OFF, State.STOPPING, State.WARMING)
+
+    def age(self, timeline: Timeline, case: Case) -> Age:
+        """That of a plant which begins the timeline in this state."""
+        reached = (self.service_year, self.days_to_anniversary) if self.service_year else None
+        return first_age(timeline, case.service, reached)
 
     def record(self) -> Records:
         return np.array([tuple(getattr(self, name) for name in PLANT_STATE.names or ())], PLANT_STATE)
@@ -87,13 +101,21 @@ class Operation(NamedTuple):
 
 def first_state(case: Case, state: PlantState | None) -> PlantState:
     usable = case.storage.capacity_mwh - case.storage.minimum_mwh
+    battery_mwh, share = (
+        (case.battery.usable_mwh, case.battery.initial_fraction) if case.battery else (0.0, 0.0)
+    )
     if state is None:
-        return PlantState(stored_mwh=usable * case.storage.initial_fraction)
+        return PlantState(stored_mwh=usable * case.storage.initial_fraction, battery_mwh=battery_mwh * share)
+    if not 0 <= state.battery_mwh <= battery_mwh * (1 + 1e-12):
+        raise InputError(
+            f"{case.label}: the initial state's battery holds {state.battery_mwh:g} MWh, and the case's has room for "
+            f"{battery_mwh:g}; correct one of them."
+        )
     if not (state.standstill_h >= 0 and math.isfinite(state.stored_mwh)):
         raise InputError("The initial state needs a finite stored_mwh, and a standstill_h of 0 or more.")
     if state.service_year is not None and not (state.service_year >= 1 and state.days_to_anniversary > 0):
         raise InputError("The initial state needs a service_year and days_to_anniversary of 1 or more.")
-    if state.stored_mwh > usable:
+    if state.stored_mwh > usable * (1 + 1e-12):
         raise InputError(
             f"{case.label}: the initial state holds {state.stored_mwh:g} MWh, more than the tank's usable "
             f"{usable:g}; lower it, or raise storage.capacity_mwh."

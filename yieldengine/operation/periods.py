@@ -63,7 +63,7 @@ def stage_of(setting: Setting, longest_h: float) -> Stage:
     gas = backup.fuel_price / backup.efficiency if backup else 0.0
     return Stage(
         bounds,
-        Costs(period_h, settings.start_cost, settings.ramp_cost, gas),
+        Costs(period_h, settings.start_cost, settings.ramp_cost, gas, setting.plant.site.battery.wear_cost),
         _nights(setting),
         _target_mw(setting),
         not setting.case.operation.target_is_ceiling,

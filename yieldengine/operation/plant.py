@@ -19,6 +19,7 @@ from yieldengine.case import Case, plant
 from yieldengine.case.tables import StartCurve
 from yieldengine.errors import InputError
 from yieldengine.operation.cycle import cycle_table
+from yieldengine.operation.site import site_parts
 from yieldengine.operation.temperature import loss_per_k, table_factor
 from yieldengine.timeline import Timeline
 
@@ -208,7 +209,7 @@ def build_plant(
 ) -> Plant:
     block, auxiliaries = power_block(case), case.auxiliaries
     tank, scale = _tank(case, block, field_most_mw), case.turbine.scale * auxiliaries.factor
-    consumers = _consumers(auxiliaries, scale, pump)
+    consumers, site = _consumers(auxiliaries, scale, pump), site_parts(case)
     return Plant(
         tank,
         block.steam,
@@ -219,7 +220,8 @@ def build_plant(
         _start_level(case, block, tank, 1.0),
         _start_level(case, block, tank, 0.25 if case.operation.planned else 1.0),
         case.grid.availability * (case.service.flat_availability if case.service else 1.0),
-        case.grid.export_limit_mw or math.inf,
+        (case.grid.export_limit_mw or math.inf) + site.battery.charge_mw,
         shortcuts=True,
         spills=case.grid.above_limit == "spill",
+        site=site,
     )

@@ -7,10 +7,21 @@ from yieldengine.errors import InputError
 from yieldengine.operation.loop import Operation, Progress, Setting, heat_orders
 from yieldengine.timeline import Timeline, frame_stage
 
+NOMINAL_PRICE = 100.0  # per MWh, for an optimiser that has a delivery profile and no prices
+
 
 @frame_stage(keep=1)
 def _full_load(timeline: Timeline) -> Floats:
     return np.full(len(timeline), np.inf)
+
+
+def _valuing_delivery(setting: Setting, penalty: float) -> Setting:
+    """Export never passes the profile, so each MWh saves the penalty. Without prices, all MWh are worth the same."""
+    steps = setting.steps
+    if setting.prices.alignment is None:
+        flat = np.full(len(steps.hours), NOMINAL_PRICE)
+        return setting._replace(steps=steps._replace(sale_price=flat, purchase_price=flat))
+    return setting._replace(steps=steps._replace(sale_price=steps.sale_price + penalty))
 
 
 def operate(setting: Setting, progress: Progress | None = None) -> Operation:
@@ -20,8 +31,11 @@ def operate(setting: Setting, progress: Progress | None = None) -> Operation:
 
         return Operation(sun_following_orders(setting))
     if strategy == "sun_following":
-        return Operation(heat_orders(case, _full_load(setting.timeline)))
-    if setting.prices.alignment is None:
+        called_mw = setting.steps.site.called_mw
+        return Operation(heat_orders(case, called_mw if len(called_mw) else _full_load(setting.timeline)))
+    if case.delivery and (setting.prices.alignment or strategy != "maxout"):
+        setting = _valuing_delivery(setting, case.delivery.penalty)
+    elif setting.prices.alignment is None:
         raise InputError(
             f"{case.label}: operation.strategy {strategy} needs prices; give --prices, or add market.tariff."
         )

@@ -1,6 +1,7 @@
 """Figures of how the plant ran: the map of every hour, the typical days and the starts."""
 
 import datetime as dt
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -75,24 +76,31 @@ def _day(power: Axes, strip: Axes, steps: pd.DataFrame, edges: np.ndarray, capac
     return level
 
 
-def typical_days(result: Result) -> Chart:
+def chosen_days(result: Result) -> Iterator[tuple[str, slice, np.ndarray]]:
+    """Each season's typical day: its title, its steps, and their edges in hours."""
     site, series = result.weather.site or result.case.site, result.series
     chosen = days.typical_days([_grid(result, "collected_mw"), _grid(result, "net_mw")], site.latitude or 0.0)
+    bounds = series.index.append(pd.DatetimeIndex([_end(result)]).tz_convert(series.index.tz))
+    for season, day in chosen.items():
+        first = max(bounds.searchsorted(day, "right") - 1, 0)
+        stop = min(bounds.searchsorted(day + pd.Timedelta(days=1)), len(series))
+        title = f"{season}: {day.day} {day:%B}" + ("" if result.weather.typical else f" {day.year}")
+        yield title, slice(first, stop), (bounds[first : stop + 1] - day).total_seconds().to_numpy() / 3600
+
+
+def typical_days(result: Result) -> Chart:
+    chosen = list(chosen_days(result))
     rows, columns = (2 if len(chosen) > 2 else 1), min(len(chosen), 2)
     figure = style.new_figure(0.5 + 2.3 * rows)
     grid = figure.add_gridspec(2 * rows, columns, height_ratios=[4, 1.1] * rows)
-    bounds = series.index.append(pd.DatetimeIndex([_end(result)]).tz_convert(series.index.tz))
     handles: dict[str, Artist] = {}
     panels = []
-    for number, (season, day) in enumerate(chosen.items()):
+    for number, (title, span, edges) in enumerate(chosen):
         row, column = divmod(number, 2)
         power = figure.add_subplot(grid[2 * row, column])
         strip = figure.add_subplot(grid[2 * row + 1, column], sharex=power)
-        first = max(bounds.searchsorted(day, "right") - 1, 0)
-        stop = min(bounds.searchsorted(day + pd.Timedelta(days=1)), len(series))
-        edges = (bounds[first : stop + 1] - day).total_seconds().to_numpy() / 3600
-        level = _day(power, strip, series.iloc[first:stop], edges, result.case.storage.capacity_mwh)
-        power.set_title(f"{season}: {day.day} {day:%B}" + ("" if result.weather.typical else f" {day.year}"))
+        level = _day(power, strip, result.series.iloc[span], edges, result.case.storage.capacity_mwh)
+        power.set_title(title)
         power.set_ylabel("MW")
         level.set_ylabel("MWh", color=style.GREEN)
         panels.append((power, level))

@@ -36,6 +36,16 @@ def _power_block(case: Case) -> str:
     hours = (storage.capacity_mwh - storage.minimum_mwh) / power_block(case).design_heat_mw
     parts += [f"{fixed(storage.capacity_mwh)} MWh of storage ({hours:.1f} h)" if hours else "no storage"]
     parts += [f"a {case.backup.max_heat_mw:g} MW gas burner"] if case.backup else []
+    if pv := case.pv:
+        parts += [
+            f"{pv.dc_mw:g} MW of {pv.tracking.replace('_', '-')} PV on {pv.inverter_mw:.4g} MW of inverters"
+        ]
+    parts += [f"a {case.heater.max_mw:g} MW electric heater"] if case.heater else []
+    parts += (
+        [f"a {case.battery.max_mw:g} MW battery of {case.battery.capacity_mwh:g} MWh"] if case.battery else []
+    )
+    if due := case.delivery:
+        parts += [f"a firm delivery of {due.firm_mw:g} MW" if due.firm_mw else "a delivery profile"]
     parts += [f"export limited to {case.grid.export_limit_mw:g} MW"] if case.grid.export_limit_mw else []
     return f"{', '.join(parts)}; {case.operation.strategy.replace('_', '-')} operation"
 

@@ -32,7 +32,7 @@ _UNITS = {
     "_m": "m",
 }
 _WORDS = {"min": "least", "max": "greatest", "temp": "temperature"}
-_CAPITALS = re.compile(r"\b(dni|lcoe|p\d\d)\b", re.IGNORECASE)
+_CAPITALS = re.compile(r"\b(dni|lcoe|pv|npv|irr|dscr|p\d\d)\b", re.IGNORECASE)
 _LONGEST_LIST = 100
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats, Records
+from yieldengine.case import Case
 
 Columns = Mapping[str, NDArray[Any]]
 
@@ -52,7 +53,21 @@ THERMAL_LOSSES = {
     "turbine_start": "Turbine start-up",
     "cycle_rejection": "Heat rejected by the cycle",
 }
-ELECTRIC_LOSSES = {
+PV_LOSSES = {
+    "pv_shading": "PV: shade of the next row",
+    "pv_reflection": "PV: reflection",
+    "pv_conversion": "PV: not converted by the cells",
+    "pv_temperature": "PV: cell temperature",
+    "pv_system": "PV: soiling, wiring, mismatch and outages",
+    "pv_degradation": "PV: degradation",
+    "pv_clipping": "PV: clipped by the inverters",
+    "pv_inverter": "PV: inverter loss",
+}
+ELECTRIC_LOSSES = PV_LOSSES | {
+    "pv_spilled": "PV: spilled",
+    "heater": "Taken by the electric heater",
+    "battery_loss": "Battery loss",
+    "battery_change": "Left in the battery",
     "auxiliaries": "Auxiliaries while running",
     "pump": "Collector and storage pumps",
     "collector_power": "Collector drives and heaters",
@@ -62,16 +77,28 @@ ELECTRIC_LOSSES = {
     "unavailable": "Plant unavailable",
 }
 LOSSES = COLLECTOR_LOSSES | THERMAL_LOSSES | ELECTRIC_LOSSES
-# Heat that is not the sun's, by the level after which it enters.
+# Energy that does not come by way of the mirrors, by the level after which it enters.
 GAINS = {
     "freeze_heat": ("sunlight", "Freeze protection"),
     "gas_heat": ("collected", "Gas back-up"),
     "tank_heat": ("collected", "Heat from the tank heaters"),
+    "heater_heat": ("collected", "Heat from the electric heater"),
+    "pv_sunlight": ("gross", "Sunlight on the PV modules"),
 }
 _KEYS = {
     name: f"{name}_mwh" for name in ("sunlight", "receiver_incident", "collected", "turbine_heat", *GAINS)
 }
 _KEYS |= {name: f"loss_{name}_mwh" for name in LOSSES}
+# What a hybrid or a delivery profile adds to the figures, beside its losses.
+_SITE_KEYS = {"pv": "pv_mwh", "pv_spilled": "pv_spilled_mwh", "heater": "heater_mwh"}
+_SITE_KEYS |= {"battery_in": "battery_charge_mwh", "battery_out": "battery_discharge_mwh"}
+_SITE_KEYS |= {"due": "delivery_mwh", "short": "delivery_short_mwh"}
+_LINES_OF = {
+    "hybrid": ("pv_spilled", "heater", "heater_heat"),
+    "battery": ("battery_in", "battery_out", "battery_loss", "battery_change", "battery_mwh"),
+    "delivery": ("due", "short", "due_h", "met_h"),
+}
+_RUNNING_COSTS = ("penalties", "ramp_cost", "gas_fuel_cost", "battery_wear_cost", "delivery_penalties")
 START_KINDS = ("hot", "warm_hot", "warm_cold", "cold")
 _LEVELS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("sunlight", "Sunlight on the mirrors", COLLECTOR_LOSSES),
@@ -88,6 +115,16 @@ def columns_of(*books: Records) -> dict[str, NDArray[Any]]:
         for name in book.dtype.names or ():
             merged[name] = merged[name] + book[name] if name in merged else book[name]
     return merged
+
+
+def own_lines(books: dict[str, Any], case: Case) -> dict[str, Any]:
+    """The plant loop books every line. Those of the parts that the case lacks are taken out."""
+    for part, present in (("hybrid", case.is_hybrid), ("battery", case.battery), ("delivery", case.delivery)):
+        for name in () if present else _LINES_OF[part]:
+            del books[name]
+    if case.is_hybrid:
+        books.setdefault("pv", 0 * books["heater"])
+    return books
 
 
 @cache
@@ -125,7 +162,10 @@ def residual(books: Mapping[str, Any]) -> Any:
 
 def energies(books: Mapping[str, Any]) -> dict[str, Any]:
     """The levels, gains and losses that these books have, under their reported names."""
-    return {key: books[name] for name, key in _KEYS.items() if name in books}
+    found = {key: books[name] for name, key in _KEYS.items() if name in books}
+    if "heater" in books or "due" in books:
+        found |= {key: books[name] for name, key in _SITE_KEYS.items() if name in books}
+    return found
 
 
 def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
@@ -140,19 +180,26 @@ def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
     }
     found |= {name: books[name] for name in books if name.endswith("_starts")}
     found["generating_h"] = books["generating_h"]
+    if "due" in books:
+        found |= {"delivery_h": books["due_h"], "delivery_met_h": books["met_h"]}
     return found | energies(books)
 
 
-def summarise(books: Iterable[Records], priced: bool, hours: float, minimum_mwh: float) -> dict[str, Any]:
-    found = totals(*books)
+def summarise(books: Iterable[Records], case: Case, priced: bool, hours: float) -> dict[str, Any]:
+    found = own_lines(totals(*books), case)
     summary = figures(found, priced)
-    summary["mean_storage_mwh"] = found["storage_mwh_h"] / hours + minimum_mwh
+    summary["mean_storage_mwh"] = found["storage_mwh_h"] / hours + case.storage.minimum_mwh
+    if case.delivery:
+        summary["delivery_hours_met"] = found["met_h"] / found["due_h"] if found["due_h"] else 1.0
+        summary["delivery_energy_met"] = 1 - found["short"] / found["due"] if found["due"] else 1.0
     if "peak_wall_c" in found:
         summary["peak_wall_c"] = found["peak_wall_c"]
     in_the_dark = (
         found["imported"] + found["tank_loss"] + found["turbine_heat"]
     )  # the scale where there is no sun
-    summary["balance_residual"] = abs(residual(found)) / max(found["sunlight"], in_the_dark, 1.0)
+    summary["balance_residual"] = abs(residual(found)) / max(
+        found["sunlight"] + found.get("pv_sunlight", 0.0), in_the_dark, 1.0
+    )
     return summary
 
 
@@ -178,7 +225,9 @@ def loss_table(summary: Mapping[str, Any]) -> pd.DataFrame:
         present = [name for name in losses if f"loss_{name}_mwh" in summary]
         rows += [(name, losses[name], "loss", summary[f"loss_{name}_mwh"]) for name in present]
     table = pd.DataFrame(rows, columns=["name", "label", "kind", "energy_mwh"]).set_index("name")
-    table["share_of_sunlight"] = table["energy_mwh"] / (summary["sunlight_mwh"] or np.nan)
+    table["share_of_sunlight"] = table["energy_mwh"] / (
+        summary["sunlight_mwh"] + summary.get("pv_sunlight_mwh", 0.0) or np.nan
+    )
     return table
 
 
@@ -186,9 +235,13 @@ def power_columns(books: Columns, hours: Floats) -> dict[str, NDArray[Any]]:
     return {"gross_mw": books["gross"] / hours, "net_mw": (books["exported"] - books["imported"]) / hours}
 
 
-def step_columns(books: Columns, hours: Floats, minimum_mwh: float) -> dict[str, NDArray[Any]]:
+def step_columns(books: Columns, hours: Floats, case: Case) -> dict[str, NDArray[Any]]:
     """Mean powers over each step, with the level and the states at its end."""
-    found = power_columns(books, hours) | {"storage_mwh": np.maximum(books["stored_mwh"], 0) + minimum_mwh}
+    found = power_columns(books, hours) | {
+        "storage_mwh": np.maximum(books["stored_mwh"], 0) + case.storage.minimum_mwh
+    }
+    if case.battery:
+        found["battery_mwh"] = books["battery_mwh"] + (case.battery.capacity_mwh - case.battery.usable_mwh)
     found |= {key.removesuffix("h"): values / hours for key, values in energies(books).items()}
     found["balance_residual_mw"] = residual(books) / hours
     found |= {name: books[name].copy() for name in books if name.endswith("_c")}
@@ -202,11 +255,7 @@ def step_columns(books: Columns, hours: Floats, minimum_mwh: float) -> dict[str,
 def earnings(summary: Mapping[str, Any], start_cost: float) -> dict[str, float]:
     """Revenue less every cost of running, and that for each MWh exported."""
     starts = start_cost * summary["turbine_starts"]
-    profit = (
-        summary["revenue"]
-        - starts
-        - sum(summary.get(key, 0.0) for key in ("penalties", "ramp_cost", "gas_fuel_cost"))
-    )
+    profit = summary["revenue"] - starts - sum(summary.get(key, 0.0) for key in _RUNNING_COSTS)
     return {
         "start_cost": starts,
         "profit": profit,

@@ -79,9 +79,9 @@ TABLE = (
         "q_pc_target_su_in is_PAR_HTR_allowed_in q_dot_elec_to_PAR_HTR_in", "they act only under is_dispatch_targets"),
     Row(TOWER, WARNED, "is_control_target_elec=0", "the turbine follows a heat target"),
     Row(TOWER, WARNED, "is_hybrid=0 anc_elec_output=0 pv_generation_profile=0", "there is no photovoltaic plant"),
-    Row(TOWER, WARNED, "is_parallel_htr=0", "there is no electric heater"),
-    Row(TOWER, IDLE, "f_q_dot_des_allowable_su f_q_dot_heater_min heater_efficiency heater_mult "
-        "hrs_startup_at_max_rate allow_heater_no_dispatch_opt", "they act only under is_parallel_htr"),
+    Row(TOWER, READ, "is_parallel_htr heater_efficiency heater_mult f_q_dot_heater_min hrs_startup_at_max_rate"),
+    Row(TOWER, IDLE, "f_q_dot_des_allowable_su allow_heater_no_dispatch_opt",
+        "they time the heater's start, or let SAM run"),
     # Power block
     Row(ALL, READ, "P_ref cycle_cutoff_frac cycle_max_frac q_sby_frac startup_frac startup_time pb_fixed_par"),
     Row(ALL, READ, "pc_config CT T_amb_des"),

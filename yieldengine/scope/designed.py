@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from yieldengine.case import Case
 
 _LARGEST_FIELD_M2 = 2e6
-_COSTS = ("field_cost", "storage_cost_per_mwh", "other_cost", "operating_cost_per_year")
 
 
 def cost_notes(case: Case, currency: str) -> Iterator[str]:
     if case.design and currency != "USD":
-        keys = [f"economics.{name}" for name in _COSTS if f"economics.{name}" not in case.design.given]
+        costs = (f"economics.{name}" for name, value in case.economics or () if "cost" in name and value)
+        keys = [key for key in costs if key not in case.design.given]
         if keys:
             yield f"Typical costs in US dollars are counted as {currency}; give your own {', '.join(keys)}."
 

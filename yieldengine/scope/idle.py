@@ -70,7 +70,22 @@ def _has_no_pump(case: Case, _: Use) -> bool:
 def _has_no_limit(case: Case, _: Use) -> bool:
     own = case.service
     curtailed = own and (own.curtailments or own.curtailment_rate or own.export_limit_by_date)
-    return not (case.grid.export_limit_mw or curtailed)
+    return not (case.grid.export_limit_mw or curtailed or case.delivery)
+
+
+def _has_no_surplus(case: Case, use: Use) -> bool:
+    return _has_no_limit(case, use) and not case.operation.planned
+
+
+def _heater_buys(case: Case) -> bool:
+    heater = case.heater
+    return bool(
+        heater and heater.from_grid and (case.operation.planned or heater.buy_below_price is not None)
+    )
+
+
+def _counts_no_money(case: Case, use: Use) -> bool:
+    return _unpriced(case, use) and not (case.delivery and case.operation.planned)
 
 
 def _knows_one_air(case: Case) -> bool:
@@ -79,12 +94,13 @@ def _knows_one_air(case: Case) -> bool:
 
 def _is_new(case: Any, use: Use) -> bool:
     one_year = all(weather.days <= 366 for weather in use.weathers)
-    first = case.service.year == 1 and case.service.start is None
+    first = case.service is None or (case.service.year == 1 and case.service.start is None)
     return first and one_year and use.kind in ("run", "sweep", "sizing") and not use.resumed
 
 
 def _never_ages(case: Any, _: Use) -> bool:
-    return not (case.service.ramp_up or case.service.degradation_per_year or case.service.dated)
+    own = case.service.ramp_up or case.service.degradation_per_year or case.service.dated
+    return not (own or (case.pv and case.pv.degradation_per_year))
 
 
 _AFTER_THE_COLLECTOR = (
@@ -95,6 +111,7 @@ _AFTER_THE_COLLECTOR = (
         "grid",
         "market",
     ],
+    *["pv", "heater", "battery", "delivery"],
     *["operation", "dispatch", "forecast", "receiver.pump", "field.tracking_kw", "field.slewing_kwh"],
     *_in_loops("tracking_w pump_kw pump_exponent"),
     *_in("service", "curtailments curtailment_rate curtailment_h curtailment_limit_mw"),
@@ -129,6 +146,12 @@ _OVERRIDES = {
     "tower_height_m": ("receiver.tower_height_m",),
 }
 _STRATEGY = "operation.strategy is {operation.strategy}"
+_HEATER = _in("heater", "max_mw efficiency from_grid buy_below_price")
+_BATTERY = _in(
+    "battery",
+    "capacity_mwh max_mw max_charge_mw charge_efficiency discharge_efficiency minimum_fraction wear_cost",
+)
+_NO_SURPLUS = f"nothing limits the export, and {_STRATEGY}, which stores only a surplus"
 
 # A key takes the reason of the first row that holds.
 # fmt: off
@@ -153,7 +176,7 @@ IDLE = (
     # Weather
     Idle(("site",), lambda c, u: u.stage != "receiver" and u.weathers and all(w.site for w in u.weathers),
          "the weather names its own site", True),
-    Idle(("simulation.dni_shape", "site.latitude", "site.elevation_m"), lambda c, u: c.heat_series,
+    Idle(("simulation.dni_shape", "site.latitude", "site.elevation_m"), lambda c, u: c.heat_series and not c.pv,
          "a heat series takes the place of the sun"),
     Idle(("simulation.dni_shape",),
          lambda c, u: u.weathers and not any(c.simulation.step_minutes % w.step_minutes for w in u.weathers),
@@ -217,9 +240,32 @@ IDLE = (
     Idle(_in("backup", "efficiency max_heat_mw up_to_load fuel_price"), lambda c, u: not c.backup.max_share,
          "backup.max_share is 0"),
     Idle(("grid.above_limit",), _has_no_limit, "nothing limits the export"),
+    # Hybrids
+    Idle(_in("pv", "ac_mw dc_ac_ratio tracking tilt_deg azimuth_deg ground_cover max_angle_deg backtracking albedo "
+                   "module_efficiency power_per_k losses inverter_efficiency degradation_per_year"),
+         lambda c, u: not c.pv.dc_mw, "pv.dc_mw is 0"),
+    Idle(_in("pv", "max_angle_deg backtracking"), lambda c, u: c.pv.tracking == "fixed", "pv.tracking is fixed"),
+    Idle(("pv.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
+    Idle(_HEATER, lambda c, u: not c.storage.capacity_mwh, "storage.capacity_mwh is 0"),
+    Idle(_HEATER[1:], lambda c, u: not c.heater.max_mw, "heater.max_mw is 0"),
+    Idle(("heater.buy_below_price",), lambda c, u: c.operation.planned, "an optimiser decides when to buy"),
+    Idle(("heater.from_grid",), lambda c, u: not c.operation.planned and c.heater.buy_below_price is None,
+         f"{_STRATEGY}, which buys only below heater.buy_below_price"),
+    Idle(_HEATER[:2], lambda c, u: not (c.pv or _heater_buys(c)), "the heater has no PV, and buys nothing"),
+    Idle(_HEATER[:2], lambda c, u: _has_no_surplus(c, u) and not _heater_buys(c), _NO_SURPLUS),
+    Idle(_BATTERY[1:], lambda c, u: not c.battery.capacity_mwh, "battery.capacity_mwh is 0"),
+    Idle(_BATTERY, lambda c, u: _has_no_surplus(c, u) and not (c.battery.initial_fraction or u.resumed), _NO_SURPLUS),
+    Idle(("battery.from_grid",), lambda c, u: not c.operation.planned, f"{_STRATEGY}, which charges from a surplus"),
+    Idle(("battery.initial_fraction",), lambda c, u: u.resumed, "the run goes on from a given state", True),
+    Idle(("grid.import_limit_mw",),
+         lambda c, u: not (_heater_buys(c) or (c.battery and c.battery.from_grid and c.operation.planned)),
+         "it limits what a heater or a battery buys, and none does"),
+    Idle(_in("delivery", "step_minutes start"), lambda c, u: not c.delivery.power_mw, "the profile is not a series"),
     # Prices
-    Idle((*_in("market", "currency purchase_price price_factor match"),
-          *_in("dispatch", "start_cost ramp_cost period_minutes")), _unpriced, "there are no prices"),
+    Idle((*_in("market", "currency purchase_price price_factor match"), "delivery.penalty"), _unpriced,
+         "there are no prices"),
+    Idle((*_in("dispatch", "start_cost ramp_cost period_minutes"), "battery.wear_cost"), _counts_no_money,
+         "there are no prices"),
     Idle(("market.tariff",), lambda c, u: u.prices is not None, "the price series takes the tariff's place"),
     Idle(("market.currency",), lambda c, u: u.prices is not None and u.prices.currency,
          "the price series names its own currency"),
@@ -247,7 +293,7 @@ IDLE = (
          "forecast.source is {forecast.source}"),
     Idle(_in("forecast", "step_minutes start"), lambda c, u: c.forecast.source != "file",
          "forecast.source is {forecast.source}"),
-    Idle(("forecast.dni",), lambda c, u: c.heat_series,
+    Idle(("forecast.dni",), lambda c, u: c.heat_series and not c.pv,
          "a heat series does not follow the DNI, so the plant knows its true heat; give forecast.heat_mw"),
     Idle(("forecast.blend_h",), lambda c, u: c.forecast.source == "perfect", "forecast.source is perfect"),
     # Service

@@ -110,6 +110,16 @@ def _pumping(case: Case, v: Values) -> Any:
     return _where(heat_mwh > 0.1 * v("sunlight_mwh"), v("loss_pump_mwh") / (heat_mwh + 1e-9))
 
 
+def _buying_over_the_line(case: Case, v: Read) -> Any:
+    unlimited = at(case, "heater.from_grid") and case.grid.import_limit_mw is None
+    return v("heater.max_mw") / v("grid.export_limit_mw") * unlimited
+
+
+def _due_over_the_line(case: Case, v: Read) -> Any:
+    series = at(case, "delivery.daily_mw") or at(case, "delivery.power_mw")
+    return (max(series) if series else v("delivery.firm_mw")) / v("grid.export_limit_mw")
+
+
 def _of_receiver(key: str) -> Callable[[Case, Read], Any]:
     return lambda c, v: v(f"receiver.{key}") / v("receiver.nominal_incident_mw")
 
@@ -164,6 +174,17 @@ LIMITS = (
     Limit("turbine", _turned_away, 0.75,
           "The plant turns away {:.0%} of the heat on offer; check turbine.gross_mw, turbine.min_heat_mw, "
           "grid.export_limit_mw and storage.capacity_mwh against the field."),
+    Limit("pv", lambda c, v: v("pv.dc_mw") / (v("pv.ac_mw") + 1e-9), 2.5,
+          "pv.dc_mw is {:.1f} times pv.ac_mw, where 1.1 to 1.5 is usual; check both."),
+    Limit("pv", lambda c, v: v("pv.ac_mw") / (v("pv.dc_mw") + 1e-9) * (v("pv.dc_mw") > 0), 2,
+          "pv.ac_mw is {:.1f} times pv.dc_mw, and such inverters use much of the power themselves; check both."),
+    Limit("pv", lambda c, v: v("pv_spilled_mwh") / (v("pv_mwh") + 1e-9), 0.5,
+          "{:.0%} of the photovoltaic power is spilled; check pv.dc_mw against grid.export_limit_mw and [delivery]."),
+    Limit("heater", _buying_over_the_line, 1,
+          "The heater may buy {:.1f} times grid.export_limit_mw. If the line does not carry that, set "
+          "grid.import_limit_mw."),
+    Limit("delivery", _due_over_the_line, 1,
+          "The delivery profile reaches {:.2f} times grid.export_limit_mw, so it cannot always be met."),
 )
 
 

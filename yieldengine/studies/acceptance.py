@@ -32,7 +32,7 @@ from yieldengine.studies.readings import (
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
-_IMPLAUSIBLE = 1.5  # times the turbine's rating
+_IMPLAUSIBLE = 1.5  # times the plant's rating
 _MOST_UNCERTAINTY = 0.25
 _TERMS = ("quantity", "tolerance", "damages_rate", "dni_uncertainty", "meter_uncertainty", "meter_period")
 
@@ -61,7 +61,10 @@ def on_the_weather(
             f"The meter ({given.index[0]:%Y-%m-%d} to {given.index[-1]:%Y-%m-%d}) has no reading within the weather "
             f"({records[0].start:%Y-%m-%d} to {records[-1].index[-1]:%Y-%m-%d}); check both files' dates."
         )
-    if (wild := np.abs(readings.mw) > _IMPLAUSIBLE * case.turbine.gross_mw).any():
+    if (
+        wild := np.abs(readings.mw)
+        > _IMPLAUSIBLE * max(case.rating_mw, case.heater.max_mw if case.heater else 0)
+    ).any():
         raise InputError(
             f"The meter reads {readings.mw[wild][0]:g} MW at {readings.index[wild][0]}, which this plant cannot "
             "make; check its unit (meter_unit, --meter-unit), or blank that reading."
@@ -132,7 +135,7 @@ def _coverage(
 ) -> dict[str, Any]:
     hours, gross = (
         weather_hours(readings, [run.weather for run in runs]),
-        energy_in(readings, runs, "gross_mw"),
+        energy_in(readings, runs, "gross_mw", "pv_mw"),
     )
     compared, excluded = status == "compared", status == "excluded"
     spans = {"compared_h": compared, "excluded_h": excluded, "missing_h": ~compared & ~excluded}
@@ -142,7 +145,8 @@ def _coverage(
         "period_h": period_h,
         "outside_h": round(float(outside.hours.sum()), 6),
         "coverage": found["compared_h"] / period_h,
-        "energy_coverage": float(gross[compared].sum()) / sum(run.summary["gross_mwh"] for run in runs),
+        "energy_coverage": float(gross[compared].sum())
+        / sum(run.summary["gross_mwh"] + run.summary.get("pv_mwh", 0) for run in runs),
         "meter_step": readings.period or f"{60 * readings.hours[0]:g} min",
     }
 
@@ -226,6 +230,8 @@ def acceptance(
         notes.append(
             f"Exclusions without an offset are on the site's clock, {readings.zone}, not the weather's."
         )
+    if quantity == "gross" and plant.is_hybrid:
+        notes.append("A hybrid's gross power is the turbine's alone; test net power for the whole site.")
     if ("gross" if quantity == "net" else "net") in re.findall("[a-z]+", str(meter.name).lower()):
         notes.append(f"{source}: It is named {meter.name!r}, but the test is on {quantity} power.")
     expected_mw = np.where(status == "partial", np.nan, energy_in(readings, runs, column) / readings.hours)

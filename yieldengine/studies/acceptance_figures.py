@@ -75,10 +75,11 @@ def balance(
         return net / (solar + other) if solar and net is not None else None
 
     solar = None if case.heat_series else modelled("sunlight_mw") / (case.simulation.dni_factor or 1)
+    solar = solar and solar + modelled("pv_sunlight_mw")
     gas, used, burnt = modelled("gas_heat_mw"), metered("consumption_mw"), metered("non_solar_mw")
     net: float | None = float(compared.mwh.sum())
     if quantity == "gross":
-        net = None if used is None else float(compared.mwh.sum()) - used
+        net = None if used is None or case.is_hybrid else float(compared.mwh.sum()) - used
     return {
         "solar_available_mwh": solar,
         "expected_non_solar_mwh": gas,

@@ -91,7 +91,7 @@ def _p50_and_p90(
 def _typical_case(case: Case, p50: float, by_year: pd.DataFrame) -> Case:
     """The case with nothing drawn; where it changes with age, in the year of the term that is nearest P50."""
     service = case.service
-    if service and (service.ramp_up or service.degradation_per_year or service.dated):
+    if service and (service.ramp_up or service.degradation_per_year or service.dated or case.pv):
         case = case.with_values({"service.year": by_year.year[abs(by_year.p50_mwh - p50).idxmin()]})
     return case.expected()
 
@@ -135,7 +135,7 @@ def _analysed(
     exceedance, energy = exceedance_table(quantities, draws), quantities["net_mwh"]
     summary = _summary(job, settings, draws, exceedance)
     by_year = _p50_and_p90("year", draws.columns["year"][:years].tolist(), list(energy.T), model_sd)
-    if years == 1 or not case.service:  # the years of the term are alike
+    if years == 1 or not job.case.service:  # the years of the term are alike
         by_year = by_year.assign(p50_mwh=summary["p50_mwh"], p90_mwh=summary["p90_mwh"])
     typical = _typical_case(job.case, summary["p50_mwh"], by_year)
     real = _weather_years(typical, job)

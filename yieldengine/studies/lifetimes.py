@@ -135,7 +135,7 @@ def case_values(case: Case, samples: Columns) -> dict[str, NDArray[Any]]:
     own = values.get("simulation.dni_factor", case.simulation.dni_factor)
     values["simulation.dni_factor"] = own * samples["resource_factor"]
     values |= {"drawn_year.factor": samples["weather_factor"], "drawn_year.seed": samples["weather_seed"]}
-    if case.service:
+    if case.service or case.pv:
         values |= {"service.year": samples["year"], "service.seed": samples["event_seed"]}
     if case.service and case.service.events != "drawn":
         values["service.events"] = np.full(len(samples["year"]), "drawn", object)

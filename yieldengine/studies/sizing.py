@@ -10,6 +10,7 @@ import pandas as pd
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.design import Design
+from yieldengine.costs import economics_of, investment, operating_cost
 from yieldengine.errors import InputError
 from yieldengine.operation.loop import Progress
 from yieldengine.prices import Prices
@@ -93,13 +94,9 @@ def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Cas
 
 def _yearly_costs(case: Case) -> tuple[float, float, float]:
     """Of the case's own field, of its storage, and of all the rest."""
-    costs = case.economics
-    if costs is None:
-        raise InputError(
-            f"{case.label}: sizing needs costs; add [economics] with field_cost and storage_cost_per_mwh."
-        )
-    rate, storage = costs.recovery_factor, costs.storage_cost_per_mwh * case.storage.capacity_mwh
-    return rate * costs.field_cost, rate * storage, rate * costs.other_cost + costs.operating_cost_per_year
+    parts, rate = investment(case, "sizing"), economics_of(case, "sizing").recovery_factor
+    field, storage = parts.pop("field"), parts.pop("storage")
+    return rate * field, rate * storage, rate * sum(parts.values()) + operating_cost(case, "sizing")
 
 
 class _Surface:
@@ -235,7 +232,7 @@ def size(
     >>> best = study.summary["field_factor"], study.summary["capacity_mwh"]  # doctest: +SKIP
     """
     _check(case, weather, method, field_range, storage_range, (points, typical_days))
-    setting, _ = prepare(case, weather, prices)
+    setting = prepare(case, weather, prices)[0]
     if setting.prices.alignment is None:
         raise InputError(f"{case.label}: sizing needs prices; give --prices, or add market.tariff.")
     surface, notes, more = _Surface(case, weather, prices, points**2 + 8 * _REFINEMENTS, progress), [], {}

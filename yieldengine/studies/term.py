@@ -26,6 +26,8 @@ def _default_start(case: Case, weathers: Sequence[Weather], years: int) -> dt.da
 def over_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
     """The case in which any weather stands for the year `service.year` of operation."""
     service = case.service
+    if case.pv and not service:  # the modules age all the same
+        return case.with_values({"service": {}})
     if not (service and (service.dated or service.start)):
         return case
     start = service.start or _default_start(case, weathers, years).isoformat()

@@ -29,12 +29,12 @@ class TypicalDaySize:
 def typical_days(periods: Records, per_day: int, count: int) -> tuple[Records, Floats]:
     """Real days from the middle of groups of like sun and prices, and how many days of a year each stands for.
 
-    Their heat is scaled so that the weighted total is the record's.
+    Their heat and photovoltaics are scaled so that the weighted totals are the record's.
     """
     from scipy.cluster.hierarchy import fcluster, ward
 
     days = periods[: len(periods) // per_day * per_day].reshape(-1, per_day)
-    features = np.hstack([days[name] / (days[name].std() or 1) for name in ("solar_mw", "sale")])
+    features = np.hstack([days[name] / (days[name].std() or 1) for name in ("solar_mw", "sale", "pv_mw")])
     groups = fcluster(ward(features), count, "maxclust")
     members = [np.flatnonzero(groups == group) for group in np.unique(groups)]
     middles = [
@@ -42,7 +42,8 @@ def typical_days(periods: Records, per_day: int, count: int) -> tuple[Records, F
         for group in members
     ]
     chosen, sizes = days[middles], np.array([len(group) for group in members], dtype=float)
-    chosen["solar_mw"] *= days["solar_mw"].sum() / ((sizes @ chosen["solar_mw"]).sum() or 1)
+    for name in ("solar_mw", "pv_mw"):
+        chosen[name] *= days[name].sum() / ((sizes @ chosen[name]).sum() or 1)
     return chosen, sizes * 365 / len(days)
 
 

@@ -27,6 +27,7 @@ _A_DEPARTURE = 0.97  # of the commitment; the planner's straight lines are no be
 class _Outcome(NamedTuple):
     earned: float
     level_mwh: float
+    battery_mwh: float
     net_mw: Floats
 
 
@@ -73,6 +74,14 @@ class Market:
         course["net_mw"], course["gas_mw"] = (
             (book["exported"] - book["imported"]) / hours,
             book["gas_heat"] / hours,
+        )
+        course["heater_mw"], course["battery_mw"] = (
+            book["heater"] / hours,
+            (book["battery_out"] - book["battery_in"]) / hours,
+        )
+        stores = book["heater"] + book["battery_in"] > 0
+        course["firm"] = stores & (
+            (course["net_mw"] < 0) | (book["battery_in"] > window["pv_mw"][: len(book)] * hours)
         )
         return course
 
@@ -121,7 +130,12 @@ class Market:
         net_mwh = book["exported"] - book["imported"]
         short_mwh = (course["net_mw"] * desk.hours - net_mwh.clip(0)).clip(0).sum()
         earned = profit(desk.stage.costs, book, desk.position.origin.gross_mw) - self.penalty * short_mwh
-        return _Outcome(earned, at.origin.level_mwh, net_mwh / desk.lengths_h[now : now + len(plan)])
+        return _Outcome(
+            earned,
+            at.origin.level_mwh,
+            at.origin.battery_mwh,
+            net_mwh / desk.lengths_h[now : now + len(plan)],
+        )
 
     def _choose(self, now: int, plans: list[Records], seen: Records) -> Records | None:
         """The best of the plans that earn more than keeping every commitment would, whatever the sky does.
@@ -133,7 +147,9 @@ class Market:
         dearest = float((seen["sale"] * seen["net_slope"]).max(initial=0))
 
         def gain(own: _Outcome, sky: float) -> float:
-            return own.earned - kept(sky).earned - dearest * max(kept(sky).level_mwh - own.level_mwh, 0)
+            used_up = dearest * max(kept(sky).level_mwh - own.level_mwh, 0)
+            used_up += seen["sale"].max(initial=0) * max(kept(sky).battery_mwh - own.battery_mwh, 0)
+            return float(own.earned - kept(sky).earned - used_up)
 
         stake = float(course["net_mw"].clip(0) @ abs(seen["sale"][: len(course)])) * self.desk.hours
         best, most, expected = None, _LEAST_GAIN * stake * (len(skies) > 1), kept(0.0)
@@ -151,7 +167,10 @@ class Market:
         seen, at = self.forecaster.window(now, max(now + self.horizon, self.until)), self.desk.position
         due, promised_mw = seen[: self.until - now], self.course["net_mw"][now : self.until].clip(0)
         due["sale"] += self.penalty * (promised_mw > 0)  # each MWh that is delivered saves the penalty
-        due["max_export_mw"] = np.minimum(due["max_export_mw"], promised_mw)
+        if self.desk.model.shared:
+            due["cap_mw"] = np.minimum(due["cap_mw"], promised_mw / self.desk.model.availability)
+        else:
+            due["max_export_mw"] = np.minimum(due["max_export_mw"], promised_mw)
         plan = self.planner.solve(now, seen, at.origin, at.gas_allowed_mwh)[: len(due)]
         plans = (
             []

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.block.plant import PLANT_BOOK, Orders, Steps
+from yieldengine._kernels.block.plant import PLANT_BOOK, SITE_ORDER, Orders, Steps
 from yieldengine._kernels.jit import Floats, Records
 from yieldengine._kernels.planners.dispatch import Workspace
 from yieldengine._kernels.planners.following import Course, Schedule, follow, origin_after
 from yieldengine._kernels.planners.planning import PLAN, Origin
 from yieldengine._kernels.planners.rehearsal import follow_sun, profit
 from yieldengine._kernels.planners.rolling import WINDOW, carry_out, roll
-from yieldengine._kernels.states import State
+from yieldengine._kernels.planners.whole_site import see
 from yieldengine.operation.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
 from yieldengine.operation.loop import Setting
 from yieldengine.operation.periods import periods_of, stage_of
@@ -45,9 +45,11 @@ class Desk:
         self.book, self.free = np.zeros(self.count, PLANT_BOOK), not case.dispatch.binds
         self.log: list[Records] = []
         state = setting.state
-        on = state.steam_state not in (State.OFF, State.STOPPING, State.WARMING)
+        on = state.under_way
         age = _LONG if on else max(round(min(state.standstill_h / self.hours, _LONG)), 1)
-        self.position = Position(state.record(), Origin(float(state.stored_mwh), on, age, 0.0))
+        self.position = Position(
+            state.record(), Origin(float(state.stored_mwh), on, age, 0.0, float(state.battery_mwh))
+        )
 
     def mean(self, values: Floats) -> Floats:
         return np.add.reduceat(values * self.setting.timeline.hours, self.bounds[:-1]) / self.lengths_h
@@ -69,9 +71,17 @@ class Desk:
             if len(steps.limit_mw)
             else np.full(self.count, np.inf)
         )
-        return Outlook(
+        found = Outlook(
             solar, self.mean(steps.air_c), self.mean(steps.collector_power_mw), np.append(dips[1:], 0), limits
         )
+        if not self.model.shared:
+            return found
+        return found._replace(pv_mw=self.mean(steps.site.pv_mw), cap_mw=self.cap(steps.site.cap_mw))
+
+    def cap(self, cap_mw: Floats) -> Floats:
+        """Each period's mean; or its least, where part of it has no cap."""
+        mean = self.mean(cap_mw)
+        return np.where(mean < np.inf, mean, np.minimum.reduceat(cap_mw, self.bounds[:-1]))
 
     def periods(self, outlook: Outlook) -> Records:
         return planning_periods(
@@ -85,12 +95,19 @@ class Desk:
         count, backup = len(self.setting.timeline), self.setting.case.backup
         top_up = backup.up_to_load if backup else 0.0
         return Orders(
-            np.zeros(count), np.zeros(count * bool(backup)), top_up, np.zeros(count * self.committed)
+            np.zeros(count),
+            np.zeros(count * bool(backup)),
+            top_up,
+            np.zeros(count * self.committed),
+            np.zeros(count * self.model.shared, SITE_ORDER),
         )
 
     def schedule(self, first: int, plan: Records, periods: Records, promised: Records = _NOTHING) -> Schedule:
         if self.model.min_heat_mw == 0 and not len(promised):  # a linear plan knows no least load
             plan["on"] = plan["heat_mw"] >= self.setting.plant.turbine.min_heat_mw / 2
+        if self.model.shared and not len(promised):
+            whole, periods = periods, np.empty_like(periods)
+            see(self.model, whole, plan, periods)
         return Schedule(first, plan, periods, promised, self.free)
 
     def _course(self, steps: Steps, orders: Orders) -> Course:
@@ -110,9 +127,10 @@ class Desk:
     ) -> Records:
         """Plan and carry out that many windows by the recursion, without leaving compiled code."""
         (states, origin), log, setting = self.position, np.zeros(windows, WINDOW), self.setting
-        schedule = Schedule(first, np.zeros(keep + 1, PLAN), periods, _NOTHING, self.free)
+        planned = max(keep + 1, horizon if self.model.site.battery.usable_mwh else 0)
+        schedule = Schedule(first, np.zeros(planned, PLAN), periods, _NOTHING, self.free)
         course = self._course(setting.steps, self.orders)
-        origin = roll(course, states, origin, schedule, space, self.book, log, horizon)
+        origin = roll(course, states, origin, schedule, space, self.book, log, keep, horizon)
         self.position = Position(states, origin)
         self.log.append(log)
         return log
@@ -141,6 +159,6 @@ class Desk:
         """Where the plant would be after the whole schedule, and its book. The real orders stay as they are."""
         book = np.empty(len(schedule.plan), PLANT_BOOK)
         span = slice(self.bounds[schedule.first], self.bounds[schedule.first + len(book)])
-        for name in ("heat_mw", "gas_mw", "export_mw"):
+        for name in ("heat_mw", "gas_mw", "export_mw", "site"):
             getattr(self._scratch, name)[span] = getattr(self.orders, name)[span]
         return self._move(steps, schedule, self._scratch, book), book

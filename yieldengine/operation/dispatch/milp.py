@@ -7,8 +7,10 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats, Records
 from yieldengine._kernels.planners.planning import PLAN, heat_limits, settle
+from yieldengine._kernels.planners.whole_site import settle_site
+from yieldengine.operation.dispatch.milp_meter import Meter
 from yieldengine.operation.dispatch.problem import Window
-from yieldengine.solver import NONE, Program, Solution, Term, Variables
+from yieldengine.solver import NONE, Program, Solution, Term, Variables, scaled
 
 
 class Sizes(NamedTuple):
@@ -32,25 +34,26 @@ class Formulation:
         self.program, self.window, self.sizes, self.weight = program, window, sizes, weight
         self.model, self.periods, self.count = window.model, window.periods, len(window.periods)
         self._turbine()
+        self.meter = Meter(self) if self.model.shared else None
         self._storage()
         self._gas()
         self._balance()
         self._ramps()
         self._money()
 
-    def _before(self, variables: Variables, lag: int = 1) -> Variables:
+    def before(self, variables: Variables, lag: int = 1) -> Variables:
         if self.sizes:
             return np.roll(variables, lag)
         return np.concatenate([np.full(lag, NONE), variables])[: self.count]
 
-    def _at_first(self, value: float) -> Floats:
+    def at_first(self, value: float) -> Floats:
         """A constant that the origin puts in the first row."""
         return np.where(np.arange(self.count) == 0, 0.0 if self.sizes else value, 0.0)
 
     def _with_history(self, on: bool, length: int) -> list[Variables]:
         """Starts (or stops), by how many periods ago. The origin's own is a variable that is held at 1."""
         origin, now = self.window.origin, self.starts if on else self.stops
-        lagged = [self._before(now, lag) for lag in range(length)]
+        lagged = [self.before(now, lag) for lag in range(length)]
         if not self.sizes and origin.on == on and origin.age < length:
             one = self.program.variables(1, 1, 1)[0]
             for lag in range(origin.age, min(length, origin.age + self.count)):
@@ -62,9 +65,9 @@ class Formulation:
         allowed = self.periods["max_export_mw"] >= 0
         self.on = program.variables(count, allowed * linear, allowed, integer=not linear)
         self.starts, self.stops = program.variables(count, 0, 1), program.variables(count, 0, 1)
-        was_on = self._at_first(float(self.window.origin.on))
+        was_on = self.at_first(float(self.window.origin.on))
         program.rows(
-            [(1, self.on), (-1, self._before(self.on)), (-1, self.starts), (1, self.stops)], was_on, was_on
+            [(1, self.on), (-1, self.before(self.on)), (-1, self.starts), (1, self.stops)], was_on, was_on
         )  # (19)
         recent = self._with_history(True, model.min_up)
         program.rows([(-1, self.on), *((1, starts) for starts in recent)], high=0)  # with the next, (20)
@@ -100,13 +103,14 @@ class Formulation:
         if sizes:
             program.rows([(1, self.solar), (-self.periods["solar_mw"], sizes.field.repeat(count))], high=0)
             program.rows([(1, self.level), (-model.capacity_mwh, sizes.tank.repeat(count))], high=0)
-        first = self._at_first(self.window.origin.level_mwh)
-        flows = [
+        first = self.at_first(self.window.origin.level_mwh)
+        flows: list[Term] = [
             (-model.charge_efficiency * model.hours, self.charge),
             (model.hours / model.discharge_efficiency, self.discharge),
         ]
+        flows += self.meter.into_the_tank(self.charge) if self.meter else []
         losses = [(model.tank_loss_mw * model.hours, self.on), (model.stop_mwh, self.stops)]
-        program.rows([(1, self.level), (-1, self._before(self.level)), *flows, *losses], first, first)  # (9)
+        program.rows([(1, self.level), (-1, self.before(self.level)), *flows, *losses], first, first)  # (9)
         if self.periods["floor_mwh"].any():
             program.rows([(1, self.level), (-self.periods["floor_mwh"], self.on)], low=0)
         mixed = model.mixed_limit_mw < math.inf
@@ -157,8 +161,8 @@ class Formulation:
         )
         program.rows([(1, self.gas), (-1, self.heat)], high=0)
         if extras.gas_share < 1:
-            allowed, first = program.variables(self.count), self._at_first(max(extras.gas_allowed_mwh, 0))
-            spending = [(-1, self._before(allowed)), (hours, self.gas)]
+            allowed, first = program.variables(self.count), self.at_first(max(extras.gas_allowed_mwh, 0))
+            spending = [(-1, self.before(allowed)), (hours, self.gas)]
             program.rows([(1, allowed), *spending, (-extras.gas_share * hours, self.heat)], first, first)
             program.rows(spending, high=first)
 
@@ -179,9 +183,9 @@ class Formulation:
         if extras.max_gross_mwh < math.inf:
             program.total(gross, high=extras.max_gross_mwh / self.model.hours)
         change = gross + [
-            (-np.roll(coefficients, 1), self._before(variables)) for coefficients, variables in gross
+            (-np.roll(coefficients, 1), self.before(variables)) for coefficients, variables in gross
         ]
-        first = self._at_first(self.window.origin.gross_mw)
+        first = self.at_first(self.window.origin.gross_mw)
         greatest = float((periods["gross_slope"] * periods["max_heat_mw"]).max()) * (not extras.linear)
         if extras.ramp_up_mw < math.inf:  # a start follows its own curve, and a stop is always possible
             program.rows([*change, (-greatest, self.starts)], high=first + extras.ramp_up_mw)
@@ -193,20 +197,31 @@ class Formulation:
             program.rows([*change, (1, size)], low=first)  # (23)
             program.cost((self.weight * self.model.ramp_cost, size))
 
+    @property
+    def made(self) -> list[Term]:
+        """The net power of a turbine that is on, with (15) in its line."""
+        extra = [(self.offsets[:, age] - self.offsets[:, -1], starts) for age, starts in self.phases]
+        return [(self.periods["net_slope"], self.heat), (self.offsets[:, -1], self.on), *extra]
+
+    @property
+    def used(self) -> list[Term]:
+        """The consumption while it is off, less the periods' `idle_mw`."""
+        return [
+            (-self.periods["idle_mw"], self.on),
+            (self.model.stop_power_mwh / self.model.hours, self.stops),
+        ]
+
     def _money(self) -> None:
-        """Equation (1.3), with (15) in the net line."""
+        """Equation (1.3)."""
         model, periods, weight = self.model, self.periods, self.weight
-        sale, idle = (
-            weight * model.hours * periods["sale"],
-            weight * model.hours * periods["purchase"] * periods["idle_mw"],
-        )
-        self.program.fixed_cost += float(idle.sum())
+        if self.meter:
+            self.meter.close(0 if self.sizes else model.terminal_value)
+        else:
+            sale, purchase = (weight * model.hours * periods[name] for name in ("sale", "purchase"))
+            self.program.fixed_cost += float(purchase @ periods["idle_mw"])
+            self.program.cost(*scaled(-sale, self.made), *scaled(purchase, self.used))
         self.program.cost(
-            (-sale * periods["net_slope"], self.heat),
-            (-sale * self.offsets[:, -1] - idle, self.on),
-            *((-sale * (self.offsets[:, age] - self.offsets[:, -1]), starts) for age, starts in self.phases),
             (weight * model.start_cost, self.starts),
-            (weight * model.stop_power_mwh * periods["purchase"], self.stops),
             (weight * model.hours * self.window.extras.gas_cost, self.gas),
             (0 if self.sizes else -model.terminal_value, self.level[-1:]),
         )
@@ -222,7 +237,9 @@ class Formulation:
         plan["charge_mw"] -= both
         plan["discharge_mw"] -= both * round_trip
         plan["solar_mw"] -= both * (1 - round_trip)
-        settle(model, self.periods, self.window.origin, plan)
+        if self.meter:
+            self.meter.fill(plan, values)
+        (settle_site if self.meter else settle)(model, self.periods, self.window.origin, plan)
         return plan
 
 

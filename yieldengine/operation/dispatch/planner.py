@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from yieldengine._kernels.jit import Records
 from yieldengine._kernels.planners.dispatch import look_ahead
-from yieldengine._kernels.planners.planning import Model, Origin
+from yieldengine._kernels.planners.planning import PLAN, Model, Origin
+from yieldengine._kernels.planners.whole_site import plan_site
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.operation.dispatch.milp import solve_milp
@@ -54,7 +56,14 @@ class Planner:
     def solve(self, first: int, periods: Records, origin: Origin, gas_allowed_mwh: float) -> Records:
         """A plan for the window that begins with period `first`. Its table of worths is left in `space`."""
         began, settings = time.perf_counter(), self.settings
-        origin = look_ahead(self.model, periods, origin, self.space)
+        whole: tuple[Records, bool] | None = None
+        if self.model.shared:  # the tables of a hybrid are those of its whole plan
+            own = np.zeros(len(periods), PLAN)
+            whole = own, plan_site(self.model, periods, origin, self.space, own)
+        if not whole or self.solver == "milp":
+            origin = look_ahead(
+                self.model, self.space.seen[: len(periods)] if whole else periods, origin, self.space
+            )
         extras = replace(self.extras, gas_allowed_mwh=gas_allowed_mwh) if self.extras.gas_mw else self.extras
         window, plan, status, gap = (
             Window(self.model, periods, origin, extras),
@@ -67,7 +76,7 @@ class Planner:
             status, gap = solution.status.value, solution.gap
         fell_back = self.solver == "milp" and plan is None
         if plan is None:
-            plan, _, feasible = solve_recursion(window, self.space)
+            plan, feasible = whole or solve_recursion(window, self.space)[::2]
             status = status if fell_back else "solved" if feasible else Status.INFEASIBLE.value
         self._log.append((first, status, gap, time.perf_counter() - began, fell_back))
         return plan

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yieldengine._kernels.block.plant import Plant
-from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.jit import NOTHING, Floats, Records
 from yieldengine._kernels.planners.planning import PERIOD, Model, Origin, StartUp
 from yieldengine.case import Case
 from yieldengine.operation.plant import GREATEST_RESERVE
+from yieldengine.operation.site import shares_its_meter
 from yieldengine.operation.starts import trial_start
 
 _ABOVE_THE_LIMIT = 1.1
@@ -25,6 +26,8 @@ class Outlook(NamedTuple):
     collector_power_mw: Floats
     dip_mwh: Floats  # what the tank must lend inside the next period, because its sun comes late
     limit_mw: Floats  # on export; at zero or below, the turbine must be off
+    pv_mw: Floats = NOTHING  # these two are empty for a plant that has its meter to itself
+    cap_mw: Floats = NOTHING
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ def planning_periods(
 ) -> Records:
     """The collector's pump is planned at all the heat on offer."""
     linear, consumers = case.dispatch.formulation == "linear", plant.consumers
-    periods = np.empty(len(sale), PERIOD)
+    periods = np.zeros(len(sale), PERIOD)
     full, gross_slope, gross_offset, slope, offset = _lines(plant, outlook.air_c, linear)
     carried_mw = full + (plant.tank.field_most_mw - full).clip(0) * plant.tank.charge_share
     pump = np.interp(outlook.solar_mw, *consumers.pump) * (outlook.solar_mw > 0)
@@ -101,9 +104,12 @@ def planning_periods(
     periods["idle_mw"] = consumers.night_mw + outlook.collector_power_mw + pump
     periods["air_c"], periods["collector_mw"] = outlook.air_c, outlook.collector_power_mw
     periods["sale"], periods["purchase"] = sale, purchase
-    periods["max_export_mw"] = np.where(
-        outlook.limit_mw > 0, outlook.limit_mw.clip(max=plant.export_limit_mw) * plant.availability, -1
-    )
+    most_mw = outlook.limit_mw.clip(max=plant.export_limit_mw)
+    if len(outlook.cap_mw):
+        most_mw = outlook.cap_mw + plant.site.battery.charge_mw
+        periods["pv_mw"], periods["cap_mw"] = outlook.pv_mw, outlook.cap_mw
+        periods["heater_mw"] = plant.site.heater.max_mw * (outlook.limit_mw >= 0)
+    periods["max_export_mw"] = np.where(outlook.limit_mw > 0, most_mw * plant.availability, -1)
     tank = plant.tank
     stop, dip = _stop_mwh(plant, hours), outlook.dip_mwh.clip(max=GREATEST_RESERVE * tank.usable_mwh)
     floor = np.minimum(dip, np.maximum(tank.max_charge_mw * tank.charge_efficiency * hours - stop, 0)) + stop
@@ -151,6 +157,10 @@ def planning_model(case: Case, plant: Plant, hours: float) -> Model:
         terminal_value=settings.terminal_value,
         min_up=max(math.ceil(settings.min_up_h / hours - 1e-9), len(start.lost_mw), 1),
         min_down=max(math.ceil(settings.min_down_h / hours - 1e-9), 1),
+        shared=shares_its_meter(case),
+        site=plant.site,
+        availability=plant.availability,
+        max_heating_mw=tank.max_charge_mw,
     )
     if settings.formulation == "mixed_integer":
         return model

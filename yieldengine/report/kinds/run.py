@@ -4,7 +4,7 @@ import calendar
 
 import pandas as pd
 
-from yieldengine.report import operation, plots, style, words
+from yieldengine.report import hybrid, operation, plots, style, words
 from yieldengine.report.blocks import Block, Body, Chart, Headline, Pairs, Section, Table, Text, pairs_of
 from yieldengine.report.words import fixed, percent
 from yieldengine.results import Result
@@ -119,7 +119,9 @@ def _design_point(result: Result) -> list[Block]:
 
 
 def sections(result: Result) -> list[Section]:
+    shared = result.case.is_hybrid or result.case.delivery
     return [
+        *([Section("By source", hybrid.sources(result, _months(result)))] if shared else []),
         Section("Losses", losses(result.losses, period(result))),
         Section("By month", _monthly(result)),
         Section("By day and hour", [operation.hour_map(result)]),
@@ -137,6 +139,8 @@ def body(result: Result) -> Body:
         Headline("DNI", words.rounded(summary["dni_kwh_m2"]), f"kWh/m² {span}"),
         Headline("Turbine starts", fixed(summary["turbine_starts"]), span),
     ]
+    if own_figures := hybrid.headlines(result, span):
+        headlines[2 : 2 + len(own_figures)] = own_figures
     if "revenue" in summary:
         headlines.insert(1, Headline("Revenue", fixed(summary["revenue"]), f"{summary['currency']} {span}"))
     warning = f"The totals cover {words.counted(summary['days'], 'day')}. They are not annual figures."

@@ -140,7 +140,7 @@ def _largest(table: pd.DataFrame, column: str, most: int | None) -> tuple[pd.Dat
 
 
 def loss_listing(study: Study, most: int | None = None) -> Listing:
-    head = ["Line", "Before, MWh", "After, MWh", "Effect on net, MWh"]
+    head = ["Line", "Before, MWh", "After, MWh", "Gained or lost there, MWh"]
     if "losses" not in study.tables:
         return Listing("Losses that moved", head, [])
     losses, cut = _largest(moved_losses(study), "effect_mwh", most)

@@ -1,0 +1,62 @@
+"""What photovoltaics leave to the turbine at each step, and when sun-following calls on it."""
+
+import math
+from typing import NamedTuple
+
+from yieldengine._kernels.block.service import of_the_grid
+from yieldengine._kernels.jit import Floats, kernel, part, unsigned
+from yieldengine._kernels.states import TINY
+from yieldengine._kernels.tasks import Task, note
+
+BRIDGED_H = 1.5  # a shorter pause is run through at least load
+SHORTEST_RUN_H = 1.0  # a shorter gap is not worth a start
+
+
+class Sharing(NamedTuple):
+    """The last three are filled."""
+
+    hours: Floats
+    pv_mw: Floats
+    due_mw: Floats  # or empty
+    service_mw: Floats  # the limit that outages and curtailment set; or empty
+    purchase_price: Floats
+    export_limit_mw: float
+    rests_below: float  # a price
+    lead_h: float  # that a start takes
+    always: bool  # the turbine is never turned down
+    was_on: bool
+    cap_mw: Floats
+    room_mw: Floats  # the turbine's own limit. Only the grid or an outage takes it to zero or below
+    called_mw: Floats
+
+
+@part
+def _share(sharing: Sharing) -> None:
+    """Backwards for the wait until the next gap that is worth a start, and for the next of any kind; then forwards."""
+    called, run_h, worth_h, any_h, count = sharing.called_mw, math.inf, 0.0, 0.0, len(sharing.hours)
+    for step in range(count - 1, -1, -1):
+        i = unsigned(step)
+        limit_mw = sharing.service_mw[i] if len(sharing.service_mw) else math.inf
+        grid_mw = min(of_the_grid(limit_mw), sharing.export_limit_mw)
+        sharing.cap_mw[i] = cap_mw = min(grid_mw, sharing.due_mw[i]) if len(sharing.due_mw) else grid_mw
+        gap_mw, stopped = cap_mw - sharing.pv_mw[i], limit_mw <= 0
+        sharing.room_mw[i] = limit_mw if stopped else max(gap_mw, TINY)
+        hours = sharing.hours[i]
+        if gap_mw > 0 or sharing.always or (stopped and not sharing.pv_mw[i]):
+            run_h, any_h = run_h + hours, 0.0
+            worth_h = 0.0 if run_h >= SHORTEST_RUN_H - TINY else worth_h + hours
+        else:
+            run_h, any_h, worth_h = 0.0, any_h + hours, worth_h + hours
+        called[i] = (
+            2.0 if worth_h < sharing.lead_h + hours - TINY else 1.0 if any_h <= BRIDGED_H + TINY else 0.0
+        )
+    on = sharing.was_on
+    for step in range(count):
+        i = unsigned(step)
+        on = called[i] == 2 or (on and called[i] == 1)
+        called[i] = math.inf if on and not sharing.purchase_price[i] < sharing.rests_below else 0.0
+
+
+@kernel
+def sharing_task(task: Task, sharing: Sharing) -> None:
+    note(task, _share, sharing)

@@ -1,0 +1,200 @@
+"""One meter for the turbine, photovoltaics, an electric heater and a battery.
+
+The site's own consumption is served first, and then the grid up to its cap. A surplus goes to the battery and then to
+the heater, and what is left is spilled. The battery fills a gap that the others leave.
+"""
+
+import math
+from typing import NamedTuple
+
+from yieldengine._kernels.block.meter import export_share, sell
+from yieldengine._kernels.block.plant import Orders, Plant, Steps
+from yieldengine._kernels.block.storage import keep_warm
+from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.states import TINY, is_running
+
+NEAR_ENOUGH = (
+    0.995  # of the cap. A turbine that is turned down to it leaves a sliver, which is no work for a battery
+)
+
+
+class Order(NamedTuple):
+    """A SITE_ORDER, as values."""
+
+    charge_mw: float
+    discharge_mw: float
+    aim_mw: float
+    heater_mw: float
+    firm: bool
+    holds_pv: bool
+
+
+@part
+def is_shared(steps: Steps) -> bool:
+    return len(steps.site.cap_mw) > 0
+
+
+@part
+def give_site_order(orders: Orders, i: int, order: Order) -> None:
+    given = orders.site[i]
+    given.charge_mw, given.discharge_mw, given.aim_mw, given.heater_mw, given.firm, given.holds_pv = order
+
+
+@part
+def standing_order(plant: Plant, steps: Steps, i: int, heat_mw: float, holds_pv: bool) -> Order:
+    """Without a planner, any surplus is stored and any gap filled. A resting plant's heater buys cheap power."""
+    buys = heat_mw == 0 and steps.purchase_price[i] < plant.site.heater.buy_below
+    if buys:
+        return Order(0.0, 0.0, 0.0, math.inf, True, holds_pv)
+    return Order(math.inf, math.inf, math.inf, 0.0, False, holds_pv)
+
+
+@part
+def site_order(plant: Plant, steps: Steps, orders: Orders, i: int) -> Order:
+    if len(orders.site) == 0:
+        return standing_order(plant, steps, i, orders.heat_mw[i], False)
+    given = orders.site[i]
+    return Order(
+        given.charge_mw,
+        given.discharge_mw,
+        given.aim_mw,
+        given.heater_mw,
+        given.firm != 0,
+        given.holds_pv != 0,
+    )
+
+
+@part
+def _charge_room(plant: Plant, now: Record, hours: float) -> float:
+    battery = plant.site.battery
+    return min(battery.charge_mw * hours, (battery.usable_mwh - now.battery_mwh) / battery.charge_efficiency)
+
+
+@part
+def turbine_room(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int) -> float:
+    """The net MW that the site has a use for. The battery makes room for heat that would otherwise be defocused."""
+    order, hours, room_mw = site_order(plant, steps, orders, i), steps.hours[i], steps.site.cap_mw[i]
+    if len(orders.export_mw):
+        room_mw = min(room_mw, orders.export_mw[i] / plant.availability)
+    room_mw -= 0.0 if order.holds_pv else steps.site.pv_mw[i]
+    if 0 < order.heater_mw < math.inf:
+        room_mw += order.heater_mw
+    if plant.site.battery.usable_mwh > 0:
+        if order.charge_mw < math.inf or (
+            steps.solar_mw[i] > 0 and now.stored_mwh >= plant.tank.usable_mwh - TINY
+        ):
+            room_mw += min(order.charge_mw, _charge_room(plant, now, hours) / hours)
+        if order.discharge_mw < math.inf:
+            room_mw -= min(
+                order.discharge_mw, now.battery_mwh * plant.site.battery.discharge_efficiency / hours
+            )
+    return max(room_mw, TINY)
+
+
+@part
+def _heater_room(plant: Plant, now: Record, steps: Steps, i: int, charged_mwh: float) -> float:
+    """MWh of electricity, beside the heat that the collector has charged. An outage stops the heater too."""
+    tank, heater, hours = plant.tank, plant.site.heater, steps.hours[i]
+    if heater.max_mw == 0 or steps.limit_mw[i] < 0:
+        return 0.0
+    heat_mwh = min(tank.usable_mwh - now.stored_mwh, tank.max_charge_mw * hours - charged_mwh)
+    return min(heater.max_mw * hours, max(heat_mwh, 0.0) / heater.efficiency)
+
+
+@part
+def _heat_salt(plant: Plant, now: Record, mwh: float, row: Record) -> None:
+    """The heater gives salt at the design temperature, and needs no exchanger."""
+    tank, heat_mwh = plant.tank, mwh * plant.site.heater.efficiency
+    now.stored_mwh += heat_mwh
+    now.hot_colder_k = keep_warm(tank, now.hot_colder_k, now.stored_mwh, heat_mwh, -tank.approach_k, 0.0)[1]
+    row.heater += mwh
+    row.heater_heat += heat_mwh
+
+
+@part
+def _move_battery(plant: Plant, now: Record, charged_mwh: float, given_mwh: float, row: Record) -> None:
+    battery = plant.site.battery
+    kept_mwh, drawn_mwh = charged_mwh * battery.charge_efficiency, given_mwh / battery.discharge_efficiency
+    before, now.battery_mwh = now.battery_mwh, max(now.battery_mwh + kept_mwh - drawn_mwh, 0.0)
+    row.battery_in += charged_mwh
+    row.battery_out += given_mwh
+    row.battery_loss += (charged_mwh - kept_mwh) + (drawn_mwh - given_mwh)
+    row.battery_change += now.battery_mwh - before
+
+
+@part
+def _sell_or_buy(plant: Plant, steps: Steps, i: int, net_mwh: float, turbine_mwh: float, row: Record) -> None:
+    """The plant's flat availability acts on the turbine's part. An hour that needs that part is met as often."""
+    turbine_mwh, others_mwh = min(max(turbine_mwh, 0.0), max(net_mwh, 0.0)), 0.0
+    if net_mwh > 0:
+        others_mwh = net_mwh - turbine_mwh
+        sell(plant, export_share(steps, i), turbine_mwh, turbine_mwh * steps.sale_price[i], row)
+        row.exported += others_mwh
+        row.revenue += others_mwh * steps.sale_price[i]
+    else:
+        row.imported -= net_mwh
+        row.revenue += net_mwh * steps.purchase_price[i]
+    if len(steps.site.due_mw) and steps.site.due_mw[i] > 0:
+        hours, available = steps.hours[i], plant.availability * export_share(steps, i)
+        due_mwh = steps.site.due_mw[i] * hours
+        enough_mwh = due_mwh * plant.site.met_share - TINY
+        row.due += due_mwh
+        row.short += max(due_mwh - others_mwh - turbine_mwh * available, 0.0)
+        row.due_h += hours
+        if net_mwh >= enough_mwh:
+            row.met_h += hours if others_mwh >= enough_mwh else hours * min(available, 1.0)
+
+
+@part
+def share_the_meter(
+    plant: Plant,
+    now: Record,
+    steps: Steps,
+    orders: Orders,
+    i: int,
+    own_mwh: float,
+    charged_mwh: float,
+    row: Record,
+) -> None:
+    """Settle a step in which the thermal plant has made `own_mwh` net, and the collector has charged `charged_mwh`."""
+    site, hours, order = plant.site, steps.hours[i], site_order(plant, steps, orders, i)
+    pv_mwh, cap_mwh = steps.site.pv_mw[i] * hours, steps.site.cap_mw[i] * hours
+    if len(orders.export_mw):
+        most_mwh = orders.export_mw[i] * hours
+        lost_mwh = (1 - plant.availability) * min(max(own_mwh, 0.0), most_mwh / plant.availability)
+        cap_mwh = min(cap_mwh, most_mwh + lost_mwh)
+    net = own_mwh + pv_mwh
+    sold_mwh = min(cap_mwh, max(own_mwh, 0.0)) if order.holds_pv else cap_mwh
+    charged = heated = given = 0.0
+    if net > sold_mwh or order.firm:
+        room_mwh, bought_mwh = _charge_room(plant, now, hours), site.import_limit_mw * hours
+        within = net + bought_mwh if site.battery.from_grid and order.firm else net
+        charged = max(min(room_mwh, order.charge_mw * hours, within if order.firm else net - sold_mwh), 0.0)
+        net -= charged
+        heated = min(net - sold_mwh, pv_mwh)
+        if order.firm:
+            own_only = 0.0 if site.battery.from_grid else charged
+            within = (
+                net + bought_mwh
+                if site.heater.from_grid
+                else min(own_mwh + pv_mwh - own_only, net + bought_mwh, pv_mwh)
+            )
+            heated = max(heated, min(order.heater_mw * hours, within))
+        heated = max(min(heated, _heater_room(plant, now, steps, i, charged_mwh)), 0.0)
+        more = max(min(room_mwh - charged, net - heated - sold_mwh), 0.0)
+        charged, net = charged + more, net - heated - more
+        if net > sold_mwh:
+            spilled = min(net - sold_mwh, max(pv_mwh - heated - charged, 0.0))
+            row.pv_spilled += spilled
+            row.curtailed += net - sold_mwh - spilled
+            net = sold_mwh
+    if now.battery_mwh > 0 and charged == 0:
+        aim_mwh = min(cap_mwh, order.aim_mw * hours)
+        if net < (NEAR_ENOUGH * aim_mwh if is_running(now.turbine_state) else aim_mwh):
+            given = min(order.discharge_mw, site.battery.discharge_mw) * hours
+            given = min(given, now.battery_mwh * site.battery.discharge_efficiency, aim_mwh - net)
+    if heated > 0:
+        _heat_salt(plant, now, heated, row)
+    if charged + given > 0:
+        _move_battery(plant, now, charged, given, row)
+    _sell_or_buy(plant, steps, i, net + given, own_mwh, row)

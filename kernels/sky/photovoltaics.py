@@ -1,0 +1,74 @@
+"""From the light on photovoltaic modules to the inverters' terminals, with each loss booked."""
+
+from typing import NamedTuple
+
+from yieldengine._kernels.jit import Floats, Ints, Records, kernel, part, record_type, unsigned
+from yieldengine._kernels.tasks import Task, note
+
+PV_BOOK = record_type(
+    "pv_sunlight pv_shading pv_reflection pv_conversion pv_temperature pv_system pv_degradation pv_inverter "
+    "pv_clipping pv"
+)
+# The light of one step, in kW/m²: on the plane, less the next row's shade, less what the glass reflects, and that times
+# the cells' efficiency at their temperature over their rated one. `beam` is the share that came straight from the sun.
+LIGHT = record_type("plane unshaded entering effective beam")
+_REFERENCE_EFFICIENCY = (
+    0.9637  # of the inverter's curve in Dobos, PVWatts Version 5 Manual (2014), equation 10
+)
+
+
+class Array(NamedTuple):
+    """`book` and `out_mw` are filled."""
+
+    light: Records
+    origin: Ints  # the step from which each has its weather; or empty
+    drawn_scale: Floats  # its first value acts on the beam, and so does `dni_factor`
+    dni_factor: float
+    dc_mw: float
+    ac_mw: float
+    module_efficiency: float
+    losses: float
+    inverter_efficiency: float
+    day: Ints  # by step
+    aged: Floats  # the share that is left, by day
+    hours: Floats
+    bounds: Ints
+    book: Records
+    out_mw: Floats
+
+
+@part
+def _convert(array: Array) -> None:
+    more, rated_mw = array.dni_factor * array.drawn_scale[0] - 1, array.ac_mw / array.inverter_efficiency
+    curve, per_rated = array.inverter_efficiency / _REFERENCE_EFFICIENCY, 1 / max(rated_mw, 1e-12)
+    for k in range(len(array.book)):
+        plane = unshaded = entering = effective = direct = clipping = made = 0.0
+        for step in range(array.bounds[k], array.bounds[k + 1]):
+            i = unsigned(step)
+            light = array.light[unsigned(array.origin[i]) if len(array.origin) else i]
+            array.out_mw[i] = 0.0
+            if light.plane == 0:
+                continue
+            hours, size_mw = array.hours[i], array.dc_mw * (1 + more * light.beam)
+            dc_mw = size_mw * light.effective * (1 - array.losses) * array.aged[unsigned(array.day[i])]
+            taken_mw = min(dc_mw, rated_mw)
+            ac_mw = curve * (taken_mw * (0.9858 - 0.0162 * taken_mw * per_rated) - 0.0059 * rated_mw)
+            array.out_mw[i] = ac_mw = min(max(ac_mw, 0.0), array.ac_mw)
+            plane += size_mw * hours * light.plane
+            unshaded += size_mw * hours * light.unshaded
+            entering += size_mw * hours * light.entering
+            effective += size_mw * hours * light.effective
+            direct += dc_mw * hours
+            clipping += (dc_mw - taken_mw) * hours
+            made += ac_mw * hours
+        row, per_rating = array.book[k], 1 / array.module_efficiency
+        row.pv_sunlight, row.pv_shading = plane * per_rating, (plane - unshaded) * per_rating
+        row.pv_reflection, row.pv_conversion = (unshaded - entering) * per_rating, entering * (per_rating - 1)
+        row.pv_temperature, row.pv_system = entering - effective, effective * array.losses
+        row.pv_degradation = max(effective * (1 - array.losses) - direct, 0.0) if array.aged[-1] < 1 else 0.0
+        row.pv_clipping, row.pv_inverter, row.pv = clipping, direct - clipping - made, made
+
+
+@kernel
+def pv_task(task: Task, array: Array) -> None:
+    note(task, _convert, array)
