@@ -47,6 +47,7 @@ _VARIANTS = {"HCE_FieldFrac": [[0.25] * 4] * 4, "alpha_abs": [[0.9] * 4] * 4}
 _VARIANTS |= dict.fromkeys(("Tau_envelope", "Dirt_HCE", "Shadowing", "EPSILON_4"), ((0.9,) * 4,) * 4)
 _VARIANTS |= {f"epsilon_3_{kind}4": [[0.6]] for kind in (1, 2, 3, 4)}
 FURTHER = {
+    "tower": [{"is_parallel_htr": 1}],
     "trough": [_VARIANTS | {"trough_loop_control": [8, *[kind, kind, 1] * 8]} for kind in (1, 2, 3, 4)],
     "fresnel": [
         {"opt_model": 3, "rec_model": 1},

@@ -64,3 +64,38 @@ def test_the_desktops_inputs_give_sams_year(data_dir):
     summary = ye.simulate(case, ye.read_weather(sam_models.daggett())).summary
     assert len(caught) == 1 and summary["net_mwh"] == pytest.approx(593_050, rel=0.015)
     assert summary["revenue"] == pytest.approx(84 * summary["net_mwh"])
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::yieldengine.sam.SamSettingWarning")
+def test_the_parallel_heater_buys_what_sams_does(data_dir):
+    path = data_dir / "weather/daggett_tmy.csv"
+    by_hour = [[2] * 7 + [1] * 17] * 12  # the turbine rests in the cheap hours of the night
+    values = {
+        "weekday_schedule": by_hour,
+        "weekend_schedule": by_hour,
+        "f_turb_tou_periods": [1, 0] + [1] * 7,
+    }
+    values |= {
+        "dispatch_sched_weekday": by_hour,
+        "dispatch_sched_weekend": by_hour,
+        "ppa_multiplier_model": 0,
+    }
+    values |= {"dispatch_tod_factors": [1.1, 0.3] + [1] * 7, "allow_heater_no_dispatch_opt": 1}
+    values |= {
+        "is_parallel_htr": 1,
+        "heater_mult": 0.4,
+        "heater_efficiency": 95,
+        "hrs_startup_at_max_rate": 0,
+    }
+    export = sam_models.executed(sam_models.tower(path, **values))
+    ours, theirs = (
+        ye.simulate(ye.from_sam(sam_models.design_only(export)), ye.read_weather(path)),
+        export["Outputs"],
+    )
+    found = (
+        ours.summary["heater_mwh"] / sum(theirs["W_dot_heater"]),
+        ours.summary["net_mwh"] / (sum(theirs["gen"]) / 1000),
+    )
+    print(f"heater {found[0] - 1:+.1%}, net {found[1] - 1:+.1%}")
+    assert found == pytest.approx((1, 1), abs=0.03)

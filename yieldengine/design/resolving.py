@@ -99,7 +99,8 @@ def _design(values: Any, origin: Origin) -> Design:
 def _resolved(design: Design, given: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
     sheet = derive(Sheet(design, given, origin))
     flat = {**given, **{key: sheet.values[key] for key in sheet.sources}}
-    return _nested(flat) | {"design": Design.model_validate(dict(design) | {"given": tuple(sorted(given))})}
+    own = tuple(sorted(given.keys() - {"format_version"}))  # which saving adds
+    return _nested(flat) | {"design": Design.model_validate(dict(design) | {"given": own})}
 
 
 def _seal(values: Mapping[str, Any]) -> str:

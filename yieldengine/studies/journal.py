@@ -21,7 +21,7 @@ from yieldengine.results import store
 from yieldengine.studies.job import Row
 
 KIND = UNFINISHED
-_MOST_COLUMNS, _TEXT_BYTES, _SPARE_TEXTS = 128, 600, 1000
+_MOST_COLUMNS, _TEXT_BYTES, _SPARE_TEXTS = 160, 600, 1000
 _KINDS = {bool: "b", int: "i", str: "s"}
 
 
