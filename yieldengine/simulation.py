@@ -31,7 +31,7 @@ from yieldengine.operation.loop import (
 )
 from yieldengine.operation.periods import ramp_cost
 from yieldengine.operation.plant import build_plant
-from yieldengine.operation.site import shared_steps, shares_its_meter
+from yieldengine.operation.site import delivery_notes, shared_steps, shares_its_meter
 from yieldengine.operation.strategies import operate
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
@@ -39,6 +39,7 @@ from yieldengine.results import Result, ledger
 from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
 from yieldengine.scope.designed import design_notes
 from yieldengine.service import service_notes
+from yieldengine.sky import sky_notes
 from yieldengine.timeline import timeline_on
 from yieldengine.weather import Weather
 
@@ -166,8 +167,9 @@ def _notes(setting: Setting) -> tuple[str, ...]:
         notes.append(
             f"The weather names no site, so the case's is taken ({own.latitude:g}, {own.longitude:g})."
         )
-    if case.delivery and case.delivery.daily_mw:
-        notes += setting.timeline.clock.notes
+    notes += delivery_notes(case, setting.timeline)
+    if case.pv and case.pv.dc_mw:
+        notes += sky_notes(weather)
     return (*notes, *setting.timeline.doubts, *service_notes(setting.timeline, case.service))
 
 

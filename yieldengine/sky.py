@@ -20,9 +20,29 @@ class Sky(NamedTuple):
     equator_deg: float
 
 
+def _diffuse_source(weather: Weather) -> str | None:
+    """A column of nothing but zeros only fills a place in its file, so the other one is taken before it."""
+    names = [name for name in ("dhi", "ghi") if name in weather.columns]
+    return next((name for name in names if weather.columns[name].any()), names[0] if names else None)
+
+
+def sky_notes(weather: Weather) -> list[str]:
+    name = _diffuse_source(weather)
+    if name is None or not weather.columns["dni"].any():
+        return []
+    if not weather.columns[name].any():
+        return [
+            f"The weather's {name.upper()} is zero throughout, so the modules get no diffuse light and their yield "
+            "is too low. Give a record with DHI or GHI."
+        ]
+    if name == "ghi" and "dhi" in weather.columns:
+        return ["The weather's DHI is zero throughout, so the diffuse light is taken from its GHI and DNI."]
+    return []
+
+
 def sky_of(weather: Weather, timeline: Timeline) -> Sky:
     east, north, up = timeline.sun
-    name = next((name for name in ("dhi", "ghi") if name in weather.columns), None)
+    name = _diffuse_source(weather)
     if name is None:
         raise InputError(
             f"{weather.source}: has neither DHI nor GHI, and tilted panels need one; add that column."

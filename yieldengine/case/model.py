@@ -170,6 +170,10 @@ class Case(Section):
             case = cls.model_validate(values, context=origin)
         except ValidationError as error:
             raise InputError(explain(error, cls, origin.label)) from None
+        if case.design:
+            from yieldengine.design.resolving import with_times_of_files
+
+            case = with_times_of_files(case, values)
         if origin.notes:
             case = case.model_copy(update={"notes": tuple(dict.fromkeys((*case.notes, *origin.notes)))})
         case._origin = origin

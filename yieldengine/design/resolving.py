@@ -9,6 +9,7 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -33,6 +34,7 @@ _UNSEALED = (
     "forecast",
     "grid",
 )
+_SERIES = ("delivery.power_mw", "forecast.heat_mw", "forecast.dni")
 
 
 def _leaves(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -131,6 +133,20 @@ def resolved(values: Mapping[str, Any], origin: Origin) -> Mapping[str, Any]:
     return bare | {
         "design": bare["design"] | {"given": sorted(key for key in keys if _at(values, key) is not None)}
     }
+
+
+def with_times_of_files(case: Case, values: Mapping[str, Any]) -> Case:
+    """A file's stamps set its series' start and step. They count as given, or a new derivation would lose them."""
+    assert case.design
+    read = {key.partition(".")[0] for key in _SERIES if isinstance(_at(values, key), str | Path)}
+    if not read:
+        return case
+    given = set(case.design.given)
+    for section in read:
+        given -= {f"{section}.{name}" for name in ("column", "timezone", "stamps")}
+        if getattr(case, section).start:
+            given |= {f"{section}.start", f"{section}.step_minutes"}
+    return case.model_copy(update={"design": case.design.model_copy(update={"given": tuple(sorted(given))})})
 
 
 def _is_default(key: str, value: Any) -> bool:

@@ -1,6 +1,7 @@
 """A hybrid's other parts and its delivery profile, as the records and steps that the plant loop takes."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -62,6 +63,26 @@ def _due_mw(timeline: Timeline, delivery: Delivery) -> Floats:
         middles_s = wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone)
         return np.array(delivery.daily_mw)[middles_s % 86_400 // 3600]
     return np.full(len(timeline), delivery.firm_mw)
+
+
+def delivery_notes(case: Case, timeline: Timeline) -> Iterator[str]:
+    delivery = case.delivery
+    if delivery is None:
+        return
+    if delivery.daily_mw:
+        yield from timeline.clock.notes
+    if delivery.power_mw and delivery.start is None:
+        hour, minute = divmod(int(wall_clock_s(timeline.edges_s[:1], timeline.local_timezone)[0]) // 60, 60)
+        if hour % 24 or minute:
+            yield (
+                f"delivery.power_mw has no times, so it begins with the weather, at {hour % 24:02d}:{minute:02d} on "
+                "the site's clock. If its first value is for another time, set delivery.start."
+            )
+    if case.grid.above_limit == "spill" and not case.operation.planned:
+        yield (
+            "grid.above_limit is spill, so the turbine is not turned down to the delivery profile, and spends heat "
+            "on power that is not due. Use turn_down to keep that heat for later hours."
+        )
 
 
 def share(

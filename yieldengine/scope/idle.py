@@ -77,6 +77,16 @@ def _has_no_surplus(case: Case, use: Use) -> bool:
     return _has_no_limit(case, use) and not case.operation.planned
 
 
+def _has_pv(case: Case) -> bool:
+    return bool(case.pv and case.pv.dc_mw and case.pv.inverter_mw)
+
+
+def _battery_stays_empty(case: Any, use: Use) -> bool:
+    own = case.battery
+    charge_mw = own.max_mw if own.max_charge_mw is None else own.max_charge_mw
+    return not (charge_mw or own.initial_fraction or use.resumed)
+
+
 def _heater_buys(case: Case) -> bool:
     heater = case.heater
     return bool(
@@ -245,16 +255,21 @@ IDLE = (
                    "module_efficiency power_per_k losses inverter_efficiency degradation_per_year"),
          lambda c, u: not c.pv.dc_mw, "pv.dc_mw is 0"),
     Idle(_in("pv", "max_angle_deg backtracking"), lambda c, u: c.pv.tracking == "fixed", "pv.tracking is fixed"),
+    Idle(("pv.azimuth_deg",), lambda c, u: c.pv.tracking == "fixed" and not c.pv.slope_deg, "the modules lie flat"),
     Idle(("pv.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
     Idle(_HEATER, lambda c, u: not c.storage.capacity_mwh, "storage.capacity_mwh is 0"),
     Idle(_HEATER[1:], lambda c, u: not c.heater.max_mw, "heater.max_mw is 0"),
     Idle(("heater.buy_below_price",), lambda c, u: c.operation.planned, "an optimiser decides when to buy"),
+    Idle(_in("heater", "from_grid buy_below_price"), lambda c, u: c.operation.has_target and c.operation.target_load,
+         "the heater buys only while the turbine's target is zero, and operation.target_load never is"),
     Idle(("heater.from_grid",), lambda c, u: not c.operation.planned and c.heater.buy_below_price is None,
          f"{_STRATEGY}, which buys only below heater.buy_below_price"),
-    Idle(_HEATER[:2], lambda c, u: not (c.pv or _heater_buys(c)), "the heater has no PV, and buys nothing"),
+    Idle(_HEATER[:2], lambda c, u: not (_has_pv(c) or _heater_buys(c)), "the heater has no PV, and buys nothing"),
     Idle(_HEATER[:2], lambda c, u: _has_no_surplus(c, u) and not _heater_buys(c), _NO_SURPLUS),
     Idle(_BATTERY[1:], lambda c, u: not c.battery.capacity_mwh, "battery.capacity_mwh is 0"),
     Idle(_BATTERY, lambda c, u: _has_no_surplus(c, u) and not (c.battery.initial_fraction or u.resumed), _NO_SURPLUS),
+    Idle(_in("battery", "capacity_mwh charge_efficiency discharge_efficiency minimum_fraction wear_cost"),
+         _battery_stays_empty, "the battery has no power to charge with (battery.max_mw, battery.max_charge_mw)"),
     Idle(("battery.from_grid",), lambda c, u: not c.operation.planned, f"{_STRATEGY}, which charges from a surplus"),
     Idle(("battery.initial_fraction",), lambda c, u: u.resumed, "the run goes on from a given state", True),
     Idle(("grid.import_limit_mw",),

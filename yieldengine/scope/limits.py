@@ -174,8 +174,10 @@ LIMITS = (
     Limit("turbine", _turned_away, 0.75,
           "The plant turns away {:.0%} of the heat on offer; check turbine.gross_mw, turbine.min_heat_mw, "
           "grid.export_limit_mw and storage.capacity_mwh against the field."),
-    Limit("pv", lambda c, v: v("pv.dc_mw") / (v("pv.ac_mw") + 1e-9), 2.5,
+    Limit("pv", lambda c, v: v("pv.dc_mw") / (v("pv.ac_mw") + 1e-9) * (v("pv.ac_mw") > 0), 2.5,
           "pv.dc_mw is {:.1f} times pv.ac_mw, where 1.1 to 1.5 is usual; check both."),
+    Limit("pv", lambda c, v: v("pv.dc_mw") * (v("pv.ac_mw") == 0), 0,
+          "pv.ac_mw is 0, so the modules give nothing; raise it, or remove it."),
     Limit("pv", lambda c, v: v("pv.ac_mw") / (v("pv.dc_mw") + 1e-9) * (v("pv.dc_mw") > 0), 2,
           "pv.ac_mw is {:.1f} times pv.dc_mw, and such inverters use much of the power themselves; check both."),
     Limit("pv", lambda c, v: v("pv_spilled_mwh") / (v("pv_mwh") + 1e-9), 0.5,

@@ -56,6 +56,9 @@ def default_bounds(case: Case, quantity: str, periods: int, monthly: bool) -> Bo
     """As many of the collector's usual keys as the meter can carry. Each range takes in the case's own value."""
     usual = next(bounds for section, bounds in _DEFAULTS.items() if case.value(section))
     usual = usual | ({"auxiliaries.factor": (0.6, 1.6)} if quantity == "net" else {})
+    if case.pv and case.pv.dc_mw and quantity != "gross":  # or the thermal plant would answer for the array
+        first, *rest = usual.items()
+        usual = dict([first, ("pv.losses", (0.0, 0.4)), *rest])
     count = min(periods // _PERIODS_FOR_A_KEY, _MOST_KEYS_BY_MONTH if monthly else len(usual))
     return {
         key: (min(low, case.value(key)), max(high, case.value(key)))
