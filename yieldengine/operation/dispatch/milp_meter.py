@@ -110,7 +110,7 @@ class Meter:
         periods = self.periods
         odd = (periods["purchase"] < periods["sale"]) | (periods["purchase"] < 0)
         if odd.any():
-            buys = self._variables(odd * 1.0, integer=True)[odd]
+            buys = self._variables(odd.astype(float), integer=True)[odd]
             self.program.rows([(1, bought[odd]), (-most_in[odd], buys)], high=0)
             for flow, most in ((sold, most_out), (self.spilled, periods["pv_mw"])):
                 self.program.rows([(1, flow[odd]), (most[odd], buys)], high=most[odd])
