@@ -3,6 +3,7 @@
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pvlib
 import pytest
@@ -68,20 +69,10 @@ def test_the_desktops_inputs_give_sams_year(data_dir):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::yieldengine.sam.SamSettingWarning")
-def test_the_parallel_heater_buys_what_sams_does(data_dir):
-    path = data_dir / "weather/daggett_tmy.csv"
-    by_hour = [[2] * 7 + [1] * 17] * 12  # the turbine rests in the cheap hours of the night
-    values = {
-        "weekday_schedule": by_hour,
-        "weekend_schedule": by_hour,
-        "f_turb_tou_periods": [1, 0] + [1] * 7,
-    }
-    values |= {
-        "dispatch_sched_weekday": by_hour,
-        "dispatch_sched_weekend": by_hour,
-        "ppa_multiplier_model": 0,
-    }
-    values |= {"dispatch_tod_factors": [1.1, 0.3] + [1] * 7, "allow_heater_no_dispatch_opt": 1}
+def test_the_parallel_heater_buys_and_earns_what_sams_does(data_dir):
+    path, hours, by_hour = data_dir / "weather/daggett_tmy.csv", 31 * 24, [[2] * 7 + [1] * 17] * 12
+    values = {"dispatch_sched_weekday": by_hour, "dispatch_sched_weekend": by_hour, "ppa_multiplier_model": 0}
+    values |= {"dispatch_tod_factors": [1.1, 0.2] + [1] * 7, "is_dispatch": 1, "time_stop": 3600 * hours}
     values |= {
         "is_parallel_htr": 1,
         "heater_mult": 0.4,
@@ -89,13 +80,11 @@ def test_the_parallel_heater_buys_what_sams_does(data_dir):
         "hrs_startup_at_max_rate": 0,
     }
     export = sam_models.executed(sam_models.tower(path, **values))
-    ours, theirs = (
-        ye.simulate(ye.from_sam(sam_models.design_only(export)), ye.read_weather(path)),
-        export["Outputs"],
+    ours = ye.simulate(
+        ye.from_sam(sam_models.design_only(export)), ye.read_weather(path).rows(0, hours)
+    ).summary
+    heater_mw, net_kw, factor = (
+        np.array(export["Outputs"][name][:hours]) for name in ("W_dot_heater", "gen", "pricing_mult")
     )
-    found = (
-        ours.summary["heater_mwh"] / sum(theirs["W_dot_heater"]),
-        ours.summary["net_mwh"] / (sum(theirs["gen"]) / 1000),
-    )
-    print(f"heater {found[0] - 1:+.1%}, net {found[1] - 1:+.1%}")
-    assert found == pytest.approx((1, 1), abs=0.03)
+    revenue = net_kw @ factor * export["Revenue"]["ppa_price_input"][0]
+    assert (ours["heater_mwh"], ours["revenue"]) == pytest.approx((heater_mw.sum(), revenue), rel=0.03)

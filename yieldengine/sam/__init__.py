@@ -15,7 +15,7 @@ from yieldengine.reading import read_text
 from yieldengine.sam.design import design_outputs, is_current
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.fresnel import fresnel_case
-from yieldengine.sam.heater import heater_section
+from yieldengine.sam.heater import heater_sections
 from yieldengine.sam.meter import meter_values
 from yieldengine.sam.tower import tower_case
 from yieldengine.sam.trough import trough_case
@@ -56,7 +56,7 @@ def _convert(export: Any, label: str, weather: _File, folder: Path | None = None
         section, name = key.split(".")
         values.setdefault(section, {})[name] = value
     if sam.model == "tower" and sam.get("is_parallel_htr"):
-        values["heater"] = heater_section(sam, values)
+        values |= heater_sections(sam, "market" in values)
     sam.warn_by_table()
     values["notes"] = (*sam.unhonoured, *sam.remarks)
     case = Case.from_dict(values, Origin(label))

@@ -66,7 +66,8 @@ TABLE = (
     Row(ALL, READ, "is_tod_pc_target_also_pc_max"),
     Row(ALL, WARNED, "is_timestep_load_fractions=0", "the turbine's target follows only its monthly schedule"),
     Row(ALL, IDLE, "timestep_load_fractions", "it acts only under is_timestep_load_fractions"),
-    Row(ALL, WARNED, "is_dispatch=0", "the case follows the sun; choose another operation.strategy"),
+    Row(ALL, WARNED, "is_dispatch=0", "the case follows the sun; choose another operation.strategy",
+        lambda sam: not sam.get("is_parallel_htr")),
     Row(ALL, IDLE, "can_cycle_use_standby q_rec_heattrace q_rec_standby wlim_series dispatch_series "
         "is_ampl_engine ampl_exec_call is_write_ampl_dat ampl_data_dir "
         + _each("disp_{}", "csu_cost_rel", "frequency", "horizon", "inventory_incentive", "max_iter", "mip_gap",
