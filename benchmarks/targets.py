@@ -6,7 +6,19 @@ python -m benchmarks.targets [SUITE ...]
 import sys
 from importlib import import_module
 
-SUITES = ("tower", "trough", "dispatch", "studies", "hybrid", "memory", "field", "reading", "hub", "export")
+SUITES = (
+    "tower",
+    "trough",
+    "dispatch",
+    "studies",
+    "hybrid",
+    "finance",
+    "memory",
+    "field",
+    "reading",
+    "hub",
+    "export",
+)
 
 
 def main() -> int:

@@ -179,3 +179,15 @@ def made_prices(
     """Hourly prices over the weather's span, dearest in the evening."""
     index = pd.date_range(weather.start.floor("D"), periods=24 * (int(weather.days) + 2), freq="h")
     return ye.read_prices(pd.Series(by_hour(index.hour.to_numpy()), index, name="price"))
+
+
+FINANCED = ye.load_case("tower150").with_values({
+    "simulation.step_minutes": 60,
+    "market": {"tariff": {"seasons": [{"weekday": [["00:00", 150]]}]}},
+    "service": {"ramp_up": [0.85], "degradation_per_year": 0.004},
+    "uncertainty": {},
+    "economics": {"field_cost": 2.2e8, "storage_cost_per_mwh": 2e4, "other_cost": 1.4e8, "interest_rate": 0.08,
+                  "operating_cost_per_year": 8e6, "operating_cost_per_mwh": 3},
+    "finance": {"dscr": 1.3, "debt_rate": 0.05, "debt_years": 18, "tax_rate": 0.25, "depreciation_years": 15,
+                "inflation": 0.02, "price_escalation": 0.01},
+})  # fmt: skip

@@ -33,6 +33,7 @@ from .studies.comparison import baseline as baseline
 from .studies.comparison import check as check
 from .studies.comparison import compare as compare
 from .studies.fields import field_study as field_study
+from .studies.finance import finance as finance
 from .studies.guarantees import guarantee as guarantee
 from .studies.guarantees import rerun_sample as rerun_sample
 from .studies.meter import read_meter as read_meter

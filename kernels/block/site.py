@@ -159,7 +159,7 @@ def share_the_meter(
     """Settle a step in which the thermal plant has made `own_mwh` net, and the collector has charged `charged_mwh`."""
     site, hours, order = plant.site, steps.hours[i], site_order(plant, steps, orders, i)
     pv_mwh, cap_mwh = steps.site.pv_mw[i] * hours, steps.site.cap_mw[i] * hours
-    if len(orders.export_mw):
+    if len(orders.export_mw) and not len(steps.site.due_mw):  # what is due is wanted, whatever was committed
         most_mwh = orders.export_mw[i] * hours
         lost_mwh = (1 - plant.availability) * min(max(own_mwh, 0.0), most_mwh / plant.availability)
         cap_mwh = min(cap_mwh, most_mwh + lost_mwh)

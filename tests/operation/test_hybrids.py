@@ -174,6 +174,18 @@ def test_on_a_wrong_forecast_the_site_never_exports_more_than_it_committed(strat
     assert hourly.net_mw.clip(0).sum() > 0.75 * hourly.committed_mw.sum() > 0
 
 
+def test_pv_serves_what_is_due_though_nothing_was_committed():
+    first_day = run(
+        HYBRID, "day_ahead", forecast={"source": "persistence"}, delivery={"firm_mw": 80}
+    ).series.iloc[:144]
+    sunny = first_day[first_day.pv_mw > 100]
+    assert (
+        not first_day.committed_mw.any()
+        and sunny.net_mw.tolist() == pytest.approx([80] * len(sunny))
+        and len(sunny)
+    )
+
+
 # A plant with no sun, no losses and no starts, whose turbine turns 100 MW of heat into 40.
 DARK = made_weather(1).with_columns(dni=np.zeros(24))
 AT_ONCE = {"minutes": [0], "load": [1]}

@@ -66,9 +66,12 @@ def test_a_load_schedule_becomes_the_turbines_target(tower_export):
 
 
 def test_a_parallel_heater_has_sams_power_and_may_buy(tower_export):
-    with pytest.warns(UserWarning, match="hrs_startup_at_max_rate"):
+    with pytest.warns(UserWarning, match="hrs_startup_at_max_rate|is_dispatch"):
         case = ye.from_sam(
-            [tower_export, {"is_parallel_htr": 1, "heater_mult": 0.5, "heater_efficiency": 80}]
+            [
+                tower_export,
+                {"is_dispatch": 1, "is_parallel_htr": 1, "heater_mult": 0.5, "heater_efficiency": 80},
+            ]
         )
     assert case.heater.max_mw == pytest.approx(0.5 * tower_export["Outputs"]["q_dot_cycle_des"] / 0.8)
     assert case.heater.from_grid and case.heater.efficiency == 0.8 and case.operation.strategy == "optimal"

@@ -14,7 +14,7 @@ from tests.support import made_prices
 from yieldengine.case.messages import all_keys, section_in
 from yieldengine.scope.idle import IDLE, Use, why_idle, within
 
-OF_OTHER_COMMANDS = ("uncertainty", "economics")
+OF_OTHER_COMMANDS = ("uncertainty", "economics", "finance")
 WORDS = ("format_version", "name", "description", "notes", "market.tariff.seasons.name", "made_for")
 WORDS += ("design",)  # it sets other keys, and is tried in tests/design
 ALL = list(all_keys(ye.Case))

@@ -77,3 +77,19 @@ def test_a_data_sheet_gets_typical_costs_for_the_parts_that_it_has():
     case = ye.Case.from_dict({"design": sheet, "pv": {"dc_mw": 100}})
     assert case.economics.pv_cost_per_mw and case.economics.battery_cost_per_mwh is None
     assert case.with_values({"battery": {"capacity_mwh": 10, "max_mw": 5}}).economics.battery_cost_per_mwh
+
+
+def test_pv_takes_its_share_of_a_data_sheets_model_error():
+    jinta = ye.load_case("jinta")
+    errors = [jinta.with_values({"pv.dc_mw": dc_mw}).uncertainty.model_sd for dc_mw in (0, 100, 720, 1e6)]
+    assert errors[0] == 0.15 > errors[1] > 0.08 > errors[2] and errors[3] == pytest.approx(0.05, abs=1e-3)
+
+
+def test_a_guarantee_gives_the_share_of_hours_met():
+    summary = ye.guarantee(
+        HYBRID.with_values({"uncertainty.weather_sd": 0.05}), YEAR, samples=40, years=1
+    ).summary
+    assert summary["p90_delivery_hours_met"] < summary["p50_delivery_hours_met"]
+    assert summary["p50_delivery_hours_met"] == pytest.approx(
+        ye.simulate(HYBRID, YEAR).summary["delivery_hours_met"], abs=0.02
+    )

@@ -97,6 +97,10 @@ class Economics(Section):
     operating_cost_per_year: NonNegative = 0.0
     interest_rate: Fraction = 0.1
     years: Count = 25
+    field_cost_per_m2: NonNegative | None = None
+    tower_cost_per_m: NonNegative | None = None
+    turbine_cost_per_mw: NonNegative | None = None
+    operating_cost_per_mwh: NonNegative | None = None
     pv_cost_per_mw: NonNegative | None = None
     pv_operating_cost_per_mw: NonNegative | None = None
     heater_cost_per_mw: NonNegative | None = None

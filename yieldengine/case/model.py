@@ -16,6 +16,7 @@ from yieldengine._files import replacing
 from yieldengine.case.base import Number, Section, Whole, entries_of, require
 from yieldengine.case.design import Design
 from yieldengine.case.dispatch import Dispatch, Economics, Forecast
+from yieldengine.case.finance import Finance
 from yieldengine.case.fresnel import Fresnel
 from yieldengine.case.hybrid import Battery, Delivery, Heater, Pv
 from yieldengine.case.made_for import WATCHED, MadeFor, carried_over
@@ -91,6 +92,7 @@ class Case(Section):
     drawn_year: DrawnYear | None = None
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     economics: Economics | None = None
+    finance: Finance | None = None
     made_for: MadeFor | None = None
     _origin: Origin = PrivateAttr(default_factory=Origin)
 

@@ -9,26 +9,9 @@ from yieldengine.cli import common
 from yieldengine.cli.contracts import METER_FLAGS, excluded_spans, meter_keywords, weather_records
 from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.weather import with_flags, with_reading_flags
-from yieldengine.errors import InputError
 
 if TYPE_CHECKING:
     from yieldengine.results.study import Study
-
-
-def _bounds(texts: list[str]) -> dict[str, tuple[float, float]]:
-    bounds = {}
-    for text in texts:
-        key, _, ends = (part.strip() for part in text.partition("="))
-        if key in bounds:
-            raise InputError(f"--fit names {key} twice; keep one.")
-        try:
-            low, high = map(float, ends.split(":"))
-        except ValueError:
-            raise InputError(
-                f"--fit {text}: write it as KEY=LOW:HIGH, such as trough.cleanliness=0.8:1."
-            ) from None
-        bounds[key] = low, high
-    return bounds
 
 
 def _show(study: "Study") -> None:
@@ -81,7 +64,7 @@ def _calibrate(
         common.check_output(path, case, *weather, meter, exclusions)
     for path in study_files:
         common.check_result_file(path, "calibration", overwrite, case, *weather, meter, exclusions)
-    bounds = _bounds(fit) if fit else None
+    bounds = common.ranges_of(fit, "--fit", "trough.cleanliness=0.8:1") if fit else None
     plant, records = common.open_case(case, settings), weather_records(weather, reading)
     readings = read_meter(meter, quantity, **meter_keywords(meter_reading))
     with common.working("Calibrating"):

@@ -62,6 +62,20 @@ def split_setting(setting: str, flag: str) -> tuple[str, str]:
     return key.strip(), text
 
 
+def ranges_of(texts: list[str], flag: str, example: str) -> dict[str, tuple[float, float]]:
+    ranges = {}
+    for text in texts:
+        key, _, ends = (part.strip() for part in text.partition("="))
+        if key in ranges:
+            raise InputError(f"{flag} names {key} twice; keep one.")
+        try:
+            low, high = map(float, ends.split(":"))
+        except ValueError:
+            raise InputError(f"{flag} {text}: write it as KEY=LOW:HIGH, such as {example}.") from None
+        ranges[key] = low, high
+    return ranges
+
+
 def _stored_case(path: str) -> Case:
     from yieldengine.results.study_file import open_result
 

@@ -7,10 +7,22 @@ import typer
 from yieldengine.cli import common
 from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.weather import with_reading_flags
+from yieldengine.errors import InputError
 
 
 def _range(what: str) -> Any:
     return typer.Option(metavar="LOW HIGH", help=f"The multiples of the case's {what} to consider.")
+
+
+def _search(text: str, form: str | None = None) -> Any:
+    return typer.Option(metavar=form, help=text, rich_help_panel="A design search", show_default=False)
+
+
+def _limits(texts: list[str] | None, flag: str) -> dict[str, float]:
+    try:
+        return {name.strip(): float(value) for name, value in (text.split("=") for text in texts or ())}
+    except ValueError:
+        raise InputError(f"{flag} takes a figure and a number, such as delivery_hours_met=0.9.") from None
 
 
 @with_reading_flags
@@ -23,6 +35,19 @@ def size(
     storage_range: Annotated[tuple[float, float], _range("storage")] = (0.25, 4.0),
     points: Annotated[int, typer.Option(help="The search's first grid, along each axis.")] = 7,
     typical_days: Annotated[int, typer.Option(help="How many days stand for the year in the MILP.")] = 12,
+    vary: Annotated[list[str] | None, _search("A key to search; may be repeated.", "KEY=LOW:HIGH")] = None,
+    objective: Annotated[
+        str | None, _search("npv (the default), lcoe, lcoe_real or breakeven_price.")
+    ] = None,
+    at_least: Annotated[
+        list[str] | None, _search("A least value of a figure; may be repeated.", "FIGURE=N")
+    ] = None,
+    at_most: Annotated[
+        list[str] | None, _search("A greatest value of a figure; may be repeated.", "FIGURE=N")
+    ] = None,
+    runs: Annotated[int | None, _search("About how many designs to simulate.")] = None,
+    seed: Annotated[int, _search("The same seed tries the same designs.")] = 0,
+    workers: Annotated[int | None, _search("Cores to use; all by default.")] = None,
     settings: common.Settings = None,
     out: common.OutFile = None,
     overwrite: common.Overwrite = False,
@@ -31,7 +56,7 @@ def size(
     prices: Any,
     reading: dict[str, Any],
 ) -> None:
-    """Find the field and storage size of greatest yearly profit."""
+    """Find the field and storage size of greatest yearly profit; or with --vary, the best design by NPV or LCOE."""
     from yieldengine.cli.display import show_frame, show_summary
     from yieldengine.studies import sizing
 
@@ -47,12 +72,23 @@ def size(
             storage_range=storage_range,
             points=points,
             typical_days=typical_days,
+            vary=common.ranges_of(vary, "--vary", "storage.capacity_mwh=1000:4000") if vary else None,
+            objective=objective,
+            at_least=_limits(at_least, "--at-least"),
+            at_most=_limits(at_most, "--at-most"),
+            runs=runs,
+            seed=seed,
+            workers=workers,
             progress=progress,
         )
 
     def show() -> None:
         show_summary("The best size", study.summary)
-        if len(study["surface"]) > 1:
+        if vary:
+            show_frame("How flat the optimum is", study["keys"])
+        elif len(study["surface"]) > 1:
             show_frame("The profit surface", study["surface"].drop(columns=["capacity_mwh", "yearly_cost"]))
 
-    common.finish(study, out, as_json, show, overwrite=overwrite)
+    common.finish(
+        study, out, as_json, show, {"keys": study["keys"].to_dict("records")} if vary else None, overwrite
+    )

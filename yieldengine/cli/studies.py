@@ -43,7 +43,7 @@ def _with_study_flags(command: Callable[..., None]) -> Callable[..., None]:
     return with_reading_flags(with_price_flags(with_flags(command, "running", _RUNNING, dict)))
 
 
-def _weathers(paths: list[Path] | None, reading: dict[str, Any]) -> list[Weather]:
+def open_weathers(paths: list[Path] | None, reading: dict[str, Any]) -> list[Weather]:
     from yieldengine.weather import read_weather_years
 
     found: list[Weather] = []
@@ -130,7 +130,7 @@ def sweep(
     paths = [*(weather or ()), *map(Path, map(str, axes.pop("weather", ())))]
     plant, records = (
         common.open_case(case, settings),
-        None if stage == "receiver" else _weathers(paths, reading),
+        None if stage == "receiver" else open_weathers(paths, reading),
     )
     with _resumable("Sweep", running) as options:
         how = Running(**options)
@@ -167,7 +167,7 @@ def guarantee(
     from yieldengine.studies import guarantees
 
     common.check_output(running.get("out"), case, *weather or ())
-    plant, records = common.open_case(case, settings), _weathers(weather, reading)
+    plant, records = common.open_case(case, settings), open_weathers(weather, reading)
     with _resumable("Guarantee", running) as options:
         study = guarantees.guarantee(
             plant, records, prices, samples=samples, years=years, seed=seed, **options

@@ -8,9 +8,8 @@ from typing import Any
 import pandas as pd
 
 from yieldengine.case import Case
-from yieldengine.case.hybrid import HYBRID_PARTS
 from yieldengine.case.made_for import as_it_stands
-from yieldengine.design import line_focus, power_block, storage, tower
+from yieldengine.design import hybrid, line_focus, power_block, storage, tower
 from yieldengine.design.sheet import Sheet
 
 __all__ = ["derived_values", "full_case"]
@@ -38,15 +37,7 @@ def derive(sheet: Sheet) -> Sheet:
     turbine_mw = power_block.derive(sheet, hot_c, cold_c)
     field_mw = collector.derive(sheet, turbine_mw)
     storage.derive(sheet, hot_c, cold_c, turbine_mw, field_mw)
-    given = {key.partition(".")[0] for key in sheet.given}
-    sheet.drop(
-        *(
-            key
-            for key in sheet.sources
-            for part in set(HYBRID_PARTS) - given
-            if key.startswith(f"economics.{part}_")
-        )
-    )
+    hybrid.derive(sheet, field_mw)
     return sheet
 
 

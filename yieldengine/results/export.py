@@ -1,4 +1,4 @@
-"""A result's tables as CSV files or as a workbook. Text stays text: no cell is ever a formula."""
+"""A result's tables as CSV files or as a workbook. Text stays text, and never becomes a formula."""
 
 import csv
 import json
@@ -17,6 +17,7 @@ from yieldengine._files import check_writable, replacing
 from yieldengine.errors import InputError
 from yieldengine.operation.loop import Progress
 from yieldengine.results.cells import LIKE_A_FORMULA
+from yieldengine.results.finance_sheets import add_finance_sheets
 from yieldengine.results.remarks import remarks
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
@@ -28,6 +29,7 @@ _MAIN_TABLE = {
     "guarantee": "exceedance",
     "acceptance": "daily",
     "calibration": "values",
+    "finance": "cash_flow",
 }
 
 
@@ -80,8 +82,13 @@ def _write_csv(frame: pd.DataFrame, path: Path) -> None:
     )
 
 
-def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path, progress: Progress | None) -> None:
+def _write_workbook(
+    result: Result | Study, tables: Mapping[str, pd.DataFrame], path: Path, progress: Progress | None
+) -> None:
     book = Workbook()
+    if isinstance(result, Study) and result.kind == "finance" and "cash_flow" in tables:
+        add_finance_sheets(book, result)
+        tables = {name: table for name, table in tables.items() if name != "cash_flow"}
     for name, table in tables.items():
         book.add_table(_file_name(name), _flat(table))
     book.save(path, progress)
@@ -152,5 +159,5 @@ def export_result(
             if form == ".csv":
                 _write_csv(tables[str(table)], scratch)
             else:
-                _write_workbook(tables, scratch, progress)
+                _write_workbook(result, tables, scratch, progress)
     return {name: len(frame) for name, frame in tables.items()}

@@ -171,7 +171,12 @@ IDLE = (
       for names, keys in _OVERRIDES.items()),
     # What is being run
     Idle(("uncertainty",), lambda c, u: u.kind != "guarantee", "only a guarantee draws what is uncertain", True),
-    Idle(("economics",), lambda c, u: u.kind != "sizing", "only sizing counts the plant's cost", True),
+    Idle(("economics",), lambda c, u: u.kind not in ("sizing", "finance"),
+         "only sizing and finance count the plant's cost; in a sweep, make one of finance's figures the output", True),
+    Idle(("finance",), lambda c, u: u.kind != "finance", "only finance and a design search use it", True),
+    Idle(_in("finance", "debt_rate debt_years max_debt_fraction debt_fee reserve_months cover_tests watched_dscr"),
+         lambda c, u: not c.finance.borrows, "neither finance.dscr nor finance.debt_fraction asks for debt"),
+    Idle(_in("finance", "depreciation_years tax_losses"), lambda c, u: not c.finance.tax_rate, "finance.tax_rate is 0"),
     Idle(("uncertainty.weather_sd",), lambda c, u: len(u.weathers) > 1, "there are several real years", True),
     Idle(("service.seed", "service.events", "forecast.seed"), lambda c, u: u.kind == "guarantee",
          "a guarantee makes its own draws"),

@@ -34,11 +34,13 @@ _TOKEN |= {"service.degradation_per_year": (0.0, 2e-4)}
 _ORDINARY_AVAILABILITY, _ORDINARY_CLEANLINESS, _ORDINARY_AGEING = 0.96, 0.95, 0.002
 
 
-def whole_years(weather: Weather | Sequence[Weather]) -> tuple[Weather, ...]:
+def whole_years(weather: Weather | Sequence[Weather], purpose: str = "a guarantee") -> tuple[Weather, ...]:
     """The records as single years. A longer one is cut at each anniversary of its start."""
     records = [weather] if isinstance(weather, Weather) else weather
     if not (isinstance(records, Sequence) and records and all(isinstance(r, Weather) for r in records)):
-        raise InputError("A guarantee needs weather from read_weather or read_weather_years; pass it.")
+        raise InputError(
+            f"{purpose.capitalize()} needs weather from read_weather or read_weather_years; pass it."
+        )
     years = []
     for record in records:
         anniversaries = [
@@ -57,7 +59,7 @@ def whole_years(weather: Weather | Sequence[Weather]) -> tuple[Weather, ...]:
             ]
         else:
             raise InputError(
-                f"{record.source}: covers {record.days:g} days, but a guarantee needs whole years; trim or fill it."
+                f"{record.source}: covers {record.days:g} days, but {purpose} needs whole years; trim or fill it."
             )
     return tuple(years)
 

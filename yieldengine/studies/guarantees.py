@@ -36,7 +36,7 @@ from yieldengine.studies.workers import Cluster
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
-_LEAST_LIFETIMES = 10
+LEAST_LIFETIMES = 10
 _P50_AND_P90 = np.array([0.5, 0.1])
 MONTHS_TOO_MILD = (
     "Real months differ far more than the days of {record} can show, so P90 by month is too mild. "
@@ -57,7 +57,9 @@ def _check_extremes(case: Case, draws: Lifetimes) -> None:
 
 
 def _outputs(rows: Journal) -> pd.DataFrame:
-    found = rows.frame(("net_mwh", "revenue", "dni_kwh_m2", "drawn_year_scale", "error"))
+    found = rows.frame(
+        ("net_mwh", "revenue", "profit", "gas_fuel_cost", "dni_kwh_m2", "drawn_year_scale", "error")
+    )
     if "error" in found:
         errors = found.error[found.error != ""]
         raise InputError(
@@ -77,6 +79,12 @@ def _samples(job: Job, draws: Lifetimes, outputs: pd.DataFrame) -> pd.DataFrame:
     table |= {
         name: outputs[name] * drawn["model_factor"] for name in ("net_mwh", "revenue") if name in outputs
     }
+    fuel = outputs.get("gas_fuel_cost", 0 * outputs.net_mwh)
+    costs = {
+        "fuel_cost": fuel,
+        "running_cost": outputs.get("revenue", fuel) - outputs.get("profit", 0.0) - fuel,
+    }
+    table |= {name: cost * drawn["model_factor"] for name, cost in costs.items() if (cost > 1e-3).any()}
     return pd.DataFrame(table | drawn)
 
 
@@ -118,6 +126,10 @@ def _notes(case: Case, count: int) -> list[str]:
     notes = []
     if count > 1 and case.uncertainty.weather_sd is not None:
         notes.append("uncertainty.weather_sd is not used, since there are several real years.")
+    if case.pv and case.uncertainty.model_sd:
+        notes.append(
+            "uncertainty.model_sd acts on the whole site's yield, so it must be that of PV and plant together."
+        )
     if count < 5:
         notes.append(MONTHS_TOO_MILD.format(record="one year" if count == 1 else f"{count} years"))
     return notes
@@ -148,6 +160,8 @@ def _analysed(
         name: float(values.mean())
         for name, values in rows.columns([key for key in run.summary if key.endswith("_mwh")])
     }
+    for name, met in rows.columns(["delivery_hours_met"]):
+        summary |= {f"p{level}_{name}": float(np.quantile(met, 1 - level / 100)) for level in (50, 90)}
     months = [values for _, values in rows.columns(MONTH_KEYS)]
     tables = {
         "exceedance": exceedance,
@@ -223,9 +237,9 @@ def guarantee(
     True
     """
     how = Running(workers, scheduler, out, overwrite, max_runs, progress, wait_s)
-    if years < 1 or seed < 0 or samples < _LEAST_LIFETIMES * years:
+    if years < 1 or seed < 0 or samples < LEAST_LIFETIMES * years:
         raise InputError(
-            f"years must be 1 or more, seed 0 or more, and samples {_LEAST_LIFETIMES} times years or more."
+            f"years must be 1 or more, seed 0 or more, and samples {LEAST_LIFETIMES} times years or more."
         )
     if case.drawn_year:
         raise InputError(f"{case.label}: has a drawn_year, but a guarantee draws its own years; remove it.")

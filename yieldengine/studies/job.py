@@ -64,7 +64,7 @@ class Job:
         return (
             self.stage == "plant"
             and self.case.operation.strategy in ("sun_following", "maxout", "optimal")
-            and self.case.design is None
+            and (self.case.design is None or self.case.operation.strategy == "optimal")
             and "operation.strategy" not in point
         )
 

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine.case import Case
+from yieldengine.costs import held_cost_notes
 from yieldengine.errors import InputError
 from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
 from yieldengine.scope.designed import design_notes
@@ -79,6 +80,7 @@ def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[st
         *dict.fromkeys(note for case in cases for note in design_notes(case)),
         *ignored_notes(uses, columns),
         *held_notes(uses),
+        *(held_cost_notes(cases, kind) if kind == "finance" else ()),
         *(
             _designed_limit_notes(job.case, columns, usable, given)
             if job.case.design and columns

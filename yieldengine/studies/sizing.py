@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,13 @@ from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
 from yieldengine.scope.designed import cost_notes, design_notes
 from yieldengine.simulation import prepare, run_through, simulate
 from yieldengine.solver import Status
+from yieldengine.studies.search.study import design_search
 from yieldengine.studies.typical_days import Range, size_on_typical_days
 from yieldengine.weather import Weather
 
 METHODS = ("search", "typical_days")
 _REFINEMENTS = 4
+_ANY = (0.25, 4.0)  # times the case's own size
 
 
 def _redesigned(case: Case, design: Design, field_factor: float, storage_factor: float) -> tuple[Case, float]:
@@ -126,6 +129,7 @@ class _Surface:
             )
             scaled = factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2]
             cost, net = sum(_yearly_costs(case)) if case.design else scaled, summary["net_mwh"] / years
+            cost += (economics_of(case, "sizing").operating_cost_per_mwh or 0.0) * net
             self.runs[point] = case, summary
             self.rows[point] = {
                 "field_factor": factor,
@@ -201,13 +205,20 @@ def size(
     prices: Prices | None = None,
     *,
     method: str = "search",
-    field_range: Range = (0.25, 4.0),
-    storage_range: Range = (0.25, 4.0),
+    field_range: Range = _ANY,
+    storage_range: Range = _ANY,
     points: int = 7,
     typical_days: int = 12,
+    vary: Mapping[str, Range] | None = None,
+    objective: str | None = None,
+    at_least: Mapping[str, float] | None = None,
+    at_most: Mapping[str, float] | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
     progress: Progress | None = None,
 ) -> Study:
-    """Find the most profitable multiples of the case's field and storage.
+    """Find the most profitable multiples of the case's field and storage; or with `vary`, the best values of any keys.
 
     Parameters
     ----------
@@ -218,12 +229,19 @@ def size(
     field_range, storage_range : the least and the greatest multiple of the case's own size.
     points : the search's grid is this many by this many.
     typical_days : how many days stand for the year in the MILP.
+    vary : the least and the greatest value of each key to search, in its own unit. It takes the place of the five
+        arguments above, and the next five need it.
+    objective : "npv" (the default), "lcoe", "lcoe_real" or "breakeven_price", as `finance` gives them.
+    at_least, at_most : limits on figures of a year or of finance, such as {"delivery_hours_met": 0.9}.
+    runs : about how many designs to simulate; by default 20, and 36 more for each key.
+    seed, workers : the seed of the designs that are tried, and how many cores to use.
     progress : called as `progress(done, total)` while it works.
 
     Returns
     -------
     A study whose summary has the best `field_factor` and `capacity_mwh` (MWh), and its `profit` in money a year. Its
-    table `surface` has every size that was tried, and its `run` is a year at the best.
+    table `surface` has every size that was tried, and its `run` is a year at the best. With `vary`, the summary has
+    each key's best value and that design's figures of finance, and the table `keys` shows how flat the optimum is.
 
     Examples
     --------
@@ -231,6 +249,25 @@ def size(
     >>> study = ye.size(case, weather, ye.read_prices("day_ahead.csv"), field_range=(0.5, 2))  # doctest: +SKIP
     >>> best = study.summary["field_factor"], study.summary["capacity_mwh"]  # doctest: +SKIP
     """
+    if vary is not None:
+        if (method, tuple(field_range), tuple(storage_range), points, typical_days) != (
+            "search",
+            _ANY,
+            _ANY,
+            7,
+            12,
+        ):
+            raise InputError(
+                "vary takes the place of method, field_range, storage_range, points and typical_days."
+            )
+        limits = at_least or {}, at_most or {}
+        return design_search(
+            case, weather, prices, vary, objective or "npv", *limits, runs, seed, workers, progress
+        )
+    if objective or at_least or at_most or runs or seed or workers:
+        raise InputError(
+            "objective, limits, runs, seed and workers are for a design search; name keys to vary (--vary)."
+        )
     _check(case, weather, method, field_range, storage_range, (points, typical_days))
     setting = prepare(case, weather, prices)[0]
     if setting.prices.alignment is None:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pydantic_core import PydanticSerializationError, to_jsonable_python
 
 from yieldengine.case import Case
+from yieldengine.costs import economics_of
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.operation.loop import Progress
 from yieldengine.prices import Prices
@@ -21,6 +22,8 @@ from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
 from yieldengine.simulation import simulate
 from yieldengine.studies.designs import Design, run_count
+from yieldengine.studies.finance.cash_flow import FIGURES
+from yieldengine.studies.finance.life import FinanceJob
 from yieldengine.studies.job import RECEIVER_KEYS, Job
 from yieldengine.studies.journal import Journal
 from yieldengine.studies.runner import MAX_RUNS, WAIT_S, Running, completed, fingerprint_of, is_finished
@@ -168,6 +171,10 @@ def _with_base_run(study: Study) -> Study:
 def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool = True) -> Study:
     """Unless `whole`, the table in memory has only inputs, output and errors; the file always has everything."""
     running.admit(run_count(settings["axes"], settings["method"], settings["samples"]))
+    if settings["output"] in FIGURES or any(key.startswith("finance") for key in settings["keys"]):
+        job = FinanceJob(job.case, job.weathers, job.prices, job.stage)
+        if not any(key.startswith("economics") for key in settings["keys"]):
+            economics_of(job.case, "finance")  # once, and not in every row
     fingerprint = fingerprint_of(job, settings)
     if running.out is not None and is_finished(running, fingerprint):
         with store.opening(running.out) as file:
@@ -178,7 +185,14 @@ def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool 
         runs = pd.DataFrame(
             dict(_columns(job, design, rows, None if whole else [settings["output"]])), copy=False
         )
-        study = _analysed(job, settings, runs, scope_notes(job, "sweep", _of_the_case(design), rows))
+        study = _analysed(
+            job,
+            settings,
+            runs,
+            scope_notes(
+                job, "finance" if isinstance(job, FinanceJob) else "sweep", _of_the_case(design), rows
+            ),
+        )
         if running.out is not None:
             study = _with_base_run(study) if job.stage == "plant" else study
             with store.creating(running.out, "sweep") as file:
@@ -231,7 +245,8 @@ def sweep_study(
     method : "grid", "oat" (one at a time), or one of the sampling methods "lhs", "sobol" and "indices".
     samples, seed : the size of a sample, and its seed.
     stage : "plant", "collector" or "receiver".
-    output : the figure that the summary and the charts are about; for the plant `net_mwh` by default.
+    output : the figure that the summary and the charts are about; for the plant `net_mwh` by default. One of
+        `finance`'s, such as `npv`, adds all of those to each row.
     workers : how many cores to use; all by default. Neither this nor any keyword below changes the result.
     scheduler : the address of a dask cluster to run on.
     out : an HDF5 file to which rows stream. The same call goes on from it after a stop.

@@ -21,6 +21,7 @@ from yieldengine.studies.calibration import calibrate_again
 from yieldengine.studies.comparison.sides import baseline_again
 from yieldengine.studies.drift import Drift, drift_of, naming_versions, run_again, run_of
 from yieldengine.studies.fields import field_study
+from yieldengine.studies.finance import finance
 from yieldengine.studies.guarantees import guarantee
 from yieldengine.studies.job import Job
 from yieldengine.studies.runner import Running
@@ -64,6 +65,8 @@ def _again(stored: Study, progress: Progress | None) -> Study:
         return field_study(case, **settings)
     if case and stored.kind == "sizing":
         return size(case, stored.weathers[0], stored.prices, **settings, progress=progress)
+    if case and stored.kind == "finance":
+        return finance(case, stored.weathers, stored.prices, **settings, progress=progress)
     if case and stored.kind == "acceptance" and stored.run:
         return acceptance_again(stored)
     if case and stored.kind == "calibration":

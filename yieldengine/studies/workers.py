@@ -12,12 +12,14 @@ from typing import Any, Protocol, runtime_checkable
 
 from yieldengine._waiting import say
 from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.operation.loop import Progress
 from yieldengine.studies.job import Job, Point, Row, run_packed
 
 Batch = range  # of points
 Finished = Iterator[tuple[Batch, list[Row]]]
 _WORTH_A_POOL_S = 1.0  # about what a new worker takes to start
 _MOST_THREADS = 4  # beyond that they wait for each other's Python
+_FEW_BATCHES = 8  # for each worker
 _SINGLE_THREADED = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
@@ -62,10 +64,11 @@ class _Pool:
 def _on_threads(
     job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], workers: int
 ) -> Finished:
-    """Kernels release the interpreter's lock. The first batch runs alone, since it fills the stages that all share."""
+    """Kernels release the interpreter's lock. The first of many batches runs alone, to fill the shared stages."""
     waiting, running = deque(batches), dict[Future[list[Row]], Batch]()
-    first = waiting.popleft()
-    yield first, job.rows(points(first))
+    if len(batches) > _FEW_BATCHES * workers:
+        first = waiting.popleft()
+        yield first, job.rows(points(first))
     pool = ThreadPoolExecutor(workers)
     try:
         while waiting or running:
@@ -83,6 +86,22 @@ def on_this_machine(
 ) -> Finished:
     threads = batches and 1 < workers <= _MOST_THREADS and job.is_compiled(points(batches[0])[0])
     return (_on_threads if threads else _in_processes)(job, batches, points, workers)
+
+
+def rows_of(
+    job: Job, points: Sequence[Point], workers: int | None = None, progress: Progress | None = None
+) -> list[Row]:
+    """A few points' rows in their order, with no journal."""
+    if workers is not None and workers < 1:
+        raise InputError(f"workers is {workers}, but must be at least 1.")
+    cores, found = workers or core_count(), dict[int, list[Row]]()
+    size = 1 if job.case.operation.planned else max(len(points) // (4 * cores), 1)
+    batches = [range(first, min(first + size, len(points))) for first in range(0, len(points), size)]
+    for batch, rows in on_this_machine(job, batches, lambda batch: [points[at] for at in batch], cores):
+        found[batch.start] = rows
+        if progress:
+            progress(len(found), len(batches))
+    return [row for first in sorted(found) for row in found[first]]
 
 
 def _in_processes(

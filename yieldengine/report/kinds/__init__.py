@@ -9,6 +9,7 @@ from yieldengine.report.kinds import (
     calibration,
     comparison,
     field,
+    finance,
     generic,
     guarantee,
     hub,
@@ -22,6 +23,7 @@ from yieldengine.results.study import Study
 KINDS: dict[str, Callable[[Any], Body]] = {
     "run": run.body,
     "field": field.body,
+    "finance": finance.body,
     "hub": hub.body,
     "sizing": sizing.body,
     "sweep": sweep.body,

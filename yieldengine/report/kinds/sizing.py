@@ -5,6 +5,7 @@ import pandas as pd
 
 from yieldengine.report import style, words
 from yieldengine.report.blocks import Block, Body, Chart, Headline, Pairs, Section, pairs_of, table_of
+from yieldengine.report.kinds import search
 from yieldengine.report.words import fixed
 from yieldengine.results.study import Study
 
@@ -31,6 +32,8 @@ def _surface(surface: pd.DataFrame, currency: str) -> Chart:
 
 
 def body(study: Study) -> Body:
+    if "vary" in study.settings:
+        return search.body(study)
     summary, surface, currency = study.summary, study["surface"], study.summary["currency"]
     headlines = [
         Headline("Field", f"{summary['field_factor']:.2f} ×", "the case's"),

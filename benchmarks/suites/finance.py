@@ -1,0 +1,58 @@
+"""What the cash flows add to a guarantee, and a design search of the hybrid example beside SAM's tower year."""
+
+import time
+from collections.abc import Iterator
+
+import yieldengine as ye
+from benchmarks.sam_models import daggett
+from benchmarks.suites.studies import SERVICE
+from benchmarks.suites.tower import sam_year_s
+from benchmarks.timing import Target, best, seconds
+from yieldengine.studies.finance.cash_flow import terms_of
+from yieldengine.studies.finance.risk import risk_of
+
+TERMS = {"dscr": 1.3, "debt_rate": 0.05, "debt_years": 18, "max_debt_fraction": 0.8, "tax_rate": 0.25}
+VARY = {
+    "design.aperture_m2": (3e5, 1.2e6),
+    "design.storage_h": (3.0, 16.0),
+    "pv.dc_mw": (300.0, 1200.0),
+    "heater.max_mw": (0.0, 300.0),
+    "battery.capacity_mwh": (0.0, 600.0),
+}
+
+
+def measure() -> Iterator[Target]:
+    weather, costs = (
+        ye.read_weather(daggett()),
+        {"field_cost": 3e8, "storage_cost_per_mwh": 2e4, "other_cost": 2e8},
+    )
+    case = ye.load_case("tower150").with_values(
+        {"economics": costs, "finance": TERMS, "service": SERVICE, "uncertainty.weather_sd": 0.05}
+    )
+    ye.finance(case, weather, samples=250)
+    began = time.perf_counter()
+    drawn = ye.guarantee(case, weather, years=25)
+    guarantee_s = time.perf_counter() - began
+    added_s = best(lambda: (ye.finance(case, weather, samples=0), risk_of(terms_of(case), drawn, None)), 3)
+    yield Target(
+        "time that the cash flows add to a guarantee",
+        added_s / guarantee_s,
+        at_most=0.1,
+        detail=f"{added_s:.2f} s",
+    )
+    hybrid, sam_s = (
+        ye.load_case("jinta").with_values({"operation.strategy": "optimal", "finance": TERMS}),
+        sam_year_s(),
+    )
+    ye.simulate(hybrid, weather)
+    found: list[ye.Study] = []
+    search_s = seconds(lambda: found.append(ye.size(hybrid, weather, vary=VARY)))
+    yield Target("a five-key search, in SAM years", search_s / sam_s, at_most=15, detail=f"{search_s:.1f} s")
+    npv = found[0].summary["npv"]
+    longer = ye.size(hybrid, weather, vary=VARY, runs=10 * found[0].settings["runs"], seed=1).summary["npv"]
+    yield Target(
+        "its NPV short of a search ten times as long",
+        (longer - npv) / abs(longer),
+        at_most=0.003,
+        detail=f"{npv:,.0f}",
+    )

@@ -1,0 +1,91 @@
+import json
+
+import numpy as np
+import pytest
+
+import yieldengine as ye
+from tests.support import FINANCED
+from yieldengine.studies.search.optimiser import best_of, search
+
+YEAR = ye.example_weather()
+UNAGEING = FINANCED.with_values({"service": None})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_optimiser_finds_a_rough_optimum_on_a_limit_and_a_bound(seed):
+    aim, rng = np.array([0.3, 0.6, 1.2, 0.5]), np.random.default_rng(seed)
+
+    def evaluate(points):
+        cost = (
+            ((points - aim) ** 2).sum(axis=1)
+            + 0.1 * abs(points[:, 3] - 0.5)
+            + rng.normal(0, 1e-5, len(points))
+        )
+        return points, np.column_stack([cost, points[:, 0] + points[:, 1] - 1.1])
+
+    points, values = search(evaluate, np.full(4, 0.1), 160, seed)
+    assert points[best_of(values)] == pytest.approx([0.4, 0.7, 1, 0.5], abs=0.02)
+
+
+@pytest.mark.parametrize("objective", ["npv", "breakeven_price"])
+def test_it_is_as_good_as_a_grid_and_its_figures_are_those_of_finance(objective):
+    case = FINANCED.with_values({"economics.field_cost": 0, "economics.field_cost_per_m2": 220})
+    vary, sign = (
+        {"storage.capacity_mwh": (0, 5000), "field.heliostats": (5000, 14000)},
+        -1 if objective == "npv" else 1,
+    )
+    study = ye.size(case, YEAR, vary=vary, objective=objective, workers=1)
+    axes = {key: np.linspace(*ends, 6).astype(int).tolist() for key, ends in vary.items()}
+    grid = ye.sweep(case, YEAR, axes, output=objective, workers=1)
+    assert sign * study.summary[objective] <= (sign * grid[objective]).min() + 5e-4 * abs(
+        study.summary[objective]
+    )
+    best = case.with_values({key: study.summary[key] for key in vary})
+    assert ye.finance(best, YEAR).summary[objective] == pytest.approx(study.summary[objective])
+    keys = study["keys"]
+    assert ((keys.flat_from < keys.best) & (keys.best < keys.flat_to)).all() and not study.summary["on_bound"]
+
+
+def test_a_lump_cost_of_the_field_follows_its_size_and_a_free_key_is_named():
+    study = ye.size(
+        UNAGEING, YEAR, vary={"field.heliostats": (5000, 9000), "field.cleanliness": (0.9, 1)}, runs=40
+    )
+    assert study.run.case.economics.field_cost == pytest.approx(
+        2.2e8 * study.summary["field.heliostats"] / 7400
+    )
+    assert "field.cleanliness at its upper bound" in study.summary["on_bound"]
+    assert any("field.cleanliness does not change the investment" in warning for warning in study.warnings)
+
+
+def test_a_limit_on_delivery_binds_and_one_that_cannot_be_met_is_named(cli, tmp_path):
+    values = {"market.tariff": None, "delivery.firm_mw": 60, "pv.dc_mw": 100, "economics.pv_cost_per_mw": 7e5}
+    UNAGEING.with_values(values | {"pv.degradation_per_year": 0}).save(tmp_path / "firm.toml")
+    command = ["size", tmp_path / "firm.toml", "--objective", "lcoe", "--json", "--runs", 60]
+    command += ["--vary", "pv.dc_mw=0:500", "--vary", "storage.capacity_mwh=500:12000"]
+    free = json.loads(cli(*command)[1])
+    least = "delivery_hours_met=0.75"
+    held = json.loads(cli(*command, "--at-least", least, "--out", tmp_path / "s.h5")[1])
+    assert (
+        held["within_limits"] and 0.75 <= held["delivery_hours_met"] < 0.755 and held["lcoe"] > free["lcoe"]
+    )
+    ye.write_report(ye.open_result(tmp_path / "s.h5"), tmp_path / "s.html")
+    assert "Flat from" in (tmp_path / "s.html").read_text() and ye.verify(tmp_path / "s.h5").confirmed
+    beyond = json.loads(cli(*command, "--at-least", "delivery_hours_met=1.01")[1])
+    assert not beyond["within_limits"] and "No design that was tried" in beyond["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"vary": {"storage.capacity_mwh": (5, 1)}}, "must rise"),
+        ({"vary": {"storage.capacity": (1, 5)}}, "storage.capacity"),
+        ({"vary": {"storage.capacity_mwh": (-5, 5)}}, "storage.capacity_mwh"),
+        ({"vary": {"storage.capacity_mwh": (1, 5)}, "at_least": {"met": 1}}, "met is no figure"),
+        ({"vary": {"storage.capacity_mwh": (1, 5)}, "objective": "irr"}, "choose one of npv"),
+        ({"vary": {"storage.capacity_mwh": (1, 5)}, "points": 3}, "takes the place"),
+        ({"objective": "lcoe"}, "--vary"),
+    ],
+)
+def test_bad_searches_are_named(options, said):
+    with pytest.raises(ye.InputError, match=said):
+        ye.size(UNAGEING, YEAR, **options)

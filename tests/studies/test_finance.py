@@ -1,0 +1,225 @@
+"""The cash flow against SAM's single owner and closed forms, and its risks against plain arithmetic."""
+
+import json
+import math
+
+import numpy as np
+import openpyxl
+import pytest
+from scipy.stats import norm
+
+import yieldengine as ye
+from tests.support import FINANCED
+
+YEAR = ye.example_weather()
+LEVEL = {"finance.dscr": None, "finance.debt_fraction": 0.6}
+PLAIN = {"service": None, "finance": {}}
+
+
+def money(values=None, **options):
+    return ye.finance(FINANCED.with_values(values or {}), YEAR, **{"samples": 0, "workers": 1} | options)
+
+
+def singleowner(study, price):
+    """SAM's model on the same yearly energy, with its fees, reserves and incentives off."""
+    model, own, costs = (
+        pytest.importorskip("PySAM.Singleowner").default("MSPTSingleOwner"),
+        study.case.finance,
+        study.case.economics,
+    )
+    built, real_rate = study.summary["investment"], (1 + costs.interest_rate) / (1 + own.inflation) - 1
+    off = (
+        "construction_financing_cost cost_debt_fee dscr_reserve_months months_working_reserve insurance_rate"
+    )
+    off += (
+        " dscr_limit_debt_fraction depr_alloc_macrs_5_percent depr_bonus_fed depr_bonus_sta depr_en_basis_mat"
+    )
+    values = dict.fromkeys(off.split(), 0) | {
+        "analysis_period": costs.years, "total_installed_cost": built, "real_discount_rate": 100 * real_rate,
+        "system_use_lifetime_output": 1, "gen": np.repeat(study["life"].net_mwh / 8.76, 8760).tolist(),
+        "ppa_price_input": [price / 1000], "ppa_escalation": 100 * own.price_escalation, "ppa_soln_mode": 1,
+        "om_capacity": [0], "om_fixed": [costs.operating_cost_per_year],
+        "om_production": [costs.operating_cost_per_mwh],
+        "federal_tax_rate": [100 * own.tax_rate], "state_tax_rate": [0], "depr_alloc_custom_percent": 100,
+        "depr_custom_schedule": [100 / own.depreciation_years] * own.depreciation_years,
+        "debt_option": int(bool(own.dscr)), "dscr": own.dscr or 1, "debt_percent": 100 * (own.debt_fraction or 0),
+        "term_int_rate": 100 * own.debt_rate, "term_tenor": own.debt_years,
+    }  # fmt: skip
+    values["system_pre_curtailment_kwac"] = values["gen"]
+    values["annual_energy_pre_curtailment_ac"] = 1000 * study["life"].net_mwh[0]
+    for name, value in values.items():
+        model.value(name, value)
+    model.FinancialParameters.inflation_rate = 100 * own.inflation
+    model.execute()
+    return model.export()["Outputs"]
+
+
+@pytest.mark.parametrize(
+    "values", [{}, LEVEL, LEVEL | {"finance.depreciation_years": 5, "finance.tax_rate": 0.35}]
+)
+def test_sams_single_owner_agrees(values):
+    study = money(values)
+    ours, sam = study.summary, singleowner(study, 150)
+    assert ours["debt"] == pytest.approx(sam["size_of_debt"], rel=1e-6)
+    assert ours["npv"] == pytest.approx(sam["project_return_aftertax_npv"], rel=1e-6)
+    assert 100 * ours["equity_irr"] == pytest.approx(sam["project_return_aftertax_irr"], abs=0.002)
+    assert (ours["lcoe"], ours["lcoe_real"]) == pytest.approx(
+        (10 * sam["lcoe_nom"], 10 * sam["lcoe_real"]), rel=1e-6
+    )
+    assert ours["min_dscr"] == pytest.approx(sam["min_dscr"], rel=1e-6)
+    assert singleowner(study, ours["breakeven_price"])["project_return_aftertax_npv"] == pytest.approx(
+        0, abs=100
+    )
+    no_debt = singleowner(money(values | {"finance.dscr": None, "finance.debt_fraction": 0}), 150)
+    assert 100 * ours["project_irr"] == pytest.approx(no_debt["project_return_aftertax_irr"], abs=0.002)
+
+
+def test_a_level_life_without_debt_or_tax_is_an_annuity():
+    study = money(PLAIN)
+    found, costs = study.summary, FINANCED.economics
+    net, recovery = ye.simulate(study.case, YEAR).summary["net_mwh"], costs.recovery_factor
+    yearly = (150 - costs.operating_cost_per_mwh) * net - costs.operating_cost_per_year
+    assert found["npv"] == pytest.approx(yearly / recovery - found["investment"]) == found["project_npv"]
+    assert found["lcoe"] == pytest.approx(150 - (yearly - recovery * found["investment"]) / net)
+    assert found["lcoe"] == pytest.approx(found["breakeven_price"]) == found["lcoe_real"]
+    rate = found["equity_irr"]
+    assert yearly * (1 - (1 + rate) ** -costs.years) / rate == pytest.approx(found["investment"])
+    assert found["payback_years"] == math.ceil(found["investment"] / yearly) and found["min_dscr"] is None
+
+
+def test_each_year_is_simulated_at_its_age():
+    life = money()["life"]
+    for year in (1, 2, 17):
+        run = ye.simulate(FINANCED.with_values({"service.year": year}), YEAR).summary
+        assert life.iloc[year - 1][["net_mwh", "revenue"]].tolist() == pytest.approx(
+            [run["net_mwh"], run["revenue"]]
+        )
+
+
+def test_losses_are_carried_forward_until_they_are_used():
+    values = LEVEL | {"finance.depreciation_years": 4}
+    at_once, carried = (
+        money(values | {"finance.tax_losses": how}) for how in ("used_at_once", "carried_forward")
+    )
+    loss, taxes = 0.0, []
+    for income in carried["cash_flow"].taxable_income:
+        taxes.append(0.25 * max(income - loss, 0))
+        loss = max(loss - income, 0)
+    assert carried["cash_flow"].tax.tolist() == pytest.approx(taxes)
+    worth = at_once.summary["npv"] - carried.summary["npv"]
+    assert worth > 0 and any(f"adds {worth:,.0f}" in note for note in at_once.notes)
+
+
+def test_a_fee_is_paid_and_a_reserve_comes_back():
+    bare, dear = (
+        money()["cash_flow"],
+        money({"finance.debt_fee": 0.02, "finance.reserve_months": 6})["cash_flow"],
+    )
+    assert (bare.equity_cash - dear.equity_cash).sum() == pytest.approx(0.02 * bare.debt_balance[0])
+    assert (bare.equity_cash - dear.equity_cash)[0] == pytest.approx(
+        0.02 * bare.debt_balance[0] + bare.debt_service[1] / 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("values", "missing", "said"),
+    [
+        ({"market.price_factor": 0.3}, ["project_irr", "equity_irr", "payback_years"], "never pays back"),
+        ({"market.price_factor": 0.05}, ["equity_irr", "min_dscr"], "cannot carry debt"),
+        (LEVEL | {"market.price_factor": 0.4}, ["equity_irr"], "cannot carry this debt"),
+        ({"market.price_factor": 3}, ["equity_irr"], "nothing is paid in"),
+        ({"simulation.dni_factor": 0}, ["lcoe", "breakeven_price", "equity_irr"], "uses more electricity"),
+        ({"market.tariff": None}, ["npv", "equity_irr"], "no prices"),
+    ],
+)
+def test_a_figure_that_does_not_exist_is_not_made_up(values, missing, said, tmp_path):
+    study = money(values)
+    assert [study.summary[key] for key in missing] == [None] * len(missing)
+    assert any(said in warning for warning in study.warnings)
+    ye.write_report(study, tmp_path / "report.html")
+    ye.export_result(study, tmp_path / "book.xlsx", "cash_flow")
+
+
+def test_without_prices_it_breaks_even_where_a_flat_price_would():
+    assert money({"market.tariff": None}).summary["breakeven_price"] == pytest.approx(
+        money().summary["breakeven_price"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        ({"finance.debt_years": 40}, "outlasts"),
+        ({"finance.debt_fraction": 0.5}, "both size the debt"),
+        ({"finance.debt_rate": None}, "debt_rate is missing"),
+        ({"finance.tax_rate": 25}, "tax_rate"),
+        ({"economics": None}, "finance needs costs"),
+    ],
+)
+def test_bad_terms_are_named(values, said):
+    with pytest.raises(ye.InputError, match=said):
+        money(values)
+
+
+def test_with_model_error_alone_the_risk_figures_have_closed_forms():
+    sd, values = 0.1, {"service": None, "economics.operating_cost_per_mwh": 0, "economics.years": 20}
+    values |= {"finance.inflation": 0, "finance.price_escalation": 0, "finance.watched_dscr": 1.2}
+    net = ye.simulate(FINANCED.with_values(values), YEAR).summary["net_mwh"]
+    values |= {"finance.guaranteed_mwh": 0.9 * net, "finance.damages_rate": 50, "finance.guarantee_years": 3}
+    study = money(values | {"uncertainty": {"weather_sd": 0, "model_sd": sd}}, samples=20 * 16)
+    found, fixed = study.summary, FINANCED.economics.operating_cost_per_year
+    service = 150 * net * (1 + sd * norm.ppf(0.01)) - fixed
+    assert found["binding_test"] == "1.00 at the one-year P99" and study["debt_tests"].debt[
+        0
+    ] == pytest.approx(found["debt"])
+    assert found["sized_debt"] == pytest.approx(service * (1 - 1.05**-18) / 0.05, rel=1e-6)
+    low = norm.cdf(((1.2 * service + fixed) / (150 * net) - 1) / sd)
+    assert (found["chance_of_low_cover"], found["chance_of_cover_below_1"]) == pytest.approx(
+        (low, 0.01), abs=0.005
+    )
+    assert found["expected_damages"] == pytest.approx(
+        3 * 50 * net * sd * (norm.pdf(1) - norm.cdf(-1)), rel=0.02
+    )
+    assert found["chance_of_damages"] == pytest.approx(norm.cdf(-1), abs=0.005)
+    assert found["equity_irr_p90"] < found["equity_irr_p50"] < found["equity_irr_p10"]
+
+
+def test_the_command_saves_verifies_reports_and_exports_live_formulas(cli, tmp_path):
+    values = {
+        "uncertainty": {"weather_sd": 0.04},
+        "economics.years": 18,
+        "finance.guaranteed_mwh": [2e5, 2.8e5],
+    }
+    FINANCED.with_values(values | {"dispatch.start_cost": 900}).save(tmp_path / "plant.toml")
+    code, out, _ = cli(
+        "finance", tmp_path / "plant.toml", "--samples", 180, "--json", "--out", tmp_path / "f.h5"
+    )
+    study = ye.open_result(tmp_path / "f.h5")
+    assert (
+        code == 0
+        and json.loads(out)["npv"] == study.summary["npv"]
+        and ye.verify(tmp_path / "f.h5").confirmed
+    )
+    assert study["life"].running_cost[5] > 2e5 and study.summary["binding_test"] == "1.30 at the one-year P50"
+    assert study.summary["expected_npv"] == pytest.approx(
+        study.summary["npv"], abs=0.01 * study.summary["investment"]
+    )
+    ye.write_report(study, tmp_path / "f.html")
+    assert "Damages under a guarantee" in (tmp_path / "f.html").read_text()
+    ye.export_result(study, tmp_path / "f.xlsx", "cash_flow")
+    live, shown = (openpyxl.load_workbook(tmp_path / "f.xlsx", data_only=only) for only in (False, True))
+    assert live["results"]["B5"].value.startswith("=cash_flow!")
+    assert shown["results"]["B5"].value == pytest.approx(study.summary["npv"])
+    assert cli("finance", tmp_path / "plant.toml", "--samples", 0)[0] == 0
+
+
+def test_a_sweep_gives_the_same_figures_and_names_a_cost_that_is_held():
+    values = {"field.heliostats": [6000, 8000], "finance.dscr": [1.3, 1.5]}
+    study = ye.sweep_study(FINANCED, YEAR, values, output="npv", workers=1)
+    for row in study["runs"].to_dict("records"):
+        single = money({key: row[key] for key in values}).summary
+        assert [row[key] for key in ("npv", "debt", "lcoe")] == pytest.approx(
+            [single[k] for k in ("npv", "debt", "lcoe")]
+        )
+    assert any("field_cost_per_m2" in note for note in study.notes)
+    assert not any("no effect" in note for note in study.notes)

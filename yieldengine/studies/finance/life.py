@@ -1,0 +1,110 @@
+"""The plant's expected life: each of its years simulated at that age, as the mean over the weather years."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from yieldengine.case import Case
+from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.prices import Prices
+from yieldengine.studies.basis import one_price_basis, whole_years
+from yieldengine.studies.finance.cash_flow import Life, figures, terms_of
+from yieldengine.studies.job import Job, Point, Row
+from yieldengine.studies.term import over_term
+from yieldengine.weather import Weather
+
+Runner = Callable[[Job, Sequence[Point]], list[Row]]
+SLOW_STRATEGIES, SPARSE_YEARS = ("milp", "day_ahead", "mpc"), 6
+
+
+def ages(case: Case) -> bool:
+    service = case.service
+    wears = service and (service.ramp_up or service.degradation_per_year or service.dated)
+    return bool(wears or (case.pv and case.pv.degradation_per_year))
+
+
+def first_year(case: Case) -> int:
+    return case.service.year if case.service else 1
+
+
+def yearly(row: Mapping[str, Any]) -> tuple[float, float, float, float]:
+    """A simulated year's part of a Life."""
+    fuel, revenue = row.get("gas_fuel_cost", 0.0), row.get("revenue", 0.0)
+    return row["net_mwh"], revenue, fuel, max(revenue - row["profit"] - fuel, 0.0) if "profit" in row else 0.0
+
+
+def life_job(
+    case: Case, weathers: Sequence[Weather], prices: Prices | None, years: int
+) -> tuple[Job, list[str]]:
+    """The job in which `service.year` picks a year of the life, and warnings about its prices."""
+    expected, warnings = one_price_basis(over_term(case.expected(), weathers, years), weathers, prices)
+    return Job(expected, tuple(weathers), prices), warnings
+
+
+def _simulated_ages(case: Case, years: int, every: int) -> list[int]:
+    """The years of a ramp-up and those with dated outages are never interpolated."""
+    if not ages(case):
+        return [0]
+    service = case.service
+    young = max(len(service.ramp_up) - service.year + 1, 0) if service else 0
+    every = 1 if service and service.dated else every
+    return sorted({*range(min(young, years)), *range(young, years, every), years - 1})
+
+
+def life_of(job: Job, years: int, runner: Runner, every: int | None = None) -> tuple[Life, bool]:
+    """The life, and whether it has prices. `every` is the most years between two that are simulated."""
+    case, count = job.case, len(job.weathers)
+    chosen = _simulated_ages(
+        case, years, every or (SPARSE_YEARS if case.operation.strategy in SLOW_STRATEGIES else 1)
+    )
+    points = [
+        {"weather": number} | ({"service.year": first_year(case) + age} if age else {})
+        for number in range(count)
+        for age in chosen
+    ]
+    rows = runner(job, points)
+    if failed := [row["error"] for row in rows if "error" in row]:
+        raise InputError(failed[0])
+    means = np.array([yearly(row) for row in rows]).reshape(count, len(chosen), -1).mean(axis=0)
+    return Life(*(np.interp(np.arange(years), chosen, column) for column in means.T)), "revenue" in rows[0]
+
+
+@dataclass(frozen=True, eq=False)
+class FinanceJob(Job):
+    """A sweep whose rows also have the figures of each point's whole life."""
+
+    _lives: dict[str, tuple[Life, bool]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.stage != "plant":
+            raise InputError(
+                f"Finance needs the whole plant, but the stage is {self.stage}; leave the stage out."
+            )
+        whole_years(self.weathers, "finance")
+
+    def _figures(self, point: Point) -> Row:
+        case = self._case_at(point)
+        terms, weathers = terms_of(case), whole_years(self.weathers[point.get("weather", 0)], "finance")
+        plant = repr(
+            [
+                terms.years,
+                *(item for item in point.items() if not item[0].startswith(("finance", "economics"))),
+            ]
+        )
+        if (known := self._lives.get(plant)) is None:
+            known = life_of(life_job(case, weathers, self.prices, terms.years)[0], terms.years, Job.rows)
+            if len(self._lives) < 1000:
+                self._lives[plant] = known
+        return figures(terms, *known)[0]
+
+    def rows(self, points: Sequence[Point]) -> list[Row]:
+        found = []
+        for point, row in zip(points, super().rows(points), strict=True):
+            try:
+                found.append(row if "error" in row else row | self._figures(point))
+            except YieldEngineError as error:
+                found.append({"error": str(error)})
+        return found

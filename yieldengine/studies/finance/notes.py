@@ -1,0 +1,56 @@
+"""What a reader must be told before the figures of a cash flow."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from yieldengine.studies.finance.cash_flow import Life, Rows, Terms, plain_flow, present_value
+
+
+def _of_returns(found: Mapping[str, float], flow: Rows) -> Iterator[str]:
+    for who in ("project", "equity"):
+        cash = flow[f"{who}_cash"]
+        if cash.sum() <= 0:
+            yield f"The {who} never pays back: it ends {-cash.sum():,.0f} short, so it has no rate of return."
+        elif math.isnan(found[f"{who}_irr"]):
+            why = "nothing is paid in" if cash[0] > -1e-9 * abs(cash).max() else "several rates fit its cash"
+            yield f"The {who} has no rate of return, since {why}; judge it by its NPV."
+
+
+def _of_debt(terms: Terms, found: Mapping[str, float], flow: Rows) -> Iterator[str]:
+    finance, short = terms.finance, np.flatnonzero((flow["cfads"][1:] <= 0) * terms.in_debt) + 1
+    if finance.dscr and not found["debt"] and finance.max_debt_fraction:
+        yield "The project cannot carry debt, since its revenue does not cover its costs. The figures are all equity's."
+    elif finance.dscr and len(short):
+        yield f"In year {', '.join(map(str, short))} no cash serves the debt, so its interest is added to it."
+    elif found["min_dscr"] < 1:
+        yield (
+            f"The project cannot carry this debt: its cash covers only {found['min_dscr']:.2f} of the debt service in "
+            f"year {np.nanargmin(flow['dscr'])}. The figures have the owner pay the rest; lower finance.debt_fraction."
+        )
+    if finance.dscr and found["min_dscr"] > finance.dscr * (1 + 1e-9) and finance.max_debt_fraction == 1:
+        yield "The cash could serve more debt than the plant costs, which caps it; set finance.max_debt_fraction."
+
+
+def warnings_of(terms: Terms, found: Mapping[str, float], flow: Rows, priced: bool) -> list[str]:
+    if not flow["net_mwh"].sum() > 0:
+        return [
+            "The plant uses more electricity than it makes, so it has no levelised cost or break-even price."
+        ]
+    if not priced:
+        unpriced = (
+            "There are no prices, so the cash flow sells at the break-even price, and has no NPV or return."
+        )
+        return [unpriced, *_of_debt(terms, found, flow)]
+    return [*_of_returns(found, flow), *_of_debt(terms, found, flow)]
+
+
+def tax_notes(terms: Terms, life: Life, flow: Rows) -> Iterator[str]:
+    if (flow["tax"] < 0).any():
+        other = terms._replace(finance=terms.finance.model_copy(update={"tax_losses": "carried_forward"}))
+        worth = present_value(terms, flow["equity_cash"] - plain_flow(other, life)["equity_cash"])
+        yield (
+            f"Tax losses are used at once, against the owner's other income, which adds {worth:,.0f} to the NPV. For a "
+            'company that owns only this plant, set finance.tax_losses = "carried_forward".'
+        )

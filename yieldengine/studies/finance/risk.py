@@ -1,0 +1,166 @@
+"""The cash flow through every lifetime of a guarantee: the debt that lenders allow, returns, cover and damages."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case.finance import CoverTest, Finance
+from yieldengine.errors import InputError
+from yieldengine.results.study import Study
+from yieldengine.studies.exceedance import LEVELS, p_values
+from yieldengine.studies.finance import cash_flow as cash
+from yieldengine.studies.finance.cash_flow import Debt, Life, Terms
+
+_STRATA = 16  # of model error, through each of which every lifetime goes
+_USUAL_DSCR = 1.3
+_CHANCES = {"p10": 0.9, "p50": 0.5, "p90": 0.1}  # of a lower figure
+
+
+class Risk(NamedTuple):
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    warnings: list[str]
+
+
+def _lifetimes(guarantee: Study, years: int, flat_price: float | None) -> tuple[Life, Floats]:
+    """[lifetime, year] before model error, and [stratum, lifetime] of that error."""
+    samples, sd = guarantee["samples"], guarantee.case.uncertainty.model_sd if guarantee.case else 0.0
+    factor = samples["model_factor"].to_numpy()
+    columns = samples.reindex(columns=Life._fields, fill_value=0.0).to_numpy(float).T / factor.clip(1e-12)
+    life = Life(*columns.reshape(len(columns), -1, years))
+    life = life if flat_price is None else life._replace(revenue=flat_price * life.net_mwh)
+    if not sd:
+        return life, np.ones((1, len(life.net_mwh)))
+    places = (np.arange(_STRATA)[:, None] + ndtr((factor[::years] - 1) / sd)) / _STRATA
+    return life, (1 + sd * ndtri(places)).clip(0)
+
+
+def cover_tests(finance: Finance) -> tuple[CoverTest, ...]:
+    usual = CoverTest(level=50, dscr=finance.dscr or _USUAL_DSCR), CoverTest(level=99, dscr=1.0)
+    return (finance.cover_tests or usual) if finance.borrows else ()
+
+
+def _at_level(life: Life, model_sd: float, test: CoverTest) -> Life:
+    """Every year at the P-value. Each keeps its own mean, and all years together show the spread about it."""
+    mean, (count, years) = Life(*(values.mean(axis=0) for values in life)), life.net_mwh.shape
+    if test.years > years:
+        raise InputError(
+            f"finance.cover_tests has a mean of {test.years} years, and the life has {years}; lower it."
+        )
+    blocks = years // test.years
+
+    def share(values: Floats) -> float:
+        spans = values[:, : blocks * test.years].reshape(count, blocks, -1).mean(axis=2)
+        means = spans.mean(axis=0)
+        if not (means > 0).any():
+            return 1.0
+        return float(
+            p_values(spans[:, means > 0] / means[means > 0], model_sd, np.array([1 - test.level / 100]))[0]
+        )
+
+    return mean._replace(
+        net_mwh=mean.net_mwh * share(life.net_mwh), revenue=mean.revenue * share(life.revenue)
+    )
+
+
+def _sized(terms: Terms, life: Life, model_sd: float) -> tuple[Debt, pd.DataFrame, str]:
+    """The lowest of the tests' debts, the table of them all, and what binds."""
+    finance, tests = terms.finance, cover_tests(terms.finance)
+    if not tests:
+        return cash.debt_of(terms, np.zeros(terms.years)), pd.DataFrame(), ""
+    flows = [cash.operations(terms, _at_level(life, model_sd, test))["cfads"] for test in tests]
+    debts = [cash.debt_at_cover(terms, cfads, test.dscr) for cfads, test in zip(flows, tests, strict=True)]
+    lowest = int(np.argmin([debt.amount for debt in debts]))
+    key = "debt_fraction" if finance.debt_fraction else "max_debt_fraction"
+    capped = debts[lowest].amount >= getattr(finance, key) * terms.investment * (1 - 1e-12)
+    table = pd.DataFrame(
+        {
+            "test": np.array([str(test) for test in tests], object),
+            "first_year_cfads": [cfads[0] for cfads in flows],
+            "debt": [debt.amount for debt in debts],
+            "binds": [number == lowest and not capped for number in range(len(tests))],
+        }
+    )
+    return debts[lowest], table, f"finance.{key}" if capped else str(tests[lowest])
+
+
+def _damages(terms: Terms, net_mwh: Floats, level_mwh: Floats, rate: float) -> dict[str, float]:
+    """Each MWh by which a year misses its level costs `rate`, until the cap for all years together is reached."""
+    owed = rate * (level_mwh - net_mwh[:, : len(level_mwh)]).clip(0)
+    paid = owed.cumsum(axis=1).clip(max=terms.finance.damages_cap or np.inf)
+    by_year = np.diff(paid, axis=1, prepend=0.0).mean(axis=0)
+    return {
+        "expected_damages": float(by_year.sum()),
+        "expected_damages_pv": float(by_year @ terms.discounts(terms.rate)[: len(level_mwh)]),
+        "chance_of_damages": float((level_mwh > net_mwh[:, : len(level_mwh)]).any(axis=1).mean()),
+        "damages_1_in_20": float(np.quantile(paid[:, -1], 0.95)),
+    }
+
+
+def _guaranteed(terms: Terms, life: Life, guarantee: Study) -> tuple[dict[str, Any], pd.DataFrame]:
+    """Damages at the case's own level, if it has one, and at each one-year P-value."""
+    finance, level = terms.finance, terms.finance.guaranteed_mwh
+    years = len(level) if isinstance(level, tuple) else finance.guarantee_years or terms.years
+    if years > terms.years:
+        raise InputError(
+            f"finance.guaranteed_mwh lists {years} years, and the life has {terms.years}; shorten it."
+        )
+    mean_price = float(life.revenue[:, 0].sum() / max(life.net_mwh[:, 0].sum(), 1e-9))
+    rate = max(mean_price, 0.0) if finance.damages_rate is None else finance.damages_rate
+    marks = {f"P{p}": guarantee.summary[f"p{p}_mwh"] for p in LEVELS}
+    table = pd.DataFrame(
+        {"level": name, "guaranteed_mwh": mwh} | _damages(terms, life.net_mwh, np.full(years, mwh), rate)
+        for name, mwh in marks.items()
+    )
+    own = {} if level is None else _damages(terms, life.net_mwh, np.full(years, level), rate)
+    return {"damages_rate": rate, "guarantee_years": years, **own}, table
+
+
+def risk_of(terms: Terms, guarantee: Study, flat_price: float | None) -> Risk:
+    """`flat_price` stands in where the case has no prices."""
+    assert guarantee.case
+    bare, factors = _lifetimes(guarantee, terms.years, flat_price)
+    debt, tests, binding = _sized(terms, bare, guarantee.case.uncertainty.model_sd)
+    life = Life(*((factors[..., None] * values).reshape(-1, terms.years) for values in bare))
+    flow = cash.cash_flow(terms, cash.operations(terms, life), debt)
+    lives = pd.DataFrame(
+        {
+            "lifetime": np.tile(np.arange(factors.shape[1]), len(factors)),
+            "model_factor": factors.ravel(),
+            "npv": cash.present_value(terms, flow["equity_cash"]),
+            "equity_irr": cash.rate_of_return(flow["equity_cash"]),
+            "min_dscr": np.fmin.reduce(flow["dscr"], axis=1),
+        }
+    )
+    never = flow["equity_cash"].sum(axis=1) <= 0
+    summary: dict[str, Any] = {
+        "lifetimes": factors.shape[1],
+        "sized_debt": debt.amount,
+        "binding_test": binding,
+    }
+    summary |= {f"{name}_mwh": guarantee.summary[f"{name}_mwh"] for name in ("p50", "p90", "p99")}
+    returns = np.where(never, -np.inf, lives.equity_irr)  # the worst, though it has no figure
+    for name, values in (("npv", lives.npv.to_numpy()), ("equity_irr", returns[~np.isnan(returns)])):
+        for level, chance in _CHANCES.items():
+            found = np.quantile(values, chance, method="inverted_cdf") if len(values) else np.nan
+            summary[f"{name}_{level}"] = float(found) if np.isfinite(found) else np.nan
+    summary |= {
+        "expected_npv": float(lives.npv.mean()),
+        "chance_of_negative_npv": float((lives.npv < 0).mean()),
+        "chance_of_no_payback": float(never.mean()),
+    }
+    if debt.amount:
+        watched = terms.finance.watched_dscr
+        summary |= {"watched_dscr": watched, "chance_of_low_cover": float((lives.min_dscr < watched).mean())}
+        summary["chance_of_cover_below_1"] = float((lives.min_dscr < 1).mean())
+    damages, by_level = _guaranteed(terms, life, guarantee)
+    tables = {"lifetimes": lives, "damages": by_level, "exceedance": guarantee["exceedance"]}
+    refused = f"The project cannot carry any debt under the test of {binding}."
+    return Risk(
+        summary | damages,
+        tables | ({"debt_tests": tests} if binding else {}),
+        [refused] * bool(binding and not debt.amount),
+    )

@@ -1,0 +1,186 @@
+"""`ye.finance`: the expected life's cash flow, and where the case has an uncertainty, that of every lifetime."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.case import Case
+from yieldengine.case.service import Uncertainty
+from yieldengine.costs import investment
+from yieldengine.errors import InputError
+from yieldengine.operation.loop import Progress
+from yieldengine.prices import Prices
+from yieldengine.results import Result
+from yieldengine.results.study import Study
+from yieldengine.scope import Use, ignored_notes
+from yieldengine.scope.designed import cost_notes
+from yieldengine.service import MISSED
+from yieldengine.simulation import simulate
+from yieldengine.studies.basis import whole_years
+from yieldengine.studies.finance import notes as say
+from yieldengine.studies.finance.cash_flow import at_price, figures, terms_of
+from yieldengine.studies.finance.life import SLOW_STRATEGIES, SPARSE_YEARS, ages, life_job, life_of
+from yieldengine.studies.finance.risk import risk_of
+from yieldengine.studies.guarantees import LEAST_LIFETIMES, guarantee
+from yieldengine.studies.job import Job
+from yieldengine.studies.term import term_warnings
+from yieldengine.studies.workers import rows_of
+from yieldengine.weather import Weather
+
+_LIFETIMES = {"sun_following": 400, "maxout": 100, "optimal": 40}  # by default; the slow strategies get none
+_MOST_BOUGHT = 0.1  # of the export, before a net MWh is a poor measure
+
+
+def or_none(found: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: None if isinstance(value, float) and math.isnan(value) else value for key, value in found.items()
+    }
+
+
+def first_run(job: Job) -> Result:
+    """The first year, without the notes that hold for a single year alone."""
+    run = simulate(job.case, job.weathers[0], job.prices)
+    of_a_year = ignored_notes([Use(job.case, job.weathers[:1], job.prices)])
+    return replace(run, notes=tuple(n for n in run.notes if n not in of_a_year and not n.startswith(MISSED)))
+
+
+def _samples_to_draw(
+    case: Case, weathers: Sequence[Weather], years: int, samples: int | None
+) -> tuple[int, str]:
+    """How many, and why there are none."""
+    if samples is not None and (samples < 0 or 0 < samples < LEAST_LIFETIMES * years):
+        raise InputError(
+            f"samples is {samples}, but must be 0, or {LEAST_LIFETIMES * years} or more for this life."
+        )
+    if samples == 0:
+        return 0, "samples is 0"
+    if case.uncertainty == Uncertainty():
+        why = "the case has no [uncertainty]"
+    elif len(weathers) == 1 and case.uncertainty.weather_sd is None:
+        why = "one weather year cannot show how years differ; give several, or set uncertainty.weather_sd"
+    elif case.drawn_year:
+        why = "the case has a drawn_year"
+    elif samples is None and case.operation.strategy in SLOW_STRATEGIES:
+        why = f"{case.operation.strategy} is slow; ask for them with samples (--samples)"
+    else:
+        return samples or _LIFETIMES[case.operation.strategy] * years, ""
+    if samples:
+        raise InputError(f"{case.label}: lifetimes cannot be drawn, since {why}.")
+    return 0, why
+
+
+def _notes(case: Case, job: Job, run: Result) -> list[str]:
+    notes = ignored_notes([Use(case, job.weathers, job.prices, "finance")])
+    if case.finance is None:
+        notes.append("The case has no [finance], so there is no debt, tax, inflation or escalation.")
+    if (
+        ages(case)
+        and case.operation.strategy in SLOW_STRATEGIES
+        and not (case.service and case.service.dated)
+    ):
+        notes.append(
+            f"After any ramp-up, one year in {SPARSE_YEARS} is simulated, and the others are interpolated."
+        )
+    if run.summary["import_mwh"] > _MOST_BOUGHT * run.summary["export_mwh"]:
+        notes.append(
+            "The site buys much electricity. Purchases are taken off both revenue and energy, so the levelised cost "
+            "and the break-even price are for each net MWh."
+        )
+    return notes
+
+
+def finance(
+    case: Case,
+    weather: Weather | Sequence[Weather],
+    prices: Prices | None = None,
+    *,
+    samples: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """A single owner's yearly cash flow over the plant's life, and its risks.
+
+    Parameters
+    ----------
+    case : the plant, with its costs in `economics` and its terms in `finance`.
+    weather : whole years, in one record or several. The expected life takes their mean.
+    prices : money per MWh, from `read_prices`, in place of the case's tariff.
+    samples : about how many years to simulate for the risk figures, which need an `uncertainty`; 0 for none. By default
+        they make 400 lifetimes, or fewer under a slower strategy.
+    seed : the same seed gives the same risk figures.
+    workers : how many cores to use; all by default.
+    progress : called as `progress(done, total)` while it works.
+
+    Returns
+    -------
+    A study whose summary has the expected life's `investment`, `debt`, `npv`, `equity_irr`, `project_irr`, `min_dscr`,
+    and `lcoe` and `breakeven_price` in money per MWh. A figure that does not exist is None, and `warnings` say why.
+    Risk adds `sized_debt`, `binding_test`, `equity_irr_p90` and more. The table `cash_flow` has every year.
+
+    Examples
+    --------
+    >>> costs = {"field_cost": 2e8, "storage_cost_per_mwh": 2e4, "other_cost": 1e8}
+    >>> terms = {"debt_fraction": 0.6, "debt_rate": 0.05, "debt_years": 18}
+    >>> case = ye.load_case("tower150").with_values({"economics": costs, "finance": terms})
+    >>> round(ye.finance(case, ye.example_weather(), samples=0).summary["debt"] / 1e6)
+    213
+    """
+    terms, weathers = terms_of(case), whole_years(weather, "finance")
+    count, why_not = _samples_to_draw(case, weathers, terms.years, samples)
+    job, of_prices = life_job(case, weathers, prices, terms.years)
+    run = first_run(job)
+    life, priced = life_of(
+        job, terms.years, partial(rows_of, workers=workers, progress=None if count else progress)
+    )
+    found, flow = figures(terms, life, priced)
+    flat_price = None if priced else np.nan_to_num(found["breakeven_price"])
+    life = life if flat_price is None else at_price(life, flat_price)
+    currency, parts = run.summary.get("currency", case.market.currency), investment(case, "finance")
+    summary = {"case": case.name, "years": terms.years, "currency": currency, **found}
+    summary |= {"first_year_net_mwh": float(life.net_mwh[0]), "mean_net_mwh": float(life.net_mwh.mean())}
+    tables = {
+        "cash_flow": pd.DataFrame({"year": np.arange(terms.years + 1), **flow}),
+        "life": pd.DataFrame({"year": np.arange(1, terms.years + 1), **life._asdict()}),
+        "investment": pd.DataFrame({"part": np.array(list(parts), object), "cost": list(parts.values())}),
+    }
+    warnings = [*say.warnings_of(terms, found, flow, priced), *cost_notes(case, currency), *of_prices]
+    warnings += term_warnings(case, weathers, terms.years)
+    notes = [*say.tax_notes(terms, life, flow), *_notes(case, job, run)]
+    if count:
+        drawn = guarantee(
+            case,
+            weathers,
+            prices,
+            samples=count,
+            years=terms.years,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+        )
+        risk = risk_of(terms, drawn, flat_price)
+        summary, tables = summary | risk.summary, tables | risk.tables
+        warnings += [*risk.warnings, *drawn.warnings]
+    else:
+        asked = terms.finance.cover_tests or terms.finance.guaranteed_mwh
+        (warnings if asked else notes).append(
+            f"There are no lenders' tests, chances or damages, since {why_not}."
+        )
+    said, settings = tuple(dict.fromkeys(warnings)), {"samples": samples, "seed": seed}
+    return Study(
+        "finance",
+        or_none(summary),
+        tables,
+        settings,
+        case,
+        weathers,
+        prices,
+        run,
+        (*said, *notes),
+        warnings=said,
+    )

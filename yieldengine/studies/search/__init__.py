@@ -1,0 +1,1 @@
+"""The best values of a few keys, by the figures of finance."""
