@@ -50,6 +50,7 @@ def measure() -> Iterator[Target]:
     yield Target("a five-key search, in SAM years", search_s / sam_s, at_most=15, detail=f"{search_s:.1f} s")
     npv = found[0].summary["npv"]
     longer = ye.size(hybrid, weather, vary=VARY, runs=10 * found[0].settings["runs"], seed=1).summary["npv"]
+    yield Target("the same over the investment", (longer - npv) / found[0].summary["investment"])
     yield Target(
         "its NPV short of a search ten times as long",
         (longer - npv) / abs(longer),

@@ -1,7 +1,8 @@
 """A search of the unit cube for a function that is dear, a little rough, and best asked about several points at once.
 
 A radial-basis fit of the points near the best proposes the next ones, within a region that shrinks whenever it does not
-help. The fit only proposes: the answer is always a point that was evaluated.
+help. Steps along one axis at a time then find the kinks that a smooth fit rounds off. The fit only proposes:
+the answer is always a point that was evaluated.
 """
 
 from collections.abc import Callable
@@ -17,7 +18,8 @@ from yieldengine._kernels.jit import Floats
 # Points -> the points that were really taken, and for each its cost and then margins that must not fall below zero.
 # The values are NaN where a point has none.
 Evaluate = Callable[[Floats], tuple[Floats, Floats]]
-_FIRST_RADIUS, _LAST_RADIUS = 0.35, 0.012
+_FIRST_RADIUS, _LAST_RADIUS = 0.35, 0.02
+_POLISHING = 0.3  # of the runs
 
 
 def best_of(values: Floats) -> int:
@@ -56,8 +58,29 @@ def _proposals(points: Floats, values: Floats, centre: Floats, radius: float, te
             constraints=[limits] if values.shape[1] > 1 else [],
             options={"eps": 1e-5},
         ).x
-        found.append((centre + radius * np.nan_to_num(step)).clip(0, 1))
+        found.append((centre + radius * np.nan_to_num(step)).clip(0, 1).round(9))
     return found
+
+
+def _polished(evaluate: Evaluate, points: Floats, values: Floats, runs: int) -> tuple[Floats, Floats]:
+    """Try a step either way along each axis, and then all the steps that helped together.
+
+    An axis keeps its step while that helps, and halves it otherwise. A step that has become tiny starts afresh.
+    """
+    count = points.shape[1]
+    steps = np.full(count, _LAST_RADIUS)
+    for _ in range(runs // (2 * count + 1)):
+        best = best_of(values)
+        centre, joint, own = points[best], points[best].copy(), values[best]
+        tried, found = evaluate(np.vstack([centre + np.diag(steps), centre - np.diag(steps)]).clip(0, 1))
+        for axis in range(count):
+            along = np.flatnonzero(abs(tried[:, axis] - centre[axis]) > 1e-9)
+            winner = best_of(np.vstack([own, found[along]]))
+            joint[axis] = tried[along[winner - 1], axis] if winner else centre[axis]
+            steps[axis] *= 1 if winner else 0.5 if steps[axis] > _LAST_RADIUS / 20 else 45
+        together = evaluate(joint[None])
+        points, values = np.vstack([points, tried, together[0]]), np.vstack([values, found, together[1]])
+    return points, values
 
 
 def search(evaluate: Evaluate, start: Floats, runs: int, seed: int) -> tuple[Floats, Floats]:
@@ -67,7 +90,7 @@ def search(evaluate: Evaluate, start: Floats, runs: int, seed: int) -> tuple[Flo
     spread = qmc.Halton(count, rng=seed)
     first = min(max(terms + count, runs // 8), runs - 1)
     points, values = evaluate(np.vstack([start, spread.random(first)]))
-    rounds, radius = (runs - first) // batch, _FIRST_RADIUS
+    rounds, radius = int(runs * (1 - _POLISHING) - first) // batch, _FIRST_RADIUS
     for left in range(rounds, 0, -1):
         before = points[best_of(values)]
         new = _proposals(points, values, before, radius, terms)
@@ -76,4 +99,4 @@ def search(evaluate: Evaluate, start: Floats, runs: int, seed: int) -> tuple[Flo
         points, values = np.vstack([points, more[0]]), np.vstack([values, more[1]])
         if abs(points[best_of(values)] - before).max() < 0.7 * radius:
             radius *= max((_LAST_RADIUS / radius) ** (1 / left), 0.6)
-    return points, values
+    return _polished(evaluate, points, values, int(runs * _POLISHING))

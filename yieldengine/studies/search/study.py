@@ -119,8 +119,10 @@ def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.Da
             word = "at least" if sign > 0 else "at most"
             nearest = f"{name} = {row[name]:.4g}, not {word} {bound:g}"
             yield f"No design that was tried meets the limits. The nearest has {nearest}."
-    for key, bound in zip(keys["key"], keys["on_bound"], strict=True):
-        if bound:
+    for key, bound, low in zip(keys["key"], keys["on_bound"], keys["low"], strict=True):
+        if bound == "lower" and not low:
+            yield f"The best {key} lies on its lower bound of zero, so the best design does without it."
+        elif bound:
             yield f"The best {key} lies on its {bound} bound, so a wider range may hold a better design."
     for key, line in lines.groupby("key", sort=False):
         if line["investment"].nunique() == 1 and not str(key).startswith(("finance", "economics")):
