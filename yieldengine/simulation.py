@@ -204,9 +204,7 @@ def prepare(
             raise InputError(
                 f"{case.label}: heater.buy_below_price needs prices; give --prices, or add market.tariff."
             )
-        steps = shared_steps(
-            case, plant, timeline, steps, pv.power_mw if pv else None, state.under_way, bench
-        )
+        steps = shared_steps(case, plant, timeline, steps, pv.power_mw if pv else None, bench)
     return (
         Setting(case, weather, timeline, step_prices, plant, steps, state),
         collected,

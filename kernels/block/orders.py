@@ -6,12 +6,20 @@ from yieldengine._kernels.block.backup import burn
 from yieldengine._kernels.block.plant import Orders, Plant
 from yieldengine._kernels.block.storage import available
 from yieldengine._kernels.jit import Record, part
-from yieldengine._kernels.states import is_running
+from yieldengine._kernels.states import State, is_running
+
+RUN_ON_MW = 1e12  # as an order: full load for a plant that is under way, but no start
 
 
 @part
 def target(plant: Plant, setpoint_mw: float, full_mw: float) -> float:
     return min(max(setpoint_mw, plant.turbine.min_heat_mw), full_mw) if setpoint_mw > 0 else 0.0
+
+
+@part
+def ordered(now: Record, setpoint_mw: float) -> float:
+    under_way = now.steam_state == State.STARTING or is_running(now.steam_state)
+    return 0.0 if setpoint_mw == RUN_ON_MW and not under_way else setpoint_mw
 
 
 @part

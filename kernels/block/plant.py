@@ -68,7 +68,7 @@ class SiteSteps(NamedTuple):
     pv_mw: Floats = NOTHING
     cap_mw: Floats = NOTHING  # on the whole site's export
     due_mw: Floats = NOTHING  # empty without a delivery profile
-    called_mw: Floats = NOTHING  # infinite where sun-following wants the turbine, and zero elsewhere
+    called_mw: Floats = NOTHING  # sun-following's order: infinite, zero or RUN_ON_MW
 
 
 class Consumers(NamedTuple):

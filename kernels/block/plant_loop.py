@@ -14,7 +14,7 @@ from yieldengine._kernels.block.meter import (
     pump_power,
     sell,
 )
-from yieldengine._kernels.block.orders import gas_burnt, start_level, target
+from yieldengine._kernels.block.orders import gas_burnt, ordered, start_level, target
 from yieldengine._kernels.block.plant import Orders, Plant, PlantRun, Steps
 from yieldengine._kernels.block.site import is_shared, share_the_meter, turbine_room
 from yieldengine._kernels.block.storage import mean_level
@@ -33,7 +33,7 @@ def _eventful_step(
     solar_mw, hours, before_mwh = steps.solar_mw[i], steps.hours[i], now.stored_mwh
     delay = steps.solar_delay_h[i] if solar_mw > 0 else 0.0
     full_mw = full_load(plant.cycle, air, HEAT)
-    asked_mw = target(plant, orders.heat_mw[i], full_mw)
+    asked_mw = target(plant, ordered(now, orders.heat_mw[i]), full_mw)
     grid_mw, limit_mw = grid_limit(plant, steps, i), max(export_limit(plant, steps, orders, i), 0.0)
     if is_shared(steps) and asked_mw > 0 and grid_mw > 0:
         grid_mw = limit_mw = turbine_room(plant, now, steps, orders, i)

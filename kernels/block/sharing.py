@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from yieldengine._kernels.block.orders import RUN_ON_MW
 from yieldengine._kernels.block.service import of_the_grid
 from yieldengine._kernels.jit import Floats, kernel, part, unsigned
 from yieldengine._kernels.states import TINY
@@ -10,6 +11,7 @@ from yieldengine._kernels.tasks import Task, note
 
 BRIDGED_H = 1.5  # a shorter pause is run through at least load
 SHORTEST_RUN_H = 1.0  # a shorter gap is not worth a start
+SHORTEST_LATE_RUN_H = 2.0  # nor is less of one that is closing, as in the morning, unless power is due
 
 
 class Sharing(NamedTuple):
@@ -24,7 +26,6 @@ class Sharing(NamedTuple):
     rests_below: float  # a price
     lead_h: float  # that a start takes
     always: bool  # the turbine is never turned down
-    was_on: bool
     cap_mw: Floats
     room_mw: Floats  # the turbine's own limit. Only the grid or an outage takes it to zero or below
     called_mw: Floats
@@ -32,8 +33,9 @@ class Sharing(NamedTuple):
 
 @part
 def _share(sharing: Sharing) -> None:
-    """Backwards for the wait until the next gap that is worth a start, and for the next of any kind; then forwards."""
+    """Backwards, to know how long each gap lasts, and the wait for the next, and for the next that is worth a start."""
     called, run_h, worth_h, any_h, count = sharing.called_mw, math.inf, 0.0, 0.0, len(sharing.hours)
+    late_h = SHORTEST_RUN_H if len(sharing.due_mw) else sharing.lead_h + SHORTEST_LATE_RUN_H
     for step in range(count - 1, -1, -1):
         i = unsigned(step)
         limit_mw = sharing.service_mw[i] if len(sharing.service_mw) else math.inf
@@ -45,16 +47,13 @@ def _share(sharing: Sharing) -> None:
         if gap_mw > 0 or sharing.always or (stopped and not sharing.pv_mw[i]):
             run_h, any_h = run_h + hours, 0.0
             worth_h = 0.0 if run_h >= SHORTEST_RUN_H - TINY else worth_h + hours
+            starts = run_h >= late_h - TINY
         else:
             run_h, any_h, worth_h = 0.0, any_h + hours, worth_h + hours
-        called[i] = (
-            2.0 if worth_h < sharing.lead_h + hours - TINY else 1.0 if any_h <= BRIDGED_H + TINY else 0.0
-        )
-    on = sharing.was_on
-    for step in range(count):
-        i = unsigned(step)
-        on = called[i] == 2 or (on and called[i] == 1)
-        called[i] = math.inf if on and not sharing.purchase_price[i] < sharing.rests_below else 0.0
+            starts = worth_h < sharing.lead_h + hours - TINY
+        called[i] = math.inf if starts else RUN_ON_MW if any_h <= BRIDGED_H + TINY else 0.0
+        if sharing.purchase_price[i] < sharing.rests_below:
+            called[i] = 0.0
 
 
 @kernel

@@ -18,7 +18,7 @@ from yieldengine._kernels.block.meter import (
     pump_power,
     sell,
 )
-from yieldengine._kernels.block.orders import gas_is_ordered, start_level, target
+from yieldengine._kernels.block.orders import RUN_ON_MW, gas_is_ordered, start_level, target
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.site import share_the_meter, turbine_room
 from yieldengine._kernels.block.storage import (
@@ -53,6 +53,7 @@ def rest(
     while i < stop:
         at = unsigned(i)
         solar_mw, asked_mw, span = steps.solar_mw[at], orders.heat_mw[at], steps.hours[at]
+        asked_mw = 0.0 if shared and asked_mw == RUN_ON_MW else asked_mw
         stores = (
             shared and asked_mw <= 0 and steps.solar_delay_h[at] == 0 and grid_limit(plant, steps, at) > 0
         )

@@ -219,7 +219,7 @@ def _towards_the_peak(day: Days, now: Record, first: int, book: Records) -> None
             heat_mw, bound_for_peak = _order(
                 plant, now, steps, day.period[i], day.starts, day.levels, stage.nights, i, bound_for_peak
             )
-            as_called(plant, steps, orders, i, heat_mw)
+            as_called(plant, now, steps, orders, i, heat_mw)
             advance(plant, now, steps, orders, i, i + 1, book[k])
 
 

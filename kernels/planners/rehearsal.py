@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from yieldengine._kernels.block.orders import ordered
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
 from yieldengine._kernels.block.site import give_site_order, is_shared, standing_order
@@ -73,9 +74,12 @@ def give_orders(orders: Orders, first: int, stop: int, heat_mw: float, gas_mw: f
 
 
 @part
-def as_called(plant: Plant, steps: Steps, orders: Orders, i: int, heat_mw: float) -> None:
+def as_called(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int, heat_mw: float) -> None:
     """Give a rule's order, unless the turbine has no call in this step, and leave the rest of the site to its rule."""
-    orders.heat_mw[i] = min(heat_mw, steps.site.called_mw[i]) if is_shared(steps) else heat_mw
+    if is_shared(steps):
+        called_mw = steps.site.called_mw[i]
+        heat_mw = called_mw if heat_mw == math.inf else min(heat_mw, ordered(now, called_mw))
+    orders.heat_mw[i] = heat_mw
     if len(orders.site):
         give_site_order(
             orders, i, standing_order(plant, steps, i, orders.heat_mw[i], steps.sale_price[i] < 0)
@@ -102,11 +106,11 @@ def sun_steps(
     give_orders(orders, first, stop, math.inf, TOP_UP)
     if stage.nights.least_mw == math.inf and not len(stage.target_mw):
         for i in range(first, stop if is_shared(steps) else first):
-            as_called(plant, steps, orders, i, math.inf)
+            as_called(plant, now, steps, orders, i, math.inf)
         advance(plant, now, steps, orders, first, stop, row)
         return
     for i in range(first, stop):
-        as_called(plant, steps, orders, i, _sun_order(plant, now, steps, stage, i))
+        as_called(plant, now, steps, orders, i, _sun_order(plant, now, steps, stage, i))
         advance(plant, now, steps, orders, i, i + 1, row)
 
 

@@ -137,6 +137,14 @@ def test_sun_following_gives_the_day_to_pv_and_starts_once_an_evening():
     assert passing.series.between_time("10:00", "14:00").battery_discharge_mw.max() == pytest.approx(50)
 
 
+def test_the_turbine_does_not_start_for_the_last_of_a_mornings_gap():
+    small_tank = run(
+        HYBRID, weather=with_diffuse(made_weather(6)), prices=None, **{"storage.capacity_mwh": 900}
+    )
+    assert small_tank.summary["turbine_starts"] == 6
+    assert not small_tank.series.between_time("03:00", "14:00").gross_mw.any()
+
+
 def test_a_run_in_pieces_keeps_its_battery(tmp_path):
     first = ye.simulate(HYBRID.with_values({"battery.capacity_mwh": 900}), CLOUDY.rows(0, 48))
     first.save(tmp_path / "first.h5")

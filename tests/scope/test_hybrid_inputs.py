@@ -75,12 +75,13 @@ def test_a_setting_that_idles_or_wastes_is_named(values, words):
     assert "times pv.ac_mw" not in said(values)
 
 
-def test_a_heater_that_never_buys_under_a_target_load_is_named():
-    own = HYBRID.with_values({"heater.max_mw": 30, "operation.target_load": 0.8})
-    buying = own.with_values({"heater.from_grid": True, "heater.buy_below_price": 1000})
-    without, result = (ye.simulate(case, DAYS, made_prices(DAYS)) for case in (own, buying))
-    assert result.summary["net_mwh"] == without.summary["net_mwh"]
-    assert "operation.target_load never is" in " ".join(result.notes)
+@pytest.mark.parametrize("target_load", [None, 0.8])
+def test_below_its_price_the_heater_buys_and_the_turbine_rests(target_load):
+    heater = {"max_mw": 30, "from_grid": True, "buy_below_price": 45}
+    case = HYBRID.with_values({"heater": heater, "operation.target_load": target_load})
+    steps = ye.simulate(case, DAYS, made_prices(DAYS)).series
+    buying = steps.net_mw < -20
+    assert buying.any() and (steps.price[buying] < 45).all() and not steps.gross_mw[steps.price < 45].any()
 
 
 def test_a_calibration_fits_the_array_where_the_meter_sees_it():

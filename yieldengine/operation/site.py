@@ -90,7 +90,6 @@ def share(
     plant: Plant,
     steps: Steps,
     service_mw: Floats,
-    was_on: bool,
     span: slice,
     bench: Bench = AT_ONCE,
 ) -> None:
@@ -104,10 +103,9 @@ def share(
         service_mw[span],
         steps.purchase_price[span],
         case.grid.export_limit_mw or math.inf,
-        -math.inf if case.operation.has_target else plant.site.heater.buy_below,
+        plant.site.heater.buy_below,
         plant.steam.steam_h + ramp_h,
         plant.spills,
-        was_on,
         site.cap_mw[span],
         steps.limit_mw[span],
         site.called_mw[span],
@@ -121,7 +119,6 @@ def shared_steps(
     timeline: Timeline,
     steps: Steps,
     pv_mw: Floats | None,
-    was_on: bool,
     bench: Bench,
 ) -> Steps:
     """The plant's steps, with its limit cut to what the photovoltaics leave."""
@@ -132,5 +129,5 @@ def shared_steps(
     cap_mw, room_mw, called_mw = (bench.array(name, len(timeline)) for name in ("cap", "room", "called"))
     site = SiteSteps(_zeros(timeline) if pv_mw is None else pv_mw, cap_mw, due_mw, called_mw)
     shared = steps._replace(limit_mw=room_mw, site=site)
-    share(case, plant, shared, steps.limit_mw, was_on, slice(None), bench)
+    share(case, plant, shared, steps.limit_mw, slice(None), bench)
     return shared

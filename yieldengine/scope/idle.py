@@ -265,8 +265,6 @@ IDLE = (
     Idle(_HEATER, lambda c, u: not c.storage.capacity_mwh, "storage.capacity_mwh is 0"),
     Idle(_HEATER[1:], lambda c, u: not c.heater.max_mw, "heater.max_mw is 0"),
     Idle(("heater.buy_below_price",), lambda c, u: c.operation.planned, "an optimiser decides when to buy"),
-    Idle(_in("heater", "from_grid buy_below_price"), lambda c, u: c.operation.has_target and c.operation.target_load,
-         "the heater buys only while the turbine's target is zero, and operation.target_load never is"),
     Idle(("heater.from_grid",), lambda c, u: not c.operation.planned and c.heater.buy_below_price is None,
          f"{_STRATEGY}, which buys only below heater.buy_below_price"),
     Idle(_HEATER[:2], lambda c, u: not (_has_pv(c) or _heater_buys(c)), "the heater has no PV, and buys nothing"),

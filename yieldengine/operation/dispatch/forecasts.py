@@ -203,7 +203,6 @@ class Forecaster:
                 self.desk.setting.plant,
                 steps,
                 self._service_mw,
-                self.desk.position.origin.on,
                 span,
             )
         return steps
