@@ -89,3 +89,19 @@ def test_a_limit_on_delivery_binds_and_one_that_cannot_be_met_is_named(cli, tmp_
 def test_bad_searches_are_named(options, said):
     with pytest.raises(ye.InputError, match=said):
         ye.size(UNAGEING, YEAR, **options)
+
+
+def test_a_limit_that_the_whole_life_misses_is_not_said_to_hold():
+    case = FINANCED.with_values({"finance.dscr": None, "finance.debt_fraction": 0.6, "service.ramp_up": []})
+    vary = {"finance.debt_fraction": (0.2, 0.9), "storage.capacity_mwh": (500, 4000)}
+    study = ye.size(case, YEAR, vary=vary, at_least={"min_dscr": 1.4}, runs=24, workers=1)
+    met = study.summary["min_dscr"] >= 1.4
+    assert study.summary["within_limits"] == met
+    assert any("misses the limit of 1.4" in warning for warning in study.warnings) != met
+
+
+def test_designs_are_not_judged_by_the_year_of_a_dated_outage():
+    service = {"start": "2028", "planned_outages": [["2036-03-01", "2036-10-30"]]}  # at the mean age
+    case, vary = FINANCED.with_values({"service": service}), {"storage.capacity_mwh": (500, 4000)}
+    found = ye.size(case, YEAR, vary=vary, at_least={"net_mwh": 2.8e5}, runs=8, workers=1).summary
+    assert found["within_limits"] and found["net_mwh"] > found["mean_net_mwh"]

@@ -10,6 +10,7 @@ from scipy.stats import norm
 
 import yieldengine as ye
 from tests.support import FINANCED
+from yieldengine.report.kinds.finance import cash_flow as cash_flow_blocks
 
 YEAR = ye.example_weather()
 LEVEL = {"finance.dscr": None, "finance.debt_fraction": 0.6}
@@ -223,3 +224,39 @@ def test_a_sweep_gives_the_same_figures_and_names_a_cost_that_is_held():
         )
     assert any("field_cost_per_m2" in note for note in study.notes)
     assert not any("no effect" in note for note in study.notes)
+
+
+def test_model_error_does_not_lower_penalties_and_their_risk_is_named():
+    values = {"service": None, "economics.years": 2, "economics.operating_cost_per_mwh": 0, "finance": None}
+    values |= {
+        "delivery.firm_mw": 100,
+        "delivery.penalty": 30,
+        "uncertainty": {"weather_sd": 0, "model_sd": 0.1},
+    }
+    study = money(values, samples=40)
+    lives, sales = study["lifetimes"], study["life"].revenue @ [1.08**-1, 1.08**-2]
+    assert np.polyfit(lives.model_factor, lives.npv, 1)[0] == pytest.approx(sales)
+    assert any("Delivery penalties are at their mean" in warning for warning in study.warnings)
+
+
+def test_without_prices_the_lifetimes_are_said_to_sell_at_the_breakeven_price():
+    values = {"market.tariff": None, "service": None, "economics.years": 18, "uncertainty.weather_sd": 0.04}
+    study = money(values, samples=180)
+    assert any("spread about breaking even" in warning for warning in study.warnings)
+    assert not any("to the NPV" in note for note in study.notes)
+
+
+def test_debt_that_grows_in_an_outage_is_named_and_the_chart_has_the_reserve():
+    service = {"start": "2028", "planned_outages": [["2031-04-01", "2031-08-15"]]}
+    study = money({"service": service, "finance.reserve_months": 6})
+    assert study["cash_flow"].principal[4] < 0 < study["cash_flow"].debt_service[4]
+    assert any("In year 4 the sculpted debt service is less" in warning for warning in study.warnings)
+    chart = cash_flow_blocks(study["cash_flow"], "EUR")[0]
+    assert "To the reserve" in chart.figure.axes[0].get_legend_handles_labels()[1]
+
+
+def test_a_sweep_names_the_points_that_have_no_return():
+    case, values = FINANCED.with_values({"service": None}), {"market.price_factor": [0.2, 1]}
+    notes = ye.sweep_study(case, YEAR, values, method="oat", output="equity_irr", workers=1).notes
+    assert any("1 of 3 points ran but have no equity_irr" in note for note in notes)
+    assert not any("no effect" in note for note in notes)

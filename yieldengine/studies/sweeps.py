@@ -136,7 +136,14 @@ def _analysed(job: Job, settings: dict[str, Any], runs: pd.DataFrame, scope: lis
             f"{failed:,} of {len(runs):,} points could not be run. The first: {runs.error[runs.error != ''].iloc[0]}"
         )
     notes += scope
-    if found.count() > 1 and found.min() == found.max() and not any("no effect" in note for note in scope):
+    missing = int((found.isna() & (runs.error == "")).sum())
+    if missing:
+        why = "; finance on such a point says why" if output in FIGURES else ""
+        notes.append(
+            f"{missing:,} of {len(runs):,} points ran but have no {output}, so its range, its mean and any tornado "
+            f"leave them out{why}."
+        )
+    elif found.count() > 1 and found.min() == found.max() and not any("no effect" in note for note in scope):
         notes.append(
             f"{output} is the same at every point, so {', '.join(settings['keys'])} had no effect on it here."
         )

@@ -45,7 +45,9 @@ def cash_flow(flow: pd.DataFrame, currency: str) -> list[Block]:
         "Tax": later.tax,
         "To equity": later.equity_cash,
     }
-    plots.stacked_areas(uses, edges, layers, (style.GREY, style.BLUE, style.RED, style.GREEN))
+    if flow.reserve.any():
+        layers["To the reserve"] = flow.reserve.diff().iloc[1:] / 1e6
+    plots.stacked_areas(uses, edges, layers, (style.GREY, style.BLUE, style.RED, style.GREEN, style.PALE))
     uses.stairs(later.revenue, edges, baseline=None, color=style.INK, label="Revenue")
     standing.plot(flow.equity_cash.cumsum() / 1e6, color=style.GREEN, label="Equity's cash so far")
     standing.plot(flow.debt_balance / 1e6, "--", color=style.BLUE, label="Debt left")

@@ -20,10 +20,16 @@ def _of_returns(found: Mapping[str, float], flow: Rows) -> Iterator[str]:
 
 def _of_debt(terms: Terms, found: Mapping[str, float], flow: Rows) -> Iterator[str]:
     finance, short = terms.finance, np.flatnonzero((flow["cfads"][1:] <= 0) * terms.in_debt) + 1
+    growing = np.flatnonzero(flow["principal"] < -1e-9 * found["debt"])
     if finance.dscr and not found["debt"] and finance.max_debt_fraction:
         yield "The project cannot carry debt, since its revenue does not cover its costs. The figures are all equity's."
     elif finance.dscr and len(short):
         yield f"In year {', '.join(map(str, short))} no cash serves the debt, so its interest is added to it."
+    elif finance.dscr and len(growing):
+        yield (
+            f"In year {', '.join(map(str, growing))} the sculpted debt service is less than the interest, so the debt "
+            "grows. A lender may not allow that, and would then lend less."
+        )
     elif found["min_dscr"] < 1:
         yield (
             f"The project cannot carry this debt: its cash covers only {found['min_dscr']:.2f} of the debt service in "
@@ -46,11 +52,12 @@ def warnings_of(terms: Terms, found: Mapping[str, float], flow: Rows, priced: bo
     return [*_of_returns(found, flow), *_of_debt(terms, found, flow)]
 
 
-def tax_notes(terms: Terms, life: Life, flow: Rows) -> Iterator[str]:
+def tax_notes(terms: Terms, life: Life, flow: Rows, priced: bool) -> Iterator[str]:
     if (flow["tax"] < 0).any():
         other = terms._replace(finance=terms.finance.model_copy(update={"tax_losses": "carried_forward"}))
         worth = present_value(terms, flow["equity_cash"] - plain_flow(other, life)["equity_cash"])
+        effect = f"adds {worth:,.0f} to the NPV" if priced else f"is worth {worth:,.0f} at year 0"
         yield (
-            f"Tax losses are used at once, against the owner's other income, which adds {worth:,.0f} to the NPV. For a "
+            f"Tax losses are used at once, against the owner's other income, which {effect}. For a "
             'company that owns only this plant, set finance.tax_losses = "carried_forward".'
         )

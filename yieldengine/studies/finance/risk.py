@@ -125,6 +125,8 @@ def risk_of(terms: Terms, guarantee: Study, flat_price: float | None) -> Risk:
     bare, factors = _lifetimes(guarantee, terms.years, flat_price)
     debt, tests, binding = _sized(terms, bare, guarantee.case.uncertainty.model_sd)
     life = Life(*((factors[..., None] * values).reshape(-1, terms.years) for values in bare))
+    # Not scaled, or a plant that falls short of the model would pay less in penalties.
+    life = life._replace(running_cost=np.tile(bare.running_cost, (len(factors), 1)))
     flow = cash.cash_flow(terms, cash.operations(terms, life), debt)
     lives = pd.DataFrame(
         {
@@ -159,8 +161,15 @@ def risk_of(terms: Terms, guarantee: Study, flat_price: float | None) -> Risk:
     damages, by_level = _guaranteed(terms, life, guarantee)
     tables = {"lifetimes": lives, "damages": by_level, "exceedance": guarantee["exceedance"]}
     refused = f"The project cannot carry any debt under the test of {binding}."
-    return Risk(
-        summary | damages,
-        tables | ({"debt_tests": tests} if binding else {}),
-        [refused] * bool(binding and not debt.amount),
-    )
+    warnings = [refused] * bool(binding and not debt.amount)
+    if flat_price is not None:
+        warnings.append(
+            f"The lifetimes' NPVs, returns and cover are for sales at the break-even price of {flat_price:.4g}, "
+            "so they show the spread about breaking even, and not what the plant is worth."
+        )
+    elif guarantee.case.delivery and guarantee.case.delivery.penalty and bare.running_cost.any():
+        warnings.append(
+            "Delivery penalties are at their mean in the lenders' tests, and do not follow the model error. A plant "
+            "that falls short would pay more, so the sized debt may be too high and the chances of low cover too low."
+        )
+    return Risk(summary | damages, tables | ({"debt_tests": tests} if binding else {}), warnings)

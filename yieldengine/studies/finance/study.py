@@ -151,7 +151,7 @@ def finance(
     }
     warnings = [*say.warnings_of(terms, found, flow, priced), *cost_notes(case, currency), *of_prices]
     warnings += term_warnings(case, weathers, terms.years)
-    notes = [*say.tax_notes(terms, life, flow), *_notes(case, job, run)]
+    notes = [*say.tax_notes(terms, life, flow, priced), *_notes(case, job, run)]
     if count:
         drawn = guarantee(
             case,

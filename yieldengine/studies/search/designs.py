@@ -58,6 +58,14 @@ class _DesignJob(Job):
         return row | figures(terms_of(run.setting.case), life, run.priced)[0]
 
 
+def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:
+    """The year nearest to `age` that no dated outage has cut short, since every design is judged by it."""
+    near = [year for year in range(len(net_mwh)) if year == age or (year >= young and abs(year - age) <= 3)]
+    usual = np.median(net_mwh[near])
+    whole = (year for year in near if net_mwh[year] >= usual - 0.005 * abs(usual))
+    return min(whole, key=lambda year: abs(year - age))
+
+
 def _job(
     case: Case, middle: Case, weather: Weather, prices: Prices | None, workers: int | None
 ) -> _DesignJob:
@@ -75,6 +83,8 @@ def _job(
             life_job(middle, [weather], prices, terms.years)[0],
         )
         life = np.array(life_of(whole, terms.years, partial(rows_of, workers=workers), SPARSE_YEARS)[0])
+        if case.service and case.service.dated:
+            age = _ordinary_year(life[0], age, young)
         course = np.divide(life, life[:, [age]], out=course, where=life[:, [age]] > 0)
         plant = plant.with_values({"service.year": first_year(case) + age})
     return _DesignJob(plant, (weather,), prices, course=course)

@@ -129,6 +129,18 @@ def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.Da
             yield f"{key} does not change the investment, so the search takes it to be free of cost."
 
 
+def _missed_in_full(designs: Designs, row: Mapping[str, Any], full: Mapping[str, Any]) -> Iterator[str]:
+    """The limits that the search's estimate of a life meets, and the life that is simulated in full does not."""
+    for name, sign, bound in designs.limits:
+        found = full[name]
+        if sign * (row[name] - bound) >= 0 and (found is None or sign * (found - bound) < -1e-9 * abs(bound)):
+            has = f"no {name}" if found is None else f"{name} = {found:.6g}"
+            yield (
+                f"The search estimated {name} at {row[name]:.6g}, but the best design's whole life has {has}, which "
+                f"misses the limit of {bound:g}. Search again with a slightly stricter limit."
+            )
+
+
 def _scope(
     case: Case, designs: Designs, centre: Floats, weather: Weather, prices: Prices | None
 ) -> list[str]:
@@ -175,7 +187,10 @@ def design_search(
     summary |= {"objective": objective, "designs": len(designs.rows), **best}
     summary |= {name: row[name] for name, _, _ in limits}
     summary |= {name: life.summary[name] for name in (*FIGURES, "mean_net_mwh", "currency")}
-    summary["within_limits"] = all(sign * (row[name] - bound) >= 0 for name, sign, bound in limits)
+    missed = list(_missed_in_full(designs, row, summary))
+    summary["within_limits"] = not missed and all(
+        sign * (row[name] - bound) >= 0 for name, sign, bound in limits
+    )
     summary["on_bound"] = ", ".join(
         f"{k.key} at its {k.on_bound} bound" for k in keys.itertuples() if k.on_bound
     )
@@ -184,6 +199,7 @@ def design_search(
     tables = {"keys": keys, "profiles": lines, "surface": surface, "cash_flow": life["cash_flow"]}
     risk = "There are no lenders' tests"
     warnings = (
+        *missed,
         *_warnings(designs, centre, keys, lines),
         *(text for text in life.warnings if risk not in text),
     )
