@@ -79,7 +79,10 @@ def _light_under(rows: _Rows, sky: Sky, wind_m_s: Floats, day_of_year: Floats) -
     diffuse = irradiance.perez(
         *angles[:2], sky.dhi, sky.dni, above, *angles[2:], air_mass, return_components=True
     )
-    scattered, halo = (np.nan_to_num(diffuse[name]) for name in ("poa_sky_diffuse", "poa_circumsolar"))
+    parts = {
+        name.removeprefix("poa_"): values for name, values in diffuse.items()
+    }  # older pvlib has no prefix
+    scattered, halo = (np.nan_to_num(parts[name]) for name in ("sky_diffuse", "circumsolar"))
     beam, ground = (
         irradiance.beam_component(*angles, sky.dni),
         irradiance.get_ground_diffuse(tilt, sky.ghi, rows.albedo),
