@@ -77,7 +77,7 @@ def _light_under(rows: _Rows, sky: Sky, wind_m_s: Floats, day_of_year: Floats) -
         atmosphere.get_relative_airmass(sky.zenith_deg),
     )
     diffuse = irradiance.perez(
-        *angles[:2], sky.dhi, sky.dni, above, *angles[2:], air_mass, return_components=True
+        *angles[:2], sky.dhi.clip(1e-9), sky.dni, above, *angles[2:], air_mass, return_components=True
     )
     parts = {
         name.removeprefix("poa_"): values for name, values in diffuse.items()
