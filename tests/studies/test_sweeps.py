@@ -39,18 +39,21 @@ def test_workers_and_order_change_nothing(tower, monkeypatch):
     monkeypatch.setattr(workers, "_WORTH_A_POOL_S", 0)
     monkeypatch.setattr(workers, "_MOST_THREADS", 1)
     alone, seen = ye.sweep(tower, WEEK, GRID, workers=1), []
-    monkeypatch.setattr(
-        workers._Pool,
-        "finished",
-        lambda pool, real=workers._Pool.finished: [seen.append(x) or x for x in real(pool)],
-    )
-    ye.sweep(
-        tower, WEEK, GRID, workers=2, progress=lambda *_: time.sleep(0.1 * (not seen))
-    )  # until the worker is up
-    seen.clear()
-    pd.testing.assert_frame_equal(
-        ye.sweep(tower, WEEK, GRID, workers=2, progress=lambda *_: time.sleep(0.01)), alone, check_exact=True
-    )
+
+    class Ready(workers._Pool):
+        """Has started before it is asked for work, however busy the machine is."""
+
+        def __init__(self, *given):
+            super().__init__(*given)
+            self.started.result()
+
+        def finished(self):
+            found = list(super().finished())
+            seen.extend(found)
+            return found
+
+    monkeypatch.setattr(workers, "_Pool", Ready)
+    pd.testing.assert_frame_equal(ye.sweep(tower, WEEK, GRID, workers=2), alone, check_exact=True)
     backwards = ye.sweep(tower, WEEK, {key: values[::-1] for key, values in GRID.items()}, workers=1)
     pd.testing.assert_frame_equal(backwards[::-1].reset_index(drop=True), alone, check_exact=True)
     assert seen
