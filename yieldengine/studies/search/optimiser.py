@@ -66,13 +66,17 @@ def _polished(evaluate: Evaluate, points: Floats, values: Floats, runs: int) -> 
     """Try a step either way along each axis, and then all the steps that helped together.
 
     An axis keeps its step while that helps, and halves it otherwise. A step that has become tiny starts afresh.
+    Small steps away from a bound are left out, since the larger ones have failed. It ends near `runs` distinct points.
     """
     count = points.shape[1]
     steps = np.full(count, _LAST_RADIUS)
-    for _ in range(runs // (2 * count + 1)):
+    for _ in range(runs // 4):  # keys that take whole values can run out of new points
+        if len(np.unique(points, axis=0)) + count >= runs:
+            break
         best = best_of(values)
         centre, joint, own = points[best], points[best].copy(), values[best]
-        tried, found = evaluate(np.vstack([centre + np.diag(steps), centre - np.diag(steps)]).clip(0, 1))
+        moves = np.diag(np.where(np.isin(centre, (0, 1)) & (steps < 0.4 * _LAST_RADIUS), 0, steps))
+        tried, found = evaluate(np.vstack([centre + moves, centre - moves]).clip(0, 1))
         for axis in range(count):
             along = np.flatnonzero(abs(tried[:, axis] - centre[axis]) > 1e-9)
             winner = best_of(np.vstack([own, found[along]]))
@@ -99,4 +103,4 @@ def search(evaluate: Evaluate, start: Floats, runs: int, seed: int) -> tuple[Flo
         points, values = np.vstack([points, more[0]]), np.vstack([values, more[1]])
         if abs(points[best_of(values)] - before).max() < 0.7 * radius:
             radius *= max((_LAST_RADIUS / radius) ** (1 / left), 0.6)
-    return _polished(evaluate, points, values, int(runs * _POLISHING))
+    return _polished(evaluate, points, values, runs)
