@@ -47,16 +47,28 @@ def study_in(path: Path) -> tuple[str, str | None] | None:
         import h5py
 
         with suppress(OSError, KeyError, RuntimeError), h5py.File(path, "r") as file:
-            if file.attrs.get("format") == FORMAT and file.attrs["kind"] != "run":
+            if str(file.attrs.get("format")) == FORMAT and file.attrs["kind"] != "run":
                 return file.attrs["kind"], file.attrs.get("fingerprint")
     return None
 
 
+def _worth_keeping(path: Path) -> str | None:
+    """What a file holds, if that is a study or HDF5 that is not ours."""
+    if held := study_in(path):
+        return "an unfinished study" if held[0] == UNFINISHED else f"a finished study ({held[0]})"
+    if path.is_file():
+        import h5py
+
+        with suppress(OSError, KeyError, RuntimeError), h5py.File(path, "r") as file:
+            if len(file) and str(file.attrs.get("format")) != FORMAT:
+                return "another program's HDF5 data"
+    return None
+
+
 def check_replaceable(path: Path, overwrite: bool = False) -> None:
-    """Refuse a file in use; and without `overwrite`, one that holds a study."""
+    """Refuse a file in use; and without `overwrite`, one that holds a study or another program's HDF5 data."""
     check_not_in_use(path)
-    if not overwrite and (held := study_in(path)):
-        what = "an unfinished study" if held[0] == UNFINISHED else f"a finished study ({held[0]})"
+    if not overwrite and (what := _worth_keeping(path)):
         raise InputError(
             f"{path}: holds {what}; write to another file, or replace it with overwrite (--overwrite)."
         )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import h5py
 import numpy as np
 import pytest
 
@@ -27,6 +28,20 @@ def test_a_study_is_replaced_only_by_itself_or_when_asked(tower, tmp_path, cli):
     assert path.read_bytes() == kept
     assert cli("run", "tower150", "--set", "simulation.step_minutes=60", "--out", path, "--overwrite")[0] == 0
     run.save(path)
+    assert ye.open_result(path).summary == run.summary
+
+
+def test_another_programs_hdf5_is_replaced_only_when_asked(tower, tmp_path, cli):
+    path, run = tmp_path / "measured.h5", ye.simulate(tower, DAYS)
+    with h5py.File(path, "w") as file:
+        file["dni"], file.attrs["format"] = np.arange(5), [1, 2]
+    kept = path.read_bytes()
+    with pytest.raises(ye.InputError, match="another program's"):
+        run.save(path)
+    with pytest.raises(ye.InputError, match="not a yieldengine result"):
+        ye.sweep(tower, DAYS, GRID, out=path, workers=1)
+    assert cli("run", "tower150", "--out", path)[0] == 2 and path.read_bytes() == kept
+    run.save(path, overwrite=True)
     assert ye.open_result(path).summary == run.summary
 
 

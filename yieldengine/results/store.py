@@ -77,7 +77,7 @@ def creating(path: str | os.PathLike[str], kind: str, overwrite: bool = False) -
     ):
         write_header(file, kind)
         yield file
-        if (held := study_in(target)) and held[1] != file.attrs.get("fingerprint", ""):
+        if not (held := study_in(target)) or held[1] != file.attrs.get("fingerprint", ""):
             check_replaceable(target, overwrite)
 
 
@@ -88,7 +88,7 @@ def opening(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
         raise InputError(f"{path}: no such result file; check the path.")
     try:
         with h5py.File(path, "r") as file:
-            if file.attrs.get("format") != FORMAT:
+            if str(file.attrs.get("format")) != FORMAT:
                 raise InputError(f"{path}: is an HDF5 file, but not a yieldengine result; check the path.")
             if file.attrs["format_version"] > FORMAT_VERSION:
                 raise InputError(
