@@ -122,3 +122,12 @@ def test_a_guarantee_warns_of_parameters_that_cannot_act(tower):
 def test_sizing_says_that_the_matrix_is_held(tower):
     study = ye.size(tower.with_values(HERE), YEAR, points=2, field_range=(0.5, 2), storage_range=(1, 1))
     assert "field.heliostats = 7400 (here 3700 to 14800)" in " ".join(study.notes)
+
+
+def test_a_long_step_is_named_in_runs_and_sweeps(tower):
+    key = "simulation.step_minutes"
+    for minutes, named in ((30, False), (60, True)):
+        found = ye.simulate(tower.with_values(HERE | {key: minutes}), DAYS).notes
+        assert any(key in note for note in found) == named
+    found = ye.sweep_study(tower.with_values(HERE), DAYS, {key: [10, 30, 60]}, workers=1).notes
+    assert any("At 1 of 3 points" in note and f"{key} is 60" in note for note in found)

@@ -146,6 +146,9 @@ def _of_loops(name: str) -> tuple[Limit, ...]:
 
 
 LIMITS = (
+    Limit("simulation", lambda c, v: v("simulation.step_minutes"), 30,
+          "simulation.step_minutes is {:.0f}, and so long a step can move a year's yield by 1% or more, either way. "
+          "Use 15 or less for a figure that you will sign."),
     Limit("receiver", lambda c, v: v("peak_wall_c"), 650,
           "The receiver's wall reaches {:,.0f} °C (peak_wall_c). Above about 650 °C the salt at the wall breaks down "
           "and the tubes do not last, which the model ignores. Check receiver.height_m, receiver.diameter_m, "
