@@ -260,3 +260,14 @@ def test_a_sweep_names_the_points_that_have_no_return():
     notes = ye.sweep_study(case, YEAR, values, method="oat", output="equity_irr", workers=1).notes
     assert any("1 of 3 points ran but have no equity_irr" in note for note in notes)
     assert not any("no effect" in note for note in notes)
+
+
+def test_a_key_that_needs_drawn_lifetimes_is_named_in_a_sweep_and_a_search():
+    case, key = (
+        FINANCED.with_values({"service": None, "finance.guaranteed_mwh": 2e5}),
+        "finance.guaranteed_mwh",
+    )
+    swept = ye.sweep_study(case, YEAR, {key: [2e5, 3e5]}, output="npv", workers=1)
+    assert swept["runs"].npv.nunique() == 1
+    for study in (swept, ye.size(case, YEAR, vary={key: (2e5, 3e5)}, runs=8, workers=1)):
+        assert any(f"{key} has no effect, since a sweep or a search" in note for note in study.notes)

@@ -19,6 +19,7 @@ class Use(NamedTuple):
     kind: str = "run"  # or the kind of study
     stage: str = "plant"
     resumed: bool = False
+    varies: bool = False  # a sweep or a search, whose cash flows are those of the plain life
 
 
 class Idle(NamedTuple):
@@ -176,6 +177,8 @@ IDLE = (
     Idle(("finance",), lambda c, u: u.kind != "finance", "only finance and a design search use it", True),
     Idle(_in("finance", "debt_rate debt_years max_debt_fraction debt_fee reserve_months cover_tests watched_dscr"),
          lambda c, u: not c.finance.borrows, "neither finance.dscr nor finance.debt_fraction asks for debt"),
+    Idle(_in("finance", "cover_tests watched_dscr guaranteed_mwh guarantee_years damages_rate damages_cap"),
+         lambda c, u: u.varies, "a sweep or a search draws no lifetimes; run finance on each value", True),
     Idle(_in("finance", "depreciation_years tax_losses"), lambda c, u: not c.finance.tax_rate, "finance.tax_rate is 0"),
     Idle(("uncertainty.weather_sd",), lambda c, u: len(u.weathers) > 1, "there are several real years", True),
     Idle(("service.seed", "service.events", "forecast.seed"), lambda c, u: u.kind == "guarantee",

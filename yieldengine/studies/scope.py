@@ -75,7 +75,7 @@ def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[st
         values[usable] = pd.to_numeric(columns[key][usable], errors="coerce")
         return values
 
-    uses = [Use(case, job.weathers, job.prices, kind, job.stage) for case in cases]
+    uses = [Use(case, job.weathers, job.prices, kind, job.stage, varies=True) for case in cases]
     return [
         *dict.fromkeys(note for case in cases for note in design_notes(case)),
         *ignored_notes(uses, columns),

@@ -149,7 +149,7 @@ def _scope(
     cases = [
         design_at(case, designs.values_at(point)) for point in ends if "error" not in designs.row_at(point)
     ]
-    uses = [Use(each, (weather,), prices, "finance") for each in cases]
+    uses = [Use(each, (weather,), prices, "finance", varies=True) for each in cases]
     errors = [row["error"] for row in designs.rows.values() if "error" in row]
     failed = [
         f"{len(errors)} of {len(designs.rows)} designs could not be run. The first: {e}" for e in errors[:1]
