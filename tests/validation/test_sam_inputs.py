@@ -60,9 +60,10 @@ POWER_BLOCK_AND_TANKS = [
     *each("tower", {"warns": "CT"}, CT=[1, 3]),
     *each(
         "trough",
-        dt_hot=[10, 15], store_fluid=[21], hot_tank_Thtr=[383], tes_pump_coef=[0.6], u_tank=[2], tshours=[3],
+        dt_hot=[10], store_fluid=[21], hot_tank_Thtr=[383], tes_pump_coef=[0.6], u_tank=[2], tshours=[3],
         cycle_max_frac=[1.15], f_turb_tou_periods=[[0.8] * 9], eta_ref=[0.38],
     ),
+    row("trough", dt_hot=15, warns="dt_hot"),
 ]  # fmt: skip
 
 

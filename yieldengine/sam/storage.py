@@ -49,6 +49,11 @@ def line_focus_storage(sam: SamExport, field_mj_kg: float) -> dict[str, Any]:
     )
     if storage["capacity_mwh"] and sam["store_fluid"] != sam["Fluid"]:
         approach = sam["dt_hot"]
+        if approach > 10:
+            sam.unhonoured.append(
+                f"SAM's dt_hot = {approach:g} is applied, but so wide an approach costs more here than in SAM: "
+                "1.5 % of the yield more at 15 K."
+            )
         salt_mj_kg = (
             salt_enthalpy(sam["T_loop_out"] - approach) - salt_enthalpy(sam["T_loop_in_des"] + approach)
         ) / 1e6
