@@ -21,9 +21,8 @@ def spread(values):
 
 @pytest.mark.parametrize("name", ye.example_names())
 def test_any_one_year_has_the_spread_of_the_ten(name, years):
-    case = ye.load_case(name).with_values(
-        {"uncertainty": {"weather_sd": spread([y.dni_kwh_m2 for y in years])}}
-    )
+    weather_alone = {"weather_sd": spread([y.dni_kwh_m2 for y in years]), "model_sd": 0, "resource_sd": 0}
+    case = ye.load_case(name).with_values({"uncertainty": weather_alone, "service": None})
     real = spread([ye.simulate(case, year).summary["net_mwh"] for year in years])
     ratios = [
         spread(ye.guarantee(case, weather, samples=256, years=1)["samples"].net_mwh) / real

@@ -11,6 +11,7 @@ import pandas as pd
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
+from yieldengine.case.line_focus import SALTS
 from yieldengine.errors import InputError
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
@@ -108,6 +109,12 @@ def _of_record(case: Case, weathers: Sequence[Weather], climate: Climate) -> Ite
         yield (
             "The one weather year is taken as the site's long-term mean, but is not marked as a typical year. If it "
             f"is a measured one, every P-value is off by as much as that year was: about {percent(climate.sd)}."
+        )
+    if count == 1 and climate.sd and (case.fresnel or (case.trough and case.trough.fluid in SALTS)):
+        yield (
+            "One weather year can understate the weather risk of a Fresnel field or a salt trough by a third. Their "
+            "yield depends on the season in which the sun is lost, and drawn years match only the total. Give several "
+            "real years, or raise uncertainty.weather_sd by half."
         )
     if count > 1 and typical:
         yield (

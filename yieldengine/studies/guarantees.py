@@ -130,6 +130,11 @@ def _notes(case: Case, count: int) -> list[str]:
         notes.append(
             "uncertainty.model_sd acts on the whole site's yield, so it must be that of PV and plant together."
         )
+    if count == 1 and case.uncertainty.weather_sd:
+        notes.append(
+            "Every year is drawn from the days of one, so the weather's share of the spread depends on which year "
+            "that is, by up to a third. Several real years give it more surely."
+        )
     if count < 5:
         notes.append(MONTHS_TOO_MILD.format(record="one year" if count == 1 else f"{count} years"))
     return notes
