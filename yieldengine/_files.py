@@ -11,6 +11,7 @@ from yieldengine.errors import InputError
 
 FORMAT = "yieldengine"
 UNFINISHED = "unfinished"
+_FOREIGN = "foreign"
 
 
 def check_writable(path: Path) -> None:
@@ -41,34 +42,31 @@ def check_not_in_use(path: Path) -> None:
             ) from None
 
 
-def study_in(path: Path) -> tuple[str, str | None] | None:
-    """The kind of the study that a file holds, and its fingerprint if it has one. A single run is no study."""
+def _worth_keeping(path: Path) -> tuple[str, str | None] | None:
+    """The kind and fingerprint of the study that a file holds. HDF5 that is not ours is of the kind `_FOREIGN`."""
     if path.is_file():
         import h5py
 
         with suppress(OSError, KeyError, RuntimeError), h5py.File(path, "r") as file:
-            if str(file.attrs.get("format")) == FORMAT and file.attrs["kind"] != "run":
+            if str(file.attrs.get("format")) != FORMAT:
+                return (_FOREIGN, None) if len(file) else None
+            if file.attrs["kind"] != "run":
                 return file.attrs["kind"], file.attrs.get("fingerprint")
     return None
 
 
-def _worth_keeping(path: Path) -> str | None:
-    """What a file holds, if that is a study or HDF5 that is not ours."""
-    if held := study_in(path):
-        return "an unfinished study" if held[0] == UNFINISHED else f"a finished study ({held[0]})"
-    if path.is_file():
-        import h5py
-
-        with suppress(OSError, KeyError, RuntimeError), h5py.File(path, "r") as file:
-            if len(file) and str(file.attrs.get("format")) != FORMAT:
-                return "another program's HDF5 data"
-    return None
+def study_in(path: Path) -> tuple[str, str | None] | None:
+    """The kind of the study that a file holds, and its fingerprint if it has one. A single run is no study."""
+    held = _worth_keeping(path)
+    return held if held and held[0] != _FOREIGN else None
 
 
 def check_replaceable(path: Path, overwrite: bool = False) -> None:
     """Refuse a file in use; and without `overwrite`, one that holds a study or another program's HDF5 data."""
     check_not_in_use(path)
-    if not overwrite and (what := _worth_keeping(path)):
+    if not overwrite and (held := _worth_keeping(path)):
+        named = {UNFINISHED: "an unfinished study", _FOREIGN: "another program's HDF5 data"}
+        what = named.get(held[0], f"a finished study ({held[0]})")
         raise InputError(
             f"{path}: holds {what}; write to another file, or replace it with overwrite (--overwrite)."
         )
