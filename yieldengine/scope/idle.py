@@ -19,7 +19,7 @@ class Use(NamedTuple):
     kind: str = "run"  # or the kind of study
     stage: str = "plant"
     resumed: bool = False
-    varies: bool = False  # a sweep or a search, whose cash flows are those of the plain life
+    varies: bool = False  # a study of many points, whose cash flows, if any, are those of the plain life
 
 
 class Idle(NamedTuple):
