@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._kernels.jit import Floats, Ints
-from yieldengine._kernels.sky.drawn_days import Days, Drawing, Taking, drawing_task, taking_task
+from yieldengine._kernels.sky.drawn_days import Days, Drawing, Taking, draw_year, resample
 from yieldengine._kernels.sky.sun import DAY_S
 
 _UNSCALED = np.ones(1)
@@ -26,16 +25,16 @@ class Draw(NamedTuple):
         """The resource's total in the drawn year."""
         return float(self.found[1])
 
-    def _take(self, values: Floats, scale: Floats, name: str, bench: Bench) -> Floats:
-        out = bench.array(name, len(values))
-        bench.run(taking_task, Taking(self.origin, np.require(values, float, ("C", "W")), scale, out))
+    def _take(self, values: Floats, scale: Floats) -> Floats:
+        out = np.empty(len(values))
+        resample(Taking(self.origin, np.require(values, float, ("C", "W")), scale, out))
         return out
 
-    def of_weather(self, values: Floats, name: str, bench: Bench = AT_ONCE) -> Floats:
-        return self._take(values, _UNSCALED, name, bench)
+    def of_weather(self, values: Floats) -> Floats:
+        return self._take(values, _UNSCALED)
 
-    def of_sunlight(self, values: Floats, name: str = "sunlight", bench: Bench = AT_ONCE) -> Floats:
-        return self._take(values, self.found, name, bench)
+    def of_sunlight(self, values: Floats) -> Floats:
+        return self._take(values, self.found)
 
 
 def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats) -> Days:
@@ -71,16 +70,12 @@ class Record(NamedTuple):
     energy: float
 
 
-def draw(record: Record, hours: Floats, factor: float, seed: int, bench: Bench) -> tuple[Draw, Floats]:
+def draw(record: Record, hours: Floats, factor: float, seed: int) -> tuple[Draw, Floats]:
     """The draw in which the resource comes to `factor` times its total, and the resource in that draw."""
     days, resource, summed, energy = record
-    swaps, drawn = (
-        Draw(bench.array("origin", len(hours), np.int32), np.empty(2)),
-        bench.array("drawn", len(hours)),
-    )
+    swaps, drawn = (Draw(np.empty(len(hours), np.int32), np.empty(2)), np.empty(len(hours)))
     donors = np.empty(len(days.sunrise), np.int32)
-    bench.run(
-        drawing_task,
+    draw_year(
         Drawing(
             days, resource, hours, summed, energy, factor, seed, donors, swaps.origin, drawn, swaps.found
         ),

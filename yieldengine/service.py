@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._kernels.block import service as kernel
 from yieldengine._kernels.block.service import Cause
 from yieldengine._kernels.jit import Floats, Ints
@@ -167,7 +166,7 @@ def _washed(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floa
 
 
 @frame_stage(keep=2)
-def _events(timeline: Timeline, service: Service, bench: Bench) -> Events:
+def events_on(timeline: Timeline, service: Service) -> Events:
     calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
     age = _ages(calendar, first_age(timeline, service))
     planned = _planned(timeline, service, age) if service.spells else {}
@@ -188,11 +187,9 @@ def _events(timeline: Timeline, service: Service, bench: Bench) -> Events:
     limits += [(service.curtailment_limit_mw, _steps(calendar, curtailed))]
     spans = [(at.start, at.stop, Cause.NONE.value, mw) for mw, spells in limits for at in spells]
     spans += [(at.start, at.stop, why.value, STOPPED) for why, spells in outages for at in spells]
-    cause, limit_mw = bench.array("cause", len(timeline), np.int8), bench.array("limit", len(timeline))
+    cause, limit_mw = np.empty(len(timeline), np.int8), np.empty(len(timeline))
     standing_mw = _by_date(timeline, service.export_limit_by_date)
-    bench.run(
-        kernel.spells_task, kernel.Spells(np.array(spans, float).reshape(-1, 4), standing_mw, cause, limit_mw)
-    )
+    kernel.mark_outages(kernel.Spells(np.array(spans, float).reshape(-1, 4), standing_mw, cause, limit_mw))
     washed = _washed(timeline, service.soiling_per_day, service.wash_every_days)
     aged = left_by_day(timeline, first_age(timeline, service), service.degradation_per_year)[1]
     in_service = 1 - _by_date(timeline, service.field_loss_by_date)
@@ -201,10 +198,6 @@ def _events(timeline: Timeline, service: Service, bench: Bench) -> Events:
         limit_mw,
         1 - _by_date(timeline, service.export_loss_by_date),
     )
-
-
-def events_on(timeline: Timeline, service: Service, bench: Bench = AT_ONCE) -> Events:
-    return bench.recall(_events, timeline, service)
 
 
 def missed_by_all(runs: Iterable[tuple[Timeline, Service]]) -> list[Spell]:

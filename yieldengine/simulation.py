@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yieldengine._bench import AT_ONCE, Batch, Bench
 from yieldengine._kernels.block.cycle import HEAT
 from yieldengine._kernels.jit import Floats, Records
 from yieldengine.ageing import day_at, resumed
@@ -40,7 +39,7 @@ from yieldengine.scope import Use, held_notes, ignored_notes, limit_notes
 from yieldengine.scope.designed import design_notes
 from yieldengine.service import service_notes
 from yieldengine.sky import sky_notes
-from yieldengine.timeline import timeline_on
+from yieldengine.timeline import build_timeline
 from yieldengine.weather import Weather
 
 BALANCE_TOLERANCE = 1e-9
@@ -187,58 +186,28 @@ def prepare(
     prices: Prices | None,
     state: PlantState | None = None,
     inlet: Inlet | None = None,
-    bench: Bench = AT_ONCE,
 ) -> tuple[Setting, Collected, tuple[Records, ...]]:
     """The stages before the strategy, and the book of any photovoltaics."""
-    state, timeline = first_state(case, state), timeline_on(bench, case, weather)
+    state, timeline = first_state(case, state), build_timeline(case, weather)
     case = resumed(case, state.service_year, state.days_to_anniversary)
     step_prices = prices_on(timeline, case.market, prices)
-    collected = collect(case, timeline, state.collector, inlet=inlet, bench=bench)
+    collected = collect(case, timeline, state.collector, inlet=inlet)
     plant, steps = (
         build_plant(case, collected.pump, timeline, collected.most_mw),
-        steps_of(timeline, collected, step_prices, case.service, bench),
+        steps_of(timeline, collected, step_prices, case.service),
     )
-    pv = harvest(case, weather, timeline, state.age(timeline, case), bench=bench) if case.pv else None
+    pv = harvest(case, weather, timeline, state.age(timeline, case)) if case.pv else None
     if shares_its_meter(case):
         if plant.site.heater.buy_below > -np.inf and step_prices.alignment is None:
             raise InputError(
                 f"{case.label}: heater.buy_below_price needs prices; give --prices, or add market.tariff."
             )
-        steps = shared_steps(case, plant, timeline, steps, pv.power_mw if pv else None, bench)
+        steps = shared_steps(case, plant, timeline, steps, pv.power_mw if pv else None)
     return (
         Setting(case, weather, timeline, step_prices, plant, steps, state),
         collected,
         (pv.book,) if pv else (),
     )
-
-
-def _operated(
-    case: Case,
-    weather: Weather,
-    prices: Prices | None,
-    state: PlantState | None,
-    progress: Progress | None,
-    bench: Bench,
-) -> Run:
-    setting, collected, pv_books = prepare(case, weather, prices, state, None, bench)
-    operation, inlet = operate(setting, progress), None
-    if case.cold_tank:
-        inlet = inlet_of(setting, operation.orders)
-        setting, collected, pv_books = prepare(case, weather, prices, state, inlet)
-        operation = operate(setting, progress)
-    months = setting.timeline.month_bounds
-    book, final = run_between(months, setting.plant, setting.state, setting.steps, operation.orders, bench)
-    currency = (prices.currency if prices is not None else None) or case.market.currency
-    return Run(setting, collected, operation, book, inlet, final, currency, pv_books)
-
-
-def balanced(run: Run) -> Run:
-    if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
-        raise ConvergenceError(
-            f"{run.setting.case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "
-            "there is no result. This is a fault in the engine; please report it with the case."
-        )
-    return run
 
 
 def run_through(
@@ -248,28 +217,23 @@ def run_through(
     state: PlantState | None = None,
     progress: Progress | None = None,
 ) -> Run:
-    """Every stage, and the check of the balance."""
-    return balanced(_operated(case, weather, prices, state, progress, AT_ONCE))
-
-
-def can_wait(case: Case) -> bool:
-    """Whether no Python reads the steps between the stages, so that all of them can wait for a batch."""
-    operation, receiver = case.operation, case.receiver
-    return not (
-        operation.strategy != "sun_following"
-        or operation.night_run_load
-        or operation.has_target
-        or case.dispatch.ramp_cost
-        or case.heat_series
-        or case.cold_tank
-        or case.simulation.receiver_mode == "exact"
-        or (receiver and (receiver.flux_maps or receiver.flux_follows_sun))
-    )
-
-
-def queued(case: Case, weather: Weather, prices: Prices | None, batch: Batch) -> Run:
-    """The same stages for a case that `can_wait`. Once the batch has run, its books are full and may be summed."""
-    return _operated(case, weather, prices, None, None, batch)
+    """Run every stage, and check the energy balance."""
+    setting, collected, pv_books = prepare(case, weather, prices, state)
+    operation, inlet = operate(setting, progress), None
+    if case.cold_tank:
+        inlet = inlet_of(setting, operation.orders)
+        setting, collected, pv_books = prepare(case, weather, prices, state, inlet)
+        operation = operate(setting, progress)
+    months = setting.timeline.month_bounds
+    book, final = run_between(months, setting.plant, setting.state, setting.steps, operation.orders)
+    currency = (prices.currency if prices is not None else None) or case.market.currency
+    run = Run(setting, collected, operation, book, inlet, final, currency, pv_books)
+    if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
+        raise ConvergenceError(
+            f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "
+            "there is no result. This is a fault in the engine; please report it with the case."
+        )
+    return run
 
 
 def simulate(

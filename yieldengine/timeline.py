@@ -10,7 +10,6 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._kernels.interpolation import resample_mean
 from yieldengine._kernels.jit import Floats, Ints
 from yieldengine._kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
@@ -73,15 +72,15 @@ class Timeline:
         seconds = self.edges_s[:-1].astype("int64").astype("datetime64[s]").astype("datetime64[ns]")
         return pd.DatetimeIndex(seconds, name="time").tz_localize("UTC").tz_convert(self.timezone)
 
-    def drawn(self, draw: Draw | None, dni: Floats | None = None, bench: Bench = AT_ONCE) -> "Timeline":
+    def drawn(self, draw: Draw | None, dni: Floats | None = None) -> "Timeline":
         """The same steps and sun, with the weather of other days. `dni` is theirs, if it is known already."""
         if draw is None:
             return self
         air, wind = (
-            draw.of_weather(self.temp_air, "air", bench),
-            draw.of_weather(self.wind_speed, "wind", bench),
+            draw.of_weather(self.temp_air),
+            draw.of_weather(self.wind_speed),
         )
-        dni = draw.of_sunlight(self.dni, "dni", bench) if dni is None else dni
+        dni = draw.of_sunlight(self.dni) if dni is None else dni
         return replace(self, dni=dni, temp_air=air, wind_speed=wind, draw=draw)
 
     def sunlight_on(self, values: Floats) -> Floats:
@@ -243,9 +242,9 @@ def _days(timeline: Timeline, series: HeatSeries | None) -> Record:
 
 
 @stage(keep=1)
-def _drawn(timeline: Timeline, series: HeatSeries | None, year: DrawnYear, bench: Bench) -> Timeline:
-    swaps, resource = draw(_days(timeline, series), timeline.hours, year.factor, year.seed, bench)
-    return timeline.drawn(swaps, None if series else resource, bench)
+def _drawn(timeline: Timeline, series: HeatSeries | None, year: DrawnYear) -> Timeline:
+    swaps, resource = draw(_days(timeline, series), timeline.hours, year.factor, year.seed)
+    return timeline.drawn(swaps, None if series else resource)
 
 
 def recorded_timeline(case: Case, weather: Weather) -> Timeline:
@@ -253,11 +252,6 @@ def recorded_timeline(case: Case, weather: Weather) -> Timeline:
     return timeline_at(
         weather, site_of(case, weather), case.simulation.step_minutes, case.simulation.dni_shape
     )
-
-
-def timeline_on(bench: Bench, case: Case, weather: Weather) -> Timeline:
-    timeline, year = recorded_timeline(case, weather), case.drawn_year
-    return bench.recall(_drawn, timeline, case.heat_series, year) if year and year.factor != 1 else timeline
 
 
 def build_timeline(case: Case, weather: Weather) -> Timeline:
@@ -281,4 +275,5 @@ def build_timeline(case: Case, weather: Weather) -> Timeline:
     >>> len(ye.build_timeline(case, weather))  # of 10 minutes each
     52560
     """
-    return timeline_on(AT_ONCE, case, weather)
+    timeline, year = recorded_timeline(case, weather), case.drawn_year
+    return _drawn(timeline, case.heat_series, year) if year and year.factor != 1 else timeline

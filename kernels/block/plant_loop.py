@@ -22,8 +22,8 @@ from yieldengine._kernels.block.stretches import through_events
 from yieldengine._kernels.block.uneventful import book_steps, rest, run_steadily
 from yieldengine._kernels.interpolation import no_piece
 from yieldengine._kernels.jit import Record, kernel, part, unsigned, wide
+from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
-from yieldengine._kernels.tasks import Task, note
 
 
 @part
@@ -104,13 +104,9 @@ def advance(
     row.stored_mwh, row.steam_state, row.turbine_state = now.stored_mwh, now.steam_state, now.turbine_state
 
 
-@part
-def _run(run: PlantRun) -> None:
+@kernel
+def run_plant(inputs: PlantRun) -> None:
+    run = by_reference(inputs)
     for k in range(len(run.book)):
         first, stop = wide(run.bounds[k]), wide(run.bounds[k + 1])
         advance(run.plant, run.states[0], run.steps, run.orders, first, stop, run.book[k])
-
-
-@kernel
-def plant_task(task: Task, run: PlantRun) -> None:
-    note(task, _run, run)

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats, Ints, Records, kernel, part, record_type, unsigned
-from yieldengine._kernels.tasks import Task, note
 
 SERVICE_BOOK = record_type(
     "sunlight planned_outage forced_outage ramp_up degradation unwashed field_unavailable"
@@ -62,8 +61,8 @@ def of_the_grid(limit_mw: float) -> float:
     return -1 - limit_mw if limit_mw < 0 else limit_mw
 
 
-@part
-def _lay(spells: Spells) -> None:
+@kernel
+def mark_outages(spells: Spells) -> None:
     cause, limit_mw, standing_mw = spells.cause, spells.limit_mw, spells.standing_mw
     for i in range(len(cause)):
         cause[i], limit_mw[i] = Cause.NONE.value, math.inf
@@ -78,12 +77,7 @@ def _lay(spells: Spells) -> None:
 
 
 @kernel
-def spells_task(task: Task, spells: Spells) -> None:
-    note(task, _lay, spells)
-
-
-@part
-def _derate(derating: Derating) -> None:
+def derate(derating: Derating) -> None:
     service, source, left, scale = derating.service, derating.source, derating.left, derating.scale
     hours, causes, days, in_service = derating.hours, service.cause, service.day, service.in_service
     for k in range(len(derating.book)):
@@ -114,8 +108,3 @@ def _derate(derating: Derating) -> None:
         row.planned_outage, row.forced_outage, row.ramp_up = planned * mwh, forced * mwh, ramp_up * mwh
         row.degradation, row.unwashed = degradation * mwh, unwashed * mwh
         row.field_unavailable = missing * mwh
-
-
-@kernel
-def derating_task(task: Task, derating: Derating) -> None:
-    note(task, _derate, derating)

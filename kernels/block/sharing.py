@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from yieldengine._kernels.block.orders import RUN_ON_MW
 from yieldengine._kernels.block.service import of_the_grid
-from yieldengine._kernels.jit import Floats, kernel, part, unsigned
+from yieldengine._kernels.jit import Floats, kernel, unsigned
 from yieldengine._kernels.states import TINY
-from yieldengine._kernels.tasks import Task, note
 
 BRIDGED_H = 1.5  # a shorter pause is run through at least load
 SHORTEST_RUN_H = 1.0  # a shorter gap is not worth a start
@@ -31,8 +30,8 @@ class Sharing(NamedTuple):
     called_mw: Floats
 
 
-@part
-def _share(sharing: Sharing) -> None:
+@kernel
+def pv_export_headroom(sharing: Sharing) -> None:
     """Backwards, to know how long each gap lasts, and the wait for the next, and for the next that is worth a start."""
     called, run_h, worth_h, any_h, count = sharing.called_mw, math.inf, 0.0, 0.0, len(sharing.hours)
     late_h = SHORTEST_RUN_H if len(sharing.due_mw) else sharing.lead_h + SHORTEST_LATE_RUN_H
@@ -54,8 +53,3 @@ def _share(sharing: Sharing) -> None:
         called[i] = math.inf if starts else RUN_ON_MW if any_h <= BRIDGED_H + TINY else 0.0
         if sharing.purchase_price[i] < sharing.rests_below:
             called[i] = 0.0
-
-
-@kernel
-def sharing_task(task: Task, sharing: Sharing) -> None:
-    note(task, _share, sharing)

@@ -20,8 +20,8 @@ from yieldengine._kernels.interpolation import (
 from yieldengine._kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned, wide
 from yieldengine._kernels.offer import Offer
 from yieldengine._kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
+from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import TINY
-from yieldengine._kernels.tasks import Task, note
 
 LONGEST_STRETCH_H = 0.26
 STOWED = -1.0
@@ -241,14 +241,10 @@ def _run_row(loops: Loops, now: Record, first: int, stop: int, row: Record) -> N
     row.field_c = now.field_c = temp
 
 
-@part
-def _run_loops(loops: Loops) -> None:
+@kernel
+def run_loops(inputs: Loops) -> None:
+    loops = by_reference(inputs)
     for k in range(len(loops.book)):
         first, stop = wide(loops.bounds[k]), wide(loops.bounds[k + 1])
         _absorb(loops.field, loops.sky, first, stop, loops.book[k], loops.offer.heat_mw)
         _run_row(loops, loops.states[0], first, stop, loops.book[k])
-
-
-@kernel
-def loops_task(task: Task, loops: Loops) -> None:
-    note(task, _run_loops, loops)

@@ -14,8 +14,8 @@ from yieldengine._kernels.receiver.receiver_table import (
     no_patch,
     steady_of,
 )
+from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State
-from yieldengine._kernels.tasks import Task, note
 
 TOWER_BOOK = record_type(
     "sunlight low_sun_stow wind_stow field_unavailable soiling optical overload_defocus receiver_incident "
@@ -148,12 +148,8 @@ def _run_row(tower: Tower, now: Record, first: int, stop: int, row: Record) -> N
     row.piping, row.peak_wall_c, row.receiver_state = piping, peak_wall_c, now.state
 
 
-@part
-def _run_tower(tower: Tower) -> None:
+@kernel
+def run_tower(inputs: Tower) -> None:
+    tower = by_reference(inputs)
     for k in range(len(tower.book)):
         _run_row(tower, tower.states[0], wide(tower.bounds[k]), wide(tower.bounds[k + 1]), tower.book[k])
-
-
-@kernel
-def tower_task(task: Task, tower: Tower) -> None:
-    note(task, _run_tower, tower)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldengine._kernels.jit import Floats, Ints, kernel, part, unsigned
-from yieldengine._kernels.tasks import Task, note
 
 REACH_DAYS = 10  # how far from its own date a day may be used
 LONGEST_RUN = 6  # days that move together
@@ -121,8 +120,8 @@ def _sum(values: Floats) -> float:
     return (a + b) + (c + d)
 
 
-@part
-def _draw(year: Drawing) -> None:
+@kernel
+def draw_year(year: Drawing) -> None:
     drawn, hours = year.drawn, year.hours
     _choose_days(year.days, year.summed * (year.factor - 1), year.seed, year.donors)
     _map_steps(year.days, year.donors, year.origin)
@@ -135,15 +134,5 @@ def _draw(year: Drawing) -> None:
 
 
 @kernel
-def drawing_task(task: Task, year: Drawing) -> None:
-    note(task, _draw, year)
-
-
-@part
-def _take(taking: Taking) -> None:
+def resample(taking: Taking) -> None:
     _gather(taking.origin, taking.values, taking.scale[0], taking.out)
-
-
-@kernel
-def taking_task(task: Task, taking: Taking) -> None:
-    note(task, _take, taking)

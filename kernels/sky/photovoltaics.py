@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from yieldengine._kernels.jit import Floats, Ints, Records, kernel, part, record_type, unsigned
-from yieldengine._kernels.tasks import Task, note
+from yieldengine._kernels.jit import Floats, Ints, Records, kernel, record_type, unsigned
 
 PV_BOOK = record_type(
     "pv_sunlight pv_shading pv_reflection pv_conversion pv_temperature pv_system pv_degradation pv_inverter "
@@ -37,8 +36,8 @@ class Array(NamedTuple):
     out_mw: Floats
 
 
-@part
-def _convert(array: Array) -> None:
+@kernel
+def convert_light(array: Array) -> None:
     more, rated_mw = array.dni_factor * array.drawn_scale[0] - 1, array.ac_mw / array.inverter_efficiency
     curve, per_rated = array.inverter_efficiency / _REFERENCE_EFFICIENCY, 1 / max(rated_mw, 1e-12)
     for k in range(len(array.book)):
@@ -67,8 +66,3 @@ def _convert(array: Array) -> None:
         row.pv_temperature, row.pv_system = entering - effective, effective * array.losses
         row.pv_degradation = max(effective * (1 - array.losses) - direct, 0.0) if array.aged[-1] < 1 else 0.0
         row.pv_clipping, row.pv_inverter, row.pv = clipping, direct - clipping - made, made
-
-
-@kernel
-def pv_task(task: Task, array: Array) -> None:
-    note(task, _convert, array)

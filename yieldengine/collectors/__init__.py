@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from yieldengine._bench import AT_ONCE, Bench
-from yieldengine._kernels.block.service import SERVICE_BOOK, Derating, derating_task
+from yieldengine._kernels.block.service import SERVICE_BOOK, Derating, derate
 from yieldengine._stages import stage
 from yieldengine.case import Case
 from yieldengine.case.service import Service
@@ -31,7 +30,6 @@ def _collect(
     scale: float,
     state: CollectorState | None,
     by_step: bool,
-    bench: Bench,
 ) -> Collected:
     """The collector is given the DNI that is left to it; a heat series, the heat."""
     if run is collect_series:
@@ -40,11 +38,11 @@ def _collect(
         source, to_mw = timeline.dni, sections[0].area_m2 / 1e6
     bounds = timeline.bounds(by_step)
     if service is None:
-        return run(timeline, Shift(source, scale, state, bounds, bench), *sections)
-    left, book = bench.array("left", len(timeline)), np.zeros(len(bounds) - 1, SERVICE_BOOK)
-    events = events_on(timeline, service, bench).field
-    bench.run(derating_task, Derating(events, source, scale, to_mw, timeline.hours, bounds, book, left))
-    collected = run(timeline, Shift(left, 1.0, state, bounds, bench), *sections)
+        return run(timeline, Shift(source, scale, state, bounds), *sections)
+    left, book = np.empty(len(timeline)), np.zeros(len(bounds) - 1, SERVICE_BOOK)
+    events = events_on(timeline, service).field
+    derate(Derating(events, source, scale, to_mw, timeline.hours, bounds, book, left))
+    collected = run(timeline, Shift(left, 1.0, state, bounds), *sections)
     return replace(collected, books=(book, *collected.books))
 
 
@@ -75,8 +73,6 @@ def collect(
     state: CollectorState | None = None,
     by_step: bool = False,
     inlet: Inlet | None = None,
-    *,
-    bench: Bench = AT_ONCE,
 ) -> Collected:
     """Run the case's collector alone: the heat on offer, before the plant decides how much it can take.
 
@@ -85,7 +81,7 @@ def collect(
     case, timeline : the plant, and its steps from `build_timeline`.
     state : the `final_state` of an earlier call; cold by default.
     by_step : book the losses for every step, where by default they are by month.
-    inlet, bench : the engine's own: salt that comes in colder than designed, and the batch of a study.
+    inlet : the engine's own: salt that comes in colder than designed.
 
     Returns
     -------
@@ -106,6 +102,6 @@ def collect(
             state,
             by_step,
         )
-        return _collect(*key, bench) if by_step else bench.recall(_remembered, *key)
+        return _collect(*key) if by_step else _remembered(*key)
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._kernels.interpolation import Curve
 from yieldengine._kernels.jit import Floats, Ints, Records
 from yieldengine._kernels.offer import Offer
@@ -61,14 +60,9 @@ class Shift(NamedTuple):
     scale: float  # on that
     state: CollectorState | None
     bounds: Ints  # of its book's rows
-    bench: Bench = AT_ONCE
 
     def empty_offer(self, colder: bool = False) -> Offer:
-        return Offer(*[self.bench.array(name, len(self.source)) for name in Offer._fields[: 3 + colder]])
-
-    def ended(self, states: Records) -> CollectorState:
-        """A batch has not run yet, and is never resumed."""
-        return final_state(states) if self.bench is AT_ONCE else ()
+        return Offer(*[np.empty(len(self.source)) for _ in range(3 + colder)])
 
 
 def air_pressure_pa(elevation_m: float) -> float:

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._kernels.jit import Floats, Records
-from yieldengine._kernels.sky.photovoltaics import LIGHT, PV_BOOK, Array, pv_task
+from yieldengine._kernels.sky.photovoltaics import LIGHT, PV_BOOK, Array, convert_light
 from yieldengine._stages import stage
 from yieldengine.ageing import Age
 from yieldengine.case import Case
@@ -122,21 +121,19 @@ def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, 
 
 @stage(keep=1)
 def _harvest(
-    timeline: Timeline, light: _Light, pv: Pv, dni_factor: float, age: Age, by_step: bool, bench: Bench
+    timeline: Timeline, light: _Light, pv: Pv, dni_factor: float, age: Age, by_step: bool
 ) -> Harvest:
     bounds = timeline.bounds(by_step)
-    found = Harvest(bench.array("pv", len(timeline)), np.zeros(len(bounds) - 1, PV_BOOK))
+    found = Harvest(np.empty(len(timeline)), np.zeros(len(bounds) - 1, PV_BOOK))
     origin, scale = timeline.draw or _UNDRAWN
     sizes = pv.dc_mw, pv.inverter_mw, pv.module_efficiency, pv.losses, pv.inverter_efficiency
     day, aged = left_by_day(timeline, age, pv.degradation_per_year)
     steps = timeline.hours, bounds, found.book, found.power_mw
-    bench.run(pv_task, Array(light.by_step, origin, scale, dni_factor, *sizes, day, aged, *steps))
+    convert_light(Array(light.by_step, origin, scale, dni_factor, *sizes, day, aged, *steps))
     return found
 
 
-def harvest(
-    case: Case, weather: Weather, timeline: Timeline, age: Age, by_step: bool = False, bench: Bench = AT_ONCE
-) -> Harvest:
+def harvest(case: Case, weather: Weather, timeline: Timeline, age: Age, by_step: bool = False) -> Harvest:
     """The array on the timeline's own days. Its losses are booked by month, or with `by_step` for every step."""
     pv, simulation = case.pv, case.simulation
     assert pv
@@ -146,4 +143,4 @@ def harvest(
         light = _light(weather, timeline.site, simulation.step_minutes, simulation.dni_shape, rows)
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None
-    return bench.recall(_harvest, timeline, light, pv, simulation.dni_factor, age, by_step)
+    return _harvest(timeline, light, pv, simulation.dni_factor, age, by_step)

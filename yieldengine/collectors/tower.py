@@ -12,11 +12,11 @@ from yieldengine._kernels.optics.heliostats import Field, Matrix, field_efficien
 from yieldengine._kernels.receiver import receiver_states
 from yieldengine._kernels.receiver.cold_tank import COLD_STATE
 from yieldengine._kernels.receiver.receiver_states import RECEIVER_STATE
-from yieldengine._kernels.receiver.tower import TOWER_BOOK, Sky, Tower, incident_power, tower_task
+from yieldengine._kernels.receiver.tower import TOWER_BOOK, Sky, Tower, incident_power, run_tower
 from yieldengine._stages import case_stage
 from yieldengine.case.tables import EfficiencyMatrix
 from yieldengine.case.tower import HeliostatField, Receiver
-from yieldengine.collectors.base import NO_PUMP, Collected, Inlet, Shift, initial_state
+from yieldengine.collectors.base import NO_PUMP, Collected, Inlet, Shift, final_state, initial_state
 from yieldengine.collectors.receiver import receiver_table
 from yieldengine.collectors.receiver_steps import steady_at_steps
 from yieldengine.timeline import Timeline, frame_stage
@@ -125,8 +125,8 @@ def collect_tower(
         incident_power(mirrors, sky, incident)
         steady = steady_at_steps(timeline, receiver, incident, inlet.colder_k if inlet else None, exact)
     table = receiver_table(receiver, timeline.site.elevation_m)
-    shift.bench.run(tower_task, Tower(mirrors, machine, table, steady, sky, states, bounds, book, offer))
+    run_tower(Tower(mirrors, machine, table, steady, sky, states, bounds, book, offer))
     if inlet:
         books = book, _reheat(timeline, receiver, inlet, offer, bounds)
-        return Collected(offer, pump_curve(receiver), books, shift.ended(states) + inlet.final_state)
-    return Collected(offer, pump_curve(receiver), (book,), shift.ended(states))
+        return Collected(offer, pump_curve(receiver), books, final_state(states) + inlet.final_state)
+    return Collected(offer, pump_curve(receiver), (book,), final_state(states))

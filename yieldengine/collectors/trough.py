@@ -16,7 +16,7 @@ from yieldengine.case.market import day_of_leap_year
 from yieldengine.case.trough import Trough
 from yieldengine.clock import calendar_day, wall_clock_s
 from yieldengine.collectors.absorber import loss_tables
-from yieldengine.collectors.base import Collected, Shift, initial_state
+from yieldengine.collectors.base import Collected, Shift, final_state, initial_state
 from yieldengine.collectors.fresnel import fresnel_factors
 from yieldengine.collectors.oils import enthalpy_rise, properties
 from yieldengine.timeline import Timeline, frame_stage
@@ -154,5 +154,5 @@ def collect_trough(timeline: Timeline, shift: Shift, trough: Trough | Fresnel) -
     )
     sky = kernel.Sky(timeline.hours, shift.source, timeline.temp_air, timeline.wind_speed, factors, season)
     book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), shift.empty_offer(colder=True)
-    shift.bench.run(kernel.loops_task, kernel.Loops(field, losses, sky, states, bounds, book, offer))
-    return Collected(offer, pump, (book,), shift.ended(states), most_mw)
+    kernel.run_loops(kernel.Loops(field, losses, sky, states, bounds, book, offer))
+    return Collected(offer, pump, (book,), final_state(states), most_mw)

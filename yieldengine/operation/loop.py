@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, PlantRun, Steps
-from yieldengine._kernels.block.plant_loop import plant_task
+from yieldengine._kernels.block.plant_loop import run_plant
 from yieldengine._kernels.jit import NOTHING, Floats, Ints, Records
 from yieldengine._kernels.states import State
 from yieldengine.ageing import Age, first_age
@@ -128,9 +127,8 @@ def steps_of(
     collected: Collected,
     prices: StepPrices,
     service: Service | None = None,
-    bench: Bench = AT_ONCE,
 ) -> Steps:
-    limit_mw, share = events_on(timeline, service, bench)[1:] if service else (NO_LIMITS, NO_LIMITS)
+    limit_mw, share = events_on(timeline, service)[1:] if service else (NO_LIMITS, NO_LIMITS)
     heat, delay, power, colder = collected.offer
     return Steps(
         timeline.hours,
@@ -152,11 +150,11 @@ def heat_orders(case: Case, heat_mw: Floats) -> Orders:
 
 
 def run_between(
-    bounds: Ints, plant: Plant, state: PlantState, steps: Steps, orders: Orders, bench: Bench = AT_ONCE
+    bounds: Ints, plant: Plant, state: PlantState, steps: Steps, orders: Orders
 ) -> tuple[Records, Records]:
     """Follow the set-points, with a row for the steps between each two bounds; returns the book and the final state."""
     book, states = np.zeros(len(bounds) - 1, PLANT_BOOK), state.record()
-    bench.run(plant_task, PlantRun(plant, states, steps, orders, bounds, book))
+    run_plant(PlantRun(plant, states, steps, orders, bounds, book))
     return book, states
 
 

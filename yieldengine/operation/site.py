@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from yieldengine._bench import AT_ONCE, Bench
 from yieldengine._kernels.block.plant import Battery, Heater, Plant, Site, SiteSteps, Steps
-from yieldengine._kernels.block.sharing import Sharing, sharing_task
+from yieldengine._kernels.block.sharing import Sharing, pv_export_headroom
 from yieldengine._kernels.block.turbine import StartKind
 from yieldengine._kernels.jit import NOTHING, Floats
 from yieldengine.case import Case
@@ -91,7 +90,6 @@ def share(
     steps: Steps,
     service_mw: Floats,
     span: slice,
-    bench: Bench = AT_ONCE,
 ) -> None:
     """Fill the steps' caps, limits and calls from their photovoltaics. To meet a profile, a start begins in time."""
     turbine, site = plant.turbine, steps.site
@@ -110,7 +108,7 @@ def share(
         steps.limit_mw[span],
         site.called_mw[span],
     )
-    bench.run(sharing_task, sharing)
+    pv_export_headroom(sharing)
 
 
 def shared_steps(
@@ -119,15 +117,14 @@ def shared_steps(
     timeline: Timeline,
     steps: Steps,
     pv_mw: Floats | None,
-    bench: Bench,
 ) -> Steps:
     """The plant's steps, with its limit cut to what the photovoltaics leave."""
     try:
         due_mw = _due_mw(timeline, case.delivery) if case.delivery else NOTHING
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None
-    cap_mw, room_mw, called_mw = (bench.array(name, len(timeline)) for name in ("cap", "room", "called"))
+    cap_mw, room_mw, called_mw = (np.empty(len(timeline)) for _ in range(3))
     site = SiteSteps(_zeros(timeline) if pv_mw is None else pv_mw, cap_mw, due_mw, called_mw)
     shared = steps._replace(limit_mw=room_mw, site=site)
-    share(case, plant, shared, steps.limit_mw, slice(None), bench)
+    share(case, plant, shared, steps.limit_mw, slice(None))
     return shared

@@ -2,20 +2,17 @@
 
 import hashlib
 import pickle
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from threading import Lock
 from typing import Any
 
-from yieldengine._bench import Batch
-from yieldengine._kernels.tasks import run_tasks
 from yieldengine.case import Case
 from yieldengine.collectors import collect, solve_receiver
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.operation.plant import power_block
 from yieldengine.prices import Prices
 from yieldengine.results import ledger
-from yieldengine.simulation import Run, balanced, can_wait, queued, run_through
+from yieldengine.simulation import Run, run_through
 from yieldengine.timeline import build_timeline
 from yieldengine.weather import Weather
 
@@ -24,16 +21,6 @@ Row = dict[str, Any]
 STAGES = ("plant", "collector", "receiver")
 MONTH_KEYS = tuple(f"month_{month:02}_mwh" for month in range(1, 13))
 RECEIVER_KEYS = ("incident_mw", "temp_air_c", "wind_m_s", "flow_kg_s")
-
-# Threads that shared the interpreter turn by turn would reach their kernels together, and leave a core idle till then.
-_in_python = Lock()
-
-
-def _or_reason(work: Callable[..., Any], *arguments: Any) -> Any:
-    try:
-        return work(*arguments)
-    except YieldEngineError as error:
-        return {"error": str(error)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,20 +56,15 @@ class Job:
         )
 
     def _row(self, run: Run) -> Row:
-        summary = balanced(run).summary
+        summary = run.summary
         return (
             summary | dict(zip(MONTH_KEYS, run.net_by_month().tolist(), strict=True))
             if self.by_month
             else summary
         )
 
-    def _begun(self, point: Point, batch: Batch, case: Case) -> Run | Case:
-        if self.stage == "plant" and can_wait(case):
-            return queued(case, self.weathers[point.get("weather", 0)], self.prices, batch)
-        return case
-
-    def run(self, point: Point, case: Case | None = None) -> Row:
-        case = case or self._case_at(point)
+    def run(self, point: Point) -> Row:
+        case = self._case_at(point)
         if self.stage == "receiver":
             return solve_receiver(case, **{key: point[key] for key in RECEIVER_KEYS if key in point}).summary
         weather = self.weathers[point.get("weather", 0)]
@@ -98,26 +80,14 @@ class Job:
         }
 
     def rows(self, points: Sequence[Point]) -> list[Row]:
-        """A point that cannot be run gives its reason, and the rest go on.
-
-        Every point's case is checked, and its stages noted as records. One call of compiled code then runs them all.
-        A case that cannot wait for that is run by itself.
-        Each kind of work is done for all points together, while its code is in the processor's cache.
-        """
-        with _in_python:
-            found, batch = [_or_reason(self._case_at, point) for point in points], Batch()
-            found = [
-                _or_reason(self._begun, point, batch, case) if isinstance(case, Case) else case
-                for point, case in zip(points, found, strict=True)
-            ]
-            tasks = batch.tasks()
-        run_tasks(tasks)
-        with _in_python:
-            found = [_or_reason(self._row, run) if isinstance(run, Run) else run for run in found]
-        return [
-            _or_reason(self.run, point, case) if isinstance(case, Case) else case
-            for point, case in zip(points, found, strict=True)
-        ]
+        """A row for each point. One that cannot be run gives its error, and the rest go on."""
+        rows = []
+        for point in points:
+            try:
+                rows.append(self.run(point))
+            except YieldEngineError as error:
+                rows.append({"error": str(error)})
+        return rows
 
 
 _last: tuple[bytes, Job] | None = None

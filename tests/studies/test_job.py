@@ -1,11 +1,11 @@
-"""A batch of years, run by one call of compiled code, gives what each year gives alone."""
+"""A study's rows are those of single runs, whatever was run before them and on however many threads."""
 
 import numpy as np
 import pytest
 
 import yieldengine as ye
-from yieldengine.simulation import can_wait, run_through
-from yieldengine.studies import job as jobs
+from yieldengine.collectors import tower
+from yieldengine.simulation import run_through
 from yieldengine.studies.job import Job
 
 SERVICE = {
@@ -41,25 +41,15 @@ def wandering(seed, count):
 def test_every_row_is_that_of_the_year_alone(name):
     year, case = ye.example_weather(), ye.load_case(name)
     weathers = year.rows(0, 480), year.rows(3000, 3480), year.rows(5000, 5300)
-    points, waited = list(wandering(len(name), 150)), 0
+    points = list(wandering(len(name), 150))
     for point, row in zip(points, Job(case, weathers).rows(points), strict=True):
         ye.clear_caches()
         try:
             own = case.with_values({key: value for key, value in point.items() if key != "weather"})
-            alone, waited = run_through(own, weathers[point["weather"]]).summary, waited + can_wait(own)
+            alone = run_through(own, weathers[point["weather"]]).summary
         except ye.InputError as error:
             alone = {"error": str(error)}
         assert row == alone
-    assert 20 < waited < 140
-
-
-def test_a_batch_is_one_call_and_runs_an_unchanged_collector_once(monkeypatch):
-    sizes, run_tasks = [], jobs.run_tasks
-    monkeypatch.setattr(jobs, "run_tasks", lambda tasks: (sizes.append(len(tasks)), run_tasks(tasks)))
-    job = Job(ye.load_case("tower150"), (ye.example_weather().rows(0, 48),))
-    job.rows([{"storage.capacity_mwh": 1000 + n} for n in range(10)])
-    job.rows([{"field.cleanliness": 0.9 + n / 100} for n in range(10)])
-    assert sizes == [11, 20]
 
 
 def test_threads_give_the_rows_of_one_worker():
@@ -67,3 +57,13 @@ def test_threads_give_the_rows_of_one_worker():
     values = {"trough.cleanliness": [0.8, 1], "turbine.gross_mw": [40, 60], "trough.loops": [120, 170]}
     one, three = (ye.sweep(case, weather, values, method="lhs", samples=200, workers=n) for n in (1, 3))
     assert one.equals(three) and one.net_mwh.nunique() == 200
+
+
+def test_a_collector_runs_again_only_if_one_of_its_keys_changes(monkeypatch):
+    calls, run_tower = [], tower.run_tower
+    monkeypatch.setattr(tower, "run_tower", lambda inputs: calls.append(run_tower(inputs)))
+    job = Job(ye.load_case("tower150"), (ye.example_weather().rows(0, 48),))
+    job.rows([{"storage.capacity_mwh": 1000 + n} for n in range(10)])
+    assert len(calls) == 1
+    job.rows([{"field.cleanliness": 0.8 + n / 100} for n in range(10)])
+    assert len(calls) == 11
