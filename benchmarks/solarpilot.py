@@ -11,7 +11,7 @@ import yieldengine as ye
 from benchmarks import sam_models
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
-from yieldengine.collectors.optics.trace import Traced, trace
+from yieldengine.parts.tower.trace import Traced, trace
 
 SMALL = {"h_tower": 100, "D_rec": 8.5, "rec_height": 10.5, "helio_width": 9, "helio_height": 8, "P_ref": 20}
 
@@ -102,7 +102,7 @@ def ours(sam: dict[str, Any], like: Maps) -> Traced:
 
 def differences(theirs: Maps, traced: Traced, weather: ye.Weather) -> tuple[float, float, float]:
     """The worst efficiency and, last, the worst panel above 15° of elevation; and the DNI-weighted year's error."""
-    from yieldengine.collectors.sun_maps import nearest
+    from yieldengine.parts.tower.sun_maps import nearest
 
     timeline = ye.build_timeline(ye.load_case("tower150"), weather)
     east, north, up = (values[timeline.sun.up > 0] for values in timeline.sun)

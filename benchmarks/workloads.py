@@ -10,16 +10,16 @@ import numpy as np
 import yieldengine as ye
 from benchmarks.timing import Work
 from yieldengine.case import Case
-from yieldengine.collectors.base import Shift
-from yieldengine.collectors.optics.layout import positions_of
-from yieldengine.collectors.optics.trace import trace
-from yieldengine.collectors.receiver import receiver_table
-from yieldengine.collectors.tower import collect_tower, optical_efficiency
-from yieldengine.collectors.trough import collect_trough
-from yieldengine.operation.loop import first_state, heat_orders, run_loop, steps_of
-from yieldengine.operation.plant import build_plant
+from yieldengine.parts.collector import Shift
+from yieldengine.parts.line_focus.collector import collect_trough
+from yieldengine.parts.tower.collector import collect_tower, optical_efficiency
+from yieldengine.parts.tower.layout import positions_of
+from yieldengine.parts.tower.receiver import receiver_table
+from yieldengine.parts.tower.trace import trace
+from yieldengine.plant.build import build_plant
+from yieldengine.plant.loop import first_state, heat_orders, run_loop, steps_of
 from yieldengine.prices.steps import prices_on
-from yieldengine.timeline import sun_at
+from yieldengine.timeline.steps import sun_at
 from yieldengine.weather import Weather
 
 weather: Callable[[], Weather] = cache(ye.example_weather)

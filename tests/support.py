@@ -5,10 +5,10 @@ import pandas as pd
 
 import yieldengine as ye
 from yieldengine._kernels.block.plant import Steps
-from yieldengine.collectors.base import NO_PUMP
-from yieldengine.operation.loop import heat_orders, run_between
-from yieldengine.operation.plant import build_plant
-from yieldengine.timeline import sun_at
+from yieldengine.parts.collector import NO_PUMP
+from yieldengine.plant.build import build_plant
+from yieldengine.plant.loop import heat_orders, run_between
+from yieldengine.timeline.steps import sun_at
 from yieldengine.weather import Location, Weather
 
 DESERT = Location(31.03, 0.0, 1260.0)

@@ -15,8 +15,8 @@ import pytest
 
 import yieldengine as ye
 from tests.support import made_weather
-from yieldengine._arguments import checked
-from yieldengine.studies.runner import Running
+from yieldengine.studies.runner.running import Running
+from yieldengine.support.arguments import checked
 
 FUNCTIONS = [name for name in ye.__all__ if inspect.isfunction(getattr(ye, name))]
 

@@ -7,8 +7,8 @@ import pytest
 import yieldengine as ye
 from tests.support import made_weather, random_tower, random_trough, random_weather
 from yieldengine._kernels.states import State
-from yieldengine.operation.loop import first_state, heat_orders, run_loop, steps_of
-from yieldengine.operation.plant import build_plant
+from yieldengine.plant.build import build_plant
+from yieldengine.plant.loop import first_state, heat_orders, run_loop, steps_of
 from yieldengine.prices.steps import prices_on
 
 OFF, STARTING, PARTIAL, NOMINAL, STOPPING, WARMING = State

@@ -11,8 +11,8 @@ from benchmarks.sam_models import daggett
 from benchmarks.suites.tower import default_export, sam_year_s
 from benchmarks.timing import Target, best, seconds
 from yieldengine._kernels.states import State
-from yieldengine.operation.loop import run_loop
-from yieldengine.simulation import run_through
+from yieldengine.plant.loop import run_loop
+from yieldengine.simulation.run import run_through
 
 PLANT: dict[str, list[float]] = {
     "storage.capacity_mwh": [1500, 4000],

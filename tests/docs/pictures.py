@@ -11,8 +11,8 @@ import yieldengine as ye
 from tests.docs.pages import ROOT, follow
 from yieldengine.report import style
 from yieldengine.report.blocks import Chart
-from yieldengine.report.kinds import body_of
 from yieldengine.report.weather import weather_figure
+from yieldengine.studies.kinds import body_of
 
 # Each picture is a chart of the report on a result: the result's file, and the title of the chart's section.
 CHARTS = {

@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 from yieldengine.errors import InputError
+from yieldengine.meters.read import read_meter
 from yieldengine.prices import read_prices
 from yieldengine.reading import read_document
 from yieldengine.reading.numbered import counted_stamps
 from yieldengine.reading.series_table import series_table
 from yieldengine.reading.time_columns import find_time_columns
-from yieldengine.studies.meter import read_meter
 
 CHICAGO = "America/Chicago"
 CHANGES = ["2022-03-12", "2022-11-05"]

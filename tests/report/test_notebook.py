@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import yieldengine as ye
 from tests.support import made_weather
-from yieldengine.report.two_keys import over_two_keys
+from yieldengine.studies.sweep.two_keys import over_two_keys
 
 FILES = Path(__file__).parents[1] / "files"
 STORAGE, CLEAN = "storage.capacity_mwh", "field.cleanliness"

@@ -8,7 +8,7 @@ import pytest
 
 import yieldengine as ye
 from tests.support import made_weather
-from yieldengine.collectors.optics.trace import trace
+from yieldengine.parts.tower.trace import trace
 
 DAYS, GRID = made_weather(2), {"storage.capacity_mwh": [1000, 2000]}
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import yieldengine as ye
-from yieldengine.case.scattered import from_equator, matrix_from_points
+from yieldengine.parts.tower.scattered import from_equator, matrix_from_points
 from yieldengine.sam import SamSettingWarning
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import yieldengine as ye
 from tests.support import FINANCED
-from yieldengine.studies.search.optimiser import best_of, search
+from yieldengine.studies.sizing.search.optimiser import best_of, search
 
 YEAR = ye.example_weather()
 UNAGEING = FINANCED.with_values({"service": None})

@@ -8,11 +8,11 @@ from scipy import stats
 
 import yieldengine as ye
 from tests.support import made_weather
-from yieldengine.case.service import Distribution
+from yieldengine.case.uncertainty import Distribution
 from yieldengine.results.remarks import remarks
-from yieldengine.studies.exceedance import exceedance_table
-from yieldengine.studies.lifetimes import Lifetimes, climate_of
-from yieldengine.studies.sampling import quantiles
+from yieldengine.studies.guarantee.exceedance import exceedance_table
+from yieldengine.studies.guarantee.lifetimes import Lifetimes, climate_of
+from yieldengine.studies.runner.sampling import quantiles
 from yieldengine.weather import Location
 
 YEAR = made_weather(365, start="2021-01-01")

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import yieldengine as ye
-from yieldengine.collectors import photovoltaics
-from yieldengine.report.hybrid import by_source
+from yieldengine.parts.pv import array as photovoltaics
+from yieldengine.results.document.hybrid import by_source
 
 YEAR = ye.example_weather()
 COSTS = {"field_cost": 2e8, "storage_cost_per_mwh": 2e4, "pv_cost_per_mw": 7e5, "heater_cost_per_mw": 1e5}

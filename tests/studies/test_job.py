@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import yieldengine as ye
-from yieldengine.collectors import tower
-from yieldengine.simulation import run_through
-from yieldengine.studies.job import Job
+from yieldengine.parts.tower import collector as tower
+from yieldengine.simulation.run import run_through
+from yieldengine.studies.runner.job import Job
 
 SERVICE = {
     "forced_outage_rate": 0.2,

@@ -6,7 +6,7 @@ import pytest
 
 import yieldengine as ye
 from tests.support import made_prices, made_weather
-from yieldengine.studies.sizing import resized
+from yieldengine.studies.sizing.study import resized
 
 YEAR = made_weather(365, start="2021-01-01")
 FLAT = made_prices(YEAR, lambda hour: np.full(len(hour), 100.0))

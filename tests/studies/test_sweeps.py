@@ -11,10 +11,10 @@ import pytest
 
 import yieldengine as ye
 from tests.support import made_prices, made_weather
-from yieldengine.studies import workers
-from yieldengine.studies.designs import Design
-from yieldengine.studies.job import Job
-from yieldengine.studies.sensitivity import sobol_table
+from yieldengine.studies.runner import workers
+from yieldengine.studies.runner.job import Job
+from yieldengine.studies.runner.points import Design
+from yieldengine.studies.sweep.sensitivity import sobol_table
 
 WEEK = made_weather(7, rng=np.random.default_rng(2))
 GRID = {"storage.capacity_mwh": list(range(0, 4000, 100)), "field.cleanliness": [0.8, 0.9, 1.0]}

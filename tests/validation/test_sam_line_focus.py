@@ -10,8 +10,8 @@ import pytest
 import yieldengine as ye
 from benchmarks import sam_models
 from tests.validation.one_at_a_time import MOST_POINTS, compare, frozen, row
-from yieldengine.collectors.absorber import absorber_loss, loss_tables
-from yieldengine.collectors.fresnel import fresnel_factors
+from yieldengine.parts.line_focus.absorber import absorber_loss, loss_tables
+from yieldengine.parts.line_focus.optics import fresnel_factors
 from yieldengine.sam.fresnel import SAMS_BRACKET_SPACING_M
 
 pytestmark = pytest.mark.slow

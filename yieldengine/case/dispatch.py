@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
 
-from yieldengine.case.base import Count, Fraction, NonNegative, Number, Positive, Section, Whole, require
-from yieldengine.case.tables import column_from_file
+from yieldengine.schema.section import Fraction, NonNegative, Number, Positive, Section, Whole, require
+from yieldengine.schema.tables import column_from_file
 
 Values = tuple[Annotated[float, Field(ge=0)], ...]
 
@@ -88,27 +88,3 @@ class Forecast(Section):
             "source",
             'must be "file" with one of heat_mw and dni, or else have neither',
         )
-
-
-class Economics(Section):
-    field_cost: NonNegative
-    storage_cost_per_mwh: NonNegative
-    other_cost: NonNegative = 0.0
-    operating_cost_per_year: NonNegative = 0.0
-    interest_rate: Fraction = 0.1
-    years: Count = 25
-    field_cost_per_m2: NonNegative | None = None
-    tower_cost_per_m: NonNegative | None = None
-    turbine_cost_per_mw: NonNegative | None = None
-    operating_cost_per_mwh: NonNegative | None = None
-    pv_cost_per_mw: NonNegative | None = None
-    pv_operating_cost_per_mw: NonNegative | None = None
-    heater_cost_per_mw: NonNegative | None = None
-    battery_cost_per_mwh: NonNegative | None = None
-    battery_cost_per_mw: NonNegative | None = None
-    battery_operating_cost_per_mwh: NonNegative | None = None
-
-    @property
-    def recovery_factor(self) -> float:
-        rate = self.interest_rate
-        return rate / (1 - (1 + rate) ** -self.years) if rate else 1 / self.years

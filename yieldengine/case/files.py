@@ -8,13 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from yieldengine.case.model import CLOSING_LINE, OPENING_LINE, Case
-from yieldengine.case.tables import Origin
 from yieldengine.errors import InputError
 from yieldengine.reading import read_document
-
-_PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel holds the examples inside the package; a source checkout holds them beside it.
-EXAMPLES = _PACKAGE / "_inputs" if (_PACKAGE / "_inputs").is_dir() else _PACKAGE.parent / "inputs"
+from yieldengine.schema.tables import Origin
+from yieldengine.support.files import EXAMPLES
 
 
 def _all_examples() -> list[str]:

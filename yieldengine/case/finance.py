@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yieldengine.case.base import Count, Fraction, NonNegative, Number, Positive, Section, require
+from yieldengine.schema.section import Count, Fraction, NonNegative, Number, Positive, Section, require
 
 Growth = Annotated[Number, Field(ge=-0.2, le=0.5)]
 
@@ -63,3 +63,27 @@ class Finance(Section):
             "guarantee_years",
             "follows from the list in guaranteed_mwh; remove it",
         )
+
+
+class Economics(Section):
+    field_cost: NonNegative
+    storage_cost_per_mwh: NonNegative
+    other_cost: NonNegative = 0.0
+    operating_cost_per_year: NonNegative = 0.0
+    interest_rate: Fraction = 0.1
+    years: Count = 25
+    field_cost_per_m2: NonNegative | None = None
+    tower_cost_per_m: NonNegative | None = None
+    turbine_cost_per_mw: NonNegative | None = None
+    operating_cost_per_mwh: NonNegative | None = None
+    pv_cost_per_mw: NonNegative | None = None
+    pv_operating_cost_per_mw: NonNegative | None = None
+    heater_cost_per_mw: NonNegative | None = None
+    battery_cost_per_mwh: NonNegative | None = None
+    battery_cost_per_mw: NonNegative | None = None
+    battery_operating_cost_per_mwh: NonNegative | None = None
+
+    @property
+    def recovery_factor(self) -> float:
+        rate = self.interest_rate
+        return rate / (1 - (1 + rate) ** -self.years) if rate else 1 / self.years

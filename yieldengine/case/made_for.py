@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from yieldengine.case.base import Count, Number, Positive, Section, entries_of
+from yieldengine.schema.section import Count, Number, Positive, Section, entries_of
 
 if TYPE_CHECKING:
     from yieldengine.case.model import Case

@@ -6,46 +6,43 @@ import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import tomli_w
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
-from yieldengine._arguments import checked
-from yieldengine._files import replacing
-from yieldengine.case.base import Number, Section, Whole, entries_of, require
-from yieldengine.case.design import Design
-from yieldengine.case.dispatch import Dispatch, Economics, Forecast
-from yieldengine.case.finance import Finance
-from yieldengine.case.fresnel import Fresnel
-from yieldengine.case.hybrid import Battery, Delivery, Heater, Pv
+from yieldengine.case.dispatch import Dispatch, Forecast
+from yieldengine.case.finance import Economics, Finance
 from yieldengine.case.made_for import WATCHED, MadeFor, carried_over
-from yieldengine.case.market import Market, Operation
-from yieldengine.case.messages import explain, unknown_key
-from yieldengine.case.plant import Auxiliaries, Backup, Cycle, Grid, SteamGenerator, Storage, Turbine
-from yieldengine.case.service import DrawnYear, Service, Uncertainty
-from yieldengine.case.tables import Origin
-from yieldengine.case.tower import ColdTank, HeliostatField, Receiver
-from yieldengine.case.trough import HeatSeries, Trough
+from yieldengine.case.operation import Operation
+from yieldengine.case.uncertainty import Uncertainty
 from yieldengine.errors import InputError
+from yieldengine.parts.backup.keys import Backup
+from yieldengine.parts.battery.keys import Battery
+from yieldengine.parts.delivery.keys import Delivery
+from yieldengine.parts.design_keys import Design
+from yieldengine.parts.grid.keys import Grid
+from yieldengine.parts.heat_series.keys import HeatSeries
+from yieldengine.parts.heater.keys import Heater
+from yieldengine.parts.line_focus.fresnel_keys import Fresnel
+from yieldengine.parts.line_focus.trough_keys import Trough
+from yieldengine.parts.power_block.keys import Auxiliaries, Cycle, SteamGenerator, Turbine
+from yieldengine.parts.pv.keys import Pv
+from yieldengine.parts.service.keys import Service
+from yieldengine.parts.storage.keys import Storage
+from yieldengine.parts.tower.keys import ColdTank, HeliostatField, Receiver
+from yieldengine.prices.keys import Market
+from yieldengine.schema.messages import explain, unknown_key
+from yieldengine.schema.section import Section, Whole, entries_of, require
+from yieldengine.schema.tables import Origin
+from yieldengine.support.arguments import checked
+from yieldengine.support.files import replacing
+from yieldengine.timeline.keys import DrawnYear, Simulation, Site
 
 FORMAT_VERSION = 1
 # A TOML file that is cut off between two lines is still valid, so a saved case marks both its ends.
 OPENING_LINE = "# A yieldengine case. Keep the comment that closes it, which shows that the file is whole."
 CLOSING_LINE = "# End of the case."
-
-
-class Site(Section):
-    latitude: Number | None = Field(None, ge=-90, le=90)
-    longitude: Number | None = Field(None, ge=-180, le=180)
-    elevation_m: Number = Field(0.0, ge=-500, le=6000)
-
-
-class Simulation(Section):
-    step_minutes: Whole = Field(10, ge=1, le=60)
-    dni_factor: Number = Field(1.0, ge=0, le=3)
-    dni_shape: Literal["clear_sky", "flat"] = "clear_sky"
-    receiver_mode: Literal["table", "exact"] = "table"
 
 
 class Case(Section):
@@ -161,7 +158,7 @@ class Case(Section):
                 f"{FORMAT_VERSION}; upgrade yieldengine."
             )
         if values.get("design") is not None:
-            from yieldengine.design.resolving import resolved
+            from yieldengine.case.designed import resolved
 
             values = resolved(values, origin)
         return cls._checked(values, origin)
@@ -173,7 +170,7 @@ class Case(Section):
         except ValidationError as error:
             raise InputError(explain(error, cls, origin.label)) from None
         if case.design:
-            from yieldengine.design.resolving import with_times_of_files
+            from yieldengine.case.designed import with_times_of_files
 
             case = with_times_of_files(case, values)
         if origin.notes:
@@ -256,7 +253,7 @@ class Case(Section):
         if changed.get("design") is None:
             case = Case.from_dict(changed, origin)
         else:
-            from yieldengine.design import resolving
+            from yieldengine.case import designed as resolving
 
             case = Case._checked(resolving.changed(self, changed, values, origin), origin)
         if self.made_for is None and WATCHED.isdisjoint(values) and case.design == self.design:
@@ -277,7 +274,7 @@ class Case(Section):
         values = self.model_dump(mode="json", exclude_none=True)
         if self.design is None:
             return values
-        from yieldengine.design.resolving import sealed
+        from yieldengine.case.designed import sealed
 
         return sealed(values)
 
@@ -290,7 +287,7 @@ class Case(Section):
 
         A designed case is written as its data sheet and its own keys.
         """
-        from yieldengine.design.resolving import as_given
+        from yieldengine.case.designed import as_given
 
         text = tomli_w.dumps(as_given(self)) if self.design else self.to_toml()
         with replacing(Path(path), overwrite) as scratch:

@@ -10,11 +10,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from yieldengine.case.files import EXAMPLES, examples
+from yieldengine.case.files import examples
 from yieldengine.case.model import Case
+from yieldengine.schema.section import SUBSECTIONS
+from yieldengine.support.files import EXAMPLES
 
 GIVEN, EXAMPLE, ASSUMED, DEFAULT, DERIVED = "given", "example", "assumed", "default", "derived"
-SUBSECTIONS = ("absorber", "optics", "layout")  # any other table within a section is one value
 _LEAST_SHARED = 0.25  # of an example's values, for a case to count as made from it
 
 

@@ -55,8 +55,8 @@ def _calibrate(
     reading: dict[str, Any],
 ) -> None:
     """Fit a case to a plant's meter, and write it with a matching uncertainty."""
+    from yieldengine.meters.read import read_meter
     from yieldengine.studies import calibration
-    from yieldengine.studies.meter import read_meter
 
     case_files = [path for path in out or () if path.suffix.lower() == ".toml"]
     study_files = [path for path in out or () if path not in case_files]

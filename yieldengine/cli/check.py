@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from yieldengine._files import check_replaceable, replacing
 from yieldengine.cli import common
 from yieldengine.errors import InputError
+from yieldengine.support.files import check_replaceable, replacing
 
 if TYPE_CHECKING:
     from yieldengine.results.study import Study

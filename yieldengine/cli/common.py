@@ -111,7 +111,7 @@ def open_weather(path: Path | None, reading: dict[str, Any]) -> Weather:
 
 def check_output(path: Path | None, *inputs: str | Path | None) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
-    from yieldengine._files import check_writable
+    from yieldengine.support.files import check_writable
 
     if path is not None:
         check_writable(path)
@@ -122,8 +122,8 @@ def check_output(path: Path | None, *inputs: str | Path | None) -> None:
 def check_result_file(path: Path | None, kind: str, overwrite: bool, *inputs: str | Path | None) -> None:
     """The same for a result. Whether a study of its own kind is the very same one shows only when it is saved."""
     if path is not None:
-        from yieldengine._files import check_replaceable, study_in
         from yieldengine.results.store import check_name
+        from yieldengine.support.files import check_replaceable, study_in
 
         check_output(path, *inputs)
         check_name(path)

@@ -13,7 +13,7 @@ from yieldengine.errors import InputError
 
 if TYPE_CHECKING:
     from yieldengine.case import Case
-    from yieldengine.operation import PlantState
+    from yieldengine.plant.loop import PlantState
     from yieldengine.results.study import Study
     from yieldengine.weather import Weather
 
@@ -63,7 +63,7 @@ def meter_keywords(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _initial_state(case: "Case", given: dict[str, Any]) -> "PlantState":
-    from yieldengine.operation.loop import first_state
+    from yieldengine.plant.loop import first_state
     from yieldengine.results import Result
     from yieldengine.results.study_file import open_result
 
@@ -93,7 +93,7 @@ def weather_records(paths: list[Path], reading: dict[str, Any]) -> "list[Weather
 
 
 def excluded_spans(exclusions: Path | None, exclude: list[str] | None) -> list[tuple[str, str, str]]:
-    from yieldengine.studies.meter import read_exclusions
+    from yieldengine.meters.read import read_exclusions
 
     spans = read_exclusions(exclusions) if exclusions else []
     for text in exclude or ():
@@ -104,7 +104,7 @@ def excluded_spans(exclusions: Path | None, exclude: list[str] | None) -> list[t
 
 def _show(study: "Study") -> None:
     from yieldengine.cli.display import show_frame, show_summary
-    from yieldengine.studies.acceptance_figures import warnings_of
+    from yieldengine.studies.acceptance.figures import warnings_of
 
     warnings = warnings_of(study.summary)
     print("".join(f"WARNING: {warning}\n" for warning in warnings), end="")
@@ -156,10 +156,10 @@ def _acceptance(
     reading: dict[str, Any],
 ) -> None:
     """Test a plant against its contract: the meter over the model, on measured weather."""
+    from yieldengine.meters.read import read_meter
     from yieldengine.results.study_file import open_result
-    from yieldengine.studies import acceptance as test
+    from yieldengine.studies.acceptance import study as test
     from yieldengine.studies.drift import drift_of
-    from yieldengine.studies.meter import read_meter
 
     common.check_result_file(
         out, "acceptance", overwrite, case, *weather, meter, exclusions, state.get("state_from")

@@ -27,10 +27,10 @@ def design(
     as_json: common.AsJson = False,
 ) -> None:
     """Show a case's design point, and each value that was derived from its data sheet, with the source."""
+    from yieldengine.case.derived import derived_values, full_case
     from yieldengine.cli import display
-    from yieldengine.design import derived_values, full_case
-    from yieldengine.scope.design_point import design_point, design_rows
-    from yieldengine.scope.designed import design_notes
+    from yieldengine.diagnostics.data_sheet import design_notes
+    from yieldengine.plant.design_point import design_point, design_rows
 
     case = common.open_case(case_name, settings)
     common.check_output(out, case_name, weather)

@@ -21,15 +21,15 @@ def field(
 ) -> None:
     """Work out a heliostat field's efficiency matrix and flux maps from its layout."""
     from yieldengine.cli.display import show_frame, show_summary
-    from yieldengine.studies.fields import field_study
+    from yieldengine.studies.field.study import field_study
 
     common.check_result_file(out, "field", overwrite, case)
     common.check_output(plot, case)
     with common.working("Field"):
         study = field_study(common.open_case(case, settings), latitude)
     if plot:
-        from yieldengine.report.kinds.field import field_figure
         from yieldengine.report.style import save_figure
+        from yieldengine.studies.field.document import field_figure
 
         save_figure(lambda: field_figure(study), plot)
 

@@ -60,7 +60,7 @@ def hub(
 
     common.finish(study, out, as_json, show, overwrite=overwrite)
     if plot:
-        from yieldengine.report.kinds.hub import hub_figure
+        from yieldengine.hub.document import hub_figure
         from yieldengine.report.style import save_figure
 
         save_figure(lambda: hub_figure(study), plot)

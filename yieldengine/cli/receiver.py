@@ -25,7 +25,7 @@ def receiver(
 ) -> None:
     """Solve a tower's receiver alone: its flow or outlet temperature, losses and peak wall temperature."""
     from yieldengine.cli.display import show_table
-    from yieldengine.collectors import solve_receiver
+    from yieldengine.plant.receiver_point import solve_receiver
 
     with common.working("Receiver"):
         point = solve_receiver(common.open_case(case, settings), incident_mw, temp_air_c, wind_m_s, flow_kg_s)

@@ -34,7 +34,7 @@ def run(
     """Simulate a plant over a weather record: production, months and the loss table."""
     common.check_result_file(out, "run", overwrite, case, weather)
     plant, record = common.open_case(case, settings), common.open_weather(weather, reading)
-    from yieldengine.simulation import simulate
+    from yieldengine.simulation.simulate import simulate
 
     with common.working("Dispatch") as progress:
         result = simulate(plant, record, prices, progress=progress)
@@ -44,7 +44,7 @@ def run(
 
 def show_run(result: "Result") -> None:
     from yieldengine.cli.display import console, show_summary, show_table
-    from yieldengine.scope.design_point import design_rows
+    from yieldengine.plant.design_point import design_rows
 
     s = result.summary
     console().print(f"{s['case']} on {s['weather']}: {s['strategy']}, steps of {s['step_minutes']} min\n")

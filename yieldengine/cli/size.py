@@ -58,7 +58,7 @@ def size(
 ) -> None:
     """Find the field and storage size of greatest yearly profit; or with --vary, the best design by NPV or LCOE."""
     from yieldengine.cli.display import show_frame, show_summary
-    from yieldengine.studies import sizing
+    from yieldengine.studies.sizing import study as sizing
 
     common.check_result_file(out, "sizing", overwrite, case, weather)
     plant, record = common.open_case(case, settings), common.open_weather(weather, reading)

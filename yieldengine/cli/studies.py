@@ -120,8 +120,8 @@ def sweep(
 ) -> None:
     """Run a case over ranges of its values, over weather files or over strategies."""
     from yieldengine.cli.display import show_frame, show_summary
-    from yieldengine.studies.runner import MAX_RUNS, Running
-    from yieldengine.studies.sweeps import plan_sweep, run_sweep
+    from yieldengine.studies.runner.running import MAX_RUNS, Running
+    from yieldengine.studies.sweep.study import plan_sweep, run_sweep
 
     common.check_output(running.get("out"), case, *weather or ())
     axes = dict(_axis(setting, running.get("max_runs", MAX_RUNS)) for setting in vary or ())
@@ -164,7 +164,7 @@ def guarantee(
 ) -> None:
     """P50 to P99 of energy and revenue, for one year and for the mean of a term."""
     from yieldengine.cli.display import console, show_table
-    from yieldengine.studies import guarantees
+    from yieldengine.studies.guarantee import study as guarantees
 
     common.check_output(running.get("out"), case, *weather or ())
     plant, records = common.open_case(case, settings), open_weathers(weather, reading)
@@ -212,7 +212,7 @@ def sample(
     """Run one simulated year of a guarantee again, alone and before model error."""
     from yieldengine.cli.run import show_run
     from yieldengine.results.study_file import open_result
-    from yieldengine.studies.guarantees import rerun_sample
+    from yieldengine.studies.guarantee.study import rerun_sample
 
     common.check_result_file(out, "run", overwrite, file)
     study = open_result(file)

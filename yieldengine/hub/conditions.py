@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.collectors import collect
 from yieldengine.errors import InputError
 from yieldengine.hub import solar
 from yieldengine.hub.model import Hub
 from yieldengine.hub.parts import Plant
 from yieldengine.hub.series import Series, local_minutes, means_of_minutes, on_steps
 from yieldengine.hub.units import KWH_IN, amount_of
+from yieldengine.plant.stages import build_timeline, collect
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading import parse_timezone
-from yieldengine.simulation import simulate
-from yieldengine.sky import sky_of
-from yieldengine.timeline import Timeline, build_timeline, mean_over, site_of, timeline_at
+from yieldengine.simulation.simulate import simulate
+from yieldengine.timeline.sky import sky_of
+from yieldengine.timeline.steps import Timeline, mean_over, site_of, timeline_at
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import site_clock
 

@@ -8,16 +8,17 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 
-from yieldengine._arguments import checked
-from yieldengine.case.base import Number, Positive, Section, Whole, require
 from yieldengine.case.files import read_toml
-from yieldengine.case.messages import explain
-from yieldengine.case.model import Site, with_value
-from yieldengine.case.tables import Origin
+from yieldengine.case.model import with_value
 from yieldengine.errors import InputError
 from yieldengine.hub import parts
 from yieldengine.hub.series import Series
 from yieldengine.hub.units import KWH_IN, amount_of
+from yieldengine.schema.messages import explain
+from yieldengine.schema.section import Number, Positive, Section, Whole, require
+from yieldengine.schema.tables import Origin
+from yieldengine.support.arguments import checked
+from yieldengine.timeline.keys import Site
 
 HUB_FORMAT_VERSION = 1
 KINDS = ("supplies", "photovoltaics", "collectors", "plants", "converters", "stores", "demands")

@@ -6,9 +6,18 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from yieldengine.case import Case, load_case
-from yieldengine.case.base import Count, Efficiency, Fraction, NonNegative, Number, Positive, Section, require
-from yieldengine.case.tables import table_path
 from yieldengine.hub.series import Series
+from yieldengine.schema.section import (
+    Count,
+    Efficiency,
+    Fraction,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    require,
+)
+from yieldengine.schema.tables import table_path
 
 
 class Carrier(Section):

@@ -9,13 +9,13 @@ import pandas as pd
 from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.case.base import NonNegative, Section, Whole, require
-from yieldengine.case.tables import table_path
 from yieldengine.errors import InputError
 from yieldengine.hub.units import amount_of, currency_in_label, is_rate, unit_in_label, unknown_unit_in_label
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading.series import read_column
-from yieldengine.timeline import Timeline, mean_over, series_over
+from yieldengine.schema.section import NonNegative, Section, Whole, require
+from yieldengine.schema.tables import table_path
+from yieldengine.timeline.steps import Timeline, mean_over, series_over
 
 _READING = ("column", "timezone", "stamps", "dayfirst")
 

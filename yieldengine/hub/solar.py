@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.hub.parts import Collectors, Module, Photovoltaics, Plane
-from yieldengine.sky import Sky
+from yieldengine.timeline.sky import Sky
 
 _GLASS = {"n": 1.526, "K": 4.0, "L": 0.0032}
 _SILICON_BY_AIR_MASS = {"A0": 0.935823, "A1": 0.054289, "A2": -0.008677, "A3": 0.000527, "A4": -0.000011}

@@ -10,10 +10,10 @@ from yieldengine.hub.conditions import Conditions, conditions_of
 from yieldengine.hub.model import Hub
 from yieldengine.hub.units import rate_of
 from yieldengine.hub.window import plan_window
-from yieldengine.operation.loop import Progress
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
-from yieldengine.solver import Status
+from yieldengine.support.progress import Progress
+from yieldengine.support.solver import Status
 from yieldengine.weather import Weather
 
 _TOLERANCE = 1e-6  # of a carrier's largest flow

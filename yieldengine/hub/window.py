@@ -12,7 +12,7 @@ from yieldengine.errors import ConvergenceError
 from yieldengine.hub.conditions import Conditions, Source
 from yieldengine.hub.model import Hub
 from yieldengine.hub.parts import Converter, Store
-from yieldengine.solver import NONE, Program, Solution, Status, Term, Variables
+from yieldengine.support.solver import NONE, Program, Solution, Status, Term, Variables
 
 _END_WEIGHT = 1e-3  # a store's end level gives way before any demand does
 

@@ -18,7 +18,7 @@ from yieldengine.reading.zones import fixed_zone, standard_offset_s
 from yieldengine.weather.clock import clock_at
 
 if TYPE_CHECKING:
-    from yieldengine.timeline import Timeline
+    from yieldengine.timeline.steps import Timeline
 
 MATCHES = ("auto", "real_time", "calendar")
 _NEAR_S = 2 * 3600
@@ -76,7 +76,7 @@ def _on_steps(
     prices: Prices, price_times: Ints, edges: Ints, timeline: Timeline, advice: str
 ) -> NDArray[np.float64]:
     """Means over the steps, where the interval from each of `edges` has the price of its `price_times`."""
-    from yieldengine.timeline import mean_over
+    from yieldengine.timeline.steps import mean_over
 
     rows = (price_times - int(prices.start.timestamp())) // (60 * prices.step_minutes)
     values = np.where((rows >= 0) & (rows < len(prices)), prices.values.take(rows, mode="clip"), np.nan)

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yieldengine._arguments import checked
 from yieldengine.errors import InputError
 from yieldengine.reading.zones import parse_timezone
+from yieldengine.support.arguments import checked
 from yieldengine.weather.model import Repair
 
 CLOCKS = ("market", "utc", "site")

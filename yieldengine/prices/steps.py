@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.case.market import Market, Tariff
 from yieldengine.prices import Prices, align_prices
+from yieldengine.prices.keys import Market, Tariff
 from yieldengine.prices.tariff import tariff_series
 from yieldengine.reading import parse_timezone
-from yieldengine.timeline import Timeline, frame_stage, mean_over
+from yieldengine.timeline.steps import Timeline, frame_stage, mean_over
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.case.market import WEEKDAYS, Tariff, day_of_leap_year, minute_of_day
-from yieldengine.clock import calendar_day, wall_clock_s
+from yieldengine.prices.keys import WEEKDAYS, Tariff, minute_of_day
+from yieldengine.schema.dates import day_of_leap_year
+from yieldengine.timeline.clock import calendar_day, wall_clock_s
 
 
 def _kind_of_day(tariff: Tariff, days: NDArray[np.datetime64]) -> NDArray[np.int64]:

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from yieldengine._files import replacing
 from yieldengine.results import Result
 from yieldengine.results.study import Study
+from yieldengine.support.files import replacing
 
 
 def write_report(

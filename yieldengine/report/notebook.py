@@ -5,11 +5,11 @@ from matplotlib.figure import Figure
 from yieldengine.errors import InputError
 from yieldengine.report import style
 from yieldengine.report.blocks import Body, Chart, Section, pairs_of
-from yieldengine.report.kinds import body_of
 from yieldengine.report.page import template, warnings_of
 from yieldengine.results import Result
 from yieldengine.results.remarks import remarks
 from yieldengine.results.study import Study
+from yieldengine.studies.kinds import body_of
 
 
 def summary_html(result: Result | Study) -> str:

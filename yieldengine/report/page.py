@@ -4,11 +4,12 @@ import datetime as dt
 
 import jinja2
 
-from yieldengine.report import inputs, plant, style
+from yieldengine.report import style
 from yieldengine.report.blocks import Block, Body, Section, Text
-from yieldengine.report.kinds import body_of, run
 from yieldengine.results import Result
+from yieldengine.results.document import inputs, plant, run
 from yieldengine.results.study import Study
+from yieldengine.studies.kinds import body_of
 
 
 def template(name: str) -> jinja2.Template:

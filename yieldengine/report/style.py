@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 
-from yieldengine._files import replacing
 from yieldengine.errors import InputError
+from yieldengine.support.files import replacing
 
 INK, GREY, PALE = "#1c2733", "#66727f", "#e4e8ec"
 BLUE, AMBER, RED, GREEN, SKY, VIOLET = "#1f4e79", "#e6a23c", "#b5482f", "#2f8068", "#8fb8dc", "#7a5c99"

@@ -13,15 +13,15 @@ from typing import Any
 import h5py
 import pandas as pd
 
-from yieldengine._files import check_writable, replacing
 from yieldengine.errors import InputError
-from yieldengine.operation.loop import Progress
 from yieldengine.results.cells import LIKE_A_FORMULA
-from yieldengine.results.finance_sheets import add_finance_sheets
 from yieldengine.results.remarks import remarks
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
 from yieldengine.results.workbook import Workbook
+from yieldengine.studies.finance.sheets import add_finance_sheets
+from yieldengine.support.files import check_writable, replacing
+from yieldengine.support.progress import Progress
 
 _MAIN_TABLE = {
     "run": "series",

@@ -9,7 +9,7 @@ import pandas as pd
 
 from yieldengine._version import __version__
 from yieldengine.case import Case
-from yieldengine.operation import PlantState
+from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results.ledger import loss_table
 from yieldengine.weather import Weather

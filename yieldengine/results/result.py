@@ -4,9 +4,9 @@ import os
 from dataclasses import dataclass
 from functools import cached_property
 
-from yieldengine._arguments import checked
 from yieldengine.results.records import RunRecord
 from yieldengine.results.shown import Shown
+from yieldengine.support.arguments import checked
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Result(RunRecord, Shown):
     @cached_property
     def design_point(self) -> dict[str, float | None]:
         """The plant's design point at the run's site, worked out from its case."""
-        from yieldengine.scope.design_point import design_point
+        from yieldengine.plant.design_point import design_point
 
         return design_point(self.case, self.weather)
 

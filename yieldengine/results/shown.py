@@ -6,7 +6,7 @@ upwards, and they wait until a user asks to see something.
 
 from typing import TYPE_CHECKING, cast
 
-from yieldengine._arguments import checked
+from yieldengine.support.arguments import checked
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

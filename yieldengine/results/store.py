@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yieldengine._files import FORMAT, check_not_in_use, check_replaceable, replacing, study_in
 from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.reading import parse_timezone
+from yieldengine.support.files import FORMAT, check_not_in_use, check_replaceable, replacing, study_in
 
 FORMAT_VERSION = 1
 _TABLES = "`yieldengine export` writes its tables"

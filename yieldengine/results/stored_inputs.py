@@ -11,11 +11,11 @@ import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.case.files import parse_toml
-from yieldengine.case.tables import Origin
-from yieldengine.operation import PlantState
+from yieldengine.plant.loop import PlantState
 from yieldengine.reading import parse_timezone
 from yieldengine.results.store import read_json, read_text, write_array, write_json, write_text
 from yieldengine.results.stored_prices import read_prices
+from yieldengine.schema.tables import Origin
 from yieldengine.weather import Location, Repair, Weather
 
 

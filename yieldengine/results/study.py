@@ -3,10 +3,10 @@
 import os
 from dataclasses import dataclass, field
 
-from yieldengine._arguments import checked
 from yieldengine.results.records import StudyRecord
 from yieldengine.results.result import Result
 from yieldengine.results.shown import Shown
+from yieldengine.support.arguments import checked
 
 
 @dataclass(frozen=True, eq=False)

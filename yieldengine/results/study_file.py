@@ -5,11 +5,11 @@ import os
 import h5py
 import pandas as pd
 
-from yieldengine._files import UNFINISHED
 from yieldengine.errors import InputError
 from yieldengine.results import store, stored_inputs, stored_prices
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
+from yieldengine.support.files import UNFINISHED
 
 
 def read_run(group: h5py.Group) -> Result:

@@ -15,8 +15,8 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_range
 
-from yieldengine.operation.loop import Progress
 from yieldengine.results.cells import STYLES, Column, clean
+from yieldengine.support.progress import Progress
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _ROWS_AT_ONCE = 1000

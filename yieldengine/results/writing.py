@@ -9,10 +9,10 @@ from typing import Any
 
 import h5py
 
-from yieldengine._files import study_in
 from yieldengine.errors import InputError
 from yieldengine.results import store, stored_inputs, stored_prices
 from yieldengine.results.records import RunRecord, StudyRecord
+from yieldengine.support.files import study_in
 
 
 def write_run(group: h5py.Group, result: RunRecord) -> None:

@@ -6,10 +6,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from yieldengine._arguments import checked
 from yieldengine.case import Case
 from yieldengine.case.made_for import as_it_stands
-from yieldengine.case.tables import Origin
 from yieldengine.errors import InputError
 from yieldengine.reading import read_text
 from yieldengine.sam.design import design_outputs, is_current
@@ -19,6 +17,8 @@ from yieldengine.sam.heater import heater_sections
 from yieldengine.sam.meter import meter_values
 from yieldengine.sam.tower import tower_case
 from yieldengine.sam.trough import trough_case
+from yieldengine.schema.tables import Origin
+from yieldengine.support.arguments import checked
 
 __all__ = ["SamSettingWarning", "from_sam", "import_case", "read_export"]
 

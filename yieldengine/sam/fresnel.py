@@ -7,8 +7,8 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.collectors.oils import properties
 from yieldengine.errors import InputError
+from yieldengine.parts.fluids import properties
 from yieldengine.sam.design import cycle_tables
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.line_focus import fluid_of, piping, plant, stow_angle_deg, tubes, with_loop

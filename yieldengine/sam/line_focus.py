@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.case.absorber import Absorber
-from yieldengine.case.line_focus import FLUID_RANGES_C
-from yieldengine.collectors.absorber import absorber_loss
-from yieldengine.collectors.oils import enthalpy_rise, properties
 from yieldengine.errors import InputError
+from yieldengine.parts.fluids import FLUID_RANGES_C, enthalpy_rise, properties
+from yieldengine.parts.line_focus.absorber import absorber_loss
+from yieldengine.parts.line_focus.absorber_keys import Absorber
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.power_block import power_block
 from yieldengine.sam.storage import line_focus_storage

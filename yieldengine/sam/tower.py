@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.case.scattered import from_equator, matrix_from_points
+from yieldengine.parts.tower.scattered import from_equator, matrix_from_points
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.power_block import power_block
 from yieldengine.sam.storage import tanks

@@ -8,11 +8,11 @@ from typing import Any
 
 from yieldengine._version import __version__
 from yieldengine.errors import YieldEngineError
-from yieldengine.operation.loop import Progress
 from yieldengine.results import Result
 from yieldengine.results.remarks import plain
 from yieldengine.results.study import Study
-from yieldengine.simulation import simulate
+from yieldengine.simulation.simulate import simulate
+from yieldengine.support.progress import Progress
 
 _RUN_FIGURES = ("net_mwh", "gross_mwh", "revenue")
 _STUDY_FIGURES = {

@@ -12,21 +12,21 @@ import pandas as pd
 
 from yieldengine._version import __version__
 from yieldengine.errors import InputError
-from yieldengine.operation.loop import Progress
 from yieldengine.results import Result, store
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import open_result
-from yieldengine.studies.acceptance import acceptance_again
+from yieldengine.studies.acceptance.study import acceptance_again
 from yieldengine.studies.calibration import calibrate_again
 from yieldengine.studies.comparison.sides import baseline_again
 from yieldengine.studies.drift import Drift, drift_of, naming_versions, run_again, run_of
-from yieldengine.studies.fields import field_study
+from yieldengine.studies.field.study import field_study
 from yieldengine.studies.finance import finance
-from yieldengine.studies.guarantees import guarantee
-from yieldengine.studies.job import Job
-from yieldengine.studies.runner import Running
-from yieldengine.studies.sizing import size
-from yieldengine.studies.sweeps import run_sweep
+from yieldengine.studies.guarantee.study import guarantee
+from yieldengine.studies.runner.job import Job
+from yieldengine.studies.runner.running import Running
+from yieldengine.studies.sizing.study import size
+from yieldengine.studies.sweep.study import run_sweep
+from yieldengine.support.progress import Progress
 
 TOLERANCE = 1e-6  # relative, with the same absolute floor
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from yieldengine._files import check_writable, replacing
 from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.support.files import check_writable, replacing
 from yieldengine.weather.model import Weather
 from yieldengine.weather.read import read_weather
 

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from yieldengine._arguments import checked
 from yieldengine.errors import InputError
 from yieldengine.reading.zones import standard_zone
+from yieldengine.support.arguments import checked
 
 REQUIRED_COLUMNS = ("dni", "temp_air", "wind_speed")
 

@@ -10,7 +10,7 @@ from yieldengine.case import Case
 from yieldengine.studies.calibration import spread
 from yieldengine.studies.calibration.keys import Keys
 from yieldengine.studies.calibration.periods import Periods
-from yieldengine.studies.sampling import quantiles
+from yieldengine.studies.runner.sampling import quantiles
 
 ON_BOUND = 0.01  # of a key's range
 MOST_MODEL_SD = 0.25

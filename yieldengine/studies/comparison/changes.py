@@ -5,15 +5,15 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from yieldengine.case import Case
+from yieldengine.case.derived import full_case
+from yieldengine.case.designed import as_given
 from yieldengine.case.made_for import carried_over
 from yieldengine.case.model import with_value
-from yieldengine.case.provenance import SUBSECTIONS
-from yieldengine.case.tables import Origin
-from yieldengine.design import full_case
-from yieldengine.design.resolving import as_given
 from yieldengine.errors import InputError
-from yieldengine.operation import PlantState
+from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
+from yieldengine.schema.section import SUBSECTIONS
+from yieldengine.schema.tables import Origin
 from yieldengine.studies.comparison.sides import Inputs
 from yieldengine.weather import Weather
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from yieldengine.case import Case, load_case
 from yieldengine.errors import InputError
-from yieldengine.operation.loop import Progress
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison.attribution import ROUNDING
 from yieldengine.studies.comparison.forms import as_text
 from yieldengine.studies.comparison.sides import BASELINE, Side, Source, baseline, label_of, opened, side_of
 from yieldengine.studies.comparison.study import compared, runner
 from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolerance, checked, figures_of
+from yieldengine.support.progress import Progress
 
 
 class CheckFailed(AssertionError):

@@ -8,13 +8,14 @@ import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.operation.loop import PlantState, Progress, first_state
+from yieldengine.plant.loop import PlantState, first_state
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import open_result
-from yieldengine.simulation import simulate
-from yieldengine.studies.guarantees import guarantee
+from yieldengine.simulation.simulate import simulate
+from yieldengine.studies.guarantee.study import guarantee
+from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
 Source = Result | Study | str | os.PathLike[str]

@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from yieldengine.errors import InputError
-from yieldengine.operation.loop import Progress
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison import tables
@@ -17,6 +16,7 @@ from yieldengine.studies.comparison.attribution import Runner, attribute
 from yieldengine.studies.comparison.changes import Between
 from yieldengine.studies.comparison.sides import Inputs, Side, Source, kind_of, label_of, opened, side_of
 from yieldengine.studies.comparison.tolerances import by_figure, figures_of, leading
+from yieldengine.support.progress import Progress
 
 KIND = "comparison"
 

@@ -11,8 +11,8 @@ from scipy.optimize import brentq
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
+from yieldengine.case.costs import economics_of, investment, operating_cost
 from yieldengine.case.finance import Finance
-from yieldengine.costs import economics_of, investment, operating_cost
 from yieldengine.errors import InputError
 
 FIGURES = (

@@ -9,10 +9,10 @@ import numpy as np
 from yieldengine.case import Case
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.prices import Prices
-from yieldengine.studies.basis import one_price_basis, whole_years
 from yieldengine.studies.finance.cash_flow import Life, figures, terms_of
-from yieldengine.studies.job import Job, Point, Row
-from yieldengine.studies.term import over_term
+from yieldengine.studies.guarantee.basis import one_price_basis, whole_years
+from yieldengine.studies.guarantee.term import over_term
+from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.weather import Weather
 
 Runner = Callable[[Job, Sequence[Point]], list[Row]]

@@ -10,9 +10,9 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case.finance import CoverTest, Finance
 from yieldengine.errors import InputError
 from yieldengine.results.study import Study
-from yieldengine.studies.exceedance import LEVELS, p_values
 from yieldengine.studies.finance import cash_flow as cash
 from yieldengine.studies.finance.cash_flow import Debt, Life, Terms
+from yieldengine.studies.guarantee.exceedance import LEVELS, p_values
 
 _STRATA = 16  # of model error, through each of which every lifetime goes
 _USUAL_DSCR = 1.3

@@ -10,26 +10,27 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.case import Case
-from yieldengine.case.service import Uncertainty
-from yieldengine.costs import investment
+from yieldengine.case.costs import investment
+from yieldengine.case.uncertainty import Uncertainty
+from yieldengine.diagnostics.data_sheet import cost_notes
+from yieldengine.diagnostics.ignored_keys import ignored_notes
+from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.errors import InputError
-from yieldengine.operation.loop import Progress
+from yieldengine.parts.service.events import MISSED
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.study import Study
-from yieldengine.scope import Use, ignored_notes
-from yieldengine.scope.designed import cost_notes
-from yieldengine.service import MISSED
-from yieldengine.simulation import simulate
-from yieldengine.studies.basis import whole_years
+from yieldengine.simulation.simulate import simulate
 from yieldengine.studies.finance import notes as say
 from yieldengine.studies.finance.cash_flow import at_price, figures, terms_of
 from yieldengine.studies.finance.life import SLOW_STRATEGIES, SPARSE_YEARS, ages, life_job, life_of
 from yieldengine.studies.finance.risk import risk_of
-from yieldengine.studies.guarantees import LEAST_LIFETIMES, guarantee
-from yieldengine.studies.job import Job
-from yieldengine.studies.term import term_warnings
-from yieldengine.studies.workers import rows_of
+from yieldengine.studies.guarantee.basis import whole_years
+from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, guarantee
+from yieldengine.studies.guarantee.term import term_warnings
+from yieldengine.studies.runner.job import Job
+from yieldengine.studies.runner.workers import rows_of
+from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
 _LIFETIMES = {"sun_following": 400, "maxout": 100, "optimal": 40}  # by default; the slow strategies get none

@@ -1,0 +1,188 @@
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+import yieldengine as ye
+from tests.support import made_prices, made_weather
+from yieldengine.case.derived import full_case
+from yieldengine.diagnostics.data_sheet import cost_notes
+from yieldengine.studies.sizing.study import resized
+
+DAYS = made_weather(3)
+SHEET = {"collector": "trough", "gross_mw": 50, "storage_h": 6, "solar_multiple": 2, "cooling": "wet"}
+SMALL_TOWER = {"collector": "tower", "gross_mw": 6, "cooling": "dry", "heliostat_m2": 100}
+
+
+def plant(own=None, **design):
+    sheet = SHEET | design
+    if "aperture_m2" in design:
+        del sheet["solar_multiple"]
+    return ye.Case.from_dict({"site": {"latitude": 33, "longitude": 0}, "design": sheet, **(own or {})})
+
+
+def net(case):
+    return ye.simulate(case, DAYS).summary["net_mwh"]
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        {},
+        {"fluid": "solar_salt"},
+        {"collector": "fresnel"},
+        {"collector": "fresnel", "fluid": "dowtherm_a"},
+        SMALL_TOWER,
+    ],
+)
+def test_the_design_point_is_that_of_the_data_sheet(design):
+    case = plant(condition="as_new", **design)
+    point = ye.design_point(case)
+    assert point["solar_multiple"] == pytest.approx(2, rel=0.04)
+    assert point["storage_h"] == pytest.approx(6) and point["gross_mw"] == pytest.approx(case.design.gross_mw)
+    operated = case.with_values({"design.condition": "as_operated"})
+    assert (operated.field or operated.line_focus).area_m2 == (case.field or case.line_focus).area_m2
+    assert 0.75 < net(operated) / net(case) < 0.98
+    assert net(operated) == net(operated.with_values({"service.seed": 5}))
+
+
+def test_an_aperture_is_met_exactly_and_takes_the_place_of_the_solar_multiple():
+    case = plant().with_values({"design.aperture_m2": 123_456})
+    assert case.trough.area_m2 == pytest.approx(123_456) and case == plant(aperture_m2=123_456).model_copy(
+        update={"made_for": case.made_for}
+    )
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "follower"),
+    [
+        ("turbine.gross_mw", 100, "auxiliaries.night_mw"),
+        ("turbine.gross_mw", 100, "trough.loops"),
+        ("trough.loops", 300, "storage.max_charge_mw"),
+        ("trough.outlet_c", 370, "trough.max_flow_kg_s"),
+        ("trough.outlet_c", 370, "storage.capacity_mwh"),
+        ("storage.capacity_mwh", 2000, "storage.tank_loss_mw"),
+        ("trough.aperture_width_m", 7.5, "trough.row_spacing_m"),
+    ],
+)
+def test_what_depends_on_an_override_follows_it(key, value, follower):
+    section, name = key.split(".")
+    in_file, set_later = plant({section: {name: value}}), plant().with_values({key: value})
+    assert in_file.value(key) == value and in_file.value(follower) > plant().value(follower)
+    assert net(in_file) == net(set_later)
+    assert net(set_later.with_values({key: None})) == net(plant())
+
+
+def test_an_override_outlasts_a_change_of_design_and_a_file(tmp_path):
+    own = {
+        "trough.absorber.heat_loss_factor": 2,
+        "turbine.hot_start.minutes.1": 33,
+        "operation.strategy": "maxout",
+    }
+    case = plant(storage_h=0).with_values(own)
+    case.save(tmp_path / "given.toml")
+    (tmp_path / "stored.toml").write_text(case.to_toml())
+    wanted = plant(gross_mw=80).with_values(own).to_dict()
+    for each in (case, pickle.loads(pickle.dumps(case)), *map(ye.load_case, tmp_path.glob("*.toml"))):
+        found = each.with_values({"design.gross_mw": 80, "design.storage_h": 6}).to_dict()
+        assert all(found[name] == wanted[name] for name in wanted if name != "design")
+    assert "loops" not in (tmp_path / "given.toml").read_text()
+
+
+def test_a_stored_case_opens_as_it_was_run_and_refuses_an_edit(tmp_path, monkeypatch):
+    case = plant()
+    ye.simulate(case, DAYS).save(tmp_path / "run.h5")
+    assert ye.verify(tmp_path / "run.h5").confirmed
+    monkeypatch.setattr("yieldengine.parts.data_sheet.typical_values", None)
+    assert ye.open_result(tmp_path / "run.h5").case.to_dict() == case.to_dict()
+    values = case.to_dict()
+    values["design"]["gross_mw"] = 60
+    with pytest.raises(ye.InputError, match="has been edited"):
+        ye.Case.from_dict(values)
+
+
+def test_a_sweep_and_sizing_follow_the_same_rules():
+    table = ye.sweep(
+        plant(), DAYS, {"design.gross_mw": [20, 200], "design.cooling": ["wet", "dry"]}, workers=1
+    )
+    wanted = [net(plant(gross_mw=mw, cooling=way)) for mw in (20, 200) for way in ("wet", "dry")]
+    assert table.net_mwh.tolist() == pytest.approx(wanted, rel=1e-9)
+    case, factor = resized(plant(), 1.5, 0.5)
+    assert factor == pytest.approx(1.5) and net(case) == net(plant(solar_multiple=3, storage_h=3))
+    idle = ye.sweep(plant({"storage": {"capacity_mwh": 99}}), DAYS, {"design.storage_h": [1, 2]}, workers=1)
+    assert any("design.storage_h has no effect" in note for note in idle.attrs["notes"])
+
+
+def test_a_sweep_judges_each_size_by_its_own_derived_values():
+    axes = {"design.gross_mw": [5, 700], "design.storage_h": [0.5, 15]}
+    assert [note for note in ye.sweep(plant(), DAYS, axes, workers=1).attrs["notes"] if "row" in note] == []
+    notes = ye.sweep(plant({"storage": {"max_charge_mw": 10}}), DAYS, axes, workers=1).attrs["notes"]
+    assert any("row 2" in note and "storage.max_charge_mw" in note for note in notes)
+
+
+def test_a_result_says_what_it_rests_on():
+    notes = " ".join(
+        ye.sweep(plant(), DAYS, {"design.collector": ["trough", "fresnel"]}, workers=1).attrs["notes"]
+    )
+    assert "8%" in notes and "15%" in notes
+    assert "own model error of 1.0%" in " ".join(
+        ye.simulate(plant({"uncertainty": {"model_sd": 0.01}}), DAYS).notes
+    )
+    assert "US dollars" in next(cost_notes(plant(), "EUR")) and not list(cost_notes(plant(), "USD"))
+
+
+def test_random_data_sheets_close_their_balance():
+    rng, prices = np.random.default_rng(3), made_prices(DAYS)
+    for collector in ["trough", "fresnel"] * 6 + ["tower"] * 2:
+        design = {
+            "collector": collector,
+            "gross_mw": float(np.exp(rng.uniform(np.log(5), np.log(12 if collector == "tower" else 700)))),
+            "storage_h": float(rng.choice([0, 0.5, 6, 17])),
+            "solar_multiple": rng.uniform(1, 3.5),
+            "cooling": str(rng.choice(["wet", "dry"])),
+            "turbines": int(rng.integers(1, 4)),
+        } | (
+            {"heliostat_m2": 100}
+            if collector == "tower"
+            else {"fluid": str(rng.choice(["therminol_66", "hitec", "hitec_xl", "dowtherm_a"]))}
+        )
+        own = {"operation": {"strategy": str(rng.choice(["sun_following", "maxout"]))}}
+        summary = ye.simulate(plant(own, **design), DAYS, prices).summary
+        assert (
+            abs(summary["balance_residual"]) < 1e-9
+            and 0.02 < summary["net_mwh"] / summary["sunlight_mwh"] < 0.25
+        )
+
+
+@pytest.mark.parametrize(
+    ("own", "design", "words"),
+    [
+        ({}, {"cooling": "air"}, "design.cooling is 'air'"),
+        ({}, {"gros_mw": 5}, "did you mean design.gross_mw"),
+        ({}, {"tower_height_m": 100}, "towers only"),
+        ({}, {"fluid": "dowtherm_a", "outlet_c": 550}, "400 °C for dowtherm_a"),
+        ({}, {"inlet_c": 393, "outlet_c": 293}, "the outlet at least"),
+        ({"trough": {"loops": "many"}}, {}, "trough.loops is 'many'"),
+        ({"trough": {"loop": 3}}, {}, "did you mean trough.loops"),
+        ({"fresnel": {"cleanliness": 0.8}}, {}, "for another collector"),
+        ({"storage": 3}, {}, "storage is 3"),
+        ({"field": {"layout": {"design_mw": 50}}}, SMALL_TOWER, "both set the field's size"),
+    ],
+)
+def test_a_bad_data_sheet_is_refused_with_the_cause(own, design, words):
+    with pytest.raises(ye.InputError, match=words):
+        plant(own, **design)
+
+
+def test_the_command_gives_every_source_and_writes_the_same_plant(cli, tmp_path):
+    case = plant({"trough": {"cleanliness": 0.9}})
+    case.save(tmp_path / "sheet.toml")
+    code, out, _ = cli("design", tmp_path / "sheet.toml", "--json", "--out", tmp_path / "full.toml")
+    derived, full = json.loads(out)["derived"], ye.load_case(tmp_path / "full.toml")
+    assert (
+        code == 0 and "trough.cleanliness" not in derived and all(row["source"] for row in derived.values())
+    )
+    assert derived["trough.loops"]["value"] == case.trough.loops
+    assert full.design is None and net(full) == net(case) == net(full_case(case))
+    assert "derived" in ye.write_report(ye.simulate(case, DAYS), tmp_path / "run.html").read_text()

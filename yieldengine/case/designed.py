@@ -1,0 +1,215 @@
+"""Between the three forms of a designed case: as it is given, as it is run, and as it is stored.
+
+The stored form holds every value, so that a result opens as it was run whatever the typical values have since become.
+`design.given` tells the case's own keys from the rest, and a seal shows that no derived value was edited by hand.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from yieldengine.case import Case
+from yieldengine.case.derived import derive
+from yieldengine.errors import InputError
+from yieldengine.parts.data_sheet import Sheet
+from yieldengine.parts.design_keys import Design
+from yieldengine.schema.messages import explain
+from yieldengine.schema.section import SUBSECTIONS
+from yieldengine.schema.tables import Origin
+
+_UNSEALED = (
+    "name",
+    "description",
+    "notes",
+    "simulation",
+    "operation",
+    "dispatch",
+    "market",
+    "forecast",
+    "grid",
+)
+_SERIES = ("delivery.power_mw", "forecast.heat_mw", "forecast.dni")
+
+
+def _leaves(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """A section that is an object gives the keys that were set in it."""
+    if isinstance(values, BaseModel):
+        values = {name: getattr(values, name) for name in values.model_fields_set}
+    for name, value in values.items():
+        if isinstance(value, Mapping | BaseModel) and (not prefix or name in SUBSECTIONS):
+            yield from list(_leaves(value, f"{prefix}{name}.")) or [(prefix + name, {})]
+        elif value is not None:
+            yield prefix + name, value
+
+
+def _leaf(key: str) -> str:
+    """The key that holds a place within a list or a table."""
+    names = key.split(".")
+    if names[0] == "notes":
+        return names[0]
+    return ".".join(names[: 3 if names[1:2] and names[1] in SUBSECTIONS else 2])
+
+
+def _nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in flat.items():
+        *sections, name = key.split(".")
+        node = found
+        for section in sections:
+            node = node.setdefault(section, {})
+            if not isinstance(node, dict):
+                break  # a value stands where a section should, which the case's check will name
+        else:
+            if value == {}:
+                node.setdefault(name, {})
+            else:
+                node[name] = value
+    return found
+
+
+def _at(values: Any, key: str) -> Any:
+    for name in key.split("."):
+        values = values.get(name) if isinstance(values, Mapping) else getattr(values, name, None)
+    return values
+
+
+def _picked(values: Any, keys: tuple[str, ...]) -> dict[str, Any]:
+    """A section that was given empty stays so."""
+    return {key: {} if _is_section(key) else _at(values, key) for key in keys}
+
+
+def _is_section(key: str) -> bool:
+    name = key.rpartition(".")[2]
+    return name in SUBSECTIONS or (
+        name == key and name not in ("name", "description", "notes", "format_version")
+    )
+
+
+def _design(values: Any, origin: Origin) -> Design:
+    try:
+        return Design.model_validate(values)
+    except ValidationError as error:
+        raise InputError(explain(error, Case, origin.label, "design")) from None
+
+
+def _resolved(design: Design, given: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
+    sheet = derive(Sheet(design, given, origin))
+    flat = {**given, **{key: sheet.values[key] for key in sheet.sources}}
+    own = tuple(sorted(given.keys() - {"format_version"}))  # which saving adds
+    return _nested(flat) | {"design": Design.model_validate(dict(design) | {"given": own})}
+
+
+def _seal(values: Mapping[str, Any]) -> str:
+    sealed = {name: value for name, value in values.items() if name not in _UNSEALED}
+    return hashlib.sha256(json.dumps(sealed, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def sealed(values: dict[str, Any]) -> dict[str, Any]:
+    """The stored form, from every value as plain data."""
+    return values | {"design": values["design"] | {"seal": _seal(values)}}
+
+
+def resolved(values: Mapping[str, Any], origin: Origin) -> Mapping[str, Any]:
+    """Every value of a case with `[design]`, from its given form or its stored one."""
+    design = values["design"]
+    if not isinstance(design, Mapping) or "given" not in design:
+        given = dict(_leaves({name: value for name, value in values.items() if name != "design"}))
+        return _resolved(_design(design, origin), given, origin)
+    bare = {**values, "design": {name: value for name, value in design.items() if name != "seal"}}
+    if design.get("seal") != _seal(bare):
+        raise InputError(
+            f"{origin.label}: is a designed case with all its derived values, and has been edited, so they may no "
+            "longer follow from [design]. Edit the data sheet's own case, or remove [design] to keep these values."
+        )
+    unsealed = dict(_leaves({name: values[name] for name in _UNSEALED if name in values}))
+    defaults = {key for key, value in unsealed.items() if _is_default(key, value)}
+    keys = {*design["given"], *unsealed.keys() - defaults}
+    return bare | {
+        "design": bare["design"] | {"given": sorted(key for key in keys if _at(values, key) is not None)}
+    }
+
+
+def with_times_of_files(case: Case, values: Mapping[str, Any]) -> Case:
+    """A file's stamps set its series' start and step. They count as given, or a new derivation would lose them."""
+    assert case.design
+    read = {key.partition(".")[0] for key in _SERIES if isinstance(_at(values, key), str | Path)}
+    if not read:
+        return case
+    given = set(case.design.given)
+    for section in read:
+        given -= {f"{section}.{name}" for name in ("column", "timezone", "stamps")}
+        if getattr(case, section).start:
+            given |= {f"{section}.start", f"{section}.step_minutes"}
+    return case.model_copy(update={"design": case.design.model_copy(update={"given": tuple(sorted(given))})})
+
+
+def _is_default(key: str, value: Any) -> bool:
+    section, _, name = key.partition(".")
+    default = Case.model_fields[section].get_default(call_default_factory=True)
+    return bool(
+        value == (default.model_dump(mode="json").get(name) if name else [] if default == () else default)
+    )
+
+
+@lru_cache(maxsize=8)
+def _sheet_of(case: Case, _identity: int) -> Sheet:
+    assert case.design
+    return derive(Sheet(case.design, _picked(case, case.design.given), Origin(case.label)))
+
+
+def sheet_of(case: Case) -> Sheet:
+    return _sheet_of(case, id(case))
+
+
+def as_given(case: Case) -> dict[str, Any]:
+    """The data sheet and the case's own keys, as plain data."""
+    assert case.design
+    values = case.model_dump(mode="json", exclude_none=True)
+    del values["design"]["given"]
+    keys = ("format_version", "name", *["notes"] * bool(case.notes), *case.design.given)
+    own = {key: value for key, value in _picked(values, keys).items() if value is not None}
+    return _nested(own) | {name: values[name] for name in ("design", "made_for") if name in values}
+
+
+def changed(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
+    """Every value after `values` were set, which `opened` holds. The rules run only if one of them read such a key."""
+    if case.design is None:
+        raise InputError(
+            f"{origin.label}: has no [design], and gives every value itself; set an ordinary key."
+        )
+    given, followed, again = set(case.design.given), sheet_of(case).followed, False
+    for key, value in values.items():
+        if key == "design.given":
+            raise InputError(f"{origin.label}: design.given is filled in by the engine; leave it.")
+        if key.partition(".")[0] == "design":
+            again = True
+            continue
+        leaf = _leaf(key)
+        given = {other for other in given if not f"{other}.".startswith(f"{leaf}.")}
+        if value is not None or leaf != key:
+            whole = _is_section(leaf) and isinstance(value, Mapping | BaseModel)
+            given |= {name for name, _ in _leaves(_nested({leaf: value}))} if whole else {leaf}
+        again |= (
+            value is None
+            or leaf in followed
+            or _is_section(leaf)
+            or _at(case, leaf.partition(".")[0]) is None
+        )
+    sheet = opened["design"]
+    for key, other in (("aperture_m2", "solar_multiple"), ("solar_multiple", "aperture_m2")):
+        if values.get(f"design.{key}") is not None and f"design.{other}" not in values:
+            sheet = dict(sheet) | {other: None}
+    if not again:
+        return opened | {"design": dict(sheet) | {"given": sorted(given)}}
+    own = {key: value for key, value in _picked(opened, tuple(given)).items() if value is not None} | {
+        key: opened[key] for key in ("name", "notes") if key in opened
+    }
+    own |= dict(_leaves({"made_for": opened.get("made_for")}))
+    found = _resolved(_design(sheet, origin), own, replace(origin, notes=[]))
+    return found | {"design": dict(found["design"]) | {"given": sorted(given)}}

@@ -1,1 +1,0 @@
-"""Heliostat fields from their layout: efficiency and flux at any position of the sun."""

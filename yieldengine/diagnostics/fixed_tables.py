@@ -1,0 +1,37 @@
+"""Notes on the tables that stay as they are while the plant that they were made for changes."""
+
+from collections.abc import Iterator, Sequence
+
+from yieldengine.case.made_for import FIXED, at, made_for
+from yieldengine.diagnostics.ignored_keys import listed
+from yieldengine.diagnostics.inactive_keys import Use, why_idle
+
+
+def _moved(use: Use, name: str) -> Iterator[tuple[str, float, float]]:
+    """Each key that differs from what the table was made for, with that value and its own."""
+    row, known = FIXED[name], made_for(use.case, name)
+    for key, short in row.depends_on.items() if known else ():
+        value = at(use.case, key) if short in known else None
+        if value is not None and abs(known[short] - value) > row.follows and not why_idle(row.key, use):
+            yield key, known[short], value
+
+
+def _span(values: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{value:.6g}" for value in (min(values), max(values))))
+
+
+def held_notes(uses: Sequence[Use]) -> list[str]:
+    """One note for the tables that have one mend. `uses` is one run, or the points that stand for a study."""
+    found: dict[str, tuple[dict[str, None], dict[tuple[str, float], list[float]]]] = {}
+    for name, row in FIXED.items():
+        for key, then, now in (move for use in uses for move in _moved(use, name)):
+            names, moves = found.setdefault(row.mend, ({}, {}))
+            names[name] = None
+            moves.setdefault((key, then), []).append(now)
+    return [
+        f"{listed([FIXED[name].key for name in names])} {'is' if len(names) == 1 else 'are'} held fixed, though made "
+        f"for {listed([f'{key} = {then:.6g} (here {_span(now)})' for (key, then), now in moves.items()])}. The yield "
+        f"misses the change in {', and in '.join(dict.fromkeys(FIXED[name].misses for name in names))}. {mend}; or, "
+        "if nothing is amiss, state the new values in [made_for]."
+        for mend, (names, moves) in found.items()
+    ]

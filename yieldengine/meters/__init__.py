@@ -1,0 +1,1 @@
+"""A plant's metered output."""

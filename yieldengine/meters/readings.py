@@ -1,0 +1,259 @@
+"""A meter of any step as intervals in time, and the model's energy in each of them.
+
+readings = readings_of(read_meter(path), site_clock(weathers[0])).within(weathers)
+compared = status_of(readings, weathers) == "compared"
+modelled = energy_in(readings, run_through(case, weathers), "net_mw")   # beside readings.mwh
+"""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.errors import InputError
+from yieldengine.meters.read import check_period, check_placeholders, known_unit, unit_in, with_meter_flags
+from yieldengine.reading import calendar_periods as calendar
+from yieldengine.reading import parse_timezone
+from yieldengine.reading.periods import midnights
+from yieldengine.reading.stamps import DAY_S, stamps_from_fields
+from yieldengine.reading.time_columns import stamps_of_index
+from yieldengine.reading.zones import zone_in_label
+from yieldengine.results import Result
+from yieldengine.weather import Weather
+from yieldengine.weather.clock import clock_of
+
+MOST_FILLED_OF_A_MONTH = 0.01
+_FORMS = (
+    "The meter must be a series of MW with a zone-aware index of distinct times, or a series by day or month; "
+    "see read_meter."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Mean power over intervals between Unix times, in order. It is NaN where there is no reading.
+
+    `period` is "day" or "month" on the clock `zone`, or None for equal steps.
+    """
+
+    start_s: Floats
+    end_s: Floats
+    mw: Floats
+    zone: dt.tzinfo
+    period: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def hours(self) -> Floats:
+        return (self.end_s - self.start_s) / 3600
+
+    @property
+    def mwh(self) -> Floats:
+        return self.mw * self.hours
+
+    @property
+    def index(self) -> pd.DatetimeIndex:
+        """The zone-aware start of each interval."""
+        seconds = self.start_s.astype(np.int64).astype("datetime64[s]").astype("datetime64[ns]")
+        return pd.DatetimeIndex(seconds, name="time").tz_localize("UTC").tz_convert(self.zone)
+
+    def where(self, kept: NDArray[np.bool_]) -> "Readings":
+        return replace(self, start_s=self.start_s[kept], end_s=self.end_s[kept], mw=self.mw[kept])
+
+    def at(self, start_s: Floats) -> Floats:
+        """The readings of the intervals that begin at these times."""
+        return np.asarray(pd.Series(self.mw, self.start_s).reindex(start_s), dtype=float)
+
+    def within(self, weathers: Sequence[Weather], longitude: float | None = None) -> "Readings":
+        """Every interval of this meter that has weather, whether or not it was read.
+
+        A day or month is there if it has any weather, so that `status_of` can say that it has only some.
+        """
+        first_s, last_s = weathers[0].edges_s[0], weathers[-1].edges_s[-1]
+        if self.period:
+            ends = (pd.Timestamp(s, unit="s") for s in (first_s - DAY_S, last_s + DAY_S))
+            periods = pd.period_range(*ends, freq=calendar.FREQUENCIES[self.period])
+            start_s, end_s = _bounds(periods, self.zone)
+        else:
+            step = self.end_s[0] - self.start_s[0]
+            start_s = np.arange(first_s + (self.start_s[0] - first_s) % step, last_s, step)
+            end_s = start_s + step
+        zone = self.zone if self.period else site_clock(weathers[0], longitude)
+        grid = replace(self, start_s=start_s, end_s=end_s, mw=self.at(start_s), zone=zone)
+        covered = weather_hours(grid, weathers)
+        return grid.where(covered > 0 if self.period else covered > grid.hours - 1e-6)
+
+
+def site_clock(weather: Weather, longitude: float | None = None) -> dt.tzinfo:
+    return parse_timezone(clock_of(weather, longitude).zone)
+
+
+def _bounds(periods: pd.PeriodIndex, zone: dt.tzinfo) -> tuple[Floats, Floats]:
+    first, last = (periods.asfreq("D", how).asi8 for how in ("start", "end"))
+    return midnights(first, zone).astype(float), midnights(last + 1, zone).astype(float)
+
+
+def _where(row: int) -> str:
+    return f"The meter, row {row + 1}"
+
+
+def _calendar_of(
+    index: pd.Index, zone: dt.tzinfo, period: str | None
+) -> tuple[pd.PeriodIndex, dt.tzinfo, tuple[str, ...]] | None:
+    """The days or months of an index, their clock and notes; or None if it has other steps."""
+    if isinstance(index, pd.PeriodIndex):
+        if index.hasnans or index.freqstr not in ([calendar.FREQUENCIES[period]] if period else ["D", "M"]):
+            raise InputError(
+                f"The meter's periods ({index.freqstr}) must each be a {period or 'day or month'}."
+            )
+        return index, zone, ()
+    if index.nlevels == 2 and all(level.dtype.kind in "iu" for level in index.levels):
+        year, month = (index.get_level_values(level).to_numpy(np.int64) for level in (0, 1))
+        wall_s = stamps_from_fields(year, month, 0 * year + 1, 0 * year, _where).wall_s
+        return calendar.dated_periods(wall_s, _where, "start", "month")[0], zone, ()
+    if index.inferred_type in ("string", "date"):
+        texts = [str(label) for label in index]
+        if calendar.month_in(texts[0]):
+            months, notes = calendar.named_months(texts, _where)
+            return months, zone, notes
+        stamps = calendar.dates_in(texts, _where, None)
+        if stamps.offset_s is not None or not stamps.has_year:
+            raise InputError(_FORMS)
+        index = pd.DatetimeIndex(stamps.wall_s.astype("datetime64[s]"))
+    if not isinstance(index, pd.DatetimeIndex):
+        raise InputError(_FORMS)
+    if index.tz is not None:
+        clocks = [clock for clock in (index.tz, zone) if _at_midnight(index.tz_convert(clock))]
+        if not clocks or (period is None and _in_steps_of_days(index.tz_convert(clocks[0]))):
+            return None
+        index, zone = index.tz_convert(clocks[0]), zone_in_label(str(clocks[0])) or parse_timezone(clocks[0])
+    wall_s = stamps_of_index(index, "The meter").wall_s
+    if not calendar.are_long(wall_s):
+        return None
+    periods, notes = calendar.dated_periods(wall_s, _where, None, period)
+    return periods, zone, tuple(note.partition(";")[0].rstrip(".") + "." for note in notes)
+
+
+def _at_midnight(index: pd.DatetimeIndex) -> bool:
+    return bool(np.isin(index.hour * 60 + index.minute, (0, 1439)).all())
+
+
+def _in_steps_of_days(index: pd.DatetimeIndex) -> bool:
+    """Weeks, for one."""
+    months = index.is_month_start.all() or index.is_month_end.all()
+    return len(index) > 1 and not months and np.diff(index.sort_values()).min() > pd.Timedelta(hours=25)
+
+
+def _in_equal_steps(meter: pd.Series, values: Floats, unit: str | None) -> Readings:
+    index = meter.index
+    if not isinstance(index, pd.DatetimeIndex) or index.tz is None or len(index) < 2:
+        raise InputError(_FORMS)
+    if not index.is_unique or index.hasnans:
+        raise InputError(_FORMS)
+    start_s = index.as_unit("ms").asi8 / 1000
+    order = start_s.argsort()
+    step = np.diff(start_s[order]).min()
+    if ((start_s - start_s[0]) % step).any() or step % 1:
+        raise InputError("The meter's intervals are not all of one length; resample it.")
+    scale, is_energy = known_unit(unit or "MW", "The meter")
+    notes = [f"Each reading is taken to cover {step / DAY_S:g} days."] * int(step > DAY_S)
+    named = None if unit else unit_in(str(meter.name), "The meter")
+    if named and named[0] * (3600 / step if named[1] else 1) != 1:
+        notes.append(
+            f"It is named {meter.name!r}, but is read as mean MW; if that is wrong, pass meter_unit."
+        )
+    mw = values[order] * scale * (3600 / step if is_energy else 1)
+    return Readings(start_s[order], start_s[order] + step, mw, index.tz, None, tuple(notes))
+
+
+def readings_of(
+    meter: pd.Series, zone: dt.tzinfo, unit: str | None = None, period: str | None = None
+) -> Readings:
+    """A series as `Readings`. Days and months with no clock of their own are on `zone`.
+
+    The values are in `unit`. Without it they are mean MW, unless a daily or monthly series names another unit.
+    """
+    check_period(period)
+    if not isinstance(meter, pd.Series) or meter.empty:
+        raise InputError(_FORMS)
+    try:
+        values = meter.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError):
+        raise InputError(
+            "The meter has values that are no numbers; correct them, or make them NaN."
+        ) from None
+    try:
+        found = _calendar_of(meter.index, parse_timezone(meter.attrs.get("timezone", zone)), period)
+    except InputError as error:
+        raise InputError(with_meter_flags(str(error)).replace("period=", "meter_period=")) from None
+    if found is None:
+        if period:
+            raise InputError(f"The meter's stamps are not the midnights at which each {period} begins.")
+        return _in_equal_steps(meter, values, unit)
+    periods, zone, notes = found
+    series, repeats = calendar.by_period(values.tolist(), periods, _where)
+    check_placeholders(series, "The meter")
+    period = "day" if periods.freqstr == "D" else "month"
+    named = known_unit(unit, "The meter", period) if unit else unit_in(str(meter.name), "The meter", period)
+    if named is None:
+        notes += ("It names no unit, and is read as mean MW; if that is wrong, pass meter_unit.",)
+    scale, is_energy = named or (1.0, False)
+    start_s, end_s = _bounds(series.index, zone)
+    mw = series.to_numpy() * scale * (3600 / (end_s - start_s) if is_energy else 1)
+    return Readings(start_s, end_s, mw, zone, period, (*notes, *repeats))
+
+
+def _integral(readings: Readings, edges_s: Floats, rate: Floats) -> Floats:
+    """A step function's integral over each interval, in hours. It is nothing outside its edges."""
+    total = np.concatenate([[0.0], np.cumsum(rate * np.diff(edges_s))])
+    return (np.interp(readings.end_s, edges_s, total) - np.interp(readings.start_s, edges_s, total)) / 3600
+
+
+def weather_hours(readings: Readings, weathers: Sequence[Weather], column: str | None = None) -> Floats:
+    """The hours of each interval that have weather; or those in which a column such as `filled` is 1."""
+    hours = np.zeros(len(readings.mw))
+    for weather in weathers:
+        if column is None or column in weather.columns:
+            rate = np.ones(len(weather)) if column is None else weather.columns[column]
+            hours += _integral(readings, weather.edges_s, rate)
+    return hours
+
+
+def energy_in(readings: Readings, runs: Sequence[Result], *columns: str) -> Floats:
+    """MWh in each interval, of the sum of those of these columns of `series` that the plant has.
+
+    An interval that the runs cover in part gets that part alone, so compare only where `status_of` allows.
+    """
+    mwh = np.zeros(len(readings.mw))
+    for run in runs:
+        edges_s = np.append(run.series.index.as_unit("s").asi8, run.weather.edges_s[-1])
+        for column in run.series.columns.intersection(columns):
+            mwh += _integral(readings, edges_s, run.series[column].to_numpy())
+    return mwh
+
+
+def metered_in(readings: Readings, runs: Sequence[Result], quantity: str) -> Floats:
+    """The same for "net" or "gross" alone, and quicker, from runs that were just made."""
+    mwh = np.zeros(len(readings.mw))
+    for run in runs:
+        edges_s = np.append(run._power.index.as_unit("s").asi8, run.weather.edges_s[-1])
+        mwh += _integral(readings, edges_s, run._power[f"{quantity}_mw"].to_numpy())
+    return mwh
+
+
+def status_of(
+    readings: Readings, weathers: Sequence[Weather], exclusions: pd.DataFrame | None = None
+) -> NDArray[np.object_]:
+    """For each interval: "compared", "excluded", "missing", or "partial" where it has weather only in part."""
+    allowed = MOST_FILLED_OF_A_MONTH * readings.hours if readings.period == "month" else 0.0
+    guessed = weather_hours(readings, weathers, "filled") > allowed + 1e-9
+    status = np.where(np.isnan(readings.mw) | guessed, "missing", "compared").astype(object)
+    status[weather_hours(readings, weathers) < readings.hours - 1e-6] = "partial"
+    for span in [] if exclusions is None else exclusions.itertuples():
+        first_s, last_s = pd.Timestamp(span.start).timestamp(), pd.Timestamp(span.end).timestamp()
+        status[(readings.end_s > first_s) & (readings.start_s < last_s)] = "excluded"
+    return status

@@ -1,0 +1,1 @@
+"""A gas burner that tops the turbine up."""

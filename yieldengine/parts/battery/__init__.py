@@ -1,0 +1,1 @@
+"""A battery behind the plant's meter."""

@@ -1,0 +1,87 @@
+"""The values of a case while they are being derived."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.parts.design_keys import Design
+from yieldengine.parts.fluids import SALTS
+from yieldengine.parts.typical import Typical, typical_values
+from yieldengine.schema.messages import section_in
+from yieldengine.schema.tables import Origin
+
+DESIGN_KW_M2 = 0.95
+
+
+@cache
+def _checker(key: str) -> TypeAdapter[Any]:
+    model: Any = Case
+    for name in key.split("."):
+        field = model.model_fields[name]
+        model = section_in(field.annotation)
+    checked: Any = Annotated[field.annotation, None, *field.metadata]
+    return TypeAdapter(checked)
+
+
+class Sheet:
+    """A rule sets keys and reads them back, and so gets the case's own value where there is one."""
+
+    def __init__(self, design: Design, given: Mapping[str, Any], origin: Origin) -> None:
+        self.design, self.given, self.origin = design, given, origin
+        self.values: dict[str, Any] = {}
+        self.sources: dict[str, str] = {}  # of the keys that were derived
+        self.followed: set[str] = set()  # the keys that a rule has read
+        self.medium = "salt" if design.collector == "tower" else ""
+
+    @property
+    def table(self) -> dict[str, Typical]:
+        return typical_values(self.design.collector, self.design.condition, self.design.cooling, self.medium)
+
+    def use_fluid(self, fluid: str) -> None:
+        self.medium = "salt" if fluid in SALTS else "oil"
+
+    def typical(self, name: str) -> Any:
+        return self.table[name].value
+
+    def set(self, key: str, value: Any, source: str) -> None:
+        self.values[key] = value
+        if key not in self.given:
+            self.sources[key] = source
+
+    def scale(self, key: str, name: str, by: float, what: str) -> None:
+        """Set a key to a typical figure times `by`, which `what` describes."""
+        value, source = self.table[name]
+        self.set(key, value * by, f"{value:g} × {what} ({source})")
+
+    def choose(self, key: str, design_key: str, name: str) -> None:
+        """Set a key to the data sheet's value, or else to a typical one."""
+        value = getattr(self.design, design_key)
+        self.set(key, *(self.table[name] if value is None else (value, f"design.{design_key}")))
+
+    def copy_typical(self) -> None:
+        for name, (value, source) in self.table.items():
+            if "." in name:
+                self.set(name, value, source)
+
+    def drop(self, *parts: str) -> None:
+        """Derive nothing in these keys or sections."""
+        for key in [key for key in self.sources if any(f"{key}.".startswith(f"{part}.") for part in parts)]:
+            del self.sources[key]
+
+    def __getitem__(self, key: str) -> Any:
+        """A bad value is passed over here, since the check of the whole case will name it."""
+        self.followed.add(key)
+        if key in self.given:
+            try:
+                return _checker(key).validate_python(self.given[key], context=replace(self.origin, notes=[]))
+            except ValidationError:
+                pass
+        return self.values.get(key)
+
+    def refuse(self, problem: str) -> InputError:
+        return InputError(f"{self.origin.label}: {problem}.")

@@ -1,0 +1,1 @@
+"""A profile of power that the site must deliver."""

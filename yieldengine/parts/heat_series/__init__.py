@@ -1,0 +1,1 @@
+"""A user's own series of heat, in place of a collector model."""

@@ -1,0 +1,1 @@
+"""An electric heater that charges the tank."""

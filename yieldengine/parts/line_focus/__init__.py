@@ -1,0 +1,1 @@
+"""Parabolic trough and linear Fresnel fields."""

@@ -1,0 +1,134 @@
+"""A parabolic trough or linear Fresnel field as a collector."""
+
+import math
+
+import numpy as np
+
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.loops import trough as kernel
+from yieldengine.parts.collector import Collected, Shift, final_state, initial_state
+from yieldengine.parts.fluids import enthalpy_rise, properties
+from yieldengine.parts.line_focus.absorber import loss_tables
+from yieldengine.parts.line_focus.fresnel_keys import Fresnel
+from yieldengine.parts.line_focus.keys import LineFocus
+from yieldengine.parts.line_focus.optics import fresnel_factors, tracking_factors
+from yieldengine.parts.line_focus.trough_keys import Trough
+from yieldengine.schema.dates import day_of_leap_year
+from yieldengine.schema.section import entries_of
+from yieldengine.support.cache import case_stage
+from yieldengine.timeline.clock import calendar_day, wall_clock_s
+from yieldengine.timeline.steps import Timeline, frame_stage
+
+_OF_MIRRORS = {
+    "cleanliness",
+    "cleanliness_by_date",
+    "availability",
+    "reflectance",
+    "tracking_factor",
+    "geometry_factor",
+}
+
+
+@frame_stage(keep=2)
+def _seasonal(timeline: Timeline, by_date: tuple[tuple[str, float], ...]) -> Floats:
+    """A factor for each step, changing from day to day in straight lines between the given dates."""
+    if not by_date:
+        return np.ones(len(timeline))
+    days = wall_clock_s(timeline.edges_s[:-1], timeline.local_timezone) // 86_400
+    dates = np.arange(days[0], days[-1] + 1).astype("datetime64[D]")
+    given = [day_of_leap_year(date) for date, _ in by_date]
+    return np.interp(calendar_day(dates), given, [factor for _, factor in by_date], period=366)[
+        days - days[0]
+    ]
+
+
+def heat_capacity_mwh_k(trough: LineFocus) -> float:
+    """Oil in the absorbers and headers, and the steel that warms with it."""
+    oil = properties(trough.fluid, np.array(trough.design_mean_c))
+    in_tubes = (
+        trough.loops * trough.loop_length_m * math.pi / 4 * (trough.absorber.inner_diameter_mm / 1000) ** 2
+    )
+    volume_m3 = in_tubes + trough.header_oil_l_m2 * trough.area_m2 / 1000
+    return (
+        float(volume_m3 * oil["density"] * oil["heat_capacity"]) / 3.6e9
+        + trough.steel_wh_k_m2 * trough.area_m2 / 1e6
+    )
+
+
+def pump_curve(trough: LineFocus, least_mw: float, most_mw: float) -> Curve:
+    heat = np.linspace(least_mw, most_mw, 12)
+    power = trough.loops * trough.pump_kw / 1000 * (heat / most_mw) ** trough.pump_exponent
+    return Curve(np.concatenate([[0], heat]), np.concatenate([power[:1], power]))
+
+
+@case_stage(keep=4)
+def holding_back(field: Trough | Fresnel, least_mw: float) -> Trough | Fresnel:
+    """The field as it runs for a plant that can take no less than `least_mw`: it recirculates what would be refused."""
+    carried_mw = field.loops * field.min_flow_kg_s * enthalpy_rise(field.fluid, field.inlet_c, field.outlet_c)
+    outlet_c = field.base_c + min(least_mw / carried_mw, 0.999) * (field.outlet_c - field.base_c)
+    if outlet_c <= field.least_outlet_c:
+        return field
+    return field.model_validate(dict(field) | {"delivery_c": outlet_c})
+
+
+class _Loops:
+    """A field that equals any other with the same loops, whatever their mirrors."""
+
+    def __init__(self, field: LineFocus) -> None:
+        self.field = field
+        self._key = tuple([value for name, value in entries_of(field).items() if name not in _OF_MIRRORS])
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Loops) and self._key == other._key
+
+
+@case_stage(keep=8)
+def _thermal(loops: _Loops, elevation_m: float) -> tuple[kernel.Losses, Curve, float]:
+    """The absorbers' losses, the pump's curve and the field's heat capacity."""
+    losses = loss_tables(loops.field, elevation_m)
+    pump = pump_curve(loops.field, float(losses.delivered_mw[0]), float(losses.delivered_mw[-1]))
+    return losses, pump, heat_capacity_mwh_k(loops.field)
+
+
+def collect_trough(timeline: Timeline, shift: Shift, trough: Trough | Fresnel) -> Collected:
+    losses, pump, mwh_per_k = _thermal(_Loops(trough), timeline.site.elevation_m)
+    least_mw, most_mw, design_c = (
+        float(losses.delivered_mw[0]),
+        float(losses.delivered_mw[-1]),
+        trough.design_mean_c,
+    )
+    field = kernel.Trough(
+        area_m2=trough.area_m2 * shift.scale,
+        availability=trough.availability,
+        cleanliness=trough.cleanliness,
+        optical_efficiency=trough.optical_efficiency,
+        stow_wind_m_s=trough.stow_wind_m_s or math.inf,
+        mwh_per_k=mwh_per_k,
+        header_mw_per_k=trough.header_loss_w_k_m2 * trough.area_m2 / 1e6,
+        freeze_c=trough.freeze_protection_c,
+        base_c=trough.base_c,
+        delivery_c=trough.least_mean_c,
+        design_c=design_c,
+        outlet_per_k=(trough.outlet_c - trough.base_c) / (design_c - trough.base_c),
+        least_mw=least_mw,
+        most_mw=most_mw,
+        tracking_mw=trough.loops * trough.collectors_per_loop * trough.tracking_w / 1e6,
+        circulating_mw=float(pump.y[0]),
+    )
+    first_c = trough.freeze_protection_c if trough.initial_c is None else trough.initial_c
+    states, bounds = initial_state(kernel.FIELD_STATE, shift.state or (("field_c", first_c),)), shift.bounds
+    states["field_c"] = min(max(states["field_c"][0], trough.freeze_protection_c), design_c)
+    season = _seasonal(timeline, trough.cleanliness_by_date)
+    factors = (
+        tracking_factors(timeline, trough)
+        if isinstance(trough, Trough)
+        else fresnel_factors(timeline, trough)
+    )
+    sky = kernel.Sky(timeline.hours, shift.source, timeline.temp_air, timeline.wind_speed, factors, season)
+    book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), shift.empty_offer(colder=True)
+    kernel.run_loops(kernel.Loops(field, losses, sky, states, bounds, book, offer))
+    return Collected(offer, pump, (book,), final_state(states), most_mw)

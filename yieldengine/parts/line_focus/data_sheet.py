@@ -1,0 +1,86 @@
+"""A trough or Fresnel field, from its aperture or its solar multiple."""
+
+from yieldengine.parts.data_sheet import DESIGN_KW_M2, Sheet
+from yieldengine.parts.fluids import FLUID_RANGES_C, enthalpy_rise
+
+_HOTTEST_OIL_C = 400.0
+_BELOW_LIMIT_K = 7.0
+
+
+def temperatures(sheet: Sheet) -> tuple[float, float]:
+    """Chooses the fluid, and returns the outlet's temperature and the inlet's."""
+    name, design = sheet.design.collector, sheet.design
+    sheet.set(f"{name}.outlet_c", design.outlet_c, "")
+    sheet.choose(f"{name}.fluid", "fluid", "fluid")
+    if not design.fluid and (sheet[f"{name}.outlet_c"] or 0) > _HOTTEST_OIL_C:
+        sheet.set(f"{name}.fluid", "solar_salt", "an outlet that is too hot for oil")
+    sheet.use_fluid(fluid := sheet[f"{name}.fluid"])
+    low_c, high_c = FLUID_RANGES_C[fluid]
+    sheet.choose(f"{name}.outlet_c", "outlet_c", "outlet_c")
+    if design.outlet_c is None and sheet.typical("outlet_c") > high_c - _BELOW_LIMIT_K:
+        sheet.set(
+            f"{name}.outlet_c", high_c - _BELOW_LIMIT_K, f"{_BELOW_LIMIT_K:g} K below the limit of {fluid}"
+        )
+    hot_c = sheet[f"{name}.outlet_c"]
+    sheet.choose(f"{name}.inlet_c", "inlet_c", "inlet_c")
+    if design.inlet_c is None and sheet.medium == "oil":
+        rise_k = sheet.typical("outlet_c") - sheet.typical("inlet_c")
+        if hot_c - sheet.typical("inlet_c") < rise_k / 2:
+            sheet.set(f"{name}.inlet_c", hot_c - rise_k, f"{rise_k:g} K below the outlet")
+    cold_c = sheet[f"{name}.inlet_c"]
+    if not max(low_c, 100) <= cold_c <= hot_c - 30 <= high_c - 30:
+        raise sheet.refuse(
+            f"design.inlet_c and outlet_c come to {cold_c:g} and {hot_c:g} °C; keep them from {max(low_c, 100):g} to "
+            f"{high_c:g} °C for {fluid}, with the outlet at least 30 K the hotter"
+        )
+    if sheet.medium == "salt":
+        margin_k, source = sheet.table["freeze_margin_k"]
+        least_c = min(low_c + margin_k, cold_c)
+        sheet.set(
+            f"{name}.freeze_protection_c", least_c, f"{margin_k:g} K above the limit of {fluid} ({source})"
+        )
+    else:
+        fall_k, source = sheet.table["no_load_fall_k"]
+        sheet.set(
+            f"{name}.no_load_return_c", max(cold_c - fall_k, 100), f"{fall_k:g} K below the inlet ({source})"
+        )
+    return hot_c, cold_c
+
+
+def derive(sheet: Sheet, turbine_mw: float) -> float:
+    """Returns the field's heat at the design point, in MW."""
+    name, design = sheet.design.collector, sheet.design
+    mw_m2 = DESIGN_KW_M2 / 1000 * sheet.typical("design_efficiency")
+    wanted_m2 = design.aperture_m2 or (design.solar_multiple or 0) * turbine_mw / mw_m2
+    size = "design.aperture_m2" if design.aperture_m2 else "design.solar_multiple"
+    m2_per_m = (
+        sheet[f"{name}.collectors_per_loop"]
+        * sheet[f"{name}.aperture_width_m"]
+        * sheet[f"{name}.mirror_fraction"]
+    )
+    loops = max(round(wanted_m2 / m2_per_m / sheet[f"{name}.collector_length_m"]), 1)
+    sheet.set(f"{name}.loops", loops, f"{size} over a loop's aperture")
+    if f"{name}.loops" in sheet.sources:
+        sheet.set(
+            f"{name}.collector_length_m", wanted_m2 / m2_per_m / loops, f"so that whole loops make up {size}"
+        )
+    loop_m2 = m2_per_m * sheet[f"{name}.collector_length_m"]
+    area_m2 = loop_m2 * sheet[f"{name}.loops"]
+    if name == "trough":
+        sheet.scale(
+            "trough.row_spacing_m", "row_spacing", sheet["trough.aperture_width_m"], "the aperture's width"
+        )
+
+    flow_kg_s = (
+        loop_m2 * mw_m2 / enthalpy_rise(*(sheet[f"{name}.{key}"] for key in ("fluid", "inlet_c", "outlet_c")))
+    )
+    sheet.scale(f"{name}.max_flow_kg_s", "most_flow", flow_kg_s, "a loop's design flow")
+    most_kg_s = sheet[f"{name}.max_flow_kg_s"]
+    sheet.scale(f"{name}.min_flow_kg_s", "least_flow", min(flow_kg_s, most_kg_s), "a loop's design flow")
+    headers = (area_m2 / 1e6) ** sheet.typical("header_exponent")
+    sheet.scale(
+        f"{name}.pump_kw", "pump_kj_kg", most_kg_s * headers, "the greatest flow × the headers' length"
+    )
+    sheet.scale(f"{name}.header_loss_w_k_m2", "header_loss", headers, "the headers' length")
+    sheet.scale("economics.field_cost", "field_cost_per_m2", area_m2, "the aperture")
+    return float(area_m2 * mw_m2)

@@ -1,0 +1,86 @@
+"""The section that describes a linear Fresnel field.
+
+Its modifiers are the optical efficiency over that with the sun overhead, so they hold the cosine, shading and blocking.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from pydantic import Field
+
+from yieldengine.parts.line_focus.keys import LineFocus
+from yieldengine.schema.section import NonNegative, Number, Positive, require, require_rising
+from yieldengine.schema.tables import Columns, Grid
+
+_GREATEST = 1.5
+Modifier = Annotated[float, Field(ge=0, le=_GREATEST)]
+Angle = Annotated[float, Field(ge=-90, le=90)]
+
+
+def _require_span(angles: tuple[float, ...], key: str) -> None:
+    require_rising(angles, key)
+    require(angles[0] in (0, -90) and angles[-1] == 90, key, "must run from 0, or from -90, to 90 degrees")
+
+
+class Modifiers(Columns):
+    """The two modifiers by angle, as a data sheet lists them."""
+
+    angle_deg: tuple[Angle, ...]
+    transversal: tuple[Modifier, ...]
+    longitudinal: tuple[Modifier, ...]
+
+    def _check(self) -> None:
+        super()._check()
+        _require_span(self.angle_deg, "angle_deg")
+
+
+class ModifierMatrix(Grid):
+    """One modifier by both angles. An axis that begins at 0 holds for both sides."""
+
+    AXES = ("longitudinal_deg", "transversal_deg")
+    longitudinal_deg: tuple[Angle, ...]
+    transversal_deg: tuple[Angle, ...]
+    values: tuple[tuple[Modifier, ...], ...]
+
+    def _check(self) -> None:
+        super()._check()
+        for axis in self.AXES:
+            _require_span(getattr(self, axis), axis)
+
+
+class Fresnel(LineFocus):
+    SECTION = "fresnel"
+    transversal_modifier: tuple[Number, ...] = ()  # a polynomial in radians, from its constant term
+    longitudinal_modifier: tuple[Number, ...] = ()
+    modifiers: Modifiers | None = None
+    modifier_matrix: ModifierMatrix | None = None
+    receiver_height_m: Positive | None = None  # for an end loss that the modifiers do not hold
+    collector_gap_m: NonNegative = 1.0
+
+    def _check(self) -> None:
+        super()._check()
+        given = [
+            key for key in ("transversal_modifier", "modifiers", "modifier_matrix") if getattr(self, key)
+        ]
+        forms = "give transversal_modifier with longitudinal_modifier, or modifiers, or modifier_matrix"
+        require(bool(given), "transversal_modifier", f"is missing; {forms}")
+        require(len(given) == 1, given[-1], f"stands beside {given[0]}; {forms}")
+        require(
+            bool(self.transversal_modifier) == bool(self.longitudinal_modifier),
+            "longitudinal_modifier",
+            "and transversal_modifier go together; give both or neither",
+        )
+        for key in ("transversal_modifier", "longitudinal_modifier") if self.transversal_modifier else ():
+            values = polyval(np.radians([0, 15, 30, 45, 60, 75, 90]), getattr(self, key))
+            require(
+                values[0] > 0.5 and values.min() >= -_GREATEST and values.max() <= _GREATEST,
+                key,
+                f"runs from {values[0]:.3g} to {values[-1]:.3g}; begin with the constant term, which is near 1, "
+                "and give the others for an angle in radians",
+            )
+        require(
+            (self.receiver_height_m or 0) < self.collector_length_m,
+            "receiver_height_m",
+            "must be less than collector_length_m; it is in metres",
+        )

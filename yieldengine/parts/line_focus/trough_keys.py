@@ -1,0 +1,28 @@
+"""The sections that describe a parabolic trough field, and a field given as a series of its heat."""
+
+from pydantic import Field
+
+from yieldengine.parts.line_focus.keys import LineFocus
+from yieldengine.schema.section import NonNegative, Number, Positive, require
+
+
+class Trough(LineFocus):
+    SECTION = "trough"
+    focal_length_m: Positive
+    collector_gap_m: NonNegative = 1.0
+    row_spacing_m: Positive
+    axis_tilt_deg: Number = Field(0.0, ge=-60, le=60)
+    incidence_modifier: tuple[Number, ...] = ()
+
+    def _check(self) -> None:
+        super()._check()
+        require(
+            self.row_spacing_m > self.aperture_width_m,
+            "row_spacing_m",
+            f"is no more than aperture_width_m ({self.aperture_width_m:g}), so rows would collide; raise it",
+        )
+        require(
+            self.absorber.widest_m / 2 < self.focal_length_m < self.collector_length_m,
+            "focal_length_m",
+            "must lie between the absorber's radius and collector_length_m; it is in metres",
+        )

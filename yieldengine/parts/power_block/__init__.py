@@ -1,0 +1,1 @@
+"""The steam generator, the turbine, its cycle and the auxiliaries."""

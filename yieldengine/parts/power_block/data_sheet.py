@@ -1,0 +1,61 @@
+"""The turbine, its cycle and the auxiliaries, from the rating, the cooling and the fluid's temperatures."""
+
+import numpy as np
+
+from yieldengine.parts.data_sheet import Sheet
+from yieldengine.parts.power_block.tables import LoadTable
+from yieldengine.parts.power_block.temperature import exergy_share
+
+_AIR_C = (-10.0, 10.0, 15.0, 20.0, 25.0, 35.0, 50.0)
+_LOW_LOAD = 0.25
+
+
+def _cycle(sheet: Sheet, hot_c: float, cold_c: float, gross_mw: float) -> dict[str, object]:
+    """A share of the ideal cycle's efficiency, which grows with the turbine's size, and Willans's line below it."""
+    turbines, typical = sheet.design.turbines, sheet.typical
+    size = min(gross_mw / turbines, typical("cycle_largest_mw")) / 100
+    share = typical("cycle_share_of_ideal") * size ** typical("cycle_size_exponent")
+    base_c, slope, least_c = typical("condenser_c")
+    idle = typical("no_load_heat") / turbines
+    low = (1 - idle / _LOW_LOAD) / (1 - idle)
+    full = [share * exergy_share(hot_c, cold_c, max(base_c + slope * air_c, least_c)) for air_c in _AIR_C]
+    return {"temp_air_c": _AIR_C, "load": (_LOW_LOAD, 1.0), "values": [(low * each, each) for each in full]}
+
+
+def _design_efficiency(table: LoadTable, air_c: float) -> float:
+    return float(np.interp(air_c, table.temp_air_c, [np.interp(1, table.load, row) for row in table.values]))
+
+
+def derive(sheet: Sheet, hot_c: float, cold_c: float) -> float:
+    """Returns the turbine's heat at the design point, in MW."""
+    design = sheet.design
+    sheet.set("turbine.gross_mw", design.gross_mw, "design.gross_mw")
+    gross_mw = sheet["turbine.gross_mw"]
+    sheet.set("turbine.reference_gross_mw", gross_mw, "turbine.gross_mw")
+    reference_mw = sheet["turbine.reference_gross_mw"]
+    sheet.set(
+        "cycle.efficiency",
+        LoadTable.model_validate(_cycle(sheet, hot_c, cold_c, gross_mw)),
+        f"an ideal cycle from {hot_c:g} to {cold_c:g} °C, with {design.cooling} cooling, and the turbine's size "
+        f"({sheet.table['cycle_share_of_ideal'].source})",
+    )
+    efficiency = _design_efficiency(sheet["cycle.efficiency"], sheet["cycle.design_temp_c"])
+    sheet.scale(
+        "turbine.min_heat_mw", "least_load", reference_mw / efficiency / design.turbines, "one turbine's heat"
+    )
+    loads = [load for load, _ in sheet.typical("running_share")]
+    shares = [share + load * sheet.typical("fan_share") for load, share in sheet.typical("running_share")]
+    sheet.set(
+        "auxiliaries.running_mw",
+        {"temp_air_c": [25.0], "load": loads, "values": [[share * reference_mw for share in shares]]},
+        f"{shares[-1]:g} × the rating at full load ({sheet.table['running_share'].source})",
+    )
+    for state, name in (
+        ("starting", "starting_share"),
+        ("stopping", "night_share"),
+        ("night", "night_share"),
+    ):
+        sheet.scale(f"auxiliaries.{state}_mw", name, reference_mw, "the rating")
+    sheet.scale("economics.other_cost", "power_block_cost_per_mw", gross_mw, "the rating")
+    sheet.scale("economics.operating_cost_per_year", "operating_cost_per_mw", gross_mw, "the rating")
+    return float(gross_mw / efficiency)

@@ -1,0 +1,1 @@
+"""A photovoltaic array behind the plant's meter."""

@@ -1,0 +1,146 @@
+"""A photovoltaic array beside the plant: pvlib's chain up to the cells, and a kernel from there to the inverters.
+
+The first part depends on the array's geometry alone, so a study that varies its size, its age or the year's days does
+not repeat it.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.sky.photovoltaics import LIGHT, PV_BOOK, Array, convert_light
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.parts.pv.keys import Pv
+from yieldengine.parts.service.ageing import Age
+from yieldengine.parts.service.events import left_by_day
+from yieldengine.support.cache import stage
+from yieldengine.timeline.sky import Sky, sky_of
+from yieldengine.timeline.steps import Timeline, timeline_at
+from yieldengine.weather import Location, Weather
+
+_COATING_INDEX = 1.3  # of the anti-reflective layer on the glass
+_UNDRAWN = np.empty(0, np.int32), np.ones(1)
+
+
+class _Rows(NamedTuple):
+    """All of an array that decides the light on its cells."""
+
+    tracks: bool
+    max_angle_deg: float
+    backtracking: bool
+    tilt_deg: float
+    azimuth_deg: float | None
+    ground_cover: float
+    albedo: float
+    power_per_k: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Light:
+    by_step: Records
+
+
+class Harvest(NamedTuple):
+    power_mw: Floats  # from the inverters, at each step
+    book: Records
+
+
+def _facing(rows: _Rows, sky: Sky) -> tuple[Any, Any, Any]:
+    """The modules' tilt and azimuth, and the share of each row that the next one shades from the sun."""
+    from pvlib import shading, tracking
+
+    azimuth, sun = sky.equator_deg if rows.azimuth_deg is None else rows.azimuth_deg, sky[:2]
+    spacing = {"collector_width": rows.ground_cover, "pitch": 1.0}
+    if not rows.tracks:
+        return rows.tilt_deg, azimuth, shading.shaded_fraction1d(*sun, azimuth - 90, rows.tilt_deg, **spacing)
+    turned = tracking.singleaxis(
+        *sun, rows.tilt_deg, azimuth, rows.max_angle_deg, rows.backtracking, rows.ground_cover
+    )
+    shaded = shading.shaded_fraction1d(
+        *sun, azimuth, turned["tracker_theta"], **spacing, axis_tilt=rows.tilt_deg
+    )
+    return turned["surface_tilt"], turned["surface_azimuth"], shaded
+
+
+def _light_under(rows: _Rows, sky: Sky, wind_m_s: Floats, day_of_year: Floats) -> Records:
+    from pvlib import atmosphere, iam, irradiance, temperature
+    from pvlib.bifacial.utils import vf_row_ground_2d_integ, vf_row_sky_2d_integ
+
+    tilt, azimuth, shaded = _facing(rows, sky)
+    angles = tilt, azimuth, sky.zenith_deg, sky.azimuth_deg
+    above, air_mass = (
+        irradiance.get_extra_radiation(day_of_year),
+        atmosphere.get_relative_airmass(sky.zenith_deg),
+    )
+    diffuse = irradiance.perez(
+        *angles[:2], sky.dhi.clip(1e-9), sky.dni, above, *angles[2:], air_mass, return_components=True
+    )
+    parts = {
+        name.removeprefix("poa_"): values for name, values in diffuse.items()
+    }  # older pvlib has no prefix
+    scattered, halo = (np.nan_to_num(parts[name]) for name in ("sky_diffuse", "circumsolar"))
+    beam, ground = (
+        irradiance.beam_component(*angles, sky.dni),
+        irradiance.get_ground_diffuse(tilt, sky.ghi, rows.albedo),
+    )
+    open_sky = (1 + np.cos(np.radians(tilt))) / 2
+    from_sky = (scattered - halo) * vf_row_sky_2d_integ(tilt, rows.ground_cover) / open_sky
+    from_ground = (
+        sky.ghi * rows.albedo * (1 - rows.ground_cover) * vf_row_ground_2d_integ(tilt, rows.ground_cover)
+    )
+    direct, rest = (beam + halo) * (1 - shaded), (from_sky + from_ground).clip(0)
+    through_glass = iam.physical(irradiance.aoi(*angles), n_ar=_COATING_INDEX)
+    entering = (
+        direct * through_glass + rest * iam.marion_diffuse("physical", 25.0, n_ar=_COATING_INDEX)["sky"]
+    )
+    mounting = temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
+    cell_c = temperature.sapm_cell(direct + rest, sky.air_c, wind_m_s, **mounting)
+    light = np.empty(len(beam), LIGHT)
+    light["plane"], light["unshaded"], light["entering"] = (
+        values / 1000 for values in (beam + scattered + ground, direct + rest, entering)
+    )
+    light["effective"] = light["entering"] * (1 + rows.power_per_k * (cell_c - 25))
+    light["beam"] = (beam * (1 - shaded) * through_glass / entering.clip(1e-9)).clip(0, 1)
+    return light
+
+
+@stage(keep=3)
+def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, rows: _Rows) -> _Light:
+    timeline = timeline_at(weather, site, step_minutes, dni_shape)
+    sky, light = sky_of(weather, timeline), np.zeros(len(timeline), LIGHT)
+    lit = np.flatnonzero((timeline.sun.up > 0) & (sky.ghi > 0))
+    if len(lit):
+        by_day = Sky._make([*(values[lit] for values in sky[:-1]), sky.equator_deg])
+        day_of_year = timeline.edges_s[lit] / 86_400 % 365.25 + 1
+        light[lit] = _light_under(rows, by_day, timeline.wind_speed[lit], day_of_year)
+    return _Light(light)
+
+
+@stage(keep=1)
+def _harvest(
+    timeline: Timeline, light: _Light, pv: Pv, dni_factor: float, age: Age, by_step: bool
+) -> Harvest:
+    bounds = timeline.bounds(by_step)
+    found = Harvest(np.empty(len(timeline)), np.zeros(len(bounds) - 1, PV_BOOK))
+    origin, scale = timeline.draw or _UNDRAWN
+    sizes = pv.dc_mw, pv.inverter_mw, pv.module_efficiency, pv.losses, pv.inverter_efficiency
+    day, aged = left_by_day(timeline, age, pv.degradation_per_year)
+    steps = timeline.hours, bounds, found.book, found.power_mw
+    convert_light(Array(light.by_step, origin, scale, dni_factor, *sizes, day, aged, *steps))
+    return found
+
+
+def harvest(case: Case, weather: Weather, timeline: Timeline, age: Age, by_step: bool = False) -> Harvest:
+    """The array on the timeline's own days. Its losses are booked by month, or with `by_step` for every step."""
+    pv, simulation = case.pv, case.simulation
+    assert pv
+    turning = pv.tracking == "single_axis", pv.max_angle_deg, pv.backtracking
+    rows = _Rows(*turning, pv.slope_deg, pv.azimuth_deg, pv.ground_cover, pv.albedo, pv.power_per_k)
+    try:
+        light = _light(weather, timeline.site, simulation.step_minutes, simulation.dni_shape, rows)
+    except InputError as error:
+        raise InputError(f"{case.label}: {error}") from None
+    return _harvest(timeline, light, pv, simulation.dni_factor, age, by_step)

@@ -1,0 +1,1 @@
+"""A plant's life in service: outages, curtailment, ageing and washing."""

@@ -1,0 +1,241 @@
+"""A plant's life in service, laid on the steps: outages, curtailment, ageing and washing.
+
+Random events are drawn for each calendar year of UTC from the seed and that year, so any part of a record sees the same
+events as the whole. A step is in an event if its middle is.
+"""
+
+import datetime as dt
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from yieldengine._kernels.block import service as kernel
+from yieldengine._kernels.block.service import Cause
+from yieldengine._kernels.jit import Floats, Ints
+from yieldengine.parts.service.ageing import Age, first_age, keeps_its_dates, operation_start
+from yieldengine.parts.service.keys import Service, Spell, in_year, second_of_leap_year
+from yieldengine.timeline.clock import calendar_day, wall_clock_s, wall_time
+from yieldengine.timeline.steps import Timeline, frame_stage
+
+Span = tuple[float, float]  # Unix times
+NO_LIMITS = np.empty(0)
+STOPPED = -math.inf  # an outage as an export limit, where the grid has none
+_WHOLE_PLANT, _GRID = range(2)
+_GOLDEN = (5**0.5 - 1) / 2
+_MOST_NAMED = 6
+MISSED = "These meet no step of "
+
+
+class Events(NamedTuple):
+    field: kernel.Service
+    limit_mw: Floats  # the most that may be exported at each step; empty if there is never a limit
+    export_share: Floats  # empty if it is always whole
+
+
+class _Calendar(NamedTuple):
+    middles_s: Floats
+    utc_years: list[tuple[int, Span]]  # each from its start to its end, or to just after the last middle
+    day: Ints  # of each step, counted from the first
+    days: Ints  # since 1970, on the site's clock
+    years: Ints  # of each day
+    places: Ints  # of each day in a leap year
+
+
+@frame_stage(keep=1)
+def _calendar(timeline: Timeline) -> _Calendar:
+    middles = (timeline.edges_s[1:] + timeline.edges_s[:-1]) / 2
+    day = wall_clock_s(middles, timeline.local_timezone) // 86_400
+    days = np.arange(day[0], day[-1] + 1)
+    dates = days.astype("datetime64[D]")
+    years = dates.astype("datetime64[Y]").astype(int) + 1970
+    by_day = (values.astype(np.int32) for values in (day - day[0], days, years, calendar_day(dates)))
+    first_s, last_s = middles[[0, -1]].tolist()
+    numbers = range(wall_time(first_s, dt.UTC).year, wall_time(last_s, dt.UTC).year + 1)
+    opens = {y: dt.datetime(y, 1, 1, tzinfo=dt.UTC).timestamp() for y in (*numbers, numbers.stop)}
+    utc_years = [(y, (opens[y], min(opens[y + 1], last_s + 1))) for y in numbers]
+    return _Calendar(middles, utc_years, *by_day)
+
+
+def _ages(calendar: _Calendar, age: Age) -> Floats:
+    """The whole years of operation before each day."""
+    ages = np.full(len(calendar.days), age.year - 1.0)
+    while (day := (age.until - dt.date(1970, 1, 1)).days - calendar.days[0]) < len(ages):
+        ages[day:] += 1
+        age = age.on(age.until)
+    return ages
+
+
+@frame_stage(keep=12)
+def left_by_day(timeline: Timeline, age: Age, loss_per_year: float) -> tuple[Ints, Floats]:
+    """Each step's day, and the share that ageing leaves on each day."""
+    calendar = _calendar(timeline)
+    return calendar.day, np.exp(math.log(max(1 - loss_per_year, 1e-300)) * _ages(calendar, age))
+
+
+def _stretches(timeline: Timeline, service: Service, ages: Floats) -> list[tuple[int, slice]]:
+    """Runs of steps, each with the years by which the dates that it stands for are ahead of its own."""
+    if not service.dated or keeps_its_dates(timeline, service):
+        return [(0, slice(0, len(timeline)))]
+    calendar, start = _calendar(timeline), operation_start(service)
+    before_anniversary = calendar.places < calendar_day(np.array([start], "datetime64[D]"))
+    ahead = start.year + ages.astype(int) + before_anniversary - calendar.years
+    firsts = np.flatnonzero(np.diff(ahead, prepend=ahead[0] - 1)).astype(np.int32)
+    bounds = [*calendar.day.searchsorted(firsts).tolist(), len(timeline)]
+    return list(zip(ahead[firsts].tolist(), map(slice, bounds, bounds[1:]), strict=True))
+
+
+def _planned(timeline: Timeline, service: Service, ages: Floats) -> dict[Spell, list[slice]]:
+    """The steps of each planned outage and curtailment."""
+    calendar, zone = _calendar(timeline), timeline.local_timezone
+    earliest, latest = int(calendar.years[0]) - 2, int(calendar.years[-1]) + 2
+    stretches = _stretches(timeline, service, ages)
+
+    def steps(ends: tuple[dt.datetime, ...], ahead: int, within: slice) -> slice:
+        moved = (in_year(end, min(max(end.year - ahead, earliest), latest)) for end in ends)
+        times = [end.replace(tzinfo=end.tzinfo or zone).timestamp() for end in moved]
+        first, stop = calendar.middles_s.searchsorted(times).tolist()
+        return slice(max(first, within.start), min(stop, within.stop))
+
+    def of(spell: Spell) -> Iterator[slice]:
+        if spell.recurs:
+            return (steps(spell.span(y), 0, slice(0, len(timeline))) for y in range(earliest + 1, latest - 1))
+        return (steps(spell.span(0), *stretch) for stretch in stretches)
+
+    return {spell: [found for found in of(spell) if found.start < found.stop] for spell in service.spells}
+
+
+def _random(rate: float, mean_h: float, seed: tuple[int, int], calendar: _Calendar) -> Iterator[Span]:
+    """Spells of exponential length, in and out of the event by turns, that fill `rate` of the time."""
+    if not rate:
+        return
+    for year, (now, end) in calendar.utc_years:
+        rng = np.random.default_rng((*seed, year))
+        inside = rng.random() < rate
+        while now < end:
+            later = min(now + 3600 * rng.exponential(mean_h if inside else mean_h * (1 - rate) / rate), end)
+            if inside:
+                yield now, later
+            now, inside = later, not inside
+
+
+def _spread(rate: float, mean_h: float, calendar: _Calendar) -> Iterator[Span]:
+    """Spells of the mean length, one in each equal stretch of time, at every time of day alike."""
+    if rate:
+        every_s, (first_s, last_s) = 3600 * mean_h / rate, calendar.middles_s[[0, -1]]
+        numbers = np.arange(first_s // every_s, last_s // every_s + 1)
+        begins = (numbers + numbers * _GOLDEN % 1 * (1 - rate)) * every_s
+        yield from zip(begins.tolist(), (begins + 3600 * mean_h).tolist(), strict=True)
+
+
+def _steps(calendar: _Calendar, spans: Iterator[Span]) -> list[slice]:
+    times = list(spans)
+    return [slice(*ends) for ends in calendar.middles_s.searchsorted(times).tolist()] if times else []
+
+
+def _ramp_up(calendar: _Calendar, shares: tuple[float, ...], age: Floats) -> list[slice]:
+    """Whole days, evenly spread, that leave each year its share."""
+    lost = 1 - np.array([*shares, 1.0])[np.minimum(age, len(shares)).astype(int)]
+    down = np.flatnonzero(np.floor((calendar.days + 1) * lost) > np.floor(calendar.days * lost)).astype(
+        np.int32
+    )
+    return list(
+        map(
+            slice, calendar.day.searchsorted(down).tolist(), calendar.day.searchsorted(down, "right").tolist()
+        )
+    )
+
+
+@frame_stage(keep=3)
+def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floats:
+    """The value that holds in the middle of each step; empty if there are none."""
+    if not changes:
+        return np.empty(0)
+    calendar = _calendar(timeline)
+    of_day = wall_clock_s(calendar.middles_s, timeline.local_timezone) % 86_400
+    seconds = calendar.places[calendar.day] * 86_400.0 + of_day
+    times = [second_of_leap_year(text) for text, _ in changes]
+    return np.array([value for _, value in changes])[np.searchsorted(times, seconds, "right") - 1]
+
+
+@frame_stage(keep=1)
+def _washed(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floats:
+    """The share of the light that dirt leaves on each day."""
+    return ((1 - soiling_per_day) ** (np.arange(every_days) + 0.5))[_calendar(timeline).days % every_days]
+
+
+@frame_stage(keep=2)
+def events_on(timeline: Timeline, service: Service) -> Events:
+    calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
+    age = _ages(calendar, first_age(timeline, service))
+    planned = _planned(timeline, service, age) if service.spells else {}
+    forced = _random(
+        service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), calendar
+    )
+    outages = [
+        (Cause.RAMP_UP, _ramp_up(calendar, service.ramp_up, age) if age[0] < len(service.ramp_up) else []),
+        (Cause.FORCED, _steps(calendar, forced)),
+        *((Cause.PLANNED, steps) for spell, steps in planned.items() if spell.limit_mw is None),
+    ]
+    curtailed = (
+        _random(service.curtailment_rate, service.curtailment_h, (seed, _GRID), calendar)
+        if drawn
+        else _spread(service.curtailment_rate, service.curtailment_h, calendar)
+    )
+    limits = [(spell.limit_mw, steps) for spell, steps in planned.items() if spell.limit_mw is not None]
+    limits += [(service.curtailment_limit_mw, _steps(calendar, curtailed))]
+    spans = [(at.start, at.stop, Cause.NONE.value, mw) for mw, spells in limits for at in spells]
+    spans += [(at.start, at.stop, why.value, STOPPED) for why, spells in outages for at in spells]
+    cause, limit_mw = np.empty(len(timeline), np.int8), np.empty(len(timeline))
+    standing_mw = _by_date(timeline, service.export_limit_by_date)
+    kernel.mark_outages(kernel.Spells(np.array(spans, float).reshape(-1, 4), standing_mw, cause, limit_mw))
+    washed = _washed(timeline, service.soiling_per_day, service.wash_every_days)
+    aged = left_by_day(timeline, first_age(timeline, service), service.degradation_per_year)[1]
+    in_service = 1 - _by_date(timeline, service.field_loss_by_date)
+    return Events(
+        kernel.Service(cause, calendar.day, aged, washed, in_service),
+        limit_mw,
+        1 - _by_date(timeline, service.export_loss_by_date),
+    )
+
+
+def missed_by_all(runs: Iterable[tuple[Timeline, Service]]) -> list[Spell]:
+    """The planned outages and curtailments that meet no step of any of these runs of one plant."""
+    met: dict[Spell, bool] = {}
+    for timeline, service in runs:
+        ages = _ages(_calendar(timeline), first_age(timeline, service))
+        for spell, steps in _planned(timeline, service, ages).items():
+            met[spell] = met.get(spell, False) or bool(steps)
+        if all(met.values()):
+            break
+    return [spell for spell, acts in met.items() if not acts]
+
+
+def note_on_missed(spells: list[Spell], period: str) -> list[str]:
+    more = f"; and {len(spells) - _MOST_NAMED} more" * (len(spells) > _MOST_NAMED)
+    named = "; ".join(map(str, spells[:_MOST_NAMED]))
+    return [f"{MISSED}{period}, and so do not act: {named}{more}."] * bool(spells)
+
+
+def service_notes(timeline: Timeline, service: Service | None) -> Iterator[str]:
+    """What was assumed to lay the plant's dates on the weather, and what found no place on it."""
+    if service is None:
+        return
+    own_dates, year = keeps_its_dates(timeline, service), first_age(timeline, service).year
+    if service.dated and not own_dates:
+        how = "" if service.start else ", since service.start is not given"
+        yield (
+            f"The weather stands for year {year} of an operation that begins on {operation_start(service)}{how}."
+        )
+    if service.start and own_dates and service.start > f"{timeline.index[0] + dt.timedelta(days=1):%Y-%m-%d}":
+        yield f"The plant runs through all the weather, which begins before service.start ({service.start})."
+    if service.keeps_the_clock:
+        yield from timeline.clock.notes
+    if not service.spells:
+        return
+    for spell in service.spells:
+        begins, ends = (end.replace(tzinfo=None) for end in spell.span(2001))
+        if spell.backwards and 270 < (days := (ends - begins) / dt.timedelta(days=1)) < 365:
+            yield f"{spell} runs over the new year, for {days:.4g} days; if that is not meant, swap its ends."
+    yield from note_on_missed(missed_by_all([(timeline, service)]), "the weather")

@@ -1,0 +1,168 @@
+"""The sections that describe a plant's life in service, and how uncertain its figures are."""
+
+import calendar
+import datetime as dt
+import re
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from yieldengine.schema.section import (
+    Count,
+    Efficiency,
+    Fraction,
+    NonNegative,
+    Number,
+    Section,
+    Whole,
+    require,
+    require_rising,
+)
+
+
+def in_year(time: dt.datetime, year: int) -> dt.datetime:
+    """The same date and time in another year. A 29 February that is not there shrinks to its midnight."""
+    if (time.month, time.day) == (2, 29) and not calendar.isleap(year):
+        return dt.datetime(year, 3, 1, tzinfo=time.tzinfo)
+    return time.replace(year=year)
+
+
+def moment(text: str, year: int, end: bool) -> dt.datetime:
+    """A time on the site's clock. One without a year is in `year`; a date alone ends at its midnight."""
+    recurring = is_recurring(text)
+    found = dt.datetime.fromisoformat(f"2000-{text}" if recurring else text)
+    whole_day = dt.timedelta(days=end and ":" not in text)
+    if not recurring:
+        return found + whole_day
+    moved = in_year(found, year)
+    return moved + whole_day if moved.day == found.day else moved
+
+
+def is_recurring(text: str) -> bool:
+    return not re.match(r"\d{4}-", text)
+
+
+def _moment(value: Any) -> str:
+    text = value.isoformat() if isinstance(value, dt.date) else str(value)
+    try:
+        moment(text, 2000, False)
+    except ValueError:
+        raise ValueError(f'{text!r} is no date; write "01-15", "01-15 08:00" or "2026-01-15"') from None
+    return text
+
+
+def _start(value: Any) -> str:
+    text = f"{value}-01-01" if re.fullmatch(r"\d{4}", str(value)) else str(value)
+    try:
+        return dt.date.fromisoformat(text).isoformat()
+    except ValueError:
+        raise ValueError(f'{text!r} is no date; write a year, or a day like "2027-03-01"') from None
+
+
+def second_of_leap_year(text: str) -> float:
+    return (moment(text, 2000, False) - dt.datetime(2000, 1, 1)).total_seconds()
+
+
+def _by_date(changes: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float], ...]:
+    for text, _ in changes:
+        if not re.fullmatch(r"\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?", text):
+            raise ValueError(f'holds for every year, on the site\'s clock; write {text!r} like "01-15 08:00"')
+    require_rising([second_of_leap_year(text) for text, _ in changes], "", least=0)
+    return changes
+
+
+Moment = Annotated[str, BeforeValidator(_moment)]
+# Each value holds from its time to the next, and the last one round the new year to the first.
+LossByDate = Annotated[
+    tuple[tuple[Moment, Annotated[Number, Field(ge=-1, le=1)]], ...], AfterValidator(_by_date)
+]
+LimitByDate = Annotated[tuple[tuple[Moment, NonNegative], ...], AfterValidator(_by_date)]
+Rate = Annotated[NonNegative, Field(le=0.9)]
+
+
+class Spell(NamedTuple):
+    """A planned outage, or a curtailment to `limit_mw`."""
+
+    key: str
+    first: str
+    last: str
+    limit_mw: float | None = None
+
+    def __str__(self) -> str:
+        return f"service.{self.key} {self.first} to {self.last}"
+
+    @property
+    def recurs(self) -> bool:
+        return is_recurring(self.first)
+
+    @property
+    def backwards(self) -> bool:
+        """Whether its end comes first in the calendar. One that recurs then runs over the new year."""
+        begins, ends = moment(self.first, 2000, False), moment(self.last, 2000, True)
+        return ends.replace(tzinfo=None) <= begins.replace(tzinfo=None)
+
+    def span(self, year: int) -> tuple[dt.datetime, dt.datetime]:
+        """Its two ends. If it recurs, it begins in `year`."""
+        return moment(self.first, year, False), moment(self.last, year + self.backwards, True)
+
+    def check(self) -> None:
+        given = f"gives {self.first} to {self.last}"
+        require(self.recurs == is_recurring(self.last), self.key, f"{given}; put a year on both or neither")
+        if self.backwards:
+            require(self.recurs, self.key, f"{given}, which runs backwards; swap them")
+            require(
+                moment(self.first, 2000, False).date() != moment(self.last, 2000, False).date(),
+                self.key,
+                f"{given}, which runs backwards; swap them, or end it on the next day",
+            )
+
+
+class Service(Section):
+    planned_outages: tuple[tuple[Moment, Moment], ...] = ()
+    forced_outage_rate: Rate = 0.0
+    forced_outage_h: Number = Field(24.0, ge=0.5)
+    soiling_per_day: Fraction = 0.0
+    wash_every_days: Count = 14
+    curtailments: tuple[tuple[Moment, Moment, NonNegative], ...] = ()
+    curtailment_rate: Rate = 0.0
+    curtailment_h: Number = Field(4.0, ge=0.5)
+    curtailment_limit_mw: NonNegative = 0.0
+    export_limit_by_date: LimitByDate = ()
+    field_loss_by_date: LossByDate = ()
+    export_loss_by_date: LossByDate = ()
+    degradation_per_year: Fraction = 0.0
+    ramp_up: tuple[Efficiency, ...] = ()
+    start: Annotated[str, BeforeValidator(_start)] | None = None
+    year: Count = 1
+    dates: Literal["auto", "term"] = "auto"
+    seed: Whole = Field(0, ge=0)
+    events: Literal["drawn", "expected"] = "drawn"
+
+    @property
+    def is_random(self) -> bool:
+        return self.events == "drawn" and bool(self.forced_outage_rate or self.curtailment_rate)
+
+    @property
+    def flat_availability(self) -> float:
+        """What forced outages leave of the export, where they are not drawn."""
+        return 1 - self.forced_outage_rate if self.events == "expected" else 1.0
+
+    @property
+    def spells(self) -> list[Spell]:
+        outages = [Spell("planned_outages", *spell) for spell in self.planned_outages]
+        return outages + [Spell("curtailments", *spell) for spell in self.curtailments]
+
+    @property
+    def keeps_the_clock(self) -> bool:
+        return bool(
+            self.spells or self.export_limit_by_date or self.field_loss_by_date or self.export_loss_by_date
+        )
+
+    @property
+    def dated(self) -> list[Spell]:
+        """The spells that name their year."""
+        return [spell for spell in self.spells if not spell.recurs]
+
+    def _check(self) -> None:
+        for spell in self.spells:
+            spell.check()

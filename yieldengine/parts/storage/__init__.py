@@ -1,0 +1,1 @@
+"""Two-tank thermal storage."""

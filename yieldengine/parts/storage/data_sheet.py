@@ -1,0 +1,27 @@
+"""The tanks and their exchanger, from the hours of storage."""
+
+from yieldengine.parts.data_sheet import Sheet
+
+_AIR_C = 20.0
+_SURFACE_EXPONENT = 0.75  # tanks grow wider faster than they grow taller
+
+
+def derive(sheet: Sheet, hot_c: float, cold_c: float, turbine_mw: float, field_mw: float) -> None:
+    sheet.set(
+        "storage.capacity_mwh", sheet.design.storage_h * turbine_mw, "design.storage_h × the turbine's heat"
+    )
+    capacity_mwh, rise_k = sheet["storage.capacity_mwh"], hot_c - cold_c
+    if not capacity_mwh:
+        sheet.drop(
+            *(key for key in sheet.sources if key.startswith("storage.") and key != "storage.capacity_mwh")
+        )
+        return
+    surface = (capacity_mwh / rise_k) ** _SURFACE_EXPONENT * max((hot_c + cold_c) / 2 - _AIR_C, 0)
+    sheet.scale("storage.tank_loss_mw", "tank_loss", surface, "(MWh per K)^0.75 × the salt's K above the air")
+    if sheet.medium == "oil":
+        sheet.scale("storage.approach_k", "approach_share", rise_k, "the oil's rise")
+        sheet.set(
+            "storage.max_charge_mw",
+            max(field_mw - turbine_mw / 2, turbine_mw),
+            "the field's heat beside a turbine at half load, and no less than the turbine's",
+        )

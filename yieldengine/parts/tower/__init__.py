@@ -1,0 +1,1 @@
+"""A heliostat field with a molten-salt receiver."""

@@ -1,0 +1,132 @@
+"""A tower's collector: heliostat field, receiver and piping."""
+
+import math
+
+import numpy as np
+
+from yieldengine._kernels.fluids import STEFAN_BOLTZMANN, salt_enthalpy
+from yieldengine._kernels.interpolation import Curve
+from yieldengine._kernels.jit import Floats, Ints, Records, record_type
+from yieldengine._kernels.offer import Offer
+from yieldengine._kernels.optics.heliostats import Field, Matrix, field_efficiency
+from yieldengine._kernels.receiver import receiver_states
+from yieldengine._kernels.receiver.cold_tank import COLD_STATE
+from yieldengine._kernels.receiver.receiver_states import RECEIVER_STATE
+from yieldengine._kernels.receiver.tower import TOWER_BOOK, Sky, Tower, incident_power, run_tower
+from yieldengine.parts.collector import NO_PUMP, Collected, Inlet, Shift, final_state, initial_state
+from yieldengine.parts.tower.keys import HeliostatField, Receiver
+from yieldengine.parts.tower.receiver import receiver_table
+from yieldengine.parts.tower.receiver_steps import steady_at_steps
+from yieldengine.parts.tower.tables import EfficiencyMatrix
+from yieldengine.support.cache import case_stage
+from yieldengine.timeline.steps import Timeline, frame_stage
+
+_STEEL_J_M3K = 4.2e6
+_BY_TABLE = np.empty((0, 4))
+_COLD_BOOK = record_type("cold_tank cold_tank_c")
+
+
+@frame_stage(keep=2)
+def optical_efficiency(timeline: Timeline, matrix: EfficiencyMatrix) -> Floats:
+    """The field's efficiency at each step's sun position."""
+    out = np.empty(len(timeline))
+    table = Matrix(np.array(matrix.zenith_deg), np.array(matrix.azimuth_deg), np.array(matrix.values))
+    field_efficiency(table, timeline.sun, timeline.site.latitude >= 0, np.empty_like(out), out)
+    return out
+
+
+def _metal(receiver: Receiver) -> receiver_states.Metal:
+    start = receiver.thermal_start
+    if start is None:
+        return receiver_states.Metal(0.0, 0.0, 0.0, 0.0, 0.0)
+    tubes_m = receiver.panels * receiver.tube_count * receiver.height_m
+    steel_m3 = (
+        tubes_m * math.pi * (receiver.tube_diameter_mm - receiver.tube_wall_mm) * receiver.tube_wall_mm / 1e6
+    )
+    face_m2 = tubes_m * receiver.tube_diameter_mm / 1000
+    return receiver_states.Metal(
+        mwh_per_k=steel_m3 * _STEEL_J_M3K * start.metal_factor / 3.6e9,
+        working_c=(receiver.salt_cold_c + receiver.salt_hot_c) / 2,
+        max_rate_k_h=60 * start.max_rate_k_min,
+        convection_mw_k=start.convection_w_m2k * face_m2 / 1e6,
+        radiation_mw_k4=STEFAN_BOLTZMANN
+        * receiver.emissivity
+        * receiver.view_factor
+        * math.pi
+        / 2
+        * face_m2
+        / 1e6,
+    )
+
+
+def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, bounds: Ints) -> Records:
+    """Take out of the offer what only makes good the cold tank's loss; returns its book."""
+    lost_mw = offer.heat_mw * inlet.by_loss_k / (receiver.salt_hot_c - receiver.salt_cold_c + inlet.by_loss_k)
+    offer.heat_mw[:] -= lost_mw
+    offer.power_mw[:] += inlet.heater_mw
+    book = np.zeros(len(bounds) - 1, _COLD_BOOK)
+    book["cold_tank"] = np.add.reduceat(lost_mw * timeline.hours, bounds[:-1])
+    book["cold_tank_c"] = receiver.salt_cold_c - inlet.colder_k[bounds[1:] - 1]
+    return book
+
+
+@case_stage(keep=16)
+def pump_curve(receiver: Receiver) -> Curve:
+    if receiver.pump is None:
+        return NO_PUMP
+    mw_per_kg_s = (salt_enthalpy(receiver.salt_hot_c) - salt_enthalpy(receiver.salt_cold_c)) / 1e6
+    heat = np.array(receiver.pump.flow_kg_s) * mw_per_kg_s * max(1 - receiver.piping_loss, 1e-9)
+    return Curve(heat - receiver.piping_loss_mw, np.array(receiver.pump.power_mw))
+
+
+def collect_tower(
+    timeline: Timeline,
+    shift: Shift,
+    field: HeliostatField,
+    receiver: Receiver,
+    exact: bool,
+    inlet: Inlet | None,
+) -> Collected:
+    assert field.efficiency and field.heliostats  # a layout has been resolved by now
+    state = tuple(item for item in shift.state or () if item[0] not in (COLD_STATE.names or ()))
+    mirrors = Field(
+        area_m2=field.area_m2 * shift.scale,
+        availability=field.availability,
+        cleanliness=field.cleanliness,
+        efficiency_factor=field.efficiency_factor,
+        stow_sine=math.sin(math.radians(field.stow_elevation_deg)),
+        stow_wind_m_s=field.stow_wind_m_s or math.inf,
+        max_incident_mw=receiver.max_incident_mw,
+    )
+    efficiency = optical_efficiency(timeline, field.efficiency)
+    sky = Sky(
+        timeline.hours, shift.source, timeline.temp_air, timeline.wind_speed, timeline.sun.up, efficiency
+    )
+    machine = receiver_states.Receiver(
+        min_incident_mw=receiver.min_incident_mw,
+        preheats=receiver.preheat_below_min,
+        reflectance=1 - receiver.absorptance,
+        wind_gain=receiver.wind_gain,
+        start_h=receiver.cold_start_h,
+        start_mwh=receiver.cold_start_mwh,
+        cooling_per_h=receiver.cooling_per_h,
+        metal=_metal(receiver),
+        partial_below_mw=receiver.partial_below_mw,
+        max_partial_h=receiver.max_partial_h,
+        piping_fraction=receiver.piping_loss,
+        piping_mw=receiver.piping_loss_mw,
+        tracking_mw=field.heliostats * field.tracking_kw / 1000,
+        slewing_mwh=field.heliostats * field.slewing_kwh / 1000,
+    )
+    states, bounds, steady = initial_state(RECEIVER_STATE, state), shift.bounds, _BY_TABLE
+    book, offer = np.zeros(len(bounds) - 1, TOWER_BOOK), shift.empty_offer()
+    if exact or inlet or receiver.flux_maps:
+        incident = np.empty(len(timeline))
+        incident_power(mirrors, sky, incident)
+        steady = steady_at_steps(timeline, receiver, incident, inlet.colder_k if inlet else None, exact)
+    table = receiver_table(receiver, timeline.site.elevation_m)
+    run_tower(Tower(mirrors, machine, table, steady, sky, states, bounds, book, offer))
+    if inlet:
+        books = book, _reheat(timeline, receiver, inlet, offer, bounds)
+        return Collected(offer, pump_curve(receiver), books, final_state(states) + inlet.final_state)
+    return Collected(offer, pump_curve(receiver), (book,), final_state(states))

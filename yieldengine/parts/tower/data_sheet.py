@@ -1,0 +1,158 @@
+"""A heliostat field, its tower and its receiver, from the aperture or the solar multiple."""
+
+import math
+
+import numpy as np
+
+from yieldengine._kernels.fluids import salt_enthalpy
+from yieldengine.parts.data_sheet import DESIGN_KW_M2, Sheet
+
+_USUAL_LATITUDE = 35.0
+_PUMP_LOADS = np.array([0, 0.25, 0.5, 0.75, 1, 1.25])
+_GRAVITY = 9.81
+_SMALL_RECEIVER_M, _LARGE_RECEIVER_M = 9.0, 30.0  # the diameters beyond which the tubes stay as they are
+
+
+def temperatures(sheet: Sheet) -> tuple[float, float]:
+    sheet.choose("receiver.salt_hot_c", "outlet_c", "outlet_c")
+    sheet.choose("receiver.salt_cold_c", "inlet_c", "inlet_c")
+    hot_c, cold_c = sheet["receiver.salt_hot_c"], sheet["receiver.salt_cold_c"]
+    if not 260 <= cold_c <= hot_c - 30 <= 600 - 30:
+        raise sheet.refuse(
+            f"design.inlet_c and outlet_c come to {cold_c:g} and {hot_c:g} °C; keep them from 260 to 600 °C for a "
+            "tower's salt, with the outlet at least 30 K the hotter"
+        )
+    return hot_c, cold_c
+
+
+def _usual_height_m(sheet: Sheet, area_m2: float) -> float:
+    height_m, exponent = sheet.typical("tower_height")
+    return float(height_m * (area_m2 / 1e6) ** exponent)
+
+
+def _incident_mw(sheet: Sheet, area_m2: float) -> float:
+    """At noon on the equinox, from a clean field. The efficiency falls as the field reaches out from its tower."""
+    height_m = (
+        sheet["receiver.tower_height_m"] or sheet.design.tower_height_m or _usual_height_m(sheet, area_m2)
+    )
+    latitude = sheet["site.latitude"]
+    away = (abs(_USUAL_LATITUDE if latitude is None else latitude) / _USUAL_LATITUDE) ** 2
+    terms = np.array([1, math.sqrt(area_m2) / height_m, math.sqrt(area_m2 / 1e6), away])
+    return area_m2 * DESIGN_KW_M2 / 1000 * max(math.exp(terms @ sheet.typical("field_efficiency")), 0.2)
+
+
+def _wanted_m2(sheet: Sheet, turbine_mw: float) -> float:
+    if sheet.design.aperture_m2:
+        return sheet.design.aperture_m2
+    wanted_mw = (sheet.design.solar_multiple or 0) * turbine_mw / sheet.typical("receiver_efficiency")
+    area_m2 = wanted_mw / DESIGN_KW_M2 * 1000
+    for _ in range(12):
+        area_m2 *= wanted_mw / _incident_mw(sheet, area_m2)
+    return area_m2
+
+
+def _field(sheet: Sheet, turbine_mw: float) -> float:
+    """Returns the aperture."""
+    design, wanted_m2 = sheet.design, _wanted_m2(sheet, turbine_mw)
+    if sheet["field.layout.design_mw"]:
+        raise sheet.refuse("field.layout.design_mw and [design] both set the field's size; remove the first")
+    least_m2, most_m2, count = sheet.typical("heliostat_m2")
+    mirror_m2 = design.heliostat_m2 or min(max(wanted_m2 / count, least_m2), most_m2)
+    keys, fraction = ("field.heliostat_width_m", "field.heliostat_height_m"), sheet["field.mirror_fraction"]
+    if not design.heliostat_m2 and any(
+        sheet[key] for key in ("field.heliostats", "field.positions", "field.efficiency")
+    ):
+        mirror_m2 = most_m2
+    for key in keys:
+        source = "design.heliostat_m2" if design.heliostat_m2 else sheet.table["heliostat_m2"].source
+        sheet.set(key, math.sqrt(mirror_m2 / fraction), source)
+    mirror_m2 = sheet[keys[0]] * sheet[keys[1]] * fraction
+    if positions := sheet["field.positions"]:
+        sheet.set("field.heliostats", len(positions.x_m), "field.positions")
+    else:
+        size = "design.aperture_m2" if design.aperture_m2 else "design.solar_multiple"
+        sheet.set(
+            "field.heliostats", max(round(wanted_m2 / mirror_m2), 1), f"{size} over a heliostat's mirror"
+        )
+    if sheet["field.efficiency"]:
+        sheet.drop("field.optics")
+        sheet.set("receiver.flux_map", [[1.0]], "an even flux, since a matrix gives none")
+    if positions or sheet["field.efficiency"]:
+        sheet.drop("field.layout")
+    return float(sheet["field.heliostats"] * mirror_m2)
+
+
+def _pump(sheet: Sheet, heat_mw: float) -> None:
+    """The lift to the receiver, and friction that grows with the square of the flow."""
+    flow_kg_s = (
+        heat_mw
+        * 1e6
+        / (salt_enthalpy(sheet["receiver.salt_hot_c"]) - salt_enthalpy(sheet["receiver.salt_cold_c"]))
+    )
+    head_m = sheet["receiver.tower_height_m"] + sheet.typical("friction_m") * _PUMP_LOADS**2
+    power_mw = flow_kg_s * _PUMP_LOADS * _GRAVITY * head_m / sheet.typical("pump_efficiency") / 1e6
+    sheet.set(
+        "receiver.pump",
+        {"flow_kg_s": (flow_kg_s * _PUMP_LOADS).tolist(), "power_mw": power_mw.tolist()},
+        f"the tower's lift and friction ({sheet.table['friction_m'].source})",
+    )
+
+
+def _receiver(sheet: Sheet, area_m2: float) -> float:
+    """Returns its surface."""
+    sheet.set(
+        "receiver.nominal_incident_mw", _incident_mw(sheet, area_m2), "the field at noon on the equinox"
+    )
+    incident_mw, (flux_kw_m2, exponent), shape = (
+        sheet["receiver.nominal_incident_mw"],
+        sheet.typical("mean_flux"),
+        sheet.typical("receiver_shape"),
+    )
+    flux_kw_m2 *= min(incident_mw / 700, 1) ** exponent
+    surface_m2, source = incident_mw * 1000 / flux_kw_m2, sheet.table["mean_flux"].source
+    why = f"a mean flux of {flux_kw_m2:.0f} kW/m² ({source})"
+    height_m = sheet["receiver.height_m"] or math.sqrt(surface_m2 * shape / math.pi)
+    sheet.set("receiver.diameter_m", surface_m2 / math.pi / height_m, why)
+    sheet.set("receiver.height_m", surface_m2 / math.pi / sheet["receiver.diameter_m"], why)
+    # Salt passes through half the panels in turn, so its speed is the same if the tube's bore goes as the diameter.
+    diameter_m = sheet["receiver.diameter_m"]
+    like_m = min(max(diameter_m, _SMALL_RECEIVER_M), _LARGE_RECEIVER_M)
+    sheet.scale("receiver.tube_diameter_mm", "tube_mm_per_m", like_m, "the receiver's diameter")
+    panels, source = sheet.table["panels"]
+    panels = 2 * round(panels / 2 * min(max(like_m / diameter_m, 1), 3))
+    sheet.set("receiver.panels", panels, f"more in a small receiver, to keep the salt's speed ({source})")
+    sheet.scale(
+        "receiver.piping_loss_mw",
+        "piping_mw_per_m",
+        sheet["receiver.tower_height_m"] * math.sqrt(incident_mw / 700),
+        "the tower's height, at 700 MW",
+    )
+    sheet.scale("receiver.cold_start_mwh", "start_mwh_per_mw", incident_mw, "the nominal power")
+    return float(math.pi * diameter_m * sheet["receiver.height_m"])
+
+
+def derive(sheet: Sheet, turbine_mw: float) -> float:
+    """Returns the receiver's heat at the design point, in MW."""
+    area_m2, design = _field(sheet, turbine_mw), sheet.design
+    usual = _usual_height_m(sheet, area_m2), f"the aperture ({sheet.table['tower_height'].source})"
+    sheet.set(
+        "receiver.tower_height_m",
+        *((design.tower_height_m, "design.tower_height_m") if design.tower_height_m else usual),
+    )
+    mirror_m2 = area_m2 / sheet["field.heliostats"]
+    sheet.scale("field.tracking_kw", "tracking_kw_m2", mirror_m2, "a heliostat's mirror")
+    surface_m2 = _receiver(sheet, area_m2)
+    heat_mw = sheet["receiver.nominal_incident_mw"] * sheet.typical("receiver_efficiency")
+    _pump(sheet, heat_mw)
+    (tower_cost, per_m), (receiver_cost, of_m2, exponent) = (
+        sheet.typical("tower_cost"),
+        sheet.typical("receiver_cost"),
+    )
+    sheet.set(
+        "economics.field_cost",
+        sheet.typical("field_cost_per_m2") * area_m2
+        + tower_cost * math.exp(per_m * sheet["receiver.tower_height_m"])
+        + receiver_cost * (surface_m2 / of_m2) ** exponent,
+        f"heliostats, tower and receiver ({sheet.table['field_cost_per_m2'].source})",
+    )
+    return float(heat_mw)

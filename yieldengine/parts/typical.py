@@ -1,0 +1,29 @@
+"""The tables of typical values in inputs/typical."""
+
+import csv
+import json
+from functools import cache
+from typing import Any, NamedTuple
+
+from yieldengine.support.files import EXAMPLES
+
+
+class Typical(NamedTuple):
+    value: Any
+    source: str
+
+
+@cache
+def typical_values(collector: str, condition: str, cooling: str, medium: str) -> dict[str, Typical]:
+    """A name with a dot is a key of the case, and any other is a figure for a rule.
+
+    A row holds if the plant is all that its `when` lists, and a later row takes the place of an earlier one. An empty
+    `as_operated` is the same as `as_new`, and an empty `as_new` leaves the key at its default.
+    """
+    found, traits = {}, {collector, cooling, medium}
+    for name in ("plant", "tower" if collector == "tower" else "line_focus"):
+        with (EXAMPLES / "typical" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+            for row in csv.DictReader(file):
+                if set(row["when"].split()) <= traits and (text := row[condition] or row["as_new"]):
+                    found[row["name"].replace("*", collector)] = Typical(json.loads(text), row["source"])
+    return found

@@ -1,0 +1,164 @@
+"""Running the plant loop, and the small record from which it resumes."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from yieldengine._kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders, Plant, PlantRun, Steps
+from yieldengine._kernels.block.plant_loop import run_plant
+from yieldengine._kernels.jit import NOTHING, Floats, Ints, Records
+from yieldengine._kernels.states import State
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.parts.collector import Collected, CollectorState
+from yieldengine.parts.service.ageing import Age, first_age
+from yieldengine.parts.service.events import NO_LIMITS, events_on
+from yieldengine.parts.service.keys import Service
+from yieldengine.prices.steps import StepPrices
+from yieldengine.timeline.steps import Timeline
+from yieldengine.weather import Weather
+
+_LONG_AGO_H = 1e4
+
+
+@dataclass(frozen=True)
+class PlantState:
+    """All that a run needs to go on where another stopped. The defaults are a cold plant at rest.
+
+    `stored_mwh` is usable heat, below zero while the salt that stays in the tank is cooler than it should be.
+    `steam_h` and `turbine_h` are places on the start-up curves. `collector` is the collector's own record.
+    `battery_mwh` is a battery's usable charge.
+    `service_year` is the year of operation, with `days_to_anniversary` left of it; without it the case tells.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> first = ye.simulate(case, weather.rows(0, 48))
+    >>> second = ye.simulate(case, weather.rows(48, 96), state=first.final_state)
+    """
+
+    stored_mwh: float = 0.0
+    standstill_h: float = _LONG_AGO_H
+    steam_state: int = 0
+    steam_h: float = 0.0
+    turbine_state: int = 0
+    turbine_h: float = 0.0
+    start_kind: int = 0
+    collector: CollectorState | None = None
+    gas_allowed_mwh: float = 0.0
+    phase: int = 0
+    phase_h: float = _LONG_AGO_H
+    service_year: int | None = None
+    days_to_anniversary: int = 365
+    hot_colder_k: float = 0.0
+    battery_mwh: float = 0.0
+
+    @property
+    def under_way(self) -> bool:
+        """Whether the plant is starting or running."""
+        return self.steam_state not in (State.OFF, State.STOPPING, State.WARMING)
+
+    def age(self, timeline: Timeline, case: Case) -> Age:
+        """That of a plant which begins the timeline in this state."""
+        reached = (self.service_year, self.days_to_anniversary) if self.service_year else None
+        return first_age(timeline, case.service, reached)
+
+    def record(self) -> Records:
+        return np.array([tuple(getattr(self, name) for name in PLANT_STATE.names or ())], PLANT_STATE)
+
+    @classmethod
+    def from_record(cls, states: Records, collector: CollectorState | None) -> "PlantState":
+        return cls(**dict(zip(PLANT_STATE.names or (), states[0].item(), strict=True)), collector=collector)
+
+
+class Setting(NamedTuple):
+    """All that a strategy is given."""
+
+    case: Case
+    weather: Weather
+    timeline: Timeline
+    prices: StepPrices
+    plant: Plant
+    steps: Steps
+    state: PlantState
+
+
+class Operation(NamedTuple):
+    """A strategy's orders, and what it has to say about how it came by them."""
+
+    orders: Orders
+    summary: Mapping[str, Any] = {}
+    series: Mapping[str, Floats] = {}
+    windows: Callable[[], pd.DataFrame] | None = None
+    notes: tuple[str, ...] = ()
+
+
+def first_state(case: Case, state: PlantState | None) -> PlantState:
+    usable = case.storage.capacity_mwh - case.storage.minimum_mwh
+    battery_mwh, share = (
+        (case.battery.usable_mwh, case.battery.initial_fraction) if case.battery else (0.0, 0.0)
+    )
+    if state is None:
+        return PlantState(stored_mwh=usable * case.storage.initial_fraction, battery_mwh=battery_mwh * share)
+    if not 0 <= state.battery_mwh <= battery_mwh * (1 + 1e-12):
+        raise InputError(
+            f"{case.label}: the initial state's battery holds {state.battery_mwh:g} MWh, and the case's has room for "
+            f"{battery_mwh:g}; correct one of them."
+        )
+    if not (state.standstill_h >= 0 and math.isfinite(state.stored_mwh)):
+        raise InputError("The initial state needs a finite stored_mwh, and a standstill_h of 0 or more.")
+    if state.service_year is not None and not (state.service_year >= 1 and state.days_to_anniversary > 0):
+        raise InputError("The initial state needs a service_year and days_to_anniversary of 1 or more.")
+    if state.stored_mwh > usable * (1 + 1e-12):
+        raise InputError(
+            f"{case.label}: the initial state holds {state.stored_mwh:g} MWh, more than the tank's usable "
+            f"{usable:g}; lower it, or raise storage.capacity_mwh."
+        )
+    return state
+
+
+def steps_of(
+    timeline: Timeline,
+    collected: Collected,
+    prices: StepPrices,
+    service: Service | None = None,
+) -> Steps:
+    limit_mw, share = events_on(timeline, service)[1:] if service else (NO_LIMITS, NO_LIMITS)
+    heat, delay, power, colder = collected.offer
+    return Steps(
+        timeline.hours,
+        timeline.temp_air,
+        heat,
+        delay,
+        power,
+        prices.sale,
+        prices.purchase,
+        limit_mw,
+        colder_k=colder,
+        export_share=share,
+    )
+
+
+def heat_orders(case: Case, heat_mw: Floats) -> Orders:
+    """Orders for the turbine alone. Any gas tops it up."""
+    return Orders(heat_mw, NOTHING, case.backup.up_to_load if case.backup else 0.0, NOTHING)
+
+
+def run_between(
+    bounds: Ints, plant: Plant, state: PlantState, steps: Steps, orders: Orders
+) -> tuple[Records, Records]:
+    """Follow the set-points, with a row for the steps between each two bounds; returns the book and the final state."""
+    book, states = np.zeros(len(bounds) - 1, PLANT_BOOK), state.record()
+    run_plant(PlantRun(plant, states, steps, orders, bounds, book))
+    return book, states
+
+
+def run_loop(
+    plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, orders: Orders, by_step: bool
+) -> tuple[Records, Records]:
+    """Follow the set-points over the whole timeline; returns the book and the final state's record."""
+    return run_between(timeline.bounds(by_step), plant, state, steps, orders)

@@ -1,0 +1,1 @@
+"""What the documents of all results share, and that of a single run."""

@@ -1,0 +1,97 @@
+"""What plant a result is of, and where: from the values that were run, never from the case's description."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from yieldengine.case import Case
+from yieldengine.case.provenance import ASSUMED, EXAMPLE, GIVEN, Provenance
+from yieldengine.plant.build import power_block
+from yieldengine.report.words import counted, fixed, rounded, shortened
+from yieldengine.results import Result
+from yieldengine.results.study import Study
+from yieldengine.timeline.steps import site_of
+from yieldengine.weather import Location, Weather
+
+
+def _collector(case: Case) -> str:
+    if trough := case.line_focus:
+        kind = "Parabolic trough" if case.trough else "Linear Fresnel"
+        return (
+            f"{kind}: {fixed(trough.area_m2)} m² in {counted(trough.loops, 'loop')}, "
+            f"{trough.fluid.replace('_', ' ').title()} from {trough.inlet_c:g} to {trough.outlet_c:g} °C"
+        )
+    if case.field and case.receiver:
+        field, receiver = case.field, case.receiver
+        mirrors = f"{counted(round(field.area_m2 / field.mirror_m2), 'heliostat')}, {fixed(field.area_m2)} m²"
+        return (
+            f"Molten-salt tower: {mirrors if field.area_m2 else 'a generated layout'}; a "
+            f"{receiver.nominal_incident_mw:g} MW receiver at {receiver.tower_height_m:g} m, salt from "
+            f"{receiver.salt_cold_c:g} to {receiver.salt_hot_c:g} °C"
+        )
+    return "A given series of heat"
+
+
+def _power_block(case: Case) -> str:
+    storage, parts = case.storage, [f"{case.turbine.gross_mw:g} MW gross"]
+    hours = (storage.capacity_mwh - storage.minimum_mwh) / power_block(case).design_heat_mw
+    parts += [f"{fixed(storage.capacity_mwh)} MWh of storage ({hours:.1f} h)" if hours else "no storage"]
+    parts += [f"a {case.backup.max_heat_mw:g} MW gas burner"] if case.backup else []
+    if pv := case.pv:
+        parts += [
+            f"{pv.dc_mw:g} MW of {pv.tracking.replace('_', '-')} PV on {pv.inverter_mw:.4g} MW of inverters"
+        ]
+    parts += [f"a {case.heater.max_mw:g} MW electric heater"] if case.heater else []
+    parts += (
+        [f"a {case.battery.max_mw:g} MW battery of {case.battery.capacity_mwh:g} MWh"] if case.battery else []
+    )
+    if due := case.delivery:
+        parts += [f"a firm delivery of {due.firm_mw:g} MW" if due.firm_mw else "a delivery profile"]
+    parts += [f"export limited to {case.grid.export_limit_mw:g} MW"] if case.grid.export_limit_mw else []
+    return f"{', '.join(parts)}; {case.operation.strategy.replace('_', '-')} operation"
+
+
+def _place(site: Location) -> str:
+    north, east = "N" if site.latitude >= 0 else "S", "E" if site.longitude >= 0 else "W"
+    return f"{abs(site.latitude):g}° {north}, {abs(site.longitude):g}° {east}, {fixed(site.elevation_m)} m"
+
+
+def _weather(weathers: Sequence[Weather]) -> str:
+    dni = [weather.dni_kwh_m2 for weather in weathers]
+    if len(weathers) == 1:
+        kind = "a typical year" if weathers[0].typical else f"from {weathers[0].start:%Y-%m-%d}"
+        return f"{weathers[0].source}, {kind}; DNI {rounded(dni[0])} kWh/m²"
+    names = shortened(", ".join(weather.source for weather in weathers), 110)
+    low, high, mean = map(fixed, (min(dni), max(dni), sum(dni) / len(dni)))
+    return f"{len(dni)} records ({names}); DNI {low} to {high}, mean {mean} kWh/m²"
+
+
+def _values(case: Case) -> str:
+    whose = Provenance(case)
+    given = f"{whose.count(GIVEN)} given by the user"
+    if whose.example is None:
+        return f"{given}; the rest are the engine's defaults"
+    return (
+        f"{given}; {whose.count(EXAMPLE) + whose.count(ASSUMED)} as in the example {whose.example}, which only "
+        f"assumes {whose.count(ASSUMED)} of them"
+    )
+
+
+def facts(result: Result | Study) -> dict[str, str]:
+    case, weathers = result.case, (result.weather,) if isinstance(result, Result) else result.weathers
+    if case is None:
+        return {"Weather": _weather(weathers)} if weathers else {}
+    found = {"Collector": _collector(case)}
+    if isinstance(result, Result) or result.run is not None:  # so the power block is one that can run
+        found["Plant"] = _power_block(case)
+    if weathers:
+        places = dict.fromkeys(
+            _place(site_of(case, w)) for w in weathers if w.site or case.site.latitude is not None
+        )
+        found |= {"Site": shortened("; ".join(places), 200), "Weather": _weather(weathers)}
+        if case.simulation.dni_factor != 1:
+            found["Weather"] += f"; all multiplied by {case.simulation.dni_factor:g}"
+    if result.prices is not None:
+        found["Prices"] = PurePath(result.prices.source).name
+    elif case.market.tariff and weathers:
+        found["Prices"] = "The case's tariff"
+    return found | {"Values": _values(case)}

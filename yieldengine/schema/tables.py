@@ -1,0 +1,204 @@
+"""Tables of a case. Each is written inline, or as the name of a CSV file beside the case."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from pydantic import ValidationInfo, model_validator
+
+from yieldengine.errors import InputError
+from yieldengine.reading import Cells, read_cells
+from yieldengine.reading.dialect import parse_number
+from yieldengine.reading.margins import is_total, is_units, totals_notes
+from yieldengine.reading.names import fold
+from yieldengine.schema.section import NonNegative, Section, require, require_rising
+
+# What a row of units may say under a key, by the key's ending: in words, and as `fold` leaves it.
+_UNITS = {
+    "_m": ("metres", "m|met(er|re|ro)s?"),
+    "_mw": ("MW", "mw(e|el)?"),
+    "_kg_s": ("kg/s", "kgs"),
+    "_c": ("°C", "(deg(rees?)?)?c"),
+    "_deg": ("degrees", "deg(rees?)?"),
+    "minutes": ("minutes", "min(ute)?s?"),
+    "": ("plain numbers", "fraction|pu"),
+}
+
+
+@dataclass
+class Origin:
+    """Where a case came from. It takes no part in comparing cases."""
+
+    label: str = field(default="case", compare=False)
+    folder: Path = field(default=Path(), compare=False)
+    sha256: dict[str, str] = field(default_factory=dict, compare=False)
+    notes: list[str] = field(default_factory=list, compare=False)  # what was assumed in reading its files
+
+
+def table_path(name: str | Path, info: ValidationInfo) -> Path:
+    """A file that a case names: beside the case, or else in the working folder."""
+    beside = (info.context or Origin()).folder / name
+    if beside.exists() or Path(name).exists():
+        return beside if beside.exists() else Path(name)
+    if is_quoted_number(name):
+        raise InputError(
+            f'"{name}" is in quotes, so it names a file; drop the quotes, or give a file or a table'
+        )
+    return beside
+
+
+def is_quoted_number(value: Any) -> bool:
+    """Whether text that could name a file is a number, as in starting_mw = "9.1"."""
+    return isinstance(value, str) and parse_number(value) is not None
+
+
+def note(info: ValidationInfo, name: str | Path, *notes: str) -> None:
+    """Say in the case's notes what was assumed or left out in reading a file."""
+    if info.context:
+        info.context.notes += [f"{Path(name).name}: {text}" for text in notes]
+
+
+def open_table(name: str | Path, info: ValidationInfo) -> Cells:
+    cells = read_cells(table_path(name, info))
+    if info.context:
+        info.context.sha256[Path(name).name] = cells.sha256
+    return cells
+
+
+def numbers(cells: Cells, name: str | Path, row: int, columns: range | list[int]) -> list[float]:
+    """Some cells of one row, all of which must be numbers."""
+    values = []
+    for column in columns:
+        text = cells.rows[row][column]
+        value = cells.number(text.removesuffix("%").strip())
+        if value is None:
+            raise InputError(f"{name}, line {cells.lines[row]}: {text!r} is no number; put one there")
+        values.append(value / 100 if text.endswith("%") else value)
+    return values
+
+
+def data_rows(
+    cells: Cells, name: str | Path, info: ValidationInfo, top: int, keys: Mapping[int, str]
+) -> list[int]:
+    """The rows from `top` on, without rows of units and totals. `keys` names the columns whose units matter."""
+    while keys and top < len(cells.rows) and _holds_units(cells, top, keys):
+        for place, key in keys.items():
+            words, spellings = next(unit for ending, unit in _UNITS.items() if key.endswith(ending))
+            text = cells.rows[top][place]
+            if "%" in text or not re.fullmatch(f"(units?|{spellings})?", fold(text)):
+                raise InputError(
+                    f"{name}, line {cells.lines[top]}: the column under {text!r} is not in {words}; convert it"
+                )
+        top += 1
+    rows = range(top, len(cells.rows))
+    totals = {row for row in rows if is_total(cells.rows[row])}
+    note(info, name, *totals_notes([cells.lines[row] for row in sorted(totals)]))
+    return [row for row in rows if row not in totals]
+
+
+def _holds_units(cells: Cells, row: int, keys: Mapping[int, str]) -> bool:
+    """Dashes alone are missing values if anything else in the row is no unit, such as a heliostat's name."""
+    own = [cells.rows[row][place] for place in keys]
+    return is_units(cells.rows[row]) or (is_units(own) and any(map(fold, own)))
+
+
+def named_columns(name: str | Path, info: ValidationInfo, wanted: tuple[str, ...]) -> dict[str, list[float]]:
+    """The columns under a header that holds every wanted name."""
+    cells = open_table(name, info)
+    for top, row in enumerate(cells.rows):
+        header = [cell.lower() for cell in row]
+        if all(key in header for key in wanted):
+            keys = {header.index(key): key for key in wanted}
+            rows = [
+                numbers(cells, name, line, list(keys)) for line in data_rows(cells, name, info, top + 1, keys)
+            ]
+            return {key: [row[place] for row in rows] for place, key in enumerate(wanted)}
+    raise InputError(f"{name} has no header with the columns {' and '.join(wanted)}; add one")
+
+
+def first_full_row(cells: Cells, name: str | Path, from_column: int) -> int:
+    """Skips titles and column names: the first row with a number in any cell from `from_column` on."""
+    for index, row in enumerate(cells.rows):
+        if any(cells.number(text.removesuffix("%").strip()) is not None for text in row[from_column:]):
+            return index
+    raise InputError(f"{name} holds no row of numbers; check that it is the right file")
+
+
+class Columns(Section):
+    """A table whose CSV form has one named column for each field."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_file(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, str | Path):
+            return named_columns(value, info, tuple(cls.model_fields))
+        return value
+
+    def _check(self) -> None:
+        first, *others = type(self).model_fields
+        count = len(getattr(self, first))
+        for key in others:
+            require(len(getattr(self, key)) == count, key, f"needs {count} values, one for each of {first}")
+
+
+class Grid(Section):
+    """Values over two axes. In CSV the first column is the row axis and the header is the column axis."""
+
+    AXES: ClassVar[tuple[str, str]]
+    values: tuple[tuple[NonNegative, ...], ...]
+
+    @classmethod
+    def _read(cls, name: str | Path, info: ValidationInfo) -> dict[str, Any]:
+        cells = open_table(name, info)
+        top, width = first_full_row(cells, name, 1), len(cells.rows[0])
+        keys = dict(enumerate([cls.AXES[0], *["values"] * (width - 1)]))
+        rows = [
+            numbers(cells, name, line, range(width)) for line in data_rows(cells, name, info, top + 1, keys)
+        ]
+        return {
+            cls.AXES[0]: [row[0] for row in rows],
+            cls.AXES[1]: numbers(cells, name, top, range(1, width)),
+            "values": [row[1:] for row in rows],
+        }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_file(cls, value: Any, info: ValidationInfo) -> Any:
+        return cls._read(value, info) if isinstance(value, str | Path) else value
+
+    def _check(self) -> None:
+        rows, columns = (getattr(self, axis) for axis in self.AXES)
+        require_rising(rows, self.AXES[0], least=1)
+        require_rising(columns, self.AXES[1])
+        require(
+            len(self.values) == len(rows) and all(len(row) == len(columns) for row in self.values),
+            "values",
+            f"needs {len(rows)} rows (one for each {self.AXES[0]}) of {len(columns)} values ({self.AXES[1]})",
+        )
+
+
+def column_from_file(section: Any, info: ValidationInfo, key: str, names: tuple[str, ...]) -> Any:
+    """A section whose `key` names a file, with that file's values and times put in.
+
+    `column`, `timezone` and `stamps` in the section say how to read it, and are used up here.
+    """
+    if not isinstance(section, dict) or not isinstance(section.get(key), str | Path):
+        return section
+    from yieldengine.reading.series import read_column
+
+    section, name = dict(section), section[key]
+    options = {option: section.pop(option, None) for option in ("column", "timezone", "stamps")}
+    found = read_column(table_path(name, info), names, **options)
+    if info.context:
+        info.context.sha256[Path(name).name] = found.sha256
+    note(info, name, *found.notes)
+    values = found.values.tolist()
+    for place, value in enumerate(values):
+        if math.isnan(value):
+            raise InputError(f"{name}: value {place + 1} of {found.label} is missing; fill it")
+    if found.start is not None:
+        section |= {"start": found.start.to_pydatetime(), "step_minutes": found.step_minutes}
+    return section | {key: values}

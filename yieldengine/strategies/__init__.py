@@ -1,0 +1,1 @@
+"""The strategies that give the plant loop its set-points. `table` lists them."""

@@ -1,0 +1,164 @@
+"""The plant as a dispatcher sees it: in periods, driven forward by one plan after another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from yieldengine._kernels.block.plant import PLANT_BOOK, SITE_ORDER, Orders, Steps
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.planners.dispatch import Workspace
+from yieldengine._kernels.planners.following import Course, Schedule, follow, origin_after
+from yieldengine._kernels.planners.planning import PLAN, Origin
+from yieldengine._kernels.planners.rehearsal import follow_sun, profit
+from yieldengine._kernels.planners.rolling import WINDOW, carry_out, roll
+from yieldengine._kernels.planners.whole_site import see
+from yieldengine.plant.loop import Setting
+from yieldengine.strategies.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
+from yieldengine.strategies.periods import periods_of, stage_of
+
+_LONG = 10**6
+_NOTHING = np.zeros(0, PLAN)
+
+
+class Position(NamedTuple):
+    """The loop's own state, and what the planner makes of it."""
+
+    states: Records
+    origin: Origin
+
+    @property
+    def gas_allowed_mwh(self) -> float:
+        return float(self.states["gas_allowed_mwh"][0])
+
+
+class Desk:
+    def __init__(self, setting: Setting, committed: bool) -> None:
+        case, timeline, steps = setting.case, setting.timeline, setting.steps
+        self.setting, self.committed = setting, committed
+        self.stage = stage_of(setting, 0)
+        self.bounds, self.lengths_h = periods_of(timeline, case.dispatch.period_minutes)
+        self.hours, self.count = self.stage.costs.period_h, len(self.lengths_h)
+        self.model = planning_model(case, setting.plant, self.hours)
+        self.truth = self.outlook(steps)
+        self.sale, self.purchase = self.mean(steps.sale_price), self.mean(steps.purchase_price)
+        self.orders, self._scratch = self._blank_orders(), self._blank_orders()
+        self.book, self.free = np.zeros(self.count, PLANT_BOOK), not case.dispatch.binds
+        self.log: list[Records] = []
+        state = setting.state
+        on = state.under_way
+        age = _LONG if on else max(round(min(state.standstill_h / self.hours, _LONG)), 1)
+        self.position = Position(
+            state.record(), Origin(float(state.stored_mwh), on, age, 0.0, float(state.battery_mwh))
+        )
+
+    def mean(self, values: Floats) -> Floats:
+        return np.add.reduceat(values * self.setting.timeline.hours, self.bounds[:-1]) / self.lengths_h
+
+    def by_step(self, values: Floats) -> Floats:
+        return np.repeat(values, np.diff(self.bounds))
+
+    def outlook(self, steps: Steps) -> Outlook:
+        solar = self.mean(steps.solar_mw)
+        draw = self.by_step(solar.clip(max=most_heat_mw(self.setting.plant)))
+        short = (draw - steps.solar_mw) * steps.hours
+        owed = np.cumsum(short) - short  # as each step begins
+        owed += np.maximum(short, draw * steps.solar_delay_h) - self.by_step(owed[self.bounds[:-1]])
+        dips = (
+            np.maximum.reduceat(owed, self.bounds[:-1]).clip(0) / self.setting.plant.tank.discharge_efficiency
+        )
+        limits = (
+            np.minimum.reduceat(steps.limit_mw, self.bounds[:-1])
+            if len(steps.limit_mw)
+            else np.full(self.count, np.inf)
+        )
+        found = Outlook(
+            solar, self.mean(steps.air_c), self.mean(steps.collector_power_mw), np.append(dips[1:], 0), limits
+        )
+        if not self.model.shared:
+            return found
+        return found._replace(pv_mw=self.mean(steps.site.pv_mw), cap_mw=self.cap(steps.site.cap_mw))
+
+    def cap(self, cap_mw: Floats) -> Floats:
+        """Each period's mean; or its least, where part of it has no cap."""
+        mean = self.mean(cap_mw)
+        return np.where(mean < np.inf, mean, np.minimum.reduceat(cap_mw, self.bounds[:-1]))
+
+    def periods(self, outlook: Outlook) -> Records:
+        return planning_periods(
+            self.setting.case, self.setting.plant, outlook, self.sale, self.purchase, self.hours
+        )
+
+    def in_periods(self, hours: float) -> int:
+        return max(round(hours / self.hours), 1)
+
+    def _blank_orders(self) -> Orders:
+        count, backup = len(self.setting.timeline), self.setting.case.backup
+        top_up = backup.up_to_load if backup else 0.0
+        return Orders(
+            np.zeros(count),
+            np.zeros(count * bool(backup)),
+            top_up,
+            np.zeros(count * self.committed),
+            np.zeros(count * self.model.shared, SITE_ORDER),
+        )
+
+    def schedule(self, first: int, plan: Records, periods: Records, promised: Records = _NOTHING) -> Schedule:
+        if self.model.min_heat_mw == 0 and not len(promised):  # a linear plan knows no least load
+            plan["on"] = plan["heat_mw"] >= self.setting.plant.turbine.min_heat_mw / 2
+        if self.model.shared and not len(promised):
+            whole, periods = periods, np.empty_like(periods)
+            see(self.model, whole, plan, periods)
+        return Schedule(first, plan, periods, promised, self.free)
+
+    def _course(self, steps: Steps, orders: Orders) -> Course:
+        return Course(self.setting.plant, self.model, steps, self.stage, orders)
+
+    def carry_out(
+        self, at: Position, steps: Steps, schedule: Schedule, space: Workspace, book: Records
+    ) -> Position:
+        """Give the orders of a window's first periods, or sun-following's if those do better, and book them."""
+        states, log = at.states.copy(), np.zeros(1, WINDOW)
+        origin = carry_out(self._course(steps, self.orders), states, at.origin, schedule, space, book, log)
+        self.log.append(log)
+        return Position(states, origin)
+
+    def roll(
+        self, first: int, windows: int, keep: int, periods: Records, horizon: int, space: Workspace
+    ) -> Records:
+        """Plan and carry out that many windows by the recursion, without leaving compiled code."""
+        (states, origin), log, setting = self.position, np.zeros(windows, WINDOW), self.setting
+        planned = max(keep + 1, horizon if self.model.site.battery.usable_mwh else 0)
+        schedule = Schedule(first, np.zeros(planned, PLAN), periods, _NOTHING, self.free)
+        course = self._course(setting.steps, self.orders)
+        origin = roll(course, states, origin, schedule, space, self.book, log, keep, horizon)
+        self.position = Position(states, origin)
+        self.log.append(log)
+        return log
+
+    def fall_back_on_the_sun(self, start: Position) -> None:
+        """Windows value what they leave only roughly. If sun-following did better over the whole record, it stands."""
+        if self.free:
+            setting, book, costs = self.setting, np.empty_like(self.book), self.stage.costs
+            follow_sun(setting.plant, start.states, setting.steps, self.stage, self._scratch, book)
+            if profit(costs, book, 0.0) > profit(costs, self.book, 0.0):
+                self.orders, self.book = self._scratch, book
+                for log in self.log:
+                    log["followed_sun"] = True
+
+    def _move(self, steps: Steps, schedule: Schedule, orders: Orders, book: Records) -> Position:
+        states = self.position.states.copy()
+        follow(self._course(steps, orders), states, schedule, book)
+        return Position(states, origin_after(self.model, self.position.origin, book))
+
+    def execute(self, schedule: Schedule, count: int) -> None:
+        """Run the real plant through the schedule's first `count` periods."""
+        book = self.book[schedule.first : schedule.first + count]
+        self.position = self._move(self.setting.steps, schedule, self.orders, book)
+
+    def rehearse(self, steps: Steps, schedule: Schedule) -> tuple[Position, Records]:
+        """Where the plant would be after the whole schedule, and its book. The real orders stay as they are."""
+        book = np.empty(len(schedule.plan), PLANT_BOOK)
+        span = slice(self.bounds[schedule.first], self.bounds[schedule.first + len(book)])
+        for name in ("heat_mw", "gas_mw", "export_mw", "site"):
+            getattr(self._scratch, name)[span] = getattr(self.orders, name)[span]
+        return self._move(steps, schedule, self._scratch, book), book

@@ -1,0 +1,220 @@
+"""What a planner may know of the future."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from yieldengine._kernels.block.plant import SiteSteps, Steps
+from yieldengine._kernels.block.service import Cause
+from yieldengine._kernels.jit import NOTHING, Floats, Records
+from yieldengine._kernels.sky.sun import BEAM_KNEE
+from yieldengine.case.dispatch import Forecast
+from yieldengine.errors import InputError
+from yieldengine.parts.pv.array import harvest
+from yieldengine.parts.service.events import STOPPED, events_on
+from yieldengine.plant.meter import share
+from yieldengine.plant.stages import collect
+from yieldengine.strategies.dispatch.dispatcher import Desk
+from yieldengine.strategies.dispatch.problem import Outlook
+from yieldengine.timeline.steps import recorded_timeline, series_over
+
+BLEND_NOTE = (
+    "The short-term forecast is blended from the true future (Vasallo and others, equation 2). It is a study "
+    "device, not a forecast that a plant could have."
+)
+_CLEAR_W_M2 = 1150.0  # gives 1,000 W/m² under a sun overhead
+_DIRECT_SHARE = 0.7  # of a photovoltaic array's power under a clear sky, which cloud takes away
+_BY_SOLAR = ("solar_mw", "net_offset_mw", "idle_mw", "pv_mw")  # the parts of a period that follow the sun
+
+
+def _clear_sky(actual: Floats, per_day: int) -> Floats:
+    """The most heat at this time of day within two weeks."""
+    padded = np.pad(actual, 14 * per_day)
+    return np.max([padded[day * per_day :][: len(actual)] for day in range(29)], axis=0)
+
+
+def with_errors(actual: Floats, settings: Forecast, hours: float) -> Floats:
+    """The true heat with correlated errors, kept between nothing and a clear sky, of exactly the set rMAE and bias."""
+    from scipy.optimize import least_squares
+    from scipy.signal import lfilter
+
+    if not actual.any() or settings.rmae == 0:
+        return actual
+    memory = math.exp(-hours / settings.correlation_h)
+    noise = lfilter(
+        [math.sqrt(1 - memory**2)],
+        [1, -memory],
+        np.random.default_rng(settings.seed).normal(size=len(actual)),
+    )
+    clear = _clear_sky(actual, round(24 / hours))
+
+    def forecast(shape: Floats) -> Floats:
+        return np.clip(actual + clear * (shape[0] + abs(shape[1]) * noise), 0, clear)
+
+    def misfit(shape: Floats) -> Floats:
+        error = forecast(shape) - actual
+        return np.array([abs(error).sum(), error.sum()]) / actual.sum() - (settings.rmae, settings.bias)
+
+    found = least_squares(misfit, (settings.bias, settings.rmae), diff_step=1e-4)
+    if abs(found.fun).max() > 1e-3:
+        raise InputError(
+            f"forecast.rmae of {settings.rmae:g} with a forecast.bias of {settings.bias:g} cannot be reached "
+            "between no sun and a clear sky on this weather; lower them."
+        )
+    return forecast(found.x)
+
+
+def _with_like_errors(pv_mw: Floats, heat_mw: Floats, forecast_mw: Floats, per_day: int) -> Floats:
+    """Photovoltaics under the sky that the forecast of heat stands for."""
+    if not pv_mw.any():
+        return pv_mw
+    clear_pv, clear_heat = _clear_sky(pv_mw, per_day), _clear_sky(heat_mw, per_day)
+    error = (forecast_mw - heat_mw) / np.where(clear_heat > 0, clear_heat, np.inf)
+    return np.clip(pv_mw + _DIRECT_SHARE * error * clear_pv, 0, clear_pv)
+
+
+def _from_file(desk: Desk, settings: Forecast) -> tuple[Floats, Floats | None]:
+    """The field's heat, and the photovoltaics' power if the file tells of it."""
+    case, weather, timeline = desk.setting.case, desk.setting.weather, desk.setting.timeline
+    step, start = settings.step_minutes, settings.start
+    if settings.heat_mw:
+        heat_mw = series_over(settings.heat_mw, step, start, timeline.edges_s, "forecast.heat_mw")
+        return desk.mean(timeline.sunlight_on(heat_mw)), None
+    seen = weather.with_columns(
+        dni=series_over(settings.dni or (), step, start, weather.edges_s, "forecast.dni")
+    )
+    expected = recorded_timeline(case, seen).drawn(timeline.draw)
+    pv = harvest(case, seen, expected, desk.setting.state.age(timeline, case)) if case.pv else None
+    return desk.mean(collect(case, expected).offer.heat_mw), desk.mean(pv.power_mw) if pv else None
+
+
+class Forecaster:
+    """Gives the periods of a window as they look when it begins.
+
+    Unless the forecast is perfect, air temperature and the collector's own consumption are the last day's,
+    and the field's heat is taken as even within each period.
+    """
+
+    def __init__(self, desk: Desk, blends: bool) -> None:
+        case, truth = desk.setting.case, desk.truth
+        settings, self.desk, self.per_day = case.forecast, desk, desk.in_periods(24)
+        self.true = desk.periods(truth)
+        self.solar_mw = truth.solar_mw if settings.source == "perfect" else None
+        self.pv_mw: Floats | None = None  # or the last day's
+        try:
+            if settings.source == "error_model":
+                self.solar_mw = with_errors(truth.solar_mw, settings, desk.hours)
+                self.pv_mw = _with_like_errors(truth.pv_mw, truth.solar_mw, self.solar_mw, self.per_day)
+            elif settings.source == "file":
+                self.solar_mw, self.pv_mw = _from_file(desk, settings)
+        except InputError as error:
+            raise InputError(f"{case.label}: {error}") from None
+        self.perfect = settings.source == "perfect"
+        blend_h = (
+            (5.0 if settings.source == "error_model" else 0.0)
+            if settings.blend_h is None
+            else settings.blend_h
+        )
+        self.blend = round(blend_h / desk.hours) if blends and not self.perfect else 0
+        self.limit_mw = np.full(desk.count, np.inf)  # of outages and curtailment, only the planned is known
+        if case.service:
+            planned = events_on(desk.setting.timeline, case.service).field.cause == Cause.PLANNED
+            self.limit_mw[desk.mean(planned.astype(float)) > 0] = STOPPED
+        self.cap_mw = NOTHING
+        if desk.model.shared:
+            due_mw = desk.setting.steps.site.due_mw
+            cap_mw = due_mw if len(due_mw) else np.full(desk.bounds[-1], np.inf)
+            self.cap_mw = desk.cap(cap_mw.clip(max=case.grid.export_limit_mw or np.inf))
+        days = math.ceil(case.dispatch.horizon_hours / 24) + 2
+        self.outlooks = (
+            [self._known(day * self.per_day) for day in range(1, days + 1)] if not self.perfect else [truth]
+        )
+        self._periods = [desk.periods(outlook) for outlook in self.outlooks]
+        blank: dict[str, Any] = {
+            name: np.zeros(desk.bounds[-1])
+            for name in ("solar_mw", "solar_delay_h", "air_c", "collector_power_mw")
+        }
+        self._steps = desk.setting.steps._replace(
+            **blank, colder_k=NOTHING, limit_mw=desk.by_step(self.limit_mw)
+        )
+        self._service_mw = self._steps.limit_mw.copy()
+        if desk.model.shared:
+            pv_mw, cap_mw, called_mw = np.zeros((3, desk.bounds[-1]))
+            self._steps = self._steps._replace(
+                site=SiteSteps(pv_mw, cap_mw, self._steps.site.due_mw, called_mw)
+            )
+
+    def _known(self, lag: int) -> Outlook:
+        """Each period as it looks from up to `lag` periods before. Before the record there is no sun."""
+        before = (0.0, self.desk.setting.case.cycle.design_temp_c, 0.0)
+        solar, air, power = (
+            np.concatenate([np.full(lag, first), values])[: self.desk.count]
+            for first, values in zip(before, self.desk.truth, strict=False)
+        )
+        pv_mw = np.concatenate([np.zeros(lag), self.desk.truth.pv_mw])[: len(self.cap_mw)]
+        return Outlook(
+            solar if self.solar_mw is None else self.solar_mw,
+            air,
+            power,
+            np.zeros(len(air)),
+            self.limit_mw,
+            pv_mw if self.pv_mw is None else self.pv_mw,
+            self.cap_mw,
+        )
+
+    @cached_property
+    def _bright_mw(self) -> Floats:
+        """The most heat that each period could bring: a clear, calm sky's; or for a heat series, the most so far."""
+        case, timeline, per_day = self.desk.setting.case, self.desk.setting.timeline, self.per_day
+        if case.heat_series:
+            past = np.pad(self.desk.truth.solar_mw, (14 * per_day, 0))
+            return np.max([past[day * per_day :][: self.desk.count] for day in range(14)], axis=0)
+        up, calm = timeline.sun.up.clip(0), np.zeros(len(timeline))
+        clear = replace(
+            timeline,
+            dni=_CLEAR_W_M2 * up / (up + BEAM_KNEE),
+            temp_air=calm + case.cycle.design_temp_c,
+            wind_speed=calm,
+        )
+        return self.desk.mean(collect(case.with_values({"service": None}), clear).offer.heat_mw)
+
+    def steps(self, now: int, seen: Records, sky: float = 0.0) -> Steps:
+        """The steps of a window as it is seen. The next call writes over them.
+
+        `sky` moves the sun that share of the way to a clear sky, or if it is negative to none.
+        """
+        if self.perfect:
+            return self.desk.setting.steps
+        bounds, solar_mw, pv_mw = self.desk.bounds[now : now + len(seen) + 1], seen["solar_mw"], seen["pv_mw"]
+        if sky:
+            doubt = (np.arange(len(seen)) / self.blend).clip(max=1) if self.blend else 1.0
+            room = (self._bright_mw[now : now + len(seen)] - solar_mw).clip(0) if sky > 0 else solar_mw
+            solar_mw, pv_mw = solar_mw + sky * doubt * room, pv_mw * (1 + _DIRECT_SHARE * min(sky, 0) * doubt)
+        span, counts, steps = slice(bounds[0], bounds[-1]), np.diff(bounds), self._steps
+        steps.solar_mw[span], steps.air_c[span] = solar_mw.repeat(counts), seen["air_c"].repeat(counts)
+        steps.collector_power_mw[span] = seen["collector_mw"].repeat(counts)
+        if self.desk.model.shared:
+            steps.site.pv_mw[span] = pv_mw.repeat(counts)
+            share(
+                self.desk.setting.case,
+                self.desk.setting.plant,
+                steps,
+                self._service_mw,
+                span,
+            )
+        return steps
+
+    def window(self, now: int, stop: int, blended: bool = True) -> Records:
+        """A copy of the periods from `now` up to `stop`."""
+        periods = self._periods[0][now:stop].copy()
+        for day, known in enumerate(self._periods[1:], 1):
+            periods[day * self.per_day :] = known[now + day * self.per_day : stop]
+        count = min(self.blend, len(periods))
+        near, true = periods[:count], self.true[now : now + count]
+        if count and blended:
+            for name in _BY_SOLAR:
+                near[name] = true[name] + np.arange(count) / self.blend * (near[name] - true[name])
+        return periods

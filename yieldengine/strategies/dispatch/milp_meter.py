@@ -1,0 +1,127 @@
+"""What a hybrid adds to the mixed-integer program: a heater, a battery, and one balance of power at the meter."""
+
+from typing import Protocol
+
+import numpy as np
+
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine.strategies.dispatch.problem import Window
+from yieldengine.support.solver import Program, Term, Variables, scaled
+
+_LEAST_WEAR = 1e-3  # per MWh, so that a battery does not charge and give at once for nothing
+
+
+class Plant(Protocol):
+    """The thermal plant's part of the program."""
+
+    program: Program
+    window: Window
+    weight: float
+    on: Variables
+    most: Floats  # heat, by period and by periods since the start
+    offsets: Floats
+
+    @property
+    def made(self) -> list[Term]: ...
+    @property
+    def used(self) -> list[Term]: ...
+    def before(self, variables: Variables, lag: int = 1) -> Variables: ...
+    def at_first(self, value: float) -> Floats: ...
+
+
+class Meter:
+    """Powers are before the plant's flat availability, which is taken off the turbine's sales."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.program, self.model = plant, plant.program, plant.window.model
+        self.periods, battery, hours = plant.window.periods, self.model.site.battery, self.model.hours
+        self.heater, self.charge, self.discharge, self.level, self.spilled = (
+            self._variables(most)
+            for most in (
+                self.periods["heater_mw"],
+                battery.charge_mw,
+                battery.discharge_mw,
+                battery.usable_mwh,
+                self.periods["pv_mw"],
+            )
+        )
+        flows = (
+            (-battery.charge_efficiency * hours, self.charge),
+            (hours / battery.discharge_efficiency, self.discharge),
+        )
+        first = plant.at_first(plant.window.origin.battery_mwh)
+        self.program.rows([(1, self.level), (-1, plant.before(self.level)), *flows], first, first)
+        self.program.cost((plant.weight * hours * (battery.wear_cost + _LEAST_WEAR), self.discharge))
+
+    def _variables(self, most: Floats | float, integer: bool = False) -> Variables:
+        return self.program.variables(len(self.periods), 0, most, integer)
+
+    def into_the_tank(self, charge: Variables) -> list[Term]:
+        """The heater's term in the tank's balance. It shares the tank's rate with the collector's `charge`."""
+        efficiency = self.model.site.heater.efficiency
+        if self.model.max_heating_mw < np.inf:
+            self.program.rows([(1, charge), (efficiency, self.heater)], high=self.model.max_heating_mw)
+        return [(-efficiency * self.model.hours, self.heater)]
+
+    def close(self, terminal_value: float) -> None:
+        """Add the balance of power, and the money."""
+        plant, program, model, periods, site = (
+            self.plant,
+            self.program,
+            self.model,
+            self.periods,
+            self.model.site,
+        )
+        made, pv_mw, idle_mw = (
+            scaled(1 / model.availability, plant.made),
+            periods["pv_mw"],
+            periods["idle_mw"],
+        )
+        least_mw, most_mw = (
+            (periods["net_slope"][:, None] * heat + plant.offsets) / model.availability
+            for heat in (np.append(model.start.least_mw, model.min_heat_mw), plant.most)
+        )
+        starting_mw = (-least_mw).max(axis=1).clip(0)
+        own_use_mw = np.maximum(idle_mw + max(model.stop_power_mwh, 0) / model.hours, starting_mw)
+        storing_mw = (
+            periods["heater_mw"] * site.heater.from_grid + site.battery.charge_mw * site.battery.from_grid
+        )
+        most_in = np.maximum(np.minimum(own_use_mw + storing_mw, site.import_limit_mw), own_use_mw)
+        most_out = np.minimum(
+            periods["cap_mw"], most_mw.max(axis=1).clip(0) + pv_mw + site.battery.discharge_mw
+        )
+        sold, bought, thrown = self._variables(most_out), self._variables(most_in), self._variables(np.inf)
+        too_much_mw = (least_mw.max(axis=1) - periods["cap_mw"]).clip(0)  # even the least load may be
+        program.rows([(1, thrown), (-too_much_mw, plant.on)], high=0)
+        taken = [(-1, each) for each in (self.heater, self.charge, self.spilled, thrown, sold)]
+        given = [*made, *scaled(-1, plant.used), (1, self.discharge), (1, bought)]
+        program.rows([*given, *taken], idle_mw - pv_mw, idle_mw - pv_mw)
+        own_only: list[Term] = [(1, self.spilled), (not site.heater.from_grid, self.heater)]
+        program.rows(own_only, high=pv_mw)
+        own_only += [(not site.battery.from_grid, self.charge), *scaled(-1, made), (-starting_mw, plant.on)]
+        program.rows(own_only, high=pv_mw)
+        self._one_way(sold, most_out, bought, most_in)
+        sale, purchase = (plant.weight * model.hours * periods[name] for name in ("sale", "purchase"))
+        unavailable = scaled(sale * (1 - model.availability), made)
+        program.cost((-sale, sold), (purchase, bought), *unavailable, (-terminal_value, self.level[-1:]))
+
+    def _one_way(self, sold: Variables, most_out: Floats, bought: Variables, most_in: Floats) -> None:
+        """Where prices would reward it, power is not bought while some is sold or spilled, nor burnt in the battery."""
+        periods = self.periods
+        odd = (periods["purchase"] < periods["sale"]) | (periods["purchase"] < 0)
+        if odd.any():
+            buys = self._variables(odd.astype(float), integer=True)[odd]
+            self.program.rows([(1, bought[odd]), (-most_in[odd], buys)], high=0)
+            for flow, most in ((sold, most_out), (self.spilled, periods["pv_mw"])):
+                self.program.rows([(1, flow[odd]), (most[odd], buys)], high=most[odd])
+        battery = self.model.site.battery
+        if battery.usable_mwh and (np.minimum(periods["purchase"], periods["sale"]) < 0).any():
+            charges = self._variables(1, integer=True)
+            self.program.rows([(1, self.charge), (-battery.charge_mw, charges)], high=0)
+            self.program.rows(
+                [(1, self.discharge), (battery.discharge_mw, charges)], high=battery.discharge_mw
+            )
+
+    def fill(self, plan: Records, values: Floats) -> None:
+        plan["heater_mw"], plan["battery_mwh"] = values[self.heater].clip(0), values[self.level]
+        plan["battery_mw"] = values[self.discharge] - values[self.charge]

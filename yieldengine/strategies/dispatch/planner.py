@@ -1,0 +1,103 @@
+"""Solves one window after another, and keeps the record of how each went."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine._kernels.jit import Records
+from yieldengine._kernels.planners.dispatch import look_ahead
+from yieldengine._kernels.planners.planning import PLAN, Model, Origin
+from yieldengine._kernels.planners.whole_site import plan_site
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.strategies.dispatch.milp import solve_milp
+from yieldengine.strategies.dispatch.problem import Window, planning_extras
+from yieldengine.strategies.dispatch.recursion import solve_recursion, workspace
+from yieldengine.support.solver import Status
+
+
+def _refuse_what_the_recursion_cannot_honour(case: Case) -> None:
+    settings = case.dispatch
+    used = [
+        f"dispatch.{key}"
+        for key in ("ramp_up_mw_h", "ramp_down_mw_h", "max_full_load_h")
+        if getattr(settings, key)
+    ]
+    used += ["dispatch.formulation"] * (settings.formulation == "linear") + ["backup"] * bool(
+        case.backup and case.backup.max_heat_mw
+    )
+    if used:
+        key = "operation.strategy" if case.operation.strategy == "optimal" else "dispatch.solver"
+        raise InputError(
+            f'{case.label}: the optimal solver cannot honour {" or ".join(used)}; set {key} = "milp".'
+        )
+
+
+class Planner:
+    """A MILP that times out gives its best plan so far. One that has none falls back on the recursion."""
+
+    def __init__(self, case: Case, model: Model) -> None:
+        strategy = case.operation.strategy
+        self.solver = strategy if strategy in ("optimal", "milp") else case.dispatch.solver
+        if self.solver == "optimal":
+            _refuse_what_the_recursion_cannot_honour(case)
+        self.model, self.settings, self.extras = model, case.dispatch, planning_extras(case, model.hours)
+        longest = math.ceil(
+            (case.dispatch.horizon_hours + 51) / model.hours
+        )  # at a gate, two more days at most
+        self.space = workspace(model, longest, case.dispatch.levels)
+        self._log: list[tuple[int, str, float, float, bool]] = []
+
+    def solve(self, first: int, periods: Records, origin: Origin, gas_allowed_mwh: float) -> Records:
+        """A plan for the window that begins with period `first`. Its table of worths is left in `space`."""
+        began, settings = time.perf_counter(), self.settings
+        whole: tuple[Records, bool] | None = None
+        if self.model.shared:  # the tables of a hybrid are those of its whole plan
+            own = np.zeros(len(periods), PLAN)
+            whole = own, plan_site(self.model, periods, origin, self.space, own)
+        if not whole or self.solver == "milp":
+            origin = look_ahead(
+                self.model, self.space.seen[: len(periods)] if whole else periods, origin, self.space
+            )
+        extras = replace(self.extras, gas_allowed_mwh=gas_allowed_mwh) if self.extras.gas_mw else self.extras
+        window, plan, status, gap = (
+            Window(self.model, periods, origin, extras),
+            None,
+            Status.FAILED.value,
+            math.nan,
+        )
+        if self.solver == "milp":
+            plan, solution = solve_milp(window, settings.gap, settings.time_limit_s)
+            status, gap = solution.status.value, solution.gap
+        fell_back = self.solver == "milp" and plan is None
+        if plan is None:
+            plan, feasible = whole or solve_recursion(window, self.space)[::2]
+            status = status if fell_back else "solved" if feasible else Status.INFEASIBLE.value
+        self._log.append((first, status, gap, time.perf_counter() - began, fell_back))
+        return plan
+
+    def solved(self, firsts: range, feasible: Sequence[int], seconds: float) -> None:
+        """Record windows that the recursion has solved in one go."""
+        for first, whole in zip(firsts, feasible, strict=True):
+            status = "solved" if whole else Status.INFEASIBLE.value
+            self._log.append((first, status, math.nan, seconds / len(firsts), False))
+
+    def windows(self, period_starts: pd.DatetimeIndex) -> pd.DataFrame:
+        table = pd.DataFrame(self._log, columns=["first", "status", "gap", "solve_s", "fell_back"])
+        return table.set_index(period_starts[table.pop("first")])
+
+    def summary(self) -> dict[str, Any]:
+        _, statuses, gaps, _, fell_back = zip(*self._log, strict=True)
+        found = {
+            "dispatch_windows": len(statuses),
+            "dispatch_time_outs": statuses.count(Status.TIME_OUT),
+            "dispatch_failures": statuses.count(Status.FAILED) + statuses.count(Status.INFEASIBLE),
+            "dispatch_fallbacks": sum(fell_back),
+        }
+        gaps = tuple(filter(math.isfinite, gaps))
+        return found | ({"dispatch_worst_gap": max(gaps)} if gaps else {})

@@ -1,0 +1,197 @@
+"""The planning problem, derived from a case."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from yieldengine._kernels.block.plant import Plant
+from yieldengine._kernels.jit import NOTHING, Floats, Records
+from yieldengine._kernels.planners.planning import PERIOD, Model, Origin, StartUp
+from yieldengine.case import Case
+from yieldengine.parts.storage.tank import GREATEST_RESERVE
+from yieldengine.plant.meter import shares_its_meter
+from yieldengine.strategies.starts import trial_start
+
+_ABOVE_THE_LIMIT = 1.1
+_TRIAL_STEPS = 30  # in a period
+
+
+class Outlook(NamedTuple):
+    """What is expected of each period."""
+
+    solar_mw: Floats
+    air_c: Floats
+    collector_power_mw: Floats
+    dip_mwh: Floats  # what the tank must lend inside the next period, because its sun comes late
+    limit_mw: Floats  # on export; at zero or below, the turbine must be off
+    pv_mw: Floats = NOTHING  # these two are empty for a plant that has its meter to itself
+    cap_mw: Floats = NOTHING
+
+
+@dataclass(frozen=True)
+class Extras:
+    """The parts of the problem that only the MILP can honour."""
+
+    ramp_up_mw: float = math.inf  # gross, from one period to the next
+    ramp_down_mw: float = math.inf
+    max_gross_mwh: float = math.inf  # in a window
+    gas_mw: float = 0.0
+    gas_share: float = 1.0
+    gas_cost: float = 0.0  # per MWh of heat
+    gas_allowed_mwh: float = 0.0
+    linear: bool = False
+
+
+@dataclass(frozen=True)
+class Window:
+    model: Model
+    periods: Records
+    origin: Origin
+    extras: Extras = Extras()
+
+
+def _at(x: Floats, axes: Floats, values: Floats) -> Floats:
+    """`np.interp` for each row."""
+    rows, cell = np.arange(len(x)), (axes[:, 1:-1] <= x[:, None]).sum(axis=1)
+    place = ((x - axes[rows, cell]) / (axes[rows, cell + 1] - axes[rows, cell])).clip(0, 1)
+    return values[rows, cell] + place * (values[rows, cell + 1] - values[rows, cell])
+
+
+def _lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...]:
+    """The most heat, and the lines of gross power and of gross less auxiliaries from least load to that.
+
+    Under an export limit the most heat is a little above what the limit takes, which each period then works out.
+    """
+    cycle, least_mw = plant.cycle, plant.turbine.min_heat_mw
+    columns = heats, powers, uses = cycle.mw.transpose(2, 0, 1)
+    top = _at(np.full(len(heats), _ABOVE_THE_LIMIT * plant.export_limit_mw), powers - uses, heats)
+    top = np.minimum(np.maximum(top, _ABOVE_THE_LIMIT * least_mw), heats[:, -1])
+    least = np.full(len(heats), least_mw)
+    heat, gross, auxiliaries = (
+        np.array([_at(least, heats, column) * (not linear), _at(top, heats, column)]) for column in columns
+    )
+    found = [heat[1]]
+    for power in (gross, gross - auxiliaries):
+        slope = (power[1] - power[0]) / (heat[1] - heat[0])
+        found += [slope, power[1] - slope * heat[1]]
+    return tuple(np.interp(air_c, cycle.air_c, values) for values in found)
+
+
+def _stop_mwh(plant: Plant, hours: float) -> float:
+    """The plant runs with its reserve unfilled if it must, so a plan keeps only what one period can put back."""
+    return min(plant.tank.reserve_mwh, plant.tank.max_charge_mw * plant.tank.charge_efficiency * hours / 2)
+
+
+def most_heat_mw(plant: Plant) -> float:
+    return float(_lines(plant, plant.cycle.air_c, False)[0].max())
+
+
+def planning_periods(
+    case: Case, plant: Plant, outlook: Outlook, sale: Floats, purchase: Floats, hours: float
+) -> Records:
+    """The collector's pump is planned at all the heat on offer."""
+    linear, consumers = case.dispatch.formulation == "linear", plant.consumers
+    periods = np.zeros(len(sale), PERIOD)
+    full, gross_slope, gross_offset, slope, offset = _lines(plant, outlook.air_c, linear)
+    carried_mw = full + (plant.tank.field_most_mw - full).clip(0) * plant.tank.charge_share
+    pump = np.interp(outlook.solar_mw, *consumers.pump) * (outlook.solar_mw > 0)
+    offset -= outlook.collector_power_mw + (0 if consumers.pump_in_auxiliaries else pump)
+    periods["solar_mw"], periods["max_heat_mw"] = np.minimum(outlook.solar_mw, carried_mw), full
+    periods["gross_slope"], periods["gross_offset_mw"] = gross_slope, gross_offset
+    periods["net_slope"], periods["net_offset_mw"] = slope * plant.availability, offset * plant.availability
+    periods["idle_mw"] = consumers.night_mw + outlook.collector_power_mw + pump
+    periods["air_c"], periods["collector_mw"] = outlook.air_c, outlook.collector_power_mw
+    periods["sale"], periods["purchase"] = sale, purchase
+    most_mw = outlook.limit_mw.clip(max=plant.export_limit_mw)
+    if len(outlook.cap_mw):
+        most_mw = outlook.cap_mw + plant.site.battery.charge_mw
+        periods["pv_mw"], periods["cap_mw"] = outlook.pv_mw, outlook.cap_mw
+        periods["heater_mw"] = plant.site.heater.max_mw * (outlook.limit_mw >= 0)
+    periods["max_export_mw"] = np.where(outlook.limit_mw > 0, most_mw * plant.availability, -1)
+    tank = plant.tank
+    stop, dip = _stop_mwh(plant, hours), outlook.dip_mwh.clip(max=GREATEST_RESERVE * tank.usable_mwh)
+    floor = np.minimum(dip, np.maximum(tank.max_charge_mw * tank.charge_efficiency * hours - stop, 0)) + stop
+    periods["floor_mwh"] = 0.0 if linear else floor
+    return periods
+
+
+def _start_up(case: Case, plant: Plant, hours: float) -> StartUp:
+    """The loop's own start, averaged over each period that it reaches into."""
+    air_c, least_mw = case.cycle.design_temp_c, plant.turbine.min_heat_mw
+    book = trial_start(plant, case.dispatch.standstill_h, air_c, hours / _TRIAL_STEPS, _TRIAL_STEPS)
+    most, lost = (book[name].sum(axis=1) / hours for name in ("turbine_heat", "steam_warming"))
+    fed_h = (hours * np.arange(1, len(book) + 1) - plant.steam.steam_h).clip(0, hours)
+    least = np.maximum(least_mw * fed_h / hours, case.dispatch.start_min_fraction * most)
+    *_, slope, offset = _lines(plant, np.array([air_c]), False)
+    net = (book["exported"] - book["imported"]).sum(axis=1) / hours
+    peak = book["turbine_heat"][:, -1] * _TRIAL_STEPS / hours
+    return StartUp(
+        lost, np.minimum(least, most), most, peak, net - (slope * most + offset) * plant.availability
+    )
+
+
+def planning_model(case: Case, plant: Plant, hours: float) -> Model:
+    """The plant in periods of `hours`. Every start is planned as the kind that follows `dispatch.standstill_h`."""
+    settings, tank, consumers = case.dispatch, plant.tank, plant.consumers
+    start = _start_up(case, plant, hours)
+    model = Model(
+        hours=hours,
+        capacity_mwh=tank.usable_mwh,
+        min_heat_mw=plant.turbine.min_heat_mw,
+        charge_efficiency=tank.charge_efficiency,
+        discharge_efficiency=tank.discharge_efficiency,
+        min_charge_mw=tank.min_charge_mw,
+        max_charge_mw=min(tank.max_charge_mw, tank.field_most_mw * tank.charge_share),
+        min_discharge_mw=tank.min_discharge_mw,
+        max_discharge_mw=min(tank.max_discharge_mw, 1e6),
+        mixed_limit_mw=tank.mixed_limit_mw,
+        tank_loss_mw=tank.loss_mw,
+        line_loss_mw=tank.discharge_loss_mw,
+        stop_mwh=_stop_mwh(plant, hours),
+        stop_power_mwh=(consumers.stopping_mw - consumers.night_mw) * float(plant.steam.curve.x[-1]),
+        start=start,
+        start_cost=settings.start_cost,
+        ramp_cost=settings.ramp_cost,
+        terminal_value=settings.terminal_value,
+        min_up=max(math.ceil(settings.min_up_h / hours - 1e-9), len(start.lost_mw), 1),
+        min_down=max(math.ceil(settings.min_down_h / hours - 1e-9), 1),
+        shared=shares_its_meter(case),
+        site=plant.site,
+        availability=plant.availability,
+        max_heating_mw=tank.max_charge_mw,
+    )
+    if settings.formulation == "mixed_integer":
+        return model
+    nothing = (
+        "min_heat_mw",
+        "min_charge_mw",
+        "min_discharge_mw",
+        "tank_loss_mw",
+        "line_loss_mw",
+        "stop_mwh",
+        "stop_power_mwh",
+        "start_cost",
+    )
+    zeros: dict[str, Any] = dict.fromkeys(nothing, 0.0)
+    return model._replace(
+        **zeros,
+        start=StartUp(*np.empty((5, 0))),
+        mixed_limit_mw=math.inf,
+        min_up=1,
+        min_down=1,
+    )
+
+
+def planning_extras(case: Case, hours: float) -> Extras:
+    settings, backup = case.dispatch, case.backup
+    return Extras(
+        ramp_up_mw=(settings.ramp_up_mw_h or math.inf) * hours,
+        ramp_down_mw=(settings.ramp_down_mw_h or math.inf) * hours,
+        max_gross_mwh=(settings.max_full_load_h or math.inf) * case.turbine.gross_mw,
+        gas_mw=backup.max_heat_mw if backup else 0.0,
+        gas_share=backup.max_share if backup else 1.0,
+        gas_cost=backup.fuel_price / backup.efficiency if backup else 0.0,
+        linear=settings.formulation == "linear",
+    )

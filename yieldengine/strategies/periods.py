@@ -1,0 +1,94 @@
+"""The periods in which every strategy plans and is charged, and the stage on which it rehearses."""
+
+import math
+
+import numpy as np
+
+from yieldengine._kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders
+from yieldengine._kernels.jit import NOTHING, Floats, Ints
+from yieldengine._kernels.planners.night_run import Nights, find_nights
+from yieldengine._kernels.planners.rehearsal import Costs, Stage, follow_sun
+from yieldengine.case.operation import TargetSchedule
+from yieldengine.plant.build import power_block
+from yieldengine.plant.loop import Setting, heat_orders, run_between
+from yieldengine.timeline.clock import wall_clock_s
+from yieldengine.timeline.steps import Timeline, frame_stage
+
+
+def steps_in_period(timeline: Timeline, minutes: int) -> int:
+    return max(round(minutes / timeline.step_minutes), 1)
+
+
+@frame_stage(keep=2)
+def periods_of(timeline: Timeline, minutes: int) -> tuple[Ints, Floats]:
+    """Their bounds and their hours. A period is the whole number of steps nearest to `minutes`."""
+    firsts = np.arange(0, len(timeline), steps_in_period(timeline, minutes))
+    return np.append(firsts, len(timeline)).astype(np.int32), np.add.reduceat(timeline.hours, firsts)
+
+
+def _nights(setting: Setting) -> Nights:
+    load = setting.case.operation.night_run_load
+    if not load:
+        return Nights(math.inf, np.empty(0))
+    least_mw = max(load * power_block(setting.case).design_heat_mw, setting.plant.turbine.min_heat_mw)
+    nights = Nights(least_mw, np.empty(len(setting.timeline)))
+    find_nights(setting.plant, setting.steps, nights)
+    return nights
+
+
+@frame_stage(keep=2)
+def _scheduled(timeline: Timeline, schedule: TargetSchedule) -> Floats:
+    day, second = np.divmod(
+        wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone), 86_400
+    )
+    month = day.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
+    loads = np.array([schedule.weekday, schedule.weekend or schedule.weekday])
+    return loads[((day + 3) % 7 >= 5).astype(int), month, second // 3600]
+
+
+def _target_mw(setting: Setting) -> Floats:
+    operation, timeline = setting.case.operation, setting.timeline
+    if not operation.has_target:
+        return NOTHING
+    schedule = operation.target_schedule
+    load = _scheduled(timeline, schedule) if schedule else np.full(len(timeline), operation.target_load)
+    return load * power_block(setting.case).design_heat_mw
+
+
+def stage_of(setting: Setting, longest_h: float) -> Stage:
+    """With room to rehearse `longest_h` hours."""
+    settings, backup = setting.case.dispatch, setting.case.backup
+    bounds, hours = periods_of(setting.timeline, settings.period_minutes)
+    period_h = steps_in_period(setting.timeline, settings.period_minutes) * setting.timeline.step_minutes / 60
+    gas = backup.fuel_price / backup.efficiency if backup else 0.0
+    return Stage(
+        bounds,
+        Costs(period_h, settings.start_cost, settings.ramp_cost, gas, setting.plant.site.battery.wear_cost),
+        _nights(setting),
+        _target_mw(setting),
+        not setting.case.operation.target_is_ceiling,
+        np.zeros(3, PLANT_STATE),
+        np.zeros(min(math.ceil(longest_h / period_h) + 2, len(hours)), PLANT_BOOK),
+        np.zeros(1, PLANT_BOOK),
+    )
+
+
+def sun_following_orders(setting: Setting) -> Orders:
+    """Where a target or a night run makes them depend on the tank."""
+    whole = np.array([0, len(setting.timeline)], np.int32)
+    stage, orders = stage_of(setting, 0), heat_orders(setting.case, np.empty(len(setting.timeline)))
+    stage = stage._replace(bounds=whole)
+    follow_sun(setting.plant, setting.state.record(), setting.steps, stage, orders, stage.book[:1])
+    return orders
+
+
+def ramp_cost(setting: Setting, orders: Orders) -> float:
+    """What the changes of gross power from period to period cost, whoever gave the orders."""
+    settings = setting.case.dispatch
+    if not settings.ramp_cost:
+        return 0.0
+    bounds, hours = periods_of(setting.timeline, settings.period_minutes)
+    book, _ = run_between(bounds, setting.plant, setting.state, setting.steps, orders)
+    gross_mw = book["gross"] / hours
+    before = gross_mw[0] if setting.state.standstill_h == 0 else 0.0  # a resumed run does not ramp up again
+    return settings.ramp_cost * float(abs(np.diff(gross_mw, prepend=before)).sum())

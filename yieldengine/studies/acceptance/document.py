@@ -1,0 +1,193 @@
+"""An acceptance test: the meter against the model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine.report import plots, style, words
+from yieldengine.report.blocks import (
+    Block,
+    Body,
+    Chart,
+    Headline,
+    Pairs,
+    Section,
+    Table,
+    Text,
+    pairs_of,
+    table_of,
+)
+from yieldengine.report.words import fixed, percent
+from yieldengine.results.study import Study
+from yieldengine.studies.acceptance.figures import COVERAGE_FACTOR, warnings_of
+
+_MOST_DAYS = 62
+
+
+def _daily(daily: pd.DataFrame, least: float) -> Chart:
+    daily = daily.set_axis(pd.to_datetime(daily.index)).asfreq("D")
+    daily = daily.where(daily["compared_h"] > 0)
+    figure = style.new_figure(3.6)
+    energy, ratio = figure.subplots(2, sharex=True, height_ratios=[3, 2])
+    edges = np.arange(len(daily) + 1)
+    plots.stacked_areas(energy, edges, {"Expected": daily["expected_mwh"]}, [style.SKY])
+    size = 4 if len(daily) <= _MOST_DAYS else 2
+    energy.plot(
+        edges[:-1] + 0.5, daily["metered_mwh"], "o", color=style.INK, markersize=size, label="Metered"
+    )
+    energy.set_ylabel("MWh a day")
+    style.group_thousands(energy.yaxis)
+    percents = 100 * daily["ratio"]
+    colours = np.where(daily["ratio"] < least, style.RED, style.BLUE)
+    ratio.scatter(edges[:-1] + 0.5, percents.clip(0, 200), size**2, colours, clip_on=False)
+    ratio.axhline(100 * least, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
+    ratio.set(ylabel="Ratio, %", xlim=(0, len(daily)))
+    ratio.grid(axis="y")
+    plots.date_ticks(ratio, daily.index)
+    figure.legend(loc="outside upper right", ncols=3)
+    caption = (
+        "Energy over the compared hours of each day, and its ratio. The verdict rests on the whole period."
+    )
+    beyond = ((percents < 0) | (percents > 200)).any()
+    return Chart(
+        figure, caption + (" Ratios beyond 0 and 200 % are drawn at those bounds." if beyond else "")
+    )
+
+
+def _monthly(monthly: pd.DataFrame, least: float) -> Chart:
+    figure = style.new_figure(3.6)
+    energy, ratio = figure.subplots(2, sharex=True, height_ratios=[3, 2])
+    places = np.arange(len(monthly))
+    energy.bar(places, monthly["expected_mwh"], color=style.SKY, label="Expected")
+    energy.plot(places, monthly["metered_mwh"], "o", color=style.INK, markersize=4, label="Metered")
+    energy.set_ylabel("MWh a month")
+    style.group_thousands(energy.yaxis)
+    ratio.scatter(
+        places, 100 * monthly["ratio"], 16, np.where(monthly["ratio"] < least, style.RED, style.BLUE)
+    )
+    ratio.axhline(100 * least, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
+    ratio.set_ylabel("Ratio, %")
+    ratio.grid(axis="y")
+    ticks = places[:: -(-len(places) // 12)]
+    ratio.set_xticks(ticks, pd.to_datetime(monthly.index[ticks]).strftime("%b\n%Y"))
+    figure.legend(loc="outside upper right", ncols=3)
+    return Chart(figure, "The compared months side by side, and their ratio. The verdict rests on their sum.")
+
+
+def _balance(summary: Mapping[str, Any]) -> list[Block]:
+    def row(label: str, key: str) -> list[str]:
+        values = (summary[f"{side}_{key}"] for side in ("expected", "metered"))
+        return [label, *(fixed(value) if key.endswith("mwh") else percent(value, 2) for value in values)]
+
+    rows = [
+        ["Solar energy available, MWh", *[fixed(summary["solar_available_mwh"])] * 2],
+        row("Non-solar heat, MWh", "non_solar_mwh"),
+        row("Plant consumption, MWh", "consumption_mwh"),
+        row(f"{summary['quantity'].capitalize()} electricity, MWh", "mwh"),
+        row("Net efficiency", "net_efficiency"),
+    ]
+    caption = (
+        "Over the compared hours; a dash is a figure that was not measured. Solar energy is the measured DNI on the "
+        "mirror area. Net efficiency is net electricity over solar energy and non-solar heat, which is the model's "
+        "unless it was metered. This test does not claim to comply with IEC 62862-1-5 or any other standard."
+    )
+    return [Table(["", "Model", "Measured"], rows, caption)]
+
+
+def _uncertainty(summary: Mapping[str, Any]) -> list[Block]:
+    if summary["ratio_uncertainty"] is None:
+        return [
+            Text(
+                "No uncertainty was stated for the DNI or the meter, so the ratio has none. It is not exact."
+            )
+        ]
+    sources = (
+        ("DNI", summary["dni_uncertainty"], summary["dni_sensitivity"]),
+        ("Meter", summary["meter_uncertainty"], 1.0),
+    )
+    rows = [
+        [name, "not stated", "", ""]
+        if stated is None
+        else [name, percent(stated, 2), fixed(effect, 2), percent(abs(stated * effect * summary["ratio"]), 2)]
+        for name, stated, effect in sources
+    ]
+    rows.append(["Combined", "", "", percent(summary["ratio_uncertainty"], 2)])
+    rows.append(["At 95 %", "", "", percent(COVERAGE_FACTOR * summary["ratio_uncertainty"], 2)])
+    caption = (
+        "The sensitivity to DNI comes from running the plant again with more and with less of it. The model's own "
+        "error is not included, and the verdict does not use these figures."
+    )
+    return [
+        Table(["Source", "Standard uncertainty", "Sensitivity", "In the ratio"], rows, caption, strong=[3])
+    ]
+
+
+def _table(frame: pd.DataFrame, name: str, study: Study) -> Table:
+    periods = [*frame.to_dict("index").items(), ("Whole test", study.summary)]
+    rows = [
+        [
+            str(at),
+            fixed(row["compared_h"], 1),
+            fixed(row["expected_mwh"], 1),
+            fixed(row["metered_mwh"], 1),
+            percent(row["ratio"], 2),
+        ]
+        for at, row in periods
+    ]
+    return Table([name, "Compared, h", "Expected, MWh", "Metered, MWh", "Ratio"], rows, strong=[len(frame)])
+
+
+def body(study: Study) -> Body:
+    summary, daily, exclusions = study.summary, study["daily"], study["exclusions"]
+    least, passed = 1 - summary["tolerance"], summary["passed"]
+    warnings, spread = warnings_of(summary), summary.get("ratio_uncertainty")
+    within = "" if spread is None else f", ± {percent(COVERAGE_FACTOR * spread)}"
+    headlines = [
+        Headline(
+            "Verdict",
+            "Passed" if passed else "Failed",
+            f"pass mark {percent(least, 2)}",
+            ("" if warnings else "good") if passed else "bad",
+        ),
+        Headline("Ratio", percent(summary["ratio"], 2), f"metered to expected{within}"),
+        Headline("Metered", fixed(summary["metered_mwh"]), "MWh"),
+        Headline("Expected", fixed(summary["expected_mwh"]), "MWh"),
+        Headline("Shortfall", fixed(summary["shortfall_mwh"]), "MWh"),
+    ]
+    if summary.get("damages_rate"):
+        rate = f"{summary['currency']}, at {words.exact(summary['damages_rate'])} a MWh"
+        headlines.append(Headline("Damages", fixed(summary["damages"]), rate))
+    by_month = summary.get("meter_step") == "month"
+    against: list[Block] = [_monthly(study["monthly"], least) if by_month else _daily(daily, least)]
+    if len(study.tables.get("yearly", ())) > 1:
+        against.append(_table(study["yearly"], "Year", study))
+    against.append(_table(study["monthly"], "Month", study))
+    if len(daily) <= _MOST_DAYS and not by_month:
+        against.append(_table(daily, "Day", study))
+    left_out = (
+        table_of(exclusions, most_rows=len(exclusions)) if len(exclusions) else Text("None were agreed.")
+    )
+    sections = [Section("Meter against model", against)]
+    if "solar_available_mwh" in summary:
+        sections.append(Section("Energy and efficiency", _balance(summary)))
+        sections.append(Section("Uncertainty of the ratio", _uncertainty(summary)))
+    terms = {key: value for key, value in summary.items() if not key.endswith("_warning")}
+    sections += [
+        Section("Exclusions", [left_out]),
+        Section("Terms and outcome", [Pairs({"": pairs_of(terms)})]),
+    ]
+    lead = (
+        f"The meter against the model ({summary['quantity']}) from {daily.index[0]} to {daily.index[-1]}. "
+        f"{words.counted(summary['compared_h'], 'hour')} were compared. Left out on both sides are "
+        f"{words.counted(summary['excluded_h'], 'hour')} of exclusions and "
+        f"{words.counted(summary['missing_h'], 'hour')} of missing data."
+    )
+    span = (
+        "the whole period"
+        if len(study.weathers) == 1
+        else f"the first of {len(study.weathers)} weather records"
+    )
+    note = f"The sections below show the model's run over {span}, with the hours that the test leaves out."
+    return Body("Acceptance test", lead, headlines, sections, warnings, run_note=note)

@@ -1,0 +1,125 @@
+"""Several records of measured weather at one site, and a plant's run through them."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.meters.readings import Readings, site_clock, weather_hours
+from yieldengine.parts.service.ageing import Age, day_at, resumed
+from yieldengine.parts.service.events import MISSED, missed_by_all, note_on_missed
+from yieldengine.plant.loop import PlantState, first_state
+from yieldengine.prices import Prices
+from yieldengine.results import Result
+from yieldengine.simulation.simulate import simulate
+from yieldengine.timeline.steps import recorded_timeline
+from yieldengine.weather import Weather
+from yieldengine.weather.model import joined
+
+_SAME_SITE_DEG = 0.1
+
+
+def _follows(earlier: Weather, later: Weather) -> bool:
+    return bool(earlier.edges_s[-1] == later.edges_s[0])
+
+
+def in_order(weather: Weather | Sequence[Weather], longitude: float | None = None) -> list[Weather]:
+    """Records with real dates, from one site, that do not overlap."""
+    records = list(weather) if isinstance(weather, Sequence) else [weather]
+    if not records or not all(isinstance(record, Weather) for record in records):
+        raise InputError("Pass weather from read_weather, or a list of records from read_weather_years.")
+    for record in records:
+        if record.typical:
+            raise InputError(
+                f"{record.source}: is a typical year, with no real dates; give the period's measured weather."
+            )
+    records.sort(key=lambda record: record.start)
+    for one, other in pairwise(records):
+        both = f"{one.source} and {other.source}"
+        if other.edges_s[0] < one.edges_s[-1]:
+            raise InputError(f"{both} overlap from {other.start:%Y-%m-%d %H:%M}; give each time once.")
+        if str(site_clock(one, longitude)) != str(site_clock(other, longitude)):
+            raise InputError(
+                f"{both} keep different clocks; give the site's as local_timezone (--local-timezone)."
+            )
+    for one, other in pairwise(record for record in records if record.site):
+        assert one.site and other.site
+        apart = abs(one.site.latitude - other.site.latitude), abs(one.site.longitude - other.site.longitude)
+        if max(apart) > _SAME_SITE_DEG:
+            raise InputError(
+                f"{one.source} and {other.source} are from different sites; give the plant's own."
+            )
+    return records
+
+
+def _as_one(parts: list[Weather]) -> Weather:
+    source = f"{parts[0].source} to {parts[-1].source} ({len(parts)} files)"
+    return joined(parts, source) if len(parts) > 1 else parts[0]
+
+
+def _form(weather: Weather) -> tuple[object, ...]:
+    return weather.step_minutes, weather.sun_offset_s, weather.site, str(weather.start.tz)
+
+
+def for_meter(records: Sequence[Weather], readings: Readings) -> tuple[list[Weather], list[Weather]]:
+    """The records to run, joined where they follow one another; and those that are set aside.
+
+    An unbroken record is kept whole. From a collection with breaks, years without a reading are set aside.
+    """
+    read, aside = readings.where(~np.isnan(readings.mw)), []
+    if not all(_follows(*pair) for pair in pairwise(records)):
+        aside = [
+            record for record in records if record.days >= 365 and not weather_hours(read, [record]).any()
+        ]
+    groups: list[list[Weather]] = []
+    for record in (record for record in records if record not in aside):
+        if groups and _follows(groups[-1][-1], record) and _form(groups[-1][-1]) == _form(record):
+            groups[-1].append(record)
+        else:
+            groups.append([record])
+    return [_as_one(group) for group in groups], aside
+
+
+def _after_break(run: Result, weather: Weather) -> PlantState:
+    """A cold plant, which has gone on ageing since `run` ended."""
+    case, state = run.case, run.final_state
+    if case.heat_series and case.heat_series.start is None:
+        raise InputError(f"{case.label}: heat_series needs a start, since the weather has breaks.")
+    ended, begins = (
+        day_at(recorded_timeline(case, run.weather), -1),
+        day_at(recorded_timeline(case, weather), 0),
+    )
+    year, until = Age(state.service_year or 1, ended + dt.timedelta(state.days_to_anniversary)).on(begins)
+    return replace(first_state(case, None), service_year=year, days_to_anniversary=(until - begins).days)
+
+
+def _missed_once(case: Case, runs: list[Result]) -> list[Result]:
+    """An outage that falls in one record is not missed by the others."""
+    services = (
+        resumed(case, r.initial_state.service_year, r.initial_state.days_to_anniversary).service for r in runs
+    )
+    laid = ((recorded_timeline(case, r.weather), own) for r, own in zip(runs, services, strict=True) if own)
+    missed = note_on_missed(missed_by_all(laid), "the weather")
+    return [
+        replace(r, notes=(*(note for note in r.notes if not note.startswith(MISSED)), *missed)) for r in runs
+    ]
+
+
+def run_through(
+    case: Case, weathers: Sequence[Weather], prices: Prices | None = None, state: PlantState | None = None
+) -> list[Result]:
+    """A run for each record. The plant starts cold after a break."""
+    runs: list[Result] = []
+    for weather in weathers:
+        if runs:
+            state = (
+                runs[-1].final_state
+                if _follows(runs[-1].weather, weather)
+                else _after_break(runs[-1], weather)
+            )
+        runs.append(simulate(case, weather, prices, state=state))
+    return _missed_once(case, runs) if len(runs) > 1 and case.service else runs

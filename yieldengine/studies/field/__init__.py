@@ -1,0 +1,1 @@
+"""A heliostat field's optics."""

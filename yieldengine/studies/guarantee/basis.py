@@ -1,0 +1,251 @@
+"""What a guarantee stands on, and what a lender must be told about that before reading any figure."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.parts.fluids import SALTS
+from yieldengine.prices import Prices
+from yieldengine.prices.steps import prices_on
+from yieldengine.simulation.run import run_through
+from yieldengine.studies.guarantee.effects import percent
+from yieldengine.studies.guarantee.lifetimes import Climate, Lifetimes
+from yieldengine.studies.runner.job import Job
+from yieldengine.timeline.steps import recorded_timeline, site_of
+from yieldengine.weather import Location, Weather
+from yieldengine.weather.quality import TRACKER_FAULT
+from yieldengine.weather.sun_check import CLOCK_IS_OFF
+
+_ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
+_SHORT_RECORD, _FEW_LIFETIMES = 8, 100
+# The value that loses nothing, and a tenth or so of an ordinary plant's loss.
+_TOKEN = dict.fromkeys(
+    ("grid.availability", "field.cleanliness", "trough.cleanliness", "fresnel.cleanliness"), (1.0, 0.004)
+)
+_TOKEN |= {"service.forced_outage_rate": (0.0, 0.002), "service.soiling_per_day": (0.0, 3e-4)}
+_TOKEN |= {"service.degradation_per_year": (0.0, 2e-4)}
+_ORDINARY_AVAILABILITY, _ORDINARY_CLEANLINESS, _ORDINARY_AGEING = 0.96, 0.95, 0.002
+
+
+def whole_years(weather: Weather | Sequence[Weather], purpose: str = "a guarantee") -> tuple[Weather, ...]:
+    """The records as single years. A longer one is cut at each anniversary of its start."""
+    records = [weather] if isinstance(weather, Weather) else weather
+    if not (isinstance(records, Sequence) and records and all(isinstance(r, Weather) for r in records)):
+        raise InputError(
+            f"{purpose.capitalize()} needs weather from read_weather or read_weather_years; pass it."
+        )
+    years = []
+    for record in records:
+        anniversaries = [
+            record.start + pd.DateOffset(years=year) for year in range(int(record.days // 365) + 1)
+        ]
+        cuts = [
+            round((time - record.start) / pd.Timedelta(minutes=record.step_minutes)) for time in anniversaries
+        ]
+        if record.whole_year:
+            years.append(record)
+        elif len(cuts) > 1 and cuts[-1] == len(record):
+            spans = zip(cuts, cuts[1:], anniversaries, strict=False)
+            years += [
+                replace(record.rows(first, stop), source=f"{record.source}, {time.year}")
+                for first, stop, time in spans
+            ]
+        else:
+            raise InputError(
+                f"{record.source}: covers {record.days:g} days, but {purpose} needs whole years; trim or fill it."
+            )
+    return tuple(years)
+
+
+def one_price_basis(case: Case, weathers: Sequence[Weather], prices: Prices | None) -> tuple[Case, list[str]]:
+    """Either every weather year has its own prices, or all have the same; returns the case to run, and warnings."""
+    if prices is None or len(weathers) == 1:
+        return case, []
+    met = [prices_on(recorded_timeline(case, weather), case.market, prices).alignment for weather in weathers]
+    if all(how == "real time" for how in met):
+        return case, [
+            "Each weather year is sold at the prices of its own year, so the spread of revenue includes the "
+            'history of prices. For one price year throughout, set market.match to "calendar".'
+        ]
+    if "real time" not in met:
+        return case, []
+    case = case.with_values({"market.match": "calendar"})
+    how = prices_on(recorded_timeline(case, weathers[0]), case.market, prices).alignment or ""
+    return case, [
+        f"Only {met.count('real time')} of the {len(met)} weather years have prices of their own, so all are sold "
+        f"at the {how.removeprefix('calendar date: ').partition(' on ')[0]}. Choose another price year with "
+        "year= (--price-year)."
+    ]
+
+
+def _apart_km(first: Location, second: Location) -> float:
+    north, south = math.radians(first.latitude), math.radians(second.latitude)
+    across = math.cos(north) * math.cos(south) * math.cos(math.radians(first.longitude - second.longitude))
+    return 6371 * math.acos(max(min(math.sin(north) * math.sin(south) + across, 1), -1))
+
+
+def _of_sites(case: Case, weathers: Sequence[Weather]) -> Iterator[str]:
+    pairs = combinations([(weather.source, site_of(case, weather)) for weather in weathers], 2)
+    gaps = [(_apart_km(a, b), abs(a.elevation_m - b.elevation_m), one, two) for (one, a), (two, b) in pairs]
+    if far := [gap for gap in gaps if gap[0] > _ONE_SITE_KM or gap[1] > _ONE_SITE_M]:
+        km, height, one, two = max(far)
+        yield (
+            f"The weather years are from different sites: {one} and {two} lie {km:,.0f} km apart, and {height:,.0f} m "
+            "in height. They are pooled as one site's history, so the P-values hold for neither."
+        )
+
+
+def _of_record(case: Case, weathers: Sequence[Weather], climate: Climate) -> Iterator[str]:
+    count, typical = len(weathers), sum(weather.typical for weather in weathers)
+    if count == 1 and not typical and climate.sd:
+        yield (
+            "The one weather year is taken as the site's long-term mean, but is not marked as a typical year. If it "
+            f"is a measured one, every P-value is off by as much as that year was: about {percent(climate.sd)}."
+        )
+    if count == 1 and climate.sd and (case.fresnel or (case.trough and case.trough.fluid in SALTS)):
+        yield (
+            "One weather year can understate the weather risk of a Fresnel field or a salt trough by a third. Their "
+            "yield depends on the season in which the sun is lost, and drawn years match only the total. Give several "
+            "real years, or raise uncertainty.weather_sd by half."
+        )
+    if count > 1 and typical:
+        yield (
+            f"{typical} of the {count} weather years are typical years. They differ by how they were made and not "
+            "as real years do; give real years, or one typical year with uncertainty.weather_sd."
+        )
+    if repeats := count - len({weather.columns["dni"].tobytes() for weather in weathers}):
+        yield f"{repeats} of the {count} weather years repeat another's sunlight, which hides weather risk."
+    elif 1 < count < _SHORT_RECORD:
+        from scipy.stats import chi2
+
+        most = climate.record_sd * math.sqrt((count - 1) / chi2.ppf(0.1, count - 1))
+        yield (
+            f"{count} years are a short record. Their spread of {percent(round(climate.record_sd, 4))} could well be "
+            f"{percent(round(most, 3))} over a long one, and their mean is uncertain too. Cover the first with "
+            "uncertainty.least_weather_sd, and the second with uncertainty.resource_sd."
+        )
+    yield from (f"{w.source}: {note}" for w in weathers for note in w.notes if note.startswith(CLOCK_IS_OFF))
+    if faulty := sum(any(TRACKER_FAULT in note for note in weather.notes) for weather in weathers):
+        yield (
+            f"{'The weather has' if count == 1 else f'{faulty} of the {count} weather years have'} days that look "
+            "like a fault of the instrument. They count as bad weather, which lowers the P-values; see the notes."
+        )
+
+
+def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -> Iterator[str]:
+    """What real plants lose and this one does not, and what that is worth on its own weather."""
+    service, mirrors = (
+        case.service,
+        "field" if case.field else case.line_focus.SECTION if case.line_focus else None,
+    )
+    varied = {parameter.key for parameter in case.uncertainty.parameters}
+
+    def has(*keys: str) -> bool:
+        """Whether any of these losses is drawn, or is more than a token."""
+        values = [(key, case.value(key)) for key in keys]
+        return any(
+            key in varied or (value and (key not in _TOKEN or abs(value - _TOKEN[key][0]) > _TOKEN[key][1]))
+            for key, value in values
+        )
+
+    missing: dict[str, tuple[str, dict[str, Any]]] = {}
+    if not has(
+        "grid.availability",
+        "service.export_loss_by_date",
+        "service.forced_outage_rate",
+        "service.planned_outages",
+    ):
+        missing["outages"] = (
+            f"{percent(_ORDINARY_AVAILABILITY)} availability",
+            {"grid.availability": _ORDINARY_AVAILABILITY},
+        )
+    if mirrors and not has(f"{mirrors}.cleanliness", "service.soiling_per_day"):
+        missing["soiling"] = (
+            f"mirrors {percent(_ORDINARY_CLEANLINESS)} clean",
+            {f"{mirrors}.cleanliness": _ORDINARY_CLEANLINESS},
+        )
+    if not has("service.degradation_per_year") and (years > 1 or bool(missing)):
+        left = (1 - _ORDINARY_AGEING) ** ((service.year - 1 if service else 0) + (years - 1) / 2)
+        missing["ageing"] = (
+            f"{percent(_ORDINARY_AGEING)} of ageing a year",
+            {"simulation.dni_factor": case.simulation.dni_factor * left},
+        )
+    if missing:
+        ordinary = case.with_values({key: v for _, values in missing.values() for key, v in values.items()})
+        own, less = (run_through(plant, weather, prices).summary["net_mwh"] for plant in (case, ordinary))
+        usual = _listed([text for text, _ in missing.values()], "and")
+        worth = (
+            f" With {usual} it would make {100 * (1 - less / own):.1f} % less."
+            if 0.999 * own > less > 0
+            else ""
+        )
+        yield (
+            f"This plant has no {_listed(list(missing), 'or')}, so its P-values are above an ordinary plant's."
+            f"{worth} Describe its life in [service]."
+        )
+
+
+def _listed(items: Sequence[str], last: str) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {last} {items[-1]}"
+
+
+def _of_uncertainty(case: Case, climate: Climate) -> Iterator[str]:
+    uncertainty = case.uncertainty
+    stated = {
+        "differences between years": climate.sd,
+        "error in the measured resource": uncertainty.resource_sd,
+        "error in the model": uncertainty.model_sd,
+    }
+    if missing := [name for name, sd in stated.items() if not sd]:
+        yield (
+            f"Nothing is allowed for {_listed(missing, 'or')}, so P90 lies closer to P50 than it should. "
+            "State them in [uncertainty]."
+        )
+
+
+def _of_draws(factors: Floats, scales: Floats) -> Iterator[str]:
+    """Swaps come within a few hours' sunlight of their aim; much more than that was beyond the record's days."""
+    bad = factors < min(np.quantile(factors, 0.25), 0.99)
+    if bad.any() and (share := (1 - scales[bad]).sum() / (1 - factors[bad]).sum()) > 0.15:
+        yield (
+            f"The record has too few dull days to make its bad years from, so {100 * min(share, 1):.0f} % of their "
+            "shortfall is a dimmer sun. A plant that defocuses feels that less, so weather risk may be understated."
+        )
+
+
+def _of_scope(case: Case, run: Mapping[str, Any]) -> Iterator[str]:
+    """What the figures include that a reader would not expect."""
+    if case.simulation.dni_factor != 1:
+        yield f"All sunlight is multiplied by {case.simulation.dni_factor:g} (simulation.dni_factor)."
+    if case.service and case.service.year > 1:
+        yield f"The term begins in year {case.service.year} of operation (service.year), and leaves out those before."
+    if run.get("gas_share"):
+        fuel = f", and revenue is before fuel of about {run['gas_fuel_cost']:,.0f} a year" * (
+            "revenue" in run
+        )
+        yield f"The P-values include electricity from gas, {percent(round(run['gas_share'], 3))} of the whole{fuel}."
+
+
+def warnings_of(
+    job: Job, draws: Lifetimes, run: Mapping[str, Any], swaps: tuple[Floats, Floats]
+) -> list[str]:
+    """The gravest first. `swaps` has each sample's weather factor, and the scale that its swapped days needed."""
+    case, weathers, climate, (lifetimes, years) = job.case, job.weathers, draws.climate, draws.shape
+    few = f"{lifetimes} lifetimes are too few for the far tail or for its errors; raise the samples before you sign."
+    return [
+        *_of_sites(case, weathers),
+        *_of_plant(case.expected(), weathers[int(abs(climate.levels - 1).argmin())], job.prices, years),
+        *_of_scope(case, run),
+        *_of_uncertainty(case, climate),
+        *(() if case.heat_series else _of_record(case, weathers, climate)),
+        *_of_draws(*swaps),
+        *[few] * (lifetimes < _FEW_LIFETIMES),
+    ]

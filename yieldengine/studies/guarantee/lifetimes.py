@@ -1,0 +1,144 @@
+"""All that is random in a guarantee, drawn from one scrambled Sobol sequence with a point for each lifetime.
+
+A lifetime draws its resource bias, plant parameters and model error once. Each of its years draws its own weather
+and outages, which is why only those average out.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.case.uncertainty import Uncertainty
+from yieldengine.errors import InputError
+from yieldengine.studies.runner.sampling import quantiles
+from yieldengine.timeline.steps import recorded_timeline, resource_of
+from yieldengine.weather import Weather
+
+Columns = Mapping[str, NDArray[Any]]
+WEATHER, RESOURCE, AGEING = "year-to-year weather", "resource bias", "ramp-up and ageing"
+
+
+@dataclass(frozen=True, eq=False)
+class Climate:
+    """How a site's years differ. All is in shares of the record's mean.
+
+    A drawn year is a real one, pulled towards the mean and then moved by a normal draw of `blur`. This is the
+    smoothed bootstrap of Silverman, Density Estimation for Statistics and Data Analysis (1986): it has the record's
+    mean and spread, and reaches past its worst year.
+    """
+
+    levels: Floats  # of each real year
+    record_sd: float
+    sd: float  # of the drawn years
+    pull: float  # what is left of a real year's departure from the mean
+    blur: float
+
+    def factors(self, year: NDArray[Any], scores: Floats) -> Floats:
+        """What each real year's DNI is to be multiplied by."""
+        level = self.levels[year]
+        return ((1 + self.pull * (level - 1) + self.blur * scores) / level).clip(0, 3)
+
+
+def climate_of(case: Case, weathers: Sequence[Weather]) -> Climate:
+    uncertainty, count = case.uncertainty, len(weathers)
+    least = uncertainty.least_weather_sd or 0.0
+    if count == 1:
+        if uncertainty.weather_sd is None:
+            raise InputError(
+                f"{case.label}: one weather year cannot show how years differ; give several years, or set "
+                "uncertainty.weather_sd (0.05 is usual for DNI)."
+            )
+        sd = max(uncertainty.weather_sd, least)
+        return Climate(np.ones(1), 0.0, sd, 1.0, sd)
+    means = np.array([resource_of(recorded_timeline(case, w), case.heat_series).mean() for w in weathers])
+    if not means.all():
+        raise InputError(f"{weathers[int(means.argmin())].source}: has no sunlight at all; leave it out.")
+    levels = means / means.mean()
+    record_sd = float(levels.std(ddof=1)) if np.ptp(means) else 0.0
+    width, sd = 1.06 * count**-0.2, max(record_sd, least)  # Silverman's rule
+    pull = math.sqrt((1 - width**2) * count / (count - 1))
+    blur = math.sqrt((width * record_sd) ** 2 + sd**2 - record_sd**2)
+    return Climate(levels if record_sd else np.ones(count), record_sd, sd, pull, blur)
+
+
+def _correlated(uncertainty: Uncertainty, normals: Floats, label: str) -> Floats:
+    """A Gaussian copula: standard normal scores with the stated correlations."""
+    keys = [parameter.key for parameter in uncertainty.parameters]
+    matrix = np.eye(len(keys))
+    for first, second, correlation in uncertainty.correlations:
+        pair = keys.index(first), keys.index(second)
+        matrix[pair] = matrix[pair[::-1]] = correlation
+    variances, axes = np.linalg.eigh(matrix)
+    if (variances < -1e-9).any():
+        raise InputError(f"{label}: uncertainty.correlations contradict each other; weaken some of them.")
+    return normals @ (axes * np.sqrt(variances.clip(0))) @ axes.T
+
+
+class Lifetimes:
+    """`columns` has a value for each sample: lifetime after lifetime, year after year."""
+
+    def __init__(self, case: Case, climate: Climate, lifetimes: int, years: int, seed: Sequence[int]) -> None:
+        from scipy.stats import qmc
+
+        self.case, self.climate, self.shape, self.seed = case, climate, (lifetimes, years), seed
+        uncertainty, rng = case.uncertainty, np.random.default_rng(seed)
+        widths = [1, len(uncertainty.parameters), 1, years, years]
+        points = qmc.Sobol(sum(widths), rng=rng).random_base2((lifetimes - 1).bit_length())[:lifetimes]
+        resource, plant, model, weather, real = np.hsplit(points + 2.0**-31, np.cumsum(widths[:-1]))
+        lifetime, self.age = np.divmod(np.arange(lifetimes * years), years)
+        number = (real.ravel() * len(climate.levels)).astype(int)
+        self.columns: dict[str, NDArray[Any]] = {
+            "lifetime": lifetime,
+            "year": self.age + (case.service.year if case.service else 1),
+            "weather_number": number,
+            "weather_factor": climate.factors(number, ndtri(weather.ravel())),
+            "resource_factor": (1 + uncertainty.resource_sd * ndtri(resource)).clip(0).repeat(years),
+            "model_factor": (1 + uncertainty.model_sd * ndtri(model)).clip(0).repeat(years),
+        }
+        shares = ndtr(_correlated(uncertainty, ndtri(plant), case.label))
+        self._medians = {}
+        for spread, share in zip(uncertainty.parameters, shares.T, strict=True):
+            values = quantiles(spread, np.append(share, 0.5), spread.key, case.value(spread.key))
+            self.columns[spread.key], self._medians[spread.key] = values[:-1].repeat(years), values[-1]
+        for name in ("weather_seed", "event_seed"):
+            self.columns[name] = rng.integers(2**31, size=len(lifetime))
+
+    def again(self, number: int) -> "Lifetimes":
+        """As many lifetimes, drawn afresh."""
+        return Lifetimes(self.case, self.climate, *self.shape, (*self.seed, number + 1))
+
+    def causes(self) -> dict[str, Floats]:
+        """For each cause but model error, the terms on which a sample's yield is fitted: [sample, term]."""
+
+        def curved(column: NDArray[Any]) -> Floats:
+            return np.column_stack([column, column**2.0])
+
+        real = np.eye(len(self.climate.levels))[self.columns["weather_number"]]
+        return {
+            WEATHER: np.hstack([real, curved(self.columns["weather_factor"] - 1)]),
+            RESOURCE: curved(self.columns["resource_factor"] - 1),
+            **{key: curved(self.columns[key] - median) for key, median in self._medians.items()},
+            AGEING: np.eye(self.shape[1])[self.age],
+        }
+
+
+def case_values(case: Case, samples: Columns) -> dict[str, NDArray[Any]]:
+    """The case values of some samples. Model error is none of them: it multiplies the results."""
+    values = {parameter.key: samples[parameter.key] for parameter in case.uncertainty.parameters}
+    own = values.get("simulation.dni_factor", case.simulation.dni_factor)
+    values["simulation.dni_factor"] = own * samples["resource_factor"]
+    values |= {"drawn_year.factor": samples["weather_factor"], "drawn_year.seed": samples["weather_seed"]}
+    if case.service or case.pv:
+        values |= {"service.year": samples["year"], "service.seed": samples["event_seed"]}
+    if case.service and case.service.events != "drawn":
+        values["service.events"] = np.full(len(samples["year"]), "drawn", object)
+    if case.forecast.source == "error_model":
+        values["forecast.seed"] = samples["event_seed"]
+    return values

@@ -1,0 +1,318 @@
+"""P-values of energy and revenue, from lifetimes of years that each go through the whole plant model."""
+
+import calendar
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine._kernels.jit import Floats
+from yieldengine._version import __version__
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.parts.service.events import MISSED
+from yieldengine.prices import Prices
+from yieldengine.results import Result, ledger, store
+from yieldengine.results.remarks import plain
+from yieldengine.results.study import Study
+from yieldengine.results.study_file import read_study
+from yieldengine.results.writing import write_study
+from yieldengine.simulation.run import run_through
+from yieldengine.simulation.simulate import simulate
+from yieldengine.studies.guarantee.basis import one_price_basis, warnings_of, whole_years
+from yieldengine.studies.guarantee.effects import effect_tables, weather_basis
+from yieldengine.studies.guarantee.exceedance import exceedance_table, p_values
+from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values, climate_of
+from yieldengine.studies.guarantee.term import over_term, term_warnings
+from yieldengine.studies.runner.diagnostics import scope_notes
+from yieldengine.studies.runner.job import MONTH_KEYS, Job
+from yieldengine.studies.runner.journal import Journal
+from yieldengine.studies.runner.points import points_of
+from yieldengine.studies.runner.running import (
+    MAX_RUNS,
+    WAIT_S,
+    Running,
+    completed,
+    fingerprint_of,
+    is_finished,
+)
+from yieldengine.studies.runner.workers import Cluster
+from yieldengine.support.progress import Progress
+from yieldengine.weather import Weather
+from yieldengine.weather.clock import clock_of
+
+LEAST_LIFETIMES = 10
+_P50_AND_P90 = np.array([0.5, 0.1])
+MONTHS_TOO_MILD = (
+    "Real months differ far more than the days of {record} can show, so P90 by month is too mild. "
+    "Do not guarantee a month on it."
+)
+
+
+def _check_extremes(case: Case, draws: Lifetimes) -> None:
+    """Dropping the samples that cannot run would flatter the P-values, so none may be of that kind."""
+    for key in (parameter.key for parameter in case.uncertainty.parameters):
+        for value in (draws.columns[key].min(), draws.columns[key].max()):
+            try:
+                case.with_values({key: value})
+            except InputError as error:
+                raise InputError(
+                    f"{error} It was drawn from uncertainty.parameters; give that key a low and a high."
+                ) from None
+
+
+def _outputs(rows: Journal) -> pd.DataFrame:
+    found = rows.frame(
+        ("net_mwh", "revenue", "profit", "gas_fuel_cost", "dni_kwh_m2", "drawn_year_scale", "error")
+    )
+    if "error" in found:
+        errors = found.error[found.error != ""]
+        raise InputError(
+            f"{len(errors):,} samples could not be run, so there is no guarantee. The first: {errors.iloc[0]}"
+        )
+    return found.assign(drawn_year_scale=found.get("drawn_year_scale", 1.0)).fillna({"drawn_year_scale": 1.0})
+
+
+def _samples(job: Job, draws: Lifetimes, outputs: pd.DataFrame) -> pd.DataFrame:
+    drawn, sources = draws.columns, np.array([weather.source for weather in job.weathers], object)
+    table = {
+        "lifetime": drawn["lifetime"],
+        "year": drawn["year"],
+        "weather": sources[drawn["weather_number"]],
+    }
+    table["dni_kwh_m2"] = outputs.dni_kwh_m2
+    table |= {
+        name: outputs[name] * drawn["model_factor"] for name in ("net_mwh", "revenue") if name in outputs
+    }
+    fuel = outputs.get("gas_fuel_cost", 0 * outputs.net_mwh)
+    costs = {
+        "fuel_cost": fuel,
+        "running_cost": outputs.get("revenue", fuel) - outputs.get("profit", 0.0) - fuel,
+    }
+    table |= {name: cost * drawn["model_factor"] for name, cost in costs.items() if (cost > 1e-3).any()}
+    return pd.DataFrame(table | drawn)
+
+
+def _p50_and_p90(
+    name: str, periods: Sequence[Any], yields: Sequence[Floats], model_sd: float
+) -> pd.DataFrame:
+    table = pd.DataFrame({name: periods})
+    table[["p50_mwh", "p90_mwh"]] = [p_values(values, model_sd, _P50_AND_P90) for values in yields]
+    return table
+
+
+def _typical_case(case: Case, p50: float, by_year: pd.DataFrame) -> Case:
+    """The case with nothing drawn; where it changes with age, in the year of the term that is nearest P50."""
+    service = case.service
+    if service and (service.ramp_up or service.degradation_per_year or service.dated or case.pv):
+        case = case.with_values({"service.year": by_year.year[abs(by_year.p50_mwh - p50).idxmin()]})
+    return case.expected()
+
+
+def _weather_years(case: Case, job: Job) -> pd.DataFrame:
+    runs = [run_through(case, weather, job.prices).summary for weather in job.weathers]
+    return pd.DataFrame(runs).filter(["weather", "days", "dni_kwh_m2", "net_mwh", "revenue"])
+
+
+def _summary(
+    job: Job, settings: dict[str, Any], draws: Lifetimes, exceedance: pd.DataFrame
+) -> dict[str, Any]:
+    lifetimes, years = draws.shape
+    summary = {"case": job.case.name, **settings, "samples": lifetimes * years, "lifetimes": lifetimes}
+    summary |= {"weather_basis": weather_basis(draws.climate), "weather_sd": draws.climate.sd}
+    for quantity, span, level, value, error in exceedance.itertuples(index=False):
+        for mean in ("",) * (span == 1) + ("_mean",) * (span == years):
+            key = f"p{level}{mean}_{quantity.removeprefix('net_')}"
+            summary |= {key: value, f"{key}_error": error}
+    return summary
+
+
+def _notes(case: Case, count: int) -> list[str]:
+    notes = []
+    if count > 1 and case.uncertainty.weather_sd is not None:
+        notes.append("uncertainty.weather_sd is not used, since there are several real years.")
+    if case.pv and case.uncertainty.model_sd:
+        notes.append(
+            "uncertainty.model_sd acts on the whole site's yield, so it must be that of PV and plant together."
+        )
+    if count == 1 and case.uncertainty.weather_sd:
+        notes.append(
+            "Every year is drawn from the days of one, so the weather's share of the spread depends on which year "
+            "that is, by up to a third. Several real years give it more surely."
+        )
+    if count < 5:
+        notes.append(MONTHS_TOO_MILD.format(record="one year" if count == 1 else f"{count} years"))
+    return notes
+
+
+def _analysed(
+    case: Case, job: Job, settings: dict[str, Any], draws: Lifetimes, rows: Journal, of_prices: list[str]
+) -> Study:
+    outputs, years, model_sd = _outputs(rows), settings["years"], case.uncertainty.model_sd
+    quantities = {
+        name: outputs[name].to_numpy().reshape(draws.shape)
+        for name in ("net_mwh", "revenue")
+        if name in outputs
+    }
+    exceedance, energy = exceedance_table(quantities, draws), quantities["net_mwh"]
+    summary = _summary(job, settings, draws, exceedance)
+    by_year = _p50_and_p90("year", draws.columns["year"][:years].tolist(), list(energy.T), model_sd)
+    if years == 1 or not job.case.service:  # the years of the term are alike
+        by_year = by_year.assign(p50_mwh=summary["p50_mwh"], p90_mwh=summary["p90_mwh"])
+    typical = _typical_case(job.case, summary["p50_mwh"], by_year)
+    real = _weather_years(typical, job)
+    run = simulate(typical, job.weathers[abs(real.net_mwh - summary["p50_mwh"]).idxmin()], job.prices)
+    run = replace(
+        run, notes=tuple(note for note in run.notes if not note.startswith(MISSED))
+    )  # the term tells
+    summary |= {"currency": run.summary["currency"]} if "revenue" in quantities else {}
+    means = {
+        name: float(values.mean())
+        for name, values in rows.columns([key for key in run.summary if key.endswith("_mwh")])
+    }
+    for name, met in rows.columns(["delivery_hours_met"]):
+        summary |= {f"p{level}_{name}": float(np.quantile(met, 1 - level / 100)) for level in (50, 90)}
+    months = [values for _, values in rows.columns(MONTH_KEYS)]
+    tables = {
+        "exceedance": exceedance,
+        **effect_tables(energy, draws),
+        "weather_years": real,
+        "by_month": _p50_and_p90("month", calendar.month_abbr[1:], months, model_sd),
+        "by_year": by_year,
+        "losses": ledger.loss_table(means).reset_index(),
+        "samples": _samples(job, draws, outputs),
+    }
+    swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
+    drawn = {parameter.key: draws.columns[parameter.key] for parameter in case.uncertainty.parameters}
+    scope = scope_notes(job, "guarantee", drawn, rows)
+    of_drawn = [note for note in scope if any(key in note for key in drawn)]
+    warnings = (
+        *warnings_of(job, draws, run.summary, swaps),
+        *of_prices,
+        *of_drawn,
+        *term_warnings(case, job.weathers, years),
+    )
+    guessed = [note for note in clock_of(run.weather, case.site.longitude).notes if note in run.notes]
+    notes = (*dict.fromkeys((*warnings, *scope)), *guessed, *_notes(case, len(job.weathers)))
+    return Study(
+        "guarantee", summary, tables, settings, case, job.weathers, job.prices, run, notes, warnings=warnings
+    )
+
+
+def guarantee(
+    case: Case,
+    weather: Weather | Sequence[Weather],
+    prices: Prices | None = None,
+    *,
+    samples: int = 10_000,
+    years: int = 10,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | Cluster | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    max_runs: float = MAX_RUNS,
+    progress: Progress | None = None,
+    wait_s: float = WAIT_S,
+) -> Study:
+    """P50 to P99 for one year and for the mean of a term.
+
+    Parameters
+    ----------
+    case : the plant. What is uncertain is in its `uncertainty` and `service`.
+    weather : whole years, in one record or several, as `read_weather_years` gives them.
+    prices : money per MWh, from `read_prices`, in place of the case's tariff.
+    samples : about how many years to simulate.
+    years : the length of the term.
+    seed : the same seed gives the same figures.
+    workers : how many cores to use; all by default. Neither this nor any keyword below changes the result.
+    scheduler : the address of a dask cluster to run on.
+    out : an HDF5 file to which rows stream. The same call goes on from it after a stop.
+    overwrite : start afresh over whatever `out` holds.
+    max_runs : a study with more runs than this is refused.
+    progress : called as `progress(done, total)` while it works.
+    wait_s : how many seconds a cluster may be without workers.
+
+    Returns
+    -------
+    A study whose summary has `p50_mwh`, `p90_mwh`, `p90_mean_mwh` and so on, in net MWh a year. Its table
+    `exceedance` has each with its standard error, and `samples` has every year. Read its `warnings` before its figures.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> case = case.with_values({"uncertainty.weather_sd": 0.05})  # one year alone shows no spread
+    >>> study = ye.guarantee(case, weather, samples=40, years=2)  # a real one takes thousands
+    >>> study.summary["p90_mwh"] < study.summary["p50_mwh"]
+    True
+    """
+    how = Running(workers, scheduler, out, overwrite, max_runs, progress, wait_s)
+    if years < 1 or seed < 0 or samples < LEAST_LIFETIMES * years:
+        raise InputError(
+            f"years must be 1 or more, seed 0 or more, and samples {LEAST_LIFETIMES} times years or more."
+        )
+    if case.drawn_year:
+        raise InputError(f"{case.label}: has a drawn_year, but a guarantee draws its own years; remove it.")
+    lifetimes, weathers = -(-samples // years), whole_years(weather)
+    how.admit(lifetimes * years)
+    settings = {"samples": samples, "years": years, "seed": seed}
+    fingerprint = fingerprint_of(Job(case, weathers, prices), settings)
+    if how.out is not None and is_finished(how, fingerprint):
+        with store.opening(how.out) as file:
+            return read_study(file)
+    priced, of_prices = one_price_basis(over_term(case, weathers, years), weathers, prices)
+    job = Job(priced, weathers, prices, by_month=True)
+    draws = Lifetimes(case, climate_of(case, weathers), lifetimes, years, (seed,))
+    _check_extremes(case, draws)
+    columns = {"weather": draws.columns["weather_number"], **case_values(case, draws.columns)}
+    job.run(points_of(columns, range(1))[0])  # a case that cannot run at all says so once
+    with completed(job, lifetimes * years, lambda batch: points_of(columns, batch), fingerprint, how) as rows:
+        study = _analysed(case, job, settings, draws, rows, of_prices)
+    if how.out is not None:
+        with store.creating(how.out, "guarantee") as file:
+            file.attrs["fingerprint"] = fingerprint
+            write_study(file, study)
+    return study
+
+
+def rerun_sample(study: Study | Result, number: int) -> Result:
+    """Run one simulated year of a guarantee again, alone.
+
+    Parameters
+    ----------
+    study : a guarantee.
+    number : the row of its table `samples`, from 0.
+
+    Returns
+    -------
+    That year's result. The row's `net_mwh` (MWh) and `revenue` are the result's, times the row's `model_factor`.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> study = ye.guarantee(case.with_values({"uncertainty.weather_sd": 0.05}), weather, samples=20, years=1)
+    >>> worst = ye.rerun_sample(study, study["samples"]["net_mwh"].argmin())
+    """
+    if not (isinstance(study, Study) and study.kind == "guarantee" and study.case):
+        raise InputError("Only a guarantee has samples to run again; pass one.")
+    samples = study["samples"]
+    if "weather_seed" not in samples:
+        raise InputError(
+            f"This guarantee was made by yieldengine {study.engine_version}, which drew its years in another way "
+            f"than {__version__} does; make the guarantee again."
+        )
+    if not 0 <= number < len(samples):
+        raise InputError(f"There is no sample {number}; choose one from 0 to {len(samples) - 1:,}.")
+    row = {name: column.to_numpy()[number : number + 1] for name, column in samples.items()}
+    case = over_term(study.case, study.weathers, study.settings["years"])
+    case, _ = one_price_basis(case, study.weathers, study.prices)
+    values = points_of(case_values(case, row), range(1))[0]
+    result = simulate(case.with_values(values), study.weathers[row["weather_number"][0]], study.prices)
+    note = (
+        f"This is sample {number}, with {', '.join(f'{key} = {plain(v)}' for key, v in values.items())}. "
+        f"The guarantee multiplies its yield by a model error of {row['model_factor'][0]:.4f}."
+    )
+    return replace(result, notes=(note, *result.notes))

@@ -1,0 +1,53 @@
+"""The dates of a guarantee's term, by which a dated outage or curtailment acts in one of its years."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from yieldengine.case import Case
+from yieldengine.parts.service.ageing import operation_start, start_in
+from yieldengine.parts.service.events import missed_by_all, note_on_missed
+from yieldengine.timeline.steps import recorded_timeline
+from yieldengine.weather import Weather
+
+
+def _default_start(case: Case, weathers: Sequence[Weather], years: int) -> dt.date:
+    """The term opens with the first real weather year if it then holds every dated spell, or else with those."""
+    service = case.service
+    assert service
+    if real := [weather for weather in weathers if not weather.typical]:
+        first = recorded_timeline(case, min(real, key=lambda weather: weather.start))
+        year, month = map(int, first.months[0].split("-"))
+        begins = [spell.span(0)[0] for spell in service.dated]
+        if all((year, month) <= (time.year, time.month) < (year + years, month) for time in begins):
+            return start_in(year, month, service)
+    return operation_start(service)
+
+
+def over_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
+    """The case in which any weather stands for the year `service.year` of operation."""
+    service = case.service
+    if case.pv and not service:  # the modules age all the same
+        return case.with_values({"service": {}})
+    if not (service and (service.dated or service.start)):
+        return case
+    start = service.start or _default_start(case, weathers, years).isoformat()
+    return case.with_values({"service.dates": "term", "service.start": start})
+
+
+def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[str]:
+    """The start that was assumed, and the spells that act in no year of the term."""
+    if not (case.service and case.service.spells):
+        return []
+    service, warnings = over_term(case, weathers, years).service, []
+    assert service
+    if service.dated and not case.service.start:
+        warnings.append(
+            f"Operation is taken to begin on {service.start}, which decides the year of the term in which each "
+            "dated outage or curtailment acts; set service.start if it begins on another day."
+        )
+    runs = (
+        (timeline, service.model_copy(update={"year": service.year + age}))
+        for timeline in (recorded_timeline(case, weather) for weather in weathers)
+        for age in range(years)
+    )
+    return [*warnings, *note_on_missed(missed_by_all(runs), "the term")]

@@ -1,0 +1,92 @@
+"""What a study ignored or held fixed, and which of its points lie beyond the model. It is told after the runs."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine.case import Case
+from yieldengine.case.costs import held_cost_notes
+from yieldengine.diagnostics.data_sheet import design_notes
+from yieldengine.diagnostics.fixed_tables import held_notes
+from yieldengine.diagnostics.ignored_keys import ignored_notes
+from yieldengine.diagnostics.inactive_keys import Use
+from yieldengine.diagnostics.limits import limit_notes
+from yieldengine.errors import InputError
+from yieldengine.studies.runner.job import Job
+from yieldengine.studies.runner.journal import Journal
+from yieldengine.studies.runner.points import points_of
+
+Columns = Mapping[str, NDArray[Any]]
+_MOST_CHOICES = 64
+
+
+def _telling_rows(columns: Columns, usable: NDArray[np.intp]) -> list[int]:
+    """The first and last, those with each number's extremes, and the ends of each combination of the choices."""
+    found, combination = [0, len(usable) - 1], np.zeros(len(usable), int)
+    for values in columns.values():
+        if values.dtype == object:
+            codes = pd.factorize(np.fromiter(map(id, values[usable]), np.int64))[0]
+            combination = pd.factorize(combination * (codes.max() + 1) + codes)[0]
+        else:
+            found += [int(values[usable].argmin()), int(values[usable].argmax())]
+    found += np.unique(combination, return_index=True)[1][:_MOST_CHOICES].tolist()
+    found += (len(usable) - 1 - np.unique(combination[::-1], return_index=True)[1][:_MOST_CHOICES]).tolist()
+    return usable[sorted(set(found))].tolist()
+
+
+def telling_cases(case: Case, columns: Columns, usable: NDArray[np.intp] | None = None) -> Iterator[Case]:
+    """A few cases that stand for all the points, or for the usable ones."""
+    usable = np.arange(max(map(len, columns.values()), default=1)) if usable is None else usable
+    for row in _telling_rows(columns, usable) if len(usable) else ():
+        with suppress(InputError):  # the study names its failed points
+            yield case.with_values(points_of(columns, range(row, row + 1))[0] if columns else {})
+
+
+def _designed_limit_notes(
+    case: Case, columns: Columns, usable: NDArray[np.intp], given: Callable[[str], Any]
+) -> list[str]:
+    """Keys that are not varied move too, so each telling point is judged as its own case. Like notes are told once."""
+    notes: dict[str, str] = {}
+    for row in _telling_rows(columns, usable):
+
+        def figure(key: str, row: int = row) -> Any:
+            column = None if "." in key else given(key)
+            return None if column is None else column[row]
+
+        for note in limit_notes(case.with_values(points_of(columns, range(row, row + 1))[0]), figure):
+            notes.setdefault(re.sub(r"[\d,.]+", "", note), f"In row {row}, and perhaps others: {note}")
+    return list(notes.values())
+
+
+def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[str]:
+    """`columns` has the value of each varied case key at each point."""
+    errors = dict(rows.columns(["error"])).get("error")
+    usable = np.flatnonzero(rows.done if errors is None else errors == "")
+    cases = list(telling_cases(job.case, columns, usable))
+    if not cases:
+        return []
+
+    def given(key: str) -> Any:
+        if key not in columns:
+            return None if "." in key else dict(rows.columns([key])).get(key)
+        values = np.full(len(columns[key]), np.nan)
+        values[usable] = pd.to_numeric(columns[key][usable], errors="coerce")
+        return values
+
+    uses = [Use(case, job.weathers, job.prices, kind, job.stage, varies=True) for case in cases]
+    return [
+        *dict.fromkeys(note for case in cases for note in design_notes(case)),
+        *ignored_notes(uses, columns),
+        *held_notes(uses),
+        *(held_cost_notes(cases, kind) if kind == "finance" else ()),
+        *(
+            _designed_limit_notes(job.case, columns, usable, given)
+            if job.case.design and columns
+            else limit_notes(cases[0], given, "points")
+        ),
+    ]

@@ -1,0 +1,102 @@
+"""One point of a study, wherever it runs."""
+
+import hashlib
+import pickle
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from yieldengine.case import Case
+from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.plant.build import power_block
+from yieldengine.plant.receiver_point import solve_receiver
+from yieldengine.plant.stages import build_timeline, collect
+from yieldengine.prices import Prices
+from yieldengine.results import ledger
+from yieldengine.simulation.run import Run, run_through
+from yieldengine.weather import Weather
+
+Point = Mapping[str, Any]  # case keys, and "weather" for a place in the job's weathers
+Row = dict[str, Any]
+STAGES = ("plant", "collector", "receiver")
+MONTH_KEYS = tuple(f"month_{month:02}_mwh" for month in range(1, 13))
+RECEIVER_KEYS = ("incident_mw", "temp_air_c", "wind_m_s", "flow_kg_s")
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    case: Case
+    weathers: tuple[Weather, ...]
+    prices: Prices | None = None
+    stage: str = "plant"
+    by_month: bool = False  # rows also have the net energy of each month
+
+    def __post_init__(self) -> None:
+        if self.stage not in STAGES:
+            raise InputError(f"The stage is {self.stage!r}; choose one of {', '.join(STAGES)}.")
+        if not all(isinstance(weather, Weather) for weather in self.weathers) or (
+            self.stage != "receiver" and not self.weathers
+        ):
+            raise InputError("A study needs weather from read_weather; pass it.")
+
+    def _case_at(self, point: Point) -> Case:
+        others = RECEIVER_KEYS if self.stage == "receiver" else ("weather",)
+        case = self.case.with_values({key: value for key, value in point.items() if key not in others})
+        if self.stage == "plant":
+            power_block(case)
+        return case
+
+    def is_compiled(self, point: Point) -> bool:
+        """Whether points with these keys spend most of their time in kernels."""
+        return (
+            self.stage == "plant"
+            and self.case.operation.strategy in ("sun_following", "maxout", "optimal")
+            and (self.case.design is None or self.case.operation.strategy == "optimal")
+            and "operation.strategy" not in point
+        )
+
+    def _row(self, run: Run) -> Row:
+        summary = run.summary
+        return (
+            summary | dict(zip(MONTH_KEYS, run.net_by_month().tolist(), strict=True))
+            if self.by_month
+            else summary
+        )
+
+    def run(self, point: Point) -> Row:
+        case = self._case_at(point)
+        if self.stage == "receiver":
+            return solve_receiver(case, **{key: point[key] for key in RECEIVER_KEYS if key in point}).summary
+        weather = self.weathers[point.get("weather", 0)]
+        if self.stage == "plant":
+            return self._row(run_through(case, weather, self.prices))
+        timeline = build_timeline(case, weather)
+        collected = collect(case, timeline)
+        figures = ledger.energies(ledger.totals(*collected.books))
+        return {
+            "weather": weather.source,
+            "collected_mwh": float(collected.offer.heat_mw @ timeline.hours),
+            **figures,
+        }
+
+    def rows(self, points: Sequence[Point]) -> list[Row]:
+        """A row for each point. One that cannot be run gives its error, and the rest go on."""
+        rows = []
+        for point in points:
+            try:
+                rows.append(self.run(point))
+            except YieldEngineError as error:
+                rows.append({"error": str(error)})
+        return rows
+
+
+_last: tuple[bytes, Job] | None = None
+
+
+def run_packed(packed: bytes, points: Sequence[Point]) -> list[Row]:
+    """For a worker. It keeps the last job that it unpacked, and with it that job's remembered stages."""
+    global _last
+    digest, last = hashlib.sha256(packed).digest(), _last
+    if last is None or last[0] != digest:
+        last = _last = digest, pickle.loads(packed)
+    return last[1].rows(points)

@@ -1,0 +1,124 @@
+"""The HDF5 file into which a study's rows stream, and from which it resumes.
+
+HDF5 can be left broken by a kill in the middle of a change to its structure. So every dataset here is laid out whole
+before the file takes its name, and after that only values are written: a batch's rows first, and then its mark.
+"""
+
+import math
+import os
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine.errors import InputError
+from yieldengine.results import store
+from yieldengine.studies.runner.job import Row
+from yieldengine.support.files import UNFINISHED, check_not_in_use, replacing
+
+KIND = UNFINISHED
+_MOST_COLUMNS, _TEXT_BYTES, _SPARE_TEXTS = 160, 600, 1000
+_KINDS = {bool: "b", int: "i", str: "s"}
+
+
+def create(path: Path, count: int, fingerprint: str, overwrite: bool = False) -> None:
+    with replacing(path, overwrite) as scratch, h5py.File(scratch, "w", libver="earliest") as file:
+        store.write_header(file, KIND)
+        file.attrs["fingerprint"] = fingerprint
+        layouts = {
+            "values": ((_MOST_COLUMNS, count), "f8"),  # text as its place in `texts`
+            "columns": ((_MOST_COLUMNS,), "S80"),  # a letter for the kind, and the name
+            "texts": ((count + _SPARE_TEXTS,), f"S{_TEXT_BYTES}"),
+            "used": ((2,), "i8"),  # columns and texts
+            "width": ((count,), "i2"),  # the columns known when a row was written; 0 until then
+        }
+        for name, (shape, kind) in layouts.items():
+            dataset = file.create_dataset(name, shape, kind)
+            dataset[(-1,) * len(shape)] = np.zeros((), kind)  # makes HDF5 set the space aside now
+        file["used"][:], file["width"][:] = 0, 0
+
+
+class Journal:
+    def __init__(self, path: str | os.PathLike[str], mode: str = "r+") -> None:
+        try:
+            self._file = h5py.File(path, mode)
+        except OSError as error:
+            check_not_in_use(Path(path))
+            raise InputError(
+                f"{path}: cannot be opened ({error}); is the same study still running?"
+            ) from None
+        self._values, self._width = self._file["values"], self._file["width"]
+        columns, texts = self._file["used"][:]
+        self._columns = {name[1:].decode(): name[:1].decode() for name in self._file["columns"][:columns]}
+        self._texts = {
+            text.decode(errors="replace"): place for place, text in enumerate(self._file["texts"][:texts])
+        }
+        self._text_count = int(texts)
+
+    def close(self) -> None:
+        self._file.close()
+
+    @property
+    def done(self) -> NDArray[np.bool_]:
+        return self._width[:] > 0
+
+    def _code(self, text: str) -> int:
+        if text not in self._texts:
+            self._file["texts"][self._text_count] = text.encode()[:_TEXT_BYTES]
+            self._texts[text], self._text_count = self._text_count, self._text_count + 1
+        return self._texts[text]
+
+    def write(self, first: int, rows: list[Row]) -> None:
+        before = len(self._columns), self._text_count
+        for row in rows:
+            if not row.keys() <= self._columns.keys():
+                self._columns |= {
+                    name: _KINDS.get(type(value), "f")
+                    for name, value in row.items()
+                    if name not in self._columns
+                }
+        table = [
+            [self._code(row[name]) if name in row else math.nan for row in rows]
+            if kind == "s"
+            else [row.get(name, math.nan) for row in rows]
+            for name, kind in self._columns.items()
+        ]
+        self._values[: len(table), first : first + len(rows)] = np.array(table, dtype=float)
+        if before != (len(table), self._text_count):
+            self._file["columns"][: len(table)] = [
+                (kind + name).encode() for name, kind in self._columns.items()
+            ]
+            self._file.flush()
+            self._file["used"][:] = len(table), self._text_count
+        self._file.flush()
+        self._width[first : first + len(rows)] = len(table)
+        self._file.flush()
+
+    def columns(self, wanted: Collection[str] | None = None) -> Iterator[tuple[str, NDArray[Any]]]:
+        """One column at a time, in an order that does not depend on which batch came first."""
+        width, places = self._width[:], {name: place for place, name in enumerate(self._columns)}
+        texts = np.array(
+            [text.decode(errors="replace") for text in self._file["texts"][: self._text_count]] + [""], object
+        )
+        for name in sorted(places, key=lambda name: (name.startswith("loss_"), name)):
+            if wanted is None or name in wanted:
+                values, kind = (
+                    np.where(width > places[name], self._values[places[name]], np.nan),
+                    self._columns[name],
+                )
+                if kind == "s":
+                    yield name, texts[np.nan_to_num(values, nan=-1).astype(int)]
+                else:
+                    yield (
+                        name,
+                        values
+                        if kind == "f" or np.isnan(values).any()
+                        else values.astype(bool if kind == "b" else int),
+                    )
+
+    def frame(self, wanted: Collection[str] | None = None) -> pd.DataFrame:
+        return pd.DataFrame(dict(self.columns(wanted)), index=range(len(self._width)), copy=False)

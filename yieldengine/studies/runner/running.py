@@ -1,0 +1,121 @@
+"""Carries a study from its points to its file: refusing, resuming, running and finishing."""
+
+import hashlib
+import json
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from yieldengine._kernels.jit import source_hash
+from yieldengine._version import __version__
+from yieldengine.errors import InputError
+from yieldengine.results import store
+from yieldengine.studies.runner import journal, workers
+from yieldengine.studies.runner.job import Job, Point
+from yieldengine.studies.runner.journal import Journal
+from yieldengine.studies.runner.workers import Cluster
+from yieldengine.support.files import check_not_in_use, check_writable
+from yieldengine.support.progress import Progress
+
+MAX_RUNS = 1_000_000
+WAIT_S = 30.0
+
+
+@dataclass(frozen=True)
+class Running:
+    """How a study is run. None of it changes the result.
+
+    `workers` defaults to every core, and `scheduler` is a dask cluster's address. With `out`, rows stream to that
+    file, and the same study resumes from it; `overwrite` starts afresh over whatever is there. A cluster may be
+    without workers for `wait_s` seconds.
+    """
+
+    workers: int | None = None
+    scheduler: str | Cluster | None = None
+    out: str | os.PathLike[str] | None = None
+    overwrite: bool = False
+    max_runs: float = MAX_RUNS
+    progress: Progress | None = None
+    wait_s: float = WAIT_S
+
+    def admit(self, count: int) -> None:
+        """Refuse what is too large, before anything is drawn or built."""
+        if count > self.max_runs:
+            raise InputError(
+                f"This study has {count:,} runs, and the limit is {self.max_runs:,.0f}; make it smaller, or raise "
+                "max_runs (--max-runs)."
+            )
+        if self.workers is not None and self.workers < 1:
+            raise InputError(f"workers is {self.workers}, but must be at least 1.")
+        if self.out is not None:
+            check_writable(Path(self.out))
+            store.check_name(Path(self.out))
+            check_not_in_use(Path(self.out))
+
+
+def fingerprint_of(job: Job, settings: Mapping[str, Any]) -> str:
+    """A hash of all that a study's rows depend on, the engine included."""
+    inputs = (
+        [(weather.fingerprint, weather.source) for weather in job.weathers],
+        job.prices and job.prices.fingerprint,
+    )
+    text = json.dumps(
+        [__version__, source_hash(), job.case.to_dict(), inputs, job.stage, settings], sort_keys=True
+    )
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def is_finished(running: Running, fingerprint: str) -> bool:
+    """Whether `out` holds this very study, whole. If it holds anything else, that is refused."""
+    if running.out is None or running.overwrite or not Path(running.out).exists():
+        return False
+    with store.opening(running.out) as file:
+        if file.attrs.get("fingerprint") != fingerprint:
+            raise InputError(
+                f"{running.out}: holds a different study (its case, weather, prices, settings or engine differ); "
+                "write to another file, or replace it with overwrite (--overwrite)."
+            )
+        return bool(file.attrs["kind"] != journal.KIND)
+
+
+def _batches(job: Job, count: int, points: Callable[[range], list[Point]]) -> list[range]:
+    """Each is at most a few tenths of a second's work, or one slow run."""
+    slow = job.case.operation.planned or any("operation.strategy" in point for point in points(range(1)))
+    size = 1 if slow else min(max(count // 32, 1), 50)
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+@contextmanager
+def completed(
+    job: Job, count: int, points: Callable[[range], list[Point]], fingerprint: str, running: Running
+) -> Iterator[Journal]:
+    """Run whatever points the journal lacks, and yield it complete."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(running.out or Path(folder) / "study.h5")
+        if running.overwrite or not path.exists():
+            journal.create(path, count, fingerprint, running.overwrite)
+        elif is_finished(running, fingerprint):  # by another process, since this one looked
+            journal.create(path, count, fingerprint, overwrite=True)
+        with closing(Journal(path)) as rows:
+            done = rows.done
+            batches = [
+                batch for batch in _batches(job, count, points) if not done[batch.start : batch.stop].all()
+            ]
+            finished = count - sum(map(len, batches))
+            if running.scheduler:
+                results = workers.on_a_cluster(job, batches, points, running.scheduler, running.wait_s)
+            else:
+                results = workers.on_this_machine(
+                    job, batches, points, running.workers or workers.core_count()
+                )
+            with closing(results):  # type: ignore[type-var]
+                for batch, found in results:
+                    rows.write(batch.start, found)
+                    finished += len(batch)
+                    if running.progress:
+                        running.progress(finished, count)
+            yield rows

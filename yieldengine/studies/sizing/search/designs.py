@@ -1,0 +1,154 @@
+"""The designs that a search tries: each a whole simulated year, and the cash flow of a life made from it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.case.costs import aperture_m2
+from yieldengine.errors import InputError
+from yieldengine.prices import Prices
+from yieldengine.simulation.run import Run
+from yieldengine.studies.finance.cash_flow import Life, figures, terms_of
+from yieldengine.studies.finance.life import SPARSE_YEARS, ages, first_year, life_job, life_of, yearly
+from yieldengine.studies.runner.job import Job, Point, Row
+from yieldengine.studies.runner.workers import rows_of
+from yieldengine.support.progress import Progress
+from yieldengine.weather import Weather
+
+Ranges = Mapping[str, tuple[float, float]]
+OBJECTIVES = {
+    "npv": -1.0,
+    "lcoe": 1.0,
+    "lcoe_real": 1.0,
+    "breakeven_price": 1.0,
+}  # the sign of each as a cost
+
+
+def _field_size(case: Case) -> float:
+    return case.heat_series.scale if case.heat_series else aperture_m2(case)
+
+
+def design_at(case: Case, values: Point) -> Case:
+    """The case with these values. Its own `field_cost` is for its own field, and follows the field's size."""
+    changed = case.with_values(values)
+    own = not case.design or "economics.field_cost" in case.design.given
+    if own and "economics.field_cost" not in values and _field_size(case) not in (0, _field_size(changed)):
+        cost = case.value("economics.field_cost") * _field_size(changed) / _field_size(case)
+        return changed.with_values({"economics.field_cost": cost})
+    return changed
+
+
+@dataclass(frozen=True, eq=False)
+class _DesignJob(Job):
+    """Its case is in the middle of its life. `course` is each year of the life over that one."""
+
+    course: Floats | None = None
+
+    def _case_at(self, point: Point) -> Case:
+        return design_at(self.case, point)
+
+    def _row(self, run: Run) -> Row:
+        row = super()._row(run)
+        life = Life(*np.array(yearly(row))[:, None] * self.course)
+        return row | figures(terms_of(run.setting.case), life, run.priced)[0]
+
+
+def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:
+    """The year nearest to `age` that no dated outage has cut short, since every design is judged by it."""
+    near = [year for year in range(len(net_mwh)) if year == age or (year >= young and abs(year - age) <= 3)]
+    usual = np.median(net_mwh[near])
+    whole = (year for year in near if net_mwh[year] >= usual - 0.005 * abs(usual))
+    return min(whole, key=lambda year: abs(year - age))
+
+
+def _job(
+    case: Case, middle: Case, weather: Weather, prices: Prices | None, workers: int | None
+) -> _DesignJob:
+    """The course of a life is simulated once, for the `middle` design. Years weigh by their discounts."""
+    terms = terms_of(case)
+    course, plant = (
+        np.ones((len(Life._fields), terms.years)),
+        life_job(case, [weather], prices, terms.years)[0].case,
+    )
+    if ages(middle):
+        young = len(case.service.ramp_up) - case.service.year + 1 if case.service else 0
+        age = round(np.average(np.arange(terms.years), weights=terms.discounts(terms.rate)))
+        age, whole = (
+            min(max(age, young), terms.years - 1),
+            life_job(middle, [weather], prices, terms.years)[0],
+        )
+        life = np.array(life_of(whole, terms.years, partial(rows_of, workers=workers), SPARSE_YEARS)[0])
+        if case.service and case.service.dated:
+            age = _ordinary_year(life[0], age, young)
+        course = np.divide(life, life[:, [age]], out=course, where=life[:, [age]] > 0)
+        plant = plant.with_values({"service.year": first_year(case) + age})
+    return _DesignJob(plant, (weather,), prices, course=course)
+
+
+def _is_whole(case: Case, key: str, low: float, high: float) -> bool:
+    """Whether the key counts something. A key or a bound that the case refuses is named here, once."""
+    if not -math.inf < low < high < math.inf:
+        raise InputError(f"{key} is to vary from {low:g} to {high:g}, but the range must rise; correct it.")
+    if key == "economics.years":
+        raise InputError(
+            "A search compares designs over one life, so it cannot vary economics.years; sweep that."
+        )
+    case.with_values({key: low})
+    found = case.with_values({key: high}).value(key)
+    if isinstance(found, bool) or not isinstance(found, int | float):
+        raise InputError(f"{key} is no number, so a search cannot vary it; sweep it instead.")
+    return isinstance(found, int)
+
+
+class Designs:
+    """Evaluates points of the unit cube, and keeps every row."""
+
+    def __init__(
+        self, case: Case, weather: Weather, prices: Prices | None, vary: Ranges, objective: str,
+        limits: list[tuple[str, float, float]], workers: int | None, total: int, progress: Progress | None,
+    ) -> None:  # fmt: skip
+        """Each limit is a figure, 1 if it is a least value or -1 if a greatest, and that value."""
+        self.keys, self.objective, self.limits = list(vary), objective, limits
+        self.whole = np.array([_is_whole(case, key, *ends) for key, ends in vary.items()])
+        self.low, self.high = np.array(list(vary.values()), float).T
+        own = np.array([case.value(key) for key in vary], float)
+        self.start = np.nan_to_num((own - self.low) / (self.high - self.low), nan=0.5).clip(0, 1)
+        middle = design_at(case, self.values_at(np.full(len(own), 0.5)))
+        self.job, self.rows = _job(case, middle, weather, prices, workers), dict[tuple[float, ...], Row]()
+        self.workers, self.total, self.progress = workers, total, progress
+
+    def values_at(self, point: Floats) -> dict[str, float]:
+        values = zip(self.keys, (self.low + point * (self.high - self.low)).tolist(), self.whole, strict=True)
+        return {key: round(value) if whole else float(f"{value:.12g}") for key, value, whole in values}
+
+    def row_at(self, point: Floats) -> Row:
+        return self.rows[tuple(self.values_at(point).values())]
+
+    def _judged(self, row: Row) -> list[float]:
+        if "error" in row:
+            return [math.nan] * (1 + len(self.limits))
+        for name, _, _ in self.limits:
+            if not isinstance(row.get(name), int | float):
+                numbers = (
+                    key for key, value in row.items() if isinstance(value, int | float) and "." not in key
+                )
+                raise InputError(
+                    f"{name} is no figure of this case, so it cannot be a limit; choose from {', '.join(numbers)}."
+                )
+        margins = [sign * (row[name] - bound) / (abs(bound) or 1) for name, sign, bound in self.limits]
+        return [OBJECTIVES[self.objective] * row[self.objective], *margins]
+
+    def __call__(self, points: Floats) -> tuple[Floats, Floats]:
+        wanted = {tuple(values.values()): values for values in map(self.values_at, points)}
+        new = [values for place, values in wanted.items() if place not in self.rows]
+        for values, row in zip(new, rows_of(self.job, new, self.workers), strict=True):
+            self.rows[tuple(values.values())] = values | row
+        if self.progress:
+            self.progress(min(len(self.rows), self.total), self.total)
+        taken = (np.array(list(wanted), float) - self.low) / (self.high - self.low)
+        return taken, np.array([self._judged(self.rows[place]) for place in wanted])

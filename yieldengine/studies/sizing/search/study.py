@@ -1,0 +1,218 @@
+"""`size` with `vary`: the search, how flat its optimum is along each key, and the best design's whole life."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.case.costs import held_cost_notes
+from yieldengine.diagnostics.fixed_tables import held_notes
+from yieldengine.diagnostics.ignored_keys import ignored_notes
+from yieldengine.diagnostics.inactive_keys import Use
+from yieldengine.errors import InputError
+from yieldengine.prices import Prices
+from yieldengine.results.study import Study
+from yieldengine.studies.finance import finance
+from yieldengine.studies.finance.cash_flow import FIGURES, terms_of
+from yieldengine.studies.sizing.search.designs import OBJECTIVES, Designs, Ranges, design_at
+from yieldengine.studies.sizing.search.optimiser import best_of, search
+from yieldengine.support.progress import Progress
+from yieldengine.weather import Weather
+
+FLAT = 0.005  # of the investment for an NPV, and of itself for a price
+_OFFSETS = (-0.2, -0.05, 0.05, 0.2)  # of a key's range
+_AT_A_BOUND = 0.015
+_MOST_KEYS, _MOST_RECENTRINGS = 8, 2
+_SHOWN = ("npv", "lcoe", "breakeven_price", "investment", "net_mwh")
+
+
+def _check(
+    case: Case, weather: Weather, prices: Prices | None, vary: Ranges, objective: str, runs: int
+) -> None:
+    terms_of(case)
+    if objective not in OBJECTIVES:
+        raise InputError(f"The objective is {objective!r}; choose one of {', '.join(OBJECTIVES)}.")
+    if not 0 < len(vary) <= _MOST_KEYS:
+        raise InputError(f"A search takes 1 to {_MOST_KEYS} keys, not {len(vary)}.")
+    if runs < 8 * len(vary):
+        raise InputError(
+            f"runs is {runs}, but a search of these keys needs {8 * len(vary)} or more; raise it."
+        )
+    if not weather.whole_year:
+        raise InputError(
+            f"{weather.source}: covers {weather.days:g} days, but a search needs one whole year."
+        )
+    if objective == "npv" and prices is None and case.market.tariff is None:
+        raise InputError(
+            f"{case.label}: an NPV needs prices; give --prices, add market.tariff, or choose the objective lcoe."
+        )
+
+
+def _along(centre: Floats, number: int) -> Floats:
+    line = np.tile(centre, (len(_OFFSETS) + 1, 1))
+    line[:, number] = np.sort(centre[number] + np.array([0, *_OFFSETS])).clip(0, 1)
+    return line
+
+
+def _flat_within(designs: Designs, centre: Floats) -> float:
+    row = designs.row_at(centre)
+    return float(FLAT * abs(row["investment" if designs.objective == "npv" else designs.objective]))
+
+
+def _settled(designs: Designs, centre: Floats) -> Floats:
+    """Step along each key, and move if that finds a design that is clearly better."""
+    for left in range(_MOST_RECENTRINGS, -1, -1):
+        points, values = designs(np.vstack([centre, *(_along(centre, k) for k in range(len(centre)))]))
+        best = best_of(values)
+        gain = values[0, 0] - values[best, 0]
+        if not (left and best and (gain > 0.02 * _flat_within(designs, centre) or (values[0, 1:] < 0).any())):
+            break
+        centre = points[best]
+    return centre
+
+
+def _reach(at: Floats, slack: Floats) -> float:
+    """Going out from the first point, where the slack first runs out."""
+    for k in range(1, len(at)):
+        if not slack[k] >= 0:
+            return float(
+                at[k - 1] + (at[k] - at[k - 1]) * np.nan_to_num(slack[k - 1] / (slack[k - 1] - slack[k]))
+            )
+    return float(at[-1])
+
+
+def _profiles(designs: Designs, centre: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row for each key with the range over which the optimum is flat, and the designs that show it."""
+    keys, lines, least = [], [], designs(centre[None])[1][0, 0]
+    for number, key in enumerate(designs.keys):
+        points, values = designs(_along(centre, number))
+        rows, best = [designs.row_at(point) for point in points], designs.values_at(centre)[key]
+        at, slack = (
+            np.array([row[key] for row in rows], float),
+            least + _flat_within(designs, centre) - values[:, 0],
+        )
+        place = int(abs(at - best).argmin())
+        bound = (
+            "lower" if centre[number] < _AT_A_BOUND else "upper" if centre[number] > 1 - _AT_A_BOUND else ""
+        )
+        keys.append(
+            {"key": key, "low": designs.low[number], "high": designs.high[number], "best": float(best)}
+            | {
+                "flat_from": _reach(at[place::-1], slack[place::-1]),
+                "flat_to": _reach(at[place:], slack[place:]),
+            }
+            | {"on_bound": bound}
+        )
+        for value, row, judged in zip(at, rows, values, strict=True):
+            shown = {name: row.get(name, np.nan) for name in dict.fromkeys((designs.objective, "investment"))}
+            lines.append(
+                {"key": key, "value": value, **shown, "within_limits": bool((judged[1:] >= 0).all())}
+            )
+    return pd.DataFrame(keys), pd.DataFrame(lines)
+
+
+def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.DataFrame) -> Iterator[str]:
+    row = designs.row_at(centre)
+    for name, sign, bound in designs.limits:
+        if not sign * (row[name] - bound) >= 0:
+            word = "at least" if sign > 0 else "at most"
+            nearest = f"{name} = {row[name]:.4g}, not {word} {bound:g}"
+            yield f"No design that was tried meets the limits. The nearest has {nearest}."
+    for key, bound, low in zip(keys["key"], keys["on_bound"], keys["low"], strict=True):
+        if bound == "lower" and not low:
+            yield f"The best {key} lies on its lower bound of zero, so the best design does without it."
+        elif bound:
+            yield f"The best {key} lies on its {bound} bound, so a wider range may hold a better design."
+    for key, line in lines.groupby("key", sort=False):
+        if line["investment"].nunique() == 1 and not str(key).startswith(("finance", "economics")):
+            yield f"{key} does not change the investment, so the search takes it to be free of cost."
+
+
+def _missed_in_full(designs: Designs, row: Mapping[str, Any], full: Mapping[str, Any]) -> Iterator[str]:
+    """The limits that the search's estimate of a life meets, and the life that is simulated in full does not."""
+    for name, sign, bound in designs.limits:
+        found = full[name]
+        if sign * (row[name] - bound) >= 0 and (found is None or sign * (found - bound) < -1e-9 * abs(bound)):
+            has = f"no {name}" if found is None else f"{name} = {found:.6g}"
+            yield (
+                f"The search estimated {name} at {row[name]:.6g}, but the best design's whole life has {has}, which "
+                f"misses the limit of {bound:g}. Search again with a slightly stricter limit."
+            )
+
+
+def _scope(
+    case: Case, designs: Designs, centre: Floats, weather: Weather, prices: Prices | None
+) -> list[str]:
+    """What cannot act, or is held fixed, from end to end of each key's line."""
+    ends = [point for k in range(len(centre)) for point in _along(centre, k)[[0, -1]]]
+    cases = [
+        design_at(case, designs.values_at(point)) for point in ends if "error" not in designs.row_at(point)
+    ]
+    uses = [Use(each, (weather,), prices, "finance", varies=True) for each in cases]
+    errors = [row["error"] for row in designs.rows.values() if "error" in row]
+    failed = [
+        f"{len(errors)} of {len(designs.rows)} designs could not be run. The first: {e}" for e in errors[:1]
+    ]
+    return [
+        *failed,
+        *held_cost_notes(cases, "finance"),
+        *ignored_notes(uses, designs.keys),
+        *held_notes(uses),
+    ]
+
+
+def design_search(
+    case: Case, weather: Weather, prices: Prices | None, vary: Ranges, objective: str, at_least: Mapping[str, float],
+    at_most: Mapping[str, float], runs: int | None, seed: int, workers: int | None, progress: Progress | None,
+) -> Study:  # fmt: skip
+    runs = 20 + 36 * len(vary) if runs is None else runs
+    _check(case, weather, prices, vary, objective, runs)
+    limits = [
+        (name, sign, bound)
+        for sign, given in ((1.0, at_least), (-1.0, at_most))
+        for name, bound in given.items()
+    ]
+    designs = Designs(case, weather, prices, vary, objective, limits, workers, runs + 4 * len(vary), progress)
+    points, values = search(designs, designs.start, runs, seed)
+    if not np.isfinite(values[:, 0]).any():
+        why = next(
+            (row["error"] for row in designs.rows.values() if "error" in row), f"None has a {objective}."
+        )
+        raise InputError(f"No design in these ranges could be judged. {why}")
+    centre = _settled(designs, points[best_of(values)])
+    (keys, lines), best, row = _profiles(designs, centre), designs.values_at(centre), designs.row_at(centre)
+    life = finance(design_at(case, best), weather, prices, samples=0, workers=workers)
+    summary: dict[str, Any] = {"case": case.name, "method": "vary", "strategy": case.operation.strategy}
+    summary |= {"objective": objective, "designs": len(designs.rows), **best}
+    summary |= {name: row[name] for name, _, _ in limits}
+    summary |= {name: life.summary[name] for name in (*FIGURES, "mean_net_mwh", "currency")}
+    missed = list(_missed_in_full(designs, row, summary))
+    summary["within_limits"] = not missed and all(
+        sign * (row[name] - bound) >= 0 for name, sign, bound in limits
+    )
+    summary["on_bound"] = ", ".join(
+        f"{k.key} at its {k.on_bound} bound" for k in keys.itertuples() if k.on_bound
+    )
+    columns = dict.fromkeys((*vary, objective, *_SHOWN, *(name for name, _, _ in limits)))
+    surface = pd.DataFrame(designs.rows.values()).reindex(columns=list(columns)).astype(float)
+    tables = {"keys": keys, "profiles": lines, "surface": surface, "cash_flow": life["cash_flow"]}
+    risk = "There are no lenders' tests"
+    warnings = (
+        *missed,
+        *_warnings(designs, centre, keys, lines),
+        *(text for text in life.warnings if risk not in text),
+    )
+    notes = (
+        *warnings,
+        *_scope(case, designs, centre, weather, prices),
+        *(n for n in life.notes if risk not in n),
+    )
+    settings = {"vary": {key: list(ends) for key, ends in vary.items()}, "objective": objective, "runs": runs}
+    settings |= {"at_least": dict(at_least), "at_most": dict(at_most), "seed": seed}
+    said = tuple(dict.fromkeys(notes))
+    return Study(
+        "sizing", summary, tables, settings, case, (weather,), prices, life.run, said, warnings=warnings
+    )

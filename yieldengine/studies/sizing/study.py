@@ -1,0 +1,317 @@
+"""The field and storage that give the greatest yearly profit, with their cost as an annuity."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.case.costs import economics_of, investment, operating_cost
+from yieldengine.diagnostics.data_sheet import cost_notes, design_notes
+from yieldengine.diagnostics.fixed_tables import held_notes
+from yieldengine.diagnostics.ignored_keys import ignored_notes
+from yieldengine.diagnostics.inactive_keys import Use
+from yieldengine.diagnostics.limits import limit_notes
+from yieldengine.errors import InputError
+from yieldengine.parts.design_keys import Design
+from yieldengine.prices import Prices
+from yieldengine.results.study import Study
+from yieldengine.simulation.run import prepare, run_through
+from yieldengine.simulation.simulate import simulate
+from yieldengine.studies.sizing.search.study import design_search
+from yieldengine.studies.sizing.typical_days import Range, size_on_typical_days
+from yieldengine.support.progress import Progress
+from yieldengine.support.solver import Status
+from yieldengine.weather import Weather
+
+METHODS = ("search", "typical_days")
+_REFINEMENTS = 4
+_ANY = (0.25, 4.0)  # times the case's own size
+
+
+def _redesigned(case: Case, design: Design, field_factor: float, storage_factor: float) -> tuple[Case, float]:
+    """The data sheet's sizes are scaled, or the keys that take their place, and the rest is derived again."""
+    if case.field and case.field.positions:
+        raise InputError(
+            f"{case.label}: sizing cannot scale positions; remove them, and the field is laid out."
+        )
+    field = f"design.{'aperture_m2' if design.aperture_m2 else 'solar_multiple'}"
+    field = next(
+        (key for key in ("field.heliostats", "trough.loops", "fresnel.loops") if key in design.given), field
+    )
+    storage = "storage.capacity_mwh" if "storage.capacity_mwh" in design.given else "design.storage_h"
+    size = case.value(field) * field_factor
+    changed = case.with_values(
+        {
+            field: size if field.startswith("design") else max(round(size), 1),
+            storage: case.value(storage) * storage_factor,
+        }
+    )
+    before, after = (each.field or each.line_focus for each in (case, changed))
+    assert before and after
+    factor = after.area_m2 / before.area_m2
+    if "economics.field_cost" in design.given:
+        changed = changed.with_values({"economics.field_cost": case.value("economics.field_cost") * factor})
+    return changed, factor
+
+
+def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Case, float]:
+    """The case at another size, and the field factor that whole loops or heliostats come to.
+
+    A tower's receiver and pump grow with its field, and its efficiency matrix stays as it is. A designed case
+    follows the rules of its design.
+    """
+    if case.design:
+        return _redesigned(case, case.design, field_factor, storage_factor)
+    values: dict[str, Any] = {
+        f"storage.{key}": case.value(f"storage.{key}") * storage_factor
+        for key in ("capacity_mwh", "tank_loss_mw")
+    }
+    if case.heat_series:
+        return case.with_values(
+            values | {"heat_series.scale": case.heat_series.scale * field_factor}
+        ), field_factor
+    key = f"{case.line_focus.SECTION}.loops" if case.line_focus else "field.heliostats"
+    if case.value(key) is None or (case.field and case.field.positions):
+        raise InputError(
+            f"{case.label}: sizing cannot scale positions or a design power; give a count, with a matrix or a layout."
+        )
+    values[key] = max(round(case.value(key) * field_factor), 1)
+    factor = values[key] / case.value(key)
+    if case.receiver:
+        powers = {
+            "diameter_m": 0.5,
+            "height_m": 0.5,
+            "tower_height_m": 0.5,
+            "nominal_incident_mw": 1,
+            "cold_start_mwh": 1,
+        }
+        values |= {
+            f"receiver.{name}": getattr(case.receiver, name) * factor**power for name, power in powers.items()
+        }
+        values["receiver.tubes_per_panel"] = None
+        for name, column in dict(case.receiver.pump or {}).items():
+            values[f"receiver.pump.{name}"] = np.array(column) * factor
+    return case.with_values(values), factor
+
+
+def _yearly_costs(case: Case) -> tuple[float, float, float]:
+    """Of the case's own field, of its storage, and of all the rest."""
+    parts, rate = investment(case, "sizing"), economics_of(case, "sizing").recovery_factor
+    field, storage = parts.pop("field"), parts.pop("storage")
+    return rate * field, rate * storage, rate * sum(parts.values()) + operating_cost(case, "sizing")
+
+
+class _Surface:
+    """Whole simulated years, by size."""
+
+    def __init__(
+        self, case: Case, weather: Weather, prices: Prices | None, total: int, progress: Progress | None
+    ) -> None:
+        self.case, self.weather, self.prices, self.total, self.progress = (
+            case,
+            weather,
+            prices,
+            total,
+            progress,
+        )
+        self.rows: dict[tuple[float, float], dict[str, float]] = {}
+        self.runs: dict[tuple[float, float], tuple[Case, dict[str, Any]]] = {}
+        self.costs = _yearly_costs(case)
+
+    def profit(self, point: tuple[float, float]) -> float:
+        point = (round(point[0], 9), round(point[1], 9))
+        if point not in self.rows:
+            case, factor = resized(self.case, *point)
+            summary, years = (
+                run_through(case, self.weather, self.prices).summary,
+                round(self.weather.days / 365.25),
+            )
+            scaled = factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2]
+            cost, net = sum(_yearly_costs(case)) if case.design else scaled, summary["net_mwh"] / years
+            cost += (economics_of(case, "sizing").operating_cost_per_mwh or 0.0) * net
+            self.runs[point] = case, summary
+            self.rows[point] = {
+                "field_factor": factor,
+                "storage_factor": point[1],
+                "capacity_mwh": case.storage.capacity_mwh,
+                "net_mwh": net,
+                "revenue": summary["revenue"] / years,
+                "yearly_cost": cost,
+                "profit": summary["profit"] / years - cost,
+                "lcoe": (cost + summary.get("gas_fuel_cost", 0.0) / years) / net if net > 0 else math.nan,
+            }
+            if self.progress:
+                self.progress(min(len(self.rows), self.total), self.total)
+        return self.rows[point]["profit"]
+
+    def notes(self) -> list[str]:
+        """What was ignored or held fixed over the sizes, and which of them lie beyond the model."""
+        runs = [self.runs[point] for point in sorted(self.runs)]
+        uses = [Use(case, (self.weather,), self.prices, "sizing") for case, _ in runs]
+
+        def column(key: str) -> Floats:
+            return np.array(
+                [case.value(key) if "." in key else summary.get(key) for case, summary in runs], float
+            )
+
+        return [
+            *design_notes(self.case),
+            *ignored_notes(uses),
+            *held_notes(uses),
+            *limit_notes(self.case, column, "sizes"),
+        ]
+
+
+def _search(surface: _Surface, ranges: tuple[Range, Range], points: int) -> tuple[float, float]:
+    """The best of a grid, and then of ever closer neighbours."""
+    axes = [(np.geomspace if low > 0 else np.linspace)(low, high, points) for low, high in ranges]
+    best = max(itertools.product(axes[0].tolist(), axes[1].tolist()), key=surface.profit)
+    reach = [float(np.interp(at, axis, np.gradient(axis))) for at, axis in zip(best, axes, strict=True)]
+    for _ in range(_REFINEMENTS):
+        reach = [step / 2 for step in reach]
+        around = [
+            np.clip([at, at - step, at + step], *span).tolist()
+            for at, step, span in zip(best, reach, ranges, strict=True)
+        ]
+        best = max(itertools.product(around[0], around[1]), key=surface.profit)
+    return best
+
+
+def _check(
+    case: Case, weather: Weather, method: str, field: Range, storage: Range, counts: tuple[int, int]
+) -> None:
+    if method not in METHODS:
+        raise InputError(f"The method is {method!r}; choose {' or '.join(METHODS)}.")
+    if not (0 < field[0] <= field[1] < math.inf and 0 <= storage[0] <= storage[1] < math.inf):
+        raise InputError(
+            "The field and storage ranges must each rise, the field's from above zero; correct them."
+        )
+    if min(counts) < 2:
+        raise InputError("Sizing needs at least 2 grid points and 2 typical days; raise them.")
+    if abs(weather.days - 365.25 * max(round(weather.days / 365.25), 1)) > 1.5:
+        raise InputError(
+            f"{weather.source}: covers {weather.days:g} days, but sizing needs whole years; give such a file."
+        )
+    if not case.storage.capacity_mwh and storage[0] < storage[1]:
+        raise InputError(
+            f"{case.label}: storage.capacity_mwh is 0, and sizes are multiples of it; set a size to scale."
+        )
+
+
+def size(
+    case: Case,
+    weather: Weather,
+    prices: Prices | None = None,
+    *,
+    method: str = "search",
+    field_range: Range = _ANY,
+    storage_range: Range = _ANY,
+    points: int = 7,
+    typical_days: int = 12,
+    vary: Mapping[str, Range] | None = None,
+    objective: str | None = None,
+    at_least: Mapping[str, float] | None = None,
+    at_most: Mapping[str, float] | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Find the most profitable multiples of the case's field and storage; or with `vary`, the best values of any keys.
+
+    Parameters
+    ----------
+    case, weather : the plant, from `load_case`, and the record, from `read_weather`.
+    prices : money per MWh, from `read_prices`, in place of the case's tariff.
+    method : "search" simulates whole years under the case's strategy, on a grid that is then refined.
+        "typical_days" solves one MILP. Either way the figures come from a whole simulated year.
+    field_range, storage_range : the least and the greatest multiple of the case's own size.
+    points : the search's grid is this many by this many.
+    typical_days : how many days stand for the year in the MILP.
+    vary : the least and the greatest value of each key to search, in its own unit. It takes the place of the five
+        arguments above, and the next five need it.
+    objective : "npv" (the default), "lcoe", "lcoe_real" or "breakeven_price", as `finance` gives them.
+    at_least, at_most : limits on figures of a year or of finance, such as {"delivery_hours_met": 0.9}.
+    runs : about how many designs to simulate; by default 20, and 36 more for each key.
+    seed, workers : the seed of the designs that are tried, and how many cores to use.
+    progress : called as `progress(done, total)` while it works.
+
+    Returns
+    -------
+    A study whose summary has the best `field_factor` and `capacity_mwh` (MWh), and its `profit` in money a year. Its
+    table `surface` has every size that was tried, and its `run` is a year at the best. With `vary`, the summary has
+    each key's best value and that design's figures of finance, and the table `keys` shows how flat the optimum is.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> study = ye.size(case, weather, ye.read_prices("day_ahead.csv"), field_range=(0.5, 2))  # doctest: +SKIP
+    >>> best = study.summary["field_factor"], study.summary["capacity_mwh"]  # doctest: +SKIP
+    """
+    if vary is not None:
+        if (method, tuple(field_range), tuple(storage_range), points, typical_days) != (
+            "search",
+            _ANY,
+            _ANY,
+            7,
+            12,
+        ):
+            raise InputError(
+                "vary takes the place of method, field_range, storage_range, points and typical_days."
+            )
+        limits = at_least or {}, at_most or {}
+        return design_search(
+            case, weather, prices, vary, objective or "npv", *limits, runs, seed, workers, progress
+        )
+    if objective or at_least or at_most or runs or seed or workers:
+        raise InputError(
+            "objective, limits, runs, seed and workers are for a design search; name keys to vary (--vary)."
+        )
+    _check(case, weather, method, field_range, storage_range, (points, typical_days))
+    setting = prepare(case, weather, prices)[0]
+    if setting.prices.alignment is None:
+        raise InputError(f"{case.label}: sizing needs prices; give --prices, or add market.tariff.")
+    surface, notes, more = _Surface(case, weather, prices, points**2 + 8 * _REFINEMENTS, progress), [], {}
+    if method == "search":
+        best = _search(surface, (field_range, storage_range), points)
+    else:
+        found = size_on_typical_days(setting, typical_days, field_range, storage_range, surface.costs)
+        best, solution = (found.field_factor, found.storage_factor), found.solution
+        more = {"status": solution.status.value, "gap": solution.gap, "typical_day_profit": -solution.cost}
+        if solution.status != Status.OPTIMAL:
+            notes.append(
+                f"The MILP timed out with a gap of {solution.gap:.1%}; this is its best size so far."
+            )
+    best = (round(best[0], 9), round(best[1], 9))
+    surface.profit(best)
+    bounds = [
+        f"{name} at its {end} bound"
+        for name, at, span in zip(("field", "storage"), best, (field_range, storage_range), strict=True)
+        for end, bound in zip(("lower", "upper"), span, strict=True)
+        if span[0] < span[1] and math.isclose(at, bound, abs_tol=1e-6)
+    ]
+    if bounds:
+        notes.append(
+            f"The optimum has the {' and the '.join(bounds)}, so a wider range may hold a better one."
+        )
+    if surface.rows[best]["profit"] < 0:
+        notes.append("No size in the range pays for itself at these prices.")
+    notes += surface.notes()
+    run = simulate(resized(case, *best)[0], weather, prices)
+    notes += cost_notes(case, run.summary["currency"])
+    summary = {"case": case.name, "method": method, "strategy": case.operation.strategy, **surface.rows[best]}
+    summary |= {"currency": run.summary["currency"], "on_bound": ", ".join(bounds), **more}
+    settings = {
+        "method": method,
+        "field_range": field_range,
+        "storage_range": storage_range,
+        "points": points,
+        "typical_days": typical_days,
+    }
+    table = pd.DataFrame([surface.rows[point] for point in sorted(surface.rows)])
+    return Study("sizing", summary, {"surface": table}, settings, case, (weather,), prices, run, tuple(notes))

@@ -1,0 +1,1 @@
+"""Sweeps over any keys, and their sensitivities."""

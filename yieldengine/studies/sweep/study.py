@@ -1,0 +1,330 @@
+"""Sensitivity sweeps over any case value, weather record or strategy."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic_core import PydanticSerializationError, to_jsonable_python
+
+from yieldengine.case import Case
+from yieldengine.case.costs import economics_of
+from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.prices import Prices
+from yieldengine.results import store
+from yieldengine.results.study import Study
+from yieldengine.results.study_file import read_study
+from yieldengine.results.writing import write_study
+from yieldengine.simulation.simulate import simulate
+from yieldengine.studies.finance.cash_flow import FIGURES
+from yieldengine.studies.finance.life import FinanceJob
+from yieldengine.studies.runner.diagnostics import scope_notes
+from yieldengine.studies.runner.job import RECEIVER_KEYS, Job
+from yieldengine.studies.runner.journal import Journal
+from yieldengine.studies.runner.points import Design, run_count
+from yieldengine.studies.runner.running import (
+    MAX_RUNS,
+    WAIT_S,
+    Running,
+    completed,
+    fingerprint_of,
+    is_finished,
+)
+from yieldengine.studies.runner.workers import Cluster
+from yieldengine.studies.sweep.sensitivity import sobol_table, tornado
+from yieldengine.support.progress import Progress
+from yieldengine.weather import Weather, read_weather
+
+_OUTPUTS = {"plant": "net_mwh", "collector": "collected_mwh", "receiver": "efficiency"}
+_Record: TypeAlias = Weather | str | os.PathLike[str] | pd.DataFrame | tuple[pd.DataFrame, Mapping[str, Any]]
+Weathers = Weather | Sequence[_Record] | None
+
+
+def _listed(key: str, values: Any) -> Any:
+    if isinstance(values, Mapping):
+        return dict(values)
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{key}: is given {values!r}, but a sweep takes a list of values; put it in one.")
+    return values if isinstance(values, range | np.ndarray) else list(values)
+
+
+def _plain(value: Any) -> Any:
+    """As JSON holds it, so that a stored sweep runs again exactly."""
+    try:
+        return to_jsonable_python(
+            value, fallback=lambda other: other.tolist() if hasattr(other, "tolist") else list(other)
+        )
+    except (PydanticSerializationError, TypeError):
+        raise InputError(f"{value!r} cannot be a case value; give numbers, text, lists or tables.") from None
+
+
+def _weathers(weather: Weathers, axes: dict[str, Any]) -> tuple[Weather, ...]:
+    """The records that the sweep needs. Its weather axis is turned into places among them."""
+    own = [weather] if isinstance(weather, Weather) else []
+    swept = list(axes.get("weather", () if own or weather is None else weather))
+    if len(swept) > 1 or "weather" in axes:
+        axes["weather"] = list(range(len(own), len(own) + len(swept)))
+    return tuple(record if isinstance(record, Weather) else read_weather(record) for record in own + swept)
+
+
+def _own_values(job: Job, keys: Iterable[str]) -> dict[str, Any]:
+    """The value of each key without the sweep. An unknown key is refused here, once, and not in every row."""
+    defaults: dict[str, Any] = {"weather": 0}
+    if job.stage == "receiver":
+        defaults = dict(
+            zip(RECEIVER_KEYS, (job.case.value("receiver.nominal_incident_mw"), 25.0, 0.0, None), strict=True)
+        )
+    return {key: defaults[key] if key in defaults else _plain(job.case.value(key)) for key in keys}
+
+
+def _design(job: Job, settings: Mapping[str, Any]) -> Design:
+    return Design(
+        settings["axes"],
+        _own_values(job, settings["keys"]),
+        settings["method"],
+        settings["samples"],
+        settings["seed"],
+    )
+
+
+def _of_the_case(design: Design) -> dict[str, NDArray[Any]]:
+    return {key: values for key, values in design.columns.items() if key not in ("weather", *RECEIVER_KEYS)}
+
+
+def swept_values(study: Study) -> dict[str, NDArray[Any]]:
+    """The value of each varied case key at each point of a finished sweep."""
+    assert study.case
+    return _of_the_case(
+        _design(Job(study.case, study.weathers, stage=study.settings["stage"]), study.settings)
+    )
+
+
+def _columns(
+    job: Job, design: Design, rows: Journal, wanted: Sequence[str] | None
+) -> Iterator[tuple[str, NDArray[Any]]]:
+    """Inputs, results and errors. An input that is no plain number or text is shown as JSON."""
+    for key, values in design.columns.items():
+        if key == "weather":
+            values = np.array([weather.source for weather in job.weathers], object)[values]
+        elif values.dtype == object and {type(value) for value in values} <= {int, float, type(None)}:
+            values = values.astype(float)
+        elif values.dtype == object and {type(value) for value in values} == {bool}:
+            values = values.astype(bool)
+        elif values.dtype == object:
+            values = np.array(
+                [value if isinstance(value, str) else json.dumps(value) for value in values], object
+            )
+        yield key, values
+    yield from (
+        (name, values) for name, values in rows.columns(wanted) if name not in (*design.columns, "error")
+    )
+    yield "error", dict(rows.columns(["error"])).get("error", np.full(design.count, "", object))
+
+
+def _analysed(job: Job, settings: dict[str, Any], runs: pd.DataFrame, scope: list[str]) -> Study:
+    method, output, failed = settings["method"], settings["output"], int((runs.error != "").sum())
+    found = runs[output] if output in runs else pd.Series(np.nan, runs.index)
+    summary = {
+        "case": job.case.name,
+        "method": method,
+        "stage": job.stage,
+        "output": output,
+        "runs": len(runs),
+        "failed": failed,
+    }
+    summary |= {"minimum": float(found.min()), "mean": float(found.mean()), "maximum": float(found.max())}
+    tables, notes = {"runs": runs}, []
+    if failed:
+        notes.append(
+            f"{failed:,} of {len(runs):,} points could not be run. The first: {runs.error[runs.error != ''].iloc[0]}"
+        )
+    notes += scope
+    missing = int((found.isna() & (runs.error == "")).sum())
+    if missing:
+        why = "; finance on such a point says why" if output in FIGURES else ""
+        notes.append(
+            f"{missing:,} of {len(runs):,} points ran but have no {output}, so its range, its mean and any tornado "
+            f"leave them out{why}."
+        )
+    elif found.count() > 1 and found.min() == found.max() and not any("no effect" in note for note in scope):
+        notes.append(
+            f"{output} is the same at every point, so {', '.join(settings['keys'])} had no effect on it here."
+        )
+    if method == "oat" and output in runs:
+        tables["tornado"] = tornado(settings["axes"], runs, output)
+    if method == "indices" and found.isna().any():
+        notes.append("Sobol indices need every point, so there are none; narrow the ranges.")
+    elif method == "indices":
+        tables["indices"] = sobol_table(settings["keys"], found.to_numpy(float), settings["seed"])
+    return Study("sweep", summary, tables, settings, job.case, job.weathers, job.prices, None, tuple(notes))
+
+
+def _check_output(job: Job, design: Design, output: str) -> None:
+    if output != _OUTPUTS[job.stage]:
+        row = job.rows(design.points(range(1)))[0]
+        if "error" not in row and not isinstance(row.get(output), int | float):
+            raise InputError(
+                f"The output {output!r} is no figure of this sweep; choose one of {', '.join(row)}."
+            )
+
+
+def _with_base_run(study: Study) -> Study:
+    try:
+        assert study.case
+        return replace(study, run=simulate(study.case, study.weathers[0], study.prices))
+    except YieldEngineError as error:
+        return replace(
+            study, notes=(*study.notes, f"The case does not run without the swept values: {error}")
+        )
+
+
+def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool = True) -> Study:
+    """Unless `whole`, the table in memory has only inputs, output and errors; the file always has everything."""
+    running.admit(run_count(settings["axes"], settings["method"], settings["samples"]))
+    if settings["output"] in FIGURES or any(key.startswith("finance") for key in settings["keys"]):
+        job = FinanceJob(job.case, job.weathers, job.prices, job.stage)
+        if not any(key.startswith("economics") for key in settings["keys"]):
+            economics_of(job.case, "finance")  # once, and not in every row
+    fingerprint = fingerprint_of(job, settings)
+    if running.out is not None and is_finished(running, fingerprint):
+        with store.opening(running.out) as file:
+            return read_study(file)
+    design = _design(job, settings)
+    _check_output(job, design, settings["output"])
+    with completed(job, design.count, design.points, fingerprint, running) as rows:
+        runs = pd.DataFrame(
+            dict(_columns(job, design, rows, None if whole else [settings["output"]])), copy=False
+        )
+        study = _analysed(
+            job,
+            settings,
+            runs,
+            scope_notes(
+                job, "finance" if isinstance(job, FinanceJob) else "sweep", _of_the_case(design), rows
+            ),
+        )
+        if running.out is not None:
+            study = _with_base_run(study) if job.stage == "plant" else study
+            with store.creating(running.out, "sweep") as file:
+                file.attrs["fingerprint"] = fingerprint
+                write_study(file, study, {"runs": _columns(job, design, rows, None)})
+                rows.close()
+    return study
+
+
+def plan_sweep(
+    case: Case, weather: Weathers, values: Mapping[str, Any], prices: Prices | None, running: Running,
+    method: str = "grid", samples: int = 256, seed: int = 0, stage: str = "plant", output: str | None = None,
+) -> tuple[Job, dict[str, Any]]:  # fmt: skip
+    axes = {key: _listed(key, given) for key, given in values.items()}
+    weathers = _weathers(weather, axes)
+    running.admit(run_count(axes, method, samples))
+    job = Job(case, weathers, prices, stage)
+    settings = {"keys": list(axes), "axes": _plain(axes), "method": method, "samples": samples, "seed": seed}
+    return job, settings | {"stage": stage, "output": output or _OUTPUTS[stage]}
+
+
+def sweep_study(
+    case: Case,
+    weather: Weathers,
+    values: Mapping[str, Any],
+    prices: Prices | None = None,
+    *,
+    method: str = "grid",
+    samples: int = 256,
+    seed: int = 0,
+    stage: str = "plant",
+    output: str | None = None,
+    workers: int | None = None,
+    scheduler: str | Cluster | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    max_runs: float = MAX_RUNS,
+    progress: Progress | None = None,
+    wait_s: float = WAIT_S,
+) -> Study:
+    """Run a case at many values of its keys.
+
+    Parameters
+    ----------
+    case : the plant.
+    weather : a record; or several records or paths, to sweep over them; or None for the receiver alone.
+    values : a list of values for each case key, in the key's unit, and for "weather". For the sampling methods two
+        numbers are a uniform range, and a dict is a distribution.
+    prices : money per MWh, from `read_prices`, in place of the case's tariff.
+    method : "grid", "oat" (one at a time), or one of the sampling methods "lhs", "sobol" and "indices".
+    samples, seed : the size of a sample, and its seed.
+    stage : "plant", "collector" or "receiver".
+    output : the figure that the summary and the charts are about; for the plant `net_mwh` by default. One of
+        `finance`'s, such as `npv`, adds all of those to each row.
+    workers : how many cores to use; all by default. Neither this nor any keyword below changes the result.
+    scheduler : the address of a dask cluster to run on.
+    out : an HDF5 file to which rows stream. The same call goes on from it after a stop.
+    overwrite : start afresh over whatever `out` holds.
+    max_runs : a study with more runs than this is refused.
+    progress : called as `progress(done, total)` while it works.
+    wait_s : how many seconds a cluster may be without workers.
+
+    Returns
+    -------
+    A study whose table `runs` has a row for each point, with energies in MWh. "oat" adds the table `tornado`, and
+    "indices" adds `indices`.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> values = {"storage.capacity_mwh": [1000, 2000, 3000], "field.cleanliness": [0.9, 0.95]}
+    >>> figure = ye.sweep_study(case, weather, values).plot()  # a line for each cleanliness
+    """
+    how = Running(workers, scheduler, out, overwrite, max_runs, progress, wait_s)
+    return run_sweep(
+        *plan_sweep(case, weather, values, prices, how, method, samples, seed, stage, output), how
+    )
+
+
+def sweep(
+    case: Case,
+    weather: Weathers,
+    values: Mapping[str, Any],
+    prices: Prices | None = None,
+    *,
+    method: str = "grid",
+    samples: int = 256,
+    seed: int = 0,
+    stage: str = "plant",
+    output: str | None = None,
+    workers: int | None = None,
+    scheduler: str | Cluster | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    max_runs: float = MAX_RUNS,
+    progress: Progress | None = None,
+    wait_s: float = WAIT_S,
+) -> pd.DataFrame:
+    """Run a sweep, and give only its table of runs.
+
+    Parameters
+    ----------
+    case, weather, values, prices, method, samples, seed, stage, output : as for `sweep_study`.
+    workers, scheduler, out, overwrite, max_runs, progress : likewise.
+    wait_s : likewise, in seconds.
+
+    Returns
+    -------
+    A row for each point: its inputs, its summary (energies in MWh), and in `error` why it could not be run. The
+    sweep's notes are in the table's `attrs["notes"]`.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> table = ye.sweep(case, weather, {"storage.capacity_mwh": [1000, 2000, 3000]})
+    >>> table["net_mwh"].is_monotonic_increasing
+    True
+    """
+    study = sweep_study(**locals())
+    study["runs"].attrs["notes"] = study.notes
+    return study["runs"]

@@ -1,0 +1,1 @@
+"""What every package uses: notes, caches, argument checks, safe file writing and the MILP builder."""

@@ -1,0 +1,19 @@
+"""A word for whoever is kept waiting. It goes to the logger "yieldengine", and so by default to standard error."""
+
+import logging
+import math
+import time
+from collections.abc import Callable
+
+_BETWEEN_LINES_S = 10.0
+_said_at: dict[str, float] = {}
+
+
+def say(topic: str, message: str) -> None:
+    """At once, and then at most every ten seconds on one topic."""
+    if time.monotonic() - _said_at.get(topic, -math.inf) >= _BETWEEN_LINES_S:
+        _said_at[topic] = time.monotonic()
+        logging.getLogger("yieldengine").warning(message)
+
+
+Progress = Callable[[int, int], None]  # told how much is done, and of how much
