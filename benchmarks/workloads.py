@@ -10,14 +10,14 @@ import numpy as np
 import yieldengine as ye
 from benchmarks.timing import Work
 from yieldengine.case import Case
-from yieldengine.parts.collector import Shift
-from yieldengine.parts.line_focus.collector import collect_trough
+from yieldengine.parts.collector import CollectorInputs
+from yieldengine.parts.line_focus.collector import collect_line_focus
 from yieldengine.parts.tower.collector import collect_tower, optical_efficiency
 from yieldengine.parts.tower.layout import positions_of
 from yieldengine.parts.tower.receiver import receiver_table
 from yieldengine.parts.tower.trace import trace
 from yieldengine.plant.build import build_plant
-from yieldengine.plant.loop import first_state, heat_orders, run_loop, steps_of
+from yieldengine.plant.loop import heat_orders, initial_plant_state, plant_steps, run_loop
 from yieldengine.prices.steps import prices_on
 from yieldengine.timeline.steps import sun_at
 from yieldengine.weather import Weather
@@ -64,7 +64,7 @@ def _tower() -> Iterator[tuple[str, Work]]:
     collected = ye.collect(case, timeline)
     plant, steps = (
         build_plant(case, collected.pump),
-        steps_of(timeline, collected, prices_on(timeline, case.market)),
+        plant_steps(timeline, collected, prices_on(timeline, case.market)),
     )
     full_load = heat_orders(case, np.full(len(timeline), np.inf))
     yield "sun", lambda: sun_at(timeline.edges_s, timeline.site)
@@ -75,10 +75,18 @@ def _tower() -> Iterator[tuple[str, Work]]:
     yield (
         "tower collector",
         lambda: collect_tower(
-            timeline, Shift(timeline.dni, 1.0, None, timeline.month_bounds), field, receiver, False, None
+            timeline,
+            CollectorInputs(timeline.dni, 1.0, None, timeline.month_bounds),
+            field,
+            receiver,
+            False,
+            None,
         ),
     )
-    yield "plant loop", lambda: run_loop(plant, first_state(case, None), timeline, steps, full_load, False)
+    yield (
+        "plant loop",
+        lambda: run_loop(plant, initial_plant_state(case, None), timeline, steps, full_load, False),
+    )
     yield "tower year", from_nothing(case, weather())
     yield "tower year, storage changed", changing(case, weather(), "storage.capacity_mwh")
     yield (
@@ -93,7 +101,9 @@ def _trough() -> Iterator[tuple[str, Work]]:
     trough, timeline = case.trough, ye.build_timeline(case, weather())
     yield (
         "trough collector",
-        lambda: collect_trough(timeline, Shift(timeline.dni, 1.0, None, timeline.month_bounds), trough),
+        lambda: collect_line_focus(
+            timeline, CollectorInputs(timeline.dni, 1.0, None, timeline.month_bounds), trough
+        ),
     )
     yield "trough year", from_nothing(case, weather())
 

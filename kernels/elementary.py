@@ -8,14 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yieldengine._kernels.jit import part
+from yieldengine._kernels.jit import inline
 
 _LN2 = math.log(2.0)
 _TAN_EIGHTH = math.sqrt(2.0) - 1
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 
-@part
+@inline
 def sin_cos(angle: float) -> tuple[float, float]:
     """For an angle of a few turns at most."""
     half = 0.5 * angle - math.pi * np.rint(angle * (0.5 / math.pi))
@@ -30,7 +30,7 @@ def sin_cos(angle: float) -> tuple[float, float]:
 def _odd_series(terms: int) -> Callable[[float, float], float]:
     """The count is fixed before compiling. As an argument it would leave a loop that stops the vectoriser."""
 
-    @part
+    @inline
     def series(x: float, square: float) -> float:
         """The arctangent if `square` is -x², and the inverse hyperbolic tangent if it is x²."""
         total = 0.0
@@ -44,7 +44,7 @@ def _odd_series(terms: int) -> Callable[[float, float], float]:
 _atan_series, _log_series = _odd_series(19), _odd_series(11)
 
 
-@part
+@inline
 def atan2(y: float, x: float) -> float:
     small, large = min(abs(x), abs(y)), max(max(abs(x), abs(y)), 1e-300)
     steep = small > _TAN_EIGHTH * large
@@ -54,7 +54,7 @@ def atan2(y: float, x: float) -> float:
     return math.copysign(math.pi - angle if x < 0 else angle, y)
 
 
-@part
+@inline
 def log(x: float) -> float:
     """For a positive, finite number."""
     bits = np.float64(x).view(np.int64)
@@ -64,7 +64,7 @@ def log(x: float) -> float:
     return 2 * _log_series(ratio, ratio * ratio) + power * _LN2
 
 
-@part
+@inline
 def exp(x: float) -> float:
     """For a number from -700 to 700."""
     power = np.rint(x * (1 / _LN2))

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from yieldengine._kernels.jit import Floats, kernel, part, unsigned
+from yieldengine._kernels.jit import Floats, inline, kernel, unsigned
 
 
 class Curve(NamedTuple):
@@ -13,7 +13,7 @@ class Curve(NamedTuple):
     y: Floats
 
 
-@part
+@inline
 def locate(axis: Floats, value: float, hint: int) -> tuple[int, float]:
     """The cell that holds `value` and the place in it, searching from the cell `hint`.
 
@@ -28,12 +28,12 @@ def locate(axis: Floats, value: float, hint: int) -> tuple[int, float]:
     return cell, (value - low) / (axis[unsigned(cell + 1)] - low)
 
 
-@part
+@inline
 def clamp(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
 
 
-@part
+@inline
 def leap(axis: Floats, value: float, hint: int) -> tuple[int, float]:
     """`locate` for a value that is often in another cell. On an even axis it takes no branch to mispredict."""
     low = axis[unsigned(hint)]
@@ -51,17 +51,17 @@ class Piece(NamedTuple):
     slope: float
 
 
-@part
+@inline
 def no_piece(cell: int) -> Piece:
     return Piece(cell, math.inf, -math.inf, 0.0, 0.0)
 
 
-@part
+@inline
 def is_on(piece: Piece, x: float) -> bool:
     return piece.low <= x < piece.high
 
 
-@part
+@inline
 def piece_between(axis: Floats, cell: int, first: float, second: float) -> Piece:
     """From the values at the two ends of a cell. The end pieces go on beyond the axis."""
     low, high = axis[unsigned(cell)], axis[unsigned(cell + 1)]
@@ -75,24 +75,24 @@ def piece_between(axis: Floats, cell: int, first: float, second: float) -> Piece
     )
 
 
-@part
+@inline
 def along(piece: Piece, x: float) -> float:
     return piece.at_zero + piece.slope * x
 
 
-@part
+@inline
 def blend(first: float, second: float, place: float) -> float:
     return first + place * (second - first)
 
 
-@part
+@inline
 def evaluate(curve: Curve, x: float) -> float:
     """The curve at x; its end pieces go on beyond its ends."""
     cell, place = locate(curve.x, x, 0)
     return blend(curve.y[cell], curve.y[cell + 1], place)
 
 
-@part
+@inline
 def bilinear(table: Floats, row: int, down: float, column: int, across: float) -> float:
     upper = blend(table[row, column], table[row, column + 1], across)
     lower = blend(table[row + 1, column], table[row + 1, column + 1], across)

@@ -86,13 +86,13 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def part(function: Function) -> Function:
+def inline(function: Function) -> Function:
     """Have a function compiled into the body of each kernel that calls it. To Python it stays a plain function."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def spliced(function: Function) -> Function:
-    """A part that calls a large kernel. As a `part` it would have that kernel's machine code made once more."""
+    """A part that calls a large kernel. As a `inline` it would have that kernel's machine code made once more."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from yieldengine._kernels.jit import part
+from yieldengine._kernels.jit import inline
 
 TINY = 1e-9  # hours or MWh that count as nothing
 
@@ -16,12 +16,12 @@ class State(IntEnum):
     WARMING = 5  # steam generator only: kept hot with too little heat for the turbine
 
 
-@part
+@inline
 def is_running(state: int) -> bool:
     return state == State.PARTIAL or state == State.NOMINAL
 
 
-@part
+@inline
 def move_bit(old: int, new: int) -> int:
     """The bit that stands for a change of state in a row's log, or zero if there was no change."""
     return 0 if old == new else 1 << (old * 8 + new)

@@ -8,7 +8,7 @@ import yieldengine as ye
 from tests.support import made_weather, random_tower, random_trough, random_weather
 from yieldengine._kernels.states import State
 from yieldengine.plant.build import build_plant
-from yieldengine.plant.loop import first_state, heat_orders, run_loop, steps_of
+from yieldengine.plant.loop import heat_orders, initial_plant_state, plant_steps, run_loop
 from yieldengine.prices.steps import prices_on
 
 OFF, STARTING, PARTIAL, NOMINAL, STOPPING, WARMING = State
@@ -59,9 +59,9 @@ def books(case, weather, rng, shortcuts=True):
     levels = rng.choice([0, 1, 100, 250, np.inf, np.inf], len(timeline))
     setpoints = np.repeat(levels, rng.geometric(0.1, len(timeline)))[: len(timeline)]
     plant = build_plant(case, collected.pump)._replace(shortcuts=shortcuts)
-    steps = steps_of(timeline, collected, prices_on(timeline, case.market), case.service)
+    steps = plant_steps(timeline, collected, prices_on(timeline, case.market), case.service)
     return collected.books[-1], run_loop(
-        plant, first_state(case, None), timeline, steps, heat_orders(case, setpoints), by_step=True
+        plant, initial_plant_state(case, None), timeline, steps, heat_orders(case, setpoints), by_step=True
     )[0]
 
 

@@ -12,7 +12,7 @@ from benchmarks.suites.tower import default_export, sam_year_s
 from benchmarks.timing import Target, best, seconds
 from yieldengine._kernels.states import State
 from yieldengine.plant.loop import run_loop
-from yieldengine.simulation.run import run_through
+from yieldengine.simulation.run import run_stages
 
 PLANT: dict[str, list[float]] = {
     "storage.capacity_mwh": [1500, 4000],
@@ -32,8 +32,8 @@ GEOMETRY = {"receiver.diameter_m": [15.0, 19.0], "receiver.height_m": [18.0, 23.
 
 def _floor_s(case: ye.Case, weather: ye.Weather) -> tuple[float, float]:
     """A pass that only reads the lit steps; and the eventful steps, at the mean cost of a step with no shortcut."""
-    run = run_through(case, weather)
-    _, _, timeline, _, plant, steps, state = run.setting
+    run = run_stages(case, weather)
+    _, _, timeline, _, plant, steps, state = run.run_inputs
     lit = np.array([timeline.dni, timeline.temp_air, timeline.wind_speed, *timeline.sun])[
         :, timeline.dni > 0
     ].copy()

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from yieldengine._kernels.jit import Ints, Record, part
+from yieldengine._kernels.jit import Ints, Record, inline
 from yieldengine._kernels.states import TINY
 
 
@@ -12,14 +12,14 @@ class Burner(NamedTuple):
     new_years: Ints  # the steps at which the share starts afresh
 
 
-@part
+@inline
 def start_year(burner: Burner, now: Record, step: int) -> None:
     for first in burner.new_years:
         if first == step:
             now.gas_allowed_mwh = 0.0
 
 
-@part
+@inline
 def burn(burner: Burner, now: Record, wanted_mw: float, needed_mw: float, hours: float) -> float:
     """The MW burnt in a step. The allowance is earned first, so the share holds however the year ends.
 

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import blend, clamp, leap
-from yieldengine._kernels.jit import Floats, part, unsigned
+from yieldengine._kernels.jit import Floats, inline, unsigned
 
 HEAT, GROSS, AUXILIARIES = range(3)
 
 
-class Cycle(NamedTuple):
+class CycleTable(NamedTuple):
     air_c: Floats
     mw: Floats  # [air, load, quantity]; the first load gives no power and the last is the greatest
     loss_per_k: float = 0.0  # the share of its power that it loses for each kelvin that it is fed colder
@@ -21,31 +21,31 @@ class Air(NamedTuple):
     place: float
 
 
-@part
-def find_air(cycle: Cycle, air_c: float, hint: int) -> Air:
+@inline
+def find_air(cycle: CycleTable, air_c: float, hint: int) -> Air:
     cell, place = leap(cycle.air_c, air_c, hint)
     return Air(cell, clamp(place, 0.0, 1.0))
 
 
-@part
-def some_air(cycle: Cycle) -> Air:
+@inline
+def some_air(cycle: CycleTable) -> Air:
     """A place from which to look for the first."""
     return Air((len(cycle.air_c) - 1) // 2, 0.0)
 
 
-@part
-def _node(cycle: Cycle, air: Air, load: int, quantity: int) -> float:
+@inline
+def _node(cycle: CycleTable, air: Air, load: int, quantity: int) -> float:
     cooler = cycle.mw[unsigned(air.cell), unsigned(load), quantity]
     return blend(cooler, cycle.mw[unsigned(air.cell + 1), unsigned(load), quantity], air.place)
 
 
-@part
-def full_load(cycle: Cycle, air: Air, quantity: int) -> float:
+@inline
+def full_load(cycle: CycleTable, air: Air, quantity: int) -> float:
     return _node(cycle, air, cycle.mw.shape[1] - 1, quantity)
 
 
-@part
-def operating_point(cycle: Cycle, air: Air, known: int, mw: float) -> tuple[float, float, float]:
+@inline
+def operating_point(cycle: CycleTable, air: Air, known: int, mw: float) -> tuple[float, float, float]:
     """Heat, gross power and auxiliaries where the quantity `known` equals `mw`."""
     load = cycle.mw.shape[1] - 1
     high = _node(cycle, air, load, known)

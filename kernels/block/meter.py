@@ -3,11 +3,11 @@
 from yieldengine._kernels.block.cycle import GROSS, HEAT, Air, full_load, operating_point
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.interpolation import Piece, along, blend, is_on, locate, no_piece, piece_between
-from yieldengine._kernels.jit import Record, part, unsigned
+from yieldengine._kernels.jit import Record, inline, unsigned
 from yieldengine._kernels.states import TINY
 
 
-@part
+@inline
 def pump_power(plant: Plant, taken_mw: float, piece: Piece) -> tuple[float, Piece]:
     """MW of pumping, and the piece of its curve, which the next look-up may use again."""
     if taken_mw <= TINY:
@@ -19,31 +19,31 @@ def pump_power(plant: Plant, taken_mw: float, piece: Piece) -> tuple[float, Piec
     return along(piece, taken_mw), piece
 
 
-@part
+@inline
 def colder_k(steps: Steps, i: int) -> float:
     return steps.colder_k[i] if len(steps.colder_k) else 0.0
 
 
-@part
+@inline
 def grid_limit(plant: Plant, steps: Steps, i: int) -> float:
     """The most net MW that the grid takes, before the plant's flat unavailability is taken off."""
     return min(plant.export_limit_mw, steps.limit_mw[i]) if len(steps.limit_mw) else plant.export_limit_mw
 
 
-@part
+@inline
 def grid_lets_run(plant: Plant, steps: Steps, i: int) -> bool:
     """An outage stops the turbine, and so does a limit of zero unless the plant spills."""
     return grid_limit(plant, steps, i) > 0 or (plant.spills and grid_limit(plant, steps, i) == 0)
 
 
-@part
+@inline
 def export_limit(plant: Plant, steps: Steps, orders: Orders, i: int) -> float:
     """The same, or less where the orders say so."""
     limit = grid_limit(plant, steps, i)
     return min(limit, orders.export_mw[i] / plant.availability) if len(orders.export_mw) else limit
 
 
-@part
+@inline
 def heat_for_net(plant: Plant, steps: Steps, i: int, air: Air, net_mw: float) -> float:
     """The turbine's heat at which the plant makes `net_mw`, with the pump at the heat on offer."""
     gross = net_mw + steps.collector_power_mw[i]
@@ -57,12 +57,12 @@ def heat_for_net(plant: Plant, steps: Steps, i: int, air: Air, net_mw: float) ->
     return heat
 
 
-@part
+@inline
 def heat_for_export(plant: Plant, steps: Steps, i: int, air: Air, export_mw: float) -> float:
     return heat_for_net(plant, steps, i, air, export_mw / plant.availability)
 
 
-@part
+@inline
 def most_heat(plant: Plant, steps: Steps, i: int, air: Air, limit_mw: float) -> float:
     """The most heat that the turbine takes under a limit on export. Even its least load may be too much."""
     full_mw = full_load(plant.cycle, air, HEAT)
@@ -77,12 +77,12 @@ def most_heat(plant: Plant, steps: Steps, i: int, air: Air, limit_mw: float) -> 
     return min(max(heat_for_net(plant, steps, i, air, limit_mw), plant.turbine.min_heat_mw), full_mw)
 
 
-@part
+@inline
 def export_share(steps: Steps, i: int) -> float:
     return steps.export_share[i] if len(steps.export_share) else 1.0
 
 
-@part
+@inline
 def sell(plant: Plant, share: float, mwh: float, money: float, row: Record) -> None:
     available = plant.availability * share
     row.unavailable += mwh * (1 - available)

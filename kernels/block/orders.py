@@ -5,34 +5,34 @@ import math
 from yieldengine._kernels.block.backup import burn
 from yieldengine._kernels.block.plant import Orders, Plant
 from yieldengine._kernels.block.storage import available
-from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import State, is_running
 
 RUN_ON_MW = 1e12  # as an order: full load for a plant that is under way, but no start
 
 
-@part
+@inline
 def target(plant: Plant, setpoint_mw: float, full_mw: float) -> float:
     return min(max(setpoint_mw, plant.turbine.min_heat_mw), full_mw) if setpoint_mw > 0 else 0.0
 
 
-@part
+@inline
 def ordered(now: Record, setpoint_mw: float) -> float:
     under_way = now.steam_state == State.STARTING or is_running(now.steam_state)
     return 0.0 if setpoint_mw == RUN_ON_MW and not under_way else setpoint_mw
 
 
-@part
+@inline
 def start_level(plant: Plant, setpoint_mw: float) -> float:
     return plant.start_level_mwh if setpoint_mw == math.inf else plant.planned_start_mwh
 
 
-@part
+@inline
 def gas_is_ordered(orders: Orders, i: int) -> bool:
     return len(orders.gas_mw) > 0 and orders.gas_mw[i] > 0
 
 
-@part
+@inline
 def gas_burnt(
     plant: Plant, now: Record, orders: Orders, i: int, solar_mw: float, up_to_mw: float, hours: float
 ) -> float:

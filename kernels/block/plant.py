@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldengine._kernels.block.backup import Burner
-from yieldengine._kernels.block.cycle import Cycle
-from yieldengine._kernels.block.steam_generator import SteamGenerator
+from yieldengine._kernels.block.cycle import CycleTable
+from yieldengine._kernels.block.steam_generator import SteamGeneratorParams
 from yieldengine._kernels.block.storage import Tank
-from yieldengine._kernels.block.turbine import Turbine
+from yieldengine._kernels.block.turbine import TurbineParams
 from yieldengine._kernels.interpolation import Curve
 from yieldengine._kernels.jit import NOTHING, Floats, Ints, Records, record_type
 
@@ -34,14 +34,14 @@ SITE_ORDER = record_type("charge_mw discharge_mw aim_mw heater_mw", "firm holds_
 NO_SITE_ORDERS = np.empty(0, SITE_ORDER)
 
 
-class Heater(NamedTuple):
+class HeaterParams(NamedTuple):
     max_mw: float = 0.0  # electric
     efficiency: float = 1.0
     from_grid: bool = False
     buy_below: float = -math.inf  # the price at which it buys without a planner
 
 
-class Battery(NamedTuple):
+class BatteryParams(NamedTuple):
     """Powers are at the meter."""
 
     usable_mwh: float = 0.0
@@ -53,11 +53,11 @@ class Battery(NamedTuple):
     from_grid: bool = False
 
 
-class Site(NamedTuple):
+class SiteParams(NamedTuple):
     """What shares the plant's meter."""
 
-    heater: Heater = Heater()
-    battery: Battery = Battery()
+    heater: HeaterParams = HeaterParams()
+    battery: BatteryParams = BatteryParams()
     import_limit_mw: float = math.inf
     met_share: float = 1.0  # of what is due, for an hour to count as met
 
@@ -82,9 +82,9 @@ class Consumers(NamedTuple):
 
 class Plant(NamedTuple):
     tank: Tank
-    steam: SteamGenerator
-    turbine: Turbine
-    cycle: Cycle
+    steam: SteamGeneratorParams
+    turbine: TurbineParams
+    cycle: CycleTable
     consumers: Consumers
     burner: Burner
     start_level_mwh: float  # the tank alone starts the plant from this level up
@@ -93,7 +93,7 @@ class Plant(NamedTuple):
     export_limit_mw: float  # on the turbine, which may charge a battery on top of what the grid takes
     shortcuts: bool  # skip the search for events in steps that cannot hold one; off only to test that
     spills: bool = False  # power above the grid's limit is thrown away, and the turbine is not turned down
-    site: Site = Site()
+    site: SiteParams = SiteParams()
 
 
 class Steps(NamedTuple):

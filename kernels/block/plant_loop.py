@@ -18,15 +18,15 @@ from yieldengine._kernels.block.orders import gas_burnt, ordered, start_level, t
 from yieldengine._kernels.block.plant import Orders, Plant, PlantRun, Steps
 from yieldengine._kernels.block.site import is_shared, share_the_meter, turbine_room
 from yieldengine._kernels.block.storage import mean_level
-from yieldengine._kernels.block.stretches import through_events
+from yieldengine._kernels.block.substeps import through_events
 from yieldengine._kernels.block.uneventful import book_steps, rest, run_steadily
 from yieldengine._kernels.interpolation import no_piece
-from yieldengine._kernels.jit import Record, kernel, part, unsigned, wide
+from yieldengine._kernels.jit import Record, inline, kernel, unsigned, wide
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
 
 
-@part
+@inline
 def _eventful_step(
     plant: Plant, now: Record, steps: Steps, i: int, air: Air, orders: Orders, row: Record
 ) -> None:
@@ -70,7 +70,7 @@ def _eventful_step(
     book_steps(solar_mw * hours, steps.collector_power_mw[i] * hours, level_h, row)
 
 
-@part
+@inline
 def _without_events(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
 ) -> int:

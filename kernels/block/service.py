@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from yieldengine._kernels.jit import Floats, Ints, Records, kernel, part, record_type, unsigned
+from yieldengine._kernels.jit import Floats, Ints, Records, inline, kernel, record_type, unsigned
 
 SERVICE_BOOK = record_type(
     "sunlight planned_outage forced_outage ramp_up degradation unwashed field_unavailable"
@@ -20,7 +20,7 @@ class Cause(IntEnum):
     RAMP_UP = 3
 
 
-class Service(NamedTuple):
+class FieldService(NamedTuple):
     cause: NDArray[Any]  # of an outage, by step
     day: Ints  # by step
     aged: Floats  # the share that is left, by day
@@ -28,7 +28,7 @@ class Service(NamedTuple):
     in_service: Floats  # the share of the field, by step; or empty
 
 
-class Spells(NamedTuple):
+class OutageInputs(NamedTuple):
     """Outages and curtailments, to be laid on the steps."""
 
     spans: Floats  # [spell, (first step, stop, cause, limit)]. Outages come last, and of two the later holds
@@ -37,10 +37,10 @@ class Spells(NamedTuple):
     limit_mw: Floats
 
 
-class Derating(NamedTuple):
+class DeratingInputs(NamedTuple):
     """`left` gets what is left of `source` × `scale`. The book's sunlight is the part that is lost here."""
 
-    service: Service
+    service: FieldService
     source: Floats
     scale: float
     to_mw: float
@@ -50,19 +50,19 @@ class Derating(NamedTuple):
     left: Floats
 
 
-@part
+@inline
 def in_outage(limit_mw: float) -> float:
     """A limit below zero stops the turbine. The grid's own can still be read from it, for whatever shares the meter."""
     return limit_mw if limit_mw < 0 else -1 - limit_mw
 
 
-@part
+@inline
 def of_the_grid(limit_mw: float) -> float:
     return -1 - limit_mw if limit_mw < 0 else limit_mw
 
 
 @kernel
-def mark_outages(spells: Spells) -> None:
+def mark_outages(spells: OutageInputs) -> None:
     cause, limit_mw, standing_mw = spells.cause, spells.limit_mw, spells.standing_mw
     for i in range(len(cause)):
         cause[i], limit_mw[i] = Cause.NONE.value, math.inf
@@ -77,7 +77,7 @@ def mark_outages(spells: Spells) -> None:
 
 
 @kernel
-def derate(derating: Derating) -> None:
+def derate(derating: DeratingInputs) -> None:
     service, source, left, scale = derating.service, derating.source, derating.left, derating.scale
     hours, causes, days, in_service = derating.hours, service.cause, service.day, service.in_service
     for k in range(len(derating.book)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from yieldengine._kernels.block.meter import export_share, sell
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.storage import keep_warm
-from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import TINY, is_running
 
 NEAR_ENOUGH = (
@@ -29,18 +29,18 @@ class Order(NamedTuple):
     holds_pv: bool
 
 
-@part
+@inline
 def is_shared(steps: Steps) -> bool:
     return len(steps.site.cap_mw) > 0
 
 
-@part
+@inline
 def give_site_order(orders: Orders, i: int, order: Order) -> None:
     given = orders.site[i]
     given.charge_mw, given.discharge_mw, given.aim_mw, given.heater_mw, given.firm, given.holds_pv = order
 
 
-@part
+@inline
 def standing_order(plant: Plant, steps: Steps, i: int, heat_mw: float, holds_pv: bool) -> Order:
     """Without a planner, any surplus is stored and any gap filled. A resting plant's heater buys cheap power."""
     buys = heat_mw == 0 and steps.purchase_price[i] < plant.site.heater.buy_below
@@ -49,7 +49,7 @@ def standing_order(plant: Plant, steps: Steps, i: int, heat_mw: float, holds_pv:
     return Order(math.inf, math.inf, math.inf, 0.0, False, holds_pv)
 
 
-@part
+@inline
 def site_order(plant: Plant, steps: Steps, orders: Orders, i: int) -> Order:
     if len(orders.site) == 0:
         return standing_order(plant, steps, i, orders.heat_mw[i], False)
@@ -64,13 +64,13 @@ def site_order(plant: Plant, steps: Steps, orders: Orders, i: int) -> Order:
     )
 
 
-@part
+@inline
 def _charge_room(plant: Plant, now: Record, hours: float) -> float:
     battery = plant.site.battery
     return min(battery.charge_mw * hours, (battery.usable_mwh - now.battery_mwh) / battery.charge_efficiency)
 
 
-@part
+@inline
 def turbine_room(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int) -> float:
     """The net MW that the site has a use for. The battery makes room for heat that would otherwise be defocused."""
     order, hours, room_mw = site_order(plant, steps, orders, i), steps.hours[i], steps.site.cap_mw[i]
@@ -91,7 +91,7 @@ def turbine_room(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int
     return max(room_mw, TINY)
 
 
-@part
+@inline
 def _heater_room(plant: Plant, now: Record, steps: Steps, i: int, charged_mwh: float) -> float:
     """MWh of electricity, beside the heat that the collector has charged. An outage stops the heater too."""
     tank, heater, hours = plant.tank, plant.site.heater, steps.hours[i]
@@ -101,7 +101,7 @@ def _heater_room(plant: Plant, now: Record, steps: Steps, i: int, charged_mwh: f
     return min(heater.max_mw * hours, max(heat_mwh, 0.0) / heater.efficiency)
 
 
-@part
+@inline
 def _heat_salt(plant: Plant, now: Record, mwh: float, row: Record) -> None:
     """The heater gives salt at the design temperature, and needs no exchanger."""
     tank, heat_mwh = plant.tank, mwh * plant.site.heater.efficiency
@@ -111,7 +111,7 @@ def _heat_salt(plant: Plant, now: Record, mwh: float, row: Record) -> None:
     row.heater_heat += heat_mwh
 
 
-@part
+@inline
 def _move_battery(plant: Plant, now: Record, charged_mwh: float, given_mwh: float, row: Record) -> None:
     battery = plant.site.battery
     kept_mwh, drawn_mwh = charged_mwh * battery.charge_efficiency, given_mwh / battery.discharge_efficiency
@@ -122,7 +122,7 @@ def _move_battery(plant: Plant, now: Record, charged_mwh: float, given_mwh: floa
     row.battery_change += now.battery_mwh - before
 
 
-@part
+@inline
 def _sell_or_buy(plant: Plant, steps: Steps, i: int, net_mwh: float, turbine_mwh: float, row: Record) -> None:
     """The plant's flat availability acts on the turbine's part. An hour that needs that part is met as often."""
     turbine_mwh, others_mwh = min(max(turbine_mwh, 0.0), max(net_mwh, 0.0)), 0.0
@@ -145,7 +145,7 @@ def _sell_or_buy(plant: Plant, steps: Steps, i: int, net_mwh: float, turbine_mwh
             row.met_h += hours if others_mwh >= enough_mwh else hours * min(available, 1.0)
 
 
-@part
+@inline
 def share_the_meter(
     plant: Plant,
     now: Record,

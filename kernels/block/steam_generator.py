@@ -7,24 +7,26 @@ OFF -> STARTING -> PARTIAL <-> NOMINAL        STOPPING walks the curve backwards
 from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import Curve, blend, locate
-from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import TINY, State
 
 
-class SteamGenerator(NamedTuple):
+class SteamGeneratorParams(NamedTuple):
     curve: Curve  # hours since the start -> MW that it takes
     steam_h: float  # from here on the turbine can be fed
     min_heat_mw: float  # keeps it warm
     bottling_fraction: float  # of the curve's heat that it takes on the way down
 
 
-@part
-def is_hot(steam: SteamGenerator, now: Record) -> bool:
+@inline
+def is_hot(steam: SteamGeneratorParams, now: Record) -> bool:
     return now.steam_h >= steam.curve.x[-1] - TINY
 
 
-@part
-def next_steam_state(steam: SteamGenerator, now: Record, run: bool, keep_warm: bool, at_full: bool) -> int:
+@inline
+def next_steam_state(
+    steam: SteamGeneratorParams, now: Record, run: bool, keep_warm: bool, at_full: bool
+) -> int:
     if run:
         if now.steam_state == State.OFF or not is_hot(steam, now):
             return State.STARTING.value
@@ -36,7 +38,7 @@ def next_steam_state(steam: SteamGenerator, now: Record, run: bool, keep_warm: b
     return State.STOPPING.value
 
 
-@part
+@inline
 def ahead(curve: Curve, at_h: float, most_h: float) -> tuple[float, float]:
     """How far a start-up curve runs straight from `at_h`, up to `most_h`, and its mean over that stretch."""
     cell, _ = locate(curve.x, at_h + TINY, 0)
@@ -45,9 +47,9 @@ def ahead(curve: Curve, at_h: float, most_h: float) -> tuple[float, float]:
     return length, blend(curve.y[cell], curve.y[cell + 1], place)
 
 
-@part
+@inline
 def warm_up(
-    steam: SteamGenerator, now: Record, supply_mw: float, left_h: float
+    steam: SteamGeneratorParams, now: Record, supply_mw: float, left_h: float
 ) -> tuple[float, float, float]:
     """Heat, duration and pace of the next stretch before steam flows. Short of heat, it goes more slowly."""
     length, wanted = ahead(steam.curve, now.steam_h, min(left_h, steam.steam_h - now.steam_h))
@@ -57,8 +59,8 @@ def warm_up(
     return supply_mw, min(length / pace, left_h), pace
 
 
-@part
-def bottle(steam: SteamGenerator, now: Record, supply_mw: float, left_h: float) -> tuple[float, float]:
+@inline
+def bottle(steam: SteamGeneratorParams, now: Record, supply_mw: float, left_h: float) -> tuple[float, float]:
     """Heat and duration of the next stretch down the curve. Short of heat, it cools all the same."""
     if now.steam_h <= TINY:
         return 0.0, 0.0

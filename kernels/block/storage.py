@@ -6,7 +6,7 @@ and that debt is paid before anything can be drawn. Electric heaters keep the de
 
 from typing import NamedTuple
 
-from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import TINY
 
 
@@ -50,21 +50,21 @@ class Exchange(NamedTuple):
     defocused_mwh: float  # the surplus that the tank cannot take
 
 
-@part
+@inline
 def discharge_limit(tank: Tank, solar_mw: float) -> float:
     share = 1 - solar_mw * tank.per_mixed_mw
     limit = tank.max_discharge_mw * share if share > 0 else 0.0
     return limit if limit >= tank.min_discharge_mw else 0.0
 
 
-@part
+@inline
 def available(tank: Tank, stored_mwh: float, floor_mwh: float, solar_mw: float) -> float:
     """The most heat that the steam generator can be given, with the losses on the way kept back."""
     from_tank = discharge_limit(tank, solar_mw) if stored_mwh > floor_mwh + TINY else 0.0
     return max(solar_mw + from_tank - tank.discharge_loss_mw, 0.0)
 
 
-@part
+@inline
 def can_cover(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, hours: float) -> bool:
     """Whether sun and tank are sure to give exactly `heat_mw` for that long."""
     short_mw = heat_mw + tank.discharge_loss_mw - solar_mw
@@ -76,13 +76,13 @@ def can_cover(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, ho
     return lasts and tank.min_discharge_mw <= short_mw <= discharge_limit(tank, solar_mw) + TINY
 
 
-@part
+@inline
 def charge_rate(tank: Tank, solar_mw: float, surplus_mw: float) -> float:
     most_mw = min(tank.max_charge_mw, (tank.field_most_mw - (solar_mw - surplus_mw)) * tank.charge_share)
     return min(surplus_mw, max(most_mw, 0.0)) if surplus_mw >= tank.min_charge_mw else 0.0
 
 
-@part
+@inline
 def spilling_mw(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, hours: float) -> float:
     """What would be defocused over a step in which the turbine takes `heat_mw`."""
     room_mw = (tank.usable_mwh - stored_mwh) / (hours * tank.charge_efficiency)
@@ -90,7 +90,7 @@ def spilling_mw(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, 
     return surplus - min(charge_rate(tank, solar_mw, surplus), room_mw)
 
 
-@part
+@inline
 def hours_until(
     tank: Tank,
     stored_mwh: float,
@@ -112,7 +112,7 @@ def hours_until(
     return most_h
 
 
-@part
+@inline
 def exchange(tank: Tank, stored_mwh: float, solar_mw: float, surplus_mw: float, span: float) -> Exchange:
     """Charge a surplus or cover a deficit for `span` hours."""
     loss = tank.loss_mw * span
@@ -126,7 +126,7 @@ def exchange(tank: Tank, stored_mwh: float, solar_mw: float, surplus_mw: float, 
     return Exchange(level, charged, 0.0, surplus_mw * span - charged)
 
 
-@part
+@inline
 def keep_warm(
     tank: Tank, hot_k: float, stored_mwh: float, charged_mwh: float, colder_k: float, span: float
 ) -> tuple[float, float]:
@@ -148,7 +148,7 @@ def keep_warm(
     return 0.0, hot_k
 
 
-@part
+@inline
 def fed_colder_k(tank: Tank, hot_k: float, solar_mw: float, colder_k: float, heat_mw: float) -> float:
     """How far below its design temperature the mix of sun and tank is that makes up `heat_mw`."""
     if solar_mw >= heat_mw:
@@ -157,12 +157,12 @@ def fed_colder_k(tank: Tank, hot_k: float, solar_mw: float, colder_k: float, hea
     return from_tank_k + (colder_k - from_tank_k) * (solar_mw / heat_mw)
 
 
-@part
+@inline
 def mean_level(before_mwh: float, after_mwh: float) -> float:
     return max(0.5 * (before_mwh + after_mwh), 0.0)
 
 
-@part
+@inline
 def _book_heaters(tank: Tank, heat_mwh: float, row: Record) -> float:
     """Returns their MWh of electricity."""
     row.tank_heat += heat_mwh
@@ -170,7 +170,7 @@ def _book_heaters(tank: Tank, heat_mwh: float, row: Record) -> float:
     return heat_mwh / tank.heaters.efficiency
 
 
-@part
+@inline
 def book_tank(
     tank: Tank, charged_mwh: float, drawn_mwh: float, heated_mwh: float, hours: float, row: Record
 ) -> float:

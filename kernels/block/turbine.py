@@ -7,10 +7,10 @@ OFF -> STARTING -> PARTIAL <-> NOMINAL        STOPPING walks a curve backwards t
 from enum import IntEnum
 from typing import NamedTuple
 
-from yieldengine._kernels.block.cycle import GROSS, Air, Cycle, operating_point
+from yieldengine._kernels.block.cycle import GROSS, Air, CycleTable, operating_point
 from yieldengine._kernels.block.steam_generator import ahead
 from yieldengine._kernels.interpolation import Curve
-from yieldengine._kernels.jit import Floats, Ints, Record, part
+from yieldengine._kernels.jit import Floats, Ints, Record, inline
 from yieldengine._kernels.states import TINY, State, is_running, move_bit
 
 
@@ -21,7 +21,7 @@ class StartKind(IntEnum):
     COLD = 3
 
 
-class Turbine(NamedTuple):
+class TurbineParams(NamedTuple):
     min_heat_mw: float
     standstill_h: Floats  # the longest standstill for each kind of start but the cold one
     curve_h: Floats  # [kind, point]
@@ -29,21 +29,21 @@ class Turbine(NamedTuple):
     points: Ints  # by kind
 
 
-@part
-def start_duration(turbine: Turbine, kind: int) -> float:
+@inline
+def start_duration(turbine: TurbineParams, kind: int) -> float:
     return turbine.curve_h[kind, turbine.points[kind] - 1]
 
 
-@part
-def start_kind(turbine: Turbine, standstill_h: float) -> int:
+@inline
+def start_kind(turbine: TurbineParams, standstill_h: float) -> int:
     kind = 0
     while kind < len(turbine.standstill_h) and standstill_h > turbine.standstill_h[kind] + TINY:
         kind += 1
     return kind
 
 
-@part
-def _next_state(turbine: Turbine, now: Record, run: bool, at_full: bool) -> int:
+@inline
+def _next_state(turbine: TurbineParams, now: Record, run: bool, at_full: bool) -> int:
     stopped = now.turbine_state == State.OFF or now.turbine_state == State.STOPPING
     if not run:
         return State.OFF.value if stopped and now.turbine_h <= TINY else State.STOPPING.value
@@ -52,8 +52,8 @@ def _next_state(turbine: Turbine, now: Record, run: bool, at_full: bool) -> int:
     return State.NOMINAL.value if at_full else State.PARTIAL.value
 
 
-@part
-def change_turbine_state(turbine: Turbine, now: Record, run: bool, at_full: bool, row: Record) -> None:
+@inline
+def change_turbine_state(turbine: TurbineParams, now: Record, run: bool, at_full: bool, row: Record) -> None:
     old, now.turbine_state = now.turbine_state, _next_state(turbine, now, run, at_full)
     if old == now.turbine_state:
         return
@@ -70,8 +70,10 @@ def change_turbine_state(turbine: Turbine, now: Record, run: bool, at_full: bool
         now.turbine_h = start_duration(turbine, now.start_kind)
 
 
-@part
-def ramp(turbine: Turbine, cycle: Cycle, air: Air, now: Record, most_h: float) -> tuple[float, float, float]:
+@inline
+def ramp(
+    turbine: TurbineParams, cycle: CycleTable, air: Air, now: Record, most_h: float
+) -> tuple[float, float, float]:
     """The length of the next stretch of the start, its gross power, and the heat that turns into it."""
     kind, points = now.start_kind, turbine.points[now.start_kind]
     curve = Curve(turbine.curve_h[kind, :points], turbine.curve_mw[kind, :points])

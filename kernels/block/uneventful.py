@@ -30,20 +30,20 @@ from yieldengine._kernels.block.storage import (
     keep_warm,
     mean_level,
 )
-from yieldengine._kernels.block.stretches import Stretch, book_stretch
+from yieldengine._kernels.block.substeps import SubStep, book_stretch
 from yieldengine._kernels.interpolation import no_piece
-from yieldengine._kernels.jit import Record, part, unsigned
+from yieldengine._kernels.jit import Record, inline, unsigned
 from yieldengine._kernels.states import TINY, State
 
 
-@part
+@inline
 def book_steps(collected_mwh: float, collector_power_mwh: float, level_h: float, row: Record) -> None:
     row.collected += collected_mwh
     row.collector_power += collector_power_mwh
     row.storage_mwh_h += level_h
 
 
-@part
+@inline
 def rest(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
 ) -> int:
@@ -87,7 +87,7 @@ def rest(
     if hours > 0:
         now.stored_mwh, now.hot_colder_k = stored, hot_k
         used = book_tank(tank, charged, 0.0, heated, hours, row)
-        used -= book_stretch(plant, now, Stretch(hours, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), hours, row)
+        used -= book_stretch(plant, now, SubStep(hours, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), hours, row)
         book_steps(solar, collector, level_h, row)
         if shared:
             row.defocus += defocus
@@ -98,7 +98,7 @@ def rest(
     return i
 
 
-@part
+@inline
 def _steady_heat(plant: Plant, stored_mwh: float, solar_mw: float, target_mw: float, hours: float) -> float:
     """The target, or all that there is if that is less; zero unless it is sure to last, with no call for gas."""
     tank = plant.tank
@@ -111,7 +111,7 @@ def _steady_heat(plant: Plant, stored_mwh: float, solar_mw: float, target_mw: fl
     return heat_mw if lasts and plant.burner.max_mw == 0 else 0.0
 
 
-@part
+@inline
 def _dark_and_alike(steps: Steps, orders: Orders, first: int, stop: int) -> tuple[int, float, float]:
     """How many steps from `first` differ only in price, their hours, and their mean price."""
     one, i, hours, price_h = unsigned(first), first, 0.0, 0.0
@@ -131,7 +131,7 @@ def _dark_and_alike(steps: Steps, orders: Orders, first: int, stop: int) -> tupl
     return i - first, hours, price_h / hours
 
 
-@part
+@inline
 def run_steadily(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
 ) -> int:
@@ -211,7 +211,7 @@ def run_steadily(
     if hours > 0:
         now.stored_mwh, now.hot_colder_k, per_h = stored, hot_k, 1 / hours
         mean_mw = heat * per_h
-        mean = Stretch(hours, mean_mw, mean_mw, mean_mw, gross * per_h, auxiliaries * per_h, 0.0, 0.0)
+        mean = SubStep(hours, mean_mw, mean_mw, mean_mw, gross * per_h, auxiliaries * per_h, 0.0, 0.0)
         book_stretch(plant, now, mean, hours, row)
         book_tank(tank, charged, drawn, heated, hours, row)
         book_steps(solar, collector, level_h, row)

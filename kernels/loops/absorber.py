@@ -18,7 +18,7 @@ from yieldengine._kernels.fluids import (
     air_viscosity,
 )
 from yieldengine._kernels.interpolation import blend
-from yieldengine._kernels.jit import Floats, kernel, part
+from yieldengine._kernels.jit import Floats, inline, kernel
 
 PRANDTL = 0.71
 SKY_BELOW_AIR_K = 8.0
@@ -37,7 +37,7 @@ class Gas(NamedTuple):
     heat_capacity_ratio: float
 
 
-class Absorber(NamedTuple):
+class AbsorberTube(NamedTuple):
     outer_m: float
     glass_inner_m: float
     glass_outer_m: float
@@ -49,7 +49,7 @@ class Absorber(NamedTuple):
     pressure_pa: float  # outdoors
 
 
-@part
+@inline
 def _rayleigh(hot_c: float, cold_c: float, length_m: float, pressure_pa: float) -> tuple[float, float, float]:
     """The Rayleigh number, with the air's conductivity and kinematic viscosity at the film temperature."""
     film_c = 0.5 * (hot_c + cold_c)
@@ -58,7 +58,7 @@ def _rayleigh(hot_c: float, cold_c: float, length_m: float, pressure_pa: float) 
     return rayleigh, air_conductivity(film_c), kinematic
 
 
-@part
+@inline
 def _film(surface_c: float, air_c: float, wind_m_s: float, diameter_m: float, pressure_pa: float) -> float:
     """W/m²K off a level cylinder: Churchill and Chu in still air, Churchill and Bernstein in wind, blended."""
     rayleigh, conductivity, kinematic = _rayleigh(surface_c, air_c, diameter_m, pressure_pa)
@@ -68,7 +68,7 @@ def _film(surface_c: float, air_c: float, wind_m_s: float, diameter_m: float, pr
     return (natural**3 + forced**3) ** (1 / 3) * conductivity / diameter_m
 
 
-@part
+@inline
 def _to_outdoors(surface_c: float, air_c: float, film: float, diameter_m: float, emissivity: float) -> float:
     radiated = (
         STEFAN_BOLTZMANN * emissivity * ((surface_c + KELVIN) ** 4 - (air_c - SKY_BELOW_AIR_K + KELVIN) ** 4)
@@ -76,8 +76,8 @@ def _to_outdoors(surface_c: float, air_c: float, film: float, diameter_m: float,
     return math.pi * diameter_m * (film * (surface_c - air_c) + radiated)
 
 
-@part
-def _through_gas(tube: Absorber, tube_c: float, glass_c: float) -> float:
+@inline
+def _through_gas(tube: AbsorberTube, tube_c: float, glass_c: float) -> float:
     """W/mK: conduction with a jump in temperature at each wall (Ratzel), or convection (Raithby and Hollands)."""
     gas, ratio = tube.gas, tube.outer_m / tube.glass_inner_m
     rayleigh, conductivity, _ = _rayleigh(tube_c, glass_c, tube.outer_m, tube.gas_pa)
@@ -95,15 +95,15 @@ def _through_gas(tube: Absorber, tube_c: float, glass_c: float) -> float:
     return gas.conductivity * conductivity * max(conduction, convection)
 
 
-@part
+@inline
 def _radiating(diameter_m: float, emissivity: float, temp_c: float) -> float:
     """The W/m more that a cylinder radiates for each kelvin."""
     return 4 * STEFAN_BOLTZMANN * emissivity * math.pi * diameter_m * (temp_c + KELVIN) ** 3
 
 
-@part
+@inline
 def tube_loss(
-    tube: Absorber, tube_c: float, emissivity: float, air_c: float, wind_m_s: float
+    tube: AbsorberTube, tube_c: float, emissivity: float, air_c: float, wind_m_s: float
 ) -> tuple[float, float]:
     """The W/m lost in the dark, and the share of any sunlight absorbed in the glass by which that falls."""
     bracket_film = _film((tube_c + 2 * air_c) / 3, air_c, wind_m_s, BRACKET_DIAMETER_M, tube.pressure_pa)
@@ -131,7 +131,7 @@ def tube_loss(
 
 @kernel
 def add_tube_losses(
-    tube: Absorber,
+    tube: AbsorberTube,
     share: float,
     into_glass: float,
     air_c: Floats,

@@ -17,7 +17,17 @@ from yieldengine._kernels.interpolation import (
     no_piece,
     piece_between,
 )
-from yieldengine._kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned, wide
+from yieldengine._kernels.jit import (
+    Floats,
+    Ints,
+    Record,
+    Records,
+    inline,
+    kernel,
+    record_type,
+    unsigned,
+    wide,
+)
 from yieldengine._kernels.offer import Offer
 from yieldengine._kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
 from yieldengine._kernels.references import by_reference
@@ -33,7 +43,7 @@ TROUGH_BOOK = record_type(
 )
 
 
-class Trough(NamedTuple):
+class LoopParams(NamedTuple):
     area_m2: float
     availability: float
     cleanliness: float
@@ -65,7 +75,7 @@ class Losses(NamedTuple):
     sunlit_mw: float  # the absorbed heat at which it does so in full
 
 
-class Sky(NamedTuple):
+class LoopConditions(NamedTuple):
     hours: Floats
     dni: Floats
     air_c: Floats
@@ -74,12 +84,12 @@ class Sky(NamedTuple):
     season: Floats  # a factor on the cleanliness
 
 
-class Loops(NamedTuple):
+class LoopInputs(NamedTuple):
     """All that a run of the collector reads and fills. Row k of the book has the steps from bounds[k] on, in MWh."""
 
-    field: Trough
+    field: LoopParams
     losses: Losses
-    sky: Sky
+    sky: LoopConditions
     states: Records
     bounds: Ints
     book: Records
@@ -107,8 +117,8 @@ class Stretch(NamedTuple):
     defocus_mw: float
 
 
-@part
-def _absorb(field: Trough, sky: Sky, first: int, stop: int, row: Record, out: Floats) -> None:
+@inline
+def _absorb(field: LoopParams, sky: LoopConditions, first: int, stop: int, row: Record, out: Floats) -> None:
     """Book the optical losses, and fill `out` with the MW that the absorbers take in, or with STOWED."""
     mirrors, working = field.area_m2 * 1e-6, field.area_m2 * 1e-6 * field.availability
     low = windy = tracked = cosine = rows = ends = modifier = soiling = clean = 0.0
@@ -137,14 +147,14 @@ def _absorb(field: Trough, sky: Sky, first: int, stop: int, row: Record, out: Fl
     row.optical = clean * working * (1 - field.optical_efficiency)
 
 
-@part
+@inline
 def _find_weather(losses: Losses, air_c: float, wind_m_s: float, last: Weather) -> Weather:
     air, warmer = locate(losses.air_c, air_c, last.air)
     wind, windier = leap(losses.wind_m_s, wind_m_s, last.wind)
     return Weather(air_c, wind_m_s, air, warmer, wind, windier)
 
 
-@part
+@inline
 def _piece(axis: Floats, table: Floats, weather: Weather, at: float, last: Piece) -> Piece:
     """The piece of a table that `at` lies on, in this weather."""
     if is_on(last, at):
@@ -155,8 +165,8 @@ def _piece(axis: Floats, table: Floats, weather: Weather, at: float, last: Piece
     return piece_between(axis, cell, low, high)
 
 
-@part
-def _at_design(field: Trough, loss: Piece, header_mw: float, absorbed_mw: float, hours: float) -> Stretch:
+@inline
+def _at_design(field: LoopParams, loss: Piece, header_mw: float, absorbed_mw: float, hours: float) -> Stretch:
     """The flow holds the outlet. `loss` is the absorbers', by the heat delivered."""
     heat = (absorbed_mw - header_mw - loss.at_zero) / (1 + loss.slope)
     if heat < field.most_mw:
@@ -166,9 +176,9 @@ def _at_design(field: Trough, loss: Piece, header_mw: float, absorbed_mw: float,
     return Stretch(hours, field.design_c, field.most_mw, lost, header_mw, 0.0, defocus)
 
 
-@part
+@inline
 def _drift(
-    field: Trough, temp: float, air_c: float, loss: float, slope: float, absorbed_mw: float, left_h: float
+    field: LoopParams, temp: float, air_c: float, loss: float, slope: float, absorbed_mw: float, left_h: float
 ) -> Stretch:
     """One stretch away from design, by the trapezoidal rule."""
     header = field.header_mw_per_k * (temp - air_c)
@@ -194,8 +204,8 @@ def _drift(
     return Stretch(span, after, heat, loss + slope * half, header + field.header_mw_per_k * half, 0.0, 0.0)
 
 
-@part
-def _run_row(loops: Loops, now: Record, first: int, stop: int, row: Record) -> None:
+@inline
+def _run_row(loops: LoopInputs, now: Record, first: int, stop: int, row: Record) -> None:
     """The offer's heat comes in as what the absorbers take."""
     field, losses, sky, offer, temp = loops.field, loops.losses, loops.sky, loops.offer, now.field_c
     weather, by_delivery, by_temperature = Weather(-300.0, 0.0, 0, 0.0, 0, 0.0), no_piece(0), no_piece(0)
@@ -242,7 +252,7 @@ def _run_row(loops: Loops, now: Record, first: int, stop: int, row: Record) -> N
 
 
 @kernel
-def run_loops(inputs: Loops) -> None:
+def run_loops(inputs: LoopInputs) -> None:
     loops = by_reference(inputs)
     for k in range(len(loops.book)):
         first, stop = wide(loops.bounds[k]), wide(loops.bounds[k + 1])

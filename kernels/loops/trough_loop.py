@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import Curve, blend, evaluate, locate
-from yieldengine._kernels.jit import Floats, kernel, part
+from yieldengine._kernels.jit import Floats, inline, kernel
 from yieldengine._kernels.receiver.convection import tube_nusselt
 
 SECTIONS = 16
@@ -29,7 +29,7 @@ class Loop(NamedTuple):
     tube_c: Floats  # the axis of the loss table
 
 
-@part
+@inline
 def loss_at(tube_c: Floats, losses: Floats, temp_c: float) -> float:
     """W/m, by the parabola through the three nearest points of an evenly spaced table."""
     place = (temp_c - tube_c[0]) / (tube_c[1] - tube_c[0])
@@ -38,7 +38,7 @@ def loss_at(tube_c: Floats, losses: Floats, temp_c: float) -> float:
     return at + 0.5 * t * (after - before + t * (after - 2 * at + before))
 
 
-@part
+@inline
 def _section_loss(
     loop: Loop, oil: Oil, losses: Floats, enthalpy: float, flow: float, absorbed_w_m: float
 ) -> float:
@@ -53,7 +53,7 @@ def _section_loss(
     return loss_at(loop.tube_c, losses, oil_c + min(max(rise_k, 0.0), loop.greatest_rise_k))
 
 
-@part
+@inline
 def march_loop(loop: Loop, oil: Oil, losses: Floats, flow: float) -> float:
     """The mean W/m lost in sunlight that brings `flow` kg/s to the outlet temperature."""
     enthalpy_of, section_m = Curve(oil.temp_c, oil.enthalpy), loop.length_m / SECTIONS

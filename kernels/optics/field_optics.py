@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.jit import Floats, Record, Records, kernel, part
+from yieldengine._kernels.jit import Floats, Record, Records, inline, kernel
 from yieldengine._kernels.optics.images import Beam, Cylinder, land, place, profile, spread_m
 from yieldengine._kernels.optics.lanes import SPOTS, SUNS
 from yieldengine._kernels.optics.obstruction import (
-    Cells,
     Mirror,
+    NeighbourGrid,
     Vector,
     block,
     clear_shares,
@@ -43,7 +43,7 @@ WORK = np.dtype(
 
 
 class Heliostats(NamedTuple):
-    cells: Cells
+    cells: NeighbourGrid
     width_m: float
     height_m: float
     attenuation: Floats  # the share lost, as a polynomial in km
@@ -52,13 +52,13 @@ class Heliostats(NamedTuple):
     obstruct: bool  # whether neighbours count; not when choosing among places
 
 
-@part
+@inline
 def _unit(x: float, y: float, z: float) -> Vector:
     scale = 1 / math.sqrt(x * x + y * y + z * z)
     return x * scale, y * scale, z * scale
 
 
-@part
+@inline
 def _axes(direction: Vector) -> tuple[Vector, Vector]:
     """The level and the upward unit vector across a direction."""
     level = _unit(-direction[1], direction[0] + 1e-12, 0.0)
@@ -69,7 +69,7 @@ def _axes(direction: Vector) -> tuple[Vector, Vector]:
     )
 
 
-@part
+@inline
 def _tower_shade(field: Heliostats, tower: Cylinder, centre: Vector, work: Record, j: int) -> float:
     """The share of a mirror's width that the tower's shadow falls on."""
     east, north, half = work.bearing[0, j], work.bearing[1, j], 0.5 * field.width_m
@@ -79,7 +79,7 @@ def _tower_shade(field: Heliostats, tower: Cylinder, centre: Vector, work: Recor
     return 0.0 if misses else shaded_m * (1 / field.width_m)
 
 
-@part
+@inline
 def _track(
     field: Heliostats,
     beam: Beam,

@@ -7,7 +7,7 @@ is the mirror's own outline, as focusing and astigmatism leave it. The blur is t
 import math
 from typing import NamedTuple
 
-from yieldengine._kernels.jit import Floats, Record, part
+from yieldengine._kernels.jit import Floats, Record, inline
 from yieldengine._kernels.optics.lanes import share_below
 from yieldengine._kernels.optics.obstruction import Mirror, Vector, dot
 from yieldengine._kernels.vectors import LANES
@@ -33,7 +33,7 @@ class Cylinder(NamedTuple):
     edge_y: Floats
 
 
-@part
+@inline
 def profile(beam: Beam, mirror: Mirror, sun: Vector, axis: Vector, range_m: float) -> Profile:
     cosine, facing = dot(sun, mirror.normal), dot(mirror.normal, axis)
     # How far the image moves along the axis for each radian that the normal leans either way.
@@ -51,25 +51,25 @@ def profile(beam: Beam, mirror: Mirror, sun: Vector, axis: Vector, range_m: floa
     return Profile(max(0.5 * max(size_a, size_u) * per_m, 0.05), per_m)
 
 
-@part
+@inline
 def spread_m(image: Profile) -> float:
     return math.sqrt(1 + image.half_width**2 * (1 / 3)) / image.per_m
 
 
-@part
+@inline
 def place(images: Floats, j: int, image: Profile, centre_m: float) -> None:
     """Fill images[:, j] as `share_below` reads it."""
     images[0, j], images[1, j] = centre_m, image.per_m
     images[2, j], images[3, j] = image.half_width, 0.5 / image.half_width
 
 
-@part
+@inline
 def _shares_below(beam: Beam, images: Floats, at_m: float, shares: Floats, count: int) -> None:
     for j in range(0, count, LANES):
         share_below(beam.ramp, images, at_m, shares, j)
 
 
-@part
+@inline
 def land(beam: Beam, tower: Cylinder, ray: Vector, work: Record, count: int, flux: Floats) -> None:
     """Add a heliostat's images to flux[panel, row, sun], with rows from the bottom; `work.landed` is their share.
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.jit import Floats, Ints, Record, part, unsigned
+from yieldengine._kernels.jit import Floats, Ints, Record, inline, unsigned
 from yieldengine._kernels.optics.lanes import SPOTS, count_hidden, hide_rows, lowest_bit
 from yieldengine._kernels.vectors import LANES
 
@@ -20,7 +20,7 @@ _WORD = 64  # positions whose hits are the bits of one word
 Vector = tuple[float, float, float]
 
 
-class Cells(NamedTuple):
+class NeighbourGrid(NamedTuple):
     """Heliostats, sorted by the square cell that they stand in."""
 
     xyz: Floats  # [heliostat, east north up]
@@ -41,18 +41,18 @@ class Mirror(NamedTuple):
     height_m: float
 
 
-@part
+@inline
 def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@part
+@inline
 def _span(offset: float) -> tuple[int, int]:
     """The spots under a mirror that is shifted by `offset` of its own size."""
     return max(int(offset * SPOTS + 0.5), 0), min(int((1 + offset) * SPOTS + 0.5), SPOTS)
 
 
-@part
+@inline
 def face(view: Floats, j: int, mirror: Mirror, ray: Vector) -> None:
     """Fill view[:, j] with three vectors that project a neighbour along `ray`.
 
@@ -65,14 +65,14 @@ def face(view: Floats, j: int, mirror: Mirror, ray: Vector) -> None:
     _put(view, 6, j, mirror.upward, normal, upward, 1 / mirror.height_m)
 
 
-@part
+@inline
 def _put(view: Floats, row: int, j: int, axis: Vector, normal: Vector, lean: float, scale: float) -> None:
     view[row, j] = (axis[0] - lean * normal[0]) * scale
     view[row + 1, j] = (axis[1] - lean * normal[1]) * scale
     view[row + 2, j] = (axis[2] - lean * normal[2]) * scale
 
 
-@part
+@inline
 def _project(view: Floats, j: int, to: Vector) -> Vector:
     return (
         dot(to, (view[0, j], view[1, j], view[2, j])),
@@ -81,7 +81,7 @@ def _project(view: Floats, j: int, to: Vector) -> Vector:
     )
 
 
-@part
+@inline
 def _hits(view: Floats, first: int, count: int, to: Vector) -> np.uint64:
     """A bit for each position from `first` at which the neighbour hides some of the mirror."""
     hits = np.uint64(0)
@@ -91,19 +91,21 @@ def _hits(view: Floats, first: int, count: int, to: Vector) -> np.uint64:
     return hits
 
 
-@part
+@inline
 def _cover(work: Record, j: int, across: float, upward: float) -> None:
     (left, right), (bottom, top) = _span(across), _span(upward)
     hide_rows(work.hidden, unsigned(2 * j + (left > 0)), bottom, top, right - left)
 
 
-@part
-def _reach(cells: Cells, height_m: float, diagonal: float, rise: float) -> float:
+@inline
+def _reach(cells: NeighbourGrid, height_m: float, diagonal: float, rise: float) -> float:
     return min((height_m + cells.relief_m) / max(rise, 1e-3), _FARTHEST * diagonal)
 
 
-@part
-def _box(cells: Cells, centre: Vector, east: float, north: float, margin: float) -> tuple[int, int, int, int]:
+@inline
+def _box(
+    cells: NeighbourGrid, centre: Vector, east: float, north: float, margin: float
+) -> tuple[int, int, int, int]:
     """The first and last column, and row, of the cells round a line from `centre`."""
     x, y, far_x, far_y = centre[0], centre[1], centre[0] + east, centre[1] + north
     return (
@@ -114,18 +116,20 @@ def _box(cells: Cells, centre: Vector, east: float, north: float, margin: float)
     )
 
 
-@part
-def _in_row(cells: Cells, row: int, left: int, right: int) -> tuple[int, int]:
+@inline
+def _in_row(cells: NeighbourGrid, row: int, left: int, right: int) -> tuple[int, int]:
     return cells.firsts[row * cells.columns + left], cells.firsts[row * cells.columns + right + 1]
 
 
-@part
-def _towards(cells: Cells, other: int, centre: Vector) -> Vector:
+@inline
+def _towards(cells: NeighbourGrid, other: int, centre: Vector) -> Vector:
     return cells.xyz[other, 0] - centre[0], cells.xyz[other, 1] - centre[1], cells.xyz[other, 2] - centre[2]
 
 
-@part
-def _within(cells: Cells, other: int, centre: Vector, east: float, north: float, margin: float) -> bool:
+@inline
+def _within(
+    cells: NeighbourGrid, other: int, centre: Vector, east: float, north: float, margin: float
+) -> bool:
     """Whether a neighbour stands in the cells round a line."""
     left, right, bottom, top = _box(cells, centre, east, north, margin)
     for row in range(bottom, top + 1):
@@ -135,8 +139,10 @@ def _within(cells: Cells, other: int, centre: Vector, east: float, north: float,
     return False
 
 
-@part
-def shade(cells: Cells, centre: Vector, height_m: float, diagonal: float, work: Record, count: int) -> None:
+@inline
+def shade(
+    cells: NeighbourGrid, centre: Vector, height_m: float, diagonal: float, work: Record, count: int
+) -> None:
     """Hide the spots that neighbours shade. The lowest sun comes first."""
     left, right, bottom, top = _box(
         cells, centre, 0.0, 0.0, _reach(cells, height_m, diagonal, work.sun[2, 0]) + diagonal
@@ -161,9 +167,15 @@ def shade(cells: Cells, centre: Vector, height_m: float, diagonal: float, work: 
                         _cover(work, j, across, upward)
 
 
-@part
+@inline
 def block(
-    cells: Cells, centre: Vector, height_m: float, diagonal: float, ray: Vector, work: Record, count: int
+    cells: NeighbourGrid,
+    centre: Vector,
+    height_m: float,
+    diagonal: float,
+    ray: Vector,
+    work: Record,
+    count: int,
 ) -> None:
     """Hide the spots from which the reflected `ray` meets a neighbour."""
     reach = _reach(cells, height_m, diagonal, ray[2])
@@ -183,7 +195,7 @@ def block(
                     _cover(work, j, across, upward)
 
 
-@part
+@inline
 def clear_shares(work: Record, count: int, shares: Floats) -> None:
     for j in range(count):
         shares[j] = 1 - count_hidden(work.hidden, 2 * j) / SPOTS**2

@@ -6,8 +6,8 @@ into the pieces, in order of price.
 
 from typing import NamedTuple
 
-from yieldengine._kernels.block.plant import Battery
-from yieldengine._kernels.jit import Floats, Ints, Records, kernel, part
+from yieldengine._kernels.block.plant import BatteryParams
+from yieldengine._kernels.jit import Floats, Ints, Records, inline, kernel
 
 PRICE, SIZE, LEVEL = range(3)
 TO_CHARGE, TO_GIVE = range(2)
@@ -23,13 +23,13 @@ class Cells(NamedTuple):
     counts: Ints  # of the pieces
 
 
-@part
+@inline
 def offer(offers: Floats, number: int, price: float, mw: float) -> None:
     """At the meter, into one period's offers of one way."""
     offers[number, PRICE], offers[number, SIZE] = price, max(mw, 0.0)
 
 
-@part
+@inline
 def _rank(offers: Floats, sign: float, most_mw: float, cost: float, per_mwh: float, hours: float) -> None:
     """Sort the offers, the best first, cut them to the battery's power, and turn them to its own MWh."""
     for j in range(1, MOST_OFFERS):
@@ -43,7 +43,7 @@ def _rank(offers: Floats, sign: float, most_mw: float, cost: float, per_mwh: flo
         offers[j, PRICE], offers[j, SIZE] = (offers[j, PRICE] - cost) / per_mwh, mw * hours * per_mwh
 
 
-@part
+@inline
 def _pool(offers: Floats) -> None:
     """Where power can be had for less than it sells for, both prices become their mean.
 
@@ -66,7 +66,7 @@ def _pool(offers: Floats) -> None:
         sources[k, PRICE], uses[k, PRICE] = max(sources[k, PRICE], mean), min(uses[k, PRICE], mean)
 
 
-@part
+@inline
 def _merge(pieces: Floats, count: int, price: float, size: float) -> int:
     """Add a piece in its place; returns how many there are. With no room left, it joins its neighbour."""
     k = 0
@@ -83,7 +83,7 @@ def _merge(pieces: Floats, count: int, price: float, size: float) -> int:
     return count + 1
 
 
-@part
+@inline
 def _level_worth_more_than(cells: Cells, t: int, price: float) -> float:
     level = 0.0
     for k in range(cells.counts[t]):
@@ -91,8 +91,8 @@ def _level_worth_more_than(cells: Cells, t: int, price: float) -> float:
     return level
 
 
-@part
-def _step_back(battery: Battery, cells: Cells, t: int) -> None:
+@inline
+def _step_back(battery: BatteryParams, cells: Cells, t: int) -> None:
     pieces, count, charged = cells.pieces[t], int(cells.counts[t + 1]), 0.0
     for k in range(count):
         pieces[k, PRICE], pieces[k, SIZE] = cells.pieces[t + 1, k, PRICE], cells.pieces[t + 1, k, SIZE]
@@ -117,7 +117,7 @@ def _step_back(battery: Battery, cells: Cells, t: int) -> None:
 
 @kernel
 def plan_battery(
-    battery: Battery, hours: float, level_mwh: float, terminal_value: float, cells: Cells, plan: Records
+    battery: BatteryParams, hours: float, level_mwh: float, terminal_value: float, cells: Cells, plan: Records
 ) -> float:
     """Fill the plan's `battery_mw` and `battery_mwh` from the offers, which are used up. Returns what it earns."""
     last = len(plan)
@@ -151,7 +151,7 @@ def plan_battery(
     return earned + terminal_value * level_mwh
 
 
-@part
+@inline
 def battery_worth(cells: Cells, t: int, level_mwh: float) -> float:
     """Of that charge as period `t` begins, over none."""
     worth = 0.0

@@ -11,7 +11,7 @@ import math
 from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import blend
-from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, record_type, unsigned
+from yieldengine._kernels.jit import Floats, Record, Records, inline, kernel, record_type, unsigned
 from yieldengine._kernels.planners.battery import Cells, battery_worth
 from yieldengine._kernels.planners.dispatch_moves import (
     charge_for,
@@ -23,7 +23,7 @@ from yieldengine._kernels.planners.dispatch_moves import (
     list_heats,
     list_paid_heats,
 )
-from yieldengine._kernels.planners.planning import SLACK, Model, Origin, heat_range, net_offset
+from yieldengine._kernels.planners.planning import SLACK, Model, PlanStart, heat_range, net_offset
 from yieldengine._kernels.vectors import LANES, greater, raise_to_blend
 
 HOPELESS = -1e30
@@ -45,12 +45,12 @@ class Workspace(NamedTuple):
     cells: Cells
 
 
-@part
+@inline
 def _on_state(model: Model, space: Workspace, age: int, load: int) -> int:
     return model.min_down + (min(age, model.min_up) - 1) * len(space.by_load) + load
 
 
-@part
+@inline
 def _load_class(model: Model, space: Workspace, period: Record, heat_mw: float) -> int:
     if len(space.by_load) == 1:
         return 0
@@ -58,7 +58,7 @@ def _load_class(model: Model, space: Workspace, period: Record, heat_mw: float) 
     return int(min(max(share, 0.0), 1.0) * (len(space.by_load) - 1) + 0.5)
 
 
-@part
+@inline
 def _class_gross(model: Model, space: Workspace, period: Record, load: int) -> float:
     heat = model.min_heat_mw + (period.max_heat_mw - model.min_heat_mw) * load / max(
         len(space.by_load) - 1, 1
@@ -66,13 +66,13 @@ def _class_gross(model: Model, space: Workspace, period: Record, load: int) -> f
     return period.gross_slope * heat + period.gross_offset_mw
 
 
-@part
+@inline
 def _fill(out: Floats, value: float) -> None:
     for i in range(len(out)):
         out[i] = value
 
 
-@part
+@inline
 def _improve(out: Floats, future: Floats, shift: float, reward: float, overdraft: float) -> None:
     """At every level, keep the better of `out` and a move by `shift` grid steps. Above the top is the top."""
     count = len(out)
@@ -91,7 +91,7 @@ def _improve(out: Floats, future: Floats, shift: float, reward: float, overdraft
         out[unsigned(i)] = greater(out[unsigned(i)], full)
 
 
-@part
+@inline
 def _try_running(model: Model, space: Workspace, period: Record, age: int, future: Floats) -> None:
     """Fill `by_load` with the best worth of running in this period, for each class of load."""
     spacing, count = space.grid[0].spacing_mwh, space.worth.shape[2]
@@ -119,7 +119,7 @@ def _try_running(model: Model, space: Workspace, period: Record, age: int, futur
             )
 
 
-@part
+@inline
 def _try_resting(
     model: Model, space: Workspace, period: Record, taken_mwh: float, cost: float, future: Floats, out: Floats
 ) -> None:
@@ -141,7 +141,7 @@ def _try_resting(
             out[len(out) - 1 - whole] = greater(out[len(out) - 1 - whole], reward + future[len(out) - 1])
 
 
-@part
+@inline
 def _take_best_load(
     model: Model, space: Workspace, period: Record, gross_mw: float, cost: float, out: Floats
 ) -> None:
@@ -154,7 +154,7 @@ def _take_best_load(
             out[i] = greater(out[i], best[i] - charge)
 
 
-@part
+@inline
 def _rule_out_low_levels(model: Model, space: Workspace, floor_mwh: float, t: int) -> None:
     """Mark the levels from which a turbine that is on as period `t` begins cannot go on.
 
@@ -171,7 +171,7 @@ def _rule_out_low_levels(model: Model, space: Workspace, floor_mwh: float, t: in
                 row[above - 1] = row[above] - space.grid[0].overdraft * spacing
 
 
-@part
+@inline
 def _tabulate(model: Model, periods: Records, space: Workspace) -> None:
     """The backward pass."""
     spacing, rested = space.grid[0].spacing_mwh, model.min_down - 1
@@ -197,7 +197,7 @@ def _tabulate(model: Model, periods: Records, space: Workspace) -> None:
                     _try_resting(model, space, period, model.stop_mwh, cost, future[0], out)
 
 
-@part
+@inline
 def _lay_grid(model: Model, periods: Records, level_mwh: float, space: Workspace) -> None:
     """Only the levels that the window can reach are tabulated, so a huge tank is as finely cut as a large one."""
     gain = draw = dearest = 0.0
@@ -216,7 +216,7 @@ def _lay_grid(model: Model, periods: Records, level_mwh: float, space: Workspace
 
 
 @kernel
-def look_ahead(model: Model, periods: Records, origin: Origin, space: Workspace) -> Origin:
+def look_ahead(model: Model, periods: Records, origin: PlanStart, space: Workspace) -> PlanStart:
     """Tabulate a window. Returns the nearest origin from which some plan exists.
 
     A real plant trips when it runs out of heat, whatever its minimum up time, and stops on what heat it has.
@@ -228,10 +228,10 @@ def look_ahead(model: Model, periods: Records, origin: Origin, space: Workspace)
         level, age = max(level, least[0, model.min_up]), model.min_up
     _lay_grid(model, periods, level, space)
     _tabulate(model, periods, space)
-    return Origin(level, origin.on, age, origin.gross_mw, origin.battery_mwh)
+    return PlanStart(level, origin.on, age, origin.gross_mw, origin.battery_mwh)
 
 
-@part
+@inline
 def _worth_at(model: Model, space: Workspace, t: int, state: int, level_mwh: float) -> float:
     row = space.worth[t, state]
     place = min(max(level_mwh - space.grid[0].lowest_mwh, 0.0) / space.grid[0].spacing_mwh, len(row) - 1.0)
@@ -239,8 +239,8 @@ def _worth_at(model: Model, space: Workspace, t: int, state: int, level_mwh: flo
     return row[i] + (place - i) * (row[i + 1] - row[i])
 
 
-@part
-def _worth_after(model: Model, periods: Records, space: Workspace, t: int, at: Origin) -> float:
+@inline
+def _worth_after(model: Model, periods: Records, space: Workspace, t: int, at: PlanStart) -> float:
     """The worth of the window from period `t` on, for a plant that may have left the plan."""
     stopped = _worth_at(model, space, t, 0, at.level_mwh - (model.stop_mwh if at.on else 0.0))
     if not at.on or t == len(periods):
@@ -251,8 +251,10 @@ def _worth_after(model: Model, periods: Records, space: Workspace, t: int, at: O
     return max(stopped, _worth_at(model, space, t, _on_state(model, space, at.age, load), at.level_mwh))
 
 
-@part
-def advantage(model: Model, periods: Records, space: Workspace, t: int, one: Origin, other: Origin) -> float:
+@inline
+def advantage(
+    model: Model, periods: Records, space: Workspace, t: int, one: PlanStart, other: PlanStart
+) -> float:
     """What one place is worth over another as period `t` begins.
 
     The table has cliffs where the plan cannot do what the plant can. No real advantage is more than the extra heat,
@@ -271,7 +273,7 @@ def advantage(model: Model, periods: Records, space: Workspace, t: int, one: Ori
     return found
 
 
-@part
+@inline
 def heat_worth(
     model: Model, periods: Records, space: Workspace, t: int, step: Record, more_mwh: float
 ) -> float:
@@ -285,7 +287,7 @@ def heat_worth(
     return space.grid[0].dearest if short else min(max(change / more_mwh, 0.0), space.grid[0].dearest)
 
 
-@part
+@inline
 def _record(
     step: Record,
     on: bool,
@@ -305,8 +307,10 @@ def _record(
     step.heater_mw = heater_mw
 
 
-@part
-def _choose_rest(model: Model, space: Workspace, period: Record, t: int, at: Origin, step: Record) -> float:
+@inline
+def _choose_rest(
+    model: Model, space: Workspace, period: Record, t: int, at: PlanStart, step: Record
+) -> float:
     """Write the best move with the turbine off to `step`, and return its worth."""
     stop_mwh, grid, efficiency = model.stop_mwh if at.on else 0.0, space.grid[0], model.site.heater.efficiency
     exchange = charge_for(model, period.solar_mw, model.capacity_mwh - at.level_mwh + stop_mwh)
@@ -337,8 +341,8 @@ def _choose_rest(model: Model, space: Workspace, period: Record, t: int, at: Ori
     return best - model.ramp_cost * abs(at.gross_mw)
 
 
-@part
-def _choose(model: Model, space: Workspace, period: Record, t: int, at: Origin, step: Record) -> bool:
+@inline
+def _choose(model: Model, space: Workspace, period: Record, t: int, at: PlanStart, step: Record) -> bool:
     """Write the best move to `step`. If there is no feasible one, the turbine is stopped and False returned."""
     best = _choose_rest(model, space, period, t, at, step)
     if not at.on and at.age < model.min_down:
@@ -386,7 +390,7 @@ def _choose(model: Model, space: Workspace, period: Record, t: int, at: Origin, 
 
 
 @kernel
-def walk(model: Model, periods: Records, origin: Origin, space: Workspace, plan: Records) -> bool:
+def walk(model: Model, periods: Records, origin: PlanStart, space: Workspace, plan: Records) -> bool:
     """The forward pass, for as many periods as `plan` has. Returns whether every move was feasible."""
     at, feasible = origin, True
     for t in range(len(plan)):
@@ -394,5 +398,5 @@ def walk(model: Model, periods: Records, origin: Origin, space: Workspace, plan:
         feasible &= _choose(model, space, periods[t], t, at, step)
         on = bool(step.on)
         gross = periods[t].gross_slope * step.heat_mw + periods[t].gross_offset_mw if on else 0.0
-        at = Origin(step.level_mwh, on, at.age + 1 if on == at.on else 1, gross, at.battery_mwh)
+        at = PlanStart(step.level_mwh, on, at.age + 1 if on == at.on else 1, gross, at.battery_mwh)
     return feasible

@@ -2,17 +2,17 @@
 
 import math
 
-from yieldengine._kernels.jit import Floats, Record, Records, part
+from yieldengine._kernels.jit import Floats, Record, Records, inline
 from yieldengine._kernels.planners.planning import SLACK, Model, heat_range
 
 
-@part
+@inline
 def charge_for(model: Model, surplus_mw: float, room_mwh: float) -> float:
     charge = min(surplus_mw, model.max_charge_mw, room_mwh / (model.charge_efficiency * model.hours))
     return charge if charge >= model.min_charge_mw - SLACK else 0.0
 
 
-@part
+@inline
 def exchange_for(model: Model, solar_mw: float, draw_mw: float, room_mwh: float) -> float:
     """The charge (above zero) or discharge (below) that gives `draw_mw` and keeps most; NaN if none does."""
     if draw_mw <= solar_mw + SLACK:
@@ -22,7 +22,7 @@ def exchange_for(model: Model, solar_mw: float, draw_mw: float, room_mwh: float)
     return -discharge if discharge <= min(limit, draw_mw) + SLACK else math.nan
 
 
-@part
+@inline
 def level_change(model: Model, exchange_mw: float) -> float:
     stored = (
         exchange_mw * model.charge_efficiency if exchange_mw > 0 else exchange_mw / model.discharge_efficiency
@@ -30,14 +30,14 @@ def level_change(model: Model, exchange_mw: float) -> float:
     return stored * model.hours
 
 
-@part
+@inline
 def _heat_for(model: Model, direct_mw: float, change_mwh: float) -> float:
     """The turbine's heat that moves the level by `change_mwh`, tank loss included."""
     rate = change_mwh / model.hours + model.tank_loss_mw
     return direct_mw - (rate / model.charge_efficiency if rate > 0 else rate * model.discharge_efficiency)
 
 
-@part
+@inline
 def list_heats(
     model: Model,
     period: Record,
@@ -83,20 +83,20 @@ def list_heats(
     return count
 
 
-@part
+@inline
 def free_heat(model: Model, period: Record, exchange_mw: float) -> float:
     """What the heater can add from a surplus, beside the collector's charge."""
     return min(period.free_heat_mw, model.max_heating_mw - max(exchange_mw, 0.0))
 
 
-@part
+@inline
 def heating_cost(period: Record, paid_mw: float) -> float:
     """For each hour."""
     sold_mw = min(paid_mw, period.sold_heat_mw)
     return sold_mw * period.sold_cost + (paid_mw - sold_mw) * period.bought_cost
 
 
-@part
+@inline
 def list_paid_heats(
     model: Model,
     period: Record,
@@ -127,7 +127,7 @@ def list_paid_heats(
     return count
 
 
-@part
+@inline
 def least_levels(model: Model, periods: Records, out: Floats) -> None:
     """Fill out[t, age] with the least level at which a turbine that has been on for `age` periods can go on."""
     oldest = model.min_up

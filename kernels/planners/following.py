@@ -12,22 +12,22 @@ from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
 from yieldengine._kernels.block.site import Order, give_site_order, is_shared
 from yieldengine._kernels.block.storage import spilling_mw
-from yieldengine._kernels.jit import Record, Records, kernel, part, spliced, wide
-from yieldengine._kernels.planners.planning import Model, Origin, heat_range
-from yieldengine._kernels.planners.rehearsal import Stage, cleared, give_orders
+from yieldengine._kernels.jit import Record, Records, inline, kernel, spliced, wide
+from yieldengine._kernels.planners.planning import Model, PlanStart, heat_range
+from yieldengine._kernels.planners.trial_run import TrialSetup, cleared, give_orders
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import TINY, State, is_running
 
 _FULL_MW = 1e9  # full load, as an order that names a heat
 
 
-class Course(NamedTuple):
+class DispatchContext(NamedTuple):
     """A plant with its linear model, the steps that it is to go through, and the orders that are given for them."""
 
     plant: Plant
     model: Model
     steps: Steps
-    stage: Stage
+    stage: TrialSetup
     orders: Orders
 
 
@@ -43,17 +43,17 @@ class Schedule(NamedTuple):
     free: bool  # no least time, ramp limit or cap holds the plant to the plan
 
 
-@part
+@inline
 def _under_way(state: int) -> bool:
     return state != State.OFF and state != State.STOPPING
 
 
-@part
+@inline
 def _goes_on(plan: Records, k: int) -> bool:
     return k + 1 >= len(plan) or plan[k + 1].on != 0
 
 
-@part
+@inline
 def _with_spill(plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float, due: bool) -> float:
     """Raise an order by the heat that would be defocused; run on, or start if that is `due`, on such heat alone."""
     spilling = spilling_mw(plant.tank, now.stored_mwh, steps.solar_mw[i], heat_mw, steps.hours[i])
@@ -65,7 +65,7 @@ def _with_spill(plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float,
     return heat_mw + spilling if heat_mw > 0 or spilling >= plant.turbine.min_heat_mw else 0.0
 
 
-@part
+@inline
 def _is_flat_out(model: Model, schedule: Schedule, k: int) -> bool:
     """Whether the plan takes all the heat that the turbine can, or all that there is before it stops."""
     step, period = schedule.plan[k], schedule.periods[k]
@@ -75,7 +75,7 @@ def _is_flat_out(model: Model, schedule: Schedule, k: int) -> bool:
     )
 
 
-@part
+@inline
 def _order_heat(
     plant: Plant,
     model: Model,
@@ -99,7 +99,7 @@ def _order_heat(
     return heat_mw
 
 
-@part
+@inline
 def _to_deliver(
     plant: Plant, steps: Steps, plan: Records, k: int, i: int, missing_mwh: float, left_h: float
 ) -> float:
@@ -112,7 +112,7 @@ def _to_deliver(
     return max(heat_for_export(plant, steps, i, air, missing_mwh / left_h), plant.turbine.min_heat_mw)
 
 
-@part
+@inline
 def _as_planned(step: Record, price: float) -> Order:
     firm = step.firm != 0
     return Order(
@@ -125,7 +125,7 @@ def _as_planned(step: Record, price: float) -> Order:
     )
 
 
-@part
+@inline
 def _towards(step: Record, owed_mw: float) -> Order:
     """Under a commitment, the battery makes up what the others leave."""
     plan = _as_planned(step, 0.0)
@@ -134,7 +134,7 @@ def _towards(step: Record, owed_mw: float) -> Order:
     return Order(plan.charge_mw, math.inf, owed_mw, plan.heater_mw, plan.firm, False)
 
 
-@part
+@inline
 def _order_power(
     plant: Plant,
     now: Record,
@@ -166,7 +166,7 @@ def _order_power(
     return heat_mw, max(planned, 0.0) / steps.hours[i]
 
 
-@part
+@inline
 def _is_dark(steps: Steps, first: int, stop: int) -> bool:
     for i in range(first, stop):  # noqa: SIM110  numba has no generators
         if steps.solar_mw[i] > 0:
@@ -175,7 +175,7 @@ def _is_dark(steps: Steps, first: int, stop: int) -> bool:
 
 
 @spliced
-def follow_plan(course: Course, now: Record, schedule: Schedule, book: Records) -> None:
+def follow_plan(course: DispatchContext, now: Record, schedule: Schedule, book: Records) -> None:
     """Fill the orders and run the plant, booking the schedule's period k in book[k]."""
     plant, model, steps, stage, orders = course.plant, course.model, course.steps, course.stage, course.orders
     committed = len(schedule.promised) > 0
@@ -214,12 +214,12 @@ def follow_plan(course: Course, now: Record, schedule: Schedule, book: Records) 
 
 
 @kernel
-def follow(course: Course, states: Records, schedule: Schedule, book: Records) -> None:
+def follow(course: DispatchContext, states: Records, schedule: Schedule, book: Records) -> None:
     follow_plan(by_reference(course), states[0], schedule, book)
 
 
 @kernel
-def origin_after(model: Model, origin: Origin, book: Records) -> Origin:
+def origin_after(model: Model, origin: PlanStart, book: Records) -> PlanStart:
     """What the planner makes of a plant that has run through the periods of a book."""
     on, age, last = origin.on, origin.age, book[len(book) - 1]
     for k in range(len(book)):
@@ -227,4 +227,4 @@ def origin_after(model: Model, origin: Origin, book: Records) -> Origin:
         age = age + 1 if on == was_on else 1
     if is_running(last.turbine_state):  # a start may end sooner than planned
         age = max(age, len(model.start.lost_mw))
-    return Origin(last.stored_mwh, on, age, last.gross / model.hours if on else 0.0, last.battery_mwh)
+    return PlanStart(last.stored_mwh, on, age, last.gross / model.hours if on else 0.0, last.battery_mwh)

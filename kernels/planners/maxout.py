@@ -16,9 +16,16 @@ from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
 from yieldengine._kernels.block.storage import charge_rate, discharge_limit
 from yieldengine._kernels.block.turbine import start_kind
-from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, spliced, wide
+from yieldengine._kernels.jit import Floats, Record, Records, inline, kernel, spliced, wide
 from yieldengine._kernels.planners.night_run import Nights, night_load
-from yieldengine._kernels.planners.rehearsal import Stage, as_called, cleared, profit, sun_periods, sun_steps
+from yieldengine._kernels.planners.trial_run import (
+    TrialSetup,
+    as_called,
+    cleared,
+    profit,
+    sun_periods,
+    sun_steps,
+)
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
 
@@ -55,11 +62,11 @@ class Days(NamedTuple):
     period: Floats  # each step's place in its day
     starts: Starts
     levels: Levels
-    stage: Stage
+    stage: TrialSetup
     orders: Orders
 
 
-@part
+@inline
 def _rise(plant: Plant, solar_mw: float, draw_mw: float) -> float:
     """MW by which the tank's level moves."""
     tank = plant.tank
@@ -69,7 +76,7 @@ def _rise(plant: Plant, solar_mw: float, draw_mw: float) -> float:
     return -min(-surplus, discharge_limit(tank, solar_mw)) / tank.discharge_efficiency - tank.loss_mw
 
 
-@part
+@inline
 def _work_backwards(plant: Plant, steps: Steps, period: Floats, start_mwh: float, levels: Levels) -> None:
     floor, top, count = plant.tank.reserve_mwh, plant.tank.usable_mwh, len(steps.hours)
     levels.needed[count], levels.spilling[count], levels.carry_over[count] = math.inf, floor, floor
@@ -100,7 +107,7 @@ def _work_backwards(plant: Plant, steps: Steps, period: Floats, start_mwh: float
             )
 
 
-@part
+@inline
 def _why_start(
     plant: Plant,
     steps: Steps,
@@ -135,7 +142,7 @@ def _why_start(
     return NO_START
 
 
-@part
+@inline
 def _eased(plant: Plant, steps: Steps, levels: Levels, i: int, level: float, aim: float) -> float:
     """The order that brings the tank towards `aim`. No heat is given up that cannot be stored, or not at a gain."""
     tank, solar, full = plant.tank, steps.solar_mw[i], levels.most_mw[i]
@@ -152,7 +159,7 @@ def _eased(plant: Plant, steps: Steps, levels: Levels, i: int, level: float, aim
     return heat if short_mw > 0 and heat < full and levels.peak_price[i] > steps.sale_price[i] else math.inf
 
 
-@part
+@inline
 def _order(
     plant: Plant,
     now: Record,
@@ -191,8 +198,8 @@ def _order(
     return heat, bound_for_peak
 
 
-@part
-def _after_next_peak(stage: Stage, period: Floats, first: int) -> int:
+@inline
+def _after_next_peak(stage: TrialSetup, period: Floats, first: int) -> int:
     for k in range(first, len(stage.bounds) - 1):
         for i in range(stage.bounds[k], stage.bounds[k + 1]):
             if period[i] == LAST_OF_PEAK:
@@ -200,7 +207,7 @@ def _after_next_peak(stage: Stage, period: Floats, first: int) -> int:
     return len(stage.bounds) - 1
 
 
-@part
+@inline
 def _under_the_sun(day: Days, now: Record, first: int, stop: int, book: Records) -> None:
     """Sun-following over some periods. Without ramps or gas to count they are booked as one, which is quicker."""
     stage = day.stage

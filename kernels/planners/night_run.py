@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from yieldengine._kernels.block.plant import Plant, Steps
-from yieldengine._kernels.jit import Floats, kernel, part
+from yieldengine._kernels.jit import Floats, inline, kernel
 
 LONGEST_NIGHT_H = 20.0
 _MARGIN_MWH = 1e-3
@@ -23,7 +23,7 @@ def find_nights(plant: Plant, steps: Steps, nights: Nights) -> None:
         nights.left_h[i] = left_h = steps.solar_delay_h[i] if day else left_h + steps.hours[i]
 
 
-@part
+@inline
 def night_load(plant: Plant, steps: Steps, nights: Nights, i: int, stored_mwh: float) -> float:
     """The even heat on which the tank lasts until morning; zero if that is too little, or if it is day."""
     tank, hours = plant.tank, nights.left_h[i] if len(nights.left_h) else 0.0

@@ -7,8 +7,8 @@ una planta termosolar (2018), with a start that may last several periods and a s
 import math
 from typing import NamedTuple
 
-from yieldengine._kernels.block.plant import Site
-from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, record_type
+from yieldengine._kernels.block.plant import SiteParams
+from yieldengine._kernels.jit import Floats, Record, Records, inline, kernel, record_type
 
 SLACK = 1e-7
 
@@ -63,12 +63,12 @@ class Model(NamedTuple):
     min_up: int  # periods; at least those of a start, and at least 1
     min_down: int
     shared: bool = False  # whether the plant shares its meter, with `site`
-    site: Site = Site()
+    site: SiteParams = SiteParams()
     availability: float = 1.0  # which the lines of net power include
     max_heating_mw: float = math.inf  # of the heater and the collector's charge together
 
 
-class Origin(NamedTuple):
+class PlanStart(NamedTuple):
     """Where a window begins."""
 
     level_mwh: float
@@ -78,7 +78,7 @@ class Origin(NamedTuple):
     battery_mwh: float = 0.0
 
 
-@part
+@inline
 def net_offset(model: Model, period: Record, age: int) -> float:
     """Where even the least load is more than the grid takes, the rest is thrown away, as in the plant loop."""
     starting = age < len(model.start.lost_mw)
@@ -87,7 +87,7 @@ def net_offset(model: Model, period: Record, age: int) -> float:
     return min(offset, max(period.max_export_mw, 0.0) - period.net_slope * least)
 
 
-@part
+@inline
 def heat_range(model: Model, period: Record, age: int) -> tuple[float, float, float]:
     """The least and the most heat for the turbine, and the heat that is lost on the way to it."""
     most = min(
@@ -112,7 +112,7 @@ def heat_limits(model: Model, periods: Records, most: Floats, offsets: Floats) -
 
 
 @kernel
-def settle(model: Model, periods: Records, origin: Origin, plan: Records) -> float:
+def settle(model: Model, periods: Records, origin: PlanStart, plan: Records) -> float:
     """Fill a plan's ages and powers from its decisions; returns its worth."""
     on, age, gross, worth = origin.on, origin.age - 1, origin.gross_mw, 0.0
     for t in range(len(plan)):

@@ -2,9 +2,9 @@
 
 from yieldengine._kernels.jit import Records, kernel, record_type, spliced
 from yieldengine._kernels.planners.dispatch import Workspace, advantage
-from yieldengine._kernels.planners.following import Course, Schedule, follow_plan, origin_after
-from yieldengine._kernels.planners.planning import Origin
-from yieldengine._kernels.planners.rehearsal import profit, sun_periods
+from yieldengine._kernels.planners.following import DispatchContext, Schedule, follow_plan, origin_after
+from yieldengine._kernels.planners.planning import PlanStart
+from yieldengine._kernels.planners.trial_run import profit, sun_periods
 from yieldengine._kernels.planners.whole_site import plan_window
 from yieldengine._kernels.references import by_reference
 
@@ -14,14 +14,14 @@ WINDOW = record_type("solver_mwh", "feasible followed_sun")
 
 @spliced
 def _carry_out(
-    course: Course,
+    course: DispatchContext,
     states: Records,
-    origin: Origin,
+    origin: PlanStart,
     schedule: Schedule,
     space: Workspace,
     book: Records,
     log: Records,
-) -> Origin:
+) -> PlanStart:
     plant, model, steps, stage, orders = course.plant, course.model, course.steps, course.stage, course.orders
     spare, count, plain, other = stage.states, len(book), 0.0, origin
     spare[0] = spare[1] = states[0]
@@ -42,30 +42,30 @@ def _carry_out(
 
 @kernel
 def carry_out(
-    course: Course,
+    course: DispatchContext,
     states: Records,
-    origin: Origin,
+    origin: PlanStart,
     schedule: Schedule,
     space: Workspace,
     book: Records,
     log: Records,
-) -> Origin:
+) -> PlanStart:
     """Run as many periods as `book` has. What either course leaves is valued by the window's table in `space`."""
     return _carry_out(by_reference(course), states, origin, schedule, by_reference(space), book, log)
 
 
 @kernel
 def roll(
-    course: Course,
+    course: DispatchContext,
     states: Records,
-    origin: Origin,
+    origin: PlanStart,
     schedule: Schedule,
     space: Workspace,
     book: Records,
     log: Records,
     keep: int,
     horizon: int,
-) -> Origin:
+) -> PlanStart:
     """A window for each row of `log`, from the schedule's first period. Its periods and `book` are the whole run's.
 
     Its plan is scratch space, longer than the `keep` periods that are kept of each window.

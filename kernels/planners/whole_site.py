@@ -8,7 +8,7 @@ power or hours. If it does, the recursion plans around that course again. The be
 import math
 
 from yieldengine._kernels.interpolation import clamp
-from yieldengine._kernels.jit import Record, Records, kernel, part, spliced
+from yieldengine._kernels.jit import Record, Records, inline, kernel, spliced
 from yieldengine._kernels.planners.battery import (
     MOST_OFFERS,
     TO_CHARGE,
@@ -18,7 +18,7 @@ from yieldengine._kernels.planners.battery import (
     plan_battery,
 )
 from yieldengine._kernels.planners.dispatch import Workspace, heat_worth, look_ahead, walk
-from yieldengine._kernels.planners.planning import Model, Origin, heat_range, settle
+from yieldengine._kernels.planners.planning import Model, PlanStart, heat_range, settle
 
 _SAME_MW = 1e-3
 _LEAST_GAIN = 2e-3  # of the window's worth, for another turn of the recursion
@@ -26,7 +26,7 @@ NO_TRADE, TAKES_POWER, TAKES_HOURS = range(3)  # how far the battery may go agai
 _TRADES = (TAKES_POWER, TAKES_HOURS, TAKES_POWER)
 
 
-@part
+@inline
 def _see(model: Model, period: Record, battery_mw: float, battery_price: float) -> None:
     """Turn a period into what the photovoltaics and the battery leave of it. At a price below zero, none is sold."""
     heater, others_mw, sells = model.site.heater, period.pv_mw + battery_mw, period.sale >= 0
@@ -78,19 +78,19 @@ def see(model: Model, periods: Records, plan: Records, seen: Records) -> None:
         )
 
 
-@part
+@inline
 def _own_mw(model: Model, step: Record) -> float:
     """The thermal plant's net power before its availability, in a plan that `settle` has just been through."""
     return step.net_mw / model.availability if step.net_mw > 0 else step.net_mw
 
 
-@part
+@inline
 def _sold_at_most(period: Record, own_mw: float) -> float:
     return period.cap_mw if period.sale >= 0 else clamp(own_mw, 0.0, period.cap_mw)
 
 
 @kernel
-def settle_site(model: Model, periods: Records, origin: Origin, plan: Records) -> float:
+def settle_site(model: Model, periods: Records, origin: PlanStart, plan: Records) -> float:
     """`settle`, with the whole site's net power and worth."""
     worth = settle(model, periods, origin, plan)
     for t in range(len(plan)):
@@ -109,7 +109,7 @@ def settle_site(model: Model, periods: Records, origin: Origin, plan: Records) -
     return worth + model.terminal_value * plan[-1].battery_mwh
 
 
-@part
+@inline
 def _list_offers(model: Model, periods: Records, space: Workspace, t: int, step: Record, trade: int) -> None:
     """Where the battery can get power in this period, and what its power would earn or save."""
     period, site, own_mw = periods[t], model.site, _own_mw(model, step)
@@ -153,7 +153,7 @@ def _list_offers(model: Model, periods: Records, space: Workspace, t: int, step:
 
 @kernel
 def _add_battery(
-    model: Model, periods: Records, origin: Origin, space: Workspace, plan: Records, trade: int
+    model: Model, periods: Records, origin: PlanStart, space: Workspace, plan: Records, trade: int
 ) -> float:
     settle(model, periods, origin, plan)
     for t in range(len(plan)):
@@ -170,7 +170,7 @@ def _add_battery(
     return earned
 
 
-@part
+@inline
 def _copy(plan: Records, to: Records) -> None:
     for t in range(len(plan)):
         to[t] = plan[t]
@@ -180,7 +180,7 @@ def _copy(plan: Records, to: Records) -> None:
 def _next_trade(
     model: Model,
     periods: Records,
-    origin: Origin,
+    origin: PlanStart,
     space: Workspace,
     plan: Records,
     kept: Records,
@@ -208,7 +208,7 @@ def _next_trade(
 
 
 @spliced
-def plan_window(model: Model, periods: Records, origin: Origin, space: Workspace, plan: Records) -> bool:
+def plan_window(model: Model, periods: Records, origin: PlanStart, space: Workspace, plan: Records) -> bool:
     """Plan as many periods as `plan` has, which with a battery is all. Returns whether every move was feasible.
 
     The tables of worth are left in `space`, and so are a hybrid's periods as its turbine sees them.
@@ -233,5 +233,5 @@ def plan_window(model: Model, periods: Records, origin: Origin, space: Workspace
 
 
 @kernel
-def plan_site(model: Model, periods: Records, origin: Origin, space: Workspace, plan: Records) -> bool:
+def plan_site(model: Model, periods: Records, origin: PlanStart, space: Workspace, plan: Records) -> bool:
     return plan_window(model, periods, origin, space, plan)

@@ -9,7 +9,7 @@ from yieldengine._kernels.jit import Floats, Records, kernel, record_type
 COLD_STATE = record_type("cold_by_loss_k cold_by_return_k")
 
 
-class ColdTank(NamedTuple):
+class ColdTankParams(NamedTuple):
     design_c: float
     least_c: float  # held by electric heaters
     rise_k: float  # from cold salt to hot
@@ -20,7 +20,7 @@ class ColdTank(NamedTuple):
 
 @kernel
 def follow_cold_tank(
-    tank: ColdTank,
+    tank: ColdTankParams,
     states: Records,
     hours: Floats,
     air_c: Floats,

@@ -9,12 +9,12 @@ import math
 from yieldengine._kernels.elementary import exp, log
 from yieldengine._kernels.fluids import GRAVITY, KELVIN, air_conductivity, air_density, air_viscosity
 from yieldengine._kernels.interpolation import blend
-from yieldengine._kernels.jit import part
+from yieldengine._kernels.jit import inline
 
 LAMINAR_NUSSELT = 4.36
 
 
-@part
+@inline
 def forced_nusselt(reynolds: float, roughness: float) -> float:
     """A rough cylinder in cross flow, blended between the four published relative roughnesses."""
     smooth = 0.3 + 0.488 * math.sqrt(reynolds) * (1 + (reynolds / 282_000) ** 0.625) ** 0.8
@@ -32,7 +32,7 @@ def forced_nusselt(reynolds: float, roughness: float) -> float:
     return blend(smooth, at_75, roughness / 75e-5)
 
 
-@part
+@inline
 def outer_coefficients(
     wall_c: float,
     air_c: float,
@@ -58,7 +58,7 @@ def outer_coefficients(
     return natural * (conductivity if natural_at_film else air_conductivity(air_c)), forced * conductivity
 
 
-@part
+@inline
 def tube_nusselt(reynolds: float, prandtl: float) -> float:
     """Gnielinski's correlation with Filonenko's friction factor, and never below the laminar value."""
     reynolds = max(reynolds, 1000.0)

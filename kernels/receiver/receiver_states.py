@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from yieldengine._kernels.fluids import KELVIN
-from yieldengine._kernels.jit import Record, part, record_type
+from yieldengine._kernels.jit import Record, inline, record_type
 from yieldengine._kernels.states import TINY, State, move_bit
 
 RECEIVER_STATE = record_type("warmth off_h partial_h", "state")
@@ -26,7 +26,7 @@ class Metal(NamedTuple):
     radiation_mw_k4: float
 
 
-class Receiver(NamedTuple):
+class ReceiverParams(NamedTuple):
     min_incident_mw: float
     preheats: bool
     reflectance: float
@@ -43,8 +43,8 @@ class Receiver(NamedTuple):
     slewing_mwh: float  # to bring the whole field out of stow, or back
 
 
-@part
-def _cooled(receiver: Receiver, warmth: float, hours: float, air_c: float) -> float:
+@inline
+def _cooled(receiver: ReceiverParams, warmth: float, hours: float, air_c: float) -> float:
     """Warmth runs from 0 at the air's temperature to 1 at the working temperature."""
     metal = receiver.metal
     if metal.mwh_per_k == 0:
@@ -60,16 +60,16 @@ def _cooled(receiver: Receiver, warmth: float, hours: float, air_c: float) -> fl
     return warmth
 
 
-@part
-def _cold_start_h(receiver: Receiver, absorbed_mw: float, air_c: float) -> float:
+@inline
+def _cold_start_h(receiver: ReceiverParams, absorbed_mw: float, air_c: float) -> float:
     metal = receiver.metal
     if metal.mwh_per_k == 0:
         return max(receiver.start_h, receiver.start_mwh / absorbed_mw)
     return (metal.working_c - air_c) * max(1 / metal.max_rate_k_h, metal.mwh_per_k / absorbed_mw)
 
 
-@part
-def _next_state(receiver: Receiver, now: Record, absorbed_mw: float, preheat_mw: float) -> int:
+@inline
+def _next_state(receiver: ReceiverParams, now: Record, absorbed_mw: float, preheat_mw: float) -> int:
     if preheat_mw > 0 and (now.state == State.OFF or now.state == State.STARTING):
         return State.STARTING.value
     weak = absorbed_mw <= receiver.partial_below_mw
@@ -80,9 +80,9 @@ def _next_state(receiver: Receiver, now: Record, absorbed_mw: float, preheat_mw:
     return State.PARTIAL.value if weak else State.NOMINAL.value
 
 
-@part
+@inline
 def _change_state(
-    receiver: Receiver, now: Record, absorbed_mw: float, preheat_mw: float, air_c: float, row: Record
+    receiver: ReceiverParams, now: Record, absorbed_mw: float, preheat_mw: float, air_c: float, row: Record
 ) -> float:
     """Move to the next state; returns the electricity that the heliostats take to follow."""
     if absorbed_mw <= 0 or absorbed_mw > receiver.partial_below_mw:
@@ -98,9 +98,9 @@ def _change_state(
     return receiver.slewing_mwh if old == State.OFF or now.state == State.OFF else 0.0
 
 
-@part
+@inline
 def pass_step(
-    receiver: Receiver,
+    receiver: ReceiverParams,
     now: Record,
     incident_mw: float,
     absorbed_mw: float,

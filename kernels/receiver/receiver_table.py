@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import blend, leap
-from yieldengine._kernels.jit import Floats, kernel, part, unsigned
+from yieldengine._kernels.jit import Floats, inline, kernel, unsigned
 
 
 class ReceiverTable(NamedTuple):
@@ -35,12 +35,12 @@ class Patch(NamedTuple):
     high: Steady
 
 
-@part
+@inline
 def steady_of(values: Floats) -> Steady:
     return Steady(values[0], values[1], values[2], values[3])
 
 
-@part
+@inline
 def _between(first: Steady, second: Steady, place: float) -> Steady:
     return Steady(
         blend(first[0], second[0], place),
@@ -50,12 +50,12 @@ def _between(first: Steady, second: Steady, place: float) -> Steady:
     )
 
 
-@part
+@inline
 def _corner(table: ReceiverTable, air: int, wind: int, power: int) -> Steady:
     return steady_of(table.values[unsigned(air), unsigned(wind), unsigned(power)])
 
 
-@part
+@inline
 def _in_weather(
     table: ReceiverTable, air: int, warmer: float, wind: int, windier: float, power: int
 ) -> Steady:
@@ -64,13 +64,13 @@ def _in_weather(
     return _between(cool, warm, warmer)
 
 
-@part
+@inline
 def no_patch() -> Patch:
     nothing = Steady(0.0, 0.0, 0.0, 0.0)
     return Patch(0.0, -1.0, 0, 0, 0, 0.0, 0.0, 0.0, nothing, nothing)
 
 
-@part
+@inline
 def find_patch(table: ReceiverTable, last: Patch, air_c: float, wind_m_s: float, incident_mw: float) -> Patch:
     if air_c == last.air_c and wind_m_s == last.wind_m_s and last.from_mw <= incident_mw <= last.to_mw:
         return last
@@ -83,7 +83,7 @@ def find_patch(table: ReceiverTable, last: Patch, air_c: float, wind_m_s: float,
     return Patch(air_c, wind_m_s, air, wind, power, from_mw, to_mw, 1 / (to_mw - from_mw), low, high)
 
 
-@part
+@inline
 def interpolate(patch: Patch, incident_mw: float) -> Steady:
     return _between(patch.low, patch.high, (incident_mw - patch.from_mw) * patch.per_mw)
 

@@ -18,7 +18,7 @@ from yieldengine._kernels.fluids import (
     salt_viscosity,
 )
 from yieldengine._kernels.interpolation import blend, clamp
-from yieldengine._kernels.jit import Floats, Record, Records, kernel, part, record_type
+from yieldengine._kernels.jit import Floats, Record, Records, inline, kernel, record_type
 from yieldengine._kernels.receiver.convection import outer_coefficients, tube_nusselt
 
 TOLERANCE_K = 0.01
@@ -63,7 +63,7 @@ class Tubes(NamedTuple):
     max_passes: int
 
 
-@part
+@inline
 def _tabulate_outside(tubes: Tubes, air_c: float, wind_m_s: float, out: Floats) -> None:
     roughness, power = 0.5 * tubes.outer_m / tubes.diameter_m, tubes.mixing_exponent
     for i in range(WALL_POINTS):
@@ -74,7 +74,7 @@ def _tabulate_outside(tubes: Tubes, air_c: float, wind_m_s: float, out: Floats) 
         out[i] = tubes.convection_factor * (natural**power + forced**power) ** (1 / power)
 
 
-@part
+@inline
 def _resistance(tubes: Tubes, tube_flow: float, wall_log: float, section: Record) -> float:
     """K/W from the outer wall to the salt, through the sunlit half of the tubes."""
     viscosity, conductivity = salt_viscosity(section.salt_c), salt_conductivity(section.salt_c)
@@ -87,7 +87,7 @@ def _resistance(tubes: Tubes, tube_flow: float, wall_log: float, section: Record
     return film + wall_log / (metal * half_turns_m)
 
 
-@part
+@inline
 def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> float:
     """One Newton step on every wall temperature. Fills the point's powers; returns the largest move."""
     face_m2 = tubes.outer_m * tubes.section_m * tubes.tubes_per_panel
@@ -125,7 +125,7 @@ def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) ->
     return move
 
 
-@part
+@inline
 def _march(tubes: Tubes, sections: Records, point: Record, relaxation: float) -> float:
     """Carry the salt through the sections; returns the largest move of its temperature."""
     per_kg = tubes.circuits / point.flow_kg_s
@@ -144,7 +144,7 @@ def _march(tubes: Tubes, sections: Records, point: Record, relaxation: float) ->
     return move
 
 
-@part
+@inline
 def _solve(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> Outcome:
     find_flow = point.flow_kg_s == 0
     rise = salt_enthalpy(tubes.outlet_c) - salt_enthalpy(tubes.inlet_c)

@@ -2,10 +2,20 @@
 
 from typing import NamedTuple
 
-from yieldengine._kernels.jit import Floats, Ints, Record, Records, kernel, part, record_type, unsigned, wide
+from yieldengine._kernels.jit import (
+    Floats,
+    Ints,
+    Record,
+    Records,
+    inline,
+    kernel,
+    record_type,
+    unsigned,
+    wide,
+)
 from yieldengine._kernels.offer import Offer
 from yieldengine._kernels.optics.heliostats import Field
-from yieldengine._kernels.receiver.receiver_states import Receiver, pass_step
+from yieldengine._kernels.receiver.receiver_states import ReceiverParams, pass_step
 from yieldengine._kernels.receiver.receiver_table import (
     ReceiverTable,
     Steady,
@@ -24,7 +34,7 @@ TOWER_BOOK = record_type(
 )
 
 
-class Sky(NamedTuple):
+class TowerConditions(NamedTuple):
     hours: Floats
     dni: Floats
     air_c: Floats
@@ -33,39 +43,39 @@ class Sky(NamedTuple):
     efficiency: Floats  # the field's, at each step's sun
 
 
-class Tower(NamedTuple):
+class TowerInputs(NamedTuple):
     """All that a run of the collector reads and fills. Row k of the book has the steps from bounds[k] on, in MWh."""
 
     field: Field
-    receiver: Receiver
+    receiver: ReceiverParams
     table: ReceiverTable
     exact: Floats  # the receiver's steady state at every step; or empty, and the table is interpolated
-    sky: Sky
+    sky: TowerConditions
     states: Records
     bounds: Ints
     book: Records
     offer: Offer
 
 
-@part
-def _is_tracking(field: Field, sky: Sky, i: int) -> bool:
+@inline
+def _is_tracking(field: Field, sky: TowerConditions, i: int) -> bool:
     return sky.sun_up[i] > field.stow_sine and sky.wind_m_s[i] <= field.stow_wind_m_s
 
 
-@part
-def _optics(field: Field, sky: Sky, i: int) -> float:
+@inline
+def _optics(field: Field, sky: TowerConditions, i: int) -> float:
     return min(sky.efficiency[i] * field.efficiency_factor, 1.0)
 
 
-@part
-def _reflected_mw(field: Field, sky: Sky, i: int) -> float:
+@inline
+def _reflected_mw(field: Field, sky: TowerConditions, i: int) -> float:
     return (
         sky.dni[i] * _optics(field, sky, i) * (field.area_m2 * 1e-6 * field.availability * field.cleanliness)
     )
 
 
 @kernel
-def incident_power(field: Field, sky: Sky, out: Floats) -> None:
+def incident_power(field: Field, sky: TowerConditions, out: Floats) -> None:
     """The MW that reach the receiver at each step."""
     for i in range(len(out)):
         out[i] = (
@@ -73,8 +83,8 @@ def incident_power(field: Field, sky: Sky, out: Floats) -> None:
         )
 
 
-@part
-def _pass_the_night(tower: Tower, now: Record, first: int, stop: int) -> int:
+@inline
+def _pass_the_night(tower: TowerInputs, now: Record, first: int, stop: int) -> int:
     """Returns the first step with any sun."""
     sky, offer, i, dark_h = tower.sky, tower.offer, first, 0.0
     while i < stop and sky.dni[unsigned(i)] == 0:
@@ -86,8 +96,8 @@ def _pass_the_night(tower: Tower, now: Record, first: int, stop: int) -> int:
     return i
 
 
-@part
-def _run_row(tower: Tower, now: Record, first: int, stop: int, row: Record) -> None:
+@inline
+def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record) -> None:
     field, receiver, table, sky, offer = tower.field, tower.receiver, tower.table, tower.sky, tower.offer
     patch = no_patch()
     tracked = missed = overload = received = working = radiation = convection = piping = peak_wall_c = 0.0
@@ -149,7 +159,7 @@ def _run_row(tower: Tower, now: Record, first: int, stop: int, row: Record) -> N
 
 
 @kernel
-def run_tower(inputs: Tower) -> None:
+def run_tower(inputs: TowerInputs) -> None:
     tower = by_reference(inputs)
     for k in range(len(tower.book)):
         _run_row(tower, tower.states[0], wide(tower.bounds[k]), wide(tower.bounds[k + 1]), tower.book[k])

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.jit import Floats, Ints, kernel, part, unsigned
+from yieldengine._kernels.jit import Floats, Ints, inline, kernel, unsigned
 
 REACH_DAYS = 10  # how far from its own date a day may be used
 LONGEST_RUN = 6  # days that move together
 _MOST_TRIES = 20_000
 
 
-class Days(NamedTuple):
+class RecordDays(NamedTuple):
     """A record's whole days, from solar midnight to solar midnight. Times are counted in steps."""
 
     bounds: Ints  # each day's first step, and the end of the last day
@@ -20,10 +20,10 @@ class Days(NamedTuple):
     brightness: Floats  # the day's energy over `daylight`
 
 
-class Drawing(NamedTuple):
+class DrawInputs(NamedTuple):
     """A year in which the resource comes to `factor` times its total. The last four are filled."""
 
-    days: Days
+    days: RecordDays
     resource: Floats  # a rate at each step
     hours: Floats  # of each step; only the last may be shorter
     summed: float  # the resource over the steps
@@ -36,7 +36,7 @@ class Drawing(NamedTuple):
     found: Floats  # the scale that makes up what the swaps leave of the change, and the energy with it
 
 
-class Taking(NamedTuple):
+class ResampleInputs(NamedTuple):
     """`out` gets `values` on a drawn year's days, times `scale[0]`."""
 
     origin: Ints
@@ -45,7 +45,7 @@ class Taking(NamedTuple):
     out: Floats
 
 
-@part
+@inline
 def _uniform(seed: int, count: int) -> float:
     """The `count`th number of a seed's stream, by Steele, Lea and Flood's SplitMix, so that it never changes."""
     z = np.uint64(seed) * np.uint64(0xD1342543DE82EF95) + np.uint64(count + 1) * np.uint64(0x9E3779B97F4A7C15)
@@ -54,14 +54,14 @@ def _uniform(seed: int, count: int) -> float:
     return float((z ^ (z >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
 
 
-@part
-def _gain(days: Days, donors: Ints, day: int, shift: int) -> float:
+@inline
+def _gain(days: RecordDays, donors: Ints, day: int, shift: int) -> float:
     """What a day would gain with the weather of the day `shift` later."""
     return (days.brightness[day + shift] - days.brightness[donors[day]]) * days.daylight[day]
 
 
-@part
-def _choose_days(days: Days, change: float, seed: int, donors: Ints) -> None:
+@inline
+def _choose_days(days: RecordDays, change: float, seed: int, donors: Ints) -> None:
     """Fill `donors` with the day whose weather each day takes, until the record's energy has moved by `change`.
 
     A swap is taken with a chance in proportion to its gain. So each season carries a share of the change that
@@ -88,8 +88,8 @@ def _choose_days(days: Days, change: float, seed: int, donors: Ints) -> None:
             change -= gain
 
 
-@part
-def _map_steps(days: Days, donors: Ints, out: Ints) -> None:
+@inline
+def _map_steps(days: RecordDays, donors: Ints, out: Ints) -> None:
     """The step from which each step takes its weather. A day is stretched so that sunrise and sunset stay put."""
     for i in range(len(out)):
         out[i] = i
@@ -103,13 +103,13 @@ def _map_steps(days: Days, donors: Ints, out: Ints) -> None:
                 out[unsigned(i)] = min(max(place, low), high)
 
 
-@part
+@inline
 def _gather(origin: Ints, values: Floats, scale: float, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = values[unsigned(origin[i])] * scale
 
 
-@part
+@inline
 def _sum(values: Floats) -> float:
     """In four strands, so that no addition waits for the one before."""
     a = b = c = d = 0.0
@@ -121,7 +121,7 @@ def _sum(values: Floats) -> float:
 
 
 @kernel
-def draw_year(year: Drawing) -> None:
+def draw_year(year: DrawInputs) -> None:
     drawn, hours = year.drawn, year.hours
     _choose_days(year.days, year.summed * (year.factor - 1), year.seed, year.donors)
     _map_steps(year.days, year.donors, year.origin)
@@ -134,5 +134,5 @@ def draw_year(year: Drawing) -> None:
 
 
 @kernel
-def resample(taking: Taking) -> None:
+def resample(taking: ResampleInputs) -> None:
     _gather(taking.origin, taking.values, taking.scale[0], taking.out)

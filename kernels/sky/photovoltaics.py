@@ -16,7 +16,7 @@ _REFERENCE_EFFICIENCY = (
 )
 
 
-class Array(NamedTuple):
+class PvInputs(NamedTuple):
     """`book` and `out_mw` are filled."""
 
     light: Records
@@ -37,7 +37,7 @@ class Array(NamedTuple):
 
 
 @kernel
-def convert_light(array: Array) -> None:
+def convert_light(array: PvInputs) -> None:
     more, rated_mw = array.dni_factor * array.drawn_scale[0] - 1, array.ac_mw / array.inverter_efficiency
     curve, per_rated = array.inverter_efficiency / _REFERENCE_EFFICIENCY, 1 / max(rated_mw, 1e-12)
     for k in range(len(array.book)):

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from yieldengine._kernels.elementary import sin_cos
-from yieldengine._kernels.jit import Floats, kernel, part, unsigned
+from yieldengine._kernels.jit import Floats, inline, kernel, unsigned
 
 DAY_S = 86_400.0
 # The clear-sky beam is taken to rise as s / (s + this), with s the sine of the sun's elevation:
@@ -30,7 +30,7 @@ class Sun(NamedTuple):
     up: Floats
 
 
-@part
+@inline
 def _cubic(almanac: Almanac, values: Floats, time_s: float) -> float:
     place = (time_s - almanac.first_s) / almanac.spacing_s
     i = int(place)
@@ -39,7 +39,7 @@ def _cubic(almanac: Almanac, values: Floats, time_s: float) -> float:
     return outer + (t + 1) * (t - 2) * ((t - 1) * values[i] - t * values[i + 1]) / 2
 
 
-@part
+@inline
 def _middle_s(edges_s: Floats, step: int, offset_s: float) -> float:
     return 0.5 * (edges_s[unsigned(step)] + edges_s[unsigned(step + 1)]) + offset_s
 

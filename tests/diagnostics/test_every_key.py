@@ -11,7 +11,7 @@ from pydantic import BaseModel
 import yieldengine as ye
 from tests.diagnostics.busy_plants import BUSY, NEEDS, OTHERS, WEATHER
 from tests.support import made_prices
-from yieldengine.diagnostics.inactive_keys import IDLE, Use, why_idle, within
+from yieldengine.diagnostics.inactive_keys import INACTIVE_KEYS, Use, inactive_rule, within
 from yieldengine.schema.messages import all_keys, section_in
 
 OF_OTHER_COMMANDS = ("uncertainty", "economics", "finance")
@@ -90,7 +90,7 @@ def verdict(case, key, prices=None):
         if not ((before := outcome(case, weather, prices)) and (after := outcome(other, weather, prices))):
             continue
         moved = after[0] != before[0]
-        if all(why_idle(key, Use(each, (weather,), prices)) for each in (case, other)):
+        if all(inactive_rule(key, Use(each, (weather,), prices)) for each in (case, other)):
             if moved:
                 return "named, but acts"
             if (
@@ -146,4 +146,4 @@ def test_every_key_acts_somewhere():
 
 
 def test_the_table_names_keys_of_the_format():
-    assert {key for row in IDLE for key in row.keys} <= set(ALL)
+    assert {key for row in INACTIVE_KEYS for key in row.keys} <= set(ALL)

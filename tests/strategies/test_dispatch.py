@@ -190,14 +190,14 @@ def test_the_error_model_has_the_errors_of_vasallos_table_3(andasol, greensboro,
 
 def test_the_short_term_blend_is_equation_2(andasol, cloudy):
     from yieldengine.simulation.run import prepare
-    from yieldengine.strategies.dispatch.dispatcher import Desk
+    from yieldengine.strategies.dispatch.dispatcher import Dispatcher
     from yieldengine.strategies.dispatch.forecasts import Forecaster
 
     case = andasol.with_values({"forecast": {"source": "file", "heat_mw": [100] * 288, "blend_h": 4}})
-    desk = Desk(prepare(case, cloudy, made_prices(cloudy))[0], committed=True)
-    true, share = desk.truth.solar_mw[34:40], np.array([0, 0.25, 0.5, 0.75, 1, 1])
+    dispatcher = Dispatcher(prepare(case, cloudy, made_prices(cloudy))[0], committed=True)
+    true, share = dispatcher.truth.solar_mw[34:40], np.array([0, 0.25, 0.5, 0.75, 1, 1])
     np.testing.assert_allclose(
-        Forecaster(desk, blends=True).window(34, 40)["solar_mw"], true + share * (100 - true)
+        Forecaster(dispatcher, blends=True).window(34, 40)["solar_mw"], true + share * (100 - true)
     )
 
 

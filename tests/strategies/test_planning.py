@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import yieldengine as ye
 from yieldengine._kernels.planners.dispatch import look_ahead
-from yieldengine._kernels.planners.planning import PERIOD, Model, Origin, StartUp
+from yieldengine._kernels.planners.planning import PERIOD, Model, PlanStart, StartUp
 from yieldengine.parts.collector import NO_PUMP
 from yieldengine.plant.build import build_plant
 from yieldengine.strategies.dispatch.milp import solve_milp
@@ -62,7 +62,7 @@ def random_window(rng, count, extras=False):
     on = bool(rng.integers(2))
     space = workspace(model, count, 96)
     origin = look_ahead(
-        model, periods, Origin(rng.uniform(0, capacity), on, int(rng.integers(1, 5)), 45.0 * on), space
+        model, periods, PlanStart(rng.uniform(0, capacity), on, int(rng.integers(1, 5)), 45.0 * on), space
     )
     more = Extras(15.0, 25.0, 18.0 * count, 40.0, 0.15, 8.0, 10.0) if extras else Extras()
     return Window(model, periods, origin, more), space
@@ -223,7 +223,7 @@ def test_the_recursion_is_feasible_never_beyond_the_bound_and_near_the_optimum()
 @pytest.mark.parametrize("seed", range(10))
 def test_ramp_limits_gas_and_the_cap_on_hours_are_kept(seed):
     window, _ = random_window(np.random.default_rng(seed), 16, extras=True)
-    window = replace(window, origin=Origin(window.origin.level_mwh, False, 9, 0.0))
+    window = replace(window, origin=PlanStart(window.origin.level_mwh, False, 9, 0.0))
     plan, solution = solve_milp(window, 1e-4, 30)
     assert audit(window, plan) == pytest.approx(-solution.cost, abs=0.01)
 

@@ -5,7 +5,7 @@ import pytest
 
 import yieldengine as ye
 from yieldengine.parts.tower import collector as tower
-from yieldengine.simulation.run import run_through
+from yieldengine.simulation.run import run_stages
 from yieldengine.studies.runner.job import Job
 
 SERVICE = {
@@ -46,7 +46,7 @@ def test_every_row_is_that_of_the_year_alone(name):
         ye.clear_caches()
         try:
             own = case.with_values({key: value for key, value in point.items() if key != "weather"})
-            alone = run_through(own, weathers[point["weather"]]).summary
+            alone = run_stages(own, weathers[point["weather"]]).summary
         except ye.InputError as error:
             alone = {"error": str(error)}
         assert row == alone

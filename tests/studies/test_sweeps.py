@@ -13,7 +13,7 @@ import yieldengine as ye
 from tests.support import made_prices, made_weather
 from yieldengine.studies.runner import workers
 from yieldengine.studies.runner.job import Job
-from yieldengine.studies.runner.points import Design
+from yieldengine.studies.runner.points import SweepPoints
 from yieldengine.studies.sweep.sensitivity import sobol_table
 
 WEEK = made_weather(7, rng=np.random.default_rng(2))
@@ -190,7 +190,7 @@ def test_samples_fill_every_stratum_and_whole_numbers_stay_whole(tower, method):
 
 
 def test_sobol_indices_match_ishigamis_function():
-    design = Design(dict.fromkeys("xyz", [-np.pi, np.pi]), dict.fromkeys("xyz", 0.0), "indices", 4096, 1)  # noqa: RUF024
+    design = SweepPoints(dict.fromkeys("xyz", [-np.pi, np.pi]), dict.fromkeys("xyz", 0.0), "indices", 4096, 1)  # noqa: RUF024
     x, y, z = design.columns.values()
     table = sobol_table(list("xyz"), np.sin(x) + 7 * np.sin(y) ** 2 + 0.1 * z**4 * np.sin(x), 1)
     for name, known in (("first_order", [0.3139, 0.4424, 0]), ("total_order", [0.5576, 0.4424, 0.2437])):

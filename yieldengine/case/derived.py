@@ -9,7 +9,7 @@ import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.case.made_for import as_it_stands
-from yieldengine.parts.data_sheet import Sheet
+from yieldengine.parts.data_sheet import DataSheet
 from yieldengine.parts.line_focus import data_sheet as line_focus
 from yieldengine.parts.power_block import data_sheet as power_block
 from yieldengine.parts.pv import data_sheet as hybrid
@@ -26,7 +26,7 @@ _SECTIONS = {
 }
 
 
-def derive(sheet: Sheet) -> Sheet:
+def derive(sheet: DataSheet) -> DataSheet:
     """Fill in all that the case does not give."""
     for key in sheet.given:
         if _SECTIONS.get(key.partition(".")[0], sheet.design.collector) != sheet.design.collector:

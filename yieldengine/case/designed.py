@@ -17,7 +17,7 @@ from pydantic import BaseModel, ValidationError
 from yieldengine.case import Case
 from yieldengine.case.derived import derive
 from yieldengine.errors import InputError
-from yieldengine.parts.data_sheet import Sheet
+from yieldengine.parts.data_sheet import DataSheet
 from yieldengine.parts.design_keys import Design
 from yieldengine.schema.messages import explain
 from yieldengine.schema.section import SUBSECTIONS
@@ -99,7 +99,7 @@ def _design(values: Any, origin: Origin) -> Design:
 
 
 def _resolved(design: Design, given: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
-    sheet = derive(Sheet(design, given, origin))
+    sheet = derive(DataSheet(design, given, origin))
     flat = {**given, **{key: sheet.values[key] for key in sheet.sources}}
     own = tuple(sorted(given.keys() - {"format_version"}))  # which saving adds
     return _nested(flat) | {"design": Design.model_validate(dict(design) | {"given": own})}
@@ -158,12 +158,12 @@ def _is_default(key: str, value: Any) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _sheet_of(case: Case, _identity: int) -> Sheet:
+def _sheet_of(case: Case, _identity: int) -> DataSheet:
     assert case.design
-    return derive(Sheet(case.design, _picked(case, case.design.given), Origin(case.label)))
+    return derive(DataSheet(case.design, _picked(case, case.design.given), Origin(case.label)))
 
 
-def sheet_of(case: Case) -> Sheet:
+def sheet_of(case: Case) -> DataSheet:
     return _sheet_of(case, id(case))
 
 

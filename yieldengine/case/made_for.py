@@ -12,11 +12,11 @@ if TYPE_CHECKING:
     from yieldengine.case.model import Case
 
 
-class Tower(Section):
+class TowerHeight(Section):
     tower_height_m: Positive | None = None
 
 
-class Geometry(Tower):
+class Geometry(TowerHeight):
     diameter_m: Positive | None = None
     height_m: Positive | None = None
     heliostats: Count | None = None
@@ -39,12 +39,12 @@ class MadeFor(Section):
     field_efficiency: Geometry | None = None
     flux_map: Geometry | None = None
     flux_maps: Geometry | None = None
-    pump: Tower | None = None
+    pump: TowerHeight | None = None
     cycle_efficiency: Temperatures | None = None
     geometry_factor: Aperture | None = None
 
 
-class Fixed(NamedTuple):
+class FixedTable(NamedTuple):
     """A table that cannot follow some keys."""
 
     key: str
@@ -68,18 +68,20 @@ _APERTURE = _by_name("trough.aperture_width_m", "trough.focal_length_m", "trough
 _LAYOUT = "Give tables for this geometry, or field.layout and no flux map"
 
 FIXED = {  # by the name in `made_for`
-    "field_efficiency": Fixed("field.efficiency", _GEOMETRY, "spillage, blocking and attenuation", _LAYOUT),
-    "flux_map": Fixed("receiver.flux_map", _GEOMETRY, "the shape of the flux", _LAYOUT),
-    "flux_maps": Fixed("receiver.flux_maps", _GEOMETRY, "the shape of the flux", _LAYOUT),
-    "pump": Fixed("receiver.pump", _by_name("receiver.tower_height_m"), "the pump's lift", _LAYOUT),
-    "cycle_efficiency": Fixed(
+    "field_efficiency": FixedTable(
+        "field.efficiency", _GEOMETRY, "spillage, blocking and attenuation", _LAYOUT
+    ),
+    "flux_map": FixedTable("receiver.flux_map", _GEOMETRY, "the shape of the flux", _LAYOUT),
+    "flux_maps": FixedTable("receiver.flux_maps", _GEOMETRY, "the shape of the flux", _LAYOUT),
+    "pump": FixedTable("receiver.pump", _by_name("receiver.tower_height_m"), "the pump's lift", _LAYOUT),
+    "cycle_efficiency": FixedTable(
         "cycle.efficiency",
         _TEMPERATURES,
         "the cycle's design, beyond what an ideal cycle would gain or lose",
         "Give a table for these temperatures",
         30.0,
     ),
-    "geometry_factor": Fixed(
+    "geometry_factor": FixedTable(
         "trough.geometry_factor", _APERTURE, "the light that misses the tube", "Give this collector's factor"
     ),
 }

@@ -63,11 +63,11 @@ def meter_keywords(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _initial_state(case: "Case", given: dict[str, Any]) -> "PlantState":
-    from yieldengine.plant.loop import first_state
+    from yieldengine.plant.loop import initial_plant_state
     from yieldengine.results import Result
     from yieldengine.results.study_file import open_result
 
-    state = first_state(case, None)
+    state = initial_plant_state(case, None)
     if path := given.pop("state_from", None):
         stored = open_result(path)
         run = stored if isinstance(stored, Result) else stored.run

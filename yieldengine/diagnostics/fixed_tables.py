@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from yieldengine.case.made_for import FIXED, at, made_for
 from yieldengine.diagnostics.ignored_keys import listed
-from yieldengine.diagnostics.inactive_keys import Use, why_idle
+from yieldengine.diagnostics.inactive_keys import Use, inactive_rule
 
 
 def _moved(use: Use, name: str) -> Iterator[tuple[str, float, float]]:
@@ -12,7 +12,7 @@ def _moved(use: Use, name: str) -> Iterator[tuple[str, float, float]]:
     row, known = FIXED[name], made_for(use.case, name)
     for key, short in row.depends_on.items() if known else ():
         value = at(use.case, key) if short in known else None
-        if value is not None and abs(known[short] - value) > row.follows and not why_idle(row.key, use):
+        if value is not None and abs(known[short] - value) > row.follows and not inactive_rule(row.key, use):
             yield key, known[short], value
 
 

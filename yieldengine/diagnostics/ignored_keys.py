@@ -7,7 +7,7 @@ from typing import Any
 from yieldengine.case import Case
 from yieldengine.case.files import examples
 from yieldengine.case.provenance import set_values
-from yieldengine.diagnostics.inactive_keys import Use, any_idle, why_idle, within
+from yieldengine.diagnostics.inactive_keys import Use, any_inactive, inactive_rule, within
 from yieldengine.schema.section import Section
 
 
@@ -47,9 +47,9 @@ def ignored_notes(uses: Sequence[Use], varied: Collection[str] = ()) -> list[str
     """A note for each reason. `uses` is one run, or the points that stand for a study which varies some keys."""
     found: dict[tuple[str, str], list[str]] = {}
     sections = dict.fromkeys(keys for use in uses for keys in _chosen(use.case))
-    chosen = (key for keys in sections if any(any_idle(keys, use) for use in uses) for key in keys)
+    chosen = (key for keys in sections if any(any_inactive(keys, use) for use in uses) for key in keys)
     for key in dict.fromkeys((*varied, *chosen)):
-        idle = [(row, use) for use in uses if (row := why_idle(key, use))]
+        idle = [(row, use) for use in uses if (row := inactive_rule(key, use))]
         if not idle:
             continue
         moves = any(within(key, part) for part in varied)

@@ -22,7 +22,7 @@ class Use(NamedTuple):
     varies: bool = False  # a study of many points, whose cash flows, if any, are those of the plain life
 
 
-class Idle(NamedTuple):
+class InactiveKeyRule(NamedTuple):
     """`when` is given the case and its use, and is asked only if the section of one of the keys is there."""
 
     keys: tuple[str, ...]  # keys, or whole sections
@@ -165,190 +165,469 @@ _BATTERY = _in(
 _NO_SURPLUS = f"nothing limits the export, and {_STRATEGY}, which stores only a surplus"
 
 # A key takes the reason of the first row that holds.
-# fmt: off
-IDLE = (
+INACTIVE_KEYS = (
     # Keys that take the place of the data sheet's
-    *(Idle(_in("design", names), _overridden(keys), "an ordinary key of the case takes its place", True)
-      for names, keys in _OVERRIDES.items()),
+    *(
+        InactiveKeyRule(
+            _in("design", names),
+            _overridden(keys),
+            "an ordinary key of the case takes its place",
+            routine=True,
+        )
+        for names, keys in _OVERRIDES.items()
+    ),
     # What is being run
-    Idle(("uncertainty",), lambda c, u: u.kind != "guarantee", "only a guarantee draws what is uncertain", True),
-    Idle(("economics",), lambda c, u: u.kind not in ("sizing", "finance"),
-         "only sizing and finance count the plant's cost; in a sweep, make one of finance's figures the output", True),
-    Idle(("finance",), lambda c, u: u.kind != "finance", "only finance and a design search use it", True),
-    Idle(_in("finance", "debt_rate debt_years max_debt_fraction debt_fee reserve_months cover_tests watched_dscr"),
-         lambda c, u: not c.finance.borrows, "neither finance.dscr nor finance.debt_fraction asks for debt"),
-    Idle(_in("finance", "cover_tests watched_dscr guaranteed_mwh guarantee_years damages_rate damages_cap"),
-         lambda c, u: u.varies, "a sweep or a search draws no lifetimes; run finance on each value", True),
-    Idle(_in("finance", "depreciation_years tax_losses"), lambda c, u: not c.finance.tax_rate, "finance.tax_rate is 0"),
-    Idle(("uncertainty.weather_sd",), lambda c, u: len(u.weathers) > 1, "there are several real years", True),
-    Idle(("service.seed", "service.events", "forecast.seed"), lambda c, u: u.kind == "guarantee",
-         "a guarantee makes its own draws"),
-    Idle(_AFTER_THE_COLLECTOR, lambda c, u: u.stage != "plant", "this stage ends before the plant", True),
-    Idle(("storage", "steam_generator", "turbine", "backup"),  # loops recirculate for a plant that cannot store
-         lambda c, u: u.stage != "plant" and not (c.line_focus and not c.storage.capacity_mwh),
-         "this stage ends before the plant", True),
-    Idle(_AROUND_THE_TUBES, lambda c, u: u.stage == "receiver", "this stage solves the tubes alone", True),
-    Idle(("field", "receiver.tower_height_m", "site.latitude"),
-         lambda c, u: u.stage == "receiver" and c.receiver and c.receiver.flux_map,
-         "this stage solves the tubes alone", True),
+    InactiveKeyRule(
+        ("uncertainty",),
+        lambda c, u: u.kind != "guarantee",
+        "only a guarantee draws what is uncertain",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        ("economics",),
+        lambda c, u: u.kind not in ("sizing", "finance"),
+        "only sizing and finance count the plant's cost; in a sweep, make one of finance's figures the output",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        ("finance",),
+        lambda c, u: u.kind != "finance",
+        "only finance and a design search use it",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        _in(
+            "finance",
+            "debt_rate debt_years max_debt_fraction debt_fee reserve_months cover_tests watched_dscr",
+        ),
+        lambda c, u: not c.finance.borrows,
+        "neither finance.dscr nor finance.debt_fraction asks for debt",
+    ),
+    InactiveKeyRule(
+        _in("finance", "cover_tests watched_dscr guaranteed_mwh guarantee_years damages_rate damages_cap"),
+        lambda c, u: u.varies,
+        "a sweep or a search draws no lifetimes; run finance on each value",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        _in("finance", "depreciation_years tax_losses"),
+        lambda c, u: not c.finance.tax_rate,
+        "finance.tax_rate is 0",
+    ),
+    InactiveKeyRule(
+        ("uncertainty.weather_sd",),
+        lambda c, u: len(u.weathers) > 1,
+        "there are several real years",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        ("service.seed", "service.events", "forecast.seed"),
+        lambda c, u: u.kind == "guarantee",
+        "a guarantee makes its own draws",
+    ),
+    InactiveKeyRule(
+        _AFTER_THE_COLLECTOR,
+        lambda c, u: u.stage != "plant",
+        "this stage ends before the plant",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        (
+            "storage",
+            "steam_generator",
+            "turbine",
+            "backup",
+        ),  # loops recirculate for a plant that cannot store
+        lambda c, u: u.stage != "plant" and not (c.line_focus and not c.storage.capacity_mwh),
+        "this stage ends before the plant",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        _AROUND_THE_TUBES,
+        lambda c, u: u.stage == "receiver",
+        "this stage solves the tubes alone",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        ("field", "receiver.tower_height_m", "site.latitude"),
+        lambda c, u: u.stage == "receiver" and c.receiver and c.receiver.flux_map,
+        "this stage solves the tubes alone",
+        routine=True,
+    ),
     # Weather
-    Idle(("site",), lambda c, u: u.stage != "receiver" and u.weathers and all(w.site for w in u.weathers),
-         "the weather names its own site", True),
-    Idle(("simulation.dni_shape", "site.latitude", "site.elevation_m"), lambda c, u: c.heat_series and not c.pv,
-         "a heat series takes the place of the sun"),
-    Idle(("simulation.dni_shape",),
-         lambda c, u: u.weathers and not any(c.simulation.step_minutes % w.step_minutes for w in u.weathers),
-         "no interval of the weather is split into steps"),
-    Idle(("drawn_year.seed",), lambda c, u: c.drawn_year.factor == 1, "drawn_year.factor is 1"),
+    InactiveKeyRule(
+        ("site",),
+        lambda c, u: u.stage != "receiver" and u.weathers and all(w.site for w in u.weathers),
+        "the weather names its own site",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        ("simulation.dni_shape", "site.latitude", "site.elevation_m"),
+        lambda c, u: c.heat_series and not c.pv,
+        "a heat series takes the place of the sun",
+    ),
+    InactiveKeyRule(
+        ("simulation.dni_shape",),
+        lambda c, u: u.weathers and not any(c.simulation.step_minutes % w.step_minutes for w in u.weathers),
+        "no interval of the weather is split into steps",
+    ),
+    InactiveKeyRule(("drawn_year.seed",), lambda c, u: c.drawn_year.factor == 1, "drawn_year.factor is 1"),
     # Towers
-    Idle(("field.layout.design_dni_w_m2",), lambda c, u: not c.field.layout.design_mw,
-         "field.layout.design_mw is not set"),
-    Idle(("field.optics.aim_margin",), lambda c, u: c.field.optics.aiming == "centre",
-         "every heliostat aims at the centre"),
-    Idle(("receiver.crossover",), lambda c, u: not c.receiver.flux_follows_sun,
-         "all circuits share one flux map unless receiver.flux_follows_sun is set"),
-    Idle(("receiver.crossover",), lambda c, u: c.receiver.circuits % 2, "only circuits in pairs can cross"),
-    Idle(("receiver.flux_map",),
-         lambda c, u: c.receiver.flux_follows_sun and c.simulation.receiver_mode == "exact" and u.stage != "receiver",
-         "every step is solved on a map that follows the sun"),
-    Idle(("receiver.wind_height_m",), lambda c, u: not c.receiver.hellmann_exponent,
-         "receiver.hellmann_exponent is 0"),
-    Idle(_in("receiver", "cold_start_h cold_start_mwh cooling_per_h"), lambda c, u: c.receiver.thermal_start,
-         "receiver.thermal_start times the starts"),
-    Idle(("receiver.cooling_per_h",), lambda c, u: not (c.receiver.cold_start_h or c.receiver.cold_start_mwh),
-         "the receiver's start takes no time and no heat"),
-    Idle(_in("receiver", "partial_below_mw max_partial_h"),  # it cannot run on less than a quarter of its power
-         lambda c, u: c.receiver.partial_below_mw < c.receiver.min_incident_mw / 4,
-         "the receiver absorbs more than receiver.partial_below_mw even at its least load"),
-    Idle(_in("cold_tank", "heel_fraction least_c"), lambda c, u: not (c.cold_tank.loss_mw or c.cold_tank.returned),
-         "nothing cools the cold tank without cold_tank.loss_mw or cold_tank.returned"),
+    InactiveKeyRule(
+        ("field.layout.design_dni_w_m2",),
+        lambda c, u: not c.field.layout.design_mw,
+        "field.layout.design_mw is not set",
+    ),
+    InactiveKeyRule(
+        ("field.optics.aim_margin",),
+        lambda c, u: c.field.optics.aiming == "centre",
+        "every heliostat aims at the centre",
+    ),
+    InactiveKeyRule(
+        ("receiver.crossover",),
+        lambda c, u: not c.receiver.flux_follows_sun,
+        "all circuits share one flux map unless receiver.flux_follows_sun is set",
+    ),
+    InactiveKeyRule(
+        ("receiver.crossover",), lambda c, u: c.receiver.circuits % 2, "only circuits in pairs can cross"
+    ),
+    InactiveKeyRule(
+        ("receiver.flux_map",),
+        lambda c, u: (
+            c.receiver.flux_follows_sun and c.simulation.receiver_mode == "exact" and u.stage != "receiver"
+        ),
+        "every step is solved on a map that follows the sun",
+    ),
+    InactiveKeyRule(
+        ("receiver.wind_height_m",),
+        lambda c, u: not c.receiver.hellmann_exponent,
+        "receiver.hellmann_exponent is 0",
+    ),
+    InactiveKeyRule(
+        _in("receiver", "cold_start_h cold_start_mwh cooling_per_h"),
+        lambda c, u: c.receiver.thermal_start,
+        "receiver.thermal_start times the starts",
+    ),
+    InactiveKeyRule(
+        ("receiver.cooling_per_h",),
+        lambda c, u: not (c.receiver.cold_start_h or c.receiver.cold_start_mwh),
+        "the receiver's start takes no time and no heat",
+    ),
+    InactiveKeyRule(
+        _in(
+            "receiver", "partial_below_mw max_partial_h"
+        ),  # it cannot run on less than a quarter of its power
+        lambda c, u: c.receiver.partial_below_mw < c.receiver.min_incident_mw / 4,
+        "the receiver absorbs more than receiver.partial_below_mw even at its least load",
+    ),
+    InactiveKeyRule(
+        _in("cold_tank", "heel_fraction least_c"),
+        lambda c, u: not (c.cold_tank.loss_mw or c.cold_tank.returned),
+        "nothing cools the cold tank without cold_tank.loss_mw or cold_tank.returned",
+    ),
     # Troughs and Fresnel fields
-    Idle(("fresnel.collector_gap_m",), lambda c, u: not c.fresnel.receiver_height_m,
-         "there is no end loss without fresnel.receiver_height_m"),
-    Idle(_in_loops("collector_gap_m"), lambda c, u: c.line_focus.collectors_per_loop <= 2,
-         "no two collectors stand in line"),
-    *(Idle((f"{name}.pump_exponent",), lambda c, u: not c.line_focus.pump_kw, f"{name}.pump_kw is 0")
-      for name in LINE_FOCUS),
-    Idle(_in_loops("initial_c"), lambda c, u: u.resumed, "the run goes on from a given state", True),
-    Idle(_in_loops("glass_inner_diameter_mm glass_outer_diameter_mm glass_absorptance glass_emissivity emissivity "
-                   "wall_w_m_k annulus_gas annulus_pressure_pa lost_vacuum_fraction damaged_emissivity "
-                   "bracket_spacing_m", ".absorber"),
-         lambda c, u: _tubes(c).measured_loss, "the absorber's measured_loss takes the place of its heat balance"),
-    Idle(_in_loops("annulus_gas", ".absorber"),
-         lambda c, u: not any(tube.annulus_pressure_pa for tube in (_tubes(c), *_tubes(c).variants)),
-         "the annulus holds no gas without annulus_pressure_pa"),
-    Idle(_in_loops("broken_absorptance", ".absorber"), lambda c, u: not _tubes(c).broken_glass_fraction,
-         "no glass is broken"),
-    Idle(_in_loops("damaged_emissivity", ".absorber"),
-         lambda c, u: not (_tubes(c).broken_glass_fraction or _tubes(c).lost_vacuum_fraction),
-         "no absorber is damaged"),
+    InactiveKeyRule(
+        ("fresnel.collector_gap_m",),
+        lambda c, u: not c.fresnel.receiver_height_m,
+        "there is no end loss without fresnel.receiver_height_m",
+    ),
+    InactiveKeyRule(
+        _in_loops("collector_gap_m"),
+        lambda c, u: c.line_focus.collectors_per_loop <= 2,
+        "no two collectors stand in line",
+    ),
+    *(
+        InactiveKeyRule(
+            (f"{name}.pump_exponent",), lambda c, u: not c.line_focus.pump_kw, f"{name}.pump_kw is 0"
+        )
+        for name in LINE_FOCUS
+    ),
+    InactiveKeyRule(
+        _in_loops("initial_c"), lambda c, u: u.resumed, "the run goes on from a given state", routine=True
+    ),
+    InactiveKeyRule(
+        _in_loops(
+            "glass_inner_diameter_mm glass_outer_diameter_mm glass_absorptance glass_emissivity emissivity "
+            "wall_w_m_k annulus_gas annulus_pressure_pa lost_vacuum_fraction damaged_emissivity "
+            "bracket_spacing_m",
+            ".absorber",
+        ),
+        lambda c, u: _tubes(c).measured_loss,
+        "the absorber's measured_loss takes the place of its heat balance",
+    ),
+    InactiveKeyRule(
+        _in_loops("annulus_gas", ".absorber"),
+        lambda c, u: not any(tube.annulus_pressure_pa for tube in (_tubes(c), *_tubes(c).variants)),
+        "the annulus holds no gas without annulus_pressure_pa",
+    ),
+    InactiveKeyRule(
+        _in_loops("broken_absorptance", ".absorber"),
+        lambda c, u: not _tubes(c).broken_glass_fraction,
+        "no glass is broken",
+    ),
+    InactiveKeyRule(
+        _in_loops("damaged_emissivity", ".absorber"),
+        lambda c, u: not (_tubes(c).broken_glass_fraction or _tubes(c).lost_vacuum_fraction),
+        "no absorber is damaged",
+    ),
     # Storage and power block
-    Idle((*_TANK, "operation.start_level_mwh", "operation.night_run_load"), lambda c, u: not c.storage.capacity_mwh,
-         "storage.capacity_mwh is 0"),
-    Idle(("storage.initial_fraction",), lambda c, u: u.resumed, "the run goes on from a given state", True),
-    Idle(("cycle.extrapolate_down_to_c",), lambda c, u: len(c.cycle.efficiency.temp_air_c) == 1,
-         "cycle.efficiency has one air temperature"),
-    Idle(("cycle.design_temp_c",),
-         lambda c, u: _knows_one_air(c) and c.cycle.design_temp_c not in c.cycle.efficiency.temp_air_c,
-         "cycle.efficiency has one air temperature"),
-    Idle(("cycle.design_temp_c",), lambda c, u: _knows_one_air(c), "cycle.efficiency has one air temperature", True),
-    Idle(("auxiliaries.includes_pump",), _has_no_pump, "the collector has no pump"),
-    Idle(_in("backup", "efficiency max_share up_to_load fuel_price"), lambda c, u: not c.backup.max_heat_mw,
-         "backup.max_heat_mw is 0"),
-    Idle(_in("backup", "efficiency max_heat_mw up_to_load fuel_price"), lambda c, u: not c.backup.max_share,
-         "backup.max_share is 0"),
-    Idle(("grid.above_limit",), _has_no_limit, "nothing limits the export"),
+    InactiveKeyRule(
+        (*_TANK, "operation.start_level_mwh", "operation.night_run_load"),
+        lambda c, u: not c.storage.capacity_mwh,
+        "storage.capacity_mwh is 0",
+    ),
+    InactiveKeyRule(
+        ("storage.initial_fraction",),
+        lambda c, u: u.resumed,
+        "the run goes on from a given state",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        ("cycle.extrapolate_down_to_c",),
+        lambda c, u: len(c.cycle.efficiency.temp_air_c) == 1,
+        "cycle.efficiency has one air temperature",
+    ),
+    InactiveKeyRule(
+        ("cycle.design_temp_c",),
+        lambda c, u: _knows_one_air(c) and c.cycle.design_temp_c not in c.cycle.efficiency.temp_air_c,
+        "cycle.efficiency has one air temperature",
+    ),
+    InactiveKeyRule(
+        ("cycle.design_temp_c",),
+        lambda c, u: _knows_one_air(c),
+        "cycle.efficiency has one air temperature",
+        routine=True,
+    ),
+    InactiveKeyRule(("auxiliaries.includes_pump",), _has_no_pump, "the collector has no pump"),
+    InactiveKeyRule(
+        _in("backup", "efficiency max_share up_to_load fuel_price"),
+        lambda c, u: not c.backup.max_heat_mw,
+        "backup.max_heat_mw is 0",
+    ),
+    InactiveKeyRule(
+        _in("backup", "efficiency max_heat_mw up_to_load fuel_price"),
+        lambda c, u: not c.backup.max_share,
+        "backup.max_share is 0",
+    ),
+    InactiveKeyRule(("grid.above_limit",), _has_no_limit, "nothing limits the export"),
     # Hybrids
-    Idle(_in("pv", "ac_mw dc_ac_ratio tracking tilt_deg azimuth_deg ground_cover max_angle_deg backtracking albedo "
-                   "module_efficiency power_per_k losses inverter_efficiency degradation_per_year"),
-         lambda c, u: not c.pv.dc_mw, "pv.dc_mw is 0"),
-    Idle(_in("pv", "max_angle_deg backtracking"), lambda c, u: c.pv.tracking == "fixed", "pv.tracking is fixed"),
-    Idle(("pv.azimuth_deg",), lambda c, u: c.pv.tracking == "fixed" and not c.pv.slope_deg, "the modules lie flat"),
-    Idle(("pv.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
-    Idle(_HEATER, lambda c, u: not c.storage.capacity_mwh, "storage.capacity_mwh is 0"),
-    Idle(_HEATER[1:], lambda c, u: not c.heater.max_mw, "heater.max_mw is 0"),
-    Idle(("heater.buy_below_price",), lambda c, u: c.operation.planned, "an optimiser decides when to buy"),
-    Idle(("heater.from_grid",), lambda c, u: not c.operation.planned and c.heater.buy_below_price is None,
-         f"{_STRATEGY}, which buys only below heater.buy_below_price"),
-    Idle(_HEATER[:2], lambda c, u: not (_has_pv(c) or _heater_buys(c)), "the heater has no PV, and buys nothing"),
-    Idle(_HEATER[:2], lambda c, u: _has_no_surplus(c, u) and not _heater_buys(c), _NO_SURPLUS),
-    Idle(_BATTERY[1:], lambda c, u: not c.battery.capacity_mwh, "battery.capacity_mwh is 0"),
-    Idle(_BATTERY, lambda c, u: _has_no_surplus(c, u) and not (c.battery.initial_fraction or u.resumed), _NO_SURPLUS),
-    Idle(_in("battery", "capacity_mwh charge_efficiency discharge_efficiency minimum_fraction wear_cost"),
-         _battery_stays_empty, "the battery has no power to charge with (battery.max_mw, battery.max_charge_mw)"),
-    Idle(("battery.from_grid",), lambda c, u: not c.operation.planned, f"{_STRATEGY}, which charges from a surplus"),
-    Idle(("battery.initial_fraction",), lambda c, u: u.resumed, "the run goes on from a given state", True),
-    Idle(("grid.import_limit_mw",),
-         lambda c, u: not (_heater_buys(c) or (c.battery and c.battery.from_grid and c.operation.planned)),
-         "it limits what a heater or a battery buys, and none does"),
-    Idle(_in("delivery", "step_minutes start"), lambda c, u: not c.delivery.power_mw, "the profile is not a series"),
+    InactiveKeyRule(
+        _in(
+            "pv",
+            "ac_mw dc_ac_ratio tracking tilt_deg azimuth_deg ground_cover max_angle_deg backtracking albedo "
+            "module_efficiency power_per_k losses inverter_efficiency degradation_per_year",
+        ),
+        lambda c, u: not c.pv.dc_mw,
+        "pv.dc_mw is 0",
+    ),
+    InactiveKeyRule(
+        _in("pv", "max_angle_deg backtracking"), lambda c, u: c.pv.tracking == "fixed", "pv.tracking is fixed"
+    ),
+    InactiveKeyRule(
+        ("pv.azimuth_deg",),
+        lambda c, u: c.pv.tracking == "fixed" and not c.pv.slope_deg,
+        "the modules lie flat",
+    ),
+    InactiveKeyRule(("pv.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
+    InactiveKeyRule(_HEATER, lambda c, u: not c.storage.capacity_mwh, "storage.capacity_mwh is 0"),
+    InactiveKeyRule(_HEATER[1:], lambda c, u: not c.heater.max_mw, "heater.max_mw is 0"),
+    InactiveKeyRule(
+        ("heater.buy_below_price",), lambda c, u: c.operation.planned, "an optimiser decides when to buy"
+    ),
+    InactiveKeyRule(
+        ("heater.from_grid",),
+        lambda c, u: not c.operation.planned and c.heater.buy_below_price is None,
+        f"{_STRATEGY}, which buys only below heater.buy_below_price",
+    ),
+    InactiveKeyRule(
+        _HEATER[:2],
+        lambda c, u: not (_has_pv(c) or _heater_buys(c)),
+        "the heater has no PV, and buys nothing",
+    ),
+    InactiveKeyRule(_HEATER[:2], lambda c, u: _has_no_surplus(c, u) and not _heater_buys(c), _NO_SURPLUS),
+    InactiveKeyRule(_BATTERY[1:], lambda c, u: not c.battery.capacity_mwh, "battery.capacity_mwh is 0"),
+    InactiveKeyRule(
+        _BATTERY,
+        lambda c, u: _has_no_surplus(c, u) and not (c.battery.initial_fraction or u.resumed),
+        _NO_SURPLUS,
+    ),
+    InactiveKeyRule(
+        _in("battery", "capacity_mwh charge_efficiency discharge_efficiency minimum_fraction wear_cost"),
+        _battery_stays_empty,
+        "the battery has no power to charge with (battery.max_mw, battery.max_charge_mw)",
+    ),
+    InactiveKeyRule(
+        ("battery.from_grid",),
+        lambda c, u: not c.operation.planned,
+        f"{_STRATEGY}, which charges from a surplus",
+    ),
+    InactiveKeyRule(
+        ("battery.initial_fraction",),
+        lambda c, u: u.resumed,
+        "the run goes on from a given state",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        ("grid.import_limit_mw",),
+        lambda c, u: not (_heater_buys(c) or (c.battery and c.battery.from_grid and c.operation.planned)),
+        "it limits what a heater or a battery buys, and none does",
+    ),
+    InactiveKeyRule(
+        _in("delivery", "step_minutes start"),
+        lambda c, u: not c.delivery.power_mw,
+        "the profile is not a series",
+    ),
     # Prices
-    Idle((*_in("market", "currency purchase_price price_factor match"), "delivery.penalty"), _unpriced,
-         "there are no prices"),
-    Idle((*_in("dispatch", "start_cost ramp_cost period_minutes"), "battery.wear_cost"), _counts_no_money,
-         "there are no prices"),
-    Idle(("market.tariff",), lambda c, u: u.prices is not None, "the price series takes the tariff's place"),
-    Idle(("market.currency",), lambda c, u: u.prices is not None and u.prices.currency,
-         "the price series names its own currency"),
-    Idle(("market.match",), lambda c, u: u.prices is None, "a tariff needs no matching to the weather"),
+    InactiveKeyRule(
+        (*_in("market", "currency purchase_price price_factor match"), "delivery.penalty"),
+        _unpriced,
+        "there are no prices",
+    ),
+    InactiveKeyRule(
+        (*_in("dispatch", "start_cost ramp_cost period_minutes"), "battery.wear_cost"),
+        _counts_no_money,
+        "there are no prices",
+    ),
+    InactiveKeyRule(
+        ("market.tariff",), lambda c, u: u.prices is not None, "the price series takes the tariff's place"
+    ),
+    InactiveKeyRule(
+        ("market.currency",),
+        lambda c, u: u.prices is not None and u.prices.currency,
+        "the price series names its own currency",
+    ),
+    InactiveKeyRule(
+        ("market.match",), lambda c, u: u.prices is None, "a tariff needs no matching to the weather"
+    ),
     # Strategies
-    Idle(_TARGET, lambda c, u: c.operation.strategy != "sun_following", _STRATEGY),
-    Idle(("operation.target_is_ceiling",), lambda c, u: not c.operation.has_target, "the turbine has no target"),
-    Idle(("operation.peak_hours",), lambda c, u: c.operation.strategy != "maxout", _STRATEGY),
-    Idle(_PLANNING, lambda c, u: not c.operation.planned, _STRATEGY),
-    Idle(("forecast", *_in("dispatch", "solver gate_hour shortfall_penalty")), lambda c, u: not _commits(c), _STRATEGY),
-    Idle(("dispatch.keep_h",), lambda c, u: _commits(c), _STRATEGY),
-    Idle(("forecast.blend_h",), lambda c, u: c.operation.strategy != "mpc", _STRATEGY),
-    Idle(("dispatch.period_minutes",), lambda c, u: not (c.operation.planned or c.dispatch.ramp_cost),
-         f"{_STRATEGY}, and dispatch.ramp_cost is 0"),
-    Idle(_in("dispatch", "gap time_limit_s"), lambda c, u: _solver(c) != "milp", "the solver is not milp"),
-    Idle(("dispatch.levels",), lambda c, u: _solver(c) == "milp",
-         "the solver is milp, which uses levels only to judge its plan against sun-following"),
-    Idle(_in("dispatch", "standstill_h start_min_fraction"), lambda c, u: c.dispatch.formulation == "linear",
-         "the linear formulation plans no starts"),
-    Idle(("dispatch.standstill_h",), lambda c, u: len(set(c.turbine.starts)) == 1,
-         "the turbine's four starts are alike"),
-    Idle(("operation.night_run_load", "backup.up_to_load"), _keeps_to_its_plan,
-         "an optimiser with least times, ramp limits, a cap on hours or the linear formulation keeps to its plan"),
-    Idle(_in("forecast", "correlation_h seed"), lambda c, u: c.forecast.source != "error_model",
-         "forecast.source is {forecast.source}"),
-    Idle(_in("forecast", "step_minutes start"), lambda c, u: c.forecast.source != "file",
-         "forecast.source is {forecast.source}"),
-    Idle(("forecast.dni",), lambda c, u: c.heat_series and not c.pv,
-         "a heat series does not follow the DNI, so the plant knows its true heat; give forecast.heat_mw"),
-    Idle(("forecast.blend_h",), lambda c, u: c.forecast.source == "perfect", "forecast.source is perfect"),
+    InactiveKeyRule(_TARGET, lambda c, u: c.operation.strategy != "sun_following", _STRATEGY),
+    InactiveKeyRule(
+        ("operation.target_is_ceiling",), lambda c, u: not c.operation.has_target, "the turbine has no target"
+    ),
+    InactiveKeyRule(("operation.peak_hours",), lambda c, u: c.operation.strategy != "maxout", _STRATEGY),
+    InactiveKeyRule(_PLANNING, lambda c, u: not c.operation.planned, _STRATEGY),
+    InactiveKeyRule(
+        ("forecast", *_in("dispatch", "solver gate_hour shortfall_penalty")),
+        lambda c, u: not _commits(c),
+        _STRATEGY,
+    ),
+    InactiveKeyRule(("dispatch.keep_h",), lambda c, u: _commits(c), _STRATEGY),
+    InactiveKeyRule(("forecast.blend_h",), lambda c, u: c.operation.strategy != "mpc", _STRATEGY),
+    InactiveKeyRule(
+        ("dispatch.period_minutes",),
+        lambda c, u: not (c.operation.planned or c.dispatch.ramp_cost),
+        f"{_STRATEGY}, and dispatch.ramp_cost is 0",
+    ),
+    InactiveKeyRule(
+        _in("dispatch", "gap time_limit_s"), lambda c, u: _solver(c) != "milp", "the solver is not milp"
+    ),
+    InactiveKeyRule(
+        ("dispatch.levels",),
+        lambda c, u: _solver(c) == "milp",
+        "the solver is milp, which uses levels only to judge its plan against sun-following",
+    ),
+    InactiveKeyRule(
+        _in("dispatch", "standstill_h start_min_fraction"),
+        lambda c, u: c.dispatch.formulation == "linear",
+        "the linear formulation plans no starts",
+    ),
+    InactiveKeyRule(
+        ("dispatch.standstill_h",),
+        lambda c, u: len(set(c.turbine.starts)) == 1,
+        "the turbine's four starts are alike",
+    ),
+    InactiveKeyRule(
+        ("operation.night_run_load", "backup.up_to_load"),
+        _keeps_to_its_plan,
+        "an optimiser with least times, ramp limits, a cap on hours or the linear formulation keeps to its plan",
+    ),
+    InactiveKeyRule(
+        _in("forecast", "correlation_h seed"),
+        lambda c, u: c.forecast.source != "error_model",
+        "forecast.source is {forecast.source}",
+    ),
+    InactiveKeyRule(
+        _in("forecast", "step_minutes start"),
+        lambda c, u: c.forecast.source != "file",
+        "forecast.source is {forecast.source}",
+    ),
+    InactiveKeyRule(
+        ("forecast.dni",),
+        lambda c, u: c.heat_series and not c.pv,
+        "a heat series does not follow the DNI, so the plant knows its true heat; give forecast.heat_mw",
+    ),
+    InactiveKeyRule(
+        ("forecast.blend_h",), lambda c, u: c.forecast.source == "perfect", "forecast.source is perfect"
+    ),
     # Service
-    Idle(("service.forced_outage_h",), lambda c, u: not c.service.forced_outage_rate,
-         "service.forced_outage_rate is 0"),
-    Idle(("service.forced_outage_h",), lambda c, u: c.service.events == "expected" and u.kind != "guarantee",
-         "expected outages are a flat share of the export", True),
-    Idle(("service.wash_every_days",), lambda c, u: not c.service.soiling_per_day, "service.soiling_per_day is 0"),
-    Idle(_in("service", "curtailment_h curtailment_limit_mw"), lambda c, u: not c.service.curtailment_rate,
-         "service.curtailment_rate is 0"),
-    Idle(_in("service", "seed events"), lambda c, u: not (c.service.forced_outage_rate or c.service.curtailment_rate),
-         "no event is random"),
-    Idle(("service.seed",), lambda c, u: c.service.events == "expected", "no event is drawn", True),
-    Idle(("service.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
-    Idle(("service.ramp_up",), lambda c, u: c.service.year > len(c.service.ramp_up),
-         "service.year lies after the ramp-up"),
-    Idle(_in("service", "year start dates"), _never_ages, "nothing in [service] changes with age or names a year"),
-    Idle(("service.dates",), lambda c, u: u.kind == "guarantee" or all(w.typical for w in u.weathers),
-         "the weather stands for a year of operation in any case", True),
-    Idle(("service.dates",), lambda c, u: not (c.service.start or c.service.dated), "no date in [service] has a year"),
+    InactiveKeyRule(
+        ("service.forced_outage_h",),
+        lambda c, u: not c.service.forced_outage_rate,
+        "service.forced_outage_rate is 0",
+    ),
+    InactiveKeyRule(
+        ("service.forced_outage_h",),
+        lambda c, u: c.service.events == "expected" and u.kind != "guarantee",
+        "expected outages are a flat share of the export",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        ("service.wash_every_days",),
+        lambda c, u: not c.service.soiling_per_day,
+        "service.soiling_per_day is 0",
+    ),
+    InactiveKeyRule(
+        _in("service", "curtailment_h curtailment_limit_mw"),
+        lambda c, u: not c.service.curtailment_rate,
+        "service.curtailment_rate is 0",
+    ),
+    InactiveKeyRule(
+        _in("service", "seed events"),
+        lambda c, u: not (c.service.forced_outage_rate or c.service.curtailment_rate),
+        "no event is random",
+    ),
+    InactiveKeyRule(
+        ("service.seed",), lambda c, u: c.service.events == "expected", "no event is drawn", routine=True
+    ),
+    InactiveKeyRule(
+        ("service.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"
+    ),
+    InactiveKeyRule(
+        ("service.ramp_up",),
+        lambda c, u: c.service.year > len(c.service.ramp_up),
+        "service.year lies after the ramp-up",
+    ),
+    InactiveKeyRule(
+        _in("service", "year start dates"),
+        _never_ages,
+        "nothing in [service] changes with age or names a year",
+    ),
+    InactiveKeyRule(
+        ("service.dates",),
+        lambda c, u: u.kind == "guarantee" or all(w.typical for w in u.weathers),
+        "the weather stands for a year of operation in any case",
+        routine=True,
+    ),
+    InactiveKeyRule(
+        ("service.dates",),
+        lambda c, u: not (c.service.start or c.service.dated),
+        "no date in [service] has a year",
+    ),
 )
-# fmt: on
 
 
 def within(key: str, part: str) -> bool:
     return f"{key}.".startswith(f"{part}.")
 
 
-_Rows = tuple[tuple[tuple[str, ...], Idle], ...]  # each with the path of the section that it needs
+_Rows = tuple[tuple[tuple[str, ...], InactiveKeyRule], ...]  # each with the path of the section that it needs
 
 
 @cache
 def _rows_of(key: str) -> _Rows:
-    return tuple((tuple(part.split(".")[:-1]), row) for row in IDLE for part in row.keys if within(key, part))
+    return tuple(
+        (tuple(part.split(".")[:-1]), row) for row in INACTIVE_KEYS for part in row.keys if within(key, part)
+    )
 
 
 @lru_cache(maxsize=256)
@@ -356,7 +635,7 @@ def _rows_of_any(keys: tuple[str, ...]) -> _Rows:
     return tuple(dict.fromkeys(found for key in keys for found in _rows_of(key)))
 
 
-def _first_to_hold(rows: _Rows, use: Use) -> Idle | None:
+def _first_to_hold(rows: _Rows, use: Use) -> InactiveKeyRule | None:
     case = use.case
     for path, row in rows:
         section: Any = case
@@ -367,18 +646,18 @@ def _first_to_hold(rows: _Rows, use: Use) -> Idle | None:
     return None
 
 
-def why_idle(key: str, use: Use) -> Idle | None:
+def inactive_rule(key: str, use: Use) -> InactiveKeyRule | None:
     """The row by which a key cannot act, or None if it can."""
     return _first_to_hold(_rows_of(key), use)
 
 
-def any_idle(keys: tuple[str, ...], use: Use) -> bool:
+def any_inactive(keys: tuple[str, ...], use: Use) -> bool:
     """Whether one of the keys cannot act. A row that covers several of them is asked once."""
     return _first_to_hold(_rows_of_any(keys), use) is not None
 
 
 def idle_keys(uses: Sequence[Use]) -> Iterator[str]:
     """The keys and sections that can act in none of these uses."""
-    for key in dict.fromkeys(key for row in IDLE for key in row.keys):
-        if all(why_idle(key, use) for use in uses):
+    for key in dict.fromkeys(key for row in INACTIVE_KEYS for key in row.keys):
+        if all(inactive_rule(key, use) for use in uses):
             yield key

@@ -13,7 +13,7 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.hub import solar
 from yieldengine.hub.model import Hub
-from yieldengine.hub.parts import Plant
+from yieldengine.hub.parts import SolarPlant
 from yieldengine.hub.series import Series, local_minutes, means_of_minutes, on_steps
 from yieldengine.hub.units import KWH_IN, amount_of
 from yieldengine.plant.stages import build_timeline, collect
@@ -83,7 +83,7 @@ def _period(weather: Weather, clock: dt.tzinfo, start: str | None, days: float |
     return weather.rows(first, stop)
 
 
-def _plant_kw(plant: Plant, weather: Weather, prices: Prices | None, timeline: Timeline) -> Floats:
+def _plant_kw(plant: SolarPlant, weather: Weather, prices: Prices | None, timeline: Timeline) -> Floats:
     """The plant runs through all the weather, so the period finds it as it would be."""
     case = plant.case.with_values({f"site.{key}": value for key, value in vars(timeline.site).items()})
     own = build_timeline(case, weather)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from yieldengine.hub.solve import of_carrier
 from yieldengine.hub.units import rate_of
 from yieldengine.report import plots, style
-from yieldengine.report.blocks import Body, Chart, Headline, Section, table_of
+from yieldengine.report.blocks import Body, Chapter, Chart, Headline, table_of
 from yieldengine.report.words import counted, fixed, percent
 from yieldengine.results.study import Study
 
@@ -75,9 +75,9 @@ def body(study: Study) -> Body:
     caption = "Flows into each carrier are drawn upwards, and flows out of it downwards."
     caption += " They are daily means." * (summary["days"] > _MOST_DAYS_BY_STEP)
     sections = [
-        *([] if met else [Section("Shortfalls", [table_of(study["shortfalls"])])]),
-        Section("Cost by resource", [table_of(study["costs"])]),
-        Section(
+        *([] if met else [Chapter("Shortfalls", [table_of(study["shortfalls"])])]),
+        Chapter("Cost by resource", [table_of(study["costs"])]),
+        Chapter(
             "Flows and stores",
             [Chart(hub_figure(study, busy[at : at + 3]), caption) for at in range(0, len(busy), 3)],
         ),

@@ -62,7 +62,7 @@ class Hub(Section):
     supplies: dict[str, parts.Supply] = Field(default_factory=dict)
     photovoltaics: dict[str, parts.Photovoltaics] = Field(default_factory=dict)
     collectors: dict[str, parts.Collectors] = Field(default_factory=dict)
-    plants: dict[str, parts.Plant] = Field(default_factory=dict)
+    plants: dict[str, parts.SolarPlant] = Field(default_factory=dict)
     converters: dict[str, parts.Converter] = Field(default_factory=dict)
     stores: dict[str, parts.Store] = Field(default_factory=dict)
     demands: dict[str, parts.Demand] = Field(default_factory=dict)
@@ -106,7 +106,7 @@ class Hub(Section):
                     for carrier in getattr(part, side):
                         self._check_carrier(f"{key}.{side}", carrier)
                 continue
-            solar = isinstance(part, parts.Plane | parts.Plant)
+            solar = isinstance(part, parts.Plane | parts.SolarPlant)
             self._check_carrier(
                 key, part.carrier, getattr(part, "unit", None), solar or bool(getattr(part, "market", None))
             )

@@ -135,7 +135,7 @@ class Collectors(Plane):
     mean_c: Number = Field(ge=-20, le=300)
 
 
-class Plant(Section):
+class SolarPlant(Section):
     """A tower or trough: the heat that its collector offers, or the electricity that it exports."""
 
     carrier: str

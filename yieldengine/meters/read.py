@@ -14,8 +14,8 @@ from yieldengine.parts.service.keys import is_recurring, moment
 from yieldengine.reading import parse_timezone, read_cells, read_document
 from yieldengine.reading.calendar_periods import FREQUENCIES
 from yieldengine.reading.calendar_table import CalendarColumn, read_calendar_column
+from yieldengine.reading.intervals import CONVENTIONS
 from yieldengine.reading.series import Column, read_column
-from yieldengine.reading.timeline import CONVENTIONS
 
 _SCALES = {"k": 1e-3, "m": 1.0, "g": 1e3}
 _UNIT = re.compile(

@@ -53,7 +53,7 @@ def final_state(states: Records) -> CollectorState:
     return tuple(zip(states.dtype.names or (), states[0].item(), strict=True))
 
 
-class Shift(NamedTuple):
+class CollectorInputs(NamedTuple):
     """One run of a collector."""
 
     source: Floats  # DNI, or a heat series' heat

@@ -28,7 +28,7 @@ def _checker(key: str) -> TypeAdapter[Any]:
     return TypeAdapter(checked)
 
 
-class Sheet:
+class DataSheet:
     """A rule sets keys and reads them back, and so gets the case's own value where there is one."""
 
     def __init__(self, design: Design, given: Mapping[str, Any], origin: Origin) -> None:

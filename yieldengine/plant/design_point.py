@@ -62,9 +62,9 @@ def _row(axis: Floats, table: Floats, at: float) -> Floats:
 
 def _tower(field: HeliostatField, receiver: Receiver, site: Location, air_c: float) -> _Collector:
     if field.efficiency is None:
-        from yieldengine.parts.tower.field_maps import resolved
+        from yieldengine.parts.tower.field_maps import with_traced_optics
 
-        field, receiver = resolved(field, receiver, site.latitude)
+        field, receiver = with_traced_optics(field, receiver, site.latitude)
     assert field.efficiency and field.heliostats
     matrix, zenith = field.efficiency, abs(site.latitude)
     by_azimuth = _row(np.array(matrix.zenith_deg), np.array(matrix.values), zenith)

@@ -75,7 +75,7 @@ class PlantState:
         return cls(**dict(zip(PLANT_STATE.names or (), states[0].item(), strict=True)), collector=collector)
 
 
-class Setting(NamedTuple):
+class RunInputs(NamedTuple):
     """All that a strategy is given."""
 
     case: Case
@@ -87,7 +87,7 @@ class Setting(NamedTuple):
     state: PlantState
 
 
-class Operation(NamedTuple):
+class StrategyOutput(NamedTuple):
     """A strategy's orders, and what it has to say about how it came by them."""
 
     orders: Orders
@@ -97,7 +97,7 @@ class Operation(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def first_state(case: Case, state: PlantState | None) -> PlantState:
+def initial_plant_state(case: Case, state: PlantState | None) -> PlantState:
     usable = case.storage.capacity_mwh - case.storage.minimum_mwh
     battery_mwh, share = (
         (case.battery.usable_mwh, case.battery.initial_fraction) if case.battery else (0.0, 0.0)
@@ -121,7 +121,7 @@ def first_state(case: Case, state: PlantState | None) -> PlantState:
     return state
 
 
-def steps_of(
+def plant_steps(
     timeline: Timeline,
     collected: Collected,
     prices: StepPrices,

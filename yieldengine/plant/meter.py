@@ -5,24 +5,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from yieldengine._kernels.block.plant import Battery, Heater, Plant, Site, SiteSteps, Steps
-from yieldengine._kernels.block.sharing import Sharing, pv_export_headroom
+from yieldengine._kernels.block.plant import BatteryParams, HeaterParams, Plant, SiteParams, SiteSteps, Steps
+from yieldengine._kernels.block.pv_headroom import HeadroomInputs, pv_export_headroom
 from yieldengine._kernels.block.turbine import StartKind
 from yieldengine._kernels.jit import NOTHING, Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.delivery.keys import Delivery
 from yieldengine.timeline.clock import wall_clock_s
-from yieldengine.timeline.steps import Timeline, frame_stage, series_over
+from yieldengine.timeline.steps import Timeline, cached_on_steps, series_over
 
-ALONE = Site()
+ALONE = SiteParams()
 
 
 def shares_its_meter(case: Case) -> bool:
     return case.is_hybrid or case.delivery is not None
 
 
-def site_parts(case: Case) -> Site:
+def site_parts(case: Case) -> SiteParams:
     if not shares_its_meter(case):
         return ALONE
     heater, battery, most_mw = case.heater, case.battery, case.grid.import_limit_mw
@@ -31,10 +31,10 @@ def site_parts(case: Case) -> Site:
         price = (
             -math.inf if heater.buy_below_price is None or case.operation.planned else heater.buy_below_price
         )
-        parts = parts._replace(heater=Heater(heater.max_mw, heater.efficiency, heater.from_grid, price))
+        parts = parts._replace(heater=HeaterParams(heater.max_mw, heater.efficiency, heater.from_grid, price))
     if battery and battery.capacity_mwh:
         parts = parts._replace(
-            battery=Battery(
+            battery=BatteryParams(
                 battery.usable_mwh,
                 battery.max_mw if battery.max_charge_mw is None else battery.max_charge_mw,
                 battery.max_mw,
@@ -47,12 +47,12 @@ def site_parts(case: Case) -> Site:
     return parts._replace(met_share=1 - case.delivery.tolerance) if case.delivery else parts
 
 
-@frame_stage(keep=1)
+@cached_on_steps(keep=1)
 def _zeros(timeline: Timeline) -> Floats:
     return np.zeros(len(timeline))
 
 
-@frame_stage(keep=2)
+@cached_on_steps(keep=2)
 def _due_mw(timeline: Timeline, delivery: Delivery) -> Floats:
     if delivery.power_mw:
         return series_over(
@@ -94,7 +94,7 @@ def share(
     """Fill the steps' caps, limits and calls from their photovoltaics. To meet a profile, a start begins in time."""
     turbine, site = plant.turbine, steps.site
     ramp_h = float(turbine.curve_h[StartKind.WARM_HOT].max()) if case.delivery else 0.0
-    sharing = Sharing(
+    sharing = HeadroomInputs(
         steps.hours[span],
         site.pv_mw[span],
         site.due_mw[span],

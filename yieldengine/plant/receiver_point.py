@@ -42,11 +42,11 @@ def solve_receiver(
     if receiver is None:
         raise InputError(f"{case.label}: has no [receiver]; give a tower's case.")
     if case.field and receiver.flux_map is None:
-        from yieldengine.parts.tower.field_maps import resolved
+        from yieldengine.parts.tower.field_maps import with_traced_optics
 
         if case.site.latitude is None:
             raise InputError(f"{case.label}: a flux map from the layout needs a latitude; set site.latitude.")
-        receiver = resolved(case.field, receiver, case.site.latitude)[1]
+        receiver = with_traced_optics(case.field, receiver, case.site.latitude)[1]
     incident_mw = receiver.nominal_incident_mw if incident_mw is None else incident_mw
     for name, value, low, high in (
         ("incident_mw", incident_mw, 1e-3, 10 * receiver.max_incident_mw),

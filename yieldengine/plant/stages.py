@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from yieldengine._kernels.block.service import SERVICE_BOOK, Derating, derate
+from yieldengine._kernels.block.service import SERVICE_BOOK, DeratingInputs, derate
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.parts.collector import Collected, CollectorState, Inlet, Shift
+from yieldengine.parts.collector import Collected, CollectorInputs, CollectorState, Inlet
 from yieldengine.parts.heat_series.part import collect_series, series_heat
-from yieldengine.parts.line_focus.collector import collect_trough, holding_back
+from yieldengine.parts.line_focus.collector import collect_line_focus, with_recirculation
 from yieldengine.parts.service.events import events_on
 from yieldengine.parts.service.keys import Service
 from yieldengine.parts.tower.collector import collect_tower
-from yieldengine.support.cache import stage
+from yieldengine.support.cache import cached_stage
 from yieldengine.timeline.steps import Timeline, _drawn, recorded_timeline
 from yieldengine.weather import Weather
 
@@ -36,15 +36,15 @@ def _collect(
         source, to_mw = timeline.dni, sections[0].area_m2 / 1e6
     bounds = timeline.bounds(by_step)
     if service is None:
-        return run(timeline, Shift(source, scale, state, bounds), *sections)
+        return run(timeline, CollectorInputs(source, scale, state, bounds), *sections)
     left, book = np.empty(len(timeline)), np.zeros(len(bounds) - 1, SERVICE_BOOK)
     events = events_on(timeline, service).field
-    derate(Derating(events, source, scale, to_mw, timeline.hours, bounds, book, left))
-    collected = run(timeline, Shift(left, 1.0, state, bounds), *sections)
+    derate(DeratingInputs(events, source, scale, to_mw, timeline.hours, bounds, book, left))
+    collected = run(timeline, CollectorInputs(left, 1.0, state, bounds), *sections)
     return replace(collected, books=(book, *collected.books))
 
 
-_remembered = stage(keep=1)(_collect)
+_remembered = cached_stage(keep=1)(_collect)
 
 
 def _kind(
@@ -53,15 +53,15 @@ def _kind(
     if loops := case.line_focus:
         if not (case.storage.capacity_mwh or case.backup):
             least_mw = case.steam_generator.min_heat_mw or case.turbine.min_heat_mw
-            loops = holding_back(loops, least_mw * case.turbine.scale)
-        return collect_trough, (loops,)
+            loops = with_recirculation(loops, least_mw * case.turbine.scale)
+        return collect_line_focus, (loops,)
     if case.heat_series:
         return collect_series, (case.heat_series,)
     field, receiver = case.field, case.receiver
     if field and receiver and field.efficiency is None:
-        from yieldengine.parts.tower.field_maps import resolved
+        from yieldengine.parts.tower.field_maps import with_traced_optics
 
-        field, receiver = resolved(field, receiver, timeline.site.latitude)
+        field, receiver = with_traced_optics(field, receiver, timeline.site.latitude)
     return collect_tower, (field, receiver, case.simulation.receiver_mode == "exact", inlet)
 
 

@@ -9,7 +9,7 @@ from yieldengine.errors import InputError
 from yieldengine.prices import units
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.series import numeric_columns
-from yieldengine.reading.table import Table
+from yieldengine.reading.table import TextTable
 
 _COUNTRIES = {"Spain": r"spain|espan[ah]a?|espanol|es", "Portugal": r"portugal|portugues|pt"}
 _PRICE = re.compile(r"price|precio|preco|preis|prix|prezzo|lmp|rrp|spot|tariff?|^val(ue|or)$")
@@ -27,7 +27,7 @@ def _is_price(label: str) -> bool:
     return bool(_PRICE.search(fold(label))) or units.names_money(label)
 
 
-def price_column(table: Table, places: Sequence[int], column: str | None) -> tuple[int, tuple[str, ...]]:
+def price_column(table: TextTable, places: Sequence[int], column: str | None) -> tuple[int, tuple[str, ...]]:
     """The place of the column named; or else of the only one that can be meant. Then any note on that."""
     labels = table.labels
     there = ", ".join(repr(labels[place]) for place in places) or "none"
@@ -60,13 +60,13 @@ def price_column(table: Table, places: Sequence[int], column: str | None) -> tup
     return priced[0], (note,) if len(places) > 1 else ()
 
 
-def cells_under(table: Table, names: Sequence[str]) -> list[str]:
+def cells_under(table: TextTable, names: Sequence[str]) -> list[str]:
     """The distinct texts in the columns with one of the given folded labels."""
     places = [place for place, label in enumerate(table.labels) if fold(label) in names]
     return sorted({text.strip() for place in places for text in set(table.texts(place))} - {"", "-"})
 
 
-def stated_unit(table: Table, place: int) -> tuple[units.Unit | None, str | None]:
+def stated_unit(table: TextTable, place: int) -> tuple[units.PriceUnit | None, str | None]:
     """The unit and currency of a column: from its label, a units row or column, or else the title rows."""
     own = " ".join([table.labels[place], *(row[place] for row in table.subheaders if place < len(row))])
     beside = cells_under(table, ("unit", "units", "unidad", "unidades", "uom"))

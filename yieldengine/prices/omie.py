@@ -12,7 +12,7 @@ from yieldengine.errors import InputError
 from yieldengine.prices import units
 from yieldengine.prices.columns import country_of
 from yieldengine.prices.model import Prices
-from yieldengine.prices.rows import SPANISH_CLOCK, Options, Periods
+from yieldengine.prices.rows import SPANISH_CLOCK, PriceOptions, PricePeriods
 from yieldengine.reading import Document, dialect
 from yieldengine.reading.periods import midnights
 from yieldengine.reading.stamps import DAY_S, Ints, parse_stamps, stamps_from_fields
@@ -28,7 +28,7 @@ _CENTS_PER_KWH_UNTIL = np.datetime64("2010-06-01").astype(np.int64)
 class _Day:
     day: int  # from 1970
     revision: int
-    periods: Periods
+    periods: PricePeriods
     factor: float | None = None  # to prices per MWh, where the file states its unit
 
 
@@ -38,7 +38,7 @@ def is_omie(document: Document) -> bool:
     return bool(_TITLE.search(head[:1000]) or (_REPORT.search(head) and _REPORT_PRICES.search(head)))
 
 
-def read_omie(documents: list[Document], source: str, options: Options) -> Prices:
+def read_omie(documents: list[Document], source: str, options: PriceOptions) -> Prices:
     """One series from daily files. Of several revisions of a day (.1, .2), the last counts."""
     country = country_of(options.column or "Spain")
     if country is None:
@@ -66,7 +66,7 @@ def read_omie(documents: list[Document], source: str, options: Options) -> Price
     repairs = (Repair("revised", country, replaced, "replaced by a later revision of the day's file"),)
     note = f"The prices are those of {country}, on the Spanish clock; column= (--price-column) chooses."
     converted = ("Prices in cents per kWh are multiplied by 10 to give prices per MWh.",) * (max(factors) > 1)
-    prices = Periods.joined(kept).to_prices(SPANISH_CLOCK, source, (note, *converted))
+    prices = PricePeriods.joined(kept).to_prices(SPANISH_CLOCK, source, (note, *converted))
     return replace(prices, currency="EUR", format="OMIE", column=country, repairs=repairs * bool(replaced))
 
 
@@ -139,7 +139,7 @@ def _report(document: Document, country: str) -> _Day:
     return _Day(day, 1, periods, unit.factor if unit else None)
 
 
-def _periods(name: str, day: int, number: Ints, values: NDArray[np.float64]) -> Periods:
+def _periods(name: str, day: int, number: Ints, values: NDArray[np.float64]) -> PricePeriods:
     begins, ends = midnights(day + np.arange(2), SPANISH_CLOCK)
     step_s = (ends - begins) / len(number)
     if step_s not in (3600, 900) or (np.sort(number) != np.arange(len(number)) + 1).any():
@@ -148,4 +148,4 @@ def _periods(name: str, day: int, number: Ints, values: NDArray[np.float64]) -> 
             f"its {len(number)} periods do not fill one by one; download the file again."
         )
     length_s = np.full(len(number), int(step_s))
-    return Periods(begins + (number - 1) * length_s, length_s, values, lambda _: name)
+    return PricePeriods(begins + (number - 1) * length_s, length_s, values, lambda _: name)

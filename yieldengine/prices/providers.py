@@ -6,11 +6,11 @@ import re
 from dataclasses import dataclass
 
 from yieldengine.reading.names import fold
-from yieldengine.reading.table import Table
+from yieldengine.reading.table import TextTable
 
 
 @dataclass(frozen=True)
-class Provider:
+class PriceProvider:
     """A kind of table. Labels are regular expressions for a whole label in lower-case letters and digits.
 
     Attributes
@@ -38,7 +38,7 @@ class Provider:
 
 
 PROVIDERS = (
-    Provider(
+    PriceProvider(
         "AEMO",
         ("settlementdate", "rrp", "region(id)?"),
         stamp="settlementdate",
@@ -47,7 +47,7 @@ PROVIDERS = (
         stamps="end",
         unit="AUD/MWh",
     ),
-    Provider(
+    PriceProvider(
         "CAISO",
         ("intervalstarttimegmt", "lmptype"),
         stamp="intervalstarttimegmt",
@@ -56,7 +56,7 @@ PROVIDERS = (
         stamps="start",
         unit="USD/MWh",
     ),
-    Provider(
+    PriceProvider(
         "Elexon",
         ("settlementdate", "settlementperiod", "systemsellprice|dataprovider"),
         date="settlementdate",
@@ -64,7 +64,7 @@ PROVIDERS = (
         dayfirst=True,
         unit="GBP/MWh",
     ),
-    Provider(
+    PriceProvider(
         "ERCOT",
         ("deliverydate", "hourending|deliveryhour", "settlementpointprice"),
         price="settlementpointprice",
@@ -73,7 +73,7 @@ PROVIDERS = (
         dayfirst=False,
         unit="USD/MWh",
     ),
-    Provider(
+    PriceProvider(
         "Nord Pool",
         ("deliverystartcet", "deliveryendcet"),
         stamp="deliverystartcet",
@@ -81,7 +81,7 @@ PROVIDERS = (
         stamps="start",
         dayfirst=True,
     ),
-    Provider(
+    PriceProvider(
         "PJM",
         ("datetimebeginningutc", "totallmp(da|rt)?"),
         stamp="datetimebeginningutc",
@@ -91,7 +91,7 @@ PROVIDERS = (
         dayfirst=False,
         unit="USD/MWh",
     ),
-    Provider(
+    PriceProvider(
         "SMARD",
         ("datumvon|startdate", "datumbis|enddate", ".*mwh.*(auflosungen|resolutions)"),
         stamp="datumvon|startdate",
@@ -102,11 +102,11 @@ PROVIDERS = (
 )
 
 
-def labelled(table: Table, pattern: str | None) -> list[int]:
+def labelled(table: TextTable, pattern: str | None) -> list[int]:
     """The columns whose labels fit."""
     return [p for p, label in enumerate(table.labels) if pattern and re.fullmatch(pattern, fold(label))]
 
 
-def provider_of(table: Table) -> Provider:
+def provider_of(table: TextTable) -> PriceProvider:
     """The provider whose marks a table has, or else one that says nothing."""
-    return next((p for p in PROVIDERS if all(labelled(table, mark) for mark in p.marks)), Provider())
+    return next((p for p in PROVIDERS if all(labelled(table, mark) for mark in p.marks)), PriceProvider())

@@ -19,17 +19,17 @@ from yieldengine.prices.columns import price_column, stated_unit
 from yieldengine.prices.model import Prices
 from yieldengine.prices.omie import is_omie, read_omie
 from yieldengine.prices.providers import labelled, provider_of
-from yieldengine.prices.rows import Options, Periods
+from yieldengine.prices.rows import PriceOptions, PricePeriods
 from yieldengine.prices.tables import bare_prices, dated_prices, read_times, stamped_prices
 from yieldengine.reading import Document, parse_timezone
+from yieldengine.reading.error_collector import ErrorCollector
 from yieldengine.reading.files import hash_of, read_documents
-from yieldengine.reading.lacks import Lacks
 from yieldengine.reading.names import fold
 from yieldengine.reading.numbered import is_counter
 from yieldengine.reading.row_times import mixed_series, naming_series
 from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
-from yieldengine.reading.table import Table
+from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import stamps_of_index
 from yieldengine.weather.model import Repair
 
@@ -87,7 +87,7 @@ def read_prices(
         None if timezone is None else parse_timezone(timezone),
         None if column is None else str(column),
     )
-    options = Options(label, zone, stamps, dayfirst, unit, where, base_price)
+    options = PriceOptions(label, zone, stamps, dayfirst, unit, where, base_price)
     try:
         if isinstance(source, pd.Series):
             prices = _from_series(source, options)
@@ -111,7 +111,7 @@ def read_prices(
     return prices if year is None else prices.year(year)
 
 
-def _from_path(path: str | os.PathLike[str], options: Options) -> Prices:
+def _from_path(path: str | os.PathLike[str], options: PriceOptions) -> Prices:
     name, documents = os.fspath(path), read_documents(path)
     if not documents:
         raise InputError(f"{name}: holds no files; check the path.")
@@ -120,7 +120,7 @@ def _from_path(path: str | os.PathLike[str], options: Options) -> Prices:
         for other in others:
             if "marginalpdbc" in os.path.basename(other).lower():
                 raise InputError(f"{other}: lacks OMIE's title line, so is damaged; download it again.")
-        prices = _in_unit(read_omie(daily, name, options), units.Unit(1.0, "EUR"), "EUR", options)
+        prices = _in_unit(read_omie(daily, name, options), units.PriceUnit(1.0, "EUR"), "EUR", options)
         if others:
             note = f"{len(others)} files that are not OMIE's daily prices are left out, such as {others[0]}."
             prices = replace(prices, notes=(*prices.notes, note))
@@ -143,14 +143,14 @@ def _joined(parts: list[Prices], name: str) -> Prices:
             raise InputError(f"{part.source}: has another currency or column than {first.source}; mend it.")
     zone = next((part.timezone for part in parts if part.timezone.utcoffset(None) is None), first.timezone)
     notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
-    whole = Periods.joined([Periods.of(part) for part in parts]).to_prices(zone, name, notes)
+    whole = PricePeriods.joined([PricePeriods.of(part) for part in parts]).to_prices(zone, name, notes)
     repairs = tuple(repair for part in parts for repair in part.repairs)
     return replace(whole, currency=first.currency, format=first.format, column=first.column, repairs=repairs)
 
 
-def _from_document(document: Document, options: Options) -> Prices:
+def _from_document(document: Document, options: PriceOptions) -> Prices:
     table = pick_rows(series_table(document), options.where)
-    provider, lacks = provider_of(table), Lacks(table.name)
+    provider, lacks = provider_of(table), ErrorCollector(table.name)
     places = [place for place in value_columns(table) if not is_counter(table.labels[place])]
     own = labelled(table, provider.price)
     column = options.column or (table.labels[own[0]] if len(own) == 1 else None)
@@ -195,13 +195,13 @@ def _from_document(document: Document, options: Options) -> Prices:
     return _in_unit(prices, *stated, options)
 
 
-def _from_series(series: pd.Series, options: Options) -> Prices:
+def _from_series(series: pd.Series, options: PriceOptions) -> Prices:
     name, label, index = "the price Series", "" if series.name is None else str(series.name), series.index
     if options.where:
         raise InputError(f"{name}: has no columns to choose rows by; drop where.")
     if series.empty or series.dtype.kind in "bMmc":
         raise InputError(f"{name}: holds no prices; give it numbers.")
-    table = Table.from_frame(series.to_frame(label), name)
+    table = TextTable.from_frame(series.to_frame(label), name)
     values = table.numbers(0)
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
@@ -218,7 +218,9 @@ def _from_series(series: pd.Series, options: Options) -> Prices:
     return _in_unit(prices, *((None, None) if options.unit else stated_unit(table, 0)), options)
 
 
-def _in_unit(prices: Prices, unit: units.Unit | None, currency: str | None, options: Options) -> Prices:
+def _in_unit(
+    prices: Prices, unit: units.PriceUnit | None, currency: str | None, options: PriceOptions
+) -> Prices:
     """The file's numbers as money per MWh, without its codes for a missing value."""
     if options.unit:
         unit = units.unit_in(options.unit, "unit (--price-unit)")
@@ -257,7 +259,7 @@ def _in_unit(prices: Prices, unit: units.Unit | None, currency: str | None, opti
 
 
 def _doubtful_size(
-    values: NDArray[np.float64], source: str, label: str, is_long: bool, options: Options
+    values: NDArray[np.float64], source: str, label: str, is_long: bool, options: PriceOptions
 ) -> InputError | None:
     """The refusal for numbers without a unit that cannot be prices per MWh. A few days may be very cheap."""
     sizes = np.abs(values[np.nan_to_num(values) != 0])

@@ -13,15 +13,15 @@ from numpy.typing import NDArray
 from yieldengine.errors import InputError
 from yieldengine.prices.model import Prices
 from yieldengine.reading.files import MAX_ROWS
+from yieldengine.reading.intervals import RepeatedTimeError
 from yieldengine.reading.stamps import Ints, Where
-from yieldengine.reading.timeline import RepeatedTimeError
 from yieldengine.reading.zones import parse_timezone
 
 SPANISH_CLOCK = parse_timezone("Europe/Madrid")
 
 
 @dataclass(frozen=True)
-class Options:
+class PriceOptions:
     """The keywords of `read_prices` that the readers of each kind of file need."""
 
     column: str | None = None
@@ -34,7 +34,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Periods:
+class PricePeriods:
     """Rows that each price a period: its Unix start, its length, and the row's place for messages."""
 
     start_s: Ints
@@ -43,14 +43,14 @@ class Periods:
     where: Where
 
     @classmethod
-    def of(cls, prices: Prices) -> Periods:
+    def of(cls, prices: Prices) -> PricePeriods:
         """The intervals of a series."""
         start_s = prices.edges_s[:-1].astype(np.int64)
         length_s = np.full_like(start_s, 60 * prices.step_minutes)
         return cls(start_s, length_s, prices.values, lambda _: prices.source)
 
     @classmethod
-    def joined(cls, parts: list[Periods]) -> Periods:
+    def joined(cls, parts: list[PricePeriods]) -> PricePeriods:
         """The rows of several files."""
         firsts = np.cumsum([0, *(len(part.values) for part in parts)])
 

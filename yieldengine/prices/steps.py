@@ -10,7 +10,7 @@ from yieldengine.prices import Prices, align_prices
 from yieldengine.prices.keys import Market, Tariff
 from yieldengine.prices.tariff import tariff_series
 from yieldengine.reading import parse_timezone
-from yieldengine.timeline.steps import Timeline, frame_stage, mean_over
+from yieldengine.timeline.steps import Timeline, cached_on_steps, mean_over
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class StepPrices:
     notes: tuple[str, ...] = ()
 
 
-@frame_stage(keep=4)
+@cached_on_steps(keep=4)
 def _market_prices(timeline: Timeline, source: Prices | Tariff | None, match: str) -> StepPrices:
     zone = timeline.local_timezone
     if source is None:

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from yieldengine.errors import InputError
 from yieldengine.prices.columns import cells_under, country_of
 from yieldengine.prices.model import Prices
-from yieldengine.prices.providers import Provider, labelled
-from yieldengine.prices.rows import SPANISH_CLOCK, Options, Periods, repeat_rows
+from yieldengine.prices.providers import PriceProvider, labelled
+from yieldengine.prices.rows import SPANISH_CLOCK, PriceOptions, PricePeriods, repeat_rows
 from yieldengine.reading import periods
-from yieldengine.reading.lacks import Lacks
+from yieldengine.reading.error_collector import ErrorCollector
+from yieldengine.reading.intervals import build_timeline
 from yieldengine.reading.names import fold
 from yieldengine.reading.numbered import (
     Numbers,
@@ -35,9 +36,8 @@ from yieldengine.reading.stamps import (
     Stamps,
     Where,
 )
-from yieldengine.reading.table import Table
+from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import TimeColumns, find_time_columns, read_stamps
-from yieldengine.reading.timeline import build_timeline
 from yieldengine.reading.zones import fixed_zone, parse_timezone, standard_offset_s, zone_in_label
 
 Floats = NDArray[np.float64]
@@ -46,7 +46,7 @@ _RECENT_YEAR = 2025  # some zones had another standard time in the nominal years
 _BARE_STEPS = {8760: 60, 8784: 60, 35_040: 15, 35_136: 15}
 
 
-def bare_prices(values: Floats, source: str, options: Options) -> Prices:
+def bare_prices(values: Floats, source: str, options: PriceOptions) -> Prices:
     """A year from 1 January, 00:00, on standard time."""
     if len(values) not in _BARE_STEPS:
         raise InputError(
@@ -80,7 +80,9 @@ class Times:
     notes: tuple[str, ...] = ()
 
 
-def read_times(table: Table, provider: Provider, options: Options, lacks: Lacks) -> Times:
+def read_times(
+    table: TextTable, provider: PriceProvider, options: PriceOptions, lacks: ErrorCollector
+) -> Times:
     """The times of a table. What is needed to read them is added to `lacks`."""
     if ranged := [p for p in range(len(table.labels)) if periods.RANGE.fullmatch(table.first(p))]:
         zone = options.timezone or zone_in_label(table.labels[ranged[0]]) or _zone_in_titles(table)
@@ -119,7 +121,7 @@ def read_times(table: Table, provider: Provider, options: Options, lacks: Lacks)
 
 
 def _found(
-    table: Table, time: TimeColumns, convention: str | None, dayfirst: bool | None, usual: bool | None
+    table: TextTable, time: TimeColumns, convention: str | None, dayfirst: bool | None, usual: bool | None
 ) -> Numbers | Stamps:
     """The provider's `usual` order of day and month decides only where the dates do not: spreadsheets swap it."""
     try:
@@ -130,7 +132,7 @@ def _found(
         return _found(table, time, convention, usual, None)
 
 
-def dated_prices(table: Table, times: Times, values: Floats, options: Options) -> Prices:
+def dated_prices(table: TextTable, times: Times, values: Floats, options: PriceOptions) -> Prices:
     """The prices of a table whose rows say when they are."""
     found, zone = times.found, times.zone
     if isinstance(found, Stamps):
@@ -141,13 +143,13 @@ def dated_prices(table: Table, times: Times, values: Floats, options: Options) -
     if found is None:
         return _ranged(table, times.places[0], values, zone, options)
     placed = place_numbers(table, found, zone, values)
-    priced = Periods(placed.start_s, placed.length_s, values[placed.rows], among(table, placed.rows))
+    priced = PricePeriods(placed.start_s, placed.length_s, values[placed.rows], among(table, placed.rows))
     return replace(
         priced.to_prices(zone, table.name, (*placed.notes, *times.notes)), format="numbered periods"
     )
 
 
-def _zone_in_titles(table: Table) -> dt.tzinfo | None:
+def _zone_in_titles(table: TextTable) -> dt.tzinfo | None:
     titles = (" ".join(row) for row in table.preamble)
     stated = (
         title for title in titles if re.search(r"time ?zone|zona horaria|times? (are )?in", title, re.I)
@@ -155,7 +157,7 @@ def _zone_in_titles(table: Table) -> dt.tzinfo | None:
     return next(filter(None, map(zone_in_label, stated)), None)
 
 
-def _ranged(table: Table, place: int, values: Floats, zone: dt.tzinfo, options: Options) -> Prices:
+def _ranged(table: TextTable, place: int, values: Floats, zone: dt.tzinfo, options: PriceOptions) -> Prices:
     label = table.labels[place]
     entsoe = fold(label).startswith("mtu")
     dayfirst = True if entsoe and options.dayfirst is None and "." in table.first(place) else options.dayfirst
@@ -167,7 +169,7 @@ def _ranged(table: Table, place: int, values: Floats, zone: dt.tzinfo, options: 
         )
     areas = {fold(text) for text in (*table.labels, *cells_under(table, ("area",)))}
     rows = np.flatnonzero(~skipped)
-    found = Periods(start_s[rows], length_s[rows], values[rows], among(table, rows))
+    found = PricePeriods(start_s[rows], length_s[rows], values[rows], among(table, rows))
     prices = found.to_prices(SPANISH_CLOCK if "bznes" in areas else zone, table.name)
     return replace(prices, format="ENTSO-E" if entsoe else "time ranges")
 

@@ -49,7 +49,7 @@ ADVICE = 'state it, as in unit="EUR/MWh" or unit="ct/kWh" (--price-unit)'
 
 
 @dataclass(frozen=True)
-class Unit:
+class PriceUnit:
     """What turns a file's numbers into money per MWh, and the currency if it is named."""
 
     factor: float
@@ -79,7 +79,7 @@ def names_money(text: str) -> bool:
     )
 
 
-def unit_in(text: str, where: str) -> Unit | None:
+def unit_in(text: str, where: str) -> PriceUnit | None:
     """The unit that a text states, or None. One that is stated but not understood is an error."""
     words = _words(text)
     units = set()
@@ -91,7 +91,7 @@ def unit_in(text: str, where: str) -> Unit | None:
         whole = any(other in _WHOLE for other in words)
         if word not in _PER_MWH or set(near) & set(_MULTIPLES) or not (hundredths or whole or word[0] == "m"):
             raise InputError(f"{where}: the unit of price in {text!r} is not understood; {ADVICE}.")
-        units.add(Unit(_PER_MWH[word] / (100 if hundredths else 1), currency_in(text)))
+        units.add(PriceUnit(_PER_MWH[word] / (100 if hundredths else 1), currency_in(text)))
     if len(units) > 1 or (not units and {"cent", "cents", "ct", "pence"} & set(words)):
         raise InputError(f"{where}: {text!r} does not state one unit of price; {ADVICE}.")
     return units.pop() if units else None

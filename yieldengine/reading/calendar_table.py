@@ -27,7 +27,7 @@ from yieldengine.reading.selection import pick_rows, several_series
 from yieldengine.reading.series import choose_column, label_with_unit, numeric_columns
 from yieldengine.reading.series_table import series_table, value_columns
 from yieldengine.reading.stamps import DAY_S, MONTHS, Ints, Stamps, stamps_from_fields
-from yieldengine.reading.table import Table
+from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import TimeColumns, is_serial, read_stamps, role_of, said_in_labels
 from yieldengine.reading.zones import fixed_zone, parse_timezone
 
@@ -51,13 +51,13 @@ class CalendarColumn:
     notes: tuple[str, ...]
 
 
-def _roles(table: Table) -> dict[str, int]:
+def _roles(table: TextTable) -> dict[str, int]:
     return {
         role: place for place, label in reversed(list(enumerate(table.labels))) if (role := role_of(label))
     }
 
 
-def _stamp_columns(table: Table) -> list[int]:
+def _stamp_columns(table: TextTable) -> list[int]:
     """Those that hold a whole date or month. One that could be a plain number must be labelled as a time."""
     found = []
     for place, label in enumerate(table.labels):
@@ -70,17 +70,17 @@ def _stamp_columns(table: Table) -> list[int]:
     return found
 
 
-def _texts(table: Table, place: int) -> list[str]:
+def _texts(table: TextTable, place: int) -> list[str]:
     return [[*dialect.split_cells(line, table.separator), *[""] * place][place] for line in table.body]
 
 
-def _dates(table: Table, place: int, dayfirst: bool | None) -> Stamps:
+def _dates(table: TextTable, place: int, dayfirst: bool | None) -> Stamps:
     if is_serial(table.first(place)):
         return read_stamps(table, TimeColumns({"date": place}, None, None, None))
     return dates_in(_texts(table, place), table.where, dayfirst)
 
 
-def _dates_from_parts(table: Table, roles: dict[str, int]) -> Stamps:
+def _dates_from_parts(table: TextTable, roles: dict[str, int]) -> Stamps:
     year, day = (table.numbers(roles[role]) for role in ("year", "day" if "day" in roles else "day_of_year"))
     if (odd := ~(year % 1 == 0) | ~(day % 1 == 0)).any():
         raise InputError(
@@ -96,7 +96,7 @@ def _dates_from_parts(table: Table, roles: dict[str, int]) -> Stamps:
     return replace(first, wall_s=first.wall_s + (days - 1) * DAY_S)
 
 
-def _months_from_parts(table: Table, roles: dict[str, int]) -> pd.PeriodIndex:
+def _months_from_parts(table: TextTable, roles: dict[str, int]) -> pd.PeriodIndex:
     parts = zip(*(_texts(table, roles[role]) for role in ("year", "month")), strict=True)
     texts = [" ".join(re.sub(r"[.,]0+$", "", part) for part in row) for row in parts]
     return named_months(texts, table.where)[0]
@@ -117,7 +117,7 @@ def _on_one_clock(stamps: Stamps, zone: dt.tzinfo | None, name: str) -> tuple[In
 
 
 def _check_other_ends(
-    table: Table, places: list[int], periods: pd.PeriodIndex, dayfirst: bool | None
+    table: TextTable, places: list[int], periods: pd.PeriodIndex, dayfirst: bool | None
 ) -> None:
     """Bills run from one date to another, which need not be a calendar month."""
     for place in places:
@@ -134,14 +134,14 @@ def _check_other_ends(
             )
 
 
-def _times_of_day(table: Table, roles: dict[str, int], dated: list[int]) -> set[str]:
+def _times_of_day(table: TextTable, roles: dict[str, int], dated: list[int]) -> set[str]:
     """The distinct cells of the columns that hold a time of day alone."""
     clocks = {place for place in range(len(table.labels)) if _CLOCK_TIME.match(table.first(place))}
     clocks |= {roles[role] for role in ("hour", "minute", "time") if role in roles} - set(dated)
     return {text for place in clocks for text in _texts(table, place)}
 
 
-def _are_within_days(table: Table, dated: list[int], clocks: set[str]) -> bool:
+def _are_within_days(table: TextTable, dated: list[int], clocks: set[str]) -> bool:
     """Whether the rows are told apart by a time of day, in a column of its own or beside the date."""
     beside = {
         t for place in dated[:1] for text in _texts(table, place) for t in _CLOCK_TIME.findall(text)[:1]

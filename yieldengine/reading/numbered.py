@@ -15,7 +15,7 @@ from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.periods import is_skipped, midnights, offsets_at
 from yieldengine.reading.selection import REPEAT_FLAG
 from yieldengine.reading.stamps import DAY_S, Ints, Stamps, Where, stamps_from_fields
-from yieldengine.reading.table import Table
+from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import TimeColumns, read_stamps, role_of
 
 Bools = NDArray[np.bool_]
@@ -50,7 +50,7 @@ class Placed:
         return Stamps(self.start_s + offset_s, offset_s, notes=self.notes)
 
 
-def _labelled(table: Table, pattern: re.Pattern[str]) -> int | None:
+def _labelled(table: TextTable, pattern: re.Pattern[str]) -> int | None:
     labels = enumerate(table.labels)
     found = (p for p, label in labels if pattern.fullmatch(fold(without_brackets(label))))
     return next((p for p in found if table.first(p).isdigit()), None)
@@ -62,12 +62,12 @@ def is_counter(label: str) -> bool:
     return any(pattern.fullmatch(key) for pattern in (_PERIOD, _HOUR, REPEAT_FLAG))
 
 
-def has_counter(table: Table) -> bool:
+def has_counter(table: TextTable) -> bool:
     """Whether a column numbers the periods in a market's way."""
     return any(_labelled(table, pattern) is not None for pattern in (_HOUR, _PERIOD))
 
 
-def counter_as_hour(table: Table, date: int | None = None) -> dict[str, int]:
+def counter_as_hour(table: TextTable, date: int | None = None) -> dict[str, int]:
     """For `find_time_columns`: a column that numbers hours or periods, where nothing else tells the time of day.
 
     With the position of the `date`, such a column is taken whatever else there is.
@@ -88,7 +88,7 @@ def counter_as_hour(table: Table, date: int | None = None) -> dict[str, int]:
 
 
 def counted_stamps(
-    table: Table, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
+    table: TextTable, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
 ) -> Stamps | None:
     """Every row's interval start where hours are numbered on a civil clock, or else None: use `read_stamps`."""
     if zone is None or zone.utcoffset(None) is not None or convention not in (None, "start", "end"):
@@ -97,7 +97,7 @@ def counted_stamps(
     return None if numbers is None else place_numbers(table, numbers, zone).stamps(zone)
 
 
-def flagged_repeats(table: Table) -> Bools | None:
+def flagged_repeats(table: TextTable) -> Bools | None:
     """The rows that a column such as "Repeated Hour Flag" marks."""
     place = next((p for p, label in enumerate(table.labels) if REPEAT_FLAG.fullmatch(fold(label))), None)
     if place is None:
@@ -106,7 +106,7 @@ def flagged_repeats(table: Table) -> Bools | None:
 
 
 def read_numbers(
-    table: Table, time: TimeColumns, convention: str | None = None, dayfirst: bool | None = None
+    table: TextTable, time: TimeColumns, convention: str | None = None, dayfirst: bool | None = None
 ) -> Numbers | None:
     """The rows' dates and period numbers, or None where the table shows times of the clock."""
     at = time.positions
@@ -133,7 +133,7 @@ def _of_day(dates: Stamps, number: Ints) -> Numbers:
     return Numbers(dates, number + int(number.min() == 0))
 
 
-def _of_hour(table: Table, dates: Stamps, hour: int, period: int, convention: str | None) -> Numbers:
+def _of_hour(table: TextTable, dates: Stamps, hour: int, period: int, convention: str | None) -> Numbers:
     hours, parts = _whole_numbers(table, hour), _whole_numbers(table, period)
     if np.unique(parts).size > 12:
         return _of_day(dates, parts)
@@ -147,7 +147,7 @@ def _of_hour(table: Table, dates: Stamps, hour: int, period: int, convention: st
     return Numbers(dates, (hours - int(from_one)) * count + part + 1, 3600 // count)
 
 
-def _whole_numbers(table: Table, place: int) -> Ints:
+def _whole_numbers(table: TextTable, place: int) -> Ints:
     numbers = table.numbers(place)
     if (wrong := ~((numbers % 1 == 0) & (numbers >= 0) & (numbers <= 300))).any():
         raise InputError(
@@ -156,7 +156,7 @@ def _whole_numbers(table: Table, place: int) -> Ints:
     return numbers.astype(np.int64)
 
 
-def _within_hour(parts: Ints, table: Table, place: int) -> tuple[int, Ints]:
+def _within_hour(parts: Ints, table: TextTable, place: int) -> tuple[int, Ints]:
     """The rows in an hour, and which each is from 0. They count, or give minutes, from 0 or from one step."""
     distinct, part = np.unique(parts, return_inverse=True)
     count = len(distinct)
@@ -170,7 +170,7 @@ def _within_hour(parts: Ints, table: Table, place: int) -> tuple[int, Ints]:
     )
 
 
-def _dates(table: Table, time: TimeColumns, dayfirst: bool | None) -> Stamps:
+def _dates(table: TextTable, time: TimeColumns, dayfirst: bool | None) -> Stamps:
     at = time.positions
     if "date" in at:
         return read_stamps(table, replace(time, positions={"date": at["date"]}), dayfirst)
@@ -182,7 +182,7 @@ def _dates(table: Table, time: TimeColumns, dayfirst: bool | None) -> Stamps:
 
 
 def place_numbers(
-    table: Table, numbers: Numbers, zone: dt.tzinfo, values: NDArray[np.float64] | None = None
+    table: TextTable, numbers: Numbers, zone: dt.tzinfo, values: NDArray[np.float64] | None = None
 ) -> Placed:
     """Lay numbered periods on the days of `zone`. Rows whose `values` are blank are left out.
 
@@ -234,7 +234,7 @@ def place_numbers(
     return Placed(rows[kept], start_s[kept], step[of_row][kept], tuple(notes))
 
 
-def among(table: Table, rows: Ints) -> Where:
+def among(table: TextTable, rows: Ints) -> Where:
     """The places, for messages, of some of a table's rows."""
     return lambda row: table.where(int(rows[row]))
 

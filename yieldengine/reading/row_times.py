@@ -13,12 +13,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
+from yieldengine.reading.intervals import RepeatedTimeError
 from yieldengine.reading.numbered import is_counter
 from yieldengine.reading.periods import is_skipped
 from yieldengine.reading.selection import several_series
 from yieldengine.reading.stamps import Ints, Stamps
-from yieldengine.reading.table import Table
-from yieldengine.reading.timeline import RepeatedTimeError
+from yieldengine.reading.table import TextTable
 
 
 def no_zone(source: str) -> InputError:
@@ -29,7 +29,7 @@ def no_zone(source: str) -> InputError:
     )
 
 
-def shows_offset(table: Table, times: Collection[int]) -> bool:
+def shows_offset(table: TextTable, times: Collection[int]) -> bool:
     """Whether the first stamp carries a UTC offset, for a table whose stamps cannot be read yet."""
     return any(re.search(r":\d\d ?([-+]\d|z|utc|gmt)", table.first(place), re.IGNORECASE) for place in times)
 
@@ -48,7 +48,7 @@ def stamps_at(stamps: Stamps, rows: Ints) -> Stamps:
     return replace(stamps, wall_s=stamps.wall_s[rows], offset_s=offset_s)
 
 
-def _written_times(table: Table, places: Collection[int]) -> Ints:
+def _written_times(table: TextTable, places: Collection[int]) -> Ints:
     """A number for each row, the same where its time, or the start of its range, is written the same."""
     key = np.zeros(1, np.int64)
     for place in places:
@@ -58,7 +58,9 @@ def _written_times(table: Table, places: Collection[int]) -> Ints:
     return key
 
 
-def mixed_series(table: Table, times: Collection[int], value: int | None, share: float) -> InputError | None:
+def mixed_series(
+    table: TextTable, times: Collection[int], value: int | None, share: float
+) -> InputError | None:
     """The refusal for several series in one table, if more than `share` of its rows repeat a time."""
     counters = (p for p, label in enumerate(table.labels) if is_counter(label) and table.first(p).isdigit())
     places = {*times, *counters}
@@ -69,7 +71,7 @@ def mixed_series(table: Table, times: Collection[int], value: int | None, share:
 
 
 @contextmanager
-def naming_series(table: Table, times: Collection[int], value: int) -> Iterator[None]:
+def naming_series(table: TextTable, times: Collection[int], value: int) -> Iterator[None]:
     """Where rows clash because the table holds several series, say that instead."""
     try:
         yield

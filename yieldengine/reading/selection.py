@@ -15,7 +15,7 @@ from yieldengine.reading import dialect
 from yieldengine.reading.lines import lines_at
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.stamps import Ints
-from yieldengine.reading.table import Table
+from yieldengine.reading.table import TextTable
 
 REPEAT_FLAG = re.compile(r"dst(flag)?|repeat(ed)?hour(flag)?")  # marks the second of two autumn hours
 _MAX_CHOICES = 30
@@ -26,7 +26,7 @@ def _listed(choices: Sequence[str]) -> str:
     return ", ".join(choices[:_MAX_CHOICES]) + more
 
 
-def position_of(table: Table, wanted: str | int, what: str) -> int:
+def position_of(table: TextTable, wanted: str | int, what: str) -> int:
     """A column's position from its label, or else from its number counted from 1. `what` is its purpose."""
     labels, text = table.labels, str(wanted).strip()
     if isinstance(wanted, str):
@@ -54,14 +54,14 @@ def conditions_of(settings: Iterable[str], flag: str) -> dict[str, str]:
     return where
 
 
-def _distinct(table: Table, place: int) -> tuple[Ints, list[str]]:
+def _distinct(table: TextTable, place: int) -> tuple[Ints, list[str]]:
     """Each row's code, and the text of each code."""
     codes, texts = pd.factorize(table.texts(place))
     merged, values = pd.factorize(np.array([text.strip() for text in texts], dtype=object))
     return merged[codes].astype(np.int64), list(values)
 
 
-def pick_rows(table: Table, where: Mapping[str, str] | None) -> Table:
+def pick_rows(table: TextTable, where: Mapping[str, str] | None) -> TextTable:
     """The rows that hold the given value in each of the given columns."""
     if where is not None and not isinstance(where, Mapping):
         raise InputError(f'where cannot be {where!r}; give labels and values, as in {{"Node": "West"}}.')
@@ -81,7 +81,7 @@ def pick_rows(table: Table, where: Mapping[str, str] | None) -> Table:
     return table
 
 
-def subset(table: Table, rows: NDArray[np.intp]) -> Table:
+def subset(table: TextTable, rows: NDArray[np.intp]) -> TextTable:
     """A table of some of the rows, which keep their line numbers."""
     return replace(
         table,
@@ -91,7 +91,7 @@ def subset(table: Table, rows: NDArray[np.intp]) -> Table:
     )
 
 
-def several_series(table: Table, slots: Ints, flag: str, skip: Collection[int] = ()) -> InputError | None:
+def several_series(table: TextTable, slots: Ints, flag: str, skip: Collection[int] = ()) -> InputError | None:
     """The refusal for a table whose times repeat because it holds several series, or else None.
 
     `slots` is any number that tells each row's time, `flag` is the command's flag for `where`, and `skip`

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
+from yieldengine.reading.error_collector import ErrorCollector
 from yieldengine.reading.files import read_document
-from yieldengine.reading.lacks import Lacks
+from yieldengine.reading.intervals import RowIntervals, build_timeline
 from yieldengine.reading.names import fold
 from yieldengine.reading.numbered import (
     Numbers,
@@ -37,9 +38,8 @@ from yieldengine.reading.row_times import (
 from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
 from yieldengine.reading.stamps import Ints, Stamps
-from yieldengine.reading.table import BLANKS, Table
+from yieldengine.reading.table import BLANKS, TextTable
 from yieldengine.reading.time_columns import TimeColumns, find_time_columns, read_stamps
-from yieldengine.reading.timeline import Timeline, build_timeline
 from yieldengine.reading.zones import parse_timezone
 
 
@@ -86,20 +86,20 @@ def choose_column(
     )
 
 
-def label_with_unit(table: Table, place: int) -> str:
+def label_with_unit(table: TextTable, place: int) -> str:
     """A column's label, with whatever stands under it in a row of units."""
     return " ".join(
         [table.labels[place], *(row[place] for row in table.subheaders if place < len(row))]
     ).strip()
 
 
-def numeric_columns(table: Table, places: Sequence[int]) -> list[int]:
+def numeric_columns(table: TextTable, places: Sequence[int]) -> list[int]:
     """Those that hold neither words, such as a meter's name, nor the number of a period."""
     places = [place for place in places if not is_counter(table.labels[place])] or places
     return [place for place in places if not _holds_words(table, place)] or list(places)
 
 
-def _holds_words(table: Table, place: int) -> bool:
+def _holds_words(table: TextTable, place: int) -> bool:
     """A column of spoilt numbers, such as $61 or 5 MWh, is still one of numbers: no other may take its place."""
     first = table.first(place)
     if BLANKS.fullmatch(first) or dialect.parse_number(first) is not None:
@@ -107,12 +107,12 @@ def _holds_words(table: Table, place: int) -> bool:
     return not any(re.match(r"\W*([A-Z]{3} )?\d", text) for text in set(table.texts(place)))
 
 
-def _stamped(table: Table, sha256: str, names: Sequence[str], how: _Reading) -> Column:
+def _stamped(table: TextTable, sha256: str, names: Sequence[str], how: _Reading) -> Column:
     time = find_time_columns(table, counter_as_hour(table))
     times, convention = time.positions.values(), how.stamps or time.convention
     zone = parse_timezone(how.timezone) if how.timezone else time.zone
     others = [place for place in value_columns(table) if place not in times]
-    lacks, place = Lacks(table.name), None
+    lacks, place = ErrorCollector(table.name), None
     with lacks.noting():
         place = _value_column(table, others, names, how)
         table.load([place, *times], time.text_positions)
@@ -145,13 +145,13 @@ def _stamped(table: Table, sha256: str, names: Sequence[str], how: _Reading) -> 
     )
 
 
-def _value_column(table: Table, places: Sequence[int], names: Sequence[str], how: _Reading) -> int:
+def _value_column(table: TextTable, places: Sequence[int], names: Sequence[str], how: _Reading) -> int:
     places = places if how.given else numeric_columns(table, places)
     return choose_column(table.name, table.labels, places, names, how.given)
 
 
 def _times(
-    table: Table, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
+    table: TextTable, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
 ) -> Numbers | Stamps:
     """On a steady clock, hours from 1 to 24 are stamps like any others, and may be those of a typical year."""
     civil = zone is not None and zone.utcoffset(None) is None and convention in (None, "start", "end")
@@ -160,12 +160,12 @@ def _times(
 
 
 def _timeline(
-    table: Table,
+    table: TextTable,
     found: Numbers | Stamps,
     values: NDArray[np.float64],
     zone: dt.tzinfo | None,
     convention: str | None,
-) -> tuple[Timeline, Ints]:
+) -> tuple[RowIntervals, Ints]:
     """The intervals, and the rows that lie on them."""
     if isinstance(found, Stamps):
         rows = real_rows(found, values, zone, convention == "end" or found.hour_24)
@@ -185,7 +185,7 @@ def _timeline(
     return timeline, placed.rows
 
 
-def _bare(table: Table, sha256: str, names: Sequence[str], how: _Reading) -> Column:
+def _bare(table: TextTable, sha256: str, names: Sequence[str], how: _Reading) -> Column:
     place = _value_column(table, value_columns(table), names, how)
     values = table.numbers(place)
     if (blank := ~np.isfinite(values)).any():

@@ -9,9 +9,9 @@ import numpy as np
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.files import Document
-from yieldengine.reading.margins import is_units
-from yieldengine.reading.table import BLANKS, Table, check_widths, data_lines, is_data, read_table
+from yieldengine.reading.table import BLANKS, TextTable, check_widths, data_lines, is_data, read_table
 from yieldengine.reading.time_columns import role_of
+from yieldengine.reading.unit_and_total_rows import is_units
 
 _DATE = re.compile(
     r"'?(\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d|\d\d?[- ](?![kmg]w|eur|usd|gbp)[a-z]{3}|[a-z]{3,9} \d\d?,? \d{4})",
@@ -20,26 +20,26 @@ _DATE = re.compile(
 _COMMA_NUMBER = re.compile(r"\s*[-+\u2212]?\d[\d. ]*(,\d+)?\s*")
 
 
-def series_table(document: Document) -> Table:
+def series_table(document: Document) -> TextTable:
     """The table under a header that names a time; or else the rows from the first that holds data."""
     table = read_table(document, lambda labels: any(map(role_of, labels)) and not is_data(labels))
     return table or _plain_table(document)
 
 
-def has_dates(table: Table) -> bool:
+def has_dates(table: TextTable) -> bool:
     """Whether rows say when they are, so that they must not be read by their order alone."""
     roles = [role_of(label) for place, label in enumerate(table.labels) if not _counts_rows(table, place)]
     return any(roles) or any(_DATE.match(table.first(place)) for place in range(len(table.labels)))
 
 
-def value_columns(table: Table) -> list[int]:
+def value_columns(table: TextTable) -> list[int]:
     """The labelled columns that neither tell the time nor number the rows."""
     places = [place for place, label in enumerate(table.labels) if label and role_of(label) is None]
     others = [p for p in places if not _DATE.match(table.first(p))]
     return others[1:] if len(others) > 1 and _counts_rows(table, others[0]) else others
 
 
-def _counts_rows(table: Table, place: int) -> bool:
+def _counts_rows(table: TextTable, place: int) -> bool:
     first = table.first(place)
     if first not in ("0", "1") or len(table.body) < 2:
         return False
@@ -47,7 +47,7 @@ def _counts_rows(table: Table, place: int) -> bool:
     return all(cell == [str(number)] for number, cell in enumerate(rows, int(first)))
 
 
-def _plain_table(document: Document) -> Table:
+def _plain_table(document: Document) -> TextTable:
     lines = dialect.split_lines(document.text)
     numbers = [n for n, line in enumerate(lines, 1) if dialect.has_content(line)]
     rows = [lines[n - 1] for n in numbers]
@@ -75,7 +75,7 @@ def _plain_table(document: Document) -> Table:
     if len(filled) == 1 and len(body) % 24:
         _refuse_empty_lines(document.name, lines, [*numbers[max(top - 1, 0) : top], *kept])
     comments = [[line] for line in lines[: numbers[top]] if line.lstrip().startswith("#")]
-    table = Table(
+    table = TextTable(
         document.name,
         labels,
         preamble=comments + above,

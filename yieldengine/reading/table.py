@@ -22,7 +22,7 @@ from yieldengine.reading import dialect
 from yieldengine.reading.calendar_periods import month_in
 from yieldengine.reading.files import Document
 from yieldengine.reading.lines import Texts, lines_at, spans
-from yieldengine.reading.margins import is_total, totals_notes
+from yieldengine.reading.unit_and_total_rows import is_total, totals_notes
 
 _MAX_TITLE_ROWS = 500
 _STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d")
@@ -33,7 +33,7 @@ BLANKS = re.compile(
 
 
 @dataclass
-class Table:
+class TextTable:
     """Labelled columns, addressed by position.
 
     Attributes
@@ -57,7 +57,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, name: str, lines: Sequence[int] | None = None) -> Table:
+    def from_frame(cls, frame: pd.DataFrame, name: str, lines: Sequence[int] | None = None) -> TextTable:
         """A table of a DataFrame's columns."""
         columns = {position: frame.iloc[:, position] for position in range(frame.shape[1])}
         return cls(name, [str(label) for label in frame.columns], columns, lines=lines)
@@ -182,7 +182,7 @@ def _as_texts(values: pd.Series) -> NDArray[np.object_]:
     return values.to_numpy()
 
 
-def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Table | None:
+def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> TextTable | None:
     """The table under the last row that `is_header` accepts before the data, or None if there is none."""
     lines = dialect.table_lines(document.text)
     separator = dialect.find_separator(lines)
@@ -203,7 +203,7 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Ta
         raise InputError(f"{document.name}: has a header but no rows of data; get the whole file.")
     body = lines_at(lines, numbers)
     sample = (cell for line in dialect.spread(body, 20) for cell in dialect.split_cells(line, separator)[:40])
-    table = Table(
+    table = TextTable(
         document.name,
         head[header],
         preamble=[cells for cells in head[:header] if any(cells)],
@@ -255,7 +255,7 @@ def data_lines(
     return numbers, totals_notes(sorted([*within, *totals]))
 
 
-def check_widths(table: Table, width: int) -> None:
+def check_widths(table: TextTable, width: int) -> None:
     """Refuse rows with cells lost or added, whose values would land in the wrong columns."""
     separator, body = table.separator, table.body
     if separator != " " and body:

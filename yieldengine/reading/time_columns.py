@@ -25,7 +25,7 @@ from yieldengine.reading.stamps import (
     parse_stamps,
     stamps_from_fields,
 )
-from yieldengine.reading.table import Table
+from yieldengine.reading.table import TextTable
 from yieldengine.reading.zones import zone_in_label
 
 _ROLES = {
@@ -76,7 +76,7 @@ def role_of(label: str) -> str | None:
     return next((role for role, pattern in _LABELS.items() if key and pattern.fullmatch(key)), None)
 
 
-def find_time_columns(table: Table, named: Mapping[str, int]) -> TimeColumns:
+def find_time_columns(table: TextTable, named: Mapping[str, int]) -> TimeColumns:
     """Choose the time columns. `named` holds the user's own choices, by role."""
     found: dict[str, int] = {}
     for position, label in enumerate(table.labels):
@@ -106,7 +106,9 @@ def find_time_columns(table: Table, named: Mapping[str, int]) -> TimeColumns:
     return TimeColumns(positions, *said_in_labels(table, positions.values()))
 
 
-def said_in_labels(table: Table, places: Collection[int]) -> tuple[dt.tzinfo | None, str | None, bool | None]:
+def said_in_labels(
+    table: TextTable, places: Collection[int]
+) -> tuple[dt.tzinfo | None, str | None, bool | None]:
     """The zone, the convention and whether the day comes first, as far as these columns' labels say."""
     above = (row[p] for row in (table.labels, *table.subheaders) for p in places if p < len(row))
     text = " ".join(above)
@@ -116,7 +118,7 @@ def said_in_labels(table: Table, places: Collection[int]) -> tuple[dt.tzinfo | N
     return zone_in_label(text), said[0] if said else None, bool(order[1]) if order else None
 
 
-def _enough_columns(table: Table, found: dict[str, int]) -> dict[str, int]:
+def _enough_columns(table: TextTable, found: dict[str, int]) -> dict[str, int]:
     """The fewest columns that give a date and a time, as `date` or its parts and `time` or its parts."""
     dated = [found[role] for role in ("time", "date", "day", "hour") if role in found]
     dated = [p for p in dated if _DATE.match(table.first(p).lstrip("'")) or is_serial(table.first(p))]
@@ -142,7 +144,7 @@ def _enough_columns(table: Table, found: dict[str, int]) -> dict[str, int]:
     return calendar | of_day if of_day else {}
 
 
-def read_stamps(table: Table, time: TimeColumns, dayfirst: bool | None = None) -> Stamps:
+def read_stamps(table: TextTable, time: TimeColumns, dayfirst: bool | None = None) -> Stamps:
     """The stamp of every row."""
     at = time.positions
     if "second_of_year" in at:
@@ -185,7 +187,7 @@ def is_serial(text: str) -> bool:
     return 20_000 < number < 80_000 or 3e8 < number < 1.9e9
 
 
-def _from_serial(values: NDArray[np.float64], table: Table) -> Stamps:
+def _from_serial(values: NDArray[np.float64], table: TextTable) -> Stamps:
     unix = values[0] > 1e6
     seconds = values if unix else np.round((values - _SPREADSHEET_1970) * 1440) * 60
     if (np.abs(seconds) > 7e9).any():
@@ -195,7 +197,7 @@ def _from_serial(values: NDArray[np.float64], table: Table) -> Stamps:
     return Stamps(wall_s, np.zeros_like(wall_s) if unix else None, notes=(note,))
 
 
-def _from_calendar(table: Table, at: Mapping[str, int]) -> Stamps:
+def _from_calendar(table: TextTable, at: Mapping[str, int]) -> Stamps:
     parts = {
         role: _whole_column(table, at[role]).round().astype(np.int64)
         for role in ("year", "month", "day", "day_of_year")
@@ -215,12 +217,12 @@ def _from_calendar(table: Table, at: Mapping[str, int]) -> Stamps:
     return replace(stamps, wall_s=stamps.wall_s + (ordinal - 1 + to_leap_year) * DAY_S)
 
 
-def _past_24(table: Table, position: int) -> bool:
+def _past_24(table: TextTable, position: int) -> bool:
     """Whether times such as 24:50 run on into the next day."""
     return any(re.match(r"\s*24:(?!00)\d\d", text) for text in _times(table, position)[:1500])
 
 
-def _second_of_day(table: Table, at: Mapping[str, int]) -> Ints:
+def _second_of_day(table: TextTable, at: Mapping[str, int]) -> Ints:
     if "time" in at:
         codes, texts = pd.factorize(_times(table, at["time"]))
         dated = [re.sub(r"^01 24(?=:\d\d)(?!:00)", "02 00", f"01 {text.strip()}") for text in texts]
@@ -245,19 +247,19 @@ def _second_of_day(table: Table, at: Mapping[str, int]) -> Ints:
     return second
 
 
-def _times(table: Table, position: int) -> NDArray[np.object_]:
+def _times(table: TextTable, position: int) -> NDArray[np.object_]:
     texts = table.texts(position)
     _refuse_blanks(table, position, texts == "")
     return texts
 
 
-def _whole_column(table: Table, position: int) -> NDArray[np.float64]:
+def _whole_column(table: TextTable, position: int) -> NDArray[np.float64]:
     values = table.numbers(position)
     _refuse_blanks(table, position, ~(np.abs(values) < 1e12))
     return values
 
 
-def _refuse_blanks(table: Table, position: int, blank: NDArray[np.bool_]) -> None:
+def _refuse_blanks(table: TextTable, position: int, blank: NDArray[np.bool_]) -> None:
     if blank.any():
         raise InputError(
             f"{table.where(int(blank.argmax()))}: {table.labels[position]!r} has no value; add it."

@@ -62,7 +62,7 @@ Block = Text | Bullets | Chart | Table | Pairs
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     title: str
     blocks: Sequence[Block]
 
@@ -84,7 +84,7 @@ class Body:
     title: str
     lead: str
     headlines: Sequence[Headline]
-    sections: Sequence[Section]
+    sections: Sequence[Chapter]
     warnings: Sequence[str] = field(default=())
     run_note: str = "The sections below show one run that stands for the study."
     first: Sequence[Block] = ()  # what belongs on the first page, under the headlines

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from yieldengine.errors import InputError
 from yieldengine.report import style
-from yieldengine.report.blocks import Body, Chart, Section, pairs_of
+from yieldengine.report.blocks import Body, Chapter, Chart, pairs_of
 from yieldengine.report.page import template, warnings_of
 from yieldengine.results import Result
 from yieldengine.results.remarks import remarks
@@ -31,7 +31,7 @@ def summary_html(result: Result | Study) -> str:
 def _charts(body: Body) -> dict[str, Chart]:
     """Each by the title of its section, and a section's later ones by that and their place: "Response 2"."""
     charts = {}
-    for section in (Section("Overview", body.first), *body.sections):
+    for section in (Chapter("Overview", body.first), *body.sections):
         for place, chart in enumerate((block for block in section.blocks if isinstance(block, Chart)), 1):
             charts[section.title + (f" {place}" if place > 1 else "")] = chart
     return charts

@@ -5,7 +5,7 @@ import datetime as dt
 import jinja2
 
 from yieldengine.report import style
-from yieldengine.report.blocks import Block, Body, Section, Text
+from yieldengine.report.blocks import Block, Body, Chapter, Text
 from yieldengine.results import Result
 from yieldengine.results.document import inputs, plant, run
 from yieldengine.results.study import Study
@@ -36,7 +36,7 @@ def render(result: Result | Study, author: str | None = None, project: str | Non
         sections = list(body.sections)
         if isinstance(result, Study) and result.run is not None:
             about: list[Block] = [Text(f"{body.run_note} {run.lead(result.run)}"), run.figures(result.run)]
-            sections += [Section("The representative run", about), *run.sections(result.run)]
+            sections += [Chapter("The representative run", about), *run.sections(result.run)]
         return template("page.html.j2").render(
             name=result.case.name if result.case else str(result.summary.get("case", "")),
             date=dt.date.today().isoformat(),

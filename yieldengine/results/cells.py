@@ -63,7 +63,7 @@ def _content(value: Any, styles: Mapping[str, str]) -> str:
     return f'{style} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
 
-class Column:
+class SheetColumn:
     """`code` is the number format of a column of numbers or times, and None for any other."""
 
     def __init__(self, name: str, values: pd.Series) -> None:

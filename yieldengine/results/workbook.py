@@ -15,7 +15,7 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_range
 
-from yieldengine.results.cells import STYLES, Column, clean
+from yieldengine.results.cells import STYLES, SheetColumn, clean
 from yieldengine.support.progress import Progress
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
@@ -27,7 +27,7 @@ _CELLS_FOR_ZIP64 = 20_000_000  # a sheet may then pass 2 GB
 class _Rows:
     """The part of a table that one sheet holds."""
 
-    columns: list[Column]
+    columns: list[SheetColumn]
     span: range
 
     def fill(self, sheet: str) -> Iterator[tuple[str, int]]:
@@ -49,17 +49,17 @@ class _Rows:
         yield tail, 0
 
 
-def _columns(table: pd.DataFrame) -> Iterator[Column]:
+def _columns(table: pd.DataFrame) -> Iterator[SheetColumn]:
     """Excel's times have no zone: each becomes its wall-clock time, beside its offset from UTC."""
     for name, values in table.items():
         if isinstance(values.dtype, pd.DatetimeTZDtype):
             local = values.dt.tz_localize(None)
-            yield Column(str(name), local)
-            yield Column(
+            yield SheetColumn(str(name), local)
+            yield SheetColumn(
                 f"{name}_utc_offset_h", (local - values.dt.tz_convert(None)).dt.total_seconds() / 3600
             )
         else:
-            yield Column(str(name), values)
+            yield SheetColumn(str(name), values)
 
 
 class Workbook:

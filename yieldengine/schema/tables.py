@@ -12,8 +12,8 @@ from pydantic import ValidationInfo, model_validator
 from yieldengine.errors import InputError
 from yieldengine.reading import Cells, read_cells
 from yieldengine.reading.dialect import parse_number
-from yieldengine.reading.margins import is_total, is_units, totals_notes
 from yieldengine.reading.names import fold
+from yieldengine.reading.unit_and_total_rows import is_total, is_units, totals_notes
 from yieldengine.schema.section import NonNegative, Section, require, require_rising
 
 # What a row of units may say under a key, by the key's ending: in words, and as `fold` leaves it.
@@ -144,7 +144,7 @@ class Columns(Section):
             require(len(getattr(self, key)) == count, key, f"needs {count} values, one for each of {first}")
 
 
-class Grid(Section):
+class TwoWayTable(Section):
     """Values over two axes. In CSV the first column is the row axis and the header is the column axis."""
 
     AXES: ClassVar[tuple[str, str]]

@@ -12,18 +12,18 @@ from yieldengine._kernels.jit import Floats, Records
 from yieldengine.case import Case
 from yieldengine.errors import ConvergenceError, InputError
 from yieldengine.parts.collector import Collected, Inlet
-from yieldengine.parts.pv.array import harvest
+from yieldengine.parts.pv.array import simulate_pv
 from yieldengine.parts.service.ageing import resumed
 from yieldengine.plant.build import build_plant
 from yieldengine.plant.cold_tank import inlet_of
 from yieldengine.plant.loop import (
-    Operation,
     PlantState,
-    Setting,
-    first_state,
+    RunInputs,
+    StrategyOutput,
+    initial_plant_state,
+    plant_steps,
     run_between,
     run_loop,
-    steps_of,
 )
 from yieldengine.plant.meter import shared_steps, shares_its_meter
 from yieldengine.plant.stages import build_timeline, collect
@@ -43,9 +43,9 @@ BALANCE_TOLERANCE = 1e-9
 class Run:
     """A finished run's stages, from which its tables are built on demand."""
 
-    setting: Setting
+    run_inputs: RunInputs
     collected: Collected
-    operation: Operation
+    operation: StrategyOutput
     book: Records
     inlet: Inlet | None
     final: Records
@@ -54,7 +54,7 @@ class Run:
 
     @property
     def priced(self) -> bool:
-        return self.setting.prices.alignment is not None
+        return self.run_inputs.prices.alignment is not None
 
     @property
     def _books(self) -> tuple[Records, ...]:
@@ -70,7 +70,7 @@ class Run:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        case, weather, timeline = self.setting.case, self.setting.weather, self.setting.timeline
+        case, weather, timeline = self.run_inputs.case, self.run_inputs.weather, self.run_inputs.timeline
         dni = weather.dni_kwh_m2
         if timeline.draw:
             dni = (total(timeline.dni, timeline.hours) if case.heat_series else timeline.draw.energy) / 1000
@@ -91,44 +91,44 @@ class Run:
         if case.backup:
             summary |= ledger.fuel(summary, case.backup.efficiency, case.backup.fuel_price)
         if self.priced:
-            summary["ramp_cost"] = ramp_cost(self.setting, self.operation.orders)
+            summary["ramp_cost"] = ramp_cost(self.run_inputs, self.operation.orders)
             if case.battery:
                 summary["battery_wear_cost"] = case.battery.wear_cost * summary["battery_discharge_mwh"]
             if case.delivery:
                 summary["delivery_penalties"] = case.delivery.penalty * summary["delivery_short_mwh"]
             summary |= ledger.earnings(summary, case.dispatch.start_cost)
-            summary |= {"currency": self.currency, "price_alignment": self.setting.prices.alignment}
+            summary |= {"currency": self.currency, "price_alignment": self.run_inputs.prices.alignment}
         return summary
 
     def net_by_month(self) -> Floats:
         """Net MWh in January to December."""
-        months = [int(month[-2:]) - 1 for month in self.setting.timeline.months]
+        months = [int(month[-2:]) - 1 for month in self.run_inputs.timeline.months]
         return np.bincount(months, self.book["exported"] - self.book["imported"], 12).astype(float)
 
     def monthly(self) -> pd.DataFrame:
-        timeline = self.setting.timeline
+        timeline = self.run_inputs.timeline
         columns = {
             "days": timeline.by_month(1.0).round(6) / 24,
-            "dni_kwh_m2": timeline.by_month(timeline.dni) * self.setting.case.simulation.dni_factor / 1000,
+            "dni_kwh_m2": timeline.by_month(timeline.dni) * self.run_inputs.case.simulation.dni_factor / 1000,
         }
         columns |= ledger.figures(
-            ledger.own_lines(ledger.columns_of(*self._books), self.setting.case), self.priced
+            ledger.own_lines(ledger.columns_of(*self._books), self.run_inputs.case), self.priced
         )
         columns |= {f"{name}h": timeline.by_month(values) for name, values in self.operation.series.items()}
         return pd.DataFrame(columns, index=pd.Index(timeline.months, name="month"))
 
     def power(self) -> pd.DataFrame:
-        _, _, timeline, _, plant, steps, state = self.setting
+        _, _, timeline, _, plant, steps, state = self.run_inputs
         book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
         return pd.DataFrame(ledger.power_columns(ledger.columns_of(book), timeline.hours), timeline.index)
 
     def series(self) -> pd.DataFrame:
         """The same kernels once more, booking every step apart."""
-        case, weather, timeline, prices, plant, steps, state = self.setting
+        case, weather, timeline, prices, plant, steps, state = self.run_inputs
         collector = collect(case, timeline, state.collector, by_step=True, inlet=self.inlet).books
         book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
         pv = (
-            [harvest(case, weather, timeline, state.age(timeline, case), by_step=True).book]
+            [simulate_pv(case, weather, timeline, state.age(timeline, case), by_step=True).book]
             if case.pv
             else []
         )
@@ -149,17 +149,17 @@ def prepare(
     prices: Prices | None,
     state: PlantState | None = None,
     inlet: Inlet | None = None,
-) -> tuple[Setting, Collected, tuple[Records, ...]]:
+) -> tuple[RunInputs, Collected, tuple[Records, ...]]:
     """The stages before the strategy, and the book of any photovoltaics."""
-    state, timeline = first_state(case, state), build_timeline(case, weather)
+    state, timeline = initial_plant_state(case, state), build_timeline(case, weather)
     case = resumed(case, state.service_year, state.days_to_anniversary)
     step_prices = prices_on(timeline, case.market, prices)
     collected = collect(case, timeline, state.collector, inlet=inlet)
     plant, steps = (
         build_plant(case, collected.pump, timeline, collected.most_mw),
-        steps_of(timeline, collected, step_prices, case.service),
+        plant_steps(timeline, collected, step_prices, case.service),
     )
-    pv = harvest(case, weather, timeline, state.age(timeline, case)) if case.pv else None
+    pv = simulate_pv(case, weather, timeline, state.age(timeline, case)) if case.pv else None
     if shares_its_meter(case):
         if plant.site.heater.buy_below > -np.inf and step_prices.alignment is None:
             raise InputError(
@@ -167,13 +167,13 @@ def prepare(
             )
         steps = shared_steps(case, plant, timeline, steps, pv.power_mw if pv else None)
     return (
-        Setting(case, weather, timeline, step_prices, plant, steps, state),
+        RunInputs(case, weather, timeline, step_prices, plant, steps, state),
         collected,
         (pv.book,) if pv else (),
     )
 
 
-def run_through(
+def run_stages(
     case: Case,
     weather: Weather,
     prices: Prices | None = None,
@@ -181,16 +181,16 @@ def run_through(
     progress: Progress | None = None,
 ) -> Run:
     """Run every stage, and check the energy balance."""
-    setting, collected, pv_books = prepare(case, weather, prices, state)
-    operation, inlet = operate(setting, progress), None
+    run_inputs, collected, pv_books = prepare(case, weather, prices, state)
+    operation, inlet = operate(run_inputs, progress), None
     if case.cold_tank:
-        inlet = inlet_of(setting, operation.orders)
-        setting, collected, pv_books = prepare(case, weather, prices, state, inlet)
-        operation = operate(setting, progress)
-    months = setting.timeline.month_bounds
-    book, final = run_between(months, setting.plant, setting.state, setting.steps, operation.orders)
+        inlet = inlet_of(run_inputs, operation.orders)
+        run_inputs, collected, pv_books = prepare(case, weather, prices, state, inlet)
+        operation = operate(run_inputs, progress)
+    months = run_inputs.timeline.month_bounds
+    book, final = run_between(months, run_inputs.plant, run_inputs.state, run_inputs.steps, operation.orders)
     currency = (prices.currency if prices is not None else None) or case.market.currency
-    run = Run(setting, collected, operation, book, inlet, final, currency, pv_books)
+    run = Run(run_inputs, collected, operation, book, inlet, final, currency, pv_books)
     if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
         raise ConvergenceError(
             f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "

@@ -11,18 +11,18 @@ from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.diagnostics.limits import limit_notes
 from yieldengine.parts.service.ageing import day_at
 from yieldengine.parts.service.events import service_notes
-from yieldengine.plant.loop import PlantState, Setting
+from yieldengine.plant.loop import PlantState, RunInputs
 from yieldengine.plant.meter import delivery_notes
 from yieldengine.prices import Prices
 from yieldengine.results import Result
-from yieldengine.simulation.run import Run, run_through
+from yieldengine.simulation.run import Run, run_stages
 from yieldengine.support.progress import Progress
 from yieldengine.timeline.sky import sky_notes
 from yieldengine.weather import Weather
 
 
-def _notes(setting: Setting) -> tuple[str, ...]:
-    case, weather, draw = setting.case, setting.weather, setting.timeline.draw
+def _notes(run_inputs: RunInputs) -> tuple[str, ...]:
+    case, weather, draw = run_inputs.case, run_inputs.weather, run_inputs.timeline.draw
     notes = []
     if draw and abs(draw.scale - 1) > 0.01:
         notes.append(
@@ -38,16 +38,16 @@ def _notes(setting: Setting) -> tuple[str, ...]:
         notes.append(
             f"The weather names no site, so the case's is taken ({own.latitude:g}, {own.longitude:g})."
         )
-    notes += delivery_notes(case, setting.timeline)
+    notes += delivery_notes(case, run_inputs.timeline)
     if case.pv and case.pv.dc_mw:
         notes += sky_notes(weather)
-    return (*notes, *setting.timeline.doubts, *service_notes(setting.timeline, case.service))
+    return (*notes, *run_inputs.timeline.doubts, *service_notes(run_inputs.timeline, case.service))
 
 
 def _final_state(run: Run) -> PlantState:
-    timeline = run.setting.timeline
+    timeline = run.run_inputs.timeline
     last_day = day_at(timeline, -1)
-    year, until = run.setting.state.age(timeline, run.setting.case).on(last_day)
+    year, until = run.run_inputs.state.age(timeline, run.run_inputs.case).on(last_day)
     state = PlantState.from_record(run.final, run.collected.final_state)
     return replace(state, service_year=year, days_to_anniversary=(until - last_day).days)
 
@@ -80,7 +80,7 @@ def simulate(
     >>> 0 < result.summary["net_mwh"] < result.summary["gross_mwh"]
     True
     """
-    run = run_through(case, weather, prices, state, progress)
+    run = run_stages(case, weather, prices, state, progress)
     uses = [Use(case, (weather,), prices, resumed=state is not None)]
     scope = (
         *design_notes(case),
@@ -89,7 +89,9 @@ def simulate(
         *limit_notes(case, run.summary.get),
     )
     notes = tuple(
-        dict.fromkeys((*_notes(run.setting), *scope, *run.setting.prices.notes, *run.operation.notes))
+        dict.fromkeys((*_notes(run.run_inputs), *scope, *run.run_inputs.prices.notes, *run.operation.notes))
     )
     final_state = _final_state(run)
-    return Result(run.summary, case, weather, run.setting.state, final_state, notes, run.table, prices=prices)
+    return Result(
+        run.summary, case, weather, run.run_inputs.state, final_state, notes, run.table, prices=prices
+    )

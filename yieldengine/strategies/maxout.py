@@ -14,18 +14,18 @@ from yieldengine._kernels.planners.maxout import (
     Starts,
     plan_maxout,
 )
-from yieldengine.plant.loop import Setting, heat_orders
+from yieldengine.plant.loop import RunInputs, heat_orders
 from yieldengine.prices.steps import StepPrices
-from yieldengine.strategies.periods import stage_of
+from yieldengine.strategies.periods import trial_setup
 from yieldengine.strategies.starts import trial_start
 from yieldengine.timeline.clock import wall_clock_s
-from yieldengine.timeline.steps import Timeline, frame_stage
+from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 MARKET_PEAK_HOURS = 4.0  # a market's top price lasts an hour or less
 _TRIAL_STEP_H = 2 / 60
 
 
-@frame_stage(keep=2)
+@cached_on_steps(keep=2)
 def peak_periods(timeline: Timeline, prices: StepPrices, peak_hours: float | None) -> Floats:
     """Each step's place in its day. The peak is the day's top price, or its dearest hours.
 
@@ -49,10 +49,10 @@ def peak_periods(timeline: Timeline, prices: StepPrices, peak_hours: float | Non
     return period
 
 
-def maxout_orders(setting: Setting) -> Orders:
-    case, timeline, prices = setting.case, setting.timeline, setting.prices
+def maxout_orders(run_inputs: RunInputs) -> Orders:
+    case, timeline, prices = run_inputs.case, run_inputs.timeline, run_inputs.prices
     peak_hours = case.operation.peak_hours or (None if prices.alignment == "tariff" else MARKET_PEAK_HOURS)
-    plant, air_c = setting.plant, case.cycle.design_temp_c
+    plant, air_c = run_inputs.plant, case.cycle.design_temp_c
     standstills = (0.0, *(hours + 1e-6 for hours in case.turbine.standstill_h))
     trials = [trial_start(plant, hours, air_c, _TRIAL_STEP_H, 1) for hours in standstills]
     starts = Starts(
@@ -62,7 +62,7 @@ def maxout_orders(setting: Setting) -> Orders:
     levels = Levels(*np.empty((len(Levels._fields), len(timeline) + 1)))
     orders, period = heat_orders(case, np.empty(len(timeline))), peak_periods(timeline, prices, peak_hours)
     plan_maxout(
-        Days(plant, setting.steps, period, starts, levels, stage_of(setting, 75), orders),
-        setting.state.record(),
+        Days(plant, run_inputs.steps, period, starts, levels, trial_setup(run_inputs, 75), orders),
+        run_inputs.state.record(),
     )
     return orders

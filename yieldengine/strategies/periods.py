@@ -7,36 +7,36 @@ import numpy as np
 from yieldengine._kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders
 from yieldengine._kernels.jit import NOTHING, Floats, Ints
 from yieldengine._kernels.planners.night_run import Nights, find_nights
-from yieldengine._kernels.planners.rehearsal import Costs, Stage, follow_sun
+from yieldengine._kernels.planners.trial_run import Costs, TrialSetup, follow_sun
 from yieldengine.case.operation import TargetSchedule
 from yieldengine.plant.build import power_block
-from yieldengine.plant.loop import Setting, heat_orders, run_between
+from yieldengine.plant.loop import RunInputs, heat_orders, run_between
 from yieldengine.timeline.clock import wall_clock_s
-from yieldengine.timeline.steps import Timeline, frame_stage
+from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 
 def steps_in_period(timeline: Timeline, minutes: int) -> int:
     return max(round(minutes / timeline.step_minutes), 1)
 
 
-@frame_stage(keep=2)
+@cached_on_steps(keep=2)
 def periods_of(timeline: Timeline, minutes: int) -> tuple[Ints, Floats]:
     """Their bounds and their hours. A period is the whole number of steps nearest to `minutes`."""
     firsts = np.arange(0, len(timeline), steps_in_period(timeline, minutes))
     return np.append(firsts, len(timeline)).astype(np.int32), np.add.reduceat(timeline.hours, firsts)
 
 
-def _nights(setting: Setting) -> Nights:
-    load = setting.case.operation.night_run_load
+def _nights(run_inputs: RunInputs) -> Nights:
+    load = run_inputs.case.operation.night_run_load
     if not load:
         return Nights(math.inf, np.empty(0))
-    least_mw = max(load * power_block(setting.case).design_heat_mw, setting.plant.turbine.min_heat_mw)
-    nights = Nights(least_mw, np.empty(len(setting.timeline)))
-    find_nights(setting.plant, setting.steps, nights)
+    least_mw = max(load * power_block(run_inputs.case).design_heat_mw, run_inputs.plant.turbine.min_heat_mw)
+    nights = Nights(least_mw, np.empty(len(run_inputs.timeline)))
+    find_nights(run_inputs.plant, run_inputs.steps, nights)
     return nights
 
 
-@frame_stage(keep=2)
+@cached_on_steps(keep=2)
 def _scheduled(timeline: Timeline, schedule: TargetSchedule) -> Floats:
     day, second = np.divmod(
         wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone), 86_400
@@ -46,49 +46,58 @@ def _scheduled(timeline: Timeline, schedule: TargetSchedule) -> Floats:
     return loads[((day + 3) % 7 >= 5).astype(int), month, second // 3600]
 
 
-def _target_mw(setting: Setting) -> Floats:
-    operation, timeline = setting.case.operation, setting.timeline
+def _target_mw(run_inputs: RunInputs) -> Floats:
+    operation, timeline = run_inputs.case.operation, run_inputs.timeline
     if not operation.has_target:
         return NOTHING
     schedule = operation.target_schedule
     load = _scheduled(timeline, schedule) if schedule else np.full(len(timeline), operation.target_load)
-    return load * power_block(setting.case).design_heat_mw
+    return load * power_block(run_inputs.case).design_heat_mw
 
 
-def stage_of(setting: Setting, longest_h: float) -> Stage:
+def trial_setup(run_inputs: RunInputs, longest_h: float) -> TrialSetup:
     """With room to rehearse `longest_h` hours."""
-    settings, backup = setting.case.dispatch, setting.case.backup
-    bounds, hours = periods_of(setting.timeline, settings.period_minutes)
-    period_h = steps_in_period(setting.timeline, settings.period_minutes) * setting.timeline.step_minutes / 60
+    settings, backup = run_inputs.case.dispatch, run_inputs.case.backup
+    bounds, hours = periods_of(run_inputs.timeline, settings.period_minutes)
+    period_h = (
+        steps_in_period(run_inputs.timeline, settings.period_minutes) * run_inputs.timeline.step_minutes / 60
+    )
     gas = backup.fuel_price / backup.efficiency if backup else 0.0
-    return Stage(
+    return TrialSetup(
         bounds,
-        Costs(period_h, settings.start_cost, settings.ramp_cost, gas, setting.plant.site.battery.wear_cost),
-        _nights(setting),
-        _target_mw(setting),
-        not setting.case.operation.target_is_ceiling,
+        Costs(
+            period_h, settings.start_cost, settings.ramp_cost, gas, run_inputs.plant.site.battery.wear_cost
+        ),
+        _nights(run_inputs),
+        _target_mw(run_inputs),
+        not run_inputs.case.operation.target_is_ceiling,
         np.zeros(3, PLANT_STATE),
         np.zeros(min(math.ceil(longest_h / period_h) + 2, len(hours)), PLANT_BOOK),
         np.zeros(1, PLANT_BOOK),
     )
 
 
-def sun_following_orders(setting: Setting) -> Orders:
+def sun_following_orders(run_inputs: RunInputs) -> Orders:
     """Where a target or a night run makes them depend on the tank."""
-    whole = np.array([0, len(setting.timeline)], np.int32)
-    stage, orders = stage_of(setting, 0), heat_orders(setting.case, np.empty(len(setting.timeline)))
+    whole = np.array([0, len(run_inputs.timeline)], np.int32)
+    stage, orders = (
+        trial_setup(run_inputs, 0),
+        heat_orders(run_inputs.case, np.empty(len(run_inputs.timeline))),
+    )
     stage = stage._replace(bounds=whole)
-    follow_sun(setting.plant, setting.state.record(), setting.steps, stage, orders, stage.book[:1])
+    follow_sun(run_inputs.plant, run_inputs.state.record(), run_inputs.steps, stage, orders, stage.book[:1])
     return orders
 
 
-def ramp_cost(setting: Setting, orders: Orders) -> float:
+def ramp_cost(run_inputs: RunInputs, orders: Orders) -> float:
     """What the changes of gross power from period to period cost, whoever gave the orders."""
-    settings = setting.case.dispatch
+    settings = run_inputs.case.dispatch
     if not settings.ramp_cost:
         return 0.0
-    bounds, hours = periods_of(setting.timeline, settings.period_minutes)
-    book, _ = run_between(bounds, setting.plant, setting.state, setting.steps, orders)
+    bounds, hours = periods_of(run_inputs.timeline, settings.period_minutes)
+    book, _ = run_between(bounds, run_inputs.plant, run_inputs.state, run_inputs.steps, orders)
     gross_mw = book["gross"] / hours
-    before = gross_mw[0] if setting.state.standstill_h == 0 else 0.0  # a resumed run does not ramp up again
+    before = (
+        gross_mw[0] if run_inputs.state.standstill_h == 0 else 0.0
+    )  # a resumed run does not ramp up again
     return settings.ramp_cost * float(abs(np.diff(gross_mw, prepend=before)).sum())

@@ -12,7 +12,7 @@ _memories: list[WeakKeyDictionary[Any, dict[Hashable, Any]]] = []
 _lock = Lock()
 
 
-def stage(keep: int, shared: str | None = None) -> Callable[[Function], Function]:
+def cached_stage(keep: int, shared: str | None = None) -> Callable[[Function], Function]:
     """Remember a function's last `keep` results for each first argument, for as long as that argument lives.
 
     All arguments are positional and immutable, and a result must not refer to the first one. First arguments
@@ -49,11 +49,11 @@ class _Process:
 PROCESS = _Process()
 
 
-def case_stage(keep: int) -> Callable[[Function], Function]:
-    """Like `stage`, for a function that depends on no weather."""
+def cached(keep: int) -> Callable[[Function], Function]:
+    """Like `cached_stage`, for a function that depends on no weather."""
 
     def decorate(function: Function) -> Function:
-        remembering = stage(keep)(lambda _owner, *key: function(*key))
+        remembering = cached_stage(keep)(lambda _owner, *key: function(*key))
         return cast(Function, wraps(function)(lambda *key: remembering(PROCESS, *key)))
 
     return decorate

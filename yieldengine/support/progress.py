@@ -9,7 +9,7 @@ _BETWEEN_LINES_S = 10.0
 _said_at: dict[str, float] = {}
 
 
-def say(topic: str, message: str) -> None:
+def log_waiting(topic: str, message: str) -> None:
     """At once, and then at most every ten seconds on one topic."""
     if time.monotonic() - _said_at.get(topic, -math.inf) >= _BETWEEN_LINES_S:
         _said_at[topic] = time.monotonic()

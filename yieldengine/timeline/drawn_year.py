@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldengine._kernels.jit import Floats, Ints
-from yieldengine._kernels.sky.drawn_days import Days, Drawing, Taking, draw_year, resample
+from yieldengine._kernels.sky.drawn_days import DrawInputs, RecordDays, ResampleInputs, draw_year, resample
 from yieldengine._kernels.sky.sun import DAY_S
 
 _UNSCALED = np.ones(1)
@@ -27,7 +27,7 @@ class Draw(NamedTuple):
 
     def _take(self, values: Floats, scale: Floats) -> Floats:
         out = np.empty(len(values))
-        resample(Taking(self.origin, np.require(values, float, ("C", "W")), scale, out))
+        resample(ResampleInputs(self.origin, np.require(values, float, ("C", "W")), scale, out))
         return out
 
     def of_weather(self, values: Floats) -> Floats:
@@ -37,14 +37,14 @@ class Draw(NamedTuple):
         return self._take(values, self.found)
 
 
-def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats) -> Days:
+def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats) -> RecordDays:
     """The whole days of a record. What is left of a day at either end stays where it is."""
     step_s = edges_s[1] - edges_s[0]
     solar_s = (edges_s[:-1] + step_s / 2) + 240 * longitude
     bounds = np.flatnonzero(np.diff(solar_s // DAY_S, prepend=-np.inf, append=np.inf)).astype(np.int32)
     whole = np.flatnonzero(np.diff(bounds) * step_s > DAY_S - 2 * 3600)
     if not len(whole):
-        return Days(bounds[:1], *np.empty((3, 0)))
+        return RecordDays(bounds[:1], *np.empty((3, 0)))
     bounds = bounds[whole[0] : whole[-1] + 2]
 
     def by_day(values: Floats) -> Floats:
@@ -53,7 +53,7 @@ def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats)
     lit = np.clip(0.5 + sun_up / (abs(np.gradient(sun_up)) + 1e-12), 1e-9, 1)  # the share of each step
     noon = by_day(lit * (np.arange(len(lit)) + 0.5)) / by_day(lit)
     daylight = np.maximum(by_day(lit), 1.0)
-    return Days(bounds, noon - daylight / 2, daylight, by_day(resource) / daylight)
+    return RecordDays(bounds, noon - daylight / 2, daylight, by_day(resource) / daylight)
 
 
 def total(values: Floats, hours: Floats) -> float:
@@ -61,22 +61,22 @@ def total(values: Floats, hours: Floats) -> float:
     return float(values[:-1].sum() * hours[0] + values[-1] * hours[-1])
 
 
-class Record(NamedTuple):
+class DrawSource(NamedTuple):
     """What every draw from one record needs."""
 
-    days: Days
+    days: RecordDays
     resource: Floats  # a rate at each step
     summed: float  # over the steps
     energy: float
 
 
-def draw(record: Record, hours: Floats, factor: float, seed: int) -> tuple[Draw, Floats]:
+def draw(record: DrawSource, hours: Floats, factor: float, seed: int) -> tuple[Draw, Floats]:
     """The draw in which the resource comes to `factor` times its total, and the resource in that draw."""
     days, resource, summed, energy = record
     swaps, drawn = (Draw(np.empty(len(hours), np.int32), np.empty(2)), np.empty(len(hours)))
     donors = np.empty(len(days.sunrise), np.int32)
     draw_year(
-        Drawing(
+        DrawInputs(
             days, resource, hours, summed, energy, factor, seed, donors, swaps.origin, drawn, swaps.found
         ),
     )

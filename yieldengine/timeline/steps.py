@@ -16,10 +16,10 @@ from yieldengine._kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_s
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.heat_series.keys import HeatSeries
-from yieldengine.support.cache import stage
+from yieldengine.support.cache import cached_stage
 from yieldengine.timeline.almanac import almanac_for
 from yieldengine.timeline.clock import wall_time
-from yieldengine.timeline.drawn_year import Draw, Record, days_of, draw, total
+from yieldengine.timeline.drawn_year import Draw, DrawSource, days_of, draw, total
 from yieldengine.timeline.keys import DrawnYear, Site
 from yieldengine.weather import Location, Weather
 from yieldengine.weather.clock import SiteClock, clock_of
@@ -34,7 +34,9 @@ class _Frame:
     """Stands for a timeline's steps and sun, which all the years drawn from it have in common."""
 
 
-frame_stage = partial(stage, shared="frame")  # for a function of a timeline that reads none of its weather
+cached_on_steps = partial(
+    cached_stage, shared="frame"
+)  # for a function of a timeline that reads none of its weather
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +162,7 @@ def _months(edges_s: Floats, zone: dt.tzinfo, stamps: dt.tzinfo) -> tuple[tuple[
     return labels, np.cumsum([0, *counts[counts > 0]], dtype=np.int32)
 
 
-@stage(keep=3)
+@cached_stage(keep=3)
 def timeline_at(
     weather: Weather, site: Location, step_minutes: int, dni_shape: str, whose: str = "the case"
 ) -> Timeline:
@@ -233,14 +235,14 @@ def resource_of(timeline: Timeline, series: HeatSeries | None) -> Floats:
     )
 
 
-@stage(keep=1)
-def _days(timeline: Timeline, series: HeatSeries | None) -> Record:
+@cached_stage(keep=1)
+def _days(timeline: Timeline, series: HeatSeries | None) -> DrawSource:
     resource = resource_of(timeline, series)
     days = days_of(timeline.edges_s, timeline.sun.up, timeline.site.longitude, resource)
-    return Record(days, resource, float(resource.sum()), total(resource, timeline.hours))
+    return DrawSource(days, resource, float(resource.sum()), total(resource, timeline.hours))
 
 
-@stage(keep=1)
+@cached_stage(keep=1)
 def _drawn(timeline: Timeline, series: HeatSeries | None, year: DrawnYear) -> Timeline:
     swaps, resource = draw(_days(timeline, series), timeline.hours, year.factor, year.seed)
     return timeline.drawn(swaps, None if series else resource)

@@ -9,8 +9,8 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading.dialect import parse_number
+from yieldengine.reading.intervals import RowIntervals, build_timeline
 from yieldengine.reading.selection import pick_rows
-from yieldengine.reading.timeline import Timeline, build_timeline
 from yieldengine.weather import columns, quality
 from yieldengine.weather.components import component_warnings, refuse_level_beam
 from yieldengine.weather.finding import find
@@ -27,7 +27,7 @@ from yieldengine.weather.sunlight import clock_evidence
 
 
 def _fitted_to_sunlight(
-    weather: Weather, raw: Raw, timeline: Timeline, stated: bool
+    weather: Weather, raw: Raw, timeline: RowIntervals, stated: bool
 ) -> tuple[Weather, str | None, list[str]]:
     """The record, a note if the sunlight has shown more than the file says, and warnings if it shows otherwise."""
     if weather.check_sun:
@@ -103,7 +103,7 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
     return replace(weather, notes=(*notes, *warnings, *quality.doubts(weather)))
 
 
-def _check_extent(timeline: Timeline, raw: Raw) -> None:
+def _check_extent(timeline: RowIntervals, raw: Raw) -> None:
     order = np.argsort(timeline.slots, kind="stable")
     holes = np.flatnonzero((np.diff(timeline.slots[order]) - 1) * timeline.step_minutes > MAX_GAP_DAYS * 1440)
     if holes.size:
@@ -121,7 +121,7 @@ def _check_extent(timeline: Timeline, raw: Raw) -> None:
 
 
 def _sun_offset(
-    timeline: Timeline, header: Header, stated: str | None, source: str
+    timeline: RowIntervals, header: Header, stated: str | None, source: str
 ) -> tuple[float, list[str]]:
     """Seconds from the middle of an interval to its irradiance sample, and notes."""
     from_middle = float(timeline.stamp_offset_s - 30 * timeline.step_minutes)
@@ -138,7 +138,7 @@ def _sun_offset(
     return round(from_middle + 3600 * hours, 3), [note]
 
 
-def _row_repairs(timeline: Timeline) -> list[Repair]:
+def _row_repairs(timeline: RowIntervals) -> list[Repair]:
     present = int(np.count_nonzero(np.bincount(timeline.slots)))
     repairs = [
         Repair("order", "time", int((np.diff(timeline.slots) < 0).sum()), "rows put in order of time"),
@@ -159,7 +159,7 @@ def _unit(raw: Raw, name: str, position: int, options: Options) -> Unit | None:
 
 
 def _read_values(
-    raw: Raw, positions: dict[str, int], timeline: Timeline, options: Options
+    raw: Raw, positions: dict[str, int], timeline: RowIntervals, options: Options
 ) -> tuple[dict[str, Floats], list[Repair], list[str]]:
     table, step = raw.table, timeline.step_minutes
     as_written = {}

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 
 from yieldengine.errors import InputError
 from yieldengine.reading.names import fold
-from yieldengine.reading.table import Table, is_data
+from yieldengine.reading.table import TextTable, is_data
 from yieldengine.reading.time_columns import role_of
 from yieldengine.weather.model import REQUIRED_COLUMNS
 from yieldengine.weather.providers import Provider
@@ -31,7 +31,7 @@ def header_tests(named: Mapping[str, str | int]) -> list[Callable[[list[str]], b
     return [lambda cells: count(cells) >= 2, tells_time]
 
 
-def providers_columns(table: Table, provider: Provider) -> dict[str, int]:
+def providers_columns(table: TextTable, provider: Provider) -> dict[str, int]:
     """The columns that go by the provider's own names."""
     found = {
         name: [p for p, label in enumerate(table.labels) if re.fullmatch(pattern, fold(label))]
@@ -56,7 +56,7 @@ def _candidates(name: str, labels: Mapping[int, str]) -> tuple[list[int], bool]:
 
 
 def find_columns(
-    table: Table, named: Mapping[str, int], constant: Collection[str]
+    table: TextTable, named: Mapping[str, int], constant: Collection[str]
 ) -> tuple[dict[str, int], list[str], list[str]]:
     """The position of each quantity, notes, and what is lacking. `named` holds the choices already made."""
     labels = {p: label for p, label in enumerate(table.labels) if p not in named.values()}
@@ -86,7 +86,7 @@ def _naming(name: str) -> str:
     return f'columns={{"{name}": "LABEL"}} (--column {name}=LABEL)'
 
 
-def declared_unit(table: Table, name: str, position: int, in_header: str = "") -> Unit | None:
+def declared_unit(table: TextTable, name: str, position: int, in_header: str = "") -> Unit | None:
     """The unit in a column's label, in the rows under it, or in the file's header."""
     quantity, label = QUANTITIES[name], table.labels[position]
     match = quantity.label_pattern.fullmatch(fold(label))
@@ -106,5 +106,5 @@ def unit_advice(name: str) -> str:
     return f'state its unit with units={{"{name}": "UNIT"}} (--unit {name}=UNIT), one of {symbols}.'
 
 
-def _listed(table: Table) -> str:
+def _listed(table: TextTable) -> str:
     return ", ".join(repr(label[:40]) for label in table.labels[:40] if label)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from yieldengine.errors import InputError
 from yieldengine.reading.dialect import parse_number
-from yieldengine.reading.lacks import Lacks
+from yieldengine.reading.error_collector import ErrorCollector
 from yieldengine.reading.numbered import counted_stamps
 from yieldengine.reading.selection import position_of, several_series
 from yieldengine.reading.stamps import DAY_S, Stamps
@@ -39,7 +39,7 @@ def find(raw: Raw, options: Options) -> Found:
     named = {name: place for name, place in own.items() if place not in given.values()} | given
     positions, notes, lacking = columns.find_columns(table, named, options.constants)
 
-    lacks = Lacks(table.name)
+    lacks = ErrorCollector(table.name)
     for text in lacking:
         lacks.add(InputError(f"{table.name}: {text}"))
     with lacks.noting():

@@ -24,7 +24,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading import Document, dialect
 from yieldengine.reading.lines import lines_at
 from yieldengine.reading.stamps import Stamps, stamps_from_fields
-from yieldengine.reading.table import Table, check_widths, data_lines, is_data, read_table
+from yieldengine.reading.table import TextTable, check_widths, data_lines, is_data, read_table
 from yieldengine.reading.time_columns import stamps_of_index
 from yieldengine.weather.columns import header_tests
 from yieldengine.weather.header import Header, key_of, plain_facts, read_header
@@ -43,7 +43,7 @@ _EPW_ROW = re.compile(r"( *\d{1,4} *,){4}")
 class Raw:
     """A table, what its file says about it, and its stamps where no search for time columns is needed."""
 
-    table: Table
+    table: TextTable
     header: Header
     stamps: Stamps | None = None
 
@@ -81,7 +81,7 @@ def recognise(document: Document, named: Mapping[str, str | int]) -> Raw:
     return Raw(table, read_header(table))
 
 
-def _unlabelled(document: Document, labels: list[str]) -> Table | None:
+def _unlabelled(document: Document, labels: list[str]) -> TextTable | None:
     """The rows from the first that has numbers and the usual count of cells. Columns beyond `labels` are numbered."""
     lines = dialect.table_lines(document.text)
     separator = dialect.find_separator(lines)
@@ -101,7 +101,7 @@ def _unlabelled(document: Document, labels: list[str]) -> Table | None:
     labels = labels[:width] + [f"column {number + 1}" for number in range(len(labels), width)]
     decimal = dialect.find_decimal_mark({cell for cells in sample for cell in cells}, separator)
     preamble = [cells for cells in above if any(cells)]
-    table = Table(
+    table = TextTable(
         document.name, labels, {}, preamble, [], numbers, lines_at(lines, numbers), separator, decimal, notes
     )
     check_widths(table, width)
@@ -136,10 +136,10 @@ def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, prov
     if "DryBulbSource" in frame.columns:  # pvlib leaves TMY2 in its own units
         header.facts |= {"temp_air_unit": "0.1C", "wind_speed_unit": "0.1m/s"}
     if not isinstance(frame.index, pd.DatetimeIndex):
-        return Raw(Table.from_frame(frame.reset_index(allow_duplicates=True), name), header)
+        return Raw(TextTable.from_frame(frame.reset_index(allow_duplicates=True), name), header)
     if frame.index.tz is not None:
         header.facts["timezone"] = str(frame.index.tz) if frame.index.tz.utcoffset(None) is None else ""
-    return Raw(Table.from_frame(frame, name), header, stamps_of_index(frame.index, name))
+    return Raw(TextTable.from_frame(frame, name), header, stamps_of_index(frame.index, name))
 
 
 def _by_pvlib(
@@ -191,7 +191,9 @@ def _as_published_epw(document: Document) -> tuple[list[str], list[str], list[in
         raise InputError(f"{document.name}: needs EPW's eight header lines and then data; get a whole copy.")
     separator = dialect.find_separator(lines)
     head, body = lines[:_EPW_HEADER_LINES], lines[_EPW_HEADER_LINES:]
-    rows = Table(document.name, [], lines=list(numbered)[_EPW_HEADER_LINES:], body=body, separator=separator)
+    rows = TextTable(
+        document.name, [], lines=list(numbered)[_EPW_HEADER_LINES:], body=body, separator=separator
+    )
     check_widths(rows, _EPW_CELLS)
 
     def plain(line: str) -> str:

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
-from yieldengine.reading.timeline import Timeline
+from yieldengine.reading.intervals import RowIntervals
 from yieldengine.weather.model import Repair
 from yieldengine.weather.quantities import IRRADIANCES
 
@@ -49,7 +49,7 @@ def nearby_maximum(values: Floats, step_minutes: int, days: int) -> Floats:
 
 
 def fill_gaps(
-    name: str, values: Floats, timeline: Timeline, rule: str, source: str
+    name: str, values: Floats, timeline: RowIntervals, rule: str, source: str
 ) -> tuple[Floats, list[Repair]]:
     """A column without NaN and what was filled, or InputError with the dates that `rule` leaves open."""
     missing = np.isnan(values)
@@ -114,7 +114,7 @@ def _nearest_day(values: Floats, step_minutes: int) -> Floats:
 
 
 def _refusal(
-    name: str, missing: NDArray[np.bool_], timeline: Timeline, source: str, advice: str
+    name: str, missing: NDArray[np.bool_], timeline: RowIntervals, source: str, advice: str
 ) -> InputError:
     gaps = runs(missing)
     dates = ", ".join(f"from {timeline.show(first)} to {timeline.show(stop)}" for first, stop in gaps[:4])

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.names import fold, without_brackets
-from yieldengine.reading.table import Table
+from yieldengine.reading.table import TextTable
 from yieldengine.reading.zones import zone_in_label
 from yieldengine.weather.providers import PLAIN, Provider, provider_of
 
@@ -60,7 +60,7 @@ def key_of(label: str) -> str | None:
     return next((key for key, names in _KEYS.items() if re.fullmatch(names, folded)), None)
 
 
-def read_header(table: Table) -> Header:
+def read_header(table: TextTable) -> Header:
     """Recognise the provider and collect the facts above a table."""
     title = "\n".join("\t".join(row) for row in table.preamble)
     provider = provider_of(title, {fold(label) for label in table.labels})
@@ -97,7 +97,7 @@ def _listed_facts(preamble: list[list[str]]) -> dict[str, str]:
     return {}
 
 
-def _keyed_facts(table: Table) -> dict[str, str]:
+def _keyed_facts(table: TextTable) -> dict[str, str]:
     """Facts written as `key: value`, `key = value`, or a key with its value in the next cell."""
     facts: dict[str, str] = {}
     for row in table.preamble:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from numbers import Real
 
 from yieldengine.errors import InputError
+from yieldengine.reading.intervals import CONVENTIONS
 from yieldengine.reading.time_columns import TIME_ROLES
-from yieldengine.reading.timeline import CONVENTIONS
 from yieldengine.weather.quantities import QUANTITIES
 
 GAP_RULES = ("short", "neighbours", "zero", "refuse")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from yieldengine.reading.timeline import Timeline
+from yieldengine.reading.intervals import RowIntervals
 from yieldengine.weather.model import Weather
 from yieldengine.weather.sunlight import Evidence
 
@@ -18,7 +18,9 @@ _MEANINGS = {
 _CLOSE_MINUTES = 3.0  # closure is good to this on modelled irradiance
 
 
-def as_sunlight_shows(weather: Weather, timeline: Timeline, evidence: Evidence) -> tuple[Weather, str] | None:
+def as_sunlight_shows(
+    weather: Weather, timeline: RowIntervals, evidence: Evidence
+) -> tuple[Weather, str] | None:
     """The record under the convention that fits, and a note; None if it fits as it is, or under no convention."""
     step_s = 60 * weather.step_minutes
     seen_s = (

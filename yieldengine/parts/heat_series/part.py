@@ -6,7 +6,7 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats, record_type
 from yieldengine._kernels.offer import Offer
-from yieldengine.parts.collector import NO_PUMP, Collected, CollectorState, Shift
+from yieldengine.parts.collector import NO_PUMP, Collected, CollectorInputs, CollectorState
 from yieldengine.parts.heat_series.keys import HeatSeries
 from yieldengine.timeline.steps import Timeline, series_over
 
@@ -28,8 +28,8 @@ def series_heat(timeline: Timeline, series: HeatSeries, state: CollectorState | 
     return timeline.sunlight_on(heat_mw) * series.scale
 
 
-def collect_series(timeline: Timeline, shift: Shift, series: HeatSeries) -> Collected:
-    heat_mw, nothing = shift.source * shift.scale, np.zeros(len(timeline))
-    book = np.add.reduceat(heat_mw * timeline.hours, shift.bounds[:-1]).view(_BOOK)
-    ended = (("first_s", _first_s(timeline, series, shift.state)),)
+def collect_series(timeline: Timeline, inputs: CollectorInputs, series: HeatSeries) -> Collected:
+    heat_mw, nothing = inputs.source * inputs.scale, np.zeros(len(timeline))
+    book = np.add.reduceat(heat_mw * timeline.hours, inputs.bounds[:-1]).view(_BOOK)
+    ended = (("first_s", _first_s(timeline, series, inputs.state)),)
     return Collected(Offer(heat_mw, nothing, nothing), NO_PUMP, (book,), ended)

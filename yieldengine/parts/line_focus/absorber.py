@@ -17,7 +17,7 @@ from yieldengine.parts.collector import air_pressure_pa
 from yieldengine.parts.fluids import enthalpy_rise, oil_table
 from yieldengine.parts.line_focus.absorber_keys import Absorber, Emissivity
 from yieldengine.parts.line_focus.keys import LineFocus
-from yieldengine.support.cache import case_stage
+from yieldengine.support.cache import cached
 
 GASES = {  # the molecules' sizes are Forristall's
     "air": tube.Gas(1.0, 1.0, 1.0, 3.53e-10, 1.39),
@@ -63,7 +63,7 @@ def _dark_and_relief(
     outdoors_pa, absorbed = air_pressure_pa(elevation_m), absorber.optical_efficiency
     for kind in _kinds(absorber, outdoors_pa):
         if kind["fraction"] > 0:
-            shape = tube.Absorber(
+            shape = tube.AbsorberTube(
                 outer_m=kind["outer_diameter_mm"] / 1000,
                 glass_inner_m=kind["glass_inner_diameter_mm"] / 1000,
                 glass_outer_m=kind["glass_outer_diameter_mm"] / 1000,
@@ -96,7 +96,7 @@ def absorber_loss(
     return dark - relief * absorbed_w_m
 
 
-@case_stage(keep=8)
+@cached(keep=8)
 def _tube_table(
     absorber: Absorber, low_c: float, high_c: float, elevation_m: float
 ) -> tuple[Floats, Floats, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from yieldengine._kernels.interpolation import Curve
 from yieldengine._kernels.jit import Floats
 from yieldengine._kernels.loops import trough as kernel
-from yieldengine.parts.collector import Collected, Shift, final_state, initial_state
+from yieldengine.parts.collector import Collected, CollectorInputs, final_state, initial_state
 from yieldengine.parts.fluids import enthalpy_rise, properties
 from yieldengine.parts.line_focus.absorber import loss_tables
 from yieldengine.parts.line_focus.fresnel_keys import Fresnel
@@ -16,9 +16,9 @@ from yieldengine.parts.line_focus.optics import fresnel_factors, tracking_factor
 from yieldengine.parts.line_focus.trough_keys import Trough
 from yieldengine.schema.dates import day_of_leap_year
 from yieldengine.schema.section import entries_of
-from yieldengine.support.cache import case_stage
+from yieldengine.support.cache import cached
 from yieldengine.timeline.clock import calendar_day, wall_clock_s
-from yieldengine.timeline.steps import Timeline, frame_stage
+from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 _OF_MIRRORS = {
     "cleanliness",
@@ -30,7 +30,7 @@ _OF_MIRRORS = {
 }
 
 
-@frame_stage(keep=2)
+@cached_on_steps(keep=2)
 def _seasonal(timeline: Timeline, by_date: tuple[tuple[str, float], ...]) -> Floats:
     """A factor for each step, changing from day to day in straight lines between the given dates."""
     if not by_date:
@@ -62,8 +62,8 @@ def pump_curve(trough: LineFocus, least_mw: float, most_mw: float) -> Curve:
     return Curve(np.concatenate([[0], heat]), np.concatenate([power[:1], power]))
 
 
-@case_stage(keep=4)
-def holding_back(field: Trough | Fresnel, least_mw: float) -> Trough | Fresnel:
+@cached(keep=4)
+def with_recirculation(field: Trough | Fresnel, least_mw: float) -> Trough | Fresnel:
     """The field as it runs for a plant that can take no less than `least_mw`: it recirculates what would be refused."""
     carried_mw = field.loops * field.min_flow_kg_s * enthalpy_rise(field.fluid, field.inlet_c, field.outlet_c)
     outlet_c = field.base_c + min(least_mw / carried_mw, 0.999) * (field.outlet_c - field.base_c)
@@ -86,7 +86,7 @@ class _Loops:
         return isinstance(other, _Loops) and self._key == other._key
 
 
-@case_stage(keep=8)
+@cached(keep=8)
 def _thermal(loops: _Loops, elevation_m: float) -> tuple[kernel.Losses, Curve, float]:
     """The absorbers' losses, the pump's curve and the field's heat capacity."""
     losses = loss_tables(loops.field, elevation_m)
@@ -94,15 +94,15 @@ def _thermal(loops: _Loops, elevation_m: float) -> tuple[kernel.Losses, Curve, f
     return losses, pump, heat_capacity_mwh_k(loops.field)
 
 
-def collect_trough(timeline: Timeline, shift: Shift, trough: Trough | Fresnel) -> Collected:
+def collect_line_focus(timeline: Timeline, inputs: CollectorInputs, trough: Trough | Fresnel) -> Collected:
     losses, pump, mwh_per_k = _thermal(_Loops(trough), timeline.site.elevation_m)
     least_mw, most_mw, design_c = (
         float(losses.delivered_mw[0]),
         float(losses.delivered_mw[-1]),
         trough.design_mean_c,
     )
-    field = kernel.Trough(
-        area_m2=trough.area_m2 * shift.scale,
+    field = kernel.LoopParams(
+        area_m2=trough.area_m2 * inputs.scale,
         availability=trough.availability,
         cleanliness=trough.cleanliness,
         optical_efficiency=trough.optical_efficiency,
@@ -120,7 +120,7 @@ def collect_trough(timeline: Timeline, shift: Shift, trough: Trough | Fresnel) -
         circulating_mw=float(pump.y[0]),
     )
     first_c = trough.freeze_protection_c if trough.initial_c is None else trough.initial_c
-    states, bounds = initial_state(kernel.FIELD_STATE, shift.state or (("field_c", first_c),)), shift.bounds
+    states, bounds = initial_state(kernel.FIELD_STATE, inputs.state or (("field_c", first_c),)), inputs.bounds
     states["field_c"] = min(max(states["field_c"][0], trough.freeze_protection_c), design_c)
     season = _seasonal(timeline, trough.cleanliness_by_date)
     factors = (
@@ -128,7 +128,9 @@ def collect_trough(timeline: Timeline, shift: Shift, trough: Trough | Fresnel) -
         if isinstance(trough, Trough)
         else fresnel_factors(timeline, trough)
     )
-    sky = kernel.Sky(timeline.hours, shift.source, timeline.temp_air, timeline.wind_speed, factors, season)
-    book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), shift.empty_offer(colder=True)
-    kernel.run_loops(kernel.Loops(field, losses, sky, states, bounds, book, offer))
+    sky = kernel.LoopConditions(
+        timeline.hours, inputs.source, timeline.temp_air, timeline.wind_speed, factors, season
+    )
+    book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), inputs.empty_offer(colder=True)
+    kernel.run_loops(kernel.LoopInputs(field, losses, sky, states, bounds, book, offer))
     return Collected(offer, pump, (book,), final_state(states), most_mw)

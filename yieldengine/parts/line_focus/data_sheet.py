@@ -1,13 +1,13 @@
 """A trough or Fresnel field, from its aperture or its solar multiple."""
 
-from yieldengine.parts.data_sheet import DESIGN_KW_M2, Sheet
+from yieldengine.parts.data_sheet import DESIGN_KW_M2, DataSheet
 from yieldengine.parts.fluids import FLUID_RANGES_C, enthalpy_rise
 
 _HOTTEST_OIL_C = 400.0
 _BELOW_LIMIT_K = 7.0
 
 
-def temperatures(sheet: Sheet) -> tuple[float, float]:
+def temperatures(sheet: DataSheet) -> tuple[float, float]:
     """Chooses the fluid, and returns the outlet's temperature and the inlet's."""
     name, design = sheet.design.collector, sheet.design
     sheet.set(f"{name}.outlet_c", design.outlet_c, "")
@@ -47,7 +47,7 @@ def temperatures(sheet: Sheet) -> tuple[float, float]:
     return hot_c, cold_c
 
 
-def derive(sheet: Sheet, turbine_mw: float) -> float:
+def derive(sheet: DataSheet, turbine_mw: float) -> float:
     """Returns the field's heat at the design point, in MW."""
     name, design = sheet.design.collector, sheet.design
     mw_m2 = DESIGN_KW_M2 / 1000 * sheet.typical("design_efficiency")

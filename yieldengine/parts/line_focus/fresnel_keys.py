@@ -11,7 +11,7 @@ from pydantic import Field
 
 from yieldengine.parts.line_focus.keys import LineFocus
 from yieldengine.schema.section import NonNegative, Number, Positive, require, require_rising
-from yieldengine.schema.tables import Columns, Grid
+from yieldengine.schema.tables import Columns, TwoWayTable
 
 _GREATEST = 1.5
 Modifier = Annotated[float, Field(ge=0, le=_GREATEST)]
@@ -35,7 +35,7 @@ class Modifiers(Columns):
         _require_span(self.angle_deg, "angle_deg")
 
 
-class ModifierMatrix(Grid):
+class ModifierMatrix(TwoWayTable):
     """One modifier by both angles. An axis that begins at 0 holds for both sides."""
 
     AXES = ("longitudinal_deg", "transversal_deg")

@@ -10,7 +10,7 @@ from yieldengine._kernels.optics.fresnel_optics import Mirrors, reflect
 from yieldengine._kernels.optics.trough_optics import Tracker, track
 from yieldengine.parts.line_focus.fresnel_keys import Fresnel, ModifierMatrix, Modifiers
 from yieldengine.parts.line_focus.trough_keys import Trough
-from yieldengine.timeline.steps import Timeline, frame_stage
+from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 Form = ModifierMatrix | Modifiers | tuple[tuple[float, ...], tuple[float, ...]]
 
@@ -26,7 +26,7 @@ def _as_matrix(form: Form) -> tuple[Floats, Floats, Floats]:
     return angles, angles, np.outer(*(polyval(angles, terms).clip(0) for terms in form))
 
 
-@frame_stage(keep=2)
+@cached_on_steps(keep=2)
 def _reflect(timeline: Timeline, mirrors: Mirrors, form: Form) -> Floats:
     out = np.empty((len(timeline), 4))
     reflect(mirrors, *_as_matrix(form), timeline.sun, out)
@@ -47,7 +47,7 @@ def fresnel_factors(timeline: Timeline, fresnel: Fresnel) -> Floats:
     return _reflect(timeline, mirrors, fresnel.modifier_matrix or fresnel.modifiers or polynomials)
 
 
-@frame_stage(keep=2)
+@cached_on_steps(keep=2)
 def _track(timeline: Timeline, tracker: Tracker) -> Floats:
     out = np.empty((len(timeline), 4))
     track(tracker._replace(modifier=np.array(tracker.modifier, dtype=float)), timeline.sun, out)

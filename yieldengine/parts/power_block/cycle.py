@@ -6,7 +6,7 @@ from yieldengine._kernels.block import cycle as kernel
 from yieldengine._kernels.jit import Floats
 from yieldengine.parts.power_block.keys import Auxiliaries, Cycle
 from yieldengine.parts.power_block.tables import LoadTable
-from yieldengine.support.cache import case_stage
+from yieldengine.support.cache import cached
 
 _HOTTEST_AIR_C = 60.0
 
@@ -27,10 +27,10 @@ def _regrid(table: LoadTable, values: Floats, air_c: Floats, loads: Floats) -> F
     return _weights(np.array(table.temp_air_c), air_c) @ values @ _weights(np.array(table.load), loads).T
 
 
-@case_stage(keep=64)
+@cached(keep=64)
 def unit_cycle(
     cycle: Cycle, running: LoadTable, max_load: float, factor: float
-) -> tuple[kernel.Cycle, float]:
+) -> tuple[kernel.CycleTable, float]:
     """The table for a turbine of 1 MW, with auxiliaries as the case gives them, and its design heat.
 
     Heat and gross power are interpolated, not their ratio, so that the lowest loads follow Willans's line.
@@ -59,13 +59,13 @@ def unit_cycle(
     heat[:, 0], gross[:, 0] = np.clip(heat[:, 1] - slope * gross[:, 1], 0, heat[:, 1] * (1 - 1e-6)), 0.0
     held = np.clip(air_c, running.temp_air_c[0], running.temp_air_c[-1])
     auxiliaries = np.maximum(_regrid(running, np.array(running.values), held, loads), 0)
-    return kernel.Cycle(air_c, np.stack([heat, gross, auxiliaries], axis=-1)), design_heat
+    return kernel.CycleTable(air_c, np.stack([heat, gross, auxiliaries], axis=-1)), design_heat
 
 
 def cycle_table(
     cycle: Cycle, auxiliaries: Auxiliaries, gross_mw: float, max_load: float, scale: float, factor: float
-) -> tuple[kernel.Cycle, float]:
+) -> tuple[kernel.CycleTable, float]:
     """The loop's table in MW, and the design heat. `factor` is on the efficiency, beside the case's own."""
     unit, design_heat = unit_cycle(cycle, auxiliaries.running_mw, max_load, factor * cycle.efficiency_factor)
     factors = np.array([gross_mw, gross_mw, scale * auxiliaries.factor])
-    return kernel.Cycle(unit.air_c, unit.mw * factors), design_heat * gross_mw
+    return kernel.CycleTable(unit.air_c, unit.mw * factors), design_heat * gross_mw

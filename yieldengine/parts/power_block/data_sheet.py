@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yieldengine.parts.data_sheet import Sheet
+from yieldengine.parts.data_sheet import DataSheet
 from yieldengine.parts.power_block.tables import LoadTable
 from yieldengine.parts.power_block.temperature import exergy_share
 
@@ -10,7 +10,7 @@ _AIR_C = (-10.0, 10.0, 15.0, 20.0, 25.0, 35.0, 50.0)
 _LOW_LOAD = 0.25
 
 
-def _cycle(sheet: Sheet, hot_c: float, cold_c: float, gross_mw: float) -> dict[str, object]:
+def _cycle(sheet: DataSheet, hot_c: float, cold_c: float, gross_mw: float) -> dict[str, object]:
     """A share of the ideal cycle's efficiency, which grows with the turbine's size, and Willans's line below it."""
     turbines, typical = sheet.design.turbines, sheet.typical
     size = min(gross_mw / turbines, typical("cycle_largest_mw")) / 100
@@ -26,7 +26,7 @@ def _design_efficiency(table: LoadTable, air_c: float) -> float:
     return float(np.interp(air_c, table.temp_air_c, [np.interp(1, table.load, row) for row in table.values]))
 
 
-def derive(sheet: Sheet, hot_c: float, cold_c: float) -> float:
+def derive(sheet: DataSheet, hot_c: float, cold_c: float) -> float:
     """Returns the turbine's heat at the design point, in MW."""
     design = sheet.design
     sheet.set("turbine.gross_mw", design.gross_mw, "design.gross_mw")

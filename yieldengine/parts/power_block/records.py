@@ -6,25 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.block.cycle import GROSS, HEAT, Cycle
+from yieldengine._kernels.block.cycle import GROSS, HEAT, CycleTable
 from yieldengine._kernels.block.plant import Consumers
-from yieldengine._kernels.block.steam_generator import SteamGenerator
-from yieldengine._kernels.block.turbine import Turbine
+from yieldengine._kernels.block.steam_generator import SteamGeneratorParams
+from yieldengine._kernels.block.turbine import TurbineParams
 from yieldengine._kernels.interpolation import Curve
 from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.errors import InputError
 from yieldengine.parts.power_block import keys as plant
 from yieldengine.parts.power_block.cycle import cycle_table
 from yieldengine.parts.power_block.tables import StartCurve
-from yieldengine.support.cache import case_stage
+from yieldengine.support.cache import cached
 
 _FOR_EVER_MINUTES = 1e12
 
 
 class PowerBlock(NamedTuple):
-    steam: SteamGenerator
-    turbine: Turbine
-    cycle: Cycle
+    steam: SteamGeneratorParams
+    turbine: TurbineParams
+    cycle: CycleTable
     design_heat_mw: float
     warming_mwh: float  # taken before the turbine is fed
     bottling_mwh: float
@@ -38,11 +38,11 @@ def _area(curve: Curve, until_h: float) -> float:
 
 def _steam_generator(
     steam: plant.SteamGenerator, design_mw: float, least_mw: float, scale: float
-) -> SteamGenerator:
+) -> SteamGeneratorParams:
     hours, heat = np.array(steam.start.minutes) / 60, np.array(steam.start.load) * design_mw
     enough = int(np.searchsorted(heat, least_mw))
     piece = slice(max(enough - 1, 0), enough + 1)
-    return SteamGenerator(
+    return SteamGeneratorParams(
         curve=Curve(hours, heat),
         steam_h=max(steam.warming_minutes / 60, float(np.interp(least_mw, heat[piece], hours[piece]))),
         min_heat_mw=steam.min_heat_mw * scale if steam.min_heat_mw else least_mw,
@@ -60,12 +60,12 @@ def _starts(curves: tuple[StartCurve, ...]) -> tuple[Floats, Floats, Ints]:
     return minutes / 60, loads, points
 
 
-def _turbine(turbine: plant.Turbine) -> Turbine:
+def _turbine(turbine: plant.Turbine) -> TurbineParams:
     (hours, loads, points), least_mw = _starts(turbine.starts), turbine.min_heat_mw * turbine.scale
-    return Turbine(least_mw, np.array(turbine.standstill_h), hours, loads * turbine.gross_mw, points)
+    return TurbineParams(least_mw, np.array(turbine.standstill_h), hours, loads * turbine.gross_mw, points)
 
 
-@case_stage(keep=64)
+@cached(keep=64)
 def _power_block(
     steam: plant.SteamGenerator,
     turbine: plant.Turbine,

@@ -6,10 +6,10 @@ from typing import Annotated
 from pydantic import Field
 
 from yieldengine.schema.section import NonNegative, require, require_rising
-from yieldengine.schema.tables import Columns, Grid
+from yieldengine.schema.tables import Columns, TwoWayTable
 
 
-class LoadTable(Grid):
+class LoadTable(TwoWayTable):
     """A quantity by air temperature and by load as a fraction of the rating."""
 
     AXES = ("temp_air_c", "load")

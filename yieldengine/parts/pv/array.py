@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yieldengine._kernels.jit import Floats, Records
-from yieldengine._kernels.sky.photovoltaics import LIGHT, PV_BOOK, Array, convert_light
+from yieldengine._kernels.sky.photovoltaics import LIGHT, PV_BOOK, PvInputs, convert_light
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.pv.keys import Pv
 from yieldengine.parts.service.ageing import Age
 from yieldengine.parts.service.events import left_by_day
-from yieldengine.support.cache import stage
+from yieldengine.support.cache import cached_stage
 from yieldengine.timeline.sky import Sky, sky_of
 from yieldengine.timeline.steps import Timeline, timeline_at
 from yieldengine.weather import Location, Weather
@@ -107,7 +107,7 @@ def _light_under(rows: _Rows, sky: Sky, wind_m_s: Floats, day_of_year: Floats) -
     return light
 
 
-@stage(keep=3)
+@cached_stage(keep=3)
 def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, rows: _Rows) -> _Light:
     timeline = timeline_at(weather, site, step_minutes, dni_shape)
     sky, light = sky_of(weather, timeline), np.zeros(len(timeline), LIGHT)
@@ -119,8 +119,8 @@ def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, 
     return _Light(light)
 
 
-@stage(keep=1)
-def _harvest(
+@cached_stage(keep=1)
+def _convert(
     timeline: Timeline, light: _Light, pv: Pv, dni_factor: float, age: Age, by_step: bool
 ) -> Harvest:
     bounds = timeline.bounds(by_step)
@@ -129,11 +129,11 @@ def _harvest(
     sizes = pv.dc_mw, pv.inverter_mw, pv.module_efficiency, pv.losses, pv.inverter_efficiency
     day, aged = left_by_day(timeline, age, pv.degradation_per_year)
     steps = timeline.hours, bounds, found.book, found.power_mw
-    convert_light(Array(light.by_step, origin, scale, dni_factor, *sizes, day, aged, *steps))
+    convert_light(PvInputs(light.by_step, origin, scale, dni_factor, *sizes, day, aged, *steps))
     return found
 
 
-def harvest(case: Case, weather: Weather, timeline: Timeline, age: Age, by_step: bool = False) -> Harvest:
+def simulate_pv(case: Case, weather: Weather, timeline: Timeline, age: Age, by_step: bool = False) -> Harvest:
     """The array on the timeline's own days. Its losses are booked by month, or with `by_step` for every step."""
     pv, simulation = case.pv, case.simulation
     assert pv
@@ -143,4 +143,4 @@ def harvest(case: Case, weather: Weather, timeline: Timeline, age: Age, by_step:
         light = _light(weather, timeline.site, simulation.step_minutes, simulation.dni_shape, rows)
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None
-    return _harvest(timeline, light, pv, simulation.dni_factor, age, by_step)
+    return _convert(timeline, light, pv, simulation.dni_factor, age, by_step)

@@ -2,11 +2,11 @@
 
 import math
 
-from yieldengine.parts.data_sheet import Sheet
+from yieldengine.parts.data_sheet import DataSheet
 from yieldengine.parts.pv.keys import HYBRID_PARTS
 
 
-def derive(sheet: Sheet, field_mw: float) -> None:
+def derive(sheet: DataSheet, field_mw: float) -> None:
     absent = set(HYBRID_PARTS) - {key.partition(".")[0] for key in sheet.given}
     sheet.drop(*(key for key in sheet.sources for part in absent if key.startswith(f"economics.{part}_")))
     if "pv" not in absent and (dc_mw := sheet["pv.dc_mw"]):

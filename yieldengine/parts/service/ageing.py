@@ -78,4 +78,4 @@ def operation_start(service: Service) -> dt.date:
     """For weather without dates of its own. By default it stands for the year of the earliest dated spell."""
     if service.start:
         return dt.date.fromisoformat(service.start)
-    return start_in(min(spell.span(0)[0].year for spell in service.dated), 1, service)
+    return start_in(min(period.span(0)[0].year for period in service.dated), 1, service)

@@ -15,9 +15,9 @@ from yieldengine._kernels.block import service as kernel
 from yieldengine._kernels.block.service import Cause
 from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.parts.service.ageing import Age, first_age, keeps_its_dates, operation_start
-from yieldengine.parts.service.keys import Service, Spell, in_year, second_of_leap_year
+from yieldengine.parts.service.keys import OutagePeriod, Service, in_year, second_of_leap_year
 from yieldengine.timeline.clock import calendar_day, wall_clock_s, wall_time
-from yieldengine.timeline.steps import Timeline, frame_stage
+from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 Span = tuple[float, float]  # Unix times
 NO_LIMITS = np.empty(0)
@@ -29,7 +29,7 @@ MISSED = "These meet no step of "
 
 
 class Events(NamedTuple):
-    field: kernel.Service
+    field: kernel.FieldService
     limit_mw: Floats  # the most that may be exported at each step; empty if there is never a limit
     export_share: Floats  # empty if it is always whole
 
@@ -43,7 +43,7 @@ class _Calendar(NamedTuple):
     places: Ints  # of each day in a leap year
 
 
-@frame_stage(keep=1)
+@cached_on_steps(keep=1)
 def _calendar(timeline: Timeline) -> _Calendar:
     middles = (timeline.edges_s[1:] + timeline.edges_s[:-1]) / 2
     day = wall_clock_s(middles, timeline.local_timezone) // 86_400
@@ -67,7 +67,7 @@ def _ages(calendar: _Calendar, age: Age) -> Floats:
     return ages
 
 
-@frame_stage(keep=12)
+@cached_on_steps(keep=12)
 def left_by_day(timeline: Timeline, age: Age, loss_per_year: float) -> tuple[Ints, Floats]:
     """Each step's day, and the share that ageing leaves on each day."""
     calendar = _calendar(timeline)
@@ -86,7 +86,7 @@ def _stretches(timeline: Timeline, service: Service, ages: Floats) -> list[tuple
     return list(zip(ahead[firsts].tolist(), map(slice, bounds, bounds[1:]), strict=True))
 
 
-def _planned(timeline: Timeline, service: Service, ages: Floats) -> dict[Spell, list[slice]]:
+def _planned(timeline: Timeline, service: Service, ages: Floats) -> dict[OutagePeriod, list[slice]]:
     """The steps of each planned outage and curtailment."""
     calendar, zone = _calendar(timeline), timeline.local_timezone
     earliest, latest = int(calendar.years[0]) - 2, int(calendar.years[-1]) + 2
@@ -98,12 +98,14 @@ def _planned(timeline: Timeline, service: Service, ages: Floats) -> dict[Spell, 
         first, stop = calendar.middles_s.searchsorted(times).tolist()
         return slice(max(first, within.start), min(stop, within.stop))
 
-    def of(spell: Spell) -> Iterator[slice]:
-        if spell.recurs:
-            return (steps(spell.span(y), 0, slice(0, len(timeline))) for y in range(earliest + 1, latest - 1))
-        return (steps(spell.span(0), *stretch) for stretch in stretches)
+    def of(period: OutagePeriod) -> Iterator[slice]:
+        if period.recurs:
+            return (
+                steps(period.span(y), 0, slice(0, len(timeline))) for y in range(earliest + 1, latest - 1)
+            )
+        return (steps(period.span(0), *stretch) for stretch in stretches)
 
-    return {spell: [found for found in of(spell) if found.start < found.stop] for spell in service.spells}
+    return {period: [found for found in of(period) if found.start < found.stop] for period in service.periods}
 
 
 def _random(rate: float, mean_h: float, seed: tuple[int, int], calendar: _Calendar) -> Iterator[Span]:
@@ -147,7 +149,7 @@ def _ramp_up(calendar: _Calendar, shares: tuple[float, ...], age: Floats) -> lis
     )
 
 
-@frame_stage(keep=3)
+@cached_on_steps(keep=3)
 def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floats:
     """The value that holds in the middle of each step; empty if there are none."""
     if not changes:
@@ -159,63 +161,65 @@ def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floa
     return np.array([value for _, value in changes])[np.searchsorted(times, seconds, "right") - 1]
 
 
-@frame_stage(keep=1)
+@cached_on_steps(keep=1)
 def _washed(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floats:
     """The share of the light that dirt leaves on each day."""
     return ((1 - soiling_per_day) ** (np.arange(every_days) + 0.5))[_calendar(timeline).days % every_days]
 
 
-@frame_stage(keep=2)
+@cached_on_steps(keep=2)
 def events_on(timeline: Timeline, service: Service) -> Events:
     calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
     age = _ages(calendar, first_age(timeline, service))
-    planned = _planned(timeline, service, age) if service.spells else {}
+    planned = _planned(timeline, service, age) if service.periods else {}
     forced = _random(
         service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), calendar
     )
     outages = [
         (Cause.RAMP_UP, _ramp_up(calendar, service.ramp_up, age) if age[0] < len(service.ramp_up) else []),
         (Cause.FORCED, _steps(calendar, forced)),
-        *((Cause.PLANNED, steps) for spell, steps in planned.items() if spell.limit_mw is None),
+        *((Cause.PLANNED, steps) for period, steps in planned.items() if period.limit_mw is None),
     ]
     curtailed = (
         _random(service.curtailment_rate, service.curtailment_h, (seed, _GRID), calendar)
         if drawn
         else _spread(service.curtailment_rate, service.curtailment_h, calendar)
     )
-    limits = [(spell.limit_mw, steps) for spell, steps in planned.items() if spell.limit_mw is not None]
+    limits = [(period.limit_mw, steps) for period, steps in planned.items() if period.limit_mw is not None]
     limits += [(service.curtailment_limit_mw, _steps(calendar, curtailed))]
-    spans = [(at.start, at.stop, Cause.NONE.value, mw) for mw, spells in limits for at in spells]
-    spans += [(at.start, at.stop, why.value, STOPPED) for why, spells in outages for at in spells]
+    spans = [(at.start, at.stop, Cause.NONE.value, mw) for mw, periods in limits for at in periods]
+    spans += [(at.start, at.stop, why.value, STOPPED) for why, periods in outages for at in periods]
     cause, limit_mw = np.empty(len(timeline), np.int8), np.empty(len(timeline))
     standing_mw = _by_date(timeline, service.export_limit_by_date)
-    kernel.mark_outages(kernel.Spells(np.array(spans, float).reshape(-1, 4), standing_mw, cause, limit_mw))
+    kernel.mark_outages(
+        kernel.OutageInputs(np.array(spans, float).reshape(-1, 4), standing_mw, cause, limit_mw)
+    )
     washed = _washed(timeline, service.soiling_per_day, service.wash_every_days)
     aged = left_by_day(timeline, first_age(timeline, service), service.degradation_per_year)[1]
     in_service = 1 - _by_date(timeline, service.field_loss_by_date)
     return Events(
-        kernel.Service(cause, calendar.day, aged, washed, in_service),
+        kernel.FieldService(cause, calendar.day, aged, washed, in_service),
         limit_mw,
         1 - _by_date(timeline, service.export_loss_by_date),
     )
 
 
-def missed_by_all(runs: Iterable[tuple[Timeline, Service]]) -> list[Spell]:
+def missed_by_all(runs: Iterable[tuple[Timeline, Service]]) -> list[OutagePeriod]:
     """The planned outages and curtailments that meet no step of any of these runs of one plant."""
-    met: dict[Spell, bool] = {}
+    met: dict[OutagePeriod, bool] = {}
     for timeline, service in runs:
         ages = _ages(_calendar(timeline), first_age(timeline, service))
-        for spell, steps in _planned(timeline, service, ages).items():
-            met[spell] = met.get(spell, False) or bool(steps)
+        for period, steps in _planned(timeline, service, ages).items():
+            met[period] = met.get(period, False) or bool(steps)
         if all(met.values()):
             break
-    return [spell for spell, acts in met.items() if not acts]
+    return [period for period, acts in met.items() if not acts]
 
 
-def note_on_missed(spells: list[Spell], period: str) -> list[str]:
-    more = f"; and {len(spells) - _MOST_NAMED} more" * (len(spells) > _MOST_NAMED)
-    named = "; ".join(map(str, spells[:_MOST_NAMED]))
-    return [f"{MISSED}{period}, and so do not act: {named}{more}."] * bool(spells)
+def note_on_missed(periods: list[OutagePeriod], period: str) -> list[str]:
+    more = f"; and {len(periods) - _MOST_NAMED} more" * (len(periods) > _MOST_NAMED)
+    named = "; ".join(map(str, periods[:_MOST_NAMED]))
+    return [f"{MISSED}{period}, and so do not act: {named}{more}."] * bool(periods)
 
 
 def service_notes(timeline: Timeline, service: Service | None) -> Iterator[str]:
@@ -232,10 +236,10 @@ def service_notes(timeline: Timeline, service: Service | None) -> Iterator[str]:
         yield f"The plant runs through all the weather, which begins before service.start ({service.start})."
     if service.keeps_the_clock:
         yield from timeline.clock.notes
-    if not service.spells:
+    if not service.periods:
         return
-    for spell in service.spells:
-        begins, ends = (end.replace(tzinfo=None) for end in spell.span(2001))
-        if spell.backwards and 270 < (days := (ends - begins) / dt.timedelta(days=1)) < 365:
-            yield f"{spell} runs over the new year, for {days:.4g} days; if that is not meant, swap its ends."
+    for period in service.periods:
+        begins, ends = (end.replace(tzinfo=None) for end in period.span(2001))
+        if period.backwards and 270 < (days := (ends - begins) / dt.timedelta(days=1)) < 365:
+            yield f"{period} runs over the new year, for {days:.4g} days; if that is not meant, swap its ends."
     yield from note_on_missed(missed_by_all([(timeline, service)]), "the weather")

@@ -80,7 +80,7 @@ LimitByDate = Annotated[tuple[tuple[Moment, NonNegative], ...], AfterValidator(_
 Rate = Annotated[NonNegative, Field(le=0.9)]
 
 
-class Spell(NamedTuple):
+class OutagePeriod(NamedTuple):
     """A planned outage, or a curtailment to `limit_mw`."""
 
     key: str
@@ -148,21 +148,21 @@ class Service(Section):
         return 1 - self.forced_outage_rate if self.events == "expected" else 1.0
 
     @property
-    def spells(self) -> list[Spell]:
-        outages = [Spell("planned_outages", *spell) for spell in self.planned_outages]
-        return outages + [Spell("curtailments", *spell) for spell in self.curtailments]
+    def periods(self) -> list[OutagePeriod]:
+        outages = [OutagePeriod("planned_outages", *period) for period in self.planned_outages]
+        return outages + [OutagePeriod("curtailments", *period) for period in self.curtailments]
 
     @property
     def keeps_the_clock(self) -> bool:
         return bool(
-            self.spells or self.export_limit_by_date or self.field_loss_by_date or self.export_loss_by_date
+            self.periods or self.export_limit_by_date or self.field_loss_by_date or self.export_loss_by_date
         )
 
     @property
-    def dated(self) -> list[Spell]:
+    def dated(self) -> list[OutagePeriod]:
         """The spells that name their year."""
-        return [spell for spell in self.spells if not spell.recurs]
+        return [period for period in self.periods if not period.recurs]
 
     def _check(self) -> None:
-        for spell in self.spells:
-            spell.check()
+        for period in self.periods:
+            period.check()

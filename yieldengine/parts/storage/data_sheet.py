@@ -1,12 +1,12 @@
 """The tanks and their exchanger, from the hours of storage."""
 
-from yieldengine.parts.data_sheet import Sheet
+from yieldengine.parts.data_sheet import DataSheet
 
 _AIR_C = 20.0
 _SURFACE_EXPONENT = 0.75  # tanks grow wider faster than they grow taller
 
 
-def derive(sheet: Sheet, hot_c: float, cold_c: float, turbine_mw: float, field_mw: float) -> None:
+def derive(sheet: DataSheet, hot_c: float, cold_c: float, turbine_mw: float, field_mw: float) -> None:
     sheet.set(
         "storage.capacity_mwh", sheet.design.storage_h * turbine_mw, "design.storage_h × the turbine's heat"
     )

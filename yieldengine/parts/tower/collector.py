@@ -12,21 +12,27 @@ from yieldengine._kernels.optics.heliostats import Field, Matrix, field_efficien
 from yieldengine._kernels.receiver import receiver_states
 from yieldengine._kernels.receiver.cold_tank import COLD_STATE
 from yieldengine._kernels.receiver.receiver_states import RECEIVER_STATE
-from yieldengine._kernels.receiver.tower import TOWER_BOOK, Sky, Tower, incident_power, run_tower
-from yieldengine.parts.collector import NO_PUMP, Collected, Inlet, Shift, final_state, initial_state
+from yieldengine._kernels.receiver.tower import (
+    TOWER_BOOK,
+    TowerConditions,
+    TowerInputs,
+    incident_power,
+    run_tower,
+)
+from yieldengine.parts.collector import NO_PUMP, Collected, CollectorInputs, Inlet, final_state, initial_state
 from yieldengine.parts.tower.keys import HeliostatField, Receiver
 from yieldengine.parts.tower.receiver import receiver_table
 from yieldengine.parts.tower.receiver_steps import steady_at_steps
 from yieldengine.parts.tower.tables import EfficiencyMatrix
-from yieldengine.support.cache import case_stage
-from yieldengine.timeline.steps import Timeline, frame_stage
+from yieldengine.support.cache import cached
+from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 _STEEL_J_M3K = 4.2e6
 _BY_TABLE = np.empty((0, 4))
 _COLD_BOOK = record_type("cold_tank cold_tank_c")
 
 
-@frame_stage(keep=2)
+@cached_on_steps(keep=2)
 def optical_efficiency(timeline: Timeline, matrix: EfficiencyMatrix) -> Floats:
     """The field's efficiency at each step's sun position."""
     out = np.empty(len(timeline))
@@ -70,7 +76,7 @@ def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, 
     return book
 
 
-@case_stage(keep=16)
+@cached(keep=16)
 def pump_curve(receiver: Receiver) -> Curve:
     if receiver.pump is None:
         return NO_PUMP
@@ -81,16 +87,16 @@ def pump_curve(receiver: Receiver) -> Curve:
 
 def collect_tower(
     timeline: Timeline,
-    shift: Shift,
+    inputs: CollectorInputs,
     field: HeliostatField,
     receiver: Receiver,
     exact: bool,
     inlet: Inlet | None,
 ) -> Collected:
     assert field.efficiency and field.heliostats  # a layout has been resolved by now
-    state = tuple(item for item in shift.state or () if item[0] not in (COLD_STATE.names or ()))
+    state = tuple(item for item in inputs.state or () if item[0] not in (COLD_STATE.names or ()))
     mirrors = Field(
-        area_m2=field.area_m2 * shift.scale,
+        area_m2=field.area_m2 * inputs.scale,
         availability=field.availability,
         cleanliness=field.cleanliness,
         efficiency_factor=field.efficiency_factor,
@@ -99,10 +105,10 @@ def collect_tower(
         max_incident_mw=receiver.max_incident_mw,
     )
     efficiency = optical_efficiency(timeline, field.efficiency)
-    sky = Sky(
-        timeline.hours, shift.source, timeline.temp_air, timeline.wind_speed, timeline.sun.up, efficiency
+    sky = TowerConditions(
+        timeline.hours, inputs.source, timeline.temp_air, timeline.wind_speed, timeline.sun.up, efficiency
     )
-    machine = receiver_states.Receiver(
+    machine = receiver_states.ReceiverParams(
         min_incident_mw=receiver.min_incident_mw,
         preheats=receiver.preheat_below_min,
         reflectance=1 - receiver.absorptance,
@@ -118,14 +124,14 @@ def collect_tower(
         tracking_mw=field.heliostats * field.tracking_kw / 1000,
         slewing_mwh=field.heliostats * field.slewing_kwh / 1000,
     )
-    states, bounds, steady = initial_state(RECEIVER_STATE, state), shift.bounds, _BY_TABLE
-    book, offer = np.zeros(len(bounds) - 1, TOWER_BOOK), shift.empty_offer()
+    states, bounds, steady = initial_state(RECEIVER_STATE, state), inputs.bounds, _BY_TABLE
+    book, offer = np.zeros(len(bounds) - 1, TOWER_BOOK), inputs.empty_offer()
     if exact or inlet or receiver.flux_maps:
         incident = np.empty(len(timeline))
         incident_power(mirrors, sky, incident)
         steady = steady_at_steps(timeline, receiver, incident, inlet.colder_k if inlet else None, exact)
     table = receiver_table(receiver, timeline.site.elevation_m)
-    run_tower(Tower(mirrors, machine, table, steady, sky, states, bounds, book, offer))
+    run_tower(TowerInputs(mirrors, machine, table, steady, sky, states, bounds, book, offer))
     if inlet:
         books = book, _reheat(timeline, receiver, inlet, offer, bounds)
         return Collected(offer, pump_curve(receiver), books, final_state(states) + inlet.final_state)

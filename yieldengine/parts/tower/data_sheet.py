@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from yieldengine._kernels.fluids import salt_enthalpy
-from yieldengine.parts.data_sheet import DESIGN_KW_M2, Sheet
+from yieldengine.parts.data_sheet import DESIGN_KW_M2, DataSheet
 
 _USUAL_LATITUDE = 35.0
 _PUMP_LOADS = np.array([0, 0.25, 0.5, 0.75, 1, 1.25])
@@ -13,7 +13,7 @@ _GRAVITY = 9.81
 _SMALL_RECEIVER_M, _LARGE_RECEIVER_M = 9.0, 30.0  # the diameters beyond which the tubes stay as they are
 
 
-def temperatures(sheet: Sheet) -> tuple[float, float]:
+def temperatures(sheet: DataSheet) -> tuple[float, float]:
     sheet.choose("receiver.salt_hot_c", "outlet_c", "outlet_c")
     sheet.choose("receiver.salt_cold_c", "inlet_c", "inlet_c")
     hot_c, cold_c = sheet["receiver.salt_hot_c"], sheet["receiver.salt_cold_c"]
@@ -25,12 +25,12 @@ def temperatures(sheet: Sheet) -> tuple[float, float]:
     return hot_c, cold_c
 
 
-def _usual_height_m(sheet: Sheet, area_m2: float) -> float:
+def _usual_height_m(sheet: DataSheet, area_m2: float) -> float:
     height_m, exponent = sheet.typical("tower_height")
     return float(height_m * (area_m2 / 1e6) ** exponent)
 
 
-def _incident_mw(sheet: Sheet, area_m2: float) -> float:
+def _incident_mw(sheet: DataSheet, area_m2: float) -> float:
     """At noon on the equinox, from a clean field. The efficiency falls as the field reaches out from its tower."""
     height_m = (
         sheet["receiver.tower_height_m"] or sheet.design.tower_height_m or _usual_height_m(sheet, area_m2)
@@ -41,7 +41,7 @@ def _incident_mw(sheet: Sheet, area_m2: float) -> float:
     return area_m2 * DESIGN_KW_M2 / 1000 * max(math.exp(terms @ sheet.typical("field_efficiency")), 0.2)
 
 
-def _wanted_m2(sheet: Sheet, turbine_mw: float) -> float:
+def _wanted_m2(sheet: DataSheet, turbine_mw: float) -> float:
     if sheet.design.aperture_m2:
         return sheet.design.aperture_m2
     wanted_mw = (sheet.design.solar_multiple or 0) * turbine_mw / sheet.typical("receiver_efficiency")
@@ -51,7 +51,7 @@ def _wanted_m2(sheet: Sheet, turbine_mw: float) -> float:
     return area_m2
 
 
-def _field(sheet: Sheet, turbine_mw: float) -> float:
+def _field(sheet: DataSheet, turbine_mw: float) -> float:
     """Returns the aperture."""
     design, wanted_m2 = sheet.design, _wanted_m2(sheet, turbine_mw)
     if sheet["field.layout.design_mw"]:
@@ -82,7 +82,7 @@ def _field(sheet: Sheet, turbine_mw: float) -> float:
     return float(sheet["field.heliostats"] * mirror_m2)
 
 
-def _pump(sheet: Sheet, heat_mw: float) -> None:
+def _pump(sheet: DataSheet, heat_mw: float) -> None:
     """The lift to the receiver, and friction that grows with the square of the flow."""
     flow_kg_s = (
         heat_mw
@@ -98,7 +98,7 @@ def _pump(sheet: Sheet, heat_mw: float) -> None:
     )
 
 
-def _receiver(sheet: Sheet, area_m2: float) -> float:
+def _receiver(sheet: DataSheet, area_m2: float) -> float:
     """Returns its surface."""
     sheet.set(
         "receiver.nominal_incident_mw", _incident_mw(sheet, area_m2), "the field at noon on the equinox"
@@ -131,7 +131,7 @@ def _receiver(sheet: Sheet, area_m2: float) -> float:
     return float(math.pi * diameter_m * sheet["receiver.height_m"])
 
 
-def derive(sheet: Sheet, turbine_mw: float) -> float:
+def derive(sheet: DataSheet, turbine_mw: float) -> float:
     """Returns the receiver's heat at the design point, in MW."""
     area_m2, design = _field(sheet, turbine_mw), sheet.design
     usual = _usual_height_m(sheet, area_m2), f"the aperture ({sheet.table['tower_height'].source})"

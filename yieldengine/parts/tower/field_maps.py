@@ -14,7 +14,7 @@ from yieldengine.parts.tower.layout_keys import SunMaps
 from yieldengine.parts.tower.sun_maps import circuit_maps, nearest
 from yieldengine.parts.tower.tables import EfficiencyMatrix
 from yieldengine.parts.tower.trace import Traced, trace
-from yieldengine.support.cache import case_stage
+from yieldengine.support.cache import cached
 
 ZENITHS_DEG = (0.0, 15.0, 30.0, 45.0, 55.0, 63.0, 70.0, 75.0, 80.0, 85.0)
 AZIMUTHS_DEG = tuple(range(-180, 181, 30))
@@ -60,7 +60,7 @@ class _Tower:
     sections: tuple[HeliostatField, Receiver] = dataclasses.field(compare=False)
 
 
-@case_stage(keep=4)
+@cached(keep=4)
 def _field_maps(tower: _Tower, latitude: float, every_map: bool) -> FieldMaps:
     field, receiver = tower.sections
     suns = year_of_suns(latitude)
@@ -86,8 +86,10 @@ def field_maps(
     return _field_maps(_Tower(geometry, (field, receiver)), latitude, every_map)
 
 
-@case_stage(keep=4)
-def resolved(field: HeliostatField, receiver: Receiver, latitude: float) -> tuple[HeliostatField, Receiver]:
+@cached(keep=4)
+def with_traced_optics(
+    field: HeliostatField, receiver: Receiver, latitude: float
+) -> tuple[HeliostatField, Receiver]:
     """The same tower with a count, a matrix and flux maps in place of its layout."""
     follows = receiver.flux_follows_sun and not receiver.flux_maps
     maps = field_maps(field, receiver, latitude, every_map=follows)

@@ -8,8 +8,8 @@ from pydantic import ValidationInfo
 
 from yieldengine.errors import InputError
 from yieldengine.reading import Cells
-from yieldengine.reading.margins import totals_notes
 from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.unit_and_total_rows import totals_notes
 from yieldengine.schema.tables import data_rows, note, numbers, open_table
 
 _KEYS = ("x_m", "y_m", "z_m")

@@ -21,7 +21,7 @@ from yieldengine._kernels.receiver.receiver_tubes import (
 from yieldengine.errors import ConvergenceError
 from yieldengine.parts.collector import air_pressure_pa
 from yieldengine.parts.tower.keys import Receiver
-from yieldengine.support.cache import case_stage
+from yieldengine.support.cache import cached
 
 MAX_PASSES = 300
 _TABLE_AIR_C = np.array([-5.0, 20.0, 45.0])
@@ -71,7 +71,7 @@ def shares_of(flux_map: ArrayLike, sections: int, panels: int) -> Floats:
     return by_panel.ravel() / by_panel.sum()
 
 
-_shares = case_stage(keep=4)(shares_of)
+_shares = cached(keep=4)(shares_of)
 
 
 def tubes_of(receiver: Receiver, elevation_m: float) -> Tubes:
@@ -134,7 +134,7 @@ def steady_values(points: Records) -> Floats:
     return values
 
 
-@case_stage(keep=16)
+@cached(keep=16)
 def _table(tubes: Tubes, least_mw: float, most_mw: float) -> ReceiverTable:
     powers = np.geomspace(least_mw, most_mw, _TABLE_POWERS)
     points, _ = march(
@@ -146,7 +146,7 @@ def _table(tubes: Tubes, least_mw: float, most_mw: float) -> ReceiverTable:
     return ReceiverTable(_TABLE_AIR_C, _TABLE_WIND_M_S, powers, steady_values(points))
 
 
-@case_stage(keep=16)
+@cached(keep=16)
 def receiver_table(receiver: Receiver, elevation_m: float) -> ReceiverTable:
     """March the receiver over air temperature, wind at its height, and power from its least to its greatest.
 

@@ -12,7 +12,7 @@ from yieldengine._kernels.receiver.receiver_tubes import Tubes
 from yieldengine.parts.tower.keys import Receiver
 from yieldengine.parts.tower.receiver import march, receiver_table, shares_of, steady_values, tubes_of
 from yieldengine.parts.tower.sun_maps import circuit_maps, nearest
-from yieldengine.support.cache import case_stage
+from yieldengine.support.cache import cached
 from yieldengine.timeline.steps import Timeline
 
 _MILD = 20.0, 5.0  # °C and m/s
@@ -51,7 +51,7 @@ def _by_circuit(
     return total
 
 
-@case_stage(keep=4)
+@cached(keep=4)
 def _corrections(receiver: Receiver, elevation_m: float) -> tuple[Floats, Floats]:
     """[sun position, power, quantity] over the mean map, and [power, quantity] for each K of colder inlet."""
     tubes, powers = tubes_of(receiver, elevation_m), receiver_table(receiver, elevation_m).incident_mw

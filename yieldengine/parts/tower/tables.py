@@ -8,11 +8,11 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 
 from yieldengine.errors import InputError
 from yieldengine.reading import read_document
-from yieldengine.reading.margins import is_units
+from yieldengine.reading.unit_and_total_rows import is_units
 from yieldengine.schema.section import Fraction, NonNegative, Number, require, require_rising
 from yieldengine.schema.tables import (
     Columns,
-    Grid,
+    TwoWayTable,
     data_rows,
     first_full_row,
     numbers,
@@ -21,7 +21,7 @@ from yieldengine.schema.tables import (
 )
 
 
-class EfficiencyMatrix(Grid):
+class EfficiencyMatrix(TwoWayTable):
     """Field efficiency by the sun's zenith angle and its azimuth from the equator-facing direction."""
 
     AXES = ("zenith_deg", "azimuth_deg")

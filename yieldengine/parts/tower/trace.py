@@ -14,10 +14,10 @@ from yieldengine._kernels.jit import Floats, Ints, Records
 from yieldengine._kernels.optics.field_optics import PARTS, WORK, Heliostats, shine
 from yieldengine._kernels.optics.images import Beam, Cylinder
 from yieldengine._kernels.optics.lanes import SUNS, TABLE_END, TABLE_POINTS
-from yieldengine._kernels.optics.obstruction import Cells
+from yieldengine._kernels.optics.obstruction import NeighbourGrid
 from yieldengine._kernels.vectors import LANES
 from yieldengine.parts.tower.keys import HeliostatField, Receiver
-from yieldengine.support.progress import say
+from yieldengine.support.progress import log_waiting
 
 _LEAST_STRIPS = 32
 _BATCH = 512  # heliostats in a thread's task; fixed, so that the sums do not depend on the cores
@@ -42,7 +42,7 @@ def _ramp() -> Floats:
     )
 
 
-def _cells(xyz: Floats, size_m: float) -> tuple[Cells, Ints]:
+def _cells(xyz: Floats, size_m: float) -> tuple[NeighbourGrid, Ints]:
     corner = xyz[:, :2].min(axis=0)
     size_m = max(
         size_m, float(np.ptp(xyz[:, :2])) / 2000
@@ -52,7 +52,7 @@ def _cells(xyz: Floats, size_m: float) -> tuple[Cells, Ints]:
     order = np.argsort(row * columns + column, kind="stable")
     firsts = np.searchsorted((row * columns + column)[order], np.arange(columns * rows + 1)).astype(np.int32)
     relief_m = min(float(np.ptp(xyz[:, 2])), size_m)
-    return Cells(
+    return NeighbourGrid(
         np.ascontiguousarray(xyz[order]),
         firsts,
         float(corner[0]),
@@ -150,7 +150,7 @@ def trace(
     def report(done: int) -> None:
         if len(xyz) >= _SLOW_FIELD:
             share = done / (len(xyz) * len(suns))
-            say("field", f"Tracing {len(xyz):,} heliostats is slow: {100 * share:.0f} % is done.")
+            log_waiting("field", f"Tracing {len(xyz):,} heliostats is slow: {100 * share:.0f} % is done.")
 
     report(done := 0)
     starts = range(0, len(xyz), _BATCH)

@@ -12,7 +12,7 @@ from yieldengine.report import words
 from yieldengine.report.blocks import Block, Table, Text
 from yieldengine.results import Result
 from yieldengine.results.study import Study
-from yieldengine.studies.runner.diagnostics import telling_cases
+from yieldengine.studies.runner.diagnostics import extreme_cases
 from yieldengine.studies.sweep.study import swept_values
 
 _MOST_CELLS, _GRID_COLUMNS = 1500, 14
@@ -125,7 +125,7 @@ def _unused(result: Result | Study, case: Case) -> list[str]:
     varied = swept_values(result) if result.kind == "sweep" else {}
     if result.kind == "guarantee":
         varied = {each.key: result["samples"][each.key].to_numpy() for each in case.uncertainty.parameters}
-    return list(idle_keys([use._replace(case=own) for own in telling_cases(case, varied)] or [use]))
+    return list(idle_keys([use._replace(case=own) for own in extreme_cases(case, varied)] or [use]))
 
 
 def assumptions(result: Result | Study, case: Case) -> list[Block]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from yieldengine._version import __version__
 from yieldengine.report import words
-from yieldengine.report.blocks import Block, Bullets, Pairs, Section, Table, Text, pairs_of
+from yieldengine.report.blocks import Block, Bullets, Chapter, Pairs, Table, Text, pairs_of
 from yieldengine.results import Result
 from yieldengine.results.document.assumptions import assumptions, leaves
 from yieldengine.results.remarks import remarks
@@ -68,7 +68,7 @@ def _provenance(result: Result | Study, weathers: tuple[Weather, ...]) -> list[B
     return [Text(made), *([Table(["Input", "SHA-256"], rows, text_columns=2, compact=True)] if rows else [])]
 
 
-def sections(result: Result | Study, warned: Sequence[str]) -> list[Section]:
+def sections(result: Result | Study, warned: Sequence[str]) -> list[Chapter]:
     """`warned` has what the page has said already."""
     weathers = (result.weather,) if isinstance(result, Result) else result.weathers
     assumed: list[Block] = []
@@ -82,7 +82,7 @@ def sections(result: Result | Study, warned: Sequence[str]) -> list[Section]:
         state |= dict(run.initial_state.collector or ())
         assumed.append(Pairs({"state at the start of the run": pairs_of(state, words.exact)}))
     return [
-        Section("Data, repairs and notes", _data(result, weathers, warned)),
-        *([Section("Assumptions", assumed)] if assumed else []),
-        Section("Versions and hashes", _provenance(result, weathers)),
+        Chapter("Data, repairs and notes", _data(result, weathers, warned)),
+        *([Chapter("Assumptions", assumed)] if assumed else []),
+        Chapter("Versions and hashes", _provenance(result, weathers)),
     ]

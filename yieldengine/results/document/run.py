@@ -7,7 +7,7 @@ import pandas as pd
 from yieldengine.diagnostics.proportions import DESIGN_DNI_W_M2
 from yieldengine.plant.design_point import design_rows
 from yieldengine.report import plots, style, words
-from yieldengine.report.blocks import Block, Body, Chart, Headline, Pairs, Section, Table, Text, pairs_of
+from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Pairs, Table, Text, pairs_of
 from yieldengine.report.words import fixed, percent
 from yieldengine.results import Result
 from yieldengine.results.document import hybrid, operation
@@ -119,15 +119,15 @@ def _design_point(result: Result) -> list[Block]:
     ]
 
 
-def sections(result: Result) -> list[Section]:
+def sections(result: Result) -> list[Chapter]:
     shared = result.case.is_hybrid or result.case.delivery
     return [
-        *([Section("By source", hybrid.sources(result, _months(result)))] if shared else []),
-        Section("Losses", losses(result.losses, period(result))),
-        Section("By month", _monthly(result)),
-        Section("By day and hour", [operation.hour_map(result)]),
-        Section("Typical days", [operation.typical_days(result)]),
-        Section("Starts", _starts(result)),
+        *([Chapter("By source", hybrid.sources(result, _months(result)))] if shared else []),
+        Chapter("Losses", losses(result.losses, period(result))),
+        Chapter("By month", _monthly(result)),
+        Chapter("By day and hour", [operation.hour_map(result)]),
+        Chapter("Typical days", [operation.typical_days(result)]),
+        Chapter("Starts", _starts(result)),
     ]
 
 
@@ -147,8 +147,8 @@ def body(result: Result) -> Body:
     warning = f"The totals cover {words.counted(summary['days'], 'day')}. They are not annual figures."
     own = [
         *sections(result),
-        Section("Design point", _design_point(result)),
-        Section("All figures", [figures(result)]),
+        Chapter("Design point", _design_point(result)),
+        Chapter("All figures", [figures(result)]),
     ]
     if summary["whole_year"]:
         return Body("Annual yield", lead(result), headlines, own)

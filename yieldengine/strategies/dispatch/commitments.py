@@ -12,8 +12,8 @@ import numpy as np
 from yieldengine._kernels.block.plant import PLANT_BOOK
 from yieldengine._kernels.jit import Floats, Records
 from yieldengine._kernels.planners.planning import PLAN
-from yieldengine._kernels.planners.rehearsal import profit
-from yieldengine.strategies.dispatch.dispatcher import Desk
+from yieldengine._kernels.planners.trial_run import profit
+from yieldengine.strategies.dispatch.dispatcher import Dispatcher
 from yieldengine.strategies.dispatch.forecasts import Forecaster
 from yieldengine.strategies.dispatch.planner import Planner
 from yieldengine.support.progress import Progress
@@ -31,21 +31,28 @@ class _Outcome(NamedTuple):
     net_mw: Floats
 
 
-class Market:
+class Commitments:
     """The market's days, and what has been committed for them. The first day is committed as it begins."""
 
-    def __init__(self, desk: Desk, planner: Planner, forecaster: Forecaster) -> None:
-        self.desk, self.planner, self.forecaster, setting = desk, planner, forecaster, desk.setting
-        clock_s = wall_clock_s(setting.timeline.edges_s[desk.bounds[:-1]], setting.prices.timezone)
+    def __init__(self, dispatcher: Dispatcher, planner: Planner, forecaster: Forecaster) -> None:
+        self.dispatcher, self.planner, self.forecaster, run_inputs = (
+            dispatcher,
+            planner,
+            forecaster,
+            dispatcher.run_inputs,
+        )
+        clock_s = wall_clock_s(
+            run_inputs.timeline.edges_s[dispatcher.bounds[:-1]], run_inputs.prices.timezone
+        )
         day = clock_s // 86_400
-        opens = np.append(np.flatnonzero(np.diff(day, prepend=day[0] - 1)), desk.count).tolist()
-        self.until, self.horizon = 0, desk.in_periods(setting.case.dispatch.horizon_hours)
-        self.penalty = setting.case.dispatch.shortfall_penalty
-        self.course, self.planned_mw = np.zeros(desk.count, PLAN), np.zeros(desk.count)
+        opens = np.append(np.flatnonzero(np.diff(day, prepend=day[0] - 1)), dispatcher.count).tolist()
+        self.until, self.horizon = 0, dispatcher.in_periods(run_inputs.case.dispatch.horizon_hours)
+        self.penalty = run_inputs.case.dispatch.shortfall_penalty
+        self.course, self.planned_mw = np.zeros(dispatcher.count, PLAN), np.zeros(dispatcher.count)
         self.gates = {0: opens[1]}  # a period -> the end of what is committed as it begins
         for first, tomorrow, after in zip(opens, opens[1:], opens[2:], strict=False):
             before_gate = np.count_nonzero(
-                clock_s[first:tomorrow] % 86_400 < 3600 * setting.case.dispatch.gate_hour
+                clock_s[first:tomorrow] % 86_400 < 3600 * run_inputs.case.dispatch.gate_hour
             )
             self.gates[min(first + int(before_gate), tomorrow - 1)] = after
 
@@ -55,18 +62,18 @@ class Market:
 
     def _offer(self, now: int, departure: Records | None, blended: bool) -> Records:
         """The next day's course, from its gate. The horizon counts from the start of that day."""
-        desk, first, stop = self.desk, self.until, self.gates[now]
+        dispatcher, first, stop = self.dispatcher, self.until, self.gates[now]
         seen = self.forecaster.window(now, max(first + self.horizon, stop), blended)
-        steps, at = self.forecaster.steps(now, seen), desk.position
+        steps, at = self.forecaster.steps(now, seen), dispatcher.position
         if now < first:
             today = self.course[now:first]
-            at, _ = desk.rehearse(
-                steps, desk.schedule(now, today if departure is None else departure, seen, today)
+            at, _ = dispatcher.rehearse(
+                steps, dispatcher.schedule(now, today if departure is None else departure, seen, today)
             )
         window, book = seen[first - now :], np.empty(stop - first, PLANT_BOOK)
         plan = self.planner.solve(first, window, at.origin, at.gas_allowed_mwh)
-        desk.carry_out(at, steps, desk.schedule(first, plan, window), self.planner.space, book)
-        course, hours = np.zeros(len(book), PLAN), desk.lengths_h[first:stop]
+        dispatcher.carry_out(at, steps, dispatcher.schedule(first, plan, window), self.planner.space, book)
+        course, hours = np.zeros(len(book), PLAN), dispatcher.lengths_h[first:stop]
         course["on"], course["rehearsed"] = (
             book["turbine_heat"] + book["steam_warming"] > 0,
             self.forecaster.perfect,
@@ -88,10 +95,10 @@ class Market:
     def _would_spill_mwh(self, now: int, course: Records, blended: bool) -> float:
         whole = np.concatenate([self.course[now : self.until], course])
         seen = self.forecaster.window(now, now + len(whole), blended)
-        _, book = self.desk.rehearse(
-            self.forecaster.steps(now, seen), self.desk.schedule(now, whole, seen, whole)
+        _, book = self.dispatcher.rehearse(
+            self.forecaster.steps(now, seen), self.dispatcher.schedule(now, whole, seen, whole)
         )
-        full = book["stored_mwh"] >= 0.999 * self.desk.model.capacity_mwh
+        full = book["stored_mwh"] >= 0.999 * self.dispatcher.model.capacity_mwh
         return float(book["defocus"][full].sum())
 
     def _commit(self, now: int, departure: Records | None = None) -> None:
@@ -104,7 +111,7 @@ class Market:
             now, course, False
         ):
             more = self._offer(now, departure, blended=True)
-            del self.desk.log[-1]
+            del self.dispatcher.log[-1]
             sure_mw, more_mw = course["net_mw"].clip(0), more["net_mw"].clip(0)
             if (more_mw >= _A_DEPARTURE * sure_mw).all() and _A_DEPARTURE * more_mw.sum() > sure_mw.sum():
                 course = more
@@ -113,28 +120,33 @@ class Market:
 
     def _keep(self, now: int, count: int) -> None:
         course = self.course[now : self.until]
-        self.desk.execute(self.desk.schedule(now, course, self.forecaster.true[now:], course), count)
+        self.dispatcher.execute(
+            self.dispatcher.schedule(now, course, self.forecaster.true[now:], course), count
+        )
 
     def day_ahead(self, progress: Progress) -> None:
         gates = sorted(self.gates)
-        for now, then in zip(gates, [*gates[1:], self.desk.count], strict=True):
+        for now, then in zip(gates, [*gates[1:], self.dispatcher.count], strict=True):
             self._commit(now)
             self._keep(now, then - now)
-            progress(then, self.desk.count)
+            progress(then, self.dispatcher.count)
 
     def _rehearsed(self, now: int, plan: Records, seen: Records, sky: float) -> _Outcome:
-        desk, course = self.desk, self.course[now : now + len(plan)]
-        at, book = desk.rehearse(
-            self.forecaster.steps(now, seen, sky), desk.schedule(now, plan, seen, course)
+        dispatcher, course = self.dispatcher, self.course[now : now + len(plan)]
+        at, book = dispatcher.rehearse(
+            self.forecaster.steps(now, seen, sky), dispatcher.schedule(now, plan, seen, course)
         )
         net_mwh = book["exported"] - book["imported"]
-        short_mwh = (course["net_mw"] * desk.hours - net_mwh.clip(0)).clip(0).sum()
-        earned = profit(desk.stage.costs, book, desk.position.origin.gross_mw) - self.penalty * short_mwh
+        short_mwh = (course["net_mw"] * dispatcher.hours - net_mwh.clip(0)).clip(0).sum()
+        earned = (
+            profit(dispatcher.stage.costs, book, dispatcher.position.origin.gross_mw)
+            - self.penalty * short_mwh
+        )
         return _Outcome(
             earned,
             at.origin.level_mwh,
             at.origin.battery_mwh,
-            net_mwh / desk.lengths_h[now : now + len(plan)],
+            net_mwh / dispatcher.lengths_h[now : now + len(plan)],
         )
 
     def _choose(self, now: int, plans: list[Records], seen: Records) -> Records | None:
@@ -151,7 +163,7 @@ class Market:
             used_up += seen["sale"].max(initial=0) * max(kept(sky).battery_mwh - own.battery_mwh, 0)
             return float(own.earned - kept(sky).earned - used_up)
 
-        stake = float(course["net_mw"].clip(0) @ abs(seen["sale"][: len(course)])) * self.desk.hours
+        stake = float(course["net_mw"].clip(0) @ abs(seen["sale"][: len(course)])) * self.dispatcher.hours
         best, most, expected = None, _LEAST_GAIN * stake * (len(skies) > 1), kept(0.0)
         for plan in plans:
             own = self._rehearsed(now, plan, seen, 0.0)
@@ -164,11 +176,11 @@ class Market:
 
     def _replan(self, now: int, departure: Records | None) -> tuple[Records | None, Records]:
         """The plan to follow in place of the commitments, if any, and its periods. `departure` is the last one."""
-        seen, at = self.forecaster.window(now, max(now + self.horizon, self.until)), self.desk.position
+        seen, at = self.forecaster.window(now, max(now + self.horizon, self.until)), self.dispatcher.position
         due, promised_mw = seen[: self.until - now], self.course["net_mw"][now : self.until].clip(0)
         due["sale"] += self.penalty * (promised_mw > 0)  # each MWh that is delivered saves the penalty
-        if self.desk.model.shared:
-            due["cap_mw"] = np.minimum(due["cap_mw"], promised_mw / self.desk.model.availability)
+        if self.dispatcher.model.shared:
+            due["cap_mw"] = np.minimum(due["cap_mw"], promised_mw / self.dispatcher.model.availability)
         else:
             due["max_export_mw"] = np.minimum(due["max_export_mw"], promised_mw)
         plan = self.planner.solve(now, seen, at.origin, at.gas_allowed_mwh)[: len(due)]
@@ -183,7 +195,7 @@ class Market:
 
     def predictive(self, progress: Progress) -> None:
         departure: Records | None = None
-        for now in range(self.desk.count):
+        for now in range(self.dispatcher.count):
             if now in self.gates:
                 self._commit(now, departure)
             if self.course["on"][now] or departure is not None:
@@ -192,6 +204,8 @@ class Market:
                 self._keep(now, 1)
             else:
                 self.course["rehearsed"][now:] = departure["rehearsed"] = False
-                self.desk.execute(self.desk.schedule(now, departure, seen, self.course[now : self.until]), 1)
+                self.dispatcher.execute(
+                    self.dispatcher.schedule(now, departure, seen, self.course[now : self.until]), 1
+                )
                 departure = departure[1:] if len(departure) > 1 else None
-            progress(now + 1, self.desk.count)
+            progress(now + 1, self.dispatcher.count)

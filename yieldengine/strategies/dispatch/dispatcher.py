@@ -7,14 +7,14 @@ import numpy as np
 from yieldengine._kernels.block.plant import PLANT_BOOK, SITE_ORDER, Orders, Steps
 from yieldengine._kernels.jit import Floats, Records
 from yieldengine._kernels.planners.dispatch import Workspace
-from yieldengine._kernels.planners.following import Course, Schedule, follow, origin_after
-from yieldengine._kernels.planners.planning import PLAN, Origin
-from yieldengine._kernels.planners.rehearsal import follow_sun, profit
+from yieldengine._kernels.planners.following import DispatchContext, Schedule, follow, origin_after
+from yieldengine._kernels.planners.planning import PLAN, PlanStart
 from yieldengine._kernels.planners.rolling import WINDOW, carry_out, roll
+from yieldengine._kernels.planners.trial_run import follow_sun, profit
 from yieldengine._kernels.planners.whole_site import see
-from yieldengine.plant.loop import Setting
+from yieldengine.plant.loop import RunInputs
 from yieldengine.strategies.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
-from yieldengine.strategies.periods import periods_of, stage_of
+from yieldengine.strategies.periods import periods_of, trial_setup
 
 _LONG = 10**6
 _NOTHING = np.zeros(0, PLAN)
@@ -24,47 +24,48 @@ class Position(NamedTuple):
     """The loop's own state, and what the planner makes of it."""
 
     states: Records
-    origin: Origin
+    origin: PlanStart
 
     @property
     def gas_allowed_mwh(self) -> float:
         return float(self.states["gas_allowed_mwh"][0])
 
 
-class Desk:
-    def __init__(self, setting: Setting, committed: bool) -> None:
-        case, timeline, steps = setting.case, setting.timeline, setting.steps
-        self.setting, self.committed = setting, committed
-        self.stage = stage_of(setting, 0)
+class Dispatcher:
+    def __init__(self, run_inputs: RunInputs, committed: bool) -> None:
+        case, timeline, steps = run_inputs.case, run_inputs.timeline, run_inputs.steps
+        self.run_inputs, self.committed = run_inputs, committed
+        self.stage = trial_setup(run_inputs, 0)
         self.bounds, self.lengths_h = periods_of(timeline, case.dispatch.period_minutes)
         self.hours, self.count = self.stage.costs.period_h, len(self.lengths_h)
-        self.model = planning_model(case, setting.plant, self.hours)
+        self.model = planning_model(case, run_inputs.plant, self.hours)
         self.truth = self.outlook(steps)
         self.sale, self.purchase = self.mean(steps.sale_price), self.mean(steps.purchase_price)
         self.orders, self._scratch = self._blank_orders(), self._blank_orders()
         self.book, self.free = np.zeros(self.count, PLANT_BOOK), not case.dispatch.binds
         self.log: list[Records] = []
-        state = setting.state
+        state = run_inputs.state
         on = state.under_way
         age = _LONG if on else max(round(min(state.standstill_h / self.hours, _LONG)), 1)
         self.position = Position(
-            state.record(), Origin(float(state.stored_mwh), on, age, 0.0, float(state.battery_mwh))
+            state.record(), PlanStart(float(state.stored_mwh), on, age, 0.0, float(state.battery_mwh))
         )
 
     def mean(self, values: Floats) -> Floats:
-        return np.add.reduceat(values * self.setting.timeline.hours, self.bounds[:-1]) / self.lengths_h
+        return np.add.reduceat(values * self.run_inputs.timeline.hours, self.bounds[:-1]) / self.lengths_h
 
     def by_step(self, values: Floats) -> Floats:
         return np.repeat(values, np.diff(self.bounds))
 
     def outlook(self, steps: Steps) -> Outlook:
         solar = self.mean(steps.solar_mw)
-        draw = self.by_step(solar.clip(max=most_heat_mw(self.setting.plant)))
+        draw = self.by_step(solar.clip(max=most_heat_mw(self.run_inputs.plant)))
         short = (draw - steps.solar_mw) * steps.hours
         owed = np.cumsum(short) - short  # as each step begins
         owed += np.maximum(short, draw * steps.solar_delay_h) - self.by_step(owed[self.bounds[:-1]])
         dips = (
-            np.maximum.reduceat(owed, self.bounds[:-1]).clip(0) / self.setting.plant.tank.discharge_efficiency
+            np.maximum.reduceat(owed, self.bounds[:-1]).clip(0)
+            / self.run_inputs.plant.tank.discharge_efficiency
         )
         limits = (
             np.minimum.reduceat(steps.limit_mw, self.bounds[:-1])
@@ -85,14 +86,14 @@ class Desk:
 
     def periods(self, outlook: Outlook) -> Records:
         return planning_periods(
-            self.setting.case, self.setting.plant, outlook, self.sale, self.purchase, self.hours
+            self.run_inputs.case, self.run_inputs.plant, outlook, self.sale, self.purchase, self.hours
         )
 
     def in_periods(self, hours: float) -> int:
         return max(round(hours / self.hours), 1)
 
     def _blank_orders(self) -> Orders:
-        count, backup = len(self.setting.timeline), self.setting.case.backup
+        count, backup = len(self.run_inputs.timeline), self.run_inputs.case.backup
         top_up = backup.up_to_load if backup else 0.0
         return Orders(
             np.zeros(count),
@@ -104,14 +105,14 @@ class Desk:
 
     def schedule(self, first: int, plan: Records, periods: Records, promised: Records = _NOTHING) -> Schedule:
         if self.model.min_heat_mw == 0 and not len(promised):  # a linear plan knows no least load
-            plan["on"] = plan["heat_mw"] >= self.setting.plant.turbine.min_heat_mw / 2
+            plan["on"] = plan["heat_mw"] >= self.run_inputs.plant.turbine.min_heat_mw / 2
         if self.model.shared and not len(promised):
             whole, periods = periods, np.empty_like(periods)
             see(self.model, whole, plan, periods)
         return Schedule(first, plan, periods, promised, self.free)
 
-    def _course(self, steps: Steps, orders: Orders) -> Course:
-        return Course(self.setting.plant, self.model, steps, self.stage, orders)
+    def _course(self, steps: Steps, orders: Orders) -> DispatchContext:
+        return DispatchContext(self.run_inputs.plant, self.model, steps, self.stage, orders)
 
     def carry_out(
         self, at: Position, steps: Steps, schedule: Schedule, space: Workspace, book: Records
@@ -126,10 +127,10 @@ class Desk:
         self, first: int, windows: int, keep: int, periods: Records, horizon: int, space: Workspace
     ) -> Records:
         """Plan and carry out that many windows by the recursion, without leaving compiled code."""
-        (states, origin), log, setting = self.position, np.zeros(windows, WINDOW), self.setting
+        (states, origin), log, run_inputs = self.position, np.zeros(windows, WINDOW), self.run_inputs
         planned = max(keep + 1, horizon if self.model.site.battery.usable_mwh else 0)
         schedule = Schedule(first, np.zeros(planned, PLAN), periods, _NOTHING, self.free)
-        course = self._course(setting.steps, self.orders)
+        course = self._course(run_inputs.steps, self.orders)
         origin = roll(course, states, origin, schedule, space, self.book, log, keep, horizon)
         self.position = Position(states, origin)
         self.log.append(log)
@@ -138,8 +139,8 @@ class Desk:
     def fall_back_on_the_sun(self, start: Position) -> None:
         """Windows value what they leave only roughly. If sun-following did better over the whole record, it stands."""
         if self.free:
-            setting, book, costs = self.setting, np.empty_like(self.book), self.stage.costs
-            follow_sun(setting.plant, start.states, setting.steps, self.stage, self._scratch, book)
+            run_inputs, book, costs = self.run_inputs, np.empty_like(self.book), self.stage.costs
+            follow_sun(run_inputs.plant, start.states, run_inputs.steps, self.stage, self._scratch, book)
             if profit(costs, book, 0.0) > profit(costs, self.book, 0.0):
                 self.orders, self.book = self._scratch, book
                 for log in self.log:
@@ -153,7 +154,7 @@ class Desk:
     def execute(self, schedule: Schedule, count: int) -> None:
         """Run the real plant through the schedule's first `count` periods."""
         book = self.book[schedule.first : schedule.first + count]
-        self.position = self._move(self.setting.steps, schedule, self.orders, book)
+        self.position = self._move(self.run_inputs.steps, schedule, self.orders, book)
 
     def rehearse(self, steps: Steps, schedule: Schedule) -> tuple[Position, Records]:
         """Where the plant would be after the whole schedule, and its book. The real orders stay as they are."""

@@ -13,11 +13,11 @@ from yieldengine._kernels.jit import NOTHING, Floats, Records
 from yieldengine._kernels.sky.sun import BEAM_KNEE
 from yieldengine.case.dispatch import Forecast
 from yieldengine.errors import InputError
-from yieldengine.parts.pv.array import harvest
+from yieldengine.parts.pv.array import simulate_pv
 from yieldengine.parts.service.events import STOPPED, events_on
 from yieldengine.plant.meter import share
 from yieldengine.plant.stages import collect
-from yieldengine.strategies.dispatch.dispatcher import Desk
+from yieldengine.strategies.dispatch.dispatcher import Dispatcher
 from yieldengine.strategies.dispatch.problem import Outlook
 from yieldengine.timeline.steps import recorded_timeline, series_over
 
@@ -76,19 +76,29 @@ def _with_like_errors(pv_mw: Floats, heat_mw: Floats, forecast_mw: Floats, per_d
     return np.clip(pv_mw + _DIRECT_SHARE * error * clear_pv, 0, clear_pv)
 
 
-def _from_file(desk: Desk, settings: Forecast) -> tuple[Floats, Floats | None]:
+def _from_file(dispatcher: Dispatcher, settings: Forecast) -> tuple[Floats, Floats | None]:
     """The field's heat, and the photovoltaics' power if the file tells of it."""
-    case, weather, timeline = desk.setting.case, desk.setting.weather, desk.setting.timeline
+    case, weather, timeline = (
+        dispatcher.run_inputs.case,
+        dispatcher.run_inputs.weather,
+        dispatcher.run_inputs.timeline,
+    )
     step, start = settings.step_minutes, settings.start
     if settings.heat_mw:
         heat_mw = series_over(settings.heat_mw, step, start, timeline.edges_s, "forecast.heat_mw")
-        return desk.mean(timeline.sunlight_on(heat_mw)), None
+        return dispatcher.mean(timeline.sunlight_on(heat_mw)), None
     seen = weather.with_columns(
         dni=series_over(settings.dni or (), step, start, weather.edges_s, "forecast.dni")
     )
     expected = recorded_timeline(case, seen).drawn(timeline.draw)
-    pv = harvest(case, seen, expected, desk.setting.state.age(timeline, case)) if case.pv else None
-    return desk.mean(collect(case, expected).offer.heat_mw), desk.mean(pv.power_mw) if pv else None
+    pv = (
+        simulate_pv(case, seen, expected, dispatcher.run_inputs.state.age(timeline, case))
+        if case.pv
+        else None
+    )
+    return dispatcher.mean(collect(case, expected).offer.heat_mw), dispatcher.mean(
+        pv.power_mw
+    ) if pv else None
 
 
 class Forecaster:
@@ -98,18 +108,18 @@ class Forecaster:
     and the field's heat is taken as even within each period.
     """
 
-    def __init__(self, desk: Desk, blends: bool) -> None:
-        case, truth = desk.setting.case, desk.truth
-        settings, self.desk, self.per_day = case.forecast, desk, desk.in_periods(24)
-        self.true = desk.periods(truth)
+    def __init__(self, dispatcher: Dispatcher, blends: bool) -> None:
+        case, truth = dispatcher.run_inputs.case, dispatcher.truth
+        settings, self.dispatcher, self.per_day = case.forecast, dispatcher, dispatcher.in_periods(24)
+        self.true = dispatcher.periods(truth)
         self.solar_mw = truth.solar_mw if settings.source == "perfect" else None
         self.pv_mw: Floats | None = None  # or the last day's
         try:
             if settings.source == "error_model":
-                self.solar_mw = with_errors(truth.solar_mw, settings, desk.hours)
+                self.solar_mw = with_errors(truth.solar_mw, settings, dispatcher.hours)
                 self.pv_mw = _with_like_errors(truth.pv_mw, truth.solar_mw, self.solar_mw, self.per_day)
             elif settings.source == "file":
-                self.solar_mw, self.pv_mw = _from_file(desk, settings)
+                self.solar_mw, self.pv_mw = _from_file(dispatcher, settings)
         except InputError as error:
             raise InputError(f"{case.label}: {error}") from None
         self.perfect = settings.source == "perfect"
@@ -118,43 +128,45 @@ class Forecaster:
             if settings.blend_h is None
             else settings.blend_h
         )
-        self.blend = round(blend_h / desk.hours) if blends and not self.perfect else 0
-        self.limit_mw = np.full(desk.count, np.inf)  # of outages and curtailment, only the planned is known
+        self.blend = round(blend_h / dispatcher.hours) if blends and not self.perfect else 0
+        self.limit_mw = np.full(
+            dispatcher.count, np.inf
+        )  # of outages and curtailment, only the planned is known
         if case.service:
-            planned = events_on(desk.setting.timeline, case.service).field.cause == Cause.PLANNED
-            self.limit_mw[desk.mean(planned.astype(float)) > 0] = STOPPED
+            planned = events_on(dispatcher.run_inputs.timeline, case.service).field.cause == Cause.PLANNED
+            self.limit_mw[dispatcher.mean(planned.astype(float)) > 0] = STOPPED
         self.cap_mw = NOTHING
-        if desk.model.shared:
-            due_mw = desk.setting.steps.site.due_mw
-            cap_mw = due_mw if len(due_mw) else np.full(desk.bounds[-1], np.inf)
-            self.cap_mw = desk.cap(cap_mw.clip(max=case.grid.export_limit_mw or np.inf))
+        if dispatcher.model.shared:
+            due_mw = dispatcher.run_inputs.steps.site.due_mw
+            cap_mw = due_mw if len(due_mw) else np.full(dispatcher.bounds[-1], np.inf)
+            self.cap_mw = dispatcher.cap(cap_mw.clip(max=case.grid.export_limit_mw or np.inf))
         days = math.ceil(case.dispatch.horizon_hours / 24) + 2
         self.outlooks = (
             [self._known(day * self.per_day) for day in range(1, days + 1)] if not self.perfect else [truth]
         )
-        self._periods = [desk.periods(outlook) for outlook in self.outlooks]
+        self._periods = [dispatcher.periods(outlook) for outlook in self.outlooks]
         blank: dict[str, Any] = {
-            name: np.zeros(desk.bounds[-1])
+            name: np.zeros(dispatcher.bounds[-1])
             for name in ("solar_mw", "solar_delay_h", "air_c", "collector_power_mw")
         }
-        self._steps = desk.setting.steps._replace(
-            **blank, colder_k=NOTHING, limit_mw=desk.by_step(self.limit_mw)
+        self._steps = dispatcher.run_inputs.steps._replace(
+            **blank, colder_k=NOTHING, limit_mw=dispatcher.by_step(self.limit_mw)
         )
         self._service_mw = self._steps.limit_mw.copy()
-        if desk.model.shared:
-            pv_mw, cap_mw, called_mw = np.zeros((3, desk.bounds[-1]))
+        if dispatcher.model.shared:
+            pv_mw, cap_mw, called_mw = np.zeros((3, dispatcher.bounds[-1]))
             self._steps = self._steps._replace(
                 site=SiteSteps(pv_mw, cap_mw, self._steps.site.due_mw, called_mw)
             )
 
     def _known(self, lag: int) -> Outlook:
         """Each period as it looks from up to `lag` periods before. Before the record there is no sun."""
-        before = (0.0, self.desk.setting.case.cycle.design_temp_c, 0.0)
+        before = (0.0, self.dispatcher.run_inputs.case.cycle.design_temp_c, 0.0)
         solar, air, power = (
-            np.concatenate([np.full(lag, first), values])[: self.desk.count]
-            for first, values in zip(before, self.desk.truth, strict=False)
+            np.concatenate([np.full(lag, first), values])[: self.dispatcher.count]
+            for first, values in zip(before, self.dispatcher.truth, strict=False)
         )
-        pv_mw = np.concatenate([np.zeros(lag), self.desk.truth.pv_mw])[: len(self.cap_mw)]
+        pv_mw = np.concatenate([np.zeros(lag), self.dispatcher.truth.pv_mw])[: len(self.cap_mw)]
         return Outlook(
             solar if self.solar_mw is None else self.solar_mw,
             air,
@@ -168,10 +180,14 @@ class Forecaster:
     @cached_property
     def _bright_mw(self) -> Floats:
         """The most heat that each period could bring: a clear, calm sky's; or for a heat series, the most so far."""
-        case, timeline, per_day = self.desk.setting.case, self.desk.setting.timeline, self.per_day
+        case, timeline, per_day = (
+            self.dispatcher.run_inputs.case,
+            self.dispatcher.run_inputs.timeline,
+            self.per_day,
+        )
         if case.heat_series:
-            past = np.pad(self.desk.truth.solar_mw, (14 * per_day, 0))
-            return np.max([past[day * per_day :][: self.desk.count] for day in range(14)], axis=0)
+            past = np.pad(self.dispatcher.truth.solar_mw, (14 * per_day, 0))
+            return np.max([past[day * per_day :][: self.dispatcher.count] for day in range(14)], axis=0)
         up, calm = timeline.sun.up.clip(0), np.zeros(len(timeline))
         clear = replace(
             timeline,
@@ -179,7 +195,7 @@ class Forecaster:
             temp_air=calm + case.cycle.design_temp_c,
             wind_speed=calm,
         )
-        return self.desk.mean(collect(case.with_values({"service": None}), clear).offer.heat_mw)
+        return self.dispatcher.mean(collect(case.with_values({"service": None}), clear).offer.heat_mw)
 
     def steps(self, now: int, seen: Records, sky: float = 0.0) -> Steps:
         """The steps of a window as it is seen. The next call writes over them.
@@ -187,8 +203,12 @@ class Forecaster:
         `sky` moves the sun that share of the way to a clear sky, or if it is negative to none.
         """
         if self.perfect:
-            return self.desk.setting.steps
-        bounds, solar_mw, pv_mw = self.desk.bounds[now : now + len(seen) + 1], seen["solar_mw"], seen["pv_mw"]
+            return self.dispatcher.run_inputs.steps
+        bounds, solar_mw, pv_mw = (
+            self.dispatcher.bounds[now : now + len(seen) + 1],
+            seen["solar_mw"],
+            seen["pv_mw"],
+        )
         if sky:
             doubt = (np.arange(len(seen)) / self.blend).clip(max=1) if self.blend else 1.0
             room = (self._bright_mw[now : now + len(seen)] - solar_mw).clip(0) if sky > 0 else solar_mw
@@ -196,11 +216,11 @@ class Forecaster:
         span, counts, steps = slice(bounds[0], bounds[-1]), np.diff(bounds), self._steps
         steps.solar_mw[span], steps.air_c[span] = solar_mw.repeat(counts), seen["air_c"].repeat(counts)
         steps.collector_power_mw[span] = seen["collector_mw"].repeat(counts)
-        if self.desk.model.shared:
+        if self.dispatcher.model.shared:
             steps.site.pv_mw[span] = pv_mw.repeat(counts)
             share(
-                self.desk.setting.case,
-                self.desk.setting.plant,
+                self.dispatcher.run_inputs.case,
+                self.dispatcher.run_inputs.plant,
                 steps,
                 self._service_mw,
                 span,

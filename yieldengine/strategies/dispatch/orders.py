@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
-from yieldengine.plant.loop import Operation, Setting
-from yieldengine.strategies.dispatch.commitments import Market
-from yieldengine.strategies.dispatch.dispatcher import Desk, Position
+from yieldengine.plant.loop import RunInputs, StrategyOutput
+from yieldengine.strategies.dispatch.commitments import Commitments
+from yieldengine.strategies.dispatch.dispatcher import Dispatcher, Position
 from yieldengine.strategies.dispatch.forecasts import BLEND_NOTE, Forecaster
 from yieldengine.strategies.dispatch.planner import Planner
 from yieldengine.support.progress import Progress
@@ -14,48 +14,54 @@ from yieldengine.support.progress import Progress
 _WINDOWS_AT_ONCE = 128  # between two reports of progress
 
 
-def _rolling(desk: Desk, planner: Planner, progress: Progress) -> None:
-    settings, periods = desk.setting.case.dispatch, desk.periods(desk.truth)
-    horizon, keep = desk.in_periods(settings.horizon_hours), desk.in_periods(settings.keep_h)
-    firsts = range(0, desk.count, keep)
+def _rolling(dispatcher: Dispatcher, planner: Planner, progress: Progress) -> None:
+    settings, periods = dispatcher.run_inputs.case.dispatch, dispatcher.periods(dispatcher.truth)
+    horizon, keep = dispatcher.in_periods(settings.horizon_hours), dispatcher.in_periods(settings.keep_h)
+    firsts = range(0, dispatcher.count, keep)
     if planner.solver == "optimal":
         for done in range(0, len(firsts), _WINDOWS_AT_ONCE):
             batch, began = firsts[done : done + _WINDOWS_AT_ONCE], time.perf_counter()
-            log = desk.roll(batch.start, len(batch), keep, periods, horizon, planner.space)
+            log = dispatcher.roll(batch.start, len(batch), keep, periods, horizon, planner.space)
             planner.solved(batch, log["feasible"].tolist(), time.perf_counter() - began)
-            progress(min(batch[-1] + keep, desk.count), desk.count)
+            progress(min(batch[-1] + keep, dispatcher.count), dispatcher.count)
         return
     for first in firsts:
-        window, at = periods[first : first + horizon], desk.position
-        schedule = desk.schedule(first, planner.solve(first, window, at.origin, at.gas_allowed_mwh), window)
-        book = desk.book[first : first + keep]
-        desk.position = desk.carry_out(at, desk.setting.steps, schedule, planner.space, book)
-        progress(min(first + keep, desk.count), desk.count)
+        window, at = periods[first : first + horizon], dispatcher.position
+        schedule = dispatcher.schedule(
+            first, planner.solve(first, window, at.origin, at.gas_allowed_mwh), window
+        )
+        book = dispatcher.book[first : first + keep]
+        dispatcher.position = dispatcher.carry_out(
+            at, dispatcher.run_inputs.steps, schedule, planner.space, book
+        )
+        progress(min(first + keep, dispatcher.count), dispatcher.count)
 
 
-def dispatch(setting: Setting, progress: Progress) -> Operation:
-    case = setting.case
+def dispatch(run_inputs: RunInputs, progress: Progress) -> StrategyOutput:
+    case = run_inputs.case
     strategy, settings = case.operation.strategy, case.dispatch
-    desk = Desk(setting, committed=strategy in ("day_ahead", "mpc"))
-    planner, notes, market = Planner(case, desk.model), [], None
-    if desk.committed:
-        market = Market(desk, planner, Forecaster(desk, blends=strategy == "mpc"))
+    dispatcher = Dispatcher(run_inputs, committed=strategy in ("day_ahead", "mpc"))
+    planner, notes, market = Planner(case, dispatcher.model), [], None
+    if dispatcher.committed:
+        market = Commitments(dispatcher, planner, Forecaster(dispatcher, blends=strategy == "mpc"))
         (market.predictive if strategy == "mpc" else market.day_ahead)(progress)
         notes += [BLEND_NOTE] if market.forecaster.blend else []
     else:
-        start = Position(desk.position.states.copy(), desk.position.origin)
-        _rolling(desk, planner, progress)
-        desk.fall_back_on_the_sun(start)
-    net_mw = (desk.book["exported"] - desk.book["imported"]) / desk.lengths_h  # the meter is read by period
+        start = Position(dispatcher.position.states.copy(), dispatcher.position.origin)
+        _rolling(dispatcher, planner, progress)
+        dispatcher.fall_back_on_the_sun(start)
+    net_mw = (
+        dispatcher.book["exported"] - dispatcher.book["imported"]
+    ) / dispatcher.lengths_h  # the meter is read by period
     by_period = {}
     if market:
         short_mw = (market.commitment_mw - net_mw.clip(0)).clip(0)
         by_period = {"committed_mw": market.commitment_mw, "deviation_mw": short_mw}
-    by_period["planned_net_mw"], log = market.planned_mw if market else net_mw, np.concatenate(desk.log)
+    by_period["planned_net_mw"], log = market.planned_mw if market else net_mw, np.concatenate(dispatcher.log)
     summary = planner.summary() | {
         "dispatch_followed_sun": int(log["followed_sun"].sum()),
         "dispatch_solver_net_mwh": float(log["solver_mwh"].sum()),
-        **{f"{name}h": float(values @ desk.lengths_h) for name, values in by_period.items()},
+        **{f"{name}h": float(values @ dispatcher.lengths_h) for name, values in by_period.items()},
     }
     if market:
         summary["penalties"] = settings.shortfall_penalty * summary["deviation_mwh"]
@@ -65,11 +71,11 @@ def dispatch(setting: Setting, progress: Progress) -> Operation:
             f"{summary['dispatch_failures']} failed. {summary['dispatch_fallbacks']} had no plan and fell back on the "
             "optimal solver, without gas, ramp limits or a cap on hours; the others kept their best plan."
         )
-    series = {name: desk.by_step(values) for name, values in by_period.items()}
-    return Operation(
-        desk.orders,
+    series = {name: dispatcher.by_step(values) for name, values in by_period.items()}
+    return StrategyOutput(
+        dispatcher.orders,
         summary,
         series,
-        lambda: planner.windows(setting.timeline.index[desk.bounds[:-1]]),
+        lambda: planner.windows(run_inputs.timeline.index[dispatcher.bounds[:-1]]),
         tuple(notes),
     )

@@ -11,7 +11,7 @@ import pandas as pd
 
 from yieldengine._kernels.jit import Records
 from yieldengine._kernels.planners.dispatch import look_ahead
-from yieldengine._kernels.planners.planning import PLAN, Model, Origin
+from yieldengine._kernels.planners.planning import PLAN, Model, PlanStart
 from yieldengine._kernels.planners.whole_site import plan_site
 from yieldengine.case import Case
 from yieldengine.errors import InputError
@@ -53,7 +53,7 @@ class Planner:
         self.space = workspace(model, longest, case.dispatch.levels)
         self._log: list[tuple[int, str, float, float, bool]] = []
 
-    def solve(self, first: int, periods: Records, origin: Origin, gas_allowed_mwh: float) -> Records:
+    def solve(self, first: int, periods: Records, origin: PlanStart, gas_allowed_mwh: float) -> Records:
         """A plan for the window that begins with period `first`. Its table of worths is left in `space`."""
         began, settings = time.perf_counter(), self.settings
         whole: tuple[Records, bool] | None = None

@@ -8,7 +8,7 @@ import numpy as np
 
 from yieldengine._kernels.block.plant import Plant
 from yieldengine._kernels.jit import NOTHING, Floats, Records
-from yieldengine._kernels.planners.planning import PERIOD, Model, Origin, StartUp
+from yieldengine._kernels.planners.planning import PERIOD, Model, PlanStart, StartUp
 from yieldengine.case import Case
 from yieldengine.parts.storage.tank import GREATEST_RESERVE
 from yieldengine.plant.meter import shares_its_meter
@@ -48,7 +48,7 @@ class Extras:
 class Window:
     model: Model
     periods: Records
-    origin: Origin
+    origin: PlanStart
     extras: Extras = Extras()
 
 

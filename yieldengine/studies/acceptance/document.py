@@ -10,10 +10,10 @@ from yieldengine.report import plots, style, words
 from yieldengine.report.blocks import (
     Block,
     Body,
+    Chapter,
     Chart,
     Headline,
     Pairs,
-    Section,
     Table,
     Text,
     pairs_of,
@@ -169,14 +169,14 @@ def body(study: Study) -> Body:
     left_out = (
         table_of(exclusions, most_rows=len(exclusions)) if len(exclusions) else Text("None were agreed.")
     )
-    sections = [Section("Meter against model", against)]
+    sections = [Chapter("Meter against model", against)]
     if "solar_available_mwh" in summary:
-        sections.append(Section("Energy and efficiency", _balance(summary)))
-        sections.append(Section("Uncertainty of the ratio", _uncertainty(summary)))
+        sections.append(Chapter("Energy and efficiency", _balance(summary)))
+        sections.append(Chapter("Uncertainty of the ratio", _uncertainty(summary)))
     terms = {key: value for key, value in summary.items() if not key.endswith("_warning")}
     sections += [
-        Section("Exclusions", [left_out]),
-        Section("Terms and outcome", [Pairs({"": pairs_of(terms)})]),
+        Chapter("Exclusions", [left_out]),
+        Chapter("Terms and outcome", [Pairs({"": pairs_of(terms)})]),
     ]
     lead = (
         f"The meter against the model ({summary['quantity']}) from {daily.index[0]} to {daily.index[-1]}. "

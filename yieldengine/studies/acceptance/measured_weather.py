@@ -12,7 +12,7 @@ from yieldengine.errors import InputError
 from yieldengine.meters.readings import Readings, site_clock, weather_hours
 from yieldengine.parts.service.ageing import Age, day_at, resumed
 from yieldengine.parts.service.events import MISSED, missed_by_all, note_on_missed
-from yieldengine.plant.loop import PlantState, first_state
+from yieldengine.plant.loop import PlantState, initial_plant_state
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.simulation.simulate import simulate
@@ -94,7 +94,9 @@ def _after_break(run: Result, weather: Weather) -> PlantState:
         day_at(recorded_timeline(case, weather), 0),
     )
     year, until = Age(state.service_year or 1, ended + dt.timedelta(state.days_to_anniversary)).on(begins)
-    return replace(first_state(case, None), service_year=year, days_to_anniversary=(until - begins).days)
+    return replace(
+        initial_plant_state(case, None), service_year=year, days_to_anniversary=(until - begins).days
+    )
 
 
 def _missed_once(case: Case, runs: list[Result]) -> list[Result]:

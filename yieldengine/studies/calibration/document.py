@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.report import style, words
-from yieldengine.report.blocks import Body, Chart, Headline, Section, Table, table_of
+from yieldengine.report.blocks import Body, Chapter, Chart, Headline, Table, table_of
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.study import Study
 
@@ -75,11 +75,11 @@ def body(study: Study) -> Body:
     matrix = study["correlations"]
     pairs = [[f"{at + 1}. {key}", *(fixed(r, 2) for r in matrix[key])] for at, key in enumerate(matrix)]
     sections = [
-        Section("Held-out periods", [_against(periods, step), held]),
-        Section("Correlations", [Table(["Key", *(str(at + 1) for at in range(len(matrix)))], pairs)]),
+        Chapter("Held-out periods", [_against(periods, step), held]),
+        Chapter("Correlations", [Table(["Key", *(str(at + 1) for at in range(len(matrix)))], pairs)]),
     ]
     if len(exclusions := study["exclusions"]):
-        sections.append(Section("Exclusions", [table_of(exclusions, most_rows=len(exclusions))]))
+        sections.append(Chapter("Exclusions", [table_of(exclusions, most_rows=len(exclusions))]))
     lead = (
         f"The case is fitted to {words.counted(summary['periods'], step)} of the {summary['quantity']} meter, from "
         f"{periods.index[0]} to {periods.index[-1]}, with {summary['outage_periods']} set aside as outages."

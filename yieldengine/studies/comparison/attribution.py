@@ -17,7 +17,7 @@ from yieldengine._version import __version__
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.results import Result
 from yieldengine.results.study import Study
-from yieldengine.studies.comparison.changes import Between
+from yieldengine.studies.comparison.changes import InputDiff
 from yieldengine.studies.comparison.sides import Inputs, Side
 
 Group = tuple[str, ...]
@@ -49,7 +49,7 @@ class Causes:
 class _Trials:
     """The figures with some of the changes made. Each set is run once."""
 
-    def __init__(self, between: Between, figures: Sequence[str], run: Runner) -> None:
+    def __init__(self, between: InputDiff, figures: Sequence[str], run: Runner) -> None:
         self.between, self.figures, self.run = between, figures, run
         self.known: dict[frozenset[str], Floats | YieldEngineError] = {}
 
@@ -132,7 +132,7 @@ def _of_inputs(causes: Causes, trials: _Trials, start: Floats, end: Floats, most
 
 
 def attribute(
-    before: Side, after: Side, between: Between, figures: Sequence[str], run: Runner | None, fresh: bool
+    before: Side, after: Side, between: InputDiff, figures: Sequence[str], run: Runner | None, fresh: bool
 ) -> Causes:
     """Parts that add up to the move of each figure.
 

@@ -140,7 +140,7 @@ def derived_today(case: Case) -> tuple[Case, list[str]]:
     return (fresh if keys else case), keys
 
 
-class Between:
+class InputDiff:
     """The way from one side's inputs to the other's.
 
     Two data sheets differ in what they give, and their derived values follow. Where this version derives other

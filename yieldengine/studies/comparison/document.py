@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from yieldengine.report import plots, style, words
-from yieldengine.report.blocks import Block, Body, Chart, Headline, Section, Table, Text
+from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Table, Text
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison import wording
 
@@ -119,11 +119,11 @@ def body(study: Study) -> Body:
     ]
     changes = wording.change_listing(study)
     sections = [
-        Section("Figures", [_table(wording.figure_listing(study))]),
-        Section("Changed inputs", [_table(changes) if changes.rows else Text("No input changed.")]),
-        Section("Causes of the move", _causes(study)),
-        *([Section("Losses", _losses(study))] if "losses" in study.tables else []),
-        *([Section("By month", _months(study))] if "months" in study.tables else []),
+        Chapter("Figures", [_table(wording.figure_listing(study))]),
+        Chapter("Changed inputs", [_table(changes) if changes.rows else Text("No input changed.")]),
+        Chapter("Causes of the move", _causes(study)),
+        *([Chapter("Losses", _losses(study))] if "losses" in study.tables else []),
+        *([Chapter("By month", _months(study))] if "months" in study.tables else []),
     ]
     lead = (
         f"{wording.verdict(study)} They were computed by yieldengine {summary['before_engine']} and "

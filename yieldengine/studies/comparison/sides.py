@@ -8,7 +8,7 @@ import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.plant.loop import PlantState, first_state
+from yieldengine.plant.loop import PlantState, initial_plant_state
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.study import Study
@@ -79,7 +79,7 @@ def kind_of(result: Result | Study) -> str:
 
 
 def _of_run(run: Result) -> Side:
-    state = None if run.initial_state == first_state(run.case, None) else run.initial_state
+    state = None if run.initial_state == initial_plant_state(run.case, None) else run.initial_state
     inputs = Inputs(run.case, (run.weather,), run.prices, state)
     return Side(inputs, run.summary, run.losses, run.monthly, run.engine_version, run.notes)
 

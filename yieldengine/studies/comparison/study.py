@@ -13,7 +13,7 @@ from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison import tables
 from yieldengine.studies.comparison.attribution import Runner, attribute
-from yieldengine.studies.comparison.changes import Between
+from yieldengine.studies.comparison.changes import InputDiff
 from yieldengine.studies.comparison.sides import Inputs, Side, Source, kind_of, label_of, opened, side_of
 from yieldengine.studies.comparison.tolerances import by_figure, figures_of, leading
 from yieldengine.support.progress import Progress
@@ -44,7 +44,7 @@ def _warnings(before: Side, after: Side, lacking: Sequence[str], labels: Sequenc
         yield f"The totals cover {days[0]:g} days before and {days[1]:g} days after."
 
 
-def _notes(before: Side, after: Side, between: Between) -> Iterator[str]:
+def _notes(before: Side, after: Side, between: InputDiff) -> Iterator[str]:
     if between.rederived:
         yield (
             f"This version derives other values from the data sheet than were stored ({', '.join(between.rederived)})."
@@ -112,7 +112,7 @@ def compared(
     watched = list(allowed) or leading(names)
     shared = [name for name in watched if math.isfinite(old.get(name, math.nan) + new.get(name, math.nan))]
     money = [name for name in names if "revenue" in name] if len(_currencies(before, after)) > 1 else []
-    between = Between(before.inputs, after.inputs)
+    between = InputDiff(before.inputs, after.inputs)
     causes = attribute(before, after, between, shared, run, fresh=tolerances is not None)
     changes = [(*astuple(change), causes.cause_of(change.key)) for change in between.changes]
     found: dict[str, Any] = {

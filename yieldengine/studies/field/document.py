@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from yieldengine.report import style
-from yieldengine.report.blocks import Body, Chart, Headline, Pairs, Section, pairs_of, table_of
+from yieldengine.report.blocks import Body, Chapter, Chart, Headline, Pairs, pairs_of, table_of
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.study import Study
 
@@ -53,9 +53,9 @@ def body(study: Study) -> Body:
         Headline("Peak flux", fixed(summary["peak_flux_kw_m2"]), "kW/m² at a DNI of 1,000 W/m²"),
     ]
     sections = [
-        Section("Optics", [Chart(field_figure(study), "Each part is a share of the light that reaches it.")]),
-        Section("Efficiency by zenith and azimuth", [table_of(study["matrix"].round(3))]),
-        Section("Summary", [Pairs({"": pairs_of(summary)})]),
+        Chapter("Optics", [Chart(field_figure(study), "Each part is a share of the light that reaches it.")]),
+        Chapter("Efficiency by zenith and azimuth", [table_of(study["matrix"].round(3))]),
+        Chapter("Summary", [Pairs({"": pairs_of(summary)})]),
     ]
     return Body(
         "Heliostat field", f"The field's optics at latitude {summary['latitude']:g}°.", headlines, sections

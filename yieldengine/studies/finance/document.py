@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.report import plots, style, words
-from yieldengine.report.blocks import Block, Body, Chart, Headline, Pairs, Section, Table, Text, pairs_of
+from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Pairs, Table, Text, pairs_of
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.study import Study
 
@@ -88,7 +88,7 @@ def _spread(study: Study) -> Chart:
     )
 
 
-def _risk(study: Study) -> list[Section]:
+def _risk(study: Study) -> list[Chapter]:
     summary, currency, sections = study.summary, study.summary["currency"], []
     if "debt_tests" in study.tables:
         rows = [
@@ -104,7 +104,7 @@ def _risk(study: Study) -> list[Section]:
                 f"{percent(summary['chance_of_cover_below_1'])}."
             )
         table = Table(["Test", "First year's cash for debt service", f"Debt, {currency}", ""], rows)
-        sections.append(Section("The lenders' tests", [Text(lead), table]))
+        sections.append(Chapter("The lenders' tests", [Text(lead), table]))
     returns = [
         [name.upper(), fixed(summary[f"npv_{name}"]), percent(summary[f"equity_irr_{name}"])]
         for name in ("p10", "p50", "p90")
@@ -123,11 +123,11 @@ def _risk(study: Study) -> list[Section]:
     head = ["Guaranteed level", "MWh a year", "Chance of any", "Expected", "Its present value", "One in 20"]
     return [
         *sections,
-        Section(
+        Chapter(
             "The spread of the return",
             [_spread(study), Table(["", f"NPV, {currency}", "Return on equity"], returns)],
         ),
-        Section("Damages under a guarantee", [Table(head, damages, terms)]),
+        Chapter("Damages under a guarantee", [Table(head, damages, terms)]),
     ]
 
 
@@ -141,10 +141,10 @@ def body(study: Study) -> Body:
         + (f", and {summary['lifetimes']} drawn lifetimes show the risk." if "lifetimes" in summary else "."),
         headlines(summary, currency),
         [
-            Section("Cash flow", cash_flow(study["cash_flow"], currency)),
+            Chapter("Cash flow", cash_flow(study["cash_flow"], currency)),
             *(_risk(study) if "lifetimes" in summary else ()),
-            Section("Investment", [Table(["Part", currency], parts)]),
-            Section("All figures", [Pairs({"": pairs_of(summary)})]),
+            Chapter("Investment", [Table(["Part", currency], parts)]),
+            Chapter("All figures", [Pairs({"": pairs_of(summary)})]),
         ],
         study.warnings,
         "The sections below show the plant's first year.",

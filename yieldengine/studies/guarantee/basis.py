@@ -15,7 +15,7 @@ from yieldengine.errors import InputError
 from yieldengine.parts.fluids import SALTS
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
-from yieldengine.simulation.run import run_through
+from yieldengine.simulation.run import run_stages
 from yieldengine.studies.guarantee.effects import percent
 from yieldengine.studies.guarantee.lifetimes import Climate, Lifetimes
 from yieldengine.studies.runner.job import Job
@@ -180,7 +180,7 @@ def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -
         )
     if missing:
         ordinary = case.with_values({key: v for _, values in missing.values() for key, v in values.items()})
-        own, less = (run_through(plant, weather, prices).summary["net_mwh"] for plant in (case, ordinary))
+        own, less = (run_stages(plant, weather, prices).summary["net_mwh"] for plant in (case, ordinary))
         usual = _listed([text for text, _ in missing.values()], "and")
         worth = (
             f" With {usual} it would make {100 * (1 - less / own):.1f} % less."

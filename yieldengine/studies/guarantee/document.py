@@ -5,7 +5,7 @@ import pandas as pd
 from yieldengine.case import Case
 from yieldengine.case.provenance import ASSUMED, Provenance
 from yieldengine.report import plots, style, words
-from yieldengine.report.blocks import Block, Body, Chart, Headline, Section, Table, Text
+from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Table, Text
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.document import run
 from yieldengine.results.study import Study
@@ -165,23 +165,23 @@ def body(study: Study) -> Body:
     sections = []
     if study.case and "uncertainties" in study.tables:  # the first release made none of these tables
         sections += [
-            Section("The uncertainties", [_uncertainties(study, study.case, years), *causes]),
-            Section("The real weather years", [_weather_years(study, currency)]),
-            Section("Month by month", [_by_month(study)]),
+            Chapter("The uncertainties", [_uncertainties(study, study.case, years), *causes]),
+            Chapter("The real weather years", [_weather_years(study, currency)]),
+            Chapter("Month by month", [_by_month(study)]),
         ]
     elif causes:
-        sections.append(Section("The uncertainties", causes))
+        sections.append(Chapter("The uncertainties", causes))
     if years > 1:
-        sections.append(Section("Year by year", _by_year(study["by_year"])))
+        sections.append(Chapter("Year by year", _by_year(study["by_year"])))
     if (table["quantity"] == "revenue").any():
         revenue: list[Block] = [
             Text("Revenue is at the given prices, with no escalation and no forecast of the market."),
             _p_values(study, "revenue", f"{currency} a year"),
             _curves(study, "revenue", f"Revenue, {currency} a year"),
         ]
-        sections.append(Section("Revenue", revenue))
+        sections.append(Chapter("Revenue", revenue))
     means = run.losses(study["losses"], "a year", "Means over all the simulated years, before model error.")
-    sections.append(Section("Mean losses", means))
+    sections.append(Chapter("Mean losses", means))
     lead = (
         f"{words.counted(summary['samples'], 'simulated year')}: {words.counted(summary['lifetimes'], 'lifetime')} "
         f"of {words.counted(years, 'year')}, from seed {summary['seed']}. {summary['weather_basis']} "

@@ -20,7 +20,7 @@ from yieldengine.results.remarks import plain
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
-from yieldengine.simulation.run import run_through
+from yieldengine.simulation.run import run_stages
 from yieldengine.simulation.simulate import simulate
 from yieldengine.studies.guarantee.basis import one_price_basis, warnings_of, whole_years
 from yieldengine.studies.guarantee.effects import effect_tables, weather_basis
@@ -113,7 +113,7 @@ def _typical_case(case: Case, p50: float, by_year: pd.DataFrame) -> Case:
 
 
 def _weather_years(case: Case, job: Job) -> pd.DataFrame:
-    runs = [run_through(case, weather, job.prices).summary for weather in job.weathers]
+    runs = [run_stages(case, weather, job.prices).summary for weather in job.weathers]
     return pd.DataFrame(runs).filter(["weather", "days", "dni_kwh_m2", "net_mwh", "revenue"])
 
 

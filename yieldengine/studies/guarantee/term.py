@@ -36,7 +36,7 @@ def over_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
 
 def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[str]:
     """The start that was assumed, and the spells that act in no year of the term."""
-    if not (case.service and case.service.spells):
+    if not (case.service and case.service.periods):
         return []
     service, warnings = over_term(case, weathers, years).service, []
     assert service

@@ -25,7 +25,7 @@ Columns = Mapping[str, NDArray[Any]]
 _MOST_CHOICES = 64
 
 
-def _telling_rows(columns: Columns, usable: NDArray[np.intp]) -> list[int]:
+def _extreme_rows(columns: Columns, usable: NDArray[np.intp]) -> list[int]:
     """The first and last, those with each number's extremes, and the ends of each combination of the choices."""
     found, combination = [0, len(usable) - 1], np.zeros(len(usable), int)
     for values in columns.values():
@@ -39,10 +39,10 @@ def _telling_rows(columns: Columns, usable: NDArray[np.intp]) -> list[int]:
     return usable[sorted(set(found))].tolist()
 
 
-def telling_cases(case: Case, columns: Columns, usable: NDArray[np.intp] | None = None) -> Iterator[Case]:
+def extreme_cases(case: Case, columns: Columns, usable: NDArray[np.intp] | None = None) -> Iterator[Case]:
     """A few cases that stand for all the points, or for the usable ones."""
     usable = np.arange(max(map(len, columns.values()), default=1)) if usable is None else usable
-    for row in _telling_rows(columns, usable) if len(usable) else ():
+    for row in _extreme_rows(columns, usable) if len(usable) else ():
         with suppress(InputError):  # the study names its failed points
             yield case.with_values(points_of(columns, range(row, row + 1))[0] if columns else {})
 
@@ -52,7 +52,7 @@ def _designed_limit_notes(
 ) -> list[str]:
     """Keys that are not varied move too, so each telling point is judged as its own case. Like notes are told once."""
     notes: dict[str, str] = {}
-    for row in _telling_rows(columns, usable):
+    for row in _extreme_rows(columns, usable):
 
         def figure(key: str, row: int = row) -> Any:
             column = None if "." in key else given(key)
@@ -67,7 +67,7 @@ def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[st
     """`columns` has the value of each varied case key at each point."""
     errors = dict(rows.columns(["error"])).get("error")
     usable = np.flatnonzero(rows.done if errors is None else errors == "")
-    cases = list(telling_cases(job.case, columns, usable))
+    cases = list(extreme_cases(job.case, columns, usable))
     if not cases:
         return []
 

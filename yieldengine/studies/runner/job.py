@@ -13,7 +13,7 @@ from yieldengine.plant.receiver_point import solve_receiver
 from yieldengine.plant.stages import build_timeline, collect
 from yieldengine.prices import Prices
 from yieldengine.results import ledger
-from yieldengine.simulation.run import Run, run_through
+from yieldengine.simulation.run import Run, run_stages
 from yieldengine.weather import Weather
 
 Point = Mapping[str, Any]  # case keys, and "weather" for a place in the job's weathers
@@ -69,7 +69,7 @@ class Job:
             return solve_receiver(case, **{key: point[key] for key in RECEIVER_KEYS if key in point}).summary
         weather = self.weathers[point.get("weather", 0)]
         if self.stage == "plant":
-            return self._row(run_through(case, weather, self.prices))
+            return self._row(run_stages(case, weather, self.prices))
         timeline = build_timeline(case, weather)
         collected = collect(case, timeline)
         figures = ledger.energies(ledger.totals(*collected.books))

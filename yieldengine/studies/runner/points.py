@@ -81,7 +81,7 @@ def _shares(method: str, dimensions: int, samples: int, seed: int) -> NDArray[np
     )
 
 
-class Design:
+class SweepPoints:
     """A column of values for each key. `own` has the case's own values; one-at-a-time begins with a run of them."""
 
     def __init__(self, axes: Axes, own: Mapping[str, Any], method: str, samples: int, seed: int) -> None:

@@ -12,7 +12,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.studies.runner.job import Job, Point, Row, run_packed
-from yieldengine.support.progress import Progress, say
+from yieldengine.support.progress import Progress, log_waiting
 
 Batch = range  # of points
 Finished = Iterator[tuple[Batch, list[Row]]]
@@ -161,7 +161,9 @@ def _await_result(client: Any, queue: Any, address: str, wait_s: float) -> None:
                 f"`dask worker {address}`, or wait longer with wait_s (--wait-s)."
             )
         else:
-            say(address, f"{address}: the cluster has no workers; waiting up to {wait_s:g} s for one.")
+            log_waiting(
+                address, f"{address}: the cluster has no workers; waiting up to {wait_s:g} s for one."
+            )
 
 
 def on_a_cluster(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.report import style, words
-from yieldengine.report.blocks import Block, Body, Chart, Headline, Pairs, Section, pairs_of, table_of
+from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Pairs, pairs_of, table_of
 from yieldengine.report.words import fixed
 from yieldengine.results.study import Study
 from yieldengine.studies.sizing.search import document as search
@@ -49,7 +49,7 @@ def body(study: Study) -> Body:
         f"The size of greatest yearly profit, by {summary['method'].replace('_', ' ')}, with "
         f"{words.counted(len(surface), 'size')} simulated in full. Profit is net of the yearly cost of the plant.",
         headlines,
-        [Section("Profit by size", blocks), Section("The best size", [Pairs({"": pairs_of(summary)})])],
+        [Chapter("Profit by size", blocks), Chapter("The best size", [Pairs({"": pairs_of(summary)})])],
         [f"The best size has the {summary['on_bound']}."] if summary.get("on_bound") else [],
         "The sections below show the plant at its best size; the assumptions give the case before it was resized.",
     )

@@ -20,7 +20,7 @@ from yieldengine.errors import InputError
 from yieldengine.parts.design_keys import Design
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
-from yieldengine.simulation.run import prepare, run_through
+from yieldengine.simulation.run import prepare, run_stages
 from yieldengine.simulation.simulate import simulate
 from yieldengine.studies.sizing.search.study import design_search
 from yieldengine.studies.sizing.typical_days import Range, size_on_typical_days
@@ -128,7 +128,7 @@ class _Surface:
         if point not in self.rows:
             case, factor = resized(self.case, *point)
             summary, years = (
-                run_through(case, self.weather, self.prices).summary,
+                run_stages(case, self.weather, self.prices).summary,
                 round(self.weather.days / 365.25),
             )
             scaled = factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2]
@@ -273,14 +273,14 @@ def size(
             "objective, limits, runs, seed and workers are for a design search; name keys to vary (--vary)."
         )
     _check(case, weather, method, field_range, storage_range, (points, typical_days))
-    setting = prepare(case, weather, prices)[0]
-    if setting.prices.alignment is None:
+    run_inputs = prepare(case, weather, prices)[0]
+    if run_inputs.prices.alignment is None:
         raise InputError(f"{case.label}: sizing needs prices; give --prices, or add market.tariff.")
     surface, notes, more = _Surface(case, weather, prices, points**2 + 8 * _REFINEMENTS, progress), [], {}
     if method == "search":
         best = _search(surface, (field_range, storage_range), points)
     else:
-        found = size_on_typical_days(setting, typical_days, field_range, storage_range, surface.costs)
+        found = size_on_typical_days(run_inputs, typical_days, field_range, storage_range, surface.costs)
         best, solution = (found.field_factor, found.storage_factor), found.solution
         more = {"status": solution.status.value, "gap": solution.gap, "typical_day_profit": -solution.cost}
         if solution.status != Status.OPTIMAL:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from yieldengine._kernels.jit import Floats, Records
-from yieldengine._kernels.planners.planning import Origin
+from yieldengine._kernels.planners.planning import PlanStart
 from yieldengine.errors import ConvergenceError
-from yieldengine.plant.loop import Setting
-from yieldengine.strategies.dispatch.dispatcher import Desk
+from yieldengine.plant.loop import RunInputs
+from yieldengine.strategies.dispatch.dispatcher import Dispatcher
 from yieldengine.strategies.dispatch.milp import Formulation, Sizes
 from yieldengine.strategies.dispatch.problem import Window, planning_extras
 from yieldengine.support.solver import Program, Solution
@@ -48,20 +48,28 @@ def typical_days(periods: Records, per_day: int, count: int) -> tuple[Records, F
 
 
 def size_on_typical_days(
-    setting: Setting, count: int, field: Range, storage: Range, yearly_costs: tuple[float, float, float]
+    run_inputs: RunInputs, count: int, field: Range, storage: Range, yearly_costs: tuple[float, float, float]
 ) -> TypicalDaySize:
     """`yearly_costs` are those of the case's field, of its storage, and of all that does not change."""
-    desk, program, settings = Desk(setting, committed=False), Program(), setting.case.dispatch
+    dispatcher, program, settings = (
+        Dispatcher(run_inputs, committed=False),
+        Program(),
+        run_inputs.case.dispatch,
+    )
     sizes = Sizes(program.variables(1, *field), program.variables(1, *storage), field[1], storage[1])
     program.cost((yearly_costs[0], sizes.field), (yearly_costs[1], sizes.tank))
     program.fixed_cost += yearly_costs[2]
-    extras = planning_extras(setting.case, desk.hours)
-    for day, weight in zip(*typical_days(desk.periods(desk.truth), desk.in_periods(24), count), strict=True):
-        Formulation(program, Window(desk.model, day, Origin(0.0, False, 1, 0.0), extras), sizes, weight)
+    extras = planning_extras(run_inputs.case, dispatcher.hours)
+    for day, weight in zip(
+        *typical_days(dispatcher.periods(dispatcher.truth), dispatcher.in_periods(24), count), strict=True
+    ):
+        Formulation(
+            program, Window(dispatcher.model, day, PlanStart(0.0, False, 1, 0.0), extras), sizes, weight
+        )
     solution = program.solve(settings.gap, settings.time_limit_s)
     if solution.values is None:
         raise ConvergenceError(
-            f"{setting.case.label}: the sizing MILP ended as {solution.status} with no solution; raise "
+            f"{run_inputs.case.label}: the sizing MILP ended as {solution.status} with no solution; raise "
             "dispatch.time_limit_s, or use fewer typical days."
         )
     return TypicalDaySize(

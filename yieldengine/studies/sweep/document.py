@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.report import plots, style, words
-from yieldengine.report.blocks import MOST_COLUMNS, Block, Body, Chart, Headline, Section, Table, table_of
+from yieldengine.report.blocks import MOST_COLUMNS, Block, Body, Chapter, Chart, Headline, Table, table_of
 from yieldengine.report.words import exact, fixed, rounded
 from yieldengine.results.study import Study
 from yieldengine.studies.sweep.two_keys import over_two_keys
@@ -111,25 +111,25 @@ def body(study: Study) -> Body:
     values = good[output].dropna() if output in good else pd.Series()
     sections = []
     if len(study.tables.get("tornado", ())) and study["tornado"]["base"].notna().all():
-        sections.append(Section("Tornado", _tornado(study["tornado"], name)))
+        sections.append(Chapter("Tornado", _tornado(study["tornado"], name)))
     elif len(study.tables.get("tornado", ())):
         table = table_of(study["tornado"], "The base case failed, so there is no line to draw bars from.")
-        sections.append(Section("Tornado", [table]))
+        sections.append(Chapter("Tornado", [table]))
     if len(study.tables.get("indices", ())):
-        sections.append(Section("Sobol indices", _indices(study["indices"])))
+        sections.append(Chapter("Sobol indices", _indices(study["indices"])))
     if len(values) and keys and summary["method"] != "oat":
         spread = [_spread(values, name)] if summary["method"] != "grid" else []
         both = over_two_keys(runs, keys, output, summary["method"] == "grid")
         charts = [both] if both else []
         charts += [] if both and summary["method"] == "grid" else [_response(good, keys, output)]
-        sections.append(Section("Response", [*charts, *spread]))
+        sections.append(Chapter("Response", [*charts, *spread]))
     if len(good):
         order = [*keys, *beside] if len(keys) < MOST_COLUMNS else [*beside[:1], *keys]
-        sections.append(Section("Runs", [table_of(good[order], most_rows=30)]))
+        sections.append(Chapter("Runs", [table_of(good[order], most_rows=30)]))
     warnings = []
     if failed.any():
         table = table_of(runs.loc[failed, ["error", *keys]], most_rows=20)
-        sections.append(Section("Failed runs", [table]))
+        sections.append(Chapter("Failed runs", [table]))
         warnings.append(f"{failed.sum():,} of {len(runs):,} runs failed, and are left out of every figure.")
     spans = sorted({round(weather.days, 2) for weather in study.weathers if not weather.whole_year})
     if spans:

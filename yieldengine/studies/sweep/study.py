@@ -25,7 +25,7 @@ from yieldengine.studies.finance.life import FinanceJob
 from yieldengine.studies.runner.diagnostics import scope_notes
 from yieldengine.studies.runner.job import RECEIVER_KEYS, Job
 from yieldengine.studies.runner.journal import Journal
-from yieldengine.studies.runner.points import Design, run_count
+from yieldengine.studies.runner.points import SweepPoints, run_count
 from yieldengine.studies.runner.running import (
     MAX_RUNS,
     WAIT_S,
@@ -81,8 +81,8 @@ def _own_values(job: Job, keys: Iterable[str]) -> dict[str, Any]:
     return {key: defaults[key] if key in defaults else _plain(job.case.value(key)) for key in keys}
 
 
-def _design(job: Job, settings: Mapping[str, Any]) -> Design:
-    return Design(
+def _design(job: Job, settings: Mapping[str, Any]) -> SweepPoints:
+    return SweepPoints(
         settings["axes"],
         _own_values(job, settings["keys"]),
         settings["method"],
@@ -91,7 +91,7 @@ def _design(job: Job, settings: Mapping[str, Any]) -> Design:
     )
 
 
-def _of_the_case(design: Design) -> dict[str, NDArray[Any]]:
+def _of_the_case(design: SweepPoints) -> dict[str, NDArray[Any]]:
     return {key: values for key, values in design.columns.items() if key not in ("weather", *RECEIVER_KEYS)}
 
 
@@ -104,7 +104,7 @@ def swept_values(study: Study) -> dict[str, NDArray[Any]]:
 
 
 def _columns(
-    job: Job, design: Design, rows: Journal, wanted: Sequence[str] | None
+    job: Job, design: SweepPoints, rows: Journal, wanted: Sequence[str] | None
 ) -> Iterator[tuple[str, NDArray[Any]]]:
     """Inputs, results and errors. An input that is no plain number or text is shown as JSON."""
     for key, values in design.columns.items():
@@ -163,7 +163,7 @@ def _analysed(job: Job, settings: dict[str, Any], runs: pd.DataFrame, scope: lis
     return Study("sweep", summary, tables, settings, job.case, job.weathers, job.prices, None, tuple(notes))
 
 
-def _check_output(job: Job, design: Design, output: str) -> None:
+def _check_output(job: Job, design: SweepPoints, output: str) -> None:
     if output != _OUTPUTS[job.stage]:
         row = job.rows(design.points(range(1)))[0]
         if "error" not in row and not isinstance(row.get(output), int | float):

@@ -55,7 +55,7 @@ class _DesignJob(Job):
     def _row(self, run: Run) -> Row:
         row = super()._row(run)
         life = Life(*np.array(yearly(row))[:, None] * self.course)
-        return row | figures(terms_of(run.setting.case), life, run.priced)[0]
+        return row | figures(terms_of(run.run_inputs.case), life, run.priced)[0]
 
 
 def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:

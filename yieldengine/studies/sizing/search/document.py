@@ -1,7 +1,7 @@
 """The search for the best values of a few keys."""
 
 from yieldengine.report import style, words
-from yieldengine.report.blocks import Body, Chart, Pairs, Section, Table, pairs_of, table_of
+from yieldengine.report.blocks import Body, Chapter, Chart, Pairs, Table, pairs_of, table_of
 from yieldengine.results.study import Study
 from yieldengine.studies.finance import document as finance
 
@@ -59,10 +59,10 @@ def body(study: Study) -> Body:
         f"{words.counted(summary['designs'], 'design')} that were each simulated for a whole year.",
         finance.headlines(summary, summary["currency"]),
         [
-            Section("The best design", [keys, _profiles(study)]),
-            Section("Its cash flow", finance.cash_flow(study["cash_flow"], summary["currency"])),
-            Section("Other designs", [table_of(best, "The ten best, whether or not they meet the limits.")]),
-            Section("All figures", [Pairs({"": pairs_of(summary)})]),
+            Chapter("The best design", [keys, _profiles(study)]),
+            Chapter("Its cash flow", finance.cash_flow(study["cash_flow"], summary["currency"])),
+            Chapter("Other designs", [table_of(best, "The ten best, whether or not they meet the limits.")]),
+            Chapter("All figures", [Pairs({"": pairs_of(summary)})]),
         ],
         study.warnings,
         "The sections below show the best design's first year; the assumptions give the case before the search.",

@@ -13,7 +13,7 @@ SHORTEST_RUN_H = 1.0  # a shorter gap is not worth a start
 SHORTEST_LATE_RUN_H = 2.0  # nor is less of one that is closing, as in the morning, unless power is due
 
 
-class Sharing(NamedTuple):
+class HeadroomInputs(NamedTuple):
     """The last three are filled."""
 
     hours: Floats
@@ -31,7 +31,7 @@ class Sharing(NamedTuple):
 
 
 @kernel
-def pv_export_headroom(sharing: Sharing) -> None:
+def pv_export_headroom(sharing: HeadroomInputs) -> None:
     """Backwards, to know how long each gap lasts, and the wait for the next, and for the next that is worth a start."""
     called, run_h, worth_h, any_h, count = sharing.called_mw, math.inf, 0.0, 0.0, len(sharing.hours)
     late_h = SHORTEST_RUN_H if len(sharing.due_mw) else sharing.lead_h + SHORTEST_LATE_RUN_H

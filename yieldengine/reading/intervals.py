@@ -23,7 +23,7 @@ class RepeatedTimeError(InputError):
 
 
 @dataclass(frozen=True)
-class Timeline:
+class RowIntervals:
     """Equal intervals, and the one that each row belongs to.
 
     Attributes
@@ -83,7 +83,7 @@ def build_timeline(
     convention: str | None = None,
     usual: str = "start",
     second: NDArray[np.bool_] | None = None,
-) -> Timeline:
+) -> RowIntervals:
     """Place stamps on equal intervals.
 
     `zone` is the clock of stamps that carry no offset, and the clock to show those that do. Without a
@@ -120,7 +120,7 @@ def build_timeline(
         notes.append(why)
     offsets = {"start": 0, "middle": step_s // 2, "end": step_s, "instant": first_s % step_s}
     start = pd.Timestamp(first_s - offsets[convention], unit="s").tz_localize(steady)
-    return Timeline(
+    return RowIntervals(
         start if reason or zone is None else start.tz_convert(zone),
         step_s // 60,
         (wall_s - first_s) // step_s,

@@ -8,7 +8,7 @@ from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
 from yieldengine._kernels.block.site import give_site_order, is_shared, standing_order
 from yieldengine._kernels.block.storage import spilling_mw
-from yieldengine._kernels.jit import Floats, Ints, Record, Records, kernel, part, spliced, wide
+from yieldengine._kernels.jit import Floats, Ints, Record, Records, inline, kernel, spliced, wide
 from yieldengine._kernels.planners.night_run import Nights, night_load
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import is_running
@@ -24,7 +24,7 @@ class Costs(NamedTuple):
     wear: float  # per MWh that a battery gives
 
 
-class Stage(NamedTuple):
+class TrialSetup(NamedTuple):
     """What a rehearsal needs beside the plant. The last three are scratch space."""
 
     bounds: Ints  # the steps at which the periods begin and end
@@ -37,8 +37,8 @@ class Stage(NamedTuple):
     blank: Records  # one row of zeros
 
 
-@part
-def cleared(stage: Stage, book: Records) -> Records:
+@inline
+def cleared(stage: TrialSetup, book: Records) -> Records:
     for k in range(len(book)):
         book[k] = stage.blank[0]
     return book
@@ -62,7 +62,7 @@ def profit(costs: Costs, book: Records, gross_mw: float) -> float:
     return total
 
 
-@part
+@inline
 def give_orders(orders: Orders, first: int, stop: int, heat_mw: float, gas_mw: float) -> None:
     """One order for a run of steps, with no limit on export."""
     for i in range(first, stop):
@@ -73,7 +73,7 @@ def give_orders(orders: Orders, first: int, stop: int, heat_mw: float, gas_mw: f
         orders.export_mw[i] = math.inf
 
 
-@part
+@inline
 def as_called(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int, heat_mw: float) -> None:
     """Give a rule's order, unless the turbine has no call in this step, and leave the rest of the site to its rule."""
     if is_shared(steps):
@@ -86,8 +86,8 @@ def as_called(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int, h
         )
 
 
-@part
-def _sun_order(plant: Plant, now: Record, steps: Steps, stage: Stage, i: int) -> float:
+@inline
+def _sun_order(plant: Plant, now: Record, steps: Steps, stage: TrialSetup, i: int) -> float:
     heat_mw = stage.target_mw[i] if len(stage.target_mw) else math.inf
     if stage.above_target and heat_mw < math.inf:
         raised_mw = heat_mw + spilling_mw(
@@ -100,7 +100,14 @@ def _sun_order(plant: Plant, now: Record, steps: Steps, stage: Stage, i: int) ->
 
 @spliced
 def sun_steps(
-    plant: Plant, now: Record, steps: Steps, stage: Stage, orders: Orders, first: int, stop: int, row: Record
+    plant: Plant,
+    now: Record,
+    steps: Steps,
+    stage: TrialSetup,
+    orders: Orders,
+    first: int,
+    stop: int,
+    row: Record,
 ) -> None:
     """Sun-following over some steps: full load or the target, but for bridged nights."""
     give_orders(orders, first, stop, math.inf, TOP_UP)
@@ -116,7 +123,7 @@ def sun_steps(
 
 @spliced
 def sun_periods(
-    plant: Plant, now: Record, steps: Steps, stage: Stage, orders: Orders, first: int, book: Records
+    plant: Plant, now: Record, steps: Steps, stage: TrialSetup, orders: Orders, first: int, book: Records
 ) -> None:
     """The same from period `first`, for as many as `book` has."""
     for k in range(len(cleared(stage, book))):
@@ -126,7 +133,7 @@ def sun_periods(
 
 @kernel
 def follow_sun(
-    plant: Plant, states: Records, steps: Steps, stage: Stage, orders: Orders, book: Records
+    plant: Plant, states: Records, steps: Steps, stage: TrialSetup, orders: Orders, book: Records
 ) -> None:
     """The same from the first period."""
     sun_periods(

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from yieldengine.errors import InputError
 
 
-class Lacks:
+class ErrorCollector:
     """The refusals of checks that do not depend on one another."""
 
     def __init__(self, name: str) -> None:

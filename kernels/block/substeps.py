@@ -21,14 +21,14 @@ from yieldengine._kernels.block.storage import (
 )
 from yieldengine._kernels.block.turbine import StartKind, change_turbine_state, ramp, start_duration
 from yieldengine._kernels.interpolation import Curve, evaluate
-from yieldengine._kernels.jit import Record, part
+from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import TINY, State, is_running, move_bit
 
 NIGHT, STARTING, STOPPING, RUNNING = range(4)  # the plant's phases
 RAMP_STRETCH_H = 0.1667  # the longest stretch over which a start-up ramp is taken as its mean
 
 
-class Stretch(NamedTuple):
+class SubStep(NamedTuple):
     """What the power block does until its next event."""
 
     hours: float
@@ -41,7 +41,7 @@ class Stretch(NamedTuple):
     turbine_pace: float
 
 
-@part
+@inline
 def _change_states(
     plant: Plant,
     now: Record,
@@ -68,7 +68,7 @@ def _change_states(
     return supply if run else direct
 
 
-@part
+@inline
 def _respect_least_discharge(plant: Plant, heat_mw: float, solar_mw: float) -> float:
     """A top-up too small for the exchanger is left out, or made large enough if the turbine needs it."""
     direct = solar_mw - plant.tank.discharge_loss_mw
@@ -77,10 +77,10 @@ def _respect_least_discharge(plant: Plant, heat_mw: float, solar_mw: float) -> f
     return heat_mw
 
 
-@part
+@inline
 def _feed_turbine(
     plant: Plant, now: Record, air: Air, heat_mw: float, target_mw: float, left_h: float
-) -> Stretch:
+) -> SubStep:
     """A stretch in which the turbine starts or runs, with at most `heat_mw`."""
     hot = is_hot(plant.steam, now)
     span, allowed = (
@@ -89,9 +89,9 @@ def _feed_turbine(
     passed = min(heat_mw, allowed)
     if is_running(now.turbine_state):
         _, gross, auxiliaries = operating_point(plant.cycle, air, HEAT, passed)
-        return Stretch(span, passed, passed, passed, gross, auxiliaries, 0.0 if hot else 1.0, 0.0)
+        return SubStep(span, passed, passed, passed, gross, auxiliaries, 0.0 if hot else 1.0, 0.0)
     if now.turbine_h >= start_duration(plant.turbine, now.start_kind) - TINY:
-        return Stretch(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        return SubStep(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     length, gross, converted = ramp(plant.turbine, plant.cycle, air, now, min(span, RAMP_STRETCH_H))
     wanted = min(max(converted, plant.turbine.min_heat_mw), target_mw)
     fed = min(wanted, passed)
@@ -101,7 +101,7 @@ def _feed_turbine(
     hurry = not hot and now.start_kind == StartKind.HOT
     steam_pace = 1.0 if hurry or (not hot and evaluate(plant.steam.curve, now.steam_h) < wanted) else 0.0
     pace = 1.0 if fed == wanted else fed / wanted
-    return Stretch(
+    return SubStep(
         length if fed == wanted else min(span, length / pace),
         passed if hurry else fed,
         fed,
@@ -113,16 +113,16 @@ def _feed_turbine(
     )
 
 
-@part
-def _fed_colder(stretch: Stretch, lost: float) -> Stretch:
+@inline
+def _fed_colder(stretch: SubStep, lost: float) -> SubStep:
     hours, steam, turbine, converted, gross, auxiliaries, steam_pace, turbine_pace = stretch
-    return Stretch(
+    return SubStep(
         hours, steam, turbine, converted, gross * (1 - lost), auxiliaries, steam_pace, turbine_pace
     )
 
 
-@part
-def _without_turbine(plant: Plant, now: Record, supply_mw: float, left_h: float) -> Stretch:
+@inline
+def _without_turbine(plant: Plant, now: Record, supply_mw: float, left_h: float) -> SubStep:
     """A stretch in which only the steam generator takes heat, or nothing does."""
     heat, span, pace = 0.0, left_h, 0.0
     if now.steam_state == State.STOPPING:
@@ -133,10 +133,10 @@ def _without_turbine(plant: Plant, now: Record, supply_mw: float, left_h: float)
             heat, span, pace = warm_up(plant.steam, now, supply_mw, left_h)
         else:
             heat = plant.steam.min_heat_mw
-    return Stretch(span, heat, 0.0, 0.0, 0.0, 0.0, pace, -1.0)
+    return SubStep(span, heat, 0.0, 0.0, 0.0, 0.0, pace, -1.0)
 
 
-@part
+@inline
 def _offline_mw(consumers: Consumers, now: Record, span: float) -> float:
     phase = (
         NIGHT if now.steam_state == State.OFF else STOPPING if now.steam_state == State.STOPPING else STARTING
@@ -158,8 +158,8 @@ def _offline_mw(consumers: Consumers, now: Record, span: float) -> float:
     return total / span if span > TINY else 0.0
 
 
-@part
-def book_stretch(plant: Plant, now: Record, stretch: Stretch, span: float, row: Record) -> float:
+@inline
+def book_stretch(plant: Plant, now: Record, stretch: SubStep, span: float, row: Record) -> float:
     """Advance the curves and book the power block's heat; returns its electricity less its consumption."""
     now.steam_h = max(now.steam_h + stretch.steam_pace * span, 0.0)
     now.turbine_h = max(now.turbine_h + stretch.turbine_pace * span, 0.0)
@@ -185,7 +185,7 @@ def book_stretch(plant: Plant, now: Record, stretch: Stretch, span: float, row: 
     return (stretch.gross_mw - offline) * span
 
 
-@part
+@inline
 def through_events(
     plant: Plant,
     now: Record,
