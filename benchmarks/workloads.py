@@ -79,8 +79,6 @@ def _tower() -> Iterator[tuple[str, Work]]:
             CollectorInputs(timeline.dni, 1.0, None, timeline.month_bounds),
             field,
             receiver,
-            False,
-            None,
         ),
     )
     yield (

@@ -33,7 +33,7 @@ GEOMETRY = {"receiver.diameter_m": [15.0, 19.0], "receiver.height_m": [18.0, 23.
 def _floor_s(case: ye.Case, weather: ye.Weather) -> tuple[float, float]:
     """A pass that only reads the lit steps; and the eventful steps, at the mean cost of a step with no shortcut."""
     run = run_stages(case, weather)
-    _, _, timeline, _, plant, steps, state = run.run_inputs
+    _, _, timeline, _, plant, steps, state = run.inputs
     lit = np.array([timeline.dni, timeline.temp_air, timeline.wind_speed, *timeline.sun])[
         :, timeline.dni > 0
     ].copy()

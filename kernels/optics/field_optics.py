@@ -23,7 +23,7 @@ from yieldengine._kernels.optics.obstruction import (
     shade,
 )
 
-PARTS = ("cosine", "shading", "blocking", "attenuation", "intercept")
+OPTICAL_FACTORS = ("cosine", "shading", "blocking", "attenuation", "intercept")
 _GOLDEN = 0.6180339887498949
 # A column for each position of the sun. In one record, the compiler can see that the arrays do not overlap.
 WORK = np.dtype(
@@ -32,7 +32,11 @@ WORK = np.dtype(
         ("bearing", "f8", (2, SUNS)),  # the sun's level direction
         ("slope", "f8", (SUNS,)),  # the tangent of its elevation
         ("weight", "f8", (SUNS,)),
-        ("left", "f8", (len(PARTS), SUNS)),  # what is left after each of PARTS, summed over the heliostats
+        (
+            "left",
+            "f8",
+            (len(OPTICAL_FACTORS), SUNS),
+        ),  # what is left after each of PARTS, summed over the heliostats
         *((name, "f8", (9, SUNS)) for name in ("to_sun", "to_tower")),  # see `face`
         *((name, "f8", (4, SUNS)) for name in ("wide", "tall")),  # see `place`
         *((name, "f8", (SUNS,)) for name in ("cosine", "past_tower", "lit", "clear", "power", "landed")),

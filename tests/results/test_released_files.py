@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import yieldengine as ye
-from yieldengine.report.kinds import KINDS
+from yieldengine.studies.kinds import KINDS
 
 FILES = Path(__file__).parents[1] / "files"
 # For each kind: a table, and a figure that verifying compares.

@@ -201,7 +201,7 @@ def test_many_changes_are_tried_by_section(plant, stored, monkeypatch):
 
 
 def test_a_line_that_the_ledger_gains_is_compared(plant, stored, monkeypatch):
-    monkeypatch.setitem(ledger.ELECTRIC_LOSSES, "new", "A new loss")
+    monkeypatch.setitem(ledger._LOSSES_AFTER["gross"], "new", "A new loss")
     more = {"loss_new_mwh": 50.0, "net_mwh": stored.summary["net_mwh"] - 50}
     study = ye.compare(stored, replace(stored, summary=stored.summary | more))
     effects = study["losses"]["effect_mwh"]

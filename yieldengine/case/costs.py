@@ -5,12 +5,19 @@ from collections.abc import Iterator, Sequence
 from yieldengine.case import Case
 from yieldengine.case.finance import Economics
 from yieldengine.errors import InputError
+from yieldengine.parts.table import collector_of
+from yieldengine.support.notes import Note
 
-# A part, the keys of which one must give its cost, and the size that each is per.
-_PARTS = {
+# A part's section -> each key of [economics] that prices it -> the size which that price is per. One must be given.
+_INVESTMENT = {
     "pv": {"pv_cost_per_mw": "dc_mw"},
     "heater": {"heater_cost_per_mw": "max_mw"},
     "battery": {"battery_cost_per_mwh": "capacity_mwh", "battery_cost_per_mw": "max_mw"},
+}
+# Likewise for the fixed cost of a year, which may be left out.
+_OPERATING = {
+    "pv": {"pv_operating_cost_per_mw": "dc_mw"},
+    "battery": {"battery_operating_cost_per_mwh": "capacity_mwh"},
 }
 
 
@@ -23,8 +30,11 @@ def economics_of(case: Case, purpose: str) -> Economics:
 
 
 def aperture_m2(case: Case) -> float:
-    mirrors = case.field or case.line_focus
-    return mirrors.area_m2 if mirrors else 0.0
+    return collector_of(case).area_m2
+
+
+def _tower_height_m(case: Case) -> float:
+    return case.receiver.tower_height_m if case.receiver else 0.0
 
 
 def investment(case: Case, purpose: str) -> dict[str, float]:
@@ -35,13 +45,11 @@ def investment(case: Case, purpose: str) -> dict[str, float]:
         raise InputError(
             f"{case.label}: economics.field_cost_per_m2 needs a count of mirrors; give field_cost instead."
         )
-    if costs.tower_cost_per_m and not case.receiver:
+    if costs.tower_cost_per_m and not _tower_height_m(case):
         raise InputError(f"{case.label}: economics.tower_cost_per_m is for a tower; remove it.")
     found["field"] += (costs.field_cost_per_m2 or 0.0) * aperture_m2(case)
-    found["field"] += (costs.tower_cost_per_m or 0.0) * (
-        case.receiver.tower_height_m if case.receiver else 0.0
-    )
-    for part, keys in _PARTS.items():
+    found["field"] += (costs.tower_cost_per_m or 0.0) * _tower_height_m(case)
+    for part, keys in _INVESTMENT.items():
         if section := getattr(case, part):
             rates = {size: getattr(costs, key) for key, size in keys.items()}
             if all(rate is None for rate in rates.values()) and getattr(section, next(iter(rates))):
@@ -54,20 +62,20 @@ def investment(case: Case, purpose: str) -> dict[str, float]:
 def operating_cost(case: Case, purpose: str) -> float:
     """A year's fixed cost."""
     costs = economics_of(case, purpose)
-    pv = (costs.pv_operating_cost_per_mw or 0.0) * case.pv.dc_mw if case.pv else 0.0
-    battery = (
-        (costs.battery_operating_cost_per_mwh or 0.0) * case.battery.capacity_mwh if case.battery else 0.0
-    )
-    return costs.operating_cost_per_year + pv + battery
+    total = costs.operating_cost_per_year
+    for part, keys in _OPERATING.items():
+        if section := getattr(case, part):
+            total += sum((getattr(costs, key) or 0.0) * getattr(section, size) for key, size in keys.items())
+    return total
 
 
-def held_cost_notes(cases: Sequence[Case], purpose: str) -> Iterator[str]:
-    """For the cases that stand for a study: a size that moves while its cost does not."""
+def held_cost_notes(cases: Sequence[Case], purpose: str) -> Iterator[Note]:
+    """A note for each size that differs between a study's cases while its cost does not."""
     for size, of, part, key in (
         ("The field's aperture", aperture_m2, "field", "field_cost_per_m2"),
         (
             "The tower's height",
-            lambda case: case.value("receiver.tower_height_m"),
+            _tower_height_m,
             "field",
             "tower_cost_per_m",
         ),
@@ -75,4 +83,7 @@ def held_cost_notes(cases: Sequence[Case], purpose: str) -> Iterator[str]:
     ):
         moves = len({of(case) for case in cases}) > 1
         if moves and len({investment(case, purpose)[part] for case in cases}) == 1:
-            yield f"{size} changes, but its cost does not, which flatters a large one; give economics.{key}."
+            yield Note(
+                "cost_held_fixed",
+                f"{size} changes, but its cost does not, which flatters a large one; give economics.{key}.",
+            )

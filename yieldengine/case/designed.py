@@ -1,8 +1,11 @@
-"""Between the three forms of a designed case: as it is given, as it is run, and as it is stored.
+"""Converts a case with `[design]` between its three forms: as it is given, as it is run, and as it is stored.
 
 The stored form holds every value, so that a result opens as it was run whatever the typical values have since become.
 `design.given` tells the case's own keys from the rest, and a seal shows that no derived value was edited by hand.
+`Case` calls these functions, and passes its own class as `model`.
 """
+
+from __future__ import annotations
 
 import hashlib
 import json
@@ -10,18 +13,22 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ValidationError
 
-from yieldengine.case import Case
-from yieldengine.case.derived import derive
 from yieldengine.errors import InputError
 from yieldengine.parts.data_sheet import DataSheet
 from yieldengine.parts.design_keys import Design
+from yieldengine.parts.power_block.part import POWER_BLOCK
+from yieldengine.parts.storage.part import STORAGE
+from yieldengine.parts.table import COLLECTORS, HYBRID_PARTS, PARTS
 from yieldengine.schema.messages import explain
 from yieldengine.schema.section import SUBSECTIONS
 from yieldengine.schema.tables import Origin
+
+if TYPE_CHECKING:
+    from yieldengine.case.model import Case
 
 _UNSEALED = (
     "name",
@@ -38,7 +45,7 @@ _SERIES = ("delivery.power_mw", "forecast.heat_mw", "forecast.dni")
 
 
 def _leaves(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """A section that is an object gives the keys that were set in it."""
+    """Each dotted key with its value. A validated section gives only the keys that were set in it."""
     if isinstance(values, BaseModel):
         values = {name: getattr(values, name) for name in values.model_fields_set}
     for name, value in values.items():
@@ -49,7 +56,7 @@ def _leaves(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _leaf(key: str) -> str:
-    """The key that holds a place within a list or a table."""
+    """The key of the list or table that `key` points into, or `key` itself."""
     names = key.split(".")
     if names[0] == "notes":
         return names[0]
@@ -80,7 +87,7 @@ def _at(values: Any, key: str) -> Any:
 
 
 def _picked(values: Any, keys: tuple[str, ...]) -> dict[str, Any]:
-    """A section that was given empty stays so."""
+    """The values of these keys. A section that was given empty stays empty."""
     return {key: {} if _is_section(key) else _at(values, key) for key in keys}
 
 
@@ -91,15 +98,38 @@ def _is_section(key: str) -> bool:
     )
 
 
-def _design(values: Any, origin: Origin) -> Design:
+def _design(model: type[Case], values: Any, origin: Origin) -> Design:
     try:
         return Design.model_validate(values)
     except ValidationError as error:
-        raise InputError(explain(error, Case, origin.label, "design")) from None
+        raise InputError(explain(error, model, origin.label, "design")) from None
 
 
-def _resolved(design: Design, given: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
-    sheet = derive(DataSheet(design, given, origin))
+def _derive(model: type[Case], design: Design, given: Mapping[str, Any], origin: Origin) -> DataSheet:
+    """Run the parts' rules, to fill in all that the case does not give."""
+    collector = COLLECTORS[design.collector]
+    sheet = DataSheet(design, given, origin, model, collector.typical_values)
+    of_others = {name for part in COLLECTORS.values() if part is not collector for name in part.sections}
+    for key in given:
+        if key.partition(".")[0] in of_others:
+            raise sheet.refuse(
+                f"{key} is for another collector than design.collector, {design.collector}; remove it"
+            )
+    assert collector.derive_temperatures
+    sheet.hot_c, sheet.cold_c = collector.derive_temperatures(sheet)
+    sheet.copy_typical()
+    sections, core = {key.partition(".")[0] for key in given}, (POWER_BLOCK, collector, STORAGE)
+    for part in (*core, *(part for part in PARTS if part.sections[0] in sections and part not in core)):
+        if part.derive:
+            part.derive(sheet)
+    for part in HYBRID_PARTS:
+        if part.sections[0] not in sections:
+            sheet.drop(*(key for key in sheet.sources if key.startswith(f"economics.{part.name}_")))
+    return sheet
+
+
+def _resolved(model: type[Case], design: Design, given: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
+    sheet = _derive(model, design, given, origin)
     flat = {**given, **{key: sheet.values[key] for key in sheet.sources}}
     own = tuple(sorted(given.keys() - {"format_version"}))  # which saving adds
     return _nested(flat) | {"design": Design.model_validate(dict(design) | {"given": own})}
@@ -115,12 +145,12 @@ def sealed(values: dict[str, Any]) -> dict[str, Any]:
     return values | {"design": values["design"] | {"seal": _seal(values)}}
 
 
-def resolved(values: Mapping[str, Any], origin: Origin) -> Mapping[str, Any]:
+def resolved(model: type[Case], values: Mapping[str, Any], origin: Origin) -> Mapping[str, Any]:
     """Every value of a case with `[design]`, from its given form or its stored one."""
     design = values["design"]
     if not isinstance(design, Mapping) or "given" not in design:
         given = dict(_leaves({name: value for name, value in values.items() if name != "design"}))
-        return _resolved(_design(design, origin), given, origin)
+        return _resolved(model, _design(model, design, origin), given, origin)
     bare = {**values, "design": {name: value for name, value in design.items() if name != "seal"}}
     if design.get("seal") != _seal(bare):
         raise InputError(
@@ -128,7 +158,7 @@ def resolved(values: Mapping[str, Any], origin: Origin) -> Mapping[str, Any]:
             "longer follow from [design]. Edit the data sheet's own case, or remove [design] to keep these values."
         )
     unsealed = dict(_leaves({name: values[name] for name in _UNSEALED if name in values}))
-    defaults = {key for key, value in unsealed.items() if _is_default(key, value)}
+    defaults = {key for key, value in unsealed.items() if _is_default(model, key, value)}
     keys = {*design["given"], *unsealed.keys() - defaults}
     return bare | {
         "design": bare["design"] | {"given": sorted(key for key in keys if _at(values, key) is not None)}
@@ -149,9 +179,9 @@ def with_times_of_files(case: Case, values: Mapping[str, Any]) -> Case:
     return case.model_copy(update={"design": case.design.model_copy(update={"given": tuple(sorted(given))})})
 
 
-def _is_default(key: str, value: Any) -> bool:
+def _is_default(model: type[Case], key: str, value: Any) -> bool:
     section, _, name = key.partition(".")
-    default = Case.model_fields[section].get_default(call_default_factory=True)
+    default = model.model_fields[section].get_default(call_default_factory=True)
     return bool(
         value == (default.model_dump(mode="json").get(name) if name else [] if default == () else default)
     )
@@ -160,7 +190,7 @@ def _is_default(key: str, value: Any) -> bool:
 @lru_cache(maxsize=8)
 def _sheet_of(case: Case, _identity: int) -> DataSheet:
     assert case.design
-    return derive(DataSheet(case.design, _picked(case, case.design.given), Origin(case.label)))
+    return _derive(type(case), case.design, _picked(case, case.design.given), Origin(case.label))
 
 
 def sheet_of(case: Case) -> DataSheet:
@@ -178,7 +208,10 @@ def as_given(case: Case) -> dict[str, Any]:
 
 
 def changed(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
-    """Every value after `values` were set, which `opened` holds. The rules run only if one of them read such a key."""
+    """Every value of the case once `values` are set in it, as they are in `opened`.
+
+    The rules run again only if one of them read a key that was set.
+    """
     if case.design is None:
         raise InputError(
             f"{origin.label}: has no [design], and gives every value itself; set an ordinary key."
@@ -211,5 +244,5 @@ def changed(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origi
         key: opened[key] for key in ("name", "notes") if key in opened
     }
     own |= dict(_leaves({"made_for": opened.get("made_for")}))
-    found = _resolved(_design(sheet, origin), own, replace(origin, notes=[]))
+    found = _resolved(type(case), _design(type(case), sheet, origin), own, replace(origin, notes=[]))
     return found | {"design": dict(found["design"]) | {"given": sorted(given)}}

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from yieldengine.case.toml_files import examples
 from yieldengine.schema.section import Count, Number, Positive, Section, entries_of
 
 if TYPE_CHECKING:
@@ -125,19 +126,19 @@ def at(case: Case, key: str) -> Any:
 
 
 @cache
-def _of_examples(name: str) -> list[tuple[str, Any, dict[str, float]]]:
-    from yieldengine.case.files import examples
-
-    return [(label, at(case, FIXED[name].key), own_values(case, name)) for label, case in examples().items()]
+def _of_examples(model: type[Case], name: str) -> list[tuple[str, Any, dict[str, float]]]:
+    return [
+        (label, at(case, FIXED[name].key), own_values(case, name)) for label, case in examples(model).items()
+    ]
 
 
 @lru_cache(maxsize=32)
-def _of_example(case_name: str, name: str, table: Any, _identity: int) -> dict[str, float]:
+def _of_example(model: type[Case], case_name: str, name: str, table: Any, _identity: int) -> dict[str, float]:
     """An example's table is known by its values wherever it turns up; a single number, only under that name.
 
     The table's identity spares the cache a comparison of equal tables, which is slow.
     """
-    for label, known, values in _of_examples(name):
+    for label, known, values in _of_examples(model, name):
         if known == table and (label == case_name or not isinstance(table, float)):
             return values
     return {}
@@ -153,7 +154,11 @@ def _stated(case: Case, name: str) -> dict[str, float]:
 def made_for(case: Case, name: str) -> dict[str, float]:
     """What is known of the plant that one table was made for."""
     table = at(case, FIXED[name].key)
-    return {} if table is None else _of_example(case.name, name, table, id(table)) | _stated(case, name)
+    return (
+        {}
+        if table is None
+        else _of_example(type(case), case.name, name, table, id(table)) | _stated(case, name)
+    )
 
 
 def as_it_stands(case: Case) -> dict[str, dict[str, float]]:
@@ -178,7 +183,10 @@ def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
         elif table is None or (table is not (former := at(old, row.key)) and table != former):
             stated = {}
         elif not changed.isdisjoint(_SECTIONS[name]):
-            before, known = own_values(old, name, changed), _of_example(new.name, name, table, id(table))
+            before, known = (
+                own_values(old, name, changed),
+                _of_example(type(new), new.name, name, table, id(table)),
+            )
             for short, value in own_values(new, name, changed).items():
                 moved = short not in known and before.get(short, value) != value
                 if moved and stated.setdefault(short, before[short]) == value:

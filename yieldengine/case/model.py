@@ -11,10 +11,12 @@ from typing import Any
 import tomli_w
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
+from yieldengine.case import designed
 from yieldengine.case.dispatch import Dispatch, Forecast
 from yieldengine.case.finance import Economics, Finance
 from yieldengine.case.made_for import WATCHED, MadeFor, carried_over
 from yieldengine.case.operation import Operation
+from yieldengine.case.toml_files import CLOSING_LINE, OPENING_LINE
 from yieldengine.case.uncertainty import Uncertainty
 from yieldengine.errors import InputError
 from yieldengine.parts.backup.keys import Backup
@@ -30,7 +32,9 @@ from yieldengine.parts.power_block.keys import Auxiliaries, Cycle, SteamGenerato
 from yieldengine.parts.pv.keys import Pv
 from yieldengine.parts.service.keys import Service
 from yieldengine.parts.storage.keys import Storage
+from yieldengine.parts.table import COLLECTORS, HYBRID_PARTS, collector_of, parts_of
 from yieldengine.parts.tower.keys import ColdTank, HeliostatField, Receiver
+from yieldengine.parts.tower.part import check_tower_sections
 from yieldengine.prices.keys import Market
 from yieldengine.schema.messages import explain, unknown_key
 from yieldengine.schema.section import Section, Whole, entries_of, require
@@ -40,9 +44,9 @@ from yieldengine.support.files import replacing
 from yieldengine.timeline.keys import DrawnYear, Simulation, Site
 
 FORMAT_VERSION = 1
-# A TOML file that is cut off between two lines is still valid, so a saved case marks both its ends.
-OPENING_LINE = "# A yieldengine case. Keep the comment that closes it, which shows that the file is whole."
-CLOSING_LINE = "# End of the case."
+_ONE_COLLECTOR = "a case has one collector: " + " or ".join(
+    f"[{part.sections[0]}]" for part in COLLECTORS.values()
+)
 
 
 class Case(Section):
@@ -94,37 +98,17 @@ class Case(Section):
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     def _check(self) -> None:
-        given = [name for name in ("field", "trough", "fresnel", "heat_series") if getattr(self, name)]
-        one = "a case has one collector: [field] with [receiver], [trough], [fresnel] or [heat_series]"
-        require(bool(given), "field", f"is missing; {one}")
-        require(len(given) == 1, given[-1], f"stands beside {given[0]}, but {one}; remove one")
-        require(
-            bool(self.field) == bool(self.receiver), "receiver", "and field go together; give both or neither"
+        sections = [part.sections[0] for part in COLLECTORS.values()]
+        given = [name for name in sections if getattr(self, name)]
+        require(bool(given), sections[0], f"is missing; {_ONE_COLLECTOR}")
+        require(len(given) == 1, given[-1], f"stands beside {given[0]}, but {_ONE_COLLECTOR}; remove one")
+        check_tower_sections(
+            self.field,
+            self.receiver,
+            self.cold_tank,
+            self.simulation.receiver_mode,
+            self.storage.capacity_mwh,
         )
-        require(
-            bool(self.receiver) or self.simulation.receiver_mode == "table",
-            "simulation.receiver_mode",
-            "applies to towers only; remove it",
-        )
-        if self.field and self.field.efficiency and self.receiver:
-            needs = "is missing; add it, or give the field a layout"
-            require(self.receiver.flux_map is not None, "receiver.flux_map", needs)
-            require(
-                bool(self.receiver.flux_maps) or not self.receiver.flux_follows_sun,
-                "receiver.flux_maps",
-                needs,
-            )
-        if self.cold_tank:
-            require(
-                bool(self.receiver and self.storage.capacity_mwh),
-                "cold_tank",
-                "needs a tower with storage; remove it",
-            )
-            require(
-                self.cold_tank.least_c < self.value("receiver.salt_cold_c"),
-                "cold_tank.least_c",
-                "must be below receiver.salt_cold_c",
-            )
         hot_c, cold_c = self.temperatures_c or (math.inf, -math.inf)
         require(
             4 * self.storage.approach_k < hot_c - cold_c,
@@ -158,9 +142,7 @@ class Case(Section):
                 f"{FORMAT_VERSION}; upgrade yieldengine."
             )
         if values.get("design") is not None:
-            from yieldengine.case.designed import resolved
-
-            values = resolved(values, origin)
+            values = designed.resolved(cls, values, origin)
         return cls._checked(values, origin)
 
     @classmethod
@@ -170,9 +152,7 @@ class Case(Section):
         except ValidationError as error:
             raise InputError(explain(error, cls, origin.label)) from None
         if case.design:
-            from yieldengine.case.designed import with_times_of_files
-
-            case = with_times_of_files(case, values)
+            case = designed.with_times_of_files(case, values)
         if origin.notes:
             case = case.model_copy(update={"notes": tuple(dict.fromkeys((*case.notes, *origin.notes)))})
         case._origin = origin
@@ -186,13 +166,14 @@ class Case(Section):
     @property
     def is_hybrid(self) -> bool:
         """Whether photovoltaics, a heater or a battery share the plant's meter."""
-        return not (self.pv is None and self.heater is None and self.battery is None)
+        return any(getattr(self, part.sections[0]) is not None for part in HYBRID_PARTS)
 
     @property
     def rating_mw(self) -> float:
         """The most that the turbine, the inverters and the battery can make together."""
-        others = (self.pv.inverter_mw if self.pv else 0.0) + (self.battery.max_mw if self.battery else 0.0)
-        return self.turbine.gross_mw + others
+        return self.turbine.gross_mw + sum(
+            part.rating_mw(keys) for part, keys in parts_of(self) if part.rating_mw
+        )
 
     @property
     def label(self) -> str:
@@ -207,9 +188,7 @@ class Case(Section):
     @property
     def temperatures_c(self) -> tuple[float, float] | None:
         """The collector's design outlet and inlet. A heat series has none."""
-        if self.receiver:
-            return self.receiver.salt_hot_c, self.receiver.salt_cold_c
-        return (self.line_focus.outlet_c, self.line_focus.inlet_c) if self.line_focus else None
+        return collector_of(self).temperatures_c
 
     def value(self, key: str) -> Any:
         """The value of a dotted key, such as "storage.capacity_mwh"."""
@@ -253,9 +232,7 @@ class Case(Section):
         if changed.get("design") is None:
             case = Case.from_dict(changed, origin)
         else:
-            from yieldengine.case import designed as resolving
-
-            case = Case._checked(resolving.changed(self, changed, values, origin), origin)
+            case = Case._checked(designed.changed(self, changed, values, origin), origin)
         if self.made_for is None and WATCHED.isdisjoint(values) and case.design == self.design:
             return case
         made_for = carried_over(self, case, values)
@@ -274,9 +251,7 @@ class Case(Section):
         values = self.model_dump(mode="json", exclude_none=True)
         if self.design is None:
             return values
-        from yieldengine.case.designed import sealed
-
-        return sealed(values)
+        return designed.sealed(values)
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.to_dict())
@@ -287,9 +262,7 @@ class Case(Section):
 
         A designed case is written as its data sheet and its own keys.
         """
-        from yieldengine.case.designed import as_given
-
-        text = tomli_w.dumps(as_given(self)) if self.design else self.to_toml()
+        text = tomli_w.dumps(designed.as_given(self)) if self.design else self.to_toml()
         with replacing(Path(path), overwrite) as scratch:
             scratch.write_text(f"{OPENING_LINE}\n{text}\n{CLOSING_LINE}\n", encoding="utf-8")
 

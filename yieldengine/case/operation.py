@@ -34,9 +34,4 @@ class Operation(Section):
 
     @property
     def has_target(self) -> bool:
-        return self.strategy == "sun_following" and bool(self.target_load or self.target_schedule)
-
-    @property
-    def planned(self) -> bool:
-        """Whether an optimiser gives the orders."""
-        return self.strategy not in ("sun_following", "maxout")
+        return bool(self.target_load or self.target_schedule)

@@ -10,8 +10,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from yieldengine.case.files import examples
 from yieldengine.case.model import Case
+from yieldengine.case.toml_files import examples
 from yieldengine.schema.section import SUBSECTIONS
 from yieldengine.support.files import EXAMPLES
 
@@ -38,7 +38,7 @@ def _example(name: str) -> tuple[dict[str, Any], tuple[str, ...]]:
             section = header[1]
         if (key := re.match(r"[\w\[]+", line)) and "# assumed" in line:
             assumed.append(section if header else f"{section}.{key[0]}")
-    return dict(set_values(examples()[name])), tuple(assumed)
+    return dict(set_values(examples(Case)[name])), tuple(assumed)
 
 
 def _within(key: str, part: str) -> bool:
@@ -60,7 +60,7 @@ class Provenance:
             return
         shared = {
             name: [key for key, value in _example(name)[0].items() if own.get(key) == value]
-            for name in examples()
+            for name in examples(Case)
         }
         best = max(shared, key=lambda name: len(shared[name]) / len(_example(name)[0]))
         values, assumed = _example(best)

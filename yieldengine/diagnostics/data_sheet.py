@@ -1,28 +1,33 @@
-"""What a result that rests on typical values should say of itself."""
+"""Notes for a result that rests on a data sheet and typical values."""
 
 from collections.abc import Iterator
 
 from yieldengine.case import Case
+from yieldengine.support.notes import Note
 
 _LARGEST_FIELD_M2 = 2e6
 
 
-def cost_notes(case: Case, currency: str) -> Iterator[str]:
+def cost_notes(case: Case, currency: str) -> Iterator[Note]:
     if case.design and currency != "USD":
         costs = (f"economics.{name}" for name, value in case.economics or () if "cost" in name and value)
         keys = [key for key in costs if key not in case.design.given]
         if keys:
-            yield f"Typical costs in US dollars are counted as {currency}; give your own {', '.join(keys)}."
+            yield Note(
+                "typical_costs_in_dollars",
+                f"Typical costs in US dollars are counted as {currency}; give your own {', '.join(keys)}.",
+            )
 
 
-def design_notes(case: Case) -> Iterator[str]:
+def design_notes(case: Case) -> Iterator[Note]:
     design = case.design
     if design is None:
         return
     if design.condition == "as_new":
-        yield (
+        yield Note(
+            "as_new",
             "design.condition is as_new: a brochure's plant, with no soiling, wear or outages "
-            "but those that the case gives."
+            "but those that the case gives.",
         )
     elif "uncertainty.model_sd" not in design.given:
         borne_out = case.trough and case.trough.fluid in ("therminol_vp1", "dowtherm_a")
@@ -31,17 +36,20 @@ def design_notes(case: Case) -> Iterator[str]:
             if borne_out
             else "thin evidence, and no meter that bears them out"
         )
-        yield (
+        yield Note(
+            "typical_values",
             f"The plant is derived from its data sheet with typical values, which rest on {evidence}. Its model error "
-            f"is {case.uncertainty.model_sd:.0%}; give the plant's own values, or calibrate, before you sign."
+            f"is {case.uncertainty.model_sd:.0%}; give the plant's own values, or calibrate, before you sign.",
         )
     else:
-        yield (
+        yield Note(
+            "own_model_error",
             f"The case gives its own model error of {case.uncertainty.model_sd:.1%}, and takes its other values from "
-            "a data sheet. If that error is from a calibration, it holds only while [design] is the metered plant's."
+            "a data sheet. If that error is from a calibration, it holds only while [design] is the metered plant's.",
         )
     if case.field and case.field.area_m2 > _LARGEST_FIELD_M2:
-        yield (
+        yield Note(
+            "very_large_field",
             f"Over {_LARGEST_FIELD_M2:,.0f} m² of mirror stand round one tower, far more than has been built, and the "
-            "outer heliostats lose much of their light. For a plant of several towers, design one and multiply."
+            "outer heliostats lose much of their light. For a plant of several towers, design one and multiply.",
         )

@@ -5,10 +5,11 @@ from functools import lru_cache
 from typing import Any
 
 from yieldengine.case import Case
-from yieldengine.case.files import examples
 from yieldengine.case.provenance import set_values
+from yieldengine.case.toml_files import examples
 from yieldengine.diagnostics.inactive_keys import Use, any_inactive, inactive_rule, within
 from yieldengine.schema.section import Section
+from yieldengine.support.notes import Note
 
 
 def listed(items: Collection[str]) -> str:
@@ -18,7 +19,7 @@ def listed(items: Collection[str]) -> str:
 
 @lru_cache(maxsize=64)
 def _set_in_example(name: str, example: str) -> dict[str, Any]:
-    theirs = getattr(examples().get(example), name, None)
+    theirs = getattr(examples(Case).get(example), name, None)
     return dict(set_values(theirs, f"{name}.")) if theirs else {}
 
 
@@ -43,7 +44,7 @@ def _chosen(case: Case) -> Iterator[tuple[str, ...]]:
                 yield keys
 
 
-def ignored_notes(uses: Sequence[Use], varied: Collection[str] = ()) -> list[str]:
+def ignored_notes(uses: Sequence[Use], varied: Collection[str] = ()) -> list[Note]:
     """A note for each reason. `uses` is one run, or the points that stand for a study which varies some keys."""
     found: dict[tuple[str, str], list[str]] = {}
     sections = dict.fromkeys(keys for use in uses for keys in _chosen(use.case))
@@ -58,6 +59,9 @@ def ignored_notes(uses: Sequence[Use], varied: Collection[str] = ()) -> list[str
             where = "" if len(idle) == len(uses) else " at some points"
             found.setdefault((where, ", or ".join(whys)), []).append(key)
     return [
-        f"{listed(keys)} {'has' if len(keys) == 1 else 'have'} no effect{where}, since {why}."
+        Note(
+            "key_has_no_effect",
+            f"{listed(keys)} {'has' if len(keys) == 1 else 'have'} no effect{where}, since {why}.",
+        )
         for (where, why), keys in found.items()
     ]

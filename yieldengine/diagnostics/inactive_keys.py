@@ -1,4 +1,4 @@
-"""The one table of which keys cannot act, when, and why. A new key, collector or strategy adds its rows here."""
+"""The one table of which keys cannot act, when, and why. A new key, part or strategy adds its rules here."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 from yieldengine.case import Case
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
+from yieldengine.parts.table import HYBRID_PARTS, ages, collector_of, follows_dni, has_generator
 from yieldengine.prices import Prices
+from yieldengine.strategies.table import strategy_of
 from yieldengine.weather import Weather
 
 
@@ -19,11 +21,11 @@ class Use(NamedTuple):
     kind: str = "run"  # or the kind of study
     stage: str = "plant"
     resumed: bool = False
-    varies: bool = False  # a study of many points, whose cash flows, if any, are those of the plain life
+    varies: bool = False  # a study of many points, which draws no lifetimes for its cash flows
 
 
 class InactiveKeyRule(NamedTuple):
-    """`when` is given the case and its use, and is asked only if the section of one of the keys is there."""
+    """Some keys cannot act `when` a condition holds. It is tested only if the case has one of the keys' sections."""
 
     keys: tuple[str, ...]  # keys, or whole sections
     when: Callable[[Any, Use], object]
@@ -52,20 +54,28 @@ def _unpriced(case: Case, use: Use) -> bool:
     return use.prices is None and case.market.tariff is None
 
 
+def _optimises(case: Case) -> bool:
+    return strategy_of(case).optimises
+
+
 def _commits(case: Case) -> bool:
-    return case.operation.strategy in ("day_ahead", "mpc")
+    return strategy_of(case).commits
 
 
-def _solver(case: Case) -> str:
-    return case.dispatch.solver if _commits(case) else case.operation.strategy
+def _solver(case: Case) -> str | None:
+    return case.dispatch.solver if _commits(case) else strategy_of(case).solver
+
+
+def _ignores_the_sun(case: Case, _: Use) -> bool:
+    return not (follows_dni(case) or has_generator(case))
 
 
 def _keeps_to_its_plan(case: Case, _: Use) -> bool:
-    return case.operation.planned and case.dispatch.binds
+    return _optimises(case) and case.dispatch.binds
 
 
 def _has_no_pump(case: Case, _: Use) -> bool:
-    return not ((case.receiver and case.receiver.pump) or (case.line_focus and case.line_focus.pump_kw))
+    return not collector_of(case).has_pump
 
 
 def _has_no_limit(case: Case, _: Use) -> bool:
@@ -75,7 +85,7 @@ def _has_no_limit(case: Case, _: Use) -> bool:
 
 
 def _has_no_surplus(case: Case, use: Use) -> bool:
-    return _has_no_limit(case, use) and not case.operation.planned
+    return _has_no_limit(case, use) and not _optimises(case)
 
 
 def _has_pv(case: Case) -> bool:
@@ -90,13 +100,11 @@ def _battery_stays_empty(case: Any, use: Use) -> bool:
 
 def _heater_buys(case: Case) -> bool:
     heater = case.heater
-    return bool(
-        heater and heater.from_grid and (case.operation.planned or heater.buy_below_price is not None)
-    )
+    return bool(heater and heater.from_grid and (_optimises(case) or heater.buy_below_price is not None))
 
 
 def _counts_no_money(case: Case, use: Use) -> bool:
-    return _unpriced(case, use) and not (case.delivery and case.operation.planned)
+    return _unpriced(case, use) and not (case.delivery and _optimises(case))
 
 
 def _knows_one_air(case: Case) -> bool:
@@ -110,19 +118,13 @@ def _is_new(case: Any, use: Use) -> bool:
 
 
 def _never_ages(case: Any, _: Use) -> bool:
-    own = case.service.ramp_up or case.service.degradation_per_year or case.service.dated
-    return not (own or (case.pv and case.pv.degradation_per_year))
+    return not ages(case)
 
 
 _AFTER_THE_COLLECTOR = (
-    *[
-        "cycle",
-        "auxiliaries",
-        "cold_tank",
-        "grid",
-        "market",
-    ],
-    *["pv", "heater", "battery", "delivery"],
+    *["cycle", "auxiliaries", "cold_tank", "grid", "market"],
+    *[part.sections[0] for part in HYBRID_PARTS],
+    "delivery",
     *["operation", "dispatch", "forecast", "receiver.pump", "field.tracking_kw", "field.slewing_kwh"],
     *_in_loops("tracking_w pump_kw pump_exponent"),
     *_in("service", "curtailments curtailment_rate curtailment_h curtailment_limit_mw"),
@@ -164,456 +166,181 @@ _BATTERY = _in(
 )
 _NO_SURPLUS = f"nothing limits the export, and {_STRATEGY}, which stores only a surplus"
 
-# A key takes the reason of the first row that holds.
+Rule = InactiveKeyRule
+
+# A key takes the reason of the first rule that holds.
+# fmt: off
 INACTIVE_KEYS = (
     # Keys that take the place of the data sheet's
-    *(
-        InactiveKeyRule(
-            _in("design", names),
-            _overridden(keys),
-            "an ordinary key of the case takes its place",
-            routine=True,
-        )
-        for names, keys in _OVERRIDES.items()
-    ),
+    *(Rule(_in("design", names), _overridden(keys), "an ordinary key of the case takes its place", True)
+      for names, keys in _OVERRIDES.items()),
     # What is being run
-    InactiveKeyRule(
-        ("uncertainty",),
-        lambda c, u: u.kind != "guarantee",
-        "only a guarantee draws what is uncertain",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        ("economics",),
-        lambda c, u: u.kind not in ("sizing", "finance"),
-        "only sizing and finance count the plant's cost; in a sweep, make one of finance's figures the output",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        ("finance",),
-        lambda c, u: u.kind != "finance",
-        "only finance and a design search use it",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        _in(
-            "finance",
-            "debt_rate debt_years max_debt_fraction debt_fee reserve_months cover_tests watched_dscr",
-        ),
-        lambda c, u: not c.finance.borrows,
-        "neither finance.dscr nor finance.debt_fraction asks for debt",
-    ),
-    InactiveKeyRule(
-        _in("finance", "cover_tests watched_dscr guaranteed_mwh guarantee_years damages_rate damages_cap"),
-        lambda c, u: u.varies,
-        "a sweep or a search draws no lifetimes; run finance on each value",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        _in("finance", "depreciation_years tax_losses"),
-        lambda c, u: not c.finance.tax_rate,
-        "finance.tax_rate is 0",
-    ),
-    InactiveKeyRule(
-        ("uncertainty.weather_sd",),
-        lambda c, u: len(u.weathers) > 1,
-        "there are several real years",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        ("service.seed", "service.events", "forecast.seed"),
-        lambda c, u: u.kind == "guarantee",
-        "a guarantee makes its own draws",
-    ),
-    InactiveKeyRule(
-        _AFTER_THE_COLLECTOR,
-        lambda c, u: u.stage != "plant",
-        "this stage ends before the plant",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        (
-            "storage",
-            "steam_generator",
-            "turbine",
-            "backup",
-        ),  # loops recirculate for a plant that cannot store
-        lambda c, u: u.stage != "plant" and not (c.line_focus and not c.storage.capacity_mwh),
-        "this stage ends before the plant",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        _AROUND_THE_TUBES,
-        lambda c, u: u.stage == "receiver",
-        "this stage solves the tubes alone",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        ("field", "receiver.tower_height_m", "site.latitude"),
-        lambda c, u: u.stage == "receiver" and c.receiver and c.receiver.flux_map,
-        "this stage solves the tubes alone",
-        routine=True,
-    ),
+    Rule(("uncertainty",), lambda c, u: u.kind != "guarantee", "only a guarantee draws what is uncertain", True),
+    Rule(("economics",), lambda c, u: u.kind not in ("sizing", "finance"),
+         "only sizing and finance count the plant's cost; in a sweep, make one of finance's figures the output", True),
+    Rule(("finance",), lambda c, u: u.kind != "finance", "only finance and a design search use it", True),
+    Rule(_in("finance", "debt_rate debt_years max_debt_fraction debt_fee reserve_months cover_tests watched_dscr"),
+         lambda c, u: not c.finance.borrows, "neither finance.dscr nor finance.debt_fraction asks for debt"),
+    Rule(_in("finance", "cover_tests watched_dscr guaranteed_mwh guarantee_years damages_rate damages_cap"),
+         lambda c, u: u.varies, "a sweep or a search draws no lifetimes; run finance on each value", True),
+    Rule(_in("finance", "depreciation_years tax_losses"), lambda c, u: not c.finance.tax_rate, "finance.tax_rate is 0"),
+    Rule(("uncertainty.weather_sd",), lambda c, u: len(u.weathers) > 1, "there are several real years", True),
+    Rule(("service.seed", "service.events", "forecast.seed"), lambda c, u: u.kind == "guarantee",
+         "a guarantee makes its own draws"),
+    Rule(_AFTER_THE_COLLECTOR, lambda c, u: u.stage != "plant", "this stage ends before the plant", True),
+    Rule(("storage", "steam_generator", "turbine", "backup"),  # loops recirculate for a plant that cannot store
+         lambda c, u: u.stage != "plant" and not (c.line_focus and not c.storage.capacity_mwh),
+         "this stage ends before the plant", True),
+    Rule(_AROUND_THE_TUBES, lambda c, u: u.stage == "receiver", "this stage solves the tubes alone", True),
+    Rule(("field", "receiver.tower_height_m", "site.latitude"),
+         lambda c, u: u.stage == "receiver" and c.receiver and c.receiver.flux_map,
+         "this stage solves the tubes alone", True),
     # Weather
-    InactiveKeyRule(
-        ("site",),
-        lambda c, u: u.stage != "receiver" and u.weathers and all(w.site for w in u.weathers),
-        "the weather names its own site",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        ("simulation.dni_shape", "site.latitude", "site.elevation_m"),
-        lambda c, u: c.heat_series and not c.pv,
-        "a heat series takes the place of the sun",
-    ),
-    InactiveKeyRule(
-        ("simulation.dni_shape",),
-        lambda c, u: u.weathers and not any(c.simulation.step_minutes % w.step_minutes for w in u.weathers),
-        "no interval of the weather is split into steps",
-    ),
-    InactiveKeyRule(("drawn_year.seed",), lambda c, u: c.drawn_year.factor == 1, "drawn_year.factor is 1"),
+    Rule(("site",), lambda c, u: u.stage != "receiver" and u.weathers and all(w.site for w in u.weathers),
+         "the weather names its own site", True),
+    Rule(("simulation.dni_shape", "site.latitude", "site.elevation_m"), _ignores_the_sun,
+         "a heat series takes the place of the sun"),
+    Rule(("simulation.dni_shape",),
+         lambda c, u: u.weathers and not any(c.simulation.step_minutes % w.step_minutes for w in u.weathers),
+         "no interval of the weather is split into steps"),
+    Rule(("drawn_year.seed",), lambda c, u: c.drawn_year.factor == 1, "drawn_year.factor is 1"),
     # Towers
-    InactiveKeyRule(
-        ("field.layout.design_dni_w_m2",),
-        lambda c, u: not c.field.layout.design_mw,
-        "field.layout.design_mw is not set",
-    ),
-    InactiveKeyRule(
-        ("field.optics.aim_margin",),
-        lambda c, u: c.field.optics.aiming == "centre",
-        "every heliostat aims at the centre",
-    ),
-    InactiveKeyRule(
-        ("receiver.crossover",),
-        lambda c, u: not c.receiver.flux_follows_sun,
-        "all circuits share one flux map unless receiver.flux_follows_sun is set",
-    ),
-    InactiveKeyRule(
-        ("receiver.crossover",), lambda c, u: c.receiver.circuits % 2, "only circuits in pairs can cross"
-    ),
-    InactiveKeyRule(
-        ("receiver.flux_map",),
-        lambda c, u: (
-            c.receiver.flux_follows_sun and c.simulation.receiver_mode == "exact" and u.stage != "receiver"
-        ),
-        "every step is solved on a map that follows the sun",
-    ),
-    InactiveKeyRule(
-        ("receiver.wind_height_m",),
-        lambda c, u: not c.receiver.hellmann_exponent,
-        "receiver.hellmann_exponent is 0",
-    ),
-    InactiveKeyRule(
-        _in("receiver", "cold_start_h cold_start_mwh cooling_per_h"),
-        lambda c, u: c.receiver.thermal_start,
-        "receiver.thermal_start times the starts",
-    ),
-    InactiveKeyRule(
-        ("receiver.cooling_per_h",),
-        lambda c, u: not (c.receiver.cold_start_h or c.receiver.cold_start_mwh),
-        "the receiver's start takes no time and no heat",
-    ),
-    InactiveKeyRule(
-        _in(
-            "receiver", "partial_below_mw max_partial_h"
-        ),  # it cannot run on less than a quarter of its power
-        lambda c, u: c.receiver.partial_below_mw < c.receiver.min_incident_mw / 4,
-        "the receiver absorbs more than receiver.partial_below_mw even at its least load",
-    ),
-    InactiveKeyRule(
-        _in("cold_tank", "heel_fraction least_c"),
-        lambda c, u: not (c.cold_tank.loss_mw or c.cold_tank.returned),
-        "nothing cools the cold tank without cold_tank.loss_mw or cold_tank.returned",
-    ),
+    Rule(("field.layout.design_dni_w_m2",), lambda c, u: not c.field.layout.design_mw,
+         "field.layout.design_mw is not set"),
+    Rule(("field.optics.aim_margin",), lambda c, u: c.field.optics.aiming == "centre",
+         "every heliostat aims at the centre"),
+    Rule(("receiver.crossover",), lambda c, u: not c.receiver.flux_follows_sun,
+         "all circuits share one flux map unless receiver.flux_follows_sun is set"),
+    Rule(("receiver.crossover",), lambda c, u: c.receiver.circuits % 2, "only circuits in pairs can cross"),
+    Rule(("receiver.flux_map",),
+         lambda c, u: c.receiver.flux_follows_sun and c.simulation.receiver_mode == "exact" and u.stage != "receiver",
+         "every step is solved on a map that follows the sun"),
+    Rule(("receiver.wind_height_m",), lambda c, u: not c.receiver.hellmann_exponent,
+         "receiver.hellmann_exponent is 0"),
+    Rule(_in("receiver", "cold_start_h cold_start_mwh cooling_per_h"), lambda c, u: c.receiver.thermal_start,
+         "receiver.thermal_start times the starts"),
+    Rule(("receiver.cooling_per_h",), lambda c, u: not (c.receiver.cold_start_h or c.receiver.cold_start_mwh),
+         "the receiver's start takes no time and no heat"),
+    Rule(_in("receiver", "partial_below_mw max_partial_h"),  # it cannot run on less than a quarter of its power
+         lambda c, u: c.receiver.partial_below_mw < c.receiver.min_incident_mw / 4,
+         "the receiver absorbs more than receiver.partial_below_mw even at its least load"),
+    Rule(_in("cold_tank", "heel_fraction least_c"), lambda c, u: not (c.cold_tank.loss_mw or c.cold_tank.returned),
+         "nothing cools the cold tank without cold_tank.loss_mw or cold_tank.returned"),
     # Troughs and Fresnel fields
-    InactiveKeyRule(
-        ("fresnel.collector_gap_m",),
-        lambda c, u: not c.fresnel.receiver_height_m,
-        "there is no end loss without fresnel.receiver_height_m",
-    ),
-    InactiveKeyRule(
-        _in_loops("collector_gap_m"),
-        lambda c, u: c.line_focus.collectors_per_loop <= 2,
-        "no two collectors stand in line",
-    ),
-    *(
-        InactiveKeyRule(
-            (f"{name}.pump_exponent",), lambda c, u: not c.line_focus.pump_kw, f"{name}.pump_kw is 0"
-        )
-        for name in LINE_FOCUS
-    ),
-    InactiveKeyRule(
-        _in_loops("initial_c"), lambda c, u: u.resumed, "the run goes on from a given state", routine=True
-    ),
-    InactiveKeyRule(
-        _in_loops(
-            "glass_inner_diameter_mm glass_outer_diameter_mm glass_absorptance glass_emissivity emissivity "
-            "wall_w_m_k annulus_gas annulus_pressure_pa lost_vacuum_fraction damaged_emissivity "
-            "bracket_spacing_m",
-            ".absorber",
-        ),
-        lambda c, u: _tubes(c).measured_loss,
-        "the absorber's measured_loss takes the place of its heat balance",
-    ),
-    InactiveKeyRule(
-        _in_loops("annulus_gas", ".absorber"),
-        lambda c, u: not any(tube.annulus_pressure_pa for tube in (_tubes(c), *_tubes(c).variants)),
-        "the annulus holds no gas without annulus_pressure_pa",
-    ),
-    InactiveKeyRule(
-        _in_loops("broken_absorptance", ".absorber"),
-        lambda c, u: not _tubes(c).broken_glass_fraction,
-        "no glass is broken",
-    ),
-    InactiveKeyRule(
-        _in_loops("damaged_emissivity", ".absorber"),
-        lambda c, u: not (_tubes(c).broken_glass_fraction or _tubes(c).lost_vacuum_fraction),
-        "no absorber is damaged",
-    ),
+    Rule(("fresnel.collector_gap_m",), lambda c, u: not c.fresnel.receiver_height_m,
+         "there is no end loss without fresnel.receiver_height_m"),
+    Rule(_in_loops("collector_gap_m"), lambda c, u: c.line_focus.collectors_per_loop <= 2,
+         "no two collectors stand in line"),
+    *(Rule((f"{name}.pump_exponent",), lambda c, u: not c.line_focus.pump_kw, f"{name}.pump_kw is 0")
+      for name in LINE_FOCUS),
+    Rule(_in_loops("initial_c"), lambda c, u: u.resumed, "the run goes on from a given state", True),
+    Rule(_in_loops("glass_inner_diameter_mm glass_outer_diameter_mm glass_absorptance glass_emissivity emissivity "
+                   "wall_w_m_k annulus_gas annulus_pressure_pa lost_vacuum_fraction damaged_emissivity "
+                   "bracket_spacing_m", ".absorber"),
+         lambda c, u: _tubes(c).measured_loss, "the absorber's measured_loss takes the place of its heat balance"),
+    Rule(_in_loops("annulus_gas", ".absorber"),
+         lambda c, u: not any(tube.annulus_pressure_pa for tube in (_tubes(c), *_tubes(c).variants)),
+         "the annulus holds no gas without annulus_pressure_pa"),
+    Rule(_in_loops("broken_absorptance", ".absorber"), lambda c, u: not _tubes(c).broken_glass_fraction,
+         "no glass is broken"),
+    Rule(_in_loops("damaged_emissivity", ".absorber"),
+         lambda c, u: not (_tubes(c).broken_glass_fraction or _tubes(c).lost_vacuum_fraction),
+         "no absorber is damaged"),
     # Storage and power block
-    InactiveKeyRule(
-        (*_TANK, "operation.start_level_mwh", "operation.night_run_load"),
-        lambda c, u: not c.storage.capacity_mwh,
-        "storage.capacity_mwh is 0",
-    ),
-    InactiveKeyRule(
-        ("storage.initial_fraction",),
-        lambda c, u: u.resumed,
-        "the run goes on from a given state",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        ("cycle.extrapolate_down_to_c",),
-        lambda c, u: len(c.cycle.efficiency.temp_air_c) == 1,
-        "cycle.efficiency has one air temperature",
-    ),
-    InactiveKeyRule(
-        ("cycle.design_temp_c",),
-        lambda c, u: _knows_one_air(c) and c.cycle.design_temp_c not in c.cycle.efficiency.temp_air_c,
-        "cycle.efficiency has one air temperature",
-    ),
-    InactiveKeyRule(
-        ("cycle.design_temp_c",),
-        lambda c, u: _knows_one_air(c),
-        "cycle.efficiency has one air temperature",
-        routine=True,
-    ),
-    InactiveKeyRule(("auxiliaries.includes_pump",), _has_no_pump, "the collector has no pump"),
-    InactiveKeyRule(
-        _in("backup", "efficiency max_share up_to_load fuel_price"),
-        lambda c, u: not c.backup.max_heat_mw,
-        "backup.max_heat_mw is 0",
-    ),
-    InactiveKeyRule(
-        _in("backup", "efficiency max_heat_mw up_to_load fuel_price"),
-        lambda c, u: not c.backup.max_share,
-        "backup.max_share is 0",
-    ),
-    InactiveKeyRule(("grid.above_limit",), _has_no_limit, "nothing limits the export"),
+    Rule((*_TANK, "operation.start_level_mwh", "operation.night_run_load"), lambda c, u: not c.storage.capacity_mwh,
+         "storage.capacity_mwh is 0"),
+    Rule(("storage.initial_fraction",), lambda c, u: u.resumed, "the run goes on from a given state", True),
+    Rule(("cycle.extrapolate_down_to_c",), lambda c, u: len(c.cycle.efficiency.temp_air_c) == 1,
+         "cycle.efficiency has one air temperature"),
+    Rule(("cycle.design_temp_c",),
+         lambda c, u: _knows_one_air(c) and c.cycle.design_temp_c not in c.cycle.efficiency.temp_air_c,
+         "cycle.efficiency has one air temperature"),
+    Rule(("cycle.design_temp_c",), lambda c, u: _knows_one_air(c), "cycle.efficiency has one air temperature", True),
+    Rule(("auxiliaries.includes_pump",), _has_no_pump, "the collector has no pump"),
+    Rule(_in("backup", "efficiency max_share up_to_load fuel_price"), lambda c, u: not c.backup.max_heat_mw,
+         "backup.max_heat_mw is 0"),
+    Rule(_in("backup", "efficiency max_heat_mw up_to_load fuel_price"), lambda c, u: not c.backup.max_share,
+         "backup.max_share is 0"),
+    Rule(("grid.above_limit",), _has_no_limit, "nothing limits the export"),
     # Hybrids
-    InactiveKeyRule(
-        _in(
-            "pv",
-            "ac_mw dc_ac_ratio tracking tilt_deg azimuth_deg ground_cover max_angle_deg backtracking albedo "
-            "module_efficiency power_per_k losses inverter_efficiency degradation_per_year",
-        ),
-        lambda c, u: not c.pv.dc_mw,
-        "pv.dc_mw is 0",
-    ),
-    InactiveKeyRule(
-        _in("pv", "max_angle_deg backtracking"), lambda c, u: c.pv.tracking == "fixed", "pv.tracking is fixed"
-    ),
-    InactiveKeyRule(
-        ("pv.azimuth_deg",),
-        lambda c, u: c.pv.tracking == "fixed" and not c.pv.slope_deg,
-        "the modules lie flat",
-    ),
-    InactiveKeyRule(("pv.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
-    InactiveKeyRule(_HEATER, lambda c, u: not c.storage.capacity_mwh, "storage.capacity_mwh is 0"),
-    InactiveKeyRule(_HEATER[1:], lambda c, u: not c.heater.max_mw, "heater.max_mw is 0"),
-    InactiveKeyRule(
-        ("heater.buy_below_price",), lambda c, u: c.operation.planned, "an optimiser decides when to buy"
-    ),
-    InactiveKeyRule(
-        ("heater.from_grid",),
-        lambda c, u: not c.operation.planned and c.heater.buy_below_price is None,
-        f"{_STRATEGY}, which buys only below heater.buy_below_price",
-    ),
-    InactiveKeyRule(
-        _HEATER[:2],
-        lambda c, u: not (_has_pv(c) or _heater_buys(c)),
-        "the heater has no PV, and buys nothing",
-    ),
-    InactiveKeyRule(_HEATER[:2], lambda c, u: _has_no_surplus(c, u) and not _heater_buys(c), _NO_SURPLUS),
-    InactiveKeyRule(_BATTERY[1:], lambda c, u: not c.battery.capacity_mwh, "battery.capacity_mwh is 0"),
-    InactiveKeyRule(
-        _BATTERY,
-        lambda c, u: _has_no_surplus(c, u) and not (c.battery.initial_fraction or u.resumed),
-        _NO_SURPLUS,
-    ),
-    InactiveKeyRule(
-        _in("battery", "capacity_mwh charge_efficiency discharge_efficiency minimum_fraction wear_cost"),
-        _battery_stays_empty,
-        "the battery has no power to charge with (battery.max_mw, battery.max_charge_mw)",
-    ),
-    InactiveKeyRule(
-        ("battery.from_grid",),
-        lambda c, u: not c.operation.planned,
-        f"{_STRATEGY}, which charges from a surplus",
-    ),
-    InactiveKeyRule(
-        ("battery.initial_fraction",),
-        lambda c, u: u.resumed,
-        "the run goes on from a given state",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        ("grid.import_limit_mw",),
-        lambda c, u: not (_heater_buys(c) or (c.battery and c.battery.from_grid and c.operation.planned)),
-        "it limits what a heater or a battery buys, and none does",
-    ),
-    InactiveKeyRule(
-        _in("delivery", "step_minutes start"),
-        lambda c, u: not c.delivery.power_mw,
-        "the profile is not a series",
-    ),
+    Rule(_in("pv", "ac_mw dc_ac_ratio tracking tilt_deg azimuth_deg ground_cover max_angle_deg backtracking albedo "
+                   "module_efficiency power_per_k losses inverter_efficiency degradation_per_year"),
+         lambda c, u: not c.pv.dc_mw, "pv.dc_mw is 0"),
+    Rule(_in("pv", "max_angle_deg backtracking"), lambda c, u: c.pv.tracking == "fixed", "pv.tracking is fixed"),
+    Rule(("pv.azimuth_deg",), lambda c, u: c.pv.tracking == "fixed" and not c.pv.slope_deg, "the modules lie flat"),
+    Rule(("pv.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
+    Rule(_HEATER, lambda c, u: not c.storage.capacity_mwh, "storage.capacity_mwh is 0"),
+    Rule(_HEATER[1:], lambda c, u: not c.heater.max_mw, "heater.max_mw is 0"),
+    Rule(("heater.buy_below_price",), lambda c, u: _optimises(c), "an optimiser decides when to buy"),
+    Rule(("heater.from_grid",), lambda c, u: not _optimises(c) and c.heater.buy_below_price is None,
+         f"{_STRATEGY}, which buys only below heater.buy_below_price"),
+    Rule(_HEATER[:2], lambda c, u: not (_has_pv(c) or _heater_buys(c)), "the heater has no PV, and buys nothing"),
+    Rule(_HEATER[:2], lambda c, u: _has_no_surplus(c, u) and not _heater_buys(c), _NO_SURPLUS),
+    Rule(_BATTERY[1:], lambda c, u: not c.battery.capacity_mwh, "battery.capacity_mwh is 0"),
+    Rule(_BATTERY, lambda c, u: _has_no_surplus(c, u) and not (c.battery.initial_fraction or u.resumed), _NO_SURPLUS),
+    Rule(_in("battery", "capacity_mwh charge_efficiency discharge_efficiency minimum_fraction wear_cost"),
+         _battery_stays_empty, "the battery has no power to charge with (battery.max_mw, battery.max_charge_mw)"),
+    Rule(("battery.from_grid",), lambda c, u: not _optimises(c), f"{_STRATEGY}, which charges from a surplus"),
+    Rule(("battery.initial_fraction",), lambda c, u: u.resumed, "the run goes on from a given state", True),
+    Rule(("grid.import_limit_mw",),
+         lambda c, u: not (_heater_buys(c) or (c.battery and c.battery.from_grid and _optimises(c))),
+         "it limits what a heater or a battery buys, and none does"),
+    Rule(_in("delivery", "step_minutes start"), lambda c, u: not c.delivery.power_mw, "the profile is not a series"),
     # Prices
-    InactiveKeyRule(
-        (*_in("market", "currency purchase_price price_factor match"), "delivery.penalty"),
-        _unpriced,
-        "there are no prices",
-    ),
-    InactiveKeyRule(
-        (*_in("dispatch", "start_cost ramp_cost period_minutes"), "battery.wear_cost"),
-        _counts_no_money,
-        "there are no prices",
-    ),
-    InactiveKeyRule(
-        ("market.tariff",), lambda c, u: u.prices is not None, "the price series takes the tariff's place"
-    ),
-    InactiveKeyRule(
-        ("market.currency",),
-        lambda c, u: u.prices is not None and u.prices.currency,
-        "the price series names its own currency",
-    ),
-    InactiveKeyRule(
-        ("market.match",), lambda c, u: u.prices is None, "a tariff needs no matching to the weather"
-    ),
+    Rule((*_in("market", "currency purchase_price price_factor match"), "delivery.penalty"), _unpriced,
+         "there are no prices"),
+    Rule((*_in("dispatch", "start_cost ramp_cost period_minutes"), "battery.wear_cost"), _counts_no_money,
+         "there are no prices"),
+    Rule(("market.tariff",), lambda c, u: u.prices is not None, "the price series takes the tariff's place"),
+    Rule(("market.currency",), lambda c, u: u.prices is not None and u.prices.currency,
+         "the price series names its own currency"),
+    Rule(("market.match",), lambda c, u: u.prices is None, "a tariff needs no matching to the weather"),
     # Strategies
-    InactiveKeyRule(_TARGET, lambda c, u: c.operation.strategy != "sun_following", _STRATEGY),
-    InactiveKeyRule(
-        ("operation.target_is_ceiling",), lambda c, u: not c.operation.has_target, "the turbine has no target"
-    ),
-    InactiveKeyRule(("operation.peak_hours",), lambda c, u: c.operation.strategy != "maxout", _STRATEGY),
-    InactiveKeyRule(_PLANNING, lambda c, u: not c.operation.planned, _STRATEGY),
-    InactiveKeyRule(
-        ("forecast", *_in("dispatch", "solver gate_hour shortfall_penalty")),
-        lambda c, u: not _commits(c),
-        _STRATEGY,
-    ),
-    InactiveKeyRule(("dispatch.keep_h",), lambda c, u: _commits(c), _STRATEGY),
-    InactiveKeyRule(("forecast.blend_h",), lambda c, u: c.operation.strategy != "mpc", _STRATEGY),
-    InactiveKeyRule(
-        ("dispatch.period_minutes",),
-        lambda c, u: not (c.operation.planned or c.dispatch.ramp_cost),
-        f"{_STRATEGY}, and dispatch.ramp_cost is 0",
-    ),
-    InactiveKeyRule(
-        _in("dispatch", "gap time_limit_s"), lambda c, u: _solver(c) != "milp", "the solver is not milp"
-    ),
-    InactiveKeyRule(
-        ("dispatch.levels",),
-        lambda c, u: _solver(c) == "milp",
-        "the solver is milp, which uses levels only to judge its plan against sun-following",
-    ),
-    InactiveKeyRule(
-        _in("dispatch", "standstill_h start_min_fraction"),
-        lambda c, u: c.dispatch.formulation == "linear",
-        "the linear formulation plans no starts",
-    ),
-    InactiveKeyRule(
-        ("dispatch.standstill_h",),
-        lambda c, u: len(set(c.turbine.starts)) == 1,
-        "the turbine's four starts are alike",
-    ),
-    InactiveKeyRule(
-        ("operation.night_run_load", "backup.up_to_load"),
-        _keeps_to_its_plan,
-        "an optimiser with least times, ramp limits, a cap on hours or the linear formulation keeps to its plan",
-    ),
-    InactiveKeyRule(
-        _in("forecast", "correlation_h seed"),
-        lambda c, u: c.forecast.source != "error_model",
-        "forecast.source is {forecast.source}",
-    ),
-    InactiveKeyRule(
-        _in("forecast", "step_minutes start"),
-        lambda c, u: c.forecast.source != "file",
-        "forecast.source is {forecast.source}",
-    ),
-    InactiveKeyRule(
-        ("forecast.dni",),
-        lambda c, u: c.heat_series and not c.pv,
-        "a heat series does not follow the DNI, so the plant knows its true heat; give forecast.heat_mw",
-    ),
-    InactiveKeyRule(
-        ("forecast.blend_h",), lambda c, u: c.forecast.source == "perfect", "forecast.source is perfect"
-    ),
+    Rule(_TARGET, lambda c, u: c.operation.strategy != "sun_following", _STRATEGY),
+    Rule(("operation.target_is_ceiling",), lambda c, u: not c.operation.has_target, "the turbine has no target"),
+    Rule(("operation.peak_hours",), lambda c, u: c.operation.strategy != "maxout", _STRATEGY),
+    Rule(_PLANNING, lambda c, u: not _optimises(c), _STRATEGY),
+    Rule(("forecast", *_in("dispatch", "solver gate_hour shortfall_penalty")), lambda c, u: not _commits(c), _STRATEGY),
+    Rule(("dispatch.keep_h",), lambda c, u: _commits(c), _STRATEGY),
+    Rule(("forecast.blend_h",), lambda c, u: c.operation.strategy != "mpc", _STRATEGY),
+    Rule(("dispatch.period_minutes",), lambda c, u: not (_optimises(c) or c.dispatch.ramp_cost),
+         f"{_STRATEGY}, and dispatch.ramp_cost is 0"),
+    Rule(_in("dispatch", "gap time_limit_s"), lambda c, u: _solver(c) != "milp", "the solver is not milp"),
+    Rule(("dispatch.levels",), lambda c, u: _solver(c) == "milp",
+         "the solver is milp, which uses levels only to judge its plan against sun-following"),
+    Rule(_in("dispatch", "standstill_h start_min_fraction"), lambda c, u: c.dispatch.formulation == "linear",
+         "the linear formulation plans no starts"),
+    Rule(("dispatch.standstill_h",), lambda c, u: len(set(c.turbine.starts)) == 1,
+         "the turbine's four starts are alike"),
+    Rule(("operation.night_run_load", "backup.up_to_load"), _keeps_to_its_plan,
+         "an optimiser with least times, ramp limits, a cap on hours or the linear formulation keeps to its plan"),
+    Rule(_in("forecast", "correlation_h seed"), lambda c, u: c.forecast.source != "error_model",
+         "forecast.source is {forecast.source}"),
+    Rule(_in("forecast", "step_minutes start"), lambda c, u: c.forecast.source != "file",
+         "forecast.source is {forecast.source}"),
+    Rule(("forecast.dni",), _ignores_the_sun,
+         "a heat series does not follow the DNI, so the plant knows its true heat; give forecast.heat_mw"),
+    Rule(("forecast.blend_h",), lambda c, u: c.forecast.source == "perfect", "forecast.source is perfect"),
     # Service
-    InactiveKeyRule(
-        ("service.forced_outage_h",),
-        lambda c, u: not c.service.forced_outage_rate,
-        "service.forced_outage_rate is 0",
-    ),
-    InactiveKeyRule(
-        ("service.forced_outage_h",),
-        lambda c, u: c.service.events == "expected" and u.kind != "guarantee",
-        "expected outages are a flat share of the export",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        ("service.wash_every_days",),
-        lambda c, u: not c.service.soiling_per_day,
-        "service.soiling_per_day is 0",
-    ),
-    InactiveKeyRule(
-        _in("service", "curtailment_h curtailment_limit_mw"),
-        lambda c, u: not c.service.curtailment_rate,
-        "service.curtailment_rate is 0",
-    ),
-    InactiveKeyRule(
-        _in("service", "seed events"),
-        lambda c, u: not (c.service.forced_outage_rate or c.service.curtailment_rate),
-        "no event is random",
-    ),
-    InactiveKeyRule(
-        ("service.seed",), lambda c, u: c.service.events == "expected", "no event is drawn", routine=True
-    ),
-    InactiveKeyRule(
-        ("service.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"
-    ),
-    InactiveKeyRule(
-        ("service.ramp_up",),
-        lambda c, u: c.service.year > len(c.service.ramp_up),
-        "service.year lies after the ramp-up",
-    ),
-    InactiveKeyRule(
-        _in("service", "year start dates"),
-        _never_ages,
-        "nothing in [service] changes with age or names a year",
-    ),
-    InactiveKeyRule(
-        ("service.dates",),
-        lambda c, u: u.kind == "guarantee" or all(w.typical for w in u.weathers),
-        "the weather stands for a year of operation in any case",
-        routine=True,
-    ),
-    InactiveKeyRule(
-        ("service.dates",),
-        lambda c, u: not (c.service.start or c.service.dated),
-        "no date in [service] has a year",
-    ),
+    Rule(("service.forced_outage_h",), lambda c, u: not c.service.forced_outage_rate,
+         "service.forced_outage_rate is 0"),
+    Rule(("service.forced_outage_h",), lambda c, u: c.service.events == "expected" and u.kind != "guarantee",
+         "expected outages are a flat share of the export", True),
+    Rule(("service.wash_every_days",), lambda c, u: not c.service.soiling_per_day, "service.soiling_per_day is 0"),
+    Rule(_in("service", "curtailment_h curtailment_limit_mw"), lambda c, u: not c.service.curtailment_rate,
+         "service.curtailment_rate is 0"),
+    Rule(_in("service", "seed events"), lambda c, u: not (c.service.forced_outage_rate or c.service.curtailment_rate),
+         "no event is random"),
+    Rule(("service.seed",), lambda c, u: c.service.events == "expected", "no event is drawn", True),
+    Rule(("service.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
+    Rule(("service.ramp_up",), lambda c, u: c.service.year > len(c.service.ramp_up),
+         "service.year lies after the ramp-up"),
+    Rule(_in("service", "year start dates"), _never_ages, "nothing in [service] changes with age or names a year"),
+    Rule(("service.dates",), lambda c, u: u.kind == "guarantee" or all(w.typical for w in u.weathers),
+         "the weather stands for a year of operation in any case", True),
+    Rule(("service.dates",), lambda c, u: not (c.service.start or c.service.dated), "no date in [service] has a year"),
 )
+# fmt: on
 
 
 def within(key: str, part: str) -> bool:

@@ -16,7 +16,9 @@ from yieldengine.case.made_for import at
 from yieldengine.diagnostics.proportions import Values
 from yieldengine.parts.fluids import SALTS
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
+from yieldengine.parts.tower.part import tower_of
 from yieldengine.plant.build import table_factor
+from yieldengine.strategies.table import strategy_of
 
 Read = Callable[[str], Any]  # a dotted case key or a summary key -> its number, or its column
 _OIL_KG_M3, _SALT_KG_M3 = 700.0, 1750.0  # near a loop's outlet
@@ -68,7 +70,7 @@ def _of_carnot(hot: str) -> Callable[[Case, Read], Any]:
 
 def _turned_away(case: Case, v: Read) -> Any:
     """An optimiser may turn heat away because prices are too low."""
-    return v("loss_defocus_mwh") / (v("collected_mwh") + 1e-9) * (not case.operation.planned)
+    return v("loss_defocus_mwh") / (v("collected_mwh") + 1e-9) * (not strategy_of(case).optimises)
 
 
 def _where(applies: Any, figure: Any) -> Any:
@@ -210,7 +212,7 @@ _REFERENCE = ("The figures of [auxiliaries] are for a turbine of turbine.referen
 PROPORTIONS = (
     *_of_field("field", "field.heliostats"),
     *(limit for name in LINE_FOCUS for limit in _of_field(name, f"{name}.loops")),
-    Limit("receiver", lambda c, v: v.light_mw / v("receiver.nominal_incident_mw"), 0.45,
+    Limit("receiver", lambda c, v: tower_of(c).rough_light_mw(v) / v("receiver.nominal_incident_mw"), 0.45,
           "At its design point the field gives the receiver only about {:.0%} of receiver.nominal_incident_mw, so its "
           "least load and its losses are those of a larger plant. Lower that, with receiver.diameter_m and "
           "receiver.height_m, or raise field.heliostats.", least=True),

@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 
-from yieldengine.case.files import read_toml
 from yieldengine.case.model import with_value
+from yieldengine.case.toml_files import read_toml
 from yieldengine.errors import InputError
 from yieldengine.hub import parts
 from yieldengine.hub.series import Series

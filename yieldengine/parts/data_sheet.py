@@ -7,20 +7,20 @@ from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.design_keys import Design
 from yieldengine.parts.fluids import SALTS
 from yieldengine.parts.typical import Typical, typical_values
 from yieldengine.schema.messages import section_in
+from yieldengine.schema.section import Section
 from yieldengine.schema.tables import Origin
 
 DESIGN_KW_M2 = 0.95
 
 
 @cache
-def _checker(key: str) -> TypeAdapter[Any]:
-    model: Any = Case
+def _checker(case_model: type[Section], key: str) -> TypeAdapter[Any]:
+    model: Any = case_model
     for name in key.split("."):
         field = model.model_fields[name]
         model = section_in(field.annotation)
@@ -29,18 +29,34 @@ def _checker(key: str) -> TypeAdapter[Any]:
 
 
 class DataSheet:
-    """A rule sets keys and reads them back, and so gets the case's own value where there is one."""
+    """The parts' rules set keys here and read them back. A key that the case gives itself keeps that value."""
 
-    def __init__(self, design: Design, given: Mapping[str, Any], origin: Origin) -> None:
+    # What the rules of the collector and the power block find, for the rules that run after them.
+    hot_c: float
+    cold_c: float
+    turbine_heat_mw: float  # at the design point
+    field_heat_mw: float
+
+    def __init__(
+        self,
+        design: Design,
+        given: Mapping[str, Any],
+        origin: Origin,
+        case_model: type[Section],
+        table_name: str,
+    ) -> None:
+        self._case_model, self._table_name = case_model, table_name
         self.design, self.given, self.origin = design, given, origin
         self.values: dict[str, Any] = {}
         self.sources: dict[str, str] = {}  # of the keys that were derived
         self.followed: set[str] = set()  # the keys that a rule has read
-        self.medium = "salt" if design.collector == "tower" else ""
+        self.medium = ""  # "salt" or "oil", once the collector has chosen its fluid
 
     @property
     def table(self) -> dict[str, Typical]:
-        return typical_values(self.design.collector, self.design.condition, self.design.cooling, self.medium)
+        return typical_values(
+            self._table_name, self.design.collector, self.design.condition, self.design.cooling, self.medium
+        )
 
     def use_fluid(self, fluid: str) -> None:
         self.medium = "salt" if fluid in SALTS else "oil"
@@ -64,6 +80,7 @@ class DataSheet:
         self.set(key, *(self.table[name] if value is None else (value, f"design.{design_key}")))
 
     def copy_typical(self) -> None:
+        """Set every case key that the tables of typical values give outright."""
         for name, (value, source) in self.table.items():
             if "." in name:
                 self.set(name, value, source)
@@ -74,11 +91,13 @@ class DataSheet:
             del self.sources[key]
 
     def __getitem__(self, key: str) -> Any:
-        """A bad value is passed over here, since the check of the whole case will name it."""
+        """The case's own value, or else the derived one. A bad value is skipped: the case's own check names it."""
         self.followed.add(key)
         if key in self.given:
             try:
-                return _checker(key).validate_python(self.given[key], context=replace(self.origin, notes=[]))
+                return _checker(self._case_model, key).validate_python(
+                    self.given[key], context=replace(self.origin, notes=[])
+                )
             except ValidationError:
                 pass
         return self.values.get(key)

@@ -1,27 +1,25 @@
-"""The case's storage and power block, as the records that the plant loop takes."""
+"""Joins the records of a case's parts into the one that the plant loop takes."""
 
 import math
 
-import numpy as np
-
-from yieldengine._kernels.block.backup import Burner
-from yieldengine._kernels.block.plant import Plant
+from yieldengine._kernels.block.plant import Plant, SiteParams
 from yieldengine._kernels.block.storage import Tank
 from yieldengine._kernels.interpolation import Curve
 from yieldengine.case import Case
 from yieldengine.case.made_for import made_for
 from yieldengine.errors import InputError
-from yieldengine.parts.backup.keys import Backup
-from yieldengine.parts.power_block.records import PowerBlock, _consumers, _power_block
+from yieldengine.parts.backup.part import burner_params
+from yieldengine.parts.battery.part import battery_params
+from yieldengine.parts.heater.part import heater_params
+from yieldengine.parts.power_block.records import PowerBlock, build_consumers, build_power_block
 from yieldengine.parts.power_block.temperature import ideal_efficiency, loss_per_k
-from yieldengine.parts.storage.tank import _tank
-from yieldengine.plant.meter import site_parts
+from yieldengine.parts.storage.tank import build_tank
 from yieldengine.timeline.steps import Timeline
 
 
 def power_block(case: Case) -> PowerBlock:
     try:
-        return _power_block(
+        return build_power_block(
             case.steam_generator, case.turbine, case.cycle, case.auxiliaries, table_factor(case)
         )
     except InputError as error:
@@ -37,36 +35,6 @@ def _start_level(case: Case, block: PowerBlock, tank: Tank, hours: float) -> flo
     return level if level <= tank.usable_mwh else math.inf
 
 
-def _burner(backup: Backup | None, timeline: Timeline | None) -> Burner:
-    if backup is None:
-        return Burner(0.0, 0.0, np.empty(0, np.int32))
-    januaries = timeline.new_years() if timeline else np.empty(0, np.int32)
-    return Burner(backup.max_heat_mw, backup.max_share, januaries)
-
-
-def build_plant(
-    case: Case, pump: Curve, timeline: Timeline | None = None, field_most_mw: float = math.inf
-) -> Plant:
-    block, auxiliaries = power_block(case), case.auxiliaries
-    tank, scale = _tank(case, block, field_most_mw), case.turbine.scale * auxiliaries.factor
-    consumers, site = _consumers(auxiliaries, scale, pump), site_parts(case)
-    return Plant(
-        tank,
-        block.steam,
-        block.turbine,
-        block.cycle._replace(loss_per_k=loss_per_k(case)),
-        consumers,
-        _burner(case.backup, timeline),
-        _start_level(case, block, tank, 1.0),
-        _start_level(case, block, tank, 0.25 if case.operation.planned else 1.0),
-        case.grid.availability * (case.service.flat_availability if case.service else 1.0),
-        (case.grid.export_limit_mw or math.inf) + site.battery.charge_mw,
-        shortcuts=True,
-        spills=case.grid.above_limit == "spill",
-        site=site,
-    )
-
-
 def table_factor(case: Case) -> float:
     """The cycle's efficiency at the collector's temperatures, over that at those which its table was made for."""
     own, known = case.temperatures_c, made_for(case, "cycle_efficiency")
@@ -78,4 +46,45 @@ def table_factor(case: Case) -> float:
         return 1.0
     return ideal_efficiency(*own, case.cycle.design_temp_c) / ideal_efficiency(
         *made, case.cycle.design_temp_c
+    )
+
+
+def _site(case: Case, optimised: bool) -> SiteParams:
+    import_limit_mw = case.grid.import_limit_mw
+    return SiteParams(
+        heater=heater_params(case.heater, case.storage.capacity_mwh, optimised),
+        battery=battery_params(case.battery),
+        import_limit_mw=math.inf if import_limit_mw is None else import_limit_mw,
+        met_share=1 - case.delivery.tolerance if case.delivery else 1.0,
+    )
+
+
+def build_plant(
+    case: Case,
+    pump: Curve,
+    timeline: Timeline | None = None,
+    field_most_mw: float = math.inf,
+    optimised: bool = False,
+) -> Plant:
+    """The record that the plant loop takes. `pump` and `field_most_mw` are the collector's.
+
+    `optimised` says that an optimiser will give the orders, and so decides when to start and when to buy.
+    """
+    block, temperatures_c, site = power_block(case), case.temperatures_c, _site(case, optimised)
+    tank = build_tank(case.storage, temperatures_c, block, field_most_mw)
+    cooler_feed_loss = loss_per_k(*temperatures_c, case.cycle.design_temp_c) if temperatures_c else 0.0
+    return Plant(
+        tank=tank,
+        steam=block.steam,
+        turbine=block.turbine,
+        cycle=block.cycle._replace(loss_per_k=cooler_feed_loss),
+        consumers=build_consumers(case.auxiliaries, case.turbine.scale * case.auxiliaries.factor, pump),
+        burner=burner_params(case.backup, timeline),
+        start_level_mwh=_start_level(case, block, tank, 1.0),
+        planned_start_mwh=_start_level(case, block, tank, 0.25 if optimised else 1.0),
+        availability=case.grid.availability * (case.service.flat_availability if case.service else 1.0),
+        export_limit_mw=(case.grid.export_limit_mw or math.inf) + site.battery.charge_mw,
+        shortcuts=True,
+        spills=case.grid.above_limit == "spill",
+        site=site,
     )

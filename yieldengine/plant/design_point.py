@@ -1,25 +1,14 @@
 """A plant at its design point: the figures by which it is set beside a data sheet."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
 from yieldengine._kernels.block.cycle import HEAT
 from yieldengine._kernels.interpolation import Curve
-from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
-from yieldengine.diagnostics.proportions import DESIGN_DNI_W_M2
 from yieldengine.errors import InputError
-from yieldengine.parts.collector import NO_PUMP
-from yieldengine.parts.line_focus import collector as trough
-from yieldengine.parts.line_focus.absorber import loss_tables
-from yieldengine.parts.line_focus.keys import LineFocus
-from yieldengine.parts.tower import collector as tower
-from yieldengine.parts.tower.keys import HeliostatField, Receiver
-from yieldengine.parts.tower.receiver import receiver_table
+from yieldengine.parts.collector import DESIGN_DNI_W_M2, table_row
+from yieldengine.parts.table import collector_of
 from yieldengine.plant.build import build_plant, power_block
-from yieldengine.timeline.steps import site_of
 from yieldengine.weather import Location, Weather
 
 Point = dict[str, float | None]
@@ -44,87 +33,6 @@ _SHOWN = {
     "own_use_fraction": ("Own use over gross", "%", ".1f"),
     "net_mw": ("Net power", "MW", ",.1f"),
 }
-
-
-class _Collector(NamedTuple):
-    heat_mw: float  # if nothing were defocused
-    deliverable_mw: float
-    figures: dict[str, float]
-    pump: Curve = NO_PUMP
-    drives_mw: float = 0.0
-    flow_limit_mw: float = math.inf
-
-
-def _row(axis: Floats, table: Floats, at: float) -> Floats:
-    """`table` between two of its rows. It holds its edges."""
-    return np.tensordot([np.interp(at, axis, unit) for unit in np.eye(len(axis))], table, 1)
-
-
-def _tower(field: HeliostatField, receiver: Receiver, site: Location, air_c: float) -> _Collector:
-    if field.efficiency is None:
-        from yieldengine.parts.tower.field_maps import with_traced_optics
-
-        field, receiver = with_traced_optics(field, receiver, site.latitude)
-    assert field.efficiency and field.heliostats
-    matrix, zenith = field.efficiency, abs(site.latitude)
-    by_azimuth = _row(np.array(matrix.zenith_deg), np.array(matrix.values), zenith)
-    optical = float(np.interp(0, matrix.azimuth_deg, by_azimuth)) * field.efficiency_factor
-    if zenith > matrix.zenith_deg[-1]:
-        optical *= (90 - zenith) / (90 - matrix.zenith_deg[-1])
-    light_mw = field.area_m2 * DESIGN_DNI_W_M2 / 1e6 * optical * field.cleanliness * field.availability
-    taken_mw = min(light_mw, receiver.max_incident_mw)
-    air, _, powers, values = receiver_table(receiver, site.elevation_m)[:4]
-    rated_mw = max(taken_mw, receiver.min_incident_mw)
-    absorbed_mw = float(np.interp(rated_mw, powers, _row(air, values, air_c)[0, :, 2]))
-    kept = max(absorbed_mw * (1 - receiver.piping_loss) - receiver.piping_loss_mw, 0.0) / rated_mw
-    flux = 1000 * taken_mw / (math.pi * receiver.diameter_m * receiver.height_m)
-    shape = np.array(receiver.flux_map)
-    figures = {
-        "aperture_m2": field.area_m2,
-        "mean_flux_kw_m2": flux,
-        "peak_flux_kw_m2": flux * shape.max() / shape.mean(),
-    }
-    deliverable_mw = taken_mw * kept * (taken_mw >= receiver.min_incident_mw)
-    drives_mw = field.heliostats * field.tracking_kw / 1000
-    return _Collector(light_mw * kept, deliverable_mw, figures, tower.pump_curve(receiver), drives_mw)
-
-
-def _loops(field: LineFocus, elevation_m: float, air_c: float) -> _Collector:
-    losses = loss_tables(field, elevation_m)
-    seasonal = np.mean([factor for _, factor in field.cleanliness_by_date] or 1)
-    optical = field.optical_efficiency * field.cleanliness * float(seasonal)
-    light_mw = field.area_m2 * DESIGN_DNI_W_M2 / 1e6 * optical
-    header_mw = field.header_loss_w_k_m2 * field.area_m2 / 1e6 * (field.design_mean_c - air_c)
-    spare_mw, lost_mw = (
-        light_mw * field.availability - header_mw,
-        _row(losses.air_c, losses.by_delivery, air_c)[0],
-    )
-    heat_mw = max(spare_mw - float(np.interp(spare_mw, losses.delivered_mw + lost_mw, lost_mw)), 0.0)
-    least_mw, most_mw = float(losses.delivered_mw[0]), float(losses.delivered_mw[-1])
-    tubes_m2 = field.loops * field.loop_length_m * math.pi * field.absorber.outer_diameter_mm / 1000
-    return _Collector(
-        heat_mw,
-        min(heat_mw, most_mw),
-        {"aperture_m2": field.area_m2, "mean_flux_kw_m2": 1000 * light_mw / tubes_m2},
-        trough.pump_curve(field, least_mw, most_mw),
-        field.loops * field.collectors_per_loop * field.tracking_w / 1e6,
-        most_mw,
-    )
-
-
-def _collector(case: Case, site: Location | None) -> _Collector:
-    air_c = case.cycle.design_temp_c
-    if case.heat_series:
-        peak_mw = max(case.heat_series.heat_mw) * case.heat_series.scale
-        return _Collector(peak_mw, peak_mw, {})
-    if case.line_focus:
-        return _loops(case.line_focus, (site or case.site).elevation_m, air_c)
-    assert case.field and case.receiver
-    if site is None:
-        if case.site.latitude is None:
-            raise InputError("a tower's design point needs a latitude; set site.latitude, or pass a site.")
-        site = Location(case.site.latitude, case.site.longitude or 0.0, case.site.elevation_m)
-    return _tower(case.field, case.receiver, site, air_c)
 
 
 def _pump_mw(pump: Curve, heat_mw: float) -> float:
@@ -155,16 +63,17 @@ def design_point(case: Case, site: Location | Weather | None = None) -> Point:
     >>> point["net_mw"] < point["gross_mw"]
     True
     """
-    if isinstance(site, Weather):
-        site = site_of(case, site) if case.field else site.site
+    place = (site.site if isinstance(site, Weather) else site) or case.site
     try:
-        collector = _collector(case, site)
+        collector = collector_of(case).design_point(
+            place.latitude, place.elevation_m, case.cycle.design_temp_c
+        )
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None
     design_mw = power_block(case).design_heat_mw
     plant = build_plant(case, collector.pump, None, collector.flow_limit_mw)
-    tank, by_load = plant.tank, _row(plant.cycle.air_c, plant.cycle.mw, case.cycle.design_temp_c)
-    heat_mw, gross_mw, own_mw = _row(by_load[:, HEAT], by_load, design_mw)[:3]
+    tank, by_load = plant.tank, table_row(plant.cycle.air_c, plant.cycle.mw, case.cycle.design_temp_c)
+    heat_mw, gross_mw, own_mw = table_row(by_load[:, HEAT], by_load, design_mw)[:3]
 
     def charge_mw(turbine_mw: float) -> float:
         surplus = collector.deliverable_mw - turbine_mw

@@ -14,8 +14,9 @@ from yieldengine._kernels.jit import NOTHING, Floats, Ints, Records
 from yieldengine._kernels.states import State
 from yieldengine.case import Case
 from yieldengine.errors import InputError
+from yieldengine.parts.battery.part import initial_charge_mwh
 from yieldengine.parts.collector import Collected, CollectorState
-from yieldengine.parts.service.ageing import Age, first_age
+from yieldengine.parts.service.ageing import Age, first_age, resumed
 from yieldengine.parts.service.events import NO_LIMITS, events_on
 from yieldengine.parts.service.keys import Service
 from yieldengine.prices.steps import StepPrices
@@ -63,7 +64,7 @@ class PlantState:
         return self.steam_state not in (State.OFF, State.STOPPING, State.WARMING)
 
     def age(self, timeline: Timeline, case: Case) -> Age:
-        """That of a plant which begins the timeline in this state."""
+        """The age of a plant that begins the timeline in this state."""
         reached = (self.service_year, self.days_to_anniversary) if self.service_year else None
         return first_age(timeline, case.service, reached)
 
@@ -88,7 +89,7 @@ class RunInputs(NamedTuple):
 
 
 class StrategyOutput(NamedTuple):
-    """A strategy's orders, and what it has to say about how it came by them."""
+    """A strategy's orders, with its own figures, series, solver log and notes."""
 
     orders: Orders
     summary: Mapping[str, Any] = {}
@@ -98,17 +99,14 @@ class StrategyOutput(NamedTuple):
 
 
 def initial_plant_state(case: Case, state: PlantState | None) -> PlantState:
+    """The state in which a run begins: the given one, once it is checked, or else the case's own."""
     usable = case.storage.capacity_mwh - case.storage.minimum_mwh
-    battery_mwh, share = (
-        (case.battery.usable_mwh, case.battery.initial_fraction) if case.battery else (0.0, 0.0)
-    )
+    try:
+        battery_mwh = initial_charge_mwh(case.battery, state.battery_mwh if state else None)
+    except InputError as error:
+        raise InputError(f"{case.label}: {error}") from None
     if state is None:
-        return PlantState(stored_mwh=usable * case.storage.initial_fraction, battery_mwh=battery_mwh * share)
-    if not 0 <= state.battery_mwh <= battery_mwh * (1 + 1e-12):
-        raise InputError(
-            f"{case.label}: the initial state's battery holds {state.battery_mwh:g} MWh, and the case's has room for "
-            f"{battery_mwh:g}; correct one of them."
-        )
+        return PlantState(stored_mwh=usable * case.storage.initial_fraction, battery_mwh=battery_mwh)
     if not (state.standstill_h >= 0 and math.isfinite(state.stored_mwh)):
         raise InputError("The initial state needs a finite stored_mwh, and a standstill_h of 0 or more.")
     if state.service_year is not None and not (state.service_year >= 1 and state.days_to_anniversary > 0):
@@ -119,6 +117,14 @@ def initial_plant_state(case: Case, state: PlantState | None) -> PlantState:
             f"{usable:g}; lower it, or raise storage.capacity_mwh."
         )
     return state
+
+
+def resumed_case(case: Case, state: PlantState) -> Case:
+    """The case with the age that the plant has reached in `state`, if that comes from an earlier run."""
+    if case.service is None or state.service_year is None:
+        return case
+    service = resumed(case.service, state.service_year, state.days_to_anniversary)
+    return case.model_copy(update={"service": service})
 
 
 def plant_steps(

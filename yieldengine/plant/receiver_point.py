@@ -6,6 +6,7 @@ from yieldengine._kernels.fluids import SALT_FREEZES_C, SALT_LIMIT_C
 from yieldengine._kernels.receiver.receiver_tubes import POINT, Outcome
 from yieldengine.case import Case
 from yieldengine.errors import InputError
+from yieldengine.parts.tower.part import tower_of
 from yieldengine.parts.tower.receiver import ReceiverPoint, march, tubes_of
 
 
@@ -38,15 +39,12 @@ def solve_receiver(
     >>> 0.8 < point.efficiency < 0.95
     True
     """
-    receiver = case.receiver
-    if receiver is None:
-        raise InputError(f"{case.label}: has no [receiver]; give a tower's case.")
-    if case.field and receiver.flux_map is None:
-        from yieldengine.parts.tower.field_maps import with_traced_optics
-
+    tower = tower_of(case)
+    receiver = tower.receiver
+    if receiver.flux_map is None:
         if case.site.latitude is None:
             raise InputError(f"{case.label}: a flux map from the layout needs a latitude; set site.latitude.")
-        receiver = with_traced_optics(case.field, receiver, case.site.latitude)[1]
+        receiver = tower.configured(case.site.latitude).receiver
     incident_mw = receiver.nominal_incident_mw if incident_mw is None else incident_mw
     for name, value, low, high in (
         ("incident_mw", incident_mw, 1e-3, 10 * receiver.max_incident_mw),

@@ -1,68 +1,56 @@
-"""From sunlight to the heat on offer at the tank."""
+"""The stages of a run that come before the plant loop: the timeline, the collector and any other generators."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import reduce
 
 import numpy as np
 
 from yieldengine._kernels.block.service import SERVICE_BOOK, DeratingInputs, derate
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.parts.collector import Collected, CollectorInputs, CollectorState, Inlet
-from yieldengine.parts.heat_series.part import collect_series, series_heat
-from yieldengine.parts.line_focus.collector import collect_line_focus, with_recirculation
+from yieldengine.parts.collector import Collected, Collector, CollectorInputs, CollectorState, Inlet
+from yieldengine.parts.part import Generation, GeneratorInputs
 from yieldengine.parts.service.events import events_on
 from yieldengine.parts.service.keys import Service
-from yieldengine.parts.tower.collector import collect_tower
+from yieldengine.parts.table import collector_of, parts_of
+from yieldengine.plant.loop import PlantState
 from yieldengine.support.cache import cached_stage
-from yieldengine.timeline.steps import Timeline, _drawn, recorded_timeline
+from yieldengine.timeline.steps import Timeline, drawn_timeline, recorded_timeline
 from yieldengine.weather import Weather
 
 
 def _collect(
     timeline: Timeline,
-    run: Callable[..., Collected],
-    sections: tuple[Any, ...],
+    collector: Collector,
     service: Service | None,
-    scale: float,
+    dni_factor: float,
     state: CollectorState | None,
     by_step: bool,
+    exact: bool,
+    inlet: Inlet | None,
 ) -> Collected:
-    """The collector is given the DNI that is left to it; a heat series, the heat."""
-    if run is collect_series:
-        source, to_mw = series_heat(timeline, sections[0], state), 1.0
-    else:
-        source, to_mw = timeline.dni, sections[0].area_m2 / 1e6
-    bounds = timeline.bounds(by_step)
+    """Run the collector on what outages, ageing and dirt leave of its source."""
+    source, to_mw = collector.source(timeline, state)
+    inputs = CollectorInputs(source, dni_factor, state, timeline.bounds(by_step), exact, inlet)
     if service is None:
-        return run(timeline, CollectorInputs(source, scale, state, bounds), *sections)
-    left, book = np.empty(len(timeline)), np.zeros(len(bounds) - 1, SERVICE_BOOK)
+        return collector.collect(timeline, inputs)
+    left, book = np.empty(len(timeline)), np.zeros(len(inputs.bounds) - 1, SERVICE_BOOK)
     events = events_on(timeline, service).field
-    derate(DeratingInputs(events, source, scale, to_mw, timeline.hours, bounds, book, left))
-    collected = run(timeline, CollectorInputs(left, 1.0, state, bounds), *sections)
+    derate(DeratingInputs(events, source, dni_factor, to_mw, timeline.hours, inputs.bounds, book, left))
+    collected = collector.collect(timeline, inputs._replace(source=left, scale=1.0))
     return replace(collected, books=(book, *collected.books))
 
 
-_remembered = cached_stage(keep=1)(_collect)
+_collect_cached = cached_stage(keep=1)(_collect)
 
 
-def _kind(
-    case: Case, timeline: Timeline, inlet: Inlet | None
-) -> tuple[Callable[..., Collected], tuple[Any, ...]]:
-    if loops := case.line_focus:
-        if not (case.storage.capacity_mwh or case.backup):
-            least_mw = case.steam_generator.min_heat_mw or case.turbine.min_heat_mw
-            loops = with_recirculation(loops, least_mw * case.turbine.scale)
-        return collect_line_focus, (loops,)
-    if case.heat_series:
-        return collect_series, (case.heat_series,)
-    field, receiver = case.field, case.receiver
-    if field and receiver and field.efficiency is None:
-        from yieldengine.parts.tower.field_maps import with_traced_optics
-
-        field, receiver = with_traced_optics(field, receiver, timeline.site.latitude)
-    return collect_tower, (field, receiver, case.simulation.receiver_mode == "exact", inlet)
+def _least_heat_mw(case: Case) -> float:
+    """The least heat that the plant can take. With storage or a burner, it can take any."""
+    if case.storage.capacity_mwh or case.backup:
+        return 0.0
+    return (case.steam_generator.min_heat_mw or case.turbine.min_heat_mw) * case.turbine.scale
 
 
 def collect(
@@ -91,16 +79,11 @@ def collect(
     >>> timeline = ye.build_timeline(case, weather)
     >>> heat_mwh = ye.collect(case, timeline).offer.heat_mw @ timeline.hours
     """
+    run = _collect if by_step else _collect_cached  # a book of every step is too large to keep
+    dni_factor, exact = case.simulation.dni_factor, case.simulation.receiver_mode == "exact"
     try:
-        key = (
-            timeline,
-            *_kind(case, timeline, inlet),
-            case.service,
-            case.simulation.dni_factor,
-            state,
-            by_step,
-        )
-        return _collect(*key) if by_step else _remembered(*key)
+        collector = collector_of(case).configured(timeline.site.latitude, _least_heat_mw(case))
+        return run(timeline, collector, case.service, dni_factor, state, by_step, exact, inlet)
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None
 
@@ -127,4 +110,25 @@ def build_timeline(case: Case, weather: Weather) -> Timeline:
     52560
     """
     timeline, year = recorded_timeline(case, weather), case.drawn_year
-    return _drawn(timeline, case.heat_series, year) if year and year.factor != 1 else timeline
+    if year is None or year.factor == 1:
+        return timeline
+    return drawn_timeline(timeline, collector_of(case).resource, year)
+
+
+def generate(
+    case: Case, weather: Weather, timeline: Timeline, state: PlantState, by_step: bool = False
+) -> list[Generation]:
+    """Run each part that makes electricity beside the turbine."""
+    generators = [(part.generate, keys) for part, keys in parts_of(case) if part.generate]
+    if not generators:
+        return []
+    inputs = GeneratorInputs(weather, timeline, case.simulation, state.age(timeline, case), by_step)
+    try:
+        return [run(keys, inputs) for run, keys in generators]
+    except InputError as error:
+        raise InputError(f"{case.label}: {error}") from None
+
+
+def total_power_mw(generations: Sequence[Generation]) -> Floats | None:
+    """The generators' power together, or None if there are none."""
+    return reduce(np.add, [each.power_mw for each in generations]) if generations else None

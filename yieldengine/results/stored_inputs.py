@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.case import Case
-from yieldengine.case.files import parse_toml
+from yieldengine.case.toml_files import parse_toml
 from yieldengine.plant.loop import PlantState
 from yieldengine.reading import parse_timezone
 from yieldengine.results.store import read_json, read_text, write_array, write_json, write_text

@@ -1,8 +1,8 @@
 """What every section of a case has in common."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -68,3 +68,17 @@ def require_rising(values: Sequence[float], key: str, least: int = 2) -> None:
 
 
 SUBSECTIONS = ("absorber", "optics", "layout")  # any other table within a section is one value
+
+
+AnySection = TypeVar("AnySection", bound=Section)
+
+
+def without_keys(section: AnySection, keys: Iterable[str]) -> AnySection:
+    """A copy that lacks some keys, to pass to a cached function that does not depend on them.
+
+    The cache then cannot go stale: if the function does read one of them, it raises an AttributeError.
+    """
+    copy = section.model_copy()
+    for key in ("_hash", *keys):
+        copy.__dict__.pop(key, None)
+    return copy

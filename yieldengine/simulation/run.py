@@ -8,30 +8,32 @@ import numpy as np
 import pandas as pd
 
 from yieldengine._kernels.block.cycle import HEAT
+from yieldengine._kernels.block.plant import Orders
 from yieldengine._kernels.jit import Floats, Records
 from yieldengine.case import Case
 from yieldengine.errors import ConvergenceError, InputError
+from yieldengine.parts.backup.part import fuel_figures
 from yieldengine.parts.collector import Collected, Inlet
-from yieldengine.parts.pv.array import simulate_pv
-from yieldengine.parts.service.ageing import resumed
-from yieldengine.plant.build import build_plant
-from yieldengine.plant.cold_tank import inlet_of
+from yieldengine.parts.tower.cold_tank import cold_tank_inlet
+from yieldengine.parts.tower.part import tower_of
+from yieldengine.plant.build import build_plant, power_block
 from yieldengine.plant.loop import (
     PlantState,
     RunInputs,
     StrategyOutput,
     initial_plant_state,
     plant_steps,
+    resumed_case,
     run_between,
     run_loop,
 )
 from yieldengine.plant.meter import shared_steps, shares_its_meter
-from yieldengine.plant.stages import build_timeline, collect
+from yieldengine.plant.stages import build_timeline, collect, generate, total_power_mw
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.results import ledger
 from yieldengine.strategies.periods import ramp_cost
-from yieldengine.strategies.table import operate
+from yieldengine.strategies.table import operate, strategy_of
 from yieldengine.support.progress import Progress
 from yieldengine.timeline.drawn_year import total
 from yieldengine.weather import Weather
@@ -43,22 +45,22 @@ BALANCE_TOLERANCE = 1e-9
 class Run:
     """A finished run's stages, from which its tables are built on demand."""
 
-    run_inputs: RunInputs
+    inputs: RunInputs
     collected: Collected
     operation: StrategyOutput
     book: Records
     inlet: Inlet | None
     final: Records
     currency: str
-    pv_books: tuple[Records, ...]  # one, or none
+    generator_books: tuple[Records, ...]
 
     @property
     def priced(self) -> bool:
-        return self.run_inputs.prices.alignment is not None
+        return self.inputs.prices.alignment is not None
 
     @property
     def _books(self) -> tuple[Records, ...]:
-        return *self.collected.books, *self.pv_books, self.book
+        return *self.collected.books, *self.generator_books, self.book
 
     def table(self, name: str) -> pd.DataFrame:
         return {
@@ -70,7 +72,7 @@ class Run:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        case, weather, timeline = self.run_inputs.case, self.run_inputs.weather, self.run_inputs.timeline
+        case, weather, timeline = self.inputs.case, self.inputs.weather, self.inputs.timeline
         dni = weather.dni_kwh_m2
         if timeline.draw:
             dni = (total(timeline.dni, timeline.hours) if case.heat_series else timeline.draw.energy) / 1000
@@ -89,51 +91,42 @@ class Run:
         }
         summary["capacity_factor"] = summary["gross_mwh"] / (case.turbine.gross_mw * hours)
         if case.backup:
-            summary |= ledger.fuel(summary, case.backup.efficiency, case.backup.fuel_price)
+            summary |= fuel_figures(case.backup, summary)
         if self.priced:
-            summary["ramp_cost"] = ramp_cost(self.run_inputs, self.operation.orders)
-            if case.battery:
-                summary["battery_wear_cost"] = case.battery.wear_cost * summary["battery_discharge_mwh"]
-            if case.delivery:
-                summary["delivery_penalties"] = case.delivery.penalty * summary["delivery_short_mwh"]
-            summary |= ledger.earnings(summary, case.dispatch.start_cost)
-            summary |= {"currency": self.currency, "price_alignment": self.run_inputs.prices.alignment}
+            summary |= ledger.earnings(summary, case, ramp_cost(self.inputs, self.operation.orders))
+            summary |= {"currency": self.currency, "price_alignment": self.inputs.prices.alignment}
         return summary
 
     def net_by_month(self) -> Floats:
         """Net MWh in January to December."""
-        months = [int(month[-2:]) - 1 for month in self.run_inputs.timeline.months]
+        months = [int(month[-2:]) - 1 for month in self.inputs.timeline.months]
         return np.bincount(months, self.book["exported"] - self.book["imported"], 12).astype(float)
 
     def monthly(self) -> pd.DataFrame:
-        timeline = self.run_inputs.timeline
+        timeline = self.inputs.timeline
         columns = {
             "days": timeline.by_month(1.0).round(6) / 24,
-            "dni_kwh_m2": timeline.by_month(timeline.dni) * self.run_inputs.case.simulation.dni_factor / 1000,
+            "dni_kwh_m2": timeline.by_month(timeline.dni) * self.inputs.case.simulation.dni_factor / 1000,
         }
         columns |= ledger.figures(
-            ledger.own_lines(ledger.columns_of(*self._books), self.run_inputs.case), self.priced
+            ledger.own_lines(ledger.columns_of(*self._books), self.inputs.case), self.priced
         )
         columns |= {f"{name}h": timeline.by_month(values) for name, values in self.operation.series.items()}
         return pd.DataFrame(columns, index=pd.Index(timeline.months, name="month"))
 
     def power(self) -> pd.DataFrame:
-        _, _, timeline, _, plant, steps, state = self.run_inputs
+        _, _, timeline, _, plant, steps, state = self.inputs
         book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
         return pd.DataFrame(ledger.power_columns(ledger.columns_of(book), timeline.hours), timeline.index)
 
     def series(self) -> pd.DataFrame:
-        """The same kernels once more, booking every step apart."""
-        case, weather, timeline, prices, plant, steps, state = self.run_inputs
+        """The table of steps. The same kernels run once more, with a row of their books for every step."""
+        case, weather, timeline, prices, plant, steps, state = self.inputs
         collector = collect(case, timeline, state.collector, by_step=True, inlet=self.inlet).books
         book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
-        pv = (
-            [simulate_pv(case, weather, timeline, state.age(timeline, case), by_step=True).book]
-            if case.pv
-            else []
-        )
+        generators = [each.book for each in generate(case, weather, timeline, state, by_step=True)]
         columns = ledger.step_columns(
-            ledger.own_lines(ledger.columns_of(*collector, *pv, book), case), timeline.hours, case
+            ledger.own_lines(ledger.columns_of(*collector, *generators, book), case), timeline.hours, case
         )
         columns |= {name: getattr(timeline, name).copy() for name in ("dni", "temp_air", "wind_speed")}
         columns["dni"] *= case.simulation.dni_factor
@@ -150,26 +143,33 @@ def prepare(
     state: PlantState | None = None,
     inlet: Inlet | None = None,
 ) -> tuple[RunInputs, Collected, tuple[Records, ...]]:
-    """The stages before the strategy, and the book of any photovoltaics."""
+    """Run the stages before the strategy. Returns its inputs, the collector's year and the generators' books."""
     state, timeline = initial_plant_state(case, state), build_timeline(case, weather)
-    case = resumed(case, state.service_year, state.days_to_anniversary)
+    case = resumed_case(case, state)
     step_prices = prices_on(timeline, case.market, prices)
     collected = collect(case, timeline, state.collector, inlet=inlet)
-    plant, steps = (
-        build_plant(case, collected.pump, timeline, collected.most_mw),
-        plant_steps(timeline, collected, step_prices, case.service),
-    )
-    pv = simulate_pv(case, weather, timeline, state.age(timeline, case)) if case.pv else None
+    plant = build_plant(case, collected.pump, timeline, collected.most_mw, strategy_of(case).optimises)
+    steps = plant_steps(timeline, collected, step_prices, case.service)
+    generations = generate(case, weather, timeline, state)
     if shares_its_meter(case):
         if plant.site.heater.buy_below > -np.inf and step_prices.alignment is None:
             raise InputError(
                 f"{case.label}: heater.buy_below_price needs prices; give --prices, or add market.tariff."
             )
-        steps = shared_steps(case, plant, timeline, steps, pv.power_mw if pv else None)
-    return (
-        RunInputs(case, weather, timeline, step_prices, plant, steps, state),
-        collected,
-        (pv.book,) if pv else (),
+        steps = shared_steps(case, plant, timeline, steps, total_power_mw(generations))
+    run_inputs = RunInputs(case, weather, timeline, step_prices, plant, steps, state)
+    return run_inputs, collected, tuple(each.book for each in generations)
+
+
+def _inlet(run_inputs: RunInputs, orders: Orders) -> Inlet | None:
+    """The cold salt's temperatures under these orders, if the case has a cold tank."""
+    case, _, timeline, _, plant, steps, state = run_inputs
+    if case.cold_tank is None:
+        return None
+    book, _ = run_loop(plant, state, timeline, steps, orders, by_step=True)
+    receiver, turbine_heat_mw = tower_of(case).receiver, power_block(case).design_heat_mw
+    return cold_tank_inlet(
+        case.cold_tank, receiver, case.storage, turbine_heat_mw, timeline, book, state.collector
     )
 
 
@@ -181,16 +181,15 @@ def run_stages(
     progress: Progress | None = None,
 ) -> Run:
     """Run every stage, and check the energy balance."""
-    run_inputs, collected, pv_books = prepare(case, weather, prices, state)
-    operation, inlet = operate(run_inputs, progress), None
-    if case.cold_tank:
-        inlet = inlet_of(run_inputs, operation.orders)
-        run_inputs, collected, pv_books = prepare(case, weather, prices, state, inlet)
+    run_inputs, collected, generator_books = prepare(case, weather, prices, state)
+    operation = operate(run_inputs, progress)
+    if inlet := _inlet(run_inputs, operation.orders):
+        run_inputs, collected, generator_books = prepare(case, weather, prices, state, inlet)
         operation = operate(run_inputs, progress)
     months = run_inputs.timeline.month_bounds
     book, final = run_between(months, run_inputs.plant, run_inputs.state, run_inputs.steps, operation.orders)
     currency = (prices.currency if prices is not None else None) or case.market.currency
-    run = Run(run_inputs, collected, operation, book, inlet, final, currency, pv_books)
+    run = Run(run_inputs, collected, operation, book, inlet, final, currency, generator_books)
     if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
         raise ConvergenceError(
             f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "

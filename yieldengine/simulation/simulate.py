@@ -1,5 +1,6 @@
 """`simulate`: one run as a result, with its notes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from yieldengine.case import Case
@@ -10,44 +11,59 @@ from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.diagnostics.limits import limit_notes
 from yieldengine.parts.service.ageing import day_at
-from yieldengine.parts.service.events import service_notes
-from yieldengine.plant.loop import PlantState, RunInputs
-from yieldengine.plant.meter import delivery_notes
+from yieldengine.parts.table import parts_of
+from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.simulation.run import Run, run_stages
+from yieldengine.strategies.table import strategy_of
+from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
-from yieldengine.timeline.sky import sky_notes
+from yieldengine.timeline.steps import Timeline
 from yieldengine.weather import Weather
 
 
-def _notes(run_inputs: RunInputs) -> tuple[str, ...]:
-    case, weather, draw = run_inputs.case, run_inputs.weather, run_inputs.timeline.draw
-    notes = []
-    if draw and abs(draw.scale - 1) > 0.01:
-        notes.append(
-            f"The weather's own days cannot reach drawn_year.factor, so their sunlight is scaled by {draw.scale:.3f}."
+def _weather_notes(case: Case, weather: Weather, timeline: Timeline) -> Iterator[Note]:
+    if timeline.draw and abs(timeline.draw.scale - 1) > 0.01:
+        yield Note(
+            "drawn_year_scaled",
+            "The weather's own days cannot reach drawn_year.factor, so their sunlight is scaled by "
+            f"{timeline.draw.scale:.3f}.",
         )
     if not weather.whole_year:
-        notes.append(f"The weather covers {weather.days:g} days, so the totals are not annual figures.")
-    own, site = case.site, weather.site
-    if site and (keys := [key for key, value in set_values(own, "site.") if value != getattr(site, key[5:])]):
-        place = f"{site.latitude:g}, {site.longitude:g}"
-        notes.append(f"The site is the weather's ({place}), not the case's ({', '.join(keys)}).")
-    if site is None:
-        notes.append(
-            f"The weather names no site, so the case's is taken ({own.latitude:g}, {own.longitude:g})."
+        yield Note(
+            "not_a_year", f"The weather covers {weather.days:g} days, so the totals are not annual figures."
         )
-    notes += delivery_notes(case, run_inputs.timeline)
-    if case.pv and case.pv.dc_mw:
-        notes += sky_notes(weather)
-    return (*notes, *run_inputs.timeline.doubts, *service_notes(run_inputs.timeline, case.service))
+    own, site = case.site, weather.site
+    if site is None:
+        yield Note(
+            "site_from_case",
+            f"The weather names no site, so the case's is taken ({own.latitude:g}, {own.longitude:g}).",
+        )
+    elif keys := [key for key, value in set_values(own, "site.") if value != getattr(site, key[5:])]:
+        place = f"{site.latitude:g}, {site.longitude:g}"
+        yield Note(
+            "site_from_weather", f"The site is the weather's ({place}), not the case's ({', '.join(keys)})."
+        )
+    yield from timeline.doubts
+
+
+def _part_notes(case: Case, weather: Weather, timeline: Timeline) -> Iterator[Note]:
+    for part, keys in parts_of(case):
+        if part.notes:
+            yield from part.notes(keys, weather, timeline)
+    if case.delivery and case.grid.above_limit == "spill" and not strategy_of(case).optimises:
+        yield Note(
+            "delivery_spilled",
+            "grid.above_limit is spill, so the turbine is not turned down to the delivery profile, and spends heat "
+            "on power that is not due. Use turn_down to keep that heat for later hours.",
+        )
 
 
 def _final_state(run: Run) -> PlantState:
-    timeline = run.run_inputs.timeline
+    timeline = run.inputs.timeline
     last_day = day_at(timeline, -1)
-    year, until = run.run_inputs.state.age(timeline, run.run_inputs.case).on(last_day)
+    year, until = run.inputs.state.age(timeline, run.inputs.case).on(last_day)
     state = PlantState.from_record(run.final, run.collected.final_state)
     return replace(state, service_year=year, days_to_anniversary=(until - last_day).days)
 
@@ -82,16 +98,18 @@ def simulate(
     """
     run = run_stages(case, weather, prices, state, progress)
     uses = [Use(case, (weather,), prices, resumed=state is not None)]
-    scope = (
+    inputs = run.inputs
+    notes = (
+        *_weather_notes(inputs.case, weather, inputs.timeline),
+        *_part_notes(inputs.case, weather, inputs.timeline),
         *design_notes(case),
         *ignored_notes(uses),
         *held_notes(uses),
         *limit_notes(case, run.summary.get),
+        *inputs.prices.notes,
+        *run.operation.notes,
     )
-    notes = tuple(
-        dict.fromkeys((*_notes(run.run_inputs), *scope, *run.run_inputs.prices.notes, *run.operation.notes))
-    )
-    final_state = _final_state(run)
+    distinct = tuple(dict.fromkeys(notes))
     return Result(
-        run.summary, case, weather, run.run_inputs.state, final_state, notes, run.table, prices=prices
+        run.summary, case, weather, inputs.state, _final_state(run), distinct, run.table, prices=prices
     )

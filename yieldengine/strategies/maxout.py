@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from yieldengine._kernels.block.plant import Orders
 from yieldengine._kernels.jit import Floats
 from yieldengine._kernels.planners.maxout import (
     AFTER_PEAK,
@@ -14,10 +13,11 @@ from yieldengine._kernels.planners.maxout import (
     Starts,
     plan_maxout,
 )
-from yieldengine.plant.loop import RunInputs, heat_orders
+from yieldengine.plant.loop import RunInputs, StrategyOutput, heat_orders
 from yieldengine.prices.steps import StepPrices
 from yieldengine.strategies.periods import trial_setup
 from yieldengine.strategies.starts import trial_start
+from yieldengine.support.progress import Progress
 from yieldengine.timeline.clock import wall_clock_s
 from yieldengine.timeline.steps import Timeline, cached_on_steps
 
@@ -27,7 +27,7 @@ _TRIAL_STEP_H = 2 / 60
 
 @cached_on_steps(keep=2)
 def peak_periods(timeline: Timeline, prices: StepPrices, peak_hours: float | None) -> Floats:
-    """Each step's place in its day. The peak is the day's top price, or its dearest hours.
+    """Each step's place in its day. The peak is the day's top price, or its highest-priced hours.
 
     Hours of one price are all in the peak or all out of it, whichever comes nearer to `peak_hours`.
     """
@@ -49,7 +49,7 @@ def peak_periods(timeline: Timeline, prices: StepPrices, peak_hours: float | Non
     return period
 
 
-def maxout_orders(run_inputs: RunInputs) -> Orders:
+def maxout_orders(run_inputs: RunInputs, _progress: Progress) -> StrategyOutput:
     case, timeline, prices = run_inputs.case, run_inputs.timeline, run_inputs.prices
     peak_hours = case.operation.peak_hours or (None if prices.alignment == "tariff" else MARKET_PEAK_HOURS)
     plant, air_c = run_inputs.plant, case.cycle.design_temp_c
@@ -65,4 +65,4 @@ def maxout_orders(run_inputs: RunInputs) -> Orders:
         Days(plant, run_inputs.steps, period, starts, levels, trial_setup(run_inputs, 75), orders),
         run_inputs.state.record(),
     )
-    return orders
+    return StrategyOutput(orders)

@@ -1,4 +1,4 @@
-"""The periods in which every strategy plans and is charged, and the stage on which it rehearses."""
+"""The periods in which strategies plan and ramps are charged, and the set-up of a strategy's trial runs."""
 
 import math
 
@@ -7,11 +7,9 @@ import numpy as np
 from yieldengine._kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders
 from yieldengine._kernels.jit import NOTHING, Floats, Ints
 from yieldengine._kernels.planners.night_run import Nights, find_nights
-from yieldengine._kernels.planners.trial_run import Costs, TrialSetup, follow_sun
-from yieldengine.case.operation import TargetSchedule
+from yieldengine._kernels.planners.trial_run import Costs, TrialSetup
 from yieldengine.plant.build import power_block
-from yieldengine.plant.loop import RunInputs, heat_orders, run_between
-from yieldengine.timeline.clock import wall_clock_s
+from yieldengine.plant.loop import RunInputs, run_between
 from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 
@@ -36,27 +34,8 @@ def _nights(run_inputs: RunInputs) -> Nights:
     return nights
 
 
-@cached_on_steps(keep=2)
-def _scheduled(timeline: Timeline, schedule: TargetSchedule) -> Floats:
-    day, second = np.divmod(
-        wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone), 86_400
-    )
-    month = day.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
-    loads = np.array([schedule.weekday, schedule.weekend or schedule.weekday])
-    return loads[((day + 3) % 7 >= 5).astype(int), month, second // 3600]
-
-
-def _target_mw(run_inputs: RunInputs) -> Floats:
-    operation, timeline = run_inputs.case.operation, run_inputs.timeline
-    if not operation.has_target:
-        return NOTHING
-    schedule = operation.target_schedule
-    load = _scheduled(timeline, schedule) if schedule else np.full(len(timeline), operation.target_load)
-    return load * power_block(run_inputs.case).design_heat_mw
-
-
 def trial_setup(run_inputs: RunInputs, longest_h: float) -> TrialSetup:
-    """With room to rehearse `longest_h` hours."""
+    """What a trial run needs, with room for one of `longest_h` hours."""
     settings, backup = run_inputs.case.dispatch, run_inputs.case.backup
     bounds, hours = periods_of(run_inputs.timeline, settings.period_minutes)
     period_h = (
@@ -69,24 +48,12 @@ def trial_setup(run_inputs: RunInputs, longest_h: float) -> TrialSetup:
             period_h, settings.start_cost, settings.ramp_cost, gas, run_inputs.plant.site.battery.wear_cost
         ),
         _nights(run_inputs),
-        _target_mw(run_inputs),
+        NOTHING,
         not run_inputs.case.operation.target_is_ceiling,
         np.zeros(3, PLANT_STATE),
         np.zeros(min(math.ceil(longest_h / period_h) + 2, len(hours)), PLANT_BOOK),
         np.zeros(1, PLANT_BOOK),
     )
-
-
-def sun_following_orders(run_inputs: RunInputs) -> Orders:
-    """Where a target or a night run makes them depend on the tank."""
-    whole = np.array([0, len(run_inputs.timeline)], np.int32)
-    stage, orders = (
-        trial_setup(run_inputs, 0),
-        heat_orders(run_inputs.case, np.empty(len(run_inputs.timeline))),
-    )
-    stage = stage._replace(bounds=whole)
-    follow_sun(run_inputs.plant, run_inputs.state.record(), run_inputs.steps, stage, orders, stage.book[:1])
-    return orders
 
 
 def ramp_cost(run_inputs: RunInputs, orders: Orders) -> float:

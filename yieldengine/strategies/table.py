@@ -1,51 +1,72 @@
-"""A strategy gives the plant loop its orders for each step. It computes no yield of its own."""
+"""The one table of strategies. A strategy gives the plant loop its orders, and computes no yield of its own."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.jit import Floats
+from yieldengine.case.model import Case
 from yieldengine.errors import InputError
-from yieldengine.plant.loop import RunInputs, StrategyOutput, heat_orders
+from yieldengine.plant.loop import RunInputs, StrategyOutput
+from yieldengine.strategies.dispatch import orders as dispatch
+from yieldengine.strategies.maxout import maxout_orders
+from yieldengine.strategies.sun_following import sun_following_orders
 from yieldengine.support.progress import Progress
-from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 NOMINAL_PRICE = 100.0  # per MWh, for an optimiser that has a delivery profile and no prices
 
 
-@cached_on_steps(keep=1)
-def _full_load(timeline: Timeline) -> Floats:
-    return np.full(len(timeline), np.inf)
+class Strategy(NamedTuple):
+    orders: Callable[[RunInputs, Progress], StrategyOutput]
+    lifetimes: int  # that finance draws by default; 0 if it is too slow for any, since it plans in Python
+    needs_prices: bool = True
+    optimises: bool = False  # it plans by [dispatch], and decides itself when to start and when to buy
+    commits: bool = False  # it promises its output a day ahead, and so needs a forecast
+    solver: str | None = None  # of an optimiser that does not take dispatch.solver
+
+    @property
+    def slow(self) -> bool:
+        return not self.lifetimes
 
 
-def _valuing_delivery(run_inputs: RunInputs, penalty: float) -> RunInputs:
-    """Export never passes the profile, so each MWh saves the penalty. Without prices, all MWh are worth the same."""
-    steps = run_inputs.steps
-    if run_inputs.prices.alignment is None:
+def _with_foresight(solver: str, lifetimes: int) -> Strategy:
+    return Strategy(partial(dispatch.with_foresight, solver), lifetimes, optimises=True, solver=solver)
+
+
+# By their name in operation.strategy.
+STRATEGIES = {
+    "sun_following": Strategy(sun_following_orders, lifetimes=400, needs_prices=False),
+    "maxout": Strategy(maxout_orders, lifetimes=100),
+    "optimal": _with_foresight("optimal", lifetimes=40),
+    "milp": _with_foresight("milp", lifetimes=0),
+    "day_ahead": Strategy(dispatch.day_ahead, lifetimes=0, optimises=True, commits=True),
+    "mpc": Strategy(dispatch.model_predictive, lifetimes=0, optimises=True, commits=True),
+}
+
+
+def strategy_of(case: Case) -> Strategy:
+    return STRATEGIES[case.operation.strategy]
+
+
+def _with_planning_prices(run_inputs: RunInputs) -> RunInputs:
+    """The prices that a strategy plans on. With a delivery profile, each MWh that is sold also saves the penalty."""
+    case, steps, priced = run_inputs.case, run_inputs.steps, run_inputs.prices.alignment is not None
+    if priced and case.delivery:
+        return run_inputs._replace(steps=steps._replace(sale_price=steps.sale_price + case.delivery.penalty))
+    if priced:
+        return run_inputs
+    if case.delivery and strategy_of(case).optimises:
         flat = np.full(len(steps.hours), NOMINAL_PRICE)
         return run_inputs._replace(steps=steps._replace(sale_price=flat, purchase_price=flat))
-    return run_inputs._replace(steps=steps._replace(sale_price=steps.sale_price + penalty))
+    raise InputError(
+        f"{case.label}: operation.strategy {case.operation.strategy} needs prices; give --prices, or add market.tariff."
+    )
 
 
 def operate(run_inputs: RunInputs, progress: Progress | None = None) -> StrategyOutput:
-    case, strategy = run_inputs.case, run_inputs.case.operation.strategy
-    if strategy == "sun_following" and (case.operation.night_run_load or case.operation.has_target):
-        from yieldengine.strategies.periods import sun_following_orders
-
-        return StrategyOutput(sun_following_orders(run_inputs))
-    if strategy == "sun_following":
-        called_mw = run_inputs.steps.site.called_mw
-        return StrategyOutput(
-            heat_orders(case, called_mw if len(called_mw) else _full_load(run_inputs.timeline))
-        )
-    if case.delivery and (run_inputs.prices.alignment or strategy != "maxout"):
-        run_inputs = _valuing_delivery(run_inputs, case.delivery.penalty)
-    elif run_inputs.prices.alignment is None:
-        raise InputError(
-            f"{case.label}: operation.strategy {strategy} needs prices; give --prices, or add market.tariff."
-        )
-    if strategy == "maxout":
-        from yieldengine.strategies.maxout import maxout_orders
-
-        return StrategyOutput(maxout_orders(run_inputs))
-    from yieldengine.strategies.dispatch.orders import dispatch
-
-    return dispatch(run_inputs, progress or (lambda _done, _total: None))
+    """The orders of the case's strategy."""
+    strategy = strategy_of(run_inputs.case)
+    if strategy.needs_prices:
+        run_inputs = _with_planning_prices(run_inputs)
+    return strategy.orders(run_inputs, progress or (lambda _done, _total: None))

@@ -6,6 +6,7 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
+from yieldengine.support.notes import Note
 from yieldengine.timeline.steps import Timeline, mean_over
 from yieldengine.weather import Weather
 
@@ -26,17 +27,25 @@ def _diffuse_source(weather: Weather) -> str | None:
     return next((name for name in names if weather.columns[name].any()), names[0] if names else None)
 
 
-def sky_notes(weather: Weather) -> list[str]:
+def sky_notes(weather: Weather) -> list[Note]:
     name = _diffuse_source(weather)
     if name is None or not weather.columns["dni"].any():
         return []
     if not weather.columns[name].any():
         return [
-            f"The weather's {name.upper()} is zero throughout, so the modules get no diffuse light and their yield "
-            "is too low. Give a record with DHI or GHI."
+            Note(
+                "no_diffuse_light",
+                f"The weather's {name.upper()} is zero throughout, so the modules get no diffuse light and their yield "
+                "is too low. Give a record with DHI or GHI.",
+            )
         ]
     if name == "ghi" and "dhi" in weather.columns:
-        return ["The weather's DHI is zero throughout, so the diffuse light is taken from its GHI and DNI."]
+        return [
+            Note(
+                "diffuse_from_ghi",
+                "The weather's DHI is zero throughout, so the diffuse light is taken from its GHI and DNI.",
+            )
+        ]
     return []
 
 

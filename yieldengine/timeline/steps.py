@@ -13,14 +13,13 @@ import pandas as pd
 from yieldengine._kernels.interpolation import resample_mean
 from yieldengine._kernels.jit import Floats, Ints
 from yieldengine._kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
-from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.parts.heat_series.keys import HeatSeries
 from yieldengine.support.cache import cached_stage
+from yieldengine.support.notes import Note
 from yieldengine.timeline.almanac import almanac_for
 from yieldengine.timeline.clock import wall_time
 from yieldengine.timeline.drawn_year import Draw, DrawSource, days_of, draw, total
-from yieldengine.timeline.keys import DrawnYear, Site
+from yieldengine.timeline.keys import DrawnYear, Simulation, Site
 from yieldengine.weather import Location, Weather
 from yieldengine.weather.clock import SiteClock, clock_of
 from yieldengine.weather.sun_check import check_at_another_site
@@ -56,7 +55,7 @@ class Timeline:
     sun: Sun
     months: tuple[str, ...]  # like "2001-01", on the site's clock
     month_bounds: Ints  # each month's first step, and the number of steps
-    doubts: tuple[str, ...] = ()  # about the clock of weather that names no site
+    doubts: tuple[Note, ...] = ()  # about the clock of weather that names no site
     draw: Draw | None = None  # how the record's days were swapped, if they were
     frame: _Frame = field(default_factory=_Frame, repr=False)
 
@@ -166,7 +165,11 @@ def _months(edges_s: Floats, zone: dt.tzinfo, stamps: dt.tzinfo) -> tuple[tuple[
 def timeline_at(
     weather: Weather, site: Location, step_minutes: int, dni_shape: str, whose: str = "the case"
 ) -> Timeline:
-    doubts = () if weather.site else tuple(check_at_another_site(weather, site, whose))
+    doubts = (
+        ()
+        if weather.site
+        else tuple(Note("clock_doubtful", text) for text in check_at_another_site(weather, site, whose))
+    )
     start_s, minutes = weather.start.timestamp(), len(weather) * weather.step_minutes
     edges, weather_edges = (_edges(start_s, minutes, step) for step in (step_minutes, weather.step_minutes))
     almanac = almanac_for(edges[0], edges[-1])
@@ -214,6 +217,13 @@ class Sited(Protocol):
     def label(self) -> str: ...
 
 
+class Simulated(Sited, Protocol):
+    """A case."""
+
+    @property
+    def simulation(self) -> Simulation: ...
+
+
 def site_of(case: Sited, weather: Weather) -> Location:
     """The weather's own site where it names one, or else that of the case or hub."""
     if weather.site is not None:
@@ -226,29 +236,37 @@ def site_of(case: Sited, weather: Weather) -> Location:
     return Location(case.site.latitude, case.site.longitude, case.site.elevation_m)
 
 
-def resource_of(timeline: Timeline, series: HeatSeries | None) -> Floats:
-    """What makes a year good or bad: its DNI, or the heat series that takes DNI's place."""
-    if series is None:
-        return timeline.dni
-    return series_over(
-        series.heat_mw, series.step_minutes, series.start, timeline.edges_s, "heat_series.heat_mw"
-    )
+class Resource(Protocol):
+    """A hashable series that takes the DNI's place as a plant's source of energy."""
+
+    @property
+    def start(self) -> dt.datetime | None:
+        """The time of its first value; None if it begins with the weather."""
+
+    def over(self, edges_s: Floats) -> Floats:
+        """Its mean between each two Unix times."""
+
+
+def resource_of(timeline: Timeline, series: Resource | None) -> Floats:
+    """What makes a year good or bad: its DNI, or the series that takes the DNI's place."""
+    return timeline.dni if series is None else series.over(timeline.edges_s)
 
 
 @cached_stage(keep=1)
-def _days(timeline: Timeline, series: HeatSeries | None) -> DrawSource:
+def _days(timeline: Timeline, series: Resource | None) -> DrawSource:
     resource = resource_of(timeline, series)
     days = days_of(timeline.edges_s, timeline.sun.up, timeline.site.longitude, resource)
     return DrawSource(days, resource, float(resource.sum()), total(resource, timeline.hours))
 
 
 @cached_stage(keep=1)
-def _drawn(timeline: Timeline, series: HeatSeries | None, year: DrawnYear) -> Timeline:
+def drawn_timeline(timeline: Timeline, series: Resource | None, year: DrawnYear) -> Timeline:
+    """The timeline with its days swapped until the resource comes to `year.factor` times its total."""
     swaps, resource = draw(_days(timeline, series), timeline.hours, year.factor, year.seed)
     return timeline.drawn(swaps, None if series else resource)
 
 
-def recorded_timeline(case: Case, weather: Weather) -> Timeline:
+def recorded_timeline(case: Simulated, weather: Weather) -> Timeline:
     """The weather on the case's steps, with every day in its own place."""
     return timeline_at(
         weather, site_of(case, weather), case.simulation.step_minutes, case.simulation.dni_shape

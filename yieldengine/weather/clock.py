@@ -4,6 +4,7 @@ import datetime as dt
 from typing import NamedTuple
 
 from yieldengine.reading.zones import fixed_zone, parse_timezone, standard_offset_s
+from yieldengine.support.notes import Note
 from yieldengine.weather.model import Weather
 
 _MOST_BEHIND_H, _USUAL_AHEAD_H, _MOST_AHEAD_H = 1.25, 1.5, 2.0  # of civil clocks, against the sun
@@ -17,10 +18,10 @@ class SiteClock(NamedTuple):
     """`note` is there if the zone is a guess. It is for whatever lays times of day on the clock to pass on."""
 
     zone: dt.tzinfo
-    note: str | None = None
+    note: Note | None = None
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return (self.note,) if self.note else ()
 
 
@@ -34,9 +35,11 @@ def clock_at(stamps: dt.tzinfo, longitude: float, year: int) -> SiteClock:
     possible = -_MOST_BEHIND_H <= ahead <= _MOST_AHEAD_H or west <= longitude <= east
     if possible and stamps.utcoffset(None) != dt.timedelta(0) and not (on_greenwich and hours < 0):
         doubt = f"The site's clock is taken to be the weather's, {stamps}, {ahead:.1f} h ahead of the sun; {_ADVICE}"
-        return SiteClock(stamps, doubt if ahead > _USUAL_AHEAD_H else None)
+        return SiteClock(stamps, Note("clock_assumed", doubt) if ahead > _USUAL_AHEAD_H else None)
     zone = fixed_zone(0 if on_greenwich else 3600 * round(longitude / 15))
-    return SiteClock(zone, f"The site's clock is taken to be {zone}, from its longitude; {_ADVICE}")
+    return SiteClock(
+        zone, Note("clock_assumed", f"The site's clock is taken to be {zone}, from its longitude; {_ADVICE}")
+    )
 
 
 def clock_of(weather: Weather, longitude: float | None = None) -> SiteClock:

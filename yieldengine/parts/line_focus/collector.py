@@ -15,12 +15,12 @@ from yieldengine.parts.line_focus.keys import LineFocus
 from yieldengine.parts.line_focus.optics import fresnel_factors, tracking_factors
 from yieldengine.parts.line_focus.trough_keys import Trough
 from yieldengine.schema.dates import day_of_leap_year
-from yieldengine.schema.section import entries_of
+from yieldengine.schema.section import without_keys
 from yieldengine.support.cache import cached
 from yieldengine.timeline.clock import calendar_day, wall_clock_s
 from yieldengine.timeline.steps import Timeline, cached_on_steps
 
-_OF_MIRRORS = {
+_MIRROR_KEYS = {
     "cleanliness",
     "cleanliness_by_date",
     "availability",
@@ -72,30 +72,16 @@ def with_recirculation(field: Trough | Fresnel, least_mw: float) -> Trough | Fre
     return field.model_validate(dict(field) | {"delivery_c": outlet_c})
 
 
-class _Loops:
-    """A field that equals any other with the same loops, whatever their mirrors."""
-
-    def __init__(self, field: LineFocus) -> None:
-        self.field = field
-        self._key = tuple([value for name, value in entries_of(field).items() if name not in _OF_MIRRORS])
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Loops) and self._key == other._key
-
-
 @cached(keep=8)
-def _thermal(loops: _Loops, elevation_m: float) -> tuple[kernel.Losses, Curve, float]:
+def _thermal(field: LineFocus, elevation_m: float) -> tuple[kernel.Losses, Curve, float]:
     """The absorbers' losses, the pump's curve and the field's heat capacity."""
-    losses = loss_tables(loops.field, elevation_m)
-    pump = pump_curve(loops.field, float(losses.delivered_mw[0]), float(losses.delivered_mw[-1]))
-    return losses, pump, heat_capacity_mwh_k(loops.field)
+    losses = loss_tables(field, elevation_m)
+    pump = pump_curve(field, float(losses.delivered_mw[0]), float(losses.delivered_mw[-1]))
+    return losses, pump, heat_capacity_mwh_k(field)
 
 
 def collect_line_focus(timeline: Timeline, inputs: CollectorInputs, trough: Trough | Fresnel) -> Collected:
-    losses, pump, mwh_per_k = _thermal(_Loops(trough), timeline.site.elevation_m)
+    losses, pump, mwh_per_k = _thermal(without_keys(trough, _MIRROR_KEYS), timeline.site.elevation_m)
     least_mw, most_mw, design_c = (
         float(losses.delivered_mw[0]),
         float(losses.delivered_mw[-1]),

@@ -47,11 +47,11 @@ def temperatures(sheet: DataSheet) -> tuple[float, float]:
     return hot_c, cold_c
 
 
-def derive(sheet: DataSheet, turbine_mw: float) -> float:
-    """Returns the field's heat at the design point, in MW."""
+def derive(sheet: DataSheet) -> None:
+    """Size the loops, their flows and their pumps, and set their cost."""
     name, design = sheet.design.collector, sheet.design
     mw_m2 = DESIGN_KW_M2 / 1000 * sheet.typical("design_efficiency")
-    wanted_m2 = design.aperture_m2 or (design.solar_multiple or 0) * turbine_mw / mw_m2
+    wanted_m2 = design.aperture_m2 or (design.solar_multiple or 0) * sheet.turbine_heat_mw / mw_m2
     size = "design.aperture_m2" if design.aperture_m2 else "design.solar_multiple"
     m2_per_m = (
         sheet[f"{name}.collectors_per_loop"]
@@ -83,4 +83,4 @@ def derive(sheet: DataSheet, turbine_mw: float) -> float:
     )
     sheet.scale(f"{name}.header_loss_w_k_m2", "header_loss", headers, "the headers' length")
     sheet.scale("economics.field_cost", "field_cost_per_m2", area_m2, "the aperture")
-    return float(area_m2 * mw_m2)
+    sheet.field_heat_mw = float(area_m2 * mw_m2)

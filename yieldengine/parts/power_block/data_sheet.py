@@ -26,9 +26,9 @@ def _design_efficiency(table: LoadTable, air_c: float) -> float:
     return float(np.interp(air_c, table.temp_air_c, [np.interp(1, table.load, row) for row in table.values]))
 
 
-def derive(sheet: DataSheet, hot_c: float, cold_c: float) -> float:
-    """Returns the turbine's heat at the design point, in MW."""
-    design = sheet.design
+def derive(sheet: DataSheet) -> None:
+    """Set the turbine, its cycle, the auxiliaries and their cost."""
+    design, hot_c, cold_c = sheet.design, sheet.hot_c, sheet.cold_c
     sheet.set("turbine.gross_mw", design.gross_mw, "design.gross_mw")
     gross_mw = sheet["turbine.gross_mw"]
     sheet.set("turbine.reference_gross_mw", gross_mw, "turbine.gross_mw")
@@ -58,4 +58,4 @@ def derive(sheet: DataSheet, hot_c: float, cold_c: float) -> float:
         sheet.scale(f"auxiliaries.{state}_mw", name, reference_mw, "the rating")
     sheet.scale("economics.other_cost", "power_block_cost_per_mw", gross_mw, "the rating")
     sheet.scale("economics.operating_cost_per_year", "operating_cost_per_mw", gross_mw, "the rating")
-    return float(gross_mw / efficiency)
+    sheet.turbine_heat_mw = float(gross_mw / efficiency)

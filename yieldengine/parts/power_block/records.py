@@ -66,7 +66,7 @@ def _turbine(turbine: plant.Turbine) -> TurbineParams:
 
 
 @cached(keep=64)
-def _power_block(
+def build_power_block(
     steam: plant.SteamGenerator,
     turbine: plant.Turbine,
     cycle: plant.Cycle,
@@ -97,7 +97,7 @@ def _power_block(
     )
 
 
-def _consumers(auxiliaries: plant.Auxiliaries, scale: float, pump: Curve) -> Consumers:
+def build_consumers(auxiliaries: plant.Auxiliaries, scale: float, pump: Curve) -> Consumers:
     """Planners take a curve as its mean, or the night's as its last value."""
     given = auxiliaries.night_mw, auxiliaries.starting_mw, auxiliaries.stopping_mw
     curves, means = np.empty((0, 2, 0)), [value for value in given if isinstance(value, float)]

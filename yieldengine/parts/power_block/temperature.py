@@ -9,7 +9,6 @@ import math
 from functools import lru_cache
 
 from yieldengine._kernels.fluids import KELVIN
-from yieldengine.case import Case
 
 _CONDENSER_ABOVE_AIR_K = 15.0
 
@@ -23,12 +22,7 @@ def ideal_efficiency(hot_c: float, cold_c: float, air_c: float) -> float:
     return exergy_share(hot_c, cold_c, air_c + _CONDENSER_ABOVE_AIR_K)
 
 
-def loss_per_k(case: Case) -> float:
-    """The share of its power that the cycle loses for each kelvin that its feed is below design."""
-    own = case.temperatures_c
-    return _loss_per_k(*own, case.cycle.design_temp_c) if own else 0.0
-
-
 @lru_cache(maxsize=16)
-def _loss_per_k(hot_c: float, cold_c: float, air_c: float) -> float:
+def loss_per_k(hot_c: float, cold_c: float, air_c: float) -> float:
+    """The share of its power that the cycle loses for each kelvin that its feed is below design."""
     return (1 - ideal_efficiency(hot_c - 5, cold_c, air_c) / ideal_efficiency(hot_c, cold_c, air_c)) / 5

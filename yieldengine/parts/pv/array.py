@@ -11,8 +11,7 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats, Records
 from yieldengine._kernels.sky.photovoltaics import LIGHT, PV_BOOK, PvInputs, convert_light
-from yieldengine.case import Case
-from yieldengine.errors import InputError
+from yieldengine.parts.part import Generation, GeneratorInputs
 from yieldengine.parts.pv.keys import Pv
 from yieldengine.parts.service.ageing import Age
 from yieldengine.parts.service.events import left_by_day
@@ -25,7 +24,7 @@ _COATING_INDEX = 1.3  # of the anti-reflective layer on the glass
 _UNDRAWN = np.empty(0, np.int32), np.ones(1)
 
 
-class _Rows(NamedTuple):
+class _RowGeometry(NamedTuple):
     """All of an array that decides the light on its cells."""
 
     tracks: bool
@@ -43,12 +42,7 @@ class _Light:
     by_step: Records
 
 
-class Harvest(NamedTuple):
-    power_mw: Floats  # from the inverters, at each step
-    book: Records
-
-
-def _facing(rows: _Rows, sky: Sky) -> tuple[Any, Any, Any]:
+def _facing(rows: _RowGeometry, sky: Sky) -> tuple[Any, Any, Any]:
     """The modules' tilt and azimuth, and the share of each row that the next one shades from the sun."""
     from pvlib import shading, tracking
 
@@ -65,7 +59,7 @@ def _facing(rows: _Rows, sky: Sky) -> tuple[Any, Any, Any]:
     return turned["surface_tilt"], turned["surface_azimuth"], shaded
 
 
-def _light_under(rows: _Rows, sky: Sky, wind_m_s: Floats, day_of_year: Floats) -> Records:
+def _light_under(rows: _RowGeometry, sky: Sky, wind_m_s: Floats, day_of_year: Floats) -> Records:
     from pvlib import atmosphere, iam, irradiance, temperature
     from pvlib.bifacial.utils import vf_row_ground_2d_integ, vf_row_sky_2d_integ
 
@@ -108,7 +102,7 @@ def _light_under(rows: _Rows, sky: Sky, wind_m_s: Floats, day_of_year: Floats) -
 
 
 @cached_stage(keep=3)
-def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, rows: _Rows) -> _Light:
+def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, rows: _RowGeometry) -> _Light:
     timeline = timeline_at(weather, site, step_minutes, dni_shape)
     sky, light = sky_of(weather, timeline), np.zeros(len(timeline), LIGHT)
     lit = np.flatnonzero((timeline.sun.up > 0) & (sky.ghi > 0))
@@ -122,9 +116,9 @@ def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, 
 @cached_stage(keep=1)
 def _convert(
     timeline: Timeline, light: _Light, pv: Pv, dni_factor: float, age: Age, by_step: bool
-) -> Harvest:
+) -> Generation:
     bounds = timeline.bounds(by_step)
-    found = Harvest(np.empty(len(timeline)), np.zeros(len(bounds) - 1, PV_BOOK))
+    found = Generation(np.empty(len(timeline)), np.zeros(len(bounds) - 1, PV_BOOK))
     origin, scale = timeline.draw or _UNDRAWN
     sizes = pv.dc_mw, pv.inverter_mw, pv.module_efficiency, pv.losses, pv.inverter_efficiency
     day, aged = left_by_day(timeline, age, pv.degradation_per_year)
@@ -133,14 +127,10 @@ def _convert(
     return found
 
 
-def simulate_pv(case: Case, weather: Weather, timeline: Timeline, age: Age, by_step: bool = False) -> Harvest:
-    """The array on the timeline's own days. Its losses are booked by month, or with `by_step` for every step."""
-    pv, simulation = case.pv, case.simulation
-    assert pv
+def simulate_pv(pv: Pv, inputs: GeneratorInputs) -> Generation:
+    """The array's power at the inverters' terminals, and its losses."""
+    weather, timeline, simulation, age, by_step = inputs
     turning = pv.tracking == "single_axis", pv.max_angle_deg, pv.backtracking
-    rows = _Rows(*turning, pv.slope_deg, pv.azimuth_deg, pv.ground_cover, pv.albedo, pv.power_per_k)
-    try:
-        light = _light(weather, timeline.site, simulation.step_minutes, simulation.dni_shape, rows)
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
+    rows = _RowGeometry(*turning, pv.slope_deg, pv.azimuth_deg, pv.ground_cover, pv.albedo, pv.power_per_k)
+    light = _light(weather, timeline.site, simulation.step_minutes, simulation.dni_shape, rows)
     return _convert(timeline, light, pv, simulation.dni_factor, age, by_step)

@@ -1,4 +1,4 @@
-"""The sections that describe what stands beside the solar thermal plant, and what the site has to deliver."""
+"""The section that describes a photovoltaic array."""
 
 from typing import Literal
 
@@ -6,7 +6,6 @@ from pydantic import Field
 
 from yieldengine.schema.section import Fraction, NonNegative, Number, Section, require
 
-HYBRID_PARTS = ("pv", "heater", "battery")
 _DC_OVER_AC, _FIXED_TILT_DEG = 1.3, 20.0
 
 

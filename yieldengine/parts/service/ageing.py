@@ -3,7 +3,6 @@
 import datetime as dt
 from typing import NamedTuple
 
-from yieldengine.case import Case
 from yieldengine.parts.service.keys import Service, in_year
 from yieldengine.timeline.clock import wall_time
 from yieldengine.timeline.steps import Timeline
@@ -38,12 +37,9 @@ def day_at(timeline: Timeline, edge: int) -> dt.date:
     return wall_time(timeline.edges_s[edge], timeline.local_timezone).date()
 
 
-def resumed(case: Case, year: int | None, days_left: int) -> Case:
-    """The case of a plant that has `days_left` of its year of operation `year`."""
-    if year is None or case.service is None:
-        return case
-    service = _Resumed.model_construct(**dict(case.service), reached=(year, days_left))
-    return case.model_copy(update={"service": service})
+def resumed(service: Service, year: int, days_left: int) -> Service:
+    """The service of a plant that has `days_left` of its year of operation `year`."""
+    return _Resumed.model_construct(**dict(service), reached=(year, days_left))
 
 
 def keeps_its_dates(timeline: Timeline, service: Service) -> bool:

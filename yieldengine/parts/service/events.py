@@ -16,6 +16,7 @@ from yieldengine._kernels.block.service import Cause
 from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.parts.service.ageing import Age, first_age, keeps_its_dates, operation_start
 from yieldengine.parts.service.keys import OutagePeriod, Service, in_year, second_of_leap_year
+from yieldengine.support.notes import Note
 from yieldengine.timeline.clock import calendar_day, wall_clock_s, wall_time
 from yieldengine.timeline.steps import Timeline, cached_on_steps
 
@@ -25,7 +26,7 @@ STOPPED = -math.inf  # an outage as an export limit, where the grid has none
 _WHOLE_PLANT, _GRID = range(2)
 _GOLDEN = (5**0.5 - 1) / 2
 _MOST_NAMED = 6
-MISSED = "These meet no step of "
+MISSED = "outages_missed"  # the code of the note on planned outages and curtailments that meet no step
 
 
 class Events(NamedTuple):
@@ -216,24 +217,28 @@ def missed_by_all(runs: Iterable[tuple[Timeline, Service]]) -> list[OutagePeriod
     return [period for period, acts in met.items() if not acts]
 
 
-def note_on_missed(periods: list[OutagePeriod], period: str) -> list[str]:
+def note_on_missed(periods: list[OutagePeriod], span: str) -> list[Note]:
     more = f"; and {len(periods) - _MOST_NAMED} more" * (len(periods) > _MOST_NAMED)
     named = "; ".join(map(str, periods[:_MOST_NAMED]))
-    return [f"{MISSED}{period}, and so do not act: {named}{more}."] * bool(periods)
+    return (
+        [Note(MISSED, f"These meet no step of {span}, and so do not act: {named}{more}.")] if periods else []
+    )
 
 
-def service_notes(timeline: Timeline, service: Service | None) -> Iterator[str]:
-    """What was assumed to lay the plant's dates on the weather, and what found no place on it."""
-    if service is None:
-        return
+def service_notes(timeline: Timeline, service: Service) -> Iterator[Note]:
+    """Notes on how the plant's dates were matched to the weather, and on outages that fall outside it."""
     own_dates, year = keeps_its_dates(timeline, service), first_age(timeline, service).year
     if service.dated and not own_dates:
         how = "" if service.start else ", since service.start is not given"
-        yield (
-            f"The weather stands for year {year} of an operation that begins on {operation_start(service)}{how}."
+        yield Note(
+            "year_of_operation",
+            f"The weather stands for year {year} of an operation that begins on {operation_start(service)}{how}.",
         )
     if service.start and own_dates and service.start > f"{timeline.index[0] + dt.timedelta(days=1):%Y-%m-%d}":
-        yield f"The plant runs through all the weather, which begins before service.start ({service.start})."
+        yield Note(
+            "weather_before_start",
+            f"The plant runs through all the weather, which begins before service.start ({service.start}).",
+        )
     if service.keeps_the_clock:
         yield from timeline.clock.notes
     if not service.periods:
@@ -241,5 +246,8 @@ def service_notes(timeline: Timeline, service: Service | None) -> Iterator[str]:
     for period in service.periods:
         begins, ends = (end.replace(tzinfo=None) for end in period.span(2001))
         if period.backwards and 270 < (days := (ends - begins) / dt.timedelta(days=1)) < 365:
-            yield f"{period} runs over the new year, for {days:.4g} days; if that is not meant, swap its ends."
+            yield Note(
+                "outage_over_new_year",
+                f"{period} runs over the new year, for {days:.4g} days; if that is not meant, swap its ends.",
+            )
     yield from note_on_missed(missed_by_all([(timeline, service)]), "the weather")

@@ -6,7 +6,9 @@ _AIR_C = 20.0
 _SURFACE_EXPONENT = 0.75  # tanks grow wider faster than they grow taller
 
 
-def derive(sheet: DataSheet, hot_c: float, cold_c: float, turbine_mw: float, field_mw: float) -> None:
+def derive(sheet: DataSheet) -> None:
+    """Set the capacity, the tank loss and, for oil, the exchanger."""
+    hot_c, cold_c, turbine_mw = sheet.hot_c, sheet.cold_c, sheet.turbine_heat_mw
     sheet.set(
         "storage.capacity_mwh", sheet.design.storage_h * turbine_mw, "design.storage_h × the turbine's heat"
     )
@@ -22,6 +24,6 @@ def derive(sheet: DataSheet, hot_c: float, cold_c: float, turbine_mw: float, fie
         sheet.scale("storage.approach_k", "approach_share", rise_k, "the oil's rise")
         sheet.set(
             "storage.max_charge_mw",
-            max(field_mw - turbine_mw / 2, turbine_mw),
+            max(sheet.field_heat_mw - turbine_mw / 2, turbine_mw),
             "the field's heat beside a turbine at half load, and no less than the turbine's",
         )

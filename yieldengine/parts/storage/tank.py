@@ -4,16 +4,11 @@ import math
 
 from yieldengine._kernels.block.cycle import HEAT
 from yieldengine._kernels.block.storage import Heaters, Tank
-from yieldengine.case import Case
 from yieldengine.parts.power_block.records import PowerBlock
 from yieldengine.parts.storage.keys import Storage
 
 GREATEST_RESERVE = 0.25  # of the usable heat, kept back for bottling
-
-
 _SALT_C = (565.0, 290.0)  # for the heaters of a plant whose heat has no temperature
-
-
 _SAFE_SALT_C, _AIR_C = 260.0, 20.0
 
 
@@ -42,9 +37,14 @@ def _heaters(storage: Storage, hot_c: float, cold_c: float) -> Heaters:
     )
 
 
-def _tank(case: Case, block: PowerBlock, field_most_mw: float) -> Tank:
-    """Oil that has crossed the exchanger twice has less of a rise, so a flow that is at its limit carries less."""
-    storage, (hot_c, cold_c) = case.storage, case.temperatures_c or _SALT_C
+def build_tank(
+    storage: Storage, temperatures_c: tuple[float, float] | None, block: PowerBlock, field_most_mw: float
+) -> Tank:
+    """The record that the plant loop takes. `temperatures_c` are the collector's outlet and inlet.
+
+    Oil that has crossed the exchanger twice has a smaller temperature rise, so its greatest flow carries less heat.
+    """
+    hot_c, cold_c = temperatures_c or _SALT_C
     usable, carried = (
         storage.capacity_mwh - storage.minimum_mwh,
         1 - 2 * storage.approach_k / (hot_c - cold_c),

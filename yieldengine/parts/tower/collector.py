@@ -90,10 +90,10 @@ def collect_tower(
     inputs: CollectorInputs,
     field: HeliostatField,
     receiver: Receiver,
-    exact: bool,
-    inlet: Inlet | None,
 ) -> Collected:
-    assert field.efficiency and field.heliostats  # a layout has been resolved by now
+    """Run the field and the receiver over the timeline. A layout must have been traced."""
+    assert field.efficiency and field.heliostats
+    exact, inlet = inputs.exact, inputs.inlet
     state = tuple(item for item in inputs.state or () if item[0] not in (COLD_STATE.names or ()))
     mirrors = Field(
         area_m2=field.area_m2 * inputs.scale,

@@ -14,6 +14,8 @@ _SMALL_RECEIVER_M, _LARGE_RECEIVER_M = 9.0, 30.0  # the diameters beyond which t
 
 
 def temperatures(sheet: DataSheet) -> tuple[float, float]:
+    """Set and return the hot and the cold salt temperature."""
+    sheet.use_fluid("solar_salt")
     sheet.choose("receiver.salt_hot_c", "outlet_c", "outlet_c")
     sheet.choose("receiver.salt_cold_c", "inlet_c", "inlet_c")
     hot_c, cold_c = sheet["receiver.salt_hot_c"], sheet["receiver.salt_cold_c"]
@@ -52,7 +54,7 @@ def _wanted_m2(sheet: DataSheet, turbine_mw: float) -> float:
 
 
 def _field(sheet: DataSheet, turbine_mw: float) -> float:
-    """Returns the aperture."""
+    """Set the heliostats' size and number, and return the aperture in m²."""
     design, wanted_m2 = sheet.design, _wanted_m2(sheet, turbine_mw)
     if sheet["field.layout.design_mw"]:
         raise sheet.refuse("field.layout.design_mw and [design] both set the field's size; remove the first")
@@ -99,7 +101,7 @@ def _pump(sheet: DataSheet, heat_mw: float) -> None:
 
 
 def _receiver(sheet: DataSheet, area_m2: float) -> float:
-    """Returns its surface."""
+    """Size the receiver and its tubes, and return its surface in m²."""
     sheet.set(
         "receiver.nominal_incident_mw", _incident_mw(sheet, area_m2), "the field at noon on the equinox"
     )
@@ -131,9 +133,9 @@ def _receiver(sheet: DataSheet, area_m2: float) -> float:
     return float(math.pi * diameter_m * sheet["receiver.height_m"])
 
 
-def derive(sheet: DataSheet, turbine_mw: float) -> float:
-    """Returns the receiver's heat at the design point, in MW."""
-    area_m2, design = _field(sheet, turbine_mw), sheet.design
+def derive(sheet: DataSheet) -> None:
+    """Size the field, the tower, the receiver and the pump, and set their cost."""
+    area_m2, design = _field(sheet, sheet.turbine_heat_mw), sheet.design
     usual = _usual_height_m(sheet, area_m2), f"the aperture ({sheet.table['tower_height'].source})"
     sheet.set(
         "receiver.tower_height_m",
@@ -155,4 +157,4 @@ def derive(sheet: DataSheet, turbine_mw: float) -> float:
         + receiver_cost * (surface_m2 / of_m2) ** exponent,
         f"heliostats, tower and receiver ({sheet.table['field_cost_per_m2'].source})",
     )
-    return float(heat_mw)
+    sheet.field_heat_mw = float(heat_mw)

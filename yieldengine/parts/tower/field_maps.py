@@ -1,9 +1,7 @@
 """A layout turned into what the tower collector takes: an efficiency matrix and flux maps."""
 
-import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,12 +12,14 @@ from yieldengine.parts.tower.layout_keys import SunMaps
 from yieldengine.parts.tower.sun_maps import circuit_maps, nearest
 from yieldengine.parts.tower.tables import EfficiencyMatrix
 from yieldengine.parts.tower.trace import Traced, trace
+from yieldengine.schema.section import without_keys
 from yieldengine.support.cache import cached
 
 ZENITHS_DEG = (0.0, 15.0, 30.0, 45.0, 55.0, 63.0, 70.0, 75.0, 80.0, 85.0)
 AZIMUTHS_DEG = tuple(range(-180, 181, 30))
 _ZENITH, _AZIMUTH = (grid.ravel() for grid in np.meshgrid(ZENITHS_DEG, AZIMUTHS_DEG, indexing="ij"))
-_FIELD_KEYS = (
+# The keys that the optics do not read.
+_OTHER_FIELD_KEYS = HeliostatField.model_fields.keys() - {
     "heliostats",
     "heliostat_width_m",
     "heliostat_height_m",
@@ -27,8 +27,14 @@ _FIELD_KEYS = (
     "positions",
     "layout",
     "optics",
-)
-_RECEIVER_KEYS = ("diameter_m", "height_m", "tower_height_m", "panels", "sections_per_panel")
+}
+_OTHER_RECEIVER_KEYS = Receiver.model_fields.keys() - {
+    "diameter_m",
+    "height_m",
+    "tower_height_m",
+    "panels",
+    "sections_per_panel",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +58,8 @@ class FieldMaps:
         )
 
 
-@dataclass(frozen=True)
-class _Tower:
-    """Equal to another if the optics cannot tell them apart."""
-
-    geometry: tuple[Any, ...]
-    sections: tuple[HeliostatField, Receiver] = dataclasses.field(compare=False)
-
-
 @cached(keep=4)
-def _field_maps(tower: _Tower, latitude: float, every_map: bool) -> FieldMaps:
-    field, receiver = tower.sections
+def _field_maps(field: HeliostatField, receiver: Receiver, latitude: float, every_map: bool) -> FieldMaps:
     suns = year_of_suns(latitude)
     weights = np.bincount(nearest(_ZENITH, _AZIMUTH, suns[0], suns[1]), suns[2], len(_ZENITH))
     xyz = positions_of(field, receiver, latitude)
@@ -75,15 +72,12 @@ def _field_maps(tower: _Tower, latitude: float, every_map: bool) -> FieldMaps:
 def field_maps(
     field: HeliostatField, receiver: Receiver, latitude: float, every_map: bool = True
 ) -> FieldMaps:
-    """Remembered by the values that the optics read, so that cleanliness or tubes can change at no cost.
+    """Lay out and trace the field. It is cached by the keys that the optics read, so others change at no cost.
 
     Without `every_map`, only the positions that have a weight have a flux map. The efficiencies are the same.
     """
-    geometry = (
-        *(getattr(field, key) for key in _FIELD_KEYS),
-        *(getattr(receiver, key) for key in _RECEIVER_KEYS),
-    )
-    return _field_maps(_Tower(geometry, (field, receiver)), latitude, every_map)
+    geometry = without_keys(field, _OTHER_FIELD_KEYS), without_keys(receiver, _OTHER_RECEIVER_KEYS)
+    return _field_maps(*geometry, latitude, every_map)
 
 
 @cached(keep=4)

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from yieldengine._kernels.jit import Floats, Ints, Records
-from yieldengine._kernels.optics.field_optics import PARTS, WORK, Heliostats, shine
+from yieldengine._kernels.optics.field_optics import OPTICAL_FACTORS, WORK, Heliostats, shine
 from yieldengine._kernels.optics.images import Beam, Cylinder
 from yieldengine._kernels.optics.lanes import SUNS, TABLE_END, TABLE_POINTS
 from yieldengine._kernels.optics.obstruction import NeighbourGrid
@@ -135,7 +135,7 @@ def trace(
         suns[:, ::-1].round(12) + 0.0, axis=0, return_index=True, return_inverse=True
     )
     shares, suns = np.bincount(places, weight / weight.sum()).astype(float), suns[firsts]
-    levels, own = np.zeros((len(suns), len(PARTS))), np.zeros(len(xyz))
+    levels, own = np.zeros((len(suns), len(OPTICAL_FACTORS))), np.zeros(len(xyz))
     maps = np.zeros((len(suns), receiver.sections_per_panel, receiver.panels))
     wanted = np.bincount(places, np.broadcast_to(mapped, places.shape)) > 0
     groups = (np.flatnonzero(wanted), np.flatnonzero(~wanted))
@@ -163,7 +163,7 @@ def trace(
     maps[~wanted] = np.nan
     left, by_heliostat = levels[places] / len(xyz), np.empty(len(xyz))
     by_heliostat[order] = own
-    table = pd.DataFrame(left / np.c_[np.ones(len(left)), left[:, :-1]].clip(1e-12), columns=PARTS)
+    table = pd.DataFrame(left / np.c_[np.ones(len(left)), left[:, :-1]].clip(1e-12), columns=OPTICAL_FACTORS)
     table.insert(0, "zenith_deg", np.degrees(zenith).round(9))
     table.insert(1, "azimuth_deg", np.degrees(azimuth).round(9))
     table["efficiency"] = left[:, -1] * optics.reflectance

@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from yieldengine.parts.table import follows_dni
 from yieldengine.report import days, plots, style
 from yieldengine.report.blocks import Chart
 from yieldengine.results import Result
@@ -42,7 +43,7 @@ def _grid(result: Result, column: str) -> pd.DataFrame:
 def hour_map(result: Result) -> Chart:
     figure = style.new_figure(3.9)
     upper, lower = figure.subplots(2, sharex=True)
-    sun = ("dni", "DNI, W/m²") if not result.case.heat_series else ("collected_mw", "Heat on offer, MW")
+    sun = ("dni", "DNI, W/m²") if follows_dni(result.case) else ("collected_mw", "Heat on offer, MW")
     for axes, (column, label) in ((upper, sun), (lower, ("net_mw", "Net power, MW"))):
         plots.day_by_hour(axes, _grid(result, column), label, with_year=not result.weather.typical)
     return Chart(figure, "What came in and what reached the meter. Any grey lies outside the run.")

@@ -5,48 +5,31 @@ from pathlib import PurePath
 
 from yieldengine.case import Case
 from yieldengine.case.provenance import ASSUMED, EXAMPLE, GIVEN, Provenance
+from yieldengine.parts.table import parts_of
 from yieldengine.plant.build import power_block
-from yieldengine.report.words import counted, fixed, rounded, shortened
+from yieldengine.report.words import fixed, rounded, shortened
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.timeline.steps import site_of
 from yieldengine.weather import Location, Weather
 
 
-def _collector(case: Case) -> str:
-    if trough := case.line_focus:
-        kind = "Parabolic trough" if case.trough else "Linear Fresnel"
-        return (
-            f"{kind}: {fixed(trough.area_m2)} m² in {counted(trough.loops, 'loop')}, "
-            f"{trough.fluid.replace('_', ' ').title()} from {trough.inlet_c:g} to {trough.outlet_c:g} °C"
-        )
-    if case.field and case.receiver:
-        field, receiver = case.field, case.receiver
-        mirrors = f"{counted(round(field.area_m2 / field.mirror_m2), 'heliostat')}, {fixed(field.area_m2)} m²"
-        return (
-            f"Molten-salt tower: {mirrors if field.area_m2 else 'a generated layout'}; a "
-            f"{receiver.nominal_incident_mw:g} MW receiver at {receiver.tower_height_m:g} m, salt from "
-            f"{receiver.salt_cold_c:g} to {receiver.salt_hot_c:g} °C"
-        )
-    return "A given series of heat"
+def _described(case: Case, collector: bool) -> list[str]:
+    """The collector in words, or else each of the other parts."""
+    return [
+        text
+        for part, _ in parts_of(case)
+        if part.describe
+        and bool(part.collector) == collector
+        and (text := part.describe(*(getattr(case, name) for name in part.sections)))
+    ]
 
 
 def _power_block(case: Case) -> str:
     storage, parts = case.storage, [f"{case.turbine.gross_mw:g} MW gross"]
     hours = (storage.capacity_mwh - storage.minimum_mwh) / power_block(case).design_heat_mw
     parts += [f"{fixed(storage.capacity_mwh)} MWh of storage ({hours:.1f} h)" if hours else "no storage"]
-    parts += [f"a {case.backup.max_heat_mw:g} MW gas burner"] if case.backup else []
-    if pv := case.pv:
-        parts += [
-            f"{pv.dc_mw:g} MW of {pv.tracking.replace('_', '-')} PV on {pv.inverter_mw:.4g} MW of inverters"
-        ]
-    parts += [f"a {case.heater.max_mw:g} MW electric heater"] if case.heater else []
-    parts += (
-        [f"a {case.battery.max_mw:g} MW battery of {case.battery.capacity_mwh:g} MWh"] if case.battery else []
-    )
-    if due := case.delivery:
-        parts += [f"a firm delivery of {due.firm_mw:g} MW" if due.firm_mw else "a delivery profile"]
-    parts += [f"export limited to {case.grid.export_limit_mw:g} MW"] if case.grid.export_limit_mw else []
+    parts += _described(case, collector=False)
     return f"{', '.join(parts)}; {case.operation.strategy.replace('_', '-')} operation"
 
 
@@ -80,7 +63,7 @@ def facts(result: Result | Study) -> dict[str, str]:
     case, weathers = result.case, (result.weather,) if isinstance(result, Result) else result.weathers
     if case is None:
         return {"Weather": _weather(weathers)} if weathers else {}
-    found = {"Collector": _collector(case)}
+    found = {"Collector": _described(case, collector=True)[0]}
     if isinstance(result, Result) or result.run is not None:  # so the power block is one that can run
         found["Plant"] = _power_block(case)
     if weathers:

@@ -4,7 +4,7 @@ import calendar
 
 import pandas as pd
 
-from yieldengine.diagnostics.proportions import DESIGN_DNI_W_M2
+from yieldengine.parts.table import collector_of
 from yieldengine.plant.design_point import design_rows
 from yieldengine.report import plots, style, words
 from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Pairs, Table, Text, pairs_of
@@ -110,11 +110,11 @@ def _starts(result: Result) -> list[Block]:
 
 def _design_point(result: Result) -> list[Block]:
     case = result.case
-    sun = f"{DESIGN_DNI_W_M2:g} W/m² at {'equinox noon' if case.field else 'normal incidence'}"
-    source = "the greatest heat of the series" if case.heat_series else sun
     rows = design_rows(result.design_point)
     return [
-        Text(f"The plant with {source}, in still air at {case.cycle.design_temp_c:g} °C."),
+        Text(
+            f"The plant with {collector_of(case).design_conditions}, in still air at {case.cycle.design_temp_c:g} °C."
+        ),
         Pairs({"": {label: f"{value} {unit}".strip() for label, value, unit in rows}}),
     ]
 

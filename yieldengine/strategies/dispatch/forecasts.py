@@ -13,17 +13,19 @@ from yieldengine._kernels.jit import NOTHING, Floats, Records
 from yieldengine._kernels.sky.sun import BEAM_KNEE
 from yieldengine.case.dispatch import Forecast
 from yieldengine.errors import InputError
-from yieldengine.parts.pv.array import simulate_pv
 from yieldengine.parts.service.events import STOPPED, events_on
-from yieldengine.plant.meter import share
-from yieldengine.plant.stages import collect
+from yieldengine.parts.table import follows_dni
+from yieldengine.plant.meter import fill_headroom
+from yieldengine.plant.stages import collect, generate, total_power_mw
 from yieldengine.strategies.dispatch.dispatcher import Dispatcher
 from yieldengine.strategies.dispatch.problem import Outlook
+from yieldengine.support.notes import Note
 from yieldengine.timeline.steps import recorded_timeline, series_over
 
-BLEND_NOTE = (
+BLEND_NOTE = Note(
+    "forecast_blended",
     "The short-term forecast is blended from the true future (Vasallo and others, equation 2). It is a study "
-    "device, not a forecast that a plant could have."
+    "device, not a forecast that a plant could have.",
 )
 _CLEAR_W_M2 = 1150.0  # gives 1,000 W/m² under a sun overhead
 _DIRECT_SHARE = 0.7  # of a photovoltaic array's power under a clear sky, which cloud takes away
@@ -91,14 +93,9 @@ def _from_file(dispatcher: Dispatcher, settings: Forecast) -> tuple[Floats, Floa
         dni=series_over(settings.dni or (), step, start, weather.edges_s, "forecast.dni")
     )
     expected = recorded_timeline(case, seen).drawn(timeline.draw)
-    pv = (
-        simulate_pv(case, seen, expected, dispatcher.run_inputs.state.age(timeline, case))
-        if case.pv
-        else None
-    )
-    return dispatcher.mean(collect(case, expected).offer.heat_mw), dispatcher.mean(
-        pv.power_mw
-    ) if pv else None
+    pv_mw = total_power_mw(generate(case, seen, expected, dispatcher.run_inputs.state))
+    heat_mw = collect(case, expected).offer.heat_mw
+    return dispatcher.mean(heat_mw), None if pv_mw is None else dispatcher.mean(pv_mw)
 
 
 class Forecaster:
@@ -185,7 +182,7 @@ class Forecaster:
             self.dispatcher.run_inputs.timeline,
             self.per_day,
         )
-        if case.heat_series:
+        if not follows_dni(case):
             past = np.pad(self.dispatcher.truth.solar_mw, (14 * per_day, 0))
             return np.max([past[day * per_day :][: self.dispatcher.count] for day in range(14)], axis=0)
         up, calm = timeline.sun.up.clip(0), np.zeros(len(timeline))
@@ -218,7 +215,7 @@ class Forecaster:
         steps.collector_power_mw[span] = seen["collector_mw"].repeat(counts)
         if self.dispatcher.model.shared:
             steps.site.pv_mw[span] = pv_mw.repeat(counts)
-            share(
+            fill_headroom(
                 self.dispatcher.run_inputs.case,
                 self.dispatcher.run_inputs.plant,
                 steps,

@@ -9,6 +9,7 @@ from yieldengine.strategies.dispatch.commitments import Commitments
 from yieldengine.strategies.dispatch.dispatcher import Dispatcher, Position
 from yieldengine.strategies.dispatch.forecasts import BLEND_NOTE, Forecaster
 from yieldengine.strategies.dispatch.planner import Planner
+from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 
 _WINDOWS_AT_ONCE = 128  # between two reports of progress
@@ -37,19 +38,38 @@ def _rolling(dispatcher: Dispatcher, planner: Planner, progress: Progress) -> No
         progress(min(first + keep, dispatcher.count), dispatcher.count)
 
 
-def dispatch(run_inputs: RunInputs, progress: Progress) -> StrategyOutput:
-    case = run_inputs.case
-    strategy, settings = case.operation.strategy, case.dispatch
-    dispatcher = Dispatcher(run_inputs, committed=strategy in ("day_ahead", "mpc"))
-    planner, notes, market = Planner(case, dispatcher.model), [], None
-    if dispatcher.committed:
-        market = Commitments(dispatcher, planner, Forecaster(dispatcher, blends=strategy == "mpc"))
-        (market.predictive if strategy == "mpc" else market.day_ahead)(progress)
-        notes += [BLEND_NOTE] if market.forecaster.blend else []
-    else:
-        start = Position(dispatcher.position.states.copy(), dispatcher.position.origin)
-        _rolling(dispatcher, planner, progress)
-        dispatcher.fall_back_on_the_sun(start)
+def with_foresight(solver: str, run_inputs: RunInputs, progress: Progress) -> StrategyOutput:
+    """Plan one window after another on the true weather."""
+    dispatcher = Dispatcher(run_inputs, committed=False)
+    planner = Planner(run_inputs.case, dispatcher.model, solver)
+    start = Position(dispatcher.position.states.copy(), dispatcher.position.origin)
+    _rolling(dispatcher, planner, progress)
+    dispatcher.fall_back_on_the_sun(start)
+    return _output(dispatcher, planner)
+
+
+def _committed(run_inputs: RunInputs, progress: Progress, replans: bool) -> StrategyOutput:
+    dispatcher = Dispatcher(run_inputs, committed=True)
+    planner = Planner(run_inputs.case, dispatcher.model)
+    market = Commitments(dispatcher, planner, Forecaster(dispatcher, blends=replans))
+    (market.predictive if replans else market.day_ahead)(progress)
+    return _output(dispatcher, planner, market)
+
+
+def day_ahead(run_inputs: RunInputs, progress: Progress) -> StrategyOutput:
+    """Commit each day's output on a forecast, and follow that plan."""
+    return _committed(run_inputs, progress, replans=False)
+
+
+def model_predictive(run_inputs: RunInputs, progress: Progress) -> StrategyOutput:
+    """Commit each day's output on a forecast, and plan again in every period."""
+    return _committed(run_inputs, progress, replans=True)
+
+
+def _output(dispatcher: Dispatcher, planner: Planner, market: Commitments | None = None) -> StrategyOutput:
+    """The orders that were given, with the figures and notes on how they were found."""
+    run_inputs, settings = dispatcher.run_inputs, dispatcher.run_inputs.case.dispatch
+    notes = [BLEND_NOTE] if market and market.forecaster.blend else []
     net_mw = (
         dispatcher.book["exported"] - dispatcher.book["imported"]
     ) / dispatcher.lengths_h  # the meter is read by period
@@ -67,9 +87,12 @@ def dispatch(run_inputs: RunInputs, progress: Progress) -> StrategyOutput:
         summary["penalties"] = settings.shortfall_penalty * summary["deviation_mwh"]
     if summary["dispatch_time_outs"] or summary["dispatch_failures"]:
         notes.append(
-            f"Of {summary['dispatch_windows']} dispatch windows, {summary['dispatch_time_outs']} timed out and "
-            f"{summary['dispatch_failures']} failed. {summary['dispatch_fallbacks']} had no plan and fell back on the "
-            "optimal solver, without gas, ramp limits or a cap on hours; the others kept their best plan."
+            Note(
+                "dispatch_unsolved",
+                f"Of {summary['dispatch_windows']} dispatch windows, {summary['dispatch_time_outs']} timed out and "
+                f"{summary['dispatch_failures']} failed. {summary['dispatch_fallbacks']} had no plan and fell back "
+                "on the optimal solver, without gas, ramp limits or a cap on hours; the others kept their best plan.",
+            )
         )
     series = {name: dispatcher.by_step(values) for name, values in by_period.items()}
     return StrategyOutput(

@@ -21,7 +21,8 @@ from yieldengine.strategies.dispatch.recursion import solve_recursion, workspace
 from yieldengine.support.solver import Status
 
 
-def _refuse_what_the_recursion_cannot_honour(case: Case) -> None:
+def _refuse_what_the_recursion_cannot_honour(case: Case, key: str) -> None:
+    """`key` is the one that chose the solver."""
     settings = case.dispatch
     used = [
         f"dispatch.{key}"
@@ -32,7 +33,6 @@ def _refuse_what_the_recursion_cannot_honour(case: Case) -> None:
         case.backup and case.backup.max_heat_mw
     )
     if used:
-        key = "operation.strategy" if case.operation.strategy == "optimal" else "dispatch.solver"
         raise InputError(
             f'{case.label}: the optimal solver cannot honour {" or ".join(used)}; set {key} = "milp".'
         )
@@ -41,11 +41,13 @@ def _refuse_what_the_recursion_cannot_honour(case: Case) -> None:
 class Planner:
     """A MILP that times out gives its best plan so far. One that has none falls back on the recursion."""
 
-    def __init__(self, case: Case, model: Model) -> None:
-        strategy = case.operation.strategy
-        self.solver = strategy if strategy in ("optimal", "milp") else case.dispatch.solver
+    def __init__(self, case: Case, model: Model, solver: str | None = None) -> None:
+        """`solver` is the strategy's own, if it has one."""
+        self.solver = solver or case.dispatch.solver
         if self.solver == "optimal":
-            _refuse_what_the_recursion_cannot_honour(case)
+            _refuse_what_the_recursion_cannot_honour(
+                case, "operation.strategy" if solver else "dispatch.solver"
+            )
         self.model, self.settings, self.extras = model, case.dispatch, planning_extras(case, model.hours)
         longest = math.ceil(
             (case.dispatch.horizon_hours + 51) / model.hours

@@ -9,6 +9,7 @@ import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.meters.readings import Readings, energy_in
+from yieldengine.parts.table import follows_dni
 from yieldengine.results import Result
 from yieldengine.weather import Weather
 from yieldengine.weather.quality import doubts
@@ -74,7 +75,7 @@ def balance(
     def efficiency(net: float | None, other: float) -> float | None:
         return net / (solar + other) if solar and net is not None else None
 
-    solar = None if case.heat_series else modelled("sunlight_mw") / (case.simulation.dni_factor or 1)
+    solar = modelled("sunlight_mw") / (case.simulation.dni_factor or 1) if follows_dni(case) else None
     solar = solar and solar + modelled("pv_sunlight_mw")
     gas, used, burnt = modelled("gas_heat_mw"), metered("consumption_mw"), metered("non_solar_mw")
     net: float | None = float(compared.mwh.sum())

@@ -10,12 +10,14 @@ import numpy as np
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.readings import Readings, site_clock, weather_hours
-from yieldengine.parts.service.ageing import Age, day_at, resumed
+from yieldengine.parts.service.ageing import Age, day_at
 from yieldengine.parts.service.events import MISSED, missed_by_all, note_on_missed
-from yieldengine.plant.loop import PlantState, initial_plant_state
+from yieldengine.parts.table import collector_of
+from yieldengine.plant.loop import PlantState, initial_plant_state, resumed_case
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.simulation.simulate import simulate
+from yieldengine.support.notes import code_of
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather
 from yieldengine.weather.model import joined
@@ -87,7 +89,7 @@ def for_meter(records: Sequence[Weather], readings: Readings) -> tuple[list[Weat
 def _after_break(run: Result, weather: Weather) -> PlantState:
     """A cold plant, which has gone on ageing since `run` ended."""
     case, state = run.case, run.final_state
-    if case.heat_series and case.heat_series.start is None:
+    if (resource := collector_of(case).resource) and resource.start is None:
         raise InputError(f"{case.label}: heat_series needs a start, since the weather has breaks.")
     ended, begins = (
         day_at(recorded_timeline(case, run.weather), -1),
@@ -101,14 +103,10 @@ def _after_break(run: Result, weather: Weather) -> PlantState:
 
 def _missed_once(case: Case, runs: list[Result]) -> list[Result]:
     """An outage that falls in one record is not missed by the others."""
-    services = (
-        resumed(case, r.initial_state.service_year, r.initial_state.days_to_anniversary).service for r in runs
-    )
+    services = (resumed_case(case, r.initial_state).service for r in runs)
     laid = ((recorded_timeline(case, r.weather), own) for r, own in zip(runs, services, strict=True) if own)
     missed = note_on_missed(missed_by_all(laid), "the weather")
-    return [
-        replace(r, notes=(*(note for note in r.notes if not note.startswith(MISSED)), *missed)) for r in runs
-    ]
+    return [replace(r, notes=(*(note for note in r.notes if code_of(note) != MISSED), *missed)) for r in runs]
 
 
 def run_through(

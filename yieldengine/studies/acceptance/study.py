@@ -17,6 +17,7 @@ from yieldengine.meters.readings import Readings, energy_in, readings_of, site_c
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
+from yieldengine.results.ledger import GENERATOR_SERIES
 from yieldengine.results.study import Study
 from yieldengine.studies.acceptance import figures
 from yieldengine.studies.acceptance import notes as say
@@ -128,7 +129,7 @@ def _coverage(
 ) -> dict[str, Any]:
     hours, gross = (
         weather_hours(readings, [run.weather for run in runs]),
-        energy_in(readings, runs, "gross_mw", "pv_mw"),
+        energy_in(readings, runs, "gross_mw", *GENERATOR_SERIES),
     )
     compared, excluded = status == "compared", status == "excluded"
     spans = {"compared_h": compared, "excluded_h": excluded, "missing_h": ~compared & ~excluded}
@@ -139,7 +140,7 @@ def _coverage(
         "outside_h": round(float(outside.hours.sum()), 6),
         "coverage": found["compared_h"] / period_h,
         "energy_coverage": float(gross[compared].sum())
-        / sum(run.summary["gross_mwh"] + run.summary.get("pv_mwh", 0) for run in runs),
+        / sum(run.summary.get(f"{name}h", 0) for run in runs for name in ("gross_mw", *GENERATOR_SERIES)),
         "meter_step": readings.period or f"{60 * readings.hours[0]:g} min",
     }
 

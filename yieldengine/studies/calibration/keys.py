@@ -8,24 +8,9 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
+from yieldengine.parts.part import Bounds
+from yieldengine.parts.table import parts_of
 
-Bounds = dict[str, tuple[float, float]]
-
-_CYCLE = {"cycle.efficiency_factor": (0.9, 1.05)}
-# By collector, with the most telling key first.
-_DEFAULTS: dict[str, Bounds] = {
-    "field": {"field.efficiency_factor": (0.6, 1.2), "receiver.convection_factor": (0.5, 4.0), **_CYCLE},
-    "heat_series": {"heat_series.scale": (0.6, 1.2), **_CYCLE},
-    **{
-        name: {
-            f"{name}.cleanliness": (0.6, 1.0),
-            f"{name}.absorber.heat_loss_factor": (0.5, 3.0),
-            **_CYCLE,
-            f"{name}.header_oil_l_m2": (0.5, 6.0),
-        }
-        for name in ("trough", "fresnel")
-    },
-}
 _PERIODS_FOR_A_KEY = 4
 _MOST_KEYS_BY_MONTH = 2  # months show a level and a season, however many there are
 
@@ -54,11 +39,14 @@ class Keys:
 
 def default_bounds(case: Case, quantity: str, periods: int, monthly: bool) -> Bounds:
     """As many of the collector's usual keys as the meter can carry. Each range takes in the case's own value."""
-    usual = next(bounds for section, bounds in _DEFAULTS.items() if case.value(section))
-    usual = usual | ({"auxiliaries.factor": (0.6, 1.6)} if quantity == "net" else {})
-    if case.pv and case.pv.dc_mw and quantity != "gross":  # or the thermal plant would answer for the array
-        first, *rest = usual.items()
-        usual = dict([first, ("pv.losses", (0.0, 0.4)), *rest])
+    of_collector: list[tuple[str, tuple[float, float]]] = []
+    of_others: list[tuple[str, tuple[float, float]]] = []  # or the thermal plant would take on their errors
+    for part, keys in parts_of(case):
+        if part.fit_bounds and (part.collector or quantity != "gross"):
+            (of_collector if part.collector else of_others).extend(part.fit_bounds(keys).items())
+    cycle = "cycle.efficiency_factor", (0.9, 1.05)
+    usual = dict([*of_collector[:1], *of_others, *of_collector[1:2], cycle, *of_collector[2:]])
+    usual |= {"auxiliaries.factor": (0.6, 1.6)} if quantity == "net" else {}
     count = min(periods // _PERIODS_FOR_A_KEY, _MOST_KEYS_BY_MONTH if monthly else len(usual))
     return {
         key: (min(low, case.value(key)), max(high, case.value(key)))

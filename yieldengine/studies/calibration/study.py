@@ -12,13 +12,14 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.read import check_quantity, exclusion_table
 from yieldengine.meters.readings import readings_of, site_clock, status_of
+from yieldengine.parts.part import Bounds
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
 from yieldengine.studies.acceptance import notes as say
 from yieldengine.studies.acceptance.measured_weather import in_order, run_through
 from yieldengine.studies.acceptance.study import on_the_weather
 from yieldengine.studies.calibration import fitting, spread, uncertainty
-from yieldengine.studies.calibration.keys import Bounds, Keys, checked_bounds, default_bounds
+from yieldengine.studies.calibration.keys import Keys, checked_bounds, default_bounds
 from yieldengine.studies.calibration.notes import notes_on, warnings_on
 from yieldengine.studies.calibration.periods import Periods
 from yieldengine.weather import Weather

@@ -8,6 +8,7 @@ import pandas as pd
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.tower.field_maps import field_maps
+from yieldengine.parts.tower.part import tower_of
 from yieldengine.results.study import Study
 
 _DESIGN_DNI = 1000.0
@@ -31,10 +32,9 @@ def field_study(case: Case, latitude: float | None = None) -> Study:
     >>> study = ye.field_study(ye.load_case("tower150"), latitude=37.4)  # doctest: +SKIP
     >>> study["layout"].to_csv("heliostats.csv")  # doctest: +SKIP
     """
-    field, receiver = case.field, case.receiver
+    tower = tower_of(case)
+    field, receiver = tower.field, tower.receiver
     latitude = case.site.latitude if latitude is None else latitude
-    if field is None or receiver is None:
-        raise InputError(f"{case.label}: has no [field]; give a tower's case.")
     if latitude is None or not -90 <= latitude <= 90:
         raise InputError(f"{case.label}: the field needs a latitude of -90 to 90; set site.latitude.")
     try:

@@ -8,7 +8,9 @@ import numpy as np
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.parts.table import ages
 from yieldengine.prices import Prices
+from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance.cash_flow import Life, figures, terms_of
 from yieldengine.studies.guarantee.basis import one_price_basis, whole_years
 from yieldengine.studies.guarantee.term import over_term
@@ -16,13 +18,7 @@ from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.weather import Weather
 
 Runner = Callable[[Job, Sequence[Point]], list[Row]]
-SLOW_STRATEGIES, SPARSE_YEARS = ("milp", "day_ahead", "mpc"), 6
-
-
-def ages(case: Case) -> bool:
-    service = case.service
-    wears = service and (service.ramp_up or service.degradation_per_year or service.dated)
-    return bool(wears or (case.pv and case.pv.degradation_per_year))
+SPARSE_YEARS = 6
 
 
 def first_year(case: Case) -> int:
@@ -56,9 +52,7 @@ def _simulated_ages(case: Case, years: int, every: int) -> list[int]:
 def life_of(job: Job, years: int, runner: Runner, every: int | None = None) -> tuple[Life, bool]:
     """The life, and whether it has prices. `every` is the most years between two that are simulated."""
     case, count = job.case, len(job.weathers)
-    chosen = _simulated_ages(
-        case, years, every or (SPARSE_YEARS if case.operation.strategy in SLOW_STRATEGIES else 1)
-    )
+    chosen = _simulated_ages(case, years, every or (SPARSE_YEARS if strategy_of(case).slow else 1))
     points = [
         {"weather": number} | ({"service.year": first_year(case) + age} if age else {})
         for number in range(count)

@@ -17,23 +17,25 @@ from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.errors import InputError
 from yieldengine.parts.service.events import MISSED
+from yieldengine.parts.table import ages
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.simulation.simulate import simulate
+from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance import notes as say
 from yieldengine.studies.finance.cash_flow import at_price, figures, terms_of
-from yieldengine.studies.finance.life import SLOW_STRATEGIES, SPARSE_YEARS, ages, life_job, life_of
+from yieldengine.studies.finance.life import SPARSE_YEARS, life_job, life_of
 from yieldengine.studies.finance.risk import risk_of
 from yieldengine.studies.guarantee.basis import whole_years
 from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, guarantee
 from yieldengine.studies.guarantee.term import term_warnings
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.workers import rows_of
+from yieldengine.support.notes import code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
-_LIFETIMES = {"sun_following": 400, "maxout": 100, "optimal": 40}  # by default; the slow strategies get none
 _MOST_BOUGHT = 0.1  # of the export, before a net MWh is a poor measure
 
 
@@ -47,7 +49,7 @@ def first_run(job: Job) -> Result:
     """The first year, without the notes that hold for a single year alone."""
     run = simulate(job.case, job.weathers[0], job.prices)
     of_a_year = ignored_notes([Use(job.case, job.weathers[:1], job.prices)])
-    return replace(run, notes=tuple(n for n in run.notes if n not in of_a_year and not n.startswith(MISSED)))
+    return replace(run, notes=tuple(n for n in run.notes if n not in of_a_year and code_of(n) != MISSED))
 
 
 def _samples_to_draw(
@@ -66,24 +68,20 @@ def _samples_to_draw(
         why = "one weather year cannot show how years differ; give several, or set uncertainty.weather_sd"
     elif case.drawn_year:
         why = "the case has a drawn_year"
-    elif samples is None and case.operation.strategy in SLOW_STRATEGIES:
+    elif samples is None and strategy_of(case).slow:
         why = f"{case.operation.strategy} is slow; ask for them with samples (--samples)"
     else:
-        return samples or _LIFETIMES[case.operation.strategy] * years, ""
+        return samples or strategy_of(case).lifetimes * years, ""
     if samples:
         raise InputError(f"{case.label}: lifetimes cannot be drawn, since {why}.")
     return 0, why
 
 
 def _notes(case: Case, job: Job, run: Result) -> list[str]:
-    notes = ignored_notes([Use(case, job.weathers, job.prices, "finance")])
+    notes: list[str] = [*ignored_notes([Use(case, job.weathers, job.prices, "finance")])]
     if case.finance is None:
         notes.append("The case has no [finance], so there is no debt, tax, inflation or escalation.")
-    if (
-        ages(case)
-        and case.operation.strategy in SLOW_STRATEGIES
-        and not (case.service and case.service.dated)
-    ):
+    if ages(case) and strategy_of(case).slow and not (case.service and case.service.dated):
         notes.append(
             f"After any ramp-up, one year in {SPARSE_YEARS} is simulated, and the others are interpolated."
         )

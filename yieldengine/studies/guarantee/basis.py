@@ -13,6 +13,7 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.fluids import SALTS
+from yieldengine.parts.table import collector_of, follows_dni
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.simulation.run import run_stages
@@ -144,7 +145,7 @@ def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -
     """What real plants lose and this one does not, and what that is worth on its own weather."""
     service, mirrors = (
         case.service,
-        "field" if case.field else case.line_focus.SECTION if case.line_focus else None,
+        collector_of(case).size_key.partition(".")[0] if follows_dni(case) else None,
     )
     varied = {parameter.key for parameter in case.uncertainty.parameters}
 
@@ -245,7 +246,7 @@ def warnings_of(
         *_of_plant(case.expected(), weathers[int(abs(climate.levels - 1).argmin())], job.prices, years),
         *_of_scope(case, run),
         *_of_uncertainty(case, climate),
-        *(() if case.heat_series else _of_record(case, weathers, climate)),
+        *(_of_record(case, weathers, climate) if follows_dni(case) else ()),
         *_of_draws(*swaps),
         *[few] * (lifetimes < _FEW_LIFETIMES),
     ]

@@ -6,7 +6,7 @@ import pandas as pd
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.uncertainty import Parameter
-from yieldengine.studies.guarantee.exceedance import parts_of
+from yieldengine.studies.guarantee.exceedance import variance_parts
 from yieldengine.studies.guarantee.lifetimes import AGEING, RESOURCE, WEATHER, Climate, Lifetimes
 
 PARAMETERS, MODEL, EVENTS = "plant parameters", "model error", "outages and interactions"
@@ -87,7 +87,7 @@ def _bases(case: Case, climate: Climate) -> dict[str, str]:
 
 def effect_tables(energy: Floats, draws: Lifetimes) -> dict[str, pd.DataFrame]:
     """`uncertainties` has one standard deviation of each cause, and `shares` each kind's share of the variance."""
-    case, (parts, rest) = draws.case, parts_of(energy, draws.causes())
+    case, (parts, rest) = draws.case, variance_parts(energy, draws.causes())
     parts[EVENTS] = np.zeros_like(rest)
     if not case.service:  # the years of the term are alike, and what was fitted to them is chance
         rest, parts[AGEING] = rest + parts[AGEING], np.zeros_like(rest)

@@ -129,7 +129,7 @@ def exceedance_table(quantities: Mapping[str, Floats], draws: Lifetimes) -> pd.D
     return table.sort_values(["quantity", "years", "level"], ignore_index=True)
 
 
-def parts_of(values: Floats, causes: Mapping[str, Floats]) -> tuple[dict[str, Floats], Floats]:
+def variance_parts(values: Floats, causes: Mapping[str, Floats]) -> tuple[dict[str, Floats], Floats]:
     """The yields' departures from their mean as a part for each cause, and what no cause explains."""
     centred = {name: terms - terms.mean(axis=0) for name, terms in causes.items()}
     total = (values - values.mean()) * (values.std() > 1e-12 * abs(values.mean()))

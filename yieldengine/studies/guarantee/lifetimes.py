@@ -17,6 +17,7 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.uncertainty import Uncertainty
 from yieldengine.errors import InputError
+from yieldengine.parts.table import collector_of, may_age
 from yieldengine.studies.runner.sampling import quantiles
 from yieldengine.timeline.steps import recorded_timeline, resource_of
 from yieldengine.weather import Weather
@@ -57,7 +58,8 @@ def climate_of(case: Case, weathers: Sequence[Weather]) -> Climate:
             )
         sd = max(uncertainty.weather_sd, least)
         return Climate(np.ones(1), 0.0, sd, 1.0, sd)
-    means = np.array([resource_of(recorded_timeline(case, w), case.heat_series).mean() for w in weathers])
+    resource = collector_of(case).resource
+    means = np.array([resource_of(recorded_timeline(case, w), resource).mean() for w in weathers])
     if not means.all():
         raise InputError(f"{weathers[int(means.argmin())].source}: has no sunlight at all; leave it out.")
     levels = means / means.mean()
@@ -135,7 +137,7 @@ def case_values(case: Case, samples: Columns) -> dict[str, NDArray[Any]]:
     own = values.get("simulation.dni_factor", case.simulation.dni_factor)
     values["simulation.dni_factor"] = own * samples["resource_factor"]
     values |= {"drawn_year.factor": samples["weather_factor"], "drawn_year.seed": samples["weather_seed"]}
-    if case.service or case.pv:
+    if may_age(case):
         values |= {"service.year": samples["year"], "service.seed": samples["event_seed"]}
     if case.service and case.service.events != "drawn":
         values["service.events"] = np.full(len(samples["year"]), "drawn", object)

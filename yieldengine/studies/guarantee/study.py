@@ -14,6 +14,7 @@ from yieldengine._version import __version__
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.service.events import MISSED
+from yieldengine.parts.table import ages, has_generator
 from yieldengine.prices import Prices
 from yieldengine.results import Result, ledger, store
 from yieldengine.results.remarks import plain
@@ -40,6 +41,7 @@ from yieldengine.studies.runner.running import (
     is_finished,
 )
 from yieldengine.studies.runner.workers import Cluster
+from yieldengine.support.notes import code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
@@ -106,8 +108,7 @@ def _p50_and_p90(
 
 def _typical_case(case: Case, p50: float, by_year: pd.DataFrame) -> Case:
     """The case with nothing drawn; where it changes with age, in the year of the term that is nearest P50."""
-    service = case.service
-    if service and (service.ramp_up or service.degradation_per_year or service.dated or case.pv):
+    if case.service and (ages(case) or has_generator(case)):
         case = case.with_values({"service.year": by_year.year[abs(by_year.p50_mwh - p50).idxmin()]})
     return case.expected()
 
@@ -134,7 +135,7 @@ def _notes(case: Case, count: int) -> list[str]:
     notes = []
     if count > 1 and case.uncertainty.weather_sd is not None:
         notes.append("uncertainty.weather_sd is not used, since there are several real years.")
-    if case.pv and case.uncertainty.model_sd:
+    if has_generator(case) and case.uncertainty.model_sd:
         notes.append(
             "uncertainty.model_sd acts on the whole site's yield, so it must be that of PV and plant together."
         )
@@ -165,9 +166,7 @@ def _analysed(
     typical = _typical_case(job.case, summary["p50_mwh"], by_year)
     real = _weather_years(typical, job)
     run = simulate(typical, job.weathers[abs(real.net_mwh - summary["p50_mwh"]).idxmin()], job.prices)
-    run = replace(
-        run, notes=tuple(note for note in run.notes if not note.startswith(MISSED))
-    )  # the term tells
+    run = replace(run, notes=tuple(note for note in run.notes if code_of(note) != MISSED))  # the term tells
     summary |= {"currency": run.summary["currency"]} if "revenue" in quantities else {}
     means = {
         name: float(values.mean())

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from yieldengine.case import Case
 from yieldengine.parts.service.ageing import operation_start, start_in
 from yieldengine.parts.service.events import missed_by_all, note_on_missed
+from yieldengine.parts.table import may_age
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather
 
@@ -26,7 +27,7 @@ def _default_start(case: Case, weathers: Sequence[Weather], years: int) -> dt.da
 def over_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
     """The case in which any weather stands for the year `service.year` of operation."""
     service = case.service
-    if case.pv and not service:  # the modules age all the same
+    if may_age(case) and not service:  # such as PV modules, which age without [service] too
         return case.with_values({"service": {}})
     if not (service and (service.dated or service.start)):
         return case

@@ -14,6 +14,7 @@ from yieldengine.plant.stages import build_timeline, collect
 from yieldengine.prices import Prices
 from yieldengine.results import ledger
 from yieldengine.simulation.run import Run, run_stages
+from yieldengine.strategies.table import strategy_of
 from yieldengine.weather import Weather
 
 Point = Mapping[str, Any]  # case keys, and "weather" for a place in the job's weathers
@@ -48,10 +49,11 @@ class Job:
 
     def is_compiled(self, point: Point) -> bool:
         """Whether points with these keys spend most of their time in kernels."""
+        strategy = strategy_of(self.case)
         return (
             self.stage == "plant"
-            and self.case.operation.strategy in ("sun_following", "maxout", "optimal")
-            and (self.case.design is None or self.case.operation.strategy == "optimal")
+            and not strategy.slow
+            and (self.case.design is None or strategy.optimises)  # a data sheet's rules run in Python
             and "operation.strategy" not in point
         )
 
@@ -72,7 +74,7 @@ class Job:
             return self._row(run_stages(case, weather, self.prices))
         timeline = build_timeline(case, weather)
         collected = collect(case, timeline)
-        figures = ledger.energies(ledger.totals(*collected.books))
+        figures = ledger.energies(ledger.energy_totals(*collected.books))
         return {
             "weather": weather.source,
             "collected_mwh": float(collected.offer.heat_mw @ timeline.hours),

@@ -14,6 +14,7 @@ from yieldengine._kernels.jit import source_hash
 from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.results import store
+from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.runner import journal, workers
 from yieldengine.studies.runner.job import Job, Point
 from yieldengine.studies.runner.journal import Journal
@@ -84,7 +85,7 @@ def is_finished(running: Running, fingerprint: str) -> bool:
 
 def _batches(job: Job, count: int, points: Callable[[range], list[Point]]) -> list[range]:
     """Each is at most a few tenths of a second's work, or one slow run."""
-    slow = job.case.operation.planned or any("operation.strategy" in point for point in points(range(1)))
+    slow = strategy_of(job.case).optimises or any("operation.strategy" in point for point in points(range(1)))
     size = 1 if slow else min(max(count // 32, 1), 50)
     return [range(first, min(first + size, count)) for first in range(0, count, size)]
 

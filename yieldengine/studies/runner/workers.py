@@ -11,6 +11,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol, runtime_checkable
 
 from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.runner.job import Job, Point, Row, run_packed
 from yieldengine.support.progress import Progress, log_waiting
 
@@ -94,7 +95,7 @@ def rows_of(
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers}, but must be at least 1.")
     cores, found = workers or core_count(), dict[int, list[Row]]()
-    size = 1 if job.case.operation.planned else max(len(points) // (4 * cores), 1)
+    size = 1 if strategy_of(job.case).optimises else max(len(points) // (4 * cores), 1)
     batches = [range(first, min(first + size, len(points))) for first in range(0, len(points), size)]
     for batch, rows in on_this_machine(job, batches, lambda batch: [points[at] for at in batch], cores):
         found[batch.start] = rows

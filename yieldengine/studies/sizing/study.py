@@ -18,6 +18,7 @@ from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.diagnostics.limits import limit_notes
 from yieldengine.errors import InputError
 from yieldengine.parts.design_keys import Design
+from yieldengine.parts.table import collector_of
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
 from yieldengine.simulation.run import prepare, run_stages
@@ -35,14 +36,9 @@ _ANY = (0.25, 4.0)  # times the case's own size
 
 def _redesigned(case: Case, design: Design, field_factor: float, storage_factor: float) -> tuple[Case, float]:
     """The data sheet's sizes are scaled, or the keys that take their place, and the rest is derived again."""
-    if case.field and case.field.positions:
-        raise InputError(
-            f"{case.label}: sizing cannot scale positions; remove them, and the field is laid out."
-        )
-    field = f"design.{'aperture_m2' if design.aperture_m2 else 'solar_multiple'}"
-    field = next(
-        (key for key in ("field.heliostats", "trough.loops", "fresnel.loops") if key in design.given), field
-    )
+    field = collector_of(case).size_key
+    if field not in design.given:
+        field = f"design.{'aperture_m2' if design.aperture_m2 else 'solar_multiple'}"
     storage = "storage.capacity_mwh" if "storage.capacity_mwh" in design.given else "design.storage_h"
     size = case.value(field) * field_factor
     changed = case.with_values(
@@ -51,9 +47,7 @@ def _redesigned(case: Case, design: Design, field_factor: float, storage_factor:
             storage: case.value(storage) * storage_factor,
         }
     )
-    before, after = (each.field or each.line_focus for each in (case, changed))
-    assert before and after
-    factor = after.area_m2 / before.area_m2
+    factor = collector_of(changed).area_m2 / collector_of(case).area_m2
     if "economics.field_cost" in design.given:
         changed = changed.with_values({"economics.field_cost": case.value("economics.field_cost") * factor})
     return changed, factor
@@ -62,40 +56,16 @@ def _redesigned(case: Case, design: Design, field_factor: float, storage_factor:
 def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Case, float]:
     """The case at another size, and the field factor that whole loops or heliostats come to.
 
-    A tower's receiver and pump grow with its field, and its efficiency matrix stays as it is. A designed case
-    follows the rules of its design.
+    A case from a data sheet follows the rules of its design.
     """
+    try:
+        values, factor = collector_of(case).resized(field_factor)
+    except InputError as error:
+        raise InputError(f"{case.label}: {error}") from None
     if case.design:
         return _redesigned(case, case.design, field_factor, storage_factor)
-    values: dict[str, Any] = {
-        f"storage.{key}": case.value(f"storage.{key}") * storage_factor
-        for key in ("capacity_mwh", "tank_loss_mw")
-    }
-    if case.heat_series:
-        return case.with_values(
-            values | {"heat_series.scale": case.heat_series.scale * field_factor}
-        ), field_factor
-    key = f"{case.line_focus.SECTION}.loops" if case.line_focus else "field.heliostats"
-    if case.value(key) is None or (case.field and case.field.positions):
-        raise InputError(
-            f"{case.label}: sizing cannot scale positions or a design power; give a count, with a matrix or a layout."
-        )
-    values[key] = max(round(case.value(key) * field_factor), 1)
-    factor = values[key] / case.value(key)
-    if case.receiver:
-        powers = {
-            "diameter_m": 0.5,
-            "height_m": 0.5,
-            "tower_height_m": 0.5,
-            "nominal_incident_mw": 1,
-            "cold_start_mwh": 1,
-        }
-        values |= {
-            f"receiver.{name}": getattr(case.receiver, name) * factor**power for name, power in powers.items()
-        }
-        values["receiver.tubes_per_panel"] = None
-        for name, column in dict(case.receiver.pump or {}).items():
-            values[f"receiver.pump.{name}"] = np.array(column) * factor
+    for key in ("storage.capacity_mwh", "storage.tank_loss_mw"):
+        values[key] = case.value(key) * storage_factor
     return case.with_values(values), factor
 
 

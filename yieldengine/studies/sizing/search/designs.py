@@ -9,12 +9,12 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
-from yieldengine.case.costs import aperture_m2
 from yieldengine.errors import InputError
+from yieldengine.parts.table import ages, collector_of
 from yieldengine.prices import Prices
 from yieldengine.simulation.run import Run
 from yieldengine.studies.finance.cash_flow import Life, figures, terms_of
-from yieldengine.studies.finance.life import SPARSE_YEARS, ages, first_year, life_job, life_of, yearly
+from yieldengine.studies.finance.life import SPARSE_YEARS, first_year, life_job, life_of, yearly
 from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.studies.runner.workers import rows_of
 from yieldengine.support.progress import Progress
@@ -30,7 +30,8 @@ OBJECTIVES = {
 
 
 def _field_size(case: Case) -> float:
-    return case.heat_series.scale if case.heat_series else aperture_m2(case)
+    collector = collector_of(case)
+    return collector.area_m2 or case.value(collector.size_key) or 0.0
 
 
 def design_at(case: Case, values: Point) -> Case:
@@ -55,7 +56,7 @@ class _DesignJob(Job):
     def _row(self, run: Run) -> Row:
         row = super()._row(run)
         life = Life(*np.array(yearly(row))[:, None] * self.course)
-        return row | figures(terms_of(run.run_inputs.case), life, run.priced)[0]
+        return row | figures(terms_of(run.inputs.case), life, run.priced)[0]
 
 
 def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:

@@ -1,0 +1,10 @@
+"""The grid connection as a part of the plant."""
+
+from yieldengine.parts.part import Part
+
+GRID = Part(
+    name="grid",
+    sections=("grid",),
+    losses={"gross": {"curtailed": "Above the export limit", "unavailable": "Plant unavailable"}},
+    describe=lambda grid: f"export limited to {grid.export_limit_mw:g} MW" if grid.export_limit_mw else "",
+)

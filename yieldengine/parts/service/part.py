@@ -1,0 +1,20 @@
+"""Life in service as a part of the plant."""
+
+from yieldengine.parts.part import Part
+from yieldengine.parts.service.events import service_notes
+
+SERVICE = Part(
+    name="service",
+    sections=("service",),
+    losses={
+        "sunlight": {
+            "planned_outage": "Planned outages",
+            "forced_outage": "Forced outages",
+            "ramp_up": "Ramp-up in the first years",
+            "degradation": "Degradation",
+            "unwashed": "Soiling between washes",
+        }
+    },
+    notes=lambda service, _weather, timeline: service_notes(timeline, service),
+    ages=lambda service: bool(service.ramp_up or service.degradation_per_year or service.dated),
+)

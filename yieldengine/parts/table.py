@@ -1,0 +1,73 @@
+"""The one table of parts, and the ways to walk those that a case has."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from yieldengine.parts.backup.part import BACKUP
+from yieldengine.parts.battery.part import BATTERY
+from yieldengine.parts.collector import Collector
+from yieldengine.parts.delivery.part import DELIVERY
+from yieldengine.parts.grid.part import GRID
+from yieldengine.parts.heat_series.part import HEAT_SERIES
+from yieldengine.parts.heater.part import HEATER
+from yieldengine.parts.line_focus.part import FRESNEL, TROUGH
+from yieldengine.parts.part import Part
+from yieldengine.parts.power_block.part import POWER_BLOCK
+from yieldengine.parts.pv.part import PV
+from yieldengine.parts.service.part import SERVICE
+from yieldengine.parts.storage.part import STORAGE
+from yieldengine.parts.tower.part import TOWER
+
+# In the order in which the energy meets them, which is that of the loss table.
+PARTS = (
+    SERVICE,
+    TOWER,
+    TROUGH,
+    FRESNEL,
+    HEAT_SERIES,
+    BACKUP,
+    STORAGE,
+    PV,
+    HEATER,
+    BATTERY,
+    POWER_BLOCK,
+    DELIVERY,
+    GRID,
+)
+COLLECTORS = {part.name: part for part in PARTS if part.collector}
+HYBRID_PARTS = tuple(part for part in PARTS if part.hybrid)
+
+
+def parts_of(case: object) -> Iterator[tuple[Part, Any]]:
+    """Each part that a case has, with its first section."""
+    for part in PARTS:
+        if (keys := getattr(case, part.sections[0])) is not None:
+            yield part, keys
+
+
+def collector_of(case: object) -> Collector:
+    """The case's one collector."""
+    for part in COLLECTORS.values():
+        if part.collector and getattr(case, part.sections[0]) is not None:
+            return part.collector(*[getattr(case, name) for name in part.sections])
+    raise AssertionError("A case is checked to have a collector.")
+
+
+def follows_dni(case: object) -> bool:
+    """Whether the case's collector takes its energy from the weather's DNI."""
+    return collector_of(case).resource is None
+
+
+def has_generator(case: object) -> bool:
+    """Whether anything beside the turbine makes electricity."""
+    return any(part.generate for part, _ in parts_of(case))
+
+
+def may_age(case: object) -> bool:
+    """Whether the case has a part whose keys can make its output depend on the year of operation."""
+    return any(part.ages for part, _ in parts_of(case))
+
+
+def ages(case: object) -> bool:
+    """Whether the output of any part does depend on the year of operation."""
+    return any(part.ages and part.ages(keys) for part, keys in parts_of(case))

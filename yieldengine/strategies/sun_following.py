@@ -1,0 +1,50 @@
+"""Sun-following: the turbine runs whenever there is heat, at full load or at a target."""
+
+import numpy as np
+
+from yieldengine._kernels.jit import NOTHING, Floats
+from yieldengine._kernels.planners.trial_run import follow_sun
+from yieldengine.case.operation import TargetSchedule
+from yieldengine.plant.build import power_block
+from yieldengine.plant.loop import RunInputs, StrategyOutput, heat_orders
+from yieldengine.strategies.periods import trial_setup
+from yieldengine.support.progress import Progress
+from yieldengine.timeline.clock import wall_clock_s
+from yieldengine.timeline.steps import Timeline, cached_on_steps
+
+
+@cached_on_steps(keep=2)
+def _scheduled(timeline: Timeline, schedule: TargetSchedule) -> Floats:
+    day, second = np.divmod(
+        wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone), 86_400
+    )
+    month = day.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
+    loads = np.array([schedule.weekday, schedule.weekend or schedule.weekday])
+    return loads[((day + 3) % 7 >= 5).astype(int), month, second // 3600]
+
+
+def _target_mw(run_inputs: RunInputs) -> Floats:
+    operation, timeline = run_inputs.case.operation, run_inputs.timeline
+    if not operation.has_target:
+        return NOTHING
+    schedule = operation.target_schedule
+    load = _scheduled(timeline, schedule) if schedule else np.full(len(timeline), operation.target_load)
+    return load * power_block(run_inputs.case).design_heat_mw
+
+
+@cached_on_steps(keep=1)
+def _full_load(timeline: Timeline) -> Floats:
+    return np.full(len(timeline), np.inf)
+
+
+def sun_following_orders(run_inputs: RunInputs, _progress: Progress) -> StrategyOutput:
+    """With a target or a night run the orders depend on the tank, so a trial run finds them."""
+    case, timeline, steps = run_inputs.case, run_inputs.timeline, run_inputs.steps
+    if not (case.operation.night_run_load or case.operation.has_target):
+        called_mw = steps.site.called_mw  # empty, unless the plant shares its meter
+        return StrategyOutput(heat_orders(case, called_mw if len(called_mw) else _full_load(timeline)))
+    whole_run = np.array([0, len(timeline)], np.int32)
+    trial = trial_setup(run_inputs, 0)._replace(bounds=whole_run, target_mw=_target_mw(run_inputs))
+    orders = heat_orders(case, np.empty(len(timeline)))
+    follow_sun(run_inputs.plant, run_inputs.state.record(), steps, trial, orders, trial.book[:1])
+    return StrategyOutput(orders)
