@@ -43,7 +43,7 @@ def _collect(
     return replace(collected, books=(book, *collected.books))
 
 
-_collect_cached = cached_stage(keep=1)(_collect)
+_collect_cached = cached_stage(keep=1, by_thread=True)(_collect)
 
 
 def _least_heat_mw(case: Case) -> float:

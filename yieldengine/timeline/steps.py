@@ -259,7 +259,7 @@ def _days(timeline: Timeline, series: Resource | None) -> DrawSource:
     return DrawSource(days, resource, float(resource.sum()), total(resource, timeline.hours))
 
 
-@cached_stage(keep=1)
+@cached_stage(keep=1, by_thread=True)
 def drawn_timeline(timeline: Timeline, series: Resource | None, year: DrawnYear) -> Timeline:
     """The timeline with its days swapped until the resource comes to `year.factor` times its total."""
     swaps, resource = draw(_days(timeline, series), timeline.hours, year.factor, year.seed)

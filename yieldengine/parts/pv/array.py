@@ -113,7 +113,7 @@ def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, 
     return _Light(light)
 
 
-@cached_stage(keep=1)
+@cached_stage(keep=1, by_thread=True)
 def _convert(
     timeline: Timeline, light: _Light, pv: Pv, dni_factor: float, age: Age, by_step: bool
 ) -> Generation:

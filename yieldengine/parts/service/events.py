@@ -168,7 +168,7 @@ def _washed(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floa
     return ((1 - soiling_per_day) ** (np.arange(every_days) + 0.5))[_calendar(timeline).days % every_days]
 
 
-@cached_on_steps(keep=2)
+@cached_on_steps(keep=1, by_thread=True)
 def events_on(timeline: Timeline, service: Service) -> Events:
     calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
     age = _ages(calendar, first_age(timeline, service))

@@ -2,7 +2,7 @@
 
 import hashlib
 import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +22,13 @@ Row = dict[str, Any]
 STAGES = ("plant", "collector", "receiver")
 MONTH_KEYS = tuple(f"month_{month:02}_mwh" for month in range(1, 13))
 RECEIVER_KEYS = ("incident_mw", "temp_air_c", "wind_m_s", "flow_kg_s")
+
+
+def _or_error_row(work: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return work(*arguments)
+    except YieldEngineError as error:
+        return {"error": str(error)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +73,10 @@ class Job:
         )
 
     def run(self, point: Point) -> Row:
-        case = self._case_at(point)
+        """One point's row. It raises the error of a point that cannot be run."""
+        return self._run_case(self._case_at(point), point)
+
+    def _run_case(self, case: Case, point: Point) -> Row:
         if self.stage == "receiver":
             return solve_receiver(case, **{key: point[key] for key in RECEIVER_KEYS if key in point}).summary
         weather = self.weathers[point.get("weather", 0)]
@@ -82,21 +92,22 @@ class Job:
         }
 
     def rows(self, points: Sequence[Point]) -> list[Row]:
-        """A row for each point. One that cannot be run gives its error, and the rest go on."""
-        rows = []
-        for point in points:
-            try:
-                rows.append(self.run(point))
-            except YieldEngineError as error:
-                rows.append({"error": str(error)})
-        return rows
+        """A row for each point. One that cannot be run gives its error, and the rest go on.
+
+        All the cases are built first. That is quicker than building each between two runs of the kernels.
+        """
+        cases = [_or_error_row(self._case_at, point) for point in points]
+        return [
+            _or_error_row(self._run_case, case, point) if isinstance(case, Case) else case
+            for case, point in zip(cases, points, strict=True)
+        ]
 
 
 _last: tuple[bytes, Job] | None = None
 
 
 def run_packed(packed: bytes, points: Sequence[Point]) -> list[Row]:
-    """For a worker. It keeps the last job that it unpacked, and with it that job's remembered stages."""
+    """For a worker. It keeps the last job that it unpacked, and with it that job's cached stages."""
     global _last
     digest, last = hashlib.sha256(packed).digest(), _last
     if last is None or last[0] != digest:
