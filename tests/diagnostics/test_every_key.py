@@ -1,63 +1,19 @@
 """Each key, in each collector and strategy, changes a result, is refused, is named in a note, or is listed here."""
 
 import itertools
-import typing
 from functools import cache
 
-import numpy as np
 import pytest
-from pydantic import BaseModel
 
 import yieldengine as ye
-from tests.diagnostics.busy_plants import BUSY, NEEDS, OTHERS, WEATHER
+from tests.diagnostics.busy_plants import BUSY, WEATHER
+from tests.diagnostics.every_key import ALL, KEYS, changed, choices, needs, other_values
 from tests.support import made_prices
 from yieldengine.diagnostics.inactive_keys import INACTIVE_KEYS, Use, inactive_rule, within
-from yieldengine.schema.messages import all_keys, section_in
-
-OF_OTHER_COMMANDS = ("uncertainty", "economics", "finance")
-WORDS = ("format_version", "name", "description", "notes", "market.tariff.seasons.name", "made_for")
-WORDS += ("design",)  # it sets other keys, and is tried in tests/design
-ALL = list(all_keys(ye.Case))
-KEYS = [
-    key
-    for key in ALL
-    if not any(other.startswith(f"{key}.") for other in ALL)
-    and not any(within(key, part) for part in OF_OTHER_COMMANDS + WORDS)
-]
-KEYS += [f"auxiliaries.{state}_mw" for state in ("starting", "stopping", "night")]  # a number, or a curve
-
-
-def choices(key):
-    model = ye.Case
-    for name in key.split("."):
-        annotation = model.model_fields[name].annotation
-        model = section_in(annotation)
-    return typing.get_args(annotation) if typing.get_origin(annotation) is typing.Literal else ()
-
 
 WEATHERS = WEATHER.rows(6, 18), WEATHER.rows(6, 42), WEATHER  # half a day shows most keys, and is far quicker
 worked = {}  # the weather and value that last showed a key's effect, which are tried first
 STRATEGIES = choices("operation.strategy")
-
-
-def scaled(value, factor):
-    if isinstance(value, tuple):
-        return [scaled(item, factor) for item in value]
-    return value if isinstance(value, str) else type(value)(value * factor)
-
-
-def other_values(key, value):
-    """Bold ones first, since a limit may lie far from where it binds."""
-    if key in OTHERS:
-        return OTHERS[key]
-    if isinstance(value, bool):
-        return [not value]
-    if isinstance(value, str):
-        return [choice for choice in choices(key) if choice != value]
-    if not value or isinstance(value, BaseModel):
-        return [20, 0.9, 2, 0.3, 300, 3000, 1e-9]
-    found = [scaled(value, factor) for factor in (0.3, 10, 2, 0.9, 1.02, 100, 0.01, 1e4, 1e-9)]
-    return found + ([[np.roll(row, 2).tolist() for row in value]] if key.endswith("flux_map") else [])
 
 
 @cache
@@ -69,13 +25,6 @@ def outcome(case, weather, prices):
         return None
     figures = {key: value for key, value in result.summary.items() if key != "balance_residual"}
     return figures, " ".join(result.notes)
-
-
-def changed(case, values):
-    try:
-        return case.with_values(values)
-    except ye.InputError:
-        return None
 
 
 def verdict(case, key, prices=None):
@@ -102,10 +51,6 @@ def verdict(case, key, prices=None):
             return "acts"
         found = "silent"
     return found
-
-
-def needs(key):
-    return NEEDS.get(max((part for part in NEEDS if within(key, part)), key=len, default=""), {})
 
 
 @cache

@@ -19,6 +19,7 @@ from yieldengine.parts.line_focus.keys import LINE_FOCUS
 from yieldengine.parts.tower.part import tower_of
 from yieldengine.plant.build import table_factor
 from yieldengine.strategies.table import strategy_of
+from yieldengine.support.notes import Note
 
 Read = Callable[[str], Any]  # a dotted case key or a summary key -> its number, or its column
 _OIL_KG_M3, _SALT_KG_M3 = 700.0, 1750.0  # near a loop's outlet
@@ -28,6 +29,9 @@ _MOST_OWN_USE = 0.25
 
 
 class Limit(NamedTuple):
+    """A bound on a figure, and the note for a plant that is beyond it."""
+
+    code: str
     section: str  # it applies to the cases that have this one
     figure: Callable[[Case, Values], Any]
     bound: float
@@ -134,64 +138,70 @@ def _too_good(hot: str) -> str:
 # fmt: off
 def _of_loops(name: str) -> tuple[Limit, ...]:
     return (
-        Limit(name, lambda c, v: _share(v("loss_absorber_mwh") + v("loss_header_mwh"), v("collected_mwh")), 0.7,
+        Limit("loops_lose_heat", name,
+              lambda c, v: _share(v("loss_absorber_mwh") + v("loss_header_mwh"), v("collected_mwh")), 0.7,
               "The field can hardly deliver: it loses {:.0%} of the heat that it absorbs. If the sun is not that "
               f"weak, check {name}.min_flow_kg_s against {name}.collectors_per_loop, and {name}.aperture_width_m, "
               f"{name}.absorber.heat_loss_factor and {name}.header_loss_w_k_m2."),
-        Limit(name, lambda c, v: _share(v("loss_overload_defocus_mwh"), v("collected_mwh")), 1 / 3,
+        Limit("loops_overloaded", name, lambda c, v: _share(v("loss_overload_defocus_mwh"), v("collected_mwh")), 1 / 3,
               f"The loops turn away {{:.0%}} of their heat; {name}.max_flow_kg_s is small for "
               f"{name}.collectors_per_loop and for the rise from {name}.inlet_c to {name}.outlet_c."),
-        Limit(name, partial(_fluid_speed, name), 8,
+        Limit("fluid_too_fast", name, partial(_fluid_speed, name), 8,
               f"At {name}.max_flow_kg_s the fluid runs at {{:.0f}} m/s in {name}.absorber.inner_diameter_mm. "
               f"Loops are built for about 3, and the model has no pressure drop beyond {name}.pump_kw."),
-        Limit(name, _of_carnot(f"{name}.outlet_c"), 0.8, _too_good(f"{name}.outlet_c")),
+        Limit("cycle_too_good", name, _of_carnot(f"{name}.outlet_c"), 0.8, _too_good(f"{name}.outlet_c")),
     )
 
 
 LIMITS = (
-    Limit("simulation", lambda c, v: v("simulation.step_minutes"), 30,
+    Limit("long_step", "simulation", lambda c, v: v("simulation.step_minutes"), 30,
           "simulation.step_minutes is {:.0f}, and so long a step can move a year's yield by 1% or more, either way. "
           "Use 15 or less for a figure that you will sign."),
-    Limit("receiver", lambda c, v: v("peak_wall_c"), 650,
+    Limit("wall_too_hot", "receiver", lambda c, v: v("peak_wall_c"), 650,
           "The receiver's wall reaches {:,.0f} °C (peak_wall_c). Above about 650 °C the salt at the wall breaks down "
           "and the tubes do not last, which the model ignores. Check receiver.height_m, receiver.diameter_m, "
           "receiver.nominal_incident_mw, receiver.salt_hot_c, and the flow that receiver.panels gives each tube."),
-    Limit("receiver", _peak_flux, 1500,
+    Limit("flux_too_high", "receiver", _peak_flux, 1500,
           "The flux on the receiver peaks at about {:,.0f} kW/m² at its greatest load. Salt tubes are built for about "
           "1,000, and the model sets no limit. Raise receiver.height_m or receiver.diameter_m, or lower "
           "receiver.nominal_incident_mw."),
-    Limit("receiver", lambda c, v: v("loss_receiver_idle_mwh") / (v("receiver_incident_mwh") + 1e-9), 0.2,
+    Limit("receiver_often_idle", "receiver",
+          lambda c, v: v("loss_receiver_idle_mwh") / (v("receiver_incident_mwh") + 1e-9), 0.2,
           "The receiver cannot run on {:.0%} of the light that reaches it. Either the light is below its least load "
           "(receiver.nominal_incident_mw, receiver.min_fraction_of_max, field.heliostats), or the salt flows too "
           "slowly to cool the tubes (receiver.panels, receiver.circuits, receiver.tube_diameter_mm)."),
-    Limit("receiver", lambda c, v: _share(v("loss_radiation_mwh") + v("loss_convection_mwh"), v("collected_mwh")), 0.25,
+    Limit("receiver_loses_heat", "receiver",
+          lambda c, v: _share(v("loss_radiation_mwh") + v("loss_convection_mwh"), v("collected_mwh")), 0.25,
           "The receiver radiates and convects {:.0%} of what it absorbs. Either it is too large for its field "
           "(receiver.height_m, receiver.diameter_m), or the salt flows too slowly (receiver.panels)."),
-    Limit("receiver", lambda c, v: _share(v("loss_overload_defocus_mwh"), v("receiver_incident_mwh")), 1 / 3,
+    Limit("receiver_overloaded", "receiver",
+          lambda c, v: _share(v("loss_overload_defocus_mwh"), v("receiver_incident_mwh")), 1 / 3,
           "The receiver turns away {:.0%} of the field's light; receiver.nominal_incident_mw is small for "
           "field.heliostats."),
-    Limit("receiver", _of_carnot("receiver.salt_hot_c"), 0.8, _too_good("receiver.salt_hot_c")),
+    Limit("cycle_too_good", "receiver", _of_carnot("receiver.salt_hot_c"), 0.8, _too_good("receiver.salt_hot_c")),
     *(limit for name in LINE_FOCUS for limit in _of_loops(name)),
-    Limit("trough", lambda c, v: 1000 * v("trough.aperture_width_m") / v("trough.absorber.outer_diameter_mm"), 130,
+    Limit("aperture_too_wide", "trough",
+          lambda c, v: 1000 * v("trough.aperture_width_m") / v("trough.absorber.outer_diameter_mm"), 130,
           "trough.aperture_width_m is {:.0f} times trough.absorber.outer_diameter_mm. Much of the light would miss "
           "such a tube, and the model loses only what trough.geometry_factor says."),
-    Limit("turbine", lambda c, v: v("operation.start_level_mwh") / (v("storage.capacity_mwh") + 1e-9), 1,
+    Limit("start_level_above_tank", "turbine",
+          lambda c, v: v("operation.start_level_mwh") / (v("storage.capacity_mwh") + 1e-9), 1,
           "operation.start_level_mwh is more than the tank holds, so the plant never starts on stored heat."),
-    Limit("turbine", _turned_away, 0.75,
+    Limit("heat_turned_away", "turbine", _turned_away, 0.75,
           "The plant turns away {:.0%} of the heat on offer; check turbine.gross_mw, turbine.min_heat_mw, "
           "grid.export_limit_mw and storage.capacity_mwh against the field."),
-    Limit("pv", lambda c, v: v("pv.dc_mw") / (v("pv.ac_mw") + 1e-9) * (v("pv.ac_mw") > 0), 2.5,
+    Limit("inverters_small", "pv", lambda c, v: v("pv.dc_mw") / (v("pv.ac_mw") + 1e-9) * (v("pv.ac_mw") > 0), 2.5,
           "pv.dc_mw is {:.1f} times pv.ac_mw, where 1.1 to 1.5 is usual; check both."),
-    Limit("pv", lambda c, v: v("pv.dc_mw") * (v("pv.ac_mw") == 0), 0,
+    Limit("no_inverters", "pv", lambda c, v: v("pv.dc_mw") * (v("pv.ac_mw") == 0), 0,
           "pv.ac_mw is 0, so the modules give nothing; raise it, or remove it."),
-    Limit("pv", lambda c, v: v("pv.ac_mw") / (v("pv.dc_mw") + 1e-9) * (v("pv.dc_mw") > 0), 2,
+    Limit("inverters_large", "pv", lambda c, v: v("pv.ac_mw") / (v("pv.dc_mw") + 1e-9) * (v("pv.dc_mw") > 0), 2,
           "pv.ac_mw is {:.1f} times pv.dc_mw, and such inverters use much of the power themselves; check both."),
-    Limit("pv", lambda c, v: v("pv_spilled_mwh") / (v("pv_mwh") + 1e-9), 0.5,
+    Limit("pv_spilled", "pv", lambda c, v: v("pv_spilled_mwh") / (v("pv_mwh") + 1e-9), 0.5,
           "{:.0%} of the photovoltaic power is spilled; check pv.dc_mw against grid.export_limit_mw and [delivery]."),
-    Limit("heater", _buying_over_the_line, 1,
+    Limit("heater_above_line", "heater", _buying_over_the_line, 1,
           "The heater may buy {:.1f} times grid.export_limit_mw. If the line does not carry that, set "
           "grid.import_limit_mw."),
-    Limit("delivery", _due_over_the_line, 1,
+    Limit("delivery_above_line", "delivery", _due_over_the_line, 1,
           "The delivery profile reaches {:.2f} times grid.export_limit_mw, so it cannot always be met."),
 )
 
@@ -200,8 +210,8 @@ def _of_field(section: str, key: str) -> tuple[Limit, ...]:
     note = ("The solar multiple is about {:.1f}, and plants are built with 0.8 to 4. "
             f"Check {key} against turbine.gross_mw.")
     return (
-        Limit(section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 0.5, note, least=True),
-        Limit(section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 8, note),
+        Limit("solar_multiple_low", section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 0.5, note, least=True),
+        Limit("solar_multiple_high", section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 8, note),
     )
 
 
@@ -212,46 +222,49 @@ _REFERENCE = ("The figures of [auxiliaries] are for a turbine of turbine.referen
 PROPORTIONS = (
     *_of_field("field", "field.heliostats"),
     *(limit for name in LINE_FOCUS for limit in _of_field(name, f"{name}.loops")),
-    Limit("receiver", lambda c, v: tower_of(c).rough_light_mw(v) / v("receiver.nominal_incident_mw"), 0.45,
+    Limit("field_small_for_receiver", "receiver",
+          lambda c, v: tower_of(c).rough_light_mw(v) / v("receiver.nominal_incident_mw"), 0.45,
           "At its design point the field gives the receiver only about {:.0%} of receiver.nominal_incident_mw, so its "
           "least load and its losses are those of a larger plant. Lower that, with receiver.diameter_m and "
           "receiver.height_m, or raise field.heliostats.", least=True),
-    Limit("receiver", lambda c, v: 1000 * v("receiver.nominal_incident_mw") / _receiver_m2(v), 200,
+    Limit("flux_low", "receiver", lambda c, v: 1000 * v("receiver.nominal_incident_mw") / _receiver_m2(v), 200,
           "The mean flux at receiver.nominal_incident_mw is only {:,.0f} kW/m², and salt receivers are built for about "
           "500. Lower receiver.diameter_m and receiver.height_m.", least=True),
-    Limit("receiver", _of_receiver("piping_loss_mw"), 0.05,
+    Limit("piping_loss_high", "receiver", _of_receiver("piping_loss_mw"), 0.05,
           "receiver.piping_loss_mw is {:.0%} of receiver.nominal_incident_mw, where about 1% is usual; lower it."),
-    Limit("receiver", _of_receiver("cold_start_mwh"), 1,
+    Limit("start_heat_high", "receiver", _of_receiver("cold_start_mwh"), 1,
           "receiver.cold_start_mwh is {:.1f} hours of receiver.nominal_incident_mw, where a quarter of an hour is "
           "usual; lower it."),
-    Limit("receiver", _of_receiver("partial_below_mw"), 0.5,
+    Limit("weak_range_wide", "receiver", _of_receiver("partial_below_mw"), 0.5,
           "receiver.partial_below_mw is {:.0%} of receiver.nominal_incident_mw, so much of the receiver's range counts "
           "as too weak to run on; lower it."),
-    Limit("storage", lambda c, v: v.usable_mwh / v.turbine_heat_mw, 30,
+    Limit("tank_large", "storage", lambda c, v: v.usable_mwh / v.turbine_heat_mw, 30,
           "The tank holds {:,.0f} hours of the turbine's heat, and plants are built with up to 17.5. Check "
           "storage.capacity_mwh against turbine.gross_mw."),
-    Limit("storage", _hours_to_charge, 12,
+    Limit("charging_slow", "storage", _hours_to_charge, 12,
           "At storage.max_charge_mw the tank takes {:,.0f} hours to fill, though the field has far more heat to spare. "
           "The limit does not follow the field or the tank; raise it."),
-    Limit("storage", _of_turbine(np.fmin, "storage.max_discharge_mw", "storage.mixed_limit_mw"), 0.5,
+    Limit("discharge_limit_low", "storage",
+          _of_turbine(np.fmin, "storage.max_discharge_mw", "storage.mixed_limit_mw"), 0.5,
           "The tank can give the turbine only {:.0%} of its design heat. storage.max_discharge_mw and "
           "storage.mixed_limit_mw do not follow turbine.gross_mw; raise them.", least=True),
-    Limit("storage", _of_turbine(np.fmax, "storage.min_charge_mw", "storage.min_discharge_mw"), 0.5,
+    Limit("exchanger_minimum_high", "storage",
+          _of_turbine(np.fmax, "storage.min_charge_mw", "storage.min_discharge_mw"), 0.5,
           "The exchanger cannot run below {:.0%} of the turbine's design heat. storage.min_charge_mw and "
           "storage.min_discharge_mw do not follow turbine.gross_mw; lower them."),
-    Limit("storage", _daily_tank_loss, 0.05,
+    Limit("tank_loss_high", "storage", _daily_tank_loss, 0.05,
           "storage.tank_loss_mw drains {:.0%} of the tank in a day, where about 1% is usual. It does not follow "
           "storage.capacity_mwh; lower it."),
-    Limit("auxiliaries", _own_use, _MOST_OWN_USE,
+    Limit("own_use_high", "auxiliaries", _own_use, _MOST_OWN_USE,
           "The auxiliaries take {:.0%} of the gross power at full load, where 5 to 15% is usual. "
           f"{_REFERENCE}auxiliaries.running_mw or auxiliaries.factor."),
-    Limit("auxiliaries", _own_use_with_pump, 0.02,
+    Limit("own_use_low", "auxiliaries", _own_use_with_pump, 0.02,
           "The auxiliaries and the collector's pump take only {:.1%} of the gross power at full load, where 5 to 15% "
           f"is usual. {_REFERENCE}auxiliaries.running_mw.", least=True),
-    Limit("auxiliaries", lambda c, v: _where(_own_use(c, v) <= _MOST_OWN_USE, v.night_share), 0.1,
+    Limit("night_use_high", "auxiliaries", lambda c, v: _where(_own_use(c, v) <= _MOST_OWN_USE, v.night_share), 0.1,
           "At rest the plant draws {:.0%} of its gross power, where 1 to 3% is usual. "
           f"{_REFERENCE}auxiliaries.night_mw."),
-    *(Limit(section, _pumping, 0.05,
+    *(Limit("pumping_high", section, _pumping, 0.05,
             "The pumps use {:.0%} as much electricity as the collector gives heat, where about 1% is usual. "
             f"Check {key} and storage.pump_kw_per_mw.")
       for section, key in (("receiver", "receiver.pump"), *((name, f"{name}.pump_kw") for name in LINE_FOCUS))),
@@ -259,8 +272,15 @@ PROPORTIONS = (
 # fmt: on
 
 
-def limit_notes(case: Case, given: Read, points: str = "") -> list[str]:
-    """`given` has the figures and any varied values, and gives None for the rest. `points` names a study's rows."""
+def _note(limit: Limit, figure: float, prefix: str = "") -> Note:
+    return Note(limit.code, prefix + limit.note.format(figure).replace("%", " %"))
+
+
+def limit_notes(case: Case, given: Read, points: str = "") -> list[Note]:
+    """A note for each limit that a run, or any point of a study, is beyond.
+
+    `given` returns the summary's figures and any varied keys, and None for the rest. `points` names a study's rows.
+    """
 
     def read(key: str) -> Any:
         found = given(key)
@@ -273,9 +293,9 @@ def limit_notes(case: Case, given: Read, points: str = "") -> list[str]:
             figure = limit.figure(case, values)
             beyond = figure < limit.bound if limit.least else figure > limit.bound
             if not isinstance(figure, np.ndarray):
-                notes += [limit.note.format(figure)] if beyond else []
+                notes += [_note(limit, figure)] if beyond else []
             elif count := int(beyond.sum()):
                 row = np.nanargmin(figure) if limit.least else np.nanargmax(figure)
                 where = f"At {count:,} of {len(figure):,} {points}, and worst in row {row}"
-                notes.append(f"{where}: {limit.note.format(figure[row])}")
-    return [note.replace("%", " %") for note in notes]
+                notes.append(_note(limit, figure[row], f"{where}: "))
+    return notes
