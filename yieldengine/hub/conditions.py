@@ -20,6 +20,7 @@ from yieldengine.plant.stages import build_timeline, collect
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading import parse_timezone
 from yieldengine.simulation.simulate import simulate
+from yieldengine.support.notes import Note
 from yieldengine.timeline.sky import sky_of
 from yieldengine.timeline.steps import Timeline, mean_over, site_of, timeline_at
 from yieldengine.weather import Weather
@@ -125,17 +126,18 @@ def _market(hub: Hub, prices: Prices | None, timeline: Timeline) -> tuple[Floats
             f"{hub.name}: supplies.{trading[0]}.market needs a price series; give one (--prices)."
         )
     if prices is None or not trading:
-        unused = prices is not None and not hub.plants
+        if prices is None or hub.plants:  # a plant is run with the prices
+            return np.zeros(len(timeline)), ()
         return np.zeros(len(timeline)), (
-            "No supply has the key market, so the prices are not used.",
-        ) * unused
+            Note("prices_unused", "No supply has the key market, so the prices are not used."),
+        )
     if prices.currency not in (None, hub.currency):
         raise InputError(
             f"{prices.source}: is in {prices.currency}, but {hub.name} is in {hub.currency}; convert one."
         )
     aligned = align_prices(prices, timeline)
     return aligned.values / 1000, (
-        f"Prices meet the weather by {aligned.alignment}.",
+        Note("price_alignment", f"Prices meet the weather by {aligned.alignment}."),
         *prices.notes,
         *aligned.notes,
     )
@@ -157,11 +159,11 @@ def conditions_of(
         origin=weather.start.tz_convert(clock),
     )
 
-    laid: list[str] = []
+    laid: list[Note] = []
 
     def values(series: Series | None, key: str, default: float = 0.0, flow: bool = False) -> Floats:
         if series and series.by_calendar(timeline):
-            laid.append(f"{key} is laid on the typical year by calendar date.")
+            laid.append(Note(f"by_calendar:{key}", f"{key} is laid on the typical year by calendar date."))
         return (
             np.full(len(timeline), default)
             if series is None
@@ -193,12 +195,19 @@ def conditions_of(
         for name, demand in hub.demands.items()
     }
     if weather.site and hub.site.latitude not in (None, site.latitude):
-        notes += (f"The site is the weather's ({site.latitude:g}, {site.longitude:g}), not the hub's.",)
+        notes += (
+            Note(
+                "site_from_weather",
+                f"The site is the weather's ({site.latitude:g}, {site.longitude:g}), not the hub's.",
+            ),
+        )
     guessed = () if hub.timezone else timeline.clock.notes
     return Conditions(
         timeline.index.tz_convert(clock),
         timeline.hours,
         sources,
         demands,
-        tuple(dict.fromkeys((*notes, *laid, f"Daily profiles are on {clock}.", *guessed))),
+        tuple(
+            dict.fromkeys((*notes, *laid, Note("profile_clock", f"Daily profiles are on {clock}."), *guessed))
+        ),
     )

@@ -15,7 +15,7 @@ from yieldengine.reading import parse_timezone, read_cells, read_document
 from yieldengine.reading.calendar_periods import FREQUENCIES
 from yieldengine.reading.calendar_table import CalendarColumn, read_calendar_column
 from yieldengine.reading.intervals import CONVENTIONS
-from yieldengine.reading.series import Column, read_column
+from yieldengine.reading.series import Advice, Column, read_column
 
 _SCALES = {"k": 1e-3, "m": 1.0, "g": 1e3}
 _UNIT = re.compile(
@@ -23,14 +23,15 @@ _UNIT = re.compile(
 )
 _MULTIPLE = re.compile(r"thousand|million|(?<![a-z])mil(es)?(?![a-z])|(?<!\d)1?[,.']?000(?!\d)|10\^")
 _RATE = re.compile(r"h[e_ ]*(?:/|per)[_ ]*(d|mo|y|a|m2|m²)")
-_TIME_ADVICE = "give each reading a row, with its time, its date, or its year and month (2012-01)."
+_ADVICE = Advice(
+    no_time_column="give each reading a row, with its time, its date, or its year and month (2012-01).",
+    no_value_column="name the one to use with column= (--meter-column).",
+)
 _FLAG = re.compile(r"--(stamps|timezone|dayfirst|monthfirst|period|where)\b")
 
 
 def with_meter_flags(message: str) -> str:
-    """The general reader's advice names flags which, on a command with a meter, are the weather's."""
-    message = re.sub(r"add them, or name the column.*", _TIME_ADVICE, message)
-    message = message.replace("name the one to use.", "name the one to use with column= (--meter-column).")
+    """The message with --meter-stamps for --stamps, and so on, since the plain flags are the weather's."""
     return _FLAG.sub(r"--meter-\1", message)
 
 
@@ -114,7 +115,9 @@ def read_meter(
     names = [*(f"{quantity}_{known}" for known in ("mwh", "kwh", "gwh", "mw", "kw")), quantity]
     document, source = read_document(path), os.path.basename(path)
     try:
-        long = read_calendar_column(document, names, column, timezone, stamps, dayfirst, period, where)
+        long = read_calendar_column(
+            document, names, column, timezone, stamps, dayfirst, period, where, _ADVICE
+        )
         found = long or read_column(
             path,
             names,
@@ -124,6 +127,7 @@ def read_meter(
             dayfirst,
             where or {},
             lambda heading: known_unit(unit or heading, str(path)),
+            _ADVICE,
         )
     except InputError as error:
         raise InputError(with_meter_flags(str(error))) from None
@@ -137,7 +141,7 @@ def read_meter(
         "source": source,
         "quantity": "gross" if "gross" in found.label.lower() else quantity,
         "sha256": document.sha256,
-        "notes": tuple(map(with_meter_flags, found.notes)),
+        "notes": tuple(note.reworded(with_meter_flags(note)) for note in found.notes),
     }
     return meter
 

@@ -23,6 +23,7 @@ from yieldengine.reading.stamps import DAY_S, stamps_from_fields
 from yieldengine.reading.time_columns import stamps_of_index
 from yieldengine.reading.zones import zone_in_label
 from yieldengine.results import Result
+from yieldengine.support.notes import Note
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
@@ -45,7 +46,7 @@ class Readings:
     mw: Floats
     zone: dt.tzinfo
     period: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def hours(self) -> Floats:
@@ -103,7 +104,7 @@ def _where(row: int) -> str:
 
 def _calendar_of(
     index: pd.Index, zone: dt.tzinfo, period: str | None
-) -> tuple[pd.PeriodIndex, dt.tzinfo, tuple[str, ...]] | None:
+) -> tuple[pd.PeriodIndex, dt.tzinfo, tuple[Note, ...]] | None:
     """The days or months of an index, their clock and notes; or None if it has other steps."""
     if isinstance(index, pd.PeriodIndex):
         if index.hasnans or index.freqstr not in ([calendar.FREQUENCIES[period]] if period else ["D", "M"]):
@@ -135,7 +136,14 @@ def _calendar_of(
     if not calendar.are_long(wall_s):
         return None
     periods, notes = calendar.dated_periods(wall_s, _where, None, period)
-    return periods, zone, tuple(note.partition(";")[0].rstrip(".") + "." for note in notes)
+    return periods, zone, tuple(map(_without_stamps_advice, notes))
+
+
+def _without_stamps_advice(note: Note) -> Note:
+    """The note for a pandas Series, which has no stamps= option to advise."""
+    if note.code == calendar.STAMPS_START_THE_MONTH:
+        return note.reworded("Each stamp is read as the start of its month.")
+    return note
 
 
 def _at_midnight(index: pd.DatetimeIndex) -> bool:
@@ -160,11 +168,16 @@ def _in_equal_steps(meter: pd.Series, values: Floats, unit: str | None) -> Readi
     if ((start_s - start_s[0]) % step).any() or step % 1:
         raise InputError("The meter's intervals are not all of one length; resample it.")
     scale, is_energy = known_unit(unit or "MW", "The meter")
-    notes = [f"Each reading is taken to cover {step / DAY_S:g} days."] * int(step > DAY_S)
+    notes = []
+    if step > DAY_S:
+        notes.append(Note("long_readings", f"Each reading is taken to cover {step / DAY_S:g} days."))
     named = None if unit else unit_in(str(meter.name), "The meter")
     if named and named[0] * (3600 / step if named[1] else 1) != 1:
         notes.append(
-            f"It is named {meter.name!r}, but is read as mean MW; if that is wrong, pass meter_unit."
+            Note(
+                "meter_name_ignored",
+                f"It is named {meter.name!r}, but is read as mean MW; if that is wrong, pass meter_unit.",
+            )
         )
     mw = values[order] * scale * (3600 / step if is_energy else 1)
     return Readings(start_s[order], start_s[order] + step, mw, index.tz, None, tuple(notes))
@@ -200,7 +213,12 @@ def readings_of(
     period = "day" if periods.freqstr == "D" else "month"
     named = known_unit(unit, "The meter", period) if unit else unit_in(str(meter.name), "The meter", period)
     if named is None:
-        notes += ("It names no unit, and is read as mean MW; if that is wrong, pass meter_unit.",)
+        notes += (
+            Note(
+                "meter_unit_assumed",
+                "It names no unit, and is read as mean MW; if that is wrong, pass meter_unit.",
+            ),
+        )
     scale, is_energy = named or (1.0, False)
     start_s, end_s = _bounds(series.index, zone)
     mw = series.to_numpy() * scale * (3600 / (end_s - start_s) if is_energy else 1)

@@ -15,6 +15,7 @@ from yieldengine.errors import InputError
 from yieldengine.prices.model import Prices, date_ranges
 from yieldengine.reading.stamps import DAY_S, Ints, calendar_fields, days_from_1970
 from yieldengine.reading.zones import fixed_zone, standard_offset_s
+from yieldengine.support.notes import Note
 from yieldengine.weather.clock import clock_at
 
 if TYPE_CHECKING:
@@ -98,16 +99,24 @@ def _by_real_time(prices: Prices, timeline: Timeline) -> Aligned:
     apart_s = abs(standard_offset_s(prices.timezone, prices.start.year) - _site_offset_s(timeline)[0])
     notes: tuple[str, ...] = ()
     if prices.clock == "utc":
-        notes = ("Market days are taken on UTC; market_timezone= (--market-timezone) names another clock.",)
+        notes = (
+            Note(
+                "market_days_in_utc",
+                "Market days are taken on UTC; market_timezone= (--market-timezone) names another clock.",
+            ),
+        )
     elif apart_s > _NEAR_S:
         notes = (
-            f"The market's clock is {apart_s / 3600:g} h from the site's, so its midday prices miss the "
-            'midday sun; set market.match to "calendar" to lay one clock on the other.',
+            Note(
+                "market_clock_far_from_site",
+                f"The market's clock is {apart_s / 3600:g} h from the site's, so its midday prices miss the "
+                'midday sun; set market.match to "calendar" to lay one clock on the other.',
+            ),
         )
     return Aligned(values, "real time", prices.timezone, notes)
 
 
-def _site_offset_s(timeline: Timeline) -> tuple[int, str | None]:
+def _site_offset_s(timeline: Timeline) -> tuple[int, Note | None]:
     """How far the site's standard time is ahead of UTC, and a note where that is not certain."""
     year = int(timeline.months[0][:4])
     clock = getattr(timeline, "clock", None) or clock_at(
@@ -172,9 +181,14 @@ def _by_calendar(prices: Prices, timeline: Timeline) -> Aligned:
         notes += [site_note] if site_note else []
     if len(prices) * prices.step_minutes > 367 * 1440:
         why = "the latest whole calendar year" if prices.whole_years else "the fullest calendar year"
-        notes.append(f"The prices of {year} are used, {why} held; choose with year= (--price-year).")
+        notes.append(
+            Note(
+                "price_year_chosen",
+                f"The prices of {year} are used, {why} held; choose with year= (--price-year).",
+            )
+        )
     if len(days) > 368:
-        notes.append("The same prices are repeated in each year of the weather.")
+        notes.append(Note("prices_repeated", "The same prices are repeated in each year of the weather."))
     return Aligned(values, alignment, fixed_zone(site_s) if moved else prices.timezone, tuple(notes))
 
 
@@ -185,14 +199,24 @@ def _weather_years(timeline: Timeline) -> str:
     return first if first == last else f"{first} to {last}"
 
 
-def _leap_notes(weather_days: Ints, price_days: Ints) -> list[str]:
+def _leap_notes(weather_days: Ints, price_days: Ints) -> list[Note]:
     """What became of 29 February, given the days of the weather and the days of prices that they took."""
     _, month, day = calendar_fields(weather_days * DAY_S)
     february = day[month == 2]
     year, month, day = calendar_fields(price_days * DAY_S)
     leap = any(calendar.isleap(int(y)) for y in year[(month == 2) & (day >= 28)])
     if not leap and (february == 29).any():
-        return ["The prices have no 29 February; the weather's takes the prices of the 28th."]
+        return [
+            Note(
+                "leap_day_filled",
+                "The prices have no 29 February; the weather's takes the prices of the 28th.",
+            )
+        ]
     if leap and np.count_nonzero(february == 28) > np.count_nonzero(february == 29):
-        return ["The prices of 29 February are left out where the weather has no such day."]
+        return [
+            Note(
+                "leap_day_left_out",
+                "The prices of 29 February are left out where the weather has no such day.",
+            )
+        ]
     return []

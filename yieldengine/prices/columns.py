@@ -10,6 +10,7 @@ from yieldengine.prices import units
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.series import numeric_columns
 from yieldengine.reading.table import TextTable
+from yieldengine.support.notes import Note
 
 _COUNTRIES = {"Spain": r"spain|espan[ah]a?|espanol|es", "Portugal": r"portugal|portugues|pt"}
 _PRICE = re.compile(r"price|precio|preco|preis|prix|prezzo|lmp|rrp|spot|tariff?|^val(ue|or)$")
@@ -27,7 +28,7 @@ def _is_price(label: str) -> bool:
     return bool(_PRICE.search(fold(label))) or units.names_money(label)
 
 
-def price_column(table: TextTable, places: Sequence[int], column: str | None) -> tuple[int, tuple[str, ...]]:
+def price_column(table: TextTable, places: Sequence[int], column: str | None) -> tuple[int, tuple[Note, ...]]:
     """The place of the column named; or else of the only one that can be meant. Then any note on that."""
     labels = table.labels
     there = ", ".join(repr(labels[place]) for place in places) or "none"
@@ -56,7 +57,10 @@ def price_column(table: TextTable, places: Sequence[int], column: str | None) ->
             f"{table.name}: which column holds the price cannot be told (it has: {there}); "
             "name it with column= (--price-column)."
         )
-    note = f"The prices are those of the column {labels[priced[0]]!r}; column= (--price-column) chooses."
+    note = Note(
+        "price_column_chosen",
+        f"The prices are those of the column {labels[priced[0]]!r}; column= (--price-column) chooses.",
+    )
     return priced[0], (note,) if len(places) > 1 else ()
 
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from yieldengine.errors import InputError
 from yieldengine.reading.zones import parse_timezone
 from yieldengine.support.arguments import checked
+from yieldengine.support.notes import Note
 from yieldengine.weather.model import Repair
 
 CLOCKS = ("market", "utc", "site")
@@ -156,7 +157,7 @@ class Prices:
             )
         year = int(year)
         start = self.start + pd.Timedelta(minutes=self.step_minutes * max(self._rows_of(year)[0], 0))
-        notes = (*self.notes, f"Only the prices of {year} are kept.")
+        notes = (*self.notes, Note("one_year_kept", f"Only the prices of {year} are kept."))
         return replace(self, start=start, values=self.values_in(year), notes=notes)
 
     def describe(self) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from yieldengine.prices.rows import SPANISH_CLOCK, PriceOptions, PricePeriods
 from yieldengine.reading import Document, dialect
 from yieldengine.reading.periods import midnights
 from yieldengine.reading.stamps import DAY_S, Ints, parse_stamps, stamps_from_fields
+from yieldengine.support.notes import Note
 from yieldengine.weather.model import Repair
 
 _TITLE = re.compile(r'^[\s",;|]*marginalpdbc(pt)?[\s",;|]*$', re.IGNORECASE | re.MULTILINE)
@@ -64,9 +65,17 @@ def read_omie(documents: list[Document], source: str, options: PriceOptions) -> 
     ]
     replaced = sum(len(day.periods.values) for day in days if day.revision != latest[day.day])
     repairs = (Repair("revised", country, replaced, "replaced by a later revision of the day's file"),)
-    note = f"The prices are those of {country}, on the Spanish clock; column= (--price-column) chooses."
-    converted = ("Prices in cents per kWh are multiplied by 10 to give prices per MWh.",) * (max(factors) > 1)
-    prices = PricePeriods.joined(kept).to_prices(SPANISH_CLOCK, source, (note, *converted))
+    notes = [
+        Note(
+            "price_column_chosen",
+            f"The prices are those of {country}, on the Spanish clock; column= (--price-column) chooses.",
+        )
+    ]
+    if max(factors) > 1:
+        notes.append(
+            Note("cents_converted", "Prices in cents per kWh are multiplied by 10 to give prices per MWh.")
+        )
+    prices = PricePeriods.joined(kept).to_prices(SPANISH_CLOCK, source, tuple(notes))
     return replace(prices, currency="EUR", format="OMIE", column=country, repairs=repairs * bool(replaced))
 
 

@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,7 @@ from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import stamps_of_index
+from yieldengine.support.notes import Note
 from yieldengine.weather.model import Repair
 
 _STAMPS = ("start", "middle", "end")
@@ -97,9 +98,10 @@ def read_prices(
             raise InputError(
                 f"prices cannot be read from a {type(source).__name__}; give a path or a Series."
             )
-    except InputError as error:  # the reading layer's messages name the weather's flags
-        raise InputError(_SHARED_FLAGS.sub("price-", str(error))) from None
-    prices = replace(prices, notes=tuple(_SHARED_FLAGS.sub("price-", note) for note in prices.notes))
+    except InputError as error:
+        raise InputError(_with_price_flags(str(error))) from None
+    notes = cast(tuple[Note, ...], prices.notes)  # only a caller's own Prices can hold plain text
+    prices = replace(prices, notes=tuple(note.reworded(_with_price_flags(note)) for note in notes))
     if market_timezone is not None:
         if prices.clock == "site":
             raise InputError(
@@ -109,6 +111,11 @@ def read_prices(
     elif prices.clock == "market" and not prices.typical and prices.timezone == dt.UTC:
         prices = replace(prices, clock="utc")
     return prices if year is None else prices.year(year)
+
+
+def _with_price_flags(message: str) -> str:
+    """The message with --price-stamps for --stamps, and so on, since the plain flags are the weather's."""
+    return _SHARED_FLAGS.sub("price-", message)
 
 
 def _from_path(path: str | os.PathLike[str], options: PriceOptions) -> Prices:
@@ -122,7 +129,10 @@ def _from_path(path: str | os.PathLike[str], options: PriceOptions) -> Prices:
                 raise InputError(f"{other}: lacks OMIE's title line, so is damaged; download it again.")
         prices = _in_unit(read_omie(daily, name, options), units.PriceUnit(1.0, "EUR"), "EUR", options)
         if others:
-            note = f"{len(others)} files that are not OMIE's daily prices are left out, such as {others[0]}."
+            note = Note(
+                "files_left_out",
+                f"{len(others)} files that are not OMIE's daily prices are left out, such as {others[0]}.",
+            )
             prices = replace(prices, notes=(*prices.notes, note))
     else:
         prices = _joined([_from_document(document, options) for document in documents], name)
@@ -183,7 +193,7 @@ def _from_document(document: Document, options: PriceOptions) -> Prices:
         market = options.timezone or parse_timezone(provider.market)
         prices = replace(prices, start=prices.start.tz_convert(market))
     chosen = [
-        f"Only the rows with {value} under {label!r} are read."
+        Note(f"rows_chosen:{label}", f"Only the rows with {value} under {label!r} are read.")
         for label, value in (options.where or {}).items()
     ]
     prices = replace(
@@ -243,13 +253,21 @@ def _in_unit(
                 f"{prices.source}: holds prices, not multipliers; drop base_price= (--price-base)."
             )
         values *= options.base_price
-        notes.append(f"The file's numbers are read as multipliers of a base price of {options.base_price:g}.")
+        notes.append(
+            Note(
+                "base_price",
+                f"The file's numbers are read as multipliers of a base price of {options.base_price:g}.",
+            )
+        )
     if unit is None and options.base_price is None:
         is_long = len(prices) * prices.step_minutes > 300 * 1440
         if doubt := _doubtful_size(values, prices.source, prices.column, is_long, options):
             raise doubt
         notes.append(
-            "The file states no unit; prices are read as per MWh. If not, pass unit= (--price-unit)."
+            Note(
+                "price_unit_assumed",
+                "The file states no unit; prices are read as per MWh. If not, pass unit= (--price-unit).",
+            )
         )
     elif unit and unit.factor != 1:
         values *= unit.factor
@@ -269,7 +287,7 @@ def _doubtful_size(
         return InputError(
             f"{source}: states no unit, and its numbers average {np.nanmean(values):.2f}, so they look like "
             "multipliers of a price, as SAM's are. Give the price per MWh that they multiply, as in base_price=80 "
-            f"(--price-base 80). If they are prices, {units.ADVICE.replace('state it', 'state their unit')}."
+            f"(--price-base 80). If they are prices, state their unit, {units.EXAMPLE_UNITS}."
         )
     if np.percentile(sizes, 99) < 1:
         return InputError(

@@ -16,6 +16,7 @@ from yieldengine.reading.files import MAX_ROWS
 from yieldengine.reading.intervals import RepeatedTimeError
 from yieldengine.reading.stamps import Ints, Where
 from yieldengine.reading.zones import parse_timezone
+from yieldengine.support.notes import Note
 
 SPANISH_CLOCK = parse_timezone("Europe/Madrid")
 
@@ -87,7 +88,13 @@ class PricePeriods:
                 "keep one market, and one row for each period."
             )
         if self.length_s.max() > step_s:
-            notes = (*notes, f"Longer periods are split into steps of {step_s // 60} minutes at one price.")
+            notes = (
+                *notes,
+                Note(
+                    "periods_split",
+                    f"Longer periods are split into steps of {step_s // 60} minutes at one price.",
+                ),
+            )
         return Prices(start, step_s // 60, values, source=source, notes=notes)
 
 

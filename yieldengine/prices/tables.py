@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -39,8 +40,11 @@ from yieldengine.reading.stamps import (
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import TimeColumns, find_time_columns, read_stamps
 from yieldengine.reading.zones import fixed_zone, parse_timezone, standard_offset_s, zone_in_label
+from yieldengine.support.notes import Note
 
-Floats = NDArray[np.float64]
+if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
+    from yieldengine._kernels.jit import Floats
+
 
 _RECENT_YEAR = 2025  # some zones had another standard time in the nominal years
 _BARE_STEPS = {8760: 60, 8784: 60, 35_040: 15, 35_136: 15}
@@ -65,7 +69,12 @@ def bare_prices(values: Floats, source: str, options: PriceOptions) -> Prices:
         clock="market" if zone else "site",
         source=source,
         format="bare column",
-        notes=(f"The prices have no dates; they are read as a typical year from 1 January, on {clock}.",),
+        notes=(
+            Note(
+                "prices_undated",
+                f"The prices have no dates; they are read as a typical year from 1 January, on {clock}.",
+            ),
+        ),
     )
 
 
@@ -98,12 +107,18 @@ def read_times(
         zone = dt.UTC
     elif provider.clock and zone and zone != parse_timezone(provider.clock):
         notes.append(
-            f"The stamps are read on {zone}, though {provider.name} writes them on {provider.clock}."
+            Note(
+                "zone_as_given",
+                f"The stamps are read on {zone}, though {provider.name} writes them on {provider.clock}.",
+            )
         )
     elif provider.clock and not zone:
         zone = parse_timezone(provider.clock)
         notes.append(
-            f"The stamps are read as {provider.name} writes them, on {zone}; timezone= (--timezone) overrides."
+            Note(
+                "zone_from_provider",
+                f"The stamps are read as {provider.name} writes them, on {zone}; timezone= (--timezone) overrides.",
+            )
         )
     found: Numbers | Stamps | None = None
     zoned = shows_offset(table, places)
@@ -113,8 +128,11 @@ def read_times(
     if zone is None and isinstance(found, Numbers) and "Spain" in map(country_of, table.labels):
         zone = SPANISH_CLOCK
         notes.append(
-            "The file names no time zone; as Iberian market prices, they are read on the Spanish clock "
-            "(Europe/Madrid). If that is wrong, pass timezone= (--price-timezone)."
+            Note(
+                "zone_from_market",
+                "The file names no time zone; as Iberian market prices, they are read on the Spanish clock "
+                "(Europe/Madrid). If that is wrong, pass timezone= (--price-timezone).",
+            )
         )
     lacks.add(None if zone or zoned else no_zone(table.name))
     return Times(places, found, zone, convention, tuple(notes))
@@ -190,10 +208,18 @@ def stamped_prices(
     if zone is None and stamps.offset_s is not None and np.ptp(stamps.offset_s):
         name = periods.zone_with_offsets(stamps.wall_s - stamps.offset_s, stamps.offset_s)
         if name:
-            zone, notes = parse_timezone(name), (f"The stamps' UTC offsets change as those of {name} do.",)
+            zone, notes = (
+                parse_timezone(name),
+                (Note("zone_from_offsets", f"The stamps' UTC offsets change as those of {name} do."),),
+            )
     rows, wall_s = _on_one_step(stamps.wall_s, convention or ("end" if stamps.hour_24 else "start"))
     if len(rows) > len(values):
-        notes += ("Days of hourly prices are split into the shorter steps of the other days, at one price.",)
+        notes += (
+            Note(
+                "periods_split",
+                "Days of hourly prices are split into the shorter steps of the other days, at one price.",
+            ),
+        )
     stamps = replace(stamps_at(stamps, rows), wall_s=wall_s)
     real = real_rows(stamps, values[rows], zone, convention == "end" or stamps.hour_24)
     stamps, rows = stamps_at(stamps, real), rows[real]

@@ -45,7 +45,8 @@ _PER_MWH = {"wh": 1e6, "kwh": 1e3, "mwh": 1.0, "gwh": 1e-3, "mw": 1.0}  # hourly
 _OTHER_QUANTITIES = ("kw", "gj", "mj", "mmbtu", "therm")
 _MULTIPLES = ("k", "m", "keur", "meur", "kusd", "musd", "thousand", "million", "mill", "mills", "100", "1000")
 _FILLERS = ("per", "por", "pro", "de", "of")
-ADVICE = 'state it, as in unit="EUR/MWh" or unit="ct/kWh" (--price-unit)'
+EXAMPLE_UNITS = 'as in unit="EUR/MWh" or unit="ct/kWh" (--price-unit)'
+ADVICE = f"state it, {EXAMPLE_UNITS}"
 
 
 @dataclass(frozen=True)

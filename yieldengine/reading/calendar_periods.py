@@ -10,8 +10,10 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading.stamps import DAY_S, MONTHS, Ints, Stamps, Where, parse_stamps, stamps_from_fields
+from yieldengine.support.notes import Note
 
 FREQUENCIES = {"day": "D", "month": "M"}
+STAMPS_START_THE_MONTH = "stamps_start_the_month"  # a note's code
 _NAME = rf"(?P<name>{'|'.join(MONTHS)})[a-z]*\.?"
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _SHORT_YEAR = re.compile(rf"{_NAME}[-/ ']+(?P<year>\d\d)")
@@ -35,7 +37,7 @@ def month_in(text: str) -> re.Match[str] | None:
     return next(filter(None, (form.fullmatch(_plain(text)) for form in _MONTH_FORMS)), None)
 
 
-def named_months(texts: Sequence[str], where: Where) -> tuple[pd.PeriodIndex, tuple[str, ...]]:
+def named_months(texts: Sequence[str], where: Where) -> tuple[pd.PeriodIndex, tuple[Note, ...]]:
     """The month that each text names, and notes."""
     fields, short = [], []
     for row, text in enumerate(texts):
@@ -53,7 +55,9 @@ def named_months(texts: Sequence[str], where: Where) -> tuple[pd.PeriodIndex, tu
         )
     stamps = stamps_from_fields(year, month, np.ones_like(year), np.zeros_like(year), where)
     months = _times(stamps.wall_s).to_period("M")
-    return months, tuple(f"{texts[row]!r} is read as the month {months[row]}." for row in short[:1])
+    return months, tuple(
+        Note("two_digit_year", f"{texts[row]!r} is read as the month {months[row]}.") for row in short[:1]
+    )
 
 
 def dates_in(texts: Sequence[str], where: Where, dayfirst: bool | None) -> Stamps:
@@ -96,7 +100,7 @@ def _period_of(days: pd.DatetimeIndex, marks: str | None, where: Where) -> str:
 
 def dated_periods(
     wall_s: Ints, where: Where, marks: str | None = None, period: str | None = None
-) -> tuple[pd.PeriodIndex, tuple[str, ...]]:
+) -> tuple[pd.PeriodIndex, tuple[Note, ...]]:
     """The day or month of each stamp, and notes.
 
     A date names its own day, and a first or last day its own month. If the stamps mark the "end", midnight
@@ -121,17 +125,25 @@ def dated_periods(
                 "stamped all by their first day or all by their last; write them as in 2012-01."
             )
     if marks == "end" and not closing.all():
-        return periods - 1, (f"Each stamp is read as the midnight that ends the {period} before it.",)
+        return periods - 1, (
+            Note(
+                f"stamps_end_the_{period}",
+                f"Each stamp is read as the midnight that ends the {period} before it.",
+            ),
+        )
     if marks is None and period == "month":
         return periods, (
-            "Each stamp is read as the start of its month; if it ends one, pass stamps= (--stamps).",
+            Note(
+                STAMPS_START_THE_MONTH,
+                "Each stamp is read as the start of its month; if it ends one, pass stamps= (--stamps).",
+            ),
         )
     return periods, ()
 
 
 def by_period(
     values: Sequence[float], periods: pd.PeriodIndex, where: Where
-) -> tuple[pd.Series, tuple[str, ...]]:
+) -> tuple[pd.Series, tuple[Note, ...]]:
     """One value a period, in order of time, and notes. Rows of one period must agree."""
     series = pd.Series(np.asarray(values, dtype=float), periods.rename("time"))
     kept = series.groupby(level=0).first()
@@ -139,6 +151,8 @@ def by_period(
         row = int(clash.argmax())
         raise InputError(f"{where(row)}: repeats {periods[row]} with another value; keep one row for it.")
     repeats = periods[periods.duplicated()]
-    return kept, (f"{len(repeats):,} repeated rows, the first for {repeats[0]}, count once.",) if len(
-        repeats
-    ) else ()
+    if repeats.empty:
+        return kept, ()
+    return kept, (
+        Note("repeated_rows", f"{len(repeats):,} repeated rows, the first for {repeats[0]}, count once."),
+    )

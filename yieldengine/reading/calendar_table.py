@@ -24,12 +24,13 @@ from yieldengine.reading.files import Document
 from yieldengine.reading.numbered import has_counter
 from yieldengine.reading.periods import offsets_at, zone_with_offsets
 from yieldengine.reading.selection import pick_rows, several_series
-from yieldengine.reading.series import choose_column, label_with_unit, numeric_columns
+from yieldengine.reading.series import GENERAL_ADVICE, Advice, choose_column, label_with_unit, numeric_columns
 from yieldengine.reading.series_table import series_table, value_columns
 from yieldengine.reading.stamps import DAY_S, MONTHS, Ints, Stamps, stamps_from_fields
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import TimeColumns, is_serial, read_stamps, role_of, said_in_labels
 from yieldengine.reading.zones import fixed_zone, parse_timezone
+from yieldengine.support.notes import Note
 
 _NAME = f"({'|'.join(MONTHS)})"
 _DATE = re.compile(
@@ -48,7 +49,7 @@ class CalendarColumn:
     values: pd.Series
     label: str
     zone: dt.tzinfo | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def _roles(table: TextTable) -> dict[str, int]:
@@ -159,6 +160,7 @@ def read_calendar_column(
     dayfirst: bool | None = None,
     period: str | None = None,
     where: Mapping[str, str] | None = None,
+    advice: Advice = GENERAL_ADVICE,
 ) -> CalendarColumn | None:
     """The column as `read_column` chooses it, or None if the rows are not days or months."""
     table = pick_rows(series_table(document), where)
@@ -173,7 +175,7 @@ def read_calendar_column(
     dated.sort(key=lambda place: bool(month_in(table.first(place))))  # a whole date says more than its month
     zone, said, order = said_in_labels(table, dated[:1])
     zone, dayfirst = parse_timezone(timezone) if timezone else zone, order if dayfirst is None else dayfirst
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if dated and not month_in(table.first(dated[0])):
         found = _dates(table, dated[0], dayfirst)
     elif in_parts and {"day", "day_of_year"} & roles.keys():
@@ -208,7 +210,8 @@ def read_calendar_column(
     _check_other_ends(table, dated[1:], periods, dayfirst)
     others = [place for place in value_columns(table) if place not in dated]
     others = others if column else numeric_columns(table, others)
-    place = choose_column(table.name, table.labels, others, [column] if column else names, column is not None)
+    wanted = [column] if column else names
+    place = choose_column(table.name, table.labels, others, wanted, column is not None, advice)
     numbers = table.numbers(place).tolist()
     try:
         values, repeats = by_period(numbers, periods, table.where)

@@ -18,6 +18,7 @@ from yieldengine.reading.stamps import (
     calendar_fields,
     days_from_1970,
 )
+from yieldengine.support.notes import Note
 
 _FIRST_MEASURED_YEAR = 1950  # providers stamp typical years with 1900 and the like
 _LEAP_DAY_S = 14 * 3600  # a change of zone can push this much of another day into 29 February
@@ -78,12 +79,12 @@ def _misfit(unix_s: NDArray[np.float64], step_s: int) -> tuple[int, int, int]:
     return int(np.isnan(unix_s).sum()), int((steps == 0).sum()), int((steps != step_s).sum())
 
 
-def nominal_reason(wall_s: Ints, has_year: bool) -> str | None:
+def nominal_reason(wall_s: Ints, has_year: bool) -> Note | None:
     """Why the stamps are not a real calendar, or None if they are."""
     if not has_year:
-        return "The stamps have no year"
+        return Note("nominal_year:no_year", "The stamps have no year")
     if wall_s.max() < (_FIRST_MEASURED_YEAR - 1970) * 365.25 * DAY_S:
-        return "The stamps' year is not a year of measurement"
+        return Note("nominal_year:placeholder_year", "The stamps' year is not a year of measurement")
     steps = np.diff(wall_s)
     jumps = np.flatnonzero(np.abs(steps) > 300 * DAY_S)
     if jumps.size:
@@ -91,7 +92,7 @@ def nominal_reason(wall_s: Ints, has_year: bool) -> str | None:
         seamless = np.abs(np.diff(nominal)[jumps]) < 2 * DAY_S
         months_apart = np.diff(nominal[jumps]) > 20 * DAY_S
         if seamless.all() and months_apart.all() and np.ptp(nominal) <= 367 * DAY_S:
-            return "The months come from different years"
+            return Note("nominal_year:mixed_years", "The months come from different years")
     for row in np.flatnonzero((steps > DAY_S) & (steps <= DAY_S + 3600)):
         year, month, day = calendar_fields(wall_s[row + 1 : row + 2] - DAY_S)
         if (
@@ -99,7 +100,7 @@ def nominal_reason(wall_s: Ints, has_year: bool) -> str | None:
             and np.ptp(wall_s) <= 367 * DAY_S
             and steps[row] - DAY_S == steps[row - 1]
         ):
-            return f"The leap year {year[0]} lacks its 29 February"
+            return Note("nominal_year:no_leap_day", f"The leap year {year[0]} lacks its 29 February")
     return None
 
 

@@ -13,8 +13,11 @@ from yieldengine.errors import InputError
 from yieldengine.reading import clock
 from yieldengine.reading.stamps import DAY_S, Ints, Stamps, Where, calendar_fields
 from yieldengine.reading.zones import fixed_zone
+from yieldengine.support.notes import Note
 
 CONVENTIONS = ("start", "middle", "end", "instant")
+# The code of the note that says what the stamps were taken to mark, by the convention that was assumed.
+ASSUMED_CONVENTION_CODES = {name: f"stamps_assumed:{name}" for name in CONVENTIONS}
 _SAVING_ADVICE = 'name the zone, as in timezone="Europe/Madrid" (--timezone)'
 
 
@@ -39,7 +42,7 @@ class RowIntervals:
     convention: str
     stamp_offset_s: int
     typical: bool
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def __len__(self) -> int:
         return int(self.slots.max()) + 1
@@ -102,9 +105,14 @@ def build_timeline(
     if reason := clock.nominal_reason(wall_s, stamps.has_year):
         wall_s = clock.on_nominal_year(wall_s)
         year = calendar_fields(wall_s[wall_s.size // 2 :][:1])[0][0]
-        notes.append(f"{reason}, so the rows are put on the nominal year {year}.")
+        notes.append(reason.reworded(f"{reason}, so the rows are put on the nominal year {year}."))
     if (reason or zone is None) and np.ptp(offset_s):
-        notes.append(f"The stamps' UTC offset changes; times are shown on standard time, {steady}.")
+        notes.append(
+            Note(
+                "utc_offset_changes",
+                f"The stamps' UTC offset changes; times are shown on standard time, {steady}.",
+            )
+        )
     step_s = _step_s(wall_s, where)
     if clock.shows_daylight_saving(wall_s, step_s):
         raise InputError(
@@ -117,7 +125,7 @@ def build_timeline(
         ahead_s = None if stamps.offset_s is None else int(offset_s[outer[0]])
         written_s = wall_s[outer] + offset_s[outer] - offset_s.min()
         convention, why = _shown_convention(written_s, ahead_s, step_s, stamps.hour_24, usual)
-        notes.append(why)
+        notes.append(Note(ASSUMED_CONVENTION_CODES[convention], why))
     offsets = {"start": 0, "middle": step_s // 2, "end": step_s, "instant": first_s % step_s}
     start = pd.Timestamp(first_s - offsets[convention], unit="s").tz_localize(steady)
     return RowIntervals(

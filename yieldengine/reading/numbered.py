@@ -17,6 +17,7 @@ from yieldengine.reading.selection import REPEAT_FLAG
 from yieldengine.reading.stamps import DAY_S, Ints, Stamps, Where, stamps_from_fields
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import TimeColumns, read_stamps, role_of
+from yieldengine.support.notes import Note
 
 Bools = NDArray[np.bool_]
 
@@ -42,7 +43,7 @@ class Placed:
     rows: Ints
     start_s: Ints
     length_s: Ints
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def stamps(self, zone: dt.tzinfo) -> Stamps:
         """The periods' starts, for `build_timeline`."""
@@ -207,7 +208,10 @@ def place_numbers(
     kept = np.ones(len(rows), bool)
     notes = [
         *numbers.dates.notes,
-        "The periods of each day are counted from midnight: the first is the one that starts then.",
+        Note(
+            "numbered_periods",
+            "The periods of each day are counted from midnight: the first is the one that starts then.",
+        ),
     ]
     for at in np.flatnonzero((length != DAY_S) | (count * step > length)):
         own, step_s, date = np.flatnonzero(of_row == at), int(step[at]), show_time(days[at] * DAY_S)[:10]
@@ -219,7 +223,12 @@ def place_numbers(
         if padded and values is not None and not values[rows[own[filler]]].any():
             kept[own[filler]] = False
             own, end_s = own[~filler], end_s[~filler]
-            notes.append(f"The hour that {zone} skips on {date} has a zero in the file, which is left out.")
+            notes.append(
+                Note(
+                    "skipped_hour_left_out",
+                    f"The hour that {zone} skips on {date} has a zero in the file, which is left out.",
+                )
+            )
         if count[at] * step_s <= DAY_S and _follows_clock(end_s, step_s, zone, int(length[at])):
             second = None if flagged is None else flagged[rows[own]]
             offset_s = offsets_in_zone(end_s, zone, among(table, rows[own]), step_s, second)

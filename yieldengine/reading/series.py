@@ -39,8 +39,9 @@ from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
 from yieldengine.reading.stamps import Ints, Stamps
 from yieldengine.reading.table import BLANKS, TextTable
-from yieldengine.reading.time_columns import TimeColumns, find_time_columns, read_stamps
+from yieldengine.reading.time_columns import NO_TIME_ADVICE, TimeColumns, find_time_columns, read_stamps
 from yieldengine.reading.zones import parse_timezone
+from yieldengine.support.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +54,19 @@ class Column:
     start: pd.Timestamp | None = None
     step_minutes: int | None = None
     typical: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     heading: str = ""  # the label with its row of units
+
+
+@dataclass(frozen=True)
+class Advice:
+    """How an error tells the user to mend a file, which depends on the options that the caller offers."""
+
+    no_time_column: str = NO_TIME_ADVICE
+    no_value_column: str = "name the one to use."
+
+
+GENERAL_ADVICE = Advice()
 
 
 @dataclass(frozen=True)
@@ -67,10 +79,16 @@ class _Reading:
     dayfirst: bool | None
     where: Mapping[str, str] | None
     check: Callable[[str], object]
+    advice: Advice
 
 
 def choose_column(
-    name: str, labels: Sequence[str], candidates: Sequence[int], names: Sequence[str], given: bool
+    name: str,
+    labels: Sequence[str],
+    candidates: Sequence[int],
+    names: Sequence[str],
+    given: bool,
+    advice: Advice,
 ) -> int:
     for wanted in names:
         found = [place for place in candidates if fold(labels[place]) == fold(wanted)]
@@ -82,7 +100,7 @@ def choose_column(
         return candidates[0]
     there = ", ".join(labels[place] for place in candidates) or "none"
     raise InputError(
-        f"{name}: has no one column named {' or '.join(names)} (it has: {there}); name the one to use."
+        f"{name}: has no one column named {' or '.join(names)} (it has: {there}); {advice.no_value_column}"
     )
 
 
@@ -108,7 +126,7 @@ def _holds_words(table: TextTable, place: int) -> bool:
 
 
 def _stamped(table: TextTable, sha256: str, names: Sequence[str], how: _Reading) -> Column:
-    time = find_time_columns(table, counter_as_hour(table))
+    time = find_time_columns(table, counter_as_hour(table), how.advice.no_time_column)
     times, convention = time.positions.values(), how.stamps or time.convention
     zone = parse_timezone(how.timezone) if how.timezone else time.zone
     others = [place for place in value_columns(table) if place not in times]
@@ -147,7 +165,7 @@ def _stamped(table: TextTable, sha256: str, names: Sequence[str], how: _Reading)
 
 def _value_column(table: TextTable, places: Sequence[int], names: Sequence[str], how: _Reading) -> int:
     places = places if how.given else numeric_columns(table, places)
-    return choose_column(table.name, table.labels, places, names, how.given)
+    return choose_column(table.name, table.labels, places, names, how.given, how.advice)
 
 
 def _times(
@@ -204,6 +222,7 @@ def read_column(
     dayfirst: bool | None = None,
     where: Mapping[str, str] | None = None,
     check: Callable[[str], object] | None = None,
+    advice: Advice = GENERAL_ADVICE,
 ) -> Column:
     """The column called `column`; or else the first of `names` that the file has, or its only one of numbers.
 
@@ -212,5 +231,5 @@ def read_column(
     """
     document, names = read_document(path), [str(column)] if column else names
     table = pick_rows(series_table(document), where)
-    how = _Reading(column is not None, timezone, stamps, dayfirst, where, check or str)
+    how = _Reading(column is not None, timezone, stamps, dayfirst, where, check or str, advice)
     return (_stamped if has_dates(table) else _bare)(table, document.sha256, names, how)

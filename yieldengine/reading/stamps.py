@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading.lines import spans
+from yieldengine.support.notes import Note
 
 Ints = NDArray[np.int64]
 Where = Callable[[int], str]
@@ -71,7 +72,7 @@ class Stamps:
     offset_s: Ints | None = None
     has_year: bool = True
     hour_24: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def days_from_1970(year: Ints | int, month: Ints | int, day: Ints | int) -> Ints:
@@ -141,7 +142,7 @@ def parse_stamps(
             year, fields["month"] + fields[month], fields["day"] + fields[day], second, where
         )
 
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if dayfirst is None and (fields["first"] != fields["other"]).any():
         dayfirst = _day_is_first(fields["first"], fields["other"], read)
         if dayfirst is None:
@@ -150,7 +151,8 @@ def parse_stamps(
                 f"{where(row)}: in {texts[row]!r} the day cannot be told from the month; pass dayfirst=True "
                 "(--dayfirst) or dayfirst=False (--monthfirst)."
             )
-        notes = (f"Dates are read {'day' if dayfirst else 'month'} first: only that order fits them.",)
+        order = "day" if dayfirst else "month"
+        notes = (Note(f"dates_{order}_first", f"Dates are read {order} first: only that order fits them."),)
     stamps = read(bool(dayfirst))
     offset_s = fields["offset"].astype(np.int64) if fields["zoned"][0] else None
     return Stamps(stamps.wall_s, offset_s, stamps.has_year, stamps.hour_24, notes)

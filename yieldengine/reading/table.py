@@ -23,6 +23,7 @@ from yieldengine.reading.calendar_periods import month_in
 from yieldengine.reading.files import Document
 from yieldengine.reading.lines import Texts, lines_at, spans
 from yieldengine.reading.unit_and_total_rows import is_total, totals_notes
+from yieldengine.support.notes import Note
 
 _MAX_TITLE_ROWS = 500
 _STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d")
@@ -54,7 +55,7 @@ class TextTable:
     body: Sequence[str] = field(default_factory=list)
     separator: str = ","
     decimal: str | None = "."
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str, lines: Sequence[int] | None = None) -> TextTable:
@@ -223,7 +224,7 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Te
 
 def data_lines(
     lines: Sequence[str], numbers: Sequence[int], separator: str, by_order: bool = False
-) -> tuple[Sequence[int], list[str]]:
+) -> tuple[Sequence[int], list[Note]]:
     """These line numbers without the totals among them and the remarks at their foot, and notes.
 
     Where rows open with a name, Total may be the name of a series, so there only the foot is looked at. Where they

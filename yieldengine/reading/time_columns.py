@@ -27,6 +27,7 @@ from yieldengine.reading.stamps import (
 )
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.zones import zone_in_label
+from yieldengine.support.notes import Note
 
 _ROLES = {
     "year": "year|yr|yyyy|ano|anio",
@@ -40,6 +41,7 @@ _ROLES = {
     "time": "time|mtu|(date)?timestamp|datetime|dateandtime|stamp|fechay?hora|tiempo|",
 }
 TIME_ROLES = tuple(_ROLES)
+NO_TIME_ADVICE = 'add them, or name the column, as in columns={"time": "Zeit"} (--column time=Zeit).'
 _CONVENTIONS = {
     "start": "start(ing)?|begin(ning)?|inicio",
     "end": "end(ing)?|fin(al)?",
@@ -76,8 +78,13 @@ def role_of(label: str) -> str | None:
     return next((role for role, pattern in _LABELS.items() if key and pattern.fullmatch(key)), None)
 
 
-def find_time_columns(table: TextTable, named: Mapping[str, int]) -> TimeColumns:
-    """Choose the time columns. `named` holds the user's own choices, by role."""
+def find_time_columns(
+    table: TextTable, named: Mapping[str, int], advice: str = NO_TIME_ADVICE
+) -> TimeColumns:
+    """Choose the time columns. `named` holds the user's own choices, by role.
+
+    `advice` ends the error for a table that has none.
+    """
     found: dict[str, int] = {}
     for position, label in enumerate(table.labels):
         role = role_of(label)
@@ -100,8 +107,7 @@ def find_time_columns(table: TextTable, named: Mapping[str, int]) -> TimeColumns
         positions = _enough_columns(table, {**found, "date": unlabelled})
     if not positions:
         raise InputError(
-            f"{table.name}: found no date and time among the columns {table.labels[:30]}; add them, or name "
-            'the column, as in columns={"time": "Zeit"} (--column time=Zeit).'
+            f"{table.name}: found no date and time among the columns {table.labels[:30]}; {advice}"
         )
     return TimeColumns(positions, *said_in_labels(table, positions.values()))
 
@@ -193,8 +199,11 @@ def _from_serial(values: NDArray[np.float64], table: TextTable) -> Stamps:
     if (np.abs(seconds) > 7e9).any():
         raise InputError(f"{table.where(int(np.abs(seconds).argmax()))}: the time is no date; correct it.")
     wall_s = seconds.astype(np.int64)
-    note = f"Times are read as {'Unix time' if unix else 'spreadsheet day numbers'}."
-    return Stamps(wall_s, np.zeros_like(wall_s) if unix else None, notes=(note,))
+    if unix:
+        return Stamps(
+            wall_s, np.zeros_like(wall_s), notes=(Note("unix_times", "Times are read as Unix time."),)
+        )
+    return Stamps(wall_s, notes=(Note("spreadsheet_times", "Times are read as spreadsheet day numbers."),))
 
 
 def _from_calendar(table: TextTable, at: Mapping[str, int]) -> Stamps:

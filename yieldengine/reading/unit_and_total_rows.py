@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from yieldengine.reading import dialect
+from yieldengine.support.notes import Note
 
 _TOTAL = re.compile(
     r"(grand |annual |year |yearly |monthly |daily |sub-? ?)?"
@@ -34,9 +35,12 @@ def is_total(cells: Sequence[str]) -> bool:
     return False
 
 
-def totals_notes(lines: Sequence[int]) -> list[str]:
+def totals_notes(lines: Sequence[int]) -> list[Note]:
     """What to say of the totals on these lines, if there are any."""
     if len(lines) < 2:
-        return [f"Line {line} is a total or a summary, and is left out." for line in lines]
+        return [
+            Note("totals_left_out", f"Line {line} is a total or a summary, and is left out.")
+            for line in lines
+        ]
     listed = ", ".join(map(str, lines[:5])) + (f" and {len(lines) - 5} more" if len(lines) > 5 else "")
-    return [f"Lines {listed} are totals or summaries, and are left out."]
+    return [Note("totals_left_out", f"Lines {listed} are totals or summaries, and are left out.")]

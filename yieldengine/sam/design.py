@@ -148,8 +148,9 @@ def _without_weather(sam: SamExport) -> dict[str, Any]:
     places = np.atleast_2d(sam.array("helio_positions", 0.0))
     south = places.shape[1] > 1 and places[:, 1].mean() < 0  # a field leans away from the equator
     outputs = _at_site(sam, -_STAND_IN_LATITUDE if south else _STAND_IN_LATITUDE, 0.0)
-    sam.unhonoured.append(
-        f"SAM's {missing}, so the design tables were made for {_STAND_IN_LATITUDE:g}° {'S' if south else 'N'}. {mend}"
+    sam.warn(
+        _weather_key(sam),
+        f"SAM's {missing}, so the design tables were made for {_STAND_IN_LATITUDE:g}° {'S' if south else 'N'}. {mend}",
     )
     return outputs
 

@@ -9,6 +9,7 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.sam.inputs import MODULES, Fate, entry_of
+from yieldengine.support.notes import Note
 
 _MARKS = {
     "tower": "N_panels",
@@ -46,8 +47,9 @@ class SamExport:
             if isinstance(part.get("Outputs"), Mapping):
                 self.outputs |= part["Outputs"]
         self.label = label
-        self.unhonoured: list[str] = []
-        self.remarks: list[str] = []
+        self.unhonoured: list[Note] = []
+        self._warned_of: set[str] = set()
+        self.remarks: list[Note] = []
         self.read: set[str] = set()  # the inputs and design outputs that have been asked for
         self.model = next((model for model, mark in _MARKS.items() if mark in self), "")
         if not self.model:
@@ -103,10 +105,15 @@ class SamExport:
             return ""
         return f"SAM's {name}" + (f" = {found.flat[0]:g}" if found.size == 1 else "")
 
+    def warn(self, name: str, text: str) -> None:
+        """Record that the case does not honour the SAM input `name`, or honours it only roughly."""
+        self._warned_of.add(name)
+        self.unhonoured.append(Note(f"sam_not_honoured:{name}", text, "warning"))
+
     def expect(self, name: str, value: float, otherwise: str) -> None:
         """Name a setting unless it has, throughout, the one value that the case can stand for."""
         if setting := self._off(name, (value,)):
-            self.unhonoured.append(f"{setting} is not honoured: {otherwise}.")
+            self.warn(name, f"{setting} is not honoured: {otherwise}.")
 
     def _off_default(self, fate: Fate) -> Iterator[tuple[str, str, str]]:
         for name in self.inputs:
@@ -125,13 +132,17 @@ class SamExport:
 
     def warn_by_table(self) -> None:
         """Name the settings that are off their defaults and not named yet, and those that the table lacks."""
-        named = set(re.findall(r"SAM's (\w+)", " ".join(self.unhonoured)))
         for name, setting, why in self._off_default(Fate.WARNED):
-            if name not in named:
-                self.unhonoured.append(f"{setting} is not honoured: {why}.")
+            if name not in self._warned_of:
+                self.warn(name, f"{setting} is not honoured: {why}.")
         if unknown := sorted(name for name in self.inputs if not entry_of(self.model, name)):
-            more = f" and {len(unknown) - _MOST_NAMED} more" * (len(unknown) > _MOST_NAMED)
-            names = ", ".join(unknown[:_MOST_NAMED]) + more
+            names = ", ".join(unknown[:_MOST_NAMED])
+            if len(unknown) > _MOST_NAMED:
+                names += f" and {len(unknown) - _MOST_NAMED} more"
             self.unhonoured.append(
-                f"These inputs are not known to the import, and are not honoured: {names}."
+                Note(
+                    "sam_unknown_inputs",
+                    f"These inputs are not known to the import, and are not honoured: {names}.",
+                    "warning",
+                )
             )

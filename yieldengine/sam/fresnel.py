@@ -68,10 +68,11 @@ def _absorber(sam: SamExport) -> dict[str, Any]:
     if sam["rec_model"] == 2:
         diameters = ["D_abs_in", "D_abs_out", "D_glass_in", "D_glass_out"]
         curves = [f"epsilon_abs_{place}" for place in "1234"]
-        sam.unhonoured.append(
+        sam.warn(
+            "bracket_loss",
             "In wind, SAM's Fresnel model loses 3.5 times as much through the tubes' brackets as its trough does, "
             "which is not honoured: expect a higher yield than SAM's, by about 8 % for salt in a desert. "
-            f"fresnel.absorber.bracket_spacing_m = {SAMS_BRACKET_SPACING_M} gives SAM's loss."
+            f"fresnel.absorber.bracket_spacing_m = {SAMS_BRACKET_SPACING_M} gives SAM's loss.",
         )
         return tubes(sam, ..., diameters, "dirt_env", "epsilon_glass", curves)
     bore_mm = math.sqrt(

@@ -12,17 +12,20 @@ def heater_sections(sam: SamExport, priced: bool) -> dict[str, Any]:
     sections: dict[str, Any] = {"heater": {"max_mw": most_mw, "efficiency": efficiency, "from_grid": True}}
     start_h, least = sam["hrs_startup_at_max_rate"], sam["f_q_dot_heater_min"]
     if start_h or least:
-        sam.unhonoured.append(
+        sam.warn(
+            "hrs_startup_at_max_rate",
             f"SAM's hrs_startup_at_max_rate = {start_h:g} and f_q_dot_heater_min = {least:g} are not honoured: the "
-            "heater starts at once, and runs at any load."
+            "heater starts at once, and runs at any load.",
         )
     if sam.get("is_dispatch") and priced:
-        sam.unhonoured.append(
+        sam.warn(
+            "is_dispatch",
             "SAM's is_dispatch = 1 is taken as operation.strategy = optimal, without SAM's costs of starts and ramps; "
-            "give your own in [dispatch]."
+            "give your own in [dispatch].",
         )
         return sections | {"operation": {"strategy": "optimal"}}
-    sam.unhonoured.append(
-        "SAM's is_parallel_htr gives a heater that runs only under an optimiser, with prices."
+    sam.warn(
+        "is_parallel_htr",
+        "SAM's is_parallel_htr gives a heater that runs only under an optimiser, with prices.",
     )
     return sections

@@ -97,8 +97,8 @@ def tubes(
     main = max(used, key=lambda place: (glazed[place], share[place]))
     for name in (*diameters, "AbsorberMaterial"):
         if np.ptp(row(name)[used]):
-            sam.unhonoured.append(
-                f"SAM's {name} differs between variants, which is not honoured: the commonest is used."
+            sam.warn(
+                name, f"SAM's {name} differs between variants, which is not honoured: the commonest is used."
             )
     return {
         **{
@@ -132,9 +132,10 @@ def _held_c(sam: SamExport, field: dict[str, Any]) -> float:
     carried_w_k = field["min_flow_kg_s"] * properties(field["fluid"], np.array(on_c))["heat_capacity"]
     drop_k = lost_w_m * field["collectors_per_loop"] * field["collector_length_m"] / carried_w_k
     if drop_k > _MOST_DROP_K:
-        sam.unhonoured.append(
+        sam.warn(
+            "T_fp",
             f"SAM's T_fp is honoured only roughly: at the least flow a loop cools by {drop_k:.0f} K from end to end, "
-            "and the case has one temperature. The freeze heaters' use may differ from SAM's by a third."
+            "and the case has one temperature. The freeze heaters' use may differ from SAM's by a third.",
         )
     # A Fresnel loop's end stays where the heaters came on, and a trough's sinks to T_fp.
     return max(on_c, (on_c if sam.model == "fresnel" else sam["T_fp"]) + float(drop_k) / 2)
@@ -147,8 +148,9 @@ def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
     if abs(delivery_c - sam["T_startup"]) > 1:
         sam.expect("T_startup", delivery_c, f"the field delivers from {delivery_c:g} °C")
     elif delivery_c > (inlet_c + outlet_c) / 2:
-        sam.unhonoured.append(
-            f"SAM's T_startup = {delivery_c:g} is honoured only roughly: so high a value costs SAM up to 3 % more."
+        sam.warn(
+            "T_startup",
+            f"SAM's T_startup = {delivery_c:g} is honoured only roughly: so high a value costs SAM up to 3 % more.",
         )
     # Flows are limits of heat, so they make up for any difference between SAM's heat capacity and the maker's.
     sams_mj_kg = sam.design("q_dot_cycle_des") / sam.design("m_dot_htf_cycle_des")
@@ -166,8 +168,9 @@ def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
     wanted_c = _held_c(sam, field)
     held_c = float(np.clip(wanted_c, FLUID_RANGES_C[field["fluid"]][0], (inlet_c + delivery_c) / 2 - 0.5))
     if held_c != wanted_c:
-        sam.unhonoured.append(
-            f"SAM's T_fp = {sam['T_fp']:g} is not honoured: the field's mean is held at {held_c:.0f} °C."
+        sam.warn(
+            "T_fp",
+            f"SAM's T_fp = {sam['T_fp']:g} is not honoured: the field's mean is held at {held_c:.0f} °C.",
         )
     return field | {"freeze_protection_c": held_c}
 

@@ -8,6 +8,7 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.year import HOURS, MONTH_DAYS, by_date, on_one_step, over_the_year, seasons
+from yieldengine.support.notes import Note
 
 _NO_LIMIT_MW = 1e6
 _LAST_WITH_A_PPA, _MERCHANT = 4, 6  # values of csp_financial_model
@@ -30,8 +31,9 @@ def _left(sam: SamExport, prefix: str) -> Floats:
     if sam.get(f"{prefix}_en_periods"):
         for first, last, percent in _rows(sam, f"{prefix}_periods", 3):
             if not 0 <= first <= last or first >= HOURS:
-                sam.unhonoured.append(
-                    f"SAM's {prefix}_periods has a row from hour {first:g} to {last:g}, which never acts."
+                sam.warn(
+                    f"{prefix}_periods",
+                    f"SAM's {prefix}_periods has a row from hour {first:g} to {last:g}, which never acts.",
                 )
             else:
                 left[int(first) : int(last) + 1] *= 1 - percent / 100
@@ -51,7 +53,10 @@ def _limits(sam: SamExport, delivered: Floats) -> dict[str, Any]:
     limit, delivered = on_one_step(limit, delivered)
     limit = (limit.clip(max=_NO_LIMIT_MW) / delivered.clip(min=1e-6)).clip(max=_NO_LIMIT_MW)
     sam.remarks.append(
-        'As in SAM, power above the grid\'s limit is lost; grid.above_limit = "turn_down" stores the heat instead.'
+        Note(
+            "sam_spills_above_limit",
+            'As in SAM, power above the grid\'s limit is lost; grid.above_limit = "turn_down" stores the heat instead.',
+        )
     )
     if np.ptp(limit) == 0 and limit[0] > 0:
         return {"grid.above_limit": "spill", "grid.export_limit_mw": float(limit[0])}
@@ -73,20 +78,29 @@ def _prices(sam: SamExport) -> tuple[Floats, Floats] | None:
     financial_model = sam.get("csp_financial_model", 1)
     if financial_model == _MERCHANT and "mp_energy_market_revenue" in sam:
         name = "mp_energy_market_revenue"
-        sam.remarks.append(f"All export is sold at the prices of SAM's {name}, whatever capacity it clears.")
+        sam.remarks.append(
+            Note(
+                "sam_merchant_prices",
+                f"All export is sold at the prices of SAM's {name}, whatever capacity it clears.",
+            )
+        )
         year = over_the_year(sam, name, _rows(sam, name, 2)[:, 1], round(sam.get("analysis_period", 1)))
         return year.reshape(365, -1), year.reshape(365, -1)
     if financial_model > _LAST_WITH_A_PPA or "ppa_price_input" not in sam:
-        sam.remarks.append("The SAM model holds no sale price, so the case has no tariff.")
+        sam.remarks.append(
+            Note("sam_no_tariff", "The SAM model holds no sale price, so the case has no tariff.")
+        )
         return None
     price = 1000 * sam["ppa_price_input"]
     if np.ptp(sam.array("ppa_price_input")):
-        sam.unhonoured.append(
-            "SAM's ppa_price_input changes from year to year: the first year's price is used."
+        sam.warn(
+            "ppa_price_input",
+            "SAM's ppa_price_input changes from year to year: the first year's price is used.",
         )
     if sam.get("ppa_soln_mode", 1) == 0:
-        sam.unhonoured.append(
-            f"SAM's ppa_soln_mode = 0 is not honoured: no price is solved for, and {price:g} a MWh is used."
+        sam.warn(
+            "ppa_soln_mode",
+            f"SAM's ppa_soln_mode = 0 is not honoured: no price is solved for, and {price:g} a MWh is used.",
         )
     if sam.get("ppa_multiplier_model"):
         year = price * _series(sam, "dispatch_factors_ts").reshape(365, -1)
@@ -108,7 +122,10 @@ def meter_values(sam: SamExport) -> dict[str, Any]:
         values |= {"market.currency": "USD", "market.tariff": {"seasons": seasons(*prices)}}
     if any(key.endswith("by_date") for key in values) or (prices and np.ptp(prices)):
         sam.remarks.append(
-            "SAM counts hours on its weather file's clock, and the case on the site's; if the two differ, run "
-            "with --local-timezone set to the file's."
+            Note(
+                "sam_clock",
+                "SAM counts hours on its weather file's clock, and the case on the site's; if the two differ, run "
+                "with --local-timezone set to the file's.",
+            )
         )
     return values

@@ -6,6 +6,7 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.sam.export import SamExport
+from yieldengine.support.notes import Note
 
 # Efficiency over that at full load in SAM's design table of a wet-cooled tower, at fixed and at sliding pressure.
 _TURBINE_LOADS = np.linspace(0.2, 1, 10)
@@ -27,11 +28,15 @@ def _part_load(sam: SamExport, load: Floats, efficiency: Floats) -> Floats:
     if not (efficiency < 0.97 * wet)[load < 1].any():
         return efficiency
     sam.remarks.append(
-        "SAM's table of efficiency at part load is below its own simulation; that for wet cooling is used."
+        Note(
+            "sam_wet_part_load",
+            "SAM's table of efficiency at part load is below its own simulation; that for wet cooling is used.",
+        )
     )
     if ((fractions := _fractions(sam)) > 0).any() and fractions[fractions > 0].min() < 0.75:
-        sam.unhonoured.append(
-            "SAM's f_turb_tou_periods goes below 0.75, where its cycle is not known well: the yield may differ by 3 %."
+        sam.warn(
+            "f_turb_tou_periods",
+            "SAM's f_turb_tou_periods goes below 0.75, where its cycle is not known well: the yield may differ by 3 %.",
         )
     return np.where(load <= 1, np.maximum(efficiency, wet), efficiency)
 
@@ -96,7 +101,12 @@ def power_block(
     start_load = sam["startup_frac"] / start_h if start_h else 1.0
     minutes = [0.0, 60 * start_h] if start_h else [0.0]
     at_once = {"minutes": [0.0], "load": [1.0]}
-    sam.remarks.append("SAM's standby (q_sby_frac) is taken as the heat that keeps the steam generator warm.")
+    sam.remarks.append(
+        Note(
+            "sam_standby",
+            "SAM's standby (q_sby_frac) is taken as the heat that keeps the steam generator warm.",
+        )
+    )
     return {
         "steam_generator": {
             "start": {"minutes": minutes, "load": [start_load] * len(minutes)},

@@ -13,9 +13,7 @@ def tanks(
         return {"capacity_mwh": 0.0}
     for name, most in (("hot_tank_max_heat", 1.0), ("cold_tank_max_heat", 0.5)):  # of the two tanks' loss
         if sam[name] < most * loss_mw:
-            sam.unhonoured.append(
-                f"SAM's {name} = {sam[name]:g} is not honoured: the heaters are large enough."
-            )
+            sam.warn(name, f"SAM's {name} = {sam[name]:g} is not honoured: the heaters are large enough.")
     return {
         "capacity_mwh": capacity_mwh,
         "initial_fraction": initial_percent / 100,
@@ -50,9 +48,10 @@ def line_focus_storage(sam: SamExport, field_mj_kg: float) -> dict[str, Any]:
     if storage["capacity_mwh"] and sam["store_fluid"] != sam["Fluid"]:
         approach = sam["dt_hot"]
         if approach > 10:
-            sam.unhonoured.append(
+            sam.warn(
+                "dt_hot",
                 f"SAM's dt_hot = {approach:g} is applied, but so wide an approach costs more here than in SAM: "
-                "1.5 % of the yield more at 15 K."
+                "1.5 % of the yield more at 15 K.",
             )
         salt_mj_kg = (
             salt_enthalpy(sam["T_loop_out"] - approach) - salt_enthalpy(sam["T_loop_in_des"] + approach)

@@ -20,9 +20,10 @@ _ROUGHNESS_M = 0.003  # of the ground, in a logarithmic wind profile from 10 m
 def _field(sam: SamExport) -> dict[str, Any]:
     compass, zenith, efficiency = sam.table("eta_map_out")[:, :3].T
     if sam["hel_stow_deploy"] > 10:
-        sam.unhonoured.append(
+        sam.warn(
+            "hel_stow_deploy",
             f"SAM's hel_stow_deploy = {sam['hel_stow_deploy']:g} is applied at each step, and by SAM to whole "
-            "intervals of the weather: a week can differ by 2 % unless simulation.step_minutes is the weather's step."
+            "intervals of the weather: a week can differ by 2 % unless simulation.step_minutes is the weather's step.",
         )
     count = round(sam.design("N_hel_calc"))
     width, height = sam["helio_width"], sam["helio_height"]
@@ -85,9 +86,10 @@ def _preheats(sam: SamExport) -> bool:
     With a low turndown few starts end so early. With a high one most do, and preheating gains nothing.
     """
     if sam["f_rec_min"] > 0.3:
-        sam.unhonoured.append(
+        sam.warn(
+            "f_rec_min",
             f"SAM's f_rec_min = {sam['f_rec_min']:g} is applied, but not the starts that SAM repeats below that power: "
-            "a year can differ by 1.5 %, and a winter week by more."
+            "a year can differ by 1.5 %, and a winter week by more.",
         )
     return sam["f_rec_min"] <= 1 / 3
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.line_focus import piping, plant, stow_angle_deg, tubes, with_loop
+from yieldengine.support.notes import Note
 
 _LEAST_UNSHADED = 0.5  # SAM collects nothing from a row that has less of its width in the sun
 
@@ -15,8 +16,9 @@ def _types(sam: SamExport) -> tuple[int, int, int]:
     count, *rest = sam.array("trough_loop_control").astype(int).tolist()
     pairs = Counter((rest[3 * i] - 1, rest[3 * i + 1] - 1) for i in range(count))
     if len(pairs) > 1:
-        sam.unhonoured.append(
-            "SAM's trough_loop_control mixes types, which is not honoured: the commonest is used."
+        sam.warn(
+            "trough_loop_control",
+            "SAM's trough_loop_control mixes types, which is not honoured: the commonest is used.",
         )
     return (count, *pairs.most_common(1)[0][0])
 
@@ -40,18 +42,22 @@ def _field(sam: SamExport) -> dict[str, Any]:
         return sam.array(name)[kind]
 
     if own("opt_model") != 3:
-        sam.unhonoured.append("SAM's opt_model is a table, which is not honoured: IAM_matrix is used.")
+        sam.warn("opt_model", "SAM's opt_model is a table, which is not honoured: IAM_matrix is used.")
     if sam["T_shutdown"] != sam["T_startup"]:
         sam.expect("T_shutdown", sam["T_startup"], "delivery stops at T_startup")
     if sam["tilt"]:
-        sam.unhonoured.append(
+        sam.warn(
+            "theta_dep",
             "SAM's theta_dep and theta_stow are hours for a level axis even under tilt, which is not honoured: the "
-            "case stows by its true rotation, and an axis that faces the equator collects more in winter than SAM's."
+            "case stows by its true rotation, and an axis that faces the equator collects more in winter than SAM's.",
         )
     loops, length_m = round(sam.design("nLoops")), own("L_aperture") * own("ColperSCA")
     if not math.isclose(length_m, own("L_SCA"), rel_tol=0.01):
         sam.remarks.append(
-            f"As in SAM, a collector is L_aperture × ColperSCA = {length_m:g} m long, and not L_SCA."
+            Note(
+                "sam_collector_length",
+                f"As in SAM, a collector is L_aperture × ColperSCA = {length_m:g} m long, and not L_SCA.",
+            )
         )
     width_m, pitch = (
         max(own("W_aperture"), own("A_aperture") / length_m),

@@ -23,9 +23,7 @@ def over_the_year(sam: SamExport, name: str, values: Floats, years: int = 1) -> 
         first, *later = values.reshape(years, -1)
         if len(first) in _DAYS_EACH or len(first) % HOURS == 0:
             if np.any(later != first):
-                sam.unhonoured.append(
-                    f"SAM's {name} changes from year to year: the first year's values are used."
-                )
+                sam.warn(name, f"SAM's {name} changes from year to year: the first year's values are used.")
             values = first
     if len(values) in _DAYS_EACH:
         return np.repeat(values, 24 * np.array(_DAYS_EACH[len(values)]))

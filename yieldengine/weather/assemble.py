@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading.dialect import parse_number
-from yieldengine.reading.intervals import RowIntervals, build_timeline
+from yieldengine.reading.intervals import ASSUMED_CONVENTION_CODES, RowIntervals, build_timeline
 from yieldengine.reading.selection import pick_rows
+from yieldengine.support.notes import Note
 from yieldengine.weather import columns, quality
 from yieldengine.weather.components import component_warnings, refuse_level_beam
 from yieldengine.weather.finding import find
 from yieldengine.weather.formats import Raw
-from yieldengine.weather.gaps import MAX_GAP_DAYS, Floats, fill_gaps
+from yieldengine.weather.gaps import MAX_GAP_DAYS, fill_gaps
 from yieldengine.weather.header import Header
 from yieldengine.weather.model import REQUIRED_COLUMNS, Repair, Weather
 from yieldengine.weather.options import Options
@@ -25,10 +27,13 @@ from yieldengine.weather.stamping import as_sunlight_shows, with_sampling_moment
 from yieldengine.weather.sun_check import clock_warnings
 from yieldengine.weather.sunlight import clock_evidence
 
+if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
+    from yieldengine._kernels.jit import Floats
+
 
 def _fitted_to_sunlight(
     weather: Weather, raw: Raw, timeline: RowIntervals, stated: bool
-) -> tuple[Weather, str | None, list[str]]:
+) -> tuple[Weather, Note | None, list[Note]]:
     """The record, a note if the sunlight has shown more than the file says, and warnings if it shows otherwise."""
     if weather.check_sun:
         refuse_level_beam(weather)
@@ -73,12 +78,22 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
     notes += [*timeline.notes, *sun_notes, *value_notes]
     for name, value in options.constants.items():
         values[name] = np.full(len(timeline), float(value))
-        notes.append(f"{name} is {value:g} {QUANTITIES[name].units[0].symbol} throughout, as given.")
-    notes += [f"Only the rows where {label} is {value} are read." for label, value in options.where.items()]
+        notes.append(
+            Note(
+                f"constant:{name}",
+                f"{name} is {value:g} {QUANTITIES[name].units[0].symbol} throughout, as given.",
+            )
+        )
+    notes += [
+        Note(f"rows_chosen:{label}", f"Only the rows where {label} is {value} are read.")
+        for label, value in options.where.items()
+    ]
     if options.shift_minutes:
-        notes.append(f"The stamps are moved by {options.shift_minutes:+} minutes, as asked.")
+        notes.append(
+            Note("stamps_shifted", f"The stamps are moved by {options.shift_minutes:+} minutes, as asked.")
+        )
     if not options.check_sun:
-        notes.append("DNI is not checked against the sun, as asked.")
+        notes.append(Note("sun_not_checked", "DNI is not checked against the sun, as asked."))
     weather = Weather(
         start=timeline.start + pd.Timedelta(minutes=options.shift_minutes),
         step_minutes=timeline.step_minutes,
@@ -99,7 +114,8 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
     is_stated = bool(options.stamps or stated or options.shift_minutes)
     weather, shown, warnings = _fitted_to_sunlight(weather, raw, timeline, is_stated)
     if shown:
-        notes = [*(note for note in notes if "pass stamps=" not in note), shown]
+        notes = [note for note in notes if note.code not in ASSUMED_CONVENTION_CODES.values()]
+        notes.append(shown)
     return replace(weather, notes=(*notes, *warnings, *quality.doubts(weather)))
 
 
@@ -122,19 +138,27 @@ def _check_extent(timeline: RowIntervals, raw: Raw) -> None:
 
 def _sun_offset(
     timeline: RowIntervals, header: Header, stated: str | None, source: str
-) -> tuple[float, list[str]]:
+) -> tuple[float, list[Note]]:
     """Seconds from the middle of an interval to its irradiance sample, and notes."""
     from_middle = float(timeline.stamp_offset_s - 30 * timeline.step_minutes)
     plain = from_middle if timeline.convention == "instant" else 0.0
     if stated and timeline.convention != stated:
-        return plain, [f"The stamps are read as {timeline.convention!r} as given, in place of {stated!r}."]
+        return plain, [
+            Note(
+                f"stamps_as_given:{timeline.convention}",
+                f"The stamps are read as {timeline.convention!r} as given, in place of {stated!r}.",
+            )
+        ]
     if "sample_offset_h" not in header.facts:
         return plain, []
     text = header.facts["sample_offset_h"]
     hours = parse_number(text, ",") if "," in text else parse_number(text)
     if hours is None or abs(hours) > 1:
         raise InputError(f"{source}: the irradiance time offset {text!r} is not -1 to 1 hours; correct it.")
-    note = f"Irradiance was sampled {hours:+g} h from each stamp, as the file declares."
+    note = Note(
+        "sampling_time_declared",
+        f"Irradiance was sampled {hours:+g} h from each stamp, as the file declares.",
+    )
     return round(from_middle + 3600 * hours, 3), [note]
 
 
@@ -160,7 +184,7 @@ def _unit(raw: Raw, name: str, position: int, options: Options) -> Unit | None:
 
 def _read_values(
     raw: Raw, positions: dict[str, int], timeline: RowIntervals, options: Options
-) -> tuple[dict[str, Floats], list[Repair], list[str]]:
+) -> tuple[dict[str, Floats], list[Repair], list[Note]]:
     table, step = raw.table, timeline.step_minutes
     as_written = {}
     for name, position in positions.items():
@@ -189,7 +213,9 @@ def _read_values(
         except InputError:
             if name in REQUIRED_COLUMNS or name in options.units:
                 raise
-            notes.append(f"{name} is left out: it has long gaps or an unknown unit.")
+            notes.append(
+                Note(f"column_left_out:{name}", f"{name} is left out: it has long gaps or an unknown unit.")
+            )
             continue
         values[name].setflags(write=False)  # so that the record need not copy it
         repairs += [*made, *changes, *fills]

@@ -9,6 +9,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading.names import fold
 from yieldengine.reading.table import TextTable, is_data
 from yieldengine.reading.time_columns import role_of
+from yieldengine.support.notes import Note
 from yieldengine.weather.model import REQUIRED_COLUMNS
 from yieldengine.weather.providers import Provider
 from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit, quantity_of
@@ -57,7 +58,7 @@ def _candidates(name: str, labels: Mapping[int, str]) -> tuple[list[int], bool]:
 
 def find_columns(
     table: TextTable, named: Mapping[str, int], constant: Collection[str]
-) -> tuple[dict[str, int], list[str], list[str]]:
+) -> tuple[dict[str, int], list[Note], list[str]]:
     """The position of each quantity, notes, and what is lacking. `named` holds the choices already made."""
     labels = {p: label for p, label in enumerate(table.labels) if p not in named.values()}
     positions, notes, lacking, absent = {}, [], [], []
@@ -65,7 +66,13 @@ def find_columns(
         found, chosen = ([named[name]], False) if name in named else _candidates(name, labels)
         if len(found) == 1:
             positions[name] = found[0]
-            notes += [f"{name} is the column {table.labels[found[0]]!r}; {_naming(name)} chooses."] * chosen
+            if chosen:
+                notes.append(
+                    Note(
+                        f"column_chosen:{name}",
+                        f"{name} is the column {table.labels[found[0]]!r}; {_naming(name)} chooses.",
+                    )
+                )
         elif found and name in REQUIRED_COLUMNS:
             rivals = " and ".join(repr(table.labels[p]) for p in found)
             lacking.append(f"{rivals} could each be {name}; choose with {_naming(name)}.")

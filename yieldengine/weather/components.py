@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from yieldengine.errors import InputError
+from yieldengine.support.notes import Note
 from yieldengine.weather.model import Location, Weather
 from yieldengine.weather.sunlight import Evidence, sunny_rows
 
@@ -29,7 +30,7 @@ def refuse_level_beam(weather: Weather) -> None:
         )
 
 
-def component_warnings(weather: Weather, site: Location, evidence: Evidence | None) -> list[str]:
+def component_warnings(weather: Weather, site: Location, evidence: Evidence | None) -> list[Note]:
     """With the clock that the sunlight shows, so that a wrong clock is not told twice."""
     rows = sunny_rows(weather, site)
     if evidence and not evidence.steady:
@@ -43,15 +44,29 @@ def component_warnings(weather: Weather, site: Location, evidence: Evidence | No
         misfit = np.median(abs(rows.ghi - rows.dhi - beam)[clear] / beam[clear])
         if misfit > _MISFIT:
             return [
-                f"GHI less DHI differs from DNI on the ground by {misfit:.0%} in a usual sunny row. {advice}"
+                Note(
+                    "components_disagree",
+                    f"GHI less DHI differs from DNI on the ground by {misfit:.0%} in a usual sunny row. {advice}",
+                    "warning",
+                )
             ]
         if np.mean(beam[clear] > 1.15 * rows.ghi[clear]) > 0.25:
-            return [f"DNI puts more light on the ground than GHI has, in many sunny rows. {advice}"]
+            return [
+                Note(
+                    "dni_exceeds_ghi",
+                    f"DNI puts more light on the ground than GHI has, in many sunny rows. {advice}",
+                    "warning",
+                )
+            ]
     low, high = rows.dni[(up > 0.15) & (up < 0.3)], rows.dni[up > 0.6]
     if min(len(low), len(high)) >= 5 * _LEAST_ROWS and np.quantile(low, 0.98) < 0.38 * np.quantile(
         high, 0.98
     ):
         return [
-            f"DNI is as weak in low sun as light on level ground is, so it may not be direct normal. {advice}"
+            Note(
+                "dni_looks_horizontal",
+                f"DNI is as weak in low sun as light on level ground is, so it may not be direct normal. {advice}",
+                "warning",
+            )
         ]
     return []

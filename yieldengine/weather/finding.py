@@ -13,10 +13,12 @@ from yieldengine.reading.numbered import counted_stamps
 from yieldengine.reading.selection import position_of, several_series
 from yieldengine.reading.stamps import DAY_S, Stamps
 from yieldengine.reading.time_columns import TIME_ROLES, find_time_columns, read_stamps
+from yieldengine.support.notes import Note
 from yieldengine.weather import columns
 from yieldengine.weather.formats import Raw
 from yieldengine.weather.model import Location
 from yieldengine.weather.options import Options
+from yieldengine.weather.providers import ZONE_FROM_PROVIDER
 from yieldengine.weather.site import resolve_site, resolve_zones
 
 
@@ -28,7 +30,7 @@ class Found(NamedTuple):
     counted: bool  # they are the starts of numbered hours, whatever was said
     zone: dt.tzinfo | None
     local: dt.tzinfo | None
-    notes: list[str]
+    notes: list[Note]
 
 
 def find(raw: Raw, options: Options) -> Found:
@@ -72,7 +74,7 @@ def find(raw: Raw, options: Options) -> Found:
     told = (
         header.notes
         if not options.timezone
-        else [note for note in header.notes if note != header.provider.note]
+        else [note for note in header.notes if note.code != ZONE_FROM_PROVIDER]
     )
     return Found(
         positions,

@@ -26,6 +26,7 @@ from yieldengine.reading.lines import lines_at
 from yieldengine.reading.stamps import Stamps, stamps_from_fields
 from yieldengine.reading.table import TextTable, check_widths, data_lines, is_data, read_table
 from yieldengine.reading.time_columns import stamps_of_index
+from yieldengine.support.notes import Note
 from yieldengine.weather.columns import header_tests
 from yieldengine.weather.header import Header, key_of, plain_facts, read_header
 from yieldengine.weather.providers import Provider, labels_for, provider_of
@@ -64,7 +65,7 @@ def recognise(document: Document, named: Mapping[str, str | int]) -> Raw:
         return _tmy2(document, " ".join(["00000 city state", *match.groups()]))
     if "utc_offset_seconds" in opening and (blocks := list(re.finditer(r"\n\s*\ntime\W", document.text)))[1:]:
         raw = recognise(replace(document, text=document.text[: blocks[1].start()]), named)
-        raw.header.notes.append("Only the first of the file's tables is read.")
+        raw.header.notes.append(Note("first_table_only", "Only the first of the file's tables is read."))
         return raw
     if labels := labels_for(opening):
         table = _unlabelled(document, labels)
@@ -223,13 +224,18 @@ def _epw(document: Document) -> Raw:
         raw.header.provider, zone = replace(raw.header.provider, name="PVGIS EPW", samples=True), 0
         raw.header.facts |= {"sample_offset_h": offset[1]} if offset else {}
         raw.header.notes.append(
-            f"PVGIS writes its EPW rows in UTC; the header's UTC{metadata['TZ']:+g} is not used."
+            Note(
+                "pvgis_epw_in_utc",
+                f"PVGIS writes its EPW rows in UTC; the header's UTC{metadata['TZ']:+g} is not used.",
+            )
         )
     minutes = 60 * frame["hour"]
     if frame["minute"].nunique() > 1:
         part = raw.table.numbers(raw.table.labels.index("minute"))
         minutes = minutes - 60 + np.where(part > 0, part, 60)
-        raw.header.notes.append("Irradiance in this sub-hourly EPW is read as mean power, W/m².")
+        raw.header.notes.append(
+            Note("epw_mean_power", "Irradiance in this sub-hourly EPW is read as mean power, W/m².")
+        )
     return _with_ending_stamps(raw, frame, zone, minutes)
 
 

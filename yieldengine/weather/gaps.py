@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -11,7 +13,9 @@ from yieldengine.reading.intervals import RowIntervals
 from yieldengine.weather.model import Repair
 from yieldengine.weather.quantities import IRRADIANCES
 
-Floats = NDArray[np.float64]
+if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
+    from yieldengine._kernels.jit import Floats
+
 
 LINE_HOURS = 3  # the longest gap that a straight line fills
 AIR_HOURS = 24  # the longest gap in temperature or wind that is filled unasked

@@ -11,6 +11,7 @@ from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.zones import zone_in_label
+from yieldengine.support.notes import Note
 from yieldengine.weather.providers import PLAIN, Provider, provider_of
 
 _KEYS = {
@@ -50,7 +51,7 @@ class Header:
     provider: Provider = PLAIN
     facts: dict[str, str] = field(default_factory=dict)
     convention: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 @lru_cache(maxsize=4096)

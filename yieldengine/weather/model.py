@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from yieldengine.errors import InputError
 from yieldengine.reading.zones import standard_zone
 from yieldengine.support.arguments import checked
+from yieldengine.support.notes import Note
 
 REQUIRED_COLUMNS = ("dni", "temp_air", "wind_speed")
 
@@ -149,7 +150,7 @@ class Weather:
     def with_columns(self, note: str = "", **columns: ArrayLike) -> Weather:
         """A copy with columns replaced; `note` says why, and is stored with every result."""
         changed = {name: np.asarray(values, dtype=np.float64) for name, values in columns.items()}
-        note = note or f"{', '.join(changed)} replaced after reading"
+        note = note or Note(f"replaced:{','.join(changed)}", f"{', '.join(changed)} replaced after reading")
         return replace(self, columns={**self.columns, **changed}, notes=(*self.notes, note))
 
     @checked
@@ -158,7 +159,8 @@ class Weather:
         if not (dni_kwh_m2 > 0 and self.dni_kwh_m2 > 0):
             raise InputError(f"{self.source}: DNI can be scaled only from and to a total above zero.")
         factor = dni_kwh_m2 / self.dni_kwh_m2
-        return self.with_columns(f"DNI scaled by {factor:.4f}", dni=self.columns["dni"] * factor)
+        note = Note("dni_scaled", f"DNI scaled by {factor:.4f}")
+        return self.with_columns(note, dni=self.columns["dni"] * factor)
 
     def rows(self, first: int, stop: int | None = None) -> Weather:
         """A copy that holds the intervals from `first` up to `stop`, counted as in a Python slice."""

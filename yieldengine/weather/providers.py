@@ -6,6 +6,9 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
+from yieldengine.support.notes import Note
+
+ZONE_FROM_PROVIDER = "zone_from_provider"  # a note's code
 _NUMBER = r"-?\d+(?:\.\d*)?"
 
 
@@ -37,7 +40,7 @@ class Provider:
     samples: bool = False
     whole_days: bool = False
     no_data: float | None = None
-    note: str = ""
+    note: Note | None = None
 
     def facts_in(self, text: str) -> dict[str, str]:
         matches = filter(None, (search(pattern, text) for pattern in self.facts))
@@ -105,14 +108,16 @@ PROVIDERS = (  # the first that fits is taken
         columns={"dhi": "difh", "wind_speed": "vel"},
         fixed={"timezone": "UTC-4"},
         usual="instant",
-        note="The file names no time zone, so it is read on Chile's standard time, UTC-4.",
+        note=Note(
+            ZONE_FROM_PROVIDER, "The file names no time zone, so it is read on Chile's standard time, UTC-4."
+        ),
     ),
     Provider(
         "SAURAN",
         r"^toa5\t.*\bsauran\b",
         fixed={"timezone": "UTC+2"},
         usual="end",
-        note="The file names no time zone, so it is read on South Africa's, UTC+2.",
+        note=Note(ZONE_FROM_PROVIDER, "The file names no time zone, so it is read on South Africa's, UTC+2."),
     ),
     Provider("Campbell TOA5", r"^toa5\t", usual="end"),
     Provider(

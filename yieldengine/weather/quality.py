@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
+from yieldengine.support.notes import Note
 from yieldengine.weather.columns import unit_advice
 from yieldengine.weather.gaps import by_day, nearby_maximum, runs
 from yieldengine.weather.model import Repair, Weather
 from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit
 
-Floats = NDArray[np.float64]
+if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
+    from yieldengine._kernels.jit import Floats
 
+
+TRACKER_FAULT_CODE = "tracker_fault"
 TRACKER_FAULT = "high GHI and next to no DNI, as when a tracker fails"
 _SENTINELS = (-99999, -9999.9, -9999, -9900, -7999, -999.9, -999, -99.9, -99, 9999, 9999.9, 99999, 999999)
 _SENTINELS_BUT_FOR_IRRADIANCE = (99, 99.9, 999, 999.9)
@@ -103,20 +108,35 @@ def coded_999(name: str, columns: Mapping[str, Floats], step_minutes: int) -> ND
     return suspect & coded
 
 
-def doubts(weather: Weather) -> list[str]:
+def doubts(weather: Weather) -> list[Note]:
     """Notes on what is possible, and so left alone, but unlikely."""
     notes = [_tracker_note(weather)]
     peak, wind = weather.columns["dni"].max(), weather.columns["wind_speed"].mean()
     if weather.days >= 90 and 0 < peak < 650:
-        notes.append(f"dni never passes {peak:.0f} W/m²; if it is energy per interval, {unit_advice('dni')}")
+        notes.append(
+            Note(
+                "unit_doubtful:dni",
+                f"dni never passes {peak:.0f} W/m²; if it is energy per interval, {unit_advice('dni')}",
+            )
+        )
     if weather.days >= 2 and (air := weather.columns["temp_air"].mean()) > 39:
-        notes.append(f"The mean air temperature is {air:.0f} °C; if it is in °F, {unit_advice('temp_air')}")
+        notes.append(
+            Note(
+                "unit_doubtful:temp_air",
+                f"The mean air temperature is {air:.0f} °C; if it is in °F, {unit_advice('temp_air')}",
+            )
+        )
     if weather.days >= 30 and wind > 10:
-        notes.append(f"The mean wind is {wind:.1f} m/s; if that is too high, {unit_advice('wind_speed')}")
+        notes.append(
+            Note(
+                "unit_doubtful:wind_speed",
+                f"The mean wind is {wind:.1f} m/s; if that is too high, {unit_advice('wind_speed')}",
+            )
+        )
     return [note for note in notes if note]
 
 
-def _tracker_note(weather: Weather) -> str | None:
+def _tracker_note(weather: Weather) -> Note | None:
     """Days with much GHI and next to no DNI, the mark of a sun tracker that has stopped."""
     if "ghi" not in weather.columns or weather.days < 30:
         return None
@@ -128,7 +148,8 @@ def _tracker_note(weather: Weather) -> str | None:
         return None
     dates = [str(np.datetime64(weather.start.date()) + day) for day in days]
     listed = ", ".join(dates[:10]) + (f" and {days.size - 10} more" if days.size > 10 else "")
-    return (
+    return Note(
+        TRACKER_FAULT_CODE,
         f"{days.size} day(s) have {TRACKER_FAULT}: {listed}. "
-        "They are left as they are, so the yield may be too low."
+        "They are left as they are, so the yield may be too low.",
     )

@@ -15,6 +15,7 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading import parse_timezone, read_document
+from yieldengine.support.notes import Note
 from yieldengine.weather.assemble import assemble
 from yieldengine.weather.formats import from_frame, recognise
 from yieldengine.weather.model import Weather, joined
@@ -114,7 +115,10 @@ def read_weather(
         weather = replace(weather, sha256=weather.fingerprint)
     if weather.whole_year:
         return weather
-    length = f"The record covers {weather.days:.6g} days, not one year, so its totals are not annual figures."
+    length = Note(
+        "record_not_a_year",
+        f"The record covers {weather.days:.6g} days, not one year, so its totals are not annual figures.",
+    )
     return replace(weather, notes=(*weather.notes, length))
 
 

@@ -9,6 +9,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading import parse_timezone
 from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.zones import zone_in_label
+from yieldengine.support.notes import Note
 from yieldengine.weather.header import Header
 from yieldengine.weather.model import Location
 from yieldengine.weather.options import Options
@@ -24,7 +25,7 @@ _SIXTIETHS = re.compile(
 
 def resolve_site(
     header: Header, options: Options, source: str, decimal: str | None
-) -> tuple[Location | None, list[str]]:
+) -> tuple[Location | None, list[Note]]:
     """The site, or None where nobody gives one, and notes."""
     values, notes = {}, []
     for key, (lowest, highest) in _LIMITS.items():
@@ -39,7 +40,11 @@ def resolve_site(
                 f"{highest}; correct it, or pass {key}= ({_FLAGS[key]})."
             )
         if stated is not None and value != stated:
-            notes.append(f"{key} is {value:g} as given, in place of the file's {stated:g}.")
+            notes.append(
+                Note(
+                    f"site_as_given:{key}", f"{key} is {value:g} as given, in place of the file's {stated:g}."
+                )
+            )
         values[key] = value
     if not values or (set(values) == {"elevation_m"} and options.elevation_m is None):
         return None, notes
@@ -47,7 +52,12 @@ def resolve_site(
         if key not in values:
             raise InputError(f"{source}: the site lacks its {key}; pass {key}= ({_FLAGS[key]}).")
     if "elevation_m" not in values:
-        notes.append("No elevation is given, so it is 0 m; pass elevation_m= (--elevation) to set it.")
+        notes.append(
+            Note(
+                "no_elevation",
+                "No elevation is given, so it is 0 m; pass elevation_m= (--elevation) to set it.",
+            )
+        )
     return Location(**values), notes
 
 
@@ -66,7 +76,7 @@ def _measure(text: str, decimal: str | None) -> float | None:
 
 def resolve_zones(
     header: Header, in_label: dt.tzinfo | None, stamps_have_offsets: bool, options: Options, source: str
-) -> tuple[dt.tzinfo | None, dt.tzinfo | None, list[str]]:
+) -> tuple[dt.tzinfo | None, dt.tzinfo | None, list[Note]]:
     """The file's clock (None to keep that of the stamps' own offsets), the site's clock, and notes."""
     notes = []
     given = options.timezone
@@ -74,19 +84,34 @@ def resolve_zones(
     local = options.local_timezone or _stated_zone(header, "local_timezone", source, needed=False)
     if stamps_have_offsets:
         if given:
-            notes.append(f"The stamps carry their UTC offset, so timezone {given} sets only the local clock.")
+            notes.append(
+                Note(
+                    "zone_sets_local_clock",
+                    f"The stamps carry their UTC offset, so timezone {given} sets only the local clock.",
+                )
+            )
         if header.provider.name == "DataFrame":
             return stated, options.local_timezone or given or local, notes
         return None, options.local_timezone or given or local or stated, notes
     if in_label and stated and str(in_label) != str(stated):
-        notes.append(f"The time column is labelled {in_label}, so the header's {stated} is the local clock.")
+        notes.append(
+            Note(
+                "header_zone_is_local",
+                f"The time column is labelled {in_label}, so the header's {stated} is the local clock.",
+            )
+        )
         local = local or stated
     stated = in_label or stated
     if given and stated and str(given) != str(stated):
-        notes.append(f"timezone is {given} as given, in place of the file's {stated}.")
+        notes.append(Note("zone_as_given", f"timezone is {given} as given, in place of the file's {stated}."))
         local = None if local == stated and not options.local_timezone else local
     elif in_label and not given and str(in_label) != "UTC":
-        notes.append(f"The time column's label gives the zone, {in_label}, without daylight saving.")
+        notes.append(
+            Note(
+                "zone_from_label",
+                f"The time column's label gives the zone, {in_label}, without daylight saving.",
+            )
+        )
     if not (given or stated):
         raise InputError(
             f'{source}: the stamps have no time zone; pass timezone= (--timezone), such as "UTC", "UTC-8" '

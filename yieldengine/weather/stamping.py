@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from yieldengine.reading.intervals import RowIntervals
+from yieldengine.support.notes import Note
 from yieldengine.weather.model import Weather
 from yieldengine.weather.sunlight import Evidence
 
@@ -20,7 +21,7 @@ _CLOSE_MINUTES = 3.0  # closure is good to this on modelled irradiance
 
 def as_sunlight_shows(
     weather: Weather, timeline: RowIntervals, evidence: Evidence
-) -> tuple[Weather, str] | None:
+) -> tuple[Weather, Note] | None:
     """The record under the convention that fits, and a note; None if it fits as it is, or under no convention."""
     step_s = 60 * weather.step_minutes
     seen_s = (
@@ -44,10 +45,11 @@ def as_sunlight_shows(
         sun_offset_s=float(offset_s + sampled_s - step_s / 2),
     )
     note += f", since {evidence.how} that way. A wrong longitude or zone would look the same."
-    return moved, f"{note} If they are right and this is not, pass stamps= (--stamps)."
+    note += " If they are right and this is not, pass stamps= (--stamps)."
+    return moved, Note(f"stamps_from_sunlight:{kind}", note)
 
 
-def with_sampling_moment(weather: Weather, evidence: Evidence) -> tuple[Weather, str] | None:
+def with_sampling_moment(weather: Weather, evidence: Evidence) -> tuple[Weather, Note] | None:
     """For a provider that samples at a moment of each interval, which this file does not state."""
     offset_s = weather.sun_offset_s + 60 * round(evidence.minutes, 1)
     inside = abs(offset_s) <= 30 * weather.step_minutes + 60 * evidence.doubt
@@ -55,4 +57,4 @@ def with_sampling_moment(weather: Weather, evidence: Evidence) -> tuple[Weather,
         return None
     into = offset_s / 60 + weather.step_minutes / 2
     note = f"Irradiance was sampled {into:.0f} minutes into each interval, since {evidence.how} that way."
-    return replace(weather, sun_offset_s=offset_s), note
+    return replace(weather, sun_offset_s=offset_s), Note("sampling_time_from_sunlight", note)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
+from yieldengine.support.notes import Note
 from yieldengine.weather.components import component_warnings
 from yieldengine.weather.model import Location, Weather
 from yieldengine.weather.sunlight import Evidence, clock_evidence, sunny_rows
@@ -23,6 +24,8 @@ _NEGLIGIBLE_SHARE = 5e-4
 _MIN_DARK_ROWS = 3
 _MIN_DAYS = 3
 _TOLERATED_MINUTES = 40
+# The codes of the warnings about a clock that is off throughout, and by different amounts in parts of the record.
+CLOCK_OFF_CODES = ("clock_off", "clock_off_in_parts")
 CLOCK_IS_OFF = "The clock seems to be off"
 _SWITCH = "If the file is right as it is, pass check_sun=False (--no-check-sun)."
 
@@ -49,16 +52,30 @@ class _SunnyRows:
         return self.dark().sum() < _MIN_DARK_ROWS or self.dark_share() < 2 * _NEGLIGIBLE_SHARE
 
 
+@dataclass(frozen=True)
+class _Misfit:
+    """The message about DNI that comes in the dark, and whether the latitude's sign is the likely cause."""
+
+    message: str
+    wrong_hemisphere: bool = False
+
+
 def check_against_sun(weather: Weather, site: Location) -> None:
     """Raise InputError if DNI comes in the dark, and another clock or a changed sign would cure that.
 
     Records under three days, and weather that no shift improves, such as constant DNI, pass.
     """
+    if misfit := _misfit(weather, site):
+        raise InputError(misfit.message)
+
+
+def _misfit(weather: Weather, site: Location) -> _Misfit | None:
+    """What `check_against_sun` refuses the weather for, or None if it passes."""
     if weather.days < _MIN_DAYS or not weather.check_sun:
-        return
+        return None
     rows = _sunny_rows(weather, site)
     if rows.fits():
-        return
+        return None
     dark = rows.dark_share()
     found = (
         f"{weather.source}: dni does not fit the sun at latitude {site.latitude:g}, longitude "
@@ -72,18 +89,20 @@ def check_against_sun(weather: Weather, site: Location) -> None:
         else _fitting_shift(rows)
     )
     if _differs_by_season(rows) and weather.start.tz.utcoffset(None) is not None:
-        raise InputError(
+        return _Misfit(
             f"{found} Summer and winter fit clocks an hour apart, so the stamps follow daylight saving; "
             f'name the zone, as in timezone="Europe/Madrid" (--timezone). {_SWITCH}'
         )
     if abs(shift) >= _TOLERATED_MINUTES and rows.dark_share(shift) < cured:
-        raise InputError(f"{found} {_mend(weather, site, shift)} {_SWITCH}")
+        return _Misfit(f"{found} {_mend(weather, site, shift)} {_SWITCH}")
     mirrored = _sunny_rows(weather, replace(site, latitude=-site.latitude))
     if dark > 0.01 and mirrored.dark_share(_fitting_shift(mirrored)) < min(cured, rows.dark_share(shift) / 5):
-        raise InputError(
+        return _Misfit(
             f"{found} Its seasons fit latitude {-site.latitude:g}; check the latitude's sign "
-            f"(south is negative; latitude=, --latitude). {_SWITCH}"
+            f"(south is negative; latitude=, --latitude). {_SWITCH}",
+            wrong_hemisphere=True,
         )
+    return None
 
 
 def _mend(weather: Weather, site: Location, shift: int) -> str:
@@ -133,46 +152,46 @@ def _sunny_rows(weather: Weather, site: Location) -> _SunnyRows:
     return _SunnyRows(rows.dni, rows.days % 365.25, rows.from_noon, rows.half_day + slack)
 
 
-def clock_warnings(weather: Weather, evidence: Evidence | None) -> list[str]:
-    """What is to be said of a clock that the sunlight contradicts."""
+def clock_warnings(weather: Weather, evidence: Evidence | None) -> list[Note]:
+    """A warning if the sunlight shows that the record's clock is off."""
     if evidence is None or not weather.check_sun or (evidence.steady and not evidence.clear):
         return []
+    off_throughout, off_in_parts = CLOCK_OFF_CODES
     if not evidence.steady:
-        saving = ' If the stamps follow daylight saving, name the zone, as in timezone="Europe/Madrid" (--timezone).'
-        return [
+        text = (
             f"{CLOCK_IS_OFF} by {evidence.low:+.0f} minutes in one part of the record and by {evidence.high:+.0f} "
             f"in another, as {evidence.how} only so. The yield may be too low."
-            + saving
-            * (50 < evidence.high - evidence.low < 75 and weather.start.tz.utcoffset(None) is not None)
-        ]
-    minutes, after = round(evidence.minutes), {"start": 0.5, "instant": 0.0, "middle": 0.0, "end": -0.5}
+        )
+        if 50 < evidence.high - evidence.low < 75 and weather.start.tz.utcoffset(None) is not None:
+            text += ' If the stamps follow daylight saving, name the zone, as in timezone="Europe/Madrid" (--timezone).'
+        return [Note(off_in_parts, text, "warning")]
+    minutes = round(evidence.minutes)
+    steps_to_middle = {"start": 0.5, "instant": 0.0, "middle": 0.0, "end": -0.5}  # from a stamp
     moves = {
-        kind: (after[kind] - after[weather.stamps]) * weather.step_minutes
+        kind: (steps_to_middle[kind] - steps_to_middle[weather.stamps]) * weather.step_minutes
         for kind in ("start", "instant", "end")
     }
     fitting = [kind for kind, move in moves.items() if abs(move - minutes) < evidence.doubt / 2]
     options = [f'stamps="{kind}" (--stamps {kind})' for kind in fitting[:1]]
     options.append(f"shift_minutes={minutes} (--shift-minutes {minutes})")
-    return [
+    text = (
         f"{CLOCK_IS_OFF}: {evidence.how} with the sun {abs(minutes)} minutes {'later' if minutes > 0 else 'earlier'} "
         f"than the stamps, read as {weather.stamps!r} on {weather.start.tz}, put it. It is left as it is, so the yield "
         f"may be too low. Check the zone and the longitude, or pass {' or '.join(options)}."
-    ]
+    )
+    return [Note(off_throughout, text, "warning")]
 
 
-def check_at_another_site(weather: Weather, site: Location, whose: str) -> list[str]:
-    """For weather that names no site, and is laid on that of a case. Returns the warnings."""
-    place = f"{site.latitude:g}, {site.longitude:g}"
-    try:
-        check_against_sun(weather, site)
-    except InputError as error:
-        rows = _sunny_rows(weather, site)
-        if abs(_fitting_shift(rows)) <= 90 and "latitude's sign" not in str(error):
-            raise InputError(f"{error} The file names no site, so this is that of {whose}.") from None
+def check_at_another_site(weather: Weather, site: Location, whose: str) -> list[Note]:
+    """Check weather that names no site against the sun at the site of a case or hub, and return any warnings."""
+    if misfit := _misfit(weather, site):
+        if abs(_fitting_shift(_sunny_rows(weather, site))) <= 90 and not misfit.wrong_hemisphere:
+            raise InputError(f"{misfit.message} The file names no site, so this is that of {whose}.")
+        place = f"{site.latitude:g}, {site.longitude:g}"
         raise InputError(
             f"{weather.source}: names no site, and its sunlight does not fit that of {whose} ({place}); give the "
             "site with latitude= and longitude= (--latitude, --longitude). If that is the site, check the zone "
             "with timezone= (--timezone)."
-        ) from None
+        )
     evidence = clock_evidence(weather, site)
     return clock_warnings(weather, evidence) + component_warnings(weather, site, evidence)

@@ -10,13 +10,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.weather.model import Location, Weather
 
-Floats = NDArray[np.float64]
+if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
+    from yieldengine._kernels.jit import Floats
+
 
 _SUNNY_W_M2, _CLEAR_W_M2 = 20.0, 500.0
 _HORIZON_DEG = -0.83  # refraction and the sun's radius
@@ -131,11 +134,7 @@ class Evidence:
     high: float
     how: str
     doubt: float
-
-    @property
-    def closes(self) -> bool:
-        """Whether it is from all three irradiances."""
-        return self.how == _WAYS[0][0]
+    closes: bool  # it is from all three irradiances
 
     @property
     def steady(self) -> bool:
@@ -159,5 +158,5 @@ def clock_evidence(weather: Weather, site: Location) -> Evidence | None:
         part = (season * count / (season.max() + 1e-6)).astype(int)
         found = [way(rows.within(part == k), weather.step_minutes) for k in range(count)]
         if 2 * len(known := [minutes for minutes in found if minutes is not None]) > count:
-            return Evidence(float(np.median(known)), min(known), max(known), how, doubt)
+            return Evidence(float(np.median(known)), min(known), max(known), how, doubt, way is _by_closure)
     return None
