@@ -77,7 +77,7 @@ def _on_steps(
     prices: Prices, price_times: Ints, edges: Ints, timeline: Timeline, advice: str
 ) -> NDArray[np.float64]:
     """Means over the steps, where the interval from each of `edges` has the price of its `price_times`."""
-    from yieldengine.timeline.steps import mean_over
+    from yieldengine.timeline.steps import mean_over  # it loads numba, which reading prices does not need
 
     rows = (price_times - int(prices.start.timestamp())) // (60 * prices.step_minutes)
     values = np.where((rows >= 0) & (rows < len(prices)), prices.values.take(rows, mode="clip"), np.nan)

@@ -135,7 +135,7 @@ def _unpack(stored: bytes, name: str) -> bytes:
                 raise too_large
             members = [m for m in archive.namelist() if not m.endswith("/") and "__MACOSX" not in m]
             if "xl/workbook.xml" in members:
-                from yieldengine.reading.workbook import workbook_as_csv
+                from yieldengine.reading.workbook import workbook_as_csv  # openpyxl is slow to load
 
                 return workbook_as_csv(stored, name).encode()
             if len(members) != 1:

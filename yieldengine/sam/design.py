@@ -15,6 +15,7 @@ import pandas as pd
 from yieldengine.errors import InputError
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.inputs import MODULES
+from yieldengine.weather import read_weather
 
 _STAND_IN_LATITUDE = 35.0
 _ONE_DAY = {"sim_type": 1, "time_start": 0, "time_stop": 86_400, "is_dispatch": 0, "vacuum_arrays": 0}
@@ -124,8 +125,6 @@ def _lays_out_its_field(sam: SamExport) -> bool:
 
 
 def _with_given(sam: SamExport, path: Path) -> dict[str, Any]:
-    from yieldengine.weather import read_weather
-
     if not path.is_file():
         raise InputError(f"{path}: there is no such weather file.")
     try:

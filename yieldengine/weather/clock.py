@@ -1,11 +1,15 @@
 """The one clock that a site keeps: the user's, or the file's, or else that of its longitude."""
 
+from __future__ import annotations
+
 import datetime as dt
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from yieldengine.reading.zones import fixed_zone, parse_timezone, standard_offset_s
 from yieldengine.support.notes import Note
-from yieldengine.weather.model import Weather
+
+if TYPE_CHECKING:
+    from yieldengine.weather.model import Weather
 
 _MOST_BEHIND_H, _USUAL_AHEAD_H, _MOST_AHEAD_H = 1.25, 1.5, 2.0  # of civil clocks, against the sun
 # Clocks further ahead than that, by their offset and the longitudes that keep them: western China, the Atlantic

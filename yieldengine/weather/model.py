@@ -16,6 +16,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading.zones import standard_zone
 from yieldengine.support.arguments import checked
 from yieldengine.support.notes import Note
+from yieldengine.weather.clock import clock_of
 
 REQUIRED_COLUMNS = ("dni", "temp_air", "wind_speed")
 
@@ -170,8 +171,6 @@ class Weather:
 
     def describe(self) -> dict[str, Any]:
         """What was read and how, as plain values."""
-        from yieldengine.weather.clock import clock_of
-
         site = vars(self.site) if self.site else dict.fromkeys(("latitude", "longitude", "elevation_m"))
         return {
             "source": self.source,
