@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import yieldengine as ye
-from yieldengine.weather.sun_check import CLOCK_IS_OFF
+from yieldengine.weather.sun_check import CLOCK_OFF_CODES
 from yieldengine.weather.sunlight import clock_evidence
 
 SITE = {"latitude": 36.1, "longitude": -79.95, "elevation_m": 273}
@@ -15,7 +15,7 @@ def moved(year, minutes, drop=()):
 
 
 def warnings(weather):
-    return [note for note in weather.notes if note.startswith(CLOCK_IS_OFF)]
+    return [note for note in weather.notes if note.code in CLOCK_OFF_CODES]
 
 
 def seen(weather):
@@ -58,7 +58,9 @@ def test_weather_with_no_site_is_asked_for_one_or_says_whose_it_took(year):
         ye.simulate(case, weather)
     assert "shift" not in str(error.value)
     near = ye.simulate(case.with_values({"site.latitude": 36.1, "site.longitude": -74.0}), weather)
-    assert "the case's is taken (36.1, -74)" in " ".join(near.notes) and CLOCK_IS_OFF in " ".join(near.notes)
+    assert "the case's is taken (36.1, -74)" in " ".join(
+        near.notes
+    ) and "The clock seems to be off" in " ".join(near.notes)
 
 
 def test_irradiances_that_cannot_be_what_they_are_called(year):

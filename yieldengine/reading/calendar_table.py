@@ -24,7 +24,7 @@ from yieldengine.reading.files import Document
 from yieldengine.reading.numbered import has_counter
 from yieldengine.reading.periods import offsets_at, zone_with_offsets
 from yieldengine.reading.selection import pick_rows, several_series
-from yieldengine.reading.series import GENERAL_ADVICE, Advice, choose_column, label_with_unit, numeric_columns
+from yieldengine.reading.series import Advice, choose_column, label_with_unit, numeric_columns
 from yieldengine.reading.series_table import series_table, value_columns
 from yieldengine.reading.stamps import DAY_S, MONTHS, Ints, Stamps, stamps_from_fields
 from yieldengine.reading.table import TextTable
@@ -160,7 +160,7 @@ def read_calendar_column(
     dayfirst: bool | None = None,
     period: str | None = None,
     where: Mapping[str, str] | None = None,
-    advice: Advice = GENERAL_ADVICE,
+    advice: Advice | None = None,
 ) -> CalendarColumn | None:
     """The column as `read_column` chooses it, or None if the rows are not days or months."""
     table = pick_rows(series_table(document), where)
@@ -211,7 +211,7 @@ def read_calendar_column(
     others = [place for place in value_columns(table) if place not in dated]
     others = others if column else numeric_columns(table, others)
     wanted = [column] if column else names
-    place = choose_column(table.name, table.labels, others, wanted, column is not None, advice)
+    place = choose_column(table.name, table.labels, others, wanted, column is not None, advice or Advice())
     numbers = table.numbers(place).tolist()
     try:
         values, repeats = by_period(numbers, periods, table.where)

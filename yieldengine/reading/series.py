@@ -66,9 +66,6 @@ class Advice:
     no_value_column: str = "name the one to use."
 
 
-GENERAL_ADVICE = Advice()
-
-
 @dataclass(frozen=True)
 class _Reading:
     """The arguments of `read_column`. `given` says that the user named the column."""
@@ -222,7 +219,7 @@ def read_column(
     dayfirst: bool | None = None,
     where: Mapping[str, str] | None = None,
     check: Callable[[str], object] | None = None,
-    advice: Advice = GENERAL_ADVICE,
+    advice: Advice | None = None,
 ) -> Column:
     """The column called `column`; or else the first of `names` that the file has, or its only one of numbers.
 
@@ -231,5 +228,5 @@ def read_column(
     """
     document, names = read_document(path), [str(column)] if column else names
     table = pick_rows(series_table(document), where)
-    how = _Reading(column is not None, timezone, stamps, dayfirst, where, check or str, advice)
+    how = _Reading(column is not None, timezone, stamps, dayfirst, where, check or str, advice or Advice())
     return (_stamped if has_dates(table) else _bare)(table, document.sha256, names, how)
