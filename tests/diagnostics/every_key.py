@@ -14,7 +14,7 @@ OF_OTHER_COMMANDS = ("uncertainty", "economics", "finance")
 
 
 WORDS = ("format_version", "name", "description", "notes", "market.tariff.seasons.name", "made_for")
-WORDS += ("design",)  # it sets other keys, and is tried in tests/design
+WORDS += ("design",)  # it sets other keys, and is tried in tests/case
 
 
 ALL = list(all_keys(ye.Case))
