@@ -10,10 +10,34 @@ import yieldengine
 
 PACKAGE = Path(yieldengine.__file__).parent
 # Each may import only those after it. docs/development.md shows the same order.
-LAYERS = (
-    "__main__ cli studies hub sam meters simulation results report diagnostics strategies plant case parts prices "
-    "timeline weather schema reading __init__ support errors _moved _checkout _version _kernels"
-).split()
+LAYERS = [
+    "__main__",
+    "cli",
+    "studies",
+    "hub",
+    "sam",
+    "meters",
+    "simulation",
+    "results",
+    "report",
+    "diagnostics",
+    "strategies",
+    "plant",
+    "case",
+    "parts",
+    "prices",
+    "timeline",
+    "weather",
+    "schema",
+    "reading",
+    "__init__",
+    "support",
+    "errors",
+    "_moved",
+    "_checkout",
+    "_version",
+    "_kernels",
+]
 FILES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
     for path in PACKAGE.rglob("*.py")

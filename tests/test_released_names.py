@@ -32,7 +32,9 @@ def test_its_names_import_and_take_the_same_arguments(module):
 def test_every_row_of_the_table_leads_to_its_name():
     for module, names in MOVED.items():
         for name, new_home in names.items():
-            assert getattr(import_module(f"yieldengine.{module}"), name) is getattr(import_module(new_home), name)
+            assert getattr(import_module(f"yieldengine.{module}"), name) is getattr(
+                import_module(new_home), name
+            )
 
 
 def test_each_way_of_importing_a_moved_name_works_in_a_new_process():
@@ -43,7 +45,11 @@ import yieldengine as ye
 from yieldengine.collectors.receiver import solve_receiver
 print(Use.__name__, ye.design.full_case.__name__, yieldengine.studies.readings.energy_in.__name__)
 """
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["Use", "full_case", "energy_in"]
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
+        "Use",
+        "full_case",
+        "energy_in",
+    ]
 
 
 def test_a_name_that_never_was_is_still_an_error():

@@ -38,7 +38,7 @@ def _tower_height_m(case: Case) -> float:
 
 
 def investment(case: Case, purpose: str) -> dict[str, float]:
-    """By part: the field, storage, any of pv, heater and battery, and all the rest as "other"."""
+    """The investment in the field, in storage, in each hybrid part that the case has, and in all the rest ("other")."""
     costs = economics_of(case, purpose)
     found = {"field": costs.field_cost, "storage": costs.storage_cost_per_mwh * case.storage.capacity_mwh}
     if costs.field_cost_per_m2 and not aperture_m2(case):

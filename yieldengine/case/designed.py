@@ -64,6 +64,7 @@ def _leaf(key: str) -> str:
 
 
 def _nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """Dotted keys and their values as nested dicts."""
     found: dict[str, Any] = {}
     for key, value in flat.items():
         *sections, name = key.split(".")
@@ -141,7 +142,7 @@ def _seal(values: Mapping[str, Any]) -> str:
 
 
 def sealed(values: dict[str, Any]) -> dict[str, Any]:
-    """The stored form, from every value as plain data."""
+    """The stored form of a case: all its values, with a hash of them in `design.seal`."""
     return values | {"design": values["design"] | {"seal": _seal(values)}}
 
 
@@ -166,7 +167,10 @@ def resolved(model: type[Case], values: Mapping[str, Any], origin: Origin) -> Ma
 
 
 def with_times_of_files(case: Case, values: Mapping[str, Any]) -> Case:
-    """A file's stamps set its series' start and step. They count as given, or a new derivation would lose them."""
+    """Count the start and step that a series took from its file's stamps as given keys.
+
+    Deriving the case again would otherwise lose them.
+    """
     assert case.design
     read = {key.partition(".")[0] for key in _SERIES if isinstance(_at(values, key), str | Path)}
     if not read:

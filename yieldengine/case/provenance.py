@@ -1,6 +1,6 @@
-"""Whose each value of a case is: the user's, an example's, derived from a data sheet, or the engine's default.
+"""Where each value of a case came from: the user, an example, a data sheet, or the engine's defaults.
 
-It is told from the values themselves, so it holds for a case from any file, however it was edited.
+That is worked out from the values themselves, so it holds for a case from any file, however it was edited.
 """
 
 import re
@@ -20,7 +20,7 @@ _LEAST_SHARED = 0.25  # of an example's values, for a case to count as made from
 
 
 def set_values(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """The dotted keys that are off their defaults. A table or a curve is one value."""
+    """The dotted keys that differ from their defaults, with their values. A table or a curve is one value."""
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
         if isinstance(value, BaseModel) and (not prefix or name in SUBSECTIONS):
@@ -31,7 +31,7 @@ def set_values(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any]
 
 @cache
 def _example(name: str) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """Its values, and the keys and sections that a comment in its file marks as assumed."""
+    """An example's values, and the keys and sections that a comment in its file marks as assumed."""
     assumed, section = [], ""
     for line in (EXAMPLES / name / f"{name}.toml").read_text(encoding="utf-8").splitlines():
         if header := re.match(r"\[+([\w.]+)", line):
@@ -46,7 +46,7 @@ def _within(key: str, part: str) -> bool:
 
 
 class Provenance:
-    """`example` names the example that the case was made from, if there is one."""
+    """Where each value of a case came from. `example` names the example that it was made from, if any."""
 
     example: str | None
 

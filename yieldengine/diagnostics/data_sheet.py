@@ -9,6 +9,7 @@ _LARGEST_FIELD_M2 = 2e6
 
 
 def cost_notes(case: Case, currency: str) -> Iterator[Note]:
+    """A note if typical costs, which are in US dollars, are counted in another currency."""
     if case.design and currency != "USD":
         costs = (f"economics.{name}" for name, value in case.economics or () if "cost" in name and value)
         keys = [key for key in costs if key not in case.design.given]
@@ -20,6 +21,7 @@ def cost_notes(case: Case, currency: str) -> Iterator[Note]:
 
 
 def design_notes(case: Case) -> Iterator[Note]:
+    """Notes on how far the typical values of a data sheet's plant can be trusted."""
     design = case.design
     if design is None:
         return

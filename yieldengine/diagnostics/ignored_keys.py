@@ -25,7 +25,7 @@ def _set_in_example(name: str, example: str) -> dict[str, Any]:
 
 @lru_cache(maxsize=64)
 def _chosen_in(name: str, section: Section, example: str, _identity: int) -> tuple[str, ...]:
-    """The section's identity spares the cache a comparison of equal sections, which is slow."""
+    """The keys of one section that the user chose. Its `id` is in the cache's key, as comparing sections is slow."""
     known = _set_in_example(name, example)
     return tuple(key for key, value in set_values(section, f"{name}.") if known.get(key) != value)
 
@@ -45,7 +45,10 @@ def _chosen(case: Case) -> Iterator[tuple[str, ...]]:
 
 
 def ignored_notes(uses: Sequence[Use], varied: Collection[str] = ()) -> list[Note]:
-    """A note for each reason. `uses` is one run, or the points that stand for a study which varies some keys."""
+    """Notes on the keys that were set or varied and cannot act, one for each reason.
+
+    `uses` is one run, or the points that stand for a study which varies the keys in `varied`.
+    """
     found: dict[tuple[str, str], list[str]] = {}
     sections = dict.fromkeys(keys for use in uses for keys in _chosen(use.case))
     chosen = (key for keys in sections if any(any_inactive(keys, use) for use in uses) for key in keys)

@@ -374,12 +374,12 @@ def _first_to_hold(rows: _Rows, use: Use) -> InactiveKeyRule | None:
 
 
 def inactive_rule(key: str, use: Use) -> InactiveKeyRule | None:
-    """The row by which a key cannot act, or None if it can."""
+    """The rule by which a key cannot act, or None if it can."""
     return _first_to_hold(_rows_of(key), use)
 
 
 def any_inactive(keys: tuple[str, ...], use: Use) -> bool:
-    """Whether one of the keys cannot act. A row that covers several of them is asked once."""
+    """Whether any of the keys cannot act. A rule that covers several of them is tested once."""
     return _first_to_hold(_rows_of_any(keys), use) is not None
 
 

@@ -1,7 +1,7 @@
 """Plants outside what the model holds for, or far from what plants are built with.
 
-A limit is worked out from case values and summary figures, which are numbers for a run and whole columns for a study.
-So no point of a study pays for it.
+A limit is worked out from case values and summary figures. These are numbers for a run, and whole columns for a study,
+which therefore checks all its points at once.
 """
 
 import math
@@ -73,7 +73,7 @@ def _of_carnot(hot: str) -> Callable[[Case, Read], Any]:
 
 
 def _turned_away(case: Case, v: Read) -> Any:
-    """An optimiser may turn heat away because prices are too low."""
+    """The share of the heat on offer that is defocused; 0 under an optimiser, which may do so when prices are low."""
     return v("loss_defocus_mwh") / (v("collected_mwh") + 1e-9) * (not strategy_of(case).optimises)
 
 
@@ -84,7 +84,7 @@ def _where(applies: Any, figure: Any) -> Any:
 
 
 def _hours_to_charge(case: Case, v: Values) -> Any:
-    """A slow filling is the exchanger's fault only if the field has much more to give."""
+    """The hours that the exchanger takes to fill the tank; NaN unless the field has much more heat to give."""
     most_mw = v("storage.max_charge_mw")
     if not isinstance(most_mw, np.ndarray) and math.isnan(most_mw):
         return math.nan
@@ -92,12 +92,12 @@ def _hours_to_charge(case: Case, v: Values) -> Any:
 
 
 def _of_turbine(pick: np.ufunc, *keys: str) -> Callable[[Case, Values], Any]:
-    """One of two rates of a tank, over the turbine's heat."""
+    """A figure: the lesser or the greater of two of the tank's rates, as a share of the turbine's design heat."""
     return lambda c, v: _where(v.usable_mwh > 0, pick(*map(v, keys)) / v.turbine_heat_mw)
 
 
 def _daily_tank_loss(case: Case, v: Values) -> Any:
-    """A small tank may lose much of its heat, so long as that is little to the plant."""
+    """The share of the tank that is lost in a day; NaN if that loss is small beside the turbine's heat."""
     loss_mw = v("storage.tank_loss_mw")
     matters = (v.usable_mwh > 0) & (loss_mw > 0.015 * v.turbine_heat_mw)
     return _where(matters, 24 * loss_mw / (v("storage.capacity_mwh") + 1e-9))
@@ -112,7 +112,7 @@ def _own_use_with_pump(case: Case, v: Values) -> Any:
 
 
 def _pumping(case: Case, v: Values) -> Any:
-    """In weak sun a pump at its least flow is large beside the heat, and that is no mistake."""
+    """Pumping electricity over collected heat; NaN in weak sun, where the least flow makes it large in any plant."""
     heat_mwh = v("collected_mwh")
     return _where(heat_mwh > 0.1 * v("sunlight_mwh"), v("loss_pump_mwh") / (heat_mwh + 1e-9))
 
@@ -137,6 +137,7 @@ def _too_good(hot: str) -> str:
 
 # fmt: off
 def _of_loops(name: str) -> tuple[Limit, ...]:
+    """The limits of a trough or Fresnel field, whose section is `name`."""
     return (
         Limit("loops_lose_heat", name,
               lambda c, v: _share(v("loss_absorber_mwh") + v("loss_header_mwh"), v("collected_mwh")), 0.7,
@@ -207,6 +208,7 @@ LIMITS = (
 
 
 def _of_field(section: str, key: str) -> tuple[Limit, ...]:
+    """The limits on the solar multiple, for a collector whose size is `key`."""
     note = ("The solar multiple is about {:.1f}, and plants are built with 0.8 to 4. "
             f"Check {key} against turbine.gross_mw.")
     return (

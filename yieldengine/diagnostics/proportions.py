@@ -25,7 +25,7 @@ def _at_full_load(table: LoadTable) -> float:
 
 
 class Values:
-    """Called with a dotted case key or a summary key, it gives the number or the column."""
+    """The keys and figures of a run or a study. Call it with a dotted key or a summary key for the number or column."""
 
     def __init__(self, case: Case, read: Callable[[str], Any]) -> None:
         self.case, self._read = case, read

@@ -76,6 +76,7 @@ def properties(fluid: str, t: Floats) -> dict[str, Floats]:
 
 @cache
 def oil_table(fluid: str) -> Oil:
+    """The fluid's properties and enthalpy at intervals of 20 K, for the kernels."""
     low, high = FLUID_RANGES_C[fluid]
     temp_c = np.arange((low - 10) // 20 * 20 + 10, high + 20, 20)
     found = properties(fluid, temp_c)
@@ -85,7 +86,7 @@ def oil_table(fluid: str) -> Oil:
 
 
 def enthalpy_rise(fluid: str, inlet_c: float, outlet_c: float) -> float:
-    """MJ/kg."""
+    """The heat that the fluid takes up between two temperatures, in MJ/kg."""
     oil = oil_table(fluid)
     return float(np.diff(np.interp([inlet_c, outlet_c], oil.temp_c, oil.enthalpy))[0]) / 1e6
 

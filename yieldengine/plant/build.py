@@ -18,6 +18,7 @@ from yieldengine.timeline.steps import Timeline
 
 
 def power_block(case: Case) -> PowerBlock:
+    """The records of the case's power block, with its design heat."""
     try:
         return build_power_block(
             case.steam_generator, case.turbine, case.cycle, case.auxiliaries, table_factor(case)
@@ -27,7 +28,10 @@ def power_block(case: Case) -> PowerBlock:
 
 
 def _start_level(case: Case, block: PowerBlock, tank: Tank, hours: float) -> float:
-    """The level from which the tank alone starts the plant: warming and `hours` at least heat, or as set."""
+    """The tank level from which stored heat alone may start the plant.
+
+    Unless the case sets it, that is enough to warm the steam generator and run for `hours` at least load.
+    """
     least_mw, wanted = block.turbine.min_heat_mw, case.operation.start_level_mwh
     if wanted is None:
         wanted = (block.warming_mwh + least_mw * hours) / tank.discharge_efficiency

@@ -1,4 +1,4 @@
-"""A plant at its design point: the figures by which it is set beside a data sheet."""
+"""A plant at its design point: the figures by which it is compared with a data sheet."""
 
 import numpy as np
 
@@ -36,7 +36,7 @@ _SHOWN = {
 
 
 def _pump_mw(pump: Curve, heat_mw: float) -> float:
-    """As in the plant loop, the curve's end pieces are carried on."""
+    """The pump's power at this heat. The curve is extrapolated, as in the plant loop."""
     cell = int(np.clip(np.searchsorted(pump.x, heat_mw) - 1, 0, len(pump.x) - 2))
     (low, high), (first, last) = pump.x[cell : cell + 2], pump.y[cell : cell + 2]
     return float(first + (last - first) * (heat_mw - low) / (high - low)) if heat_mw > 0 else 0.0

@@ -133,6 +133,7 @@ def plant_steps(
     prices: StepPrices,
     service: Service | None = None,
 ) -> Steps:
+    """What the plant loop is given at each step: the collector's offer, prices, and any limits from [service]."""
     limit_mw, share = events_on(timeline, service)[1:] if service else (NO_LIMITS, NO_LIMITS)
     heat, delay, power, colder = collected.offer
     return Steps(
@@ -157,7 +158,10 @@ def heat_orders(case: Case, heat_mw: Floats) -> Orders:
 def run_between(
     bounds: Ints, plant: Plant, state: PlantState, steps: Steps, orders: Orders
 ) -> tuple[Records, Records]:
-    """Follow the set-points, with a row for the steps between each two bounds; returns the book and the final state."""
+    """Run the plant loop, with a row of the book for the steps between each two bounds.
+
+    Returns the book and the record of the final state.
+    """
     book, states = np.zeros(len(bounds) - 1, PLANT_BOOK), state.record()
     run_plant(PlantRun(plant, states, steps, orders, bounds, book))
     return book, states
@@ -166,5 +170,5 @@ def run_between(
 def run_loop(
     plant: Plant, state: PlantState, timeline: Timeline, steps: Steps, orders: Orders, by_step: bool
 ) -> tuple[Records, Records]:
-    """Follow the set-points over the whole timeline; returns the book and the final state's record."""
+    """Run the plant loop over the whole timeline, with a row for each step or each month."""
     return run_between(timeline.bounds(by_step), plant, state, steps, orders)

@@ -95,7 +95,7 @@ def _totals(book: Records) -> dict[str, float]:
 
 
 def energy_totals(*books: Records) -> dict[str, float]:
-    """Where two books have a line, it is their sum."""
+    """Each line of these books, summed over their rows and over the books."""
     found: dict[str, float] = {}
     for book in books:
         own = _totals(book)
@@ -130,6 +130,7 @@ def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
 
 
 def summarise(books: Iterable[Records], case: Case, priced: bool, hours: float) -> dict[str, Any]:
+    """A run's summary figures, from its books."""
     found = own_lines(energy_totals(*books), case)
     summary = figures(found, priced)
     summary["mean_storage_mwh"] = found["storage_mwh_h"] / hours + case.storage.minimum_mwh
@@ -165,6 +166,7 @@ def loss_table(summary: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def power_columns(books: Columns, hours: Floats) -> dict[str, NDArray[Any]]:
+    """Mean gross and net power over each step."""
     return {"gross_mw": books["gross"] / hours, "net_mw": (books["exported"] - books["imported"]) / hours}
 
 

@@ -72,6 +72,7 @@ class Run:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
+        """The run's totals, as `Result.summary` gives them."""
         case, weather, timeline = self.inputs.case, self.inputs.weather, self.inputs.timeline
         dni = weather.dni_kwh_m2
         if timeline.draw:
@@ -103,6 +104,7 @@ class Run:
         return np.bincount(months, self.book["exported"] - self.book["imported"], 12).astype(float)
 
     def monthly(self) -> pd.DataFrame:
+        """The table of months."""
         timeline = self.inputs.timeline
         columns = {
             "days": timeline.by_month(1.0).round(6) / 24,
@@ -115,6 +117,7 @@ class Run:
         return pd.DataFrame(columns, index=pd.Index(timeline.months, name="month"))
 
     def power(self) -> pd.DataFrame:
+        """The series of gross and net power alone, which needs only the plant loop to run again."""
         _, _, timeline, _, plant, steps, state = self.inputs
         book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
         return pd.DataFrame(ledger.power_columns(ledger.columns_of(book), timeline.hours), timeline.index)

@@ -1,4 +1,4 @@
-"""A word for whoever is kept waiting. It goes to the logger "yieldengine", and so by default to standard error."""
+"""Progress of long work: the type of a callback, and messages to the logger "yieldengine"."""
 
 import logging
 import math
@@ -10,7 +10,7 @@ _said_at: dict[str, float] = {}
 
 
 def log_waiting(topic: str, message: str) -> None:
-    """At once, and then at most every ten seconds on one topic."""
+    """Log a message at once, and then at most every ten seconds for one topic. By default it goes to standard error."""
     if time.monotonic() - _said_at.get(topic, -math.inf) >= _BETWEEN_LINES_S:
         _said_at[topic] = time.monotonic()
         logging.getLogger("yieldengine").warning(message)

@@ -44,7 +44,7 @@ def _series(name: str, powers: int, millennia: Floats) -> Floats:
 
 
 def _nutation_deg(centuries: Floats) -> tuple[Floats, Floats]:
-    """In longitude, and in obliquity."""
+    """The nutation in longitude and in obliquity."""
     spa = _spa()
     arguments = (
         spa.mean_elongation,

@@ -1,4 +1,4 @@
-"""A year that might have been: the record's own days, swapped within their season until a total is met."""
+"""A drawn year: the record's own days, swapped within their season until the year has a given total."""
 
 from typing import NamedTuple
 
@@ -12,12 +12,14 @@ _UNSCALED = np.ones(1)
 
 
 class Draw(NamedTuple):
+    """How the days of a record were swapped."""
+
     origin: Ints  # the step of the record from which each step has its weather
     found: Floats
 
     @property
     def scale(self) -> float:
-        """On sunlight: what the swaps left of the change."""
+        """The factor on sunlight that makes up what swapping days could not reach."""
         return float(self.found[0])
 
     @property
@@ -38,7 +40,10 @@ class Draw(NamedTuple):
 
 
 def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats) -> RecordDays:
-    """The whole days of a record. What is left of a day at either end stays where it is."""
+    """The whole days of a record, with the sunrise, length and mean resource of each.
+
+    A part of a day at either end is never swapped.
+    """
     step_s = edges_s[1] - edges_s[0]
     solar_s = (edges_s[:-1] + step_s / 2) + 240 * longitude
     bounds = np.flatnonzero(np.diff(solar_s // DAY_S, prepend=-np.inf, append=np.inf)).astype(np.int32)
@@ -71,7 +76,7 @@ class DrawSource(NamedTuple):
 
 
 def draw(record: DrawSource, hours: Floats, factor: float, seed: int) -> tuple[Draw, Floats]:
-    """The draw in which the resource comes to `factor` times its total, and the resource in that draw."""
+    """Swap days until the resource comes to `factor` times its total. Returns the draw and the drawn resource."""
     days, resource, summed, energy = record
     swaps, drawn = (Draw(np.empty(len(hours), np.int32), np.empty(2)), np.empty(len(hours)))
     donors = np.empty(len(days.sunrise), np.int32)

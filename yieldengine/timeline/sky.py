@@ -22,12 +22,13 @@ class Sky(NamedTuple):
 
 
 def _diffuse_source(weather: Weather) -> str | None:
-    """A column of nothing but zeros only fills a place in its file, so the other one is taken before it."""
+    """The column from which diffuse light is taken: DHI, or else GHI. One that is all zeros comes last."""
     names = [name for name in ("dhi", "ghi") if name in weather.columns]
     return next((name for name in names if weather.columns[name].any()), names[0] if names else None)
 
 
 def sky_notes(weather: Weather) -> list[Note]:
+    """A note if the weather's column of diffuse light is all zeros."""
     name = _diffuse_source(weather)
     if name is None or not weather.columns["dni"].any():
         return []
@@ -50,6 +51,7 @@ def sky_notes(weather: Weather) -> list[Note]:
 
 
 def sky_of(weather: Weather, timeline: Timeline) -> Sky:
+    """The sun's angles and the three irradiances at each step."""
     east, north, up = timeline.sun
     name = _diffuse_source(weather)
     if name is None:

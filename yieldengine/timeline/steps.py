@@ -30,7 +30,7 @@ np.empty(16 << 20, dtype=np.uint8)
 
 
 class _Frame:
-    """Stands for a timeline's steps and sun, which all the years drawn from it have in common."""
+    """Identifies a timeline's steps and sun in caches. All the years drawn from one timeline share it."""
 
 
 cached_on_steps = partial(
@@ -84,7 +84,7 @@ class Timeline:
         return replace(self, dni=dni, temp_air=air, wind_speed=wind, draw=draw)
 
     def sunlight_on(self, values: Floats) -> Floats:
-        """A series that followed the record's sunlight, such as a heat or a forecast, on this year's days."""
+        """A series that goes with the record's sunlight, such as a heat or a forecast, with its days swapped likewise."""
         return values if self.draw is None else self.draw.of_sunlight(values)
 
     def bounds(self, by_step: bool) -> Ints:
@@ -123,7 +123,10 @@ def mean_over(edges: Floats, values: Floats, new_edges: Floats) -> Floats:
 def series_over(
     values: Sequence[float], step_minutes: int, start: dt.datetime | None, edges_s: Floats, key: str
 ) -> Floats:
-    """A case's own series over the given intervals, all of which it must cover. With no `start` it begins with them."""
+    """The mean of a case's own series over each interval, all of which it must cover.
+
+    With no `start`, the series begins with the first interval.
+    """
     own = _edges(start.timestamp() if start else edges_s[0], len(values) * step_minutes, step_minutes)
     if own[0] > edges_s[0] or own[-1] < edges_s[-1]:
         ends = [f"{pd.Timestamp(s, unit='s'):%Y-%m-%d %H:%M}" for s in (*own[[0, -1]], *edges_s[[0, -1]])]
@@ -143,7 +146,11 @@ def _edges(start_s: float, total_minutes: int, step_minutes: int) -> Floats:
 
 
 def _months(edges_s: Floats, zone: dt.tzinfo, stamps: dt.tzinfo) -> tuple[tuple[str, ...], Ints]:
-    """Whole months of UTC or of the stamps' clock reach some hours into one more, which count with their neighbour."""
+    """The months on the site's clock, and the first step of each.
+
+    A record of whole months in UTC or on its stamps' clock reaches a few hours into one more month. Those hours count
+    with the month next to them.
+    """
 
     def month_at(edge: int, inwards_s: int) -> int:
         time = wall_time(edges_s[edge] + inwards_s, zone)
@@ -165,6 +172,7 @@ def _months(edges_s: Floats, zone: dt.tzinfo, stamps: dt.tzinfo) -> tuple[tuple[
 def timeline_at(
     weather: Weather, site: Location, step_minutes: int, dni_shape: str, whose: str = "the case"
 ) -> Timeline:
+    """Put the weather on steps of `step_minutes` at a site. `whose` names the owner of that site in notes."""
     doubts = (
         ()
         if weather.site
@@ -208,7 +216,7 @@ def timeline_at(
 
 
 class Sited(Protocol):
-    """A case or a hub."""
+    """Anything with a site: a case or a hub."""
 
     @property
     def site(self) -> Site: ...
@@ -218,7 +226,7 @@ class Sited(Protocol):
 
 
 class Simulated(Sited, Protocol):
-    """A case."""
+    """What `recorded_timeline` needs of a case."""
 
     @property
     def simulation(self) -> Simulation: ...

@@ -37,7 +37,7 @@ def _converged(values: Floats) -> Floats:
 
 
 def _kinds(absorber: Absorber, outdoors_pa: float) -> Iterator[dict[str, Any]]:
-    """Each kind of tube in the field, with every key of a variant."""
+    """Each kind of tube in the field, as a dict of all the keys that a variant can have."""
     plain = dict(absorber) | {"fraction": absorber.plain_fraction, "broken_glass": False}
     damaged = plain | {"emissivity": Emissivity(temp_c=(0,), emissivity=(absorber.damaged_emissivity,))}
     yield plain
@@ -54,7 +54,10 @@ def _kinds(absorber: Absorber, outdoors_pa: float) -> Iterator[dict[str, Any]]:
 def _dark_and_relief(
     absorber: Absorber, tube_c: Floats, air_c: Floats, wind_m_s: Floats, elevation_m: float
 ) -> tuple[Floats, Floats]:
-    """W/m lost in the dark, and how much less for each W/m absorbed, as sunlight warms the glass."""
+    """The tubes' heat loss in the dark, in W/m, and by how much it falls for each W/m that they absorb.
+
+    It falls because sunlight also warms the glass. Both are by [air, wind, tube temperature].
+    """
     dark, relief = np.zeros((2, len(air_c), len(wind_m_s), len(tube_c)))
     if measured := absorber.measured_loss:
         by_air = polyval(tube_c - air_c[:, None], measured.w_m)
@@ -105,6 +108,7 @@ def _tube_table(
 
 
 def _loop(field: LineFocus, tube_c: Floats) -> Loop:
+    """The record of one loop, for the kernel that marches along it."""
     absorber = field.absorber
     wall = math.log(absorber.outer_diameter_mm / absorber.inner_diameter_mm) / (
         2 * math.pi * absorber.wall_w_m_k
@@ -124,7 +128,11 @@ def _loop(field: LineFocus, tube_c: Floats) -> Loop:
 
 
 def loss_tables(trough: LineFocus, elevation_m: float) -> Losses:
-    """The whole field's absorber loss: by its mean temperature, and at design by the heat that it delivers."""
+    """Two tables of the whole field's absorber loss.
+
+    One is by the field's mean temperature, for when it warms or cools. The other is by the heat that it delivers, for
+    when it runs at its design temperatures.
+    """
     low_c, high_c = (
         trough.freeze_protection_c // 50 * 50,
         max(trough.outlet_c, trough.freeze_protection_c + 50) // 50 * 50 + 100,

@@ -32,7 +32,7 @@ _MIRROR_KEYS = {
 
 @cached_on_steps(keep=2)
 def _seasonal(timeline: Timeline, by_date: tuple[tuple[str, float], ...]) -> Floats:
-    """A factor for each step, changing from day to day in straight lines between the given dates."""
+    """The factor on cleanliness at each step, interpolated by day between the given dates."""
     if not by_date:
         return np.ones(len(timeline))
     days = wall_clock_s(timeline.edges_s[:-1], timeline.local_timezone) // 86_400
@@ -44,7 +44,7 @@ def _seasonal(timeline: Timeline, by_date: tuple[tuple[str, float], ...]) -> Flo
 
 
 def heat_capacity_mwh_k(trough: LineFocus) -> float:
-    """Oil in the absorbers and headers, and the steel that warms with it."""
+    """The heat capacity of the fluid in the absorbers and headers, and of the steel that warms with it."""
     oil = properties(trough.fluid, np.array(trough.design_mean_c))
     in_tubes = (
         trough.loops * trough.loop_length_m * math.pi / 4 * (trough.absorber.inner_diameter_mm / 1000) ** 2
@@ -57,6 +57,7 @@ def heat_capacity_mwh_k(trough: LineFocus) -> float:
 
 
 def pump_curve(trough: LineFocus, least_mw: float, most_mw: float) -> Curve:
+    """The pumps' power by the heat delivered. Below `least_mw` they run at the least flow."""
     heat = np.linspace(least_mw, most_mw, 12)
     power = trough.loops * trough.pump_kw / 1000 * (heat / most_mw) ** trough.pump_exponent
     return Curve(np.concatenate([[0], heat]), np.concatenate([power[:1], power]))
@@ -64,7 +65,7 @@ def pump_curve(trough: LineFocus, least_mw: float, most_mw: float) -> Curve:
 
 @cached(keep=4)
 def with_recirculation(field: Trough | Fresnel, least_mw: float) -> Trough | Fresnel:
-    """The field as it runs for a plant that can take no less than `least_mw`: it recirculates what would be refused."""
+    """The field with its delivery temperature raised, so that it recirculates until it can give `least_mw`."""
     carried_mw = field.loops * field.min_flow_kg_s * enthalpy_rise(field.fluid, field.inlet_c, field.outlet_c)
     outlet_c = field.base_c + min(least_mw / carried_mw, 0.999) * (field.outlet_c - field.base_c)
     if outlet_c <= field.least_outlet_c:
@@ -81,6 +82,7 @@ def _thermal(field: LineFocus, elevation_m: float) -> tuple[kernel.Losses, Curve
 
 
 def collect_line_focus(timeline: Timeline, inputs: CollectorInputs, trough: Trough | Fresnel) -> Collected:
+    """Run a trough or Fresnel field over the timeline."""
     losses, pump, mwh_per_k = _thermal(without_keys(trough, _MIRROR_KEYS), timeline.site.elevation_m)
     least_mw, most_mw, design_c = (
         float(losses.delivered_mw[0]),

@@ -8,7 +8,7 @@ _BELOW_LIMIT_K = 7.0
 
 
 def temperatures(sheet: DataSheet) -> tuple[float, float]:
-    """Chooses the fluid, and returns the outlet's temperature and the inlet's."""
+    """Choose the fluid, set its temperatures, and return the outlet's and the inlet's."""
     name, design = sheet.design.collector, sheet.design
     sheet.set(f"{name}.outlet_c", design.outlet_c, "")
     sheet.choose(f"{name}.fluid", "fluid", "fluid")

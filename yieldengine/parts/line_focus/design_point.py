@@ -11,7 +11,7 @@ from yieldengine.parts.line_focus.keys import LineFocus
 
 
 def line_focus_design_point(field: LineFocus, elevation_m: float, air_c: float) -> CollectorDesignPoint:
-    """At normal incidence."""
+    """The field's heat, flux and own use with the design DNI at normal incidence."""
     losses = loss_tables(field, elevation_m)
     seasonal = np.mean([factor for _, factor in field.cleanliness_by_date] or 1)
     optical = field.optical_efficiency * field.cleanliness * float(seasonal)

@@ -1,4 +1,4 @@
-"""The optics of a linear Fresnel field. Its loops are those of a trough."""
+"""The optical factors of a trough or a linear Fresnel field at each position of the sun."""
 
 import math
 

@@ -12,7 +12,7 @@ _HOTTEST_AIR_C = 60.0
 
 
 def _weights(axis: Floats, at: Floats) -> Floats:
-    """The matrix that interpolates values on `axis` to the points `at`, carrying the end pieces on."""
+    """The matrix that interpolates values on `axis` to the points `at`. It extrapolates beyond the ends."""
     weights = np.zeros((len(at), len(axis)))
     if len(axis) == 1:
         return weights + 1

@@ -11,7 +11,11 @@ _LOW_LOAD = 0.25
 
 
 def _cycle(sheet: DataSheet, hot_c: float, cold_c: float, gross_mw: float) -> dict[str, object]:
-    """A share of the ideal cycle's efficiency, which grows with the turbine's size, and Willans's line below it."""
+    """The table of cycle efficiency.
+
+    At full load it is a share of the ideal cycle's, which grows with the turbine's size. Part load follows Willans's
+    line.
+    """
     turbines, typical = sheet.design.turbines, sheet.typical
     size = min(gross_mw / turbines, typical("cycle_largest_mw")) / 100
     share = typical("cycle_share_of_ideal") * size ** typical("cycle_size_exponent")

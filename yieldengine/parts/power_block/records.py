@@ -31,6 +31,7 @@ class PowerBlock(NamedTuple):
 
 
 def _area(curve: Curve, until_h: float) -> float:
+    """The integral of a curve up to `until_h`."""
     x = np.minimum(curve.x, until_h)
     y = np.interp(x, curve.x, curve.y)
     return float((x[1:] - x[:-1]) @ (y[1:] + y[:-1])) / 2
@@ -39,6 +40,7 @@ def _area(curve: Curve, until_h: float) -> float:
 def _steam_generator(
     steam: plant.SteamGenerator, design_mw: float, least_mw: float, scale: float
 ) -> SteamGeneratorParams:
+    """The steam generator's record. It feeds the turbine once it is warm and can give `least_mw`."""
     hours, heat = np.array(steam.start.minutes) / 60, np.array(steam.start.load) * design_mw
     enough = int(np.searchsorted(heat, least_mw))
     piece = slice(max(enough - 1, 0), enough + 1)
@@ -73,6 +75,7 @@ def build_power_block(
     auxiliaries: plant.Auxiliaries,
     factor: float,
 ) -> PowerBlock:
+    """The records of the steam generator, the turbine and the cycle. `factor` is on the cycle's efficiency."""
     table, design_mw = cycle_table(
         cycle, auxiliaries, turbine.gross_mw, turbine.max_load, turbine.scale, factor
     )
@@ -98,7 +101,10 @@ def build_power_block(
 
 
 def build_consumers(auxiliaries: plant.Auxiliaries, scale: float, pump: Curve) -> Consumers:
-    """Planners take a curve as its mean, or the night's as its last value."""
+    """The record of the plant's own use of electricity.
+
+    Where a state's use is a curve, planners get one figure for it: the mean, or for the night the last value.
+    """
     given = auxiliaries.night_mw, auxiliaries.starting_mw, auxiliaries.stopping_mw
     curves, means = np.empty((0, 2, 0)), [value for value in given if isinstance(value, float)]
     if len(means) < len(given):

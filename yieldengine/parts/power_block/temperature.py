@@ -1,4 +1,4 @@
-"""What the temperature of its heat is worth to a steam cycle.
+"""How a steam cycle's efficiency depends on the temperature of its heat.
 
 Heat that is taken from a fluid as it cools from hot to cold can give at most 1 - T0 / Tm of itself as work, with Tm
 the logarithmic mean of the two and T0 the condenser's temperature (Bejan, Tsatsaronis and Moran, Thermal Design and

@@ -25,7 +25,7 @@ _UNDRAWN = np.empty(0, np.int32), np.ones(1)
 
 
 class _RowGeometry(NamedTuple):
-    """All of an array that decides the light on its cells."""
+    """The keys of an array on which the light at its cells, and their temperature, depend."""
 
     tracks: bool
     max_angle_deg: float
@@ -60,6 +60,7 @@ def _facing(rows: _RowGeometry, sky: Sky) -> tuple[Any, Any, Any]:
 
 
 def _light_under(rows: _RowGeometry, sky: Sky, wind_m_s: Floats, day_of_year: Floats) -> Records:
+    """The irradiance on the modules at each stage from the plane to the cells, in kW/m², by pvlib's models."""
     from pvlib import atmosphere, iam, irradiance, temperature
     from pvlib.bifacial.utils import vf_row_ground_2d_integ, vf_row_sky_2d_integ
 
@@ -103,6 +104,7 @@ def _light_under(rows: _RowGeometry, sky: Sky, wind_m_s: Floats, day_of_year: Fl
 
 @cached_stage(keep=3)
 def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, rows: _RowGeometry) -> _Light:
+    """The light at every step of the weather as it was recorded."""
     timeline = timeline_at(weather, site, step_minutes, dni_shape)
     sky, light = sky_of(weather, timeline), np.zeros(len(timeline), LIGHT)
     lit = np.flatnonzero((timeline.sun.up > 0) & (sky.ghi > 0))
@@ -117,6 +119,7 @@ def _light(weather: Weather, site: Location, step_minutes: int, dni_shape: str, 
 def _convert(
     timeline: Timeline, light: _Light, pv: Pv, dni_factor: float, age: Age, by_step: bool
 ) -> Generation:
+    """Turn the light into power at the inverters' terminals, and book each loss."""
     bounds = timeline.bounds(by_step)
     found = Generation(np.empty(len(timeline)), np.zeros(len(bounds) - 1, PV_BOOK))
     origin, scale = timeline.draw or _UNDRAWN

@@ -9,13 +9,13 @@ from yieldengine.timeline.steps import Timeline
 
 
 class Age(NamedTuple):
-    """A year of operation, and the day at whose start it is over."""
+    """A plant's year of operation, and the day on which the next one begins."""
 
     year: int
     until: dt.date
 
     def on(self, day: dt.date) -> "Age":
-        """The same plant on a later day."""
+        """The plant's age on a later day."""
         year, until = self
         while until <= day:
             year, until = year + 1, _a_year_after(until)
@@ -43,16 +43,20 @@ def resumed(service: Service, year: int, days_left: int) -> Service:
 
 
 def keeps_its_dates(timeline: Timeline, service: Service) -> bool:
-    """If not, the weather stands for a year of operation, whatever year it was measured in."""
+    """Whether the weather's own dates are those of the plant.
+
+    If not, the weather stands for a year of operation, whatever year it was measured in.
+    """
     if timeline.typical or service.dates == "term":
         return False
     return service.start is None or dt.date.fromisoformat(service.start) < day_at(timeline, -1)
 
 
 def first_age(timeline: Timeline, service: Service | None, reached: tuple[int, int] | None = None) -> Age:
-    """The plant's age as the record begins: the greatest that the case, its start and an earlier run give.
+    """The plant's age as the record begins.
 
-    Where neither of the last two tells, years of operation are counted from the record's first midnight.
+    It is the greatest of `service.year`, the age by `service.start`, and the age that an earlier run `reached`.
+    Without the last two, years of operation are counted from the record's first midnight.
     """
     begins = wall_time(timeline.edges_s[0], timeline.local_timezone)
     day, year = begins.date(), service.year if service else 1
@@ -66,12 +70,15 @@ def first_age(timeline: Timeline, service: Service | None, reached: tuple[int, i
 
 
 def start_in(year: int, month: int, service: Service) -> dt.date:
-    """When operation began, if the year `service.year` of it opens with the given month."""
+    """The date on which operation began, if its year `service.year` begins with the given month."""
     return dt.date(max(year - service.year + 1, 1), month, 1)
 
 
 def operation_start(service: Service) -> dt.date:
-    """For weather without dates of its own. By default it stands for the year of the earliest dated spell."""
+    """The date on which operation began, for weather that does not keep its own dates.
+
+    Without `service.start`, the weather stands for the year of the earliest outage or curtailment that names a year.
+    """
     if service.start:
         return dt.date.fromisoformat(service.start)
     return start_in(min(period.span(0)[0].year for period in service.dated), 1, service)

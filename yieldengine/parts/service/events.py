@@ -46,6 +46,7 @@ class _Calendar(NamedTuple):
 
 @cached_on_steps(keep=1)
 def _calendar(timeline: Timeline) -> _Calendar:
+    """The day, date and year of the steps."""
     middles = (timeline.edges_s[1:] + timeline.edges_s[:-1]) / 2
     day = wall_clock_s(middles, timeline.local_timezone) // 86_400
     days = np.arange(day[0], day[-1] + 1)
@@ -76,7 +77,7 @@ def left_by_day(timeline: Timeline, age: Age, loss_per_year: float) -> tuple[Int
 
 
 def _stretches(timeline: Timeline, service: Service, ages: Floats) -> list[tuple[int, slice]]:
-    """Runs of steps, each with the years by which the dates that it stands for are ahead of its own."""
+    """Runs of steps, each with the number of years to add to its dates to get the plant's."""
     if not service.dated or keeps_its_dates(timeline, service):
         return [(0, slice(0, len(timeline)))]
     calendar, start = _calendar(timeline), operation_start(service)
@@ -110,7 +111,7 @@ def _planned(timeline: Timeline, service: Service, ages: Floats) -> dict[OutageP
 
 
 def _random(rate: float, mean_h: float, seed: tuple[int, int], calendar: _Calendar) -> Iterator[Span]:
-    """Spells of exponential length, in and out of the event by turns, that fill `rate` of the time."""
+    """Random periods that fill `rate` of the time. They and the gaps between them have exponential lengths."""
     if not rate:
         return
     for year, (now, end) in calendar.utc_years:
@@ -124,7 +125,7 @@ def _random(rate: float, mean_h: float, seed: tuple[int, int], calendar: _Calend
 
 
 def _spread(rate: float, mean_h: float, calendar: _Calendar) -> Iterator[Span]:
-    """Spells of the mean length, one in each equal stretch of time, at every time of day alike."""
+    """Evenly spaced periods of the mean length that fill `rate` of the time, and fall at all times of day alike."""
     if rate:
         every_s, (first_s, last_s) = 3600 * mean_h / rate, calendar.middles_s[[0, -1]]
         numbers = np.arange(first_s // every_s, last_s // every_s + 1)
@@ -133,12 +134,13 @@ def _spread(rate: float, mean_h: float, calendar: _Calendar) -> Iterator[Span]:
 
 
 def _steps(calendar: _Calendar, spans: Iterator[Span]) -> list[slice]:
+    """The steps whose middles lie in each span."""
     times = list(spans)
     return [slice(*ends) for ends in calendar.middles_s.searchsorted(times).tolist()] if times else []
 
 
 def _ramp_up(calendar: _Calendar, shares: tuple[float, ...], age: Floats) -> list[slice]:
-    """Whole days, evenly spread, that leave each year its share."""
+    """The whole days of outage, evenly spread, that bring each early year down to its share of a mature one."""
     lost = 1 - np.array([*shares, 1.0])[np.minimum(age, len(shares)).astype(int)]
     down = np.flatnonzero(np.floor((calendar.days + 1) * lost) > np.floor(calendar.days * lost)).astype(
         np.int32
@@ -152,7 +154,7 @@ def _ramp_up(calendar: _Calendar, shares: tuple[float, ...], age: Floats) -> lis
 
 @cached_on_steps(keep=3)
 def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floats:
-    """The value that holds in the middle of each step; empty if there are none."""
+    """At each step, the value of a list of changes by date; empty if the list is."""
     if not changes:
         return np.empty(0)
     calendar = _calendar(timeline)
@@ -170,6 +172,7 @@ def _washed(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floa
 
 @cached_on_steps(keep=1, by_thread=True)
 def events_on(timeline: Timeline, service: Service) -> Events:
+    """The outages, export limits, ageing and soiling at each step."""
     calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
     age = _ages(calendar, first_age(timeline, service))
     planned = _planned(timeline, service, age) if service.periods else {}

@@ -20,7 +20,7 @@ def _bottling_reserve(storage: Storage, block: PowerBlock) -> float:
 
 
 def _heaters(storage: Storage, hot_c: float, cold_c: float) -> Heaters:
-    """`hot_c` and `cold_c` are the collector's."""
+    """The record of the tanks' electric heaters. `hot_c` and `cold_c` are the collector's outlet and inlet."""
     salt_cold_c, rise_k = cold_c + storage.approach_k, hot_c - cold_c - 2 * storage.approach_k
     least_c = min(_SAFE_SALT_C, salt_cold_c - 20) if storage.cold_heater_c is None else storage.cold_heater_c
     follows = storage.hot_heater_c is not None and storage.capacity_mwh > 0

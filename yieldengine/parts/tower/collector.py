@@ -42,6 +42,7 @@ def optical_efficiency(timeline: Timeline, matrix: EfficiencyMatrix) -> Floats:
 
 
 def _metal(receiver: Receiver) -> receiver_states.Metal:
+    """The tubes' heat capacity and heat loss, for a start that is timed by their temperature; zeros for any other."""
     start = receiver.thermal_start
     if start is None:
         return receiver_states.Metal(0.0, 0.0, 0.0, 0.0, 0.0)
@@ -66,7 +67,7 @@ def _metal(receiver: Receiver) -> receiver_states.Metal:
 
 
 def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, bounds: Ints) -> Records:
-    """Take out of the offer what only makes good the cold tank's loss; returns its book."""
+    """Take out of the offer the heat that only makes up for the cold tank's loss, and return the book of that."""
     lost_mw = offer.heat_mw * inlet.by_loss_k / (receiver.salt_hot_c - receiver.salt_cold_c + inlet.by_loss_k)
     offer.heat_mw[:] -= lost_mw
     offer.power_mw[:] += inlet.heater_mw
@@ -78,6 +79,7 @@ def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, 
 
 @cached(keep=16)
 def pump_curve(receiver: Receiver) -> Curve:
+    """The salt pump's power by the heat that reaches the tank."""
     if receiver.pump is None:
         return NO_PUMP
     mw_per_kg_s = (salt_enthalpy(receiver.salt_hot_c) - salt_enthalpy(receiver.salt_cold_c)) / 1e6

@@ -33,7 +33,10 @@ def _usual_height_m(sheet: DataSheet, area_m2: float) -> float:
 
 
 def _incident_mw(sheet: DataSheet, area_m2: float) -> float:
-    """At noon on the equinox, from a clean field. The efficiency falls as the field reaches out from its tower."""
+    """An estimate of the light on the receiver at noon on the equinox, from a clean field.
+
+    The efficiency falls as the field reaches further out from its tower.
+    """
     height_m = (
         sheet["receiver.tower_height_m"] or sheet.design.tower_height_m or _usual_height_m(sheet, area_m2)
     )
@@ -44,6 +47,7 @@ def _incident_mw(sheet: DataSheet, area_m2: float) -> float:
 
 
 def _wanted_m2(sheet: DataSheet, turbine_mw: float) -> float:
+    """The aperture that the data sheet gives, or the one that meets its solar multiple."""
     if sheet.design.aperture_m2:
         return sheet.design.aperture_m2
     wanted_mw = (sheet.design.solar_multiple or 0) * turbine_mw / sheet.typical("receiver_efficiency")
@@ -85,7 +89,7 @@ def _field(sheet: DataSheet, turbine_mw: float) -> float:
 
 
 def _pump(sheet: DataSheet, heat_mw: float) -> None:
-    """The lift to the receiver, and friction that grows with the square of the flow."""
+    """Set the pump's curve, from the lift to the receiver and friction that grows with the square of the flow."""
     flow_kg_s = (
         heat_mw
         * 1e6

@@ -84,7 +84,7 @@ def field_maps(
 def with_traced_optics(
     field: HeliostatField, receiver: Receiver, latitude: float
 ) -> tuple[HeliostatField, Receiver]:
-    """The same tower with a count, a matrix and flux maps in place of its layout."""
+    """The field and the receiver with a heliostat count, an efficiency matrix and flux maps in place of the layout."""
     follows = receiver.flux_follows_sun and not receiver.flux_maps
     maps = field_maps(field, receiver, latitude, every_map=follows)
     used = maps.weights > 0

@@ -31,7 +31,7 @@ def year_of_suns(latitude: float) -> tuple[Floats, Floats, Floats]:
 
 
 def _rings(field: HeliostatField, receiver: Receiver, layout: Layout, count: float) -> Floats:
-    """At least `count` places.
+    """At least `count` places for heliostats, in staggered rings.
 
     At a density of 1, a heliostat just sees the receiver over the one two rings ahead. No density brings two closer
     than a mirror's diagonal.
@@ -60,7 +60,7 @@ def _rings(field: HeliostatField, receiver: Receiver, layout: Layout, count: flo
 
 
 def _best(field: HeliostatField, receiver: Receiver, xyz: Floats, latitude: float, count: int) -> Floats:
-    """The places that gather most over a year, neighbours aside."""
+    """The `count` places that give most light over a year, with shading and blocking left out."""
     zenith, azimuth, weights = year_of_suns(latitude)
     traced = trace(
         field, receiver, xyz, zenith, azimuth, latitude >= 0, weights, obstruct=False, mapped=False
@@ -95,6 +95,7 @@ def _for_design_power(
 
 
 def check_positions(field: HeliostatField, receiver: Receiver, xyz: Floats) -> None:
+    """Refuse heliostats that stand in the tower, above the receiver, or in each other's way."""
     from scipy.spatial import KDTree
 
     def name(i: int) -> str:

@@ -75,6 +75,7 @@ _shares = cached(keep=4)(shares_of)
 
 
 def tubes_of(receiver: Receiver, elevation_m: float) -> Tubes:
+    """The record of the receiver's tubes, for the kernel that marches along them."""
     slope = receiver.tube_conductivity_slope_w_mk2
     return Tubes(
         shares=_shares(
@@ -121,7 +122,10 @@ def march(
 
 
 def steady_values(points: Records) -> Floats:
-    """[..., quantity] in the order of the receiver table. Where it is too weak, all that enters is lost."""
+    """The solved points as [..., quantity], in the order of the receiver table.
+
+    Where the light is too weak to hold the outlet temperature, all the heat that enters is counted as lost.
+    """
     names = ("radiation_mw", "convection_mw", "absorbed_mw", "peak_wall_c")
     values = np.stack([points[name] for name in names], axis=-1)
     weak = points["outcome"] == Outcome.TOO_WEAK

@@ -53,7 +53,10 @@ def _by_circuit(
 
 @cached(keep=4)
 def _corrections(receiver: Receiver, elevation_m: float) -> tuple[Floats, Floats]:
-    """[sun position, power, quantity] over the mean map, and [power, quantity] for each K of colder inlet."""
+    """What to add to the receiver table for each sun position's flux map, and for each K of colder inlet.
+
+    The first is by [sun position, power, quantity], and the second by [power, quantity].
+    """
     tubes, powers = tubes_of(receiver, elevation_m), receiver_table(receiver, elevation_m).incident_mw
     plain, colder = (
         steady_values(march(tubes._replace(inlet_c=tubes.inlet_c - k), powers, *_MILD)[0])
@@ -66,6 +69,7 @@ def _corrections(receiver: Receiver, elevation_m: float) -> tuple[Floats, Floats
 
 
 def _positions(timeline: Timeline, receiver: Receiver, lit: np.ndarray) -> np.ndarray:
+    """For each lit step, the number of the flux map whose sun position is nearest."""
     if not receiver.flux_maps:
         return np.zeros(lit.sum(), int)
     east, north, up = (values[lit] for values in timeline.sun)
@@ -81,7 +85,7 @@ def _positions(timeline: Timeline, receiver: Receiver, lit: np.ndarray) -> np.nd
 def steady_at_steps(
     timeline: Timeline, receiver: Receiver, incident_mw: Floats, colder_k: Floats | None, exact: bool
 ) -> Floats:
-    """[step, quantity], filled wherever the receiver has its least power."""
+    """The receiver's steady state as [step, quantity]; zero where it has less than its least power."""
     lit, elevation_m = incident_mw >= receiver.min_incident_mw, timeline.site.elevation_m
     power, air_c, wind = (
         incident_mw[lit],

@@ -17,7 +17,7 @@ def _directions(zenith_deg: ArrayLike, azimuth_deg: ArrayLike) -> Floats:
 def nearest(
     zenith_deg: ArrayLike, azimuth_deg: ArrayLike, at_zenith_deg: ArrayLike, at_azimuth_deg: ArrayLike
 ) -> NDArray[np.intp]:
-    """For each of the second positions, the nearest of the first."""
+    """For each sun position `at_...`, the index of the nearest of the first positions."""
     from scipy.spatial import KDTree
 
     return KDTree(_directions(zenith_deg, azimuth_deg)).query(_directions(at_zenith_deg, at_azimuth_deg))[1]

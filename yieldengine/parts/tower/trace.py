@@ -27,7 +27,11 @@ _SUN_SD = {"pillbox": 0.5, "limb_darkened": 0.472, "gaussian": 1.0}  # along one
 
 @dataclass(frozen=True, eq=False)
 class Traced:
-    """Each part is the share of the power that reaches it, so that with the reflectance they multiply to the whole."""
+    """A field's optics by sun position.
+
+    Each factor in `table` is the share that is left of the power which reaches it. Their product, times the
+    reflectance, is the efficiency.
+    """
 
     table: pd.DataFrame  # a row for each sun position: zenith_deg, azimuth_deg, the parts, efficiency
     flux: Floats  # [position, row from the top, panel] as shares of the sunlight on the mirrors
@@ -43,6 +47,7 @@ def _ramp() -> Floats:
 
 
 def _cells(xyz: Floats, size_m: float) -> tuple[NeighbourGrid, Ints]:
+    """The heliostats sorted into a square grid, for finding neighbours, and the order in which they were sorted."""
     corner = xyz[:, :2].min(axis=0)
     size_m = max(
         size_m, float(np.ptp(xyz[:, :2])) / 2000
@@ -92,7 +97,7 @@ def trace(
     obstruct: bool = True,
     mapped: ArrayLike = True,
 ) -> Traced:
-    """`xyz` is east, north and up from the tower's foot.
+    """Trace the field at each sun position. `xyz` is east, north and up from the tower's foot.
 
     Azimuth runs from the equator-facing direction towards the west, and so do the flux maps' panels.
     A position that is not `mapped` is quicker, and has NaN for a flux map.

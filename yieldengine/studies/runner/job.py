@@ -33,6 +33,8 @@ def _or_error_row(work: Callable[..., Any], *arguments: Any) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """What all points of a study share. `stage` says how far each is run: the plant, the collector or the receiver."""
+
     case: Case
     weathers: tuple[Weather, ...]
     prices: Prices | None = None
@@ -107,7 +109,7 @@ _last: tuple[bytes, Job] | None = None
 
 
 def run_packed(packed: bytes, points: Sequence[Point]) -> list[Row]:
-    """For a worker. It keeps the last job that it unpacked, and with it that job's cached stages."""
+    """Run points in a worker process. The worker keeps the last job that it unpickled, with its cached stages."""
     global _last
     digest, last = hashlib.sha256(packed).digest(), _last
     if last is None or last[0] != digest:

@@ -30,7 +30,7 @@ def core_count() -> int:
 
 
 def _serve(parent: int) -> None:
-    """Leave Ctrl-C, which reaches every process, to the study's own; and end with that one, however it ends."""
+    """Set up a worker process: it leaves Ctrl-C to the study's own process, and ends when that one does."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -64,7 +64,10 @@ class _Pool:
 def _on_threads(
     job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], workers: int
 ) -> Finished:
-    """Kernels release the interpreter's lock. The first of many batches runs alone, to fill the shared stages."""
+    """Run batches on threads, which works because kernels release the interpreter's lock.
+
+    If there are many, the first runs alone, to fill the caches that all share.
+    """
     waiting, running = deque(batches), dict[Future[list[Row]], Batch]()
     if len(batches) > _FEW_BATCHES * workers:
         first = waiting.popleft()
@@ -84,6 +87,7 @@ def _on_threads(
 def on_this_machine(
     job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], workers: int
 ) -> Finished:
+    """Run batches on threads if their time is spent in kernels, and otherwise in processes."""
     threads = batches and 1 < workers <= _MOST_THREADS and job.is_compiled(points(batches[0])[0])
     return (_on_threads if threads else _in_processes)(job, batches, points, workers)
 
@@ -107,7 +111,7 @@ def rows_of(
 def _in_processes(
     job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], workers: int
 ) -> Finished:
-    """This process is one of the workers, so a short study never waits for others to start."""
+    """Run batches in processes. This one takes its share, so a short study never waits for others to start."""
     from loky import BrokenProcessPool
 
     waiting, pool, done = deque(batches), None, 0
@@ -174,7 +178,7 @@ def on_a_cluster(
     address: str | Cluster,
     wait_s: float = 30.0,
 ) -> Finished:
-    """The scheduler hands a lost worker's batches to the others."""
+    """Run batches on a dask cluster. Its scheduler hands a lost worker's batches to the others."""
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
