@@ -26,7 +26,7 @@ from .results.export import export_result as export_result
 from .results.study import Study as Study
 from .results.study_file import open_result as open_result
 from .sam import from_sam as from_sam
-from .simulation.simulate import simulate as simulate
+from .simulation.single_run import simulate as simulate
 from .studies.acceptance.study import acceptance as acceptance
 from .studies.calibration import calibrate as calibrate
 from .studies.comparison import CheckFailed as CheckFailed

@@ -44,18 +44,18 @@ _UNSEALED = (
 _SERIES = ("delivery.power_mw", "forecast.heat_mw", "forecast.dni")
 
 
-def _leaves(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flattened(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Each dotted key with its value. A validated section gives only the keys that were set in it."""
     if isinstance(values, BaseModel):
         values = {name: getattr(values, name) for name in values.model_fields_set}
     for name, value in values.items():
         if isinstance(value, Mapping | BaseModel) and (not prefix or name in SUBSECTIONS):
-            yield from list(_leaves(value, f"{prefix}{name}.")) or [(prefix + name, {})]
+            yield from list(_flattened(value, f"{prefix}{name}.")) or [(prefix + name, {})]
         elif value is not None:
             yield prefix + name, value
 
 
-def _leaf(key: str) -> str:
+def _whole_key(key: str) -> str:
     """The key of the list or table that `key` points into, or `key` itself."""
     names = key.split(".")
     if names[0] == "notes":
@@ -150,7 +150,7 @@ def resolved(model: type[Case], values: Mapping[str, Any], origin: Origin) -> Ma
     """Every value of a case with `[design]`, from its given form or its stored one."""
     design = values["design"]
     if not isinstance(design, Mapping) or "given" not in design:
-        given = dict(_leaves({name: value for name, value in values.items() if name != "design"}))
+        given = dict(_flattened({name: value for name, value in values.items() if name != "design"}))
         return _resolved(model, _design(model, design, origin), given, origin)
     bare = {**values, "design": {name: value for name, value in design.items() if name != "seal"}}
     if design.get("seal") != _seal(bare):
@@ -158,7 +158,7 @@ def resolved(model: type[Case], values: Mapping[str, Any], origin: Origin) -> Ma
             f"{origin.label}: is a designed case with all its derived values, and has been edited, so they may no "
             "longer follow from [design]. Edit the data sheet's own case, or remove [design] to keep these values."
         )
-    unsealed = dict(_leaves({name: values[name] for name in _UNSEALED if name in values}))
+    unsealed = dict(_flattened({name: values[name] for name in _UNSEALED if name in values}))
     defaults = {key for key, value in unsealed.items() if _is_default(model, key, value)}
     keys = {*design["given"], *unsealed.keys() - defaults}
     return bare | {
@@ -211,7 +211,9 @@ def as_given(case: Case) -> dict[str, Any]:
     return _nested(own) | {name: values[name] for name in ("design", "made_for") if name in values}
 
 
-def changed(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
+def after_setting(
+    case: Case, opened: dict[str, Any], values: Mapping[str, Any], origin: Origin
+) -> dict[str, Any]:
     """Every value of the case once `values` are set in it, as they are in `opened`.
 
     The rules run again only if one of them read a key that was set.
@@ -227,11 +229,11 @@ def changed(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origi
         if key.partition(".")[0] == "design":
             again = True
             continue
-        leaf = _leaf(key)
+        leaf = _whole_key(key)
         given = {other for other in given if not f"{other}.".startswith(f"{leaf}.")}
         if value is not None or leaf != key:
             whole = _is_section(leaf) and isinstance(value, Mapping | BaseModel)
-            given |= {name for name, _ in _leaves(_nested({leaf: value}))} if whole else {leaf}
+            given |= {name for name, _ in _flattened(_nested({leaf: value}))} if whole else {leaf}
         again |= (
             value is None
             or leaf in followed
@@ -247,6 +249,6 @@ def changed(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origi
     own = {key: value for key, value in _picked(opened, tuple(given)).items() if value is not None} | {
         key: opened[key] for key in ("name", "notes") if key in opened
     }
-    own |= dict(_leaves({"made_for": opened.get("made_for")}))
+    own |= dict(_flattened({"made_for": opened.get("made_for")}))
     found = _resolved(type(case), _design(type(case), sheet, origin), own, replace(origin, notes=[]))
     return found | {"design": dict(found["design"]) | {"given": sorted(given)}}

@@ -232,7 +232,7 @@ class Case(Section):
         if changed.get("design") is None:
             case = Case.from_dict(changed, origin)
         else:
-            case = Case._checked(designed.changed(self, changed, values, origin), origin)
+            case = Case._checked(designed.after_setting(self, changed, values, origin), origin)
         if self.made_for is None and WATCHED.isdisjoint(values) and case.design == self.design:
             return case
         made_for = carried_over(self, case, values)

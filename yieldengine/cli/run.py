@@ -34,7 +34,7 @@ def run(
     """Simulate a plant over a weather record: production, months and the loss table."""
     common.check_result_file(out, "run", overwrite, case, weather)
     plant, record = common.open_case(case, settings), common.open_weather(weather, reading)
-    from yieldengine.simulation.simulate import simulate
+    from yieldengine.simulation.single_run import simulate
 
     with common.working("Dispatch") as progress:
         result = simulate(plant, record, prices, progress=progress)

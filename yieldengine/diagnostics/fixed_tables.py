@@ -8,7 +8,7 @@ from yieldengine.diagnostics.inactive_keys import Use, inactive_rule
 from yieldengine.support.notes import Note
 
 
-def _moved(use: Use, name: str) -> Iterator[tuple[str, float, float]]:
+def _changed_keys(use: Use, name: str) -> Iterator[tuple[str, float, float]]:
     """Each key that differs from what the table was made for, with that value and its own."""
     row, known = FIXED[name], made_for(use.case, name)
     for key, short in row.depends_on.items() if known else ():
@@ -25,7 +25,7 @@ def held_notes(uses: Sequence[Use]) -> list[Note]:
     """One note for all tables with the same remedy. `uses` is one run, or the points that stand for a study."""
     found: dict[str, tuple[dict[str, None], dict[tuple[str, float], list[float]]]] = {}
     for name, row in FIXED.items():
-        for key, then, now in (move for use in uses for move in _moved(use, name)):
+        for key, then, now in (move for use in uses for move in _changed_keys(use, name)):
             names, moves = found.setdefault(row.mend, ({}, {}))
             names[name] = None
             moves.setdefault((key, then), []).append(now)

@@ -17,7 +17,7 @@ from yieldengine.diagnostics.proportions import Values
 from yieldengine.parts.fluids import SALTS
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
 from yieldengine.parts.tower.part import tower_of
-from yieldengine.plant.build import table_factor
+from yieldengine.plant.build import cycle_temperature_factor
 from yieldengine.strategies.table import strategy_of
 from yieldengine.support.notes import Note
 
@@ -67,7 +67,7 @@ def _of_carnot(hot: str) -> Callable[[Case, Read], Any]:
     def figure(case: Case, v: Read) -> Any:
         table = case.cycle.efficiency
         carnot = 1 - (table.temp_air_c[0] + _KELVIN) / (v(hot) + _KELVIN)
-        return max(table.values[0]) * v("cycle.efficiency_factor") * table_factor(case) / carnot
+        return max(table.values[0]) * v("cycle.efficiency_factor") * cycle_temperature_factor(case) / carnot
 
     return figure
 

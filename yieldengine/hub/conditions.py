@@ -19,7 +19,7 @@ from yieldengine.hub.units import KWH_IN, amount_of
 from yieldengine.plant.stages import build_timeline, collect
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading import parse_timezone
-from yieldengine.simulation.simulate import simulate
+from yieldengine.simulation.single_run import simulate
 from yieldengine.support.notes import Note
 from yieldengine.timeline.sky import sky_of
 from yieldengine.timeline.steps import Timeline, mean_over, site_of, timeline_at

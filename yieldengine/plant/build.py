@@ -21,7 +21,7 @@ def power_block(case: Case) -> PowerBlock:
     """The records of the case's power block, with its design heat."""
     try:
         return build_power_block(
-            case.steam_generator, case.turbine, case.cycle, case.auxiliaries, table_factor(case)
+            case.steam_generator, case.turbine, case.cycle, case.auxiliaries, cycle_temperature_factor(case)
         )
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None
@@ -39,7 +39,7 @@ def _start_level(case: Case, block: PowerBlock, tank: Tank, hours: float) -> flo
     return level if level <= tank.usable_mwh else math.inf
 
 
-def table_factor(case: Case) -> float:
+def cycle_temperature_factor(case: Case) -> float:
     """The cycle's efficiency at the collector's temperatures, over that at those which its table was made for."""
     own, known = case.temperatures_c, made_for(case, "cycle_efficiency")
     if (

@@ -35,7 +35,7 @@ from yieldengine.results import ledger
 from yieldengine.strategies.periods import ramp_cost
 from yieldengine.strategies.table import operate, strategy_of
 from yieldengine.support.progress import Progress
-from yieldengine.timeline.drawn_year import total
+from yieldengine.timeline.drawn_year import integral
 from yieldengine.weather import Weather
 
 BALANCE_TOLERANCE = 1e-9
@@ -76,7 +76,9 @@ class Run:
         case, weather, timeline = self.inputs.case, self.inputs.weather, self.inputs.timeline
         dni = weather.dni_kwh_m2
         if timeline.draw:
-            dni = (total(timeline.dni, timeline.hours) if case.heat_series else timeline.draw.energy) / 1000
+            dni = (
+                integral(timeline.dni, timeline.hours) if case.heat_series else timeline.draw.energy
+            ) / 1000
         hours = weather.days * 24
         summary = {
             "case": case.name,

@@ -11,7 +11,7 @@ from yieldengine.errors import YieldEngineError
 from yieldengine.results import Result
 from yieldengine.results.remarks import plain
 from yieldengine.results.study import Study
-from yieldengine.simulation.simulate import simulate
+from yieldengine.simulation.single_run import simulate
 from yieldengine.support.progress import Progress
 
 _RUN_FIGURES = ("net_mwh", "gross_mwh", "revenue")

@@ -61,7 +61,7 @@ def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats)
     return RecordDays(bounds, noon - daylight / 2, daylight, by_day(resource) / daylight)
 
 
-def total(values: Floats, hours: Floats) -> float:
+def integral(values: Floats, hours: Floats) -> float:
     """A rate's integral over steps of which only the last may be shorter."""
     return float(values[:-1].sum() * hours[0] + values[-1] * hours[-1])
 

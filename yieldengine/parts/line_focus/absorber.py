@@ -51,7 +51,7 @@ def _kinds(absorber: Absorber, outdoors_pa: float) -> Iterator[dict[str, Any]]:
         yield plain | {key: value for key, value in variant if value is not None}
 
 
-def _dark_and_relief(
+def _tube_losses(
     absorber: Absorber, tube_c: Floats, air_c: Floats, wind_m_s: Floats, elevation_m: float
 ) -> tuple[Floats, Floats]:
     """The tubes' heat loss in the dark, in W/m, and by how much it falls for each W/m that they absorb.
@@ -95,7 +95,7 @@ def absorber_loss(
 ) -> Floats:
     """W/m lost by the field's mix of tubes, as [air, wind, tube temperature], while they absorb `absorbed_w_m`."""
     tube_c, air_c, wind_m_s = (np.array(values, dtype=float, ndmin=1) for values in (tube_c, air_c, wind_m_s))
-    dark, relief = _dark_and_relief(absorber, tube_c, air_c, wind_m_s, elevation_m)
+    dark, relief = _tube_losses(absorber, tube_c, air_c, wind_m_s, elevation_m)
     return dark - relief * absorbed_w_m
 
 
@@ -104,7 +104,7 @@ def _tube_table(
     absorber: Absorber, low_c: float, high_c: float, elevation_m: float
 ) -> tuple[Floats, Floats, Floats]:
     tube_c = np.arange(low_c, high_c + 1, 50.0)
-    return tube_c, *_dark_and_relief(absorber, tube_c, _AIR_C, _WIND_M_S, elevation_m)
+    return tube_c, *_tube_losses(absorber, tube_c, _AIR_C, _WIND_M_S, elevation_m)
 
 
 def _loop(field: LineFocus, tube_c: Floats) -> Loop:

@@ -74,7 +74,7 @@ def with_recirculation(field: Trough | Fresnel, least_mw: float) -> Trough | Fre
 
 
 @cached(keep=8)
-def _thermal(field: LineFocus, elevation_m: float) -> tuple[kernel.Losses, Curve, float]:
+def _thermal_model(field: LineFocus, elevation_m: float) -> tuple[kernel.Losses, Curve, float]:
     """The absorbers' losses, the pump's curve and the field's heat capacity."""
     losses = loss_tables(field, elevation_m)
     pump = pump_curve(field, float(losses.delivered_mw[0]), float(losses.delivered_mw[-1]))
@@ -83,7 +83,7 @@ def _thermal(field: LineFocus, elevation_m: float) -> tuple[kernel.Losses, Curve
 
 def collect_line_focus(timeline: Timeline, inputs: CollectorInputs, trough: Trough | Fresnel) -> Collected:
     """Run a trough or Fresnel field over the timeline."""
-    losses, pump, mwh_per_k = _thermal(without_keys(trough, _MIRROR_KEYS), timeline.site.elevation_m)
+    losses, pump, mwh_per_k = _thermal_model(without_keys(trough, _MIRROR_KEYS), timeline.site.elevation_m)
     least_mw, most_mw, design_c = (
         float(losses.delivered_mw[0]),
         float(losses.delivered_mw[-1]),

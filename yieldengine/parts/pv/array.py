@@ -14,7 +14,7 @@ from yieldengine._kernels.sky.photovoltaics import LIGHT, PV_BOOK, PvInputs, con
 from yieldengine.parts.part import Generation, GeneratorInputs
 from yieldengine.parts.pv.keys import Pv
 from yieldengine.parts.service.ageing import Age
-from yieldengine.parts.service.events import left_by_day
+from yieldengine.parts.service.events import ageing_by_day
 from yieldengine.support.cache import cached_stage
 from yieldengine.timeline.sky import Sky, sky_of
 from yieldengine.timeline.steps import Timeline, timeline_at
@@ -124,7 +124,7 @@ def _convert(
     found = Generation(np.empty(len(timeline)), np.zeros(len(bounds) - 1, PV_BOOK))
     origin, scale = timeline.draw or _UNDRAWN
     sizes = pv.dc_mw, pv.inverter_mw, pv.module_efficiency, pv.losses, pv.inverter_efficiency
-    day, aged = left_by_day(timeline, age, pv.degradation_per_year)
+    day, aged = ageing_by_day(timeline, age, pv.degradation_per_year)
     steps = timeline.hours, bounds, found.book, found.power_mw
     convert_light(PvInputs(light.by_step, origin, scale, dni_factor, *sizes, day, aged, *steps))
     return found

@@ -70,13 +70,13 @@ def _ages(calendar: _Calendar, age: Age) -> Floats:
 
 
 @cached_on_steps(keep=12)
-def left_by_day(timeline: Timeline, age: Age, loss_per_year: float) -> tuple[Ints, Floats]:
+def ageing_by_day(timeline: Timeline, age: Age, loss_per_year: float) -> tuple[Ints, Floats]:
     """Each step's day, and the share that ageing leaves on each day."""
     calendar = _calendar(timeline)
     return calendar.day, np.exp(math.log(max(1 - loss_per_year, 1e-300)) * _ages(calendar, age))
 
 
-def _stretches(timeline: Timeline, service: Service, ages: Floats) -> list[tuple[int, slice]]:
+def _runs_by_year(timeline: Timeline, service: Service, ages: Floats) -> list[tuple[int, slice]]:
     """Runs of steps, each with the number of years to add to its dates to get the plant's."""
     if not service.dated or keeps_its_dates(timeline, service):
         return [(0, slice(0, len(timeline)))]
@@ -92,7 +92,7 @@ def _planned(timeline: Timeline, service: Service, ages: Floats) -> dict[OutageP
     """The steps of each planned outage and curtailment."""
     calendar, zone = _calendar(timeline), timeline.local_timezone
     earliest, latest = int(calendar.years[0]) - 2, int(calendar.years[-1]) + 2
-    stretches = _stretches(timeline, service, ages)
+    runs = _runs_by_year(timeline, service, ages)
 
     def steps(ends: tuple[dt.datetime, ...], ahead: int, within: slice) -> slice:
         moved = (in_year(end, min(max(end.year - ahead, earliest), latest)) for end in ends)
@@ -105,12 +105,12 @@ def _planned(timeline: Timeline, service: Service, ages: Floats) -> dict[OutageP
             return (
                 steps(period.span(y), 0, slice(0, len(timeline))) for y in range(earliest + 1, latest - 1)
             )
-        return (steps(period.span(0), *stretch) for stretch in stretches)
+        return (steps(period.span(0), *run) for run in runs)
 
     return {period: [found for found in of(period) if found.start < found.stop] for period in service.periods}
 
 
-def _random(rate: float, mean_h: float, seed: tuple[int, int], calendar: _Calendar) -> Iterator[Span]:
+def _random_periods(rate: float, mean_h: float, seed: tuple[int, int], calendar: _Calendar) -> Iterator[Span]:
     """Random periods that fill `rate` of the time. They and the gaps between them have exponential lengths."""
     if not rate:
         return
@@ -124,7 +124,7 @@ def _random(rate: float, mean_h: float, seed: tuple[int, int], calendar: _Calend
             now, inside = later, not inside
 
 
-def _spread(rate: float, mean_h: float, calendar: _Calendar) -> Iterator[Span]:
+def _even_periods(rate: float, mean_h: float, calendar: _Calendar) -> Iterator[Span]:
     """Evenly spaced periods of the mean length that fill `rate` of the time, and fall at all times of day alike."""
     if rate:
         every_s, (first_s, last_s) = 3600 * mean_h / rate, calendar.middles_s[[0, -1]]
@@ -165,7 +165,7 @@ def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floa
 
 
 @cached_on_steps(keep=1)
-def _washed(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floats:
+def _cleanliness_by_day(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floats:
     """The share of the light that dirt leaves on each day."""
     return ((1 - soiling_per_day) ** (np.arange(every_days) + 0.5))[_calendar(timeline).days % every_days]
 
@@ -176,7 +176,7 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
     age = _ages(calendar, first_age(timeline, service))
     planned = _planned(timeline, service, age) if service.periods else {}
-    forced = _random(
+    forced = _random_periods(
         service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), calendar
     )
     outages = [
@@ -185,9 +185,9 @@ def events_on(timeline: Timeline, service: Service) -> Events:
         *((Cause.PLANNED, steps) for period, steps in planned.items() if period.limit_mw is None),
     ]
     curtailed = (
-        _random(service.curtailment_rate, service.curtailment_h, (seed, _GRID), calendar)
+        _random_periods(service.curtailment_rate, service.curtailment_h, (seed, _GRID), calendar)
         if drawn
-        else _spread(service.curtailment_rate, service.curtailment_h, calendar)
+        else _even_periods(service.curtailment_rate, service.curtailment_h, calendar)
     )
     limits = [(period.limit_mw, steps) for period, steps in planned.items() if period.limit_mw is not None]
     limits += [(service.curtailment_limit_mw, _steps(calendar, curtailed))]
@@ -198,8 +198,8 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     kernel.mark_outages(
         kernel.OutageInputs(np.array(spans, float).reshape(-1, 4), standing_mw, cause, limit_mw)
     )
-    washed = _washed(timeline, service.soiling_per_day, service.wash_every_days)
-    aged = left_by_day(timeline, first_age(timeline, service), service.degradation_per_year)[1]
+    washed = _cleanliness_by_day(timeline, service.soiling_per_day, service.wash_every_days)
+    aged = ageing_by_day(timeline, first_age(timeline, service), service.degradation_per_year)[1]
     in_service = 1 - _by_date(timeline, service.field_loss_by_date)
     return Events(
         kernel.FieldService(cause, calendar.day, aged, washed, in_service),

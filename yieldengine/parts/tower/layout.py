@@ -59,7 +59,9 @@ def _rings(field: HeliostatField, receiver: Receiver, layout: Layout, count: flo
     return np.concatenate(rings)
 
 
-def _best(field: HeliostatField, receiver: Receiver, xyz: Floats, latitude: float, count: int) -> Floats:
+def _best_places(
+    field: HeliostatField, receiver: Receiver, xyz: Floats, latitude: float, count: int
+) -> Floats:
     """The `count` places that give most light over a year, with shading and blocking left out."""
     zenith, azimuth, weights = year_of_suns(latitude)
     traced = trace(
@@ -72,7 +74,7 @@ def _generated(
     field: HeliostatField, receiver: Receiver, layout: Layout, latitude: float, count: int
 ) -> Floats:
     places = _rings(field, receiver, layout, _SPARE * count) * (1, math.copysign(1, latitude), 1)
-    return _best(field, receiver, places, latitude, count)
+    return _best_places(field, receiver, places, latitude, count)
 
 
 def _for_design_power(
@@ -132,7 +134,7 @@ def positions_of(field: HeliostatField, receiver: Receiver, latitude: float) -> 
         return (
             xyz
             if field.heliostats in (None, len(xyz))
-            else _best(field, receiver, xyz, latitude, field.heliostats or 0)
+            else _best_places(field, receiver, xyz, latitude, field.heliostats or 0)
         )
     layout = field.layout or Layout()
     if layout.design_mw:

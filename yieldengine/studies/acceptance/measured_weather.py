@@ -16,7 +16,7 @@ from yieldengine.parts.table import collector_of
 from yieldengine.plant.loop import PlantState, initial_plant_state, resumed_case
 from yieldengine.prices import Prices
 from yieldengine.results import Result
-from yieldengine.simulation.simulate import simulate
+from yieldengine.simulation.single_run import simulate
 from yieldengine.support.notes import code_of
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather

@@ -13,7 +13,7 @@ from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import open_result
-from yieldengine.simulation.simulate import simulate
+from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.guarantee.study import guarantee
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather

@@ -21,7 +21,7 @@ from yieldengine.parts.table import ages
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.study import Study
-from yieldengine.simulation.simulate import simulate
+from yieldengine.simulation.single_run import simulate
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance import notes as say
 from yieldengine.studies.finance.cash_flow import at_price, figures, terms_of

@@ -22,7 +22,7 @@ from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
 from yieldengine.simulation.run import run_stages
-from yieldengine.simulation.simulate import simulate
+from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.guarantee.basis import one_price_basis, warnings_of, whole_years
 from yieldengine.studies.guarantee.effects import effect_tables, weather_basis
 from yieldengine.studies.guarantee.exceedance import exceedance_table, p_values

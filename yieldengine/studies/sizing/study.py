@@ -22,7 +22,7 @@ from yieldengine.parts.table import collector_of
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
 from yieldengine.simulation.run import prepare, run_stages
-from yieldengine.simulation.simulate import simulate
+from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.sizing.search.study import design_search
 from yieldengine.studies.sizing.typical_days import Range, size_on_typical_days
 from yieldengine.support.progress import Progress

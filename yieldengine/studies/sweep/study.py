@@ -19,7 +19,7 @@ from yieldengine.results import store
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
-from yieldengine.simulation.simulate import simulate
+from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.finance.cash_flow import FIGURES
 from yieldengine.studies.finance.life import FinanceJob
 from yieldengine.studies.runner.diagnostics import scope_notes
