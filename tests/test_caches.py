@@ -15,7 +15,7 @@ from yieldengine.case.designed import as_given
 from yieldengine.diagnostics.inactive_keys import Use, inactive_rule
 from yieldengine.parts.line_focus import collector as line_focus
 from yieldengine.plant import stages
-from yieldengine.schema.section import without_keys
+from yieldengine.schema.section import Section, without_keys
 
 DAYS = WEATHER.rows(6, 66)
 # Every stage that can be cached runs on this plant, so that each key meets each cache.
@@ -100,7 +100,7 @@ def test_a_data_sheet_after_any_change_of_one_key_is_that_read_afresh(collector)
     }
     case, compared = ye.Case.from_dict(own), 0
     for key in KEYS:
-        if key.count(".") > 2 or case.value(key.rpartition(".")[0]) is None:
+        if key.count(".") > 2 or not isinstance(case.value(key.rpartition(".")[0]), Section):
             continue
         if other := next(
             filter(None, (changed(case, {key: v}) for v in other_values(key, case.value(key)))), None

@@ -19,6 +19,7 @@ def _now_in(module: str, *names: str) -> dict[str, str]:
 
 # A module of an earlier release -> each released name that has left it -> the module that has the name now.
 MOVED: dict[str, dict[str, str]] = {
+    "case.absorber": _now_in("parts.line_focus.absorber_keys", "Absorber", "Emissivity"),
     "case.trough": _now_in("parts.fluids", "FLUID_RANGES_C")
     | _now_in("parts.line_focus.absorber_keys", "Absorber", "Emissivity")
     | _now_in("parts.heat_series.keys", "HeatSeries")

@@ -84,7 +84,7 @@ class Timeline:
         return replace(self, dni=dni, temp_air=air, wind_speed=wind, draw=draw)
 
     def sunlight_on(self, values: Floats) -> Floats:
-        """A series that goes with the record's sunlight, such as a heat or a forecast, with its days swapped likewise."""
+        """A series that follows the sun, such as heat or a forecast, with its days swapped as the weather's were."""
         return values if self.draw is None else self.draw.of_sunlight(values)
 
     def bounds(self, by_step: bool) -> Ints:
