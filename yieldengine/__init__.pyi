@@ -20,7 +20,6 @@ from .plant.stages import build_timeline as build_timeline
 from .plant.stages import collect as collect
 from .prices import Prices as Prices
 from .prices import read_prices as read_prices
-from .report import write_report as write_report
 from .results import Result as Result
 from .results.export import export_result as export_result
 from .results.study import Study as Study
@@ -37,6 +36,7 @@ from .studies.field.study import field_study as field_study
 from .studies.finance import finance as finance
 from .studies.guarantee.study import guarantee as guarantee
 from .studies.guarantee.study import rerun_sample as rerun_sample
+from .studies.kinds import write_report as write_report
 from .studies.sizing.study import size as size
 from .studies.sweep.study import sweep as sweep
 from .studies.sweep.study import sweep_study as sweep_study

@@ -32,6 +32,7 @@ MOVED: dict[str, dict[str, str]] = {
     "design": _public("derived_values") | _now_in("case.derived", "full_case"),
     "operation": _public("PlantState"),
     "operation.loop": _public("PlantState"),
+    "report": _public("write_report"),
     "scope": _now_in("diagnostics.inactive_keys", "Use", "idle_keys")
     | _now_in("diagnostics.fixed_tables", "held_notes")
     | _now_in("diagnostics.ignored_keys", "ignored_notes")

@@ -4,8 +4,8 @@ import pytest
 
 import yieldengine as ye
 from tests.support import made_prices, made_weather
-from yieldengine.results.document.assumptions import _unused
 from yieldengine.studies.sizing.study import resized
+from yieldengine.studies.sweep.document import document
 
 DAYS = replace(made_weather(4), site=None, check_sun=False)
 YEAR = replace(made_weather(365, start="2021-01-01"), site=None, check_sun=False)
@@ -94,9 +94,9 @@ def test_a_sweep_gathers_the_notes_of_its_points(tower):
     assert "forecast.seed has no effect, since" in text and "economics.years has no effect" in text
     assert "operation.peak_hours has no effect at some points" in text
     assert "receiver.height_m = 22 (here 5)" in text and text.count("At 8 of 24 points") == 2
-    assert "forecast" in _unused(study, study.case) and "operation.peak_hours" not in _unused(
-        study, study.case
-    )
+    assumptions = next(chapter for chapter in document(study).appendix() if chapter.title == "Assumptions")
+    unused = assumptions.content[-1].text
+    assert unused.startswith("Not used") and "[forecast]" in unused and "peak_hours" not in unused
 
 
 @pytest.mark.parametrize(

@@ -65,10 +65,10 @@ def grid_of(**keys):
 
 
 def test_many_values_or_names_on_both_sides_give_a_map():
-    axes = over_two_keys(grid_of(a=range(7), b=range(8), c=[1]), ["a", "b", "c"], "out", True).figure.axes[0]
+    axes = over_two_keys(grid_of(a=range(7), b=range(8), c=[1]), ["a", "b", "c"], "out", True).draw().axes[0]
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("b", "a")
     np.testing.assert_array_equal(axes.images[0].get_array(), np.arange(56).reshape(7, 8))
-    axes = over_two_keys(grid_of(a=["z", "y"], b=[5.0, np.nan]), ["a", "b"], "out", True).figure.axes[0]
+    axes = over_two_keys(grid_of(a=["z", "y"], b=[5.0, np.nan]), ["a", "b"], "out", True).draw().axes[0]
     assert [text.get_text() for text in (*axes.get_xticklabels(), *axes.get_yticklabels())] == [
         "z",
         "y",
@@ -80,6 +80,6 @@ def test_many_values_or_names_on_both_sides_give_a_map():
 
 def test_a_sample_gives_coloured_dots_and_runs_in_one_place_are_never_merged():
     runs = grid_of(a=[1, 2, 3], b=[4, 5])
-    dots = over_two_keys(runs, ["a", "b"], "out", False).figure.axes[0].collections[0]
+    dots = over_two_keys(runs, ["a", "b"], "out", False).draw().axes[0].collections[0]
     assert dots.get_offsets()[3].tolist() == [2, 5] and dots.get_array()[3] == 3
     assert over_two_keys(grid_of(a=[1, 2], b=["x.csv", "x.csv", "y.csv"]), ["a", "b"], "out", True) is None

@@ -252,7 +252,7 @@ def test_debt_that_grows_in_an_outage_is_named_and_the_chart_has_the_reserve():
     assert study["cash_flow"].principal[4] < 0 < study["cash_flow"].debt_service[4]
     assert any("In year 4 the sculpted debt service is less" in warning for warning in study.warnings)
     chart = cash_flow_blocks(study["cash_flow"], "EUR")[0]
-    assert "To the reserve" in chart.figure.axes[0].get_legend_handles_labels()[1]
+    assert "To the reserve" in chart.draw().axes[0].get_legend_handles_labels()[1]
 
 
 def test_a_sweep_names_the_points_that_have_no_return():

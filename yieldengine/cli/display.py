@@ -8,7 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from yieldengine.results.remarks import plain
+from yieldengine.report.words import plain
 
 
 def console() -> Console:

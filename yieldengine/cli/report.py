@@ -18,8 +18,8 @@ def report(
     project: Annotated[str | None, typer.Option(help="The project's name, for the first page.")] = None,
 ) -> None:
     """Write one self-contained HTML page on a run or a study."""
-    from yieldengine.report import write_report
     from yieldengine.results.study_file import open_result
+    from yieldengine.studies.kinds import write_report
 
     common.check_output(out, file)
     result = open_result(file)

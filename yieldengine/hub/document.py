@@ -1,45 +1,68 @@
-"""An energy hub: what it cost, and each carrier's flows and stores."""
+"""The document on an energy hub: what it cost, and each carrier's flows and stores."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
-from matplotlib.figure import Figure
 
 from yieldengine.hub.solve import of_carrier
 from yieldengine.hub.units import rate_of
-from yieldengine.report import plots, style
-from yieldengine.report.blocks import Body, Chapter, Chart, Headline, table_of
+from yieldengine.report.blocks import (
+    Chapter,
+    Chart,
+    Document,
+    Headline,
+    ReportOnly,
+    Table,
+    TerminalOnly,
+    table_of,
+)
 from yieldengine.report.words import counted, fixed, percent
-from yieldengine.results.study import Study
+from yieldengine.results.document.study import study_document
 
-_HEIGHT_IN, _MOST_DAYS_BY_STEP = 1.7, 14
-_COLOURS = (*style.COLOURS, *map(to_hex, colormaps["Set3"](range(12))))
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from yieldengine.results.study import Study
+
+_PANEL_HEIGHT_IN = 1.7
+_PANELS_PER_CHART = 3
+_MOST_DAYS_BY_STEP = 14  # a longer period is drawn as daily means
 
 
-def _busy(study: Study) -> list[str]:
-    """Carriers that flow, but for those that only pass from one part to one other."""
+def _carriers_to_draw(study: Study) -> list[str]:
+    """The carriers that flow, except those with no demand that only pass from one part to one other."""
     hub = study.settings["hub"]
-    wanted = {demand["carrier"] for demand in hub["demands"].values()}
+    demanded = {demand["carrier"] for demand in hub["demands"].values()}
     counts = {name: (of_carrier(study["flows"], name).abs().max() > 1e-6).sum() for name in hub["carriers"]}
-    return [name for name, count in counts.items() if count > (0 if name in wanted else 2)] or list(counts)[
-        :1
-    ]
+    busy = [name for name, count in counts.items() if count > (0 if name in demanded else 2)]
+    return busy or list(counts)[:1]
 
 
-def _draw(axes: Axes, study: Study, carrier: str) -> None:
-    hub, flows, days = study.settings["hub"], of_carrier(study["flows"], carrier), study.summary["days"]
+def _draw_carrier(axes: Axes, study: Study, carrier: str) -> None:
+    from matplotlib import colormaps
+    from matplotlib.colors import to_hex
+
+    from yieldengine.report import plots, style
+
+    hub = study.settings["hub"]
+    flows = of_carrier(study["flows"], carrier)
+    days = study.summary["days"]
     unit = hub["carriers"][carrier]["unit"]
     levels = study["states"][[name for name, store in hub["stores"].items() if store["carrier"] == carrier]]
     if days > _MOST_DAYS_BY_STEP:
         flows, levels = flows.resample("D").mean(), levels.resample("D").mean()
     midnight = flows.index[0].normalize()
     edges = np.array((flows.index - midnight) / pd.Timedelta(days=1))
-    edges = np.append(edges, edges[-1] + 1 if days > _MOST_DAYS_BY_STEP else edges[0] + days) * (
-        24 if days <= 2 else 1
-    )
-    plots.stacked_areas(axes, edges, dict(flows.loc[:, flows.abs().max() > 1e-6].items()), _COLOURS)
+    edges = np.append(edges, edges[-1] + 1 if days > _MOST_DAYS_BY_STEP else edges[0] + days)
+    if days <= 2:
+        edges = edges * 24  # in hours
+    colours = (*style.COLOURS, *map(to_hex, colormaps["Set3"](range(12))))
+    plots.stacked_areas(axes, edges, dict(flows.loc[:, flows.abs().max() > 1e-6].items()), colours)
     axes.set(title=carrier, ylabel=rate_of(unit), xlim=edges[[0, -1]])
     if days > 2:
         plots.date_ticks(axes, pd.date_range(midnight, flows.index[-1]), with_year=False)
@@ -56,15 +79,35 @@ def _draw(axes: Axes, study: Study, carrier: str) -> None:
 
 
 def hub_figure(study: Study, carriers: list[str] | None = None) -> Figure:
-    carriers = carriers or _busy(study)
-    figure = style.new_figure(_HEIGHT_IN * len(carriers))
+    """A panel for each carrier, with its flows and the level of its stores."""
+    from yieldengine.report import style
+
+    carriers = carriers or _carriers_to_draw(study)
+    figure = style.new_figure(_PANEL_HEIGHT_IN * len(carriers))
     for axes, carrier in zip(figure.subplots(len(carriers), squeeze=False)[:, 0], carriers, strict=True):
-        _draw(axes, study, carrier)
+        _draw_carrier(axes, study, carrier)
     return figure
 
 
-def body(study: Study) -> Body:
-    summary, met, busy = study.summary, study.summary["demand_met"], _busy(study)
+def _flow_charts(study: Study) -> list[Chart]:
+    caption = "Flows into each carrier are drawn upwards, and flows out of it downwards."
+    if study.summary["days"] > _MOST_DAYS_BY_STEP:
+        caption += " They are daily means."
+    carriers = _carriers_to_draw(study)
+    return [
+        Chart(partial(hub_figure, study, carriers[first : first + _PANELS_PER_CHART]), caption)
+        for first in range(0, len(carriers), _PANELS_PER_CHART)
+    ]
+
+
+def _store_levels(levels: pd.DataFrame) -> Table:
+    table = pd.DataFrame({"lowest": levels.min(), "highest": levels.max(), "last": levels.iloc[-1]})
+    return table_of(table.rename_axis("store").round(3))
+
+
+def document(study: Study) -> Document:
+    summary = study.summary
+    met = summary["demand_met"]
     headlines = [
         Headline("Cost", fixed(summary["cost"], 2), summary["currency"]),
         Headline("Demands", "Met" if met else "Not met", "", "good" if met else "bad"),
@@ -72,16 +115,13 @@ def body(study: Study) -> Body:
             "Solver", summary["status"].replace("_", " "), f"worst gap {percent(summary['worst_gap'], 2)}"
         ),
     ]
-    caption = "Flows into each carrier are drawn upwards, and flows out of it downwards."
-    caption += " They are daily means." * (summary["days"] > _MOST_DAYS_BY_STEP)
-    sections = [
-        *([] if met else [Chapter("Shortfalls", [table_of(study["shortfalls"])])]),
+    chapters = [] if met else [Chapter("Shortfalls", [table_of(study["shortfalls"])])]
+    chapters += [
         Chapter("Cost by resource", [table_of(study["costs"])]),
-        Chapter(
-            "Flows and stores",
-            [Chart(hub_figure(study, busy[at : at + 3]), caption) for at in range(0, len(busy), 3)],
-        ),
+        Chapter("Flows and stores", [ReportOnly(lambda: _flow_charts(study))]),
     ]
+    if stores := list(study.settings["hub"]["stores"]):
+        chapters.append(Chapter("Store levels", [TerminalOnly([_store_levels(study["states"][stores])])]))
     period = f"{counted(summary['days'], 'day')} from {summary['start'][:10]}"
     lead = f"Least-cost operation for {period}, in {counted(summary['windows'], 'window')}."
-    return Body("Energy hub", lead, headlines, sections)
+    return study_document(study, Document("Energy hub", lead, headlines, chapters))

@@ -1,42 +1,9 @@
-"""One self-contained HTML page for a result. `style`, `plots` and `days` serve any other figure too."""
+"""The document on a result, and its renderers for the terminal, an HTML page and a notebook.
 
-import os
-from pathlib import Path
+`style`, `plots` and `days` serve any other figure too. `style` and `plots` load matplotlib, which is slow, so a
+document imports them only inside the functions that draw.
+"""
 
-from yieldengine.results import Result
-from yieldengine.results.study import Study
-from yieldengine.support.files import replacing
+from yieldengine._moved import moved_from
 
-
-def write_report(
-    result: Result | Study,
-    path: str | os.PathLike[str],
-    *,
-    author: str | None = None,
-    project: str | None = None,
-) -> Path:
-    """Write the report on a run or a study, as one HTML page.
-
-    Parameters
-    ----------
-    result : a run or a study.
-    path : an earlier file there stays whole if this fails.
-    author, project : they go on the first page.
-
-    Returns
-    -------
-    The path of the page.
-
-    Examples
-    --------
-    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
-    >>> ye.write_report(result, "run.html", project="North")  # doctest: +SKIP
-    """
-    from yieldengine.report.page import render
-    from yieldengine.results.export import check_target
-
-    check_target(Path(path))
-    page = render(result, author, project)
-    with replacing(Path(path)) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="replace")
-    return Path(path)
+__getattr__ = moved_from(__name__)

@@ -1,18 +1,19 @@
-"""The page: a kind's own sections, then its run's, then the inputs."""
+"""A document as one self-contained HTML page."""
 
+import base64
 import datetime as dt
+from typing import TYPE_CHECKING
 
-import jinja2
+from yieldengine.report.blocks import Chart, Document, blocks_for
 
-from yieldengine.report import style
-from yieldengine.report.blocks import Block, Body, Chapter, Text
-from yieldengine.results import Result
-from yieldengine.results.document import inputs, plant, run
-from yieldengine.results.study import Study
-from yieldengine.studies.kinds import body_of
+if TYPE_CHECKING:
+    import jinja2
 
 
-def template(name: str) -> jinja2.Template:
+def template(name: str) -> "jinja2.Template":
+    """One of the HTML templates, which escape all text."""
+    import jinja2
+
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("yieldengine.report"),
         autoescape=True,
@@ -20,29 +21,31 @@ def template(name: str) -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.filters["image_uri"] = _image_uri
     return templates.get_template(name)
 
 
-def warnings_of(result: Result | Study, body: Body) -> list[str]:
-    """What a reader must see before any figure."""
-    return list(dict.fromkeys([*getattr(result, "warnings", ()), *body.warnings]))
+def _image_uri(chart: Chart) -> str:
+    """Draw a chart, and return it as an SVG image that can stand in the page itself."""
+    from yieldengine.report import style
 
-
-def render(result: Result | Study, author: str | None = None, project: str | None = None) -> str:
     with style.styled():
-        body = body_of(result)
-        facts = {"Project": project, "Author": author, **plant.facts(result)}
-        warnings = warnings_of(result, body)
-        sections = list(body.sections)
-        if isinstance(result, Study) and result.run is not None:
-            about: list[Block] = [Text(f"{body.run_note} {run.lead(result.run)}"), run.figures(result.run)]
-            sections += [Chapter("The representative run", about), *run.sections(result.run)]
-        return template("page.html.j2").render(
-            name=result.case.name if result.case else str(result.summary.get("case", "")),
-            date=dt.date.today().isoformat(),
-            facts={name: text for name, text in facts.items() if text},
-            warnings=warnings,
-            version=result.engine_version,
-            body=body,
-            sections=[*sections, *inputs.sections(result, warnings)],
-        )
+        svg = style.to_svg(chart.draw())
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
+
+
+def render(document: Document, author: str | None = None, project: str | None = None) -> str:
+    """The whole page: the first page with the facts and headlines, the chapters, and the appendix."""
+    facts = {"Project": project, "Author": author, **document.facts()}
+    chapters = [
+        (chapter.title, blocks)
+        for chapter in (*document.chapters, *document.appendix())
+        if (blocks := list(blocks_for("report", chapter.content)))
+    ]
+    return template("page.html.j2").render(
+        document=document,
+        date=dt.date.today().isoformat(),
+        facts={name: text for name, text in facts.items() if text},
+        first_page=list(blocks_for("report", document.first_page)),
+        chapters=chapters,
+    )

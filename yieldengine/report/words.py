@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from yieldengine.results.remarks import plain
-
 _UNITS = {
     "_kwh_m2": "kWh/m²",
     "_w_m2k": "W/m²K",
@@ -52,6 +50,17 @@ def shortened(text: str, length: int) -> str:
 
 def missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def plain(value: Any) -> str:
+    """A number to four digits, or to a whole number from 1,000 up; anything else as it is."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float):
+        return "" if value is None else str(value)
+    if math.isnan(value):
+        return ""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
 
 
 def fixed(value: float | None, digits: int = 0) -> str:

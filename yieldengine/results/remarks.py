@@ -1,27 +1,14 @@
-"""A result in words: its figures as text, and all that was repaired or assumed on the way to it."""
+"""All that was repaired or assumed on the way to a result."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import Any
 
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
 from yieldengine.weather import Weather
 
 _COUNTS_AND_DATES = re.compile(r"\d{4}-\d\d-\d\d(, )?| and \d+ more|\b[\d,]+(?= (day|value|row|hour))")
-
-
-def plain(value: Any) -> str:
-    """A figure to four digits, or to the unit; anything else as it is."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if not isinstance(value, int | float):
-        return "" if value is None else str(value)
-    if math.isnan(value):
-        return ""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
 
 
 def _of_weather(weather: Weather) -> tuple[list[str], tuple[str, ...]]:

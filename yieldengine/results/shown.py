@@ -29,10 +29,12 @@ class Shown:
         A new matplotlib figure, which a notebook shows and `savefig` writes. It is not known to pyplot.
         """
         from yieldengine.report.notebook import figure_of
+        from yieldengine.studies.kinds import document_of
 
-        return figure_of(cast("Result | Study", self), chart)
+        return figure_of(document_of(cast("Result | Study", self)), chart)
 
     def _repr_html_(self) -> str:
         from yieldengine.report.notebook import summary_html
+        from yieldengine.studies.kinds import document_of
 
-        return summary_html(cast("Result | Study", self))
+        return summary_html(document_of(cast("Result | Study", self)))

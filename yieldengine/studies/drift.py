@@ -8,8 +8,8 @@ from typing import Any
 
 from yieldengine._version import __version__
 from yieldengine.errors import YieldEngineError
+from yieldengine.report.words import plain
 from yieldengine.results import Result
-from yieldengine.results.remarks import plain
 from yieldengine.results.study import Study
 from yieldengine.simulation.single_run import simulate
 from yieldengine.support.progress import Progress

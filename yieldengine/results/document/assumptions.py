@@ -1,6 +1,6 @@
-"""The case as it was used: under plain names, with scaled figures scaled, and with whose each value is."""
+"""Tables of the case as it was used: each value under a plain name, after any scaling, and with its origin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,11 @@ from yieldengine.case.provenance import Provenance
 from yieldengine.diagnostics.inactive_keys import Use, idle_keys
 from yieldengine.report import words
 from yieldengine.report.blocks import Block, Table, Text
-from yieldengine.results import Result
-from yieldengine.results.study import Study
-from yieldengine.studies.runner.diagnostics import extreme_cases
-from yieldengine.studies.sweep.study import swept_values
+from yieldengine.results.document.basis import Basis
 
-_MOST_CELLS, _GRID_COLUMNS = 1500, 14
-_PLAIN = {
+_MOST_CELLS = 1500
+_GRID_COLUMNS = 14
+_LABELS = {
     "auxiliaries.factor": "Factor on all auxiliaries",
     "auxiliaries.includes_pump": "Running auxiliaries include the collector's pump",
     "auxiliaries.night_mw": "Consumption at rest, MW",
@@ -54,13 +52,13 @@ _LEGEND = (
 )
 
 
-def leaves(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Dotted keys and their values. A grid stays whole, with its axes."""
+def dotted_items(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Flatten nested tables to dotted keys and their values. A grid stays whole, with its axes."""
     for name, value in values.items():
         if isinstance(value, list) and 0 < len(value) <= 100 and all(isinstance(v, dict) for v in value):
             value = dict(enumerate(value))
         if isinstance(value, dict) and not _is_matrix(value.get("values")) and not _is_short(prefix, value):
-            yield from leaves(value, f"{prefix}{name}.")
+            yield from dotted_items(value, f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}", value
 
@@ -81,16 +79,16 @@ def _is_matrix(rows: Any) -> bool:
 
 def _label(key: str) -> str:
     names = (str(int(name) + 1) if name.isdigit() else name for name in key.split(".")[1:])
-    return _PLAIN.get(key) or words.label(" ".join(names))
+    return _LABELS.get(key) or words.label(" ".join(names))
 
 
-def _grid(case: Case, key: str, grid: dict[str, Any], whose: str) -> Iterator[Block]:
-    """A grid with its axes, in as many strips as the page's width asks for."""
+def _grid(case: Case, key: str, grid: dict[str, Any], origin: str) -> Iterator[Block]:
+    """A grid of values with its axes, split into as many tables as it takes to fit the page's width."""
     rows = grid["values"]
     down, across = getattr(case.value(key), "AXES", ("row", "column"))
     axes = grid.get(down, range(1, len(rows) + 1)), grid.get(across, range(1, len(rows[0]) + 1))
     rest = words.exact({name: v for name, v in grid.items() if name not in ("values", down, across)})
-    caption = f"{_label(key)} ({key}; {whose}): {down} down, {across} across. {rest}".strip()
+    caption = f"{_label(key)} ({key}; {origin}): {down} down, {across} across. {rest}".strip()
     if len(rows) * len(rows[0]) > _MOST_CELLS:
         yield Text(f"{caption} {words.summarised(rows)}; the result file holds them all.")
         return
@@ -104,7 +102,9 @@ def _grid(case: Case, key: str, grid: dict[str, Any], whose: str) -> Iterator[Bl
 
 
 def _scales(case: Case) -> dict[str, float]:
-    size, own_use = case.turbine.scale, case.turbine.scale * case.auxiliaries.factor
+    """The keys whose values the engine multiplies before it uses them, each with its factor."""
+    size = case.turbine.scale
+    own_use = case.turbine.scale * case.auxiliaries.factor
     scales = dict.fromkeys(("turbine.min_heat_mw", "steam_generator.min_heat_mw"), size)
     scales |= {f"auxiliaries.{name}_mw": own_use for name in ("running", "starting", "stopping", "night")}
     return {key: scale for key, scale in scales.items() if scale != 1}
@@ -116,63 +116,75 @@ def _scaled(value: Any, scale: float) -> Any:
     return np.round(np.multiply(value, scale), 6).tolist()
 
 
-def _unused(result: Result | Study, case: Case) -> list[str]:
-    """The sections and keys that had no part in this result."""
-    if isinstance(result, Result):
-        return list(idle_keys([Use(case, (result.weather,), result.prices)]))
-    kind = result.settings.get("of", result.kind)  # a baseline or a comparison is of a run or a guarantee
-    use = Use(case, result.weathers, result.prices, kind, result.settings.get("stage", "plant"))
-    varied = swept_values(result) if result.kind == "sweep" else {}
-    if result.kind == "guarantee":
-        varied = {each.key: result["samples"][each.key].to_numpy() for each in case.uncertainty.parameters}
-    return list(idle_keys([use._replace(case=own) for own in extreme_cases(case, varied)] or [use]))
+def _unused_keys(basis: Basis, case: Case) -> list[str]:
+    """The sections and keys that had no effect on this result."""
+    kind = basis.settings.get("of", basis.kind)  # a baseline or a comparison is of a run or a guarantee
+    stage = basis.settings.get("stage", "plant")
+    cases = list(basis.varied_cases()) or [case]
+    return list(idle_keys([Use(each, basis.weathers, basis.prices, kind, stage) for each in cases]))
 
 
-def assumptions(result: Result | Study, case: Case) -> list[Block]:
-    values, whose, scales = case.to_dict(), Provenance(case), _scales(case)
+def _remove_keys(values: dict[str, Any], keys: list[str]) -> dict[str, list[str]]:
+    """Take keys, or whole sections, out of a case's values. Returns the names that were there, by section."""
+    removed: dict[str, list[str]] = {}
+    for key in keys:
+        section, *path = key.split(".")
+        table = values.get(section, {})
+        for name in path[:-1]:
+            table = table.get(name, {})
+        for name in path[-1:] or list(table):
+            if table.pop(name, None) is not None:
+                removed.setdefault(section, []).append(".".join([*path[:-1], name]))
+    return removed
+
+
+def _introduction(case: Case, example: str | None) -> list[Block]:
+    legend = _LEGEND
+    if example:
+        legend += (
+            f" Example values are the same as in the example {example}, and assumed ones are those that it has "
+            "from no source: check both against the real plant."
+        )
+    if case.design:
+        legend += " Derived values come from the data sheet and from typical values, and not from this plant."
+    if not case.description:
+        return [Text(legend)]
+    return [
+        Text(legend),
+        Text(f"The case describes itself, perhaps from before it was changed, as: {case.description}"),
+    ]
+
+
+def case_as_used(basis: Basis, case: Case) -> list[Block]:
+    """A table for each section of the case, then its grids, and then the names of the keys that had no effect."""
+    values = case.to_dict()
+    provenance = Provenance(case)
+    scales = _scales(case)
     for key in ("given", "seal"):
         values.get("design", {}).pop(key, None)
-    idle: dict[str, list[str]] = {}
-    for key in _unused(result, case):
-        section, *path = key.split(".")
-        own = values.get(section, {})
-        for name in path[:-1]:
-            own = own.get(name, {})
-        for name in path[-1:] or list(own):
-            if own.pop(name, None) is not None:
-                idle.setdefault(section, []).append(".".join([*path[:-1], name]))
+    unused = _remove_keys(values, _unused_keys(basis, case))
     for key, scale in scales.items():
         section, name = key.split(".")
         if name in values[section]:
             values[section][name] = _scaled(values[section][name], scale)
-    rows: dict[str, list[list[str]]] = {}
+
+    rows_by_section: dict[str, list[list[str]]] = {}
     grids: list[Block] = []
-    for key, value in leaves(values):
+    for key, value in dotted_items(values):
         section, _, name = key.partition(".")
-        mark = whose.of(key) + (f", scaled by {scales[key]:.4g}" if key in scales else "")
+        origin = provenance.of(key) + (f", scaled by {scales[key]:.4g}" if key in scales else "")
         if _is_matrix(value) or (isinstance(value, dict) and _is_matrix(value.get("values"))):
-            grids += _grid(case, key, value if isinstance(value, dict) else {"values": value}, mark)
+            grids += _grid(case, key, value if isinstance(value, dict) else {"values": value}, origin)
         elif name:
-            rows.setdefault(section, []).append([_label(key), name, words.exact(value) or "none", mark])
-    example = (
-        f" Example values are the same as in the example {whose.example}, and assumed ones are those that it has "
-        "from no source: check both against the real plant."
-    )
-    derived = " Derived values come from the data sheet and from typical values, and not from this plant."
-    blocks: list[Block] = [Text(_LEGEND + example * bool(whose.example) + derived * bool(case.design))]
-    if case.description:
-        blocks.append(
-            Text(f"The case describes itself, perhaps from before it was changed, as: {case.description}")
-        )
-    blocks += [
-        Table(
-            [words.label(section), f"Key in [{section}]", "Value", "From"],
-            own,
-            text_columns=4,
-            compact=True,
-            look="keys",
-        )
-        for section, own in rows.items()
-    ]
-    unused = "; ".join(f"[{section}] {', '.join(names)}" for section, names in idle.items() if names)
-    return [*blocks, *grids, *([Text(f"Not used in this result: {unused}.")] if unused else [])]
+            row = [_label(key), name, words.exact(value) or "none", origin]
+            rows_by_section.setdefault(section, []).append(row)
+
+    blocks = _introduction(case, provenance.example)
+    for section, rows in rows_by_section.items():
+        head = [words.label(section), f"Key in [{section}]", "Value", "From"]
+        blocks.append(Table(head, rows, text_columns=4, compact=True, css_class="keys"))
+    blocks += grids
+    if unused:
+        listed = "; ".join(f"[{section}] {', '.join(names)}" for section, names in unused.items())
+        blocks.append(Text(f"Not used in this result: {listed}."))
+    return blocks

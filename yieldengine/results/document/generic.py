@@ -1,11 +1,18 @@
-"""A study of a kind that has no module: its summary and its tables."""
+"""The document on a study of a kind that has none of its own: its summary and its tables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from yieldengine.report import words
-from yieldengine.report.blocks import Body, Chapter, Pairs, pairs_of, table_of
-from yieldengine.results.study import Study
+from yieldengine.report.blocks import Chapter, Document, pairs_of, table_of
+from yieldengine.results.document.study import study_document
+
+if TYPE_CHECKING:
+    from yieldengine.results.study import Study
 
 
-def body(study: Study) -> Body:
-    sections = [Chapter("Summary", [Pairs({"": pairs_of(study.summary)})])]
-    sections += [Chapter(words.label(name), [table_of(table)]) for name, table in study.tables.items()]
-    return Body(f"{words.label(study.kind)} study", "", [], sections)
+def document(study: Study) -> Document:
+    chapters = [Chapter("Summary", [pairs_of(study.summary)])]
+    chapters += [Chapter(words.label(name), [table_of(table)]) for name, table in study.tables.items()]
+    return study_document(study, Document(f"{words.label(study.kind)} study", chapters=chapters))

@@ -1,53 +1,85 @@
-"""What a hybrid's report adds: its sources stacked through typical days, and its figures by source."""
+"""What the document on a hybrid adds: its sources through typical days, by month and in the headlines."""
+
+from __future__ import annotations
+
+from itertools import cycle
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from yieldengine.report import plots, style
+from yieldengine.parts.table import parts_of
+from yieldengine.report import words
 from yieldengine.report.blocks import Block, Chart, Headline, Table
 from yieldengine.report.words import fixed, percent
-from yieldengine.results import Result
 from yieldengine.results.document import operation
+from yieldengine.results.ledger import GENERATOR_SERIES
 
-_OWN_USE = [
-    f"loss_{name}_mw" for name in ("auxiliaries", "pump", "collector_power", "tank_heaters", "offline")
-]
-# Each layer's colour, and its sign: what is made stands above the axis, and what is used on the site below.
-_LAYERS = {
-    "Turbine": (style.RED, 1),
-    "PV": (style.AMBER, 1),
-    "From the battery": (style.GREEN, 1),
-    "Own use": (style.GREY, -1),
-    "To the heater": (style.VIOLET, -1),
-    "To the battery": (style.SKY, -1),
-    "Spilled or lost": (style.PALE, -1),
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from yieldengine.results.result import Result
+
+_GENERATORS = [series.removesuffix("_mw") for series in GENERATOR_SERIES]
+_HEADLINE_LABELS = {"pv": "Photovoltaics"}  # any other generator goes by its part's name
+SPILLED_KEYS = [f"{name}_spilled_mwh" for name in _GENERATORS]
+
+# Each layer of the chart, and the columns that it is the sum of, without their unit.
+_SUPPLIES = {
+    "Turbine": ["gross"],
+    **{words.label(name): [name] for name in _GENERATORS},
+    "From the battery": ["battery_discharge"],
+}
+_USES = {
+    "Own use": ["loss_auxiliaries", "loss_pump", "loss_collector_power", "loss_tank_heaters", "loss_offline"],
+    "To the heater": ["heater"],
+    "To the battery": ["battery_charge"],
+    "Spilled or lost": [*(f"{name}_spilled" for name in _GENERATORS), "loss_curtailed", "loss_unavailable"],
 }
 
 
+def has_sources_to_show(result: Result) -> bool:
+    """Whether the plant is a hybrid, or has a delivery profile to draw its output against."""
+    return any(part.hybrid for part, _ in parts_of(result.case)) or "delivery_mwh" in result.summary
+
+
 def by_source(table: pd.DataFrame, unit: str) -> pd.DataFrame:
-    """The layers, from a table of steps in "mw" or of months in "mwh". With their signs they add up to the net."""
+    """A column for each supply and each use on the site. Uses are negative, so that a row adds up to the net.
 
-    def total(*keys: str) -> pd.Series:
-        return table.filter([key.removesuffix("mw") + unit for key in keys]).sum(axis=1)
+    `table` is a run's series, with the `unit` "mw", or its monthly table, with "mwh".
+    """
 
-    amounts = (
-        total("gross_mw"),
-        total("pv_mw"),
-        total("battery_discharge_mw"),
-        total(*_OWN_USE),
-        total("heater_mw"),
-        total("battery_charge_mw"),
-        total("pv_spilled_mw", "loss_curtailed_mw", "loss_unavailable_mw"),
-    )
-    layers = {name: sign * values for (name, (_, sign)), values in zip(_LAYERS.items(), amounts, strict=True)}
-    return pd.DataFrame({name: values for name, values in layers.items() if values.any()}, table.index)
+    def total(names: list[str]) -> pd.Series:
+        return table.filter([f"{name}_{unit}" for name in names]).sum(axis=1)
+
+    layers = {label: total(names) for label, names in _SUPPLIES.items()}
+    layers |= {label: -total(names) for label, names in _USES.items()}
+    return pd.DataFrame({label: values for label, values in layers.items() if values.any()}, table.index)
 
 
-def _day(
+def _layer_colours() -> dict[str, str]:
+    from yieldengine.report import style
+
+    for_generators = cycle((style.AMBER, style.BLUE))
+    return {
+        "Turbine": style.RED,
+        **{words.label(name): next(for_generators) for name in _GENERATORS},
+        "From the battery": style.GREEN,
+        "Own use": style.GREY,
+        "To the heater": style.VIOLET,
+        "To the battery": style.SKY,
+        "Spilled or lost": style.PALE,
+    }
+
+
+def _draw_day(
     axes: Axes, steps: pd.DataFrame, layers: pd.DataFrame, edges: np.ndarray, limit_mw: float | None
 ) -> None:
-    plots.stacked_areas(axes, edges, dict(layers.items()), [_LAYERS[name][0] for name in layers])
+    from yieldengine.report import plots, style
+
+    colours = _layer_colours()
+    plots.stacked_areas(axes, edges, dict(layers.items()), [colours[label] for label in layers])
     axes.stairs(steps["net_mw"], edges, baseline=None, color=style.INK, linewidth=1.4, label="Net power")
     if "delivery_mw" in steps:
         axes.stairs(steps["delivery_mw"], edges, baseline=None, color=style.BLUE, linestyle="--", label="Due")
@@ -56,36 +88,48 @@ def _day(
     axes.set(xlim=(0, 24), xticks=range(0, 25, 6))
 
 
-def typical_days(result: Result) -> Chart:
-    days, series = list(operation.chosen_days(result)), result.series
-    layers, rows = by_source(series, "mw"), 2 if len(days) > 2 else 1
+def _typical_days_figure(result: Result) -> Figure:
+    from yieldengine.report import style
+
+    days = list(operation.typical_day_steps(result))
+    layers = by_source(result.series, "mw")
+    rows = 2 if len(days) > 2 else 1
     figure = style.new_figure(0.6 + 2.1 * rows)
     panels = figure.subplots(rows, min(len(days), 2), sharey=True, squeeze=False)
-    for axes, (title, span, edges) in zip(panels.flat, days, strict=False):
-        _day(axes, series.iloc[span], layers.iloc[span], edges, result.case.grid.export_limit_mw)
+    for axes, (title, steps, edges) in zip(panels.flat, days, strict=False):
+        _draw_day(
+            axes, result.series.iloc[steps], layers.iloc[steps], edges, result.case.grid.export_limit_mw
+        )
         axes.set_title(title)
     for axes in panels.flat[len(days) :]:
         axes.set_visible(False)
     for axes in panels[:, 0]:
         axes.set_ylabel("MW")
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    return Chart(
-        figure, "What each source makes, above the axis, and what the site does not export, below it."
-    )
+    return figure
 
 
-def sources(result: Result, months: list[str]) -> list[Block]:
+def sources(result: Result, month_names: list[str]) -> list[Block]:
+    """The supplies and uses through each season's typical day, and their energy by month."""
     monthly = by_source(result.monthly, "mwh").assign(Net=result.monthly["net_mwh"])
-    rows = [[name, *map(fixed, row)] for name, row in zip(months, monthly.to_numpy(), strict=True)]
+    rows = [[name, *map(fixed, row)] for name, row in zip(month_names, monthly.to_numpy(), strict=True)]
     rows.append(["Whole run", *map(fixed, monthly.sum())])
-    return [typical_days(result), Table(["MWh", *monthly], rows, strong=[len(monthly)], compact=True)]
+    caption = "What each source makes, above the axis, and what the site does not export, below it."
+    return [
+        Chart(lambda: _typical_days_figure(result), caption),
+        Table(["MWh", *monthly], rows, bold_rows=[len(monthly)], compact=True),
+    ]
 
 
-def headlines(result: Result, span: str) -> list[Headline]:
-    summary, found = result.summary, []
-    if result.case.pv:
-        found.append(Headline("Photovoltaics", fixed(summary["pv_mwh"]), f"MWh {span}"))
-    if result.case.delivery:
+def headlines(result: Result, period: str) -> list[Headline]:
+    """The energy of each generator beside the turbine, and how well a delivery profile was met."""
+    summary = result.summary
+    found = []
+    for part, _ in parts_of(result.case):
+        if part.generate:
+            label = _HEADLINE_LABELS.get(part.name, words.label(part.name))
+            found.append(Headline(label, fixed(summary[f"{part.name}_mwh"]), f"MWh {period}"))
+    if "delivery_hours_met" in summary:
         found.append(Headline("Delivery", percent(summary["delivery_hours_met"]), "of its hours met"))
-        found.append(Headline("Short of delivery", fixed(summary["delivery_short_mwh"]), f"MWh {span}"))
+        found.append(Headline("Short of delivery", fixed(summary["delivery_short_mwh"]), f"MWh {period}"))
     return found

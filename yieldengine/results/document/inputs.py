@@ -1,4 +1,4 @@
-"""What a result rests on: repairs, data, the resolved case, versions and hashes."""
+"""The last chapters of a report: the data with their repairs, the assumptions, the versions and the hashes."""
 
 import hashlib
 from collections.abc import Sequence
@@ -6,10 +6,8 @@ from collections.abc import Sequence
 from yieldengine._version import __version__
 from yieldengine.report import words
 from yieldengine.report.blocks import Block, Bullets, Chapter, Pairs, Table, Text, pairs_of
-from yieldengine.results import Result
-from yieldengine.results.document.assumptions import assumptions, leaves
-from yieldengine.results.remarks import remarks
-from yieldengine.results.study import Study
+from yieldengine.results.document.assumptions import case_as_used, dotted_items
+from yieldengine.results.document.basis import Basis
 from yieldengine.weather import Weather
 
 
@@ -35,9 +33,9 @@ def _weather(weathers: tuple[Weather, ...]) -> Table:
     )
 
 
-def _data(result: Result | Study, weathers: tuple[Weather, ...], warned: Sequence[str]) -> list[Block]:
-    blocks: list[Block] = [_weather(weathers)] if weathers else []
-    if (prices := result.prices) is not None:
+def _data(basis: Basis, notes: Sequence[str], has_warnings: bool) -> list[Block]:
+    blocks: list[Block] = [_weather(basis.weathers)] if basis.weathers else []
+    if (prices := basis.prices) is not None:
         start = "a typical year" if prices.typical else f"{prices.start:%Y-%m-%d %H:%M} {prices.timezone}"
         blocks.append(
             Text(
@@ -45,44 +43,53 @@ def _data(result: Result | Study, weathers: tuple[Weather, ...], warned: Sequenc
                 f"{prices.step_minutes} minutes, from {start}: {words.summarised(prices.values)}."
             )
         )
-    said = [remark for remark in remarks(result) if remark not in warned]
-    nothing = f"No data was repaired, and nothing {'else ' * bool(warned)}was noted."
-    return [*blocks, Bullets(said) if said else Text(nothing)]
+    if notes:
+        return [*blocks, Bullets(notes)]
+    return [
+        *blocks,
+        Text(f"No data was repaired, and {'nothing else' if has_warnings else 'nothing'} was noted."),
+    ]
 
 
-def _provenance(result: Result | Study, weathers: tuple[Weather, ...]) -> list[Block]:
+def _versions_and_hashes(basis: Basis) -> list[Block]:
     rows = []
-    if result.case:
-        rows.append(
-            ["The resolved case, in TOML", hashlib.sha256(result.case.to_toml().encode()).hexdigest()]
-        )
-        rows += [[f"Case input: {name}", digest] for name, digest in result.case.input_hashes.items()]
-    for weather in weathers:
+    if basis.case:
+        rows.append(["The resolved case, in TOML", hashlib.sha256(basis.case.to_toml().encode()).hexdigest()])
+        rows += [[f"Case input: {name}", digest] for name, digest in basis.case.input_hashes.items()]
+    for weather in basis.weathers:
         what = "Weather file" if weather.sha256 else "Weather values"
         rows.append([f"{what}: {weather.source}", weather.sha256 or weather.fingerprint])
-    if result.prices is not None and result.prices.sha256:
-        rows.append([f"Price file: {result.prices.source}", result.prices.sha256])
-    if isinstance(result, Study) and result.settings.get("meter_sha256"):
-        rows.append([f"Meter file: {result.settings.get('meter_source')}", result.settings["meter_sha256"]])
-    made = f"Computed by yieldengine {result.engine_version}; this page was written by {__version__}."
-    return [Text(made), *([Table(["Input", "SHA-256"], rows, text_columns=2, compact=True)] if rows else [])]
+    if basis.prices is not None and basis.prices.sha256:
+        rows.append([f"Price file: {basis.prices.source}", basis.prices.sha256])
+    if basis.settings.get("meter_sha256"):
+        rows.append([f"Meter file: {basis.settings.get('meter_source')}", basis.settings["meter_sha256"]])
+    versions = Text(
+        f"Computed by yieldengine {basis.engine_version}; this page was written by {__version__}."
+    )
+    if not rows:
+        return [versions]
+    return [versions, Table(["Input", "SHA-256"], rows, text_columns=2, compact=True)]
 
 
-def sections(result: Result | Study, warned: Sequence[str]) -> list[Chapter]:
-    """`warned` has what the page has said already."""
-    weathers = (result.weather,) if isinstance(result, Result) else result.weathers
-    assumed: list[Block] = []
-    if isinstance(result, Study) and result.settings:
-        settings = {key: words.exact(value) or "none" for key, value in leaves(result.settings)}
-        assumed.append(Pairs({"settings of the study": settings}))
-    assumed += assumptions(result, result.case) if result.case else []
-    run = result if isinstance(result, Result) else result.run
-    if run is not None:
-        state = {key: value for key, value in vars(run.initial_state).items() if key != "collector"}
-        state |= dict(run.initial_state.collector or ())
-        assumed.append(Pairs({"state at the start of the run": pairs_of(state, words.exact)}))
+def _assumptions(basis: Basis) -> list[Block]:
+    blocks: list[Block] = []
+    if basis.settings:
+        settings = {key: words.exact(value) or "none" for key, value in dotted_items(basis.settings)}
+        blocks.append(Pairs(settings, "settings of the study"))
+    if basis.case:
+        blocks += case_as_used(basis, basis.case)
+    if basis.run is not None:
+        initial = basis.run.initial_state
+        state = {key: value for key, value in vars(initial).items() if key != "collector"}
+        state |= dict(initial.collector or ())
+        blocks.append(pairs_of(state, words.exact, "state at the start of the run"))
+    return blocks
+
+
+def chapters(basis: Basis, notes: Sequence[str], has_warnings: bool) -> list[Chapter]:
+    """`notes` leaves out the warnings, which are on the first page."""
     return [
-        Chapter("Data, repairs and notes", _data(result, weathers, warned)),
-        *([Chapter("Assumptions", assumed)] if assumed else []),
-        Chapter("Versions and hashes", _provenance(result, weathers)),
+        Chapter("Data, repairs and notes", _data(basis, notes, has_warnings)),
+        Chapter("Assumptions", _assumptions(basis)),
+        Chapter("Versions and hashes", _versions_and_hashes(basis)),
     ]

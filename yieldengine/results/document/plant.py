@@ -1,4 +1,7 @@
-"""What plant a result is of, and where: from the values that were run, never from the case's description."""
+"""The facts on a report's first page: the plant, its site and its data.
+
+They come from the values that were run, and never from the description in the case, which may be out of date.
+"""
 
 from collections.abc import Sequence
 from pathlib import PurePath
@@ -8,14 +11,13 @@ from yieldengine.case.provenance import ASSUMED, EXAMPLE, GIVEN, Provenance
 from yieldengine.parts.table import parts_of
 from yieldengine.plant.build import power_block
 from yieldengine.report.words import fixed, rounded, shortened
-from yieldengine.results import Result
-from yieldengine.results.study import Study
+from yieldengine.results.document.basis import Basis
 from yieldengine.timeline.steps import site_of
 from yieldengine.weather import Location, Weather
 
 
 def _described(case: Case, collector: bool) -> list[str]:
-    """The collector in words, or else each of the other parts."""
+    """A phrase for the collector, or else a phrase for each of the other parts."""
     return [
         text
         for part, _ in parts_of(case)
@@ -26,7 +28,8 @@ def _described(case: Case, collector: bool) -> list[str]:
 
 
 def _power_block(case: Case) -> str:
-    storage, parts = case.storage, [f"{case.turbine.gross_mw:g} MW gross"]
+    storage = case.storage
+    parts = [f"{case.turbine.gross_mw:g} MW gross"]
     hours = (storage.capacity_mwh - storage.minimum_mwh) / power_block(case).design_heat_mw
     parts += [f"{fixed(storage.capacity_mwh)} MWh of storage ({hours:.1f} h)" if hours else "no storage"]
     parts += _described(case, collector=False)
@@ -34,7 +37,8 @@ def _power_block(case: Case) -> str:
 
 
 def _place(site: Location) -> str:
-    north, east = "N" if site.latitude >= 0 else "S", "E" if site.longitude >= 0 else "W"
+    north = "N" if site.latitude >= 0 else "S"
+    east = "E" if site.longitude >= 0 else "W"
     return f"{abs(site.latitude):g}° {north}, {abs(site.longitude):g}° {east}, {fixed(site.elevation_m)} m"
 
 
@@ -48,23 +52,25 @@ def _weather(weathers: Sequence[Weather]) -> str:
     return f"{len(dni)} records ({names}); DNI {low} to {high}, mean {mean} kWh/m²"
 
 
-def _values(case: Case) -> str:
-    whose = Provenance(case)
-    given = f"{whose.count(GIVEN)} given by the user"
-    if whose.example is None:
+def _origin_of_values(case: Case) -> str:
+    provenance = Provenance(case)
+    given = f"{provenance.count(GIVEN)} given by the user"
+    if provenance.example is None:
         return f"{given}; the rest are the engine's defaults"
+    assumed = provenance.count(ASSUMED)
     return (
-        f"{given}; {whose.count(EXAMPLE) + whose.count(ASSUMED)} as in the example {whose.example}, which only "
-        f"assumes {whose.count(ASSUMED)} of them"
+        f"{given}; {provenance.count(EXAMPLE) + assumed} as in the example {provenance.example}, which only "
+        f"assumes {assumed} of them"
     )
 
 
-def facts(result: Result | Study) -> dict[str, str]:
-    case, weathers = result.case, (result.weather,) if isinstance(result, Result) else result.weathers
+def facts(basis: Basis) -> dict[str, str]:
+    """A line of text under each heading that applies."""
+    case, weathers = basis.case, basis.weathers
     if case is None:
         return {"Weather": _weather(weathers)} if weathers else {}
     found = {"Collector": _described(case, collector=True)[0]}
-    if isinstance(result, Result) or result.run is not None:  # so the power block is one that can run
+    if basis.run is not None:  # without a run, the power block may be one that cannot be built
         found["Plant"] = _power_block(case)
     if weathers:
         places = dict.fromkeys(
@@ -73,8 +79,8 @@ def facts(result: Result | Study) -> dict[str, str]:
         found |= {"Site": shortened("; ".join(places), 200), "Weather": _weather(weathers)}
         if case.simulation.dni_factor != 1:
             found["Weather"] += f"; all multiplied by {case.simulation.dni_factor:g}"
-    if result.prices is not None:
-        found["Prices"] = PurePath(result.prices.source).name
+    if basis.prices is not None:
+        found["Prices"] = PurePath(basis.prices.source).name
     elif case.market.tariff and weathers:
         found["Prices"] = "The case's tariff"
-    return found | {"Values": _values(case)}
+    return found | {"Values": _origin_of_values(case)}

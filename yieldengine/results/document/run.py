@@ -1,19 +1,40 @@
-"""A single run."""
+"""The document on a single run. A study shows the same chapters for its representative run."""
+
+from __future__ import annotations
 
 import calendar
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from yieldengine.parts.table import collector_of
 from yieldengine.plant.design_point import design_rows
-from yieldengine.report import plots, style, words
-from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Pairs, Table, Text, pairs_of
+from yieldengine.report import words
+from yieldengine.report.blocks import (
+    Block,
+    Chapter,
+    Chart,
+    Document,
+    Headline,
+    Pairs,
+    ReportOnly,
+    Table,
+    TerminalOnly,
+    Text,
+    pairs_of,
+)
 from yieldengine.report.words import fixed, percent
-from yieldengine.results import Result
 from yieldengine.results.document import hybrid, operation
+from yieldengine.results.document.basis import Basis
+from yieldengine.results.document.shared import part_year_warning, with_shared_parts
 from yieldengine.results.ledger import START_KINDS
 
-_MONTHLY = {
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from yieldengine.results.result import Result
+
+_MONTHLY_COLUMNS = {
     "dni_kwh_m2": "DNI, kWh/m²",
     "collected_mwh": "Heat, MWh",
     "gross_mwh": "Gross, MWh",
@@ -22,15 +43,29 @@ _MONTHLY = {
     "net_mwh": "Net, MWh",
     "turbine_starts": "Starts",
 }
-_NOTHING_MWH = 5e-4
+# The terminal shows these under an optimiser, together with every figure whose key begins with "dispatch_".
+_DISPATCH_FIGURES = (
+    "planned_net_mwh",
+    "committed_mwh",
+    "deviation_mwh",
+    "penalties",
+    "start_cost",
+    "ramp_cost",
+    "profit",
+    "equivalent_price",
+    "loss_defocus_mwh",
+    "mean_storage_mwh",
+)
+_NEGLIGIBLE_MWH = 5e-4
 
 
-def period(result: Result) -> str:
-    """What the totals cover."""
+def _period(result: Result) -> str:
+    """What the totals cover, to follow a unit: "a year", or "in 7 days"."""
     return "a year" if result.summary["whole_year"] else f"in {words.counted(result.summary['days'], 'day')}"
 
 
 def lead(result: Result) -> str:
+    """The run's length, step, strategy and weather, in two sentences."""
     summary = result.summary
     span = "One year" if summary["whole_year"] else words.counted(summary["days"], "day")
     return (
@@ -39,117 +74,188 @@ def lead(result: Result) -> str:
     )
 
 
-def figures(result: Result) -> Pairs:
+def all_figures(result: Result) -> Pairs:
+    """The summary, without the losses and without what the lead says."""
     shown = {key: value for key, value in result.summary.items() if not key.startswith("loss_")}
     for key in ("case", "weather", "strategy", "step_minutes", "whole_year"):
         del shown[key]
-    return Pairs({"": pairs_of(shown)})
+    return pairs_of(shown)
 
 
-def losses(table: pd.DataFrame, span: str, source: str = "") -> list[Block]:
-    """The waterfall and the table of a loss table, as `Result.losses` gives it."""
-    nothing = (table["kind"] != "level") & (table["energy_mwh"].abs() < _NOTHING_MWH)
-    zero, table = table.loc[nothing, "label"], table[~nothing]
+def _loss_figure(table: pd.DataFrame, period: str) -> Figure:
+    from yieldengine.report import plots, style
+
     scale, unit = (1000, "GWh") if table["energy_mwh"].max() >= 1e5 else (1, "MWh")
     figure = style.new_figure(0.6 + 0.165 * len(table))
     axes = figure.subplots()
     plots.waterfall(axes, list(table["label"]), list(table["kind"]), list(table["energy_mwh"] / scale))
-    axes.set_xlabel(f"{unit} {span}")
+    axes.set_xlabel(f"{unit} {period}")
+    return figure
+
+
+def losses(table: pd.DataFrame, period: str, more_caption: str = "") -> list[Block]:
+    """The waterfall and the table of the losses. `table` is as `Result.losses` gives it."""
+    is_zero = (table["kind"] != "level") & (table["energy_mwh"].abs() < _NEGLIGIBLE_MWH)
+    shown = table[~is_zero]
     rows = [
         [
-            row.label + " (added)" * (row.kind == "gain"),
+            f"{row.label} (added)" if row.kind == "gain" else row.label,
             fixed(row.energy_mwh),
             percent(row.share_of_sunlight, 2),
         ]
-        for row in table.itertuples()
+        for row in shown.itertuples()
     ]
-    levels = [number for number, kind in enumerate(table["kind"]) if kind == "level"]
-    caption = f"Lines that are zero: {'; '.join(zero)}." if len(zero) else ""
+    levels = [number for number, kind in enumerate(shown["kind"]) if kind == "level"]
+    zero_lines = f"Lines that are zero: {'; '.join(table.loc[is_zero, 'label'])}." if is_zero.any() else ""
+    caption = f"From sunlight to meter. Each loss is computed in its own right. {more_caption}"
     return [
-        Chart(figure, f"From sunlight to meter. Each loss is computed in its own right. {source}"),
-        Table(["Level or loss", f"MWh {span}", "Share of sunlight"], rows, caption, strong=levels),
+        Chart(lambda: _loss_figure(shown, period), caption),
+        Table(["Level or loss", f"MWh {period}", "Share of sunlight"], rows, zero_lines, bold_rows=levels),
     ]
 
 
-def _months(result: Result) -> list[str]:
-    months = [str(month).split("-") for month in result.monthly.index]
-    return [calendar.month_abbr[int(m)] + ("" if result.weather.typical else f" {y}") for y, m in months]
+def _month_names(result: Result) -> list[str]:
+    """Such as "Jan 2021", or "Jan" alone in a typical year."""
+    names = []
+    for year_and_month in result.monthly.index:
+        year, month = str(year_and_month).split("-")
+        name = calendar.month_abbr[int(month)]
+        names.append(name if result.weather.typical else f"{name} {year}")
+    return names
+
+
+def _by_month_label(result: Result, columns: list[str]) -> pd.DataFrame:
+    """Some monthly columns, indexed by labels for an axis, which have the year under the month."""
+    return result.monthly[columns].set_axis([name.replace(" ", "\n") for name in _month_names(result)])
+
+
+def _monthly_figure(result: Result) -> Figure:
+    from yieldengine.report import plots, style
+
+    figure = style.new_figure(1.8)
+    axes = figure.subplots()
+    plots.stacked_bars(axes, _by_month_label(result, ["net_mwh"]))
+    axes.set_ylabel("Net, MWh")
+    style.group_thousands(axes.yaxis)
+    return figure
 
 
 def _monthly(result: Result) -> list[Block]:
-    monthly, columns, names = result.monthly, dict(_MONTHLY), _months(result)
+    monthly = result.monthly
+    columns = dict(_MONTHLY_COLUMNS)
     if "revenue" in monthly:
         columns["revenue"] = f"Revenue, {result.summary['currency']}"
-    totals = ("Year" if result.summary["whole_year"] else "Whole run", monthly.sum())
+    names = [*_month_names(result), "Year" if result.summary["whole_year"] else "Whole run"]
+    shown = monthly[["days", *columns]]
     rows = [
-        [name, f"{round(row['days'], 2):g}", *(fixed(row[key], int(key == "dni_kwh_m2")) for key in columns)]
-        for name, row in [*zip(names, (row for _, row in monthly.iterrows()), strict=True), totals]
+        [
+            name,
+            f"{round(row['days'], 2):g}",
+            *(fixed(row[key], 1 if key == "dni_kwh_m2" else 0) for key in columns),
+        ]
+        for name, row in zip(names, [*shown.to_dict("records"), shown.sum()], strict=True)
     ]
-    table = Table(["Month", "Days", *columns.values()], rows, strong=[len(monthly)])
+    head = ["Month", "Days", *columns.values()]
+    minor = [head.index("Days"), head.index(columns["collected_mwh"])]
+    table = Table(head, rows, bold_rows=[len(monthly)], report_only_columns=minor)
     if len(monthly) < 3:
         return [table]
-    figure = style.new_figure(1.8)
-    axes = figure.subplots()
-    plots.stacked_bars(axes, monthly[["net_mwh"]].set_axis([name.replace(" ", "\n") for name in names]))
-    axes.set_ylabel("Net, MWh")
-    style.group_thousands(axes.yaxis)
-    return [table, Chart(figure, "Net electricity by month.")]
+    return [table, Chart(lambda: _monthly_figure(result), "Net electricity by month.")]
 
 
 def _starts(result: Result) -> list[Block]:
     kinds = {f"{kind}_starts": kind.replace("_", "-").capitalize() for kind in START_KINDS}
     counts = kinds | {"turbine_starts": "All turbine starts"}
-    counts |= {"receiver_starts": "Receiver starts"} if "receiver_starts" in result.summary else {}
-    row = [f"Starts {period(result)}", *(fixed(result.summary[key]) for key in counts)]
+    if "receiver_starts" in result.summary:
+        counts["receiver_starts"] = "Receiver starts"
+    row = [f"Starts {_period(result)}", *(fixed(result.summary[key]) for key in counts)]
     table = Table(["", *counts.values()], [row])
     if not result.summary["turbine_starts"]:
         return [Text("The turbine made no start."), table]
-    by_month = result.monthly[list(kinds)].rename(columns=kinds)
-    return [operation.starts(by_month.set_axis([name.replace(" ", "\n") for name in _months(result)])), table]
+    return [operation.starts(_by_month_label(result, list(kinds)).rename(columns=kinds)), table]
+
+
+def design_point_pairs(point: dict[str, float | None]) -> Pairs:
+    """The figures of a design point, each with its unit."""
+    return Pairs({label: f"{value} {unit}".strip() for label, value, unit in design_rows(point)})
 
 
 def _design_point(result: Result) -> list[Block]:
     case = result.case
-    rows = design_rows(result.design_point)
+    sun = collector_of(case).design_conditions
     return [
-        Text(
-            f"The plant with {collector_of(case).design_conditions}, in still air at {case.cycle.design_temp_c:g} °C."
-        ),
-        Pairs({"": {label: f"{value} {unit}".strip() for label, value, unit in rows}}),
+        Text(f"The plant with {sun}, in still air at {case.cycle.design_temp_c:g} °C."),
+        design_point_pairs(result.design_point),
     ]
 
 
-def sections(result: Result) -> list[Chapter]:
-    shared = result.case.is_hybrid or result.case.delivery
+def chapters(result: Result) -> list[Chapter]:
+    """The chapters that a run's own document shares with a study that holds the run."""
+    found = []
+    if hybrid.has_sources_to_show(result):
+        found.append(Chapter("By source", hybrid.sources(result, _month_names(result))))
     return [
-        *([Chapter("By source", hybrid.sources(result, _months(result)))] if shared else []),
-        Chapter("Losses", losses(result.losses, period(result))),
+        *found,
+        Chapter("Losses", losses(result.losses, _period(result))),
         Chapter("By month", _monthly(result)),
         Chapter("By day and hour", [operation.hour_map(result)]),
         Chapter("Typical days", [operation.typical_days(result)]),
-        Chapter("Starts", _starts(result)),
+        Chapter("Starts", [ReportOnly(lambda: _starts(result))]),
     ]
 
 
-def body(result: Result) -> Body:
-    summary, span = result.summary, period(result)
-    headlines = [
-        Headline("Net electricity", fixed(summary["net_mwh"]), f"MWh {span}"),
-        Headline("Gross electricity", fixed(summary["gross_mwh"]), f"MWh {span}"),
-        Headline("Capacity factor", percent(summary["capacity_factor"]), "on gross"),
-        Headline("DNI", words.rounded(summary["dni_kwh_m2"]), f"kWh/m² {span}"),
-        Headline("Turbine starts", fixed(summary["turbine_starts"]), span),
-    ]
-    if own_figures := hybrid.headlines(result, span):
-        headlines[2 : 2 + len(own_figures)] = own_figures
+def _headlines(result: Result) -> list[Headline]:
+    summary = result.summary
+    period = _period(result)
+    main = [Headline("Net electricity", fixed(summary["net_mwh"]), f"MWh {period}")]
     if "revenue" in summary:
-        headlines.insert(1, Headline("Revenue", fixed(summary["revenue"]), f"{summary['currency']} {span}"))
-    warning = f"The totals cover {words.counted(summary['days'], 'day')}. They are not annual figures."
-    own = [
-        *sections(result),
-        Chapter("Design point", _design_point(result)),
-        Chapter("All figures", [figures(result)]),
+        main.append(Headline("Revenue", fixed(summary["revenue"]), f"{summary['currency']} {period}"))
+    main.append(Headline("Gross electricity", fixed(summary["gross_mwh"]), f"MWh {period}"))
+    minor = [
+        Headline("Capacity factor", percent(summary["capacity_factor"]), "on gross"),
+        Headline("DNI", words.rounded(summary["dni_kwh_m2"]), f"kWh/m² {period}"),
+        Headline("Turbine starts", fixed(summary["turbine_starts"]), period),
     ]
-    if summary["whole_year"]:
-        return Body("Annual yield", lead(result), headlines, own)
-    return Body(f"Yield {span}", lead(result), headlines, own, [warning])
+    of_hybrid = hybrid.headlines(result, period)  # each takes the place of a minor one
+    return [*main, *of_hybrid, *minor[len(of_hybrid) :]]
+
+
+def _terminal_chapters(result: Result) -> list[Chapter]:
+    """The few figures that the terminal shows in place of the report's list of them all."""
+    summary = result.summary
+    found = []
+    if "dispatch_windows" in summary:
+        keys = [key for key in summary if key in _DISPATCH_FIGURES or key.startswith("dispatch_")]
+        found.append(Chapter("Dispatch", [TerminalOnly([pairs_of({key: summary[key] for key in keys})])]))
+    keys = [*hybrid.SPILLED_KEYS, "gas_fuel_mwh", "price_alignment"]
+    others = dict(pairs_of({key: summary.get(key) for key in keys}).values)
+    if hybrid.headlines(result, ""):  # they have taken its place
+        others["Capacity factor"] = f"{percent(summary['capacity_factor'])} on gross"
+    others["Balance residual"] = f"{summary['balance_residual']:.0e}"
+    return [*found, Chapter("Other figures", [TerminalOnly([Pairs(others)])])]
+
+
+def document(result: Result) -> Document:
+    whole_year = result.summary["whole_year"]
+    own = Document(
+        title="Annual yield" if whole_year else f"Yield {_period(result)}",
+        lead=lead(result),
+        headlines=_headlines(result),
+        chapters=[
+            *chapters(result),
+            Chapter("Design point", _design_point(result)),
+            Chapter("All figures", [ReportOnly(lambda: [all_figures(result)])]),
+            *_terminal_chapters(result),
+        ],
+        warnings=[] if whole_year else [part_year_warning(result.summary["days"])],
+    )
+    basis = Basis(
+        kind="run",
+        engine_version=result.engine_version,
+        case=result.case,
+        weathers=(result.weather,),
+        prices=result.prices,
+        run=result,
+        settings={},
+    )
+    return with_shared_parts(own, result, basis)

@@ -1,34 +1,43 @@
-"""An acceptance test: the meter against the model."""
+"""The document on an acceptance test: the meter against the model."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from yieldengine.report import plots, style, words
+from yieldengine.report import words
 from yieldengine.report.blocks import (
     Block,
-    Body,
     Chapter,
     Chart,
+    Content,
+    Document,
     Headline,
-    Pairs,
+    ReportOnly,
     Table,
+    TerminalOnly,
     Text,
     pairs_of,
     table_of,
 )
 from yieldengine.report.words import fixed, percent
-from yieldengine.results.study import Study
+from yieldengine.results.document.study import study_document
 from yieldengine.studies.acceptance.figures import COVERAGE_FACTOR, warnings_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from yieldengine.results.study import Study
 
 _MOST_DAYS = 62
 
 
-def _daily(daily: pd.DataFrame, least: float) -> Chart:
-    daily = daily.set_axis(pd.to_datetime(daily.index)).asfreq("D")
-    daily = daily.where(daily["compared_h"] > 0)
+def _daily_figure(daily: pd.DataFrame, pass_mark: float) -> Figure:
+    from yieldengine.report import plots, style
+
     figure = style.new_figure(3.6)
     energy, ratio = figure.subplots(2, sharex=True, height_ratios=[3, 2])
     edges = np.arange(len(daily) + 1)
@@ -40,23 +49,30 @@ def _daily(daily: pd.DataFrame, least: float) -> Chart:
     energy.set_ylabel("MWh a day")
     style.group_thousands(energy.yaxis)
     percents = 100 * daily["ratio"]
-    colours = np.where(daily["ratio"] < least, style.RED, style.BLUE)
+    colours = np.where(daily["ratio"] < pass_mark, style.RED, style.BLUE)
     ratio.scatter(edges[:-1] + 0.5, percents.clip(0, 200), size**2, colours, clip_on=False)
-    ratio.axhline(100 * least, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
+    ratio.axhline(100 * pass_mark, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
     ratio.set(ylabel="Ratio, %", xlim=(0, len(daily)))
     ratio.grid(axis="y")
     plots.date_ticks(ratio, daily.index)
     figure.legend(loc="outside upper right", ncols=3)
+    return figure
+
+
+def _daily_chart(daily: pd.DataFrame, pass_mark: float) -> Chart:
+    daily = daily.set_axis(pd.to_datetime(daily.index)).asfreq("D")
+    daily = daily.where(daily["compared_h"] > 0)
     caption = (
         "Energy over the compared hours of each day, and its ratio. The verdict rests on the whole period."
     )
-    beyond = ((percents < 0) | (percents > 200)).any()
-    return Chart(
-        figure, caption + (" Ratios beyond 0 and 200 % are drawn at those bounds." if beyond else "")
-    )
+    if ((daily["ratio"] < 0) | (daily["ratio"] > 2)).any():
+        caption += " Ratios beyond 0 and 200 % are drawn at those bounds."
+    return Chart(lambda: _daily_figure(daily, pass_mark), caption)
 
 
-def _monthly(monthly: pd.DataFrame, least: float) -> Chart:
+def _monthly_figure(monthly: pd.DataFrame, pass_mark: float) -> Figure:
+    from yieldengine.report import style
+
     figure = style.new_figure(3.6)
     energy, ratio = figure.subplots(2, sharex=True, height_ratios=[3, 2])
     places = np.arange(len(monthly))
@@ -65,15 +81,15 @@ def _monthly(monthly: pd.DataFrame, least: float) -> Chart:
     energy.set_ylabel("MWh a month")
     style.group_thousands(energy.yaxis)
     ratio.scatter(
-        places, 100 * monthly["ratio"], 16, np.where(monthly["ratio"] < least, style.RED, style.BLUE)
+        places, 100 * monthly["ratio"], 16, np.where(monthly["ratio"] < pass_mark, style.RED, style.BLUE)
     )
-    ratio.axhline(100 * least, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
+    ratio.axhline(100 * pass_mark, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
     ratio.set_ylabel("Ratio, %")
     ratio.grid(axis="y")
     ticks = places[:: -(-len(places) // 12)]
     ratio.set_xticks(ticks, pd.to_datetime(monthly.index[ticks]).strftime("%b\n%Y"))
     figure.legend(loc="outside upper right", ncols=3)
-    return Chart(figure, "The compared months side by side, and their ratio. The verdict rests on their sum.")
+    return figure
 
 
 def _balance(summary: Mapping[str, Any]) -> list[Block]:
@@ -120,11 +136,11 @@ def _uncertainty(summary: Mapping[str, Any]) -> list[Block]:
         "error is not included, and the verdict does not use these figures."
     )
     return [
-        Table(["Source", "Standard uncertainty", "Sensitivity", "In the ratio"], rows, caption, strong=[3])
+        Table(["Source", "Standard uncertainty", "Sensitivity", "In the ratio"], rows, caption, bold_rows=[3])
     ]
 
 
-def _table(frame: pd.DataFrame, name: str, study: Study) -> Table:
+def _period_table(frame: pd.DataFrame, name: str, study: Study) -> Table:
     periods = [*frame.to_dict("index").items(), ("Whole test", study.summary)]
     rows = [
         [
@@ -136,21 +152,39 @@ def _table(frame: pd.DataFrame, name: str, study: Study) -> Table:
         ]
         for at, row in periods
     ]
-    return Table([name, "Compared, h", "Expected, MWh", "Metered, MWh", "Ratio"], rows, strong=[len(frame)])
+    return Table(
+        [name, "Compared, h", "Expected, MWh", "Metered, MWh", "Ratio"], rows, bold_rows=[len(frame)]
+    )
 
 
-def body(study: Study) -> Body:
-    summary, daily, exclusions = study.summary, study["daily"], study["exclusions"]
-    least, passed = 1 - summary["tolerance"], summary["passed"]
-    warnings, spread = warnings_of(summary), summary.get("ratio_uncertainty")
+def _meter_against_model(study: Study, pass_mark: float) -> list[Content]:
+    by_month = study.summary.get("meter_step") == "month"
+    if by_month:
+        caption = "The compared months side by side, and their ratio. The verdict rests on their sum."
+        content: list[Content] = [Chart(lambda: _monthly_figure(study["monthly"], pass_mark), caption)]
+    else:
+        content = [_daily_chart(study["daily"], pass_mark)]
+    if len(study.tables.get("yearly", ())) > 1:
+        content.append(_period_table(study["yearly"], "Year", study))
+    content.append(_period_table(study["monthly"], "Month", study))
+    if len(study["daily"]) <= _MOST_DAYS and not by_month:
+        content.append(ReportOnly(lambda: [_period_table(study["daily"], "Day", study)]))
+    return content
+
+
+def _exclusions(table: pd.DataFrame) -> Block:
+    return table_of(table, most_rows=len(table)) if len(table) else Text("None were agreed.")
+
+
+def _headlines(summary: Mapping[str, Any], pass_mark: float, has_warnings: bool) -> list[Headline]:
+    if summary["passed"]:
+        verdict, tone = "Passed", "" if has_warnings else "good"
+    else:
+        verdict, tone = "Failed", "bad"
+    spread = summary.get("ratio_uncertainty")
     within = "" if spread is None else f", ± {percent(COVERAGE_FACTOR * spread)}"
     headlines = [
-        Headline(
-            "Verdict",
-            "Passed" if passed else "Failed",
-            f"pass mark {percent(least, 2)}",
-            ("" if warnings else "good") if passed else "bad",
-        ),
+        Headline("Verdict", verdict, f"pass mark {percent(pass_mark, 2)}", tone),
         Headline("Ratio", percent(summary["ratio"], 2), f"metered to expected{within}"),
         Headline("Metered", fixed(summary["metered_mwh"]), "MWh"),
         Headline("Expected", fixed(summary["expected_mwh"]), "MWh"),
@@ -159,24 +193,25 @@ def body(study: Study) -> Body:
     if summary.get("damages_rate"):
         rate = f"{summary['currency']}, at {words.exact(summary['damages_rate'])} a MWh"
         headlines.append(Headline("Damages", fixed(summary["damages"]), rate))
-    by_month = summary.get("meter_step") == "month"
-    against: list[Block] = [_monthly(study["monthly"], least) if by_month else _daily(daily, least)]
-    if len(study.tables.get("yearly", ())) > 1:
-        against.append(_table(study["yearly"], "Year", study))
-    against.append(_table(study["monthly"], "Month", study))
-    if len(daily) <= _MOST_DAYS and not by_month:
-        against.append(_table(daily, "Day", study))
-    left_out = (
-        table_of(exclusions, most_rows=len(exclusions)) if len(exclusions) else Text("None were agreed.")
-    )
-    sections = [Chapter("Meter against model", against)]
+    return headlines
+
+
+def document(study: Study) -> Document:
+    summary = study.summary
+    daily = study["daily"]
+    pass_mark = 1 - summary["tolerance"]
+    warnings = warnings_of(summary)
+    chapters = [Chapter("Meter against model", _meter_against_model(study, pass_mark))]
     if "solar_available_mwh" in summary:
-        sections.append(Chapter("Energy and efficiency", _balance(summary)))
-        sections.append(Chapter("Uncertainty of the ratio", _uncertainty(summary)))
+        chapters.append(Chapter("Energy and efficiency", [ReportOnly(lambda: _balance(summary))]))
+        chapters.append(Chapter("Uncertainty of the ratio", [ReportOnly(lambda: _uncertainty(summary))]))
     terms = {key: value for key, value in summary.items() if not key.endswith("_warning")}
-    sections += [
-        Chapter("Exclusions", [left_out]),
-        Chapter("Terms and outcome", [Pairs({"": pairs_of(terms)})]),
+    verdict = "PASSED" if summary["passed"] else "FAILED"
+    if warnings:
+        verdict += ", with the warnings above"
+    chapters += [
+        Chapter("Exclusions", [ReportOnly(lambda: [_exclusions(study["exclusions"])])]),
+        Chapter("Terms and outcome", [pairs_of(terms), TerminalOnly([Text(verdict)])]),
     ]
     lead = (
         f"The meter against the model ({summary['quantity']}) from {daily.index[0]} to {daily.index[-1]}. "
@@ -189,5 +224,10 @@ def body(study: Study) -> Body:
         if len(study.weathers) == 1
         else f"the first of {len(study.weathers)} weather records"
     )
-    note = f"The sections below show the model's run over {span}, with the hours that the test leaves out."
-    return Body("Acceptance test", lead, headlines, sections, warnings, run_note=note)
+    about_run = (
+        f"The sections below show the model's run over {span}, with the hours that the test leaves out."
+    )
+    own = Document(
+        "Acceptance test", lead, _headlines(summary, pass_mark, bool(warnings)), chapters, warnings
+    )
+    return study_document(study, own, about_run)

@@ -1,12 +1,32 @@
-"""A calibration: the fitted values, and the fit on time that was held out."""
+"""The document on a calibration: the fitted values, and the error on periods that the fit did not see."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from yieldengine.report import style, words
-from yieldengine.report.blocks import Body, Chapter, Chart, Headline, Table, table_of
+from yieldengine.report import words
+from yieldengine.report.blocks import (
+    Block,
+    Chapter,
+    Chart,
+    Document,
+    Headline,
+    ReportOnly,
+    Table,
+    TerminalOnly,
+    pairs_of,
+    table_of,
+)
 from yieldengine.report.words import fixed, percent
-from yieldengine.results.study import Study
+from yieldengine.results.document.study import study_document
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from yieldengine.results.study import Study
 
 
 def _number(value: float) -> str:
@@ -32,32 +52,27 @@ def _values(values: pd.DataFrame) -> Table:
     return Table(["Key", "Finding", "Before", "Fitted", "95 % interval", "Bounds"], rows, caption, 2)
 
 
-def _against(periods: pd.DataFrame, step: str) -> Chart:
+def _held_out_figure(periods: pd.DataFrame, step: str) -> Figure:
+    from yieldengine.report import style
+
     figure = style.new_figure(3.4)
-    scatter, course = figure.subplots(1, 2, width_ratios=[2, 3])
+    scatter, over_time = figure.subplots(1, 2, width_ratios=[2, 3])
     for outage, colour, label in ((False, style.BLUE, "Fitted"), (True, style.RED, "Set aside as an outage")):
         if len(part := periods[periods.outage == outage]):
             scatter.scatter(part.metered_mwh, part.held_out_mwh, 8, colour, label=label)
-            course.scatter(pd.to_datetime(part.index), part.held_out_mwh - part.metered_mwh, 8, colour)
+            over_time.scatter(pd.to_datetime(part.index), part.held_out_mwh - part.metered_mwh, 8, colour)
     scatter.axline((0, 0), slope=1, color=style.INK, linewidth=0.8)
     scatter.set(xlabel=f"Metered, MWh a {step}", ylabel=f"Model, MWh a {step}")
-    course.axhline(0, color=style.INK, linewidth=0.8)
-    course.set_ylabel("Model less meter, MWh")
-    course.tick_params(axis="x", labelrotation=30)
+    over_time.axhline(0, color=style.INK, linewidth=0.8)
+    over_time.set_ylabel("Model less meter, MWh")
+    over_time.tick_params(axis="x", labelrotation=30)
     figure.legend(loc="outside upper right", ncols=2)
-    return Chart(figure, f"Each {step} is modelled with values that were fitted without it.")
+    return figure
 
 
-def body(study: Study) -> Body:
-    summary, periods = study.summary, study["periods"]
+def _held_out(study: Study) -> list[Block]:
+    summary = study.summary
     step, block = summary["period"], summary["block"]
-    headlines = [
-        Headline("Error before", percent(summary["before_rmse"]), f"RMSE of a {step}"),
-        Headline("Fitted", percent(summary["rmse"]), f"RMSE of a {step}"),
-        Headline("Held out", percent(summary["held_out_rmse"]), f"RMSE of a {step}"),
-        Headline("Model error", percent(summary["model_sd"]), "in the calibrated case"),
-        Headline("Outages", percent(summary["outage_share"]), "of the energy"),
-    ]
     rows = [
         [
             name,
@@ -71,18 +86,44 @@ def body(study: Study) -> Body:
         f"has {percent(summary['parameter_sd'])} in its fitted values and {percent(summary['model_sd'])} as model "
         "error, which add in squares."
     )
-    held = Table([block.capitalize(), "Metered", "Before", "Fitted", "Held out", "Error"], rows, caption)
-    matrix = study["correlations"]
-    pairs = [[f"{at + 1}. {key}", *(fixed(r, 2) for r in matrix[key])] for at, key in enumerate(matrix)]
-    sections = [
-        Chapter("Held-out periods", [_against(periods, step), held]),
-        Chapter("Correlations", [Table(["Key", *(str(at + 1) for at in range(len(matrix)))], pairs)]),
+    return [
+        Chart(
+            lambda: _held_out_figure(study["periods"], step),
+            f"Each {step} is modelled with values that were fitted without it.",
+        ),
+        Table([block.capitalize(), "Metered", "Before", "Fitted", "Held out", "Error"], rows, caption),
+    ]
+
+
+def _correlations(matrix: pd.DataFrame) -> Table:
+    rows = [[f"{at}. {key}", *(fixed(r, 2) for r in matrix[key])] for at, key in enumerate(matrix, 1)]
+    return Table(["Key", *(str(at + 1) for at in range(len(matrix)))], rows)
+
+
+def document(study: Study) -> Document:
+    summary = study.summary
+    periods = study["periods"]
+    step = summary["period"]
+    headlines = [
+        Headline("Error before", percent(summary["before_rmse"]), f"RMSE of a {step}"),
+        Headline("Fitted", percent(summary["rmse"]), f"RMSE of a {step}"),
+        Headline("Held out", percent(summary["held_out_rmse"]), f"RMSE of a {step}"),
+        Headline("Model error", percent(summary["model_sd"]), "in the calibrated case"),
+        Headline("Outages", percent(summary["outage_share"]), "of the energy"),
+    ]
+    chapters = [
+        Chapter("Held-out periods", _held_out(study)),
+        Chapter("Correlations", [ReportOnly(lambda: [_correlations(study["correlations"])])]),
     ]
     if len(exclusions := study["exclusions"]):
-        sections.append(Chapter("Exclusions", [table_of(exclusions, most_rows=len(exclusions))]))
+        chapters.append(
+            Chapter("Exclusions", [ReportOnly(lambda: [table_of(exclusions, most_rows=len(exclusions))])])
+        )
+    chapters.append(Chapter("All figures", [TerminalOnly([pairs_of(summary)])]))
     lead = (
         f"The case is fitted to {words.counted(summary['periods'], step)} of the {summary['quantity']} meter, from "
         f"{periods.index[0]} to {periods.index[-1]}, with {summary['outage_periods']} set aside as outages."
     )
-    note = "The sections below show the calibrated case on the first unbroken record of weather."
-    return Body("Calibration", lead, headlines, sections, study.warnings, note, [_values(study["values"])])
+    own = Document("Calibration", lead, headlines, chapters, first_page=[_values(study["values"])])
+    about_run = "The sections below show the calibrated case on the first unbroken record of weather."
+    return study_document(study, own, about_run)

@@ -1,15 +1,32 @@
-"""Two results: waterfalls from one to the other, by cause and by loss."""
+"""The document on a comparison: waterfalls from one result to the other, by cause and by loss."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from yieldengine.report import plots, style, words
-from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Table, Text
-from yieldengine.results.study import Study
+from yieldengine.report import words
+from yieldengine.report.blocks import (
+    Block,
+    Chapter,
+    Chart,
+    Document,
+    Headline,
+    Table,
+    Text,
+)
+from yieldengine.results.document.shared import part_year_warning
+from yieldengine.results.document.study import study_document
 from yieldengine.studies.comparison import wording
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from yieldengine.results.study import Study
 
 _METHOD = (
     "Each input's part is the move that it makes alone on the first plant. Interactions are what the changes do "
@@ -17,8 +34,10 @@ _METHOD = (
 )
 
 
-def bridge(axes: Axes, before: float, parts: Mapping[str, float], after: float) -> None:
+def _draw_bridge(axes: Axes, before: float, parts: Mapping[str, float], after: float) -> None:
     """A floating bar for each part, between a mark for each end. The axis spans the moves and not the totals."""
+    from yieldengine.report import plots, style
+
     moves = np.array(list(parts.values()), float)
     levels = before + np.concatenate([[0.0], moves.cumsum()])
     span = float(np.ptp(levels))
@@ -43,10 +62,12 @@ def bridge(axes: Axes, before: float, parts: Mapping[str, float], after: float) 
     axes.locator_params(axis="x", nbins=5)
 
 
-def _bridged(before: float, parts: Mapping[str, float], after: float, label: str) -> Figure:
+def _bridge_figure(before: float, parts: Mapping[str, float], after: float, label: str) -> Figure:
+    from yieldengine.report import style
+
     figure = style.new_figure(0.6 + 0.2 * (len(parts) + 2))
     axes = figure.subplots()
-    bridge(axes, before, parts, after)
+    _draw_bridge(axes, before, parts, after)
     axes.set_xlabel(label)
     return figure
 
@@ -55,11 +76,10 @@ def _label(study: Study, name: str) -> str:
     return words.label(name) + (f", {study.summary['currency']}" if "revenue" in name else "")
 
 
-def waterfall(study: Study, name: str | None = None) -> Figure:
-    """One figure from the first result to the second, by cause. By default it is net energy, or its P50."""
-    name = name or wording.shown_figures(study)[0]
+def _causes_figure(study: Study, name: str) -> Figure:
+    """The figure `name` from the first result to the second, with a bar for each cause."""
     row = study["figures"].loc[name]
-    return _bridged(row["before"], study["causes"][name].to_dict(), row["after"], _label(study, name))
+    return _bridge_figure(row["before"], study["causes"][name].to_dict(), row["after"], _label(study, name))
 
 
 def _table(listing: wording.Listing, caption: str = "", total: bool = False) -> Table:
@@ -70,7 +90,7 @@ def _causes(study: Study) -> list[Block]:
     if study["causes"].empty:
         return [Text("The two results have the same inputs, the same engine and the same figures.")]
     charts = [
-        Chart(waterfall(study, name), f"{_label(study, name)}, by cause.")
+        Chart(partial(_causes_figure, study, name), f"{_label(study, name)}, by cause.")
         for name in wording.shown_figures(study)[1:]
     ]
     return [_table(wording.cause_listing(study), _METHOD, total=True), *charts]
@@ -80,20 +100,21 @@ def _losses(study: Study) -> list[Block]:
     listing = wording.loss_listing(study)
     if not listing.rows:
         return [Text("No loss moved.")]
-    losses, moved = study["losses"], wording.moved_losses(study)
+    losses = study["losses"]
+    moved = wording.moved_losses(study)
     net = losses[losses["kind"] == "level"].iloc[-1]
     parts = moved.groupby("label", sort=False)["effect_mwh"].sum().to_dict()
-    figure = _bridged(net["before_mwh"], parts, net["after_mwh"], "Net, MWh")
+    draw = partial(_bridge_figure, net["before_mwh"], parts, net["after_mwh"], "Net, MWh")
     caption = (
         f"{listing.title}. A loss that grows takes from net energy. Heat that is lost early lowers the losses after "
         "it, above all the heat that the cycle rejects."
     )
-    return [Chart(figure, caption), _table(listing)]
+    return [Chart(draw, caption), _table(listing)]
 
 
-def _months(study: Study) -> list[Block]:
-    if not (listings := wording.month_listings(study)):
-        return [Text("No month moved.")]
+def _months_figure(study: Study) -> Figure:
+    from yieldengine.report import plots, style
+
     months = study["months"]
     name = months["figure"].iloc[0]
     moves = months[months["figure"] == name].set_index("month")[["move"]]
@@ -103,11 +124,22 @@ def _months(study: Study) -> list[Block]:
     axes.axhline(0, color=style.INK, linewidth=0.8)
     axes.set_ylabel(_label(study, name))
     style.group_thousands(axes.yaxis)
-    return [Chart(figure, "After less before, by month."), *(_table(one, one.title) for one in listings)]
+    return figure
 
 
-def body(study: Study) -> Body:
-    summary, figures, shown = study.summary, wording.watched(study), wording.shown_figures(study)
+def _months(study: Study) -> list[Block]:
+    if not (listings := wording.month_listings(study)):
+        return [Text("No month moved.")]
+    return [
+        Chart(lambda: _months_figure(study), "After less before, by month."),
+        *(_table(one, one.title) for one in listings),
+    ]
+
+
+def document(study: Study) -> Document:
+    summary = study.summary
+    figures = wording.watched(study)
+    shown = wording.shown_figures(study)
     headlines = [
         Headline(
             _label(study, name),
@@ -118,13 +150,15 @@ def body(study: Study) -> Body:
         for name in shown
     ]
     changes = wording.change_listing(study)
-    sections = [
+    chapters = [
         Chapter("Figures", [_table(wording.figure_listing(study))]),
         Chapter("Changed inputs", [_table(changes) if changes.rows else Text("No input changed.")]),
         Chapter("Causes of the move", _causes(study)),
-        *([Chapter("Losses", _losses(study))] if "losses" in study.tables else []),
-        *([Chapter("By month", _months(study))] if "months" in study.tables else []),
     ]
+    if "losses" in study.tables:
+        chapters.append(Chapter("Losses", _losses(study)))
+    if "months" in study.tables:
+        chapters.append(Chapter("By month", _months(study)))
     lead = (
         f"{wording.verdict(study)} They were computed by yieldengine {summary['before_engine']} and "
         f"{summary['after_engine']}. The plant, the data and the assumptions on this page are those of "
@@ -132,9 +166,8 @@ def body(study: Study) -> Body:
     )
     caption = f"{_label(study, shown[0])}, from one result to the other. The axis does not start at zero."
     title = "Yield check" if "passed" in summary else "Comparison"
-    warnings = list(study.warnings)
-    if not all(weather.whole_year for weather in study.weathers) and summary["compared"] == "run":
-        warnings.append(
-            f"The totals cover {words.counted(study.weathers[0].days, 'day')}. They are not annual figures."
-        )
-    return Body(title, lead, headlines, sections, warnings, first=[Chart(waterfall(study), caption)])
+    warnings = []
+    if summary["compared"] == "run" and not all(weather.whole_year for weather in study.weathers):
+        warnings.append(part_year_warning(study.weathers[0].days))
+    first_page = [Chart(lambda: _causes_figure(study, shown[0]), caption)]
+    return study_document(study, Document(title, lead, headlines, chapters, warnings, first_page))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from yieldengine.results.remarks import plain
+from yieldengine.report.words import plain
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison.attribution import ROUNDING
 from yieldengine.studies.comparison.tables import BEYOND

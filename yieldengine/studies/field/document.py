@@ -1,17 +1,36 @@
-"""A heliostat field: its layout, its efficiency and the flux on the receiver."""
+"""The document on a heliostat field: its layout, its efficiency and the flux on the receiver."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from yieldengine.report import style
-from yieldengine.report.blocks import Body, Chapter, Chart, Headline, Pairs, pairs_of, table_of
+from yieldengine.report.blocks import (
+    Chapter,
+    Chart,
+    Document,
+    Headline,
+    ReportOnly,
+    TerminalOnly,
+    pairs_of,
+    table_of,
+)
 from yieldengine.report.words import fixed, percent
-from yieldengine.results.study import Study
+from yieldengine.results.document.study import study_document
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from yieldengine.results.study import Study
 
 _AROUND = "degrees from the equator's side, towards the west"
 
 
 def field_figure(study: Study) -> Figure:
+    """Four panels: the layout, the efficiency by sun position, its parts at noon, and the flux map."""
+    from yieldengine.report import style
+
     figure = style.new_figure(6.4)
     (plan, whole), (parts, receiver) = figure.subplots(2, 2)
     layout, table, flux = study["layout"], study["efficiency"], study["flux"]
@@ -45,18 +64,23 @@ def field_figure(study: Study) -> Figure:
     return figure
 
 
-def body(study: Study) -> Body:
+def document(study: Study) -> Document:
     summary = study.summary
     headlines = [
         Headline("Heliostats", fixed(summary["heliostats"]), f"{fixed(summary['mirror_area_m2'])} m²"),
         Headline("Efficiency", percent(summary["efficiency"], 1), "over a clear year"),
         Headline("Peak flux", fixed(summary["peak_flux_kw_m2"]), "kW/m² at a DNI of 1,000 W/m²"),
     ]
-    sections = [
-        Chapter("Optics", [Chart(field_figure(study), "Each part is a share of the light that reaches it.")]),
-        Chapter("Efficiency by zenith and azimuth", [table_of(study["matrix"].round(3))]),
-        Chapter("Summary", [Pairs({"": pairs_of(summary)})]),
+    optics = Chart(lambda: field_figure(study), "Each part is a share of the light that reaches it.")
+    matrix = study["matrix"].round(3)
+    every_other_azimuth = table_of(matrix.iloc[:, 2:-2:2])
+    chapters = [
+        Chapter("Optics", [optics]),
+        Chapter(
+            "Efficiency by zenith and azimuth",
+            [ReportOnly(lambda: [table_of(matrix)]), TerminalOnly([every_other_azimuth])],
+        ),
+        Chapter("Summary", [pairs_of(summary)]),
     ]
-    return Body(
-        "Heliostat field", f"The field's optics at latitude {summary['latitude']:g}°.", headlines, sections
-    )
+    lead = f"The field's optics at latitude {summary['latitude']:g}°."
+    return study_document(study, Document("Heliostat field", lead, headlines, chapters))

@@ -1,18 +1,44 @@
-"""A production guarantee: P-values, what they are uncertain from, and how they move over the term."""
+"""The document on a guarantee: its P-values, the sources of their uncertainty, and their course over the term."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.case.provenance import ASSUMED, Provenance
-from yieldengine.report import plots, style, words
-from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Table, Text
+from yieldengine.report import words
+from yieldengine.report.blocks import (
+    Block,
+    Chapter,
+    Chart,
+    Document,
+    Headline,
+    ReportOnly,
+    Table,
+    Text,
+)
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.document import run
-from yieldengine.results.study import Study
+from yieldengine.results.document.study import study_document
+from yieldengine.studies.runner.diagnostics import extreme_cases
+from yieldengine.support.notes import Note
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from yieldengine.results.study import Study
 
 
 def _span(years: int) -> str:
     return "One year" if years == 1 else f"{years}-year mean"
+
+
+def _spans(years: int) -> dict[str, str]:
+    """The spans that the tables have a column for, each with its label."""
+    return {"one_year": _span(1), "mean": _span(years)} if years > 1 else {"one_year": _span(1)}
 
 
 def _p_values(study: Study, quantity: str, heading: str) -> Table:
@@ -22,11 +48,14 @@ def _p_values(study: Study, quantity: str, heading: str) -> Table:
         rows.append([_span(years), *map(fixed, points["value"])])
         rows.append(["standard error", *(f"± {fixed(error)}" for error in points["error"])])
     head = [heading, *(f"P{level:g}" for level in table["level"].unique())]
-    return Table(head, rows, strong=range(0, len(rows), 2))
+    return Table(head, rows, bold_rows=range(0, len(rows), 2))
 
 
-def _curves(study: Study, quantity: str, label: str) -> Chart:
-    table, samples = study["exceedance"].query("quantity == @quantity"), study["samples"]
+def _exceedance_figure(study: Study, quantity: str, label: str) -> Figure:
+    from yieldengine.report import plots, style
+
+    table = study["exceedance"].query("quantity == @quantity")
+    samples = study["samples"]
     figure = style.new_figure(2.5)
     axes = figure.subplots()
     for (years, points), colour in zip(table.groupby("years"), (style.AMBER, style.BLUE), strict=False):
@@ -35,39 +64,57 @@ def _curves(study: Study, quantity: str, label: str) -> Chart:
         axes.plot(points["value"], points["level"], "o", color=colour, markersize=4, clip_on=False)
     axes.set(xlabel=label, ylabel="Chance of exceeding, %", yticks=[0, 10, 25, 50, 75, 90, 100])
     axes.legend(loc="upper right")
-    return Chart(figure, "The curves are the simulated years, and the dots are the table's P-values.")
+    return figure
+
+
+def _exceedance_chart(study: Study, quantity: str, label: str) -> Chart:
+    caption = "The curves are the simulated years, and the dots are the table's P-values."
+    return Chart(lambda: _exceedance_figure(study, quantity, label), caption)
 
 
 def _uncertainties(study: Study, case: Case, years: int) -> Table:
-    whose, spans = Provenance(case), {"one_year": _span(1)} | ({"mean": _span(years)} if years > 1 else {})
-    keys = {"resource bias": "resource_sd", "model error": "model_sd"}
+    provenance = Provenance(case)
+    spans = _spans(years)
+    keys = {
+        "resource bias": "resource_sd",
+        "model error": "model_sd",
+    }  # a row's name -> its key in [uncertainty]
     keys |= {parameter.key: "parameters" for parameter in case.uncertainty.parameters}
-    keys |= {"year-to-year weather": "weather_sd"} if len(study.weathers) == 1 else {}
+    if len(study.weathers) == 1:
+        keys["year-to-year weather"] = "weather_sd"
     rows = []
     for row in study["uncertainties"].to_dict("records"):
-        name = row["uncertainty"]
-        borrowed = name in keys and whose.of(f"uncertainty.{keys[name]}") == ASSUMED
+        name, basis = row["uncertainty"], row["basis"]
+        if name in keys and provenance.of(f"uncertainty.{keys[name]}") == ASSUMED:
+            basis += f" Assumed, as in the example {provenance.example}."
         effects = [text for s in spans for text in (fixed(row[f"{s}_mwh"]), percent(row[f"{s}_share"], 2))]
-        label = words.label(name.replace(".", ": "))
-        rows.append(
-            [label, row["basis"] + f" Assumed, as in the example {whose.example}." * borrowed, *effects]
-        )
+        rows.append([words.label(name.replace(".", ": ")), basis, *effects])
     head = ["Uncertainty", "Basis", *(text for span in spans.values() for text in (f"{span}, MWh", "%"))]
     caption = (
         "Each effect is one standard deviation of net energy, from a fit to the simulated years. "
         "Independent effects add as squares."
     )
-    return Table(head, rows, caption, text_columns=2, strong=[len(rows) - 1], look="bases")
+    return Table(
+        head,
+        rows,
+        caption,
+        text_columns=2,
+        bold_rows=[len(rows) - 1],
+        css_class="bases",
+        report_only_columns=[1],
+    )
 
 
 def _age(study: Study) -> str:
+    """A clause on the plant's age in the representative run, if its case has a [service] section."""
     service = study.run and study.run.case.service
     return f", in year {service.year} of operation" if service else ""
 
 
 def _weather_years(study: Study, currency: str) -> Table:
-    table, p50 = study["weather_years"], study.summary["p50_mwh"]
-    priced = "revenue" in table
+    table = study["weather_years"]
+    p50 = study.summary["p50_mwh"]
+    head = ["Weather", "Days", "DNI, kWh/m²", "Net, MWh", "Against P50"]
     rows = [
         [
             row.weather,
@@ -76,10 +123,12 @@ def _weather_years(study: Study, currency: str) -> Table:
             fixed(row.net_mwh),
             percent(row.net_mwh / p50 - 1 if p50 else None),
         ]
-        + ([fixed(row.revenue)] if priced else [])
         for row in table.itertuples()
     ]
-    head = ["Weather", "Days", "DNI, kWh/m²", "Net, MWh", "Against P50"] + [f"Revenue, {currency}"] * priced
+    if "revenue" in table:
+        head.append(f"Revenue, {currency}")
+        for row, revenue in zip(rows, table["revenue"], strict=True):
+            row.append(fixed(revenue))
     return Table(
         head,
         rows,
@@ -97,12 +146,14 @@ def _by_month(study: Study) -> Table:
             *caveats,
         ]
     )
-    return Table(["Net, MWh", *table["month"]], rows, caption, look="months")
+    return Table(["Net, MWh", *table["month"]], rows, caption, css_class="months")
 
 
-def _shares(shares: pd.DataFrame, years: int) -> list[Block]:
+def _variance_figure(shares: pd.DataFrame, years: int) -> Figure:
+    from yieldengine.report import plots, style
+
     shares = shares.reset_index()
-    spans = {"one_year": _span(1)} | ({"mean": _span(years)} if years > 1 else {})
+    spans = _spans(years)
     names = [words.label(kind) for kind in shares["kind"]]
     figure = style.new_figure(0.8 + 0.17 * len(spans) * len(shares))
     axes = figure.subplots()
@@ -114,11 +165,12 @@ def _shares(shares: pd.DataFrame, years: int) -> list[Block]:
     plots.row_labels(axes, names)
     axes.set(xlabel="Share of the variance, %", xlim=(min(axes.get_xlim()[0], 0), 110))
     figure.legend(loc="outside upper right", ncols=2)
-    return [Chart(figure, "Weather averages out over the term. What is the same in every year does not.")]
+    return figure
 
 
-def _by_year(table: pd.DataFrame) -> list[Block]:
-    table = table.reset_index()
+def _yearly_figure(table: pd.DataFrame) -> Figure:
+    from yieldengine.report import style
+
     figure = style.new_figure(2.0)
     axes = figure.subplots()
     for column, colour in (("p50_mwh", style.BLUE), ("p90_mwh", style.AMBER)):
@@ -128,27 +180,31 @@ def _by_year(table: pd.DataFrame) -> list[Block]:
     axes.grid(axis="y")
     style.group_thousands(axes.yaxis)
     figure.legend(loc="outside upper right", ncols=2)
+    return figure
+
+
+def _by_year(table: pd.DataFrame) -> list[Block]:
+    table = table.reset_index()
     rows = [[f"{row.year:g}", fixed(row.p50_mwh), fixed(row.p90_mwh)] for row in table.itertuples()]
     return [
-        Chart(figure, "Net electricity in each year of the term."),
+        Chart(lambda: _yearly_figure(table), "Net electricity in each year of the term."),
         Table(["Year", "P50, MWh", "P90, MWh"], rows),
     ]
 
 
-def _run_note(study: Study) -> str:
+def _about_run(study: Study) -> str:
     if "weather_years" not in study.tables or study.run is None:
         return "The sections below show one run of the case as it is written, which is not a P-value."
-    p50, age = study.summary["p50_mwh"], _age(study)
+    p50 = study.summary["p50_mwh"]
+    age = _age(study)
     apart = percent(study.run.summary["net_mwh"] / p50 - 1 if p50 else None)
     return f"The sections below show the real weather year nearest P50{age}. It differs from P50 by {apart}."
 
 
-def body(study: Study) -> Body:
-    summary, table, years = study.summary, study["exceedance"], study.summary["years"]
-    currency = summary.get("currency", "")
-    found = table.set_index(["quantity", "years", "level"])["value"].to_dict()
+def _headlines(study: Study, years: int, currency: str) -> list[Headline]:
+    found = study["exceedance"].set_index(["quantity", "years", "level"])["value"].to_dict()
     wanted = [("net_mwh", 1, 50), ("net_mwh", 1, 90), ("net_mwh", years, 90), ("net_mwh", 1, 99)]
-    headlines = [
+    return [
         Headline(
             f"P{level}, {_span(span).lower()}",
             fixed(found[quantity, span, level]),
@@ -157,42 +213,71 @@ def body(study: Study) -> Body:
         for quantity, span, level in dict.fromkeys([*wanted, ("revenue", years, 90)])
         if (quantity, span, level) in found
     ]
-    first: list[Block] = [
-        _p_values(study, "net_mwh", "Net MWh a year"),
-        _curves(study, "net_mwh", "Net electricity, MWh a year"),
-    ]
-    causes: list[Block] = _shares(study["shares"], years) if len(study["shares"]) else []
-    sections = []
+
+
+def _chapters(study: Study, years: int, currency: str) -> list[Chapter]:
+    variance: list[Block] = []
+    if len(study["shares"]):
+        caption = "Weather averages out over the term. What is the same in every year does not."
+        variance.append(Chart(lambda: _variance_figure(study["shares"], years), caption))
     if study.case and "uncertainties" in study.tables:  # the first release made none of these tables
-        sections += [
-            Chapter("The uncertainties", [_uncertainties(study, study.case, years), *causes]),
-            Chapter("The real weather years", [_weather_years(study, currency)]),
-            Chapter("Month by month", [_by_month(study)]),
+        chapters = [
+            Chapter("The uncertainties", [_uncertainties(study, study.case, years), *variance]),
+            Chapter("The real weather years", [ReportOnly(lambda: [_weather_years(study, currency)])]),
+            Chapter("Month by month", [ReportOnly(lambda: [_by_month(study)])]),
         ]
-    elif causes:
-        sections.append(Chapter("The uncertainties", causes))
+    else:
+        chapters = [Chapter("The uncertainties", variance)]
     if years > 1:
-        sections.append(Chapter("Year by year", _by_year(study["by_year"])))
-    if (table["quantity"] == "revenue").any():
+        chapters.append(Chapter("Year by year", [ReportOnly(lambda: _by_year(study["by_year"]))]))
+    if (study["exceedance"]["quantity"] == "revenue").any():
         revenue: list[Block] = [
             Text("Revenue is at the given prices, with no escalation and no forecast of the market."),
             _p_values(study, "revenue", f"{currency} a year"),
-            _curves(study, "revenue", f"Revenue, {currency} a year"),
+            _exceedance_chart(study, "revenue", f"Revenue, {currency} a year"),
         ]
-        sections.append(Chapter("Revenue", revenue))
-    means = run.losses(study["losses"], "a year", "Means over all the simulated years, before model error.")
-    sections.append(Chapter("Mean losses", means))
+        chapters.append(Chapter("Revenue", revenue))
+    means = "Means over all the simulated years, before model error."
+    return [
+        *chapters,
+        Chapter("Mean losses", [ReportOnly(lambda: run.losses(study["losses"], "a year", means))]),
+    ]
+
+
+def _varied_cases(study: Study) -> Iterable[Case]:
+    """The cases with the lowest and highest values that were drawn for each uncertain key."""
+    assert study.case
+    drawn = {each.key: study["samples"][each.key].to_numpy() for each in study.case.uncertainty.parameters}
+    return extreme_cases(study.case, drawn)
+
+
+def document(study: Study) -> Document:
+    summary = study.summary
+    years = summary["years"]
+    currency = summary.get("currency", "")
     lead = (
         f"{words.counted(summary['samples'], 'simulated year')}: {words.counted(summary['lifetimes'], 'lifetime')} "
         f"of {words.counted(years, 'year')}, from seed {summary['seed']}. {summary['weather_basis']} "
         "P90 is exceeded with a chance of 90 %."
     )
-    lead += " The one-year figures are for a year taken at random from the term." if years > 1 else ""
-    old = (
-        f"This guarantee was made by yieldengine {study.engine_version}, which scaled DNI and never passed the worst "
-        "real year, and so understated weather risk. Make it again before you rely on it."
+    if years > 1:
+        lead += " The one-year figures are for a year taken at random from the term."
+    warnings = []
+    if "weather_years" not in study.tables:
+        text = (
+            f"This guarantee was made by yieldengine {study.engine_version}, which scaled DNI and never passed the "
+            "worst real year, and so understated weather risk. Make it again before you rely on it."
+        )
+        warnings.append(Note("weather_risk_understated", text, "warning"))
+    own = Document(
+        title="Production guarantee",
+        lead=lead,
+        headlines=_headlines(study, years, currency),
+        first_page=[
+            _p_values(study, "net_mwh", "Net MWh a year"),
+            _exceedance_chart(study, "net_mwh", "Net electricity, MWh a year"),
+        ],
+        chapters=_chapters(study, years, currency),
+        warnings=warnings,
     )
-    warnings = [old] * ("weather_years" not in study.tables)
-    return Body(
-        "Production guarantee", lead, headlines, sections, warnings, run_note=_run_note(study), first=first
-    )
+    return study_document(study, own, _about_run(study), lambda: _varied_cases(study))

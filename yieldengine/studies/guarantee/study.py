@@ -16,8 +16,8 @@ from yieldengine.errors import InputError
 from yieldengine.parts.service.events import MISSED
 from yieldengine.parts.table import ages, has_generator
 from yieldengine.prices import Prices
+from yieldengine.report.words import plain
 from yieldengine.results import Result, ledger, store
-from yieldengine.results.remarks import plain
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study

@@ -1,23 +1,45 @@
-"""The search for the best field and storage."""
+"""The document on a search for the most profitable size of field and storage."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from yieldengine.report import style, words
-from yieldengine.report.blocks import Block, Body, Chapter, Chart, Headline, Pairs, pairs_of, table_of
+from yieldengine.report import words
+from yieldengine.report.blocks import (
+    Block,
+    Chapter,
+    Chart,
+    Document,
+    Headline,
+    pairs_of,
+    table_of,
+)
 from yieldengine.report.words import fixed
-from yieldengine.results.study import Study
+from yieldengine.results.document.study import study_document
 from yieldengine.studies.sizing.search import document as search
+from yieldengine.support.notes import Note
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from yieldengine.results.study import Study
 
 _AXES = {"field_factor": "Field, as a multiple of the case's", "capacity_mwh": "Storage, MWh"}
 
 
-def _surface(surface: pd.DataFrame, currency: str) -> Chart:
+def _profit_figure(surface: pd.DataFrame, currency: str) -> Figure:
+    from yieldengine.report import style
+
     figure = style.new_figure(3.6)
     axes = figure.subplots()
-    profit, label = surface["profit"] / 1e6, f"Profit, million {currency} a year"
+    profit = surface["profit"] / 1e6
+    label = f"Profit, million {currency} a year"
     varied = [name for name in _AXES if surface[name].nunique() > 1] or ["field_factor"]
-    x, y = surface[varied[0]], surface[varied[1]] if len(varied) == 2 else profit
+    x = surface[varied[0]]
+    y = surface[varied[1]] if len(varied) == 2 else profit
     if len(varied) == 2:
         filled = axes.tricontourf(x, y, profit, levels=14, cmap=style.RAMP)
         figure.colorbar(filled, ax=axes, label=label, pad=0.015).outline.set_visible(False)
@@ -28,13 +50,15 @@ def _surface(surface: pd.DataFrame, currency: str) -> Chart:
     axes.plot(x.iloc[best], y.iloc[best], "*", color="white", mec=style.INK, markersize=14, clip_on=False)
     axes.set(xlabel=_AXES[varied[0]], ylabel=_AXES[varied[1]] if len(varied) == 2 else label)
     style.group_thousands(axes.yaxis)
-    return Chart(figure, "Yearly profit by size. Each dot is a simulated size, and the star is the best.")
+    return figure
 
 
-def body(study: Study) -> Body:
+def document(study: Study) -> Document:
     if "vary" in study.settings:
-        return search.body(study)
-    summary, surface, currency = study.summary, study["surface"], study.summary["currency"]
+        return search.document(study)
+    summary = study.summary
+    surface = study["surface"]
+    currency = summary["currency"]
     headlines = [
         Headline("Field", f"{summary['field_factor']:.2f} ×", "the case's"),
         Headline("Storage", fixed(summary["capacity_mwh"]), "MWh"),
@@ -42,14 +66,26 @@ def body(study: Study) -> Body:
         Headline("Net electricity", fixed(summary["net_mwh"]), "MWh a year"),
         Headline("Levelised cost", fixed(summary["lcoe"], 1), f"{currency}/MWh"),
     ]
-    blocks: list[Block] = [_surface(surface, currency)] if len(surface) > 1 else []
-    blocks.append(table_of(surface.nlargest(10, "profit"), "The most profitable of the simulated sizes."))
-    return Body(
-        "Field and storage sizing",
-        f"The size of greatest yearly profit, by {summary['method'].replace('_', ' ')}, with "
+    by_size: list[Block] = []
+    if len(surface) > 1:
+        caption = "Yearly profit by size. Each dot is a simulated size, and the star is the best."
+        by_size.append(Chart(lambda: _profit_figure(surface, currency), caption))
+    by_size.append(table_of(surface.nlargest(10, "profit"), "The most profitable of the simulated sizes."))
+    warnings = []
+    if summary.get("on_bound"):
+        warnings.append(
+            Note("best_size_on_bound", f"The best size has the {summary['on_bound']}.", "warning")
+        )
+    own = Document(
+        title="Field and storage sizing",
+        lead=f"The size of greatest yearly profit, by {summary['method'].replace('_', ' ')}, with "
         f"{words.counted(len(surface), 'size')} simulated in full. Profit is net of the yearly cost of the plant.",
-        headlines,
-        [Chapter("Profit by size", blocks), Chapter("The best size", [Pairs({"": pairs_of(summary)})])],
-        [f"The best size has the {summary['on_bound']}."] if summary.get("on_bound") else [],
+        headlines=headlines,
+        chapters=[Chapter("Profit by size", by_size), Chapter("The best size", [pairs_of(summary)])],
+        warnings=warnings,
+    )
+    return study_document(
+        study,
+        own,
         "The sections below show the plant at its best size; the assumptions give the case before it was resized.",
     )

@@ -1,13 +1,34 @@
-"""The search for the best values of a few keys."""
+"""The document on a design search: the best values of a few keys, and how much each matters."""
 
-from yieldengine.report import style, words
-from yieldengine.report.blocks import Body, Chapter, Chart, Pairs, Table, pairs_of, table_of
-from yieldengine.results.study import Study
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from yieldengine.report import words
+from yieldengine.report.blocks import (
+    Block,
+    Chapter,
+    Chart,
+    Document,
+    ReportOnly,
+    Table,
+    pairs_of,
+    table_of,
+)
+from yieldengine.results.document.study import study_document
 from yieldengine.studies.finance import document as finance
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-def _profiles(study: Study) -> Chart:
-    keys, objective, currency = study["keys"], study.summary["objective"], study.summary["currency"]
+    from yieldengine.results.study import Study
+
+
+def _profiles_figure(study: Study) -> Figure:
+    from yieldengine.report import style
+
+    keys = study["keys"]
+    objective, currency = study.summary["objective"], study.summary["currency"]
     scale, unit = (1e6, f"million {currency}") if objective == "npv" else (1, f"{currency}/MWh")
     columns = min(len(keys), 3)
     rows = -(-len(keys) // columns)
@@ -26,14 +47,10 @@ def _profiles(study: Study) -> Chart:
         axes.set_visible(False)
     for axes in panels[:, 0]:
         axes.set_ylabel(f"{words.label(objective)}, {unit}")
-    return Chart(
-        figure,
-        "Each key alone, about the best design. The band is where it is flat, and a cross misses a limit.",
-    )
+    return figure
 
 
-def body(study: Study) -> Body:
-    summary, objective = study.summary, study.summary["objective"]
+def _best_design(study: Study) -> list[Block]:
     rows = [
         [
             key.key,
@@ -42,28 +59,46 @@ def body(study: Study) -> Body:
         ]
         for key in study["keys"].itertuples()
     ]
-    flat = "0.5 % of the investment" if objective == "npv" else "0.5 %"
+    flat = "0.5 % of the investment" if study.summary["objective"] == "npv" else "0.5 %"
     caption = f"Flat means worse by less than {flat}, as far as was tried: a fifth of the range either way."
-    keys = Table(
-        ["Key", "Best", "Flat from", "Flat to", "Searched from", "Searched to", "On a bound"], rows, caption
-    )
+    head = ["Key", "Best", "Flat from", "Flat to", "Searched from", "Searched to", "On a bound"]
+    return [
+        Table(head, rows, caption),
+        Chart(
+            lambda: _profiles_figure(study),
+            "Each key alone, about the best design. The band is where it is flat, and a cross misses a limit.",
+        ),
+    ]
+
+
+def _other_designs(study: Study) -> Table:
+    objective = study.summary["objective"]
     best = study["surface"].sort_values(objective, ascending=objective != "npv").head(10)
+    return table_of(best, "The ten best, whether or not they meet the limits.")
+
+
+def document(study: Study) -> Document:
+    summary = study.summary
+    currency = summary["currency"]
     limits = [
         f"{name} of {word.replace('_', ' ')} {bound:g}"
         for word in ("at_least", "at_most")
         for name, bound in study.settings[word].items()
     ]
-    return Body(
-        "Design search",
-        f"The design of best {objective}{''.join(f', with {limit}' for limit in limits)}, among "
+    own = Document(
+        title="Design search",
+        lead=f"The design of best {summary['objective']}{''.join(f', with {limit}' for limit in limits)}, among "
         f"{words.counted(summary['designs'], 'design')} that were each simulated for a whole year.",
-        finance.headlines(summary, summary["currency"]),
-        [
-            Chapter("The best design", [keys, _profiles(study)]),
-            Chapter("Its cash flow", finance.cash_flow(study["cash_flow"], summary["currency"])),
-            Chapter("Other designs", [table_of(best, "The ten best, whether or not they meet the limits.")]),
-            Chapter("All figures", [Pairs({"": pairs_of(summary)})]),
+        headlines=finance.headlines(summary, currency),
+        chapters=[
+            Chapter("The best design", _best_design(study)),
+            Chapter("Its cash flow", [ReportOnly(lambda: finance.cash_flow(study["cash_flow"], currency))]),
+            Chapter("Other designs", [ReportOnly(lambda: [_other_designs(study)])]),
+            Chapter("All figures", [pairs_of(summary)]),
         ],
-        study.warnings,
+    )
+    return study_document(
+        study,
+        own,
         "The sections below show the best design's first year; the assumptions give the case before the search.",
     )
