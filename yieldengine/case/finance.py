@@ -10,35 +10,86 @@ Growth = Annotated[Number, Field(ge=-0.2, le=0.5)]
 
 
 class CoverTest(Section):
-    """The cover that a lender asks for at one P-value, of a single year or of the mean of several."""
+    """The debt service cover that a lender asks for at one P-value, of a single year or of the mean of several."""
 
     level: Number = Field(ge=50, le=99.9)
-    dscr: Positive = Field(le=10)
+    """The P-value at which the cover is tested, such as 90 for P90. Unit: %."""
+
+    dscr: Number = Field(gt=0, le=10)
+    """The debt service cover ratio that must be reached at that P-value. Unit: factor."""
+
     years: Count = 1
+    """The P-value is that of the mean of this many years."""
 
     def __str__(self) -> str:
         return f"{self.dscr:.2f} at the {'one' if self.years == 1 else self.years}-year P{self.level:g}"
 
 
 class Finance(Section):
+    """How the plant is paid for: debt, tax and a guarantee of its yield. Without it, there is neither debt
+    nor tax."""
+
     debt_rate: NonNegative | None = Field(None, le=0.5)
+    """The debt's interest rate. It is required if there is debt. Unit: 1/year."""
+
     debt_years: Count | None = None
+    """The debt's term. It is required if there is debt."""
+
     dscr: Number | None = Field(None, ge=1, le=10)
+    """The debt service cover ratio to which the debt is sculpted: each year's service is the cash available
+    for it, over this. With neither this nor `debt_fraction`, there is no debt. Unit: factor."""
+
     debt_fraction: Fraction | None = None
+    """The debt as a share of the investment, repaid in level instalments, in place of `dscr`."""
+
     max_debt_fraction: Fraction = 1.0
+    """A cap on the debt, as a share of the investment."""
+
     debt_fee: Fraction = Field(0.0, le=0.2)
+    """A fee as a share of the debt, which the owner pays at year 0. It is not deducted from tax. Unit: fraction."""
+
     reserve_months: NonNegative = Field(0.0, le=24)
+    """A reserve of this much of the next year's debt service. The owner funds it, and it earns no interest."""
+
     tax_rate: Fraction = Field(0.0, le=0.9)
+    """The tax on income after depreciation and interest. Unit: fraction."""
+
     tax_losses: Literal["used_at_once", "carried_forward"] = "used_at_once"
+    """With `used_at_once`, a loss is set against the owner's other income, as in SAM. With `carried_forward`
+    it waits, without limit, for the plant's own."""
+
     depreciation_years: Count | None = None
+    """The investment is written off in equal parts over this time, from the first year. If it is left out, it
+    is the plant's life."""
+
     inflation: Growth = 0.0
+    """The yearly growth of operating costs, fuel, starts, wear and penalties. Unit: 1/year."""
+
     price_escalation: Growth = 0.0
+    """The yearly growth of the tariff or the prices, for sales and purchases alike. Unit: 1/year."""
+
     cover_tests: tuple[CoverTest, ...] = ()
+    """The lenders' tests, such as `[{ level = 50, dscr = 1.3 }, { level = 90, dscr = 1.15, years = 10 }]`.
+    Without any, they are `dscr`, or else 1.30, at P50, and 1.00 at P99."""
+
     watched_dscr: Positive = Field(1.1, le=10)
+    """The cover ratio whose breach is counted over the simulated lifetimes. Unit: factor."""
+
     guaranteed_mwh: Positive | Annotated[tuple[NonNegative, ...], Field(min_length=1)] | None = None
+    """The net electricity that is guaranteed for each year, or a list with a value for each. If it is left
+    out, nothing is guaranteed."""
+
     guarantee_years: Count | None = None
+    """How long that guarantee lasts. If it is left out, it is the plant's life, or as long as the list in
+    `guaranteed_mwh`."""
+
     damages_rate: NonNegative | None = None
+    """What each MWh short of the guarantee costs, with no escalation. If it is left out, it is the first
+    year's mean price. Unit: currency/MWh."""
+
     damages_cap: Positive | None = None
+    """The most that the damages of all years together can cost. If it is left out, there is no cap.
+    Unit: currency."""
 
     @property
     def borrows(self) -> bool:
@@ -66,22 +117,58 @@ class Finance(Section):
 
 
 class Economics(Section):
+    """What the plant costs to build and to run. Only sizing and finance need it."""
+
     field_cost: NonNegative
+    """The investment in the whole field, at the size that the case gives it. Unit: currency."""
+
     storage_cost_per_mwh: NonNegative
+    """The investment for each MWh of heat of `storage.capacity_mwh`."""
+
     other_cost: NonNegative = 0.0
+    """The investment that depends on the size of neither field nor storage. Unit: currency."""
+
     operating_cost_per_year: NonNegative = 0.0
+    """The fixed cost of running the plant."""
+
     interest_rate: Fraction = 0.1
+    """The nominal discount rate. Unit: 1/year."""
+
     years: Count = 25
+    """The plant's life."""
+
     field_cost_per_m2: NonNegative | None = None
+    """Further investment for each m² of aperture. If it is left out, there is none."""
+
     tower_cost_per_m: NonNegative | None = None
+    """Further investment for each metre of the tower's height. If it is left out, there is none."""
+
     turbine_cost_per_mw: NonNegative | None = None
+    """Further investment for each MW of the turbine's electric rating. If it is left out, there is none."""
+
     operating_cost_per_mwh: NonNegative | None = None
+    """The cost of running the plant, for each MWh of net electricity. If it is left out, there is none."""
+
     pv_cost_per_mw: NonNegative | None = None
+    """The investment for each electric MW of `pv.dc_mw`. Sizing and finance need it if there is PV."""
+
     pv_operating_cost_per_mw: NonNegative | None = None
+    """The yearly cost for each electric MW of `pv.dc_mw`. If it is left out, there is none.
+    Unit: currency/MW a year."""
+
     heater_cost_per_mw: NonNegative | None = None
+    """The investment for each electric MW of `heater.max_mw`. Sizing and finance need it if there is a heater."""
+
     battery_cost_per_mwh: NonNegative | None = None
+    """The investment for each electric MWh of `battery.capacity_mwh`. With a battery, sizing and finance need
+    this or `battery_cost_per_mw`."""
+
     battery_cost_per_mw: NonNegative | None = None
+    """The investment for each electric MW of `battery.max_mw`. If it is left out, there is none."""
+
     battery_operating_cost_per_mwh: NonNegative | None = None
+    """The yearly cost for each electric MWh of `battery.capacity_mwh`. If it is left out, there is none.
+    Unit: currency/MWh a year."""
 
     @property
     def recovery_factor(self) -> float:

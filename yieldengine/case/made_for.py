@@ -14,33 +14,71 @@ if TYPE_CHECKING:
 
 
 class TowerHeight(Section):
+    """The tower that a pump curve was made for."""
+
     tower_height_m: Positive | None = None
+    """The `receiver.tower_height_m` that the table was made for."""
 
 
 class Geometry(TowerHeight):
+    """The tower, receiver and heliostats that a table was made for."""
+
     diameter_m: Positive | None = None
+    """The `receiver.diameter_m` that the table was made for."""
+
     height_m: Positive | None = None
+    """The `receiver.height_m` that the table was made for."""
+
     heliostats: Count | None = None
+    """The `field.heliostats` that the table was made for. Unit: count."""
+
     heliostat_width_m: Positive | None = None
+    """The `field.heliostat_width_m` that the table was made for."""
+
     heliostat_height_m: Positive | None = None
+    """The `field.heliostat_height_m` that the table was made for."""
 
 
 class Temperatures(Section):
+    """The collector's temperatures that `cycle.efficiency` was made for. The table is adapted if the case has
+    others."""
+
     hot_c: Number | None = None
+    """The temperature of the hot salt or oil that the table was made for."""
+
     cold_c: Number | None = None
+    """The temperature of the cold salt or oil that the table was made for."""
 
 
 class Aperture(Section):
+    """The collector that `trough.geometry_factor` was made for."""
+
     aperture_width_m: Positive | None = None
+    """The `trough.aperture_width_m` that the factor was made for."""
+
     focal_length_m: Positive | None = None
+    """The `trough.focal_length_m` that the factor was made for."""
+
     outer_diameter_mm: Positive | None = None
+    """The `trough.absorber.outer_diameter_mm` that the factor was made for."""
 
 
 class MadeFor(Section):
+    """The plant that each fixed table was made for, so that a run can say when the case differs from it. A
+    value that is left out is not compared, unless the table is an example's."""
+
     field_efficiency: Geometry | None = None
+    """The tower, receiver and heliostats that `field.efficiency` was made for."""
+
     flux_map: Geometry | None = None
+    """The tower, receiver and heliostats that `receiver.flux_map` was made for."""
+
     flux_maps: Geometry | None = None
+    """The tower, receiver and heliostats that `receiver.flux_maps` were made for."""
+
     pump: TowerHeight | None = None
+    """The tower that `receiver.pump` was made for."""
+
     cycle_efficiency: Temperatures | None = None
     geometry_factor: Aperture | None = None
 

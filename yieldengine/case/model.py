@@ -62,9 +62,18 @@ class Case(Section):
     """
 
     format_version: Whole = Field(FORMAT_VERSION, ge=1)
+    """The version of the file's format. It is 1, which every later release reads. Unit: none."""
+
     name: str = "case"
+    """The plant's name, which is kept with results. A case file that gives none is named after the file."""
+
     description: str = ""
+    """Free text about the plant, which is kept with results."""
+
     notes: tuple[str, ...] = ()
+    """Lines of free text, which are kept with results. The engine adds what it assumed in reading the case's
+    files."""
+
     site: Site = Field(default_factory=Site)
     design: Design | None = None
     simulation: Simulation = Field(default_factory=Simulation)

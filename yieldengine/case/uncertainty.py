@@ -8,14 +8,30 @@ from yieldengine.schema.section import NonNegative, Number, Positive, Section, r
 
 
 class Distribution(Section):
-    """`mean` and `mode` default to the case's own value. `low` and `high` cut off a normal or lognormal."""
+    """A probability distribution of one value."""
 
     distribution: Literal["normal", "lognormal", "uniform", "triangular"] = "normal"
+    """The kind of distribution: `normal`, `lognormal`, `uniform` or `triangular`."""
+
     mean: Number | None = None
+    """The mean of a normal or lognormal distribution. If it is left out, it is the case's own value.
+    Unit: that of the key."""
+
     sd: Positive | None = None
+    """The standard deviation. A normal or lognormal distribution requires it, and the others refuse it.
+    Unit: that of the key."""
+
     low: Number | None = None
+    """The least value, which a uniform or triangular distribution requires. If it is given for another, it
+    cuts off the lower tail. Unit: that of the key."""
+
     mode: Number | None = None
+    """The likeliest value of a triangular distribution. If it is left out, it is the case's own value.
+    Unit: that of the key."""
+
     high: Number | None = None
+    """The greatest value, which a uniform or triangular distribution requires. If it is given for another, it
+    cuts off the upper tail. Unit: that of the key."""
 
     def _check(self) -> None:
         kind, bell = self.distribution, self.distribution in ("normal", "lognormal")
@@ -33,16 +49,34 @@ class Distribution(Section):
 
 
 class Parameter(Distribution):
+    """A key of the case whose value is uncertain, with its distribution."""
+
     key: str
+    """The dotted name of the uncertain key, such as "auxiliaries.factor"."""
 
 
 class Uncertainty(Section):
+    """The uncertainties that a guarantee draws. One that is left out is not allowed for."""
+
     weather_sd: NonNegative | None = Field(None, le=0.25)
+    """The standard deviation of a year's total DNI, as a share of its mean. It is needed with one weather
+    year, and is not used with several. Unit: fraction."""
+
     least_weather_sd: NonNegative | None = Field(None, le=0.25)
+    """A floor under the spread of several weather years: if they differ by less, the drawn years are given
+    this spread. If it is left out, there is no floor. Unit: fraction."""
+
     resource_sd: NonNegative = Field(0.0, le=0.25)
+    """The standard deviation of the bias of the measured DNI. Unit: fraction."""
+
     model_sd: NonNegative = Field(0.0, le=0.25)
+    """The standard deviation of the error of the model's yield. Unit: fraction."""
+
     parameters: tuple[Parameter, ...] = ()
+    """The keys of the case whose values are drawn for each lifetime, each with its distribution."""
+
     correlations: tuple[tuple[str, str, Annotated[Number, Field(ge=-1, le=1)]], ...] = ()
+    """Each entry gives two keys of `parameters` and the correlation between them, from −1 to 1. Unit: none."""
 
     def _check(self) -> None:
         keys = [parameter.key for parameter in self.parameters]

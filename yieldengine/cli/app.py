@@ -14,6 +14,7 @@ from yieldengine.cli import (
     field,
     finance,
     hub,
+    keys,
     prices,
     receiver,
     report,
@@ -64,6 +65,7 @@ for command in (
     receiver.receiver,
     cases.example,
     cases.import_sam,
+    keys.keys,
     cases.schema,
 ):
     app.command()(command)

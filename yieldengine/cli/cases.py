@@ -45,8 +45,17 @@ def import_sam(
         common.tell(f"Note: {note}")
 
 
-def schema() -> None:
-    """Print the JSON schema of a resolved case."""
-    from yieldengine.case import Case
+def schema(
+    hub: Annotated[bool, typer.Option("--hub", help="Print the schema of an energy hub's file.")] = False,
+) -> None:
+    """Print the JSON schema of a case file, with which an editor can complete and check one."""
+    from yieldengine.schema.json_schema import file_schema
 
-    common.print_json(Case.model_json_schema())
+    if hub:
+        from yieldengine.hub.model import Hub
+
+        common.print_json(file_schema(Hub))
+    else:
+        from yieldengine.case import Case
+
+        common.print_json(file_schema(Case))

@@ -26,12 +26,26 @@ RESERVED = ("vent", "shortfall")
 
 
 class Solver(Section):
+    """How the hub's plan is made. Without it, the defaults hold."""
+
     step_minutes: Whole = Field(60, ge=1, le=60)
+    """The length of one step of the plan."""
+
     horizon_h: Positive = 36.0
+    """The length of the window that is solved at once. A longer period is solved in sliding windows."""
+
     advance_h: Positive | None = None
+    """How much of each window is kept. If it is left out, it is 24 hours, or one step if the horizon is a day
+    or less."""
+
     ends: Literal["free", "cyclic"] = "free"
+    """With `free`, the stores may end at any level. With `cyclic`, each ends at least as full as it began."""
+
     gap: Number = Field(1e-4, ge=0, le=0.2)
+    """A window is ended when its plan is within this share of the best one possible. Unit: fraction."""
+
     time_limit_s: Positive = 60.0
+    """A window is ended after this time, with the best plan found so far."""
 
     def _check(self) -> None:
         require((self.advance_h or 0) <= self.horizon_h, "advance_h", "is longer than horizon_h; shorten it")
@@ -51,21 +65,54 @@ class Hub(Section):
     """
 
     format_version: Whole = Field(HUB_FORMAT_VERSION, ge=1)
+    """The version of the file's format. It is 1, which every later release reads. Unit: none."""
+
     name: str = "hub"
+    """The hub's name, which is kept with results. A file that gives none is named after the file."""
+
     description: str = ""
+    """Free text about the hub, which is kept with results."""
+
     notes: tuple[str, ...] = ()
+    """Lines of free text, which are kept with results. The engine adds what it assumed in reading the hub's
+    files."""
+
     currency: str = "EUR"
+    """The name of the currency of all prices. No money is ever converted."""
+
     timezone: str | None = None
+    """The clock of the daily profiles, such as "Europe/Madrid". If it is left out, it is the site's standard
+    time."""
+
     site: Site = Site()
+    """Where the hub stands. It is used only if the weather file names no site."""
+
     solver: Solver = Solver()
+
     carriers: dict[str, parts.Carrier] = Field(min_length=1)
+    """The things that flow, such as electricity, heat or water, each under a name of your choice. A carrier
+    may be given as its unit alone."""
+
     supplies: dict[str, parts.Supply] = Field(default_factory=dict)
+    """The places to buy a carrier, and perhaps to sell it, each under a name of your choice."""
+
     photovoltaics: dict[str, parts.Photovoltaics] = Field(default_factory=dict)
+    """The arrays of photovoltaic modules, each under a name of your choice."""
+
     collectors: dict[str, parts.Collectors] = Field(default_factory=dict)
+    """The fields of flat solar collectors for heat, each under a name of your choice."""
+
     plants: dict[str, parts.SolarPlant] = Field(default_factory=dict)
+    """The concentrating solar plants, each under a name of your choice."""
+
     converters: dict[str, parts.Converter] = Field(default_factory=dict)
+    """The machines that turn one carrier into others, each under a name of your choice."""
+
     stores: dict[str, parts.Store] = Field(default_factory=dict)
+    """The tanks and batteries, each under a name of your choice."""
+
     demands: dict[str, parts.Demand] = Field(default_factory=dict)
+    """The flows that must be met, each under a name of your choice."""
 
     def _parts(self) -> Iterator[tuple[str, str, Any]]:
         return ((kind, name, part) for kind in KINDS for name, part in getattr(self, kind).items())

@@ -14,15 +14,31 @@ from yieldengine.hub.units import amount_of, currency_in_label, is_rate, unit_in
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading.series import read_column
 from yieldengine.schema.section import NonNegative, Section, Whole, require
-from yieldengine.schema.tables import table_path
+from yieldengine.schema.tables import ColumnOptions, table_path
 from yieldengine.timeline.steps import Timeline, mean_over, series_over
 
-_READING = ("column", "timezone", "stamps", "dayfirst")
+
+class FileOptions(ColumnOptions):
+    """The keys that name a series' file and say how to read it. They are not kept once it has been read."""
+
+    column: str | int | None = None
+    """The label of the file's column to read. If it is left out, the column is the one named "value", or else the
+    only one of numbers. Unit: none."""
+
+    dayfirst: bool | None = None
+    """Whether a date such as 01/02/2024 in the file has its day first. It is needed only if the dates leave that
+    open."""
+
+    file: str | None = None
+    """The name of a file that holds the values, in place of `daily` or `values`."""
 
 
 def _from_file(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
-    name, rest = given["file"], {key: value for key, value in given.items() if key not in ("file", *_READING)}
-    found = read_column(table_path(name, info), ("value",), **{key: given.get(key) for key in _READING})
+    """The keys of a series that names a file, with the file's values, times, unit and currency put in."""
+    options: dict[str, Any] = {key: given.get(key) for key in FileOptions.model_fields}
+    rest = {key: value for key, value in given.items() if key not in options}
+    name = options.pop("file")
+    found = read_column(table_path(name, info), ("value",), **options)
     if (blank := np.isnan(found.values)).any():
         when = found.start + pd.Timedelta(minutes=int(blank.argmax()) * (found.step_minutes or 0))
         raise InputError(f"{name}: {blank.sum()} values are missing, the first at {when}; fill them in")
@@ -43,15 +59,35 @@ def _from_file(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
 
 
 class Series(Section):
-    """`daily` divides each day evenly. `values` without a `start` begin with the weather."""
+    """A value that may change in time: a constant, a daily profile, a list of values or a column of a file."""
+
+    ALSO_WRITTEN_AS = ("number", "array", "string")
+    READING_KEYS = FileOptions
 
     daily: tuple[float, ...] | None = Field(None, min_length=1, max_length=1440)
+    """A profile whose values divide each day evenly. Give exactly one of `daily`, `values` and `file`.
+    Unit: that of the series."""
+
     daily_total: NonNegative | None = None
+    """The total over a day to which the profile is scaled. If it is left out, the profile is taken as it is.
+    Unit: carrier unit."""
+
     values: tuple[float, ...] | None = Field(None, min_length=1)
+    """A value for each step of `step_minutes`, in place of `daily`. Unit: that of the series."""
+
     step_minutes: Whole = Field(60, ge=1, le=1440)
+    """How long each of `values` lasts. A file with time stamps sets this itself."""
+
     start: AwareDatetime | None = None
+    """When the first of `values` begins, with its UTC offset. If it is left out, a file's time stamps set it,
+    or else the series begins with the weather."""
+
     unit: str | None = None
+    """The unit of the values, which must agree with the carrier's. If it is left out, a file's column label
+    may give it."""
+
     currency: str | None = None
+    """The currency of the values, which must be the hub's. If it is left out, a file's column label may give it."""
 
     @model_validator(mode="before")
     @classmethod

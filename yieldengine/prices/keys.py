@@ -35,12 +35,26 @@ DayProfile = Annotated[tuple[tuple[str, Number], ...], AfterValidator(_profile)]
 
 
 class Season(Section):
+    """A part of the year with its own daily prices."""
+
     name: str = ""
+    """A label for the season."""
+
     first_day: MonthDay = "01-01"
+    """The season's first day, as month and day."""
+
     last_day: MonthDay = "12-31"
+    """The season's last day, which is included. A season may run over the new year."""
+
     weekday: DayProfile
+    """A weekday's prices: pairs of a time of day and the price from then on, beginning at "00:00".
+    Unit: currency/MWh."""
+
     weekend: DayProfile | None = None
+    """The prices at the weekend, in the same form. If they are left out, the weekday's hold. Unit: currency/MWh."""
+
     holiday: DayProfile | None = None
+    """The prices on a holiday, in the same form. If they are left out, the weekend's hold. Unit: currency/MWh."""
 
     @property
     def days(self) -> list[int]:
@@ -51,10 +65,20 @@ class Season(Section):
 
 
 class Tariff(Section):
+    """A time-of-day tariff, which gives the prices where there is no price file. With neither, a run has no
+    revenue."""
+
     seasons: tuple[Season, ...] = Field(min_length=1)
+    """A list of seasons that covers each day of the year once."""
+
     weekend_days: tuple[Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], ...] = ("sat", "sun")
+    """The days that take the weekend's prices."""
+
     holidays: tuple[Annotated[str, BeforeValidator(_holiday)], ...] = ()
+    """Days such as "05-01", for every year, or "2026-04-03", for one."""
+
     timezone: Zone | None = None
+    """The clock of the tariff's hours, such as "Europe/Madrid". If it is left out, it is the site's clock."""
 
     def _check(self) -> None:
         covered = [0] * 366
@@ -68,8 +92,19 @@ class Tariff(Section):
 
 
 class Market(Section):
+    """The prices at which the plant sells and buys electricity."""
+
     currency: str = "EUR"
+    """The name of the currency of all prices and costs. It is only a label, and no money is ever converted."""
+
     tariff: Tariff | None = None
+
     purchase_price: Number | None = None
+    """The price of a MWh that the plant imports. If it is left out, it is the sale price. Unit: currency/MWh."""
+
     price_factor: NonNegative = 1.0
+    """Multiplies every sale price."""
+
     match: Literal["auto", "real_time", "calendar"] = "auto"
+    """How a price file is laid on the weather: at the same instants with `real_time`, or by month, day and
+    time with `calendar`. With `auto`, the engine chooses by their dates."""

@@ -5,16 +5,16 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import ValidationInfo, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from yieldengine.errors import InputError
 from yieldengine.reading import Cells, read_cells
 from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.names import fold
 from yieldengine.reading.unit_and_total_rows import is_total, is_units, totals_notes
-from yieldengine.schema.section import NonNegative, Section, require, require_rising
+from yieldengine.schema.section import OR_FILE_NAME, NonNegative, Section, require, require_rising
 
 # What a row of units may say under a key, by the key's ending: in words, and as `fold` leaves it.
 _UNITS = {
@@ -130,6 +130,8 @@ def first_full_row(cells: Cells, name: str | Path, from_column: int) -> int:
 class Columns(Section):
     """A table whose CSV form has one named column for each field."""
 
+    ALSO_WRITTEN_AS = ("string",)
+
     @model_validator(mode="before")
     @classmethod
     def _from_file(cls, value: Any, info: ValidationInfo) -> Any:
@@ -147,8 +149,11 @@ class Columns(Section):
 class TwoWayTable(Section):
     """Values over two axes. In CSV the first column is the row axis and the header is the column axis."""
 
-    AXES: ClassVar[tuple[str, str]]
+    ALSO_WRITTEN_AS = ("string",)
+    AXES: ClassVar[tuple[str, str]]  # the keys of the row axis and the column axis
+
     values: tuple[tuple[NonNegative, ...], ...]
+    """The table's values: a list of rows, each with a value for every column. Unit: that of the table."""
 
     @classmethod
     def _read(cls, name: str | Path, info: ValidationInfo) -> dict[str, Any]:
@@ -180,17 +185,37 @@ class TwoWayTable(Section):
         )
 
 
-def column_from_file(section: Any, info: ValidationInfo, key: str, names: tuple[str, ...]) -> Any:
-    """A section whose `key` names a file, with that file's values and times put in.
+# A time series of values that cannot be negative. `column_from_file` reads it if it is given as a file's name.
+SeriesValues = Annotated[tuple[Annotated[float, Field(ge=0)], ...], OR_FILE_NAME]
 
-    `column`, `timezone` and `stamps` in the section say how to read it, and are used up here.
+
+class ColumnOptions(Section):
+    """The keys that say how to read a time series from a file. They are not kept once it has been read."""
+
+    column: str | int | None = None
+    """The label of the column to read, if the series is a file. If it is left out, the column is the one named
+    like the key, or else the file's only column of numbers. Unit: none."""
+
+    timezone: str | float | None = None
+    """The clock of the file's time stamps, such as -8, "UTC-8" or "Europe/Madrid". It is needed only if the file
+    does not say. Unit: none."""
+
+    stamps: Literal["start", "middle", "end", "instant"] | None = None
+    """What the file's time stamps mark: each interval's `start`, `middle` or `end`, or an `instant`. If it is left
+    out, the engine tells it from the file."""
+
+
+def column_from_file(section: Any, info: ValidationInfo, key: str, names: tuple[str, ...]) -> Any:
+    """If the section's `key` names a file, replace the name with the file's values, and add its start and step.
+
+    `names` are the column labels to look for. The section's `ColumnOptions` are used here, and removed from it.
     """
     if not isinstance(section, dict) or not isinstance(section.get(key), str | Path):
         return section
     from yieldengine.reading.series import read_column
 
     section, name = dict(section), section[key]
-    options = {option: section.pop(option, None) for option in ("column", "timezone", "stamps")}
+    options = {option: section.pop(option, None) for option in ColumnOptions.model_fields}
     found = read_column(table_path(name, info), names, **options)
     if info.context:
         info.context.sha256[Path(name).name] = found.sha256

@@ -5,17 +5,37 @@ from typing import Annotated, Any
 from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
 
 from yieldengine.schema.section import Fraction, NonNegative, Positive, Section, Whole, require
-from yieldengine.schema.tables import column_from_file
+from yieldengine.schema.tables import ColumnOptions, SeriesValues, column_from_file
 
 
 class Delivery(Section):
+    """A delivery profile: the power that the site must export, and never exceeds. Without it, the site
+    exports all that it can."""
+
+    READING_KEYS = ColumnOptions
+
     firm_mw: Positive | None = None
+    """One electric power that is due at all times. Give exactly one of `firm_mw`, `daily_mw` and `power_mw`."""
+
     daily_mw: Annotated[tuple[NonNegative, ...], Field(min_length=24, max_length=24)] | None = None
-    power_mw: tuple[Annotated[float, Field(ge=0)], ...] | None = None
+    """The electric power that is due in each of the 24 hours of the site's clock, in place of `firm_mw`."""
+
+    power_mw: SeriesValues | None = None
+    """The electric power that is due, as a list of values or the name of a file, in place of `firm_mw`."""
+
     step_minutes: Whole = Field(60, ge=1, le=1440)
+    """How long each value of `power_mw` lasts. A file with time stamps sets this itself."""
+
     start: AwareDatetime | None = None
+    """When the first value of `power_mw` begins, with its UTC offset. If it is left out, a file's time stamps
+    set it, or else the series begins with the weather."""
+
     tolerance: Fraction = Field(0.01, lt=1)
+    """The share by which an hour may fall short and still count as met. Unit: fraction."""
+
     penalty: NonNegative = 0.0
+    """The cost of each MWh that is due and not delivered. It acts only where there are prices.
+    Unit: currency/MWh."""
 
     @model_validator(mode="before")
     @classmethod

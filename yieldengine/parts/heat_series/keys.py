@@ -1,23 +1,34 @@
 """The section that gives a collector as a series of its heat."""
 
 import datetime as dt
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.schema.section import NonNegative, Section, Whole
-from yieldengine.schema.tables import column_from_file
+from yieldengine.schema.tables import ColumnOptions, SeriesValues, column_from_file
 from yieldengine.timeline.steps import series_over
 
 
 class HeatSeries(Section):
-    """Heat on offer at the tank. Without `start`, the first value is that of the weather's first interval."""
+    """Your own figures for the heat that a collector offers the plant, in place of a model of the collector."""
 
-    heat_mw: tuple[Annotated[float, Field(ge=0)], ...] = Field(min_length=1)
+    READING_KEYS = ColumnOptions
+
+    heat_mw: SeriesValues = Field(min_length=1)
+    """The heat on offer at the tank: a list of values, or the name of a file that has time stamps or one bare
+    column."""
+
     step_minutes: Whole = Field(60, ge=1, le=1440)
+    """How long each value lasts. A file with time stamps sets this itself."""
+
     start: AwareDatetime | None = None
+    """When the first value begins, with its UTC offset. If it is left out, a file's time stamps set it, or
+    else the series begins with the weather."""
+
     scale: NonNegative = 1.0
+    """Multiplies every value. Unit: factor."""
 
     @model_validator(mode="before")
     @classmethod

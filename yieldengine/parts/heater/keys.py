@@ -4,10 +4,20 @@ from yieldengine.schema.section import Efficiency, NonNegative, Number, Section,
 
 
 class Heater(Section):
+    """An electric heater that charges the hot tank. Leave it out for a plant that has none."""
+
     max_mw: NonNegative
+    """The greatest electric power that the heater takes."""
+
     efficiency: Efficiency = 0.99
+    """The heat that reaches the tank over the electricity of the heater and its pump."""
+
     from_grid: bool = False
+    """Whether the heater may buy electricity. Otherwise it runs on PV alone."""
+
     buy_below_price: Number | None = None
+    """Without an optimiser, the purchase price below which the turbine rests and the heater buys. If it is
+    left out, only an optimiser buys. Unit: currency/MWh."""
 
     def _check(self) -> None:
         require(

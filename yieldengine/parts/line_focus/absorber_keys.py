@@ -22,8 +22,13 @@ _MOST_PA = 200_000
 
 
 class Emissivity(Columns):
+    """The coating's emissivity by its temperature."""
+
     temp_c: tuple[Number, ...]
+    """The coating's temperature, rising."""
+
     emissivity: tuple[Efficiency, ...]
+    """The coating's thermal emissivity at each temperature. Unit: fraction."""
 
     def _check(self) -> None:
         super()._check()
@@ -31,18 +36,39 @@ class Emissivity(Columns):
 
 
 class Variant(Section):
-    """A share of the tubes that differs from the rest. A key that is left out is as in the absorber."""
+    """A share of the tubes that differs from the rest."""
 
     fraction: Fraction
+    """The share of all tubes that are of this kind."""
+
     broken_glass: bool = False
+    """Whether these tubes have lost their glass. They then take no key for the annulus or the glass."""
+
     annulus_gas: Gas | None = None
+    """The gas between tube and glass. If it is left out, it is the absorber's."""
+
     annulus_pressure_pa: NonNegative | None = Field(None, le=_MOST_PA)
+    """The pressure of that gas. If it is left out, it is the absorber's."""
+
     absorptance: Efficiency | None = None
+    """The share of the light that the coating absorbs. If it is left out, it is the absorber's. Unit: fraction."""
+
     glass_transmittance: Efficiency | None = None
+    """The share of the light that the glass lets through. If it is left out, it is the absorber's.
+    Unit: fraction."""
+
     glass_absorptance: Fraction | None = None
+    """The share of the light that the glass absorbs. If it is left out, it is the absorber's. Unit: fraction."""
+
     glass_emissivity: Efficiency | None = None
+    """The thermal emissivity of the glass. If it is left out, it is the absorber's. Unit: fraction."""
+
     bellows_factor: Efficiency | None = None
+    """The share of the tube's length that its bellows leave unshaded. If it is left out, it is the absorber's."""
+
     emissivity: Emissivity | None = None
+    """A table of the coating's emissivity by its temperature. If it is left out, it is the absorber's.
+    Unit: fraction."""
 
     def _check(self) -> None:
         for key, value in self:
@@ -54,34 +80,83 @@ class Variant(Section):
 
 
 class MeasuredLoss(Section):
-    """Heat loss as the product of two polynomials, each from its constant term."""
+    """The tubes' measured heat loss, as the product of two polynomials. Without it, the loss comes from a
+    heat balance."""
 
-    w_m: tuple[Number, ...] = Field(min_length=1)  # in the kelvin by which the fluid is warmer than the air
-    wind_factor: tuple[Number, ...] = Field((1.0,), min_length=1)  # in m/s
+    w_m: tuple[Number, ...] = Field(min_length=1)
+    """The heat loss of a metre of tube, as a polynomial in the kelvin by which the fluid is warmer than the
+    air, with the constant term first."""
+
+    wind_factor: tuple[Number, ...] = Field((1.0,), min_length=1)
+    """A factor on that loss, as a polynomial in the wind's speed in m/s, with the constant term first."""
 
 
 class Absorber(Section):
+    """The absorber tubes, with their coating and glass envelope."""
+
     outer_diameter_mm: Positive
+    """The outer diameter of the steel tube."""
+
     inner_diameter_mm: Positive
+    """The inner diameter of the steel tube."""
+
     glass_inner_diameter_mm: Positive | None = None
+    """The inner diameter of the glass envelope. It is required unless `measured_loss` is given."""
+
     glass_outer_diameter_mm: Positive | None = None
+    """The outer diameter of the glass envelope. It is required unless `measured_loss` is given."""
+
     absorptance: Efficiency
+    """The share of the light that the coating absorbs. Unit: fraction."""
+
     glass_transmittance: Efficiency
+    """The share of the light that the glass lets through. Unit: fraction."""
+
     glass_absorptance: Fraction = 0.0
+    """The share of the light that the glass absorbs. Unit: fraction."""
+
     bellows_factor: Efficiency = 1.0
+    """The share of the tube's length that its bellows leave unshaded."""
+
     emissivity: Emissivity | None = None
+    """A table of the coating's emissivity by its temperature. It is required unless `measured_loss` is given.
+    Unit: fraction."""
+
     glass_emissivity: Efficiency = 0.86
+    """The thermal emissivity of the glass. Unit: fraction."""
+
     bracket_spacing_m: Positive = Field(4.06, ge=0.1)
+    """The distance between the tube's supports, each of which conducts some heat away."""
+
     wall_w_m_k: Positive = 19.0
+    """The thermal conductivity of the steel."""
+
     annulus_gas: Gas = "air"
+    """The gas between tube and glass: `air`, `hydrogen` or `argon`."""
+
     annulus_pressure_pa: NonNegative = Field(0.0, le=_MOST_PA)
+    """The pressure of that gas. 0 is a vacuum."""
+
     lost_vacuum_fraction: Fraction = 0.0
+    """The share of the tubes that have lost their vacuum."""
+
     broken_glass_fraction: Fraction = 0.0
+    """The share of the tubes that have lost their glass."""
+
     damaged_emissivity: Efficiency = 0.65
+    """The coating's emissivity in tubes that have lost their vacuum or their glass. Unit: fraction."""
+
     broken_absorptance: Efficiency = 0.8
+    """The coating's absorptance in tubes that have lost their glass. Unit: fraction."""
+
     variants: tuple[Variant, ...] = ()
+    """Other kinds of tube. Each has a `fraction`, and either `broken_glass` or its own keys for annulus,
+    glass, coating and bellows."""
+
     measured_loss: MeasuredLoss | None = None
+
     heat_loss_factor: Positive = Field(1.0, le=10)
+    """Multiplies the tubes' heat loss, whether it is measured or comes from the heat balance."""
 
     @property
     def widest_m(self) -> float:

@@ -24,11 +24,16 @@ def _require_span(angles: tuple[float, ...], key: str) -> None:
 
 
 class Modifiers(Columns):
-    """The two modifiers by angle, as a data sheet lists them."""
+    """A table of the two incidence angle modifiers, as a data sheet lists them, in place of the polynomials."""
 
     angle_deg: tuple[Angle, ...]
+    """The sun's angle, rising from 0, or from −90, to 90."""
+
     transversal: tuple[Modifier, ...]
+    """The modifier at each transversal angle. Unit: factor."""
+
     longitudinal: tuple[Modifier, ...]
+    """The modifier at each longitudinal angle. Unit: factor."""
 
     def _check(self) -> None:
         super()._check()
@@ -36,12 +41,19 @@ class Modifiers(Columns):
 
 
 class ModifierMatrix(TwoWayTable):
-    """One modifier by both angles. An axis that begins at 0 holds for both sides."""
+    """One incidence angle modifier by both of the sun's angles, in place of the polynomials. An axis that
+    begins at 0 holds for both sides."""
 
     AXES = ("longitudinal_deg", "transversal_deg")
+
     longitudinal_deg: tuple[Angle, ...]
+    """The longitudinal angle of each row, rising from 0, or from −90, to 90."""
+
     transversal_deg: tuple[Angle, ...]
+    """The transversal angle of each column, rising from 0, or from −90, to 90."""
+
     values: tuple[tuple[Modifier, ...], ...]
+    """The modifier: a row for each longitudinal angle, with a value for each transversal one. Unit: factor."""
 
     def _check(self) -> None:
         super()._check()
@@ -50,13 +62,26 @@ class ModifierMatrix(TwoWayTable):
 
 
 class Fresnel(LineFocus):
+    """A linear Fresnel field. Leave it out for another collector."""
+
     SECTION = "fresnel"
-    transversal_modifier: tuple[Number, ...] = ()  # a polynomial in radians, from its constant term
+
+    transversal_modifier: tuple[Number, ...] = ()
+    """The transversal incidence angle modifier, as a polynomial in the angle in radians, with the constant
+    term first. Give both polynomials, or `modifiers`, or `modifier_matrix`. Unit: factor."""
+
     longitudinal_modifier: tuple[Number, ...] = ()
+    """The longitudinal incidence angle modifier, as a polynomial of the same form. Unit: factor."""
+
     modifiers: Modifiers | None = None
     modifier_matrix: ModifierMatrix | None = None
-    receiver_height_m: Positive | None = None  # for an end loss that the modifiers do not hold
+
+    receiver_height_m: Positive | None = None
+    """The receiver's height above the mirrors, which adds an end loss. Leave it out if the modifiers already
+    hold that loss."""
+
     collector_gap_m: NonNegative = 1.0
+    """The gap between two collectors in line."""
 
     def _check(self) -> None:
         super()._check()

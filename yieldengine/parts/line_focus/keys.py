@@ -26,36 +26,98 @@ class LineFocus(Section):
     """Loops of collectors in series, with one liquid in their absorbers."""
 
     SECTION: ClassVar[str]  # its name in a case
+
     loops: Count
+    """The number of parallel loops. Unit: count."""
+
     collectors_per_loop: Count
+    """The number of collectors in series in each loop. Unit: count."""
+
     collector_length_m: Positive
+    """The length of one collector."""
+
     aperture_width_m: Positive
+    """The width of one collector's aperture."""
+
     mirror_fraction: Efficiency = 1.0
+    """The share of a collector's outline that reflects."""
+
     axis_azimuth_deg: Number = Field(0.0, ge=-360, le=360)
+    """The compass direction of the collectors' axis; 0 is north to south."""
+
     reflectance: Efficiency
+    """The reflectance of a clean mirror. Unit: fraction."""
+
     tracking_factor: Efficiency = 1.0
+    """The share of the light that errors of tracking leave."""
+
     geometry_factor: Efficiency = 1.0
+    """The share of the light that errors of shape leave."""
+
     cleanliness: Fraction = 1.0
+    """The share of the light that dirt on the mirrors leaves. Unit: fraction."""
+
     cleanliness_by_date: tuple[tuple[MonthDay, Fraction], ...] = ()
+    """A further factor through each year, as in `[["06-01", 1], ["07-31", 0.9]]`. It changes in a straight
+    line between the dates. Unit: fraction."""
+
     availability: Fraction = 1.0
+    """The share of the collectors that are in service. Unit: fraction."""
+
     stow_angle_deg: NonNegative = Field(0.0, lt=90)
+    """The field stows when it would have to turn to within this angle of the horizon."""
+
     stow_wind_m_s: Positive | None = None
+    """The field stows in a stronger wind than this. If it is left out, no wind stows it."""
+
     absorber: Absorber
+
     fluid: Fluid
+    """The heat transfer fluid in the loops: an oil or a salt."""
+
     inlet_c: Number
+    """The fluid's design temperature as it enters the field."""
+
     outlet_c: Number
+    """The fluid's design temperature as it leaves the field."""
+
     no_load_return_c: Number | None = None
+    """The temperature at which the fluid comes back from the power block at no load. If it is left out, it is
+    `inlet_c`."""
+
     delivery_c: Number | None = None
+    """The least outlet temperature at which the field delivers heat. If it is left out, it is a third of the
+    way from the return at no load to `outlet_c`."""
+
     freeze_protection_c: Number = 60.0
+    """Electric heaters keep the field's mean temperature from falling below this."""
+
     initial_c: Number | None = None
+    """The field's mean temperature when the run begins. If it is left out, it is `freeze_protection_c`."""
+
     min_flow_kg_s: Positive
+    """The least flow in one loop."""
+
     max_flow_kg_s: Positive
+    """The greatest flow in one loop. Heat that would need more is defocused."""
+
     header_oil_l_m2: NonNegative = 0.0
+    """The fluid outside the absorbers, in litres for each m² of aperture, so that it scales with the field."""
+
     steel_wh_k_m2: NonNegative = 0.0
+    """The heat capacity of the field's steel, for each m² of aperture."""
+
     header_loss_w_k_m2: NonNegative = 0.0
+    """The headers' heat loss for each kelvin above the air, and for each m² of aperture."""
+
     tracking_w: NonNegative = 0.0
+    """The electricity that one collector's drive draws."""
+
     pump_kw: NonNegative = 0.0
+    """The pumps' electricity for one loop at its greatest flow."""
+
     pump_exponent: Number = Field(2.8, ge=1, le=3)
+    """The pumps' electricity goes with the flow to this power. Unit: none."""
 
     @property
     def loop_length_m(self) -> float:

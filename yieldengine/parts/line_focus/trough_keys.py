@@ -7,12 +7,25 @@ from yieldengine.schema.section import NonNegative, Number, Positive, require
 
 
 class Trough(LineFocus):
+    """A parabolic trough field. Leave it out for another collector."""
+
     SECTION = "trough"
+
     focal_length_m: Positive
+    """The distance from the mirror to the tube, which sets the loss at a collector's end."""
+
     collector_gap_m: NonNegative = 1.0
+    """The gap between two collectors in line."""
+
     row_spacing_m: Positive
+    """The distance between the axes of neighbouring rows."""
+
     axis_tilt_deg: Number = Field(0.0, ge=-60, le=60)
+    """The slope of the axis. A positive tilt lowers the end that `axis_azimuth_deg` points to."""
+
     incidence_modifier: tuple[Number, ...] = ()
+    """The coefficients `[a, b, …]` of the incidence angle modifier `1 + (aθ + bθ² + …) / cos θ`, with θ in
+    radians. Without any, the modifier is 1. Unit: none."""
 
     def _check(self) -> None:
         super()._check()

@@ -10,18 +10,25 @@ from yieldengine.schema.tables import Columns, TwoWayTable
 
 
 class LoadTable(TwoWayTable):
-    """A quantity by air temperature and by load as a fraction of the rating."""
+    """A load table: a quantity by air temperature and load."""
 
     AXES = ("temp_air_c", "load")
+
     temp_air_c: tuple[Annotated[float, Field(ge=-60, le=60)], ...]
+    """The air temperature of each row, rising."""
+
     load: tuple[Annotated[float, Field(gt=0, le=2)], ...]
+    """The load of each column, as a share of the rating, rising. Unit: fraction."""
 
 
 class StartCurve(Columns):
-    """Load as a fraction of the rating, by minutes since the start."""
+    """A start curve: the load by the minutes since the start."""
 
     minutes: tuple[NonNegative, ...]
+    """The time since the start, rising from 0."""
+
     load: tuple[Annotated[float, Field(ge=0, le=2)], ...]
+    """The load at each time, as a share of the rating. It must never fall. Unit: fraction."""
 
     def _check(self) -> None:
         super()._check()
@@ -31,10 +38,13 @@ class StartCurve(Columns):
 
 
 class PowerCurve(Columns):
-    """Electric power by minutes in a state. The last value holds from there on."""
+    """A power curve: electric power by the minutes spent in a state."""
 
     minutes: tuple[NonNegative, ...]
+    """The time that the plant has spent in this state, rising from 0."""
+
     power_mw: tuple[NonNegative, ...]
+    """The electric power at each time. The last value holds from there on."""
 
     def _check(self) -> None:
         super()._check()

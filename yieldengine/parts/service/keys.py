@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from yieldengine.schema.section import (
+    AlsoWrittenAs,
     Count,
     Efficiency,
     Fraction,
@@ -118,25 +119,72 @@ class OutagePeriod(NamedTuple):
 
 
 class Service(Section):
+    """What a plant loses in service: outages, dirt, ageing and curtailment. Without it, the plant has none of
+    these."""
+
     planned_outages: tuple[tuple[Moment, Moment], ...] = ()
+    """Pairs of a first and a last time, such as ["01-08", "01-21"], between which field and turbine stop. The
+    tank keeps its heat."""
+
     forced_outage_rate: Rate = 0.0
+    """The share of the time for which field and turbine stop at random. Unit: fraction."""
+
     forced_outage_h: Number = Field(24.0, ge=0.5)
+    """The mean length of a forced outage."""
+
     soiling_per_day: Fraction = 0.0
+    """The share of the light that dirt takes each day, on top of `cleanliness`, until a wash clears it."""
+
     wash_every_days: Count = 14
+    """The time between two washes of the mirrors."""
+
     curtailments: tuple[tuple[Moment, Moment, NonNegative], ...] = ()
+    """Each is a first time, a last time and the electric export limit between them. A limit of 0 stops the
+    turbine. Unit: MW."""
+
     curtailment_rate: Rate = 0.0
+    """The share of the time for which the grid curtails the plant at random. Unit: fraction."""
+
     curtailment_h: Number = Field(4.0, ge=0.5)
+    """The mean length of a random curtailment."""
+
     curtailment_limit_mw: NonNegative = 0.0
+    """The electric export limit during a random curtailment."""
+
     export_limit_by_date: LimitByDate = ()
+    """Pairs of a time of year and the electric export limit from then on. Unit: MW."""
+
     field_loss_by_date: LossByDate = ()
+    """Pairs of a time of year and the share of the field that is out of service from then on. Unit: fraction."""
+
     export_loss_by_date: LossByDate = ()
+    """Pairs of a time of year and the share of the export that is lost from then on. The optimisers' plans do
+    not foresee it. Unit: fraction."""
+
     degradation_per_year: Fraction = 0.0
+    """The share of its output that the field loses on each anniversary."""
+
     ramp_up: tuple[Efficiency, ...] = ()
-    start: Annotated[str, BeforeValidator(_start)] | None = None
+    """For each early year, the share of its days on which the plant is in service. The lost days are evenly
+    spread. Unit: fraction."""
+
+    start: Annotated[str, BeforeValidator(_start), AlsoWrittenAs("integer")] | None = None
+    """The day on which operation begins, such as "2027-03-01"; a year alone means its 1 January. If it is
+    left out, it follows from `year`, the weather and any outage that names its year. Unit: none."""
+
     year: Count = 1
+    """The year of operation in which the weather record begins, counted from 1. Unit: none."""
+
     dates: Literal["auto", "term"] = "auto"
+    """With `auto`, real weather keeps its own dates. With `term`, it stands for the year of operation that
+    `year` names, as in a guarantee."""
+
     seed: Whole = Field(0, ge=0)
+    """The seed that picks the random outages and curtailments. The same seed gives the same ones. Unit: none."""
+
     events: Literal["drawn", "expected"] = "drawn"
+    """With `drawn`, random events are drawn from the seed. `expected` gives the mean year: forced outages
+    take their share of all export, and random curtailment is evenly spread."""
 
     @property
     def is_random(self) -> bool:

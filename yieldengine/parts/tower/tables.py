@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 from yieldengine.errors import InputError
 from yieldengine.reading import read_document
 from yieldengine.reading.unit_and_total_rows import is_units
-from yieldengine.schema.section import Fraction, NonNegative, Number, require, require_rising
+from yieldengine.schema.section import OR_FILE_NAME, Fraction, NonNegative, Number, require, require_rising
 from yieldengine.schema.tables import (
     Columns,
     TwoWayTable,
@@ -22,12 +22,19 @@ from yieldengine.schema.tables import (
 
 
 class EfficiencyMatrix(TwoWayTable):
-    """Field efficiency by the sun's zenith angle and its azimuth from the equator-facing direction."""
+    """An efficiency matrix: the field's efficiency by the sun's zenith angle and azimuth."""
 
     AXES = ("zenith_deg", "azimuth_deg")
+
     zenith_deg: tuple[Annotated[float, Field(ge=0, le=90)], ...] = Field(min_length=2)
+    """The sun's zenith angle for each row, rising. These are not elevations."""
+
     azimuth_deg: tuple[Annotated[float, Field(ge=-180, le=180)], ...]
+    """The sun's azimuth for each column, rising, from the direction of the equator. West is positive, and if
+    none is negative the field is symmetric."""
+
     values: tuple[tuple[Fraction, ...], ...]
+    """The field's efficiency: a row for each zenith angle, with a value for each azimuth. Unit: fraction."""
 
     @classmethod
     def _read(cls, name: str | Path, info: ValidationInfo) -> dict[str, Any]:
@@ -58,8 +65,14 @@ class EfficiencyMatrix(TwoWayTable):
 
 
 class PumpCurve(Columns):
+    """A pump curve: the electricity that the receiver's salt pump draws at each flow. Without it, the pump
+    draws none."""
+
     flow_kg_s: tuple[NonNegative, ...]
+    """The flow of salt through the whole receiver, rising from 0."""
+
     power_mw: tuple[NonNegative, ...]
+    """The pump's electric power at each flow."""
 
     def _check(self) -> None:
         super()._check()
@@ -91,4 +104,6 @@ def _flux_from_file(value: Any, info: ValidationInfo) -> Any:
     return [numbers(cells, value, row, columns) for row in data_rows(cells, value, info, top, {})]
 
 
-FluxMap = Annotated[tuple[tuple[Annotated[Number, Field(ge=0)], ...], ...], BeforeValidator(_flux_from_file)]
+FluxMap = Annotated[
+    tuple[tuple[Annotated[Number, Field(ge=0)], ...], ...], BeforeValidator(_flux_from_file), OR_FILE_NAME
+]
