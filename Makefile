@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 FLOORS := $(CURDIR)/.venv/floors
 
-.PHONY: run test lint gate bench targets validate wheel-check floors pictures
+.PHONY: run test lint gate bench targets validate wheel-check floors pictures key-tables
 
 run: .venv/.base  ## Simulate the example tower
 	$(BIN)/yieldengine run tower150
@@ -39,6 +39,9 @@ wheel-check: .venv/.dev  ## Build a wheel, then run the example and check a user
 
 pictures: .venv/.dev  ## Follow the tutorial, print its output and remake its pictures
 	$(BIN)/python -m tests.docs.pictures
+
+key-tables: .venv/.dev  ## Rewrite the manual's tables of keys from the schema
+	$(BIN)/python -m tests.docs.key_tables
 
 # Every warning is an error, but for what other libraries deprecate or leave open among themselves.
 FLOOR_WARNINGS := error default::DeprecationWarning default::ResourceWarning error:::yieldengine
