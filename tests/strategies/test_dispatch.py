@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 
 import yieldengine as ye
+from tests.diagnostics.every_key import choices
 from tests.support import made_prices, made_weather, random_tower, random_trough, random_weather
 from yieldengine.case.dispatch import Forecast
 from yieldengine.strategies.dispatch import planner
 from yieldengine.strategies.dispatch.forecasts import with_errors
+from yieldengine.strategies.table import STRATEGIES
 from yieldengine.support.solver import Solution, Status
 
 ERRORS = {"forecast.source": "error_model", "forecast.rmae": 0.3}
@@ -231,3 +233,7 @@ def test_the_command_takes_prices(cli, data_dir):
     summary = json.loads(cli(*arguments, "--json")[1])
     assert "calendar" in summary["price_alignment"] and 45 < summary["equivalent_price"] < 60
     assert "dispatch_windows" in cli(*arguments)[1]
+
+
+def test_the_table_of_strategies_is_what_a_case_may_choose():
+    assert tuple(STRATEGIES) == choices("operation.strategy")

@@ -64,6 +64,9 @@ class Part:
     hybrid: bool = False  # it makes, stores or takes electricity behind the plant's meter
     generate: Callable[[Keys, GeneratorInputs], Generation] | None = None
     running_costs: Callable[[Keys, Mapping[str, Any]], dict[str, float]] | None = None  # from the summary
+    stored_energy: Callable[[Keys, Mapping[str, Floats]], dict[str, Floats]] | None = (
+        None  # series, from the books
+    )
     notes: Callable[[Keys, Weather, Timeline], Iterable[Note]] | None = None
 
     # What studies and reports ask of it.

@@ -171,12 +171,11 @@ def power_columns(books: Columns, hours: Floats) -> dict[str, NDArray[Any]]:
 
 
 def step_columns(books: Columns, hours: Floats, case: Case) -> dict[str, NDArray[Any]]:
-    """Mean powers over each step, with the level and the states at its end."""
-    found = power_columns(books, hours) | {
-        "storage_mwh": np.maximum(books["stored_mwh"], 0) + case.storage.minimum_mwh
-    }
-    if case.battery:
-        found["battery_mwh"] = books["battery_mwh"] + (case.battery.capacity_mwh - case.battery.usable_mwh)
+    """Mean powers over each step, with the stored energy and the states at its end."""
+    found = power_columns(books, hours)
+    for part, keys in parts_of(case):
+        if part.stored_energy:
+            found |= part.stored_energy(keys, books)
     found |= {key.removesuffix("h"): values / hours for key, values in energies(books).items()}
     found["balance_residual_mw"] = residual(books) / hours
     found |= {name: books[name].copy() for name in books if name.endswith("_c")}

@@ -14,6 +14,7 @@ from yieldengine.case import Case
 from yieldengine.errors import ConvergenceError, InputError
 from yieldengine.parts.backup.part import fuel_figures
 from yieldengine.parts.collector import Collected, Inlet
+from yieldengine.parts.table import follows_dni
 from yieldengine.parts.tower.cold_tank import cold_tank_inlet
 from yieldengine.parts.tower.part import tower_of
 from yieldengine.plant.build import build_plant, power_block
@@ -77,7 +78,7 @@ class Run:
         dni = weather.dni_kwh_m2
         if timeline.draw:
             dni = (
-                integral(timeline.dni, timeline.hours) if case.heat_series else timeline.draw.energy
+                timeline.draw.energy if follows_dni(case) else integral(timeline.dni, timeline.hours)
             ) / 1000
         hours = weather.days * 24
         summary = {

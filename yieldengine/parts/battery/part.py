@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from yieldengine._kernels.block.plant import BatteryParams
+from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.parts.battery.keys import Battery
 from yieldengine.parts.part import Part
@@ -43,6 +44,11 @@ def _wear_cost(battery: Battery, summary: Mapping[str, Any]) -> dict[str, float]
     return {"battery_wear_cost": battery.wear_cost * summary["battery_discharge_mwh"]}
 
 
+def _stored_energy(battery: Battery, books: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The battery's charge, with the part that cannot be used."""
+    return {"battery_mwh": books["battery_mwh"] + (battery.capacity_mwh - battery.usable_mwh)}
+
+
 BATTERY = Part(
     name="battery",
     sections=("battery",),
@@ -51,6 +57,7 @@ BATTERY = Part(
     loop_lines=("battery_in", "battery_out", "battery_loss", "battery_change", "battery_mwh"),
     hybrid=True,
     running_costs=_wear_cost,
+    stored_energy=_stored_energy,
     rating_mw=lambda battery: battery.max_mw,
     describe=lambda battery: f"a {battery.max_mw:g} MW battery of {battery.capacity_mwh:g} MWh",
 )

@@ -1,7 +1,19 @@
 """Thermal storage as a part of the plant."""
 
+from collections.abc import Mapping
+
+import numpy as np
+
+from yieldengine._kernels.jit import Floats
 from yieldengine.parts.part import Part
 from yieldengine.parts.storage import data_sheet
+from yieldengine.parts.storage.keys import Storage
+
+
+def _stored_energy(storage: Storage, books: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The tank's level, with the part that cannot be used."""
+    return {"storage_mwh": np.maximum(books["stored_mwh"], 0) + storage.minimum_mwh}
+
 
 STORAGE = Part(
     name="storage",
@@ -17,5 +29,6 @@ STORAGE = Part(
             "storage_change": "Left in storage",
         }
     },
+    stored_energy=_stored_energy,
     derive=data_sheet.derive,
 )
