@@ -1,4 +1,4 @@
-"""All that a hub meets over a period, on its steps: limits, prices and demands."""
+"""A hub's supply limits, prices and demands at each step of the period that it is solved for."""
 
 import datetime as dt
 import math
@@ -31,7 +31,10 @@ _MOST_DAYS = 366
 
 @dataclass(frozen=True)
 class Source:
-    """A supply, a solar installation or a plant. It sells nothing where `most_sold` is zero."""
+    """The limits and prices of a supply, a solar installation or a plant.
+
+    Its flow into the hub lies between `least` and `most`. The hub can sell it up to `most_sold`, which may be zero.
+    """
 
     carrier: str
     least: float
@@ -43,6 +46,8 @@ class Source:
 
 @dataclass(frozen=True)
 class Conditions:
+    """The start and the hours of each step, with the hub's sources and demands on those steps."""
+
     index: pd.DatetimeIndex
     hours: Floats
     sources: dict[str, Source]
@@ -51,6 +56,7 @@ class Conditions:
 
 
 def _period(weather: Weather, clock: dt.tzinfo, start: str | None, days: float | None) -> Weather:
+    """The part of the weather that runs for `days` from midnight on the date `start`."""
     first, per_day = 0, 1440 / weather.step_minutes
     if start is not None:
         found = re.fullmatch(r"(?:(\d{4})-)?(\d\d?)-(\d\d?)", start)
@@ -63,10 +69,8 @@ def _period(weather: Weather, clock: dt.tzinfo, start: str | None, days: float |
             )
         except ValueError:
             raise InputError(f"The start {start!r} is no date; write 07-07 or 2016-07-07.") from None
-        first, days = (
-            math.floor((midnight - weather.start) / pd.Timedelta(days=1) * per_day + 1e-6),
-            1 if days is None else days,
-        )
+        first = math.floor((midnight - weather.start) / pd.Timedelta(days=1) * per_day + 1e-6)
+        days = 1 if days is None else days
     days = weather.days if days is None else days
     if not 1 / per_day <= days <= _MOST_DAYS:
         raise InputError(
@@ -85,7 +89,10 @@ def _period(weather: Weather, clock: dt.tzinfo, start: str | None, days: float |
 
 
 def _plant_kw(plant: SolarPlant, weather: Weather, prices: Prices | None, timeline: Timeline) -> Floats:
-    """The plant runs through all the weather, so the period finds it as it would be."""
+    """A solar plant's heat or net power in each step of the period.
+
+    The plant is simulated through all the weather, so that it enters the period in a realistic state.
+    """
     case = plant.case.with_values({f"site.{key}": value for key, value in vars(timeline.site).items()})
     own = build_timeline(case, weather)
     if plant.gives == "heat":
@@ -98,6 +105,7 @@ def _plant_kw(plant: SolarPlant, weather: Weather, prices: Prices | None, timeli
 def _solar_sources(
     hub: Hub, weather: Weather, prices: Prices | None, timeline: Timeline
 ) -> dict[str, Source]:
+    """The sources that the sun drives: plants, photovoltaics and flat collectors."""
     zeros = np.zeros(len(timeline))
 
     def source(carrier: str, kw: Floats, price: float = 0.0) -> Source:
@@ -119,7 +127,7 @@ def _solar_sources(
 
 
 def _market(hub: Hub, prices: Prices | None, timeline: Timeline) -> tuple[Floats, tuple[str, ...]]:
-    """Money per kWh, and notes."""
+    """The market price per kWh in each step, and notes. It is zero if no supply trades on the market."""
     trading = [name for name, supply in hub.supplies.items() if supply.market]
     if prices is None and trading:
         raise InputError(
@@ -146,12 +154,14 @@ def _market(hub: Hub, prices: Prices | None, timeline: Timeline) -> tuple[Floats
 def conditions_of(
     hub: Hub, weather: Weather, prices: Prices | None, start: str | None, days: float | None
 ) -> Conditions:
+    """Put the hub's sources and demands on the steps of the period that `start` and `days` choose."""
     site = site_of(hub, weather)
     clock = parse_timezone(hub.timezone) if hub.timezone else site_clock(weather, site.longitude)
     timeline = timeline_at(
         _period(weather, clock, start, days), site, hub.solver.step_minutes, "clear_sky", "the hub"
     )
-    minutes, (market, notes) = local_minutes(timeline, clock), _market(hub, prices, timeline)
+    minutes = local_minutes(timeline, clock)
+    market, notes = _market(hub, prices, timeline)
     stepped = partial(
         on_steps,
         timeline=timeline,
@@ -172,10 +182,8 @@ def conditions_of(
 
     sources = _solar_sources(hub, weather, prices, timeline)
     for name, supply in hub.supplies.items():
-        key, traded = (
-            f"supplies.{name}",
-            market * KWH_IN.get(amount_of(hub.carriers[supply.carrier].unit), 0.0),
-        )
+        key = f"supplies.{name}"
+        traded = market * KWH_IN.get(amount_of(hub.carriers[supply.carrier].unit), 0.0)
         source = sources[name] = Source(
             supply.carrier,
             supply.min,

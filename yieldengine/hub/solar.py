@@ -1,4 +1,4 @@
-"""What photovoltaic modules and flat collectors can give, in kW."""
+"""The output of a hub's photovoltaic modules and flat collectors, in kW."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ _ABSORBED = 0.9  # of the light on a module
 
 
 def _on_plane(plane: Plane, sky: Sky) -> tuple[dict[str, Floats], Floats]:
-    """Irradiance under an isotropic sky, by pvlib's names, and the angle of incidence."""
+    """The irradiance on a tilted plane under an isotropic sky, by pvlib's names, and the angle of incidence."""
     from pvlib import irradiance
 
     angles = (
@@ -28,7 +28,7 @@ def _on_plane(plane: Plane, sky: Sky) -> tuple[dict[str, Floats], Floats]:
 
 
 def module_w(module: Module, irradiance_w_m2: ArrayLike, cell_c: ArrayLike) -> Floats:
-    """At the maximum power point, by De Soto's single-diode model."""
+    """One module's power at its maximum power point, by De Soto's single-diode model."""
     from pvlib import pvsystem
 
     circuit = pvsystem.calcparams_desoto(
@@ -46,9 +46,11 @@ def module_w(module: Module, irradiance_w_m2: ArrayLike, cell_c: ArrayLike) -> F
 
 
 def photovoltaic_kw(array: Photovoltaics, sky: Sky) -> Floats:
+    """An array's AC power, after the losses by reflection, spectrum, cell temperature and the inverter."""
     from pvlib import atmosphere, iam, spectrum, temperature
 
-    (light, incidence), tilt, module = _on_plane(array, sky), array.tilt_deg, array.module
+    light, incidence = _on_plane(array, sky)
+    tilt, module = array.tilt_deg, array.module
     angles = {
         "poa_direct": incidence,
         "poa_sky_diffuse": 59.7 - 0.1388 * tilt + 0.001497 * tilt**2,
@@ -60,13 +62,15 @@ def photovoltaic_kw(array: Photovoltaics, sky: Sky) -> Floats:
     effective = colour * sum(light[name] * iam.physical(angle, **_GLASS) for name, angle in angles.items())
     efficiency = module_w(module, 1000, 25)[0] / 1000 / module.area_m2
     cell_c = temperature.ross(light["poa_global"] * (1 - efficiency / _ABSORBED), sky.air_c, module.noct_c)
-    power, lit = np.zeros(len(cell_c)), effective > 0.01
+    power = np.zeros(len(cell_c))
+    lit = effective > 0.01
     if lit.any():
         power[lit] = module_w(module, effective[lit], cell_c[lit])
     return power * array.count * array.inverter_efficiency / 1000
 
 
 def collector_kw(field: Collectors, sky: Sky) -> Floats:
+    """The useful heat of flat collectors that work at a fixed mean temperature."""
     light = _on_plane(field, sky)[0]["poa_global"]
     useful = field.optical_efficiency * light - field.loss_w_m2k * (field.mean_c - sky.air_c)
     return np.where(light > 0, useful.clip(0), 0.0) * field.area_m2 / 1000

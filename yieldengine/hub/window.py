@@ -1,4 +1,4 @@
-"""One window of a hub as a MILP, with a flow for each branch."""
+"""Plan one window of a hub's operation as a mixed-integer linear program."""
 
 import math
 from collections import defaultdict
@@ -19,7 +19,11 @@ _END_WEIGHT = 1e-3  # a store's end level gives way before any demand does
 
 @dataclass(frozen=True)
 class Plan:
-    """`flows` go into their carrier, by (carrier, part). `states` are levels at each step's end, and switches."""
+    """The operation of a hub over one window.
+
+    `flows` are by (carrier, part), and positive into the carrier. `states` holds each store's level at the end of
+    each step, and whether each switched converter is on.
+    """
 
     flows: dict[tuple[str, str], Floats]
     states: dict[str, Floats]
@@ -27,12 +31,15 @@ class Plan:
 
 
 class _Window:
-    """Where it is `elastic`, demands may go unmet; `strain` then adds up by how much."""
+    """The program of one window. If it is `elastic`, demands may go unmet, and `strain` adds up by how much."""
 
     def __init__(
         self, hub: Hub, conditions: Conditions, span: slice, levels: Mapping[str, float], elastic: bool
     ) -> None:
-        self.program, self.span, self.hours, self.elastic = Program(), span, conditions.hours[span], elastic
+        self.program = Program()
+        self.span = span
+        self.hours = conditions.hours[span]
+        self.elastic = elastic
         self.count = len(self.hours)
         self.branches: dict[tuple[str, str], list[Term]] = defaultdict(list)
         self.states: dict[str, Variables] = {}
@@ -66,6 +73,7 @@ class _Window:
     def _one_way(
         self, first: Variables, first_most: Floats, second: Variables, second_most: Floats | float
     ) -> None:
+        """Allow only one of two opposite flows in each step."""
         way = self._switches()
         self.program.rows([(1.0, first), (-first_most, way)], high=0)
         self.program.rows([(1.0, second), (second_most, way)], high=second_most)
@@ -78,7 +86,8 @@ class _Window:
         self.branches[source.carrier, name].append((1.0, bought))
         self.costs.append((price * self.hours, bought))
         if source.most_sold:
-            sold, tempting = self._flows(source.most_sold), (sale_price > price) & (most > 0)
+            sold = self._flows(source.most_sold)
+            tempting = (sale_price > price) & (most > 0)  # buying to sell at once would pay
             self.branches[source.carrier, name].append((-1.0, sold))
             self.costs.append((-sale_price * self.hours, sold))
             if tempting.any():
@@ -102,25 +111,23 @@ class _Window:
                 self.branches[carrier, name].append((-flow, on))
 
     def _store(self, name: str, store: Store, level: float, closing: bool) -> None:
+        """Add a store that starts at `level`. If `closing`, it must end at least as full as the period began."""
         into, out_of = store.charge_efficiency * self.hours, self.hours / store.discharge_efficiency
         most_in, most_out = (
             np.minimum(store.capacity / per_flow, math.inf if limit is None else limit)
             for per_flow, limit in ((into, store.max_charge), (out_of, store.max_discharge))
         )
         charge, discharge, after = self._flows(most_in), self._flows(most_out), self._flows(store.capacity)
-        before, kept, first = (
-            np.r_[NONE, after[:-1]],
-            (1 - store.decay_per_h) ** self.hours,
-            np.arange(self.count) == 0,
-        )
+        before = np.r_[NONE, after[:-1]]
+        kept = (1 - store.decay_per_h) ** self.hours
+        first = np.arange(self.count) == 0
         self.program.rows(
             [(1.0, after), (-kept, before), (-into, charge), (out_of, discharge)],
             first * kept * level,
             first * kept * level,
         )
-        if (
-            store.charge_efficiency * store.discharge_efficiency < 1
-        ):  # without losses, both ways at once is just their net
+        # Without losses, charging and discharging at once is the same as their net flow, and needs no switch.
+        if store.charge_efficiency * store.discharge_efficiency < 1:
             self._one_way(charge, most_in, discharge, most_out)
             # These follow from the switch, and spare the solver most of its branching.
             self.program.rows([(out_of, discharge), (-kept, before)], high=first * kept * level)
@@ -135,6 +142,7 @@ class _Window:
             self.strain.append((_END_WEIGHT / store.capacity, lacking))
 
     def _balance(self, carrier: str, vent: bool, forced: float) -> None:
+        """Make the flows into a carrier equal its demands. `forced` is the least that its sources must supply."""
         wanted = sum(
             (flow for (own, _), flow in self.demands.items() if own == carrier), np.zeros(self.count)
         )

@@ -1,4 +1,4 @@
-"""What an acceptance test reads besides the weather: the meter, and the agreed exclusions."""
+"""Read what an acceptance test needs besides the weather: the meter, and the agreed exclusions."""
 
 import datetime as dt
 import os
@@ -36,7 +36,7 @@ def with_meter_flags(message: str) -> str:
 
 
 def unit_in(label: str, source: str, period: str | None = None) -> tuple[float, bool] | None:
-    """The factor to MW or MWh of the unit that a label names, and whether it is energy."""
+    """The factor to MW or MWh of the unit that a label names, and whether it is energy; None if it names no unit."""
     text = label.lower()
     if not (written := _UNIT.search(text)):
         return None
@@ -50,6 +50,7 @@ def unit_in(label: str, source: str, period: str | None = None) -> tuple[float, 
 
 
 def known_unit(label: str, source: str, period: str | None = None) -> tuple[float, bool]:
+    """Like `unit_in`, but a label that names no unit is an error."""
     if found := unit_in(label, source, period):
         return found
     raise InputError(
@@ -63,6 +64,7 @@ def check_period(period: str | None) -> None:
 
 
 def check_quantity(label: str, quantity: str, source: str) -> None:
+    """Refuse a column labelled gross in a test on net power, and the other way round."""
     other = "gross" if quantity == "net" else "net"
     if re.search(rf"(?<![a-z]){other}(?![a-z])", label.lower()):
         raise InputError(
@@ -158,7 +160,10 @@ def _days_or_months(found: CalendarColumn, unit: str | None, path: str) -> pd.Se
 
 
 def check_placeholders(values: pd.Series, source: str) -> None:
-    """Spread over a month, a logger's mark for no value looks like a plant that stood still."""
+    """Refuse a logger's codes for no reading, such as -9999.
+
+    Spread over a month, such a code would look like a plant that stood still.
+    """
     if len(marks := values[values.isin((-999, -9999, -99999, -999.9, -9999.9))]):
         raise InputError(
             f"{source}: {marks.iloc[0]:g} for {marks.index[0]} is a mark for no reading; blank it."
@@ -184,7 +189,7 @@ def _short_intervals(found: Column, unit: str | None, period: str | None, path: 
 
 
 def read_exclusions(path: str | os.PathLike[str]) -> list[tuple[str, str, str]]:
-    """Rows of start, end and reason, under any header."""
+    """Read a file's rows of start, end and reason, under any header or none."""
     cells = read_cells(path)
     if len(cells.rows[0]) < 2:
         raise InputError(f"{path}: needs the columns start, end and, if you like, reason; add them.")
@@ -203,7 +208,10 @@ def read_exclusions(path: str | os.PathLike[str]) -> list[tuple[str, str, str]]:
 
 
 def exclusion_table(exclusions: Iterable[Sequence[object]], zone: dt.tzinfo) -> pd.DataFrame:
-    """ISO times with their offsets. A time without one is on the clock of `zone`, and a last day is included."""
+    """The exclusions as a table of start, end and reason, with ISO times that carry their UTC offsets.
+
+    A time without an offset is in `zone`. An end given as a date includes that day.
+    """
     rows = []
     for first, last, *reason in exclusions:
         try:

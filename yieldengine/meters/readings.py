@@ -63,6 +63,7 @@ class Readings:
         return pd.DatetimeIndex(seconds, name="time").tz_localize("UTC").tz_convert(self.zone)
 
     def where(self, kept: NDArray[np.bool_]) -> "Readings":
+        """The readings of the intervals that `kept` marks."""
         return replace(self, start_s=self.start_s[kept], end_s=self.end_s[kept], mw=self.mw[kept])
 
     def at(self, start_s: Floats) -> Floats:
@@ -70,9 +71,9 @@ class Readings:
         return np.asarray(pd.Series(self.mw, self.start_s).reindex(start_s), dtype=float)
 
     def within(self, weathers: Sequence[Weather], longitude: float | None = None) -> "Readings":
-        """Every interval of this meter that has weather, whether or not it was read.
+        """The readings on every interval that has weather, with NaN where the meter has none.
 
-        A day or month is there if it has any weather, so that `status_of` can say that it has only some.
+        A day or month is kept if it has any weather at all, so that `status_of` can report it as partial.
         """
         first_s, last_s = weathers[0].edges_s[0], weathers[-1].edges_s[-1]
         if self.period:
@@ -90,10 +91,12 @@ class Readings:
 
 
 def site_clock(weather: Weather, longitude: float | None = None) -> dt.tzinfo:
+    """The site's time zone, with any daylight saving, in which a meter's days and months are counted."""
     return parse_timezone(clock_of(weather, longitude).zone)
 
 
 def _bounds(periods: pd.PeriodIndex, zone: dt.tzinfo) -> tuple[Floats, Floats]:
+    """The Unix times at which each day or month starts and ends."""
     first, last = (periods.asfreq("D", how).asi8 for how in ("start", "end"))
     return midnights(first, zone).astype(float), midnights(last + 1, zone).astype(float)
 
@@ -105,7 +108,7 @@ def _where(row: int) -> str:
 def _calendar_of(
     index: pd.Index, zone: dt.tzinfo, period: str | None
 ) -> tuple[pd.PeriodIndex, dt.tzinfo, tuple[Note, ...]] | None:
-    """The days or months of an index, their clock and notes; or None if it has other steps."""
+    """The days or months that an index names, their time zone, and notes; None if it has other steps."""
     if isinstance(index, pd.PeriodIndex):
         if index.hasnans or index.freqstr not in ([calendar.FREQUENCIES[period]] if period else ["D", "M"]):
             raise InputError(
@@ -151,12 +154,13 @@ def _at_midnight(index: pd.DatetimeIndex) -> bool:
 
 
 def _in_steps_of_days(index: pd.DatetimeIndex) -> bool:
-    """Weeks, for one."""
+    """Whether the stamps are more than a day apart without being months, as weeks are."""
     months = index.is_month_start.all() or index.is_month_end.all()
     return len(index) > 1 and not months and np.diff(index.sort_values()).min() > pd.Timedelta(hours=25)
 
 
 def _in_equal_steps(meter: pd.Series, values: Floats, unit: str | None) -> Readings:
+    """The readings of a series whose index is zone-aware and has one step."""
     index = meter.index
     if not isinstance(index, pd.DatetimeIndex) or index.tz is None or len(index) < 2:
         raise InputError(_FORMS)
@@ -226,7 +230,7 @@ def readings_of(
 
 
 def _integral(readings: Readings, edges_s: Floats, rate: Floats) -> Floats:
-    """A step function's integral over each interval, in hours. It is nothing outside its edges."""
+    """The integral of a step function over each reading's interval, with time in hours. It is 0 outside its edges."""
     total = np.concatenate([[0.0], np.cumsum(rate * np.diff(edges_s))])
     return (np.interp(readings.end_s, edges_s, total) - np.interp(readings.start_s, edges_s, total)) / 3600
 
@@ -242,7 +246,7 @@ def weather_hours(readings: Readings, weathers: Sequence[Weather], column: str |
 
 
 def energy_in(readings: Readings, runs: Sequence[Result], *columns: str) -> Floats:
-    """MWh in each interval, of the sum of those of these columns of `series` that the plant has.
+    """The modelled MWh in each interval, summed over those of the named columns of `series` that the plant has.
 
     An interval that the runs cover in part gets that part alone, so compare only where `status_of` allows.
     """
@@ -255,7 +259,10 @@ def energy_in(readings: Readings, runs: Sequence[Result], *columns: str) -> Floa
 
 
 def metered_in(readings: Readings, runs: Sequence[Result], quantity: str) -> Floats:
-    """The same for "net" or "gross" alone, and quicker, from runs that were just made."""
+    """The modelled "net" or "gross" MWh in each interval.
+
+    It is quicker than `energy_in`, but needs runs that were just simulated, and not opened from a file.
+    """
     mwh = np.zeros(len(readings.mw))
     for run in runs:
         edges_s = np.append(run._power.index.as_unit("s").asi8, run.weather.edges_s[-1])

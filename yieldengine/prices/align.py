@@ -1,4 +1,4 @@
-"""How a price series meets the weather: by real time, or by calendar date."""
+"""Match a price series to the weather's steps, by real time or by calendar date."""
 
 from __future__ import annotations
 
@@ -32,8 +32,8 @@ class Aligned:
 
     Attributes
     ----------
-    alignment : how the prices met the weather, in a short sentence.
-    timezone : the clock that, at the timeline's times, shows the market's days as they were laid.
+    alignment : how the prices were matched to the weather, in a short sentence.
+    timezone : the time zone in which the timeline's steps fall into the market's days.
     """
 
     values: NDArray[np.float64]
@@ -62,13 +62,16 @@ def align_prices(prices: Prices, timeline: Timeline, match: str = "auto") -> Ali
 
 
 def _share_a_period(prices: Prices, timeline: Timeline) -> bool:
-    """Consecutive years on two clocks overlap by some hours, which does not count."""
+    """Whether prices and weather overlap in real time.
+
+    Consecutive years in two time zones overlap by some hours, which does not count.
+    """
     (first, last), (own_first, own_last) = timeline.edges_s[[0, -1]], prices.edges_s[[0, -1]]
     return bool(min(last, own_last) - max(first, own_first) > min(DAY_S, (last - first) / 2))
 
 
 def _cells(timeline: Timeline, origin_s: int, step_s: int) -> Ints:
-    """The edges of the intervals of a grid that the timeline touches."""
+    """The edges, in Unix time, of those intervals of a regular grid that the timeline touches."""
     first, last = (timeline.edges_s[[0, -1]] - origin_s) / step_s
     return origin_s + step_s * np.arange(math.floor(first), math.ceil(last) + 1)
 
@@ -76,7 +79,7 @@ def _cells(timeline: Timeline, origin_s: int, step_s: int) -> Ints:
 def _on_steps(
     prices: Prices, price_times: Ints, edges: Ints, timeline: Timeline, advice: str
 ) -> NDArray[np.float64]:
-    """Means over the steps, where the interval from each of `edges` has the price of its `price_times`."""
+    """The mean price in each step, where the interval from each of `edges` has the price at its `price_times`."""
     from yieldengine.timeline.steps import mean_over  # it loads numba, which reading prices does not need
 
     rows = (price_times - int(prices.start.timestamp())) // (60 * prices.step_minutes)
@@ -93,6 +96,7 @@ def _on_steps(
 
 
 def _by_real_time(prices: Prices, timeline: Timeline) -> Aligned:
+    """Give each step the price of the same moment."""
     edges = _cells(timeline, int(prices.start.timestamp()), 60 * prices.step_minutes)
     advice = 'add those prices, or set market.match to "calendar" to match by date'
     values = _on_steps(prices, edges[:-1], edges, timeline, advice)
@@ -141,6 +145,7 @@ def _same_dates(days: Ints, year: int) -> Ints:
 
 
 def _by_calendar(prices: Prices, timeline: Timeline) -> Aligned:
+    """Give each step the price of the same date and time of day, in one year of the prices."""
     year, (first_s, last_s) = _price_year(prices)
     market_s = standard_offset_s(prices.timezone, year)
     site_s, site_note = _site_offset_s(timeline)
@@ -200,7 +205,7 @@ def _weather_years(timeline: Timeline) -> str:
 
 
 def _leap_notes(weather_days: Ints, price_days: Ints) -> list[Note]:
-    """What became of 29 February, given the days of the weather and the days of prices that they took."""
+    """A note on what became of 29 February, given the days of the weather and the days of prices that they took."""
     _, month, day = calendar_fields(weather_days * DAY_S)
     february = day[month == 2]
     year, month, day = calendar_fields(price_days * DAY_S)

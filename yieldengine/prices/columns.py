@@ -29,7 +29,7 @@ def _is_price(label: str) -> bool:
 
 
 def price_column(table: TextTable, places: Sequence[int], column: str | None) -> tuple[int, tuple[Note, ...]]:
-    """The place of the column named; or else of the only one that can be meant. Then any note on that."""
+    """The position of the column named, or else of the only one that can be the price, and a note if it was chosen."""
     labels = table.labels
     there = ", ".join(repr(labels[place]) for place in places) or "none"
     if column is not None:

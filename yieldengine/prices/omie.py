@@ -27,6 +27,8 @@ _CENTS_PER_KWH_UNTIL = np.datetime64("2010-06-01").astype(np.int64)
 
 @dataclass(frozen=True)
 class _Day:
+    """The prices of one day, from one revision of its file."""
+
     day: int  # from 1970
     revision: int
     periods: PricePeriods
@@ -64,7 +66,7 @@ def read_omie(documents: list[Document], source: str, options: PriceOptions) -> 
         if day.revision == latest[day.day]
     ]
     replaced = sum(len(day.periods.values) for day in days if day.revision != latest[day.day])
-    repairs = (Repair("revised", country, replaced, "replaced by a later revision of the day's file"),)
+    revised = Repair("revised", country, replaced, "replaced by a later revision of the day's file")
     notes = [
         Note(
             "price_column_chosen",
@@ -76,10 +78,13 @@ def read_omie(documents: list[Document], source: str, options: PriceOptions) -> 
             Note("cents_converted", "Prices in cents per kWh are multiplied by 10 to give prices per MWh.")
         )
     prices = PricePeriods.joined(kept).to_prices(SPANISH_CLOCK, source, tuple(notes))
-    return replace(prices, currency="EUR", format="OMIE", column=country, repairs=repairs * bool(replaced))
+    return replace(
+        prices, currency="EUR", format="OMIE", column=country, repairs=(revised,) if replaced else ()
+    )
 
 
 def _rows(document: Document) -> tuple[NDArray[np.float64], list[int]]:
+    """A `marginalpdbc` file's rows of year, month, day, period, Portugal and Spain, and their line numbers."""
     title = _TITLE.search(document.text)
     assert title is not None
     skip = document.text.count("\n", 0, title.start() + title[0].lower().index("m"))
@@ -125,7 +130,7 @@ def _days(document: Document, country: str) -> list[_Day]:
 
 
 def _report(document: Document, country: str) -> _Day:
-    """The day's report: its date is a cell of the title, and each country has a row of prices."""
+    """Read the daily report. Its date is a cell of the title, and each country has a row of prices."""
     lines = dialect.split_lines(document.text)
     title = next(line for line in lines if _REPORT.search(line))
     date = re.search(r"([;,\t|])[ \"]*(\d\d?/\d\d?/\d{4})[ \"]*\1", title)
@@ -149,6 +154,7 @@ def _report(document: Document, country: str) -> _Day:
 
 
 def _periods(name: str, day: int, number: Ints, values: NDArray[np.float64]) -> PricePeriods:
+    """Place a day's numbered prices in time. They must fill the day, in hours or in quarter hours."""
     begins, ends = midnights(day + np.arange(2), SPANISH_CLOCK)
     step_s = (ends - begins) / len(number)
     if step_s not in (3600, 900) or (np.sort(number) != np.arange(len(number)) + 1).any():

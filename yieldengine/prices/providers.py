@@ -1,4 +1,4 @@
-"""What each market's tables leave unsaid. A new provider is a row of `PROVIDERS`."""
+"""The table of price providers, with what each one's files leave unsaid. A new provider is a row of `PROVIDERS`."""
 
 from __future__ import annotations
 
@@ -11,11 +11,13 @@ from yieldengine.reading.table import TextTable
 
 @dataclass(frozen=True)
 class PriceProvider:
-    """A kind of table. Labels are regular expressions for a whole label in lower-case letters and digits.
+    """How to recognise and read one provider's files.
+
+    Labels are regular expressions for a whole label in lower-case letters and digits.
 
     Attributes
     ----------
-    marks : the labels that together show the provider.
+    marks : the labels that together identify the provider.
     stamp : the label of the column of whole stamps, where the general reader would not choose it.
     date : the label of the date, where hours or periods have columns of their own.
     price : the label of the price, where the general reader would not choose it.
@@ -103,10 +105,10 @@ PROVIDERS = (
 
 
 def labelled(table: TextTable, pattern: str | None) -> list[int]:
-    """The columns whose labels fit."""
+    """The positions of the columns whose folded labels match the pattern."""
     return [p for p, label in enumerate(table.labels) if pattern and re.fullmatch(pattern, fold(label))]
 
 
 def provider_of(table: TextTable) -> PriceProvider:
-    """The provider whose marks a table has, or else one that says nothing."""
+    """The provider whose identifying labels the table has, or else a blank one that assumes nothing."""
     return next((p for p in PROVIDERS if all(labelled(table, mark) for mark in p.marks)), PriceProvider())

@@ -84,10 +84,8 @@ def read_prices(
         raise InputError(f"stamps (--price-stamps) cannot be {stamps!r}; choose from {', '.join(_STAMPS)}.")
     if base_price is not None and not 0 < base_price < np.inf:
         raise InputError(f"base_price (--price-base) cannot be {base_price!r}; give a price above zero.")
-    zone, label = (
-        None if timezone is None else parse_timezone(timezone),
-        None if column is None else str(column),
-    )
+    zone = None if timezone is None else parse_timezone(timezone)
+    label = None if column is None else str(column)
     options = PriceOptions(label, zone, stamps, dayfirst, unit, where, base_price)
     try:
         if isinstance(source, pd.Series):
@@ -160,7 +158,8 @@ def _joined(parts: list[Prices], name: str) -> Prices:
 
 def _from_document(document: Document, options: PriceOptions) -> Prices:
     table = pick_rows(series_table(document), options.where)
-    provider, lacks = provider_of(table), ErrorCollector(table.name)
+    provider = provider_of(table)
+    lacks = ErrorCollector(table.name)
     places = [place for place in value_columns(table) if not is_counter(table.labels[place])]
     own = labelled(table, provider.price)
     column = options.column or (table.labels[own[0]] if len(own) == 1 else None)
@@ -206,7 +205,8 @@ def _from_document(document: Document, options: PriceOptions) -> Prices:
 
 
 def _from_series(series: pd.Series, options: PriceOptions) -> Prices:
-    name, label, index = "the price Series", "" if series.name is None else str(series.name), series.index
+    name, index = "the price Series", series.index
+    label = "" if series.name is None else str(series.name)
     if options.where:
         raise InputError(f"{name}: has no columns to choose rows by; drop where.")
     if series.empty or series.dtype.kind in "bMmc":
@@ -279,7 +279,10 @@ def _in_unit(
 def _doubtful_size(
     values: NDArray[np.float64], source: str, label: str, is_long: bool, options: PriceOptions
 ) -> InputError | None:
-    """The refusal for numbers without a unit that cannot be prices per MWh. A few days may be very cheap."""
+    """The error for numbers without a unit that do not look like prices per MWh; None if they do.
+
+    Numbers near 1 count as multipliers only if the series `is_long`, since a few days may be very cheap.
+    """
     sizes = np.abs(values[np.nan_to_num(values) != 0])
     if options.unit or options.base_price is not None or not sizes.size:
         return None

@@ -1,4 +1,4 @@
-"""What each kind of price file yields, and the way from priced periods to equal intervals."""
+"""The options for reading prices, and priced periods of any length, which are turned into equal intervals."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class PriceOptions:
 
 @dataclass(frozen=True)
 class PricePeriods:
-    """Rows that each price a period: its Unix start, its length, and the row's place for messages."""
+    """Rows that each give the price of a period, with its Unix start and length. `where` names a row in messages."""
 
     start_s: Ints
     length_s: Ints
@@ -99,6 +99,6 @@ class PricePeriods:
 
 
 def repeat_rows(counts: Ints) -> tuple[Ints, Ints]:
-    """Each row's number as often as `counts` says, and which of its copies each is, from 0."""
+    """Each row's index, repeated as often as `counts` says, and the number of each copy, from 0."""
     rows = np.repeat(np.arange(len(counts)), counts)
     return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]

@@ -15,7 +15,7 @@ from yieldengine.timeline.steps import Timeline, cached_on_steps, mean_over
 
 @dataclass(frozen=True, eq=False)
 class StepPrices:
-    """Money per MWh at each step. `alignment` says how they met the weather, and is None without prices."""
+    """Money per MWh at each step. `alignment` says how they were matched to the weather; None without prices."""
 
     sale: Floats
     purchase: Floats
@@ -43,7 +43,7 @@ def _market_prices(timeline: Timeline, source: Prices | Tariff | None, match: st
 
 
 def prices_on(timeline: Timeline, market: Market, prices: Prices | None = None) -> StepPrices:
-    """A price series at each step; or else the case's tariff; or else zeros."""
+    """The prices at each step: from the price series, or else from the case's tariff, or else zero."""
     found = _market_prices(timeline, market.tariff if prices is None else prices, market.match)
     if market.price_factor != 1:
         sale = found.sale * market.price_factor

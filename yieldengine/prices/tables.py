@@ -51,7 +51,7 @@ _BARE_STEPS = {8760: 60, 8784: 60, 35_040: 15, 35_136: 15}
 
 
 def bare_prices(values: Floats, source: str, options: PriceOptions) -> Prices:
-    """A year from 1 January, 00:00, on standard time."""
+    """Read a column without dates as a typical year from 1 January, 00:00, on standard time."""
     if len(values) not in _BARE_STEPS:
         raise InputError(
             f"{source}: has {len(values):,} prices and no dates; a bare column needs 8,760 or 8,784 hourly "
@@ -80,7 +80,10 @@ def bare_prices(values: Floats, source: str, options: PriceOptions) -> Prices:
 
 @dataclass(frozen=True)
 class Times:
-    """When a table's rows are: the columns that say so, what they hold (None for ranges), and their clock."""
+    """The times of a table's rows, and the positions of the columns that give them.
+
+    `found` is None where a column holds ranges of time, which are parsed later.
+    """
 
     places: tuple[int, ...]
     found: Numbers | Stamps | None
@@ -92,7 +95,7 @@ class Times:
 def read_times(
     table: TextTable, provider: PriceProvider, options: PriceOptions, lacks: ErrorCollector
 ) -> Times:
-    """The times of a table. What is needed to read them is added to `lacks`."""
+    """Read the times of a table's rows. Errors, such as a missing time zone, are added to `lacks`."""
     if ranged := [p for p in range(len(table.labels)) if periods.RANGE.fullmatch(table.first(p))]:
         zone = options.timezone or zone_in_label(table.labels[ranged[0]]) or _zone_in_titles(table)
         lacks.add(None if zone else no_zone(table.name))
@@ -101,8 +104,10 @@ def read_times(
         time = TimeColumns({"date": stamp[0]}, None, None, None)
     else:
         time = find_time_columns(table, counter_as_hour(table, *labelled(table, provider.date)[:1]))
-    places, convention = tuple(time.positions.values()), options.stamps or time.convention or provider.stamps
-    zone, notes = options.timezone or time.zone or _zone_in_titles(table), []
+    places = tuple(time.positions.values())
+    convention = options.stamps or time.convention or provider.stamps
+    zone = options.timezone or time.zone or _zone_in_titles(table)
+    notes = []
     if provider.market:  # its stamps are labelled UTC, so a zone that is given can only be the market's
         zone = dt.UTC
     elif provider.clock and zone and zone != parse_timezone(provider.clock):
@@ -141,7 +146,10 @@ def read_times(
 def _found(
     table: TextTable, time: TimeColumns, convention: str | None, dayfirst: bool | None, usual: bool | None
 ) -> Numbers | Stamps:
-    """The provider's `usual` order of day and month decides only where the dates do not: spreadsheets swap it."""
+    """The rows' period numbers or stamps.
+
+    The provider's `usual` order of day and month decides only where the dates do not, since spreadsheets swap it.
+    """
     try:
         return read_numbers(table, time, convention, dayfirst) or read_stamps(table, time, dayfirst)
     except InputError:
@@ -176,6 +184,7 @@ def _zone_in_titles(table: TextTable) -> dt.tzinfo | None:
 
 
 def _ranged(table: TextTable, place: int, values: Floats, zone: dt.tzinfo, options: PriceOptions) -> Prices:
+    """The prices of a table whose times are ranges, as in ENTSO-E's files."""
     label = table.labels[place]
     entsoe = fold(label).startswith("mtu")
     dayfirst = True if entsoe and options.dayfirst is None and "." in table.first(place) else options.dayfirst
@@ -201,7 +210,10 @@ def stamped_prices(
     where: Where,
     second: NDArray[np.bool_] | None = None,
 ) -> Prices:
-    """Prices with a stamp each. `zone` is the clock of stamps without an offset, and else the market's."""
+    """Prices from rows that each have a stamp.
+
+    `zone` is the time zone of stamps without a UTC offset. For stamps with one, it is the market's time zone.
+    """
     notes: tuple[str, ...] = ()
     if stamps.offset_s is None and zone is None:
         raise no_zone(source)
@@ -240,7 +252,10 @@ def stamped_prices(
 
 
 def _on_one_step(wall_s: Ints, convention: str) -> tuple[Ints, Ints]:
-    """Rows and their stamps, with whole days of hours split to the step of the finer days after them."""
+    """Split the rows of hourly days into the shorter step of the days after them.
+
+    Returns the original row of each new one, and its stamp.
+    """
     ends = convention == "end"
     _, day, count = np.unique((wall_s - ends) // DAY_S, return_inverse=True, return_counts=True)
     fine = np.bincount(day, wall_s % 3600 != 0) > 0

@@ -25,7 +25,10 @@ def _kind_of_day(tariff: Tariff, days: NDArray[np.datetime64]) -> NDArray[np.int
 
 
 def tariff_series(tariff: Tariff, first_s: float, last_s: float, zone: dt.tzinfo) -> tuple[Floats, Floats]:
-    """Edges in Unix time that span the period, and the price between each two. `zone` is the tariff's clock."""
+    """The tariff from `first_s` to `last_s`: edges in Unix time, and the price between each two.
+
+    `zone` is the time zone of the tariff's times of day.
+    """
     profiles = []
     for season in tariff.seasons:
         weekend = season.weekend or season.weekday

@@ -51,13 +51,14 @@ ADVICE = f"state it, {EXAMPLE_UNITS}"
 
 @dataclass(frozen=True)
 class PriceUnit:
-    """What turns a file's numbers into money per MWh, and the currency if it is named."""
+    """The factor that turns a file's numbers into money per MWh, and the currency if it is named."""
 
     factor: float
     currency: str | None
 
 
 def _words(text: str) -> list[str]:
+    """The words of a text in lower case and without accents, with currency signs spelled out."""
     plain = unicodedata.normalize("NFKD", text.lower().replace("ø", "o"))
     plain = "".join(character for character in plain if not unicodedata.combining(character))
     for sign, word in _SIGNS.items():

@@ -1,4 +1,4 @@
-"""Which days or calendar months a column of stamps names."""
+"""Find the day or calendar month that each stamp stands for, in a table of daily or monthly values."""
 
 from __future__ import annotations
 
@@ -29,16 +29,17 @@ _EITHER_ORDER = re.compile(r"\W*(\d\d?)[-/.](\d\d?)[-/.]\d")
 
 
 def _plain(text: str) -> str:
+    """The text in lower case, with plain hyphens and single spaces."""
     return " ".join(re.sub("[\u2010-\u2015\u2212]", "-", text).lower().lstrip("'").split())
 
 
 def month_in(text: str) -> re.Match[str] | None:
-    """The year and month of a text such as 2012-01 or Jan 2012, if it is one."""
+    """The match of a text such as 2012-01 or Jan 2012, with its year and month as groups; None for any other text."""
     return next(filter(None, (form.fullmatch(_plain(text)) for form in _MONTH_FORMS)), None)
 
 
 def named_months(texts: Sequence[str], where: Where) -> tuple[pd.PeriodIndex, tuple[Note, ...]]:
-    """The month that each text names, and notes."""
+    """The month that each text names, and a note if a two-digit year had to be interpreted."""
     fields, short = [], []
     for row, text in enumerate(texts):
         if not (match := month_in(text)):
@@ -47,7 +48,8 @@ def named_months(texts: Sequence[str], where: Where) -> tuple[pd.PeriodIndex, tu
             )
         parts = match.groupdict()
         fields.append((int(parts["year"]), MONTHS[parts["name"]] if "name" in parts else int(parts["month"])))
-        short += [row] * (match.re is _SHORT_YEAR)
+        if match.re is _SHORT_YEAR:
+            short.append(row)
     year, month = np.array(fields).T
     if short and (len(texts) == 1 or not np.diff(month).all()):
         raise InputError(
@@ -81,12 +83,15 @@ def _times(wall_s: Ints) -> pd.DatetimeIndex:
 
 
 def are_long(wall_s: Ints) -> bool:
-    """Whether no two stamps are much less than a day apart."""
+    """Whether all distinct stamps are a day or more apart, allowing for a day of 23 hours."""
     return bool(np.diff(np.unique(wall_s)).min(initial=DAY_S) >= DAY_S - 3600)
 
 
 def _period_of(days: pd.DatetimeIndex, marks: str | None, where: Where) -> str:
-    """Only neighbouring readings show their length: lone ones may be weeks, quarters or years."""
+    """Whether the readings are by "day" or by "month".
+
+    Only two neighbouring readings can show that. Readings further apart may be weeks, quarters or years.
+    """
     if (np.diff(np.unique(days.to_period("D").asi8)) == 1).any():
         return "day"
     in_step = days.is_month_start.all() or days.is_month_end.all() or marks == "middle"
@@ -101,10 +106,10 @@ def _period_of(days: pd.DatetimeIndex, marks: str | None, where: Where) -> str:
 def dated_periods(
     wall_s: Ints, where: Where, marks: str | None = None, period: str | None = None
 ) -> tuple[pd.PeriodIndex, tuple[Note, ...]]:
-    """The day or month of each stamp, and notes.
+    """The day or month that each stamp stands for, and notes on what was assumed.
 
-    A date names its own day, and a first or last day its own month. If the stamps mark the "end", midnight
-    closes the day before it, and a first day the month before it.
+    A date stands for its own day, and the first or last day of a month for that month. `marks` says what the stamps
+    mark. If that is the "end", midnight closes the day before it, and a first day closes the month before it.
     """
     second = wall_s % DAY_S
     closing = second >= DAY_S - 60
@@ -144,7 +149,7 @@ def dated_periods(
 def by_period(
     values: Sequence[float], periods: pd.PeriodIndex, where: Where
 ) -> tuple[pd.Series, tuple[Note, ...]]:
-    """One value a period, in order of time, and notes. Rows of one period must agree."""
+    """One value for each period, in order of time, and a note if rows repeat. Repeated rows must agree."""
     series = pd.Series(np.asarray(values, dtype=float), periods.rename("time"))
     kept = series.groupby(level=0).first()
     if (clash := series.notna().to_numpy() & (series.to_numpy() != kept[periods].to_numpy())).any():

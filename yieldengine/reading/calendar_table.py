@@ -53,21 +53,25 @@ class CalendarColumn:
 
 
 def _roles(table: TextTable) -> dict[str, int]:
+    """The position of the first column for each part of the time, such as "year" or "date"."""
     return {
         role: place for place, label in reversed(list(enumerate(table.labels))) if (role := role_of(label))
     }
 
 
 def _stamp_columns(table: TextTable) -> list[int]:
-    """Those that hold a whole date or month. One that could be a plain number must be labelled as a time."""
+    """The columns that hold a whole date or month. One that could be a plain number must be labelled as a time."""
     found = []
     for place, label in enumerate(table.labels):
         first = table.first(place)
         dated = _DATE.match(first) or month_in(first)
         if dialect.parse_number(first) is None:
-            found += [place] * bool(dated)
-        elif role_of(label) or re.search("y+.?mm|year.?month", label.lower()):
-            found += [place] * bool(dated or is_serial(first))
+            holds_stamps = bool(dated)
+        else:
+            labelled_as_time = role_of(label) or re.search("y+.?mm|year.?month", label.lower())
+            holds_stamps = bool(labelled_as_time and (dated or is_serial(first)))
+        if holds_stamps:
+            found.append(place)
     return found
 
 
@@ -82,6 +86,7 @@ def _dates(table: TextTable, place: int, dayfirst: bool | None) -> Stamps:
 
 
 def _dates_from_parts(table: TextTable, roles: dict[str, int]) -> Stamps:
+    """Dates from columns of year, month and day, or of year and day of the year."""
     year, day = (table.numbers(roles[role]) for role in ("year", "day" if "day" in roles else "day_of_year"))
     if (odd := ~(year % 1 == 0) | ~(day % 1 == 0)).any():
         raise InputError(
@@ -104,6 +109,7 @@ def _months_from_parts(table: TextTable, roles: dict[str, int]) -> pd.PeriodInde
 
 
 def _on_one_clock(stamps: Stamps, zone: dt.tzinfo | None, name: str) -> tuple[Ints, dt.tzinfo | None]:
+    """The stamps as wall-clock seconds in a single time zone, and that zone if it is known."""
     wall_s = stamps.wall_s - (stamps.wall_s % DAY_S == 0) * stamps.hour_24  # 24:00 belongs to its own date
     if stamps.offset_s is None:
         return wall_s, zone
@@ -120,7 +126,10 @@ def _on_one_clock(stamps: Stamps, zone: dt.tzinfo | None, name: str) -> tuple[In
 def _check_other_ends(
     table: TextTable, places: list[int], periods: pd.PeriodIndex, dayfirst: bool | None
 ) -> None:
-    """Bills run from one date to another, which need not be a calendar month."""
+    """Refuse rows whose further date columns are not the start or end of their day or month.
+
+    A bill runs from one date to another, and that need not be a calendar month.
+    """
     for place in places:
         if month_in(table.first(place)):
             continue
@@ -162,7 +171,10 @@ def read_calendar_column(
     where: Mapping[str, str] | None = None,
     advice: Advice | None = None,
 ) -> CalendarColumn | None:
-    """The column as `read_column` chooses it, or None if the rows are not days or months."""
+    """Read a column of daily or monthly values; None if the rows are not days or months.
+
+    The column is chosen as `read_column` chooses it.
+    """
     table = pick_rows(series_table(document), where)
     roles, dated = _roles(table), _stamp_columns(table)
     in_parts = "year" in roles and bool({"month", "day", "day_of_year"} & roles.keys())
@@ -174,7 +186,8 @@ def read_calendar_column(
         return None
     dated.sort(key=lambda place: bool(month_in(table.first(place))))  # a whole date says more than its month
     zone, said, order = said_in_labels(table, dated[:1])
-    zone, dayfirst = parse_timezone(timezone) if timezone else zone, order if dayfirst is None else dayfirst
+    zone = parse_timezone(timezone) if timezone else zone
+    dayfirst = order if dayfirst is None else dayfirst
     notes: tuple[Note, ...] = ()
     if dated and not month_in(table.first(dated[0])):
         found = _dates(table, dated[0], dayfirst)

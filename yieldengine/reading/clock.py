@@ -1,4 +1,4 @@
-"""From stamps on a civil clock or in mixed years to one steady clock."""
+"""Put stamps on a clock without jumps, where they follow daylight saving or mix several years."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _LEAP_DAY_S = 14 * 3600  # a change of zone can push this much of another day in
 
 
 def show_time(wall_s: float) -> str:
-    """A stamp for a message."""
+    """A stamp as text, for a message."""
     return str(np.datetime64(int(wall_s), "s"))[:16].replace("T", " ")
 
 
@@ -34,7 +34,7 @@ def offsets_in_zone(
 ) -> Ints:
     """How far each stamp is ahead of UTC (s).
 
-    Of a repeated autumn hour, summer time comes first, unless `second` marks the rows that come second.
+    In the hour that repeats in autumn, the first rows are on summer time, unless `second` marks the later ones.
     `ends_s` is the length of the intervals, if the stamps are their ends. The end that meets a change is written
     on the new clock by some (01:00, 03:00, 04:00) and on the old by others (01:00, 02:00, 04:00), so each change
     is read in the way that fits its rows.
@@ -67,6 +67,7 @@ def offsets_in_zone(
 
 
 def _offsets_or_nan(wall_s: Ints, zone: dt.tzinfo, repeats: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """Each stamp's UTC offset (s), or NaN for a time that the clock skips in spring."""
     wall = pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
     local = wall.tz_localize(zone, ambiguous=~repeats, nonexistent="NaT")
     unix_s = np.asarray(local.tz_convert(None), "datetime64[s]").astype(np.int64)
@@ -74,13 +75,13 @@ def _offsets_or_nan(wall_s: Ints, zone: dt.tzinfo, repeats: NDArray[np.bool_]) -
 
 
 def _misfit(unix_s: NDArray[np.float64], step_s: int) -> tuple[int, int, int]:
-    """The times that do not exist, those that repeat, and the breaks in the step."""
+    """Count the times that do not exist, those that repeat, and the breaks in the step. Fewer is a better fit."""
     steps = np.diff(np.sort(unix_s))
     return int(np.isnan(unix_s).sum()), int((steps == 0).sum()), int((steps != step_s).sum())
 
 
 def nominal_reason(wall_s: Ints, has_year: bool) -> Note | None:
-    """Why the stamps are not a real calendar, or None if they are."""
+    """The reason to take the stamps for a typical year, as the start of a note; None if they are real dates."""
     if not has_year:
         return Note("nominal_year:no_year", "The stamps have no year")
     if wall_s.max() < (_FIRST_MEASURED_YEAR - 1970) * 365.25 * DAY_S:

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 
 from yieldengine.reading.lines import lines_at, lines_of, rewritten, spans
 
-AREA_CODE = re.compile(r"\b(BZN|CTA|MBA)\|[\w-]+", re.IGNORECASE)  # ENTSO-E's, such as BZN|ES
+AREA_CODE = re.compile(r"\b(BZN|CTA|MBA)\|[\w-]+", re.IGNORECASE)  # ENTSO-E's market areas, such as BZN|ES
 _QUOTED = re.compile(r'"[^"]*"')
 _DIGIT_SPACING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -40,7 +40,7 @@ def table_lines(text: str) -> Sequence[str]:
 
 
 def _with_whole_cells(lines: Sequence[str]) -> Sequence[str]:
-    """A quoted cell with line breaks is joined on its first line."""
+    """The lines, with each quoted cell that spans several of them joined on its first line."""
     changed: dict[int, str] = {}
     for first, line in enumerate(lines):
         if line.count('"') % 2 and first not in changed and re.search(r'(^|[,;\t|])"[^"]*$', line):
@@ -54,9 +54,10 @@ def _with_whole_cells(lines: Sequence[str]) -> Sequence[str]:
 
 
 def _unwrapped(lines: Sequence[str]) -> Sequence[str]:
-    """A spreadsheet that expects another separator holds each row in one cell, and saves it in quotes.
+    """The lines without the quotation marks that a spreadsheet has put round whole rows.
 
-    It quotes all rows, or only those with quotation marks of their own. "58,82" is a number, and no such row.
+    A spreadsheet that expects another separator holds each row in one cell, and saves it in quotes. It quotes all
+    rows, or only those with quotation marks of their own. "58,82" is a number, and not such a row.
     """
     sample = [line for line in spread(lines) if has_content(line)]
     inner = [match[1] for match in map(_ONE_CELL.match, sample) if match]
@@ -83,7 +84,7 @@ def has_content(line: str) -> bool:
 def content_lines(
     lines: Sequence[str], first: int = 0, but: str | None = None
 ) -> tuple[Sequence[int], Sequence[str]]:
-    """The numbers and the text of the lines from index `first` that have content, and are not `but`."""
+    """The line numbers and the text of the lines that have content, from index `first`, leaving out any `but`."""
     every = range(first + 1, len(lines) + (lines[-1] != ""))
     body, empty = lines_at(lines, every), set[int]()
     for span in spans(len(body)):
@@ -99,7 +100,7 @@ def content_lines(
 
 
 def spread(lines: Sequence[str], count: int = 60) -> Sequence[str]:
-    """About `count` lines from all over a file."""
+    """About `count` lines, taken evenly from all over a file."""
     return lines[:: len(lines) // count | 1]
 
 
@@ -164,4 +165,5 @@ def ambiguity(text: str) -> str:
 
 
 def _plain(text: str) -> str:
+    """A number's text with a plain minus sign, and without spaces or apostrophes between its thousands."""
     return _DIGIT_SPACING.sub("", text.strip().replace("\u2212", "-"))

@@ -86,6 +86,7 @@ def _is_hidden(relative: str) -> bool:
 
 
 def _unpacked_limit(stored: bytes) -> int:
+    """The most bytes that an archive of this size may unpack to."""
     return min(MAX_BYTES, max(MAX_PACKING_RATIO * len(stored), _CHUNK_BYTES))
 
 
@@ -95,7 +96,7 @@ def _document(stored: bytes, name: str) -> Document:
         text = _decode(_unpack(stored, name), name)
     except _DAMAGE as error:
         raise InputError(f"{name}: cannot be unpacked ({error}); get a whole copy of the file.") from None
-    del stored  # so that a long file is held twice at most
+    del stored  # so that at most two copies of a long file are in memory
     if "\r" in text:
         for ending in ("\r\r\n", "\r\n", "\r"):
             text = text.replace(ending, "\n")
@@ -119,6 +120,7 @@ def _stored_bytes(name: str) -> bytes:
 
 
 def _unpack(stored: bytes, name: str) -> bytes:
+    """The content of a gzip, a zip of one file, or a workbook (as CSV). Other bytes come back as they are."""
     limit = _unpacked_limit(stored)
     too_large = InputError(f"{name}: unpacks to more than the limit of {limit:,} bytes; check or split it.")
     if stored.startswith(b"\x1f\x8b"):
@@ -145,6 +147,7 @@ def _unpack(stored: bytes, name: str) -> bytes:
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
+    """The encodings to try, judging by a byte order mark or by the zero bytes of UTF-16."""
     for mark, encoding in _MARKED_ENCODINGS:
         if data.startswith(mark):
             return (encoding,)

@@ -1,4 +1,4 @@
-"""From a stamp for each row to equal intervals named by their starts."""
+"""Turn a stamp for each row into equal intervals, each known by its start."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _SAVING_ADVICE = 'name the zone, as in timezone="Europe/Madrid" (--timezone)'
 
 
 class RepeatedTimeError(InputError):
-    """Two rows give one interval different values. A reader that has the table may know why."""
+    """Two rows give one interval different values. A caller that has the table may be able to say why."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,8 @@ class RowIntervals:
 
     Attributes
     ----------
-    slots : each row's interval, counted from `start`; they may repeat, skip, or be out of order.
+    slots : the index of each row's interval, counted from `start`. They may repeat, skip, or be out of order.
+    convention : what the stamps mark, as one of `CONVENTIONS`.
     stamp_offset_s : where the stamps lie, in seconds after the start of their intervals.
     typical : the dates were moved to the nominal year.
     """
@@ -48,7 +49,7 @@ class RowIntervals:
         return int(self.slots.max()) + 1
 
     def show(self, slot: int) -> str:
-        """The start of an interval, for a message."""
+        """The start of an interval as text, for a message."""
         return f"{self.start + pd.Timedelta(minutes=int(slot) * self.step_minutes):%Y-%m-%d %H:%M}"
 
     def arrange(self, values: NDArray[np.float64], label: str, where: Where) -> NDArray[np.float64]:
@@ -66,7 +67,11 @@ class RowIntervals:
         return arranged
 
     def _may_be_autumn_hour(self, slot: int) -> bool:
-        """Whether no more than an hour repeats here, on a steady clock, in a night when clocks may go back."""
+        """Whether a repeated interval could be the hour that repeats when daylight saving ends.
+
+        That is so if the file was read on a fixed offset, at most an hour repeats, and it is a night on which clocks
+        may go back.
+        """
         when = self.start + pd.Timedelta(minutes=slot * self.step_minutes + 120)
         near = self.slots[np.abs(self.slots - slot) * self.step_minutes <= 720]
         repeated = near.size - np.unique(near).size
@@ -89,9 +94,9 @@ def build_timeline(
 ) -> RowIntervals:
     """Place stamps on equal intervals.
 
-    `zone` is the clock of stamps that carry no offset, and the clock to show those that do. Without a
-    `convention`, the stamps are taken as they show themselves to be, or else as `usual`. `second` marks the
-    rows of a repeated autumn hour that come second, where the file says which.
+    `zone` is the time zone of stamps that carry no UTC offset; stamps that carry one are converted to it.
+    `convention` says what the stamps mark. Without it, that is inferred from the stamps, or else taken to be `usual`.
+    Where the file flags the second pass through the repeated autumn hour, `second` marks those rows.
     """
     notes = list(stamps.notes)
     wall_s = _without_jitter(stamps.wall_s)
@@ -140,7 +145,7 @@ def build_timeline(
 
 
 def _ends_s(wall_s: Ints, hour_24: bool, convention: str | None, usual: str) -> int:
-    """The step, if the stamps are interval ends, and else 0."""
+    """The step (s) if the stamps mark the ends of intervals, and 0 otherwise."""
     steps = np.diff(np.sort(wall_s)).astype(np.int64, copy=False)
     if not steps.any():
         return 0
@@ -151,12 +156,13 @@ def _ends_s(wall_s: Ints, hour_24: bool, convention: str | None, usual: str) -> 
 
 
 def _without_jitter(wall_s: Ints) -> Ints:
-    """Spreadsheets and loggers write 12:59:59 for 13:00."""
+    """Round stamps within 2 s of a half minute to it: spreadsheets and loggers write 12:59:59 for 13:00."""
     rounded = (wall_s + 15) // 30 * 30
     return np.where(np.abs(rounded - wall_s) <= 2, rounded, wall_s)
 
 
 def _step_s(wall_s: Ints, where: Where) -> int:
+    """The commonest step (s) between stamps. It must be 1 to 60 whole minutes, and every stamp must lie on it."""
     ordered = np.sort(wall_s)
     steps = ordered[1:] - ordered[:-1]
     if not steps.any():
@@ -184,9 +190,10 @@ def _commonest(values: Ints) -> int:
 def _shown_convention(
     wall_s: Ints, ahead_s: int | None, step_s: int, hour_24: bool, usual: str
 ) -> tuple[str, str]:
-    """What the stamps mark, and a note. `ahead_s` is the UTC offset that they carry, if any.
+    """Infer what the stamps mark, and return that with the text of a note.
 
-    Round UTC starts shown in another zone can look like ends or middles, so those are not taken for such.
+    `ahead_s` is the UTC offset that the stamps carry, if any. Starts that are round in UTC can look like ends or
+    middles in another zone, so those are not taken for ends or middles.
     """
     otherwise = "; if that is wrong, pass stamps= (--stamps)."
     first_s = int(wall_s.min())

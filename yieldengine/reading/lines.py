@@ -1,4 +1,4 @@
-"""Millions of lines or cells without a Python string for each: they are made a chunk at a time."""
+"""Sequences of lines or cells that are made a chunk at a time, so that millions of them take little memory."""
 
 from __future__ import annotations
 
@@ -13,12 +13,15 @@ _SCANNED_CHARACTERS = 2**22
 
 
 def spans(count: int) -> list[slice]:
-    """The chunks of so many rows."""
+    """The slices that cut `count` rows into chunks."""
     return [slice(start, min(start + CHUNK_ROWS, count)) for start in range(0, count, CHUNK_ROWS)]
 
 
 class Texts(Sequence[str]):
-    """Strings that `make` gives, for a range of rows, when they are asked for. A slice is a plain list."""
+    """A sequence whose strings are made only when asked for, by calling `make` with a range of rows.
+
+    A slice of it is a plain list.
+    """
 
     def __init__(self, count: int, make: Callable[[range], list[str]]) -> None:
         self._rows, self._make = range(count), make
@@ -62,7 +65,7 @@ def lines_of(text: str) -> Sequence[str]:
 
 
 def lines_at(lines: Sequence[str], numbers: Sequence[int]) -> Sequence[str]:
-    """The lines of these rising numbers, counted from 1."""
+    """The lines with these line numbers, which must rise and are counted from 1."""
 
     def make(rows: range) -> list[str]:
         chosen = numbers[rows.start : rows.stop] if rows.step == 1 else [numbers[row] for row in rows]
@@ -77,7 +80,7 @@ def lines_at(lines: Sequence[str], numbers: Sequence[int]) -> Sequence[str]:
 
 
 def rewritten(lines: Sequence[str], change: Callable[[int, str], str]) -> Sequence[str]:
-    """The lines as `change` makes them from their index and text."""
+    """The lines, each replaced by `change(index, line)`."""
 
     def make(rows: range) -> list[str]:
         texts = lines[rows.start : rows.stop] if rows.step == 1 else [lines[row] for row in rows]

@@ -29,7 +29,10 @@ _STEPS_S = np.array([3600, 1800, 900, 600, 300])
 
 @dataclass(frozen=True)
 class Numbers:
-    """Each row's date and its period of that day, from 1. `step_s` is None where only the count shows it."""
+    """Each row's date, and the number of its period in that day, from 1.
+
+    `step_s` is the length of a period, or None where only the number of periods in a day shows it.
+    """
 
     dates: Stamps
     number: Ints
@@ -38,7 +41,7 @@ class Numbers:
 
 @dataclass(frozen=True)
 class Placed:
-    """The Unix start and the length of the period of each of `rows`."""
+    """Numbered periods placed in time: the Unix start and the length of the period of each of `rows`."""
 
     rows: Ints
     start_s: Ints
@@ -52,26 +55,27 @@ class Placed:
 
 
 def _labelled(table: TextTable, pattern: re.Pattern[str]) -> int | None:
+    """The first column whose label fits the pattern and whose first cell is a whole number, if any."""
     labels = enumerate(table.labels)
     found = (p for p, label in labels if pattern.fullmatch(fold(without_brackets(label))))
     return next((p for p in found if table.first(p).isdigit()), None)
 
 
 def is_counter(label: str) -> bool:
-    """Whether a label names the number of an hour or period, or marks the repeated hour."""
+    """Whether a label names the number of an hour or period, or the flag of the repeated autumn hour."""
     key = fold(without_brackets(label))
     return any(pattern.fullmatch(key) for pattern in (_PERIOD, _HOUR, REPEAT_FLAG))
 
 
 def has_counter(table: TextTable) -> bool:
-    """Whether a column numbers the periods in a market's way."""
+    """Whether a column numbers the hours or periods of each day, as electricity markets do."""
     return any(_labelled(table, pattern) is not None for pattern in (_HOUR, _PERIOD))
 
 
 def counter_as_hour(table: TextTable, date: int | None = None) -> dict[str, int]:
-    """For `find_time_columns`: a column that numbers hours or periods, where nothing else tells the time of day.
+    """The column that numbers hours or periods, in the role of "hour", to pass to `find_time_columns`.
 
-    With the position of the `date`, such a column is taken whatever else there is.
+    It is empty if another column tells the time of day, unless the position of the `date` column is given.
     """
     found = [p for pattern in (_HOUR, _PERIOD) if (p := _labelled(table, pattern)) is not None]
     if found and date is not None:
@@ -91,7 +95,10 @@ def counter_as_hour(table: TextTable, date: int | None = None) -> dict[str, int]
 def counted_stamps(
     table: TextTable, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
 ) -> Stamps | None:
-    """Every row's interval start where hours are numbered on a civil clock, or else None: use `read_stamps`."""
+    """Each row's interval start, where the table numbers its hours on a clock with daylight saving.
+
+    For any other table it returns None, and `read_stamps` applies.
+    """
     if zone is None or zone.utcoffset(None) is not None or convention not in (None, "start", "end"):
         return None
     numbers = read_numbers(table, time, convention, dayfirst)
@@ -99,7 +106,7 @@ def counted_stamps(
 
 
 def flagged_repeats(table: TextTable) -> Bools | None:
-    """The rows that a column such as "Repeated Hour Flag" marks."""
+    """Which rows a column such as "Repeated Hour Flag" marks; None if there is no such column."""
     place = next((p for p, label in enumerate(table.labels) if REPEAT_FLAG.fullmatch(fold(label))), None)
     if place is None:
         return None
@@ -109,7 +116,7 @@ def flagged_repeats(table: TextTable) -> Bools | None:
 def read_numbers(
     table: TextTable, time: TimeColumns, convention: str | None = None, dayfirst: bool | None = None
 ) -> Numbers | None:
-    """The rows' dates and period numbers, or None where the table shows times of the clock."""
+    """The rows' dates and period numbers, or None where the table gives clock times."""
     at = time.positions
     if "hour" not in at or "minute" in at or not ("date" in at or {"year", "month", "day"} <= set(at)):
         return None
@@ -131,10 +138,12 @@ def read_numbers(
 
 
 def _of_day(dates: Stamps, number: Ints) -> Numbers:
+    """Periods that are numbered through the day, from 0 or from 1."""
     return Numbers(dates, number + int(number.min() == 0))
 
 
 def _of_hour(table: TextTable, dates: Stamps, hour: int, period: int, convention: str | None) -> Numbers:
+    """Periods from a column of hours and a column that numbers the parts of each hour, or of the day."""
     hours, parts = _whole_numbers(table, hour), _whole_numbers(table, period)
     if np.unique(parts).size > 12:
         return _of_day(dates, parts)
@@ -158,7 +167,10 @@ def _whole_numbers(table: TextTable, place: int) -> Ints:
 
 
 def _within_hour(parts: Ints, table: TextTable, place: int) -> tuple[int, Ints]:
-    """The rows in an hour, and which each is from 0. They count, or give minutes, from 0 or from one step."""
+    """The number of rows in an hour, and each row's place in its hour, from 0.
+
+    The column may count the parts or give their minutes, and may start at 0 or at one step.
+    """
     distinct, part = np.unique(parts, return_inverse=True)
     count = len(distinct)
     if 3600 / count in _STEPS_S and (count > 1 or distinct[0] == 0):
@@ -214,7 +226,9 @@ def place_numbers(
         ),
     ]
     for at in np.flatnonzero((length != DAY_S) | (count * step > length)):
-        own, step_s, date = np.flatnonzero(of_row == at), int(step[at]), show_time(days[at] * DAY_S)[:10]
+        own = np.flatnonzero(of_row == at)  # this day's rows
+        step_s = int(step[at])
+        date = show_time(days[at] * DAY_S)[:10]
         end_s = days[at] * DAY_S + number[own] * step_s
         if count[at] * step_s == length[at]:
             continue
@@ -244,14 +258,14 @@ def place_numbers(
 
 
 def among(table: TextTable, rows: Ints) -> Where:
-    """The places, for messages, of some of a table's rows."""
+    """A function that names the file's line for a message, given a position in `rows`."""
     return lambda row: table.where(int(rows[row]))
 
 
 def _steps_s(length: Ints, count: Ints) -> Ints:
-    """A day's highest number shows how long its periods are.
+    """The length (s) of each day's periods, from the day's `length` (s) and its highest period number.
 
-    Markets only ever shorten them, so a day with fewer periods than those before it is a day with some missing.
+    Markets only ever shorten their periods, so a day with fewer than the days before it has some missing.
     """
     span = np.where(np.isin(length / count, _STEPS_S), length, DAY_S)
     whole = np.isin(span / count, _STEPS_S)

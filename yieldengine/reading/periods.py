@@ -1,4 +1,4 @@
-"""Markets' ways of telling time: the days of a civil clock, and ranges of two stamps."""
+"""Time as electricity markets give it: days under daylight saving, and ranges from one stamp to another."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _SAVING_ZONES = [
 
 
 def offsets_at(unix_s: Ints, zone: dt.tzinfo | str) -> Ints:
-    """How far a zone is ahead of UTC at each Unix time."""
+    """How far a zone is ahead of UTC (s) at each Unix time."""
     local = pd.DatetimeIndex(unix_s.astype("datetime64[s]")).tz_localize("UTC").tz_convert(zone)
     return np.asarray(local.tz_localize(None), "datetime64[s]").astype(np.int64) - unix_s
 

@@ -1,4 +1,4 @@
-"""When each row of a series is, by stamps or by numbered periods, and what a table lacks for telling that."""
+"""Helpers for the times of a series' rows, and the errors for a missing time zone or for repeated times."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from yieldengine.reading.table import TextTable
 
 
 def no_zone(source: str) -> InputError:
-    """The refusal for times on an unknown clock."""
+    """The error for times whose zone is not known."""
     return InputError(
         f'{source}: its times carry no time zone; give one, as in timezone="Europe/Madrid" '
         "(--timezone), or an offset such as UTC+1 for a clock without daylight saving."
@@ -35,7 +35,7 @@ def shows_offset(table: TextTable, times: Collection[int]) -> bool:
 
 
 def real_rows(stamps: Stamps, values: NDArray[np.float64], zone: dt.tzinfo | None, ends: bool) -> Ints:
-    """All rows but the empty ones that some exports keep for the hour that the clock skips."""
+    """The indices of all rows but the empty ones that some exports keep for the hour that the clock skips."""
     if stamps.offset_s is not None or zone is None or not np.isnan(values).any():
         return np.arange(len(values))
     skipped = is_skipped(stamps.wall_s, zone) | is_skipped(stamps.wall_s - ends, zone)
@@ -61,7 +61,10 @@ def _written_times(table: TextTable, places: Collection[int]) -> Ints:
 def mixed_series(
     table: TextTable, times: Collection[int], value: int | None, share: float
 ) -> InputError | None:
-    """The refusal for several series in one table, if more than `share` of its rows repeat a time."""
+    """The error for a table of several series, if more than `share` of its rows repeat a time; else None.
+
+    `times` and `value` are the positions of the time columns and of the column of values.
+    """
     counters = (p for p, label in enumerate(table.labels) if is_counter(label) and table.first(p).isdigit())
     places = {*times, *counters}
     key = _written_times(table, places)
@@ -72,7 +75,7 @@ def mixed_series(
 
 @contextmanager
 def naming_series(table: TextTable, times: Collection[int], value: int) -> Iterator[None]:
-    """Where rows clash because the table holds several series, say that instead."""
+    """If the block finds repeated times because the table holds several series, raise an error that says so."""
     try:
         yield
     except RepeatedTimeError as error:

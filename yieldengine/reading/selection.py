@@ -27,7 +27,10 @@ def _listed(choices: Sequence[str]) -> str:
 
 
 def position_of(table: TextTable, wanted: str | int, what: str) -> int:
-    """A column's position from its label, or else from its number counted from 1. `what` is its purpose."""
+    """A column's position, from its label or else from its number counted from 1.
+
+    `what` says what the column is wanted for, in the error if there is no such column.
+    """
     labels, text = table.labels, str(wanted).strip()
     if isinstance(wanted, str):
         for form in (str.strip, fold, lambda label: fold(without_brackets(label))):
@@ -44,7 +47,7 @@ def position_of(table: TextTable, wanted: str | int, what: str) -> int:
 
 
 def conditions_of(settings: Iterable[str], flag: str) -> dict[str, str]:
-    """The `where` of a reader, from a flag's LABEL=VALUE settings."""
+    """Turn a flag's LABEL=VALUE settings into a reader's `where` argument."""
     where: dict[str, str] = {}
     for setting in settings:
         label, equals, value = setting.partition("=")
@@ -55,7 +58,7 @@ def conditions_of(settings: Iterable[str], flag: str) -> dict[str, str]:
 
 
 def _distinct(table: TextTable, place: int) -> tuple[Ints, list[str]]:
-    """Each row's code, and the text of each code."""
+    """A column as an index for each row, and the distinct texts that the indices point to."""
     codes, texts = pd.factorize(table.texts(place))
     merged, values = pd.factorize(np.array([text.strip() for text in texts], dtype=object))
     return merged[codes].astype(np.int64), list(values)
@@ -92,10 +95,10 @@ def subset(table: TextTable, rows: NDArray[np.intp]) -> TextTable:
 
 
 def several_series(table: TextTable, slots: Ints, flag: str, skip: Collection[int] = ()) -> InputError | None:
-    """The refusal for a table whose times repeat because it holds several series, or else None.
+    """The error for a table whose times repeat because it holds several series; None for any other table.
 
-    `slots` is any number that tells each row's time, `flag` is the command's flag for `where`, and `skip`
-    are columns that cannot name a series, such as those of the time and of the values.
+    `slots` holds a number for each row, equal where the times are equal. `flag` is the command's flag for `where`.
+    `skip` lists the columns that cannot name a series, such as those of the time and of the values.
     """
     if (np.diff(slots) > 0).all():
         return None
@@ -109,7 +112,7 @@ def several_series(table: TextTable, slots: Ints, flag: str, skip: Collection[in
         for place, label in enumerate(table.labels)
         if label and place not in skip and not REPEAT_FLAG.fullmatch(fold(label))
     ]
-    # Words name a series sooner than numbers do, and numbers only where most times repeat.
+    # Columns of words are tried first as the name of the series, and columns of numbers only if most times repeat.
     words = [place for place in places if dialect.parse_number(table.first(place)) is None]
     places = words + [
         place for place in places if mostly and place not in words and table.first(place).isdigit()
@@ -122,9 +125,8 @@ def several_series(table: TextTable, slots: Ints, flag: str, skip: Collection[in
         explains = len(kinds) - groups > 0.9 * (len(slots) - groups)
         if len(values) <= 2 * count.max() and len(kinds) > groups and (mostly or explains):
             found[table.labels[place]], group, groups = values, finer, len(kinds)
-        if found and len(slots) - groups <= 0.05 * (
-            len(slots) - len(times)
-        ):  # what is left may be the repeated autumn hour
+        # The few repeats that are left may be those of the autumn hour.
+        if found and len(slots) - groups <= 0.05 * (len(slots) - len(times)):
             break
     if not found:
         return None

@@ -1,4 +1,4 @@
-"""One column of numbers in time: field heat, a meter, a demand or a forecast."""
+"""Read one column of numbers over time, such as a field's heat, a meter, a demand or a forecast."""
 
 import datetime as dt
 import os
@@ -46,7 +46,7 @@ from yieldengine.support.notes import Note
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Values on equal intervals, NaN where the file has none. A bare column has no `start` and no step."""
+    """Values on equal intervals, NaN where the file has none. A file without times gives no `start` and no step."""
 
     values: NDArray[np.float64]
     label: str
@@ -87,6 +87,10 @@ def choose_column(
     given: bool,
     advice: Advice,
 ) -> int:
+    """The position, among `candidates`, of the first of `names` that labels just one of them.
+
+    A name that the user has `given` may be a column's number. If the user gave none, a lone candidate is taken.
+    """
     for wanted in names:
         found = [place for place in candidates if fold(labels[place]) == fold(wanted)]
         if len(found) == 1:
@@ -109,13 +113,16 @@ def label_with_unit(table: TextTable, place: int) -> str:
 
 
 def numeric_columns(table: TextTable, places: Sequence[int]) -> list[int]:
-    """Those that hold neither words, such as a meter's name, nor the number of a period."""
+    """The columns among `places` that hold neither words, such as a meter's name, nor the number of a period."""
     places = [place for place in places if not is_counter(table.labels[place])] or places
     return [place for place in places if not _holds_words(table, place)] or list(places)
 
 
 def _holds_words(table: TextTable, place: int) -> bool:
-    """A column of spoilt numbers, such as $61 or 5 MWh, is still one of numbers: no other may take its place."""
+    """Whether a column holds words and no numbers.
+
+    Unreadable numbers, such as $61 or 5 MWh, count as numbers, so that no other column is read in their place.
+    """
     first = table.first(place)
     if BLANKS.fullmatch(first) or dialect.parse_number(first) is not None:
         return False
@@ -123,11 +130,14 @@ def _holds_words(table: TextTable, place: int) -> bool:
 
 
 def _stamped(table: TextTable, sha256: str, names: Sequence[str], how: _Reading) -> Column:
+    """Read the column from a table whose rows have times."""
     time = find_time_columns(table, counter_as_hour(table), how.advice.no_time_column)
-    times, convention = time.positions.values(), how.stamps or time.convention
+    times = time.positions.values()
+    convention = how.stamps or time.convention
     zone = parse_timezone(how.timezone) if how.timezone else time.zone
     others = [place for place in value_columns(table) if place not in times]
-    lacks, place = ErrorCollector(table.name), None
+    lacks = ErrorCollector(table.name)
+    place = None
     with lacks.noting():
         place = _value_column(table, others, names, how)
         table.load([place, *times], time.text_positions)
@@ -168,7 +178,10 @@ def _value_column(table: TextTable, places: Sequence[int], names: Sequence[str],
 def _times(
     table: TextTable, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
 ) -> Numbers | Stamps:
-    """On a steady clock, hours from 1 to 24 are stamps like any others, and may be those of a typical year."""
+    """The rows' period numbers or stamps.
+
+    Without daylight saving, hours from 1 to 24 are stamps like any others, and may be those of a typical year.
+    """
     civil = zone is not None and zone.utcoffset(None) is None and convention in (None, "start", "end")
     numbers = read_numbers(table, time, convention, dayfirst) if civil or has_counter(table) else None
     return numbers or read_stamps(table, time, dayfirst)
@@ -186,9 +199,8 @@ def _timeline(
         rows = real_rows(found, values, zone, convention == "end" or found.hour_24)
         flagged = flagged_repeats(table)
         second = None if flagged is None else flagged[rows]
-        return build_timeline(
-            stamps_at(found, rows), zone, among(table, rows), convention, second=second
-        ), rows
+        timeline = build_timeline(stamps_at(found, rows), zone, among(table, rows), convention, second=second)
+        return timeline, rows
     assert zone is not None
     placed = place_numbers(table, found, zone, values)
     timeline = build_timeline(placed.stamps(zone), zone, among(table, placed.rows), "start")
@@ -201,6 +213,7 @@ def _timeline(
 
 
 def _bare(table: TextTable, sha256: str, names: Sequence[str], how: _Reading) -> Column:
+    """Read the column from a table without times, in the order of its rows."""
     place = _value_column(table, value_columns(table), names, how)
     values = table.numbers(place)
     if (blank := ~np.isfinite(values)).any():
@@ -221,12 +234,14 @@ def read_column(
     check: Callable[[str], object] | None = None,
     advice: Advice | None = None,
 ) -> Column:
-    """The column called `column`; or else the first of `names` that the file has, or its only one of numbers.
+    """Read the column called `column`; or else the first of `names` that the file has, or its only numeric one.
 
-    `where` picks rows by their values, and is None for a caller that offers no such choice. `check` may refuse
-    the column's heading, so that this is told together with whatever else the file lacks.
+    `where` picks rows by their values, and is None for a caller that offers no such choice. `check` is called with
+    the column's heading and may raise InputError, which is then reported together with the file's other faults.
     """
-    document, names = read_document(path), [str(column)] if column else names
+    document = read_document(path)
+    names = [str(column)] if column else names
     table = pick_rows(series_table(document), where)
     how = _Reading(column is not None, timezone, stamps, dayfirst, where, check or str, advice or Advice())
-    return (_stamped if has_dates(table) else _bare)(table, document.sha256, names, how)
+    read = _stamped if has_dates(table) else _bare
+    return read(table, document.sha256, names, how)

@@ -1,4 +1,4 @@
-"""The table that holds a series: under a header or not, with dates or without."""
+"""Find the table that holds a series, with or without a header, and with or without dates."""
 
 from __future__ import annotations
 
@@ -40,6 +40,7 @@ def value_columns(table: TextTable) -> list[int]:
 
 
 def _counts_rows(table: TextTable, place: int) -> bool:
+    """Whether a column only numbers the rows, from 0 or from 1."""
     first = table.first(place)
     if first not in ("0", "1") or len(table.body) < 2:
         return False
@@ -48,6 +49,7 @@ def _counts_rows(table: TextTable, place: int) -> bool:
 
 
 def _plain_table(document: Document) -> TextTable:
+    """The table of a file with no header that names a time. Columns without a label are numbered."""
     lines = dialect.split_lines(document.text)
     numbers = [n for n, line in enumerate(lines, 1) if dialect.has_content(line)]
     rows = [lines[n - 1] for n in numbers]
@@ -91,7 +93,10 @@ def _plain_table(document: Document) -> TextTable:
 
 
 def _is_spoilt_value(line: str, separator: str) -> bool:
-    """A first value such as n/a is no header: dropping it would move every other value by a step."""
+    """Whether a line above the first number is a missing or unreadable value, such as n/a, and not a header.
+
+    Dropping it as a header would move every other value by a step.
+    """
     cells = [cell for cell in dialect.split_cells(line, separator) if cell]
     if len(cells) != 1 or re.fullmatch("-{3,}", cells[0]):
         return False
@@ -99,7 +104,7 @@ def _is_spoilt_value(line: str, separator: str) -> bool:
 
 
 def _refuse_empty_lines(name: str, lines: list[str], numbers: list[int]) -> None:
-    """In a single column that does not make whole days, an empty line may be a lost value."""
+    """Refuse an empty line within a single column that does not make whole days: it may be a lost value."""
     if np.diff(numbers).min(initial=2) > 1:  # double spacing
         return
     for number in range(numbers[0], numbers[-1]):

@@ -1,4 +1,4 @@
-"""Dates and times of day, as people write them, to seconds on the writer's clock.
+"""Parse dates and times of day, as people write them, into seconds on the clock that they are written in.
 
 Stamps are grouped by shape (every digit turned to 9). One regular expression finds the fields of each
 shape, and numpy then reads those digits from all rows at once.
@@ -64,8 +64,8 @@ class Stamps:
     ----------
     wall_s : seconds from 1970 on the clock that the stamps are written in.
     offset_s : how far each is ahead of UTC, where the stamps say so.
-    has_year : False where they were put on the nominal year for want of one.
-    hour_24 : days end at 24:00, the mark of stamps at the ends of intervals.
+    has_year : False where the stamps have no year, and so were put on the nominal year.
+    hour_24 : days end at 24:00, which shows that the stamps mark the ends of intervals.
     """
 
     wall_s: Ints
@@ -159,6 +159,10 @@ def parse_stamps(
 
 
 def _day_is_first(first: Ints, other: Ints, read: Callable[[bool], Stamps]) -> bool | None:
+    """Whether dates such as 01/02/2024 have the day first, or None if that cannot be told.
+
+    A field above 12 settles it. Otherwise the order is taken that alone leaves no gap of more than a day.
+    """
     if first.max() > 12 or other.max() > 12:
         return bool((first > 12).sum() >= (other > 12).sum())
     unbroken = [
@@ -170,7 +174,7 @@ def _day_is_first(first: Ints, other: Ints, read: Callable[[bool], Stamps]) -> b
 def _read_fields(
     texts: Sequence[str] | NDArray[np.object_], where: Where, first_row: int
 ) -> Iterator[tuple[Ints, dict[str, Ints | int]]]:
-    """The rows of each shape in a chunk, and their fields."""
+    """For each shape of stamp in a chunk, yield the rows that have it and their date and time fields."""
     width = max(min(max(map(len, texts)), _MAX_CHARACTERS), 1)
     try:
         raw = np.array(texts, dtype=f"S{width}")

@@ -1,4 +1,4 @@
-"""Long tables: the header among title rows, and columns of numbers or text that know their lines."""
+"""Read long tables: find the header among the title rows, and give columns as numbers or text."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ class TextTable:
         return cls(name, [str(label) for label in frame.columns], columns, lines=lines)
 
     def where(self, row: int) -> str:
-        """The start of a message about a data row."""
+        """The file and line of a data row, with which to start a message."""
         return f"{self.name}, row {row + 1}" if self.lines is None else f"{self.name}, line {self.lines[row]}"
 
     def first(self, column: int) -> str:
@@ -74,9 +74,9 @@ class TextTable:
         return str(self.columns[column].iloc[0])
 
     def load(self, numbers: Iterable[int] = (), texts: Iterable[int] = ()) -> None:
-        """Parse columns in one pass; those asked for later cost a pass each.
+        """Parse these columns in one pass over the text. Each column asked for later costs another pass.
 
-        A long table leaves its texts until they are asked for, as they weigh the most.
+        A long table parses its text columns only when they are used, since they take the most memory.
         """
         texts = set(texts)
         wanted = {*numbers, *texts} - set(self.columns)
@@ -100,7 +100,7 @@ class TextTable:
         return len(spans(len(self.body))) > 1
 
     def release(self, numbers: Iterable[int]) -> None:
-        """Keep these columns, and let the others go, with the text below the first row."""
+        """Free memory: keep only these columns, parsed as numbers, and the text of the first row."""
         numbers = list(numbers)
         self.load(numbers)
         self.columns, self.body = {place: self.columns[place] for place in numbers}, self.body[:1]
@@ -125,7 +125,7 @@ class TextTable:
         return {position: frame[position] for position in wanted}
 
     def _narrow(self, values: pd.Series, column: int) -> NDArray[Any]:
-        """A chunk of a column in the least room. What is no number stays, for `numbers` to report."""
+        """A chunk of a column in the smallest type that holds it. Other text is kept, for `numbers` to report."""
         if values.dtype.kind in "iuf":
             return (
                 values if values.dtype.kind == "f" else pd.to_numeric(values, downcast="integer")
@@ -143,7 +143,7 @@ class TextTable:
         return np.fromiter(self.cells(column), object, len(self.body))
 
     def cells(self, column: int) -> Sequence[str]:
-        """The same texts, which a long table parses a chunk at a time and does not keep."""
+        """A column as text, like `texts`, but a long table parses it a chunk at a time and does not keep it."""
         self.load(texts=[column])
         if column in self.columns:
             return self.texts(column).tolist()
@@ -225,10 +225,10 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Te
 def data_lines(
     lines: Sequence[str], numbers: Sequence[int], separator: str, by_order: bool = False
 ) -> tuple[Sequence[int], list[Note]]:
-    """These line numbers without the totals among them and the remarks at their foot, and notes.
+    """These line numbers without any rows of totals and remarks at the foot, and a note on the totals.
 
-    Where rows open with a name, Total may be the name of a series, so there only the foot is looked at. Where they
-    are read `by_order`, a short word at the foot may be a spoilt value, and stays.
+    Where rows open with a name, Total may be the name of a series, so there only the foot is looked at. Where rows
+    are read `by_order`, without times, a short word at the foot may be an unreadable value, and stays.
     """
     body, totals = lines_at(lines, numbers), []
     sample = dialect.spread(body)
@@ -284,7 +284,7 @@ def check_widths(table: TextTable, width: int) -> None:
 
 
 def _are_even(rows: Sequence[str], separator: str, count: int, width: int) -> bool:
-    """The usual case, found without a loop in Python: `count` cells in each row, empty from `width` on."""
+    """Whether every row has `count` cells, empty from `width` on. This usual case needs no loop in Python."""
     quoted = "".join("\n".join(rows).split('"')[1::2])
     return (
         separator not in quoted
@@ -294,20 +294,24 @@ def _are_even(rows: Sequence[str], separator: str, count: int, width: int) -> bo
 
 
 def _is_better_header(line: str, cells: list[str], earlier: list[str]) -> bool:
-    """A row of units may name a column too, but does not start as a header does."""
+    """Whether a later row that looks like a header should replace the `earlier` one.
+
+    A row of units may name a column too, but it has fewer cells and starts further to the right.
+    """
     first_of_earlier = next(position for position, cell in enumerate(earlier) if cell)
     wider = sum(map(bool, cells)) >= sum(map(bool, earlier)) or any(cells[: first_of_earlier + 1])
     return wider and dialect.has_content(line)
 
 
 def is_data(cells: list[str]) -> bool:
+    """Whether a row holds a number or a time, and so is no title or header."""
     if len(cells) > 1 and month_in(cells[0]):  # a month's row, though its value may be blank or spoilt
         return True
     return any(dialect.parse_number(cell) is not None or _STAMP.match(cell) for cell in cells)
 
 
 def is_footer(line: str, first_row: str, separator: str) -> bool:
-    """A legend, a total or a remark under the data: it opens with a word where data opens with a digit."""
+    """Whether a line is a legend, total or remark under the data: it opens with a word, and data with a digit."""
     cells, model = (
         [cell for cell in dialect.split_cells(text, separator) if cell] for text in (line, first_row)
     )

@@ -73,7 +73,7 @@ class TimeColumns:
 
 
 def role_of(label: str) -> str | None:
-    """Which part of the time a label names, if any."""
+    """Which part of the time a label names, such as "date" or "hour"; None if it names none."""
     key = fold(without_brackets(label))
     return next((role for role, pattern in _LABELS.items() if key and pattern.fullmatch(key)), None)
 
@@ -115,7 +115,7 @@ def find_time_columns(
 def said_in_labels(
     table: TextTable, places: Collection[int]
 ) -> tuple[dt.tzinfo | None, str | None, bool | None]:
-    """The zone, the convention and whether the day comes first, as far as these columns' labels say."""
+    """The time zone, what the stamps mark, and whether the day comes first, as far as these columns' labels say."""
     above = (row[p] for row in (table.labels, *table.subheaders) for p in places if p < len(row))
     text = " ".join(above)
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower())
@@ -188,7 +188,7 @@ def stamps_of_index(index: pd.DatetimeIndex, name: str) -> Stamps:
 
 
 def is_serial(text: str) -> bool:
-    """A spreadsheet's count of days, or Unix time."""
+    """Whether a number is of the size of a spreadsheet's day number or of a Unix time."""
     number = dialect.parse_number(text) or 0
     return 20_000 < number < 80_000 or 3e8 < number < 1.9e9
 
@@ -207,6 +207,7 @@ def _from_serial(values: NDArray[np.float64], table: TextTable) -> Stamps:
 
 
 def _from_calendar(table: TextTable, at: Mapping[str, int]) -> Stamps:
+    """Stamps from separate columns of year, month, day and time of day."""
     parts = {
         role: _whole_column(table, at[role]).round().astype(np.int64)
         for role in ("year", "month", "day", "day_of_year")

@@ -1,4 +1,4 @@
-"""The rows round a table's data that are no data: units under the header, and totals."""
+"""Recognise the rows of a table that are not data: units under the header, and totals."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def is_total(cells: Sequence[str]) -> bool:
 
 
 def totals_notes(lines: Sequence[int]) -> list[Note]:
-    """What to say of the totals on these lines, if there are any."""
+    """A note that the totals on these lines are left out, if there are any."""
     if len(lines) < 2:
         return [
             Note("totals_left_out", f"Line {line} is a total or a summary, and is left out.")

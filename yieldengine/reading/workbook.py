@@ -1,4 +1,4 @@
-"""An xlsx workbook as CSV text, so that it goes the same way as any other table."""
+"""Turn an xlsx workbook into CSV text, so that it is read like any other table."""
 
 from __future__ import annotations
 

@@ -35,6 +35,7 @@ class SamSettingWarning(UserWarning):
 
 
 def read_export(path: str | os.PathLike[str]) -> Any:
+    """Read the JSON file of a SAM model's inputs."""
     if Path(path).suffix.lower() == ".sam":
         raise InputError(f"{path}: is a SAM project, which only SAM can open. {_HOW_TO_EXPORT}")
     try:
@@ -46,6 +47,7 @@ def read_export(path: str | os.PathLike[str]) -> Any:
 
 
 def _convert(export: Any, label: str, weather: _File, folder: Path | None = None) -> tuple[Case, SamExport]:
+    """The case, and the export with its record of what was not honoured. `label` names the model in messages."""
     sam = SamExport(export, label)
     sam.refuse_by_table()
     at_the_meter = meter_values(sam)

@@ -42,10 +42,11 @@ def is_current(sam: SamExport) -> bool:
             math.isclose(sam.outputs.get(name, size), size, rel_tol=1e-4) for name, size in sizes.items()
         )
     except (KeyError, TypeError, ZeroDivisionError):
-        return True  # whoever reads the faulty input names it
+        return True  # the code that reads the faulty input will report it
 
 
 def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
+    """Run a copy of the model in PySAM for one day, and return its outputs."""
     try:
         model = importlib.import_module(f"PySAM.{MODULES[sam.model]}").new()
     except ImportError:
@@ -73,13 +74,13 @@ def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
         reason = re.sub(r"\s+", " ", str(error)).strip()[:400]
         raise InputError(f"{sam.label}: SAM cannot work out the design: {reason}") from None
     done = SamExport(model, sam.label)
-    sam.inputs |= {
-        name: value for name, value in done.inputs.items() if name not in values
-    }  # SAM's own defaults
+    # The inputs that SAM has filled in with its own defaults.
+    sam.inputs |= {name: value for name, value in done.inputs.items() if name not in values}
     return done.outputs
 
 
 def _weather_key(sam: SamExport) -> str:
+    """The name of the input that holds the model's weather file."""
     return "solar_resource_file" if sam.model == "tower" else "file_name"
 
 
@@ -91,7 +92,7 @@ def _own_weather(sam: SamExport, folder: Path | None) -> Path | None:
 
 
 def _at_site(sam: SamExport, latitude: float, elevation_m: float) -> dict[str, Any]:
-    """The design under a dark, mild year: it takes only the site from the weather."""
+    """The design outputs under a made-up year without sun. The design takes only the site from the weather."""
     header = f"Source,Latitude,Longitude,Time Zone,Elevation\nnone,{latitude},0,0,{elevation_m}\n"
     header += "Year,Month,Day,Hour,Minute,DNI,DHI,GHI,Temperature,Dew Point,Pressure,Wind Speed\n"
     rows = pd.date_range("2001", periods=8760, freq="h").strftime("%Y,%m,%d,%H,30,0,0,0,20,5,1000,2\n")
@@ -102,7 +103,10 @@ def _at_site(sam: SamExport, latitude: float, elevation_m: float) -> dict[str, A
 
 
 def cycle_tables(sam: SamExport) -> dict[str, Any]:
-    """SAM's Fresnel model exports no tables of its cycle, so its trough is given the same power block."""
+    """The cycle's efficiency tables for a Fresnel model, unless it has them already.
+
+    SAM's Fresnel model exports none, so they come from SAM's trough model with the same power block.
+    """
     names = ("cycle_eff_load_table", "cycle_Tdb_table")
     if all(name in sam.outputs for name in names):
         return {}
@@ -121,10 +125,12 @@ def cycle_tables(sam: SamExport) -> dict[str, Any]:
 
 
 def _lays_out_its_field(sam: SamExport) -> bool:
+    """Whether SAM places the heliostats itself, for which it needs the site's real weather."""
     return sam.model == "tower" and sam["field_model_type"] < 2
 
 
 def _with_given(sam: SamExport, path: Path) -> dict[str, Any]:
+    """The design outputs with the user's weather file, or with only its site if SAM cannot read the file."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such weather file.")
     try:
@@ -139,6 +145,7 @@ def _with_given(sam: SamExport, path: Path) -> dict[str, Any]:
 
 
 def _without_weather(sam: SamExport) -> dict[str, Any]:
+    """The design outputs at a stand-in latitude, with a warning. A field that is sized for its site is refused."""
     named = sam.inputs.get(_weather_key(sam))
     missing = f"{_weather_key(sam)} " + (f"({named}) is not on this computer" if named else "is not set")
     mend = "Give the site's weather with --weather (weather= in Python)."
@@ -157,7 +164,7 @@ def _without_weather(sam: SamExport) -> dict[str, Any]:
 def design_outputs(
     sam: SamExport, weather: str | os.PathLike[str] | None, folder: Path | None
 ) -> dict[str, Any]:
-    """From a day's run of a copy of the model. `folder` is where the export lies."""
+    """SAM's design outputs, from a day's run of a copy of the model. `folder` is where the export lies."""
     if weather is not None:
         return _with_given(sam, Path(weather))
     if "solar_resource_data" in sam:

@@ -11,16 +11,16 @@ from yieldengine.errors import InputError
 from yieldengine.sam.inputs import MODULES, Fate, entry_of
 from yieldengine.support.notes import Note
 
-_MARKS = {
-    "tower": "N_panels",
-    "trough": "trough_loop_control",
-    "fresnel": "nMod",
-}  # an input of that model alone
+# For each model, an input that no other has.
+_MARKS = {"tower": "N_panels", "trough": "trough_loop_control", "fresnel": "nMod"}
 _MOST_NAMED = 12
 
 
 def _flat(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Under PySAM's names. The desktop parts a name by dots or colons, and may keep its losses in tables."""
+    """The inputs in one dictionary, under PySAM's names.
+
+    SAM's desktop program separates the parts of a name by dots or colons, and may nest its losses in tables.
+    """
     found: dict[str, Any] = {}
     for key, value in values.items():
         name = prefix + re.sub("[.:]", "_", str(key))
@@ -32,7 +32,11 @@ def _flat(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 class SamExport:
-    """Inputs by name, whatever their group, and design outputs apart from them."""
+    """A SAM model's inputs and design outputs by name, and the notes that its import has given rise to.
+
+    `sam[name]` is an input as a number. `unhonoured` holds the warnings about settings that the case does not honour,
+    and `remarks` the other notes.
+    """
 
     def __init__(self, export: Any, label: str) -> None:
         self.inputs: dict[str, Any] = {}
@@ -70,6 +74,7 @@ class SamExport:
             raise InputError(f"{self.label}: {name} should hold numbers; export the model again.") from None
 
     def array(self, name: str, default: float | None = None) -> Floats:
+        """An input as an array. Without a `default`, a missing input is an error."""
         if name not in self.inputs and default is None:
             raise InputError(f"{self.label}: the input {name} is missing; export the whole model.")
         self.read.add(name)
@@ -82,10 +87,11 @@ class SamExport:
         return float(self.array(name).flat[0])
 
     def get(self, name: str, default: float = 0.0) -> float:
+        """An input as a number, or `default` if the model lacks it."""
         return float(self.array(name, default).flat[0])
 
     def table(self, name: str) -> Floats:
-        """A design output."""
+        """A design output as an array."""
         if name not in self.outputs:
             raise InputError(
                 f"{self.label}: the design output {name} is missing; export the whole model, or only its inputs."
@@ -94,10 +100,11 @@ class SamExport:
         return self._numbers(name, self.outputs[name])
 
     def design(self, name: str) -> float:
+        """A design output as a number."""
         return float(self.table(name))
 
     def _off(self, name: str, passing: tuple[float, ...]) -> str:
-        """The setting as a message shows it, or nothing if it holds only passing values."""
+        """The input as a message shows it, or "" if it is absent or holds only `passing` values."""
         if name not in self.inputs:
             return ""
         found = self._numbers(name, self.inputs[name])
@@ -111,11 +118,12 @@ class SamExport:
         self.unhonoured.append(Note(f"sam_not_honoured:{name}", text, "warning"))
 
     def expect(self, name: str, value: float, otherwise: str) -> None:
-        """Name a setting unless it has, throughout, the one value that the case can stand for."""
+        """Warn unless the input equals `value` throughout. `otherwise` says what the case does instead."""
         if setting := self._off(name, (value,)):
             self.warn(name, f"{setting} is not honoured: {otherwise}.")
 
     def _off_default(self, fate: Fate) -> Iterator[tuple[str, str, str]]:
+        """Yield the name, text and reason of each input of this kind that acts and is off its default."""
         for name in self.inputs:
             entry = entry_of(self.model, name)
             if (
@@ -127,11 +135,12 @@ class SamExport:
                 yield name, setting, entry.row.why
 
     def refuse_by_table(self) -> None:
+        """Raise InputError for the first setting that the table of inputs says cannot be imported."""
         for _, setting, why in self._off_default(Fate.REFUSED):
             raise InputError(f"{self.label}: {setting} cannot be imported: {why}.")
 
     def warn_by_table(self) -> None:
-        """Name the settings that are off their defaults and not named yet, and those that the table lacks."""
+        """Warn of settings that are off their defaults and have no warning yet, and of unknown inputs."""
         for name, setting, why in self._off_default(Fate.WARNED):
             if name not in self._warned_of:
                 self.warn(name, f"{setting} is not honoured: {why}.")

@@ -13,6 +13,7 @@ from yieldengine.sam.design import cycle_tables
 from yieldengine.sam.export import SamExport
 from yieldengine.sam.line_focus import fluid_of, piping, plant, stow_angle_deg, tubes, with_loop
 
+# Design outputs of SAM's Fresnel model, and the names that its trough model has for them.
 _AS_IN_A_TROUGH = {
     "Q_tes_des": "q_tes",
     "q_dot_loss_tes_des": "q_dot_tes_est",
@@ -27,6 +28,7 @@ _ELBOWS_M = 4.275  # of header for each row, in SAM
 
 
 def _looked_up(sam: SamExport, rows: Floats, columns: Floats) -> Floats:
+    """Interpolate SAM's OpticalTable at these angles of its rows and columns."""
     table = sam.array("OpticalTable")
     try:
         look_up = RegularGridInterpolator(
@@ -40,6 +42,7 @@ def _looked_up(sam: SamExport, rows: Floats, columns: Floats) -> Floats:
 
 
 def _modifiers(sam: SamExport) -> dict[str, Any]:
+    """The case's keys for the incidence angle modifiers, from any of SAM's three optical models."""
     if sam["opt_model"] == 3:
         return {
             "transversal_modifier": sam.array("IAM_T_coefs").tolist(),
@@ -65,6 +68,7 @@ def _modifiers(sam: SamExport) -> dict[str, Any]:
 
 
 def _absorber(sam: SamExport) -> dict[str, Any]:
+    """The case's absorber, from SAM's model of an evacuated tube or from its polynomial of heat loss."""
     if sam["rec_model"] == 2:
         diameters = ["D_abs_in", "D_abs_out", "D_glass_in", "D_glass_out"]
         curves = [f"epsilon_abs_{place}" for place in "1234"]
@@ -75,9 +79,8 @@ def _absorber(sam: SamExport) -> dict[str, Any]:
             f"fresnel.absorber.bracket_spacing_m = {SAMS_BRACKET_SPACING_M} gives SAM's loss.",
         )
         return tubes(sam, ..., diameters, "dirt_env", "epsilon_glass", curves)
-    bore_mm = math.sqrt(
-        4000 / math.pi * sam["rec_htf_vol"] * sam["A_aperture"] / sam["L_mod"]
-    )  # holds that volume
+    # The bore of a tube that holds SAM's volume of fluid.
+    bore_mm = math.sqrt(4000 / math.pi * sam["rec_htf_vol"] * sam["A_aperture"] / sam["L_mod"])
     return {
         "inner_diameter_mm": bore_mm,
         "outer_diameter_mm": bore_mm + 4,
@@ -91,15 +94,17 @@ def _absorber(sam: SamExport) -> dict[str, Any]:
 
 
 def _density(sam: SamExport) -> float:
+    """The fluid's density (kg/m³) at the loop's mean design temperature."""
     return float(
         properties(fluid_of(sam), np.array((sam["T_loop_in_des"] + sam["T_loop_out"]) / 2))["density"]
     )
 
 
 def _pipes(sam: SamExport, loops: int) -> list[tuple[Any, Any]]:
-    """SAM does not export these, so they are sized here for the middle of its range of speeds.
+    """The diameters and lengths (m) of the field's pipes.
 
-    Each part of the field has a hot and a cold header, which feed two loops at a time.
+    SAM does not export these, so they are sized here for the middle of its range of speeds. Each part of the field
+    has a hot and a cold header, which feed two loops at a time.
     """
     sections, speed = max(round(sam["FieldConfig"]), 1), (sam["V_hdr_max"] + sam["V_hdr_min"]) / 2
     whole_m = math.sqrt(4 / math.pi * sam.design("mdot_field_des") / (_density(sam) * speed))
@@ -117,12 +122,13 @@ def _pipes(sam: SamExport, loops: int) -> list[tuple[Any, Any]]:
 
 
 def _pump_kw(sam: SamExport, loops: int) -> float:
-    """For a loop at its greatest flow, from SAM's steady design point."""
+    """The pump's power for one loop at its greatest flow, scaled from SAM's steady design point."""
     over_design = sam.design("m_dot_htfmax_actual") / sam.design("m_dot_loop_des_SS")
     return float(1000 * sam.design("W_dot_pump_des_SS") / loops * over_design**_PUMP_EXPONENT)
 
 
 def fresnel_case(sam: SamExport) -> dict[str, Any]:
+    """The values of a case for SAM's linear Fresnel model."""
     loops, modules, length_m = round(sam.design("nLoops")), round(sam["nMod"]), sam["L_mod"]
     field = {
         "loops": loops,

@@ -6,7 +6,10 @@ from yieldengine.sam.export import SamExport
 
 
 def heater_sections(sam: SamExport, priced: bool) -> dict[str, Any]:
-    """SAM runs its heater only under its optimiser, so the case then takes ours."""
+    """The case's sections for the heater. `priced` is whether the case has a tariff.
+
+    SAM runs its heater only under its dispatch optimiser, so a model that uses that gets the optimal strategy.
+    """
     efficiency = sam["heater_efficiency"] / 100
     most_mw = sam["heater_mult"] * sam.design("q_dot_cycle_des") / efficiency
     sections: dict[str, Any] = {"heater": {"max_mw": most_mw, "efficiency": efficiency, "from_grid": True}}

@@ -12,6 +12,8 @@ LINES, ALL = TROUGH + FRESNEL, tuple(MODULES)
 
 
 class Fate(Enum):
+    """What the import does with an input."""
+
     READ = "honoured"
     DESIGN = "honoured through SAM's design outputs"
     REFUSED = "refused when off its default"
@@ -23,9 +25,11 @@ READ, DESIGN, REFUSED, WARNED, IDLE = Fate
 
 
 class Row(NamedTuple):
-    """`names` are parted by spaces. In `name=1`, 1 is the value that passes; without one, only absence passes.
+    """Inputs of some of SAM's models that the import treats alike.
 
-    `why` ends a warning or refusal. `when` is given the export, and says whether SAM would use the inputs at all.
+    `names` are separated by spaces. In `name=1`, 1 is the default, which draws no warning or refusal. A name without
+    a default draws one whenever it is present. `why` ends that message. `when` is given the export, and says whether
+    SAM would use the inputs at all.
     """
 
     models: tuple[str, ...]
@@ -216,13 +220,15 @@ TABLE = (
 
 
 class Entry(NamedTuple):
+    """An input's row of the table, and the values that draw no warning or refusal."""
+
     row: Row
     passing: tuple[float, ...]
 
 
 @cache
 def entries(model: str) -> dict[str, Entry]:
-    """By name or pattern."""
+    """The table's entries for one model, by an input's name or by a pattern of names."""
     items = (
         (row, *item.partition("=")) for row in TABLE if model in row.models for item in row.names.split()
     )
@@ -233,6 +239,7 @@ def entries(model: str) -> dict[str, Entry]:
 
 
 def entry_of(model: str, name: str) -> Entry | None:
+    """The table's entry for an input, or None if the table does not know it."""
     known = entries(model)
     if name in known:
         return known[name]

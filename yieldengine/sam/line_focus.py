@@ -33,6 +33,7 @@ _DIAMETERS = ("inner", "outer", "glass_inner", "glass_outer")
 
 
 def _coded(sam: SamExport, name: str, code: float, known: Mapping[int, Any]) -> Any:
+    """What one of SAM's numeric codes stands for. A code that is not `known` is an error."""
     if code not in known:
         raise InputError(
             f"{sam.label}: {name} is {code:g}; only {', '.join(map(str, known))} can be imported."
@@ -41,6 +42,7 @@ def _coded(sam: SamExport, name: str, code: float, known: Mapping[int, Any]) -> 
 
 
 def fluid_of(sam: SamExport) -> str:
+    """The engine's name for the field's heat transfer fluid, which must be fit for the loop's temperatures."""
     if sam["Fluid"] == 50:
         raise InputError(
             f"{sam.label}: Fluid is 50, a table of the user's; choose one of SAM's own salts or oils."
@@ -56,7 +58,10 @@ def fluid_of(sam: SamExport) -> str:
 
 
 def _emissivity(curve: Floats) -> dict[str, list[float]]:
-    """SAM goes on along the table's last piece, where a case would hold its last value."""
+    """The absorber's emissivity by temperature, extended to 700 °C.
+
+    SAM extrapolates beyond the end of its table, where a case would hold the last value.
+    """
     temp_c, values = np.atleast_2d(curve).T if curve.size > 1 else (np.zeros(1), curve.ravel())
     if len(temp_c) > 1 and temp_c[-1] < 700:
         slope = (values[-1] - values[-2]) / (temp_c[-1] - temp_c[-2])
@@ -67,7 +72,11 @@ def _emissivity(curve: Floats) -> dict[str, list[float]]:
 def tubes(
     sam: SamExport, kind: Any, diameters: list[str], dirt: str, glass: str, curves: list[str]
 ) -> dict[str, Any]:
-    """SAM's variants of one kind of tube, the commonest glazed one first. The other arguments name its inputs."""
+    """The case's absorber, from SAM's variants of one `kind` of receiver tube.
+
+    The commonest glazed variant gives the main values. The other arguments are the names of SAM's inputs, which
+    differ between its trough and its Fresnel model.
+    """
 
     def row(name: str) -> Floats:
         return sam.array(name)[kind]
@@ -92,7 +101,7 @@ def tubes(
     share, glazed = row("HCE_FieldFrac"), row("GlazingIntactIn") > 0
     if not math.isclose(share.sum(), 1, abs_tol=1e-3):
         raise InputError(f"{sam.label}: HCE_FieldFrac adds up to {share.sum():g}; make it 1.")
-    sam.read.update(curves)  # that of a variant with no share does not act in SAM either
+    sam.read.update(curves)  # the curve of a variant with no share does not act in SAM either
     used = np.flatnonzero(share).tolist()
     main = max(used, key=lambda place: (glazed[place], share[place]))
     for name in (*diameters, "AbsorberMaterial"):
@@ -117,18 +126,19 @@ def tubes(
 
 
 def stow_angle_deg(sam: SamExport) -> float:
+    """The one stow angle of the case: the mean of SAM's angles of deployment and of stowing."""
     if not math.isclose(sam["theta_dep"], 180 - sam["theta_stow"]):
         sam.expect("theta_stow", 180 - sam["theta_dep"], "the field stows at the mean of it and theta_dep")
     return (sam["theta_dep"] + 180 - sam["theta_stow"]) / 2
 
 
 def _held_c(sam: SamExport, field: dict[str, Any]) -> float:
-    """The field's mean under freeze protection, which SAM rules by the end of a loop."""
+    """The field's mean temperature under freeze protection. SAM controls that by the temperature at a loop's end."""
     on_c = sam["T_fp"] + _FREEZE_MARGIN_K
     try:
         lost_w_m = absorber_loss(Absorber.model_validate(field["absorber"]), on_c, 15, 3).item()
     except ValueError:
-        return on_c  # the case names the fault
+        return on_c  # checking the case will report the fault
     carried_w_k = field["min_flow_kg_s"] * properties(field["fluid"], np.array(on_c))["heat_capacity"]
     drop_k = lost_w_m * field["collectors_per_loop"] * field["collector_length_m"] / carried_w_k
     if drop_k > _MOST_DROP_K:
@@ -142,7 +152,7 @@ def _held_c(sam: SamExport, field: dict[str, Any]) -> float:
 
 
 def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
-    """A field's own keys, with those of its fluid, flows and temperatures."""
+    """The `field` section with the keys of its fluid, flows and temperatures added."""
     inlet_c, outlet_c = sam["T_loop_in_des"], sam["T_loop_out"]
     delivery_c = float(np.clip(sam["T_startup"], inlet_c + 1, outlet_c - 1))
     if abs(delivery_c - sam["T_startup"]) > 1:
@@ -152,7 +162,7 @@ def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
             "T_startup",
             f"SAM's T_startup = {delivery_c:g} is honoured only roughly: so high a value costs SAM up to 3 % more.",
         )
-    # Flows are limits of heat, so they make up for any difference between SAM's heat capacity and the maker's.
+    # The flow limits are scaled to carry the same heat as in SAM, whose heat capacity may differ from the maker's.
     sams_mj_kg = sam.design("q_dot_cycle_des") / sam.design("m_dot_htf_cycle_des")
     as_much = sams_mj_kg / enthalpy_rise(fluid_of(sam), inlet_c, outlet_c)
     field = field | {
@@ -190,7 +200,7 @@ def piping(
 
 
 def plant(sam: SamExport) -> dict[str, Any]:
-    """The sections behind the field."""
+    """The case's sections for the storage and the power block."""
     field_mj_kg = enthalpy_rise(fluid_of(sam), sam["T_loop_in_des"], sam["T_loop_out"])
     pump_mw = sam["pb_pump_coef"] * sam.design("m_dot_htf_cycle_des") / 1000
     return {

@@ -1,4 +1,4 @@
-"""What all of SAM's models lay over the plant: losses by date, the grid's limits, and prices."""
+"""What all of SAM's models apply to the plant's output: losses by date, the grid's limits, and prices."""
 
 from typing import Any
 
@@ -15,6 +15,7 @@ _LAST_WITH_A_PPA, _MERCHANT = 4, 6  # values of csp_financial_model
 
 
 def _series(sam: SamExport, name: str) -> Floats:
+    """An input that varies over the year, as hourly or finer values of the first year."""
     return over_the_year(sam, name, sam.array(name).ravel(), round(sam.get("analysis_period", 1)))
 
 
@@ -26,7 +27,10 @@ def _rows(sam: SamExport, name: str, columns: int) -> Floats:
 
 
 def _left(sam: SamExport, prefix: str) -> Floats:
-    """The share that losses by period and by time leave. They multiply, and a period includes its last hour."""
+    """The share of output that is left through the year after SAM's losses by period and by time step.
+
+    The losses multiply, and a period includes its last hour.
+    """
     left = np.ones(HOURS)
     if sam.get(f"{prefix}_en_periods"):
         for first, last, percent in _rows(sam, f"{prefix}_periods", 3):
@@ -44,7 +48,10 @@ def _left(sam: SamExport, prefix: str) -> Floats:
 
 
 def _limits(sam: SamExport, delivered: Floats) -> dict[str, Any]:
-    """SAM cuts the power after its losses, and a case before them. Neither turns the turbine down."""
+    """The case's keys for the grid's export limit. `delivered` is the share of output that the losses leave.
+
+    SAM applies the limit after its losses, and a case before them. Neither turns the turbine down.
+    """
     limit = _series(sam, "grid_curtailment") if "grid_curtailment" in sam else np.full(HOURS, np.inf)
     if sam.get("enable_interconnection_limit"):
         limit = limit.clip(max=sam["grid_interconnection_limit_kwac"] / 1000)
@@ -64,6 +71,7 @@ def _limits(sam: SamExport, delivered: Floats) -> dict[str, Any]:
 
 
 def _time_of_delivery(sam: SamExport, days: str) -> Floats:
+    """SAM's time-of-delivery price factors as [day, hour], for `days` of "weekday" or "weekend"."""
     factors, name = sam.array("dispatch_tod_factors").ravel(), f"dispatch_sched_{days}"
     periods = sam.array(name).astype(int)
     if periods.shape != (12, 24) or not 1 <= periods.min() <= periods.max() <= len(factors):
@@ -74,7 +82,7 @@ def _time_of_delivery(sam: SamExport, days: str) -> Floats:
 
 
 def _prices(sam: SamExport) -> tuple[Floats, Floats] | None:
-    """Dollars a MWh in the first year, by day and time of day, on weekdays and at weekends."""
+    """The first year's prices in $/MWh as [day, time of day], for weekdays and for weekends; None without any."""
     financial_model = sam.get("csp_financial_model", 1)
     if financial_model == _MERCHANT and "mp_energy_market_revenue" in sam:
         name = "mp_energy_market_revenue"
@@ -111,8 +119,12 @@ def _prices(sam: SamExport) -> tuple[Floats, Floats] | None:
 
 
 def meter_values(sam: SamExport) -> dict[str, Any]:
-    """By dotted key. The constant losses belong to the collector and the power block."""
-    field, export = _left(sam, "sf_adjust") if sam.model == "tower" else np.ones(HOURS), _left(sam, "adjust")
+    """The case's losses by date, grid limits and tariff, by dotted key.
+
+    The constant losses are not among them: they belong to the collector and the power block.
+    """
+    field = _left(sam, "sf_adjust") if sam.model == "tower" else np.ones(HOURS)
+    export = _left(sam, "adjust")
     values = _limits(sam, export * (1 - sam.get("adjust_constant") / 100))
     for key, left in (("service.field_loss_by_date", field), ("service.export_loss_by_date", export)):
         if (left != 1).any():

@@ -17,9 +17,10 @@ _TURBINES = {
 
 
 def _part_load(sam: SamExport, load: Floats, efficiency: Floats) -> Floats:
-    """With a hot cycle and an air-cooled condenser, the table that SAM exports lies far below what SAM simulates.
+    """The cycle's efficiency at each load, corrected where SAM's exported table is known to be too low.
 
-    The same turbine's table with wet cooling does not, and stands in for it.
+    With a hot cycle and an air-cooled condenser, the table that SAM exports lies far below what SAM simulates. The
+    same turbine's table with wet cooling does not, and stands in for it.
     """
     if sam.get("pc_config") or sam.get("CT") == 1:
         return efficiency
@@ -57,6 +58,7 @@ def _cycle(sam: SamExport, design_heat_mw: float) -> tuple[dict[str, Any], Float
 
 
 def _name_what_is_lost(sam: SamExport) -> None:
+    """Warn of the settings of cooling and dispatch that the case cannot honour."""
     if sam.get("pc_config") == 0:
         sam.expect("CT", 2, "cooling follows dry-bulb temperature, at the humidity of SAM's own table")
     sam.expect("is_dispatch", 0, "the case follows the sun; choose another operation.strategy")
@@ -66,14 +68,15 @@ def _name_what_is_lost(sam: SamExport) -> None:
 
 
 def _fractions(sam: SamExport) -> Floats:
-    """The turbine's target: [weekday or weekend, month, hour]."""
+    """The turbine's target load as [weekday or weekend, month, hour]."""
     periods = np.array([sam.array(f"{days}_schedule") for days in ("weekday", "weekend")]).astype(int)
     return sam.array("f_turb_tou_periods")[periods - 1].clip(0, sam["cycle_max_frac"])
 
 
 def _target(sam: SamExport) -> dict[str, Any]:
-    """The load that SAM aims at. Unless that is a ceiling too, heat that would be lost may raise it."""
-    every, ceiling = _fractions(sam), {"target_is_ceiling": bool(sam.get("is_tod_pc_target_also_pc_max"))}
+    """The case's keys for the load that SAM aims at. Unless that is a ceiling too, surplus heat may raise it."""
+    every = _fractions(sam)
+    ceiling = {"target_is_ceiling": bool(sam.get("is_tod_pc_target_also_pc_max"))}
     if every.min() >= sam["cycle_max_frac"]:
         return {}
     if every.min() == every.max() > 0:
@@ -84,7 +87,7 @@ def _target(sam: SamExport) -> dict[str, Any]:
 def power_block(
     sam: SamExport, design_heat_mw: float, pump_mw: float, balance_of_plant: Floats
 ) -> dict[str, Any]:
-    """The case's sections but the collector and storage.
+    """All sections of the case except the collector and the storage.
 
     `pump_mw` is the power block's own pump at the design heat. `balance_of_plant` is SAM's parasitic load: a
     share of the rating, a factor, and the three coefficients of a parabola in load.
@@ -129,9 +132,7 @@ def power_block(
             "night_mw": fixed_mw,
         },
         "simulation": {"dni_shape": "flat"},  # SAM holds DNI over each interval
-        "operation": {
-            "start_level_mwh": 0.0 if sam["tshours"] else None,
-            **_target(sam),
-        },  # SAM starts on any heat
+        # SAM starts the turbine on any stored heat.
+        "operation": {"start_level_mwh": 0.0 if sam["tshours"] else None, **_target(sam)},
         "grid": {"availability": 1 - sam.get("adjust_constant") / 100},
     }

@@ -9,9 +9,10 @@ from yieldengine.sam.export import SamExport
 def tanks(
     sam: SamExport, capacity_mwh: float, loss_mw: float, initial_percent: float, height_m: float
 ) -> dict[str, Any]:
+    """The case's storage section. `loss_mw` is the heat loss of both tanks at their design temperatures."""
     if not capacity_mwh:
         return {"capacity_mwh": 0.0}
-    for name, most in (("hot_tank_max_heat", 1.0), ("cold_tank_max_heat", 0.5)):  # of the two tanks' loss
+    for name, most in (("hot_tank_max_heat", 1.0), ("cold_tank_max_heat", 0.5)):  # shares of both tanks' loss
         if sam[name] < most * loss_mw:
             sam.warn(name, f"SAM's {name} = {sam[name]:g} is not honoured: the heaters are large enough.")
     return {
@@ -26,9 +27,10 @@ def tanks(
 
 
 def _approach_k(sam: SamExport) -> float:
-    """At the turbine's flow. SAM's dt_hot holds for the whole field's, and less flow comes closer.
+    """The heat exchanger's approach temperature at the turbine's flow.
 
-    The exchanger is a balanced counterflow one whose conductance goes as the flow to the power 0.8.
+    SAM's dt_hot holds at the whole field's flow, and a smaller flow has a closer approach. The exchanger is a
+    balanced counterflow one whose conductance goes as the flow to the power 0.8.
     """
     rise_k, design_k = sam["T_loop_out"] - sam["T_loop_in_des"], sam["dt_hot"]
     if not 0 < 2 * design_k < rise_k:
@@ -38,7 +40,7 @@ def _approach_k(sam: SamExport) -> float:
 
 
 def line_focus_storage(sam: SamExport, field_mj_kg: float) -> dict[str, Any]:
-    """Behind an exchanger, unless the tanks hold the field's own fluid."""
+    """The storage of a trough or Fresnel plant. It has a heat exchanger unless the tanks hold the field's fluid."""
     sam.expect("tes_type", 1, "storage is in two tanks")
     sam.expect("tanks_in_parallel", 1, "heat can go straight to the turbine")
     height_m = sam["h_tank"] if "h_tank" in sam else sam.design("csp_pt_tes_tank_height")

@@ -18,6 +18,7 @@ _ROUGHNESS_M = 0.003  # of the ground, in a logarithmic wind profile from 10 m
 
 
 def _field(sam: SamExport) -> dict[str, Any]:
+    """The case's section for the heliostat field."""
     compass, zenith, efficiency = sam.table("eta_map_out")[:, :3].T
     if sam["hel_stow_deploy"] > 10:
         sam.warn(
@@ -45,7 +46,10 @@ def _field(sam: SamExport) -> dict[str, Any]:
 
 
 def _flux_map(sam: SamExport, circuits: int) -> list[list[float]]:
-    """One circuit's panels in flow order: the mean of SAM's maps, which run round from the south."""
+    """The flux (kW/m²) on one circuit's panels, in flow order.
+
+    It is the mean of SAM's flux maps, which run round the receiver from the south.
+    """
     maps = sam.table("flux_maps_for_import")
     around = np.average(maps[:, 2:], axis=0, weights=np.cos(np.radians(maps[:, 1])))
     around *= sam.design("q_dot_rec_des") * 1000 / sam.design("A_rec") / around.mean()
@@ -58,7 +62,7 @@ def _flux_map(sam: SamExport, circuits: int) -> list[list[float]]:
 
 
 def _pump(sam: SamExport) -> dict[str, list[float]]:
-    """Lift and friction from SAM's design point, with the part-load efficiency that SAM gives its pump.
+    """The receiver pump's power by flow, from SAM's design lift and friction and its part-load efficiency.
 
     Friction goes as the flow to the power 1.8, as in a smooth tube.
     """
@@ -81,9 +85,10 @@ def _hellmann_exponent(sam: SamExport) -> float:
 
 
 def _preheats(sam: SamExport) -> bool:
-    """SAM starts its receiver below the least power, but throws away a start that ends while the power is still short.
+    """Whether the receiver should preheat while the incident power is still below its minimum.
 
-    With a low turndown few starts end so early. With a high one most do, and preheating gains nothing.
+    SAM starts its receiver below that power, but throws away a start that ends while the power is still short. With a
+    low turndown limit few starts end so early. With a high one most do, and preheating gains nothing.
     """
     if sam["f_rec_min"] > 0.3:
         sam.warn(
@@ -95,6 +100,7 @@ def _preheats(sam: SamExport) -> bool:
 
 
 def _receiver(sam: SamExport) -> dict[str, Any]:
+    """The case's section for the receiver."""
     circuits = 2 if sam["Flow_type"] <= 4 else 1
     if circuits == 1:
         sam.expect(
@@ -134,6 +140,7 @@ def _receiver(sam: SamExport) -> dict[str, Any]:
 
 
 def tower_case(sam: SamExport) -> dict[str, Any]:
+    """The values of a case for SAM's molten-salt tower."""
     design_heat_mw = sam.design("q_dot_cycle_des")
     balance_of_plant = np.array([sam[f"bop_par{part}"] for part in ("", "_f", "_0", "_1", "_2")])
     capacity_mwh = sam.design("Q_tes_des")

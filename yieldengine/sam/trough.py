@@ -12,7 +12,7 @@ _LEAST_UNSHADED = 0.5  # SAM collects nothing from a row that has less of its wi
 
 
 def _types(sam: SamExport) -> tuple[int, int, int]:
-    """The collectors in a loop, and the commonest type of collector and of absorber."""
+    """The number of collectors in a loop, and the index of the commonest type of collector and of absorber."""
     count, *rest = sam.array("trough_loop_control").astype(int).tolist()
     pairs = Counter((rest[3 * i] - 1, rest[3 * i + 1] - 1) for i in range(count))
     if len(pairs) > 1:
@@ -36,6 +36,7 @@ def _pipes(sam: SamExport, loops: int) -> list[tuple[Any, Any]]:
 
 
 def _field(sam: SamExport) -> dict[str, Any]:
+    """The case's trough section, without the keys of its fluid, flows and temperatures."""
     collectors, kind, absorber = _types(sam)
 
     def own(name: str) -> Any:
@@ -59,10 +60,8 @@ def _field(sam: SamExport) -> dict[str, Any]:
                 f"As in SAM, a collector is L_aperture × ColperSCA = {length_m:g} m long, and not L_SCA.",
             )
         )
-    width_m, pitch = (
-        max(own("W_aperture"), own("A_aperture") / length_m),
-        sam["Row_Distance"] / own("W_aperture"),
-    )
+    width_m = max(own("W_aperture"), own("A_aperture") / length_m)
+    pitch = sam["Row_Distance"] / own("W_aperture")
     curves = [f"epsilon_3_{absorber + 1}{variant}" for variant in "1234"]
     return {
         "loops": loops,
@@ -74,18 +73,16 @@ def _field(sam: SamExport) -> dict[str, Any]:
         "collector_gap_m": own("Distance_SCA"),
         "row_spacing_m": pitch * width_m,
         "axis_azimuth_deg": 180 + sam["azimuth"],
-        "axis_tilt_deg": -sam[
-            "tilt"
-        ],  # SAM's tilt raises the end that its azimuth points to, and ours lowers it
+        # SAM's tilt raises the end that its azimuth points to, and ours lowers it.
+        "axis_tilt_deg": -sam["tilt"],
         "incidence_modifier": (own("IAM_matrix")[1:] / own("IAM_matrix")[0]).tolist(),
         "reflectance": own("Rho_mirror_clean"),
         "tracking_factor": own("TrackingError"),
         "geometry_factor": own("GeomEffects") * own("Error") * own("IAM_matrix")[0],
         "cleanliness": own("Dirt_mirror"),
         "stow_angle_deg": max(stow_angle_deg(sam), math.degrees(math.asin(min(_LEAST_UNSHADED / pitch, 1)))),
-        "stow_wind_m_s": math.nextafter(
-            sam["wind_stow_speed"], 0
-        ),  # SAM stows at this speed, and not only above it
+        # SAM stows at this speed, and not only above it.
+        "stow_wind_m_s": math.nextafter(sam["wind_stow_speed"], 0),
         "absorber": tubes(sam, absorber, ["D_2", "D_3", "D_4", "D_5"], "Dirt_HCE", "EPSILON_4", curves),
         "pump_kw": 1000 * sam.design("W_dot_pump_SS") / loops,
         **piping(
@@ -99,6 +96,7 @@ def _field(sam: SamExport) -> dict[str, Any]:
 
 
 def trough_case(sam: SamExport) -> dict[str, Any]:
+    """The values of a case for SAM's physical trough."""
     return {
         "name": "sam_trough",
         "description": "A parabolic trough imported from SAM",

@@ -1,4 +1,4 @@
-"""SAM's year of 365 days, as times of year and as a tariff's seasons."""
+"""Turn SAM's series over a year of 365 days into values by date and into a tariff's seasons."""
 
 import datetime as dt
 import math
@@ -18,7 +18,10 @@ _DAYS_EACH = {1: (365,), 12: MONTH_DAYS, 52: (7,) * 51 + (8,), 365: (1,) * 365}
 
 
 def over_the_year(sam: SamExport, name: str, values: Floats, years: int = 1) -> Floats:
-    """Hourly or finer, from one value or one for each month, week, day or step. Of several years, the first."""
+    """A year of hourly or finer values, from one value or one for each month, week, day or step.
+
+    Of a series that covers several `years`, the first year is taken.
+    """
     if years > 1 and len(values) % years == 0:
         first, *later = values.reshape(years, -1)
         if len(first) in _DAYS_EACH or len(first) % HOURS == 0:
@@ -36,16 +39,19 @@ def over_the_year(sam: SamExport, name: str, values: Floats, years: int = 1) -> 
 
 
 def on_one_step(*years: Floats) -> list[Floats]:
+    """The series of a year, each with its values repeated so that all have the same length."""
     count = math.lcm(*map(len, years))
     return [np.repeat(values, count // len(values)) for values in years]
 
 
 def _changes(values: Floats, span: dt.timedelta, form: str) -> list[tuple[str, float]]:
+    """The time, in the format `form`, and the new value, at the start and wherever the values change within `span`."""
     places = np.flatnonzero(np.r_[True, values[1:] != values[:-1]]).tolist()
     return [((_NEW_YEAR + span * at / len(values)).strftime(form), float(values[at])) for at in places]
 
 
 def by_date(year: Floats) -> list[tuple[str, float]]:
+    """A year of values as pairs of a time of year and the value that holds from then on."""
     return _changes(year.round(10), dt.timedelta(days=365), "%m-%d %H:%M")
 
 

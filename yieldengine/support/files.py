@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the earlier one whole, and no study is lost unasked."""
+"""Write files safely: a failure leaves the earlier file whole, and no study is overwritten unasked."""
 
 import os
 import sys
@@ -25,7 +25,7 @@ def check_writable(path: Path) -> None:
 
 
 def check_not_in_use(path: Path) -> None:
-    """HDF5 locks a file for as long as a program has it open for writing, as a running study does."""
+    """Refuse a file that a program has open for writing, as a running study has. HDF5 locks such a file."""
     try:
         with open(path, "rb") as file:
             if sys.platform == "win32":
@@ -43,7 +43,10 @@ def check_not_in_use(path: Path) -> None:
 
 
 def _worth_keeping(path: Path) -> tuple[str, str | None] | None:
-    """The kind and fingerprint of the study that a file holds. HDF5 that is not ours is of the kind `_FOREIGN`."""
+    """The kind and fingerprint of the study that a file holds; None if it may be overwritten unasked.
+
+    Another program's HDF5 data is of the kind `_FOREIGN`.
+    """
     if path.is_file():
         import h5py
 

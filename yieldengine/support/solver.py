@@ -15,6 +15,7 @@ NONE = -1  # in place of a variable: the term is left out of that row
 
 
 def scaled(factor: ArrayLike, terms: Sequence[Term]) -> list[Term]:
+    """The terms with their coefficients multiplied by `factor`."""
     return [(np.multiply(factor, coefficients), variables) for coefficients, variables in terms]
 
 
@@ -27,7 +28,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Solution:
-    """`values` is None where no solution was found. `bound` is what no solution can cost less than."""
+    """What the solver found. `values` is None if it found no solution, and `bound` is a lower bound on the cost."""
 
     status: Status
     values: NDArray[np.float64] | None
@@ -38,7 +39,7 @@ class Solution:
 
 
 class Program:
-    """A cost to minimise. Variables and rows are added a vector at a time."""
+    """A mixed-integer linear program that minimises a cost. Variables and constraints are added a vector at a time."""
 
     def __init__(self) -> None:
         self._columns: list[tuple[NDArray[np.float64], ...]] = []
@@ -51,22 +52,24 @@ class Program:
     def variables(
         self, count: int, low: ArrayLike = 0.0, high: ArrayLike = math.inf, integer: bool = False
     ) -> Variables:
+        """Add `count` variables between these bounds, and return their indices."""
         self._columns.append(tuple(np.full(count, values, dtype=float) for values in (low, high, integer)))
         self.width += count
         return np.arange(self.width - count, self.width)
 
     def cost(self, *terms: Term) -> None:
+        """Add terms to the cost."""
         for coefficients, variables in terms:
             used = variables != NONE
             self._costs.append((np.full(len(variables), coefficients, dtype=float)[used], variables[used]))
 
     def rows(self, terms: Sequence[Term], low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> None:
-        """One row for each place in the terms' vectors: low <= the sum of the terms <= high."""
+        """Add a constraint for each place in the terms' vectors: low <= the sum of the terms <= high."""
         count = len(terms[0][1])
         self._add(terms, np.arange(count), count, low, high)
 
     def total(self, terms: Sequence[Term], low: float = -math.inf, high: float = math.inf) -> None:
-        """One row over all places together."""
+        """Add one constraint on the sum of the terms over all places."""
         self._add(terms, np.zeros(len(terms[0][1]), dtype=np.int64), 1, low, high)
 
     def _add(
@@ -80,10 +83,11 @@ class Program:
         self.height += count
 
     def solve(self, gap: float, time_limit_s: float) -> Solution:
+        """Solve to within the relative `gap`, or until the time runs out."""
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import csc_array
 
-        # The fixed cost rides on a variable held at 1, so that the gap is relative to the whole cost.
+        # The fixed cost is the cost of an extra variable held at 1, so that the gap is relative to the whole cost.
         low, high, integer = (
             np.append(np.concatenate(part), last)
             for part, last in zip(zip(*self._columns, strict=True), (1, 1, 0), strict=True)
@@ -94,7 +98,8 @@ class Program:
         values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = csc_array((values, (rows, columns)), shape=(self.height, self.width + 1))
         limits = LinearConstraint(matrix, *(np.concatenate(part) for part in zip(*self._rows, strict=True)))
-        began, options = time.perf_counter(), {"mip_rel_gap": gap, "time_limit": time_limit_s}
+        options = {"mip_rel_gap": gap, "time_limit": time_limit_s}
+        began = time.perf_counter()
         found = milp(cost, integrality=integer, bounds=Bounds(low, high), constraints=limits, options=options)
         seconds = time.perf_counter() - began
         status = {0: Status.OPTIMAL, 1: Status.TIME_OUT, 2: Status.INFEASIBLE}.get(

@@ -1,4 +1,4 @@
-"""From a file's raw form to the engine's record."""
+"""Turn a weather file's table into a `Weather`."""
 
 from __future__ import annotations
 
@@ -34,7 +34,11 @@ if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
 def _fitted_to_sunlight(
     weather: Weather, raw: Raw, timeline: RowIntervals, stated: bool
 ) -> tuple[Weather, Note | None, list[Note]]:
-    """The record, a note if the sunlight has shown more than the file says, and warnings if it shows otherwise."""
+    """Compare the record's clock with its own sunlight.
+
+    Returns the record, a note if its timing was corrected from the sunlight, and warnings of what does not fit.
+    `stated` is whether the user or the file has said what the stamps mark.
+    """
     if weather.check_sun:
         refuse_level_beam(weather)
     if not (weather.site and weather.check_sun):
@@ -120,6 +124,7 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
 
 
 def _check_extent(timeline: RowIntervals, raw: Raw) -> None:
+    """Refuse a record with a gap too long to fill, or one that stops part-way through a day where it should not."""
     order = np.argsort(timeline.slots, kind="stable")
     holes = np.flatnonzero((np.diff(timeline.slots[order]) - 1) * timeline.step_minutes > MAX_GAP_DAYS * 1440)
     if holes.size:
@@ -163,6 +168,7 @@ def _sun_offset(
 
 
 def _row_repairs(timeline: RowIntervals) -> list[Repair]:
+    """The repairs made to rows that were out of order, repeated or missing."""
     present = int(np.count_nonzero(np.bincount(timeline.slots)))
     repairs = [
         Repair("order", "time", int((np.diff(timeline.slots) < 0).sum()), "rows put in order of time"),
@@ -173,6 +179,7 @@ def _row_repairs(timeline: RowIntervals) -> list[Repair]:
 
 
 def _unit(raw: Raw, name: str, position: int, options: Options) -> Unit | None:
+    """The unit of a column as the user gives it, or else as the file declares it; None if neither does."""
     if name not in options.units:
         return columns.declared_unit(raw.table, name, position, raw.header.facts.get(f"{name}_unit", ""))
     if unit := QUANTITIES[name].unit(options.units[name]):
@@ -185,6 +192,7 @@ def _unit(raw: Raw, name: str, position: int, options: Options) -> Unit | None:
 def _read_values(
     raw: Raw, positions: dict[str, int], timeline: RowIntervals, options: Options
 ) -> tuple[dict[str, Floats], list[Repair], list[Note]]:
+    """Each quantity in the engine's unit and with its gaps filled, the repairs made, and notes."""
     table, step = raw.table, timeline.step_minutes
     as_written = {}
     for name, position in positions.items():

@@ -1,4 +1,4 @@
-"""The one clock that a site keeps: the user's, or the file's, or else that of its longitude."""
+"""The time zone that a site keeps: the one that the user names, or the file's, or else that of its longitude."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from yieldengine.support.notes import Note
 if TYPE_CHECKING:
     from yieldengine.weather.model import Weather
 
-_MOST_BEHIND_H, _USUAL_AHEAD_H, _MOST_AHEAD_H = 1.25, 1.5, 2.0  # of civil clocks, against the sun
+# How far civil clocks run behind or ahead of solar time.
+_MOST_BEHIND_H, _USUAL_AHEAD_H, _MOST_AHEAD_H = 1.25, 1.5, 2.0
 # Clocks further ahead than that, by their offset and the longitudes that keep them: western China, the Atlantic
 # coast of Morocco, and Spain in summer.
 _FAR_AHEAD = {8.0: (73, 90), 1.0: (-18, -15), 2.0: (-10, 0)}
@@ -19,7 +20,10 @@ _ADVICE = "if the site keeps another, read the weather with local_timezone= (--l
 
 
 class SiteClock(NamedTuple):
-    """`note` is there if the zone is a guess. It is for whatever lays times of day on the clock to pass on."""
+    """A site's time zone, with a note if it is a guess.
+
+    Code that lays times of day on this clock, such as a tariff's, passes the note on to the user.
+    """
 
     zone: dt.tzinfo
     note: Note | None = None
@@ -30,7 +34,10 @@ class SiteClock(NamedTuple):
 
 
 def clock_at(stamps: dt.tzinfo, longitude: float, year: int) -> SiteClock:
-    """The clock of a site of which only the stamps of its weather tell. Stamps in UTC tell nothing."""
+    """Guess a site's time zone from that of its weather's `stamps`, or else from its longitude.
+
+    The stamps' zone is taken if a civil clock could keep it at that longitude. Stamps in UTC say nothing of the site.
+    """
     hours = standard_offset_s(stamps, year) / 3600
     across_date_line = hours >= 12 and longitude < 0
     ahead = hours - longitude / 15 - 24 * across_date_line

@@ -20,7 +20,10 @@ _NO_MEASUREMENT = re.compile(
 
 
 def header_tests(named: Mapping[str, str | int]) -> list[Callable[[list[str]], bool]]:
-    """Ways to know the row of labels, the surest first. The others find it in a file that lacks columns."""
+    """Tests that recognise the row of labels, the surest first.
+
+    The second finds the row in a file that lacks weather columns, so that the error can name those that it lacks.
+    """
     chosen = {fold(str(label)): name for name, label in named.items() if not str(label).isdigit()}
 
     def count(cells: list[str]) -> int:
@@ -42,7 +45,7 @@ def providers_columns(table: TextTable, provider: Provider) -> dict[str, int]:
 
 
 def _candidates(name: str, labels: Mapping[int, str]) -> tuple[list[int], bool]:
-    """The columns that could be a quantity, and whether that is a choice to tell of."""
+    """The columns that could hold a quantity, and whether they were picked by a guess that needs a note."""
     found = [p for p, label in labels.items() if quantity_of(label) == name]
     if not found and name in IRRADIANCES:  # such as DNI_CHP1, with its instrument's name
         words = {p: re.split(r"[\W_]+", label.lower(), maxsplit=1) for p, label in labels.items()}
@@ -59,7 +62,10 @@ def _candidates(name: str, labels: Mapping[int, str]) -> tuple[list[int], bool]:
 def find_columns(
     table: TextTable, named: Mapping[str, int], constant: Collection[str]
 ) -> tuple[dict[str, int], list[Note], list[str]]:
-    """The position of each quantity, notes, and what is lacking. `named` holds the choices already made."""
+    """The position of each quantity's column, notes, and a message for each one that is missing or ambiguous.
+
+    `named` holds the columns that are chosen already, and `constant` the quantities that need none.
+    """
     labels = {p: label for p, label in enumerate(table.labels) if p not in named.values()}
     positions, notes, lacking, absent = {}, [], [], []
     for name in (name for name in QUANTITIES if name not in constant):
@@ -90,6 +96,7 @@ def find_columns(
 
 
 def _naming(name: str) -> str:
+    """The argument and the flag that name a quantity's column, for a message."""
     return f'columns={{"{name}": "LABEL"}} (--column {name}=LABEL)'
 
 

@@ -1,4 +1,4 @@
-"""Whether a record's irradiances agree with one another, and with the height of the sun."""
+"""Check that DNI, GHI and DHI agree with one another, and with the height of the sun."""
 
 from __future__ import annotations
 
@@ -10,11 +10,14 @@ from yieldengine.weather.model import Location, Weather
 from yieldengine.weather.sunlight import Evidence, sunny_rows
 
 _LEAST_ROWS = 12
-_MISFIT = 0.08  # of the beam on the ground; measured records keep within a third of this
+_MISFIT = 0.08  # as a share of the horizontal beam; measured records keep within a third of this
 
 
 def refuse_level_beam(weather: Weather) -> None:
-    """The beam on level ground is often labelled "direct" too, and is some 40 % below DNI."""
+    """Refuse a DNI column that holds the beam on a horizontal surface.
+
+    That is often labelled "direct" too, and is some 40 % below DNI.
+    """
     if not {"ghi", "dhi"} <= weather.columns.keys():
         return
     dni, ghi, dhi = (weather.columns[name][:200_000] for name in ("dni", "ghi", "dhi"))
@@ -31,14 +34,18 @@ def refuse_level_beam(weather: Weather) -> None:
 
 
 def component_warnings(weather: Weather, site: Location, evidence: Evidence | None) -> list[Note]:
-    """With the clock that the sunlight shows, so that a wrong clock is not told twice."""
+    """A warning if GHI, DHI and DNI do not agree with one another or with the height of the sun.
+
+    The sun's position is corrected by the clock error in `evidence`, so that a wrong clock is not reported twice.
+    """
     rows = sunny_rows(weather, site)
     if evidence and not evidence.steady:
         return []
     up = rows.level + rows.swing * np.cos(
         np.radians((rows.from_noon + (evidence.minutes if evidence else 0)) / 4)
     )
-    beam, clear = rows.dni * up, (rows.dni > 300) & (up > 0.2)
+    beam = rows.dni * up
+    clear = (rows.dni > 300) & (up > 0.2)
     advice = "Check the columns and their units, the latitude and the time zone; the yield may be far out."
     if clear.sum() >= _LEAST_ROWS:
         misfit = np.median(abs(rows.ghi - rows.dhi - beam)[clear] / beam[clear])
@@ -59,9 +66,8 @@ def component_warnings(weather: Weather, site: Location, evidence: Evidence | No
                 )
             ]
     low, high = rows.dni[(up > 0.15) & (up < 0.3)], rows.dni[up > 0.6]
-    if min(len(low), len(high)) >= 5 * _LEAST_ROWS and np.quantile(low, 0.98) < 0.38 * np.quantile(
-        high, 0.98
-    ):
+    enough_rows = min(len(low), len(high)) >= 5 * _LEAST_ROWS
+    if enough_rows and np.quantile(low, 0.98) < 0.38 * np.quantile(high, 0.98):
         return [
             Note(
                 "dni_looks_horizontal",

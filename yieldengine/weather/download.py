@@ -33,7 +33,7 @@ def _fetch(latitude: float, longitude: float, url: str | None) -> tuple[pd.DataF
 
 
 def _as_csv(frame: pd.DataFrame, metadata: dict[str, Any]) -> str:
-    """PVGIS's own CSV layout, which keeps the irradiance time offset."""
+    """The year as text in PVGIS's own CSV layout, which keeps the irradiance time offset."""
     site = metadata["inputs"]["location"]
     facts = {
         "Latitude (decimal degrees)": site["latitude"],

@@ -1,4 +1,4 @@
-"""All that a file must have before its rows can be placed: columns, times, a zone, and a whole site if any."""
+"""Find what is needed to place a weather file's rows in time: its columns, stamps, time zone and site."""
 
 from __future__ import annotations
 
@@ -23,18 +23,20 @@ from yieldengine.weather.site import resolve_site, resolve_zones
 
 
 class Found(NamedTuple):
+    """Where a file's quantities are, and the site and times that they belong to."""
+
     positions: dict[str, int]
     site: Location | None
     stamps: Stamps
     stated: str | None  # what the file says its stamps mark
-    counted: bool  # they are the starts of numbered hours, whatever was said
-    zone: dt.tzinfo | None
-    local: dt.tzinfo | None
+    counted: bool  # the file numbers its hours, and the stamps are their starts, whatever `stated` is
+    zone: dt.tzinfo | None  # of the stamps; None where they keep their own UTC offsets
+    local: dt.tzinfo | None  # of the site, where the user or the file names it
     notes: list[Note]
 
 
 def find(raw: Raw, options: Options) -> Found:
-    """Whatever is lacking is told in one message."""
+    """Find the columns, the site, the stamps and the time zones. All that is missing is reported in one error."""
     table, header = raw.table, raw.header
     given = {name: position_of(table, label, f"{name} (--column)") for name, label in options.columns.items()}
     own = columns.providers_columns(table, header.provider)
@@ -50,20 +52,18 @@ def find(raw: Raw, options: Options) -> Found:
         stamps, label_zone, stated, counted = raw.stamps, None, header.convention, False
         if stamps is None:
             time = find_time_columns(table, {role: named[role] for role in TIME_ROLES if role in named})
-            taken, label_zone, stated = (
-                [*positions.values(), *time.positions.values()],
-                time.zone,
-                time.convention or stated,
-            )
-            # A long table's values wait until its stamps have been worked out.
+            taken = [*positions.values(), *time.positions.values()]
+            label_zone = time.zone
+            stated = time.convention or stated
+            # To save memory, a long table's values are parsed only after its stamps.
             table.load(time.positions.values() if table.is_long else taken, time.text_positions)
             stamps = counted_stamps(
                 table, time, options.timezone or time.zone, options.stamps or stated, options.dayfirst
             )
-            stamps, counted = stamps or read_stamps(table, time, options.dayfirst), stamps is not None
-            if (
-                days := int(parse_number(header.facts.get("first_s", "")) or 0) // DAY_S
-            ):  # its seconds count from then
+            counted = stamps is not None
+            stamps = stamps or read_stamps(table, time, options.dayfirst)
+            # A Modelica table counts its seconds from a time of year that its header gives.
+            if days := int(parse_number(header.facts.get("first_s", "")) or 0) // DAY_S:
                 stamps = replace(stamps, wall_s=stamps.wall_s + days * DAY_S)
             unix_s = stamps.wall_s if stamps.offset_s is None else stamps.wall_s - stamps.offset_s
             lacks.add(several_series(table, unix_s, "--where", taken))

@@ -1,4 +1,4 @@
-"""Recognise a file by its content and bring it to one raw form.
+"""Recognise a weather file's format by its content, and read it into a table and a header.
 
 pvlib reads TMY2, EPW and PVGIS JSON. Tables under a row of labels, TMY3 among them, go through the reading layer,
 because pvlib's readers take only the provider's exact layout.
@@ -42,7 +42,7 @@ _EPW_ROW = re.compile(r"( *\d{1,4} *,){4}")
 
 @dataclass
 class Raw:
-    """A table, what its file says about it, and its stamps where no search for time columns is needed."""
+    """A weather file's table and header. `stamps` is set where the format gives them without a search for columns."""
 
     table: TextTable
     header: Header
@@ -50,7 +50,7 @@ class Raw:
 
 
 def recognise(document: Document, named: Mapping[str, str | int]) -> Raw:
-    """The raw form of a file. `named` holds the labels of the columns that the user named."""
+    """Read a file of any known format. `named` holds the labels of the columns that the user named."""
     opening = document.text[:2000].lstrip()
     if not opening:
         raise InputError(f"{document.name}: is empty; give a weather file.")
@@ -83,7 +83,10 @@ def recognise(document: Document, named: Mapping[str, str | int]) -> Raw:
 
 
 def _unlabelled(document: Document, labels: list[str]) -> TextTable | None:
-    """The rows from the first that has numbers and the usual count of cells. Columns beyond `labels` are numbered."""
+    """The table of a file with no row of labels. Columns beyond `labels` are numbered.
+
+    It starts at the first row that has numbers and the usual count of cells.
+    """
     lines = dialect.table_lines(document.text)
     separator = dialect.find_separator(lines)
     sample = [
@@ -123,7 +126,7 @@ def _open_meteo_json(document: Document) -> Raw:
 
 
 def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, provider: Provider) -> Raw:
-    """The raw form of a DataFrame, with the metadata that pvlib's readers return beside it."""
+    """The table and header of a DataFrame, given the metadata that pvlib's readers return beside it."""
     if frame.empty:
         raise InputError(f"{name}: has no rows; give some.")
     inputs = metadata.get("inputs", {})
@@ -146,6 +149,7 @@ def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, prov
 def _by_pvlib(
     document: Document, kind: str, read: Callable[[Any], Any]
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Call `read` with `pvlib.iotools`, and turn any failure into an InputError that names the file."""
     from pvlib import iotools
 
     try:
@@ -168,7 +172,7 @@ def _pvgis_json(document: Document) -> Raw:
 
 
 def _tmy2(document: Document, first_line: str) -> Raw:
-    """`first_line` has a one-word city, since pvlib splits it at spaces."""
+    """Read a TMY2 file. `first_line` stands in for its own, with a one-word city, since pvlib splits it at spaces."""
     numbered = [(n, line) for n, line in enumerate(document.text.split("\n"), 1) if line.strip()][1:]
     for number, line in numbered:
         if len(line.rstrip()) != _TMY2_ROW_LENGTH:

@@ -1,4 +1,4 @@
-"""Filling what is missing, by stated rules."""
+"""Fill the gaps in a weather column, by stated rules."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ def runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 
 def by_day(values: Floats, step_minutes: int) -> Floats:
-    """A row for each 24 hours, the last padded with NaN."""
+    """The values as a matrix with a row for each 24 hours, the last row padded with NaN."""
     per_day = round(1440 / step_minutes)
     return np.pad(values, (0, -values.size % per_day), constant_values=np.nan).reshape(-1, per_day)
 
@@ -55,7 +55,10 @@ def nearby_maximum(values: Floats, step_minutes: int, days: int) -> Floats:
 def fill_gaps(
     name: str, values: Floats, timeline: RowIntervals, rule: str, source: str
 ) -> tuple[Floats, list[Repair]]:
-    """A column without NaN and what was filled, or InputError with the dates that `rule` leaves open."""
+    """The column with its gaps filled, and the repairs made.
+
+    Raises InputError, with the dates, for gaps that `rule` does not allow to be filled.
+    """
     missing = np.isnan(values)
     if not missing.any():
         return values, []
@@ -109,6 +112,7 @@ def _longer_than(hours: float, missing: NDArray[np.bool_], step_minutes: int) ->
 
 
 def _nearest_day(values: Floats, step_minutes: int) -> Floats:
+    """For each row, the value at the same time of day on the nearest day that has one."""
     table = by_day(values, step_minutes)
     day, far = np.arange(len(table), dtype=np.int32)[:, None], 3 * len(table)
     before = np.maximum.accumulate(np.where(np.isnan(table), -far, day), axis=0)
@@ -120,6 +124,7 @@ def _nearest_day(values: Floats, step_minutes: int) -> Floats:
 def _refusal(
     name: str, missing: NDArray[np.bool_], timeline: RowIntervals, source: str, advice: str
 ) -> InputError:
+    """The error that names the dates of the gaps."""
     gaps = runs(missing)
     dates = ", ".join(f"from {timeline.show(first)} to {timeline.show(stop)}" for first, stop in gaps[:4])
     more = f" and in {len(gaps) - 4} more gaps" if len(gaps) > 4 else ""

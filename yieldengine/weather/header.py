@@ -44,7 +44,8 @@ class Header:
 
     Attributes
     ----------
-    facts : text by the keys of `_KEYS`, parsed only where the user does not override it.
+    facts : the site, time zone and units as text, by the keys of `_KEYS`. Each is parsed
+        only if no option overrides it.
     convention : what the stamps mark, where the file or its provider says.
     """
 
@@ -56,7 +57,7 @@ class Header:
 
 @lru_cache(maxsize=4096)
 def key_of(label: str) -> str | None:
-    """The fact that a header key names, if any."""
+    """The key of `Header.facts` that a label in the header stands for, such as "latitude"; None if there is none."""
     folded = fold(without_brackets(label))
     return next((key for key, names in _KEYS.items() if re.fullmatch(names, folded)), None)
 
@@ -77,7 +78,7 @@ def read_header(table: TextTable) -> Header:
 
 
 def plain_facts(facts: dict[str, str]) -> dict[str, str]:
-    """With other ways of stating the longitude and the zone turned into the usual ones."""
+    """The facts with a longitude west, an offset in seconds or a solar time zone turned into the usual keys."""
     if "west" in facts:
         facts["longitude"] = f"{facts.pop('west')} W"
     if (seconds := parse_number(facts.pop("utc_offset_s", ""))) is not None:  # it holds for the whole file
@@ -90,7 +91,7 @@ def plain_facts(facts: dict[str, str]) -> dict[str, str]:
 
 
 def _listed_facts(preamble: list[list[str]]) -> dict[str, str]:
-    """SAM's two lines: a row of keys over a row of values."""
+    """Facts written as in SAM's files: a row of keys over a row of values."""
     for labels, values in pairwise(preamble):
         keys = [key_of(label) for label in labels]
         if "latitude" in keys and "longitude" in keys and all(parse_number(c) is None for c in labels):

@@ -41,7 +41,7 @@ class Repair:
 
 
 def _own(values: ArrayLike) -> NDArray[np.float64]:
-    """A copy, unless the values are locked already, as another record's are."""
+    """The values as an array that no caller can change: a copy, unless they are read-only already."""
     locked = isinstance(values, np.ndarray) and values.flags.owndata and not values.flags.writeable
     return np.array(values, dtype=np.float64, copy=None if locked else True)
 
@@ -196,9 +196,10 @@ class Weather:
 
 
 def joined(parts: Sequence[Weather], source: str) -> Weather:
-    """Records that follow one another, as one. A record without `filled` had no gaps."""
+    """Join consecutive records into one. A record without the column `filled` had no gaps."""
     names = [name for name in parts[0].columns if all(name in part.columns for part in parts)]
-    names += ["filled"] * any("filled" in part.columns for part in parts)
+    if any("filled" in part.columns for part in parts):
+        names.append("filled")
     columns = {
         name: np.concatenate([part.columns.get(name, np.zeros(len(part))) for part in parts])
         for name in names

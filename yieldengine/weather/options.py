@@ -1,4 +1,4 @@
-"""What the user can tell the reader."""
+"""The options with which a weather file is read."""
 
 from __future__ import annotations
 

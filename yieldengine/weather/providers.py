@@ -1,4 +1,4 @@
-"""What is known of each provider's tables, as data for the one table reader."""
+"""The table of weather providers: how to recognise each one's files, and what those leave unsaid."""
 
 from __future__ import annotations
 
@@ -14,18 +14,22 @@ _NUMBER = r"-?\d+(?:\.\d*)?"
 
 @dataclass(frozen=True)
 class Provider:
-    """Patterns are matched without regard to letter case, and `^` is the start of any line.
+    """How to recognise and read one provider's files.
+
+    Patterns are matched without regard to letter case, and `^` is the start of any line. A folded label is one in
+    lower-case letters and digits only.
 
     Attributes
     ----------
-    title : a pattern in the file's opening text, and `has` the folded labels that it must have. Both must hold.
-    labels : for a table with no row of labels: they, or a pattern whose group lists them.
+    title, has : a pattern in the file's opening text, and the folded labels that it must have. Both must hold.
+    labels : for a table with no row of labels: the labels, or a pattern whose group lists them.
     columns : a pattern for the folded label of a quantity or a time column, where the usual names fail.
     facts : patterns whose named groups are the site, the clock and the units; `fixed` has those that never differ.
     convention : what the stamps mark, where that is certain; `usual` is what to assume unless the sunlight differs.
     samples : irradiance is sampled at a moment which the file may not state.
     whole_days : a file never stops part-way through a day.
     no_data : a code for missing irradiance that would pass for a measurement.
+    note : what to tell the user if the time zone comes from `fixed`.
     """
 
     name: str
@@ -153,12 +157,12 @@ PLAIN = Provider("plain CSV")
 
 
 def provider_of(title: str, labels: Collection[str]) -> Provider:
-    """From the rows above a table, with their cells joined by tabs, and its folded labels."""
+    """Recognise a provider from the rows above a table, with their cells joined by tabs, and its folded labels."""
     return next((p for p in PROVIDERS if p.has.issubset(labels) and search(p.title, title)), PLAIN)
 
 
 def labels_for(opening: str) -> list[str] | None:
-    """The labels of a provider's table that has no row of them."""
+    """The column labels of a provider whose table has no row of labels; None if the text is of no such provider."""
     for provider in PROVIDERS:
         if provider.labels and search(provider.title, opening):
             if not isinstance(provider.labels, str):

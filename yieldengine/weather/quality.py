@@ -1,4 +1,4 @@
-"""Units, codes for missing data, and values that cannot be real."""
+"""Convert weather to the engine's units, and find codes for missing data and values that cannot be real."""
 
 from __future__ import annotations
 
@@ -63,11 +63,15 @@ def clean(
 
 
 def _impossible(name: str, value: float, unit: Unit) -> bool:
+    """Whether a value in this unit is above the highest that the quantity can have."""
     return (value + unit.offset) * unit.factor > QUANTITIES[name].highest
 
 
 def _evident_unit(name: str, known: Floats, step_minutes: int, source: str) -> Unit:
-    """Kelvin and kW/m² give themselves away; other wrong scales of DNI are refused."""
+    """The unit that a column's values show, where the file states none or states the engine's own.
+
+    Kelvin and kW/m² can be told from the size of the values. DNI on any other wrong scale is refused.
+    """
     units = QUANTITIES[name].units
     if name == "temp_air" and known.max() > 200:
         low, high = np.percentile(known, (1, 99))
@@ -109,7 +113,7 @@ def coded_999(name: str, columns: Mapping[str, Floats], step_minutes: int) -> ND
 
 
 def doubts(weather: Weather) -> list[Note]:
-    """Notes on what is possible, and so left alone, but unlikely."""
+    """Notes on values that are possible, and so left as they are, but unlikely."""
     notes = [_tracker_note(weather)]
     peak, wind = weather.columns["dni"].max(), weather.columns["wind_speed"].mean()
     if weather.days >= 90 and 0 < peak < 650:
@@ -137,7 +141,7 @@ def doubts(weather: Weather) -> list[Note]:
 
 
 def _tracker_note(weather: Weather) -> Note | None:
-    """Days with much GHI and next to no DNI, the mark of a sun tracker that has stopped."""
+    """A note on days with much GHI and next to no DNI, which is the sign of a sun tracker that has stopped."""
     if "ghi" not in weather.columns or weather.days < 30:
         return None
     dni, ghi = (

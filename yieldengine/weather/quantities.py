@@ -17,7 +17,10 @@ _QUALIFIERS = (
 
 @dataclass(frozen=True)
 class Unit:
-    """Engine value = (value + `offset`) × `factor`, divided by the step in hours for an `energy`."""
+    """A unit that a file may use. `spellings` is a pattern for its name in a folded label.
+
+    The engine's value is (value + `offset`) × `factor`, divided by the step in hours if the unit is of `energy`.
+    """
 
     symbol: str
     spellings: str
@@ -28,7 +31,10 @@ class Unit:
 
 @dataclass(frozen=True)
 class Quantity:
-    """Aliases are patterns over folded labels. The first unit is the engine's, as are the limits."""
+    """A weather quantity, with its names, its units and its possible range.
+
+    `aliases` is a pattern for its names in a folded label. The first unit is the engine's, and the range is in it.
+    """
 
     aliases: str
     units: tuple[Unit, ...]
@@ -37,7 +43,7 @@ class Quantity:
 
     @cached_property
     def label_pattern(self) -> re.Pattern[str]:
-        """A folded label: aliases, harmless qualifiers, and perhaps a unit."""
+        """The pattern of a whole folded label: a name, words that change nothing, such as "avg", and perhaps a unit."""
         spellings = "|".join(unit.spellings for unit in self.units)
         more = f"({self.aliases}|{_QUALIFIERS}){{0,4}}?"
         return re.compile(

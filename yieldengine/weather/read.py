@@ -183,6 +183,7 @@ def example_weather() -> Weather:
 
 
 def _checked(weather: Weather) -> Weather:
+    """The weather, once it has passed the check against the sun at its own site, if it names one."""
     if weather.site is not None:
         check_against_sun(weather, weather.site)
     return weather
@@ -210,6 +211,7 @@ def _files_in(folder: Path) -> list[Path]:
 
 
 def _read_folder(folder: Path, options: Options) -> Weather:
+    """Join a folder's files into one record. They must agree in site and step, and follow one another."""
     parts = sorted((_read_file(path, options) for path in _files_in(folder)), key=lambda part: part.start)
     apart = "name one file, or read them one by one with read_weather_years."
     for earlier, later in pairwise(parts):

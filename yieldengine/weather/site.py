@@ -1,4 +1,4 @@
-"""The site and its clocks, from what the user and the file say. The user's word wins, with a note."""
+"""Settle the site and its time zones from the options and the file's header. An option wins, with a note."""
 
 from __future__ import annotations
 
@@ -62,6 +62,7 @@ def resolve_site(
 
 
 def _measure(text: str, decimal: str | None) -> float | None:
+    """A latitude, longitude or elevation from text such as 37.2 N, 3°04'W or 120 ft; None if it is unreadable."""
     if parts := _SIXTIETHS.fullmatch(text.strip().lower()):
         degrees = int(parts[2]) + float(parts[3]) / 60 + float(parts[4] or 0) / 3600
         return -degrees if parts[1] or parts[5] in ("s", "w", "o") else degrees
@@ -77,7 +78,11 @@ def _measure(text: str, decimal: str | None) -> float | None:
 def resolve_zones(
     header: Header, in_label: dt.tzinfo | None, stamps_have_offsets: bool, options: Options, source: str
 ) -> tuple[dt.tzinfo | None, dt.tzinfo | None, list[Note]]:
-    """The file's clock (None to keep that of the stamps' own offsets), the site's clock, and notes."""
+    """The time zone of the file's stamps, the site's own time zone, and notes.
+
+    The first is None where the stamps keep their own UTC offsets, and the second where nobody names it. `in_label` is
+    the zone that the time column's label names.
+    """
     notes = []
     given = options.timezone
     stated = _stated_zone(header, "timezone", source, needed=not (given or in_label or stamps_have_offsets))
@@ -121,6 +126,7 @@ def resolve_zones(
 
 
 def _stated_zone(header: Header, key: str, source: str, needed: bool) -> dt.tzinfo | None:
+    """The zone that the header names under `key`, if any. An unknown zone is an error only if it is `needed`."""
     if not (text := header.facts.get(key)):
         return None
     try:

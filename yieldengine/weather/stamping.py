@@ -1,4 +1,4 @@
-"""What a record's stamps mark, where its sunlight shows that and the file does not."""
+"""Infer from a record's sunlight what its stamps mark, where the file does not say."""
 
 from __future__ import annotations
 
@@ -22,11 +22,13 @@ _CLOSE_MINUTES = 3.0  # closure is good to this on modelled irradiance
 def as_sunlight_shows(
     weather: Weather, timeline: RowIntervals, evidence: Evidence
 ) -> tuple[Weather, Note] | None:
-    """The record under the convention that fits, and a note; None if it fits as it is, or under no convention."""
+    """The record with its stamps read as the starts, ends or instants that fit its sunlight, and a note.
+
+    Returns None if the record fits as it is, or if no convention fits.
+    """
     step_s = 60 * weather.step_minutes
-    seen_s = (
-        step_s / 2 + weather.sun_offset_s + 60 * evidence.minutes - timeline.stamp_offset_s
-    )  # after each stamp
+    # How long after each stamp the sun was seen, and how long after it each convention would have it.
+    seen_s = step_s / 2 + weather.sun_offset_s + 60 * evidence.minutes - timeline.stamp_offset_s
     usual_s = {"start": step_s / 2, "instant": 0.0, "end": -step_s / 2}
     kind = min(usual_s, key=lambda name: abs(usual_s[name] - seen_s))
     fits = abs(usual_s[kind] - seen_s) < 0.6 * 60 * evidence.doubt
@@ -50,7 +52,11 @@ def as_sunlight_shows(
 
 
 def with_sampling_moment(weather: Weather, evidence: Evidence) -> tuple[Weather, Note] | None:
-    """For a provider that samples at a moment of each interval, which this file does not state."""
+    """The record with the moment at which irradiance was sampled inferred from its sunlight, and a note.
+
+    It is for providers that sample once in each interval, at a moment that the file does not state. Returns None if
+    the sunlight shows no such moment.
+    """
     offset_s = weather.sun_offset_s + 60 * round(evidence.minutes, 1)
     inside = abs(offset_s) <= 30 * weather.step_minutes + 60 * evidence.doubt
     if not (evidence.closes and evidence.steady and abs(evidence.minutes) >= _CLOSE_MINUTES and inside):

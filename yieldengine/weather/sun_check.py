@@ -1,4 +1,4 @@
-"""Whether the direct sunlight in a record fits its clock and its site.
+"""Check that the direct sunlight in a record fits its clock and its site.
 
 Each sunny row allows a range of clock shifts: those that keep it between sunrise and sunset. Adding up
 the ranges gives, for every shift at once, the share of DNI that would fall in the dark. Cloud only takes
@@ -32,7 +32,10 @@ _SWITCH = "If the file is right as it is, pass check_sun=False (--no-check-sun).
 
 @dataclass(frozen=True)
 class _SunnyRows:
-    """DNI (W/m²), day of the year, minutes from solar noon, and the most minutes that daylight allows."""
+    """The sunny rows of a record, and how far from solar noon each may lie and still be in daylight.
+
+    `dni` is in W/m². `from_noon` and its limit, `reach`, are in minutes.
+    """
 
     dni: NDArray[np.float64]
     day_of_year: NDArray[np.float64]
@@ -43,9 +46,11 @@ class _SunnyRows:
         return _SunnyRows(*(values[chosen] for values in vars(self).values()))
 
     def dark(self, shift_minutes: float = 0.0) -> NDArray[np.bool_]:
+        """Which rows fall between sunset and sunrise once the clock is shifted."""
         return np.abs((self.from_noon + shift_minutes + 720) % 1440 - 720) > self.reach
 
     def dark_share(self, shift_minutes: float = 0.0) -> float:
+        """The share of DNI that falls between sunset and sunrise once the clock is shifted."""
         return float(self.dni[self.dark(shift_minutes)].sum() / self.dni.sum())
 
     def fits(self) -> bool:
@@ -106,6 +111,7 @@ def _misfit(weather: Weather, site: Location) -> _Misfit | None:
 
 
 def _mend(weather: Weather, site: Location, shift: int) -> str:
+    """Advice on the options that would shift the stamps by `shift` minutes."""
     minutes = 30 * round(shift / 30)
     advice = (
         f"A shift of {minutes / 60:+g} h would fit (the stamps moved {'later' if shift > 0 else 'earlier'}). "
@@ -126,6 +132,7 @@ def _mend(weather: Weather, site: Location, shift: int) -> str:
 
 
 def _differs_by_season(rows: _SunnyRows) -> bool:
+    """Whether summer and winter fit clocks about an hour apart, as under daylight saving."""
     summer = rows.within(np.abs(rows.day_of_year - 185) < 80)
     winter = rows.within(np.abs(rows.day_of_year - 185) > 125)
     if min(summer.dni.size, winter.dni.size) < 200:

@@ -1,4 +1,4 @@
-"""A record's clock, found from its own sunlight.
+"""Estimate the error of a record's clock from its own sunlight.
 
 With GHI and DHI, their difference is DNI times the cosine of the zenith angle. That is linear in the sine and cosine of
 the hour angle, so one least-squares fit gives the time at which the sun was seen. With GHI alone the same fit holds on
@@ -53,10 +53,12 @@ def _solar_terms(days: Floats) -> tuple[Floats, Floats]:
 
 
 def sunny_rows(weather: Weather, site: Location) -> SunnyRows:
+    """The rows with direct sunlight, thinned evenly if there are very many, with the sun's place in each."""
     index = np.flatnonzero(weather.columns["dni"] > _SUNNY_W_M2)
     index = index[:: index.size // _MAX_ROWS + 1]
     minutes = (weather.start.timestamp() + weather.sun_offset_s) / 60 + (index + 0.5) * weather.step_minutes
-    days, latitude = minutes / 1440 - 10957.5, np.radians(site.latitude)
+    days = minutes / 1440 - 10957.5
+    latitude = np.radians(site.latitude)
     declination, equation_of_time = _solar_terms(days)
     level, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
     half_day = 4 * np.degrees(np.arccos(np.clip((np.sin(np.radians(_HORIZON_DEG)) - level) / swing, -1, 1)))
@@ -69,14 +71,20 @@ def sunny_rows(weather: Weather, site: Location) -> SunnyRows:
 
 
 def _phase(rows: SunnyRows, beam: Floats, misfit: float, constant: bool) -> float | None:
-    """Minutes to add to the clock for `beam` to be DNI's share of the level ground; None if no time makes it so."""
+    """The minutes to add to the clock so that `beam` best fits DNI × cos(zenith); None if no shift fits.
+
+    `misfit` is the largest median residual allowed, as a share of the mean beam. With `constant`, the fit has a
+    constant term, which stands for the diffuse light.
+    """
     angle = np.radians(rows.from_noon / 4)
     columns = [
         rows.dni * rows.swing * np.cos(angle),
         rows.dni * rows.swing * np.sin(angle),
         rows.dni * rows.level,
     ]
-    terms = np.column_stack(columns + [np.ones_like(angle)] * constant)
+    if constant:
+        columns.append(np.ones_like(angle))
+    terms = np.column_stack(columns)
     if len(beam) < _LEAST_ROWS or np.std(angle) < 0.3:
         return None
     kept = np.ones(len(beam), bool)
@@ -90,11 +98,13 @@ def _phase(rows: SunnyRows, beam: Floats, misfit: float, constant: bool) -> floa
 
 
 def _by_closure(rows: SunnyRows, _step_minutes: int) -> float | None:
+    """The clock's error in minutes, from the closure relation GHI - DHI = DNI × cos(zenith)."""
     rows = rows.within((rows.dni > 100) & (rows.ghi > rows.dhi) & (rows.dhi > 0))
     return _phase(rows, rows.ghi - rows.dhi, 0.04, False)
 
 
 def _by_global(rows: SunnyRows, _step_minutes: int) -> float | None:
+    """The clock's error in minutes, from GHI and DNI in clear rows."""
     rows = rows.within((rows.dni > _CLEAR_W_M2) & (rows.ghi > 0))
     minutes = _phase(rows, rows.ghi, 0.06, True)
     # Half a day is the fit with its sign turned, as when GHI's column holds something else: it is no clock.
@@ -102,22 +112,24 @@ def _by_global(rows: SunnyRows, _step_minutes: int) -> float | None:
 
 
 def _by_symmetry(rows: SunnyRows, step_minutes: int) -> float | None:
-    """Coarse steps need the many days over which sunrise moves through them."""
+    """The clock's error in minutes, from how soon after sunrise and before sunset DNI is strong.
+
+    A record with a coarse step must be long enough for sunrise to move through a step.
+    """
     if not rows.dni.size or np.ptp(rows.days) < (2 if step_minutes <= 15 else _PART_DAYS - 5):
         return None
     found = []
     for level in (200, 350, _CLEAR_W_M2):
-        inside, morning = (
-            (rows.half_day - np.abs(rows.from_noon))[rows.dni > level],
-            rows.from_noon[rows.dni > level] < 0,
-        )
+        inside = (rows.half_day - np.abs(rows.from_noon))[rows.dni > level]  # minutes from sunrise or sunset
+        morning = rows.from_noon[rows.dni > level] < 0
         if min(morning.sum(), (~morning).sum()) < 60:
             return None
         found.append((np.quantile(inside[~morning], 0.03) - np.quantile(inside[morning], 0.03)) / 2)
     return float(np.mean(found)) if np.ptp(found) < 20 else None
 
 
-# Each way, with the least error in minutes that it can tell from a tilted instrument, hills or afternoon cloud.
+# Each method, the most accurate first: what it finds in words, its function, and the least clock error in minutes
+# that it can tell from a tilted instrument, hills or afternoon cloud.
 _WAYS: tuple[tuple[str, Callable[[SunnyRows, int], float | None], float], ...] = (
     ("GHI, DHI and DNI agree", _by_closure, 10.0),
     ("GHI and DNI agree", _by_global, 13.0),
@@ -127,17 +139,18 @@ _WAYS: tuple[tuple[str, Callable[[SunnyRows, int], float | None], float], ...] =
 
 @dataclass(frozen=True)
 class Evidence:
-    """The sun was seen `minutes` later than the record's clock says. `low` and `high` are over parts of the record."""
+    """What a record's sunlight shows of its clock: the sun was seen `minutes` later than the clock says."""
 
     minutes: float
-    low: float
+    low: float  # the least and the most minutes, over parts of the record
     high: float
-    how: str
-    doubt: float
-    closes: bool  # it is from all three irradiances
+    how: str  # what the method finds, in words for a note
+    doubt: float  # the least error that the method can detect
+    closes: bool  # the method uses all three irradiances
 
     @property
     def steady(self) -> bool:
+        """Whether the clock's error is about the same in all parts of the record."""
         return self.high - self.low < 2 * self.doubt + 5
 
     @property
@@ -147,7 +160,7 @@ class Evidence:
 
 
 def clock_evidence(weather: Weather, site: Location) -> Evidence | None:
-    """By the best way that the record allows, or None if its sunlight does not tell."""
+    """The clock's error by the most accurate method that the record allows; None if its sunlight does not tell."""
     rows = sunny_rows(weather, site)
     if rows.dni.size < _LEAST_ROWS:
         return None
