@@ -11,7 +11,7 @@ from yieldengine.errors import InputError
 from yieldengine.meters.read import read_meter
 from yieldengine.prices import read_prices
 from yieldengine.reading import read_document
-from yieldengine.reading.numbered import counted_stamps
+from yieldengine.reading.numbered import numbered_hour_starts
 from yieldengine.reading.series_table import series_table
 from yieldengine.reading.time_columns import find_time_columns
 
@@ -219,7 +219,7 @@ def test_counted_stamps_serve_a_table_of_several_columns(write):
     index = days(CHANGES[1])
     file = write("date,hour,dni", *rows(index, lambda t: f"{t:%F},{period(t, '1h')}"))
     table = series_table(read_document(file))
-    stamps = counted_stamps(table, find_time_columns(table, {}), ZoneInfo(CHICAGO), None, None)
+    stamps = numbered_hour_starts(table, find_time_columns(table, {}), ZoneInfo(CHICAGO), None, None)
     assert (stamps.wall_s - stamps.offset_s).tolist() == [t.timestamp() for t in index]
 
 

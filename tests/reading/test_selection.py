@@ -3,7 +3,7 @@ import pytest
 
 from yieldengine.errors import InputError
 from yieldengine.reading import read_document
-from yieldengine.reading.selection import conditions_of, pick_rows, position_of, several_series
+from yieldengine.reading.selection import conditions_of, pick_rows, position_of, several_series_error
 from yieldengine.reading.series_table import series_table
 
 
@@ -34,5 +34,5 @@ def test_a_column_by_label_or_number(table):
 
 
 def test_the_column_that_tells_series_apart_is_named(table):
-    assert '--where "Mast=A"' in str(several_series(table, np.arange(8) // 2, "--where", [0]))
-    assert several_series(table, np.arange(8), "--where") is None
+    assert '--where "Mast=A"' in str(several_series_error(table, np.arange(8) // 2, "--where", [0]))
+    assert several_series_error(table, np.arange(8), "--where") is None

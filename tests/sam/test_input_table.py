@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks import sam_models
 from yieldengine.sam import _CASES, _convert
-from yieldengine.sam.inputs import MODULES, TABLE, Fate, entry_of
+from yieldengine.sam.inputs import MODULES, TABLE, Treatment, entry_of
 
 CONFIGURATIONS = {"tower": "MSPT", "trough": "PhysicalTrough", "fresnel": "MSLF"}
 
@@ -32,7 +32,7 @@ def test_every_input_of_pysam_is_in_the_table_once(model):
 
 
 def test_every_warning_and_refusal_has_its_reason():
-    assert all(row.why for row in TABLE if row.fate not in (Fate.READ, Fate.DESIGN))
+    assert all(row.why for row in TABLE if row.treatment not in (Treatment.READ, Treatment.DESIGN))
 
 
 _LOSSES = {f"{part}adjust_en_{kind}": 1 for part in ("", "sf_") for kind in ("periods", "timeindex")}
@@ -77,4 +77,6 @@ def test_every_honoured_input_is_read(model, request):
         for switches in (*SWITCHES, *FURTHER.get(model, ()))
         for name in _convert([export, switches], model, None)[1].read
     }
-    assert {name for name in names_of(model) if entry_of(model, name).row.fate is Fate.READ} - read == set()
+    assert {
+        name for name in names_of(model) if entry_of(model, name).row.treatment is Treatment.READ
+    } - read == set()

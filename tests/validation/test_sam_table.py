@@ -10,7 +10,7 @@ from tests.sam.test_input_table import default, names_of
 from tests.validation import one_at_a_time
 from yieldengine.sam import _CASES, import_case
 from yieldengine.sam.export import SamExport
-from yieldengine.sam.inputs import Fate, entry_of
+from yieldengine.sam.inputs import Treatment, entry_of
 
 pytestmark = pytest.mark.slow
 pytest.importorskip("PySAM")
@@ -75,12 +75,12 @@ def inputs_of(model):
     return inputs
 
 
-def with_fate(fate):
+def with_fate(treatment):
     return [
         (model, name)
         for model in _CASES
         for name in sorted(names_of(model))
-        if entry_of(model, name).row.fate is fate
+        if entry_of(model, name).row.treatment is treatment
     ]
 
 
@@ -113,7 +113,7 @@ def another(name, value):
 
 @pytest.mark.parametrize(
     ("model", "name"),
-    [pair for pair in with_fate(Fate.DESIGN) if "file" not in pair[1] and "resource" not in pair[1]],
+    [pair for pair in with_fate(Treatment.DESIGN) if "file" not in pair[1] and "resource" not in pair[1]],
 )
 def test_each_input_of_the_design_reaches_the_case(data_dir, model, name):
     if name in ("eta_map", "flux_maps", "A_sf_in", "N_hel"):
@@ -128,7 +128,10 @@ def test_each_input_of_the_design_reaches_the_case(data_dir, model, name):
 def test_inputs_without_effect_leave_sams_yield_as_it_is(data_dir, model):
     base = {} if model == "fresnel" else {"time_stop": 3 * sam_models.DAY_S}  # which always runs a year
     base |= one_at_a_time.default_maps() if model == "tower" else {}
-    idle = {name for kind, name in with_fate(Fate.IDLE) if kind == model} - {"time_start", "time_stop"}
+    idle = {name for kind, name in with_fate(Treatment.NO_EFFECT) if kind == model} - {
+        "time_start",
+        "time_stop",
+    }
     numbers = {name: np.array(value) for name, value in inputs_of(model).items() if name in idle}
     changed = {
         name: (2 * value + (value == 0)).tolist() for name, value in numbers.items() if value.ndim == 0

@@ -30,7 +30,7 @@ _MOST_DAYS = 366
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceLimits:
     """The limits and prices of a supply, a solar installation or a plant.
 
     Its flow into the hub lies between `least` and `most`. The hub can sell it up to `most_sold`, which may be zero.
@@ -50,7 +50,7 @@ class Conditions:
 
     index: pd.DatetimeIndex
     hours: Floats
-    sources: dict[str, Source]
+    sources: dict[str, SourceLimits]
     demands: dict[str, Floats]
     notes: tuple[str, ...]
 
@@ -104,12 +104,12 @@ def _plant_kw(plant: SolarPlant, weather: Weather, prices: Prices | None, timeli
 
 def _solar_sources(
     hub: Hub, weather: Weather, prices: Prices | None, timeline: Timeline
-) -> dict[str, Source]:
+) -> dict[str, SourceLimits]:
     """The sources that the sun drives: plants, photovoltaics and flat collectors."""
     zeros = np.zeros(len(timeline))
 
-    def source(carrier: str, kw: Floats, price: float = 0.0) -> Source:
-        return Source(
+    def source(carrier: str, kw: Floats, price: float = 0.0) -> SourceLimits:
+        return SourceLimits(
             carrier, 0.0, kw / KWH_IN[amount_of(hub.carriers[carrier].unit)], zeros + price, 0.0, zeros
         )
 
@@ -184,7 +184,7 @@ def conditions_of(
     for name, supply in hub.supplies.items():
         key = f"supplies.{name}"
         traded = market * KWH_IN.get(amount_of(hub.carriers[supply.carrier].unit), 0.0)
-        source = sources[name] = Source(
+        source = sources[name] = SourceLimits(
             supply.carrier,
             supply.min,
             values(supply.max, f"{key}.max", math.inf, flow=True),

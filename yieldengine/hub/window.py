@@ -9,7 +9,7 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import ConvergenceError
-from yieldengine.hub.conditions import Conditions, Source
+from yieldengine.hub.conditions import Conditions, SourceLimits
 from yieldengine.hub.model import Hub
 from yieldengine.hub.parts import Converter, Store
 from yieldengine.support.solver import NONE, Program, Solution, Status, Term, Variables
@@ -31,7 +31,7 @@ class Plan:
 
 
 class _Window:
-    """The program of one window. If it is `elastic`, demands may go unmet, and `strain` adds up by how much."""
+    """The program of one window. If it is `elastic`, demands may go unmet, and `shortfalls` adds up by how much."""
 
     def __init__(
         self, hub: Hub, conditions: Conditions, span: slice, levels: Mapping[str, float], elastic: bool
@@ -44,7 +44,7 @@ class _Window:
         self.branches: dict[tuple[str, str], list[Term]] = defaultdict(list)
         self.states: dict[str, Variables] = {}
         self.costs: list[Term] = []
-        self.strain: list[Term] = []
+        self.shortfalls: list[Term] = []
         for name, source in conditions.sources.items():
             self._source(name, source)
         groups = defaultdict(list)
@@ -78,7 +78,7 @@ class _Window:
         self.program.rows([(1.0, first), (-first_most, way)], high=0)
         self.program.rows([(1.0, second), (second_most, way)], high=second_most)
 
-    def _source(self, name: str, source: Source) -> None:
+    def _source(self, name: str, source: SourceLimits) -> None:
         most, price, sale_price = (
             values[self.span] for values in (source.most, source.price, source.sale_price)
         )
@@ -87,14 +87,14 @@ class _Window:
         self.costs.append((price * self.hours, bought))
         if source.most_sold:
             sold = self._flows(source.most_sold)
-            tempting = (sale_price > price) & (most > 0)  # buying to sell at once would pay
+            arbitrage = (sale_price > price) & (most > 0)  # buying to sell at once would pay
             self.branches[source.carrier, name].append((-1.0, sold))
             self.costs.append((-sale_price * self.hours, sold))
-            if tempting.any():
+            if arbitrage.any():
                 self._one_way(
-                    np.where(tempting, bought, NONE),
-                    np.where(tempting, most, 0.0),
-                    np.where(tempting, sold, NONE),
+                    np.where(arbitrage, bought, NONE),
+                    np.where(arbitrage, most, 0.0),
+                    np.where(arbitrage, sold, NONE),
                     source.most_sold,
                 )
 
@@ -139,7 +139,7 @@ class _Window:
             self.program.rows(
                 [(1.0, after[-1:]), (1.0, lacking[:1])], low=store.initial_fraction * store.capacity
             )
-            self.strain.append((_END_WEIGHT / store.capacity, lacking))
+            self.shortfalls.append((_END_WEIGHT / store.capacity, lacking))
 
     def _balance(self, carrier: str, vent: bool, forced: float) -> None:
         """Make the flows into a carrier equal its demands. `forced` is the least that its sources must supply."""
@@ -152,7 +152,7 @@ class _Window:
             if self.elastic and most.any():
                 missing = self._flows(most)
                 self.branches[carrier, "shortfall"].append((sign, missing))
-                self.strain.append((self.hours / most.max(), missing))
+                self.shortfalls.append((self.hours / most.max(), missing))
         terms = [term for (own, _), branch in self.branches.items() if own == carrier for term in branch]
         self.program.rows(terms or [(1.0, self._flows(0.0))], wanted, wanted)
 
@@ -178,9 +178,9 @@ def plan_window(hub: Hub, conditions: Conditions, span: slice, levels: Mapping[s
     solution = solved(window, window.costs)
     if solution.status == Status.INFEASIBLE:
         least, window = (_Window(hub, conditions, span, levels, elastic=True) for _ in range(2))
-        solution = solved(least, least.strain) if least.strain else solution
+        solution = solved(least, least.shortfalls) if least.shortfalls else solution
         if solution.values is not None:
-            window.program.total(window.strain, high=solution.cost + 1e-9)
+            window.program.total(window.shortfalls, high=solution.cost + 1e-9)
             cheapest = solved(window, window.costs)
             solution = solution if cheapest.status == Status.INFEASIBLE else cheapest
     if solution.values is None:

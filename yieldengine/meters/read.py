@@ -15,7 +15,7 @@ from yieldengine.reading import parse_timezone, read_cells, read_document
 from yieldengine.reading.calendar_periods import FREQUENCIES
 from yieldengine.reading.calendar_table import CalendarColumn, read_calendar_column
 from yieldengine.reading.intervals import CONVENTIONS
-from yieldengine.reading.series import Advice, Column, read_column
+from yieldengine.reading.series import Advice, SeriesColumn, read_column
 
 _SCALES = {"k": 1e-3, "m": 1.0, "g": 1e3}
 _UNIT = re.compile(
@@ -35,7 +35,7 @@ def with_meter_flags(message: str) -> str:
     return _FLAG.sub(r"--meter-\1", message)
 
 
-def unit_in(label: str, source: str, period: str | None = None) -> tuple[float, bool] | None:
+def meter_unit_in(label: str, source: str, period: str | None = None) -> tuple[float, bool] | None:
     """The factor to MW or MWh of the unit that a label names, and whether it is energy; None if it names no unit."""
     text = label.lower()
     if not (written := _UNIT.search(text)):
@@ -49,9 +49,9 @@ def unit_in(label: str, source: str, period: str | None = None) -> tuple[float, 
     return _SCALES[written[1] or written[2] or written[3]], bool(written[4])
 
 
-def known_unit(label: str, source: str, period: str | None = None) -> tuple[float, bool]:
-    """Like `unit_in`, but a label that names no unit is an error."""
-    if found := unit_in(label, source, period):
+def required_meter_unit(label: str, source: str, period: str | None = None) -> tuple[float, bool]:
+    """Like `meter_unit_in`, but a label that names no unit is an error."""
+    if found := meter_unit_in(label, source, period):
         return found
     raise InputError(
         f"{source}: the unit of {label} is not known; give unit (--meter-unit) as kW, MW, kWh, MWh or GWh."
@@ -128,14 +128,14 @@ def read_meter(
             stamps,
             dayfirst,
             where or {},
-            lambda heading: known_unit(unit or heading, str(path)),
+            lambda heading: required_meter_unit(unit or heading, str(path)),
             _ADVICE,
         )
     except InputError as error:
         raise InputError(with_meter_flags(str(error))) from None
     if column is None:
         check_quantity(found.label, quantity, str(path))
-    if isinstance(found, Column):
+    if isinstance(found, SeriesColumn):
         meter = _short_intervals(found, unit, period, str(path))
     else:
         meter = _days_or_months(found, unit, str(path))
@@ -150,7 +150,7 @@ def read_meter(
 
 def _days_or_months(found: CalendarColumn, unit: str | None, path: str) -> pd.Series:
     period = "day" if found.values.index.freqstr == "D" else "month"
-    scale, is_energy = known_unit(unit or found.label, path, period)
+    scale, is_energy = required_meter_unit(unit or found.label, path, period)
     if found.values.isna().all() or np.isinf(found.values).any():
         raise InputError(f"{path}: {found.label!r} is empty or has an infinite value; correct it.")
     check_placeholders(found.values, path)
@@ -170,7 +170,7 @@ def check_placeholders(values: pd.Series, source: str) -> None:
         )
 
 
-def _short_intervals(found: Column, unit: str | None, period: str | None, path: str) -> pd.Series:
+def _short_intervals(found: SeriesColumn, unit: str | None, period: str | None, path: str) -> pd.Series:
     if found.start is None or found.step_minutes is None:
         raise InputError(
             f"{path}: a meter's readings need time stamps; add a column of times, dates or months (2012-01)."
@@ -179,7 +179,7 @@ def _short_intervals(found: Column, unit: str | None, period: str | None, path: 
         raise InputError(
             f"{path}: its rows are {found.step_minutes} minutes apart, not a {period}; omit the period."
         )
-    scale, is_energy = known_unit(unit or found.heading, path)
+    scale, is_energy = required_meter_unit(unit or found.heading, path)
     index = pd.date_range(
         found.start, periods=len(found.values), freq=f"{found.step_minutes}min", name="time"
     )

@@ -15,7 +15,13 @@ from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
-from yieldengine.meters.read import check_period, check_placeholders, known_unit, unit_in, with_meter_flags
+from yieldengine.meters.read import (
+    check_period,
+    check_placeholders,
+    meter_unit_in,
+    required_meter_unit,
+    with_meter_flags,
+)
 from yieldengine.reading import calendar_periods as calendar
 from yieldengine.reading import parse_timezone
 from yieldengine.reading.periods import midnights
@@ -28,7 +34,7 @@ from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
 MOST_FILLED_OF_A_MONTH = 0.01
-_FORMS = (
+_ACCEPTED_FORMS = (
     "The meter must be a series of MW with a zone-aware index of distinct times, or a series by day or month; "
     "see read_meter."
 )
@@ -126,17 +132,17 @@ def _calendar_of(
             return months, zone, notes
         stamps = calendar.dates_in(texts, _where, None)
         if stamps.offset_s is not None or not stamps.has_year:
-            raise InputError(_FORMS)
+            raise InputError(_ACCEPTED_FORMS)
         index = pd.DatetimeIndex(stamps.wall_s.astype("datetime64[s]"))
     if not isinstance(index, pd.DatetimeIndex):
-        raise InputError(_FORMS)
+        raise InputError(_ACCEPTED_FORMS)
     if index.tz is not None:
         clocks = [clock for clock in (index.tz, zone) if _at_midnight(index.tz_convert(clock))]
         if not clocks or (period is None and _in_steps_of_days(index.tz_convert(clocks[0]))):
             return None
         index, zone = index.tz_convert(clocks[0]), zone_in_label(str(clocks[0])) or parse_timezone(clocks[0])
     wall_s = stamps_of_index(index, "The meter").wall_s
-    if not calendar.are_long(wall_s):
+    if not calendar.are_days_apart(wall_s):
         return None
     periods, notes = calendar.dated_periods(wall_s, _where, None, period)
     return periods, zone, tuple(map(_without_stamps_advice, notes))
@@ -163,19 +169,19 @@ def _in_equal_steps(meter: pd.Series, values: Floats, unit: str | None) -> Readi
     """The readings of a series whose index is zone-aware and has one step."""
     index = meter.index
     if not isinstance(index, pd.DatetimeIndex) or index.tz is None or len(index) < 2:
-        raise InputError(_FORMS)
+        raise InputError(_ACCEPTED_FORMS)
     if not index.is_unique or index.hasnans:
-        raise InputError(_FORMS)
+        raise InputError(_ACCEPTED_FORMS)
     start_s = index.as_unit("ms").asi8 / 1000
     order = start_s.argsort()
     step = np.diff(start_s[order]).min()
     if ((start_s - start_s[0]) % step).any() or step % 1:
         raise InputError("The meter's intervals are not all of one length; resample it.")
-    scale, is_energy = known_unit(unit or "MW", "The meter")
+    scale, is_energy = required_meter_unit(unit or "MW", "The meter")
     notes = []
     if step > DAY_S:
         notes.append(Note("long_readings", f"Each reading is taken to cover {step / DAY_S:g} days."))
-    named = None if unit else unit_in(str(meter.name), "The meter")
+    named = None if unit else meter_unit_in(str(meter.name), "The meter")
     if named and named[0] * (3600 / step if named[1] else 1) != 1:
         notes.append(
             Note(
@@ -196,7 +202,7 @@ def readings_of(
     """
     check_period(period)
     if not isinstance(meter, pd.Series) or meter.empty:
-        raise InputError(_FORMS)
+        raise InputError(_ACCEPTED_FORMS)
     try:
         values = meter.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError):
@@ -212,10 +218,14 @@ def readings_of(
             raise InputError(f"The meter's stamps are not the midnights at which each {period} begins.")
         return _in_equal_steps(meter, values, unit)
     periods, zone, notes = found
-    series, repeats = calendar.by_period(values.tolist(), periods, _where)
+    series, repeats = calendar.one_per_period(values.tolist(), periods, _where)
     check_placeholders(series, "The meter")
     period = "day" if periods.freqstr == "D" else "month"
-    named = known_unit(unit, "The meter", period) if unit else unit_in(str(meter.name), "The meter", period)
+    named = (
+        required_meter_unit(unit, "The meter", period)
+        if unit
+        else meter_unit_in(str(meter.name), "The meter", period)
+    )
     if named is None:
         notes += (
             Note(

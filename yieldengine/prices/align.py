@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.prices.model import Prices, date_ranges
-from yieldengine.reading.stamps import DAY_S, Ints, calendar_fields, days_from_1970
+from yieldengine.reading.stamps import DAY_S, Int64s, calendar_fields, days_from_1970
 from yieldengine.reading.zones import fixed_zone, standard_offset_s
 from yieldengine.support.notes import Note
 from yieldengine.weather.clock import clock_at
@@ -70,14 +70,14 @@ def _share_a_period(prices: Prices, timeline: Timeline) -> bool:
     return bool(min(last, own_last) - max(first, own_first) > min(DAY_S, (last - first) / 2))
 
 
-def _cells(timeline: Timeline, origin_s: int, step_s: int) -> Ints:
+def _grid_edges(timeline: Timeline, origin_s: int, step_s: int) -> Int64s:
     """The edges, in Unix time, of those intervals of a regular grid that the timeline touches."""
     first, last = (timeline.edges_s[[0, -1]] - origin_s) / step_s
     return origin_s + step_s * np.arange(math.floor(first), math.ceil(last) + 1)
 
 
 def _on_steps(
-    prices: Prices, price_times: Ints, edges: Ints, timeline: Timeline, advice: str
+    prices: Prices, price_times: Int64s, edges: Int64s, timeline: Timeline, advice: str
 ) -> NDArray[np.float64]:
     """The mean price in each step, where the interval from each of `edges` has the price at its `price_times`."""
     from yieldengine.timeline.steps import mean_over  # it loads numba, which reading prices does not need
@@ -97,7 +97,7 @@ def _on_steps(
 
 def _by_real_time(prices: Prices, timeline: Timeline) -> Aligned:
     """Give each step the price of the same moment."""
-    edges = _cells(timeline, int(prices.start.timestamp()), 60 * prices.step_minutes)
+    edges = _grid_edges(timeline, int(prices.start.timestamp()), 60 * prices.step_minutes)
     advice = 'add those prices, or set market.match to "calendar" to match by date'
     values = _on_steps(prices, edges[:-1], edges, timeline, advice)
     apart_s = abs(standard_offset_s(prices.timezone, prices.start.year) - _site_offset_s(timeline)[0])
@@ -138,7 +138,7 @@ def _price_year(prices: Prices) -> tuple[int, tuple[float, float]]:
     return year, (first, last)
 
 
-def _same_dates(days: Ints, year: int) -> Ints:
+def _same_dates(days: Int64s, year: int) -> Int64s:
     """The same month and day in another year; 28 February where that has no 29th."""
     _, month, day = calendar_fields(days * DAY_S)
     return np.minimum(days_from_1970(year, month, day), days_from_1970(year, month + 1, 1) - 1)
@@ -158,12 +158,12 @@ def _by_calendar(prices: Prices, timeline: Timeline) -> Aligned:
         )
     laid_s = site_s if moved else market_s
     step_s = math.gcd(60 * prices.step_minutes, int(prices.start.timestamp()) + market_s, DAY_S)
-    edges = _cells(timeline, -laid_s, step_s)
+    edges = _grid_edges(timeline, -laid_s, step_s)
     day, second = np.divmod(edges[:-1] + laid_s, DAY_S)
     days = np.arange(day[0], day[-1] + 1)
 
-    def times_in(price_year: int) -> Ints:
-        times: Ints = _same_dates(days, price_year)[day - day[0]] * DAY_S + second - market_s
+    def times_in(price_year: int) -> Int64s:
+        times: Int64s = _same_dates(days, price_year)[day - day[0]] * DAY_S + second - market_s
         return times
 
     times, used = times_in(year), {year}
@@ -204,7 +204,7 @@ def _weather_years(timeline: Timeline) -> str:
     return first if first == last else f"{first} to {last}"
 
 
-def _leap_notes(weather_days: Ints, price_days: Ints) -> list[Note]:
+def _leap_notes(weather_days: Int64s, price_days: Int64s) -> list[Note]:
     """A note on what became of 29 February, given the days of the weather and the days of prices that they took."""
     _, month, day = calendar_fields(weather_days * DAY_S)
     february = day[month == 2]

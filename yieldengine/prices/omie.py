@@ -15,7 +15,7 @@ from yieldengine.prices.model import Prices
 from yieldengine.prices.rows import SPANISH_CLOCK, PriceOptions, PricePeriods
 from yieldengine.reading import Document, dialect
 from yieldengine.reading.periods import midnights
-from yieldengine.reading.stamps import DAY_S, Ints, parse_stamps, stamps_from_fields
+from yieldengine.reading.stamps import DAY_S, Int64s, parse_stamps, stamps_from_fields
 from yieldengine.support.notes import Note
 from yieldengine.weather.model import Repair
 
@@ -153,7 +153,7 @@ def _report(document: Document, country: str) -> _Day:
     return _Day(day, 1, periods, unit.factor if unit else None)
 
 
-def _periods(name: str, day: int, number: Ints, values: NDArray[np.float64]) -> PricePeriods:
+def _periods(name: str, day: int, number: Int64s, values: NDArray[np.float64]) -> PricePeriods:
     """Place a day's numbered prices in time. They must fill the day, in hours or in quarter hours."""
     begins, ends = midnights(day + np.arange(2), SPANISH_CLOCK)
     step_s = (ends - begins) / len(number)

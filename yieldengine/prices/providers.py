@@ -1,4 +1,4 @@
-"""The table of price providers, with what each one's files leave unsaid. A new provider is a row of `PROVIDERS`."""
+"""The table of price providers, with what each one's files leave unsaid. A new provider is a new row."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class PriceProvider:
     unit: str | None = None
 
 
-PROVIDERS = (
+PRICE_PROVIDERS = (
     PriceProvider(
         "AEMO",
         ("settlementdate", "rrp", "region(id)?"),
@@ -104,11 +104,14 @@ PROVIDERS = (
 )
 
 
-def labelled(table: TextTable, pattern: str | None) -> list[int]:
+def columns_labelled(table: TextTable, pattern: str | None) -> list[int]:
     """The positions of the columns whose folded labels match the pattern."""
     return [p for p, label in enumerate(table.labels) if pattern and re.fullmatch(pattern, fold(label))]
 
 
-def provider_of(table: TextTable) -> PriceProvider:
+def price_provider_of(table: TextTable) -> PriceProvider:
     """The provider whose identifying labels the table has, or else a blank one that assumes nothing."""
-    return next((p for p in PROVIDERS if all(labelled(table, mark) for mark in p.marks)), PriceProvider())
+    return next(
+        (p for p in PRICE_PROVIDERS if all(columns_labelled(table, mark) for mark in p.marks)),
+        PriceProvider(),
+    )

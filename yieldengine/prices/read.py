@@ -18,15 +18,15 @@ from yieldengine.prices import units
 from yieldengine.prices.columns import price_column, stated_unit
 from yieldengine.prices.model import Prices
 from yieldengine.prices.omie import is_omie, read_omie
-from yieldengine.prices.providers import labelled, provider_of
+from yieldengine.prices.providers import columns_labelled, price_provider_of
 from yieldengine.prices.rows import PriceOptions, PricePeriods
 from yieldengine.prices.tables import bare_prices, dated_prices, read_times, stamped_prices
 from yieldengine.reading import Document, parse_timezone
 from yieldengine.reading.error_collector import ErrorCollector
 from yieldengine.reading.files import hash_of, read_documents
 from yieldengine.reading.names import fold
-from yieldengine.reading.numbered import is_counter
-from yieldengine.reading.row_times import mixed_series, naming_series
+from yieldengine.reading.numbered import is_period_label
+from yieldengine.reading.row_times import explaining_repeats, mixed_series_error
 from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
 from yieldengine.reading.table import TextTable
@@ -158,13 +158,13 @@ def _joined(parts: list[Prices], name: str) -> Prices:
 
 def _from_document(document: Document, options: PriceOptions) -> Prices:
     table = pick_rows(series_table(document), options.where)
-    provider = provider_of(table)
-    lacks = ErrorCollector(table.name)
-    places = [place for place in value_columns(table) if not is_counter(table.labels[place])]
-    own = labelled(table, provider.price)
+    provider = price_provider_of(table)
+    errors = ErrorCollector(table.name)
+    places = [place for place in value_columns(table) if not is_period_label(table.labels[place])]
+    own = columns_labelled(table, provider.price)
     column = options.column or (table.labels[own[0]] if len(own) == 1 else None)
     place, times, stated = None, None, None
-    with lacks.noting():
+    with errors.collecting():
         place, notes = price_column(table, places, column)
         values = table.numbers(place)
         if not np.isfinite(values).any():
@@ -175,18 +175,18 @@ def _from_document(document: Document, options: PriceOptions) -> Prices:
         if provider.unit and stated == (None, None):
             stated = units.unit_in(provider.unit, provider.name), units.currency_in(provider.unit)
     if has_dates(table):
-        with lacks.noting():
-            times = read_times(table, provider, options, lacks)
-    if lacks.messages and times:
-        lacks.add(mixed_series(table, times.places, place, 0.25))
+        with errors.collecting():
+            times = read_times(table, provider, options, errors)
+    if errors.messages and times:
+        errors.add(mixed_series_error(table, times.places, place, 0.25))
         if stated and stated[0] is None and place is not None:
-            lacks.add(_doubtful_size(values, table.name, table.labels[place], False, options))
-    lacks.refuse()
+            errors.add(_implausible_size_error(values, table.name, table.labels[place], False, options))
+    errors.raise_if_any()
     assert place is not None and stated is not None
     if times is None:
         prices = bare_prices(values, table.name, options)
     else:
-        with naming_series(table, times.places, place):
+        with explaining_repeats(table, times.places, place):
             prices = dated_prices(table, times, values, options)
     if provider.market:
         market = options.timezone or parse_timezone(provider.market)
@@ -261,7 +261,7 @@ def _in_unit(
         )
     if unit is None and options.base_price is None:
         is_long = len(prices) * prices.step_minutes > 300 * 1440
-        if doubt := _doubtful_size(values, prices.source, prices.column, is_long, options):
+        if doubt := _implausible_size_error(values, prices.source, prices.column, is_long, options):
             raise doubt
         notes.append(
             Note(
@@ -276,7 +276,7 @@ def _in_unit(
     return replace(prices, values=values, currency=currency, repairs=tuple(repairs), notes=tuple(notes))
 
 
-def _doubtful_size(
+def _implausible_size_error(
     values: NDArray[np.float64], source: str, label: str, is_long: bool, options: PriceOptions
 ) -> InputError | None:
     """The error for numbers without a unit that do not look like prices per MWh; None if they do.

@@ -14,7 +14,7 @@ from yieldengine.errors import InputError
 from yieldengine.prices.model import Prices
 from yieldengine.reading.files import MAX_ROWS
 from yieldengine.reading.intervals import RepeatedTimeError
-from yieldengine.reading.stamps import Ints, Where
+from yieldengine.reading.stamps import Int64s, RowLocator
 from yieldengine.reading.zones import parse_timezone
 from yieldengine.support.notes import Note
 
@@ -38,10 +38,10 @@ class PriceOptions:
 class PricePeriods:
     """Rows that each give the price of a period, with its Unix start and length. `where` names a row in messages."""
 
-    start_s: Ints
-    length_s: Ints
+    start_s: Int64s
+    length_s: Int64s
     values: NDArray[np.float64]
-    where: Where
+    where: RowLocator
 
     @classmethod
     def of(cls, prices: Prices) -> PricePeriods:
@@ -98,7 +98,7 @@ class PricePeriods:
         return Prices(start, step_s // 60, values, source=source, notes=notes)
 
 
-def repeat_rows(counts: Ints) -> tuple[Ints, Ints]:
+def repeat_rows(counts: Int64s) -> tuple[Int64s, Int64s]:
     """Each row's index, repeated as often as `counts` says, and the number of each copy, from 0."""
     rows = np.repeat(np.arange(len(counts)), counts)
     return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]

@@ -14,28 +14,28 @@ from numpy.typing import NDArray
 from yieldengine.errors import InputError
 from yieldengine.prices.columns import cells_under, country_of
 from yieldengine.prices.model import Prices
-from yieldengine.prices.providers import PriceProvider, labelled
+from yieldengine.prices.providers import PriceProvider, columns_labelled
 from yieldengine.prices.rows import SPANISH_CLOCK, PriceOptions, PricePeriods, repeat_rows
 from yieldengine.reading import periods
 from yieldengine.reading.error_collector import ErrorCollector
-from yieldengine.reading.intervals import build_timeline
+from yieldengine.reading.intervals import intervals_from_stamps
 from yieldengine.reading.names import fold
 from yieldengine.reading.numbered import (
-    Numbers,
-    among,
-    counter_as_hour,
+    PeriodNumbers,
     flagged_repeats,
-    place_numbers,
-    read_numbers,
+    period_column_as_hour,
+    place_periods,
+    read_period_numbers,
+    row_locator,
 )
-from yieldengine.reading.row_times import no_zone, real_rows, shows_offset, stamps_at
+from yieldengine.reading.row_times import no_zone_error, rows_that_exist, shows_offset, stamps_at
 from yieldengine.reading.stamps import (
     DAY_S,
     NOMINAL_LEAP_YEAR,
     NOMINAL_YEAR,
-    Ints,
+    Int64s,
+    RowLocator,
     Stamps,
-    Where,
 )
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import TimeColumns, find_time_columns, read_stamps
@@ -79,31 +79,33 @@ def bare_prices(values: Floats, source: str, options: PriceOptions) -> Prices:
 
 
 @dataclass(frozen=True)
-class Times:
+class RowTimes:
     """The times of a table's rows, and the positions of the columns that give them.
 
     `found` is None where a column holds ranges of time, which are parsed later.
     """
 
     places: tuple[int, ...]
-    found: Numbers | Stamps | None
+    found: PeriodNumbers | Stamps | None
     zone: dt.tzinfo | None
     convention: str | None = None
     notes: tuple[str, ...] = ()
 
 
 def read_times(
-    table: TextTable, provider: PriceProvider, options: PriceOptions, lacks: ErrorCollector
-) -> Times:
-    """Read the times of a table's rows. Errors, such as a missing time zone, are added to `lacks`."""
+    table: TextTable, provider: PriceProvider, options: PriceOptions, errors: ErrorCollector
+) -> RowTimes:
+    """Read the times of a table's rows. Errors, such as a missing time zone, are added to `errors`."""
     if ranged := [p for p in range(len(table.labels)) if periods.RANGE.fullmatch(table.first(p))]:
         zone = options.timezone or zone_in_label(table.labels[ranged[0]]) or _zone_in_titles(table)
-        lacks.add(None if zone else no_zone(table.name))
-        return Times((ranged[0],), None, zone)
-    if stamp := labelled(table, provider.stamp):
+        errors.add(None if zone else no_zone_error(table.name))
+        return RowTimes((ranged[0],), None, zone)
+    if stamp := columns_labelled(table, provider.stamp):
         time = TimeColumns({"date": stamp[0]}, None, None, None)
     else:
-        time = find_time_columns(table, counter_as_hour(table, *labelled(table, provider.date)[:1]))
+        time = find_time_columns(
+            table, period_column_as_hour(table, *columns_labelled(table, provider.date)[:1])
+        )
     places = tuple(time.positions.values())
     convention = options.stamps or time.convention or provider.stamps
     zone = options.timezone or time.zone or _zone_in_titles(table)
@@ -125,12 +127,12 @@ def read_times(
                 f"The stamps are read as {provider.name} writes them, on {zone}; timezone= (--timezone) overrides.",
             )
         )
-    found: Numbers | Stamps | None = None
+    found: PeriodNumbers | Stamps | None = None
     zoned = shows_offset(table, places)
-    with lacks.noting():
-        found = _found(table, time, convention, options.dayfirst, provider.dayfirst)
+    with errors.collecting():
+        found = _numbers_or_stamps(table, time, convention, options.dayfirst, provider.dayfirst)
         zoned = isinstance(found, Stamps) and found.offset_s is not None
-    if zone is None and isinstance(found, Numbers) and "Spain" in map(country_of, table.labels):
+    if zone is None and isinstance(found, PeriodNumbers) and "Spain" in map(country_of, table.labels):
         zone = SPANISH_CLOCK
         notes.append(
             Note(
@@ -139,26 +141,26 @@ def read_times(
                 "(Europe/Madrid). If that is wrong, pass timezone= (--price-timezone).",
             )
         )
-    lacks.add(None if zone or zoned else no_zone(table.name))
-    return Times(places, found, zone, convention, tuple(notes))
+    errors.add(None if zone or zoned else no_zone_error(table.name))
+    return RowTimes(places, found, zone, convention, tuple(notes))
 
 
-def _found(
+def _numbers_or_stamps(
     table: TextTable, time: TimeColumns, convention: str | None, dayfirst: bool | None, usual: bool | None
-) -> Numbers | Stamps:
+) -> PeriodNumbers | Stamps:
     """The rows' period numbers or stamps.
 
     The provider's `usual` order of day and month decides only where the dates do not, since spreadsheets swap it.
     """
     try:
-        return read_numbers(table, time, convention, dayfirst) or read_stamps(table, time, dayfirst)
+        return read_period_numbers(table, time, convention, dayfirst) or read_stamps(table, time, dayfirst)
     except InputError:
         if dayfirst is not None or usual is None:
             raise
-        return _found(table, time, convention, usual, None)
+        return _numbers_or_stamps(table, time, convention, usual, None)
 
 
-def dated_prices(table: TextTable, times: Times, values: Floats, options: PriceOptions) -> Prices:
+def dated_prices(table: TextTable, times: RowTimes, values: Floats, options: PriceOptions) -> Prices:
     """The prices of a table whose rows say when they are."""
     found, zone = times.found, times.zone
     if isinstance(found, Stamps):
@@ -167,9 +169,11 @@ def dated_prices(table: TextTable, times: Times, values: Floats, options: PriceO
         return replace(prices, notes=(*times.notes, *prices.notes))
     assert zone is not None
     if found is None:
-        return _ranged(table, times.places[0], values, zone, options)
-    placed = place_numbers(table, found, zone, values)
-    priced = PricePeriods(placed.start_s, placed.length_s, values[placed.rows], among(table, placed.rows))
+        return _ranged_prices(table, times.places[0], values, zone, options)
+    placed = place_periods(table, found, zone, values)
+    priced = PricePeriods(
+        placed.start_s, placed.length_s, values[placed.rows], row_locator(table, placed.rows)
+    )
     return replace(
         priced.to_prices(zone, table.name, (*placed.notes, *times.notes)), format="numbered periods"
     )
@@ -183,7 +187,9 @@ def _zone_in_titles(table: TextTable) -> dt.tzinfo | None:
     return next(filter(None, map(zone_in_label, stated)), None)
 
 
-def _ranged(table: TextTable, place: int, values: Floats, zone: dt.tzinfo, options: PriceOptions) -> Prices:
+def _ranged_prices(
+    table: TextTable, place: int, values: Floats, zone: dt.tzinfo, options: PriceOptions
+) -> Prices:
     """The prices of a table whose times are ranges, as in ENTSO-E's files."""
     label = table.labels[place]
     entsoe = fold(label).startswith("mtu")
@@ -196,7 +202,7 @@ def _ranged(table: TextTable, place: int, values: Floats, zone: dt.tzinfo, optio
         )
     areas = {fold(text) for text in (*table.labels, *cells_under(table, ("area",)))}
     rows = np.flatnonzero(~skipped)
-    found = PricePeriods(start_s[rows], length_s[rows], values[rows], among(table, rows))
+    found = PricePeriods(start_s[rows], length_s[rows], values[rows], row_locator(table, rows))
     prices = found.to_prices(SPANISH_CLOCK if "bznes" in areas else zone, table.name)
     return replace(prices, format="ENTSO-E" if entsoe else "time ranges")
 
@@ -207,7 +213,7 @@ def stamped_prices(
     zone: dt.tzinfo | None,
     convention: str | None,
     source: str,
-    where: Where,
+    where: RowLocator,
     second: NDArray[np.bool_] | None = None,
 ) -> Prices:
     """Prices from rows that each have a stamp.
@@ -216,7 +222,7 @@ def stamped_prices(
     """
     notes: tuple[str, ...] = ()
     if stamps.offset_s is None and zone is None:
-        raise no_zone(source)
+        raise no_zone_error(source)
     if zone is None and stamps.offset_s is not None and np.ptp(stamps.offset_s):
         name = periods.zone_with_offsets(stamps.wall_s - stamps.offset_s, stamps.offset_s)
         if name:
@@ -233,25 +239,27 @@ def stamped_prices(
             ),
         )
     stamps = replace(stamps_at(stamps, rows), wall_s=wall_s)
-    real = real_rows(stamps, values[rows], zone, convention == "end" or stamps.hour_24)
+    real = rows_that_exist(stamps, values[rows], zone, convention == "end" or stamps.hour_24)
     stamps, rows = stamps_at(stamps, real), rows[real]
 
     def at(row: int) -> str:
         return where(int(rows[row]))
 
-    timeline = build_timeline(stamps, zone, at, convention, second=None if second is None else second[rows])
+    intervals = intervals_from_stamps(
+        stamps, zone, at, convention, second=None if second is None else second[rows]
+    )
     return Prices(
-        timeline.start,
-        timeline.step_minutes,
-        timeline.arrange(values[rows], "price", at),
-        typical=timeline.typical,
+        intervals.start,
+        intervals.step_minutes,
+        intervals.arrange(values[rows], "price", at),
+        typical=intervals.typical,
         source=source,
         format="time stamps",
-        notes=(*notes, *timeline.notes),
+        notes=(*notes, *intervals.notes),
     )
 
 
-def _on_one_step(wall_s: Ints, convention: str) -> tuple[Ints, Ints]:
+def _on_one_step(wall_s: Int64s, convention: str) -> tuple[Int64s, Int64s]:
     """Split the rows of hourly days into the shorter step of the days after them.
 
     Returns the original row of each new one, and its stamp.

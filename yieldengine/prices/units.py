@@ -37,8 +37,12 @@ CURRENCIES = [
     "TRY",
     "ILS",
 ]
-_WHOLE = {code.lower(): code for code in CURRENCIES} | {"euro": "EUR", "euros": "EUR", "dollar": None}
-_WHOLE |= {"dollars": None, "currency": None, "rand": "ZAR"}
+_CURRENCY_WORDS = {code.lower(): code for code in CURRENCIES} | {
+    "euro": "EUR",
+    "euros": "EUR",
+    "dollar": None,
+}
+_CURRENCY_WORDS |= {"dollars": None, "currency": None, "rand": "ZAR"}
 _SIGNS = {"us$": " usd ", "€": " eur ", "£": " gbp ", "$": " dollar ", "¢": " cent "}
 _HUNDREDTHS = re.compile(r"c|cts?|cents?|centimos?|centavos?|p|pence|ore")
 _PER_MWH = {"wh": 1e6, "kwh": 1e3, "mwh": 1.0, "gwh": 1e-3, "mw": 1.0}  # hourly markets write MW for MWh
@@ -70,14 +74,14 @@ def _words(text: str) -> list[str]:
 
 def currency_in(text: str) -> str | None:
     """The currency that a text names."""
-    return next(filter(None, map(_WHOLE.get, _words(text))), None)
+    return next(filter(None, map(_CURRENCY_WORDS.get, _words(text))), None)
 
 
 def names_money(text: str) -> bool:
     """Whether a label names money per unit of energy."""
     words = _words(text)
     return any(word in _PER_MWH for word in words) and any(
-        word in _WHOLE or _HUNDREDTHS.fullmatch(word) for word in words
+        word in _CURRENCY_WORDS or _HUNDREDTHS.fullmatch(word) for word in words
     )
 
 
@@ -90,7 +94,7 @@ def unit_in(text: str, where: str) -> PriceUnit | None:
             continue
         near = words[max(place - 2, 0) : place]
         hundredths = any(map(_HUNDREDTHS.fullmatch, near)) or bool({"cent", "cents", "ct"} & set(words))
-        whole = any(other in _WHOLE for other in words)
+        whole = any(other in _CURRENCY_WORDS for other in words)
         if word not in _PER_MWH or set(near) & set(_MULTIPLES) or not (hundredths or whole or word[0] == "m"):
             raise InputError(f"{where}: the unit of price in {text!r} is not understood; {ADVICE}.")
         units.add(PriceUnit(_PER_MWH[word] / (100 if hundredths else 1), currency_in(text)))

@@ -9,7 +9,15 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.errors import InputError
-from yieldengine.reading.stamps import DAY_S, MONTHS, Ints, Stamps, Where, parse_stamps, stamps_from_fields
+from yieldengine.reading.stamps import (
+    DAY_S,
+    MONTHS,
+    Int64s,
+    RowLocator,
+    Stamps,
+    parse_stamps,
+    stamps_from_fields,
+)
 from yieldengine.support.notes import Note
 
 FREQUENCIES = {"day": "D", "month": "M"}
@@ -28,17 +36,17 @@ _MONTH_FORMS = [
 _EITHER_ORDER = re.compile(r"\W*(\d\d?)[-/.](\d\d?)[-/.]\d")
 
 
-def _plain(text: str) -> str:
+def _normalised(text: str) -> str:
     """The text in lower case, with plain hyphens and single spaces."""
     return " ".join(re.sub("[\u2010-\u2015\u2212]", "-", text).lower().lstrip("'").split())
 
 
 def month_in(text: str) -> re.Match[str] | None:
     """The match of a text such as 2012-01 or Jan 2012, with its year and month as groups; None for any other text."""
-    return next(filter(None, (form.fullmatch(_plain(text)) for form in _MONTH_FORMS)), None)
+    return next(filter(None, (form.fullmatch(_normalised(text)) for form in _MONTH_FORMS)), None)
 
 
-def named_months(texts: Sequence[str], where: Where) -> tuple[pd.PeriodIndex, tuple[Note, ...]]:
+def named_months(texts: Sequence[str], where: RowLocator) -> tuple[pd.PeriodIndex, tuple[Note, ...]]:
     """The month that each text names, and a note if a two-digit year had to be interpreted."""
     fields, short = [], []
     for row, text in enumerate(texts):
@@ -56,13 +64,13 @@ def named_months(texts: Sequence[str], where: Where) -> tuple[pd.PeriodIndex, tu
             f"{where(short[0])}: {texts[short[0]]!r} may be a day or a month; write the year in full."
         )
     stamps = stamps_from_fields(year, month, np.ones_like(year), np.zeros_like(year), where)
-    months = _times(stamps.wall_s).to_period("M")
+    months = _as_index(stamps.wall_s).to_period("M")
     return months, tuple(
         Note("two_digit_year", f"{texts[row]!r} is read as the month {months[row]}.") for row in short[:1]
     )
 
 
-def dates_in(texts: Sequence[str], where: Where, dayfirst: bool | None) -> Stamps:
+def dates_in(texts: Sequence[str], where: RowLocator, dayfirst: bool | None) -> Stamps:
     """Like `parse_stamps`, but it knows that 01/01, 01/02, 01/03 may be months as well as days."""
     found = [_EITHER_ORDER.match(text) for text in texts]
     pairs = np.array([(int(match[1]), int(match[2])) for match in found if match]).reshape(-1, 2)
@@ -78,16 +86,16 @@ def dates_in(texts: Sequence[str], where: Where, dayfirst: bool | None) -> Stamp
     return parse_stamps(texts, where, dayfirst)
 
 
-def _times(wall_s: Ints) -> pd.DatetimeIndex:
+def _as_index(wall_s: Int64s) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
 
 
-def are_long(wall_s: Ints) -> bool:
+def are_days_apart(wall_s: Int64s) -> bool:
     """Whether all distinct stamps are a day or more apart, allowing for a day of 23 hours."""
     return bool(np.diff(np.unique(wall_s)).min(initial=DAY_S) >= DAY_S - 3600)
 
 
-def _period_of(days: pd.DatetimeIndex, marks: str | None, where: Where) -> str:
+def _period_of(days: pd.DatetimeIndex, marks: str | None, where: RowLocator) -> str:
     """Whether the readings are by "day" or by "month".
 
     Only two neighbouring readings can show that. Readings further apart may be weeks, quarters or years.
@@ -104,7 +112,7 @@ def _period_of(days: pd.DatetimeIndex, marks: str | None, where: Where) -> str:
 
 
 def dated_periods(
-    wall_s: Ints, where: Where, marks: str | None = None, period: str | None = None
+    wall_s: Int64s, where: RowLocator, marks: str | None = None, period: str | None = None
 ) -> tuple[pd.PeriodIndex, tuple[Note, ...]]:
     """The day or month that each stamp stands for, and notes on what was assumed.
 
@@ -118,7 +126,7 @@ def dated_periods(
             f"{where(int(odd.argmax()))}: the readings are a day or more apart, but this one is not at midnight. "
             "Give the clock on which it is (--timezone); or, if they are calendar days or months, dates alone."
         )
-    days = _times(wall_s - second)
+    days = _as_index(wall_s - second)
     period = period or _period_of(days, marks, where)
     periods = days.to_period(FREQUENCIES[period])
     if period == "month" and marks != "middle":
@@ -146,8 +154,8 @@ def dated_periods(
     return periods, ()
 
 
-def by_period(
-    values: Sequence[float], periods: pd.PeriodIndex, where: Where
+def one_per_period(
+    values: Sequence[float], periods: pd.PeriodIndex, where: RowLocator
 ) -> tuple[pd.Series, tuple[Note, ...]]:
     """One value for each period, in order of time, and a note if rows repeat. Repeated rows must agree."""
     series = pd.Series(np.asarray(values, dtype=float), periods.rename("time"))

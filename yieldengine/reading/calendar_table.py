@@ -13,22 +13,28 @@ import pandas as pd
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.calendar_periods import (
-    are_long,
-    by_period,
+    are_days_apart,
     dated_periods,
     dates_in,
     month_in,
     named_months,
+    one_per_period,
 )
 from yieldengine.reading.files import Document
-from yieldengine.reading.numbered import has_counter
+from yieldengine.reading.numbered import has_period_column
 from yieldengine.reading.periods import offsets_at, zone_with_offsets
-from yieldengine.reading.selection import pick_rows, several_series
+from yieldengine.reading.selection import pick_rows, several_series_error
 from yieldengine.reading.series import Advice, choose_column, label_with_unit, numeric_columns
 from yieldengine.reading.series_table import series_table, value_columns
-from yieldengine.reading.stamps import DAY_S, MONTHS, Ints, Stamps, stamps_from_fields
+from yieldengine.reading.stamps import DAY_S, MONTHS, Int64s, Stamps, stamps_from_fields
 from yieldengine.reading.table import TextTable
-from yieldengine.reading.time_columns import TimeColumns, is_serial, read_stamps, role_of, said_in_labels
+from yieldengine.reading.time_columns import (
+    TimeColumns,
+    is_serial,
+    read_stamps,
+    role_of,
+    time_hints_in_labels,
+)
 from yieldengine.reading.zones import fixed_zone, parse_timezone
 from yieldengine.support.notes import Note
 
@@ -108,7 +114,7 @@ def _months_from_parts(table: TextTable, roles: dict[str, int]) -> pd.PeriodInde
     return named_months(texts, table.where)[0]
 
 
-def _on_one_clock(stamps: Stamps, zone: dt.tzinfo | None, name: str) -> tuple[Ints, dt.tzinfo | None]:
+def _on_one_clock(stamps: Stamps, zone: dt.tzinfo | None, name: str) -> tuple[Int64s, dt.tzinfo | None]:
     """The stamps as wall-clock seconds in a single time zone, and that zone if it is known."""
     wall_s = stamps.wall_s - (stamps.wall_s % DAY_S == 0) * stamps.hour_24  # 24:00 belongs to its own date
     if stamps.offset_s is None:
@@ -123,7 +129,7 @@ def _on_one_clock(stamps: Stamps, zone: dt.tzinfo | None, name: str) -> tuple[In
     raise InputError(f"{name}: its stamps' UTC offset changes; name their clock with timezone (--timezone).")
 
 
-def _check_other_ends(
+def _check_period_bounds(
     table: TextTable, places: list[int], periods: pd.PeriodIndex, dayfirst: bool | None
 ) -> None:
     """Refuse rows whose further date columns are not the start or end of their day or month.
@@ -135,7 +141,7 @@ def _check_other_ends(
             continue
         days = _dates(table, place, dayfirst).wall_s // DAY_S
         first, last = (periods.asfreq("D", how).asi8 for how in ("start", "end"))
-        opens = said_in_labels(table, [place])[1] == "start"
+        opens = time_hints_in_labels(table, [place])[1] == "start"
         if (odd := days != first if opens else (days != last) & (days != last + 1)).any():
             row = int(odd.argmax())
             raise InputError(
@@ -151,7 +157,7 @@ def _times_of_day(table: TextTable, roles: dict[str, int], dated: list[int]) -> 
     return {text for place in clocks for text in _texts(table, place)}
 
 
-def _are_within_days(table: TextTable, dated: list[int], clocks: set[str]) -> bool:
+def _has_intraday_rows(table: TextTable, dated: list[int], clocks: set[str]) -> bool:
     """Whether the rows are told apart by a time of day, in a column of its own or beside the date."""
     beside = {
         t for place in dated[:1] for text in _texts(table, place) for t in _CLOCK_TIME.findall(text)[:1]
@@ -180,12 +186,12 @@ def read_calendar_column(
     in_parts = "year" in roles and bool({"month", "day", "day_of_year"} & roles.keys())
     if len(table.body) > _MOST_ROWS or not (dated or in_parts):
         return None
-    if _are_within_days(table, dated, clocks := _times_of_day(table, roles, dated)):
+    if _has_intraday_rows(table, dated, clocks := _times_of_day(table, roles, dated)):
         return None
-    if has_counter(table) and dated and 2 * len(set(_texts(table, dated[0]))) < len(table.body):
+    if has_period_column(table) and dated and 2 * len(set(_texts(table, dated[0]))) < len(table.body):
         return None
     dated.sort(key=lambda place: bool(month_in(table.first(place))))  # a whole date says more than its month
-    zone, said, order = said_in_labels(table, dated[:1])
+    zone, said, order = time_hints_in_labels(table, dated[:1])
     zone = parse_timezone(timezone) if timezone else zone
     dayfirst = order if dayfirst is None else dayfirst
     notes: tuple[Note, ...] = ()
@@ -206,7 +212,7 @@ def read_calendar_column(
                 f"{table.name}: its rows name their months, so period and stamps cannot act; omit them."
             )
     else:
-        if not are_long(found.wall_s):
+        if not are_days_apart(found.wall_s):
             return None
         if not found.has_year:
             raise InputError(f"{table.where(0)}: the date has no year; add it.")
@@ -220,16 +226,16 @@ def read_calendar_column(
                 'stamps="start" (--stamps) for the first, or "end".'
             )
         notes += found.notes
-    _check_other_ends(table, dated[1:], periods, dayfirst)
+    _check_period_bounds(table, dated[1:], periods, dayfirst)
     others = [place for place in value_columns(table) if place not in dated]
     others = others if column else numeric_columns(table, others)
     wanted = [column] if column else names
     place = choose_column(table.name, table.labels, others, wanted, column is not None, advice or Advice())
     numbers = table.numbers(place).tolist()
     try:
-        values, repeats = by_period(numbers, periods, table.where)
+        values, repeats = one_per_period(numbers, periods, table.where)
     except InputError as error:
         raise (
-            several_series(table, periods.asi8, "--where", [*dated, *roles.values(), place]) or error
+            several_series_error(table, periods.asi8, "--where", [*dated, *roles.values(), place]) or error
         ) from None
     return CalendarColumn(values, label_with_unit(table, place), zone, (*table.notes, *notes, *repeats))

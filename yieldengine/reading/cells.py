@@ -43,5 +43,5 @@ def read_cells(path: str | os.PathLike[str]) -> Cells:
     if decimal is None:
         for number, row in zip(numbered, rows, strict=True):
             for cell in filter(dialect.is_ambiguous, row):
-                raise InputError(f"{document.name}, line {number}: {dialect.ambiguity(cell)}")
+                raise InputError(f"{document.name}, line {number}: {dialect.ambiguity_message(cell)}")
     return Cells(rows, list(numbered), document.sha256, decimal)

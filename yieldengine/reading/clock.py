@@ -13,8 +13,8 @@ from yieldengine.reading.stamps import (
     DAY_S,
     NOMINAL_LEAP_YEAR,
     NOMINAL_YEAR,
-    Ints,
-    Where,
+    Int64s,
+    RowLocator,
     calendar_fields,
     days_from_1970,
 )
@@ -30,8 +30,12 @@ def show_time(wall_s: float) -> str:
 
 
 def offsets_in_zone(
-    wall_s: Ints, zone: dt.tzinfo, where: Where, ends_s: int = 0, second: NDArray[np.bool_] | None = None
-) -> Ints:
+    wall_s: Int64s,
+    zone: dt.tzinfo,
+    where: RowLocator,
+    ends_s: int = 0,
+    second: NDArray[np.bool_] | None = None,
+) -> Int64s:
     """How far each stamp is ahead of UTC (s).
 
     In the hour that repeats in autumn, the first rows are on summer time, unless `second` marks the later ones.
@@ -66,7 +70,7 @@ def offsets_in_zone(
     return offset_s.astype(np.int64)
 
 
-def _offsets_or_nan(wall_s: Ints, zone: dt.tzinfo, repeats: NDArray[np.bool_]) -> NDArray[np.float64]:
+def _offsets_or_nan(wall_s: Int64s, zone: dt.tzinfo, repeats: NDArray[np.bool_]) -> NDArray[np.float64]:
     """Each stamp's UTC offset (s), or NaN for a time that the clock skips in spring."""
     wall = pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
     local = wall.tz_localize(zone, ambiguous=~repeats, nonexistent="NaT")
@@ -80,7 +84,7 @@ def _misfit(unix_s: NDArray[np.float64], step_s: int) -> tuple[int, int, int]:
     return int(np.isnan(unix_s).sum()), int((steps == 0).sum()), int((steps != step_s).sum())
 
 
-def nominal_reason(wall_s: Ints, has_year: bool) -> Note | None:
+def typical_year_reason(wall_s: Int64s, has_year: bool) -> Note | None:
     """The reason to take the stamps for a typical year, as the start of a note; None if they are real dates."""
     if not has_year:
         return Note("nominal_year:no_year", "The stamps have no year")
@@ -105,7 +109,7 @@ def nominal_reason(wall_s: Ints, has_year: bool) -> Note | None:
     return None
 
 
-def on_nominal_year(wall_s: Ints) -> Ints:
+def on_nominal_year(wall_s: Int64s) -> Int64s:
     """The same days and times in the nominal year, which is a leap year only if 29 February is there."""
     _, month, day = calendar_fields(wall_s)
     second = wall_s % DAY_S
@@ -116,7 +120,7 @@ def on_nominal_year(wall_s: Ints) -> Ints:
     return days_from_1970(year + turns - anchor, month, day) * DAY_S + second
 
 
-def shows_daylight_saving(wall_s: Ints, step_s: int) -> bool:
+def shows_daylight_saving(wall_s: Int64s, step_s: int) -> bool:
     """Whether an hour is skipped on a Sunday night in spring or autumn, and repeated on another."""
     steps = np.diff(wall_s)
 

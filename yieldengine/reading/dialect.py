@@ -9,7 +9,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from yieldengine.reading.lines import lines_at, lines_of, rewritten, spans
+from yieldengine.reading.lines import chunks, lines_at, lines_of, map_lines
 
 AREA_CODE = re.compile(r"\b(BZN|CTA|MBA)\|[\w-]+", re.IGNORECASE)  # ENTSO-E's market areas, such as BZN|ES
 _QUOTED = re.compile(r'"[^"]*"')
@@ -36,10 +36,10 @@ def table_lines(text: str) -> Sequence[str]:
     if declared := _SEPARATOR_LINE.match(text):
         text = text[declared.end() :]
     lines = lines_of(text)
-    return _unwrapped(_with_whole_cells(lines)) if '"' in text else lines
+    return _unquote_rows(_join_multiline_cells(lines)) if '"' in text else lines
 
 
-def _with_whole_cells(lines: Sequence[str]) -> Sequence[str]:
+def _join_multiline_cells(lines: Sequence[str]) -> Sequence[str]:
     """The lines, with each quoted cell that spans several of them joined on its first line."""
     changed: dict[int, str] = {}
     for first, line in enumerate(lines):
@@ -50,16 +50,16 @@ def _with_whole_cells(lines: Sequence[str]) -> Sequence[str]:
                 changed[first] = " ".join(lines[first : last + 1])
     if not changed:
         return lines
-    return rewritten(lines, changed.get)
+    return map_lines(lines, changed.get)
 
 
-def _unwrapped(lines: Sequence[str]) -> Sequence[str]:
+def _unquote_rows(lines: Sequence[str]) -> Sequence[str]:
     """The lines without the quotation marks that a spreadsheet has put round whole rows.
 
     A spreadsheet that expects another separator holds each row in one cell, and saves it in quotes. It quotes all
     rows, or only those with quotation marks of their own. "58,82" is a number, and not such a row.
     """
-    sample = [line for line in spread(lines) if has_content(line)]
+    sample = [line for line in sample_lines(lines) if has_content(line)]
     inner = [match[1] for match in map(_ONE_CELL.match, sample) if match]
     rows = sum(bool(re.search("[,;\t]", cell)) and parse_number(cell) is None for cell in inner)
     throughout = 2 * rows > len(sample)
@@ -71,7 +71,7 @@ def _unwrapped(lines: Sequence[str]) -> Sequence[str]:
         )
 
     if throughout or any(unwrap(0, line) != line for line in (*lines[:100], *sample)):
-        return rewritten(lines, unwrap)
+        return map_lines(lines, unwrap)
     return lines
 
 
@@ -82,16 +82,18 @@ def has_content(line: str) -> bool:
 
 
 def content_lines(
-    lines: Sequence[str], first: int = 0, but: str | None = None
+    lines: Sequence[str], first: int = 0, except_line: str | None = None
 ) -> tuple[Sequence[int], Sequence[str]]:
-    """The line numbers and the text of the lines that have content, from index `first`, leaving out any `but`."""
+    """The numbers and text of the lines that have content, from index `first`, but for any `except_line`."""
     every = range(first + 1, len(lines) + (lines[-1] != ""))
     body, empty = lines_at(lines, every), set[int]()
-    for span in spans(len(body)):
+    for span in chunks(len(body)):
         part = body[span]
-        if min(part) < "0" or max(part) >= ":" or but in part:  # not every one opens with a digit
+        if min(part) < "0" or max(part) >= ":" or except_line in part:  # not every one opens with a digit
             empty.update(
-                n for n, line in zip(every[span], part, strict=True) if not has_content(line) or line == but
+                n
+                for n, line in zip(every[span], part, strict=True)
+                if not has_content(line) or line == except_line
             )
     if not empty:
         return every, body
@@ -99,14 +101,14 @@ def content_lines(
     return numbers, lines_at(lines, numbers)
 
 
-def spread(lines: Sequence[str], count: int = 60) -> Sequence[str]:
+def sample_lines(lines: Sequence[str], count: int = 60) -> Sequence[str]:
     """About `count` lines, taken evenly from all over a file."""
     return lines[:: len(lines) // count | 1]
 
 
 def find_separator(lines: Sequence[str]) -> str:
     """The separator that most lines hold; a space stands for any run of spaces."""
-    sample = [AREA_CODE.sub("q", _QUOTED.sub("q", line)) for line in spread(lines) if has_content(line)]
+    sample = [AREA_CODE.sub("q", _QUOTED.sub("q", line)) for line in sample_lines(lines) if has_content(line)]
     for separator in ";\t|,":
         if 2 * sum(separator in line for line in sample) > len(sample):
             return separator
@@ -135,7 +137,7 @@ def find_decimal_mark(cells: Iterable[str], separator: str) -> str | None:
     """The mark that the numbers show to be decimal, or None where nothing settles it."""
     shown: Counter[str] = Counter()
     doubtful: set[str] = set()
-    for cell in map(_plain, cells):
+    for cell in map(_normalised, cells):
         if is_ambiguous(cell):
             doubtful.add(cell[-4])
         elif "," in cell or "." in cell:
@@ -148,7 +150,7 @@ def find_decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 
 def parse_number(text: str, decimal: str | None = ".") -> float | None:
     """A finite number, or None. `decimal` settles only what could be read both ways, such as 1,234."""
-    text = _plain(text)
+    text = _normalised(text)
     if decimal is None and is_ambiguous(text):
         return None
     for mark, grouping in (",.", ".,") if decimal == "," else (".,", ",."):
@@ -158,12 +160,12 @@ def parse_number(text: str, decimal: str | None = ".") -> float | None:
     return None
 
 
-def ambiguity(text: str) -> str:
+def ambiguity_message(text: str) -> str:
     """What to tell the user about a number whose decimal mark cannot be told."""
     whole, part = text[:-4], text[-3:]
     return f"{text!r} could mean {whole}{part} or {whole}.{part}0; write it in one of those two ways."
 
 
-def _plain(text: str) -> str:
+def _normalised(text: str) -> str:
     """A number's text with a plain minus sign, and without spaces or apostrophes between its thousands."""
     return _DIGIT_SPACING.sub("", text.strip().replace("\u2212", "-"))

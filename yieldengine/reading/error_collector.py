@@ -21,14 +21,14 @@ class ErrorCollector:
             self.messages.append(str(error))
 
     @contextmanager
-    def noting(self) -> Iterator[None]:
+    def collecting(self) -> Iterator[None]:
         """Keep the InputError that the block raises, and go on after the block."""
         try:
             yield
         except InputError as error:
             self.add(error)
 
-    def refuse(self) -> None:
+    def raise_if_any(self) -> None:
         """Raise one InputError that lists all that were kept, if any were."""
         if len(self.messages) > 1:
             items = "".join(f"\n- {text.removeprefix(self.name).lstrip(':, ')}" for text in self.messages)

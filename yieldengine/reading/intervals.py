@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading import clock
-from yieldengine.reading.stamps import DAY_S, Ints, Stamps, Where, calendar_fields
+from yieldengine.reading.stamps import DAY_S, Int64s, RowLocator, Stamps, calendar_fields
 from yieldengine.reading.zones import fixed_zone
 from yieldengine.support.notes import Note
 
@@ -39,7 +39,7 @@ class RowIntervals:
 
     start: pd.Timestamp
     step_minutes: int
-    slots: Ints
+    slots: Int64s
     convention: str
     stamp_offset_s: int
     typical: bool
@@ -52,7 +52,7 @@ class RowIntervals:
         """The start of an interval as text, for a message."""
         return f"{self.start + pd.Timedelta(minutes=int(slot) * self.step_minutes):%Y-%m-%d %H:%M}"
 
-    def arrange(self, values: NDArray[np.float64], label: str, where: Where) -> NDArray[np.float64]:
+    def arrange(self, values: NDArray[np.float64], label: str, where: RowLocator) -> NDArray[np.float64]:
         """A value for each interval, NaN where there is no row. Rows of one interval must agree."""
         arranged = np.full(len(self), np.nan)
         known = ~np.isnan(values)
@@ -84,10 +84,10 @@ class RowIntervals:
         )
 
 
-def build_timeline(
+def intervals_from_stamps(
     stamps: Stamps,
     zone: dt.tzinfo | None,
-    where: Where,
+    where: RowLocator,
     convention: str | None = None,
     usual: str = "start",
     second: NDArray[np.bool_] | None = None,
@@ -103,11 +103,15 @@ def build_timeline(
     offset_s = stamps.offset_s
     if offset_s is None:
         assert zone is not None
-        ends_s = 0 if zone.utcoffset(None) is not None else _ends_s(wall_s, stamps.hour_24, convention, usual)
+        ends_s = (
+            0
+            if zone.utcoffset(None) is not None
+            else _step_if_ends_s(wall_s, stamps.hour_24, convention, usual)
+        )
         offset_s = clock.offsets_in_zone(wall_s, zone, where, ends_s, second)
     steady = fixed_zone(offset_s.min())
     wall_s = wall_s - offset_s + offset_s.min()
-    if reason := clock.nominal_reason(wall_s, stamps.has_year):
+    if reason := clock.typical_year_reason(wall_s, stamps.has_year):
         wall_s = clock.on_nominal_year(wall_s)
         year = calendar_fields(wall_s[wall_s.size // 2 :][:1])[0][0]
         notes.append(reason.reworded(f"{reason}, so the rows are put on the nominal year {year}."))
@@ -129,7 +133,7 @@ def build_timeline(
         outer = np.array([wall_s.argmin(), wall_s.argmax()])
         ahead_s = None if stamps.offset_s is None else int(offset_s[outer[0]])
         written_s = wall_s[outer] + offset_s[outer] - offset_s.min()
-        convention, why = _shown_convention(written_s, ahead_s, step_s, stamps.hour_24, usual)
+        convention, why = _inferred_convention(written_s, ahead_s, step_s, stamps.hour_24, usual)
         notes.append(Note(ASSUMED_CONVENTION_CODES[convention], why))
     offsets = {"start": 0, "middle": step_s // 2, "end": step_s, "instant": first_s % step_s}
     start = pd.Timestamp(first_s - offsets[convention], unit="s").tz_localize(steady)
@@ -144,24 +148,26 @@ def build_timeline(
     )
 
 
-def _ends_s(wall_s: Ints, hour_24: bool, convention: str | None, usual: str) -> int:
+def _step_if_ends_s(wall_s: Int64s, hour_24: bool, convention: str | None, usual: str) -> int:
     """The step (s) if the stamps mark the ends of intervals, and 0 otherwise."""
     steps = np.diff(np.sort(wall_s)).astype(np.int64, copy=False)
     if not steps.any():
         return 0
     step_s = _commonest(steps[steps > 0])
     return (
-        step_s if (convention or _shown_convention(wall_s, None, step_s, hour_24, usual)[0]) == "end" else 0
+        step_s
+        if (convention or _inferred_convention(wall_s, None, step_s, hour_24, usual)[0]) == "end"
+        else 0
     )
 
 
-def _without_jitter(wall_s: Ints) -> Ints:
+def _without_jitter(wall_s: Int64s) -> Int64s:
     """Round stamps within 2 s of a half minute to it: spreadsheets and loggers write 12:59:59 for 13:00."""
     rounded = (wall_s + 15) // 30 * 30
     return np.where(np.abs(rounded - wall_s) <= 2, rounded, wall_s)
 
 
-def _step_s(wall_s: Ints, where: Where) -> int:
+def _step_s(wall_s: Int64s, where: RowLocator) -> int:
     """The commonest step (s) between stamps. It must be 1 to 60 whole minutes, and every stamp must lie on it."""
     ordered = np.sort(wall_s)
     steps = ordered[1:] - ordered[:-1]
@@ -182,13 +188,13 @@ def _step_s(wall_s: Ints, where: Where) -> int:
     return step_s
 
 
-def _commonest(values: Ints) -> int:
+def _commonest(values: Int64s) -> int:
     distinct, counts = np.unique(values, return_counts=True)
     return int(distinct[counts.argmax()])
 
 
-def _shown_convention(
-    wall_s: Ints, ahead_s: int | None, step_s: int, hour_24: bool, usual: str
+def _inferred_convention(
+    wall_s: Int64s, ahead_s: int | None, step_s: int, hour_24: bool, usual: str
 ) -> tuple[str, str]:
     """Infer what the stamps mark, and return that with the text of a note.
 

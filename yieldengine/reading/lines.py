@@ -12,12 +12,12 @@ CHUNK_ROWS = 2**17
 _SCANNED_CHARACTERS = 2**22
 
 
-def spans(count: int) -> list[slice]:
+def chunks(count: int) -> list[slice]:
     """The slices that cut `count` rows into chunks."""
     return [slice(start, min(start + CHUNK_ROWS, count)) for start in range(0, count, CHUNK_ROWS)]
 
 
-class Texts(Sequence[str]):
+class LazyTexts(Sequence[str]):
     """A sequence whose strings are made only when asked for, by calling `make` with a range of rows.
 
     A slice of it is a plain list.
@@ -40,7 +40,7 @@ class Texts(Sequence[str]):
         return self._make(rows) if rows else []
 
     def __iter__(self) -> Iterator[str]:
-        return chain.from_iterable(self[span] for span in spans(len(self)))
+        return chain.from_iterable(self[span] for span in chunks(len(self)))
 
 
 def lines_of(text: str) -> Sequence[str]:
@@ -61,7 +61,7 @@ def lines_of(text: str) -> Sequence[str]:
             return text[starts[rows.start] : starts[rows.stop] - 1].split("\n")
         return [text[starts[row] : starts[row + 1] - 1] for row in rows]
 
-    return Texts(count, make)
+    return LazyTexts(count, make)
 
 
 def lines_at(lines: Sequence[str], numbers: Sequence[int]) -> Sequence[str]:
@@ -75,16 +75,16 @@ def lines_at(lines: Sequence[str], numbers: Sequence[int]) -> Sequence[str]:
         around = list(lines[first - 1 : last])
         return around if len(around) == len(chosen) else [around[number - first] for number in chosen]
 
-    texts = Texts(len(numbers), make)
+    texts = LazyTexts(len(numbers), make)
     return texts if len(texts) > CHUNK_ROWS else texts[:]
 
 
-def rewritten(lines: Sequence[str], change: Callable[[int, str], str]) -> Sequence[str]:
+def map_lines(lines: Sequence[str], change: Callable[[int, str], str]) -> Sequence[str]:
     """The lines, each replaced by `change(index, line)`."""
 
     def make(rows: range) -> list[str]:
         texts = lines[rows.start : rows.stop] if rows.step == 1 else [lines[row] for row in rows]
         return list(map(change, rows, texts))
 
-    texts = Texts(len(lines), make)
+    texts = LazyTexts(len(lines), make)
     return texts if len(texts) > CHUNK_ROWS else texts[:]

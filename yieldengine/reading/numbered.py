@@ -14,7 +14,7 @@ from yieldengine.reading.clock import offsets_in_zone, show_time
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.periods import is_skipped, midnights, offsets_at
 from yieldengine.reading.selection import REPEAT_FLAG
-from yieldengine.reading.stamps import DAY_S, Ints, Stamps, Where, stamps_from_fields
+from yieldengine.reading.stamps import DAY_S, Int64s, RowLocator, Stamps, stamps_from_fields
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import TimeColumns, read_stamps, role_of
 from yieldengine.support.notes import Note
@@ -28,28 +28,28 @@ _STEPS_S = np.array([3600, 1800, 900, 600, 300])
 
 
 @dataclass(frozen=True)
-class Numbers:
+class PeriodNumbers:
     """Each row's date, and the number of its period in that day, from 1.
 
     `step_s` is the length of a period, or None where only the number of periods in a day shows it.
     """
 
     dates: Stamps
-    number: Ints
+    number: Int64s
     step_s: int | None = None
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedPeriods:
     """Numbered periods placed in time: the Unix start and the length of the period of each of `rows`."""
 
-    rows: Ints
-    start_s: Ints
-    length_s: Ints
+    rows: Int64s
+    start_s: Int64s
+    length_s: Int64s
     notes: tuple[Note, ...]
 
     def stamps(self, zone: dt.tzinfo) -> Stamps:
-        """The periods' starts, for `build_timeline`."""
+        """The periods' starts, for `intervals_from_stamps`."""
         offset_s = offsets_at(self.start_s, zone)
         return Stamps(self.start_s + offset_s, offset_s, notes=self.notes)
 
@@ -61,18 +61,18 @@ def _labelled(table: TextTable, pattern: re.Pattern[str]) -> int | None:
     return next((p for p in found if table.first(p).isdigit()), None)
 
 
-def is_counter(label: str) -> bool:
+def is_period_label(label: str) -> bool:
     """Whether a label names the number of an hour or period, or the flag of the repeated autumn hour."""
     key = fold(without_brackets(label))
     return any(pattern.fullmatch(key) for pattern in (_PERIOD, _HOUR, REPEAT_FLAG))
 
 
-def has_counter(table: TextTable) -> bool:
+def has_period_column(table: TextTable) -> bool:
     """Whether a column numbers the hours or periods of each day, as electricity markets do."""
     return any(_labelled(table, pattern) is not None for pattern in (_HOUR, _PERIOD))
 
 
-def counter_as_hour(table: TextTable, date: int | None = None) -> dict[str, int]:
+def period_column_as_hour(table: TextTable, date: int | None = None) -> dict[str, int]:
     """The column that numbers hours or periods, in the role of "hour", to pass to `find_time_columns`.
 
     It is empty if another column tells the time of day, unless the position of the `date` column is given.
@@ -92,7 +92,7 @@ def counter_as_hour(table: TextTable, date: int | None = None) -> dict[str, int]
     return {"hour": found[0]} | ({"date": dated[0]} if unnamed else {})
 
 
-def counted_stamps(
+def numbered_hour_starts(
     table: TextTable, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
 ) -> Stamps | None:
     """Each row's interval start, where the table numbers its hours on a clock with daylight saving.
@@ -101,8 +101,8 @@ def counted_stamps(
     """
     if zone is None or zone.utcoffset(None) is not None or convention not in (None, "start", "end"):
         return None
-    numbers = read_numbers(table, time, convention, dayfirst)
-    return None if numbers is None else place_numbers(table, numbers, zone).stamps(zone)
+    numbers = read_period_numbers(table, time, convention, dayfirst)
+    return None if numbers is None else place_periods(table, numbers, zone).stamps(zone)
 
 
 def flagged_repeats(table: TextTable) -> Bools | None:
@@ -113,9 +113,9 @@ def flagged_repeats(table: TextTable) -> Bools | None:
     return np.array([text.strip().lower() in ("y", "yes", "true", "1") for text in table.texts(place)])
 
 
-def read_numbers(
+def read_period_numbers(
     table: TextTable, time: TimeColumns, convention: str | None = None, dayfirst: bool | None = None
-) -> Numbers | None:
+) -> PeriodNumbers | None:
     """The rows' dates and period numbers, or None where the table gives clock times."""
     at = time.positions
     if "hour" not in at or "minute" in at or not ("date" in at or {"year", "month", "day"} <= set(at)):
@@ -137,12 +137,14 @@ def read_numbers(
     return _of_day(dates, hours.astype(np.int64)) if dates.has_year else None
 
 
-def _of_day(dates: Stamps, number: Ints) -> Numbers:
+def _of_day(dates: Stamps, number: Int64s) -> PeriodNumbers:
     """Periods that are numbered through the day, from 0 or from 1."""
-    return Numbers(dates, number + int(number.min() == 0))
+    return PeriodNumbers(dates, number + int(number.min() == 0))
 
 
-def _of_hour(table: TextTable, dates: Stamps, hour: int, period: int, convention: str | None) -> Numbers:
+def _of_hour(
+    table: TextTable, dates: Stamps, hour: int, period: int, convention: str | None
+) -> PeriodNumbers:
     """Periods from a column of hours and a column that numbers the parts of each hour, or of the day."""
     hours, parts = _whole_numbers(table, hour), _whole_numbers(table, period)
     if np.unique(parts).size > 12:
@@ -154,10 +156,10 @@ def _of_hour(table: TextTable, dates: Stamps, hour: int, period: int, convention
         )
     from_one = hours.min() > 0 and (convention != "start" or hours.max() >= 24)
     count, part = _within_hour(parts, table, period)
-    return Numbers(dates, (hours - int(from_one)) * count + part + 1, 3600 // count)
+    return PeriodNumbers(dates, (hours - int(from_one)) * count + part + 1, 3600 // count)
 
 
-def _whole_numbers(table: TextTable, place: int) -> Ints:
+def _whole_numbers(table: TextTable, place: int) -> Int64s:
     numbers = table.numbers(place)
     if (wrong := ~((numbers % 1 == 0) & (numbers >= 0) & (numbers <= 300))).any():
         raise InputError(
@@ -166,7 +168,7 @@ def _whole_numbers(table: TextTable, place: int) -> Ints:
     return numbers.astype(np.int64)
 
 
-def _within_hour(parts: Ints, table: TextTable, place: int) -> tuple[int, Ints]:
+def _within_hour(parts: Int64s, table: TextTable, place: int) -> tuple[int, Int64s]:
     """The number of rows in an hour, and each row's place in its hour, from 0.
 
     The column may count the parts or give their minutes, and may start at 0 or at one step.
@@ -194,9 +196,9 @@ def _dates(table: TextTable, time: TimeColumns, dayfirst: bool | None) -> Stamps
     return stamps_from_fields(year, month, day, 0 * day, table.where)
 
 
-def place_numbers(
-    table: TextTable, numbers: Numbers, zone: dt.tzinfo, values: NDArray[np.float64] | None = None
-) -> Placed:
+def place_periods(
+    table: TextTable, numbers: PeriodNumbers, zone: dt.tzinfo, values: NDArray[np.float64] | None = None
+) -> PlacedPeriods:
     """Lay numbered periods on the days of `zone`. Rows whose `values` are blank are left out.
 
     On a day when the clock changes, numbers either count on from midnight (1 to 23, 1 to 25) or follow the
@@ -245,7 +247,7 @@ def place_numbers(
             )
         if count[at] * step_s <= DAY_S and _follows_clock(end_s, step_s, zone, int(length[at])):
             second = None if flagged is None else flagged[rows[own]]
-            offset_s = offsets_in_zone(end_s, zone, among(table, rows[own]), step_s, second)
+            offset_s = offsets_in_zone(end_s, zone, row_locator(table, rows[own]), step_s, second)
             start_s[own] = end_s - step_s - offset_s
         elif count[at] * step_s >= min(length[at], DAY_S):
             raise InputError(
@@ -254,15 +256,15 @@ def place_numbers(
                 "timezone= (--timezone): a name such as Europe/Madrid for days of 23 and 25 hours, an offset "
                 "such as UTC+1 for none."
             )
-    return Placed(rows[kept], start_s[kept], step[of_row][kept], tuple(notes))
+    return PlacedPeriods(rows[kept], start_s[kept], step[of_row][kept], tuple(notes))
 
 
-def among(table: TextTable, rows: Ints) -> Where:
+def row_locator(table: TextTable, rows: Int64s) -> RowLocator:
     """A function that names the file's line for a message, given a position in `rows`."""
     return lambda row: table.where(int(rows[row]))
 
 
-def _steps_s(length: Ints, count: Ints) -> Ints:
+def _steps_s(length: Int64s, count: Int64s) -> Int64s:
     """The length (s) of each day's periods, from the day's `length` (s) and its highest period number.
 
     Markets only ever shorten their periods, so a day with fewer than the days before it has some missing.
@@ -273,7 +275,7 @@ def _steps_s(length: Ints, count: Ints) -> Ints:
     return np.minimum(step, step[whole.argmax()] if whole.any() else 3600)
 
 
-def _follows_clock(end_s: Ints, step_s: int, zone: dt.tzinfo, length_s: int) -> bool:
+def _follows_clock(end_s: Int64s, step_s: int, zone: dt.tzinfo, length_s: int) -> bool:
     """Whether the numbers of a day on which the clock changes repeat or skip as the clock does."""
     if length_s > DAY_S:
         return np.unique(end_s).size < end_s.size

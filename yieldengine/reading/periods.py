@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading.clock import offsets_in_zone, show_time
-from yieldengine.reading.stamps import DAY_S, Ints, Where, parse_stamps
+from yieldengine.reading.stamps import DAY_S, Int64s, RowLocator, parse_stamps
 from yieldengine.reading.zones import standard_offset_s
 
 RANGE = re.compile(r"\s*(.*?\d:\d\d.*?)(?: ?\((\w+)\))? [-\u2013] (.*?\d:\d\d.*?)(?: ?\(\w+\))?\s*")
@@ -32,32 +32,32 @@ _SAVING_ZONES = [
 ]
 
 
-def offsets_at(unix_s: Ints, zone: dt.tzinfo | str) -> Ints:
+def offsets_at(unix_s: Int64s, zone: dt.tzinfo | str) -> Int64s:
     """How far a zone is ahead of UTC (s) at each Unix time."""
     local = pd.DatetimeIndex(unix_s.astype("datetime64[s]")).tz_localize("UTC").tz_convert(zone)
     return np.asarray(local.tz_localize(None), "datetime64[s]").astype(np.int64) - unix_s
 
 
-def zone_with_offsets(unix_s: Ints, offset_s: Ints) -> str | None:
+def zone_with_offsets(unix_s: Int64s, offset_s: Int64s) -> str | None:
     """The name of a zone whose clock changes just as the given offsets do."""
     return next((name for name in _SAVING_ZONES if (offsets_at(unix_s, name) == offset_s).all()), None)
 
 
-def is_skipped(wall_s: Ints, zone: dt.tzinfo) -> NDArray[np.bool_]:
+def is_skipped(wall_s: Int64s, zone: dt.tzinfo) -> NDArray[np.bool_]:
     """Which stamps fall in the hour that a clock jumps over in spring."""
     wall = pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
     return np.asarray(wall.tz_localize(zone, ambiguous=np.ones(len(wall), bool), nonexistent="NaT").isna())
 
 
-def midnights(days: Ints, zone: dt.tzinfo) -> Ints:
+def midnights(days: Int64s, zone: dt.tzinfo) -> Int64s:
     """The Unix time at which each day, counted from 1970, begins."""
     epoch = dt.datetime(1970, 1, 1, tzinfo=zone)
     return np.array([(epoch + dt.timedelta(days=int(day))).timestamp() for day in days], dtype=np.int64)
 
 
 def ranged_periods(
-    texts: NDArray[np.object_], zone: dt.tzinfo, where: Where, dayfirst: bool | None
-) -> tuple[Ints, Ints, NDArray[np.bool_]]:
+    texts: NDArray[np.object_], zone: dt.tzinfo, where: RowLocator, dayfirst: bool | None
+) -> tuple[Int64s, Int64s, NDArray[np.bool_]]:
     """The Unix start and length of ranges such as `01.01.2024 00:00 - 01.01.2024 01:00`.
 
     The third array marks rows for the skipped spring hour, whose start and length mean nothing.

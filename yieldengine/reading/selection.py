@@ -14,7 +14,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.lines import lines_at
 from yieldengine.reading.names import fold, without_brackets
-from yieldengine.reading.stamps import Ints
+from yieldengine.reading.stamps import Int64s
 from yieldengine.reading.table import TextTable
 
 REPEAT_FLAG = re.compile(r"dst(flag)?|repeat(ed)?hour(flag)?")  # marks the second of two autumn hours
@@ -57,7 +57,7 @@ def conditions_of(settings: Iterable[str], flag: str) -> dict[str, str]:
     return where
 
 
-def _distinct(table: TextTable, place: int) -> tuple[Ints, list[str]]:
+def _distinct(table: TextTable, place: int) -> tuple[Int64s, list[str]]:
     """A column as an index for each row, and the distinct texts that the indices point to."""
     codes, texts = pd.factorize(table.texts(place))
     merged, values = pd.factorize(np.array([text.strip() for text in texts], dtype=object))
@@ -94,7 +94,9 @@ def subset(table: TextTable, rows: NDArray[np.intp]) -> TextTable:
     )
 
 
-def several_series(table: TextTable, slots: Ints, flag: str, skip: Collection[int] = ()) -> InputError | None:
+def several_series_error(
+    table: TextTable, slots: Int64s, flag: str, skip: Collection[int] = ()
+) -> InputError | None:
     """The error for a table whose times repeat because it holds several series; None for any other table.
 
     `slots` holds a number for each row, equal where the times are equal. `flag` is the command's flag for `where`.

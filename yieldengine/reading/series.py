@@ -15,29 +15,29 @@ from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.error_collector import ErrorCollector
 from yieldengine.reading.files import read_document
-from yieldengine.reading.intervals import RowIntervals, build_timeline
+from yieldengine.reading.intervals import RowIntervals, intervals_from_stamps
 from yieldengine.reading.names import fold
 from yieldengine.reading.numbered import (
-    Numbers,
-    among,
-    counter_as_hour,
+    PeriodNumbers,
     flagged_repeats,
-    has_counter,
-    is_counter,
-    place_numbers,
-    read_numbers,
+    has_period_column,
+    is_period_label,
+    period_column_as_hour,
+    place_periods,
+    read_period_numbers,
+    row_locator,
 )
 from yieldengine.reading.row_times import (
-    mixed_series,
-    naming_series,
-    no_zone,
-    real_rows,
+    explaining_repeats,
+    mixed_series_error,
+    no_zone_error,
+    rows_that_exist,
     shows_offset,
     stamps_at,
 )
 from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
-from yieldengine.reading.stamps import Ints, Stamps
+from yieldengine.reading.stamps import Int64s, Stamps
 from yieldengine.reading.table import BLANKS, TextTable
 from yieldengine.reading.time_columns import NO_TIME_ADVICE, TimeColumns, find_time_columns, read_stamps
 from yieldengine.reading.zones import parse_timezone
@@ -45,7 +45,7 @@ from yieldengine.support.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class SeriesColumn:
     """Values on equal intervals, NaN where the file has none. A file without times gives no `start` and no step."""
 
     values: NDArray[np.float64]
@@ -67,7 +67,7 @@ class Advice:
 
 
 @dataclass(frozen=True)
-class _Reading:
+class _ColumnOptions:
     """The arguments of `read_column`. `given` says that the user named the column."""
 
     given: bool
@@ -114,7 +114,7 @@ def label_with_unit(table: TextTable, place: int) -> str:
 
 def numeric_columns(table: TextTable, places: Sequence[int]) -> list[int]:
     """The columns among `places` that hold neither words, such as a meter's name, nor the number of a period."""
-    places = [place for place in places if not is_counter(table.labels[place])] or places
+    places = [place for place in places if not is_period_label(table.labels[place])] or places
     return [place for place in places if not _holds_words(table, place)] or list(places)
 
 
@@ -129,96 +129,106 @@ def _holds_words(table: TextTable, place: int) -> bool:
     return not any(re.match(r"\W*([A-Z]{3} )?\d", text) for text in set(table.texts(place)))
 
 
-def _stamped(table: TextTable, sha256: str, names: Sequence[str], how: _Reading) -> Column:
+def _stamped_column(
+    table: TextTable, sha256: str, names: Sequence[str], options: _ColumnOptions
+) -> SeriesColumn:
     """Read the column from a table whose rows have times."""
-    time = find_time_columns(table, counter_as_hour(table), how.advice.no_time_column)
+    time = find_time_columns(table, period_column_as_hour(table), options.advice.no_time_column)
     times = time.positions.values()
-    convention = how.stamps or time.convention
-    zone = parse_timezone(how.timezone) if how.timezone else time.zone
+    convention = options.stamps or time.convention
+    zone = parse_timezone(options.timezone) if options.timezone else time.zone
     others = [place for place in value_columns(table) if place not in times]
-    lacks = ErrorCollector(table.name)
+    errors = ErrorCollector(table.name)
     place = None
-    with lacks.noting():
-        place = _value_column(table, others, names, how)
+    with errors.collecting():
+        place = _value_column(table, others, names, options)
         table.load([place, *times], time.text_positions)
-        how.check(label_with_unit(table, place))
+        options.check(label_with_unit(table, place))
     zoned = shows_offset(table, times)
-    with lacks.noting():
-        found = _times(table, time, zone, convention, how.dayfirst)
+    with errors.collecting():
+        found = _row_times(table, time, zone, convention, options.dayfirst)
         zoned = isinstance(found, Stamps) and found.offset_s is not None
     if zone is None and not zoned:
-        lacks.add(no_zone(table.name))
-    if lacks.messages and how.where is not None:
-        lacks.add(mixed_series(table, times, place, 0.25))
-    lacks.refuse()
+        errors.add(no_zone_error(table.name))
+    if errors.messages and options.where is not None:
+        errors.add(mixed_series_error(table, times, place, 0.25))
+    errors.raise_if_any()
     assert place is not None
     label, values = table.labels[place], table.numbers(place)
     if np.isinf(values).any() or np.isnan(values).all():
         raise InputError(f"{table.name}: {label!r} is empty or has an infinite value; correct it.")
-    with nullcontext() if how.where is None else naming_series(table, times, place):
-        timeline, rows = _timeline(table, found, values, zone, convention)
-        values = timeline.arrange(values[rows], label, among(table, rows))
-    return Column(
+    with nullcontext() if options.where is None else explaining_repeats(table, times, place):
+        intervals, rows = _intervals(table, found, values, zone, convention)
+        values = intervals.arrange(values[rows], label, row_locator(table, rows))
+    return SeriesColumn(
         values,
         label,
         sha256,
-        timeline.start,
-        timeline.step_minutes,
-        timeline.typical,
-        (*table.notes, *timeline.notes),
+        intervals.start,
+        intervals.step_minutes,
+        intervals.typical,
+        (*table.notes, *intervals.notes),
         label_with_unit(table, place),
     )
 
 
-def _value_column(table: TextTable, places: Sequence[int], names: Sequence[str], how: _Reading) -> int:
-    places = places if how.given else numeric_columns(table, places)
-    return choose_column(table.name, table.labels, places, names, how.given, how.advice)
+def _value_column(
+    table: TextTable, places: Sequence[int], names: Sequence[str], options: _ColumnOptions
+) -> int:
+    places = places if options.given else numeric_columns(table, places)
+    return choose_column(table.name, table.labels, places, names, options.given, options.advice)
 
 
-def _times(
+def _row_times(
     table: TextTable, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
-) -> Numbers | Stamps:
+) -> PeriodNumbers | Stamps:
     """The rows' period numbers or stamps.
 
     Without daylight saving, hours from 1 to 24 are stamps like any others, and may be those of a typical year.
     """
     civil = zone is not None and zone.utcoffset(None) is None and convention in (None, "start", "end")
-    numbers = read_numbers(table, time, convention, dayfirst) if civil or has_counter(table) else None
+    numbers = (
+        read_period_numbers(table, time, convention, dayfirst) if civil or has_period_column(table) else None
+    )
     return numbers or read_stamps(table, time, dayfirst)
 
 
-def _timeline(
+def _intervals(
     table: TextTable,
-    found: Numbers | Stamps,
+    found: PeriodNumbers | Stamps,
     values: NDArray[np.float64],
     zone: dt.tzinfo | None,
     convention: str | None,
-) -> tuple[RowIntervals, Ints]:
+) -> tuple[RowIntervals, Int64s]:
     """The intervals, and the rows that lie on them."""
     if isinstance(found, Stamps):
-        rows = real_rows(found, values, zone, convention == "end" or found.hour_24)
+        rows = rows_that_exist(found, values, zone, convention == "end" or found.hour_24)
         flagged = flagged_repeats(table)
         second = None if flagged is None else flagged[rows]
-        timeline = build_timeline(stamps_at(found, rows), zone, among(table, rows), convention, second=second)
-        return timeline, rows
+        intervals = intervals_from_stamps(
+            stamps_at(found, rows), zone, row_locator(table, rows), convention, second=second
+        )
+        return intervals, rows
     assert zone is not None
-    placed = place_numbers(table, found, zone, values)
-    timeline = build_timeline(placed.stamps(zone), zone, among(table, placed.rows), "start")
-    if (uneven := placed.length_s != 60 * timeline.step_minutes).any():
+    placed = place_periods(table, found, zone, values)
+    intervals = intervals_from_stamps(placed.stamps(zone), zone, row_locator(table, placed.rows), "start")
+    if (uneven := placed.length_s != 60 * intervals.step_minutes).any():
         raise InputError(
             f"{table.where(int(placed.rows[uneven.argmax()]))}: its period is not the "
-            f"{timeline.step_minutes} minutes between the other rows; give the file one step."
+            f"{intervals.step_minutes} minutes between the other rows; give the file one step."
         )
-    return timeline, placed.rows
+    return intervals, placed.rows
 
 
-def _bare(table: TextTable, sha256: str, names: Sequence[str], how: _Reading) -> Column:
+def _bare_column(
+    table: TextTable, sha256: str, names: Sequence[str], options: _ColumnOptions
+) -> SeriesColumn:
     """Read the column from a table without times, in the order of its rows."""
-    place = _value_column(table, value_columns(table), names, how)
+    place = _value_column(table, value_columns(table), names, options)
     values = table.numbers(place)
     if (blank := ~np.isfinite(values)).any():
         raise InputError(f"{table.where(int(blank.argmax()))}: the cell is no number; put one there.")
-    return Column(
+    return SeriesColumn(
         values, table.labels[place], sha256, notes=tuple(table.notes), heading=label_with_unit(table, place)
     )
 
@@ -233,7 +243,7 @@ def read_column(
     where: Mapping[str, str] | None = None,
     check: Callable[[str], object] | None = None,
     advice: Advice | None = None,
-) -> Column:
+) -> SeriesColumn:
     """Read the column called `column`; or else the first of `names` that the file has, or its only numeric one.
 
     `where` picks rows by their values, and is None for a caller that offers no such choice. `check` is called with
@@ -242,6 +252,8 @@ def read_column(
     document = read_document(path)
     names = [str(column)] if column else names
     table = pick_rows(series_table(document), where)
-    how = _Reading(column is not None, timezone, stamps, dayfirst, where, check or str, advice or Advice())
-    read = _stamped if has_dates(table) else _bare
-    return read(table, document.sha256, names, how)
+    options = _ColumnOptions(
+        column is not None, timezone, stamps, dayfirst, where, check or str, advice or Advice()
+    )
+    read = _stamped_column if has_dates(table) else _bare_column
+    return read(table, document.sha256, names, options)

@@ -57,7 +57,7 @@ def _plain_table(document: Document) -> TextTable:
     top = next((i for i, row in enumerate(rows) if is_data(dialect.split_cells(row, separator))), None)
     if top is None:
         raise InputError(f"{document.name}: holds no numbers; check that it is the right file.")
-    while top and _is_spoilt_value(rows[top - 1], separator):
+    while top and _is_unreadable_value(rows[top - 1], separator):
         top -= 1
     kept, notes = data_lines(lines, numbers[top:], separator, by_order=True)
     head, body = rows[:top], [lines[number - 1] for number in kept]
@@ -66,7 +66,7 @@ def _plain_table(document: Document) -> TextTable:
     if separator == "," and _has_decimal_commas(head, body):
         separator = ";"
     above = [dialect.split_cells(line, separator) for line in head]
-    sample = [dialect.split_cells(line, separator) for line in dialect.spread(body)]
+    sample = [dialect.split_cells(line, separator) for line in dialect.sample_lines(body)]
     filled = {place for cells in sample for place, cell in enumerate(cells) if cell}
     labels, under = [f"column {p + 1}" if p in filled else "" for p in range(max(filled) + 1)], []
     if len(above) > 1 and is_units(above[-1]) and sum(map(bool, above[-2])) >= min(len(filled), 2):
@@ -92,7 +92,7 @@ def _plain_table(document: Document) -> TextTable:
     return table
 
 
-def _is_spoilt_value(line: str, separator: str) -> bool:
+def _is_unreadable_value(line: str, separator: str) -> bool:
     """Whether a line above the first number is a missing or unreadable value, such as n/a, and not a header.
 
     Dropping it as a header would move every other value by a step.

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
-from yieldengine.reading.lines import spans
+from yieldengine.reading.lines import chunks
 from yieldengine.support.notes import Note
 
-Ints = NDArray[np.int64]
-Where = Callable[[int], str]
+Int64s = NDArray[np.int64]
+RowLocator = Callable[[int], str]
 
 NOMINAL_YEAR = 2001
 NOMINAL_LEAP_YEAR = 2004
@@ -68,20 +68,20 @@ class Stamps:
     hour_24 : days end at 24:00, which shows that the stamps mark the ends of intervals.
     """
 
-    wall_s: Ints
-    offset_s: Ints | None = None
+    wall_s: Int64s
+    offset_s: Int64s | None = None
     has_year: bool = True
     hour_24: bool = False
     notes: tuple[Note, ...] = ()
 
 
-def days_from_1970(year: Ints | int, month: Ints | int, day: Ints | int) -> Ints:
+def days_from_1970(year: Int64s | int, month: Int64s | int, day: Int64s | int) -> Int64s:
     """Days from 1 January 1970. A day past the end of its month runs into the next."""
     months = np.asarray((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     return months.astype("datetime64[D]").astype(np.int64) + day - 1
 
 
-def calendar_fields(wall_s: Ints) -> tuple[Ints, Ints, Ints]:
+def calendar_fields(wall_s: Int64s) -> tuple[Int64s, Int64s, Int64s]:
     """Year, month and day of the month."""
     days = (wall_s // DAY_S).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
@@ -89,14 +89,16 @@ def calendar_fields(wall_s: Ints) -> tuple[Ints, Ints, Ints]:
     return count // 12 + 1970, count % 12 + 1, (days - months).astype(np.int64) + 1
 
 
-def stamps_from_fields(year: Ints | None, month: Ints, day: Ints, second: Ints, where: Where) -> Stamps:
+def stamps_from_fields(
+    year: Int64s | None, month: Int64s, day: Int64s, second: Int64s, where: RowLocator
+) -> Stamps:
     """Stamps from calendar fields and the second of the day, which may be 24:00."""
     has_year = year is not None
     if year is None:
         nominal = NOMINAL_LEAP_YEAR if ((month == 2) & (day == 29)).any() else NOMINAL_YEAR
         year = np.broadcast_to(np.int64(nominal), month.shape)
     wall_s = np.empty(len(month), np.int64)
-    for span in spans(len(month)):
+    for span in chunks(len(month)):
         y, m, d, s = (np.asarray(part[span], np.int64) for part in (year, month, day, second))
         y = np.where(y < 100, y + np.where(y < 60, 2000, 1900), y)
         months = (12 * (y - _YEARS.start) + m - 1).clip(0, _MONTH_STARTS.size - 2)
@@ -114,13 +116,13 @@ def stamps_from_fields(year: Ints | None, month: Ints, day: Ints, second: Ints, 
 
 
 def parse_stamps(
-    texts: Sequence[str] | NDArray[np.object_], where: Where, dayfirst: bool | None = None
+    texts: Sequence[str] | NDArray[np.object_], where: RowLocator, dayfirst: bool | None = None
 ) -> Stamps:
     """Read dates with or without a time of day and a UTC offset. `where` names a row in messages."""
     fields: dict[str, NDArray[Any]] = {
         name: np.zeros(len(texts), kind) for name, kind in _FIELD_TYPES.items()
     }
-    for span in spans(len(texts)):
+    for span in chunks(len(texts)):
         for rows, found in _read_fields(texts[span], where, span.start):
             for name, values in found.items():
                 fields[name][span][rows] = values
@@ -133,7 +135,7 @@ def parse_stamps(
             f"{where(row)}: the stamp {texts[row]!r} is no time, or unlike the rest; correct it."
         )
     year = fields["year"] if fields["has_year"][0] else None
-    second: Ints = np.int32(3600) * fields.pop("hour") + np.int32(60) * fields.pop("minute")
+    second: Int64s = np.int32(3600) * fields.pop("hour") + np.int32(60) * fields.pop("minute")
     second += fields.pop("second") + (fields.pop("tenth") >= 5)
 
     def read(day_is_first: bool) -> Stamps:
@@ -158,7 +160,7 @@ def parse_stamps(
     return Stamps(stamps.wall_s, offset_s, stamps.has_year, stamps.hour_24, notes)
 
 
-def _day_is_first(first: Ints, other: Ints, read: Callable[[bool], Stamps]) -> bool | None:
+def _day_is_first(first: Int64s, other: Int64s, read: Callable[[bool], Stamps]) -> bool | None:
     """Whether dates such as 01/02/2024 have the day first, or None if that cannot be told.
 
     A field above 12 settles it. Otherwise the order is taken that alone leaves no gap of more than a day.
@@ -172,8 +174,8 @@ def _day_is_first(first: Ints, other: Ints, read: Callable[[bool], Stamps]) -> b
 
 
 def _read_fields(
-    texts: Sequence[str] | NDArray[np.object_], where: Where, first_row: int
-) -> Iterator[tuple[Ints, dict[str, Ints | int]]]:
+    texts: Sequence[str] | NDArray[np.object_], where: RowLocator, first_row: int
+) -> Iterator[tuple[Int64s, dict[str, Int64s | int]]]:
     """For each shape of stamp in a chunk, yield the rows that have it and their date and time fields."""
     width = max(min(max(map(len, texts)), _MAX_CHARACTERS), 1)
     try:
@@ -199,11 +201,11 @@ def _read_fields(
         yield rows, _fields_of_shape(match, characters[rows])
 
 
-def _fields_of_shape(match: re.Match[str], characters: NDArray[np.uint8]) -> dict[str, Ints | int]:
+def _fields_of_shape(match: re.Match[str], characters: NDArray[np.uint8]) -> dict[str, Int64s | int]:
     found = {name: text for name, text in match.groupdict().items() if text}
 
-    def digits(name: str) -> Ints | int:
-        value: Ints | int = 0
+    def digits(name: str) -> Int64s | int:
+        value: Int64s | int = 0
         for position in range(*match.span(name)) if name in found else ():
             value = 10 * value + characters[:, position].astype(np.int64) - ord("0")
         return value

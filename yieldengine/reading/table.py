@@ -21,7 +21,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading import dialect
 from yieldengine.reading.calendar_periods import month_in
 from yieldengine.reading.files import Document
-from yieldengine.reading.lines import Texts, lines_at, spans
+from yieldengine.reading.lines import LazyTexts, chunks, lines_at
 from yieldengine.reading.unit_and_total_rows import is_total, totals_notes
 from yieldengine.support.notes import Note
 
@@ -84,7 +84,7 @@ class TextTable:
             self.columns.update(self._parse(self.body, wanted, texts))
         elif wanted := wanted - texts:
             whole = {position: np.empty(len(self.body), np.int8) for position in wanted}
-            for span in spans(len(self.body)):
+            for span in chunks(len(self.body)):
                 for position, values in self._parse(self.body[span], wanted, set()).items():
                     part = self._narrow(values, position)
                     if not np.can_cast(part.dtype, whole[position].dtype):
@@ -97,7 +97,7 @@ class TextTable:
     @property
     def is_long(self) -> bool:
         """Whether it is parsed in chunks, and so large that memory matters more than a second pass."""
-        return len(spans(len(self.body))) > 1
+        return len(chunks(len(self.body))) > 1
 
     def release(self, numbers: Iterable[int]) -> None:
         """Free memory: keep only these columns, parsed as numbers, and the text of the first row."""
@@ -153,7 +153,7 @@ class TextTable:
             part = body[rows.start : rows.stop] if rows.step == 1 else [body[row] for row in rows]
             return _as_texts(self._parse(part, {column}, {column})[column]).tolist()
 
-        return Texts(len(body), make)
+        return LazyTexts(len(body), make)
 
     def numbers(self, column: int) -> NDArray[np.float64]:
         """A column as numbers, NaN where it is blank. Any other text is an error."""
@@ -172,7 +172,7 @@ class TextTable:
                 problem = f"{cell[:40]!r} is not a number; correct it, or leave the cell empty."
                 raise InputError(
                     f"{self.where(int(np.argmax(codes == code)))}, column {self.labels[column]!r}: "
-                    + (dialect.ambiguity(cell) if dialect.is_ambiguous(cell) else problem)
+                    + (dialect.ambiguity_message(cell) if dialect.is_ambiguous(cell) else problem)
                 )
         return np.array([*parsed, None], dtype=np.float64)[codes]
 
@@ -198,12 +198,16 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Te
         head.append(cells)
     if header is None:
         return None
-    numbers, _ = dialect.content_lines(lines, len(head), but=lines[header])  # joined files repeat the header
+    numbers, _ = dialect.content_lines(
+        lines, len(head), except_line=lines[header]
+    )  # joined files repeat the header
     numbers, notes = data_lines(lines, numbers, separator)
     if not numbers:
         raise InputError(f"{document.name}: has a header but no rows of data; get the whole file.")
     body = lines_at(lines, numbers)
-    sample = (cell for line in dialect.spread(body, 20) for cell in dialect.split_cells(line, separator)[:40])
+    sample = (
+        cell for line in dialect.sample_lines(body, 20) for cell in dialect.split_cells(line, separator)[:40]
+    )
     table = TextTable(
         document.name,
         head[header],
@@ -231,7 +235,7 @@ def data_lines(
     are read `by_order`, without times, a short word at the foot may be an unreadable value, and stays.
     """
     body, totals = lines_at(lines, numbers), []
-    sample = dialect.spread(body)
+    sample = dialect.sample_lines(body)
     openings = [next(filter(None, dialect.split_cells(line, separator)), "") for line in sample[:20]]
     dated = [cell[:1].isdigit() or bool(month_in(cell)) for cell in openings]
     model = sample[dated.index(True)] if 2 * sum(dated) > len(dated) else "".join(sample[:1])
@@ -244,7 +248,7 @@ def data_lines(
         if is_data(cells):
             totals.append(numbers[stop])
     numbers, within = numbers[:stop], set[int]()
-    for span in spans(stop) if 2 * sum(dated) > len(dated) else ():
+    for span in chunks(stop) if 2 * sum(dated) > len(dated) else ():
         part = body[span]
         if min(part) < "0" or max(part) >= ":":
             worded = (
@@ -261,7 +265,7 @@ def check_widths(table: TextTable, width: int) -> None:
     separator, body = table.separator, table.body
     if separator != " " and body:
         usual = body[0].count(separator) + 1
-        if usual >= width and all(_are_even(body[s], separator, usual, width) for s in spans(len(body))):
+        if usual >= width and all(_are_even(body[s], separator, usual, width) for s in chunks(len(body))):
             return
     counts = array("i", (len(dialect.split_cells(line, separator)) for line in body))
     usual = Counter(counts).most_common(1)[0][0]

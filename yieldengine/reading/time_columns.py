@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
-from yieldengine.reading.lines import rewritten
+from yieldengine.reading.lines import map_lines
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.stamps import (
     DAY_S,
     NOMINAL_LEAP_YEAR,
     NOMINAL_YEAR,
-    Ints,
+    Int64s,
     Stamps,
     days_from_1970,
     parse_stamps,
@@ -101,18 +101,18 @@ def find_time_columns(
     zoned = next((p for p in range(len(table.labels)) if _ZONED.fullmatch(table.first(p))), None)
     if zoned is not None and not named and zoned not in found.values() and not table.labels[zoned]:
         found = {"date": zoned}  # an index that pandas wrote, which says more than the fields beside it
-    positions = _enough_columns(table, dict(named)) or _enough_columns(table, {**found, **named})
+    positions = _minimal_columns(table, dict(named)) or _minimal_columns(table, {**found, **named})
     dated = (p for p in range(len(table.labels)) if re.match(r"\d+[-/.]\d+[-/.]\d", table.first(p)))
     if not positions and (unlabelled := next(dated, None)) is not None:
-        positions = _enough_columns(table, {**found, "date": unlabelled})
+        positions = _minimal_columns(table, {**found, "date": unlabelled})
     if not positions:
         raise InputError(
             f"{table.name}: found no date and time among the columns {table.labels[:30]}; {advice}"
         )
-    return TimeColumns(positions, *said_in_labels(table, positions.values()))
+    return TimeColumns(positions, *time_hints_in_labels(table, positions.values()))
 
 
-def said_in_labels(
+def time_hints_in_labels(
     table: TextTable, places: Collection[int]
 ) -> tuple[dt.tzinfo | None, str | None, bool | None]:
     """The time zone, what the stamps mark, and whether the day comes first, as far as these columns' labels say."""
@@ -124,7 +124,7 @@ def said_in_labels(
     return zone_in_label(text), said[0] if said else None, bool(order[1]) if order else None
 
 
-def _enough_columns(table: TextTable, found: dict[str, int]) -> dict[str, int]:
+def _minimal_columns(table: TextTable, found: dict[str, int]) -> dict[str, int]:
     """The fewest columns that give a date and a time, as `date` or its parts and `time` or its parts."""
     dated = [found[role] for role in ("time", "date", "day", "hour") if role in found]
     dated = [p for p in dated if _DATE.match(table.first(p).lstrip("'")) or is_serial(table.first(p))]
@@ -154,7 +154,7 @@ def read_stamps(table: TextTable, time: TimeColumns, dayfirst: bool | None = Non
     """The stamp of every row."""
     at = time.positions
     if "second_of_year" in at:
-        seconds = _whole_column(table, at["second_of_year"]).round().astype(np.int64)
+        seconds = _numbers_without_blanks(table, at["second_of_year"]).round().astype(np.int64)
         year = NOMINAL_LEAP_YEAR if seconds.max() > 365 * DAY_S else NOMINAL_YEAR
         return Stamps(days_from_1970(year, 1, 1) * DAY_S + seconds, has_year=False)
     if "date" not in at:
@@ -162,13 +162,13 @@ def read_stamps(table: TextTable, time: TimeColumns, dayfirst: bool | None = Non
     if table.columns.get(at["date"]) is not None and table.columns[at["date"]].dtype.kind == "M":
         stamps = stamps_of_index(pd.DatetimeIndex(table.columns[at["date"]]), table.name)
     elif is_serial(table.first(at["date"])):
-        stamps = _from_serial(_whole_column(table, at["date"]), table)
+        stamps = _from_serial(_numbers_without_blanks(table, at["date"]), table)
     else:
         texts = table.cells(at["date"])
         dayfirst = time.dayfirst if dayfirst is None else dayfirst
         if "time" in at and not _CLOCK_TIME.search(texts[0]) and not _past_24(table, at["time"]):
-            times = _times(table, at["time"])
-            joined = rewritten(texts, lambda row, date: f"{date.strip()} {times[row].strip()}")
+            times = _texts_without_blanks(table, at["time"])
+            joined = map_lines(texts, lambda row, date: f"{date.strip()} {times[row].strip()}")
             return parse_stamps(joined, table.where, dayfirst)
         stamps = parse_stamps(texts, table.where, dayfirst)
     if len(at) == 1:
@@ -209,7 +209,7 @@ def _from_serial(values: NDArray[np.float64], table: TextTable) -> Stamps:
 def _from_calendar(table: TextTable, at: Mapping[str, int]) -> Stamps:
     """Stamps from separate columns of year, month, day and time of day."""
     parts = {
-        role: _whole_column(table, at[role]).round().astype(np.int64)
+        role: _numbers_without_blanks(table, at[role]).round().astype(np.int64)
         for role in ("year", "month", "day", "day_of_year")
         if role in at
     }
@@ -229,12 +229,12 @@ def _from_calendar(table: TextTable, at: Mapping[str, int]) -> Stamps:
 
 def _past_24(table: TextTable, position: int) -> bool:
     """Whether times such as 24:50 run on into the next day."""
-    return any(re.match(r"\s*24:(?!00)\d\d", text) for text in _times(table, position)[:1500])
+    return any(re.match(r"\s*24:(?!00)\d\d", text) for text in _texts_without_blanks(table, position)[:1500])
 
 
-def _second_of_day(table: TextTable, at: Mapping[str, int]) -> Ints:
+def _second_of_day(table: TextTable, at: Mapping[str, int]) -> Int64s:
     if "time" in at:
-        codes, texts = pd.factorize(_times(table, at["time"]))
+        codes, texts = pd.factorize(_texts_without_blanks(table, at["time"]))
         dated = [re.sub(r"^01 24(?=:\d\d)(?!:00)", "02 00", f"01 {text.strip()}") for text in texts]
         stamps = parse_stamps(
             [f"1970-01-{text}" for text in dated], lambda code: table.where(int(np.argmax(codes == code)))
@@ -242,8 +242,8 @@ def _second_of_day(table: TextTable, at: Mapping[str, int]) -> Ints:
         if stamps.offset_s is not None:
             raise InputError(f"{table.where(0)}: a time with a UTC offset needs its date in the same cell.")
         return stamps.wall_s[codes]
-    hour = _whole_column(table, at["hour"])
-    minute = _whole_column(table, at["minute"]) if "minute" in at else np.zeros_like(hour)
+    hour = _numbers_without_blanks(table, at["hour"])
+    minute = _numbers_without_blanks(table, at["minute"]) if "minute" in at else np.zeros_like(hour)
     if "minute" not in at and np.median(hour) >= 100:  # 1330 for 13:30
         hour, minute = np.divmod(hour, 100)
     elif hour.min() >= 1 and ((hour == 24) & (minute > 0)).any():  # the hours are numbered 1 to 24
@@ -257,13 +257,13 @@ def _second_of_day(table: TextTable, at: Mapping[str, int]) -> Ints:
     return second
 
 
-def _times(table: TextTable, position: int) -> NDArray[np.object_]:
+def _texts_without_blanks(table: TextTable, position: int) -> NDArray[np.object_]:
     texts = table.texts(position)
     _refuse_blanks(table, position, texts == "")
     return texts
 
 
-def _whole_column(table: TextTable, position: int) -> NDArray[np.float64]:
+def _numbers_without_blanks(table: TextTable, position: int) -> NDArray[np.float64]:
     values = table.numbers(position)
     _refuse_blanks(table, position, ~(np.abs(values) < 1e12))
     return values

@@ -129,7 +129,7 @@ def _lays_out_its_field(sam: SamExport) -> bool:
     return sam.model == "tower" and sam["field_model_type"] < 2
 
 
-def _with_given(sam: SamExport, path: Path) -> dict[str, Any]:
+def _with_given_weather(sam: SamExport, path: Path) -> dict[str, Any]:
     """The design outputs with the user's weather file, or with only its site if SAM cannot read the file."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such weather file.")
@@ -166,7 +166,7 @@ def design_outputs(
 ) -> dict[str, Any]:
     """SAM's design outputs, from a day's run of a copy of the model. `folder` is where the export lies."""
     if weather is not None:
-        return _with_given(sam, Path(weather))
+        return _with_given_weather(sam, Path(weather))
     if "solar_resource_data" in sam:
         return _execute(sam, None)
     own = _own_weather(sam, folder)

@@ -8,11 +8,11 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
-from yieldengine.sam.inputs import MODULES, Fate, entry_of
+from yieldengine.sam.inputs import MODULES, Treatment, entry_of
 from yieldengine.support.notes import Note
 
 # For each model, an input that no other has.
-_MARKS = {"tower": "N_panels", "trough": "trough_loop_control", "fresnel": "nMod"}
+_IDENTIFYING_INPUTS = {"tower": "N_panels", "trough": "trough_loop_control", "fresnel": "nMod"}
 _MOST_NAMED = 12
 
 
@@ -55,7 +55,7 @@ class SamExport:
         self._warned_of: set[str] = set()
         self.remarks: list[Note] = []
         self.read: set[str] = set()  # the inputs and design outputs that have been asked for
-        self.model = next((model for model, mark in _MARKS.items() if mark in self), "")
+        self.model = next((model for model, mark in _IDENTIFYING_INPUTS.items() if mark in self), "")
         if not self.model:
             raise InputError(
                 f"{label}: is no model that can be imported; export one of {', '.join(MODULES.values())}. "
@@ -103,7 +103,7 @@ class SamExport:
         """A design output as a number."""
         return float(self.table(name))
 
-    def _off(self, name: str, passing: tuple[float, ...]) -> str:
+    def _shown_if_off(self, name: str, passing: tuple[float, ...]) -> str:
         """The input as a message shows it, or "" if it is absent or holds only `passing` values."""
         if name not in self.inputs:
             return ""
@@ -119,29 +119,29 @@ class SamExport:
 
     def expect(self, name: str, value: float, otherwise: str) -> None:
         """Warn unless the input equals `value` throughout. `otherwise` says what the case does instead."""
-        if setting := self._off(name, (value,)):
+        if setting := self._shown_if_off(name, (value,)):
             self.warn(name, f"{setting} is not honoured: {otherwise}.")
 
-    def _off_default(self, fate: Fate) -> Iterator[tuple[str, str, str]]:
+    def _off_default(self, treatment: Treatment) -> Iterator[tuple[str, str, str]]:
         """Yield the name, text and reason of each input of this kind that acts and is off its default."""
         for name in self.inputs:
             entry = entry_of(self.model, name)
             if (
                 entry
-                and entry.row.fate is fate
-                and (setting := self._off(name, entry.passing))
+                and entry.row.treatment is treatment
+                and (setting := self._shown_if_off(name, entry.passing))
                 and entry.row.when(self)
             ):
                 yield name, setting, entry.row.why
 
     def refuse_by_table(self) -> None:
         """Raise InputError for the first setting that the table of inputs says cannot be imported."""
-        for _, setting, why in self._off_default(Fate.REFUSED):
+        for _, setting, why in self._off_default(Treatment.REFUSED):
             raise InputError(f"{self.label}: {setting} cannot be imported: {why}.")
 
     def warn_by_table(self) -> None:
         """Warn of settings that are off their defaults and have no warning yet, and of unknown inputs."""
-        for name, setting, why in self._off_default(Fate.WARNED):
+        for name, setting, why in self._off_default(Treatment.WARNED):
             if name not in self._warned_of:
                 self.warn(name, f"{setting} is not honoured: {why}.")
         if unknown := sorted(name for name in self.inputs if not entry_of(self.model, name)):

@@ -11,7 +11,14 @@ from yieldengine.errors import InputError
 from yieldengine.parts.fluids import properties
 from yieldengine.sam.design import cycle_tables
 from yieldengine.sam.export import SamExport
-from yieldengine.sam.line_focus import fluid_of, piping, plant, stow_angle_deg, tubes, with_loop
+from yieldengine.sam.line_focus import (
+    absorber_section,
+    fluid_of,
+    piping,
+    plant_sections,
+    stow_angle_deg,
+    with_loop,
+)
 
 # Design outputs of SAM's Fresnel model, and the names that its trough model has for them.
 _AS_IN_A_TROUGH = {
@@ -78,7 +85,7 @@ def _absorber(sam: SamExport) -> dict[str, Any]:
             "which is not honoured: expect a higher yield than SAM's, by about 8 % for salt in a desert. "
             f"fresnel.absorber.bracket_spacing_m = {SAMS_BRACKET_SPACING_M} gives SAM's loss.",
         )
-        return tubes(sam, ..., diameters, "dirt_env", "epsilon_glass", curves)
+        return absorber_section(sam, ..., diameters, "dirt_env", "epsilon_glass", curves)
     # The bore of a tube that holds SAM's volume of fluid.
     bore_mm = math.sqrt(4000 / math.pi * sam["rec_htf_vol"] * sam["A_aperture"] / sam["L_mod"])
     return {
@@ -157,5 +164,5 @@ def fresnel_case(sam: SamExport) -> dict[str, Any]:
         "name": "sam_fresnel",
         "description": "A linear Fresnel plant imported from SAM",
         "fresnel": with_loop(sam, field),
-        **plant(sam),
+        **plant_sections(sam),
     }

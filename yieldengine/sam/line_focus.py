@@ -12,7 +12,7 @@ from yieldengine.parts.fluids import FLUID_RANGES_C, enthalpy_rise, properties
 from yieldengine.parts.line_focus.absorber import absorber_loss
 from yieldengine.parts.line_focus.absorber_keys import Absorber
 from yieldengine.sam.export import SamExport
-from yieldengine.sam.power_block import power_block
+from yieldengine.sam.power_block import power_block_sections
 from yieldengine.sam.storage import line_focus_storage
 
 _FLUIDS = {
@@ -32,7 +32,7 @@ _MOST_DROP_K = 45.0
 _DIAMETERS = ("inner", "outer", "glass_inner", "glass_outer")
 
 
-def _coded(sam: SamExport, name: str, code: float, known: Mapping[int, Any]) -> Any:
+def _decoded(sam: SamExport, name: str, code: float, known: Mapping[int, Any]) -> Any:
     """What one of SAM's numeric codes stands for. A code that is not `known` is an error."""
     if code not in known:
         raise InputError(
@@ -47,7 +47,7 @@ def fluid_of(sam: SamExport) -> str:
         raise InputError(
             f"{sam.label}: Fluid is 50, a table of the user's; choose one of SAM's own salts or oils."
         )
-    fluid: str = _coded(sam, "Fluid", sam["Fluid"], _FLUIDS)
+    fluid: str = _decoded(sam, "Fluid", sam["Fluid"], _FLUIDS)
     low, high = FLUID_RANGES_C[fluid]
     for name in ("T_loop_in_des", "T_loop_out"):
         if not low <= sam[name] <= high:
@@ -69,7 +69,7 @@ def _emissivity(curve: Floats) -> dict[str, list[float]]:
     return {"temp_c": temp_c.tolist(), "emissivity": values.clip(1e-6, 1).tolist()}
 
 
-def tubes(
+def absorber_section(
     sam: SamExport, kind: Any, diameters: list[str], dirt: str, glass: str, curves: list[str]
 ) -> dict[str, Any]:
     """The case's absorber, from SAM's variants of one `kind` of receiver tube.
@@ -94,7 +94,7 @@ def tubes(
             "glass_transmittance": transmittance,
             "glass_absorptance": min(row("alpha_env")[place], 1 - transmittance),
             "glass_emissivity": row(glass)[place],
-            "annulus_gas": _coded(sam, "AnnulusGas", row("AnnulusGas")[place], _GASES),
+            "annulus_gas": _decoded(sam, "AnnulusGas", row("AnnulusGas")[place], _GASES),
             "annulus_pressure_pa": row("P_a")[place] * _PA_PER_TORR,
         }
 
@@ -114,7 +114,7 @@ def tubes(
             f"{key}_diameter_mm": 1000 * row(name)[main]
             for key, name in zip(_DIAMETERS, diameters, strict=True)
         },
-        "wall_w_m_k": _coded(sam, "AbsorberMaterial", row("AbsorberMaterial")[main], _WALLS_W_M_K),
+        "wall_w_m_k": _decoded(sam, "AbsorberMaterial", row("AbsorberMaterial")[main], _WALLS_W_M_K),
         "glass_transmittance": 1.0,
         **variant(main),
         "variants": [
@@ -132,7 +132,7 @@ def stow_angle_deg(sam: SamExport) -> float:
     return (sam["theta_dep"] + 180 - sam["theta_stow"]) / 2
 
 
-def _held_c(sam: SamExport, field: dict[str, Any]) -> float:
+def _freeze_protection_c(sam: SamExport, field: dict[str, Any]) -> float:
     """The field's mean temperature under freeze protection. SAM controls that by the temperature at a loop's end."""
     on_c = sam["T_fp"] + _FREEZE_MARGIN_K
     try:
@@ -175,7 +175,7 @@ def with_loop(sam: SamExport, field: dict[str, Any]) -> dict[str, Any]:
         "max_flow_kg_s": as_much * sam.design("m_dot_htfmax_actual"),
         "tracking_w": sam["SCA_drives_elec"],
     }
-    wanted_c = _held_c(sam, field)
+    wanted_c = _freeze_protection_c(sam, field)
     held_c = float(np.clip(wanted_c, FLUID_RANGES_C[field["fluid"]][0], (inlet_c + delivery_c) / 2 - 0.5))
     if held_c != wanted_c:
         sam.warn(
@@ -199,11 +199,11 @@ def piping(
     }
 
 
-def plant(sam: SamExport) -> dict[str, Any]:
+def plant_sections(sam: SamExport) -> dict[str, Any]:
     """The case's sections for the storage and the power block."""
     field_mj_kg = enthalpy_rise(fluid_of(sam), sam["T_loop_in_des"], sam["T_loop_out"])
     pump_mw = sam["pb_pump_coef"] * sam.design("m_dot_htf_cycle_des") / 1000
     return {
         "storage": line_focus_storage(sam, field_mj_kg),
-        **power_block(sam, sam.design("q_dot_cycle_des"), pump_mw, sam.array("bop_array")),
+        **power_block_sections(sam, sam.design("q_dot_cycle_des"), pump_mw, sam.array("bop_array")),
     }

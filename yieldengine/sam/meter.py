@@ -26,7 +26,7 @@ def _rows(sam: SamExport, name: str, columns: int) -> Floats:
     return rows
 
 
-def _left(sam: SamExport, prefix: str) -> Floats:
+def _share_left(sam: SamExport, prefix: str) -> Floats:
     """The share of output that is left through the year after SAM's losses by period and by time step.
 
     The losses multiply, and a period includes its last hour.
@@ -123,8 +123,8 @@ def meter_values(sam: SamExport) -> dict[str, Any]:
 
     The constant losses are not among them: they belong to the collector and the power block.
     """
-    field = _left(sam, "sf_adjust") if sam.model == "tower" else np.ones(HOURS)
-    export = _left(sam, "adjust")
+    field = _share_left(sam, "sf_adjust") if sam.model == "tower" else np.ones(HOURS)
+    export = _share_left(sam, "adjust")
     values = _limits(sam, export * (1 - sam.get("adjust_constant") / 100))
     for key, left in (("service.field_loss_by_date", field), ("service.export_loss_by_date", export)):
         if (left != 1).any():

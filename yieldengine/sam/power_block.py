@@ -34,7 +34,7 @@ def _part_load(sam: SamExport, load: Floats, efficiency: Floats) -> Floats:
             "SAM's table of efficiency at part load is below its own simulation; that for wet cooling is used.",
         )
     )
-    if ((fractions := _fractions(sam)) > 0).any() and fractions[fractions > 0].min() < 0.75:
+    if ((fractions := _target_loads(sam)) > 0).any() and fractions[fractions > 0].min() < 0.75:
         sam.warn(
             "f_turb_tou_periods",
             "SAM's f_turb_tou_periods goes below 0.75, where its cycle is not known well: the yield may differ by 3 %.",
@@ -57,7 +57,7 @@ def _cycle(sam: SamExport, design_heat_mw: float) -> tuple[dict[str, Any], Float
     return table, np.outer(cooling.clip(0) * sam["P_ref"], np.ones(len(load)) if sam.get("CT") == 2 else load)
 
 
-def _name_what_is_lost(sam: SamExport) -> None:
+def _warn_of_unhonoured(sam: SamExport) -> None:
     """Warn of the settings of cooling and dispatch that the case cannot honour."""
     if sam.get("pc_config") == 0:
         sam.expect("CT", 2, "cooling follows dry-bulb temperature, at the humidity of SAM's own table")
@@ -67,7 +67,7 @@ def _name_what_is_lost(sam: SamExport) -> None:
     sam.expect("is_timestep_load_fractions", 0, "the turbine runs at one load")
 
 
-def _fractions(sam: SamExport) -> Floats:
+def _target_loads(sam: SamExport) -> Floats:
     """The turbine's target load as [weekday or weekend, month, hour]."""
     periods = np.array([sam.array(f"{days}_schedule") for days in ("weekday", "weekend")]).astype(int)
     return sam.array("f_turb_tou_periods")[periods - 1].clip(0, sam["cycle_max_frac"])
@@ -75,7 +75,7 @@ def _fractions(sam: SamExport) -> Floats:
 
 def _target(sam: SamExport) -> dict[str, Any]:
     """The case's keys for the load that SAM aims at. Unless that is a ceiling too, surplus heat may raise it."""
-    every = _fractions(sam)
+    every = _target_loads(sam)
     ceiling = {"target_is_ceiling": bool(sam.get("is_tod_pc_target_also_pc_max"))}
     if every.min() >= sam["cycle_max_frac"]:
         return {}
@@ -84,7 +84,7 @@ def _target(sam: SamExport) -> dict[str, Any]:
     return {"target_schedule": {"weekday": every[0].tolist(), "weekend": every[1].tolist()}, **ceiling}
 
 
-def power_block(
+def power_block_sections(
     sam: SamExport, design_heat_mw: float, pump_mw: float, balance_of_plant: Floats
 ) -> dict[str, Any]:
     """All sections of the case except the collector and the storage.
@@ -92,7 +92,7 @@ def power_block(
     `pump_mw` is the power block's own pump at the design heat. `balance_of_plant` is SAM's parasitic load: a
     share of the rating, a factor, and the three coefficients of a parabola in load.
     """
-    _name_what_is_lost(sam)
+    _warn_of_unhonoured(sam)
     efficiency, cooling_mw = _cycle(sam, design_heat_mw)
     gross_mw, load = sam["P_ref"], np.array(efficiency["load"])
     fixed_mw = sam["pb_fixed_par"] * gross_mw

@@ -6,7 +6,7 @@ from yieldengine._kernels.fluids import salt_enthalpy
 from yieldengine.sam.export import SamExport
 
 
-def tanks(
+def storage_section(
     sam: SamExport, capacity_mwh: float, loss_mw: float, initial_percent: float, height_m: float
 ) -> dict[str, Any]:
     """The case's storage section. `loss_mw` is the heat loss of both tanks at their design temperatures."""
@@ -44,7 +44,7 @@ def line_focus_storage(sam: SamExport, field_mj_kg: float) -> dict[str, Any]:
     sam.expect("tes_type", 1, "storage is in two tanks")
     sam.expect("tanks_in_parallel", 1, "heat can go straight to the turbine")
     height_m = sam["h_tank"] if "h_tank" in sam else sam.design("csp_pt_tes_tank_height")
-    storage = tanks(
+    storage = storage_section(
         sam, sam.design("q_tes"), sam.design("q_dot_tes_est"), sam["init_hot_htf_percent"], height_m
     )
     if storage["capacity_mwh"] and sam["store_fluid"] != sam["Fluid"]:

@@ -8,8 +8,8 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 from yieldengine.parts.tower.scattered import from_equator, matrix_from_points
 from yieldengine.sam.export import SamExport
-from yieldengine.sam.power_block import power_block
-from yieldengine.sam.storage import tanks
+from yieldengine.sam.power_block import power_block_sections
+from yieldengine.sam.storage import storage_section
 
 # Constants of SAM's receiver model, which are not among its inputs.
 _CONVECTION_FACTOR = 2.0  # on Siebers and Kraabel's correlations, to meet the losses measured at Solar Two
@@ -149,12 +149,12 @@ def tower_case(sam: SamExport) -> dict[str, Any]:
         "description": "A molten-salt tower imported from SAM",
         "field": _field(sam),
         "receiver": _receiver(sam),
-        "storage": tanks(
+        "storage": storage_section(
             sam,
             capacity_mwh,
             sam.design("q_dot_loss_tes_des"),
             sam["tes_init_hot_htf_percent"],
             sam["h_tank"],
         ),
-        **power_block(sam, design_heat_mw, sam.design("W_dot_cycle_pump_des"), balance_of_plant),
+        **power_block_sections(sam, design_heat_mw, sam.design("W_dot_cycle_pump_des"), balance_of_plant),
     }

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from yieldengine.sam.export import SamExport
-from yieldengine.sam.line_focus import piping, plant, stow_angle_deg, tubes, with_loop
+from yieldengine.sam.line_focus import absorber_section, piping, plant_sections, stow_angle_deg, with_loop
 from yieldengine.support.notes import Note
 
 _LEAST_UNSHADED = 0.5  # SAM collects nothing from a row that has less of its width in the sun
@@ -83,7 +83,9 @@ def _field(sam: SamExport) -> dict[str, Any]:
         "stow_angle_deg": max(stow_angle_deg(sam), math.degrees(math.asin(min(_LEAST_UNSHADED / pitch, 1)))),
         # SAM stows at this speed, and not only above it.
         "stow_wind_m_s": math.nextafter(sam["wind_stow_speed"], 0),
-        "absorber": tubes(sam, absorber, ["D_2", "D_3", "D_4", "D_5"], "Dirt_HCE", "EPSILON_4", curves),
+        "absorber": absorber_section(
+            sam, absorber, ["D_2", "D_3", "D_4", "D_5"], "Dirt_HCE", "EPSILON_4", curves
+        ),
         "pump_kw": 1000 * sam.design("W_dot_pump_SS") / loops,
         **piping(
             sam,
@@ -101,5 +103,5 @@ def trough_case(sam: SamExport) -> dict[str, Any]:
         "name": "sam_trough",
         "description": "A parabolic trough imported from SAM",
         "trough": with_loop(sam, _field(sam)),
-        **plant(sam),
+        **plant_sections(sam),
     }

@@ -10,20 +10,20 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading.dialect import parse_number
-from yieldengine.reading.intervals import ASSUMED_CONVENTION_CODES, RowIntervals, build_timeline
+from yieldengine.reading.intervals import ASSUMED_CONVENTION_CODES, RowIntervals, intervals_from_stamps
 from yieldengine.reading.selection import pick_rows
 from yieldengine.support.notes import Note
 from yieldengine.weather import columns, quality
-from yieldengine.weather.components import component_warnings, refuse_level_beam
-from yieldengine.weather.finding import find
-from yieldengine.weather.formats import Raw
+from yieldengine.weather.components import component_warnings, refuse_horizontal_beam
+from yieldengine.weather.formats import RawWeather
 from yieldengine.weather.gaps import MAX_GAP_DAYS, fill_gaps
 from yieldengine.weather.header import Header
+from yieldengine.weather.layout import find_layout
 from yieldengine.weather.model import REQUIRED_COLUMNS, Repair, Weather
-from yieldengine.weather.options import Options
+from yieldengine.weather.options import WeatherOptions
 from yieldengine.weather.providers import PLAIN
-from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit
-from yieldengine.weather.stamping import as_sunlight_shows, with_sampling_moment
+from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, WeatherUnit
+from yieldengine.weather.stamping import with_inferred_convention, with_sampling_moment
 from yieldengine.weather.sun_check import clock_warnings
 from yieldengine.weather.sunlight import clock_evidence
 
@@ -32,7 +32,7 @@ if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
 
 
 def _fitted_to_sunlight(
-    weather: Weather, raw: Raw, timeline: RowIntervals, stated: bool
+    weather: Weather, raw: RawWeather, intervals: RowIntervals, stated: bool
 ) -> tuple[Weather, Note | None, list[Note]]:
     """Compare the record's clock with its own sunlight.
 
@@ -40,19 +40,19 @@ def _fitted_to_sunlight(
     `stated` is whether the user or the file has said what the stamps mark.
     """
     if weather.check_sun:
-        refuse_level_beam(weather)
+        refuse_horizontal_beam(weather)
     if not (weather.site and weather.check_sun):
         return weather, None, []
     evidence, shown = clock_evidence(weather, weather.site), None
     doubts = component_warnings(weather, weather.site, evidence)
     if evidence and not stated:
-        shown = as_sunlight_shows(weather, timeline, evidence)
+        shown = with_inferred_convention(weather, intervals, evidence)
     elif evidence and raw.header.provider.samples and "sample_offset_h" not in raw.header.facts:
         shown = with_sampling_moment(weather, evidence)
     return (*shown, doubts) if shown else (weather, None, clock_warnings(weather, evidence) + doubts)
 
 
-def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
+def assemble(raw: RawWeather, options: WeatherOptions, sha256: str) -> Weather:
     """Find the columns, place the rows in time, repair the values, and record each step."""
     if options.where:
         if raw.stamps is not None:
@@ -61,7 +61,7 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
             )
         raw = replace(raw, table=pick_rows(raw.table, options.where))
     table, header = raw.table, raw.header
-    positions, site, stamps, stated, counted, zone, local, notes = find(raw, options)
+    positions, site, stamps, stated, counted, zone, local, notes = find_layout(raw, options)
     if counted:
         options, stated = replace(options, stamps=None), "start"
     off_the_step = (
@@ -73,15 +73,15 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
         else header.provider.usual
     )
     table.release(positions.values())
-    timeline = build_timeline(stamps, zone, table.where, options.stamps or stated, usual)
+    intervals = intervals_from_stamps(stamps, zone, table.where, options.stamps or stated, usual)
     del stamps
-    _check_extent(timeline, raw)
-    sun_offset_s, sun_notes = _sun_offset(timeline, header, stated, table.name)
-    values, repairs, value_notes = _read_values(raw, positions, timeline, options)
+    _check_extent(intervals, raw)
+    sun_offset_s, sun_notes = _sun_offset(intervals, header, stated, table.name)
+    values, repairs, value_notes = _read_values(raw, positions, intervals, options)
 
-    notes += [*timeline.notes, *sun_notes, *value_notes]
+    notes += [*intervals.notes, *sun_notes, *value_notes]
     for name, value in options.constants.items():
-        values[name] = np.full(len(timeline), float(value))
+        values[name] = np.full(len(intervals), float(value))
         notes.append(
             Note(
                 f"constant:{name}",
@@ -99,59 +99,61 @@ def assemble(raw: Raw, options: Options, sha256: str) -> Weather:
     if not options.check_sun:
         notes.append(Note("sun_not_checked", "DNI is not checked against the sun, as asked."))
     weather = Weather(
-        start=timeline.start + pd.Timedelta(minutes=options.shift_minutes),
-        step_minutes=timeline.step_minutes,
+        start=intervals.start + pd.Timedelta(minutes=options.shift_minutes),
+        step_minutes=intervals.step_minutes,
         columns=values,
         site=site,
         sun_offset_s=sun_offset_s,
         local_timezone=str(local)
-        if options.local_timezone or (local and str(local) != str(timeline.start.tz))
+        if options.local_timezone or (local and str(local) != str(intervals.start.tz))
         else None,
-        typical=timeline.typical,
+        typical=intervals.typical,
         source=table.name,
         format=header.provider.name,
-        stamps=timeline.convention,
+        stamps=intervals.convention,
         sha256=sha256,
-        repairs=(*_row_repairs(timeline), *repairs),
+        repairs=(*_row_repairs(intervals), *repairs),
         check_sun=options.check_sun,
     )
     is_stated = bool(options.stamps or stated or options.shift_minutes)
-    weather, shown, warnings = _fitted_to_sunlight(weather, raw, timeline, is_stated)
+    weather, shown, warnings = _fitted_to_sunlight(weather, raw, intervals, is_stated)
     if shown:
         notes = [note for note in notes if note.code not in ASSUMED_CONVENTION_CODES.values()]
         notes.append(shown)
     return replace(weather, notes=(*notes, *warnings, *quality.doubts(weather)))
 
 
-def _check_extent(timeline: RowIntervals, raw: Raw) -> None:
+def _check_extent(intervals: RowIntervals, raw: RawWeather) -> None:
     """Refuse a record with a gap too long to fill, or one that stops part-way through a day where it should not."""
-    order = np.argsort(timeline.slots, kind="stable")
-    holes = np.flatnonzero((np.diff(timeline.slots[order]) - 1) * timeline.step_minutes > MAX_GAP_DAYS * 1440)
+    order = np.argsort(intervals.slots, kind="stable")
+    holes = np.flatnonzero(
+        (np.diff(intervals.slots[order]) - 1) * intervals.step_minutes > MAX_GAP_DAYS * 1440
+    )
     if holes.size:
         before, after = order[holes[0]], order[holes[0] + 1]
         raise InputError(
             f"{raw.table.where(int(after))}: there are no rows from "
-            f"{timeline.show(timeline.slots[before] + 1)} to {timeline.show(timeline.slots[after])}; "
+            f"{intervals.show(intervals.slots[before] + 1)} to {intervals.show(intervals.slots[after])}; "
             "correct the date, or read the parts as separate files."
         )
-    if raw.header.provider.whole_days and len(timeline) * timeline.step_minutes % 1440:
+    if raw.header.provider.whole_days and len(intervals) * intervals.step_minutes % 1440:
         raise InputError(
-            f"{raw.table.where(timeline.slots.size - 1)}: this {raw.header.provider.name} file stops part-way "
+            f"{raw.table.where(intervals.slots.size - 1)}: this {raw.header.provider.name} file stops part-way "
             "through a day, so it is cut off; get a whole copy, or trim it to whole days."
         )
 
 
 def _sun_offset(
-    timeline: RowIntervals, header: Header, stated: str | None, source: str
+    intervals: RowIntervals, header: Header, stated: str | None, source: str
 ) -> tuple[float, list[Note]]:
     """Seconds from the middle of an interval to its irradiance sample, and notes."""
-    from_middle = float(timeline.stamp_offset_s - 30 * timeline.step_minutes)
-    plain = from_middle if timeline.convention == "instant" else 0.0
-    if stated and timeline.convention != stated:
+    from_middle = float(intervals.stamp_offset_s - 30 * intervals.step_minutes)
+    plain = from_middle if intervals.convention == "instant" else 0.0
+    if stated and intervals.convention != stated:
         return plain, [
             Note(
-                f"stamps_as_given:{timeline.convention}",
-                f"The stamps are read as {timeline.convention!r} as given, in place of {stated!r}.",
+                f"stamps_as_given:{intervals.convention}",
+                f"The stamps are read as {intervals.convention!r} as given, in place of {stated!r}.",
             )
         ]
     if "sample_offset_h" not in header.facts:
@@ -167,18 +169,18 @@ def _sun_offset(
     return round(from_middle + 3600 * hours, 3), [note]
 
 
-def _row_repairs(timeline: RowIntervals) -> list[Repair]:
+def _row_repairs(intervals: RowIntervals) -> list[Repair]:
     """The repairs made to rows that were out of order, repeated or missing."""
-    present = int(np.count_nonzero(np.bincount(timeline.slots)))
+    present = int(np.count_nonzero(np.bincount(intervals.slots)))
     repairs = [
-        Repair("order", "time", int((np.diff(timeline.slots) < 0).sum()), "rows put in order of time"),
-        Repair("duplicate", "time", timeline.slots.size - present, "repeated rows dropped"),
-        Repair("missing_row", "time", len(timeline) - present, "intervals with no row, taken as gaps"),
+        Repair("order", "time", int((np.diff(intervals.slots) < 0).sum()), "rows put in order of time"),
+        Repair("duplicate", "time", intervals.slots.size - present, "repeated rows dropped"),
+        Repair("missing_row", "time", len(intervals) - present, "intervals with no row, taken as gaps"),
     ]
     return [repair for repair in repairs if repair.count]
 
 
-def _unit(raw: Raw, name: str, position: int, options: Options) -> Unit | None:
+def _unit(raw: RawWeather, name: str, position: int, options: WeatherOptions) -> WeatherUnit | None:
     """The unit of a column as the user gives it, or else as the file declares it; None if neither does."""
     if name not in options.units:
         return columns.declared_unit(raw.table, name, position, raw.header.facts.get(f"{name}_unit", ""))
@@ -190,17 +192,17 @@ def _unit(raw: Raw, name: str, position: int, options: Options) -> Unit | None:
 
 
 def _read_values(
-    raw: Raw, positions: dict[str, int], timeline: RowIntervals, options: Options
+    raw: RawWeather, positions: dict[str, int], intervals: RowIntervals, options: WeatherOptions
 ) -> tuple[dict[str, Floats], list[Repair], list[Note]]:
     """Each quantity in the engine's unit and with its gaps filled, the repairs made, and notes."""
-    table, step = raw.table, timeline.step_minutes
+    table, step = raw.table, intervals.step_minutes
     as_written = {}
     for name, position in positions.items():
-        as_written[name] = timeline.arrange(table.numbers(position), name, table.where)
+        as_written[name] = intervals.arrange(table.numbers(position), name, table.where)
         table.release(place for later, place in positions.items() if later not in as_written)
     values: dict[str, Floats] = {}
     repairs: list[Repair] = []
-    notes, filled = [], np.zeros(len(timeline), bool)
+    notes, filled = [], np.zeros(len(intervals), bool)
     for name, written in as_written.items():
         if name not in REQUIRED_COLUMNS and np.isnan(written).all():
             continue
@@ -216,8 +218,10 @@ def _read_values(
                 written = np.where(coded, np.nan, written)
         try:
             unit = _unit(raw, name, positions[name], options)
-            cleaned, changes = quality.clean(name, written, unit, name in options.units, step, table.name)
-            values[name], fills = fill_gaps(name, cleaned, timeline, options.gaps, table.name)
+            cleaned, changes = quality.clean_column(
+                name, written, unit, name in options.units, step, table.name
+            )
+            values[name], fills = fill_gaps(name, cleaned, intervals, options.gaps, table.name)
         except InputError:
             if name in REQUIRED_COLUMNS or name in options.units:
                 raise

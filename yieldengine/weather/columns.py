@@ -11,8 +11,8 @@ from yieldengine.reading.table import TextTable, is_data
 from yieldengine.reading.time_columns import role_of
 from yieldengine.support.notes import Note
 from yieldengine.weather.model import REQUIRED_COLUMNS
-from yieldengine.weather.providers import Provider
-from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit, quantity_of
+from yieldengine.weather.providers import WeatherProvider
+from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, WeatherUnit, quantity_of
 
 _NO_MEASUREMENT = re.compile(
     "clear|cs|std|sd|dev|max|min|peak|flag|qc|source|uncert|calc|count|factor|index|frac"
@@ -35,7 +35,7 @@ def header_tests(named: Mapping[str, str | int]) -> list[Callable[[list[str]], b
     return [lambda cells: count(cells) >= 2, tells_time]
 
 
-def providers_columns(table: TextTable, provider: Provider) -> dict[str, int]:
+def providers_columns(table: TextTable, provider: WeatherProvider) -> dict[str, int]:
     """The columns that go by the provider's own names."""
     found = {
         name: [p for p, label in enumerate(table.labels) if re.fullmatch(pattern, fold(label))]
@@ -76,16 +76,16 @@ def find_columns(
                 notes.append(
                     Note(
                         f"column_chosen:{name}",
-                        f"{name} is the column {table.labels[found[0]]!r}; {_naming(name)} chooses.",
+                        f"{name} is the column {table.labels[found[0]]!r}; {_column_option(name)} chooses.",
                     )
                 )
         elif found and name in REQUIRED_COLUMNS:
             rivals = " and ".join(repr(table.labels[p]) for p in found)
-            lacking.append(f"{rivals} could each be {name}; choose with {_naming(name)}.")
+            lacking.append(f"{rivals} could each be {name}; choose with {_column_option(name)}.")
         elif name in REQUIRED_COLUMNS:
             absent.append(name)
     if absent:
-        mend = f"add it, or name it by its label or number with {_naming(absent[0])}."
+        mend = f"add it, or name it by its label or number with {_column_option(absent[0])}."
         if absent[0] == "dni" and not re.search("dir|beam|normal", " ".join(table.labels), re.IGNORECASE):
             mend = f"the file has no DNI (direct normal irradiance), which GHI cannot stand in for; {mend}"
         if steady := [name for name in absent if name != "dni"]:
@@ -95,12 +95,12 @@ def find_columns(
     return positions, notes, lacking
 
 
-def _naming(name: str) -> str:
+def _column_option(name: str) -> str:
     """The argument and the flag that name a quantity's column, for a message."""
     return f'columns={{"{name}": "LABEL"}} (--column {name}=LABEL)'
 
 
-def declared_unit(table: TextTable, name: str, position: int, in_header: str = "") -> Unit | None:
+def declared_unit(table: TextTable, name: str, position: int, in_header: str = "") -> WeatherUnit | None:
     """The unit in a column's label, in the rows under it, or in the file's header."""
     quantity, label = QUANTITIES[name], table.labels[position]
     match = quantity.label_pattern.fullmatch(fold(label))

@@ -7,13 +7,13 @@ import numpy as np
 from yieldengine.errors import InputError
 from yieldengine.support.notes import Note
 from yieldengine.weather.model import Location, Weather
-from yieldengine.weather.sunlight import Evidence, sunny_rows
+from yieldengine.weather.sunlight import ClockEvidence, sunny_rows
 
 _LEAST_ROWS = 12
 _MISFIT = 0.08  # as a share of the horizontal beam; measured records keep within a third of this
 
 
-def refuse_level_beam(weather: Weather) -> None:
+def refuse_horizontal_beam(weather: Weather) -> None:
     """Refuse a DNI column that holds the beam on a horizontal surface.
 
     That is often labelled "direct" too, and is some 40 % below DNI.
@@ -33,7 +33,7 @@ def refuse_level_beam(weather: Weather) -> None:
         )
 
 
-def component_warnings(weather: Weather, site: Location, evidence: Evidence | None) -> list[Note]:
+def component_warnings(weather: Weather, site: Location, evidence: ClockEvidence | None) -> list[Note]:
     """A warning if GHI, DHI and DNI do not agree with one another or with the height of the sun.
 
     The sun's position is corrected by the clock error in `evidence`, so that a wrong clock is not reported twice.
@@ -41,11 +41,11 @@ def component_warnings(weather: Weather, site: Location, evidence: Evidence | No
     rows = sunny_rows(weather, site)
     if evidence and not evidence.steady:
         return []
-    up = rows.level + rows.swing * np.cos(
+    cos_zenith = rows.level + rows.swing * np.cos(
         np.radians((rows.from_noon + (evidence.minutes if evidence else 0)) / 4)
     )
-    beam = rows.dni * up
-    clear = (rows.dni > 300) & (up > 0.2)
+    beam = rows.dni * cos_zenith
+    clear = (rows.dni > 300) & (cos_zenith > 0.2)
     advice = "Check the columns and their units, the latitude and the time zone; the yield may be far out."
     if clear.sum() >= _LEAST_ROWS:
         misfit = np.median(abs(rows.ghi - rows.dhi - beam)[clear] / beam[clear])
@@ -65,7 +65,7 @@ def component_warnings(weather: Weather, site: Location, evidence: Evidence | No
                     "warning",
                 )
             ]
-    low, high = rows.dni[(up > 0.15) & (up < 0.3)], rows.dni[up > 0.6]
+    low, high = rows.dni[(cos_zenith > 0.15) & (cos_zenith < 0.3)], rows.dni[cos_zenith > 0.6]
     enough_rows = min(len(low), len(high)) >= 5 * _LEAST_ROWS
     if enough_rows and np.quantile(low, 0.98) < 0.38 * np.quantile(high, 0.98):
         return [

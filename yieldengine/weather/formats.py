@@ -29,7 +29,7 @@ from yieldengine.reading.time_columns import stamps_of_index
 from yieldengine.support.notes import Note
 from yieldengine.weather.columns import header_tests
 from yieldengine.weather.header import Header, key_of, plain_facts, read_header
-from yieldengine.weather.providers import Provider, labels_for, provider_of
+from yieldengine.weather.providers import WeatherProvider, labels_for, weather_provider_of
 
 _TMY2_HEADER = re.compile(r"\s*\d{5}.*?\s(-?\d+) +([NS]) *(\d+) +(\d+) +([EW]) *(\d+) +(\d+) +(-?\d+) *\n")
 _TMY2_ROW_LENGTH = 142
@@ -41,7 +41,7 @@ _EPW_ROW = re.compile(r"( *\d{1,4} *,){4}")
 
 
 @dataclass
-class Raw:
+class RawWeather:
     """A weather file's table and header. `stamps` is set where the format gives them without a search for columns."""
 
     table: TextTable
@@ -49,7 +49,7 @@ class Raw:
     stamps: Stamps | None = None
 
 
-def recognise(document: Document, named: Mapping[str, str | int]) -> Raw:
+def recognise(document: Document, named: Mapping[str, str | int]) -> RawWeather:
     """Read a file of any known format. `named` holds the labels of the columns that the user named."""
     opening = document.text[:2000].lstrip()
     if not opening:
@@ -79,7 +79,7 @@ def recognise(document: Document, named: Mapping[str, str | int]) -> Raw:
             f"and wind_speed (it begins {opening.splitlines()[0][:80]!r}); add such a row, or give the columns "
             'by label or by number from 1, as in columns={"dni": "LABEL"} (--column dni=LABEL).'
         )
-    return Raw(table, read_header(table))
+    return RawWeather(table, read_header(table))
 
 
 def _unlabelled(document: Document, labels: list[str]) -> TextTable | None:
@@ -90,7 +90,9 @@ def _unlabelled(document: Document, labels: list[str]) -> TextTable | None:
     lines = dialect.table_lines(document.text)
     separator = dialect.find_separator(lines)
     sample = [
-        dialect.split_cells(line, separator) for line in dialect.spread(lines) if dialect.has_content(line)
+        dialect.split_cells(line, separator)
+        for line in dialect.sample_lines(lines)
+        if dialect.has_content(line)
     ]
     width = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
     above: list[list[str]] = []
@@ -112,7 +114,7 @@ def _unlabelled(document: Document, labels: list[str]) -> TextTable | None:
     return table
 
 
-def _open_meteo_json(document: Document) -> Raw:
+def _open_meteo_json(document: Document) -> RawWeather:
     try:
         whole = json.loads(document.text)
         part = "minutely_15" if "minutely_15" in whole else "hourly"
@@ -122,10 +124,12 @@ def _open_meteo_json(document: Document) -> Raw:
         raise InputError(
             f"{document.name}: is damaged, or has no hourly values ({error}); get it again."
         ) from None
-    return from_frame(frame, whole, document.name, provider_of("utc_offset_seconds", ()))
+    return from_frame(frame, whole, document.name, weather_provider_of("utc_offset_seconds", ()))
 
 
-def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, provider: Provider) -> Raw:
+def from_frame(
+    frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, provider: WeatherProvider
+) -> RawWeather:
     """The table and header of a DataFrame, given the metadata that pvlib's readers return beside it."""
     if frame.empty:
         raise InputError(f"{name}: has no rows; give some.")
@@ -140,10 +144,10 @@ def from_frame(frame: pd.DataFrame, metadata: Mapping[str, Any], name: str, prov
     if "DryBulbSource" in frame.columns:  # pvlib leaves TMY2 in its own units
         header.facts |= {"temp_air_unit": "0.1C", "wind_speed_unit": "0.1m/s"}
     if not isinstance(frame.index, pd.DatetimeIndex):
-        return Raw(TextTable.from_frame(frame.reset_index(allow_duplicates=True), name), header)
+        return RawWeather(TextTable.from_frame(frame.reset_index(allow_duplicates=True), name), header)
     if frame.index.tz is not None:
         header.facts["timezone"] = str(frame.index.tz) if frame.index.tz.utcoffset(None) is None else ""
-    return Raw(TextTable.from_frame(frame, name), header, stamps_of_index(frame.index, name))
+    return RawWeather(TextTable.from_frame(frame, name), header, stamps_of_index(frame.index, name))
 
 
 def _by_pvlib(
@@ -162,16 +166,16 @@ def _by_pvlib(
         ) from None
 
 
-def _pvgis_json(document: Document) -> Raw:
+def _pvgis_json(document: Document) -> RawWeather:
     frame, metadata = _by_pvlib(
         document,
         "a PVGIS typical year in JSON",
         lambda tools: tools.read_pvgis_tmy(io.StringIO(document.text), pvgis_format="json"),
     )
-    return from_frame(frame, metadata, document.name, Provider("PVGIS JSON", whole_days=True))
+    return from_frame(frame, metadata, document.name, WeatherProvider("PVGIS JSON", whole_days=True))
 
 
-def _tmy2(document: Document, first_line: str) -> Raw:
+def _tmy2(document: Document, first_line: str) -> RawWeather:
     """Read a TMY2 file. `first_line` stands in for its own, with a one-word city, since pvlib splits it at spaces."""
     numbered = [(n, line) for n, line in enumerate(document.text.split("\n"), 1) if line.strip()][1:]
     for number, line in numbered:
@@ -181,7 +185,9 @@ def _tmy2(document: Document, first_line: str) -> Raw:
         path = Path(folder, "weather.tm2")
         path.write_text("\n".join([first_line, *(line for _, line in numbered)]), "ascii", "replace")
         frame, metadata = _by_pvlib(document, "TMY2", lambda tools: tools.read_tmy2(path))
-    raw = from_frame(frame, metadata, document.name, Provider("TMY2", convention="end", whole_days=True))
+    raw = from_frame(
+        frame, metadata, document.name, WeatherProvider("TMY2", convention="end", whole_days=True)
+    )
     raw.table.lines = [number for number, _ in numbered]
     return _with_ending_stamps(raw, frame, metadata["TZ"], 60 * frame["hour"])
 
@@ -216,11 +222,13 @@ def _as_published_epw(document: Document) -> tuple[list[str], list[str], list[in
     return head, body, list(numbered)[_EPW_HEADER_LINES:]
 
 
-def _epw(document: Document) -> Raw:
+def _epw(document: Document) -> RawWeather:
     head, body, lines = _as_published_epw(document)
     text = "\n".join([head[0], *["-"] * (_EPW_HEADER_LINES - 2), "," * (_EPW_CELLS - 1), *body])
     frame, metadata = _by_pvlib(document, "EPW", lambda tools: tools.read_epw(io.StringIO(text)))
-    raw = from_frame(frame, metadata, document.name, Provider("EPW", convention="end", whole_days=True))
+    raw = from_frame(
+        frame, metadata, document.name, WeatherProvider("EPW", convention="end", whole_days=True)
+    )
     raw.table.lines = lines
     zone = metadata["TZ"]
     offset = re.search(r"Irradiance Time Offset \(h\): *([-+.\d]+)", "\n".join(head), re.IGNORECASE)
@@ -243,7 +251,9 @@ def _epw(document: Document) -> Raw:
     return _with_ending_stamps(raw, frame, zone, minutes)
 
 
-def _with_ending_stamps(raw: Raw, frame: pd.DataFrame, zone_hours: float, minutes: pd.Series) -> Raw:
+def _with_ending_stamps(
+    raw: RawWeather, frame: pd.DataFrame, zone_hours: float, minutes: pd.Series
+) -> RawWeather:
     """Stamp rows as the file does: pvlib's index drops EPW's minutes and TMY2's years."""
     year, month, day = (frame[name].to_numpy(np.int64) for name in ("year", "month", "day"))
     raw.stamps = stamps_from_fields(year, month, day, 60 * minutes.to_numpy(np.int64), raw.table.where)

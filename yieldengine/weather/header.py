@@ -12,7 +12,7 @@ from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.zones import zone_in_label
 from yieldengine.support.notes import Note
-from yieldengine.weather.providers import PLAIN, Provider, provider_of
+from yieldengine.weather.providers import PLAIN, WeatherProvider, weather_provider_of
 
 _KEYS = {
     "latitude": "lat|latitude?",
@@ -49,7 +49,7 @@ class Header:
     convention : what the stamps mark, where the file or its provider says.
     """
 
-    provider: Provider = PLAIN
+    provider: WeatherProvider = PLAIN
     facts: dict[str, str] = field(default_factory=dict)
     convention: str | None = None
     notes: list[Note] = field(default_factory=list)
@@ -65,7 +65,7 @@ def key_of(label: str) -> str | None:
 def read_header(table: TextTable) -> Header:
     """Recognise the provider and collect the facts above a table."""
     title = "\n".join("\t".join(row) for row in table.preamble)
-    provider = provider_of(title, {fold(label) for label in table.labels})
+    provider = weather_provider_of(title, {fold(label) for label in table.labels})
     facts = _keyed_facts(table) | _listed_facts(table.preamble) | provider.facts_in(title)
     lines = [" ".join(cell for cell in row if cell) for row in table.preamble]
     zones = {str(zone) for line in lines if _ABOUT_THE_CLOCK.search(line) and (zone := zone_in_label(line))}

@@ -40,7 +40,7 @@ class Repair:
     detail: str
 
 
-def _own(values: ArrayLike) -> NDArray[np.float64]:
+def _private_array(values: ArrayLike) -> NDArray[np.float64]:
     """The values as an array that no caller can change: a copy, unless they are read-only already."""
     locked = isinstance(values, np.ndarray) and values.flags.owndata and not values.flags.writeable
     return np.array(values, dtype=np.float64, copy=None if locked else True)
@@ -86,7 +86,7 @@ class Weather:
     check_sun: bool = True
 
     def __post_init__(self) -> None:
-        columns = {name: _own(values) for name, values in self.columns.items()}
+        columns = {name: _private_array(values) for name, values in self.columns.items()}
         for name in REQUIRED_COLUMNS:
             if name not in columns:
                 raise InputError(f"{self.source}: the weather has no column {name}; add it.")

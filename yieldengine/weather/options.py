@@ -16,7 +16,7 @@ GAP_RULES = ("short", "neighbours", "zero", "refuse")
 
 
 @dataclass(frozen=True)
-class Options:
+class WeatherOptions:
     """The keywords of `read_weather`, checked."""
 
     latitude: float | None

@@ -13,7 +13,7 @@ _NUMBER = r"-?\d+(?:\.\d*)?"
 
 
 @dataclass(frozen=True)
-class Provider:
+class WeatherProvider:
     """How to recognise and read one provider's files.
 
     Patterns are matched without regard to letter case, and `^` is the start of any line. A folded label is one in
@@ -47,11 +47,11 @@ class Provider:
     note: Note | None = None
 
     def facts_in(self, text: str) -> dict[str, str]:
-        matches = filter(None, (search(pattern, text) for pattern in self.facts))
+        matches = filter(None, (_search(pattern, text) for pattern in self.facts))
         return {key: value for match in matches for key, value in match.groupdict().items() if value}
 
 
-def search(pattern: str, text: str) -> re.Match[str] | None:
+def _search(pattern: str, text: str) -> re.Match[str] | None:
     return re.search(pattern, text, re.IGNORECASE | re.MULTILINE)
 
 
@@ -74,25 +74,27 @@ _SURFRAD = (
     *["ir", "case", "dome", "upir", "upcase", "updome", "uvb", "par", "netsolar", "netir", "net"],
 )
 _SURFRAD += ("temp_air", "humidity", "wind_speed", "direction", "pressure")
-_OPEN_METEO = Provider(
+_OPEN_METEO = WeatherProvider(
     "Open-Meteo",
     r"\butc_offset_seconds\b",
     columns={"ghi": "shortwaveradiation.*", "dhi": "diffuseradiation.*"},
     usual="end",
 )
 
-PROVIDERS = (  # the first that fits is taken
-    Provider("NSRDB CSV", r"^\t*nsrdb\t", _has("minute"), usual="instant", whole_days=True),
-    Provider("NSRDB CSV", r"^\t*nsrdb\t", whole_days=True),
-    Provider("Explorador Solar", r"^expsolar\t", usual="instant"),
+WEATHER_PROVIDERS = (  # the first that fits is taken
+    WeatherProvider("NSRDB CSV", r"^\t*nsrdb\t", _has("minute"), usual="instant", whole_days=True),
+    WeatherProvider("NSRDB CSV", r"^\t*nsrdb\t", whole_days=True),
+    WeatherProvider("Explorador Solar", r"^expsolar\t", usual="instant"),
     replace(_OPEN_METEO, has=_has("directnormalirradiancewm2")),
     replace(_OPEN_METEO, has=_has("directnormalirradianceinstantwm2"), usual="instant"),
     _OPEN_METEO,
-    Provider("TMY3", _STATION, _has("datemmddyyyy"), facts=(_STATION,), convention="end", whole_days=True),
-    Provider("SolarAnywhere", _STATION, facts=(_STATION,), convention="end"),
-    Provider("PVGIS CSV", has=_has("gbn t2m"), convention="instant", samples=True, whole_days=True),
-    Provider("Solargis", "solargis", no_data=-9.0),
-    Provider(
+    WeatherProvider(
+        "TMY3", _STATION, _has("datemmddyyyy"), facts=(_STATION,), convention="end", whole_days=True
+    ),
+    WeatherProvider("SolarAnywhere", _STATION, facts=(_STATION,), convention="end"),
+    WeatherProvider("PVGIS CSV", has=_has("gbn t2m"), convention="instant", samples=True, whole_days=True),
+    WeatherProvider("Solargis", "solargis", no_data=-9.0),
+    WeatherProvider(
         "NASA POWER",
         "nasa/power",
         columns={"dhi": "allskysfcswdiff"},
@@ -106,7 +108,7 @@ PROVIDERS = (  # the first that fits is taken
         ),
         convention="start",
     ),
-    Provider(
+    WeatherProvider(
         "Explorador Solar",
         has=_has("fechahora dirh difh"),
         columns={"dhi": "difh", "wind_speed": "vel"},
@@ -116,21 +118,21 @@ PROVIDERS = (  # the first that fits is taken
             ZONE_FROM_PROVIDER, "The file names no time zone, so it is read on Chile's standard time, UTC-4."
         ),
     ),
-    Provider(
+    WeatherProvider(
         "SAURAN",
         r"^toa5\t.*\bsauran\b",
         fixed={"timezone": "UTC+2"},
         usual="end",
         note=Note(ZONE_FROM_PROVIDER, "The file names no time zone, so it is read on South Africa's, UTC+2."),
     ),
-    Provider("Campbell TOA5", r"^toa5\t", usual="end"),
-    Provider(
+    WeatherProvider("Campbell TOA5", r"^toa5\t", usual="end"),
+    WeatherProvider(
         "Meteonorm",
         has=_has("gbn ta"),
         columns={"month": "m", "day": "dm", "ghi": "ggh", "dhi": "gdh"},
         usual="end",
     ),
-    Provider(
+    WeatherProvider(
         "Modelica table",
         r"^\W*tablelabels\b",
         labels=r"^\W*tablelabels[,;\t](.*)",
@@ -140,8 +142,8 @@ PROVIDERS = (  # the first that fits is taken
             rf"\t(?P<timezone>{_CELL})\t(?P<first_s>{_CELL})\t*$",
         ),
     ),
-    Provider("SAM CSV", _LISTED),
-    Provider(
+    WeatherProvider("SAM CSV", _LISTED),
+    WeatherProvider(
         "SURFRAD",
         rf"^\s*{_NUMBER}\s+{_NUMBER}\s+\d+\s+m\s+version\s+\d",
         labels=(
@@ -153,20 +155,20 @@ PROVIDERS = (  # the first that fits is taken
         usual="end",
     ),
 )
-PLAIN = Provider("plain CSV")
+PLAIN = WeatherProvider("plain CSV")
 
 
-def provider_of(title: str, labels: Collection[str]) -> Provider:
+def weather_provider_of(title: str, labels: Collection[str]) -> WeatherProvider:
     """Recognise a provider from the rows above a table, with their cells joined by tabs, and its folded labels."""
-    return next((p for p in PROVIDERS if p.has.issubset(labels) and search(p.title, title)), PLAIN)
+    return next((p for p in WEATHER_PROVIDERS if p.has.issubset(labels) and _search(p.title, title)), PLAIN)
 
 
 def labels_for(opening: str) -> list[str] | None:
     """The column labels of a provider whose table has no row of labels; None if the text is of no such provider."""
-    for provider in PROVIDERS:
-        if provider.labels and search(provider.title, opening):
+    for provider in WEATHER_PROVIDERS:
+        if provider.labels and _search(provider.title, opening):
             if not isinstance(provider.labels, str):
                 return list(provider.labels)
-            if listed := search(provider.labels, opening):
+            if listed := _search(provider.labels, opening):
                 return re.findall(r"\w+", listed[1])
     return None

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from yieldengine.errors import InputError
 from yieldengine.support.notes import Note
 from yieldengine.weather.columns import unit_advice
-from yieldengine.weather.gaps import by_day, nearby_maximum, runs
+from yieldengine.weather.gaps import as_day_rows, nearby_maximum, true_runs
 from yieldengine.weather.model import Repair, Weather
-from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, Unit
+from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, WeatherUnit
 
 if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
     from yieldengine._kernels.jit import Floats
@@ -26,8 +26,8 @@ _SENTINELS_BUT_FOR_IRRADIANCE = (99, 99.9, 999, 999.9)
 _MAX_IMPOSSIBLE_SHARE = 0.01
 
 
-def clean(
-    name: str, values: Floats, unit: Unit | None, unit_is_certain: bool, step_minutes: int, source: str
+def clean_column(
+    name: str, values: Floats, unit: WeatherUnit | None, unit_is_certain: bool, step_minutes: int, source: str
 ) -> tuple[Floats, list[Repair]]:
     """A column in the engine's unit, with NaN for codes and impossible values, and what was changed."""
     quantity = QUANTITIES[name]
@@ -62,12 +62,12 @@ def clean(
     return converted, [repair for repair in repairs if repair.count]
 
 
-def _impossible(name: str, value: float, unit: Unit) -> bool:
+def _impossible(name: str, value: float, unit: WeatherUnit) -> bool:
     """Whether a value in this unit is above the highest that the quantity can have."""
     return (value + unit.offset) * unit.factor > QUANTITIES[name].highest
 
 
-def _evident_unit(name: str, known: Floats, step_minutes: int, source: str) -> Unit:
+def _evident_unit(name: str, known: Floats, step_minutes: int, source: str) -> WeatherUnit:
     """The unit that a column's values show, where the file states none or states the engine's own.
 
     Kelvin and kW/m² can be told from the size of the values. DNI on any other wrong scale is refused.
@@ -107,7 +107,7 @@ def coded_999(name: str, columns: Mapping[str, Floats], step_minutes: int) -> ND
         coded &= np.minimum(around[:-2], around[2:]) < 300
     for other in ("temp_air", "wind_speed"):
         coded |= np.isin(columns.get(other, 0.0), (999, 999.9))
-    for first, stop in runs(suspect):
+    for first, stop in true_runs(suspect):
         coded[first:stop] |= (stop - first) * step_minutes >= 240
     return suspect & coded
 
@@ -145,7 +145,7 @@ def _tracker_note(weather: Weather) -> Note | None:
     if "ghi" not in weather.columns or weather.days < 30:
         return None
     dni, ghi = (
-        np.nansum(by_day(weather.columns[name], weather.step_minutes), axis=1) for name in ("dni", "ghi")
+        np.nansum(as_day_rows(weather.columns[name], weather.step_minutes), axis=1) for name in ("dni", "ghi")
     )
     days = np.flatnonzero((ghi > 0.7 * nearby_maximum(ghi, 1440, 15)) & (dni < 0.1 * ghi))
     if not days.size:

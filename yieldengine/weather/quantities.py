@@ -16,7 +16,7 @@ _QUALIFIERS = (
 
 
 @dataclass(frozen=True)
-class Unit:
+class WeatherUnit:
     """A unit that a file may use. `spellings` is a pattern for its name in a folded label.
 
     The engine's value is (value + `offset`) × `factor`, divided by the step in hours if the unit is of `energy`.
@@ -37,7 +37,7 @@ class Quantity:
     """
 
     aliases: str
-    units: tuple[Unit, ...]
+    units: tuple[WeatherUnit, ...]
     lowest: float
     highest: float
 
@@ -50,33 +50,33 @@ class Quantity:
             f"({_QUALIFIERS}){{0,2}}({self.aliases}){more}(?P<unit>{spellings})?({_QUALIFIERS})?"
         )
 
-    def unit(self, text: str) -> Unit | None:
+    def unit(self, text: str) -> WeatherUnit | None:
         """The unit that a text spells, if any."""
         return next((unit for unit in self.units if re.fullmatch(unit.spellings, fold(text))), None)
 
 
 _IRRADIANCE = (
-    Unit("W/m2", "w(atts)?(per)?(m2|sqm)"),
-    Unit("kW/m2", "kw(per)?m2", 1000),
-    Unit("Wh/m2", "whr?m2", energy=True),
-    Unit("kWh/m2", "kwhr?m2", 1000, energy=True),
-    Unit("J/m2", "jm2", 1 / 3600, energy=True),
-    Unit("kJ/m2", "kjm2", 1 / 3.6, energy=True),
-    Unit("MJ/m2", "mj(hr|m2|m2hr)", 1000 / 3.6, energy=True),
-    Unit("J/cm2", "jcm2", 10 / 3.6, energy=True),
+    WeatherUnit("W/m2", "w(atts)?(per)?(m2|sqm)"),
+    WeatherUnit("kW/m2", "kw(per)?m2", 1000),
+    WeatherUnit("Wh/m2", "whr?m2", energy=True),
+    WeatherUnit("kWh/m2", "kwhr?m2", 1000, energy=True),
+    WeatherUnit("J/m2", "jm2", 1 / 3600, energy=True),
+    WeatherUnit("kJ/m2", "kjm2", 1 / 3.6, energy=True),
+    WeatherUnit("MJ/m2", "mj(hr|m2|m2hr)", 1000 / 3.6, energy=True),
+    WeatherUnit("J/cm2", "jcm2", 10 / 3.6, energy=True),
 )
 _TEMPERATURE = (
-    Unit("C", "(deg|degrees?|grados|o)?c(elsius)?"),
-    Unit("K", "(deg)?k(elvin)?", offset=-273.15),
-    Unit("F", "(deg|degrees?)?f(ahrenheit)?", 5 / 9, -32),
-    Unit("0.1C", "01c", 0.1),
+    WeatherUnit("C", "(deg|degrees?|grados|o)?c(elsius)?"),
+    WeatherUnit("K", "(deg)?k(elvin)?", offset=-273.15),
+    WeatherUnit("F", "(deg|degrees?)?f(ahrenheit)?", 5 / 9, -32),
+    WeatherUnit("0.1C", "01c", 0.1),
 )
 _SPEED = (
-    Unit("m/s", "ms1?|mps|msec|met(er|re)sseconds?"),
-    Unit("km/h", "kmh1?|kph", 1 / 3.6),
-    Unit("mph", "mph", 0.44704),
-    Unit("knots", "kn|kts?|knots|nudos", 1852 / 3600),
-    Unit("0.1m/s", "01ms", 0.1),
+    WeatherUnit("m/s", "ms1?|mps|msec|met(er|re)sseconds?"),
+    WeatherUnit("km/h", "kmh1?|kph", 1 / 3.6),
+    WeatherUnit("mph", "mph", 0.44704),
+    WeatherUnit("knots", "kn|kts?|knots|nudos", 1852 / 3600),
+    WeatherUnit("0.1m/s", "01ms", 0.1),
 )
 _SPANISH = "((ir)?radiacion|irradiancia)?(solar)?"
 

@@ -19,8 +19,8 @@ from yieldengine.support.notes import Note
 from yieldengine.weather.assemble import assemble
 from yieldengine.weather.formats import from_frame, recognise
 from yieldengine.weather.model import Weather, joined
-from yieldengine.weather.options import Options
-from yieldengine.weather.providers import Provider
+from yieldengine.weather.options import WeatherOptions
+from yieldengine.weather.providers import WeatherProvider
 from yieldengine.weather.sun_check import check_against_sun
 
 _NOT_WEATHER = (".md", ".pdf", ".png", ".jpg", ".ini", ".db", ".stat", ".ddy")
@@ -84,7 +84,7 @@ def read_weather(
     >>> weather = ye.read_weather("mast.csv", timezone="UTC+2", columns={"dni": "Beam"})  # doctest: +SKIP
     """
     timezone = tz if timezone is None else timezone
-    options = Options(
+    options = WeatherOptions(
         latitude=latitude,
         longitude=longitude,
         elevation_m=altitude if elevation_m is None else elevation_m,
@@ -109,8 +109,8 @@ def read_weather(
             raise InputError(
                 f"Weather cannot be read from a {type(frame).__name__}; give a path or a DataFrame."
             )
-        weather = _checked(
-            assemble(from_frame(frame, metadata, "DataFrame", Provider("DataFrame")), options, "")
+        weather = _sun_checked(
+            assemble(from_frame(frame, metadata, "DataFrame", WeatherProvider("DataFrame")), options, "")
         )
         weather = replace(weather, sha256=weather.fingerprint)
     if weather.whole_year:
@@ -182,19 +182,19 @@ def example_weather() -> Weather:
     return replace(weather, source="Greensboro, North Carolina, TMY3 typical year (pvlib's 723170TYA.CSV)")
 
 
-def _checked(weather: Weather) -> Weather:
+def _sun_checked(weather: Weather) -> Weather:
     """The weather, once it has passed the check against the sun at its own site, if it names one."""
     if weather.site is not None:
         check_against_sun(weather, weather.site)
     return weather
 
 
-def _read_file(path: Path, options: Options) -> Weather:
+def _read_file(path: Path, options: WeatherOptions) -> Weather:
     document = read_document(path)
     raw, sha256 = recognise(document, options.columns), document.sha256
     del document  # so that the table can let the text go
     weather = assemble(raw, options, sha256)
-    return replace(_checked(weather), source=path.name)
+    return replace(_sun_checked(weather), source=path.name)
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -210,7 +210,7 @@ def _files_in(folder: Path) -> list[Path]:
     raise InputError(f"{folder}: holds no weather files; check the path.")
 
 
-def _read_folder(folder: Path, options: Options) -> Weather:
+def _read_folder(folder: Path, options: WeatherOptions) -> Weather:
     """Join a folder's files into one record. They must agree in site and step, and follow one another."""
     parts = sorted((_read_file(path, options) for path in _files_in(folder)), key=lambda part: part.start)
     apart = "name one file, or read them one by one with read_weather_years."

@@ -12,19 +12,19 @@ from yieldengine.reading.zones import zone_in_label
 from yieldengine.support.notes import Note
 from yieldengine.weather.header import Header
 from yieldengine.weather.model import Location
-from yieldengine.weather.options import Options
+from yieldengine.weather.options import WeatherOptions
 
 _LIMITS = {"latitude": (-90, 90), "longitude": (-180, 180), "elevation_m": (-500, 9000)}
 _FLAGS = {"latitude": "--latitude", "longitude": "--longitude", "elevation_m": "--elevation"}
 _SUFFIXES = {"": 1, "n": 1, "e": 1, "s": -1, "w": -1, "o": -1, "m": 1, "ft": 0.3048}
 _MEASURE = re.compile(r"([-+\u2212]?[\d.,]+) *(?:[°º]|deg\w*)? *(n|e|s|w|o|m|ft|)(?: a\.?s\.?l\.?)?")
-_SIXTIETHS = re.compile(
+_DEGREES_MINUTES_SECONDS = re.compile(
     r"(-?)(\d+) *[°º] *(\d+(?:\.\d+)?) *['′] *(?:(\d+(?:\.\d+)?) *(?:[\"″]|''))? *([neswo]?)"
 )
 
 
 def resolve_site(
-    header: Header, options: Options, source: str, decimal: str | None
+    header: Header, options: WeatherOptions, source: str, decimal: str | None
 ) -> tuple[Location | None, list[Note]]:
     """The site, or None where nobody gives one, and notes."""
     values, notes = {}, []
@@ -32,7 +32,7 @@ def resolve_site(
         given, text = getattr(options, key), header.facts.get(key)
         if given is None and text is None:
             continue
-        stated = _measure(text, decimal if key == "elevation_m" else None) if text else None
+        stated = _parse_coordinate(text, decimal if key == "elevation_m" else None) if text else None
         value = stated if given is None else float(given)
         if value is None or not lowest <= value <= highest:
             raise InputError(
@@ -61,9 +61,9 @@ def resolve_site(
     return Location(**values), notes
 
 
-def _measure(text: str, decimal: str | None) -> float | None:
+def _parse_coordinate(text: str, decimal: str | None) -> float | None:
     """A latitude, longitude or elevation from text such as 37.2 N, 3°04'W or 120 ft; None if it is unreadable."""
-    if parts := _SIXTIETHS.fullmatch(text.strip().lower()):
+    if parts := _DEGREES_MINUTES_SECONDS.fullmatch(text.strip().lower()):
         degrees = int(parts[2]) + float(parts[3]) / 60 + float(parts[4] or 0) / 3600
         return -degrees if parts[1] or parts[5] in ("s", "w", "o") else degrees
     match = _MEASURE.fullmatch(text.strip().lower())
@@ -76,7 +76,11 @@ def _measure(text: str, decimal: str | None) -> float | None:
 
 
 def resolve_zones(
-    header: Header, in_label: dt.tzinfo | None, stamps_have_offsets: bool, options: Options, source: str
+    header: Header,
+    in_label: dt.tzinfo | None,
+    stamps_have_offsets: bool,
+    options: WeatherOptions,
+    source: str,
 ) -> tuple[dt.tzinfo | None, dt.tzinfo | None, list[Note]]:
     """The time zone of the file's stamps, the site's own time zone, and notes.
 

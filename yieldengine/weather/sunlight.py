@@ -70,7 +70,7 @@ def sunny_rows(weather: Weather, site: Location) -> SunnyRows:
     return SunnyRows(dni, ghi, dhi, days, from_noon, half_day, level, swing)
 
 
-def _phase(rows: SunnyRows, beam: Floats, misfit: float, constant: bool) -> float | None:
+def _fitted_shift_minutes(rows: SunnyRows, beam: Floats, misfit: float, constant: bool) -> float | None:
     """The minutes to add to the clock so that `beam` best fits DNI × cos(zenith); None if no shift fits.
 
     `misfit` is the largest median residual allowed, as a share of the mean beam. With `constant`, the fit has a
@@ -100,13 +100,13 @@ def _phase(rows: SunnyRows, beam: Floats, misfit: float, constant: bool) -> floa
 def _by_closure(rows: SunnyRows, _step_minutes: int) -> float | None:
     """The clock's error in minutes, from the closure relation GHI - DHI = DNI × cos(zenith)."""
     rows = rows.within((rows.dni > 100) & (rows.ghi > rows.dhi) & (rows.dhi > 0))
-    return _phase(rows, rows.ghi - rows.dhi, 0.04, False)
+    return _fitted_shift_minutes(rows, rows.ghi - rows.dhi, 0.04, False)
 
 
 def _by_global(rows: SunnyRows, _step_minutes: int) -> float | None:
     """The clock's error in minutes, from GHI and DNI in clear rows."""
     rows = rows.within((rows.dni > _CLEAR_W_M2) & (rows.ghi > 0))
-    minutes = _phase(rows, rows.ghi, 0.06, True)
+    minutes = _fitted_shift_minutes(rows, rows.ghi, 0.06, True)
     # Half a day is the fit with its sign turned, as when GHI's column holds something else: it is no clock.
     return None if minutes is None or abs(minutes) > 660 else minutes
 
@@ -130,7 +130,7 @@ def _by_symmetry(rows: SunnyRows, step_minutes: int) -> float | None:
 
 # Each method, the most accurate first: what it finds in words, its function, and the least clock error in minutes
 # that it can tell from a tilted instrument, hills or afternoon cloud.
-_WAYS: tuple[tuple[str, Callable[[SunnyRows, int], float | None], float], ...] = (
+_METHODS: tuple[tuple[str, Callable[[SunnyRows, int], float | None], float], ...] = (
     ("GHI, DHI and DNI agree", _by_closure, 10.0),
     ("GHI and DNI agree", _by_global, 13.0),
     ("clear mornings and evenings are alike", _by_symmetry, 20.0),
@@ -138,38 +138,45 @@ _WAYS: tuple[tuple[str, Callable[[SunnyRows, int], float | None], float], ...] =
 
 
 @dataclass(frozen=True)
-class Evidence:
+class ClockEvidence:
     """What a record's sunlight shows of its clock: the sun was seen `minutes` later than the clock says."""
 
     minutes: float
     low: float  # the least and the most minutes, over parts of the record
     high: float
-    how: str  # what the method finds, in words for a note
-    doubt: float  # the least error that the method can detect
-    closes: bool  # the method uses all three irradiances
+    finding: str  # what the method finds, in words for a note
+    tolerance_minutes: float  # the least error that the method can detect
+    from_closure: bool  # the method uses all three irradiances
 
     @property
     def steady(self) -> bool:
         """Whether the clock's error is about the same in all parts of the record."""
-        return self.high - self.low < 2 * self.doubt + 5
+        return self.high - self.low < 2 * self.tolerance_minutes + 5
 
     @property
-    def clear(self) -> bool:
+    def is_off(self) -> bool:
         """Whether the clock is surely off, and by the same amount throughout."""
-        return self.steady and abs(self.minutes) >= self.doubt
+        return self.steady and abs(self.minutes) >= self.tolerance_minutes
 
 
-def clock_evidence(weather: Weather, site: Location) -> Evidence | None:
+def clock_evidence(weather: Weather, site: Location) -> ClockEvidence | None:
     """The clock's error by the most accurate method that the record allows; None if its sunlight does not tell."""
     rows = sunny_rows(weather, site)
     if rows.dni.size < _LEAST_ROWS:
         return None
-    for how, way, doubt in _WAYS:
-        most = _MOST_PARTS if way is not _by_symmetry else _MOST_PARTS // 2
+    for finding, method, tolerance_minutes in _METHODS:
+        most = _MOST_PARTS if method is not _by_symmetry else _MOST_PARTS // 2
         count = int(np.clip(weather.days / _PART_DAYS * most / _MOST_PARTS, 1, most))
         season = (rows.days - rows.days[0]) % 365.25
         part = (season * count / (season.max() + 1e-6)).astype(int)
-        found = [way(rows.within(part == k), weather.step_minutes) for k in range(count)]
+        found = [method(rows.within(part == k), weather.step_minutes) for k in range(count)]
         if 2 * len(known := [minutes for minutes in found if minutes is not None]) > count:
-            return Evidence(float(np.median(known)), min(known), max(known), how, doubt, way is _by_closure)
+            return ClockEvidence(
+                float(np.median(known)),
+                min(known),
+                max(known),
+                finding,
+                tolerance_minutes,
+                method is _by_closure,
+            )
     return None

@@ -9,20 +9,20 @@ from typing import NamedTuple
 from yieldengine.errors import InputError
 from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.error_collector import ErrorCollector
-from yieldengine.reading.numbered import counted_stamps
-from yieldengine.reading.selection import position_of, several_series
+from yieldengine.reading.numbered import numbered_hour_starts
+from yieldengine.reading.selection import position_of, several_series_error
 from yieldengine.reading.stamps import DAY_S, Stamps
 from yieldengine.reading.time_columns import TIME_ROLES, find_time_columns, read_stamps
 from yieldengine.support.notes import Note
 from yieldengine.weather import columns
-from yieldengine.weather.formats import Raw
+from yieldengine.weather.formats import RawWeather
 from yieldengine.weather.model import Location
-from yieldengine.weather.options import Options
+from yieldengine.weather.options import WeatherOptions
 from yieldengine.weather.providers import ZONE_FROM_PROVIDER
 from yieldengine.weather.site import resolve_site, resolve_zones
 
 
-class Found(NamedTuple):
+class WeatherLayout(NamedTuple):
     """Where a file's quantities are, and the site and times that they belong to."""
 
     positions: dict[str, int]
@@ -35,7 +35,7 @@ class Found(NamedTuple):
     notes: list[Note]
 
 
-def find(raw: Raw, options: Options) -> Found:
+def find_layout(raw: RawWeather, options: WeatherOptions) -> WeatherLayout:
     """Find the columns, the site, the stamps and the time zones. All that is missing is reported in one error."""
     table, header = raw.table, raw.header
     given = {name: position_of(table, label, f"{name} (--column)") for name, label in options.columns.items()}
@@ -43,12 +43,12 @@ def find(raw: Raw, options: Options) -> Found:
     named = {name: place for name, place in own.items() if place not in given.values()} | given
     positions, notes, lacking = columns.find_columns(table, named, options.constants)
 
-    lacks = ErrorCollector(table.name)
+    errors = ErrorCollector(table.name)
     for text in lacking:
-        lacks.add(InputError(f"{table.name}: {text}"))
-    with lacks.noting():
+        errors.add(InputError(f"{table.name}: {text}"))
+    with errors.collecting():
         site, site_notes = resolve_site(header, options, table.name, table.decimal)
-    with lacks.noting():
+    with errors.collecting():
         stamps, label_zone, stated, counted = raw.stamps, None, header.convention, False
         if stamps is None:
             time = find_time_columns(table, {role: named[role] for role in TIME_ROLES if role in named})
@@ -57,7 +57,7 @@ def find(raw: Raw, options: Options) -> Found:
             stated = time.convention or stated
             # To save memory, a long table's values are parsed only after its stamps.
             table.load(time.positions.values() if table.is_long else taken, time.text_positions)
-            stamps = counted_stamps(
+            stamps = numbered_hour_starts(
                 table, time, options.timezone or time.zone, options.stamps or stated, options.dayfirst
             )
             counted = stamps is not None
@@ -66,17 +66,17 @@ def find(raw: Raw, options: Options) -> Found:
             if days := int(parse_number(header.facts.get("first_s", "")) or 0) // DAY_S:
                 stamps = replace(stamps, wall_s=stamps.wall_s + days * DAY_S)
             unix_s = stamps.wall_s if stamps.offset_s is None else stamps.wall_s - stamps.offset_s
-            lacks.add(several_series(table, unix_s, "--where", taken))
+            errors.add(several_series_error(table, unix_s, "--where", taken))
         zoned = stamps.offset_s is not None and not counted
         zone, local, zone_notes = resolve_zones(header, label_zone, zoned, options, table.name)
-    lacks.refuse()
+    errors.raise_if_any()
     assert stamps
     told = (
         header.notes
         if not options.timezone
         else [note for note in header.notes if note.code != ZONE_FROM_PROVIDER]
     )
-    return Found(
+    return WeatherLayout(
         positions,
         site,
         stamps,
