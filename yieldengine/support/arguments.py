@@ -1,7 +1,11 @@
-"""Holds the arguments of a public function to its annotations, so that a wrong kind gets an InputError.
+"""Check a public function's arguments against its annotations, and raise InputError for one of the wrong kind.
 
-It is as lenient as a user expects: any number serves for a float, a whole one for an int, and any collection for a
-list or a tuple. Numbers of numpy's are handed on as Python's. Values are for the function itself to judge.
+The check is as lenient as a user expects: any number serves for a float, a whole one for an int, and any collection
+for a list or a tuple. NumPy's numbers are passed on as Python's. The function itself judges the values.
+
+pydantic's `validate_call` does not serve here: it takes "no" for False and "3" for 3, copies lists, and refuses an
+array or a generator for a list and a Series for a dict, and its strict mode refuses more still. Mending that takes
+the same conversions as below, and loads pydantic for calls such as `read_weather` that do not need it.
 """
 
 import inspect
@@ -44,10 +48,13 @@ _WORDS = {
 
 
 class _WrongKind(Exception):
+    """A value does not fit an annotation."""
+
     pass
 
 
 def _number(value: Any) -> float:
+    """Any single number as Python's int or float."""
     if isinstance(value, int | float):
         return value
     if not isinstance(value, str | bytes) and not getattr(value, "ndim", 0):
@@ -72,6 +79,7 @@ def _flag(value: Any) -> bool | None:
 
 
 def _collection(value: Any, origin: type, parts: tuple[Any, ...]) -> Any:
+    """The items of any collection, each converted. `origin` and `parts` are the annotation's type and arguments."""
     if (
         isinstance(value, str | bytes | Mapping)
         or not isinstance(value, Iterable)
@@ -82,15 +90,15 @@ def _collection(value: Any, origin: type, parts: tuple[Any, ...]) -> Any:
     if origin is tuple and parts and parts[-1] is not ...:
         if len(items) != len(parts):
             raise _WrongKind
-        return tuple(map(_as, items, parts))
+        return tuple(map(_converted, items, parts))
     if not parts:
         return items
-    plain = [_as(item, parts[0]) for item in items]  # an item may be a generator too
+    plain = [_converted(item, parts[0]) for item in items]  # an item may be a generator too
     return items if all(map(operator.is_, plain, items)) else plain
 
 
 def _mapping(value: Any, parts: tuple[Any, ...]) -> dict[Any, Any]:
-    """A dict, since a pandas Series has `items` too, but a loop over it gives its values and not its keys."""
+    """The value as a dict. A pandas Series has `items` too, but a loop over it gives its values and not its keys."""
     return dict(
         pair
         if not parts or (type(pair[0]) is parts[0] and parts[1] is Any)
@@ -99,13 +107,13 @@ def _mapping(value: Any, parts: tuple[Any, ...]) -> dict[Any, Any]:
     )
 
 
-def _as(value: Any, kind: Any) -> Any:
-    """The value as the function should get it. An annotation of a form that is not known here admits anything."""
+def _converted(value: Any, kind: Any) -> Any:
+    """The value converted to fit the annotation `kind`. An annotation of a form not known here admits anything."""
     origin, parts = get_origin(kind) or kind, get_args(kind)
     if origin in (Union, UnionType):
         for part in parts:
             with suppress(_WrongKind):
-                return _as(value, part)
+                return _converted(value, part)
         raise _WrongKind
     if kind is Any or not isinstance(origin, type):
         return value
@@ -120,11 +128,12 @@ def _as(value: Any, kind: Any) -> Any:
     return value
 
 
-def _one(name: str) -> str:
+def _with_article(name: str) -> str:
     return f"{'an' if name[0].lower() in 'aeiou' else 'a'} {name}"
 
 
 def _in_words(kind: Any) -> str:
+    """An annotation in words, for a message, such as "a number or None"."""
     origin, parts = get_origin(kind) or kind, get_args(kind)
     if origin in (Union, UnionType):
         shown = [part for part in parts if part is not str or os.PathLike[str] not in parts]
@@ -140,25 +149,26 @@ def _in_words(kind: Any) -> str:
             f" in which each is {_in_words(parts[0])}" if parts and parts[0] not in (Any, object) else ""
         )
     name = getattr(origin, "__name__", str(origin))
-    return _WORDS.get(name, _one(name))
+    return _WORDS.get(name, _with_article(name))
 
 
 def _shown(value: Any) -> str:
+    """A value as a message shows it: in brief if it is simple, and else by its type."""
     if isinstance(value, str | int | float | list | tuple | dict | os.PathLike | NoneType):
         brief = reprlib.Repr()
         brief.maxstring = brief.maxother = 80
         return brief.repr(value)
-    return _one(type(value).__name__)
+    return _with_article(type(value).__name__)
 
 
 def checked(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """The function, behind a check of its arguments. The package puts every public function behind it."""
+    """Wrap a function so that its arguments are checked. The package wraps every public function in this way."""
     if getattr(function, "checks_arguments", False):
         return function
 
     @cache
     def rules() -> tuple[list[str], dict[str, Any], dict[str, frozenset[Any]]]:
-        """The names that can be given by position, each name's annotation, and the classes that pass at a glance."""
+        """The names that can be given by position, each name's annotation, and the classes that need no converting."""
         given = inspect.signature(function).parameters.values()
         named = [one for one in given if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
         # The annotation of what comes back may name a class that only type checkers import.
@@ -181,7 +191,7 @@ def checked(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retu
             if name not in kinds or type(value) in exact[name]:
                 return value
             try:
-                return _as(value, kinds[name])
+                return _converted(value, kinds[name])
             except _WrongKind:
                 raise InputError(
                     f"{function.__name__}: {name} is {_shown(value)}, but must be {_in_words(kinds[name])}."
