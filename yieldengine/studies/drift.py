@@ -1,10 +1,12 @@
 """How far a result stored by another version differs when this version runs it again."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
+
+import pandas as pd
 
 from yieldengine._version import __version__
 from yieldengine.errors import YieldEngineError
@@ -12,6 +14,7 @@ from yieldengine.report.words import plain
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.simulation.single_run import simulate
+from yieldengine.studies.differences import figure_moves, with_moves
 from yieldengine.support.progress import Progress
 
 _RUN_FIGURES = ("net_mwh", "gross_mwh", "revenue")
@@ -48,12 +51,16 @@ class Drift:
         return f"{versions} Run again, {'; '.join(moves)}."
 
 
-def _figures(stored: Mapping[str, Any], found: Mapping[str, Any], keys: tuple[str, ...]) -> Figures:
-    pairs = {key: (float(stored[key]), float(found[key])) for key in keys if key in stored and key in found}
+def drift_figures(stored: Mapping[str, Any], fresh: Mapping[str, Any], names: Iterable[str]) -> Figures:
+    """Those of the named figures that both summaries have, in the form that a `Drift` holds them."""
+    moves = figure_moves(stored, fresh, names).dropna(subset="move")
     return {
-        key: {"stored": then, "now": now, "change": (now - then) / abs(then) if then else None}
-        for key, (then, now) in pairs.items()
-        if not math.isnan(then + now)
+        name: {
+            "stored": row["before"],
+            "now": row["after"],
+            "change": row["change"] if row["before"] else None,
+        }
+        for name, row in moves.to_dict("index").items()
     }
 
 
@@ -64,9 +71,14 @@ def _worst_of_sweep(stored: Study, found: Study) -> Figures:
         *_RUN_FIGURES,
         *(name for name in then if name.endswith(("_mwh", "_mw")) and "." not in name),
     ):
-        if key in then and key in now and len(moves := (now[key] / then[key] - 1).abs().dropna()):
-            row, name = moves.idxmax(), f"{key} of the run that moved most"
-            return _figures({name: then[key][row]}, {name: now[key][row]}, (name,))
+        if key not in then or key not in now:
+            continue
+        runs = with_moves(pd.DataFrame({"before": then[key], "after": now[key]}))
+        moved_from_zero = (runs["before"] == 0) & (runs["move"].abs() > 0)
+        changes = runs["change"].abs().where(runs["before"] != 0).mask(moved_from_zero, math.inf).dropna()
+        if len(changes):
+            row, name = changes.idxmax(), f"{key} of the run that moved most"
+            return drift_figures({name: then[key][row]}, {name: now[key][row]}, (name,))
     return {}
 
 
@@ -98,8 +110,8 @@ def drift_of(stored: Result | Study, run: Result | None = None, study: Study | N
     figures: Figures = {}
     if (stored_run := run_of(stored)) is not None:
         with naming_versions(stored):
-            figures |= _figures(stored_run.summary, (run or run_again(stored_run)).summary, _RUN_FIGURES)
+            figures |= drift_figures(stored_run.summary, (run or run_again(stored_run)).summary, _RUN_FIGURES)
     if study is not None and isinstance(stored, Study):
-        figures |= _figures(stored.summary, study.summary, _STUDY_FIGURES.get(stored.kind, ()))
+        figures |= drift_figures(stored.summary, study.summary, _STUDY_FIGURES.get(stored.kind, ()))
         figures |= _worst_of_sweep(stored, study) if stored.kind == "sweep" else {}
     return Drift(stored.engine_version, __version__, figures)

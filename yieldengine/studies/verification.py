@@ -1,13 +1,10 @@
 """Runs a stored result again from what its file holds, and says what differs."""
 
 import hashlib
-import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from yieldengine._version import __version__
@@ -18,6 +15,7 @@ from yieldengine.results.study_file import open_result
 from yieldengine.studies.acceptance.study import acceptance_again
 from yieldengine.studies.calibration import calibrate_again
 from yieldengine.studies.comparison.sides import baseline_again
+from yieldengine.studies.differences import summary_differences, table_differences
 from yieldengine.studies.drift import Drift, drift_of, naming_versions, run_again, run_of
 from yieldengine.studies.field.study import field_study
 from yieldengine.studies.finance import finance
@@ -27,8 +25,6 @@ from yieldengine.studies.runner.running import Running
 from yieldengine.studies.sizing.study import size
 from yieldengine.studies.sweep.study import run_sweep
 from yieldengine.support.progress import Progress
-
-TOLERANCE = 1e-6  # relative, with the same absolute floor
 
 
 @dataclass(frozen=True)
@@ -81,56 +77,16 @@ def _again(stored: Study, progress: Progress | None) -> Study:
     raise InputError(f"This release cannot run a result of kind {stored.kind} again; upgrade yieldengine.")
 
 
-def _same(stored: Any, found: Any) -> bool:
-    if isinstance(stored, int | float | np.number) and isinstance(found, int | float | np.number):
-        return math.isclose(stored, found, rel_tol=TOLERANCE, abs_tol=TOLERANCE) or (
-            math.isnan(stored) and math.isnan(found)
-        )
-    return bool(stored == found)
-
-
-def _summary_differences(stored: Mapping[str, Any], found: Mapping[str, Any], prefix: str) -> Iterator[str]:
-    for key, value in stored.items():
-        if not _same(value, found.get(key)):
-            yield f"{prefix}{key}: stored {value}, now {found.get(key)}"
-
-
-def _table_differences(name: str, stored: pd.DataFrame, found: pd.DataFrame) -> Iterator[str]:
-    if "name" in stored and "name" in found and set(stored["name"]) < set(found["name"]):
-        known = found["name"].isin(stored["name"])
-        yield f"{name}: has new rows: {', '.join(found['name'][~known])}"
-        found = found[known].reset_index(drop=True)
-    if len(stored) != len(found) or not (stored.index == found.index).all():
-        yield f"{name}: its {len(stored):,} rows are not the {len(found):,} that come out now"
-        return
-    for column in stored.columns.difference(["solve_s"], sort=False):
-        if column not in found:
-            yield f"{name}/{column}: no longer comes out"
-            continue
-        then, now = stored[column].to_numpy(), found[column].to_numpy()
-        if column == "error":  # the text begins with where the case came from
-            then, now = then != "", now != ""
-        same = (
-            np.isclose(then, now, TOLERANCE, TOLERANCE, equal_nan=True)
-            if then.dtype.kind == "f"
-            else then == now
-        )
-        if not same.all():
-            first = same.argmin()
-            where = f"{(~same).sum():,} rows differ, first at {stored.index[first]}"
-            yield f"{name}/{column}: {where}: stored {then[first]}, now {now[first]}"
-
-
 def _run_differences(stored: Result, found: Result, prefix: str) -> Iterator[str]:
-    yield from _summary_differences(stored.summary, found.summary, prefix)
+    yield from summary_differences(stored.summary, found.summary, prefix)
     for name in ("monthly", "series"):
-        yield from _table_differences(prefix + name, getattr(stored, name), getattr(found, name))
+        yield from table_differences(prefix + name, getattr(stored, name), getattr(found, name))
 
 
 def _file_differences(path: str | os.PathLike[str], stored: Result | Study) -> Iterator[str]:
     """The copies that the file holds for plain readers must agree with what is run again."""
     with store.opening(path) as file:
-        yield from _summary_differences(dict(file["summary"].attrs), stored.summary, "summary attribute ")
+        yield from summary_differences(dict(file["summary"].attrs), stored.summary, "summary attribute ")
         if (
             "case" in file
             and hashlib.sha256(store.read_text(file["case/toml"]).encode()).hexdigest()
@@ -138,7 +94,7 @@ def _file_differences(path: str | os.PathLike[str], stored: Result | Study) -> I
         ):
             yield "case: its text does not have the stored hash"
         if isinstance(stored, Result):
-            yield from _table_differences("losses", store.read_frame(file["losses"]), stored.losses)
+            yield from table_differences("losses", store.read_frame(file["losses"]), stored.losses)
 
 
 def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Verdict:
@@ -167,9 +123,9 @@ def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Ve
         study = _again(stored, progress) if isinstance(stored, Study) else None
         run = run_again(stored_run, None if study else progress) if stored_run else None
     if isinstance(stored, Study) and study:
-        differences += _summary_differences(stored.summary, study.summary, "")
+        differences += summary_differences(stored.summary, study.summary)
         for name, table in stored.tables.items():
-            differences += _table_differences(name, table, study.tables.get(name, pd.DataFrame()))
+            differences += table_differences(name, table, study.tables.get(name, pd.DataFrame()))
     if stored_run and run:
         differences += _run_differences(stored_run, run, "run/" if study else "")
     kind = stored.kind if isinstance(stored, Study) else "run"

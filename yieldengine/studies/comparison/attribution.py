@@ -19,11 +19,11 @@ from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison.changes import InputDiff
 from yieldengine.studies.comparison.sides import Inputs, Side
+from yieldengine.studies.differences import REPRODUCIBLE
+from yieldengine.studies.differences import ROUNDING as ROUNDING
 
 Group = tuple[str, ...]
 Runner = Callable[[Inputs], Result | Study]
-ROUNDING = 1e-9  # of a figure; a move below it is none
-_REPRODUCED = 1e-6  # as in verifying
 _MOST_CHANGES = {"run": 40, "guarantee": 8}  # more than these are tried a section at a time
 
 
@@ -160,7 +160,7 @@ def attribute(
     gaps = [(before, start - first), (after, last - end)] if everything else [(before, engine)]
     for side, gap in gaps:
         alike = side.engine == (__version__ if everything else after.engine)
-        if alike and (abs(gap) > _REPRODUCED * np.maximum(scale, 1)).any():
+        if alike and (abs(gap) > REPRODUCIBLE * np.maximum(scale, 1)).any():
             causes.warnings.append(
                 f"The same inputs give other figures than are stored, though the version is {side.engine} in both. "
                 "The file or the engine was altered, or an optimiser stopped at its time limit. "

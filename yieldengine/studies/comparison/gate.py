@@ -8,11 +8,11 @@ from pathlib import Path
 from yieldengine.case import Case, load_case
 from yieldengine.errors import InputError
 from yieldengine.results.study import Study
-from yieldengine.studies.comparison.attribution import ROUNDING
 from yieldengine.studies.comparison.forms import as_text
 from yieldengine.studies.comparison.sides import BASELINE, Side, Source, baseline, label_of, opened, side_of
 from yieldengine.studies.comparison.study import compared, runner
-from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolerance, checked, figures_of
+from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolerance, checked
+from yieldengine.studies.differences import ROUNDING, agree, figures_of
 from yieldengine.support.progress import Progress
 
 
@@ -43,7 +43,7 @@ def _is_current(stored: Side, today: Side) -> bool:
         stored.engine == today.engine
         and stored.inputs.case.to_dict() == today.inputs.case.to_dict()
         and old.keys() == new.keys()
-        and all(math.isclose(old[key], new[key], rel_tol=ROUNDING, abs_tol=ROUNDING) for key in old)
+        and all(agree(old[key], new[key], ROUNDING) for key in old)
     )
 
 

@@ -15,7 +15,8 @@ from yieldengine.studies.comparison import tables
 from yieldengine.studies.comparison.attribution import Runner, attribute
 from yieldengine.studies.comparison.changes import InputDiff
 from yieldengine.studies.comparison.sides import Inputs, Side, Source, kind_of, label_of, opened, side_of
-from yieldengine.studies.comparison.tolerances import by_figure, figures_of, leading
+from yieldengine.studies.comparison.tolerances import by_figure, leading
+from yieldengine.studies.differences import figures_of
 from yieldengine.support.progress import Progress
 
 KIND = "comparison"
@@ -110,13 +111,14 @@ def compared(
     names = list(old | new)
     allowed = {} if tolerances is None else by_figure(tolerances, names)
     watched = list(allowed) or leading(names)
-    shared = [name for name in watched if math.isfinite(old.get(name, math.nan) + new.get(name, math.nan))]
     money = [name for name in names if "revenue" in name] if len(_currencies(before, after)) > 1 else []
+    figures = tables.figure_table(old, new, watched, allowed, money)
+    shared = [name for name in watched if math.isfinite(figures.at[name, "move"])]
     between = InputDiff(before.inputs, after.inputs)
     causes = attribute(before, after, between, shared, run, fresh=tolerances is not None)
     changes = [(*astuple(change), causes.cause_of(change.key)) for change in between.changes]
     found: dict[str, Any] = {
-        "figures": tables.figure_table(old, new, watched, allowed, money),
+        "figures": figures,
         "causes": causes.table(shared),
         "changes": pd.DataFrame(changes, columns=["input", "before", "after", "cause"]).set_index("input"),
     }
@@ -124,9 +126,9 @@ def compared(
         found["losses"] = tables.loss_table(before.losses, after.losses)
     if before.months is not None and after.months is not None:
         found["months"] = tables.month_table(before.months, after.months, shared)
-    summary = _summary(before, after, found["figures"], labels) | {"changed_inputs": len(changes)}
+    summary = _summary(before, after, figures, labels) | {"changed_inputs": len(changes)}
     if tolerances is not None:
-        summary = {"passed": not (found["figures"]["status"] == tables.BEYOND).any(), **summary}
+        summary = {"passed": not (figures["status"] == tables.BEYOND).any(), **summary}
     lacking = [name for name in watched if name not in shared]
     warned = tuple(dict.fromkeys((*warnings, *_warnings(before, after, lacking, labels), *causes.warnings)))
     return Study(

@@ -6,15 +6,9 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from yieldengine.studies.comparison.attribution import ROUNDING
+from yieldengine.studies.differences import ROUNDING, figure_moves, with_moves
 
 WITHIN, BEYOND = "within", "beyond"
-
-
-def _with_moves(table: pd.DataFrame) -> pd.DataFrame:
-    move = table["after"] - table["before"]
-    change = (move / table["before"].abs()).where(table["before"] != 0, np.where(move == 0, 0.0, np.nan))
-    return table.assign(move=move, change=change)
 
 
 def figure_table(
@@ -25,8 +19,8 @@ def figure_table(
     unlike: Collection[str],
 ) -> pd.DataFrame:
     """Every figure, the watched ones first. One that a side lacks, or in `unlike` units, is beyond any tolerance."""
-    names = pd.Index(list(dict.fromkeys([*watched, *before, *after])), name="figure")
-    table = _with_moves(pd.DataFrame({"before": before, "after": after}, dtype=float).reindex(names))
+    table = figure_moves(before, after, dict.fromkeys([*watched, *before, *after]))
+    names = table.index
     table["watched"] = names.isin(watched)
     table["tolerance"] = allowed = pd.Series(tolerances, dtype=float).reindex(names)
     size = table["before"].abs()
@@ -80,4 +74,4 @@ def month_table(before: pd.DataFrame, after: pd.DataFrame, figures: Sequence[str
         pd.DataFrame({"figure": name, "month": months, "before": before[name], "after": after[name]})
         for name in shared
     ]
-    return _with_moves(pd.concat(parts, ignore_index=True))
+    return with_moves(pd.concat(parts, ignore_index=True))

@@ -6,7 +6,6 @@ from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from numbers import Real
-from typing import Any
 
 from yieldengine.errors import InputError
 
@@ -14,17 +13,6 @@ TOLERANCE = 0.002
 DEFAULT = "default"
 Tolerance = float | Mapping[str, float]
 _LEADING = re.compile(r"net_mwh|revenue|p\d+_.*(?<!_error)")
-
-
-def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
-    """Every number that the same inputs give again, which a solver's time and the rounding residual are not."""
-    return {
-        key: float(value)
-        for key, value in summary.items()
-        if isinstance(value, Real)
-        and not isinstance(value, bool)
-        and not key.endswith(("_s", "balance_residual"))
-    }
 
 
 def leading(names: Collection[str]) -> list[str]:

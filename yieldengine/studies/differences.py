@@ -1,0 +1,87 @@
+"""How two results differ: the move of each figure, and the values that do not agree.
+
+Verifying, the drift between versions and the comparison all take their differences from here.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# Both are relative, with the same number as an absolute floor.
+ROUNDING = 1e-9  # a smaller move counts as none
+REPRODUCIBLE = 1e-6  # the same inputs and the same version give the same figures to this
+
+
+def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
+    """The numbers of a summary that the same inputs give again: all but solver times and the balance's residual."""
+    return {
+        key: float(value)
+        for key, value in summary.items()
+        if isinstance(value, Real)
+        and not isinstance(value, bool)
+        and not key.endswith(("_s", "balance_residual"))
+    }
+
+
+def with_moves(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of `before` and `after`, with their difference as `move`, and that over the size of `before` as `change`.
+
+    From a `before` of zero, the change is 0 if nothing moved, and otherwise NaN.
+    """
+    move = table["after"] - table["before"]
+    change = (move / table["before"].abs()).where(table["before"] != 0, np.where(move == 0, 0.0, np.nan))
+    return table.assign(move=move, change=change)
+
+
+def figure_moves(before: Mapping[str, Any], after: Mapping[str, Any], names: Iterable[str]) -> pd.DataFrame:
+    """A row for each named figure, with the columns of `with_moves`. A figure that a side lacks is NaN there."""
+    index = pd.Index(list(names), name="figure")
+    pairs = [(before.get(name), after.get(name)) for name in index]
+    return with_moves(pd.DataFrame(pairs, index, ["before", "after"], dtype=float))
+
+
+def agree(before: Any, after: Any, tolerance: float = REPRODUCIBLE) -> bool:
+    """Whether two numbers are within the tolerance or are both NaN; or whether any other two values are equal."""
+    if isinstance(before, int | float | np.number) and isinstance(after, int | float | np.number):
+        both_missing = math.isnan(before) and math.isnan(after)
+        return both_missing or math.isclose(before, after, rel_tol=tolerance, abs_tol=tolerance)
+    return bool(before == after)
+
+
+def summary_differences(
+    stored: Mapping[str, Any], fresh: Mapping[str, Any], prefix: str = ""
+) -> Iterator[str]:
+    """A line of text for each stored value that the fresh summary does not reproduce."""
+    for key, value in stored.items():
+        if not agree(value, fresh.get(key)):
+            yield f"{prefix}{key}: stored {value}, now {fresh.get(key)}"
+
+
+def table_differences(name: str, stored: pd.DataFrame, fresh: pd.DataFrame) -> Iterator[str]:
+    """A line of text for each stored column that the fresh table does not reproduce, and for any change of rows."""
+    if "name" in stored and "name" in fresh and set(stored["name"]) < set(fresh["name"]):
+        known = fresh["name"].isin(stored["name"])
+        yield f"{name}: has new rows: {', '.join(fresh['name'][~known])}"
+        fresh = fresh[known].reset_index(drop=True)
+    if len(stored) != len(fresh) or not (stored.index == fresh.index).all():
+        yield f"{name}: its {len(stored):,} rows are not the {len(fresh):,} that come out now"
+        return
+    for column in stored.columns.difference(["solve_s"], sort=False):
+        if column not in fresh:
+            yield f"{name}/{column}: no longer comes out"
+            continue
+        then, now = stored[column].to_numpy(), fresh[column].to_numpy()
+        if column == "error":  # its text begins with the case's file, so only compare which rows failed
+            then, now = then != "", now != ""
+        if then.dtype.kind == "f":
+            same = np.isclose(then, now, REPRODUCIBLE, REPRODUCIBLE, equal_nan=True)
+        else:
+            same = then == now
+        if not same.all():
+            first = same.argmin()
+            where = f"{(~same).sum():,} rows differ, first at {stored.index[first]}"
+            yield f"{name}/{column}: {where}: stored {then[first]}, now {now[first]}"
