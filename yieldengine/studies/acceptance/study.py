@@ -20,13 +20,13 @@ from yieldengine.results import Result
 from yieldengine.results.ledger import GENERATOR_SERIES
 from yieldengine.results.study import Study
 from yieldengine.studies.acceptance import figures
-from yieldengine.studies.acceptance import notes as say
-from yieldengine.studies.acceptance.measured_weather import for_meter, in_order, run_through
+from yieldengine.studies.acceptance.notes import on_plant
 from yieldengine.studies.drift import Drift, drift_of
+from yieldengine.studies.shared.measured_weather import in_order, on_the_weather, run_through
+from yieldengine.studies.shared.meter_notes import listed, on_exclusions, on_periods
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
-_IMPLAUSIBLE = 1.5  # times the plant's rating
 _MOST_UNCERTAINTY = 0.25
 _TERMS = ("quantity", "tolerance", "damages_rate", "dni_uncertainty", "meter_uncertainty", "meter_period")
 
@@ -42,28 +42,6 @@ def _check_terms(terms: Mapping[str, Any]) -> None:
             raise InputError(
                 f"{key} is {terms[key]:g}; give a fraction of 0 to {_MOST_UNCERTAINTY}, such as 0.02."
             )
-
-
-def on_the_weather(
-    given: Readings, records: Sequence[Weather], case: Case
-) -> tuple[Readings, list[Weather], list[Weather]]:
-    """The meter's intervals in the test's period, the weather to run, and the weather that is set aside."""
-    weathers, aside = for_meter(records, given)
-    readings = given.within(weathers, case.site.longitude) if weathers else None
-    if readings is None or np.isnan(readings.mw).all():
-        raise InputError(
-            f"The meter ({given.index[0]:%Y-%m-%d} to {given.index[-1]:%Y-%m-%d}) has no reading within the weather "
-            f"({records[0].start:%Y-%m-%d} to {records[-1].index[-1]:%Y-%m-%d}); check both files' dates."
-        )
-    if (
-        wild := np.abs(readings.mw)
-        > _IMPLAUSIBLE * max(case.rating_mw, case.heater.max_mw if case.heater else 0)
-    ).any():
-        raise InputError(
-            f"The meter reads {readings.mw[wild][0]:g} MW at {readings.index[wild][0]}, which this plant cannot "
-            "make; check its unit (meter_unit, --meter-unit), or blank that reading."
-        )
-    return readings, weathers, aside
 
 
 def _other_meter(
@@ -212,7 +190,7 @@ def acceptance(
     agreed = exclusion_table(exclusions, readings.zone)
     status = status_of(readings, weathers, agreed)
     kept = status == "compared"
-    left_out = list(say.on_periods(plant, readings, status, weathers))
+    left_out = list(on_periods(plant, readings, status, weathers))
     if not kept.any():
         raise InputError(" ".join(["No reading is left to compare; lengthen the period.", *left_out]))
     runs, compared = run_through(plant, weathers, prices, state), readings.where(kept)
@@ -259,14 +237,14 @@ def acceptance(
 
     tables = {**_by_calendar(compared, runs, column), "exclusions": agreed, "meter": intervals}
     if aside:
-        names = say.listed(record.source for record in aside)
+        names = listed(record.source for record in aside)
         notes.append(f"Years of weather with no meter reading are no part of the test's period: {names}.")
     if len(outside.mw):
         notes.append(
             f"{len(outside.mw):,} meter readings lie outside the weather's period and are not compared."
         )
         tables["outside"] = pd.DataFrame({"meter_mw": outside.mw}, outside.index)
-    notes += [*left_out, *say.on_exclusions(agreed, readings), *say.on_plant(plant, runs, summary)]
+    notes += [*left_out, *on_exclusions(agreed, readings), *on_plant(plant, runs, summary)]
     settings = {
         key: value for key, value in (terms | {"meter_period": readings.period}).items() if value is not None
     }

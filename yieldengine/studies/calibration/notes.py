@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from yieldengine.studies.acceptance.notes import listed
 from yieldengine.studies.calibration.periods import spans
+from yieldengine.studies.shared.meter_notes import listed
 
 _POOR_BIAS, _POOR_HELD_OUT, _MANY_OUTAGES, _LEAST_MONTHS = 0.02, 0.08, 0.1, 6
 _NO_GAIN = 0.001

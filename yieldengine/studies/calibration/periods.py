@@ -12,7 +12,7 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.readings import Readings, metered_in
 from yieldengine.prices import Prices
-from yieldengine.studies.acceptance.measured_weather import run_through
+from yieldengine.studies.shared.measured_weather import run_through
 from yieldengine.weather import Weather
 
 # Each kind of block: its frequency, its hours, and how many of them must be at least half full.

@@ -15,13 +15,12 @@ from yieldengine.meters.readings import readings_of, site_clock, status_of
 from yieldengine.parts.part import Bounds
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
-from yieldengine.studies.acceptance import notes as say
-from yieldengine.studies.acceptance.measured_weather import in_order, run_through
-from yieldengine.studies.acceptance.study import on_the_weather
 from yieldengine.studies.calibration import fitting, spread, uncertainty
 from yieldengine.studies.calibration.keys import Keys, checked_bounds, default_bounds
 from yieldengine.studies.calibration.notes import notes_on, warnings_on
 from yieldengine.studies.calibration.periods import Periods
+from yieldengine.studies.shared.measured_weather import in_order, on_the_weather, run_through
+from yieldengine.studies.shared.meter_notes import listed, on_exclusions, on_periods
 from yieldengine.weather import Weather
 
 _RATE = "service.forced_outage_rate"
@@ -229,13 +228,11 @@ def calibrate(
     readings, weathers, aside = on_the_weather(given, records, case)
     agreed = exclusion_table(exclusions, readings.zone)
     status = status_of(readings, weathers, agreed)
-    left_out = [*say.on_periods(case, readings, status, weathers), *say.on_exclusions(agreed, readings)]
+    left_out = [*on_periods(case, readings, status, weathers), *on_exclusions(agreed, readings)]
     if not (compared := status == "compared").any():
         raise InputError(" ".join(["No reading is left to compare; lengthen the period.", *left_out]))
     if aside:
-        left_out.append(
-            f"Weather with no meter reading is not used: {say.listed(one.source for one in aside)}."
-        )
+        left_out.append(f"Weather with no meter reading is not used: {listed(one.source for one in aside)}.")
     if outside := int((~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)).sum()):
         left_out.append(f"{outside:,} meter readings lie outside the weather's period and are not used.")
     if not readings.period and (filled := int(((status == "missing") & ~np.isnan(readings.mw)).sum())):

@@ -12,9 +12,9 @@ from yieldengine.parts.table import ages
 from yieldengine.prices import Prices
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance.cash_flow import Life, figures, terms_of
-from yieldengine.studies.guarantee.basis import one_price_basis, whole_years
-from yieldengine.studies.guarantee.term import over_term
 from yieldengine.studies.runner.job import Job, Point, Row
+from yieldengine.studies.shared.term import over_term
+from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
 from yieldengine.weather import Weather
 
 Runner = Callable[[Job, Sequence[Point]], list[Row]]

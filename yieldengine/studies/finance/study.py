@@ -27,11 +27,11 @@ from yieldengine.studies.finance import notes as say
 from yieldengine.studies.finance.cash_flow import at_price, figures, terms_of
 from yieldengine.studies.finance.life import SPARSE_YEARS, life_job, life_of
 from yieldengine.studies.finance.risk import risk_of
-from yieldengine.studies.guarantee.basis import whole_years
 from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, guarantee
-from yieldengine.studies.guarantee.term import term_warnings
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.workers import rows_of
+from yieldengine.studies.shared.term import term_warnings
+from yieldengine.studies.shared.weather_years import whole_years
 from yieldengine.support.notes import code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather

@@ -23,11 +23,10 @@ from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
 from yieldengine.simulation.run import run_stages
 from yieldengine.simulation.single_run import simulate
-from yieldengine.studies.guarantee.basis import one_price_basis, warnings_of, whole_years
+from yieldengine.studies.guarantee.basis import warnings_of
 from yieldengine.studies.guarantee.effects import effect_tables, weather_basis
 from yieldengine.studies.guarantee.exceedance import exceedance_table, p_values
 from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values, climate_of
-from yieldengine.studies.guarantee.term import over_term, term_warnings
 from yieldengine.studies.runner.diagnostics import scope_notes
 from yieldengine.studies.runner.job import MONTH_KEYS, Job
 from yieldengine.studies.runner.journal import Journal
@@ -41,6 +40,8 @@ from yieldengine.studies.runner.running import (
     is_finished,
 )
 from yieldengine.studies.runner.workers import Cluster
+from yieldengine.studies.shared.term import over_term, term_warnings
+from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
 from yieldengine.support.notes import code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather

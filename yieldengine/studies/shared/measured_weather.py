@@ -23,6 +23,7 @@ from yieldengine.weather import Weather
 from yieldengine.weather.model import joined
 
 _SAME_SITE_DEG = 0.1
+_IMPLAUSIBLE = 1.5  # times the plant's rating
 
 
 def _follows(earlier: Weather, later: Weather) -> bool:
@@ -123,3 +124,25 @@ def run_through(
             )
         runs.append(simulate(case, weather, prices, state=state))
     return _missed_once(case, runs) if len(runs) > 1 and case.service else runs
+
+
+def on_the_weather(
+    given: Readings, records: Sequence[Weather], case: Case
+) -> tuple[Readings, list[Weather], list[Weather]]:
+    """The meter's intervals in the test's period, the weather to run, and the weather that is set aside."""
+    weathers, aside = for_meter(records, given)
+    readings = given.within(weathers, case.site.longitude) if weathers else None
+    if readings is None or np.isnan(readings.mw).all():
+        raise InputError(
+            f"The meter ({given.index[0]:%Y-%m-%d} to {given.index[-1]:%Y-%m-%d}) has no reading within the weather "
+            f"({records[0].start:%Y-%m-%d} to {records[-1].index[-1]:%Y-%m-%d}); check both files' dates."
+        )
+    if (
+        wild := np.abs(readings.mw)
+        > _IMPLAUSIBLE * max(case.rating_mw, case.heater.max_mw if case.heater else 0)
+    ).any():
+        raise InputError(
+            f"The meter reads {readings.mw[wild][0]:g} MW at {readings.index[wild][0]}, which this plant cannot "
+            "make; check its unit (meter_unit, --meter-unit), or blank that reading."
+        )
+    return readings, weathers, aside

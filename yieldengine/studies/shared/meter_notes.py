@@ -1,0 +1,59 @@
+"""Notes on the meter readings that an acceptance test or a calibration leaves out."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine.case import Case
+from yieldengine.meters.readings import Readings, weather_hours
+from yieldengine.timeline.steps import site_of
+from yieldengine.weather import Weather
+
+_FAR_FROM_THE_SUN_H = 3
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def on_periods(
+    case: Case, readings: Readings, status: NDArray[np.object_], weathers: Sequence[Weather]
+) -> Iterator[str]:
+    """A day or a month is compared whole or not at all, so each that is lost is named."""
+    if not readings.period:
+        return
+    names = readings.index.strftime("%Y-%m" if readings.period == "month" else "%Y-%m-%d")
+    read, filled = ~np.isnan(readings.mw), weather_hours(readings, weathers, "filled")
+    for which, why in (
+        (status == "partial", "the weather covers only part of each"),
+        (status == "missing", "weather was filled in"),
+        (status == "excluded", f"a {readings.period}'s reading cannot be split at an exclusion"),
+    ):
+        if (which & read).any():
+            yield f"Left out whole, since {why}: {listed(names[which & read])}."
+    if (unread := ~read & (status == "missing")).any():
+        yield f"The meter has no reading for {listed(names[unread])}."
+    if (kept := (status == "compared") & (filled > 0)).any():
+        yield f"Compared, though {filled[kept].sum():.3g} h of their weather was filled in: {listed(names[kept])}."
+    ahead_h = readings.index[0].utcoffset().total_seconds() / 3600 - site_of(case, weathers[0]).longitude / 15
+    if (off_h := abs((ahead_h + 12) % 24 - 12)) > _FAR_FROM_THE_SUN_H:
+        yield (
+            f"The meter's {readings.period}s are cut at midnight on {readings.zone}, which is {off_h:.0f} hours "
+            "from the site's solar time; if the meter keeps another clock, give it (--meter-timezone)."
+        )
+
+
+def on_exclusions(agreed: pd.DataFrame, readings: Readings) -> Iterator[str]:
+    idle = [
+        span.start
+        for span in agreed.itertuples()
+        if not (
+            (readings.end_s > pd.Timestamp(span.start).timestamp())
+            & (readings.start_s < pd.Timestamp(span.end).timestamp())
+        ).any()
+    ]
+    if idle:
+        yield f"Exclusions that lie outside the test's period, by their start: {listed(idle)}."

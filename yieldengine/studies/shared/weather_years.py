@@ -1,0 +1,64 @@
+"""Weather cut into whole years, and the prices at which each year is sold."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.prices import Prices
+from yieldengine.prices.steps import prices_on
+from yieldengine.timeline.steps import recorded_timeline
+from yieldengine.weather import Weather
+
+
+def whole_years(weather: Weather | Sequence[Weather], purpose: str = "a guarantee") -> tuple[Weather, ...]:
+    """The records as single years. A longer one is cut at each anniversary of its start."""
+    records = [weather] if isinstance(weather, Weather) else weather
+    if not (isinstance(records, Sequence) and records and all(isinstance(r, Weather) for r in records)):
+        raise InputError(
+            f"{purpose.capitalize()} needs weather from read_weather or read_weather_years; pass it."
+        )
+    years = []
+    for record in records:
+        anniversaries = [
+            record.start + pd.DateOffset(years=year) for year in range(int(record.days // 365) + 1)
+        ]
+        cuts = [
+            round((time - record.start) / pd.Timedelta(minutes=record.step_minutes)) for time in anniversaries
+        ]
+        if record.whole_year:
+            years.append(record)
+        elif len(cuts) > 1 and cuts[-1] == len(record):
+            spans = zip(cuts, cuts[1:], anniversaries, strict=False)
+            years += [
+                replace(record.rows(first, stop), source=f"{record.source}, {time.year}")
+                for first, stop, time in spans
+            ]
+        else:
+            raise InputError(
+                f"{record.source}: covers {record.days:g} days, but {purpose} needs whole years; trim or fill it."
+            )
+    return tuple(years)
+
+
+def one_price_basis(case: Case, weathers: Sequence[Weather], prices: Prices | None) -> tuple[Case, list[str]]:
+    """Either every weather year has its own prices, or all have the same; returns the case to run, and warnings."""
+    if prices is None or len(weathers) == 1:
+        return case, []
+    met = [prices_on(recorded_timeline(case, weather), case.market, prices).alignment for weather in weathers]
+    if all(how == "real time" for how in met):
+        return case, [
+            "Each weather year is sold at the prices of its own year, so the spread of revenue includes the "
+            'history of prices. For one price year throughout, set market.match to "calendar".'
+        ]
+    if "real time" not in met:
+        return case, []
+    case = case.with_values({"market.match": "calendar"})
+    how = prices_on(recorded_timeline(case, weathers[0]), case.market, prices).alignment or ""
+    return case, [
+        f"Only {met.count('real time')} of the {len(met)} weather years have prices of their own, so all are sold "
+        f"at the {how.removeprefix('calendar date: ').partition(' on ')[0]}. Choose another price year with "
+        "year= (--price-year)."
+    ]
