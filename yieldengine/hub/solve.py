@@ -20,7 +20,7 @@ _TOLERANCE = 1e-6  # of a carrier's largest flow
 _MOST_NAMED = 5
 
 
-def _slide(hub: Hub, conditions: Conditions, progress: Progress | None) -> tuple[pd.DataFrame, ...]:
+def _solve_windows(hub: Hub, conditions: Conditions, progress: Progress | None) -> tuple[pd.DataFrame, ...]:
     """Flows, states and windows. No window looks past the period, and the one that reaches its end is kept whole."""
     solver, count = hub.solver, len(conditions.hours)
     advance_h = solver.advance_h or (24 if solver.horizon_h > 24 else solver.step_minutes / 60)
@@ -148,7 +148,7 @@ def solve_hub(
     """
     start = None if start is None else str(start)
     conditions = conditions_of(hub, weather, prices, start, days)
-    flows, states, windows = _slide(hub, conditions, progress)
+    flows, states, windows = _solve_windows(hub, conditions, progress)
     costs, shortfalls = _costs(hub, conditions, flows), _shortfalls(hub, flows)
     proven = (windows.status == Status.OPTIMAL).all()
     summary = {

@@ -40,44 +40,46 @@ def check_target(path: Path) -> None:
         raise InputError(f"{path}: is the name of a result file; write the output to another file.")
 
 
-def _pairs(values: Mapping[str, Any]) -> pd.DataFrame:
+def _key_value_table(values: Mapping[str, Any]) -> pd.DataFrame:
     flat = [json.dumps(v) if isinstance(v, list | tuple | dict) else v for v in values.values()]
     return pd.DataFrame({"key": list(values), "value": pd.Series(flat, dtype=object)})
 
 
-def _tables(result: Result | Study) -> dict[str, Callable[[], pd.DataFrame]]:
+def _table_builders(result: Result | Study) -> dict[str, Callable[[], pd.DataFrame]]:
     """Each table by name, built only if it is asked for."""
-    found: dict[str, Callable[[], pd.DataFrame]] = {"summary": partial(_pairs, result.summary)}
+    found: dict[str, Callable[[], pd.DataFrame]] = {"summary": partial(_key_value_table, result.summary)}
     if isinstance(result, Result):
         names = ["monthly", "losses", "series", *(["windows"] if len(result.windows) else [])]
         found |= {name: partial(getattr, result, name) for name in names}
     else:
         found |= {name: partial(result.tables.__getitem__, name) for name in result.tables}
-        found.setdefault("settings", partial(_pairs, result.settings))
+        found.setdefault("settings", partial(_key_value_table, result.settings))
         if result.run is not None:
-            found |= {f"run_{name}": build for name, build in _tables(result.run).items() if name != "notes"}
+            found |= {
+                f"run_{name}": build for name, build in _table_builders(result.run).items() if name != "notes"
+            }
     found.setdefault("notes", lambda: pd.DataFrame({"note": remarks(result)}))
     return found
 
 
-def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+def _index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(drop=frame.index.name is None or frame.index.name in frame.columns)
 
 
-def _inert(value: Any) -> Any:
+def _escape_formula(value: Any) -> Any:
     """CSV has no types, so text that a spreadsheet would compute gets a leading apostrophe."""
     return f"'{value}" if isinstance(value, str) and LIKE_A_FORMULA.match(value) else value
 
 
 def _write_csv(frame: pd.DataFrame, path: Path) -> None:
-    frame = _flat(frame)
+    frame = _index_as_column(frame)
     for name in frame.columns:
         if frame[name].dtype.kind == "M":
             frame[name] = frame[name].map(pd.Timestamp.isoformat, na_action="ignore")
         elif frame[name].dtype.kind not in "fiub":
-            frame[name] = pd.Series([_inert(value) for value in frame[name]], dtype=object)
+            frame[name] = pd.Series([_escape_formula(value) for value in frame[name]], dtype=object)
     # Quoted text stays one cell even where the spreadsheet splits on semicolons.
-    frame.rename(columns=_inert).to_csv(
+    frame.rename(columns=_escape_formula).to_csv(
         path, index=False, quoting=csv.QUOTE_NONNUMERIC, encoding="utf-8", errors="replace"
     )
 
@@ -90,7 +92,7 @@ def _write_workbook(
         add_finance_sheets(book, result)
         tables = {name: table for name, table in tables.items() if name != "cash_flow"}
     for name, table in tables.items():
-        book.add_table(_file_name(name), _flat(table))
+        book.add_table(_file_name(name), _index_as_column(table))
     book.save(path, progress)
 
 
@@ -139,7 +141,7 @@ def export_result(
     >>> ye.export_result(result, "run.xlsx")["series"]
     432
     """
-    target, builders = Path(path), _tables(result)
+    target, builders = Path(path), _table_builders(result)
     form = "" if target.is_dir() or os.fspath(path).endswith(("/", os.sep)) else target.suffix.lower()
     if form not in ("", ".csv", ".xlsx"):
         raise InputError(f"{path}: is not a form of export; name an .xlsx file, a .csv file or a folder.")

@@ -19,10 +19,10 @@ from yieldengine.schema.tables import Origin
 from yieldengine.weather import Location, Repair, Weather
 
 
-def _tables(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _numeric_tables(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in values.items():
         if isinstance(value, dict):
-            yield from _tables(value, f"{prefix}{name}/")
+            yield from _numeric_tables(value, f"{prefix}{name}/")
         elif isinstance(value, list) and value and np.array(value).dtype.kind == "f":
             yield prefix + name, np.array(value)
 
@@ -33,7 +33,7 @@ def write_case(parent: h5py.Group, case: Case) -> None:
     write_text(group, "toml", text)
     group.attrs["sha256"] = hashlib.sha256(text.encode()).hexdigest()
     write_json(group, "input_sha256", case.input_hashes)
-    for name, table in _tables(case.to_dict()):
+    for name, table in _numeric_tables(case.to_dict()):
         write_array(group, f"tables/{name}", table)
 
 
@@ -80,7 +80,7 @@ def read_state(dataset: h5py.Dataset) -> PlantState:
     return PlantState(**values | {"collector": values["collector"] and tuple(values["collector"].items())})
 
 
-def read_study_basis(file: h5py.File) -> dict[str, Any]:
+def read_study_identity(file: h5py.File) -> dict[str, Any]:
     """The fields that tell one study from another: its inputs, its engine and its summary."""
     weathers = range(read_json(file["contents"])["weathers"])
     return {

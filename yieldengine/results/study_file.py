@@ -30,7 +30,7 @@ def read_run(group: h5py.Group) -> Result:
 
 def read_study(file: h5py.File) -> Study:
     return Study(
-        **stored_inputs.read_study_basis(file),
+        **stored_inputs.read_study_identity(file),
         tables={
             name: store.read_frame(file[f"tables/{name}"])
             for name in store.read_json(file["contents"])["tables"]

@@ -77,16 +77,18 @@ def _identity(study: StudyRecord) -> str:
     )
 
 
-def _holds(path: Path, study: StudyRecord) -> bool:
+def _holds_same_study(path: Path, study: StudyRecord) -> bool:
     with suppress(InputError), store.opening(path) as file:
-        return _identity(StudyRecord(tables={}, **stored_inputs.read_study_basis(file))) == _identity(study)
+        return _identity(StudyRecord(tables={}, **stored_inputs.read_study_identity(file))) == _identity(
+            study
+        )
     return False
 
 
 def save_study(study: StudyRecord, path: str | os.PathLike[str], overwrite: bool = False) -> None:
     """The very same study may be saved over itself, and stays known to the command that made it."""
     held = study_in(Path(path))
-    again = held is not None and held[0] == study.kind and _holds(Path(path), study)
+    again = held is not None and held[0] == study.kind and _holds_same_study(Path(path), study)
     with store.creating(path, study.kind, overwrite or again) as file:
         if again and held and held[1]:
             file.attrs["fingerprint"] = held[1]

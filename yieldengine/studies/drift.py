@@ -91,7 +91,7 @@ def run_again(run: Result, progress: Progress | None = None) -> Result:
 
 
 @contextmanager
-def naming_versions(stored: Result | Study) -> Iterator[None]:
+def errors_naming_versions(stored: Result | Study) -> Iterator[None]:
     """If another version's file cannot be run at all, the error names both versions."""
     try:
         yield
@@ -109,7 +109,7 @@ def drift_of(stored: Result | Study, run: Result | None = None, study: Study | N
         return None
     figures: Figures = {}
     if (stored_run := run_of(stored)) is not None:
-        with naming_versions(stored):
+        with errors_naming_versions(stored):
             figures |= drift_figures(stored_run.summary, (run or run_again(stored_run)).summary, _RUN_FIGURES)
     if study is not None and isinstance(stored, Study):
         figures |= drift_figures(stored.summary, study.summary, _STUDY_FIGURES.get(stored.kind, ()))

@@ -16,7 +16,7 @@ from yieldengine.studies.acceptance.study import acceptance_again
 from yieldengine.studies.calibration import calibrate_again
 from yieldengine.studies.comparison.sides import baseline_again
 from yieldengine.studies.differences import summary_differences, table_differences
-from yieldengine.studies.drift import Drift, drift_of, naming_versions, run_again, run_of
+from yieldengine.studies.drift import Drift, drift_of, errors_naming_versions, run_again, run_of
 from yieldengine.studies.field.study import field_study
 from yieldengine.studies.finance import finance
 from yieldengine.studies.guarantee.study import guarantee
@@ -119,7 +119,7 @@ def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Ve
     stored = open_result(path)
     differences = list(_file_differences(path, stored))
     stored_run = run_of(stored)
-    with naming_versions(stored):
+    with errors_naming_versions(stored):
         study = _again(stored, progress) if isinstance(stored, Study) else None
         run = run_again(stored_run, None if study else progress) if stored_run else None
     if isinstance(stored, Study) and study:

@@ -58,7 +58,7 @@ def weather_warning(weathers: Sequence[Weather], compared: Readings) -> str:
     return f"Among the compared days, {'; '.join(found)}. That flatters the plant; mend or exclude them."
 
 
-def balance(
+def energy_balance(
     case: Case, runs: Sequence[Result], compared: Readings, quantity: str, others: pd.DataFrame
 ) -> dict[str, float | None]:
     """Sun, other heat, own use and efficiency over the compared intervals.
@@ -92,7 +92,7 @@ def balance(
     }
 
 
-def uncertainty(
+def ratio_uncertainty(
     summary: Mapping[str, Any], dni: float | None, meter: float | None, expected_at: Callable[[float], float]
 ) -> dict[str, Any]:
     """The ratio's standard uncertainty, from independent relative errors in the DNI and the meter.

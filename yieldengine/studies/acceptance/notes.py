@@ -7,7 +7,7 @@ from yieldengine.case import Case
 from yieldengine.results import Result
 
 
-def on_plant(case: Case, runs: Sequence[Result], summary: Mapping[str, Any]) -> Iterator[str]:
+def plant_notes(case: Case, runs: Sequence[Result], summary: Mapping[str, Any]) -> Iterator[str]:
     service = case.service
     if service and (service.forced_outage_rate or service.curtailment_rate or service.ramp_up):
         yield "The case allows for its outages at their mean, and not on the days of the plant's real ones."

@@ -20,10 +20,10 @@ from yieldengine.results import Result
 from yieldengine.results.ledger import GENERATOR_SERIES
 from yieldengine.results.study import Study
 from yieldengine.studies.acceptance import figures
-from yieldengine.studies.acceptance.notes import on_plant
+from yieldengine.studies.acceptance.notes import plant_notes
 from yieldengine.studies.drift import Drift, drift_of
-from yieldengine.studies.shared.measured_weather import in_order, on_the_weather, run_through
-from yieldengine.studies.shared.meter_notes import listed, on_exclusions, on_periods
+from yieldengine.studies.shared.measured_weather import checked_records, match_meter_to_weather, run_through
+from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
@@ -69,7 +69,7 @@ def _totals(compared: Readings, expected_mwh: Floats, form: str, name: str) -> p
     return table
 
 
-def _by_calendar(compared: Readings, runs: Sequence[Result], column: str) -> dict[str, pd.DataFrame]:
+def _calendar_tables(compared: Readings, runs: Sequence[Result], column: str) -> dict[str, pd.DataFrame]:
     """A monthly meter says nothing of days, so they show the model alone."""
     expected, days = energy_in(compared, runs, column), compared
     if compared.period == "month":
@@ -82,7 +82,7 @@ def _by_calendar(compared: Readings, runs: Sequence[Result], column: str) -> dic
     }
 
 
-def _verdict(case: Case, expected: float, metered: float, terms: Mapping[str, Any]) -> dict[str, Any]:
+def _pass_or_fail(case: Case, expected: float, metered: float, terms: Mapping[str, Any]) -> dict[str, Any]:
     if not expected > 0:
         raise InputError(
             "The model makes nothing in the hours that are left to compare; lengthen the period."
@@ -181,16 +181,16 @@ def acceptance(
     )
     _check_terms(terms)
     plant = plant.expected()
-    records, column = in_order(weather, plant.site.longitude), f"{quantity}_mw"
+    records, column = checked_records(weather, plant.site.longitude), f"{quantity}_mw"
     given = readings_of(meter, site_clock(records[0], plant.site.longitude), meter_unit, meter_period)
-    readings, weathers, aside = on_the_weather(given, records, plant)
+    readings, weathers, aside = match_meter_to_weather(given, records, plant)
     outside = replace(given, zone=readings.zone).where(
         ~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)
     )
     agreed = exclusion_table(exclusions, readings.zone)
     status = status_of(readings, weathers, agreed)
     kept = status == "compared"
-    left_out = list(on_periods(plant, readings, status, weathers))
+    left_out = list(period_notes(plant, readings, status, weathers))
     if not kept.any():
         raise InputError(" ".join(["No reading is left to compare; lengthen the period.", *left_out]))
     runs, compared = run_through(plant, weathers, prices, state), readings.where(kept)
@@ -223,28 +223,28 @@ def acceptance(
         scaled = plant.with_values({"simulation.dni_factor": factor * plant.simulation.dni_factor})
         return float(energy_in(compared, run_through(scaled, weathers, prices, state), column).sum())
 
-    summary = _verdict(
+    summary = _pass_or_fail(
         plant, float(energy_in(compared, runs, column).sum()), float(compared.mwh.sum()), terms
     )
     summary |= _coverage(readings, status, runs, outside)
-    summary |= figures.balance(plant, runs, compared, quantity, intervals[kept])
-    summary |= figures.uncertainty(summary, dni_uncertainty, meter_uncertainty, expected_at)
+    summary |= figures.energy_balance(plant, runs, compared, quantity, intervals[kept])
+    summary |= figures.ratio_uncertainty(summary, dni_uncertainty, meter_uncertainty, expected_at)
     summary = {
         "coverage_warning": figures.coverage_warning(summary),
         "weather_warning": figures.weather_warning(weathers, compared),
         **summary,
     }
 
-    tables = {**_by_calendar(compared, runs, column), "exclusions": agreed, "meter": intervals}
+    tables = {**_calendar_tables(compared, runs, column), "exclusions": agreed, "meter": intervals}
     if aside:
-        names = listed(record.source for record in aside)
+        names = first_few(record.source for record in aside)
         notes.append(f"Years of weather with no meter reading are no part of the test's period: {names}.")
     if len(outside.mw):
         notes.append(
             f"{len(outside.mw):,} meter readings lie outside the weather's period and are not compared."
         )
         tables["outside"] = pd.DataFrame({"meter_mw": outside.mw}, outside.index)
-    notes += [*left_out, *on_exclusions(agreed, readings), *on_plant(plant, runs, summary)]
+    notes += [*left_out, *exclusion_notes(agreed, readings), *plant_notes(plant, runs, summary)]
     settings = {
         key: value for key, value in (terms | {"meter_period": readings.period}).items() if value is not None
     }

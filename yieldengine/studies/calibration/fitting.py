@@ -39,7 +39,7 @@ def slopes(model: Model, places: Floats, central: bool = False) -> Floats:
     return np.stack(columns, axis=1)
 
 
-def _scatter(modelled: Floats, metered: Floats) -> float:
+def _robust_sd(modelled: Floats, metered: Floats) -> float:
     """A standard deviation that outages do not move, over the periods with sun."""
     sunny = modelled >= _OUTAGE_OF_MEAN * modelled.mean()
     return max(
@@ -49,7 +49,7 @@ def _scatter(modelled: Floats, metered: Floats) -> float:
 
 def _in_service(modelled: Floats, metered: Floats) -> Mask:
     """False where the plant was out and the model was not, or the other way round."""
-    least = max(_OUTAGE_SD * _scatter(modelled, metered), _OUTAGE_OF_MEAN * modelled.mean())
+    least = max(_OUTAGE_SD * _robust_sd(modelled, metered), _OUTAGE_OF_MEAN * modelled.mean())
     one_out = (metered < _OUTAGE_RATIO * modelled) | (modelled < (1 - _OUTAGE_RATIO) * metered)
     return ~(one_out & (np.abs(modelled - metered) > least))
 
@@ -59,7 +59,7 @@ def lost_share(modelled: Floats, metered: Floats, kept: Mask) -> float:
     return float((modelled - metered)[~kept].sum() / modelled.sum())
 
 
-def _step(matrix: Floats, errors: Floats, places: Floats) -> Floats:
+def _gauss_newton_step(matrix: Floats, errors: Floats, places: Floats) -> Floats:
     """Where a Gauss-Newton step within the bounds leads."""
     return np.asarray(lsq_linear(matrix, matrix @ places - errors, (0, 1), "bvls").x.clip(0, 1))
 
@@ -67,7 +67,7 @@ def _step(matrix: Floats, errors: Floats, places: Floats) -> Floats:
 def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> Fit:
     """Moving a key across its whole range costs as much as one ordinary error, which settles only ties."""
     kept, gain = last.kept, last.gain
-    scale = _scatter(gain * model(last.places)[kept], metered[kept])
+    scale = _robust_sd(gain * model(last.places)[kept], metered[kept])
     if loss != "linear":
         scale = min(scale, 0.03 * np.abs(metered).mean())
 
@@ -91,19 +91,19 @@ def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> 
     ):  # a trust region can stall at the jump that one more start makes; full steps cross it
         matrix = np.vstack([gain * slopes(model, tried[0], central=True)[kept] / scale, np.eye(len(own))])
         for _ in range(_FULL_STEPS):
-            tried.append(_step(matrix, errors(tried[-1]), tried[-1]))
+            tried.append(_gauss_newton_step(matrix, errors(tried[-1]), tried[-1]))
     best = min(tried, key=lambda places: np.square(errors(places)).sum())
     return replace(last, places=best, converged=bool(found.success))
 
 
-def fit_to(model: Model, metered: Floats, own: Floats, availability: float | None) -> Fit:
+def fit_to_meter(model: Model, metered: Floats, own: Floats, availability: float | None) -> Fit:
     """`availability` is the flat factor for outages within the model. With None, no period is set aside."""
     fit = _solve(model, metered, own, Fit(own, np.ones(len(metered), bool)), "soft_l1")
     scale = 0.0
     for number in range(_MOST_PASSES):
         modelled = fit.gain * model(fit.places)
         kept = fit.kept if availability is None else _in_service(modelled, metered)
-        last_scale, scale = scale, _scatter(modelled[kept], metered[kept])
+        last_scale, scale = scale, _robust_sd(modelled[kept], metered[kept])
         if number and (kept == fit.kept).all() and scale > last_scale / 2:
             break
         gain = 1 / max(1 - lost_share(modelled, metered, kept), availability or 1)
@@ -111,7 +111,7 @@ def fit_to(model: Model, metered: Floats, own: Floats, availability: float | Non
     return fit
 
 
-def held_out(
+def held_out_energies(
     model: Model, metered: Floats, own: Floats, fit: Fit, jacobian: Floats, blocks: NDArray[np.intp]
 ) -> Floats:
     """Each period's energy from values that were fitted without its block.
@@ -119,12 +119,12 @@ def held_out(
     Each refit takes Gauss-Newton steps on real runs, with the slopes of the whole fit.
     """
     predicted, folds = np.empty(len(metered)), blocks % _MOST_FOLDS
-    scale = _scatter(fit.gain * model(fit.places)[fit.kept], metered[fit.kept])
+    scale = _robust_sd(fit.gain * model(fit.places)[fit.kept], metered[fit.kept])
     for fold in np.unique(folds):
         seen, places = fit.kept & (folds != fold), fit.places
         matrix = np.vstack([jacobian[seen] / scale, np.eye(len(own))])
         for _ in range(_FULL_STEPS):
             errors = np.append((fit.gain * model(places) - metered)[seen] / scale, places - own)
-            places = _step(matrix, errors, places)
+            places = _gauss_newton_step(matrix, errors, places)
         predicted[folds == fold] = fit.gain * model(places)[folds == fold]
     return predicted

@@ -8,7 +8,7 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.parts.part import Bounds
+from yieldengine.parts.part import Bounds, Keys
 from yieldengine.parts.table import parts_of
 
 _PERIODS_FOR_A_KEY = 4
@@ -16,7 +16,7 @@ _MOST_KEYS_BY_MONTH = 2  # months show a level and a season, however many there 
 
 
 @dataclass(frozen=True, eq=False)
-class Keys:
+class FittedKeys:
     """The fit works on places between 0, the low bound, and 1, the high one."""
 
     names: list[str]
@@ -25,7 +25,7 @@ class Keys:
     start: Floats  # the place of the case's own value
 
     @classmethod
-    def of(cls, case: Case, bounds: Bounds) -> "Keys":
+    def of(cls, case: Case, bounds: Bounds) -> "FittedKeys":
         low, high = np.array(list(bounds.values())).T
         own = np.array([case.value(key) for key in bounds], dtype=float)
         return cls(

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from yieldengine.studies.calibration.periods import spans
-from yieldengine.studies.shared.meter_notes import listed
+from yieldengine.studies.calibration.periods import period_ranges
+from yieldengine.studies.shared.meter_notes import first_few
 
 _POOR_BIAS, _POOR_HELD_OUT, _MANY_OUTAGES, _LEAST_MONTHS = 0.02, 0.08, 0.1, 6
 _NO_GAIN = 0.001
 
 
-def warnings_on(summary: Mapping[str, Any], values: pd.DataFrame, index: pd.PeriodIndex) -> Iterator[str]:
+def fit_warnings(summary: Mapping[str, Any], values: pd.DataFrame, index: pd.PeriodIndex) -> Iterator[str]:
     if not summary["converged"]:
         yield "The search stopped before it settled; fit fewer keys, or narrow their bounds."
     if abs(summary["bias"]) > _POOR_BIAS or summary["held_out_sd"] > _POOR_HELD_OUT:
@@ -36,11 +36,11 @@ def warnings_on(summary: Mapping[str, Any], values: pd.DataFrame, index: pd.Peri
         yield f"The meter covers {months} of the 12 months, so a year's error is probably larger than model_sd says."
 
 
-def notes_on(summary: Mapping[str, Any], values: pd.DataFrame, aside: pd.PeriodIndex) -> Iterator[str]:
+def fit_notes(summary: Mapping[str, Any], values: pd.DataFrame, aside: pd.PeriodIndex) -> Iterator[str]:
     if len(aside):
         yield (
             f"Left out of the fit as outages, with {summary['outage_share']:.1%} of the energy: "
-            f"{listed(spans(aside))}. keep_outages (--keep-outages) fits them too."
+            f"{first_few(period_ranges(aside))}. keep_outages (--keep-outages) fits them too."
         )
     if len(idle := values.index[values.status == "no effect"]):
         yield f"No effect on this meter, and left as they were: {', '.join(idle)}."

@@ -70,7 +70,7 @@ class Periods:
         )
 
 
-def spans(periods: Iterable[pd.Period]) -> list[str]:
+def period_ranges(periods: Iterable[pd.Period]) -> list[str]:
     """Periods that follow one another are named together."""
     runs: list[list[pd.Period]] = []
     for period in periods:

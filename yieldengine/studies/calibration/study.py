@@ -16,20 +16,20 @@ from yieldengine.parts.part import Bounds
 from yieldengine.prices import Prices
 from yieldengine.results.study import Study
 from yieldengine.studies.calibration import fitting, spread, uncertainty
-from yieldengine.studies.calibration.keys import Keys, checked_bounds, default_bounds
-from yieldengine.studies.calibration.notes import notes_on, warnings_on
+from yieldengine.studies.calibration.keys import FittedKeys, checked_bounds, default_bounds
+from yieldengine.studies.calibration.notes import fit_notes, fit_warnings
 from yieldengine.studies.calibration.periods import Periods
-from yieldengine.studies.shared.measured_weather import in_order, on_the_weather, run_through
-from yieldengine.studies.shared.meter_notes import listed, on_exclusions, on_periods
+from yieldengine.studies.shared.measured_weather import checked_records, match_meter_to_weather, run_through
+from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes
 from yieldengine.weather import Weather
 
-_RATE = "service.forced_outage_rate"
-_AVAILABILITIES = {_RATE, "grid.availability"}
+_OUTAGE_RATE = "service.forced_outage_rate"
+_AVAILABILITIES = {_OUTAGE_RATE, "grid.availability"}
 _MOST_RATE = 0.9
 _RESOLUTION = 0.002  # of the mean period: whole steps of starts and stops blur the fit by about this
 
 
-def _acting(case: Case, bounds: Bounds, periods: Periods) -> Bounds:
+def _bounds_of_active_keys(case: Case, bounds: Bounds, periods: Periods) -> Bounds:
     """The keys that move the meter's quantity. Running both ends also shows that the bounds are allowed."""
     acting = {}
     for key, ends in bounds.items():
@@ -49,21 +49,21 @@ def _acting(case: Case, bounds: Bounds, periods: Periods) -> Bounds:
 
 
 def _availability(case: Case) -> float:
-    return float((1 - (case.value(_RATE) or 0)) * case.value("grid.availability"))
+    return float((1 - (case.value(_OUTAGE_RATE) or 0)) * case.value("grid.availability"))
 
 
-def _with_outages(case: Case, share: float) -> tuple[dict[str, float], list[str]]:
+def _raised_outage_rate(case: Case, share: float) -> tuple[dict[str, float], list[str]]:
     """Outages that the fit left out must not be missing from the plant's future."""
     if 1 - share >= _availability(case) - 1e-4:
         return {}, []
     rate = min(round(1 - (1 - share) / case.value("grid.availability"), 4), _MOST_RATE)
-    return {_RATE: rate}, [
-        f"{_RATE} is raised from {case.value(_RATE) or 0:g} to {rate:g}, to allow for the outages."
+    return {_OUTAGE_RATE: rate}, [
+        f"{_OUTAGE_RATE} is raised from {case.value(_OUTAGE_RATE) or 0:g} to {rate:g}, to allow for the outages."
     ]
 
 
 def _values_table(
-    case: Case, bounds: Bounds, keys: Keys, places: Floats, covariance: Floats, factor: float
+    case: Case, bounds: Bounds, keys: FittedKeys, places: Floats, covariance: Floats, factor: float
 ) -> pd.DataFrame:
     table = pd.DataFrame(bounds, ["lower_bound", "upper_bound"]).T.rename_axis("key")
     before = pd.Series([case.value(key) for key in bounds], table.index, float)
@@ -88,7 +88,7 @@ def _values_table(
     return fitted.fillna(idle | {"status": "no effect", "confounded_with": ""}).join(table)
 
 
-def _errors(table: pd.DataFrame, column: str, prefix: str) -> dict[str, float]:
+def _bias_and_rmse(table: pd.DataFrame, column: str, prefix: str) -> dict[str, float]:
     errors, mean = table[column] - table.metered_mwh, table.metered_mwh.mean()
     return {
         f"{prefix}bias": float(errors.mean() / mean),
@@ -96,7 +96,7 @@ def _errors(table: pd.DataFrame, column: str, prefix: str) -> dict[str, float]:
     }
 
 
-def _by_block(table: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+def _held_out_by_block(table: pd.DataFrame) -> tuple[pd.DataFrame, float]:
     """The held-out totals, and their relative error's root mean square, weighted by energy."""
     blocks = table[~table.outage].groupby("block").sum().drop(columns="outage")
     errors = blocks.held_out_mwh - blocks.metered_mwh
@@ -105,7 +105,7 @@ def _by_block(table: pd.DataFrame) -> tuple[pd.DataFrame, float]:
     return blocks, float(np.sqrt((errors**2 / size).sum() / size.sum()))
 
 
-def _calibrated(
+def _fit_case(
     case: Case, bounds: Bounds, periods: Periods, keep_outages: bool
 ) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFrame], list[str]]:
     """The changes to the case, the figures, the tables and the notes."""
@@ -115,7 +115,7 @@ def _calibrated(
         raise InputError(
             "The meter or the model makes nothing in the compared hours; check the meter's sign."
         )
-    keys = Keys.of(case, _acting(case, bounds, periods))
+    keys = FittedKeys.of(case, _bounds_of_active_keys(case, bounds, periods))
 
     @cache
     def run(places: tuple[float, ...]) -> Floats:
@@ -126,17 +126,17 @@ def _calibrated(
 
     allowed = _availability(case) if periods.quantity == "net" else 1.0
     keep_outages = keep_outages or not _AVAILABILITIES.isdisjoint(keys.names)
-    fit = fitting.fit_to(model, metered, keys.start, None if keep_outages else allowed)
+    fit = fitting.fit_to_meter(model, metered, keys.start, None if keep_outages else allowed)
     kept, fitted = fit.kept, fit.gain * model(fit.places)
     if kept.sum() < len(keys.names) + 3 or len(set(blocks[kept])) < 3 or not metered[kept].sum() > 0:
         raise InputError(
             "Too little of the meter is left beside its outages; give a longer one, or fit fewer keys."
         )
     jacobian = fit.gain * fitting.slopes(model, fit.places, central=True)
-    held = fitting.held_out(model, metered, keys.start, fit, jacobian, blocks)
+    held = fitting.held_out_energies(model, metered, keys.start, fit, jacobian, blocks)
     energies = {"metered_mwh": metered, "before_mwh": before, "fitted_mwh": fitted, "held_out_mwh": held}
     table = pd.DataFrame(energies | {"outage": ~kept, "block": names[blocks]}, periods.index.astype(str))
-    by_block, held_out_sd = _by_block(table)
+    by_block, held_out_sd = _held_out_by_block(table)
 
     errors, ordinals = (fitted - metered)[kept], periods.index.asi8[kept]
     known = spread.information(
@@ -144,12 +144,15 @@ def _calibrated(
     )
     covariance = spread.covariance(known)
     values = _values_table(case, bounds, keys, fit.places, covariance, spread.coverage_factor(len(by_block)))
-    unsettled, share = uncertainty.unsettled(case, keys, periods), fitting.lost_share(fitted, metered, kept)
+    unsettled, share = (
+        uncertainty.untested_parameters(case, keys, periods),
+        fitting.lost_share(fitted, metered, kept),
+    )
     effects = jacobian[kept].sum(axis=0) / fitted[kept].sum()
-    section, from_values = uncertainty.matching(
+    section, from_values = uncertainty.uncertainty_section(
         case, keys, fit.places, known, effects, held_out_sd, unsettled
     )
-    outages, notes = _with_outages(case, share)
+    outages, notes = _raised_outage_rate(case, share)
     stays = {*keys.names, *(parameter["key"] for parameter in unsettled)}
     if settled := [p.key for p in case.value("uncertainty.parameters") if p.key not in stays]:
         notes.append(
@@ -163,10 +166,10 @@ def _calibrated(
         "outage_periods": int((~kept).sum()),
         "outage_share": share,
         "metered_mwh": float(metered.sum()),
-        **_errors(table[kept], "before_mwh", "before_"),
-        **_errors(table[kept], "fitted_mwh", ""),
-        **_errors(table[kept], "held_out_mwh", "held_out_"),
-        **_errors(table, "fitted_mwh", "with_outages_"),
+        **_bias_and_rmse(table[kept], "before_mwh", "before_"),
+        **_bias_and_rmse(table[kept], "fitted_mwh", ""),
+        **_bias_and_rmse(table[kept], "held_out_mwh", "held_out_"),
+        **_bias_and_rmse(table, "fitted_mwh", "with_outages_"),
         "persistence": spread.persistence(errors, ordinals),
         "block": block,
         "held_out_sd": held_out_sd,
@@ -176,7 +179,7 @@ def _calibrated(
     }
     matrix = pd.DataFrame(spread.correlations(covariance), pd.Index(keys.names, name="key"), keys.names)
     tables = {"values": values, "correlations": matrix, "periods": table, "held_out": by_block}
-    notes = [*notes_on(summary, values, periods.index[~kept]), *notes]
+    notes = [*fit_notes(summary, values, periods.index[~kept]), *notes]
     return keys.values(fit.places) | outages | section, summary, tables, notes
 
 
@@ -218,21 +221,23 @@ def calibrate(
     0.9
     """
     longitude = case.value("site.longitude")
-    records = in_order(weather, longitude)
+    records = checked_records(weather, longitude)
     given = readings_of(meter, site_clock(records[0], longitude), meter_unit, meter_period)
     named = meter.attrs.get("quantity", "gross" if "gross" in str(meter.name).lower() else "net")
     quantity, source = quantity or named, meter.attrs.get("source", "meter")
     if quantity not in ("net", "gross"):
         raise InputError(f"quantity must be net or gross, not {quantity!r}.")
     check_quantity(str(meter.name), quantity, source)
-    readings, weathers, aside = on_the_weather(given, records, case)
+    readings, weathers, aside = match_meter_to_weather(given, records, case)
     agreed = exclusion_table(exclusions, readings.zone)
     status = status_of(readings, weathers, agreed)
-    left_out = [*on_periods(case, readings, status, weathers), *on_exclusions(agreed, readings)]
+    left_out = [*period_notes(case, readings, status, weathers), *exclusion_notes(agreed, readings)]
     if not (compared := status == "compared").any():
         raise InputError(" ".join(["No reading is left to compare; lengthen the period.", *left_out]))
     if aside:
-        left_out.append(f"Weather with no meter reading is not used: {listed(one.source for one in aside)}.")
+        left_out.append(
+            f"Weather with no meter reading is not used: {first_few(one.source for one in aside)}."
+        )
     if outside := int((~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)).sum()):
         left_out.append(f"{outside:,} meter readings lie outside the weather's period and are not used.")
     if not readings.period and (filled := int(((status == "missing") & ~np.isnan(readings.mw)).sum())):
@@ -244,7 +249,7 @@ def calibrate(
         if fit is None
         else checked_bounds(case, fit)
     )
-    changes, summary, tables, notes = _calibrated(case, bounds, periods, keep_outages)
+    changes, summary, tables, notes = _fit_case(case, bounds, periods, keep_outages)
     calibrated = case.with_values(changes)
     tables |= {"exclusions": agreed, "meter": pd.DataFrame({"meter_mw": readings.mw}, readings.index)}
     old = case.value("uncertainty").model_dump(mode="json")
@@ -261,7 +266,7 @@ def calibrate(
         "replaced": replaced,
         **{f"meter_{key}": meter.attrs[key] for key in ("source", "sha256") if key in meter.attrs},
     }
-    warnings = tuple(warnings_on(summary, tables["values"], periods.index))
+    warnings = tuple(fit_warnings(summary, tables["values"], periods.index))
     on_meter = (f"{source}: {note}" for note in (*meter.attrs.get("notes", ()), *given.notes))
     said, run = (
         (*warnings, *notes, *on_meter, *left_out),

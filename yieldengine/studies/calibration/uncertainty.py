@@ -8,17 +8,22 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.studies.calibration import spread
-from yieldengine.studies.calibration.keys import Keys
+from yieldengine.studies.calibration.keys import FittedKeys
 from yieldengine.studies.calibration.periods import Periods
 from yieldengine.studies.runner.sampling import quantiles
 
 ON_BOUND = 0.01  # of a key's range
 MOST_MODEL_SD = 0.25
 _SD_TO_BOUND = 2.5
-_OF_THE_FUTURE = ("service.degradation", "service.forced_outage", "service.curtailment", "service.ramp_up")
+_KEYS_ABOUT_THE_FUTURE = (
+    "service.degradation",
+    "service.forced_outage",
+    "service.curtailment",
+    "service.ramp_up",
+)
 
 
-def unsettled(case: Case, keys: Keys, periods: Periods) -> list[dict[str, Any]]:
+def untested_parameters(case: Case, keys: FittedKeys, periods: Periods) -> list[dict[str, Any]]:
     """The case's uncertain parameters on which this meter is silent. The held-out error covers the others."""
     kept, base = [], periods.modelled(case)
     for parameter in case.value("uncertainty.parameters"):
@@ -26,16 +31,16 @@ def unsettled(case: Case, keys: Keys, periods: Periods) -> list[dict[str, Any]]:
         if key in keys.names:
             continue
         others = quantiles(parameter, np.array([0.2, 0.8]), key, case.value(key))
-        if key.startswith(_OF_THE_FUTURE) or all(
+        if key.startswith(_KEYS_ABOUT_THE_FUTURE) or all(
             np.allclose(periods.modelled(case.with_values({key: other})), base) for other in others
         ):
             kept.append(parameter.model_dump(exclude_none=True))
     return kept
 
 
-def matching(
+def uncertainty_section(
     case: Case,
-    keys: Keys,
+    keys: FittedKeys,
     places: Floats,
     known: Floats,
     effects: Floats,

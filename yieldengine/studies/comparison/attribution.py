@@ -18,12 +18,12 @@ from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison.changes import InputDiff
-from yieldengine.studies.comparison.sides import Inputs, Side
+from yieldengine.studies.comparison.sides import Side, SideInputs
 from yieldengine.studies.differences import REPRODUCIBLE
 from yieldengine.studies.differences import ROUNDING as ROUNDING
 
 Group = tuple[str, ...]
-Runner = Callable[[Inputs], Result | Study]
+Runner = Callable[[SideInputs], Result | Study]
 _MOST_CHANGES = {"run": 40, "guarantee": 8}  # more than these are tried a section at a time
 
 
@@ -83,7 +83,7 @@ def _joined(groups: Sequence[Group]) -> Group:
     return tuple(key for group in groups for key in group)
 
 
-def _runnable(groups: list[Group], attempt: Callable[[Group], object]) -> list[Group]:
+def _runnable_groups(groups: list[Group], attempt: Callable[[Group], object]) -> list[Group]:
     """Each group that fails alone is joined with those others that it cannot do without. All together do work."""
     while stuck := next((group for group in groups if not _works(attempt, group)), None):
         needed, count = list(groups), 0
@@ -102,10 +102,10 @@ def _groups(trials: _Trials, most: int) -> list[Group]:
     for key in keys:
         name = key.partition(".")[0] if len(keys) > most else key
         groups[name] = (*groups.get(name, ()), key)
-    return _runnable(_runnable(list(groups.values()), trials.between.inputs), trials)
+    return _runnable_groups(_runnable_groups(list(groups.values()), trials.between.inputs), trials)
 
 
-def _name(group: Group) -> str:
+def _group_name(group: Group) -> str:
     if len(group) <= 3:
         return " + ".join(group)
     sections = dict.fromkeys(key.partition(".")[0] for key in group)
@@ -118,10 +118,10 @@ def _engine_name(before: Side, after: Side) -> str:
     return f"engine {before.engine} to {after.engine}"
 
 
-def _of_inputs(causes: Causes, trials: _Trials, start: Floats, end: Floats, most: int) -> None:
+def _add_input_causes(causes: Causes, trials: _Trials, start: Floats, end: Floats, most: int) -> None:
     groups = _groups(trials, most)
     parts = [trials(group) - start for group in groups]
-    rows = [(_name(group), "input", group, part) for group, part in zip(groups, parts, strict=True)]
+    rows = [(_group_name(group), "input", group, part) for group, part in zip(groups, parts, strict=True)]
     causes.rows += sorted(rows, key=lambda row: -abs(row[3][0]))
     if len(groups) > 1:
         causes.rows.append(("interactions", "interactions", (), end - start - sum(parts)))
@@ -131,7 +131,7 @@ def _of_inputs(causes: Causes, trials: _Trials, start: Floats, end: Floats, most
         causes.notes.append("Changes that are joined by + cannot be run one without the other.")
 
 
-def attribute(
+def attribute_causes(
     before: Side, after: Side, between: InputDiff, figures: Sequence[str], run: Runner | None, fresh: bool
 ) -> Causes:
     """Parts that add up to the move of each figure.
@@ -139,7 +139,7 @@ def attribute(
     `fresh` says that this process has just run `after`. Without `run`, nothing more is run.
     """
     causes, everything = Causes(), tuple(change.key for change in between.changes)
-    trials = _Trials(between, figures, run or Inputs.run)
+    trials = _Trials(between, figures, run or SideInputs.run)
     first, last = trials.values(before.summary), trials.values(after.summary)
     if fresh and between.after.case is after.inputs.case:
         trials.known[frozenset(everything)] = last
@@ -169,5 +169,5 @@ def attribute(
     if everything and __version__ not in (before.engine, after.engine):
         causes.notes.append(f"The inputs' parts are as yieldengine {__version__} finds them.")
     if everything:
-        _of_inputs(causes, trials, start, end, _MOST_CHANGES[before.kind])
+        _add_input_causes(causes, trials, start, end, _MOST_CHANGES[before.kind])
     return causes

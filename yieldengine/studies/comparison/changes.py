@@ -14,17 +14,17 @@ from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.schema.section import SUBSECTIONS
 from yieldengine.schema.tables import Origin
-from yieldengine.studies.comparison.sides import Inputs
+from yieldengine.studies.comparison.sides import SideInputs
 from yieldengine.weather import Weather
 
 _LABELS = ("name", "description", "notes", "format_version")
 _LONGEST_TEXT = 48
-# The inputs that are not in the case, by their names in `Inputs`.
+# The inputs that are not in the case, by their names in `SideInputs`.
 _OUTSIDE = {"weather": "weathers", "prices": "prices", "initial state": "state", "sampling": "sampling"}
 
 
 @dataclass(frozen=True)
-class Change:
+class InputChange:
     """`key` is a case's dotted key or whole section, or an input outside the case. The rest is in words."""
 
     key: str
@@ -32,25 +32,25 @@ class Change:
     after: str
 
 
-def _at(values: Any, key: str) -> Any:
+def _value_at(values: Any, key: str) -> Any:
     for name in key.split("."):
         values = values.get(name) if isinstance(values, dict) else None
     return values
 
 
-def _holds_keys(key: str) -> bool:
+def _is_section(key: str) -> bool:
     return "." not in key or key.rpartition(".")[2] in SUBSECTIONS
 
 
-def _differing(given: tuple[Any, Any], whole: tuple[Any, Any], prefix: str = "") -> Iterator[str]:
+def _differing_keys(given: tuple[Any, Any], whole: tuple[Any, Any], prefix: str = "") -> Iterator[str]:
     """The keys that differ as they are given. A table is one key, and so is a section that only one side has."""
     first, second = (values or {} for values in given)
     for name in first | second:
         key, pair = prefix + name, (first.get(name), second.get(name))
         if pair[0] == pair[1] or key in _LABELS:
             continue
-        if _holds_keys(key) and all(isinstance(_at(values, key), dict) for values in whole):
-            yield from _differing(pair, whole, f"{key}.")
+        if _is_section(key) and all(isinstance(_value_at(values, key), dict) for values in whole):
+            yield from _differing_keys(pair, whole, f"{key}.")
         else:
             yield key
 
@@ -72,7 +72,7 @@ def _text(value: Any) -> str:
     return "not set" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _in_words(before: Any, after: Any) -> tuple[str, str]:
+def _values_as_text(before: Any, after: Any) -> tuple[str, str]:
     """Short values whole. Of two long ones, the first place where they differ."""
     texts = _text(before), _text(after)
     if max(map(len, texts)) <= _LONGEST_TEXT:
@@ -105,23 +105,23 @@ def _state_text(state: PlantState | None) -> str:
     return "as the case says" if state is None else f"given, with {state.stored_mwh:,.1f} MWh stored"
 
 
-def _outside_the_case(before: Inputs, after: Inputs) -> Iterator[Change]:
+def _changes_outside_the_case(before: SideInputs, after: SideInputs) -> Iterator[InputChange]:
     sides = before, after
     weathers = [[weather.fingerprint for weather in side.weathers] for side in sides]
     prices = [
         None if side.prices is None else (side.prices.fingerprint, side.prices.currency) for side in sides
     ]
     if weathers[0] != weathers[1]:
-        yield Change("weather", _weather_text(before.weathers), _weather_text(after.weathers))
+        yield InputChange("weather", _weather_text(before.weathers), _weather_text(after.weathers))
     if prices[0] != prices[1]:
-        yield Change("prices", _prices_text(before.prices), _prices_text(after.prices))
+        yield InputChange("prices", _prices_text(before.prices), _prices_text(after.prices))
     if before.state != after.state:
         if before.state and after.state:
-            yield Change("initial state", *_in_words(asdict(before.state), asdict(after.state)))
+            yield InputChange("initial state", *_values_as_text(asdict(before.state), asdict(after.state)))
         else:
-            yield Change("initial state", _state_text(before.state), _state_text(after.state))
+            yield InputChange("initial state", _state_text(before.state), _state_text(after.state))
     if before.sampling != after.sampling:
-        yield Change("sampling", *_in_words(before.sampling, after.sampling))
+        yield InputChange("sampling", *_values_as_text(before.sampling, after.sampling))
 
 
 def _values(case: Case) -> dict[str, Any]:
@@ -130,13 +130,13 @@ def _values(case: Case) -> dict[str, Any]:
     return values
 
 
-def derived_today(case: Case) -> tuple[Case, list[str]]:
+def rederived_case(case: Case) -> tuple[Case, list[str]]:
     """A stored data sheet filled in by this version, and the derived keys that come out otherwise than stored."""
     if case.design is None:
         return case, []
     fresh = Case.from_dict(as_given(case), Origin(case.label))
     pair = _values(case), _values(fresh)
-    keys = list(_differing(pair, pair))
+    keys = list(_differing_keys(pair, pair))
     return (fresh if keys else case), keys
 
 
@@ -148,7 +148,7 @@ class InputDiff:
     those keys. A data sheet and an ordinary case differ in their whole values.
     """
 
-    def __init__(self, before: Inputs, after: Inputs) -> None:
+    def __init__(self, before: SideInputs, after: SideInputs) -> None:
         self.rederived: list[str] = []
         if before.case.design and after.case.design:
             before, after = self._today(before), self._today(after)
@@ -158,16 +158,16 @@ class InputDiff:
         self.before, self.after, self._case = before, after, cases[0]
         whole = _values(cases[0]), _values(cases[1])
         self._given = (as_given(cases[0]), as_given(cases[1])) if cases[0].design else whole
-        keys = list(_differing(self._given, whole)) if any(_differing(whole, whole)) else []
+        keys = list(_differing_keys(self._given, whole)) if any(_differing_keys(whole, whole)) else []
         own = [key for key in keys if not key.startswith("made_for")]
         # Setting a key notes what the tables were made for. That is part of setting it, and no change of its own.
         self._carries = own != keys and self._is_carried(own, cases[1])
         self.changes = [self._change(key, whole) for key in (own if self._carries else keys)]
-        self.changes += _outside_the_case(before, after)
+        self.changes += _changes_outside_the_case(before, after)
 
-    def _today(self, inputs: Inputs) -> Inputs:
+    def _today(self, inputs: SideInputs) -> SideInputs:
         try:
-            case, keys = derived_today(inputs.case)
+            case, keys = rederived_case(inputs.case)
         except InputError:  # today's rules refuse the sheet, so every case on the way will say why
             return inputs
         self.rederived += [key for key in keys if key not in self.rederived]
@@ -179,25 +179,25 @@ class InputDiff:
         except InputError:
             return False
 
-    def _change(self, key: str, whole: tuple[Any, Any]) -> Change:
-        values = [_at(side, key) for side in whole]
-        if _holds_keys(key) and None in values:
+    def _change(self, key: str, whole: tuple[Any, Any]) -> InputChange:
+        values = [_value_at(side, key) for side in whole]
+        if _is_section(key) and None in values:
             before, after = ("absent" if value is None else "present" for value in values)
-            return Change(key, before, after)
+            return InputChange(key, before, after)
         before, after = (
-            text + " (not given)" * (value is not None and _at(given, key) is None)
-            for text, value, given in zip(_in_words(*values), values, self._given, strict=True)
+            text + " (not given)" * (value is not None and _value_at(given, key) is None)
+            for text, value, given in zip(_values_as_text(*values), values, self._given, strict=True)
         )
-        return Change(key, before, after)
+        return InputChange(key, before, after)
 
     def _case_with(self, keys: Collection[str], carry: bool) -> Case:
         values = self._given[0]
         for key in keys:
-            values = with_value(values, key.split("."), _at(self._given[1], key))
+            values = with_value(values, key.split("."), _value_at(self._given[1], key))
         case = Case.from_dict(values, Origin(self._case.label))
         return case.model_copy(update={"made_for": carried_over(self._case, case, keys)}) if carry else case
 
-    def inputs(self, keys: Collection[str]) -> Inputs:
+    def inputs(self, keys: Collection[str]) -> SideInputs:
         """The first side's inputs with these changes. Raises InputError if they make no plant."""
         if len(keys) == len(self.changes):
             return self.after

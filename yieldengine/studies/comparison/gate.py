@@ -9,9 +9,17 @@ from yieldengine.case import Case, load_case
 from yieldengine.errors import InputError
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison.forms import as_text
-from yieldengine.studies.comparison.sides import BASELINE, Side, Source, baseline, label_of, opened, side_of
-from yieldengine.studies.comparison.study import compared, runner
-from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolerance, checked
+from yieldengine.studies.comparison.sides import (
+    BASELINE,
+    Side,
+    Source,
+    baseline,
+    label_of,
+    result_from,
+    side_of,
+)
+from yieldengine.studies.comparison.study import checked_runner, compare_sides
+from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolerance, checked_tolerances
 from yieldengine.studies.differences import ROUNDING, agree, figures_of
 from yieldengine.support.progress import Progress
 
@@ -89,7 +97,7 @@ def check(
     ...     ye.check("plant.toml", "baseline.h5", tolerance=0.002)
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    tolerances, run = checked(tolerance), runner(workers, progress)
+    tolerances, run = checked_tolerances(tolerance), checked_runner(workers, progress)
     if isinstance(case, str | os.PathLike):
         case = load_case(case)
     if not isinstance(case, Case):
@@ -99,7 +107,7 @@ def check(
             f"{os.fspath(against)}: no such result file; check the path. To make the first one, store a run with "
             "`yieldengine run --out`, and cut it down with `yieldengine baseline`."
         )
-    stored, label = opened(against, "against"), label_of(against, "the stored result")
+    stored, label = result_from(against, "against"), label_of(against, "the stored result")
     if update and not isinstance(against, str | os.PathLike):
         raise InputError("update replaces a file; give `against` as its path.")
     before = side_of(stored, label)
@@ -113,7 +121,7 @@ def check(
         for name, share in tolerances.items()
         if 0.1 <= share < math.inf
     ]
-    study = compared(before, after, (label, case.label), run if explain else None, tolerances, wide)
+    study = compare_sides(before, after, (label, case.label), run if explain else None, tolerances, wide)
     updated = bool(update) and not _is_current(before, after)
     if updated:
         small = isinstance(stored, Study) and stored.kind == BASELINE

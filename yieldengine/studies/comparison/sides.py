@@ -23,7 +23,7 @@ BASELINE = "baseline"
 
 
 @dataclass(frozen=True, eq=False)
-class Inputs:
+class SideInputs:
     """`state` is None where the case says how the plant starts. Only a guarantee has `sampling`."""
 
     case: Case
@@ -43,7 +43,7 @@ class Inputs:
 class Side:
     """`losses` is indexed by name and `months` by month. An early guarantee may lack either."""
 
-    inputs: Inputs
+    inputs: SideInputs
     summary: dict[str, Any]
     losses: pd.DataFrame | None
     months: pd.DataFrame | None
@@ -56,7 +56,7 @@ class Side:
         return "run" if self.inputs.sampling is None else "guarantee"
 
 
-def opened(source: Source, argument: str) -> Result | Study:
+def result_from(source: Source, argument: str) -> Result | Study:
     if isinstance(source, str | os.PathLike):
         return open_result(source)
     if not isinstance(source, Result | Study):
@@ -71,16 +71,16 @@ def label_of(source: Source, otherwise: str) -> str:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else otherwise
 
 
-def kind_of(result: Result | Study) -> str:
+def compared_kind(result: Result | Study) -> str:
     """A baseline counts as what it was made from."""
     if isinstance(result, Result):
         return "run"
     return str(result.settings["of"]) if result.kind == BASELINE else result.kind
 
 
-def _of_run(run: Result) -> Side:
+def _side_of_run(run: Result) -> Side:
     state = None if run.initial_state == initial_plant_state(run.case, None) else run.initial_state
-    inputs = Inputs(run.case, (run.weather,), run.prices, state)
+    inputs = SideInputs(run.case, (run.weather,), run.prices, state)
     return Side(inputs, run.summary, run.losses, run.monthly, run.engine_version, run.notes)
 
 
@@ -93,7 +93,7 @@ def _state(values: dict[str, Any] | None) -> PlantState | None:
 def side_of(result: Result | Study, label: str) -> Side:
     """Refuses all but a run, a guarantee, and a baseline of either."""
     if isinstance(result, Result):
-        return _of_run(result)
+        return _side_of_run(result)
     if result.kind not in ("guarantee", BASELINE) or result.case is None:
         mend = "Use a file from `yieldengine run --out` or `yieldengine guarantee --out`"
         if result.kind != "comparison":
@@ -102,7 +102,7 @@ def side_of(result: Result | Study, label: str) -> Side:
             f"{label}: holds a study of the kind {result.kind}, which is not the yield of one case. {mend}."
         )
     tables, settings = result.tables, result.settings
-    inputs = Inputs(result.case, result.weathers, result.prices)
+    inputs = SideInputs(result.case, result.weathers, result.prices)
     if result.kind == BASELINE:
         inputs = replace(inputs, state=_state(settings["state"]), sampling=settings["sampling"])
         losses, months = tables.get("losses"), tables.get("months")
@@ -137,7 +137,7 @@ def baseline(result: Source) -> Study:
     >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather())
     >>> ye.baseline(result).save("baseline.h5")
     """
-    side = side_of(opened(result, "result"), label_of(result, "result"))
+    side = side_of(result_from(result, "result"), label_of(result, "result"))
     inputs, state = side.inputs, side.inputs.state
     months = side.months
     tables = {

@@ -12,22 +12,30 @@ from yieldengine.errors import InputError
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison import tables
-from yieldengine.studies.comparison.attribution import Runner, attribute
+from yieldengine.studies.comparison.attribution import Runner, attribute_causes
 from yieldengine.studies.comparison.changes import InputDiff
-from yieldengine.studies.comparison.sides import Inputs, Side, Source, kind_of, label_of, opened, side_of
-from yieldengine.studies.comparison.tolerances import by_figure, leading
+from yieldengine.studies.comparison.sides import (
+    Side,
+    SideInputs,
+    Source,
+    compared_kind,
+    label_of,
+    result_from,
+    side_of,
+)
+from yieldengine.studies.comparison.tolerances import tolerance_by_figure, watched_by_default
 from yieldengine.studies.differences import figures_of
 from yieldengine.support.progress import Progress
 
 KIND = "comparison"
 
 
-def runner(workers: int | None, progress: Progress | None) -> Runner:
+def checked_runner(workers: int | None, progress: Progress | None) -> Runner:
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise InputError(f"workers is {workers!r}, but must be a whole number of at least 1.")
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function of what is done and the total; pass one, or None.")
-    return partial(Inputs.run, workers=workers, progress=progress)
+    return partial(SideInputs.run, workers=workers, progress=progress)
 
 
 def _currencies(before: Side, after: Side) -> list[str]:
@@ -72,7 +80,7 @@ def _notes(before: Side, after: Side, between: InputDiff) -> Iterator[str]:
         yield "An earlier version stored no losses or no months with its guarantee, so those are not compared."
 
 
-def _passed_on(before: Side, after: Side, labels: Sequence[str]) -> Iterator[str]:
+def _inherited_notes(before: Side, after: Side, labels: Sequence[str]) -> Iterator[str]:
     """The warnings of either result, since its figures are shown; and of the notes, those that are new."""
     for warning in dict.fromkeys((*before.warnings, *after.warnings)):
         whose = [
@@ -98,7 +106,7 @@ def _summary(before: Side, after: Side, figures: pd.DataFrame, labels: Sequence[
     return summary
 
 
-def compared(
+def compare_sides(
     before: Side,
     after: Side,
     labels: Sequence[str],
@@ -109,13 +117,13 @@ def compared(
     """With `tolerances` it is a check, whose second side has just been run."""
     old, new = figures_of(before.summary), figures_of(after.summary)
     names = list(old | new)
-    allowed = {} if tolerances is None else by_figure(tolerances, names)
-    watched = list(allowed) or leading(names)
+    allowed = {} if tolerances is None else tolerance_by_figure(tolerances, names)
+    watched = list(allowed) or watched_by_default(names)
     money = [name for name in names if "revenue" in name] if len(_currencies(before, after)) > 1 else []
     figures = tables.figure_table(old, new, watched, allowed, money)
     shared = [name for name in watched if math.isfinite(figures.at[name, "move"])]
     between = InputDiff(before.inputs, after.inputs)
-    causes = attribute(before, after, between, shared, run, fresh=tolerances is not None)
+    causes = attribute_causes(before, after, between, shared, run, fresh=tolerances is not None)
     changes = [(*astuple(change), causes.cause_of(change.key)) for change in between.changes]
     found: dict[str, Any] = {
         "figures": figures,
@@ -123,9 +131,9 @@ def compared(
         "changes": pd.DataFrame(changes, columns=["input", "before", "after", "cause"]).set_index("input"),
     }
     if before.losses is not None and after.losses is not None:
-        found["losses"] = tables.loss_table(before.losses, after.losses)
+        found["losses"] = tables.loss_moves(before.losses, after.losses)
     if before.months is not None and after.months is not None:
-        found["months"] = tables.month_table(before.months, after.months, shared)
+        found["months"] = tables.month_moves(before.months, after.months, shared)
     summary = _summary(before, after, figures, labels) | {"changed_inputs": len(changes)}
     if tolerances is not None:
         summary = {"passed": not (figures["status"] == tables.BEYOND).any(), **summary}
@@ -139,14 +147,19 @@ def compared(
         after.inputs.case,
         after.inputs.weathers,
         after.inputs.prices,
-        notes=(*warned, *causes.notes, *_notes(before, after, between), *_passed_on(before, after, labels)),
+        notes=(
+            *warned,
+            *causes.notes,
+            *_notes(before, after, between),
+            *_inherited_notes(before, after, labels),
+        ),
         warnings=warned,
     )
 
 
-def _standing_for(result: Result | Study, label: str, both_guarantees: bool) -> tuple[Side, list[str]]:
+def _side_to_compare(result: Result | Study, label: str, both_guarantees: bool) -> tuple[Side, list[str]]:
     """A result itself, or else the run that stands for it, with a warning that says so."""
-    kind = kind_of(result)
+    kind = compared_kind(result)
     if isinstance(result, Result) or kind == "run" or both_guarantees:
         return side_of(result, label), []
     if result.run is not None:
@@ -193,11 +206,11 @@ def compare(
     >>> moves = study["causes"]["net_mwh"]
     >>> ye.write_report(ye.compare("seller.h5", "buyer.h5"), "difference.html")  # doctest: +SKIP
     """
-    run = runner(workers, progress)
-    results = opened(before, "before"), opened(after, "after")
+    run = checked_runner(workers, progress)
+    results = result_from(before, "before"), result_from(after, "after")
     labels = label_of(before, "the first result"), label_of(after, "the second result")
-    guarantees = all(kind_of(result) == "guarantee" for result in results)
+    guarantees = all(compared_kind(result) == "guarantee" for result in results)
     (first, warned), (second, also) = (
-        _standing_for(result, label, guarantees) for result, label in zip(results, labels, strict=True)
+        _side_to_compare(result, label, guarantees) for result, label in zip(results, labels, strict=True)
     )
-    return compared(first, second, labels, run if explain else None, warnings=[*warned, *also])
+    return compare_sides(first, second, labels, run if explain else None, warnings=[*warned, *also])

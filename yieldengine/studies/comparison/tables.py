@@ -30,7 +30,7 @@ def figure_table(
     return table
 
 
-def _in_order(first: Sequence[str], second: Sequence[str]) -> list[str]:
+def _merged_names(first: Sequence[str], second: Sequence[str]) -> list[str]:
     """Both lists as one. A name that only the second has follows what it follows there."""
     names, place = list(first), 0
     for name in second:
@@ -40,9 +40,9 @@ def _in_order(first: Sequence[str], second: Sequence[str]) -> list[str]:
     return names
 
 
-def loss_table(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+def loss_moves(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     """Each line of either loss table. `effect_mwh` adds up to the move of the last level, which is net energy."""
-    names = pd.Index(_in_order(list(before.index), list(after.index)), name="name")
+    names = pd.Index(_merged_names(list(before.index), list(after.index)), name="name")
     table = after[["label", "kind"]].combine_first(before[["label", "kind"]]).reindex(names)
     for column, side in (("before_mwh", before), ("after_mwh", after)):
         table[column] = side["energy_mwh"].reindex(names, fill_value=0.0)
@@ -61,7 +61,7 @@ def _by_calendar_month(months: pd.DataFrame) -> pd.DataFrame:
     return summed.set_axis([calendar.month_abbr[number] for number in summed.index])
 
 
-def month_table(before: pd.DataFrame, after: pd.DataFrame, figures: Sequence[str]) -> pd.DataFrame | None:
+def month_moves(before: pd.DataFrame, after: pd.DataFrame, figures: Sequence[str]) -> pd.DataFrame | None:
     """A row for each figure and month. Records of different dates are summed by calendar month."""
     if not (shared := [name for name in figures if name in before and name in after]):
         return None

@@ -12,15 +12,15 @@ from yieldengine.errors import InputError
 TOLERANCE = 0.002
 DEFAULT = "default"
 Tolerance = float | Mapping[str, float]
-_LEADING = re.compile(r"net_mwh|revenue|p\d+_.*(?<!_error)")
+_WATCHED_BY_DEFAULT = re.compile(r"net_mwh|revenue|p\d+_.*(?<!_error)")
 
 
-def leading(names: Collection[str]) -> list[str]:
+def watched_by_default(names: Collection[str]) -> list[str]:
     """Net energy, revenue and every P-value."""
-    return [name for name in names if _LEADING.fullmatch(name)]
+    return [name for name in names if _WATCHED_BY_DEFAULT.fullmatch(name)]
 
 
-def checked(tolerance: Tolerance) -> dict[str, float]:
+def checked_tolerances(tolerance: Tolerance) -> dict[str, float]:
     """A number or a mapping, as a mapping that has a default."""
     given = dict(tolerance) if isinstance(tolerance, Mapping) else {DEFAULT: tolerance}
     for name, value in given.items():
@@ -34,9 +34,9 @@ def checked(tolerance: Tolerance) -> dict[str, float]:
     return {DEFAULT: TOLERANCE} | {name: float(value) for name, value in given.items()}
 
 
-def by_figure(tolerances: Mapping[str, float], names: Collection[str]) -> dict[str, float]:
+def tolerance_by_figure(tolerances: Mapping[str, float], names: Collection[str]) -> dict[str, float]:
     """The leading figures, and any others that are named. A whole name counts before a pattern."""
-    found = dict.fromkeys(leading(names), tolerances[DEFAULT])
+    found = dict.fromkeys(watched_by_default(names), tolerances[DEFAULT])
     for pattern in sorted((key for key in tolerances if key != DEFAULT), key=lambda key: key in names):
         matches = [
             name
@@ -44,7 +44,7 @@ def by_figure(tolerances: Mapping[str, float], names: Collection[str]) -> dict[s
             if name == pattern or (fnmatchcase(name, pattern) and not name.endswith("_error"))
         ]
         if not matches:
-            near = get_close_matches(pattern, list(names)) or leading(names)
+            near = get_close_matches(pattern, list(names)) or watched_by_default(names)
             raise InputError(
                 f"A tolerance is given for {pattern}, but the result has no such figure; "
                 f"name one from its summary, such as {', '.join(near[:3])}."

@@ -19,11 +19,11 @@ FIGURES = (
     *("investment", "debt", "equity", "npv", "project_npv", "equity_irr", "project_irr", "payback_years"),
     *("min_dscr", "mean_dscr", "lcoe", "lcoe_nominal", "lcoe_real", "breakeven_price"),
 )
-Rows = dict[str, Floats]
+CashLines = dict[str, Floats]
 _GRID = np.linspace(0, 1, 129)  # of one over one plus a rate of return
 
 
-class Terms(NamedTuple):
+class FinanceTerms(NamedTuple):
     finance: Finance
     investment: float
     fixed_cost: float  # a year
@@ -56,7 +56,7 @@ class Debt(NamedTuple):
     service: Floats
 
 
-def terms_of(case: Case) -> Terms:
+def terms_of(case: Case) -> FinanceTerms:
     costs, finance = economics_of(case, "finance"), case.finance or Finance()
     for key in ("debt_years", "depreciation_years", "guarantee_years"):
         if (getattr(finance, key) or 0) > costs.years:
@@ -64,10 +64,12 @@ def terms_of(case: Case) -> Terms:
                 f"{case.label}: finance.{key} outlasts the {costs.years} of economics.years; lower it."
             )
     built, fixed = sum(investment(case, "finance").values()), operating_cost(case, "finance")
-    return Terms(finance, built, fixed, costs.operating_cost_per_mwh or 0.0, costs.interest_rate, costs.years)
+    return FinanceTerms(
+        finance, built, fixed, costs.operating_cost_per_mwh or 0.0, costs.interest_rate, costs.years
+    )
 
 
-def operations(terms: Terms, life: Life) -> Rows:
+def operating_lines(terms: FinanceTerms, life: Life) -> CashLines:
     """In each year's own money, down to the cash that is available for debt service."""
     inflated = terms.growth(terms.finance.inflation)
     costs = {
@@ -79,20 +81,20 @@ def operations(terms: Terms, life: Life) -> Rows:
     return {"net_mwh": life.net_mwh, "revenue": revenue, **costs, "cfads": revenue - sum(costs.values())}
 
 
-def _debt(terms: Terms, service: Floats, most: float) -> Debt:
+def _capped_debt(terms: FinanceTerms, service: Floats, most: float) -> Debt:
     amount = float(service @ terms.discounts(terms.finance.debt_rate or 0.0))
     return Debt(amount, service) if amount <= most else Debt(most, service * (most / amount))
 
 
-def debt_at_cover(terms: Terms, cfads: Floats, dscr: float) -> Debt:
+def debt_at_cover(terms: FinanceTerms, cfads: Floats, dscr: float) -> Debt:
     """The most that this cash can serve: sculpted to each year's, or level where the debt is a share of the cost."""
     finance, due = terms.finance, terms.in_debt
     cash = cfads if finance.dscr else cfads[due > 0].min()
     share = finance.max_debt_fraction if finance.debt_fraction is None else finance.debt_fraction
-    return _debt(terms, np.maximum(cash, 0) * due / dscr, share * terms.investment)
+    return _capped_debt(terms, np.maximum(cash, 0) * due / dscr, share * terms.investment)
 
 
-def debt_of(terms: Terms, cfads: Floats) -> Debt:
+def debt_of(terms: FinanceTerms, cfads: Floats) -> Debt:
     finance = terms.finance
     if finance.dscr:
         return debt_at_cover(terms, cfads, finance.dscr)
@@ -114,8 +116,8 @@ def _from_year_0(first: float, values: Floats) -> Floats:
     return np.concatenate([np.full((*values.shape[:-1], 1), first), values], axis=-1)
 
 
-def cash_flow(terms: Terms, rows: Rows, debt: Debt) -> Rows:
-    """`rows` from `operations`, and all that follows from them, with a column for year 0."""
+def cash_flow(terms: FinanceTerms, rows: CashLines, debt: Debt) -> CashLines:
+    """`rows` from `operating_lines`, and all that follows from them, with a column for year 0."""
     finance, cfads, rate = terms.finance, rows["cfads"], terms.finance.debt_rate or 0.0
     discounts = terms.discounts(rate)
     owed = (debt.service * discounts)[::-1].cumsum()[::-1] * terms.growth(rate)  # as each year begins
@@ -144,7 +146,7 @@ def cash_flow(terms: Terms, rows: Rows, debt: Debt) -> Rows:
     }
 
 
-def present_value(terms: Terms, cash: Floats) -> Floats:
+def present_value(terms: FinanceTerms, cash: Floats) -> Floats:
     return cash[..., 0] + cash[..., 1:] @ terms.discounts(terms.rate)
 
 
@@ -161,8 +163,8 @@ def rate_of_return(cash: Floats) -> Floats:
     return np.where(single, 1 / (low + width / 2) - 1, np.nan)
 
 
-def plain_flow(terms: Terms, life: Life) -> Rows:
-    rows = operations(terms, life)
+def flow_with_sized_debt(terms: FinanceTerms, life: Life) -> CashLines:
+    rows = operating_lines(terms, life)
     return cash_flow(terms, rows, debt_of(terms, rows["cfads"]))
 
 
@@ -174,11 +176,11 @@ def at_price(life: Life, price: float) -> Life:
     )
 
 
-def breakeven_price(terms: Terms, life: Life) -> float:
+def breakeven_price(terms: FinanceTerms, life: Life) -> float:
     """The first year's mean price at which the equity's NPV is zero, with the debt sized afresh."""
 
     def npv(price: float) -> float:
-        return float(present_value(terms, plain_flow(terms, at_price(life, price))["equity_cash"]))
+        return float(present_value(terms, flow_with_sized_debt(terms, at_price(life, price))["equity_cash"]))
 
     if not life.net_mwh.sum() > 0:
         return math.nan
@@ -188,10 +190,12 @@ def breakeven_price(terms: Terms, life: Life) -> float:
     return float(brentq(npv, 0.0, high, rtol=1e-12)) if high else math.nan
 
 
-def figures(terms: Terms, life: Life, priced: bool) -> tuple[dict[str, float], Rows]:
+def finance_figures(terms: FinanceTerms, life: Life, priced: bool) -> tuple[dict[str, float], CashLines]:
     """The FIGURES, NaN where one does not exist, and their cash flow. Without prices, it just breaks even."""
     price = breakeven_price(terms, life)
-    flow = plain_flow(terms, life if priced else at_price(life, 0.0 if math.isnan(price) else price))
+    flow = flow_with_sized_debt(
+        terms, life if priced else at_price(life, 0.0 if math.isnan(price) else price)
+    )
     npv, project_npv, sales = (
         float(present_value(terms, flow[name])) for name in ("equity_cash", "project_cash", "revenue")
     )

@@ -11,13 +11,13 @@ from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.parts.table import ages
 from yieldengine.prices import Prices
 from yieldengine.strategies.table import strategy_of
-from yieldengine.studies.finance.cash_flow import Life, figures, terms_of
+from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_of
 from yieldengine.studies.runner.job import Job, Point, Row
-from yieldengine.studies.shared.term import over_term
+from yieldengine.studies.shared.term import case_for_term
 from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
 from yieldengine.weather import Weather
 
-Runner = Callable[[Job, Sequence[Point]], list[Row]]
+RowRunner = Callable[[Job, Sequence[Point]], list[Row]]
 SPARSE_YEARS = 6
 
 
@@ -25,7 +25,7 @@ def first_year(case: Case) -> int:
     return case.service.year if case.service else 1
 
 
-def yearly(row: Mapping[str, Any]) -> tuple[float, float, float, float]:
+def life_entries(row: Mapping[str, Any]) -> tuple[float, float, float, float]:
     """A simulated year's part of a Life."""
     fuel, revenue = row.get("gas_fuel_cost", 0.0), row.get("revenue", 0.0)
     return row["net_mwh"], revenue, fuel, max(revenue - row["profit"] - fuel, 0.0) if "profit" in row else 0.0
@@ -35,7 +35,7 @@ def life_job(
     case: Case, weathers: Sequence[Weather], prices: Prices | None, years: int
 ) -> tuple[Job, list[str]]:
     """The job in which `service.year` picks a year of the life, and warnings about its prices."""
-    expected, warnings = one_price_basis(over_term(case.expected(), weathers, years), weathers, prices)
+    expected, warnings = one_price_basis(case_for_term(case.expected(), weathers, years), weathers, prices)
     return Job(expected, tuple(weathers), prices), warnings
 
 
@@ -49,7 +49,7 @@ def _simulated_ages(case: Case, years: int, every: int) -> list[int]:
     return sorted({*range(min(young, years)), *range(young, years, every), years - 1})
 
 
-def life_of(job: Job, years: int, runner: Runner, every: int | None = None) -> tuple[Life, bool]:
+def simulate_life(job: Job, years: int, runner: RowRunner, every: int | None = None) -> tuple[Life, bool]:
     """The life, and whether it has prices. `every` is the most years between two that are simulated."""
     case, count = job.case, len(job.weathers)
     chosen = _simulated_ages(case, years, every or (SPARSE_YEARS if strategy_of(case).slow else 1))
@@ -61,7 +61,7 @@ def life_of(job: Job, years: int, runner: Runner, every: int | None = None) -> t
     rows = runner(job, points)
     if failed := [row["error"] for row in rows if "error" in row]:
         raise InputError(failed[0])
-    means = np.array([yearly(row) for row in rows]).reshape(count, len(chosen), -1).mean(axis=0)
+    means = np.array([life_entries(row) for row in rows]).reshape(count, len(chosen), -1).mean(axis=0)
     return Life(*(np.interp(np.arange(years), chosen, column) for column in means.T)), "revenue" in rows[0]
 
 
@@ -89,10 +89,12 @@ class FinanceJob(Job):
             ]
         )
         if (known := self._lives.get(plant)) is None:
-            known = life_of(life_job(case, weathers, self.prices, terms.years)[0], terms.years, Job.rows)
+            known = simulate_life(
+                life_job(case, weathers, self.prices, terms.years)[0], terms.years, Job.rows
+            )
             if len(self._lives) < 1000:
                 self._lives[plant] = known
-        return figures(terms, *known)[0]
+        return finance_figures(terms, *known)[0]
 
     def rows(self, points: Sequence[Point]) -> list[Row]:
         found = []

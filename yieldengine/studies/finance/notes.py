@@ -5,10 +5,16 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from yieldengine.studies.finance.cash_flow import Life, Rows, Terms, plain_flow, present_value
+from yieldengine.studies.finance.cash_flow import (
+    CashLines,
+    FinanceTerms,
+    Life,
+    flow_with_sized_debt,
+    present_value,
+)
 
 
-def _of_returns(found: Mapping[str, float], flow: Rows) -> Iterator[str]:
+def _return_warnings(found: Mapping[str, float], flow: CashLines) -> Iterator[str]:
     for who in ("project", "equity"):
         cash = flow[f"{who}_cash"]
         if cash.sum() <= 0:
@@ -18,7 +24,7 @@ def _of_returns(found: Mapping[str, float], flow: Rows) -> Iterator[str]:
             yield f"The {who} has no rate of return, since {why}; judge it by its NPV."
 
 
-def _of_debt(terms: Terms, found: Mapping[str, float], flow: Rows) -> Iterator[str]:
+def _debt_warnings(terms: FinanceTerms, found: Mapping[str, float], flow: CashLines) -> Iterator[str]:
     finance, short = terms.finance, np.flatnonzero((flow["cfads"][1:] <= 0) * terms.in_debt) + 1
     growing = np.flatnonzero(flow["principal"] < -1e-9 * found["debt"])
     if finance.dscr and not found["debt"] and finance.max_debt_fraction:
@@ -39,7 +45,9 @@ def _of_debt(terms: Terms, found: Mapping[str, float], flow: Rows) -> Iterator[s
         yield "The cash could serve more debt than the plant costs, which caps it; set finance.max_debt_fraction."
 
 
-def warnings_of(terms: Terms, found: Mapping[str, float], flow: Rows, priced: bool) -> list[str]:
+def cash_flow_warnings(
+    terms: FinanceTerms, found: Mapping[str, float], flow: CashLines, priced: bool
+) -> list[str]:
     if not flow["net_mwh"].sum() > 0:
         return [
             "The plant uses more electricity than it makes, so it has no levelised cost or break-even price."
@@ -48,14 +56,14 @@ def warnings_of(terms: Terms, found: Mapping[str, float], flow: Rows, priced: bo
         unpriced = (
             "There are no prices, so the cash flow sells at the break-even price, and has no NPV or return."
         )
-        return [unpriced, *_of_debt(terms, found, flow)]
-    return [*_of_returns(found, flow), *_of_debt(terms, found, flow)]
+        return [unpriced, *_debt_warnings(terms, found, flow)]
+    return [*_return_warnings(found, flow), *_debt_warnings(terms, found, flow)]
 
 
-def tax_notes(terms: Terms, life: Life, flow: Rows, priced: bool) -> Iterator[str]:
+def tax_notes(terms: FinanceTerms, life: Life, flow: CashLines, priced: bool) -> Iterator[str]:
     if (flow["tax"] < 0).any():
         other = terms._replace(finance=terms.finance.model_copy(update={"tax_losses": "carried_forward"}))
-        worth = present_value(terms, flow["equity_cash"] - plain_flow(other, life)["equity_cash"])
+        worth = present_value(terms, flow["equity_cash"] - flow_with_sized_debt(other, life)["equity_cash"])
         effect = f"adds {worth:,.0f} to the NPV" if priced else f"is worth {worth:,.0f} at year 0"
         yield (
             f"Tax losses are used at once, against the owner's other income, which {effect}. For a "

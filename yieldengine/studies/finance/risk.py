@@ -11,7 +11,7 @@ from yieldengine.case.finance import CoverTest, Finance
 from yieldengine.errors import InputError
 from yieldengine.results.study import Study
 from yieldengine.studies.finance import cash_flow as cash
-from yieldengine.studies.finance.cash_flow import Debt, Life, Terms
+from yieldengine.studies.finance.cash_flow import Debt, FinanceTerms, Life
 from yieldengine.studies.guarantee.exceedance import LEVELS, p_values
 
 _STRATA = 16  # of model error, through each of which every lifetime goes
@@ -43,7 +43,7 @@ def cover_tests(finance: Finance) -> tuple[CoverTest, ...]:
     return (finance.cover_tests or usual) if finance.borrows else ()
 
 
-def _at_level(life: Life, model_sd: float, test: CoverTest) -> Life:
+def _life_at_p_value(life: Life, model_sd: float, test: CoverTest) -> Life:
     """Every year at the P-value. Each keeps its own mean, and all years together show the spread about it."""
     mean, (count, years) = Life(*(values.mean(axis=0) for values in life)), life.net_mwh.shape
     if test.years > years:
@@ -66,12 +66,12 @@ def _at_level(life: Life, model_sd: float, test: CoverTest) -> Life:
     )
 
 
-def _sized(terms: Terms, life: Life, model_sd: float) -> tuple[Debt, pd.DataFrame, str]:
+def _sized_debt(terms: FinanceTerms, life: Life, model_sd: float) -> tuple[Debt, pd.DataFrame, str]:
     """The lowest of the tests' debts, the table of them all, and what binds."""
     finance, tests = terms.finance, cover_tests(terms.finance)
     if not tests:
         return cash.debt_of(terms, np.zeros(terms.years)), pd.DataFrame(), ""
-    flows = [cash.operations(terms, _at_level(life, model_sd, test))["cfads"] for test in tests]
+    flows = [cash.operating_lines(terms, _life_at_p_value(life, model_sd, test))["cfads"] for test in tests]
     debts = [cash.debt_at_cover(terms, cfads, test.dscr) for cfads, test in zip(flows, tests, strict=True)]
     lowest = int(np.argmin([debt.amount for debt in debts]))
     key = "debt_fraction" if finance.debt_fraction else "max_debt_fraction"
@@ -87,7 +87,7 @@ def _sized(terms: Terms, life: Life, model_sd: float) -> tuple[Debt, pd.DataFram
     return debts[lowest], table, f"finance.{key}" if capped else str(tests[lowest])
 
 
-def _damages(terms: Terms, net_mwh: Floats, level_mwh: Floats, rate: float) -> dict[str, float]:
+def _damages(terms: FinanceTerms, net_mwh: Floats, level_mwh: Floats, rate: float) -> dict[str, float]:
     """Each MWh by which a year misses its level costs `rate`, until the cap for all years together is reached."""
     owed = rate * (level_mwh - net_mwh[:, : len(level_mwh)]).clip(0)
     paid = owed.cumsum(axis=1).clip(max=terms.finance.damages_cap or np.inf)
@@ -100,7 +100,9 @@ def _damages(terms: Terms, net_mwh: Floats, level_mwh: Floats, rate: float) -> d
     }
 
 
-def _guaranteed(terms: Terms, life: Life, guarantee: Study) -> tuple[dict[str, Any], pd.DataFrame]:
+def _guarantee_damages(
+    terms: FinanceTerms, life: Life, guarantee: Study
+) -> tuple[dict[str, Any], pd.DataFrame]:
     """Damages at the case's own level, if it has one, and at each one-year P-value."""
     finance, level = terms.finance, terms.finance.guaranteed_mwh
     years = len(level) if isinstance(level, tuple) else finance.guarantee_years or terms.years
@@ -119,15 +121,15 @@ def _guaranteed(terms: Terms, life: Life, guarantee: Study) -> tuple[dict[str, A
     return {"damages_rate": rate, "guarantee_years": years, **own}, table
 
 
-def risk_of(terms: Terms, guarantee: Study, flat_price: float | None) -> Risk:
+def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None) -> Risk:
     """`flat_price` stands in where the case has no prices."""
     assert guarantee.case
     bare, factors = _lifetimes(guarantee, terms.years, flat_price)
-    debt, tests, binding = _sized(terms, bare, guarantee.case.uncertainty.model_sd)
+    debt, tests, binding = _sized_debt(terms, bare, guarantee.case.uncertainty.model_sd)
     life = Life(*((factors[..., None] * values).reshape(-1, terms.years) for values in bare))
     # Not scaled, or a plant that falls short of the model would pay less in penalties.
     life = life._replace(running_cost=np.tile(bare.running_cost, (len(factors), 1)))
-    flow = cash.cash_flow(terms, cash.operations(terms, life), debt)
+    flow = cash.cash_flow(terms, cash.operating_lines(terms, life), debt)
     lives = pd.DataFrame(
         {
             "lifetime": np.tile(np.arange(factors.shape[1]), len(factors)),
@@ -158,7 +160,7 @@ def risk_of(terms: Terms, guarantee: Study, flat_price: float | None) -> Risk:
         watched = terms.finance.watched_dscr
         summary |= {"watched_dscr": watched, "chance_of_low_cover": float((lives.min_dscr < watched).mean())}
         summary["chance_of_cover_below_1"] = float((lives.min_dscr < 1).mean())
-    damages, by_level = _guaranteed(terms, life, guarantee)
+    damages, by_level = _guarantee_damages(terms, life, guarantee)
     tables = {"lifetimes": lives, "damages": by_level, "exceedance": guarantee["exceedance"]}
     refused = f"The project cannot carry any debt under the test of {binding}."
     warnings = [refused] * bool(binding and not debt.amount)

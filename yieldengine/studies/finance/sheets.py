@@ -27,7 +27,7 @@ class Line(NamedTuple):
     form: str = MONEY
 
 
-def _tax(of: str, income: str, losses: str) -> dict[str, Line]:
+def _tax_lines(of: str, income: str, losses: str) -> dict[str, Line]:
     before = f"{{{losses}<}}"
     return {
         losses: Line(
@@ -65,10 +65,10 @@ LINES = {
                     "{debt_service>}*{reserve_months}/12"),
     "depreciation": Line("Depreciation", "IF({year}>{depreciation_years},0,{investment}/{depreciation_years})"),
     "taxable_income": Line("Taxable income", "{cfads}-{depreciation}-{interest}"),
-    **_tax("", "{taxable_income}", "losses"),
+    **_tax_lines("", "{taxable_income}", "losses"),
     "equity_cash": Line("Cash to equity", "{cfads}-{debt_service}-{tax}-{reserve}+{reserve<}",
                         "{debt_balance}*(1-{debt_fee})-{investment}-{reserve}"),
-    **_tax("without debt, ", "{cfads}-{depreciation}", "project_losses"),
+    **_tax_lines("without debt, ", "{cfads}-{depreciation}", "project_losses"),
     "project_cash": Line("Cash to the project, without debt", "{cfads}-{project_tax}", "-{investment}"),
 }
 _COST = "(NPV({rate},{revenue:})-{equity_cash0}-NPV({rate},{equity_cash:}))"
@@ -89,7 +89,7 @@ RESULTS = {
 _STRONG = ("year", "cfads", "equity_cash", "project_cash")
 
 
-def _terms(study: Study) -> dict[str, tuple[str, float, str]]:
+def _input_cells(study: Study) -> dict[str, tuple[str, float, str]]:
     """Each term's label, value and format."""
     assert study.case
     costs, own = economics_of(study.case, "finance"), study.case.finance or Finance()
@@ -123,7 +123,7 @@ def _terms(study: Study) -> dict[str, tuple[str, float, str]]:
     }
 
 
-def _known_values(study: Study, terms: dict[str, tuple[str, float, str]]) -> dict[str, Any]:
+def _engine_values(study: Study, terms: dict[str, tuple[str, float, str]]) -> dict[str, Any]:
     """The engine's own figure for each line, which a reader sees until the book is calculated."""
     flow, life = study["cash_flow"], study["life"].set_index("year").reindex(study["cash_flow"]["year"])
     found = {name: flow[name].to_numpy() for name in flow} | {
@@ -145,9 +145,9 @@ def _cell(value: Any, otherwise: str) -> float | str:
 
 
 def add_finance_sheets(book: Workbook, study: Study) -> None:
-    terms, years = _terms(study), study.summary["years"]
+    terms, years = _input_cells(study), study.summary["years"]
     results, inputs, flow = (book.excel.add_worksheet(name) for name in ("results", "terms", "cash_flow"))
-    known, bold = _known_values(study, terms), book.excel.add_format({"bold": True})
+    known, bold = _engine_values(study, terms), book.excel.add_format({"bold": True})
 
     def look(form: str, given: bool = False, strong: bool = False) -> Any:
         return book.excel.add_format(

@@ -24,8 +24,8 @@ from yieldengine.results.study import Study
 from yieldengine.simulation.single_run import simulate
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance import notes as say
-from yieldengine.studies.finance.cash_flow import at_price, figures, terms_of
-from yieldengine.studies.finance.life import SPARSE_YEARS, life_job, life_of
+from yieldengine.studies.finance.cash_flow import at_price, finance_figures, terms_of
+from yieldengine.studies.finance.life import SPARSE_YEARS, life_job, simulate_life
 from yieldengine.studies.finance.risk import risk_of
 from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, guarantee
 from yieldengine.studies.runner.job import Job
@@ -39,13 +39,13 @@ from yieldengine.weather import Weather
 _MOST_BOUGHT = 0.1  # of the export, before a net MWh is a poor measure
 
 
-def or_none(found: Mapping[str, Any]) -> dict[str, Any]:
+def _nan_as_none(found: Mapping[str, Any]) -> dict[str, Any]:
     return {
         key: None if isinstance(value, float) and math.isnan(value) else value for key, value in found.items()
     }
 
 
-def first_run(job: Job) -> Result:
+def _first_year_run(job: Job) -> Result:
     """The first year, without the notes that hold for a single year alone."""
     run = simulate(job.case, job.weathers[0], job.prices)
     of_a_year = ignored_notes([Use(job.case, job.weathers[:1], job.prices)])
@@ -133,11 +133,11 @@ def finance(
     terms, weathers = terms_of(case), whole_years(weather, "finance")
     count, why_not = _samples_to_draw(case, weathers, terms.years, samples)
     job, of_prices = life_job(case, weathers, prices, terms.years)
-    run = first_run(job)
-    life, priced = life_of(
+    run = _first_year_run(job)
+    life, priced = simulate_life(
         job, terms.years, partial(rows_of, workers=workers, progress=None if count else progress)
     )
-    found, flow = figures(terms, life, priced)
+    found, flow = finance_figures(terms, life, priced)
     flat_price = None if priced else np.nan_to_num(found["breakeven_price"])
     life = life if flat_price is None else at_price(life, flat_price)
     currency, parts = run.summary.get("currency", case.market.currency), investment(case, "finance")
@@ -148,7 +148,7 @@ def finance(
         "life": pd.DataFrame({"year": np.arange(1, terms.years + 1), **life._asdict()}),
         "investment": pd.DataFrame({"part": np.array(list(parts), object), "cost": list(parts.values())}),
     }
-    warnings = [*say.warnings_of(terms, found, flow, priced), *cost_notes(case, currency), *of_prices]
+    warnings = [*say.cash_flow_warnings(terms, found, flow, priced), *cost_notes(case, currency), *of_prices]
     warnings += term_warnings(case, weathers, terms.years)
     notes = [*say.tax_notes(terms, life, flow, priced), *_notes(case, job, run)]
     if count:
@@ -173,7 +173,7 @@ def finance(
     said, settings = tuple(dict.fromkeys(warnings)), {"samples": samples, "seed": seed}
     return Study(
         "finance",
-        or_none(summary),
+        _nan_as_none(summary),
         tables,
         settings,
         case,

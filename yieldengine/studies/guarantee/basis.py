@@ -24,11 +24,11 @@ from yieldengine.weather.sun_check import CLOCK_IS_OFF
 _ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
 _SHORT_RECORD, _FEW_LIFETIMES = 8, 100
 # The value that loses nothing, and a tenth or so of an ordinary plant's loss.
-_TOKEN = dict.fromkeys(
+_NEGLIGIBLE_LOSS = dict.fromkeys(
     ("grid.availability", "field.cleanliness", "trough.cleanliness", "fresnel.cleanliness"), (1.0, 0.004)
 )
-_TOKEN |= {"service.forced_outage_rate": (0.0, 0.002), "service.soiling_per_day": (0.0, 3e-4)}
-_TOKEN |= {"service.degradation_per_year": (0.0, 2e-4)}
+_NEGLIGIBLE_LOSS |= {"service.forced_outage_rate": (0.0, 0.002), "service.soiling_per_day": (0.0, 3e-4)}
+_NEGLIGIBLE_LOSS |= {"service.degradation_per_year": (0.0, 2e-4)}
 _ORDINARY_AVAILABILITY, _ORDINARY_CLEANLINESS, _ORDINARY_AGEING = 0.96, 0.95, 0.002
 
 
@@ -38,7 +38,7 @@ def _apart_km(first: Location, second: Location) -> float:
     return 6371 * math.acos(max(min(math.sin(north) * math.sin(south) + across, 1), -1))
 
 
-def _of_sites(case: Case, weathers: Sequence[Weather]) -> Iterator[str]:
+def _site_warnings(case: Case, weathers: Sequence[Weather]) -> Iterator[str]:
     pairs = combinations([(weather.source, site_of(case, weather)) for weather in weathers], 2)
     gaps = [(_apart_km(a, b), abs(a.elevation_m - b.elevation_m), one, two) for (one, a), (two, b) in pairs]
     if far := [gap for gap in gaps if gap[0] > _ONE_SITE_KM or gap[1] > _ONE_SITE_M]:
@@ -49,7 +49,7 @@ def _of_sites(case: Case, weathers: Sequence[Weather]) -> Iterator[str]:
         )
 
 
-def _of_record(case: Case, weathers: Sequence[Weather], climate: Climate) -> Iterator[str]:
+def _record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) -> Iterator[str]:
     count, typical = len(weathers), sum(weather.typical for weather in weathers)
     if count == 1 and not typical and climate.sd:
         yield (
@@ -86,7 +86,7 @@ def _of_record(case: Case, weathers: Sequence[Weather], climate: Climate) -> Ite
         )
 
 
-def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -> Iterator[str]:
+def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, years: int) -> Iterator[str]:
     """What real plants lose and this one does not, and what that is worth on its own weather."""
     service, mirrors = (
         case.service,
@@ -98,7 +98,14 @@ def _of_plant(case: Case, weather: Weather, prices: Prices | None, years: int) -
         """Whether any of these losses is drawn, or is more than a token."""
         values = [(key, case.value(key)) for key in keys]
         return any(
-            key in varied or (value and (key not in _TOKEN or abs(value - _TOKEN[key][0]) > _TOKEN[key][1]))
+            key in varied
+            or (
+                value
+                and (
+                    key not in _NEGLIGIBLE_LOSS
+                    or abs(value - _NEGLIGIBLE_LOSS[key][0]) > _NEGLIGIBLE_LOSS[key][1]
+                )
+            )
             for key, value in values
         )
 
@@ -143,7 +150,7 @@ def _listed(items: Sequence[str], last: str) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {last} {items[-1]}"
 
 
-def _of_uncertainty(case: Case, climate: Climate) -> Iterator[str]:
+def _uncertainty_warnings(case: Case, climate: Climate) -> Iterator[str]:
     uncertainty = case.uncertainty
     stated = {
         "differences between years": climate.sd,
@@ -157,7 +164,7 @@ def _of_uncertainty(case: Case, climate: Climate) -> Iterator[str]:
         )
 
 
-def _of_draws(factors: Floats, scales: Floats) -> Iterator[str]:
+def _drawn_year_warnings(factors: Floats, scales: Floats) -> Iterator[str]:
     """Swaps come within a few hours' sunlight of their aim; much more than that was beyond the record's days."""
     bad = factors < min(np.quantile(factors, 0.25), 0.99)
     if bad.any() and (share := (1 - scales[bad]).sum() / (1 - factors[bad]).sum()) > 0.15:
@@ -167,7 +174,7 @@ def _of_draws(factors: Floats, scales: Floats) -> Iterator[str]:
         )
 
 
-def _of_scope(case: Case, run: Mapping[str, Any]) -> Iterator[str]:
+def _scope_warnings(case: Case, run: Mapping[str, Any]) -> Iterator[str]:
     """What the figures include that a reader would not expect."""
     if case.simulation.dni_factor != 1:
         yield f"All sunlight is multiplied by {case.simulation.dni_factor:g} (simulation.dni_factor)."
@@ -180,18 +187,20 @@ def _of_scope(case: Case, run: Mapping[str, Any]) -> Iterator[str]:
         yield f"The P-values include electricity from gas, {percent(round(run['gas_share'], 3))} of the whole{fuel}."
 
 
-def warnings_of(
+def basis_warnings(
     job: Job, draws: Lifetimes, run: Mapping[str, Any], swaps: tuple[Floats, Floats]
 ) -> list[str]:
     """The gravest first. `swaps` has each sample's weather factor, and the scale that its swapped days needed."""
     case, weathers, climate, (lifetimes, years) = job.case, job.weathers, draws.climate, draws.shape
     few = f"{lifetimes} lifetimes are too few for the far tail or for its errors; raise the samples before you sign."
     return [
-        *_of_sites(case, weathers),
-        *_of_plant(case.expected(), weathers[int(abs(climate.levels - 1).argmin())], job.prices, years),
-        *_of_scope(case, run),
-        *_of_uncertainty(case, climate),
-        *(_of_record(case, weathers, climate) if follows_dni(case) else ()),
-        *_of_draws(*swaps),
+        *_site_warnings(case, weathers),
+        *_missing_loss_warnings(
+            case.expected(), weathers[int(abs(climate.levels - 1).argmin())], job.prices, years
+        ),
+        *_scope_warnings(case, run),
+        *_uncertainty_warnings(case, climate),
+        *(_record_warnings(case, weathers, climate) if follows_dni(case) else ()),
+        *_drawn_year_warnings(*swaps),
         *[few] * (lifetimes < _FEW_LIFETIMES),
     ]

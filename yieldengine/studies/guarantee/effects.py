@@ -10,7 +10,7 @@ from yieldengine.studies.guarantee.exceedance import variance_parts
 from yieldengine.studies.guarantee.lifetimes import AGEING, RESOURCE, WEATHER, Climate, Lifetimes
 
 PARAMETERS, MODEL, EVENTS = "plant parameters", "model error", "outages and interactions"
-_KINDS = (WEATHER, RESOURCE, PARAMETERS, MODEL, AGEING, EVENTS)
+_CAUSES = (WEATHER, RESOURCE, PARAMETERS, MODEL, AGEING, EVENTS)
 
 
 def percent(share: float) -> str:
@@ -29,7 +29,7 @@ def weather_basis(climate: Climate) -> str:
     )
 
 
-def _distribution(case: Case, spread: Parameter) -> str:
+def _distribution_text(case: Case, spread: Parameter) -> str:
     values = spread.model_dump(exclude={"key", "distribution"}, exclude_none=True)
     centre = {"triangular": "mode", "uniform": None}.get(spread.distribution, "mean")
     values = ({centre: case.value(spread.key)} if centre else {}) | values
@@ -57,7 +57,7 @@ def _random_events(case: Case) -> list[str]:
     return found
 
 
-def _bases(case: Case, climate: Climate) -> dict[str, str]:
+def _basis_texts(case: Case, climate: Climate) -> dict[str, str]:
     uncertainty, service = case.uncertainty, case.service
     ageing = (
         [f"{percent(service.degradation_per_year)} lost each year"]
@@ -74,7 +74,7 @@ def _bases(case: Case, climate: Climate) -> dict[str, str]:
         RESOURCE: f"Normal, {percent(uncertainty.resource_sd)} of DNI."
         if uncertainty.resource_sd
         else "None stated.",
-        **{spread.key: _distribution(case, spread) for spread in uncertainty.parameters},
+        **{spread.key: _distribution_text(case, spread) for spread in uncertainty.parameters},
         MODEL: f"Normal, {percent(uncertainty.model_sd)} of the yield."
         if uncertainty.model_sd
         else "None stated.",
@@ -94,16 +94,16 @@ def effect_tables(energy: Floats, draws: Lifetimes) -> dict[str, pd.DataFrame]:
     parts[WEATHER if draws.climate.sd and not _random_events(case) else EVENTS] += (
         rest  # which days were swapped
     )
-    table = pd.DataFrame({"basis": _bases(case, draws.climate)}).rename_axis("uncertainty")
-    shares = pd.DataFrame(index=pd.Index(_KINDS, name="kind"))
+    table = pd.DataFrame({"basis": _basis_texts(case, draws.climate)}).rename_axis("uncertainty")
+    shares = pd.DataFrame(index=pd.Index(_CAUSES, name="kind"))
     for column, over in (("one_year", lambda values: values), ("mean", lambda values: values.mean(axis=1))):
         spans = {name: over(part) for name, part in parts.items()}
         model = case.uncertainty.model_sd**2 * (over(energy) ** 2).mean()
         sd = pd.Series({name: part.std() for name, part in spans.items()} | {MODEL: np.sqrt(model)})
         together = np.var(
-            sum(part for name, part in spans.items() if name not in _KINDS)
+            sum(part for name, part in spans.items() if name not in _CAUSES)
         )  # they may correlate
-        variance = (sd.reindex(_KINDS) ** 2).fillna(together)
+        variance = (sd.reindex(_CAUSES) ** 2).fillna(together)
         sd["all together"] = np.sqrt(variance.sum())
         table.loc["all together", "basis"] = ""
         table[f"{column}_mwh"], table[f"{column}_share"] = sd, sd / (abs(energy.mean()) or np.nan)

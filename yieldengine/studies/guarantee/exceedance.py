@@ -21,7 +21,7 @@ _REDRAWS = 40
 _LIFETIMES_PER_TERM = 4  # with fewer for each lasting term, the fit is no guide
 
 
-def _below(values: Floats, model_sd: float, marks: Floats) -> Floats:
+def _chance_below(values: Floats, model_sd: float, marks: Floats) -> Floats:
     """The chance of a yield below each mark."""
     values = values.ravel()
     if not model_sd:
@@ -41,14 +41,14 @@ def p_values(values: Floats, model_sd: float = 0.0, chances: Floats = _CHANCES) 
     def root(chance: float) -> float:
         # Where a ramp-up year leaves a gap just at the level, the hair taken off picks the gap's lower edge.
         def missed(mark: float) -> float:
-            return float(_below(values, model_sd, np.array([mark]))[0]) - chance + 1e-12
+            return float(_chance_below(values, model_sd, np.array([mark]))[0]) - chance + 1e-12
 
         return brentq(missed, values.min() - reach, values.max() + reach, xtol=1e-9 * reach)
 
     return np.array([root(chance) for chance in chances])
 
 
-def _weights(terms: Floats, values: Floats) -> Floats:
+def _least_squares(terms: Floats, values: Floats) -> Floats:
     """Least squares, with terms of any size and terms that repeat each other."""
     normal = terms.T @ terms
     scales = np.sqrt(normal.diagonal())
@@ -62,7 +62,7 @@ def _terms(draws: Lifetimes) -> Floats:
     return np.hstack(list(draws.causes().values()))
 
 
-class _Fit:
+class _ControlFit:
     """Yields as a function of the draws. Each year of the term keeps its own mean and spread.
 
     Causes multiply each other, and the square of a first fit stands for all their products.
@@ -71,8 +71,8 @@ class _Fit:
     def __init__(self, values: Floats, terms: Floats) -> None:
         self.mean, self.spread, self.shape = values.mean(axis=0), values.std(axis=0), values.shape
         scores = ((values - self.mean) / np.where(self.spread > 0, self.spread, 1)).ravel()
-        self.first = _weights(terms, scores)
-        self.weights = _weights(np.column_stack([terms, (terms @ self.first) ** 2]), scores)
+        self.first = _least_squares(terms, scores)
+        self.weights = _least_squares(np.column_stack([terms, (terms @ self.first) ** 2]), scores)
         self.rest = values - self(terms)
 
     def __call__(self, terms: Floats) -> Floats:
@@ -80,11 +80,11 @@ class _Fit:
         return self.mean + self.spread * scores.reshape(self.shape)
 
 
-def _spans(values: Floats) -> dict[int, Floats]:
+def _term_mean_and_years(values: Floats) -> dict[int, Floats]:
     return {values.shape[1]: values.mean(axis=1), 1: values}
 
 
-def _redrawn(
+def _resampled_studies(
     quantities: Mapping[str, Floats], draws: Lifetimes
 ) -> Iterator[dict[str, tuple[Floats, Floats]]]:
     """Stand-ins for the study: for each quantity the control, and the yields. The first is the study itself."""
@@ -95,7 +95,7 @@ def _redrawn(
             yield {name: (values, values[picked]) for name, values in quantities.items()}
         return
     terms, years = _terms(draws), np.arange(draws.shape[1])
-    fits = {name: _Fit(values, terms) for name, values in quantities.items()}
+    fits = {name: _ControlFit(values, terms) for name, values in quantities.items()}
     yield {name: (fit(terms), quantities[name]) for name, fit in fits.items()}
     for number in range(_REDRAWS):
         terms, picked = (
@@ -108,12 +108,21 @@ def _redrawn(
 def exceedance_table(quantities: Mapping[str, Floats], draws: Lifetimes) -> pd.DataFrame:
     """Each quantity is [lifetime, year], before model error. Errors are standard errors."""
     sd = draws.case.uncertainty.model_sd
-    samples = {(name, span): s for name, values in quantities.items() for span, s in _spans(values).items()}
+    samples = {
+        (name, span): s
+        for name, values in quantities.items()
+        for span, s in _term_mean_and_years(values).items()
+    }
     marks = {key: p_values(sample, sd) for key, sample in samples.items()}
     chances: dict[tuple[str, int], list[list[Floats]]] = {key: [] for key in samples}
-    for stand_in in _redrawn(quantities, draws):
+    for stand_in in _resampled_studies(quantities, draws):
         for (name, span), found in chances.items():
-            found.append([_below(_spans(values)[span], sd, marks[name, span]) for values in stand_in[name]])
+            found.append(
+                [
+                    _chance_below(_term_mean_and_years(values)[span], sd, marks[name, span])
+                    for values in stand_in[name]
+                ]
+            )
     rows = []
     for key, sample in samples.items():
         control, yields = np.array(chances[key]).swapaxes(0, 1)
@@ -133,7 +142,7 @@ def variance_parts(values: Floats, causes: Mapping[str, Floats]) -> tuple[dict[s
     """The yields' departures from their mean as a part for each cause, and what no cause explains."""
     centred = {name: terms - terms.mean(axis=0) for name, terms in causes.items()}
     total = (values - values.mean()) * (values.std() > 1e-12 * abs(values.mean()))
-    weights = _weights(np.hstack(list(centred.values())), total.ravel())
+    weights = _least_squares(np.hstack(list(centred.values())), total.ravel())
     split = np.split(weights, np.cumsum([terms.shape[1] for terms in centred.values()])[:-1])
     parts = {
         name: (terms @ own).reshape(values.shape)

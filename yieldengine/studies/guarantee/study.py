@@ -23,7 +23,7 @@ from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
 from yieldengine.simulation.run import run_stages
 from yieldengine.simulation.single_run import simulate
-from yieldengine.studies.guarantee.basis import warnings_of
+from yieldengine.studies.guarantee.basis import basis_warnings
 from yieldengine.studies.guarantee.effects import effect_tables, weather_basis
 from yieldengine.studies.guarantee.exceedance import exceedance_table, p_values
 from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values, climate_of
@@ -35,12 +35,12 @@ from yieldengine.studies.runner.running import (
     MAX_RUNS,
     WAIT_S,
     Running,
-    completed,
     fingerprint_of,
     is_finished,
+    run_to_completion,
 )
 from yieldengine.studies.runner.workers import Cluster
-from yieldengine.studies.shared.term import over_term, term_warnings
+from yieldengine.studies.shared.term import case_for_term, term_warnings
 from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
 from yieldengine.support.notes import code_of
 from yieldengine.support.progress import Progress
@@ -79,7 +79,7 @@ def _outputs(rows: Journal) -> pd.DataFrame:
     return found.assign(drawn_year_scale=found.get("drawn_year_scale", 1.0)).fillna({"drawn_year_scale": 1.0})
 
 
-def _samples(job: Job, draws: Lifetimes, outputs: pd.DataFrame) -> pd.DataFrame:
+def _samples_table(job: Job, draws: Lifetimes, outputs: pd.DataFrame) -> pd.DataFrame:
     drawn, sources = draws.columns, np.array([weather.source for weather in job.weathers], object)
     table = {
         "lifetime": drawn["lifetime"],
@@ -114,7 +114,7 @@ def _typical_case(case: Case, p50: float, by_year: pd.DataFrame) -> Case:
     return case.expected()
 
 
-def _weather_years(case: Case, job: Job) -> pd.DataFrame:
+def _weather_years_table(case: Case, job: Job) -> pd.DataFrame:
     runs = [run_stages(case, weather, job.prices).summary for weather in job.weathers]
     return pd.DataFrame(runs).filter(["weather", "days", "dni_kwh_m2", "net_mwh", "revenue"])
 
@@ -150,7 +150,7 @@ def _notes(case: Case, count: int) -> list[str]:
     return notes
 
 
-def _analysed(
+def _study_from_rows(
     case: Case, job: Job, settings: dict[str, Any], draws: Lifetimes, rows: Journal, of_prices: list[str]
 ) -> Study:
     outputs, years, model_sd = _outputs(rows), settings["years"], case.uncertainty.model_sd
@@ -165,7 +165,7 @@ def _analysed(
     if years == 1 or not job.case.service:  # the years of the term are alike
         by_year = by_year.assign(p50_mwh=summary["p50_mwh"], p90_mwh=summary["p90_mwh"])
     typical = _typical_case(job.case, summary["p50_mwh"], by_year)
-    real = _weather_years(typical, job)
+    real = _weather_years_table(typical, job)
     run = simulate(typical, job.weathers[abs(real.net_mwh - summary["p50_mwh"]).idxmin()], job.prices)
     run = replace(run, notes=tuple(note for note in run.notes if code_of(note) != MISSED))  # the term tells
     summary |= {"currency": run.summary["currency"]} if "revenue" in quantities else {}
@@ -183,14 +183,14 @@ def _analysed(
         "by_month": _p50_and_p90("month", calendar.month_abbr[1:], months, model_sd),
         "by_year": by_year,
         "losses": ledger.loss_table(means).reset_index(),
-        "samples": _samples(job, draws, outputs),
+        "samples": _samples_table(job, draws, outputs),
     }
     swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
     drawn = {parameter.key: draws.columns[parameter.key] for parameter in case.uncertainty.parameters}
     scope = scope_notes(job, "guarantee", drawn, rows)
     of_drawn = [note for note in scope if any(key in note for key in drawn)]
     warnings = (
-        *warnings_of(job, draws, run.summary, swaps),
+        *basis_warnings(job, draws, run.summary, swaps),
         *of_prices,
         *of_drawn,
         *term_warnings(case, job.weathers, years),
@@ -263,14 +263,16 @@ def guarantee(
     if how.out is not None and is_finished(how, fingerprint):
         with store.opening(how.out) as file:
             return read_study(file)
-    priced, of_prices = one_price_basis(over_term(case, weathers, years), weathers, prices)
+    priced, of_prices = one_price_basis(case_for_term(case, weathers, years), weathers, prices)
     job = Job(priced, weathers, prices, by_month=True)
     draws = Lifetimes(case, climate_of(case, weathers), lifetimes, years, (seed,))
     _check_extremes(case, draws)
     columns = {"weather": draws.columns["weather_number"], **case_values(case, draws.columns)}
     job.run(points_of(columns, range(1))[0])  # a case that cannot run at all says so once
-    with completed(job, lifetimes * years, lambda batch: points_of(columns, batch), fingerprint, how) as rows:
-        study = _analysed(case, job, settings, draws, rows, of_prices)
+    with run_to_completion(
+        job, lifetimes * years, lambda batch: points_of(columns, batch), fingerprint, how
+    ) as rows:
+        study = _study_from_rows(case, job, settings, draws, rows, of_prices)
     if how.out is not None:
         with store.creating(how.out, "guarantee") as file:
             file.attrs["fingerprint"] = fingerprint
@@ -307,7 +309,7 @@ def rerun_sample(study: Study | Result, number: int) -> Result:
     if not 0 <= number < len(samples):
         raise InputError(f"There is no sample {number}; choose one from 0 to {len(samples) - 1:,}.")
     row = {name: column.to_numpy()[number : number + 1] for name, column in samples.items()}
-    case = over_term(study.case, study.weathers, study.settings["years"])
+    case = case_for_term(study.case, study.weathers, study.settings["years"])
     case, _ = one_price_basis(case, study.weathers, study.prices)
     values = points_of(case_values(case, row), range(1))[0]
     result = simulate(case.with_values(values), study.weathers[row["weather_number"][0]], study.prices)

@@ -48,7 +48,7 @@ def _as_array(values: list[Any]) -> NDArray[Any]:
     return np.fromiter(values, object, len(values))
 
 
-def _drawn(key: str, values: Any, shares: NDArray[np.float64], own: Any) -> NDArray[Any]:
+def _sampled_values(key: str, values: Any, shares: NDArray[np.float64], own: Any) -> NDArray[Any]:
     """Two numbers are the ends of a uniform range; any other list is a choice."""
     if isinstance(values, Mapping):
         try:
@@ -63,7 +63,7 @@ def _drawn(key: str, values: Any, shares: NDArray[np.float64], own: Any) -> NDAr
     return choices[(shares * len(choices)).astype(int)]
 
 
-def _shares(method: str, dimensions: int, samples: int, seed: int) -> NDArray[np.float64]:
+def _unit_samples(method: str, dimensions: int, samples: int, seed: int) -> NDArray[np.float64]:
     from scipy.stats import qmc
 
     if method == "lhs":
@@ -101,9 +101,10 @@ class SweepPoints:
                 for key in axes
             }
         else:
-            shares = _shares(method, len(axes), samples, seed).T
+            shares = _unit_samples(method, len(axes), samples, seed).T
             self.columns = {
-                key: _drawn(key, axes[key], share, own[key]) for key, share in zip(axes, shares, strict=True)
+                key: _sampled_values(key, axes[key], share, own[key])
+                for key, share in zip(axes, shares, strict=True)
             }
 
     def points(self, batch: range) -> list[Point]:

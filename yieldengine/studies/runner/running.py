@@ -91,7 +91,7 @@ def _batches(job: Job, count: int, points: Callable[[range], list[Point]]) -> li
 
 
 @contextmanager
-def completed(
+def run_to_completion(
     job: Job, count: int, points: Callable[[range], list[Point]], fingerprint: str, running: Running
 ) -> Iterator[Journal]:
     """Run whatever points the journal lacks, and yield it complete."""

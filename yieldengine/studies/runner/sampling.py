@@ -12,7 +12,7 @@ from yieldengine.case.uncertainty import Distribution
 from yieldengine.errors import InputError
 
 
-def _bell(shares: Floats, mean: float, sd: float, low: float, high: float, key: str) -> Floats:
+def _truncated_normal(shares: Floats, mean: float, sd: float, low: float, high: float, key: str) -> Floats:
     below, above = ndtr((low - mean) / sd), ndtr((high - mean) / sd)
     if above - below < 1e-6:
         raise InputError(f"{key}: its mean lies far outside its low and high; correct them.")
@@ -43,7 +43,7 @@ def quantiles(spread: Distribution, shares: Floats, key: str, own: Any) -> NDArr
             high - np.sqrt((1 - shares) * (high - low) * (high - centre)),
         )
     elif kind == "normal":
-        values = _bell(shares, centre, spread.sd or 0, low, high, key)
+        values = _truncated_normal(shares, centre, spread.sd or 0, low, high, key)
     else:
         if centre <= 0 or high <= 0:
             raise InputError(
@@ -51,5 +51,7 @@ def quantiles(spread: Distribution, shares: Floats, key: str, own: Any) -> NDArr
             )
         variance = math.log1p(((spread.sd or 0) / centre) ** 2)
         ends = math.log(low) if low > 0 else -math.inf, math.log(high)
-        values = np.exp(_bell(shares, math.log(centre) - variance / 2, math.sqrt(variance), *ends, key))
+        values = np.exp(
+            _truncated_normal(shares, math.log(centre) - variance / 2, math.sqrt(variance), *ends, key)
+        )
     return values.round().astype(int) if type(own) is int else values

@@ -23,14 +23,14 @@ from yieldengine.weather import Weather
 from yieldengine.weather.model import joined
 
 _SAME_SITE_DEG = 0.1
-_IMPLAUSIBLE = 1.5  # times the plant's rating
+_MOST_TIMES_RATING = 1.5  # times the plant's rating
 
 
 def _follows(earlier: Weather, later: Weather) -> bool:
     return bool(earlier.edges_s[-1] == later.edges_s[0])
 
 
-def in_order(weather: Weather | Sequence[Weather], longitude: float | None = None) -> list[Weather]:
+def checked_records(weather: Weather | Sequence[Weather], longitude: float | None = None) -> list[Weather]:
     """Records with real dates, from one site, that do not overlap."""
     records = list(weather) if isinstance(weather, Sequence) else [weather]
     if not records or not all(isinstance(record, Weather) for record in records):
@@ -59,16 +59,16 @@ def in_order(weather: Weather | Sequence[Weather], longitude: float | None = Non
     return records
 
 
-def _as_one(parts: list[Weather]) -> Weather:
+def _joined_record(parts: list[Weather]) -> Weather:
     source = f"{parts[0].source} to {parts[-1].source} ({len(parts)} files)"
     return joined(parts, source) if len(parts) > 1 else parts[0]
 
 
-def _form(weather: Weather) -> tuple[object, ...]:
+def _record_format(weather: Weather) -> tuple[object, ...]:
     return weather.step_minutes, weather.sun_offset_s, weather.site, str(weather.start.tz)
 
 
-def for_meter(records: Sequence[Weather], readings: Readings) -> tuple[list[Weather], list[Weather]]:
+def records_to_run(records: Sequence[Weather], readings: Readings) -> tuple[list[Weather], list[Weather]]:
     """The records to run, joined where they follow one another; and those that are set aside.
 
     An unbroken record is kept whole. From a collection with breaks, years without a reading are set aside.
@@ -80,14 +80,18 @@ def for_meter(records: Sequence[Weather], readings: Readings) -> tuple[list[Weat
         ]
     groups: list[list[Weather]] = []
     for record in (record for record in records if record not in aside):
-        if groups and _follows(groups[-1][-1], record) and _form(groups[-1][-1]) == _form(record):
+        if (
+            groups
+            and _follows(groups[-1][-1], record)
+            and _record_format(groups[-1][-1]) == _record_format(record)
+        ):
             groups[-1].append(record)
         else:
             groups.append([record])
-    return [_as_one(group) for group in groups], aside
+    return [_joined_record(group) for group in groups], aside
 
 
-def _after_break(run: Result, weather: Weather) -> PlantState:
+def _state_after_break(run: Result, weather: Weather) -> PlantState:
     """A cold plant, which has gone on ageing since `run` ended."""
     case, state = run.case, run.final_state
     if (resource := collector_of(case).resource) and resource.start is None:
@@ -102,7 +106,7 @@ def _after_break(run: Result, weather: Weather) -> PlantState:
     )
 
 
-def _missed_once(case: Case, runs: list[Result]) -> list[Result]:
+def _with_one_note_on_missed_outages(case: Case, runs: list[Result]) -> list[Result]:
     """An outage that falls in one record is not missed by the others."""
     services = (resumed_case(case, r.initial_state).service for r in runs)
     laid = ((recorded_timeline(case, r.weather), own) for r, own in zip(runs, services, strict=True) if own)
@@ -120,17 +124,17 @@ def run_through(
             state = (
                 runs[-1].final_state
                 if _follows(runs[-1].weather, weather)
-                else _after_break(runs[-1], weather)
+                else _state_after_break(runs[-1], weather)
             )
         runs.append(simulate(case, weather, prices, state=state))
-    return _missed_once(case, runs) if len(runs) > 1 and case.service else runs
+    return _with_one_note_on_missed_outages(case, runs) if len(runs) > 1 and case.service else runs
 
 
-def on_the_weather(
+def match_meter_to_weather(
     given: Readings, records: Sequence[Weather], case: Case
 ) -> tuple[Readings, list[Weather], list[Weather]]:
     """The meter's intervals in the test's period, the weather to run, and the weather that is set aside."""
-    weathers, aside = for_meter(records, given)
+    weathers, aside = records_to_run(records, given)
     readings = given.within(weathers, case.site.longitude) if weathers else None
     if readings is None or np.isnan(readings.mw).all():
         raise InputError(
@@ -139,7 +143,7 @@ def on_the_weather(
         )
     if (
         wild := np.abs(readings.mw)
-        > _IMPLAUSIBLE * max(case.rating_mw, case.heater.max_mw if case.heater else 0)
+        > _MOST_TIMES_RATING * max(case.rating_mw, case.heater.max_mw if case.heater else 0)
     ).any():
         raise InputError(
             f"The meter reads {readings.mw[wild][0]:g} MW at {readings.index[wild][0]}, which this plant cannot "

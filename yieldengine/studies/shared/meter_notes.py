@@ -14,12 +14,12 @@ from yieldengine.weather import Weather
 _FAR_FROM_THE_SUN_H = 3
 
 
-def listed(names: Iterable[str], most: int = 8) -> str:
+def first_few(names: Iterable[str], most: int = 8) -> str:
     names = list(names)
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
-def on_periods(
+def period_notes(
     case: Case, readings: Readings, status: NDArray[np.object_], weathers: Sequence[Weather]
 ) -> Iterator[str]:
     """A day or a month is compared whole or not at all, so each that is lost is named."""
@@ -33,11 +33,11 @@ def on_periods(
         (status == "excluded", f"a {readings.period}'s reading cannot be split at an exclusion"),
     ):
         if (which & read).any():
-            yield f"Left out whole, since {why}: {listed(names[which & read])}."
+            yield f"Left out whole, since {why}: {first_few(names[which & read])}."
     if (unread := ~read & (status == "missing")).any():
-        yield f"The meter has no reading for {listed(names[unread])}."
+        yield f"The meter has no reading for {first_few(names[unread])}."
     if (kept := (status == "compared") & (filled > 0)).any():
-        yield f"Compared, though {filled[kept].sum():.3g} h of their weather was filled in: {listed(names[kept])}."
+        yield f"Compared, though {filled[kept].sum():.3g} h of their weather was filled in: {first_few(names[kept])}."
     ahead_h = readings.index[0].utcoffset().total_seconds() / 3600 - site_of(case, weathers[0]).longitude / 15
     if (off_h := abs((ahead_h + 12) % 24 - 12)) > _FAR_FROM_THE_SUN_H:
         yield (
@@ -46,7 +46,7 @@ def on_periods(
         )
 
 
-def on_exclusions(agreed: pd.DataFrame, readings: Readings) -> Iterator[str]:
+def exclusion_notes(agreed: pd.DataFrame, readings: Readings) -> Iterator[str]:
     idle = [
         span.start
         for span in agreed.itertuples()
@@ -56,4 +56,4 @@ def on_exclusions(agreed: pd.DataFrame, readings: Readings) -> Iterator[str]:
         ).any()
     ]
     if idle:
-        yield f"Exclusions that lie outside the test's period, by their start: {listed(idle)}."
+        yield f"Exclusions that lie outside the test's period, by their start: {first_few(idle)}."

@@ -24,7 +24,7 @@ def _default_start(case: Case, weathers: Sequence[Weather], years: int) -> dt.da
     return operation_start(service)
 
 
-def over_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
+def case_for_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
     """The case in which any weather stands for the year `service.year` of operation."""
     service = case.service
     if may_age(case) and not service:  # such as PV modules, which age without [service] too
@@ -39,7 +39,7 @@ def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[s
     """The start that was assumed, and the spells that act in no year of the term."""
     if not (case.service and case.service.periods):
         return []
-    service, warnings = over_term(case, weathers, years).service, []
+    service, warnings = case_for_term(case, weathers, years).service, []
     assert service
     if service.dated and not case.service.start:
         warnings.append(

@@ -31,7 +31,7 @@ from yieldengine.weather import Weather
 
 METHODS = ("search", "typical_days")
 _REFINEMENTS = 4
-_ANY = (0.25, 4.0)  # times the case's own size
+_DEFAULT_RANGE = (0.25, 4.0)  # times the case's own size
 
 
 def _redesigned(case: Case, design: Design, field_factor: float, storage_factor: float) -> tuple[Case, float]:
@@ -76,7 +76,7 @@ def _yearly_costs(case: Case) -> tuple[float, float, float]:
     return rate * field, rate * storage, rate * sum(parts.values()) + operating_cost(case, "sizing")
 
 
-class _Surface:
+class _ProfitSurface:
     """Whole simulated years, by size."""
 
     def __init__(
@@ -137,7 +137,7 @@ class _Surface:
         ]
 
 
-def _search(surface: _Surface, ranges: tuple[Range, Range], points: int) -> tuple[float, float]:
+def _grid_search(surface: _ProfitSurface, ranges: tuple[Range, Range], points: int) -> tuple[float, float]:
     """The best of a grid, and then of ever closer neighbours."""
     axes = [(np.geomspace if low > 0 else np.linspace)(low, high, points) for low, high in ranges]
     best = max(itertools.product(axes[0].tolist(), axes[1].tolist()), key=surface.profit)
@@ -152,7 +152,7 @@ def _search(surface: _Surface, ranges: tuple[Range, Range], points: int) -> tupl
     return best
 
 
-def _check(
+def _check_arguments(
     case: Case, weather: Weather, method: str, field: Range, storage: Range, counts: tuple[int, int]
 ) -> None:
     if method not in METHODS:
@@ -179,8 +179,8 @@ def size(
     prices: Prices | None = None,
     *,
     method: str = "search",
-    field_range: Range = _ANY,
-    storage_range: Range = _ANY,
+    field_range: Range = _DEFAULT_RANGE,
+    storage_range: Range = _DEFAULT_RANGE,
     points: int = 7,
     typical_days: int = 12,
     vary: Mapping[str, Range] | None = None,
@@ -226,8 +226,8 @@ def size(
     if vary is not None:
         if (method, tuple(field_range), tuple(storage_range), points, typical_days) != (
             "search",
-            _ANY,
-            _ANY,
+            _DEFAULT_RANGE,
+            _DEFAULT_RANGE,
             7,
             12,
         ):
@@ -242,13 +242,17 @@ def size(
         raise InputError(
             "objective, limits, runs, seed and workers are for a design search; name keys to vary (--vary)."
         )
-    _check(case, weather, method, field_range, storage_range, (points, typical_days))
+    _check_arguments(case, weather, method, field_range, storage_range, (points, typical_days))
     run_inputs = prepare(case, weather, prices)[0]
     if run_inputs.prices.alignment is None:
         raise InputError(f"{case.label}: sizing needs prices; give --prices, or add market.tariff.")
-    surface, notes, more = _Surface(case, weather, prices, points**2 + 8 * _REFINEMENTS, progress), [], {}
+    surface, notes, more = (
+        _ProfitSurface(case, weather, prices, points**2 + 8 * _REFINEMENTS, progress),
+        [],
+        {},
+    )
     if method == "search":
-        best = _search(surface, (field_range, storage_range), points)
+        best = _grid_search(surface, (field_range, storage_range), points)
     else:
         found = size_on_typical_days(run_inputs, typical_days, field_range, storage_range, surface.costs)
         best, solution = (found.field_factor, found.storage_factor), found.solution

@@ -30,9 +30,9 @@ from yieldengine.studies.runner.running import (
     MAX_RUNS,
     WAIT_S,
     Running,
-    completed,
     fingerprint_of,
     is_finished,
+    run_to_completion,
 )
 from yieldengine.studies.runner.workers import Cluster
 from yieldengine.studies.sweep.sensitivity import sobol_table, tornado
@@ -44,7 +44,7 @@ _Record: TypeAlias = Weather | str | os.PathLike[str] | pd.DataFrame | tuple[pd.
 Weathers = Weather | Sequence[_Record] | None
 
 
-def _listed(key: str, values: Any) -> Any:
+def _axis_values(key: str, values: Any) -> Any:
     if isinstance(values, Mapping):
         return dict(values)
     if isinstance(values, str) or not isinstance(values, Iterable):
@@ -52,7 +52,7 @@ def _listed(key: str, values: Any) -> Any:
     return values if isinstance(values, range | np.ndarray) else list(values)
 
 
-def _plain(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
     """As JSON holds it, so that a stored sweep runs again exactly."""
     try:
         return to_jsonable_python(
@@ -78,10 +78,10 @@ def _own_values(job: Job, keys: Iterable[str]) -> dict[str, Any]:
         defaults = dict(
             zip(RECEIVER_KEYS, (job.case.value("receiver.nominal_incident_mw"), 25.0, 0.0, None), strict=True)
         )
-    return {key: defaults[key] if key in defaults else _plain(job.case.value(key)) for key in keys}
+    return {key: defaults[key] if key in defaults else _as_json(job.case.value(key)) for key in keys}
 
 
-def _design(job: Job, settings: Mapping[str, Any]) -> SweepPoints:
+def _sweep_points(job: Job, settings: Mapping[str, Any]) -> SweepPoints:
     return SweepPoints(
         settings["axes"],
         _own_values(job, settings["keys"]),
@@ -91,19 +91,19 @@ def _design(job: Job, settings: Mapping[str, Any]) -> SweepPoints:
     )
 
 
-def _of_the_case(design: SweepPoints) -> dict[str, NDArray[Any]]:
+def _case_columns(design: SweepPoints) -> dict[str, NDArray[Any]]:
     return {key: values for key, values in design.columns.items() if key not in ("weather", *RECEIVER_KEYS)}
 
 
 def swept_values(study: Study) -> dict[str, NDArray[Any]]:
     """The value of each varied case key at each point of a finished sweep."""
     assert study.case
-    return _of_the_case(
-        _design(Job(study.case, study.weathers, stage=study.settings["stage"]), study.settings)
+    return _case_columns(
+        _sweep_points(Job(study.case, study.weathers, stage=study.settings["stage"]), study.settings)
     )
 
 
-def _columns(
+def _run_columns(
     job: Job, design: SweepPoints, rows: Journal, wanted: Sequence[str] | None
 ) -> Iterator[tuple[str, NDArray[Any]]]:
     """Inputs, results and errors. An input that is no plain number or text is shown as JSON."""
@@ -125,7 +125,7 @@ def _columns(
     yield "error", dict(rows.columns(["error"])).get("error", np.full(design.count, "", object))
 
 
-def _analysed(job: Job, settings: dict[str, Any], runs: pd.DataFrame, scope: list[str]) -> Study:
+def _study_from_runs(job: Job, settings: dict[str, Any], runs: pd.DataFrame, scope: list[str]) -> Study:
     method, output, failed = settings["method"], settings["output"], int((runs.error != "").sum())
     found = runs[output] if output in runs else pd.Series(np.nan, runs.index)
     summary = {
@@ -193,25 +193,25 @@ def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool 
     if running.out is not None and is_finished(running, fingerprint):
         with store.opening(running.out) as file:
             return read_study(file)
-    design = _design(job, settings)
+    design = _sweep_points(job, settings)
     _check_output(job, design, settings["output"])
-    with completed(job, design.count, design.points, fingerprint, running) as rows:
+    with run_to_completion(job, design.count, design.points, fingerprint, running) as rows:
         runs = pd.DataFrame(
-            dict(_columns(job, design, rows, None if whole else [settings["output"]])), copy=False
+            dict(_run_columns(job, design, rows, None if whole else [settings["output"]])), copy=False
         )
-        study = _analysed(
+        study = _study_from_runs(
             job,
             settings,
             runs,
             scope_notes(
-                job, "finance" if isinstance(job, FinanceJob) else "sweep", _of_the_case(design), rows
+                job, "finance" if isinstance(job, FinanceJob) else "sweep", _case_columns(design), rows
             ),
         )
         if running.out is not None:
             study = _with_base_run(study) if job.stage == "plant" else study
             with store.creating(running.out, "sweep") as file:
                 file.attrs["fingerprint"] = fingerprint
-                write_study(file, study, {"runs": _columns(job, design, rows, None)})
+                write_study(file, study, {"runs": _run_columns(job, design, rows, None)})
                 rows.close()
     return study
 
@@ -220,11 +220,17 @@ def plan_sweep(
     case: Case, weather: Weathers, values: Mapping[str, Any], prices: Prices | None, running: Running,
     method: str = "grid", samples: int = 256, seed: int = 0, stage: str = "plant", output: str | None = None,
 ) -> tuple[Job, dict[str, Any]]:  # fmt: skip
-    axes = {key: _listed(key, given) for key, given in values.items()}
+    axes = {key: _axis_values(key, given) for key, given in values.items()}
     weathers = _weathers(weather, axes)
     running.admit(run_count(axes, method, samples))
     job = Job(case, weathers, prices, stage)
-    settings = {"keys": list(axes), "axes": _plain(axes), "method": method, "samples": samples, "seed": seed}
+    settings = {
+        "keys": list(axes),
+        "axes": _as_json(axes),
+        "method": method,
+        "samples": samples,
+        "seed": seed,
+    }
     return job, settings | {"stage": stage, "output": output or _OUTPUTS[stage]}
 
 

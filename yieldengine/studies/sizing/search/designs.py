@@ -13,8 +13,8 @@ from yieldengine.errors import InputError
 from yieldengine.parts.table import ages, collector_of
 from yieldengine.prices import Prices
 from yieldengine.simulation.run import Run
-from yieldengine.studies.finance.cash_flow import Life, figures, terms_of
-from yieldengine.studies.finance.life import SPARSE_YEARS, first_year, life_job, life_of, yearly
+from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_of
+from yieldengine.studies.finance.life import SPARSE_YEARS, first_year, life_entries, life_job, simulate_life
 from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.studies.runner.workers import rows_of
 from yieldengine.support.progress import Progress
@@ -55,8 +55,8 @@ class _DesignJob(Job):
 
     def _row(self, run: Run) -> Row:
         row = super()._row(run)
-        life = Life(*np.array(yearly(row))[:, None] * self.course)
-        return row | figures(terms_of(run.inputs.case), life, run.priced)[0]
+        life = Life(*np.array(life_entries(row))[:, None] * self.course)
+        return row | finance_figures(terms_of(run.inputs.case), life, run.priced)[0]
 
 
 def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:
@@ -67,7 +67,7 @@ def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:
     return min(whole, key=lambda year: abs(year - age))
 
 
-def _job(
+def _design_job(
     case: Case, middle: Case, weather: Weather, prices: Prices | None, workers: int | None
 ) -> _DesignJob:
     """The course of a life is simulated once, for the `middle` design. Years weigh by their discounts."""
@@ -83,7 +83,7 @@ def _job(
             min(max(age, young), terms.years - 1),
             life_job(middle, [weather], prices, terms.years)[0],
         )
-        life = np.array(life_of(whole, terms.years, partial(rows_of, workers=workers), SPARSE_YEARS)[0])
+        life = np.array(simulate_life(whole, terms.years, partial(rows_of, workers=workers), SPARSE_YEARS)[0])
         if case.service and case.service.dated:
             age = _ordinary_year(life[0], age, young)
         course = np.divide(life, life[:, [age]], out=course, where=life[:, [age]] > 0)
@@ -91,7 +91,7 @@ def _job(
     return _DesignJob(plant, (weather,), prices, course=course)
 
 
-def _is_whole(case: Case, key: str, low: float, high: float) -> bool:
+def _takes_whole_numbers(case: Case, key: str, low: float, high: float) -> bool:
     """Whether the key counts something. A key or a bound that the case refuses is named here, once."""
     if not -math.inf < low < high < math.inf:
         raise InputError(f"{key} is to vary from {low:g} to {high:g}, but the range must rise; correct it.")
@@ -115,12 +115,15 @@ class Designs:
     ) -> None:  # fmt: skip
         """Each limit is a figure, 1 if it is a least value or -1 if a greatest, and that value."""
         self.keys, self.objective, self.limits = list(vary), objective, limits
-        self.whole = np.array([_is_whole(case, key, *ends) for key, ends in vary.items()])
+        self.whole = np.array([_takes_whole_numbers(case, key, *ends) for key, ends in vary.items()])
         self.low, self.high = np.array(list(vary.values()), float).T
         own = np.array([case.value(key) for key in vary], float)
         self.start = np.nan_to_num((own - self.low) / (self.high - self.low), nan=0.5).clip(0, 1)
         middle = design_at(case, self.values_at(np.full(len(own), 0.5)))
-        self.job, self.rows = _job(case, middle, weather, prices, workers), dict[tuple[float, ...], Row]()
+        self.job, self.rows = (
+            _design_job(case, middle, weather, prices, workers),
+            dict[tuple[float, ...], Row](),
+        )
         self.workers, self.total, self.progress = workers, total, progress
 
     def values_at(self, point: Floats) -> dict[str, float]:

@@ -62,7 +62,9 @@ def _proposals(points: Floats, values: Floats, centre: Floats, radius: float, te
     return found
 
 
-def _polished(evaluate: Evaluate, points: Floats, values: Floats, runs: int) -> tuple[Floats, Floats]:
+def _coordinate_search(
+    evaluate: Evaluate, points: Floats, values: Floats, runs: int
+) -> tuple[Floats, Floats]:
     """Try a step either way along each axis, and then all the steps that helped together.
 
     An axis keeps its step while that helps, and halves it otherwise. A step that has become tiny starts afresh.
@@ -103,4 +105,4 @@ def search(evaluate: Evaluate, start: Floats, runs: int, seed: int) -> tuple[Flo
         points, values = np.vstack([points, more[0]]), np.vstack([values, more[1]])
         if abs(points[best_of(values)] - before).max() < 0.7 * radius:
             radius *= max((_LAST_RADIUS / radius) ** (1 / left), 0.6)
-    return _polished(evaluate, points, values, runs)
+    return _coordinate_search(evaluate, points, values, runs)

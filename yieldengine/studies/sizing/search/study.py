@@ -29,7 +29,7 @@ _MOST_KEYS, _MOST_RECENTRINGS = 8, 2
 _SHOWN = ("npv", "lcoe", "breakeven_price", "investment", "net_mwh")
 
 
-def _check(
+def _check_arguments(
     case: Case, weather: Weather, prices: Prices | None, vary: Ranges, objective: str, runs: int
 ) -> None:
     terms_of(case)
@@ -51,30 +51,34 @@ def _check(
         )
 
 
-def _along(centre: Floats, number: int) -> Floats:
+def _points_along_key(centre: Floats, number: int) -> Floats:
     line = np.tile(centre, (len(_OFFSETS) + 1, 1))
     line[:, number] = np.sort(centre[number] + np.array([0, *_OFFSETS])).clip(0, 1)
     return line
 
 
-def _flat_within(designs: Designs, centre: Floats) -> float:
+def _flatness_margin(designs: Designs, centre: Floats) -> float:
     row = designs.row_at(centre)
     return float(FLAT * abs(row["investment" if designs.objective == "npv" else designs.objective]))
 
 
-def _settled(designs: Designs, centre: Floats) -> Floats:
+def _recentred(designs: Designs, centre: Floats) -> Floats:
     """Step along each key, and move if that finds a design that is clearly better."""
     for left in range(_MOST_RECENTRINGS, -1, -1):
-        points, values = designs(np.vstack([centre, *(_along(centre, k) for k in range(len(centre)))]))
+        points, values = designs(
+            np.vstack([centre, *(_points_along_key(centre, k) for k in range(len(centre)))])
+        )
         best = best_of(values)
         gain = values[0, 0] - values[best, 0]
-        if not (left and best and (gain > 0.02 * _flat_within(designs, centre) or (values[0, 1:] < 0).any())):
+        if not (
+            left and best and (gain > 0.02 * _flatness_margin(designs, centre) or (values[0, 1:] < 0).any())
+        ):
             break
         centre = points[best]
     return centre
 
 
-def _reach(at: Floats, slack: Floats) -> float:
+def _end_of_flat_range(at: Floats, slack: Floats) -> float:
     """Going out from the first point, where the slack first runs out."""
     for k in range(1, len(at)):
         if not slack[k] >= 0:
@@ -88,11 +92,11 @@ def _profiles(designs: Designs, centre: Floats) -> tuple[pd.DataFrame, pd.DataFr
     """A row for each key with the range over which the optimum is flat, and the designs that show it."""
     keys, lines, least = [], [], designs(centre[None])[1][0, 0]
     for number, key in enumerate(designs.keys):
-        points, values = designs(_along(centre, number))
+        points, values = designs(_points_along_key(centre, number))
         rows, best = [designs.row_at(point) for point in points], designs.values_at(centre)[key]
         at, slack = (
             np.array([row[key] for row in rows], float),
-            least + _flat_within(designs, centre) - values[:, 0],
+            least + _flatness_margin(designs, centre) - values[:, 0],
         )
         place = int(abs(at - best).argmin())
         bound = (
@@ -101,8 +105,8 @@ def _profiles(designs: Designs, centre: Floats) -> tuple[pd.DataFrame, pd.DataFr
         keys.append(
             {"key": key, "low": designs.low[number], "high": designs.high[number], "best": float(best)}
             | {
-                "flat_from": _reach(at[place::-1], slack[place::-1]),
-                "flat_to": _reach(at[place:], slack[place:]),
+                "flat_from": _end_of_flat_range(at[place::-1], slack[place::-1]),
+                "flat_to": _end_of_flat_range(at[place:], slack[place:]),
             }
             | {"on_bound": bound}
         )
@@ -131,7 +135,9 @@ def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.Da
             yield f"{key} does not change the investment, so the search takes it to be free of cost."
 
 
-def _missed_in_full(designs: Designs, row: Mapping[str, Any], full: Mapping[str, Any]) -> Iterator[str]:
+def _limits_missed_over_life(
+    designs: Designs, row: Mapping[str, Any], full: Mapping[str, Any]
+) -> Iterator[str]:
     """The limits that the search's estimate of a life meets, and the life that is simulated in full does not."""
     for name, sign, bound in designs.limits:
         found = full[name]
@@ -143,11 +149,11 @@ def _missed_in_full(designs: Designs, row: Mapping[str, Any], full: Mapping[str,
             )
 
 
-def _scope(
+def _scope_notes(
     case: Case, designs: Designs, centre: Floats, weather: Weather, prices: Prices | None
 ) -> list[str]:
     """What cannot act, or is held fixed, from end to end of each key's line."""
-    ends = [point for k in range(len(centre)) for point in _along(centre, k)[[0, -1]]]
+    ends = [point for k in range(len(centre)) for point in _points_along_key(centre, k)[[0, -1]]]
     cases = [
         design_at(case, designs.values_at(point)) for point in ends if "error" not in designs.row_at(point)
     ]
@@ -169,7 +175,7 @@ def design_search(
     at_most: Mapping[str, float], runs: int | None, seed: int, workers: int | None, progress: Progress | None,
 ) -> Study:  # fmt: skip
     runs = 20 + 36 * len(vary) if runs is None else runs
-    _check(case, weather, prices, vary, objective, runs)
+    _check_arguments(case, weather, prices, vary, objective, runs)
     limits = [
         (name, sign, bound)
         for sign, given in ((1.0, at_least), (-1.0, at_most))
@@ -182,14 +188,14 @@ def design_search(
             (row["error"] for row in designs.rows.values() if "error" in row), f"None has a {objective}."
         )
         raise InputError(f"No design in these ranges could be judged. {why}")
-    centre = _settled(designs, points[best_of(values)])
+    centre = _recentred(designs, points[best_of(values)])
     (keys, lines), best, row = _profiles(designs, centre), designs.values_at(centre), designs.row_at(centre)
     life = finance(design_at(case, best), weather, prices, samples=0, workers=workers)
     summary: dict[str, Any] = {"case": case.name, "method": "vary", "strategy": case.operation.strategy}
     summary |= {"objective": objective, "designs": len(designs.rows), **best}
     summary |= {name: row[name] for name, _, _ in limits}
     summary |= {name: life.summary[name] for name in (*FIGURES, "mean_net_mwh", "currency")}
-    missed = list(_missed_in_full(designs, row, summary))
+    missed = list(_limits_missed_over_life(designs, row, summary))
     summary["within_limits"] = not missed and all(
         sign * (row[name] - bound) >= 0 for name, sign, bound in limits
     )
@@ -207,7 +213,7 @@ def design_search(
     )
     notes = (
         *warnings,
-        *_scope(case, designs, centre, weather, prices),
+        *_scope_notes(case, designs, centre, weather, prices),
         *(n for n in life.notes if risk not in n),
     )
     settings = {"vary": {key: list(ends) for key, ends in vary.items()}, "objective": objective, "runs": runs}
