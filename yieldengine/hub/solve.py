@@ -11,7 +11,9 @@ from yieldengine.hub.model import Hub
 from yieldengine.hub.units import rate_of
 from yieldengine.hub.window import plan_window
 from yieldengine.prices import Prices
+from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
+from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 from yieldengine.support.solver import Status
 from yieldengine.weather import Weather
@@ -26,13 +28,12 @@ def _solve_windows(hub: Hub, conditions: Conditions, progress: Progress | None) 
     advance_h = solver.advance_h or (24 if solver.horizon_h > 24 else solver.step_minutes / 60)
     horizon, advance = (round(60 * hours / solver.step_minutes) for hours in (solver.horizon_h, advance_h))
     levels = {name: store.capacity * store.initial_fraction for name, store in hub.stores.items()}
-    flows, states, windows, first = [], [], [], 0
+    flows, states, windows = [], [], []
+    first = 0
     while first < count:
         stop = min(first + horizon, count)
-        plan, kept = (
-            plan_window(hub, conditions, slice(first, stop), levels),
-            count - first if stop == count else advance,
-        )
+        plan = plan_window(hub, conditions, slice(first, stop), levels)
+        kept = count - first if stop == count else advance
         index = conditions.index[first : first + kept]
         flows.append(
             pd.DataFrame({".".join(key): values[:kept] for key, values in plan.flows.items()}, index)
@@ -93,8 +94,8 @@ def _shortfalls(hub: Hub, flows: pd.DataFrame) -> pd.DataFrame:
     return table.astype({"shortfall": float}).sort_index(kind="stable")
 
 
-def _warnings(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame, sliding: bool) -> list[str]:
-    said = []
+def _shortfall_notes(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame, sliding: bool) -> list[Note]:
+    notes = []
     for carrier, own in shortfalls.groupby("carrier"):
         first = ", ".join(
             f"{row.shortfall:.4g} {row.unit} at {row.Index:%Y-%m-%d %H:%M}"
@@ -103,18 +104,28 @@ def _warnings(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame, sliding:
         what = (
             "has a surplus with nowhere to go" if (own.shortfall < 0).all() else "falls short of its demand"
         )
-        said.append(
-            f"{carrier} {what} at {len(own):,} of the steps: {first}{', …' * (len(own) > _MOST_NAMED)}."
+        more = ", …" if len(own) > _MOST_NAMED else ""
+        notes.append(
+            Note("carrier_out_of_balance", f"{carrier} {what} at {len(own):,} of the steps: {first}{more}.")
         )
     for name, store in hub.stores.items():
         if (
             hub.solver.ends == "cyclic"
             and states[name].iloc[-1] < (store.initial_fraction - 1e-5) * store.capacity
         ):
-            said.append(f"The store {name} cannot be filled again, and ends at {states[name].iloc[-1]:.4g}.")
-    if said and sliding and hub.stores:
-        said.append("A window sees only solver.horizon_h ahead; a longer one may avoid that.")
-    return said
+            notes.append(
+                Note(
+                    "store_not_refilled",
+                    f"The store {name} cannot be filled again, and ends at {states[name].iloc[-1]:.4g}.",
+                )
+            )
+    if notes and sliding and hub.stores:
+        notes.append(
+            Note(
+                "horizon_too_short", "A window sees only solver.horizon_h ahead; a longer one may avoid that."
+            )
+        )
+    return notes
 
 
 def solve_hub(
@@ -168,7 +179,10 @@ def solve_hub(
         },
     }
     tables = {"costs": costs, "flows": flows, "states": states, "shortfalls": shortfalls, "windows": windows}
-    notes = (*_warnings(hub, shortfalls, states, len(windows) > 1), *hub.notes, *conditions.notes)
+    notes = (
+        *_shortfall_notes(hub, shortfalls, states, len(windows) > 1),
+        *as_background((*hub.notes, *conditions.notes)),
+    )
     return Study(
         "hub",
         summary,

@@ -12,6 +12,7 @@ from yieldengine.case import Case
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results.ledger import loss_table
+from yieldengine.results.notes import weight_of
 from yieldengine.weather import Weather
 
 
@@ -66,6 +67,16 @@ class StudyRecord:
     notes: tuple[str, ...] = ()
     engine_version: str = __version__
     warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        """Add each note that has the weight of a warning to `warnings`.
+
+        Warnings are passed in only where notes have no weights: in a file of an earlier release, or in a user's own
+        study.
+        """
+        weighted = {note: note for note in self.notes if weight_of(note) == "warning"}
+        given = [weighted.get(warning, warning) for warning in self.warnings]
+        object.__setattr__(self, "warnings", tuple(dict.fromkeys([*given, *weighted])))
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]

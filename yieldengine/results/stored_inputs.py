@@ -14,6 +14,7 @@ from yieldengine.case.toml_files import parse_toml
 from yieldengine.plant.loop import PlantState
 from yieldengine.reading import parse_timezone
 from yieldengine.results.store import read_json, read_text, write_array, write_json, write_text
+from yieldengine.results.stored_notes import with_stored_codes, write_note_codes
 from yieldengine.results.stored_prices import read_prices
 from yieldengine.schema.tables import Origin
 from yieldengine.weather import Location, Repair, Weather
@@ -54,6 +55,7 @@ def write_weather(parent: h5py.Group, name: str, weather: Weather) -> None:
         "repairs": [asdict(repair) for repair in weather.repairs],
     }
     write_json(group, "about", about)
+    write_note_codes(group, weather.notes)
     for column, values in weather.columns.items():
         write_array(group, column, values)
 
@@ -66,7 +68,7 @@ def read_weather(group: h5py.Group) -> Weather:
         "columns": {column: group[column][:] for column in about["columns"]},
         "site": about["site"] and Location(**about["site"]),
         "repairs": tuple(Repair(**repair) for repair in about["repairs"]),
-        "notes": tuple(about["notes"]),
+        "notes": with_stored_codes(group, about["notes"]),
     }
     return Weather(**about)
 

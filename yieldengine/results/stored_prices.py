@@ -8,6 +8,7 @@ import pandas as pd
 from yieldengine.prices import Prices
 from yieldengine.reading import parse_timezone
 from yieldengine.results.store import read_json, write_array, write_json
+from yieldengine.results.stored_notes import with_stored_codes, write_note_codes
 from yieldengine.weather import Repair
 
 
@@ -21,6 +22,7 @@ def write_prices(parent: h5py.Group, name: str, prices: Prices) -> None:
         "repairs": [asdict(repair) for repair in prices.repairs],
     }
     write_json(group, "about", about)
+    write_note_codes(group, prices.notes)
     write_array(group, "price", prices.values, f"{prices.currency or 'currency'}/MWh")
 
 
@@ -31,6 +33,6 @@ def read_prices(group: h5py.Group) -> Prices:
         "start": pd.Timestamp(about["start"]).tz_convert(zone),
         "values": group["price"][:],
         "repairs": tuple(Repair(**repair) for repair in about["repairs"]),
-        "notes": tuple(about["notes"]),
+        "notes": with_stored_codes(group, about["notes"]),
     }
     return Prices(**about)

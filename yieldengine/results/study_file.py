@@ -8,6 +8,7 @@ import pandas as pd
 from yieldengine.errors import InputError
 from yieldengine.results import store, stored_inputs, stored_prices
 from yieldengine.results.result import Result
+from yieldengine.results.stored_notes import with_stored_codes
 from yieldengine.results.study import Study
 from yieldengine.support.files import UNFINISHED
 
@@ -22,13 +23,15 @@ def read_run(group: h5py.Group) -> Result:
         weather=stored_inputs.read_weather(group["weather"]),
         initial_state=stored_inputs.read_state(group["initial_state"]),
         final_state=stored_inputs.read_state(group["final_state"]),
-        notes=tuple(store.read_json(group["notes"])),
+        notes=with_stored_codes(group, store.read_json(group["notes"])),
         _table=tables.__getitem__,
         engine_version=group.attrs["engine_version"],
     )
 
 
 def read_study(file: h5py.File) -> Study:
+    notes = with_stored_codes(file, store.read_json(file["notes"]))
+    warnings = tuple(store.read_json(file["warnings"])) if "warnings" in file else ()
     return Study(
         **stored_inputs.read_study_identity(file),
         tables={
@@ -36,8 +39,8 @@ def read_study(file: h5py.File) -> Study:
             for name in store.read_json(file["contents"])["tables"]
         },
         run=read_run(file["run"]) if "run" in file else None,
-        notes=tuple(store.read_json(file["notes"])),
-        warnings=tuple(store.read_json(file["warnings"])) if "warnings" in file else (),
+        notes=notes,
+        warnings=warnings,
     )
 
 

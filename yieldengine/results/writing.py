@@ -12,12 +12,14 @@ import h5py
 from yieldengine.errors import InputError
 from yieldengine.results import store, stored_inputs, stored_prices
 from yieldengine.results.records import RunRecord, StudyRecord
+from yieldengine.results.stored_notes import write_note_codes
 from yieldengine.support.files import study_in
 
 
 def write_run(group: h5py.Group, result: RunRecord) -> None:
     store.write_summary(group, result.summary)
     store.write_json(group, "notes", result.notes)
+    write_note_codes(group, result.notes)
     store.write_frame(group, "series", result.series)
     store.write_frame(group, "monthly", result.monthly)
     store.write_frame(group, "losses", result.losses)
@@ -50,6 +52,7 @@ def write_study(
     store.write_summary(file, study.summary)
     store.write_json(file, "settings", study.settings)
     store.write_json(file, "notes", study.notes)
+    write_note_codes(file, study.notes)
     store.write_json(file, "warnings", study.warnings)
     store.write_json(file, "contents", {"tables": list(study.tables), "weathers": len(study.weathers)})
     for name, table in study.tables.items():

@@ -11,9 +11,11 @@ from yieldengine.case import Case
 from yieldengine.meters.readings import Readings, energy_in
 from yieldengine.parts.table import follows_dni
 from yieldengine.results import Result
+from yieldengine.support.notes import Note
 from yieldengine.weather import Weather
 from yieldengine.weather.quality import doubts
 
+OTHER_VERSION = "stored_by_other_version"  # the code of a note
 LEAST_COVERAGE = 0.9
 COVERAGE_FACTOR = 2  # about 95 % of a normal distribution
 _LEAST_DNI_STEP = 0.01
@@ -116,21 +118,28 @@ def ratio_uncertainty(
     }
 
 
-def warnings_of(summary: Mapping[str, Any]) -> list[str]:
+def warnings_of(summary: Mapping[str, Any]) -> list[Note]:
     """What a reader must know before the verdict. It serves files of earlier versions too."""
     found = [
-        summary.get("version_warning", ""),
-        coverage_warning(summary),
-        summary.get("weather_warning", ""),
+        Note(OTHER_VERSION, summary.get("version_warning", "")),
+        Note("low_coverage", coverage_warning(summary)),
+        Note("faulty_days_compared", summary.get("weather_warning", "")),
     ]
     if not 0.5 <= summary["ratio"] <= 1.5:
         found.append(
-            f"The meter has {summary['ratio']:.3g} times the model's energy; check its unit, its dates and the case."
+            Note(
+                "implausible_ratio",
+                f"The meter has {summary['ratio']:.3g} times the model's energy; check its unit, "
+                "its dates and the case.",
+            )
         )
     if summary.get("conclusive") is False:
         found.append(
-            f"The ratio, {summary['ratio']:.3f} ± {COVERAGE_FACTOR * summary['ratio_uncertainty']:.3f} at 95 %, "
-            f"cannot be told from the pass mark of {1 - summary['tolerance']:.3f}: errors of measurement could "
-            "turn the verdict."
+            Note(
+                "verdict_inconclusive",
+                f"The ratio, {summary['ratio']:.3f} ± {COVERAGE_FACTOR * summary['ratio_uncertainty']:.3f} at 95 %, "
+                f"cannot be told from the pass mark of {1 - summary['tolerance']:.3f}: errors of measurement could "
+                "turn the verdict.",
+            )
         )
-    return [text for text in found if text]
+    return [note for note in found if note]

@@ -18,12 +18,14 @@ from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.ledger import GENERATOR_SERIES
+from yieldengine.results.notes import as_background, prefixed
 from yieldengine.results.study import Study
 from yieldengine.studies.acceptance import figures
 from yieldengine.studies.acceptance.notes import plant_notes
 from yieldengine.studies.drift import Drift, drift_of
 from yieldengine.studies.shared.measured_weather import checked_records, match_meter_to_weather, run_through
-from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes
+from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes, reading_notes
+from yieldengine.support.notes import Note
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
@@ -46,7 +48,7 @@ def _check_terms(terms: Mapping[str, Any]) -> None:
 
 def _other_meter(
     name: str, meter: pd.Series, readings: Readings, kept: NDArray[np.bool_]
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Note]]:
     """Its mean MW in the main meter's intervals, of which it must have all that are compared; and notes."""
     other = readings_of(meter, readings.zone, period=readings.period)
     mw = other.at(readings.start_s)
@@ -57,7 +59,7 @@ def _other_meter(
             f"{name} has no reading, or a negative one, at {readings.index[bad][0]}, where the meter is compared; "
             "mend it, or exclude that time."
         )
-    return mw, [f"{name}: {note}" for note in other.notes]
+    return mw, as_background(prefixed(name, note) for note in other.notes)
 
 
 def _totals(compared: Readings, expected_mwh: Floats, form: str, name: str) -> pd.DataFrame:
@@ -105,10 +107,8 @@ def _pass_or_fail(case: Case, expected: float, metered: float, terms: Mapping[st
 def _coverage(
     readings: Readings, status: NDArray[np.object_], runs: Sequence[Result], outside: Readings
 ) -> dict[str, Any]:
-    hours, gross = (
-        weather_hours(readings, [run.weather for run in runs]),
-        energy_in(readings, runs, "gross_mw", *GENERATOR_SERIES),
-    )
+    hours = weather_hours(readings, [run.weather for run in runs])
+    gross = energy_in(readings, runs, "gross_mw", *GENERATOR_SERIES)
     compared, excluded = status == "compared", status == "excluded"
     spans = {"compared_h": compared, "excluded_h": excluded, "missing_h": ~compared & ~excluded}
     found = {key: round(float(hours[which].sum()), 6) for key, which in spans.items()}
@@ -196,16 +196,30 @@ def acceptance(
     runs, compared = run_through(plant, weathers, prices, state), readings.where(kept)
 
     source = meter.attrs.get("source", "meter")
-    notes = [f"{source}: {note}" for note in (*meter.attrs.get("notes", ()), *given.notes)]
-    notes += clock_of(records[0], plant.site.longitude).notes if given.period or len(agreed) else ()
+    notes = reading_notes(meter, given)
+    if given.period or len(agreed):
+        notes += as_background(clock_of(records[0], plant.site.longitude).notes)
     if len(agreed) and not given.period and str(readings.zone) != str(records[0].start.tz):
         notes.append(
-            f"Exclusions without an offset are on the site's clock, {readings.zone}, not the weather's."
+            Note(
+                "exclusions_on_site_clock",
+                f"Exclusions without an offset are on the site's clock, {readings.zone}, not the weather's.",
+            )
         )
     if quantity == "gross" and plant.is_hybrid:
-        notes.append("A hybrid's gross power is the turbine's alone; test net power for the whole site.")
+        notes.append(
+            Note(
+                "gross_of_hybrid",
+                "A hybrid's gross power is the turbine's alone; test net power for the whole site.",
+            )
+        )
     if ("gross" if quantity == "net" else "net") in re.findall("[a-z]+", str(meter.name).lower()):
-        notes.append(f"{source}: It is named {meter.name!r}, but the test is on {quantity} power.")
+        notes.append(
+            Note(
+                "meter_named_otherwise",
+                f"{source}: It is named {meter.name!r}, but the test is on {quantity} power.",
+            )
+        )
     expected_mw = np.where(status == "partial", np.nan, energy_in(readings, runs, column) / readings.hours)
     columns = {
         "meter_mw": readings.mw,
@@ -238,10 +252,18 @@ def acceptance(
     tables = {**_calendar_tables(compared, runs, column), "exclusions": agreed, "meter": intervals}
     if aside:
         names = first_few(record.source for record in aside)
-        notes.append(f"Years of weather with no meter reading are no part of the test's period: {names}.")
+        notes.append(
+            Note(
+                "weather_without_readings",
+                f"Years of weather with no meter reading are no part of the test's period: {names}.",
+            )
+        )
     if len(outside.mw):
         notes.append(
-            f"{len(outside.mw):,} meter readings lie outside the weather's period and are not compared."
+            Note(
+                "readings_outside_weather",
+                f"{len(outside.mw):,} meter readings lie outside the weather's period and are not compared.",
+            )
         )
         tables["outside"] = pd.DataFrame({"meter_mw": outside.mw}, outside.index)
     notes += [*left_out, *exclusion_notes(agreed, readings), *plant_notes(plant, runs, summary)]
@@ -265,7 +287,8 @@ def with_drift(study: Study, drift: Drift | None) -> Study:
         "stored_run_change": drift.figures.get("net_mwh", {}).get("change"),
     }
     settings = study.settings | {"frozen": asdict(drift)}
-    return replace(study, summary=head | study.summary, settings=settings, notes=(str(drift), *study.notes))
+    note = Note(figures.OTHER_VERSION, str(drift))
+    return replace(study, summary=head | study.summary, settings=settings, notes=(note, *study.notes))
 
 
 def acceptance_again(stored: Study) -> Study:

@@ -8,7 +8,7 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.parts.part import Bounds, Keys
+from yieldengine.parts.part import Bounds
 from yieldengine.parts.table import parts_of
 
 _PERIODS_FOR_A_KEY = 4

@@ -20,7 +20,8 @@ from yieldengine.studies.calibration.keys import FittedKeys, checked_bounds, def
 from yieldengine.studies.calibration.notes import fit_notes, fit_warnings
 from yieldengine.studies.calibration.periods import Periods
 from yieldengine.studies.shared.measured_weather import checked_records, match_meter_to_weather, run_through
-from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes
+from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes, reading_notes
+from yieldengine.support.notes import Note
 from yieldengine.weather import Weather
 
 _OUTAGE_RATE = "service.forced_outage_rate"
@@ -52,13 +53,16 @@ def _availability(case: Case) -> float:
     return float((1 - (case.value(_OUTAGE_RATE) or 0)) * case.value("grid.availability"))
 
 
-def _raised_outage_rate(case: Case, share: float) -> tuple[dict[str, float], list[str]]:
+def _raised_outage_rate(case: Case, share: float) -> tuple[dict[str, float], list[Note]]:
     """Outages that the fit left out must not be missing from the plant's future."""
     if 1 - share >= _availability(case) - 1e-4:
         return {}, []
     rate = min(round(1 - (1 - share) / case.value("grid.availability"), 4), _MOST_RATE)
     return {_OUTAGE_RATE: rate}, [
-        f"{_OUTAGE_RATE} is raised from {case.value(_OUTAGE_RATE) or 0:g} to {rate:g}, to allow for the outages."
+        Note(
+            "outage_rate_raised",
+            f"{_OUTAGE_RATE} is raised from {case.value(_OUTAGE_RATE) or 0:g} to {rate:g}, to allow for the outages.",
+        )
     ]
 
 
@@ -107,7 +111,7 @@ def _held_out_by_block(table: pd.DataFrame) -> tuple[pd.DataFrame, float]:
 
 def _fit_case(
     case: Case, bounds: Bounds, periods: Periods, keep_outages: bool
-) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFrame], list[str]]:
+) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFrame], list[Note]]:
     """The changes to the case, the figures, the tables and the notes."""
     block, blocks, names = periods.blocks()
     metered, before = periods.metered, periods.modelled(case)
@@ -144,19 +148,20 @@ def _fit_case(
     )
     covariance = spread.covariance(known)
     values = _values_table(case, bounds, keys, fit.places, covariance, spread.coverage_factor(len(by_block)))
-    unsettled, share = (
-        uncertainty.untested_parameters(case, keys, periods),
-        fitting.lost_share(fitted, metered, kept),
-    )
+    untested = uncertainty.untested_parameters(case, keys, periods)
+    share = fitting.lost_share(fitted, metered, kept)
     effects = jacobian[kept].sum(axis=0) / fitted[kept].sum()
     section, from_values = uncertainty.uncertainty_section(
-        case, keys, fit.places, known, effects, held_out_sd, unsettled
+        case, keys, fit.places, known, effects, held_out_sd, untested
     )
     outages, notes = _raised_outage_rate(case, share)
-    stays = {*keys.names, *(parameter["key"] for parameter in unsettled)}
+    stays = {*keys.names, *(parameter["key"] for parameter in untested)}
     if settled := [p.key for p in case.value("uncertainty.parameters") if p.key not in stays]:
         notes.append(
-            f"No longer in [uncertainty], since the held-out error covers them: {', '.join(settled)}."
+            Note(
+                "uncertainties_removed",
+                f"No longer in [uncertainty], since the held-out error covers them: {', '.join(settled)}.",
+            )
         )
     summary = {
         "case": case.name,
@@ -236,12 +241,25 @@ def calibrate(
         raise InputError(" ".join(["No reading is left to compare; lengthen the period.", *left_out]))
     if aside:
         left_out.append(
-            f"Weather with no meter reading is not used: {first_few(one.source for one in aside)}."
+            Note(
+                "weather_without_readings",
+                f"Weather with no meter reading is not used: {first_few(one.source for one in aside)}.",
+            )
         )
     if outside := int((~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)).sum()):
-        left_out.append(f"{outside:,} meter readings lie outside the weather's period and are not used.")
+        left_out.append(
+            Note(
+                "readings_outside_weather",
+                f"{outside:,} meter readings lie outside the weather's period and are not used.",
+            )
+        )
     if not readings.period and (filled := int(((status == "missing") & ~np.isnan(readings.mw)).sum())):
-        left_out.append(f"{filled:,} meter readings are not used, since their weather was filled in.")
+        left_out.append(
+            Note(
+                "readings_with_filled_weather",
+                f"{filled:,} meter readings are not used, since their weather was filled in.",
+            )
+        )
 
     periods = Periods.of(readings.where(compared), weathers, prices, quantity)
     bounds = (
@@ -253,11 +271,13 @@ def calibrate(
     calibrated = case.with_values(changes)
     tables |= {"exclusions": agreed, "meter": pd.DataFrame({"meter_mw": readings.mw}, readings.index)}
     old = case.value("uncertainty").model_dump(mode="json")
-    replaced = {key: old[key[12:]] if key.startswith("uncertainty.") else case.value(key) for key in changes}
+    replaced = {
+        key: old[key.removeprefix("uncertainty.")] if key.startswith("uncertainty.") else case.value(key)
+        for key in changes
+    }
     if not case.value("service") and calibrated.value("service"):
-        replaced = {key: v for key, v in replaced.items() if not key.startswith("service.")} | {
-            "service": None
-        }
+        replaced = {key: value for key, value in replaced.items() if not key.startswith("service.")}
+        replaced["service"] = None
     settings = {
         "fit": {key: list(ends) for key, ends in bounds.items()},
         "quantity": quantity,
@@ -266,23 +286,15 @@ def calibrate(
         "replaced": replaced,
         **{f"meter_{key}": meter.attrs[key] for key in ("source", "sha256") if key in meter.attrs},
     }
-    warnings = tuple(fit_warnings(summary, tables["values"], periods.index))
-    on_meter = (f"{source}: {note}" for note in (*meter.attrs.get("notes", ()), *given.notes))
-    said, run = (
-        (*warnings, *notes, *on_meter, *left_out),
-        run_through(calibrated.expected(), weathers[:1], prices)[0],
+    all_notes = (
+        *fit_warnings(summary, tables["values"], periods.index),
+        *notes,
+        *reading_notes(meter, given),
+        *left_out,
     )
+    run = run_through(calibrated.expected(), weathers[:1], prices)[0]
     return Study(
-        "calibration",
-        summary,
-        tables,
-        settings,
-        calibrated,
-        tuple(weathers),
-        prices,
-        run,
-        said,
-        warnings=warnings,
+        "calibration", summary, tables, settings, calibrated, tuple(weathers), prices, run, all_notes
     )
 
 

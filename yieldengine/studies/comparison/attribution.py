@@ -21,6 +21,7 @@ from yieldengine.studies.comparison.changes import InputDiff
 from yieldengine.studies.comparison.sides import Side, SideInputs
 from yieldengine.studies.differences import REPRODUCIBLE
 from yieldengine.studies.differences import ROUNDING as ROUNDING
+from yieldengine.support.notes import Note
 
 Group = tuple[str, ...]
 Runner = Callable[[SideInputs], Result | Study]
@@ -32,8 +33,7 @@ class Causes:
     """Rows of a cause's name, its kind, its keys and its part of each figure; and what a reader must know of them."""
 
     rows: list[tuple[str, str, Group, Floats]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def table(self, figures: Sequence[str]) -> pd.DataFrame:
         parts = np.array([row[3] for row in self.rows]).reshape(len(self.rows), len(figures))
@@ -126,9 +126,16 @@ def _add_input_causes(causes: Causes, trials: _Trials, start: Floats, end: Float
     if len(groups) > 1:
         causes.rows.append(("interactions", "interactions", (), end - start - sum(parts)))
     if len(trials.between.changes) > most:
-        causes.notes.append(f"More than {most} inputs changed, so they were tried a section at a time.")
+        causes.notes.append(
+            Note(
+                "tried_by_section",
+                f"More than {most} inputs changed, so they were tried a section at a time.",
+            )
+        )
     elif any(len(group) > 1 for group in groups):
-        causes.notes.append("Changes that are joined by + cannot be run one without the other.")
+        causes.notes.append(
+            Note("changes_joined", "Changes that are joined by + cannot be run one without the other.")
+        )
 
 
 def attribute_causes(
@@ -150,8 +157,12 @@ def attribute_causes(
         start, end = (trials(()), trials(everything)) if everything else (last, last)
     except YieldEngineError as error:
         causes.rows.append(("all changes, not told apart", "unexplained", everything, last - first))
-        causes.warnings.append(
-            f"The causes cannot be told apart, since yieldengine {__version__} cannot run a stored case: {error}"
+        causes.notes.append(
+            Note(
+                "causes_not_told_apart",
+                f"The causes cannot be told apart, since yieldengine {__version__} cannot run a stored case: {error}",
+                "warning",
+            )
         )
         return causes
     engine, scale = (start - first) + (last - end), np.maximum(abs(first), abs(last))
@@ -161,13 +172,19 @@ def attribute_causes(
     for side, gap in gaps:
         alike = side.engine == (__version__ if everything else after.engine)
         if alike and (abs(gap) > REPRODUCIBLE * np.maximum(scale, 1)).any():
-            causes.warnings.append(
-                f"The same inputs give other figures than are stored, though the version is {side.engine} in both. "
-                "The file or the engine was altered, or an optimiser stopped at its time limit. "
-                "This part of the move is put down to the engine."
+            causes.notes.append(
+                Note(
+                    "not_reproduced",
+                    f"The same inputs give other figures than are stored, though the version is {side.engine} in both. "
+                    "The file or the engine was altered, or an optimiser stopped at its time limit. "
+                    "This part of the move is put down to the engine.",
+                    "warning",
+                )
             )
     if everything and __version__ not in (before.engine, after.engine):
-        causes.notes.append(f"The inputs' parts are as yieldengine {__version__} finds them.")
+        causes.notes.append(
+            Note("causes_by_this_version", f"The inputs' parts are as yieldengine {__version__} finds them.")
+        )
     if everything:
         _add_input_causes(causes, trials, start, end, _MOST_CHANGES[before.kind])
     return causes

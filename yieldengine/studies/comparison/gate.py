@@ -21,6 +21,7 @@ from yieldengine.studies.comparison.sides import (
 from yieldengine.studies.comparison.study import checked_runner, compare_sides
 from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolerance, checked_tolerances
 from yieldengine.studies.differences import ROUNDING, agree, figures_of
+from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 
 
@@ -117,7 +118,11 @@ def check(
         raise InputError(f"The case cannot be run as the {before.kind} in {label} was: {error}") from None
     after = side_of(result, case.label)
     wide = [  # perhaps a percentage that was given as a fraction
-        f"A tolerance of {share:g} lets {'a figure' if name == DEFAULT else name} move by {100 * share:g} %."
+        Note(
+            "wide_tolerance",
+            f"A tolerance of {share:g} lets {'a figure' if name == DEFAULT else name} move by {100 * share:g} %.",
+            "warning",
+        )
         for name, share in tolerances.items()
         if 0.1 <= share < math.inf
     ]

@@ -11,6 +11,7 @@ from yieldengine.errors import InputError
 from yieldengine.plant.loop import PlantState, initial_plant_state
 from yieldengine.prices import Prices
 from yieldengine.results import Result
+from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import open_result
 from yieldengine.simulation.single_run import simulate
@@ -81,7 +82,9 @@ def compared_kind(result: Result | Study) -> str:
 def _side_of_run(run: Result) -> Side:
     state = None if run.initial_state == initial_plant_state(run.case, None) else run.initial_state
     inputs = SideInputs(run.case, (run.weather,), run.prices, state)
-    return Side(inputs, run.summary, run.losses, run.monthly, run.engine_version, run.notes)
+    return Side(
+        inputs, run.summary, run.losses, run.monthly, run.engine_version, tuple(as_background(run.notes))
+    )
 
 
 def _state(values: dict[str, Any] | None) -> PlantState | None:

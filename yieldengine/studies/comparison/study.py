@@ -10,6 +10,7 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.results import Result
+from yieldengine.results.notes import as_background, prefixed, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison import tables
 from yieldengine.studies.comparison.attribution import Runner, attribute_causes
@@ -25,6 +26,7 @@ from yieldengine.studies.comparison.sides import (
 )
 from yieldengine.studies.comparison.tolerances import tolerance_by_figure, watched_by_default
 from yieldengine.studies.differences import figures_of
+from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 
 KIND = "comparison"
@@ -42,54 +44,80 @@ def _currencies(before: Side, after: Side) -> list[str]:
     return list(dict.fromkeys(s.summary["currency"] for s in (before, after) if "currency" in s.summary))
 
 
-def _warnings(before: Side, after: Side, lacking: Sequence[str], labels: Sequence[str]) -> Iterator[str]:
+def _warnings(before: Side, after: Side, lacking: Sequence[str], labels: Sequence[str]) -> Iterator[Note]:
     if len(currencies := _currencies(before, after)) > 1:
-        yield f"Money is in {currencies[0]} before and in {currencies[1]} after, and is not converted."
+        yield Note(
+            "different_currencies",
+            f"Money is in {currencies[0]} before and in {currencies[1]} after, and is not converted.",
+            "warning",
+        )
     for side, label in zip((before, after), labels, strict=True):
         if names := [name for name in lacking if name not in figures_of(side.summary)]:
-            yield f"There is no {', '.join(names)} in {label} to compare."
+            yield Note("figure_missing", f"There is no {', '.join(names)} in {label} to compare.", "warning")
     days = [side.summary.get("days", 0) for side in (before, after)]
     if days[0] != days[1]:
-        yield f"The totals cover {days[0]:g} days before and {days[1]:g} days after."
+        yield Note(
+            "different_periods",
+            f"The totals cover {days[0]:g} days before and {days[1]:g} days after.",
+            "warning",
+        )
 
 
-def _notes(before: Side, after: Side, between: InputDiff) -> Iterator[str]:
+def _notes(before: Side, after: Side, between: InputDiff) -> Iterator[Note]:
     if between.rederived:
         yield (
-            f"This version derives other values from the data sheet than were stored ({', '.join(between.rederived)})."
-            " That is counted as the engine's part."
+            Note(
+                "derived_differently",
+                "This version derives other values from the data sheet than were stored "
+                f"({', '.join(between.rederived)}). That is counted as the engine's part.",
+            )
         )
     if bool(before.inputs.case.design) != bool(after.inputs.case.design):
-        yield "Only one case has a [design], so its derived values are compared as if they were given."
+        yield Note(
+            "one_data_sheet",
+            "Only one case has a [design], so its derived values are compared as if they were given.",
+        )
     if before.inputs.state is not None and before.inputs.state == after.inputs.state:
-        yield "Both runs start from the same stored state of the plant, and not from the case's own."
+        yield Note(
+            "same_stored_state",
+            "Both runs start from the same stored state of the plant, and not from the case's own.",
+        )
     drawn = {parameter.key for parameter in after.inputs.case.uncertainty.parameters}
     if before.kind == "guarantee" and (keys := [c.key for c in between.changes if c.key in drawn]):
         yield (
-            f"The guarantee draws {', '.join(keys)} from uncertainty.parameters. The case's own value acts only "
-            "where the distribution takes its mean or mode from it."
+            Note(
+                "changed_key_is_drawn",
+                f"The guarantee draws {', '.join(keys)} from uncertainty.parameters. The case's own value acts only "
+                "where the distribution takes its mean or mode from it.",
+            )
         )
     redrawn = any(change.key in ("sampling", "uncertainty.parameters") for change in between.changes)
     if before.kind == "guarantee" and (redrawn or before.engine != after.engine):
         error = before.summary["p90_mwh_error"]
         yield (
-            "The two guarantees may have drawn different years, so part of the move may be sampling error. "
-            f"The first P90 has a standard error of {error:,.0f} MWh."
+            Note(
+                "different_draws",
+                "The two guarantees may have drawn different years, so part of the move may be sampling error. "
+                f"The first P90 has a standard error of {error:,.0f} MWh.",
+            )
         )
     if before.losses is None or after.losses is None or before.months is None or after.months is None:
-        yield "An earlier version stored no losses or no months with its guarantee, so those are not compared."
+        yield Note(
+            "no_losses_or_months",
+            "An earlier version stored no losses or no months with its guarantee, so those are not compared.",
+        )
 
 
-def _inherited_notes(before: Side, after: Side, labels: Sequence[str]) -> Iterator[str]:
+def _inherited_notes(before: Side, after: Side, labels: Sequence[str]) -> Iterator[Note]:
     """The warnings of either result, since its figures are shown; and of the notes, those that are new."""
     for warning in dict.fromkeys((*before.warnings, *after.warnings)):
         whose = [
             label for side, label in zip((before, after), labels, strict=True) if warning in side.warnings
         ]
-        yield f"Of {whose[0] if len(whose) == 1 else 'both results'}: {warning}"
+        yield prefixed(f"Of {whose[0] if len(whose) == 1 else 'both results'}", warning)
     for note in after.notes:
         if note not in (*before.notes, *after.warnings):
-            yield f"New in {labels[1]}: {note}"
+            yield prefixed(f"New in {labels[1]}", note)
 
 
 def _summary(before: Side, after: Side, figures: pd.DataFrame, labels: Sequence[str]) -> dict[str, Any]:
@@ -100,7 +128,8 @@ def _summary(before: Side, after: Side, figures: pd.DataFrame, labels: Sequence[
         "after": labels[1],
     }
     summary |= {"before_engine": before.engine, "after_engine": after.engine}
-    summary |= {"currency": " / ".join(names)} if (names := _currencies(before, after)) else {}
+    if currencies := _currencies(before, after):
+        summary["currency"] = " / ".join(currencies)
     for name, row in figures[figures["watched"]].to_dict("index").items():
         summary |= {f"{column}_{name}": row[column] for column in ("before", "after", "move")}
     return summary
@@ -112,7 +141,7 @@ def compare_sides(
     labels: Sequence[str],
     run: Runner | None,
     tolerances: Mapping[str, float] | None = None,
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Note] = (),
 ) -> Study:
     """With `tolerances` it is a check, whose second side has just been run."""
     old, new = figures_of(before.summary), figures_of(after.summary)
@@ -138,7 +167,13 @@ def compare_sides(
     if tolerances is not None:
         summary = {"passed": not (figures["status"] == tables.BEYOND).any(), **summary}
     lacking = [name for name in watched if name not in shared]
-    warned = tuple(dict.fromkeys((*warnings, *_warnings(before, after, lacking, labels), *causes.warnings)))
+    notes = [
+        *warnings,
+        *_warnings(before, after, lacking, labels),
+        *causes.notes,
+        *_notes(before, after, between),
+        *as_background(_inherited_notes(before, after, labels)),
+    ]
     return Study(
         KIND,
         summary,
@@ -147,23 +182,21 @@ def compare_sides(
         after.inputs.case,
         after.inputs.weathers,
         after.inputs.prices,
-        notes=(
-            *warned,
-            *causes.notes,
-            *_notes(before, after, between),
-            *_inherited_notes(before, after, labels),
-        ),
-        warnings=warned,
+        notes=warnings_first(notes),
     )
 
 
-def _side_to_compare(result: Result | Study, label: str, both_guarantees: bool) -> tuple[Side, list[str]]:
+def _side_to_compare(result: Result | Study, label: str, both_guarantees: bool) -> tuple[Side, list[Note]]:
     """A result itself, or else the run that stands for it, with a warning that says so."""
     kind = compared_kind(result)
     if isinstance(result, Result) or kind == "run" or both_guarantees:
         return side_of(result, label), []
     if result.run is not None:
-        warning = f"{label} is a study ({kind}). Only the one run that stands for it is compared, not its own figures."
+        warning = Note(
+            "only_run_compared",
+            f"{label} is a study ({kind}). Only the one run that stands for it is compared, not its own figures.",
+            "warning",
+        )
         return side_of(result.run, label), [warning]
     if kind == "guarantee":
         raise InputError(

@@ -10,6 +10,7 @@ from yieldengine.errors import InputError
 from yieldengine.parts.tower.field_maps import field_maps
 from yieldengine.parts.tower.part import tower_of
 from yieldengine.results.study import Study
+from yieldengine.support.notes import Note
 
 _DESIGN_DNI = 1000.0
 
@@ -65,9 +66,13 @@ def field_study(case: Case, latitude: float | None = None) -> Study:
         **{name: float(maps.weights @ table[name]) for name in table.columns[2:]},
         "peak_flux_kw_m2": float(flux.flux_kw_m2.max()),
     }
-    notes = ["The summary's efficiencies are weighted over a year of clear skies."]
-    notes += ["The case has a matrix and no layout, so one was generated for its heliostat count."] * bool(
-        field.efficiency
-    )
+    notes = [Note("clear_sky_weights", "The summary's efficiencies are weighted over a year of clear skies.")]
+    if field.efficiency:
+        notes.append(
+            Note(
+                "layout_generated",
+                "The case has a matrix and no layout, so one was generated for its heliostat count.",
+            )
+        )
     tables = {"matrix": matrix, "efficiency": table.copy(), "layout": layout, "flux": flux}
     return Study("field", summary, tables, {"latitude": latitude}, case, notes=tuple(notes))

@@ -15,6 +15,7 @@ from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_o
 from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.studies.shared.term import case_for_term
 from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
+from yieldengine.support.notes import Note
 from yieldengine.weather import Weather
 
 RowRunner = Callable[[Job, Sequence[Point]], list[Row]]
@@ -33,7 +34,7 @@ def life_entries(row: Mapping[str, Any]) -> tuple[float, float, float, float]:
 
 def life_job(
     case: Case, weathers: Sequence[Weather], prices: Prices | None, years: int
-) -> tuple[Job, list[str]]:
+) -> tuple[Job, list[Note]]:
     """The job in which `service.year` picks a year of the life, and warnings about its prices."""
     expected, warnings = one_price_basis(case_for_term(case.expected(), weathers, years), weathers, prices)
     return Job(expected, tuple(weathers), prices), warnings

@@ -13,6 +13,7 @@ from yieldengine.results.study import Study
 from yieldengine.studies.finance import cash_flow as cash
 from yieldengine.studies.finance.cash_flow import Debt, FinanceTerms, Life
 from yieldengine.studies.guarantee.exceedance import LEVELS, p_values
+from yieldengine.support.notes import Note
 
 _STRATA = 16  # of model error, through each of which every lifetime goes
 _USUAL_DSCR = 1.3
@@ -22,7 +23,7 @@ _CHANCES = {"p10": 0.9, "p50": 0.5, "p90": 0.1}  # of a lower figure
 class Risk(NamedTuple):
     summary: dict[str, Any]
     tables: dict[str, pd.DataFrame]
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def _lifetimes(guarantee: Study, years: int, flat_price: float | None) -> tuple[Life, Floats]:
@@ -162,16 +163,34 @@ def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None) -> 
         summary["chance_of_cover_below_1"] = float((lives.min_dscr < 1).mean())
     damages, by_level = _guarantee_damages(terms, life, guarantee)
     tables = {"lifetimes": lives, "damages": by_level, "exceedance": guarantee["exceedance"]}
-    refused = f"The project cannot carry any debt under the test of {binding}."
-    warnings = [refused] * bool(binding and not debt.amount)
+    if binding:
+        tables["debt_tests"] = tests
+    warnings = []
+    if binding and not debt.amount:
+        warnings.append(
+            Note(
+                "no_debt_under_test",
+                f"The project cannot carry any debt under the test of {binding}.",
+                "warning",
+            )
+        )
     if flat_price is not None:
         warnings.append(
-            f"The lifetimes' NPVs, returns and cover are for sales at the break-even price of {flat_price:.4g}, "
-            "so they show the spread about breaking even, and not what the plant is worth."
+            Note(
+                "risk_at_breakeven_price",
+                f"The lifetimes' NPVs, returns and cover are for sales at the break-even price of {flat_price:.4g}, "
+                "so they show the spread about breaking even, and not what the plant is worth.",
+                "warning",
+            )
         )
     elif guarantee.case.delivery and guarantee.case.delivery.penalty and bare.running_cost.any():
         warnings.append(
-            "Delivery penalties are at their mean in the lenders' tests, and do not follow the model error. A plant "
-            "that falls short would pay more, so the sized debt may be too high and the chances of low cover too low."
+            Note(
+                "penalties_at_mean",
+                "Delivery penalties are at their mean in the lenders' tests, and do not follow the model "
+                "error. A plant that falls short would pay more, so the sized debt may be too high and the "
+                "chances of low cover too low.",
+                "warning",
+            )
         )
-    return Risk(summary | damages, tables | ({"debt_tests": tests} if binding else {}), warnings)
+    return Risk(summary | damages, tables, warnings)

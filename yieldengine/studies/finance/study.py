@@ -20,22 +20,24 @@ from yieldengine.parts.service.events import MISSED
 from yieldengine.parts.table import ages
 from yieldengine.prices import Prices
 from yieldengine.results import Result
+from yieldengine.results.notes import as_background, as_warnings, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.simulation.single_run import simulate
 from yieldengine.strategies.table import strategy_of
-from yieldengine.studies.finance import notes as say
 from yieldengine.studies.finance.cash_flow import at_price, finance_figures, terms_of
 from yieldengine.studies.finance.life import SPARSE_YEARS, life_job, simulate_life
+from yieldengine.studies.finance.notes import cash_flow_warnings, tax_notes
 from yieldengine.studies.finance.risk import risk_of
 from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, guarantee
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.workers import rows_of
 from yieldengine.studies.shared.term import term_warnings
 from yieldengine.studies.shared.weather_years import whole_years
-from yieldengine.support.notes import code_of
+from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
+NO_RISK_FIGURES = "no_risk_figures"  # the code of the note that says why no lifetimes were drawn
 _MOST_BOUGHT = 0.1  # of the export, before a net MWh is a poor measure
 
 
@@ -48,8 +50,8 @@ def _nan_as_none(found: Mapping[str, Any]) -> dict[str, Any]:
 def _first_year_run(job: Job) -> Result:
     """The first year, without the notes that hold for a single year alone."""
     run = simulate(job.case, job.weathers[0], job.prices)
-    of_a_year = ignored_notes([Use(job.case, job.weathers[:1], job.prices)])
-    return replace(run, notes=tuple(n for n in run.notes if n not in of_a_year and code_of(n) != MISSED))
+    of_one_year = ("key_has_no_effect", MISSED)
+    return replace(run, notes=tuple(note for note in run.notes if code_of(note) not in of_one_year))
 
 
 def _samples_to_draw(
@@ -77,18 +79,29 @@ def _samples_to_draw(
     return 0, why
 
 
-def _notes(case: Case, job: Job, run: Result) -> list[str]:
-    notes: list[str] = [*ignored_notes([Use(case, job.weathers, job.prices, "finance")])]
+def _notes(case: Case, job: Job, run: Result) -> list[Note]:
+    notes = as_background(ignored_notes([Use(case, job.weathers, job.prices, "finance")]))
     if case.finance is None:
-        notes.append("The case has no [finance], so there is no debt, tax, inflation or escalation.")
+        notes.append(
+            Note(
+                "no_finance_section",
+                "The case has no [finance], so there is no debt, tax, inflation or escalation.",
+            )
+        )
     if ages(case) and strategy_of(case).slow and not (case.service and case.service.dated):
         notes.append(
-            f"After any ramp-up, one year in {SPARSE_YEARS} is simulated, and the others are interpolated."
+            Note(
+                "years_interpolated",
+                f"After any ramp-up, one year in {SPARSE_YEARS} is simulated, and the others are interpolated.",
+            )
         )
     if run.summary["import_mwh"] > _MOST_BOUGHT * run.summary["export_mwh"]:
         notes.append(
-            "The site buys much electricity. Purchases are taken off both revenue and energy, so the levelised cost "
-            "and the break-even price are for each net MWh."
+            Note(
+                "large_purchases",
+                "The site buys much electricity. Purchases are taken off both revenue and energy, so the "
+                "levelised cost and the break-even price are for each net MWh.",
+            )
         )
     return notes
 
@@ -148,9 +161,14 @@ def finance(
         "life": pd.DataFrame({"year": np.arange(1, terms.years + 1), **life._asdict()}),
         "investment": pd.DataFrame({"part": np.array(list(parts), object), "cost": list(parts.values())}),
     }
-    warnings = [*say.cash_flow_warnings(terms, found, flow, priced), *cost_notes(case, currency), *of_prices]
-    warnings += term_warnings(case, weathers, terms.years)
-    notes = [*say.tax_notes(terms, life, flow, priced), *_notes(case, job, run)]
+    notes: list[str] = [
+        *cash_flow_warnings(terms, found, flow, priced),
+        *as_warnings(cost_notes(case, currency)),
+        *of_prices,
+        *term_warnings(case, weathers, terms.years),
+        *tax_notes(terms, life, flow, priced),
+        *_notes(case, job, run),
+    ]
     if count:
         drawn = guarantee(
             case,
@@ -164,22 +182,12 @@ def finance(
         )
         risk = risk_of(terms, drawn, flat_price)
         summary, tables = summary | risk.summary, tables | risk.tables
-        warnings += [*risk.warnings, *drawn.warnings]
+        notes += [*risk.warnings, *drawn.warnings]
     else:
-        asked = terms.finance.cover_tests or terms.finance.guaranteed_mwh
-        (warnings if asked else notes).append(
-            f"There are no lenders' tests, chances or damages, since {why_not}."
-        )
-    said, settings = tuple(dict.fromkeys(warnings)), {"samples": samples, "seed": seed}
+        asked_for = terms.finance.cover_tests or terms.finance.guaranteed_mwh
+        text = f"There are no lenders' tests, chances or damages, since {why_not}."
+        notes.append(Note(NO_RISK_FIGURES, text, "warning" if asked_for else "note"))
+    settings = {"samples": samples, "seed": seed}
     return Study(
-        "finance",
-        _nan_as_none(summary),
-        tables,
-        settings,
-        case,
-        weathers,
-        prices,
-        run,
-        (*said, *notes),
-        warnings=said,
+        "finance", _nan_as_none(summary), tables, settings, case, weathers, prices, run, warnings_first(notes)
     )

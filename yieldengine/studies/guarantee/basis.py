@@ -12,10 +12,12 @@ from yieldengine.case import Case
 from yieldengine.parts.fluids import SALTS
 from yieldengine.parts.table import collector_of, follows_dni
 from yieldengine.prices import Prices
+from yieldengine.results.notes import as_warnings, prefixed
 from yieldengine.simulation.run import run_stages
 from yieldengine.studies.guarantee.effects import percent
 from yieldengine.studies.guarantee.lifetimes import Climate, Lifetimes
 from yieldengine.studies.runner.job import Job
+from yieldengine.support.notes import Note
 from yieldengine.timeline.steps import site_of
 from yieldengine.weather import Location, Weather
 from yieldengine.weather.quality import TRACKER_FAULT
@@ -38,60 +40,89 @@ def _apart_km(first: Location, second: Location) -> float:
     return 6371 * math.acos(max(min(math.sin(north) * math.sin(south) + across, 1), -1))
 
 
-def _site_warnings(case: Case, weathers: Sequence[Weather]) -> Iterator[str]:
+def _site_warnings(case: Case, weathers: Sequence[Weather]) -> Iterator[Note]:
     pairs = combinations([(weather.source, site_of(case, weather)) for weather in weathers], 2)
     gaps = [(_apart_km(a, b), abs(a.elevation_m - b.elevation_m), one, two) for (one, a), (two, b) in pairs]
     if far := [gap for gap in gaps if gap[0] > _ONE_SITE_KM or gap[1] > _ONE_SITE_M]:
         km, height, one, two = max(far)
         yield (
-            f"The weather years are from different sites: {one} and {two} lie {km:,.0f} km apart, and {height:,.0f} m "
-            "in height. They are pooled as one site's history, so the P-values hold for neither."
+            Note(
+                "different_sites",
+                f"The weather years are from different sites: {one} and {two} lie {km:,.0f} km apart, and "
+                f"{height:,.0f} m in height. They are pooled as one site's history, so the P-values hold for neither.",
+                "warning",
+            )
         )
 
 
-def _record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) -> Iterator[str]:
+def _record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) -> Iterator[Note]:
     count, typical = len(weathers), sum(weather.typical for weather in weathers)
     if count == 1 and not typical and climate.sd:
         yield (
-            "The one weather year is taken as the site's long-term mean, but is not marked as a typical year. If it "
-            f"is a measured one, every P-value is off by as much as that year was: about {percent(climate.sd)}."
+            Note(
+                "one_measured_year",
+                "The one weather year is taken as the site's long-term mean, but is not marked as a typical "
+                "year. If it is a measured one, every P-value is off by as much as that year was: "
+                f"about {percent(climate.sd)}.",
+                "warning",
+            )
         )
     if count == 1 and climate.sd and (case.fresnel or (case.trough and case.trough.fluid in SALTS)):
         yield (
-            "One weather year can understate the weather risk of a Fresnel field or a salt trough by a third. Their "
-            "yield depends on the season in which the sun is lost, and drawn years match only the total. Give several "
-            "real years, or raise uncertainty.weather_sd by half."
+            Note(
+                "seasonal_risk_understated",
+                "One weather year can understate the weather risk of a Fresnel field or a salt trough by a "
+                "third. Their yield depends on the season in which the sun is lost, and drawn years match "
+                "only the total. Give several real years, or raise uncertainty.weather_sd by half.",
+                "warning",
+            )
         )
     if count > 1 and typical:
         yield (
-            f"{typical} of the {count} weather years are typical years. They differ by how they were made and not "
-            "as real years do; give real years, or one typical year with uncertainty.weather_sd."
+            Note(
+                "typical_years_pooled",
+                f"{typical} of the {count} weather years are typical years. They differ by how they were made and not "
+                "as real years do; give real years, or one typical year with uncertainty.weather_sd.",
+                "warning",
+            )
         )
     if repeats := count - len({weather.columns["dni"].tobytes() for weather in weathers}):
-        yield f"{repeats} of the {count} weather years repeat another's sunlight, which hides weather risk."
+        yield Note(
+            "repeated_years",
+            f"{repeats} of the {count} weather years repeat another's sunlight, which hides weather risk.",
+            "warning",
+        )
     elif 1 < count < _SHORT_RECORD:
         from scipy.stats import chi2
 
         most = climate.record_sd * math.sqrt((count - 1) / chi2.ppf(0.1, count - 1))
         yield (
-            f"{count} years are a short record. Their spread of {percent(round(climate.record_sd, 4))} could well be "
-            f"{percent(round(most, 3))} over a long one, and their mean is uncertain too. Cover the first with "
-            "uncertainty.least_weather_sd, and the second with uncertainty.resource_sd."
+            Note(
+                "short_record",
+                f"{count} years are a short record. Their spread of {percent(round(climate.record_sd, 4))} "
+                f"could well be {percent(round(most, 3))} over a long one, and their mean is uncertain too. "
+                "Cover the first with uncertainty.least_weather_sd, and the second with uncertainty.resource_sd.",
+                "warning",
+            )
         )
-    yield from (f"{w.source}: {note}" for w in weathers for note in w.notes if note.startswith(CLOCK_IS_OFF))
+    for weather in weathers:
+        clock_notes = (note for note in weather.notes if note.startswith(CLOCK_IS_OFF))
+        yield from as_warnings(prefixed(weather.source, note) for note in clock_notes)
     if faulty := sum(any(TRACKER_FAULT in note for note in weather.notes) for weather in weathers):
         yield (
-            f"{'The weather has' if count == 1 else f'{faulty} of the {count} weather years have'} days that look "
-            "like a fault of the instrument. They count as bad weather, which lowers the P-values; see the notes."
+            Note(
+                "faulty_days_counted",
+                f"{'The weather has' if count == 1 else f'{faulty} of the {count} weather years have'} days that look "
+                "like a fault of the instrument. They count as bad weather, which lowers the P-values; see the notes.",
+                "warning",
+            )
         )
 
 
-def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, years: int) -> Iterator[str]:
+def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, years: int) -> Iterator[Note]:
     """What real plants lose and this one does not, and what that is worth on its own weather."""
-    service, mirrors = (
-        case.service,
-        collector_of(case).size_key.partition(".")[0] if follows_dni(case) else None,
-    )
+    service = case.service
+    mirrors = collector_of(case).size_key.partition(".")[0] if follows_dni(case) else None
     varied = {parameter.key for parameter in case.uncertainty.parameters}
 
     def has(*keys: str) -> bool:
@@ -141,16 +172,21 @@ def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, 
             else ""
         )
         yield (
-            f"This plant has no {_listed(list(missing), 'or')}, so its P-values are above an ordinary plant's."
-            f"{worth} Describe its life in [service]."
+            Note(
+                "no_ordinary_losses",
+                f"This plant has no {_listed(list(missing), 'or')}, so its P-values are above an ordinary plant's."
+                f"{worth} Describe its life in [service].",
+                "warning",
+            )
         )
 
 
 def _listed(items: Sequence[str], last: str) -> str:
+    """The items with commas between them, and the word `last` before the last one."""
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {last} {items[-1]}"
 
 
-def _uncertainty_warnings(case: Case, climate: Climate) -> Iterator[str]:
+def _uncertainty_warnings(case: Case, climate: Climate) -> Iterator[Note]:
     uncertainty = case.uncertainty
     stated = {
         "differences between years": climate.sd,
@@ -159,41 +195,62 @@ def _uncertainty_warnings(case: Case, climate: Climate) -> Iterator[str]:
     }
     if missing := [name for name, sd in stated.items() if not sd]:
         yield (
-            f"Nothing is allowed for {_listed(missing, 'or')}, so P90 lies closer to P50 than it should. "
-            "State them in [uncertainty]."
+            Note(
+                "uncertainty_not_stated",
+                f"Nothing is allowed for {_listed(missing, 'or')}, so P90 lies closer to P50 than it should. "
+                "State them in [uncertainty].",
+                "warning",
+            )
         )
 
 
-def _drawn_year_warnings(factors: Floats, scales: Floats) -> Iterator[str]:
+def _drawn_year_warnings(factors: Floats, scales: Floats) -> Iterator[Note]:
     """Swaps come within a few hours' sunlight of their aim; much more than that was beyond the record's days."""
     bad = factors < min(np.quantile(factors, 0.25), 0.99)
     if bad.any() and (share := (1 - scales[bad]).sum() / (1 - factors[bad]).sum()) > 0.15:
         yield (
-            f"The record has too few dull days to make its bad years from, so {100 * min(share, 1):.0f} % of their "
-            "shortfall is a dimmer sun. A plant that defocuses feels that less, so weather risk may be understated."
+            Note(
+                "few_dull_days",
+                f"The record has too few dull days to make its bad years from, so {100 * min(share, 1):.0f} % of their "
+                "shortfall is a dimmer sun. A plant that defocuses feels that less, so weather "
+                "risk may be understated.",
+                "warning",
+            )
         )
 
 
-def _scope_warnings(case: Case, run: Mapping[str, Any]) -> Iterator[str]:
+def _scope_warnings(case: Case, run: Mapping[str, Any]) -> Iterator[Note]:
     """What the figures include that a reader would not expect."""
     if case.simulation.dni_factor != 1:
-        yield f"All sunlight is multiplied by {case.simulation.dni_factor:g} (simulation.dni_factor)."
-    if case.service and case.service.year > 1:
-        yield f"The term begins in year {case.service.year} of operation (service.year), and leaves out those before."
-    if run.get("gas_share"):
-        fuel = f", and revenue is before fuel of about {run['gas_fuel_cost']:,.0f} a year" * (
-            "revenue" in run
+        yield Note(
+            "sunlight_scaled",
+            f"All sunlight is multiplied by {case.simulation.dni_factor:g} (simulation.dni_factor).",
+            "warning",
         )
-        yield f"The P-values include electricity from gas, {percent(round(run['gas_share'], 3))} of the whole{fuel}."
+    if case.service and case.service.year > 1:
+        yield Note(
+            "term_begins_late",
+            f"The term begins in year {case.service.year} of operation (service.year), and leaves out those before.",
+            "warning",
+        )
+    if run.get("gas_share"):
+        fuel = ""
+        if "revenue" in run:
+            fuel = f", and revenue is before fuel of about {run['gas_fuel_cost']:,.0f} a year"
+        yield Note(
+            "gas_included",
+            f"The P-values include electricity from gas, {percent(round(run['gas_share'], 3))} of the whole{fuel}.",
+            "warning",
+        )
 
 
 def basis_warnings(
     job: Job, draws: Lifetimes, run: Mapping[str, Any], swaps: tuple[Floats, Floats]
-) -> list[str]:
+) -> list[Note]:
     """The gravest first. `swaps` has each sample's weather factor, and the scale that its swapped days needed."""
-    case, weathers, climate, (lifetimes, years) = job.case, job.weathers, draws.climate, draws.shape
-    few = f"{lifetimes} lifetimes are too few for the far tail or for its errors; raise the samples before you sign."
-    return [
+    case, weathers, climate = job.case, job.weathers, draws.climate
+    lifetimes, years = draws.shape
+    warnings = [
         *_site_warnings(case, weathers),
         *_missing_loss_warnings(
             case.expected(), weathers[int(abs(climate.levels - 1).argmin())], job.prices, years
@@ -202,5 +259,14 @@ def basis_warnings(
         *_uncertainty_warnings(case, climate),
         *(_record_warnings(case, weathers, climate) if follows_dni(case) else ()),
         *_drawn_year_warnings(*swaps),
-        *[few] * (lifetimes < _FEW_LIFETIMES),
     ]
+    if lifetimes < _FEW_LIFETIMES:
+        warnings.append(
+            Note(
+                "few_lifetimes",
+                f"{lifetimes} lifetimes are too few for the far tail or for its errors; raise the "
+                "samples before you sign.",
+                "warning",
+            )
+        )
+    return warnings

@@ -18,6 +18,7 @@ from yieldengine.parts.table import ages, has_generator
 from yieldengine.prices import Prices
 from yieldengine.report.words import plain
 from yieldengine.results import Result, ledger, store
+from yieldengine.results.notes import as_background, as_warnings
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
@@ -42,7 +43,7 @@ from yieldengine.studies.runner.running import (
 from yieldengine.studies.runner.workers import Cluster
 from yieldengine.studies.shared.term import case_for_term, term_warnings
 from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
-from yieldengine.support.notes import code_of
+from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
@@ -126,34 +127,49 @@ def _summary(
     summary = {"case": job.case.name, **settings, "samples": lifetimes * years, "lifetimes": lifetimes}
     summary |= {"weather_basis": weather_basis(draws.climate), "weather_sd": draws.climate.sd}
     for quantity, span, level, value, error in exceedance.itertuples(index=False):
-        for mean in ("",) * (span == 1) + ("_mean",) * (span == years):
-            key = f"p{level}{mean}_{quantity.removeprefix('net_')}"
-            summary |= {key: value, f"{key}_error": error}
+        # With a term of one year, a row is both the one-year figure and the term's mean.
+        for suffix, span_of_key in (("", 1), ("_mean", years)):
+            if span == span_of_key:
+                key = f"p{level}{suffix}_{quantity.removeprefix('net_')}"
+                summary |= {key: value, f"{key}_error": error}
     return summary
 
 
-def _notes(case: Case, count: int) -> list[str]:
+def _notes(case: Case, count: int) -> list[Note]:
     notes = []
     if count > 1 and case.uncertainty.weather_sd is not None:
-        notes.append("uncertainty.weather_sd is not used, since there are several real years.")
+        notes.append(
+            Note(
+                "weather_sd_unused", "uncertainty.weather_sd is not used, since there are several real years."
+            )
+        )
     if has_generator(case) and case.uncertainty.model_sd:
         notes.append(
-            "uncertainty.model_sd acts on the whole site's yield, so it must be that of PV and plant together."
+            Note(
+                "model_sd_of_whole_site",
+                "uncertainty.model_sd acts on the whole site's yield, so it must be that of PV and plant together.",
+            )
         )
     if count == 1 and case.uncertainty.weather_sd:
         notes.append(
-            "Every year is drawn from the days of one, so the weather's share of the spread depends on which year "
-            "that is, by up to a third. Several real years give it more surely."
+            Note(
+                "drawn_from_one_year",
+                "Every year is drawn from the days of one, so the weather's share of the spread depends on which year "
+                "that is, by up to a third. Several real years give it more surely.",
+            )
         )
     if count < 5:
-        notes.append(MONTHS_TOO_MILD.format(record="one year" if count == 1 else f"{count} years"))
+        record = "one year" if count == 1 else f"{count} years"
+        notes.append(Note("monthly_p90_too_mild", MONTHS_TOO_MILD.format(record=record)))
     return notes
 
 
 def _study_from_rows(
-    case: Case, job: Job, settings: dict[str, Any], draws: Lifetimes, rows: Journal, of_prices: list[str]
+    case: Case, job: Job, settings: dict[str, Any], draws: Lifetimes, rows: Journal, of_prices: list[Note]
 ) -> Study:
-    outputs, years, model_sd = _outputs(rows), settings["years"], case.uncertainty.model_sd
+    outputs = _outputs(rows)
+    years = settings["years"]
+    model_sd = case.uncertainty.model_sd
     quantities = {
         name: outputs[name].to_numpy().reshape(draws.shape)
         for name in ("net_mwh", "revenue")
@@ -167,8 +183,10 @@ def _study_from_rows(
     typical = _typical_case(job.case, summary["p50_mwh"], by_year)
     real = _weather_years_table(typical, job)
     run = simulate(typical, job.weathers[abs(real.net_mwh - summary["p50_mwh"]).idxmin()], job.prices)
-    run = replace(run, notes=tuple(note for note in run.notes if code_of(note) != MISSED))  # the term tells
-    summary |= {"currency": run.summary["currency"]} if "revenue" in quantities else {}
+    # An outage that misses this year may fall in another, so only those that miss the whole term are noted.
+    run = replace(run, notes=tuple(note for note in run.notes if code_of(note) != MISSED))
+    if "revenue" in quantities:
+        summary["currency"] = run.summary["currency"]
     means = {
         name: float(values.mean())
         for name, values in rows.columns([key for key in run.summary if key.endswith("_mwh")])
@@ -188,18 +206,21 @@ def _study_from_rows(
     swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
     drawn = {parameter.key: draws.columns[parameter.key] for parameter in case.uncertainty.parameters}
     scope = scope_notes(job, "guarantee", drawn, rows)
-    of_drawn = [note for note in scope if any(key in note for key in drawn)]
-    warnings = (
+    # A note that names a drawn key puts the spread of the P-values in doubt.
+    of_drawn = as_warnings(note for note in scope if any(key in note for key in drawn))
+    about_the_basis = (
         *basis_warnings(job, draws, run.summary, swaps),
         *of_prices,
         *of_drawn,
         *term_warnings(case, job.weathers, years),
     )
     guessed = [note for note in clock_of(run.weather, case.site.longitude).notes if note in run.notes]
-    notes = (*dict.fromkeys((*warnings, *scope)), *guessed, *_notes(case, len(job.weathers)))
-    return Study(
-        "guarantee", summary, tables, settings, case, job.weathers, job.prices, run, notes, warnings=warnings
+    notes = (
+        *dict.fromkeys((*about_the_basis, *scope)),
+        *as_background(guessed),
+        *_notes(case, len(job.weathers)),
     )
+    return Study("guarantee", summary, tables, settings, case, job.weathers, job.prices, run, notes)
 
 
 def guarantee(
@@ -256,7 +277,8 @@ def guarantee(
         )
     if case.drawn_year:
         raise InputError(f"{case.label}: has a drawn_year, but a guarantee draws its own years; remove it.")
-    lifetimes, weathers = -(-samples // years), whole_years(weather)
+    lifetimes = -(-samples // years)  # rounded up
+    weathers = whole_years(weather)
     how.admit(lifetimes * years)
     settings = {"samples": samples, "years": years, "seed": seed}
     fingerprint = fingerprint_of(Job(case, weathers, prices), settings)
@@ -313,8 +335,9 @@ def rerun_sample(study: Study | Result, number: int) -> Result:
     case, _ = one_price_basis(case, study.weathers, study.prices)
     values = points_of(case_values(case, row), range(1))[0]
     result = simulate(case.with_values(values), study.weathers[row["weather_number"][0]], study.prices)
-    note = (
+    note = Note(
+        "sample_of_guarantee",
         f"This is sample {number}, with {', '.join(f'{key} = {plain(v)}' for key, v in values.items())}. "
-        f"The guarantee multiplies its yield by a model error of {row['model_factor'][0]:.4f}."
+        f"The guarantee multiplies its yield by a model error of {row['model_factor'][0]:.4f}.",
     )
     return replace(result, notes=(note, *result.notes))

@@ -1,6 +1,5 @@
 """What a study ignored or held fixed, and which of its points lie beyond the model. It is told after the runs."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -17,9 +16,11 @@ from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.diagnostics.limits import limit_notes
 from yieldengine.errors import InputError
+from yieldengine.results.notes import as_background, prefixed
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.points import points_of
+from yieldengine.support.notes import Note, code_of
 
 Columns = Mapping[str, NDArray[Any]]
 _MOST_CHOICES = 64
@@ -49,9 +50,9 @@ def extreme_cases(case: Case, columns: Columns, usable: NDArray[np.intp] | None 
 
 def _designed_limit_notes(
     case: Case, columns: Columns, usable: NDArray[np.intp], given: Callable[[str], Any]
-) -> list[str]:
+) -> list[Note]:
     """Keys that are not varied move too, so each telling point is judged as its own case. Like notes are told once."""
-    notes: dict[str, str] = {}
+    notes: dict[str, Note] = {}
     for row in _extreme_rows(columns, usable):
 
         def figure(key: str, row: int = row) -> Any:
@@ -59,11 +60,11 @@ def _designed_limit_notes(
             return None if column is None else column[row]
 
         for note in limit_notes(case.with_values(points_of(columns, range(row, row + 1))[0]), figure):
-            notes.setdefault(re.sub(r"[\d,.]+", "", note), f"In row {row}, and perhaps others: {note}")
+            notes.setdefault(code_of(note), prefixed(f"In row {row}, and perhaps others", note))
     return list(notes.values())
 
 
-def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[str]:
+def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[Note]:
     """`columns` has the value of each varied case key at each point."""
     errors = dict(rows.columns(["error"])).get("error")
     usable = np.flatnonzero(rows.done if errors is None else errors == "")
@@ -79,14 +80,13 @@ def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[st
         return values
 
     uses = [Use(case, job.weathers, job.prices, kind, job.stage, varies=True) for case in cases]
-    return [
-        *dict.fromkeys(note for case in cases for note in design_notes(case)),
-        *ignored_notes(uses, columns),
-        *held_notes(uses),
-        *(held_cost_notes(cases, kind) if kind == "finance" else ()),
-        *(
-            _designed_limit_notes(job.case, columns, usable, given)
-            if job.case.design and columns
-            else limit_notes(cases[0], given, "points")
-        ),
-    ]
+    notes: list[str] = [*dict.fromkeys(note for case in cases for note in design_notes(case))]
+    notes += ignored_notes(uses, columns)
+    notes += held_notes(uses)
+    if kind == "finance":
+        notes += held_cost_notes(cases, kind)
+    if job.case.design and columns:
+        notes += _designed_limit_notes(job.case, columns, usable, given)
+    else:
+        notes += limit_notes(cases[0], given, "points")
+    return as_background(notes)

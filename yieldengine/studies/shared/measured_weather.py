@@ -96,10 +96,8 @@ def _state_after_break(run: Result, weather: Weather) -> PlantState:
     case, state = run.case, run.final_state
     if (resource := collector_of(case).resource) and resource.start is None:
         raise InputError(f"{case.label}: heat_series needs a start, since the weather has breaks.")
-    ended, begins = (
-        day_at(recorded_timeline(case, run.weather), -1),
-        day_at(recorded_timeline(case, weather), 0),
-    )
+    ended = day_at(recorded_timeline(case, run.weather), -1)
+    begins = day_at(recorded_timeline(case, weather), 0)
     year, until = Age(state.service_year or 1, ended + dt.timedelta(state.days_to_anniversary)).on(begins)
     return replace(
         initial_plant_state(case, None), service_year=year, days_to_anniversary=(until - begins).days
@@ -141,10 +139,8 @@ def match_meter_to_weather(
             f"The meter ({given.index[0]:%Y-%m-%d} to {given.index[-1]:%Y-%m-%d}) has no reading within the weather "
             f"({records[0].start:%Y-%m-%d} to {records[-1].index[-1]:%Y-%m-%d}); check both files' dates."
         )
-    if (
-        wild := np.abs(readings.mw)
-        > _MOST_TIMES_RATING * max(case.rating_mw, case.heater.max_mw if case.heater else 0)
-    ).any():
+    most_mw = _MOST_TIMES_RATING * max(case.rating_mw, case.heater.max_mw if case.heater else 0)
+    if (wild := np.abs(readings.mw) > most_mw).any():
         raise InputError(
             f"The meter reads {readings.mw[wild][0]:g} MW at {readings.index[wild][0]}, which this plant cannot "
             "make; check its unit (meter_unit, --meter-unit), or blank that reading."

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from yieldengine.case import Case
 from yieldengine.meters.readings import Readings, weather_hours
+from yieldengine.results.notes import as_background, prefixed
+from yieldengine.support.notes import Note
 from yieldengine.timeline.steps import site_of
 from yieldengine.weather import Weather
 
@@ -21,32 +23,42 @@ def first_few(names: Iterable[str], most: int = 8) -> str:
 
 def period_notes(
     case: Case, readings: Readings, status: NDArray[np.object_], weathers: Sequence[Weather]
-) -> Iterator[str]:
+) -> Iterator[Note]:
     """A day or a month is compared whole or not at all, so each that is lost is named."""
     if not readings.period:
         return
     names = readings.index.strftime("%Y-%m" if readings.period == "month" else "%Y-%m-%d")
     read, filled = ~np.isnan(readings.mw), weather_hours(readings, weathers, "filled")
-    for which, why in (
-        (status == "partial", "the weather covers only part of each"),
-        (status == "missing", "weather was filled in"),
-        (status == "excluded", f"a {readings.period}'s reading cannot be split at an exclusion"),
+    for code, which, why in (
+        ("periods_partly_covered", status == "partial", "the weather covers only part of each"),
+        ("periods_with_filled_weather", status == "missing", "weather was filled in"),
+        (
+            "periods_excluded",
+            status == "excluded",
+            f"a {readings.period}'s reading cannot be split at an exclusion",
+        ),
     ):
         if (which & read).any():
-            yield f"Left out whole, since {why}: {first_few(names[which & read])}."
+            yield Note(code, f"Left out whole, since {why}: {first_few(names[which & read])}.")
     if (unread := ~read & (status == "missing")).any():
-        yield f"The meter has no reading for {first_few(names[unread])}."
+        yield Note("periods_without_reading", f"The meter has no reading for {first_few(names[unread])}.")
     if (kept := (status == "compared") & (filled > 0)).any():
-        yield f"Compared, though {filled[kept].sum():.3g} h of their weather was filled in: {first_few(names[kept])}."
+        yield Note(
+            "filled_weather_compared",
+            f"Compared, though {filled[kept].sum():.3g} h of their weather was filled in: {first_few(names[kept])}.",
+        )
     ahead_h = readings.index[0].utcoffset().total_seconds() / 3600 - site_of(case, weathers[0]).longitude / 15
     if (off_h := abs((ahead_h + 12) % 24 - 12)) > _FAR_FROM_THE_SUN_H:
         yield (
-            f"The meter's {readings.period}s are cut at midnight on {readings.zone}, which is {off_h:.0f} hours "
-            "from the site's solar time; if the meter keeps another clock, give it (--meter-timezone)."
+            Note(
+                "meter_clock_far_from_sun",
+                f"The meter's {readings.period}s are cut at midnight on {readings.zone}, which is {off_h:.0f} hours "
+                "from the site's solar time; if the meter keeps another clock, give it (--meter-timezone).",
+            )
         )
 
 
-def exclusion_notes(agreed: pd.DataFrame, readings: Readings) -> Iterator[str]:
+def exclusion_notes(agreed: pd.DataFrame, readings: Readings) -> Iterator[Note]:
     idle = [
         span.start
         for span in agreed.itertuples()
@@ -56,4 +68,13 @@ def exclusion_notes(agreed: pd.DataFrame, readings: Readings) -> Iterator[str]:
         ).any()
     ]
     if idle:
-        yield f"Exclusions that lie outside the test's period, by their start: {first_few(idle)}."
+        yield Note(
+            "exclusions_outside_period",
+            f"Exclusions that lie outside the test's period, by their start: {first_few(idle)}.",
+        )
+
+
+def reading_notes(meter: pd.Series, readings: Readings) -> list[Note]:
+    """What was assumed or repaired in reading the meter, each after the name of its file."""
+    source = meter.attrs.get("source", "meter")
+    return as_background(prefixed(source, note) for note in (*meter.attrs.get("notes", ()), *readings.notes))

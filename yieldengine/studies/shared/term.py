@@ -7,6 +7,8 @@ from yieldengine.case import Case
 from yieldengine.parts.service.ageing import operation_start, start_in
 from yieldengine.parts.service.events import missed_by_all, note_on_missed
 from yieldengine.parts.table import may_age
+from yieldengine.results.notes import as_warnings
+from yieldengine.support.notes import Note
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather
 
@@ -35,20 +37,25 @@ def case_for_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
     return case.with_values({"service.dates": "term", "service.start": start})
 
 
-def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[str]:
+def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[Note]:
     """The start that was assumed, and the spells that act in no year of the term."""
     if not (case.service and case.service.periods):
         return []
-    service, warnings = case_for_term(case, weathers, years).service, []
+    service = case_for_term(case, weathers, years).service
     assert service
+    warnings = []
     if service.dated and not case.service.start:
         warnings.append(
-            f"Operation is taken to begin on {service.start}, which decides the year of the term in which each "
-            "dated outage or curtailment acts; set service.start if it begins on another day."
+            Note(
+                "start_assumed",
+                f"Operation is taken to begin on {service.start}, which decides the year of the term in which each "
+                "dated outage or curtailment acts; set service.start if it begins on another day.",
+                "warning",
+            )
         )
     runs = (
         (timeline, service.model_copy(update={"year": service.year + age}))
         for timeline in (recorded_timeline(case, weather) for weather in weathers)
         for age in range(years)
     )
-    return [*warnings, *note_on_missed(missed_by_all(runs), "the term")]
+    return [*warnings, *as_warnings(note_on_missed(missed_by_all(runs), "the term"))]

@@ -9,6 +9,7 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
+from yieldengine.support.notes import Note
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather
 
@@ -43,22 +44,32 @@ def whole_years(weather: Weather | Sequence[Weather], purpose: str = "a guarante
     return tuple(years)
 
 
-def one_price_basis(case: Case, weathers: Sequence[Weather], prices: Prices | None) -> tuple[Case, list[str]]:
+def one_price_basis(
+    case: Case, weathers: Sequence[Weather], prices: Prices | None
+) -> tuple[Case, list[Note]]:
     """Either every weather year has its own prices, or all have the same; returns the case to run, and warnings."""
     if prices is None or len(weathers) == 1:
         return case, []
     met = [prices_on(recorded_timeline(case, weather), case.market, prices).alignment for weather in weathers]
     if all(how == "real time" for how in met):
         return case, [
-            "Each weather year is sold at the prices of its own year, so the spread of revenue includes the "
-            'history of prices. For one price year throughout, set market.match to "calendar".'
+            Note(
+                "prices_of_each_year",
+                "Each weather year is sold at the prices of its own year, so the spread of revenue includes the "
+                'history of prices. For one price year throughout, set market.match to "calendar".',
+                "warning",
+            )
         ]
     if "real time" not in met:
         return case, []
     case = case.with_values({"market.match": "calendar"})
     how = prices_on(recorded_timeline(case, weathers[0]), case.market, prices).alignment or ""
     return case, [
-        f"Only {met.count('real time')} of the {len(met)} weather years have prices of their own, so all are sold "
-        f"at the {how.removeprefix('calendar date: ').partition(' on ')[0]}. Choose another price year with "
-        "year= (--price-year)."
+        Note(
+            "one_price_year",
+            f"Only {met.count('real time')} of the {len(met)} weather years have prices of their own, so all are sold "
+            f"at the {how.removeprefix('calendar date: ').partition(' on ')[0]}. Choose another price year with "
+            "year= (--price-year).",
+            "warning",
+        )
     ]

@@ -20,11 +20,13 @@ from yieldengine.errors import InputError
 from yieldengine.parts.design_keys import Design
 from yieldengine.parts.table import collector_of
 from yieldengine.prices import Prices
+from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
 from yieldengine.simulation.run import prepare, run_stages
 from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.sizing.search.study import design_search
 from yieldengine.studies.sizing.typical_days import Range, size_on_typical_days
+from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 from yieldengine.support.solver import Status
 from yieldengine.weather import Weather
@@ -82,13 +84,8 @@ class _ProfitSurface:
     def __init__(
         self, case: Case, weather: Weather, prices: Prices | None, total: int, progress: Progress | None
     ) -> None:
-        self.case, self.weather, self.prices, self.total, self.progress = (
-            case,
-            weather,
-            prices,
-            total,
-            progress,
-        )
+        self.case, self.weather, self.prices = case, weather, prices
+        self.total, self.progress = total, progress
         self.rows: dict[tuple[float, float], dict[str, float]] = {}
         self.runs: dict[tuple[float, float], tuple[Case, dict[str, Any]]] = {}
         self.costs = _yearly_costs(case)
@@ -97,12 +94,11 @@ class _ProfitSurface:
         point = (round(point[0], 9), round(point[1], 9))
         if point not in self.rows:
             case, factor = resized(self.case, *point)
-            summary, years = (
-                run_stages(case, self.weather, self.prices).summary,
-                round(self.weather.days / 365.25),
-            )
+            summary = run_stages(case, self.weather, self.prices).summary
+            years = round(self.weather.days / 365.25)
             scaled = factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2]
-            cost, net = sum(_yearly_costs(case)) if case.design else scaled, summary["net_mwh"] / years
+            net = summary["net_mwh"] / years
+            cost = sum(_yearly_costs(case)) if case.design else scaled
             cost += (economics_of(case, "sizing").operating_cost_per_mwh or 0.0) * net
             self.runs[point] = case, summary
             self.rows[point] = {
@@ -224,13 +220,8 @@ def size(
     >>> best = study.summary["field_factor"], study.summary["capacity_mwh"]  # doctest: +SKIP
     """
     if vary is not None:
-        if (method, tuple(field_range), tuple(storage_range), points, typical_days) != (
-            "search",
-            _DEFAULT_RANGE,
-            _DEFAULT_RANGE,
-            7,
-            12,
-        ):
+        given = (method, tuple(field_range), tuple(storage_range), points, typical_days)
+        if given != ("search", _DEFAULT_RANGE, _DEFAULT_RANGE, 7, 12):
             raise InputError(
                 "vary takes the place of method, field_range, storage_range, points and typical_days."
             )
@@ -246,20 +237,25 @@ def size(
     run_inputs = prepare(case, weather, prices)[0]
     if run_inputs.prices.alignment is None:
         raise InputError(f"{case.label}: sizing needs prices; give --prices, or add market.tariff.")
-    surface, notes, more = (
-        _ProfitSurface(case, weather, prices, points**2 + 8 * _REFINEMENTS, progress),
-        [],
-        {},
-    )
+    surface = _ProfitSurface(case, weather, prices, points**2 + 8 * _REFINEMENTS, progress)
+    notes = []
+    of_solver = {}
     if method == "search":
         best = _grid_search(surface, (field_range, storage_range), points)
     else:
         found = size_on_typical_days(run_inputs, typical_days, field_range, storage_range, surface.costs)
         best, solution = (found.field_factor, found.storage_factor), found.solution
-        more = {"status": solution.status.value, "gap": solution.gap, "typical_day_profit": -solution.cost}
+        of_solver = {
+            "status": solution.status.value,
+            "gap": solution.gap,
+            "typical_day_profit": -solution.cost,
+        }
         if solution.status != Status.OPTIMAL:
             notes.append(
-                f"The MILP timed out with a gap of {solution.gap:.1%}; this is its best size so far."
+                Note(
+                    "milp_timed_out",
+                    f"The MILP timed out with a gap of {solution.gap:.1%}; this is its best size so far.",
+                )
             )
     best = (round(best[0], 9), round(best[1], 9))
     surface.profit(best)
@@ -271,15 +267,18 @@ def size(
     ]
     if bounds:
         notes.append(
-            f"The optimum has the {' and the '.join(bounds)}, so a wider range may hold a better one."
+            Note(
+                "optimum_on_bound",
+                f"The optimum has the {' and the '.join(bounds)}, so a wider range may hold a better one.",
+            )
         )
     if surface.rows[best]["profit"] < 0:
-        notes.append("No size in the range pays for itself at these prices.")
-    notes += surface.notes()
+        notes.append(Note("no_profitable_size", "No size in the range pays for itself at these prices."))
+    notes += as_background(surface.notes())
     run = simulate(resized(case, *best)[0], weather, prices)
-    notes += cost_notes(case, run.summary["currency"])
+    notes += as_background(cost_notes(case, run.summary["currency"]))
     summary = {"case": case.name, "method": method, "strategy": case.operation.strategy, **surface.rows[best]}
-    summary |= {"currency": run.summary["currency"], "on_bound": ", ".join(bounds), **more}
+    summary |= {"currency": run.summary["currency"], "on_bound": ", ".join(bounds), **of_solver}
     settings = {
         "method": method,
         "field_range": field_range,

@@ -36,6 +36,7 @@ from yieldengine.studies.runner.running import (
 )
 from yieldengine.studies.runner.workers import Cluster
 from yieldengine.studies.sweep.sensitivity import sobol_table, tornado
+from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather, read_weather
 
@@ -125,7 +126,7 @@ def _run_columns(
     yield "error", dict(rows.columns(["error"])).get("error", np.full(design.count, "", object))
 
 
-def _study_from_runs(job: Job, settings: dict[str, Any], runs: pd.DataFrame, scope: list[str]) -> Study:
+def _study_from_runs(job: Job, settings: dict[str, Any], runs: pd.DataFrame, scope: list[Note]) -> Study:
     method, output, failed = settings["method"], settings["output"], int((runs.error != "").sum())
     found = runs[output] if output in runs else pd.Series(np.nan, runs.index)
     summary = {
@@ -137,27 +138,40 @@ def _study_from_runs(job: Job, settings: dict[str, Any], runs: pd.DataFrame, sco
         "failed": failed,
     }
     summary |= {"minimum": float(found.min()), "mean": float(found.mean()), "maximum": float(found.max())}
-    tables, notes = {"runs": runs}, []
+    tables = {"runs": runs}
+    notes = []
     if failed:
         notes.append(
-            f"{failed:,} of {len(runs):,} points could not be run. The first: {runs.error[runs.error != ''].iloc[0]}"
+            Note(
+                "points_failed",
+                f"{failed:,} of {len(runs):,} points could not be run. The first: "
+                f"{runs.error[runs.error != ''].iloc[0]}",
+            )
         )
     notes += scope
     missing = int((found.isna() & (runs.error == "")).sum())
     if missing:
         why = "; finance on such a point says why" if output in FIGURES else ""
         notes.append(
-            f"{missing:,} of {len(runs):,} points ran but have no {output}, so its range, its mean and any tornado "
-            f"leave them out{why}."
+            Note(
+                "points_without_output",
+                f"{missing:,} of {len(runs):,} points ran but have no {output}, so its range, its mean and any tornado "
+                f"leave them out{why}.",
+            )
         )
-    elif found.count() > 1 and found.min() == found.max() and not any("no effect" in note for note in scope):
+    elif found.count() > 1 and found.min() == found.max() and "key_has_no_effect" not in map(code_of, scope):
         notes.append(
-            f"{output} is the same at every point, so {', '.join(settings['keys'])} had no effect on it here."
+            Note(
+                "output_is_constant",
+                f"{output} is the same at every point, so {', '.join(settings['keys'])} had no effect on it here.",
+            )
         )
     if method == "oat" and output in runs:
         tables["tornado"] = tornado(settings["axes"], runs, output)
     if method == "indices" and found.isna().any():
-        notes.append("Sobol indices need every point, so there are none; narrow the ranges.")
+        notes.append(
+            Note("no_sobol_indices", "Sobol indices need every point, so there are none; narrow the ranges.")
+        )
     elif method == "indices":
         tables["indices"] = sobol_table(settings["keys"], found.to_numpy(float), settings["seed"])
     return Study("sweep", summary, tables, settings, job.case, job.weathers, job.prices, None, tuple(notes))
@@ -178,7 +192,11 @@ def _with_base_run(study: Study) -> Study:
         return replace(study, run=simulate(study.case, study.weathers[0], study.prices))
     except YieldEngineError as error:
         return replace(
-            study, notes=(*study.notes, f"The case does not run without the swept values: {error}")
+            study,
+            notes=(
+                *study.notes,
+                Note("base_case_fails", f"The case does not run without the swept values: {error}"),
+            ),
         )
 
 
@@ -199,14 +217,8 @@ def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool 
         runs = pd.DataFrame(
             dict(_run_columns(job, design, rows, None if whole else [settings["output"]])), copy=False
         )
-        study = _study_from_runs(
-            job,
-            settings,
-            runs,
-            scope_notes(
-                job, "finance" if isinstance(job, FinanceJob) else "sweep", _case_columns(design), rows
-            ),
-        )
+        purpose = "finance" if isinstance(job, FinanceJob) else "sweep"
+        study = _study_from_runs(job, settings, runs, scope_notes(job, purpose, _case_columns(design), rows))
         if running.out is not None:
             study = _with_base_run(study) if job.stage == "plant" else study
             with store.creating(running.out, "sweep") as file:

@@ -14,11 +14,14 @@ from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.errors import InputError
 from yieldengine.prices import Prices
+from yieldengine.results.notes import as_background, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.studies.finance import finance
 from yieldengine.studies.finance.cash_flow import FIGURES, terms_of
+from yieldengine.studies.finance.study import NO_RISK_FIGURES
 from yieldengine.studies.sizing.search.designs import OBJECTIVES, Designs, Ranges, design_at
 from yieldengine.studies.sizing.search.optimiser import best_of, search
+from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
@@ -90,25 +93,27 @@ def _end_of_flat_range(at: Floats, slack: Floats) -> float:
 
 def _profiles(designs: Designs, centre: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each key with the range over which the optimum is flat, and the designs that show it."""
-    keys, lines, least = [], [], designs(centre[None])[1][0, 0]
+    keys, lines = [], []
+    least = designs(centre[None])[1][0, 0]
     for number, key in enumerate(designs.keys):
         points, values = designs(_points_along_key(centre, number))
         rows, best = [designs.row_at(point) for point in points], designs.values_at(centre)[key]
-        at, slack = (
-            np.array([row[key] for row in rows], float),
-            least + _flatness_margin(designs, centre) - values[:, 0],
-        )
+        at = np.array([row[key] for row in rows], float)
+        slack = least + _flatness_margin(designs, centre) - values[:, 0]
         place = int(abs(at - best).argmin())
         bound = (
             "lower" if centre[number] < _AT_A_BOUND else "upper" if centre[number] > 1 - _AT_A_BOUND else ""
         )
         keys.append(
-            {"key": key, "low": designs.low[number], "high": designs.high[number], "best": float(best)}
-            | {
+            {
+                "key": key,
+                "low": designs.low[number],
+                "high": designs.high[number],
+                "best": float(best),
                 "flat_from": _end_of_flat_range(at[place::-1], slack[place::-1]),
                 "flat_to": _end_of_flat_range(at[place:], slack[place:]),
+                "on_bound": bound,
             }
-            | {"on_bound": bound}
         )
         for value, row, judged in zip(at, rows, values, strict=True):
             shown = {name: row.get(name, np.nan) for name in dict.fromkeys((designs.objective, "investment"))}
@@ -118,40 +123,60 @@ def _profiles(designs: Designs, centre: Floats) -> tuple[pd.DataFrame, pd.DataFr
     return pd.DataFrame(keys), pd.DataFrame(lines)
 
 
-def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.DataFrame) -> Iterator[str]:
+def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.DataFrame) -> Iterator[Note]:
     row = designs.row_at(centre)
     for name, sign, bound in designs.limits:
         if not sign * (row[name] - bound) >= 0:
             word = "at least" if sign > 0 else "at most"
             nearest = f"{name} = {row[name]:.4g}, not {word} {bound:g}"
-            yield f"No design that was tried meets the limits. The nearest has {nearest}."
+            yield Note(
+                "limits_not_met",
+                f"No design that was tried meets the limits. The nearest has {nearest}.",
+                "warning",
+            )
     for key, bound, low in zip(keys["key"], keys["on_bound"], keys["low"], strict=True):
         if bound == "lower" and not low:
-            yield f"The best {key} lies on its lower bound of zero, so the best design does without it."
+            yield Note(
+                "optimum_at_zero",
+                f"The best {key} lies on its lower bound of zero, so the best design does without it.",
+                "warning",
+            )
         elif bound:
-            yield f"The best {key} lies on its {bound} bound, so a wider range may hold a better design."
+            yield Note(
+                "optimum_on_bound",
+                f"The best {key} lies on its {bound} bound, so a wider range may hold a better design.",
+                "warning",
+            )
     for key, line in lines.groupby("key", sort=False):
         if line["investment"].nunique() == 1 and not str(key).startswith(("finance", "economics")):
-            yield f"{key} does not change the investment, so the search takes it to be free of cost."
+            yield Note(
+                "key_is_free",
+                f"{key} does not change the investment, so the search takes it to be free of cost.",
+                "warning",
+            )
 
 
 def _limits_missed_over_life(
     designs: Designs, row: Mapping[str, Any], full: Mapping[str, Any]
-) -> Iterator[str]:
+) -> Iterator[Note]:
     """The limits that the search's estimate of a life meets, and the life that is simulated in full does not."""
     for name, sign, bound in designs.limits:
         found = full[name]
         if sign * (row[name] - bound) >= 0 and (found is None or sign * (found - bound) < -1e-9 * abs(bound)):
             has = f"no {name}" if found is None else f"{name} = {found:.6g}"
             yield (
-                f"The search estimated {name} at {row[name]:.6g}, but the best design's whole life has {has}, which "
-                f"misses the limit of {bound:g}. Search again with a slightly stricter limit."
+                Note(
+                    "limit_missed_over_life",
+                    f"The search estimated {name} at {row[name]:.6g}, but the best design's whole life has "
+                    f"{has}, which misses the limit of {bound:g}. Search again with a slightly stricter limit.",
+                    "warning",
+                )
             )
 
 
 def _scope_notes(
     case: Case, designs: Designs, centre: Floats, weather: Weather, prices: Prices | None
-) -> list[str]:
+) -> list[Note]:
     """What cannot act, or is held fixed, from end to end of each key's line."""
     ends = [point for k in range(len(centre)) for point in _points_along_key(centre, k)[[0, -1]]]
     cases = [
@@ -160,7 +185,10 @@ def _scope_notes(
     uses = [Use(each, (weather,), prices, "finance", varies=True) for each in cases]
     errors = [row["error"] for row in designs.rows.values() if "error" in row]
     failed = [
-        f"{len(errors)} of {len(designs.rows)} designs could not be run. The first: {e}" for e in errors[:1]
+        Note(
+            "designs_failed", f"{len(errors)} of {len(designs.rows)} designs could not be run. The first: {e}"
+        )
+        for e in errors[:1]
     ]
     return [
         *failed,
@@ -189,7 +217,8 @@ def design_search(
         )
         raise InputError(f"No design in these ranges could be judged. {why}")
     centre = _recentred(designs, points[best_of(values)])
-    (keys, lines), best, row = _profiles(designs, centre), designs.values_at(centre), designs.row_at(centre)
+    keys, lines = _profiles(designs, centre)
+    best, row = designs.values_at(centre), designs.row_at(centre)
     life = finance(design_at(case, best), weather, prices, samples=0, workers=workers)
     summary: dict[str, Any] = {"case": case.name, "method": "vary", "strategy": case.operation.strategy}
     summary |= {"objective": objective, "designs": len(designs.rows), **best}
@@ -205,20 +234,14 @@ def design_search(
     columns = dict.fromkeys((*vary, objective, *_SHOWN, *(name for name, _, _ in limits)))
     surface = pd.DataFrame(designs.rows.values()).reindex(columns=list(columns)).astype(float)
     tables = {"keys": keys, "profiles": lines, "surface": surface, "cash_flow": life["cash_flow"]}
-    risk = "There are no lenders' tests"
-    warnings = (
+    notes = [
         *missed,
         *_warnings(designs, centre, keys, lines),
-        *(text for text in life.warnings if risk not in text),
-    )
-    notes = (
-        *warnings,
-        *_scope_notes(case, designs, centre, weather, prices),
-        *(n for n in life.notes if risk not in n),
-    )
+        *as_background(_scope_notes(case, designs, centre, weather, prices)),
+        *(note for note in life.notes if code_of(note) != NO_RISK_FIGURES),  # a search never draws lifetimes
+    ]
     settings = {"vary": {key: list(ends) for key, ends in vary.items()}, "objective": objective, "runs": runs}
     settings |= {"at_least": dict(at_least), "at_most": dict(at_most), "seed": seed}
-    said = tuple(dict.fromkeys(notes))
     return Study(
-        "sizing", summary, tables, settings, case, (weather,), prices, life.run, said, warnings=warnings
+        "sizing", summary, tables, settings, case, (weather,), prices, life.run, warnings_first(notes)
     )
