@@ -1,4 +1,4 @@
-"""A hub over a period: window after window, and the tables that come of it."""
+"""Solving a hub over a period, one window after another, and making the study's tables."""
 
 import datetime as dt
 
@@ -23,7 +23,10 @@ _MOST_NAMED = 5
 
 
 def _solve_windows(hub: Hub, conditions: Conditions, progress: Progress | None) -> tuple[pd.DataFrame, ...]:
-    """Flows, states and windows. No window looks past the period, and the one that reaches its end is kept whole."""
+    """Solve one window after another, and return the flows, the stores' levels and a row for each window.
+
+    No window looks past the end of the period. The one that reaches the end is kept whole.
+    """
     solver, count = hub.solver, len(conditions.hours)
     advance_h = solver.advance_h or (24 if solver.horizon_h > 24 else solver.step_minutes / 60)
     horizon, advance = (round(60 * hours / solver.step_minutes) for hours in (solver.horizon_h, advance_h))
@@ -57,6 +60,7 @@ def of_carrier(flows: pd.DataFrame, carrier: str) -> pd.DataFrame:
 
 
 def _costs(hub: Hub, conditions: Conditions, flows: pd.DataFrame) -> pd.DataFrame:
+    """For each resource, the amounts that were available, taken and sold, and its net cost."""
     rows = []
     for name, source in conditions.sources.items():
         amounts = flows[f"{source.carrier}.{name}"].to_numpy() * conditions.hours
@@ -71,7 +75,10 @@ def _costs(hub: Hub, conditions: Conditions, flows: pd.DataFrame) -> pd.DataFram
 
 
 def _shortfalls(hub: Hub, flows: pd.DataFrame) -> pd.DataFrame:
-    """It checks each balance on the way. A shortfall below zero is a surplus that has nowhere to go."""
+    """A row for each step and carrier whose demand is not met. A negative shortfall is a surplus with no use.
+
+    It raises ConvergenceError if the solver left a carrier out of balance.
+    """
     rows = []
     for name, carrier in hub.carriers.items():
         own = of_carrier(flows, name)
@@ -95,6 +102,7 @@ def _shortfalls(hub: Hub, flows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _shortfall_notes(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame, sliding: bool) -> list[Note]:
+    """Notes on unmet demand, and on stores that end emptier than they began."""
     notes = []
     for carrier, own in shortfalls.groupby("carrier"):
         first = ", ".join(

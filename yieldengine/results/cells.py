@@ -26,7 +26,10 @@ STYLES: dict[str, dict[str, Any]] = {  # as XlsxWriter's `add_format` takes them
 
 
 def number_format(name: str, values: ArrayLike) -> str:
-    """Excel's code for a column: four digits of its largest number, and where there is room three of its small ones."""
+    """Excel's number format for a column.
+
+    It shows four digits of the largest number and, where there is room, three digits of the small ones.
+    """
     sizes = np.abs(np.asarray(values, dtype=float))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     if "." in name:  # a key of the case, which is shown as it was given
@@ -43,13 +46,13 @@ def number_format(name: str, values: ArrayLike) -> str:
 
 
 def clean(text: str) -> str:
-    """Text that a cell can hold."""
+    """The text as a cell can hold it: without characters that XML forbids, and cut to Excel's limit."""
     text = _NOT_XML.sub("\ufffd", text)
     return text if len(text) <= _CELL_CHARACTERS else text[: _CELL_CHARACTERS - 1] + "…"
 
 
 def _content(value: Any, styles: Mapping[str, str]) -> str:
-    """What follows a cell's address in its XML, for a value of any kind. A number has a format of its own."""
+    """The XML that follows a cell's address, for a value of any type. A number gets a format of its own."""
     value = value.item() if isinstance(value, np.number | np.bool_) else value
     if pd.isna(value) is True or (isinstance(value, str) and not value):
         return "/>"
@@ -64,7 +67,7 @@ def _content(value: Any, styles: Mapping[str, str]) -> str:
 
 
 class SheetColumn:
-    """`code` is the number format of a column of numbers or times, and None for any other."""
+    """One column of a worksheet. `code` is its number format if it holds numbers or times, and otherwise None."""
 
     def __init__(self, name: str, values: pd.Series) -> None:
         self.name, self.code = name, None
@@ -78,7 +81,7 @@ class SheetColumn:
 
     @property
     def width(self) -> int:
-        """In characters. A number that is wider than its column would be shown as ####."""
+        """The column's width in characters. Excel shows a number that is wider than its column as ####."""
         if self.code is None:
             widest = max((len(str(value)) for value in self.values[:1000]), default=0)
             return max(len(self.name), min(widest, 100), 12) + 2

@@ -41,12 +41,13 @@ def check_target(path: Path) -> None:
 
 
 def _key_value_table(values: Mapping[str, Any]) -> pd.DataFrame:
+    """A summary or settings as a table of keys and values. A list or a dict is written as JSON."""
     flat = [json.dumps(v) if isinstance(v, list | tuple | dict) else v for v in values.values()]
     return pd.DataFrame({"key": list(values), "value": pd.Series(flat, dtype=object)})
 
 
 def _table_builders(result: Result | Study) -> dict[str, Callable[[], pd.DataFrame]]:
-    """Each table by name, built only if it is asked for."""
+    """For each table's name, a function that builds it, so that only the tables that are asked for are built."""
     found: dict[str, Callable[[], pd.DataFrame]] = {"summary": partial(_key_value_table, result.summary)}
     if isinstance(result, Result):
         names = ["monthly", "losses", "series", *(["windows"] if len(result.windows) else [])]
@@ -63,11 +64,12 @@ def _table_builders(result: Result | Study) -> dict[str, Callable[[], pd.DataFra
 
 
 def _index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
+    """The table with a named index as its first column, and without an unnamed one."""
     return frame.reset_index(drop=frame.index.name is None or frame.index.name in frame.columns)
 
 
 def _escape_formula(value: Any) -> Any:
-    """CSV has no types, so text that a spreadsheet would compute gets a leading apostrophe."""
+    """Put an apostrophe before text that a spreadsheet would take for a formula, since CSV has no types."""
     return f"'{value}" if isinstance(value, str) and LIKE_A_FORMULA.match(value) else value
 
 
@@ -101,7 +103,7 @@ def _file_name(name: str) -> str:
 
 
 def _write_folder(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
-    """No file takes its place until all are written."""
+    """Write a CSV file for each table. No earlier file is replaced until all the new ones are written."""
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:

@@ -1,4 +1,4 @@
-"""The HDF5 container that every kind of result shares: its header, its tables and its documents."""
+"""The HDF5 container that every kind of result shares: its header, and how arrays, text and tables are stored."""
 
 import json
 import os
@@ -47,6 +47,7 @@ _UNITS = {
 
 
 def unit_of(name: str) -> str:
+    """The unit that a column's name ends with, or "1" if it has none."""
     return next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "1")
 
 
@@ -55,7 +56,7 @@ def write_header(file: h5py.File, kind: str) -> None:
 
 
 def check_name(path: Path) -> None:
-    """Refuse a name that promises another format."""
+    """Refuse a file name whose suffix is that of another format, such as .xlsx."""
     if advice := _OTHER_FORMS.get(path.suffix.lower()):
         raise InputError(
             f"{path}: a result is an HDF5 file, not {path.suffix}; name it {path.stem}.h5, and {advice}."
@@ -64,9 +65,9 @@ def check_name(path: Path) -> None:
 
 @contextmanager
 def creating(path: str | os.PathLike[str], kind: str, overwrite: bool = False) -> Iterator[h5py.File]:
-    """A new result file, which appears at `path` only when it is whole.
+    """Open a new result file for writing. It appears at `path` only when it is whole.
 
-    Without `overwrite`, it replaces a study only if it was given that study's attribute `fingerprint`.
+    Without `overwrite`, it replaces a study only if the caller gave it that study's attribute `fingerprint`.
     """
     target = Path(path)
     check_name(target)
@@ -83,7 +84,7 @@ def creating(path: str | os.PathLike[str], kind: str, overwrite: bool = False) -
 
 @contextmanager
 def opening(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
-    """An existing result file. Whatever shows it to be damaged becomes one InputError."""
+    """Open a result file for reading. Any sign of damage, there or in the caller's block, becomes an InputError."""
     if not Path(path).is_file():
         raise InputError(f"{path}: no such result file; check the path.")
     try:
@@ -108,7 +109,7 @@ def opening(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
 
 
 def write_array(group: h5py.Group, name: str, values: NDArray[Any], units: str | None = None) -> h5py.Dataset:
-    """Numbers or text, compressed and under a checksum."""
+    """Write an array of numbers or text, compressed and with a checksum."""
     if values.dtype.kind in "OUT":
         codes, texts = pd.factorize(values, use_na_sentinel=False)
         encoded = np.array([str(text).encode() for text in texts], dtype="S")[codes]
@@ -141,7 +142,10 @@ def read_json(dataset: h5py.Dataset) -> Any:
 
 
 def write_summary(group: h5py.Group, summary: dict[str, Any]) -> None:
-    """As attributes for a quick look, and as JSON, which keeps order and types and has a checksum."""
+    """Write a summary twice: as attributes for a quick look, and as JSON, which keeps its order and types.
+
+    Only the JSON has a checksum.
+    """
     child = group.create_group("summary")
     child.attrs.update({name: value for name, value in summary.items() if value is not None})
     write_json(child, "json", summary)
@@ -150,7 +154,10 @@ def write_summary(group: h5py.Group, summary: dict[str, Any]) -> None:
 def write_columns(
     parent: h5py.Group, name: str, columns: Iterable[tuple[str, NDArray[Any]]], index: str | None = None
 ) -> h5py.Group:
-    """A group with one dataset a column. They are taken one at a time, so a table need not be in memory."""
+    """Write a table as a group with one dataset for each column.
+
+    The columns are taken one at a time, so the whole table need not be in memory.
+    """
     group, names = parent.create_group(name), []
     for column, values in columns:
         write_array(group, column.replace("/", "_"), values)
@@ -160,7 +167,7 @@ def write_columns(
 
 
 def write_frame(parent: h5py.Group, name: str, frame: pd.DataFrame) -> None:
-    """A time index becomes Unix seconds, with its zone as an attribute."""
+    """Write a DataFrame. A time index becomes Unix seconds, with its time zone as an attribute."""
     index = frame.index
     group = write_columns(
         parent, name, ((column, frame[column].to_numpy()) for column in frame.columns), index.name
@@ -175,6 +182,7 @@ def write_frame(parent: h5py.Group, name: str, frame: pd.DataFrame) -> None:
 
 
 def read_frame(group: h5py.Group) -> pd.DataFrame:
+    """The DataFrame that `write_frame` or `write_columns` wrote."""
     layout = read_json(group["_columns"])
     frame = pd.DataFrame(
         {column: read_array(group[column.replace("/", "_")]) for column in layout["columns"]}

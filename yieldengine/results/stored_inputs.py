@@ -1,4 +1,4 @@
-"""A result's inputs inside its file, whole, so that the file alone is enough to run it again."""
+"""Writing and reading a result's inputs. Its file holds them whole, so that the file alone can be run again."""
 
 import hashlib
 from collections.abc import Iterator
@@ -21,6 +21,7 @@ from yieldengine.weather import Location, Repair, Weather
 
 
 def _numeric_tables(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each table of numbers among a case's values, as an array, with its path in the file."""
     for name, value in values.items():
         if isinstance(value, dict):
             yield from _numeric_tables(value, f"{prefix}{name}/")
@@ -29,7 +30,7 @@ def _numeric_tables(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[
 
 
 def write_case(parent: h5py.Group, case: Case) -> None:
-    """The resolved case as TOML, and its tables once more as arrays, for readers without a TOML parser."""
+    """Write the resolved case as TOML, and its tables once more as arrays, for readers without a TOML parser."""
     group, text = parent.create_group("case"), case.to_toml()
     write_text(group, "toml", text)
     group.attrs["sha256"] = hashlib.sha256(text.encode()).hexdigest()
@@ -44,6 +45,7 @@ def read_case(parent: h5py.Group) -> Case:
 
 
 def write_weather(parent: h5py.Group, name: str, weather: Weather) -> None:
+    """Write a weather record: an array for each column, and its other fields as JSON in `about`."""
     group = parent.create_group(name)
     group.attrs.update(source=weather.source, sha256=weather.sha256)
     about = {item.name: getattr(weather, item.name) for item in fields(weather)}

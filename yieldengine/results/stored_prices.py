@@ -1,4 +1,4 @@
-"""A price series inside a result file, whole."""
+"""Writing and reading the price series inside a result file."""
 
 from dataclasses import asdict, fields
 

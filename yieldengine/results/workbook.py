@@ -31,7 +31,10 @@ class _Rows:
     span: range
 
     def fill(self, sheet: str) -> Iterator[tuple[str, int]]:
-        """The sheet's XML in pieces, each with its count of rows. They take the place of the row of sample styles."""
+        """The sheet's XML in pieces, each with its count of rows.
+
+        The table's rows replace row 2 of `sheet`, whose blank cells are there to show the number of each style.
+        """
         head, samples, tail = re.split(r'(<row r="2".*?</row>)', sheet, maxsplit=1)
         numbered = dict(re.findall(r'<c r="([A-Z]+)2"(?: s="(\d+)")?', samples))
         styles = {name: numbered[xl_col_to_name(at)] or "0" for at, name in enumerate(STYLES)}
@@ -50,7 +53,10 @@ class _Rows:
 
 
 def _columns(table: pd.DataFrame) -> Iterator[SheetColumn]:
-    """Excel's times have no zone: each becomes its wall-clock time, beside its offset from UTC."""
+    """The sheet's columns for a table.
+
+    Excel's times have no zone, so a time becomes two columns: its wall-clock time, and its offset from UTC.
+    """
     for name, values in table.items():
         if isinstance(values.dtype, pd.DatetimeTZDtype):
             local = values.dt.tz_localize(None)
@@ -74,6 +80,7 @@ class Workbook:
         self._rows: dict[str, _Rows] = {}
 
     def _free_name(self, name: str) -> str:
+        """The name, cut to Excel's length, and with a number if another sheet already has it."""
         taken = {sheet.name.lower() for sheet in self.excel.worksheets()}
         names = (name[:27] + (f"_{number}" if number > 1 else "") for number in range(1, len(taken) + 2))
         return next(one for one in names if one.lower() not in taken)
@@ -95,7 +102,7 @@ class Workbook:
             self._rows[member] = _Rows(columns, range(first, min(first + SHEET_ROWS, len(table))))
 
     def save(self, path: Path, progress: Progress | None = None) -> None:
-        """Write the book, once. `progress` is told of the tables' rows."""
+        """Write the workbook to a file. It can be saved only once. `progress` counts the tables' rows."""
         self.excel.close()
         done, total = 0, sum(len(rows.span) for rows in self._rows.values())
         with (

@@ -17,6 +17,7 @@ from yieldengine.support.files import study_in
 
 
 def write_run(group: h5py.Group, result: RunRecord) -> None:
+    """Write a run into an open file, or into the group `run` of a study's file."""
     store.write_summary(group, result.summary)
     store.write_json(group, "notes", result.notes)
     write_note_codes(group, result.notes)
@@ -47,7 +48,7 @@ def save_run(result: RunRecord, path: str | os.PathLike[str], overwrite: bool = 
 def write_study(
     file: h5py.Group, study: StudyRecord, streamed: Mapping[str, Iterable[tuple[str, Any]]] | None = None
 ) -> None:
-    """`streamed` gives columns to write in place of a table's own."""
+    """Write a study into an open file. For a table named in `streamed`, those columns are written instead."""
     file.attrs["engine_version"] = study.engine_version
     store.write_summary(file, study.summary)
     store.write_json(file, "settings", study.settings)

@@ -27,7 +27,7 @@ def _percent(share: float) -> str:
 
 
 def coverage_warning(summary: Mapping[str, Any]) -> str:
-    """Nothing, if the test covers most of its period's hours and most of its production."""
+    """A warning if the test leaves out much of its period's hours or production; otherwise ""."""
     compared = summary["compared_h"]
     period = summary.get("period_h", compared + summary["excluded_h"] + summary["missing_h"])
     energy, outside = summary.get("energy_coverage"), summary.get("outside_h", 0.0)
@@ -46,7 +46,10 @@ def coverage_warning(summary: Mapping[str, Any]) -> str:
 
 
 def weather_warning(weathers: Sequence[Weather], compared: Readings) -> str:
-    """A stopped sun tracker lowers what is expected, and so passes a plant that should fail."""
+    """A warning if the sun tracker seems to have stopped on any compared day; otherwise "".
+
+    A stopped tracker lowers the expected energy, and so can pass a plant that should fail.
+    """
     found = []
     for weather in (weather for weather in weathers if "ghi" in weather.columns):
         starts = weather.edges_s[:-1]
@@ -63,9 +66,10 @@ def weather_warning(weathers: Sequence[Weather], compared: Readings) -> str:
 def energy_balance(
     case: Case, runs: Sequence[Result], compared: Readings, quantity: str, others: pd.DataFrame
 ) -> dict[str, float | None]:
-    """Sun, other heat, own use and efficiency over the compared intervals.
+    """The solar energy, non-solar heat, own consumption and net efficiency over the compared intervals.
 
-    `others` has the metered mean power of `consumption_mw` and `non_solar_mw` in them, where those are metered.
+    `others` has the metered mean power of `consumption_mw` and `non_solar_mw` in those intervals, where they are
+    metered.
     """
 
     def modelled(*columns: str) -> float:
@@ -119,7 +123,7 @@ def ratio_uncertainty(
 
 
 def warnings_of(summary: Mapping[str, Any]) -> list[Note]:
-    """What a reader must know before the verdict. It serves files of earlier versions too."""
+    """What a reader must know before the verdict. It needs only the summary, so it serves earlier files too."""
     found = [
         Note(OTHER_VERSION, summary.get("version_warning", "")),
         Note("low_coverage", coverage_warning(summary)),

@@ -1,4 +1,4 @@
-"""What an acceptance test left out or assumed, in words."""
+"""Notes on how an acceptance test modelled the plant."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -10,6 +10,7 @@ from yieldengine.support.notes import Note, code_of
 
 
 def plant_notes(case: Case, runs: Sequence[Result], summary: Mapping[str, Any]) -> Iterator[Note]:
+    """Notes on the outages, restarts, ageing, non-solar heat and uncertainties that the test assumed."""
     service = case.service
     if service and (service.forced_outage_rate or service.curtailment_rate or service.ramp_up):
         yield Note(

@@ -1,4 +1,4 @@
-"""The contract test: a frozen case on a period's measured weather, against the meter."""
+"""The contract test: the agreed case is run on a period's measured weather, and compared with the meter."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -49,7 +49,10 @@ def _check_terms(terms: Mapping[str, Any]) -> None:
 def _other_meter(
     name: str, meter: pd.Series, readings: Readings, kept: NDArray[np.bool_]
 ) -> tuple[Floats, list[Note]]:
-    """Its mean MW in the main meter's intervals, of which it must have all that are compared; and notes."""
+    """A second meter's mean MW in the main meter's intervals, and the notes from reading it.
+
+    It must have a reading in every interval that is compared.
+    """
     other = readings_of(meter, readings.zone, period=readings.period)
     mw = other.at(readings.start_s)
     if not readings.period and other.hours[0] != readings.hours[0]:
@@ -63,6 +66,7 @@ def _other_meter(
 
 
 def _totals(compared: Readings, expected_mwh: Floats, form: str, name: str) -> pd.DataFrame:
+    """Expected and metered energy, and their ratio, summed by the date format `form`, such as "%Y-%m"."""
     energies = {"expected_mwh": expected_mwh, "metered_mwh": compared.mwh, "compared_h": compared.hours}
     days, of_day = np.unique(compared.index.tz_localize(None).to_numpy("datetime64[D]"), return_inverse=True)
     labels = pd.DatetimeIndex(days).strftime(form)[of_day].rename(name)
@@ -72,7 +76,7 @@ def _totals(compared: Readings, expected_mwh: Floats, form: str, name: str) -> p
 
 
 def _calendar_tables(compared: Readings, runs: Sequence[Result], column: str) -> dict[str, pd.DataFrame]:
-    """A monthly meter says nothing of days, so they show the model alone."""
+    """The daily, monthly and yearly totals. With a monthly meter, the days show only the model."""
     expected, days = energy_in(compared, runs, column), compared
     if compared.period == "month":
         days = replace(compared, period="day", mw=compared.mw * np.nan).within([run.weather for run in runs])
@@ -85,6 +89,7 @@ def _calendar_tables(compared: Readings, runs: Sequence[Result], column: str) ->
 
 
 def _pass_or_fail(case: Case, expected: float, metered: float, terms: Mapping[str, Any]) -> dict[str, Any]:
+    """The summary's first figures: whether the plant passed, its shortfall and the damages."""
     if not expected > 0:
         raise InputError(
             "The model makes nothing in the hours that are left to compare; lengthen the period."
@@ -107,6 +112,7 @@ def _pass_or_fail(case: Case, expected: float, metered: float, terms: Mapping[st
 def _coverage(
     readings: Readings, status: NDArray[np.object_], runs: Sequence[Result], outside: Readings
 ) -> dict[str, Any]:
+    """The hours that were compared, excluded and missing, and the compared share of the time and the generation."""
     hours = weather_hours(readings, [run.weather for run in runs])
     gross = energy_in(readings, runs, "gross_mw", *GENERATOR_SERIES)
     compared, excluded = status == "compared", status == "excluded"
@@ -277,7 +283,7 @@ def acceptance(
 
 
 def with_drift(study: Study, drift: Drift | None) -> Study:
-    """The test, headed by how far its frozen file has moved since the version that stored it."""
+    """The test, with how far its agreed file's figures have moved in this version at the head of its summary."""
     if drift is None:
         return study
     head = {
@@ -292,7 +298,10 @@ def with_drift(study: Study, drift: Drift | None) -> Study:
 
 
 def acceptance_again(stored: Study) -> Study:
-    """A stored test, from what it holds. The frozen file is not among that, so its drift is carried over."""
+    """Run a stored test again from what its file holds.
+
+    The file of the agreed case is not stored with it, so that file's drift is copied and not worked out again.
+    """
     assert stored.case and stored.run
     table, settings = stored["meter"], stored.settings
     meter = pd.concat([stored[name].meter_mw for name in ("meter", "outside") if name in stored.tables])

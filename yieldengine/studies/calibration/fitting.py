@@ -1,4 +1,8 @@
-"""Bounded least squares that sets outages aside. It knows a model only as energies for places between 0 and 1."""
+"""A bounded least-squares fit that leaves out the periods of outages.
+
+It knows the model only as a function from places to each period's energy. A place is a key's position within its
+bounds, from 0 at the low one to 1 at the high one.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -20,7 +24,11 @@ _SD_OF_MEDIAN = 1.4826
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`gain` takes out of the model what the periods set aside have used of its flat allowance for outages."""
+    """The fitted places, and which periods were `kept` in the fit.
+
+    The model makes a flat allowance for outages in every period. `gain` is the factor that removes as much of that
+    allowance as the periods that were left out account for.
+    """
 
     places: Floats
     kept: Mask
@@ -29,6 +37,7 @@ class Fit:
 
 
 def slopes(model: Model, places: Floats, central: bool = False) -> Floats:
+    """The change of each period's energy with each key's place, by finite differences: [period, key]."""
     columns = []
     for step in _STEP * np.eye(len(places)):
         if central:
@@ -40,7 +49,7 @@ def slopes(model: Model, places: Floats, central: bool = False) -> Floats:
 
 
 def _robust_sd(modelled: Floats, metered: Floats) -> float:
-    """A standard deviation that outages do not move, over the periods with sun."""
+    """The standard deviation of the errors in sunny periods, from their median so that outages do not move it."""
     sunny = modelled >= _OUTAGE_OF_MEAN * modelled.mean()
     return max(
         _SD_OF_MEDIAN * float(np.median(np.abs(modelled - metered)[sunny])), 1e-4 * np.abs(metered).mean()
@@ -48,24 +57,28 @@ def _robust_sd(modelled: Floats, metered: Floats) -> float:
 
 
 def _in_service(modelled: Floats, metered: Floats) -> Mask:
-    """False where the plant was out and the model was not, or the other way round."""
+    """For each period, False if the plant was out and the model was not, or the other way round."""
     least = max(_OUTAGE_SD * _robust_sd(modelled, metered), _OUTAGE_OF_MEAN * modelled.mean())
     one_out = (metered < _OUTAGE_RATIO * modelled) | (modelled < (1 - _OUTAGE_RATIO) * metered)
     return ~(one_out & (np.abs(modelled - metered) > least))
 
 
 def lost_share(modelled: Floats, metered: Floats, kept: Mask) -> float:
-    """What the periods set aside cost, as a share of all that the plant would have made."""
+    """The energy lost in the periods that were left out, as a share of all that the plant would have made."""
     return float((modelled - metered)[~kept].sum() / modelled.sum())
 
 
 def _gauss_newton_step(matrix: Floats, errors: Floats, places: Floats) -> Floats:
-    """Where a Gauss-Newton step within the bounds leads."""
+    """The places after one Gauss-Newton step that stays within the bounds."""
     return np.asarray(lsq_linear(matrix, matrix @ places - errors, (0, 1), "bvls").x.clip(0, 1))
 
 
 def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> Fit:
-    """Moving a key across its whole range costs as much as one ordinary error, which settles only ties."""
+    """One least-squares fit to the periods that `last` kept, starting from its places.
+
+    A weak pull towards the case's `own` places settles ties: moving a key across its whole range costs as much as one
+    ordinary error.
+    """
     kept, gain = last.kept, last.gain
     scale = _robust_sd(gain * model(last.places)[kept], metered[kept])
     if loss != "linear":
@@ -86,9 +99,8 @@ def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> 
         max_nfev=_MOST_STEPS,
     )
     tried = [found.x - 1]
-    if (
-        loss == "linear"
-    ):  # a trust region can stall at the jump that one more start makes; full steps cross it
+    # A trust region can stall at the jump that one more turbine start makes; full steps cross it.
+    if loss == "linear":
         matrix = np.vstack([gain * slopes(model, tried[0], central=True)[kept] / scale, np.eye(len(own))])
         for _ in range(_FULL_STEPS):
             tried.append(_gauss_newton_step(matrix, errors(tried[-1]), tried[-1]))
@@ -97,7 +109,10 @@ def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> 
 
 
 def fit_to_meter(model: Model, metered: Floats, own: Floats, availability: float | None) -> Fit:
-    """`availability` is the flat factor for outages within the model. With None, no period is set aside."""
+    """Fit the model to the meter, finding the outages and fitting again until they no longer change.
+
+    `availability` is the model's own flat factor for outages. With None, no period is left out.
+    """
     fit = _solve(model, metered, own, Fit(own, np.ones(len(metered), bool)), "soft_l1")
     scale = 0.0
     for number in range(_MOST_PASSES):

@@ -17,7 +17,7 @@ _MOST_KEYS_BY_MONTH = 2  # months show a level and a season, however many there 
 
 @dataclass(frozen=True, eq=False)
 class FittedKeys:
-    """The fit works on places between 0, the low bound, and 1, the high one."""
+    """The keys to fit, with their bounds. The fit works on places, from 0 at the low bound to 1 at the high one."""
 
     names: list[str]
     low: Floats
@@ -33,12 +33,16 @@ class FittedKeys:
         )
 
     def values(self, places: Floats) -> dict[str, float]:
+        """The case values at these places."""
         found = self.low + places * self.width
         return {name: float(f"{value:.12g}") for name, value in zip(self.names, found, strict=True)}
 
 
 def default_bounds(case: Case, quantity: str, periods: int, monthly: bool) -> Bounds:
-    """As many of the collector's usual keys as the meter can carry. Each range takes in the case's own value."""
+    """The usual keys to fit for this plant, as many as the meter has periods for, with their bounds.
+
+    Each range is widened to include the case's own value.
+    """
     of_collector: list[tuple[str, tuple[float, float]]] = []
     of_others: list[tuple[str, tuple[float, float]]] = []  # or the thermal plant would take on their errors
     for part, keys in parts_of(case):
@@ -55,6 +59,7 @@ def default_bounds(case: Case, quantity: str, periods: int, monthly: bool) -> Bo
 
 
 def checked_bounds(case: Case, fit: Mapping[str, Sequence[float]]) -> Bounds:
+    """The user's bounds as pairs of floats. Bad bounds, and keys that cannot be fitted, are refused."""
     if not isinstance(fit, Mapping) or not fit:
         raise InputError('fit must give each key its bounds, such as {"trough.cleanliness": (0.8, 1)}.')
     bounds = {}

@@ -1,4 +1,4 @@
-"""What a reader of a calibration must be told."""
+"""A calibration's warnings and notes."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -14,6 +14,7 @@ _NO_GAIN = 0.001
 
 
 def fit_warnings(summary: Mapping[str, Any], values: pd.DataFrame, index: pd.PeriodIndex) -> Iterator[Note]:
+    """Warnings that the fit is poor, or rests on too little of the meter."""
     if not summary["converged"]:
         yield Note(
             "fit_not_converged",
@@ -62,6 +63,7 @@ def fit_warnings(summary: Mapping[str, Any], values: pd.DataFrame, index: pd.Per
 
 
 def fit_notes(summary: Mapping[str, Any], values: pd.DataFrame, aside: pd.PeriodIndex) -> Iterator[Note]:
+    """Notes on the outages that were left out, and on the keys that the meter cannot determine."""
     if len(aside):
         yield (
             Note(

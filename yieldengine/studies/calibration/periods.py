@@ -27,7 +27,11 @@ _BLOCKS = {
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    """Readings of less than a day are summed by day, since an error in one hour comes back in the next."""
+    """The days or months that are compared, and the one to which each meter reading belongs.
+
+    Readings of less than a day are summed by day, since energy that the model makes an hour early is missing an hour
+    later.
+    """
 
     readings: Readings
     index: pd.PeriodIndex
@@ -52,11 +56,12 @@ class Periods:
         return self.sums(self.readings.mwh)
 
     def modelled(self, case: Case) -> Floats:
+        """The case's energy in each period, in MWh."""
         runs = run_through(case.expected(), self.weathers, self.prices)
         return self.sums(metered_in(self.readings, runs, self.quantity))
 
     def blocks(self) -> tuple[str, NDArray[np.intp], pd.Index]:
-        """The longest kind of block of which the meter has enough; each period's block; and their names."""
+        """The longest kind of block of which the meter has enough, each period's block, and the blocks' names."""
         hours = self.sums(self.readings.hours)
         for kind, (frequency, full_h, least) in _BLOCKS.items():
             codes, names = self.index.asfreq(frequency).factorize()
@@ -71,7 +76,7 @@ class Periods:
 
 
 def period_ranges(periods: Iterable[pd.Period]) -> list[str]:
-    """Periods that follow one another are named together."""
+    """The periods as text, with each run of consecutive ones as "first to last"."""
     runs: list[list[pd.Period]] = []
     for period in periods:
         if runs and runs[-1][-1] + 1 == period:

@@ -13,7 +13,7 @@ _MOST_PERSISTENCE = 0.95
 
 
 def persistence(errors: Floats, ordinals: NDArray[np.int64]) -> float:
-    """The correlation of each period's error with the next one's, less the bias of a short record."""
+    """The correlation of each period's error with the next one's, corrected for the bias of a short record."""
     follows = np.diff(ordinals) == 1
     if not follows.any() or not errors.any():
         return 0.0
@@ -29,11 +29,11 @@ def information(
     blocks: NDArray[np.intp],
     least_sd: float,
 ) -> Floats:
-    """The inverse of the places' covariance, from the meter alone.
+    """The information matrix of the places (the inverse of their covariance), from the meter alone.
 
-    It is a sandwich estimate with two fillings, and takes the wider in every direction: errors that fade from
-    period to period, and the held-out errors summed by block, which show slow drifts. No error is taken as
-    smaller than `least_sd`.
+    It is a sandwich estimate. Two models of the errors are tried, and the wider is taken in every direction: errors
+    whose correlation fades from period to period, and the held-out errors summed by block, which show slow drifts. No
+    error is taken as smaller than `least_sd`.
     """
     count, keys = jacobian.shape
     basis, sizes, axes = np.linalg.svd(jacobian, full_matrices=False)
@@ -49,21 +49,23 @@ def information(
 
 
 def covariance(known: Floats, prior_sd: Floats | float = _RANGE_SD) -> Floats:
+    """The places' covariance, from the meter's information matrix and an independent prior on each."""
     return np.asarray(np.linalg.inv(known + np.eye(len(known)) / np.square(prior_sd)), dtype=float)
 
 
 def correlations(spread: Floats) -> Floats:
+    """The correlation matrix of a covariance matrix."""
     sd = np.sqrt(spread.diagonal())
     return np.asarray((spread / np.outer(sd, sd)).clip(-1, 1))
 
 
 def coverage_factor(blocks: int) -> float:
-    """Student's t for 95 %."""
+    """The standard deviations in half of a 95 % interval, by Student's t."""
     return float(stdtrit(max(blocks - 1, 2), 0.975))
 
 
 def confounded(spread: Floats) -> list[list[int]]:
-    """For each key, the others that can stand in for it."""
+    """For each key, the numbers of the other keys whose effect the meter cannot tell from its own."""
     matrix = correlations(spread)
     blurred = (np.linalg.inv(matrix).diagonal() > _CONFOUNDED) & (spread.diagonal() > _SHARP_SD**2)
     strength = np.abs(matrix - np.eye(len(matrix)))

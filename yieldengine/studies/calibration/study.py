@@ -1,4 +1,4 @@
-"""From a case, its weather and its meter to the calibrated case."""
+"""`calibrate`: fitting keys of a case to a plant's meter."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
@@ -31,7 +31,10 @@ _RESOLUTION = 0.002  # of the mean period: whole steps of starts and stops blur 
 
 
 def _bounds_of_active_keys(case: Case, bounds: Bounds, periods: Periods) -> Bounds:
-    """The keys that move the meter's quantity. Running both ends also shows that the bounds are allowed."""
+    """The bounds of those keys that change the metered quantity.
+
+    The case is run at both ends of each range, which also shows that it accepts the bounds.
+    """
     acting = {}
     for key, ends in bounds.items():
         try:
@@ -54,7 +57,10 @@ def _availability(case: Case) -> float:
 
 
 def _raised_outage_rate(case: Case, share: float) -> tuple[dict[str, float], list[Note]]:
-    """Outages that the fit left out must not be missing from the plant's future."""
+    """The forced outage rate that allows for a lost `share` of energy, and a note; or neither if none is needed.
+
+    The fit leaves the outages out, but the calibrated plant must still have them in its future.
+    """
     if 1 - share >= _availability(case) - 1e-4:
         return {}, []
     rate = min(round(1 - (1 - share) / case.value("grid.availability"), 4), _MOST_RATE)
@@ -69,6 +75,7 @@ def _raised_outage_rate(case: Case, share: float) -> tuple[dict[str, float], lis
 def _values_table(
     case: Case, bounds: Bounds, keys: FittedKeys, places: Floats, covariance: Floats, factor: float
 ) -> pd.DataFrame:
+    """A row for each key: its value before and after, its 95 % interval, and how well it is determined."""
     table = pd.DataFrame(bounds, ["lower_bound", "upper_bound"]).T.rename_axis("key")
     before = pd.Series([case.value(key) for key in bounds], table.index, float)
     sd = np.sqrt(covariance.diagonal())
@@ -93,6 +100,7 @@ def _values_table(
 
 
 def _bias_and_rmse(table: pd.DataFrame, column: str, prefix: str) -> dict[str, float]:
+    """The mean error and the root mean square error of a column, as shares of the mean metered energy."""
     errors, mean = table[column] - table.metered_mwh, table.metered_mwh.mean()
     return {
         f"{prefix}bias": float(errors.mean() / mean),
@@ -101,7 +109,7 @@ def _bias_and_rmse(table: pd.DataFrame, column: str, prefix: str) -> dict[str, f
 
 
 def _held_out_by_block(table: pd.DataFrame) -> tuple[pd.DataFrame, float]:
-    """The held-out totals, and their relative error's root mean square, weighted by energy."""
+    """The held-out totals of each block, and the root mean square of their relative errors, weighted by energy."""
     blocks = table[~table.outage].groupby("block").sum().drop(columns="outage")
     errors = blocks.held_out_mwh - blocks.metered_mwh
     size = np.maximum(blocks.metered_mwh.abs(), 0.1 * blocks.metered_mwh.mean())
@@ -112,7 +120,7 @@ def _held_out_by_block(table: pd.DataFrame) -> tuple[pd.DataFrame, float]:
 def _fit_case(
     case: Case, bounds: Bounds, periods: Periods, keep_outages: bool
 ) -> tuple[dict[str, Any], dict[str, Any], dict[str, pd.DataFrame], list[Note]]:
-    """The changes to the case, the figures, the tables and the notes."""
+    """Fit the keys, and return the changes to the case, the summary, the tables and the notes."""
     block, blocks, names = periods.blocks()
     metered, before = periods.metered, periods.modelled(case)
     if not (metered.sum() > 0 and before.sum() > 0):
@@ -299,7 +307,7 @@ def calibrate(
 
 
 def calibrate_again(stored: Study) -> Study:
-    """A stored calibration, from the case as it was before."""
+    """Run a stored calibration again, starting from the case as it was before the fit."""
     assert stored.case
     settings = stored.settings
     return calibrate(

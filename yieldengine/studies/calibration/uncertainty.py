@@ -24,7 +24,10 @@ _KEYS_ABOUT_THE_FUTURE = (
 
 
 def untested_parameters(case: Case, keys: FittedKeys, periods: Periods) -> list[dict[str, Any]]:
-    """The case's uncertain parameters on which this meter is silent. The held-out error covers the others."""
+    """The case's uncertain parameters that this meter says nothing about.
+
+    They stay in the calibrated case. The held-out error covers the others.
+    """
     kept, base = [], periods.modelled(case)
     for parameter in case.value("uncertainty.parameters"):
         key = parameter.key
@@ -47,11 +50,11 @@ def uncertainty_section(
     held_out_sd: float,
     kept: list[dict[str, Any]],
 ) -> tuple[dict[str, Any], float]:
-    """The section's keys, and the spread of energy that its fitted parameters make.
+    """The keys of the calibrated `[uncertainty]`, and the standard deviation of energy due to the fitted values.
 
-    `effects` are the relative changes of the total over each key's range. A draw that is cut off at a bound
-    would no longer cancel against its correlated partner, so the spread is narrowed jointly until the bounds
-    hardly bite, and a value on a bound is held. The model error makes up the rest of the held-out error.
+    `effects` are the relative changes of the total energy over each key's range. A draw that is cut off at a bound
+    would no longer cancel against its correlated partner, so the spreads are narrowed together until the bounds
+    hardly matter, and a value on a bound is held fixed. The model error makes up the rest of the held-out error.
     """
     room = np.minimum(places, 1 - places)
     free = np.flatnonzero(room > ON_BOUND)

@@ -30,7 +30,9 @@ _MOST_CHANGES = {"run": 40, "guarantee": 8}  # more than these are tried a secti
 
 @dataclass
 class Causes:
-    """Rows of a cause's name, its kind, its keys and its part of each figure; and what a reader must know of them."""
+    """The causes of a move, and notes on them. A row has a cause's name, its kind, its keys and its part of each
+    figure.
+    """
 
     rows: list[tuple[str, str, Group, Floats]] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
@@ -47,7 +49,7 @@ class Causes:
 
 
 class _Trials:
-    """The figures with some of the changes made. Each set is run once."""
+    """Gives the figures with some of the changed inputs applied. Each set of changes is run only once."""
 
     def __init__(self, between: InputDiff, figures: Sequence[str], run: Runner) -> None:
         self.between, self.figures, self.run = between, figures, run
@@ -84,7 +86,10 @@ def _joined(groups: Sequence[Group]) -> Group:
 
 
 def _runnable_groups(groups: list[Group], attempt: Callable[[Group], object]) -> list[Group]:
-    """Each group that fails alone is joined with those others that it cannot do without. All together do work."""
+    """Merge the groups of changes until each can be run alone.
+
+    A group that fails alone is joined with those others that it needs. All the groups together are known to run.
+    """
     while stuck := next((group for group in groups if not _works(attempt, group)), None):
         needed, count = list(groups), 0
         while len(needed) != count:  # one that had to stay may be free to go once another has gone
@@ -97,6 +102,7 @@ def _runnable_groups(groups: list[Group], attempt: Callable[[Group], object]) ->
 
 
 def _groups(trials: _Trials, most: int) -> list[Group]:
+    """The groups of changes to try: one for each input, or one for each section if more than `most` inputs changed."""
     keys = [change.key for change in trials.between.changes]
     groups: dict[str, Group] = {}
     for key in keys:
@@ -119,6 +125,7 @@ def _engine_name(before: Side, after: Side) -> str:
 
 
 def _add_input_causes(causes: Causes, trials: _Trials, start: Floats, end: Floats, most: int) -> None:
+    """Add a row for each group of changed inputs, the largest first, and one for their interactions."""
     groups = _groups(trials, most)
     parts = [trials(group) - start for group in groups]
     rows = [(_group_name(group), "input", group, part) for group, part in zip(groups, parts, strict=True)]
@@ -141,7 +148,7 @@ def _add_input_causes(causes: Causes, trials: _Trials, start: Floats, end: Float
 def attribute_causes(
     before: Side, after: Side, between: InputDiff, figures: Sequence[str], run: Runner | None, fresh: bool
 ) -> Causes:
-    """Parts that add up to the move of each figure.
+    """Split the move of each figure into parts that add up to it, one for each cause.
 
     `fresh` says that this process has just run `after`. Without `run`, nothing more is run.
     """

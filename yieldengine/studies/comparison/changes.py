@@ -1,4 +1,4 @@
-"""Which inputs differ between two sides, and the inputs that lie between them with only some of those changed."""
+"""Which inputs differ between two sides, and the first side's inputs with only some of those changes made."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import asdict, dataclass, replace
@@ -25,7 +25,10 @@ _OUTSIDE = {"weather": "weathers", "prices": "prices", "initial state": "state",
 
 @dataclass(frozen=True)
 class InputChange:
-    """`key` is a case's dotted key or whole section, or an input outside the case. The rest is in words."""
+    """One changed input, with its two values as text.
+
+    `key` is a dotted case key, a whole section, or an input outside the case, such as "weather".
+    """
 
     key: str
     before: str
@@ -43,7 +46,10 @@ def _is_section(key: str) -> bool:
 
 
 def _differing_keys(given: tuple[Any, Any], whole: tuple[Any, Any], prefix: str = "") -> Iterator[str]:
-    """The keys that differ as they are given. A table is one key, and so is a section that only one side has."""
+    """The keys whose `given` values differ between the sides. `whole` has the defaults and derived values too.
+
+    A table counts as one key, and so does a section that only one side has.
+    """
     first, second = (values or {} for values in given)
     for name in first | second:
         key, pair = prefix + name, (first.get(name), second.get(name))
@@ -56,6 +62,7 @@ def _differing_keys(given: tuple[Any, Any], whole: tuple[Any, Any], prefix: str 
 
 
 def _cells(value: Any, place: str = "") -> dict[str, Any]:
+    """Every single value within a table or a list, by its dotted place."""
     if not isinstance(value, dict | list | tuple):
         return {place: value}
     items = value.items() if isinstance(value, dict) else enumerate(value)
@@ -73,14 +80,15 @@ def _text(value: Any) -> str:
 
 
 def _values_as_text(before: Any, after: Any) -> tuple[str, str]:
-    """Short values whole. Of two long ones, the first place where they differ."""
+    """Two values as text. Short ones are given whole, and long ones at the first place where they differ."""
     texts = _text(before), _text(after)
     if max(map(len, texts)) <= _LONGEST_TEXT:
         return texts
     old, new = _cells(before), _cells(after)
     places = [place for place in old if old[place] != new.get(place)]
     if places and old.keys() == new.keys():
-        first, more = places[0], f" ({len(places):,} of {len(old):,} values differ)" * (len(places) > 1)
+        first = places[0]
+        more = f" ({len(places):,} of {len(old):,} values differ)" if len(places) > 1 else ""
         return f"{first[1:]} = {_text(old[first])}", f"{first[1:]} = {_text(new[first])}{more}"
     short = [
         text if len(text) <= _LONGEST_TEXT else f"{len(cells):,} values"
@@ -131,7 +139,7 @@ def _values(case: Case) -> dict[str, Any]:
 
 
 def rederived_case(case: Case) -> tuple[Case, list[str]]:
-    """A stored data sheet filled in by this version, and the derived keys that come out otherwise than stored."""
+    """A stored data-sheet case as this version derives it, and the derived keys that differ from the stored ones."""
     if case.design is None:
         return case, []
     fresh = Case.from_dict(as_given(case), Origin(case.label))
@@ -141,11 +149,11 @@ def rederived_case(case: Case) -> tuple[Case, list[str]]:
 
 
 class InputDiff:
-    """The way from one side's inputs to the other's.
+    """The changes that lead from one side's inputs to the other's.
 
-    Two data sheets differ in what they give, and their derived values follow. Where this version derives other
-    values than a side stored, that is the engine's doing: `before` and `after` have today's, and `rederived` names
-    those keys. A data sheet and an ordinary case differ in their whole values.
+    Two data sheets are compared by the values that they give, and their derived values follow. If this version
+    derives other values than a side stored, that counts as a change of the engine: `before` and `after` have today's
+    values, and `rederived` names those keys. A data sheet and an ordinary case are compared by all their values.
     """
 
     def __init__(self, before: SideInputs, after: SideInputs) -> None:
@@ -160,7 +168,7 @@ class InputDiff:
         self._given = (as_given(cases[0]), as_given(cases[1])) if cases[0].design else whole
         keys = list(_differing_keys(self._given, whole)) if any(_differing_keys(whole, whole)) else []
         own = [key for key in keys if not key.startswith("made_for")]
-        # Setting a key notes what the tables were made for. That is part of setting it, and no change of its own.
+        # Setting a key also records in [made_for] what the tables were made for. That is no change of its own.
         self._carries = own != keys and self._is_carried(own, cases[1])
         self.changes = [self._change(key, whole) for key in (own if self._carries else keys)]
         self.changes += _changes_outside_the_case(before, after)
@@ -174,6 +182,7 @@ class InputDiff:
         return replace(inputs, case=case)
 
     def _is_carried(self, keys: list[str], wanted: Case) -> bool:
+        """Whether setting these keys on the first case gives the `[made_for]` of the `wanted` one."""
         try:
             return self._case_with(keys, carry=True).made_for == wanted.made_for
         except InputError:
@@ -185,7 +194,7 @@ class InputDiff:
             before, after = ("absent" if value is None else "present" for value in values)
             return InputChange(key, before, after)
         before, after = (
-            text + " (not given)" * (value is not None and _value_at(given, key) is None)
+            f"{text} (not given)" if value is not None and _value_at(given, key) is None else text
             for text, value, given in zip(_values_as_text(*values), values, self._given, strict=True)
         )
         return InputChange(key, before, after)
@@ -198,7 +207,7 @@ class InputDiff:
         return case.model_copy(update={"made_for": carried_over(self._case, case, keys)}) if carry else case
 
     def inputs(self, keys: Collection[str]) -> SideInputs:
-        """The first side's inputs with these changes. Raises InputError if they make no plant."""
+        """The first side's inputs with these changes made. Raises InputError if they make no valid case."""
         if len(keys) == len(self.changes):
             return self.after
         own = [key for key in keys if key not in _OUTSIDE]

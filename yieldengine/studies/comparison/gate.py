@@ -1,4 +1,4 @@
-"""Today's case against a stored result."""
+"""`check`: today's case against a stored result."""
 
 import math
 import os
@@ -46,7 +46,7 @@ class CheckFailed(AssertionError):
 
 
 def _is_current(stored: Side, today: Side) -> bool:
-    """Whether writing the file again would change nothing but its bytes."""
+    """Whether the stored result already has today's version, case and figures, so that it need not be written again."""
     old, new = figures_of(stored.summary), figures_of(today.summary)
     return (
         stored.engine == today.engine

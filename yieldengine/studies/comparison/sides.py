@@ -25,7 +25,10 @@ BASELINE = "baseline"
 
 @dataclass(frozen=True, eq=False)
 class SideInputs:
-    """`state` is None where the case says how the plant starts. Only a guarantee has `sampling`."""
+    """All that is needed to run one side again.
+
+    `state` is None where the case says how the plant starts. Only a guarantee has `sampling`.
+    """
 
     case: Case
     weathers: tuple[Weather, ...]
@@ -42,7 +45,10 @@ class SideInputs:
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """`losses` is indexed by name and `months` by month. An early guarantee may lack either."""
+    """One side's inputs and figures.
+
+    `losses` is indexed by name and `months` by month. A guarantee from an early release may lack either.
+    """
 
     inputs: SideInputs
     summary: dict[str, Any]
@@ -58,6 +64,7 @@ class Side:
 
 
 def result_from(source: Source, argument: str) -> Result | Study:
+    """The result itself, or the one in the file at that path. `argument` is its name in an error."""
     if isinstance(source, str | os.PathLike):
         return open_result(source)
     if not isinstance(source, Result | Study):
@@ -69,11 +76,12 @@ def result_from(source: Source, argument: str) -> Result | Study:
 
 
 def label_of(source: Source, otherwise: str) -> str:
+    """What to call a result in messages: its path, or `otherwise` if it is not a file."""
     return os.fspath(source) if isinstance(source, str | os.PathLike) else otherwise
 
 
 def compared_kind(result: Result | Study) -> str:
-    """A baseline counts as what it was made from."""
+    """ "run", or the study's kind. A baseline counts as the kind that it was made from."""
     if isinstance(result, Result):
         return "run"
     return str(result.settings["of"]) if result.kind == BASELINE else result.kind
@@ -94,7 +102,7 @@ def _state(values: dict[str, Any] | None) -> PlantState | None:
 
 
 def side_of(result: Result | Study, label: str) -> Side:
-    """Refuses all but a run, a guarantee, and a baseline of either."""
+    """A run, a guarantee or a baseline of either as one side of a comparison. Any other study is refused."""
     if isinstance(result, Result):
         return _side_of_run(result)
     if result.kind not in ("guarantee", BASELINE) or result.case is None:
@@ -117,7 +125,7 @@ def side_of(result: Result | Study, label: str) -> Side:
 
 
 def is_figure_by_month(name: str) -> bool:
-    """A baseline keeps what reaches the meter by month, and the losses only for the whole period."""
+    """Whether a baseline keeps this monthly column. It keeps losses and starts only for the whole period."""
     return not name.startswith("loss_") and not name.endswith("_starts")
 
 

@@ -33,6 +33,7 @@ KIND = "comparison"
 
 
 def checked_runner(workers: int | None, progress: Progress | None) -> Runner:
+    """A function that runs a side's inputs with these `workers` and `progress`, which are checked first."""
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise InputError(f"workers is {workers!r}, but must be a whole number of at least 1.")
     if progress is not None and not callable(progress):
@@ -45,6 +46,7 @@ def _currencies(before: Side, after: Side) -> list[str]:
 
 
 def _warnings(before: Side, after: Side, lacking: Sequence[str], labels: Sequence[str]) -> Iterator[Note]:
+    """Warnings that the two sides are not alike in currency, figures or period."""
     if len(currencies := _currencies(before, after)) > 1:
         yield Note(
             "different_currencies",
@@ -64,6 +66,7 @@ def _warnings(before: Side, after: Side, lacking: Sequence[str], labels: Sequenc
 
 
 def _notes(before: Side, after: Side, between: InputDiff) -> Iterator[Note]:
+    """Notes on what a reader might otherwise take for the effect of a changed input."""
     if between.rederived:
         yield (
             Note(
@@ -109,7 +112,7 @@ def _notes(before: Side, after: Side, between: InputDiff) -> Iterator[Note]:
 
 
 def _inherited_notes(before: Side, after: Side, labels: Sequence[str]) -> Iterator[Note]:
-    """The warnings of either result, since its figures are shown; and of the notes, those that are new."""
+    """Both results' warnings, since their figures are shown, and the notes that only the second one has."""
     for warning in dict.fromkeys((*before.warnings, *after.warnings)):
         whose = [
             label for side, label in zip((before, after), labels, strict=True) if warning in side.warnings
@@ -143,7 +146,7 @@ def compare_sides(
     tolerances: Mapping[str, float] | None = None,
     warnings: Sequence[Note] = (),
 ) -> Study:
-    """With `tolerances` it is a check, whose second side has just been run."""
+    """The comparison of two sides, as a study. With `tolerances` it is a check, whose second side has just been run."""
     old, new = figures_of(before.summary), figures_of(after.summary)
     names = list(old | new)
     allowed = {} if tolerances is None else tolerance_by_figure(tolerances, names)
@@ -187,7 +190,7 @@ def compare_sides(
 
 
 def _side_to_compare(result: Result | Study, label: str, both_guarantees: bool) -> tuple[Side, list[Note]]:
-    """A result itself, or else the run that stands for it, with a warning that says so."""
+    """The result as a side; or its representative run, with a warning, if the study itself cannot be compared."""
     kind = compared_kind(result)
     if isinstance(result, Result) or kind == "run" or both_guarantees:
         return side_of(result, label), []

@@ -18,7 +18,10 @@ def figure_table(
     tolerances: Mapping[str, float],
     unlike: Collection[str],
 ) -> pd.DataFrame:
-    """Every figure, the watched ones first. One that a side lacks, or in `unlike` units, is beyond any tolerance."""
+    """A row for each figure, the watched ones first, with its move and whether that is within its tolerance.
+
+    A figure that one side lacks, or that is among those in `unlike` currencies, is beyond any finite tolerance.
+    """
     table = figure_moves(before, after, dict.fromkeys([*watched, *before, *after]))
     names = table.index
     table["watched"] = names.isin(watched)
@@ -31,7 +34,7 @@ def figure_table(
 
 
 def _merged_names(first: Sequence[str], second: Sequence[str]) -> list[str]:
-    """Both lists as one. A name that only the second has follows what it follows there."""
+    """Both lists of names as one. A name that only the second has is put after the name that it follows there."""
     names, place = list(first), 0
     for name in second:
         if name not in names:
@@ -41,7 +44,7 @@ def _merged_names(first: Sequence[str], second: Sequence[str]) -> list[str]:
 
 
 def loss_moves(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """Each line of either loss table. `effect_mwh` adds up to the move of the last level, which is net energy."""
+    """A row for each line of either loss table. `effect_mwh` adds up to the move of the last level, net energy."""
     names = pd.Index(_merged_names(list(before.index), list(after.index)), name="name")
     table = after[["label", "kind"]].combine_first(before[["label", "kind"]]).reindex(names)
     for column, side in (("before_mwh", before), ("after_mwh", after)):

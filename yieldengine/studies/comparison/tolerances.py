@@ -16,12 +16,12 @@ _WATCHED_BY_DEFAULT = re.compile(r"net_mwh|revenue|p\d+_.*(?<!_error)")
 
 
 def watched_by_default(names: Collection[str]) -> list[str]:
-    """Net energy, revenue and every P-value."""
+    """Those of the names that are watched unless a user adds others: net energy, revenue and every P-value."""
     return [name for name in names if _WATCHED_BY_DEFAULT.fullmatch(name)]
 
 
 def checked_tolerances(tolerance: Tolerance) -> dict[str, float]:
-    """A number or a mapping, as a mapping that has a default."""
+    """A user's tolerance, a number or a mapping, as a mapping that has a default. Bad values are refused."""
     given = dict(tolerance) if isinstance(tolerance, Mapping) else {DEFAULT: tolerance}
     for name, value in given.items():
         if not isinstance(name, str):
@@ -35,7 +35,10 @@ def checked_tolerances(tolerance: Tolerance) -> dict[str, float]:
 
 
 def tolerance_by_figure(tolerances: Mapping[str, float], names: Collection[str]) -> dict[str, float]:
-    """The leading figures, and any others that are named. A whole name counts before a pattern."""
+    """The tolerance of each watched figure: those watched by default, and any others that are named.
+
+    A figure's whole name takes precedence over a pattern that matches it.
+    """
     found = dict.fromkeys(watched_by_default(names), tolerances[DEFAULT])
     for pattern in sorted((key for key in tolerances if key != DEFAULT), key=lambda key: key in names):
         matches = [

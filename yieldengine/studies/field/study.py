@@ -1,4 +1,4 @@
-"""A heliostat field's optics as a result of their own."""
+"""`field_study`: the layout, efficiency and flux of a heliostat field."""
 
 import math
 

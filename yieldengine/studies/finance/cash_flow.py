@@ -24,6 +24,8 @@ _GRID = np.linspace(0, 1, 129)  # of one over one plus a rate of return
 
 
 class FinanceTerms(NamedTuple):
+    """The costs and the financing terms on which a cash flow is worked out."""
+
     finance: Finance
     investment: float
     fixed_cost: float  # a year
@@ -32,18 +34,24 @@ class FinanceTerms(NamedTuple):
     years: int
 
     def growth(self, rate: float) -> Floats:
+        """The factor in each year of an amount that grows at this rate. It is 1 in the first year."""
         return (1 + rate) ** np.arange(self.years, dtype=np.float64)
 
     def discounts(self, rate: float) -> Floats:
+        """The discount factor at the end of each year."""
         return (1 + rate) ** -np.arange(1.0, self.years + 1)
 
     @property
     def in_debt(self) -> Floats:
+        """1 in each year of the loan, and 0 after it."""
         return (np.arange(self.years) < (self.finance.debt_years or 0)).astype(np.float64)
 
 
 class Life(NamedTuple):
-    """Simulated years, in the first year's money. `running_cost` is that of starts, ramps, wear and penalties."""
+    """The plant's output and income in each year, at the first year's prices.
+
+    `running_cost` is the cost of starts, ramps, wear and penalties.
+    """
 
     net_mwh: Floats
     revenue: Floats
@@ -52,11 +60,14 @@ class Life(NamedTuple):
 
 
 class Debt(NamedTuple):
+    """The amount borrowed, and the interest and principal paid in each year."""
+
     amount: float
     service: Floats
 
 
 def terms_of(case: Case) -> FinanceTerms:
+    """The case's terms. A loan, a depreciation or a guarantee that outlasts the plant's life is refused."""
     costs, finance = economics_of(case, "finance"), case.finance or Finance()
     for key in ("debt_years", "depreciation_years", "guarantee_years"):
         if (getattr(finance, key) or 0) > costs.years:
@@ -70,7 +81,7 @@ def terms_of(case: Case) -> FinanceTerms:
 
 
 def operating_lines(terms: FinanceTerms, life: Life) -> CashLines:
-    """In each year's own money, down to the cash that is available for debt service."""
+    """Revenue, costs and the cash flow available for debt service (`cfads`), each in its own year's money."""
     inflated = terms.growth(terms.finance.inflation)
     costs = {
         "operating_cost": (terms.fixed_cost + terms.cost_per_mwh * life.net_mwh) * inflated,
@@ -82,12 +93,16 @@ def operating_lines(terms: FinanceTerms, life: Life) -> CashLines:
 
 
 def _capped_debt(terms: FinanceTerms, service: Floats, most: float) -> Debt:
+    """The debt that this service repays, scaled down if it is more than `most`."""
     amount = float(service @ terms.discounts(terms.finance.debt_rate or 0.0))
     return Debt(amount, service) if amount <= most else Debt(most, service * (most / amount))
 
 
 def debt_at_cover(terms: FinanceTerms, cfads: Floats, dscr: float) -> Debt:
-    """The most that this cash can serve: sculpted to each year's, or level where the debt is a share of the cost."""
+    """The largest debt that this cash serves at the cover ratio `dscr`.
+
+    Its service is sculpted to each year's cash, or is level if the case gives the debt as a share of the investment.
+    """
     finance, due = terms.finance, terms.in_debt
     cash = cfads if finance.dscr else cfads[due > 0].min()
     share = finance.max_debt_fraction if finance.debt_fraction is None else finance.debt_fraction
@@ -95,6 +110,7 @@ def debt_at_cover(terms: FinanceTerms, cfads: Floats, dscr: float) -> Debt:
 
 
 def debt_of(terms: FinanceTerms, cfads: Floats) -> Debt:
+    """The debt by the case's own rule: sized by its cover ratio, or a share of the investment, or none."""
     finance = terms.finance
     if finance.dscr:
         return debt_at_cover(terms, cfads, finance.dscr)
@@ -105,7 +121,9 @@ def debt_of(terms: FinanceTerms, cfads: Floats) -> Debt:
 
 
 def _tax(finance: Finance, income: Floats) -> Floats:
-    """With losses carried forward, tax falls on each new height of the income's running sum."""
+    """Each year's tax. With losses carried forward, only a rise of the cumulative income above its earlier peak is
+    taxed.
+    """
     if finance.tax_losses == "used_at_once":
         return finance.tax_rate * income
     taxed = np.maximum.accumulate(income.cumsum(axis=-1).clip(0), axis=-1)
@@ -117,16 +135,16 @@ def _from_year_0(first: float, values: Floats) -> Floats:
 
 
 def cash_flow(terms: FinanceTerms, rows: CashLines, debt: Debt) -> CashLines:
-    """`rows` from `operating_lines`, and all that follows from them, with a column for year 0."""
+    """Every line of the cash flow, from year 0 on: `rows` from `operating_lines`, and the debt, tax and cash that
+    follow.
+    """
     finance, cfads, rate = terms.finance, rows["cfads"], terms.finance.debt_rate or 0.0
     discounts = terms.discounts(rate)
     owed = (debt.service * discounts)[::-1].cumsum()[::-1] * terms.growth(rate)  # as each year begins
     written_off = finance.depreciation_years or terms.years
     depreciation = (np.arange(terms.years) < written_off) * terms.investment / written_off
-    income, reserve = (
-        cfads - depreciation - rate * owed,
-        np.append(debt.service, 0) * finance.reserve_months / 12,
-    )
+    income = cfads - depreciation - rate * owed
+    reserve = np.append(debt.service, 0) * finance.reserve_months / 12
     rows = rows | {
         "debt_service": debt.service,
         "interest": rate * owed,
@@ -147,11 +165,15 @@ def cash_flow(terms: FinanceTerms, rows: CashLines, debt: Debt) -> CashLines:
 
 
 def present_value(terms: FinanceTerms, cash: Floats) -> Floats:
+    """The value at year 0, at the nominal discount rate, of cash that begins with year 0."""
     return cash[..., 0] + cash[..., 1:] @ terms.discounts(terms.rate)
 
 
 def rate_of_return(cash: Floats) -> Floats:
-    """For each row. It is NaN unless money is paid in, more comes back, and just one rate makes the two equal."""
+    """The internal rate of return of each row of cash.
+
+    It is NaN unless money is paid in, more comes back, and exactly one rate makes the two equal.
+    """
     powers = np.arange(cash.shape[1])
     gains = cash @ (_GRID ** powers[:, None]) > 0
     single = (cash[:, 0] < -1e-9 * abs(cash).max(axis=1)) & gains[:, -1] & (np.diff(gains).sum(axis=1) == 1)
@@ -164,12 +186,16 @@ def rate_of_return(cash: Floats) -> Floats:
 
 
 def flow_with_sized_debt(terms: FinanceTerms, life: Life) -> CashLines:
+    """The cash flow of a life, with the debt sized on that same life."""
     rows = operating_lines(terms, life)
     return cash_flow(terms, rows, debt_of(terms, rows["cfads"]))
 
 
 def at_price(life: Life, price: float) -> Life:
-    """All its prices scaled so that the first year's net MWh earns `price`; or without any, that flat price."""
+    """The life with its revenue scaled so that a net MWh earns `price` in the first year.
+
+    A life without revenue sells every net MWh at that price.
+    """
     sold = life.revenue[0] > 0 and life.net_mwh[0] > 0
     return life._replace(
         revenue=price * (life.revenue * (life.net_mwh[0] / life.revenue[0]) if sold else life.net_mwh)
@@ -191,7 +217,10 @@ def breakeven_price(terms: FinanceTerms, life: Life) -> float:
 
 
 def finance_figures(terms: FinanceTerms, life: Life, priced: bool) -> tuple[dict[str, float], CashLines]:
-    """The FIGURES, NaN where one does not exist, and their cash flow. Without prices, it just breaks even."""
+    """The FIGURES, with NaN for one that does not exist, and their cash flow.
+
+    Without prices, the cash flow is that at the break-even price.
+    """
     price = breakeven_price(terms, life)
     flow = flow_with_sized_debt(
         terms, life if priced else at_price(life, 0.0 if math.isnan(price) else price)
@@ -201,7 +230,8 @@ def finance_figures(terms: FinanceTerms, life: Life, priced: bool) -> tuple[dict
     )
     real_rate = (1 + terms.rate) / (1 + terms.finance.inflation) - 1
     energy, real_energy = (float(life.net_mwh @ terms.discounts(rate)) for rate in (terms.rate, real_rate))
-    cover, behind = flow["dscr"][np.isfinite(flow["dscr"])], np.flatnonzero(flow["equity_cash"].cumsum() < 0)
+    cover = flow["dscr"][np.isfinite(flow["dscr"])]
+    behind = np.flatnonzero(flow["equity_cash"].cumsum() < 0)
     returns = rate_of_return(np.array([flow["equity_cash"], flow["project_cash"]])).tolist()
     found = {
         "investment": terms.investment,
@@ -219,4 +249,6 @@ def finance_figures(terms: FinanceTerms, life: Life, priced: bool) -> tuple[dict
         "breakeven_price": price,
     }
     needs_prices = ("npv", "project_npv", "equity_irr", "project_irr", "payback_years")
-    return found | dict.fromkeys(() if priced else needs_prices, math.nan), flow
+    if not priced:
+        found |= dict.fromkeys(needs_prices, math.nan)
+    return found, flow

@@ -23,11 +23,12 @@ SPARSE_YEARS = 6
 
 
 def first_year(case: Case) -> int:
+    """The year of operation with which the life begins."""
     return case.service.year if case.service else 1
 
 
 def life_entries(row: Mapping[str, Any]) -> tuple[float, float, float, float]:
-    """A simulated year's part of a Life."""
+    """The four entries of a `Life` for one year, from that year's summary."""
     fuel, revenue = row.get("gas_fuel_cost", 0.0), row.get("revenue", 0.0)
     return row["net_mwh"], revenue, fuel, max(revenue - row["profit"] - fuel, 0.0) if "profit" in row else 0.0
 
@@ -41,7 +42,10 @@ def life_job(
 
 
 def _simulated_ages(case: Case, years: int, every: int) -> list[int]:
-    """The years of a ramp-up and those with dated outages are never interpolated."""
+    """The years of the life to simulate, counted from 0. The others are interpolated.
+
+    The years of a ramp-up are always simulated, and so is every year of a plant with dated outages.
+    """
     if not ages(case):
         return [0]
     service = case.service
@@ -51,7 +55,7 @@ def _simulated_ages(case: Case, years: int, every: int) -> list[int]:
 
 
 def simulate_life(job: Job, years: int, runner: RowRunner, every: int | None = None) -> tuple[Life, bool]:
-    """The life, and whether it has prices. `every` is the most years between two that are simulated."""
+    """The expected life, and whether it has prices. `every` is the most years between two that are simulated."""
     case, count = job.case, len(job.weathers)
     chosen = _simulated_ages(case, years, every or (SPARSE_YEARS if strategy_of(case).slow else 1))
     points = [
@@ -68,7 +72,7 @@ def simulate_life(job: Job, years: int, runner: RowRunner, every: int | None = N
 
 @dataclass(frozen=True, eq=False)
 class FinanceJob(Job):
-    """A sweep whose rows also have the figures of each point's whole life."""
+    """A sweep's job whose rows also have the financial figures of each point's whole life."""
 
     _lives: dict[str, tuple[Life, bool]] = field(default_factory=dict)
 
@@ -81,6 +85,7 @@ class FinanceJob(Job):
         whole_years(self.weathers, "finance")
 
     def _figures(self, point: Point) -> Row:
+        """A point's financial figures. Points that differ only in costs or terms share one simulated life."""
         case = self._case_at(point)
         terms, weathers = terms_of(case), whole_years(self.weathers[point.get("weather", 0)], "finance")
         plant = repr(

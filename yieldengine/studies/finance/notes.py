@@ -1,4 +1,4 @@
-"""What a reader must be told before the figures of a cash flow."""
+"""Warnings and notes on a cash flow."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -79,6 +79,7 @@ def _debt_warnings(terms: FinanceTerms, found: Mapping[str, float], flow: CashLi
 def cash_flow_warnings(
     terms: FinanceTerms, found: Mapping[str, float], flow: CashLines, priced: bool
 ) -> list[Note]:
+    """Warnings that a figure does not exist, or that the project cannot serve its debt."""
     if not flow["net_mwh"].sum() > 0:
         return [
             Note(
@@ -98,6 +99,7 @@ def cash_flow_warnings(
 
 
 def tax_notes(terms: FinanceTerms, life: Life, flow: CashLines, priced: bool) -> Iterator[Note]:
+    """A note on what it is worth to use tax losses at once, if the cash flow does so."""
     if (flow["tax"] < 0).any():
         other = terms._replace(finance=terms.finance.model_copy(update={"tax_losses": "carried_forward"}))
         worth = present_value(terms, flow["equity_cash"] - flow_with_sized_debt(other, life)["equity_cash"])

@@ -15,7 +15,7 @@ from yieldengine.studies.finance.cash_flow import Debt, FinanceTerms, Life
 from yieldengine.studies.guarantee.exceedance import LEVELS, p_values
 from yieldengine.support.notes import Note
 
-_STRATA = 16  # of model error, through each of which every lifetime goes
+_STRATA = 16  # every lifetime is taken with this many model errors, one from each equally likely range
 _USUAL_DSCR = 1.3
 _CHANCES = {"p10": 0.9, "p50": 0.5, "p90": 0.1}  # of a lower figure
 
@@ -27,7 +27,7 @@ class Risk(NamedTuple):
 
 
 def _lifetimes(guarantee: Study, years: int, flat_price: float | None) -> tuple[Life, Floats]:
-    """[lifetime, year] before model error, and [stratum, lifetime] of that error."""
+    """The guarantee's lifetimes without model error, as [lifetime, year], and its factors, as [stratum, lifetime]."""
     samples, sd = guarantee["samples"], guarantee.case.uncertainty.model_sd if guarantee.case else 0.0
     factor = samples["model_factor"].to_numpy()
     columns = samples.reindex(columns=Life._fields, fill_value=0.0).to_numpy(float).T / factor.clip(1e-12)
@@ -40,13 +40,18 @@ def _lifetimes(guarantee: Study, years: int, flat_price: float | None) -> tuple[
 
 
 def cover_tests(finance: Finance) -> tuple[CoverTest, ...]:
+    """The lenders' tests: the case's own, or else the usual ones at P50 and P99. There are none without debt."""
     usual = CoverTest(level=50, dscr=finance.dscr or _USUAL_DSCR), CoverTest(level=99, dscr=1.0)
     return (finance.cover_tests or usual) if finance.borrows else ()
 
 
 def _life_at_p_value(life: Life, model_sd: float, test: CoverTest) -> Life:
-    """Every year at the P-value. Each keeps its own mean, and all years together show the spread about it."""
-    mean, (count, years) = Life(*(values.mean(axis=0) for values in life)), life.net_mwh.shape
+    """A life in which every year's energy and revenue are at the test's P-value.
+
+    Each year keeps its own mean. The spread about the mean is taken from all the years together.
+    """
+    mean = Life(*(values.mean(axis=0) for values in life))
+    count, years = life.net_mwh.shape
     if test.years > years:
         raise InputError(
             f"finance.cover_tests has a mean of {test.years} years, and the life has {years}; lower it."
@@ -68,7 +73,9 @@ def _life_at_p_value(life: Life, model_sd: float, test: CoverTest) -> Life:
 
 
 def _sized_debt(terms: FinanceTerms, life: Life, model_sd: float) -> tuple[Debt, pd.DataFrame, str]:
-    """The lowest of the tests' debts, the table of them all, and what binds."""
+    """The lowest debt that any lenders' test allows, a table of all the tests, and the test or key that sets the
+    debt.
+    """
     finance, tests = terms.finance, cover_tests(terms.finance)
     if not tests:
         return cash.debt_of(terms, np.zeros(terms.years)), pd.DataFrame(), ""
@@ -89,7 +96,10 @@ def _sized_debt(terms: FinanceTerms, life: Life, model_sd: float) -> tuple[Debt,
 
 
 def _damages(terms: FinanceTerms, net_mwh: Floats, level_mwh: Floats, rate: float) -> dict[str, float]:
-    """Each MWh by which a year misses its level costs `rate`, until the cap for all years together is reached."""
+    """The expected damages for missing a guaranteed energy, and their chance.
+
+    Each MWh by which a year misses its level costs `rate`, until the cap for all years together is reached.
+    """
     owed = rate * (level_mwh - net_mwh[:, : len(level_mwh)]).clip(0)
     paid = owed.cumsum(axis=1).clip(max=terms.finance.damages_cap or np.inf)
     by_year = np.diff(paid, axis=1, prepend=0.0).mean(axis=0)
@@ -104,7 +114,7 @@ def _damages(terms: FinanceTerms, net_mwh: Floats, level_mwh: Floats, rate: floa
 def _guarantee_damages(
     terms: FinanceTerms, life: Life, guarantee: Study
 ) -> tuple[dict[str, Any], pd.DataFrame]:
-    """Damages at the case's own level, if it has one, and at each one-year P-value."""
+    """The damages at the case's guaranteed energy, if it has one, and a table of those at each one-year P-value."""
     finance, level = terms.finance, terms.finance.guaranteed_mwh
     years = len(level) if isinstance(level, tuple) else finance.guarantee_years or terms.years
     if years > terms.years:
@@ -123,7 +133,7 @@ def _guarantee_damages(
 
 
 def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None) -> Risk:
-    """`flat_price` stands in where the case has no prices."""
+    """The risk figures from a guarantee's lifetimes. If the case has no prices, all energy is sold at `flat_price`."""
     assert guarantee.case
     bare, factors = _lifetimes(guarantee, terms.years, flat_price)
     debt, tests, binding = _sized_debt(terms, bare, guarantee.case.uncertainty.model_sd)
@@ -147,7 +157,7 @@ def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None) -> 
         "binding_test": binding,
     }
     summary |= {f"{name}_mwh": guarantee.summary[f"{name}_mwh"] for name in ("p50", "p90", "p99")}
-    returns = np.where(never, -np.inf, lives.equity_irr)  # the worst, though it has no figure
+    returns = np.where(never, -np.inf, lives.equity_irr)  # no payback ranks lowest
     for name, values in (("npv", lives.npv.to_numpy()), ("equity_irr", returns[~np.isnan(returns)])):
         for level, chance in _CHANCES.items():
             found = np.quantile(values, chance, method="inverted_cdf") if len(values) else np.nan

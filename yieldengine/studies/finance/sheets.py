@@ -21,6 +21,8 @@ _SIMULATED = "simulated"
 
 
 class Line(NamedTuple):
+    """A row of the cash-flow sheet."""
+
     label: str
     formula: str  # of each year from 1
     first: str = ""  # of year 0
@@ -28,6 +30,7 @@ class Line(NamedTuple):
 
 
 def _tax_lines(of: str, income: str, losses: str) -> dict[str, Line]:
+    """The two rows that tax an income: the loss carried forward, and the tax."""
     before = f"{{{losses}<}}"
     return {
         losses: Line(
@@ -90,7 +93,7 @@ _STRONG = ("year", "cfads", "equity_cash", "project_cash")
 
 
 def _input_cells(study: Study) -> dict[str, tuple[str, float, str]]:
-    """Each term's label, value and format."""
+    """The label, value and number format of each term on the sheet of terms."""
     assert study.case
     costs, own = economics_of(study.case, "finance"), study.case.finance or Finance()
     return {
@@ -124,7 +127,7 @@ def _input_cells(study: Study) -> dict[str, tuple[str, float, str]]:
 
 
 def _engine_values(study: Study, terms: dict[str, tuple[str, float, str]]) -> dict[str, Any]:
-    """The engine's own figure for each line, which a reader sees until the book is calculated."""
+    """The engine's own figures for each line. A reader sees them until Excel calculates the workbook."""
     flow, life = study["cash_flow"], study["life"].set_index("year").reindex(study["cash_flow"]["year"])
     found = {name: flow[name].to_numpy() for name in flow} | {
         f"life_{name}": life[name].to_numpy() for name in life
@@ -145,6 +148,7 @@ def _cell(value: Any, otherwise: str) -> float | str:
 
 
 def add_finance_sheets(book: Workbook, study: Study) -> None:
+    """Add the sheets `results`, `terms` and `cash_flow` to a workbook."""
     terms, years = _input_cells(study), study.summary["years"]
     results, inputs, flow = (book.excel.add_worksheet(name) for name in ("results", "terms", "cash_flow"))
     known, bold = _engine_values(study, terms), book.excel.add_format({"bold": True})
@@ -159,7 +163,8 @@ def add_finance_sheets(book: Workbook, study: Study) -> None:
             name, how = found[1], found[2]
             if name in terms:
                 return f"terms!$B${list(terms).index(name) + 2}"
-            row, sheet = list(LINES).index(name) + 1, "cash_flow!" * (year is None)
+            row = list(LINES).index(name) + 1
+            sheet = "cash_flow!" if year is None else ""
             if how in (":", "*"):
                 return f"{sheet}${'C' if how == ':' else 'B'}${row}:${xl_col_to_name(years + 1)}${row}"
             if how == "0":

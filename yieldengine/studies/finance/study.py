@@ -48,7 +48,10 @@ def _nan_as_none(found: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _first_year_run(job: Job) -> Result:
-    """The first year, without the notes that hold for a single year alone."""
+    """The run of the first year, without its notes on unused keys and missed outages.
+
+    The study makes those notes itself, for the whole life.
+    """
     run = simulate(job.case, job.weathers[0], job.prices)
     of_one_year = ("key_has_no_effect", MISSED)
     return replace(run, notes=tuple(note for note in run.notes if code_of(note) not in of_one_year))
@@ -57,7 +60,7 @@ def _first_year_run(job: Job) -> Result:
 def _samples_to_draw(
     case: Case, weathers: Sequence[Weather], years: int, samples: int | None
 ) -> tuple[int, str]:
-    """How many, and why there are none."""
+    """The number of years to simulate for the risk figures and, if that is 0, the reason."""
     if samples is not None and (samples < 0 or 0 < samples < LEAST_LIFETIMES * years):
         raise InputError(
             f"samples is {samples}, but must be 0, or {LEAST_LIFETIMES * years} or more for this life."

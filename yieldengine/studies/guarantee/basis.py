@@ -1,4 +1,4 @@
-"""What a guarantee stands on, and what a lender must be told about that before reading any figure."""
+"""Warnings on a guarantee's weather, plant and uncertainties, which a lender must read before any figure."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,7 +25,8 @@ from yieldengine.weather.sun_check import CLOCK_IS_OFF
 
 _ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
 _SHORT_RECORD, _FEW_LIFETIMES = 8, 100
-# The value that loses nothing, and a tenth or so of an ordinary plant's loss.
+# For each key: the value that loses nothing, and the most by which it may differ from that and still count as no
+# loss, which is about a tenth of an ordinary plant's.
 _NEGLIGIBLE_LOSS = dict.fromkeys(
     ("grid.availability", "field.cleanliness", "trough.cleanliness", "fresnel.cleanliness"), (1.0, 0.004)
 )
@@ -35,12 +36,14 @@ _ORDINARY_AVAILABILITY, _ORDINARY_CLEANLINESS, _ORDINARY_AGEING = 0.96, 0.95, 0.
 
 
 def _apart_km(first: Location, second: Location) -> float:
+    """The great-circle distance between two sites."""
     north, south = math.radians(first.latitude), math.radians(second.latitude)
     across = math.cos(north) * math.cos(south) * math.cos(math.radians(first.longitude - second.longitude))
     return 6371 * math.acos(max(min(math.sin(north) * math.sin(south) + across, 1), -1))
 
 
 def _site_warnings(case: Case, weathers: Sequence[Weather]) -> Iterator[Note]:
+    """A warning if the weather years are not all from one site."""
     pairs = combinations([(weather.source, site_of(case, weather)) for weather in weathers], 2)
     gaps = [(_apart_km(a, b), abs(a.elevation_m - b.elevation_m), one, two) for (one, a), (two, b) in pairs]
     if far := [gap for gap in gaps if gap[0] > _ONE_SITE_KM or gap[1] > _ONE_SITE_M]:
@@ -56,6 +59,7 @@ def _site_warnings(case: Case, weathers: Sequence[Weather]) -> Iterator[Note]:
 
 
 def _record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) -> Iterator[Note]:
+    """Warnings that the weather record is too short, repeated or faulty to show the risk."""
     count, typical = len(weathers), sum(weather.typical for weather in weathers)
     if count == 1 and not typical and climate.sd:
         yield (
@@ -120,13 +124,13 @@ def _record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) 
 
 
 def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, years: int) -> Iterator[Note]:
-    """What real plants lose and this one does not, and what that is worth on its own weather."""
+    """A warning if the case lacks outages, soiling or ageing, with what ordinary ones would cost it."""
     service = case.service
     mirrors = collector_of(case).size_key.partition(".")[0] if follows_dni(case) else None
     varied = {parameter.key for parameter in case.uncertainty.parameters}
 
     def has(*keys: str) -> bool:
-        """Whether any of these losses is drawn, or is more than a token."""
+        """Whether any of these losses is drawn, or is more than negligible."""
         values = [(key, case.value(key)) for key in keys]
         return any(
             key in varied
@@ -187,6 +191,7 @@ def _listed(items: Sequence[str], last: str) -> str:
 
 
 def _uncertainty_warnings(case: Case, climate: Climate) -> Iterator[Note]:
+    """A warning if the case states no uncertainty of the weather, the resource or the model."""
     uncertainty = case.uncertainty
     stated = {
         "differences between years": climate.sd,
@@ -205,7 +210,10 @@ def _uncertainty_warnings(case: Case, climate: Climate) -> Iterator[Note]:
 
 
 def _drawn_year_warnings(factors: Floats, scales: Floats) -> Iterator[Note]:
-    """Swaps come within a few hours' sunlight of their aim; much more than that was beyond the record's days."""
+    """A warning if the bad years were made largely by dimming the sun, and not by swapping days.
+
+    Swapping days comes within a few hours' sunlight of its aim, unless the record has too few dull days.
+    """
     bad = factors < min(np.quantile(factors, 0.25), 0.99)
     if bad.any() and (share := (1 - scales[bad]).sum() / (1 - factors[bad]).sum()) > 0.15:
         yield (
@@ -220,7 +228,7 @@ def _drawn_year_warnings(factors: Floats, scales: Floats) -> Iterator[Note]:
 
 
 def _scope_warnings(case: Case, run: Mapping[str, Any]) -> Iterator[Note]:
-    """What the figures include that a reader would not expect."""
+    """Warnings that the figures include something that a reader would not expect, such as gas."""
     if case.simulation.dni_factor != 1:
         yield Note(
             "sunlight_scaled",
@@ -247,7 +255,11 @@ def _scope_warnings(case: Case, run: Mapping[str, Any]) -> Iterator[Note]:
 def basis_warnings(
     job: Job, draws: Lifetimes, run: Mapping[str, Any], swaps: tuple[Floats, Floats]
 ) -> list[Note]:
-    """The gravest first. `swaps` has each sample's weather factor, and the scale that its swapped days needed."""
+    """All of these warnings, the gravest first.
+
+    `swaps` has each sample's weather factor, and the factor on sunlight that was still needed after its days were
+    swapped.
+    """
     case, weathers, climate = job.case, job.weathers, draws.climate
     lifetimes, years = draws.shape
     warnings = [

@@ -18,6 +18,7 @@ def percent(share: float) -> str:
 
 
 def weather_basis(climate: Climate) -> str:
+    """A sentence that says how the years are drawn from the weather record."""
     count = len(climate.levels)
     if count == 1:
         swapped = ", with its days swapped within their season to" if climate.sd else ", with"
@@ -30,6 +31,7 @@ def weather_basis(climate: Climate) -> str:
 
 
 def _distribution_text(case: Case, spread: Parameter) -> str:
+    """A drawn parameter's distribution and correlations, in words."""
     values = spread.model_dump(exclude={"key", "distribution"}, exclude_none=True)
     centre = {"triangular": "mode", "uniform": None}.get(spread.distribution, "mean")
     values = ({centre: case.value(spread.key)} if centre else {}) | values
@@ -43,6 +45,7 @@ def _distribution_text(case: Case, spread: Parameter) -> str:
 
 
 def _random_events(case: Case) -> list[str]:
+    """The outages, curtailments and forecast errors that the case draws at random, in words."""
     service, found = case.service, []
     if service and service.forced_outage_rate:
         found.append(
@@ -58,16 +61,15 @@ def _random_events(case: Case) -> list[str]:
 
 
 def _basis_texts(case: Case, climate: Climate) -> dict[str, str]:
+    """For each uncertainty, a sentence that says what it rests on."""
     uncertainty, service = case.uncertainty, case.service
-    ageing = (
-        [f"{percent(service.degradation_per_year)} lost each year"]
-        if service and service.degradation_per_year
-        else []
-    )
-    ageing += (
-        [f"early years at {', '.join(map(percent, service.ramp_up))}"] if service and service.ramp_up else []
-    )
-    ageing += ["dated outages and curtailments"] if service and service.dated else []
+    ageing = []
+    if service and service.degradation_per_year:
+        ageing.append(f"{percent(service.degradation_per_year)} lost each year")
+    if service and service.ramp_up:
+        ageing.append(f"early years at {', '.join(map(percent, service.ramp_up))}")
+    if service and service.dated:
+        ageing.append("dated outages and curtailments")
     events = _random_events(case)
     return {
         WEATHER: weather_basis(climate),
@@ -86,23 +88,26 @@ def _basis_texts(case: Case, climate: Climate) -> dict[str, str]:
 
 
 def effect_tables(energy: Floats, draws: Lifetimes) -> dict[str, pd.DataFrame]:
-    """`uncertainties` has one standard deviation of each cause, and `shares` each kind's share of the variance."""
-    case, (parts, rest) = draws.case, variance_parts(energy, draws.causes())
+    """Two tables of what moves the yield.
+
+    `uncertainties` has the effect of one standard deviation of each cause, and `shares` has each kind of cause's
+    share of the variance.
+    """
+    case = draws.case
+    parts, rest = variance_parts(energy, draws.causes())
     parts[EVENTS] = np.zeros_like(rest)
     if not case.service:  # the years of the term are alike, and what was fitted to them is chance
         rest, parts[AGEING] = rest + parts[AGEING], np.zeros_like(rest)
-    parts[WEATHER if draws.climate.sd and not _random_events(case) else EVENTS] += (
-        rest  # which days were swapped
-    )
+    # Without random events, the unexplained rest comes from which days were swapped.
+    parts[WEATHER if draws.climate.sd and not _random_events(case) else EVENTS] += rest
     table = pd.DataFrame({"basis": _basis_texts(case, draws.climate)}).rename_axis("uncertainty")
     shares = pd.DataFrame(index=pd.Index(_CAUSES, name="kind"))
     for column, over in (("one_year", lambda values: values), ("mean", lambda values: values.mean(axis=1))):
         spans = {name: over(part) for name, part in parts.items()}
         model = case.uncertainty.model_sd**2 * (over(energy) ** 2).mean()
         sd = pd.Series({name: part.std() for name, part in spans.items()} | {MODEL: np.sqrt(model)})
-        together = np.var(
-            sum(part for name, part in spans.items() if name not in _CAUSES)
-        )  # they may correlate
+        # The parameters may be correlated, so their parts are summed before the variance is taken.
+        together = np.var(sum(part for name, part in spans.items() if name not in _CAUSES))
         variance = (sd.reindex(_CAUSES) ** 2).fillna(together)
         sd["all together"] = np.sqrt(variance.sum())
         table.loc["all together", "basis"] = ""

@@ -1,8 +1,9 @@
 """P-values from lifetimes of simulated years, their sampling errors, and where their variance comes from.
 
-Model error is a normal factor on every yield, so it is integrated exactly and adds no scatter. What the draws
-themselves miss is measured on a control variate: a least-squares fit of the yields, which costs nothing to draw
-again. It moves only the level at which the simulated years are read, so a P-value is always one of their quantiles.
+Model error is a normal factor on every yield, so it is integrated exactly and adds no scatter. The sampling error of
+the other draws is corrected with a control variate: a least-squares fit of the yields, which costs nothing to
+evaluate on fresh draws. The correction moves only the level at which the simulated years are read, so a P-value is
+always one of their quantiles.
 """
 
 from collections.abc import Iterator, Mapping
@@ -18,11 +19,11 @@ from yieldengine.studies.guarantee.lifetimes import Lifetimes
 LEVELS = (50, 75, 90, 95, 99)
 _CHANCES = 1 - np.array(LEVELS) / 100
 _REDRAWS = 40
-_LIFETIMES_PER_TERM = 4  # with fewer for each lasting term, the fit is no guide
+_LIFETIMES_PER_TERM = 4  # with fewer for each fitted term that is drawn once a lifetime, no control is used
 
 
 def _chance_below(values: Floats, model_sd: float, marks: Floats) -> Floats:
-    """The chance of a yield below each mark."""
+    """The chance of a yield below each of the `marks`, model error included."""
     values = values.ravel()
     if not model_sd:
         return np.sort(values).searchsorted(marks, "right") / len(values)
@@ -39,7 +40,7 @@ def p_values(values: Floats, model_sd: float = 0.0, chances: Floats = _CHANCES) 
         return plain
 
     def root(chance: float) -> float:
-        # Where a ramp-up year leaves a gap just at the level, the hair taken off picks the gap's lower edge.
+        # A ramp-up year can leave a gap in the yields just at this level. The 1e-12 picks its lower edge.
         def missed(mark: float) -> float:
             return float(_chance_below(values, model_sd, np.array([mark]))[0]) - chance + 1e-12
 
@@ -49,7 +50,7 @@ def p_values(values: Floats, model_sd: float = 0.0, chances: Floats = _CHANCES) 
 
 
 def _least_squares(terms: Floats, values: Floats) -> Floats:
-    """Least squares, with terms of any size and terms that repeat each other."""
+    """The least-squares weights of the terms. The terms may differ greatly in size, or repeat each other."""
     normal = terms.T @ terms
     scales = np.sqrt(normal.diagonal())
     scales = np.where(scales > 0, scales, np.inf)
@@ -63,9 +64,10 @@ def _terms(draws: Lifetimes) -> Floats:
 
 
 class _ControlFit:
-    """Yields as a function of the draws. Each year of the term keeps its own mean and spread.
+    """A fit of the yields to the draws, for use as a control variate.
 
-    Causes multiply each other, and the square of a first fit stands for all their products.
+    Each year of the term keeps its own mean and spread. The causes multiply each other, so the square of a first,
+    linear fit is added as one term for all their products.
     """
 
     def __init__(self, values: Floats, terms: Floats) -> None:
@@ -81,13 +83,14 @@ class _ControlFit:
 
 
 def _term_mean_and_years(values: Floats) -> dict[int, Floats]:
+    """The values to take P-values of, by the years that they span: each lifetime's mean, and the single years."""
     return {values.shape[1]: values.mean(axis=1), 1: values}
 
 
 def _resampled_studies(
     quantities: Mapping[str, Floats], draws: Lifetimes
 ) -> Iterator[dict[str, tuple[Floats, Floats]]]:
-    """Stand-ins for the study: for each quantity the control, and the yields. The first is the study itself."""
+    """The study itself, and then resampled versions of it. Each has the control and the yields of each quantity."""
     lifetimes, rng = draws.shape[0], np.random.default_rng(draws.seed)
     if lifetimes < _LIFETIMES_PER_TERM * (3 + 2 * len(draws.case.uncertainty.parameters)):
         for number in range(1 + 5 * _REDRAWS):  # no control, and a plain bootstrap
@@ -98,15 +101,16 @@ def _resampled_studies(
     fits = {name: _ControlFit(values, terms) for name, values in quantities.items()}
     yield {name: (fit(terms), quantities[name]) for name, fit in fits.items()}
     for number in range(_REDRAWS):
-        terms, picked = (
-            _terms(draws.again(number)),
-            years + len(years) * rng.integers(lifetimes, size=draws.shape),
-        )
+        terms = _terms(draws.again(number))
+        picked = years + len(years) * rng.integers(lifetimes, size=draws.shape)
         yield {name: (fitted := fit(terms), fitted + fit.rest.take(picked)) for name, fit in fits.items()}
 
 
 def exceedance_table(quantities: Mapping[str, Floats], draws: Lifetimes) -> pd.DataFrame:
-    """Each quantity is [lifetime, year], before model error. Errors are standard errors."""
+    """A row for each quantity, span of years and level, with its P-value and the standard error of that.
+
+    Each quantity is given as [lifetime, year], before model error.
+    """
     sd = draws.case.uncertainty.model_sd
     samples = {
         (name, span): s
@@ -139,7 +143,7 @@ def exceedance_table(quantities: Mapping[str, Floats], draws: Lifetimes) -> pd.D
 
 
 def variance_parts(values: Floats, causes: Mapping[str, Floats]) -> tuple[dict[str, Floats], Floats]:
-    """The yields' departures from their mean as a part for each cause, and what no cause explains."""
+    """Split the yields' departures from their mean into a part for each cause, and a rest that no cause explains."""
     centred = {name: terms - terms.mean(axis=0) for name, terms in causes.items()}
     total = (values - values.mean()) * (values.std() > 1e-12 * abs(values.mean()))
     weights = _least_squares(np.hstack(list(centred.values())), total.ravel())

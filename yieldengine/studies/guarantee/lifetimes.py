@@ -42,12 +42,13 @@ class Climate:
     blur: float
 
     def factors(self, year: NDArray[Any], scores: Floats) -> Floats:
-        """What each real year's DNI is to be multiplied by."""
+        """The factor on each real year's DNI that makes it the drawn year with this normal score."""
         level = self.levels[year]
         return ((1 + self.pull * (level - 1) + self.blur * scores) / level).clip(0, 3)
 
 
 def climate_of(case: Case, weathers: Sequence[Weather]) -> Climate:
+    """How the site's years differ: from the real years, or from `uncertainty.weather_sd` if there is only one."""
     uncertainty, count = case.uncertainty, len(weathers)
     least = uncertainty.least_weather_sd or 0.0
     if count == 1:
@@ -71,7 +72,7 @@ def climate_of(case: Case, weathers: Sequence[Weather]) -> Climate:
 
 
 def _correlated(uncertainty: Uncertainty, normals: Floats, label: str) -> Floats:
-    """A Gaussian copula: standard normal scores with the stated correlations."""
+    """Standard normal scores with the case's correlations between parameters (a Gaussian copula)."""
     keys = [parameter.key for parameter in uncertainty.parameters]
     matrix = np.eye(len(keys))
     for first, second, correlation in uncertainty.correlations:
@@ -84,7 +85,7 @@ def _correlated(uncertainty: Uncertainty, normals: Floats, label: str) -> Floats
 
 
 class Lifetimes:
-    """`columns` has a value for each sample: lifetime after lifetime, year after year."""
+    """The random draws of a guarantee. `columns` has a value for each sample, by lifetime and then by year."""
 
     def __init__(self, case: Case, climate: Climate, lifetimes: int, years: int, seed: Sequence[int]) -> None:
         from scipy.stats import qmc
@@ -113,7 +114,7 @@ class Lifetimes:
             self.columns[name] = rng.integers(2**31, size=len(lifetime))
 
     def again(self, number: int) -> "Lifetimes":
-        """As many lifetimes, drawn afresh."""
+        """The same number of lifetimes, drawn afresh with another seed."""
         return Lifetimes(self.case, self.climate, *self.shape, (*self.seed, number + 1))
 
     def causes(self) -> dict[str, Floats]:
@@ -132,7 +133,9 @@ class Lifetimes:
 
 
 def case_values(case: Case, samples: Columns) -> dict[str, NDArray[Any]]:
-    """The case values of some samples. Model error is none of them: it multiplies the results."""
+    """The case values that make each of these samples. Model error is not among them, since it multiplies the
+    results.
+    """
     values = {parameter.key: samples[parameter.key] for parameter in case.uncertainty.parameters}
     own = values.get("simulation.dni_factor", case.simulation.dni_factor)
     values["simulation.dni_factor"] = own * samples["resource_factor"]

@@ -57,7 +57,10 @@ MONTHS_TOO_MILD = (
 
 
 def _check_extremes(case: Case, draws: Lifetimes) -> None:
-    """Dropping the samples that cannot run would flatter the P-values, so none may be of that kind."""
+    """Refuse a drawn parameter whose lowest or highest draw the case does not accept.
+
+    To drop the samples that cannot run would flatter the P-values.
+    """
     for key in (parameter.key for parameter in case.uncertainty.parameters):
         for value in (draws.columns[key].min(), draws.columns[key].max()):
             try:
@@ -69,6 +72,7 @@ def _check_extremes(case: Case, draws: Lifetimes) -> None:
 
 
 def _outputs(rows: Journal) -> pd.DataFrame:
+    """The figures of each simulated year. If any sample failed, the guarantee is refused."""
     found = rows.frame(
         ("net_mwh", "revenue", "profit", "gas_fuel_cost", "dni_kwh_m2", "drawn_year_scale", "error")
     )
@@ -81,6 +85,7 @@ def _outputs(rows: Journal) -> pd.DataFrame:
 
 
 def _samples_table(job: Job, draws: Lifetimes, outputs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each simulated year: its draws, and its energy, revenue and costs with model error."""
     drawn, sources = draws.columns, np.array([weather.source for weather in job.weathers], object)
     table = {
         "lifetime": drawn["lifetime"],
@@ -103,19 +108,21 @@ def _samples_table(job: Job, draws: Lifetimes, outputs: pd.DataFrame) -> pd.Data
 def _p50_and_p90(
     name: str, periods: Sequence[Any], yields: Sequence[Floats], model_sd: float
 ) -> pd.DataFrame:
+    """A table of P50 and P90 for each month or each year, whose column of periods is called `name`."""
     table = pd.DataFrame({name: periods})
     table[["p50_mwh", "p90_mwh"]] = [p_values(values, model_sd, _P50_AND_P90) for values in yields]
     return table
 
 
 def _typical_case(case: Case, p50: float, by_year: pd.DataFrame) -> Case:
-    """The case with nothing drawn; where it changes with age, in the year of the term that is nearest P50."""
+    """The case with nothing drawn. If it changes with age, it is in the year of the term that is nearest P50."""
     if case.service and (ages(case) or has_generator(case)):
         case = case.with_values({"service.year": by_year.year[abs(by_year.p50_mwh - p50).idxmin()]})
     return case.expected()
 
 
 def _weather_years_table(case: Case, job: Job) -> pd.DataFrame:
+    """The case's energy and revenue in each real weather year."""
     runs = [run_stages(case, weather, job.prices).summary for weather in job.weathers]
     return pd.DataFrame(runs).filter(["weather", "days", "dni_kwh_m2", "net_mwh", "revenue"])
 
@@ -167,6 +174,7 @@ def _notes(case: Case, count: int) -> list[Note]:
 def _study_from_rows(
     case: Case, job: Job, settings: dict[str, Any], draws: Lifetimes, rows: Journal, of_prices: list[Note]
 ) -> Study:
+    """The guarantee's summary, tables, representative run and notes, from its finished samples."""
     outputs = _outputs(rows)
     years = settings["years"]
     model_sd = case.uncertainty.model_sd

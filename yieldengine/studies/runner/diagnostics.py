@@ -1,4 +1,7 @@
-"""What a study ignored or held fixed, and which of its points lie beyond the model. It is told after the runs."""
+"""Notes on what a study ignored or held fixed, and on its points that lie beyond the model's limits.
+
+They are worked out once, after the runs.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -27,7 +30,11 @@ _MOST_CHOICES = 64
 
 
 def _extreme_rows(columns: Columns, usable: NDArray[np.intp]) -> list[int]:
-    """The first and last, those with each number's extremes, and the ends of each combination of the choices."""
+    """The rows that stand for all the usable ones.
+
+    They are the first and the last, those with each number's least and greatest value, and the first and last of each
+    combination of the values that are not numbers.
+    """
     found, combination = [0, len(usable) - 1], np.zeros(len(usable), int)
     for values in columns.values():
         if values.dtype == object:
@@ -41,7 +48,7 @@ def _extreme_rows(columns: Columns, usable: NDArray[np.intp]) -> list[int]:
 
 
 def extreme_cases(case: Case, columns: Columns, usable: NDArray[np.intp] | None = None) -> Iterator[Case]:
-    """A few cases that stand for all the points, or for the usable ones."""
+    """The cases at a few extreme points, which stand for all the points, or for the `usable` ones."""
     usable = np.arange(max(map(len, columns.values()), default=1)) if usable is None else usable
     for row in _extreme_rows(columns, usable) if len(usable) else ():
         with suppress(InputError):  # the study names its failed points
@@ -51,7 +58,10 @@ def extreme_cases(case: Case, columns: Columns, usable: NDArray[np.intp] | None 
 def _designed_limit_notes(
     case: Case, columns: Columns, usable: NDArray[np.intp], given: Callable[[str], Any]
 ) -> list[Note]:
-    """Keys that are not varied move too, so each telling point is judged as its own case. Like notes are told once."""
+    """Notes on the limits that a data-sheet case passes, one for each limit.
+
+    Its derived keys move with the varied ones, so each extreme point is checked as a case of its own.
+    """
     notes: dict[str, Note] = {}
     for row in _extreme_rows(columns, usable):
 
@@ -65,7 +75,7 @@ def _designed_limit_notes(
 
 
 def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[Note]:
-    """`columns` has the value of each varied case key at each point."""
+    """All of these notes for a finished study. `columns` has the value of each varied case key at each point."""
     errors = dict(rows.columns(["error"])).get("error")
     usable = np.flatnonzero(rows.done if errors is None else errors == "")
     cases = list(extreme_cases(job.case, columns, usable))

@@ -20,14 +20,14 @@ from yieldengine.results import store
 from yieldengine.studies.runner.job import Row
 from yieldengine.support.files import UNFINISHED, check_not_in_use, replacing
 
-KIND = UNFINISHED
 _MOST_COLUMNS, _TEXT_BYTES, _SPARE_TEXTS = 160, 600, 1000
-_KINDS = {bool: "b", int: "i", str: "s"}
+_TYPE_LETTERS = {bool: "b", int: "i", str: "s"}
 
 
 def create(path: Path, count: int, fingerprint: str, overwrite: bool = False) -> None:
+    """Make an empty journal with room for `count` rows."""
     with replacing(path, overwrite) as scratch, h5py.File(scratch, "w", libver="earliest") as file:
-        store.write_header(file, KIND)
+        store.write_header(file, UNFINISHED)
         file.attrs["fingerprint"] = fingerprint
         layouts = {
             "values": ((_MOST_COLUMNS, count), "f8"),  # text as its place in `texts`
@@ -43,6 +43,8 @@ def create(path: Path, count: int, fingerprint: str, overwrite: bool = False) ->
 
 
 class Journal:
+    """An open journal. Its rows are written in batches, in any order, and are read back by column."""
+
     def __init__(self, path: str | os.PathLike[str], mode: str = "r+") -> None:
         try:
             self._file = h5py.File(path, mode)
@@ -64,20 +66,23 @@ class Journal:
 
     @property
     def done(self) -> NDArray[np.bool_]:
+        """For each row, whether it has been written."""
         return self._width[:] > 0
 
     def _code(self, text: str) -> int:
+        """The place of a text in the dataset `texts`, to which it is added if it is new."""
         if text not in self._texts:
             self._file["texts"][self._text_count] = text.encode()[:_TEXT_BYTES]
             self._texts[text], self._text_count = self._text_count, self._text_count + 1
         return self._texts[text]
 
     def write(self, first: int, rows: list[Row]) -> None:
+        """Write a batch of rows, from row `first` on, and then mark them as done."""
         before = len(self._columns), self._text_count
         for row in rows:
             if not row.keys() <= self._columns.keys():
                 self._columns |= {
-                    name: _KINDS.get(type(value), "f")
+                    name: _TYPE_LETTERS.get(type(value), "f")
                     for name, value in row.items()
                     if name not in self._columns
                 }
@@ -99,26 +104,21 @@ class Journal:
         self._file.flush()
 
     def columns(self, wanted: Collection[str] | None = None) -> Iterator[tuple[str, NDArray[Any]]]:
-        """One column at a time, in an order that does not depend on which batch came first."""
+        """Each column's name and values, one at a time, in an order that does not depend on which batch came first."""
         width, places = self._width[:], {name: place for place, name in enumerate(self._columns)}
         texts = np.array(
             [text.decode(errors="replace") for text in self._file["texts"][: self._text_count]] + [""], object
         )
         for name in sorted(places, key=lambda name: (name.startswith("loss_"), name)):
             if wanted is None or name in wanted:
-                values, kind = (
-                    np.where(width > places[name], self._values[places[name]], np.nan),
-                    self._columns[name],
-                )
+                values = np.where(width > places[name], self._values[places[name]], np.nan)
+                kind = self._columns[name]
                 if kind == "s":
                     yield name, texts[np.nan_to_num(values, nan=-1).astype(int)]
+                elif kind == "f" or np.isnan(values).any():
+                    yield name, values
                 else:
-                    yield (
-                        name,
-                        values
-                        if kind == "f" or np.isnan(values).any()
-                        else values.astype(bool if kind == "b" else int),
-                    )
+                    yield name, values.astype(bool if kind == "b" else int)
 
     def frame(self, wanted: Collection[str] | None = None) -> pd.DataFrame:
         return pd.DataFrame(dict(self.columns(wanted)), index=range(len(self._width)), copy=False)

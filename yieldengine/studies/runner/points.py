@@ -19,6 +19,7 @@ Axes = Mapping[str, Any]  # a key -> a list of values, or the keys of a Distribu
 
 
 def run_count(axes: Axes, method: str, samples: int) -> int:
+    """The number of runs in a sweep. A method, an axis or a sample size that cannot be used is refused."""
     if method not in METHODS:
         raise InputError(f"The method is {method!r}; choose one of {', '.join(METHODS)}.")
     if not axes:
@@ -42,14 +43,17 @@ def run_count(axes: Axes, method: str, samples: int) -> int:
 
 
 def _as_array(values: list[Any]) -> NDArray[Any]:
-    """Numbers as numbers; anything else, lists included, as one object each."""
+    """The values as an array of numbers; or, if any is no number, as an array with one object for each."""
     if {type(value) for value in values} <= {int, float}:
         return np.array(values)
     return np.fromiter(values, object, len(values))
 
 
 def _sampled_values(key: str, values: Any, shares: NDArray[np.float64], own: Any) -> NDArray[Any]:
-    """Two numbers are the ends of a uniform range; any other list is a choice."""
+    """A key's values at these shares between 0 and 1.
+
+    `values` is a distribution, or two numbers that are the ends of a uniform range, or a list to choose from.
+    """
     if isinstance(values, Mapping):
         try:
             return quantiles(Distribution.model_validate(values), shares, key, own)
@@ -64,6 +68,7 @@ def _sampled_values(key: str, values: Any, shares: NDArray[np.float64], own: Any
 
 
 def _unit_samples(method: str, dimensions: int, samples: int, seed: int) -> NDArray[np.float64]:
+    """The sample's points in the unit cube, as [run, key]."""
     from scipy.stats import qmc
 
     if method == "lhs":
@@ -82,7 +87,10 @@ def _unit_samples(method: str, dimensions: int, samples: int, seed: int) -> NDAr
 
 
 class SweepPoints:
-    """A column of values for each key. `own` has the case's own values; one-at-a-time begins with a run of them."""
+    """The points of a sweep, as a column of values for each key.
+
+    `own` has the case's own values. A one-at-a-time sweep begins with a run of those.
+    """
 
     def __init__(self, axes: Axes, own: Mapping[str, Any], method: str, samples: int, seed: int) -> None:
         self.count = run_count(axes, method, samples)
@@ -112,5 +120,6 @@ class SweepPoints:
 
 
 def points_of(columns: Mapping[str, NDArray[Any]], batch: range) -> list[Point]:
+    """Some rows of the columns, each as a dict of keys and values."""
     values = (column[batch.start : batch.stop].tolist() for column in columns.values())
     return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]

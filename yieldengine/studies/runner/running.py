@@ -1,4 +1,4 @@
-"""Carries a study from its points to its file: refusing, resuming, running and finishing."""
+"""Running a study's points: refusing a study that is too large, resuming from its file, and filling its journal."""
 
 import hashlib
 import json
@@ -19,7 +19,7 @@ from yieldengine.studies.runner import journal, workers
 from yieldengine.studies.runner.job import Job, Point
 from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.workers import Cluster
-from yieldengine.support.files import check_not_in_use, check_writable
+from yieldengine.support.files import UNFINISHED, check_not_in_use, check_writable
 from yieldengine.support.progress import Progress
 
 MAX_RUNS = 1_000_000
@@ -44,7 +44,7 @@ class Running:
     wait_s: float = WAIT_S
 
     def admit(self, count: int) -> None:
-        """Refuse what is too large, before anything is drawn or built."""
+        """Refuse too many runs, or a file that cannot be written, before anything is drawn or built."""
         if count > self.max_runs:
             raise InputError(
                 f"This study has {count:,} runs, and the limit is {self.max_runs:,.0f}; make it smaller, or raise "
@@ -71,7 +71,7 @@ def fingerprint_of(job: Job, settings: Mapping[str, Any]) -> str:
 
 
 def is_finished(running: Running, fingerprint: str) -> bool:
-    """Whether `out` holds this very study, whole. If it holds anything else, that is refused."""
+    """Whether `out` holds this same study, finished. A file that holds a different study is refused."""
     if running.out is None or running.overwrite or not Path(running.out).exists():
         return False
     with store.opening(running.out) as file:
@@ -80,11 +80,11 @@ def is_finished(running: Running, fingerprint: str) -> bool:
                 f"{running.out}: holds a different study (its case, weather, prices, settings or engine differ); "
                 "write to another file, or replace it with overwrite (--overwrite)."
             )
-        return bool(file.attrs["kind"] != journal.KIND)
+        return bool(file.attrs["kind"] != UNFINISHED)
 
 
 def _batches(job: Job, count: int, points: Callable[[range], list[Point]]) -> list[range]:
-    """Each is at most a few tenths of a second's work, or one slow run."""
+    """The rows in batches, each of which is at most a few tenths of a second's work, or one slow run."""
     slow = strategy_of(job.case).optimises or any("operation.strategy" in point for point in points(range(1)))
     size = 1 if slow else min(max(count // 32, 1), 50)
     return [range(first, min(first + size, count)) for first in range(0, count, size)]
@@ -94,7 +94,7 @@ def _batches(job: Job, count: int, points: Callable[[range], list[Point]]) -> li
 def run_to_completion(
     job: Job, count: int, points: Callable[[range], list[Point]], fingerprint: str, running: Running
 ) -> Iterator[Journal]:
-    """Run whatever points the journal lacks, and yield it complete."""
+    """Run the points that the journal still lacks, and yield the complete journal."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(running.out or Path(folder) / "study.h5")
         if running.overwrite or not path.exists():

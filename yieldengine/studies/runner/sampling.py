@@ -1,4 +1,4 @@
-"""From shares between 0 and 1 to values of case keys."""
+"""The quantiles of a case key's distribution."""
 
 import math
 from typing import Any
@@ -13,6 +13,7 @@ from yieldengine.errors import InputError
 
 
 def _truncated_normal(shares: Floats, mean: float, sd: float, low: float, high: float, key: str) -> Floats:
+    """The quantiles of a normal distribution that is cut off at `low` and `high`."""
     below, above = ndtr((low - mean) / sd), ndtr((high - mean) / sd)
     if above - below < 1e-6:
         raise InputError(f"{key}: its mean lies far outside its low and high; correct them.")
@@ -21,12 +22,11 @@ def _truncated_normal(shares: Floats, mean: float, sd: float, low: float, high: 
 
 def quantiles(spread: Distribution, shares: Floats, key: str, own: Any) -> NDArray[Any]:
     """The distribution's values at those shares. `own` is the key's value in the case; whole numbers stay whole."""
-    kind, centre = spread.distribution, spread.mode if spread.distribution == "triangular" else spread.mean
+    kind = spread.distribution
+    centre = spread.mode if kind == "triangular" else spread.mean
     centre = own if centre is None else centre
-    low, high = (
-        -math.inf if spread.low is None else spread.low,
-        math.inf if spread.high is None else spread.high,
-    )
+    low = -math.inf if spread.low is None else spread.low
+    high = math.inf if spread.high is None else spread.high
     if kind != "uniform" and (isinstance(centre, bool) or not isinstance(centre, int | float)):
         raise InputError(f"{key}: has no number in the case to centre on; give its mean or mode.")
     if kind == "uniform":

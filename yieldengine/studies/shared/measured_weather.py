@@ -31,7 +31,7 @@ def _follows(earlier: Weather, later: Weather) -> bool:
 
 
 def checked_records(weather: Weather | Sequence[Weather], longitude: float | None = None) -> list[Weather]:
-    """Records with real dates, from one site, that do not overlap."""
+    """The records in order of time. They must have real dates, be from one site and not overlap."""
     records = list(weather) if isinstance(weather, Sequence) else [weather]
     if not records or not all(isinstance(record, Weather) for record in records):
         raise InputError("Pass weather from read_weather, or a list of records from read_weather_years.")
@@ -65,13 +65,14 @@ def _joined_record(parts: list[Weather]) -> Weather:
 
 
 def _record_format(weather: Weather) -> tuple[object, ...]:
+    """What two records must have in common to be joined into one."""
     return weather.step_minutes, weather.sun_offset_s, weather.site, str(weather.start.tz)
 
 
 def records_to_run(records: Sequence[Weather], readings: Readings) -> tuple[list[Weather], list[Weather]]:
-    """The records to run, joined where they follow one another; and those that are set aside.
+    """The records to run, joined where they follow one another, and the records that are set aside.
 
-    An unbroken record is kept whole. From a collection with breaks, years without a reading are set aside.
+    An unbroken series of records is kept whole. If it has breaks, the years without a meter reading are set aside.
     """
     read, aside = readings.where(~np.isnan(readings.mw)), []
     if not all(_follows(*pair) for pair in pairwise(records)):
@@ -92,7 +93,7 @@ def records_to_run(records: Sequence[Weather], readings: Readings) -> tuple[list
 
 
 def _state_after_break(run: Result, weather: Weather) -> PlantState:
-    """A cold plant, which has gone on ageing since `run` ended."""
+    """The state in which the plant starts `weather`: cold, and aged by the time since `run` ended."""
     case, state = run.case, run.final_state
     if (resource := collector_of(case).resource) and resource.start is None:
         raise InputError(f"{case.label}: heat_series needs a start, since the weather has breaks.")
@@ -105,7 +106,7 @@ def _state_after_break(run: Result, weather: Weather) -> PlantState:
 
 
 def _with_one_note_on_missed_outages(case: Case, runs: list[Result]) -> list[Result]:
-    """An outage that falls in one record is not missed by the others."""
+    """The runs, each with a note on only those dated outages that fall in none of the records."""
     services = (resumed_case(case, r.initial_state).service for r in runs)
     laid = ((recorded_timeline(case, r.weather), own) for r, own in zip(runs, services, strict=True) if own)
     missed = note_on_missed(missed_by_all(laid), "the weather")
@@ -131,7 +132,10 @@ def run_through(
 def match_meter_to_weather(
     given: Readings, records: Sequence[Weather], case: Case
 ) -> tuple[Readings, list[Weather], list[Weather]]:
-    """The meter's intervals in the test's period, the weather to run, and the weather that is set aside."""
+    """The meter's intervals within the weather's period, the records to run, and the records that are set aside.
+
+    A meter with no reading in that period, or with one that the plant cannot make, is refused.
+    """
     weathers, aside = records_to_run(records, given)
     readings = given.within(weathers, case.site.longitude) if weathers else None
     if readings is None or np.isnan(readings.mw).all():

@@ -17,6 +17,7 @@ _FAR_FROM_THE_SUN_H = 3
 
 
 def first_few(names: Iterable[str], most: int = 8) -> str:
+    """The first names with commas between them, and a count of the rest."""
     names = list(names)
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
@@ -24,7 +25,7 @@ def first_few(names: Iterable[str], most: int = 8) -> str:
 def period_notes(
     case: Case, readings: Readings, status: NDArray[np.object_], weathers: Sequence[Weather]
 ) -> Iterator[Note]:
-    """A day or a month is compared whole or not at all, so each that is lost is named."""
+    """Notes that name each day or month of the meter that is left out, since it is compared whole or not at all."""
     if not readings.period:
         return
     names = readings.index.strftime("%Y-%m" if readings.period == "month" else "%Y-%m-%d")
@@ -59,6 +60,7 @@ def period_notes(
 
 
 def exclusion_notes(agreed: pd.DataFrame, readings: Readings) -> Iterator[Note]:
+    """A note on the agreed exclusions that touch no reading."""
     idle = [
         span.start
         for span in agreed.itertuples()

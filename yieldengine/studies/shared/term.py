@@ -1,4 +1,4 @@
-"""The dates of a guarantee's term, by which a dated outage or curtailment acts in one of its years."""
+"""The dates of a guarantee's term or a plant's life, which decide in which year a dated outage or curtailment acts."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -14,7 +14,11 @@ from yieldengine.weather import Weather
 
 
 def _default_start(case: Case, weathers: Sequence[Weather], years: int) -> dt.date:
-    """The term opens with the first real weather year if it then holds every dated spell, or else with those."""
+    """The first day of operation, for a case that does not give it.
+
+    The term begins with the first real weather year if every dated outage and curtailment then falls within the term.
+    Otherwise the start follows from their own dates.
+    """
     service = case.service
     assert service
     if real := [weather for weather in weathers if not weather.typical]:
@@ -27,7 +31,7 @@ def _default_start(case: Case, weathers: Sequence[Weather], years: int) -> dt.da
 
 
 def case_for_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
-    """The case in which any weather stands for the year `service.year` of operation."""
+    """The case in which any weather year is run as the year of operation that `service.year` names."""
     service = case.service
     if may_age(case) and not service:  # such as PV modules, which age without [service] too
         return case.with_values({"service": {}})
@@ -38,7 +42,7 @@ def case_for_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
 
 
 def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[Note]:
-    """The start that was assumed, and the spells that act in no year of the term."""
+    """Warnings on a start date that was assumed, and on dated outages and curtailments that fall outside the term."""
     if not (case.service and case.service.periods):
         return []
     service = case_for_term(case, weathers, years).service

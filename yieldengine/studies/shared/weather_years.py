@@ -47,7 +47,10 @@ def whole_years(weather: Weather | Sequence[Weather], purpose: str = "a guarante
 def one_price_basis(
     case: Case, weathers: Sequence[Weather], prices: Prices | None
 ) -> tuple[Case, list[Note]]:
-    """Either every weather year has its own prices, or all have the same; returns the case to run, and warnings."""
+    """The case to run so that all weather years are priced alike, and warnings that say how.
+
+    Either every weather year is sold at its own year's prices, or all are sold at the same prices.
+    """
     if prices is None or len(weathers) == 1:
         return case, []
     met = [prices_on(recorded_timeline(case, weather), case.market, prices).alignment for weather in weathers]

@@ -37,7 +37,10 @@ _DEFAULT_RANGE = (0.25, 4.0)  # times the case's own size
 
 
 def _redesigned(case: Case, design: Design, field_factor: float, storage_factor: float) -> tuple[Case, float]:
-    """The data sheet's sizes are scaled, or the keys that take their place, and the rest is derived again."""
+    """A data-sheet case at another size, and the factor that its field comes to.
+
+    The sheet's sizes are scaled, or the keys that the user gave in their place, and the rest is derived again.
+    """
     field = collector_of(case).size_key
     if field not in design.given:
         field = f"design.{'aperture_m2' if design.aperture_m2 else 'solar_multiple'}"
@@ -72,14 +75,14 @@ def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Cas
 
 
 def _yearly_costs(case: Case) -> tuple[float, float, float]:
-    """Of the case's own field, of its storage, and of all the rest."""
+    """The yearly cost of the case's own field, of its storage, and of all the rest."""
     parts, rate = investment(case, "sizing"), economics_of(case, "sizing").recovery_factor
     field, storage = parts.pop("field"), parts.pop("storage")
     return rate * field, rate * storage, rate * sum(parts.values()) + operating_cost(case, "sizing")
 
 
 class _ProfitSurface:
-    """Whole simulated years, by size."""
+    """The yearly profit at each pair of field and storage factors. Each pair is simulated in full, once."""
 
     def __init__(
         self, case: Case, weather: Weather, prices: Prices | None, total: int, progress: Progress | None
@@ -116,7 +119,7 @@ class _ProfitSurface:
         return self.rows[point]["profit"]
 
     def notes(self) -> list[str]:
-        """What was ignored or held fixed over the sizes, and which of them lie beyond the model."""
+        """Notes on what was ignored or held fixed over the sizes, and on sizes beyond the model's limits."""
         runs = [self.runs[point] for point in sorted(self.runs)]
         uses = [Use(case, (self.weather,), self.prices, "sizing") for case, _ in runs]
 
@@ -134,7 +137,7 @@ class _ProfitSurface:
 
 
 def _grid_search(surface: _ProfitSurface, ranges: tuple[Range, Range], points: int) -> tuple[float, float]:
-    """The best of a grid, and then of ever closer neighbours."""
+    """The most profitable field and storage factors: the best of a grid, refined among ever closer neighbours."""
     axes = [(np.geomspace if low > 0 else np.linspace)(low, high, points) for low, high in ranges]
     best = max(itertools.product(axes[0].tolist(), axes[1].tolist()), key=surface.profit)
     reach = [float(np.interp(at, axis, np.gradient(axis))) for at, axis in zip(best, axes, strict=True)]

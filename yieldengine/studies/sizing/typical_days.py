@@ -27,9 +27,10 @@ class TypicalDaySize:
 
 
 def typical_days(periods: Records, per_day: int, count: int) -> tuple[Records, Floats]:
-    """Real days from the middle of groups of like sun and prices, and how many days of a year each stands for.
+    """Typical days, and how many days of a year each stands for.
 
-    Their heat and photovoltaics are scaled so that the weighted totals are the record's.
+    The days are clustered by their sun and prices, and the real day nearest the middle of each cluster is taken.
+    Their heat and PV are scaled so that the weighted totals are those of the whole record.
     """
     from scipy.cluster.hierarchy import fcluster, ward
 
@@ -50,12 +51,13 @@ def typical_days(periods: Records, per_day: int, count: int) -> tuple[Records, F
 def size_on_typical_days(
     run_inputs: RunInputs, count: int, field: Range, storage: Range, yearly_costs: tuple[float, float, float]
 ) -> TypicalDaySize:
-    """`yearly_costs` are those of the case's field, of its storage, and of all that does not change."""
-    dispatcher, program, settings = (
-        Dispatcher(run_inputs, committed=False),
-        Program(),
-        run_inputs.case.dispatch,
-    )
+    """The most profitable field and storage factors over `count` typical days.
+
+    `yearly_costs` are those of the case's field, of its storage, and of all that does not change.
+    """
+    dispatcher = Dispatcher(run_inputs, committed=False)
+    program = Program()
+    settings = run_inputs.case.dispatch
     sizes = Sizes(program.variables(1, *field), program.variables(1, *storage), field[1], storage[1])
     program.cost((yearly_costs[0], sizes.field), (yearly_costs[1], sizes.tank))
     program.fixed_cost += yearly_costs[2]

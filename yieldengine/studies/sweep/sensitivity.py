@@ -1,4 +1,4 @@
-"""What a sweep's rows say about its inputs."""
+"""How sensitive a sweep's output is to each key: the tornado table and Sobol's indices."""
 
 from collections.abc import Sequence
 

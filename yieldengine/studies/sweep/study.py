@@ -46,6 +46,7 @@ Weathers = Weather | Sequence[_Record] | None
 
 
 def _axis_values(key: str, values: Any) -> Any:
+    """What a user gave for one key, as a list of values or as a distribution's dict."""
     if isinstance(values, Mapping):
         return dict(values)
     if isinstance(values, str) or not isinstance(values, Iterable):
@@ -54,7 +55,7 @@ def _axis_values(key: str, values: Any) -> Any:
 
 
 def _as_json(value: Any) -> Any:
-    """As JSON holds it, so that a stored sweep runs again exactly."""
+    """The value as JSON would give it back, so that a stored sweep runs again exactly."""
     try:
         return to_jsonable_python(
             value, fallback=lambda other: other.tolist() if hasattr(other, "tolist") else list(other)
@@ -64,7 +65,7 @@ def _as_json(value: Any) -> Any:
 
 
 def _weathers(weather: Weathers, axes: dict[str, Any]) -> tuple[Weather, ...]:
-    """The records that the sweep needs. Its weather axis is turned into places among them."""
+    """The weather records that the sweep needs. The axis "weather" is changed to their numbers in that tuple."""
     own = [weather] if isinstance(weather, Weather) else []
     swept = list(axes.get("weather", () if own or weather is None else weather))
     if len(swept) > 1 or "weather" in axes:
@@ -107,7 +108,9 @@ def swept_values(study: Study) -> dict[str, NDArray[Any]]:
 def _run_columns(
     job: Job, design: SweepPoints, rows: Journal, wanted: Sequence[str] | None
 ) -> Iterator[tuple[str, NDArray[Any]]]:
-    """Inputs, results and errors. An input that is no plain number or text is shown as JSON."""
+    """The columns of the table `runs`: inputs, results and errors. An input that is no number or text is shown as
+    JSON.
+    """
     for key, values in design.columns.items():
         if key == "weather":
             values = np.array([weather.source for weather in job.weathers], object)[values]
@@ -127,6 +130,7 @@ def _run_columns(
 
 
 def _study_from_runs(job: Job, settings: dict[str, Any], runs: pd.DataFrame, scope: list[Note]) -> Study:
+    """The sweep's summary, tables of sensitivity and notes, from its table of runs."""
     method, output, failed = settings["method"], settings["output"], int((runs.error != "").sum())
     found = runs[output] if output in runs else pd.Series(np.nan, runs.index)
     summary = {
@@ -178,6 +182,7 @@ def _study_from_runs(job: Job, settings: dict[str, Any], runs: pd.DataFrame, sco
 
 
 def _check_output(job: Job, design: SweepPoints, output: str) -> None:
+    """Refuse an output that the first point does not give, before the other points are run."""
     if output != _OUTPUTS[job.stage]:
         row = job.rows(design.points(range(1)))[0]
         if "error" not in row and not isinstance(row.get(output), int | float):
@@ -187,6 +192,7 @@ def _check_output(job: Job, design: SweepPoints, output: str) -> None:
 
 
 def _with_base_run(study: Study) -> Study:
+    """The study with a run of the case at its own values, or with a note if that cannot be run."""
     try:
         assert study.case
         return replace(study, run=simulate(study.case, study.weathers[0], study.prices))
@@ -201,7 +207,11 @@ def _with_base_run(study: Study) -> Study:
 
 
 def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool = True) -> Study:
-    """Unless `whole`, the table in memory has only inputs, output and errors; the file always has everything."""
+    """Run a planned sweep.
+
+    If `whole` is false, the table in memory has only the inputs, the output and the errors. The file always has
+    everything.
+    """
     running.admit(run_count(settings["axes"], settings["method"], settings["samples"]))
     if settings["output"] in FIGURES or any(key.startswith("finance") for key in settings["keys"]):
         job = FinanceJob(job.case, job.weathers, job.prices, job.stage)
@@ -232,6 +242,7 @@ def plan_sweep(
     case: Case, weather: Weathers, values: Mapping[str, Any], prices: Prices | None, running: Running,
     method: str = "grid", samples: int = 256, seed: int = 0, stage: str = "plant", output: str | None = None,
 ) -> tuple[Job, dict[str, Any]]:  # fmt: skip
+    """The job and the settings that `run_sweep` takes, from the arguments of `sweep_study`."""
     axes = {key: _axis_values(key, given) for key, given in values.items()}
     weathers = _weathers(weather, axes)
     running.admit(run_count(axes, method, samples))

@@ -1,4 +1,4 @@
-"""The designs that a search tries: each a whole simulated year, and the cash flow of a life made from it."""
+"""The designs that a search tries. Each is simulated for one year, to estimate the cash flow of its life."""
 
 import math
 from collections.abc import Mapping
@@ -21,12 +21,8 @@ from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
 Ranges = Mapping[str, tuple[float, float]]
-OBJECTIVES = {
-    "npv": -1.0,
-    "lcoe": 1.0,
-    "lcoe_real": 1.0,
-    "breakeven_price": 1.0,
-}  # the sign of each as a cost
+# The sign that makes each objective a cost to minimise.
+OBJECTIVES = {"npv": -1.0, "lcoe": 1.0, "lcoe_real": 1.0, "breakeven_price": 1.0}
 
 
 def _field_size(case: Case) -> float:
@@ -35,7 +31,7 @@ def _field_size(case: Case) -> float:
 
 
 def design_at(case: Case, values: Point) -> Case:
-    """The case with these values. Its own `field_cost` is for its own field, and follows the field's size."""
+    """The case with these values. A `field_cost` that the case gives is scaled with the field's size."""
     changed = case.with_values(values)
     own = not case.design or "economics.field_cost" in case.design.given
     if own and "economics.field_cost" not in values and _field_size(case) not in (0, _field_size(changed)):
@@ -46,7 +42,10 @@ def design_at(case: Case, values: Point) -> Case:
 
 @dataclass(frozen=True, eq=False)
 class _DesignJob(Job):
-    """Its case is in the middle of its life. `course` is each year of the life over that one."""
+    """Runs a design for one year in the middle of its life, and adds the financial figures to the row.
+
+    `course` has each year of the life as a multiple of that one year.
+    """
 
     course: Floats | None = None
 
@@ -60,7 +59,7 @@ class _DesignJob(Job):
 
 
 def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:
-    """The year nearest to `age` that no dated outage has cut short, since every design is judged by it."""
+    """The year nearest to `age` whose yield no dated outage has cut, since every design is judged by that year."""
     near = [year for year in range(len(net_mwh)) if year == age or (year >= young and abs(year - age) <= 3)]
     usual = np.median(net_mwh[near])
     whole = (year for year in near if net_mwh[year] >= usual - 0.005 * abs(usual))
@@ -70,19 +69,19 @@ def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:
 def _design_job(
     case: Case, middle: Case, weather: Weather, prices: Prices | None, workers: int | None
 ) -> _DesignJob:
-    """The course of a life is simulated once, for the `middle` design. Years weigh by their discounts."""
+    """The job that runs each design.
+
+    The whole life is simulated only once, for the `middle` design. The year that stands for the life is its mean age,
+    with the years weighted by their discount factors.
+    """
     terms = terms_of(case)
-    course, plant = (
-        np.ones((len(Life._fields), terms.years)),
-        life_job(case, [weather], prices, terms.years)[0].case,
-    )
+    course = np.ones((len(Life._fields), terms.years))
+    plant = life_job(case, [weather], prices, terms.years)[0].case
     if ages(middle):
         young = len(case.service.ramp_up) - case.service.year + 1 if case.service else 0
         age = round(np.average(np.arange(terms.years), weights=terms.discounts(terms.rate)))
-        age, whole = (
-            min(max(age, young), terms.years - 1),
-            life_job(middle, [weather], prices, terms.years)[0],
-        )
+        age = min(max(age, young), terms.years - 1)
+        whole = life_job(middle, [weather], prices, terms.years)[0]
         life = np.array(simulate_life(whole, terms.years, partial(rows_of, workers=workers), SPARSE_YEARS)[0])
         if case.service and case.service.dated:
             age = _ordinary_year(life[0], age, young)
@@ -92,7 +91,7 @@ def _design_job(
 
 
 def _takes_whole_numbers(case: Case, key: str, low: float, high: float) -> bool:
-    """Whether the key counts something. A key or a bound that the case refuses is named here, once."""
+    """Whether the key takes only whole numbers. A key or a bound that the case refuses is reported here, once."""
     if not -math.inf < low < high < math.inf:
         raise InputError(f"{key} is to vary from {low:g} to {high:g}, but the range must rise; correct it.")
     if key == "economics.years":
@@ -107,7 +106,7 @@ def _takes_whole_numbers(case: Case, key: str, low: float, high: float) -> bool:
 
 
 class Designs:
-    """Evaluates points of the unit cube, and keeps every row."""
+    """Runs the design at each point of the unit cube that it is called with, and keeps every row."""
 
     def __init__(
         self, case: Case, weather: Weather, prices: Prices | None, vary: Ranges, objective: str,
@@ -120,13 +119,12 @@ class Designs:
         own = np.array([case.value(key) for key in vary], float)
         self.start = np.nan_to_num((own - self.low) / (self.high - self.low), nan=0.5).clip(0, 1)
         middle = design_at(case, self.values_at(np.full(len(own), 0.5)))
-        self.job, self.rows = (
-            _design_job(case, middle, weather, prices, workers),
-            dict[tuple[float, ...], Row](),
-        )
+        self.job = _design_job(case, middle, weather, prices, workers)
+        self.rows: dict[tuple[float, ...], Row] = {}
         self.workers, self.total, self.progress = workers, total, progress
 
     def values_at(self, point: Floats) -> dict[str, float]:
+        """The keys' values at a point of the unit cube."""
         values = zip(self.keys, (self.low + point * (self.high - self.low)).tolist(), self.whole, strict=True)
         return {key: round(value) if whole else float(f"{value:.12g}") for key, value, whole in values}
 
@@ -134,6 +132,7 @@ class Designs:
         return self.rows[tuple(self.values_at(point).values())]
 
     def _judged(self, row: Row) -> list[float]:
+        """A design's cost, and then its margin to each limit, which is negative if the limit is missed."""
         if "error" in row:
             return [math.nan] * (1 + len(self.limits))
         for name, _, _ in self.limits:

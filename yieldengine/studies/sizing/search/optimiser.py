@@ -1,8 +1,8 @@
-"""A search of the unit cube for a function that is dear, a little rough, and best asked about several points at once.
+"""Minimises a function on the unit cube that is slow to evaluate, a little rough, and best evaluated in batches.
 
-A radial-basis fit of the points near the best proposes the next ones, within a region that shrinks whenever it does not
-help. Steps along one axis at a time then find the kinks that a smooth fit rounds off. The fit only proposes:
-the answer is always a point that was evaluated.
+A radial-basis fit of the points near the best proposes the next ones, within a region that shrinks whenever that does
+not help. Steps along one axis at a time then find the kinks that a smooth fit rounds off. The fit only proposes: the
+answer is always a point that was evaluated.
 """
 
 from collections.abc import Callable
@@ -23,12 +23,13 @@ _POLISHING = 0.3  # of the runs
 
 
 def best_of(values: Floats) -> int:
-    """The cheapest of those that miss their limits least."""
+    """The number of the best point: the one with the lowest cost among those that miss their limits least."""
     missed = np.nan_to_num((-values[:, 1:]).clip(0).sum(axis=1) + 0 * values[:, 0], nan=np.inf)
     return int(np.lexsort((values[:, 0], missed))[0])
 
 
 def _fit(points: Floats, values: Floats) -> RBFInterpolator | None:
+    """A radial-basis fit through the points, or None if they are too few or too alike."""
     for degree in (2, 1):
         with suppress(ValueError, np.linalg.LinAlgError):
             return RBFInterpolator(points, values, smoothing=1e-3, kernel="cubic", degree=degree)
@@ -83,16 +84,18 @@ def _coordinate_search(
             along = np.flatnonzero(abs(tried[:, axis] - centre[axis]) > 1e-9)
             winner = best_of(np.vstack([own, found[along]]))
             joint[axis] = tried[along[winner - 1], axis] if winner else centre[axis]
-            steps[axis] *= 1 if winner else 0.5 if steps[axis] > _LAST_RADIUS / 20 else 45
+            if not winner:
+                steps[axis] *= 0.5 if steps[axis] > _LAST_RADIUS / 20 else 45
         together = evaluate(joint[None])
         points, values = np.vstack([points, tried, together[0]]), np.vstack([values, found, together[1]])
     return points, values
 
 
 def search(evaluate: Evaluate, start: Floats, runs: int, seed: int) -> tuple[Floats, Floats]:
-    """About `runs` points and their values."""
+    """Search from `start`, and return all the points that were tried, about `runs` of them, and their values."""
     count = len(start)
-    terms, batch = (count + 1) * (count + 2) // 2, 2 * max((count + 2) // 2, 2)
+    terms = (count + 1) * (count + 2) // 2  # of a quadratic in this many keys
+    batch = 2 * max((count + 2) // 2, 2)
     spread = qmc.Halton(count, rng=seed)
     first = min(max(terms + count, runs // 8), runs - 1)
     points, values = evaluate(np.vstack([start, spread.random(first)]))

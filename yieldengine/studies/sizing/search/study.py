@@ -55,18 +55,20 @@ def _check_arguments(
 
 
 def _points_along_key(centre: Floats, number: int) -> Floats:
+    """The centre, and points on either side of it in which only key `number` differs."""
     line = np.tile(centre, (len(_OFFSETS) + 1, 1))
     line[:, number] = np.sort(centre[number] + np.array([0, *_OFFSETS])).clip(0, 1)
     return line
 
 
 def _flatness_margin(designs: Designs, centre: Floats) -> float:
+    """How much worse than the optimum a design may be and still count as equally good."""
     row = designs.row_at(centre)
     return float(FLAT * abs(row["investment" if designs.objective == "npv" else designs.objective]))
 
 
 def _recentred(designs: Designs, centre: Floats) -> Floats:
-    """Step along each key, and move if that finds a design that is clearly better."""
+    """The optimum after trying steps along each key. It moves only to a design that is clearly better."""
     for left in range(_MOST_RECENTRINGS, -1, -1):
         points, values = designs(
             np.vstack([centre, *(_points_along_key(centre, k) for k in range(len(centre)))])
@@ -82,7 +84,7 @@ def _recentred(designs: Designs, centre: Floats) -> Floats:
 
 
 def _end_of_flat_range(at: Floats, slack: Floats) -> float:
-    """Going out from the first point, where the slack first runs out."""
+    """The key's value at which `slack` first falls below zero, going out from the first point."""
     for k in range(1, len(at)):
         if not slack[k] >= 0:
             return float(
@@ -124,6 +126,7 @@ def _profiles(designs: Designs, centre: Floats) -> tuple[pd.DataFrame, pd.DataFr
 
 
 def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.DataFrame) -> Iterator[Note]:
+    """Warnings that the best design misses a limit or lies on a bound, or that a key costs nothing."""
     row = designs.row_at(centre)
     for name, sign, bound in designs.limits:
         if not sign * (row[name] - bound) >= 0:
@@ -159,7 +162,7 @@ def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.Da
 def _limits_missed_over_life(
     designs: Designs, row: Mapping[str, Any], full: Mapping[str, Any]
 ) -> Iterator[Note]:
-    """The limits that the search's estimate of a life meets, and the life that is simulated in full does not."""
+    """A warning for each limit that the search's estimate meets, but the fully simulated life misses."""
     for name, sign, bound in designs.limits:
         found = full[name]
         if sign * (row[name] - bound) >= 0 and (found is None or sign * (found - bound) < -1e-9 * abs(bound)):
@@ -177,7 +180,7 @@ def _limits_missed_over_life(
 def _scope_notes(
     case: Case, designs: Designs, centre: Floats, weather: Weather, prices: Prices | None
 ) -> list[Note]:
-    """What cannot act, or is held fixed, from end to end of each key's line."""
+    """Notes on designs that failed, and on the keys, tables and costs that do not follow the varied keys."""
     ends = [point for k in range(len(centre)) for point in _points_along_key(centre, k)[[0, -1]]]
     cases = [
         design_at(case, designs.values_at(point)) for point in ends if "error" not in designs.row_at(point)
@@ -202,6 +205,7 @@ def design_search(
     case: Case, weather: Weather, prices: Prices | None, vary: Ranges, objective: str, at_least: Mapping[str, float],
     at_most: Mapping[str, float], runs: int | None, seed: int, workers: int | None, progress: Progress | None,
 ) -> Study:  # fmt: skip
+    """The study that `size` gives with `vary`."""
     runs = 20 + 36 * len(vary) if runs is None else runs
     _check_arguments(case, weather, prices, vary, objective, runs)
     limits = [
