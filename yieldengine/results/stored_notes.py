@@ -7,6 +7,16 @@ import h5py
 from yieldengine.results.notes import weight_of
 from yieldengine.results.store import read_json, write_json
 from yieldengine.support.notes import Note, code_of
+from yieldengine.weather.quality import TRACKER_FAULT_CODE
+from yieldengine.weather.sun_check import CLOCK_OFF_CODES
+
+# Releases up to 0.3.0 stored no codes. A guarantee on such a file's weather must still find these notes, so they
+# are known by the words that those releases wrote.
+_RELEASED_WEATHER_NOTES = {
+    "The clock seems to be off by": CLOCK_OFF_CODES[1],
+    "The clock seems to be off:": CLOCK_OFF_CODES[0],
+    "high GHI and next to no DNI, as when a tracker fails": TRACKER_FAULT_CODE,
+}
 
 
 def write_note_codes(group: h5py.Group, notes: Sequence[str]) -> None:
@@ -26,3 +36,12 @@ def with_stored_codes(group: h5py.Group, texts: Sequence[str]) -> tuple[str, ...
     if not len(codes) == len(weights) == len(texts):
         return tuple(texts)
     return tuple(map(Note, codes, texts, weights))
+
+
+def with_released_code(note: str) -> str:
+    """A stored note on the weather, with its code if it has none and is one that a guarantee looks for."""
+    if not code_of(note):
+        for words, code in _RELEASED_WEATHER_NOTES.items():
+            if words in note:
+                return Note(code, note)
+    return note

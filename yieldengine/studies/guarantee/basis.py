@@ -17,11 +17,11 @@ from yieldengine.simulation.run import run_stages
 from yieldengine.studies.guarantee.effects import percent
 from yieldengine.studies.guarantee.lifetimes import Climate, Lifetimes
 from yieldengine.studies.runner.job import Job
-from yieldengine.support.notes import Note
+from yieldengine.support.notes import Note, code_of
 from yieldengine.timeline.steps import site_of
 from yieldengine.weather import Location, Weather
-from yieldengine.weather.quality import TRACKER_FAULT
-from yieldengine.weather.sun_check import CLOCK_IS_OFF
+from yieldengine.weather.quality import TRACKER_FAULT_CODE
+from yieldengine.weather.sun_check import CLOCK_OFF_CODES
 
 _ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
 _SHORT_RECORD, _FEW_LIFETIMES = 8, 100
@@ -110,9 +110,9 @@ def _record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) 
             )
         )
     for weather in weathers:
-        clock_notes = (note for note in weather.notes if note.startswith(CLOCK_IS_OFF))
+        clock_notes = (note for note in weather.notes if code_of(note) in CLOCK_OFF_CODES)
         yield from as_warnings(prefixed(weather.source, note) for note in clock_notes)
-    if faulty := sum(any(TRACKER_FAULT in note for note in weather.notes) for weather in weathers):
+    if faulty := sum(TRACKER_FAULT_CODE in map(code_of, weather.notes) for weather in weathers):
         yield (
             Note(
                 "faulty_days_counted",
