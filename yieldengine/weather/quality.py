@@ -20,7 +20,6 @@ if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
 
 
 TRACKER_FAULT_CODE = "tracker_fault"
-TRACKER_FAULT = "high GHI and next to no DNI, as when a tracker fails"
 _SENTINELS = (-99999, -9999.9, -9999, -9900, -7999, -999.9, -999, -99.9, -99, 9999, 9999.9, 99999, 999999)
 _SENTINELS_BUT_FOR_IRRADIANCE = (99, 99.9, 999, 999.9)
 _MAX_IMPOSSIBLE_SHARE = 0.01
@@ -154,6 +153,6 @@ def _tracker_note(weather: Weather) -> Note | None:
     listed = ", ".join(dates[:10]) + (f" and {days.size - 10} more" if days.size > 10 else "")
     return Note(
         TRACKER_FAULT_CODE,
-        f"{days.size} day(s) have {TRACKER_FAULT}: {listed}. "
+        f"{days.size} day(s) have high GHI and next to no DNI, as when a tracker fails: {listed}. "
         "They are left as they are, so the yield may be too low.",
     )

@@ -26,7 +26,6 @@ _MIN_DAYS = 3
 _TOLERATED_MINUTES = 40
 # The codes of the warnings about a clock that is off throughout, and by different amounts in parts of the record.
 CLOCK_OFF_CODES = ("clock_off", "clock_off_in_parts")
-CLOCK_IS_OFF = "The clock seems to be off"
 _HOW_TO_WAIVE = "If the file is right as it is, pass check_sun=False (--no-check-sun)."
 
 
@@ -166,8 +165,8 @@ def clock_warnings(weather: Weather, evidence: ClockEvidence | None) -> list[Not
     off_throughout, off_in_parts = CLOCK_OFF_CODES
     if not evidence.steady:
         text = (
-            f"{CLOCK_IS_OFF} by {evidence.low:+.0f} minutes in one part of the record and by {evidence.high:+.0f} "
-            f"in another, as {evidence.finding} only so. The yield may be too low."
+            f"The clock seems to be off by {evidence.low:+.0f} minutes in one part of the record and by "
+            f"{evidence.high:+.0f} in another, as {evidence.finding} only so. The yield may be too low."
         )
         if 50 < evidence.high - evidence.low < 75 and weather.start.tz.utcoffset(None) is not None:
             text += ' If the stamps follow daylight saving, name the zone, as in timezone="Europe/Madrid" (--timezone).'
@@ -183,7 +182,7 @@ def clock_warnings(weather: Weather, evidence: ClockEvidence | None) -> list[Not
     options.append(f"shift_minutes={minutes} (--shift-minutes {minutes})")
     direction = "later" if minutes > 0 else "earlier"
     text = (
-        f"{CLOCK_IS_OFF}: {evidence.finding} with the sun {abs(minutes)} minutes {direction} "
+        f"The clock seems to be off: {evidence.finding} with the sun {abs(minutes)} minutes {direction} "
         f"than the stamps, read as {weather.stamps!r} on {weather.start.tz}, put it. It is left as it is, so the yield "
         f"may be too low. Check the zone and the longitude, or pass {' or '.join(options)}."
     )
