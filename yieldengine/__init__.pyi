@@ -21,9 +21,7 @@ from .plant.stages import collect as collect
 from .prices import Prices as Prices
 from .prices import read_prices as read_prices
 from .results import Result as Result
-from .results.export import export_result as export_result
 from .results.study import Study as Study
-from .results.study_file import open_result as open_result
 from .sam import from_sam as from_sam
 from .simulation.single_run import simulate as simulate
 from .studies.acceptance.study import acceptance as acceptance
@@ -33,6 +31,8 @@ from .studies.comparison import baseline as baseline
 from .studies.comparison import check as check
 from .studies.comparison import compare as compare
 from .studies.field.study import field_study as field_study
+from .studies.files import export_result as export_result
+from .studies.files import open_result as open_result
 from .studies.finance import finance as finance
 from .studies.guarantee.study import guarantee as guarantee
 from .studies.guarantee.study import rerun_sample as rerun_sample

@@ -33,6 +33,8 @@ MOVED: dict[str, dict[str, str]] = {
     "operation": _public("PlantState"),
     "operation.loop": _public("PlantState"),
     "report": _public("write_report"),
+    "results.export": _public("export_result"),
+    "results.study_file": _public("open_result"),
     "scope": _now_in("diagnostics.inactive_keys", "Use", "idle_keys")
     | _now_in("diagnostics.fixed_tables", "held_notes")
     | _now_in("diagnostics.ignored_keys", "ignored_notes")

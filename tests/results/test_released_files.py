@@ -40,7 +40,8 @@ def test_it_opens_whole_and_is_reported_and_exported(kind, tmp_path):
     path = FILES / f"{kind}_v1.h5"
     stored = ye.open_result(path)
     with h5py.File(path) as file:
-        assert kind in KINDS and (file.attrs["kind"], stored.engine_version) == (kind, "0.1.0")
+        assert (kind in KINDS) == (kind != "run")
+        assert (file.attrs["kind"], stored.engine_version) == (kind, "0.1.0")
         assert set(file["summary"].attrs) <= set(stored.summary)
         assert set(file.get("tables", ())) == set(getattr(stored, "tables", ()))
         assert ("run" in file) == (getattr(stored, "run", None) is not None)

@@ -11,6 +11,8 @@ from yieldengine.hub.model import Hub
 from yieldengine.hub.units import rate_of
 from yieldengine.hub.window import plan_window
 from yieldengine.prices import Prices
+from yieldengine.report.blocks import Document
+from yieldengine.results.kind import Kind
 from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
 from yieldengine.support.notes import Note
@@ -192,7 +194,7 @@ def solve_hub(
         *as_background((*hub.notes, *conditions.notes)),
     )
     return Study(
-        "hub",
+        KIND.name,
         summary,
         tables,
         {"start": start, "days": days, "hub": hub.to_dict()},
@@ -200,4 +202,27 @@ def solve_hub(
         (weather,),
         prices,
         notes=notes,
+        _kind=KIND,
     )
+
+
+def _document(study: Study) -> Document:
+    from yieldengine.hub.document import document
+
+    return document(study)
+
+
+def _again(stored: Study, progress: Progress | None) -> Study:
+    settings = stored.settings
+    hub = Hub.from_dict(settings["hub"])
+    return solve_hub(
+        hub,
+        stored.weathers[0],
+        stored.prices,
+        start=settings["start"],
+        days=settings["days"],
+        progress=progress,
+    )
+
+
+KIND = Kind("hub", _again, _document, leading_figures=("cost",))

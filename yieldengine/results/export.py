@@ -13,24 +13,18 @@ from typing import Any
 import h5py
 import pandas as pd
 
+from yieldengine._moved import moved_from
 from yieldengine.errors import InputError
 from yieldengine.results.cells import LIKE_A_FORMULA
+from yieldengine.results.kind import Kind
 from yieldengine.results.remarks import remarks
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
 from yieldengine.results.workbook import Workbook
-from yieldengine.studies.finance.sheets import add_finance_sheets
 from yieldengine.support.files import check_writable, replacing
 from yieldengine.support.progress import Progress
 
-_MAIN_TABLE = {
-    "run": "series",
-    "sweep": "runs",
-    "guarantee": "exceedance",
-    "acceptance": "daily",
-    "calibration": "values",
-    "finance": "cash_flow",
-}
+__getattr__ = moved_from(__name__)
 
 
 def check_target(path: Path) -> None:
@@ -87,14 +81,20 @@ def _write_csv(frame: pd.DataFrame, path: Path) -> None:
 
 
 def _write_workbook(
-    result: Result | Study, tables: Mapping[str, pd.DataFrame], path: Path, progress: Progress | None
+    result: Result | Study,
+    kind: Kind | None,
+    tables: Mapping[str, pd.DataFrame],
+    path: Path,
+    progress: Progress | None,
 ) -> None:
     book = Workbook()
-    if isinstance(result, Study) and result.kind == "finance" and "cash_flow" in tables:
-        add_finance_sheets(book, result)
-        tables = {name: table for name, table in tables.items() if name != "cash_flow"}
+    own_sheets = kind.sheets if kind else {}
+    for name, add_sheets in own_sheets.items():
+        if name in tables and isinstance(result, Study):
+            add_sheets(book, result)
     for name, table in tables.items():
-        book.add_table(_file_name(name), _index_as_column(table))
+        if name not in own_sheets:
+            book.add_table(_file_name(name), _index_as_column(table))
     book.save(path, progress)
 
 
@@ -117,32 +117,23 @@ def _write_folder(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
             _write_csv(frame, stack.enter_context(replacing(path)))
 
 
-def export_result(
+def _main_table(result: Result | Study, kind: Kind | None) -> str:
+    """The name of the table that goes into a single CSV file."""
+    if isinstance(result, Result):
+        return "series"
+    main = kind.main_table if kind else ""
+    name = main if isinstance(main, str) else main(result)
+    return name if name in result.tables else next(iter(result.tables), "summary")
+
+
+def write_tables(
     result: Result | Study,
+    kind: Kind | None,
     path: str | os.PathLike[str],
-    table: str | None = None,
-    *,
-    progress: Progress | None = None,
+    table: str | None,
+    progress: Progress | None,
 ) -> dict[str, int]:
-    """Write a result's tables as a workbook or as CSV.
-
-    Parameters
-    ----------
-    result : a run or a study.
-    path : X.xlsx or a folder, which get every table, or X.csv, which gets the main one.
-    table : the name of the one table to write.
-    progress : called as `progress(done, total)` while it works.
-
-    Returns
-    -------
-    The count of rows in each table written. A column's name ends with its unit, such as MWh.
-
-    Examples
-    --------
-    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
-    >>> ye.export_result(result, "run.xlsx")["series"]
-    432
-    """
+    """Do the work of `export_result`, for a study whose `kind` has been looked up."""
     target, builders = Path(path), _table_builders(result)
     form = "" if target.is_dir() or os.fspath(path).endswith(("/", os.sep)) else target.suffix.lower()
     if form not in ("", ".csv", ".xlsx"):
@@ -150,9 +141,7 @@ def export_result(
     if form:
         check_target(target)
     if table is None and form == ".csv":
-        main = _MAIN_TABLE.get(result.kind if isinstance(result, Study) else "run")
-        main = "monthly" if result.summary.get("meter_step") == "month" else main
-        table = main if main in builders else next(iter(getattr(result, "tables", ())), "summary")
+        table = _main_table(result, kind)
     if table is not None and table not in builders:
         raise InputError(f"The result has no table {table!r}; choose one of {', '.join(builders)}.")
     tables = {name: build() for name, build in builders.items() if table in (None, name)}
@@ -163,5 +152,5 @@ def export_result(
             if form == ".csv":
                 _write_csv(tables[str(table)], scratch)
             else:
-                _write_workbook(result, tables, scratch, progress)
+                _write_workbook(result, kind, tables, scratch, progress)
     return {name: len(frame) for name, frame in tables.items()}

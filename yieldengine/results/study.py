@@ -2,15 +2,28 @@
 
 import os
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-from yieldengine.results.records import StudyRecord
+import pandas as pd
+
+from yieldengine._version import __version__
+from yieldengine.case import Case
+from yieldengine.prices import Prices
+from yieldengine.report.blocks import Document
+from yieldengine.report.notebook import figure_of, summary_html
+from yieldengine.results.document import generic
+from yieldengine.results.kind import Kind
+from yieldengine.results.notes import weight_of
 from yieldengine.results.result import Result
-from yieldengine.results.shown import Shown
 from yieldengine.support.arguments import checked
+from yieldengine.weather import Weather
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
-class Study(StudyRecord, Shown):
+class Study:
     """The result of more than one run. A notebook shows its summary, and `plot` draws it.
 
     Attributes
@@ -29,7 +42,54 @@ class Study(StudyRecord, Shown):
     ('sweep', 2)
     """
 
+    kind: str
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame] = field(repr=False)
+    settings: dict[str, Any] = field(repr=False)
+    case: Case | None = field(default=None, repr=False)
+    weathers: tuple[Weather, ...] = field(default=(), repr=False)
+    prices: Prices | None = field(default=None, repr=False)
     run: Result | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()
+    engine_version: str = __version__
+    warnings: tuple[str, ...] = ()
+    # Filled in by whatever makes or opens the study. Without it, `plot` and a notebook show the generic document.
+    _kind: Kind | None = field(default=None, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        """Add each note that has the weight of a warning to `warnings`.
+
+        Warnings are passed in only where notes have no weights: in a file of an earlier release, or in a user's own
+        study.
+        """
+        weighted = {note: note for note in self.notes if weight_of(note) == "warning"}
+        given = [weighted.get(warning, warning) for warning in self.warnings]
+        object.__setattr__(self, "warnings", tuple(dict.fromkeys([*given, *weighted])))
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.tables[name]
+
+    def _document(self) -> Document:
+        if self._kind is None or self._kind.name != self.kind:
+            return generic.document(self)
+        return self._kind.document(self)
+
+    @checked
+    def plot(self, chart: int | str = 0) -> "Figure":
+        """One of the charts of the report, by default the first.
+
+        Parameters
+        ----------
+        chart : its number from 0, or the title of its section, such as "By month". A wrong one lists them all.
+
+        Returns
+        -------
+        A new matplotlib figure, which a notebook shows and `savefig` writes. It is not known to pyplot.
+        """
+        return figure_of(self._document(), chart)
+
+    def _repr_html_(self) -> str:
+        return summary_html(self._document())
 
     @checked
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
@@ -37,6 +97,6 @@ class Study(StudyRecord, Shown):
 
         Another study at `path` is replaced only with `overwrite`.
         """
-        from yieldengine.results.writing import save_study
+        from yieldengine.results.writing import save_study  # h5py is slow to load
 
         save_study(self, path, overwrite)

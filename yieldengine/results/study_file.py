@@ -1,16 +1,20 @@
-"""Opening the HDF5 file of a study or a single run, as `writing` lays it out."""
+"""Reading the HDF5 file of a study or a single run, as `writing` lays it out."""
 
 import os
 
 import h5py
 import pandas as pd
 
+from yieldengine._moved import moved_from
 from yieldengine.errors import InputError
 from yieldengine.results import store, stored_inputs, stored_prices
+from yieldengine.results.kind import Kind
 from yieldengine.results.result import Result
 from yieldengine.results.stored_notes import with_stored_codes
 from yieldengine.results.study import Study
 from yieldengine.support.files import UNFINISHED
+
+__getattr__ = moved_from(__name__)
 
 
 def read_run(group: h5py.Group) -> Result:
@@ -29,7 +33,7 @@ def read_run(group: h5py.Group) -> Result:
     )
 
 
-def read_study(file: h5py.File) -> Study:
+def read_study(file: h5py.File, kind: Kind | None = None) -> Study:
     notes = with_stored_codes(file, store.read_json(file["notes"]))
     warnings = tuple(store.read_json(file["warnings"])) if "warnings" in file else ()
     return Study(
@@ -41,27 +45,12 @@ def read_study(file: h5py.File) -> Study:
         run=read_run(file["run"]) if "run" in file else None,
         notes=notes,
         warnings=warnings,
+        _kind=kind,
     )
 
 
-def open_result(path: str | os.PathLike[str]) -> Result | Study:
-    """Read a result file, whole.
-
-    Parameters
-    ----------
-    path : an HDF5 file from `save`, or from a command's `--out`.
-
-    Returns
-    -------
-    A `Result` for a single run, and a `Study` for any other kind.
-
-    Examples
-    --------
-    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
-    >>> result.save("run.h5")
-    >>> ye.open_result("run.h5").summary == result.summary
-    True
-    """
+def read_result(path: str | os.PathLike[str]) -> Result | Study:
+    """The run or the study in a file. A study does not get its `Kind` here; `open_result` adds that."""
     with store.opening(path) as file:
         if file.attrs["kind"] == UNFINISHED:
             done = file["width"][:] > 0

@@ -1,22 +1,27 @@
 """Writing the HDF5 file of a single run or a study."""
 
+from __future__ import annotations
+
 import json
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import h5py
 
 from yieldengine.errors import InputError
 from yieldengine.results import store, stored_inputs, stored_prices
-from yieldengine.results.records import RunRecord, StudyRecord
 from yieldengine.results.stored_notes import write_note_codes
 from yieldengine.support.files import study_in
 
+if TYPE_CHECKING:
+    from yieldengine.results.result import Result
+    from yieldengine.results.study import Study
 
-def write_run(group: h5py.Group, result: RunRecord) -> None:
+
+def write_run(group: h5py.Group, result: Result) -> None:
     """Write a run into an open file, or into the group `run` of a study's file."""
     store.write_summary(group, result.summary)
     store.write_json(group, "notes", result.notes)
@@ -40,13 +45,13 @@ def write_run(group: h5py.Group, result: RunRecord) -> None:
     )
 
 
-def save_run(result: RunRecord, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+def save_run(result: Result, path: str | os.PathLike[str], overwrite: bool = False) -> None:
     with store.creating(path, "run", overwrite) as file:
         write_run(file, result)
 
 
 def write_study(
-    file: h5py.Group, study: StudyRecord, streamed: Mapping[str, Iterable[tuple[str, Any]]] | None = None
+    file: h5py.Group, study: Study, streamed: Mapping[str, Iterable[tuple[str, Any]]] | None = None
 ) -> None:
     """Write a study into an open file. For a table named in `streamed`, those columns are written instead."""
     file.attrs["engine_version"] = study.engine_version
@@ -71,26 +76,30 @@ def write_study(
         write_run(file.create_group("run"), study.run)
 
 
-def _identity(study: StudyRecord) -> str:
-    """Its inputs and figures, without the time that any solver took."""
-    figures = {key: value for key, value in study.summary.items() if not key.endswith("_s")}
-    files = [given.fingerprint for given in (*study.weathers, study.prices) if given is not None]
-    case = study.case and study.case.to_dict()
+def _identity(study: Mapping[str, Any]) -> str:
+    """A text that is the same for two studies with the same inputs and figures. It is made from a study's fields."""
+    figures = {
+        key: value for key, value in study["summary"].items() if not key.endswith("_s")
+    }  # no solver times
+    files = [given.fingerprint for given in (*study["weathers"], study["prices"]) if given is not None]
+    case = study["case"] and study["case"].to_dict()
     return json.dumps(
-        [study.kind, study.engine_version, study.settings, case, files, figures], sort_keys=True
+        [study["kind"], study["engine_version"], study["settings"], case, files, figures], sort_keys=True
     )
 
 
-def _holds_same_study(path: Path, study: StudyRecord) -> bool:
+def _holds_same_study(path: Path, study: Study) -> bool:
     with suppress(InputError), store.opening(path) as file:
-        return _identity(StudyRecord(tables={}, **stored_inputs.read_study_identity(file))) == _identity(
-            study
-        )
+        return _identity(stored_inputs.read_study_identity(file)) == _identity(vars(study))
     return False
 
 
-def save_study(study: StudyRecord, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-    """The very same study may be saved over itself, and stays known to the command that made it."""
+def save_study(study: Study, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+    """Write a study's file.
+
+    A study may be saved over itself without `overwrite`. The file then keeps its fingerprint, so that the command
+    that made it still knows it as finished.
+    """
     held = study_in(Path(path))
     again = held is not None and held[0] == study.kind and _holds_same_study(Path(path), study)
     with store.creating(path, study.kind, overwrite or again) as file:

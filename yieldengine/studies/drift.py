@@ -1,32 +1,21 @@
 """How far a result stored by another version differs when this version runs it again."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
 from yieldengine._version import __version__
 from yieldengine.errors import YieldEngineError
 from yieldengine.report.words import plain
 from yieldengine.results import Result
+from yieldengine.results.kind import Kind
 from yieldengine.results.study import Study
 from yieldengine.simulation.single_run import simulate
-from yieldengine.studies.differences import figure_moves, with_moves
+from yieldengine.studies.differences import figure_moves
 from yieldengine.support.progress import Progress
 
-_RUN_FIGURES = ("net_mwh", "gross_mwh", "revenue")
-_STUDY_FIGURES = {
-    "acceptance": ("expected_mwh", "ratio"),
-    "baseline": (*_RUN_FIGURES, "p50_mwh", "p90_mwh"),
-    "calibration": ("rmse", "held_out_sd"),
-    "field": ("efficiency", "peak_flux_kw_m2"),
-    "guarantee": ("p50_mwh", "p90_mwh"),
-    "hub": ("cost",),
-    "sizing": ("profit",),
-}
+RUN_FIGURES = ("net_mwh", "gross_mwh", "revenue")  # the leading figures of a single run
 
 Figures = dict[str, dict[str, float | None]]
 
@@ -51,7 +40,7 @@ class Drift:
         return f"{versions} Run again, {'; '.join(moves)}."
 
 
-def drift_figures(stored: Mapping[str, Any], fresh: Mapping[str, Any], names: Iterable[str]) -> Figures:
+def _drift_figures(stored: Mapping[str, Any], fresh: Mapping[str, Any], names: Iterable[str]) -> Figures:
     """Those of the named figures that both summaries have, in the form that a `Drift` holds them."""
     moves = figure_moves(stored, fresh, names).dropna(subset="move")
     return {
@@ -64,35 +53,19 @@ def drift_figures(stored: Mapping[str, Any], fresh: Mapping[str, Any], names: It
     }
 
 
-def _worst_of_sweep(stored: Study, found: Study) -> Figures:
-    """The run that moved most, by the first leading figure that the sweep has."""
-    then, now = stored["runs"], found["runs"]
-    for key in (
-        *_RUN_FIGURES,
-        *(name for name in then if name.endswith(("_mwh", "_mw")) and "." not in name),
-    ):
-        if key not in then or key not in now:
-            continue
-        runs = with_moves(pd.DataFrame({"before": then[key], "after": now[key]}))
-        moved_from_zero = (runs["before"] == 0) & (runs["move"].abs() > 0)
-        changes = runs["change"].abs().where(runs["before"] != 0).mask(moved_from_zero, math.inf).dropna()
-        if len(changes):
-            row, name = changes.idxmax(), f"{key} of the run that moved most"
-            return drift_figures({name: then[key][row]}, {name: now[key][row]}, (name,))
-    return {}
-
-
 def run_of(stored: Result | Study) -> Result | None:
+    """The run itself, or a study's representative run if it has one."""
     return stored if isinstance(stored, Result) else stored.run
 
 
 def run_again(run: Result, progress: Progress | None = None) -> Result:
+    """A fresh run of a stored run's inputs, from the same initial state."""
     return simulate(run.case, run.weather, run.prices, state=run.initial_state, progress=progress)
 
 
 @contextmanager
 def errors_naming_versions(stored: Result | Study) -> Iterator[None]:
-    """If another version's file cannot be run at all, the error names both versions."""
+    """Put both versions into any error from running a file that another version stored."""
     try:
         yield
     except YieldEngineError as error:
@@ -103,15 +76,29 @@ def errors_naming_versions(stored: Result | Study) -> Iterator[None]:
         ) from None
 
 
-def drift_of(stored: Result | Study, run: Result | None = None, study: Study | None = None) -> Drift | None:
-    """None for this version's own results. `run` and `study` are fresh ones, where the caller has them."""
+def _study_figures(kind: Kind, stored: Study, fresh: Study) -> Figures:
+    figures = _drift_figures(stored.summary, fresh.summary, kind.leading_figures)
+    if kind.other_leading_figures:
+        then, now = kind.other_leading_figures(stored, fresh)
+        figures |= _drift_figures(then, now, then)
+    return figures
+
+
+def drift_of(
+    stored: Result | Study, run: Result | None = None, study: Study | None = None, kind: Kind | None = None
+) -> Drift | None:
+    """How far a result's leading figures have moved since it was stored, or None if this version stored it.
+
+    `run` is its run made afresh, which is otherwise done here. With a fresh `study` and its `kind`, the study's own
+    leading figures are added.
+    """
     if stored.engine_version == __version__:
         return None
     figures: Figures = {}
     if (stored_run := run_of(stored)) is not None:
         with errors_naming_versions(stored):
-            figures |= drift_figures(stored_run.summary, (run or run_again(stored_run)).summary, _RUN_FIGURES)
-    if study is not None and isinstance(stored, Study):
-        figures |= drift_figures(stored.summary, study.summary, _STUDY_FIGURES.get(stored.kind, ()))
-        figures |= _worst_of_sweep(stored, study) if stored.kind == "sweep" else {}
+            fresh_run = run or run_again(stored_run)
+        figures |= _drift_figures(stored_run.summary, fresh_run.summary, RUN_FIGURES)
+    if isinstance(stored, Study) and study and kind:
+        figures |= _study_figures(kind, stored, study)
     return Drift(stored.engine_version, __version__, figures)

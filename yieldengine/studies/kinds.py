@@ -1,42 +1,46 @@
-"""A module for each kind of result. Its `document(result)` gives the document on it."""
+"""The one table of the kinds of study, and the document on any result."""
 
 import os
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
-from typing import Any
 
-from yieldengine.hub import document as hub
 from yieldengine.report.blocks import Document
 from yieldengine.report.page import render
 from yieldengine.results import Result
 from yieldengine.results.document import generic, run
+from yieldengine.results.kind import Kind
 from yieldengine.results.study import Study
-from yieldengine.studies.acceptance import document as acceptance
-from yieldengine.studies.calibration import document as calibration
-from yieldengine.studies.comparison import document as comparison
-from yieldengine.studies.field import document as field
-from yieldengine.studies.finance import document as finance
-from yieldengine.studies.guarantee import document as guarantee
-from yieldengine.studies.sizing import document as sizing
-from yieldengine.studies.sweep import document as sweep
 from yieldengine.support.files import replacing
 
-KINDS: dict[str, Callable[[Any], Document]] = {
-    "run": run.document,
-    "field": field.document,
-    "finance": finance.document,
-    "hub": hub.document,
-    "sizing": sizing.document,
-    "sweep": sweep.document,
-    "guarantee": guarantee.document,
-    "acceptance": acceptance.document,
-    "calibration": calibration.document,
-    "comparison": comparison.document,
+# A kind's name -> the module that defines it as `KIND`. A module is loaded only when its kind is looked up.
+KINDS = {
+    "acceptance": "yieldengine.studies.acceptance.study",
+    "baseline": "yieldengine.studies.comparison.baselines",
+    "calibration": "yieldengine.studies.calibration.study",
+    "comparison": "yieldengine.studies.comparison.study",
+    "field": "yieldengine.studies.field.study",
+    "finance": "yieldengine.studies.finance.study",
+    "guarantee": "yieldengine.studies.guarantee.study",
+    "hub": "yieldengine.hub.solve",
+    "sizing": "yieldengine.studies.sizing.study",
+    "sweep": "yieldengine.studies.sweep.study",
 }
 
 
+def kind_of(result: Result | Study) -> Kind | None:
+    """A study's kind, looked up by its name. It is None for a single run, and for a name that is not in the table."""
+    if isinstance(result, Result) or result.kind not in KINDS:
+        return None
+    kind: Kind = import_module(KINDS[result.kind]).KIND
+    return kind
+
+
 def document_of(result: Result | Study) -> Document:
-    return KINDS.get(result.kind if isinstance(result, Study) else "run", generic.document)(result)
+    """The document on a run or a study. A study of an unknown kind gets the generic one."""
+    if isinstance(result, Result):
+        return run.document(result)
+    kind = kind_of(result)
+    return kind.document(result) if kind else generic.document(result)
 
 
 def write_report(
@@ -63,7 +67,7 @@ def write_report(
     >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
     >>> ye.write_report(result, "run.html", project="North")  # doctest: +SKIP
     """
-    from yieldengine.results.export import check_target
+    from yieldengine.results.export import check_target  # h5py and XlsxWriter are slow to load
 
     check_target(Path(path))
     page = render(document_of(result), author, project)

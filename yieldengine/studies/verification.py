@@ -1,4 +1,4 @@
-"""Runs a stored result again from what its file holds, and says what differs."""
+"""`verify`: running a stored result again from what its file holds, and saying what differs."""
 
 import hashlib
 import os
@@ -10,26 +10,18 @@ import pandas as pd
 from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.results import Result, store
+from yieldengine.results.kind import Kind
 from yieldengine.results.study import Study
-from yieldengine.results.study_file import open_result
-from yieldengine.studies.acceptance.study import acceptance_again
-from yieldengine.studies.calibration import calibrate_again
-from yieldengine.studies.comparison.sides import baseline_again
+from yieldengine.results.study_file import read_result
 from yieldengine.studies.differences import summary_differences, table_differences
 from yieldengine.studies.drift import Drift, drift_of, errors_naming_versions, run_again, run_of
-from yieldengine.studies.field.study import field_study
-from yieldengine.studies.finance import finance
-from yieldengine.studies.guarantee.study import guarantee
-from yieldengine.studies.runner.job import Job
-from yieldengine.studies.runner.running import Running
-from yieldengine.studies.sizing.study import size
-from yieldengine.studies.sweep.study import run_sweep
+from yieldengine.studies.kinds import kind_of
 from yieldengine.support.progress import Progress
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`drift` says how far the leading figures have moved, if another version stored the file."""
+    """What `verify` found. If another version stored the file, `drift` says how far the leading figures have moved."""
 
     kind: str
     differences: tuple[str, ...]
@@ -42,39 +34,12 @@ class Verdict:
         return not self.differences
 
 
-def _again(stored: Study, progress: Progress | None) -> Study:
-    case, settings, limit = stored.case, stored.settings, 10**12
-    if case and stored.kind == "sweep":
-        return run_sweep(
-            Job(case, stored.weathers, stored.prices, settings["stage"]),
-            settings,
-            Running(max_runs=limit, progress=progress),
-        )
-    if case and stored.kind == "guarantee":
-        return guarantee(case, stored.weathers, stored.prices, **settings, max_runs=limit, progress=progress)
-    if stored.kind == "hub":
-        from yieldengine.hub import Hub, solve_hub
-
-        hub, period = Hub.from_dict(settings["hub"]), {key: settings[key] for key in ("start", "days")}
-        return solve_hub(hub, stored.weathers[0], stored.prices, **period, progress=progress)
-    if case and stored.kind == "field":
-        return field_study(case, **settings)
-    if case and stored.kind == "sizing":
-        return size(case, stored.weathers[0], stored.prices, **settings, progress=progress)
-    if case and stored.kind == "finance":
-        return finance(case, stored.weathers, stored.prices, **settings, progress=progress)
-    if case and stored.kind == "acceptance" and stored.run:
-        return acceptance_again(stored)
-    if case and stored.kind == "calibration":
-        return calibrate_again(stored)
-    if stored.kind == "baseline":
-        return baseline_again(stored, progress)
-    if stored.kind == "comparison":
+def _study_again(stored: Study, kind: Kind | None, progress: Progress | None) -> Study:
+    if kind is None:
         raise InputError(
-            "A comparison does not hold both results whole, so it cannot be run again; verify the two that it was "
-            "made from, and compare them again."
+            f"This release cannot run a result of kind {stored.kind} again; upgrade yieldengine."
         )
-    raise InputError(f"This release cannot run a result of kind {stored.kind} again; upgrade yieldengine.")
+    return kind.again(stored, progress)
 
 
 def _run_differences(stored: Result, found: Result, prefix: str) -> Iterator[str]:
@@ -84,7 +49,7 @@ def _run_differences(stored: Result, found: Result, prefix: str) -> Iterator[str
 
 
 def _file_differences(path: str | os.PathLike[str], stored: Result | Study) -> Iterator[str]:
-    """The copies that the file holds for plain readers must agree with what is run again."""
+    """Where the file disagrees with itself: its second copies, kept for plain HDF5 readers, and its case's hash."""
     with store.opening(path) as file:
         yield from summary_differences(dict(file["summary"].attrs), stored.summary, "summary attribute ")
         if (
@@ -116,17 +81,18 @@ def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Ve
     >>> ye.verify("run.h5").confirmed
     True
     """
-    stored = open_result(path)
+    stored = read_result(path)
+    kind = kind_of(stored)
     differences = list(_file_differences(path, stored))
     stored_run = run_of(stored)
     with errors_naming_versions(stored):
-        study = _again(stored, progress) if isinstance(stored, Study) else None
+        study = _study_again(stored, kind, progress) if isinstance(stored, Study) else None
         run = run_again(stored_run, None if study else progress) if stored_run else None
     if isinstance(stored, Study) and study:
         differences += summary_differences(stored.summary, study.summary)
-        for name, table in stored.tables.items():
-            differences += table_differences(name, table, study.tables.get(name, pd.DataFrame()))
+        for key, table in stored.tables.items():
+            differences += table_differences(key, table, study.tables.get(key, pd.DataFrame()))
     if stored_run and run:
         differences += _run_differences(stored_run, run, "run/" if study else "")
-    kind = stored.kind if isinstance(stored, Study) else "run"
-    return Verdict(kind, tuple(differences), stored.engine_version, drift=drift_of(stored, run, study))
+    name = stored.kind if isinstance(stored, Study) else "run"
+    return Verdict(name, tuple(differences), stored.engine_version, drift=drift_of(stored, run, study, kind))

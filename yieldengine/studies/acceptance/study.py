@@ -17,15 +17,18 @@ from yieldengine.meters.readings import Readings, energy_in, readings_of, site_c
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
+from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.ledger import GENERATOR_SERIES
 from yieldengine.results.notes import as_background, prefixed
 from yieldengine.results.study import Study
 from yieldengine.studies.acceptance import figures
+from yieldengine.studies.acceptance.document import document
 from yieldengine.studies.acceptance.notes import plant_notes
 from yieldengine.studies.drift import Drift, drift_of
 from yieldengine.studies.shared.measured_weather import checked_records, match_meter_to_weather, run_through
 from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes, reading_notes
 from yieldengine.support.notes import Note
+from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
@@ -278,7 +281,9 @@ def acceptance(
     }
     settings |= {f"meter_{key}": meter.attrs[key] for key in ("source", "sha256") if key in meter.attrs}
     said = tuple(dict.fromkeys([*figures.warnings_of(summary), *notes]))
-    study = Study("acceptance", summary, tables, settings, plant, tuple(weathers), prices, runs[0], said)
+    study = Study(
+        KIND.name, summary, tables, settings, plant, tuple(weathers), prices, runs[0], said, _kind=KIND
+    )
     return with_drift(study, drift_of(stored) if stored else None)
 
 
@@ -297,16 +302,17 @@ def with_drift(study: Study, drift: Drift | None) -> Study:
     return replace(study, summary=head | study.summary, settings=settings, notes=(note, *study.notes))
 
 
-def acceptance_again(stored: Study) -> Study:
+def _again(stored: Study, progress: Progress | None) -> Study:
     """Run a stored test again from what its file holds.
 
     The file of the agreed case is not stored with it, so that file's drift is copied and not worked out again.
     """
-    assert stored.case and stored.run
+    if stored.run is None:
+        raise InputError("This acceptance test was stored without its run, so it cannot be run again.")
     table, settings = stored["meter"], stored.settings
     meter = pd.concat([stored[name].meter_mw for name in ("meter", "outside") if name in stored.tables])
     study = acceptance(
-        stored.case,
+        stored_case(stored),
         stored.weathers,
         meter,
         stored.prices,
@@ -317,3 +323,10 @@ def acceptance_again(stored: Study) -> Study:
         non_solar=table.get("non_solar_mw"),
     )
     return with_drift(study, Drift(**settings["frozen"]) if "frozen" in settings else None)
+
+
+def _main_table(study: Study) -> str:
+    return "monthly" if study.summary.get("meter_step") == "month" else "daily"
+
+
+KIND = Kind("acceptance", _again, document, leading_figures=("expected_mwh", "ratio"), main_table=_main_table)

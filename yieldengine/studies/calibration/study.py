@@ -14,14 +14,17 @@ from yieldengine.meters.read import check_quantity, exclusion_table
 from yieldengine.meters.readings import readings_of, site_clock, status_of
 from yieldengine.parts.part import Bounds
 from yieldengine.prices import Prices
+from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.study import Study
 from yieldengine.studies.calibration import fitting, spread, uncertainty
+from yieldengine.studies.calibration.document import document
 from yieldengine.studies.calibration.keys import FittedKeys, checked_bounds, default_bounds
 from yieldengine.studies.calibration.notes import fit_notes, fit_warnings
 from yieldengine.studies.calibration.periods import Periods
 from yieldengine.studies.shared.measured_weather import checked_records, match_meter_to_weather, run_through
 from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes, reading_notes
 from yieldengine.support.notes import Note
+from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
 _OUTAGE_RATE = "service.forced_outage_rate"
@@ -302,19 +305,23 @@ def calibrate(
     )
     run = run_through(calibrated.expected(), weathers[:1], prices)[0]
     return Study(
-        "calibration", summary, tables, settings, calibrated, tuple(weathers), prices, run, all_notes
+        KIND.name, summary, tables, settings, calibrated, tuple(weathers), prices, run, all_notes, _kind=KIND
     )
 
 
-def calibrate_again(stored: Study) -> Study:
+def calibrate_again(stored: Study, progress: Progress | None = None) -> Study:
     """Run a stored calibration again, starting from the case as it was before the fit."""
-    assert stored.case
     settings = stored.settings
     return calibrate(
-        stored.case.with_values(settings["replaced"]),
+        stored_case(stored).with_values(settings["replaced"]),
         stored.weathers,
         stored["meter"].meter_mw,
         prices=stored.prices,
         exclusions=stored["exclusions"].itertuples(index=False),
         **{key: settings[key] for key in ("fit", "quantity", "keep_outages", "meter_period")},
     )
+
+
+KIND = Kind(
+    "calibration", calibrate_again, document, leading_figures=("rmse", "held_out_sd"), main_table="values"
+)

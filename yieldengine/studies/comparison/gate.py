@@ -8,16 +8,9 @@ from pathlib import Path
 from yieldengine.case import Case, load_case
 from yieldengine.errors import InputError
 from yieldengine.results.study import Study
+from yieldengine.studies.comparison.baselines import baseline
 from yieldengine.studies.comparison.forms import as_text
-from yieldengine.studies.comparison.sides import (
-    BASELINE,
-    Side,
-    Source,
-    baseline,
-    label_of,
-    result_from,
-    side_of,
-)
+from yieldengine.studies.comparison.sides import BASELINE, Side, Source, label_of, result_from, side_of
 from yieldengine.studies.comparison.study import checked_runner, compare_sides
 from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolerance, checked_tolerances
 from yieldengine.studies.differences import ROUNDING, agree, figures_of

@@ -1,7 +1,7 @@
 """One side of a comparison: the figures of a run or a guarantee, and all that it takes to run it again."""
 
 import os
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -13,9 +13,10 @@ from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
-from yieldengine.results.study_file import open_result
+from yieldengine.results.study_file import read_result
 from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.guarantee.study import guarantee
+from yieldengine.studies.runner.running import NO_RUN_LIMIT
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
@@ -39,7 +40,7 @@ class SideInputs:
     def run(self, workers: int | None = None, progress: Progress | None = None) -> Result | Study:
         if self.sampling is None:
             return simulate(self.case, self.weathers[0], self.prices, state=self.state, progress=progress)
-        how: dict[str, Any] = {"workers": workers, "max_runs": 10**12, "progress": progress}
+        how: dict[str, Any] = {"workers": workers, "max_runs": NO_RUN_LIMIT, "progress": progress}
         return guarantee(self.case, self.weathers, self.prices, **self.sampling, **how)
 
 
@@ -66,7 +67,7 @@ class Side:
 def result_from(source: Source, argument: str) -> Result | Study:
     """The result itself, or the one in the file at that path. `argument` is its name in an error."""
     if isinstance(source, str | os.PathLike):
-        return open_result(source)
+        return read_result(source)
     if not isinstance(source, Result | Study):
         raise InputError(
             f"{argument} must be a result, a study or the path of a result file, not {type(source).__name__}; "
@@ -122,58 +123,3 @@ def side_of(result: Result | Study, label: str) -> Side:
         losses = tables["losses"].set_index("name") if "losses" in tables else None
         months = tables["by_month"].set_index("month") if "by_month" in tables else None
     return Side(inputs, result.summary, losses, months, result.engine_version, result.notes, result.warnings)
-
-
-def is_figure_by_month(name: str) -> bool:
-    """Whether a baseline keeps this monthly column. It keeps losses and starts only for the whole period."""
-    return not name.startswith("loss_") and not name.endswith("_starts")
-
-
-def baseline(result: Source) -> Study:
-    """A run or a guarantee cut down to what `check` needs, so that its file is small enough to commit.
-
-    It keeps the case, the weather, the prices, the summary, the losses and the months, and drops the time series
-    and the samples.
-
-    Parameters
-    ----------
-    result : a run or a guarantee, or the path of its file.
-
-    Returns
-    -------
-    A `Study` of the kind "baseline". Its summary is the result's own, with energies in MWh.
-
-    Examples
-    --------
-    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather())
-    >>> ye.baseline(result).save("baseline.h5")
-    """
-    side = side_of(result_from(result, "result"), label_of(result, "result"))
-    inputs, state = side.inputs, side.inputs.state
-    months = side.months
-    tables = {
-        "losses": side.losses,
-        "months": None if months is None else months[list(filter(is_figure_by_month, months))],
-    }
-    settings = {
-        "of": side.kind,
-        "sampling": inputs.sampling,
-        "state": state and asdict(state) | {"collector": state.collector and dict(state.collector)},
-    }
-    return Study(
-        BASELINE,
-        side.summary,
-        {name: table for name, table in tables.items() if table is not None},
-        settings,
-        inputs.case,
-        inputs.weathers,
-        inputs.prices,
-        notes=side.notes,
-        engine_version=side.engine,
-        warnings=side.warnings,
-    )
-
-
-def baseline_again(stored: Study, progress: Progress | None = None) -> Study:
-    """The same baseline from a fresh run of its inputs."""
-    return baseline(side_of(stored, BASELINE).inputs.run(progress=progress))

@@ -10,11 +10,13 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.results import Result
+from yieldengine.results.kind import Kind
 from yieldengine.results.notes import as_background, prefixed, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison import tables
 from yieldengine.studies.comparison.attribution import Runner, attribute_causes
 from yieldengine.studies.comparison.changes import InputDiff
+from yieldengine.studies.comparison.document import document
 from yieldengine.studies.comparison.sides import (
     Side,
     SideInputs,
@@ -28,8 +30,6 @@ from yieldengine.studies.comparison.tolerances import tolerance_by_figure, watch
 from yieldengine.studies.differences import figures_of
 from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
-
-KIND = "comparison"
 
 
 def checked_runner(workers: int | None, progress: Progress | None) -> Runner:
@@ -178,7 +178,7 @@ def compare_sides(
         *as_background(_inherited_notes(before, after, labels)),
     ]
     return Study(
-        KIND,
+        KIND.name,
         summary,
         {name: table for name, table in found.items() if table is not None},
         {"of": after.kind} | ({} if tolerances is None else {"tolerance": dict(tolerances)}),
@@ -186,6 +186,7 @@ def compare_sides(
         after.inputs.weathers,
         after.inputs.prices,
         notes=warnings_first(notes),
+        _kind=KIND,
     )
 
 
@@ -250,3 +251,13 @@ def compare(
         _side_to_compare(result, label, guarantees) for result, label in zip(results, labels, strict=True)
     )
     return compare_sides(first, second, labels, run if explain else None, warnings=[*warned, *also])
+
+
+def _again(stored: Study, progress: Progress | None) -> Study:
+    raise InputError(
+        "A comparison does not hold both results whole, so it cannot be run again; verify the two that it was "
+        "made from, and compare them again."
+    )
+
+
+KIND = Kind("comparison", _again, document)

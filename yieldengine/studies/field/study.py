@@ -9,8 +9,11 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.tower.field_maps import field_maps
 from yieldengine.parts.tower.part import tower_of
+from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.study import Study
+from yieldengine.studies.field.document import document
 from yieldengine.support.notes import Note
+from yieldengine.support.progress import Progress
 
 _DESIGN_DNI = 1000.0
 
@@ -75,4 +78,11 @@ def field_study(case: Case, latitude: float | None = None) -> Study:
             )
         )
     tables = {"matrix": matrix, "efficiency": table.copy(), "layout": layout, "flux": flux}
-    return Study("field", summary, tables, {"latitude": latitude}, case, notes=tuple(notes))
+    return Study(KIND.name, summary, tables, {"latitude": latitude}, case, notes=tuple(notes), _kind=KIND)
+
+
+def _again(stored: Study, progress: Progress | None) -> Study:
+    return field_study(stored_case(stored), **stored.settings)
+
+
+KIND = Kind("field", _again, document, leading_figures=("efficiency", "peak_flux_kw_m2"))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,11 +20,13 @@ from yieldengine.parts.service.events import MISSED
 from yieldengine.parts.table import ages
 from yieldengine.prices import Prices
 from yieldengine.results import Result
+from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.notes import as_background, as_warnings, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.simulation.single_run import simulate
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance.cash_flow import at_price, finance_figures, terms_of
+from yieldengine.studies.finance.document import document
 from yieldengine.studies.finance.life import SPARSE_YEARS, life_job, simulate_life
 from yieldengine.studies.finance.notes import cash_flow_warnings, tax_notes
 from yieldengine.studies.finance.risk import risk_of
@@ -37,6 +39,10 @@ from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
+if TYPE_CHECKING:
+    from yieldengine.results.workbook import Workbook
+
+LEADING_FIGURES = ("npv", "lcoe")
 NO_RISK_FIGURES = "no_risk_figures"  # the code of the note that says why no lifetimes were drawn
 _MOST_BOUGHT = 0.1  # of the export, before a net MWh is a poor measure
 
@@ -192,5 +198,34 @@ def finance(
         notes.append(Note(NO_RISK_FIGURES, text, "warning" if asked_for else "note"))
     settings = {"samples": samples, "seed": seed}
     return Study(
-        "finance", _nan_as_none(summary), tables, settings, case, weathers, prices, run, warnings_first(notes)
+        KIND.name,
+        _nan_as_none(summary),
+        tables,
+        settings,
+        case,
+        weathers,
+        prices,
+        run,
+        warnings_first(notes),
+        _kind=KIND,
     )
+
+
+def _again(stored: Study, progress: Progress | None) -> Study:
+    return finance(stored_case(stored), stored.weathers, stored.prices, **stored.settings, progress=progress)
+
+
+def _add_sheets(book: "Workbook", study: Study) -> None:
+    from yieldengine.studies.finance.sheets import add_finance_sheets  # XlsxWriter is slow to load
+
+    add_finance_sheets(book, study)
+
+
+KIND = Kind(
+    "finance",
+    _again,
+    document,
+    leading_figures=LEADING_FIGURES,
+    main_table="cash_flow",
+    sheets={"cash_flow": _add_sheets},
+)

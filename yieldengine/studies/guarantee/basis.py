@@ -25,13 +25,15 @@ from yieldengine.weather.sun_check import CLOCK_OFF_CODES
 
 _ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
 _SHORT_RECORD, _FEW_LIFETIMES = 8, 100
-# For each key: the value that loses nothing, and the most by which it may differ from that and still count as no
-# loss, which is about a tenth of an ordinary plant's.
-_NEGLIGIBLE_LOSS = dict.fromkeys(
-    ("grid.availability", "field.cleanliness", "trough.cleanliness", "fresnel.cleanliness"), (1.0, 0.004)
-)
-_NEGLIGIBLE_LOSS |= {"service.forced_outage_rate": (0.0, 0.002), "service.soiling_per_day": (0.0, 3e-4)}
-_NEGLIGIBLE_LOSS |= {"service.degradation_per_year": (0.0, 2e-4)}
+# By a key's last name: the value that loses nothing, and the most by which it may differ from that and still count
+# as no loss, which is about a tenth of an ordinary plant's.
+_NEGLIGIBLE_LOSS = {
+    "availability": (1.0, 0.004),
+    "cleanliness": (1.0, 0.004),
+    "forced_outage_rate": (0.0, 0.002),
+    "soiling_per_day": (0.0, 3e-4),
+    "degradation_per_year": (0.0, 2e-4),
+}
 _ORDINARY_AVAILABILITY, _ORDINARY_CLEANLINESS, _ORDINARY_AGEING = 0.96, 0.95, 0.002
 
 
@@ -123,6 +125,15 @@ def _record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) 
         )
 
 
+def _is_a_loss(key: str, value: Any) -> bool:
+    """Whether this value of the key costs the plant more than a negligible share of its yield."""
+    name = key.rpartition(".")[2]
+    if not value or name not in _NEGLIGIBLE_LOSS:
+        return bool(value)
+    lossless, margin = _NEGLIGIBLE_LOSS[name]
+    return bool(abs(value - lossless) > margin)
+
+
 def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, years: int) -> Iterator[Note]:
     """A warning if the case lacks outages, soiling or ageing, with what ordinary ones would cost it."""
     service = case.service
@@ -131,18 +142,7 @@ def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, 
 
     def has(*keys: str) -> bool:
         """Whether any of these losses is drawn, or is more than negligible."""
-        values = [(key, case.value(key)) for key in keys]
-        return any(
-            key in varied
-            or (
-                value
-                and (
-                    key not in _NEGLIGIBLE_LOSS
-                    or abs(value - _NEGLIGIBLE_LOSS[key][0]) > _NEGLIGIBLE_LOSS[key][1]
-                )
-            )
-            for key, value in values
-        )
+        return any(key in varied or _is_a_loss(key, case.value(key)) for key in keys)
 
     missing: dict[str, tuple[str, dict[str, Any]]] = {}
     if not has(

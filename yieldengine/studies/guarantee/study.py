@@ -18,6 +18,7 @@ from yieldengine.parts.table import ages, has_generator
 from yieldengine.prices import Prices
 from yieldengine.report.words import plain
 from yieldengine.results import Result, ledger, store
+from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.notes import as_background, as_warnings
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
@@ -25,6 +26,7 @@ from yieldengine.results.writing import write_study
 from yieldengine.simulation.run import run_stages
 from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.guarantee.basis import basis_warnings
+from yieldengine.studies.guarantee.document import document
 from yieldengine.studies.guarantee.effects import effect_tables, weather_basis
 from yieldengine.studies.guarantee.exceedance import exceedance_table, p_values
 from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values, climate_of
@@ -34,6 +36,7 @@ from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.points import points_of
 from yieldengine.studies.runner.running import (
     MAX_RUNS,
+    NO_RUN_LIMIT,
     WAIT_S,
     Running,
     fingerprint_of,
@@ -228,7 +231,7 @@ def _study_from_rows(
         *as_background(guessed),
         *_notes(case, len(job.weathers)),
     )
-    return Study("guarantee", summary, tables, settings, case, job.weathers, job.prices, run, notes)
+    return Study(KIND.name, summary, tables, settings, case, job.weathers, job.prices, run, notes, _kind=KIND)
 
 
 def guarantee(
@@ -292,7 +295,7 @@ def guarantee(
     fingerprint = fingerprint_of(Job(case, weathers, prices), settings)
     if how.out is not None and is_finished(how, fingerprint):
         with store.opening(how.out) as file:
-            return read_study(file)
+            return read_study(file, KIND)
     priced, of_prices = one_price_basis(case_for_term(case, weathers, years), weathers, prices)
     job = Job(priced, weathers, prices, by_month=True)
     draws = Lifetimes(case, climate_of(case, weathers), lifetimes, years, (seed,))
@@ -304,7 +307,7 @@ def guarantee(
     ) as rows:
         study = _study_from_rows(case, job, settings, draws, rows, of_prices)
     if how.out is not None:
-        with store.creating(how.out, "guarantee") as file:
+        with store.creating(how.out, KIND.name) as file:
             file.attrs["fingerprint"] = fingerprint
             write_study(file, study)
     return study
@@ -328,7 +331,7 @@ def rerun_sample(study: Study | Result, number: int) -> Result:
     >>> study = ye.guarantee(case.with_values({"uncertainty.weather_sd": 0.05}), weather, samples=20, years=1)
     >>> worst = ye.rerun_sample(study, study["samples"]["net_mwh"].argmin())
     """
-    if not (isinstance(study, Study) and study.kind == "guarantee" and study.case):
+    if not (isinstance(study, Study) and study.kind == KIND.name and study.case):
         raise InputError("Only a guarantee has samples to run again; pass one.")
     samples = study["samples"]
     if "weather_seed" not in samples:
@@ -349,3 +352,13 @@ def rerun_sample(study: Study | Result, number: int) -> Result:
         f"The guarantee multiplies its yield by a model error of {row['model_factor'][0]:.4f}.",
     )
     return replace(result, notes=(note, *result.notes))
+
+
+def _again(stored: Study, progress: Progress | None) -> Study:
+    case = stored_case(stored)
+    return guarantee(
+        case, stored.weathers, stored.prices, **stored.settings, max_runs=NO_RUN_LIMIT, progress=progress
+    )
+
+
+KIND = Kind("guarantee", _again, document, leading_figures=("p50_mwh", "p90_mwh"), main_table="exceedance")

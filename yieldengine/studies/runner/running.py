@@ -23,6 +23,7 @@ from yieldengine.support.files import UNFINISHED, check_not_in_use, check_writab
 from yieldengine.support.progress import Progress
 
 MAX_RUNS = 1_000_000
+NO_RUN_LIMIT = 10**12  # for a study that is run again, since it was admitted once
 WAIT_S = 30.0
 
 

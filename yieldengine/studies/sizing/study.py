@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,13 @@ from yieldengine.errors import InputError
 from yieldengine.parts.design_keys import Design
 from yieldengine.parts.table import collector_of
 from yieldengine.prices import Prices
+from yieldengine.results.kind import FigurePairs, Kind, stored_case
 from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
 from yieldengine.simulation.run import prepare, run_stages
 from yieldengine.simulation.single_run import simulate
+from yieldengine.studies.finance.study import LEADING_FIGURES
+from yieldengine.studies.sizing.document import document
 from yieldengine.studies.sizing.search.study import design_search
 from yieldengine.studies.sizing.typical_days import Range, size_on_typical_days
 from yieldengine.support.notes import Note
@@ -229,9 +233,10 @@ def size(
                 "vary takes the place of method, field_range, storage_range, points and typical_days."
             )
         limits = at_least or {}, at_most or {}
-        return design_search(
+        study = design_search(
             case, weather, prices, vary, objective or "npv", *limits, runs, seed, workers, progress
         )
+        return replace(study, _kind=KIND)
     if objective or at_least or at_most or runs or seed or workers:
         raise InputError(
             "objective, limits, runs, seed and workers are for a design search; name keys to vary (--vary)."
@@ -290,4 +295,28 @@ def size(
         "typical_days": typical_days,
     }
     table = pd.DataFrame([surface.rows[point] for point in sorted(surface.rows)])
-    return Study("sizing", summary, {"surface": table}, settings, case, (weather,), prices, run, tuple(notes))
+    return Study(
+        KIND.name,
+        summary,
+        {"surface": table},
+        settings,
+        case,
+        (weather,),
+        prices,
+        run,
+        tuple(notes),
+        _kind=KIND,
+    )
+
+
+def _again(stored: Study, progress: Progress | None) -> Study:
+    return size(stored_case(stored), stored.weathers[0], stored.prices, **stored.settings, progress=progress)
+
+
+def _figures_of_search(stored: Study, fresh: Study) -> FigurePairs:
+    """A search with `vary` has the leading figures of finance, for its best design."""
+    names = LEADING_FIGURES if "vary" in stored.settings else ()
+    return {name: stored.summary.get(name) for name in names}, fresh.summary
+
+
+KIND = Kind("sizing", _again, document, leading_figures=("profit",), other_leading_figures=_figures_of_search)

@@ -9,13 +9,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pydantic_core import PydanticSerializationError, to_jsonable_python
 
 from yieldengine.case import Case
 from yieldengine.case.costs import economics_of
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.prices import Prices
+from yieldengine.report.blocks import Document
 from yieldengine.results import store
+from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
@@ -23,11 +24,12 @@ from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.finance.cash_flow import FIGURES
 from yieldengine.studies.finance.life import FinanceJob
 from yieldengine.studies.runner.diagnostics import scope_notes
-from yieldengine.studies.runner.job import RECEIVER_KEYS, Job
+from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.points import SweepPoints, run_count
 from yieldengine.studies.runner.running import (
     MAX_RUNS,
+    NO_RUN_LIMIT,
     WAIT_S,
     Running,
     fingerprint_of,
@@ -35,7 +37,10 @@ from yieldengine.studies.runner.running import (
     run_to_completion,
 )
 from yieldengine.studies.runner.workers import Cluster
+from yieldengine.studies.sweep.drift import run_that_moved_most
 from yieldengine.studies.sweep.sensitivity import sobol_table, tornado
+from yieldengine.studies.sweep.settings import as_json, case_columns, sweep_points
+from yieldengine.studies.sweep.settings import swept_values as swept_values
 from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather, read_weather
@@ -54,16 +59,6 @@ def _axis_values(key: str, values: Any) -> Any:
     return values if isinstance(values, range | np.ndarray) else list(values)
 
 
-def _as_json(value: Any) -> Any:
-    """The value as JSON would give it back, so that a stored sweep runs again exactly."""
-    try:
-        return to_jsonable_python(
-            value, fallback=lambda other: other.tolist() if hasattr(other, "tolist") else list(other)
-        )
-    except (PydanticSerializationError, TypeError):
-        raise InputError(f"{value!r} cannot be a case value; give numbers, text, lists or tables.") from None
-
-
 def _weathers(weather: Weathers, axes: dict[str, Any]) -> tuple[Weather, ...]:
     """The weather records that the sweep needs. The axis "weather" is changed to their numbers in that tuple."""
     own = [weather] if isinstance(weather, Weather) else []
@@ -71,38 +66,6 @@ def _weathers(weather: Weathers, axes: dict[str, Any]) -> tuple[Weather, ...]:
     if len(swept) > 1 or "weather" in axes:
         axes["weather"] = list(range(len(own), len(own) + len(swept)))
     return tuple(record if isinstance(record, Weather) else read_weather(record) for record in own + swept)
-
-
-def _own_values(job: Job, keys: Iterable[str]) -> dict[str, Any]:
-    """The value of each key without the sweep. An unknown key is refused here, once, and not in every row."""
-    defaults: dict[str, Any] = {"weather": 0}
-    if job.stage == "receiver":
-        defaults = dict(
-            zip(RECEIVER_KEYS, (job.case.value("receiver.nominal_incident_mw"), 25.0, 0.0, None), strict=True)
-        )
-    return {key: defaults[key] if key in defaults else _as_json(job.case.value(key)) for key in keys}
-
-
-def _sweep_points(job: Job, settings: Mapping[str, Any]) -> SweepPoints:
-    return SweepPoints(
-        settings["axes"],
-        _own_values(job, settings["keys"]),
-        settings["method"],
-        settings["samples"],
-        settings["seed"],
-    )
-
-
-def _case_columns(design: SweepPoints) -> dict[str, NDArray[Any]]:
-    return {key: values for key, values in design.columns.items() if key not in ("weather", *RECEIVER_KEYS)}
-
-
-def swept_values(study: Study) -> dict[str, NDArray[Any]]:
-    """The value of each varied case key at each point of a finished sweep."""
-    assert study.case
-    return _case_columns(
-        _sweep_points(Job(study.case, study.weathers, stage=study.settings["stage"]), study.settings)
-    )
 
 
 def _run_columns(
@@ -178,7 +141,18 @@ def _study_from_runs(job: Job, settings: dict[str, Any], runs: pd.DataFrame, sco
         )
     elif method == "indices":
         tables["indices"] = sobol_table(settings["keys"], found.to_numpy(float), settings["seed"])
-    return Study("sweep", summary, tables, settings, job.case, job.weathers, job.prices, None, tuple(notes))
+    return Study(
+        KIND.name,
+        summary,
+        tables,
+        settings,
+        job.case,
+        job.weathers,
+        job.prices,
+        None,
+        tuple(notes),
+        _kind=KIND,
+    )
 
 
 def _check_output(job: Job, design: SweepPoints, output: str) -> None:
@@ -220,18 +194,18 @@ def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool 
     fingerprint = fingerprint_of(job, settings)
     if running.out is not None and is_finished(running, fingerprint):
         with store.opening(running.out) as file:
-            return read_study(file)
-    design = _sweep_points(job, settings)
+            return read_study(file, KIND)
+    design = sweep_points(job, settings)
     _check_output(job, design, settings["output"])
     with run_to_completion(job, design.count, design.points, fingerprint, running) as rows:
         runs = pd.DataFrame(
             dict(_run_columns(job, design, rows, None if whole else [settings["output"]])), copy=False
         )
         purpose = "finance" if isinstance(job, FinanceJob) else "sweep"
-        study = _study_from_runs(job, settings, runs, scope_notes(job, purpose, _case_columns(design), rows))
+        study = _study_from_runs(job, settings, runs, scope_notes(job, purpose, case_columns(design), rows))
         if running.out is not None:
             study = _with_base_run(study) if job.stage == "plant" else study
-            with store.creating(running.out, "sweep") as file:
+            with store.creating(running.out, KIND.name) as file:
                 file.attrs["fingerprint"] = fingerprint
                 write_study(file, study, {"runs": _run_columns(job, design, rows, None)})
                 rows.close()
@@ -249,7 +223,7 @@ def plan_sweep(
     job = Job(case, weathers, prices, stage)
     settings = {
         "keys": list(axes),
-        "axes": _as_json(axes),
+        "axes": as_json(axes),
         "method": method,
         "samples": samples,
         "seed": seed,
@@ -357,3 +331,17 @@ def sweep(
     study = sweep_study(**locals())
     study["runs"].attrs["notes"] = study.notes
     return study["runs"]
+
+
+def _document(study: Study) -> Document:
+    from yieldengine.studies.sweep.document import document
+
+    return document(study)
+
+
+def _again(stored: Study, progress: Progress | None) -> Study:
+    job = Job(stored_case(stored), stored.weathers, stored.prices, stored.settings["stage"])
+    return run_sweep(job, stored.settings, Running(max_runs=NO_RUN_LIMIT, progress=progress))
+
+
+KIND = Kind("sweep", _again, _document, other_leading_figures=run_that_moved_most, main_table="runs")

@@ -1,0 +1,63 @@
+"""Opening a result's file, and exporting its tables. Each looks up the kind of study by its name."""
+
+import os
+from dataclasses import replace
+
+from yieldengine.results import Result
+from yieldengine.results.study import Study
+from yieldengine.results.study_file import read_result
+from yieldengine.studies.kinds import kind_of
+from yieldengine.support.progress import Progress
+
+
+def open_result(path: str | os.PathLike[str]) -> Result | Study:
+    """Read a result file, whole.
+
+    Parameters
+    ----------
+    path : an HDF5 file from `save`, or from a command's `--out`.
+
+    Returns
+    -------
+    A `Result` for a single run, and a `Study` for any other kind.
+
+    Examples
+    --------
+    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
+    >>> result.save("run.h5")
+    >>> ye.open_result("run.h5").summary == result.summary
+    True
+    """
+    result = read_result(path)
+    return replace(result, _kind=kind_of(result)) if isinstance(result, Study) else result
+
+
+def export_result(
+    result: Result | Study,
+    path: str | os.PathLike[str],
+    table: str | None = None,
+    *,
+    progress: Progress | None = None,
+) -> dict[str, int]:
+    """Write a result's tables as a workbook or as CSV.
+
+    Parameters
+    ----------
+    result : a run or a study.
+    path : X.xlsx or a folder, which get every table, or X.csv, which gets the main one.
+    table : the name of the one table to write.
+    progress : called as `progress(done, total)` while it works.
+
+    Returns
+    -------
+    The count of rows in each table written. A column's name ends with its unit, such as MWh.
+
+    Examples
+    --------
+    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
+    >>> ye.export_result(result, "run.xlsx")["series"]
+    432
+    """
+    from yieldengine.results.export import write_tables  # XlsxWriter is slow to load
+
+    return write_tables(result, kind_of(result), path, table, progress)
