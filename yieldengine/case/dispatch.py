@@ -1,4 +1,4 @@
-"""The sections that set up the optimisers, their forecasts and the sizing of a plant."""
+"""The sections that set up the optimisers and their forecasts."""
 
 from typing import Any, Literal
 

@@ -1,4 +1,4 @@
-"""The section that says how a plant is paid for. Its costs, its life and the discount rate are in `[economics]`."""
+"""The sections that say what a plant costs, `[economics]`, and how it is paid for, `[finance]`."""
 
 from typing import Annotated, Literal
 

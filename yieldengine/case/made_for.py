@@ -1,4 +1,4 @@
-"""What a case's fixed tables were made for, so that a run can say when the plant has moved away from them."""
+"""The plant that each fixed table of a case was made for, so that a run can say when the case differs from it."""
 
 from __future__ import annotations
 

@@ -156,6 +156,7 @@ class Case(Section):
 
     @classmethod
     def _checked(cls, values: Mapping[str, Any], origin: Origin) -> Case:
+        """Validate values from which nothing is left to derive, and attach the origin and its notes."""
         try:
             case = cls.model_validate(values, context=origin)
         except ValidationError as error:
@@ -169,7 +170,7 @@ class Case(Section):
 
     @property
     def line_focus(self) -> Trough | Fresnel | None:
-        """The field of loops, of either kind. Its `SECTION` is its name in the case."""
+        """The trough or Fresnel field, if the case has one. Its `SECTION` is its name in the case."""
         return self.trough or self.fresnel
 
     @property
@@ -179,7 +180,7 @@ class Case(Section):
 
     @property
     def rating_mw(self) -> float:
-        """The most that the turbine, the inverters and the battery can make together."""
+        """The greatest electric power that the turbine, the inverters and the battery can give together."""
         return self.turbine.gross_mw + sum(
             part.rating_mw(keys) for part, keys in parts_of(self) if part.rating_mw
         )
@@ -196,7 +197,7 @@ class Case(Section):
 
     @property
     def temperatures_c(self) -> tuple[float, float] | None:
-        """The collector's design outlet and inlet. A heat series has none."""
+        """The collector's design outlet and inlet temperatures, or None for a heat series."""
         return collector_of(self).temperatures_c
 
     def value(self, key: str) -> Any:
@@ -226,7 +227,7 @@ class Case(Section):
                 and self.value(key) is None
                 and getattr(self, section) is None
             ):
-                continue  # a section that the case lacks is not made for a default
+                continue  # putting a key back to its default must not create a section that the case lacks
             try:
                 changed = with_value(
                     changed, key.split("."), value.tolist() if hasattr(value, "tolist") else value
@@ -277,7 +278,10 @@ class Case(Section):
 
 
 def with_value(node: Any, path: list[str], value: Any) -> Any:
-    """`node` with one value set. Only the sections along the path are opened, to be validated again."""
+    """A copy of `node` with the value at `path` set, or removed if `value` is None.
+
+    Only the sections along the path become dictionaries, so only they are validated again.
+    """
     name, *rest = path
     if isinstance(node, (list, tuple)):
         if not name.isdigit():

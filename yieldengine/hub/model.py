@@ -115,9 +115,11 @@ class Hub(Section):
     """The flows that must be met, each under a name of your choice."""
 
     def _parts(self) -> Iterator[tuple[str, str, Any]]:
+        """Each part with its section and its name."""
         return ((kind, name, part) for kind in KINDS for name, part in getattr(self, kind).items())
 
     def _check_carrier(self, key: str, carrier: str, unit: str | None = None, energy: bool = False) -> None:
+        """Refuse a part's carrier if it is unknown, is not in `unit`, or is no energy where `energy` is needed."""
         require(
             carrier in self.carriers,
             key,
@@ -169,7 +171,7 @@ class Hub(Section):
 
     @property
     def label(self) -> str:
-        """What messages call it."""
+        """The hub's name in messages."""
         return self.name
 
     @classmethod

@@ -152,6 +152,7 @@ class Converter(Section):
 
     @property
     def switched(self) -> bool:
+        """Whether the converter needs an on-or-off variable in the plan."""
         return bool(self.min_input or self.draw or self.exclusive)
 
     def _check(self) -> None:

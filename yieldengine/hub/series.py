@@ -14,7 +14,7 @@ from yieldengine.hub.units import amount_of, currency_in_label, is_rate, unit_in
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading.series import read_column
 from yieldengine.schema.section import NonNegative, Section, Whole, require
-from yieldengine.schema.tables import ColumnOptions, table_path
+from yieldengine.schema.tables import ColumnOptions, note, table_path
 from yieldengine.timeline.steps import Timeline, mean_over, series_over
 
 
@@ -44,7 +44,7 @@ def _from_file(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
         raise InputError(f"{name}: {blank.sum()} values are missing, the first at {when}; fill them in")
     if info.context:
         info.context.sha256[Path(name).name] = found.sha256
-        info.context.notes += [f"{Path(name).name}: {note}" for note in found.notes]
+    note(info, name, *found.notes)
     timing = {"start": found.start.to_pydatetime(), "step_minutes": found.step_minutes} if found.start else {}
     unit = unit_in_label(found.heading)
     if unit and amount_of(str(rest.get("unit", unit))) != amount_of(unit):
@@ -92,6 +92,7 @@ class Series(Section):
     @model_validator(mode="before")
     @classmethod
     def _short_forms(cls, value: Any, info: ValidationInfo) -> Any:
+        """Expand a number or a list into a daily profile, and a file's name into its values."""
         if isinstance(value, int | float) and not isinstance(value, bool):
             return {"daily": [value]}
         value = {"daily": value} if isinstance(value, list | tuple) else value
@@ -122,15 +123,17 @@ class Series(Section):
 
     @property
     def least(self) -> float:
+        """The lowest value of the series."""
         return min(self.values or self.profile)
 
     @property
     def profile(self) -> Floats:
+        """The daily profile, scaled to `daily_total` if there is one."""
         daily = np.array(self.daily)
         return daily if self.daily_total is None else daily * self.daily_total / (24 * daily.mean())
 
     def by_calendar(self, timeline: Timeline) -> bool:
-        """Whether it has real dates and the weather has none."""
+        """Whether the series must be matched by calendar date: it has real dates, and the weather is a typical year."""
         return bool(
             self.start and timeline.typical and abs(self.start.year - int(timeline.months[0][:4])) > 1
         )
@@ -143,10 +146,12 @@ def local_minutes(timeline: Timeline, clock: dt.tzinfo) -> pd.DatetimeIndex:
 
 
 def means_of_minutes(values: Floats, timeline: Timeline) -> Floats:
+    """The mean over each step of values that are given for every minute of the period."""
     return mean_over(timeline.edges_s[0] + 60.0 * np.arange(len(values) + 1), values, timeline.edges_s)
 
 
 def _on_calendar(series: Series, timeline: Timeline, clock: dt.tzinfo, key: str) -> Floats:
+    """The mean of a dated series over each step, matched to the weather by calendar date as prices are."""
     dated = Prices(pd.Timestamp(series.start).tz_convert(clock), series.step_minutes, np.array(series.values))
     try:
         return align_prices(dated, timeline, "calendar").values
@@ -159,7 +164,11 @@ def _on_calendar(series: Series, timeline: Timeline, clock: dt.tzinfo, key: str)
 def on_steps(
     series: Series, timeline: Timeline, minute_of_day: np.ndarray, origin: dt.datetime, key: str, flow: bool
 ) -> Floats:
-    """Means over the steps. `origin` is the weather's start, on the site's clock."""
+    """The mean of a series over each step.
+
+    `origin` is the weather's start, on the site's clock. If the series is a `flow` and its unit is an amount, such
+    as kWh in each half hour, the values are converted to amounts per hour.
+    """
     if series.values is None:
         return means_of_minutes(series.profile[minute_of_day * len(series.profile) // 1440], timeline)
     per_hour = 60 / series.step_minutes if flow and series.unit and not is_rate(series.unit) else 1.0

@@ -1,4 +1,4 @@
-"""The sections that describe prices and how the plant is run against them."""
+"""The sections that describe the market and a time-of-day tariff."""
 
 import datetime as dt
 import re

@@ -9,7 +9,7 @@ from yieldengine.reading import parse_timezone
 
 
 def day_of_leap_year(month_day: str) -> int:
-    """Counted from 0, for text like "05-01"."""
+    """The day of a leap year, counted from 0, for a month and day such as "05-01"."""
     try:
         return (dt.date.fromisoformat(f"2000-{month_day}") - dt.date(2000, 1, 1)).days
     except ValueError:

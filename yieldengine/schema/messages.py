@@ -1,4 +1,4 @@
-"""Turns a failed validation into one message that names the file, the key and the mend."""
+"""Turns a failed validation into one message that names the file and the key, and says how to correct it."""
 
 import difflib
 import typing
@@ -26,6 +26,7 @@ _KINDS = {
 
 
 def section_in(annotation: Any) -> type[BaseModel] | None:
+    """The class of the section that a key holds, even inside a list or an optional value, or else None."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
     return next(filter(None, map(section_in, typing.get_args(annotation))), None)
@@ -40,10 +41,10 @@ def all_keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
 
 
 def unknown_key(root: type[BaseModel], path: Sequence[str | int]) -> str | None:
-    """What is wrong with a key that the format does not have, or None if it has it."""
+    """The end of a message that says why a dotted key is unknown and suggests another, or None if it is known."""
     model: type[BaseModel] | None = root
     names = [str(name) for name in path if not str(name).isdigit()]
-    own_name = False  # the next is one that the user chose
+    own_name = False  # whether the next name is the user's own choice, as that of a hub's part is
     for depth, name in enumerate(names):
         if own_name:
             own_name = False
@@ -59,16 +60,17 @@ def unknown_key(root: type[BaseModel], path: Sequence[str | int]) -> str | None:
             mend = f"did you mean {close[0]}" if close else f"use one of {', '.join(model.model_fields)}"
             return f"is not a known key; {mend}"
         annotation = model.model_fields[name].annotation
-        model, own_name = section_in(annotation), typing.get_origin(annotation) is dict
+        model = section_in(annotation)
+        own_name = typing.get_origin(annotation) is dict
     return None
 
 
 def _problem(detail: ErrorDetails, root: type[BaseModel]) -> tuple[list[str | int], str]:
-    path, kind, context = (
-        [name for name in detail["loc"] if name not in ("number", "curve")],
-        detail["type"],
-        detail.get("ctx", {}),
-    )
+    """The path of the key that one of pydantic's errors is about, and the problem in plain words."""
+    # "number" and "curve" are no keys: they tag the two forms of a plant's offline consumption.
+    path = [name for name in detail["loc"] if name not in ("number", "curve")]
+    kind = detail["type"]
+    context = detail.get("ctx", {})
     given = repr(detail["input"])
     given = given if len(given) < 60 else f"{given[:57]}..."
     if kind == "extra_forbidden":
@@ -93,9 +95,10 @@ def _problem(detail: ErrorDetails, root: type[BaseModel]) -> tuple[list[str | in
 
 
 def explain(error: ValidationError, root: type[BaseModel], label: str, *within: str) -> str:
-    """The first problem. An unknown key comes first, since a misspelt key is also a missing one.
+    """The message for the first problem of a failed validation.
 
-    `within` is the place of the section that was checked, if it is not the root.
+    An unknown key is reported before any other problem, since a misspelt key is also a missing one. `within` is the
+    path of the section that was checked, if it is not the root.
     """
     detail = min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
     detail["loc"] = (*within, *detail["loc"])

@@ -15,8 +15,10 @@ from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.names import fold
 from yieldengine.reading.unit_and_total_rows import is_total, is_units, totals_notes
 from yieldengine.schema.section import OR_FILE_NAME, NonNegative, Section, require, require_rising
+from yieldengine.support.notes import Note, code_of
 
-# What a row of units may say under a key, by the key's ending: in words, and as `fold` leaves it.
+# A key's ending -> its unit as a message names it, and a pattern of how a file's row of units may spell it.
+# The pattern is matched against the cell's text after `fold`.
 _UNITS = {
     "_m": ("metres", "m|met(er|re|ro)s?"),
     "_mw": ("MW", "mw(e|el)?"),
@@ -39,7 +41,7 @@ class Origin:
 
 
 def table_path(name: str | Path, info: ValidationInfo) -> Path:
-    """A file that a case names: beside the case, or else in the working folder."""
+    """The path of a file that a case names. It is looked for beside the case, and then in the working folder."""
     beside = (info.context or Origin()).folder / name
     if beside.exists() or Path(name).exists():
         return beside if beside.exists() else Path(name)
@@ -56,12 +58,15 @@ def is_quoted_number(value: Any) -> bool:
 
 
 def note(info: ValidationInfo, name: str | Path, *notes: str) -> None:
-    """Say in the case's notes what was assumed or left out in reading a file."""
+    """Add to the case's notes what was assumed or left out in reading a file, each behind the file's name."""
     if info.context:
-        info.context.notes += [f"{Path(name).name}: {text}" for text in notes]
+        info.context.notes += [
+            Note(code_of(text) or "table_file_read", f"{Path(name).name}: {text}") for text in notes
+        ]
 
 
 def open_table(name: str | Path, info: ValidationInfo) -> Cells:
+    """Read the cells of a file that a case names, and record the file's hash."""
     cells = read_cells(table_path(name, info))
     if info.context:
         info.context.sha256[Path(name).name] = cells.sha256
@@ -69,7 +74,7 @@ def open_table(name: str | Path, info: ValidationInfo) -> Cells:
 
 
 def numbers(cells: Cells, name: str | Path, row: int, columns: range | list[int]) -> list[float]:
-    """Some cells of one row, all of which must be numbers."""
+    """The numbers in some cells of one row. A percentage becomes a fraction, and any other text is refused."""
     values = []
     for column in columns:
         text = cells.rows[row][column]
@@ -83,7 +88,11 @@ def numbers(cells: Cells, name: str | Path, row: int, columns: range | list[int]
 def data_rows(
     cells: Cells, name: str | Path, info: ValidationInfo, top: int, keys: Mapping[int, str]
 ) -> list[int]:
-    """The rows from `top` on, without rows of units and totals. `keys` names the columns whose units matter."""
+    """The numbers of the rows from `top` on that hold data, and not units or totals.
+
+    `keys` gives the key of each column whose unit matters. A row of units that disagrees with those keys is
+    refused.
+    """
     while keys and top < len(cells.rows) and _holds_units(cells, top, keys):
         for place, key in keys.items():
             words, spellings = next(unit for ending, unit in _UNITS.items() if key.endswith(ending))
@@ -100,13 +109,17 @@ def data_rows(
 
 
 def _holds_units(cells: Cells, row: int, keys: Mapping[int, str]) -> bool:
-    """Dashes alone are missing values if anything else in the row is no unit, such as a heliostat's name."""
+    """Whether a row gives the units of the columns in `keys`.
+
+    A row that has only dashes there is a row of missing values if any other cell, such as a heliostat's name, is no
+    unit.
+    """
     own = [cells.rows[row][place] for place in keys]
     return is_units(cells.rows[row]) or (is_units(own) and any(map(fold, own)))
 
 
 def named_columns(name: str | Path, info: ValidationInfo, wanted: tuple[str, ...]) -> dict[str, list[float]]:
-    """The columns under a header that holds every wanted name."""
+    """Read the wanted columns of a file, from the first header row that names them all."""
     cells = open_table(name, info)
     for top, row in enumerate(cells.rows):
         header = [cell.lower() for cell in row]
@@ -120,7 +133,7 @@ def named_columns(name: str | Path, info: ValidationInfo, wanted: tuple[str, ...
 
 
 def first_full_row(cells: Cells, name: str | Path, from_column: int) -> int:
-    """Skips titles and column names: the first row with a number in any cell from `from_column` on."""
+    """The first row with a number in any cell from `from_column` on. Titles and column names lie above it."""
     for index, row in enumerate(cells.rows):
         if any(cells.number(text.removesuffix("%").strip()) is not None for text in row[from_column:]):
             return index

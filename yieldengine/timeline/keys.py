@@ -1,4 +1,4 @@
-"""The sections that set the site, the steps and the year's sunlight."""
+"""The sections that set the site, the time step and a drawn weather year."""
 
 from typing import Literal
 

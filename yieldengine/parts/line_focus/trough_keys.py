@@ -1,4 +1,4 @@
-"""The sections that describe a parabolic trough field, and a field given as a series of its heat."""
+"""The section that describes a parabolic trough field."""
 
 from pydantic import Field
 

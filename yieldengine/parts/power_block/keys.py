@@ -1,4 +1,4 @@
-"""The sections that describe storage and the power block."""
+"""The sections that describe the power block: steam generator, turbine, cycle and auxiliaries."""
 
 from functools import lru_cache
 from typing import Annotated, Literal

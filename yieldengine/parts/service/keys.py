@@ -1,4 +1,4 @@
-"""The sections that describe a plant's life in service, and how uncertain its figures are."""
+"""The section that describes a plant's life in service: outages, soiling, ageing and curtailment."""
 
 import calendar
 import datetime as dt
