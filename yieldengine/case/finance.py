@@ -6,7 +6,7 @@ from pydantic import Field
 
 from yieldengine.schema.section import Count, Fraction, NonNegative, Number, Positive, Section, require
 
-Growth = Annotated[Number, Field(ge=-0.2, le=0.5)]
+GrowthRate = Annotated[Number, Field(ge=-0.2, le=0.5)]
 
 
 class CoverTest(Section):
@@ -62,10 +62,10 @@ class Finance(Section):
     """The investment is written off in equal parts over this time, from the first year. If it is left out, it
     is the plant's life."""
 
-    inflation: Growth = 0.0
+    inflation: GrowthRate = 0.0
     """The yearly growth of operating costs, fuel, starts, wear and penalties. Unit: 1/year."""
 
-    price_escalation: Growth = 0.0
+    price_escalation: GrowthRate = 0.0
     """The yearly growth of the tariff or the prices, for sales and purchases alike. Unit: 1/year."""
 
     cover_tests: tuple[CoverTest, ...] = ()

@@ -93,17 +93,19 @@ class FixedTable(NamedTuple):
     follows: float = 0.0  # a change that is small enough for the model to follow
 
 
-def _by_name(*keys: str) -> dict[str, str]:
+def _short_names(*keys: str) -> dict[str, str]:
     return {key: key.rpartition(".")[2] for key in keys}
 
 
-_GEOMETRY = _by_name(
+_GEOMETRY = _short_names(
     *(f"receiver.{name}" for name in ("tower_height_m", "diameter_m", "height_m")),
     *(f"field.{name}" for name in ("heliostats", "heliostat_width_m", "heliostat_height_m")),
 )
 _TEMPERATURES = dict.fromkeys(("receiver.salt_hot_c", "trough.outlet_c", "fresnel.outlet_c"), "hot_c")
 _TEMPERATURES |= dict.fromkeys(("receiver.salt_cold_c", "trough.inlet_c", "fresnel.inlet_c"), "cold_c")
-_APERTURE = _by_name("trough.aperture_width_m", "trough.focal_length_m", "trough.absorber.outer_diameter_mm")
+_APERTURE = _short_names(
+    "trough.aperture_width_m", "trough.focal_length_m", "trough.absorber.outer_diameter_mm"
+)
 _LAYOUT = "Give tables for this geometry, or field.layout and no flux map"
 
 FIXED = {  # by the name in `made_for`
@@ -112,7 +114,7 @@ FIXED = {  # by the name in `made_for`
     ),
     "flux_map": FixedTable("receiver.flux_map", _GEOMETRY, "the shape of the flux", _LAYOUT),
     "flux_maps": FixedTable("receiver.flux_maps", _GEOMETRY, "the shape of the flux", _LAYOUT),
-    "pump": FixedTable("receiver.pump", _by_name("receiver.tower_height_m"), "the pump's lift", _LAYOUT),
+    "pump": FixedTable("receiver.pump", _short_names("receiver.tower_height_m"), "the pump's lift", _LAYOUT),
     "cycle_efficiency": FixedTable(
         "cycle.efficiency",
         _TEMPERATURES,
@@ -164,19 +166,21 @@ def at(case: Case, key: str) -> Any:
 
 
 @cache
-def _of_examples(model: type[Case], name: str) -> list[tuple[str, Any, dict[str, float]]]:
+def _example_tables(model: type[Case], name: str) -> list[tuple[str, Any, dict[str, float]]]:
     return [
         (label, at(case, FIXED[name].key), own_values(case, name)) for label, case in examples(model).items()
     ]
 
 
 @lru_cache(maxsize=32)
-def _of_example(model: type[Case], case_name: str, name: str, table: Any, _identity: int) -> dict[str, float]:
+def _made_for_in_example(
+    model: type[Case], case_name: str, name: str, table: Any, _identity: int
+) -> dict[str, float]:
     """An example's table is known by its values wherever it turns up; a single number, only under that name.
 
     The table's identity spares the cache a comparison of equal tables, which is slow.
     """
-    for label, known, values in _of_examples(model, name):
+    for label, known, values in _example_tables(model, name):
         if known == table and (label == case_name or not isinstance(table, float)):
             return values
     return {}
@@ -195,7 +199,7 @@ def made_for(case: Case, name: str) -> dict[str, float]:
     return (
         {}
         if table is None
-        else _of_example(type(case), case.name, name, table, id(table)) | _stated(case, name)
+        else _made_for_in_example(type(case), case.name, name, table, id(table)) | _stated(case, name)
     )
 
 
@@ -223,7 +227,7 @@ def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
         elif not changed.isdisjoint(_SECTIONS[name]):
             before, known = (
                 own_values(old, name, changed),
-                _of_example(type(new), new.name, name, table, id(table)),
+                _made_for_in_example(type(new), new.name, name, table, id(table)),
             )
             for short, value in own_values(new, name, changed).items():
                 moved = short not in known and before.get(short, value) != value

@@ -6,20 +6,20 @@ from pydantic import Field
 
 from yieldengine.schema.section import NonNegative, Positive, Section, require
 
-Hours = Annotated[tuple[Annotated[NonNegative, Field(le=1.5)], ...], Field(min_length=24, max_length=24)]
+LoadByHour = Annotated[tuple[Annotated[NonNegative, Field(le=1.5)], ...], Field(min_length=24, max_length=24)]
 
 
-Months = Annotated[tuple[Hours, ...], Field(min_length=12, max_length=12)]
+LoadByMonthAndHour = Annotated[tuple[LoadByHour, ...], Field(min_length=12, max_length=12)]
 
 
 class TargetSchedule(Section):
     """The load that `sun_following` asks for, by month and hour, in place of `target_load`."""
 
-    weekday: Months
+    weekday: LoadByMonthAndHour
     """Shares of the design heat from Monday to Friday: 12 rows, one for each month, of 24 values, one for
     each hour of the site's clock. Unit: fraction."""
 
-    weekend: Months | None = None
+    weekend: LoadByMonthAndHour | None = None
     """The same for Saturday and Sunday. If it is left out, the weekday's values hold. Unit: fraction."""
 
 

@@ -21,8 +21,8 @@ from yieldengine.support.arguments import checked
 from yieldengine.timeline.keys import Site
 
 HUB_FORMAT_VERSION = 1
-KINDS = ("supplies", "photovoltaics", "collectors", "plants", "converters", "stores", "demands")
-RESERVED = ("vent", "shortfall")
+PART_SECTIONS = ("supplies", "photovoltaics", "collectors", "plants", "converters", "stores", "demands")
+RESERVED_NAMES = ("vent", "shortfall")
 
 
 class Solver(Section):
@@ -116,7 +116,7 @@ class Hub(Section):
 
     def _parts(self) -> Iterator[tuple[str, str, Any]]:
         """Each part with its section and its name."""
-        return ((kind, name, part) for kind in KINDS for name, part in getattr(self, kind).items())
+        return ((kind, name, part) for kind in PART_SECTIONS for name, part in getattr(self, kind).items())
 
     def _check_carrier(self, key: str, carrier: str, unit: str | None = None, energy: bool = False) -> None:
         """Refuse a part's carrier if it is unknown, is not in `unit`, or is no energy where `energy` is needed."""
@@ -140,7 +140,7 @@ class Hub(Section):
     def _check(self) -> None:
         for name in self.carriers:
             require("." not in name, f"carriers.{name}", "has a full stop in its name; remove it")
-        seen = set(RESERVED)
+        seen = set(RESERVED_NAMES)
         for kind, name, part in self._parts():
             key = f"{kind}.{name}"
             require(
@@ -167,7 +167,7 @@ class Hub(Section):
                         f"{key}.{field}",
                         f"is in {value.currency}, but the hub is in {self.currency}; convert it",
                     )
-        require(len(seen) > len(RESERVED), "demands", "and all other parts are missing; add some")
+        require(len(seen) > len(RESERVED_NAMES), "demands", "and all other parts are missing; add some")
 
     @property
     def label(self) -> str:

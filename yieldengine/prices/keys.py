@@ -19,19 +19,19 @@ def minute_of_day(clock: str) -> int:
     return int(match[1]) * 60 + int(match[2])
 
 
-def _holiday(value: Any) -> str:
+def _checked_holiday(value: Any) -> str:
     text = str(value)
     return dt.date.fromisoformat(text).isoformat() if re.match(r"\d{4}-", text) else checked_month_day(text)
 
 
-def _profile(rates: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float], ...]:
+def _checked_day_profile(rates: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float], ...]:
     minutes = [minute_of_day(clock) for clock, _ in rates]
     require_rising(minutes, "", least=1)
     require(minutes[0] == 0, "", 'must begin at "00:00"; add the price from midnight')
     return rates
 
 
-DayProfile = Annotated[tuple[tuple[str, Number], ...], AfterValidator(_profile)]
+DayProfile = Annotated[tuple[tuple[str, Number], ...], AfterValidator(_checked_day_profile)]
 
 
 class Season(Section):
@@ -74,7 +74,7 @@ class Tariff(Section):
     weekend_days: tuple[Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], ...] = ("sat", "sun")
     """The days that take the weekend's prices."""
 
-    holidays: tuple[Annotated[str, BeforeValidator(_holiday)], ...] = ()
+    holidays: tuple[Annotated[str, BeforeValidator(_checked_holiday)], ...] = ()
     """Days such as "05-01", for every year, or "2026-04-03", for one."""
 
     timezone: Zone | None = None

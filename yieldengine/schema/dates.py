@@ -24,9 +24,9 @@ def checked_month_day(text: str) -> str:
 MonthDay = Annotated[str, AfterValidator(checked_month_day)]
 
 
-def _zone(text: str) -> str:
+def _checked_zone(text: str) -> str:
     parse_timezone(text)
     return text
 
 
-Zone = Annotated[str, AfterValidator(_zone)]
+Zone = Annotated[str, AfterValidator(_checked_zone)]

@@ -14,7 +14,7 @@ _BOUNDS = {
     "less_than": ("lt", "below"),
     "less_than_equal": ("le", "at most"),
 }
-_KINDS = {
+_EXPECTED_TYPES = {
     "float": "a number",
     "finite": "a finite number",
     "int": "a whole number",
@@ -44,10 +44,10 @@ def unknown_key(root: type[BaseModel], path: Sequence[str | int]) -> str | None:
     """The end of a message that says why a dotted key is unknown and suggests another, or None if it is known."""
     model: type[BaseModel] | None = root
     names = [str(name) for name in path if not str(name).isdigit()]
-    own_name = False  # whether the next name is the user's own choice, as that of a hub's part is
+    named_by_user = False  # whether the next name is the user's own choice, as that of a hub's part is
     for depth, name in enumerate(names):
-        if own_name:
-            own_name = False
+        if named_by_user:
+            named_by_user = False
             continue
         if model is None:
             return f"is not a known key; {'.'.join(names[:depth])} is a plain value"
@@ -61,7 +61,7 @@ def unknown_key(root: type[BaseModel], path: Sequence[str | int]) -> str | None:
             return f"is not a known key; {mend}"
         annotation = model.model_fields[name].annotation
         model = section_in(annotation)
-        own_name = typing.get_origin(annotation) is dict
+        named_by_user = typing.get_origin(annotation) is dict
     return None
 
 
@@ -89,7 +89,7 @@ def _problem(detail: ErrorDetails, root: type[BaseModel]) -> tuple[list[str | in
         key = getattr(context["error"], "key", None)
         text = str(context["error"]).rstrip(".")
         return [*path, key] if key else path, text if key is not None else f"is wrong: {text}"
-    if wanted := _KINDS.get(kind.split("_")[0]):
+    if wanted := _EXPECTED_TYPES.get(kind.split("_")[0]):
         return path, f"is {given}, but must be {wanted}"
     return path, f"is {given}: {detail['msg'][0].lower()}{detail['msg'][1:]}"
 

@@ -19,7 +19,7 @@ from yieldengine.support.notes import Note, code_of
 
 # A key's ending -> its unit as a message names it, and a pattern of how a file's row of units may spell it.
 # The pattern is matched against the cell's text after `fold`.
-_UNITS = {
+_UNIT_SPELLINGS = {
     "_m": ("metres", "m|met(er|re|ro)s?"),
     "_mw": ("MW", "mw(e|el)?"),
     "_kg_s": ("kg/s", "kgs"),
@@ -95,7 +95,7 @@ def data_rows(
     """
     while keys and top < len(cells.rows) and _holds_units(cells, top, keys):
         for place, key in keys.items():
-            words, spellings = next(unit for ending, unit in _UNITS.items() if key.endswith(ending))
+            words, spellings = next(unit for ending, unit in _UNIT_SPELLINGS.items() if key.endswith(ending))
             text = cells.rows[top][place]
             if "%" in text or not re.fullmatch(f"(units?|{spellings})?", fold(text)):
                 raise InputError(

@@ -18,7 +18,7 @@ from yieldengine.schema.section import (
 from yieldengine.schema.tables import Columns
 
 Gas = Literal["air", "hydrogen", "argon"]
-_MOST_PA = 200_000
+_GREATEST_PRESSURE_PA = 200_000
 
 
 class Emissivity(Columns):
@@ -47,7 +47,7 @@ class Variant(Section):
     annulus_gas: Gas | None = None
     """The gas between tube and glass. If it is left out, it is the absorber's."""
 
-    annulus_pressure_pa: NonNegative | None = Field(None, le=_MOST_PA)
+    annulus_pressure_pa: NonNegative | None = Field(None, le=_GREATEST_PRESSURE_PA)
     """The pressure of that gas. If it is left out, it is the absorber's."""
 
     absorptance: Efficiency | None = None
@@ -134,7 +134,7 @@ class Absorber(Section):
     annulus_gas: Gas = "air"
     """The gas between tube and glass: `air`, `hydrogen` or `argon`."""
 
-    annulus_pressure_pa: NonNegative = Field(0.0, le=_MOST_PA)
+    annulus_pressure_pa: NonNegative = Field(0.0, le=_GREATEST_PRESSURE_PA)
     """The pressure of that gas. 0 is a vacuum."""
 
     lost_vacuum_fraction: Fraction = 0.0

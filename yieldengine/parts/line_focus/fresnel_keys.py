@@ -13,8 +13,8 @@ from yieldengine.parts.line_focus.keys import LineFocus
 from yieldengine.schema.section import NonNegative, Number, Positive, require, require_rising
 from yieldengine.schema.tables import Columns, TwoWayTable
 
-_GREATEST = 1.5
-Modifier = Annotated[float, Field(ge=0, le=_GREATEST)]
+_GREATEST_MODIFIER = 1.5
+Modifier = Annotated[float, Field(ge=0, le=_GREATEST_MODIFIER)]
 Angle = Annotated[float, Field(ge=-90, le=90)]
 
 
@@ -99,7 +99,9 @@ class Fresnel(LineFocus):
         for key in ("transversal_modifier", "longitudinal_modifier") if self.transversal_modifier else ():
             values = polyval(np.radians([0, 15, 30, 45, 60, 75, 90]), getattr(self, key))
             require(
-                values[0] > 0.5 and values.min() >= -_GREATEST and values.max() <= _GREATEST,
+                values[0] > 0.5
+                and values.min() >= -_GREATEST_MODIFIER
+                and values.max() <= _GREATEST_MODIFIER,
                 key,
                 f"runs from {values[0]:.3g} to {values[-1]:.3g}; begin with the constant term, which is near 1, "
                 "and give the others for an angle in radians",

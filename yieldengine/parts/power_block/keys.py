@@ -123,7 +123,7 @@ def _offline_form(value: object) -> str:
 
 
 # A constant, or a curve over the minutes in that state.
-Offline = Annotated[
+OfflinePower = Annotated[
     Annotated[NonNegative, Tag("number")] | Annotated[PowerCurve, Tag("curve")],
     Discriminator(_offline_form),
 ]
@@ -138,13 +138,13 @@ class Auxiliaries(Section):
     includes_pump: bool = False
     """Whether `running_mw` already includes the collector's pump."""
 
-    starting_mw: Offline = 0.0
+    starting_mw: OfflinePower = 0.0
     """The electricity that the plant consumes while it starts: a constant or a power curve."""
 
-    stopping_mw: Offline = 0.0
+    stopping_mw: OfflinePower = 0.0
     """The electricity that the plant consumes while it stops: a constant or a power curve."""
 
-    night_mw: Offline = 0.0
+    night_mw: OfflinePower = 0.0
     """The electricity that the plant consumes while it is off: a constant or a power curve."""
 
     factor: NonNegative = Field(1.0, le=5)

@@ -43,7 +43,7 @@ def is_recurring(text: str) -> bool:
     return not re.match(r"\d{4}-", text)
 
 
-def _moment(value: Any) -> str:
+def _checked_moment(value: Any) -> str:
     text = value.isoformat() if isinstance(value, dt.date) else str(value)
     try:
         moment(text, 2000, False)
@@ -52,7 +52,7 @@ def _moment(value: Any) -> str:
     return text
 
 
-def _start(value: Any) -> str:
+def _checked_start_date(value: Any) -> str:
     text = f"{value}-01-01" if re.fullmatch(r"\d{4}", str(value)) else str(value)
     try:
         return dt.date.fromisoformat(text).isoformat()
@@ -64,7 +64,7 @@ def second_of_leap_year(text: str) -> float:
     return (moment(text, 2000, False) - dt.datetime(2000, 1, 1)).total_seconds()
 
 
-def _by_date(changes: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float], ...]:
+def _checked_changes(changes: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float], ...]:
     for text, _ in changes:
         if not re.fullmatch(r"\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?", text):
             raise ValueError(f'holds for every year, on the site\'s clock; write {text!r} like "01-15 08:00"')
@@ -72,13 +72,13 @@ def _by_date(changes: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float],
     return changes
 
 
-Moment = Annotated[str, BeforeValidator(_moment)]
+Moment = Annotated[str, BeforeValidator(_checked_moment)]
 # Each value holds from its time to the next, and the last one round the new year to the first.
 LossByDate = Annotated[
-    tuple[tuple[Moment, Annotated[Number, Field(ge=-1, le=1)]], ...], AfterValidator(_by_date)
+    tuple[tuple[Moment, Annotated[Number, Field(ge=-1, le=1)]], ...], AfterValidator(_checked_changes)
 ]
-LimitByDate = Annotated[tuple[tuple[Moment, NonNegative], ...], AfterValidator(_by_date)]
-Rate = Annotated[NonNegative, Field(le=0.9)]
+LimitByDate = Annotated[tuple[tuple[Moment, NonNegative], ...], AfterValidator(_checked_changes)]
+TimeShare = Annotated[NonNegative, Field(le=0.9)]
 
 
 class OutagePeriod(NamedTuple):
@@ -126,7 +126,7 @@ class Service(Section):
     """Pairs of a first and a last time, such as ["01-08", "01-21"], between which field and turbine stop. The
     tank keeps its heat."""
 
-    forced_outage_rate: Rate = 0.0
+    forced_outage_rate: TimeShare = 0.0
     """The share of the time for which field and turbine stop at random. Unit: fraction."""
 
     forced_outage_h: Number = Field(24.0, ge=0.5)
@@ -142,7 +142,7 @@ class Service(Section):
     """Each is a first time, a last time and the electric export limit between them. A limit of 0 stops the
     turbine. Unit: MW."""
 
-    curtailment_rate: Rate = 0.0
+    curtailment_rate: TimeShare = 0.0
     """The share of the time for which the grid curtails the plant at random. Unit: fraction."""
 
     curtailment_h: Number = Field(4.0, ge=0.5)
@@ -168,7 +168,7 @@ class Service(Section):
     """For each early year, the share of its days on which the plant is in service. The lost days are evenly
     spread. Unit: fraction."""
 
-    start: Annotated[str, BeforeValidator(_start), AlsoWrittenAs("integer")] | None = None
+    start: Annotated[str, BeforeValidator(_checked_start_date), AlsoWrittenAs("integer")] | None = None
     """The day on which operation begins, such as "2027-03-01"; a year alone means its 1 January. If it is
     left out, it follows from `year`, the weather and any outage that names its year. Unit: none."""
 
