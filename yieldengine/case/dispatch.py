@@ -79,11 +79,12 @@ class Dispatch(Section):
 
     @property
     def horizon_hours(self) -> float:
+        """`horizon_h`, or its default for this formulation."""
         return self.horizon_h or (72.0 if self.formulation == "linear" else 48.0)
 
     @property
     def binds(self) -> bool:
-        """Whether the plan has constraints that only a planner can keep, so that the plant may not leave it."""
+        """Whether the plant must keep to its plan, since it has constraints that sun-following cannot honour."""
         limits = self.ramp_up_mw_h, self.ramp_down_mw_h, self.max_full_load_h, self.min_up_h, self.min_down_h
         return any(limits) or self.formulation == "linear"
 
@@ -150,7 +151,8 @@ class Forecast(Section):
         return column_from_file(value, info, "dni", ("dni",))
 
     def _check(self) -> None:
-        modelled, files = self.source == "error_model", bool(self.heat_mw) + bool(self.dni)
+        modelled = self.source == "error_model"
+        own_series = [series for series in (self.heat_mw, self.dni) if series]
         require(
             modelled == (self.rmae is not None),
             "rmae",
@@ -158,7 +160,7 @@ class Forecast(Section):
         )
         require(abs(self.bias) <= (self.rmae or 0), "bias", "cannot exceed rmae; lower it, or raise rmae")
         require(
-            files == (self.source == "file"),
+            len(own_series) == (1 if self.source == "file" else 0),
             "source",
             'must be "file" with one of heat_mw and dni, or else have neither',
         )

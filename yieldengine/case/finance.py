@@ -16,7 +16,7 @@ class CoverTest(Section):
     """The P-value at which the cover is tested, such as 90 for P90. Unit: %."""
 
     dscr: Number = Field(gt=0, le=10)
-    """The debt service cover ratio that must be reached at that P-value. Unit: factor."""
+    """The debt service cover ratio that must be reached at the test's P-value. Unit: factor."""
 
     years: Count = 1
     """The P-value is that of the mean of this many years."""
@@ -80,7 +80,7 @@ class Finance(Section):
     out, nothing is guaranteed."""
 
     guarantee_years: Count | None = None
-    """How long that guarantee lasts. If it is left out, it is the plant's life, or as long as the list in
+    """How long the guarantee of yield lasts. If it is left out, it is the plant's life, or as long as the list in
     `guaranteed_mwh`."""
 
     damages_rate: NonNegative | None = None
@@ -93,6 +93,7 @@ class Finance(Section):
 
     @property
     def borrows(self) -> bool:
+        """Whether the plant has any debt."""
         return bool(self.dscr or self.debt_fraction)
 
     def _check(self) -> None:
@@ -172,5 +173,6 @@ class Economics(Section):
 
     @property
     def recovery_factor(self) -> float:
+        """The capital recovery factor: the yearly share of an investment that repays it with interest."""
         rate = self.interest_rate
         return rate / (1 - (1 + rate) ** -self.years) if rate else 1 / self.years

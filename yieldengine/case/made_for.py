@@ -84,16 +84,17 @@ class MadeFor(Section):
 
 
 class FixedTable(NamedTuple):
-    """A table that cannot follow some keys."""
+    """A table that was made for certain values of some keys, and does not change when they do."""
 
     key: str
     depends_on: Mapping[str, str]  # a case key -> its name in `made_for`
-    misses: str
-    mend: str
-    follows: float = 0.0  # a change that is small enough for the model to follow
+    misses: str  # the effects that the yield misses when those keys change
+    mend: str  # the advice in the note
+    follows: float = 0.0  # a change up to this size gets no note, since the model adapts the table
 
 
 def _short_names(*keys: str) -> dict[str, str]:
+    """Map each dotted key to its last part, which is its name in `made_for`."""
     return {key: key.rpartition(".")[2] for key in keys}
 
 
@@ -135,7 +136,7 @@ WATCHED = frozenset(
 )
 
 
-_SECTIONS = {  # those that hold a table, or what it depends on
+_SECTIONS = {  # for each table, the sections that hold it or a key that it depends on
     name: frozenset(key.partition(".")[0] for key in (row.key, *row.depends_on))
     for name, row in FIXED.items()
 }
@@ -148,7 +149,10 @@ def _path(key: str) -> tuple[str, ...]:
 
 
 def own_values(case: Case, name: str, sections: Collection[str] = _EVERY_SECTION) -> dict[str, float]:
-    """The case's values of what one table depends on, in the given sections."""
+    """The case's values of the keys that one table depends on, by their names in `made_for`.
+
+    Only keys in the given sections are looked at.
+    """
     return {
         short: value
         for key, short in FIXED[name].depends_on.items()
@@ -157,7 +161,7 @@ def own_values(case: Case, name: str, sections: Collection[str] = _EVERY_SECTION
 
 
 def at(case: Case, key: str) -> Any:
-    """`case.value` for a key that is known to be in the format, at a tenth of the time."""
+    """The value of a dotted key that is known to exist. It equals `case.value(key)`, and is ten times as fast."""
     found: Any = case
     for name in _path(key):
         if (found := getattr(found, name)) is None:
@@ -167,6 +171,7 @@ def at(case: Case, key: str) -> Any:
 
 @cache
 def _example_tables(model: type[Case], name: str) -> list[tuple[str, Any, dict[str, float]]]:
+    """For each example: its name, its own version of one table, and the values that this was made for."""
     return [
         (label, at(case, FIXED[name].key), own_values(case, name)) for label, case in examples(model).items()
     ]
@@ -176,9 +181,10 @@ def _example_tables(model: type[Case], name: str) -> list[tuple[str, Any, dict[s
 def _made_for_in_example(
     model: type[Case], case_name: str, name: str, table: Any, _identity: int
 ) -> dict[str, float]:
-    """An example's table is known by its values wherever it turns up; a single number, only under that name.
+    """What a table was made for if it is an example's, and otherwise nothing.
 
-    The table's identity spares the cache a comparison of equal tables, which is slow.
+    A table is recognised by its values in any case. A single number, such as `geometry_factor`, is recognised only
+    in a case that bears the example's name. `_identity` spares the cache a slow comparison of equal tables.
     """
     for label, known, values in _example_tables(model, name):
         if known == table and (label == case_name or not isinstance(table, float)):
@@ -187,6 +193,7 @@ def _made_for_in_example(
 
 
 def _stated(case: Case, name: str) -> dict[str, float]:
+    """What the case's `[made_for]` says of one table."""
     stated = case.made_for and getattr(case.made_for, name)
     return (
         {short: value for short, value in entries_of(stated).items() if value is not None} if stated else {}
@@ -194,7 +201,7 @@ def _stated(case: Case, name: str) -> dict[str, float]:
 
 
 def made_for(case: Case, name: str) -> dict[str, float]:
-    """What is known of the plant that one table was made for."""
+    """The values that one table was made for: those in `[made_for]`, and otherwise those of its example."""
     table = at(case, FIXED[name].key)
     return (
         {}
@@ -204,12 +211,16 @@ def made_for(case: Case, name: str) -> dict[str, float]:
 
 
 def as_it_stands(case: Case) -> dict[str, dict[str, float]]:
-    """`made_for` of a case whose tables are all its own."""
+    """The `[made_for]` which says that every table of the case was made for the case as it now is."""
     return {name: own_values(case, name) for name, row in FIXED.items() if at(case, row.key) is not None}
 
 
 def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
-    """`made_for` after `keys` were set. A table that stays is still for the old plant, and a new one for the new."""
+    """The `[made_for]` of a case after `keys` were set in it.
+
+    A table that was kept is still made for the old plant, so the old value of each changed key is recorded. A table
+    that was replaced is taken to be made for the new plant, so its entry is cleared.
+    """
     found, given = {}, {}
     changed = {name for name in _EVERY_SECTION if getattr(new, name) is not getattr(old, name)}
     restated = [key for key in keys if key.startswith("made_for")]
@@ -221,18 +232,16 @@ def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
             f"made_for.{name}.".startswith(f"{key}.") or key.startswith(f"made_for.{name}.")
             for key in restated
         ):
-            pass
+            pass  # the user has set this table's entry, so it stands as given
         elif table is None or (table is not (former := at(old, row.key)) and table != former):
             stated = {}
         elif not changed.isdisjoint(_SECTIONS[name]):
-            before, known = (
-                own_values(old, name, changed),
-                _made_for_in_example(type(new), new.name, name, table, id(table)),
-            )
+            before = own_values(old, name, changed)
+            known = _made_for_in_example(type(new), new.name, name, table, id(table))
             for short, value in own_values(new, name, changed).items():
                 moved = short not in known and before.get(short, value) != value
                 if moved and stated.setdefault(short, before[short]) == value:
-                    del stated[short]  # it is back where it was
+                    del stated[short]  # the key is back at the value that the table was made for
         if stated:
             found[name] = stated
     if not found:

@@ -20,7 +20,8 @@ class TargetSchedule(Section):
     each hour of the site's clock. Unit: fraction."""
 
     weekend: LoadByMonthAndHour | None = None
-    """The same for Saturday and Sunday. If it is left out, the weekday's values hold. Unit: fraction."""
+    """Saturday's and Sunday's shares of the design heat, laid out as `weekday` is. If it is left out, the
+    weekday's values hold. Unit: fraction."""
 
 
 class Operation(Section):

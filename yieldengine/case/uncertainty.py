@@ -6,6 +6,13 @@ from pydantic import Field
 
 from yieldengine.schema.section import NonNegative, Number, Positive, Section, require
 
+_NEEDED_AND_REFUSED = {  # the keys that each kind of distribution must have, and those that it must not
+    "normal": (("sd",), ("mode",)),
+    "lognormal": (("sd",), ("mode",)),
+    "uniform": (("low", "high"), ("mode", "mean", "sd")),
+    "triangular": (("low", "high"), ("mean", "sd")),
+}
+
 
 class Distribution(Section):
     """A probability distribution of one value."""
@@ -34,12 +41,13 @@ class Distribution(Section):
     cuts off the upper tail. Unit: that of the key."""
 
     def _check(self) -> None:
-        kind, bell = self.distribution, self.distribution in ("normal", "lognormal")
-        for key in ("sd",) if bell else ("low", "high"):
+        kind = self.distribution
+        needed, refused = _NEEDED_AND_REFUSED[kind]
+        for key in needed:
             require(
                 getattr(self, key) is not None, key, f"is missing, and a {kind} distribution needs it; add it"
             )
-        for key in ("mode",) * (kind != "triangular") + ("mean", "sd") * (not bell):
+        for key in refused:
             require(getattr(self, key) is None, key, f"means nothing to a {kind} distribution; remove it")
         require(
             self.low is None or self.high is None or self.low < self.high,

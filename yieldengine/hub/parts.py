@@ -128,7 +128,7 @@ class Converter(Section):
     """The name of the carrier that the converter takes."""
 
     outputs: dict[str, Positive] = Field(min_length=1)
-    """The amount of each carrier that it gives for one unit of input, such as `{ power = 4, heat = 6 }`.
+    """The amount of each carrier that the converter gives for one unit of input, such as `{ power = 4, heat = 6 }`.
     Unit: carrier unit/input unit."""
 
     unit: str | None = None

@@ -51,14 +51,16 @@ class Season(Section):
     Unit: currency/MWh."""
 
     weekend: DayProfile | None = None
-    """The prices at the weekend, in the same form. If they are left out, the weekday's hold. Unit: currency/MWh."""
+    """The prices at the weekend, in the form of `weekday`. If they are left out, the weekday's hold.
+    Unit: currency/MWh."""
 
     holiday: DayProfile | None = None
-    """The prices on a holiday, in the same form. If they are left out, the weekend's hold. Unit: currency/MWh."""
+    """The prices on a holiday, in the form of `weekday`. If they are left out, the weekend's hold.
+    Unit: currency/MWh."""
 
     @property
     def days(self) -> list[int]:
-        """Its days of a leap year, from 0. A season that ends on 28 February takes the 29th too."""
+        """The season's days of a leap year, counted from 0. A season that ends on 28 February takes the 29th too."""
         first = day_of_leap_year(self.first_day)
         last = day_of_leap_year("02-29" if self.last_day == "02-28" else self.last_day)
         return [(first + day) % 366 for day in range((last - first) % 366 + 1)]

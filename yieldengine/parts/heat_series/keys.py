@@ -28,7 +28,7 @@ class HeatSeries(Section):
     else the series begins with the weather."""
 
     scale: NonNegative = 1.0
-    """Multiplies every value. Unit: factor."""
+    """Multiplies every value of `heat_mw`. Unit: factor."""
 
     @model_validator(mode="before")
     @classmethod

@@ -48,7 +48,7 @@ class Variant(Section):
     """The gas between tube and glass. If it is left out, it is the absorber's."""
 
     annulus_pressure_pa: NonNegative | None = Field(None, le=_GREATEST_PRESSURE_PA)
-    """The pressure of that gas. If it is left out, it is the absorber's."""
+    """The pressure of the gas between tube and glass. If it is left out, it is the absorber's."""
 
     absorptance: Efficiency | None = None
     """The share of the light that the coating absorbs. If it is left out, it is the absorber's. Unit: fraction."""
@@ -88,7 +88,7 @@ class MeasuredLoss(Section):
     air, with the constant term first."""
 
     wind_factor: tuple[Number, ...] = Field((1.0,), min_length=1)
-    """A factor on that loss, as a polynomial in the wind's speed in m/s, with the constant term first."""
+    """A factor on the loss `w_m`, as a polynomial in the wind's speed in m/s, with the constant term first."""
 
 
 class Absorber(Section):
@@ -135,7 +135,7 @@ class Absorber(Section):
     """The gas between tube and glass: `air`, `hydrogen` or `argon`."""
 
     annulus_pressure_pa: NonNegative = Field(0.0, le=_GREATEST_PRESSURE_PA)
-    """The pressure of that gas. 0 is a vacuum."""
+    """The pressure of the gas between tube and glass. 0 is a vacuum."""
 
     lost_vacuum_fraction: Fraction = 0.0
     """The share of the tubes that have lost their vacuum."""
@@ -160,6 +160,7 @@ class Absorber(Section):
 
     @property
     def widest_m(self) -> float:
+        """The outer diameter of the glass, or of the tube if no glass is given."""
         return (self.glass_outer_diameter_mm or self.outer_diameter_mm) / 1000
 
     @property
@@ -170,6 +171,7 @@ class Absorber(Section):
 
     @property
     def optical_efficiency(self) -> float:
+        """The share of the light on the tubes that they absorb, averaged over intact, damaged and variant tubes."""
         glazed = (
             (self.plain_fraction + self.lost_vacuum_fraction) * self.absorptance * self.glass_transmittance
         )

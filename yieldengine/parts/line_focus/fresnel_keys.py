@@ -1,6 +1,7 @@
 """The section that describes a linear Fresnel field.
 
-Its modifiers are the optical efficiency over that with the sun overhead, so they hold the cosine, shading and blocking.
+A modifier is the optical efficiency at the sun's angles, divided by that with the sun overhead. It therefore includes
+the cosine, shading and blocking.
 """
 
 from typing import Annotated
@@ -71,7 +72,7 @@ class Fresnel(LineFocus):
     term first. Give both polynomials, or `modifiers`, or `modifier_matrix`. Unit: factor."""
 
     longitudinal_modifier: tuple[Number, ...] = ()
-    """The longitudinal incidence angle modifier, as a polynomial of the same form. Unit: factor."""
+    """The longitudinal incidence angle modifier, as a polynomial like `transversal_modifier`. Unit: factor."""
 
     modifiers: Modifiers | None = None
     modifier_matrix: ModifierMatrix | None = None

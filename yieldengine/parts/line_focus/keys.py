@@ -125,7 +125,10 @@ class LineFocus(Section):
 
     @property
     def followed_share(self) -> float:
-        """The share of collectors with another in line before them. A loop goes out and comes back."""
+        """The share of collectors that can catch the light lost past the end of a neighbour in the same row.
+
+        A loop goes out along one row and comes back along another, so each row has half of its collectors.
+        """
         return 1 - 1 / ((self.collectors_per_loop + 1) // 2)
 
     @property
@@ -134,17 +137,19 @@ class LineFocus(Section):
 
     @property
     def optical_efficiency(self) -> float:
-        """At normal incidence, with clean mirrors."""
+        """The share of the sunlight that the tubes absorb at normal incidence, with clean mirrors."""
         return (
             self.reflectance * self.tracking_factor * self.geometry_factor * self.absorber.optical_efficiency
         )
 
     @property
     def base_c(self) -> float:
+        """The temperature at which the fluid returns at no load: `no_load_return_c`, or its default."""
         return self.inlet_c if self.no_load_return_c is None else self.no_load_return_c
 
     @property
     def least_outlet_c(self) -> float:
+        """The least outlet temperature at which the field delivers: `delivery_c`, or its default."""
         return self.base_c + (self.outlet_c - self.base_c) / 3 if self.delivery_c is None else self.delivery_c
 
     @property

@@ -25,7 +25,7 @@ class SteamGenerator(Section):
     """A start curve of the heat that the steam generator takes, as a share of the design heat."""
 
     warming_minutes: NonNegative = 0.0
-    """The first part of a start, in which it gives no steam."""
+    """The first part of a start, in which the steam generator gives no steam."""
 
     min_heat_mw: Positive | None = None
     """The least heat that keeps the steam generator warm. If it is left out, it is `turbine.min_heat_mw`."""
@@ -75,11 +75,12 @@ class Turbine(Section):
 
     @property
     def scale(self) -> float:
-        """What the power block's figures in MW are multiplied by."""
+        """The factor on the power block's figures in MW: the rating over the one for which they are stated."""
         return self.gross_mw / (self.reference_gross_mw or self.gross_mw)
 
     @property
     def starts(self) -> tuple[StartCurve, ...]:
+        """The four start curves, from hot to cold."""
         return self.hot_start, self.warm_hot_start, self.warm_cold_start, self.cold_start
 
     def _check(self) -> None:
@@ -119,6 +120,7 @@ class Cycle(Section):
 
 
 def _offline_form(value: object) -> str:
+    """Whether an offline consumption is given as a curve or as a number. Text that is no number names a file."""
     return "curve" if isinstance(value, dict | str | PowerCurve) and not is_quoted_number(value) else "number"
 
 

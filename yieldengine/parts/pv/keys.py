@@ -6,7 +6,8 @@ from pydantic import Field
 
 from yieldengine.schema.section import Fraction, NonNegative, Number, Section, require
 
-_DC_OVER_AC, _FIXED_TILT_DEG = 1.3, 20.0
+_DC_OVER_AC = 1.3
+_FIXED_TILT_DEG = 20.0
 
 
 class Pv(Section):
@@ -62,12 +63,15 @@ class Pv(Section):
 
     @property
     def inverter_mw(self) -> float:
+        """The inverters' rating, as given or from the ratio."""
         return self.dc_mw / (self.dc_ac_ratio or _DC_OVER_AC) if self.ac_mw is None else self.ac_mw
 
     @property
     def slope_deg(self) -> float:
-        """Of fixed rows, or of a tracker's axis."""
-        return (_FIXED_TILT_DEG * (self.tracking == "fixed")) if self.tilt_deg is None else self.tilt_deg
+        """The tilt of fixed rows or of a tracker's axis, as given or by default."""
+        if self.tilt_deg is not None:
+            return self.tilt_deg
+        return _FIXED_TILT_DEG if self.tracking == "fixed" else 0.0
 
     def _check(self) -> None:
         require(

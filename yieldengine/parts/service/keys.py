@@ -22,14 +22,18 @@ from yieldengine.schema.section import (
 
 
 def in_year(time: dt.datetime, year: int) -> dt.datetime:
-    """The same date and time in another year. A 29 February that is not there shrinks to its midnight."""
+    """The same date and time in another year. If that year has no 29 February, that day becomes 1 March at 00:00."""
     if (time.month, time.day) == (2, 29) and not calendar.isleap(year):
         return dt.datetime(year, 3, 1, tzinfo=time.tzinfo)
     return time.replace(year=year)
 
 
 def moment(text: str, year: int, end: bool) -> dt.datetime:
-    """A time on the site's clock. One without a year is in `year`; a date alone ends at its midnight."""
+    """The date and time that a key's text stands for, on the site's clock.
+
+    Text without a year is taken to be in `year`. With `end`, a date without a time means the midnight that ends
+    that day.
+    """
     recurring = is_recurring(text)
     found = dt.datetime.fromisoformat(f"2000-{text}" if recurring else text)
     whole_day = dt.timedelta(days=end and ":" not in text)
@@ -40,6 +44,7 @@ def moment(text: str, year: int, end: bool) -> dt.datetime:
 
 
 def is_recurring(text: str) -> bool:
+    """Whether a date has no year, and so holds for every year."""
     return not re.match(r"\d{4}-", text)
 
 
@@ -61,6 +66,7 @@ def _checked_start_date(value: Any) -> str:
 
 
 def second_of_leap_year(text: str) -> float:
+    """The seconds from the start of a leap year to a time such as "01-15 08:00"."""
     return (moment(text, 2000, False) - dt.datetime(2000, 1, 1)).total_seconds()
 
 
@@ -98,12 +104,12 @@ class OutagePeriod(NamedTuple):
 
     @property
     def backwards(self) -> bool:
-        """Whether its end comes first in the calendar. One that recurs then runs over the new year."""
+        """Whether its end comes before its start in the calendar. If it recurs, it then runs over the new year."""
         begins, ends = moment(self.first, 2000, False), moment(self.last, 2000, True)
         return ends.replace(tzinfo=None) <= begins.replace(tzinfo=None)
 
     def span(self, year: int) -> tuple[dt.datetime, dt.datetime]:
-        """Its two ends. If it recurs, it begins in `year`."""
+        """Its start and its end. If it recurs, this is the occurrence that begins in `year`."""
         return moment(self.first, year, False), moment(self.last, year + self.backwards, True)
 
     def check(self) -> None:
@@ -188,27 +194,30 @@ class Service(Section):
 
     @property
     def is_random(self) -> bool:
+        """Whether any outage or curtailment is drawn, so that the seed moves the yield."""
         return self.events == "drawn" and bool(self.forced_outage_rate or self.curtailment_rate)
 
     @property
     def flat_availability(self) -> float:
-        """What forced outages leave of the export, where they are not drawn."""
+        """The share of the export that forced outages leave in the expected year. It is 1 if they are drawn."""
         return 1 - self.forced_outage_rate if self.events == "expected" else 1.0
 
     @property
     def periods(self) -> list[OutagePeriod]:
+        """The planned outages and the planned curtailments."""
         outages = [OutagePeriod("planned_outages", *period) for period in self.planned_outages]
         return outages + [OutagePeriod("curtailments", *period) for period in self.curtailments]
 
     @property
     def keeps_the_clock(self) -> bool:
+        """Whether any key names a time, so that the run depends on the site's clock."""
         return bool(
             self.periods or self.export_limit_by_date or self.field_loss_by_date or self.export_loss_by_date
         )
 
     @property
     def dated(self) -> list[OutagePeriod]:
-        """The spells that name their year."""
+        """The planned outages and curtailments that name their year."""
         return [period for period in self.periods if not period.recurs]
 
     def _check(self) -> None:

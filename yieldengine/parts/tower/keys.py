@@ -38,7 +38,7 @@ class HeliostatField(Section):
     """The height of one heliostat's outline."""
 
     mirror_fraction: Efficiency = 1.0
-    """The share of that outline that reflects."""
+    """The share of a heliostat's outline that reflects."""
 
     efficiency: EfficiencyMatrix | None = None
     """An efficiency matrix, which includes the mirrors' reflectance but not the receiver's absorptance. Give
@@ -71,15 +71,17 @@ class HeliostatField(Section):
 
     @property
     def mirror_m2(self) -> float:
+        """The reflecting area of one heliostat."""
         return self.heliostat_width_m * self.heliostat_height_m * self.mirror_fraction
 
     @property
     def area_m2(self) -> float:
-        """Zero for a layout whose count is still to be found."""
+        """The reflecting area of the field. It is zero for a layout whose number of heliostats is not yet known."""
         return (self.heliostats or (len(self.positions.x_m) if self.positions else 0)) * self.mirror_m2
 
     @property
     def optical(self) -> Optics:
+        """`optics`, or the defaults if it is left out."""
         return self.optics or Optics()
 
     def _check(self) -> None:
@@ -160,7 +162,7 @@ class Receiver(Section):
     """The thermal conductivity of the tube's wall at 20 °C."""
 
     tube_conductivity_slope_w_mk2: NonNegative = 0.0152
-    """The rise of that conductivity for each kelvin."""
+    """The rise of the tube wall's conductivity for each kelvin."""
 
     absorptance: Efficiency
     """The share of the sunlight that the tubes' coating absorbs. Unit: fraction."""
@@ -260,7 +262,7 @@ class Receiver(Section):
 
     @property
     def tube_count(self) -> int:
-        """Tubes in a panel: as given, or as many as fit."""
+        """The number of tubes in a panel: as given, or as many as fit."""
         return self.tubes_per_panel or int(self.panel_width_m * 1000 / self.tube_diameter_mm)
 
     @property
@@ -273,7 +275,7 @@ class Receiver(Section):
 
     @property
     def wind_gain(self) -> float:
-        """Wind at the receiver over wind at the mast."""
+        """The wind speed at the receiver's height over that at the height of measurement."""
         return (self.tower_height_m / self.wind_height_m) ** self.hellmann_exponent
 
     def _check(self) -> None:

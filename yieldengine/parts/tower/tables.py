@@ -38,7 +38,7 @@ class EfficiencyMatrix(TwoWayTable):
 
     @classmethod
     def _read(cls, name: str | Path, info: ValidationInfo) -> dict[str, Any]:
-        """A matrix in CSV, DELSOL3's listing, or a table of scattered sun positions."""
+        """Read a matrix from CSV, from DELSOL3's listing, or from a table of scattered sun positions."""
         from yieldengine.parts.tower import listings
 
         document = read_document(table_path(name, info))
@@ -81,6 +81,7 @@ class PumpCurve(Columns):
 
 
 def _flux_from_file(value: Any, info: ValidationInfo) -> Any:
+    """The rows of a flux map, read from its file if `value` names one."""
     if not isinstance(value, str | Path):
         return value
     cells = open_table(value, info)
