@@ -23,7 +23,14 @@ def test_an_edited_example_prints_year_months_and_losses(cli, tmp_path):
     assert cli("example", "tower150", tmp_path / "mine")[0] == 0
     code, out, _ = cli("run", tmp_path / "mine/tower150.toml", "--set", "operation.strategy=maxout")
     assert code == 0
-    for text in ("The year", "maxout", "2001-12", "Receiver radiation", "Net electricity at the meter"):
+    for text in (
+        "Annual yield",
+        "maxout",
+        "\n  Dec ",
+        "Receiver radiation",
+        "Net electricity at the meter",
+        "Solar multiple",
+    ):
         assert text in out
 
 

@@ -33,7 +33,7 @@ def test_the_tutorial_runs_and_prints_what_it_shows(folder):
 
 
 def test_the_readme_runs(folder):
-    assert "tower150 on" in "".join(follow(README))
+    assert "Annual yield: tower150" in "".join(follow(README))
     assert ye.open_result("run.h5").case.design.gross_mw == 75
 
 

@@ -232,7 +232,11 @@ def test_the_command_takes_prices(cli, data_dir):
     ]
     summary = json.loads(cli(*arguments, "--json")[1])
     assert "calendar" in summary["price_alignment"] and 45 < summary["equivalent_price"] < 60
-    assert "dispatch_windows" in cli(*arguments)[1]
+    printed = " ".join(cli(*arguments)[1].split())
+    assert (
+        f"Dispatch windows {summary['dispatch_windows']} " in printed
+        and "Price alignment calendar" in printed
+    )
 
 
 def test_the_table_of_strategies_is_what_a_case_may_choose():

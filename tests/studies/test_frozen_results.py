@@ -25,7 +25,7 @@ def frozen(tower, tmp_path):
 
 def test_verify(cli, frozen):
     code, out, _ = cli("verify", frozen)
-    first, second = out.splitlines()[:2]
+    first, second = out.split("\n\n")[:2]
     assert code == 1 and BOTH in first and "(-20.000 %)" in first and second.startswith("DIFFERS")
     assert ye.verify(frozen).drift.figures["net_mwh"]["change"] == pytest.approx(-0.2)
 

@@ -72,7 +72,8 @@ def test_an_optimum_on_a_bound_is_said_and_the_study_is_kept_whole(cli, tmp_path
     assert (
         study["surface"].profit.max() == study.summary["profit"] and study.run.case.field.heliostats == 1850
     )
-    assert "profit surface" in cli(*arguments)[1]
+    by_size = cli(*arguments)[1].partition("Profit by size\n")[2]
+    assert f"{study.summary['profit']:,.0f}" in by_size.splitlines()[1]
 
 
 def test_a_tower_keeps_its_proportions(tower, greensboro):

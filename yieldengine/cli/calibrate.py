@@ -1,7 +1,7 @@
 """`yieldengine calibrate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -9,17 +9,6 @@ from yieldengine.cli import common
 from yieldengine.cli.contracts import METER_FLAGS, excluded_spans, meter_keywords, weather_records
 from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.weather import with_flags, with_reading_flags
-
-if TYPE_CHECKING:
-    from yieldengine.results.study import Study
-
-
-def _show(study: "Study") -> None:
-    from yieldengine.cli.display import show_frame, show_summary
-
-    show_frame("Values, with 95 % intervals", study["values"][["before", "value", "low", "high", "status"]])
-    show_frame(f"Each {study.summary['block']}, held out", study["held_out"])
-    show_summary("Calibration", study.summary)
 
 
 def _calibrate(
@@ -57,6 +46,7 @@ def _calibrate(
     """Fit a case to a plant's meter, and write it with a matching uncertainty."""
     from yieldengine.meters.read import read_meter
     from yieldengine.studies import calibration
+    from yieldengine.studies.calibration.document import document
 
     case_files = [path for path in out or () if path.suffix.lower() == ".toml"]
     study_files = [path for path in out or () if path not in case_files]
@@ -83,7 +73,7 @@ def _calibrate(
         study.save(path, overwrite)
     for path in case_files:
         study.case.save(path, overwrite)
-    common.finish(study, None, as_json, lambda: _show(study), {"values": study["values"].to_dict("index")})
+    common.finish(study, document, as_json, more_json={"values": study["values"].to_dict("index")})
     for path in out or ():
         common.tell(f"Saved to {path}.")
 

@@ -61,7 +61,7 @@ def _finish(study: "Study", outputs: Mapping[str, Path | None], overwrite: bool,
     from yieldengine.studies.comparison import forms
 
     if not as_json:
-        print(forms.as_text(study), flush=True)
+        typer.echo(forms.as_text(study, common.screen()))
     for flag, form in (("junit", forms.as_junit), ("markdown", forms.as_markdown)):
         if path := outputs.get(flag):
             with replacing(path) as scratch:

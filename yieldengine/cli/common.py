@@ -5,10 +5,12 @@ from __future__ import annotations
 import ctypes
 import json
 import os
+import shutil
 import sys
 import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,9 +20,13 @@ from yieldengine.errors import InputError
 
 if TYPE_CHECKING:
     from yieldengine.case import Case
+    from yieldengine.report.blocks import Chapter, Document
+    from yieldengine.report.terminal import Screen
     from yieldengine.results import Result
     from yieldengine.results.study import Study
     from yieldengine.weather import Weather
+
+_LOG_WIDTH = 120  # the width of tables where standard output is no terminal
 
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A TOML case file, or the name of an example.")]
 WeatherFile = Annotated[
@@ -38,6 +44,20 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 def tell(message: str) -> None:
     """For the person, not for a program that reads standard output."""
     print(message, file=sys.stderr, flush=True)
+
+
+def screen() -> Screen:
+    """Standard output, for the terminal's renderer. Where it is a file or a pipe, `typer.echo` removes the bold."""
+    from yieldengine.report.terminal import Screen
+
+    return Screen(shutil.get_terminal_size((_LOG_WIDTH, 24)).columns, partial(typer.style, bold=True))
+
+
+def show(*chapters: Chapter) -> None:
+    """Print the chapters of a command that has no result, and so no document."""
+    from yieldengine.report.terminal import render_chapters
+
+    typer.echo(render_chapters(chapters, screen()))
 
 
 def print_json(value: Any) -> None:
@@ -179,26 +199,28 @@ def working(label: str) -> Iterator[Callable[[int, int], None]]:
 
 def finish(
     result: Result | Study,
-    out: Path | None,
+    document_of: Callable[[Any], Document],
     as_json: bool,
-    show: Callable[[], None],
-    more: dict[str, Any] | None = None,
+    *,
+    more_json: dict[str, Any] | None = None,
+    out: Path | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Save, warn, print, and tell what was repaired or assumed."""
+    """Save a result, print its document or its JSON, and tell its notes on standard error."""
+    from yieldengine.report.terminal import render
     from yieldengine.results.remarks import remarks
 
     if out:
         result.save(out, overwrite)
     warnings = getattr(result, "warnings", ())
-    for warning in warnings:
-        (tell if as_json else print)(f"Warning: {warning}\n")
     if as_json:
-        print_json(result.summary | ({"warnings": warnings} if warnings else {}) | (more or {}))
+        for warning in warnings:
+            tell(f"Warning: {warning}\n")
+        print_json(result.summary | ({"warnings": warnings} if warnings else {}) | (more_json or {}))
     else:
-        show()
-    for remark in remarks(result):
-        if remark not in warnings:
-            tell(f"Note: {remark}")
+        typer.echo(render(document_of(result), screen()))
+    for note in remarks(result):
+        if note not in warnings:
+            tell(f"Note: {note}")
     if out:
         tell(f"Saved to {out}.")

@@ -10,11 +10,11 @@ from yieldengine.cli import common
 from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.weather import with_flags, with_reading_flags
 from yieldengine.errors import InputError
+from yieldengine.support.notes import Note
 
 if TYPE_CHECKING:
     from yieldengine.case import Case
     from yieldengine.plant.loop import PlantState
-    from yieldengine.results.study import Study
     from yieldengine.weather import Weather
 
 
@@ -102,20 +102,6 @@ def excluded_spans(exclusions: Path | None, exclude: list[str] | None) -> list[t
     return spans
 
 
-def _show(study: "Study") -> None:
-    from yieldengine.cli.display import show_frame, show_summary
-    from yieldengine.studies.acceptance.figures import warnings_of
-
-    warnings = warnings_of(study.summary)
-    print("".join(f"WARNING: {warning}\n" for warning in warnings), end="")
-    show_frame("By month", study["monthly"])
-    if len(study["yearly"]) > 1:
-        show_frame("By year", study["yearly"])
-    figures = {key: v for key, v in study.summary.items() if v is not None and not key.endswith("_warning")}
-    verdict = "PASSED" if study.summary["passed"] else "FAILED"
-    show_summary(verdict + ", with the warnings above" * bool(warnings), figures)
-
-
 def _acceptance(
     case: Annotated[
         str, typer.Argument(help="A case file or example; or a result file, whose frozen case is used.")
@@ -159,6 +145,7 @@ def _acceptance(
     from yieldengine.meters.read import read_meter
     from yieldengine.results.study_file import open_result
     from yieldengine.studies.acceptance import study as test
+    from yieldengine.studies.acceptance.document import document
     from yieldengine.studies.drift import drift_of
 
     common.check_result_file(
@@ -192,9 +179,10 @@ def _acceptance(
             non_solar=non_solar,
         )
     if stored and settings:
-        study = replace(study, notes=(*study.notes, f"The frozen case was changed: {'; '.join(settings)}."))
+        changed = Note("frozen_case_changed", f"The frozen case was changed: {'; '.join(settings)}.")
+        study = replace(study, notes=(*study.notes, changed))
     study = test.with_drift(study, drift)
-    common.finish(study, out, as_json, lambda: _show(study), overwrite=overwrite)
+    common.finish(study, document, as_json, out=out, overwrite=overwrite)
 
 
 acceptance = with_reading_flags(
@@ -209,6 +197,7 @@ def verify(
     file: Annotated[Path, typer.Argument(help="A result file.")], as_json: common.AsJson = False
 ) -> None:
     """Run a stored result again from what its file holds. Exits 1 if anything differs."""
+    from yieldengine.report.blocks import Bullets, Chapter, Text
     from yieldengine.studies import verification
 
     with common.working("Verifying") as progress:
@@ -217,10 +206,11 @@ def verify(
         head = {"version_warning": str(verdict.drift)} if verdict.drift else {}
         common.print_json({**head, "confirmed": verdict.confirmed, **asdict(verdict)})
     else:
-        if verdict.drift:
-            print(verdict.drift)
         word = "Confirmed" if verdict.confirmed else "DIFFERS"
         what = "an acceptance test" if verdict.kind == "acceptance" else f"a {verdict.kind}"
-        print(f"{word}: {what} stored by yieldengine {verdict.stored_engine}, run again by {verdict.engine}.")
-        print("".join(f"  {difference}\n" for difference in verdict.differences), end="")
+        found = (
+            f"{word}: {what} stored by yieldengine {verdict.stored_engine}, run again by {verdict.engine}."
+        )
+        lines = [Text(str(line), one_line=True) for line in (verdict.drift, found) if line]
+        common.show(Chapter("", [*lines, Bullets(verdict.differences)]))
     raise typer.Exit(0 if verdict.confirmed else 1)

@@ -1,4 +1,4 @@
-"""The command `design`."""
+"""`yieldengine design`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +9,7 @@ from yieldengine.cli import common
 
 
 def _brief(value: Any) -> str:
+    """A derived value, short enough for a cell."""
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
     return str(value) if isinstance(value, str | int) else "a table"
@@ -28,23 +29,26 @@ def design(
 ) -> None:
     """Show a case's design point, and each value that was derived from its data sheet, with the source."""
     from yieldengine.case.derived import derived_values, full_case
-    from yieldengine.cli import display
     from yieldengine.diagnostics.data_sheet import design_notes
-    from yieldengine.plant.design_point import design_point, design_rows
+    from yieldengine.plant.design_point import design_point
+    from yieldengine.report.blocks import Chapter, Table
+    from yieldengine.results.document.run import design_point_pairs
 
     case = common.open_case(case_name, settings)
     common.check_output(out, case_name, weather)
     with common.working("Designing"):
         point = design_point(case, common.open_weather(weather, {}) if weather else None)
-    derived, notes = derived_values(case), [*case.notes, *design_notes(case)]
+    derived = derived_values(case)
+    notes = [*case.notes, *design_notes(case)]
     if out:
         full_case(case).save(out, overwrite)
     if as_json:
         common.print_json({"design_point": point, "derived": derived.to_dict("index"), "notes": notes})
         return
-    display.show_table("Design point", None, design_rows(point))
+    chapters = [Chapter("Design point", [design_point_pairs(point)])]
     if case.design:
         rows = [(str(key), _brief(value), source) for key, value, source in derived.itertuples()]
-        display.show_table("Derived values", ("key", "value", "from"), rows)
+        chapters.append(Chapter("Derived values", [Table(["Key", "Value", "From"], rows, text_columns=3)]))
+    common.show(*chapters)
     for note in notes:
         common.tell(f"Note: {note}")

@@ -20,7 +20,7 @@ def field(
     as_json: common.AsJson = False,
 ) -> None:
     """Work out a heliostat field's efficiency matrix and flux maps from its layout."""
-    from yieldengine.cli.display import show_frame, show_summary
+    from yieldengine.studies.field.document import document, field_figure
     from yieldengine.studies.field.study import field_study
 
     common.check_result_file(out, "field", overwrite, case)
@@ -29,12 +29,6 @@ def field(
         study = field_study(common.open_case(case, settings), latitude)
     if plot:
         from yieldengine.report.style import save_figure
-        from yieldengine.studies.field.document import field_figure
 
         save_figure(lambda: field_figure(study), plot)
-
-    def show() -> None:
-        show_summary("The field", study.summary)
-        show_frame("Efficiency by zenith and azimuth", study["matrix"].iloc[:, 2:-2:2].round(3))
-
-    common.finish(study, out, as_json, show, overwrite=overwrite)
+    common.finish(study, document, as_json, out=out, overwrite=overwrite)

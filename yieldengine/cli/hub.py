@@ -34,8 +34,8 @@ def hub(
     reading: dict[str, Any],
 ) -> None:
     """Run a site with many carriers at least cost. It fails if a demand cannot be met, and says where."""
-    from yieldengine.cli.display import show_frame, show_summary
     from yieldengine.hub import load_hub, solve_hub
+    from yieldengine.hub.document import document, hub_figure
 
     common.check_result_file(out, "hub", overwrite, case, weather)
     common.check_output(plot, case, weather)
@@ -45,22 +45,8 @@ def hub(
     record = common.open_weather(weather, reading)
     with common.working("Hub") as progress:
         study = solve_hub(site, record, prices, start=start, days=days, progress=progress)
-
-    def show() -> None:
-        show_summary(
-            "The hub", {key: value for key, value in study.summary.items() if not key.startswith("cost_")}
-        )
-        show_frame("By resource", study["costs"])
-        if site.stores:
-            levels = study["states"][list(site.stores)]
-            ends = {"lowest": levels.min(), "highest": levels.max(), "last": levels.iloc[-1]}
-            show_frame("Store levels", levels.T.iloc[:, :0].assign(**ends).rename_axis("store").round(3))
-        if not study.summary["demand_met"]:
-            show_frame("Shortfalls", study["shortfalls"], 48)
-
-    common.finish(study, out, as_json, show, overwrite=overwrite)
+    common.finish(study, document, as_json, out=out, overwrite=overwrite)
     if plot:
-        from yieldengine.hub.document import hub_figure
         from yieldengine.report.style import save_figure
 
         save_figure(lambda: hub_figure(study), plot)

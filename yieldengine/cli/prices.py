@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from yieldengine.cli import common
 from yieldengine.cli.weather import show_rows, with_flags
 from yieldengine.errors import InputError
 
@@ -82,7 +83,7 @@ def _with_own_flags(command: Callable[..., None]) -> Callable[..., None]:
 @_with_own_flags
 def prices(
     file: Annotated[Path, typer.Argument(help="A price file, or a folder or zip of them.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False,
+    as_json: common.AsJson = False,
     *,
     reading: dict[str, Any],
 ) -> None:

@@ -24,15 +24,16 @@ def receiver(
     as_json: common.AsJson = False,
 ) -> None:
     """Solve a tower's receiver alone: its flow or outlet temperature, losses and peak wall temperature."""
-    from yieldengine.cli.display import show_table
     from yieldengine.plant.receiver_point import solve_receiver
+    from yieldengine.report.blocks import Chapter, pairs_of, table_of
 
     with common.working("Receiver"):
         point = solve_receiver(common.open_case(case, settings), incident_mw, temp_air_c, wind_m_s, flow_kg_s)
     if as_json:
         common.print_json(point.summary | ({"sections": point.sections.to_dict("list")} if sections else {}))
         return
-    show_table("Receiver", None, ((name, f"{value:,.5g}") for name, value in point.summary.items()))
+    chapters = [Chapter("Receiver", [pairs_of(point.summary, lambda value: f"{value:,.5g}")])]
     if sections:
-        rows = ([f"{value:.4g}" for value in row] for row in point.sections.itertuples(index=False))
-        show_table("One circuit, in flow order", list(point.sections.columns), rows)
+        circuit = table_of(point.sections, most_rows=len(point.sections))
+        chapters.append(Chapter("One circuit, in flow order", [circuit]))
+    common.show(*chapters)

@@ -57,8 +57,8 @@ def size(
     reading: dict[str, Any],
 ) -> None:
     """Find the field and storage size of greatest yearly profit; or with --vary, the best design by NPV or LCOE."""
-    from yieldengine.cli.display import show_frame, show_summary
     from yieldengine.studies.sizing import study as sizing
+    from yieldengine.studies.sizing.document import document
 
     common.check_result_file(out, "sizing", overwrite, case, weather)
     plant, record = common.open_case(case, settings), common.open_weather(weather, reading)
@@ -81,14 +81,5 @@ def size(
             workers=workers,
             progress=progress,
         )
-
-    def show() -> None:
-        show_summary("The best size", study.summary)
-        if vary:
-            show_frame("How flat the optimum is", study["keys"])
-        elif len(study["surface"]) > 1:
-            show_frame("The profit surface", study["surface"].drop(columns=["capacity_mwh", "yearly_cost"]))
-
-    common.finish(
-        study, out, as_json, show, {"keys": study["keys"].to_dict("records")} if vary else None, overwrite
-    )
+    more_json = {"keys": study["keys"].to_dict("records")} if vary else None
+    common.finish(study, document, as_json, more_json=more_json, out=out, overwrite=overwrite)

@@ -11,10 +11,12 @@ import typer
 
 from yieldengine.cli import common
 from yieldengine.cli.prices import with_price_flags
+from yieldengine.cli.run import finish_run
 from yieldengine.cli.weather import with_flags, with_reading_flags
 from yieldengine.errors import InputError
 
 if TYPE_CHECKING:
+    from yieldengine.report.blocks import Document
     from yieldengine.results.study import Study
     from yieldengine.weather import Weather
 
@@ -69,14 +71,19 @@ def _resumable(label: str, running: dict[str, Any]) -> Iterator[dict[str, Any]]:
 
 
 def _finish(
-    study: Study, running: dict[str, Any], as_json: bool, tables: list[str], show: Callable[[], None]
+    study: Study,
+    document_of: Callable[[Study], Document],
+    running: dict[str, Any],
+    as_json: bool,
+    json_tables: list[str],
 ) -> None:
-    shown = {
+    """Print a study that has already written itself to its file."""
+    tables = {
         name: study[name].to_dict("records")
-        for name in tables
+        for name in json_tables
         if name in study.tables and len(study[name]) <= _MOST_ROWS_IN_JSON
     }
-    common.finish(study, None, as_json, show, {"tables": shown})
+    common.finish(study, document_of, as_json, more_json={"tables": tables})
     if "out" in running:
         common.tell(f"Saved to {running['out']}.")
 
@@ -119,8 +126,8 @@ def sweep(
     reading: dict[str, Any],
 ) -> None:
     """Run a case over ranges of its values, over weather files or over strategies."""
-    from yieldengine.cli.display import show_frame, show_summary
     from yieldengine.studies.runner.running import MAX_RUNS, Running
+    from yieldengine.studies.sweep.document import document
     from yieldengine.studies.sweep.study import plan_sweep, run_sweep
 
     common.check_output(running.get("out"), case, *weather or ())
@@ -136,16 +143,7 @@ def sweep(
         how = Running(**options)
         job, plan = plan_sweep(plant, records, axes, prices, how, method, samples, seed, stage, output)
         study = run_sweep(job, plan, how, whole=False)
-
-    def show() -> None:
-        for name, table in study.tables.items():
-            wanted = dict.fromkeys(
-                [*plan["keys"], plan["output"], *["error"] * bool(study.summary["failed"])]
-            )
-            show_frame(name.capitalize(), table.filter(wanted) if name == "runs" else table, 40)
-        show_summary("The sweep", study.summary)
-
-    _finish(study, running, as_json, ["runs", "tornado", "indices"], show)
+    _finish(study, document, running, as_json, ["runs", "tornado", "indices"])
 
 
 @_with_study_flags
@@ -163,8 +161,8 @@ def guarantee(
     reading: dict[str, Any],
 ) -> None:
     """P50 to P99 of energy and revenue, for one year and for the mean of a term."""
-    from yieldengine.cli.display import console, show_table
     from yieldengine.studies.guarantee import study as guarantees
+    from yieldengine.studies.guarantee.document import document
 
     common.check_output(running.get("out"), case, *weather or ())
     plant, records = common.open_case(case, settings), open_weathers(weather, reading)
@@ -172,34 +170,8 @@ def guarantee(
         study = guarantees.guarantee(
             plant, records, prices, samples=samples, years=years, seed=seed, **options
         )
-
-    def show() -> None:
-        console().print(
-            f"{plant.name}: {study.summary['samples']:,} simulated years. {study.summary['weather_basis']}\n"
-        )
-        for quantity, table in study["exceedance"].groupby("quantity"):
-            rows = (
-                [
-                    "One year" if span == 1 else f"{span}-year mean",
-                    *(f"{v:,.0f}\n±{e:,.0f}" for v, e in zip(own.value, own.error, strict=True)),
-                ]
-                for span, own in table.groupby("years")
-            )
-            title = (
-                "Net MWh a year" if quantity == "net_mwh" else f"Revenue, {study.summary['currency']} a year"
-            )
-            show_table(f"{title}, with standard errors", ["", *(f"P{p}" for p in table.level.unique())], rows)
-        show_table(
-            "One standard deviation of net energy",
-            ["", "One year, MWh", "%", "The term, MWh", "%"],
-            (
-                [name, f"{one:,.0f}", f"{100 * share:.2f}", f"{mean:,.0f}", f"{100 * mean_share:.2f}"]
-                for name, _, one, share, mean, mean_share in study["uncertainties"].itertuples(index=False)
-            ),
-        )
-
     tables = ["exceedance", "shares", "uncertainties", "weather_years", "by_month", "by_year"]
-    _finish(study, running, as_json, tables, show)
+    _finish(study, document, running, as_json, tables)
 
 
 def sample(
@@ -210,7 +182,6 @@ def sample(
     as_json: common.AsJson = False,
 ) -> None:
     """Run one simulated year of a guarantee again, alone and before model error."""
-    from yieldengine.cli.run import show_run
     from yieldengine.results.study_file import open_result
     from yieldengine.studies.guarantee.study import rerun_sample
 
@@ -218,5 +189,4 @@ def sample(
     study = open_result(file)
     with common.working("Sample"):
         result = rerun_sample(study, number)
-    more = {"design_point": result.design_point}
-    common.finish(result, out, as_json, lambda: show_run(result), more, overwrite)
+    finish_run(result, out, as_json, overwrite)

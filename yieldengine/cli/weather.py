@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from yieldengine.cli import common
 from yieldengine.errors import InputError
 
 
@@ -112,7 +113,7 @@ def _pairs(items: list[str], flag: str) -> dict[str, str]:
 @with_reading_flags
 def weather(
     file: Annotated[Path, typer.Argument(help="A weather file, or a folder of consecutive years.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False,
+    as_json: common.AsJson = False,
     plot: Annotated[Path | None, typer.Option(help="Draw day-by-hour maps to this PNG, SVG or PDF.")] = None,
     download: Annotated[
         bool, typer.Option("--download", help="First save PVGIS's typical year for the site as the file.")
@@ -122,10 +123,9 @@ def weather(
     reading: dict[str, Any],
 ) -> None:
     """Show what is read from a weather file, and how: site, step, stamps, DNI and repairs."""
-    from yieldengine.cli.common import check_output
     from yieldengine.weather import read_weather
 
-    check_output(plot, file)
+    common.check_output(plot, file)
     if download:
         from yieldengine.weather.download import download_weather
 
@@ -170,13 +170,7 @@ def _show(d: dict[str, Any]) -> None:
 
 
 def show_rows(rows: list[tuple[str, str]]) -> None:
-    """Print headings with their text beside them."""
-    from rich.console import Console
-    from rich.table import Table
+    """Print headings with their text beside them. A heading may occur more than once."""
+    from yieldengine.report.blocks import Chapter, Table
 
-    table = Table(show_header=False, box=None)
-    table.add_column(style="bold", no_wrap=True)
-    table.add_column(overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    Console(markup=False, emoji=False, highlight=False).print(table)
+    common.show(Chapter("", [Table(["", ""], rows, text_columns=2)]))

@@ -8,6 +8,7 @@ import numpy as np
 
 _UNITS = {
     "_kwh_m2": "kWh/m²",
+    "_kw_m2": "kW/m²",
     "_w_m2k": "W/m²K",
     "_w_k_m2": "W/K for each m²",
     "_wh_k_m2": "Wh/K for each m²",
@@ -30,7 +31,7 @@ _UNITS = {
     "_m": "m",
 }
 _WORDS = {"min": "least", "max": "greatest", "temp": "temperature"}
-_CAPITALS = re.compile(r"\b(dni|lcoe|pv|npv|irr|dscr|p\d\d)\b", re.IGNORECASE)
+_CAPITALS = re.compile(r"\b(dni|lcoe|pv|npv|irr|dscr|rmse|p\d\d)\b", re.IGNORECASE)
 _LONGEST_LIST = 100
 
 

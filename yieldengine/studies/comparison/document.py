@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,7 +16,6 @@ from yieldengine.report.blocks import (
     Chart,
     Document,
     Headline,
-    Table,
     Text,
 )
 from yieldengine.results.document.shared import part_year_warning
@@ -82,10 +82,6 @@ def _causes_figure(study: Study, name: str) -> Figure:
     return _bridge_figure(row["before"], study["causes"][name].to_dict(), row["after"], _label(study, name))
 
 
-def _table(listing: wording.Listing, caption: str = "", total: bool = False) -> Table:
-    return Table(listing.head, listing.rows, caption, listing.text_columns, [len(listing.rows) - 1] * total)
-
-
 def _causes(study: Study) -> list[Block]:
     if study["causes"].empty:
         return [Text("The two results have the same inputs, the same engine and the same figures.")]
@@ -93,12 +89,12 @@ def _causes(study: Study) -> list[Block]:
         Chart(partial(_causes_figure, study, name), f"{_label(study, name)}, by cause.")
         for name in wording.shown_figures(study)[1:]
     ]
-    return [_table(wording.cause_listing(study), _METHOD, total=True), *charts]
+    return [replace(wording.cause_table(study), caption=_METHOD), *charts]
 
 
 def _losses(study: Study) -> list[Block]:
-    listing = wording.loss_listing(study)
-    if not listing.rows:
+    title, table = wording.loss_table(study)
+    if not table.rows:
         return [Text("No loss moved.")]
     losses = study["losses"]
     moved = wording.moved_losses(study)
@@ -106,10 +102,10 @@ def _losses(study: Study) -> list[Block]:
     parts = moved.groupby("label", sort=False)["effect_mwh"].sum().to_dict()
     draw = partial(_bridge_figure, net["before_mwh"], parts, net["after_mwh"], "Net, MWh")
     caption = (
-        f"{listing.title}. A loss that grows takes from net energy. Heat that is lost early lowers the losses after "
+        f"{title}. A loss that grows takes from net energy. Heat that is lost early lowers the losses after "
         "it, above all the heat that the cycle rejects."
     )
-    return [Chart(draw, caption), _table(listing)]
+    return [Chart(draw, caption), table]
 
 
 def _months_figure(study: Study) -> Figure:
@@ -128,11 +124,11 @@ def _months_figure(study: Study) -> Figure:
 
 
 def _months(study: Study) -> list[Block]:
-    if not (listings := wording.month_listings(study)):
+    if not (tables := wording.month_tables(study)):
         return [Text("No month moved.")]
     return [
         Chart(lambda: _months_figure(study), "After less before, by month."),
-        *(_table(one, one.title) for one in listings),
+        *(replace(table, caption=title) for title, table in tables.items()),
     ]
 
 
@@ -149,10 +145,10 @@ def document(study: Study) -> Document:
         )
         for name in shown
     ]
-    changes = wording.change_listing(study)
+    changes = wording.change_table(study)
     chapters = [
-        Chapter("Figures", [_table(wording.figure_listing(study))]),
-        Chapter("Changed inputs", [_table(changes) if changes.rows else Text("No input changed.")]),
+        Chapter("Figures", [wording.figure_table(study)]),
+        Chapter("Changed inputs", [changes if changes.rows else Text("No input changed.")]),
         Chapter("Causes of the move", _causes(study)),
     ]
     if "losses" in study.tables:
@@ -165,9 +161,10 @@ def document(study: Study) -> Document:
         f"{summary['after']}."
     )
     caption = f"{_label(study, shown[0])}, from one result to the other. The axis does not start at zero."
-    title = "Yield check" if "passed" in summary else "Comparison"
     warnings = []
     if summary["compared"] == "run" and not all(weather.whole_year for weather in study.weathers):
         warnings.append(part_year_warning(study.weathers[0].days))
     first_page = [Chart(lambda: _causes_figure(study, shown[0]), caption)]
-    return study_document(study, Document(title, lead, headlines, chapters, warnings, first_page))
+    return study_document(
+        study, Document(wording.title(study), lead, headlines, chapters, warnings, first_page)
+    )

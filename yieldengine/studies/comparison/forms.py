@@ -1,59 +1,56 @@
 """A comparison as plain text, Markdown, JUnit XML and JSON."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
+from yieldengine.report.blocks import Chapter, Table, Text
+from yieldengine.report.terminal import LOG, Screen, render_chapters
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison import wording
-from yieldengine.studies.comparison.wording import Listing
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_MARKUP = re.compile(r"[\\`*\[\]<>|~$&]|(?<![^\W_])_|_(?![^\W_])")  # an underscore within a word is none
+_MARKUP = re.compile(r"[\\`*\[\]<>|~$&]|(?<![^\W_])_|_(?![^\W_])")  # an underscore inside a word is no markup
 
 
-def _aligned(listing: Listing) -> Iterator[str]:
-    rows = [listing.head, *listing.rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    yield listing.title
-    for row in rows:
-        cells = (
-            cell.ljust(width) if place < listing.text_columns else cell.rjust(width)
-            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        yield f"  {'  '.join(cells)}".rstrip()
-
-
-def as_text(study: Study) -> str:
-    """For a terminal, a log or a failed assertion."""
-    parts = [wording.verdict(study), *(f"Warning: {warning}" for warning in study.warnings)]
-    parts += ["\n".join(_aligned(listing)) for listing in wording.listings(study)]
-    return "\n\n".join(filter(None, [*parts, "\n".join(wording.closing(study))]))
+def as_text(study: Study, screen: Screen = LOG) -> str:
+    """The verdict, the warnings and the main tables, for a terminal, a log or a failed assertion."""
+    opening = [wording.verdict(study), *(f"Warning: {warning}" for warning in study.warnings)]
+    chapters = [
+        Chapter("", [Text(line, one_line=True) for line in opening]),
+        *(Chapter(title, [table]) for title, table in wording.main_tables(study).items()),
+        Chapter("", [Text(line, one_line=True) for line in wording.closing(study)]),
+    ]
+    return render_chapters(chapters, screen)
 
 
 def _escaped(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
 
 
-def _piped(listing: Listing) -> str:
-    rule = ["---" if place < listing.text_columns else "---:" for place in range(len(listing.head))]
-    rows = (f"| {' | '.join(map(_escaped, row))} |" for row in (listing.head, rule, *listing.rows))
-    return "\n".join([f"### {_escaped(listing.title)}", "", *rows])
+def _markdown_table(title: str, table: Table) -> str:
+    rule = ["---" if place < table.text_columns else "---:" for place in range(len(table.head))]
+    rows = (f"| {' | '.join(map(_escaped, row))} |" for row in (table.head, rule, *table.rows))
+    return "\n".join([f"### {_escaped(title)}", "", *rows])
 
 
 def as_markdown(study: Study) -> str:
     """For a pull request or the summary of a CI job. Text from a user's files is never markup."""
-    title = "Yield check" if "passed" in study.summary else "Comparison"
-    parts = [f"## {title}: {_escaped(study.summary['case'])}", f"**{_escaped(wording.verdict(study))}**"]
+    parts = [
+        f"## {wording.title(study)}: {_escaped(study.summary['case'])}",
+        f"**{_escaped(wording.verdict(study))}**",
+    ]
     parts += [f"> Warning: {_escaped(warning)}" for warning in study.warnings]
-    parts += [*map(_piped, wording.listings(study)), *map(_escaped, wording.closing(study))]
+    parts += [_markdown_table(title, table) for title, table in wording.main_tables(study).items()]
+    parts += map(_escaped, wording.closing(study))
     return "\n\n".join(parts) + "\n"
 
 
 def as_junit(study: Study) -> str:
     """A test for each watched figure. A move that an update has accepted is no failure."""
-    figures, name, text = wording.watched(study), f"yieldengine.{study.summary['case']}", as_text(study)
+    figures = wording.watched(study)
+    name = f"yieldengine.{study.summary['case']}"
+    text = as_text(study)
     failed = [] if study.summary["updated"] else wording.beyond(study)
     counts = {"tests": str(len(figures)), "failures": str(len(failed)), "errors": "0"}
     root = ElementTree.Element("testsuites", counts)

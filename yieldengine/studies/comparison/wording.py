@@ -1,27 +1,18 @@
-"""A comparison in words and in tables of text, which the terminal, Markdown and the report share."""
+"""The sentences and tables of a comparison, which its text, its Markdown and its report share."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
+from yieldengine.report.blocks import Table
 from yieldengine.report.words import plain
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison.attribution import ROUNDING
 from yieldengine.studies.comparison.tables import BEYOND
 
-_USUAL = ("net_mwh", "revenue", "p50_mwh", "p90_mwh", "p90_revenue")
+_USUAL_FIGURES = ("net_mwh", "revenue", "p50_mwh", "p90_mwh", "p90_revenue")
 _MOST_FIGURES = 4
-
-
-class Listing(NamedTuple):
-    """The first `text_columns` are words, and the rest figures."""
-
-    title: str
-    head: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    text_columns: int = 1
 
 
 def amount(value: float) -> str:
@@ -29,7 +20,7 @@ def amount(value: float) -> str:
 
 
 def signed(move: float, scale: float = 0.0) -> str:
-    """A move. Beside a figure of the size `scale`, mere rounding is 0."""
+    """A move with its sign. It is "0" if it is only rounding error in a figure of the size `scale`."""
     if math.isnan(move):
         return ""
     if abs(move) <= ROUNDING * max(abs(scale), 1):
@@ -42,22 +33,25 @@ def percent(change: float) -> str:
 
 
 def allowance(tolerance: float) -> str:
+    """A tolerance in per cent."""
     return "any" if math.isinf(tolerance) else f"{100 * tolerance:.6g} %"
 
 
 def watched(study: Study) -> dict[str, dict[str, Any]]:
+    """The row of each figure that the comparison watches, by the figure's name."""
     figures = study["figures"]
     rows: dict[str, dict[str, Any]] = figures[figures["watched"]].to_dict("index")
     return rows
 
 
 def beyond(study: Study) -> list[str]:
+    """The names of the watched figures that moved by more than their tolerance."""
     return [name for name, row in watched(study).items() if row["status"] == BEYOND]
 
 
 def shown_figures(study: Study) -> list[str]:
-    """The few whose causes fit on a page: the usual ones, and first among the rest those that failed."""
-    usual = [name for name in _USUAL if name in study["causes"]]
+    """The few figures whose causes are shown: the usual ones, and then any others that are beyond tolerance."""
+    usual = [name for name in _USUAL_FIGURES if name in study["causes"]]
     failed = [name for name in beyond(study) if name in study["causes"]]
     return list(dict.fromkeys([*usual, *failed]))[:_MOST_FIGURES]
 
@@ -67,8 +61,14 @@ def move_of(name: str, row: dict[str, Any]) -> str:
     return f"{name} goes from {amount(row['before'])} to {amount(row['after'])}{change}"
 
 
+def title(study: Study) -> str:
+    return "Yield check" if "passed" in study.summary else "Comparison"
+
+
 def verdict(study: Study) -> str:
-    summary, figures = study.summary, watched(study)
+    """What moved, and for a check whether it passed, on one line."""
+    summary = study.summary
+    figures = watched(study)
     if "passed" not in summary:
         moves = "; ".join(move_of(name, figures[name]) for name in shown_figures(study))
         return f"From {summary['before']} to {summary['after']}, {moves}."
@@ -89,26 +89,26 @@ def verdict(study: Study) -> str:
     return f"{'PASSED' if summary['passed'] else 'FAILED'}: {subject}. {found}"
 
 
-def figure_listing(study: Study) -> Listing:
-    gated = "passed" in study.summary
-    rows = [
-        [
-            name,
-            amount(row["before"]),
-            amount(row["after"]),
-            signed(row["move"], row["before"]),
-            percent(row["change"]),
-            *([allowance(row["tolerance"]), row["status"].replace(BEYOND, "BEYOND")] if gated else []),
-        ]
-        for name, row in watched(study).items()
-    ]
-    return Listing(
-        "Figures", ["Figure", "Before", "After", "Move", "Change", *["Tolerance", "Status"] * gated], rows
-    )
+def figure_table(study: Study) -> Table:
+    """Each watched figure before and after. A check adds its tolerance and whether it kept to it."""
+    is_check = "passed" in study.summary
+    head = ["Figure", "Before", "After", "Move", "Change"]
+    if is_check:
+        head += ["Tolerance", "Status"]
+    rows = []
+    for name, row in watched(study).items():
+        move = signed(row["move"], row["before"])
+        cells = [name, amount(row["before"]), amount(row["after"]), move, percent(row["change"])]
+        if is_check:
+            cells += [allowance(row["tolerance"]), row["status"].replace(BEYOND, "BEYOND")]
+        rows.append(cells)
+    return Table(head, rows)
 
 
-def cause_listing(study: Study) -> Listing:
-    names, figures = shown_figures(study), watched(study)
+def cause_table(study: Study) -> Table:
+    """Each cause's part in the move of each shown figure, with the whole move in the last row."""
+    names = shown_figures(study)
+    figures = watched(study)
     parts = study["causes"][names].to_dict("index")
     if parts:
         parts["whole move"] = {name: figures[name]["move"] for name in names}
@@ -119,43 +119,45 @@ def cause_listing(study: Study) -> Listing:
             before = figures[name]["before"]
             cells += [signed(part[name], before), percent(part[name] / abs(before) if before else math.nan)]
         rows.append(cells)
-    return Listing("Causes", ["Cause", *(text for name in names for text in (name, "Change"))], rows)
+    return Table(
+        ["Cause", *(text for name in names for text in (name, "Change"))], rows, bold_rows=[len(rows) - 1]
+    )
 
 
-def change_listing(study: Study) -> Listing:
+def change_table(study: Study) -> Table:
     rows = [list(row) for row in study["changes"][["before", "after"]].itertuples()]
-    return Listing("Changed inputs", ["Input", "Before", "After"], rows, 3)
+    return Table(["Input", "Before", "After"], rows, text_columns=3)
 
 
 def moved_losses(study: Study) -> pd.DataFrame:
-    """The lines that have an effect on net energy, from sunlight to meter."""
+    """The lines of the loss table whose move had an effect on net energy."""
     losses = study["losses"]
     return losses[losses["effect_mwh"].abs() > ROUNDING * max(losses["before_mwh"].abs().max(), 1)]
 
 
 def _largest(table: pd.DataFrame, column: str, most: int | None) -> tuple[pd.DataFrame, str]:
+    """At most `most` rows, those largest in `column`, and words for a title that say so if any were left out."""
     if most is None or len(table) <= most:
         return table, ""
     return table.loc[table[column].abs().nlargest(most).index], f": the largest {most} of {len(table)}"
 
 
-def loss_listing(study: Study, most: int | None = None) -> Listing:
-    head = ["Line", "Before, MWh", "After, MWh", "Gained or lost there, MWh"]
-    if "losses" not in study.tables:
-        return Listing("Losses that moved", head, [])
+def loss_table(study: Study, most: int | None = None) -> tuple[str, Table]:
+    """The title and the table of the losses that moved, or of the `most` that moved furthest."""
     losses, cut = _largest(moved_losses(study), "effect_mwh", most)
     rows = [
         [row.label, amount(round(row.before_mwh, 6)), amount(round(row.after_mwh, 6)), signed(row.effect_mwh)]
         for row in losses.itertuples()
     ]
-    mean = ", in the mean year before model error" * (study.summary["compared"] == "guarantee")
-    return Listing(f"Losses that moved{mean}{cut}", head, rows)
+    mean = ", in the mean year before model error" if study.summary["compared"] == "guarantee" else ""
+    head = ["Line", "Before, MWh", "After, MWh", "Gained or lost there, MWh"]
+    return f"Losses that moved{mean}{cut}", Table(head, rows)
 
 
-def month_listings(study: Study, most: int | None = None) -> list[Listing]:
-    if "months" not in study.tables:
-        return []
-    months, found = study["months"], []
+def month_tables(study: Study, most: int | None = None) -> dict[str, Table]:
+    """For each figure, a table of the months in which it moved, by the table's title."""
+    months = study["months"]
+    tables = {}
     moved = months[months["move"].abs() > ROUNDING * months["before"].abs().clip(lower=1)]
     for name, every in moved.groupby("figure", sort=False):
         table, cut = _largest(every, "move", most)
@@ -163,19 +165,29 @@ def month_listings(study: Study, most: int | None = None) -> list[Listing]:
             [row.month, amount(row.before), amount(row.after), signed(row.move), percent(row.change)]
             for row in table.itertuples()
         ]
-        found.append(
-            Listing(f"Months that moved, {name}{cut}", ["Month", "Before", "After", "Move", "Change"], rows)
+        tables[f"Months that moved, {name}{cut}"] = Table(
+            ["Month", "Before", "After", "Move", "Change"], rows
         )
-    return found
+    return tables
 
 
-def listings(study: Study) -> list[Listing]:
-    """All that has something to say, cut to what a log can hold."""
-    found = [figure_listing(study), change_listing(study), cause_listing(study), loss_listing(study, 10)]
-    return [listing for listing in (*found, *month_listings(study, 12)) if listing.rows]
+def main_tables(study: Study) -> dict[str, Table]:
+    """Every table that has rows, by its title, cut to a length that suits a log."""
+    tables = {
+        "Figures": figure_table(study),
+        "Changed inputs": change_table(study),
+        "Causes": cause_table(study),
+    }
+    if "losses" in study.tables:
+        losses_title, losses = loss_table(study, most=10)
+        tables[losses_title] = losses
+    if "months" in study.tables:
+        tables |= month_tables(study, most=12)
+    return {heading: table for heading, table in tables.items() if table.rows}
 
 
 def closing(study: Study) -> list[str]:
+    """The lines after the tables: the notes, and what to do about a failed check."""
     summary = study.summary
     lines = [] if summary["changed_inputs"] else ["No input changed."]
     lines += [f"Note: {note}" for note in study.notes if note not in study.warnings]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -70,7 +71,8 @@ def document(study: Study) -> Document:
     if len(surface) > 1:
         caption = "Yearly profit by size. Each dot is a simulated size, and the star is the best."
         by_size.append(Chart(lambda: _profit_figure(surface, currency), caption))
-    by_size.append(table_of(surface.nlargest(10, "profit"), "The most profitable of the simulated sizes."))
+    best = table_of(surface.nlargest(10, "profit"), "The most profitable of the simulated sizes.")
+    by_size.append(replace(best, report_only_columns=[surface.columns.get_loc("yearly_cost")]))
     warnings = []
     if summary.get("on_bound"):
         warnings.append(
