@@ -309,7 +309,7 @@ def calibrate(
     )
 
 
-def calibrate_again(stored: Study, progress: Progress | None = None) -> Study:
+def calibrate_again(stored: Study) -> Study:
     """Run a stored calibration again, starting from the case as it was before the fit."""
     settings = stored.settings
     return calibrate(
@@ -322,6 +322,8 @@ def calibrate_again(stored: Study, progress: Progress | None = None) -> Study:
     )
 
 
-KIND = Kind(
-    "calibration", calibrate_again, document, leading_figures=("rmse", "held_out_sd"), main_table="values"
-)
+def _again(stored: Study, progress: Progress | None) -> Study:
+    return calibrate_again(stored)
+
+
+KIND = Kind("calibration", _again, document, leading_figures=("rmse", "held_out_sd"), main_table="values")
