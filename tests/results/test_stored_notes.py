@@ -36,7 +36,11 @@ def remove_codes(path):
 def study(tower):
     weather = replace(made_weather(2), notes=(CLOCK, TRACKER, OWN))
     prices = replace(made_prices(weather), notes=(Note("doubt", "The prices are odd.", "warning"),))
-    notes = Note("grave", "Read this first.", "warning"), Note("mild", "Read this too."), OWN
+    notes = (
+        Note("grave", "Read this first.", "warning"),
+        Note("monthly_p90_too_mild", "P90 by month is too mild."),
+        OWN,
+    )
     return ye.Study(
         "survey", {}, {}, {}, tower, (weather,), prices, ye.simulate(tower, weather, prices), notes
     )
@@ -64,6 +68,7 @@ def test_a_file_without_codes_keeps_its_warnings_and_what_a_guarantee_looks_for(
     stored = ye.open_result(tmp_path / "study.h5")
     assert (stored.notes, stored.warnings, remarks(stored)) == (study.notes, study.warnings, remarks(study))
     assert [code_of(note) for note in stored.weathers[0].notes] == ["clock_off", "tracker_fault", ""]
+    assert [code_of(note) for note in stored.notes] == ["", "monthly_p90_too_mild", ""]
 
 
 def test_a_baseline_does_not_take_its_runs_notes_for_its_own_warnings(study):

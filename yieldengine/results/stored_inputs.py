@@ -14,7 +14,7 @@ from yieldengine.case.toml_files import parse_toml
 from yieldengine.plant.loop import PlantState
 from yieldengine.reading import parse_timezone
 from yieldengine.results.store import read_json, read_text, write_array, write_json, write_text
-from yieldengine.results.stored_notes import with_released_code, with_stored_codes, write_note_codes
+from yieldengine.results.stored_notes import with_stored_codes, write_note_codes
 from yieldengine.results.stored_prices import read_prices
 from yieldengine.schema.tables import Origin
 from yieldengine.weather import Location, Repair, Weather
@@ -70,7 +70,7 @@ def read_weather(group: h5py.Group) -> Weather:
         "columns": {column: group[column][:] for column in about["columns"]},
         "site": about["site"] and Location(**about["site"]),
         "repairs": tuple(Repair(**repair) for repair in about["repairs"]),
-        "notes": tuple(map(with_released_code, with_stored_codes(group, about["notes"]))),
+        "notes": with_stored_codes(group, about["notes"]),
     }
     return Weather(**about)
 

@@ -10,12 +10,13 @@ from yieldengine.support.notes import Note, code_of
 from yieldengine.weather.quality import TRACKER_FAULT_CODE
 from yieldengine.weather.sun_check import CLOCK_OFF_CODES
 
-# Releases up to 0.3.0 stored no codes. A guarantee on such a file's weather must still find these notes, so they
-# are known by the words that those releases wrote.
-_RELEASED_WEATHER_NOTES = {
+# Releases up to 0.3.0 stored no codes. A guarantee and its document look for these notes, so in such a file they are
+# known by the words that those releases wrote.
+_RELEASED_WORDS = {
     "The clock seems to be off by": CLOCK_OFF_CODES[1],
     "The clock seems to be off:": CLOCK_OFF_CODES[0],
     "high GHI and next to no DNI, as when a tracker fails": TRACKER_FAULT_CODE,
+    "P90 by month": "monthly_p90_too_mild",
 }
 
 
@@ -26,22 +27,20 @@ def write_note_codes(group: h5py.Group, notes: Sequence[str]) -> None:
         write_json(group, "note_weights", [weight_of(note) for note in notes])
 
 
+def _with_released_code(text: str) -> str:
+    for words, code in _RELEASED_WORDS.items():
+        if words in text:
+            return Note(code, text)
+    return text
+
+
 def with_stored_codes(group: h5py.Group, texts: Sequence[str]) -> tuple[str, ...]:
     """The stored texts as notes, with the codes and weights that the group holds for them.
 
-    They stay plain text in a file without codes, and in one where a note was added or removed by hand.
+    In a file without codes, or one where a note was added or removed by hand, most of them stay plain text.
     """
     codes = read_json(group["note_codes"]) if "note_codes" in group else []
     weights = read_json(group["note_weights"]) if "note_weights" in group else []
     if not len(codes) == len(weights) == len(texts):
-        return tuple(texts)
+        return tuple(map(_with_released_code, texts))
     return tuple(map(Note, codes, texts, weights))
-
-
-def with_released_code(note: str) -> str:
-    """A stored note on the weather, with its code if it has none and is one that a guarantee looks for."""
-    if not code_of(note):
-        for words, code in _RELEASED_WEATHER_NOTES.items():
-            if words in note:
-                return Note(code, note)
-    return note

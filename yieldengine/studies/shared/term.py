@@ -24,7 +24,7 @@ def _default_start(case: Case, weathers: Sequence[Weather], years: int) -> dt.da
     if real := [weather for weather in weathers if not weather.typical]:
         first = recorded_timeline(case, min(real, key=lambda weather: weather.start))
         year, month = map(int, first.months[0].split("-"))
-        begins = [spell.span(0)[0] for spell in service.dated]
+        begins = [period.span(0)[0] for period in service.dated]
         if all((year, month) <= (time.year, time.month) < (year + years, month) for time in begins):
             return start_in(year, month, service)
     return operation_start(service)
