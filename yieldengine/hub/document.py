@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from yieldengine.hub.solve import of_carrier
+from yieldengine.hub.flows import of_carrier
 from yieldengine.hub.units import rate_of
 from yieldengine.report.blocks import (
     Chapter,

@@ -24,7 +24,7 @@ from yieldengine.report.words import fixed, percent
 from yieldengine.results.document import run
 from yieldengine.results.document.study import study_document
 from yieldengine.studies.runner.diagnostics import extreme_cases
-from yieldengine.support.notes import Note
+from yieldengine.support.notes import Note, code_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -139,7 +139,7 @@ def _weather_years(study: Study, currency: str) -> Table:
 def _by_month(study: Study) -> Table:
     table = study["by_month"]
     rows = [[name[:3].upper(), *map(fixed, table[name])] for name in ("p50_mwh", "p90_mwh")]
-    caveats = [note for note in study.notes if "P90 by month" in note]
+    caveats = [note for note in study.notes if code_of(note) == "monthly_p90_too_mild"]
     caption = " ".join(
         [
             "Each month is from a year taken at random from the term. P90s of months do not add up to the year's.",

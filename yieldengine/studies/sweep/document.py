@@ -27,7 +27,7 @@ from yieldengine.report.blocks import (
 from yieldengine.report.words import exact, fixed, rounded
 from yieldengine.results.document.study import study_document
 from yieldengine.studies.runner.diagnostics import extreme_cases
-from yieldengine.studies.sweep.study import swept_values
+from yieldengine.studies.sweep.settings import swept_values
 from yieldengine.studies.sweep.two_keys import over_two_keys
 from yieldengine.support.notes import Note
 
