@@ -10,9 +10,8 @@ from yieldengine.errors import InputError, YieldEngineError
 
 def main() -> None:
     """Exit 0 on success, 2 on bad input and 1 where a solver fails, each failure with one message."""
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # no large matrices here; its threads only slow the start
+    # The engine has no large matrices, so the threads of OpenBLAS would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them reads every installed package
     gc.set_threshold(200_000)  # importing makes many objects and no garbage
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -5,29 +5,27 @@ from typing import Annotated, Any
 
 import typer
 
-from yieldengine.cli import common
-from yieldengine.cli.contracts import METER_FLAGS, excluded_spans, meter_keywords, weather_records
+from yieldengine.cli import common, metered
 from yieldengine.cli.prices import with_price_flags
-from yieldengine.cli.weather import with_flags, with_reading_flags
+from yieldengine.cli.weather import with_reading_flags
 
 
-def _calibrate(
+@with_reading_flags
+@with_price_flags
+@metered.with_meter_flags
+def calibrate(
     case: common.CaseName,
     weather: Annotated[
         list[Path], typer.Option(help="Measured weather: a file or a folder; may be repeated.")
     ],
-    meter: Annotated[
-        Path, typer.Option(help="The meter's readings: by the hour or finer, by day or by month.")
-    ],
+    meter: metered.MeterFile,
     fit: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=LOW:HIGH", help="A key to fit; may be repeated. By default, a usual few."),
     ] = None,
-    quantity: Annotated[str, typer.Option(help="net or gross.")] = "net",
-    exclude: Annotated[
-        list[str] | None, typer.Option(metavar="FROM/TO[=REASON]", help="Leave out a span; may be repeated.")
-    ] = None,
-    exclusions: Annotated[Path | None, typer.Option(help="A table of start, end and reason.")] = None,
+    quantity: metered.Quantity = "net",
+    exclude: metered.Exclude = None,
+    exclusions: metered.Exclusions = None,
     keep_outages: Annotated[
         bool, typer.Option("--keep-outages", help="Fit the periods that look like outages too.")
     ] = False,
@@ -46,7 +44,6 @@ def _calibrate(
     """Fit a case to a plant's meter, and write it with a matching uncertainty."""
     from yieldengine.meters.read import read_meter
     from yieldengine.studies import calibration
-    from yieldengine.studies.calibration.document import document
 
     case_files = [path for path in out or () if path.suffix.lower() == ".toml"]
     study_files = [path for path in out or () if path not in case_files]
@@ -55,8 +52,9 @@ def _calibrate(
     for path in study_files:
         common.check_result_file(path, "calibration", overwrite, case, *weather, meter, exclusions)
     bounds = common.ranges_of(fit, "--fit", "trough.cleanliness=0.8:1") if fit else None
-    plant, records = common.open_case(case, settings), weather_records(weather, reading)
-    readings = read_meter(meter, quantity, **meter_keywords(meter_reading))
+    plant = common.open_case(case, settings)
+    records = metered.weather_records(weather, reading)
+    readings = read_meter(meter, quantity, **metered.meter_keywords(meter_reading))
     with common.working("Calibrating"):
         study = calibration.calibrate(
             plant,
@@ -65,7 +63,7 @@ def _calibrate(
             bounds,
             prices=prices,
             quantity=quantity,
-            exclusions=excluded_spans(exclusions, exclude),
+            exclusions=metered.excluded_spans(exclusions, exclude),
             keep_outages=keep_outages,
         )
     assert study.case
@@ -73,10 +71,6 @@ def _calibrate(
         study.save(path, overwrite)
     for path in case_files:
         study.case.save(path, overwrite)
-    common.finish(study, document, as_json, more_json={"values": study["values"].to_dict("index")})
+    common.finish(study, as_json, more_json={"values": study["values"].to_dict("index")})
     for path in out or ():
         common.tell(f"Saved to {path}.")
-
-
-calibrate = with_reading_flags(with_price_flags(with_flags(_calibrate, "meter_reading", METER_FLAGS, dict)))
-calibrate.__name__ = "calibrate"

@@ -1,4 +1,4 @@
-"""Arguments and habits that the commands share."""
+"""What the commands share: their common arguments, opening inputs, checking outputs and printing results."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from yieldengine.errors import InputError
 
 if TYPE_CHECKING:
     from yieldengine.case import Case
-    from yieldengine.report.blocks import Chapter, Document
+    from yieldengine.report.blocks import Chapter
     from yieldengine.report.terminal import Screen
     from yieldengine.results import Result
     from yieldengine.results.study import Study
@@ -42,7 +42,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 
 
 def tell(message: str) -> None:
-    """For the person, not for a program that reads standard output."""
+    """Print a message on standard error, where a program that reads the output does not meet it."""
     print(message, file=sys.stderr, flush=True)
 
 
@@ -61,7 +61,7 @@ def show(*chapters: Chapter) -> None:
 
 
 def print_json(value: Any) -> None:
-    """A figure that does not exist is null, since JSON has no NaN."""
+    """Print a value as JSON. NaN and infinity become null, since JSON has neither."""
     print(json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None), indent=2))
 
 
@@ -83,6 +83,7 @@ def split_setting(setting: str, flag: str) -> tuple[str, str]:
 
 
 def ranges_of(texts: list[str], flag: str, example: str) -> dict[str, tuple[float, float]]:
+    """The low and high end for each key, from texts of the form KEY=LOW:HIGH."""
     ranges = {}
     for text in texts:
         key, _, ends = (part.strip() for part in text.partition("="))
@@ -106,11 +107,13 @@ def _stored_case(path: str) -> Case:
 
 
 def values_of(settings: list[str] | None) -> dict[str, Any]:
+    """The value for each key, from the texts of --set."""
     pairs = (split_setting(setting, "--set") for setting in settings or ())
     return {key: parse_value(text) for key, text in pairs}
 
 
 def open_case(name: str, settings: list[str] | None) -> Case:
+    """The case of a TOML file, an example or a result file, with the values of --set."""
     from yieldengine.case import load_case
 
     case = _stored_case(name) if name.endswith((".h5", ".hdf5")) else load_case(name)
@@ -140,7 +143,10 @@ def check_output(path: Path | None, *inputs: str | Path | None) -> None:
 
 
 def check_result_file(path: Path | None, kind: str, overwrite: bool, *inputs: str | Path | None) -> None:
-    """The same for a result. Whether a study of its own kind is the very same one shows only when it is saved."""
+    """Refuse, before any work, a result file that cannot be written or that holds a study of another kind.
+
+    A study of the same kind passes here. Whether it is the very same study can be told only when the new one is saved.
+    """
     if path is not None:
         from yieldengine.results.store import check_name
         from yieldengine.support.files import check_replaceable, study_in
@@ -175,7 +181,7 @@ def _announcing_compilation() -> Iterator[None]:
 
 @contextmanager
 def _solver_chatter_to_stderr() -> Iterator[None]:
-    """HiGHS now and then prints from C, which would spoil the one JSON object on standard output."""
+    """Send standard output to standard error, since HiGHS sometimes prints from C and would spoil the JSON."""
     sys.stdout.flush()
     kept = os.dup(1)
     os.dup2(2, 1)
@@ -190,7 +196,7 @@ def _solver_chatter_to_stderr() -> Iterator[None]:
 
 @contextmanager
 def working(label: str) -> Iterator[Callable[[int, int], None]]:
-    """The frame for a command's computing. It yields a callback that shows progress once a second has passed."""
+    """The context in which a command computes. It yields a callback that shows progress after the first second."""
     from yieldengine.cli.progress import ProgressBar
 
     with _announcing_compilation(), _solver_chatter_to_stderr(), closing(ProgressBar(label)) as bar:
@@ -199,7 +205,6 @@ def working(label: str) -> Iterator[Callable[[int, int], None]]:
 
 def finish(
     result: Result | Study,
-    document_of: Callable[[Any], Document],
     as_json: bool,
     *,
     more_json: dict[str, Any] | None = None,
@@ -209,6 +214,7 @@ def finish(
     """Save a result, print its document or its JSON, and tell its notes on standard error."""
     from yieldengine.report.terminal import render
     from yieldengine.results.remarks import remarks
+    from yieldengine.studies.kinds import document_of
 
     if out:
         result.save(out, overwrite)

@@ -1,68 +1,35 @@
 """`yieldengine acceptance` and `yieldengine verify`."""
 
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from yieldengine.cli import common
+from yieldengine.cli import common, metered
+from yieldengine.cli.flags import option, with_flags
 from yieldengine.cli.prices import with_price_flags
-from yieldengine.cli.weather import with_flags, with_reading_flags
+from yieldengine.cli.weather import with_reading_flags
 from yieldengine.errors import InputError
 from yieldengine.support.notes import Note
 
 if TYPE_CHECKING:
     from yieldengine.case import Case
     from yieldengine.plant.loop import PlantState
-    from yieldengine.weather import Weather
 
 
-def _option(panel: str, text: str, *flags: str) -> Any:
-    return typer.Option(*flags, help=text, rich_help_panel=panel, show_default=False)
-
-
-METER_FLAGS = {
-    "meter_column": Annotated[str | None, _option("Reading the meter", "The column's label, or its number.")],
-    "meter_where": Annotated[
-        list[str] | None, _option("Reading the meter", "LABEL=VALUE: read only these rows; may be repeated.")
-    ],
-    "meter_unit": Annotated[
-        str | None, _option("Reading the meter", "kW, MW, kWh, MWh or GWh, if the label does not say.")
-    ],
-    "meter_timezone": Annotated[str | None, _option("Reading the meter", "The stamps' clock.")],
-    "meter_stamps": Annotated[
-        str | None, _option("Reading the meter", "What a stamp marks: start, middle or end.")
-    ],
-    "meter_period": Annotated[
-        str | None, _option("Reading the meter", "day or month, if the stamps are too sparse to show it.")
-    ],
-    "meter_dayfirst": Annotated[
-        bool | None,
-        _option("Reading the meter", "How to read 01/02/2024.", "--meter-dayfirst/--meter-monthfirst"),
-    ],
+_STATE_PANEL = "The initial state"
+_STATE_FLAGS = {
+    "state_from": Annotated[Path | None, option(_STATE_PANEL, "A run's file: begin where it ended.")],
+    "stored_mwh": Annotated[float | None, option(_STATE_PANEL, "Usable heat in the tank.")],
+    "standstill_h": Annotated[float | None, option(_STATE_PANEL, "How long the turbine has been off.")],
+    "field_c": Annotated[float | None, option(_STATE_PANEL, "A line-focus field's mean temperature.")],
 }
-_STATE = {
-    "state_from": Annotated[Path | None, _option("The initial state", "A run's file: begin where it ended.")],
-    "stored_mwh": Annotated[float | None, _option("The initial state", "Usable heat in the tank.")],
-    "standstill_h": Annotated[
-        float | None, _option("The initial state", "How long the turbine has been off.")
-    ],
-    "field_c": Annotated[
-        float | None, _option("The initial state", "A line-focus field's mean temperature.")
-    ],
-}
-
-
-def meter_keywords(given: dict[str, Any]) -> dict[str, Any]:
-    """The meter's flags that were given, as keywords for `read_meter`."""
-    from yieldengine.reading.selection import conditions_of
-
-    keywords = {name.removeprefix("meter_"): value for name, value in given.items()}
-    return keywords | {"where": conditions_of(keywords.get("where", ()), "--meter-where")}
 
 
 def _initial_state(case: "Case", given: dict[str, Any]) -> "PlantState":
+    """The case's own initial state, or the one at which a stored run ended, changed as the flags say."""
     from yieldengine.plant.loop import initial_plant_state
     from yieldengine.results import Result
     from yieldengine.results.study_file import open_result
@@ -79,46 +46,27 @@ def _initial_state(case: "Case", given: dict[str, Any]) -> "PlantState":
     return replace(state, **given)
 
 
-def weather_records(paths: list[Path], reading: dict[str, Any]) -> "list[Weather]":
-    from yieldengine.weather import read_weather, read_weather_years
-
-    reading = {"gaps": "neighbours"} | reading  # whatever is filled is left out
-    return [
-        record
-        for path in paths
-        for record in (
-            read_weather_years(path, **reading) if path.is_dir() else [read_weather(path, **reading)]
-        )
-    ]
+def _with_state_flags(command: Callable[..., None]) -> Callable[..., None]:
+    return with_flags(command, "state", _STATE_FLAGS, dict)
 
 
-def excluded_spans(exclusions: Path | None, exclude: list[str] | None) -> list[tuple[str, str, str]]:
-    from yieldengine.meters.read import read_exclusions
-
-    spans = read_exclusions(exclusions) if exclusions else []
-    for text in exclude or ():
-        span, _, reason = text.partition("=")
-        spans.append((span.partition("/")[0], span.rpartition("/")[2], reason))
-    return spans
-
-
-def _acceptance(
+@with_reading_flags
+@with_price_flags
+@metered.with_meter_flags
+@_with_state_flags
+def acceptance(
     case: Annotated[
         str, typer.Argument(help="A case file or example; or a result file, whose frozen case is used.")
     ],
     weather: Annotated[
         list[Path], typer.Option(help="The period's measured weather: a file or a folder; may be repeated.")
     ],
-    meter: Annotated[
-        Path, typer.Option(help="The meter's readings: by the hour or finer, by day or by month.")
-    ],
-    quantity: Annotated[str, typer.Option(help="net or gross.")] = "net",
+    meter: metered.MeterFile,
+    quantity: metered.Quantity = "net",
     tolerance: Annotated[float, typer.Option(help="The share by which the meter may fall short.")] = 0.03,
     damages_rate: Annotated[float, typer.Option(help="Money for each MWh short of that.")] = 0.0,
-    exclude: Annotated[
-        list[str] | None, typer.Option(metavar="FROM/TO[=REASON]", help="Leave out a span; may be repeated.")
-    ] = None,
-    exclusions: Annotated[Path | None, typer.Option(help="A table of start, end and reason.")] = None,
+    exclude: metered.Exclude = None,
+    exclusions: metered.Exclusions = None,
     dni_uncertainty: Annotated[
         float | None, typer.Option(help="The standard uncertainty of the measured DNI, such as 0.02.")
     ] = None,
@@ -126,10 +74,10 @@ def _acceptance(
         float | None, typer.Option(help="The standard uncertainty of the meter, such as 0.002.")
     ] = None,
     consumption_column: Annotated[
-        str | None, _option("Reading the meter", "The column of the plant's own use of electricity.")
+        str | None, option(metered.METER_PANEL, "The column of the plant's own use of electricity.")
     ] = None,
     non_solar_column: Annotated[
-        str | None, _option("Reading the meter", "The column of heat from fuel.")
+        str | None, option(metered.METER_PANEL, "The column of heat from fuel.")
     ] = None,
     settings: common.Settings = None,
     out: common.OutFile = None,
@@ -145,20 +93,20 @@ def _acceptance(
     from yieldengine.meters.read import read_meter
     from yieldengine.results.study_file import open_result
     from yieldengine.studies.acceptance import study as test
-    from yieldengine.studies.acceptance.document import document
     from yieldengine.studies.drift import drift_of
 
     common.check_result_file(
         out, "acceptance", overwrite, case, *weather, meter, exclusions, state.get("state_from")
     )
-    plant, records = common.open_case(case, settings), weather_records(weather, reading)
+    plant = common.open_case(case, settings)
+    records = metered.weather_records(weather, reading)
     stored = open_result(case) if case.endswith((".h5", ".hdf5")) else None
-    spans = excluded_spans(exclusions, exclude)
-    how = meter_keywords(meter_reading)
-    readings = read_meter(meter, quantity, **how)
-    shared = {key: value for key, value in how.items() if key != "column"}
+    spans = metered.excluded_spans(exclusions, exclude)
+    meter_options = metered.meter_keywords(meter_reading)
+    readings = read_meter(meter, quantity, **meter_options)
+    for_other_columns = {key: value for key, value in meter_options.items() if key != "column"}
     consumption, non_solar = (
-        read_meter(meter, column=label, **shared) if label else None
+        read_meter(meter, column=label, **for_other_columns) if label else None
         for label in (consumption_column, non_solar_column)
     )
     with common.working("Acceptance"):
@@ -182,15 +130,7 @@ def _acceptance(
         changed = Note("frozen_case_changed", f"The frozen case was changed: {'; '.join(settings)}.")
         study = replace(study, notes=(*study.notes, changed))
     study = test.with_drift(study, drift)
-    common.finish(study, document, as_json, out=out, overwrite=overwrite)
-
-
-acceptance = with_reading_flags(
-    with_price_flags(
-        with_flags(with_flags(_acceptance, "state", _STATE, dict), "meter_reading", METER_FLAGS, dict)
-    )
-)
-acceptance.__name__ = "acceptance"
+    common.finish(study, as_json, out=out, overwrite=overwrite)
 
 
 def verify(

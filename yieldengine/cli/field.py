@@ -20,7 +20,7 @@ def field(
     as_json: common.AsJson = False,
 ) -> None:
     """Work out a heliostat field's efficiency matrix and flux maps from its layout."""
-    from yieldengine.studies.field.document import document, field_figure
+    from yieldengine.studies.field.document import field_figure
     from yieldengine.studies.field.study import field_study
 
     common.check_result_file(out, "field", overwrite, case)
@@ -31,4 +31,4 @@ def field(
         from yieldengine.report.style import save_figure
 
         save_figure(lambda: field_figure(study), plot)
-    common.finish(study, document, as_json, out=out, overwrite=overwrite)
+    common.finish(study, as_json, out=out, overwrite=overwrite)

@@ -30,13 +30,13 @@ def finance(
 ) -> None:
     """The cash flow over the plant's life: debt, NPV, returns, LCOE, and what they risk."""
     from yieldengine.studies import finance as money
-    from yieldengine.studies.finance.document import document
 
     common.check_result_file(out, "finance", overwrite, case, *weather or ())
-    plant, records = common.open_case(case, settings), open_weathers(weather, reading)
+    plant = common.open_case(case, settings)
+    records = open_weathers(weather, reading)
     with common.working("Finance") as progress:
         study = money.finance(
             plant, records, prices, samples=samples, seed=seed, workers=workers, progress=progress
         )
     tables = {name: study[name].to_dict("records") for name in study.tables if name != "lifetimes"}
-    common.finish(study, document, as_json, more_json={"tables": tables}, out=out, overwrite=overwrite)
+    common.finish(study, as_json, more_json={"tables": tables}, out=out, overwrite=overwrite)

@@ -35,17 +35,19 @@ def hub(
 ) -> None:
     """Run a site with many carriers at least cost. It fails if a demand cannot be met, and says where."""
     from yieldengine.hub import load_hub, solve_hub
-    from yieldengine.hub.document import document, hub_figure
+    from yieldengine.hub.document import hub_figure
 
     common.check_result_file(out, "hub", overwrite, case, weather)
     common.check_output(plot, case, weather)
-    site = load_hub(case).with_values(
-        common.values_of(settings) | ({} if horizon is None else {"solver.horizon_h": horizon})
-    )
+    hub_as_written = load_hub(case)
+    values = common.values_of(settings)
+    if horizon is not None:
+        values["solver.horizon_h"] = horizon
+    site = hub_as_written.with_values(values)
     record = common.open_weather(weather, reading)
     with common.working("Hub") as progress:
         study = solve_hub(site, record, prices, start=start, days=days, progress=progress)
-    common.finish(study, document, as_json, out=out, overwrite=overwrite)
+    common.finish(study, as_json, out=out, overwrite=overwrite)
     if plot:
         from yieldengine.report.style import save_figure
 

@@ -8,10 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from yieldengine.cli import common
-from yieldengine.cli.weather import show_rows, with_flags
+from yieldengine.cli.flags import option, with_flags
+from yieldengine.cli.weather import show_rows
 from yieldengine.errors import InputError
 
-# Each keyword of `read_prices`: its type, its flag, its flag where only prices are read, metavar and help.
+# Each keyword of `read_prices`: its type, its flag, its shorter flag in the command `prices`, its metavar and its help.
 _KEYWORDS: dict[str, tuple[Any, str, str | None, str | None, str]] = {
     "column": (str, "--price-column", "--column", "LABEL", "The price column; Spain or Portugal for OMIE."),
     "timezone": (str, "--price-timezone", "--timezone", "ZONE", "The stamps' clock: UTC+1, Europe/Madrid."),
@@ -32,9 +33,7 @@ _KEYWORDS: dict[str, tuple[Any, str, str | None, str | None, str]] = {
 
 
 def _option(kind: Any, names: list[str], metavar: str | None, text: str) -> Any:
-    panel = "Reading the prices"
-    option = typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
-    return Annotated[kind | None, option]
+    return Annotated[kind | None, option("Reading the prices", text, *names, metavar=metavar)]
 
 
 def _flags(with_short_names: bool) -> dict[str, Any]:
@@ -56,6 +55,7 @@ def _keywords(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _read(given: dict[str, Any]) -> Any:
+    """The prices that the flags name, or None without --prices."""
     keywords = _keywords(given)
     if (file := keywords.pop("file", None)) is None:
         if keywords:
@@ -97,24 +97,24 @@ def prices(
         _show(description)
 
 
-def _show(d: dict[str, Any]) -> None:
-    unit = f"{d['currency']}/MWh" if d["currency"] else "per MWh"
-    priced_days = d["days"] - d["missing_hours"] / 24
-    missing = f"{d['missing_hours']:,g} h, on {', '.join(d['missing_dates'])}"
-    years = {} if d["typical_year"] else d["whole_year_means"]
+def _show(about: dict[str, Any]) -> None:
+    unit = f"{about['currency']}/MWh" if about["currency"] else "per MWh"
+    priced_days = about["days"] - about["missing_hours"] / 24
+    missing = f"{about['missing_hours']:,g} h, on {', '.join(about['missing_dates'])}"
+    years = {} if about["typical_year"] else about["whole_year_means"]
     show_rows(
         [
-            ("File", f"{d['source']} ({d['format']})"),
-            ("Column", d["column"]),
-            ("Clock", d["timezone"] or "the site's local standard time"),
-            ("Start", d["start"] + (" (nominal year)" if d["typical_year"] else "")),
-            ("Rows", f"{d['rows']:,} of {d['step_minutes']} min"),
-            ("Mean price", f"{d['mean_price']:,.2f} {unit} over {priced_days:,.6g} days"),
+            ("File", f"{about['source']} ({about['format']})"),
+            ("Column", about["column"]),
+            ("Clock", about["timezone"] or "the site's local standard time"),
+            ("Start", about["start"] + (" (nominal year)" if about["typical_year"] else "")),
+            ("Rows", f"{about['rows']:,} of {about['step_minutes']} min"),
+            ("Mean price", f"{about['mean_price']:,.2f} {unit} over {priced_days:,.6g} days"),
             *((f"Mean in {year}", f"{mean:,.2f} {unit}") for year, mean in years.items()),
-            ("Range", f"{d['min_price']:,.2f} to {d['max_price']:,.2f} {unit}"),
-            ("Zero or less", f"{d['zero_hours']:,g} h at zero, {d['negative_hours']:,g} h below"),
-            ("Missing", missing if d["missing_hours"] else "none"),
-            *(("Repair", f"{r['count']:,} values: {r['detail']}") for r in d["repairs"]),
-            *(("Note", note) for note in d["notes"]),
+            ("Range", f"{about['min_price']:,.2f} to {about['max_price']:,.2f} {unit}"),
+            ("Zero or less", f"{about['zero_hours']:,g} h at zero, {about['negative_hours']:,g} h below"),
+            ("Missing", missing if about["missing_hours"] else "none"),
+            *(("Repair", f"{r['count']:,} values: {r['detail']}") for r in about["repairs"]),
+            *(("Note", note) for note in about["notes"]),
         ]
     )

@@ -10,7 +10,8 @@ _BETWEEN_LINES_S = 10.0
 
 class ProgressBar:
     def __init__(self, label: str) -> None:
-        self._label, self._due = label, time.monotonic() + _QUIET_S
+        self._label = label
+        self._due = time.monotonic() + _QUIET_S  # when progress is next shown
         self._bar: Any = None
 
     def update(self, done: int, total: int) -> None:

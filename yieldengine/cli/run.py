@@ -26,7 +26,8 @@ def run(
 ) -> None:
     """Simulate a plant over a weather record: production, months and the loss table."""
     common.check_result_file(out, "run", overwrite, case, weather)
-    plant, record = common.open_case(case, settings), common.open_weather(weather, reading)
+    plant = common.open_case(case, settings)
+    record = common.open_weather(weather, reading)
     from yieldengine.simulation.single_run import simulate
 
     with common.working("Dispatch") as progress:
@@ -36,7 +37,6 @@ def run(
 
 def finish_run(result: "Result", out: Path | None, as_json: bool, overwrite: bool) -> None:
     """Save and print a single run."""
-    from yieldengine.results.document.run import document
 
     more_json = {"design_point": result.design_point}
-    common.finish(result, document, as_json, more_json=more_json, out=out, overwrite=overwrite)
+    common.finish(result, as_json, more_json=more_json, out=out, overwrite=overwrite)

@@ -5,17 +5,18 @@ from typing import Annotated, Any
 import typer
 
 from yieldengine.cli import common
+from yieldengine.cli.flags import option
 from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.weather import with_reading_flags
 from yieldengine.errors import InputError
 
 
-def _range(what: str) -> Any:
+def _range_option(what: str) -> Any:
     return typer.Option(metavar="LOW HIGH", help=f"The multiples of the case's {what} to consider.")
 
 
-def _search(text: str, form: str | None = None) -> Any:
-    return typer.Option(metavar=form, help=text, rich_help_panel="A design search", show_default=False)
+def _search_option(text: str, metavar: str | None = None) -> Any:
+    return option("A design search", text, metavar=metavar)
 
 
 def _limits(texts: list[str] | None, flag: str) -> dict[str, float]:
@@ -31,23 +32,25 @@ def size(
     case: common.CaseName,
     weather: common.WeatherFile = None,
     method: Annotated[str, typer.Option(help="search (whole years) or typical_days (one MILP).")] = "search",
-    field_range: Annotated[tuple[float, float], _range("field")] = (0.25, 4.0),
-    storage_range: Annotated[tuple[float, float], _range("storage")] = (0.25, 4.0),
+    field_range: Annotated[tuple[float, float], _range_option("field")] = (0.25, 4.0),
+    storage_range: Annotated[tuple[float, float], _range_option("storage")] = (0.25, 4.0),
     points: Annotated[int, typer.Option(help="The search's first grid, along each axis.")] = 7,
     typical_days: Annotated[int, typer.Option(help="How many days stand for the year in the MILP.")] = 12,
-    vary: Annotated[list[str] | None, _search("A key to search; may be repeated.", "KEY=LOW:HIGH")] = None,
+    vary: Annotated[
+        list[str] | None, _search_option("A key to search; may be repeated.", "KEY=LOW:HIGH")
+    ] = None,
     objective: Annotated[
-        str | None, _search("npv (the default), lcoe, lcoe_real or breakeven_price.")
+        str | None, _search_option("npv (the default), lcoe, lcoe_real or breakeven_price.")
     ] = None,
     at_least: Annotated[
-        list[str] | None, _search("A least value of a figure; may be repeated.", "FIGURE=N")
+        list[str] | None, _search_option("A least value of a figure; may be repeated.", "FIGURE=N")
     ] = None,
     at_most: Annotated[
-        list[str] | None, _search("A greatest value of a figure; may be repeated.", "FIGURE=N")
+        list[str] | None, _search_option("A greatest value of a figure; may be repeated.", "FIGURE=N")
     ] = None,
-    runs: Annotated[int | None, _search("About how many designs to simulate.")] = None,
-    seed: Annotated[int, _search("The same seed tries the same designs.")] = 0,
-    workers: Annotated[int | None, _search("Cores to use; all by default.")] = None,
+    runs: Annotated[int | None, _search_option("About how many designs to simulate.")] = None,
+    seed: Annotated[int, _search_option("The same seed tries the same designs.")] = 0,
+    workers: Annotated[int | None, _search_option("Cores to use; all by default.")] = None,
     settings: common.Settings = None,
     out: common.OutFile = None,
     overwrite: common.Overwrite = False,
@@ -58,10 +61,10 @@ def size(
 ) -> None:
     """Find the field and storage size of greatest yearly profit; or with --vary, the best design by NPV or LCOE."""
     from yieldengine.studies.sizing import study as sizing
-    from yieldengine.studies.sizing.document import document
 
     common.check_result_file(out, "sizing", overwrite, case, weather)
-    plant, record = common.open_case(case, settings), common.open_weather(weather, reading)
+    plant = common.open_case(case, settings)
+    record = common.open_weather(weather, reading)
     with common.working("Sizing") as progress:
         study = sizing.size(
             plant,
@@ -82,4 +85,4 @@ def size(
             progress=progress,
         )
     more_json = {"keys": study["keys"].to_dict("records")} if vary else None
-    common.finish(study, document, as_json, more_json=more_json, out=out, overwrite=overwrite)
+    common.finish(study, as_json, more_json=more_json, out=out, overwrite=overwrite)

@@ -1,4 +1,4 @@
-"""`yieldengine sweep` and `yieldengine guarantee`."""
+"""`yieldengine sweep`, `yieldengine guarantee` and `yieldengine sample`."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from yieldengine.cli import common
+from yieldengine.cli.flags import option, with_flags
 from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.run import finish_run
-from yieldengine.cli.weather import with_flags, with_reading_flags
+from yieldengine.cli.weather import with_reading_flags
 from yieldengine.errors import InputError
 
 if TYPE_CHECKING:
-    from yieldengine.report.blocks import Document
     from yieldengine.results.study import Study
     from yieldengine.weather import Weather
 
@@ -24,7 +24,7 @@ _MOST_ROWS_IN_JSON = 2000
 
 
 def _option(text: str, *flags: str) -> Any:
-    return typer.Option(*flags, help=text, rich_help_panel="Running the study", show_default=False)
+    return option("Running the study", text, *flags)
 
 
 _RUNNING = {
@@ -46,20 +46,23 @@ def _with_study_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def open_weathers(paths: list[Path] | None, reading: dict[str, Any]) -> list[Weather]:
+    """A record for each file, and for each year in a folder. Without any path, it is the example's weather."""
     from yieldengine.weather import read_weather_years
 
-    found: list[Weather] = []
-    for path in paths or [None]:  # type: ignore[list-item]
-        found += (
-            read_weather_years(path, **reading)
-            if path and path.is_dir()
-            else [common.open_weather(path, reading)]
-        )
-    return found
+    if not paths:
+        return [common.open_weather(None, reading)]
+    records: list[Weather] = []
+    for path in paths:
+        if path.is_dir():
+            records += read_weather_years(path, **reading)
+        else:
+            records.append(common.open_weather(path, reading))
+    return records
 
 
 @contextmanager
 def _resumable(label: str, running: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield the options for running a study, with a progress bar. After Ctrl-C, say how to go on."""
     try:
         with common.working(label) as progress:
             yield running | {"progress": progress}
@@ -70,30 +73,25 @@ def _resumable(label: str, running: dict[str, Any]) -> Iterator[dict[str, Any]]:
         raise typer.Exit(130) from None
 
 
-def _finish(
-    study: Study,
-    document_of: Callable[[Study], Document],
-    running: dict[str, Any],
-    as_json: bool,
-    json_tables: list[str],
-) -> None:
+def _finish(study: Study, running: dict[str, Any], as_json: bool, json_tables: list[str]) -> None:
     """Print a study that has already written itself to its file."""
     tables = {
         name: study[name].to_dict("records")
         for name in json_tables
         if name in study.tables and len(study[name]) <= _MOST_ROWS_IN_JSON
     }
-    common.finish(study, document_of, as_json, more_json={"tables": tables})
+    common.finish(study, as_json, more_json={"tables": tables})
     if "out" in running:
         common.tell(f"Saved to {running['out']}.")
 
 
 def _axis(setting: str, max_runs: int) -> tuple[str, Any]:
-    """KEY=a,b,c or KEY=low:high[:count], or any TOML list or table."""
+    """The key and the values of one --vary, which is KEY=a,b,c, KEY=low:high[:count], or a TOML list or table."""
     import numpy as np
 
     key, text = common.split_setting(setting, "--vary")
-    whole, parts = common.parse_value(text), [common.parse_value(part) for part in text.split(":")]
+    whole = common.parse_value(text)
+    parts = [common.parse_value(part) for part in text.split(":")]
     if isinstance(whole, list | dict):
         return key, whole
     if len(parts) in (2, 3) and all(type(part) in (int, float) for part in parts):
@@ -127,7 +125,6 @@ def sweep(
 ) -> None:
     """Run a case over ranges of its values, over weather files or over strategies."""
     from yieldengine.studies.runner.running import MAX_RUNS, Running
-    from yieldengine.studies.sweep.document import document
     from yieldengine.studies.sweep.study import plan_sweep, run_sweep
 
     common.check_output(running.get("out"), case, *weather or ())
@@ -135,15 +132,13 @@ def sweep(
     if len(axes) < len(vary or ()):
         raise InputError("--vary names a key twice; give all its values at once.")
     paths = [*(weather or ()), *map(Path, map(str, axes.pop("weather", ())))]
-    plant, records = (
-        common.open_case(case, settings),
-        None if stage == "receiver" else open_weathers(paths, reading),
-    )
+    plant = common.open_case(case, settings)
+    records = None if stage == "receiver" else open_weathers(paths, reading)
     with _resumable("Sweep", running) as options:
         how = Running(**options)
         job, plan = plan_sweep(plant, records, axes, prices, how, method, samples, seed, stage, output)
         study = run_sweep(job, plan, how, whole=False)
-    _finish(study, document, running, as_json, ["runs", "tornado", "indices"])
+    _finish(study, running, as_json, ["runs", "tornado", "indices"])
 
 
 @_with_study_flags
@@ -162,16 +157,16 @@ def guarantee(
 ) -> None:
     """P50 to P99 of energy and revenue, for one year and for the mean of a term."""
     from yieldengine.studies.guarantee import study as guarantees
-    from yieldengine.studies.guarantee.document import document
 
     common.check_output(running.get("out"), case, *weather or ())
-    plant, records = common.open_case(case, settings), open_weathers(weather, reading)
+    plant = common.open_case(case, settings)
+    records = open_weathers(weather, reading)
     with _resumable("Guarantee", running) as options:
         study = guarantees.guarantee(
             plant, records, prices, samples=samples, years=years, seed=seed, **options
         )
     tables = ["exceedance", "shares", "uncertainties", "weather_years", "by_month", "by_year"]
-    _finish(study, document, running, as_json, tables)
+    _finish(study, running, as_json, tables)
 
 
 def sample(

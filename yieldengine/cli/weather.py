@@ -1,7 +1,5 @@
 """`yieldengine weather`, and the reading flags that other commands share."""
 
-import functools
-import inspect
 import json
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,12 +9,12 @@ from typing import Annotated, Any
 import typer
 
 from yieldengine.cli import common
+from yieldengine.cli.flags import option, with_flags
 from yieldengine.errors import InputError
 
 
-def _option(flags: str, text: str, metavar: str | None = None) -> Any:
-    panel = "Reading the weather"
-    return typer.Option(flags, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+def _option(name: str, text: str, metavar: str | None = None) -> Any:
+    return option("Reading the weather", text, name, metavar=metavar)
 
 
 Latitude = Annotated[float | None, _option("--latitude", "Degrees north; south is negative.")]
@@ -63,28 +61,6 @@ _FLAGS = {
 }
 
 
-def with_flags(
-    command: Callable[..., None],
-    parameter_name: str,
-    flags: dict[str, Any],
-    convert: Callable[[dict[str, Any]], Any],
-) -> Callable[..., None]:
-    """Give a command `flags` in place of one parameter, which receives `convert` of those that were given."""
-    signature = inspect.signature(command, eval_str=True)
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters = [parameter for name, parameter in signature.parameters.items() if name != parameter_name]
-    parameters += [inspect.Parameter(name, keyword, default=None, annotation=t) for name, t in flags.items()]
-
-    @functools.wraps(command)
-    def wrapper(*args: Any, **kwargs: Any) -> None:
-        given = {name: value for name in flags if (value := kwargs.pop(name, None)) is not None}
-        command(*args, **{parameter_name: convert(given)}, **kwargs)
-
-    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return wrapper
-
-
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command every reading flag in place of its parameter `reading`.
 
@@ -94,11 +70,12 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _keywords(given: dict[str, Any]) -> dict[str, Any]:
+    """The reading flags that were given, as keywords for `read_weather`."""
     for name in ("columns", "units", "constants", "where"):
         if items := given.pop(name, None):
             given[name] = _pairs(items, f"--{name.removesuffix('s')}")
     for name, text in given.get("constants", {}).items():
-        with suppress(ValueError):  # the reader says what it must be
+        with suppress(ValueError):  # the reader refuses a value that is no number
             given["constants"][name] = float(text)
     return given
 
@@ -147,25 +124,26 @@ def weather(
         _show(description)
 
 
-def _show(d: dict[str, Any]) -> None:
+def _show(about: dict[str, Any]) -> None:
     site = "not in the file; the case supplies it"
-    if d["latitude"] is not None:
-        site = f"latitude {d['latitude']:g}, longitude {d['longitude']:g}, {d['elevation_m']:g} m"
-    period = "a year" if d["whole_year"] else f"in {d['days']:.6g} days (not an annual figure)"
-    sun = f"; sun placed {d['sun_offset_s']:+g} s from mid-interval" if d["sun_offset_s"] else ""
+    if about["latitude"] is not None:
+        site = f"latitude {about['latitude']:g}, longitude {about['longitude']:g}, {about['elevation_m']:g} m"
+    period = "a year" if about["whole_year"] else f"in {about['days']:.6g} days (not an annual figure)"
+    sun = f"; sun placed {about['sun_offset_s']:+g} s from mid-interval" if about["sun_offset_s"] else ""
     rows = [
-        ("File", f"{d['source']} ({d['format']})"),
+        ("File", f"{about['source']} ({about['format']})"),
         ("Site", site),
-        ("Clock", f"{d['timezone']} (local: {d['local_timezone']})"),
-        ("Start", d["start"] + (" (nominal year)" if d["typical_year"] else "")),
-        ("Rows", f"{d['rows']:,} of {d['step_minutes']} min"),
-        ("Stamps", d["stamps"] + sun),
-        ("DNI", f"{d['dni_kwh_m2']:,.1f} kWh/m² {period}"),
-        ("Mean air", f"{d['mean_temp_air_c']:.1f} °C, wind {d['mean_wind_speed_m_s']:.1f} m/s"),
-        *(("Repair", f"{r['column']}, {r['count']:,} values: {r['detail']}") for r in d["repairs"]),
-        *([] if d["repairs"] else [("Repairs", "none")]),
-        *(("Note", note) for note in d["notes"]),
+        ("Clock", f"{about['timezone']} (local: {about['local_timezone']})"),
+        ("Start", about["start"] + (" (nominal year)" if about["typical_year"] else "")),
+        ("Rows", f"{about['rows']:,} of {about['step_minutes']} min"),
+        ("Stamps", about["stamps"] + sun),
+        ("DNI", f"{about['dni_kwh_m2']:,.1f} kWh/m² {period}"),
+        ("Mean air", f"{about['mean_temp_air_c']:.1f} °C, wind {about['mean_wind_speed_m_s']:.1f} m/s"),
+        *(("Repair", f"{r['column']}, {r['count']:,} values: {r['detail']}") for r in about["repairs"]),
     ]
+    if not about["repairs"]:
+        rows.append(("Repairs", "none"))
+    rows += [("Note", note) for note in about["notes"]]
     show_rows(rows)
 
 
