@@ -1,4 +1,4 @@
-"""A series cut into days, on a clock that keeps noon in the middle."""
+"""A series as a grid of days by hours, and the typical day of each season."""
 
 import datetime as dt
 
@@ -9,13 +9,14 @@ _SEASONS = ("Winter", "Spring", "Summer", "Autumn")
 
 
 def by_day(values: pd.Series, clock: dt.timezone, minutes: int, end: pd.Timestamp) -> pd.DataFrame:
-    """Means over slots of `minutes`, a row a day and a column an hour of the day; NaN outside the series.
+    """The means over slots of `minutes`, with a row for each day and a column for each slot; NaN outside the series.
 
     `values` are means over steps of any length, indexed by their starts. The last step stops at `end`.
     """
     first = values.index[0].tz_convert(clock).normalize()
     edges = np.append((values.index - first).total_seconds(), (end - first).total_seconds())
-    days, per_day = int(np.ceil(edges[-1] / 86400)), 1440 // minutes
+    days = int(np.ceil(edges[-1] / 86400))
+    per_day = 1440 // minutes
     slots = np.arange(days * per_day + 1) * 60.0 * minutes
     known = np.isfinite(values.to_numpy())
 

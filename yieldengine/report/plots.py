@@ -13,7 +13,7 @@ from yieldengine.report.words import shortened
 
 
 def date_ticks(axes: Axes, days: pd.DatetimeIndex, with_year: bool = True) -> None:
-    """Labels for an axis that counts days from the first of `days`."""
+    """Put dates on an x axis whose values count days from the first of `days`."""
     by_month = len(days) > 75
     places = np.flatnonzero(days.day == 1) if by_month else np.arange(len(days))
     places = places[:: -(-len(places) // 12)]
@@ -30,7 +30,7 @@ def date_ticks(axes: Axes, days: pd.DatetimeIndex, with_year: bool = True) -> No
 def day_by_hour(
     axes: Axes, grid: pd.DataFrame, label: str, with_year: bool = True, colours: Colormap = style.RAMP
 ) -> None:
-    """A map of a `days.by_day` grid: days across and hours up, with a colour bar."""
+    """Draw a grid from `days.by_day` as a map, with days across, hours up, and a colour bar."""
     values = grid.to_numpy().T
     low = min(float(np.nanmin(values)), 0.0)
     image = axes.imshow(
@@ -52,11 +52,13 @@ def day_by_hour(
 def stacked_areas(
     axes: Axes, edges: ArrayLike, layers: Mapping[str, ArrayLike], colours: Sequence[str] = style.COLOURS
 ) -> None:
-    """Means over the steps between `edges`, stacked: what is positive upwards, what is negative downwards."""
+    """Stack the layers as steps between `edges`, with positive values above the axis and negative ones below."""
     above = below = np.zeros(np.size(edges) - 1)
     for number, (label, layer) in enumerate(layers.items()):
-        values, colour = np.nan_to_num(np.asarray(layer, dtype=float)), colours[number % len(colours)]
-        top, bottom = above + np.maximum(values, 0), below + np.minimum(values, 0)
+        values = np.nan_to_num(np.asarray(layer, dtype=float))
+        colour = colours[number % len(colours)]
+        top = above + np.maximum(values, 0)
+        bottom = below + np.minimum(values, 0)
         axes.stairs(top, edges, baseline=above, fill=True, color=colour, linewidth=0, label=label)
         if (values < 0).any():
             axes.stairs(bottom, edges, baseline=below, fill=True, color=colour, linewidth=0)
@@ -73,6 +75,7 @@ def stacked_bars(axes: Axes, table: pd.DataFrame, colours: Sequence[str] = style
 
 
 def category_ticks(axes: Axes, labels: Sequence[str], most: int = 12) -> None:
+    """Label the bars at x = 0, 1, 2 and so on, with at most `most` labels."""
     places = range(0, len(labels), max(-(-len(labels) // most), 1))
     axes.set_xticks(places, [labels[at] for at in places])
     margin = max(6 - len(labels), 0) / 2 + 0.6
@@ -81,7 +84,7 @@ def category_ticks(axes: Axes, labels: Sequence[str], most: int = 12) -> None:
 
 
 def row_labels(axes: Axes, labels: Sequence[str]) -> None:
-    """Names for horizontal bars, the first at the top."""
+    """Label horizontal bars, with the first at the top."""
     axes.set_yticks(range(len(labels)), [shortened(str(label), 48) for label in labels])
     axes.set_ylim(max(len(labels), 1) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
@@ -96,7 +99,8 @@ def waterfall(axes: Axes, labels: Sequence[str], kinds: Sequence[str], amounts: 
     axes.use_sticky_edges = False
     row_labels(axes, labels)
     for row, (kind, amount) in enumerate(zip(kinds, amounts, strict=True)):
-        start, change = (0.0, amount) if kind == "level" else (at, amount if kind == "gain" else -amount)
+        start = 0.0 if kind == "level" else at
+        change = amount if kind in ("level", "gain") else -amount
         at = start + change
         colour = style.BLUE if kind == "level" else style.GREEN if change > 0 else style.AMBER
         axes.barh(row, change, left=start, height=0.72, color=colour, edgecolor=colour, linewidth=0.4)
@@ -107,7 +111,8 @@ def waterfall(axes: Axes, labels: Sequence[str], kinds: Sequence[str], amounts: 
             text, (max(start, at), row), (3, 0), textcoords="offset points", va="center", weight=weight
         )
         axes.get_yticklabels()[row].set_fontweight(weight)
-    low, high = min(axes.dataLim.x0, 0.0), max(axes.dataLim.x1, 1e-3)
+    low = min(axes.dataLim.x0, 0.0)
+    high = max(axes.dataLim.x1, 1e-3)
     axes.set_xlim(low, high + 0.1 * (high - low))
 
 
@@ -130,7 +135,7 @@ def tornado(axes: Axes, table: pd.DataFrame) -> None:
 
 
 def exceedance_curve(axes: Axes, values: ArrayLike, label: str, colour: str) -> None:
-    """The chance, in per cent, that each value is exceeded."""
+    """Draw the chance, in per cent, that each value is exceeded."""
     chances = np.linspace(0, 100, 401)
     axes.plot(
         np.quantile(np.asarray(values, dtype=float), 1 - chances / 100), chances, color=colour, label=label

@@ -55,14 +55,14 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """The project's settings, whatever the user's matplotlibrc says."""
+    """Use the project's settings for matplotlib, whatever the user's matplotlibrc says."""
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the viewer's fonts draw the text of an SVG
         yield
 
 
 class _ShownFigure(Figure):
-    """A notebook shows a plain figure only once pyplot has been used."""
+    """A figure that a notebook can show. It shows an ordinary one only after pyplot has been used."""
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
@@ -85,6 +85,7 @@ def to_svg(figure: Figure) -> str:
 
 
 def save_figure(draw: Callable[[], Figure], path: Path) -> None:
+    """Draw a figure in the project's style, and write it as the PNG, SVG or PDF that the path names."""
     kind = path.suffix.lower().lstrip(".")
     if kind not in ("png", "svg", "pdf"):
         raise InputError(f"{path}: a plot is a PNG, SVG or PDF; end its name in one of those.")

@@ -1,4 +1,4 @@
-"""Keys and figures as a reader wants them."""
+"""Labels for keys, and numbers as text."""
 
 import math
 import re
@@ -30,22 +30,23 @@ _UNITS = {
     "_mm": "mm",
     "_m": "m",
 }
-_WORDS = {"min": "least", "max": "greatest", "temp": "temperature"}
+_SPELT_OUT = {"min": "least", "max": "greatest", "temp": "temperature"}
 _CAPITALS = re.compile(r"\b(dni|lcoe|pv|npv|irr|dscr|rmse|p\d\d)\b", re.IGNORECASE)
 _LONGEST_LIST = 100
 
 
 def label(key: str) -> str:
-    """`net_mwh` as "Net, MWh". A dotted key of the case stays as the user wrote it."""
+    """A key as a label: `net_mwh` becomes "Net, MWh". A dotted key of a case stays as the user wrote it."""
     if "." in key:
         return key
     ending = next((end for end in _UNITS if key.endswith(end) and not key.endswith(f"_per{end}")), "")
-    name = " ".join(_WORDS.get(word, word) for word in key.removesuffix(ending).split("_"))
+    name = " ".join(_SPELT_OUT.get(word, word) for word in key.removesuffix(ending).split("_"))
     name = _CAPITALS.sub(lambda found: found[0].upper(), name)
     return name[:1].upper() + name[1:] + (f", {_UNITS[ending]}" if ending else "")
 
 
 def shortened(text: str, length: int) -> str:
+    """The text, with its middle left out if it is longer than `length`."""
     return text if len(text) <= length else f"{text[: length // 2 - 1]}…{text[-(length // 2) :]}"
 
 
@@ -65,25 +66,28 @@ def plain(value: Any) -> str:
 
 
 def fixed(value: float | None, digits: int = 0) -> str:
+    """A number with `digits` decimals and grouped thousands, or a dash if it is missing."""
     return "–" if missing(value) else f"{value:z,.{digits}f}"
 
 
 def percent(value: float | None, digits: int = 1) -> str:
+    """A share in per cent, or a dash if it is missing."""
     return "–" if missing(value) else f"{value:z.{digits}%}".replace("%", "\u00a0%")
 
 
 def counted(count: float, noun: str) -> str:
+    """A count with its noun, such as "1 day" or "2.5 days"."""
     return f"{round(count, 2):,.10g} {noun}{'' if count == 1 else 's'}"
 
 
 def rounded(value: Any) -> str:
-    """A result, to four digits or to the unit."""
+    """A computed figure as `plain` gives it. It may also be a numpy number, a list or a table."""
     value = value.item() if isinstance(value, np.generic) else value
     return exact(value) if isinstance(value, list | tuple | dict) else plain(value)
 
 
 def exact(value: Any) -> str:
-    """An input, to ten digits. A long list is summarised."""
+    """An input as it was given, to ten digits. A long list is summarised."""
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, dict):
         return "; ".join(f"{key} = {exact(item)}" for key, item in value.items())
@@ -97,6 +101,7 @@ def exact(value: Any) -> str:
 
 
 def summarised(values: Any) -> str:
+    """A long list or a grid in a few words: its size, its range and its mean."""
     try:
         numbers = np.array(values, dtype=float)
     except (TypeError, ValueError):
