@@ -34,7 +34,7 @@ def clamp(value: float, low: float, high: float) -> float:
 
 
 @inline
-def leap(axis: Floats, value: float, hint: int) -> tuple[int, float]:
+def locate_by_jump(axis: Floats, value: float, hint: int) -> tuple[int, float]:
     """`locate` for a value that is often in another cell. On an even axis it takes no branch to mispredict."""
     low = axis[unsigned(hint)]
     guess = hint + (value - low) / (axis[unsigned(hint + 1)] - low)
@@ -47,7 +47,7 @@ class Piece(NamedTuple):
     cell: int
     low: float
     high: float
-    at_zero: float
+    intercept: float
     slope: float
 
 
@@ -57,7 +57,7 @@ def no_piece(cell: int) -> Piece:
 
 
 @inline
-def is_on(piece: Piece, x: float) -> bool:
+def is_on_piece(piece: Piece, x: float) -> bool:
     return piece.low <= x < piece.high
 
 
@@ -76,8 +76,8 @@ def piece_between(axis: Floats, cell: int, first: float, second: float) -> Piece
 
 
 @inline
-def along(piece: Piece, x: float) -> float:
-    return piece.at_zero + piece.slope * x
+def evaluate_piece(piece: Piece, x: float) -> float:
+    return piece.intercept + piece.slope * x
 
 
 @inline

@@ -77,11 +77,11 @@ def _load_quickly(compiled: Any) -> None:
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     config: Any = numba.config
-    theirs, config.CACHE_DIR = config.CACHE_DIR, CACHE_FOLDER or ""
+    previous_dir, config.CACHE_DIR = config.CACHE_DIR, CACHE_FOLDER or ""
     try:
         compiled = numba.njit(cache=CACHE_FOLDER is not None, **_OPTIONS)(function)
     finally:
-        config.CACHE_DIR = theirs
+        config.CACHE_DIR = previous_dir
     _load_quickly(compiled)
     return cast(Function, compiled)
 
@@ -91,7 +91,7 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-def spliced(function: Function) -> Function:
+def inline_early(function: Function) -> Function:
     """A part that calls a large kernel. As a `inline` it would have that kernel's machine code made once more."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
@@ -99,7 +99,7 @@ def spliced(function: Function) -> Function:
 # An index cast with this is not checked for counting from the end, which is much of a tight loop's work.
 unsigned = cast(Callable[[int], int], np.uint64)
 # An index from a table of 32-bit ones, as the type of all others, so that what takes it is compiled only once.
-wide = cast(Callable[[int], int], np.int64)
+int64 = cast(Callable[[int], int], np.int64)
 
 
 def record_type(floats: str = "", integers: str = "") -> np.dtype[Any]:

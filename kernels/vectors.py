@@ -17,7 +17,7 @@ DOUBLES, FUSED = ir.VectorType(ir.DoubleType(), LANES), ("contract",)
 _INT = ir.IntType(32)
 
 
-def operation(result: Any, arity: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def vector_operation(result: Any, arity: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make a function that writes LLVM's code callable from kernels. It gets each array as its address."""
 
     def wrap(write: Callable[..., Any]) -> Any:
@@ -50,13 +50,13 @@ def load(builder: Any, data: Any, index: Any, kind: Any) -> Any:
     return builder.load(address(builder, data, index, kind), align=1)
 
 
-def pick(builder: Any, first: Any, second: Any, places: Any) -> Any:
+def shuffle(builder: Any, first: Any, second: Any, places: Any) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(_INT, len(places))(list(places)))
 
 
-def spread(builder: Any, value: Any, kind: Any) -> Any:
+def broadcast(builder: Any, value: Any, kind: Any) -> Any:
     one = builder.insert_element(kind(ir.Undefined), value, _INT(0))
-    return pick(builder, one, one, [0] * kind.count)
+    return shuffle(builder, one, one, [0] * kind.count)
 
 
 def _greater(builder: Any, first: Any, second: Any) -> Any:
@@ -66,14 +66,14 @@ def _greater(builder: Any, first: Any, second: Any) -> Any:
 
 
 # `max` of two numbers. LLVM turns `out[i] = max(out[i], x)` into a masked store, which is slow on AMD's processors.
-greater = operation(types.float64, 2)(_greater)
+greater = vector_operation(types.float64, 2)(_greater)
 
 
-@operation(types.void, 6)
-def raise_to_blend(builder: Any, out: Any, i: Any, values: Any, j: Any, place: Any, extra: Any) -> None:
+@vector_operation(types.void, 6)
+def max_with_blend(builder: Any, out: Any, i: Any, values: Any, j: Any, place: Any, extra: Any) -> None:
     """Raise LANES of `out` from `i` to at least `extra` plus `values` from `j`, each blended with the next."""
     low, high = (load(builder, values, builder.add(j, j.type(on)), DOUBLES) for on in (0, 1))
-    rise = builder.fmul(spread(builder, place, DOUBLES), builder.fsub(high, low), flags=FUSED)
-    new = builder.fadd(builder.fadd(spread(builder, extra, DOUBLES), low), rise, flags=FUSED)
+    rise = builder.fmul(broadcast(builder, place, DOUBLES), builder.fsub(high, low), flags=FUSED)
+    new = builder.fadd(builder.fadd(broadcast(builder, extra, DOUBLES), low), rise, flags=FUSED)
     old = load(builder, out, i, DOUBLES)
     builder.store(_greater(builder, new, old), address(builder, out, i, DOUBLES), align=1)

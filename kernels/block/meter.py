@@ -1,8 +1,16 @@
 """Between the generator and the grid: the collector's pump, export limits and sales."""
 
-from yieldengine._kernels.block.cycle import GROSS, HEAT, Air, full_load, operating_point
+from yieldengine._kernels.block.cycle import GROSS, HEAT, AirIndex, full_load, operating_point
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
-from yieldengine._kernels.interpolation import Piece, along, blend, is_on, locate, no_piece, piece_between
+from yieldengine._kernels.interpolation import (
+    Piece,
+    blend,
+    evaluate_piece,
+    is_on_piece,
+    locate,
+    no_piece,
+    piece_between,
+)
 from yieldengine._kernels.jit import Record, inline, unsigned
 from yieldengine._kernels.states import TINY
 
@@ -12,11 +20,11 @@ def pump_power(plant: Plant, taken_mw: float, piece: Piece) -> tuple[float, Piec
     """MW of pumping, and the piece of its curve, which the next look-up may use again."""
     if taken_mw <= TINY:
         return 0.0, piece
-    if not is_on(piece, taken_mw):
+    if not is_on_piece(piece, taken_mw):
         curve = plant.consumers.pump
         cell = locate(curve.x, taken_mw, piece.cell)[0]
         piece = piece_between(curve.x, cell, curve.y[unsigned(cell)], curve.y[unsigned(cell + 1)])
-    return along(piece, taken_mw), piece
+    return evaluate_piece(piece, taken_mw), piece
 
 
 @inline
@@ -44,26 +52,28 @@ def export_limit(plant: Plant, steps: Steps, orders: Orders, i: int) -> float:
 
 
 @inline
-def heat_for_net(plant: Plant, steps: Steps, i: int, air: Air, net_mw: float) -> float:
+def heat_for_net(plant: Plant, steps: Steps, i: int, air: AirIndex, net_mw: float) -> float:
     """The turbine's heat at which the plant makes `net_mw`, with the pump at the heat on offer."""
     gross = net_mw + steps.collector_power_mw[i]
     if not plant.consumers.pump_in_auxiliaries:
         gross += pump_power(plant, steps.solar_mw[i], no_piece(0))[0]
-    heat, auxiliaries, kept, solar_mw = 0.0, 0.0, 1.0, steps.solar_mw[i]
+    heat, auxiliaries, derating, solar_mw = 0.0, 0.0, 1.0, steps.solar_mw[i]
     for _ in range(4):
-        heat, _, auxiliaries = operating_point(plant.cycle, air, GROSS, (gross + auxiliaries) / kept)
+        heat, _, auxiliaries = operating_point(plant.cycle, air, GROSS, (gross + auxiliaries) / derating)
         from_tank = max(1 - solar_mw / heat, 0.0) if heat > 0 else 0.0
-        kept = 1 - plant.cycle.loss_per_k * blend(colder_k(steps, i), 2 * plant.tank.approach_k, from_tank)
+        derating = 1 - plant.cycle.loss_per_k * blend(
+            colder_k(steps, i), 2 * plant.tank.approach_k, from_tank
+        )
     return heat
 
 
 @inline
-def heat_for_export(plant: Plant, steps: Steps, i: int, air: Air, export_mw: float) -> float:
+def heat_for_export(plant: Plant, steps: Steps, i: int, air: AirIndex, export_mw: float) -> float:
     return heat_for_net(plant, steps, i, air, export_mw / plant.availability)
 
 
 @inline
-def most_heat(plant: Plant, steps: Steps, i: int, air: Air, limit_mw: float) -> float:
+def max_turbine_heat(plant: Plant, steps: Steps, i: int, air: AirIndex, limit_mw: float) -> float:
     """The most heat that the turbine takes under a limit on export. Even its least load may be too much."""
     full_mw = full_load(plant.cycle, air, HEAT)
     if plant.spills and 0 <= grid_limit(plant, steps, i) <= limit_mw + TINY:

@@ -4,7 +4,7 @@ import math
 
 from yieldengine._kernels.block.backup import burn
 from yieldengine._kernels.block.plant import Orders, Plant
-from yieldengine._kernels.block.storage import available
+from yieldengine._kernels.block.storage import available_heat
 from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import State, is_running
 
@@ -12,12 +12,12 @@ RUN_ON_MW = 1e12  # as an order: full load for a plant that is under way, but no
 
 
 @inline
-def target(plant: Plant, setpoint_mw: float, full_mw: float) -> float:
+def target_heat(plant: Plant, setpoint_mw: float, full_mw: float) -> float:
     return min(max(setpoint_mw, plant.turbine.min_heat_mw), full_mw) if setpoint_mw > 0 else 0.0
 
 
 @inline
-def ordered(now: Record, setpoint_mw: float) -> float:
+def effective_order(now: Record, setpoint_mw: float) -> float:
     under_way = now.steam_state == State.STARTING or is_running(now.steam_state)
     return 0.0 if setpoint_mw == RUN_ON_MW and not under_way else setpoint_mw
 
@@ -42,10 +42,10 @@ def gas_burnt(
     if plant.burner.max_mw == 0 or not is_running(now.turbine_state):
         return 0.0
     tank = plant.tank
-    stock_mw = max(now.stored_mwh - tank.reserve_mwh, 0.0) * tank.discharge_efficiency / hours
+    from_tank_mw = max(now.stored_mwh - tank.reserve_mwh, 0.0) * tank.discharge_efficiency / hours
     other_mw = min(
-        available(tank, now.stored_mwh, tank.reserve_mwh, solar_mw) + tank.discharge_loss_mw,
-        solar_mw + stock_mw,
+        available_heat(tank, now.stored_mwh, tank.reserve_mwh, solar_mw) + tank.discharge_loss_mw,
+        solar_mw + from_tank_mw,
     )
     other_mw -= tank.discharge_loss_mw
     return burn(plant.burner, now, up_to_mw - other_mw, plant.turbine.min_heat_mw - other_mw, hours)

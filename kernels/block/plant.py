@@ -68,10 +68,10 @@ class SiteSteps(NamedTuple):
     pv_mw: Floats = NOTHING
     cap_mw: Floats = NOTHING  # on the whole site's export
     due_mw: Floats = NOTHING  # empty without a delivery profile
-    called_mw: Floats = NOTHING  # sun-following's order: infinite, zero or RUN_ON_MW
+    sun_following_mw: Floats = NOTHING  # sun-following's order: infinite, zero or RUN_ON_MW
 
 
-class Consumers(NamedTuple):
+class ParasiticLoads(NamedTuple):
     starting_mw: float
     stopping_mw: float
     night_mw: float
@@ -85,7 +85,7 @@ class Plant(NamedTuple):
     steam: SteamGeneratorParams
     turbine: TurbineParams
     cycle: CycleTable
-    consumers: Consumers
+    consumers: ParasiticLoads
     burner: Burner
     start_level_mwh: float  # the tank alone starts the plant from this level up
     planned_start_mwh: float  # and from this one, where the order names a heat

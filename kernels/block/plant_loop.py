@@ -4,40 +4,40 @@ Two short loops run through the steps that hold no event, and every other step i
 """
 
 from yieldengine._kernels.block.backup import start_year
-from yieldengine._kernels.block.cycle import HEAT, Air, find_air, full_load, some_air
+from yieldengine._kernels.block.cycle import HEAT, AirIndex, find_air, full_load, middle_air
 from yieldengine._kernels.block.meter import (
     colder_k,
     export_limit,
     export_share,
     grid_limit,
-    most_heat,
+    max_turbine_heat,
     pump_power,
     sell,
 )
-from yieldengine._kernels.block.orders import gas_burnt, ordered, start_level, target
+from yieldengine._kernels.block.orders import effective_order, gas_burnt, start_level, target_heat
 from yieldengine._kernels.block.plant import Orders, Plant, PlantRun, Steps
-from yieldengine._kernels.block.site import is_shared, share_the_meter, turbine_room
+from yieldengine._kernels.block.site import is_shared, settle_shared_meter, turbine_headroom
 from yieldengine._kernels.block.storage import mean_level
-from yieldengine._kernels.block.substeps import through_events
-from yieldengine._kernels.block.uneventful import book_steps, rest, run_steadily
+from yieldengine._kernels.block.substeps import run_sub_steps
+from yieldengine._kernels.block.uneventful import book_steps, run_steadily, stay_off
 from yieldengine._kernels.interpolation import no_piece
-from yieldengine._kernels.jit import Record, inline, kernel, unsigned, wide
+from yieldengine._kernels.jit import Record, inline, int64, kernel, unsigned
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
 
 
 @inline
 def _eventful_step(
-    plant: Plant, now: Record, steps: Steps, i: int, air: Air, orders: Orders, row: Record
+    plant: Plant, now: Record, steps: Steps, i: int, air: AirIndex, orders: Orders, row: Record
 ) -> None:
     solar_mw, hours, before_mwh = steps.solar_mw[i], steps.hours[i], now.stored_mwh
     delay = steps.solar_delay_h[i] if solar_mw > 0 else 0.0
     full_mw = full_load(plant.cycle, air, HEAT)
-    asked_mw = target(plant, ordered(now, orders.heat_mw[i]), full_mw)
+    asked_mw = target_heat(plant, effective_order(now, orders.heat_mw[i]), full_mw)
     grid_mw, limit_mw = grid_limit(plant, steps, i), max(export_limit(plant, steps, orders, i), 0.0)
     if is_shared(steps) and asked_mw > 0 and grid_mw > 0:
-        grid_mw = limit_mw = turbine_room(plant, now, steps, orders, i)
-    target_mw = min(asked_mw, most_heat(plant, steps, i, air, limit_mw)) if asked_mw > 0 else 0.0
+        grid_mw = limit_mw = turbine_headroom(plant, now, steps, orders, i)
+    target_mw = min(asked_mw, max_turbine_heat(plant, steps, i, air, limit_mw)) if asked_mw > 0 else 0.0
     start_mwh = start_level(plant, orders.heat_mw[i])
     curtailed = grid_mw == limit_mw and (target_mw < asked_mw or (grid_mw == 0 and not plant.spills))
     up_to_mw = min(target_mw, orders.top_up_load * full_mw)
@@ -46,10 +46,10 @@ def _eventful_step(
     for lit in range(0 if delay > 0 else 1, 2):  # before the collector delivers, and after
         span = hours - delay if lit else delay
         heat_mw = lit * solar_mw * hours / span if delay > 0 else solar_mw
-        made, defocused, charged, pump_h = through_events(
+        made_mwh, defocused, charged, pump_h = run_sub_steps(
             plant, now, air, heat_mw + gas_mw, colder_k(steps, i), target_mw, full_mw, start_mwh, span, row
         )
-        net += made
+        net += made_mwh
         row.defocus += 0.0 if curtailed else defocused
         row.curtailment += defocused if curtailed else 0.0
     if pump_h > 0 and solar_mw > 0:
@@ -57,7 +57,7 @@ def _eventful_step(
         row.pump += pumped
         net -= pumped
     if is_shared(steps):
-        share_the_meter(plant, now, steps, orders, i, net, charged, row)
+        settle_shared_meter(plant, now, steps, orders, i, net, charged, row)
     elif net > 0:
         sold = min(net, limit_mw * hours)  # even the least load may be too much
         row.curtailed += net - sold
@@ -75,7 +75,7 @@ def _without_events(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
 ) -> int:
     if now.turbine_state == State.OFF and not len(plant.consumers.curves):
-        return rest(plant, now, steps, orders, first, stop, row, shared)
+        return stay_off(plant, now, steps, orders, first, stop, row, shared)
     if is_running(now.turbine_state):
         return run_steadily(plant, now, steps, orders, first, stop, row, shared)
     return first
@@ -86,7 +86,7 @@ def advance(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record
 ) -> None:
     """Run the steps from `first` up to `stop`, and add them to `row`, in MWh. The tuples come by reference."""
-    i, air, before = first, some_air(plant.cycle), now.stored_mwh
+    i, air, before = first, middle_air(plant.cycle), now.stored_mwh
     start_year(plant.burner, now, i)
     while i < stop:
         if plant.shortcuts and now.steam_state == now.turbine_state:
@@ -108,5 +108,5 @@ def advance(
 def run_plant(inputs: PlantRun) -> None:
     run = by_reference(inputs)
     for k in range(len(run.book)):
-        first, stop = wide(run.bounds[k]), wide(run.bounds[k + 1])
+        first, stop = int64(run.bounds[k]), int64(run.bounds[k + 1])
         advance(run.plant, run.states[0], run.steps, run.orders, first, stop, run.book[k])

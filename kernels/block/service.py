@@ -51,39 +51,39 @@ class DeratingInputs(NamedTuple):
 
 
 @inline
-def in_outage(limit_mw: float) -> float:
+def encode_outage(limit_mw: float) -> float:
     """A limit below zero stops the turbine. The grid's own can still be read from it, for whatever shares the meter."""
     return limit_mw if limit_mw < 0 else -1 - limit_mw
 
 
 @inline
-def of_the_grid(limit_mw: float) -> float:
+def decode_grid_limit(limit_mw: float) -> float:
     return -1 - limit_mw if limit_mw < 0 else limit_mw
 
 
 @kernel
-def mark_outages(spells: OutageInputs) -> None:
-    cause, limit_mw, standing_mw = spells.cause, spells.limit_mw, spells.standing_mw
+def mark_outages(inputs: OutageInputs) -> None:
+    cause, limit_mw, standing_mw = inputs.cause, inputs.limit_mw, inputs.standing_mw
     for i in range(len(cause)):
         cause[i], limit_mw[i] = Cause.NONE.value, math.inf
     for i in range(len(standing_mw)):
         limit_mw[i] = standing_mw[i]
-    for k in range(len(spells.spans)):
-        why, most_mw = int(spells.spans[k, 2]), spells.spans[k, 3]
-        for step in range(int(spells.spans[k, 0]), int(spells.spans[k, 1])):
+    for k in range(len(inputs.spans)):
+        event_cause, most_mw = int(inputs.spans[k, 2]), inputs.spans[k, 3]
+        for step in range(int(inputs.spans[k, 0]), int(inputs.spans[k, 1])):
             i = unsigned(step)
-            cause[i] = why if why else cause[i]
-            limit_mw[i] = in_outage(limit_mw[i]) if why else min(limit_mw[i], most_mw)
+            cause[i] = event_cause if event_cause else cause[i]
+            limit_mw[i] = encode_outage(limit_mw[i]) if event_cause else min(limit_mw[i], most_mw)
 
 
 @kernel
-def derate(derating: DeratingInputs) -> None:
-    service, source, left, scale = derating.service, derating.source, derating.left, derating.scale
-    hours, causes, days, in_service = derating.hours, service.cause, service.day, service.in_service
-    for k in range(len(derating.book)):
-        planned = forced = ramp_up = degradation = unwashed = missing = aged = washed = 0.0
+def derate(inputs: DeratingInputs) -> None:
+    service, source, left, scale = inputs.service, inputs.source, inputs.left, inputs.scale
+    hours, causes, days, in_service = inputs.hours, service.cause, service.day, service.in_service
+    for k in range(len(inputs.book)):
+        planned = forced = ramp_up = degradation = unwashed = unavailable = aged = washed = 0.0
         day = -1
-        for step in range(derating.bounds[k], derating.bounds[k + 1]):
+        for step in range(inputs.bounds[k], inputs.bounds[k + 1]):
             i = unsigned(step)
             left[i] = 0.0
             if source[i] == 0:
@@ -101,10 +101,10 @@ def derate(derating: DeratingInputs) -> None:
             unwashed += energy * (aged * (1 - washed))
             left[i] = source[i] * (scale * aged * washed)
             if len(in_service):
-                missing += energy * aged * washed * (1 - in_service[i])
+                unavailable += energy * aged * washed * (1 - in_service[i])
                 left[i] *= in_service[i]
-        row, mwh = derating.book[k], scale * derating.to_mw
-        row.sunlight = (planned + forced + ramp_up + degradation + unwashed + missing) * mwh
+        row, mwh = inputs.book[k], scale * inputs.to_mw
+        row.sunlight = (planned + forced + ramp_up + degradation + unwashed + unavailable) * mwh
         row.planned_outage, row.forced_outage, row.ramp_up = planned * mwh, forced * mwh, ramp_up * mwh
         row.degradation, row.unwashed = degradation * mwh, unwashed * mwh
-        row.field_unavailable = missing * mwh
+        row.field_unavailable = unavailable * mwh

@@ -18,7 +18,7 @@ NEAR_ENOUGH = (
 )
 
 
-class Order(NamedTuple):
+class SiteOrder(NamedTuple):
     """A SITE_ORDER, as values."""
 
     charge_mw: float
@@ -35,26 +35,26 @@ def is_shared(steps: Steps) -> bool:
 
 
 @inline
-def give_site_order(orders: Orders, i: int, order: Order) -> None:
+def give_site_order(orders: Orders, i: int, order: SiteOrder) -> None:
     given = orders.site[i]
     given.charge_mw, given.discharge_mw, given.aim_mw, given.heater_mw, given.firm, given.holds_pv = order
 
 
 @inline
-def standing_order(plant: Plant, steps: Steps, i: int, heat_mw: float, holds_pv: bool) -> Order:
+def default_site_order(plant: Plant, steps: Steps, i: int, heat_mw: float, holds_pv: bool) -> SiteOrder:
     """Without a planner, any surplus is stored and any gap filled. A resting plant's heater buys cheap power."""
     buys = heat_mw == 0 and steps.purchase_price[i] < plant.site.heater.buy_below
     if buys:
-        return Order(0.0, 0.0, 0.0, math.inf, True, holds_pv)
-    return Order(math.inf, math.inf, math.inf, 0.0, False, holds_pv)
+        return SiteOrder(0.0, 0.0, 0.0, math.inf, True, holds_pv)
+    return SiteOrder(math.inf, math.inf, math.inf, 0.0, False, holds_pv)
 
 
 @inline
-def site_order(plant: Plant, steps: Steps, orders: Orders, i: int) -> Order:
+def site_order(plant: Plant, steps: Steps, orders: Orders, i: int) -> SiteOrder:
     if len(orders.site) == 0:
-        return standing_order(plant, steps, i, orders.heat_mw[i], False)
+        return default_site_order(plant, steps, i, orders.heat_mw[i], False)
     given = orders.site[i]
-    return Order(
+    return SiteOrder(
         given.charge_mw,
         given.discharge_mw,
         given.aim_mw,
@@ -65,34 +65,34 @@ def site_order(plant: Plant, steps: Steps, orders: Orders, i: int) -> Order:
 
 
 @inline
-def _charge_room(plant: Plant, now: Record, hours: float) -> float:
+def _max_charge_mwh(plant: Plant, now: Record, hours: float) -> float:
     battery = plant.site.battery
     return min(battery.charge_mw * hours, (battery.usable_mwh - now.battery_mwh) / battery.charge_efficiency)
 
 
 @inline
-def turbine_room(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int) -> float:
+def turbine_headroom(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int) -> float:
     """The net MW that the site has a use for. The battery makes room for heat that would otherwise be defocused."""
-    order, hours, room_mw = site_order(plant, steps, orders, i), steps.hours[i], steps.site.cap_mw[i]
+    order, hours, headroom_mw = site_order(plant, steps, orders, i), steps.hours[i], steps.site.cap_mw[i]
     if len(orders.export_mw):
-        room_mw = min(room_mw, orders.export_mw[i] / plant.availability)
-    room_mw -= 0.0 if order.holds_pv else steps.site.pv_mw[i]
+        headroom_mw = min(headroom_mw, orders.export_mw[i] / plant.availability)
+    headroom_mw -= 0.0 if order.holds_pv else steps.site.pv_mw[i]
     if 0 < order.heater_mw < math.inf:
-        room_mw += order.heater_mw
+        headroom_mw += order.heater_mw
     if plant.site.battery.usable_mwh > 0:
         if order.charge_mw < math.inf or (
             steps.solar_mw[i] > 0 and now.stored_mwh >= plant.tank.usable_mwh - TINY
         ):
-            room_mw += min(order.charge_mw, _charge_room(plant, now, hours) / hours)
+            headroom_mw += min(order.charge_mw, _max_charge_mwh(plant, now, hours) / hours)
         if order.discharge_mw < math.inf:
-            room_mw -= min(
+            headroom_mw -= min(
                 order.discharge_mw, now.battery_mwh * plant.site.battery.discharge_efficiency / hours
             )
-    return max(room_mw, TINY)
+    return max(headroom_mw, TINY)
 
 
 @inline
-def _heater_room(plant: Plant, now: Record, steps: Steps, i: int, charged_mwh: float) -> float:
+def _max_heater_mwh(plant: Plant, now: Record, steps: Steps, i: int, charged_mwh: float) -> float:
     """MWh of electricity, beside the heat that the collector has charged. An outage stops the heater too."""
     tank, heater, hours = plant.tank, plant.site.heater, steps.hours[i]
     if heater.max_mw == 0 or steps.limit_mw[i] < 0:
@@ -112,13 +112,18 @@ def _heat_salt(plant: Plant, now: Record, mwh: float, row: Record) -> None:
 
 
 @inline
-def _move_battery(plant: Plant, now: Record, charged_mwh: float, given_mwh: float, row: Record) -> None:
+def _update_battery(
+    plant: Plant, now: Record, charged_mwh: float, discharged_mwh: float, row: Record
+) -> None:
     battery = plant.site.battery
-    kept_mwh, drawn_mwh = charged_mwh * battery.charge_efficiency, given_mwh / battery.discharge_efficiency
+    kept_mwh, drawn_mwh = (
+        charged_mwh * battery.charge_efficiency,
+        discharged_mwh / battery.discharge_efficiency,
+    )
     before, now.battery_mwh = now.battery_mwh, max(now.battery_mwh + kept_mwh - drawn_mwh, 0.0)
     row.battery_in += charged_mwh
-    row.battery_out += given_mwh
-    row.battery_loss += (charged_mwh - kept_mwh) + (drawn_mwh - given_mwh)
+    row.battery_out += discharged_mwh
+    row.battery_loss += (charged_mwh - kept_mwh) + (drawn_mwh - discharged_mwh)
     row.battery_change += now.battery_mwh - before
 
 
@@ -146,55 +151,58 @@ def _sell_or_buy(plant: Plant, steps: Steps, i: int, net_mwh: float, turbine_mwh
 
 
 @inline
-def share_the_meter(
+def settle_shared_meter(
     plant: Plant,
     now: Record,
     steps: Steps,
     orders: Orders,
     i: int,
-    own_mwh: float,
+    thermal_mwh: float,
     charged_mwh: float,
     row: Record,
 ) -> None:
-    """Settle a step in which the thermal plant has made `own_mwh` net, and the collector has charged `charged_mwh`."""
+    """Settle a step in which the thermal plant has made `thermal_mwh` net, and the collector has charged `charged_mwh`."""
     site, hours, order = plant.site, steps.hours[i], site_order(plant, steps, orders, i)
     pv_mwh, cap_mwh = steps.site.pv_mw[i] * hours, steps.site.cap_mw[i] * hours
     if len(orders.export_mw) and not len(steps.site.due_mw):  # what is due is wanted, whatever was committed
         most_mwh = orders.export_mw[i] * hours
-        lost_mwh = (1 - plant.availability) * min(max(own_mwh, 0.0), most_mwh / plant.availability)
+        lost_mwh = (1 - plant.availability) * min(max(thermal_mwh, 0.0), most_mwh / plant.availability)
         cap_mwh = min(cap_mwh, most_mwh + lost_mwh)
-    net = own_mwh + pv_mwh
-    sold_mwh = min(cap_mwh, max(own_mwh, 0.0)) if order.holds_pv else cap_mwh
-    charged = heated = given = 0.0
-    if net > sold_mwh or order.firm:
-        room_mwh, bought_mwh = _charge_room(plant, now, hours), site.import_limit_mw * hours
-        within = net + bought_mwh if site.battery.from_grid and order.firm else net
-        charged = max(min(room_mwh, order.charge_mw * hours, within if order.firm else net - sold_mwh), 0.0)
+    net = thermal_mwh + pv_mwh
+    max_sold_mwh = min(cap_mwh, max(thermal_mwh, 0.0)) if order.holds_pv else cap_mwh
+    charged = heated = discharged = 0.0
+    if net > max_sold_mwh or order.firm:
+        max_charge_mwh, max_bought_mwh = _max_charge_mwh(plant, now, hours), site.import_limit_mw * hours
+        supply_mwh = net + max_bought_mwh if site.battery.from_grid and order.firm else net
+        charged = max(
+            min(max_charge_mwh, order.charge_mw * hours, supply_mwh if order.firm else net - max_sold_mwh),
+            0.0,
+        )
         net -= charged
-        heated = min(net - sold_mwh, pv_mwh)
+        heated = min(net - max_sold_mwh, pv_mwh)
         if order.firm:
-            own_only = 0.0 if site.battery.from_grid else charged
-            within = (
-                net + bought_mwh
+            battery_own_mwh = 0.0 if site.battery.from_grid else charged
+            supply_mwh = (
+                net + max_bought_mwh
                 if site.heater.from_grid
-                else min(own_mwh + pv_mwh - own_only, net + bought_mwh, pv_mwh)
+                else min(thermal_mwh + pv_mwh - battery_own_mwh, net + max_bought_mwh, pv_mwh)
             )
-            heated = max(heated, min(order.heater_mw * hours, within))
-        heated = max(min(heated, _heater_room(plant, now, steps, i, charged_mwh)), 0.0)
-        more = max(min(room_mwh - charged, net - heated - sold_mwh), 0.0)
-        charged, net = charged + more, net - heated - more
-        if net > sold_mwh:
-            spilled = min(net - sold_mwh, max(pv_mwh - heated - charged, 0.0))
+            heated = max(heated, min(order.heater_mw * hours, supply_mwh))
+        heated = max(min(heated, _max_heater_mwh(plant, now, steps, i, charged_mwh)), 0.0)
+        extra_charge = max(min(max_charge_mwh - charged, net - heated - max_sold_mwh), 0.0)
+        charged, net = charged + extra_charge, net - heated - extra_charge
+        if net > max_sold_mwh:
+            spilled = min(net - max_sold_mwh, max(pv_mwh - heated - charged, 0.0))
             row.pv_spilled += spilled
-            row.curtailed += net - sold_mwh - spilled
-            net = sold_mwh
+            row.curtailed += net - max_sold_mwh - spilled
+            net = max_sold_mwh
     if now.battery_mwh > 0 and charged == 0:
         aim_mwh = min(cap_mwh, order.aim_mw * hours)
         if net < (NEAR_ENOUGH * aim_mwh if is_running(now.turbine_state) else aim_mwh):
-            given = min(order.discharge_mw, site.battery.discharge_mw) * hours
-            given = min(given, now.battery_mwh * site.battery.discharge_efficiency, aim_mwh - net)
+            discharged = min(order.discharge_mw, site.battery.discharge_mw) * hours
+            discharged = min(discharged, now.battery_mwh * site.battery.discharge_efficiency, aim_mwh - net)
     if heated > 0:
         _heat_salt(plant, now, heated, row)
-    if charged + given > 0:
-        _move_battery(plant, now, charged, given, row)
-    _sell_or_buy(plant, steps, i, net + given, own_mwh, row)
+    if charged + discharged > 0:
+        _update_battery(plant, now, charged, discharged, row)
+    _sell_or_buy(plant, steps, i, net + discharged, thermal_mwh, row)

@@ -10,7 +10,7 @@ from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import TINY
 
 
-class Heaters(NamedTuple):
+class TankHeaters(NamedTuple):
     most_debt_mwh: float  # beyond it the salt would freeze
     efficiency: float
     hot_most_k: float  # that the hot tank may fall below its design temperature; zero if that is not followed
@@ -37,13 +37,13 @@ class Tank(NamedTuple):
     field_most_mw: float  # what the collector's greatest flow carries at design temperatures
     charge_share: float  # the share of that which is left to oil that comes back warm from the exchanger
     approach_k: float  # lost in each crossing of the exchanger
-    heaters: Heaters
+    heaters: TankHeaters
     per_charge: float  # one over `charge_efficiency`, and so on, to spare each step a division
     per_discharge: float
     per_mixed_mw: float
 
 
-class Exchange(NamedTuple):
+class TankExchange(NamedTuple):
     stored_mwh: float
     charged_mwh: float  # offered to the exchanger
     drawn_mwh: float  # taken out of the tank
@@ -58,7 +58,7 @@ def discharge_limit(tank: Tank, solar_mw: float) -> float:
 
 
 @inline
-def available(tank: Tank, stored_mwh: float, floor_mwh: float, solar_mw: float) -> float:
+def available_heat(tank: Tank, stored_mwh: float, floor_mwh: float, solar_mw: float) -> float:
     """The most heat that the steam generator can be given, with the losses on the way kept back."""
     from_tank = discharge_limit(tank, solar_mw) if stored_mwh > floor_mwh + TINY else 0.0
     return max(solar_mw + from_tank - tank.discharge_loss_mw, 0.0)
@@ -85,9 +85,9 @@ def charge_rate(tank: Tank, solar_mw: float, surplus_mw: float) -> float:
 @inline
 def spilling_mw(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, hours: float) -> float:
     """What would be defocused over a step in which the turbine takes `heat_mw`."""
-    room_mw = (tank.usable_mwh - stored_mwh) / (hours * tank.charge_efficiency)
+    filling_mw = (tank.usable_mwh - stored_mwh) / (hours * tank.charge_efficiency)
     surplus = max(solar_mw - heat_mw, 0.0)
-    return surplus - min(charge_rate(tank, solar_mw, surplus), room_mw)
+    return surplus - min(charge_rate(tank, solar_mw, surplus), filling_mw)
 
 
 @inline
@@ -113,17 +113,17 @@ def hours_until(
 
 
 @inline
-def exchange(tank: Tank, stored_mwh: float, solar_mw: float, surplus_mw: float, span: float) -> Exchange:
+def exchange(tank: Tank, stored_mwh: float, solar_mw: float, surplus_mw: float, span: float) -> TankExchange:
     """Charge a surplus or cover a deficit for `span` hours."""
     loss = tank.loss_mw * span
     if surplus_mw < 0:
         drawn = -surplus_mw * span * tank.per_discharge
-        return Exchange(stored_mwh - (drawn + loss), 0.0, drawn, 0.0)
+        return TankExchange(stored_mwh - (drawn + loss), 0.0, drawn, 0.0)
     charged = charge_rate(tank, solar_mw, surplus_mw) * span
     level = stored_mwh + (charged * tank.charge_efficiency - loss)
     if level > tank.usable_mwh:
         charged, level = (tank.usable_mwh - stored_mwh + loss) * tank.per_charge, tank.usable_mwh
-    return Exchange(level, charged, 0.0, surplus_mw * span - charged)
+    return TankExchange(level, charged, 0.0, surplus_mw * span - charged)
 
 
 @inline

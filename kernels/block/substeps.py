@@ -8,11 +8,11 @@ in continuous time, and its year hardly depends on the step.
 import math
 from typing import NamedTuple
 
-from yieldengine._kernels.block.cycle import HEAT, Air, operating_point
-from yieldengine._kernels.block.plant import Consumers, Plant
+from yieldengine._kernels.block.cycle import HEAT, AirIndex, operating_point
+from yieldengine._kernels.block.plant import ParasiticLoads, Plant
 from yieldengine._kernels.block.steam_generator import ahead, bottle, is_hot, next_steam_state, warm_up
 from yieldengine._kernels.block.storage import (
-    available,
+    available_heat,
     book_tank,
     exchange,
     fed_colder_k,
@@ -25,7 +25,7 @@ from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import TINY, State, is_running, move_bit
 
 NIGHT, STARTING, STOPPING, RUNNING = range(4)  # the plant's phases
-RAMP_STRETCH_H = 0.1667  # the longest stretch over which a start-up ramp is taken as its mean
+RAMP_SUB_STEP_H = 0.1667  # the longest stretch over which a start-up ramp is taken as its mean
 
 
 class SubStep(NamedTuple):
@@ -53,18 +53,18 @@ def _change_states(
 ) -> float:
     """Move both state machines on; returns the most heat that the steam generator can have."""
     tank, least_mw = plant.tank, plant.turbine.min_heat_mw
-    supply = available(tank, now.stored_mwh, tank.reserve_mwh, solar_mw)
+    supply = available_heat(tank, now.stored_mwh, tank.reserve_mwh, solar_mw)
     direct = solar_mw - tank.discharge_loss_mw
     under_way = now.steam_state == State.STARTING or is_running(now.steam_state)
-    worth_starting = direct >= least_mw or now.stored_mwh >= start_mwh - TINY
-    run = target_mw > 0 and supply >= least_mw and (under_way or worth_starting)
+    may_start = direct >= least_mw or now.stored_mwh >= start_mwh - TINY
+    run = target_mw > 0 and supply >= least_mw and (under_way or may_start)
     warm = target_mw > 0 and direct >= plant.steam.min_heat_mw
     at_full = min(target_mw, supply) >= full_mw
     old, now.steam_state = now.steam_state, next_steam_state(plant.steam, now, run, warm, at_full)
     row.steam_moves |= move_bit(old, now.steam_state)
     change_turbine_state(plant.turbine, now, run and now.steam_h >= plant.steam.steam_h - TINY, at_full, row)
     if now.steam_state == State.STOPPING:
-        return available(tank, now.stored_mwh, 0.0, solar_mw)
+        return available_heat(tank, now.stored_mwh, 0.0, solar_mw)
     return supply if run else direct
 
 
@@ -79,12 +79,12 @@ def _respect_least_discharge(plant: Plant, heat_mw: float, solar_mw: float) -> f
 
 @inline
 def _feed_turbine(
-    plant: Plant, now: Record, air: Air, heat_mw: float, target_mw: float, left_h: float
+    plant: Plant, now: Record, air: AirIndex, heat_mw: float, target_mw: float, left_h: float
 ) -> SubStep:
     """A stretch in which the turbine starts or runs, with at most `heat_mw`."""
     hot = is_hot(plant.steam, now)
     span, allowed = (
-        (left_h, math.inf) if hot else ahead(plant.steam.curve, now.steam_h, min(left_h, RAMP_STRETCH_H))
+        (left_h, math.inf) if hot else ahead(plant.steam.curve, now.steam_h, min(left_h, RAMP_SUB_STEP_H))
     )
     passed = min(heat_mw, allowed)
     if is_running(now.turbine_state):
@@ -92,7 +92,7 @@ def _feed_turbine(
         return SubStep(span, passed, passed, passed, gross, auxiliaries, 0.0 if hot else 1.0, 0.0)
     if now.turbine_h >= start_duration(plant.turbine, now.start_kind) - TINY:
         return SubStep(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    length, gross, converted = ramp(plant.turbine, plant.cycle, air, now, min(span, RAMP_STRETCH_H))
+    length, gross, converted = ramp(plant.turbine, plant.cycle, air, now, min(span, RAMP_SUB_STEP_H))
     wanted = min(max(converted, plant.turbine.min_heat_mw), target_mw)
     fed = min(wanted, passed)
     if fed < converted:
@@ -114,8 +114,8 @@ def _feed_turbine(
 
 
 @inline
-def _fed_colder(stretch: SubStep, lost: float) -> SubStep:
-    hours, steam, turbine, converted, gross, auxiliaries, steam_pace, turbine_pace = stretch
+def _with_power_loss(sub_step: SubStep, lost: float) -> SubStep:
+    hours, steam, turbine, converted, gross, auxiliaries, steam_pace, turbine_pace = sub_step
     return SubStep(
         hours, steam, turbine, converted, gross * (1 - lost), auxiliaries, steam_pace, turbine_pace
     )
@@ -137,7 +137,7 @@ def _without_turbine(plant: Plant, now: Record, supply_mw: float, left_h: float)
 
 
 @inline
-def _offline_mw(consumers: Consumers, now: Record, span: float) -> float:
+def _offline_mw(consumers: ParasiticLoads, now: Record, span: float) -> float:
     phase = (
         NIGHT if now.steam_state == State.OFF else STOPPING if now.steam_state == State.STOPPING else STARTING
     )
@@ -159,37 +159,37 @@ def _offline_mw(consumers: Consumers, now: Record, span: float) -> float:
 
 
 @inline
-def book_stretch(plant: Plant, now: Record, stretch: SubStep, span: float, row: Record) -> float:
+def book_sub_step(plant: Plant, now: Record, sub_step: SubStep, span: float, row: Record) -> float:
     """Advance the curves and book the power block's heat; returns its electricity less its consumption."""
-    now.steam_h = max(now.steam_h + stretch.steam_pace * span, 0.0)
-    now.turbine_h = max(now.turbine_h + stretch.turbine_pace * span, 0.0)
-    now.standstill_h = 0.0 if stretch.gross_mw > 0 else now.standstill_h + span
-    if stretch.steam_mw > 0:
+    now.steam_h = max(now.steam_h + sub_step.steam_pace * span, 0.0)
+    now.turbine_h = max(now.turbine_h + sub_step.turbine_pace * span, 0.0)
+    now.standstill_h = 0.0 if sub_step.gross_mw > 0 else now.standstill_h + span
+    if sub_step.steam_mw > 0:
         row.discharge_loss += plant.tank.discharge_loss_mw * span
         if now.steam_state == State.STOPPING:
-            row.bottling += stretch.steam_mw * span
+            row.bottling += sub_step.steam_mw * span
         else:
-            row.steam_warming += (stretch.steam_mw - stretch.turbine_mw) * span
-        row.turbine_heat += stretch.turbine_mw * span
-        now.gas_allowed_mwh += plant.burner.share * stretch.turbine_mw * span
-        row.turbine_start += (stretch.turbine_mw - stretch.converted_mw) * span
-        row.cycle_rejection += (stretch.converted_mw - stretch.gross_mw) * span
-        row.gross += stretch.gross_mw * span
-        row.generating_h += span if stretch.gross_mw > 0 else 0.0
+            row.steam_warming += (sub_step.steam_mw - sub_step.turbine_mw) * span
+        row.turbine_heat += sub_step.turbine_mw * span
+        now.gas_allowed_mwh += plant.burner.share * sub_step.turbine_mw * span
+        row.turbine_start += (sub_step.turbine_mw - sub_step.converted_mw) * span
+        row.cycle_rejection += (sub_step.converted_mw - sub_step.gross_mw) * span
+        row.gross += sub_step.gross_mw * span
+        row.generating_h += span if sub_step.gross_mw > 0 else 0.0
     if is_running(now.turbine_state):
         now.phase = RUNNING
-        row.auxiliaries += stretch.auxiliaries_mw * span
-        return (stretch.gross_mw - stretch.auxiliaries_mw) * span
+        row.auxiliaries += sub_step.auxiliaries_mw * span
+        return (sub_step.gross_mw - sub_step.auxiliaries_mw) * span
     offline = _offline_mw(plant.consumers, now, span)
     row.offline += offline * span
-    return (stretch.gross_mw - offline) * span
+    return (sub_step.gross_mw - offline) * span
 
 
 @inline
-def through_events(
+def run_sub_steps(
     plant: Plant,
     now: Record,
-    air: Air,
+    air: AirIndex,
     solar_mw: float,
     colder_k: float,
     target_mw: float,
@@ -210,19 +210,19 @@ def through_events(
         fed = now.turbine_state == State.STARTING or is_running(now.turbine_state)
         if fed:
             heat = _respect_least_discharge(plant, min(target_mw, supply), solar_mw)
-            stretch = _feed_turbine(plant, now, air, min(heat, full_mw), target_mw, left_h)
-            stretch = _fed_colder(
-                stretch,
+            sub_step = _feed_turbine(plant, now, air, min(heat, full_mw), target_mw, left_h)
+            sub_step = _with_power_loss(
+                sub_step,
                 plant.cycle.loss_per_k
-                * fed_colder_k(tank, now.hot_colder_k, solar_mw, colder_k, stretch.steam_mw),
+                * fed_colder_k(tank, now.hot_colder_k, solar_mw, colder_k, sub_step.steam_mw),
             )
         else:
-            stretch = _without_turbine(plant, now, supply, left_h)
-        surplus = solar_mw - (stretch.steam_mw + tank.discharge_loss_mw if stretch.steam_mw > 0 else 0.0)
+            sub_step = _without_turbine(plant, now, supply, left_h)
+        surplus = solar_mw - (sub_step.steam_mw + tank.discharge_loss_mw if sub_step.steam_mw > 0 else 0.0)
         floor = 0.0 if now.steam_state == State.STOPPING else tank.reserve_mwh
         waiting = target_mw > 0 and not fed and now.steam_state != State.STARTING
         mark = start_mwh if waiting else -math.inf
-        span = hours_until(tank, now.stored_mwh, solar_mw, surplus, floor, mark, stretch.hours)
+        span = hours_until(tank, now.stored_mwh, solar_mw, surplus, floor, mark, sub_step.hours)
         if span > left_h - 1e-13:
             span = left_h
         moved = exchange(tank, now.stored_mwh, solar_mw, surplus, span)
@@ -232,7 +232,7 @@ def through_events(
         now.stored_mwh = moved.stored_mwh + heated
         net -= book_tank(tank, moved.charged_mwh, moved.drawn_mwh, heated, span, row)
         defocused, charged = defocused + moved.defocused_mwh, charged + moved.charged_mwh
-        net += book_stretch(plant, now, stretch, span, row)
+        net += book_sub_step(plant, now, sub_step, span, row)
         if not (plant.consumers.pump_in_auxiliaries and is_running(now.turbine_state)):
             pump_h += span
         left_h -= span

@@ -7,7 +7,7 @@ OFF -> STARTING -> PARTIAL <-> NOMINAL        STOPPING walks a curve backwards t
 from enum import IntEnum
 from typing import NamedTuple
 
-from yieldengine._kernels.block.cycle import GROSS, Air, CycleTable, operating_point
+from yieldengine._kernels.block.cycle import GROSS, AirIndex, CycleTable, operating_point
 from yieldengine._kernels.block.steam_generator import ahead
 from yieldengine._kernels.interpolation import Curve
 from yieldengine._kernels.jit import Floats, Ints, Record, inline
@@ -72,7 +72,7 @@ def change_turbine_state(turbine: TurbineParams, now: Record, run: bool, at_full
 
 @inline
 def ramp(
-    turbine: TurbineParams, cycle: CycleTable, air: Air, now: Record, most_h: float
+    turbine: TurbineParams, cycle: CycleTable, air: AirIndex, now: Record, most_h: float
 ) -> tuple[float, float, float]:
     """The length of the next stretch of the start, its gross power, and the heat that turns into it."""
     kind, points = now.start_kind, turbine.points[now.start_kind]

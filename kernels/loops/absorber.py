@@ -27,7 +27,7 @@ BRACKET_DIAMETER_M = 0.0508
 BOLTZMANN = 1.380649e-23
 
 
-class Gas(NamedTuple):
+class AnnulusGas(NamedTuple):
     """The first three are multiples of air's, near 200 °C."""
 
     conductivity: float
@@ -44,7 +44,7 @@ class AbsorberTube(NamedTuple):
     glass_emissivity: float
     bracket_spacing_m: float
     glazed: bool
-    gas: Gas
+    gas: AnnulusGas
     gas_pa: float
     pressure_pa: float  # outdoors
 
@@ -59,7 +59,9 @@ def _rayleigh(hot_c: float, cold_c: float, length_m: float, pressure_pa: float) 
 
 
 @inline
-def _film(surface_c: float, air_c: float, wind_m_s: float, diameter_m: float, pressure_pa: float) -> float:
+def _film_coefficient(
+    surface_c: float, air_c: float, wind_m_s: float, diameter_m: float, pressure_pa: float
+) -> float:
     """W/m²K off a level cylinder: Churchill and Chu in still air, Churchill and Bernstein in wind, blended."""
     rayleigh, conductivity, kinematic = _rayleigh(surface_c, air_c, diameter_m, pressure_pa)
     natural = (0.6 + 0.3213 * rayleigh ** (1 / 6)) ** 2
@@ -96,7 +98,7 @@ def _through_gas(tube: AbsorberTube, tube_c: float, glass_c: float) -> float:
 
 
 @inline
-def _radiating(diameter_m: float, emissivity: float, temp_c: float) -> float:
+def _radiation_slope(diameter_m: float, emissivity: float, temp_c: float) -> float:
     """The W/m more that a cylinder radiates for each kelvin."""
     return 4 * STEFAN_BOLTZMANN * emissivity * math.pi * diameter_m * (temp_c + KELVIN) ** 3
 
@@ -106,21 +108,23 @@ def tube_loss(
     tube: AbsorberTube, tube_c: float, emissivity: float, air_c: float, wind_m_s: float
 ) -> tuple[float, float]:
     """The W/m lost in the dark, and the share of any sunlight absorbed in the glass by which that falls."""
-    bracket_film = _film((tube_c + 2 * air_c) / 3, air_c, wind_m_s, BRACKET_DIAMETER_M, tube.pressure_pa)
+    bracket_film = _film_coefficient(
+        (tube_c + 2 * air_c) / 3, air_c, wind_m_s, BRACKET_DIAMETER_M, tube.pressure_pa
+    )
     brackets = math.sqrt(bracket_film * BRACKET_M) * (tube_c - 10 - air_c) / tube.bracket_spacing_m
     if not tube.glazed:
-        film = _film(tube_c, air_c, wind_m_s, tube.outer_m, tube.pressure_pa)
+        film = _film_coefficient(tube_c, air_c, wind_m_s, tube.outer_m, tube.pressure_pa)
         return brackets + _to_outdoors(tube_c, air_c, film, tube.outer_m, emissivity), 0.0
     exchange = 1 / (1 / emissivity + (1 / tube.glass_emissivity - 1) * tube.outer_m / tube.glass_inner_m)
     radiance = STEFAN_BOLTZMANN * exchange * math.pi * tube.outer_m
     glass_c = blend(air_c, tube_c, 0.15)
     for _ in range(200):  # Newton's method on the glass's balance
-        film = _film(glass_c, air_c, wind_m_s, tube.glass_outer_m, tube.pressure_pa)
+        film = _film_coefficient(glass_c, air_c, wind_m_s, tube.glass_outer_m, tube.pressure_pa)
         gas = _through_gas(tube, tube_c, glass_c) if tube.gas_pa > 0 else 0.0
         watts = radiance * ((tube_c + KELVIN) ** 4 - (glass_c + KELVIN) ** 4) + gas * (tube_c - glass_c)
         gain = watts - _to_outdoors(glass_c, air_c, film, tube.glass_outer_m, tube.glass_emissivity)
-        inward = gas + _radiating(tube.outer_m, exchange, glass_c)
-        outward = math.pi * tube.glass_outer_m * film + _radiating(
+        inward = gas + _radiation_slope(tube.outer_m, exchange, glass_c)
+        outward = math.pi * tube.glass_outer_m * film + _radiation_slope(
             tube.glass_outer_m, tube.glass_emissivity, glass_c
         )
         if abs(gain) < 0.05:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import (
     Piece,
-    along,
     bilinear,
-    is_on,
-    leap,
+    evaluate_piece,
+    is_on_piece,
     locate,
+    locate_by_jump,
     no_piece,
     piece_between,
 )
@@ -23,17 +23,17 @@ from yieldengine._kernels.jit import (
     Record,
     Records,
     inline,
+    int64,
     kernel,
     record_type,
     unsigned,
-    wide,
 )
 from yieldengine._kernels.offer import Offer
 from yieldengine._kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import TINY
 
-LONGEST_STRETCH_H = 0.26
+LONGEST_SUB_STEP_H = 0.26
 STOWED = -1.0
 
 FIELD_STATE = record_type("field_c")
@@ -62,7 +62,7 @@ class LoopParams(NamedTuple):
     circulating_mw: float
 
 
-class Losses(NamedTuple):
+class AbsorberLossTables(NamedTuple):
     """The absorbers' loss in MW, by air temperature and wind."""
 
     air_c: Floats
@@ -88,24 +88,24 @@ class LoopInputs(NamedTuple):
     """All that a run of the collector reads and fills. Row k of the book has the steps from bounds[k] on, in MWh."""
 
     field: LoopParams
-    losses: Losses
-    sky: LoopConditions
+    losses: AbsorberLossTables
+    conditions: LoopConditions
     states: Records
     bounds: Ints
     book: Records
     offer: Offer
 
 
-class Weather(NamedTuple):
+class WeatherIndex(NamedTuple):
     air_c: float
     wind_m_s: float
     air: int
-    warmer: float
+    air_place: float
     wind: int
-    windier: float
+    wind_place: float
 
 
-class Stretch(NamedTuple):
+class FieldSubStep(NamedTuple):
     """What the field does until its next event, and the temperature at which that leaves it."""
 
     hours: float
@@ -118,29 +118,31 @@ class Stretch(NamedTuple):
 
 
 @inline
-def _absorb(field: LoopParams, sky: LoopConditions, first: int, stop: int, row: Record, out: Floats) -> None:
+def _absorb(
+    field: LoopParams, conditions: LoopConditions, first: int, stop: int, row: Record, out: Floats
+) -> None:
     """Book the optical losses, and fill `out` with the MW that the absorbers take in, or with STOWED."""
     mirrors, working = field.area_m2 * 1e-6, field.area_m2 * 1e-6 * field.availability
-    low = windy = tracked = cosine = rows = ends = modifier = soiling = clean = 0.0
+    low_sun = windy = tracked = cosine = rows = ends = modifier = soiling = clean = 0.0
     for step in range(first, stop):
         i = unsigned(step)
-        left, factors = sky.dni[i] * sky.hours[i], sky.factors[i]
+        light, factors = conditions.dni[i] * conditions.hours[i], conditions.factors[i]
         if factors[COSINE] == 0:
-            out[i], low = STOWED, low + left
-        elif sky.wind_m_s[i] > field.stow_wind_m_s:
-            out[i], windy = STOWED, windy + left
+            out[i], low_sun = STOWED, low_sun + light
+        elif conditions.wind_m_s[i] > field.stow_wind_m_s:
+            out[i], windy = STOWED, windy + light
         else:
-            tracked += left
-            cosine, left = cosine + left * (1 - factors[COSINE]), left * factors[COSINE]
-            rows, left = rows + left * (1 - factors[ROWS]), left * factors[ROWS]
-            ends, left = ends + left * (1 - factors[ENDS]), left * factors[ENDS]
-            modifier, left = modifier + left * (1 - factors[MODIFIER]), left * factors[MODIFIER]
-            cleanliness = sky.season[i] * field.cleanliness
-            soiling, left = soiling + left * (1 - cleanliness), left * cleanliness
-            clean += left
-            out[i] = left * (working * field.optical_efficiency) / sky.hours[i]
-    row.sunlight = (low + windy + tracked) * mirrors
-    row.low_sun_stow, row.wind_stow = low * mirrors, windy * mirrors
+            tracked += light
+            cosine, light = cosine + light * (1 - factors[COSINE]), light * factors[COSINE]
+            rows, light = rows + light * (1 - factors[ROWS]), light * factors[ROWS]
+            ends, light = ends + light * (1 - factors[ENDS]), light * factors[ENDS]
+            modifier, light = modifier + light * (1 - factors[MODIFIER]), light * factors[MODIFIER]
+            cleanliness = conditions.season[i] * field.cleanliness
+            soiling, light = soiling + light * (1 - cleanliness), light * cleanliness
+            clean += light
+            out[i] = light * (working * field.optical_efficiency) / conditions.hours[i]
+    row.sunlight = (low_sun + windy + tracked) * mirrors
+    row.low_sun_stow, row.wind_stow = low_sun * mirrors, windy * mirrors
     row.field_unavailable = tracked * mirrors * (1 - field.availability)
     row.cosine, row.row_shading, row.end_loss = cosine * working, rows * working, ends * working
     row.incidence_modifier, row.soiling = modifier * working, soiling * working
@@ -148,113 +150,149 @@ def _absorb(field: LoopParams, sky: LoopConditions, first: int, stop: int, row: 
 
 
 @inline
-def _find_weather(losses: Losses, air_c: float, wind_m_s: float, last: Weather) -> Weather:
-    air, warmer = locate(losses.air_c, air_c, last.air)
-    wind, windier = leap(losses.wind_m_s, wind_m_s, last.wind)
-    return Weather(air_c, wind_m_s, air, warmer, wind, windier)
+def _find_weather(
+    losses: AbsorberLossTables, air_c: float, wind_m_s: float, last: WeatherIndex
+) -> WeatherIndex:
+    air, air_place = locate(losses.air_c, air_c, last.air)
+    wind, wind_place = locate_by_jump(losses.wind_m_s, wind_m_s, last.wind)
+    return WeatherIndex(air_c, wind_m_s, air, air_place, wind, wind_place)
 
 
 @inline
-def _piece(axis: Floats, table: Floats, weather: Weather, at: float, last: Piece) -> Piece:
+def _loss_piece(axis: Floats, table: Floats, weather: WeatherIndex, at: float, last: Piece) -> Piece:
     """The piece of a table that `at` lies on, in this weather."""
-    if is_on(last, at):
+    if is_on_piece(last, at):
         return last
     cell, air, wind = locate(axis, at, last.cell)[0], unsigned(weather.air), unsigned(weather.wind)
-    low = bilinear(table[:, :, unsigned(cell)], air, weather.warmer, wind, weather.windier)
-    high = bilinear(table[:, :, unsigned(cell + 1)], air, weather.warmer, wind, weather.windier)
+    low = bilinear(table[:, :, unsigned(cell)], air, weather.air_place, wind, weather.wind_place)
+    high = bilinear(table[:, :, unsigned(cell + 1)], air, weather.air_place, wind, weather.wind_place)
     return piece_between(axis, cell, low, high)
 
 
 @inline
-def _at_design(field: LoopParams, loss: Piece, header_mw: float, absorbed_mw: float, hours: float) -> Stretch:
+def _at_design(
+    field: LoopParams, loss: Piece, header_mw: float, absorbed_mw: float, hours: float
+) -> FieldSubStep:
     """The flow holds the outlet. `loss` is the absorbers', by the heat delivered."""
-    heat = (absorbed_mw - header_mw - loss.at_zero) / (1 + loss.slope)
+    heat = (absorbed_mw - header_mw - loss.intercept) / (1 + loss.slope)
     if heat < field.most_mw:
-        return Stretch(hours, field.design_c, heat, along(loss, heat), header_mw, 0.0, 0.0)
-    lost = along(loss, field.most_mw)
+        return FieldSubStep(hours, field.design_c, heat, evaluate_piece(loss, heat), header_mw, 0.0, 0.0)
+    lost = evaluate_piece(loss, field.most_mw)
     defocus = absorbed_mw - header_mw - lost - field.most_mw
-    return Stretch(hours, field.design_c, field.most_mw, lost, header_mw, 0.0, defocus)
+    return FieldSubStep(hours, field.design_c, field.most_mw, lost, header_mw, 0.0, defocus)
 
 
 @inline
-def _drift(
-    field: LoopParams, temp: float, air_c: float, loss: float, slope: float, absorbed_mw: float, left_h: float
-) -> Stretch:
+def _off_design(
+    field: LoopParams,
+    temp_c: float,
+    air_c: float,
+    loss: float,
+    slope: float,
+    absorbed_mw: float,
+    left_h: float,
+) -> FieldSubStep:
     """One stretch away from design, by the trapezoidal rule."""
-    header = field.header_mw_per_k * (temp - air_c)
-    spare = absorbed_mw - loss - header
-    delivering = temp > field.delivery_c or (temp == field.delivery_c and spare > 0)
-    low, high, per_k, rise = field.freeze_c, field.delivery_c, 0.0, spare
+    header = field.header_mw_per_k * (temp_c - air_c)
+    net_gain_mw = absorbed_mw - loss - header
+    delivering = temp_c > field.delivery_c or (temp_c == field.delivery_c and net_gain_mw > 0)
+    low, high, per_k, rise = field.freeze_c, field.delivery_c, 0.0, net_gain_mw
     if delivering:
         low, high, per_k = field.delivery_c, field.design_c, field.least_mw / (field.design_c - field.base_c)
-        rise -= per_k * (temp - field.base_c)
-    if (temp <= low and rise <= 0) or (temp >= high and rise >= 0):  # held where it is, by flow or heater
-        return Stretch(
-            left_h, temp, spare if delivering else 0.0, loss, header, 0.0 if delivering else -spare, 0.0
+        rise -= per_k * (temp_c - field.base_c)
+    if (temp_c <= low and rise <= 0) or (temp_c >= high and rise >= 0):  # held where it is, by flow or heater
+        return FieldSubStep(
+            left_h,
+            temp_c,
+            net_gain_mw if delivering else 0.0,
+            loss,
+            header,
+            0.0 if delivering else -net_gain_mw,
+            0.0,
         )
-    damping, span = slope + field.header_mw_per_k + per_k, min(left_h, LONGEST_STRETCH_H)
+    damping, span = slope + field.header_mw_per_k + per_k, min(left_h, LONGEST_SUB_STEP_H)
     if damping * span > field.mwh_per_k:
         span = field.mwh_per_k / damping
-    after = temp + rise * (span / (field.mwh_per_k + 0.5 * damping * span))
+    after = temp_c + rise * (span / (field.mwh_per_k + 0.5 * damping * span))
     if not low <= after <= high and (after < low) == (rise < 0):
         after = low if rise < 0 else high
-        span = field.mwh_per_k * (after - temp) / (rise - 0.5 * damping * (after - temp))
-    half = 0.5 * (after - temp)
-    heat = per_k * (temp + half - field.base_c)
-    return Stretch(span, after, heat, loss + slope * half, header + field.header_mw_per_k * half, 0.0, 0.0)
+        span = field.mwh_per_k * (after - temp_c) / (rise - 0.5 * damping * (after - temp_c))
+    half = 0.5 * (after - temp_c)
+    heat = per_k * (temp_c + half - field.base_c)
+    return FieldSubStep(
+        span, after, heat, loss + slope * half, header + field.header_mw_per_k * half, 0.0, 0.0
+    )
 
 
 @inline
-def _run_row(loops: LoopInputs, now: Record, first: int, stop: int, row: Record) -> None:
+def _run_row(inputs: LoopInputs, now: Record, first: int, stop: int, row: Record) -> None:
     """The offer's heat comes in as what the absorbers take."""
-    field, losses, sky, offer, temp = loops.field, loops.losses, loops.sky, loops.offer, now.field_c
-    weather, by_delivery, by_temperature = Weather(-300.0, 0.0, 0, 0.0, 0, 0.0), no_piece(0), no_piece(0)
+    field, losses, conditions, offer, temp_c = (
+        inputs.field,
+        inputs.losses,
+        inputs.conditions,
+        inputs.offer,
+        now.field_c,
+    )
+    weather, by_delivery, by_temperature = WeatherIndex(-300.0, 0.0, 0, 0.0, 0, 0.0), no_piece(0), no_piece(0)
     absorber = header = defocus = freeze = 0.0
     for step in range(first, stop):
         i = unsigned(step)
-        if sky.air_c[i] != weather.air_c or sky.wind_m_s[i] != weather.wind_m_s:
-            weather = _find_weather(losses, sky.air_c[i], sky.wind_m_s[i], weather)
+        if conditions.air_c[i] != weather.air_c or conditions.wind_m_s[i] != weather.wind_m_s:
+            weather = _find_weather(losses, conditions.air_c[i], conditions.wind_m_s[i], weather)
             by_delivery, by_temperature = no_piece(by_delivery.cell), no_piece(by_temperature.cell)
-        hours, tracking, absorbed_mw = sky.hours[i], offer.heat_mw[i] != STOWED, max(offer.heat_mw[i], 0.0)
-        left_h, heat, heater, delay_h, chill = hours, 0.0, 0.0, 0.0, 0.0
+        hours, tracking, absorbed_mw = (
+            conditions.hours[i],
+            offer.heat_mw[i] != STOWED,
+            max(offer.heat_mw[i], 0.0),
+        )
+        left_h, heat, heater, delay_h, colder_mwh_k = hours, 0.0, 0.0, 0.0, 0.0
         while left_h > 0:
-            stretch = Stretch(0.0, temp, -1.0, 0.0, 0.0, 0.0, 0.0)
-            if temp >= field.design_c and absorbed_mw > field.least_mw:
+            sub_step = FieldSubStep(0.0, temp_c, -1.0, 0.0, 0.0, 0.0, 0.0)
+            if temp_c >= field.design_c and absorbed_mw > field.least_mw:
                 header_mw = field.header_mw_per_k * (field.design_c - weather.air_c)
                 guess = min(absorbed_mw - header_mw, field.most_mw)
-                by_delivery = _piece(losses.delivered_mw, losses.by_delivery, weather, guess, by_delivery)
-                stretch = _at_design(field, by_delivery, header_mw, absorbed_mw, left_h)
-            if stretch.heat_mw < field.least_mw:
-                by_temperature = _piece(losses.field_c, losses.by_temperature, weather, temp, by_temperature)
-                loss, slope = along(by_temperature, temp), by_temperature.slope
+                by_delivery = _loss_piece(
+                    losses.delivered_mw, losses.by_delivery, weather, guess, by_delivery
+                )
+                sub_step = _at_design(field, by_delivery, header_mw, absorbed_mw, left_h)
+            if sub_step.heat_mw < field.least_mw:
+                by_temperature = _loss_piece(
+                    losses.field_c, losses.by_temperature, weather, temp_c, by_temperature
+                )
+                loss, slope = evaluate_piece(by_temperature, temp_c), by_temperature.slope
                 if absorbed_mw > 0:
                     lit = 1 + losses.sunlit * min(absorbed_mw / losses.sunlit_mw, 1.0)
                     loss, slope = lit * loss, lit * slope
-                stretch = _drift(field, temp, weather.air_c, loss, slope, absorbed_mw, left_h)
-                heater += stretch.heater_mw * stretch.hours
-                chill += stretch.heat_mw * stretch.hours * (field.design_c - 0.5 * (temp + stretch.field_c))
-            temp, span = stretch.field_c, stretch.hours
-            absorber += stretch.absorber_mw * span
-            header += stretch.header_mw * span
-            defocus += stretch.defocus_mw * span
-            heat += stretch.heat_mw * span
+                sub_step = _off_design(field, temp_c, weather.air_c, loss, slope, absorbed_mw, left_h)
+                heater += sub_step.heater_mw * sub_step.hours
+                colder_mwh_k += (
+                    sub_step.heat_mw * sub_step.hours * (field.design_c - 0.5 * (temp_c + sub_step.field_c))
+                )
+            temp_c, span = sub_step.field_c, sub_step.hours
+            absorber += sub_step.absorber_mw * span
+            header += sub_step.header_mw * span
+            defocus += sub_step.defocus_mw * span
+            heat += sub_step.heat_mw * span
             delay_h += span if heat == 0 else 0.0
             left_h -= span
         freeze += heater
         per_h, delivers = 1 / hours, heat > TINY
         offer.heat_mw[i] = heat * per_h
         offer.delay_h[i] = delay_h if delivers and delay_h < hours - TINY else 0.0
-        offer.colder_k[i] = field.outlet_per_k * chill / heat if delivers and chill != 0 else 0.0
+        offer.colder_k[i] = (
+            field.outlet_per_k * colder_mwh_k / heat if delivers and colder_mwh_k != 0 else 0.0
+        )
         offer.power_mw[i] = (heater + field.circulating_mw * delay_h) * per_h + field.tracking_mw * tracking
     row.absorber, row.header, row.overload_defocus, row.freeze_heat = absorber, header, defocus, freeze
-    row.field_warming = field.mwh_per_k * (temp - now.field_c)
-    row.field_c = now.field_c = temp
+    row.field_warming = field.mwh_per_k * (temp_c - now.field_c)
+    row.field_c = now.field_c = temp_c
 
 
 @kernel
 def run_loops(inputs: LoopInputs) -> None:
-    loops = by_reference(inputs)
-    for k in range(len(loops.book)):
-        first, stop = wide(loops.bounds[k]), wide(loops.bounds[k + 1])
-        _absorb(loops.field, loops.sky, first, stop, loops.book[k], loops.offer.heat_mw)
-        _run_row(loops, loops.states[0], first, stop, loops.book[k])
+    run = by_reference(inputs)
+    for k in range(len(run.book)):
+        first, stop = int64(run.bounds[k]), int64(run.bounds[k + 1])
+        _absorb(run.field, run.conditions, first, stop, run.book[k], run.offer.heat_mw)
+        _run_row(run, run.states[0], first, stop, run.book[k])

@@ -10,44 +10,44 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldengine._kernels.jit import Floats, Record, Records, inline, kernel
-from yieldengine._kernels.optics.images import Beam, Cylinder, land, place, profile, spread_m
-from yieldengine._kernels.optics.lanes import SPOTS, SUNS
+from yieldengine._kernels.optics.images import Beam, Cylinder, add_flux, image_profile, spread_m, store_image
+from yieldengine._kernels.optics.lanes import MAX_SUNS, SPOTS
 from yieldengine._kernels.optics.obstruction import (
     Mirror,
     NeighbourGrid,
     Vector,
-    block,
     clear_shares,
     dot,
-    face,
-    shade,
+    mark_blocked,
+    mark_shaded,
+    set_projection,
 )
 
 OPTICAL_FACTORS = ("cosine", "shading", "blocking", "attenuation", "intercept")
 _GOLDEN = 0.6180339887498949
 # A column for each position of the sun. In one record, the compiler can see that the arrays do not overlap.
-WORK = np.dtype(
+TRACE_WORKSPACE = np.dtype(
     [
-        ("sun", "f8", (3, SUNS)),  # east, north, up; the lowest first
-        ("bearing", "f8", (2, SUNS)),  # the sun's level direction
-        ("slope", "f8", (SUNS,)),  # the tangent of its elevation
-        ("weight", "f8", (SUNS,)),
+        ("sun", "f8", (3, MAX_SUNS)),  # east, north, up; the lowest first
+        ("bearing", "f8", (2, MAX_SUNS)),  # the sun's level direction
+        ("slope", "f8", (MAX_SUNS,)),  # the tangent of its elevation
+        ("weight", "f8", (MAX_SUNS,)),
         (
             "left",
             "f8",
-            (len(OPTICAL_FACTORS), SUNS),
+            (len(OPTICAL_FACTORS), MAX_SUNS),
         ),  # what is left after each of PARTS, summed over the heliostats
-        *((name, "f8", (9, SUNS)) for name in ("to_sun", "to_tower")),  # see `face`
-        *((name, "f8", (4, SUNS)) for name in ("wide", "tall")),  # see `place`
-        *((name, "f8", (SUNS,)) for name in ("cosine", "past_tower", "lit", "clear", "power", "landed")),
-        *((name, "f8", (SUNS,)) for name in ("edge", "across", "below", "above")),
-        ("hidden", "u1", (2 * SUNS * SPOTS,)),  # by position, side and row
+        *((name, "f8", (9, MAX_SUNS)) for name in ("to_sun", "to_tower")),  # see `set_projection`
+        *((name, "f8", (4, MAX_SUNS)) for name in ("wide", "tall")),  # see `store_image`
+        *((name, "f8", (MAX_SUNS,)) for name in ("cosine", "past_tower", "lit", "clear", "power", "landed")),
+        *((name, "f8", (MAX_SUNS,)) for name in ("edge", "across", "below", "above")),
+        ("hidden", "u1", (2 * MAX_SUNS * SPOTS,)),  # by position, side and row
     ]
 )
 
 
 class Heliostats(NamedTuple):
-    cells: NeighbourGrid
+    grid: NeighbourGrid
     width_m: float
     height_m: float
     attenuation: Floats  # the share lost, as a polynomial in km
@@ -65,11 +65,11 @@ def _unit(x: float, y: float, z: float) -> Vector:
 @inline
 def _axes(direction: Vector) -> tuple[Vector, Vector]:
     """The level and the upward unit vector across a direction."""
-    level = _unit(-direction[1], direction[0] + 1e-12, 0.0)
-    return level, (
-        -direction[2] * level[1],
-        direction[2] * level[0],
-        direction[0] * level[1] - direction[1] * level[0],
+    horizontal = _unit(-direction[1], direction[0] + 1e-12, 0.0)
+    return horizontal, (
+        -direction[2] * horizontal[1],
+        direction[2] * horizontal[0],
+        direction[0] * horizontal[1] - direction[1] * horizontal[0],
     )
 
 
@@ -96,69 +96,71 @@ def _track(
     count: int,
 ) -> None:
     """Turn a heliostat to each sun, and note its cosine, its views of its neighbours and its image."""
-    (level, upright), flat = _axes(ray), math.sqrt(ray[0] ** 2 + ray[1] ** 2)
+    (horizontal, upright), flat = _axes(ray), math.sqrt(ray[0] ** 2 + ray[1] ** 2)
     aim = 2 * (i * _GOLDEN % 1) - 1  # spread evenly over the room that there is
     for j in range(count):
         sun = (work.sun[0, j], work.sun[1, j], work.sun[2, j])
         normal = _unit(ray[0] + sun[0], ray[1] + sun[1], ray[2] + sun[2])
         across, upward = _axes(normal)
         mirror = Mirror(normal, across, upward, field.width_m, field.height_m)
-        face(work.to_sun, j, mirror, sun)
-        face(work.to_tower, j, mirror, ray)
+        set_projection(work.to_sun, j, mirror, sun)
+        set_projection(work.to_tower, j, mirror, ray)
         work.cosine[j], work.past_tower[j] = dot(sun, normal), 1 - _tower_shade(field, tower, centre, work, j)
-        tall = profile(beam, mirror, sun, upright, range_m)
-        room_m = max(0.5 * tower.height_m * flat - field.aim_margin * spread_m(tall), 0.0)  # across the beam
-        place(work.tall, j, tall, room_m * aim)
-        place(work.wide, j, profile(beam, mirror, sun, level, range_m), 0.0)
+        tall = image_profile(beam, mirror, sun, upright, range_m)
+        aim_range_m = max(
+            0.5 * tower.height_m * flat - field.aim_margin * spread_m(tall), 0.0
+        )  # across the beam
+        store_image(work.tall, j, tall, aim_range_m * aim)
+        store_image(work.wide, j, image_profile(beam, mirror, sun, horizontal, range_m), 0.0)
 
 
 @kernel
-def shine(
+def trace_heliostats(
     field: Heliostats,
     beam: Beam,
     tower: Cylinder,
     first: int,
     works: Records,
     count: int,
-    own: Floats,
+    efficiencies: Floats,
     flux: Floats,
 ) -> None:
     """Trace len(own) heliostats from `first` at the `count` suns of works[0], a whole number of LANES.
 
-    It adds to the record's `left`, to flux[panel, row, sun] and to each heliostat's `own` weighted efficiency.
+    It adds to the record's `left`, to flux[panel, row, sun] and to each heliostat's `efficiencies` weighted efficiency.
     """
-    work, cells, count = works[0], field.cells, min(count, SUNS)
+    work, grid, count = works[0], field.grid, min(count, MAX_SUNS)
     diagonal = math.hypot(field.width_m, field.height_m)
     for j in range(count):
         work.lit[j] = work.clear[j] = 1.0
-    for i in range(first, first + len(own)):
-        x, y, z = centre = cells.xyz[i, 0], cells.xyz[i, 1], cells.xyz[i, 2]
+    for i in range(first, first + len(efficiencies)):
+        x, y, z = centre = grid.xyz[i, 0], grid.xyz[i, 1], grid.xyz[i, 2]
         inward = 1 - tower.radius_m / math.sqrt(x * x + y * y)
         to = (-x * inward, -y * inward, tower.middle_m - z)
         range_m, ray = math.sqrt(dot(to, to)), _unit(to[0], to[1], to[2])
         lost = 0.0
         for power in range(len(field.attenuation) - 1, -1, -1):
             lost = lost * range_m / 1000 + field.attenuation[power]
-        through = min(max(1 - lost, 0.0), 1.0)
+        transmittance = min(max(1 - lost, 0.0), 1.0)
 
         _track(field, beam, tower, i, centre, ray, range_m, work, count)
         if field.obstruct:
             for row in range(2 * count * SPOTS):
                 work.hidden[row] = 0
-            shade(cells, centre, field.height_m, diagonal, work, count)
+            mark_shaded(grid, centre, field.height_m, diagonal, work, count)
             clear_shares(work, count, work.lit)
-            block(cells, centre, field.height_m, diagonal, ray, work, count)
+            mark_blocked(grid, centre, field.height_m, diagonal, ray, work, count)
             clear_shares(work, count, work.clear)
         for j in range(count):
             sunlit = work.cosine[j] * work.past_tower[j]
-            work.power[j] = sunlit * work.clear[j] * through
+            work.power[j] = sunlit * work.clear[j] * transmittance
             work.left[0, j] += work.cosine[j]
             work.left[1, j] += sunlit * work.lit[j]
             work.left[2, j] += sunlit * work.clear[j]
             work.left[3, j] += work.power[j]
-        land(beam, tower, ray, work, count, flux)
+        add_flux(beam, tower, ray, work, count, flux)
         weighted = 0.0
         for j in range(count):
             work.left[4, j] += work.power[j] * work.landed[j]
             weighted += work.weight[j] * work.power[j] * work.landed[j]
-        own[i - first] += weighted
+        efficiencies[i - first] += weighted

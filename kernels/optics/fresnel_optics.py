@@ -9,7 +9,7 @@ from yieldengine._kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, RO
 from yieldengine._kernels.sky.sun import Sun
 
 
-class Mirrors(NamedTuple):
+class FresnelGeometry(NamedTuple):
     azimuth: float  # of the axis, in radians from north
     stow_sine: float  # of the sun's least height, seen along the axis
     height_m: float
@@ -19,18 +19,18 @@ class Mirrors(NamedTuple):
 
 
 @kernel
-def reflect(
-    mirrors: Mirrors, longitudinal: Floats, transversal: Floats, table: Floats, sun: Sun, out: Floats
+def fill_fresnel_factors(
+    geometry: FresnelGeometry, longitudinal: Floats, transversal: Floats, table: Floats, sun: Sun, out: Floats
 ) -> None:
     """Fill out[step] with a trough's four factors, from table[longitudinal, transversal] by angles in radians.
 
     The table holds the cosine along the axis, which is taken out of it to be booked under its own name.
     """
-    sin_az, cos_az, row, column = math.sin(mirrors.azimuth), math.cos(mirrors.azimuth), 0, 0
+    sin_az, cos_az, row, column = math.sin(geometry.azimuth), math.cos(geometry.azimuth), 0, 0
     for i in range(len(sun.up)):
         along = clamp(sun.east[i] * sin_az + sun.north[i] * cos_az, -1.0, 1.0)
         cosine = math.sqrt(max(1 - along * along, 1e-12))
-        if sun.up[i] <= mirrors.stow_sine * cosine:
+        if sun.up[i] <= geometry.stow_sine * cosine:
             out[i, COSINE] = out[i, MODIFIER] = out[i, ENDS] = out[i, ROWS] = 0.0
             continue
         lengthwise, across = (
@@ -39,9 +39,9 @@ def reflect(
         )
         row, down = locate(longitudinal, lengthwise if longitudinal[0] < 0 else abs(lengthwise), row)
         column, right = locate(transversal, across if transversal[0] < 0 else abs(across), column)
-        dark_m = mirrors.height_m * abs(along) / cosine
-        dark_m -= mirrors.neighbours * max(dark_m - mirrors.gap_m, 0.0)
+        dark_m = geometry.height_m * abs(along) / cosine
+        dark_m -= geometry.neighbours * max(dark_m - geometry.gap_m, 0.0)
         out[i, COSINE] = cosine
         out[i, MODIFIER] = bilinear(table, row, down, column, right) / cosine
-        out[i, ENDS] = clamp(1 - dark_m / mirrors.length_m, 0.0, 1.0)
+        out[i, ENDS] = clamp(1 - dark_m / geometry.length_m, 0.0, 1.0)
         out[i, ROWS] = 1.0

@@ -9,7 +9,7 @@ from yieldengine._kernels.jit import Floats, kernel
 from yieldengine._kernels.sky.sun import Sun
 
 
-class Matrix(NamedTuple):
+class EfficiencyTable(NamedTuple):
     """Field efficiency by sun position. Azimuth runs from the equator-facing direction, positive to the west."""
 
     zenith_deg: Floats
@@ -17,7 +17,7 @@ class Matrix(NamedTuple):
     efficiency: Floats
 
 
-class Field(NamedTuple):
+class TowerFieldParams(NamedTuple):
     area_m2: float
     availability: float
     cleanliness: float
@@ -28,7 +28,9 @@ class Field(NamedTuple):
 
 
 @kernel
-def field_efficiency(matrix: Matrix, sun: Sun, northern: bool, azimuths: Floats, out: Floats) -> None:
+def field_efficiency(
+    matrix: EfficiencyTable, sun: Sun, northern: bool, azimuths: Floats, out: Floats
+) -> None:
     """The matrix at each sun position. It holds its edges, but falls to zero from its last row to the horizon.
 
     `azimuths` is scratch space as long as `out`.

@@ -20,7 +20,7 @@ class Beam(NamedTuple):
     ramp: Floats  # the integral of the normal distribution function, from -TABLE_END to TABLE_END
 
 
-class Profile(NamedTuple):
+class ImageProfile(NamedTuple):
     half_width: float  # in standard deviations of the blur
     per_m: float  # those standard deviations in a metre
 
@@ -34,7 +34,7 @@ class Cylinder(NamedTuple):
 
 
 @inline
-def profile(beam: Beam, mirror: Mirror, sun: Vector, axis: Vector, range_m: float) -> Profile:
+def image_profile(beam: Beam, mirror: Mirror, sun: Vector, axis: Vector, range_m: float) -> ImageProfile:
     cosine, facing = dot(sun, mirror.normal), dot(mirror.normal, axis)
     # How far the image moves along the axis for each radian that the normal leans either way.
     lean_a = 2 * range_m * (dot(mirror.across, sun) * facing + cosine * dot(mirror.across, axis))
@@ -48,16 +48,16 @@ def profile(beam: Beam, mirror: Mirror, sun: Vector, axis: Vector, range_m: floa
         + min(size_a, size_u) ** 2 * (1 / 12)
     )
     per_m = 1 / math.sqrt(variance)
-    return Profile(max(0.5 * max(size_a, size_u) * per_m, 0.05), per_m)
+    return ImageProfile(max(0.5 * max(size_a, size_u) * per_m, 0.05), per_m)
 
 
 @inline
-def spread_m(image: Profile) -> float:
+def spread_m(image: ImageProfile) -> float:
     return math.sqrt(1 + image.half_width**2 * (1 / 3)) / image.per_m
 
 
 @inline
-def place(images: Floats, j: int, image: Profile, centre_m: float) -> None:
+def store_image(images: Floats, j: int, image: ImageProfile, centre_m: float) -> None:
     """Fill images[:, j] as `share_below` reads it."""
     images[0, j], images[1, j] = centre_m, image.per_m
     images[2, j], images[3, j] = image.half_width, 0.5 / image.half_width
@@ -70,14 +70,14 @@ def _shares_below(beam: Beam, images: Floats, at_m: float, shares: Floats, count
 
 
 @inline
-def land(beam: Beam, tower: Cylinder, ray: Vector, work: Record, count: int, flux: Floats) -> None:
+def add_flux(beam: Beam, tower: Cylinder, ray: Vector, work: Record, count: int, flux: Floats) -> None:
     """Add a heliostat's images to flux[panel, row, sun], with rows from the bottom; `work.landed` is their share.
 
     They are aimed at the surface that faces the heliostat.
     """
     flat = math.sqrt(ray[0] ** 2 + ray[1] ** 2)
     out_x, out_y, rows, strips = -ray[0] / flat, -ray[1] / flat, flux.shape[1], len(tower.edge_x) - 1
-    row_m, known = tower.height_m / rows * flat, -1
+    row_m, known_edge = tower.height_m / rows * flat, -1
     for j in range(count):
         work.landed[j] = 0.0
     for strip in range(strips):
@@ -92,10 +92,10 @@ def land(beam: Beam, tower: Cylinder, ray: Vector, work: Record, count: int, flu
         # A strip that runs round out of sight is seen as far as the cylinder's outline.
         side = side if near > 0 else math.copysign(1.0, side)
         side_next = side_next if near_next > 0 else math.copysign(1.0, side_next)
-        if known != strip:
+        if known_edge != strip:
             _shares_below(beam, work.wide, side * tower.radius_m, work.edge, count)
         _shares_below(beam, work.wide, side_next * tower.radius_m, work.above, count)
-        known, struck = strip + 1, 0
+        known_edge, struck = strip + 1, 0
         for j in range(count):
             across = abs(work.above[j] - work.edge[j])
             work.across[j], work.edge[j] = across if across >= 1e-7 else 0.0, work.above[j]

@@ -6,9 +6,18 @@ from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
 
-from yieldengine._kernels.vectors import DOUBLES, FUSED, LANES, address, load, operation, pick, spread
+from yieldengine._kernels.vectors import (
+    DOUBLES,
+    FUSED,
+    LANES,
+    address,
+    broadcast,
+    load,
+    shuffle,
+    vector_operation,
+)
 
-SUNS = 128  # the most positions in one pass over the heliostats
+MAX_SUNS = 128  # the most positions in one pass over the heliostats
 SPOTS = 64  # along each side of a mirror
 TABLE_END, TABLE_POINTS = 6.0, 4096
 _BYTE, _INT, _LONG, _DOUBLE = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.DoubleType()
@@ -29,10 +38,13 @@ def _ramp(builder: Any, table: Any, x: Any) -> Any:
     pairs = [load(builder, table, point, ir.VectorType(_DOUBLE, 2)) for point in points[::2] + points[1::2]]
     while len(pairs) > 2:
         pairs = [
-            pick(builder, a, b, range(2 * a.type.count)) for a, b in zip(pairs[::2], pairs[1::2], strict=True)
+            shuffle(builder, a, b, range(2 * a.type.count))
+            for a, b in zip(pairs[::2], pairs[1::2], strict=True)
         ]
     low, high = (
-        pick(builder, pairs[0], pairs[1], [lane // 2 * 2 + lane % 2 * LANES + end for lane in range(LANES)])
+        shuffle(
+            builder, pairs[0], pairs[1], [lane // 2 * 2 + lane % 2 * LANES + end for lane in range(LANES)]
+        )
         for end in (0, 1)
     )
     rise = builder.fmul(
@@ -42,24 +54,24 @@ def _ramp(builder: Any, table: Any, x: Any) -> Any:
     return builder.fadd(builder.fadd(low, rise, flags=FUSED), beyond)
 
 
-@operation(types.void, 5)
+@vector_operation(types.void, 5)
 def share_below(builder: Any, table: Any, image: Any, at_m: Any, shares: Any, j: Any) -> None:
     """Fill LANES of `shares` from `j` with the part of each image that lies below `at_m`."""
     centre_m, per_m, half_width, per_width = (
-        load(builder, image, builder.add(j, _LONG(row * SUNS)), DOUBLES) for row in range(4)
+        load(builder, image, builder.add(j, _LONG(row * MAX_SUNS)), DOUBLES) for row in range(4)
     )
-    x = builder.fmul(builder.fsub(spread(builder, at_m, DOUBLES), centre_m), per_m)
+    x = builder.fmul(builder.fsub(broadcast(builder, at_m, DOUBLES), centre_m), per_m)
     upper, lower = (_ramp(builder, table, edge(x, half_width)) for edge in (builder.fadd, builder.fsub))
     builder.store(
         builder.fmul(builder.fsub(upper, lower), per_width), address(builder, shares, j, DOUBLES), align=1
     )
 
 
-@operation(types.void, 5)
+@vector_operation(types.void, 5)
 def hide_rows(builder: Any, hidden: Any, side: Any, bottom: Any, top: Any, spots: Any) -> None:
     """Raise hidden[side, bottom:top] to at least `spots`."""
     bottom, top, spots = (
-        spread(builder, builder.trunc(value, _BYTE), _ROWS) for value in (bottom, top, spots)
+        broadcast(builder, builder.trunc(value, _BYTE), _ROWS) for value in (bottom, top, spots)
     )
     rows, start = _ROWS(list(range(SPOTS))), builder.mul(side, _LONG(SPOTS))
     inside = builder.and_(builder.icmp_signed(">=", rows, bottom), builder.icmp_signed("<", rows, top))
@@ -68,7 +80,7 @@ def hide_rows(builder: Any, hidden: Any, side: Any, bottom: Any, top: Any, spots
     builder.store(most, address(builder, hidden, start, _ROWS), align=1)
 
 
-@operation(types.int32, 2)
+@vector_operation(types.int32, 2)
 def count_hidden(builder: Any, hidden: Any, side: Any) -> Any:
     """The spots that hidden[side] and hidden[side + 1] hide together."""
     start = builder.mul(side, _LONG(SPOTS))
@@ -81,6 +93,6 @@ def count_hidden(builder: Any, hidden: Any, side: Any) -> Any:
     return builder.call(total, [builder.zext(spots, wide)])
 
 
-@operation(types.int64, 1)
+@vector_operation(types.int64, 1)
 def lowest_bit(builder: Any, word: Any) -> Any:
     return builder.cttz(word, ir.IntType(1)(0))

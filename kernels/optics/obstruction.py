@@ -53,20 +53,22 @@ def _span(offset: float) -> tuple[int, int]:
 
 
 @inline
-def face(view: Floats, j: int, mirror: Mirror, ray: Vector) -> None:
+def set_projection(view: Floats, j: int, mirror: Mirror, ray: Vector) -> None:
     """Fill view[:, j] with three vectors that project a neighbour along `ray`.
 
     Their products with its place are its distance, and its shifts across and upward in mirrors.
     """
     per_cosine, normal = 1 / dot(ray, mirror.normal), mirror.normal
     across, upward = dot(ray, mirror.across) * per_cosine, dot(ray, mirror.upward) * per_cosine
-    _put(view, 0, j, normal, normal, 0.0, per_cosine)
-    _put(view, 3, j, mirror.across, normal, across, 1 / mirror.width_m)
-    _put(view, 6, j, mirror.upward, normal, upward, 1 / mirror.height_m)
+    _store_vector(view, 0, j, normal, normal, 0.0, per_cosine)
+    _store_vector(view, 3, j, mirror.across, normal, across, 1 / mirror.width_m)
+    _store_vector(view, 6, j, mirror.upward, normal, upward, 1 / mirror.height_m)
 
 
 @inline
-def _put(view: Floats, row: int, j: int, axis: Vector, normal: Vector, lean: float, scale: float) -> None:
+def _store_vector(
+    view: Floats, row: int, j: int, axis: Vector, normal: Vector, lean: float, scale: float
+) -> None:
     view[row, j] = (axis[0] - lean * normal[0]) * scale
     view[row + 1, j] = (axis[1] - lean * normal[1]) * scale
     view[row + 2, j] = (axis[2] - lean * normal[2]) * scale
@@ -98,59 +100,59 @@ def _cover(work: Record, j: int, across: float, upward: float) -> None:
 
 
 @inline
-def _reach(cells: NeighbourGrid, height_m: float, diagonal: float, rise: float) -> float:
-    return min((height_m + cells.relief_m) / max(rise, 1e-3), _FARTHEST * diagonal)
+def _reach(grid: NeighbourGrid, height_m: float, diagonal: float, rise: float) -> float:
+    return min((height_m + grid.relief_m) / max(rise, 1e-3), _FARTHEST * diagonal)
 
 
 @inline
 def _box(
-    cells: NeighbourGrid, centre: Vector, east: float, north: float, margin: float
+    grid: NeighbourGrid, centre: Vector, east: float, north: float, margin: float
 ) -> tuple[int, int, int, int]:
     """The first and last column, and row, of the cells round a line from `centre`."""
     x, y, far_x, far_y = centre[0], centre[1], centre[0] + east, centre[1] + north
     return (
-        max(int((min(x, far_x) - margin - cells.west_m) / cells.size_m), 0),
-        min(int((max(x, far_x) + margin - cells.west_m) / cells.size_m), cells.columns - 1),
-        max(int((min(y, far_y) - margin - cells.south_m) / cells.size_m), 0),
-        min(int((max(y, far_y) + margin - cells.south_m) / cells.size_m), cells.rows - 1),
+        max(int((min(x, far_x) - margin - grid.west_m) / grid.size_m), 0),
+        min(int((max(x, far_x) + margin - grid.west_m) / grid.size_m), grid.columns - 1),
+        max(int((min(y, far_y) - margin - grid.south_m) / grid.size_m), 0),
+        min(int((max(y, far_y) + margin - grid.south_m) / grid.size_m), grid.rows - 1),
     )
 
 
 @inline
-def _in_row(cells: NeighbourGrid, row: int, left: int, right: int) -> tuple[int, int]:
-    return cells.firsts[row * cells.columns + left], cells.firsts[row * cells.columns + right + 1]
+def _in_row(grid: NeighbourGrid, row: int, left: int, right: int) -> tuple[int, int]:
+    return grid.firsts[row * grid.columns + left], grid.firsts[row * grid.columns + right + 1]
 
 
 @inline
-def _towards(cells: NeighbourGrid, other: int, centre: Vector) -> Vector:
-    return cells.xyz[other, 0] - centre[0], cells.xyz[other, 1] - centre[1], cells.xyz[other, 2] - centre[2]
+def _relative_position(grid: NeighbourGrid, other: int, centre: Vector) -> Vector:
+    return grid.xyz[other, 0] - centre[0], grid.xyz[other, 1] - centre[1], grid.xyz[other, 2] - centre[2]
 
 
 @inline
 def _within(
-    cells: NeighbourGrid, other: int, centre: Vector, east: float, north: float, margin: float
+    grid: NeighbourGrid, other: int, centre: Vector, east: float, north: float, margin: float
 ) -> bool:
     """Whether a neighbour stands in the cells round a line."""
-    left, right, bottom, top = _box(cells, centre, east, north, margin)
+    left, right, bottom, top = _box(grid, centre, east, north, margin)
     for row in range(bottom, top + 1):
-        first, end = _in_row(cells, row, left, right)
+        first, end = _in_row(grid, row, left, right)
         if first <= other < end:
             return True
     return False
 
 
 @inline
-def shade(
-    cells: NeighbourGrid, centre: Vector, height_m: float, diagonal: float, work: Record, count: int
+def mark_shaded(
+    grid: NeighbourGrid, centre: Vector, height_m: float, diagonal: float, work: Record, count: int
 ) -> None:
     """Hide the spots that neighbours shade. The lowest sun comes first."""
     left, right, bottom, top = _box(
-        cells, centre, 0.0, 0.0, _reach(cells, height_m, diagonal, work.sun[2, 0]) + diagonal
+        grid, centre, 0.0, 0.0, _reach(grid, height_m, diagonal, work.sun[2, 0]) + diagonal
     )
     for row in range(bottom, top + 1):
-        start, end = _in_row(cells, row, left, right)
+        start, end = _in_row(grid, row, left, right)
         for other in range(start, end):
-            to = _towards(cells, unsigned(other), centre)
+            to = _relative_position(grid, unsigned(other), centre)
             gap, rise, low = math.sqrt(to[0] ** 2 + to[1] ** 2) - diagonal, max(height_m + to[2], 0.0), 0
             while low < count and (gap <= 0 or work.slope[low] * gap <= rise):
                 low += LANES  # any higher sun shines over this neighbour
@@ -160,16 +162,16 @@ def shade(
                     j = unsigned(first + lowest_bit(hits))
                     hits &= hits - np.uint64(1)
                     distance, across, upward = _project(work.to_sun, j, to)
-                    reach = _reach(cells, height_m, diagonal, work.sun[2, j])
+                    reach = _reach(grid, height_m, diagonal, work.sun[2, j])
                     if distance < reach or _within(
-                        cells, other, centre, reach * work.sun[0, j], reach * work.sun[1, j], diagonal
+                        grid, other, centre, reach * work.sun[0, j], reach * work.sun[1, j], diagonal
                     ):
                         _cover(work, j, across, upward)
 
 
 @inline
-def block(
-    cells: NeighbourGrid,
+def mark_blocked(
+    grid: NeighbourGrid,
     centre: Vector,
     height_m: float,
     diagonal: float,
@@ -178,12 +180,12 @@ def block(
     count: int,
 ) -> None:
     """Hide the spots from which the reflected `ray` meets a neighbour."""
-    reach = _reach(cells, height_m, diagonal, ray[2])
-    left, right, bottom, top = _box(cells, centre, reach * ray[0], reach * ray[1], diagonal)
+    reach = _reach(grid, height_m, diagonal, ray[2])
+    left, right, bottom, top = _box(grid, centre, reach * ray[0], reach * ray[1], diagonal)
     for row in range(bottom, top + 1):
-        start, end = _in_row(cells, row, left, right)
+        start, end = _in_row(grid, row, left, right)
         for other in range(start, end):
-            to = _towards(cells, unsigned(other), centre)
+            to = _relative_position(grid, unsigned(other), centre)
             if dot(to, to) - dot(to, ray) ** 2 >= diagonal**2:
                 continue
             for first in range(0, count, _WORD):

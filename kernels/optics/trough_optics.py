@@ -10,7 +10,7 @@ from yieldengine._kernels.sky.sun import Sun
 COSINE, MODIFIER, ENDS, ROWS = range(4)
 
 
-class Tracker(NamedTuple):
+class TroughGeometry(NamedTuple):
     azimuth: float  # of the axis's lower end, in radians from north
     tilt: float
     stow_sine: float  # of the least angle between the aperture's normal and the horizon, across the axis
@@ -23,24 +23,24 @@ class Tracker(NamedTuple):
 
 
 @kernel
-def track(tracker: Tracker, sun: Sun, out: Floats) -> None:
+def fill_trough_factors(geometry: TroughGeometry, sun: Sun, out: Floats) -> None:
     """Fill out[step] with the four factors named above; all are zero where the trough is stowed."""
-    sin_az, cos_az = math.sin(tracker.azimuth), math.cos(tracker.azimuth)
-    sin_tilt, cos_tilt = math.sin(tracker.tilt), math.cos(tracker.tilt)
+    sin_az, cos_az = math.sin(geometry.azimuth), math.cos(geometry.azimuth)
+    sin_tilt, cos_tilt = math.sin(geometry.tilt), math.cos(geometry.tilt)
     for i in range(len(sun.up)):
-        level = sun.east[i] * sin_az + sun.north[i] * cos_az
-        along = abs(level * cos_tilt - sun.up[i] * sin_tilt)
+        horizontal = sun.east[i] * sin_az + sun.north[i] * cos_az
+        along = abs(horizontal * cos_tilt - sun.up[i] * sin_tilt)
         cosine = math.sqrt(max(1 - along * along, 1e-12))
-        facing_up = (level * sin_tilt + sun.up[i] * cos_tilt) / cosine  # the cosine of the rotation
-        if sun.up[i] <= 0 or facing_up <= tracker.stow_sine:
+        facing_up = (horizontal * sin_tilt + sun.up[i] * cos_tilt) / cosine  # the cosine of the rotation
+        if sun.up[i] <= 0 or facing_up <= geometry.stow_sine:
             out[i, COSINE] = out[i, MODIFIER] = out[i, ENDS] = out[i, ROWS] = 0.0
             continue
         angle, polynomial = math.asin(min(along, 1.0)), 0.0
-        for power in range(len(tracker.modifier) - 1, -1, -1):
-            polynomial = (polynomial + tracker.modifier[power]) * angle
-        dark_m = tracker.focal_m * along / cosine
-        dark_m -= tracker.neighbours * max(dark_m - tracker.gap_m, 0.0)
+        for power in range(len(geometry.modifier) - 1, -1, -1):
+            polynomial = (polynomial + geometry.modifier[power]) * angle
+        dark_m = geometry.focal_m * along / cosine
+        dark_m -= geometry.neighbours * max(dark_m - geometry.gap_m, 0.0)
         out[i, COSINE] = cosine
         out[i, MODIFIER] = max(1 + polynomial / cosine, 0.0)
-        out[i, ENDS] = clamp(1 - dark_m / tracker.length_m, 0.0, 1.0)
-        out[i, ROWS] = min(facing_up * tracker.pitch, 1.0)
+        out[i, ENDS] = clamp(1 - dark_m / geometry.length_m, 0.0, 1.0)
+        out[i, ROWS] = min(facing_up * geometry.pitch, 1.0)

@@ -10,59 +10,59 @@ from yieldengine._kernels.block.plant import BatteryParams
 from yieldengine._kernels.jit import Floats, Ints, Records, inline, kernel
 
 PRICE, SIZE, LEVEL = range(3)
-TO_CHARGE, TO_GIVE = range(2)
-MOST_OFFERS, MOST_PIECES = 7, 96
+CHARGING, DISCHARGING = range(2)
+MAX_TRANCHES, MAX_PIECES = 7, 96
 _TIE = 1e-9
 
 
-class Cells(NamedTuple):
+class BatteryTables(NamedTuple):
     """Prices and sizes are per MWh inside the battery."""
 
-    offers: Floats  # [period, way, offer, (price, size, the level up or down to which it is taken)]
+    tranches: Floats  # [period, way, offer, (price, size, the level up or down to which it is taken)]
     pieces: Floats  # [period, piece, (price, size)], the dearest first: the worth of the charge as the period begins
     counts: Ints  # of the pieces
 
 
 @inline
-def offer(offers: Floats, number: int, price: float, mw: float) -> None:
+def set_tranche(tranches: Floats, number: int, price: float, mw: float) -> None:
     """At the meter, into one period's offers of one way."""
-    offers[number, PRICE], offers[number, SIZE] = price, max(mw, 0.0)
+    tranches[number, PRICE], tranches[number, SIZE] = price, max(mw, 0.0)
 
 
 @inline
-def _rank(offers: Floats, sign: float, most_mw: float, cost: float, per_mwh: float, hours: float) -> None:
+def _rank(tranches: Floats, sign: float, most_mw: float, cost: float, per_mwh: float, hours: float) -> None:
     """Sort the offers, the best first, cut them to the battery's power, and turn them to its own MWh."""
-    for j in range(1, MOST_OFFERS):
-        price, size, k = offers[j, PRICE], offers[j, SIZE], j
-        while k > 0 and sign * offers[k - 1, PRICE] > sign * price:
-            offers[k, PRICE], offers[k, SIZE], k = offers[k - 1, PRICE], offers[k - 1, SIZE], k - 1
-        offers[k, PRICE], offers[k, SIZE] = price, size
-    for j in range(MOST_OFFERS):
-        mw = min(offers[j, SIZE], most_mw)
+    for j in range(1, MAX_TRANCHES):
+        price, size, k = tranches[j, PRICE], tranches[j, SIZE], j
+        while k > 0 and sign * tranches[k - 1, PRICE] > sign * price:
+            tranches[k, PRICE], tranches[k, SIZE], k = tranches[k - 1, PRICE], tranches[k - 1, SIZE], k - 1
+        tranches[k, PRICE], tranches[k, SIZE] = price, size
+    for j in range(MAX_TRANCHES):
+        mw = min(tranches[j, SIZE], most_mw)
         most_mw -= mw
-        offers[j, PRICE], offers[j, SIZE] = (offers[j, PRICE] - cost) / per_mwh, mw * hours * per_mwh
+        tranches[j, PRICE], tranches[j, SIZE] = (tranches[j, PRICE] - cost) / per_mwh, mw * hours * per_mwh
 
 
 @inline
-def _pool(offers: Floats) -> None:
+def _pool_crossed_prices(tranches: Floats) -> None:
     """Where power can be had for less than it sells for, both prices become their mean.
 
     A battery cannot charge and give at once. So this is its worth if periods like this one take turns.
     """
-    sources, uses, money, size, i, j = offers[TO_CHARGE], offers[TO_GIVE], 0.0, 0.0, 0, 0
+    sources, uses, money, size, i, j = tranches[CHARGING], tranches[DISCHARGING], 0.0, 0.0, 0, 0
     while True:
-        while i < MOST_OFFERS and sources[i, SIZE] == 0:
+        while i < MAX_TRANCHES and sources[i, SIZE] == 0:
             i += 1
-        while j < MOST_OFFERS and uses[j, SIZE] == 0:
+        while j < MAX_TRANCHES and uses[j, SIZE] == 0:
             j += 1
-        mean = money / size if size else uses[j, PRICE] if j < MOST_OFFERS else -1e30
-        if i < MOST_OFFERS and sources[i, PRICE] < mean:
+        mean = money / size if size else uses[j, PRICE] if j < MAX_TRANCHES else -1e30
+        if i < MAX_TRANCHES and sources[i, PRICE] < mean:
             money, size, i = money + sources[i, PRICE] * sources[i, SIZE], size + sources[i, SIZE], i + 1
-        elif j < MOST_OFFERS and size and uses[j, PRICE] > mean:
+        elif j < MAX_TRANCHES and size and uses[j, PRICE] > mean:
             money, size, j = money + uses[j, PRICE] * uses[j, SIZE], size + uses[j, SIZE], j + 1
         else:
             break
-    for k in range(MOST_OFFERS if size else 0):
+    for k in range(MAX_TRANCHES if size else 0):
         sources[k, PRICE], uses[k, PRICE] = max(sources[k, PRICE], mean), min(uses[k, PRICE], mean)
 
 
@@ -72,7 +72,7 @@ def _merge(pieces: Floats, count: int, price: float, size: float) -> int:
     k = 0
     while k < count and pieces[k, PRICE] > price + _TIE:
         k += 1
-    if count == MOST_PIECES or (k < count and pieces[k, PRICE] >= price - _TIE):
+    if count == MAX_PIECES or (k < count and pieces[k, PRICE] >= price - _TIE):
         k = min(k, count - 1)
         pieces[k, SIZE] += size
         pieces[k, PRICE] += (price - pieces[k, PRICE]) * size / pieces[k, SIZE]
@@ -84,78 +84,86 @@ def _merge(pieces: Floats, count: int, price: float, size: float) -> int:
 
 
 @inline
-def _level_worth_more_than(cells: Cells, t: int, price: float) -> float:
+def _level_valued_above(tables: BatteryTables, t: int, price: float) -> float:
     level = 0.0
-    for k in range(cells.counts[t]):
-        level += cells.pieces[t, k, SIZE] if cells.pieces[t, k, PRICE] > price else 0.0
+    for k in range(tables.counts[t]):
+        level += tables.pieces[t, k, SIZE] if tables.pieces[t, k, PRICE] > price else 0.0
     return level
 
 
 @inline
-def _step_back(battery: BatteryParams, cells: Cells, t: int) -> None:
-    pieces, count, charged = cells.pieces[t], int(cells.counts[t + 1]), 0.0
+def _step_back(battery: BatteryParams, tables: BatteryTables, t: int) -> None:
+    pieces, count, charged = tables.pieces[t], int(tables.counts[t + 1]), 0.0
     for k in range(count):
-        pieces[k, PRICE], pieces[k, SIZE] = cells.pieces[t + 1, k, PRICE], cells.pieces[t + 1, k, SIZE]
-    for way in range(2):
-        for j in range(MOST_OFFERS):
-            each = cells.offers[t, way, j]
-            if each[SIZE] > 0:
-                charged += each[SIZE] if way == TO_CHARGE else 0.0
-                bar = each[PRICE] + (
-                    -_TIE if way == TO_CHARGE and each[PRICE] == 0 else _TIE
+        pieces[k, PRICE], pieces[k, SIZE] = tables.pieces[t + 1, k, PRICE], tables.pieces[t + 1, k, SIZE]
+    for direction in range(2):
+        for j in range(MAX_TRANCHES):
+            tranche = tables.tranches[t, direction, j]
+            if tranche[SIZE] > 0:
+                charged += tranche[SIZE] if direction == CHARGING else 0.0
+                threshold = tranche[PRICE] + (
+                    -_TIE if direction == CHARGING and tranche[PRICE] == 0 else _TIE
                 )  # free power is taken
-                each[LEVEL] = _level_worth_more_than(cells, t + 1, bar)
-                count = _merge(pieces, count, each[PRICE], each[SIZE])
+                tranche[LEVEL] = _level_valued_above(tables, t + 1, threshold)
+                count = _merge(pieces, count, tranche[PRICE], tranche[SIZE])
     kept, begins = 0, -charged
     for k in range(count):  # only the levels from empty to full
         size = min(begins + pieces[k, SIZE], battery.usable_mwh) - max(begins, 0.0)
         begins += pieces[k, SIZE]
         if size > 1e-12:
             pieces[kept, PRICE], pieces[kept, SIZE], kept = pieces[k, PRICE], size, kept + 1
-    cells.counts[t] = kept
+    tables.counts[t] = kept
 
 
 @kernel
 def plan_battery(
-    battery: BatteryParams, hours: float, level_mwh: float, terminal_value: float, cells: Cells, plan: Records
+    battery: BatteryParams,
+    hours: float,
+    level_mwh: float,
+    terminal_value: float,
+    tables: BatteryTables,
+    plan: Records,
 ) -> float:
     """Fill the plan's `battery_mw` and `battery_mwh` from the offers, which are used up. Returns what it earns."""
     last = len(plan)
-    cells.pieces[last, 0, PRICE], cells.pieces[last, 0, SIZE], cells.counts[last] = (
+    tables.pieces[last, 0, PRICE], tables.pieces[last, 0, SIZE], tables.counts[last] = (
         terminal_value,
         battery.usable_mwh,
         1,
     )
     for t in range(last - 1, -1, -1):
-        _rank(cells.offers[t, TO_CHARGE], 1.0, battery.charge_mw, 0.0, battery.charge_efficiency, hours)
+        _rank(tables.tranches[t, CHARGING], 1.0, battery.charge_mw, 0.0, battery.charge_efficiency, hours)
         _rank(
-            cells.offers[t, TO_GIVE],
+            tables.tranches[t, DISCHARGING],
             -1.0,
             battery.discharge_mw,
             battery.wear_cost,
             1 / battery.discharge_efficiency,
             hours,
         )
-        _pool(cells.offers[t])
-        _step_back(battery, cells, t)
+        _pool_crossed_prices(tables.tranches[t])
+        _step_back(battery, tables, t)
     earned = 0.0
     for t in range(last):
         before = level_mwh
-        for j in range(2 * MOST_OFFERS):
-            each, sign = cells.offers[t, j // MOST_OFFERS, j % MOST_OFFERS], 1 if j < MOST_OFFERS else -1
-            if each[SIZE] > 0 and sign * (level_mwh - before) >= 0:
-                moved_mwh = sign * min(max(sign * (each[LEVEL] - level_mwh), 0.0), each[SIZE])
-                level_mwh, earned = level_mwh + moved_mwh, earned - moved_mwh * each[PRICE]
+        for j in range(2 * MAX_TRANCHES):
+            tranche, sign = (
+                tables.tranches[t, j // MAX_TRANCHES, j % MAX_TRANCHES],
+                1 if j < MAX_TRANCHES else -1,
+            )
+            if tranche[SIZE] > 0 and sign * (level_mwh - before) >= 0:
+                moved_mwh = sign * min(max(sign * (tranche[LEVEL] - level_mwh), 0.0), tranche[SIZE])
+                level_mwh, earned = level_mwh + moved_mwh, earned - moved_mwh * tranche[PRICE]
         per_mwh = battery.discharge_efficiency if level_mwh < before else 1 / battery.charge_efficiency
         plan[t].battery_mw, plan[t].battery_mwh = (before - level_mwh) * per_mwh / hours, level_mwh
     return earned + terminal_value * level_mwh
 
 
 @inline
-def battery_worth(cells: Cells, t: int, level_mwh: float) -> float:
+def battery_value(tables: BatteryTables, t: int, level_mwh: float) -> float:
     """Of that charge as period `t` begins, over none."""
-    worth = 0.0
-    for k in range(cells.counts[t]):
-        size = min(cells.pieces[t, k, SIZE], level_mwh)
-        worth, level_mwh = worth + size * cells.pieces[t, k, PRICE], level_mwh - size
-    return worth
+    value = 0.0
+    for k in range(tables.counts[t]):
+        size = min(tables.pieces[t, k, SIZE], level_mwh)
+        value, level_mwh = value + size * tables.pieces[t, k, PRICE], level_mwh - size
+    return value

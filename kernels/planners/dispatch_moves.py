@@ -3,27 +3,27 @@
 import math
 
 from yieldengine._kernels.jit import Floats, Record, Records, inline
-from yieldengine._kernels.planners.planning import SLACK, Model, heat_range
+from yieldengine._kernels.planners.planning import SLACK, PlanningModel, heat_range
 
 
 @inline
-def charge_for(model: Model, surplus_mw: float, room_mwh: float) -> float:
-    charge = min(surplus_mw, model.max_charge_mw, room_mwh / (model.charge_efficiency * model.hours))
+def charge_for(model: PlanningModel, surplus_mw: float, free_capacity_mwh: float) -> float:
+    charge = min(surplus_mw, model.max_charge_mw, free_capacity_mwh / (model.charge_efficiency * model.hours))
     return charge if charge >= model.min_charge_mw - SLACK else 0.0
 
 
 @inline
-def exchange_for(model: Model, solar_mw: float, draw_mw: float, room_mwh: float) -> float:
+def exchange_for(model: PlanningModel, solar_mw: float, draw_mw: float, free_capacity_mwh: float) -> float:
     """The charge (above zero) or discharge (below) that gives `draw_mw` and keeps most; NaN if none does."""
     if draw_mw <= solar_mw + SLACK:
-        return charge_for(model, max(solar_mw - draw_mw, 0.0), room_mwh)
+        return charge_for(model, max(solar_mw - draw_mw, 0.0), free_capacity_mwh)
     discharge = max(draw_mw - solar_mw, model.min_discharge_mw)
     limit = model.max_discharge_mw * (1 - (draw_mw - discharge) / model.mixed_limit_mw)
     return -discharge if discharge <= min(limit, draw_mw) + SLACK else math.nan
 
 
 @inline
-def level_change(model: Model, exchange_mw: float) -> float:
+def level_change(model: PlanningModel, exchange_mw: float) -> float:
     stored = (
         exchange_mw * model.charge_efficiency if exchange_mw > 0 else exchange_mw / model.discharge_efficiency
     )
@@ -31,7 +31,7 @@ def level_change(model: Model, exchange_mw: float) -> float:
 
 
 @inline
-def _heat_for(model: Model, direct_mw: float, change_mwh: float) -> float:
+def _heat_for(model: PlanningModel, direct_mw: float, change_mwh: float) -> float:
     """The turbine's heat that moves the level by `change_mwh`, tank loss included."""
     rate = change_mwh / model.hours + model.tank_loss_mw
     return direct_mw - (rate / model.charge_efficiency if rate > 0 else rate * model.discharge_efficiency)
@@ -39,7 +39,7 @@ def _heat_for(model: Model, direct_mw: float, change_mwh: float) -> float:
 
 @inline
 def list_heats(
-    model: Model,
+    model: PlanningModel,
     period: Record,
     age: int,
     first_mwh: float,
@@ -84,7 +84,7 @@ def list_heats(
 
 
 @inline
-def free_heat(model: Model, period: Record, exchange_mw: float) -> float:
+def free_heat(model: PlanningModel, period: Record, exchange_mw: float) -> float:
     """What the heater can add from a surplus, beside the collector's charge."""
     return min(period.free_heat_mw, model.max_heating_mw - max(exchange_mw, 0.0))
 
@@ -98,10 +98,10 @@ def heating_cost(period: Record, paid_mw: float) -> float:
 
 @inline
 def list_paid_heats(
-    model: Model,
+    model: PlanningModel,
     period: Record,
     most_mw: float,
-    dearest: float,
+    max_heat_price: float,
     first_mwh: float,
     spacing_mwh: float,
     out: Floats,
@@ -110,10 +110,10 @@ def list_paid_heats(
 
     They are those at which a limit binds, and those that add `first_mwh` and whole steps of `spacing_mwh`.
     """
-    if period.bought_heat_mw > 0 and period.bought_cost < dearest:
+    if period.bought_heat_mw > 0 and period.bought_cost < max_heat_price:
         most_mw = min(most_mw, period.sold_heat_mw + period.bought_heat_mw)
     else:
-        most_mw = min(most_mw, period.sold_heat_mw if period.sold_cost < dearest else 0.0)
+        most_mw = min(most_mw, period.sold_heat_mw if period.sold_cost < max_heat_price else 0.0)
     if most_mw <= SLACK:
         return 0
     out[0], out[1], count = (
@@ -128,7 +128,7 @@ def list_paid_heats(
 
 
 @inline
-def least_levels(model: Model, periods: Records, out: Floats) -> None:
+def least_levels(model: PlanningModel, periods: Records, out: Floats) -> None:
     """Fill out[t, age] with the least level at which a turbine that has been on for `age` periods can go on."""
     oldest = model.min_up
     for age in range(oldest + 1):

@@ -6,14 +6,14 @@ Each order asks for what is still missing from the period's energy, so a start o
 import math
 from typing import NamedTuple
 
-from yieldengine._kernels.block.cycle import find_air, some_air
+from yieldengine._kernels.block.cycle import find_air, middle_air
 from yieldengine._kernels.block.meter import heat_for_export
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
-from yieldengine._kernels.block.site import Order, give_site_order, is_shared
+from yieldengine._kernels.block.site import SiteOrder, give_site_order, is_shared
 from yieldengine._kernels.block.storage import spilling_mw
-from yieldengine._kernels.jit import Record, Records, inline, kernel, spliced, wide
-from yieldengine._kernels.planners.planning import Model, PlanStart, heat_range
+from yieldengine._kernels.jit import Record, Records, inline, inline_early, int64, kernel
+from yieldengine._kernels.planners.planning import PlanningModel, PlanStart, heat_range
 from yieldengine._kernels.planners.trial_run import TrialSetup, cleared, give_orders
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import TINY, State, is_running
@@ -25,9 +25,9 @@ class DispatchContext(NamedTuple):
     """A plant with its linear model, the steps that it is to go through, and the orders that are given for them."""
 
     plant: Plant
-    model: Model
+    model: PlanningModel
     steps: Steps
-    stage: TrialSetup
+    setup: TrialSetup
     orders: Orders
 
 
@@ -37,10 +37,10 @@ class Schedule(NamedTuple):
     first: int
     plan: Records
     periods: Records
-    promised: (
+    commitment: (
         Records  # the plan whose net power is committed; or empty, and heat is followed in place of power
     )
-    free: bool  # no least time, ramp limit or cap holds the plant to the plan
+    may_deviate: bool  # no least time, ramp limit or cap holds the plant to the plan
 
 
 @inline
@@ -49,16 +49,18 @@ def _under_way(state: int) -> bool:
 
 
 @inline
-def _goes_on(plan: Records, k: int) -> bool:
+def _is_on_next(plan: Records, k: int) -> bool:
     return k + 1 >= len(plan) or plan[k + 1].on != 0
 
 
 @inline
-def _with_spill(plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float, due: bool) -> float:
-    """Raise an order by the heat that would be defocused; run on, or start if that is `due`, on such heat alone."""
+def _with_spilled_heat(
+    plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float, may_start: bool
+) -> float:
+    """Raise an order by the heat that would be defocused; run on, or start if that is `may_start`, on such heat alone."""
     spilling = spilling_mw(plant.tank, now.stored_mwh, steps.solar_mw[i], heat_mw, steps.hours[i])
-    no_room = is_shared(steps) and steps.site.called_mw[i] == 0
-    if spilling <= TINY or no_room or not (heat_mw > 0 or due or _under_way(now.steam_state)):
+    no_headroom = is_shared(steps) and steps.site.sun_following_mw[i] == 0
+    if spilling <= TINY or no_headroom or not (heat_mw > 0 or may_start or _under_way(now.steam_state)):
         return heat_mw
     if plant.tank.usable_mwh == 0:
         return _FULL_MW
@@ -66,19 +68,23 @@ def _with_spill(plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float,
 
 
 @inline
-def _is_flat_out(model: Model, schedule: Schedule, k: int) -> bool:
+def _is_flat_out(model: PlanningModel, schedule: Schedule, k: int) -> bool:
     """Whether the plan takes all the heat that the turbine can, or all that there is before it stops."""
-    step, period = schedule.plan[k], schedule.periods[k]
-    emptied = schedule.free and not _goes_on(schedule.plan, k) and step.level_mwh <= period.floor_mwh + 1e-3
-    return step.on != 0 and (
-        step.heat_mw >= heat_range(model, period, step.age)[1] - 1e-4 or (emptied and period.sale > 0)
+    planned, period = schedule.plan[k], schedule.periods[k]
+    emptied = (
+        schedule.may_deviate
+        and not _is_on_next(schedule.plan, k)
+        and planned.level_mwh <= period.floor_mwh + 1e-3
+    )
+    return planned.on != 0 and (
+        planned.heat_mw >= heat_range(model, period, planned.age)[1] - 1e-4 or (emptied and period.sale > 0)
     )
 
 
 @inline
 def _order_heat(
     plant: Plant,
-    model: Model,
+    model: PlanningModel,
     now: Record,
     steps: Steps,
     schedule: Schedule,
@@ -87,51 +93,51 @@ def _order_heat(
     missing_mw: float,
     last: bool,
 ) -> float:
-    step, heat_mw = schedule.plan[k], 0.0
-    if step.on:
+    planned, heat_mw = schedule.plan[k], 0.0
+    if planned.on:
         heat_mw = max(missing_mw, plant.turbine.min_heat_mw)
-        if last and step.age < len(model.start.peak_mw) and _is_flat_out(model, schedule, k):
-            heat_mw = max(heat_mw, model.start.peak_mw[step.age])
-    if schedule.free and steps.sale_price[i] > 0:
-        return _with_spill(
-            plant, now, steps, i, heat_mw, k + 1 < len(schedule.plan) and _goes_on(schedule.plan, k)
+        if last and planned.age < len(model.start.peak_mw) and _is_flat_out(model, schedule, k):
+            heat_mw = max(heat_mw, model.start.peak_mw[planned.age])
+    if schedule.may_deviate and steps.sale_price[i] > 0:
+        return _with_spilled_heat(
+            plant, now, steps, i, heat_mw, k + 1 < len(schedule.plan) and _is_on_next(schedule.plan, k)
         )
     return heat_mw
 
 
 @inline
-def _to_deliver(
+def _heat_to_deliver(
     plant: Plant, steps: Steps, plan: Records, k: int, i: int, missing_mwh: float, left_h: float
 ) -> float:
     """The order that delivers what is missing. A run's last period does so at once, and then stops."""
     if not plan[k].on:
         return 0.0
-    if not _goes_on(plan, k):
+    if not _is_on_next(plan, k):
         return _FULL_MW if missing_mwh > 1e-6 else 0.0
-    air = find_air(plant.cycle, steps.air_c[i], some_air(plant.cycle).cell)
+    air = find_air(plant.cycle, steps.air_c[i], middle_air(plant.cycle).cell)
     return max(heat_for_export(plant, steps, i, air, missing_mwh / left_h), plant.turbine.min_heat_mw)
 
 
 @inline
-def _as_planned(step: Record, price: float) -> Order:
-    firm = step.firm != 0
-    return Order(
-        max(-step.battery_mw, 0.0),
-        max(step.battery_mw, 0.0),
+def _planned_site_order(planned: Record, price: float) -> SiteOrder:
+    firm = planned.firm != 0
+    return SiteOrder(
+        max(-planned.battery_mw, 0.0),
+        max(planned.battery_mw, 0.0),
         math.inf,
-        step.heater_mw * firm,
+        planned.heater_mw * firm,
         firm,
         price < 0,
     )
 
 
 @inline
-def _towards(step: Record, owed_mw: float) -> Order:
+def _committed_site_order(planned: Record, owed_mw: float) -> SiteOrder:
     """Under a commitment, the battery makes up what the others leave."""
-    plan = _as_planned(step, 0.0)
+    order = _planned_site_order(planned, 0.0)
     if owed_mw <= 0:
-        return plan
-    return Order(plan.charge_mw, math.inf, owed_mw, plan.heater_mw, plan.firm, False)
+        return order
+    return SiteOrder(order.charge_mw, math.inf, owed_mw, order.heater_mw, order.firm, False)
 
 
 @inline
@@ -148,22 +154,28 @@ def _order_power(
     left_h: float,
 ) -> tuple[float, float]:
     """The heat and the export limit. Heat that would be defocused goes towards the commitment, whatever the plan."""
-    sold = row.exported - row.imported
-    owed = max(schedule.promised[k].net_mw, 0.0) * length_h - sold
-    planned = min(max(schedule.plan[k].net_mw, 0.0) * length_h - sold, owed)
-    others, step = 0.0, schedule.plan[k]
+    sold_mwh = row.exported - row.imported
+    owed_mwh = max(schedule.commitment[k].net_mw, 0.0) * length_h - sold_mwh
+    planned_mwh = min(max(schedule.plan[k].net_mw, 0.0) * length_h - sold_mwh, owed_mwh)
+    others_mwh, planned = 0.0, schedule.plan[k]
     if is_shared(steps):  # as if the photovoltaics went on as they are
-        others = (
-            steps.site.pv_mw[i] + (step.battery_mw if step.firm else max(step.battery_mw, 0.0))
+        others_mwh = (
+            steps.site.pv_mw[i] + (planned.battery_mw if planned.firm else max(planned.battery_mw, 0.0))
         ) * left_h
-        give_site_order(orders, i, _towards(step, planned / left_h))
-    heat_mw = _to_deliver(plant, steps, schedule.plan, k, i, planned - others, left_h)
-    if (planned < owed or not schedule.plan[k].on) and schedule.free and schedule.periods[k].sale > 0:
-        keeping_mw = _to_deliver(plant, steps, schedule.promised, k, i, owed - others, left_h)
-        spilt_mw = min(_with_spill(plant, now, steps, i, heat_mw, True), keeping_mw)
-        if spilt_mw > heat_mw:
-            return spilt_mw, max(owed, 0.0) / steps.hours[i]
-    return heat_mw, max(planned, 0.0) / steps.hours[i]
+        give_site_order(orders, i, _committed_site_order(planned, planned_mwh / left_h))
+    heat_mw = _heat_to_deliver(plant, steps, schedule.plan, k, i, planned_mwh - others_mwh, left_h)
+    if (
+        (planned_mwh < owed_mwh or not schedule.plan[k].on)
+        and schedule.may_deviate
+        and schedule.periods[k].sale > 0
+    ):
+        committed_heat_mw = _heat_to_deliver(
+            plant, steps, schedule.commitment, k, i, owed_mwh - others_mwh, left_h
+        )
+        raised_mw = min(_with_spilled_heat(plant, now, steps, i, heat_mw, True), committed_heat_mw)
+        if raised_mw > heat_mw:
+            return raised_mw, max(owed_mwh, 0.0) / steps.hours[i]
+    return heat_mw, max(planned_mwh, 0.0) / steps.hours[i]
 
 
 @inline
@@ -174,54 +186,62 @@ def _is_dark(steps: Steps, first: int, stop: int) -> bool:
     return True
 
 
-@spliced
-def follow_plan(course: DispatchContext, now: Record, schedule: Schedule, book: Records) -> None:
+@inline_early
+def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book: Records) -> None:
     """Fill the orders and run the plant, booking the schedule's period k in book[k]."""
-    plant, model, steps, stage, orders = course.plant, course.model, course.steps, course.stage, course.orders
-    committed = len(schedule.promised) > 0
-    for k in range(len(cleared(stage, book))):
-        step, row = schedule.plan[k], book[k]
-        first, stop = wide(stage.bounds[schedule.first + k]), wide(stage.bounds[schedule.first + k + 1])
-        resting = (
-            not step.on
-            and not (committed and (schedule.promised[k].on or is_shared(steps)))
+    plant, model, steps, setup, orders = (
+        context.plant,
+        context.model,
+        context.steps,
+        context.setup,
+        context.orders,
+    )
+    committed = len(schedule.commitment) > 0
+    for k in range(len(cleared(setup, book))):
+        planned, row = schedule.plan[k], book[k]
+        first, stop = int64(setup.bounds[schedule.first + k]), int64(setup.bounds[schedule.first + k + 1])
+        stays_off = (
+            not planned.on
+            and not (committed and (schedule.commitment[k].on or is_shared(steps)))
             and (committed or _is_dark(steps, first, stop))
         )
-        flat_out = not committed and step.age >= len(model.start.most_mw) and _is_flat_out(model, schedule, k)
-        if not step.rehearsed:
-            give_orders(orders, first, stop, _FULL_MW if flat_out else 0.0, step.gas_mw)
-        for i in range(first, stop if is_shared(steps) and not step.rehearsed else first):
-            give_site_order(orders, i, _as_planned(step, steps.sale_price[i]))
-        if resting and committed and not step.rehearsed:
+        flat_out = (
+            not committed and planned.age >= len(model.start.most_mw) and _is_flat_out(model, schedule, k)
+        )
+        if not planned.has_orders:
+            give_orders(orders, first, stop, _FULL_MW if flat_out else 0.0, planned.gas_mw)
+        for i in range(first, stop if is_shared(steps) and not planned.has_orders else first):
+            give_site_order(orders, i, _planned_site_order(planned, steps.sale_price[i]))
+        if stays_off and committed and not planned.has_orders:
             for i in range(first, stop):
                 orders.export_mw[i] = 0.0
-        whole, length_h = step.rehearsed or resting or flat_out, 0.0
+        in_one_go, length_h = planned.has_orders or stays_off or flat_out, 0.0
         for i in range(first, stop):
             length_h += steps.hours[i]
         left_h = length_h
-        for i in range(first, first + 1 if whole else stop):
-            if committed and not whole:
+        for i in range(first, first + 1 if in_one_go else stop):
+            if committed and not in_one_go:
                 orders.heat_mw[i], orders.export_mw[i] = _order_power(
                     plant, now, steps, orders, schedule, k, i, row, length_h, left_h
                 )
-            elif not whole:
-                missing_mw = (step.heat_mw * length_h - row.turbine_heat) / left_h
+            elif not in_one_go:
+                missing_mw = (planned.heat_mw * length_h - row.turbine_heat) / left_h
                 orders.heat_mw[i] = _order_heat(
                     plant, model, now, steps, schedule, k, i, missing_mw, i == stop - 1
                 )
-            advance(plant, now, steps, orders, i, stop if whole else i + 1, row)
+            advance(plant, now, steps, orders, i, stop if in_one_go else i + 1, row)
             left_h -= steps.hours[i]
 
 
 @kernel
-def follow(course: DispatchContext, states: Records, schedule: Schedule, book: Records) -> None:
-    follow_plan(by_reference(course), states[0], schedule, book)
+def run_schedule(context: DispatchContext, states: Records, schedule: Schedule, book: Records) -> None:
+    follow_plan(by_reference(context), states[0], schedule, book)
 
 
 @kernel
-def origin_after(model: Model, origin: PlanStart, book: Records) -> PlanStart:
+def plan_start_after(model: PlanningModel, initial: PlanStart, book: Records) -> PlanStart:
     """What the planner makes of a plant that has run through the periods of a book."""
-    on, age, last = origin.on, origin.age, book[len(book) - 1]
+    on, age, last = initial.on, initial.age, book[len(book) - 1]
     for k in range(len(book)):
         was_on, on = on, _under_way(book[k].steam_state) and book[k].steam_state != State.WARMING
         age = age + 1 if on == was_on else 1

@@ -10,21 +10,21 @@ Each stretch from one peak to the next is rehearsed beside sun-following, and th
 import math
 from typing import NamedTuple
 
-from yieldengine._kernels.block.cycle import find_air, some_air
-from yieldengine._kernels.block.meter import grid_limit, most_heat
+from yieldengine._kernels.block.cycle import find_air, middle_air
+from yieldengine._kernels.block.meter import grid_limit, max_turbine_heat
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
 from yieldengine._kernels.block.storage import charge_rate, discharge_limit
 from yieldengine._kernels.block.turbine import start_kind
-from yieldengine._kernels.jit import Floats, Record, Records, inline, kernel, spliced, wide
+from yieldengine._kernels.jit import Floats, Record, Records, inline, inline_early, int64, kernel
 from yieldengine._kernels.planners.night_run import Nights, night_load
 from yieldengine._kernels.planners.trial_run import (
     TrialSetup,
-    as_called,
     cleared,
+    follow_sun_periods,
+    follow_sun_steps,
+    give_rule_order,
     profit,
-    sun_periods,
-    sun_steps,
 )
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
@@ -36,7 +36,7 @@ _TIE = 1e-11  # so that rounding does not choose between two courses that earn t
 _HEAT_TO_POWER = 0.45  # no cycle does better
 
 
-class Levels(NamedTuple):
+class Thresholds(NamedTuple):
     """Storage levels in MWh at the start of each step, and after the last one."""
 
     needed: Floats  # carries full load to the end of the next peak
@@ -47,27 +47,27 @@ class Levels(NamedTuple):
     peak_price: Floats  # nor this: the price of the next peak
 
 
-class Starts(NamedTuple):
+class StartNeeds(NamedTuple):
     """By kind of start: hours and heat from a cold steam generator to full load."""
 
     hours: Floats
     heat_mwh: Floats
 
 
-class Days(NamedTuple):
+class MaxoutInputs(NamedTuple):
     """All that the plan reads and fills."""
 
     plant: Plant
     steps: Steps
-    period: Floats  # each step's place in its day
-    starts: Starts
-    levels: Levels
-    stage: TrialSetup
+    day_phase: Floats  # each step's place in its day
+    starts: StartNeeds
+    levels: Thresholds
+    setup: TrialSetup
     orders: Orders
 
 
 @inline
-def _rise(plant: Plant, solar_mw: float, draw_mw: float) -> float:
+def _level_rate(plant: Plant, solar_mw: float, draw_mw: float) -> float:
     """MW by which the tank's level moves."""
     tank = plant.tank
     surplus = solar_mw - draw_mw - tank.discharge_loss_mw
@@ -77,17 +77,19 @@ def _rise(plant: Plant, solar_mw: float, draw_mw: float) -> float:
 
 
 @inline
-def _work_backwards(plant: Plant, steps: Steps, period: Floats, start_mwh: float, levels: Levels) -> None:
+def _fill_thresholds(
+    plant: Plant, steps: Steps, day_phase: Floats, start_mwh: float, levels: Thresholds
+) -> None:
     floor, top, count = plant.tank.reserve_mwh, plant.tank.usable_mwh, len(steps.hours)
     levels.needed[count], levels.spilling[count], levels.carry_over[count] = math.inf, floor, floor
-    levels.saving[count], levels.peak_price[count], air = 0.0, -math.inf, some_air(plant.cycle)
+    levels.saving[count], levels.peak_price[count], air = 0.0, -math.inf, middle_air(plant.cycle)
     for i in range(count - 1, -1, -1):
         air = find_air(plant.cycle, steps.air_c[i], air.cell)
-        levels.most_mw[i] = full_mw = most_heat(plant, steps, i, air, grid_limit(plant, steps, i))
-        rise = _rise(plant, steps.solar_mw[i], full_mw) * steps.hours[i]
-        ends = period[i] == LAST_OF_PEAK
+        levels.most_mw[i] = full_mw = max_turbine_heat(plant, steps, i, air, grid_limit(plant, steps, i))
+        rise = _level_rate(plant, steps.solar_mw[i], full_mw) * steps.hours[i]
+        ends = day_phase[i] == LAST_OF_PEAK
         # Heat that begins part of the way into a step does not help before it.
-        least = min(floor + MARGIN_MWH - _rise(plant, 0.0, full_mw) * steps.solar_delay_h[i], top)
+        least = min(floor + MARGIN_MWH - _level_rate(plant, 0.0, full_mw) * steps.solar_delay_h[i], top)
         levels.needed[i] = max((floor if ends else levels.needed[i + 1]) - rise, least)
         if steps.solar_mw[i] > 0 and levels.needed[i] < math.inf:
             levels.needed[i] = min(levels.needed[i], top)  # a small tank is full at sunset, and no more
@@ -95,7 +97,7 @@ def _work_backwards(plant: Plant, steps: Steps, period: Floats, start_mwh: float
         levels.carry_over[i] = (
             levels.spilling[i] if ends else min(levels.spilling[i], levels.carry_over[i + 1])
         )
-        if ends or period[i] == PEAK:
+        if ends or day_phase[i] == PEAK:
             levels.saving[i], levels.peak_price[i] = (
                 min(levels.needed[i] + start_mwh, top),
                 steps.sale_price[i],
@@ -108,10 +110,10 @@ def _work_backwards(plant: Plant, steps: Steps, period: Floats, start_mwh: float
 
 
 @inline
-def _why_start(
+def _reason_to_start(
     plant: Plant,
     steps: Steps,
-    levels: Levels,
+    levels: Thresholds,
     i: int,
     level: float,
     full_mw: float,
@@ -126,10 +128,10 @@ def _why_start(
         return START_AGAINST_SPILLING
     while hours > 0 and i < len(steps.hours):
         delay = steps.solar_delay_h[i]
-        if delay > 0 and not sunlit and level + _rise(plant, 0.0, full_mw) * delay <= tank.reserve_mwh:
+        if delay > 0 and not sunlit and level + _level_rate(plant, 0.0, full_mw) * delay <= tank.reserve_mwh:
             return NO_START
         starting = min(hours / steps.hours[i], 1.0)
-        level += _rise(plant, steps.solar_mw[i], full_mw + starting * (draw - full_mw)) * steps.hours[i]
+        level += _level_rate(plant, steps.solar_mw[i], full_mw + starting * (draw - full_mw)) * steps.hours[i]
         if level <= tank.reserve_mwh and steps.solar_mw[i] < least:
             return NO_START
         level = min(max(level, 0.0), tank.usable_mwh)
@@ -143,10 +145,10 @@ def _why_start(
 
 
 @inline
-def _eased(plant: Plant, steps: Steps, levels: Levels, i: int, level: float, aim: float) -> float:
+def _reduced_order(plant: Plant, steps: Steps, levels: Thresholds, i: int, level: float, aim: float) -> float:
     """The order that brings the tank towards `aim`. No heat is given up that cannot be stored, or not at a gain."""
     tank, solar, full = plant.tank, steps.solar_mw[i], levels.most_mw[i]
-    short_mw = (min(aim, levels.spilling[i + 1]) - level) / steps.hours[i] - _rise(plant, solar, full)
+    short_mw = (min(aim, levels.spilling[i + 1]) - level) / steps.hours[i] - _level_rate(plant, solar, full)
     direct = solar - tank.discharge_loss_mw
     heat = max(
         min(full, direct + discharge_limit(tank, solar)) - short_mw,
@@ -164,96 +166,102 @@ def _order(
     plant: Plant,
     now: Record,
     steps: Steps,
-    period: float,
-    starts: Starts,
-    levels: Levels,
+    day_phase: float,
+    starts: StartNeeds,
+    levels: Thresholds,
     nights: Nights,
     i: int,
     bound_for_peak: bool,
 ) -> tuple[float, bool]:
     """One step's set-point, and whether the present run is to last until the next peak."""
     level, solar, least = now.stored_mwh, steps.solar_mw[i], plant.turbine.min_heat_mw
-    peak_today, running = period != AFTER_PEAK, is_running(now.turbine_state)
+    peak_today, running = day_phase != AFTER_PEAK, is_running(now.turbine_state)
     if now.steam_state != State.STARTING and not is_running(now.steam_state):
         kind = start_kind(plant.turbine, now.standstill_h + plant.steam.steam_h)
-        why = _why_start(
+        why = _reason_to_start(
             plant, steps, levels, i, level, levels.most_mw[i], starts.hours[kind], starts.heat_mwh[kind]
         )
         if why == NO_START:
             return 0.0, False
         return math.inf, peak_today or why == START_FOR_PEAK or solar < least
-    bound_for_peak |= level >= levels.needed[i] or (peak_today and (solar >= least or period != BEFORE_PEAK))
+    bound_for_peak |= level >= levels.needed[i] or (
+        peak_today and (solar >= least or day_phase != BEFORE_PEAK)
+    )
     if not running:
         return math.inf, bound_for_peak
     heat = math.inf if bound_for_peak or level > levels.carry_over[i] or solar >= least else 0.0
-    if heat > 0 and (period == BEFORE_PEAK or not peak_today):  # ease off, so that the peak gets full load
-        heat = _eased(
+    if heat > 0 and (day_phase == BEFORE_PEAK or not peak_today):  # ease off, so that the peak gets full load
+        heat = _reduced_order(
             plant, steps, levels, i, level, levels.needed[i + 1] if bound_for_peak else levels.saving[i + 1]
         )
-    bridging_mw = night_load(plant, steps, nights, i, level)
-    if bridging_mw > 0 and not bound_for_peak:
-        heat = bridging_mw
-    elif bridging_mw > 0 and steps.solar_delay_h[i] > 0:  # the night's last minutes
-        heat = min(heat, bridging_mw)
+    night_mw = night_load(plant, steps, nights, i, level)
+    if night_mw > 0 and not bound_for_peak:
+        heat = night_mw
+    elif night_mw > 0 and steps.solar_delay_h[i] > 0:  # the night's last minutes
+        heat = min(heat, night_mw)
     return heat, bound_for_peak
 
 
 @inline
-def _after_next_peak(stage: TrialSetup, period: Floats, first: int) -> int:
-    for k in range(first, len(stage.bounds) - 1):
-        for i in range(stage.bounds[k], stage.bounds[k + 1]):
-            if period[i] == LAST_OF_PEAK:
+def _after_next_peak(setup: TrialSetup, day_phase: Floats, first: int) -> int:
+    for k in range(first, len(setup.bounds) - 1):
+        for i in range(setup.bounds[k], setup.bounds[k + 1]):
+            if day_phase[i] == LAST_OF_PEAK:
                 return k + 1
-    return len(stage.bounds) - 1
+    return len(setup.bounds) - 1
 
 
 @inline
-def _under_the_sun(day: Days, now: Record, first: int, stop: int, book: Records) -> None:
+def _run_sun_following(run: MaxoutInputs, now: Record, first: int, stop: int, book: Records) -> None:
     """Sun-following over some periods. Without ramps or gas to count they are booked as one, which is quicker."""
-    stage = day.stage
-    if stage.costs.ramp or day.plant.burner.max_mw or not len(book):
-        sun_periods(day.plant, now, day.steps, stage, day.orders, first, book)
+    setup = run.setup
+    if setup.costs.ramp or run.plant.burner.max_mw or not len(book):
+        follow_sun_periods(run.plant, now, run.steps, setup, run.orders, first, book)
     else:
-        begins, ends = wide(stage.bounds[first]), wide(stage.bounds[stop])
-        sun_steps(day.plant, now, day.steps, stage, day.orders, begins, ends, cleared(stage, book)[0])
+        begins, ends = int64(setup.bounds[first]), int64(setup.bounds[stop])
+        follow_sun_steps(run.plant, now, run.steps, setup, run.orders, begins, ends, cleared(setup, book)[0])
 
 
-@spliced
-def _towards_the_peak(day: Days, now: Record, first: int, book: Records) -> None:
-    plant, steps, stage, orders, bound_for_peak = day.plant, day.steps, day.stage, day.orders, False
-    for k in range(len(cleared(stage, book))):
-        for i in range(wide(stage.bounds[first + k]), wide(stage.bounds[first + k + 1])):
+@inline_early
+def _run_maxout(run: MaxoutInputs, now: Record, first: int, book: Records) -> None:
+    plant, steps, setup, orders, bound_for_peak = run.plant, run.steps, run.setup, run.orders, False
+    for k in range(len(cleared(setup, book))):
+        for i in range(int64(setup.bounds[first + k]), int64(setup.bounds[first + k + 1])):
             heat_mw, bound_for_peak = _order(
-                plant, now, steps, day.period[i], day.starts, day.levels, stage.nights, i, bound_for_peak
+                plant, now, steps, run.day_phase[i], run.starts, run.levels, setup.nights, i, bound_for_peak
             )
-            as_called(plant, now, steps, orders, i, heat_mw)
+            give_rule_order(plant, now, steps, orders, i, heat_mw)
             advance(plant, now, steps, orders, i, i + 1, book[k])
 
 
 @kernel
-def plan_maxout(days: Days, states: Records) -> None:
+def plan_maxout(inputs: MaxoutInputs, states: Records) -> None:
     """Fill the set-points, driving the plant loop as it goes, so that each choice sees the true level.
 
     Both courses are followed by a day of sun-following, so that heat left in the tank counts for what it earns.
     """
-    day = by_reference(days)
-    stage, levels, spare = day.stage, day.levels, day.stage.states
-    _work_backwards(day.plant, day.steps, day.period, day.starts.heat_mwh[2], levels)
-    count, first, gross_mw = len(stage.bounds) - 1, 0, 0.0
+    run = by_reference(inputs)
+    setup, levels, copies = run.setup, run.levels, run.setup.states
+    _fill_thresholds(run.plant, run.steps, run.day_phase, run.starts.heat_mwh[2], levels)
+    count, first, gross_mw = len(setup.bounds) - 1, 0, 0.0
     while first < count:
-        stop = _after_next_peak(stage, day.period, first)
-        end = min(stop + int(24 / stage.costs.period_h), count)
-        book = stage.book[: end - first]
-        spare[0] = spare[1] = states[0]
-        _under_the_sun(day, spare[1], first, end, book)
-        plain = profit(stage.costs, book, gross_mw)
-        _towards_the_peak(day, states[0], first, book[: stop - first])
-        spare[2] = states[0]
-        _under_the_sun(day, spare[2], stop, end, book[stop - first :])
-        used_up_mwh = max(spare[1].stored_mwh - spare[2].stored_mwh, 0.0)  # heat left over counts for nothing
-        used_up_mwh += max(spare[1].battery_mwh - spare[2].battery_mwh, 0.0) / _HEAT_TO_POWER
-        used_up = used_up_mwh * _HEAT_TO_POWER * max(levels.peak_price[stage.bounds[stop]], 0.0)
-        if profit(stage.costs, book, gross_mw) - used_up < plain - _TIE * abs(plain):
-            states[0] = spare[0]
-            _under_the_sun(day, states[0], first, stop, book[: stop - first])
-        first, gross_mw = stop, book[stop - first - 1].gross / stage.costs.period_h
+        stop = _after_next_peak(setup, run.day_phase, first)
+        end = min(stop + int(24 / setup.costs.period_h), count)
+        book = setup.book[: end - first]
+        copies[0] = copies[1] = states[0]
+        _run_sun_following(run, copies[1], first, end, book)
+        sun_following_profit = profit(setup.costs, book, gross_mw)
+        _run_maxout(run, states[0], first, book[: stop - first])
+        copies[2] = states[0]
+        _run_sun_following(run, copies[2], stop, end, book[stop - first :])
+        used_up_mwh = max(
+            copies[1].stored_mwh - copies[2].stored_mwh, 0.0
+        )  # heat left over counts for nothing
+        used_up_mwh += max(copies[1].battery_mwh - copies[2].battery_mwh, 0.0) / _HEAT_TO_POWER
+        used_up = used_up_mwh * _HEAT_TO_POWER * max(levels.peak_price[setup.bounds[stop]], 0.0)
+        if profit(setup.costs, book, gross_mw) - used_up < sun_following_profit - _TIE * abs(
+            sun_following_profit
+        ):
+            states[0] = copies[0]
+            _run_sun_following(run, states[0], first, stop, book[: stop - first])
+        first, gross_mw = stop, book[stop - first - 1].gross / setup.costs.period_h

@@ -27,7 +27,7 @@ PERIOD = record_type(
 PLAN = record_type(
     "heat_mw solar_mw charge_mw discharge_mw gas_mw level_mwh gross_mw net_mw heater_mw battery_mw battery_mwh "
     "battery_price",
-    "on age rehearsed firm",
+    "on age has_orders firm",
 )
 
 
@@ -41,7 +41,7 @@ class StartUp(NamedTuple):
     extra_net_mw: Floats  # over the line that holds while it runs
 
 
-class Model(NamedTuple):
+class PlanningModel(NamedTuple):
     hours: float  # of a period
     capacity_mwh: float
     min_heat_mw: float
@@ -79,7 +79,7 @@ class PlanStart(NamedTuple):
 
 
 @inline
-def net_offset(model: Model, period: Record, age: int) -> float:
+def net_offset(model: PlanningModel, period: Record, age: int) -> float:
     """Where even the least load is more than the grid takes, the rest is thrown away, as in the plant loop."""
     starting = age < len(model.start.lost_mw)
     offset = period.net_offset_mw + (model.start.extra_net_mw[age] if starting else 0.0)
@@ -88,7 +88,7 @@ def net_offset(model: Model, period: Record, age: int) -> float:
 
 
 @inline
-def heat_range(model: Model, period: Record, age: int) -> tuple[float, float, float]:
+def heat_range(model: PlanningModel, period: Record, age: int) -> tuple[float, float, float]:
     """The least and the most heat for the turbine, and the heat that is lost on the way to it."""
     most = min(
         period.max_heat_mw, (period.max_export_mw - net_offset(model, period, age)) / period.net_slope + SLACK
@@ -101,7 +101,7 @@ def heat_range(model: Model, period: Record, age: int) -> tuple[float, float, fl
 
 
 @kernel
-def heat_limits(model: Model, periods: Records, most: Floats, offsets: Floats) -> None:
+def heat_limits(model: PlanningModel, periods: Records, most: Floats, offsets: Floats) -> None:
     """Fill the most heat and the net offset by period and age; the last age is a turbine that has started."""
     for t in range(len(periods)):
         for age in range(most.shape[1]):
@@ -112,22 +112,22 @@ def heat_limits(model: Model, periods: Records, most: Floats, offsets: Floats) -
 
 
 @kernel
-def settle(model: Model, periods: Records, origin: PlanStart, plan: Records) -> float:
+def evaluate_plan(model: PlanningModel, periods: Records, initial: PlanStart, plan: Records) -> float:
     """Fill a plan's ages and powers from its decisions; returns its worth."""
-    on, age, gross, worth = origin.on, origin.age - 1, origin.gross_mw, 0.0
+    on, age, gross, value = initial.on, initial.age - 1, initial.gross_mw, 0.0
     for t in range(len(plan)):
-        period, step = periods[t], plan[t]
-        step.age = age = age + 1 if bool(step.on) == on else 0
-        if step.on:
-            step.gross_mw = period.gross_slope * step.heat_mw + period.gross_offset_mw
-            step.net_mw = period.net_slope * step.heat_mw + net_offset(model, period, age)
-            worth += period.sale * step.net_mw * model.hours - (0.0 if on else model.start_cost)
+        period, planned = periods[t], plan[t]
+        planned.age = age = age + 1 if bool(planned.on) == on else 0
+        if planned.on:
+            planned.gross_mw = period.gross_slope * planned.heat_mw + period.gross_offset_mw
+            planned.net_mw = period.net_slope * planned.heat_mw + net_offset(model, period, age)
+            value += period.sale * planned.net_mw * model.hours - (0.0 if on else model.start_cost)
         else:
-            step.gross_mw, step.net_mw = (
+            planned.gross_mw, planned.net_mw = (
                 0.0,
                 -period.idle_mw - (model.stop_power_mwh / model.hours if on else 0.0),
             )
-            worth += period.purchase * step.net_mw * model.hours
-        worth -= model.ramp_cost * abs(step.gross_mw - gross)
-        on, gross = bool(step.on), step.gross_mw
-    return worth + model.terminal_value * plan[-1].level_mwh
+            value += period.purchase * planned.net_mw * model.hours
+        value -= model.ramp_cost * abs(planned.gross_mw - gross)
+        on, gross = bool(planned.on), planned.gross_mw
+    return value + model.terminal_value * plan[-1].level_mwh

@@ -1,66 +1,77 @@
 """Rolling dispatch: a window's plan is rehearsed beside sun-following, and the better of the two is carried out."""
 
-from yieldengine._kernels.jit import Records, kernel, record_type, spliced
-from yieldengine._kernels.planners.dispatch import Workspace, advantage
-from yieldengine._kernels.planners.following import DispatchContext, Schedule, follow_plan, origin_after
+from yieldengine._kernels.jit import Records, inline_early, kernel, record_type
+from yieldengine._kernels.planners.dispatch import Workspace, value_difference
+from yieldengine._kernels.planners.following import DispatchContext, Schedule, follow_plan, plan_start_after
 from yieldengine._kernels.planners.planning import PlanStart
-from yieldengine._kernels.planners.trial_run import profit, sun_periods
+from yieldengine._kernels.planners.trial_run import follow_sun_periods, profit
 from yieldengine._kernels.planners.whole_site import plan_window
 from yieldengine._kernels.references import by_reference
 
 # `solver_mwh` is the net energy that the linear model expected of the periods that were kept.
-WINDOW = record_type("solver_mwh", "feasible followed_sun")
+WINDOW_LOG = record_type("solver_mwh", "feasible followed_sun")
 
 
-@spliced
+@inline_early
 def _carry_out(
-    course: DispatchContext,
+    context: DispatchContext,
     states: Records,
-    origin: PlanStart,
+    initial: PlanStart,
     schedule: Schedule,
-    space: Workspace,
+    workspace: Workspace,
     book: Records,
     log: Records,
 ) -> PlanStart:
-    plant, model, steps, stage, orders = course.plant, course.model, course.steps, course.stage, course.orders
-    spare, count, plain, other = stage.states, len(book), 0.0, origin
-    spare[0] = spare[1] = states[0]
-    if schedule.free:
-        sun_periods(plant, spare[1], steps, stage, orders, schedule.first, book)
-        plain, other = profit(stage.costs, book, origin.gross_mw), origin_after(model, origin, book)
-    follow_plan(course, states[0], schedule, book)
-    own = profit(stage.costs, book, origin.gross_mw)
-    own += advantage(model, schedule.periods, space, count, origin_after(model, origin, book), other)
-    log[0].followed_sun, log[0].solver_mwh = schedule.free and own < plain, 0.0
+    plant, model, steps, setup, orders = (
+        context.plant,
+        context.model,
+        context.steps,
+        context.setup,
+        context.orders,
+    )
+    copies, count, sun_following_profit, after_sun_following = setup.states, len(book), 0.0, initial
+    copies[0] = copies[1] = states[0]
+    if schedule.may_deviate:
+        follow_sun_periods(plant, copies[1], steps, setup, orders, schedule.first, book)
+        sun_following_profit, after_sun_following = (
+            profit(setup.costs, book, initial.gross_mw),
+            plan_start_after(model, initial, book),
+        )
+    follow_plan(context, states[0], schedule, book)
+    plan_profit = profit(setup.costs, book, initial.gross_mw)
+    plan_profit += value_difference(
+        model, schedule.periods, workspace, count, plan_start_after(model, initial, book), after_sun_following
+    )
+    log[0].followed_sun, log[0].solver_mwh = schedule.may_deviate and plan_profit < sun_following_profit, 0.0
     if log[0].followed_sun:
-        states[0] = spare[0]
-        sun_periods(plant, states[0], steps, stage, orders, schedule.first, book)
+        states[0] = copies[0]
+        follow_sun_periods(plant, states[0], steps, setup, orders, schedule.first, book)
     for k in range(count):
         log[0].solver_mwh += schedule.plan[k].net_mw * model.hours
-    return origin_after(model, origin, book)
+    return plan_start_after(model, initial, book)
 
 
 @kernel
 def carry_out(
-    course: DispatchContext,
+    context: DispatchContext,
     states: Records,
-    origin: PlanStart,
+    initial: PlanStart,
     schedule: Schedule,
-    space: Workspace,
+    workspace: Workspace,
     book: Records,
     log: Records,
 ) -> PlanStart:
-    """Run as many periods as `book` has. What either course leaves is valued by the window's table in `space`."""
-    return _carry_out(by_reference(course), states, origin, schedule, by_reference(space), book, log)
+    """Run as many periods as `book` has. What either course leaves is valued by the window's table in `workspace`."""
+    return _carry_out(by_reference(context), states, initial, schedule, by_reference(workspace), book, log)
 
 
 @kernel
-def roll(
-    course: DispatchContext,
+def roll_windows(
+    context: DispatchContext,
     states: Records,
-    origin: PlanStart,
+    initial: PlanStart,
     schedule: Schedule,
-    space: Workspace,
+    workspace: Workspace,
     book: Records,
     log: Records,
     keep: int,
@@ -70,13 +81,15 @@ def roll(
 
     Its plan is scratch space, longer than the `keep` periods that are kept of each window.
     """
-    own, room = by_reference(course), by_reference(space)
+    context_ref, workspace_ref = by_reference(context), by_reference(workspace)
     for number in range(len(log)):
         first = schedule.first + number * keep
         periods = schedule.periods[first : first + horizon]
         plan = schedule.plan[: len(periods)]
-        log[number].feasible = plan_window(course.model, periods, origin, space, plan)
-        seen = space.seen[: len(periods)] if course.model.shared else periods
-        window = Schedule(first, plan, seen, schedule.promised, schedule.free)
-        origin = _carry_out(own, states, origin, window, room, book[first : first + keep], log[number:])
-    return origin
+        log[number].feasible = plan_window(context.model, periods, initial, workspace, plan)
+        residual = workspace.residual[: len(periods)] if context.model.shared else periods
+        window = Schedule(first, plan, residual, schedule.commitment, schedule.may_deviate)
+        initial = _carry_out(
+            context_ref, states, initial, window, workspace_ref, book[first : first + keep], log[number:]
+        )
+    return initial

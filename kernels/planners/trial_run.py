@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from yieldengine._kernels.block.orders import ordered
+from yieldengine._kernels.block.orders import effective_order
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
-from yieldengine._kernels.block.site import give_site_order, is_shared, standing_order
+from yieldengine._kernels.block.site import default_site_order, give_site_order, is_shared
 from yieldengine._kernels.block.storage import spilling_mw
-from yieldengine._kernels.jit import Floats, Ints, Record, Records, inline, kernel, spliced, wide
+from yieldengine._kernels.jit import Floats, Ints, Record, Records, inline, inline_early, int64, kernel
 from yieldengine._kernels.planners.night_run import Nights, night_load
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import is_running
@@ -16,7 +16,7 @@ from yieldengine._kernels.states import is_running
 TOP_UP = -1.0  # as an order for gas
 
 
-class Costs(NamedTuple):
+class OperatingCosts(NamedTuple):
     period_h: float
     start: float
     ramp: float  # per MW of change in gross power, from one period to the next
@@ -28,7 +28,7 @@ class TrialSetup(NamedTuple):
     """What a rehearsal needs beside the plant. The last three are scratch space."""
 
     bounds: Ints  # the steps at which the periods begin and end
-    costs: Costs
+    costs: OperatingCosts
     nights: Nights
     target_mw: Floats  # of sun-following, by step; or empty, for full load
     above_target: bool  # heat that would be defocused may raise the load
@@ -38,14 +38,14 @@ class TrialSetup(NamedTuple):
 
 
 @inline
-def cleared(stage: TrialSetup, book: Records) -> Records:
+def cleared(setup: TrialSetup, book: Records) -> Records:
     for k in range(len(book)):
-        book[k] = stage.blank[0]
+        book[k] = setup.blank[0]
     return book
 
 
 @kernel
-def profit(costs: Costs, book: Records, gross_mw: float) -> float:
+def profit(costs: OperatingCosts, book: Records, gross_mw: float) -> float:
     """Of the periods in a book; `gross_mw` is that of the period before."""
     total = 0.0
     for k in range(len(book)):
@@ -74,36 +74,38 @@ def give_orders(orders: Orders, first: int, stop: int, heat_mw: float, gas_mw: f
 
 
 @inline
-def as_called(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int, heat_mw: float) -> None:
+def give_rule_order(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int, heat_mw: float) -> None:
     """Give a rule's order, unless the turbine has no call in this step, and leave the rest of the site to its rule."""
     if is_shared(steps):
-        called_mw = steps.site.called_mw[i]
-        heat_mw = called_mw if heat_mw == math.inf else min(heat_mw, ordered(now, called_mw))
+        sun_following_mw = steps.site.sun_following_mw[i]
+        heat_mw = (
+            sun_following_mw if heat_mw == math.inf else min(heat_mw, effective_order(now, sun_following_mw))
+        )
     orders.heat_mw[i] = heat_mw
     if len(orders.site):
         give_site_order(
-            orders, i, standing_order(plant, steps, i, orders.heat_mw[i], steps.sale_price[i] < 0)
+            orders, i, default_site_order(plant, steps, i, orders.heat_mw[i], steps.sale_price[i] < 0)
         )
 
 
 @inline
-def _sun_order(plant: Plant, now: Record, steps: Steps, stage: TrialSetup, i: int) -> float:
-    heat_mw = stage.target_mw[i] if len(stage.target_mw) else math.inf
-    if stage.above_target and heat_mw < math.inf:
+def _sun_following_order(plant: Plant, now: Record, steps: Steps, setup: TrialSetup, i: int) -> float:
+    heat_mw = setup.target_mw[i] if len(setup.target_mw) else math.inf
+    if setup.above_target and heat_mw < math.inf:
         raised_mw = heat_mw + spilling_mw(
             plant.tank, now.stored_mwh, steps.solar_mw[i], heat_mw, steps.hours[i]
         )
         heat_mw = raised_mw if heat_mw > 0 or raised_mw >= plant.turbine.min_heat_mw else 0.0
-    bridging_mw = night_load(plant, steps, stage.nights, i, now.stored_mwh)
-    return min(heat_mw, bridging_mw) if bridging_mw > 0 and is_running(now.turbine_state) else heat_mw
+    night_mw = night_load(plant, steps, setup.nights, i, now.stored_mwh)
+    return min(heat_mw, night_mw) if night_mw > 0 and is_running(now.turbine_state) else heat_mw
 
 
-@spliced
-def sun_steps(
+@inline_early
+def follow_sun_steps(
     plant: Plant,
     now: Record,
     steps: Steps,
-    stage: TrialSetup,
+    setup: TrialSetup,
     orders: Orders,
     first: int,
     stop: int,
@@ -111,36 +113,36 @@ def sun_steps(
 ) -> None:
     """Sun-following over some steps: full load or the target, but for bridged nights."""
     give_orders(orders, first, stop, math.inf, TOP_UP)
-    if stage.nights.least_mw == math.inf and not len(stage.target_mw):
+    if setup.nights.least_mw == math.inf and not len(setup.target_mw):
         for i in range(first, stop if is_shared(steps) else first):
-            as_called(plant, now, steps, orders, i, math.inf)
+            give_rule_order(plant, now, steps, orders, i, math.inf)
         advance(plant, now, steps, orders, first, stop, row)
         return
     for i in range(first, stop):
-        as_called(plant, now, steps, orders, i, _sun_order(plant, now, steps, stage, i))
+        give_rule_order(plant, now, steps, orders, i, _sun_following_order(plant, now, steps, setup, i))
         advance(plant, now, steps, orders, i, i + 1, row)
 
 
-@spliced
-def sun_periods(
-    plant: Plant, now: Record, steps: Steps, stage: TrialSetup, orders: Orders, first: int, book: Records
+@inline_early
+def follow_sun_periods(
+    plant: Plant, now: Record, steps: Steps, setup: TrialSetup, orders: Orders, first: int, book: Records
 ) -> None:
     """The same from period `first`, for as many as `book` has."""
-    for k in range(len(cleared(stage, book))):
-        begins, ends = wide(stage.bounds[first + k]), wide(stage.bounds[first + k + 1])
-        sun_steps(plant, now, steps, stage, orders, begins, ends, book[k])
+    for k in range(len(cleared(setup, book))):
+        begins, ends = int64(setup.bounds[first + k]), int64(setup.bounds[first + k + 1])
+        follow_sun_steps(plant, now, steps, setup, orders, begins, ends, book[k])
 
 
 @kernel
 def follow_sun(
-    plant: Plant, states: Records, steps: Steps, stage: TrialSetup, orders: Orders, book: Records
+    plant: Plant, states: Records, steps: Steps, setup: TrialSetup, orders: Orders, book: Records
 ) -> None:
     """The same from the first period."""
-    sun_periods(
+    follow_sun_periods(
         by_reference(plant),
         states[0],
         by_reference(steps),
-        by_reference(stage),
+        by_reference(setup),
         by_reference(orders),
         0,
         book,

@@ -16,7 +16,7 @@ from yieldengine._kernels.states import TINY, State, move_bit
 RECEIVER_STATE = record_type("warmth off_h partial_h", "state")
 
 
-class Metal(NamedTuple):
+class ReceiverMetal(NamedTuple):
     """The receiver's steel, where its start follows from its temperature. `mwh_per_k` is zero where it does not."""
 
     mwh_per_k: float
@@ -34,7 +34,7 @@ class ReceiverParams(NamedTuple):
     start_h: float  # from cold
     start_mwh: float  # from cold
     cooling_per_h: float
-    metal: Metal
+    metal: ReceiverMetal
     partial_below_mw: float
     max_partial_h: float
     piping_fraction: float
@@ -99,7 +99,7 @@ def _change_state(
 
 
 @inline
-def pass_step(
+def run_receiver_step(
     receiver: ReceiverParams,
     now: Record,
     incident_mw: float,

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from yieldengine._kernels.interpolation import blend, leap
+from yieldengine._kernels.interpolation import blend, locate_by_jump
 from yieldengine._kernels.jit import Floats, inline, kernel, unsigned
 
 
@@ -13,14 +13,14 @@ class ReceiverTable(NamedTuple):
     values: Floats  # [air, wind, power, the fields of Steady]
 
 
-class Steady(NamedTuple):
+class SteadyState(NamedTuple):
     radiation_mw: float
     convection_mw: float
     absorbed_mw: float
     peak_wall_c: float
 
 
-class Patch(NamedTuple):
+class TablePatch(NamedTuple):
     """One weather and one cell of power: successive steps mostly fall in the same patch."""
 
     air_c: float
@@ -31,18 +31,18 @@ class Patch(NamedTuple):
     from_mw: float
     to_mw: float
     per_mw: float  # one over the width between the two
-    low: Steady
-    high: Steady
+    low: SteadyState
+    high: SteadyState
 
 
 @inline
-def steady_of(values: Floats) -> Steady:
-    return Steady(values[0], values[1], values[2], values[3])
+def steady_of(values: Floats) -> SteadyState:
+    return SteadyState(values[0], values[1], values[2], values[3])
 
 
 @inline
-def _between(first: Steady, second: Steady, place: float) -> Steady:
-    return Steady(
+def _blend_states(first: SteadyState, second: SteadyState, place: float) -> SteadyState:
+    return SteadyState(
         blend(first[0], second[0], place),
         blend(first[1], second[1], place),
         blend(first[2], second[2], place),
@@ -51,41 +51,45 @@ def _between(first: Steady, second: Steady, place: float) -> Steady:
 
 
 @inline
-def _corner(table: ReceiverTable, air: int, wind: int, power: int) -> Steady:
+def _corner(table: ReceiverTable, air: int, wind: int, power: int) -> SteadyState:
     return steady_of(table.values[unsigned(air), unsigned(wind), unsigned(power)])
 
 
 @inline
 def _in_weather(
-    table: ReceiverTable, air: int, warmer: float, wind: int, windier: float, power: int
-) -> Steady:
-    cool = _between(_corner(table, air, wind, power), _corner(table, air, wind + 1, power), windier)
-    warm = _between(_corner(table, air + 1, wind, power), _corner(table, air + 1, wind + 1, power), windier)
-    return _between(cool, warm, warmer)
+    table: ReceiverTable, air: int, air_place: float, wind: int, wind_place: float, power: int
+) -> SteadyState:
+    cool = _blend_states(_corner(table, air, wind, power), _corner(table, air, wind + 1, power), wind_place)
+    warm = _blend_states(
+        _corner(table, air + 1, wind, power), _corner(table, air + 1, wind + 1, power), wind_place
+    )
+    return _blend_states(cool, warm, air_place)
 
 
 @inline
-def no_patch() -> Patch:
-    nothing = Steady(0.0, 0.0, 0.0, 0.0)
-    return Patch(0.0, -1.0, 0, 0, 0, 0.0, 0.0, 0.0, nothing, nothing)
+def no_patch() -> TablePatch:
+    nothing = SteadyState(0.0, 0.0, 0.0, 0.0)
+    return TablePatch(0.0, -1.0, 0, 0, 0, 0.0, 0.0, 0.0, nothing, nothing)
 
 
 @inline
-def find_patch(table: ReceiverTable, last: Patch, air_c: float, wind_m_s: float, incident_mw: float) -> Patch:
+def find_patch(
+    table: ReceiverTable, last: TablePatch, air_c: float, wind_m_s: float, incident_mw: float
+) -> TablePatch:
     if air_c == last.air_c and wind_m_s == last.wind_m_s and last.from_mw <= incident_mw <= last.to_mw:
         return last
-    air, warmer = leap(table.air_c, air_c, last.air)
-    wind, windier = leap(table.wind_m_s, wind_m_s, last.wind)
-    power, _ = leap(table.incident_mw, incident_mw, last.power)
-    low = _in_weather(table, air, warmer, wind, windier, power)
-    high = _in_weather(table, air, warmer, wind, windier, power + 1)
+    air, air_place = locate_by_jump(table.air_c, air_c, last.air)
+    wind, wind_place = locate_by_jump(table.wind_m_s, wind_m_s, last.wind)
+    power, _ = locate_by_jump(table.incident_mw, incident_mw, last.power)
+    low = _in_weather(table, air, air_place, wind, wind_place, power)
+    high = _in_weather(table, air, air_place, wind, wind_place, power + 1)
     from_mw, to_mw = table.incident_mw[unsigned(power)], table.incident_mw[unsigned(power + 1)]
-    return Patch(air_c, wind_m_s, air, wind, power, from_mw, to_mw, 1 / (to_mw - from_mw), low, high)
+    return TablePatch(air_c, wind_m_s, air, wind, power, from_mw, to_mw, 1 / (to_mw - from_mw), low, high)
 
 
 @inline
-def interpolate(patch: Patch, incident_mw: float) -> Steady:
-    return _between(patch.low, patch.high, (incident_mw - patch.from_mw) * patch.per_mw)
+def interpolate(patch: TablePatch, incident_mw: float) -> SteadyState:
+    return _blend_states(patch.low, patch.high, (incident_mw - patch.from_mw) * patch.per_mw)
 
 
 @kernel

@@ -27,7 +27,7 @@ WEAKEST_EFFICIENCY = 0.25  # with less than this the receiver is taken as unable
 WALL_FIRST_C, WALL_SPACING_K, WALL_POINTS = 200.0, 40.0, 24
 
 SECTION = record_type("salt_c wall_c absorbed_w resistance")
-POINT = record_type(
+OPERATING_POINT = record_type(
     "incident_mw air_c wind_m_s flow_kg_s outlet_c reflection_mw radiation_mw convection_mw absorbed_mw "
     "peak_wall_c peak_salt_c",
     "outcome passes",
@@ -99,7 +99,7 @@ def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) ->
     wall_log = math.log(tubes.outer_m / tubes.inner_m)
     for i in range(len(sections)):  # apart from the sums below, so that it is vectorised
         sections[i].resistance = _resistance(tubes, tube_flow, wall_log, sections[i])
-    radiation = convection = absorbed = move = 0.0
+    radiation = convection = absorbed = largest_change = 0.0
     for i in range(len(sections)):
         section = sections[i]
         resistance = section.resistance
@@ -117,19 +117,19 @@ def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) ->
         radiation += radiated + radiation_slope * step
         convection += convected + conductance * step
         absorbed += section.absorbed_w
-        move = max(move, abs(step))
+        largest_change = max(largest_change, abs(step))
     to_mw = tubes.circuits * 1e-6
     point.radiation_mw, point.convection_mw = radiation * to_mw, convection * to_mw
     point.absorbed_mw = absorbed * to_mw
     point.reflection_mw = (1 - tubes.absorptance) * point.incident_mw
-    return move
+    return largest_change
 
 
 @inline
 def _march(tubes: Tubes, sections: Records, point: Record, relaxation: float) -> float:
     """Carry the salt through the sections; returns the largest move of its temperature."""
     per_kg = tubes.circuits / point.flow_kg_s
-    enthalpy, entering_c, move = salt_enthalpy(tubes.inlet_c), tubes.inlet_c, 0.0
+    enthalpy, entering_c, largest_change = salt_enthalpy(tubes.inlet_c), tubes.inlet_c, 0.0
     point.peak_salt_c = point.peak_wall_c = tubes.inlet_c
     for i in range(len(sections)):
         section = sections[i]
@@ -139,9 +139,9 @@ def _march(tubes: Tubes, sections: Records, point: Record, relaxation: float) ->
         section.salt_c += relaxation * change
         point.peak_salt_c = max(point.peak_salt_c, leaving_c)
         point.peak_wall_c = max(point.peak_wall_c, section.wall_c)
-        entering_c, move = leaving_c, max(move, abs(change))
+        entering_c, largest_change = leaving_c, max(largest_change, abs(change))
     point.outlet_c = entering_c
-    return move
+    return largest_change
 
 
 @inline
@@ -161,14 +161,14 @@ def _solve(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> O
         sections[i].wall_c = sections[i].salt_c + 50
     for done in range(tubes.max_passes):
         point.passes = done + 1
-        move = _balance(tubes, outside, sections, point)
+        largest_change = _balance(tubes, outside, sections, point)
         least_mw = WEAKEST_EFFICIENCY * point.incident_mw
         if find_flow:
             point.flow_kg_s = max(point.absorbed_mw, least_mw) * 1e6 / rise
-        move = max(move, _march(tubes, sections, point, 1.0 if done < 8 else 0.4))
+        largest_change = max(largest_change, _march(tubes, sections, point, 1.0 if done < 8 else 0.4))
         if not math.isfinite(point.absorbed_mw):
             break
-        if move < TOLERANCE_K:
+        if largest_change < TOLERANCE_K:
             return Outcome.TOO_WEAK if find_flow and point.absorbed_mw < least_mw else Outcome.CONVERGED
     return Outcome.NOT_CONVERGED
 

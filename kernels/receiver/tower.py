@@ -8,17 +8,17 @@ from yieldengine._kernels.jit import (
     Record,
     Records,
     inline,
+    int64,
     kernel,
     record_type,
     unsigned,
-    wide,
 )
 from yieldengine._kernels.offer import Offer
-from yieldengine._kernels.optics.heliostats import Field
-from yieldengine._kernels.receiver.receiver_states import ReceiverParams, pass_step
+from yieldengine._kernels.optics.heliostats import TowerFieldParams
+from yieldengine._kernels.receiver.receiver_states import ReceiverParams, run_receiver_step
 from yieldengine._kernels.receiver.receiver_table import (
     ReceiverTable,
-    Steady,
+    SteadyState,
     find_patch,
     interpolate,
     no_patch,
@@ -46,11 +46,11 @@ class TowerConditions(NamedTuple):
 class TowerInputs(NamedTuple):
     """All that a run of the collector reads and fills. Row k of the book has the steps from bounds[k] on, in MWh."""
 
-    field: Field
+    field: TowerFieldParams
     receiver: ReceiverParams
     table: ReceiverTable
     exact: Floats  # the receiver's steady state at every step; or empty, and the table is interpolated
-    sky: TowerConditions
+    conditions: TowerConditions
     states: Records
     bounds: Ints
     book: Records
@@ -58,38 +58,42 @@ class TowerInputs(NamedTuple):
 
 
 @inline
-def _is_tracking(field: Field, sky: TowerConditions, i: int) -> bool:
-    return sky.sun_up[i] > field.stow_sine and sky.wind_m_s[i] <= field.stow_wind_m_s
+def _is_tracking(field: TowerFieldParams, conditions: TowerConditions, i: int) -> bool:
+    return conditions.sun_up[i] > field.stow_sine and conditions.wind_m_s[i] <= field.stow_wind_m_s
 
 
 @inline
-def _optics(field: Field, sky: TowerConditions, i: int) -> float:
-    return min(sky.efficiency[i] * field.efficiency_factor, 1.0)
+def _optical_efficiency(field: TowerFieldParams, conditions: TowerConditions, i: int) -> float:
+    return min(conditions.efficiency[i] * field.efficiency_factor, 1.0)
 
 
 @inline
-def _reflected_mw(field: Field, sky: TowerConditions, i: int) -> float:
+def _reflected_mw(field: TowerFieldParams, conditions: TowerConditions, i: int) -> float:
     return (
-        sky.dni[i] * _optics(field, sky, i) * (field.area_m2 * 1e-6 * field.availability * field.cleanliness)
+        conditions.dni[i]
+        * _optical_efficiency(field, conditions, i)
+        * (field.area_m2 * 1e-6 * field.availability * field.cleanliness)
     )
 
 
 @kernel
-def incident_power(field: Field, sky: TowerConditions, out: Floats) -> None:
+def incident_power(field: TowerFieldParams, conditions: TowerConditions, out: Floats) -> None:
     """The MW that reach the receiver at each step."""
     for i in range(len(out)):
         out[i] = (
-            min(_reflected_mw(field, sky, i), field.max_incident_mw) if _is_tracking(field, sky, i) else 0.0
+            min(_reflected_mw(field, conditions, i), field.max_incident_mw)
+            if _is_tracking(field, conditions, i)
+            else 0.0
         )
 
 
 @inline
-def _pass_the_night(tower: TowerInputs, now: Record, first: int, stop: int) -> int:
+def _skip_dark_steps(tower: TowerInputs, now: Record, first: int, stop: int) -> int:
     """Returns the first step with any sun."""
-    sky, offer, i, dark_h = tower.sky, tower.offer, first, 0.0
-    while i < stop and sky.dni[unsigned(i)] == 0:
+    conditions, offer, i, dark_h = tower.conditions, tower.offer, first, 0.0
+    while i < stop and conditions.dni[unsigned(i)] == 0:
         at, i = unsigned(i), i + 1
-        dark_h += sky.hours[at]
+        dark_h += conditions.hours[at]
         offer.heat_mw[at] = offer.delay_h[at] = offer.power_mw[at] = 0.0
     if i > first:
         now.off_h, now.partial_h = now.off_h + dark_h, 0.0
@@ -98,52 +102,66 @@ def _pass_the_night(tower: TowerInputs, now: Record, first: int, stop: int) -> i
 
 @inline
 def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record) -> None:
-    field, receiver, table, sky, offer = tower.field, tower.receiver, tower.table, tower.sky, tower.offer
+    field, receiver, table, conditions, offer = (
+        tower.field,
+        tower.receiver,
+        tower.table,
+        tower.conditions,
+        tower.offer,
+    )
     patch = no_patch()
-    tracked = missed = overload = received = working = radiation = convection = piping = peak_wall_c = 0.0
+    tracked = optical_loss = overload = received = incident_running = radiation = convection = piping = (
+        peak_wall_c
+    ) = 0.0
     i = first
     while i < stop:
         if now.state == State.OFF:
-            i = _pass_the_night(tower, now, i, stop)
+            i = _skip_dark_steps(tower, now, i, stop)
             if i == stop:
                 break
         at, i = unsigned(i), i + 1
-        hours, incident_mw, steady = sky.hours[at], 0.0, Steady(0.0, 0.0, 0.0, 0.0)
-        if _is_tracking(field, sky, at):
-            reflected_mw = _reflected_mw(field, sky, at)
+        hours, incident_mw, steady = conditions.hours[at], 0.0, SteadyState(0.0, 0.0, 0.0, 0.0)
+        if _is_tracking(field, conditions, at):
+            reflected_mw = _reflected_mw(field, conditions, at)
             incident_mw = min(reflected_mw, field.max_incident_mw)
-            tracked += sky.dni[at] * hours
-            missed += sky.dni[at] * hours * (1 - _optics(field, sky, at))
+            tracked += conditions.dni[at] * hours
+            optical_loss += conditions.dni[at] * hours * (1 - _optical_efficiency(field, conditions, at))
             overload += (reflected_mw - incident_mw) * hours
             received += incident_mw * hours
         else:
-            stowed = sky.dni[at] * hours * field.area_m2 * 1e-6
+            stowed = conditions.dni[at] * hours * field.area_m2 * 1e-6
             row.sunlight += stowed
-            row.low_sun_stow += stowed if sky.sun_up[at] <= field.stow_sine else 0.0
-            row.wind_stow += 0.0 if sky.sun_up[at] <= field.stow_sine else stowed
+            row.low_sun_stow += stowed if conditions.sun_up[at] <= field.stow_sine else 0.0
+            row.wind_stow += 0.0 if conditions.sun_up[at] <= field.stow_sine else stowed
         preheat_mw = 0.0
         if incident_mw >= receiver.min_incident_mw:
             if len(tower.exact):
                 steady = steady_of(tower.exact[at])
             else:
                 patch = find_patch(
-                    table, patch, sky.air_c[at], sky.wind_m_s[at] * receiver.wind_gain, incident_mw
+                    table,
+                    patch,
+                    conditions.air_c[at],
+                    conditions.wind_m_s[at] * receiver.wind_gain,
+                    incident_mw,
                 )
                 steady = interpolate(patch, incident_mw)
         elif receiver.preheats and incident_mw > 0:  # it loses what it would at its least power
             least_mw = receiver.min_incident_mw
-            patch = find_patch(table, patch, sky.air_c[at], sky.wind_m_s[at] * receiver.wind_gain, least_mw)
+            patch = find_patch(
+                table, patch, conditions.air_c[at], conditions.wind_m_s[at] * receiver.wind_gain, least_mw
+            )
             short_mw = (least_mw - incident_mw) * (1 - receiver.reflectance)
             preheat_mw = max(interpolate(patch, least_mw).absorbed_mw - short_mw, 0.0)
         lost_mw = min(steady.absorbed_mw * receiver.piping_fraction + receiver.piping_mw, steady.absorbed_mw)
         heat_mw, running_h, delay_h, power_mw = steady.absorbed_mw - lost_mw, hours, 0.0, receiver.tracking_mw
         if now.state != State.NOMINAL or steady.absorbed_mw <= receiver.partial_below_mw:
-            delay_h, running_h, electric = pass_step(
-                receiver, now, incident_mw, steady.absorbed_mw, preheat_mw, sky.air_c[at], hours, row
+            delay_h, running_h, electric = run_receiver_step(
+                receiver, now, incident_mw, steady.absorbed_mw, preheat_mw, conditions.air_c[at], hours, row
             )
             heat_mw, power_mw = heat_mw * running_h / hours, electric / hours
         offer.heat_mw[at], offer.delay_h[at], offer.power_mw[at] = heat_mw, delay_h, power_mw
-        working += incident_mw * running_h
+        incident_running += incident_mw * running_h
         radiation += steady.radiation_mw * running_h
         convection += steady.convection_mw * running_h
         piping += lost_mw * running_h
@@ -152,9 +170,13 @@ def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record
     row.sunlight += tracked * mirrors
     row.field_unavailable = tracked * mirrors * (1 - field.availability)
     row.soiling = tracked * mirrors * field.availability * (1 - field.cleanliness)
-    row.optical = missed * mirrors * field.availability * field.cleanliness
+    row.optical = optical_loss * mirrors * field.availability * field.cleanliness
     row.overload_defocus, row.receiver_incident = overload, received
-    row.reflection, row.radiation, row.convection = working * receiver.reflectance, radiation, convection
+    row.reflection, row.radiation, row.convection = (
+        incident_running * receiver.reflectance,
+        radiation,
+        convection,
+    )
     row.piping, row.peak_wall_c, row.receiver_state = piping, peak_wall_c, now.state
 
 
@@ -162,4 +184,4 @@ def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record
 def run_tower(inputs: TowerInputs) -> None:
     tower = by_reference(inputs)
     for k in range(len(tower.book)):
-        _run_row(tower, tower.states[0], wide(tower.bounds[k]), wide(tower.bounds[k + 1]), tower.book[k])
+        _run_row(tower, tower.states[0], int64(tower.bounds[k]), int64(tower.bounds[k + 1]), tower.book[k])

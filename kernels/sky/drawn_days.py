@@ -31,15 +31,17 @@ class DrawInputs(NamedTuple):
     factor: float
     seed: int
     donors: Ints
-    origin: Ints
+    source_step: Ints
     drawn: Floats
-    found: Floats  # the scale that makes up what the swaps leave of the change, and the energy with it
+    scale_and_energy: (
+        Floats  # the scale that makes up what the swaps leave of the change, and the energy with it
+    )
 
 
 class ResampleInputs(NamedTuple):
     """`out` gets `values` on a drawn year's days, times `scale[0]`."""
 
-    origin: Ints
+    source_step: Ints
     values: Floats
     scale: Floats
     out: Floats
@@ -104,9 +106,9 @@ def _map_steps(days: RecordDays, donors: Ints, out: Ints) -> None:
 
 
 @inline
-def _gather(origin: Ints, values: Floats, scale: float, out: Floats) -> None:
+def _gather(source_step: Ints, values: Floats, scale: float, out: Floats) -> None:
     for i in range(len(out)):
-        out[i] = values[unsigned(origin[i])] * scale
+        out[i] = values[unsigned(source_step[i])] * scale
 
 
 @inline
@@ -124,15 +126,15 @@ def _sum(values: Floats) -> float:
 def draw_year(year: DrawInputs) -> None:
     drawn, hours = year.drawn, year.hours
     _choose_days(year.days, year.summed * (year.factor - 1), year.seed, year.donors)
-    _map_steps(year.days, year.donors, year.origin)
-    _gather(year.origin, year.resource, 1.0, drawn)
+    _map_steps(year.days, year.donors, year.source_step)
+    _gather(year.source_step, year.resource, 1.0, drawn)
     reached = _sum(drawn[:-1]) * hours[0] + drawn[-1] * hours[-1]
     scale = year.factor * year.energy / reached if reached else 1.0
     for i in range(len(drawn)):
         drawn[i] *= scale
-    year.found[0], year.found[1] = scale, reached * scale
+    year.scale_and_energy[0], year.scale_and_energy[1] = scale, reached * scale
 
 
 @kernel
-def resample(taking: ResampleInputs) -> None:
-    _gather(taking.origin, taking.values, taking.scale[0], taking.out)
+def resample(inputs: ResampleInputs) -> None:
+    _gather(inputs.source_step, inputs.values, inputs.scale[0], inputs.out)

@@ -20,7 +20,7 @@ class PvInputs(NamedTuple):
     """`book` and `out_mw` are filled."""
 
     light: Records
-    origin: Ints  # the step from which each has its weather; or empty
+    source_step: Ints  # the step from which each has its weather; or empty
     drawn_scale: Floats  # its first value acts on the beam, and so does `dni_factor`
     dni_factor: float
     dc_mw: float
@@ -38,17 +38,20 @@ class PvInputs(NamedTuple):
 
 @kernel
 def convert_light(array: PvInputs) -> None:
-    more, rated_mw = array.dni_factor * array.drawn_scale[0] - 1, array.ac_mw / array.inverter_efficiency
+    extra_beam, rated_mw = (
+        array.dni_factor * array.drawn_scale[0] - 1,
+        array.ac_mw / array.inverter_efficiency,
+    )
     curve, per_rated = array.inverter_efficiency / _REFERENCE_EFFICIENCY, 1 / max(rated_mw, 1e-12)
     for k in range(len(array.book)):
-        plane = unshaded = entering = effective = direct = clipping = made = 0.0
+        plane = unshaded = entering = effective = dc_mwh = clipping = ac_mwh = 0.0
         for step in range(array.bounds[k], array.bounds[k + 1]):
             i = unsigned(step)
-            light = array.light[unsigned(array.origin[i]) if len(array.origin) else i]
+            light = array.light[unsigned(array.source_step[i]) if len(array.source_step) else i]
             array.out_mw[i] = 0.0
             if light.plane == 0:
                 continue
-            hours, size_mw = array.hours[i], array.dc_mw * (1 + more * light.beam)
+            hours, size_mw = array.hours[i], array.dc_mw * (1 + extra_beam * light.beam)
             dc_mw = size_mw * light.effective * (1 - array.losses) * array.aged[unsigned(array.day[i])]
             taken_mw = min(dc_mw, rated_mw)
             ac_mw = curve * (taken_mw * (0.9858 - 0.0162 * taken_mw * per_rated) - 0.0059 * rated_mw)
@@ -57,12 +60,12 @@ def convert_light(array: PvInputs) -> None:
             unshaded += size_mw * hours * light.unshaded
             entering += size_mw * hours * light.entering
             effective += size_mw * hours * light.effective
-            direct += dc_mw * hours
+            dc_mwh += dc_mw * hours
             clipping += (dc_mw - taken_mw) * hours
-            made += ac_mw * hours
+            ac_mwh += ac_mw * hours
         row, per_rating = array.book[k], 1 / array.module_efficiency
         row.pv_sunlight, row.pv_shading = plane * per_rating, (plane - unshaded) * per_rating
         row.pv_reflection, row.pv_conversion = (unshaded - entering) * per_rating, entering * (per_rating - 1)
         row.pv_temperature, row.pv_system = entering - effective, effective * array.losses
-        row.pv_degradation = max(effective * (1 - array.losses) - direct, 0.0) if array.aged[-1] < 1 else 0.0
-        row.pv_clipping, row.pv_inverter, row.pv = clipping, direct - clipping - made, made
+        row.pv_degradation = max(effective * (1 - array.losses) - dc_mwh, 0.0) if array.aged[-1] < 1 else 0.0
+        row.pv_clipping, row.pv_inverter, row.pv = clipping, dc_mwh - clipping - ac_mwh, ac_mwh

@@ -7,7 +7,7 @@ import numpy as np
 from yieldengine._kernels.block.plant import PLANT_BOOK, PLANT_STATE, Orders
 from yieldengine._kernels.jit import NOTHING, Floats, Ints
 from yieldengine._kernels.planners.night_run import Nights, find_nights
-from yieldengine._kernels.planners.trial_run import Costs, TrialSetup
+from yieldengine._kernels.planners.trial_run import OperatingCosts, TrialSetup
 from yieldengine.plant.build import power_block
 from yieldengine.plant.loop import RunInputs, run_between
 from yieldengine.timeline.steps import Timeline, cached_on_steps
@@ -44,7 +44,7 @@ def trial_setup(run_inputs: RunInputs, longest_h: float) -> TrialSetup:
     gas = backup.fuel_price / backup.efficiency if backup else 0.0
     return TrialSetup(
         bounds,
-        Costs(
+        OperatingCosts(
             period_h, settings.start_cost, settings.ramp_cost, gas, run_inputs.plant.site.battery.wear_cost
         ),
         _nights(run_inputs),

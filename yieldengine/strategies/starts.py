@@ -13,25 +13,31 @@ from yieldengine.plant.loop import PlantState, run_between
 _RUNNING = (State.PARTIAL, State.NOMINAL)
 
 
-def trial_start(plant: Plant, standstill_h: float, air_c: float, step_h: float, each: int) -> Records:
+def trial_start(
+    plant: Plant, standstill_h: float, air_c: float, step_h: float, steps_per_period: int
+) -> Records:
     """A start from a cold steam generator with sun to spare, under the plant's own export limit.
 
-    The book is [period, step], for as many periods of `each` steps as the start reaches into.
+    The book is [period, step], for as many periods of `steps_per_period` steps as the start reaches into.
     """
     longest_h = float(plant.steam.curve.x[-1] + plant.turbine.curve_h.max())
-    count = each * (math.ceil(longest_h / (each * step_h)) + 1)
+    count = steps_per_period * (math.ceil(longest_h / (steps_per_period * step_h)) + 1)
     zeros, nothing = np.zeros(count), np.empty(0)
     steps = Steps(
         zeros + step_h, zeros + air_c, zeros + 2 * plant.cycle.mw.max(), zeros, zeros, zeros, zeros, nothing
     )
-    bare = plant._replace(
+    without_pumps = plant._replace(
         tank=plant.tank._replace(pump_per_mw=0.0), consumers=plant.consumers._replace(pump=NO_PUMP)
     )
     orders = Orders(zeros + np.inf, nothing, 0.0, nothing)
     book, _ = run_between(
-        np.arange(count + 1, dtype=np.int32), bare, PlantState(standstill_h=standstill_h), steps, orders
+        np.arange(count + 1, dtype=np.int32),
+        without_pumps,
+        PlantState(standstill_h=standstill_h),
+        steps,
+        orders,
     )
     starting = ~(np.isin(book["steam_state"], _RUNNING) & np.isin(book["turbine_state"], _RUNNING))
     starting |= book["turbine_heat"] - book["turbine_start"] < book["turbine_heat"][-1] * (1 - 1e-9)
     last = int(np.flatnonzero(starting).max(initial=-1))
-    return book[: each * (last // each + 1)].reshape(-1, each)
+    return book[: steps_per_period * (last // steps_per_period + 1)].reshape(-1, steps_per_period)

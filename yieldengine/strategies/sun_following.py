@@ -14,7 +14,7 @@ from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 
 @cached_on_steps(keep=2)
-def _scheduled(timeline: Timeline, schedule: TargetSchedule) -> Floats:
+def _scheduled_load(timeline: Timeline, schedule: TargetSchedule) -> Floats:
     day, second = np.divmod(
         wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone), 86_400
     )
@@ -28,7 +28,7 @@ def _target_mw(run_inputs: RunInputs) -> Floats:
     if not operation.has_target:
         return NOTHING
     schedule = operation.target_schedule
-    load = _scheduled(timeline, schedule) if schedule else np.full(len(timeline), operation.target_load)
+    load = _scheduled_load(timeline, schedule) if schedule else np.full(len(timeline), operation.target_load)
     return load * power_block(run_inputs.case).design_heat_mw
 
 
@@ -41,10 +41,12 @@ def sun_following_orders(run_inputs: RunInputs, _progress: Progress) -> Strategy
     """With a target or a night run the orders depend on the tank, so a trial run finds them."""
     case, timeline, steps = run_inputs.case, run_inputs.timeline, run_inputs.steps
     if not (case.operation.night_run_load or case.operation.has_target):
-        called_mw = steps.site.called_mw  # empty, unless the plant shares its meter
-        return StrategyOutput(heat_orders(case, called_mw if len(called_mw) else _full_load(timeline)))
+        sun_following_mw = steps.site.sun_following_mw  # empty, unless the plant shares its meter
+        return StrategyOutput(
+            heat_orders(case, sun_following_mw if len(sun_following_mw) else _full_load(timeline))
+        )
     whole_run = np.array([0, len(timeline)], np.int32)
-    trial = trial_setup(run_inputs, 0)._replace(bounds=whole_run, target_mw=_target_mw(run_inputs))
+    setup = trial_setup(run_inputs, 0)._replace(bounds=whole_run, target_mw=_target_mw(run_inputs))
     orders = heat_orders(case, np.empty(len(timeline)))
-    follow_sun(run_inputs.plant, run_inputs.state.record(), steps, trial, orders, trial.book[:1])
+    follow_sun(run_inputs.plant, run_inputs.state.record(), steps, setup, orders, setup.book[:1])
     return StrategyOutput(orders)

@@ -21,10 +21,10 @@ from yieldengine.timeline.clock import wall_clock_s
 
 _SKIES = (0.0, 0.25, 0.5, 1.0, -0.5, -1.0)  # the forecast, towards a clear sky, and towards none
 _LEAST_GAIN = 0.02  # of what is still committed, before a commitment is left on an unsure forecast
-_A_DEPARTURE = 0.97  # of the commitment; the planner's straight lines are no better than that
+_KEPT_SHARE = 0.97  # of the commitment; the planner's straight lines are no better than that
 
 
-class _Outcome(NamedTuple):
+class _TrialOutcome(NamedTuple):
     earned: float
     level_mwh: float
     battery_mwh: float
@@ -45,12 +45,12 @@ class Commitments:
             run_inputs.timeline.edges_s[dispatcher.bounds[:-1]], run_inputs.prices.timezone
         )
         day = clock_s // 86_400
-        opens = np.append(np.flatnonzero(np.diff(day, prepend=day[0] - 1)), dispatcher.count).tolist()
-        self.until, self.horizon = 0, dispatcher.in_periods(run_inputs.case.dispatch.horizon_hours)
+        day_starts = np.append(np.flatnonzero(np.diff(day, prepend=day[0] - 1)), dispatcher.count).tolist()
+        self.committed_until, self.horizon = 0, dispatcher.in_periods(run_inputs.case.dispatch.horizon_hours)
         self.penalty = run_inputs.case.dispatch.shortfall_penalty
-        self.course, self.planned_mw = np.zeros(dispatcher.count, PLAN), np.zeros(dispatcher.count)
-        self.gates = {0: opens[1]}  # a period -> the end of what is committed as it begins
-        for first, tomorrow, after in zip(opens, opens[1:], opens[2:], strict=False):
+        self.committed, self.planned_mw = np.zeros(dispatcher.count, PLAN), np.zeros(dispatcher.count)
+        self.gates = {0: day_starts[1]}  # a period -> the end of what is committed as it begins
+        for first, tomorrow, after in zip(day_starts, day_starts[1:], day_starts[2:], strict=False):
             before_gate = np.count_nonzero(
                 clock_s[first:tomorrow] % 86_400 < 3600 * run_inputs.case.dispatch.gate_hour
             )
@@ -58,45 +58,47 @@ class Commitments:
 
     @property
     def commitment_mw(self) -> Floats:
-        return self.course["net_mw"].clip(0)
+        return self.committed["net_mw"].clip(0)
 
-    def _offer(self, now: int, departure: Records | None, blended: bool) -> Records:
+    def _plan_next_day(self, now: int, departure: Records | None, blended: bool) -> Records:
         """The next day's course, from its gate. The horizon counts from the start of that day."""
-        dispatcher, first, stop = self.dispatcher, self.until, self.gates[now]
-        seen = self.forecaster.window(now, max(first + self.horizon, stop), blended)
-        steps, at = self.forecaster.steps(now, seen), dispatcher.position
+        dispatcher, first, stop = self.dispatcher, self.committed_until, self.gates[now]
+        forecast = self.forecaster.window(now, max(first + self.horizon, stop), blended)
+        steps, at = self.forecaster.steps(now, forecast), dispatcher.state
         if now < first:
-            today = self.course[now:first]
-            at, _ = dispatcher.rehearse(
-                steps, dispatcher.schedule(now, today if departure is None else departure, seen, today)
+            today = self.committed[now:first]
+            at, _ = dispatcher.trial_run(
+                steps, dispatcher.schedule(now, today if departure is None else departure, forecast, today)
             )
-        window, book = seen[first - now :], np.empty(stop - first, PLANT_BOOK)
-        plan = self.planner.solve(first, window, at.origin, at.gas_allowed_mwh)
-        dispatcher.carry_out(at, steps, dispatcher.schedule(first, plan, window), self.planner.space, book)
-        course, hours = np.zeros(len(book), PLAN), dispatcher.lengths_h[first:stop]
-        course["on"], course["rehearsed"] = (
+        window, book = forecast[first - now :], np.empty(stop - first, PLANT_BOOK)
+        plan = self.planner.solve(first, window, at.plan_start, at.gas_allowed_mwh)
+        dispatcher.carry_out(
+            at, steps, dispatcher.schedule(first, plan, window), self.planner.workspace, book
+        )
+        next_day, hours = np.zeros(len(book), PLAN), dispatcher.lengths_h[first:stop]
+        next_day["on"], next_day["has_orders"] = (
             book["turbine_heat"] + book["steam_warming"] > 0,
             self.forecaster.perfect,
         )
-        course["net_mw"], course["gas_mw"] = (
+        next_day["net_mw"], next_day["gas_mw"] = (
             (book["exported"] - book["imported"]) / hours,
             book["gas_heat"] / hours,
         )
-        course["heater_mw"], course["battery_mw"] = (
+        next_day["heater_mw"], next_day["battery_mw"] = (
             book["heater"] / hours,
             (book["battery_out"] - book["battery_in"]) / hours,
         )
         stores = book["heater"] + book["battery_in"] > 0
-        course["firm"] = stores & (
-            (course["net_mw"] < 0) | (book["battery_in"] > window["pv_mw"][: len(book)] * hours)
+        next_day["firm"] = stores & (
+            (next_day["net_mw"] < 0) | (book["battery_in"] > window["pv_mw"][: len(book)] * hours)
         )
-        return course
+        return next_day
 
-    def _would_spill_mwh(self, now: int, course: Records, blended: bool) -> float:
-        whole = np.concatenate([self.course[now : self.until], course])
-        seen = self.forecaster.window(now, now + len(whole), blended)
-        _, book = self.dispatcher.rehearse(
-            self.forecaster.steps(now, seen), self.dispatcher.schedule(now, whole, seen, whole)
+    def _would_spill_mwh(self, now: int, next_day: Records, blended: bool) -> float:
+        whole = np.concatenate([self.committed[now : self.committed_until], next_day])
+        forecast = self.forecaster.window(now, now + len(whole), blended)
+        _, book = self.dispatcher.trial_run(
+            self.forecaster.steps(now, forecast), self.dispatcher.schedule(now, whole, forecast, whole)
         )
         full = book["stored_mwh"] >= 0.999 * self.dispatcher.model.capacity_mwh
         return float(book["defocus"][full].sum())
@@ -106,106 +108,127 @@ class Commitments:
 
         A MWh too many costs the penalty, and one too few its price.
         """
-        course = self._offer(now, departure, blended=False)
-        if self.forecaster.blend and self._would_spill_mwh(now, course, True) > self._would_spill_mwh(
-            now, course, False
+        next_day = self._plan_next_day(now, departure, blended=False)
+        if self.forecaster.blend and self._would_spill_mwh(now, next_day, True) > self._would_spill_mwh(
+            now, next_day, False
         ):
-            more = self._offer(now, departure, blended=True)
+            more = self._plan_next_day(now, departure, blended=True)
             del self.dispatcher.log[-1]
-            sure_mw, more_mw = course["net_mw"].clip(0), more["net_mw"].clip(0)
-            if (more_mw >= _A_DEPARTURE * sure_mw).all() and _A_DEPARTURE * more_mw.sum() > sure_mw.sum():
-                course = more
-        span = slice(self.until, self.gates[now])
-        self.course[span], self.planned_mw[span], self.until = course, course["net_mw"], span.stop
+            sure_mw, more_mw = next_day["net_mw"].clip(0), more["net_mw"].clip(0)
+            if (more_mw >= _KEPT_SHARE * sure_mw).all() and _KEPT_SHARE * more_mw.sum() > sure_mw.sum():
+                next_day = more
+        span = slice(self.committed_until, self.gates[now])
+        self.committed[span], self.planned_mw[span], self.committed_until = (
+            next_day,
+            next_day["net_mw"],
+            span.stop,
+        )
 
-    def _keep(self, now: int, count: int) -> None:
-        course = self.course[now : self.until]
+    def _follow_commitment(self, now: int, count: int) -> None:
+        committed = self.committed[now : self.committed_until]
         self.dispatcher.execute(
-            self.dispatcher.schedule(now, course, self.forecaster.true[now:], course), count
+            self.dispatcher.schedule(now, committed, self.forecaster.actual_periods[now:], committed), count
         )
 
     def day_ahead(self, progress: Progress) -> None:
         gates = sorted(self.gates)
         for now, then in zip(gates, [*gates[1:], self.dispatcher.count], strict=True):
             self._commit(now)
-            self._keep(now, then - now)
+            self._follow_commitment(now, then - now)
             progress(then, self.dispatcher.count)
 
-    def _rehearsed(self, now: int, plan: Records, seen: Records, sky: float) -> _Outcome:
-        dispatcher, course = self.dispatcher, self.course[now : now + len(plan)]
-        at, book = dispatcher.rehearse(
-            self.forecaster.steps(now, seen, sky), dispatcher.schedule(now, plan, seen, course)
+    def _try_plan(self, now: int, plan: Records, forecast: Records, sky: float) -> _TrialOutcome:
+        dispatcher, committed = self.dispatcher, self.committed[now : now + len(plan)]
+        at, book = dispatcher.trial_run(
+            self.forecaster.steps(now, forecast, sky), dispatcher.schedule(now, plan, forecast, committed)
         )
         net_mwh = book["exported"] - book["imported"]
-        short_mwh = (course["net_mw"] * dispatcher.hours - net_mwh.clip(0)).clip(0).sum()
+        short_mwh = (committed["net_mw"] * dispatcher.hours - net_mwh.clip(0)).clip(0).sum()
         earned = (
-            profit(dispatcher.stage.costs, book, dispatcher.position.origin.gross_mw)
+            profit(dispatcher.setup.costs, book, dispatcher.state.plan_start.gross_mw)
             - self.penalty * short_mwh
         )
-        return _Outcome(
+        return _TrialOutcome(
             earned,
-            at.origin.level_mwh,
-            at.origin.battery_mwh,
+            at.plan_start.level_mwh,
+            at.plan_start.battery_mwh,
             net_mwh / dispatcher.lengths_h[now : now + len(plan)],
         )
 
-    def _choose(self, now: int, plans: list[Records], seen: Records) -> Records | None:
+    def _best_departure(self, now: int, plans: list[Records], forecast: Records) -> Records | None:
         """The best of the plans that earn more than keeping every commitment would, whatever the sky does.
 
         Heat that a plan leaves for later counts for nothing, and heat that it uses up for the dearest price.
         """
-        course, skies = self.course[now : self.until], _SKIES[:1] if self.forecaster.perfect else _SKIES
-        kept = cache(lambda sky: self._rehearsed(now, course, seen, sky))
-        dearest = float((seen["sale"] * seen["net_slope"]).max(initial=0))
+        committed, skies = (
+            self.committed[now : self.committed_until],
+            _SKIES[:1] if self.forecaster.perfect else _SKIES,
+        )
+        if_kept = cache(lambda sky: self._try_plan(now, committed, forecast, sky))
+        max_heat_price = float((forecast["sale"] * forecast["net_slope"]).max(initial=0))
 
-        def gain(own: _Outcome, sky: float) -> float:
-            used_up = dearest * max(kept(sky).level_mwh - own.level_mwh, 0)
-            used_up += seen["sale"].max(initial=0) * max(kept(sky).battery_mwh - own.battery_mwh, 0)
-            return float(own.earned - kept(sky).earned - used_up)
+        def gain(outcome: _TrialOutcome, sky: float) -> float:
+            used_up = max_heat_price * max(if_kept(sky).level_mwh - outcome.level_mwh, 0)
+            used_up += forecast["sale"].max(initial=0) * max(
+                if_kept(sky).battery_mwh - outcome.battery_mwh, 0
+            )
+            return float(outcome.earned - if_kept(sky).earned - used_up)
 
-        stake = float(course["net_mw"].clip(0) @ abs(seen["sale"][: len(course)])) * self.dispatcher.hours
-        best, most, expected = None, _LEAST_GAIN * stake * (len(skies) > 1), kept(0.0)
+        committed_revenue = (
+            float(committed["net_mw"].clip(0) @ abs(forecast["sale"][: len(committed)]))
+            * self.dispatcher.hours
+        )
+        best, best_gain, expected = None, _LEAST_GAIN * committed_revenue * (len(skies) > 1), if_kept(0.0)
         for plan in plans:
-            own = self._rehearsed(now, plan, seen, 0.0)
-            if gain(own, 0.0) > most and all(
-                gain(self._rehearsed(now, plan, seen, sky), sky) > -1e-6 for sky in skies[1:]
+            outcome = self._try_plan(now, plan, forecast, 0.0)
+            if gain(outcome, 0.0) > best_gain and all(
+                gain(self._try_plan(now, plan, forecast, sky), sky) > -1e-6 for sky in skies[1:]
             ):
-                best, most, expected = plan, gain(own, 0.0), own
-        self.planned_mw[now : self.until] = expected.net_mw
+                best, best_gain, expected = plan, gain(outcome, 0.0), outcome
+        self.planned_mw[now : self.committed_until] = expected.net_mw
         return best
 
     def _replan(self, now: int, departure: Records | None) -> tuple[Records | None, Records]:
         """The plan to follow in place of the commitments, if any, and its periods. `departure` is the last one."""
-        seen, at = self.forecaster.window(now, max(now + self.horizon, self.until)), self.dispatcher.position
-        due, promised_mw = seen[: self.until - now], self.course["net_mw"][now : self.until].clip(0)
-        due["sale"] += self.penalty * (promised_mw > 0)  # each MWh that is delivered saves the penalty
+        forecast, at = (
+            self.forecaster.window(now, max(now + self.horizon, self.committed_until)),
+            self.dispatcher.state,
+        )
+        due, committed_mw = (
+            forecast[: self.committed_until - now],
+            self.committed["net_mw"][now : self.committed_until].clip(0),
+        )
+        due["sale"] += self.penalty * (committed_mw > 0)  # each MWh that is delivered saves the penalty
         if self.dispatcher.model.shared:
-            due["cap_mw"] = np.minimum(due["cap_mw"], promised_mw / self.dispatcher.model.availability)
+            due["cap_mw"] = np.minimum(due["cap_mw"], committed_mw / self.dispatcher.model.availability)
         else:
-            due["max_export_mw"] = np.minimum(due["max_export_mw"], promised_mw)
-        plan = self.planner.solve(now, seen, at.origin, at.gas_allowed_mwh)[: len(due)]
+            due["max_export_mw"] = np.minimum(due["max_export_mw"], committed_mw)
+        plan = self.planner.solve(now, forecast, at.plan_start, at.gas_allowed_mwh)[: len(due)]
         plans = (
             []
             if departure is None
-            else [np.concatenate([departure, self.course[now + len(departure) : self.until]])]
+            else [np.concatenate([departure, self.committed[now + len(departure) : self.committed_until]])]
         )
-        if not plan["on"][0] or max(plan["net_mw"][0], 0) < _A_DEPARTURE * promised_mw[0]:
+        if not plan["on"][0] or max(plan["net_mw"][0], 0) < _KEPT_SHARE * committed_mw[0]:
             plans.append(plan)
-        return self._choose(now, plans, seen) if plans else None, seen
+        return self._best_departure(now, plans, forecast) if plans else None, forecast
 
     def predictive(self, progress: Progress) -> None:
         departure: Records | None = None
         for now in range(self.dispatcher.count):
             if now in self.gates:
                 self._commit(now, departure)
-            if self.course["on"][now] or departure is not None:
-                departure, seen = self._replan(now, departure)
+            if self.committed["on"][now] or departure is not None:
+                departure, forecast = self._replan(now, departure)
             if departure is None:
-                self._keep(now, 1)
+                self._follow_commitment(now, 1)
             else:
-                self.course["rehearsed"][now:] = departure["rehearsed"] = False
+                self.committed["has_orders"][now:] = departure["has_orders"] = False
                 self.dispatcher.execute(
-                    self.dispatcher.schedule(now, departure, seen, self.course[now : self.until]), 1
+                    self.dispatcher.schedule(
+                        now, departure, forecast, self.committed[now : self.committed_until]
+                    ),
+                    1,
                 )
                 departure = departure[1:] if len(departure) > 1 else None
             progress(now + 1, self.dispatcher.count)

@@ -7,24 +7,24 @@ import numpy as np
 from yieldengine._kernels.block.plant import PLANT_BOOK, SITE_ORDER, Orders, Steps
 from yieldengine._kernels.jit import Floats, Records
 from yieldengine._kernels.planners.dispatch import Workspace
-from yieldengine._kernels.planners.following import DispatchContext, Schedule, follow, origin_after
+from yieldengine._kernels.planners.following import DispatchContext, Schedule, plan_start_after, run_schedule
 from yieldengine._kernels.planners.planning import PLAN, PlanStart
-from yieldengine._kernels.planners.rolling import WINDOW, carry_out, roll
+from yieldengine._kernels.planners.rolling import WINDOW_LOG, carry_out, roll_windows
 from yieldengine._kernels.planners.trial_run import follow_sun, profit
-from yieldengine._kernels.planners.whole_site import see
+from yieldengine._kernels.planners.whole_site import residual_periods
 from yieldengine.plant.loop import RunInputs
 from yieldengine.strategies.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
 from yieldengine.strategies.periods import periods_of, trial_setup
 
-_LONG = 10**6
-_NOTHING = np.zeros(0, PLAN)
+_LONG_AGO = 10**6
+_NO_COMMITMENT = np.zeros(0, PLAN)
 
 
-class Position(NamedTuple):
+class DispatchState(NamedTuple):
     """The loop's own state, and what the planner makes of it."""
 
     states: Records
-    origin: PlanStart
+    plan_start: PlanStart
 
     @property
     def gas_allowed_mwh(self) -> float:
@@ -35,36 +35,41 @@ class Dispatcher:
     def __init__(self, run_inputs: RunInputs, committed: bool) -> None:
         case, timeline, steps = run_inputs.case, run_inputs.timeline, run_inputs.steps
         self.run_inputs, self.committed = run_inputs, committed
-        self.stage = trial_setup(run_inputs, 0)
+        self.setup = trial_setup(run_inputs, 0)
         self.bounds, self.lengths_h = periods_of(timeline, case.dispatch.period_minutes)
-        self.hours, self.count = self.stage.costs.period_h, len(self.lengths_h)
+        self.hours, self.count = self.setup.costs.period_h, len(self.lengths_h)
         self.model = planning_model(case, run_inputs.plant, self.hours)
-        self.truth = self.outlook(steps)
-        self.sale, self.purchase = self.mean(steps.sale_price), self.mean(steps.purchase_price)
-        self.orders, self._scratch = self._blank_orders(), self._blank_orders()
-        self.book, self.free = np.zeros(self.count, PLANT_BOOK), not case.dispatch.binds
+        self.actual = self.outlook(steps)
+        self.sale, self.purchase = (
+            self.period_means(steps.sale_price),
+            self.period_means(steps.purchase_price),
+        )
+        self.orders, self._trial_orders = self._blank_orders(), self._blank_orders()
+        self.book, self.may_deviate = np.zeros(self.count, PLANT_BOOK), not case.dispatch.binds
         self.log: list[Records] = []
         state = run_inputs.state
         on = state.under_way
-        age = _LONG if on else max(round(min(state.standstill_h / self.hours, _LONG)), 1)
-        self.position = Position(
+        age = _LONG_AGO if on else max(round(min(state.standstill_h / self.hours, _LONG_AGO)), 1)
+        self.state = DispatchState(
             state.record(), PlanStart(float(state.stored_mwh), on, age, 0.0, float(state.battery_mwh))
         )
 
-    def mean(self, values: Floats) -> Floats:
+    def period_means(self, values: Floats) -> Floats:
         return np.add.reduceat(values * self.run_inputs.timeline.hours, self.bounds[:-1]) / self.lengths_h
 
     def by_step(self, values: Floats) -> Floats:
         return np.repeat(values, np.diff(self.bounds))
 
     def outlook(self, steps: Steps) -> Outlook:
-        solar = self.mean(steps.solar_mw)
+        solar = self.period_means(steps.solar_mw)
         draw = self.by_step(solar.clip(max=most_heat_mw(self.run_inputs.plant)))
-        short = (draw - steps.solar_mw) * steps.hours
-        owed = np.cumsum(short) - short  # as each step begins
-        owed += np.maximum(short, draw * steps.solar_delay_h) - self.by_step(owed[self.bounds[:-1]])
+        shortfall = (draw - steps.solar_mw) * steps.hours
+        borrowed = np.cumsum(shortfall) - shortfall  # as each step begins
+        borrowed += np.maximum(shortfall, draw * steps.solar_delay_h) - self.by_step(
+            borrowed[self.bounds[:-1]]
+        )
         dips = (
-            np.maximum.reduceat(owed, self.bounds[:-1]).clip(0)
+            np.maximum.reduceat(borrowed, self.bounds[:-1]).clip(0)
             / self.run_inputs.plant.tank.discharge_efficiency
         )
         limits = (
@@ -72,16 +77,22 @@ class Dispatcher:
             if len(steps.limit_mw)
             else np.full(self.count, np.inf)
         )
-        found = Outlook(
-            solar, self.mean(steps.air_c), self.mean(steps.collector_power_mw), np.append(dips[1:], 0), limits
+        outlook = Outlook(
+            solar,
+            self.period_means(steps.air_c),
+            self.period_means(steps.collector_power_mw),
+            np.append(dips[1:], 0),
+            limits,
         )
         if not self.model.shared:
-            return found
-        return found._replace(pv_mw=self.mean(steps.site.pv_mw), cap_mw=self.cap(steps.site.cap_mw))
+            return outlook
+        return outlook._replace(
+            pv_mw=self.period_means(steps.site.pv_mw), cap_mw=self.period_caps(steps.site.cap_mw)
+        )
 
-    def cap(self, cap_mw: Floats) -> Floats:
+    def period_caps(self, cap_mw: Floats) -> Floats:
         """Each period's mean; or its least, where part of it has no cap."""
-        mean = self.mean(cap_mw)
+        mean = self.period_means(cap_mw)
         return np.where(mean < np.inf, mean, np.minimum.reduceat(cap_mw, self.bounds[:-1]))
 
     def periods(self, outlook: Outlook) -> Records:
@@ -103,63 +114,67 @@ class Dispatcher:
             np.zeros(count * self.model.shared, SITE_ORDER),
         )
 
-    def schedule(self, first: int, plan: Records, periods: Records, promised: Records = _NOTHING) -> Schedule:
-        if self.model.min_heat_mw == 0 and not len(promised):  # a linear plan knows no least load
+    def schedule(
+        self, first: int, plan: Records, periods: Records, commitment: Records = _NO_COMMITMENT
+    ) -> Schedule:
+        if self.model.min_heat_mw == 0 and not len(commitment):  # a linear plan knows no least load
             plan["on"] = plan["heat_mw"] >= self.run_inputs.plant.turbine.min_heat_mw / 2
-        if self.model.shared and not len(promised):
-            whole, periods = periods, np.empty_like(periods)
-            see(self.model, whole, plan, periods)
-        return Schedule(first, plan, periods, promised, self.free)
+        if self.model.shared and not len(commitment):
+            site_periods, periods = periods, np.empty_like(periods)
+            residual_periods(self.model, site_periods, plan, periods)
+        return Schedule(first, plan, periods, commitment, self.may_deviate)
 
-    def _course(self, steps: Steps, orders: Orders) -> DispatchContext:
-        return DispatchContext(self.run_inputs.plant, self.model, steps, self.stage, orders)
+    def _context(self, steps: Steps, orders: Orders) -> DispatchContext:
+        return DispatchContext(self.run_inputs.plant, self.model, steps, self.setup, orders)
 
     def carry_out(
-        self, at: Position, steps: Steps, schedule: Schedule, space: Workspace, book: Records
-    ) -> Position:
+        self, at: DispatchState, steps: Steps, schedule: Schedule, workspace: Workspace, book: Records
+    ) -> DispatchState:
         """Give the orders of a window's first periods, or sun-following's if those do better, and book them."""
-        states, log = at.states.copy(), np.zeros(1, WINDOW)
-        origin = carry_out(self._course(steps, self.orders), states, at.origin, schedule, space, book, log)
+        states, log = at.states.copy(), np.zeros(1, WINDOW_LOG)
+        initial = carry_out(
+            self._context(steps, self.orders), states, at.plan_start, schedule, workspace, book, log
+        )
         self.log.append(log)
-        return Position(states, origin)
+        return DispatchState(states, initial)
 
-    def roll(
-        self, first: int, windows: int, keep: int, periods: Records, horizon: int, space: Workspace
+    def roll_windows(
+        self, first: int, windows: int, keep: int, periods: Records, horizon: int, workspace: Workspace
     ) -> Records:
         """Plan and carry out that many windows by the recursion, without leaving compiled code."""
-        (states, origin), log, run_inputs = self.position, np.zeros(windows, WINDOW), self.run_inputs
+        (states, initial), log, run_inputs = self.state, np.zeros(windows, WINDOW_LOG), self.run_inputs
         planned = max(keep + 1, horizon if self.model.site.battery.usable_mwh else 0)
-        schedule = Schedule(first, np.zeros(planned, PLAN), periods, _NOTHING, self.free)
-        course = self._course(run_inputs.steps, self.orders)
-        origin = roll(course, states, origin, schedule, space, self.book, log, keep, horizon)
-        self.position = Position(states, origin)
+        schedule = Schedule(first, np.zeros(planned, PLAN), periods, _NO_COMMITMENT, self.may_deviate)
+        context = self._context(run_inputs.steps, self.orders)
+        initial = roll_windows(context, states, initial, schedule, workspace, self.book, log, keep, horizon)
+        self.state = DispatchState(states, initial)
         self.log.append(log)
         return log
 
-    def fall_back_on_the_sun(self, start: Position) -> None:
+    def keep_sun_following_if_better(self, start: DispatchState) -> None:
         """Windows value what they leave only roughly. If sun-following did better over the whole record, it stands."""
-        if self.free:
-            run_inputs, book, costs = self.run_inputs, np.empty_like(self.book), self.stage.costs
-            follow_sun(run_inputs.plant, start.states, run_inputs.steps, self.stage, self._scratch, book)
+        if self.may_deviate:
+            run_inputs, book, costs = self.run_inputs, np.empty_like(self.book), self.setup.costs
+            follow_sun(run_inputs.plant, start.states, run_inputs.steps, self.setup, self._trial_orders, book)
             if profit(costs, book, 0.0) > profit(costs, self.book, 0.0):
-                self.orders, self.book = self._scratch, book
+                self.orders, self.book = self._trial_orders, book
                 for log in self.log:
                     log["followed_sun"] = True
 
-    def _move(self, steps: Steps, schedule: Schedule, orders: Orders, book: Records) -> Position:
-        states = self.position.states.copy()
-        follow(self._course(steps, orders), states, schedule, book)
-        return Position(states, origin_after(self.model, self.position.origin, book))
+    def _run(self, steps: Steps, schedule: Schedule, orders: Orders, book: Records) -> DispatchState:
+        states = self.state.states.copy()
+        run_schedule(self._context(steps, orders), states, schedule, book)
+        return DispatchState(states, plan_start_after(self.model, self.state.plan_start, book))
 
     def execute(self, schedule: Schedule, count: int) -> None:
         """Run the real plant through the schedule's first `count` periods."""
         book = self.book[schedule.first : schedule.first + count]
-        self.position = self._move(self.run_inputs.steps, schedule, self.orders, book)
+        self.state = self._run(self.run_inputs.steps, schedule, self.orders, book)
 
-    def rehearse(self, steps: Steps, schedule: Schedule) -> tuple[Position, Records]:
+    def trial_run(self, steps: Steps, schedule: Schedule) -> tuple[DispatchState, Records]:
         """Where the plant would be after the whole schedule, and its book. The real orders stay as they are."""
         book = np.empty(len(schedule.plan), PLANT_BOOK)
         span = slice(self.bounds[schedule.first], self.bounds[schedule.first + len(book)])
         for name in ("heat_mw", "gas_mw", "export_mw", "site"):
-            getattr(self._scratch, name)[span] = getattr(self.orders, name)[span]
-        return self._move(steps, schedule, self._scratch, book), book
+            getattr(self._trial_orders, name)[span] = getattr(self.orders, name)[span]
+        return self._run(steps, schedule, self._trial_orders, book), book

@@ -29,7 +29,7 @@ BLEND_NOTE = Note(
 )
 _CLEAR_W_M2 = 1150.0  # gives 1,000 W/m² under a sun overhead
 _DIRECT_SHARE = 0.7  # of a photovoltaic array's power under a clear sky, which cloud takes away
-_BY_SOLAR = ("solar_mw", "net_offset_mw", "idle_mw", "pv_mw")  # the parts of a period that follow the sun
+_SOLAR_FIELDS = ("solar_mw", "net_offset_mw", "idle_mw", "pv_mw")  # the parts of a period that follow the sun
 
 
 def _clear_sky(actual: Floats, per_day: int) -> Floats:
@@ -53,11 +53,11 @@ def with_errors(actual: Floats, settings: Forecast, hours: float) -> Floats:
     )
     clear = _clear_sky(actual, round(24 / hours))
 
-    def forecast(shape: Floats) -> Floats:
-        return np.clip(actual + clear * (shape[0] + abs(shape[1]) * noise), 0, clear)
+    def forecast(parameters: Floats) -> Floats:
+        return np.clip(actual + clear * (parameters[0] + abs(parameters[1]) * noise), 0, clear)
 
-    def misfit(shape: Floats) -> Floats:
-        error = forecast(shape) - actual
+    def misfit(parameters: Floats) -> Floats:
+        error = forecast(parameters) - actual
         return np.array([abs(error).sum(), error.sum()]) / actual.sum() - (settings.rmae, settings.bias)
 
     found = least_squares(misfit, (settings.bias, settings.rmae), diff_step=1e-4)
@@ -69,7 +69,7 @@ def with_errors(actual: Floats, settings: Forecast, hours: float) -> Floats:
     return forecast(found.x)
 
 
-def _with_like_errors(pv_mw: Floats, heat_mw: Floats, forecast_mw: Floats, per_day: int) -> Floats:
+def _pv_forecast(pv_mw: Floats, heat_mw: Floats, forecast_mw: Floats, per_day: int) -> Floats:
     """Photovoltaics under the sky that the forecast of heat stands for."""
     if not pv_mw.any():
         return pv_mw
@@ -88,14 +88,14 @@ def _from_file(dispatcher: Dispatcher, settings: Forecast) -> tuple[Floats, Floa
     step, start = settings.step_minutes, settings.start
     if settings.heat_mw:
         heat_mw = series_over(settings.heat_mw, step, start, timeline.edges_s, "forecast.heat_mw")
-        return dispatcher.mean(timeline.sunlight_on(heat_mw)), None
-    seen = weather.with_columns(
+        return dispatcher.period_means(timeline.sunlight_on(heat_mw)), None
+    forecast_weather = weather.with_columns(
         dni=series_over(settings.dni or (), step, start, weather.edges_s, "forecast.dni")
     )
-    expected = recorded_timeline(case, seen).drawn(timeline.draw)
-    pv_mw = total_power_mw(generate(case, seen, expected, dispatcher.run_inputs.state))
-    heat_mw = collect(case, expected).offer.heat_mw
-    return dispatcher.mean(heat_mw), None if pv_mw is None else dispatcher.mean(pv_mw)
+    forecast_timeline = recorded_timeline(case, forecast_weather).drawn(timeline.draw)
+    pv_mw = total_power_mw(generate(case, forecast_weather, forecast_timeline, dispatcher.run_inputs.state))
+    heat_mw = collect(case, forecast_timeline).offer.heat_mw
+    return dispatcher.period_means(heat_mw), None if pv_mw is None else dispatcher.period_means(pv_mw)
 
 
 class Forecaster:
@@ -106,15 +106,15 @@ class Forecaster:
     """
 
     def __init__(self, dispatcher: Dispatcher, blends: bool) -> None:
-        case, truth = dispatcher.run_inputs.case, dispatcher.truth
+        case, actual = dispatcher.run_inputs.case, dispatcher.actual
         settings, self.dispatcher, self.per_day = case.forecast, dispatcher, dispatcher.in_periods(24)
-        self.true = dispatcher.periods(truth)
-        self.solar_mw = truth.solar_mw if settings.source == "perfect" else None
+        self.actual_periods = dispatcher.periods(actual)
+        self.solar_mw = actual.solar_mw if settings.source == "perfect" else None
         self.pv_mw: Floats | None = None  # or the last day's
         try:
             if settings.source == "error_model":
-                self.solar_mw = with_errors(truth.solar_mw, settings, dispatcher.hours)
-                self.pv_mw = _with_like_errors(truth.pv_mw, truth.solar_mw, self.solar_mw, self.per_day)
+                self.solar_mw = with_errors(actual.solar_mw, settings, dispatcher.hours)
+                self.pv_mw = _pv_forecast(actual.pv_mw, actual.solar_mw, self.solar_mw, self.per_day)
             elif settings.source == "file":
                 self.solar_mw, self.pv_mw = _from_file(dispatcher, settings)
         except InputError as error:
@@ -131,15 +131,17 @@ class Forecaster:
         )  # of outages and curtailment, only the planned is known
         if case.service:
             planned = events_on(dispatcher.run_inputs.timeline, case.service).field.cause == Cause.PLANNED
-            self.limit_mw[dispatcher.mean(planned.astype(float)) > 0] = STOPPED
+            self.limit_mw[dispatcher.period_means(planned.astype(float)) > 0] = STOPPED
         self.cap_mw = NOTHING
         if dispatcher.model.shared:
             due_mw = dispatcher.run_inputs.steps.site.due_mw
             cap_mw = due_mw if len(due_mw) else np.full(dispatcher.bounds[-1], np.inf)
-            self.cap_mw = dispatcher.cap(cap_mw.clip(max=case.grid.export_limit_mw or np.inf))
+            self.cap_mw = dispatcher.period_caps(cap_mw.clip(max=case.grid.export_limit_mw or np.inf))
         days = math.ceil(case.dispatch.horizon_hours / 24) + 2
         self.outlooks = (
-            [self._known(day * self.per_day) for day in range(1, days + 1)] if not self.perfect else [truth]
+            [self._outlook_at_lag(day * self.per_day) for day in range(1, days + 1)]
+            if not self.perfect
+            else [actual]
         )
         self._periods = [dispatcher.periods(outlook) for outlook in self.outlooks]
         blank: dict[str, Any] = {
@@ -151,19 +153,19 @@ class Forecaster:
         )
         self._service_mw = self._steps.limit_mw.copy()
         if dispatcher.model.shared:
-            pv_mw, cap_mw, called_mw = np.zeros((3, dispatcher.bounds[-1]))
+            pv_mw, cap_mw, sun_following_mw = np.zeros((3, dispatcher.bounds[-1]))
             self._steps = self._steps._replace(
-                site=SiteSteps(pv_mw, cap_mw, self._steps.site.due_mw, called_mw)
+                site=SiteSteps(pv_mw, cap_mw, self._steps.site.due_mw, sun_following_mw)
             )
 
-    def _known(self, lag: int) -> Outlook:
+    def _outlook_at_lag(self, lag: int) -> Outlook:
         """Each period as it looks from up to `lag` periods before. Before the record there is no sun."""
         before = (0.0, self.dispatcher.run_inputs.case.cycle.design_temp_c, 0.0)
         solar, air, power = (
             np.concatenate([np.full(lag, first), values])[: self.dispatcher.count]
-            for first, values in zip(before, self.dispatcher.truth, strict=False)
+            for first, values in zip(before, self.dispatcher.actual, strict=False)
         )
-        pv_mw = np.concatenate([np.zeros(lag), self.dispatcher.truth.pv_mw])[: len(self.cap_mw)]
+        pv_mw = np.concatenate([np.zeros(lag), self.dispatcher.actual.pv_mw])[: len(self.cap_mw)]
         return Outlook(
             solar if self.solar_mw is None else self.solar_mw,
             air,
@@ -175,7 +177,7 @@ class Forecaster:
         )
 
     @cached_property
-    def _bright_mw(self) -> Floats:
+    def _clear_sky_mw(self) -> Floats:
         """The most heat that each period could bring: a clear, calm sky's; or for a heat series, the most so far."""
         case, timeline, per_day = (
             self.dispatcher.run_inputs.case,
@@ -183,7 +185,7 @@ class Forecaster:
             self.per_day,
         )
         if not follows_dni(case):
-            past = np.pad(self.dispatcher.truth.solar_mw, (14 * per_day, 0))
+            past = np.pad(self.dispatcher.actual.solar_mw, (14 * per_day, 0))
             return np.max([past[day * per_day :][: self.dispatcher.count] for day in range(14)], axis=0)
         up, calm = timeline.sun.up.clip(0), np.zeros(len(timeline))
         clear = replace(
@@ -192,9 +194,9 @@ class Forecaster:
             temp_air=calm + case.cycle.design_temp_c,
             wind_speed=calm,
         )
-        return self.dispatcher.mean(collect(case.with_values({"service": None}), clear).offer.heat_mw)
+        return self.dispatcher.period_means(collect(case.with_values({"service": None}), clear).offer.heat_mw)
 
-    def steps(self, now: int, seen: Records, sky: float = 0.0) -> Steps:
+    def steps(self, now: int, periods: Records, sky: float = 0.0) -> Steps:
         """The steps of a window as it is seen. The next call writes over them.
 
         `sky` moves the sun that share of the way to a clear sky, or if it is negative to none.
@@ -202,17 +204,22 @@ class Forecaster:
         if self.perfect:
             return self.dispatcher.run_inputs.steps
         bounds, solar_mw, pv_mw = (
-            self.dispatcher.bounds[now : now + len(seen) + 1],
-            seen["solar_mw"],
-            seen["pv_mw"],
+            self.dispatcher.bounds[now : now + len(periods) + 1],
+            periods["solar_mw"],
+            periods["pv_mw"],
         )
         if sky:
-            doubt = (np.arange(len(seen)) / self.blend).clip(max=1) if self.blend else 1.0
-            room = (self._bright_mw[now : now + len(seen)] - solar_mw).clip(0) if sky > 0 else solar_mw
-            solar_mw, pv_mw = solar_mw + sky * doubt * room, pv_mw * (1 + _DIRECT_SHARE * min(sky, 0) * doubt)
+            uncertainty = (np.arange(len(periods)) / self.blend).clip(max=1) if self.blend else 1.0
+            range_mw = (
+                (self._clear_sky_mw[now : now + len(periods)] - solar_mw).clip(0) if sky > 0 else solar_mw
+            )
+            solar_mw, pv_mw = (
+                solar_mw + sky * uncertainty * range_mw,
+                pv_mw * (1 + _DIRECT_SHARE * min(sky, 0) * uncertainty),
+            )
         span, counts, steps = slice(bounds[0], bounds[-1]), np.diff(bounds), self._steps
-        steps.solar_mw[span], steps.air_c[span] = solar_mw.repeat(counts), seen["air_c"].repeat(counts)
-        steps.collector_power_mw[span] = seen["collector_mw"].repeat(counts)
+        steps.solar_mw[span], steps.air_c[span] = solar_mw.repeat(counts), periods["air_c"].repeat(counts)
+        steps.collector_power_mw[span] = periods["collector_mw"].repeat(counts)
         if self.dispatcher.model.shared:
             steps.site.pv_mw[span] = pv_mw.repeat(counts)
             fill_headroom(
@@ -230,8 +237,8 @@ class Forecaster:
         for day, known in enumerate(self._periods[1:], 1):
             periods[day * self.per_day :] = known[now + day * self.per_day : stop]
         count = min(self.blend, len(periods))
-        near, true = periods[:count], self.true[now : now + count]
+        near, actual = periods[:count], self.actual_periods[now : now + count]
         if count and blended:
-            for name in _BY_SOLAR:
-                near[name] = true[name] + np.arange(count) / self.blend * (near[name] - true[name])
+            for name in _SOLAR_FIELDS:
+                near[name] = actual[name] + np.arange(count) / self.blend * (near[name] - actual[name])
         return periods

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldengine._kernels.jit import Floats, Records
-from yieldengine._kernels.planners.planning import PLAN, heat_limits, settle
-from yieldengine._kernels.planners.whole_site import settle_site
-from yieldengine.strategies.dispatch.milp_meter import Meter
+from yieldengine._kernels.planners.planning import PLAN, evaluate_plan, heat_limits
+from yieldengine._kernels.planners.whole_site import evaluate_site_plan
+from yieldengine.strategies.dispatch.milp_meter import MeterFormulation
 from yieldengine.strategies.dispatch.problem import Window
 from yieldengine.support.solver import NONE, Program, Solution, Term, Variables, scaled
 
@@ -33,61 +33,61 @@ class Formulation:
     ) -> None:
         self.program, self.window, self.sizes, self.weight = program, window, sizes, weight
         self.model, self.periods, self.count = window.model, window.periods, len(window.periods)
-        self._turbine()
-        self.meter = Meter(self) if self.model.shared else None
-        self._storage()
-        self._gas()
-        self._balance()
-        self._ramps()
-        self._money()
+        self._add_turbine()
+        self.meter = MeterFormulation(self) if self.model.shared else None
+        self._add_storage()
+        self._add_gas()
+        self._add_heat_balance()
+        self._add_ramps()
+        self._add_objective()
 
-    def before(self, variables: Variables, lag: int = 1) -> Variables:
+    def lagged(self, variables: Variables, lag: int = 1) -> Variables:
         if self.sizes:
             return np.roll(variables, lag)
         return np.concatenate([np.full(lag, NONE), variables])[: self.count]
 
-    def at_first(self, value: float) -> Floats:
+    def in_first_period(self, value: float) -> Floats:
         """A constant that the origin puts in the first row."""
         return np.where(np.arange(self.count) == 0, 0.0 if self.sizes else value, 0.0)
 
-    def _with_history(self, on: bool, length: int) -> list[Variables]:
+    def _recent_switches(self, on: bool, length: int) -> list[Variables]:
         """Starts (or stops), by how many periods ago. The origin's own is a variable that is held at 1."""
-        origin, now = self.window.origin, self.starts if on else self.stops
-        lagged = [self.before(now, lag) for lag in range(length)]
-        if not self.sizes and origin.on == on and origin.age < length:
+        initial, switches = self.window.initial, self.starts if on else self.stops
+        by_lag = [self.lagged(switches, lag) for lag in range(length)]
+        if not self.sizes and initial.on == on and initial.age < length:
             one = self.program.variables(1, 1, 1)[0]
-            for lag in range(origin.age, min(length, origin.age + self.count)):
-                lagged[lag][lag - origin.age] = one
-        return lagged
+            for lag in range(initial.age, min(length, initial.age + self.count)):
+                by_lag[lag][lag - initial.age] = one
+        return by_lag
 
-    def _turbine(self) -> None:
+    def _add_turbine(self) -> None:
         program, model, count, linear = self.program, self.model, self.count, self.window.extras.linear
         allowed = self.periods["max_export_mw"] >= 0
         self.on = program.variables(count, allowed * linear, allowed, integer=not linear)
         self.starts, self.stops = program.variables(count, 0, 1), program.variables(count, 0, 1)
-        was_on = self.at_first(float(self.window.origin.on))
+        was_on = self.in_first_period(float(self.window.initial.on))
         program.rows(
-            [(1, self.on), (-1, self.before(self.on)), (-1, self.starts), (1, self.stops)], was_on, was_on
+            [(1, self.on), (-1, self.lagged(self.on)), (-1, self.starts), (1, self.stops)], was_on, was_on
         )  # (19)
-        recent = self._with_history(True, model.min_up)
+        recent = self._recent_switches(True, model.min_up)
         program.rows([(-1, self.on), *((1, starts) for starts in recent)], high=0)  # with the next, (20)
         program.rows(
-            [(1, self.on), *((1, stops) for stops in self._with_history(False, model.min_down))], high=1
+            [(1, self.on), *((1, stops) for stops in self._recent_switches(False, model.min_down))], high=1
         )
 
         self.phases = list(enumerate(recent[: len(model.start.lost_mw)]))
-        self.most, self.offsets = np.empty((2, count, len(self.phases) + 1))
-        heat_limits(model, self.periods, self.most, self.offsets)
-        self.heat, running = program.variables(count), self.most[:, -1]
-        upper = [(running - self.most[:, age], starts) for age, starts in self.phases]
+        self.max_heat, self.offsets = np.empty((2, count, len(self.phases) + 1))
+        heat_limits(model, self.periods, self.max_heat, self.offsets)
+        self.heat, running = program.variables(count), self.max_heat[:, -1]
+        upper = [(running - self.max_heat[:, age], starts) for age, starts in self.phases]
         lower = [(model.min_heat_mw - model.start.least_mw[age], starts) for age, starts in self.phases]
         program.rows([(1, self.heat), (-running, self.on), *upper], high=0)  # (5), (21)
         program.rows([(1, self.heat), (-model.min_heat_mw, self.on), *lower], low=0)  # (5), (22)
 
-    def _storage(self) -> None:
+    def _add_storage(self) -> None:
         program, model, count, sizes = self.program, self.model, self.count, self.sizes
         solar = self.periods["solar_mw"] * (sizes.most_field if sizes else 1)
-        draw = (self.most + np.append(model.start.lost_mw, 0)).max(axis=1).clip(0) + model.line_loss_mw
+        draw = (self.max_heat + np.append(model.start.lost_mw, 0)).max(axis=1).clip(0) + model.line_loss_mw
         most_charge = np.where(solar >= model.min_charge_mw, np.minimum(solar, model.max_charge_mw), 0)
         most_discharge = np.minimum(draw, model.max_discharge_mw)
         if not sizes:  # with sun to spare, a discharge gains nothing
@@ -103,14 +103,14 @@ class Formulation:
         if sizes:
             program.rows([(1, self.solar), (-self.periods["solar_mw"], sizes.field.repeat(count))], high=0)
             program.rows([(1, self.level), (-model.capacity_mwh, sizes.tank.repeat(count))], high=0)
-        first = self.at_first(self.window.origin.level_mwh)
+        first = self.in_first_period(self.window.initial.level_mwh)
         flows: list[Term] = [
             (-model.charge_efficiency * model.hours, self.charge),
             (model.hours / model.discharge_efficiency, self.discharge),
         ]
-        flows += self.meter.into_the_tank(self.charge) if self.meter else []
+        flows += self.meter.heater_terms(self.charge) if self.meter else []
         losses = [(model.tank_loss_mw * model.hours, self.on), (model.stop_mwh, self.stops)]
-        program.rows([(1, self.level), (-1, self.before(self.level)), *flows, *losses], first, first)  # (9)
+        program.rows([(1, self.level), (-1, self.lagged(self.level)), *flows, *losses], first, first)  # (9)
         if self.periods["floor_mwh"].any():
             program.rows([(1, self.level), (-self.periods["floor_mwh"], self.on)], low=0)
         mixed = model.mixed_limit_mw < math.inf
@@ -121,9 +121,9 @@ class Formulation:
         # Without least rates, charging and discharging at once gains nothing, and `plan` nets them out.
         # Sizing does without them: they barely move a size, and with them it cannot be solved in minutes.
         if not sizes and (model.min_charge_mw or model.min_discharge_mw or mixed):
-            self._exclusive(solar, most_charge, most_discharge)
+            self._add_storage_modes(solar, most_charge, most_discharge)
 
-    def _exclusive(self, solar: Floats, most_charge: Floats, most_discharge: Floats) -> None:
+    def _add_storage_modes(self, solar: Floats, most_charge: Floats, most_discharge: Floats) -> None:
         program, model, modes = self.program, self.model, []
         for flow, least, most in (
             (self.charge, model.min_charge_mw, most_charge),
@@ -139,13 +139,13 @@ class Formulation:
             model.mixed_limit_mw < math.inf
         ):  # (16) to (18), with the least constant that frees the sun otherwise
             slope = model.max_discharge_mw / model.mixed_limit_mw
-            freeing = slope * solar
+            big_m = slope * solar
             program.rows(
-                [(1, self.discharge), (slope, self.solar), (freeing - model.max_discharge_mw, discharging)],
-                high=freeing,
+                [(1, self.discharge), (slope, self.solar), (big_m - model.max_discharge_mw, discharging)],
+                high=big_m,
             )
 
-    def _gas(self) -> None:
+    def _add_gas(self) -> None:
         program, extras, hours = self.program, self.window.extras, self.model.hours
         self.gas = program.variables(self.count, 0, extras.gas_mw)
         if not extras.gas_mw:
@@ -161,12 +161,15 @@ class Formulation:
         )
         program.rows([(1, self.gas), (-1, self.heat)], high=0)
         if extras.gas_share < 1:
-            allowed, first = program.variables(self.count), self.at_first(max(extras.gas_allowed_mwh, 0))
-            spending = [(-1, self.before(allowed)), (hours, self.gas)]
+            allowed, first = (
+                program.variables(self.count),
+                self.in_first_period(max(extras.gas_allowed_mwh, 0)),
+            )
+            spending = [(-1, self.lagged(allowed)), (hours, self.gas)]
             program.rows([(1, allowed), *spending, (-extras.gas_share * hours, self.heat)], first, first)
             program.rows(spending, high=first)
 
-    def _balance(self) -> None:
+    def _add_heat_balance(self) -> None:
         """Equation (11), with the sum that it means for the product that it prints."""
         lost = [(-self.model.start.lost_mw[age], starts) for age, starts in self.phases]
         sources = [(1, self.solar), (1, self.discharge), (1, self.gas)]
@@ -174,7 +177,7 @@ class Formulation:
             [*sources, (-1, self.heat), (-1, self.charge), (-self.model.line_loss_mw, self.on), *lost], 0, 0
         )
 
-    def _ramps(self) -> None:
+    def _add_ramps(self) -> None:
         program, extras, periods = self.program, self.window.extras, self.periods
         gross: list[Term] = [
             (periods["gross_slope"], self.heat),
@@ -183,9 +186,9 @@ class Formulation:
         if extras.max_gross_mwh < math.inf:
             program.total(gross, high=extras.max_gross_mwh / self.model.hours)
         change = gross + [
-            (-np.roll(coefficients, 1), self.before(variables)) for coefficients, variables in gross
+            (-np.roll(coefficients, 1), self.lagged(variables)) for coefficients, variables in gross
         ]
-        first = self.at_first(self.window.origin.gross_mw)
+        first = self.in_first_period(self.window.initial.gross_mw)
         greatest = float((periods["gross_slope"] * periods["max_heat_mw"]).max()) * (not extras.linear)
         if extras.ramp_up_mw < math.inf:  # a start follows its own curve, and a stop is always possible
             program.rows([*change, (-greatest, self.starts)], high=first + extras.ramp_up_mw)
@@ -198,28 +201,28 @@ class Formulation:
             program.cost((self.weight * self.model.ramp_cost, size))
 
     @property
-    def made(self) -> list[Term]:
+    def net_power(self) -> list[Term]:
         """The net power of a turbine that is on, with (15) in its line."""
         extra = [(self.offsets[:, age] - self.offsets[:, -1], starts) for age, starts in self.phases]
         return [(self.periods["net_slope"], self.heat), (self.offsets[:, -1], self.on), *extra]
 
     @property
-    def used(self) -> list[Term]:
+    def off_consumption(self) -> list[Term]:
         """The consumption while it is off, less the periods' `idle_mw`."""
         return [
             (-self.periods["idle_mw"], self.on),
             (self.model.stop_power_mwh / self.model.hours, self.stops),
         ]
 
-    def _money(self) -> None:
+    def _add_objective(self) -> None:
         """Equation (1.3)."""
         model, periods, weight = self.model, self.periods, self.weight
         if self.meter:
-            self.meter.close(0 if self.sizes else model.terminal_value)
+            self.meter.add_balance_and_costs(0 if self.sizes else model.terminal_value)
         else:
             sale, purchase = (weight * model.hours * periods[name] for name in ("sale", "purchase"))
             self.program.fixed_cost += float(purchase @ periods["idle_mw"])
-            self.program.cost(*scaled(-sale, self.made), *scaled(purchase, self.used))
+            self.program.cost(*scaled(-sale, self.net_power), *scaled(purchase, self.off_consumption))
         self.program.cost(
             (weight * model.start_cost, self.starts),
             (weight * model.hours * self.window.extras.gas_cost, self.gas),
@@ -239,7 +242,7 @@ class Formulation:
         plan["solar_mw"] -= both * (1 - round_trip)
         if self.meter:
             self.meter.fill(plan, values)
-        (settle_site if self.meter else settle)(model, self.periods, self.window.origin, plan)
+        (evaluate_site_plan if self.meter else evaluate_plan)(model, self.periods, self.window.initial, plan)
         return plan
 
 

@@ -11,30 +11,30 @@ from yieldengine.support.solver import Program, Term, Variables, scaled
 _LEAST_WEAR = 1e-3  # per MWh, so that a battery does not charge and give at once for nothing
 
 
-class Plant(Protocol):
+class ThermalFormulation(Protocol):
     """The thermal plant's part of the program."""
 
     program: Program
     window: Window
     weight: float
     on: Variables
-    most: Floats  # heat, by period and by periods since the start
+    max_heat: Floats  # heat, by period and by periods since the start
     offsets: Floats
 
     @property
-    def made(self) -> list[Term]: ...
+    def net_power(self) -> list[Term]: ...
     @property
-    def used(self) -> list[Term]: ...
-    def before(self, variables: Variables, lag: int = 1) -> Variables: ...
-    def at_first(self, value: float) -> Floats: ...
+    def off_consumption(self) -> list[Term]: ...
+    def lagged(self, variables: Variables, lag: int = 1) -> Variables: ...
+    def in_first_period(self, value: float) -> Floats: ...
 
 
-class Meter:
+class MeterFormulation:
     """Powers are before the plant's flat availability, which is taken off the turbine's sales."""
 
-    def __init__(self, plant: Plant) -> None:
-        self.plant, self.program, self.model = plant, plant.program, plant.window.model
-        self.periods, battery, hours = plant.window.periods, self.model.site.battery, self.model.hours
+    def __init__(self, thermal: ThermalFormulation) -> None:
+        self.thermal, self.program, self.model = thermal, thermal.program, thermal.window.model
+        self.periods, battery, hours = thermal.window.periods, self.model.site.battery, self.model.hours
         self.heater, self.charge, self.discharge, self.level, self.spilled = (
             self._variables(most)
             for most in (
@@ -49,71 +49,81 @@ class Meter:
             (-battery.charge_efficiency * hours, self.charge),
             (hours / battery.discharge_efficiency, self.discharge),
         )
-        first = plant.at_first(plant.window.origin.battery_mwh)
-        self.program.rows([(1, self.level), (-1, plant.before(self.level)), *flows], first, first)
-        self.program.cost((plant.weight * hours * (battery.wear_cost + _LEAST_WEAR), self.discharge))
+        first = thermal.in_first_period(thermal.window.initial.battery_mwh)
+        self.program.rows([(1, self.level), (-1, thermal.lagged(self.level)), *flows], first, first)
+        self.program.cost((thermal.weight * hours * (battery.wear_cost + _LEAST_WEAR), self.discharge))
 
     def _variables(self, most: Floats | float, integer: bool = False) -> Variables:
         return self.program.variables(len(self.periods), 0, most, integer)
 
-    def into_the_tank(self, charge: Variables) -> list[Term]:
+    def heater_terms(self, charge: Variables) -> list[Term]:
         """The heater's term in the tank's balance. It shares the tank's rate with the collector's `charge`."""
         efficiency = self.model.site.heater.efficiency
         if self.model.max_heating_mw < np.inf:
             self.program.rows([(1, charge), (efficiency, self.heater)], high=self.model.max_heating_mw)
         return [(-efficiency * self.model.hours, self.heater)]
 
-    def close(self, terminal_value: float) -> None:
+    def add_balance_and_costs(self, terminal_value: float) -> None:
         """Add the balance of power, and the money."""
-        plant, program, model, periods, site = (
-            self.plant,
+        thermal, program, model, periods, site = (
+            self.thermal,
             self.program,
             self.model,
             self.periods,
             self.model.site,
         )
-        made, pv_mw, idle_mw = (
-            scaled(1 / model.availability, plant.made),
+        net_power, pv_mw, idle_mw = (
+            scaled(1 / model.availability, thermal.net_power),
             periods["pv_mw"],
             periods["idle_mw"],
         )
         least_mw, most_mw = (
-            (periods["net_slope"][:, None] * heat + plant.offsets) / model.availability
-            for heat in (np.append(model.start.least_mw, model.min_heat_mw), plant.most)
+            (periods["net_slope"][:, None] * heat + thermal.offsets) / model.availability
+            for heat in (np.append(model.start.least_mw, model.min_heat_mw), thermal.max_heat)
         )
         starting_mw = (-least_mw).max(axis=1).clip(0)
         own_use_mw = np.maximum(idle_mw + max(model.stop_power_mwh, 0) / model.hours, starting_mw)
         storing_mw = (
             periods["heater_mw"] * site.heater.from_grid + site.battery.charge_mw * site.battery.from_grid
         )
-        most_in = np.maximum(np.minimum(own_use_mw + storing_mw, site.import_limit_mw), own_use_mw)
-        most_out = np.minimum(
+        max_import = np.maximum(np.minimum(own_use_mw + storing_mw, site.import_limit_mw), own_use_mw)
+        max_export = np.minimum(
             periods["cap_mw"], most_mw.max(axis=1).clip(0) + pv_mw + site.battery.discharge_mw
         )
-        sold, bought, thrown = self._variables(most_out), self._variables(most_in), self._variables(np.inf)
-        too_much_mw = (least_mw.max(axis=1) - periods["cap_mw"]).clip(0)  # even the least load may be
-        program.rows([(1, thrown), (-too_much_mw, plant.on)], high=0)
-        taken = [(-1, each) for each in (self.heater, self.charge, self.spilled, thrown, sold)]
-        given = [*made, *scaled(-1, plant.used), (1, self.discharge), (1, bought)]
+        sold, bought, curtailed = (
+            self._variables(max_export),
+            self._variables(max_import),
+            self._variables(np.inf),
+        )
+        excess_mw = (least_mw.max(axis=1) - periods["cap_mw"]).clip(0)  # even the least load may be
+        program.rows([(1, curtailed), (-excess_mw, thermal.on)], high=0)
+        taken = [(-1, each) for each in (self.heater, self.charge, self.spilled, curtailed, sold)]
+        given = [*net_power, *scaled(-1, thermal.off_consumption), (1, self.discharge), (1, bought)]
         program.rows([*given, *taken], idle_mw - pv_mw, idle_mw - pv_mw)
         own_only: list[Term] = [(1, self.spilled), (not site.heater.from_grid, self.heater)]
         program.rows(own_only, high=pv_mw)
-        own_only += [(not site.battery.from_grid, self.charge), *scaled(-1, made), (-starting_mw, plant.on)]
+        own_only += [
+            (not site.battery.from_grid, self.charge),
+            *scaled(-1, net_power),
+            (-starting_mw, thermal.on),
+        ]
         program.rows(own_only, high=pv_mw)
-        self._one_way(sold, most_out, bought, most_in)
-        sale, purchase = (plant.weight * model.hours * periods[name] for name in ("sale", "purchase"))
-        unavailable = scaled(sale * (1 - model.availability), made)
+        self._forbid_opposite_flows(sold, max_export, bought, max_import)
+        sale, purchase = (thermal.weight * model.hours * periods[name] for name in ("sale", "purchase"))
+        unavailable = scaled(sale * (1 - model.availability), net_power)
         program.cost((-sale, sold), (purchase, bought), *unavailable, (-terminal_value, self.level[-1:]))
 
-    def _one_way(self, sold: Variables, most_out: Floats, bought: Variables, most_in: Floats) -> None:
+    def _forbid_opposite_flows(
+        self, sold: Variables, max_export: Floats, bought: Variables, max_import: Floats
+    ) -> None:
         """Where prices would reward it, power is not bought while some is sold or spilled, nor burnt in the battery."""
         periods = self.periods
-        odd = (periods["purchase"] < periods["sale"]) | (periods["purchase"] < 0)
-        if odd.any():
-            buys = self._variables(odd.astype(float), integer=True)[odd]
-            self.program.rows([(1, bought[odd]), (-most_in[odd], buys)], high=0)
-            for flow, most in ((sold, most_out), (self.spilled, periods["pv_mw"])):
-                self.program.rows([(1, flow[odd]), (most[odd], buys)], high=most[odd])
+        perverse = (periods["purchase"] < periods["sale"]) | (periods["purchase"] < 0)
+        if perverse.any():
+            buys = self._variables(perverse.astype(float), integer=True)[perverse]
+            self.program.rows([(1, bought[perverse]), (-max_import[perverse], buys)], high=0)
+            for flow, most in ((sold, max_export), (self.spilled, periods["pv_mw"])):
+                self.program.rows([(1, flow[perverse]), (most[perverse], buys)], high=most[perverse])
         battery = self.model.site.battery
         if battery.usable_mwh and (np.minimum(periods["purchase"], periods["sale"]) < 0).any():
             charges = self._variables(1, integer=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from yieldengine.plant.loop import RunInputs, StrategyOutput
 from yieldengine.strategies.dispatch.commitments import Commitments
-from yieldengine.strategies.dispatch.dispatcher import Dispatcher, Position
+from yieldengine.strategies.dispatch.dispatcher import Dispatcher, DispatchState
 from yieldengine.strategies.dispatch.forecasts import BLEND_NOTE, Forecaster
 from yieldengine.strategies.dispatch.planner import Planner
 from yieldengine.support.notes import Note
@@ -16,24 +16,24 @@ _WINDOWS_AT_ONCE = 128  # between two reports of progress
 
 
 def _rolling(dispatcher: Dispatcher, planner: Planner, progress: Progress) -> None:
-    settings, periods = dispatcher.run_inputs.case.dispatch, dispatcher.periods(dispatcher.truth)
+    settings, periods = dispatcher.run_inputs.case.dispatch, dispatcher.periods(dispatcher.actual)
     horizon, keep = dispatcher.in_periods(settings.horizon_hours), dispatcher.in_periods(settings.keep_h)
     firsts = range(0, dispatcher.count, keep)
     if planner.solver == "optimal":
         for done in range(0, len(firsts), _WINDOWS_AT_ONCE):
-            batch, began = firsts[done : done + _WINDOWS_AT_ONCE], time.perf_counter()
-            log = dispatcher.roll(batch.start, len(batch), keep, periods, horizon, planner.space)
-            planner.solved(batch, log["feasible"].tolist(), time.perf_counter() - began)
-            progress(min(batch[-1] + keep, dispatcher.count), dispatcher.count)
+            group, began = firsts[done : done + _WINDOWS_AT_ONCE], time.perf_counter()
+            log = dispatcher.roll_windows(group.start, len(group), keep, periods, horizon, planner.workspace)
+            planner.log_solved(group, log["feasible"].tolist(), time.perf_counter() - began)
+            progress(min(group[-1] + keep, dispatcher.count), dispatcher.count)
         return
     for first in firsts:
-        window, at = periods[first : first + horizon], dispatcher.position
+        window, at = periods[first : first + horizon], dispatcher.state
         schedule = dispatcher.schedule(
-            first, planner.solve(first, window, at.origin, at.gas_allowed_mwh), window
+            first, planner.solve(first, window, at.plan_start, at.gas_allowed_mwh), window
         )
         book = dispatcher.book[first : first + keep]
-        dispatcher.position = dispatcher.carry_out(
-            at, dispatcher.run_inputs.steps, schedule, planner.space, book
+        dispatcher.state = dispatcher.carry_out(
+            at, dispatcher.run_inputs.steps, schedule, planner.workspace, book
         )
         progress(min(first + keep, dispatcher.count), dispatcher.count)
 
@@ -42,18 +42,18 @@ def with_foresight(solver: str, run_inputs: RunInputs, progress: Progress) -> St
     """Plan one window after another on the true weather."""
     dispatcher = Dispatcher(run_inputs, committed=False)
     planner = Planner(run_inputs.case, dispatcher.model, solver)
-    start = Position(dispatcher.position.states.copy(), dispatcher.position.origin)
+    start = DispatchState(dispatcher.state.states.copy(), dispatcher.state.plan_start)
     _rolling(dispatcher, planner, progress)
-    dispatcher.fall_back_on_the_sun(start)
+    dispatcher.keep_sun_following_if_better(start)
     return _output(dispatcher, planner)
 
 
 def _committed(run_inputs: RunInputs, progress: Progress, replans: bool) -> StrategyOutput:
     dispatcher = Dispatcher(run_inputs, committed=True)
     planner = Planner(run_inputs.case, dispatcher.model)
-    market = Commitments(dispatcher, planner, Forecaster(dispatcher, blends=replans))
-    (market.predictive if replans else market.day_ahead)(progress)
-    return _output(dispatcher, planner, market)
+    commitments = Commitments(dispatcher, planner, Forecaster(dispatcher, blends=replans))
+    (commitments.predictive if replans else commitments.day_ahead)(progress)
+    return _output(dispatcher, planner, commitments)
 
 
 def day_ahead(run_inputs: RunInputs, progress: Progress) -> StrategyOutput:
@@ -66,24 +66,29 @@ def model_predictive(run_inputs: RunInputs, progress: Progress) -> StrategyOutpu
     return _committed(run_inputs, progress, replans=True)
 
 
-def _output(dispatcher: Dispatcher, planner: Planner, market: Commitments | None = None) -> StrategyOutput:
+def _output(
+    dispatcher: Dispatcher, planner: Planner, commitments: Commitments | None = None
+) -> StrategyOutput:
     """The orders that were given, with the figures and notes on how they were found."""
     run_inputs, settings = dispatcher.run_inputs, dispatcher.run_inputs.case.dispatch
-    notes = [BLEND_NOTE] if market and market.forecaster.blend else []
+    notes = [BLEND_NOTE] if commitments and commitments.forecaster.blend else []
     net_mw = (
         dispatcher.book["exported"] - dispatcher.book["imported"]
     ) / dispatcher.lengths_h  # the meter is read by period
     by_period = {}
-    if market:
-        short_mw = (market.commitment_mw - net_mw.clip(0)).clip(0)
-        by_period = {"committed_mw": market.commitment_mw, "deviation_mw": short_mw}
-    by_period["planned_net_mw"], log = market.planned_mw if market else net_mw, np.concatenate(dispatcher.log)
+    if commitments:
+        short_mw = (commitments.commitment_mw - net_mw.clip(0)).clip(0)
+        by_period = {"committed_mw": commitments.commitment_mw, "deviation_mw": short_mw}
+    by_period["planned_net_mw"], log = (
+        commitments.planned_mw if commitments else net_mw,
+        np.concatenate(dispatcher.log),
+    )
     summary = planner.summary() | {
         "dispatch_followed_sun": int(log["followed_sun"].sum()),
         "dispatch_solver_net_mwh": float(log["solver_mwh"].sum()),
         **{f"{name}h": float(values @ dispatcher.lengths_h) for name, values in by_period.items()},
     }
-    if market:
+    if commitments:
         summary["penalties"] = settings.shortfall_penalty * summary["deviation_mwh"]
     if summary["dispatch_time_outs"] or summary["dispatch_failures"]:
         notes.append(

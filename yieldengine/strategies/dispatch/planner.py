@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from yieldengine._kernels.jit import Records
-from yieldengine._kernels.planners.dispatch import look_ahead
-from yieldengine._kernels.planners.planning import PLAN, Model, PlanStart
+from yieldengine._kernels.planners.dispatch import backward_pass
+from yieldengine._kernels.planners.planning import PLAN, PlanningModel, PlanStart
 from yieldengine._kernels.planners.whole_site import plan_site
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.strategies.dispatch.milp import solve_milp
 from yieldengine.strategies.dispatch.problem import Window, planning_extras
-from yieldengine.strategies.dispatch.recursion import solve_recursion, workspace
+from yieldengine.strategies.dispatch.recursion import new_workspace, solve_recursion
 from yieldengine.support.solver import Status
 
 
-def _refuse_what_the_recursion_cannot_honour(case: Case, key: str) -> None:
+def _refuse_milp_only_settings(case: Case, key: str) -> None:
     """`key` is the one that chose the solver."""
     settings = case.dispatch
     used = [
@@ -41,34 +41,35 @@ def _refuse_what_the_recursion_cannot_honour(case: Case, key: str) -> None:
 class Planner:
     """A MILP that times out gives its best plan so far. One that has none falls back on the recursion."""
 
-    def __init__(self, case: Case, model: Model, solver: str | None = None) -> None:
+    def __init__(self, case: Case, model: PlanningModel, solver: str | None = None) -> None:
         """`solver` is the strategy's own, if it has one."""
         self.solver = solver or case.dispatch.solver
         if self.solver == "optimal":
-            _refuse_what_the_recursion_cannot_honour(
-                case, "operation.strategy" if solver else "dispatch.solver"
-            )
+            _refuse_milp_only_settings(case, "operation.strategy" if solver else "dispatch.solver")
         self.model, self.settings, self.extras = model, case.dispatch, planning_extras(case, model.hours)
         longest = math.ceil(
             (case.dispatch.horizon_hours + 51) / model.hours
         )  # at a gate, two more days at most
-        self.space = workspace(model, longest, case.dispatch.levels)
+        self.workspace = new_workspace(model, longest, case.dispatch.levels)
         self._log: list[tuple[int, str, float, float, bool]] = []
 
-    def solve(self, first: int, periods: Records, origin: PlanStart, gas_allowed_mwh: float) -> Records:
+    def solve(self, first: int, periods: Records, initial: PlanStart, gas_allowed_mwh: float) -> Records:
         """A plan for the window that begins with period `first`. Its table of worths is left in `space`."""
         began, settings = time.perf_counter(), self.settings
-        whole: tuple[Records, bool] | None = None
+        site_result: tuple[Records, bool] | None = None
         if self.model.shared:  # the tables of a hybrid are those of its whole plan
-            own = np.zeros(len(periods), PLAN)
-            whole = own, plan_site(self.model, periods, origin, self.space, own)
-        if not whole or self.solver == "milp":
-            origin = look_ahead(
-                self.model, self.space.seen[: len(periods)] if whole else periods, origin, self.space
+            site_plan = np.zeros(len(periods), PLAN)
+            site_result = site_plan, plan_site(self.model, periods, initial, self.workspace, site_plan)
+        if not site_result or self.solver == "milp":
+            initial = backward_pass(
+                self.model,
+                self.workspace.residual[: len(periods)] if site_result else periods,
+                initial,
+                self.workspace,
             )
         extras = replace(self.extras, gas_allowed_mwh=gas_allowed_mwh) if self.extras.gas_mw else self.extras
         window, plan, status, gap = (
-            Window(self.model, periods, origin, extras),
+            Window(self.model, periods, initial, extras),
             None,
             Status.FAILED.value,
             math.nan,
@@ -78,15 +79,15 @@ class Planner:
             status, gap = solution.status.value, solution.gap
         fell_back = self.solver == "milp" and plan is None
         if plan is None:
-            plan, feasible = whole or solve_recursion(window, self.space)[::2]
+            plan, feasible = site_result or solve_recursion(window, self.workspace)[::2]
             status = status if fell_back else "solved" if feasible else Status.INFEASIBLE.value
         self._log.append((first, status, gap, time.perf_counter() - began, fell_back))
         return plan
 
-    def solved(self, firsts: range, feasible: Sequence[int], seconds: float) -> None:
+    def log_solved(self, firsts: range, feasible: Sequence[int], seconds: float) -> None:
         """Record windows that the recursion has solved in one go."""
-        for first, whole in zip(firsts, feasible, strict=True):
-            status = "solved" if whole else Status.INFEASIBLE.value
+        for first, is_feasible in zip(firsts, feasible, strict=True):
+            status = "solved" if is_feasible else Status.INFEASIBLE.value
             self._log.append((first, status, math.nan, seconds / len(firsts), False))
 
     def windows(self, period_starts: pd.DatetimeIndex) -> pd.DataFrame:
@@ -95,11 +96,11 @@ class Planner:
 
     def summary(self) -> dict[str, Any]:
         _, statuses, gaps, _, fell_back = zip(*self._log, strict=True)
-        found = {
+        counts = {
             "dispatch_windows": len(statuses),
             "dispatch_time_outs": statuses.count(Status.TIME_OUT),
             "dispatch_failures": statuses.count(Status.FAILED) + statuses.count(Status.INFEASIBLE),
             "dispatch_fallbacks": sum(fell_back),
         }
         gaps = tuple(filter(math.isfinite, gaps))
-        return found | ({"dispatch_worst_gap": max(gaps)} if gaps else {})
+        return counts | ({"dispatch_worst_gap": max(gaps)} if gaps else {})

@@ -8,7 +8,7 @@ import numpy as np
 
 from yieldengine._kernels.block.plant import Plant
 from yieldengine._kernels.jit import NOTHING, Floats, Records
-from yieldengine._kernels.planners.planning import PERIOD, Model, PlanStart, StartUp
+from yieldengine._kernels.planners.planning import PERIOD, PlanningModel, PlanStart, StartUp
 from yieldengine.case import Case
 from yieldengine.parts.storage.tank import GREATEST_RESERVE
 from yieldengine.plant.meter import shares_its_meter
@@ -31,7 +31,7 @@ class Outlook(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Extras:
+class MilpExtras:
     """The parts of the problem that only the MILP can honour."""
 
     ramp_up_mw: float = math.inf  # gross, from one period to the next
@@ -46,37 +46,38 @@ class Extras:
 
 @dataclass(frozen=True)
 class Window:
-    model: Model
+    model: PlanningModel
     periods: Records
-    origin: PlanStart
-    extras: Extras = Extras()
+    initial: PlanStart
+    extras: MilpExtras = MilpExtras()
 
 
-def _at(x: Floats, axes: Floats, values: Floats) -> Floats:
+def _interp_rows(x: Floats, axes: Floats, values: Floats) -> Floats:
     """`np.interp` for each row."""
     rows, cell = np.arange(len(x)), (axes[:, 1:-1] <= x[:, None]).sum(axis=1)
     place = ((x - axes[rows, cell]) / (axes[rows, cell + 1] - axes[rows, cell])).clip(0, 1)
     return values[rows, cell] + place * (values[rows, cell + 1] - values[rows, cell])
 
 
-def _lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...]:
+def _power_lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...]:
     """The most heat, and the lines of gross power and of gross less auxiliaries from least load to that.
 
     Under an export limit the most heat is a little above what the limit takes, which each period then works out.
     """
     cycle, least_mw = plant.cycle, plant.turbine.min_heat_mw
     columns = heats, powers, uses = cycle.mw.transpose(2, 0, 1)
-    top = _at(np.full(len(heats), _ABOVE_THE_LIMIT * plant.export_limit_mw), powers - uses, heats)
+    top = _interp_rows(np.full(len(heats), _ABOVE_THE_LIMIT * plant.export_limit_mw), powers - uses, heats)
     top = np.minimum(np.maximum(top, _ABOVE_THE_LIMIT * least_mw), heats[:, -1])
     least = np.full(len(heats), least_mw)
     heat, gross, auxiliaries = (
-        np.array([_at(least, heats, column) * (not linear), _at(top, heats, column)]) for column in columns
+        np.array([_interp_rows(least, heats, column) * (not linear), _interp_rows(top, heats, column)])
+        for column in columns
     )
-    found = [heat[1]]
+    lines = [heat[1]]
     for power in (gross, gross - auxiliaries):
         slope = (power[1] - power[0]) / (heat[1] - heat[0])
-        found += [slope, power[1] - slope * heat[1]]
-    return tuple(np.interp(air_c, cycle.air_c, values) for values in found)
+        lines += [slope, power[1] - slope * heat[1]]
+    return tuple(np.interp(air_c, cycle.air_c, values) for values in lines)
 
 
 def _stop_mwh(plant: Plant, hours: float) -> float:
@@ -85,7 +86,7 @@ def _stop_mwh(plant: Plant, hours: float) -> float:
 
 
 def most_heat_mw(plant: Plant) -> float:
-    return float(_lines(plant, plant.cycle.air_c, False)[0].max())
+    return float(_power_lines(plant, plant.cycle.air_c, False)[0].max())
 
 
 def planning_periods(
@@ -94,7 +95,7 @@ def planning_periods(
     """The collector's pump is planned at all the heat on offer."""
     linear, consumers = case.dispatch.formulation == "linear", plant.consumers
     periods = np.zeros(len(sale), PERIOD)
-    full, gross_slope, gross_offset, slope, offset = _lines(plant, outlook.air_c, linear)
+    full, gross_slope, gross_offset, slope, offset = _power_lines(plant, outlook.air_c, linear)
     carried_mw = full + (plant.tank.field_most_mw - full).clip(0) * plant.tank.charge_share
     pump = np.interp(outlook.solar_mw, *consumers.pump) * (outlook.solar_mw > 0)
     offset -= outlook.collector_power_mw + (0 if consumers.pump_in_auxiliaries else pump)
@@ -124,7 +125,7 @@ def _start_up(case: Case, plant: Plant, hours: float) -> StartUp:
     most, lost = (book[name].sum(axis=1) / hours for name in ("turbine_heat", "steam_warming"))
     fed_h = (hours * np.arange(1, len(book) + 1) - plant.steam.steam_h).clip(0, hours)
     least = np.maximum(least_mw * fed_h / hours, case.dispatch.start_min_fraction * most)
-    *_, slope, offset = _lines(plant, np.array([air_c]), False)
+    *_, slope, offset = _power_lines(plant, np.array([air_c]), False)
     net = (book["exported"] - book["imported"]).sum(axis=1) / hours
     peak = book["turbine_heat"][:, -1] * _TRIAL_STEPS / hours
     return StartUp(
@@ -132,11 +133,11 @@ def _start_up(case: Case, plant: Plant, hours: float) -> StartUp:
     )
 
 
-def planning_model(case: Case, plant: Plant, hours: float) -> Model:
+def planning_model(case: Case, plant: Plant, hours: float) -> PlanningModel:
     """The plant in periods of `hours`. Every start is planned as the kind that follows `dispatch.standstill_h`."""
     settings, tank, consumers = case.dispatch, plant.tank, plant.consumers
     start = _start_up(case, plant, hours)
-    model = Model(
+    model = PlanningModel(
         hours=hours,
         capacity_mwh=tank.usable_mwh,
         min_heat_mw=plant.turbine.min_heat_mw,
@@ -164,7 +165,7 @@ def planning_model(case: Case, plant: Plant, hours: float) -> Model:
     )
     if settings.formulation == "mixed_integer":
         return model
-    nothing = (
+    dropped = (
         "min_heat_mw",
         "min_charge_mw",
         "min_discharge_mw",
@@ -174,7 +175,7 @@ def planning_model(case: Case, plant: Plant, hours: float) -> Model:
         "stop_power_mwh",
         "start_cost",
     )
-    zeros: dict[str, Any] = dict.fromkeys(nothing, 0.0)
+    zeros: dict[str, Any] = dict.fromkeys(dropped, 0.0)
     return model._replace(
         **zeros,
         start=StartUp(*np.empty((5, 0))),
@@ -184,9 +185,9 @@ def planning_model(case: Case, plant: Plant, hours: float) -> Model:
     )
 
 
-def planning_extras(case: Case, hours: float) -> Extras:
+def planning_extras(case: Case, hours: float) -> MilpExtras:
     settings, backup = case.dispatch, case.backup
-    return Extras(
+    return MilpExtras(
         ramp_up_mw=(settings.ramp_up_mw_h or math.inf) * hours,
         ramp_down_mw=(settings.ramp_down_mw_h or math.inf) * hours,
         max_gross_mwh=(settings.max_full_load_h or math.inf) * case.turbine.gross_mw,
