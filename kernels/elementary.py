@@ -17,7 +17,7 @@ _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 @inline
 def sin_cos(angle: float) -> tuple[float, float]:
-    """For an angle of a few turns at most."""
+    """The sine and cosine of an angle in radians, which may be a few turns at most."""
     half = 0.5 * angle - math.pi * np.rint(angle * (0.5 / math.pi))
     square, sine, cosine = half * half, 1.0, 1.0
     for k in range(10, 0, -1):
@@ -28,7 +28,10 @@ def sin_cos(angle: float) -> tuple[float, float]:
 
 
 def _odd_series(terms: int) -> Callable[[float, float], float]:
-    """The count is fixed before compiling. As an argument it would leave a loop that stops the vectoriser."""
+    """Make a function that sums the first `terms` terms of a series in odd powers.
+
+    The count is fixed before compiling. As an argument it would leave a loop that stops the vectoriser.
+    """
 
     @inline
     def series(x: float, square: float) -> float:
@@ -46,6 +49,7 @@ _atan_series, _log_series = _odd_series(19), _odd_series(11)
 
 @inline
 def atan2(y: float, x: float) -> float:
+    """The angle of the point (x, y) in radians, as `math.atan2` gives it."""
     small, large = min(abs(x), abs(y)), max(max(abs(x), abs(y)), 1e-300)
     steep = small > _TAN_EIGHTH * large
     tangent = (small - large * steep) / (large + small * steep)
@@ -56,7 +60,7 @@ def atan2(y: float, x: float) -> float:
 
 @inline
 def log(x: float) -> float:
-    """For a positive, finite number."""
+    """The natural logarithm of a positive, finite number."""
     bits = np.float64(x).view(np.int64)
     power = (bits - _ROOT_HALF_BITS) >> 52
     mantissa = np.int64(bits - (power << 52)).view(np.float64)
@@ -66,7 +70,7 @@ def log(x: float) -> float:
 
 @inline
 def exp(x: float) -> float:
-    """For a number from -700 to 700."""
+    """The exponential of a number from -700 to 700."""
     power = np.rint(x * (1 / _LN2))
     rest, total = x - power * _LN2, 1.0
     for k in range(13, 0, -1):

@@ -34,6 +34,7 @@ def salt_enthalpy(temp_c: float) -> float:
 
 @inline
 def salt_temperature(enthalpy: float) -> float:
+    """The °C of salt with this enthalpy: the inverse of `salt_enthalpy`."""
     return (math.sqrt(max(1443.0**2 + 0.344 * enthalpy, 0.0)) - 1443.0) * (1 / 0.172)
 
 

@@ -15,7 +15,7 @@ class Curve(NamedTuple):
 
 @inline
 def locate(axis: Floats, value: float, hint: int) -> tuple[int, float]:
-    """The cell that holds `value` and the place in it, searching from the cell `hint`.
+    """Find the cell of `axis` that holds `value`, and the place in it, searching from the cell `hint`.
 
     The place runs from 0 to 1 inside the axis and beyond that outside, so that using it extrapolates.
     """
@@ -35,24 +35,28 @@ def clamp(value: float, low: float, high: float) -> float:
 
 @inline
 def locate_by_jump(axis: Floats, value: float, hint: int) -> tuple[int, float]:
-    """`locate` for a value that is often in another cell. On an even axis it takes no branch to mispredict."""
+    """As `locate`, but it first jumps to the cell that an evenly spaced axis would give.
+
+    This suits a value that is often far from `hint`. On an even axis there is then no branch to mispredict.
+    """
     low = axis[unsigned(hint)]
     guess = hint + (value - low) / (axis[unsigned(hint + 1)] - low)
     return locate(axis, value, int(clamp(guess, 0.0, len(axis) - 2.0)))
 
 
 class Piece(NamedTuple):
-    """One straight piece of a curve, kept for as long as look-ups fall on it."""
+    """One straight piece of a curve. Callers keep it for as long as their look-ups fall on it."""
 
     cell: int
-    low: float
+    low: float  # the piece holds from this x up to `high`
     high: float
-    intercept: float
+    intercept: float  # the line's value at x = 0
     slope: float
 
 
 @inline
 def no_piece(cell: int) -> Piece:
+    """A piece that holds for no x, so that the next look-up searches, starting from `cell`."""
     return Piece(cell, math.inf, -math.inf, 0.0, 0.0)
 
 
@@ -63,7 +67,7 @@ def is_on_piece(piece: Piece, x: float) -> bool:
 
 @inline
 def piece_between(axis: Floats, cell: int, first: float, second: float) -> Piece:
-    """From the values at the two ends of a cell. The end pieces go on beyond the axis."""
+    """The piece through the values at the two ends of a cell. The end pieces go on beyond the axis."""
     low, high = axis[unsigned(cell)], axis[unsigned(cell + 1)]
     slope = (second - first) / (high - low)
     return Piece(
@@ -82,6 +86,7 @@ def evaluate_piece(piece: Piece, x: float) -> float:
 
 @inline
 def blend(first: float, second: float, place: float) -> float:
+    """Interpolate linearly: `first` at a place of 0, and `second` at 1."""
     return first + place * (second - first)
 
 
@@ -94,6 +99,7 @@ def evaluate(curve: Curve, x: float) -> float:
 
 @inline
 def bilinear(table: Floats, row: int, down: float, column: int, across: float) -> float:
+    """Interpolate a table in the cell (`row`, `column`), at the places `down` and `across` within it."""
     upper = blend(table[row, column], table[row, column + 1], across)
     lower = blend(table[row + 1, column], table[row + 1, column + 1], across)
     return blend(upper, lower, down)
@@ -101,7 +107,7 @@ def bilinear(table: Floats, row: int, down: float, column: int, across: float) -
 
 @kernel
 def resample_mean(edges: Floats, values: Floats, new_edges: Floats, out: Floats) -> None:
-    """The mean of a step function over each new interval. The new edges lie within the old ones."""
+    """Fill `out` with the mean of a step function over each new interval. The new edges lie within the old ones."""
     old = 0
     for new in range(len(out)):
         start, end = new_edges[new], new_edges[new + 1]

@@ -24,7 +24,8 @@ Ints: TypeAlias = NDArray[np.int32]
 Record: TypeAlias = Any  # one element of a structured array, changed in place
 Records: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
-NOTHING: Floats = np.empty(0)  # in place of an array that a plant has no use for
+# Stands in for an array that a plant has no use for. Kernels test for it by its length.
+NOTHING: Floats = np.empty(0)
 
 # Kernels allocate nothing, so they do without reference counting, which would double the plant loop's time.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
@@ -55,10 +56,10 @@ CACHE_FOLDER = _cache_folder()
 
 
 def _load_quickly(compiled: Any) -> None:
-    """Have machine code loaded without first setting up the compiler, which takes a third of a command's time.
+    """Make numba load cached machine code without setting up its compiler, which takes a third of a command's time.
 
-    That is safe because kernels use nothing of numba's run-time library. It rests on numba's private names, so
-    whatever goes wrong with them, numba's own way is taken.
+    That is safe because kernels use nothing of numba's run-time library. It rests on numba's private names, so if
+    anything goes wrong with them, numba's usual loader is used.
     """
     with suppress(AttributeError):
         cache = compiled._cache
@@ -92,17 +93,22 @@ def inline(function: Function) -> Function:
 
 
 def inline_early(function: Function) -> Function:
-    """A part that calls a large kernel. As a `inline` it would have that kernel's machine code made once more."""
+    """As `inline`, for a function that calls a large kernel. numba copies it into its caller before compiling.
+
+    Under `inline` it would be compiled by itself first, and the large kernel's machine code would be made once
+    more.
+    """
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
-# An index cast with this is not checked for counting from the end, which is much of a tight loop's work.
+# Casts an index so that numba skips its check for a negative one, which is much of a tight loop's work.
 unsigned = cast(Callable[[int], int], np.uint64)
-# An index from a table of 32-bit ones, as the type of all others, so that what takes it is compiled only once.
+# Casts an index from a 32-bit table to the type of all other indices, so that a function that takes it is compiled
+# only once.
 int64 = cast(Callable[[int], int], np.int64)
 
 
 def record_type(floats: str = "", integers: str = "") -> np.dtype[Any]:
-    """A record of 64-bit fields, from names separated by spaces."""
+    """The dtype of a record of 64-bit floats and integers, from field names that are separated by spaces."""
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
     return np.dtype(fields, align=True)

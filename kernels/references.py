@@ -1,4 +1,4 @@
-"""Named tuples handed over by address.
+"""Passing named tuples to compiled functions by address.
 
 numba passes a tuple member by member, and a plant has some two hundred. By reference it is one address, and a member is
 read where it is used. That shortens compiling, and lets a planner call the plant loop for a single step.
@@ -16,6 +16,8 @@ Tuple = TypeVar("Tuple", bound=tuple[Any, ...])
 
 
 class Reference(types.Type):
+    """The numba type of a pointer to a named tuple."""
+
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"reference to {target.instance_class.__name__}")
@@ -25,19 +27,23 @@ class Reference(types.Type):
         return self.target
 
     def member(self, name: str) -> Any:
-        """A named tuple inside is reached by reference too."""
+        """The numba type of one member. A nested named tuple is reached by reference too."""
         kind = self.target[self.target.fields.index(name)]
         return Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
 
 
 @register_model(Reference)
 class _Address(models.PrimitiveModel):
+    """Tells numba to hold a `Reference` as a plain pointer."""
+
     def __init__(self, manager: Any, kind: Reference) -> None:
         super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
 
 
 @infer_getattr
 class _Members(AttributeTemplate):
+    """Tells numba the type of `reference.name`."""
+
     key = Reference
 
     def generic_resolve(self, kind: Reference, name: str) -> Any:  # type: ignore[override]
@@ -46,11 +52,13 @@ class _Members(AttributeTemplate):
 
 @lower_getattr_generic(Reference)
 def _read(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
+    """Emit the code that reads `reference.name`."""
     place = cgutils.gep_inbounds(builder, address, 0, kind.target.fields.index(name))
     return place if isinstance(kind.member(name), Reference) else builder.load(place)
 
 
 def _by_reference(_typing: Any, target: Any) -> Any:
+    """Give numba the signature and the code of `by_reference`. What is already a reference is passed on."""
     if isinstance(target, Reference):
         return target(target), lambda _context, _builder, _signature, values: values[0]
     return Reference(target)(target), lambda _context, builder, _signature, values: cgutils.alloca_once_value(
@@ -58,5 +66,6 @@ def _by_reference(_typing: Any, target: Any) -> Any:
     )
 
 
-# The reference lasts until the function that took it returns.
+# Takes the address of a named tuple, in compiled code. The reference is valid until the function that took it
+# returns.
 by_reference = cast(Callable[[Tuple], Tuple], intrinsic(_by_reference))

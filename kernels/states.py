@@ -8,6 +8,8 @@ TINY = 1e-9  # hours or MWh that count as nothing
 
 
 class State(IntEnum):
+    """The operating state of a receiver, a steam generator or a turbine."""
+
     OFF = 0
     STARTING = 1
     PARTIAL = 2
@@ -23,5 +25,5 @@ def is_running(state: int) -> bool:
 
 @inline
 def move_bit(old: int, new: int) -> int:
-    """The bit that stands for a change of state in a row's log, or zero if there was no change."""
+    """The bit that marks a change from state `old` to `new` in a book's `*_moves` field; zero if there is no change."""
     return 0 if old == new else 1 << (old * 8 + new)

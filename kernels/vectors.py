@@ -1,4 +1,4 @@
-"""Means to write the few vector operations that the compiler does not find by itself.
+"""Helpers to write, in LLVM's own code, the few vector (SIMD) operations that the compiler does not find by itself.
 
 They are written for no one processor: LLVM splits the vectors to fit the one that it compiles for. Every array is
 contiguous, and is indexed as if it were flat.
@@ -18,7 +18,7 @@ _INT = ir.IntType(32)
 
 
 def vector_operation(result: Any, arity: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Make a function that writes LLVM's code callable from kernels. It gets each array as its address."""
+    """A decorator that lets kernels call a function that emits LLVM code. Arrays reach that function as addresses."""
 
     def wrap(write: Callable[..., Any]) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -43,6 +43,7 @@ def vector_operation(result: Any, arity: int) -> Callable[[Callable[..., Any]], 
 
 
 def address(builder: Any, data: Any, index: Any, kind: Any) -> Any:
+    """The address of data[index], as a pointer to the LLVM type `kind`."""
     return builder.bitcast(builder.gep(data, [index]), kind.as_pointer())
 
 
@@ -51,15 +52,18 @@ def load(builder: Any, data: Any, index: Any, kind: Any) -> Any:
 
 
 def shuffle(builder: Any, first: Any, second: Any, places: Any) -> Any:
+    """A vector of the elements at `places` in `first` and `second` laid end to end."""
     return builder.shuffle_vector(first, second, ir.VectorType(_INT, len(places))(list(places)))
 
 
 def broadcast(builder: Any, value: Any, kind: Any) -> Any:
+    """A vector of the LLVM type `kind` with `value` in every lane."""
     one = builder.insert_element(kind(ir.Undefined), value, _INT(0))
     return shuffle(builder, one, one, [0] * kind.count)
 
 
 def _greater(builder: Any, first: Any, second: Any) -> Any:
+    """Emit the maximum of two numbers, or of two vectors lane by lane."""
     name = f"llvm.maxnum.{f'v{LANES}' if first.type == DOUBLES else ''}f64"
     function = get_or_insert_function(builder.module, ir.FunctionType(first.type, [first.type] * 2), name)
     return builder.call(function, [first, second], fastmath=("nnan", "nsz"))
@@ -71,7 +75,7 @@ greater = vector_operation(types.float64, 2)(_greater)
 
 @vector_operation(types.void, 6)
 def max_with_blend(builder: Any, out: Any, i: Any, values: Any, j: Any, place: Any, extra: Any) -> None:
-    """Raise LANES of `out` from `i` to at least `extra` plus `values` from `j`, each blended with the next."""
+    """For LANES elements: out[i] = max(out[i], extra + blend(values[j], values[j + 1], place))."""
     low, high = (load(builder, values, builder.add(j, j.type(on)), DOUBLES) for on in (0, 1))
     rise = builder.fmul(broadcast(builder, place, DOUBLES), builder.fsub(high, low), flags=FUSED)
     new = builder.fadd(builder.fadd(broadcast(builder, extra, DOUBLES), low), rise, flags=FUSED)

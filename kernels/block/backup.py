@@ -1,4 +1,4 @@
-"""A gas burner that adds to the collector's heat, within a share of the year's heat to the turbine."""
+"""A backup gas burner that adds to the collector's heat, up to a share of the year's heat to the turbine."""
 
 from typing import NamedTuple
 
@@ -7,13 +7,16 @@ from yieldengine._kernels.states import TINY
 
 
 class Burner(NamedTuple):
+    """The burner's rating, and the limit on its use."""
+
     max_mw: float
-    share: float
-    new_years: Ints  # the steps at which the share starts afresh
+    share: float  # the most of the turbine's heat in a year that may come from gas
+    new_years: Ints  # the steps at which a new year's allowance begins
 
 
 @inline
 def start_year(burner: Burner, now: Record, step: int) -> None:
+    """Set the gas allowance back to zero if a new year begins at this step."""
     for first in burner.new_years:
         if first == step:
             now.gas_allowed_mwh = 0.0
@@ -21,9 +24,10 @@ def start_year(burner: Burner, now: Record, step: int) -> None:
 
 @inline
 def burn(burner: Burner, now: Record, wanted_mw: float, needed_mw: float, hours: float) -> float:
-    """The MW burnt in a step. The allowance is earned first, so the share holds however the year ends.
+    """Return the MW of heat that the burner gives in a step, and take it from the allowance.
 
-    Nothing is burnt unless it gives the `needed_mw` without which the turbine would stop anyway.
+    The allowance builds up as the turbine takes heat, before any is burnt, so the share holds whenever the year
+    ends. Nothing is burnt unless it gives the `needed_mw` without which the turbine would stop anyway.
     """
     allowed_mw = burner.max_mw if burner.share >= 1 else now.gas_allowed_mwh / hours
     heat_mw = min(wanted_mw, burner.max_mw, allowed_mw)

@@ -9,13 +9,15 @@ HEAT, GROSS, AUXILIARIES = range(3)
 
 
 class CycleTable(NamedTuple):
+    """The cycle's performance map. Its quantities are HEAT, GROSS and AUXILIARIES."""
+
     air_c: Floats
     mw: Floats  # [air, load, quantity]; the first load gives no power and the last is the greatest
-    loss_per_k: float = 0.0  # the share of its power that it loses for each kelvin that it is fed colder
+    loss_per_k: float = 0.0  # the share of gross power lost for each kelvin of inlet temperature below design
 
 
 class AirIndex(NamedTuple):
-    """An air temperature, as a place in the cycle's table."""
+    """An air temperature, as a cell of the cycle table's axis and a place in that cell."""
 
     cell: int
     place: float
@@ -23,24 +25,27 @@ class AirIndex(NamedTuple):
 
 @inline
 def find_air(cycle: CycleTable, air_c: float, hint: int) -> AirIndex:
+    """Locate an air temperature in the table, searching from the cell `hint`. The table is not extrapolated."""
     cell, place = locate_by_jump(cycle.air_c, air_c, hint)
     return AirIndex(cell, clamp(place, 0.0, 1.0))
 
 
 @inline
 def middle_air(cycle: CycleTable) -> AirIndex:
-    """A place from which to look for the first."""
+    """The middle of the table's air axis, as the hint for a first `find_air`."""
     return AirIndex((len(cycle.air_c) - 1) // 2, 0.0)
 
 
 @inline
 def _at_load(cycle: CycleTable, air: AirIndex, load: int, quantity: int) -> float:
+    """One quantity at a tabulated load, interpolated to the air temperature."""
     cooler = cycle.mw[unsigned(air.cell), unsigned(load), quantity]
     return blend(cooler, cycle.mw[unsigned(air.cell + 1), unsigned(load), quantity], air.place)
 
 
 @inline
 def full_load(cycle: CycleTable, air: AirIndex, quantity: int) -> float:
+    """The MW of one quantity at the cycle's greatest load."""
     return _at_load(cycle, air, cycle.mw.shape[1] - 1, quantity)
 
 

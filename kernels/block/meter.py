@@ -17,7 +17,10 @@ from yieldengine._kernels.states import TINY
 
 @inline
 def pump_power(plant: Plant, taken_mw: float, piece: Piece) -> tuple[float, Piece]:
-    """MW of pumping, and the piece of its curve, which the next look-up may use again."""
+    """The MW that the collector's pump takes to move `taken_mw` of heat.
+
+    It also returns the piece of the pump's curve, which the next look-up may use again.
+    """
     if taken_mw <= TINY:
         return 0.0, piece
     if not is_on_piece(piece, taken_mw):
@@ -29,6 +32,7 @@ def pump_power(plant: Plant, taken_mw: float, piece: Piece) -> tuple[float, Piec
 
 @inline
 def colder_k(steps: Steps, i: int) -> float:
+    """How far the collector's outlet is below its design temperature in step `i`."""
     return steps.colder_k[i] if len(steps.colder_k) else 0.0
 
 
@@ -40,20 +44,20 @@ def grid_limit(plant: Plant, steps: Steps, i: int) -> float:
 
 @inline
 def grid_lets_run(plant: Plant, steps: Steps, i: int) -> bool:
-    """An outage stops the turbine, and so does a limit of zero unless the plant spills."""
+    """Whether the turbine may run. An outage stops it, and so does a limit of zero unless the plant spills power."""
     return grid_limit(plant, steps, i) > 0 or (plant.spills and grid_limit(plant, steps, i) == 0)
 
 
 @inline
 def export_limit(plant: Plant, steps: Steps, orders: Orders, i: int) -> float:
-    """The same, or less where the orders say so."""
+    """The grid's limit in MW, or the orders' own limit on export if that is lower."""
     limit = grid_limit(plant, steps, i)
     return min(limit, orders.export_mw[i] / plant.availability) if len(orders.export_mw) else limit
 
 
 @inline
 def heat_for_net(plant: Plant, steps: Steps, i: int, air: AirIndex, net_mw: float) -> float:
-    """The turbine's heat at which the plant makes `net_mw`, with the pump at the heat on offer."""
+    """The turbine's heat at which the plant makes `net_mw`, with the pump moving all of the collector's heat."""
     gross = net_mw + steps.collector_power_mw[i]
     if not plant.consumers.pump_in_auxiliaries:
         gross += pump_power(plant, steps.solar_mw[i], no_piece(0))[0]
@@ -69,12 +73,16 @@ def heat_for_net(plant: Plant, steps: Steps, i: int, air: AirIndex, net_mw: floa
 
 @inline
 def heat_for_export(plant: Plant, steps: Steps, i: int, air: AirIndex, export_mw: float) -> float:
+    """The turbine's heat at which `export_mw` is left after the plant's flat unavailability."""
     return heat_for_net(plant, steps, i, air, export_mw / plant.availability)
 
 
 @inline
 def max_turbine_heat(plant: Plant, steps: Steps, i: int, air: AirIndex, limit_mw: float) -> float:
-    """The most heat that the turbine takes under a limit on export. Even its least load may be too much."""
+    """The most heat that the turbine takes under a limit on export.
+
+    A turbine that may run gets at least its minimum load, even if that exceeds the limit.
+    """
     full_mw = full_load(plant.cycle, air, HEAT)
     if plant.spills and 0 <= grid_limit(plant, steps, i) <= limit_mw + TINY:
         return full_mw
@@ -82,18 +90,20 @@ def max_turbine_heat(plant: Plant, steps: Steps, i: int, air: AirIndex, limit_mw
         return 0.0
     if limit_mw >= full_load(plant.cycle, air, GROSS):
         return full_mw
-    if limit_mw == TINY:  # a hybrid has no room for it
+    if limit_mw == TINY:  # the rest of a hybrid leaves the turbine no headroom
         return plant.turbine.min_heat_mw
     return min(max(heat_for_net(plant, steps, i, air, limit_mw), plant.turbine.min_heat_mw), full_mw)
 
 
 @inline
 def export_share(steps: Steps, i: int) -> float:
+    """The share of step `i`'s export that is left after the losses that are given by date."""
     return steps.export_share[i] if len(steps.export_share) else 1.0
 
 
 @inline
 def sell(plant: Plant, share: float, mwh: float, money: float, row: Record) -> None:
+    """Book a sale of `mwh` for `money`, both reduced by the flat availability and by `share`."""
     available = plant.availability * share
     row.unavailable += mwh * (1 - available)
     row.exported += mwh * available

@@ -1,6 +1,7 @@
 """The plant loop: storage, steam generator, turbine and auxiliaries, following a set-point.
 
-Two short loops run through the steps that hold no event, and every other step is cut into stretches.
+Two fast loops (uneventful.py) run through the steps that hold no event. Every other step is cut into sub-steps
+(substeps.py).
 """
 
 from yieldengine._kernels.block.backup import start_year
@@ -30,6 +31,7 @@ from yieldengine._kernels.states import State, is_running
 def _eventful_step(
     plant: Plant, now: Record, steps: Steps, i: int, air: AirIndex, orders: Orders, row: Record
 ) -> None:
+    """Run and book step `i` by the general method, which allows for starts, stops and a tank that empties or fills."""
     solar_mw, hours, before_mwh = steps.solar_mw[i], steps.hours[i], now.stored_mwh
     delay = steps.solar_delay_h[i] if solar_mw > 0 else 0.0
     full_mw = full_load(plant.cycle, air, HEAT)
@@ -74,6 +76,7 @@ def _eventful_step(
 def _without_events(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
 ) -> int:
+    """Run the fast loop that suits the plant's state, if one does. Returns the first step that it did not run."""
     if now.turbine_state == State.OFF and not len(plant.consumers.curves):
         return stay_off(plant, now, steps, orders, first, stop, row, shared)
     if is_running(now.turbine_state):
@@ -85,7 +88,7 @@ def _without_events(
 def advance(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record
 ) -> None:
-    """Run the steps from `first` up to `stop`, and add them to `row`, in MWh. The tuples come by reference."""
+    """Run the plant from step `first` up to `stop`, and add the totals to `row`. Pass the tuples by reference."""
     i, air, before = first, middle_air(plant.cycle), now.stored_mwh
     start_year(plant.burner, now, i)
     while i < stop:
@@ -106,6 +109,7 @@ def advance(
 
 @kernel
 def run_plant(inputs: PlantRun) -> None:
+    """Run the plant through all its steps, filling the book row by row."""
     run = by_reference(inputs)
     for k in range(len(run.book)):
         first, stop = int64(run.bounds[k]), int64(run.bounds[k + 1])

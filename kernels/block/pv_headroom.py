@@ -1,4 +1,7 @@
-"""What photovoltaics leave to the turbine at each step, and when sun-following calls on it."""
+"""The export capacity that photovoltaics leave to the turbine at each step, and when sun-following runs it.
+
+A gap is a run of steps in which the photovoltaics fall short of the site's export cap.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,31 +11,38 @@ from yieldengine._kernels.block.service import decode_grid_limit
 from yieldengine._kernels.jit import Floats, kernel, unsigned
 from yieldengine._kernels.states import TINY
 
-BRIDGED_H = 1.5  # a shorter pause is run through at least load
-SHORTEST_RUN_H = 1.0  # a shorter gap is not worth a start
-SHORTEST_LATE_RUN_H = 2.0  # nor is less of one that is closing, as in the morning, unless power is due
+# The turbine stays on, at minimum load, through a pause between gaps of up to this length.
+BRIDGED_H = 1.5
+# A shorter gap does not justify a start.
+SHORTEST_RUN_H = 1.0
+# Within a gap that is closing, as in the morning, a start needs this long a run, unless power is due.
+SHORTEST_LATE_RUN_H = 2.0
 
 
 class HeadroomInputs(NamedTuple):
-    """The last three are filled."""
+    """The arguments of `pv_export_headroom`. Arrays are by step, and the last three are its outputs."""
 
     hours: Floats
     pv_mw: Floats
-    due_mw: Floats  # or empty
+    due_mw: Floats  # the delivery profile; or empty
     service_mw: Floats  # the limit that outages and curtailment set; or empty
     purchase_price: Floats
     export_limit_mw: float
-    stop_below_price: float  # a price
-    start_h: float  # that a start takes
+    stop_below_price: float  # the turbine is off while the purchase price is lower
+    start_h: float  # how long a start takes
     always_runs: bool  # the turbine is never turned down
-    cap_mw: Floats
-    headroom_mw: Floats  # the turbine's own limit. Only the grid or an outage takes it to zero or below
-    sun_following_mw: Floats
+    cap_mw: Floats  # the limit on the whole site's export
+    headroom_mw: Floats  # the turbine's own limit; zero or below only if the grid or an outage stops it
+    sun_following_mw: Floats  # sun-following's order: infinite, zero or RUN_ON_MW
 
 
 @kernel
 def pv_export_headroom(inputs: HeadroomInputs) -> None:
-    """Backwards, to know how long each gap lasts, and the wait for the next, and for the next that is worth a start."""
+    """Fill in the site's export cap, the turbine's headroom and sun-following's order, for every step.
+
+    It works backwards in time, so that it knows at each step how long the present gap lasts, how long it is until
+    the next gap, and how long until the next one that justifies a start.
+    """
     orders_mw, gap_left_h, to_long_gap_h, to_any_gap_h, count = (
         inputs.sun_following_mw,
         math.inf,

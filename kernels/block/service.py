@@ -14,6 +14,8 @@ SERVICE_BOOK = record_type(
 
 
 class Cause(IntEnum):
+    """Why the plant is out of service in a step."""
+
     NONE = 0
     PLANNED = 1
     FORCED = 2
@@ -21,48 +23,57 @@ class Cause(IntEnum):
 
 
 class FieldService(NamedTuple):
-    cause: NDArray[Any]  # of an outage, by step
-    day: Ints  # by step
-    aged: Floats  # the share that is left, by day
-    washed: Floats
-    in_service: Floats  # the share of the field, by step; or empty
+    """The condition of the solar field over a run."""
+
+    cause: NDArray[Any]  # the `Cause` of any outage, by step
+    day: Ints  # the index of each step's day
+    aged: Floats  # the share of the output left after ageing, by day
+    washed: Floats  # the share left after the dirt since the last wash, by day
+    in_service: Floats  # the share of the field that is in service, by step; or empty
 
 
 class OutageInputs(NamedTuple):
-    """Outages and curtailments, to be laid on the steps."""
+    """The arguments of `mark_outages`. The last two are its outputs, by step."""
 
-    spans: Floats  # [spell, (first step, stop, cause, limit)]. Outages come last, and of two the later holds
-    standing_mw: Floats  # a limit by step beside theirs; or empty
+    # [event, (first step, stop, cause, limit)]. Curtailments come first and have no cause. Where outages overlap,
+    # the later one holds.
+    spans: Floats
+    standing_mw: Floats  # a further limit on export, by step; or empty
     cause: NDArray[Any]
     limit_mw: Floats
 
 
 class DeratingInputs(NamedTuple):
-    """`left` gets what is left of `source` × `scale`. The book's sunlight is the part that is lost here."""
+    """The arguments of `derate`. The last two are its outputs."""
 
     service: FieldService
-    source: Floats
-    scale: float
-    to_mw: float
+    source: Floats  # the resource by step, such as DNI
+    scale: float  # a factor on `source`
+    to_mw: float  # MW of sunlight for each unit of `source`
     hours: Floats
     bounds: Ints
-    book: Records
-    left: Floats
+    book: Records  # SERVICE_BOOK rows, whose `sunlight` is only the part that is lost here
+    left: Floats  # what remains of `source` × `scale`
 
 
 @inline
 def encode_outage(limit_mw: float) -> float:
-    """A limit below zero stops the turbine. The grid's own can still be read from it, for whatever shares the meter."""
+    """Mark an export limit as that of an outage, by making it negative, which stops the turbine.
+
+    The grid's own limit can still be recovered with `decode_grid_limit`, for whatever shares the meter.
+    """
     return limit_mw if limit_mw < 0 else -1 - limit_mw
 
 
 @inline
 def decode_grid_limit(limit_mw: float) -> float:
+    """The grid's own limit, whether or not `encode_outage` has marked it."""
     return -1 - limit_mw if limit_mw < 0 else limit_mw
 
 
 @kernel
 def mark_outages(inputs: OutageInputs) -> None:
+    """Fill in each step's cause of outage and its export limit, from the list of outages and curtailments."""
     cause, limit_mw, standing_mw = inputs.cause, inputs.limit_mw, inputs.standing_mw
     for i in range(len(cause)):
         cause[i], limit_mw[i] = Cause.NONE.value, math.inf
@@ -78,6 +89,7 @@ def mark_outages(inputs: OutageInputs) -> None:
 
 @kernel
 def derate(inputs: DeratingInputs) -> None:
+    """Reduce the resource for outages, ageing, dirt and any part of the field that is out, and book each loss."""
     service, source, left, scale = inputs.service, inputs.source, inputs.left, inputs.scale
     hours, causes, days, in_service = inputs.hours, service.cause, service.day, service.in_service
     for k in range(len(inputs.book)):

@@ -13,13 +13,13 @@ from yieldengine._kernels.block.storage import keep_warm
 from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import TINY, is_running
 
-NEAR_ENOUGH = (
-    0.995  # of the cap. A turbine that is turned down to it leaves a sliver, which is no work for a battery
-)
+# The battery does not top up a running turbine whose export is above this share of the aim. A turbine that is
+# turned down to the cap falls short of it by a sliver, which is not worth a discharge.
+NEAR_ENOUGH = 0.995
 
 
 class SiteOrder(NamedTuple):
-    """A SITE_ORDER, as values."""
+    """The fields of one SITE_ORDER record, as a tuple of values."""
 
     charge_mw: float
     discharge_mw: float
@@ -31,18 +31,23 @@ class SiteOrder(NamedTuple):
 
 @inline
 def is_shared(steps: Steps) -> bool:
+    """Whether the plant shares its meter with other equipment, or must deliver a profile."""
     return len(steps.site.cap_mw) > 0
 
 
 @inline
 def give_site_order(orders: Orders, i: int, order: SiteOrder) -> None:
+    """Write `order` into the orders for step `i`."""
     given = orders.site[i]
     given.charge_mw, given.discharge_mw, given.aim_mw, given.heater_mw, given.firm, given.holds_pv = order
 
 
 @inline
 def default_site_order(plant: Plant, steps: Steps, i: int, heat_mw: float, holds_pv: bool) -> SiteOrder:
-    """Without a planner, any surplus is stored and any gap filled. A resting plant's heater buys cheap power."""
+    """The order for battery and heater when no planner gives one: store any surplus and fill any gap.
+
+    While the turbine is ordered off and power is cheap enough, the heater runs on bought power instead.
+    """
     buys = heat_mw == 0 and steps.purchase_price[i] < plant.site.heater.buy_below
     if buys:
         return SiteOrder(0.0, 0.0, 0.0, math.inf, True, holds_pv)
@@ -51,6 +56,7 @@ def default_site_order(plant: Plant, steps: Steps, i: int, heat_mw: float, holds
 
 @inline
 def site_order(plant: Plant, steps: Steps, orders: Orders, i: int) -> SiteOrder:
+    """The order for battery and heater in step `i`: the planner's if there is one, or else the default."""
     if len(orders.site) == 0:
         return default_site_order(plant, steps, i, orders.heat_mw[i], False)
     given = orders.site[i]
@@ -66,13 +72,18 @@ def site_order(plant: Plant, steps: Steps, orders: Orders, i: int) -> SiteOrder:
 
 @inline
 def _max_charge_mwh(plant: Plant, now: Record, hours: float) -> float:
+    """The most electricity that the battery can take in `hours`, by its rating and its free capacity."""
     battery = plant.site.battery
     return min(battery.charge_mw * hours, (battery.usable_mwh - now.battery_mwh) / battery.charge_efficiency)
 
 
 @inline
 def turbine_headroom(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int) -> float:
-    """The net MW that the site has a use for. The battery makes room for heat that would otherwise be defocused."""
+    """The most net MW from the turbine that the site can export or store in step `i`.
+
+    Without an explicit order, the battery's charging counts only while the tank is full in the sun, since that heat
+    would otherwise be defocused.
+    """
     order, hours, headroom_mw = site_order(plant, steps, orders, i), steps.hours[i], steps.site.cap_mw[i]
     if len(orders.export_mw):
         headroom_mw = min(headroom_mw, orders.export_mw[i] / plant.availability)
@@ -93,7 +104,10 @@ def turbine_headroom(plant: Plant, now: Record, steps: Steps, orders: Orders, i:
 
 @inline
 def _max_heater_mwh(plant: Plant, now: Record, steps: Steps, i: int, charged_mwh: float) -> float:
-    """MWh of electricity, beside the heat that the collector has charged. An outage stops the heater too."""
+    """The most electricity that the heater can take in this step. An outage stops it too.
+
+    It shares the tank's charging rate with the `charged_mwh` that the collector has put in.
+    """
     tank, heater, hours = plant.tank, plant.site.heater, steps.hours[i]
     if heater.max_mw == 0 or steps.limit_mw[i] < 0:
         return 0.0
@@ -103,7 +117,7 @@ def _max_heater_mwh(plant: Plant, now: Record, steps: Steps, i: int, charged_mwh
 
 @inline
 def _heat_salt(plant: Plant, now: Record, mwh: float, row: Record) -> None:
-    """The heater gives salt at the design temperature, and needs no exchanger."""
+    """Charge the tank with `mwh` of electricity. The heater gives salt at design temperature, with no exchanger."""
     tank, heat_mwh = plant.tank, mwh * plant.site.heater.efficiency
     now.stored_mwh += heat_mwh
     now.hot_colder_k = keep_warm(tank, now.hot_colder_k, now.stored_mwh, heat_mwh, -tank.approach_k, 0.0)[1]
@@ -115,6 +129,7 @@ def _heat_salt(plant: Plant, now: Record, mwh: float, row: Record) -> None:
 def _update_battery(
     plant: Plant, now: Record, charged_mwh: float, discharged_mwh: float, row: Record
 ) -> None:
+    """Apply a step's charge and discharge, as measured at the meter, to the battery's level, and book them."""
     battery = plant.site.battery
     kept_mwh, drawn_mwh = (
         charged_mwh * battery.charge_efficiency,
@@ -129,7 +144,11 @@ def _update_battery(
 
 @inline
 def _sell_or_buy(plant: Plant, steps: Steps, i: int, net_mwh: float, turbine_mwh: float, row: Record) -> None:
-    """The plant's flat availability acts on the turbine's part. An hour that needs that part is met as often."""
+    """Book the site's net export or import for a step, and how far it met the delivery profile.
+
+    The flat availability reduces only the turbine's part. An hour that needs that part to meet the profile counts
+    as met in proportion to the availability.
+    """
     turbine_mwh, others_mwh = min(max(turbine_mwh, 0.0), max(net_mwh, 0.0)), 0.0
     if net_mwh > 0:
         others_mwh = net_mwh - turbine_mwh
@@ -161,10 +180,14 @@ def settle_shared_meter(
     charged_mwh: float,
     row: Record,
 ) -> None:
-    """Settle a step in which the thermal plant has made `thermal_mwh` net, and the collector has charged `charged_mwh`."""
+    """Divide a step's electricity among grid, battery and heater, spill the rest, and book it all.
+
+    `thermal_mwh` is the thermal plant's net output, and `charged_mwh` the heat that the collector has put into the
+    tank.
+    """
     site, hours, order = plant.site, steps.hours[i], site_order(plant, steps, orders, i)
     pv_mwh, cap_mwh = steps.site.pv_mw[i] * hours, steps.site.cap_mw[i] * hours
-    if len(orders.export_mw) and not len(steps.site.due_mw):  # what is due is wanted, whatever was committed
+    if len(orders.export_mw) and not len(steps.site.due_mw):  # a delivery profile overrides the orders' limit
         most_mwh = orders.export_mw[i] * hours
         lost_mwh = (1 - plant.availability) * min(max(thermal_mwh, 0.0), most_mwh / plant.availability)
         cap_mwh = min(cap_mwh, most_mwh + lost_mwh)

@@ -12,6 +12,8 @@ from yieldengine._kernels.states import TINY, State
 
 
 class SteamGeneratorParams(NamedTuple):
+    """The steam generator's start-up curve, and the heat that it takes to stay warm and to stop."""
+
     curve: Curve  # hours since the start -> MW that it takes
     steam_h: float  # from here on the turbine can be fed
     min_heat_mw: float  # keeps it warm
@@ -27,6 +29,7 @@ def is_hot(steam: SteamGeneratorParams, now: Record) -> bool:
 def next_steam_state(
     steam: SteamGeneratorParams, now: Record, run: bool, keep_warm: bool, at_full: bool
 ) -> int:
+    """The state that follows, given whether the plant can run, can only be kept warm, or is at full load."""
     if run:
         if now.steam_state == State.OFF or not is_hot(steam, now):
             return State.STARTING.value
@@ -40,7 +43,7 @@ def next_steam_state(
 
 @inline
 def ahead(curve: Curve, at_h: float, most_h: float) -> tuple[float, float]:
-    """How far a start-up curve runs straight from `at_h`, up to `most_h`, and its mean over that stretch."""
+    """How far a start-up curve runs straight from `at_h`, up to `most_h`, and its mean over that length."""
     cell, _ = locate(curve.x, at_h + TINY, 0)
     length = min(curve.x[cell + 1] - at_h, most_h)
     place = (at_h + 0.5 * length - curve.x[cell]) / (curve.x[cell + 1] - curve.x[cell])
@@ -51,7 +54,7 @@ def ahead(curve: Curve, at_h: float, most_h: float) -> tuple[float, float]:
 def warm_up(
     steam: SteamGeneratorParams, now: Record, supply_mw: float, left_h: float
 ) -> tuple[float, float, float]:
-    """Heat, duration and pace of the next stretch before steam flows. Short of heat, it goes more slowly."""
+    """Heat, duration and pace of the next sub-step before steam flows. Short of heat, it goes more slowly."""
     length, wanted = ahead(steam.curve, now.steam_h, min(left_h, steam.steam_h - now.steam_h))
     if wanted <= supply_mw:
         return wanted, length, 1.0
@@ -61,7 +64,7 @@ def warm_up(
 
 @inline
 def bottle(steam: SteamGeneratorParams, now: Record, supply_mw: float, left_h: float) -> tuple[float, float]:
-    """Heat and duration of the next stretch down the curve. Short of heat, it cools all the same."""
+    """Heat and duration of the next sub-step down the curve. Short of heat, it cools all the same."""
     if now.steam_h <= TINY:
         return 0.0, 0.0
     cell, _ = locate(steam.curve.x, now.steam_h - TINY, 0)

@@ -1,7 +1,7 @@
 """The hot tank.
 
-`stored_mwh` is the usable heat. It goes below zero when losses cool the salt that always stays in the tank,
-and that debt is paid before anything can be drawn. Electric heaters keep the debt from freezing the salt.
+`stored_mwh` is the usable heat. It goes below zero when losses cool the heel, the salt that always stays in the
+tank. That debt must be made up before anything can be drawn. Electric heaters keep it from freezing the salt.
 """
 
 from typing import NamedTuple
@@ -11,21 +11,23 @@ from yieldengine._kernels.states import TINY
 
 
 class TankHeaters(NamedTuple):
-    most_debt_mwh: float  # beyond it the salt would freeze
+    """The electric heaters that keep the salt from freezing, and the hot tank near its design temperature."""
+
+    most_debt_mwh: float  # how far the level may fall below zero before the salt would freeze
     efficiency: float
-    hot_most_k: float  # that the hot tank may fall below its design temperature; zero if that is not followed
+    hot_most_k: float  # how far the hot tank may cool below design; zero if its temperature is not modelled
     hot_loss_mw: float
-    heel_mwh: float
+    heel_mwh: float  # the salt that always stays in the hot tank, as heat
     rise_k: float  # from cold salt to hot
 
 
 class Tank(NamedTuple):
-    """Rates are in MW on the plant's side of the exchanger."""
+    """The storage's capacity, losses and limits. Rates are in MW on the plant's side of the exchanger."""
 
     usable_mwh: float
     reserve_mwh: float  # kept back for bottling the steam generator
     loss_mw: float
-    discharge_loss_mw: float
+    discharge_loss_mw: float  # lost on the way to the steam generator, whenever that takes heat
     charge_efficiency: float
     discharge_efficiency: float
     min_charge_mw: float
@@ -35,23 +37,27 @@ class Tank(NamedTuple):
     mixed_limit_mw: float  # the discharge limit falls in a straight line to zero at this much solar heat
     pump_per_mw: float  # electricity for each MW into or out of the tank
     field_most_mw: float  # what the collector's greatest flow carries at design temperatures
-    charge_share: float  # the share of that which is left to oil that comes back warm from the exchanger
-    approach_k: float  # lost in each crossing of the exchanger
+    # The share of that heat which the flow carries when it returns warm from the exchanger.
+    charge_share: float
+    approach_k: float  # the temperature lost in each pass through the exchanger
     heaters: TankHeaters
-    per_charge: float  # one over `charge_efficiency`, and so on, to spare each step a division
+    per_charge: float  # 1 / charge_efficiency; these three reciprocals spare each step a division
     per_discharge: float
     per_mixed_mw: float
 
 
 class TankExchange(NamedTuple):
-    stored_mwh: float
-    charged_mwh: float  # offered to the exchanger
+    """The result of charging or discharging the tank for a while."""
+
+    stored_mwh: float  # the level afterwards
+    charged_mwh: float  # sent to the exchanger, before its loss
     drawn_mwh: float  # taken out of the tank
     defocused_mwh: float  # the surplus that the tank cannot take
 
 
 @inline
 def discharge_limit(tank: Tank, solar_mw: float) -> float:
+    """The most MW that the tank can give beside `solar_mw`; zero if that is below its minimum rate."""
     share = 1 - solar_mw * tank.per_mixed_mw
     limit = tank.max_discharge_mw * share if share > 0 else 0.0
     return limit if limit >= tank.min_discharge_mw else 0.0
@@ -59,7 +65,7 @@ def discharge_limit(tank: Tank, solar_mw: float) -> float:
 
 @inline
 def available_heat(tank: Tank, stored_mwh: float, floor_mwh: float, solar_mw: float) -> float:
-    """The most heat that the steam generator can be given, with the losses on the way kept back."""
+    """The most MW that sun and tank can give the steam generator, after the losses on the way."""
     from_tank = discharge_limit(tank, solar_mw) if stored_mwh > floor_mwh + TINY else 0.0
     return max(solar_mw + from_tank - tank.discharge_loss_mw, 0.0)
 
@@ -78,13 +84,14 @@ def can_cover(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, ho
 
 @inline
 def charge_rate(tank: Tank, solar_mw: float, surplus_mw: float) -> float:
+    """The MW of a surplus that the tank can take, within the limits of the exchanger and of the collector's flow."""
     most_mw = min(tank.max_charge_mw, (tank.field_most_mw - (solar_mw - surplus_mw)) * tank.charge_share)
     return min(surplus_mw, max(most_mw, 0.0)) if surplus_mw >= tank.min_charge_mw else 0.0
 
 
 @inline
 def spilling_mw(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, hours: float) -> float:
-    """What would be defocused over a step in which the turbine takes `heat_mw`."""
+    """The MW that would be defocused over a step in which the turbine takes `heat_mw`."""
     filling_mw = (tank.usable_mwh - stored_mwh) / (hours * tank.charge_efficiency)
     surplus = max(solar_mw - heat_mw, 0.0)
     return surplus - min(charge_rate(tank, solar_mw, surplus), filling_mw)
@@ -100,7 +107,7 @@ def hours_until(
     mark_mwh: float,
     most_h: float,
 ) -> float:
-    """The time until a discharging tank is down to its floor or a charging one up to a mark, or `most_h`."""
+    """Hours until a discharging tank falls to `floor_mwh`, or a charging one rises to `mark_mwh`; at most `most_h`."""
     if surplus_mw < -TINY:
         fall_mw = tank.loss_mw - surplus_mw * tank.per_discharge
         if stored_mwh - fall_mw * most_h < floor_mwh:
@@ -114,7 +121,7 @@ def hours_until(
 
 @inline
 def exchange(tank: Tank, stored_mwh: float, solar_mw: float, surplus_mw: float, span: float) -> TankExchange:
-    """Charge a surplus or cover a deficit for `span` hours."""
+    """Charge the tank with a surplus, or draw on it to cover a negative one, for `span` hours."""
     loss = tank.loss_mw * span
     if surplus_mw < 0:
         drawn = -surplus_mw * span * tank.per_discharge
@@ -130,9 +137,10 @@ def exchange(tank: Tank, stored_mwh: float, solar_mw: float, surplus_mw: float, 
 def keep_warm(
     tank: Tank, hot_k: float, stored_mwh: float, charged_mwh: float, colder_k: float, span: float
 ) -> tuple[float, float]:
-    """Follow a hot tank that is `hot_k` below design through `span` hours that leave `stored_mwh`.
+    """Return the MWh of heat that the tank's heaters give in `span` hours, and the hot tank's new `hot_k`.
 
-    Returns the heaters' MWh, and how far below design it then is.
+    `hot_k` is how far the hot tank is below its design temperature. `stored_mwh` is the level at the end of the
+    span, in which `charged_mwh` came from a collector that was `colder_k` below design.
     """
     heaters = tank.heaters
     if heaters.hot_most_k > 0:
@@ -150,7 +158,7 @@ def keep_warm(
 
 @inline
 def fed_colder_k(tank: Tank, hot_k: float, solar_mw: float, colder_k: float, heat_mw: float) -> float:
-    """How far below its design temperature the mix of sun and tank is that makes up `heat_mw`."""
+    """How far the steam generator's inlet is below design, when sun and tank together give it `heat_mw`."""
     if solar_mw >= heat_mw:
         return colder_k
     from_tank_k = tank.approach_k + (hot_k if tank.heaters.hot_most_k > 0 else tank.approach_k)
@@ -164,7 +172,7 @@ def mean_level(before_mwh: float, after_mwh: float) -> float:
 
 @inline
 def _book_heaters(tank: Tank, heat_mwh: float, row: Record) -> float:
-    """Returns their MWh of electricity."""
+    """Book the tank's heaters; returns their MWh of electricity."""
     row.tank_heat += heat_mwh
     row.tank_heaters += heat_mwh / tank.heaters.efficiency
     return heat_mwh / tank.heaters.efficiency

@@ -1,8 +1,8 @@
 """A step of the plant in which something happens.
 
-Weather, solar heat and set-point are constant over a step. The step is cut into stretches wherever something
-happens inside it: a curve bends or ends, the tank runs out, enough is stored for a start. So the plant moves
-in continuous time, and its year hardly depends on the step.
+Weather, solar heat and set-point are constant over a step. The step is cut into sub-steps at each event inside it:
+a curve bends or ends, the tank runs out, enough is stored for a start. So the plant moves in continuous time, and
+its year hardly depends on the length of a step.
 """
 
 import math
@@ -25,7 +25,8 @@ from yieldengine._kernels.jit import Record, inline
 from yieldengine._kernels.states import TINY, State, is_running, move_bit
 
 NIGHT, STARTING, STOPPING, RUNNING = range(4)  # the plant's phases
-RAMP_SUB_STEP_H = 0.1667  # the longest stretch over which a start-up ramp is taken as its mean
+# The longest sub-step over which a start-up ramp is replaced by its mean.
+RAMP_SUB_STEP_H = 0.1667
 
 
 class SubStep(NamedTuple):
@@ -37,8 +38,8 @@ class SubStep(NamedTuple):
     converted_mw: float  # of that, through the cycle
     gross_mw: float
     auxiliaries_mw: float
-    steam_pace: float  # hours of its curve an hour
-    turbine_pace: float
+    steam_pace: float  # hours along the start-up curve for each hour that passes; negative on the way down
+    turbine_pace: float  # the same for the turbine's curve
 
 
 @inline
@@ -51,7 +52,7 @@ def _change_states(
     start_mwh: float,
     row: Record,
 ) -> float:
-    """Move both state machines on; returns the most heat that the steam generator can have."""
+    """Update the states of steam generator and turbine; returns the most heat that the steam generator can have."""
     tank, least_mw = plant.tank, plant.turbine.min_heat_mw
     supply = available_heat(tank, now.stored_mwh, tank.reserve_mwh, solar_mw)
     direct = solar_mw - tank.discharge_loss_mw
@@ -70,7 +71,10 @@ def _change_states(
 
 @inline
 def _respect_least_discharge(plant: Plant, heat_mw: float, solar_mw: float) -> float:
-    """A top-up too small for the exchanger is left out, or made large enough if the turbine needs it."""
+    """Adjust the turbine's heat so that the tank gives either nothing or at least its minimum rate.
+
+    A top-up that is too small for the exchanger is left out, or made large enough if the turbine needs it.
+    """
     direct = solar_mw - plant.tank.discharge_loss_mw
     if TINY < heat_mw - direct < plant.tank.min_discharge_mw:
         return direct if direct >= plant.turbine.min_heat_mw else direct + plant.tank.min_discharge_mw
@@ -81,7 +85,7 @@ def _respect_least_discharge(plant: Plant, heat_mw: float, solar_mw: float) -> f
 def _feed_turbine(
     plant: Plant, now: Record, air: AirIndex, heat_mw: float, target_mw: float, left_h: float
 ) -> SubStep:
-    """A stretch in which the turbine starts or runs, with at most `heat_mw`."""
+    """The next sub-step of a turbine that is starting or running, with at most `heat_mw`."""
     hot = is_hot(plant.steam, now)
     span, allowed = (
         (left_h, math.inf) if hot else ahead(plant.steam.curve, now.steam_h, min(left_h, RAMP_SUB_STEP_H))
@@ -97,7 +101,8 @@ def _feed_turbine(
     fed = min(wanted, passed)
     if fed < converted:
         converted, gross = fed, operating_point(plant.cycle, air, HEAT, fed)[1]
-    # A hot start hurries the steam generator and dumps what the turbine cannot take; the others hold it back.
+    # In a hot start the steam generator follows its curve at full pace, and steam that the turbine cannot take
+    # is dumped. In the other kinds it waits for the turbine.
     hurry = not hot and now.start_kind == StartKind.HOT
     steam_pace = 1.0 if hurry or (not hot and evaluate(plant.steam.curve, now.steam_h) < wanted) else 0.0
     pace = 1.0 if fed == wanted else fed / wanted
@@ -115,6 +120,7 @@ def _feed_turbine(
 
 @inline
 def _with_power_loss(sub_step: SubStep, lost: float) -> SubStep:
+    """The sub-step with its gross power reduced by the share `lost`, for an inlet below design temperature."""
     hours, steam, turbine, converted, gross, auxiliaries, steam_pace, turbine_pace = sub_step
     return SubStep(
         hours, steam, turbine, converted, gross * (1 - lost), auxiliaries, steam_pace, turbine_pace
@@ -123,7 +129,7 @@ def _with_power_loss(sub_step: SubStep, lost: float) -> SubStep:
 
 @inline
 def _without_turbine(plant: Plant, now: Record, supply_mw: float, left_h: float) -> SubStep:
-    """A stretch in which only the steam generator takes heat, or nothing does."""
+    """The next sub-step in which only the steam generator takes heat, or nothing does."""
     heat, span, pace = 0.0, left_h, 0.0
     if now.steam_state == State.STOPPING:
         heat, span = bottle(plant.steam, now, supply_mw, left_h)
@@ -138,6 +144,10 @@ def _without_turbine(plant: Plant, now: Record, supply_mw: float, left_h: float)
 
 @inline
 def _offline_mw(consumers: ParasiticLoads, now: Record, span: float) -> float:
+    """The mean parasitic load over `span` hours in which the turbine is not running.
+
+    Where the loads are curves in time, it also moves the plant along the curve of its phase.
+    """
     phase = (
         NIGHT if now.steam_state == State.OFF else STOPPING if now.steam_state == State.STOPPING else STARTING
     )
@@ -160,7 +170,7 @@ def _offline_mw(consumers: ParasiticLoads, now: Record, span: float) -> float:
 
 @inline
 def book_sub_step(plant: Plant, now: Record, sub_step: SubStep, span: float, row: Record) -> float:
-    """Advance the curves and book the power block's heat; returns its electricity less its consumption."""
+    """Advance the start-up curves by `span` hours and book the power block; returns its net MWh."""
     now.steam_h = max(now.steam_h + sub_step.steam_pace * span, 0.0)
     now.turbine_h = max(now.turbine_h + sub_step.turbine_pace * span, 0.0)
     now.standstill_h = 0.0 if sub_step.gross_mw > 0 else now.standstill_h + span
@@ -198,7 +208,7 @@ def run_sub_steps(
     left_h: float,
     row: Record,
 ) -> tuple[float, float, float, float]:
-    """Run `left_h` hours of constant solar heat, stretch by stretch.
+    """Run `left_h` hours of constant solar heat, one sub-step after another.
 
     Returns the power block's net MWh, the MWh defocused and charged, and the hours in which the collector's pump is
     not part of the auxiliaries.

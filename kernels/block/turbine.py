@@ -15,6 +15,8 @@ from yieldengine._kernels.states import TINY, State, is_running, move_bit
 
 
 class StartKind(IntEnum):
+    """The kinds of start, from the shortest standstill to the longest."""
+
     HOT = 0
     WARM_HOT = 1
     WARM_COLD = 2
@@ -22,11 +24,13 @@ class StartKind(IntEnum):
 
 
 class TurbineParams(NamedTuple):
+    """The turbine's minimum load, and its start-up curve for each kind of start."""
+
     min_heat_mw: float
     standstill_h: Floats  # the longest standstill for each kind of start but the cold one
     curve_h: Floats  # [kind, point]
     curve_mw: Floats  # [kind, point], gross
-    points: Ints  # by kind
+    points: Ints  # how many points each kind's curve has
 
 
 @inline
@@ -36,6 +40,7 @@ def start_duration(turbine: TurbineParams, kind: int) -> float:
 
 @inline
 def start_kind(turbine: TurbineParams, standstill_h: float) -> int:
+    """The `StartKind` that follows a standstill of this length."""
     kind = 0
     while kind < len(turbine.standstill_h) and standstill_h > turbine.standstill_h[kind] + TINY:
         kind += 1
@@ -44,6 +49,7 @@ def start_kind(turbine: TurbineParams, standstill_h: float) -> int:
 
 @inline
 def _next_state(turbine: TurbineParams, now: Record, run: bool, at_full: bool) -> int:
+    """The state that follows, given whether the turbine gets steam and whether that is enough for full load."""
     stopped = now.turbine_state == State.OFF or now.turbine_state == State.STOPPING
     if not run:
         return State.OFF.value if stopped and now.turbine_h <= TINY else State.STOPPING.value
@@ -54,6 +60,7 @@ def _next_state(turbine: TurbineParams, now: Record, run: bool, at_full: bool) -
 
 @inline
 def change_turbine_state(turbine: TurbineParams, now: Record, run: bool, at_full: bool, row: Record) -> None:
+    """Move the turbine to its next state, choose the curve for a start or a stop, and count any start in `row`."""
     old, now.turbine_state = now.turbine_state, _next_state(turbine, now, run, at_full)
     if old == now.turbine_state:
         return
@@ -74,7 +81,7 @@ def change_turbine_state(turbine: TurbineParams, now: Record, run: bool, at_full
 def ramp(
     turbine: TurbineParams, cycle: CycleTable, air: AirIndex, now: Record, most_h: float
 ) -> tuple[float, float, float]:
-    """The length of the next stretch of the start, its gross power, and the heat that turns into it."""
+    """The length of a start's next sub-step, its mean gross power, and the heat that this power takes."""
     kind, points = now.start_kind, turbine.points[now.start_kind]
     curve = Curve(turbine.curve_h[kind, :points], turbine.curve_mw[kind, :points])
     length, gross = ahead(curve, now.turbine_h, most_h)

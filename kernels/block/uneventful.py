@@ -1,8 +1,8 @@
-"""The nine steps in ten that hold no event: the plant is at rest in the dark, or running steadily.
+"""Fast loops for the nine steps in ten that hold no event: the plant is off in the dark, or running steadily.
 
-Each loop sums its steps, and then books them as one stretch, by the parts that book an eventful step. A meter that
-is `shared` is settled at every step, and its plant may rest in the sun or run turned down. Callers pass that flag as a
-constant, so that a plant with its meter to itself is compiled without any of this.
+Each loop sums its steps, and then books them as one sub-step, with the same functions that book an eventful step. A
+`shared` meter is settled at every step, and its plant may also be off in the sun, or run turned down. Callers pass
+that flag as a constant, so that a plant with its meter to itself is compiled without any of this.
 """
 
 import math
@@ -38,6 +38,7 @@ from yieldengine._kernels.states import TINY, State
 
 @inline
 def book_steps(collected_mwh: float, collector_power_mwh: float, level_h: float, row: Record) -> None:
+    """Book the collector's heat and electricity, and the tank's level integrated over time."""
     row.collected += collected_mwh
     row.collector_power += collector_power_mwh
     row.storage_mwh_h += level_h
@@ -47,7 +48,7 @@ def book_steps(collected_mwh: float, collector_power_mwh: float, level_h: float,
 def stay_off(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
 ) -> int:
-    """Run on while the plant stays off; returns the first step in which it may not."""
+    """Run steps for as long as the plant is sure to stay off; returns the first step that it did not run."""
     tank, stored, hot_k, i, piece = plant.tank, now.stored_mwh, now.hot_colder_k, first, no_piece(0)
     hours = collector = cost = level_h = heated = solar = defocus = charged = pumped = 0.0
     while i < stop:
@@ -102,7 +103,10 @@ def stay_off(
 
 @inline
 def _steady_heat(plant: Plant, stored_mwh: float, solar_mw: float, target_mw: float, hours: float) -> float:
-    """The target, or all that there is if that is less; zero unless it is sure to last, with no call for gas."""
+    """The heat that the turbine can hold for a whole step: its target, or all that there is if that is less.
+
+    It is zero, which ends the fast loop, if the heat might not last or the burner might have to top it up.
+    """
     tank = plant.tank
     if can_cover(tank, stored_mwh, solar_mw, target_mw, hours):
         return target_mw
@@ -115,7 +119,7 @@ def _steady_heat(plant: Plant, stored_mwh: float, solar_mw: float, target_mw: fl
 
 @inline
 def _like_dark_steps(steps: Steps, orders: Orders, first: int, stop: int) -> tuple[int, float, float]:
-    """How many steps from `first` differ only in price, their hours, and their mean price."""
+    """Count the dark steps from `first` that differ only in price; returns the count, their hours and mean price."""
     one, i, hours, price_h = unsigned(first), first, 0.0, 0.0
     while i < stop:
         at = unsigned(i)
@@ -137,7 +141,11 @@ def _like_dark_steps(steps: Steps, orders: Orders, first: int, stop: int) -> tup
 def run_steadily(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
 ) -> int:
-    """Run on while the turbine keeps its state and exports; returns the first step in which it may not."""
+    """Run steps while the turbine keeps its state and exports; returns the first step that it did not run.
+
+    The cycle's operating point is looked up again only when its inputs change. Dark steps that differ only in price
+    are run as one, where nothing else needs them apart.
+    """
     tank, cycle, stored, hot_k, i = plant.tank, plant.cycle, now.stored_mwh, now.hot_colder_k, first
     air, air_c, asked_mw, piece = middle_air(cycle), math.nan, math.nan, no_piece(0)
     full_mw = target_mw = heat_mw = gross_mw = auxiliaries_mw = 0.0

@@ -28,16 +28,18 @@ BOLTZMANN = 1.380649e-23
 
 
 class AnnulusGas(NamedTuple):
-    """The first three are multiples of air's, near 200 °C."""
+    """The gas between tube and glass. The first three properties are multiples of air's, near 200 °C."""
 
     conductivity: float
     viscosity: float
     density: float
-    molecule_m: float
+    molecule_m: float  # the diameter of a molecule
     heat_capacity_ratio: float
 
 
 class AbsorberTube(NamedTuple):
+    """One kind of absorber tube, in its glass envelope if it is `glazed`. The first three sizes are diameters."""
+
     outer_m: float
     glass_inner_m: float
     glass_outer_m: float
@@ -62,7 +64,10 @@ def _rayleigh(hot_c: float, cold_c: float, length_m: float, pressure_pa: float) 
 def _film_coefficient(
     surface_c: float, air_c: float, wind_m_s: float, diameter_m: float, pressure_pa: float
 ) -> float:
-    """W/m²K off a level cylinder: Churchill and Chu in still air, Churchill and Bernstein in wind, blended."""
+    """Convection from a horizontal cylinder in W/m²K.
+
+    It blends Churchill and Chu's correlation for still air with Churchill and Bernstein's for wind.
+    """
     rayleigh, conductivity, kinematic = _rayleigh(surface_c, air_c, diameter_m, pressure_pa)
     natural = (0.6 + 0.3213 * rayleigh ** (1 / 6)) ** 2
     reynolds = wind_m_s * diameter_m / kinematic
@@ -72,6 +77,7 @@ def _film_coefficient(
 
 @inline
 def _to_outdoors(surface_c: float, air_c: float, film: float, diameter_m: float, emissivity: float) -> float:
+    """The W/m that a cylinder loses by convection to the air and radiation to the sky."""
     radiated = (
         STEFAN_BOLTZMANN * emissivity * ((surface_c + KELVIN) ** 4 - (air_c - SKY_BELOW_AIR_K + KELVIN) ** 4)
     )
@@ -80,7 +86,11 @@ def _to_outdoors(surface_c: float, air_c: float, film: float, diameter_m: float,
 
 @inline
 def _through_gas(tube: AbsorberTube, tube_c: float, glass_c: float) -> float:
-    """W/mK: conduction with a jump in temperature at each wall (Ratzel), or convection (Raithby and Hollands)."""
+    """The conductance of the gas in the annulus, in W/mK.
+
+    It is the greater of conduction with a jump in temperature at each wall (Ratzel), and natural convection
+    (Raithby and Hollands).
+    """
     gas, ratio = tube.gas, tube.outer_m / tube.glass_inner_m
     rayleigh, conductivity, _ = _rayleigh(tube_c, glass_c, tube.outer_m, tube.gas_pa)
     rayleigh *= (gas.density / gas.viscosity) ** 2
@@ -99,7 +109,7 @@ def _through_gas(tube: AbsorberTube, tube_c: float, glass_c: float) -> float:
 
 @inline
 def _radiation_slope(diameter_m: float, emissivity: float, temp_c: float) -> float:
-    """The W/m more that a cylinder radiates for each kelvin."""
+    """How much more a cylinder radiates for each kelvin that it warms, in W/mK."""
     return 4 * STEFAN_BOLTZMANN * emissivity * math.pi * diameter_m * (temp_c + KELVIN) ** 3
 
 
@@ -107,7 +117,11 @@ def _radiation_slope(diameter_m: float, emissivity: float, temp_c: float) -> flo
 def tube_loss(
     tube: AbsorberTube, tube_c: float, emissivity: float, air_c: float, wind_m_s: float
 ) -> tuple[float, float]:
-    """The W/m lost in the dark, and the share of any sunlight absorbed in the glass by which that falls."""
+    """Return the W/m that a tube loses in the dark, and how much sunlight on its glass reduces that.
+
+    The second value is the fall in the loss for each watt that the glass absorbs. Both are NaN if the glass's
+    temperature does not converge.
+    """
     bracket_film = _film_coefficient(
         (tube_c + 2 * air_c) / 3, air_c, wind_m_s, BRACKET_DIAMETER_M, tube.pressure_pa
     )
@@ -145,9 +159,10 @@ def add_tube_losses(
     dark: Floats,
     relief: Floats,
 ) -> None:
-    """Add one kind of tube to dark[air, wind, tube temperature], in W/m. NaN marks a failure to converge.
+    """Add `share` of one kind of tube's loss to dark[air, wind, tube temperature], in W/m.
 
-    `relief` is what the loss falls by, and `into_glass` what the glass takes, for each watt that the absorbers take.
+    For each watt of sunlight that the absorbers take, the glass takes `into_glass`, and the loss falls by what is
+    added to `relief`. NaN marks a failure to converge.
     """
     for a in range(len(air_c)):
         for w in range(len(wind_m_s)):

@@ -34,6 +34,7 @@ from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import TINY
 
 LONGEST_SUB_STEP_H = 0.26
+# Stands in for the absorbed heat in a step in which the collectors do not track.
 STOWED = -1.0
 
 FIELD_STATE = record_type("field_c")
@@ -44,22 +45,24 @@ TROUGH_BOOK = record_type(
 
 
 class LoopParams(NamedTuple):
+    """The field's size, optics, thermal mass, control temperatures and flow limits."""
+
     area_m2: float
     availability: float
     cleanliness: float
     optical_efficiency: float
     stow_wind_m_s: float
-    mwh_per_k: float
+    mwh_per_k: float  # the heat capacity of oil and steel
     header_mw_per_k: float
-    freeze_c: float
+    freeze_c: float  # heaters hold the mean temperature at or above this
     base_c: float  # the mean temperature at which the field would have no rise from inlet to outlet
     delivery_c: float  # the mean temperature from which it delivers
-    design_c: float
+    design_c: float  # the mean temperature at the design inlet and outlet
     outlet_per_k: float  # kelvin at the outlet for each kelvin of the mean
     least_mw: float  # carried by the least flow at design temperatures
-    most_mw: float
-    tracking_mw: float
-    circulating_mw: float
+    most_mw: float  # and by the greatest flow
+    tracking_mw: float  # electricity for the drives
+    circulating_mw: float  # electricity for the pumps while the field delivers nothing
 
 
 class AbsorberLossTables(NamedTuple):
@@ -76,16 +79,18 @@ class AbsorberLossTables(NamedTuple):
 
 
 class LoopConditions(NamedTuple):
+    """The weather and the optical factors, by step."""
+
     hours: Floats
     dni: Floats
     air_c: Floats
     wind_m_s: Floats
-    factors: Floats  # [step, factor], from tracking
+    factors: Floats  # [step, factor], from `fill_trough_factors` or `fill_fresnel_factors`
     season: Floats  # a factor on the cleanliness
 
 
 class LoopInputs(NamedTuple):
-    """All that a run of the collector reads and fills. Row k of the book has the steps from bounds[k] on, in MWh."""
+    """The arguments of `run_loops`. Row k of the book totals the steps from bounds[k] up to bounds[k + 1]."""
 
     field: LoopParams
     losses: AbsorberLossTables
@@ -97,6 +102,8 @@ class LoopInputs(NamedTuple):
 
 
 class WeatherIndex(NamedTuple):
+    """An air temperature and a wind speed, each with its cell and place on the loss tables' axes."""
+
     air_c: float
     wind_m_s: float
     air: int
@@ -153,6 +160,7 @@ def _absorb(
 def _find_weather(
     losses: AbsorberLossTables, air_c: float, wind_m_s: float, last: WeatherIndex
 ) -> WeatherIndex:
+    """Locate the weather in the loss tables, searching from where it last was."""
     air, air_place = locate(losses.air_c, air_c, last.air)
     wind, wind_place = locate_by_jump(losses.wind_m_s, wind_m_s, last.wind)
     return WeatherIndex(air_c, wind_m_s, air, air_place, wind, wind_place)
@@ -160,7 +168,7 @@ def _find_weather(
 
 @inline
 def _loss_piece(axis: Floats, table: Floats, weather: WeatherIndex, at: float, last: Piece) -> Piece:
-    """The piece of a table that `at` lies on, in this weather."""
+    """The straight piece of a loss table that `at` lies on, in this weather. `last` is used again if it still holds."""
     if is_on_piece(last, at):
         return last
     cell, air, wind = locate(axis, at, last.cell)[0], unsigned(weather.air), unsigned(weather.wind)
@@ -173,7 +181,10 @@ def _loss_piece(axis: Floats, table: Floats, weather: WeatherIndex, at: float, l
 def _at_design(
     field: LoopParams, loss: Piece, header_mw: float, absorbed_mw: float, hours: float
 ) -> FieldSubStep:
-    """The flow holds the outlet. `loss` is the absorbers', by the heat delivered."""
+    """A sub-step at design temperatures, in which the flow is controlled to hold the outlet.
+
+    `loss` is the absorbers' loss against the heat delivered. What the greatest flow cannot carry is defocused.
+    """
     heat = (absorbed_mw - header_mw - loss.intercept) / (1 + loss.slope)
     if heat < field.most_mw:
         return FieldSubStep(hours, field.design_c, heat, evaluate_piece(loss, heat), header_mw, 0.0, 0.0)
@@ -192,7 +203,11 @@ def _off_design(
     absorbed_mw: float,
     left_h: float,
 ) -> FieldSubStep:
-    """One stretch away from design, by the trapezoidal rule."""
+    """A sub-step in which the field warms or cools below its design temperature, by the trapezoidal rule.
+
+    `loss` is the absorbers' loss at `temp_c`, and `slope` its rise for each kelvin. The sub-step ends early if the
+    field reaches its freeze, delivery or design temperature.
+    """
     header = field.header_mw_per_k * (temp_c - air_c)
     net_gain_mw = absorbed_mw - loss - header
     delivering = temp_c > field.delivery_c or (temp_c == field.delivery_c and net_gain_mw > 0)
@@ -226,7 +241,10 @@ def _off_design(
 
 @inline
 def _run_row(inputs: LoopInputs, now: Record, first: int, stop: int, row: Record) -> None:
-    """The offer's heat comes in as what the absorbers take."""
+    """Run the field's heat balance over the steps of one row of the book, and fill the offer for them.
+
+    On entry `offer.heat_mw` holds the absorbed heat from `_absorb`. It is overwritten with the heat delivered.
+    """
     field, losses, conditions, offer, temp_c = (
         inputs.field,
         inputs.losses,
@@ -291,6 +309,7 @@ def _run_row(inputs: LoopInputs, now: Record, first: int, stop: int, row: Record
 
 @kernel
 def run_loops(inputs: LoopInputs) -> None:
+    """Run the field through all its steps, filling the offer and the book."""
     run = by_reference(inputs)
     for k in range(len(run.book)):
         first, stop = int64(run.bounds[k]), int64(run.bounds[k + 1])

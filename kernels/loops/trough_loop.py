@@ -1,4 +1,4 @@
-"""The steady march along one loop of a trough or Fresnel field."""
+"""The steady heat loss of one loop of a trough or Fresnel field, by marching along it section by section."""
 
 import math
 from typing import NamedTuple
@@ -12,6 +12,8 @@ GREATEST_RISE_K = 100.0  # from oil to tube; reached only in laminar flow, where
 
 
 class Oil(NamedTuple):
+    """The heat transfer fluid's properties in SI units, tabulated against `temp_c`."""
+
     temp_c: Floats
     enthalpy: Floats
     heat_capacity: Floats
@@ -20,6 +22,8 @@ class Oil(NamedTuple):
 
 
 class Loop(NamedTuple):
+    """One loop's tube, and its design temperatures."""
+
     length_m: float
     inner_m: float
     wall_k_m_w: float  # K per W/m across the steel
@@ -31,7 +35,7 @@ class Loop(NamedTuple):
 
 @inline
 def loss_at(tube_c: Floats, losses: Floats, temp_c: float) -> float:
-    """W/m, by the parabola through the three nearest points of an evenly spaced table."""
+    """The W/m lost at a tube temperature, by a parabola through the three nearest points of an evenly spaced table."""
     place = (temp_c - tube_c[0]) / (tube_c[1] - tube_c[0])
     middle = min(max(int(place + 0.5), 1), len(tube_c) - 2)
     t, before, at, after = place - middle, losses[middle - 1], losses[middle], losses[middle + 1]
@@ -42,6 +46,7 @@ def loss_at(tube_c: Floats, losses: Floats, temp_c: float) -> float:
 def _section_loss(
     loop: Loop, oil: Oil, losses: Floats, enthalpy: float, flow: float, absorbed_w_m: float
 ) -> float:
+    """The W/m lost by one section, whose tube is hotter than its oil by the drop across wall and film."""
     cell, place = locate(oil.enthalpy, enthalpy, 0)
     oil_c = blend(oil.temp_c[cell], oil.temp_c[cell + 1], place)
     conductivity = blend(oil.conductivity[cell], oil.conductivity[cell + 1], place)
@@ -55,7 +60,10 @@ def _section_loss(
 
 @inline
 def march_loop(loop: Loop, oil: Oil, losses: Floats, flow: float) -> float:
-    """The mean W/m lost in sunlight that brings `flow` kg/s to the outlet temperature."""
+    """The mean W/m that the loop loses in just enough sunlight to bring `flow` kg/s to the outlet temperature.
+
+    It is NaN if the iteration does not converge.
+    """
     enthalpy_of, section_m = Curve(oil.temp_c, oil.enthalpy), loop.length_m / SECTIONS
     inlet, outlet = evaluate(enthalpy_of, loop.inlet_c), evaluate(enthalpy_of, loop.outlet_c)
     useful = flow * (outlet - inlet) / loop.length_m

@@ -25,18 +25,19 @@ from yieldengine._kernels.optics.obstruction import (
 
 OPTICAL_FACTORS = ("cosine", "shading", "blocking", "attenuation", "intercept")
 _GOLDEN = 0.6180339887498949
-# A column for each position of the sun. In one record, the compiler can see that the arrays do not overlap.
+# The scratch arrays of a trace, with a column for each position of the sun. They are in one record so that the
+# compiler can see that they do not overlap.
 TRACE_WORKSPACE = np.dtype(
     [
         ("sun", "f8", (3, MAX_SUNS)),  # east, north, up; the lowest first
-        ("bearing", "f8", (2, MAX_SUNS)),  # the sun's level direction
+        ("bearing", "f8", (2, MAX_SUNS)),  # the sun's horizontal direction
         ("slope", "f8", (MAX_SUNS,)),  # the tangent of its elevation
         ("weight", "f8", (MAX_SUNS,)),
         (
             "left",
             "f8",
             (len(OPTICAL_FACTORS), MAX_SUNS),
-        ),  # what is left after each of PARTS, summed over the heliostats
+        ),  # what is left after each of OPTICAL_FACTORS, summed over the heliostats
         *((name, "f8", (9, MAX_SUNS)) for name in ("to_sun", "to_tower")),  # see `set_projection`
         *((name, "f8", (4, MAX_SUNS)) for name in ("wide", "tall")),  # see `store_image`
         *((name, "f8", (MAX_SUNS,)) for name in ("cosine", "past_tower", "lit", "clear", "power", "landed")),
@@ -47,13 +48,17 @@ TRACE_WORKSPACE = np.dtype(
 
 
 class Heliostats(NamedTuple):
+    """The heliostats' positions and size, and the settings of a trace."""
+
     grid: NeighbourGrid
     width_m: float
     height_m: float
     attenuation: Floats  # the share lost, as a polynomial in km
-    aim_margin: float  # standard deviations of its image that each keeps from the receiver's ends; infinite: the middle
+    # How far each image is kept from the receiver's ends, in its own standard deviations. If it is infinite, all
+    # aim at the middle.
+    aim_margin: float
     tower_radius_m: float
-    obstruct: bool  # whether neighbours count; not when choosing among places
+    obstruct: bool  # whether to trace shading and blocking; off while a layout ranks candidate positions
 
 
 @inline
@@ -64,7 +69,7 @@ def _unit(x: float, y: float, z: float) -> Vector:
 
 @inline
 def _axes(direction: Vector) -> tuple[Vector, Vector]:
-    """The level and the upward unit vector across a direction."""
+    """The two unit vectors at right angles to a direction: the horizontal one, and the upward one."""
     horizontal = _unit(-direction[1], direction[0] + 1e-12, 0.0)
     return horizontal, (
         -direction[2] * horizontal[1],
@@ -95,9 +100,12 @@ def _track(
     work: Record,
     count: int,
 ) -> None:
-    """Turn a heliostat to each sun, and note its cosine, its views of its neighbours and its image."""
+    """Aim heliostat `i` for each position of the sun, and store in `work` what follows from its orientation.
+
+    That is its cosine, the tower's shadow on it, the projections of its neighbours, and its image.
+    """
     (horizontal, upright), flat = _axes(ray), math.sqrt(ray[0] ** 2 + ray[1] ** 2)
-    aim = 2 * (i * _GOLDEN % 1) - 1  # spread evenly over the room that there is
+    aim = 2 * (i * _GOLDEN % 1) - 1  # from -1 to 1, so that the aim points are spread evenly
     for j in range(count):
         sun = (work.sun[0, j], work.sun[1, j], work.sun[2, j])
         normal = _unit(ray[0] + sun[0], ray[1] + sun[1], ray[2] + sun[2])
@@ -107,9 +115,8 @@ def _track(
         set_projection(work.to_tower, j, mirror, ray)
         work.cosine[j], work.past_tower[j] = dot(sun, normal), 1 - _tower_shade(field, tower, centre, work, j)
         tall = image_profile(beam, mirror, sun, upright, range_m)
-        aim_range_m = max(
-            0.5 * tower.height_m * flat - field.aim_margin * spread_m(tall), 0.0
-        )  # across the beam
+        # Across the beam.
+        aim_range_m = max(0.5 * tower.height_m * flat - field.aim_margin * spread_m(tall), 0.0)
         store_image(work.tall, j, tall, aim_range_m * aim)
         store_image(work.wide, j, image_profile(beam, mirror, sun, horizontal, range_m), 0.0)
 
@@ -125,9 +132,10 @@ def trace_heliostats(
     efficiencies: Floats,
     flux: Floats,
 ) -> None:
-    """Trace len(own) heliostats from `first` at the `count` suns of works[0], a whole number of LANES.
+    """Trace len(efficiencies) heliostats from `first`, at the first `count` sun positions of works[0].
 
-    It adds to the record's `left`, to flux[panel, row, sun] and to each heliostat's `efficiencies` weighted efficiency.
+    `count` is a multiple of LANES. The results are added to the record's `left`, to flux[panel, row, sun], and to
+    each heliostat's entry in `efficiencies`, which is weighted over the positions.
     """
     work, grid, count = works[0], field.grid, min(count, MAX_SUNS)
     diagonal = math.hypot(field.width_m, field.height_m)

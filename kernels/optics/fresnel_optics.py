@@ -1,4 +1,4 @@
-"""A level linear Fresnel collector: what share of the beam each effect lets through."""
+"""A horizontal linear Fresnel collector: what share of the beam each effect lets through."""
 
 import math
 from typing import NamedTuple
@@ -10,11 +10,13 @@ from yieldengine._kernels.sky.sun import Sun
 
 
 class FresnelGeometry(NamedTuple):
+    """The orientation and dimensions of a Fresnel collector."""
+
     azimuth: float  # of the axis, in radians from north
     stow_sine: float  # of the sun's least height, seen along the axis
-    height_m: float
+    height_m: float  # of the absorber above the mirrors
     length_m: float
-    gap_m: float
+    gap_m: float  # between collectors in a line
     neighbours: float  # the share of collectors that catch light from the end of another
 
 
@@ -22,9 +24,10 @@ class FresnelGeometry(NamedTuple):
 def fill_fresnel_factors(
     geometry: FresnelGeometry, longitudinal: Floats, transversal: Floats, table: Floats, sun: Sun, out: Floats
 ) -> None:
-    """Fill out[step] with a trough's four factors, from table[longitudinal, transversal] by angles in radians.
+    """Fill out[step] with the same four factors as a trough's, from table[longitudinal, transversal].
 
-    The table holds the cosine along the axis, which is taken out of it to be booked under its own name.
+    The table's axes are angles in radians. Its values include the cosine along the axis, which is divided out to be
+    booked under its own name.
     """
     sin_az, cos_az, row, column = math.sin(geometry.azimuth), math.cos(geometry.azimuth), 0, 0
     for i in range(len(sun.up)):

@@ -18,22 +18,25 @@ class EfficiencyTable(NamedTuple):
 
 
 class TowerFieldParams(NamedTuple):
+    """A heliostat field's size and condition, and when it stows or defocuses."""
+
     area_m2: float
     availability: float
     cleanliness: float
     efficiency_factor: float
     stow_sine: float  # of the lowest elevation that is tracked
     stow_wind_m_s: float
-    max_incident_mw: float
+    max_incident_mw: float  # the receiver's limit, above which heliostats are defocused
 
 
 @kernel
 def field_efficiency(
     matrix: EfficiencyTable, sun: Sun, northern: bool, azimuths: Floats, out: Floats
 ) -> None:
-    """The matrix at each sun position. It holds its edges, but falls to zero from its last row to the horizon.
+    """Fill `out` with the field's efficiency at each sun position, interpolated in the matrix.
 
-    `azimuths` is scratch space as long as `out`.
+    Beyond the matrix its edge values hold, except that the efficiency falls to zero from the last zenith angle to
+    the horizon. `azimuths` is scratch space as long as `out`.
     """
     southward = 1.0 if northern else -1.0
     for i in range(len(out)):  # the angles first, in a loop that is vectorised

@@ -14,6 +14,8 @@ from yieldengine._kernels.vectors import LANES
 
 
 class Beam(NamedTuple):
+    """What blurs and focuses a heliostat's reflected beam."""
+
     sun_sd: float  # radians, along one axis
     normal_sd: float  # of the mirror's normal: slope and tracking together
     focal_m: float  # zero where each heliostat is focused on the receiver
@@ -21,12 +23,16 @@ class Beam(NamedTuple):
 
 
 class ImageProfile(NamedTuple):
+    """An image along one axis: an even strip, blurred by a normal distribution."""
+
     half_width: float  # in standard deviations of the blur
-    per_m: float  # those standard deviations in a metre
+    per_m: float  # how many of those standard deviations make a metre
 
 
 class Cylinder(NamedTuple):
-    middle_m: float
+    """The receiver's outer surface, cut into vertical strips."""
+
+    middle_m: float  # the height of its centre
     radius_m: float
     height_m: float
     edge_x: Floats  # the unit circle at each strip's edges, clockwise from the equator's side
@@ -35,6 +41,7 @@ class Cylinder(NamedTuple):
 
 @inline
 def image_profile(beam: Beam, mirror: Mirror, sun: Vector, axis: Vector, range_m: float) -> ImageProfile:
+    """The profile along `axis` of a mirror's image, at a distance of `range_m`."""
     cosine, facing = dot(sun, mirror.normal), dot(mirror.normal, axis)
     # How far the image moves along the axis for each radian that the normal leans either way.
     lean_a = 2 * range_m * (dot(mirror.across, sun) * facing + cosine * dot(mirror.across, axis))
@@ -53,27 +60,29 @@ def image_profile(beam: Beam, mirror: Mirror, sun: Vector, axis: Vector, range_m
 
 @inline
 def spread_m(image: ImageProfile) -> float:
+    """The standard deviation of the whole image, strip and blur together."""
     return math.sqrt(1 + image.half_width**2 * (1 / 3)) / image.per_m
 
 
 @inline
 def store_image(images: Floats, j: int, image: ImageProfile, centre_m: float) -> None:
-    """Fill images[:, j] as `share_below` reads it."""
+    """Write an image that is centred on `centre_m` into images[:, j], in the form that `share_below` reads."""
     images[0, j], images[1, j] = centre_m, image.per_m
     images[2, j], images[3, j] = image.half_width, 0.5 / image.half_width
 
 
 @inline
 def _shares_below(beam: Beam, images: Floats, at_m: float, shares: Floats, count: int) -> None:
+    """Fill `shares` with the part of each sun position's image that lies below `at_m`."""
     for j in range(0, count, LANES):
         share_below(beam.ramp, images, at_m, shares, j)
 
 
 @inline
 def add_flux(beam: Beam, tower: Cylinder, ray: Vector, work: Record, count: int, flux: Floats) -> None:
-    """Add a heliostat's images to flux[panel, row, sun], with rows from the bottom; `work.landed` is their share.
+    """Add a heliostat's images to flux[panel, row, sun], and set `work.landed` to the share that hits the receiver.
 
-    They are aimed at the surface that faces the heliostat.
+    Rows count from the bottom. The images are aimed at the surface that faces the heliostat.
     """
     flat = math.sqrt(ray[0] ** 2 + ray[1] ** 2)
     out_x, out_y, rows, strips = -ray[0] / flat, -ray[1] / flat, flux.shape[1], len(tower.edge_x) - 1

@@ -17,15 +17,17 @@ from yieldengine._kernels.vectors import (
     vector_operation,
 )
 
-MAX_SUNS = 128  # the most positions in one pass over the heliostats
-SPOTS = 64  # along each side of a mirror
+# The most positions of the sun in one pass over the heliostats.
+MAX_SUNS = 128
+# For shading and blocking, a mirror is a grid with this many spots along each side.
+SPOTS = 64
 TABLE_END, TABLE_POINTS = 6.0, 4096
 _BYTE, _INT, _LONG, _DOUBLE = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.DoubleType()
 _ROWS = ir.VectorType(_BYTE, SPOTS)
 
 
 def _ramp(builder: Any, table: Any, x: Any) -> Any:
-    """The table between its points; it is level before its start, and rises as `x` beyond its end."""
+    """Interpolate `Beam.ramp` at LANES values of `x`. It is flat before its start, and rises as `x` beyond its end."""
 
     def held(value: Any, relation: str, limit: float) -> Any:
         return builder.select(builder.fcmp_ordered(relation, value, DOUBLES(limit)), value, DOUBLES(limit))
@@ -69,7 +71,7 @@ def share_below(builder: Any, table: Any, image: Any, at_m: Any, shares: Any, j:
 
 @vector_operation(types.void, 5)
 def hide_rows(builder: Any, hidden: Any, side: Any, bottom: Any, top: Any, spots: Any) -> None:
-    """Raise hidden[side, bottom:top] to at least `spots`."""
+    """Mark at least `spots` spots as hidden from one side of a mirror, in its rows from `bottom` up to `top`."""
     bottom, top, spots = (
         broadcast(builder, builder.trunc(value, _BYTE), _ROWS) for value in (bottom, top, spots)
     )
@@ -82,7 +84,7 @@ def hide_rows(builder: Any, hidden: Any, side: Any, bottom: Any, top: Any, spots
 
 @vector_operation(types.int32, 2)
 def count_hidden(builder: Any, hidden: Any, side: Any) -> Any:
-    """The spots that hidden[side] and hidden[side + 1] hide together."""
+    """Count a mirror's hidden spots, from its two sides hidden[side] and hidden[side + 1]."""
     start = builder.mul(side, _LONG(SPOTS))
     both = builder.add(*(load(builder, hidden, builder.add(start, _LONG(on)), _ROWS) for on in (0, SPOTS)))
     spots = builder.select(builder.icmp_unsigned("<", both, _ROWS(SPOTS)), both, _ROWS(SPOTS))
@@ -95,4 +97,5 @@ def count_hidden(builder: Any, hidden: Any, side: Any) -> Any:
 
 @vector_operation(types.int64, 1)
 def lowest_bit(builder: Any, word: Any) -> Any:
+    """The index of the lowest bit that is set in `word`."""
     return builder.cttz(word, ir.IntType(1)(0))

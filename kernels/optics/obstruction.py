@@ -15,8 +15,10 @@ from yieldengine._kernels.jit import Floats, Ints, Record, inline, unsigned
 from yieldengine._kernels.optics.lanes import SPOTS, count_hidden, hide_rows, lowest_bit
 from yieldengine._kernels.vectors import LANES
 
-_FARTHEST = 15.0  # diagonals; it matters only for a sun below 4 degrees
-_WORD = 64  # positions whose hits are the bits of one word
+# Neighbours are sought up to this many mirror diagonals away. It matters only for a sun below 4 degrees.
+_FARTHEST = 15.0
+# This many sun positions are tested together, one for each bit of a word.
+_WORD = 64
 Vector = tuple[float, float, float]
 
 
@@ -24,7 +26,7 @@ class NeighbourGrid(NamedTuple):
     """Heliostats, sorted by the square cell that they stand in."""
 
     xyz: Floats  # [heliostat, east north up]
-    firsts: Ints  # by cell, row after row, and the number of heliostats
+    firsts: Ints  # each cell's first heliostat, row after row, and last the number of heliostats
     west_m: float
     south_m: float
     size_m: float
@@ -34,8 +36,10 @@ class NeighbourGrid(NamedTuple):
 
 
 class Mirror(NamedTuple):
+    """A heliostat's orientation, as three unit vectors, and its size."""
+
     normal: Vector
-    across: Vector  # level
+    across: Vector  # horizontal
     upward: Vector
     width_m: float
     height_m: float
@@ -48,15 +52,16 @@ def dot(a: Vector, b: Vector) -> float:
 
 @inline
 def _span(offset: float) -> tuple[int, int]:
-    """The spots under a mirror that is shifted by `offset` of its own size."""
+    """The first spot covered, and the one after the last, by a neighbour that is shifted by `offset` mirror sizes."""
     return max(int(offset * SPOTS + 0.5), 0), min(int((1 + offset) * SPOTS + 0.5), SPOTS)
 
 
 @inline
 def set_projection(view: Floats, j: int, mirror: Mirror, ray: Vector) -> None:
-    """Fill view[:, j] with three vectors that project a neighbour along `ray`.
+    """Fill view[:, j] with three vectors that project a neighbour onto the mirror along `ray`.
 
-    Their products with its place are its distance, and its shifts across and upward in mirrors.
+    Their dot products with the neighbour's relative position are its distance, and its shifts across and upward in
+    mirror sizes.
     """
     per_cosine, normal = 1 / dot(ray, mirror.normal), mirror.normal
     across, upward = dot(ray, mirror.across) * per_cosine, dot(ray, mirror.upward) * per_cosine
@@ -69,6 +74,7 @@ def set_projection(view: Floats, j: int, mirror: Mirror, ray: Vector) -> None:
 def _store_vector(
     view: Floats, row: int, j: int, axis: Vector, normal: Vector, lean: float, scale: float
 ) -> None:
+    """Write (axis - lean × normal) × scale into three rows of view[:, j]."""
     view[row, j] = (axis[0] - lean * normal[0]) * scale
     view[row + 1, j] = (axis[1] - lean * normal[1]) * scale
     view[row + 2, j] = (axis[2] - lean * normal[2]) * scale
@@ -76,6 +82,7 @@ def _store_vector(
 
 @inline
 def _project(view: Floats, j: int, to: Vector) -> Vector:
+    """The distance and the two shifts of a neighbour at the relative position `to`, for sun position `j`."""
     return (
         dot(to, (view[0, j], view[1, j], view[2, j])),
         dot(to, (view[3, j], view[4, j], view[5, j])),
@@ -85,7 +92,7 @@ def _project(view: Floats, j: int, to: Vector) -> Vector:
 
 @inline
 def _hits(view: Floats, first: int, count: int, to: Vector) -> np.uint64:
-    """A bit for each position from `first` at which the neighbour hides some of the mirror."""
+    """A word with a bit set for each sun position from `first` at which the neighbour hides some of the mirror."""
     hits = np.uint64(0)
     for bit in range(min(count - first, _WORD)):
         distance, across, upward = _project(view, unsigned(first + bit), to)
@@ -95,12 +102,14 @@ def _hits(view: Floats, first: int, count: int, to: Vector) -> np.uint64:
 
 @inline
 def _cover(work: Record, j: int, across: float, upward: float) -> None:
+    """Mark the spots that a neighbour with these shifts hides at sun position `j`."""
     (left, right), (bottom, top) = _span(across), _span(upward)
     hide_rows(work.hidden, unsigned(2 * j + (left > 0)), bottom, top, right - left)
 
 
 @inline
 def _reach(grid: NeighbourGrid, height_m: float, diagonal: float, rise: float) -> float:
+    """How far along a ray a neighbour can still be in the way. `rise` is the sine of the ray's elevation."""
     return min((height_m + grid.relief_m) / max(rise, 1e-3), _FARTHEST * diagonal)
 
 
@@ -108,7 +117,7 @@ def _reach(grid: NeighbourGrid, height_m: float, diagonal: float, rise: float) -
 def _box(
     grid: NeighbourGrid, centre: Vector, east: float, north: float, margin: float
 ) -> tuple[int, int, int, int]:
-    """The first and last column, and row, of the cells round a line from `centre`."""
+    """The first and last column, and the first and last row, of the cells within `margin` of a line from `centre`."""
     x, y, far_x, far_y = centre[0], centre[1], centre[0] + east, centre[1] + north
     return (
         max(int((min(x, far_x) - margin - grid.west_m) / grid.size_m), 0),
@@ -120,6 +129,7 @@ def _box(
 
 @inline
 def _in_row(grid: NeighbourGrid, row: int, left: int, right: int) -> tuple[int, int]:
+    """The range of the heliostats that stand in one row of cells, from column `left` to `right`."""
     return grid.firsts[row * grid.columns + left], grid.firsts[row * grid.columns + right + 1]
 
 
@@ -132,7 +142,7 @@ def _relative_position(grid: NeighbourGrid, other: int, centre: Vector) -> Vecto
 def _within(
     grid: NeighbourGrid, other: int, centre: Vector, east: float, north: float, margin: float
 ) -> bool:
-    """Whether a neighbour stands in the cells round a line."""
+    """Whether the neighbour `other` stands in the cells within `margin` of a line from `centre`."""
     left, right, bottom, top = _box(grid, centre, east, north, margin)
     for row in range(bottom, top + 1):
         first, end = _in_row(grid, row, left, right)
@@ -145,7 +155,7 @@ def _within(
 def mark_shaded(
     grid: NeighbourGrid, centre: Vector, height_m: float, diagonal: float, work: Record, count: int
 ) -> None:
-    """Hide the spots that neighbours shade. The lowest sun comes first."""
+    """Mark the spots that neighbours shade from the sun. The sun's positions are sorted with the lowest first."""
     left, right, bottom, top = _box(
         grid, centre, 0.0, 0.0, _reach(grid, height_m, diagonal, work.sun[2, 0]) + diagonal
     )
@@ -179,7 +189,7 @@ def mark_blocked(
     work: Record,
     count: int,
 ) -> None:
-    """Hide the spots from which the reflected `ray` meets a neighbour."""
+    """Mark the spots from which the reflected `ray` meets a neighbour."""
     reach = _reach(grid, height_m, diagonal, ray[2])
     left, right, bottom, top = _box(grid, centre, reach * ray[0], reach * ray[1], diagonal)
     for row in range(bottom, top + 1):
@@ -199,5 +209,6 @@ def mark_blocked(
 
 @inline
 def clear_shares(work: Record, count: int, shares: Floats) -> None:
+    """Fill `shares` with the part of the mirror that is not marked as hidden, for each sun position."""
     for j in range(count):
         shares[j] = 1 - count_hidden(work.hidden, 2 * j) / SPOTS**2

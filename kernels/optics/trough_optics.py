@@ -7,19 +7,22 @@ from yieldengine._kernels.interpolation import clamp
 from yieldengine._kernels.jit import Floats, kernel
 from yieldengine._kernels.sky.sun import Sun
 
+# The four optical factors: cosine, incidence angle modifier, end loss and row shading.
 COSINE, MODIFIER, ENDS, ROWS = range(4)
 
 
 class TroughGeometry(NamedTuple):
+    """The orientation and dimensions of a trough collector, and its incidence angle modifier."""
+
     azimuth: float  # of the axis's lower end, in radians from north
     tilt: float
     stow_sine: float  # of the least angle between the aperture's normal and the horizon, across the axis
     pitch: float  # row spacing over aperture width
     focal_m: float
     length_m: float
-    gap_m: float
+    gap_m: float  # between collectors in a line
     neighbours: float  # the share of collectors that catch light from the end of another
-    modifier: Floats  # coefficients of the angle's powers, from the first
+    modifier: Floats  # the polynomial's coefficients, from the first power of the incidence angle up
 
 
 @kernel

@@ -1,7 +1,8 @@
-"""A battery's best course, exactly, where each period offers it power and takes power at a few prices.
+"""The exact optimal schedule of a battery, by dynamic programming.
 
-The worth of its charge is then concave and made of straight pieces. Going back one period merges that period's offers
-into the pieces, in order of price.
+In each period the battery can charge from a few sources and discharge to a few uses. Each of these is a tranche: an
+amount of power at one price. The value of the stored charge is then a concave function made of straight pieces,
+whose slopes are prices. Going back one period merges that period's tranches into the pieces, in order of price.
 """
 
 from typing import NamedTuple
@@ -9,29 +10,38 @@ from typing import NamedTuple
 from yieldengine._kernels.block.plant import BatteryParams
 from yieldengine._kernels.jit import Floats, Ints, Records, inline, kernel
 
+# The columns of a tranche. A piece has the first two.
 PRICE, SIZE, LEVEL = range(3)
+# The two directions.
 CHARGING, DISCHARGING = range(2)
 MAX_TRANCHES, MAX_PIECES = 7, 96
+# Prices closer than this count as equal.
 _TIE = 1e-9
 
 
 class BatteryTables(NamedTuple):
-    """Prices and sizes are per MWh inside the battery."""
+    """The battery planner's inputs and its value function. Once ranked, prices and sizes are per MWh stored."""
 
-    tranches: Floats  # [period, way, offer, (price, size, the level up or down to which it is taken)]
-    pieces: Floats  # [period, piece, (price, size)], the dearest first: the worth of the charge as the period begins
-    counts: Ints  # of the pieces
+    # [period, direction, tranche, (price, size, the level up or down to which it pays to use it)].
+    tranches: Floats
+    # [period, piece, (price, size)]: the value of the charge as the period begins, highest price first.
+    pieces: Floats
+    counts: Ints  # how many pieces each period has
 
 
 @inline
 def set_tranche(tranches: Floats, number: int, price: float, mw: float) -> None:
-    """At the meter, into one period's offers of one way."""
+    """Write one tranche into a period's list for one direction. Its price and power are those at the meter."""
     tranches[number, PRICE], tranches[number, SIZE] = price, max(mw, 0.0)
 
 
 @inline
 def _rank(tranches: Floats, sign: float, most_mw: float, cost: float, per_mwh: float, hours: float) -> None:
-    """Sort the offers, the best first, cut them to the battery's power, and turn them to its own MWh."""
+    """Sort tranches with the best first, limit their total to `most_mw`, and convert them to MWh stored.
+
+    `sign` is 1 to put the lowest price first, and -1 the highest. `cost` is the wear, and `per_mwh` the change in
+    the stored energy for each MWh at the meter.
+    """
     for j in range(1, MAX_TRANCHES):
         price, size, k = tranches[j, PRICE], tranches[j, SIZE], j
         while k > 0 and sign * tranches[k - 1, PRICE] > sign * price:
@@ -45,9 +55,10 @@ def _rank(tranches: Floats, sign: float, most_mw: float, cost: float, per_mwh: f
 
 @inline
 def _pool_crossed_prices(tranches: Floats) -> None:
-    """Where power can be had for less than it sells for, both prices become their mean.
+    """Where a period's sources cost less than its uses pay, give those tranches their common mean price.
 
-    A battery cannot charge and give at once. So this is its worth if periods like this one take turns.
+    A battery cannot charge and discharge at once. The mean is what it earns if it does each in turn, over several
+    such periods.
     """
     sources, uses, money, size, i, j = tranches[CHARGING], tranches[DISCHARGING], 0.0, 0.0, 0, 0
     while True:
@@ -68,7 +79,10 @@ def _pool_crossed_prices(tranches: Floats) -> None:
 
 @inline
 def _merge(pieces: Floats, count: int, price: float, size: float) -> int:
-    """Add a piece in its place; returns how many there are. With no room left, it joins its neighbour."""
+    """Insert a piece in order of price; returns the new count.
+
+    It is joined to a neighbour if that has the same price, or if the table is full.
+    """
     k = 0
     while k < count and pieces[k, PRICE] > price + _TIE:
         k += 1
@@ -85,6 +99,7 @@ def _merge(pieces: Floats, count: int, price: float, size: float) -> int:
 
 @inline
 def _level_valued_above(tables: BatteryTables, t: int, price: float) -> float:
+    """The level up to which each stored MWh has a value above `price`, as period `t` begins."""
     level = 0.0
     for k in range(tables.counts[t]):
         level += tables.pieces[t, k, SIZE] if tables.pieces[t, k, PRICE] > price else 0.0
@@ -93,6 +108,10 @@ def _level_valued_above(tables: BatteryTables, t: int, price: float) -> float:
 
 @inline
 def _step_back(battery: BatteryParams, tables: BatteryTables, t: int) -> None:
+    """Work out the value function at the start of period `t`, from the next one and the period's tranches.
+
+    It also sets the level up or down to which each tranche is used.
+    """
     pieces, count, charged = tables.pieces[t], int(tables.counts[t + 1]), 0.0
     for k in range(count):
         pieces[k, PRICE], pieces[k, SIZE] = tables.pieces[t + 1, k, PRICE], tables.pieces[t + 1, k, SIZE]
@@ -101,9 +120,10 @@ def _step_back(battery: BatteryParams, tables: BatteryTables, t: int) -> None:
             tranche = tables.tranches[t, direction, j]
             if tranche[SIZE] > 0:
                 charged += tranche[SIZE] if direction == CHARGING else 0.0
+                # Free power is taken even if storing it gains nothing.
                 threshold = tranche[PRICE] + (
                     -_TIE if direction == CHARGING and tranche[PRICE] == 0 else _TIE
-                )  # free power is taken
+                )
                 tranche[LEVEL] = _level_valued_above(tables, t + 1, threshold)
                 count = _merge(pieces, count, tranche[PRICE], tranche[SIZE])
     kept, begins = 0, -charged
@@ -124,7 +144,10 @@ def plan_battery(
     tables: BatteryTables,
     plan: Records,
 ) -> float:
-    """Fill the plan's `battery_mw` and `battery_mwh` from the offers, which are used up. Returns what it earns."""
+    """Fill the plan's `battery_mw` and `battery_mwh` with the optimal schedule; returns what it earns.
+
+    The tranches are converted in place, so they must be listed afresh before another call.
+    """
     last = len(plan)
     tables.pieces[last, 0, PRICE], tables.pieces[last, 0, SIZE], tables.counts[last] = (
         terminal_value,
@@ -161,7 +184,7 @@ def plan_battery(
 
 @inline
 def battery_value(tables: BatteryTables, t: int, level_mwh: float) -> float:
-    """Of that charge as period `t` begins, over none."""
+    """The value of holding `level_mwh` as period `t` begins, over that of an empty battery."""
     value = 0.0
     for k in range(tables.counts[t]):
         size = min(tables.pieces[t, k, SIZE], level_mwh)

@@ -1,10 +1,11 @@
-"""Dynamic programming over storage level and turbine state.
+"""Optimal dispatch by dynamic programming over storage level and turbine state.
 
-The backward pass tabulates the worth of the future on a grid of levels. The forward pass then chooses from the true
-level, among moves that are exactly feasible, so the plan always satisfies the planning problem.
+The backward pass tabulates the value function on a grid of levels: the most profit that can still be made from each
+level and state. The forward pass then chooses from the true level, among moves that are exactly feasible, so the
+plan always satisfies the planning problem.
 
 A state is a row of the table: first the ages of a turbine that is off, then the ages of one that is on. Where ramps
-cost money, each of the latter is split by the last period's load.
+cost money, each of the latter is split by the last period's class of load.
 """
 
 import math
@@ -26,32 +27,35 @@ from yieldengine._kernels.planners.dispatch_moves import (
 from yieldengine._kernels.planners.planning import SLACK, PlanningModel, PlanStart, heat_range, net_offset
 from yieldengine._kernels.vectors import LANES, greater, max_with_blend
 
+# The value of a state from which no plan exists.
 INFEASIBLE = -1e30
-# The levels that a window can reach, the most that a MWh of heat can earn in it, and what the table charges for each
-# MWh below an empty tank.
+# The storage levels at which a window's values are tabulated. `max_heat_price` is the most that a MWh of heat can
+# earn in the window, and `deficit_penalty` what the table charges for each MWh below an empty tank.
 LEVEL_GRID = record_type("lowest_mwh spacing_mwh max_heat_price deficit_penalty")
 
 
 class Workspace(NamedTuple):
-    values: Floats  # [period, state, level]
-    by_load: Floats  # [load class, level]
-    candidates_mw: Floats
-    least_level: Floats  # [period, age]
-    grid: Records  # one GRID
-    residual: (
-        Records  # a hybrid's periods, as the turbine and the heater see them; these three are empty otherwise
-    )
-    best_plan: Records  # a plan
+    """The dynamic program's tables and scratch arrays. The last three are empty unless the meter is shared."""
+
+    values: Floats  # [period, state, level]: the value function
+    by_load: Floats  # [load class, level]: the value of running in the period at hand
+    candidates_mw: Floats  # the heats to try in the period at hand
+    least_level: Floats  # [period, age]: the lowest level from which a running turbine has a feasible plan
+    grid: Records  # one LEVEL_GRID
+    residual: Records  # a hybrid's residual periods
+    best_plan: Records  # the best plan so far, while heat and battery are planned in turn
     battery: BatteryTables
 
 
 @inline
 def _on_state(model: PlanningModel, workspace: Workspace, age: int, load: int) -> int:
+    """The table's row for a turbine that has been on for `age` periods, and was last in the class `load`."""
     return model.min_down + (min(age, model.min_up) - 1) * len(workspace.by_load) + load
 
 
 @inline
 def _load_class(model: PlanningModel, workspace: Workspace, period: Record, heat_mw: float) -> int:
+    """The class of load that is nearest to `heat_mw`. The classes run evenly from minimum to full load."""
     if len(workspace.by_load) == 1:
         return 0
     share = (heat_mw - model.min_heat_mw) / (period.max_heat_mw - model.min_heat_mw)
@@ -60,6 +64,7 @@ def _load_class(model: PlanningModel, workspace: Workspace, period: Record, heat
 
 @inline
 def _class_gross(model: PlanningModel, workspace: Workspace, period: Record, load: int) -> float:
+    """The gross MW that stands for a class of load."""
     heat = model.min_heat_mw + (period.max_heat_mw - model.min_heat_mw) * load / max(
         len(workspace.by_load) - 1, 1
     )
@@ -74,7 +79,11 @@ def _fill(out: Floats, value: float) -> None:
 
 @inline
 def _improve(out: Floats, future: Floats, shift: float, reward: float, deficit_penalty: float) -> None:
-    """At every level, keep the better of `out` and a move by `shift` grid steps. Above the top is the top."""
+    """Raise `out`, at every level, to the value of a move that earns `reward` and shifts the level.
+
+    `shift` is in grid steps, and `future` is the value after the move. A move that ends above the grid has the
+    value of its top. One that ends less than a grid step below the grid pays `deficit_penalty` in proportion.
+    """
     count = len(out)
     whole = math.floor(min(max(shift, -count - 1), count))
     share, first, stop = shift - whole, min(max(-whole, 0), count), min(max(count - 1 - whole, 0), count)
@@ -95,7 +104,7 @@ def _improve(out: Floats, future: Floats, shift: float, reward: float, deficit_p
 def _try_running(
     model: PlanningModel, workspace: Workspace, period: Record, age: int, future: Floats
 ) -> None:
-    """Fill `by_load` with the best worth of running in this period, for each class of load."""
+    """Fill `by_load` with the best value of running in this period, for each class of load and each level."""
     spacing, count = workspace.grid[0].spacing_mwh, workspace.values.shape[2]
     for load in range(len(workspace.by_load)):
         _fill(workspace.by_load[load], INFEASIBLE)
@@ -140,7 +149,11 @@ def _try_off(
     future: Floats,
     out: Floats,
 ) -> None:
-    """Keep the better of `out` and a period with the turbine off, in which `taken_mwh` leave the tank."""
+    """Raise `out` to the value of a period with the turbine off, which costs `cost` and draws `taken_mwh`.
+
+    The tank takes all the sun and free heat that it can. Heat that the heater must pay for is tried in several
+    amounts.
+    """
     grid, charge = workspace.grid[0], charge_for(model, period.solar_mw, math.inf)
     free_mw, spacing = free_heat(model, period, charge), grid.spacing_mwh
     gain = level_change(model, charge) + free_mw * model.hours - taken_mwh
@@ -154,9 +167,8 @@ def _try_off(
             -cost - heating_cost(period, workspace.candidates_mw[k]) * model.hours,
             math.floor(shift),
         )
-        for i in range(
-            max(-whole, 0), min(len(out) - 1 - whole, len(out))
-        ):  # only heat that fits is paid for
+        # Only heat that fits is paid for.
+        for i in range(max(-whole, 0), min(len(out) - 1 - whole, len(out))):
             after = blend(future[unsigned(i + whole)], future[unsigned(i + whole + 1)], shift - whole)
             out[unsigned(i)] = greater(out[unsigned(i)], reward + after)
         if shift - whole < 1e-6 and 0 <= whole < len(out):
@@ -167,6 +179,7 @@ def _try_off(
 def _take_best_load(
     model: PlanningModel, workspace: Workspace, period: Record, gross_mw: float, cost: float, out: Floats
 ) -> None:
+    """Raise `out` to the best value in `by_load`, less `cost` and the cost of ramping from `gross_mw`."""
     for load in range(len(workspace.by_load)):
         total_cost, best = (
             cost + model.ramp_cost * abs(_class_gross(model, workspace, period, load) - gross_mw),
@@ -178,9 +191,10 @@ def _take_best_load(
 
 @inline
 def _rule_out_low_levels(model: PlanningModel, workspace: Workspace, floor_mwh: float, t: int) -> None:
-    """Mark the levels from which a turbine that is on as period `t` begins cannot go on.
+    """Mark as infeasible the levels from which a turbine that is on as period `t` begins can neither run nor stop.
 
-    The node just under the least level keeps a worth, less an overdraft, so that the cell can be interpolated.
+    The grid point just under the least level keeps a value, less the deficit penalty, so that the cell above it can
+    be interpolated.
     """
     spacing, top = workspace.grid[0].spacing_mwh, workspace.values.shape[2] - 1
     for age in range(1, model.min_up + 1):
@@ -195,7 +209,7 @@ def _rule_out_low_levels(model: PlanningModel, workspace: Workspace, floor_mwh: 
 
 @inline
 def _tabulate(model: PlanningModel, periods: Records, workspace: Workspace) -> None:
-    """The backward pass."""
+    """Fill the value function, from the window's end back to the start of its second period."""
     spacing, may_start_state = workspace.grid[0].spacing_mwh, model.min_down - 1
     for state in range(workspace.values.shape[1]):
         for i in range(workspace.values.shape[2]):
@@ -221,7 +235,10 @@ def _tabulate(model: PlanningModel, periods: Records, workspace: Workspace) -> N
 
 @inline
 def _lay_grid(model: PlanningModel, periods: Records, level_mwh: float, workspace: Workspace) -> None:
-    """Only the levels that the window can reach are tabulated, so a huge tank is as finely cut as a large one."""
+    """Choose the window's grid of levels, and its bounds on the price of heat.
+
+    Only the levels that the window can reach are tabulated, so a huge tank is as finely cut as a large one.
+    """
     gain = draw = max_heat_price = 0.0
     for t in range(len(periods)):
         period = periods[t]
@@ -241,9 +258,10 @@ def _lay_grid(model: PlanningModel, periods: Records, level_mwh: float, workspac
 def backward_pass(
     model: PlanningModel, periods: Records, initial: PlanStart, workspace: Workspace
 ) -> PlanStart:
-    """Tabulate a window. Returns the nearest origin from which some plan exists.
+    """Tabulate a window's value function. Returns `initial`, or the nearest state from which some plan exists.
 
-    A real plant trips when it runs out of heat, whatever its minimum up time, and stops on what heat it has.
+    The state may have to be moved because a real plant trips when it runs out of heat, whatever its minimum up
+    time, and stops on what heat it has.
     """
     least = workspace.least_level
     least_levels(model, periods, least)
@@ -257,6 +275,7 @@ def backward_pass(
 
 @inline
 def _value_at(model: PlanningModel, workspace: Workspace, t: int, state: int, level_mwh: float) -> float:
+    """The value of a state and level as period `t` begins, interpolated on the grid."""
     row = workspace.values[t, state]
     place = min(
         max(level_mwh - workspace.grid[0].lowest_mwh, 0.0) / workspace.grid[0].spacing_mwh, len(row) - 1.0
@@ -269,7 +288,10 @@ def _value_at(model: PlanningModel, workspace: Workspace, t: int, state: int, le
 def _value_of_plant(
     model: PlanningModel, periods: Records, workspace: Workspace, t: int, at: PlanStart
 ) -> float:
-    """The worth of the window from period `t` on, for a plant that may have left the plan."""
+    """The value of the plant's actual state `at` as period `t` begins, which need not lie on the plan.
+
+    A turbine that is on has the better of two values: that of running on, and that of stopping at once.
+    """
     stopped = _value_at(model, workspace, t, 0, at.level_mwh - (model.stop_mwh if at.on else 0.0))
     if not at.on or t == len(periods):
         return stopped
@@ -285,10 +307,10 @@ def _value_of_plant(
 def value_difference(
     model: PlanningModel, periods: Records, workspace: Workspace, t: int, one: PlanStart, other: PlanStart
 ) -> float:
-    """What one place is worth over another as period `t` begins.
+    """The value of the state `one` less that of `other`, as period `t` begins.
 
-    The table has cliffs where the plan cannot do what the plant can. No real advantage is more than the extra heat,
-    and a start that is saved, could earn at the dearest price.
+    The table has cliffs where the planning problem forbids what the plant can do. So the difference is limited to
+    what the extra heat, and a start that is saved, could earn at the window's highest price.
     """
     difference = _value_of_plant(model, periods, workspace, t, one) - _value_of_plant(
         model, periods, workspace, t, other
@@ -311,7 +333,10 @@ def value_difference(
 def heat_shadow_price(
     model: PlanningModel, periods: Records, workspace: Workspace, t: int, planned: Record, more_mwh: float
 ) -> float:
-    """What each of `more_mwh`, or fewer, is worth at the end of period `t` of a plan."""
+    """The shadow price of stored heat at the end of period `t` of a plan, per MWh.
+
+    It is the mean slope of the value function over a change of `more_mwh`, which may be negative.
+    """
     state = min(planned.age, model.min_down - 1)
     if planned.on:
         state = _on_state(
@@ -337,6 +362,7 @@ def _write_move(
     level_mwh: float,
     heater_mw: float,
 ) -> None:
+    """Write one period's decisions into its record of the plan."""
     planned.on, planned.heat_mw, planned.solar_mw, planned.level_mwh = (
         on,
         heat_mw,
@@ -355,7 +381,7 @@ def _write_move(
 def _choose_off(
     model: PlanningModel, workspace: Workspace, period: Record, t: int, at: PlanStart, planned: Record
 ) -> float:
-    """Write the best move with the turbine off to `planned`, and return its worth."""
+    """Write the best move with the turbine off to `planned`; returns its value, or -inf if the turbine cannot stop."""
     stop_mwh, grid, efficiency = (
         model.stop_mwh if at.on else 0.0,
         workspace.grid[0],
@@ -399,7 +425,7 @@ def _choose_off(
 def _choose(
     model: PlanningModel, workspace: Workspace, period: Record, t: int, at: PlanStart, planned: Record
 ) -> bool:
-    """Write the best move to `planned`. If there is no feasible one, the turbine is stopped and False returned."""
+    """Write the best move from the state `at` to `planned`. If none is feasible, stop the turbine and return False."""
     best = _choose_off(model, workspace, period, t, at, planned)
     if not at.on and at.age < model.min_down:
         return True
@@ -449,7 +475,10 @@ def _choose(
 def forward_pass(
     model: PlanningModel, periods: Records, initial: PlanStart, workspace: Workspace, plan: Records
 ) -> bool:
-    """The forward pass, for as many periods as `plan` has. Returns whether every move was feasible."""
+    """Fill `plan` with the best move in each of its periods, by the tables of `backward_pass`.
+
+    Returns whether every move was feasible.
+    """
     at, feasible = initial, True
     for t in range(len(plan)):
         planned = plan[t]

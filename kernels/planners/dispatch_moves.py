@@ -1,4 +1,4 @@
-"""What the planning problem allows in one period, and the least storage from which it can go on."""
+"""The moves that the planning problem allows in one period, and the least storage that a running turbine needs."""
 
 import math
 
@@ -8,13 +8,17 @@ from yieldengine._kernels.planners.planning import SLACK, PlanningModel, heat_ra
 
 @inline
 def charge_for(model: PlanningModel, surplus_mw: float, free_capacity_mwh: float) -> float:
+    """The MW of a surplus that the tank can take in a period; zero if that is below its minimum rate."""
     charge = min(surplus_mw, model.max_charge_mw, free_capacity_mwh / (model.charge_efficiency * model.hours))
     return charge if charge >= model.min_charge_mw - SLACK else 0.0
 
 
 @inline
 def exchange_for(model: PlanningModel, solar_mw: float, draw_mw: float, free_capacity_mwh: float) -> float:
-    """The charge (above zero) or discharge (below) that gives `draw_mw` and keeps most; NaN if none does."""
+    """The tank's charge (positive) or discharge (negative) in MW when the power block draws `draw_mw`.
+
+    Of the rates that are allowed, it is the one that leaves most in the tank. It is NaN if none is allowed.
+    """
     if draw_mw <= solar_mw + SLACK:
         return charge_for(model, max(solar_mw - draw_mw, 0.0), free_capacity_mwh)
     discharge = max(draw_mw - solar_mw, model.min_discharge_mw)
@@ -24,6 +28,7 @@ def exchange_for(model: PlanningModel, solar_mw: float, draw_mw: float, free_cap
 
 @inline
 def level_change(model: PlanningModel, exchange_mw: float) -> float:
+    """The MWh by which a period's charge (positive) or discharge (negative) moves the tank's level."""
     stored = (
         exchange_mw * model.charge_efficiency if exchange_mw > 0 else exchange_mw / model.discharge_efficiency
     )
@@ -48,10 +53,11 @@ def list_heats(
     mark_mwh: float,
     out: Floats,
 ) -> int:
-    """The heats worth trying; returns how many.
+    """Fill `out` with the turbine's heats that are candidates for the best move; returns how many there are.
 
-    They are those at which a limit binds, the one that moves the level by `mark_mwh`, and those that move it by
-    `first_mwh` and each of `nodes` steps of `spacing_mwh` beyond.
+    They are those at which a limit binds, the one that moves the level by `mark_mwh`, and those that land on the
+    grid: that is, which move the level by `first_mwh` plus a whole number of `spacing_mwh`, for `nodes` grid
+    points.
     """
     least, most, lost = heat_range(model, period, age)
     direct = period.solar_mw - lost
@@ -85,13 +91,13 @@ def list_heats(
 
 @inline
 def free_heat(model: PlanningModel, period: Record, exchange_mw: float) -> float:
-    """What the heater can add from a surplus, beside the collector's charge."""
+    """The MW of heat that the heater can add from surplus power, beside the collector's charge."""
     return min(period.free_heat_mw, model.max_heating_mw - max(exchange_mw, 0.0))
 
 
 @inline
 def heating_cost(period: Record, paid_mw: float) -> float:
-    """For each hour."""
+    """The cost per hour of `paid_mw` of heat from the heater: first from power that could be sold, then bought."""
     sold_mw = min(paid_mw, period.sold_heat_mw)
     return sold_mw * period.sold_cost + (paid_mw - sold_mw) * period.bought_cost
 
@@ -106,9 +112,10 @@ def list_paid_heats(
     spacing_mwh: float,
     out: Floats,
 ) -> int:
-    """The heats up to `most_mw` that may be worth paying for while the turbine rests; returns how many.
+    """Fill `out` with the heater's paid heats that are candidates while the turbine is off; returns how many.
 
-    They are those at which a limit binds, and those that add `first_mwh` and whole steps of `spacing_mwh`.
+    None is above `most_mw`, or costs more than `max_heat_price`. They are those at which a limit binds, and those
+    that land on the grid by adding `first_mwh` plus a whole number of `spacing_mwh`.
     """
     if period.bought_heat_mw > 0 and period.bought_cost < max_heat_price:
         most_mw = min(most_mw, period.sold_heat_mw + period.bought_heat_mw)
@@ -129,7 +136,10 @@ def list_paid_heats(
 
 @inline
 def least_levels(model: PlanningModel, periods: Records, out: Floats) -> None:
-    """Fill out[t, age] with the least level at which a turbine that has been on for `age` periods can go on."""
+    """Fill out[t, age] with the least level from which a turbine that has been on for `age` periods has a plan.
+
+    It must have the heat to run out its minimum up time, and then to stop.
+    """
     oldest = model.min_up
     for age in range(oldest + 1):
         out[len(periods), age] = 0.0

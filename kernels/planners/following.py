@@ -18,11 +18,12 @@ from yieldengine._kernels.planners.trial_run import TrialSetup, cleared, give_or
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import TINY, State, is_running
 
-_FULL_MW = 1e9  # full load, as an order that names a heat
+# An order for full load. It is finite, so that the plant starts from its `planned_start_mwh`.
+_FULL_MW = 1e9
 
 
 class DispatchContext(NamedTuple):
-    """A plant with its linear model, the steps that it is to go through, and the orders that are given for them."""
+    """What it takes to follow a plan: the plant, its planning model, its steps, and the orders to fill in."""
 
     plant: Plant
     model: PlanningModel
@@ -32,24 +33,26 @@ class DispatchContext(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """A run of periods to follow."""
+    """A plan to follow, with the periods that it was made for."""
 
-    first: int
+    first: int  # the index in the whole run of the plan's first period
     plan: Records
     periods: Records
-    commitment: (
-        Records  # the plan whose net power is committed; or empty, and heat is followed in place of power
-    )
-    may_deviate: bool  # no least time, ramp limit or cap holds the plant to the plan
+    # The plan whose net power has been committed to the market. If it is empty, the orders follow the planned heat
+    # instead of power.
+    commitment: Records
+    may_deviate: bool  # no minimum time, ramp limit or cap on hours holds the plant to the plan
 
 
 @inline
 def _under_way(state: int) -> bool:
+    """Whether a steam generator in this state is starting, running or being kept warm."""
     return state != State.OFF and state != State.STOPPING
 
 
 @inline
 def _is_on_next(plan: Records, k: int) -> bool:
+    """Whether the turbine is on in the period after `k`. Beyond the plan's end it is taken to be."""
     return k + 1 >= len(plan) or plan[k + 1].on != 0
 
 
@@ -57,7 +60,10 @@ def _is_on_next(plan: Records, k: int) -> bool:
 def _with_spilled_heat(
     plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float, may_start: bool
 ) -> float:
-    """Raise an order by the heat that would be defocused; run on, or start if that is `may_start`, on such heat alone."""
+    """The order `heat_mw`, raised by the heat that would otherwise be defocused.
+
+    Such heat alone may keep the turbine running when the order is zero. It starts the turbine only if `may_start`.
+    """
     spilling = spilling_mw(plant.tank, now.stored_mwh, steps.solar_mw[i], heat_mw, steps.hours[i])
     no_headroom = is_shared(steps) and steps.site.sun_following_mw[i] == 0
     if spilling <= TINY or no_headroom or not (heat_mw > 0 or may_start or _under_way(now.steam_state)):
@@ -69,7 +75,7 @@ def _with_spilled_heat(
 
 @inline
 def _is_flat_out(model: PlanningModel, schedule: Schedule, k: int) -> bool:
-    """Whether the plan takes all the heat that the turbine can, or all that there is before it stops."""
+    """Whether in period `k` the plan takes all the heat that the turbine can, or empties the tank before a stop."""
     planned, period = schedule.plan[k], schedule.periods[k]
     emptied = (
         schedule.may_deviate
@@ -93,6 +99,10 @@ def _order_heat(
     missing_mw: float,
     last: bool,
 ) -> float:
+    """The order for step `i` of period `k`, when the plan's heat is followed.
+
+    `missing_mw` is the rate that would complete the period's planned heat, and `last` marks the period's last step.
+    """
     planned, heat_mw = schedule.plan[k], 0.0
     if planned.on:
         heat_mw = max(missing_mw, plant.turbine.min_heat_mw)
@@ -109,7 +119,10 @@ def _order_heat(
 def _heat_to_deliver(
     plant: Plant, steps: Steps, plan: Records, k: int, i: int, missing_mwh: float, left_h: float
 ) -> float:
-    """The order that delivers what is missing. A run's last period does so at once, and then stops."""
+    """The order that exports `missing_mwh` in the `left_h` that remain of period `k`.
+
+    In the last period before a stop, the turbine delivers it at full load and then stops.
+    """
     if not plan[k].on:
         return 0.0
     if not _is_on_next(plan, k):
@@ -120,6 +133,7 @@ def _heat_to_deliver(
 
 @inline
 def _planned_site_order(planned: Record, price: float) -> SiteOrder:
+    """The order for battery and heater that a period of the plan asks for. At a negative price no PV is sold."""
     firm = planned.firm != 0
     return SiteOrder(
         max(-planned.battery_mw, 0.0),
@@ -133,7 +147,7 @@ def _planned_site_order(planned: Record, price: float) -> SiteOrder:
 
 @inline
 def _committed_site_order(planned: Record, owed_mw: float) -> SiteOrder:
-    """Under a commitment, the battery makes up what the others leave."""
+    """The order for battery and heater under a commitment: the battery makes up what the others leave of `owed_mw`."""
     order = _planned_site_order(planned, 0.0)
     if owed_mw <= 0:
         return order
@@ -153,7 +167,11 @@ def _order_power(
     length_h: float,
     left_h: float,
 ) -> tuple[float, float]:
-    """The heat and the export limit. Heat that would be defocused goes towards the commitment, whatever the plan."""
+    """The heat order and the export limit for step `i` of period `k`, when committed power is followed.
+
+    It also gives a hybrid's site order. Heat that would be defocused goes towards the commitment, even where the
+    plan falls short of that.
+    """
     sold_mwh = row.exported - row.imported
     owed_mwh = max(schedule.commitment[k].net_mw, 0.0) * length_h - sold_mwh
     planned_mwh = min(max(schedule.plan[k].net_mw, 0.0) * length_h - sold_mwh, owed_mwh)
@@ -188,7 +206,11 @@ def _is_dark(steps: Steps, first: int, stop: int) -> bool:
 
 @inline_early
 def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book: Records) -> None:
-    """Fill the orders and run the plant, booking the schedule's period k in book[k]."""
+    """Give the orders that follow a schedule and run the plant on them, booking the schedule's period k in book[k].
+
+    A period whose orders cannot change on the way is run in one go. Any other is run step by step, with each order
+    corrected for what has been delivered so far.
+    """
     plant, model, steps, setup, orders = (
         context.plant,
         context.model,
@@ -235,12 +257,13 @@ def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book:
 
 @kernel
 def run_schedule(context: DispatchContext, states: Records, schedule: Schedule, book: Records) -> None:
+    """`follow_plan`, for callers in Python. It updates `states[0]`."""
     follow_plan(by_reference(context), states[0], schedule, book)
 
 
 @kernel
 def plan_start_after(model: PlanningModel, initial: PlanStart, book: Records) -> PlanStart:
-    """What the planner makes of a plant that has run through the periods of a book."""
+    """The state from which to plan next, for a plant that has run from `initial` through the periods of `book`."""
     on, age, last = initial.on, initial.age, book[len(book) - 1]
     for k in range(len(book)):
         was_on, on = on, _under_way(book[k].steam_state) and book[k].steam_state != State.WARMING

@@ -1,10 +1,9 @@
-"""MAXOUT: run through each day's dearest hours, in one unbroken run.
+"""MAXOUT: run through each day's highest-priced hours, its peak, in one unbroken run.
 
 After SOLERGY, as described by Méndez Marcos, Modelo de producción anual para plantas termosolares de receptor
-central (2016), section 3.3.6. That rule sets the start from the day's total heat, wherever in the day it
-arrives, and so starts on an empty tank. Here the start is read off storage levels worked backwards in time.
-
-Each stretch from one peak to the next is rehearsed beside sun-following, and the better of the two is kept.
+central (2016), section 3.3.6. That rule sets the start from the day's total heat, wherever in the day it arrives,
+and so starts on an empty tank. Here the start is read off storage levels worked backwards in time. From each peak
+to the next, both this rule and sun-following get a trial run, and the one that earns more is kept.
 """
 
 import math
@@ -29,37 +28,38 @@ from yieldengine._kernels.planners.trial_run import (
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
 
-BEFORE_PEAK, PEAK, LAST_OF_PEAK, AFTER_PEAK = range(4)  # a step's place in its day
+BEFORE_PEAK, PEAK, LAST_OF_PEAK, AFTER_PEAK = range(4)  # a step's phase of the day
 NO_START, START_FOR_PEAK, START_AGAINST_SPILLING = range(3)
 MARGIN_MWH = 1e-3  # keeps a plan that aims at an empty tank from tripping on it
-_TIE = 1e-11  # so that rounding does not choose between two courses that earn the same
-_HEAT_TO_POWER = 0.45  # no cycle does better
+_TIE = 1e-11  # so that rounding does not choose between two trial runs that earn the same
+# An upper bound on any cycle's efficiency, by which leftover heat is priced.
+_HEAT_TO_POWER = 0.45
 
 
 class Thresholds(NamedTuple):
-    """Storage levels in MWh at the start of each step, and after the last one."""
+    """The storage levels in MWh that the rule compares the tank with, at the start of each step and after the last."""
 
-    needed: Floats  # carries full load to the end of the next peak
+    needed: Floats  # enough for full load until the end of the next peak
     spilling: Floats  # above it, heat is defocused sooner or later even at full load
     carry_over: Floats  # the most that can be kept until the next peak without spilling
-    saving: Floats  # leaves enough for a peak that comes after a stop
-    most_mw: Floats  # not a level: the turbine's heat, as far as the grid allows
-    peak_price: Floats  # nor this: the price of the next peak
+    saving: Floats  # enough for a start and the next peak, if the turbine stops before then
+    most_mw: Floats  # not a level: the turbine's greatest heat within the grid's limit
+    peak_price: Floats  # not a level: the price of the next peak
 
 
 class StartNeeds(NamedTuple):
-    """By kind of start: hours and heat from a cold steam generator to full load."""
+    """The hours and the heat that it takes from a cold steam generator to full load, by kind of start."""
 
     hours: Floats
     heat_mwh: Floats
 
 
 class MaxoutInputs(NamedTuple):
-    """All that the plan reads and fills."""
+    """The arguments of `plan_maxout`. It fills `levels` and `orders`."""
 
     plant: Plant
     steps: Steps
-    day_phase: Floats  # each step's place in its day
+    day_phase: Floats  # by step: BEFORE_PEAK, PEAK, LAST_OF_PEAK or AFTER_PEAK
     starts: StartNeeds
     levels: Thresholds
     setup: TrialSetup
@@ -68,7 +68,7 @@ class MaxoutInputs(NamedTuple):
 
 @inline
 def _level_rate(plant: Plant, solar_mw: float, draw_mw: float) -> float:
-    """MW by which the tank's level moves."""
+    """The MW at which the tank's level rises, or falls if negative, while the power block draws `draw_mw`."""
     tank = plant.tank
     surplus = solar_mw - draw_mw - tank.discharge_loss_mw
     if surplus >= 0:
@@ -80,6 +80,7 @@ def _level_rate(plant: Plant, solar_mw: float, draw_mw: float) -> float:
 def _fill_thresholds(
     plant: Plant, steps: Steps, day_phase: Floats, start_mwh: float, levels: Thresholds
 ) -> None:
+    """Fill `levels`, from the last step back to the first. `start_mwh` is the heat that a start takes."""
     floor, top, count = plant.tank.reserve_mwh, plant.tank.usable_mwh, len(steps.hours)
     levels.needed[count], levels.spilling[count], levels.carry_over[count] = math.inf, floor, floor
     levels.saving[count], levels.peak_price[count], air = 0.0, -math.inf, middle_air(plant.cycle)
@@ -120,7 +121,11 @@ def _reason_to_start(
     hours: float,
     heat: float,
 ) -> int:
-    """A start now must have heat all the way up, and then last through the peak or be needed against spilling."""
+    """Whether to start in step `i`, and why: NO_START, START_FOR_PEAK or START_AGAINST_SPILLING.
+
+    The start takes `hours` and `heat`, and the tank must not run out on the way. Afterwards the level must either
+    last through the peak, or be so high that heat would otherwise be defocused.
+    """
     tank, least = plant.tank, plant.turbine.min_heat_mw
     draw = heat / hours if hours > 0 else 0.0
     sunlit = steps.solar_mw[i] >= least
@@ -146,7 +151,11 @@ def _reason_to_start(
 
 @inline
 def _reduced_order(plant: Plant, steps: Steps, levels: Thresholds, i: int, level: float, aim: float) -> float:
-    """The order that brings the tank towards `aim`. No heat is given up that cannot be stored, or not at a gain."""
+    """A part-load order that saves heat for the peak, by steering the tank's level towards `aim`.
+
+    It is infinite, for full load, if nothing needs saving or the peak pays no more. The turbine still takes any sun
+    that cannot be stored, or that would lose more in storage than the peak's price gains.
+    """
     tank, solar, full = plant.tank, steps.solar_mw[i], levels.most_mw[i]
     short_mw = (min(aim, levels.spilling[i + 1]) - level) / steps.hours[i] - _level_rate(plant, solar, full)
     direct = solar - tank.discharge_loss_mw
@@ -173,7 +182,7 @@ def _order(
     i: int,
     bound_for_peak: bool,
 ) -> tuple[float, bool]:
-    """One step's set-point, and whether the present run is to last until the next peak."""
+    """The set-point for step `i`, and the new `bound_for_peak`: whether this run is to last until the next peak."""
     level, solar, least = now.stored_mwh, steps.solar_mw[i], plant.turbine.min_heat_mw
     peak_today, running = day_phase != AFTER_PEAK, is_running(now.turbine_state)
     if now.steam_state != State.STARTING and not is_running(now.steam_state):
@@ -204,6 +213,7 @@ def _order(
 
 @inline
 def _after_next_peak(setup: TrialSetup, day_phase: Floats, first: int) -> int:
+    """The period after the one in which the next peak ends, searching from period `first`."""
     for k in range(first, len(setup.bounds) - 1):
         for i in range(setup.bounds[k], setup.bounds[k + 1]):
             if day_phase[i] == LAST_OF_PEAK:
@@ -213,7 +223,10 @@ def _after_next_peak(setup: TrialSetup, day_phase: Floats, first: int) -> int:
 
 @inline
 def _run_sun_following(run: MaxoutInputs, now: Record, first: int, stop: int, book: Records) -> None:
-    """Sun-following over some periods. Without ramps or gas to count they are booked as one, which is quicker."""
+    """Run sun-following from period `first` up to `stop`.
+
+    With no ramp cost or gas to count by period, they are all booked in one row, which is quicker.
+    """
     setup = run.setup
     if setup.costs.ramp or run.plant.burner.max_mw or not len(book):
         follow_sun_periods(run.plant, now, run.steps, setup, run.orders, first, book)
@@ -224,6 +237,7 @@ def _run_sun_following(run: MaxoutInputs, now: Record, first: int, stop: int, bo
 
 @inline_early
 def _run_maxout(run: MaxoutInputs, now: Record, first: int, book: Records) -> None:
+    """Run the MAXOUT rule step by step from period `first`, for as many periods as `book` has."""
     plant, steps, setup, orders, bound_for_peak = run.plant, run.steps, run.setup, run.orders, False
     for k in range(len(cleared(setup, book))):
         for i in range(int64(setup.bounds[first + k]), int64(setup.bounds[first + k + 1])):
@@ -236,9 +250,11 @@ def _run_maxout(run: MaxoutInputs, now: Record, first: int, book: Records) -> No
 
 @kernel
 def plan_maxout(inputs: MaxoutInputs, states: Records) -> None:
-    """Fill the set-points, driving the plant loop as it goes, so that each choice sees the true level.
+    """Fill the orders, running the plant loop as it goes, so that each choice is made on the true storage level.
 
-    Both courses are followed by a day of sun-following, so that heat left in the tank counts for what it earns.
+    The trial runs of MAXOUT and of sun-following are both followed by a day of sun-following, so that heat left in
+    the tank counts for what it earns. If MAXOUT even then leaves less, it is charged for that at the next peak's
+    price.
     """
     run = by_reference(inputs)
     setup, levels, copies = run.setup, run.levels, run.setup.states
@@ -254,9 +270,7 @@ def plan_maxout(inputs: MaxoutInputs, states: Records) -> None:
         _run_maxout(run, states[0], first, book[: stop - first])
         copies[2] = states[0]
         _run_sun_following(run, copies[2], stop, end, book[stop - first :])
-        used_up_mwh = max(
-            copies[1].stored_mwh - copies[2].stored_mwh, 0.0
-        )  # heat left over counts for nothing
+        used_up_mwh = max(copies[1].stored_mwh - copies[2].stored_mwh, 0.0)  # no credit for leaving more
         used_up_mwh += max(copies[1].battery_mwh - copies[2].battery_mwh, 0.0) / _HEAT_TO_POWER
         used_up = used_up_mwh * _HEAT_TO_POWER * max(levels.peak_price[setup.bounds[stop]], 0.0)
         if profit(setup.costs, book, gross_mw) - used_up < sun_following_profit - _TIE * abs(

@@ -11,12 +11,15 @@ _MARGIN_MWH = 1e-3
 
 
 class Nights(NamedTuple):
-    least_mw: float  # the lowest heat that is accepted; infinite where nights are not run through
-    left_h: Floats  # from each step until the sun can carry that
+    """The lowest load at which to run through a night, and how long each night has left."""
+
+    least_mw: float  # the turbine's heat; infinite where nights are not run through
+    left_h: Floats  # from each step until the sun alone can give `least_mw`
 
 
 @kernel
 def find_nights(plant: Plant, steps: Steps, nights: Nights) -> None:
+    """Fill `nights.left_h`, from the last step back to the first."""
     left_h = math.inf
     for i in range(len(steps.hours) - 1, -1, -1):
         day = steps.solar_mw[i] >= nights.least_mw + plant.tank.discharge_loss_mw
@@ -25,7 +28,7 @@ def find_nights(plant: Plant, steps: Steps, nights: Nights) -> None:
 
 @inline
 def night_load(plant: Plant, steps: Steps, nights: Nights, i: int, stored_mwh: float) -> float:
-    """The even heat on which the tank lasts until morning; zero if that is too little, or if it is day."""
+    """The turbine's heat at which the tank just lasts until morning; zero if that is below `least_mw`, or by day."""
     tank, hours = plant.tank, nights.left_h[i] if len(nights.left_h) else 0.0
     if not 0 < hours <= LONGEST_NIGHT_H:
         return 0.0

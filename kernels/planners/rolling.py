@@ -1,4 +1,4 @@
-"""Rolling dispatch: a window's plan is rehearsed beside sun-following, and the better of the two is carried out."""
+"""Rolling dispatch: each window's plan and sun-following both get a trial run, and the better one is carried out."""
 
 from yieldengine._kernels.jit import Records, inline_early, kernel, record_type
 from yieldengine._kernels.planners.dispatch import Workspace, value_difference
@@ -8,7 +8,8 @@ from yieldengine._kernels.planners.trial_run import follow_sun_periods, profit
 from yieldengine._kernels.planners.whole_site import plan_window
 from yieldengine._kernels.references import by_reference
 
-# `solver_mwh` is the net energy that the linear model expected of the periods that were kept.
+# How one window went. `solver_mwh` is the net energy that the planning model expected of the periods that were
+# kept.
 WINDOW_LOG = record_type("solver_mwh", "feasible followed_sun")
 
 
@@ -22,6 +23,7 @@ def _carry_out(
     book: Records,
     log: Records,
 ) -> PlanStart:
+    """The body of `carry_out`, with its tuples by reference."""
     plant, model, steps, setup, orders = (
         context.plant,
         context.model,
@@ -61,7 +63,11 @@ def carry_out(
     book: Records,
     log: Records,
 ) -> PlanStart:
-    """Run as many periods as `book` has. What either course leaves is valued by the window's table in `workspace`."""
+    """Run the plant for as many periods as `book` has, on the schedule or on sun-following, whichever does better.
+
+    Each is judged by its profit plus the value of the state that it leaves, from the tables in `workspace`. The
+    choice goes into log[0]. Returns the state from which to plan next.
+    """
     return _carry_out(by_reference(context), states, initial, schedule, by_reference(workspace), book, log)
 
 
@@ -77,9 +83,11 @@ def roll_windows(
     keep: int,
     horizon: int,
 ) -> PlanStart:
-    """A window for each row of `log`, from the schedule's first period. Its periods and `book` are the whole run's.
+    """Plan and carry out one window for each row of `log`; returns the state from which to plan next.
 
-    Its plan is scratch space, longer than the `keep` periods that are kept of each window.
+    The first window begins at `schedule.first`. Each looks `horizon` periods ahead, of which `keep` are carried
+    out. `schedule.periods` and `book` cover the whole run, and `schedule.plan` is scratch space for more than
+    `keep` periods.
     """
     context_ref, workspace_ref = by_reference(context), by_reference(workspace)
     for number in range(len(log)):

@@ -1,4 +1,7 @@
-"""Trying a course on the plant loop itself, and what it earns. Every strategy is judged in this one way."""
+"""Trial runs on the plant loop itself, and the profit by which every strategy is judged.
+
+Sun-following is here too, since it is the baseline that the other strategies must beat.
+"""
 
 import math
 from typing import NamedTuple
@@ -13,32 +16,36 @@ from yieldengine._kernels.planners.night_run import Nights, night_load
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import is_running
 
-TOP_UP = -1.0  # as an order for gas
+# A special order for gas: burn what tops a running turbine up to `Orders.top_up_load`.
+TOP_UP = -1.0
 
 
 class OperatingCosts(NamedTuple):
-    period_h: float
-    start: float
+    """The costs that a strategy weighs against revenue."""
+
+    period_h: float  # the length of a period, over which ramps are measured
+    start: float  # per start of the turbine
     ramp: float  # per MW of change in gross power, from one period to the next
     gas: float  # per MWh of heat
-    wear: float  # per MWh that a battery gives
+    wear: float  # per MWh that a battery discharges
 
 
 class TrialSetup(NamedTuple):
-    """What a rehearsal needs beside the plant. The last three are scratch space."""
+    """What a trial run needs besides the plant and its steps. The last three are scratch space."""
 
     bounds: Ints  # the steps at which the periods begin and end
     costs: OperatingCosts
     nights: Nights
-    target_mw: Floats  # of sun-following, by step; or empty, for full load
-    above_target: bool  # heat that would be defocused may raise the load
-    states: Records
+    target_mw: Floats  # sun-following's set-point by step; or empty, for full load
+    above_target: bool  # whether heat that would be defocused may raise the load above the target
+    states: Records  # three copies of the plant's state
     book: Records
     blank: Records  # one row of zeros
 
 
 @inline
 def cleared(setup: TrialSetup, book: Records) -> Records:
+    """Set every row of `book` to zero, and return it."""
     for k in range(len(book)):
         book[k] = setup.blank[0]
     return book
@@ -46,7 +53,7 @@ def cleared(setup: TrialSetup, book: Records) -> Records:
 
 @kernel
 def profit(costs: OperatingCosts, book: Records, gross_mw: float) -> float:
-    """Of the periods in a book; `gross_mw` is that of the period before."""
+    """Revenue less operating costs over the periods of a book. `gross_mw` is the power in the period before them."""
     total = 0.0
     for k in range(len(book)):
         row = book[k]
@@ -64,7 +71,7 @@ def profit(costs: OperatingCosts, book: Records, gross_mw: float) -> float:
 
 @inline
 def give_orders(orders: Orders, first: int, stop: int, heat_mw: float, gas_mw: float) -> None:
-    """One order for a run of steps, with no limit on export."""
+    """Give the same order to every step from `first` up to `stop`, with no limit on export."""
     for i in range(first, stop):
         orders.heat_mw[i] = heat_mw
     for i in range(first, stop if len(orders.gas_mw) else first):
@@ -75,7 +82,11 @@ def give_orders(orders: Orders, first: int, stop: int, heat_mw: float, gas_mw: f
 
 @inline
 def give_rule_order(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int, heat_mw: float) -> None:
-    """Give a rule's order, unless the turbine has no call in this step, and leave the rest of the site to its rule."""
+    """Give step `i` the order `heat_mw` of a rule-based strategy.
+
+    At a shared meter the turbine runs only when sun-following would, and battery and heater get their default
+    order.
+    """
     if is_shared(steps):
         sun_following_mw = steps.site.sun_following_mw[i]
         heat_mw = (
@@ -90,6 +101,7 @@ def give_rule_order(plant: Plant, now: Record, steps: Steps, orders: Orders, i: 
 
 @inline
 def _sun_following_order(plant: Plant, now: Record, steps: Steps, setup: TrialSetup, i: int) -> float:
+    """Sun-following's set-point for step `i`: full load or the target, or less to run through the night."""
     heat_mw = setup.target_mw[i] if len(setup.target_mw) else math.inf
     if setup.above_target and heat_mw < math.inf:
         raised_mw = heat_mw + spilling_mw(
@@ -111,7 +123,7 @@ def follow_sun_steps(
     stop: int,
     row: Record,
 ) -> None:
-    """Sun-following over some steps: full load or the target, but for bridged nights."""
+    """Give sun-following's orders from step `first` up to `stop`, run the plant on them, and book it in `row`."""
     give_orders(orders, first, stop, math.inf, TOP_UP)
     if setup.nights.least_mw == math.inf and not len(setup.target_mw):
         for i in range(first, stop if is_shared(steps) else first):
@@ -127,7 +139,7 @@ def follow_sun_steps(
 def follow_sun_periods(
     plant: Plant, now: Record, steps: Steps, setup: TrialSetup, orders: Orders, first: int, book: Records
 ) -> None:
-    """The same from period `first`, for as many as `book` has."""
+    """Run sun-following from period `first`, with one period in each row of `book`."""
     for k in range(len(cleared(setup, book))):
         begins, ends = int64(setup.bounds[first + k]), int64(setup.bounds[first + k + 1])
         follow_sun_steps(plant, now, steps, setup, orders, begins, ends, book[k])
@@ -137,7 +149,7 @@ def follow_sun_periods(
 def follow_sun(
     plant: Plant, states: Records, steps: Steps, setup: TrialSetup, orders: Orders, book: Records
 ) -> None:
-    """The same from the first period."""
+    """`follow_sun_periods` from the first period, for callers in Python. It updates `states[0]`."""
     follow_sun_periods(
         by_reference(plant),
         states[0],

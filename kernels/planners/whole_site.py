@@ -1,8 +1,9 @@
-"""A window's plan for all that shares the meter.
+"""Planning one window for a hybrid: turbine, tank, heater and battery behind one meter.
 
-The recursion plans turbine, tank and heater around the photovoltaics and a given course of the battery. The battery
-is then planned with the worth of heat among its prices, so that it can take the heater's surplus or the turbine's
-power or hours. If it does, the recursion plans around that course again. The best of these plans is kept.
+Heat and battery are planned in turn. The dynamic program plans turbine, tank and heater around the photovoltaics
+and a given battery schedule. The battery is then planned with the shadow price of heat among its prices, so that it
+can make a trade: take power from the heater or the turbine, or take over hours from the turbine. If that gains
+enough, the heat is planned again around the new battery schedule. The best of these plans is kept.
 """
 
 import math
@@ -21,14 +22,22 @@ from yieldengine._kernels.planners.dispatch import Workspace, backward_pass, for
 from yieldengine._kernels.planners.planning import PlanningModel, PlanStart, evaluate_plan, heat_range
 
 _SAME_MW = 1e-3
-_LEAST_GAIN = 2e-3  # of the window's worth, for another turn of the recursion
-NO_TRADE, TAKES_POWER, TAKES_HOURS = range(3)  # how far the battery may go against the plan of heat
+# The share of the window's value that a trade must gain for the heat to be planned again.
+_LEAST_GAIN = 2e-3
+# How far the battery may depart from the plan for heat: not at all; by taking power from the heater or the turbine;
+# or also by discharging in place of the turbine.
+NO_TRADE, TAKES_POWER, TAKES_HOURS = range(3)
+# The trades that are tried, in order.
 _TRADES = (TAKES_POWER, TAKES_HOURS, TAKES_POWER)
 
 
 @inline
 def _make_residual(model: PlanningModel, period: Record, battery_mw: float, battery_price: float) -> None:
-    """Turn a period into what the photovoltaics and the battery leave of it. At a price below zero, none is sold."""
+    """Change a period, in place, into what the photovoltaics and the battery leave to turbine and heater.
+
+    Their power uses up some of the export cap, covers the idle load, and supplies the heater. At a negative price
+    no PV is sold.
+    """
     heater, others_mw, sells = model.site.heater, period.pv_mw + battery_mw, period.sale >= 0
     gap_mw = period.cap_mw - (others_mw if sells else battery_mw)
     period.max_export_mw = min(period.max_export_mw, model.availability * max(gap_mw, 0.0))
@@ -58,15 +67,19 @@ def _make_residual(model: PlanningModel, period: Record, battery_mw: float, batt
     if claim_mw > 0 and battery_price * min(claim_mw, most_mw) > period.sale * min(
         period.max_export_mw, most_mw
     ):
+        # The battery pays more for the turbine's power than the grid does.
         period.sale, period.max_export_mw = (
             battery_price,
             min(period.max_export_mw, claim_mw),
-        )  # the better customer
+        )
 
 
 @kernel
 def residual_periods(model: PlanningModel, periods: Records, plan: Records, residual: Records) -> None:
-    """Fill `residual` with the periods as the turbine and the heater see them beside the plan's battery."""
+    """Fill `residual` with the periods as the photovoltaics and the plan's battery leave them to turbine and heater.
+
+    Beyond the end of `plan` the battery is idle.
+    """
     for t in range(len(periods)):
         residual[t] = periods[t]
         battery_mw, price = (plan[t].battery_mw, plan[t].battery_price) if t < len(plan) else (0.0, 0.0)
@@ -80,18 +93,19 @@ def residual_periods(model: PlanningModel, periods: Records, plan: Records, resi
 
 @inline
 def _thermal_mw(model: PlanningModel, planned: Record) -> float:
-    """The thermal plant's net power before its availability, in a plan that `evaluate_plan` has just been through."""
+    """The thermal plant's net power before its availability, in a plan that `evaluate_plan` has just filled in."""
     return planned.net_mw / model.availability if planned.net_mw > 0 else planned.net_mw
 
 
 @inline
 def _max_sold_mw(period: Record, thermal_mw: float) -> float:
+    """The most that the site sells in a period: its cap, or at a negative price no more than `thermal_mw`."""
     return period.cap_mw if period.sale >= 0 else clamp(thermal_mw, 0.0, period.cap_mw)
 
 
 @kernel
 def evaluate_site_plan(model: PlanningModel, periods: Records, initial: PlanStart, plan: Records) -> float:
-    """`evaluate_plan`, with the whole site's net power and worth."""
+    """As `evaluate_plan`, but the net power and the value are the whole site's. It also marks the `firm` periods."""
     value = evaluate_plan(model, periods, initial, plan)
     for t in range(len(plan)):
         period, planned = periods[t], plan[t]
@@ -113,7 +127,7 @@ def evaluate_site_plan(model: PlanningModel, periods: Records, initial: PlanStar
 def _list_tranches(
     model: PlanningModel, periods: Records, workspace: Workspace, t: int, planned: Record, trade: int
 ) -> None:
-    """Where the battery can get power in this period, and what its power would earn or save."""
+    """List the battery's tranches for period `t`: where it can get power, and what its power would earn or save."""
     period, site, thermal_mw = periods[t], model.site, _thermal_mw(model, planned)
     net_mw, most_mw = thermal_mw + period.pv_mw - planned.heater_mw, _max_sold_mw(period, thermal_mw)
     sources, uses = workspace.battery.tranches[t, CHARGING], workspace.battery.tranches[t, DISCHARGING]
@@ -127,9 +141,8 @@ def _list_tranches(
             site.import_limit_mw + min(net_mw, 0.0),
             clamp(net_mw, 0.0, site.battery.charge_mw),
         )
-        set_tranche(
-            sources, 2, period.purchase, min(import_mw, site.battery.charge_mw - own_charge_mw)
-        )  # the site's own power goes first
+        # The site's own power goes first.
+        set_tranche(sources, 2, period.purchase, min(import_mw, site.battery.charge_mw - own_charge_mw))
     elif site.heater.from_grid:  # the heater can buy in place of the site's own power
         import_mw = site.import_limit_mw + min(net_mw, 0.0)
         set_tranche(
@@ -152,9 +165,8 @@ def _list_tranches(
         heat_range(model, period, planned.age if planned.on else model.min_up)[1] - planned.heat_mw, 0.0
     )
     if planned.on or spare_mw >= model.min_heat_mw:
-        set_tranche(
-            sources, 4, _SAME_MW, min(more_mw, spare_mw) * power_per_heat
-        )  # heat that would be defocused
+        # Heat that would be defocused.
+        set_tranche(sources, 4, _SAME_MW, min(more_mw, spare_mw) * power_per_heat)
     if planned.on:
         set_tranche(sources, 5, heat_price / power_per_heat, (more_mw - spare_mw) * power_per_heat)
     if planned.on and trade == TAKES_HOURS:
@@ -174,6 +186,10 @@ def _add_battery(
     plan: Records,
     trade: int,
 ) -> float:
+    """Plan the battery around the plan for heat, allowing it this `trade`; returns what the battery earns.
+
+    With NO_TRADE it also fills in each period's `battery_price`.
+    """
     evaluate_plan(model, periods, initial, plan)
     for t in range(len(plan)):
         _list_tranches(model, periods, workspace, t, plan[t], trade)
@@ -208,9 +224,10 @@ def _next_trade(
     best: float,
     tried: int,
 ) -> tuple[float, int]:
-    """Keep the plan if it is the best so far, and give the best the battery's next promising course.
+    """Keep the plan if it is the best so far, then put the best plan into `plan` with the battery's next useful trade.
 
-    Returns the best worth, and how many trades have been tried; or none, if the plan is now the final one.
+    Returns the best value, and how many of the trades have been tried. That count is zero if no trade is left that
+    gains enough, and `plan` is then the final one.
     """
     earned = _add_battery(model, periods, initial, workspace, plan, NO_TRADE)
     value = evaluate_site_plan(model, periods, initial, plan)
@@ -232,9 +249,10 @@ def _next_trade(
 def plan_window(
     model: PlanningModel, periods: Records, initial: PlanStart, workspace: Workspace, plan: Records
 ) -> bool:
-    """Plan as many periods as `plan` has, which with a battery is all. Returns whether every move was feasible.
+    """Plan as many periods as `plan` has, which with a battery must be the whole window.
 
-    The tables of worth are left in `workspace`, and so are a hybrid's periods as its turbine sees them.
+    Returns whether every move was feasible. The value tables are left in `workspace`, and so are a hybrid's
+    residual periods.
     """
     residual, best_plan = (
         workspace.residual[: len(periods)] if model.shared else periods,
@@ -262,4 +280,5 @@ def plan_window(
 def plan_site(
     model: PlanningModel, periods: Records, initial: PlanStart, workspace: Workspace, plan: Records
 ) -> bool:
+    """`plan_window`, for callers in Python."""
     return plan_window(model, periods, initial, workspace, plan)

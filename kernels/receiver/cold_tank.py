@@ -10,6 +10,8 @@ COLD_STATE = record_type("cold_by_loss_k cold_by_return_k")
 
 
 class ColdTankParams(NamedTuple):
+    """The cold tank's temperatures, salt inventory and heat loss."""
+
     design_c: float
     least_c: float  # held by electric heaters
     rise_k: float  # from cold salt to hot
@@ -28,14 +30,17 @@ def follow_cold_tank(
     steam_mw: Floats,
     out: Floats,
 ) -> None:
-    """Fill out[step] with the two parts of the fall in temperature, as the step begins, and the heaters' MW."""
+    """Run the cold tank's heat balance through the steps.
+
+    out[step] gets the two fields of COLD_STATE as the step begins, and then the heaters' MW.
+    """
     now = states[0]
     for i in range(len(hours)):
         out[i, 0], out[i, 1] = now.cold_by_loss_k, now.cold_by_return_k
         held_mwh_k, inflow_mwh_k = (
             (tank.inventory_mwh - hot_mwh[i]) / tank.rise_k,
             steam_mw[i] * hours[i] / tank.rise_k,
-        )  # MWh/K
+        )
         return_c = evaluate(tank.returned, clamp(steam_mw[i], tank.returned.x[0], tank.returned.x[-1]))
         above_air = tank.design_c - now.cold_by_loss_k - now.cold_by_return_k - air_c[i]
         now.cold_by_loss_k = (now.cold_by_loss_k * held_mwh_k + tank.loss_mw_per_k * above_air * hours[i]) / (

@@ -16,7 +16,7 @@ LAMINAR_NUSSELT = 4.36
 
 @inline
 def forced_nusselt(reynolds: float, roughness: float) -> float:
-    """A rough cylinder in cross flow, blended between the four published relative roughnesses."""
+    """The Nusselt number of a rough cylinder in cross flow, blended between the four published relative roughnesses."""
     smooth = 0.3 + 0.488 * math.sqrt(reynolds) * (1 + (reynolds / 282_000) ** 0.625) ** 0.8
     if reynolds <= 1e5:
         return smooth
@@ -60,7 +60,7 @@ def outer_coefficients(
 
 @inline
 def tube_nusselt(reynolds: float, prandtl: float) -> float:
-    """Gnielinski's correlation with Filonenko's friction factor, and never below the laminar value."""
+    """The Nusselt number in a tube: Gnielinski's, with Filonenko's friction factor, but at least the laminar one."""
     reynolds = max(reynolds, 1000.0)
     root = math.sqrt(8.0) * (1.82 / math.log(10.0) * log(reynolds) - 1.64)  # (f / 8) ** -0.5
     two_thirds = exp(log(prandtl) * (2 / 3))

@@ -13,11 +13,16 @@ from yieldengine._kernels.fluids import KELVIN
 from yieldengine._kernels.jit import Record, inline, record_type
 from yieldengine._kernels.states import TINY, State, move_bit
 
+# `warmth` runs from 0 at the air's temperature to 1 at the working temperature. `off_h` and `partial_h` are the
+# hours that the receiver has been off, and at partial load.
 RECEIVER_STATE = record_type("warmth off_h partial_h", "state")
 
 
 class ReceiverMetal(NamedTuple):
-    """The receiver's steel, where its start follows from its temperature. `mwh_per_k` is zero where it does not."""
+    """The receiver's steel, for a start-up that is worked out from its temperature.
+
+    `mwh_per_k` is zero where the start-up is given as a time and an energy instead.
+    """
 
     mwh_per_k: float
     working_c: float
@@ -27,15 +32,17 @@ class ReceiverMetal(NamedTuple):
 
 
 class ReceiverParams(NamedTuple):
+    """The receiver's operating limits, start-up and piping loss, and the field's use of electricity."""
+
     min_incident_mw: float
-    preheats: bool
+    preheats: bool  # whether light that is too weak to run on is used to warm it
     reflectance: float
     wind_gain: float  # wind at the receiver over wind at the mast
     start_h: float  # from cold
     start_mwh: float  # from cold
     cooling_per_h: float
     metal: ReceiverMetal
-    partial_below_mw: float
+    partial_below_mw: float  # it is at partial load up to this absorbed power
     max_partial_h: float
     piping_fraction: float
     piping_mw: float
@@ -45,7 +52,7 @@ class ReceiverParams(NamedTuple):
 
 @inline
 def _cooled(receiver: ReceiverParams, warmth: float, hours: float, air_c: float) -> float:
-    """Warmth runs from 0 at the air's temperature to 1 at the working temperature."""
+    """The receiver's `warmth` after it has been off for `hours`."""
     metal = receiver.metal
     if metal.mwh_per_k == 0:
         return warmth * math.exp(-receiver.cooling_per_h * hours)
@@ -62,6 +69,7 @@ def _cooled(receiver: ReceiverParams, warmth: float, hours: float, air_c: float)
 
 @inline
 def _cold_start_h(receiver: ReceiverParams, absorbed_mw: float, air_c: float) -> float:
+    """The hours that a start from cold takes with this absorbed power."""
     metal = receiver.metal
     if metal.mwh_per_k == 0:
         return max(receiver.start_h, receiver.start_mwh / absorbed_mw)
@@ -70,6 +78,7 @@ def _cold_start_h(receiver: ReceiverParams, absorbed_mw: float, air_c: float) ->
 
 @inline
 def _next_state(receiver: ReceiverParams, now: Record, absorbed_mw: float, preheat_mw: float) -> int:
+    """The state that follows, given the power that the receiver would absorb running, or absorbs preheating."""
     if preheat_mw > 0 and (now.state == State.OFF or now.state == State.STARTING):
         return State.STARTING.value
     weak = absorbed_mw <= receiver.partial_below_mw
@@ -84,7 +93,7 @@ def _next_state(receiver: ReceiverParams, now: Record, absorbed_mw: float, prehe
 def _change_state(
     receiver: ReceiverParams, now: Record, absorbed_mw: float, preheat_mw: float, air_c: float, row: Record
 ) -> float:
-    """Move to the next state; returns the electricity that the heliostats take to follow."""
+    """Move the receiver to its next state; returns the MWh that the heliostats take to leave stow or return to it."""
     if absorbed_mw <= 0 or absorbed_mw > receiver.partial_below_mw:
         now.partial_h = 0.0
     old, now.state = now.state, _next_state(receiver, now, absorbed_mw, preheat_mw)
@@ -109,7 +118,7 @@ def run_receiver_step(
     left_h: float,
     row: Record,
 ) -> tuple[float, float, float]:
-    """Move through one step. Returns the hours spent starting and running, and the field's MWh of electricity.
+    """Run the receiver through one step. Returns the hours starting and running, and the field's MWh of electricity.
 
     `preheat_mw` is what warms a receiver that has too little power to run, and is otherwise zero.
     """

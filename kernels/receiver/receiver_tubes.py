@@ -27,6 +27,7 @@ WEAKEST_EFFICIENCY = 0.25  # with less than this the receiver is taken as unable
 WALL_FIRST_C, WALL_SPACING_K, WALL_POINTS = 200.0, 40.0, 24
 
 SECTION = record_type("salt_c wall_c absorbed_w resistance")
+# The conditions of one steady state of the whole receiver, and its solution.
 OPERATING_POINT = record_type(
     "incident_mw air_c wind_m_s flow_kg_s outlet_c reflection_mw radiation_mw convection_mw absorbed_mw "
     "peak_wall_c peak_salt_c",
@@ -35,23 +36,27 @@ OPERATING_POINT = record_type(
 
 
 class Outcome(IntEnum):
+    """How the solution of an operating point ended."""
+
     CONVERGED = 0
     TOO_WEAK = 1
     NOT_CONVERGED = 2
 
 
 class Tubes(NamedTuple):
+    """The receiver's tubes and flow circuits, their surface, and the design temperatures."""
+
     shares: Floats  # of a circuit's incident power, by section in flow order
     circuits: int
     tubes_per_panel: int
     section_m: float
     outer_m: float
     inner_m: float
-    diameter_m: float
+    diameter_m: float  # of the whole receiver
     absorptance: float
     emissivity: float
     view_factor: float
-    mixing_exponent: float
+    mixing_exponent: float  # combines natural and forced convection
     radiation_factor: float
     convection_factor: float
     natural_at_film: bool
@@ -65,6 +70,7 @@ class Tubes(NamedTuple):
 
 @inline
 def _tabulate_outside(tubes: Tubes, air_c: float, wind_m_s: float, out: Floats) -> None:
+    """Fill `out` with the outer convection coefficient in W/m²K, at each of the WALL_POINTS wall temperatures."""
     roughness, power = 0.5 * tubes.outer_m / tubes.diameter_m, tubes.mixing_exponent
     for i in range(WALL_POINTS):
         wall_c = WALL_FIRST_C + i * WALL_SPACING_K
@@ -76,7 +82,7 @@ def _tabulate_outside(tubes: Tubes, air_c: float, wind_m_s: float, out: Floats) 
 
 @inline
 def _resistance(tubes: Tubes, tube_flow: float, wall_log: float, section: Record) -> float:
-    """K/W from the outer wall to the salt, through the sunlit half of the tubes."""
+    """A section's thermal resistance in K/W, from the outer wall to the salt, through the sunlit half of the tubes."""
     viscosity, conductivity = salt_viscosity(section.salt_c), salt_conductivity(section.salt_c)
     reynolds = 4 * tube_flow / (math.pi * tubes.inner_m * viscosity)
     nusselt = tube_nusselt(reynolds, salt_heat_capacity(section.salt_c) * viscosity / conductivity)
@@ -89,7 +95,7 @@ def _resistance(tubes: Tubes, tube_flow: float, wall_log: float, section: Record
 
 @inline
 def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> float:
-    """One Newton step on every wall temperature. Fills the point's powers; returns the largest move."""
+    """Take one Newton step on every wall temperature, and fill the point's powers; returns the largest change in K."""
     face_m2 = tubes.outer_m * tubes.section_m * tubes.tubes_per_panel
     radiating = STEFAN_BOLTZMANN * tubes.emissivity * tubes.view_factor * 0.5 * math.pi * face_m2
     radiating *= tubes.radiation_factor
@@ -127,7 +133,7 @@ def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) ->
 
 @inline
 def _march(tubes: Tubes, sections: Records, point: Record, relaxation: float) -> float:
-    """Carry the salt through the sections; returns the largest move of its temperature."""
+    """Update the salt's temperature in each section from inlet to outlet; returns the largest change in K."""
     per_kg = tubes.circuits / point.flow_kg_s
     enthalpy, entering_c, largest_change = salt_enthalpy(tubes.inlet_c), tubes.inlet_c, 0.0
     point.peak_salt_c = point.peak_wall_c = tubes.inlet_c
@@ -146,6 +152,7 @@ def _march(tubes: Tubes, sections: Records, point: Record, relaxation: float) ->
 
 @inline
 def _solve(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> Outcome:
+    """Solve one operating point, by balancing the walls and marching the salt in turn until neither changes."""
     find_flow = point.flow_kg_s == 0
     rise = salt_enthalpy(tubes.outlet_c) - salt_enthalpy(tubes.inlet_c)
     guess_w = 0.9 * point.incident_mw * 1e6

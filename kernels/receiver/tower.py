@@ -35,16 +35,18 @@ TOWER_BOOK = record_type(
 
 
 class TowerConditions(NamedTuple):
+    """The weather, the sun's height and the field's efficiency, by step."""
+
     hours: Floats
     dni: Floats
     air_c: Floats
     wind_m_s: Floats
-    sun_up: Floats
+    sun_up: Floats  # the sine of the sun's elevation
     efficiency: Floats  # the field's, at each step's sun
 
 
 class TowerInputs(NamedTuple):
-    """All that a run of the collector reads and fills. Row k of the book has the steps from bounds[k] on, in MWh."""
+    """The arguments of `run_tower`. Row k of the book totals the steps from bounds[k] up to bounds[k + 1]."""
 
     field: TowerFieldParams
     receiver: ReceiverParams
@@ -69,6 +71,7 @@ def _optical_efficiency(field: TowerFieldParams, conditions: TowerConditions, i:
 
 @inline
 def _reflected_mw(field: TowerFieldParams, conditions: TowerConditions, i: int) -> float:
+    """The power that the tracking field sends to the receiver, before any defocusing."""
     return (
         conditions.dni[i]
         * _optical_efficiency(field, conditions, i)
@@ -78,7 +81,7 @@ def _reflected_mw(field: TowerFieldParams, conditions: TowerConditions, i: int) 
 
 @kernel
 def incident_power(field: TowerFieldParams, conditions: TowerConditions, out: Floats) -> None:
-    """The MW that reach the receiver at each step."""
+    """Fill `out` with the MW that reach the receiver at each step."""
     for i in range(len(out)):
         out[i] = (
             min(_reflected_mw(field, conditions, i), field.max_incident_mw)
@@ -89,7 +92,7 @@ def incident_power(field: TowerFieldParams, conditions: TowerConditions, out: Fl
 
 @inline
 def _skip_dark_steps(tower: TowerInputs, now: Record, first: int, stop: int) -> int:
-    """Returns the first step with any sun."""
+    """Offer nothing for as long as there is no DNI, while the receiver is off; returns the first step that has some."""
     conditions, offer, i, dark_h = tower.conditions, tower.offer, first, 0.0
     while i < stop and conditions.dni[unsigned(i)] == 0:
         at, i = unsigned(i), i + 1
@@ -102,6 +105,7 @@ def _skip_dark_steps(tower: TowerInputs, now: Record, first: int, stop: int) -> 
 
 @inline
 def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record) -> None:
+    """Run field and receiver over the steps of one row of the book, and fill the offer for them."""
     field, receiver, table, conditions, offer = (
         tower.field,
         tower.receiver,
@@ -146,7 +150,7 @@ def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record
                     incident_mw,
                 )
                 steady = interpolate(patch, incident_mw)
-        elif receiver.preheats and incident_mw > 0:  # it loses what it would at its least power
+        elif receiver.preheats and incident_mw > 0:  # with the losses that it has at its least power
             least_mw = receiver.min_incident_mw
             patch = find_patch(
                 table, patch, conditions.air_c[at], conditions.wind_m_s[at] * receiver.wind_gain, least_mw
@@ -182,6 +186,7 @@ def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record
 
 @kernel
 def run_tower(inputs: TowerInputs) -> None:
+    """Run the collector through all its steps, filling the offer and the book."""
     tower = by_reference(inputs)
     for k in range(len(tower.book)):
         _run_row(tower, tower.states[0], int64(tower.bounds[k]), int64(tower.bounds[k + 1]), tower.book[k])

@@ -1,4 +1,7 @@
-"""Another year from a record's own days: runs of days give way to others of the same season."""
+"""A synthetic year made of a weather record's own days: runs of days are replaced by others of the same season.
+
+The day whose weather another day takes is called its donor.
+"""
 
 from typing import NamedTuple
 
@@ -21,35 +24,36 @@ class RecordDays(NamedTuple):
 
 
 class DrawInputs(NamedTuple):
-    """A year in which the resource comes to `factor` times its total. The last four are filled."""
+    """The arguments of `draw_year`. The last four are its outputs."""
 
     days: RecordDays
     resource: Floats  # a rate at each step
     hours: Floats  # of each step; only the last may be shorter
-    summed: float  # the resource over the steps
-    energy: float  # and over time
-    factor: float
+    summed: float  # the plain sum of the resource over the steps
+    energy: float  # its integral over time
+    factor: float  # the drawn year's energy over the record's
     seed: int
-    donors: Ints
-    source_step: Ints
-    drawn: Floats
-    scale_and_energy: (
-        Floats  # the scale that makes up what the swaps leave of the change, and the energy with it
-    )
+    donors: Ints  # by day
+    source_step: Ints  # the step of the record from which each step takes its weather
+    drawn: Floats  # the resource in the drawn year
+    scale_and_energy: Floats  # the factor that meets the total exactly after the swaps, and that total
 
 
 class ResampleInputs(NamedTuple):
-    """`out` gets `values` on a drawn year's days, times `scale[0]`."""
+    """The arguments of `resample`."""
 
-    source_step: Ints
+    source_step: Ints  # from `draw_year`
     values: Floats
-    scale: Floats
+    scale: Floats  # only its first value is used
     out: Floats
 
 
 @inline
 def _uniform(seed: int, count: int) -> float:
-    """The `count`th number of a seed's stream, by Steele, Lea and Flood's SplitMix, so that it never changes."""
+    """The `count`th random number in [0, 1) of a seed's stream.
+
+    The generator is Steele, Lea and Flood's SplitMix, written out here so that the stream never changes.
+    """
     z = np.uint64(seed) * np.uint64(0xD1342543DE82EF95) + np.uint64(count + 1) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -58,7 +62,7 @@ def _uniform(seed: int, count: int) -> float:
 
 @inline
 def _gain(days: RecordDays, donors: Ints, day: int, shift: int) -> float:
-    """What a day would gain with the weather of the day `shift` later."""
+    """The energy that a day would gain by taking the weather of the day `shift` days later."""
     return (days.brightness[day + shift] - days.brightness[donors[day]]) * days.daylight[day]
 
 
@@ -92,7 +96,10 @@ def _choose_days(days: RecordDays, change: float, seed: int, donors: Ints) -> No
 
 @inline
 def _map_steps(days: RecordDays, donors: Ints, out: Ints) -> None:
-    """The step from which each step takes its weather. A day is stretched so that sunrise and sunset stay put."""
+    """Fill `out` with the step from which each step takes its weather.
+
+    A donor's day is stretched in time, so that sunrise and sunset stay where they were.
+    """
     for i in range(len(out)):
         out[i] = i
     for day in range(len(donors)):
@@ -107,13 +114,14 @@ def _map_steps(days: RecordDays, donors: Ints, out: Ints) -> None:
 
 @inline
 def _gather(source_step: Ints, values: Floats, scale: float, out: Floats) -> None:
+    """Fill each step of `out` with the value at its source step, times `scale`."""
     for i in range(len(out)):
         out[i] = values[unsigned(source_step[i])] * scale
 
 
 @inline
 def _sum(values: Floats) -> float:
-    """In four strands, so that no addition waits for the one before."""
+    """The sum of the values, in four running totals so that no addition waits for the one before."""
     a = b = c = d = 0.0
     for k in range(len(values) // 4):
         a, b, c, d = a + values[4 * k], b + values[4 * k + 1], c + values[4 * k + 2], d + values[4 * k + 3]
@@ -124,6 +132,7 @@ def _sum(values: Floats) -> float:
 
 @kernel
 def draw_year(year: DrawInputs) -> None:
+    """Draw a year whose resource is `factor` times the record's: swap days until it is close, then scale the rest."""
     drawn, hours = year.drawn, year.hours
     _choose_days(year.days, year.summed * (year.factor - 1), year.seed, year.donors)
     _map_steps(year.days, year.donors, year.source_step)
@@ -137,4 +146,5 @@ def draw_year(year: DrawInputs) -> None:
 
 @kernel
 def resample(inputs: ResampleInputs) -> None:
+    """Fill `out` with `values` in the order of a drawn year's steps, times `scale[0]`."""
     _gather(inputs.source_step, inputs.values, inputs.scale[0], inputs.out)

@@ -8,28 +8,28 @@ PV_BOOK = record_type(
     "pv_sunlight pv_shading pv_reflection pv_conversion pv_temperature pv_system pv_degradation pv_inverter "
     "pv_clipping pv"
 )
-# The light of one step, in kW/m²: on the plane, less the next row's shade, less what the glass reflects, and that times
-# the cells' efficiency at their temperature over their rated one. `beam` is the share that came straight from the sun.
+# The irradiance of one step in kW/m², after each loss in turn: on the `plane` of the modules; `unshaded` by the
+# next row; `entering` through the glass; and `effective`, which is that times the cells' efficiency at their
+# temperature over their rated one. `beam` is the share that came straight from the sun.
 LIGHT = record_type("plane unshaded entering effective beam")
-_REFERENCE_EFFICIENCY = (
-    0.9637  # of the inverter's curve in Dobos, PVWatts Version 5 Manual (2014), equation 10
-)
+# Of the inverter's curve in Dobos, PVWatts Version 5 Manual (2014), equation 10.
+_REFERENCE_EFFICIENCY = 0.9637
 
 
 class PvInputs(NamedTuple):
-    """`book` and `out_mw` are filled."""
+    """The arguments of `convert_light`. The last two are its outputs."""
 
-    light: Records
-    source_step: Ints  # the step from which each has its weather; or empty
-    drawn_scale: Floats  # its first value acts on the beam, and so does `dni_factor`
+    light: Records  # LIGHT records, by step of the weather record
+    source_step: Ints  # in a drawn year, the step from which each takes its weather; or empty
+    drawn_scale: Floats  # its first value multiplies the beam, as `dni_factor` does
     dni_factor: float
     dc_mw: float
     ac_mw: float
     module_efficiency: float
-    losses: float
+    losses: float  # the share of DC power that is lost in the system
     inverter_efficiency: float
-    day: Ints  # by step
-    aged: Floats  # the share that is left, by day
+    day: Ints  # the index of each step's day
+    aged: Floats  # the share of the output left after ageing, by day
     hours: Floats
     bounds: Ints
     book: Records
@@ -38,6 +38,7 @@ class PvInputs(NamedTuple):
 
 @kernel
 def convert_light(array: PvInputs) -> None:
+    """Fill `out_mw` with the array's AC power at each step, and book each loss on the way from the sunlight."""
     extra_beam, rated_mw = (
         array.dni_factor * array.drawn_scale[0] - 1,
         array.ac_mw / array.inverter_efficiency,

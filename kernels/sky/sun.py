@@ -32,6 +32,7 @@ class Sun(NamedTuple):
 
 @inline
 def _cubic(almanac: Almanac, values: Floats, time_s: float) -> float:
+    """One of the almanac's terms at a time, by the cubic through the four nearest points."""
     place = (time_s - almanac.first_s) / almanac.spacing_s
     i = int(place)
     t = place - i
@@ -48,7 +49,7 @@ def _middle_s(edges_s: Floats, step: int, offset_s: float) -> float:
 def sun_directions(
     almanac: Almanac, edges_s: Floats, offset_s: float, latitude: float, longitude: float, out: Sun
 ) -> None:
-    """The sun `offset_s` after the middle of each step. Latitude and longitude are in radians."""
+    """Fill `out` with the sun's direction `offset_s` after the middle of each step. Angles are in radians."""
     sin_lat, cos_lat = math.sin(latitude), math.cos(latitude)
     first = 0
     while first < len(out.up):  # the slow terms are straight lines within a day
@@ -73,7 +74,7 @@ def sun_directions(
 
 @kernel
 def share_sunlight(dni: Floats, sun_up: Floats, knee: float, out: Floats) -> None:
-    """Split each interval into equal parts, keeping its energy and giving it to the parts in sunlight.
+    """Split each interval's DNI among equal shorter steps, keeping its energy and giving it to those with the sun up.
 
     `knee` is BEAM_KNEE for a clear sky's shape, or zero for equal shares.
     """

@@ -21,15 +21,17 @@ from yieldengine.support.progress import Progress
 from yieldengine.timeline.clock import wall_clock_s
 from yieldengine.timeline.steps import Timeline, cached_on_steps
 
-MARKET_PEAK_HOURS = 4.0  # a market's top price lasts an hour or less
+# The default length of the peak on market prices, whose top price alone lasts an hour or less.
+MARKET_PEAK_HOURS = 4.0
 _TRIAL_STEP_H = 2 / 60
 
 
 @cached_on_steps(keep=2)
 def day_phases(timeline: Timeline, prices: StepPrices, peak_hours: float | None) -> Floats:
-    """Each step's place in its day. The peak is the day's top price, or its highest-priced hours.
+    """Each step's phase of its day: before the peak, in it, its last step, or after it.
 
-    Hours of one price are all in the peak or all out of it, whichever comes nearer to `peak_hours`.
+    The peak is the day's `peak_hours` highest-priced hours, or with None the hours at its top price. Hours of one
+    price are all in the peak or all out of it, whichever comes nearer to `peak_hours`.
     """
     day = wall_clock_s(timeline.edges_s[:-1], prices.timezone) // 86_400
     day_starts = np.flatnonzero(np.diff(day, prepend=day[0] - 1))
@@ -62,6 +64,7 @@ def day_phases(timeline: Timeline, prices: StepPrices, peak_hours: float | None)
 
 
 def maxout_orders(run_inputs: RunInputs, _progress: Progress) -> StrategyOutput:
+    """MAXOUT's orders, which keep the heat for each day's peak."""
     case, timeline, prices = run_inputs.case, run_inputs.timeline, run_inputs.prices
     peak_hours = case.operation.peak_hours or (None if prices.alignment == "tariff" else MARKET_PEAK_HOURS)
     plant, air_c = run_inputs.plant, case.cycle.design_temp_c

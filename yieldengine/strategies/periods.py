@@ -19,12 +19,16 @@ def steps_in_period(timeline: Timeline, minutes: int) -> int:
 
 @cached_on_steps(keep=2)
 def periods_of(timeline: Timeline, minutes: int) -> tuple[Ints, Floats]:
-    """Their bounds and their hours. A period is the whole number of steps nearest to `minutes`."""
+    """The steps that bound the periods, and each period's hours.
+
+    A period is the whole number of steps that is nearest to `minutes`.
+    """
     firsts = np.arange(0, len(timeline), steps_in_period(timeline, minutes))
     return np.append(firsts, len(timeline)).astype(np.int32), np.add.reduceat(timeline.hours, firsts)
 
 
 def _nights(run_inputs: RunInputs) -> Nights:
+    """What it takes to run through the nights at `operation.night_run_load`, if the case sets one."""
     load = run_inputs.case.operation.night_run_load
     if not load:
         return Nights(math.inf, np.empty(0))
@@ -35,7 +39,7 @@ def _nights(run_inputs: RunInputs) -> Nights:
 
 
 def trial_setup(run_inputs: RunInputs, longest_h: float) -> TrialSetup:
-    """What a trial run needs, with room for one of `longest_h` hours."""
+    """The set-up for trial runs, with a book that is long enough for one of `longest_h` hours."""
     settings, backup = run_inputs.case.dispatch, run_inputs.case.backup
     bounds, hours = periods_of(run_inputs.timeline, settings.period_minutes)
     period_h = (
@@ -64,7 +68,6 @@ def ramp_cost(run_inputs: RunInputs, orders: Orders) -> float:
     bounds, hours = periods_of(run_inputs.timeline, settings.period_minutes)
     book, _ = run_between(bounds, run_inputs.plant, run_inputs.state, run_inputs.steps, orders)
     gross_mw = book["gross"] / hours
-    before = (
-        gross_mw[0] if run_inputs.state.standstill_h == 0 else 0.0
-    )  # a resumed run does not ramp up again
+    # A resumed run does not ramp up again.
+    before = gross_mw[0] if run_inputs.state.standstill_h == 0 else 0.0
     return settings.ramp_cost * float(abs(np.diff(gross_mw, prepend=before)).sum())

@@ -1,4 +1,7 @@
-"""What a start takes and gives, from a trial of the plant loop itself. No strategy has its own picture of one."""
+"""The time, heat and power of a turbine start, measured by running one on the plant loop.
+
+Every strategy takes them from here, so that none has a model of a start that could differ from the loop's.
+"""
 
 import math
 
@@ -16,9 +19,9 @@ _RUNNING = (State.PARTIAL, State.NOMINAL)
 def trial_start(
     plant: Plant, standstill_h: float, air_c: float, step_h: float, steps_per_period: int
 ) -> Records:
-    """A start from a cold steam generator with sun to spare, under the plant's own export limit.
+    """Run a start from a cold steam generator, with sun to spare and under the plant's own export limit.
 
-    The book is [period, step], for as many periods of `steps_per_period` steps as the start reaches into.
+    Returns its book as [period, step], for as many periods as the start reaches into.
     """
     longest_h = float(plant.steam.curve.x[-1] + plant.turbine.curve_h.max())
     count = steps_per_period * (math.ceil(longest_h / (steps_per_period * step_h)) + 1)

@@ -15,6 +15,7 @@ from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 @cached_on_steps(keep=2)
 def _scheduled_load(timeline: Timeline, schedule: TargetSchedule) -> Floats:
+    """The target load of each step, by its month, hour and kind of day on the local clock."""
     day, second = np.divmod(
         wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone), 86_400
     )
@@ -24,6 +25,7 @@ def _scheduled_load(timeline: Timeline, schedule: TargetSchedule) -> Floats:
 
 
 def _target_mw(run_inputs: RunInputs) -> Floats:
+    """The turbine's target heat by step; empty if the case has no target."""
     operation, timeline = run_inputs.case.operation, run_inputs.timeline
     if not operation.has_target:
         return NOTHING
@@ -38,7 +40,7 @@ def _full_load(timeline: Timeline) -> Floats:
 
 
 def sun_following_orders(run_inputs: RunInputs, _progress: Progress) -> StrategyOutput:
-    """With a target or a night run the orders depend on the tank, so a trial run finds them."""
+    """Sun-following's orders. With a target or a night run they depend on the tank, so a trial run finds them."""
     case, timeline, steps = run_inputs.case, run_inputs.timeline, run_inputs.steps
     if not (case.operation.night_run_load or case.operation.has_target):
         sun_following_mw = steps.site.sun_following_mw  # empty, unless the plant shares its meter

@@ -18,12 +18,14 @@ NOMINAL_PRICE = 100.0  # per MWh, for an optimiser that has a delivery profile a
 
 
 class Strategy(NamedTuple):
+    """How a strategy makes its orders, and what the rest of the code needs to know about it."""
+
     orders: Callable[[RunInputs, Progress], StrategyOutput]
-    lifetimes: int  # that finance draws by default; 0 if it is too slow for any, since it plans in Python
+    lifetimes: int  # how many a finance study draws by default; 0 if it plans in Python, which is too slow
     needs_prices: bool = True
     optimises: bool = False  # it plans by [dispatch], and decides itself when to start and when to buy
-    commits: bool = False  # it promises its output a day ahead, and so needs a forecast
-    solver: str | None = None  # of an optimiser that does not take dispatch.solver
+    commits: bool = False  # it commits its output a day ahead, and so needs a forecast
+    solver: str | None = None  # set for an optimiser that has its own solver, whatever dispatch.solver says
 
     @property
     def slow(self) -> bool:
@@ -50,7 +52,11 @@ def strategy_of(case: Case) -> Strategy:
 
 
 def _with_planning_prices(run_inputs: RunInputs) -> RunInputs:
-    """The prices that a strategy plans on. With a delivery profile, each MWh that is sold also saves the penalty."""
+    """The inputs with the prices that a strategy plans on.
+
+    With a delivery profile, each MWh that is sold also saves the penalty. An optimiser that has a profile but no
+    prices plans on a flat one.
+    """
     case, steps, priced = run_inputs.case, run_inputs.steps, run_inputs.prices.alignment is not None
     if priced and case.delivery:
         return run_inputs._replace(steps=steps._replace(sale_price=steps.sale_price + case.delivery.penalty))

@@ -1,7 +1,9 @@
-"""The two ways of keeping a commitment that is made the day before.
+"""The two ways of keeping a commitment that is made the day before: day-ahead, and model predictive control.
 
 They follow Vasallo, Bravo, Cojocaru and Gegúndez, Planificación de la producción basada en control predictivo para
-plantas termosolares. Both commit what the plant loop delivers in a rehearsal on the forecast.
+plantas termosolares. Both commit what the plant loop delivers in a trial run on the forecast. The gate is the
+period in which the next day must be committed. A departure is a plan that is followed in place of the committed
+one.
 """
 
 from functools import cache
@@ -19,12 +21,18 @@ from yieldengine.strategies.dispatch.planner import Planner
 from yieldengine.support.progress import Progress
 from yieldengine.timeline.clock import wall_clock_s
 
-_SKIES = (0.0, 0.25, 0.5, 1.0, -0.5, -1.0)  # the forecast, towards a clear sky, and towards none
-_LEAST_GAIN = 0.02  # of what is still committed, before a commitment is left on an unsure forecast
-_KEPT_SHARE = 0.97  # of the commitment; the planner's straight lines are no better than that
+# The skies under which a departure is tried, as `Forecaster.steps` takes them: the forecast, then brighter, then
+# darker.
+_SKIES = (0.0, 0.25, 0.5, 1.0, -0.5, -1.0)
+# On an imperfect forecast, a departure must gain this share of the revenue that is still committed.
+_LEAST_GAIN = 0.02
+# Power above this share of a commitment counts as keeping it, since the planner's straight lines are no more exact.
+_KEPT_SHARE = 0.97
 
 
 class _TrialOutcome(NamedTuple):
+    """What a trial run earned after penalties, what it left in storage, and its net power by period."""
+
     earned: float
     level_mwh: float
     battery_mwh: float
@@ -32,7 +40,10 @@ class _TrialOutcome(NamedTuple):
 
 
 class Commitments:
-    """The market's days, and what has been committed for them. The first day is committed as it begins."""
+    """The plan that has been committed for each market day, and the two ways of running the plant to keep it.
+
+    The first day is committed as it begins.
+    """
 
     def __init__(self, dispatcher: Dispatcher, planner: Planner, forecaster: Forecaster) -> None:
         self.dispatcher, self.planner, self.forecaster, run_inputs = (
@@ -49,7 +60,7 @@ class Commitments:
         self.committed_until, self.horizon = 0, dispatcher.in_periods(run_inputs.case.dispatch.horizon_hours)
         self.penalty = run_inputs.case.dispatch.shortfall_penalty
         self.committed, self.planned_mw = np.zeros(dispatcher.count, PLAN), np.zeros(dispatcher.count)
-        self.gates = {0: day_starts[1]}  # a period -> the end of what is committed as it begins
+        self.gates = {0: day_starts[1]}  # each gate -> the end of the day that it commits
         for first, tomorrow, after in zip(day_starts, day_starts[1:], day_starts[2:], strict=False):
             before_gate = np.count_nonzero(
                 clock_s[first:tomorrow] % 86_400 < 3600 * run_inputs.case.dispatch.gate_hour
@@ -61,7 +72,10 @@ class Commitments:
         return self.committed["net_mw"].clip(0)
 
     def _plan_next_day(self, now: int, departure: Records | None, blended: bool) -> Records:
-        """The next day's course, from its gate. The horizon counts from the start of that day."""
+        """The plan to commit at the gate `now`: what the next day delivers in a trial run on the forecast.
+
+        The rest of today is run first, to find the state in which that day begins. The horizon counts from then.
+        """
         dispatcher, first, stop = self.dispatcher, self.committed_until, self.gates[now]
         forecast = self.forecaster.window(now, max(first + self.horizon, stop), blended)
         steps, at = self.forecaster.steps(now, forecast), dispatcher.state
@@ -95,6 +109,7 @@ class Commitments:
         return next_day
 
     def _would_spill_mwh(self, now: int, next_day: Records, blended: bool) -> float:
+        """The heat that a full tank would cause to be defocused, on the forecast, from now to the end of `next_day`."""
         whole = np.concatenate([self.committed[now : self.committed_until], next_day])
         forecast = self.forecaster.window(now, now + len(whole), blended)
         _, book = self.dispatcher.trial_run(
@@ -104,9 +119,10 @@ class Commitments:
         return float(book["defocus"][full].sum())
 
     def _commit(self, now: int, departure: Records | None = None) -> None:
-        """A short-term forecast may only add to it, and only heat that would otherwise be lost.
+        """Commit the next day's plan at the gate `now`.
 
-        A MWh too many costs the penalty, and one too few its price.
+        The blended short-term forecast may only raise the commitment, and only where heat would otherwise be
+        defocused. That is because a MWh too many costs the penalty, while one too few costs only its price.
         """
         next_day = self._plan_next_day(now, departure, blended=False)
         if self.forecaster.blend and self._would_spill_mwh(now, next_day, True) > self._would_spill_mwh(
@@ -125,12 +141,14 @@ class Commitments:
         )
 
     def _follow_commitment(self, now: int, count: int) -> None:
+        """Run the real plant on the committed plan for `count` periods from `now`."""
         committed = self.committed[now : self.committed_until]
         self.dispatcher.execute(
             self.dispatcher.schedule(now, committed, self.forecaster.actual_periods[now:], committed), count
         )
 
     def day_ahead(self, progress: Progress) -> None:
+        """Run the whole record: commit at each gate, and follow the committed plan until the next."""
         gates = sorted(self.gates)
         for now, then in zip(gates, [*gates[1:], self.dispatcher.count], strict=True):
             self._commit(now)
@@ -138,6 +156,7 @@ class Commitments:
             progress(then, self.dispatcher.count)
 
     def _try_plan(self, now: int, plan: Records, forecast: Records, sky: float) -> _TrialOutcome:
+        """The outcome of a trial run of `plan` from period `now`, on the forecast moved towards `sky`."""
         dispatcher, committed = self.dispatcher, self.committed[now : now + len(plan)]
         at, book = dispatcher.trial_run(
             self.forecaster.steps(now, forecast, sky), dispatcher.schedule(now, plan, forecast, committed)
@@ -156,9 +175,10 @@ class Commitments:
         )
 
     def _best_departure(self, now: int, plans: list[Records], forecast: Records) -> Records | None:
-        """The best of the plans that earn more than keeping every commitment would, whatever the sky does.
+        """The best of the plans that beat keeping the commitments, or None. It also updates `planned_mw`.
 
-        Heat that a plan leaves for later counts for nothing, and heat that it uses up for the dearest price.
+        A plan must gain on the forecast, and lose under none of the other skies. It gets no credit for leaving more
+        heat in the tank, and pays the highest price for leaving less.
         """
         committed, skies = (
             self.committed[now : self.committed_until],
@@ -189,7 +209,10 @@ class Commitments:
         return best
 
     def _replan(self, now: int, departure: Records | None) -> tuple[Records | None, Records]:
-        """The plan to follow in place of the commitments, if any, and its periods. `departure` is the last one."""
+        """Plan again at `now`; returns the departure to follow, if any, and the forecast periods.
+
+        `departure` is what remains of the one that was being followed, which competes with the new plan.
+        """
         forecast, at = (
             self.forecaster.window(now, max(now + self.horizon, self.committed_until)),
             self.dispatcher.state,
@@ -214,6 +237,11 @@ class Commitments:
         return self._best_departure(now, plans, forecast) if plans else None, forecast
 
     def predictive(self, progress: Progress) -> None:
+        """Run the whole record by model predictive control.
+
+        It commits at each gate, and plans again in every period in which the turbine is committed or a departure is
+        under way.
+        """
         departure: Records | None = None
         for now in range(self.dispatcher.count):
             if now in self.gates:

@@ -1,4 +1,4 @@
-"""The plant as a dispatcher sees it: in periods, driven forward by one plan after another."""
+"""Running the plant period by period, on one plan after another."""
 
 from typing import NamedTuple
 
@@ -16,14 +16,15 @@ from yieldengine.plant.loop import RunInputs
 from yieldengine.strategies.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
 from yieldengine.strategies.periods import periods_of, trial_setup
 
+# An age in periods that is beyond any minimum up or down time.
 _LONG_AGO = 10**6
 _NO_COMMITMENT = np.zeros(0, PLAN)
 
 
 class DispatchState(NamedTuple):
-    """The loop's own state, and what the planner makes of it."""
+    """The plant's state between two periods, in the plant loop's form and in the planner's."""
 
-    states: Records
+    states: Records  # one PLANT_STATE
     plan_start: PlanStart
 
     @property
@@ -32,6 +33,11 @@ class DispatchState(NamedTuple):
 
 
 class Dispatcher:
+    """Turns plans into orders, runs the plant on them, and keeps its state, its orders and its book by period.
+
+    It also converts between steps and periods. With `committed`, the orders include a limit on export.
+    """
+
     def __init__(self, run_inputs: RunInputs, committed: bool) -> None:
         case, timeline, steps = run_inputs.case, run_inputs.timeline, run_inputs.steps
         self.run_inputs, self.committed = run_inputs, committed
@@ -55,12 +61,19 @@ class Dispatcher:
         )
 
     def period_means(self, values: Floats) -> Floats:
+        """Each period's mean of values that are given by step."""
         return np.add.reduceat(values * self.run_inputs.timeline.hours, self.bounds[:-1]) / self.lengths_h
 
     def by_step(self, values: Floats) -> Floats:
+        """Values that are given by period, repeated for each of its steps."""
         return np.repeat(values, np.diff(self.bounds))
 
     def outlook(self, steps: Steps) -> Outlook:
+        """The steps' heat, weather and limits, by period.
+
+        A period's mean hides sun that comes late in it. So this also finds the dip: the most that the tank must
+        lend within the period for the turbine to draw evenly.
+        """
         solar = self.period_means(steps.solar_mw)
         draw = self.by_step(solar.clip(max=most_heat_mw(self.run_inputs.plant)))
         shortfall = (draw - steps.solar_mw) * steps.hours
@@ -91,19 +104,22 @@ class Dispatcher:
         )
 
     def period_caps(self, cap_mw: Floats) -> Floats:
-        """Each period's mean; or its least, where part of it has no cap."""
+        """Each period's export cap: the mean over its steps, or their least if some step has no cap."""
         mean = self.period_means(cap_mw)
         return np.where(mean < np.inf, mean, np.minimum.reduceat(cap_mw, self.bounds[:-1]))
 
     def periods(self, outlook: Outlook) -> Records:
+        """The planning problem's PERIOD records for an outlook, at the run's prices."""
         return planning_periods(
             self.run_inputs.case, self.run_inputs.plant, outlook, self.sale, self.purchase, self.hours
         )
 
     def in_periods(self, hours: float) -> int:
+        """The whole number of periods that is nearest to `hours`, and at least one."""
         return max(round(hours / self.hours), 1)
 
     def _blank_orders(self) -> Orders:
+        """Orders of zero for the whole run. The arrays that this plant has no use for are empty."""
         count, backup = len(self.run_inputs.timeline), self.run_inputs.case.backup
         top_up = backup.up_to_load if backup else 0.0
         return Orders(
@@ -117,6 +133,7 @@ class Dispatcher:
     def schedule(
         self, first: int, plan: Records, periods: Records, commitment: Records = _NO_COMMITMENT
     ) -> Schedule:
+        """The schedule that follows `plan` from period `first`, under `commitment` if one is given."""
         if self.model.min_heat_mw == 0 and not len(commitment):  # a linear plan knows no least load
             plan["on"] = plan["heat_mw"] >= self.run_inputs.plant.turbine.min_heat_mw / 2
         if self.model.shared and not len(commitment):
@@ -130,7 +147,10 @@ class Dispatcher:
     def carry_out(
         self, at: DispatchState, steps: Steps, schedule: Schedule, workspace: Workspace, book: Records
     ) -> DispatchState:
-        """Give the orders of a window's first periods, or sun-following's if those do better, and book them."""
+        """Give the orders of a window's first periods, or sun-following's if those do better, and fill `book`.
+
+        The plant runs from `at`. The state that it reaches is returned, and the dispatcher's own is left as it is.
+        """
         states, log = at.states.copy(), np.zeros(1, WINDOW_LOG)
         initial = carry_out(
             self._context(steps, self.orders), states, at.plan_start, schedule, workspace, book, log
@@ -141,7 +161,7 @@ class Dispatcher:
     def roll_windows(
         self, first: int, windows: int, keep: int, periods: Records, horizon: int, workspace: Workspace
     ) -> Records:
-        """Plan and carry out that many windows by the recursion, without leaving compiled code."""
+        """Plan and carry out that many windows by dynamic programming, all in compiled code; returns their log."""
         (states, initial), log, run_inputs = self.state, np.zeros(windows, WINDOW_LOG), self.run_inputs
         planned = max(keep + 1, horizon if self.model.site.battery.usable_mwh else 0)
         schedule = Schedule(first, np.zeros(planned, PLAN), periods, _NO_COMMITMENT, self.may_deviate)
@@ -152,7 +172,10 @@ class Dispatcher:
         return log
 
     def keep_sun_following_if_better(self, start: DispatchState) -> None:
-        """Windows value what they leave only roughly. If sun-following did better over the whole record, it stands."""
+        """Replace all the orders with sun-following's, if that earns more over the whole run from `start`.
+
+        It can, because each window values the heat that it leaves only roughly.
+        """
         if self.may_deviate:
             run_inputs, book, costs = self.run_inputs, np.empty_like(self.book), self.setup.costs
             follow_sun(run_inputs.plant, start.states, run_inputs.steps, self.setup, self._trial_orders, book)
@@ -162,6 +185,7 @@ class Dispatcher:
                     log["followed_sun"] = True
 
     def _run(self, steps: Steps, schedule: Schedule, orders: Orders, book: Records) -> DispatchState:
+        """Follow a schedule from a copy of the present state, filling `orders` and `book`; returns the new state."""
         states = self.state.states.copy()
         run_schedule(self._context(steps, orders), states, schedule, book)
         return DispatchState(states, plan_start_after(self.model, self.state.plan_start, book))
@@ -172,7 +196,10 @@ class Dispatcher:
         self.state = self._run(self.run_inputs.steps, schedule, self.orders, book)
 
     def trial_run(self, steps: Steps, schedule: Schedule) -> tuple[DispatchState, Records]:
-        """Where the plant would be after the whole schedule, and its book. The real orders stay as they are."""
+        """Try the whole schedule on `steps`; returns the state that the plant would reach, and its book.
+
+        The real state and orders stay as they are.
+        """
         book = np.empty(len(schedule.plan), PLANT_BOOK)
         span = slice(self.bounds[schedule.first], self.bounds[schedule.first + len(book)])
         for name in ("heat_mw", "gas_mw", "export_mw", "site"):

@@ -1,4 +1,4 @@
-"""What a planner may know of the future."""
+"""Forecasts of heat, photovoltaics and weather, for the strategies that commit a day ahead."""
 
 import math
 from dataclasses import replace
@@ -29,17 +29,21 @@ BLEND_NOTE = Note(
 )
 _CLEAR_W_M2 = 1150.0  # gives 1,000 W/m² under a sun overhead
 _DIRECT_SHARE = 0.7  # of a photovoltaic array's power under a clear sky, which cloud takes away
-_SOLAR_FIELDS = ("solar_mw", "net_offset_mw", "idle_mw", "pv_mw")  # the parts of a period that follow the sun
+# The fields of a PERIOD that depend on the sun.
+_SOLAR_FIELDS = ("solar_mw", "net_offset_mw", "idle_mw", "pv_mw")
 
 
 def _clear_sky(actual: Floats, per_day: int) -> Floats:
-    """The most heat at this time of day within two weeks."""
+    """Estimate each period's clear-sky output, as the most at that time of day within two weeks either way."""
     padded = np.pad(actual, 14 * per_day)
     return np.max([padded[day * per_day :][: len(actual)] for day in range(29)], axis=0)
 
 
 def with_errors(actual: Floats, settings: Forecast, hours: float) -> Floats:
-    """The true heat with correlated errors, kept between nothing and a clear sky, of exactly the set rMAE and bias."""
+    """A synthetic forecast: the actual heat plus correlated errors that have exactly the set rMAE and bias.
+
+    It stays between zero and the heat of a clear sky.
+    """
     from scipy.optimize import least_squares
     from scipy.signal import lfilter
 
@@ -70,7 +74,7 @@ def with_errors(actual: Floats, settings: Forecast, hours: float) -> Floats:
 
 
 def _pv_forecast(pv_mw: Floats, heat_mw: Floats, forecast_mw: Floats, per_day: int) -> Floats:
-    """Photovoltaics under the sky that the forecast of heat stands for."""
+    """A forecast of the photovoltaics that errs with the same clouds as `forecast_mw`, the forecast of `heat_mw`."""
     if not pv_mw.any():
         return pv_mw
     clear_pv, clear_heat = _clear_sky(pv_mw, per_day), _clear_sky(heat_mw, per_day)
@@ -79,7 +83,10 @@ def _pv_forecast(pv_mw: Floats, heat_mw: Floats, forecast_mw: Floats, per_day: i
 
 
 def _from_file(dispatcher: Dispatcher, settings: Forecast) -> tuple[Floats, Floats | None]:
-    """The field's heat, and the photovoltaics' power if the file tells of it."""
+    """The forecast of the field's heat by period, from the case's own series, and that of any photovoltaics.
+
+    The second is None unless the series is of DNI.
+    """
     case, weather, timeline = (
         dispatcher.run_inputs.case,
         dispatcher.run_inputs.weather,
@@ -99,10 +106,11 @@ def _from_file(dispatcher: Dispatcher, settings: Forecast) -> tuple[Floats, Floa
 
 
 class Forecaster:
-    """Gives the periods of a window as they look when it begins.
+    """Gives the periods and steps of a window as they are forecast when it begins.
 
-    Unless the forecast is perfect, air temperature and the collector's own consumption are the last day's,
-    and the field's heat is taken as even within each period.
+    Unless the forecast is perfect, air temperature and the collector's own consumption are those of the last day
+    that is known, and the field's heat is taken as even within each period. With `blends`, the first `blend`
+    periods of a window are blended with what will actually happen.
     """
 
     def __init__(self, dispatcher: Dispatcher, blends: bool) -> None:
@@ -110,7 +118,7 @@ class Forecaster:
         settings, self.dispatcher, self.per_day = case.forecast, dispatcher, dispatcher.in_periods(24)
         self.actual_periods = dispatcher.periods(actual)
         self.solar_mw = actual.solar_mw if settings.source == "perfect" else None
-        self.pv_mw: Floats | None = None  # or the last day's
+        self.pv_mw: Floats | None = None  # None takes the last known day's
         try:
             if settings.source == "error_model":
                 self.solar_mw = with_errors(actual.solar_mw, settings, dispatcher.hours)
@@ -126,9 +134,8 @@ class Forecaster:
             else settings.blend_h
         )
         self.blend = round(blend_h / dispatcher.hours) if blends and not self.perfect else 0
-        self.limit_mw = np.full(
-            dispatcher.count, np.inf
-        )  # of outages and curtailment, only the planned is known
+        # Planned outages are foreseen; forced ones and curtailment are not.
+        self.limit_mw = np.full(dispatcher.count, np.inf)
         if case.service:
             planned = events_on(dispatcher.run_inputs.timeline, case.service).field.cause == Cause.PLANNED
             self.limit_mw[dispatcher.period_means(planned.astype(float)) > 0] = STOPPED
@@ -159,7 +166,11 @@ class Forecaster:
             )
 
     def _outlook_at_lag(self, lag: int) -> Outlook:
-        """Each period as it looks from up to `lag` periods before. Before the record there is no sun."""
+        """The forecast of every period, made up to `lag` periods before it.
+
+        Whatever has no forecast of its own is taken to be as it was `lag` periods earlier. Before the record there
+        is no sun.
+        """
         before = (0.0, self.dispatcher.run_inputs.case.cycle.design_temp_c, 0.0)
         solar, air, power = (
             np.concatenate([np.full(lag, first), values])[: self.dispatcher.count]
@@ -178,7 +189,11 @@ class Forecaster:
 
     @cached_property
     def _clear_sky_mw(self) -> Floats:
-        """The most heat that each period could bring: a clear, calm sky's; or for a heat series, the most so far."""
+        """The most heat that each period could bring.
+
+        That is the heat under a clear, calm sky. For a heat series, it is the most at that time of day in the last
+        two weeks.
+        """
         case, timeline, per_day = (
             self.dispatcher.run_inputs.case,
             self.dispatcher.run_inputs.timeline,
@@ -197,9 +212,9 @@ class Forecaster:
         return self.dispatcher.period_means(collect(case.with_values({"service": None}), clear).offer.heat_mw)
 
     def steps(self, now: int, periods: Records, sky: float = 0.0) -> Steps:
-        """The steps of a window as it is seen. The next call writes over them.
+        """The plant loop's steps for the forecast `periods`, from period `now`. The next call overwrites them.
 
-        `sky` moves the sun that share of the way to a clear sky, or if it is negative to none.
+        A positive `sky` moves the sun that share of the way to a clear sky, and a negative one towards no sun.
         """
         if self.perfect:
             return self.dispatcher.run_inputs.steps
@@ -232,7 +247,7 @@ class Forecaster:
         return steps
 
     def window(self, now: int, stop: int, blended: bool = True) -> Records:
-        """A copy of the periods from `now` up to `stop`."""
+        """A copy of the periods from `now` up to `stop`, as they are forecast at `now`."""
         periods = self._periods[0][now:stop].copy()
         for day, known in enumerate(self._periods[1:], 1):
             periods[day * self.per_day :] = known[now + day * self.per_day : stop]

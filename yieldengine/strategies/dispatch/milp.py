@@ -42,16 +42,23 @@ class Formulation:
         self._add_objective()
 
     def lagged(self, variables: Variables, lag: int = 1) -> Variables:
+        """For each period, the variable of `lag` periods earlier: none before the window, but a typical day wraps."""
         if self.sizes:
             return np.roll(variables, lag)
         return np.concatenate([np.full(lag, NONE), variables])[: self.count]
 
     def in_first_period(self, value: float) -> Floats:
-        """A constant that the origin puts in the first row."""
+        """A right-hand side that brings in the initial state: `value` in the first period, and zero in the others.
+
+        A typical day has no initial state, so there it is zero throughout.
+        """
         return np.where(np.arange(self.count) == 0, 0.0 if self.sizes else value, 0.0)
 
     def _recent_switches(self, on: bool, length: int) -> list[Variables]:
-        """Starts (or stops), by how many periods ago. The origin's own is a variable that is held at 1."""
+        """The variables for a start (if `on`) or a stop, 0 to `length` - 1 periods before each period.
+
+        The last switch before the window is a variable that is held at 1.
+        """
         initial, switches = self.window.initial, self.starts if on else self.stops
         by_lag = [self.lagged(switches, lag) for lag in range(length)]
         if not self.sizes and initial.on == on and initial.age < length:
@@ -61,14 +68,16 @@ class Formulation:
         return by_lag
 
     def _add_turbine(self) -> None:
+        """Add the turbine's on, start and stop variables, its minimum up and down times, and the limits on its heat."""
         program, model, count, linear = self.program, self.model, self.count, self.window.extras.linear
         allowed = self.periods["max_export_mw"] >= 0
         self.on = program.variables(count, allowed * linear, allowed, integer=not linear)
         self.starts, self.stops = program.variables(count, 0, 1), program.variables(count, 0, 1)
         was_on = self.in_first_period(float(self.window.initial.on))
+        # Equation (19).
         program.rows(
             [(1, self.on), (-1, self.lagged(self.on)), (-1, self.starts), (1, self.stops)], was_on, was_on
-        )  # (19)
+        )
         recent = self._recent_switches(True, model.min_up)
         program.rows([(-1, self.on), *((1, starts) for starts in recent)], high=0)  # with the next, (20)
         program.rows(
@@ -85,6 +94,7 @@ class Formulation:
         program.rows([(1, self.heat), (-model.min_heat_mw, self.on), *lower], low=0)  # (5), (22)
 
     def _add_storage(self) -> None:
+        """Add the solar heat that is used, and the tank's charge, discharge, level and balance."""
         program, model, count, sizes = self.program, self.model, self.count, self.sizes
         solar = self.periods["solar_mw"] * (sizes.most_field if sizes else 1)
         draw = (self.max_heat + np.append(model.start.lost_mw, 0)).max(axis=1).clip(0) + model.line_loss_mw
@@ -97,9 +107,8 @@ class Formulation:
             program.variables(count, 0, most_charge),
             program.variables(count, 0, most_discharge),
         )
-        self.level = program.variables(
-            count, 0, model.capacity_mwh * (sizes.most_tank if sizes else 1)
-        )  # (8)
+        # Equation (8).
+        self.level = program.variables(count, 0, model.capacity_mwh * (sizes.most_tank if sizes else 1))
         if sizes:
             program.rows([(1, self.solar), (-self.periods["solar_mw"], sizes.field.repeat(count))], high=0)
             program.rows([(1, self.level), (-model.capacity_mwh, sizes.tank.repeat(count))], high=0)
@@ -124,6 +133,7 @@ class Formulation:
             self._add_storage_modes(solar, most_charge, most_discharge)
 
     def _add_storage_modes(self, solar: Floats, most_charge: Floats, most_discharge: Floats) -> None:
+        """Add binaries so that the tank either charges or discharges, each between its least and its greatest rate."""
         program, model, modes = self.program, self.model, []
         for flow, least, most in (
             (self.charge, model.min_charge_mw, most_charge),
@@ -135,9 +145,8 @@ class Formulation:
         charging, discharging = modes
         program.rows([(1, charging), (1, discharging)], high=1)  # (10)
         program.rows([(1, discharging), (-1, self.on)], high=0)
-        if (
-            model.mixed_limit_mw < math.inf
-        ):  # (16) to (18), with the least constant that frees the sun otherwise
+        # Equations (16) to (18), with the smallest big M that leaves the sun unlimited when not discharging.
+        if model.mixed_limit_mw < math.inf:
             slope = model.max_discharge_mw / model.mixed_limit_mw
             big_m = slope * solar
             program.rows(
@@ -146,6 +155,7 @@ class Formulation:
             )
 
     def _add_gas(self) -> None:
+        """Add the burner's heat, within its rating and the allowance that the turbine's heat has earned."""
         program, extras, hours = self.program, self.window.extras, self.model.hours
         self.gas = program.variables(self.count, 0, extras.gas_mw)
         if not extras.gas_mw:
@@ -170,7 +180,7 @@ class Formulation:
             program.rows(spending, high=first)
 
     def _add_heat_balance(self) -> None:
-        """Equation (11), with the sum that it means for the product that it prints."""
+        """Add the balance of heat, equation (11). The source prints a product where it means a sum."""
         lost = [(-self.model.start.lost_mw[age], starts) for age, starts in self.phases]
         sources = [(1, self.solar), (1, self.discharge), (1, self.gas)]
         self.program.rows(
@@ -178,6 +188,7 @@ class Formulation:
         )
 
     def _add_ramps(self) -> None:
+        """Add the limits and the cost of changes in gross power, and the cap on the window's gross energy."""
         program, extras, periods = self.program, self.window.extras, self.periods
         gross: list[Term] = [
             (periods["gross_slope"], self.heat),
@@ -202,20 +213,20 @@ class Formulation:
 
     @property
     def net_power(self) -> list[Term]:
-        """The net power of a turbine that is on, with (15) in its line."""
+        """The terms of the net power of a turbine that is on. Their slope and offset include (15)."""
         extra = [(self.offsets[:, age] - self.offsets[:, -1], starts) for age, starts in self.phases]
         return [(self.periods["net_slope"], self.heat), (self.offsets[:, -1], self.on), *extra]
 
     @property
     def off_consumption(self) -> list[Term]:
-        """The consumption while it is off, less the periods' `idle_mw`."""
+        """The terms that, added to the periods' `idle_mw`, give the plant's consumption while the turbine is off."""
         return [
             (-self.periods["idle_mw"], self.on),
             (self.model.stop_power_mwh / self.model.hours, self.stops),
         ]
 
     def _add_objective(self) -> None:
-        """Equation (1.3)."""
+        """Add the objective, equation (1.3), as a cost to minimise."""
         model, periods, weight = self.model, self.periods, self.weight
         if self.meter:
             self.meter.add_balance_and_costs(0 if self.sizes else model.terminal_value)
@@ -230,6 +241,7 @@ class Formulation:
         )
 
     def plan(self, values: Floats) -> Records:
+        """The plan that a solution's `values` stand for, with any charge and discharge in one period netted out."""
         model, plan = self.model, np.zeros(self.count, PLAN)
         plan["on"] = values[self.on].round()
         for name in ("heat", "solar", "charge", "discharge", "gas"):
@@ -247,7 +259,7 @@ class Formulation:
 
 
 def solve_milp(window: Window, gap: float, time_limit_s: float) -> tuple[Records | None, Solution]:
-    """The best plan found, if any. Its worth is the solution's cost with the sign turned."""
+    """Solve a window; returns the best plan found, if any, and the solution, whose cost is minus the plan's value."""
     program = Program()
     formulation = Formulation(program, window)
     solution = program.solve(gap, time_limit_s)

@@ -12,14 +12,14 @@ _LEAST_WEAR = 1e-3  # per MWh, so that a battery does not charge and give at onc
 
 
 class ThermalFormulation(Protocol):
-    """The thermal plant's part of the program."""
+    """What the meter needs of the thermal plant's part of the program. `Formulation` provides it."""
 
     program: Program
     window: Window
     weight: float
     on: Variables
-    max_heat: Floats  # heat, by period and by periods since the start
-    offsets: Floats
+    max_heat: Floats  # the turbine's, by period and by periods since the start
+    offsets: Floats  # of its net power, in the same shape
 
     @property
     def net_power(self) -> list[Term]: ...
@@ -30,7 +30,10 @@ class ThermalFormulation(Protocol):
 
 
 class MeterFormulation:
-    """Powers are before the plant's flat availability, which is taken off the turbine's sales."""
+    """The variables and rows of a hybrid's heater, battery and meter, for one window.
+
+    Powers are before the plant's flat availability, which is taken off the turbine's sales.
+    """
 
     def __init__(self, thermal: ThermalFormulation) -> None:
         self.thermal, self.program, self.model = thermal, thermal.program, thermal.window.model
@@ -54,17 +57,18 @@ class MeterFormulation:
         self.program.cost((thermal.weight * hours * (battery.wear_cost + _LEAST_WEAR), self.discharge))
 
     def _variables(self, most: Floats | float, integer: bool = False) -> Variables:
+        """Add one variable for each period, from zero to `most`."""
         return self.program.variables(len(self.periods), 0, most, integer)
 
     def heater_terms(self, charge: Variables) -> list[Term]:
-        """The heater's term in the tank's balance. It shares the tank's rate with the collector's `charge`."""
+        """Return the heater's term in the tank's balance, and limit its heat plus `charge` to the tank's rate."""
         efficiency = self.model.site.heater.efficiency
         if self.model.max_heating_mw < np.inf:
             self.program.rows([(1, charge), (efficiency, self.heater)], high=self.model.max_heating_mw)
         return [(-efficiency * self.model.hours, self.heater)]
 
     def add_balance_and_costs(self, terminal_value: float) -> None:
-        """Add the balance of power, and the money."""
+        """Add the balance of power at the meter, and the costs and revenue of what crosses it."""
         thermal, program, model, periods, site = (
             self.thermal,
             self.program,
@@ -95,7 +99,7 @@ class MeterFormulation:
             self._variables(max_import),
             self._variables(np.inf),
         )
-        excess_mw = (least_mw.max(axis=1) - periods["cap_mw"]).clip(0)  # even the least load may be
+        excess_mw = (least_mw.max(axis=1) - periods["cap_mw"]).clip(0)  # of the least load over the cap
         program.rows([(1, curtailed), (-excess_mw, thermal.on)], high=0)
         taken = [(-1, each) for each in (self.heater, self.charge, self.spilled, curtailed, sold)]
         given = [*net_power, *scaled(-1, thermal.off_consumption), (1, self.discharge), (1, bought)]
@@ -116,7 +120,10 @@ class MeterFormulation:
     def _forbid_opposite_flows(
         self, sold: Variables, max_export: Floats, bought: Variables, max_import: Floats
     ) -> None:
-        """Where prices would reward it, power is not bought while some is sold or spilled, nor burnt in the battery."""
+        """Forbid buying while power is sold or spilled, and charging the battery while it discharges.
+
+        These need binary variables, so they are added only where the prices would reward such flows.
+        """
         periods = self.periods
         perverse = (periods["purchase"] < periods["sale"]) | (periods["purchase"] < 0)
         if perverse.any():
@@ -133,5 +140,6 @@ class MeterFormulation:
             )
 
     def fill(self, plan: Records, values: Floats) -> None:
+        """Write the heater's and the battery's part of a solution into the plan."""
         plan["heater_mw"], plan["battery_mwh"] = values[self.heater].clip(0), values[self.level]
         plan["battery_mw"] = values[self.discharge] - values[self.charge]

@@ -16,6 +16,7 @@ _WINDOWS_AT_ONCE = 128  # between two reports of progress
 
 
 def _rolling(dispatcher: Dispatcher, planner: Planner, progress: Progress) -> None:
+    """Plan and carry out one window after another, on the actual weather, to the end of the run."""
     settings, periods = dispatcher.run_inputs.case.dispatch, dispatcher.periods(dispatcher.actual)
     horizon, keep = dispatcher.in_periods(settings.horizon_hours), dispatcher.in_periods(settings.keep_h)
     firsts = range(0, dispatcher.count, keep)
@@ -39,7 +40,7 @@ def _rolling(dispatcher: Dispatcher, planner: Planner, progress: Progress) -> No
 
 
 def with_foresight(solver: str, run_inputs: RunInputs, progress: Progress) -> StrategyOutput:
-    """Plan one window after another on the true weather."""
+    """The orders of rolling dispatch with perfect foresight, by the given solver."""
     dispatcher = Dispatcher(run_inputs, committed=False)
     planner = Planner(run_inputs.case, dispatcher.model, solver)
     start = DispatchState(dispatcher.state.states.copy(), dispatcher.state.plan_start)
@@ -49,6 +50,7 @@ def with_foresight(solver: str, run_inputs: RunInputs, progress: Progress) -> St
 
 
 def _committed(run_inputs: RunInputs, progress: Progress, replans: bool) -> StrategyOutput:
+    """The orders of a strategy that commits a day ahead. With `replans`, it also plans again in every period."""
     dispatcher = Dispatcher(run_inputs, committed=True)
     planner = Planner(run_inputs.case, dispatcher.model)
     commitments = Commitments(dispatcher, planner, Forecaster(dispatcher, blends=replans))

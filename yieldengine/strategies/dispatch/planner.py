@@ -1,4 +1,4 @@
-"""Solves one window after another, and keeps the record of how each went."""
+"""Solving one window after another, with a log of how each went."""
 
 import math
 import time
@@ -22,7 +22,7 @@ from yieldengine.support.solver import Status
 
 
 def _refuse_milp_only_settings(case: Case, key: str) -> None:
-    """`key` is the one that chose the solver."""
+    """Raise an InputError if the case has settings that only the MILP can honour. `key` chose the solver."""
     settings = case.dispatch
     used = [
         f"dispatch.{key}"
@@ -39,22 +39,24 @@ def _refuse_milp_only_settings(case: Case, key: str) -> None:
 
 
 class Planner:
-    """A MILP that times out gives its best plan so far. One that has none falls back on the recursion."""
+    """Plans windows with the case's solver, and logs each one's status, gap and time.
+
+    A MILP that times out gives its best plan so far. One that has no plan falls back on dynamic programming.
+    """
 
     def __init__(self, case: Case, model: PlanningModel, solver: str | None = None) -> None:
-        """`solver` is the strategy's own, if it has one."""
+        """`solver` overrides `dispatch.solver`, for a strategy that has its own."""
         self.solver = solver or case.dispatch.solver
         if self.solver == "optimal":
             _refuse_milp_only_settings(case, "operation.strategy" if solver else "dispatch.solver")
         self.model, self.settings, self.extras = model, case.dispatch, planning_extras(case, model.hours)
-        longest = math.ceil(
-            (case.dispatch.horizon_hours + 51) / model.hours
-        )  # at a gate, two more days at most
+        # At a gate, two more days at most.
+        longest = math.ceil((case.dispatch.horizon_hours + 51) / model.hours)
         self.workspace = new_workspace(model, longest, case.dispatch.levels)
         self._log: list[tuple[int, str, float, float, bool]] = []
 
     def solve(self, first: int, periods: Records, initial: PlanStart, gas_allowed_mwh: float) -> Records:
-        """A plan for the window that begins with period `first`. Its table of worths is left in `space`."""
+        """A plan for the window that begins with period `first`. Its value tables are left in `workspace`."""
         began, settings = time.perf_counter(), self.settings
         site_result: tuple[Records, bool] | None = None
         if self.model.shared:  # the tables of a hybrid are those of its whole plan
@@ -85,16 +87,18 @@ class Planner:
         return plan
 
     def log_solved(self, firsts: range, feasible: Sequence[int], seconds: float) -> None:
-        """Record windows that the recursion has solved in one go."""
+        """Log the windows that `Dispatcher.roll_windows` has solved in one call, which took `seconds`."""
         for first, is_feasible in zip(firsts, feasible, strict=True):
             status = "solved" if is_feasible else Status.INFEASIBLE.value
             self._log.append((first, status, math.nan, seconds / len(firsts), False))
 
     def windows(self, period_starts: pd.DatetimeIndex) -> pd.DataFrame:
+        """The log as a table, with one row for each window, indexed by its start."""
         table = pd.DataFrame(self._log, columns=["first", "status", "gap", "solve_s", "fell_back"])
         return table.set_index(period_starts[table.pop("first")])
 
     def summary(self) -> dict[str, Any]:
+        """The summary's counts of windows, time-outs, failures and fallbacks, and the MILP's worst gap."""
         _, statuses, gaps, _, fell_back = zip(*self._log, strict=True)
         counts = {
             "dispatch_windows": len(statuses),

@@ -14,12 +14,13 @@ from yieldengine.parts.storage.tank import GREATEST_RESERVE
 from yieldengine.plant.meter import shares_its_meter
 from yieldengine.strategies.starts import trial_start
 
+# The lines of power against heat reach this far beyond the export limit, and at least this far beyond minimum load.
 _ABOVE_THE_LIMIT = 1.1
 _TRIAL_STEPS = 30  # in a period
 
 
 class Outlook(NamedTuple):
-    """What is expected of each period."""
+    """The actual or forecast conditions of each period."""
 
     solar_mw: Floats
     air_c: Floats
@@ -41,11 +42,13 @@ class MilpExtras:
     gas_share: float = 1.0
     gas_cost: float = 0.0  # per MWh of heat
     gas_allowed_mwh: float = 0.0
-    linear: bool = False
+    linear: bool = False  # a purely linear program, with no minimum load and no starts
 
 
 @dataclass(frozen=True)
 class Window:
+    """One instance of the planning problem: the plant, the periods up to the horizon, and the initial state."""
+
     model: PlanningModel
     periods: Records
     initial: PlanStart
@@ -53,16 +56,18 @@ class Window:
 
 
 def _interp_rows(x: Floats, axes: Floats, values: Floats) -> Floats:
-    """`np.interp` for each row."""
+    """Interpolate as `np.interp` does, with each x in its own row of `axes` and `values`."""
     rows, cell = np.arange(len(x)), (axes[:, 1:-1] <= x[:, None]).sum(axis=1)
     place = ((x - axes[rows, cell]) / (axes[rows, cell + 1] - axes[rows, cell])).clip(0, 1)
     return values[rows, cell] + place * (values[rows, cell + 1] - values[rows, cell])
 
 
 def _power_lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...]:
-    """The most heat, and the lines of gross power and of gross less auxiliaries from least load to that.
+    """Fit the cycle with straight lines of power against heat, from minimum load to the most heat.
 
-    Under an export limit the most heat is a little above what the limit takes, which each period then works out.
+    Returns five arrays by air temperature: the most heat, the slope and offset of gross power, and the slope and
+    offset of gross power less auxiliaries. Under an export limit the most heat is a little above what the limit
+    allows, and each period then applies the limit exactly.
     """
     cycle, least_mw = plant.cycle, plant.turbine.min_heat_mw
     columns = heats, powers, uses = cycle.mw.transpose(2, 0, 1)
@@ -81,18 +86,23 @@ def _power_lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...
 
 
 def _stop_mwh(plant: Plant, hours: float) -> float:
-    """The plant runs with its reserve unfilled if it must, so a plan keeps only what one period can put back."""
+    """The heat that a plan keeps in the tank for a stop.
+
+    That is the tank's reserve, but at most half of what one period can charge, since the real plant runs with its
+    reserve unfilled if it must.
+    """
     return min(plant.tank.reserve_mwh, plant.tank.max_charge_mw * plant.tank.charge_efficiency * hours / 2)
 
 
 def most_heat_mw(plant: Plant) -> float:
+    """The most heat that a plan gives the turbine, at any air temperature."""
     return float(_power_lines(plant, plant.cycle.air_c, False)[0].max())
 
 
 def planning_periods(
     case: Case, plant: Plant, outlook: Outlook, sale: Floats, purchase: Floats, hours: float
 ) -> Records:
-    """The collector's pump is planned at all the heat on offer."""
+    """The PERIOD records for an outlook and its prices. The collector's pump is taken to move all the heat on offer."""
     linear, consumers = case.dispatch.formulation == "linear", plant.consumers
     periods = np.zeros(len(sale), PERIOD)
     full, gross_slope, gross_offset, slope, offset = _power_lines(plant, outlook.air_c, linear)
@@ -119,7 +129,7 @@ def planning_periods(
 
 
 def _start_up(case: Case, plant: Plant, hours: float) -> StartUp:
-    """The loop's own start, averaged over each period that it reaches into."""
+    """The limits of a start, from one that is run on the plant loop and averaged over each of its periods."""
     air_c, least_mw = case.cycle.design_temp_c, plant.turbine.min_heat_mw
     book = trial_start(plant, case.dispatch.standstill_h, air_c, hours / _TRIAL_STEPS, _TRIAL_STEPS)
     most, lost = (book[name].sum(axis=1) / hours for name in ("turbine_heat", "steam_warming"))
@@ -134,7 +144,10 @@ def _start_up(case: Case, plant: Plant, hours: float) -> StartUp:
 
 
 def planning_model(case: Case, plant: Plant, hours: float) -> PlanningModel:
-    """The plant in periods of `hours`. Every start is planned as the kind that follows `dispatch.standstill_h`."""
+    """The plant's planning model, for periods of `hours`.
+
+    Every start is planned as the kind that follows a standstill of `dispatch.standstill_h`.
+    """
     settings, tank, consumers = case.dispatch, plant.tank, plant.consumers
     start = _start_up(case, plant, hours)
     model = PlanningModel(
@@ -186,6 +199,7 @@ def planning_model(case: Case, plant: Plant, hours: float) -> PlanningModel:
 
 
 def planning_extras(case: Case, hours: float) -> MilpExtras:
+    """The case's ramp limits, cap on hours and burner, for periods of `hours`."""
     settings, backup = case.dispatch, case.backup
     return MilpExtras(
         ramp_up_mw=(settings.ramp_up_mw_h or math.inf) * hours,

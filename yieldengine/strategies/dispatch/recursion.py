@@ -1,4 +1,4 @@
-"""The planning problem by dynamic programming."""
+"""Solving the planning problem by dynamic programming, which is the `optimal` solver."""
 
 import numpy as np
 
@@ -8,11 +8,12 @@ from yieldengine._kernels.planners.dispatch import LEVEL_GRID, Workspace, forwar
 from yieldengine._kernels.planners.planning import PERIOD, PLAN, PlanningModel, evaluate_plan
 from yieldengine.strategies.dispatch.problem import Window
 
+# Where ramps cost money, the state remembers the last period's load as one of this many classes.
 LOAD_CLASSES = 3
 
 
 def new_workspace(model: PlanningModel, longest: int, levels: int) -> Workspace:
-    """For windows of up to `longest` periods."""
+    """Allocate the tables for windows of up to `longest` periods, on a grid of `levels` storage levels."""
     loads, site_periods = LOAD_CLASSES if model.ramp_cost else 1, (longest + 1) * model.shared
     return Workspace(
         values=np.empty((longest + 1, model.min_down + model.min_up * loads, levels)),
@@ -31,9 +32,9 @@ def new_workspace(model: PlanningModel, longest: int, levels: int) -> Workspace:
 
 
 def solve_recursion(window: Window, workspace: Workspace) -> tuple[Records, float, bool]:
-    """A plan, its worth, and whether it is feasible. The window's extras play no part.
+    """Return a window's plan, its value, and whether it is feasible. The window's extras are ignored.
 
-    `new_workspace` and the window's origin are from `look_ahead`.
+    `backward_pass` must have filled `workspace`, and have given the window's initial state.
     """
     plan = np.zeros(len(window.periods), PLAN)
     feasible = forward_pass(window.model, window.periods, window.initial, workspace, plan)
