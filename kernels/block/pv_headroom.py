@@ -43,13 +43,11 @@ def pv_export_headroom(inputs: HeadroomInputs) -> None:
     It works backwards in time, so that it knows at each step how long the present gap lasts, how long it is until
     the next gap, and how long until the next one that justifies a start.
     """
-    orders_mw, gap_left_h, to_long_gap_h, to_any_gap_h, count = (
-        inputs.sun_following_mw,
-        math.inf,
-        0.0,
-        0.0,
-        len(inputs.hours),
-    )
+    orders_mw = inputs.sun_following_mw
+    gap_left_h = math.inf
+    to_long_gap_h = 0.0
+    to_any_gap_h = 0.0
+    count = len(inputs.hours)
     least_left_h = SHORTEST_RUN_H if len(inputs.due_mw) else inputs.start_h + SHORTEST_LATE_RUN_H
     for step in range(count - 1, -1, -1):
         i = unsigned(step)

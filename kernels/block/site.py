@@ -131,10 +131,8 @@ def _update_battery(
 ) -> None:
     """Apply a step's charge and discharge, as measured at the meter, to the battery's level, and book them."""
     battery = plant.site.battery
-    kept_mwh, drawn_mwh = (
-        charged_mwh * battery.charge_efficiency,
-        discharged_mwh / battery.discharge_efficiency,
-    )
+    kept_mwh = charged_mwh * battery.charge_efficiency
+    drawn_mwh = discharged_mwh / battery.discharge_efficiency
     before, now.battery_mwh = now.battery_mwh, max(now.battery_mwh + kept_mwh - drawn_mwh, 0.0)
     row.battery_in += charged_mwh
     row.battery_out += discharged_mwh

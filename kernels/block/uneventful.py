@@ -73,11 +73,9 @@ def stay_off(
             tank, hot_k, stored, taken, colder_k(steps, at) if shared else 0.0, span
         )
         if heater_mwh > 0:
-            stored, heated, bought = (
-                stored + heater_mwh,
-                heated + heater_mwh,
-                bought + heater_mwh / tank.heaters.efficiency,
-            )
+            stored = stored + heater_mwh
+            heated = heated + heater_mwh
+            bought = bought + heater_mwh / tank.heaters.efficiency
         if shared:
             now.stored_mwh, now.hot_colder_k = stored, hot_k
             settle_shared_meter(plant, now, steps, orders, at, -bought, taken, row)

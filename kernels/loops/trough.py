@@ -245,13 +245,11 @@ def _run_row(inputs: LoopInputs, now: Record, first: int, stop: int, row: Record
 
     On entry `offer.heat_mw` holds the absorbed heat from `_absorb`. It is overwritten with the heat delivered.
     """
-    field, losses, conditions, offer, temp_c = (
-        inputs.field,
-        inputs.losses,
-        inputs.conditions,
-        inputs.offer,
-        now.field_c,
-    )
+    field = inputs.field
+    losses = inputs.losses
+    conditions = inputs.conditions
+    offer = inputs.offer
+    temp_c = now.field_c
     weather, by_delivery, by_temperature = WeatherIndex(-300.0, 0.0, 0, 0.0, 0, 0.0), no_piece(0), no_piece(0)
     absorber = header = defocus = freeze = 0.0
     for step in range(first, stop):
@@ -259,11 +257,9 @@ def _run_row(inputs: LoopInputs, now: Record, first: int, stop: int, row: Record
         if conditions.air_c[i] != weather.air_c or conditions.wind_m_s[i] != weather.wind_m_s:
             weather = _find_weather(losses, conditions.air_c[i], conditions.wind_m_s[i], weather)
             by_delivery, by_temperature = no_piece(by_delivery.cell), no_piece(by_temperature.cell)
-        hours, tracking, absorbed_mw = (
-            conditions.hours[i],
-            offer.heat_mw[i] != STOWED,
-            max(offer.heat_mw[i], 0.0),
-        )
+        hours = conditions.hours[i]
+        tracking = offer.heat_mw[i] != STOWED
+        absorbed_mw = max(offer.heat_mw[i], 0.0)
         left_h, heat, heater, delay_h, colder_mwh_k = hours, 0.0, 0.0, 0.0, 0.0
         while left_h > 0:
             sub_step = FieldSubStep(0.0, temp_c, -1.0, 0.0, 0.0, 0.0, 0.0)

@@ -36,10 +36,8 @@ def fill_fresnel_factors(
         if sun.up[i] <= geometry.stow_sine * cosine:
             out[i, COSINE] = out[i, MODIFIER] = out[i, ENDS] = out[i, ROWS] = 0.0
             continue
-        lengthwise, across = (
-            math.asin(along),
-            math.atan((sun.east[i] * cos_az - sun.north[i] * sin_az) / sun.up[i]),
-        )
+        lengthwise = math.asin(along)
+        across = math.atan((sun.east[i] * cos_az - sun.north[i] * sin_az) / sun.up[i])
         row, down = locate(longitudinal, lengthwise if longitudinal[0] < 0 else abs(lengthwise), row)
         column, right = locate(transversal, across if transversal[0] < 0 else abs(across), column)
         dark_m = geometry.height_m * abs(along) / cosine

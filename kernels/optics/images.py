@@ -90,10 +90,8 @@ def add_flux(beam: Beam, tower: Cylinder, ray: Vector, work: Record, count: int,
     for j in range(count):
         work.landed[j] = 0.0
     for strip in range(strips):
-        near, near_next = (
-            tower.edge_x[strip] * out_x + tower.edge_y[strip] * out_y,
-            tower.edge_x[strip + 1] * out_x + tower.edge_y[strip + 1] * out_y,
-        )
+        near = tower.edge_x[strip] * out_x + tower.edge_y[strip] * out_y
+        near_next = tower.edge_x[strip + 1] * out_x + tower.edge_y[strip + 1] * out_y
         if near <= 0 and near_next <= 0:
             continue
         side = tower.edge_x[strip] * out_y - tower.edge_y[strip] * out_x

@@ -149,11 +149,9 @@ def plan_battery(
     The tranches are converted in place, so they must be listed afresh before another call.
     """
     last = len(plan)
-    tables.pieces[last, 0, PRICE], tables.pieces[last, 0, SIZE], tables.counts[last] = (
-        terminal_value,
-        battery.usable_mwh,
-        1,
-    )
+    tables.pieces[last, 0, PRICE] = terminal_value
+    tables.pieces[last, 0, SIZE] = battery.usable_mwh
+    tables.counts[last] = 1
     for t in range(last - 1, -1, -1):
         _rank(tables.tranches[t, CHARGING], 1.0, battery.charge_mw, 0.0, battery.charge_efficiency, hours)
         _rank(
@@ -170,10 +168,8 @@ def plan_battery(
     for t in range(last):
         before = level_mwh
         for j in range(2 * MAX_TRANCHES):
-            tranche, sign = (
-                tables.tranches[t, j // MAX_TRANCHES, j % MAX_TRANCHES],
-                1 if j < MAX_TRANCHES else -1,
-            )
+            tranche = tables.tranches[t, j // MAX_TRANCHES, j % MAX_TRANCHES]
+            sign = 1 if j < MAX_TRANCHES else -1
             if tranche[SIZE] > 0 and sign * (level_mwh - before) >= 0:
                 moved_mwh = sign * min(max(sign * (tranche[LEVEL] - level_mwh), 0.0), tranche[SIZE])
                 level_mwh, earned = level_mwh + moved_mwh, earned - moved_mwh * tranche[PRICE]

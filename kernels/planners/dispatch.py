@@ -126,10 +126,8 @@ def _try_running(
         if not math.isnan(exchange):
             gain_mw = free_heat(model, period, exchange) - model.tank_loss_mw
             shift = (level_change(model, exchange) + gain_mw * model.hours) / spacing
-            load, reward = (
-                _load_class(model, workspace, period, heat),
-                period.sale * (period.net_slope * heat + offset) * model.hours,
-            )
+            load = _load_class(model, workspace, period, heat)
+            reward = period.sale * (period.net_slope * heat + offset) * model.hours
             _improve(
                 workspace.by_load[load],
                 future[_on_state(model, workspace, age + 1, load)],
@@ -163,10 +161,8 @@ def _try_off(
         list_paid_heats(model, period, left_mw, grid.max_heat_price, -gain, spacing, workspace.candidates_mw)
     ):
         shift = (gain + workspace.candidates_mw[k] * model.hours) / spacing + 1e-9
-        reward, whole = (
-            -cost - heating_cost(period, workspace.candidates_mw[k]) * model.hours,
-            math.floor(shift),
-        )
+        reward = -cost - heating_cost(period, workspace.candidates_mw[k]) * model.hours
+        whole = math.floor(shift)
         # Only heat that fits is paid for.
         for i in range(max(-whole, 0), min(len(out) - 1 - whole, len(out))):
             after = blend(future[unsigned(i + whole)], future[unsigned(i + whole + 1)], shift - whole)
@@ -181,10 +177,8 @@ def _take_best_load(
 ) -> None:
     """Raise `out` to the best value in `by_load`, less `cost` and the cost of ramping from `gross_mw`."""
     for load in range(len(workspace.by_load)):
-        total_cost, best = (
-            cost + model.ramp_cost * abs(_class_gross(model, workspace, period, load) - gross_mw),
-            workspace.by_load[load],
-        )
+        total_cost = cost + model.ramp_cost * abs(_class_gross(model, workspace, period, load) - gross_mw)
+        best = workspace.by_load[load]
         for i in range(len(out)):
             out[i] = greater(out[i], best[i] - total_cost)
 
@@ -363,17 +357,13 @@ def _write_move(
     heater_mw: float,
 ) -> None:
     """Write one period's decisions into its record of the plan."""
-    planned.on, planned.heat_mw, planned.solar_mw, planned.level_mwh = (
-        on,
-        heat_mw,
-        draw_mw + exchange_mw,
-        max(level_mwh, 0.0),
-    )
-    planned.charge_mw, planned.discharge_mw, planned.gas_mw = (
-        max(exchange_mw, 0.0),
-        max(-exchange_mw, 0.0),
-        0.0,
-    )
+    planned.on = on
+    planned.heat_mw = heat_mw
+    planned.solar_mw = draw_mw + exchange_mw
+    planned.level_mwh = max(level_mwh, 0.0)
+    planned.charge_mw = max(exchange_mw, 0.0)
+    planned.discharge_mw = max(-exchange_mw, 0.0)
+    planned.gas_mw = 0.0
     planned.heater_mw = heater_mw
 
 
@@ -382,11 +372,9 @@ def _choose_off(
     model: PlanningModel, workspace: Workspace, period: Record, t: int, at: PlanStart, planned: Record
 ) -> float:
     """Write the best move with the turbine off to `planned`; returns its value, or -inf if the turbine cannot stop."""
-    stop_mwh, grid, efficiency = (
-        model.stop_mwh if at.on else 0.0,
-        workspace.grid[0],
-        model.site.heater.efficiency,
-    )
+    stop_mwh = model.stop_mwh if at.on else 0.0
+    grid = workspace.grid[0]
+    efficiency = model.site.heater.efficiency
     exchange = charge_for(model, period.solar_mw, model.capacity_mwh - at.level_mwh + stop_mwh)
     level = at.level_mwh + level_change(model, exchange) - stop_mwh
     filling_mw = max(model.capacity_mwh - level, 0.0) / model.hours
@@ -396,10 +384,8 @@ def _choose_off(
     if at.on and not (at.age >= model.min_up and level >= -SLACK):
         return -math.inf
     state = 0 if at.on else min(at.age, model.min_down - 1)
-    best, left_mw = (
-        _value_at(model, workspace, t + 1, state, level),
-        min(model.max_heating_mw - exchange, filling_mw) - free_mw,
-    )
+    best = _value_at(model, workspace, t + 1, state, level)
+    left_mw = min(model.max_heating_mw - exchange, filling_mw) - free_mw
     for k in range(
         list_paid_heats(
             model,

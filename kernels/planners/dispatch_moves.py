@@ -123,11 +123,9 @@ def list_paid_heats(
         most_mw = min(most_mw, period.sold_heat_mw if period.sold_cost < max_heat_price else 0.0)
     if most_mw <= SLACK:
         return 0
-    out[0], out[1], count = (
-        most_mw,
-        min(period.sold_heat_mw, most_mw),
-        1 + (0 < period.sold_heat_mw < most_mw),
-    )
+    out[0] = most_mw
+    out[1] = min(period.sold_heat_mw, most_mw)
+    count = 1 + (0 < period.sold_heat_mw < most_mw)
     added_mwh = first_mwh - math.floor(first_mwh / spacing_mwh) * spacing_mwh
     while added_mwh < most_mw * model.hours and count < len(out):
         out[count], count, added_mwh = added_mwh / model.hours, count + 1, added_mwh + spacing_mwh

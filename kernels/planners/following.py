@@ -211,13 +211,11 @@ def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book:
     A period whose orders cannot change on the way is run in one go. Any other is run step by step, with each order
     corrected for what has been delivered so far.
     """
-    plant, model, steps, setup, orders = (
-        context.plant,
-        context.model,
-        context.steps,
-        context.setup,
-        context.orders,
-    )
+    plant = context.plant
+    model = context.model
+    steps = context.steps
+    setup = context.setup
+    orders = context.orders
     committed = len(schedule.commitment) > 0
     for k in range(len(cleared(setup, book))):
         planned, row = schedule.plan[k], book[k]

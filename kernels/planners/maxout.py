@@ -99,15 +99,11 @@ def _fill_thresholds(
             levels.spilling[i] if ends else min(levels.spilling[i], levels.carry_over[i + 1])
         )
         if ends or day_phase[i] == PEAK:
-            levels.saving[i], levels.peak_price[i] = (
-                min(levels.needed[i] + start_mwh, top),
-                steps.sale_price[i],
-            )
+            levels.saving[i] = min(levels.needed[i] + start_mwh, top)
+            levels.peak_price[i] = steps.sale_price[i]
         else:
-            levels.saving[i], levels.peak_price[i] = (
-                levels.saving[i + 1] - max(rise, 0.0),
-                levels.peak_price[i + 1],
-            )
+            levels.saving[i] = levels.saving[i + 1] - max(rise, 0.0)
+            levels.peak_price[i] = levels.peak_price[i + 1]
 
 
 @inline

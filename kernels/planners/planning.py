@@ -117,10 +117,8 @@ def heat_limits(model: PlanningModel, periods: Records, most: Floats, offsets: F
     """
     for t in range(len(periods)):
         for age in range(most.shape[1]):
-            most[t, age], offsets[t, age] = (
-                heat_range(model, periods[t], age)[1],
-                net_offset(model, periods[t], age),
-            )
+            most[t, age] = heat_range(model, periods[t], age)[1]
+            offsets[t, age] = net_offset(model, periods[t], age)
 
 
 @kernel
@@ -135,10 +133,8 @@ def evaluate_plan(model: PlanningModel, periods: Records, initial: PlanStart, pl
             planned.net_mw = period.net_slope * planned.heat_mw + net_offset(model, period, age)
             value += period.sale * planned.net_mw * model.hours - (0.0 if on else model.start_cost)
         else:
-            planned.gross_mw, planned.net_mw = (
-                0.0,
-                -period.idle_mw - (model.stop_power_mwh / model.hours if on else 0.0),
-            )
+            planned.gross_mw = 0.0
+            planned.net_mw = -period.idle_mw - (model.stop_power_mwh / model.hours if on else 0.0)
             value += period.purchase * planned.net_mw * model.hours
         value -= model.ramp_cost * abs(planned.gross_mw - gross)
         on, gross = bool(planned.on), planned.gross_mw

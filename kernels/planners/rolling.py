@@ -24,21 +24,17 @@ def _carry_out(
     log: Records,
 ) -> PlanStart:
     """The body of `carry_out`, with its tuples by reference."""
-    plant, model, steps, setup, orders = (
-        context.plant,
-        context.model,
-        context.steps,
-        context.setup,
-        context.orders,
-    )
+    plant = context.plant
+    model = context.model
+    steps = context.steps
+    setup = context.setup
+    orders = context.orders
     copies, count, sun_following_profit, after_sun_following = setup.states, len(book), 0.0, initial
     copies[0] = copies[1] = states[0]
     if schedule.may_deviate:
         follow_sun_periods(plant, copies[1], steps, setup, orders, schedule.first, book)
-        sun_following_profit, after_sun_following = (
-            profit(setup.costs, book, initial.gross_mw),
-            plan_start_after(model, initial, book),
-        )
+        sun_following_profit = profit(setup.costs, book, initial.gross_mw)
+        after_sun_following = plan_start_after(model, initial, book)
     follow_plan(context, states[0], schedule, book)
     plan_profit = profit(setup.costs, book, initial.gross_mw)
     plan_profit += value_difference(

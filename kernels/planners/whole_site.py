@@ -54,24 +54,18 @@ def _make_residual(model: PlanningModel, period: Record, battery_mw: float, batt
     )
     period.free_heat_mw, period.sold_heat_mw = free_mw * heater.efficiency, sold_mw * heater.efficiency
     period.bought_heat_mw = min(most_mw - free_mw - sold_mw, import_mw) * heater.efficiency
-    period.sold_cost, period.bought_cost = (
-        period.sale / heater.efficiency,
-        period.purchase / heater.efficiency,
-    )
+    period.sold_cost = period.sale / heater.efficiency
+    period.bought_cost = period.purchase / heater.efficiency
     if from_free + from_sold > 0:
         period.purchase = (from_sold * period.sale + bought_mw * period.purchase) / period.idle_mw
-    claim_mw, most_mw = (
-        -others_mw * model.availability,
-        period.net_slope * period.max_heat_mw + period.net_offset_mw,
-    )
+    claim_mw = -others_mw * model.availability
+    most_mw = period.net_slope * period.max_heat_mw + period.net_offset_mw
     if claim_mw > 0 and battery_price * min(claim_mw, most_mw) > period.sale * min(
         period.max_export_mw, most_mw
     ):
         # The battery pays more for the turbine's power than the grid does.
-        period.sale, period.max_export_mw = (
-            battery_price,
-            min(period.max_export_mw, claim_mw),
-        )
+        period.sale = battery_price
+        period.max_export_mw = min(period.max_export_mw, claim_mw)
 
 
 @kernel
@@ -109,10 +103,8 @@ def evaluate_site_plan(model: PlanningModel, periods: Records, initial: PlanStar
     value = evaluate_plan(model, periods, initial, plan)
     for t in range(len(plan)):
         period, planned = periods[t], plan[t]
-        thermal_mw, most_mw = (
-            _thermal_mw(model, planned),
-            _max_sold_mw(period, _thermal_mw(model, planned) + max(planned.battery_mw, 0.0)),
-        )
+        thermal_mw = _thermal_mw(model, planned)
+        most_mw = _max_sold_mw(period, _thermal_mw(model, planned) + max(planned.battery_mw, 0.0))
         value -= (period.sale if planned.on else period.purchase) * planned.net_mw * model.hours
         stored_mw = planned.heater_mw + max(-planned.battery_mw, 0.0)
         planned.firm = stored_mw > max(min(thermal_mw + period.pv_mw - most_mw, period.pv_mw), 0.0) + _SAME_MW
@@ -137,10 +129,8 @@ def _list_tranches(
     set_tranche(sources, 0, 0.0, net_mw - most_mw)
     set_tranche(sources, 1, period.sale, min(net_mw, most_mw))
     if site.battery.from_grid:
-        import_mw, own_charge_mw = (
-            site.import_limit_mw + min(net_mw, 0.0),
-            clamp(net_mw, 0.0, site.battery.charge_mw),
-        )
+        import_mw = site.import_limit_mw + min(net_mw, 0.0)
+        own_charge_mw = clamp(net_mw, 0.0, site.battery.charge_mw)
         # The site's own power goes first.
         set_tranche(sources, 2, period.purchase, min(import_mw, site.battery.charge_mw - own_charge_mw))
     elif site.heater.from_grid:  # the heater can buy in place of the site's own power
@@ -254,10 +244,8 @@ def plan_window(
     Returns whether every move was feasible. The value tables are left in `workspace`, and so are a hybrid's
     residual periods.
     """
-    residual, best_plan = (
-        workspace.residual[: len(periods)] if model.shared else periods,
-        workspace.best_plan[: len(plan)],
-    )
+    residual = workspace.residual[: len(periods)] if model.shared else periods
+    best_plan = workspace.best_plan[: len(plan)]
     start, feasible, best, trades, again = initial, True, -math.inf, 0, True
     while again:
         if model.shared:

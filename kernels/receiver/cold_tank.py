@@ -37,10 +37,8 @@ def follow_cold_tank(
     now = states[0]
     for i in range(len(hours)):
         out[i, 0], out[i, 1] = now.cold_by_loss_k, now.cold_by_return_k
-        held_mwh_k, inflow_mwh_k = (
-            (tank.inventory_mwh - hot_mwh[i]) / tank.rise_k,
-            steam_mw[i] * hours[i] / tank.rise_k,
-        )
+        held_mwh_k = (tank.inventory_mwh - hot_mwh[i]) / tank.rise_k
+        inflow_mwh_k = steam_mw[i] * hours[i] / tank.rise_k
         return_c = evaluate(tank.returned, clamp(steam_mw[i], tank.returned.x[0], tank.returned.x[-1]))
         above_air = tank.design_c - now.cold_by_loss_k - now.cold_by_return_k - air_c[i]
         now.cold_by_loss_k = (now.cold_by_loss_k * held_mwh_k + tank.loss_mw_per_k * above_air * hours[i]) / (

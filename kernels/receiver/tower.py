@@ -106,13 +106,11 @@ def _skip_dark_steps(tower: TowerInputs, now: Record, first: int, stop: int) -> 
 @inline
 def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record) -> None:
     """Run field and receiver over the steps of one row of the book, and fill the offer for them."""
-    field, receiver, table, conditions, offer = (
-        tower.field,
-        tower.receiver,
-        tower.table,
-        tower.conditions,
-        tower.offer,
-    )
+    field = tower.field
+    receiver = tower.receiver
+    table = tower.table
+    conditions = tower.conditions
+    offer = tower.offer
     patch = no_patch()
     tracked = optical_loss = overload = received = incident_running = radiation = convection = piping = (
         peak_wall_c
@@ -176,11 +174,9 @@ def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record
     row.soiling = tracked * mirrors * field.availability * (1 - field.cleanliness)
     row.optical = optical_loss * mirrors * field.availability * field.cleanliness
     row.overload_defocus, row.receiver_incident = overload, received
-    row.reflection, row.radiation, row.convection = (
-        incident_running * receiver.reflectance,
-        radiation,
-        convection,
-    )
+    row.reflection = incident_running * receiver.reflectance
+    row.radiation = radiation
+    row.convection = convection
     row.piping, row.peak_wall_c, row.receiver_state = piping, peak_wall_c, now.state
 
 

@@ -39,10 +39,8 @@ class PvInputs(NamedTuple):
 @kernel
 def convert_light(array: PvInputs) -> None:
     """Fill `out_mw` with the array's AC power at each step, and book each loss on the way from the sunlight."""
-    extra_beam, rated_mw = (
-        array.dni_factor * array.drawn_scale[0] - 1,
-        array.ac_mw / array.inverter_efficiency,
-    )
+    extra_beam = array.dni_factor * array.drawn_scale[0] - 1
+    rated_mw = array.ac_mw / array.inverter_efficiency
     curve, per_rated = array.inverter_efficiency / _REFERENCE_EFFICIENCY, 1 / max(rated_mw, 1e-12)
     for k in range(len(array.book)):
         plane = unshaded = entering = effective = dc_mwh = clipping = ac_mwh = 0.0

@@ -75,7 +75,8 @@ def maxout_orders(run_inputs: RunInputs, _progress: Progress) -> StrategyOutput:
         np.array([(trial["turbine_heat"] + trial["steam_warming"]).sum() for trial in trials]),
     )
     levels = Thresholds(*np.empty((len(Thresholds._fields), len(timeline) + 1)))
-    orders, day_phase = heat_orders(case, np.empty(len(timeline))), day_phases(timeline, prices, peak_hours)
+    orders = heat_orders(case, np.empty(len(timeline)))
+    day_phase = day_phases(timeline, prices, peak_hours)
     plan_maxout(
         MaxoutInputs(plant, run_inputs.steps, day_phase, starts, levels, trial_setup(run_inputs, 75), orders),
         run_inputs.state.record(),

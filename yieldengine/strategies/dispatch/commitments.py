@@ -57,9 +57,11 @@ class Commitments:
         )
         day = clock_s // 86_400
         day_starts = np.append(np.flatnonzero(np.diff(day, prepend=day[0] - 1)), dispatcher.count).tolist()
-        self.committed_until, self.horizon = 0, dispatcher.in_periods(run_inputs.case.dispatch.horizon_hours)
+        self.committed_until = 0
+        self.horizon = dispatcher.in_periods(run_inputs.case.dispatch.horizon_hours)
         self.penalty = run_inputs.case.dispatch.shortfall_penalty
-        self.committed, self.planned_mw = np.zeros(dispatcher.count, PLAN), np.zeros(dispatcher.count)
+        self.committed = np.zeros(dispatcher.count, PLAN)
+        self.planned_mw = np.zeros(dispatcher.count)
         self.gates = {0: day_starts[1]}  # each gate -> the end of the day that it commits
         for first, tomorrow, after in zip(day_starts, day_starts[1:], day_starts[2:], strict=False):
             before_gate = np.count_nonzero(
@@ -84,24 +86,20 @@ class Commitments:
             at, _ = dispatcher.trial_run(
                 steps, dispatcher.schedule(now, today if departure is None else departure, forecast, today)
             )
-        window, book = forecast[first - now :], np.empty(stop - first, PLANT_BOOK)
+        window = forecast[first - now :]
+        book = np.empty(stop - first, PLANT_BOOK)
         plan = self.planner.solve(first, window, at.plan_start, at.gas_allowed_mwh)
         dispatcher.carry_out(
             at, steps, dispatcher.schedule(first, plan, window), self.planner.workspace, book
         )
-        next_day, hours = np.zeros(len(book), PLAN), dispatcher.lengths_h[first:stop]
-        next_day["on"], next_day["has_orders"] = (
-            book["turbine_heat"] + book["steam_warming"] > 0,
-            self.forecaster.perfect,
-        )
-        next_day["net_mw"], next_day["gas_mw"] = (
-            (book["exported"] - book["imported"]) / hours,
-            book["gas_heat"] / hours,
-        )
-        next_day["heater_mw"], next_day["battery_mw"] = (
-            book["heater"] / hours,
-            (book["battery_out"] - book["battery_in"]) / hours,
-        )
+        next_day = np.zeros(len(book), PLAN)
+        hours = dispatcher.lengths_h[first:stop]
+        next_day["on"] = book["turbine_heat"] + book["steam_warming"] > 0
+        next_day["has_orders"] = self.forecaster.perfect
+        next_day["net_mw"] = (book["exported"] - book["imported"]) / hours
+        next_day["gas_mw"] = book["gas_heat"] / hours
+        next_day["heater_mw"] = book["heater"] / hours
+        next_day["battery_mw"] = (book["battery_out"] - book["battery_in"]) / hours
         stores = book["heater"] + book["battery_in"] > 0
         next_day["firm"] = stores & (
             (next_day["net_mw"] < 0) | (book["battery_in"] > window["pv_mw"][: len(book)] * hours)
@@ -130,15 +128,14 @@ class Commitments:
         ):
             more = self._plan_next_day(now, departure, blended=True)
             del self.dispatcher.log[-1]
-            sure_mw, more_mw = next_day["net_mw"].clip(0), more["net_mw"].clip(0)
+            sure_mw = next_day["net_mw"].clip(0)
+            more_mw = more["net_mw"].clip(0)
             if (more_mw >= _KEPT_SHARE * sure_mw).all() and _KEPT_SHARE * more_mw.sum() > sure_mw.sum():
                 next_day = more
         span = slice(self.committed_until, self.gates[now])
-        self.committed[span], self.planned_mw[span], self.committed_until = (
-            next_day,
-            next_day["net_mw"],
-            span.stop,
-        )
+        self.committed[span] = next_day
+        self.planned_mw[span] = next_day["net_mw"]
+        self.committed_until = span.stop
 
     def _follow_commitment(self, now: int, count: int) -> None:
         """Run the real plant on the committed plan for `count` periods from `now`."""
@@ -157,7 +154,8 @@ class Commitments:
 
     def _try_plan(self, now: int, plan: Records, forecast: Records, sky: float) -> _TrialOutcome:
         """The outcome of a trial run of `plan` from period `now`, on the forecast moved towards `sky`."""
-        dispatcher, committed = self.dispatcher, self.committed[now : now + len(plan)]
+        dispatcher = self.dispatcher
+        committed = self.committed[now : now + len(plan)]
         at, book = dispatcher.trial_run(
             self.forecaster.steps(now, forecast, sky), dispatcher.schedule(now, plan, forecast, committed)
         )
@@ -180,10 +178,8 @@ class Commitments:
         A plan must gain on the forecast, and lose under none of the other skies. It gets no credit for leaving more
         heat in the tank, and pays the highest price for leaving less.
         """
-        committed, skies = (
-            self.committed[now : self.committed_until],
-            _SKIES[:1] if self.forecaster.perfect else _SKIES,
-        )
+        committed = self.committed[now : self.committed_until]
+        skies = _SKIES[:1] if self.forecaster.perfect else _SKIES
         if_kept = cache(lambda sky: self._try_plan(now, committed, forecast, sky))
         max_heat_price = float((forecast["sale"] * forecast["net_slope"]).max(initial=0))
 
@@ -198,13 +194,17 @@ class Commitments:
             float(committed["net_mw"].clip(0) @ abs(forecast["sale"][: len(committed)]))
             * self.dispatcher.hours
         )
-        best, best_gain, expected = None, _LEAST_GAIN * committed_revenue * (len(skies) > 1), if_kept(0.0)
+        best = None
+        best_gain = _LEAST_GAIN * committed_revenue * (len(skies) > 1)
+        expected = if_kept(0.0)
         for plan in plans:
             outcome = self._try_plan(now, plan, forecast, 0.0)
             if gain(outcome, 0.0) > best_gain and all(
                 gain(self._try_plan(now, plan, forecast, sky), sky) > -1e-6 for sky in skies[1:]
             ):
-                best, best_gain, expected = plan, gain(outcome, 0.0), outcome
+                best = plan
+                best_gain = gain(outcome, 0.0)
+                expected = outcome
         self.planned_mw[now : self.committed_until] = expected.net_mw
         return best
 
@@ -213,14 +213,10 @@ class Commitments:
 
         `departure` is what remains of the one that was being followed, which competes with the new plan.
         """
-        forecast, at = (
-            self.forecaster.window(now, max(now + self.horizon, self.committed_until)),
-            self.dispatcher.state,
-        )
-        due, committed_mw = (
-            forecast[: self.committed_until - now],
-            self.committed["net_mw"][now : self.committed_until].clip(0),
-        )
+        forecast = self.forecaster.window(now, max(now + self.horizon, self.committed_until))
+        at = self.dispatcher.state
+        due = forecast[: self.committed_until - now]
+        committed_mw = self.committed["net_mw"][now : self.committed_until].clip(0)
         due["sale"] += self.penalty * (committed_mw > 0)  # each MWh that is delivered saves the penalty
         if self.dispatcher.model.shared:
             due["cap_mw"] = np.minimum(due["cap_mw"], committed_mw / self.dispatcher.model.availability)

@@ -43,15 +43,16 @@ class Dispatcher:
         self.run_inputs, self.committed = run_inputs, committed
         self.setup = trial_setup(run_inputs, 0)
         self.bounds, self.lengths_h = periods_of(timeline, case.dispatch.period_minutes)
-        self.hours, self.count = self.setup.costs.period_h, len(self.lengths_h)
+        self.hours = self.setup.costs.period_h
+        self.count = len(self.lengths_h)
         self.model = planning_model(case, run_inputs.plant, self.hours)
         self.actual = self.outlook(steps)
-        self.sale, self.purchase = (
-            self.period_means(steps.sale_price),
-            self.period_means(steps.purchase_price),
-        )
-        self.orders, self._trial_orders = self._blank_orders(), self._blank_orders()
-        self.book, self.may_deviate = np.zeros(self.count, PLANT_BOOK), not case.dispatch.binds
+        self.sale = self.period_means(steps.sale_price)
+        self.purchase = self.period_means(steps.purchase_price)
+        self.orders = self._blank_orders()
+        self._trial_orders = self._blank_orders()
+        self.book = np.zeros(self.count, PLANT_BOOK)
+        self.may_deviate = not case.dispatch.binds
         self.log: list[Records] = []
         state = run_inputs.state
         on = state.under_way
@@ -120,7 +121,8 @@ class Dispatcher:
 
     def _blank_orders(self) -> Orders:
         """Orders of zero for the whole run. The arrays that this plant has no use for are empty."""
-        count, backup = len(self.run_inputs.timeline), self.run_inputs.case.backup
+        count = len(self.run_inputs.timeline)
+        backup = self.run_inputs.case.backup
         top_up = backup.up_to_load if backup else 0.0
         return Orders(
             np.zeros(count),
@@ -177,7 +179,9 @@ class Dispatcher:
         It can, because each window values the heat that it leaves only roughly.
         """
         if self.may_deviate:
-            run_inputs, book, costs = self.run_inputs, np.empty_like(self.book), self.setup.costs
+            run_inputs = self.run_inputs
+            book = np.empty_like(self.book)
+            costs = self.setup.costs
             follow_sun(run_inputs.plant, start.states, run_inputs.steps, self.setup, self._trial_orders, book)
             if profit(costs, book, 0.0) > profit(costs, self.book, 0.0):
                 self.orders, self.book = self._trial_orders, book

@@ -77,7 +77,8 @@ def _pv_forecast(pv_mw: Floats, heat_mw: Floats, forecast_mw: Floats, per_day: i
     """A forecast of the photovoltaics that errs with the same clouds as `forecast_mw`, the forecast of `heat_mw`."""
     if not pv_mw.any():
         return pv_mw
-    clear_pv, clear_heat = _clear_sky(pv_mw, per_day), _clear_sky(heat_mw, per_day)
+    clear_pv = _clear_sky(pv_mw, per_day)
+    clear_heat = _clear_sky(heat_mw, per_day)
     error = (forecast_mw - heat_mw) / np.where(clear_heat > 0, clear_heat, np.inf)
     return np.clip(pv_mw + _DIRECT_SHARE * error * clear_pv, 0, clear_pv)
 
@@ -87,11 +88,9 @@ def _from_file(dispatcher: Dispatcher, settings: Forecast) -> tuple[Floats, Floa
 
     The second is None unless the series is of DNI.
     """
-    case, weather, timeline = (
-        dispatcher.run_inputs.case,
-        dispatcher.run_inputs.weather,
-        dispatcher.run_inputs.timeline,
-    )
+    case = dispatcher.run_inputs.case
+    weather = dispatcher.run_inputs.weather
+    timeline = dispatcher.run_inputs.timeline
     step, start = settings.step_minutes, settings.start
     if settings.heat_mw:
         heat_mw = series_over(settings.heat_mw, step, start, timeline.edges_s, "forecast.heat_mw")
@@ -194,11 +193,9 @@ class Forecaster:
         That is the heat under a clear, calm sky. For a heat series, it is the most at that time of day in the last
         two weeks.
         """
-        case, timeline, per_day = (
-            self.dispatcher.run_inputs.case,
-            self.dispatcher.run_inputs.timeline,
-            self.per_day,
-        )
+        case = self.dispatcher.run_inputs.case
+        timeline = self.dispatcher.run_inputs.timeline
+        per_day = self.per_day
         if not follows_dni(case):
             past = np.pad(self.dispatcher.actual.solar_mw, (14 * per_day, 0))
             return np.max([past[day * per_day :][: self.dispatcher.count] for day in range(14)], axis=0)
@@ -218,22 +215,21 @@ class Forecaster:
         """
         if self.perfect:
             return self.dispatcher.run_inputs.steps
-        bounds, solar_mw, pv_mw = (
-            self.dispatcher.bounds[now : now + len(periods) + 1],
-            periods["solar_mw"],
-            periods["pv_mw"],
-        )
+        bounds = self.dispatcher.bounds[now : now + len(periods) + 1]
+        solar_mw = periods["solar_mw"]
+        pv_mw = periods["pv_mw"]
         if sky:
             uncertainty = (np.arange(len(periods)) / self.blend).clip(max=1) if self.blend else 1.0
             range_mw = (
                 (self._clear_sky_mw[now : now + len(periods)] - solar_mw).clip(0) if sky > 0 else solar_mw
             )
-            solar_mw, pv_mw = (
-                solar_mw + sky * uncertainty * range_mw,
-                pv_mw * (1 + _DIRECT_SHARE * min(sky, 0) * uncertainty),
-            )
-        span, counts, steps = slice(bounds[0], bounds[-1]), np.diff(bounds), self._steps
-        steps.solar_mw[span], steps.air_c[span] = solar_mw.repeat(counts), periods["air_c"].repeat(counts)
+            solar_mw = solar_mw + sky * uncertainty * range_mw
+            pv_mw = pv_mw * (1 + _DIRECT_SHARE * min(sky, 0) * uncertainty)
+        span = slice(bounds[0], bounds[-1])
+        counts = np.diff(bounds)
+        steps = self._steps
+        steps.solar_mw[span] = solar_mw.repeat(counts)
+        steps.air_c[span] = periods["air_c"].repeat(counts)
         steps.collector_power_mw[span] = periods["collector_mw"].repeat(counts)
         if self.dispatcher.model.shared:
             steps.site.pv_mw[span] = pv_mw.repeat(counts)

@@ -59,7 +59,8 @@ class Formulation:
 
         The last switch before the window is a variable that is held at 1.
         """
-        initial, switches = self.window.initial, self.starts if on else self.stops
+        initial = self.window.initial
+        switches = self.starts if on else self.stops
         by_lag = [self.lagged(switches, lag) for lag in range(length)]
         if not self.sizes and initial.on == on and initial.age < length:
             one = self.program.variables(1, 1, 1)[0]
@@ -72,7 +73,8 @@ class Formulation:
         program, model, count, linear = self.program, self.model, self.count, self.window.extras.linear
         allowed = self.periods["max_export_mw"] >= 0
         self.on = program.variables(count, allowed * linear, allowed, integer=not linear)
-        self.starts, self.stops = program.variables(count, 0, 1), program.variables(count, 0, 1)
+        self.starts = program.variables(count, 0, 1)
+        self.stops = program.variables(count, 0, 1)
         was_on = self.in_first_period(float(self.window.initial.on))
         # Equation (19).
         program.rows(
@@ -87,7 +89,8 @@ class Formulation:
         self.phases = list(enumerate(recent[: len(model.start.lost_mw)]))
         self.max_heat, self.offsets = np.empty((2, count, len(self.phases) + 1))
         heat_limits(model, self.periods, self.max_heat, self.offsets)
-        self.heat, running = program.variables(count), self.max_heat[:, -1]
+        self.heat = program.variables(count)
+        running = self.max_heat[:, -1]
         upper = [(running - self.max_heat[:, age], starts) for age, starts in self.phases]
         lower = [(model.min_heat_mw - model.start.least_mw[age], starts) for age, starts in self.phases]
         program.rows([(1, self.heat), (-running, self.on), *upper], high=0)  # (5), (21)
@@ -103,10 +106,8 @@ class Formulation:
         if not sizes:  # with sun to spare, a discharge gains nothing
             most_discharge[solar >= draw] = 0
         self.solar = program.variables(count, 0, solar)  # (2) to (4)
-        self.charge, self.discharge = (
-            program.variables(count, 0, most_charge),
-            program.variables(count, 0, most_discharge),
-        )
+        self.charge = program.variables(count, 0, most_charge)
+        self.discharge = program.variables(count, 0, most_discharge)
         # Equation (8).
         self.level = program.variables(count, 0, model.capacity_mwh * (sizes.most_tank if sizes else 1))
         if sizes:
@@ -171,10 +172,8 @@ class Formulation:
         )
         program.rows([(1, self.gas), (-1, self.heat)], high=0)
         if extras.gas_share < 1:
-            allowed, first = (
-                program.variables(self.count),
-                self.in_first_period(max(extras.gas_allowed_mwh, 0)),
-            )
+            allowed = program.variables(self.count)
+            first = self.in_first_period(max(extras.gas_allowed_mwh, 0))
             spending = [(-1, self.lagged(allowed)), (hours, self.gas)]
             program.rows([(1, allowed), *spending, (-extras.gas_share * hours, self.heat)], first, first)
             program.rows(spending, high=first)

@@ -76,11 +76,9 @@ class MeterFormulation:
             self.periods,
             self.model.site,
         )
-        net_power, pv_mw, idle_mw = (
-            scaled(1 / model.availability, thermal.net_power),
-            periods["pv_mw"],
-            periods["idle_mw"],
-        )
+        net_power = scaled(1 / model.availability, thermal.net_power)
+        pv_mw = periods["pv_mw"]
+        idle_mw = periods["idle_mw"]
         least_mw, most_mw = (
             (periods["net_slope"][:, None] * heat + thermal.offsets) / model.availability
             for heat in (np.append(model.start.least_mw, model.min_heat_mw), thermal.max_heat)
@@ -94,11 +92,9 @@ class MeterFormulation:
         max_export = np.minimum(
             periods["cap_mw"], most_mw.max(axis=1).clip(0) + pv_mw + site.battery.discharge_mw
         )
-        sold, bought, curtailed = (
-            self._variables(max_export),
-            self._variables(max_import),
-            self._variables(np.inf),
-        )
+        sold = self._variables(max_export)
+        bought = self._variables(max_import)
+        curtailed = self._variables(np.inf)
         excess_mw = (least_mw.max(axis=1) - periods["cap_mw"]).clip(0)  # of the least load over the cap
         program.rows([(1, curtailed), (-excess_mw, thermal.on)], high=0)
         taken = [(-1, each) for each in (self.heater, self.charge, self.spilled, curtailed, sold)]
@@ -141,5 +137,6 @@ class MeterFormulation:
 
     def fill(self, plan: Records, values: Floats) -> None:
         """Write the heater's and the battery's part of a solution into the plan."""
-        plan["heater_mw"], plan["battery_mwh"] = values[self.heater].clip(0), values[self.level]
+        plan["heater_mw"] = values[self.heater].clip(0)
+        plan["battery_mwh"] = values[self.level]
         plan["battery_mw"] = values[self.discharge] - values[self.charge]

@@ -17,12 +17,15 @@ _WINDOWS_AT_ONCE = 128  # between two reports of progress
 
 def _rolling(dispatcher: Dispatcher, planner: Planner, progress: Progress) -> None:
     """Plan and carry out one window after another, on the actual weather, to the end of the run."""
-    settings, periods = dispatcher.run_inputs.case.dispatch, dispatcher.periods(dispatcher.actual)
-    horizon, keep = dispatcher.in_periods(settings.horizon_hours), dispatcher.in_periods(settings.keep_h)
+    settings = dispatcher.run_inputs.case.dispatch
+    periods = dispatcher.periods(dispatcher.actual)
+    horizon = dispatcher.in_periods(settings.horizon_hours)
+    keep = dispatcher.in_periods(settings.keep_h)
     firsts = range(0, dispatcher.count, keep)
     if planner.solver == "optimal":
         for done in range(0, len(firsts), _WINDOWS_AT_ONCE):
-            group, began = firsts[done : done + _WINDOWS_AT_ONCE], time.perf_counter()
+            group = firsts[done : done + _WINDOWS_AT_ONCE]
+            began = time.perf_counter()
             log = dispatcher.roll_windows(group.start, len(group), keep, periods, horizon, planner.workspace)
             planner.log_solved(group, log["feasible"].tolist(), time.perf_counter() - began)
             progress(min(group[-1] + keep, dispatcher.count), dispatcher.count)
@@ -81,10 +84,8 @@ def _output(
     if commitments:
         short_mw = (commitments.commitment_mw - net_mw.clip(0)).clip(0)
         by_period = {"committed_mw": commitments.commitment_mw, "deviation_mw": short_mw}
-    by_period["planned_net_mw"], log = (
-        commitments.planned_mw if commitments else net_mw,
-        np.concatenate(dispatcher.log),
-    )
+    by_period["planned_net_mw"] = commitments.planned_mw if commitments else net_mw
+    log = np.concatenate(dispatcher.log)
     summary = planner.summary() | {
         "dispatch_followed_sun": int(log["followed_sun"].sum()),
         "dispatch_solver_net_mwh": float(log["solver_mwh"].sum()),

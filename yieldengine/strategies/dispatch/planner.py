@@ -70,12 +70,10 @@ class Planner:
                 self.workspace,
             )
         extras = replace(self.extras, gas_allowed_mwh=gas_allowed_mwh) if self.extras.gas_mw else self.extras
-        window, plan, status, gap = (
-            Window(self.model, periods, initial, extras),
-            None,
-            Status.FAILED.value,
-            math.nan,
-        )
+        window = Window(self.model, periods, initial, extras)
+        plan = None
+        status = Status.FAILED.value
+        gap = math.nan
         if self.solver == "milp":
             plan, solution = solve_milp(window, settings.gap, settings.time_limit_s)
             status, gap = solution.status.value, solution.gap

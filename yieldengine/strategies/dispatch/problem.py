@@ -57,7 +57,8 @@ class Window:
 
 def _interp_rows(x: Floats, axes: Floats, values: Floats) -> Floats:
     """Interpolate as `np.interp` does, with each x in its own row of `axes` and `values`."""
-    rows, cell = np.arange(len(x)), (axes[:, 1:-1] <= x[:, None]).sum(axis=1)
+    rows = np.arange(len(x))
+    cell = (axes[:, 1:-1] <= x[:, None]).sum(axis=1)
     place = ((x - axes[rows, cell]) / (axes[rows, cell + 1] - axes[rows, cell])).clip(0, 1)
     return values[rows, cell] + place * (values[rows, cell + 1] - values[rows, cell])
 
@@ -109,7 +110,8 @@ def planning_periods(
     carried_mw = full + (plant.tank.field_most_mw - full).clip(0) * plant.tank.charge_share
     pump = np.interp(outlook.solar_mw, *consumers.pump) * (outlook.solar_mw > 0)
     offset -= outlook.collector_power_mw + (0 if consumers.pump_in_auxiliaries else pump)
-    periods["solar_mw"], periods["max_heat_mw"] = np.minimum(outlook.solar_mw, carried_mw), full
+    periods["solar_mw"] = np.minimum(outlook.solar_mw, carried_mw)
+    periods["max_heat_mw"] = full
     periods["gross_slope"], periods["gross_offset_mw"] = gross_slope, gross_offset
     periods["net_slope"], periods["net_offset_mw"] = slope * plant.availability, offset * plant.availability
     periods["idle_mw"] = consumers.night_mw + outlook.collector_power_mw + pump
@@ -122,7 +124,8 @@ def planning_periods(
         periods["heater_mw"] = plant.site.heater.max_mw * (outlook.limit_mw >= 0)
     periods["max_export_mw"] = np.where(outlook.limit_mw > 0, most_mw * plant.availability, -1)
     tank = plant.tank
-    stop, dip = _stop_mwh(plant, hours), outlook.dip_mwh.clip(max=GREATEST_RESERVE * tank.usable_mwh)
+    stop = _stop_mwh(plant, hours)
+    dip = outlook.dip_mwh.clip(max=GREATEST_RESERVE * tank.usable_mwh)
     floor = np.minimum(dip, np.maximum(tank.max_charge_mw * tank.charge_efficiency * hours - stop, 0)) + stop
     periods["floor_mwh"] = 0.0 if linear else floor
     return periods
