@@ -46,12 +46,8 @@ class Commitments:
     """
 
     def __init__(self, dispatcher: Dispatcher, planner: Planner, forecaster: Forecaster) -> None:
-        self.dispatcher, self.planner, self.forecaster, run_inputs = (
-            dispatcher,
-            planner,
-            forecaster,
-            dispatcher.run_inputs,
-        )
+        self.dispatcher, self.planner, self.forecaster = dispatcher, planner, forecaster
+        run_inputs = dispatcher.run_inputs
         clock_s = wall_clock_s(
             run_inputs.timeline.edges_s[dispatcher.bounds[:-1]], run_inputs.prices.timezone
         )
@@ -195,7 +191,7 @@ class Commitments:
             * self.dispatcher.hours
         )
         best = None
-        best_gain = _LEAST_GAIN * committed_revenue * (len(skies) > 1)
+        best_gain = 0.0 if self.forecaster.perfect else _LEAST_GAIN * committed_revenue
         expected = if_kept(0.0)
         for plan in plans:
             outcome = self._try_plan(now, plan, forecast, 0.0)
@@ -223,11 +219,10 @@ class Commitments:
         else:
             due["max_export_mw"] = np.minimum(due["max_export_mw"], committed_mw)
         plan = self.planner.solve(now, forecast, at.plan_start, at.gas_allowed_mwh)[: len(due)]
-        plans = (
-            []
-            if departure is None
-            else [np.concatenate([departure, self.committed[now + len(departure) : self.committed_until]])]
-        )
+        plans = []
+        if departure is not None:
+            afterwards = self.committed[now + len(departure) : self.committed_until]
+            plans.append(np.concatenate([departure, afterwards]))
         if not plan["on"][0] or max(plan["net_mw"][0], 0) < _KEPT_SHARE * committed_mw[0]:
             plans.append(plan)
         return self._best_departure(now, plans, forecast) if plans else None, forecast

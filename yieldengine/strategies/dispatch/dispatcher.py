@@ -123,13 +123,12 @@ class Dispatcher:
         """Orders of zero for the whole run. The arrays that this plant has no use for are empty."""
         count = len(self.run_inputs.timeline)
         backup = self.run_inputs.case.backup
-        top_up = backup.up_to_load if backup else 0.0
         return Orders(
-            np.zeros(count),
-            np.zeros(count * bool(backup)),
-            top_up,
-            np.zeros(count * self.committed),
-            np.zeros(count * self.model.shared, SITE_ORDER),
+            heat_mw=np.zeros(count),
+            gas_mw=np.zeros(count if backup else 0),
+            top_up_load=backup.up_to_load if backup else 0.0,
+            export_mw=np.zeros(count if self.committed else 0),
+            site=np.zeros(count if self.model.shared else 0, SITE_ORDER),
         )
 
     def schedule(
@@ -154,22 +153,23 @@ class Dispatcher:
         The plant runs from `at`. The state that it reaches is returned, and the dispatcher's own is left as it is.
         """
         states, log = at.states.copy(), np.zeros(1, WINDOW_LOG)
-        initial = carry_out(
+        after = carry_out(
             self._context(steps, self.orders), states, at.plan_start, schedule, workspace, book, log
         )
         self.log.append(log)
-        return DispatchState(states, initial)
+        return DispatchState(states, after)
 
     def roll_windows(
         self, first: int, windows: int, keep: int, periods: Records, horizon: int, workspace: Workspace
     ) -> Records:
         """Plan and carry out that many windows by dynamic programming, all in compiled code; returns their log."""
-        (states, initial), log, run_inputs = self.state, np.zeros(windows, WINDOW_LOG), self.run_inputs
+        states, initial = self.state
+        log = np.zeros(windows, WINDOW_LOG)
         planned = max(keep + 1, horizon if self.model.site.battery.usable_mwh else 0)
         schedule = Schedule(first, np.zeros(planned, PLAN), periods, _NO_COMMITMENT, self.may_deviate)
-        context = self._context(run_inputs.steps, self.orders)
-        initial = roll_windows(context, states, initial, schedule, workspace, self.book, log, keep, horizon)
-        self.state = DispatchState(states, initial)
+        context = self._context(self.run_inputs.steps, self.orders)
+        after = roll_windows(context, states, initial, schedule, workspace, self.book, log, keep, horizon)
+        self.state = DispatchState(states, after)
         self.log.append(log)
         return log
 

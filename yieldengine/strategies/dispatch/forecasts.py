@@ -114,7 +114,9 @@ class Forecaster:
 
     def __init__(self, dispatcher: Dispatcher, blends: bool) -> None:
         case, actual = dispatcher.run_inputs.case, dispatcher.actual
-        settings, self.dispatcher, self.per_day = case.forecast, dispatcher, dispatcher.in_periods(24)
+        settings = case.forecast
+        self.dispatcher = dispatcher
+        self.per_day = dispatcher.in_periods(24)
         self.actual_periods = dispatcher.periods(actual)
         self.solar_mw = actual.solar_mw if settings.source == "perfect" else None
         self.pv_mw: Floats | None = None  # None takes the last known day's
@@ -127,11 +129,9 @@ class Forecaster:
         except InputError as error:
             raise InputError(f"{case.label}: {error}") from None
         self.perfect = settings.source == "perfect"
-        blend_h = (
-            (5.0 if settings.source == "error_model" else 0.0)
-            if settings.blend_h is None
-            else settings.blend_h
-        )
+        blend_h = settings.blend_h
+        if blend_h is None:
+            blend_h = 5.0 if settings.source == "error_model" else 0.0
         self.blend = round(blend_h / dispatcher.hours) if blends and not self.perfect else 0
         # Planned outages are foreseen; forced ones and curtailment are not.
         self.limit_mw = np.full(dispatcher.count, np.inf)

@@ -37,17 +37,13 @@ class MeterFormulation:
 
     def __init__(self, thermal: ThermalFormulation) -> None:
         self.thermal, self.program, self.model = thermal, thermal.program, thermal.window.model
-        self.periods, battery, hours = thermal.window.periods, self.model.site.battery, self.model.hours
-        self.heater, self.charge, self.discharge, self.level, self.spilled = (
-            self._variables(most)
-            for most in (
-                self.periods["heater_mw"],
-                battery.charge_mw,
-                battery.discharge_mw,
-                battery.usable_mwh,
-                self.periods["pv_mw"],
-            )
-        )
+        self.periods = thermal.window.periods
+        battery, hours = self.model.site.battery, self.model.hours
+        self.heater = self._variables(self.periods["heater_mw"])
+        self.charge = self._variables(battery.charge_mw)
+        self.discharge = self._variables(battery.discharge_mw)
+        self.level = self._variables(battery.usable_mwh)
+        self.spilled = self._variables(self.periods["pv_mw"])
         flows = (
             (-battery.charge_efficiency * hours, self.charge),
             (hours / battery.discharge_efficiency, self.discharge),
@@ -69,13 +65,8 @@ class MeterFormulation:
 
     def add_balance_and_costs(self, terminal_value: float) -> None:
         """Add the balance of power at the meter, and the costs and revenue of what crosses it."""
-        thermal, program, model, periods, site = (
-            self.thermal,
-            self.program,
-            self.model,
-            self.periods,
-            self.model.site,
-        )
+        thermal, program, model, periods = self.thermal, self.program, self.model, self.periods
+        site = model.site
         net_power = scaled(1 / model.availability, thermal.net_power)
         pv_mw = periods["pv_mw"]
         idle_mw = periods["idle_mw"]

@@ -57,7 +57,10 @@ def _committed(run_inputs: RunInputs, progress: Progress, replans: bool) -> Stra
     dispatcher = Dispatcher(run_inputs, committed=True)
     planner = Planner(run_inputs.case, dispatcher.model)
     commitments = Commitments(dispatcher, planner, Forecaster(dispatcher, blends=replans))
-    (commitments.predictive if replans else commitments.day_ahead)(progress)
+    if replans:
+        commitments.predictive(progress)
+    else:
+        commitments.day_ahead(progress)
     return _output(dispatcher, planner, commitments)
 
 

@@ -29,9 +29,10 @@ def _refuse_milp_only_settings(case: Case, key: str) -> None:
         for key in ("ramp_up_mw_h", "ramp_down_mw_h", "max_full_load_h")
         if getattr(settings, key)
     ]
-    used += ["dispatch.formulation"] * (settings.formulation == "linear") + ["backup"] * bool(
-        case.backup and case.backup.max_heat_mw
-    )
+    if settings.formulation == "linear":
+        used.append("dispatch.formulation")
+    if case.backup and case.backup.max_heat_mw:
+        used.append("backup")
     if used:
         raise InputError(
             f'{case.label}: the optimal solver cannot honour {" or ".join(used)}; set {key} = "milp".'
@@ -49,8 +50,9 @@ class Planner:
         self.solver = solver or case.dispatch.solver
         if self.solver == "optimal":
             _refuse_milp_only_settings(case, "operation.strategy" if solver else "dispatch.solver")
-        self.model, self.settings, self.extras = model, case.dispatch, planning_extras(case, model.hours)
-        # At a gate, two more days at most.
+        self.model, self.settings = model, case.dispatch
+        self.extras = planning_extras(case, model.hours)
+        # A window that is planned at a gate is longer than the horizon, by two days at most.
         longest = math.ceil((case.dispatch.horizon_hours + 51) / model.hours)
         self.workspace = new_workspace(model, longest, case.dispatch.levels)
         self._log: list[tuple[int, str, float, float, bool]] = []
@@ -79,8 +81,12 @@ class Planner:
             status, gap = solution.status.value, solution.gap
         fell_back = self.solver == "milp" and plan is None
         if plan is None:
-            plan, feasible = site_result or solve_recursion(window, self.workspace)[::2]
-            status = status if fell_back else "solved" if feasible else Status.INFEASIBLE.value
+            if site_result:
+                plan, feasible = site_result
+            else:
+                plan, _, feasible = solve_recursion(window, self.workspace)
+            if not fell_back:
+                status = "solved" if feasible else Status.INFEASIBLE.value
         self._log.append((first, status, gap, time.perf_counter() - began, fell_back))
         return plan
 

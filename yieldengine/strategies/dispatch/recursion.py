@@ -15,7 +15,7 @@ LOAD_CLASSES = 3
 def new_workspace(model: PlanningModel, longest: int, levels: int) -> Workspace:
     """Allocate the tables for windows of up to `longest` periods, on a grid of `levels` storage levels."""
     loads = LOAD_CLASSES if model.ramp_cost else 1
-    site_periods = (longest + 1) * model.shared
+    site_periods = longest + 1 if model.shared else 0
     return Workspace(
         values=np.empty((longest + 1, model.min_down + model.min_up * loads, levels)),
         by_load=np.empty((loads, levels)),
