@@ -197,7 +197,7 @@ def test_the_short_term_blend_is_equation_2(andasol, cloudy):
 
     case = andasol.with_values({"forecast": {"source": "file", "heat_mw": [100] * 288, "blend_h": 4}})
     dispatcher = Dispatcher(prepare(case, cloudy, made_prices(cloudy))[0], committed=True)
-    true, share = dispatcher.truth.solar_mw[34:40], np.array([0, 0.25, 0.5, 0.75, 1, 1])
+    true, share = dispatcher.actual.solar_mw[34:40], np.array([0, 0.25, 0.5, 0.75, 1, 1])
     np.testing.assert_allclose(
         Forecaster(dispatcher, blends=True).window(34, 40)["solar_mw"], true + share * (100 - true)
     )

@@ -9,20 +9,26 @@ import pytest
 from scipy.optimize import linprog
 
 import yieldengine as ye
-from yieldengine._kernels.planners.dispatch import look_ahead
-from yieldengine._kernels.planners.planning import PERIOD, Model, PlanStart, StartUp
+from yieldengine._kernels.planners.dispatch import backward_pass
+from yieldengine._kernels.planners.planning import PERIOD, PlanningModel, PlanStart, StartUp
 from yieldengine.parts.collector import NO_PUMP
 from yieldengine.plant.build import build_plant
 from yieldengine.strategies.dispatch.milp import solve_milp
-from yieldengine.strategies.dispatch.problem import Extras, Outlook, Window, planning_model, planning_periods
-from yieldengine.strategies.dispatch.recursion import solve_recursion, workspace
+from yieldengine.strategies.dispatch.problem import (
+    MilpExtras,
+    Outlook,
+    Window,
+    planning_model,
+    planning_periods,
+)
+from yieldengine.strategies.dispatch.recursion import new_workspace, solve_recursion
 
 
 def random_window(rng, count, extras=False):
     phases, indirect = int(rng.integers(0, 3)), rng.random() < 0.6
     most = np.sort(rng.uniform(50, 130, phases))
     capacity = rng.choice([0, 150, 900])
-    model = Model(
+    model = PlanningModel(
         1.0,
         float(capacity),
         20.0,
@@ -60,17 +66,17 @@ def random_window(rng, count, extras=False):
     )
     periods["floor_mwh"] = model.stop_mwh + rng.choice([0, 0, 0.1 * capacity], count)
     on = bool(rng.integers(2))
-    space = workspace(model, count, 96)
-    origin = look_ahead(
+    space = new_workspace(model, count, 96)
+    initial = backward_pass(
         model, periods, PlanStart(rng.uniform(0, capacity), on, int(rng.integers(1, 5)), 45.0 * on), space
     )
-    more = Extras(15.0, 25.0, 18.0 * count, 40.0, 0.15, 8.0, 10.0) if extras else Extras()
-    return Window(model, periods, origin, more), space
+    more = MilpExtras(15.0, 25.0, 18.0 * count, 40.0, 0.15, 8.0, 10.0) if extras else MilpExtras()
+    return Window(model, periods, initial, more), space
 
 
-def ages(origin, pattern):
+def ages(initial, pattern):
     """For each period: whether the turbine was on before it, and for how long it had been as it was."""
-    on, age = origin.on, origin.age
+    on, age = initial.on, initial.age
     for now in pattern:
         yield on, age
         on, age = now, age + 1 if now == on else 1
@@ -80,7 +86,7 @@ def keeps_its_times(window, pattern):
     times = {True: window.model.min_up, False: window.model.min_down}
     return all(
         now == was or age >= times[bool(was)]
-        for now, (was, age) in zip(pattern, ages(window.origin, pattern), strict=True)
+        for now, (was, age) in zip(pattern, ages(window.initial, pattern), strict=True)
     )
 
 
@@ -98,14 +104,14 @@ def audit(window, plan):
     """Assert each of the source's constraints, and ours; return the plan's worth."""
     m, x, tol = window.model, window.extras, 1e-4
     level, gross, allowed, worth, total = (
-        window.origin.level_mwh,
-        window.origin.gross_mw,
+        window.initial.level_mwh,
+        window.initial.gross_mw,
         x.gas_allowed_mwh,
         0.0,
         0.0,
     )
     assert keeps_its_times(window, plan["on"])
-    for p, s, (was, age) in zip(window.periods, plan, ages(window.origin, plan["on"]), strict=True):
+    for p, s, (was, age) in zip(window.periods, plan, ages(window.initial, plan["on"]), strict=True):
         h, c, d, stops = s["heat_mw"], s["charge_mw"], s["discharge_mw"], was and not s["on"]
         least, most, lost, offset = phase(m, p, age if was else 0) if s["on"] else (0, 0, 0, 0)
         assert -tol <= s["solar_mw"] <= p["solar_mw"] + tol  # (2) to (4)
@@ -151,12 +157,12 @@ def best_for_modes(window, modes):
     rows, limits, bounds, cost, fixed = [], [], [[], [], [], [(0, None)] * n], np.zeros(4 * n), 0.0
     level, level_0, gross, gross_0 = (
         np.zeros(4 * n),
-        window.origin.level_mwh,
+        window.initial.level_mwh,
         np.zeros(4 * n),
-        window.origin.gross_mw,
+        window.initial.gross_mw,
     )
     for t, (p, (on, way), (was, age)) in enumerate(
-        zip(window.periods, modes, ages(window.origin, pattern), strict=True)
+        zip(window.periods, modes, ages(window.initial, pattern), strict=True)
     ):
         least, most, lost, offset = phase(m, p, age if was else 0) if on else (0, 0, 0, 0)
         bounds[0].append((least, most))
@@ -223,7 +229,7 @@ def test_the_recursion_is_feasible_never_beyond_the_bound_and_near_the_optimum()
 @pytest.mark.parametrize("seed", range(10))
 def test_ramp_limits_gas_and_the_cap_on_hours_are_kept(seed):
     window, _ = random_window(np.random.default_rng(seed), 16, extras=True)
-    window = replace(window, origin=PlanStart(window.origin.level_mwh, False, 9, 0.0))
+    window = replace(window, initial=PlanStart(window.initial.level_mwh, False, 9, 0.0))
     plan, solution = solve_milp(window, 1e-4, 30)
     assert audit(window, plan) == pytest.approx(-solution.cost, abs=0.01)
 

@@ -36,7 +36,7 @@ def fill_headroom(
     """
     turbine, site = plant.turbine, steps.site
     ramp_h = float(turbine.curve_h[StartKind.WARM_HOT].max()) if case.delivery else 0.0
-    sharing = HeadroomInputs(
+    inputs = HeadroomInputs(
         steps.hours[span],
         site.pv_mw[span],
         site.due_mw[span],
@@ -48,9 +48,9 @@ def fill_headroom(
         plant.spills,
         site.cap_mw[span],
         steps.limit_mw[span],
-        site.called_mw[span],
+        site.sun_following_mw[span],
     )
-    pv_export_headroom(sharing)
+    pv_export_headroom(inputs)
 
 
 def shared_steps(
@@ -65,8 +65,8 @@ def shared_steps(
         due = due_mw(timeline, case.delivery) if case.delivery else NOTHING
     except InputError as error:
         raise InputError(f"{case.label}: {error}") from None
-    cap_mw, room_mw, called_mw = (np.empty(len(timeline)) for _ in range(3))
-    site = SiteSteps(_zeros(timeline) if pv_mw is None else pv_mw, cap_mw, due, called_mw)
-    shared = steps._replace(limit_mw=room_mw, site=site)
+    cap_mw, headroom_mw, sun_following_mw = (np.empty(len(timeline)) for _ in range(3))
+    site = SiteSteps(_zeros(timeline) if pv_mw is None else pv_mw, cap_mw, due, sun_following_mw)
+    shared = steps._replace(limit_mw=headroom_mw, site=site)
     fill_headroom(case, plant, shared, steps.limit_mw, slice(None))
     return shared

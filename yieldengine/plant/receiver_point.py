@@ -3,7 +3,7 @@
 import pandas as pd
 
 from yieldengine._kernels.fluids import SALT_FREEZES_C, SALT_LIMIT_C
-from yieldengine._kernels.receiver.receiver_tubes import POINT, Outcome
+from yieldengine._kernels.receiver.receiver_tubes import OPERATING_POINT, Outcome
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.tower.part import tower_of
@@ -69,7 +69,7 @@ def solve_receiver(
     profile = pd.DataFrame({"salt_c": sections["salt_c"], "wall_c": sections["wall_c"]})
     profile.insert(0, "panel", profile.index // receiver.sections_per_panel + 1)
     profile["absorbed_mw"] = sections["absorbed_w"] / 1e6
-    found = set(POINT.names or ()) & set(ReceiverPoint.__annotations__)
+    found = set(OPERATING_POINT.names or ()) & set(ReceiverPoint.__annotations__)
     return ReceiverPoint(
         **{name: float(point[name]) for name in found},
         temp_air_c=float(temp_air_c),

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from yieldengine._kernels.jit import Floats
 from yieldengine._kernels.loops import absorber as tube
-from yieldengine._kernels.loops.trough import Losses
+from yieldengine._kernels.loops.trough import AbsorberLossTables
 from yieldengine._kernels.loops.trough_loop import GREATEST_RISE_K, Loop, march_loops, mean_losses
 from yieldengine.errors import ConvergenceError, InputError
 from yieldengine.parts.collector import air_pressure_pa
@@ -20,9 +20,9 @@ from yieldengine.parts.line_focus.keys import LineFocus
 from yieldengine.support.cache import cached
 
 GASES = {  # the molecules' sizes are Forristall's
-    "air": tube.Gas(1.0, 1.0, 1.0, 3.53e-10, 1.39),
-    "hydrogen": tube.Gas(6.75, 0.47, 0.0696, 2.4e-10, 1.398),
-    "argon": tube.Gas(0.665, 1.26, 1.379, 3.8e-10, 1.667),
+    "air": tube.AnnulusGas(1.0, 1.0, 1.0, 3.53e-10, 1.39),
+    "hydrogen": tube.AnnulusGas(6.75, 0.47, 0.0696, 2.4e-10, 1.398),
+    "argon": tube.AnnulusGas(0.665, 1.26, 1.379, 3.8e-10, 1.667),
 }
 _AIR_C = np.array([0.0, 35.0])
 _WIND_M_S = np.array([0.0, 1.0, 3.0, 7.0, 15.0])
@@ -127,7 +127,7 @@ def _loop(field: LineFocus, tube_c: Floats) -> Loop:
     )
 
 
-def loss_tables(trough: LineFocus, elevation_m: float) -> Losses:
+def loss_tables(trough: LineFocus, elevation_m: float) -> AbsorberLossTables:
     """Two tables of the whole field's absorber loss.
 
     One is by the field's mean temperature, for when it warms or cools. The other is by the heat that it delivers, for
@@ -161,7 +161,7 @@ def loss_tables(trough: LineFocus, elevation_m: float) -> Losses:
     # The two tables meet at the least flow.
     lit_w_m, dark_w_m = float(_converged(by_delivery)[1, 2, 0]), float(by_temperature[1, 2, -1])
     sunlit = lit_w_m / dark_w_m - 1 if dark_w_m > 0 else 0.0
-    return Losses(
+    return AbsorberLossTables(
         _AIR_C,
         _WIND_M_S,
         field_c,

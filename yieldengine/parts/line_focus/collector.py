@@ -74,7 +74,7 @@ def with_recirculation(field: Trough | Fresnel, least_mw: float) -> Trough | Fre
 
 
 @cached(keep=8)
-def _thermal_model(field: LineFocus, elevation_m: float) -> tuple[kernel.Losses, Curve, float]:
+def _thermal_model(field: LineFocus, elevation_m: float) -> tuple[kernel.AbsorberLossTables, Curve, float]:
     """The absorbers' losses, the pump's curve and the field's heat capacity."""
     losses = loss_tables(field, elevation_m)
     pump = pump_curve(field, float(losses.delivered_mw[0]), float(losses.delivered_mw[-1]))

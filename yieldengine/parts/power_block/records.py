@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldengine._kernels.block.cycle import GROSS, HEAT, CycleTable
-from yieldengine._kernels.block.plant import Consumers
+from yieldengine._kernels.block.plant import ParasiticLoads
 from yieldengine._kernels.block.steam_generator import SteamGeneratorParams
 from yieldengine._kernels.block.turbine import TurbineParams
 from yieldengine._kernels.interpolation import Curve
@@ -100,7 +100,7 @@ def build_power_block(
     )
 
 
-def build_consumers(auxiliaries: plant.Auxiliaries, scale: float, pump: Curve) -> Consumers:
+def build_consumers(auxiliaries: plant.Auxiliaries, scale: float, pump: Curve) -> ParasiticLoads:
     """The record of the plant's own use of electricity.
 
     Where a state's use is a curve, planners get one figure for it: the mean, or for the night the last value.
@@ -116,4 +116,4 @@ def build_consumers(auxiliaries: plant.Auxiliaries, scale: float, pump: Curve) -
         curves = np.array([[minutes / 60, scale * np.interp(minutes, x, y)] for x, y in points])
         means = [points[0][1][-1], *(float(np.trapezoid(y, x)) / x[-1] for x, y in points[1:])]
     night, starting, stopping = (scale * mean for mean in means)
-    return Consumers(starting, stopping, night, curves, pump, auxiliaries.includes_pump)
+    return ParasiticLoads(starting, stopping, night, curves, pump, auxiliaries.includes_pump)

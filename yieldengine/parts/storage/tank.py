@@ -3,7 +3,7 @@
 import math
 
 from yieldengine._kernels.block.cycle import HEAT
-from yieldengine._kernels.block.storage import Heaters, Tank
+from yieldengine._kernels.block.storage import Tank, TankHeaters
 from yieldengine.parts.power_block.records import PowerBlock
 from yieldengine.parts.storage.keys import Storage
 
@@ -19,12 +19,12 @@ def _bottling_reserve(storage: Storage, block: PowerBlock) -> float:
     return min(reserve, GREATEST_RESERVE * (storage.capacity_mwh - storage.minimum_mwh))
 
 
-def _heaters(storage: Storage, hot_c: float, cold_c: float) -> Heaters:
+def _heaters(storage: Storage, hot_c: float, cold_c: float) -> TankHeaters:
     """The record of the tanks' electric heaters. `hot_c` and `cold_c` are the collector's outlet and inlet."""
     salt_cold_c, rise_k = cold_c + storage.approach_k, hot_c - cold_c - 2 * storage.approach_k
     least_c = min(_SAFE_SALT_C, salt_cold_c - 20) if storage.cold_heater_c is None else storage.cold_heater_c
     follows = storage.hot_heater_c is not None and storage.capacity_mwh > 0
-    return Heaters(
+    return TankHeaters(
         most_debt_mwh=storage.capacity_mwh
         * (1 + storage.heel_fraction)
         * max(salt_cold_c - least_c, 0)

@@ -8,7 +8,7 @@ from yieldengine._kernels.fluids import STEFAN_BOLTZMANN, salt_enthalpy
 from yieldengine._kernels.interpolation import Curve
 from yieldengine._kernels.jit import Floats, Ints, Records, record_type
 from yieldengine._kernels.offer import Offer
-from yieldengine._kernels.optics.heliostats import Field, Matrix, field_efficiency
+from yieldengine._kernels.optics.heliostats import EfficiencyTable, TowerFieldParams, field_efficiency
 from yieldengine._kernels.receiver import receiver_states
 from yieldengine._kernels.receiver.cold_tank import COLD_STATE
 from yieldengine._kernels.receiver.receiver_states import RECEIVER_STATE
@@ -36,22 +36,24 @@ _COLD_BOOK = record_type("cold_tank cold_tank_c")
 def optical_efficiency(timeline: Timeline, matrix: EfficiencyMatrix) -> Floats:
     """The field's efficiency at each step's sun position."""
     out = np.empty(len(timeline))
-    table = Matrix(np.array(matrix.zenith_deg), np.array(matrix.azimuth_deg), np.array(matrix.values))
+    table = EfficiencyTable(
+        np.array(matrix.zenith_deg), np.array(matrix.azimuth_deg), np.array(matrix.values)
+    )
     field_efficiency(table, timeline.sun, timeline.site.latitude >= 0, np.empty_like(out), out)
     return out
 
 
-def _metal(receiver: Receiver) -> receiver_states.Metal:
+def _metal(receiver: Receiver) -> receiver_states.ReceiverMetal:
     """The tubes' heat capacity and heat loss, for a start that is timed by their temperature; zeros for any other."""
     start = receiver.thermal_start
     if start is None:
-        return receiver_states.Metal(0.0, 0.0, 0.0, 0.0, 0.0)
+        return receiver_states.ReceiverMetal(0.0, 0.0, 0.0, 0.0, 0.0)
     tubes_m = receiver.panels * receiver.tube_count * receiver.height_m
     steel_m3 = (
         tubes_m * math.pi * (receiver.tube_diameter_mm - receiver.tube_wall_mm) * receiver.tube_wall_mm / 1e6
     )
     face_m2 = tubes_m * receiver.tube_diameter_mm / 1000
-    return receiver_states.Metal(
+    return receiver_states.ReceiverMetal(
         mwh_per_k=steel_m3 * _STEEL_J_M3K * start.metal_factor / 3.6e9,
         working_c=(receiver.salt_cold_c + receiver.salt_hot_c) / 2,
         max_rate_k_h=60 * start.max_rate_k_min,
@@ -97,7 +99,7 @@ def collect_tower(
     assert field.efficiency and field.heliostats
     exact, inlet = inputs.exact, inputs.inlet
     state = tuple(item for item in inputs.state or () if item[0] not in (COLD_STATE.names or ()))
-    mirrors = Field(
+    mirrors = TowerFieldParams(
         area_m2=field.area_m2 * inputs.scale,
         availability=field.availability,
         cleanliness=field.cleanliness,

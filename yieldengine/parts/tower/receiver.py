@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from yieldengine._kernels.jit import Floats, Records
 from yieldengine._kernels.receiver.receiver_table import ReceiverTable
 from yieldengine._kernels.receiver.receiver_tubes import (
-    POINT,
+    OPERATING_POINT,
     SECTION,
     WALL_POINTS,
     Outcome,
@@ -107,7 +107,7 @@ def march(
     tubes: Tubes, incident_mw: ArrayLike, air_c: ArrayLike, wind_m_s: ArrayLike, flow_kg_s: float = 0.0
 ) -> tuple[Records, Records]:
     """Solve every point of the broadcast arguments; returns the points and the last one's sections."""
-    points = np.zeros(np.broadcast(incident_mw, air_c, wind_m_s).shape or 1, POINT)
+    points = np.zeros(np.broadcast(incident_mw, air_c, wind_m_s).shape or 1, OPERATING_POINT)
     points["incident_mw"], points["air_c"], points["wind_m_s"] = incident_mw, air_c, wind_m_s
     points["flow_kg_s"] = flow_kg_s
     sections = np.zeros(len(tubes.shares), SECTION)

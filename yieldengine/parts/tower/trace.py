@@ -11,9 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from yieldengine._kernels.jit import Floats, Ints, Records
-from yieldengine._kernels.optics.field_optics import OPTICAL_FACTORS, WORK, Heliostats, shine
+from yieldengine._kernels.optics.field_optics import (
+    OPTICAL_FACTORS,
+    TRACE_WORKSPACE,
+    Heliostats,
+    trace_heliostats,
+)
 from yieldengine._kernels.optics.images import Beam, Cylinder
-from yieldengine._kernels.optics.lanes import SUNS, TABLE_END, TABLE_POINTS
+from yieldengine._kernels.optics.lanes import MAX_SUNS, TABLE_END, TABLE_POINTS
 from yieldengine._kernels.optics.obstruction import NeighbourGrid
 from yieldengine._kernels.vectors import LANES
 from yieldengine.parts.tower.keys import HeliostatField, Receiver
@@ -78,7 +83,7 @@ def _aligned(size: int, kind: DTypeLike) -> Records:
 
 def _work(suns: Floats, weights: Floats) -> tuple[Records, int]:
     """The kernel's record, and the number of its suns: the last is repeated to fill a vector."""
-    count, work = LANES * math.ceil(len(suns) / LANES), _aligned(1, WORK)
+    count, work = LANES * math.ceil(len(suns) / LANES), _aligned(1, TRACE_WORKSPACE)
     sun = suns[np.arange(count).clip(max=len(suns) - 1)].T
     flat = np.hypot(sun[0], sun[1]).clip(1e-9)
     work["sun"][0, :, :count], work["bearing"][0, :, :count] = sun, sun[:2] / flat
@@ -144,12 +149,12 @@ def trace(
     maps = np.zeros((len(suns), receiver.sections_per_panel, receiver.panels))
     wanted = np.bincount(places, np.broadcast_to(mapped, places.shape)) > 0
     groups = (np.flatnonzero(wanted), np.flatnonzero(~wanted))
-    passes = [group[start : start + SUNS] for group in groups for start in range(0, len(group), SUNS)]
+    passes = [group[start : start + MAX_SUNS] for group in groups for start in range(0, len(group), MAX_SUNS)]
 
     def batch(some: NDArray[np.intp], first: int) -> tuple[Floats, Floats]:
         (work, count), rows = _work(suns[some], shares[some]), maps.shape[1] if wanted[some[0]] else 1
         flux = _aligned(receiver.panels * rows * count, float).reshape(receiver.panels, rows, count)
-        shine(heliostats, beam, tower, first, work, count, own[first : first + _BATCH], flux)
+        trace_heliostats(heliostats, beam, tower, first, work, count, own[first : first + _BATCH], flux)
         return work["left"][0].T[: len(some)], flux.T[: len(some), ::-1]
 
     def report(done: int) -> None:

@@ -63,7 +63,7 @@ def size_on_typical_days(
     program.fixed_cost += yearly_costs[2]
     extras = planning_extras(run_inputs.case, dispatcher.hours)
     for day, weight in zip(
-        *typical_days(dispatcher.periods(dispatcher.truth), dispatcher.in_periods(24), count), strict=True
+        *typical_days(dispatcher.periods(dispatcher.actual), dispatcher.in_periods(24), count), strict=True
     ):
         Formulation(
             program, Window(dispatcher.model, day, PlanStart(0.0, False, 1, 0.0), extras), sizes, weight
