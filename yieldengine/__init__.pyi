@@ -33,10 +33,10 @@ from .studies.comparison import compare as compare
 from .studies.field.study import field_study as field_study
 from .studies.files import export_result as export_result
 from .studies.files import open_result as open_result
+from .studies.files import write_report as write_report
 from .studies.finance import finance as finance
 from .studies.guarantee.study import guarantee as guarantee
 from .studies.guarantee.study import rerun_sample as rerun_sample
-from .studies.kinds import write_report as write_report
 from .studies.sizing.study import size as size
 from .studies.sweep.study import sweep as sweep
 from .studies.sweep.study import sweep_study as sweep_study

@@ -8,7 +8,7 @@ import pytest
 
 import yieldengine as ye
 from yieldengine.hub import solar
-from yieldengine.hub.solve import of_carrier
+from yieldengine.hub.flows import of_carrier
 
 HUB = ye.load_hub("enerpro")
 DAYS = ["07-07", "01-07"]

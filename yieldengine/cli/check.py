@@ -67,7 +67,7 @@ def _finish(study: "Study", outputs: Mapping[str, Path | None], overwrite: bool,
             with replacing(path) as scratch:
                 scratch.write_text(form(study), encoding="utf-8", errors="replace")
     if path := outputs["report"]:
-        from yieldengine.studies.kinds import write_report
+        from yieldengine.studies.files import write_report
 
         write_report(study, path)
     if path := outputs["out"]:

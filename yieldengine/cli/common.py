@@ -98,7 +98,7 @@ def ranges_of(texts: list[str], flag: str, example: str) -> dict[str, tuple[floa
 
 
 def _stored_case(path: str) -> Case:
-    from yieldengine.results.study_file import open_result
+    from yieldengine.studies.files import open_result
 
     case = open_result(path).case
     if case is None:

@@ -32,7 +32,7 @@ def _initial_state(case: "Case", given: dict[str, Any]) -> "PlantState":
     """The case's own initial state, or the one at which a stored run ended, changed as the flags say."""
     from yieldengine.plant.loop import initial_plant_state
     from yieldengine.results import Result
-    from yieldengine.results.study_file import open_result
+    from yieldengine.studies.files import open_result
 
     state = initial_plant_state(case, None)
     if path := given.pop("state_from", None):
@@ -91,9 +91,9 @@ def acceptance(
 ) -> None:
     """Test a plant against its contract: the meter over the model, on measured weather."""
     from yieldengine.meters.read import read_meter
-    from yieldengine.results.study_file import open_result
     from yieldengine.studies.acceptance import study as test
     from yieldengine.studies.drift import drift_of
+    from yieldengine.studies.files import open_result
 
     common.check_result_file(
         out, "acceptance", overwrite, case, *weather, meter, exclusions, state.get("state_from")

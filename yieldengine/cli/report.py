@@ -18,8 +18,7 @@ def report(
     project: Annotated[str | None, typer.Option(help="The project's name, for the first page.")] = None,
 ) -> None:
     """Write one self-contained HTML page on a run or a study."""
-    from yieldengine.results.study_file import open_result
-    from yieldengine.studies.kinds import write_report
+    from yieldengine.studies.files import open_result, write_report
 
     common.check_output(out, file)
     result = open_result(file)
@@ -34,9 +33,8 @@ def export(
 ) -> None:
     """Write a result's tables as CSV or as an Excel workbook."""
     from yieldengine.cli.progress import ProgressBar
-    from yieldengine.results.export import export_result
-    from yieldengine.results.study_file import open_result
     from yieldengine.results.workbook import SHEET_ROWS
+    from yieldengine.studies.files import export_result, open_result
 
     if Path(out).is_file():
         common.check_output(Path(out), file)

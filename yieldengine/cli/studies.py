@@ -177,7 +177,7 @@ def sample(
     as_json: common.AsJson = False,
 ) -> None:
     """Run one simulated year of a guarantee again, alone and before model error."""
-    from yieldengine.results.study_file import open_result
+    from yieldengine.studies.files import open_result
     from yieldengine.studies.guarantee.study import rerun_sample
 
     common.check_result_file(out, "run", overwrite, file)

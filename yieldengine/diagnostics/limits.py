@@ -212,8 +212,8 @@ def _of_field(section: str, key: str) -> tuple[Limit, ...]:
     note = ("The solar multiple is about {:.1f}, and plants are built with 0.8 to 4. "
             f"Check {key} against turbine.gross_mw.")
     return (
-        Limit("solar_multiple_low", section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 0.5, note, least=True),
-        Limit("solar_multiple_high", section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 8, note),
+        Limit("solar_multiple", section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 0.5, note, least=True),
+        Limit("solar_multiple", section, lambda c, v: v.field_heat_mw / v.turbine_heat_mw, 8, note),
     )
 
 

@@ -7,11 +7,12 @@ import pandas as pd
 
 from yieldengine.errors import ConvergenceError
 from yieldengine.hub.conditions import Conditions, conditions_of
+from yieldengine.hub.document import document
+from yieldengine.hub.flows import of_carrier
 from yieldengine.hub.model import Hub
 from yieldengine.hub.units import rate_of
 from yieldengine.hub.window import plan_window
 from yieldengine.prices import Prices
-from yieldengine.report.blocks import Document
 from yieldengine.results.kind import Kind
 from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
@@ -53,12 +54,6 @@ def _solve_windows(hub: Hub, conditions: Conditions, progress: Progress | None) 
             progress(first, count)
     solves = pd.DataFrame(windows, columns=["time", "status", "gap", "solve_s"]).set_index("time")
     return pd.concat(flows).fillna(0.0).round(9), pd.concat(states).round(9), solves
-
-
-def of_carrier(flows: pd.DataFrame, carrier: str) -> pd.DataFrame:
-    """One carrier's flows, under the names of its parts."""
-    own = [column for column in flows if column.startswith(f"{carrier}.")]
-    return flows[own].rename(columns=lambda column: column.partition(".")[2])
 
 
 def _costs(hub: Hub, conditions: Conditions, flows: pd.DataFrame) -> pd.DataFrame:
@@ -206,12 +201,6 @@ def solve_hub(
     )
 
 
-def _document(study: Study) -> Document:
-    from yieldengine.hub.document import document
-
-    return document(study)
-
-
 def _again(stored: Study, progress: Progress | None) -> Study:
     settings = stored.settings
     hub = Hub.from_dict(settings["hub"])
@@ -225,4 +214,4 @@ def _again(stored: Study, progress: Progress | None) -> Study:
     )
 
 
-KIND = Kind("hub", _again, _document, leading_figures=("cost",))
+KIND = Kind("hub", _again, document, leading_figures=("cost",))

@@ -1,12 +1,15 @@
-"""Opening a result's file, and exporting its tables. Each looks up the kind of study by its name."""
+"""Opening a result's file, and writing its report or its tables. Each looks up the kind of study by its name."""
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
+from yieldengine.report.page import render
 from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_result
-from yieldengine.studies.kinds import kind_of
+from yieldengine.studies.kinds import document_of, kind_of
+from yieldengine.support.files import replacing
 from yieldengine.support.progress import Progress
 
 
@@ -61,3 +64,36 @@ def export_result(
     from yieldengine.results.export import write_tables  # XlsxWriter is slow to load
 
     return write_tables(result, kind_of(result), path, table, progress)
+
+
+def write_report(
+    result: Result | Study,
+    path: str | os.PathLike[str],
+    *,
+    author: str | None = None,
+    project: str | None = None,
+) -> Path:
+    """Write the report on a run or a study, as one HTML page.
+
+    Parameters
+    ----------
+    result : a run or a study.
+    path : an earlier file there stays whole if this fails.
+    author, project : they go on the first page.
+
+    Returns
+    -------
+    The path of the page.
+
+    Examples
+    --------
+    >>> result = ye.simulate(ye.load_case("tower150"), ye.example_weather().rows(0, 72))
+    >>> ye.write_report(result, "run.html", project="North")  # doctest: +SKIP
+    """
+    from yieldengine.results.export import check_target  # h5py and XlsxWriter are slow to load
+
+    check_target(Path(path))
+    page = render(document_of(result), author, project)
+    with replacing(Path(path)) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="replace")
+    return Path(path)

@@ -19,8 +19,7 @@ from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison.changes import InputDiff
 from yieldengine.studies.comparison.sides import Side, SideInputs
-from yieldengine.studies.differences import REPRODUCIBLE
-from yieldengine.studies.differences import ROUNDING as ROUNDING
+from yieldengine.studies.differences import REPRODUCIBLE, ROUNDING
 from yieldengine.support.notes import Note
 
 Group = tuple[str, ...]

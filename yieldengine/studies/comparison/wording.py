@@ -8,8 +8,8 @@ import pandas as pd
 from yieldengine.report.blocks import Table
 from yieldengine.report.words import plain
 from yieldengine.results.study import Study
-from yieldengine.studies.comparison.attribution import ROUNDING
 from yieldengine.studies.comparison.tables import BEYOND
+from yieldengine.studies.differences import ROUNDING
 
 _USUAL_FIGURES = ("net_mwh", "revenue", "p50_mwh", "p90_mwh", "p90_revenue")
 _MOST_FIGURES = 4

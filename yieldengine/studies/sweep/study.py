@@ -14,7 +14,6 @@ from yieldengine.case import Case
 from yieldengine.case.costs import economics_of
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.prices import Prices
-from yieldengine.report.blocks import Document
 from yieldengine.results import store
 from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.study import Study
@@ -37,10 +36,10 @@ from yieldengine.studies.runner.running import (
     run_to_completion,
 )
 from yieldengine.studies.runner.workers import Cluster
+from yieldengine.studies.sweep.document import document
 from yieldengine.studies.sweep.drift import run_that_moved_most
 from yieldengine.studies.sweep.sensitivity import sobol_table, tornado
 from yieldengine.studies.sweep.settings import as_json, case_columns, sweep_points
-from yieldengine.studies.sweep.settings import swept_values as swept_values
 from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather, read_weather
@@ -333,15 +332,9 @@ def sweep(
     return study["runs"]
 
 
-def _document(study: Study) -> Document:
-    from yieldengine.studies.sweep.document import document
-
-    return document(study)
-
-
 def _again(stored: Study, progress: Progress | None) -> Study:
     job = Job(stored_case(stored), stored.weathers, stored.prices, stored.settings["stage"])
     return run_sweep(job, stored.settings, Running(max_runs=NO_RUN_LIMIT, progress=progress))
 
 
-KIND = Kind("sweep", _again, _document, other_leading_figures=run_that_moved_most, main_table="runs")
+KIND = Kind("sweep", _again, document, other_leading_figures=run_that_moved_most, main_table="runs")
