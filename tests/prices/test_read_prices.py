@@ -196,7 +196,7 @@ def test_round_trips(tmp_path):
     prices = read_prices(pd.Series([np.nan, 4, 6], times("2024-01-01", "2024-01-01 03:00")), unit="ct/kWh")
     with h5py.File(tmp_path / "run.h5", "w") as file:
         stored_prices.write_prices(file, "prices", prices)
-        stored = stored_prices.read_prices(file["prices"])
+        stored = stored_prices.read_stored_prices(file["prices"])
     for copy in (stored, pickle.loads(pickle.dumps(prices))):
         assert (copy.describe(), copy.fingerprint) == (prices.describe(), prices.fingerprint)
         assert not copy.values.flags.writeable

@@ -3,7 +3,7 @@ import pytest
 
 from yieldengine.errors import InputError
 from yieldengine.reading import read_document
-from yieldengine.reading.selection import conditions_of, pick_rows, position_of, several_series_error
+from yieldengine.reading.selection import pick_rows, position_of, several_series_error, where_from_flags
 from yieldengine.reading.series_table import series_table
 
 
@@ -26,7 +26,7 @@ def test_a_wrong_choice_lists_the_right_ones(table):
     with pytest.raises(InputError, match="1 'time', 2 'Mast'"):
         pick_rows(table, {"Tower": "A"})
     with pytest.raises(InputError, match="LABEL=VALUE"):
-        conditions_of(["Mast"], "--where")
+        where_from_flags(["Mast"], "--where")
 
 
 def test_a_column_by_label_or_number(table):

@@ -11,9 +11,9 @@ from tests.support import made_weather
 from yieldengine.report.blocks import (
     Chapter,
     Chart,
-    Document,
     Headline,
     ReportOnly,
+    ResultDocument,
     Table,
     TerminalOnly,
     Text,
@@ -34,7 +34,7 @@ def rows_of(text):
 
 
 def test_warnings_come_first_and_nothing_of_the_report_alone_is_built():
-    document = Document(
+    document = ResultDocument(
         "Yield",
         "A lead.",
         [Headline("Net", "1,234", "MWh"), Headline("Share", "5\u00a0%")],
@@ -67,7 +67,7 @@ def test_the_page_leaves_out_what_is_for_the_terminal_alone():
         Chapter("Brief", [TerminalOnly([Text("in brief")])]),
         Chapter("Whole", [ReportOnly(lambda: [Text("in full")])]),
     ]
-    page = render_page(Document("Yield", chapters=chapters))
+    page = render_page(ResultDocument("Yield", chapters=chapters))
     assert "<span>1</span> Whole" in page and "in full" in page and "brief" not in page.lower()
 
 

@@ -29,12 +29,12 @@ def test_a_drawn_year_keeps_the_season_and_the_suns_times(tower, site, step):
         year = ye.build_timeline(drawn(case, factor), weather)
         assert year.dni @ year.hours == pytest.approx(factor * real.dni @ real.hours, rel=1e-12)
         assert year.draw.scale == pytest.approx(1, abs=0.004)
-        moved_days = (year.draw.origin - np.arange(len(year))) * step / 1440
+        moved_days = (year.draw.source_step - np.arange(len(year))) * step / 1440
         assert 9 < abs(moved_days).max() < 10.2
         assert (
             year.dni[year.sun.up < -0.02].sum() <= real.dni[real.sun.up < -0.02].sum() + 5e-4 * real.dni.sum()
         )
-        np.testing.assert_array_equal(year.temp_air, real.temp_air[year.draw.origin])
+        np.testing.assert_array_equal(year.temp_air, real.temp_air[year.draw.source_step])
         shifts = moved_days[np.searchsorted(year.edges_s, year.edges_s[0] + 86_400 * np.arange(364))].round()
         assert (np.diff(shifts)[shifts[1:] != 0] == 0).mean() > 0.5  # days move in runs
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.case.designed import sheet_of
-from yieldengine.case.made_for import as_it_stands
+from yieldengine.case.made_for import made_for_this_case
 
 _ORIGIN = "This case began as a data sheet, {}; the values that you have not changed are typical ones."
 
@@ -44,4 +44,4 @@ def full_case(case: Case) -> Case:
     if case.design is None:
         return case
     notes, stated = (*case.notes, _ORIGIN.format(case.design.condition)), case.to_dict().get("made_for", {})
-    return case.with_values({"design": None, "notes": notes, "made_for": as_it_stands(case) | stated})
+    return case.with_values({"design": None, "notes": notes, "made_for": made_for_this_case(case) | stated})

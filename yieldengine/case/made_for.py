@@ -156,11 +156,11 @@ def own_values(case: Case, name: str, sections: Collection[str] = _EVERY_SECTION
     return {
         short: value
         for key, short in FIXED[name].depends_on.items()
-        if _path(key)[0] in sections and (value := at(case, key)) is not None
+        if _path(key)[0] in sections and (value := value_at(case, key)) is not None
     }
 
 
-def at(case: Case, key: str) -> Any:
+def value_at(case: Case, key: str) -> Any:
     """The value of a dotted key that is known to exist. It equals `case.value(key)`, and is ten times as fast."""
     found: Any = case
     for name in _path(key):
@@ -173,7 +173,8 @@ def at(case: Case, key: str) -> Any:
 def _example_tables(model: type[Case], name: str) -> list[tuple[str, Any, dict[str, float]]]:
     """For each example: its name, its own version of one table, and the values that this was made for."""
     return [
-        (label, at(case, FIXED[name].key), own_values(case, name)) for label, case in examples(model).items()
+        (label, value_at(case, FIXED[name].key), own_values(case, name))
+        for label, case in examples(model).items()
     ]
 
 
@@ -202,7 +203,7 @@ def _stated(case: Case, name: str) -> dict[str, float]:
 
 def made_for(case: Case, name: str) -> dict[str, float]:
     """The values that one table was made for: those in `[made_for]`, and otherwise those of its example."""
-    table = at(case, FIXED[name].key)
+    table = value_at(case, FIXED[name].key)
     return (
         {}
         if table is None
@@ -210,9 +211,11 @@ def made_for(case: Case, name: str) -> dict[str, float]:
     )
 
 
-def as_it_stands(case: Case) -> dict[str, dict[str, float]]:
+def made_for_this_case(case: Case) -> dict[str, dict[str, float]]:
     """The `[made_for]` which says that every table of the case was made for the case as it now is."""
-    return {name: own_values(case, name) for name, row in FIXED.items() if at(case, row.key) is not None}
+    return {
+        name: own_values(case, name) for name, row in FIXED.items() if value_at(case, row.key) is not None
+    }
 
 
 def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
@@ -225,7 +228,7 @@ def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
     changed = {name for name in _EVERY_SECTION if getattr(new, name) is not getattr(old, name)}
     restated = [key for key in keys if key.startswith("made_for")]
     for name, row in FIXED.items():
-        stated, table = _stated(new, name), at(new, row.key)
+        stated, table = _stated(new, name), value_at(new, row.key)
         if new.made_for and getattr(new.made_for, name):
             given[name] = dict(stated)
         if restated and any(
@@ -233,7 +236,7 @@ def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
             for key in restated
         ):
             pass  # the user has set this table's entry, so it stands as given
-        elif table is None or (table is not (former := at(old, row.key)) and table != former):
+        elif table is None or (table is not (former := value_at(old, row.key)) and table != former):
             stated = {}
         elif not changed.isdisjoint(_SECTIONS[name]):
             before = own_values(old, name, changed)

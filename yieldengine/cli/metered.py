@@ -48,10 +48,10 @@ def with_meter_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def meter_keywords(given: dict[str, Any]) -> dict[str, Any]:
     """The meter's flags that were given, as keywords for `read_meter`."""
-    from yieldengine.reading.selection import conditions_of
+    from yieldengine.reading.selection import where_from_flags
 
     keywords = {name.removeprefix("meter_"): value for name, value in given.items()}
-    return keywords | {"where": conditions_of(keywords.get("where", ()), "--meter-where")}
+    return keywords | {"where": where_from_flags(keywords.get("where", ()), "--meter-where")}
 
 
 def weather_records(paths: list[Path], reading: dict[str, Any]) -> "list[Weather]":

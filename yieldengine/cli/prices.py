@@ -48,9 +48,9 @@ def _flags(with_short_names: bool) -> dict[str, Any]:
 def _keywords(given: dict[str, Any]) -> dict[str, Any]:
     keywords = {name.removeprefix("price_"): value for name, value in given.items()}
     if settings := keywords.pop("where", None):
-        from yieldengine.reading.selection import conditions_of
+        from yieldengine.reading.selection import where_from_flags
 
-        keywords["where"] = conditions_of(settings, "--price-where")
+        keywords["where"] = where_from_flags(settings, "--price-where")
     return keywords
 
 

@@ -22,7 +22,7 @@ Longitude = Annotated[float | None, _option("--longitude", "Degrees east; west i
 Elevation = Annotated[float | None, _option("--elevation", "Metres above the sea.")]
 Timezone = Annotated[str | None, _option("--timezone", "The stamps' clock: UTC-8, Europe/Madrid.", "ZONE")]
 LocalTimezone = Annotated[str | None, _option("--local-timezone", "The site's clock, if another.", "ZONE")]
-Stamps = Annotated[
+StampsOption = Annotated[
     str | None, _option("--stamps", "What a stamp marks: start, middle, end or instant.", "KIND")
 ]
 ShiftMinutes = Annotated[int | None, _option("--shift-minutes", "Move every stamp later by this much.")]
@@ -49,7 +49,7 @@ _FLAGS = {
     "elevation_m": Elevation,
     "timezone": Timezone,
     "local_timezone": LocalTimezone,
-    "stamps": Stamps,
+    "stamps": StampsOption,
     "shift_minutes": ShiftMinutes,
     "dayfirst": Dayfirst,
     "columns": Column,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from yieldengine.case.made_for import FIXED, at, made_for
+from yieldengine.case.made_for import FIXED, made_for, value_at
 from yieldengine.diagnostics.ignored_keys import listed
 from yieldengine.diagnostics.inactive_keys import Use, inactive_rule
 from yieldengine.support.notes import Note
@@ -12,7 +12,7 @@ def _changed_keys(use: Use, name: str) -> Iterator[tuple[str, float, float]]:
     """Each key that differs from what the table was made for, with that value and its own."""
     row, known = FIXED[name], made_for(use.case, name)
     for key, short in row.depends_on.items() if known else ():
-        value = at(use.case, key) if short in known else None
+        value = value_at(use.case, key) if short in known else None
         if value is not None and abs(known[short] - value) > row.follows and not inactive_rule(row.key, use):
             yield key, known[short], value
 

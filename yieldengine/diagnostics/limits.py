@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yieldengine.case import Case
-from yieldengine.case.made_for import at
+from yieldengine.case.made_for import value_at
 from yieldengine.diagnostics.proportions import Values
 from yieldengine.parts.fluids import SALTS
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
@@ -54,12 +54,12 @@ def _receiver_m2(v: Read) -> Any:
 
 def _peak_flux(case: Case, v: Read) -> Any:
     mean = 1000 * v("receiver.nominal_incident_mw") * v("receiver.max_load") / _receiver_m2(v)
-    return mean * _peaking(at(case, "receiver.flux_map"))
+    return mean * _peaking(value_at(case, "receiver.flux_map"))
 
 
 def _fluid_speed(name: str, case: Case, v: Read) -> Any:
     bore_m2 = math.pi / 4 * (v(f"{name}.absorber.inner_diameter_mm") / 1000) ** 2
-    density = _SALT_KG_M3 if at(case, f"{name}.fluid") in SALTS else _OIL_KG_M3
+    density = _SALT_KG_M3 if value_at(case, f"{name}.fluid") in SALTS else _OIL_KG_M3
     return v(f"{name}.max_flow_kg_s") / density / bore_m2
 
 
@@ -118,12 +118,12 @@ def _pumping(case: Case, v: Values) -> Any:
 
 
 def _buying_over_the_line(case: Case, v: Read) -> Any:
-    unlimited = at(case, "heater.from_grid") and case.grid.import_limit_mw is None
+    unlimited = value_at(case, "heater.from_grid") and case.grid.import_limit_mw is None
     return v("heater.max_mw") / v("grid.export_limit_mw") * unlimited
 
 
 def _due_over_the_line(case: Case, v: Read) -> Any:
-    series = at(case, "delivery.daily_mw") or at(case, "delivery.power_mw")
+    series = value_at(case, "delivery.daily_mw") or value_at(case, "delivery.power_mw")
     return (max(series) if series else v("delivery.firm_mw")) / v("grid.export_limit_mw")
 
 
@@ -286,7 +286,7 @@ def limit_notes(case: Case, given: Read, points: str = "") -> list[Note]:
 
     def read(key: str) -> Any:
         found = given(key)
-        found = at(case, key) if found is None and "." in key else found
+        found = value_at(case, key) if found is None and "." in key else found
         return math.nan if found is None else found
 
     notes, values = [], Values(case, read)

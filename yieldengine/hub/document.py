@@ -13,9 +13,9 @@ from yieldengine.hub.units import rate_of
 from yieldengine.report.blocks import (
     Chapter,
     Chart,
-    Document,
     Headline,
     ReportOnly,
+    ResultDocument,
     Table,
     TerminalOnly,
     table_of,
@@ -105,7 +105,7 @@ def _store_levels(levels: pd.DataFrame) -> Table:
     return table_of(table.rename_axis("store").round(3))
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     summary = study.summary
     met = summary["demand_met"]
     headlines = [
@@ -124,4 +124,4 @@ def document(study: Study) -> Document:
         chapters.append(Chapter("Store levels", [TerminalOnly([_store_levels(study["states"][stores])])]))
     period = f"{counted(summary['days'], 'day')} from {summary['start'][:10]}"
     lead = f"Least-cost operation for {period}, in {counted(summary['windows'], 'window')}."
-    return study_document(study, Document("Energy hub", lead, headlines, chapters))
+    return study_document(study, ResultDocument("Energy hub", lead, headlines, chapters))

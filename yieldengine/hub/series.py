@@ -14,7 +14,7 @@ from yieldengine.hub.units import amount_of, currency_in_label, is_rate, unit_in
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading.series import read_column
 from yieldengine.schema.section import NonNegative, Section, Whole, require
-from yieldengine.schema.tables import ColumnOptions, note, table_path
+from yieldengine.schema.tables import ColumnOptions, add_file_notes, table_path
 from yieldengine.timeline.steps import Timeline, mean_over, series_over
 
 
@@ -44,7 +44,7 @@ def _from_file(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
         raise InputError(f"{name}: {blank.sum()} values are missing, the first at {when}; fill them in")
     if info.context:
         info.context.sha256[Path(name).name] = found.sha256
-    note(info, name, *found.notes)
+    add_file_notes(info, name, *found.notes)
     timing = {"start": found.start.to_pydatetime(), "step_minutes": found.step_minutes} if found.start else {}
     unit = unit_in_label(found.heading)
     if unit and amount_of(str(rest.get("unit", unit))) != amount_of(unit):

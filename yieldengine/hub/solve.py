@@ -11,7 +11,7 @@ from yieldengine.hub.document import document
 from yieldengine.hub.flows import of_carrier
 from yieldengine.hub.model import Hub
 from yieldengine.hub.units import rate_of
-from yieldengine.hub.window import plan_window
+from yieldengine.hub.window import plan_hub_window
 from yieldengine.prices import Prices
 from yieldengine.results.kind import Kind
 from yieldengine.results.notes import as_background
@@ -38,7 +38,7 @@ def _solve_windows(hub: Hub, conditions: Conditions, progress: Progress | None) 
     first = 0
     while first < count:
         stop = min(first + horizon, count)
-        plan = plan_window(hub, conditions, slice(first, stop), levels)
+        plan = plan_hub_window(hub, conditions, slice(first, stop), levels)
         kept = count - first if stop == count else advance
         index = conditions.index[first : first + kept]
         flows.append(

@@ -167,7 +167,7 @@ class _Window:
         return Plan(flows, {name: values[at].clip(0) for name, at in self.states.items()}, solution)
 
 
-def plan_window(hub: Hub, conditions: Conditions, span: slice, levels: Mapping[str, float]) -> Plan:
+def plan_hub_window(hub: Hub, conditions: Conditions, span: slice, levels: Mapping[str, float]) -> Plan:
     """The cheapest plan; or, if none meets every demand, the cheapest of those that fall least short."""
 
     def solved(window: _Window, terms: list[Term]) -> Solution:

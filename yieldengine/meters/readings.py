@@ -90,13 +90,13 @@ class Readings:
             step = self.end_s[0] - self.start_s[0]
             start_s = np.arange(first_s + (self.start_s[0] - first_s) % step, last_s, step)
             end_s = start_s + step
-        zone = self.zone if self.period else site_clock(weathers[0], longitude)
+        zone = self.zone if self.period else site_timezone(weathers[0], longitude)
         grid = replace(self, start_s=start_s, end_s=end_s, mw=self.at(start_s), zone=zone)
         covered = weather_hours(grid, weathers)
         return grid.where(covered > 0 if self.period else covered > grid.hours - 1e-6)
 
 
-def site_clock(weather: Weather, longitude: float | None = None) -> dt.tzinfo:
+def site_timezone(weather: Weather, longitude: float | None = None) -> dt.tzinfo:
     """The site's time zone, with any daylight saving, in which a meter's days and months are counted."""
     return parse_timezone(clock_of(weather, longitude).zone)
 
@@ -268,7 +268,7 @@ def energy_in(readings: Readings, runs: Sequence[Result], *columns: str) -> Floa
     return mwh
 
 
-def metered_in(readings: Readings, runs: Sequence[Result], quantity: str) -> Floats:
+def modelled_meter_mwh(readings: Readings, runs: Sequence[Result], quantity: str) -> Floats:
     """The modelled "net" or "gross" MWh in each interval.
 
     It is quicker than `energy_in`, but needs runs that were just simulated, and not opened from a file.

@@ -46,7 +46,7 @@ def position_of(table: TextTable, wanted: str | int, what: str) -> int:
     )
 
 
-def conditions_of(settings: Iterable[str], flag: str) -> dict[str, str]:
+def where_from_flags(settings: Iterable[str], flag: str) -> dict[str, str]:
     """Turn a flag's LABEL=VALUE settings into a reader's `where` argument."""
     where: dict[str, str] = {}
     for setting in settings:

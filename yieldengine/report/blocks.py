@@ -117,7 +117,7 @@ class Headline:
 
 
 @dataclass(frozen=True)
-class Document:
+class ResultDocument:
     """All that is said about one result. A renderer needs nothing else."""
 
     title: str  # the kind of result, such as "Annual yield"

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING
 
 from yieldengine.errors import InputError
-from yieldengine.report.blocks import Chapter, Chart, Document, blocks_for, pairs_of
+from yieldengine.report.blocks import Chapter, Chart, ResultDocument, blocks_for, pairs_of
 from yieldengine.report.page import template
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def summary_html(document: Document) -> str:
+def summary_html(document: ResultDocument) -> str:
     """The first page without its charts, then the notes, all figures, and the names of the tables and charts."""
     first_page = blocks_for("report", document.first_page)
     return template("notebook.html.j2").render(
@@ -21,7 +21,7 @@ def summary_html(document: Document) -> str:
     )
 
 
-def _charts(document: Document) -> dict[str, Chart]:
+def _charts(document: ResultDocument) -> dict[str, Chart]:
     """The charts by the title of their chapter. A chapter's later charts add their number, as in "Response 2"."""
     charts = {}
     for chapter in (Chapter("Overview", document.first_page), *document.chapters):
@@ -31,7 +31,7 @@ def _charts(document: Document) -> dict[str, Chart]:
     return charts
 
 
-def figure_of(document: Document, wanted: int | str) -> "Figure":
+def figure_of(document: ResultDocument, wanted: int | str) -> "Figure":
     """Draw one chart, chosen by its number from 0 or by its name."""
     from yieldengine.report import style
 

@@ -4,7 +4,7 @@ import base64
 import datetime as dt
 from typing import TYPE_CHECKING
 
-from yieldengine.report.blocks import Chart, Document, blocks_for
+from yieldengine.report.blocks import Chart, ResultDocument, blocks_for
 
 if TYPE_CHECKING:
     import jinja2
@@ -34,7 +34,7 @@ def _image_uri(chart: Chart) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
 
 
-def render(document: Document, author: str | None = None, project: str | None = None) -> str:
+def render(document: ResultDocument, author: str | None = None, project: str | None = None) -> str:
     """The whole page: the first page with the facts and headlines, the chapters, and the appendix."""
     facts = {"Project": project, "Author": author, **document.facts()}
     chapters = [

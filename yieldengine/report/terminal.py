@@ -11,9 +11,9 @@ from yieldengine.report.blocks import (
     Block,
     Bullets,
     Chapter,
-    Document,
     Headline,
     Pairs,
+    ResultDocument,
     Table,
     Text,
     blocks_for,
@@ -36,7 +36,7 @@ class Screen(NamedTuple):
 LOG = Screen(width=10_000)  # for text that is kept in a file or a message, where no table needs to be wrapped
 
 
-def render(document: Document, screen: Screen) -> str:
+def render(document: ResultDocument, screen: Screen) -> str:
     """The warnings, the first page and the chapters. The notes are left to the caller, since they go to stderr."""
     warnings = [Text(f"Warning: {warning}", one_line=True) for warning in document.warnings]
     title = f"{document.title}: {document.name}" if document.name else document.title

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.report.blocks import Document
+from yieldengine.report.blocks import ResultDocument
 from yieldengine.results.document import generic
 from yieldengine.support.progress import Progress
 
@@ -29,7 +29,9 @@ class Kind:
     again: Callable[
         [Study, Progress | None], Study
     ]  # runs a stored study again from what it holds, for `verify`
-    document: Callable[[Study], Document] = generic.document  # for the terminal, the report and a notebook
+    document: Callable[[Study], ResultDocument] = (
+        generic.document
+    )  # for the terminal, the report and a notebook
 
     # The figures whose drift `verify` gives for a file of another version, after those of the representative run:
     # keys of the summary, and a function that picks any others from the stored study and the fresh one.

@@ -129,7 +129,7 @@ def write_text(group: h5py.Group, name: str, text: str) -> None:
     write_array(group, name, np.array([text]))
 
 
-def read_text(dataset: h5py.Dataset) -> str:
+def read_stored_text(dataset: h5py.Dataset) -> str:
     return str(read_array(dataset)[0])
 
 
@@ -138,7 +138,7 @@ def write_json(group: h5py.Group, name: str, value: Any) -> None:
 
 
 def read_json(dataset: h5py.Dataset) -> Any:
-    return json.loads(read_text(dataset))
+    return json.loads(read_stored_text(dataset))
 
 
 def write_summary(group: h5py.Group, summary: dict[str, Any]) -> None:

@@ -13,9 +13,9 @@ from yieldengine.case import Case
 from yieldengine.case.toml_files import parse_toml
 from yieldengine.plant.loop import PlantState
 from yieldengine.reading import parse_timezone
-from yieldengine.results.store import read_json, read_text, write_array, write_json, write_text
+from yieldengine.results.store import read_json, read_stored_text, write_array, write_json, write_text
 from yieldengine.results.stored_notes import with_stored_codes, write_note_codes
-from yieldengine.results.stored_prices import read_prices
+from yieldengine.results.stored_prices import read_stored_prices
 from yieldengine.schema.tables import Origin
 from yieldengine.weather import Location, Repair, Weather
 
@@ -41,7 +41,7 @@ def write_case(parent: h5py.Group, case: Case) -> None:
 
 def read_case(parent: h5py.Group) -> Case:
     origin = Origin(f"the case in {parent.file.filename}", sha256=read_json(parent["case/input_sha256"]))
-    return Case.from_dict(parse_toml(read_text(parent["case/toml"]), origin.label), origin)
+    return Case.from_dict(parse_toml(read_stored_text(parent["case/toml"]), origin.label), origin)
 
 
 def write_weather(parent: h5py.Group, name: str, weather: Weather) -> None:
@@ -62,7 +62,7 @@ def write_weather(parent: h5py.Group, name: str, weather: Weather) -> None:
         write_array(group, column, values)
 
 
-def read_weather(group: h5py.Group) -> Weather:
+def read_stored_weather(group: h5py.Group) -> Weather:
     about = read_json(group["about"])
     zone = parse_timezone(about.pop("timezone"))
     about |= {
@@ -93,6 +93,6 @@ def read_study_identity(file: h5py.File) -> dict[str, Any]:
         "summary": read_json(file["summary/json"]),
         "settings": read_json(file["settings"]),
         "case": read_case(file) if "case" in file else None,
-        "weathers": tuple(read_weather(file[f"weathers/{number}"]) for number in weathers),
-        "prices": read_prices(file["prices"]) if "prices" in file else None,
+        "weathers": tuple(read_stored_weather(file[f"weathers/{number}"]) for number in weathers),
+        "prices": read_stored_prices(file["prices"]) if "prices" in file else None,
     }

@@ -26,7 +26,7 @@ def write_prices(parent: h5py.Group, name: str, prices: Prices) -> None:
     write_array(group, "price", prices.values, f"{prices.currency or 'currency'}/MWh")
 
 
-def read_prices(group: h5py.Group) -> Prices:
+def read_stored_prices(group: h5py.Group) -> Prices:
     about = read_json(group["about"])
     zone = parse_timezone(about.pop("timezone"))
     about |= {

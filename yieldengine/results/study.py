@@ -9,7 +9,7 @@ import pandas as pd
 from yieldengine._version import __version__
 from yieldengine.case import Case
 from yieldengine.prices import Prices
-from yieldengine.report.blocks import Document
+from yieldengine.report.blocks import ResultDocument
 from yieldengine.report.notebook import figure_of, summary_html
 from yieldengine.results.document import generic
 from yieldengine.results.kind import Kind
@@ -69,7 +69,7 @@ class Study:
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
 
-    def _document(self) -> Document:
+    def _document(self) -> ResultDocument:
         if self._kind is None or self._kind.name != self.kind:
             return generic.document(self)
         return self._kind.document(self)

@@ -21,10 +21,10 @@ def read_run(group: h5py.Group) -> Result:
     tables = {name: store.read_frame(group[name]) for name in ("series", "monthly")}
     tables["windows"] = store.read_frame(group["windows"]) if "windows" in group else pd.DataFrame()
     return Result(
-        prices=stored_prices.read_prices(group["prices"]) if "prices" in group else None,
+        prices=stored_prices.read_stored_prices(group["prices"]) if "prices" in group else None,
         summary=store.read_json(group["summary/json"]),
         case=stored_inputs.read_case(group),
-        weather=stored_inputs.read_weather(group["weather"]),
+        weather=stored_inputs.read_stored_weather(group["weather"]),
         initial_state=stored_inputs.read_state(group["initial_state"]),
         final_state=stored_inputs.read_state(group["final_state"]),
         notes=with_stored_codes(group, store.read_json(group["notes"])),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from yieldengine.case import Case
-from yieldengine.case.made_for import as_it_stands
+from yieldengine.case.made_for import made_for_this_case
 from yieldengine.errors import InputError
 from yieldengine.reading import read_text
 from yieldengine.sam.design import design_outputs, is_current
@@ -62,7 +62,7 @@ def _convert(export: Any, label: str, weather: _File, folder: Path | None = None
     sam.warn_by_table()
     values["notes"] = (*sam.unhonoured, *sam.remarks)
     case = Case.from_dict(values, Origin(label))
-    return case.with_values({"made_for": as_it_stands(case)}), sam
+    return case.with_values({"made_for": made_for_this_case(case)}), sam
 
 
 def import_case(export: Any, label: str, weather: _File = None, folder: Path | None = None) -> Case:

@@ -57,7 +57,7 @@ def is_quoted_number(value: Any) -> bool:
     return isinstance(value, str) and parse_number(value) is not None
 
 
-def note(info: ValidationInfo, name: str | Path, *notes: str) -> None:
+def add_file_notes(info: ValidationInfo, name: str | Path, *notes: str) -> None:
     """Add to the case's notes what was assumed or left out in reading a file, each behind the file's name."""
     if info.context:
         info.context.notes += [
@@ -104,7 +104,7 @@ def data_rows(
         top += 1
     rows = range(top, len(cells.rows))
     totals = {row for row in rows if is_total(cells.rows[row])}
-    note(info, name, *totals_notes([cells.lines[row] for row in sorted(totals)]))
+    add_file_notes(info, name, *totals_notes([cells.lines[row] for row in sorted(totals)]))
     return [row for row in rows if row not in totals]
 
 
@@ -232,7 +232,7 @@ def column_from_file(section: Any, info: ValidationInfo, key: str, names: tuple[
     found = read_column(table_path(name, info), names, **options)
     if info.context:
         info.context.sha256[Path(name).name] = found.sha256
-    note(info, name, *found.notes)
+    add_file_notes(info, name, *found.notes)
     values = found.values.tolist()
     for place, value in enumerate(values):
         if math.isnan(value):

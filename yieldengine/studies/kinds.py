@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from yieldengine.report.blocks import Document
+from yieldengine.report.blocks import ResultDocument
 from yieldengine.results import Result
 from yieldengine.results.document import generic, run
 from yieldengine.results.kind import Kind
@@ -31,7 +31,7 @@ def kind_of(result: Result | Study) -> Kind | None:
     return kind
 
 
-def document_of(result: Result | Study) -> Document:
+def document_of(result: Result | Study) -> ResultDocument:
     """The document on a run or a study. A study of an unknown kind gets the generic one."""
     if isinstance(result, Result):
         return run.document(result)

@@ -54,7 +54,7 @@ def _file_differences(path: str | os.PathLike[str], stored: Result | Study) -> I
         yield from summary_differences(dict(file["summary"].attrs), stored.summary, "summary attribute ")
         if (
             "case" in file
-            and hashlib.sha256(store.read_text(file["case/toml"]).encode()).hexdigest()
+            and hashlib.sha256(store.read_stored_text(file["case/toml"]).encode()).hexdigest()
             != file["case"].attrs["sha256"]
         ):
             yield "case: its text does not have the stored hash"

@@ -14,29 +14,29 @@ _UNSCALED = np.ones(1)
 class Draw(NamedTuple):
     """How the days of a record were swapped."""
 
-    origin: Ints  # the step of the record from which each step has its weather
-    found: Floats
+    source_step: Ints  # the step of the record from which each step has its weather
+    scale_and_energy: Floats
 
     @property
     def scale(self) -> float:
         """The factor on sunlight that makes up what swapping days could not reach."""
-        return float(self.found[0])
+        return float(self.scale_and_energy[0])
 
     @property
     def energy(self) -> float:
         """The resource's total in the drawn year."""
-        return float(self.found[1])
+        return float(self.scale_and_energy[1])
 
     def _take(self, values: Floats, scale: Floats) -> Floats:
         out = np.empty(len(values))
-        resample(ResampleInputs(self.origin, np.require(values, float, ("C", "W")), scale, out))
+        resample(ResampleInputs(self.source_step, np.require(values, float, ("C", "W")), scale, out))
         return out
 
     def of_weather(self, values: Floats) -> Floats:
         return self._take(values, _UNSCALED)
 
     def of_sunlight(self, values: Floats) -> Floats:
-        return self._take(values, self.found)
+        return self._take(values, self.scale_and_energy)
 
 
 def days_of(edges_s: Floats, sun_up: Floats, longitude: float, resource: Floats) -> RecordDays:
@@ -82,7 +82,17 @@ def draw(record: DrawSource, hours: Floats, factor: float, seed: int) -> tuple[D
     donors = np.empty(len(days.sunrise), np.int32)
     draw_year(
         DrawInputs(
-            days, resource, hours, summed, energy, factor, seed, donors, swaps.origin, drawn, swaps.found
+            days,
+            resource,
+            hours,
+            summed,
+            energy,
+            factor,
+            seed,
+            donors,
+            swaps.source_step,
+            drawn,
+            swaps.scale_and_energy,
         ),
     )
     return swaps, drawn

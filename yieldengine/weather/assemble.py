@@ -120,7 +120,7 @@ def assemble(raw: RawWeather, options: WeatherOptions, sha256: str) -> Weather:
     if shown:
         notes = [note for note in notes if note.code not in ASSUMED_CONVENTION_CODES.values()]
         notes.append(shown)
-    return replace(weather, notes=(*notes, *warnings, *quality.doubts(weather)))
+    return replace(weather, notes=(*notes, *warnings, *quality.plausibility_notes(weather)))
 
 
 def _check_extent(intervals: RowIntervals, raw: RawWeather) -> None:

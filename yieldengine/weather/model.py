@@ -195,7 +195,7 @@ class Weather:
         }
 
 
-def joined(parts: Sequence[Weather], source: str) -> Weather:
+def join_records(parts: Sequence[Weather], source: str) -> Weather:
     """Join consecutive records into one. A record without the column `filled` had no gaps."""
     names = [name for name in parts[0].columns if all(name in part.columns for part in parts)]
     if any("filled" in part.columns for part in parts):

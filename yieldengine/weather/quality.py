@@ -111,7 +111,7 @@ def coded_999(name: str, columns: Mapping[str, Floats], step_minutes: int) -> ND
     return suspect & coded
 
 
-def doubts(weather: Weather) -> list[Note]:
+def plausibility_notes(weather: Weather) -> list[Note]:
     """Notes on values that are possible, and so left as they are, but unlikely."""
     notes = [_tracker_note(weather)]
     peak, wind = weather.columns["dni"].max(), weather.columns["wind_speed"].mean()

@@ -18,7 +18,7 @@ from yieldengine.reading import parse_timezone, read_document
 from yieldengine.support.notes import Note
 from yieldengine.weather.assemble import assemble
 from yieldengine.weather.formats import from_frame, recognise
-from yieldengine.weather.model import Weather, joined
+from yieldengine.weather.model import Weather, join_records
 from yieldengine.weather.options import WeatherOptions
 from yieldengine.weather.providers import WeatherProvider
 from yieldengine.weather.sun_check import check_against_sun
@@ -224,4 +224,4 @@ def _read_folder(folder: Path, options: WeatherOptions) -> Weather:
                 f"{folder}: {earlier.source} ends at {end:%Y-%m-%d %H:%M} but {later.source} starts at "
                 f"{later.start:%Y-%m-%d %H:%M}, so they are not one record; {apart}"
             )
-    return joined(parts, f"{folder.resolve().name} ({len(parts)} files)")
+    return join_records(parts, f"{folder.resolve().name} ({len(parts)} files)")

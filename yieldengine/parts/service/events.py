@@ -242,7 +242,7 @@ def service_notes(timeline: Timeline, service: Service) -> Iterator[Note]:
             "weather_before_start",
             f"The plant runs through all the weather, which begins before service.start ({service.start}).",
         )
-    if service.keeps_the_clock:
+    if service.names_times:
         yield from timeline.clock.notes
     if not service.periods:
         return

@@ -209,7 +209,7 @@ class Service(Section):
         return outages + [OutagePeriod("curtailments", *period) for period in self.curtailments]
 
     @property
-    def keeps_the_clock(self) -> bool:
+    def names_times(self) -> bool:
         """Whether any key names a time, so that the run depends on the site's clock."""
         return bool(
             self.periods or self.export_limit_by_date or self.field_loss_by_date or self.export_loss_by_date

@@ -10,7 +10,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading import Cells
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.unit_and_total_rows import totals_notes
-from yieldengine.schema.tables import data_rows, note, numbers, open_table
+from yieldengine.schema.tables import add_file_notes, data_rows, numbers, open_table
 
 _KEYS = ("x_m", "y_m", "z_m")
 _AXIS_NAMES = ("{}", "{}m", "pos{}", "loc{}", "location{}", "{}location", "{}position", "{}pos")
@@ -33,17 +33,19 @@ def read_positions(name: str | Path, info: ValidationInfo) -> dict[str, list[flo
             roles = dict(zip(columns, "xyz", strict=False)) | dict.fromkeys(switches, "in use")
             read_as = ", ".join(roles.get(place, "a label") for place in range(max(columns) + 1))
             rest = ", and the rest are not used" * (len(cells.rows[0]) > max(columns) + 1)
-            note(
+            add_file_notes(
                 info,
                 name,
                 f"No header names its columns, so they are read as {read_as}{rest}; if that is wrong, add one.",
             )
     used = [row for row in rows if all(cells.rows[row][place].lower() not in _OFF for place in switches)]
     if len(used) < len(rows):
-        note(info, name, f"{len(rows) - len(used)} heliostats are marked as not in use, and left out.")
+        add_file_notes(
+            info, name, f"{len(rows) - len(used)} heliostats are marked as not in use, and left out."
+        )
     table = np.array([numbers(cells, name, row, columns) for row in used]).reshape(-1, len(columns))
     if _ends_in_sum(table):
-        note(info, name, *totals_notes([cells.lines[used[-1]]]))
+        add_file_notes(info, name, *totals_notes([cells.lines[used[-1]]]))
         table = table[:-1]
     return dict(zip(_KEYS, table.T.tolist(), strict=False))
 

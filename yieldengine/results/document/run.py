@@ -14,10 +14,10 @@ from yieldengine.report.blocks import (
     Block,
     Chapter,
     Chart,
-    Document,
     Headline,
     Pairs,
     ReportOnly,
+    ResultDocument,
     Table,
     TerminalOnly,
     Text,
@@ -235,9 +235,9 @@ def _terminal_chapters(result: Result) -> list[Chapter]:
     return [*found, Chapter("Other figures", [TerminalOnly([Pairs(others)])])]
 
 
-def document(result: Result) -> Document:
+def document(result: Result) -> ResultDocument:
     whole_year = result.summary["whole_year"]
-    own = Document(
+    own = ResultDocument(
         title="Annual yield" if whole_year else f"Yield {_period(result)}",
         lead=lead(result),
         headlines=_headlines(result),

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from yieldengine.report import words
-from yieldengine.report.blocks import Chapter, Document
+from yieldengine.report.blocks import Chapter, ResultDocument
 from yieldengine.results.document import inputs, plant
 from yieldengine.results.document.basis import Basis
 from yieldengine.results.remarks import remarks
@@ -24,11 +24,11 @@ def part_year_warning(days: float) -> Note:
 
 
 def with_shared_parts(
-    own: Document,
+    own: ResultDocument,
     result: Result | Study,
     basis: Basis,
     run_chapters: Callable[[], Sequence[Chapter]] = tuple,
-) -> Document:
+) -> ResultDocument:
     """Complete a document that has only the words, figures and chapters of its own kind."""
     warnings = list(dict.fromkeys([*getattr(result, "warnings", ()), *own.warnings]))
     notes = [note for note in remarks(result) if note not in warnings]

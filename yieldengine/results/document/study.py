@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from yieldengine.case import Case
-from yieldengine.report.blocks import Chapter, Document, Text
+from yieldengine.report.blocks import Chapter, ResultDocument, Text
 from yieldengine.results.document import run
 from yieldengine.results.document.basis import Basis
 from yieldengine.results.document.shared import with_shared_parts
@@ -17,10 +17,10 @@ if TYPE_CHECKING:
 
 def study_document(
     study: Study,
-    own: Document,
+    own: ResultDocument,
     about_run: str = "The sections below show one run that stands for the study.",
     varied_cases: Callable[[], Iterable[Case]] = tuple,
-) -> Document:
+) -> ResultDocument:
     """Complete a study's own document with its name, notes, facts, representative run and inputs.
 
     `about_run` says which run the representative one is. `varied_cases` is as in `Basis`.

@@ -14,9 +14,9 @@ from yieldengine.report.blocks import (
     Chapter,
     Chart,
     Content,
-    Document,
     Headline,
     ReportOnly,
+    ResultDocument,
     Table,
     TerminalOnly,
     Text,
@@ -196,7 +196,7 @@ def _headlines(summary: Mapping[str, Any], pass_mark: float, has_warnings: bool)
     return headlines
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     summary = study.summary
     daily = study["daily"]
     pass_mark = 1 - summary["tolerance"]
@@ -227,7 +227,7 @@ def document(study: Study) -> Document:
     about_run = (
         f"The sections below show the model's run over {span}, with the hours that the test leaves out."
     )
-    own = Document(
+    own = ResultDocument(
         "Acceptance test", lead, _headlines(summary, pass_mark, bool(warnings)), chapters, warnings
     )
     return study_document(study, own, about_run)

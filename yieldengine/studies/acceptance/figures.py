@@ -13,7 +13,7 @@ from yieldengine.parts.table import follows_dni
 from yieldengine.results import Result
 from yieldengine.support.notes import Note
 from yieldengine.weather import Weather
-from yieldengine.weather.quality import TRACKER_FAULT_CODE, doubts
+from yieldengine.weather.quality import TRACKER_FAULT_CODE, plausibility_notes
 
 OTHER_VERSION = "stored_by_other_version"  # the code of a note
 LEAST_COVERAGE = 0.9
@@ -55,7 +55,11 @@ def weather_warning(weathers: Sequence[Weather], compared: Readings) -> str:
         starts = weather.edges_s[:-1]
         inside = compared.start_s.searchsorted(starts, "right") > compared.end_s.searchsorted(starts, "right")
         dni = np.where(inside, weather.columns["dni"], weather.columns["ghi"])  # the rest cannot look stopped
-        faults = (note for note in doubts(weather.with_columns(dni=dni)) if note.code == TRACKER_FAULT_CODE)
+        faults = (
+            note
+            for note in plausibility_notes(weather.with_columns(dni=dni))
+            if note.code == TRACKER_FAULT_CODE
+        )
         found += [note.partition(". ")[0] for note in faults]  # the first sentence names the days
     if not found:
         return ""

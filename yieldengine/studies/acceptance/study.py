@@ -13,7 +13,14 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.read import exclusion_table
-from yieldengine.meters.readings import Readings, energy_in, readings_of, site_clock, status_of, weather_hours
+from yieldengine.meters.readings import (
+    Readings,
+    energy_in,
+    readings_of,
+    site_timezone,
+    status_of,
+    weather_hours,
+)
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
@@ -191,7 +198,7 @@ def acceptance(
     _check_terms(terms)
     plant = plant.expected()
     records, column = checked_records(weather, plant.site.longitude), f"{quantity}_mw"
-    given = readings_of(meter, site_clock(records[0], plant.site.longitude), meter_unit, meter_period)
+    given = readings_of(meter, site_timezone(records[0], plant.site.longitude), meter_unit, meter_period)
     readings, weathers, aside = match_meter_to_weather(given, records, plant)
     outside = replace(given, zone=readings.zone).where(
         ~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)

@@ -12,9 +12,9 @@ from yieldengine.report.blocks import (
     Block,
     Chapter,
     Chart,
-    Document,
     Headline,
     ReportOnly,
+    ResultDocument,
     Table,
     TerminalOnly,
     pairs_of,
@@ -100,7 +100,7 @@ def _correlations(matrix: pd.DataFrame) -> Table:
     return Table(["Key", *(str(at + 1) for at in range(len(matrix)))], rows)
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     summary = study.summary
     periods = study["periods"]
     step = summary["period"]
@@ -124,6 +124,6 @@ def document(study: Study) -> Document:
         f"The case is fitted to {words.counted(summary['periods'], step)} of the {summary['quantity']} meter, from "
         f"{periods.index[0]} to {periods.index[-1]}, with {summary['outage_periods']} set aside as outages."
     )
-    own = Document("Calibration", lead, headlines, chapters, first_page=[_values(study["values"])])
+    own = ResultDocument("Calibration", lead, headlines, chapters, first_page=[_values(study["values"])])
     about_run = "The sections below show the calibrated case on the first unbroken record of weather."
     return study_document(study, own, about_run)

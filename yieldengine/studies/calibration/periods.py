@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.meters.readings import Readings, metered_in
+from yieldengine.meters.readings import Readings, modelled_meter_mwh
 from yieldengine.prices import Prices
 from yieldengine.studies.shared.measured_weather import run_through
 from yieldengine.weather import Weather
@@ -58,7 +58,7 @@ class Periods:
     def modelled(self, case: Case) -> Floats:
         """The case's energy in each period, in MWh."""
         runs = run_through(case.expected(), self.weathers, self.prices)
-        return self.sums(metered_in(self.readings, runs, self.quantity))
+        return self.sums(modelled_meter_mwh(self.readings, runs, self.quantity))
 
     def blocks(self) -> tuple[str, NDArray[np.intp], pd.Index]:
         """The longest kind of block of which the meter has enough, each period's block, and the blocks' names."""

@@ -11,7 +11,7 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.read import check_quantity, exclusion_table
-from yieldengine.meters.readings import readings_of, site_clock, status_of
+from yieldengine.meters.readings import readings_of, site_timezone, status_of
 from yieldengine.parts.part import Bounds
 from yieldengine.prices import Prices
 from yieldengine.results.kind import Kind, stored_case
@@ -238,7 +238,7 @@ def calibrate(
     """
     longitude = case.value("site.longitude")
     records = checked_records(weather, longitude)
-    given = readings_of(meter, site_clock(records[0], longitude), meter_unit, meter_period)
+    given = readings_of(meter, site_timezone(records[0], longitude), meter_unit, meter_period)
     named = meter.attrs.get("quantity", "gross" if "gross" in str(meter.name).lower() else "net")
     quantity, source = quantity or named, meter.attrs.get("source", "meter")
     if quantity not in ("net", "gross"):

@@ -14,8 +14,8 @@ from yieldengine.report.blocks import (
     Block,
     Chapter,
     Chart,
-    Document,
     Headline,
+    ResultDocument,
     Text,
 )
 from yieldengine.results.document.shared import part_year_warning
@@ -132,7 +132,7 @@ def _months(study: Study) -> list[Block]:
     ]
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     summary = study.summary
     figures = wording.watched(study)
     shown = wording.shown_figures(study)
@@ -166,5 +166,5 @@ def document(study: Study) -> Document:
         warnings.append(part_year_warning(study.weathers[0].days))
     first_page = [Chart(lambda: _causes_figure(study, shown[0]), caption)]
     return study_document(
-        study, Document(wording.title(study), lead, headlines, chapters, warnings, first_page)
+        study, ResultDocument(wording.title(study), lead, headlines, chapters, warnings, first_page)
     )

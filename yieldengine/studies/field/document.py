@@ -9,9 +9,9 @@ import numpy as np
 from yieldengine.report.blocks import (
     Chapter,
     Chart,
-    Document,
     Headline,
     ReportOnly,
+    ResultDocument,
     TerminalOnly,
     pairs_of,
     table_of,
@@ -64,7 +64,7 @@ def field_figure(study: Study) -> Figure:
     return figure
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     summary = study.summary
     headlines = [
         Headline("Heliostats", fixed(summary["heliostats"]), f"{fixed(summary['mirror_area_m2'])} m²"),
@@ -83,4 +83,4 @@ def document(study: Study) -> Document:
         Chapter("Summary", [pairs_of(summary)]),
     ]
     lead = f"The field's optics at latitude {summary['latitude']:g}°."
-    return study_document(study, Document("Heliostat field", lead, headlines, chapters))
+    return study_document(study, ResultDocument("Heliostat field", lead, headlines, chapters))

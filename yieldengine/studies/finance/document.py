@@ -12,9 +12,9 @@ from yieldengine.report.blocks import (
     Block,
     Chapter,
     Chart,
-    Document,
     Headline,
     ReportOnly,
+    ResultDocument,
     Table,
     Text,
     pairs_of,
@@ -173,7 +173,7 @@ def _investment(study: Study) -> Table:
     return Table(["Part", study.summary["currency"]], rows)
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     summary = study.summary
     lead = (
         f"A single owner's cash flow over {words.counted(summary['years'], 'year')}. These figures are those of the "
@@ -192,5 +192,5 @@ def document(study: Study) -> Document:
         Chapter("Investment", [ReportOnly(lambda: [_investment(study)])]),
         Chapter("All figures", [pairs_of(summary)]),
     ]
-    own = Document("Finance", f"{lead}.", headlines(summary, summary["currency"]), chapters)
+    own = ResultDocument("Finance", f"{lead}.", headlines(summary, summary["currency"]), chapters)
     return study_document(study, own, "The sections below show the plant's first year.")

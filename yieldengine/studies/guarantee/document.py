@@ -14,9 +14,9 @@ from yieldengine.report.blocks import (
     Block,
     Chapter,
     Chart,
-    Document,
     Headline,
     ReportOnly,
+    ResultDocument,
     Table,
     Text,
 )
@@ -251,7 +251,7 @@ def _varied_cases(study: Study) -> Iterable[Case]:
     return extreme_cases(study.case, drawn)
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     summary = study.summary
     years = summary["years"]
     currency = summary.get("currency", "")
@@ -269,7 +269,7 @@ def document(study: Study) -> Document:
             "worst real year, and so understated weather risk. Make it again before you rely on it."
         )
         warnings.append(Note("weather_risk_understated", text, "warning"))
-    own = Document(
+    own = ResultDocument(
         title="Production guarantee",
         lead=lead,
         headlines=_headlines(study, years, currency),

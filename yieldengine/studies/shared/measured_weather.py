@@ -9,7 +9,7 @@ import numpy as np
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.meters.readings import Readings, site_clock, weather_hours
+from yieldengine.meters.readings import Readings, site_timezone, weather_hours
 from yieldengine.parts.service.ageing import Age, day_at
 from yieldengine.parts.service.events import MISSED, missed_by_all, note_on_missed
 from yieldengine.parts.table import collector_of
@@ -20,7 +20,7 @@ from yieldengine.simulation.single_run import simulate
 from yieldengine.support.notes import code_of
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather
-from yieldengine.weather.model import joined
+from yieldengine.weather.model import join_records
 
 _SAME_SITE_DEG = 0.1
 _MOST_TIMES_RATING = 1.5  # times the plant's rating
@@ -45,7 +45,7 @@ def checked_records(weather: Weather | Sequence[Weather], longitude: float | Non
         both = f"{one.source} and {other.source}"
         if other.edges_s[0] < one.edges_s[-1]:
             raise InputError(f"{both} overlap from {other.start:%Y-%m-%d %H:%M}; give each time once.")
-        if str(site_clock(one, longitude)) != str(site_clock(other, longitude)):
+        if str(site_timezone(one, longitude)) != str(site_timezone(other, longitude)):
             raise InputError(
                 f"{both} keep different clocks; give the site's as local_timezone (--local-timezone)."
             )
@@ -61,7 +61,7 @@ def checked_records(weather: Weather | Sequence[Weather], longitude: float | Non
 
 def _joined_record(parts: list[Weather]) -> Weather:
     source = f"{parts[0].source} to {parts[-1].source} ({len(parts)} files)"
-    return joined(parts, source) if len(parts) > 1 else parts[0]
+    return join_records(parts, source) if len(parts) > 1 else parts[0]
 
 
 def _record_format(weather: Weather) -> tuple[object, ...]:

@@ -13,8 +13,8 @@ from yieldengine.report.blocks import (
     Block,
     Chapter,
     Chart,
-    Document,
     Headline,
+    ResultDocument,
     pairs_of,
     table_of,
 )
@@ -54,7 +54,7 @@ def _profit_figure(surface: pd.DataFrame, currency: str) -> Figure:
     return figure
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     if "vary" in study.settings:
         return search.document(study)
     summary = study.summary
@@ -78,7 +78,7 @@ def document(study: Study) -> Document:
         warnings.append(
             Note("best_size_on_bound", f"The best size has the {summary['on_bound']}.", "warning")
         )
-    own = Document(
+    own = ResultDocument(
         title="Field and storage sizing",
         lead=f"The size of greatest yearly profit, by {summary['method'].replace('_', ' ')}, with "
         f"{words.counted(len(surface), 'size')} simulated in full. Profit is net of the yearly cost of the plant.",

@@ -16,9 +16,9 @@ from yieldengine.report.blocks import (
     Chapter,
     Chart,
     Content,
-    Document,
     Headline,
     ReportOnly,
+    ResultDocument,
     Table,
     TerminalOnly,
     Text,
@@ -216,7 +216,7 @@ def _varied_cases(study: Study) -> Iterable[Case]:
     return extreme_cases(study.case, swept_values(study))
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     summary = study.summary
     keys = [key for key in study.settings["keys"] if key in study["runs"]]
     failed = study["runs"]["error"].fillna("") != ""
@@ -226,7 +226,7 @@ def document(study: Study) -> Document:
         Headline(key.capitalize(), rounded(summary.get(key)) or "–", words.label(summary["output"]))
         for key in ("minimum", "mean", "maximum")
     ]
-    own = Document(
+    own = ResultDocument(
         title="Sensitivity sweep",
         lead=f"{method}, over {', '.join(keys)}. Stage: {summary['stage']}. Output: {summary['output']}.",
         headlines=headlines,

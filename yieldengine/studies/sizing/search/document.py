@@ -9,8 +9,8 @@ from yieldengine.report.blocks import (
     Block,
     Chapter,
     Chart,
-    Document,
     ReportOnly,
+    ResultDocument,
     Table,
     pairs_of,
     table_of,
@@ -77,7 +77,7 @@ def _other_designs(study: Study) -> Table:
     return table_of(best, "The ten best, whether or not they meet the limits.")
 
 
-def document(study: Study) -> Document:
+def document(study: Study) -> ResultDocument:
     summary = study.summary
     currency = summary["currency"]
     limits = [
@@ -85,7 +85,7 @@ def document(study: Study) -> Document:
         for word in ("at_least", "at_most")
         for name, bound in study.settings[word].items()
     ]
-    own = Document(
+    own = ResultDocument(
         title="Design search",
         lead=f"The design of best {summary['objective']}{''.join(f', with {limit}' for limit in limits)}, among "
         f"{words.counted(summary['designs'], 'design')} that were each simulated for a whole year.",
