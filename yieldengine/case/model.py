@@ -44,9 +44,8 @@ from yieldengine.support.files import replacing
 from yieldengine.timeline.keys import DrawnYear, Simulation, Site
 
 FORMAT_VERSION = 1
-_ONE_COLLECTOR = "a case has one collector: " + " or ".join(
-    f"[{part.sections[0]}]" for part in COLLECTORS.values()
-)
+_COLLECTOR_SECTIONS = [part.sections[0] for part in COLLECTORS.values()]
+_ONE_COLLECTOR = f"a case has one collector, in one of the sections {', '.join(_COLLECTOR_SECTIONS)}"
 
 
 class Case(Section):
@@ -107,9 +106,8 @@ class Case(Section):
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     def _check(self) -> None:
-        sections = [part.sections[0] for part in COLLECTORS.values()]
-        given = [name for name in sections if getattr(self, name)]
-        require(bool(given), sections[0], f"is missing; {_ONE_COLLECTOR}")
+        given = [name for name in _COLLECTOR_SECTIONS if getattr(self, name)]
+        require(bool(given), _COLLECTOR_SECTIONS[0], f"is missing; {_ONE_COLLECTOR}")
         require(len(given) == 1, given[-1], f"stands beside {given[0]}, but {_ONE_COLLECTOR}; remove one")
         check_tower_sections(
             self.field,

@@ -39,7 +39,7 @@ def read_toml(source: str | os.PathLike[str]) -> tuple[dict[str, Any], Origin]:
             )
         path = EXAMPLES / label / f"{label}.toml"
     document = read_document(path)
-    if document.text.startswith(OPENING_LINE) and CLOSING_LINE not in document.text:
+    if OPENING_LINE in document.text and CLOSING_LINE not in document.text:
         raise InputError(f"{label}: is cut off, since it lacks the line {CLOSING_LINE!r}; get a whole copy.")
     values = {"name": path.stem, **parse_toml(document.text, label)}
     return values, Origin(label, path.resolve().parent, {path.name: document.sha256})

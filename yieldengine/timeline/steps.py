@@ -173,11 +173,7 @@ def timeline_at(
     weather: Weather, site: Location, step_minutes: int, dni_shape: str, whose: str = "the case"
 ) -> Timeline:
     """Put the weather on steps of `step_minutes` at a site. `whose` names the owner of that site in notes."""
-    doubts = (
-        ()
-        if weather.site
-        else tuple(Note("clock_doubtful", text) for text in check_at_another_site(weather, site, whose))
-    )
+    doubts = () if weather.site else tuple(check_at_another_site(weather, site, whose))
     start_s, minutes = weather.start.timestamp(), len(weather) * weather.step_minutes
     edges, weather_edges = (_edges(start_s, minutes, step) for step in (step_minutes, weather.step_minutes))
     almanac = almanac_for(edges[0], edges[-1])

@@ -11,6 +11,7 @@ from yieldengine.reading import Cells
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.unit_and_total_rows import totals_notes
 from yieldengine.schema.tables import add_file_notes, data_rows, numbers, open_table
+from yieldengine.support.notes import Note
 
 _KEYS = ("x_m", "y_m", "z_m")
 _AXIS_NAMES = ("{}", "{}m", "pos{}", "loc{}", "location{}", "{}location", "{}position", "{}pos")
@@ -36,12 +37,20 @@ def read_positions(name: str | Path, info: ValidationInfo) -> dict[str, list[flo
             add_file_notes(
                 info,
                 name,
-                f"No header names its columns, so they are read as {read_as}{rest}; if that is wrong, add one.",
+                Note(
+                    "position_columns_assumed",
+                    f"No header names its columns, so they are read as {read_as}{rest}; if that is wrong, add one.",
+                ),
             )
     used = [row for row in rows if all(cells.rows[row][place].lower() not in _OFF for place in switches)]
     if len(used) < len(rows):
         add_file_notes(
-            info, name, f"{len(rows) - len(used)} heliostats are marked as not in use, and left out."
+            info,
+            name,
+            Note(
+                "heliostats_not_in_use",
+                f"{len(rows) - len(used)} heliostats are marked as not in use, and left out.",
+            ),
         )
     table = np.array([numbers(cells, name, row, columns) for row in used]).reshape(-1, len(columns))
     if _ends_in_sum(table):
