@@ -46,6 +46,7 @@ MOVED: dict[str, dict[str, str]] = {
     "scope.limits": _now_in("diagnostics.limits", "limit_notes"),
     "simulation": _public("simulate"),
     "studies.acceptance": _public("acceptance"),
+    "studies.comparison.sides": _public("baseline"),
     "studies.fields": _public("field_study"),
     "studies.guarantees": _public("guarantee", "rerun_sample"),
     "studies.meter": _public("read_meter"),

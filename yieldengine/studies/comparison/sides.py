@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from yieldengine._moved import moved_from
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.plant.loop import PlantState, initial_plant_state
@@ -123,3 +124,6 @@ def side_of(result: Result | Study, label: str) -> Side:
         losses = tables["losses"].set_index("name") if "losses" in tables else None
         months = tables["by_month"].set_index("month") if "by_month" in tables else None
     return Side(inputs, result.summary, losses, months, result.engine_version, result.notes, result.warnings)
+
+
+__getattr__ = moved_from(__name__)
