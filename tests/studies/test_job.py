@@ -6,6 +6,7 @@ import pytest
 import yieldengine as ye
 from yieldengine.parts.tower import collector as tower
 from yieldengine.simulation.run import run_stages
+from yieldengine.studies.runner import workers
 from yieldengine.studies.runner.job import Job
 
 SERVICE = {
@@ -67,3 +68,12 @@ def test_a_collector_runs_again_only_if_one_of_its_keys_changes(monkeypatch):
     assert len(calls) == 1
     job.rows([{"field.cleanliness": 0.8 + n / 100} for n in range(10)])
     assert len(calls) == 11
+
+
+def test_a_long_study_runs_in_processes_and_gives_the_same_rows(monkeypatch):
+    case, weather = ye.load_case("tower150"), ye.example_weather().rows(3000, 3048)
+    values = {"storage.capacity_mwh": list(range(100, 1300, 100))}
+    on_threads = ye.sweep(case, weather, values, workers=2)
+    monkeypatch.setattr(workers, "_MOST_POINTS_ON_THREADS", 11)
+    monkeypatch.setattr(workers, "_on_threads", None)
+    assert ye.sweep(case, weather, values, workers=2).equals(on_threads)

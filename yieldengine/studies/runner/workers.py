@@ -19,6 +19,7 @@ Batch = range  # of points
 Finished = Iterator[tuple[Batch, list[Row]]]
 _WORTH_A_POOL_S = 1.0  # about what a new worker takes to start
 _MOST_THREADS = 4  # beyond that they wait for each other's Python
+_MOST_POINTS_ON_THREADS = 2000  # beyond that, processes gain more than they take to start
 _FEW_BATCHES = 8  # for each worker
 _SINGLE_THREADED = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
@@ -87,8 +88,9 @@ def _on_threads(
 def on_this_machine(
     job: Job, batches: Sequence[Batch], points: Callable[[Batch], list[Point]], workers: int
 ) -> Finished:
-    """Run batches on threads if their time is spent in kernels, and otherwise in processes."""
-    threads = batches and 1 < workers <= _MOST_THREADS and job.is_compiled(points(batches[0])[0])
+    """Run batches on threads if there are few and their time is spent in kernels, and otherwise in processes."""
+    few = 0 < sum(map(len, batches)) <= _MOST_POINTS_ON_THREADS and 1 < workers <= _MOST_THREADS
+    threads = few and job.is_compiled(points(batches[0])[0])
     return (_on_threads if threads else _in_processes)(job, batches, points, workers)
 
 
