@@ -24,6 +24,16 @@ EVERYTHING = {
     "service": {"forced_outage_rate": 0.1, "forced_outage_h": 2, "soiling_per_day": 0.01, "year": 2},
     "pv": {"dc_mw": 100},
 }
+REACH_A_COLLECTOR = (
+    "site",
+    "simulation",
+    "drawn_year",
+    "service",
+    "storage",
+    "steam_generator",
+    "turbine",
+    "backup",
+)
 SHEET = {"gross_mw": 20, "storage_h": 6, "solar_multiple": 2, "cooling": "wet"}
 
 
@@ -70,16 +80,10 @@ def verdict(case, key):
     return "same"
 
 
-@pytest.mark.parametrize(
-    ("collector", "sections"),
-    [
-        ("tower", None),
-        ("trough", ("trough", "site", "simulation", "storage", "steam_generator", "turbine", "backup")),
-        ("fresnel", ("fresnel",)),
-        ("heat_series", ("heat_series", "simulation", "drawn_year", "service")),
-    ],
-)
-def test_a_run_after_any_change_of_one_key_is_that_from_empty_caches(collector, sections):
+@pytest.mark.parametrize("collector", BUSY)
+def test_a_run_after_any_change_of_one_key_is_that_from_empty_caches(collector):
+    """The tower is tried with every key, and another collector with its own and those that can reach it."""
+    sections = None if collector == "tower" else (collector, *REACH_A_COLLECTOR)
     plant, found = BUSY[collector].with_values(EVERYTHING), {}
     for key in KEYS:
         section = key.partition(".")[0]

@@ -119,3 +119,13 @@ def test_a_saved_case_that_is_cut_off_is_refused(tower, tmp_path):
         (tmp_path / "cut.toml").write_text(whole[:length])
         with pytest.raises(ye.InputError):
             ye.load_case(tmp_path / "cut.toml")
+
+
+def test_a_saved_case_that_is_cut_off_is_refused_even_below_an_editors_schema_line(tower, tmp_path):
+    tower.save(path := tmp_path / "plant.toml")
+    whole = "#:schema ./case.schema.json\n" + path.read_text()
+    path.write_text(whole)
+    assert ye.load_case(path).to_dict() == tower.to_dict()
+    path.write_text(whole[: whole.rindex("\n[")])
+    with pytest.raises(ye.InputError, match="is cut off"):
+        ye.load_case(path)

@@ -28,7 +28,10 @@ def outcome(case, weather, prices):
 
 
 def verdict(case, key, prices=None):
-    """What becomes of a key: it "acts", is "named" or "refused", or else is "silent" or "named, but acts"."""
+    """What becomes of a key: it "acts", is "named" or "refused", or else is "silent" or "named, but acts".
+
+    A silent key that cannot act needs a rule in INACTIVE_KEYS. One that can needs better values in NEEDS or OTHERS.
+    """
     path, found = key.replace("seasons.", "seasons.0.").replace("variants.", "variants.0."), "refused"
     values = other_values(key, case.value(path)) if case else []
     trials = itertools.product(WEATHERS, range(len(values)))

@@ -1,4 +1,4 @@
-"""The sections that say what a plant costs, `[economics]`, and how it is paid for, `[finance]`."""
+"""The section that says how a plant is paid for. Its costs, its life and the discount rate are in `[economics]`."""
 
 from typing import Annotated, Literal
 
@@ -115,64 +115,3 @@ class Finance(Section):
             "guarantee_years",
             "follows from the list in guaranteed_mwh; remove it",
         )
-
-
-class Economics(Section):
-    """What the plant costs to build and to run. Only sizing and finance need it."""
-
-    field_cost: NonNegative
-    """The investment in the whole field, at the size that the case gives it. Unit: currency."""
-
-    storage_cost_per_mwh: NonNegative
-    """The investment for each MWh of heat of `storage.capacity_mwh`."""
-
-    other_cost: NonNegative = 0.0
-    """The investment that depends on the size of neither field nor storage. Unit: currency."""
-
-    operating_cost_per_year: NonNegative = 0.0
-    """The fixed cost of running the plant."""
-
-    interest_rate: Fraction = 0.1
-    """The nominal discount rate. Unit: 1/year."""
-
-    years: Count = 25
-    """The plant's life."""
-
-    field_cost_per_m2: NonNegative | None = None
-    """Further investment for each m² of aperture. If it is left out, there is none."""
-
-    tower_cost_per_m: NonNegative | None = None
-    """Further investment for each metre of the tower's height. If it is left out, there is none."""
-
-    turbine_cost_per_mw: NonNegative | None = None
-    """Further investment for each MW of the turbine's electric rating. If it is left out, there is none."""
-
-    operating_cost_per_mwh: NonNegative | None = None
-    """The cost of running the plant, for each MWh of net electricity. If it is left out, there is none."""
-
-    pv_cost_per_mw: NonNegative | None = None
-    """The investment for each electric MW of `pv.dc_mw`. Sizing and finance need it if there is PV."""
-
-    pv_operating_cost_per_mw: NonNegative | None = None
-    """The yearly cost for each electric MW of `pv.dc_mw`. If it is left out, there is none.
-    Unit: currency/MW a year."""
-
-    heater_cost_per_mw: NonNegative | None = None
-    """The investment for each electric MW of `heater.max_mw`. Sizing and finance need it if there is a heater."""
-
-    battery_cost_per_mwh: NonNegative | None = None
-    """The investment for each electric MWh of `battery.capacity_mwh`. With a battery, sizing and finance need
-    this or `battery_cost_per_mw`."""
-
-    battery_cost_per_mw: NonNegative | None = None
-    """The investment for each electric MW of `battery.max_mw`. If it is left out, there is none."""
-
-    battery_operating_cost_per_mwh: NonNegative | None = None
-    """The yearly cost for each electric MWh of `battery.capacity_mwh`. If it is left out, there is none.
-    Unit: currency/MWh a year."""
-
-    @property
-    def recovery_factor(self) -> float:
-        """The capital recovery factor: the yearly share of an investment that repays it with interest."""
-        rate = self.interest_rate
-        return rate / (1 - (1 + rate) ** -self.years) if rate else 1 / self.years

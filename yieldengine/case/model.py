@@ -12,8 +12,9 @@ import tomli_w
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from yieldengine.case import designed
+from yieldengine.case.costs import Economics
 from yieldengine.case.dispatch import Dispatch, Forecast
-from yieldengine.case.finance import Economics, Finance
+from yieldengine.case.finance import Finance
 from yieldengine.case.made_for import WATCHED, MadeFor, carried_over
 from yieldengine.case.operation import Operation
 from yieldengine.case.toml_files import CLOSING_LINE, OPENING_LINE
@@ -126,7 +127,7 @@ class Case(Section):
             bool(self.temperatures_c)
             or not (self.storage.approach_k or self.storage.hot_heater_c or self.storage.cold_heater_c),
             "storage",
-            "has temperatures, which a heat series lacks; remove approach_k, hot_heater_c and cold_heater_c",
+            "has temperatures, which this collector's heat lacks; remove approach_k, hot_heater_c and cold_heater_c",
         )
         keep_warm = self.steam_generator.min_heat_mw
         require(
@@ -173,7 +174,7 @@ class Case(Section):
 
     @property
     def is_hybrid(self) -> bool:
-        """Whether photovoltaics, a heater or a battery share the plant's meter."""
+        """Whether other parts, such as photovoltaics, a heater or a battery, share the plant's meter."""
         return any(getattr(self, part.sections[0]) is not None for part in HYBRID_PARTS)
 
     @property

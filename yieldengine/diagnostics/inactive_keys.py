@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from yieldengine.case import Case
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
-from yieldengine.parts.table import HYBRID_PARTS, ages, collector_of, follows_dni, has_generator
+from yieldengine.parts.table import HYBRID_PARTS, ages, collector_of, follows_dni, has_generator, parts_of
 from yieldengine.prices import Prices
 from yieldengine.strategies.table import strategy_of
 from yieldengine.weather import Weather
@@ -88,8 +88,8 @@ def _has_no_surplus(case: Case, use: Use) -> bool:
     return _has_no_limit(case, use) and not _optimises(case)
 
 
-def _has_pv(case: Case) -> bool:
-    return bool(case.pv and case.pv.dc_mw and case.pv.inverter_mw)
+def _generates(case: Case) -> bool:
+    return any(part.generate and part.has_output(keys) for part, keys in parts_of(case))
 
 
 def _battery_stays_empty(case: Any, use: Use) -> bool:
@@ -274,7 +274,8 @@ INACTIVE_KEYS = (
     Rule(("heater.buy_below_price",), lambda c, u: _optimises(c), "an optimiser decides when to buy"),
     Rule(("heater.from_grid",), lambda c, u: not _optimises(c) and c.heater.buy_below_price is None,
          f"{_STRATEGY}, which buys only below heater.buy_below_price"),
-    Rule(_HEATER[:2], lambda c, u: not (_has_pv(c) or _heater_buys(c)), "the heater has no PV, and buys nothing"),
+    Rule(_HEATER[:2], lambda c, u: not (_generates(c) or _heater_buys(c)),
+         "the heater has no PV, and buys nothing"),
     Rule(_HEATER[:2], lambda c, u: _has_no_surplus(c, u) and not _heater_buys(c), _NO_SURPLUS),
     Rule(_BATTERY[1:], lambda c, u: not c.battery.capacity_mwh, "battery.capacity_mwh is 0"),
     Rule(_BATTERY, lambda c, u: _has_no_surplus(c, u) and not (c.battery.initial_fraction or u.resumed), _NO_SURPLUS),

@@ -14,8 +14,10 @@ import numpy as np
 from yieldengine.case import Case
 from yieldengine.case.made_for import value_at
 from yieldengine.diagnostics.proportions import Values
+from yieldengine.parts.collector import or_else
 from yieldengine.parts.fluids import SALTS
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
+from yieldengine.parts.table import GENERATOR_SERIES
 from yieldengine.parts.tower.part import tower_of
 from yieldengine.plant.build import cycle_temperature_factor
 from yieldengine.strategies.table import strategy_of
@@ -117,6 +119,11 @@ def _pumping(case: Case, v: Values) -> Any:
     return _where(heat_mwh > 0.1 * v("sunlight_mwh"), v("loss_pump_mwh") / (heat_mwh + 1e-9))
 
 
+def _spilled(case: Case, v: Read) -> Any:
+    """The share of all generators' power that is spilled. The plant loop does not tell them apart."""
+    return v("pv_spilled_mwh") / (sum(or_else(v(f"{name}h"), 0.0) for name in GENERATOR_SERIES) + 1e-9)
+
+
 def _buying_over_the_line(case: Case, v: Read) -> Any:
     unlimited = value_at(case, "heater.from_grid") and case.grid.import_limit_mw is None
     return v("heater.max_mw") / v("grid.export_limit_mw") * unlimited
@@ -197,7 +204,7 @@ LIMITS = (
           "pv.ac_mw is 0, so the modules give nothing; raise it, or remove it."),
     Limit("inverters_large", "pv", lambda c, v: v("pv.ac_mw") / (v("pv.dc_mw") + 1e-9) * (v("pv.dc_mw") > 0), 2,
           "pv.ac_mw is {:.1f} times pv.dc_mw, and such inverters use much of the power themselves; check both."),
-    Limit("pv_spilled", "pv", lambda c, v: v("pv_spilled_mwh") / (v("pv_mwh") + 1e-9), 0.5,
+    Limit("pv_spilled", "pv", _spilled, 0.5,
           "{:.0%} of the photovoltaic power is spilled; check pv.dc_mw against grid.export_limit_mw and [delivery]."),
     Limit("heater_above_line", "heater", _buying_over_the_line, 1,
           "The heater may buy {:.1f} times grid.export_limit_mw. If the line does not carry that, set "

@@ -95,7 +95,7 @@ def air_pressure_pa(elevation_m: float) -> float:
 class CollectorDesignPoint(NamedTuple):
     heat_mw: float  # if nothing were defocused
     deliverable_mw: float  # within the collector's limits
-    figures: dict[str, float]  # its aperture and fluxes, under their keys in `design_point`
+    figures: dict[str, float]  # any of aperture_m2, mean_flux_kw_m2 and peak_flux_kw_m2
     pump: Curve = NO_PUMP
     drives_mw: float = 0.0
     flow_limit_mw: float = math.inf
@@ -114,7 +114,7 @@ class Collector(Protocol):
 
     @property
     def resource(self) -> Resource | None:
-        """What takes the DNI's place in making a year good or bad; None if it follows the DNI."""
+        """None for a collector that follows the DNI; or else the series that makes its years good or bad."""
 
     @property
     def has_pump(self) -> bool: ...
@@ -124,6 +124,10 @@ class Collector(Protocol):
         """The case key that sets its size."""
 
     @property
+    def cleanliness_key(self) -> str | None:
+        """The case key for how clean its mirrors are, if it has one."""
+
+    @property
     def design_conditions(self) -> str:
         """Its design point in words."""
 
@@ -131,10 +135,13 @@ class Collector(Protocol):
         """The collector as it runs at this latitude, for a plant that can take no less than `least_mw`."""
 
     def source(self, timeline: Timeline, state: CollectorState | None) -> tuple[Floats, float]:
-        """Its energy source at each step, and the MW in one unit of that."""
+        """Its energy source at each step, such as `timeline.dni`, and the MW that one unit of that brings to it.
+
+        The second is used only to book what outages and dirt take.
+        """
 
     def collect(self, timeline: Timeline, inputs: CollectorInputs) -> Collected:
-        """Run it over the timeline."""
+        """Run it over the timeline, on `inputs.source` times `inputs.scale`, which are in the source's own unit."""
 
     def design_point(
         self, latitude: float | None, elevation_m: float, air_c: float

@@ -38,9 +38,9 @@ class GeneratorInputs(NamedTuple):
 
 
 class Generation(NamedTuple):
-    """The book has a row for each month, or for each step. It holds the part's gains, losses and figures, in MWh."""
+    """The book has a row for each month, or for each step. It holds the part's gains, losses and output, in MWh."""
 
-    power_mw: Floats  # at the meter, as the mean over each step
+    power_mw: Floats  # the mean over each step, before any of it is stored or spilled
     book: Records
 
 
@@ -49,35 +49,42 @@ class Part:
     """Every field but the first two may be left out. A function is called only for a case that has the part."""
 
     name: str
-    sections: tuple[
-        str, ...
-    ]  # of a case. It has the part if it has the first, which the functions below are given
+    # Its sections of a case. A case has the part if it has the first, which is the `Keys` of the functions below.
+    sections: tuple[str, ...]
 
-    # Its lines of the loss table, in the order in which the energy meets them.
+    # Its lines of the loss table, in the order in which the energy meets them. A gain is energy that enters the plant
+    # other than by the mirrors.
     gains: Lines = field(default_factory=dict)
     losses: Lines = field(default_factory=dict)
-    figures: Mapping[str, str] = field(default_factory=dict)  # other lines of the books -> their summary keys
-    loop_lines: tuple[str, ...] = ()  # lines that the plant loop books for it; a case without it drops them
+    # Other lines of the books that a summary reports -> their keys there.
+    summary_keys: Mapping[str, str] = field(default_factory=dict)
+    # The lines that the plant loop books for it. A case without the part drops them.
+    loop_lines: tuple[str, ...] = ()
 
-    # What it does in a run.
-    collector: Callable[..., Collector] | None = None  # for a collector: makes one from the sections
-    hybrid: bool = False  # it makes, stores or takes electricity behind the plant's meter
+    # For a collector: makes the `Collector` from all the sections.
+    collector: Callable[..., Collector] | None = None
+    # Whether it makes, stores or takes electricity behind the plant's meter.
+    hybrid: bool = False
+    # For a generator: works out its power and its losses, and says whether its keys let it make any power.
     generate: Callable[[Keys, GeneratorInputs], Generation] | None = None
-    running_costs: Callable[[Keys, Mapping[str, Any]], dict[str, float]] | None = None  # from the summary
-    stored_energy: Callable[[Keys, Mapping[str, Floats]], dict[str, Floats]] | None = (
-        None  # series, from the books
-    )
+    has_output: Callable[[Keys], bool] = lambda _keys: True
+    # Its costs of running, by summary key, from the summary's energies. They are taken off the profit.
+    running_costs: Callable[[Keys, Mapping[str, Any]], dict[str, float]] | None = None
+    # For a store: the series of its level, from the books of every step.
+    stored_energy: Callable[[Keys, Mapping[str, Floats]], dict[str, Floats]] | None = None
     notes: Callable[[Keys, Weather, Timeline], Iterable[Note]] | None = None
 
-    # What studies and reports ask of it.
-    rating_mw: Callable[[Keys], float] | None = None  # the most that it adds to the export
-    ages: Callable[[Keys], bool] | None = None  # whether its output falls with the year of operation
-    fit_bounds: Callable[[Keys], Bounds] | None = None  # what a calibration fits by default, main key first
-    describe: Callable[..., str] | None = None  # for a report's first page; it is given all the sections
+    # The most that it adds to the export.
+    rating_mw: Callable[[Keys], float] | None = None
+    # Whether its output depends on the year of operation.
+    ages: Callable[[Keys], bool] | None = None
+    # The keys that a calibration fits by default, with the most telling first.
+    fit_bounds: Callable[[Keys], Bounds] | None = None
+    # The part in a few words for a report's first page, from all the sections.
+    describe: Callable[..., str] | None = None
 
-    # Its rules for a case that is made from a data sheet.
-    typical_values: str = ""  # for a collector: its table in inputs/typical
-    derive_temperatures: Callable[[DataSheet], tuple[float, float]] | None = (
-        None  # a collector's outlet and inlet
-    )
+    # Its rules for a case from a data sheet. A collector also names its table in inputs/typical, and sets its outlet
+    # and inlet temperatures before any other rule runs.
     derive: Callable[[DataSheet], None] | None = None
+    typical_values: str = ""
+    derive_temperatures: Callable[[DataSheet], tuple[float, float]] | None = None

@@ -71,3 +71,7 @@ def may_age(case: object) -> bool:
 def ages(case: object) -> bool:
     """Whether the output of any part does depend on the year of operation."""
     return any(part.ages and part.ages(keys) for part, keys in parts_of(case))
+
+
+# The series of the parts that make electricity beside the turbine.
+GENERATOR_SERIES = tuple(f"{part.name}_mw" for part in PARTS if part.generate)

@@ -45,12 +45,10 @@ _SUMMARY_KEYS = [
         for name in ("sunlight", "receiver_incident", "collected", "turbine_heat", *GAINS)
     ),
     *((name, f"loss_{name}_mwh") for name in LOSSES),
-    *(figure for part in PARTS for figure in part.figures.items()),
+    *(figure for part in PARTS for figure in part.summary_keys.items()),
 ]
 _HYBRID_LINES = ("pv_spilled", "heater", "heater_heat")  # every hybrid reports these, whichever parts it has
 _OF_PLANT_LOOP = [(part.sections[0], part.loop_lines) for part in PARTS if part.loop_lines]
-# The series of the parts that make electricity beside the turbine.
-GENERATOR_SERIES = tuple(f"{part.name}_mw" for part in PARTS if part.generate)
 
 
 def own_lines(books: dict[str, Any], case: Case) -> dict[str, Any]:
@@ -142,7 +140,7 @@ def summarise(books: Iterable[Records], case: Case, priced: bool, hours: float) 
     # The residual is a share of the sunlight; or of this, where there is no sun.
     in_the_dark = found["imported"] + found["tank_loss"] + found["turbine_heat"]
     summary["balance_residual"] = abs(residual(found)) / max(
-        found["sunlight"] + found.get("pv_sunlight", 0.0), in_the_dark, 1.0
+        found["sunlight"] + sum(found.get(name, 0.0) for name in _GAINS_AFTER["gross"]), in_the_dark, 1.0
     )
     return summary
 
@@ -159,9 +157,8 @@ def loss_table(summary: Mapping[str, Any]) -> pd.DataFrame:
             if f"loss_{name}_mwh" in summary:
                 rows.append((name, label, "loss", summary[f"loss_{name}_mwh"]))
     table = pd.DataFrame(rows, columns=["name", "label", "kind", "energy_mwh"]).set_index("name")
-    table["share_of_sunlight"] = table["energy_mwh"] / (
-        summary["sunlight_mwh"] + summary.get("pv_sunlight_mwh", 0.0) or np.nan
-    )
+    on_generators = sum(summary.get(f"{name}_mwh", 0.0) for name in _GAINS_AFTER["gross"])
+    table["share_of_sunlight"] = table["energy_mwh"] / (summary["sunlight_mwh"] + on_generators or np.nan)
     return table
 
 

@@ -225,7 +225,7 @@ def column_from_file(section: Any, info: ValidationInfo, key: str, names: tuple[
     """
     if not isinstance(section, dict) or not isinstance(section.get(key), str | Path):
         return section
-    from yieldengine.reading.series import read_column
+    from yieldengine.reading.series import read_column  # pandas is slow to load
 
     section, name = dict(section), section[key]
     options = {option: section.pop(option, None) for option in ColumnOptions.model_fields}

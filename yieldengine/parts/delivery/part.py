@@ -51,7 +51,7 @@ def _describe(delivery: Delivery) -> str:
 DELIVERY = Part(
     name="delivery",
     sections=("delivery",),
-    figures={"due": "delivery_mwh", "short": "delivery_short_mwh"},
+    summary_keys={"due": "delivery_mwh", "short": "delivery_short_mwh"},
     loop_lines=("due", "short", "due_h", "met_h"),
     running_costs=_penalties,
     notes=_notes,

@@ -34,6 +34,7 @@ class HeatSeriesCollector:
     temperatures_c = None
     has_pump = False
     size_key = "heat_series.scale"
+    cleanliness_key = None
     design_conditions = "the greatest heat of the series"
 
     @property

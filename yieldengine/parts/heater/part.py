@@ -22,7 +22,7 @@ HEATER = Part(
     sections=("heater",),
     gains={"collected": {"heater_heat": "Heat from the electric heater"}},
     losses={"gross": {"heater": "Taken by the electric heater"}},
-    figures={"heater": "heater_mwh"},
+    summary_keys={"heater": "heater_mwh"},
     hybrid=True,
     describe=lambda heater: f"a {heater.max_mw:g} MW electric heater",
 )

@@ -54,6 +54,10 @@ class LineFocusField:
     def size_key(self) -> str:
         return f"{self.field.SECTION}.loops"
 
+    @property
+    def cleanliness_key(self) -> str:
+        return f"{self.field.SECTION}.cleanliness"
+
     def configured(self, latitude: float, least_mw: float) -> "LineFocusField":
         """The loops recirculate until they can deliver `least_mw`."""
         return LineFocusField(with_recirculation(self.field, least_mw)) if least_mw else self

@@ -28,9 +28,10 @@ PV = Part(
             "pv_spilled": "PV: spilled",
         }
     },
-    figures={"pv": "pv_mwh", "pv_spilled": "pv_spilled_mwh"},
+    summary_keys={"pv": "pv_mwh", "pv_spilled": "pv_spilled_mwh"},
     hybrid=True,
     generate=simulate_pv,
+    has_output=lambda pv: bool(pv.dc_mw and pv.inverter_mw),
     notes=lambda pv, weather, _timeline: sky_notes(weather) if pv.dc_mw else (),
     rating_mw=lambda pv: pv.inverter_mw,
     ages=lambda pv: pv.degradation_per_year > 0,

@@ -47,6 +47,7 @@ class Tower:
 
     resource = None
     size_key = "field.heliostats"
+    cleanliness_key = "field.cleanliness"
     design_conditions = f"{DESIGN_DNI_W_M2:g} W/m² at equinox noon"
 
     @property

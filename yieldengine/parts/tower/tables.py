@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, ValidationInfo
 
 from yieldengine.errors import InputError
+from yieldengine.parts.tower import listings
 from yieldengine.reading import read_document
 from yieldengine.reading.unit_and_total_rows import is_units
 from yieldengine.schema.section import OR_FILE_NAME, Fraction, NonNegative, Number, require, require_rising
@@ -39,8 +40,6 @@ class EfficiencyMatrix(TwoWayTable):
     @classmethod
     def _read(cls, name: str | Path, info: ValidationInfo) -> dict[str, Any]:
         """Read a matrix from CSV, from DELSOL3's listing, or from a table of scattered sun positions."""
-        from yieldengine.parts.tower import listings
-
         document = read_document(table_path(name, info))
         if matrix := listings.delsol_matrix(document.text, name):
             if info.context:

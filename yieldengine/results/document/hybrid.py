@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from yieldengine.parts.table import parts_of
+from yieldengine.parts.table import GENERATOR_SERIES, parts_of
 from yieldengine.report import words
 from yieldengine.report.blocks import Block, Chart, Headline, Table
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.document import operation
-from yieldengine.results.ledger import GENERATOR_SERIES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

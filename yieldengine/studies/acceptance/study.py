@@ -21,11 +21,11 @@ from yieldengine.meters.readings import (
     status_of,
     weather_hours,
 )
+from yieldengine.parts.table import GENERATOR_SERIES
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.kind import Kind, stored_case
-from yieldengine.results.ledger import GENERATOR_SERIES
 from yieldengine.results.notes import as_background, prefixed
 from yieldengine.results.study import Study
 from yieldengine.studies.acceptance import figures

@@ -137,7 +137,7 @@ def _is_a_loss(key: str, value: Any) -> bool:
 def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, years: int) -> Iterator[Note]:
     """A warning if the case lacks outages, soiling or ageing, with what ordinary ones would cost it."""
     service = case.service
-    mirrors = collector_of(case).size_key.partition(".")[0] if follows_dni(case) else None
+    cleanliness = collector_of(case).cleanliness_key
     varied = {parameter.key for parameter in case.uncertainty.parameters}
 
     def has(*keys: str) -> bool:
@@ -155,10 +155,10 @@ def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, 
             f"{percent(_ORDINARY_AVAILABILITY)} availability",
             {"grid.availability": _ORDINARY_AVAILABILITY},
         )
-    if mirrors and not has(f"{mirrors}.cleanliness", "service.soiling_per_day"):
+    if cleanliness and not has(cleanliness, "service.soiling_per_day"):
         missing["soiling"] = (
             f"mirrors {percent(_ORDINARY_CLEANLINESS)} clean",
-            {f"{mirrors}.cleanliness": _ORDINARY_CLEANLINESS},
+            {cleanliness: _ORDINARY_CLEANLINESS},
         )
     if not has("service.degradation_per_year") and (years > 1 or bool(missing)):
         left = (1 - _ORDINARY_AGEING) ** ((service.year - 1 if service else 0) + (years - 1) / 2)

@@ -157,7 +157,7 @@ def _notes(case: Case, count: int) -> list[Note]:
         notes.append(
             Note(
                 "model_sd_of_whole_site",
-                "uncertainty.model_sd acts on the whole site's yield, so it must be that of PV and plant together.",
+                "uncertainty.model_sd acts on the whole site's yield, so it must be that of all generators together.",
             )
         )
     if count == 1 and case.uncertainty.weather_sd:
