@@ -53,8 +53,13 @@ MOVED: dict[str, dict[str, str]] = {
     "studies.readings": _now_in("meters.readings", "Readings", "readings_of", "status_of", "energy_in"),
     "studies.sizing": _public("size"),
     "studies.sweeps": _public("sweep", "sweep_study"),
-    "timeline": _public("build_timeline"),
+    "timeline": _public("build_timeline") | _now_in("timeline.steps", "Timeline"),
 }
+
+
+def kind_of_users_study(study: Any) -> Any:
+    """The `Kind` of a `Study` that a user's program has built with the released arguments, which only name it."""
+    return import_module("yieldengine.studies.kinds").kind_of(study)
 
 
 def _key(module: str) -> str:

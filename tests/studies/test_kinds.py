@@ -12,6 +12,7 @@ import pytest
 import yieldengine as ye
 from tests.support import made_weather
 from yieldengine.studies.kinds import KINDS, document_of, kind_of
+from yieldengine.support.notes import Note
 
 FILES = Path(__file__).parents[1] / "files"
 
@@ -101,3 +102,11 @@ def test_a_figure_that_does_not_exist_has_no_drift(tmp_path):
     )
     figures = ye.verify(tmp_path / "frozen.h5").drift.figures
     assert "npv" not in figures and "lcoe" in figures
+
+
+def test_a_study_that_a_user_builds_or_changes_behaves_as_it_was_released():
+    stored = ye.open_result(Path(__file__).parents[1] / "files" / "guarantee_v1.h5")
+    own = ye.Study(stored.kind, stored.summary, stored.tables, stored.settings, stored.case, stored.weathers)
+    assert own.plot().axes[0].get_xlabel() == stored.plot().axes[0].get_xlabel() != ""
+    warned = ye.Study("other", {}, {}, {}, notes=(Note("a", "One.", "warning"), Note("b", "Two.")))
+    assert warned.warnings == ("One.",) and replace(warned, warnings=()).warnings == ()

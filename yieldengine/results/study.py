@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from yieldengine._moved import kind_of_users_study
 from yieldengine._version import __version__
 from yieldengine.case import Case
 from yieldengine.prices import Prices
@@ -20,6 +21,10 @@ from yieldengine.weather import Weather
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class _FromNotes(tuple[str, ...]):
+    """The default of `Study.warnings`: those of its notes that have the weight of a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,27 +57,22 @@ class Study:
     run: Result | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
     engine_version: str = __version__
-    warnings: tuple[str, ...] = ()
-    # Filled in by whatever makes or opens the study. Without it, `plot` and a notebook show the generic document.
+    warnings: tuple[str, ...] = field(default=_FromNotes())
+    # Filled in by whatever makes or opens the study, since the kinds lie above this package.
     _kind: Kind | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        """Add each note that has the weight of a warning to `warnings`.
-
-        Warnings are passed in only where notes have no weights: in a file of an earlier release, or in a user's own
-        study.
-        """
+        """Fill in `warnings`. One that is given as plain text, as in a file, gets the code of its note."""
         weighted = {note: note for note in self.notes if weight_of(note) == "warning"}
-        given = [weighted.get(warning, warning) for warning in self.warnings]
-        object.__setattr__(self, "warnings", tuple(dict.fromkeys([*given, *weighted])))
+        given = weighted if isinstance(self.warnings, _FromNotes) else self.warnings
+        object.__setattr__(self, "warnings", tuple(weighted.get(warning, warning) for warning in given))
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
 
     def _document(self) -> ResultDocument:
-        if self._kind is None or self._kind.name != self.kind:
-            return generic.document(self)
-        return self._kind.document(self)
+        kind = self._kind if self._kind and self._kind.name == self.kind else kind_of_users_study(self)
+        return kind.document(self) if kind else generic.document(self)
 
     @checked
     def plot(self, chart: int | str = 0) -> "Figure":
