@@ -112,7 +112,7 @@ def sources(result: Result, month_names: list[str]) -> list[Block]:
     """The supplies and uses through each season's typical day, and their energy by month."""
     monthly = by_source(result.monthly, "mwh").assign(Net=result.monthly["net_mwh"])
     rows = [[name, *map(fixed, row)] for name, row in zip(month_names, monthly.to_numpy(), strict=True)]
-    rows.append(["Whole run", *map(fixed, monthly.sum())])
+    rows.append(["Year" if result.summary["whole_year"] else "Whole run", *map(fixed, monthly.sum())])
     caption = "What each source makes, above the axis, and what the site does not export, below it."
     return [
         Chart(lambda: _typical_days_figure(result), caption),

@@ -37,19 +37,19 @@ def _values(values: pd.DataFrame) -> Table:
     rows = [
         [
             key,
-            row["status"]
-            + (f"; not told apart from {row['confounded_with']}" if row["confounded_with"] else ""),
             _number(row["before"]),
             _number(row["value"]),
             f"{_number(row['low'])} to {_number(row['high'])}",
             f"{_number(row['lower_bound'])} to {_number(row['upper_bound'])}",
+            row["status"]
+            + (f"; not told apart from {row['confounded_with']}" if row["confounded_with"] else ""),
         ]
         for key, row in values.to_dict("index").items()
     ]
     caption = (
         "The intervals allow for errors that persist in time. They hold only if the other keys are right."
     )
-    return Table(["Key", "Finding", "Before", "Fitted", "95 % interval", "Bounds"], rows, caption, 2)
+    return Table(["Key", "Before", "Fitted", "95 % interval", "Bounds", "Finding"], rows, caption)
 
 
 def _held_out_figure(periods: pd.DataFrame, step: str) -> Figure:

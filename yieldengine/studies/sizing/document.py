@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +13,9 @@ from yieldengine.report.blocks import (
     Chapter,
     Chart,
     Headline,
+    ReportOnly,
     ResultDocument,
+    TerminalOnly,
     pairs_of,
     table_of,
 )
@@ -72,7 +73,8 @@ def document(study: Study) -> ResultDocument:
         caption = "Yearly profit by size. Each dot is a simulated size, and the star is the best."
         by_size.append(Chart(lambda: _profit_figure(surface, currency), caption))
     best = table_of(surface.nlargest(10, "profit"), "The most profitable of the simulated sizes.")
-    by_size.append(replace(best, report_only_columns=[surface.columns.get_loc("yearly_cost")]))
+    every_size = surface.drop(columns=["capacity_mwh", "yearly_cost"]).rename_axis("row")  # notes name rows
+    by_size += [ReportOnly(lambda: [best]), TerminalOnly([table_of(every_size, most_rows=100)])]
     warnings = []
     if summary.get("on_bound"):
         warnings.append(

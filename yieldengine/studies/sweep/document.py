@@ -193,7 +193,7 @@ def _chapters(study: Study, keys: list[str], failed: pd.Series) -> list[Chapter]
     if len(good):
         # With too many keys for the page, the output goes first, so that it is not cut off.
         columns = [*keys, *figures] if len(keys) < MOST_COLUMNS else [*figures[:1], *keys]
-        chapters.append(Chapter("Runs", [table_of(good[columns], most_rows=30)]))
+        chapters.append(Chapter("Runs", [table_of(good[columns], most_rows=40)]))
     if failed.any():
         chapters.append(Chapter("Failed runs", [table_of(runs.loc[failed, ["error", *keys]], most_rows=20)]))
     return chapters
