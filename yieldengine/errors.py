@@ -1,5 +1,9 @@
 """The errors that a user is meant to read."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
 
 class YieldEngineError(Exception):
     """Base of every error that carries a finished message.
@@ -32,3 +36,17 @@ class ConvergenceError(YieldEngineError, RuntimeError):
     >>> issubclass(ye.ConvergenceError, ye.YieldEngineError)
     True
     """
+
+
+class _Labelled(Protocol):
+    @property
+    def label(self) -> str: ...
+
+
+@contextmanager
+def naming(case: _Labelled) -> Iterator[None]:
+    """Put the label of a case before the message of any InputError from code that does not know the case."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{case.label}: {error}") from None

@@ -33,11 +33,8 @@ TRACE_WORKSPACE = np.dtype(
         ("bearing", "f8", (2, MAX_SUNS)),  # the sun's horizontal direction
         ("slope", "f8", (MAX_SUNS,)),  # the tangent of its elevation
         ("weight", "f8", (MAX_SUNS,)),
-        (
-            "left",
-            "f8",
-            (len(OPTICAL_FACTORS), MAX_SUNS),
-        ),  # what is left after each of OPTICAL_FACTORS, summed over the heliostats
+        # What is left after each of OPTICAL_FACTORS, summed over the heliostats.
+        ("left", "f8", (len(OPTICAL_FACTORS), MAX_SUNS)),
         *((name, "f8", (9, MAX_SUNS)) for name in ("to_sun", "to_tower")),  # see `set_projection`
         *((name, "f8", (4, MAX_SUNS)) for name in ("wide", "tall")),  # see `store_image`
         *((name, "f8", (MAX_SUNS,)) for name in ("cosine", "past_tower", "lit", "clear", "power", "landed")),

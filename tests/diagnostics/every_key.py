@@ -7,8 +7,8 @@ from pydantic import BaseModel
 
 import yieldengine as ye
 from tests.diagnostics.busy_plants import NEEDS, OTHERS
-from yieldengine.diagnostics.inactive_keys import within
 from yieldengine.schema.messages import all_keys, section_in
+from yieldengine.schema.section import within
 
 OF_OTHER_COMMANDS = ("uncertainty", "economics", "finance")
 

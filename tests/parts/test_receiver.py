@@ -89,7 +89,8 @@ def test_efficiency_matches_an_independent_calculation(tower, incident, expected
 
 
 def test_published_flux_map_tubes_and_flow(tower):
-    assert module.flux_map_mw(tower.receiver) == pytest.approx(661.9, abs=0.05)
+    area_m2 = np.pi * tower.receiver.diameter_m * tower.receiver.height_m
+    assert np.mean(tower.receiver.flux_map) * area_m2 / 1000 == pytest.approx(661.9, abs=0.05)  # kW/m² to MW
     assert tower.receiver.tube_count == 93
     assert ye.solve_receiver(tower).flow_kg_s == pytest.approx(1470, rel=0.005)
 

@@ -24,7 +24,7 @@ from yieldengine.parts.power_block.part import POWER_BLOCK
 from yieldengine.parts.storage.part import STORAGE
 from yieldengine.parts.table import COLLECTORS, HYBRID_PARTS, PARTS
 from yieldengine.schema.messages import explain
-from yieldengine.schema.section import SUBSECTIONS
+from yieldengine.schema.section import SUBSECTIONS, within
 from yieldengine.schema.tables import Origin
 
 if TYPE_CHECKING:
@@ -230,7 +230,7 @@ def after_setting(
             again = True
             continue
         leaf = _whole_key(key)
-        given = {other for other in given if not f"{other}.".startswith(f"{leaf}.")}
+        given = {other for other in given if not within(other, leaf)}
         if value is not None or leaf != key:
             whole = _is_section(leaf) and isinstance(value, Mapping | BaseModel)
             given |= {name for name, _ in _flattened(_nested({leaf: value}))} if whole else {leaf}

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from yieldengine.case.toml_files import examples
-from yieldengine.schema.section import Count, Number, Positive, Section, entries_of
+from yieldengine.schema.section import Count, Number, Positive, Section, entries_of, within
 
 if TYPE_CHECKING:
     from yieldengine.case.model import Case
@@ -232,8 +232,7 @@ def carried_over(old: Case, new: Case, keys: Collection[str]) -> MadeFor | None:
         if new.made_for and getattr(new.made_for, name):
             given[name] = dict(stated)
         if restated and any(
-            f"made_for.{name}.".startswith(f"{key}.") or key.startswith(f"made_for.{name}.")
-            for key in restated
+            within(f"made_for.{name}", key) or within(key, f"made_for.{name}") for key in restated
         ):
             pass  # the user has set this table's entry, so it stands as given
         elif table is None or (table is not (former := value_at(old, row.key)) and table != former):

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from yieldengine.case.model import Case
 from yieldengine.case.toml_files import examples
-from yieldengine.schema.section import SUBSECTIONS
+from yieldengine.schema.section import SUBSECTIONS, within
 from yieldengine.support.files import EXAMPLES
 
 GIVEN, EXAMPLE, ASSUMED, DEFAULT, DERIVED = "given", "example", "assumed", "default", "derived"
@@ -41,10 +41,6 @@ def _example(name: str) -> tuple[dict[str, Any], tuple[str, ...]]:
     return dict(set_values(examples(Case)[name])), tuple(assumed)
 
 
-def _within(key: str, part: str) -> bool:
-    return f"{key}.".startswith(f"{part}.")
-
-
 class Provenance:
     """Where each value of a case came from. `example` names the example that it was made from, if any."""
 
@@ -55,7 +51,7 @@ class Provenance:
         if design := case.design:
             self.example = None
             self.marks = {
-                key: GIVEN if key in design.given or _within(key, "design") else DERIVED for key in own
+                key: GIVEN if key in design.given or within(key, "design") else DERIVED for key in own
             }
             return
         shared = {
@@ -67,10 +63,10 @@ class Provenance:
         self.example = best if len(shared[best]) >= _LEAST_SHARED * len(values) else None
         self.marks = dict.fromkeys(own, GIVEN)
         for key in shared[best] if self.example else ():
-            self.marks[key] = ASSUMED if any(_within(key, part) for part in assumed) else EXAMPLE
+            self.marks[key] = ASSUMED if any(within(key, part) for part in assumed) else EXAMPLE
 
     def of(self, key: str) -> str:
-        return next((mark for part, mark in self.marks.items() if _within(key, part)), DEFAULT)
+        return next((mark for part, mark in self.marks.items() if within(key, part)), DEFAULT)
 
     def count(self, mark: str) -> int:
         return list(self.marks.values()).count(mark)

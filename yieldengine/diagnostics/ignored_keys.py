@@ -7,8 +7,8 @@ from typing import Any
 from yieldengine.case import Case
 from yieldengine.case.provenance import set_values
 from yieldengine.case.toml_files import examples
-from yieldengine.diagnostics.inactive_keys import Use, any_inactive, inactive_rule, within
-from yieldengine.schema.section import Section
+from yieldengine.diagnostics.inactive_keys import Use, any_inactive, inactive_rule
+from yieldengine.schema.section import Section, within
 from yieldengine.support.notes import Note
 
 

@@ -8,6 +8,7 @@ from yieldengine.case import Case
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
 from yieldengine.parts.table import HYBRID_PARTS, ages, collector_of, follows_dni, has_generator, parts_of
 from yieldengine.prices import Prices
+from yieldengine.schema.section import within
 from yieldengine.strategies.table import strategy_of
 from yieldengine.weather import Weather
 
@@ -342,10 +343,6 @@ INACTIVE_KEYS = (
     Rule(("service.dates",), lambda c, u: not (c.service.start or c.service.dated), "no date in [service] has a year"),
 )
 # fmt: on
-
-
-def within(key: str, part: str) -> bool:
-    return f"{key}.".startswith(f"{part}.")
 
 
 _Rows = tuple[tuple[tuple[str, ...], InactiveKeyRule], ...]  # each with the path of the section that it needs

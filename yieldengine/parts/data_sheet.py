@@ -12,7 +12,7 @@ from yieldengine.parts.design_keys import Design
 from yieldengine.parts.fluids import SALTS
 from yieldengine.parts.typical import Typical, typical_values
 from yieldengine.schema.messages import section_in
-from yieldengine.schema.section import Section
+from yieldengine.schema.section import Section, within
 from yieldengine.schema.tables import Origin
 
 DESIGN_KW_M2 = 0.95
@@ -87,7 +87,7 @@ class DataSheet:
 
     def drop(self, *parts: str) -> None:
         """Derive nothing in these keys or sections."""
-        for key in [key for key in self.sources if any(f"{key}.".startswith(f"{part}.") for part in parts)]:
+        for key in [key for key in self.sources if any(within(key, part) for part in parts)]:
             del self.sources[key]
 
     def __getitem__(self, key: str) -> Any:

@@ -15,9 +15,8 @@ from yieldengine.weather import Weather
 
 # The loss table's levels: sunlight on the mirrors, heat on offer at the tank, and gross electricity.
 Level = Literal["sunlight", "collected", "gross"]
-Lines = Mapping[
-    Level, Mapping[str, str]
-]  # the level that they follow -> a line's name in the books -> its label
+# The level that they follow -> a line's name in the books -> its label.
+Lines = Mapping[Level, Mapping[str, str]]
 Bounds = dict[str, tuple[float, float]]  # a case key -> its lowest and highest value
 Keys = Any  # the part's own section of a case
 
@@ -38,15 +37,18 @@ class GeneratorInputs(NamedTuple):
 
 
 class Generation(NamedTuple):
-    """The book has a row for each month, or for each step. It holds the part's gains, losses and output, in MWh."""
+    """The electricity that a part makes over a run."""
 
     power_mw: Floats  # the mean over each step, before any of it is stored or spilled
-    book: Records
+    book: Records  # its gains, losses and output in MWh, with a row for each month or each step
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Every field but the first two may be left out. A function is called only for a case that has the part."""
+    """A piece of plant: its sections of a case, its lines of the loss table, and what it does in a run.
+
+    Every field but the first two may be left out. A function is called only for a case that has the part.
+    """
 
     name: str
     # Its sections of a case. A case has the part if it has the first, which is the `Keys` of the functions below.

@@ -7,7 +7,7 @@ from yieldengine._kernels.block.storage import Tank
 from yieldengine._kernels.interpolation import Curve
 from yieldengine.case import Case
 from yieldengine.case.made_for import made_for
-from yieldengine.errors import InputError
+from yieldengine.errors import naming
 from yieldengine.parts.backup.part import burner_params
 from yieldengine.parts.battery.part import battery_params
 from yieldengine.parts.heater.part import heater_params
@@ -19,12 +19,10 @@ from yieldengine.timeline.steps import Timeline
 
 def power_block(case: Case) -> PowerBlock:
     """The records of the case's power block, with its design heat."""
-    try:
+    with naming(case):
         return build_power_block(
             case.steam_generator, case.turbine, case.cycle, case.auxiliaries, cycle_temperature_factor(case)
         )
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
 
 
 def _start_level(case: Case, block: PowerBlock, tank: Tank, hours: float) -> float:

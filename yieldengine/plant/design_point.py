@@ -5,7 +5,7 @@ import numpy as np
 from yieldengine._kernels.block.cycle import HEAT
 from yieldengine._kernels.interpolation import Curve
 from yieldengine.case import Case
-from yieldengine.errors import InputError
+from yieldengine.errors import naming
 from yieldengine.parts.collector import DESIGN_DNI_W_M2, table_row
 from yieldengine.parts.table import collector_of
 from yieldengine.plant.build import build_plant, power_block
@@ -64,12 +64,10 @@ def design_point(case: Case, site: Location | Weather | None = None) -> Point:
     True
     """
     place = (site.site if isinstance(site, Weather) else site) or case.site
-    try:
+    with naming(case):
         collector = collector_of(case).design_point(
             place.latitude, place.elevation_m, case.cycle.design_temp_c
         )
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
     design_mw = power_block(case).design_heat_mw
     plant = build_plant(case, collector.pump, None, collector.flow_limit_mw)
     tank, by_load = plant.tank, table_row(plant.cycle.air_c, plant.cycle.mw, case.cycle.design_temp_c)

@@ -13,7 +13,7 @@ from yieldengine._kernels.block.plant_loop import run_plant
 from yieldengine._kernels.jit import NOTHING, Floats, Ints, Records
 from yieldengine._kernels.states import State
 from yieldengine.case import Case
-from yieldengine.errors import InputError
+from yieldengine.errors import InputError, naming
 from yieldengine.parts.battery.part import initial_charge_mwh
 from yieldengine.parts.collector import Collected, CollectorState
 from yieldengine.parts.service.ageing import Age, first_age, resumed
@@ -100,11 +100,9 @@ class StrategyOutput(NamedTuple):
 
 def initial_plant_state(case: Case, state: PlantState | None) -> PlantState:
     """The state in which a run begins: the given one, once it is checked, or else the case's own."""
-    usable = case.storage.capacity_mwh - case.storage.minimum_mwh
-    try:
+    usable = case.storage.usable_mwh
+    with naming(case):
         battery_mwh = initial_charge_mwh(case.battery, state.battery_mwh if state else None)
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
     if state is None:
         return PlantState(stored_mwh=usable * case.storage.initial_fraction, battery_mwh=battery_mwh)
     if not (state.standstill_h >= 0 and math.isfinite(state.stored_mwh)):

@@ -9,7 +9,7 @@ from yieldengine._kernels.block.pv_headroom import HeadroomInputs, pv_export_hea
 from yieldengine._kernels.block.turbine import StartKind
 from yieldengine._kernels.jit import NOTHING, Floats
 from yieldengine.case import Case
-from yieldengine.errors import InputError
+from yieldengine.errors import naming
 from yieldengine.parts.delivery.part import due_mw
 from yieldengine.timeline.steps import Timeline, cached_on_steps
 
@@ -61,10 +61,8 @@ def shared_steps(
     pv_mw: Floats | None,
 ) -> Steps:
     """The plant's steps, with its limit cut to what the photovoltaics leave."""
-    try:
+    with naming(case):
         due = due_mw(timeline, case.delivery) if case.delivery else NOTHING
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
     cap_mw, headroom_mw, sun_following_mw = (np.empty(len(timeline)) for _ in range(3))
     site = SiteSteps(_zeros(timeline) if pv_mw is None else pv_mw, cap_mw, due, sun_following_mw)
     shared = steps._replace(limit_mw=headroom_mw, site=site)

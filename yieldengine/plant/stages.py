@@ -9,7 +9,7 @@ import numpy as np
 from yieldengine._kernels.block.service import SERVICE_BOOK, DeratingInputs, derate
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
-from yieldengine.errors import InputError
+from yieldengine.errors import naming
 from yieldengine.parts.collector import Collected, Collector, CollectorInputs, CollectorState, Inlet
 from yieldengine.parts.part import Generation, GeneratorInputs
 from yieldengine.parts.service.events import events_on
@@ -81,11 +81,9 @@ def collect(
     """
     run = _collect if by_step else _collect_cached  # a book of every step is too large to keep
     dni_factor, exact = case.simulation.dni_factor, case.simulation.receiver_mode == "exact"
-    try:
+    with naming(case):
         collector = collector_of(case).configured(timeline.site.latitude, _least_heat_mw(case))
         return run(timeline, collector, case.service, dni_factor, state, by_step, exact, inlet)
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
 
 
 def build_timeline(case: Case, weather: Weather) -> Timeline:
@@ -123,10 +121,8 @@ def generate(
     if not generators:
         return []
     inputs = GeneratorInputs(weather, timeline, case.simulation, state.age(timeline, case), by_step)
-    try:
+    with naming(case):
         return [run(keys, inputs) for run, keys in generators]
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
 
 
 def total_power_mw(generations: Sequence[Generation]) -> Floats | None:

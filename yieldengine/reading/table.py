@@ -198,9 +198,8 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Te
         head.append(cells)
     if header is None:
         return None
-    numbers, _ = dialect.content_lines(
-        lines, len(head), except_line=lines[header]
-    )  # joined files repeat the header
+    # Joined files repeat the header.
+    numbers, _ = dialect.content_lines(lines, len(head), except_line=lines[header])
     numbers, notes = data_lines(lines, numbers, separator)
     if not numbers:
         raise InputError(f"{document.name}: has a header but no rows of data; get the whole file.")

@@ -37,9 +37,8 @@ def number_format(name: str, values: ArrayLike) -> str:
     if _SHARE.search(name):
         return "0.00%"
     if (sizes % 1 == 0).all():
-        return (
-            "#,##0" if sizes.max(initial=0) >= 10_000 and "seed" not in name else "0"
-        )  # a year has no comma
+        # A year has no comma.
+        return "#,##0" if sizes.max(initial=0) >= 10_000 and "seed" not in name else "0"
     largest, small = (math.floor(math.log10(size)) for size in np.quantile(sizes, [1, 0.05], method="lower"))
     decimals = max(3 - largest, min(2 - small, 4), 0)
     return _DECIMALS[decimals] if decimals < len(_DECIMALS) else "0.00E+00"

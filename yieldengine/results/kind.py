@@ -16,22 +16,22 @@ if TYPE_CHECKING:
     from yieldengine.results.study import Study
     from yieldengine.results.workbook import Workbook
 
-FigurePairs = tuple[
-    Mapping[str, Any], Mapping[str, Any]
-]  # figures by name: as stored, and as they come out now
+# Figures by name: as stored, and as they come out now.
+FigurePairs = tuple[Mapping[str, Any], Mapping[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """Every field but the first two may be left out. A study is pickled with its kind, so none may be a lambda."""
+    """A kind of study: how it is run again, shown, verified and exported.
+
+    Every field but the first two may be left out. A study is pickled with its kind, so none may be a lambda.
+    """
 
     name: str  # `Study.kind`, and the attribute `kind` of its file
-    again: Callable[
-        [Study, Progress | None], Study
-    ]  # runs a stored study again from what it holds, for `verify`
-    document: Callable[[Study], ResultDocument] = (
-        generic.document
-    )  # for the terminal, the report and a notebook
+    # Runs a stored study again from what it holds, for `verify`.
+    again: Callable[[Study, Progress | None], Study]
+    # Makes what the terminal, the report and a notebook show.
+    document: Callable[[Study], ResultDocument] = generic.document
 
     # The figures whose drift `verify` gives for a file of another version, after those of the representative run:
     # keys of the summary, and a function that picks any others from the stored study and the fresh one.

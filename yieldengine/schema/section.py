@@ -83,6 +83,11 @@ def entries_of(section: BaseModel) -> dict[str, Any]:
     return entries
 
 
+def within(key: str, section: str) -> bool:
+    """Whether a dotted key lies inside this section, or is the section itself."""
+    return f"{key}.".startswith(f"{section}.")
+
+
 class KeyProblem(ValueError):
     """A check across keys failed. `key` is the one to mend, relative to the section that checks."""
 

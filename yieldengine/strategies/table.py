@@ -29,6 +29,7 @@ class Strategy(NamedTuple):
 
     @property
     def slow(self) -> bool:
+        """Whether it is too slow for a study to run many lifetimes with it by default."""
         return not self.lifetimes
 
 

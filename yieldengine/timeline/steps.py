@@ -33,9 +33,8 @@ class _Frame:
     """Identifies a timeline's steps and sun in caches. All the years drawn from one timeline share it."""
 
 
-cached_on_steps = partial(
-    cached_stage, shared="frame"
-)  # for a function of a timeline that reads none of its weather
+# For a function of a timeline that reads none of its weather.
+cached_on_steps = partial(cached_stage, shared="frame")
 
 
 @dataclass(frozen=True, eq=False)

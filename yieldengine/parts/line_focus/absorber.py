@@ -113,9 +113,8 @@ def _loop(field: LineFocus, tube_c: Floats) -> Loop:
     wall = math.log(absorber.outer_diameter_mm / absorber.inner_diameter_mm) / (
         2 * math.pi * absorber.wall_w_m_k
     )
-    rise_k = (
-        0.0 if absorber.measured_loss else GREATEST_RISE_K
-    )  # a measured loss is by the fluid's temperature
+    # A measured loss goes by the fluid's temperature.
+    rise_k = 0.0 if absorber.measured_loss else GREATEST_RISE_K
     return Loop(
         field.loop_length_m,
         absorber.inner_diameter_mm / 1000,

@@ -70,6 +70,11 @@ class Storage(Section):
     def minimum_mwh(self) -> float:
         return self.capacity_mwh * self.minimum_fraction
 
+    @property
+    def usable_mwh(self) -> float:
+        """The capacity less the share that is never drawn."""
+        return self.capacity_mwh - self.minimum_mwh
+
     def _check(self) -> None:
         for way in ("charge", "discharge"):
             least, most = getattr(self, f"min_{way}_mw"), getattr(self, f"max_{way}_mw")

@@ -16,7 +16,7 @@ def _bottling_reserve(storage: Storage, block: PowerBlock) -> float:
     """The MWh of the tank that are kept back for a stop."""
     losses = (storage.discharge_loss_mw + storage.tank_loss_mw) * float(block.steam.curve.x[-1])
     reserve = (block.bottling_mwh + losses) / storage.discharge_efficiency if block.bottling_mwh else 0.0
-    return min(reserve, GREATEST_RESERVE * (storage.capacity_mwh - storage.minimum_mwh))
+    return min(reserve, GREATEST_RESERVE * storage.usable_mwh)
 
 
 def _heaters(storage: Storage, hot_c: float, cold_c: float) -> TankHeaters:
@@ -46,7 +46,7 @@ def build_tank(
     """
     hot_c, cold_c = temperatures_c or _SALT_C
     usable, carried = (
-        storage.capacity_mwh - storage.minimum_mwh,
+        storage.usable_mwh,
         1 - 2 * storage.approach_k / (hot_c - cold_c),
     )
     most_mw, mixed_mw = storage.max_discharge_mw or math.inf, storage.mixed_limit_mw or math.inf

@@ -34,7 +34,7 @@ def cold_tank_inlet(
         design_c=receiver.salt_cold_c,
         least_c=cold.least_c,
         rise_k=receiver.salt_hot_c - receiver.salt_cold_c,
-        inventory_mwh=storage.capacity_mwh - storage.minimum_mwh + storage.capacity_mwh * cold.heel_fraction,
+        inventory_mwh=storage.usable_mwh + storage.capacity_mwh * cold.heel_fraction,
         loss_mw_per_k=cold.loss_mw / (receiver.salt_cold_c - _LOSS_STATED_AT_C),
         returned=Curve(np.array(load) * turbine_heat_mw, np.array(return_c, dtype=float)),
     )

@@ -1,6 +1,5 @@
 """The tower receiver in steady state: one point, or the table that a year interpolates."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -57,11 +56,6 @@ def _rebin(values: Floats, count: int) -> Floats:
     old, new = np.linspace(0, 1, len(values) + 1), np.linspace(0, 1, count + 1)
     overlap = np.minimum(new[1:, None], old[1:]) - np.maximum(new[:-1, None], old[:-1])
     return np.maximum(overlap, 0) * len(values) @ values
-
-
-def flux_map_mw(receiver: Receiver) -> float:
-    """The power of the flux map, read as kW/m², over the whole cylinder."""
-    return float(np.mean(receiver.flux_map or 0)) * math.pi * receiver.diameter_m * receiver.height_m / 1000
 
 
 def shares_of(flux_map: ArrayLike, sections: int, panels: int) -> Floats:

@@ -54,9 +54,8 @@ def _ramp() -> Floats:
 def _cells(xyz: Floats, size_m: float) -> tuple[NeighbourGrid, Ints]:
     """The heliostats sorted into a square grid, for finding neighbours, and the order in which they were sorted."""
     corner = xyz[:, :2].min(axis=0)
-    size_m = max(
-        size_m, float(np.ptp(xyz[:, :2])) / 2000
-    )  # a stray far heliostat must not make the grid huge
+    # A stray far heliostat must not make the grid huge.
+    size_m = max(size_m, float(np.ptp(xyz[:, :2])) / 2000)
     column, row = ((xyz[:, :2] - corner) // size_m).astype(int).T
     columns, rows = int(column.max()) + 1, int(row.max()) + 1
     order = np.argsort(row * columns + column, kind="stable")

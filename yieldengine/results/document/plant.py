@@ -30,7 +30,7 @@ def _described(case: Case, collector: bool) -> list[str]:
 def _power_block(case: Case) -> str:
     storage = case.storage
     parts = [f"{case.turbine.gross_mw:g} MW gross"]
-    hours = (storage.capacity_mwh - storage.minimum_mwh) / power_block(case).design_heat_mw
+    hours = storage.usable_mwh / power_block(case).design_heat_mw
     parts += [f"{fixed(storage.capacity_mwh)} MWh of storage ({hours:.1f} h)" if hours else "no storage"]
     parts += _described(case, collector=False)
     return f"{', '.join(parts)}; {case.operation.strategy.replace('_', '-')} operation"

@@ -12,7 +12,7 @@ from yieldengine._kernels.block.service import Cause
 from yieldengine._kernels.jit import NOTHING, Floats, Records
 from yieldengine._kernels.sky.sun import BEAM_KNEE
 from yieldengine.case.dispatch import Forecast
-from yieldengine.errors import InputError
+from yieldengine.errors import InputError, naming
 from yieldengine.parts.service.events import STOPPED, events_on
 from yieldengine.parts.table import follows_dni
 from yieldengine.plant.meter import fill_headroom
@@ -120,14 +120,12 @@ class Forecaster:
         self.actual_periods = dispatcher.periods(actual)
         self.solar_mw = actual.solar_mw if settings.source == "perfect" else None
         self.pv_mw: Floats | None = None  # None takes the last known day's
-        try:
+        with naming(case):
             if settings.source == "error_model":
                 self.solar_mw = with_errors(actual.solar_mw, settings, dispatcher.hours)
                 self.pv_mw = _pv_forecast(actual.pv_mw, actual.solar_mw, self.solar_mw, self.per_day)
             elif settings.source == "file":
                 self.solar_mw, self.pv_mw = _from_file(dispatcher, settings)
-        except InputError as error:
-            raise InputError(f"{case.label}: {error}") from None
         self.perfect = settings.source == "perfect"
         blend_h = settings.blend_h
         if blend_h is None:

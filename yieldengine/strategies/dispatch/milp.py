@@ -189,10 +189,8 @@ class Formulation:
     def _add_ramps(self) -> None:
         """Add the limits and the cost of changes in gross power, and the cap on the window's gross energy."""
         program, extras, periods = self.program, self.window.extras, self.periods
-        gross: list[Term] = [
-            (periods["gross_slope"], self.heat),
-            (periods["gross_offset_mw"], self.on),
-        ]  # (14.2)
+        # (14.2)
+        gross: list[Term] = [(periods["gross_slope"], self.heat), (periods["gross_offset_mw"], self.on)]
         if extras.max_gross_mwh < math.inf:
             program.total(gross, high=extras.max_gross_mwh / self.model.hours)
         change = gross + [

@@ -80,9 +80,8 @@ def _output(
     """The orders that were given, with the figures and notes on how they were found."""
     run_inputs, settings = dispatcher.run_inputs, dispatcher.run_inputs.case.dispatch
     notes = [BLEND_NOTE] if commitments and commitments.forecaster.blend else []
-    net_mw = (
-        dispatcher.book["exported"] - dispatcher.book["imported"]
-    ) / dispatcher.lengths_h  # the meter is read by period
+    # The meter is read by period.
+    net_mw = (dispatcher.book["exported"] - dispatcher.book["imported"]) / dispatcher.lengths_h
     by_period = {}
     if commitments:
         short_mw = (commitments.commitment_mw - net_mw.clip(0)).clip(0)

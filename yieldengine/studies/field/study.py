@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.case import Case
-from yieldengine.errors import InputError
+from yieldengine.errors import InputError, naming
 from yieldengine.parts.tower.field_maps import field_maps
 from yieldengine.parts.tower.part import tower_of
 from yieldengine.results.kind import Kind, stored_case
@@ -41,10 +41,8 @@ def field_study(case: Case, latitude: float | None = None) -> Study:
     latitude = case.site.latitude if latitude is None else latitude
     if latitude is None or not -90 <= latitude <= 90:
         raise InputError(f"{case.label}: the field needs a latitude of -90 to 90; set site.latitude.")
-    try:
+    with naming(case):
         maps = field_maps(field, receiver, latitude)
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
     table, area_m2 = maps.traced.table, len(maps.xyz) * field.mirror_m2
     cell_m2 = math.pi * receiver.diameter_m * receiver.height_m / maps.traced.flux[0].size
     position, row, panel = np.indices(maps.traced.flux.shape).reshape(3, -1)

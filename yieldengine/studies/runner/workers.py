@@ -192,9 +192,8 @@ def on_a_cluster(
             f"{address}: no dask scheduler answers there ({error}); check the address."
         ) from None
     with client:
-        packed = client.submit(
-            bytes, pickle.dumps(job)
-        )  # a task, not scattered data, so it survives a worker
+        # A task survives the loss of a worker, and scattered data does not.
+        packed = client.submit(bytes, pickle.dumps(job))
         waiting, queue = deque(batches), as_completed(loop=client.loop)
         running: dict[Any, Batch] = {}
         while waiting or running:

@@ -17,7 +17,7 @@ from yieldengine.diagnostics.fixed_tables import held_notes
 from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.diagnostics.limits import limit_notes
-from yieldengine.errors import InputError
+from yieldengine.errors import InputError, naming
 from yieldengine.parts.design_keys import Design
 from yieldengine.parts.table import collector_of
 from yieldengine.prices import Prices
@@ -67,10 +67,8 @@ def resized(case: Case, field_factor: float, storage_factor: float) -> tuple[Cas
 
     A case from a data sheet follows the rules of its design.
     """
-    try:
+    with naming(case):
         values, factor = collector_of(case).resized(field_factor)
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
     if case.design:
         return _redesigned(case, case.design, field_factor, storage_factor)
     for key in ("storage.capacity_mwh", "storage.tank_loss_mw"):
