@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 
 from yieldengine.case import Case
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
-from yieldengine.parts.table import HYBRID_PARTS, ages, collector_of, follows_dni, has_generator, parts_of
+from yieldengine.parts.table import (
+    HYBRID_PARTS,
+    ages,
+    collector_of,
+    follows_dni,
+    has_generator,
+    parts_of,
+)
 from yieldengine.prices import Prices
 from yieldengine.schema.section import within
 from yieldengine.strategies.table import strategy_of

@@ -9,9 +9,9 @@ import pandas as pd
 
 from yieldengine.report import words
 from yieldengine.report.blocks import (
-    Block,
     Chapter,
     Chart,
+    Content,
     Headline,
     ReportOnly,
     ResultDocument,
@@ -68,7 +68,7 @@ def document(study: Study) -> ResultDocument:
         Headline("Net electricity", fixed(summary["net_mwh"]), "MWh a year"),
         Headline("Levelised cost", fixed(summary["lcoe"], 1), f"{currency}/MWh"),
     ]
-    by_size: list[Block] = []
+    by_size: list[Content] = []
     if len(surface) > 1:
         caption = "Yearly profit by size. Each dot is a simulated size, and the star is the best."
         by_size.append(Chart(lambda: _profit_figure(surface, currency), caption))
