@@ -37,12 +37,14 @@ def _floor_s(case: ye.Case, weather: ye.Weather) -> tuple[float, float]:
     lit = np.array([timeline.dni, timeline.temp_air, timeline.wind_speed, *timeline.sun])[
         :, timeline.dni > 0
     ].copy()
-    book, _ = run_loop(plant, state, timeline, steps, run.operation.orders, by_step=True)
+    book, _ = run_loop(plant, state, timeline, steps, run.strategy_output.orders, by_step=True)
     eventful = (book["steam_moves"] != 0) | ~np.isin(
         book["steam_state"], [State.OFF, State.PARTIAL, State.NOMINAL]
     )
     every_s = best(
-        lambda: run_loop(plant._replace(shortcuts=False), state, timeline, steps, run.operation.orders, False)
+        lambda: run_loop(
+            plant._replace(shortcuts=False), state, timeline, steps, run.strategy_output.orders, False
+        )
     )
     return best(lit.sum, 40), every_s * float(eventful.mean())
 

@@ -7,8 +7,8 @@ import pytest
 
 import yieldengine as ye
 from tests.support import made_prices, made_weather
+from yieldengine.results.all_notes import all_notes
 from yieldengine.results.notes import weight_of
-from yieldengine.results.remarks import remarks
 from yieldengine.support.notes import Note, code_of
 
 CLOCK = Note("clock_off", "The clock seems to be off: by an hour.", "warning")
@@ -66,7 +66,11 @@ def test_a_file_without_codes_keeps_its_warnings_and_what_a_guarantee_looks_for(
     study.save(tmp_path / "study.h5")
     remove_codes(tmp_path / "study.h5")
     stored = ye.open_result(tmp_path / "study.h5")
-    assert (stored.notes, stored.warnings, remarks(stored)) == (study.notes, study.warnings, remarks(study))
+    assert (stored.notes, stored.warnings, all_notes(stored)) == (
+        study.notes,
+        study.warnings,
+        all_notes(study),
+    )
     assert [code_of(note) for note in stored.weathers[0].notes] == ["clock_off", "tracker_fault", ""]
     assert [code_of(note) for note in stored.notes] == ["", "monthly_p90_too_mild", ""]
 
@@ -81,5 +85,5 @@ def test_notes_of_several_files_are_joined_by_their_code():
     weathers = tuple(
         replace(made_weather(2), source=f"{n}.csv", notes=(note,)) for n, note in enumerate(notes)
     )
-    (joined,) = remarks(ye.Study("survey", {}, {}, {}, None, weathers))
+    (joined,) = all_notes(ye.Study("survey", {}, {}, {}, None, weathers))
     assert joined.code == "odd" and joined.startswith("0.csv: One is odd. Likewise 1.csv")

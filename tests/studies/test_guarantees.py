@@ -9,7 +9,7 @@ from scipy import stats
 import yieldengine as ye
 from tests.support import made_weather
 from yieldengine.case.uncertainty import Distribution
-from yieldengine.results.remarks import remarks
+from yieldengine.results.all_notes import all_notes
 from yieldengine.studies.guarantee.exceedance import exceedance_table
 from yieldengine.studies.guarantee.lifetimes import Lifetimes, climate_of
 from yieldengine.studies.runner.sampling import quantiles
@@ -197,7 +197,7 @@ def test_no_seed_moves_the_real_years_or_an_acceptance_test(hourly):
 def test_what_files_have_in_common_is_noted_once(hourly):
     notes = [("Stamps are starts.", f"{day} day(s) are odd: 2021-01-0{day}.") for day in (1, 2, 3)]
     years = tuple(replace(YEAR, source=f"{n}.csv", notes=own) for n, own in enumerate(notes))
-    said = remarks(ye.Study("guarantee", {}, {}, {}, hourly, years))
+    said = all_notes(ye.Study("guarantee", {}, {}, {}, hourly, years))
     assert (
         said[0] == "Every weather file: Stamps are starts." and len(said) == 2 and "1.csv, 2.csv" in said[1]
     )

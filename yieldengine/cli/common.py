@@ -213,7 +213,7 @@ def finish(
 ) -> None:
     """Save a result, print its document or its JSON, and tell its notes on standard error."""
     from yieldengine.report.terminal import render
-    from yieldengine.results.remarks import remarks
+    from yieldengine.results.all_notes import all_notes
     from yieldengine.studies.kinds import document_of
 
     if out:
@@ -225,7 +225,7 @@ def finish(
         print_json(result.summary | ({"warnings": warnings} if warnings else {}) | (more_json or {}))
     else:
         typer.echo(render(document_of(result), screen()))
-    for note in remarks(result):
+    for note in all_notes(result):
         if note not in warnings:
             tell(f"Note: {note}")
     if out:

@@ -8,7 +8,7 @@ from yieldengine.case import Case
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
 from yieldengine.parts.table import (
     HYBRID_PARTS,
-    ages,
+    changes_with_age,
     collector_of,
     follows_dni,
     has_generator,
@@ -126,7 +126,7 @@ def _is_new(case: Any, use: Use) -> bool:
 
 
 def _never_ages(case: Any, _: Use) -> bool:
-    return not ages(case)
+    return not changes_with_age(case)
 
 
 _AFTER_THE_COLLECTOR = (

@@ -79,7 +79,7 @@ class Part:
     # The most that it adds to the export.
     rating_mw: Callable[[Keys], float] | None = None
     # Whether its output depends on the year of operation.
-    ages: Callable[[Keys], bool] | None = None
+    changes_with_age: Callable[[Keys], bool] | None = None
     # The keys that a calibration fits by default, with the most telling first.
     fit_bounds: Callable[[Keys], Bounds] | None = None
     # The part in a few words for a report's first page, from all the sections.

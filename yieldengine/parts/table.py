@@ -63,14 +63,14 @@ def has_generator(case: object) -> bool:
     return any(part.generate for part, _ in parts_of(case))
 
 
-def may_age(case: object) -> bool:
+def has_ageing_part(case: object) -> bool:
     """Whether the case has a part whose keys can make its output depend on the year of operation."""
-    return any(part.ages for part, _ in parts_of(case))
+    return any(part.changes_with_age for part, _ in parts_of(case))
 
 
-def ages(case: object) -> bool:
+def changes_with_age(case: object) -> bool:
     """Whether the output of any part does depend on the year of operation."""
-    return any(part.ages and part.ages(keys) for part, keys in parts_of(case))
+    return any(part.changes_with_age and part.changes_with_age(keys) for part, keys in parts_of(case))
 
 
 # The series of the parts that make electricity beside the turbine.

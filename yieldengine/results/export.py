@@ -15,9 +15,9 @@ import pandas as pd
 
 from yieldengine._moved import moved_from
 from yieldengine.errors import InputError
+from yieldengine.results.all_notes import all_notes
 from yieldengine.results.cells import LIKE_A_FORMULA
 from yieldengine.results.kind import Kind
-from yieldengine.results.remarks import remarks
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
 from yieldengine.results.workbook import Workbook
@@ -53,7 +53,7 @@ def _table_builders(result: Result | Study) -> dict[str, Callable[[], pd.DataFra
             found |= {
                 f"run_{name}": build for name, build in _table_builders(result.run).items() if name != "notes"
             }
-    found.setdefault("notes", lambda: pd.DataFrame({"note": remarks(result)}))
+    found.setdefault("notes", lambda: pd.DataFrame({"note": all_notes(result)}))
     return found
 
 

@@ -48,7 +48,7 @@ class Run:
 
     inputs: RunInputs
     collected: Collected
-    operation: StrategyOutput
+    strategy_output: StrategyOutput
     book: Records
     inlet: Inlet | None
     final: Records
@@ -68,7 +68,7 @@ class Run:
             "series": self.series,
             "power": self.power,
             "monthly": self.monthly,
-            "windows": self.operation.windows or pd.DataFrame,
+            "windows": self.strategy_output.windows or pd.DataFrame,
         }[name]()
 
     @cached_property
@@ -91,13 +91,13 @@ class Run:
             "dni_kwh_m2": dni * case.simulation.dni_factor,
             **({"drawn_year_scale": timeline.draw.scale} if timeline.draw else {}),
             **ledger.summarise(self._books, case, self.priced, hours),
-            **self.operation.summary,
+            **self.strategy_output.summary,
         }
         summary["capacity_factor"] = summary["gross_mwh"] / (case.turbine.gross_mw * hours)
         if case.backup:
             summary |= fuel_figures(case.backup, summary)
         if self.priced:
-            summary |= ledger.earnings(summary, case, ramp_cost(self.inputs, self.operation.orders))
+            summary |= ledger.earnings(summary, case, ramp_cost(self.inputs, self.strategy_output.orders))
             summary |= {"currency": self.currency, "price_alignment": self.inputs.prices.alignment}
         return summary
 
@@ -116,30 +116,34 @@ class Run:
         columns |= ledger.figures(
             ledger.own_lines(ledger.columns_of(*self._books), self.inputs.case), self.priced
         )
-        columns |= {f"{name}h": timeline.by_month(values) for name, values in self.operation.series.items()}
+        columns |= {
+            f"{name}h": timeline.by_month(values) for name, values in self.strategy_output.series.items()
+        }
         return pd.DataFrame(columns, index=pd.Index(timeline.months, name="month"))
 
     def power(self) -> pd.DataFrame:
         """The series of gross and net power alone, which needs only the plant loop to run again."""
         _, _, timeline, _, plant, steps, state = self.inputs
-        book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
+        book, _ = run_loop(plant, state, timeline, steps, self.strategy_output.orders, by_step=True)
         return pd.DataFrame(ledger.power_columns(ledger.columns_of(book), timeline.hours), timeline.index)
 
     def series(self) -> pd.DataFrame:
         """The table of steps. The same kernels run once more, with a row of their books for every step."""
         case, weather, timeline, prices, plant, steps, state = self.inputs
         collector = collect(case, timeline, state.collector, by_step=True, inlet=self.inlet).books
-        book, _ = run_loop(plant, state, timeline, steps, self.operation.orders, by_step=True)
+        book, _ = run_loop(plant, state, timeline, steps, self.strategy_output.orders, by_step=True)
         generators = [each.book for each in generate(case, weather, timeline, state, by_step=True)]
         columns = ledger.step_columns(
             ledger.own_lines(ledger.columns_of(*collector, *generators, book), case), timeline.hours, case
         )
         columns |= {name: getattr(timeline, name).copy() for name in ("dni", "temp_air", "wind_speed")}
         columns["dni"] *= case.simulation.dni_factor
-        columns["setpoint_mw"] = np.minimum(self.operation.orders.heat_mw, plant.cycle.mw[..., HEAT].max())
+        columns["setpoint_mw"] = np.minimum(
+            self.strategy_output.orders.heat_mw, plant.cycle.mw[..., HEAT].max()
+        )
         if self.priced:
             columns |= {"price": prices.sale.copy(), "revenue": book["revenue"].copy()}
-        return pd.DataFrame(columns | dict(self.operation.series), index=timeline.index, copy=False)
+        return pd.DataFrame(columns | dict(self.strategy_output.series), index=timeline.index, copy=False)
 
 
 def prepare(
@@ -188,14 +192,16 @@ def run_stages(
 ) -> Run:
     """Run every stage, and check the energy balance."""
     run_inputs, collected, generator_books = prepare(case, weather, prices, state)
-    operation = operate(run_inputs, progress)
-    if inlet := _inlet(run_inputs, operation.orders):
+    strategy_output = operate(run_inputs, progress)
+    if inlet := _inlet(run_inputs, strategy_output.orders):
         run_inputs, collected, generator_books = prepare(case, weather, prices, state, inlet)
-        operation = operate(run_inputs, progress)
+        strategy_output = operate(run_inputs, progress)
     months = run_inputs.timeline.month_bounds
-    book, final = run_between(months, run_inputs.plant, run_inputs.state, run_inputs.steps, operation.orders)
+    book, final = run_between(
+        months, run_inputs.plant, run_inputs.state, run_inputs.steps, strategy_output.orders
+    )
     currency = (prices.currency if prices is not None else None) or case.market.currency
-    run = Run(run_inputs, collected, operation, book, inlet, final, currency, generator_books)
+    run = Run(run_inputs, collected, strategy_output, book, inlet, final, currency, generator_books)
     if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
         raise ConvergenceError(
             f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "

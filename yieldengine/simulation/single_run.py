@@ -107,7 +107,7 @@ def simulate(
         *held_notes(uses),
         *limit_notes(case, run.summary.get),
         *inputs.prices.notes,
-        *run.operation.notes,
+        *run.strategy_output.notes,
     )
     distinct = tuple(dict.fromkeys(notes))
     return Result(

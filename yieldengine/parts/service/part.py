@@ -16,5 +16,5 @@ SERVICE = Part(
         }
     },
     notes=lambda service, _weather, timeline: service_notes(timeline, service),
-    ages=lambda service: bool(service.ramp_up or service.degradation_per_year or service.dated),
+    changes_with_age=lambda service: bool(service.ramp_up or service.degradation_per_year or service.dated),
 )

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from yieldengine.report import words
 from yieldengine.report.blocks import Chapter, ResultDocument
+from yieldengine.results.all_notes import all_notes
 from yieldengine.results.document import inputs, plant
 from yieldengine.results.document.basis import Basis
-from yieldengine.results.remarks import remarks
 from yieldengine.support.notes import Note
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def with_shared_parts(
 ) -> ResultDocument:
     """Complete a document that has only the words, figures and chapters of its own kind."""
     warnings = list(dict.fromkeys([*getattr(result, "warnings", ()), *own.warnings]))
-    notes = [note for note in remarks(result) if note not in warnings]
+    notes = [note for note in all_notes(result) if note not in warnings]
     return replace(
         own,
         name=result.case.name if result.case else str(result.summary.get("case", "")),

@@ -8,7 +8,7 @@ import numpy as np
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError, YieldEngineError
-from yieldengine.parts.table import ages
+from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_of
@@ -46,7 +46,7 @@ def _simulated_ages(case: Case, years: int, every: int) -> list[int]:
 
     The years of a ramp-up are always simulated, and so is every year of a plant with dated outages.
     """
-    if not ages(case):
+    if not changes_with_age(case):
         return [0]
     service = case.service
     young = max(len(service.ramp_up) - service.year + 1, 0) if service else 0

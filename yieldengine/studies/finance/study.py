@@ -17,7 +17,7 @@ from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.errors import InputError
 from yieldengine.parts.service.events import MISSED
-from yieldengine.parts.table import ages
+from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.kind import Kind, stored_case
@@ -97,7 +97,7 @@ def _notes(case: Case, job: Job, run: Result) -> list[Note]:
                 "The case has no [finance], so there is no debt, tax, inflation or escalation.",
             )
         )
-    if ages(case) and strategy_of(case).slow and not (case.service and case.service.dated):
+    if changes_with_age(case) and strategy_of(case).slow and not (case.service and case.service.dated):
         notes.append(
             Note(
                 "years_interpolated",

@@ -17,7 +17,7 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.uncertainty import Uncertainty
 from yieldengine.errors import InputError
-from yieldengine.parts.table import collector_of, may_age
+from yieldengine.parts.table import collector_of, has_ageing_part
 from yieldengine.studies.runner.sampling import quantiles
 from yieldengine.timeline.steps import recorded_timeline, resource_of
 from yieldengine.weather import Weather
@@ -140,7 +140,7 @@ def case_values(case: Case, samples: Columns) -> dict[str, NDArray[Any]]:
     own = values.get("simulation.dni_factor", case.simulation.dni_factor)
     values["simulation.dni_factor"] = own * samples["resource_factor"]
     values |= {"drawn_year.factor": samples["weather_factor"], "drawn_year.seed": samples["weather_seed"]}
-    if may_age(case):
+    if has_ageing_part(case):
         values |= {"service.year": samples["year"], "service.seed": samples["event_seed"]}
     if case.service and case.service.events != "drawn":
         values["service.events"] = np.full(len(samples["year"]), "drawn", object)

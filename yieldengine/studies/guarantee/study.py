@@ -14,7 +14,7 @@ from yieldengine._version import __version__
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.service.events import MISSED
-from yieldengine.parts.table import ages, has_generator
+from yieldengine.parts.table import changes_with_age, has_generator
 from yieldengine.prices import Prices
 from yieldengine.report.words import plain
 from yieldengine.results import Result, ledger, store
@@ -119,7 +119,7 @@ def _p50_and_p90(
 
 def _typical_case(case: Case, p50: float, by_year: pd.DataFrame) -> Case:
     """The case with nothing drawn. If it changes with age, it is in the year of the term that is nearest P50."""
-    if case.service and (ages(case) or has_generator(case)):
+    if case.service and (changes_with_age(case) or has_generator(case)):
         case = case.with_values({"service.year": by_year.year[abs(by_year.p50_mwh - p50).idxmin()]})
     return case.expected()
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from yieldengine.case import Case
 from yieldengine.parts.service.ageing import operation_start, start_in
 from yieldengine.parts.service.events import missed_by_all, note_on_missed
-from yieldengine.parts.table import may_age
+from yieldengine.parts.table import has_ageing_part
 from yieldengine.results.notes import as_warnings
 from yieldengine.support.notes import Note
 from yieldengine.timeline.steps import recorded_timeline
@@ -33,7 +33,7 @@ def _default_start(case: Case, weathers: Sequence[Weather], years: int) -> dt.da
 def case_for_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
     """The case in which any weather year is run as the year of operation that `service.year` names."""
     service = case.service
-    if may_age(case) and not service:  # such as PV modules, which age without [service] too
+    if has_ageing_part(case) and not service:  # such as PV modules, which age without [service] too
         return case.with_values({"service": {}})
     if not (service and (service.dated or service.start)):
         return case

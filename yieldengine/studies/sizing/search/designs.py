@@ -10,7 +10,7 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.parts.table import ages, collector_of
+from yieldengine.parts.table import changes_with_age, collector_of
 from yieldengine.prices import Prices
 from yieldengine.simulation.run import Run
 from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_of
@@ -77,7 +77,7 @@ def _design_job(
     terms = terms_of(case)
     course = np.ones((len(Life._fields), terms.years))
     plant = life_job(case, [weather], prices, terms.years)[0].case
-    if ages(middle):
+    if changes_with_age(middle):
         young = len(case.service.ramp_up) - case.service.year + 1 if case.service else 0
         age = round(np.average(np.arange(terms.years), weights=terms.discounts(terms.rate)))
         age = min(max(age, young), terms.years - 1)

@@ -55,7 +55,7 @@ def _weather_notes(weathers: Sequence[Weather]) -> Iterator[str]:
         yield Note(code_of(first), text, weight_of(first))
 
 
-def remarks(result: Result | Study) -> list[str]:
+def all_notes(result: Result | Study) -> list[str]:
     """Every note that bears on a result, once each: those of its case, weather, prices and run, and its own."""
     weathers = result.weathers if hasattr(result, "weathers") else (result.weather,)
     found = [*(result.case.notes if result.case else ()), *_weather_notes(weathers)]
