@@ -84,7 +84,9 @@ def test_any_hybrid_keeps_every_limit_at_every_step(seed):
 def test_the_short_loops_give_what_the_eventful_step_gives(seed):
     done = run_stages(*random_hybrid(seed))
     _, _, timeline, _, plant, steps, state = done.inputs
-    slow, _ = run_loop(plant._replace(shortcuts=False), state, timeline, steps, done.operation.orders, False)
+    slow, _ = run_loop(
+        plant._replace(shortcuts=False), state, timeline, steps, done.strategy_output.orders, False
+    )
     for name in (name for name in slow.dtype.names if slow.dtype[name].kind == "f"):
         assert done.book[name] == pytest.approx(slow[name], rel=1e-8, abs=1e-5), name
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class _FromNotes(tuple[str, ...]):
-    """The default of `Study.warnings`: those of its notes that have the weight of a warning."""
+    """Warnings that are just the notes of that weight, so that a copy with other notes works them out again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,10 @@ class Study:
         """Fill in `warnings`. One that is given as plain text, as in a file, gets the code of its note."""
         weighted = {note: note for note in self.notes if weight_of(note) == "warning"}
         given = weighted if isinstance(self.warnings, _FromNotes) else self.warnings
-        object.__setattr__(self, "warnings", tuple(weighted.get(warning, warning) for warning in given))
+        warnings = tuple(weighted.get(warning, warning) for warning in given)
+        object.__setattr__(
+            self, "warnings", _FromNotes(warnings) if warnings == tuple(weighted) else warnings
+        )
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
