@@ -13,7 +13,7 @@ import pytest
 def test_workers_end_with_a_study_that_is_killed():
     script = """
 import os, sys, yieldengine as ye
-from yieldengine.studies import job, workers
+from yieldengine.studies.runner import job, workers
 pool = workers._Pool(job.Job(ye.load_case("tower150"), (), stage="receiver"), 1, {"no.such_key": 1})
 print(pool.executor.submit(os.getpid).result(), flush=True)
 sys.stdin.read()
