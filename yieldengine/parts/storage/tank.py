@@ -45,17 +45,14 @@ def build_tank(
     Oil that has crossed the exchanger twice has a smaller temperature rise, so its greatest flow carries less heat.
     """
     hot_c, cold_c = temperatures_c or _SALT_C
-    usable, carried = (
-        storage.usable_mwh,
-        1 - 2 * storage.approach_k / (hot_c - cold_c),
-    )
+    carried = 1 - 2 * storage.approach_k / (hot_c - cold_c)
     most_mw, mixed_mw = storage.max_discharge_mw or math.inf, storage.mixed_limit_mw or math.inf
     if carried < 1 and carried * (full_mw := float(block.cycle.mw[:, -1, HEAT].max())) < most_mw:
         most_mw, mixed_mw = carried * full_mw, min(full_mw + storage.discharge_loss_mw + 1e-6, mixed_mw)
     return Tank(
-        usable_mwh=usable,
+        usable_mwh=storage.usable_mwh,
         reserve_mwh=_bottling_reserve(storage, block),
-        loss_mw=storage.tank_loss_mw if usable else 0.0,
+        loss_mw=storage.tank_loss_mw if storage.usable_mwh else 0.0,
         discharge_loss_mw=storage.discharge_loss_mw,
         charge_efficiency=storage.charge_efficiency,
         discharge_efficiency=storage.discharge_efficiency,
