@@ -112,7 +112,9 @@ def test_two_halves_equal_the_whole(seed):
     case, weather, rng = draw(seed)
     rows_a_cut = int(np.lcm(case.simulation.step_minutes, weather.step_minutes)) // weather.step_minutes
     cut = rows_a_cut * int(rng.integers(1, len(weather) // rows_a_cut))
-    whole, first = ye.simulate(case, weather), ye.simulate(case, weather.rows(0, cut))
+    whole = ye.simulate(case, weather)
+    knows_a_day = cut * weather.step_minutes >= 1440  # from which it finds the same state to start in
+    first = ye.simulate(case, weather.rows(0, cut), state=None if knows_a_day else whole.initial_state)
     second = ye.simulate(case, weather.rows(cut), state=first.final_state)
     pd.testing.assert_frame_equal(
         pd.concat([first.series, second.series]), whole.series, rtol=1e-7, atol=1e-6

@@ -53,6 +53,10 @@ def test_high_wind_stows_the_field(tower):
     )
 
 
+def from_cold(case, weather):
+    return ye.simulate(case, weather, state=ye.PlantState())
+
+
 def lit(hours):
     """A day of one-minute weather with a bright sun in the given spans of hours."""
     weather, clock = made_weather(1, 1), np.arange(1440) / 60
@@ -61,9 +65,7 @@ def lit(hours):
 
 @pytest.mark.parametrize("step", [1, 10, 60])
 def test_a_start_takes_the_share_of_the_cold_start_that_the_receiver_has_cooled_by(tower, step):
-    series = ye.simulate(
-        tower.with_values({"simulation.step_minutes": step}), lit([(9, 11), (13, 15)])
-    ).series
+    series = from_cold(tower.with_values({"simulation.step_minutes": step}), lit([(9, 11), (13, 15)])).series
     starting_h = (series.loss_receiver_start_mw / series.receiver_incident_mw).fillna(0) * step / 60
     assert starting_h.between_time("08:00", "11:59").sum() == pytest.approx(0.75)
     assert starting_h.between_time("12:00", "16:00").sum() == pytest.approx(0.75 * (1 - math.exp(-0.2 * 2)))
@@ -73,7 +75,7 @@ def test_partial_operation_times_out_and_does_not_restart_on_the_same_weak_sun(t
     case = tower.with_values(
         {"receiver.partial_below_mw": 700, "receiver.max_partial_h": 0.5, "simulation.step_minutes": 1}
     )
-    result = ye.simulate(case, lit([(9, 15)]))
+    result = from_cold(case, lit([(9, 15)]))
     assert (result.series.collected_mw > 1).sum() == 30
     assert result.summary["receiver_starts"] == 1
 
@@ -101,7 +103,7 @@ def test_the_weathers_site_wins_and_the_cases_serves_where_it_has_none(tower):
 def test_a_receiver_that_preheats_is_ready_when_its_least_power_comes(tower):
     case = tower.with_values({"receiver.min_fraction_of_max": 0.7, "receiver.cold_start_h": 0.3})
     late, ready = (
-        ye.simulate(case.with_values({"receiver.preheat_below_min": flag}), made_weather(1)).series
+        from_cold(case.with_values({"receiver.preheat_below_min": flag}), made_weather(1)).series
         for flag in (False, True)
     )
     enough = ready.receiver_incident_mw >= case.receiver.min_incident_mw

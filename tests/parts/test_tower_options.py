@@ -11,7 +11,7 @@ CLEAR = made_weather(6, start="2021-06-01")
 
 
 def run(case, values, weather=CLOUDY):
-    result = ye.simulate(case.with_values(values), weather)
+    result = ye.simulate(case.with_values(values), weather, state=ye.PlantState())
     assert result.summary["balance_residual"] < 1e-9
     return result
 

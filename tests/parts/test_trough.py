@@ -131,7 +131,7 @@ def test_the_field_cools_as_an_ode_says_until_its_heaters_hold_it(andasol):
 def test_it_warms_before_it_delivers_rides_through_a_cloud_and_defocuses_at_its_greatest_flow(andasol):
     weather = made_weather(1, 10, start="2021-06-01")
     dni = np.where(np.arange(144) == 80, 0, weather.columns["dni"])
-    series = ye.simulate(andasol, weather.with_columns(dni=dni)).series
+    series = ye.simulate(andasol, weather.with_columns(dni=dni), state=ye.PlantState()).series
     first = (series.collected_mw > 0).argmax()
     assert series.loss_field_warming_mw[:first].sum() / 6 > 200 and series.field_c.iloc[first] >= 309
     assert series.collected_mw.iloc[80] > 50 and series.field_c.iloc[80] < 343

@@ -20,8 +20,10 @@ PARTS = {
 HYBRID = ye.load_case("tower150").with_values(PARTS | {"grid.export_limit_mw": 170})
 
 
-def run(case, strategy="sun_following", weather=CLOUDY, prices=PRICES, **values):
-    return ye.simulate(case.with_values({"operation.strategy": strategy} | values), weather, prices)
+def run(case, strategy="sun_following", weather=CLOUDY, prices=PRICES, state=None, **values):
+    return ye.simulate(
+        case.with_values({"operation.strategy": strategy} | values), weather, prices, state=state
+    )
 
 
 def random_parts(rng, gross_mw):
@@ -186,7 +188,11 @@ def test_on_a_wrong_forecast_the_site_never_exports_more_than_it_committed(strat
 
 def test_pv_serves_what_is_due_though_nothing_was_committed():
     first_day = run(
-        HYBRID, "day_ahead", forecast={"source": "persistence"}, delivery={"firm_mw": 80}
+        HYBRID,
+        "day_ahead",
+        state=ye.PlantState(),
+        forecast={"source": "persistence"},
+        delivery={"firm_mw": 80},
     ).series.iloc[:144]
     sunny = first_day[first_day.pv_mw > 100]
     assert (

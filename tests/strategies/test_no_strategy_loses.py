@@ -5,6 +5,7 @@ import pytest
 
 import yieldengine as ye
 from tests.support import made_prices, made_weather, random_tower, random_trough, random_weather
+from yieldengine.plant.loop import initial_plant_state
 
 PRICES = [
     lambda hour, rng: np.full(len(hour), 50.0),
@@ -14,7 +15,8 @@ PRICES = [
 
 
 def run(case, weather, prices, strategy, values=()):
-    return ye.simulate(case.with_values({"operation.strategy": strategy, **dict(values)}), weather, prices)
+    case = case.with_values({"operation.strategy": strategy, **dict(values)})
+    return ye.simulate(case, weather, prices, state=initial_plant_state(case, None))
 
 
 def odd_plant(rng, seed):

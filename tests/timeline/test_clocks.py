@@ -143,7 +143,7 @@ def test_a_dated_outage_acts_in_its_year_of_the_term(tower, weathers, year, star
 def test_pieces_age_as_the_whole_does(tower, more, tmp_path):
     weather = made_weather(800, site=Location(30, 140), start="2019-05-01")
     service = {"degradation_per_year": 0.05, "ramp_up": [0.7, 0.8, 0.9], "forced_outage_rate": 0.1, **more}
-    case, state, net = tower.with_values(HOURLY | {"service": service}), None, 0.0
+    case, state, net = tower.with_values(HOURLY | {"service": service}), ye.PlantState(), 0.0
     for first, stop in ((0, 5885), (5885, 8810), (8810, 8850), (8850, None)):
         piece = ye.simulate(case, weather.rows(first, stop), state=state)
         state, net = piece.final_state, net + piece.summary["net_mwh"]

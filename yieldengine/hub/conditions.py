@@ -19,6 +19,7 @@ from yieldengine.hub.units import KWH_IN, amount_of
 from yieldengine.plant.stages import build_timeline, collect
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading import parse_timezone
+from yieldengine.simulation.run import starting_state
 from yieldengine.simulation.single_run import simulate
 from yieldengine.support.notes import Note
 from yieldengine.timeline.sky import sky_of
@@ -96,7 +97,7 @@ def _plant_kw(plant: SolarPlant, weather: Weather, prices: Prices | None, timeli
     case = plant.case.with_values({f"site.{key}": value for key, value in vars(timeline.site).items()})
     own = build_timeline(case, weather)
     if plant.gives == "heat":
-        mw = collect(case, own).offer.heat_mw
+        mw = collect(case, own, starting_state(case, weather).collector).offer.heat_mw
     else:
         mw = simulate(case, weather, prices).series.net_mw.to_numpy()
     return 1000 * mean_over(own.edges_s, mw.clip(0), timeline.edges_s)

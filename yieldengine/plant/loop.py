@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,6 +67,16 @@ class PlantState:
         """The age of a plant that begins the timeline in this state."""
         reached = (self.service_year, self.days_to_anniversary) if self.service_year else None
         return first_age(timeline, case.service, reached)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its fields as values that JSON can hold."""
+        return asdict(self) | {"collector": self.collector and dict(self.collector)}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "PlantState":
+        """The state whose fields `to_dict` gave."""
+        collector = values["collector"] and tuple(values["collector"].items())
+        return replace(cls(**values), collector=collector)
 
     def record(self) -> Records:
         return np.array([tuple(getattr(self, name) for name in PLANT_STATE.names or ())], PLANT_STATE)

@@ -11,7 +11,6 @@ import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.case.toml_files import parse_toml
-from yieldengine.plant.loop import PlantState
 from yieldengine.reading import parse_timezone
 from yieldengine.results.store import read_json, read_stored_text, write_array, write_json, write_text
 from yieldengine.results.stored_notes import with_stored_codes, write_note_codes
@@ -73,15 +72,6 @@ def read_stored_weather(group: h5py.Group) -> Weather:
         "notes": with_stored_codes(group, about["notes"]),
     }
     return Weather(**about)
-
-
-def write_state(parent: h5py.Group, name: str, state: PlantState) -> None:
-    write_json(parent, name, asdict(state) | {"collector": state.collector and dict(state.collector)})
-
-
-def read_state(dataset: h5py.Dataset) -> PlantState:
-    values = read_json(dataset)
-    return PlantState(**values | {"collector": values["collector"] and tuple(values["collector"].items())})
 
 
 def read_study_identity(file: h5py.File) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from yieldengine._moved import moved_from
 from yieldengine.errors import InputError
+from yieldengine.plant.loop import PlantState
 from yieldengine.results import store, stored_inputs, stored_prices
 from yieldengine.results.kind import Kind
 from yieldengine.results.result import Result
@@ -25,8 +26,8 @@ def read_run(group: h5py.Group) -> Result:
         summary=store.read_json(group["summary/json"]),
         case=stored_inputs.read_case(group),
         weather=stored_inputs.read_stored_weather(group["weather"]),
-        initial_state=stored_inputs.read_state(group["initial_state"]),
-        final_state=stored_inputs.read_state(group["final_state"]),
+        initial_state=PlantState.from_dict(store.read_json(group["initial_state"])),
+        final_state=PlantState.from_dict(store.read_json(group["final_state"])),
         notes=with_stored_codes(group, store.read_json(group["notes"])),
         _table=tables.__getitem__,
         engine_version=group.attrs["engine_version"],

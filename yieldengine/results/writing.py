@@ -36,8 +36,8 @@ def write_run(group: h5py.Group, result: Result) -> None:
         group.attrs["prices_sha256"] = result.prices.sha256
     stored_inputs.write_case(group, result.case)
     stored_inputs.write_weather(group, "weather", result.weather)
-    stored_inputs.write_state(group, "initial_state", result.initial_state)
-    stored_inputs.write_state(group, "final_state", result.final_state)
+    store.write_json(group, "initial_state", result.initial_state.to_dict())
+    store.write_json(group, "final_state", result.final_state.to_dict())
     group.attrs.update(
         engine_version=result.engine_version,
         case_sha256=group["case"].attrs["sha256"],

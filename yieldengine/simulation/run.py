@@ -33,10 +33,12 @@ from yieldengine.plant.stages import build_timeline, collect, generate, total_po
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.results import ledger
+from yieldengine.simulation import part_year
 from yieldengine.strategies.periods import ramp_cost
 from yieldengine.strategies.table import operate, strategy_of
 from yieldengine.support.progress import Progress
 from yieldengine.timeline.drawn_year import integral
+from yieldengine.timeline.steps import site_of
 from yieldengine.weather import Weather
 
 BALANCE_TOLERANCE = 1e-9
@@ -54,6 +56,12 @@ class Run:
     final: Records
     currency: str
     generator_books: tuple[Records, ...]
+    mean_outage_mwh: float | None = None  # in a short run: what `book` has less than the steps have
+
+    @property
+    def final_state(self) -> PlantState:
+        """The state of the tank, the machines and the collector at the end, without the plant's age."""
+        return PlantState.from_record(self.final, self.collected.final_state)
 
     @property
     def priced(self) -> bool:
@@ -93,6 +101,8 @@ class Run:
             **ledger.summarise(self._books, case, self.priced, hours),
             **self.strategy_output.summary,
         }
+        if self.mean_outage_mwh is not None:
+            summary["mean_outage_mwh"] = self.mean_outage_mwh
         summary["capacity_factor"] = summary["gross_mwh"] / (case.turbine.gross_mw * hours)
         if case.backup:
             summary |= fuel_figures(case.backup, summary)
@@ -146,6 +156,16 @@ class Run:
         return pd.DataFrame(columns | dict(self.strategy_output.series), index=timeline.index, copy=False)
 
 
+def starting_state(case: Case, weather: Weather) -> PlantState:
+    """The state in which a run starts if it is given none: the case's own, or that which a warm-up leaves."""
+    own = initial_plant_state(case, None)
+    if not part_year.needs_warm_up(case, weather):
+        return own
+    before = part_year.warm_up_weather(weather, site_of(case, weather))
+    warmed = run_stages(part_year.warm_up_case(case), before, state=PlantState()).final_state
+    return part_year.with_given_levels(case, warmed, own)
+
+
 def prepare(
     case: Case,
     weather: Weather,
@@ -154,11 +174,14 @@ def prepare(
     inlet: Inlet | None = None,
 ) -> tuple[RunInputs, Collected, tuple[Records, ...]]:
     """Run the stages before the strategy. Returns its inputs, the collector's year and the generators' books."""
-    state, timeline = initial_plant_state(case, state), build_timeline(case, weather)
+    timeline = build_timeline(case, weather)
+    state = starting_state(case, weather) if state is None else initial_plant_state(case, state)
     case = resumed_case(case, state)
     step_prices = prices_on(timeline, case.market, prices)
     collected = collect(case, timeline, state.collector, inlet=inlet)
     plant = build_plant(case, collected.pump, timeline, collected.most_mw, strategy_of(case).optimises)
+    if part_year.is_short(weather.days):
+        plant = plant._replace(availability=case.grid.availability)
     steps = plant_steps(timeline, collected, step_prices, case.service)
     generations = generate(case, weather, timeline, state)
     if shares_its_meter(case):
@@ -183,6 +206,21 @@ def _inlet(run_inputs: RunInputs, orders: Orders) -> Inlet | None:
     )
 
 
+def _monthly_book(run_inputs: RunInputs, orders: Orders) -> tuple[Records, Records, float | None]:
+    """The plant loop's book by month, and its final state; and the MWh that a short run's mean outage takes off.
+
+    A short run's plant has no mean outage, so that its steps are those of a plant in service. It is booked here.
+    """
+    case, weather, timeline, _, plant, steps, state = run_inputs
+    book, final = run_between(timeline.month_bounds, plant, state, steps, orders)
+    if not (case.service and case.service.flat_availability < 1 and part_year.is_short(weather.days)):
+        return book, final, None
+    share = steps.export_share if len(steps.export_share) else np.ones(len(timeline))
+    with_outage = steps._replace(export_share=share * case.service.flat_availability)
+    totals, _ = run_between(timeline.month_bounds, plant, state, with_outage, orders)
+    return totals, final, float((book["exported"] - totals["exported"]).sum())
+
+
 def run_stages(
     case: Case,
     weather: Weather,
@@ -194,14 +232,13 @@ def run_stages(
     run_inputs, collected, generator_books = prepare(case, weather, prices, state)
     strategy_output = operate(run_inputs, progress)
     if inlet := _inlet(run_inputs, strategy_output.orders):
-        run_inputs, collected, generator_books = prepare(case, weather, prices, state, inlet)
+        run_inputs, collected, generator_books = prepare(case, weather, prices, run_inputs.state, inlet)
         strategy_output = operate(run_inputs, progress)
-    months = run_inputs.timeline.month_bounds
-    book, final = run_between(
-        months, run_inputs.plant, run_inputs.state, run_inputs.steps, strategy_output.orders
-    )
+    book, final, outage_mwh = _monthly_book(run_inputs, strategy_output.orders)
     currency = (prices.currency if prices is not None else None) or case.market.currency
-    run = Run(run_inputs, collected, strategy_output, book, inlet, final, currency, generator_books)
+    run = Run(
+        run_inputs, collected, strategy_output, book, inlet, final, currency, generator_books, outage_mwh
+    )
     if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
         raise ConvergenceError(
             f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "

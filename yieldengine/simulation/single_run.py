@@ -15,6 +15,7 @@ from yieldengine.parts.table import parts_of
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
+from yieldengine.simulation.part_year import outage_notes, start_notes
 from yieldengine.simulation.run import Run, run_stages
 from yieldengine.strategies.table import strategy_of
 from yieldengine.support.notes import Note
@@ -64,8 +65,7 @@ def _final_state(run: Run) -> PlantState:
     timeline = run.inputs.timeline
     last_day = day_at(timeline, -1)
     year, until = run.inputs.state.age(timeline, run.inputs.case).on(last_day)
-    state = PlantState.from_record(run.final, run.collected.final_state)
-    return replace(state, service_year=year, days_to_anniversary=(until - last_day).days)
+    return replace(run.final_state, service_year=year, days_to_anniversary=(until - last_day).days)
 
 
 def simulate(
@@ -82,13 +82,15 @@ def simulate(
     ----------
     case, weather : the plant, from `load_case`, and the record, from `read_weather`.
     prices : money per MWh, from `read_prices`, in place of the case's tariff.
-    state : where the plant starts, such as an earlier result's `final_state`; cold by default.
+    state : where the plant starts, such as an earlier result's `final_state`. Without it a year starts cold, and
+        a shorter run as the plant would be at that hour.
     progress : the optimisers call `progress(done, total)` as they go.
 
     Returns
     -------
     The result. Its `summary` has energies in MWh and any revenue in the prices' currency; they are annual only if
-    `summary["whole_year"]` is true. Its `series` has mean powers in MW. Read its `notes`.
+    `summary["whole_year"]` is true. Its `series` has mean powers in MW; in a run of under four weeks they are
+    those of a plant in service, and the mean outage comes off the totals alone. Read its `notes`.
 
     Examples
     --------
@@ -101,6 +103,8 @@ def simulate(
     inputs = run.inputs
     notes = (
         *_weather_notes(inputs.case, weather, inputs.timeline),
+        *(() if state else start_notes(case, weather, inputs.state)),
+        *outage_notes(case, run.summary),
         *_part_notes(inputs.case, weather, inputs.timeline),
         *design_notes(case),
         *ignored_notes(uses),

@@ -100,7 +100,7 @@ def _from_file(dispatcher: Dispatcher, settings: Forecast) -> tuple[Floats, Floa
     )
     forecast_timeline = recorded_timeline(case, forecast_weather).drawn(timeline.draw)
     pv_mw = total_power_mw(generate(case, forecast_weather, forecast_timeline, dispatcher.run_inputs.state))
-    heat_mw = collect(case, forecast_timeline).offer.heat_mw
+    heat_mw = collect(case, forecast_timeline, dispatcher.run_inputs.state.collector).offer.heat_mw
     return dispatcher.period_means(heat_mw), None if pv_mw is None else dispatcher.period_means(pv_mw)
 
 

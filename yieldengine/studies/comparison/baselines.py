@@ -1,7 +1,5 @@
 """`baseline`: a run or a guarantee cut down to what `check` needs."""
 
-from dataclasses import asdict
-
 from yieldengine.results.kind import Kind
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison.sides import BASELINE, Source, label_of, result_from, side_of
@@ -43,7 +41,7 @@ def baseline(result: Source) -> Study:
     settings = {
         "of": side.kind,
         "sampling": inputs.sampling,
-        "state": state and asdict(state) | {"collector": state.collector and dict(state.collector)},
+        "state": state and state.to_dict(),
     }
     return Study(
         KIND.name,

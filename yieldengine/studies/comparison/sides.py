@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from yieldengine._moved import moved_from
+from yieldengine._version import __version__
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.plant.loop import PlantState, initial_plant_state
@@ -15,6 +16,7 @@ from yieldengine.results import Result
 from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_result
+from yieldengine.simulation.run import starting_state
 from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.guarantee.study import guarantee
 from yieldengine.studies.runner.running import NO_RUN_LIMIT
@@ -90,17 +92,14 @@ def compared_kind(result: Result | Study) -> str:
 
 
 def _side_of_run(run: Result) -> Side:
-    state = None if run.initial_state == initial_plant_state(run.case, None) else run.initial_state
+    defaults = [starting_state(run.case, run.weather)]
+    if run.engine_version != __version__:  # releases up to 0.3.0 started every run from the case's own state
+        defaults.append(initial_plant_state(run.case, None))
+    state = None if run.initial_state in defaults else run.initial_state
     inputs = SideInputs(run.case, (run.weather,), run.prices, state)
     return Side(
         inputs, run.summary, run.losses, run.monthly, run.engine_version, tuple(as_background(run.notes))
     )
-
-
-def _state(values: dict[str, Any] | None) -> PlantState | None:
-    if values is None:
-        return None
-    return replace(PlantState(**values), collector=values["collector"] and tuple(values["collector"].items()))
 
 
 def side_of(result: Result | Study, label: str) -> Side:
@@ -117,7 +116,8 @@ def side_of(result: Result | Study, label: str) -> Side:
     tables, settings = result.tables, result.settings
     inputs = SideInputs(result.case, result.weathers, result.prices)
     if result.kind == BASELINE:
-        inputs = replace(inputs, state=_state(settings["state"]), sampling=settings["sampling"])
+        state = settings["state"] and PlantState.from_dict(settings["state"])
+        inputs = replace(inputs, state=state, sampling=settings["sampling"])
         losses, months = tables.get("losses"), tables.get("months")
     else:
         inputs = replace(inputs, sampling=settings)
