@@ -1,21 +1,23 @@
-"""Read what an acceptance test needs besides the weather: the meter, and the agreed exclusions."""
+"""Read a meter's file."""
 
 import datetime as dt
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from yieldengine.errors import InputError
-from yieldengine.parts.service.keys import is_recurring, moment
-from yieldengine.reading import parse_timezone, read_cells, read_document
+from yieldengine.meters import registers
+from yieldengine.reading import Document, parse_timezone, read_document
 from yieldengine.reading.calendar_periods import FREQUENCIES
 from yieldengine.reading.calendar_table import CalendarColumn, read_calendar_column
-from yieldengine.reading.intervals import CONVENTIONS
+from yieldengine.reading.intervals import ASSUMED_CONVENTION_CODES, CONVENTIONS
 from yieldengine.reading.series import Advice, SeriesColumn, read_column
+from yieldengine.reading.series_table import series_table
+from yieldengine.support.notes import Note
 
 _SCALES = {"k": 1e-3, "m": 1.0, "g": 1e3}
 _UNIT = re.compile(
@@ -28,6 +30,18 @@ _ADVICE = Advice(
     no_value_column="name the one to use with column= (--meter-column).",
 )
 _FLAG = re.compile(r"--(stamps|timezone|dayfirst|monthfirst|period|where)\b")
+
+
+class _Options(NamedTuple):
+    """The keywords of `read_meter` that hold for every column."""
+
+    unit: str | None
+    timezone: str | None
+    stamps: str | None
+    dayfirst: bool | None
+    period: str | None
+    where: Mapping[str, Any] | None
+    cumulative: bool | None
 
 
 def with_meter_flags(message: str) -> str:
@@ -72,6 +86,15 @@ def check_quantity(label: str, quantity: str, source: str) -> None:
         )
 
 
+def metered_quantity(meter: pd.Series, given: str | None) -> str:
+    """ "net" or "gross": as it is given, or else what the meter was read as or is named for."""
+    quantity = given or meter.attrs.get("quantity", "gross" if "gross" in str(meter.name).lower() else "net")
+    if quantity not in ("net", "gross"):
+        raise InputError(f"quantity must be net or gross, not {quantity!r}.")
+    check_quantity(str(meter.name), quantity, meter.attrs.get("source", "meter"))
+    return str(quantity)
+
+
 def read_meter(
     path: str | os.PathLike[str],
     quantity: str = "net",
@@ -83,6 +106,8 @@ def read_meter(
     dayfirst: bool | None = None,
     period: str | None = None,
     where: Mapping[str, Any] | None = None,
+    import_column: str | int | None = None,
+    cumulative: bool | None = None,
 ) -> pd.Series:
     """A meter's readings, NaN where there is none.
 
@@ -96,6 +121,8 @@ def read_meter(
     dayfirst : how to read 01/02/2024.
     period : "day" or "month", where the stamps are too few or too far apart to show it.
     where : the rows to read from a table of several meters, as in {"meter": "Main"}.
+    import_column : the import register, to take off the export in `column`. Two that are so labelled need no naming.
+    cumulative : whether the values are counts that run on, whose differences are taken. By default they show it.
 
     Returns
     -------
@@ -114,49 +141,81 @@ def read_meter(
     timezone = timezone if isinstance(timezone, str | None) else str(parse_timezone(timezone))
     if stamps not in (None, *CONVENTIONS):
         raise InputError(f"The meter's stamps must be start, middle or end, not {stamps!r}.")
-    names = [*(f"{quantity}_{known}" for known in ("mwh", "kwh", "gwh", "mw", "kw")), quantity]
     document, source = read_document(path), os.path.basename(path)
-    try:
-        long = read_calendar_column(
-            document, names, column, timezone, stamps, dayfirst, period, where, _ADVICE
-        )
-        found = long or read_column(
-            path,
-            names,
-            column,
-            timezone,
-            stamps,
-            dayfirst,
-            where or {},
-            lambda heading: required_meter_unit(unit or heading, str(path)),
-            _ADVICE,
-        )
-    except InputError as error:
-        raise InputError(with_meter_flags(str(error))) from None
+    how = _Options(unit, timezone, stamps, dayfirst, period, where, cumulative)
+    if quantity == "net" and column is None and import_column is None:
+        column, import_column = registers.export_and_import(series_table(document).labels) or (None, None)
+    meter, label, notes = _read_column(document, quantity, column, how)
     if column is None:
-        check_quantity(found.label, quantity, str(path))
-    if isinstance(found, SeriesColumn):
-        meter = _short_intervals(found, unit, period, str(path))
-    else:
-        meter = _days_or_months(found, unit, str(path))
-    meter.attrs |= {
+        check_quantity(label, quantity, document.name)
+    attrs = meter.attrs
+    if import_column is not None:
+        imported, import_label, more = _read_column(document, quantity, str(import_column), how)
+        if quantity != "net" or import_label == label:
+            raise InputError(
+                f"{source}: an import is taken off the export to give net; name two columns, for net."
+            )
+        meter = registers.netted(meter, imported, document.name)
+        notes += [*more, Note("registers_netted", f"Net is {label!r} less {import_label!r}.")]
+    meter.attrs = attrs | {
         "source": source,
-        "quantity": "gross" if "gross" in found.label.lower() else quantity,
+        "quantity": "gross" if "gross" in label.lower() else quantity,
+        "export_only": import_column is None and registers.is_export(label),
         "sha256": document.sha256,
-        "notes": tuple(note.reworded(with_meter_flags(note)) for note in found.notes),
+        "notes": tuple(dict.fromkeys(note.reworded(with_meter_flags(note)) for note in notes)),
     }
     return meter
 
 
-def _days_or_months(found: CalendarColumn, unit: str | None, path: str) -> pd.Series:
-    period = "day" if found.values.index.freqstr == "D" else "month"
-    scale, is_energy = required_meter_unit(unit or found.label, path, period)
-    if found.values.isna().all() or np.isinf(found.values).any():
+def _read_column(
+    document: Document, quantity: str, column: str | None, how: _Options
+) -> tuple[pd.Series, str, list[Note]]:
+    """One column as a meter, with its label and the notes from reading it."""
+    names = [*(f"{quantity}_{known}" for known in ("mwh", "kwh", "gwh", "mw", "kw")), quantity]
+    path, times = document.name, (how.timezone, how.stamps, how.dayfirst)
+    try:
+        found = read_calendar_column(
+            document, names, column, *times, how.period, how.where, _ADVICE
+        ) or read_column(
+            path,
+            names,
+            column,
+            *times,
+            how.where or {},
+            lambda heading: required_meter_unit(how.unit or heading, path),
+            _ADVICE,
+        )
+    except InputError as error:
+        raise InputError(with_meter_flags(str(error))) from None
+    if isinstance(found, SeriesColumn):
+        meter, notes = _short_intervals(found, how, path)
+    else:
+        meter, notes = _days_or_months(found, how, path)
+    return meter, found.label, notes
+
+
+def _is_cumulative(
+    values: pd.Series, label: str, is_energy: bool, said: bool | None, per_day: int = 0
+) -> bool:
+    if said and not is_energy:
+        raise InputError(f"{label!r} is a power, but a cumulative register counts energy; check its unit.")
+    return is_energy and registers.is_cumulative(values.to_numpy(), label, per_day) if said is None else said
+
+
+def _days_or_months(found: CalendarColumn, how: _Options, path: str) -> tuple[pd.Series, list[Note]]:
+    values, notes = found.values, list(found.notes)
+    period = "day" if values.index.freqstr == "D" else "month"
+    scale, is_energy = required_meter_unit(how.unit or found.label, path, period)
+    if values.isna().all() or np.isinf(values).any():
         raise InputError(f"{path}: {found.label!r} is empty or has an infinite value; correct it.")
-    check_placeholders(found.values, path)
-    meter = (found.values * scale).rename("meter_mwh" if is_energy else "meter_mw")
+    check_placeholders(values, path)
+    if _is_cumulative(values, found.label, is_energy, how.cumulative):
+        every = pd.period_range(values.index[0], values.index[-1], name=values.index.name)
+        values, more = registers.differences(values.reindex(every), found.label, found.stamps_close)
+        notes += more
+    meter = (values * scale).rename("meter_mwh" if is_energy else "meter_mw")
     meter.attrs = {"timezone": str(found.zone)} if found.zone else {}
-    return meter
+    return meter, notes
 
 
 def check_placeholders(values: pd.Series, source: str) -> None:
@@ -170,60 +229,21 @@ def check_placeholders(values: pd.Series, source: str) -> None:
         )
 
 
-def _short_intervals(found: SeriesColumn, unit: str | None, period: str | None, path: str) -> pd.Series:
-    if found.start is None or found.step_minutes is None:
+def _short_intervals(found: SeriesColumn, how: _Options, path: str) -> tuple[pd.Series, list[Note]]:
+    minutes, notes = found.step_minutes, list(found.notes)
+    if found.start is None or minutes is None:
         raise InputError(
             f"{path}: a meter's readings need time stamps; add a column of times, dates or months (2012-01)."
         )
-    if period:
+    if how.period:
         raise InputError(
-            f"{path}: its rows are {found.step_minutes} minutes apart, not a {period}; omit the period."
+            f"{path}: its rows are {minutes} minutes apart, not a {how.period}; omit the period."
         )
-    scale, is_energy = required_meter_unit(unit or found.heading, path)
-    index = pd.date_range(
-        found.start, periods=len(found.values), freq=f"{found.step_minutes}min", name="time"
-    )
-    return pd.Series(
-        found.values * scale * (60 / found.step_minutes if is_energy else 1), index, name="meter_mw"
-    )
-
-
-def read_exclusions(path: str | os.PathLike[str]) -> list[tuple[str, str, str]]:
-    """Read a file's rows of start, end and reason, under any header or none."""
-    cells = read_cells(path)
-    if len(cells.rows[0]) < 2:
-        raise InputError(f"{path}: needs the columns start, end and, if you like, reason; add them.")
-    dated = (
-        index
-        for index, row in enumerate(cells.rows)
-        if re.search(r"\d", row[1]) or re.match(r"\d+[-/.]\d", row[0])
-    )
-    first = next(dated, len(cells.rows))
-    header = [name.lower() for name in cells.rows[first - 1]] if first else []
-    start, end, reason = (
-        header.index(name) if name in header else place
-        for place, name in enumerate(("start", "end", "reason"))
-    )
-    return [(row[start], row[end], row[reason] if reason < len(row) else "") for row in cells.rows[first:]]
-
-
-def exclusion_table(exclusions: Iterable[Sequence[object]], zone: dt.tzinfo) -> pd.DataFrame:
-    """The exclusions as a table of start, end and reason, with ISO times that carry their UTC offsets.
-
-    A time without an offset is in `zone`. An end given as a date includes that day.
-    """
-    rows = []
-    for first, last, *reason in exclusions:
-        try:
-            if is_recurring(str(first)) or is_recurring(str(last)):
-                raise ValueError
-            ends = [moment(str(text), 0, end) for text, end in ((first, False), (last, True))]
-        except ValueError:
-            raise InputError(
-                f"The exclusion {first} to {last} cannot be read; write 2016-03-09 or 2016-03-09 14:00."
-            ) from None
-        ends = [time.replace(tzinfo=time.tzinfo or zone) for time in ends]
-        if ends[0] >= ends[1]:
-            raise InputError(f"The exclusion {first} to {last} runs backwards; swap its ends.")
-        rows.append((*(time.isoformat() for time in ends), str(reason[0]) if reason else ""))
-    return pd.DataFrame(rows, columns=["start", "end", "reason"], dtype=str)
+    scale, is_energy = required_meter_unit(how.unit or found.heading, path)
+    index = pd.date_range(found.start, periods=len(found.values), freq=f"{minutes}min", name="time")
+    values = pd.Series(found.values, index, name="meter_mw")
+    if _is_cumulative(values, found.label, is_energy, how.cumulative, 1440 // minutes):
+        at_stamps = values.set_axis(index + pd.Timedelta(seconds=found.stamp_offset_s))
+        values, more = registers.differences(at_stamps, found.label, closes=False)
+        notes = [note for note in notes if note.code not in ASSUMED_CONVENTION_CODES.values()] + more
+    return values * scale * (60 / minutes if is_energy else 1), notes

@@ -72,6 +72,13 @@ class Readings:
         """The readings of the intervals that `kept` marks."""
         return replace(self, start_s=self.start_s[kept], end_s=self.end_s[kept], mw=self.mw[kept])
 
+    def split_at(self, times_s: Floats) -> "Readings":
+        """The same readings, with each interval cut at any of these Unix times that lies within it."""
+        edges_s = np.unique(np.concatenate([self.start_s, self.end_s, times_s]))
+        own = self.start_s.searchsorted(edges_s[:-1], "right") - 1
+        pieces = replace(self, start_s=edges_s[:-1], end_s=edges_s[1:], mw=self.mw[own])
+        return pieces.where((own >= 0) & (pieces.end_s <= self.end_s[own]))
+
     def at(self, start_s: Floats) -> Floats:
         """The readings of the intervals that begin at these times."""
         return np.asarray(pd.Series(self.mw, self.start_s).reindex(start_s), dtype=float)
@@ -239,7 +246,7 @@ def readings_of(
     return Readings(start_s, end_s, mw, zone, period, (*notes, *repeats))
 
 
-def _integral(readings: Readings, edges_s: Floats, rate: Floats) -> Floats:
+def integral_over(readings: Readings, edges_s: Floats, rate: Floats) -> Floats:
     """The integral of a step function over each reading's interval, with time in hours. It is 0 outside its edges."""
     total = np.concatenate([[0.0], np.cumsum(rate * np.diff(edges_s))])
     return (np.interp(readings.end_s, edges_s, total) - np.interp(readings.start_s, edges_s, total)) / 3600
@@ -251,7 +258,7 @@ def weather_hours(readings: Readings, weathers: Sequence[Weather], column: str |
     for weather in weathers:
         if column is None or column in weather.columns:
             rate = np.ones(len(weather)) if column is None else weather.columns[column]
-            hours += _integral(readings, weather.edges_s, rate)
+            hours += integral_over(readings, weather.edges_s, rate)
     return hours
 
 
@@ -264,8 +271,14 @@ def energy_in(readings: Readings, runs: Sequence[Result], *columns: str) -> Floa
     for run in runs:
         edges_s = np.append(run.series.index.as_unit("s").asi8, run.weather.edges_s[-1])
         for column in run.series.columns.intersection(columns):
-            mwh += _integral(readings, edges_s, run.series[column].to_numpy())
+            mwh += integral_over(readings, edges_s, run.series[column].to_numpy())
     return mwh
+
+
+def power_of(run: Result, quantity: str) -> tuple[Floats, Floats]:
+    """The Unix times between a run's steps, and its "net" or "gross" MW. It must just have been simulated."""
+    power = run._power[f"{quantity}_mw"]
+    return np.append(power.index.as_unit("s").asi8, run.weather.edges_s[-1]), power.to_numpy()
 
 
 def modelled_meter_mwh(readings: Readings, runs: Sequence[Result], quantity: str) -> Floats:
@@ -273,11 +286,7 @@ def modelled_meter_mwh(readings: Readings, runs: Sequence[Result], quantity: str
 
     It is quicker than `energy_in`, but needs runs that were just simulated, and not opened from a file.
     """
-    mwh = np.zeros(len(readings.mw))
-    for run in runs:
-        edges_s = np.append(run._power.index.as_unit("s").asi8, run.weather.edges_s[-1])
-        mwh += _integral(readings, edges_s, run._power[f"{quantity}_mw"].to_numpy())
-    return mwh
+    return np.asarray(sum(integral_over(readings, *power_of(run, quantity)) for run in runs))
 
 
 def status_of(

@@ -56,6 +56,9 @@ class CalendarColumn:
     label: str
     zone: dt.tzinfo | None
     notes: tuple[Note, ...]
+    stamps_close: (
+        bool  # whether the rows name their months or are stamped late in their periods, not at the start
+    )
 
 
 def _roles(table: TextTable) -> dict[str, int]:
@@ -207,6 +210,7 @@ def read_calendar_column(
             if dated
             else (_months_from_parts(table, roles), ())
         )
+        close = True
         if period == "day" or stamps == "end":
             raise InputError(
                 f"{table.name}: its rows name their months, so period and stamps cannot act; omit them."
@@ -226,6 +230,7 @@ def read_calendar_column(
                 'stamps="start" (--stamps) for the first, or "end".'
             )
         notes += found.notes
+        close = bool(wall_s[0] > periods[0].start_time.timestamp())
     _check_period_bounds(table, dated[1:], periods, dayfirst)
     others = [place for place in value_columns(table) if place not in dated]
     others = others if column else numeric_columns(table, others)
@@ -238,4 +243,6 @@ def read_calendar_column(
         raise (
             several_series_error(table, periods.asi8, "--where", [*dated, *roles.values(), place]) or error
         ) from None
-    return CalendarColumn(values, label_with_unit(table, place), zone, (*table.notes, *notes, *repeats))
+    return CalendarColumn(
+        values, label_with_unit(table, place), zone, (*table.notes, *notes, *repeats), close
+    )

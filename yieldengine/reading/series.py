@@ -56,6 +56,7 @@ class SeriesColumn:
     typical: bool = False
     notes: tuple[Note, ...] = ()
     heading: str = ""  # the label with its row of units
+    stamp_offset_s: int = 0  # how long after the start of its interval each stamp lies
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,7 @@ def choose_column(
     """
     for wanted in names:
         found = [place for place in candidates if fold(labels[place]) == fold(wanted)]
+        found = [place for place in found if labels[place] == wanted] or found  # such as A+ beside A-
         if len(found) == 1:
             return found[0]
     if given and str(names[0]).isdecimal() and int(names[0]) - 1 in candidates:
@@ -169,6 +171,7 @@ def _stamped_column(
         intervals.typical,
         (*table.notes, *intervals.notes),
         label_with_unit(table, place),
+        intervals.stamp_offset_s,
     )
 
 

@@ -6,13 +6,14 @@ import csv
 import datetime as dt
 import io
 import warnings
+from typing import Any
 
 import openpyxl
 
 from yieldengine.errors import InputError
 
 
-def workbook_as_csv(stored: bytes, name: str) -> str:
+def workbook_as_csv(stored: bytes, name: str, keep_midnights: bool = False) -> str:
     """The workbook's table, a line for each row. Small sheets beside it are taken for remarks."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -20,7 +21,9 @@ def workbook_as_csv(stored: bytes, name: str) -> str:
             sheets = {}
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
-                sheets[sheet.title] = [[_text(value) for value in row] for row in sheet.values]
+                text_of = _text_with_midnight if keep_midnights else _text
+                rows = sheet.iter_rows(values_only=not keep_midnights)
+                sheets[sheet.title] = [[text_of(cell) for cell in row] for row in rows]
     except Exception as error:  # openpyxl passes on whatever its XML and zip parsers raise
         raise InputError(f"{name}: the workbook is damaged ({error}); save it again.") from None
     sizes = {title: sum(bool(cell) for row in rows for cell in row) for title, rows in sheets.items()}
@@ -32,6 +35,13 @@ def workbook_as_csv(stored: bytes, name: str) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in rows)
     return text.getvalue()
+
+
+def _text_with_midnight(cell: Any) -> str:
+    """A cell's text, in which a midnight has its time if the cell's format shows hours."""
+    text = _text(cell.value)
+    shows_time = isinstance(cell.value, dt.datetime) and "h" in cell.number_format.lower()
+    return f"{text} 00:00:00" if shows_time and ":" not in text else text
 
 
 def _text(value: object) -> str:
