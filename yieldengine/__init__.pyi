@@ -12,6 +12,7 @@ from .errors import YieldEngineError as YieldEngineError
 from .hub import Hub as Hub
 from .hub import load_hub as load_hub
 from .hub import solve_hub as solve_hub
+from .meters.events import read_events as read_events
 from .meters.read import read_meter as read_meter
 from .plant.design_point import design_point as design_point
 from .plant.loop import PlantState as PlantState
@@ -37,6 +38,7 @@ from .studies.files import write_report as write_report
 from .studies.finance import finance as finance
 from .studies.guarantee.study import guarantee as guarantee
 from .studies.guarantee.study import rerun_sample as rerun_sample
+from .studies.review.study import review as review
 from .studies.sizing.study import size as size
 from .studies.sweep.study import sweep as sweep
 from .studies.sweep.study import sweep_study as sweep_study

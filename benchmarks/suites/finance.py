@@ -10,6 +10,7 @@ from benchmarks.suites.tower import sam_year_s
 from benchmarks.timing import Target, best, seconds
 from yieldengine.studies.finance.cash_flow import terms_of
 from yieldengine.studies.finance.risk import risk_of
+from yieldengine.studies.runner.job import Job
 
 TERMS = {"dscr": 1.3, "debt_rate": 0.05, "debt_years": 18, "max_debt_fraction": 0.8, "tax_rate": 0.25}
 VARY = {
@@ -33,7 +34,9 @@ def measure() -> Iterator[Target]:
     began = time.perf_counter()
     drawn = ye.guarantee(case, weather, years=25)
     guarantee_s = time.perf_counter() - began
-    added_s = best(lambda: (ye.finance(case, weather, samples=0), risk_of(terms_of(case), drawn, None)), 3)
+    added_s = best(
+        lambda: (ye.finance(case, weather, samples=0), risk_of(terms_of(case), drawn, None, Job.rows)), 3
+    )
     yield Target(
         "time that the cash flows add to a guarantee",
         added_s / guarantee_s,

@@ -185,6 +185,8 @@ OTHERS = {
     "service.curtailments": [[["04-29", "05-01", 30]]],
     "service.export_limit_by_date": [[["01-01", 500], ["04-29 11:00", 30]]],
     "service.field_loss_by_date": [[["01-01", 0], ["04-29 11:00", 0.3]]],
+    "service.cleanliness_by_day": [[["2021-04-29", 0.7]]],
+    "service.field_outages": [[["04-29 11:00", "04-30", 0.3]]],
     "service.export_loss_by_date": [[["01-01", 0], ["04-29 11:00", 0.3]]],
     "service.start": ["2015-01-01"],
     "service.ramp_up": [[0.3, 0.3]],

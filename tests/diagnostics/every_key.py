@@ -10,7 +10,7 @@ from tests.diagnostics.busy_plants import NEEDS, OTHERS
 from yieldengine.schema.messages import all_keys, section_in
 from yieldengine.schema.section import within
 
-OF_OTHER_COMMANDS = ("uncertainty", "economics", "finance")
+OF_OTHER_COMMANDS = ("uncertainty", "economics", "finance", "acceptance")
 
 
 WORDS = ("format_version", "name", "description", "notes", "market.tariff.seasons.name", "made_for")

@@ -137,7 +137,7 @@ def test_verify_reruns_a_sweep(tower, tmp_path):
 
 
 def test_an_exclusion_in_words_is_refused_and_not_taken_for_a_header(tmp_path):
-    from yieldengine.meters.read import exclusion_table, read_exclusions
+    from yieldengine.meters.exclusions import exclusion_table, read_exclusions
 
     (tmp_path / "x.csv").write_text("start,end,reason\n13 Mar 2016,14 Mar 2016,grid\n")
     with pytest.raises(ye.InputError, match="13 Mar 2016"):

@@ -12,6 +12,7 @@ import tomli_w
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from yieldengine.case import designed
+from yieldengine.case.acceptance import Acceptance
 from yieldengine.case.costs import Economics
 from yieldengine.case.dispatch import Dispatch, Forecast
 from yieldengine.case.finance import Finance
@@ -103,6 +104,7 @@ class Case(Section):
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     economics: Economics | None = None
     finance: Finance | None = None
+    acceptance: Acceptance | None = None
     made_for: MadeFor | None = None
     _origin: Origin = PrivateAttr(default_factory=Origin)
 

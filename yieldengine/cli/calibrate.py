@@ -13,11 +13,10 @@ from yieldengine.cli.weather import with_reading_flags
 @with_reading_flags
 @with_price_flags
 @metered.with_meter_flags
+@metered.with_event_flags
 def calibrate(
     case: common.CaseName,
-    weather: Annotated[
-        list[Path], typer.Option(help="Measured weather: a file or a folder; may be repeated.")
-    ],
+    weather: metered.MeasuredWeather,
     meter: metered.MeterFile,
     fit: Annotated[
         list[str] | None,
@@ -37,6 +36,7 @@ def calibrate(
     overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
     *,
+    log: dict[str, Any],
     meter_reading: dict[str, Any],
     prices: Any,
     reading: dict[str, Any],
@@ -48,9 +48,11 @@ def calibrate(
     case_files = [path for path in out or () if path.suffix.lower() == ".toml"]
     study_files = [path for path in out or () if path not in case_files]
     for path in case_files:
-        common.check_output(path, case, *weather, meter, exclusions)
+        common.check_output(path, case, *weather, meter, exclusions, log.get("events"))
     for path in study_files:
-        common.check_result_file(path, "calibration", overwrite, case, *weather, meter, exclusions)
+        common.check_result_file(
+            path, "calibration", overwrite, case, *weather, meter, exclusions, log.get("events")
+        )
     bounds = common.ranges_of(fit, "--fit", "trough.cleanliness=0.8:1") if fit else None
     plant = common.open_case(case, settings)
     records = metered.weather_records(weather, reading)
@@ -65,6 +67,7 @@ def calibrate(
             quantity=quantity,
             exclusions=metered.excluded_spans(exclusions, exclude),
             keep_outages=keep_outages,
+            events=metered.event_log(log),
         )
     assert study.case
     for path in study_files:

@@ -8,11 +8,12 @@ import os
 import shutil
 import sys
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 _LOG_WIDTH = 120  # the width of tables where standard output is no terminal
 
+AnyResult = TypeVar("AnyResult", "Result", "Study")
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A TOML case file, or the name of an example.")]
 WeatherFile = Annotated[
     Path | None,
@@ -97,13 +99,19 @@ def ranges_of(texts: list[str], flag: str, example: str) -> dict[str, tuple[floa
     return ranges
 
 
-def _stored_case(path: str) -> Case:
+def open_case_or_result(name: str) -> tuple[Case | Result | Study, Case]:
+    """What a TOML file, an example or a result file holds, and the case in that."""
+    from yieldengine.case import load_case
+
+    if not name.endswith((".h5", ".hdf5")):
+        case = load_case(name)
+        return case, case
     from yieldengine.studies.files import open_result
 
-    case = open_result(path).case
-    if case is None:
-        raise InputError(f"{path}: holds no case; give a case file.")
-    return case
+    stored = open_result(name)
+    if stored.case is None:
+        raise InputError(f"{name}: holds no case; give a case file.")
+    return stored, stored.case
 
 
 def values_of(settings: list[str] | None) -> dict[str, Any]:
@@ -114,10 +122,7 @@ def values_of(settings: list[str] | None) -> dict[str, Any]:
 
 def open_case(name: str, settings: list[str] | None) -> Case:
     """The case of a TOML file, an example or a result file, with the values of --set."""
-    from yieldengine.case import load_case
-
-    case = _stored_case(name) if name.endswith((".h5", ".hdf5")) else load_case(name)
-    return case.with_values(values_of(settings))
+    return open_case_or_result(name)[1].with_values(values_of(settings))
 
 
 def open_weather(path: Path | None, reading: dict[str, Any]) -> Weather:
@@ -201,6 +206,11 @@ def working(label: str) -> Iterator[Callable[[int, int], None]]:
 
     with _announcing_compilation(), _solver_chatter_to_stderr(), closing(ProgressBar(label)) as bar:
         yield bar.update
+
+
+def with_notes(result: AnyResult, notes: Sequence[str]) -> AnyResult:
+    """The result with a command's own notes after its own."""
+    return replace(result, notes=(*result.notes, *notes)) if notes else result
 
 
 def finish(

@@ -1,4 +1,4 @@
-"""What `acceptance` and `calibrate` both read: a plant's meter, its measured weather, and the spans to leave out."""
+"""What the commands on a real plant read: its meter, its measured weather, its log, and the spans to leave out."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,11 +7,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from yieldengine.cli.flags import option, with_flags
+from yieldengine.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from yieldengine.weather import Weather
 
 METER_PANEL = "Reading the meter"
+FrozenCase = Annotated[
+    str,
+    typer.Argument(
+        metavar="CASE", help="A case file or example; or a result file, whose frozen case is used."
+    ),
+]
+MeasuredWeather = Annotated[
+    list[Path], typer.Option(help="The period's measured weather: a file or a folder; may be repeated.")
+]
 MeterFile = Annotated[
     Path, typer.Option(help="The meter's readings: by the hour or finer, by day or by month.")
 ]
@@ -23,6 +35,17 @@ Exclusions = Annotated[Path | None, typer.Option(help="A table of start, end and
 
 _METER_FLAGS = {
     "meter_column": Annotated[str | None, option(METER_PANEL, "The column's label, or its number.")],
+    "meter_import_column": Annotated[
+        str | None, option(METER_PANEL, "The import register, to take off the export in --meter-column.")
+    ],
+    "meter_cumulative": Annotated[
+        bool | None,
+        option(
+            METER_PANEL,
+            "Whether the values are counts that run on.",
+            "--meter-cumulative/--no-meter-cumulative",
+        ),
+    ],
     "meter_where": Annotated[
         list[str] | None, option(METER_PANEL, "LABEL=VALUE: read only these rows; may be repeated.")
     ],
@@ -39,6 +62,31 @@ _METER_FLAGS = {
         option(METER_PANEL, "How to read 01/02/2024.", "--meter-dayfirst/--meter-monthfirst"),
     ],
 }
+_LOG_PANEL = "The event log"
+_EVENT_FLAGS = {
+    "events": Annotated[
+        Path | None, option(_LOG_PANEL, "A table of start, end, kind, value, excused and reason.")
+    ],
+    "events_timezone": Annotated[str | None, option(_LOG_PANEL, "Its clock, if that is not the site's.")],
+    "events_dayfirst": Annotated[
+        bool | None, option(_LOG_PANEL, "How to read 01/02/2024.", "--events-dayfirst/--events-monthfirst")
+    ],
+}
+
+
+def with_event_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags for an event log, in place of its parameter `log`."""
+    return with_flags(command, "log", _EVENT_FLAGS, dict)
+
+
+def event_log(given: dict[str, Any]) -> "pd.DataFrame | None":
+    """The log that those flags name, if any."""
+    from yieldengine.meters.events import read_events
+
+    if given and "events" not in given:
+        raise InputError("A flag says how to read an event log; name one with --events.")
+    options = {name.removeprefix("events_"): value for name, value in given.items() if name != "events"}
+    return read_events(given["events"], **options) if given else None
 
 
 def with_meter_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -68,9 +116,20 @@ def weather_records(paths: list[Path], reading: dict[str, Any]) -> "list[Weather
     ]
 
 
+def past_years(paths: list[Path], reading: dict[str, Any]) -> "list[Weather]":
+    """The weather of a budget. The flags are for the measured weather, and serve only a file that cannot do without."""
+    years = []
+    for path in paths:
+        try:
+            years += weather_records([path], {})
+        except InputError:
+            years += weather_records([path], reading)
+    return years
+
+
 def excluded_spans(exclusions: Path | None, exclude: list[str] | None) -> list[tuple[str, str, str]]:
     """The start, end and reason of each span, from the file of --exclusions and from each --exclude."""
-    from yieldengine.meters.read import read_exclusions
+    from yieldengine.meters.exclusions import read_exclusions
 
     spans = read_exclusions(exclusions) if exclusions else []
     for text in exclude or ():

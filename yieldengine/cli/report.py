@@ -2,12 +2,20 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from yieldengine.cli import common
 
+if TYPE_CHECKING:
+    from yieldengine.results import Result
+    from yieldengine.results.study import Study
+
+IntervalMinutes = Annotated[
+    int | None,
+    typer.Option(help="Export a run's steps by the hour (60) or quarter-hour (15) of the site's clock."),
+]
 ResultFile = Annotated[Path, typer.Argument(metavar="FILE.h5", help="A result file of any kind.")]
 
 
@@ -30,17 +38,32 @@ def export(
     file: ResultFile,
     out: Annotated[str, typer.Option(help="X.xlsx, X.csv, or a folder for a CSV file of each table.")],
     table: Annotated[str | None, typer.Option(metavar="NAME", help="Write this table alone.")] = None,
+    interval_minutes: IntervalMinutes = None,
 ) -> None:
     """Write a result's tables as CSV or as an Excel workbook."""
-    from yieldengine.cli.progress import ProgressBar
-    from yieldengine.results.workbook import SHEET_ROWS
-    from yieldengine.studies.files import export_result, open_result
+    from yieldengine.studies.files import open_result
 
     if Path(out).is_file():
         common.check_output(Path(out), file)
+    export_tables(open_result(file), out, table, interval_minutes)
+
+
+def export_tables(
+    result: "Result | Study", out: str, table: str | None, interval_minutes: int | None
+) -> None:
+    """Export with a progress bar, and say what was written."""
+    from yieldengine.cli.progress import ProgressBar
+    from yieldengine.results.workbook import SHEET_ROWS
+    from yieldengine.studies.drift import run_of
+    from yieldengine.studies.files import export_result
+    from yieldengine.weather.clock import clock_of
+
     with closing(ProgressBar("Exporting")) as bar:
-        written = export_result(open_result(file), out, table, progress=bar.update)
+        written = export_result(result, out, table, progress=bar.update, interval_minutes=interval_minutes)
     for name, rows in written.items():
         if rows > SHEET_ROWS and out.lower().endswith(".xlsx"):
             common.tell(f"Note: {name} has {rows:,} rows, more than a sheet holds; it goes on in {name}_2.")
+    if interval_minutes and (run := run_of(result)):
+        for note in clock_of(run.weather, run.case.site.longitude).notes:
+            common.tell(f"Note: {note}")
     common.tell(f"Saved {', '.join(written)} to {out}.")

@@ -17,6 +17,7 @@ from yieldengine._moved import moved_from
 from yieldengine.errors import InputError
 from yieldengine.results.all_notes import all_notes
 from yieldengine.results.cells import LIKE_A_FORMULA
+from yieldengine.results.intervals import check_interval, series_by_interval
 from yieldengine.results.kind import Kind
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
@@ -40,18 +41,22 @@ def _key_value_table(values: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame({"key": list(values), "value": pd.Series(flat, dtype=object)})
 
 
-def _table_builders(result: Result | Study) -> dict[str, Callable[[], pd.DataFrame]]:
+def _table_builders(result: Result | Study, minutes: int | None) -> dict[str, Callable[[], pd.DataFrame]]:
     """For each table's name, a function that builds it, so that only the tables that are asked for are built."""
     found: dict[str, Callable[[], pd.DataFrame]] = {"summary": partial(_key_value_table, result.summary)}
     if isinstance(result, Result):
         names = ["monthly", "losses", "series", *(["windows"] if len(result.windows) else [])]
         found |= {name: partial(getattr, result, name) for name in names}
+        if minutes:
+            found["series"] = partial(series_by_interval, result, minutes)
     else:
         found |= {name: partial(result.tables.__getitem__, name) for name in result.tables}
         found.setdefault("settings", partial(_key_value_table, result.settings))
         if result.run is not None:
             found |= {
-                f"run_{name}": build for name, build in _table_builders(result.run).items() if name != "notes"
+                f"run_{name}": build
+                for name, build in _table_builders(result.run, minutes).items()
+                if name != "notes"
             }
     found.setdefault("notes", lambda: pd.DataFrame({"note": all_notes(result)}))
     return found
@@ -126,25 +131,35 @@ def _main_table(result: Result | Study, kind: Kind | None) -> str:
     return name if name in result.tables else next(iter(result.tables), "summary")
 
 
-def write_tables(
-    result: Result | Study,
-    kind: Kind | None,
-    path: str | os.PathLike[str],
-    table: str | None,
-    progress: Progress | None,
-) -> dict[str, int]:
-    """Do the work of `export_result`, for a study whose `kind` has been looked up."""
-    target, builders = Path(path), _table_builders(result)
+def form_of(path: str | os.PathLike[str]) -> str:
+    """ ".csv", ".xlsx", or "" for a folder. Any other name is refused, as is a file that cannot be written."""
+    target = Path(path)
     form = "" if target.is_dir() or os.fspath(path).endswith(("/", os.sep)) else target.suffix.lower()
     if form not in ("", ".csv", ".xlsx"):
         raise InputError(f"{path}: is not a form of export; name an .xlsx file, a .csv file or a folder.")
     if form:
         check_target(target)
+    return form
+
+
+def write_tables(
+    result: Result | Study,
+    kind: Kind | None,
+    path: str | os.PathLike[str],
+    table: str | None,
+    interval_minutes: int | None,
+    progress: Progress | None,
+) -> dict[str, int]:
+    """Do the work of `export_result`, for a study whose `kind` has been looked up."""
+    check_interval(interval_minutes)
+    target, form, builders = Path(path), form_of(path), _table_builders(result, interval_minutes)
     if table is None and form == ".csv":
         table = _main_table(result, kind)
     if table is not None and table not in builders:
         raise InputError(f"The result has no table {table!r}; choose one of {', '.join(builders)}.")
     tables = {name: build() for name, build in builders.items() if table in (None, name)}
+    if interval_minutes and not {"series", "run_series"} & tables.keys():
+        raise InputError("An interval is for the steps of a run, and this export has none; leave it out.")
     if not form:
         _write_folder(tables, target)
     else:

@@ -10,12 +10,14 @@ from yieldengine.support.notes import Note, code_of
 from yieldengine.weather.quality import TRACKER_FAULT_CODE
 from yieldengine.weather.sun_check import CLOCK_OFF_CODES
 
-# Releases up to 0.3.0 stored no codes. A guarantee and its document look for these notes, so in such a file they are
+# Releases up to 0.3.0 stored no codes. A guarantee and `verify` look for these notes, so in such a file they are
 # known by the words that those releases wrote.
 _RELEASED_WORDS = {
     "The clock seems to be off by": CLOCK_OFF_CODES[1],
     "The clock seems to be off:": CLOCK_OFF_CODES[0],
     "high GHI and next to no DNI, as when a tracker fails": TRACKER_FAULT_CODE,
+    "The frozen case was changed": "frozen_case_changed",
+    "The file was stored by yieldengine": "stored_by_other_version",
     "P90 by month": "monthly_p90_too_mild",
 }
 

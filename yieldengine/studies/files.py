@@ -41,6 +41,7 @@ def export_result(
     table: str | None = None,
     *,
     progress: Progress | None = None,
+    interval_minutes: int | None = None,
 ) -> dict[str, int]:
     """Write a result's tables as a workbook or as CSV.
 
@@ -50,6 +51,7 @@ def export_result(
     path : X.xlsx or a folder, which get every table, or X.csv, which gets the main one.
     table : the name of the one table to write.
     progress : called as `progress(done, total)` while it works.
+    interval_minutes : write a run's steps as hours (60) or quarter-hours (15) of the site's clock.
 
     Returns
     -------
@@ -63,7 +65,7 @@ def export_result(
     """
     from yieldengine.results.export import write_tables  # XlsxWriter is slow to load
 
-    return write_tables(result, kind_of(result), path, table, progress)
+    return write_tables(result, kind_of(result), path, table, interval_minutes, progress)
 
 
 def write_report(

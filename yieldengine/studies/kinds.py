@@ -18,6 +18,7 @@ KINDS = {
     "finance": "yieldengine.studies.finance.study",
     "guarantee": "yieldengine.studies.guarantee.study",
     "hub": "yieldengine.hub.solve",
+    "review": "yieldengine.studies.review.study",
     "sizing": "yieldengine.studies.sizing.study",
     "sweep": "yieldengine.studies.sweep.study",
 }

@@ -16,18 +16,24 @@ from yieldengine.results.study_file import read_result
 from yieldengine.studies.differences import summary_differences, table_differences
 from yieldengine.studies.drift import Drift, drift_of, errors_naming_versions, run_again, run_of
 from yieldengine.studies.kinds import kind_of
+from yieldengine.studies.shared.frozen import DEPARTURES
+from yieldengine.support.notes import code_of
 from yieldengine.support.progress import Progress
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What `verify` found. If another version stored the file, `drift` says how far the leading figures have moved."""
+    """What `verify` found. If another version stored the file, `drift` says how far the leading figures have moved.
+
+    `departures` names each key, term or version in which a test or a review departed from its frozen file.
+    """
 
     kind: str
     differences: tuple[str, ...]
     stored_engine: str
     engine: str = __version__
     drift: Drift | None = None
+    departures: tuple[str, ...] = ()
 
     @property
     def confirmed(self) -> bool:
@@ -95,4 +101,7 @@ def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Ve
     if stored_run and run:
         differences += _run_differences(stored_run, run, "run/" if study else "")
     name = stored.kind if isinstance(stored, Study) else "run"
-    return Verdict(name, tuple(differences), stored.engine_version, drift=drift_of(stored, run, study, kind))
+    notes = (*study.notes, *stored.notes) if study else ()
+    departures = tuple(dict.fromkeys(note for note in notes if code_of(note) in DEPARTURES))
+    drift = drift_of(stored, run, study, kind)
+    return Verdict(name, tuple(differences), stored.engine_version, __version__, drift, departures)

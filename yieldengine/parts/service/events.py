@@ -170,6 +170,25 @@ def _cleanliness_by_day(timeline: Timeline, soiling_per_day: float, every_days: 
     return ((1 - soiling_per_day) ** (np.arange(every_days) + 0.5))[_calendar(timeline).days % every_days]
 
 
+def _day_number(day: str) -> int:
+    return int(np.datetime64(day, "D").astype(int))
+
+
+def _field_in_service(
+    timeline: Timeline, service: Service, planned: dict[OutagePeriod, list[slice]]
+) -> Floats:
+    """The share of the field that is in service at each step; empty if that is always all of it."""
+    lost = _by_date(timeline, service.field_loss_by_date)
+    if not service.field_outages:
+        return 1 - lost
+    out = np.zeros(len(timeline))
+    for period in service.periods:
+        if period.field_share:
+            for steps in planned[period]:
+                out[steps] += period.field_share
+    return 1 - (np.where(out > 0, np.maximum(out, lost), lost) if len(lost) else out).clip(max=1)
+
+
 @cached_on_steps(keep=1, by_thread=True)
 def events_on(timeline: Timeline, service: Service) -> Events:
     """The outages, export limits, ageing and soiling at each step."""
@@ -182,7 +201,7 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     outages = [
         (Cause.RAMP_UP, _ramp_up(calendar, service.ramp_up, age) if age[0] < len(service.ramp_up) else []),
         (Cause.FORCED, _steps(calendar, forced)),
-        *((Cause.PLANNED, steps) for period, steps in planned.items() if period.limit_mw is None),
+        *((Cause.PLANNED, steps) for period, steps in planned.items() if period.stops_the_plant),
     ]
     curtailed = (
         _random_periods(service.curtailment_rate, service.curtailment_h, (seed, _GRID), calendar)
@@ -199,8 +218,11 @@ def events_on(timeline: Timeline, service: Service) -> Events:
         kernel.OutageInputs(np.array(spans, float).reshape(-1, 4), standing_mw, cause, limit_mw)
     )
     washed = _cleanliness_by_day(timeline, service.soiling_per_day, service.wash_every_days)
+    if service.cleanliness_by_day:
+        measured = {_day_number(day): share for day, share in service.cleanliness_by_day}
+        washed = np.array([measured.get(*pair) for pair in zip(calendar.days.tolist(), washed, strict=True)])
     aged = ageing_by_day(timeline, first_age(timeline, service), service.degradation_per_year)[1]
-    in_service = 1 - _by_date(timeline, service.field_loss_by_date)
+    in_service = _field_in_service(timeline, service, planned)
     return Events(
         kernel.FieldService(cause, calendar.day, aged, washed, in_service),
         limit_mw,
@@ -241,6 +263,12 @@ def service_notes(timeline: Timeline, service: Service) -> Iterator[Note]:
         yield Note(
             "weather_before_start",
             f"The plant runs through all the weather, which begins before service.start ({service.start}).",
+        )
+    measured = [_day_number(day) for day, _ in service.cleanliness_by_day]
+    if measured and not np.isin(measured, _calendar(timeline).days).any():
+        yield Note(
+            "cleanliness_missed",
+            "No day of service.cleanliness_by_day is in the weather, so it does not act.",
         )
     if service.names_times:
         yield from timeline.clock.notes

@@ -65,6 +65,13 @@ def _checked_start_date(value: Any) -> str:
         raise ValueError(f'{text!r} is no date; write a year, or a day like "2027-03-01"') from None
 
 
+def _checked_day(value: Any) -> str:
+    try:
+        return dt.date.fromisoformat(str(value)).isoformat()
+    except ValueError:
+        raise ValueError(f'{value!r} is no day; write it like "2027-03-01"') from None
+
+
 def second_of_leap_year(text: str) -> float:
     """The seconds from the start of a leap year to a time such as "01-15 08:00"."""
     return (moment(text, 2000, False) - dt.datetime(2000, 1, 1)).total_seconds()
@@ -79,6 +86,7 @@ def _checked_changes(changes: tuple[tuple[str, float], ...]) -> tuple[tuple[str,
 
 
 Moment = Annotated[str, BeforeValidator(_checked_moment)]
+Day = Annotated[str, BeforeValidator(_checked_day)]
 # Each value holds from its time to the next, and the last one round the new year to the first.
 LossByDate = Annotated[
     tuple[tuple[Moment, Annotated[Number, Field(ge=-1, le=1)]], ...], AfterValidator(_checked_changes)
@@ -88,15 +96,20 @@ TimeShare = Annotated[NonNegative, Field(le=0.9)]
 
 
 class OutagePeriod(NamedTuple):
-    """A planned outage, or a curtailment to `limit_mw`."""
+    """A planned outage, a curtailment to `limit_mw`, or a time in which `field_share` of the field is out."""
 
     key: str
     first: str
     last: str
     limit_mw: float | None = None
+    field_share: float | None = None
 
     def __str__(self) -> str:
         return f"service.{self.key} {self.first} to {self.last}"
+
+    @property
+    def stops_the_plant(self) -> bool:
+        return self.limit_mw is None and self.field_share is None
 
     @property
     def recurs(self) -> bool:
@@ -144,6 +157,10 @@ class Service(Section):
     wash_every_days: Count = 14
     """The time between two washes of the mirrors."""
 
+    cleanliness_by_day: tuple[tuple[Day, Efficiency], ...] = ()
+    """Pairs of a date with its year and the share of the light that dirt leaves on that day, on top of
+    `cleanliness`. On those days it takes the place of `soiling_per_day`. Unit: fraction."""
+
     curtailments: tuple[tuple[Moment, Moment, NonNegative], ...] = ()
     """Each is a first time, a last time and the electric export limit between them. A limit of 0 stops the
     turbine. Unit: MW."""
@@ -162,6 +179,10 @@ class Service(Section):
 
     field_loss_by_date: LossByDate = ()
     """Pairs of a time of year and the share of the field that is out of service from then on. Unit: fraction."""
+
+    field_outages: tuple[tuple[Moment, Moment, Fraction], ...] = ()
+    """Each is a first time, a last time and the share of the field that is out of service between them. Shares
+    that overlap add up, and the greater of their sum and `field_loss_by_date` holds. Unit: fraction."""
 
     export_loss_by_date: LossByDate = ()
     """Pairs of a time of year and the share of the export that is lost from then on. The optimisers' plans do
@@ -204,9 +225,15 @@ class Service(Section):
 
     @property
     def periods(self) -> list[OutagePeriod]:
-        """The planned outages and the planned curtailments."""
-        outages = [OutagePeriod("planned_outages", *period) for period in self.planned_outages]
-        return outages + [OutagePeriod("curtailments", *period) for period in self.curtailments]
+        """The planned outages, the planned curtailments and the outages of a part of the field."""
+        return [
+            *(OutagePeriod("planned_outages", *period) for period in self.planned_outages),
+            *(OutagePeriod("curtailments", *period) for period in self.curtailments),
+            *(
+                OutagePeriod("field_outages", first, last, None, share)
+                for first, last, share in self.field_outages
+            ),
+        ]
 
     @property
     def names_times(self) -> bool:

@@ -61,8 +61,11 @@ def _versions_and_hashes(basis: Basis) -> list[Block]:
         rows.append([f"{what}: {weather.source}", weather.sha256 or weather.fingerprint])
     if basis.prices is not None and basis.prices.sha256:
         rows.append([f"Price file: {basis.prices.source}", basis.prices.sha256])
-    if basis.settings.get("meter_sha256"):
-        rows.append([f"Meter file: {basis.settings.get('meter_source')}", basis.settings["meter_sha256"]])
+    for name in ("meter", "events"):
+        if digest := basis.settings.get(f"{name}_sha256"):
+            rows.append([f"{name.capitalize()} file: {basis.settings.get(f'{name}_source')}", digest])
+    if digest := basis.settings.get("frozen_case_sha256"):
+        rows.append(["The case in the frozen file", digest])
     versions = Text(
         f"Computed by yieldengine {basis.engine_version}; this page was written by {__version__}."
     )

@@ -28,6 +28,7 @@ from yieldengine.results.document import hybrid, operation
 from yieldengine.results.document.basis import Basis
 from yieldengine.results.document.shared import part_year_warning, with_shared_parts
 from yieldengine.results.ledger import START_KINDS
+from yieldengine.support.notes import code_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -227,7 +228,7 @@ def _terminal_chapters(result: Result) -> list[Chapter]:
     if "dispatch_windows" in summary:
         keys = [key for key in summary if key in _DISPATCH_FIGURES or key.startswith("dispatch_")]
         found.append(Chapter("Dispatch", [TerminalOnly([pairs_of({key: summary[key] for key in keys})])]))
-    keys = [*hybrid.SPILLED_KEYS, "gas_fuel_mwh", "price_alignment"]
+    keys = [*hybrid.SPILLED_KEYS, "mean_outage_mwh", "gas_fuel_mwh", "price_alignment"]
     others = dict(pairs_of({key: summary.get(key) for key in keys}).values)
     if hybrid.headlines(result, ""):  # they have taken its place
         others["Capacity factor"] = f"{percent(summary['capacity_factor'])} on gross"
@@ -247,7 +248,10 @@ def document(result: Result) -> ResultDocument:
             Chapter("All figures", [ReportOnly(lambda: [all_figures(result)])]),
             *_terminal_chapters(result),
         ],
-        warnings=[] if whole_year else [part_year_warning(result.summary["days"])],
+        warnings=[
+            *(note for note in result.notes if code_of(note) == "state_of_another_time"),
+            *([] if whole_year else [part_year_warning(result.summary["days"])]),
+        ],
     )
     basis = Basis(
         kind="run",

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from yieldengine.diagnostics.ignored_keys import listed
 from yieldengine.report import words
 from yieldengine.report.blocks import (
     Block,
@@ -25,7 +26,7 @@ from yieldengine.report.blocks import (
 )
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.document.study import study_document
-from yieldengine.studies.acceptance.figures import COVERAGE_FACTOR, warnings_of
+from yieldengine.studies.acceptance.figures import COVERAGE_FACTOR, pass_mark, warnings_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,9 +34,10 @@ if TYPE_CHECKING:
     from yieldengine.results.study import Study
 
 _MOST_DAYS = 62
+_MOST_OF_A_YEAR_H = 8400
 
 
-def _daily_figure(daily: pd.DataFrame, pass_mark: float) -> Figure:
+def _daily_figure(daily: pd.DataFrame, mark: float) -> Figure:
     from yieldengine.report import plots, style
 
     figure = style.new_figure(3.6)
@@ -49,9 +51,9 @@ def _daily_figure(daily: pd.DataFrame, pass_mark: float) -> Figure:
     energy.set_ylabel("MWh a day")
     style.group_thousands(energy.yaxis)
     percents = 100 * daily["ratio"]
-    colours = np.where(daily["ratio"] < pass_mark, style.RED, style.BLUE)
+    colours = np.where(daily["ratio"] < mark, style.RED, style.BLUE)
     ratio.scatter(edges[:-1] + 0.5, percents.clip(0, 200), size**2, colours, clip_on=False)
-    ratio.axhline(100 * pass_mark, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
+    ratio.axhline(100 * mark, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
     ratio.set(ylabel="Ratio, %", xlim=(0, len(daily)))
     ratio.grid(axis="y")
     plots.date_ticks(ratio, daily.index)
@@ -59,18 +61,18 @@ def _daily_figure(daily: pd.DataFrame, pass_mark: float) -> Figure:
     return figure
 
 
-def _daily_chart(daily: pd.DataFrame, pass_mark: float) -> Chart:
+def _daily_chart(daily: pd.DataFrame, mark: float) -> Chart:
     daily = daily.set_axis(pd.to_datetime(daily.index)).asfreq("D")
     daily = daily.where(daily["compared_h"] > 0)
     caption = (
-        "Energy over the compared hours of each day, and its ratio. The verdict rests on the whole period."
+        "Energy over the compared hours of each day, and its ratio. The verdict rests on each contract year."
     )
     if ((daily["ratio"] < 0) | (daily["ratio"] > 2)).any():
         caption += " Ratios beyond 0 and 200 % are drawn at those bounds."
-    return Chart(lambda: _daily_figure(daily, pass_mark), caption)
+    return Chart(lambda: _daily_figure(daily, mark), caption)
 
 
-def _monthly_figure(monthly: pd.DataFrame, pass_mark: float) -> Figure:
+def _monthly_figure(monthly: pd.DataFrame, mark: float) -> Figure:
     from yieldengine.report import style
 
     figure = style.new_figure(3.6)
@@ -81,9 +83,9 @@ def _monthly_figure(monthly: pd.DataFrame, pass_mark: float) -> Figure:
     energy.set_ylabel("MWh a month")
     style.group_thousands(energy.yaxis)
     ratio.scatter(
-        places, 100 * monthly["ratio"], 16, np.where(monthly["ratio"] < pass_mark, style.RED, style.BLUE)
+        places, 100 * monthly["ratio"], 16, np.where(monthly["ratio"] < mark, style.RED, style.BLUE)
     )
-    ratio.axhline(100 * pass_mark, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
+    ratio.axhline(100 * mark, color=style.RED, linewidth=0.8, linestyle="--", label="Pass mark")
     ratio.set_ylabel("Ratio, %")
     ratio.grid(axis="y")
     ticks = places[:: -(-len(places) // 12)]
@@ -157,14 +159,16 @@ def _period_table(frame: pd.DataFrame, name: str, study: Study) -> Table:
     )
 
 
-def _meter_against_model(study: Study, pass_mark: float) -> list[Content]:
+def _meter_against_model(study: Study, mark: float) -> list[Content]:
     by_month = study.summary.get("meter_step") == "month"
     if by_month:
-        caption = "The compared months side by side, and their ratio. The verdict rests on their sum."
-        content: list[Content] = [Chart(lambda: _monthly_figure(study["monthly"], pass_mark), caption)]
+        caption = (
+            "The compared months side by side, and their ratio. The verdict rests on each contract year."
+        )
+        content: list[Content] = [Chart(lambda: _monthly_figure(study["monthly"], mark), caption)]
     else:
-        content = [_daily_chart(study["daily"], pass_mark)]
-    if len(study.tables.get("yearly", ())) > 1:
+        content = [_daily_chart(study["daily"], mark)]
+    if len(study.tables.get("yearly", ())) > 1 and "years" not in study.tables:
         content.append(_period_table(study["yearly"], "Year", study))
     content.append(_period_table(study["monthly"], "Month", study))
     if len(study["daily"]) <= _MOST_DAYS and not by_month:
@@ -172,19 +176,79 @@ def _meter_against_model(study: Study, pass_mark: float) -> list[Content]:
     return content
 
 
+def _years(study: Study) -> Table:
+    years, summary = study["years"], study.summary
+    amounts = {
+        "expected_mwh": "Expected, MWh",
+        "metered_mwh": "Metered, MWh",
+        "shortfall_mwh": "Shortfall, MWh",
+    }
+    optional = {"damages": "Damages", "bonus": "Bonus", "deemed_mwh": "Deemed, MWh"}
+    amounts |= {key: label for key, label in optional.items() if summary[key]}
+    rows = [
+        [
+            f"{year}, from {row['first_day']}",
+            "passed" if row["passed"] else "failed",
+            fixed(row["compared_h"] / 24),
+            percent(row["ratio"], 2),
+            percent(pass_mark(row), 2),
+            *(fixed(row[key]) for key in amounts),
+        ]
+        for year, row in years.to_dict("index").items()
+    ]
+    caption = "The pass mark is the year's guaranteed level, less the tolerance."
+    if summary["deemed_mwh"]:
+        caption += " Deemed generation is what the excused events cost; the expected energy is after them."
+    if (years.compared_h < _MOST_OF_A_YEAR_H).any():
+        caption += " A year that is compared in part is settled on that part alone."
+    head = ["Contract year", "Verdict", "Days", "Ratio", "Pass mark", *amounts.values()]
+    return Table(head, rows, caption, text_columns=2, compact=len(amounts) > 4)
+
+
+def _which_years(summary: Mapping[str, Any], years: Sequence[int]) -> str:
+    which = (
+        f"This is contract year {years[0]}"
+        if len(years) == 1
+        else f"These are contract years {listed(list(map(str, years)))}"
+    )
+    return f" {which}, counted from {summary['operation_start']}."
+
+
+def _events(events: pd.DataFrame) -> list[Content]:
+    totals = (
+        events.groupby(["excused", "kind"])
+        .energy_mwh.agg(["size", "sum"])
+        .sort_index(ascending=[False, True])
+    )
+    rows = [
+        [kind.capitalize(), words.plain(bool(excused)), fixed(count), fixed(mwh)]
+        for (excused, kind), count, mwh in totals.itertuples()
+    ]
+    caption = "Each event acts on the model's plant, so its cost includes what storage gains or loses by it."
+    shown = events.assign(**{end: events[end].str[:16].str.replace("T", " ") for end in ("start", "end")})
+    order = ["start", "end", "kind", "excused", "reason", "value", "energy_mwh"]
+    return [
+        Table(["Kind", "Excused", "Events", "Cost, MWh"], rows, caption, text_columns=2),
+        ReportOnly(lambda: [table_of(shown[order], "Times are on the site's clock.", most_rows=len(events))]),
+    ]
+
+
 def _exclusions(table: pd.DataFrame) -> Block:
     return table_of(table, most_rows=len(table)) if len(table) else Text("None were agreed.")
 
 
-def _headlines(summary: Mapping[str, Any], pass_mark: float, has_warnings: bool) -> list[Headline]:
+def _headlines(summary: Mapping[str, Any], mark: float, has_warnings: bool) -> list[Headline]:
     if summary["passed"]:
         verdict, tone = "Passed", "" if has_warnings else "good"
     else:
         verdict, tone = "Failed", "bad"
     spread = summary.get("ratio_uncertainty")
     within = "" if spread is None else f", ± {percent(COVERAGE_FACTOR * spread)}"
+    several = summary.get("contract_years", 1) > 1
     headlines = [
-        Headline("Verdict", verdict, f"pass mark {percent(pass_mark, 2)}", tone),
+        Headline(
+            "Verdict", verdict, "each year by itself" if several else f"pass mark {percent(mark, 2)}", tone
+        ),
         Headline("Ratio", percent(summary["ratio"], 2), f"metered to expected{within}"),
         Headline("Metered", fixed(summary["metered_mwh"]), "MWh"),
         Headline("Expected", fixed(summary["expected_mwh"]), "MWh"),
@@ -193,15 +257,19 @@ def _headlines(summary: Mapping[str, Any], pass_mark: float, has_warnings: bool)
     if summary.get("damages_rate"):
         rate = f"{summary['currency']}, at {words.exact(summary['damages_rate'])} a MWh"
         headlines.append(Headline("Damages", fixed(summary["damages"]), rate))
+    if summary.get("bonus"):
+        headlines.append(Headline("Bonus", fixed(summary["bonus"]), summary["currency"]))
     return headlines
 
 
 def document(study: Study) -> ResultDocument:
     summary = study.summary
     daily = study["daily"]
-    pass_mark = 1 - summary["tolerance"]
-    warnings = warnings_of(summary)
-    chapters = [Chapter("Meter against model", _meter_against_model(study, pass_mark))]
+    mark = pass_mark(summary)
+    warnings = [*study.warnings, *warnings_of(summary)]
+    chapters = [Chapter("Meter against model", _meter_against_model(study, mark))]
+    if "events" in study.tables:
+        chapters.append(Chapter("Events", _events(study["events"])))
     if "solar_available_mwh" in summary:
         chapters.append(Chapter("Energy and efficiency", [ReportOnly(lambda: _balance(summary))]))
         chapters.append(Chapter("Uncertainty of the ratio", [ReportOnly(lambda: _uncertainty(summary))]))
@@ -219,15 +287,21 @@ def document(study: Study) -> ResultDocument:
         f"{words.counted(summary['excluded_h'], 'hour')} of exclusions and "
         f"{words.counted(summary['missing_h'], 'hour')} of missing data."
     )
+    first_page = []
+    if "years" in study.tables:
+        lead += _which_years(summary, study["years"].index)
+        first_page.append(_years(study))
+    if "frozen_case_sha256" in study.settings:
+        lead += f" The frozen file's case has the hash {study.settings['frozen_case_sha256'][:12]}."
     span = (
         "the whole period"
         if len(study.weathers) == 1
         else f"the first of {len(study.weathers)} weather records"
     )
     about_run = (
-        f"The sections below show the model's run over {span}, with the hours that the test leaves out."
+        f"The sections below show the model's run over {span}, with any excused events and excluded hours."
     )
     own = ResultDocument(
-        "Acceptance test", lead, _headlines(summary, pass_mark, bool(warnings)), chapters, warnings
+        "Acceptance test", lead, _headlines(summary, mark, bool(warnings)), chapters, warnings, first_page
     )
     return study_document(study, own, about_run)

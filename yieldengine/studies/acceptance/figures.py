@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.case import Case
-from yieldengine.meters.readings import Readings, energy_in
-from yieldengine.parts.table import follows_dni
+from yieldengine.meters.readings import Readings, energy_in, weather_hours
+from yieldengine.parts.table import GENERATOR_SERIES, follows_dni
 from yieldengine.results import Result
+from yieldengine.results.notes import as_warnings
+from yieldengine.studies.drift import Drift
+from yieldengine.studies.shared.frozen import OTHER_VERSION
+from yieldengine.studies.shared.meter_checks import ratio_warnings, weather_warning
+from yieldengine.studies.shared.metered_period import MeteredPeriod
 from yieldengine.support.notes import Note
-from yieldengine.weather import Weather
-from yieldengine.weather.quality import TRACKER_FAULT_CODE, plausibility_notes
 
-OTHER_VERSION = "stored_by_other_version"  # the code of a note
 LEAST_COVERAGE = 0.9
 COVERAGE_FACTOR = 2  # about 95 % of a normal distribution
 _LEAST_DNI_STEP = 0.01
@@ -24,6 +26,25 @@ _CONSUMERS = ("loss_auxiliaries_mw", "loss_pump_mw", "loss_collector_power_mw", 
 
 def _percent(share: float) -> str:
     return f"{100 * share:.3g} %" if share >= 0.01 else f"{100 * share:.2f} %"
+
+
+def coverage(period: MeteredPeriod, runs: Sequence[Result]) -> dict[str, Any]:
+    """The hours that were compared, excluded and missing, and the compared share of the time and the generation."""
+    readings, status, outside = period.readings, period.status, period.outside
+    hours = weather_hours(readings, period.weathers)
+    gross = energy_in(readings, runs, "gross_mw", *GENERATOR_SERIES)
+    compared, excluded = status == "compared", status == "excluded"
+    spans = {"compared_h": compared, "excluded_h": excluded, "missing_h": ~compared & ~excluded}
+    found = {key: round(float(hours[which].sum()), 6) for key, which in spans.items()}
+    period_h = round(sum(24 * run.weather.days for run in runs), 6)
+    return found | {
+        "period_h": period_h,
+        "outside_h": round(float(outside.hours.sum()), 6),
+        "coverage": found["compared_h"] / period_h,
+        "energy_coverage": float(gross[compared].sum())
+        / sum(run.summary.get(f"{name}h", 0) for run in runs for name in ("gross_mw", *GENERATOR_SERIES)),
+        "meter_step": readings.period or f"{60 * readings.hours[0]:g} min",
+    }
 
 
 def coverage_warning(summary: Mapping[str, Any]) -> str:
@@ -45,25 +66,20 @@ def coverage_warning(summary: Mapping[str, Any]) -> str:
     return ""
 
 
-def weather_warning(weathers: Sequence[Weather], compared: Readings) -> str:
-    """A warning if the sun tracker seems to have stopped on any compared day; otherwise "".
-
-    A stopped tracker lowers the expected energy, and so can pass a plant that should fail.
-    """
-    found = []
-    for weather in (weather for weather in weathers if "ghi" in weather.columns):
-        starts = weather.edges_s[:-1]
-        inside = compared.start_s.searchsorted(starts, "right") > compared.end_s.searchsorted(starts, "right")
-        dni = np.where(inside, weather.columns["dni"], weather.columns["ghi"])  # the rest cannot look stopped
-        faults = (
-            note
-            for note in plausibility_notes(weather.with_columns(dni=dni))
-            if note.code == TRACKER_FAULT_CODE
-        )
-        found += [note.partition(". ")[0] for note in faults]  # the first sentence names the days
-    if not found:
-        return ""
-    return f"Among the compared days, {'; '.join(found)}. That flatters the plant; mend or exclude them."
+def head(drift: Drift | None, period: MeteredPeriod, summary: Mapping[str, Any]) -> dict[str, Any]:
+    """What stands before the verdict in the summary: how far a frozen file's figures have moved, and two warnings."""
+    found: dict[str, Any] = {}
+    if drift:
+        found = {
+            "version_warning": str(drift),
+            "stored_engine": drift.stored_engine,
+            "engine": drift.engine,
+            "stored_run_change": drift.figures.get("net_mwh", {}).get("change"),
+        }
+    return found | {
+        "coverage_warning": coverage_warning(summary),
+        "weather_warning": weather_warning(period.weathers, period.compared),
+    }
 
 
 def energy_balance(
@@ -102,7 +118,11 @@ def energy_balance(
 
 
 def ratio_uncertainty(
-    summary: Mapping[str, Any], dni: float | None, meter: float | None, expected_at: Callable[[float], float]
+    summary: Mapping[str, Any],
+    years: pd.DataFrame,
+    dni: float | None,
+    meter: float | None,
+    expected_at: Callable[[float], float],
 ) -> dict[str, Any]:
     """The ratio's standard uncertainty, from independent relative errors in the DNI and the meter.
 
@@ -115,7 +135,8 @@ def ratio_uncertainty(
         sensitivity = (expected_at(1 + step) - expected_at(1 - step)) / (2 * step * summary["expected_mwh"])
     if dni is not None or meter is not None:
         spread = abs(summary["ratio"]) * math.hypot((sensitivity or 0) * (dni or 0), meter or 0)
-        conclusive = bool(abs(summary["ratio"] - (1 - summary["tolerance"])) >= COVERAGE_FACTOR * spread)
+        margins = (years.ratio - years.guaranteed_mwh / years.expected_mwh).abs()
+        conclusive = bool(margins.min() >= COVERAGE_FACTOR * spread)
     return {
         "dni_uncertainty": dni,
         "meter_uncertainty": meter,
@@ -125,28 +146,24 @@ def ratio_uncertainty(
     }
 
 
+def pass_mark(figures: Mapping[str, Any]) -> float:
+    """The least ratio that passes, from a summary or from a contract year's row."""
+    return float(figures["guaranteed_mwh"] / (figures["expected_mwh"] or np.nan))
+
+
 def warnings_of(summary: Mapping[str, Any]) -> list[Note]:
     """What a reader must know before the verdict. It needs only the summary, so it serves earlier files too."""
     found = [
         Note(OTHER_VERSION, summary.get("version_warning", "")),
         Note("low_coverage", coverage_warning(summary)),
         Note("faulty_days_compared", summary.get("weather_warning", "")),
+        *ratio_warnings(summary["metered_mwh"], summary["expected_mwh"]),
     ]
-    if not 0.5 <= summary["ratio"] <= 1.5:
-        found.append(
-            Note(
-                "implausible_ratio",
-                f"The meter has {summary['ratio']:.3g} times the model's energy; check its unit, "
-                "its dates and the case.",
-            )
-        )
     if summary.get("conclusive") is False:
-        found.append(
-            Note(
-                "verdict_inconclusive",
-                f"The ratio, {summary['ratio']:.3f} ± {COVERAGE_FACTOR * summary['ratio_uncertainty']:.3f} at 95 %, "
-                f"cannot be told from the pass mark of {1 - summary['tolerance']:.3f}: errors of measurement could "
-                "turn the verdict.",
-            )
-        )
-    return [note for note in found if note]
+        within = f"± {COVERAGE_FACTOR * summary['ratio_uncertainty']:.3f} at 95 %"
+        what = f"The ratio, {summary['ratio']:.3f} {within}, cannot be told from the pass mark"
+        what += f" of {pass_mark(summary):.3f}"
+        if summary.get("contract_years", 1) > 1:
+            what = f"A contract year's ratio, known to {within}, cannot be told from its pass mark"
+        found.append(Note("verdict_inconclusive", f"{what}: errors of measurement could turn the verdict."))
+    return as_warnings(note for note in found if note)

@@ -1,34 +1,155 @@
 """Notes on how an acceptance test modelled the plant."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.case import Case
+from yieldengine.meters.events import seconds_of
+from yieldengine.meters.readings import Readings, energy_in
+from yieldengine.plant.build import power_block
+from yieldengine.report.words import counted, fixed, percent
 from yieldengine.results import Result
 from yieldengine.results.notes import as_background
+from yieldengine.studies.shared.logged_events import made_in_planned_outages
+from yieldengine.studies.shared.measured_weather import is_short_period
+from yieldengine.studies.shared.metered_period import MeteredPeriod
 from yieldengine.support.notes import Note, code_of
 
+_NEGLIGIBLE = 0.0005  # of the expected energy
 
-def plant_notes(case: Case, runs: Sequence[Result], summary: Mapping[str, Any]) -> Iterator[Note]:
-    """Notes on the outages, restarts, ageing, non-solar heat and uncertainties that the test assumed."""
-    service = case.service
-    if service and (service.forced_outage_rate or service.curtailment_rate or service.ramp_up):
-        yield Note(
-            "outages_at_mean",
-            "The case allows for its outages at their mean, and not on the days of the plant's real ones.",
+
+def _movable_mwh(case: Case, spans: Readings, runs: Sequence[Result]) -> float:
+    """The most electricity that the model's stores can carry over the ends of these spans.
+
+    That is what they hold as a span begins and could take in during it, up to their capacity.
+    """
+    stores = [
+        (
+            "storage_mwh",
+            "collected_mw",
+            case.storage.usable_mwh,
+            case.turbine.gross_mw / power_block(case).design_heat_mw,
         )
-    if service and service.forced_outage_rate and summary["quantity"] == "gross":
+    ]
+    if case.battery:
+        stores.append(("battery_mwh", "battery_charge_mw", case.battery.capacity_mwh, 1.0))
+    starts_s = np.concatenate([run.series.index.as_unit("s").asi8 for run in runs])
+    total = 0.0
+    for level, inflow, capacity, efficiency in stores:
+        held = np.interp(spans.start_s, starts_s, np.concatenate([run.series[level] for run in runs]))
+        total += efficiency * (held + energy_in(spans, runs, inflow)).clip(0, capacity).sum()
+    return float(total)
+
+
+def exclusion_warnings(
+    case: Case, period: MeteredPeriod, runs: Sequence[Result], summary: Mapping[str, Any]
+) -> Iterator[Note]:
+    """A warning if storage can carry the effect of an excluded span into the hours that are compared."""
+    start_s, end_s = (seconds_of(period.exclusions[end]).to_numpy() for end in ("start", "end"))
+    spans = Readings(start_s, end_s, start_s * np.nan, period.readings.zone)
+    spans = spans.where((end_s > period.readings.start_s[0]) & (start_s < period.readings.end_s[-1]))
+    if len(spans.mw) and (mwh := _movable_mwh(case, spans, runs)) > _NEGLIGIBLE * summary["expected_mwh"]:
         yield Note(
-            "gross_of_available_plant",
-            "Expected gross energy is that of an available plant; give its real outages as exclusions.",
+            "exclusions_and_storage",
+            f"An exclusion does not act on storage: the model runs through it as if nothing had happened. If the plant "
+            f"was stopped or curtailed in {counted(len(spans.mw), 'excluded span')}, its stored energy differs "
+            f"afterwards, by up to {fixed(mwh)} MWh ({percent(mwh / summary['expected_mwh'])} of the expected) either "
+            "way. Give such spans as excused events (--events) instead.",
+            "warning",
+        )
+
+
+def _allowance_mwh(case: Case, readings: Readings, runs: Sequence[Result]) -> Floats:
+    """About what the mean forced outage takes off the model's net energy in each interval."""
+    assert case.service
+    grid, flat = case.grid.availability, case.service.flat_availability
+    return energy_in(readings, runs, "loss_unavailable_mw") * grid * (1 - flat) / (1 - grid * flat)
+
+
+def allowance_notes(
+    case: Case,
+    period: MeteredPeriod,
+    runs: Sequence[Result],
+    expected_mwh: Floats,
+    years: pd.DataFrame,
+    year_of: Ints,
+    quantity: str,
+) -> Iterator[Note]:
+    """Notes on what became of the case's own allowances for outages, and warnings where one may count twice."""
+    service, events, kept = case.service, period.events, period.kept
+    if not service:
+        return
+    excuses_outages = (events.excused & (events.kind == "outage")).any()
+    if len(service.ramp_up) >= years.index[0]:
+        yield Note(
+            "ramp_up_spread", "The ramp-up's lost days are spread evenly, and are not the plant's own."
+        )
+    if service.curtailment_rate and (events.excused & (events.kind == "curtailment")).any():
+        yield Note(
+            "curtailment_from_log",
+            "The log's orders take the place of the case's random curtailment (service.curtailment_rate).",
+        )
+    elif service.curtailment_rate:
+        yield Note(
+            "curtailment_spread",
+            "The case's random curtailment is spread evenly, and is not the plant's own.",
+        )
+    made = made_in_planned_outages(case, period.weathers, period.compared, expected_mwh[kept]).sum()
+    if excuses_outages and made > _NEGLIGIBLE * years.expected_mwh.sum():
+        yield Note(
+            "planned_outage_twice",
+            f"The plant made {fixed(made)} MWh during the case's planned outages, in which the model stands still. If "
+            "that maintenance was moved and the log excuses it, it counts twice; mark it as not excused.",
+            "warning",
+        )
+    rate = f"{percent(service.forced_outage_rate)} for forced outages (service.forced_outage_rate)"
+    if not service.forced_outage_rate:
+        return
+    if quantity == "gross" or is_short_period(period.weathers):
+        which = "of gross energy" if quantity == "gross" else "of under four weeks"
+        yield Note(
+            "plant_in_service",
+            f"A test {which} is of a plant in service, without the case's allowance of {rate}.",
+        )
+        return
+    allowed = pd.Series(_allowance_mwh(case, period.compared, runs)).groupby(year_of[kept]).sum()
+    text = (
+        f"The expected energy is {fixed(allowed.sum())} MWh lower for the case's allowance of {rate}. It stands for "
+        "the outages that are not excused, and is taken only from what any excused events leave."
+    )
+    needed = years.metered_mwh < years.guaranteed_mwh * (1 + allowed / years.expected_mwh)
+    if decides := excuses_outages and (years.passed & needed).any():
+        text += (
+            " The plant passes only with it. If the log excuses the very outages that it was meant for, they count "
+            "twice; the term for that is acceptance.outage_allowance = false."
+        )
+    yield Note("outage_allowance", text, "warning" if decides else "note")
+
+
+def plant_notes(
+    case: Case, period: MeteredPeriod, runs: Sequence[Result], summary: Mapping[str, Any]
+) -> Iterator[Note]:
+    """Notes on the quantity, restarts, non-solar heat and uncertainties that the test assumed."""
+    quantity = summary["quantity"]
+    if quantity == "gross" and case.is_hybrid:
+        yield Note(
+            "gross_of_hybrid",
+            "A hybrid's gross power is the turbine's alone; test net power for the whole site.",
+        )
+    if ("gross" if quantity == "net" else "net") in re.findall("[a-z]+", period.meter_name.lower()):
+        source = period.settings.get("meter_source", "meter")
+        yield Note(
+            "meter_named_otherwise",
+            f"{source}: It is named {period.meter_name!r}, but the test is on {quantity} power.",
         )
     if len(runs) > 1:
-        yield Note("cold_after_break", "The plant starts cold after each break in the weather.")
+        yield Note("restart_after_break", "The plant starts afresh after each break in the weather.")
         yield from as_background(note for run in runs for note in run.notes if code_of(note) != "not_a_year")
-        if service and (service.degradation_per_year or service.ramp_up):
-            year = max(service.year, runs[0].initial_state.service_year or 1)
-            since = service.start or f"{runs[0].weather.start:%Y-%m-%d}, in its year {year} of service"
-            yield Note("ageing_start", f"The plant ages from {since}.")
     if case.simulation.dni_factor != 1:
         yield Note(
             "sunlight_scaled",

@@ -27,7 +27,7 @@ class Fit:
     """The fitted places, and which periods were `kept` in the fit.
 
     The model makes a flat allowance for outages in every period. `gain` is the factor that removes as much of that
-    allowance as the periods that were left out account for.
+    allowance as the logged outages and the periods that were left out account for.
     """
 
     places: Floats
@@ -63,9 +63,12 @@ def _in_service(modelled: Floats, metered: Floats) -> Mask:
     return ~(one_out & (np.abs(modelled - metered) > least))
 
 
-def lost_share(modelled: Floats, metered: Floats, kept: Mask) -> float:
-    """The energy lost in the periods that were left out, as a share of all that the plant would have made."""
-    return float((modelled - metered)[~kept].sum() / modelled.sum())
+def lost_share(modelled: Floats, metered: Floats, kept: Mask, logged: float) -> float:
+    """The energy lost in the periods that were left out, as a share of all that the plant would have made.
+
+    `logged` is the share lost in outages that the model has already, which is added.
+    """
+    return logged + (1 - logged) * float((modelled - metered)[~kept].sum() / modelled.sum())
 
 
 def _gauss_newton_step(matrix: Floats, errors: Floats, places: Floats) -> Floats:
@@ -108,20 +111,23 @@ def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> 
     return replace(last, places=best, converged=bool(found.success))
 
 
-def fit_to_meter(model: Model, metered: Floats, own: Floats, availability: float | None) -> Fit:
+def fit_to_meter(
+    model: Model, metered: Floats, own: Floats, availability: float, logged: float, keep: bool
+) -> Fit:
     """Fit the model to the meter, finding the outages and fitting again until they no longer change.
 
-    `availability` is the model's own flat factor for outages. With None, no period is left out.
+    `availability` is the model's own flat factor for outages, and `logged` the share of the energy lost in outages
+    that it has been told of. With `keep`, no period is left out.
     """
     fit = _solve(model, metered, own, Fit(own, np.ones(len(metered), bool)), "soft_l1")
     scale = 0.0
     for number in range(_MOST_PASSES):
         modelled = fit.gain * model(fit.places)
-        kept = fit.kept if availability is None else _in_service(modelled, metered)
+        kept = fit.kept if keep else _in_service(modelled, metered)
         last_scale, scale = scale, _robust_sd(modelled[kept], metered[kept])
         if number and (kept == fit.kept).all() and scale > last_scale / 2:
             break
-        gain = 1 / max(1 - lost_share(modelled, metered, kept), availability or 1)
+        gain = 1 / max(1 - lost_share(modelled, metered, kept, logged), availability)
         fit = _solve(model, metered, own, replace(fit, kept=kept, gain=gain), "linear")
     return fit
 

@@ -12,7 +12,10 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.readings import Readings, modelled_meter_mwh
 from yieldengine.prices import Prices
+from yieldengine.results import Result
+from yieldengine.studies.shared.logged_events import on_real_dates, with_events, without_replaced_allowance
 from yieldengine.studies.shared.measured_weather import run_through
+from yieldengine.studies.shared.metered_period import MeteredPeriod
 from yieldengine.weather import Weather
 
 # Each kind of block: its frequency, its hours, and how many of them must be at least half full.
@@ -39,14 +42,14 @@ class Periods:
     weathers: Sequence[Weather]
     prices: Prices | None
     quantity: str
+    events: pd.DataFrame  # the plant's log
 
     @classmethod
-    def of(
-        cls, readings: Readings, weathers: Sequence[Weather], prices: Prices | None, quantity: str
-    ) -> "Periods":
+    def of(cls, period: MeteredPeriod, prices: Prices | None, quantity: str) -> "Periods":
+        readings = period.compared
         step = readings.period or "day"
         codes, index = readings.index.tz_localize(None).to_period(_BLOCKS[step][0]).factorize()
-        return cls(readings, index.rename(step), codes, weathers, prices, quantity)
+        return cls(readings, index.rename(step), codes, period.weathers, prices, quantity, period.events)
 
     def sums(self, by_reading: Floats) -> Floats:
         return np.asarray(np.bincount(self.of_reading, by_reading), dtype=float)
@@ -55,10 +58,23 @@ class Periods:
     def metered(self) -> Floats:
         return self.sums(self.readings.mwh)
 
-    def modelled(self, case: Case) -> Floats:
-        """The case's energy in each period, in MWh."""
-        runs = run_through(case.expected(), self.weathers, self.prices)
-        return self.sums(modelled_meter_mwh(self.readings, runs, self.quantity))
+    def runs(self, case: Case, events: pd.DataFrame | None = None) -> list[Result]:
+        """The case's runs with every logged event, excused or not; or with only these `events`."""
+        if len(self.events):
+            case = without_replaced_allowance(on_real_dates(case, self.weathers[0]), self.events)
+            case = with_events(case, self.events if events is None else events)
+        return run_through(case.expected(), self.weathers, self.prices)
+
+    def modelled(self, case: Case, events: pd.DataFrame | None = None) -> Floats:
+        """The energy of those runs in each period, in MWh."""
+        return self.sums(modelled_meter_mwh(self.readings, self.runs(case, events), self.quantity))
+
+    def own_outage_share(self, case: Case) -> float:
+        """The share of the energy that was lost in logged outages which are not excused."""
+        own = (self.events.kind == "outage") & ~self.events.excused
+        if not own.any():
+            return 0.0
+        return max(float(1 - self.modelled(case).sum() / self.modelled(case, self.events[~own]).sum()), 0.0)
 
     def blocks(self) -> tuple[str, NDArray[np.intp], pd.Index]:
         """The longest kind of block of which the meter has enough, each period's block, and the blocks' names."""

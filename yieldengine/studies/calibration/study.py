@@ -10,19 +10,21 @@ import pandas as pd
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.meters.read import check_quantity, exclusion_table
-from yieldengine.meters.readings import readings_of, site_timezone, status_of
+from yieldengine.meters.events import EventLog
+from yieldengine.meters.read import metered_quantity
 from yieldengine.parts.part import Bounds
 from yieldengine.prices import Prices
 from yieldengine.results.kind import Kind, stored_case
+from yieldengine.results.notes import warnings_first
 from yieldengine.results.study import Study
 from yieldengine.studies.calibration import fitting, spread, uncertainty
 from yieldengine.studies.calibration.document import document
 from yieldengine.studies.calibration.keys import FittedKeys, checked_bounds, default_bounds
 from yieldengine.studies.calibration.notes import fit_notes, fit_warnings
 from yieldengine.studies.calibration.periods import Periods
-from yieldengine.studies.shared.measured_weather import checked_records, match_meter_to_weather, run_through
-from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes, reading_notes
+from yieldengine.studies.shared.measured_weather import is_short_period
+from yieldengine.studies.shared.meter_checks import meter_warnings
+from yieldengine.studies.shared.metered_period import metered_period, stored_inputs
 from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
@@ -57,6 +59,13 @@ def _bounds_of_active_keys(case: Case, bounds: Bounds, periods: Periods) -> Boun
 
 def _availability(case: Case) -> float:
     return float((1 - (case.value(_OUTAGE_RATE) or 0)) * case.value("grid.availability"))
+
+
+def _availability_in_hours(case: Case, periods: Periods) -> float:
+    """The flat factor for outages that the modelled meter has in it."""
+    if periods.quantity == "gross":
+        return 1.0
+    return case.grid.availability if is_short_period(periods.weathers) else _availability(case)
 
 
 def _raised_outage_rate(case: Case, share: float) -> tuple[dict[str, float], list[Note]]:
@@ -139,9 +148,10 @@ def _fit_case(
     def model(places: Floats) -> Floats:
         return run(tuple(places.round(10)))
 
-    allowed = _availability(case) if periods.quantity == "net" else 1.0
-    keep_outages = keep_outages or not _AVAILABILITIES.isdisjoint(keys.names)
-    fit = fitting.fit_to_meter(model, metered, keys.start, None if keep_outages else allowed)
+    fits_availability = not _AVAILABILITIES.isdisjoint(keys.names)
+    allowed = 1.0 if fits_availability else _availability_in_hours(case, periods)
+    logged = 0.0 if fits_availability else periods.own_outage_share(case)
+    fit = fitting.fit_to_meter(model, metered, keys.start, allowed, logged, keep_outages or fits_availability)
     kept, fitted = fit.kept, fit.gain * model(fit.places)
     if kept.sum() < len(keys.names) + 3 or len(set(blocks[kept])) < 3 or not metered[kept].sum() > 0:
         raise InputError(
@@ -160,7 +170,7 @@ def _fit_case(
     covariance = spread.covariance(known)
     values = _values_table(case, bounds, keys, fit.places, covariance, spread.coverage_factor(len(by_block)))
     untested = uncertainty.untested_parameters(case, keys, periods)
-    share = fitting.lost_share(fitted, metered, kept)
+    share = fitting.lost_share(fitted, metered, kept, logged)
     effects = jacobian[kept].sum(axis=0) / fitted[kept].sum()
     section, from_values = uncertainty.uncertainty_section(
         case, keys, fit.places, known, effects, held_out_sd, untested
@@ -211,6 +221,7 @@ def calibrate(
     keep_outages: bool = False,
     meter_unit: str | None = None,
     meter_period: str | None = None,
+    events: EventLog | None = None,
 ) -> Study:
     """Fit keys of a case to a meter by bounded least squares, on daily or monthly energy in MWh.
 
@@ -218,6 +229,7 @@ def calibrate(
     ----------
     case : the plant, with the values to start from.
     weather, meter, prices, exclusions, meter_unit, meter_period : as for `acceptance`.
+    events : an event log, as for `acceptance`. Every event acts on the model, whether it is excused or not.
     fit : the low and high bound of each key, in the key's unit. By default, a few keys that suit the collector.
     quantity : "net" or "gross". By default, what the meter was read as or is named for, or else net.
     keep_outages : fit every period, where by default those that look like outages are set aside.
@@ -236,51 +248,21 @@ def calibrate(
     >>> round(study.case.field.cleanliness, 2)
     0.9
     """
-    longitude = case.value("site.longitude")
-    records = checked_records(weather, longitude)
-    given = readings_of(meter, site_timezone(records[0], longitude), meter_unit, meter_period)
-    named = meter.attrs.get("quantity", "gross" if "gross" in str(meter.name).lower() else "net")
-    quantity, source = quantity or named, meter.attrs.get("source", "meter")
-    if quantity not in ("net", "gross"):
-        raise InputError(f"quantity must be net or gross, not {quantity!r}.")
-    check_quantity(str(meter.name), quantity, source)
-    readings, weathers, aside = match_meter_to_weather(given, records, case)
-    agreed = exclusion_table(exclusions, readings.zone)
-    status = status_of(readings, weathers, agreed)
-    left_out = [*period_notes(case, readings, status, weathers), *exclusion_notes(agreed, readings)]
-    if not (compared := status == "compared").any():
-        raise InputError(" ".join(["No reading is left to compare; lengthen the period.", *left_out]))
-    if aside:
-        left_out.append(
-            Note(
-                "weather_without_readings",
-                f"Weather with no meter reading is not used: {first_few(one.source for one in aside)}.",
-            )
-        )
-    if outside := int((~np.isnan(given.mw) & ~np.isin(given.start_s, readings.start_s)).sum()):
-        left_out.append(
-            Note(
-                "readings_outside_weather",
-                f"{outside:,} meter readings lie outside the weather's period and are not used.",
-            )
-        )
-    if not readings.period and (filled := int(((status == "missing") & ~np.isnan(readings.mw)).sum())):
-        left_out.append(
-            Note(
-                "readings_with_filled_weather",
-                f"{filled:,} meter readings are not used, since their weather was filled in.",
-            )
-        )
-
-    periods = Periods.of(readings.where(compared), weathers, prices, quantity)
+    period = metered_period(case, weather, meter, exclusions, events, meter_unit, meter_period)
+    quantity = metered_quantity(meter, quantity)
+    periods = Periods.of(period, prices, quantity)
+    doubts = meter_warnings(period, periods.runs(case), quantity)
     bounds = (
-        default_bounds(case, quantity, len(periods.index), readings.period == "month")
+        default_bounds(case, quantity, len(periods.index), period.readings.period == "month")
         if fit is None
         else checked_bounds(case, fit)
     )
-    changes, summary, tables, notes = _fit_case(case, bounds, periods, keep_outages)
+    try:
+        changes, summary, tables, notes = _fit_case(case, bounds, periods, keep_outages)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *doubts])) from None
     calibrated = case.with_values(changes)
-    tables |= {"exclusions": agreed, "meter": pd.DataFrame({"meter_mw": readings.mw}, readings.index)}
+    tables |= period.tables()
     old = case.value("uncertainty").model_dump(mode="json")
     replaced = {
         key: old[key.removeprefix("uncertainty.")] if key.startswith("uncertainty.") else case.value(key)
@@ -293,19 +275,25 @@ def calibrate(
         "fit": {key: list(ends) for key, ends in bounds.items()},
         "quantity": quantity,
         "keep_outages": keep_outages,
-        "meter_period": readings.period,
+        "meter_period": period.readings.period,
         "replaced": replaced,
-        **{f"meter_{key}": meter.attrs[key] for key in ("source", "sha256") if key in meter.attrs},
+        **period.settings,
     }
-    all_notes = (
-        *fit_warnings(summary, tables["values"], periods.index),
-        *notes,
-        *reading_notes(meter, given),
-        *left_out,
+    said = warnings_first(
+        [*doubts, *fit_warnings(summary, tables["values"], periods.index), *notes, *period.notes]
     )
-    run = run_through(calibrated.expected(), weathers[:1], prices)[0]
+    run = periods.runs(calibrated)[0]
     return Study(
-        KIND.name, summary, tables, settings, calibrated, tuple(weathers), prices, run, all_notes, _kind=KIND
+        KIND.name,
+        summary,
+        tables,
+        settings,
+        calibrated,
+        tuple(period.weathers),
+        prices,
+        run,
+        said,
+        _kind=KIND,
     )
 
 
@@ -315,10 +303,9 @@ def calibrate_again(stored: Study) -> Study:
     return calibrate(
         stored_case(stored).with_values(settings["replaced"]),
         stored.weathers,
-        stored["meter"].meter_mw,
         prices=stored.prices,
-        exclusions=stored["exclusions"].itertuples(index=False),
-        **{key: settings[key] for key in ("fit", "quantity", "keep_outages", "meter_period")},
+        **stored_inputs(stored.tables, settings),
+        **{key: settings[key] for key in ("fit", "quantity", "keep_outages")},
     )
 
 

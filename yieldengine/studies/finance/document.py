@@ -156,7 +156,8 @@ def _damages(study: Study) -> Table:
     summary = study.summary
     levels = study["damages"].to_dict("records")
     if "expected_damages" in summary:
-        levels.append({"level": "The case's own", "guaranteed_mwh": None} | summary)
+        own = "The terms of [acceptance]" if "expected_bonus" in summary else "The case's own"
+        levels.append({"level": own, "guaranteed_mwh": None} | summary)
     rows = [
         [row["level"], fixed(row["guaranteed_mwh"]), percent(row["chance_of_damages"])]
         + [fixed(row[key]) for key in ("expected_damages", "expected_damages_pv", "damages_1_in_20")]
@@ -164,6 +165,11 @@ def _damages(study: Study) -> Table:
     ]
     terms = f"In {summary['currency']} over {words.counted(summary['guarantee_years'], 'year')}, "
     terms += f"at {summary['damages_rate']:.4g} a MWh."
+    if "expected_bonus" in summary:
+        terms += (
+            " A fixed level is held against the weather as it comes. The terms of [acceptance] are corrected for the "
+            f"weather, as the test is; their expected bonus is {fixed(summary['expected_bonus'])}."
+        )
     head = ["Guaranteed level", "MWh a year", "Chance of any", "Expected", "Its present value", "One in 20"]
     return Table(head, rows, terms)
 

@@ -12,7 +12,7 @@ from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_of
-from yieldengine.studies.runner.job import Job, Point, Row
+from yieldengine.studies.runner.job import Job, Point, Row, without_errors
 from yieldengine.studies.shared.term import case_for_term
 from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
 from yieldengine.support.notes import Note
@@ -63,9 +63,7 @@ def simulate_life(job: Job, years: int, runner: RowRunner, every: int | None = N
         for number in range(count)
         for age in chosen
     ]
-    rows = runner(job, points)
-    if failed := [row["error"] for row in rows if "error" in row]:
-        raise InputError(failed[0])
+    rows = without_errors(runner(job, points))
     means = np.array([life_entries(row) for row in rows]).reshape(count, len(chosen), -1).mean(axis=0)
     return Life(*(np.interp(np.arange(years), chosen, column) for column in means.T)), "revenue" in rows[0]
 

@@ -12,7 +12,9 @@ from yieldengine.errors import InputError
 from yieldengine.results.study import Study
 from yieldengine.studies.finance import cash_flow as cash
 from yieldengine.studies.finance.cash_flow import Debt, FinanceTerms, Life
-from yieldengine.studies.guarantee.exceedance import LEVELS, p_values
+from yieldengine.studies.finance.damages import damages_of
+from yieldengine.studies.finance.life import RowRunner
+from yieldengine.studies.guarantee.exceedance import p_values
 from yieldengine.support.notes import Note
 
 _STRATA = 16  # every lifetime is taken with this many model errors, one from each equally likely range
@@ -95,44 +97,7 @@ def _sized_debt(terms: FinanceTerms, life: Life, model_sd: float) -> tuple[Debt,
     return debts[lowest], table, f"finance.{key}" if capped else str(tests[lowest])
 
 
-def _damages(terms: FinanceTerms, net_mwh: Floats, level_mwh: Floats, rate: float) -> dict[str, float]:
-    """The expected damages for missing a guaranteed energy, and their chance.
-
-    Each MWh by which a year misses its level costs `rate`, until the cap for all years together is reached.
-    """
-    owed = rate * (level_mwh - net_mwh[:, : len(level_mwh)]).clip(0)
-    paid = owed.cumsum(axis=1).clip(max=terms.finance.damages_cap or np.inf)
-    by_year = np.diff(paid, axis=1, prepend=0.0).mean(axis=0)
-    return {
-        "expected_damages": float(by_year.sum()),
-        "expected_damages_pv": float(by_year @ terms.discounts(terms.rate)[: len(level_mwh)]),
-        "chance_of_damages": float((level_mwh > net_mwh[:, : len(level_mwh)]).any(axis=1).mean()),
-        "damages_1_in_20": float(np.quantile(paid[:, -1], 0.95)),
-    }
-
-
-def _guarantee_damages(
-    terms: FinanceTerms, life: Life, guarantee: Study
-) -> tuple[dict[str, Any], pd.DataFrame]:
-    """The damages at the case's guaranteed energy, if it has one, and a table of those at each one-year P-value."""
-    finance, level = terms.finance, terms.finance.guaranteed_mwh
-    years = len(level) if isinstance(level, tuple) else finance.guarantee_years or terms.years
-    if years > terms.years:
-        raise InputError(
-            f"finance.guaranteed_mwh lists {years} years, and the life has {terms.years}; shorten it."
-        )
-    mean_price = float(life.revenue[:, 0].sum() / max(life.net_mwh[:, 0].sum(), 1e-9))
-    rate = max(mean_price, 0.0) if finance.damages_rate is None else finance.damages_rate
-    marks = {f"P{p}": guarantee.summary[f"p{p}_mwh"] for p in LEVELS}
-    table = pd.DataFrame(
-        {"level": name, "guaranteed_mwh": mwh} | _damages(terms, life.net_mwh, np.full(years, mwh), rate)
-        for name, mwh in marks.items()
-    )
-    own = {} if level is None else _damages(terms, life.net_mwh, np.full(years, level), rate)
-    return {"damages_rate": rate, "guarantee_years": years, **own}, table
-
-
-def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None) -> Risk:
+def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None, runner: RowRunner) -> Risk:
     """The risk figures from a guarantee's lifetimes. If the case has no prices, all energy is sold at `flat_price`."""
     assert guarantee.case
     bare, factors = _lifetimes(guarantee, terms.years, flat_price)
@@ -171,7 +136,7 @@ def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None) -> 
         watched = terms.finance.watched_dscr
         summary |= {"watched_dscr": watched, "chance_of_low_cover": float((lives.min_dscr < watched).mean())}
         summary["chance_of_cover_below_1"] = float((lives.min_dscr < 1).mean())
-    damages, by_level = _guarantee_damages(terms, life, guarantee)
+    damages, by_level = damages_of(terms, life, factors, guarantee, runner)
     tables = {"lifetimes": lives, "damages": by_level, "exceedance": guarantee["exceedance"]}
     if binding:
         tables["debt_tests"] = tests

@@ -189,11 +189,11 @@ def finance(
             workers=workers,
             progress=progress,
         )
-        risk = risk_of(terms, drawn, flat_price)
+        risk = risk_of(terms, drawn, flat_price, partial(rows_of, workers=workers, progress=progress))
         summary, tables = summary | risk.summary, tables | risk.tables
         notes += [*risk.warnings, *drawn.warnings]
     else:
-        asked_for = terms.finance.cover_tests or terms.finance.guaranteed_mwh
+        asked_for = terms.finance.cover_tests or terms.finance.guaranteed_mwh or case.acceptance
         text = f"There are no lenders' tests, chances or damages, since {why_not}."
         notes.append(Note(NO_RISK_FIGURES, text, "warning" if asked_for else "note"))
     settings = {"samples": samples, "seed": seed}

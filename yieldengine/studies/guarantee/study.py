@@ -313,6 +313,12 @@ def guarantee(
     return study
 
 
+def sampled_case(study: Study) -> Case:
+    """The case in which a guarantee's samples set their drawn values."""
+    case = case_for_term(stored_case(study), study.weathers, study.settings["years"])
+    return one_price_basis(case, study.weathers, study.prices)[0]
+
+
 def rerun_sample(study: Study | Result, number: int) -> Result:
     """Run one simulated year of a guarantee again, alone.
 
@@ -342,8 +348,7 @@ def rerun_sample(study: Study | Result, number: int) -> Result:
     if not 0 <= number < len(samples):
         raise InputError(f"There is no sample {number}; choose one from 0 to {len(samples) - 1:,}.")
     row = {name: column.to_numpy()[number : number + 1] for name, column in samples.items()}
-    case = case_for_term(study.case, study.weathers, study.settings["years"])
-    case, _ = one_price_basis(case, study.weathers, study.prices)
+    case = sampled_case(study)
     values = points_of(case_values(case, row), range(1))[0]
     result = simulate(case.with_values(values), study.weathers[row["weather_number"][0]], study.prices)
     note = Note(

@@ -31,6 +31,13 @@ def _or_error_row(work: Callable[..., Any], *arguments: Any) -> Any:
         return {"error": str(error)}
 
 
+def without_errors(rows: list[Row]) -> list[Row]:
+    """The rows, for a study that needs every one of them. The first that failed is raised."""
+    if failed := [row["error"] for row in rows if "error" in row]:
+        raise InputError(failed[0])
+    return rows
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     """What all points of a study share. `stage` says how far each is run: the plant, the collector or the receiver."""

@@ -13,9 +13,11 @@ from yieldengine.meters.readings import Readings, site_timezone, weather_hours
 from yieldengine.parts.service.ageing import Age, day_at
 from yieldengine.parts.service.events import MISSED, missed_by_all, note_on_missed
 from yieldengine.parts.table import collector_of
-from yieldengine.plant.loop import PlantState, initial_plant_state, resumed_case
+from yieldengine.plant.loop import PlantState, resumed_case
 from yieldengine.prices import Prices
 from yieldengine.results import Result
+from yieldengine.simulation.part_year import is_short
+from yieldengine.simulation.run import starting_state
 from yieldengine.simulation.single_run import simulate
 from yieldengine.support.notes import code_of
 from yieldengine.timeline.steps import recorded_timeline
@@ -23,7 +25,6 @@ from yieldengine.weather import Weather
 from yieldengine.weather.model import join_records
 
 _SAME_SITE_DEG = 0.1
-_MOST_TIMES_RATING = 1.5  # times the plant's rating
 
 
 def _follows(earlier: Weather, later: Weather) -> bool:
@@ -93,7 +94,7 @@ def records_to_run(records: Sequence[Weather], readings: Readings) -> tuple[list
 
 
 def _state_after_break(run: Result, weather: Weather) -> PlantState:
-    """The state in which the plant starts `weather`: cold, and aged by the time since `run` ended."""
+    """The state in which a run on `weather` starts by itself, but aged by the time since `run` ended."""
     case, state = run.case, run.final_state
     if (resource := collector_of(case).resource) and resource.start is None:
         raise InputError(f"{case.label}: heat_series needs a start, since the weather has breaks.")
@@ -101,7 +102,7 @@ def _state_after_break(run: Result, weather: Weather) -> PlantState:
     begins = day_at(recorded_timeline(case, weather), 0)
     year, until = Age(state.service_year or 1, ended + dt.timedelta(state.days_to_anniversary)).on(begins)
     return replace(
-        initial_plant_state(case, None), service_year=year, days_to_anniversary=(until - begins).days
+        starting_state(case, weather), service_year=year, days_to_anniversary=(until - begins).days
     )
 
 
@@ -113,10 +114,25 @@ def _with_one_note_on_missed_outages(case: Case, runs: list[Result]) -> list[Res
     return [replace(r, notes=(*(note for note in r.notes if code_of(note) != MISSED), *missed)) for r in runs]
 
 
+def with_mean_outage_in_every_hour(case: Case) -> Case:
+    """The case whose steps have the mean outage even in a short run, as they do in a long one."""
+    if not case.service or case.service.flat_availability == 1:
+        return case
+    availability = case.grid.availability * case.service.flat_availability
+    return case.with_values({"grid.availability": availability, "service.forced_outage_rate": 0.0})
+
+
+def is_short_period(weathers: Sequence[Weather]) -> bool:
+    """Whether the records together are so short that their hours are those of a plant in service."""
+    return is_short(sum(weather.days for weather in weathers))
+
+
 def run_through(
     case: Case, weathers: Sequence[Weather], prices: Prices | None = None, state: PlantState | None = None
 ) -> list[Result]:
-    """A run for each record. The plant starts cold after a break."""
+    """A run for each record. After a break the plant starts afresh."""
+    if any(is_short(weather.days) for weather in weathers) and not is_short_period(weathers):
+        case = with_mean_outage_in_every_hour(case)
     runs: list[Result] = []
     for weather in weathers:
         if runs:
@@ -127,26 +143,3 @@ def run_through(
             )
         runs.append(simulate(case, weather, prices, state=state))
     return _with_one_note_on_missed_outages(case, runs) if len(runs) > 1 and case.service else runs
-
-
-def match_meter_to_weather(
-    given: Readings, records: Sequence[Weather], case: Case
-) -> tuple[Readings, list[Weather], list[Weather]]:
-    """The meter's intervals within the weather's period, the records to run, and the records that are set aside.
-
-    A meter with no reading in that period, or with one that the plant cannot make, is refused.
-    """
-    weathers, aside = records_to_run(records, given)
-    readings = given.within(weathers, case.site.longitude) if weathers else None
-    if readings is None or np.isnan(readings.mw).all():
-        raise InputError(
-            f"The meter ({given.index[0]:%Y-%m-%d} to {given.index[-1]:%Y-%m-%d}) has no reading within the weather "
-            f"({records[0].start:%Y-%m-%d} to {records[-1].index[-1]:%Y-%m-%d}); check both files' dates."
-        )
-    most_mw = _MOST_TIMES_RATING * max(case.rating_mw, case.heater.max_mw if case.heater else 0)
-    if (wild := np.abs(readings.mw) > most_mw).any():
-        raise InputError(
-            f"The meter reads {readings.mw[wild][0]:g} MW at {readings.index[wild][0]}, which this plant cannot "
-            "make; check its unit (meter_unit, --meter-unit), or blank that reading."
-        )
-    return readings, weathers, aside

@@ -1,0 +1,76 @@
+"""The meter beside the model, by interval and by day, month and calendar year."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.errors import InputError
+from yieldengine.meters.readings import Readings, energy_in, readings_of
+from yieldengine.results import Result
+from yieldengine.results.notes import as_background, prefixed
+from yieldengine.studies.shared.metered_period import MeteredPeriod
+from yieldengine.support.notes import Note
+
+
+def _other_meter(
+    name: str, meter: pd.Series, readings: Readings, kept: NDArray[np.bool_]
+) -> tuple[Floats, list[Note]]:
+    """A second meter's mean MW in the main meter's intervals, and the notes from reading it.
+
+    It must have a reading in every interval that is compared.
+    """
+    other = readings_of(meter, readings.zone, period=readings.period)
+    mw = other.at(readings.start_s)
+    if not readings.period and other.hours[0] != readings.hours[0]:
+        raise InputError(f"{name} must have the same intervals as the meter; resample it.")
+    if (bad := kept & ~(np.isfinite(mw) & (mw >= 0))).any():
+        raise InputError(
+            f"{name} has no reading, or a negative one, at {readings.index[bad][0]}, where the meter is compared; "
+            "mend it, or exclude that time."
+        )
+    return mw, as_background(prefixed(name, note) for note in other.notes)
+
+
+def interval_columns(
+    period: MeteredPeriod, expected_mwh: Floats, others: Mapping[str, pd.Series | None]
+) -> tuple[dict[str, NDArray[Any]], list[Note]]:
+    """The columns that stand beside the meter's readings, with any `others` that are metered, and notes on those."""
+    readings, notes = period.readings, []
+    columns: dict[str, NDArray[Any]] = {
+        "expected_mw": np.where(period.status == "partial", np.nan, expected_mwh / readings.hours),
+        "status": period.status,
+        "length_h": readings.hours,
+    }
+    for name, series in others.items():
+        if series is not None:
+            columns[f"{name}_mw"], more = _other_meter(name, series, readings, period.kept)
+            notes += more
+    return columns, notes
+
+
+def _totals(compared: Readings, expected_mwh: Floats, form: str, name: str) -> pd.DataFrame:
+    """Expected and metered energy, and their ratio, summed by the date format `form`, such as "%Y-%m"."""
+    energies = {"expected_mwh": expected_mwh, "metered_mwh": compared.mwh, "compared_h": compared.hours}
+    days, of_day = np.unique(compared.index.tz_localize(None).to_numpy("datetime64[D]"), return_inverse=True)
+    labels = pd.DatetimeIndex(days).strftime(form)[of_day].rename(name)
+    table = pd.DataFrame(energies).groupby(labels).sum(min_count=1)
+    table.insert(2, "ratio", table.metered_mwh / table.expected_mwh.where(table.expected_mwh > 0))
+    return table
+
+
+def calendar_tables(compared: Readings, runs: Sequence[Result], column: str) -> dict[str, pd.DataFrame]:
+    """The daily, monthly and yearly totals. With a monthly meter, the days show only the model."""
+    expected, days = energy_in(compared, runs, column), compared
+    if compared.period == "month":
+        days = replace(compared, period="day", mw=compared.mw * np.nan).within([run.weather for run in runs])
+        days = days.where(days.index.strftime("%Y-%m").isin(compared.index.strftime("%Y-%m")))
+    return {
+        "daily": _totals(days, energy_in(days, runs, column), "%Y-%m-%d", "day"),
+        "monthly": _totals(compared, expected, "%Y-%m", "month"),
+        "yearly": _totals(compared, expected, "%Y", "year"),
+    }

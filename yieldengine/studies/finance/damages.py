@@ -1,0 +1,100 @@
+"""What a guarantee of yield is likely to cost: at a fixed energy, or on the terms of `[acceptance]`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.case.acceptance import Acceptance
+from yieldengine.errors import InputError
+from yieldengine.results.kind import stored_case
+from yieldengine.results.study import Study
+from yieldengine.studies.finance.cash_flow import FinanceTerms, Life
+from yieldengine.studies.finance.life import RowRunner, first_year
+from yieldengine.studies.guarantee.exceedance import LEVELS
+from yieldengine.studies.guarantee.lifetimes import case_values
+from yieldengine.studies.guarantee.study import sampled_case
+from yieldengine.studies.runner.job import Job, without_errors
+from yieldengine.studies.runner.points import points_of
+from yieldengine.studies.shared.measured_weather import with_mean_outage_in_every_hour
+from yieldengine.studies.shared.settlement import Settlement, settle, with_agreed_allowance
+
+# What a test takes as it really was, even if the case is uncertain of it: the sunlight and the grid's orders.
+_EXCUSED = ("simulation.dni_factor", "service.curtailment")
+
+
+def _figures(terms: FinanceTerms, settled: Settlement) -> dict[str, float]:
+    """The expected damages and their chance, from the settlement of every lifetime."""
+    by_year = settled.damages.mean(axis=0)
+    return {
+        "expected_damages": float(by_year.sum()),
+        "expected_damages_pv": float(by_year @ terms.discounts(terms.rate)[: len(by_year)]),
+        "chance_of_damages": float(settled.shortfall_mwh.any(axis=1).mean()),
+        "damages_1_in_20": float(np.quantile(settled.damages.sum(axis=1), 0.95)),
+    }
+
+
+def _energies(
+    case: Case, values: Mapping[str, NDArray[Any]], guarantee: Study, runner: RowRunner, years: int
+) -> Floats:
+    """The guaranteed quantity of the case with the drawn `values`, as [lifetime, year]."""
+    assert case.acceptance
+    points = points_of(values, range(len(values["weather"])))
+    rows = without_errors(runner(Job(case, guarantee.weathers, guarantee.prices), points))
+    return np.array([row[f"{case.acceptance.quantity}_mwh"] for row in rows]).reshape(-1, years)
+
+
+def _tested_lifetimes(
+    agreed: Acceptance, life: Life, factors: Floats, guarantee: Study, runner: RowRunner, years: int
+) -> Settlement:
+    """Every lifetime's acceptance tests. The frozen model is run on each year's own weather and curtailment."""
+    case, samples = sampled_case(guarantee), guarantee["samples"]
+    in_term = samples[samples.year < first_year(case) + years]
+    columns = {name: column.to_numpy() for name, column in in_term.items()}
+    drawn = {"weather": columns["weather_number"], **case_values(case, columns)}
+    metered = life.net_mwh[:, :years]
+    if agreed.quantity == "gross":
+        metered = (factors[..., None] * _energies(case, drawn, guarantee, runner, years)).reshape(-1, years)
+    unknown = {each.key for each in case.uncertainty.parameters if not each.key.startswith(_EXCUSED)}
+    known = {key: values for key, values in drawn.items() if key not in unknown}
+    frozen = with_mean_outage_in_every_hour(with_agreed_allowance(case.expected()))
+    if case.service:  # its forced outages stay at their mean, while the grid's orders are drawn
+        known["service.events"] = np.full(len(in_term), "drawn", object)
+    expected = np.tile(_energies(frozen, known, guarantee, runner, years), (len(factors), 1))
+    return settle(agreed, range(first_year(case), first_year(case) + years), expected, metered)
+
+
+def damages_of(
+    terms: FinanceTerms, life: Life, factors: Floats, guarantee: Study, runner: RowRunner
+) -> tuple[dict[str, Any], pd.DataFrame]:
+    """The damages of the case's own guarantee, if it has one, and a table of those at each one-year P-value.
+
+    `life` has every lifetime with each of its `factors` of model error.
+    """
+    finance, agreed = terms.finance, stored_case(guarantee).acceptance
+    level = None if agreed else finance.guaranteed_mwh
+    years = len(level) if isinstance(level, tuple) else finance.guarantee_years or terms.years
+    if years > terms.years:
+        key = "guaranteed_mwh lists" if isinstance(level, tuple) else "guarantee_years is"
+        raise InputError(f"finance.{key} {years} years, and the life has {terms.years}; shorten it.")
+    rate, cap = (agreed or finance).damages_rate, (agreed or finance).damages_cap
+    if rate is None:
+        rate = max(float(life.revenue[:, 0].sum() / max(life.net_mwh[:, 0].sum(), 1e-9)), 0.0)
+    plain = Acceptance(tolerance=0, damages_rate=rate, damages_cap=cap)
+
+    def at_fixed_level(mwh: float | tuple[float, ...]) -> dict[str, float]:
+        return _figures(terms, settle(plain, [1] * years, np.full(years, mwh), life.net_mwh[:, :years]))
+
+    marks = {f"P{p}": guarantee.summary[f"p{p}_mwh"] for p in LEVELS}
+    table = pd.DataFrame(
+        {"level": name, "guaranteed_mwh": mwh} | at_fixed_level(mwh) for name, mwh in marks.items()
+    )
+    own = {} if level is None else at_fixed_level(level)
+    if agreed:
+        settled = _tested_lifetimes(agreed, life, factors, guarantee, runner, years)
+        own = _figures(terms, settled) | {"expected_bonus": float(settled.bonus.sum(axis=1).mean())}
+    return {"damages_rate": rate, "guarantee_years": years, **own}, table

@@ -1,0 +1,1 @@
+"""The owner's review: budget, expected energy and meter, and what lies between them."""

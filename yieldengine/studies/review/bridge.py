@@ -1,0 +1,119 @@
+"""From the energy that the real weather should have given to the meter, cause by cause."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.meters.readings import Readings, integral_over, modelled_meter_mwh
+from yieldengine.parts.table import collector_of
+from yieldengine.results import Result
+from yieldengine.studies.review.stops import find_stops
+from yieldengine.studies.shared.logged_events import Runner, event_costs, made_in_planned_outages, with_events
+from yieldengine.studies.shared.metered_period import MeteredPeriod
+
+
+class Causes(NamedTuple):
+    """The bridge after the weather, and what stands behind it."""
+
+    mwh: dict[str, float]  # what each cause adds to the energy, in the order of the bridge
+    events: pd.DataFrame  # the log, with each event's `energy_mwh`
+    stops: pd.DataFrame  # those that the log lacks
+    runs: list[Result]  # of the plant in service, with every logged event
+
+
+def _without(case: Case, *keys: str) -> Case:
+    """The case with these keys of [service] at nothing."""
+    nothing: dict[str, Any] = {"ramp_up": ()}
+    return case.with_values(
+        {f"service.{key}": nothing.get(key, 0.0) for key in keys if case.value(f"service.{key}")}
+    )
+
+
+def _with_cleanliness(case: Case, cleanliness: pd.Series) -> Case:
+    """The case whose mirrors are as clean as was measured on each day, in place of all that it assumes of dirt."""
+    key = collector_of(case).cleanliness_key
+    if key is None:
+        raise InputError(f"{case.label}: its collector has no mirrors, so soiling cannot act; leave it out.")
+    values: dict[str, Any] = {
+        key: 1.0,
+        "service.cleanliness_by_day": [[str(day), value] for day, value in cleanliness.items()],
+    }
+    if case.line_focus and case.line_focus.cleanliness_by_date:
+        values[f"{key}_by_date"] = ()
+    return _without(case, "soiling_per_day").with_values(values)
+
+
+def _measured_share(readings: Readings, cleanliness: pd.Series) -> Floats:
+    """The share of each interval that lies on days with a measured cleanliness."""
+    first, last = readings.index[[0, -1]].tz_localize(None).to_period("D")
+    days = pd.period_range(first, last + 32)
+    midnights = days.to_timestamp().tz_localize(
+        readings.zone, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward"
+    )
+    measured = days[:-1].isin(cleanliness.index).astype(float)
+    return integral_over(readings, midnights.as_unit("s").asi8, measured) / readings.hours
+
+
+def _standing_still(case: Case, period: MeteredPeriod) -> Case:
+    ends = period.readings.index[0] - pd.Timedelta(days=2), period.readings.index[-1] + pd.Timedelta(days=33)
+    return with_events(
+        case, pd.DataFrame([(*(end.isoformat() for end in ends), "outage")], columns=["start", "end", "kind"])
+    )
+
+
+def causes_of(
+    case: Case,
+    period: MeteredPeriod,
+    readings: Readings,
+    expected_mwh: Floats,
+    cleanliness: pd.Series | None,
+    run: Runner,
+    quantity: str,
+) -> Causes:
+    """Explain the difference between the meter and `expected_mwh`, in the intervals of `readings`.
+
+    The case's allowances are given back, and what really happened is put in their place, one cause after another.
+    """
+
+    def energy(plant: Case) -> Floats:
+        return modelled_meter_mwh(readings, run(plant), quantity)
+
+    in_service = _without(case, "forced_outage_rate", "ramp_up", "curtailment_rate")
+    events = period.events.assign(energy_mwh=event_costs(in_service, period.events, readings, run, quantity))
+    logged = with_events(in_service, events)
+    runs = run(logged)
+    model = modelled_meter_mwh(readings, runs, quantity)
+    allowance = float(model.sum() + events.energy_mwh.sum() - expected_mwh.sum())
+
+    soiling = np.zeros(len(model))
+    if cleanliness is not None:
+        soiling = (energy(_with_cleanliness(logged, cleanliness)) - model) * _measured_share(
+            readings, cleanliness
+        )
+    model = model + soiling
+    if (not_taken := made_in_planned_outages(case, period.weathers, readings, model)).sum() > 0:
+        allowance, model = allowance + float(not_taken.sum()), model + not_taken
+    sunlight = np.asarray(
+        sum(integral_over(readings, each.edges_s, each.columns["dni"]) for each in period.weathers)
+    )
+    stops = find_stops(case, readings, model, energy(_standing_still(in_service, period)), sunlight)
+
+    cost, curtailed = events.energy_mwh, events.kind == "curtailment"
+    other_stops = float(cost[~curtailed & ~events.excused].sum() + stops.energy_mwh.sum())
+    unexplained = float((readings.mwh - model).sum() + stops.energy_mwh.sum())
+    # What the stops leave of the allowance for forced outages stands for those that are too short to find.
+    for_outages = float((energy(_without(case, "forced_outage_rate")) - expected_mwh).sum())
+    too_short = max(min(-unexplained, for_outages - other_stops), 0.0)
+    mwh = {
+        "allowance": allowance - too_short,
+        "curtailment": -float(cost[curtailed].sum()),
+        "excused_stops": -float(cost[~curtailed & events.excused].sum()),
+        "other_stops": -other_stops,
+        "soiling": float(soiling.sum()),
+        "unexplained": unexplained + too_short,
+    }
+    return Causes(mwh, events, stops, runs)
