@@ -19,7 +19,7 @@ def from_sheet(collector, storage_h, **sections):
 
 
 def random_plant(seed):
-    """A tower, a trough or a hybrid, with or without storage, under a rule or `optimal`, and five weeks to run it in."""
+    """A tower, a trough or a hybrid, with or without storage, under a rule or `optimal`, with five weeks of weather."""
     rng = np.random.default_rng(seed)
     case = from_sheet(("tower", "trough")[seed % 2], (0, 4, 11)[seed // 2 % 3])
     strategy = ("sun_following", "optimal", "sun_following", "maxout", "optimal")[seed % 5]

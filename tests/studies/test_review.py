@@ -151,7 +151,7 @@ def test_aste_1b_stood_still_on_29_and_30_november(data_dir):
     study = ye.review(ye.load_case("aste1b"), weather, meter, typical=weather, period="2016-11")
     (stop,) = study["stops"].itertuples()
     assert (stop.start[:10], stop.end[:10]) == ("2016-11-29", "2016-11-30") and adds_up(study)
-    assert codes(study.warnings) == ["budget_from_one_year"]
+    assert codes(study.warnings) == ["budget_from_one_year", "outlook_fills_gaps"]
 
 
 def test_the_command_its_workbook_its_report_and_verify(cli, tmp_path):

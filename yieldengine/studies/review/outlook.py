@@ -1,7 +1,7 @@
 """The outlook for the calendar year: what the meter has shown, and P50 and P90 of the rest."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,7 @@ from yieldengine.weather import Weather
 
 _SAMPLES = 256
 _USUAL_WEATHER_SD, _MOST_WEATHER_SD = 0.05, 0.25
+_MUCH_MODELLED = 0.1  # of the actual energy
 _ENOUGH_YEARS = 5  # to show their own spread
 _OTHER_CLOCK_S = (
     15 * 3600
@@ -113,11 +114,18 @@ def _share_at_p90(case: Case, rests: Sequence[Weather], days: float, quantity: s
     return float(1 - (p50 - p90) / abs(p50)) if p50 else 1.0
 
 
-def _basis_notes(case: Case, years: int, modelled_mwh: float, is_open: bool) -> list[Note]:
-    notes = []
+def _basis_notes(
+    case: Case, years: int, summary: Mapping[str, Any], unknown_h: float, is_open: bool
+) -> list[Note]:
+    """Notes on the past time that has no reading, and on what P90 leaves out or assumes."""
+    notes, modelled_mwh = [], summary["outlook_modelled_mwh"]
     if abs(modelled_mwh) >= 0.5:
         text = f"The outlook takes {modelled_mwh:,.0f} MWh from the model, for past time that has no trusted reading."
-        notes.append(Note("outlook_fills_gaps", text))
+        much = abs(modelled_mwh) > _MUCH_MODELLED * abs(summary["outlook_actual_mwh"])
+        notes.append(Note("outlook_fills_gaps", text, "warning" if much else "note"))
+    if unknown_h >= 24:
+        text = f"The outlook has {unknown_h / 24:.0f} past days at their budget; give the meter since the year began."
+        notes.append(Note("outlook_lacks_past", text))
     if is_open and years < _ENOUGH_YEARS and case.uncertainty.weather_sd is None:
         text = f"The outlook's P90 assumes an uncertainty.weather_sd of {_USUAL_WEATHER_SD:g}."
         notes.append(Note("outlook_weather_sd_assumed", text))
@@ -156,7 +164,11 @@ def outlook_of(
     own = past.start_s.searchsorted(pieces.start_s, "right") - 1
     is_past = (own >= 0) & (pieces.end_s <= past.end_s[own])
     actual = np.where(is_past, past.mw[own] * pieces.hours, 0.0)
-    summary: dict[str, Any] = {"outlook_year": year, "outlook_actual_mwh": float(actual.sum())}
+    summary: dict[str, Any] = {
+        "outlook_year": year,
+        "outlook_actual_mwh": float(actual.sum()),
+        "outlook_modelled_mwh": float(actual @ modelled[own]),
+    }
     summary |= dict.fromkeys(("outlook_budget_mwh", "outlook_p50_mwh", "outlook_p90_mwh"))
 
     def years_between(first_s: float, last_s: float) -> list[Weather]:
@@ -186,5 +198,6 @@ def outlook_of(
             totals.actual_mwh + totals.rest_p50_mwh - (1 - share) * abs(totals.rest_p50_mwh)
         ),
     }
-    notes += _basis_notes(case, len(typical), float(actual @ modelled[own]), is_open)
+    unknown_h = rest.hours[rest.end_s <= reviewed.end_s[-1]].sum()
+    notes += _basis_notes(case, len(typical), summary, unknown_h, is_open)
     return Outlook(summary, {"outlook": table}, notes)

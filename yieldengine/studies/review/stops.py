@@ -89,7 +89,8 @@ def find_stops(
         level, daily_sd = _usual_level(days, day[run.first])
         cost_mwh = float((level * due - made)[own].sum())
         noise_mwh = _NOISE_SD * daily_sd * ((before_h + after_h) / 24) ** 0.5
-        if cost_mwh > max(noise_mwh, _LEAST_FULL_LOAD_H * rating_mw * 0.6):
+        noise_mwh += abs(1 - level) / 2 * due[own].sum()  # a steady shortfall is not the same on every day
+        if cost_mwh > max(noise_mwh, _LEAST_FULL_LOAD_H * rating_mw / 2):
             free &= ~own
             stops.append((start_s[run.first], end_s[run.last], cost_mwh))
     first_s, last_s, mwh = np.array(sorted(stops)).reshape(-1, 3).T
