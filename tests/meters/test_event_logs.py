@@ -38,12 +38,15 @@ def written(tmp_path):
     [
         "start,end,kind,value,excused,reason|2024-03-14 06:00,2024-03-15 00:00,outage,,yes,grid"
         "|2024-07-13 13:30,2024-07-13 16:00,curtailment,12.5,true,|2024-07-02,2024-07-03,field,0.25,no,hail",
-        "Event log 2024|No;Type;From;To;Excused?;Value;Comment|1;Forced outage;14/03/2024 06:00;14/03/2024 24:00;Sí;-;"
+        "Log 2024|No;Type;From;To;Excused?;Value;Comment|1;Forced outage;14/03/2024 06:00;14/03/2024 24:00;Sí;-;"
         "|2;Field;02/07/2024;03/07/2024;No;25 %;b|3;Curtailment;13/07/2024 13:30;13/07/2024 16:00;Y;12,5 MW;c",
         "Start date,Start time,End date,End time,Kind,Value,Excused|3/14/2024,6:00 AM,3/15/2024,12:00 AM,OUTAGE,0,1"
         "|7/2/2024,,7/3/2024,,field,25%,0|7/13/2024,1:30 PM,7/13/2024,4:00 PM,curtailment,12500 kW,1",
+        "start,end,kind,value,excused|,,,kW,|2024-03-14 06:00,2024-03-14,outage,,yes"
+        "|2024-07-02,2024-07-03,field,0.25,no|2024-07-13 13:30,2024-07-13 16:00,curtailment,12500,yes",
         "start (UTC),end (UTC),kind,value,excused|2024-03-14 05:00,2024-03-14 23:00,outage,,x"
-        "|2024-07-01 22:00,2024-07-03 22:00,field,0.25,no|2024-07-13T07:30-04:00,2024-07-13T14:00Z,curtailment,12.5,yes",
+        "|2024-07-01 22:00,2024-07-03 22:00,field,0.25,no"
+        "|2024-07-13T07:30-04:00,2024-07-13T14:00Z,curtailment,12.5,yes",
     ],
 )
 def test_a_log_as_people_write_it(written, text):

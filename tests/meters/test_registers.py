@@ -71,7 +71,8 @@ def test_daily_and_monthly_registers(read, net):
     )
     closing = pd.Series([100, 250, 450], pd.Index(["2021-01", "2021-02", "2021-03"], name="month"))
     assert read({"cumulative_mwh": closing}).rename(str).to_dict() == {"2021-02": 150, "2021-03": 200}
-    assert read({"net_mwh": closing}).tolist() == [100, 250, 450]
+    assert read({"accumulated_mwh": closing[::-1].set_axis(closing.index)}).tolist() == [450, 250, 100]
+    assert read({"Total reading, MWh": closing}).tolist() == [100, 250, 450]
 
 
 def test_what_only_looks_like_a_register_is_read_as_it_is(read, net):

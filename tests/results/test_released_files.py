@@ -1,4 +1,4 @@
-"""Files that releases 0.1.0 and 0.3.0 wrote still open whole, report, export and verify. They are never rewritten."""
+"""Files that releases 0.1.0, 0.3.0 and 0.4.0 wrote still open whole, report, export and verify. They are never rewritten."""
 
 import json
 from dataclasses import replace
@@ -114,6 +114,22 @@ def test_a_later_file_is_run_again(name):
         assert figure["now"] == pytest.approx(figure["stored"], rel=0.1)
     elif name != "search":  # rounding on another processor may lead a search to other designs
         assert verdict.differences == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "figures", "tables"),
+    [
+        ("review", {"unlogged_stops": 1}, {"bridge", "stops", "events", "outlook", "cleanliness"}),
+        ("contract", {"contract_year": 3, "passed": False}, {"years", "events"}),
+    ],
+)
+def test_a_file_with_an_event_log_opens_whole_and_is_run_again(name, figures, tables):
+    stored, verdict = ye.open_result(FILES / f"{name}_v1.h5"), ye.verify(FILES / f"{name}_v1.h5")
+    assert figures.items() <= stored.summary.items() and tables <= stored.tables.keys()
+    assert stored.engine_version == "0.4.0" and "field.cleanliness" in verdict.departures[0]
+    assert [
+        text for text in verdict.differences if verdict.drift is None or any(sign in text for sign in LOST)
+    ] == []
 
 
 def test_a_comparison_keeps_its_causes_and_cannot_be_run_again():

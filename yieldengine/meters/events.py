@@ -12,6 +12,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading import dialect, parse_timezone, read_cells
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.stamps import DAY_S, parse_stamps
+from yieldengine.reading.unit_and_total_rows import is_units
 from yieldengine.reading.zones import fixed_zone, zone_in_label
 from yieldengine.support.notes import Note
 
@@ -191,11 +192,16 @@ def read_events(
     """
     cells = read_cells(path, keep_midnights=True)
     top = max(range(len(cells.rows[:20])), key=lambda at: len(_places(cells.rows[at])))
-    labels = cells.rows[top]
+    header = labels = cells.rows[top]
+    if top + 1 < len(cells.rows) and is_units(cells.rows[top + 1]):
+        top += 1
+        labels = [
+            f"{label} ({unit.strip('()[]')})" for label, unit in zip(header, cells.rows[top], strict=True)
+        ]
     lines = {
         f"{path}, line {number}": row
         for number, row in zip(cells.lines[top + 1 :], cells.rows[top + 1 :], strict=True)
-        if row != labels
+        if row != header
     }
     zone = None if timezone is None else parse_timezone(timezone)
     events = _parsed(os.fspath(path), labels, lines, dayfirst, zone, cells.decimal)

@@ -262,6 +262,11 @@ def weather_hours(readings: Readings, weathers: Sequence[Weather], column: str |
     return hours
 
 
+def dni_kwh_m2(readings: Readings, weathers: Sequence[Weather]) -> Floats:
+    """The direct sunlight in each interval."""
+    return np.asarray(sum(integral_over(readings, w.edges_s, w.columns["dni"]) for w in weathers)) / 1000
+
+
 def energy_in(readings: Readings, runs: Sequence[Result], *columns: str) -> Floats:
     """The modelled MWh in each interval, summed over those of the named columns of `series` that the plant has.
 

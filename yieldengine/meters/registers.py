@@ -46,21 +46,22 @@ def is_cumulative(values: Floats, label: str, per_day: int = 0) -> bool:
 
     A plant's output comes and goes with the sun, so values that climb unevenly from day to day can only be counts.
     """
-    if _SAYS_CUMULATIVE.search(label):
-        return True
-    steps = np.diff(values[~np.isnan(values)])
+    known = values[~np.isnan(values)]
+    steps = np.diff(known)
     rises, falls = steps.clip(0).sum(), -steps.clip(max=0).sum()
+    resets = -steps[known[1:] < known[:-1] / 5].clip(max=0).sum()
+    if rises and _SAYS_CUMULATIVE.search(label) and falls - resets < 0.6 * rises:
+        return True
     if len(steps) < 2 or not rises:
         return False
-    if _SAYS_REGISTER.search(label) and not falls and len(steps) >= per_day:
-        return True
     if not per_day:
         uneven = np.median(np.abs(np.diff(steps))) > 0.05 * np.median(steps)
         return bool(len(steps) >= _LEAST_PERIODS and (steps > 0).mean() >= 0.9 and uneven)
     days = pd.Series(values).groupby(np.arange(len(values)) // per_day).agg(["min", "mean"]).dropna()
     climbs = len(days) > 2 and (days["min"] > days["mean"].shift())[1:].mean() > 0.5
     uneven = np.ptp(steps) > 0.5 * np.abs(steps).mean()
-    return bool(uneven and (climbs or (not falls and len(steps) >= 2 * per_day)))
+    least_days = 1 if _SAYS_REGISTER.search(label) else 2
+    return bool(uneven and (climbs or (not falls and len(steps) >= least_days * per_day)))
 
 
 def differences(counts: pd.Series, label: str, closes: bool) -> tuple[pd.Series, list[Note]]:

@@ -202,7 +202,7 @@ def _years(study: Study) -> Table:
     if (years.compared_h < _MOST_OF_A_YEAR_H).any():
         caption += " A year that is compared in part is settled on that part alone."
     head = ["Contract year", "Verdict", "Days", "Ratio", "Pass mark", *amounts.values()]
-    return Table(head, rows, caption, text_columns=2, compact=len(amounts) > 4)
+    return Table(head, rows, caption, text_columns=2)
 
 
 def _which_years(summary: Mapping[str, Any], years: Sequence[int]) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.meters.readings import Readings, integral_over, modelled_meter_mwh
+from yieldengine.meters.readings import Readings, dni_kwh_m2, integral_over, modelled_meter_mwh
 from yieldengine.parts.table import collector_of
 from yieldengine.results import Result
 from yieldengine.studies.review.stops import find_stops
@@ -45,6 +45,12 @@ def _with_cleanliness(case: Case, cleanliness: pd.Series) -> Case:
     if case.line_focus and case.line_focus.cleanliness_by_date:
         values[f"{key}_by_date"] = ()
     return _without(case, "soiling_per_day").with_values(values)
+
+
+def _with_field_scaled(case: Case, factor: float) -> Case:
+    losses = case.value("service.field_loss_by_date") or [("01-01", 0.0)]
+    scaled = [(time, max(1 - factor * (1 - loss), -1.0)) for time, loss in losses]
+    return case.with_values({"service.field_loss_by_date": scaled})
 
 
 def _measured_share(readings: Readings, cleanliness: pd.Series) -> Floats:
@@ -89,31 +95,38 @@ def causes_of(
     model = modelled_meter_mwh(readings, runs, quantity)
     allowance = float(model.sum() + events.energy_mwh.sum() - expected_mwh.sum())
 
-    soiling = np.zeros(len(model))
-    if cleanliness is not None:
-        soiling = (energy(_with_cleanliness(logged, cleanliness)) - model) * _measured_share(
-            readings, cleanliness
-        )
-    model = model + soiling
-    if (not_taken := made_in_planned_outages(case, period.weathers, readings, model)).sum() > 0:
-        allowance, model = allowance + float(not_taken.sum()), model + not_taken
-    sunlight = np.asarray(
-        sum(integral_over(readings, each.edges_s, each.columns["dni"]) for each in period.weathers)
+    def with_real_dirt(factor: float) -> Floats:
+        """The model with its field's light scaled, and with the cleanliness of each day on which that was measured."""
+        plant = _with_field_scaled(logged, factor)
+        assumed = model if factor == 1 else energy(plant)
+        if cleanliness is None:
+            return assumed
+        measured = energy(_with_cleanliness(plant, cleanliness))
+        return assumed + (measured - assumed) * _measured_share(readings, cleanliness)
+
+    soiled = with_real_dirt(1)
+    not_taken = made_in_planned_outages(case, period.weathers, readings, soiled)
+    not_taken *= not_taken.sum() > 0
+    stops = find_stops(
+        case,
+        readings,
+        lambda factor: (soiled if factor == 1 else with_real_dirt(factor)) + not_taken,
+        energy(_standing_still(in_service, period)),
+        dni_kwh_m2(readings, period.weathers),
     )
-    stops = find_stops(case, readings, model, energy(_standing_still(in_service, period)), sunlight)
 
     cost, curtailed = events.energy_mwh, events.kind == "curtailment"
     other_stops = float(cost[~curtailed & ~events.excused].sum() + stops.energy_mwh.sum())
-    unexplained = float((readings.mwh - model).sum() + stops.energy_mwh.sum())
+    unexplained = float((readings.mwh - soiled - not_taken).sum() + stops.energy_mwh.sum())
     # What the stops leave of the allowance for forced outages stands for those that are too short to find.
     for_outages = float((energy(_without(case, "forced_outage_rate")) - expected_mwh).sum())
     too_short = max(min(-unexplained, for_outages - other_stops), 0.0)
     mwh = {
-        "allowance": allowance - too_short,
+        "allowance": allowance + float(not_taken.sum()) - too_short,
         "curtailment": -float(cost[curtailed].sum()),
         "excused_stops": -float(cost[~curtailed & events.excused].sum()),
         "other_stops": -other_stops,
-        "soiling": float(soiling.sum()),
+        "soiling": float((soiled - model).sum()),
         "unexplained": unexplained + too_short,
     }
     return Causes(mwh, events, stops, runs)

@@ -43,7 +43,7 @@ _MOST_STOPS, _MOST_NOTES, _MOST_DAYS = 6, 8, 100
 
 def _steps(study: Study) -> list[tuple[str, str, float]]:
     """The label, kind and MWh of each step from the budget to the meter."""
-    summary, mwh = study.summary, study["bridge"].mwh
+    summary, mwh = study.summary, study["bridge"].mwh.round(1)
     shown = [cause for cause in _LABELS if cause != "allowance" or abs(mwh[cause]) >= 0.5]
     weather, *others = (
         (_LABELS[c], "gain", mwh[c]) for c in shown if c != "soiling" or "cleanliness" in study.tables
@@ -58,7 +58,7 @@ def _steps(study: Study) -> list[tuple[str, str, float]]:
 def _bridge_figure(steps: list[tuple[str, str, float]]) -> Figure:
     from yieldengine.report import plots, style
 
-    figure = style.new_figure(0.5 + 0.19 * len(steps))
+    figure = style.new_figure(0.45 + 0.16 * len(steps))
     axes = figure.subplots()
     plots.waterfall(axes, *zip(*steps, strict=True))
     axes.set_xlabel("MWh")
@@ -74,8 +74,8 @@ def _bridge(study: Study) -> list[Content]:
     if "cleanliness" not in study.tables:
         caption += " Soiling was not measured, so any beyond the case's is unexplained."
     levels = [number for number, (_, kind, _) in enumerate(steps) if kind == "level"]
-    table = Table(["From budget to meter", "MWh", "Of the budget"], rows, caption, bold_rows=levels)
-    return [Chart(lambda: _bridge_figure(steps), caption), TerminalOnly([table])]
+    table = Table(["", "MWh", "Of the budget"], rows, caption, bold_rows=levels)
+    return [Chart(lambda: _bridge_figure(steps), ""), table]
 
 
 def _periods_figure(table: pd.DataFrame) -> Figure:

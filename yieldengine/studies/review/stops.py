@@ -1,11 +1,12 @@
 """The stops that the meter shows and the log lacks."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.case import Case
 from yieldengine.meters.readings import Readings
 from yieldengine.strategies.table import strategy_of
@@ -14,13 +15,16 @@ from yieldengine.strategies.table import strategy_of
 # model's energy below which it counts as stopped.
 _RUNNING_AND_STOPPED = {None: (0.1, 0.15), "day": (0.04, 0.5)}
 _LEAST_FULL_LOAD_H = 0.75  # a smaller stop is not listed
-_AFTERMATH_H, _AFTERMATH_WITH_STORAGE_H = 3, 24
+_RECOVERY_H, _RECOVERY_WITH_STORAGE_H = 3, 24
+_FIELD_FACTORS = np.array(
+    [0.7, 0.85, 0.93, 1.0, 1.15]
+)  # at which the model is run; the rest are interpolated
 _NEARBY_DAYS = 14
 _NOISE_SD, _SD_OF_MEDIAN = 2.5, 1.4826
 
 
 class _Idle(NamedTuple):
-    """A run of intervals in which the model generates and the plant does not."""
+    """A stretch of intervals in which the model generates and the plant does not."""
 
     first: int
     last: int
@@ -28,71 +32,45 @@ class _Idle(NamedTuple):
     in_sun: bool
 
 
-def _idle_runs(
+def _idle_stretches(
     readings: Readings, due: Floats, made: Floats, sunlight: Floats, rating_mw: float
 ) -> list[_Idle]:
-    """The runs that are large enough to be stops. Hours in which neither generates do not end one."""
+    """Those that are large enough to be stops. Hours in which neither generates do not end one."""
     running_share, stopped_share = _RUNNING_AND_STOPPED[readings.period]
     least_mwh = running_share * rating_mw * readings.hours
     idle = (due > least_mwh) & (made < stopped_share * due)
     after_gap = np.append(False, readings.start_s[1:] - readings.end_s[:-1] > 86_400)
-    run_of = np.cumsum((~idle & (made > least_mwh)) | after_gap)
+    stretch = np.cumsum((~idle & (made > least_mwh)) | after_gap)
+    ends = pd.Series(np.flatnonzero(idle)).groupby(stretch[idle]).agg(["min", "max"])
     found = []
-    for first, last in (
-        pd.Series(np.flatnonzero(idle)).groupby(run_of[idle]).agg(["min", "max"]).to_numpy().tolist()
-    ):
+    for first, last in ends.to_numpy().tolist():
         span = slice(first, last + 1)
         found.append(_Idle(first, last, float((due - made)[span].sum()), bool(sunlight[span].any())))
-    return [run for run in found if run.gap_mwh >= _LEAST_FULL_LOAD_H * rating_mw]
+    return [each for each in found if each.gap_mwh >= _LEAST_FULL_LOAD_H * rating_mw]
 
 
-def _usual_level(days: pd.DataFrame, day: float) -> tuple[float, float]:
-    """The plant's usual share of the model around a day, and the standard deviation of a day's MWh about that."""
-    nearby = days.iloc[np.argsort(abs(days.index - day), kind="stable")[:_NEARBY_DAYS]]
-    if len(nearby) < 3:
-        return 1.0, 0.0
-    level = float((nearby.made / nearby.due).median())
-    return level, _SD_OF_MEDIAN * float((nearby.made - level * nearby.due).abs().median())
+def _as_usual(day: Ints, due_at: Floats, made: Floats, rating_mw: float) -> tuple[Floats, Floats]:
+    """The MWh that the plant would usually make in each interval, and the standard deviation of its day's MWh.
 
-
-def find_stops(
-    case: Case, readings: Readings, model_mwh: Floats, stopped_mwh: Floats, sunlight: Floats
-) -> pd.DataFrame:
-    """A row for each stop, with its start, its end and the energy that it cost. A monthly meter shows none.
-
-    `stopped_mwh` is what the meter would read with the turbine stopped. A stop's cost is all that the plant made less
-    than usual, during the stop and while its field and storage recover. So a late start or an empty tank, which
-    only move energy or come from a steady shortfall, are no stops.
+    `due_at` is the model at each of `_FIELD_FACTORS`. Each day takes the factor that fits the nearest ordinary days
+    best, so that dirt or any other steady shortfall empties the model's tank as early as the plant's.
     """
-    rating_mw, start_s, end_s = case.turbine.gross_mw, readings.start_s, readings.end_s
-    due, made = model_mwh - stopped_mwh, readings.mwh - stopped_mwh
-    runs = _idle_runs(readings, due, made, sunlight, rating_mw) if readings.period != "month" else []
-    day = readings.index.tz_localize(None).to_period("D").asi8
-    days = pd.DataFrame({"due": due, "made": made}).groupby(day).sum()
-    days = days[(days.due > 2 * rating_mw) & (days.made > 0.6 * days.due)]
-    after_h = _AFTERMATH_WITH_STORAGE_H if case.storage.capacity_mwh or case.battery else _AFTERMATH_H
-    before_h = after_h if strategy_of(case).optimises else 1  # a plan may foresee the stop
-    free, stops = np.ones(len(due), bool), []
-    for run in sorted(runs, key=lambda run: -run.gap_mwh):
-        if not free[run.first : run.last + 1].all():
-            continue
-        own = (
-            free
-            & (start_s >= start_s[run.first] - 3600 * before_h)
-            & (end_s <= end_s[run.last] + 3600 * after_h)
-        )
-        for other in (other for other in runs if other.in_sun and other.gap_mwh > run.gap_mwh / 10):
-            if other.first > run.last:
-                own[other.first :] = False
-            elif other.last < run.first:
-                own[: other.last + 1] = False
-        level, daily_sd = _usual_level(days, day[run.first])
-        cost_mwh = float((level * due - made)[own].sum())
-        noise_mwh = _NOISE_SD * daily_sd * ((before_h + after_h) / 24) ** 0.5
-        noise_mwh += abs(1 - level) / 2 * due[own].sum()  # a steady shortfall is not the same on every day
-        if cost_mwh > max(noise_mwh, _LEAST_FULL_LOAD_H * rating_mw / 2):
-            free &= ~own
-            stops.append((start_s[run.first], end_s[run.last], cost_mwh))
+    fine = np.linspace(_FIELD_FACTORS[0], _FIELD_FACTORS[-1], 91)
+    weights = np.array([np.interp(fine, _FIELD_FACTORS, unit) for unit in np.eye(len(_FIELD_FACTORS))]).T
+    days, of_day = np.unique(day, return_inverse=True)
+    daily_at, daily = np.array([np.bincount(of_day, due) for due in due_at]), np.bincount(of_day, made)
+    own = daily_at[_FIELD_FACTORS == 1][0]
+    ordinary = np.flatnonzero((own > 2 * rating_mw) & (daily > 0.5 * own))
+    errors = np.abs(weights @ daily_at - daily)  # [factor, day]
+    best, daily_sd = np.full(len(days), np.abs(fine - 1).argmin()), np.zeros(len(days))
+    for number in range(len(days)) if len(ordinary) > 2 else ():
+        nearby = ordinary[np.argsort(abs(days[ordinary] - days[number]), kind="stable")[:_NEARBY_DAYS]]
+        best[number] = (errors[:, nearby].sum(axis=1) + 1e-3 * rating_mw * abs(fine - 1)).argmin()
+        daily_sd[number] = _SD_OF_MEDIAN * np.median(errors[best[number], nearby])
+    return (weights[best[of_day]] * due_at.T).sum(axis=1), daily_sd[of_day]
+
+
+def _table(stops: list[tuple[float, float, float]], readings: Readings) -> pd.DataFrame:
     first_s, last_s, mwh = np.array(sorted(stops)).reshape(-1, 3).T
     start, end = (
         np.array([pd.Timestamp(time, unit="s", tz=readings.zone).isoformat() for time in times], object)
@@ -101,3 +79,42 @@ def find_stops(
     return pd.DataFrame(
         {"start": start, "end": end, "length_h": (last_s - first_s) / 3600, "energy_mwh": mwh}
     )
+
+
+def find_stops(
+    case: Case, readings: Readings, model_at: Callable[[float], Floats], stopped_mwh: Floats, sunlight: Floats
+) -> pd.DataFrame:
+    """A row for each stop, with its start, its end and the energy that it cost. A monthly meter shows none.
+
+    `model_at(factor)` is the model's MWh with its field's light scaled, and `stopped_mwh` what the meter would read
+    with the turbine stopped. A stop's cost is all that the plant made less than usual, during the stop and while its
+    field and storage recover. A pause that only moves energy to later hours is therefore no stop.
+    """
+    rating_mw, start_s, end_s = case.turbine.gross_mw, readings.start_s, readings.end_s
+    made = readings.mwh - stopped_mwh
+    if readings.period == "month" or not _idle_stretches(
+        readings, model_at(1) - stopped_mwh, made, sunlight, rating_mw
+    ):
+        return _table([], readings)
+    due_at = np.array([model_at(factor) for factor in _FIELD_FACTORS]) - stopped_mwh
+    due, daily_sd = _as_usual(readings.index.tz_localize(None).to_period("D").asi8, due_at, made, rating_mw)
+    stretches = _idle_stretches(readings, due, made, sunlight, rating_mw)
+    after_h = _RECOVERY_WITH_STORAGE_H if case.storage.capacity_mwh or case.battery else _RECOVERY_H
+    before_h = after_h if strategy_of(case).optimises else 1  # a plan may foresee the stop
+    free, stops = np.ones(len(due), bool), []
+    for idle in sorted(stretches, key=lambda each: -each.gap_mwh):
+        if not free[idle.first : idle.last + 1].all():
+            continue
+        first_s, last_s = start_s[idle.first], end_s[idle.last]
+        own = free & (start_s >= first_s - 3600 * before_h) & (end_s <= last_s + 3600 * after_h)
+        for other in (other for other in stretches if other.in_sun and other.gap_mwh > idle.gap_mwh / 3):
+            if other.first > idle.last:  # it may be a stop of its own
+                own[other.first :] = False
+            elif other.last < idle.first:
+                own[: other.last + 1] = False
+        cost_mwh = float((due - made)[own].sum())
+        noise_mwh = _NOISE_SD * daily_sd[idle.first] * ((before_h + after_h) / 24) ** 0.5
+        if cost_mwh > noise_mwh + _LEAST_FULL_LOAD_H * rating_mw / 2:
+            free &= ~own
+            stops.append((first_s, last_s, cost_mwh))
+    return _table(stops, readings)

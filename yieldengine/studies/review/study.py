@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.cleanliness import cleanliness_by_day
 from yieldengine.meters.events import EventLog
 from yieldengine.meters.read import metered_quantity
-from yieldengine.meters.readings import Readings, integral_over, modelled_meter_mwh, site_timezone
+from yieldengine.meters.readings import dni_kwh_m2, modelled_meter_mwh, site_timezone
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
@@ -69,13 +68,6 @@ def _under_review(metered: MeteredPeriod, period: str | None) -> tuple[MeteredPe
         else compared.index[-1].tz_localize(None) + pd.Timedelta(hours=compared.hours[-1])
     )
     return reviewed, (ends - span.start_time) / pd.Timedelta(hours=1)
-
-
-def _dni_kwh_m2(readings: Readings, weathers: Sequence[Weather]) -> Floats:
-    return (
-        np.asarray(sum(integral_over(readings, each.edges_s, each.columns["dni"]) for each in weathers))
-        / 1000
-    )
 
 
 def _sums_by(intervals: pd.DataFrame, form: str, name: str) -> pd.DataFrame:
@@ -134,8 +126,8 @@ def _review(
         "budget_mwh": np.mean(budgets, axis=0),
         "expected_mwh": modelled_meter_mwh(readings, runs, quantity),
         "metered_mwh": readings.mwh,
-        "budget_dni_kwh_m2": np.mean([_dni_kwh_m2(readings, records) for records in usual], axis=0),
-        "dni_kwh_m2": _dni_kwh_m2(readings, weathers),
+        "budget_dni_kwh_m2": np.mean([dni_kwh_m2(readings, records) for records in usual], axis=0),
+        "dni_kwh_m2": dni_kwh_m2(readings, weathers),
         "compared_h": readings.hours,
     }
     totals = {name: float(values.sum()) for name, values in columns.items()}

@@ -57,7 +57,8 @@ def _clock_warnings(compared: Readings, runs: Sequence[Result], quantity: str) -
         for code, month in enumerate(months)
         if (found := _clock_error_h(readings.mwh[codes == code], modelled[:, codes == code], shifts_h))
     }
-    if len(by_month) >= max(2, len(months) / 4) and (len(by_month) < 0.75 * len(months) or not error_h):
+    tried = (np.bincount(codes) >= _LEAST_READINGS).sum()
+    if len(by_month) >= max(2, tried / 4) and (len(by_month) < 0.75 * tried or not error_h):
         error_h, when = float(np.median(list(by_month.values()))), f" in {first_few(by_month)}"
     if error_h:
         yield Note(

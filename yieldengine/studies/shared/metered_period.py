@@ -74,10 +74,14 @@ def _check_size(readings: Readings, case: Case) -> None:
     if not (wild := np.abs(readings.mw) > most_mw).any():
         return
     advice = "check its unit (meter_unit, --meter-unit), or blank that reading"
-    if is_cumulative(readings.mwh, "register", 0 if readings.period else round(24 / readings.hours[0])):
+    counts = readings.mwh[~np.isnan(readings.mw)]
+    never_falls = len(counts) > 2 and (np.diff(counts) >= 0).all() and counts[-1] > counts[0]
+    if never_falls or is_cumulative(
+        readings.mwh, "", 0 if readings.period else round(24 / readings.hours[0])
+    ):
         advice = (
             "its values keep rising, as those of a cumulative register do. Take their differences, as read_meter "
-            "does with cumulative=True (--meter-cumulative)"
+            "does with cumulative=True (--meter-cumulative), or else check its unit"
         )
     raise InputError(
         f"The meter reads {readings.mw[wild][0]:g} MW at {readings.index[wild][0]}, which this plant cannot make; "
