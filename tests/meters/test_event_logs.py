@@ -44,6 +44,11 @@ def written(tmp_path):
         "|7/2/2024,,7/3/2024,,field,25%,0|7/13/2024,1:30 PM,7/13/2024,4:00 PM,curtailment,12500 kW,1",
         "start,end,kind,value,excused|,,,kW,|2024-03-14 06:00,2024-03-14,outage,,yes"
         "|2024-07-02,2024-07-03,field,0.25,no|2024-07-13 13:30,2024-07-13 16:00,curtailment,12500,yes",
+        "All times in UTC|From time,From date,To time,To date,kind,Value (MW or %),excused"
+        "|05:00,2024-03-14,23:00,2024-03-14,outage,,yes|22:00,2024-07-01,22:00,2024-07-03,field,0.25,no"
+        "|11:30,2024-07-13,14:00,2024-07-13,curtailment,12.5,yes",
+        "Date,From,To,kind,value,unit,timezone,excused|2024-03-14,06:00,24:00,outage,,,,yes"
+        "|,2024-07-02,2024-07-03,field,25,%,,no|2024-07-13,11:30,14:00,curtailment,12500,kW,UTC,yes",
         "start (UTC),end (UTC),kind,value,excused|2024-03-14 05:00,2024-03-14 23:00,outage,,x"
         "|2024-07-01 22:00,2024-07-03 22:00,field,0.25,no"
         "|2024-07-13T07:30-04:00,2024-07-13T14:00Z,curtailment,12.5,yes",
@@ -56,12 +61,13 @@ def test_a_log_as_people_write_it(written, text):
 def test_a_workbooks_midnight_is_a_moment_and_its_date_a_whole_day(tmp_path):
     book = openpyxl.Workbook()
     for row in (
-        ["start", "end", "kind", "value", "excused"],
+        ["start", "end", "kind", "value (MW or %)", "excused"],
         [dt.datetime(2024, 3, 14, 6), dt.datetime(2024, 3, 15), "outage", None, True],
         [dt.date(2024, 7, 2), dt.date(2024, 7, 3), "field", 0.25, False],
         [dt.datetime(2024, 7, 13, 13, 30), dt.datetime(2024, 7, 13, 16), "curtailment", 12.5, "yes"],
     ):
         book.active.append(row)
+    book.active["D3"].number_format = "0%"
     book.save(tmp_path / "log.xlsx")
     assert events_of(tmp_path / "log.xlsx") == EVENTS
     assert [end for _, end, _ in read_exclusions(tmp_path / "log.xlsx")][:2] == [
@@ -83,11 +89,12 @@ def test_a_frame_with_times_in_any_zone():
     ("row", "message"),
     [
         ("2024-03-02,2024-03-01 00:00,outage,,yes", "does not end after"),
-        ("2024-03-02,,outage,,yes", "has no end"),
+        ("2024-03-02,,outage,,yes", "has no end date"),
         ("02/03/2024,04/03/2024,outage,,yes", "day cannot be told from the month"),
         ("2024-03-02,2024-03-02,derate,,yes", "write one of outage, curtailment, field"),
         ("2024-03-02,2024-03-02,outage,,", "excused is ''"),
         ("2024-03-02,2024-03-02,outage,30,yes", "partial outage"),
+        ("2024-03-02,2024-03-02,outage,half the plant,yes", "partial outage"),
         ("2024-03-02,2024-03-02,curtailment,,yes", "MW that may be exported"),
         ("2024-03-02,2024-03-02,curtailment,40%,yes", "MW that may be exported"),
         ("2024-03-02,2024-03-02,field,20,yes", "as 0.2 or 20 %"),
@@ -99,6 +106,18 @@ def test_a_row_that_is_not_clear_is_refused_by_its_line(written, row, message):
         ye.read_events(written(f"start,end,kind,value,excused|{row}"))
 
 
-def test_a_log_must_say_what_is_excused(written):
-    with pytest.raises(ye.InputError, match="has no column excused"):
-        ye.read_events(written("start,end,kind|2024-03-02,2024-03-02,outage"))
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("start,end,kind|2024-03-02,2024-03-02,outage", "has no column excused"),
+        ("Start (CET),end,kind,excused|2024-03-02,2024-03-02,outage,no", "names its clock as CET"),
+        ("start,end,kind,Limit (%),excused|2024-03-02,2024-03-02,curtailment,50,no", "not '50' in %"),
+        (
+            "start,start UTC,end,kind,excused|2024-03-02 10:00,2024-03-02 09:00,2024-03-02,outage,no",
+            "several columns",
+        ),
+    ],
+)
+def test_a_header_that_is_not_clear_is_refused(written, text, message):
+    with pytest.raises(ye.InputError, match=message):
+        ye.read_events(written(text))

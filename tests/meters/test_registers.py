@@ -39,6 +39,7 @@ def test_export_and_import_are_netted(read, net):
     out, back = net.clip(0), -net.clip(upper=0)
     assert same(read({"export_mwh": out, "import_mwh": back}), net)
     assert same(read({"Import (kWh)": -1000 * back, "Export (kWh)": 1000 * out, "Export (kVArh)": out}), net)
+    assert same(read({"export_mwh": net[net > 0], "import_mwh": -net[net <= 0]}), net)
     assert same(read({"A- MWh": out, "A+ MWh": back}, column="A- MWh", import_column=3), net)
     assert same(read({"export_kwh": counts(1000 * out), "import_kwh": counts(1000 * back, 17)}), net)
     assert same(read({"export_mwh": out, "import_mwh": back, "net_mwh": 2 * net}), 2 * net)
@@ -70,7 +71,7 @@ def test_daily_and_monthly_registers(read, net):
         and str(days.index[0]) == "2021-02-01"
     )
     closing = pd.Series([100, 250, 450], pd.Index(["2021-01", "2021-02", "2021-03"], name="month"))
-    assert read({"cumulative_mwh": closing}).rename(str).to_dict() == {"2021-02": 150, "2021-03": 200}
+    assert read({"Year to date, MWh": closing}).rename(str).to_dict() == {"2021-02": 150, "2021-03": 200}
     assert read({"accumulated_mwh": closing[::-1].set_axis(closing.index)}).tolist() == [450, 250, 100]
     assert read({"Total reading, MWh": closing}).tolist() == [100, 250, 450]
 

@@ -119,6 +119,6 @@ def test_tomorrows_offer_is_one_command(cli, tmp_path):
     whole = ye.simulate(case, JUNE).series.net_mw.resample("h").mean()
     assert code == 0 and "ended" not in out
     assert pd.read_csv(tmp_path / "offer.csv").net_mw.tolist() == pytest.approx(whole[48:72].tolist())
-    assert "ended, but that was 24 h before this weather begins" in offer(72)[1]
+    assert "ended at 2021-06-12 00:00, but its state is used at 2021-06-13 00:00" in offer(72)[1]
     assert offer(48, "--export", tmp_path / "offer.csv", "--interval-minutes", 7)[0] == 2
     assert offer(48, "--interval-minutes", 15)[0] == 2

@@ -1,4 +1,4 @@
-"""Files that releases 0.1.0, 0.3.0 and 0.4.0 wrote still open whole, report, export and verify. They are never rewritten."""
+"""Files that each release wrote still open whole, report, export and verify. They are never rewritten."""
 
 import json
 from dataclasses import replace

@@ -94,6 +94,38 @@ def test_the_third_year_is_held_to_the_third(case, model, tmp_path):
     assert ye.verify(tmp_path / "test.h5").confirmed
 
 
+def test_readings_from_before_operation_are_not_settled():
+    case = CASE.with_values({"service.start": "2021-04-01"})
+    meter = meter_of(case, YEARS[0])
+    meter[:"2021-03-31"] = -0.5
+    test = ye.acceptance(case, YEARS[0], meter)
+    assert [
+        test.summary[key] for key in ("ratio", "compared_h", "coverage", "energy_coverage")
+    ] == pytest.approx([1, 6600, 1, 1])
+    assert not test.warnings and "readings_before_start" in codes(test.notes)
+    review = ye.review(case, YEARS[0], meter, typical=YEARS[1], period="2021")
+    assert (review.summary["first_day"], review.summary["coverage"]) == ("2021-04-01", 1)
+    early = ye.acceptance(case, YEARS[0].rows(0, 24 * 60), meter_of(CASE, YEARS[0].rows(0, 24 * 60)))
+    assert "all_before_start" in codes(early.warnings)
+
+
+@pytest.mark.parametrize(("case", "state_year"), [(CASE, 11), (CASE, 1), (UNDATED, 1)])
+def test_a_given_state_does_not_change_the_contract_year(case, state_year, model):
+    state = ye.PlantState(service_year=state_year, days_to_anniversary=200)
+    test = ye.acceptance(ye.simulate(case, YEARS[0]), YEARS[2], 0.93 * model["2023"], state=state)
+    assert test["years"].index.tolist() == [3] and test.summary["ratio"] == pytest.approx(0.93, abs=1e-3)
+
+
+def test_a_net_meter_in_a_test_of_gross_is_warned_of(tmp_path):
+    ye.simulate(CASE, YEARS[0]).series[["net_mw", "gross_mw"]].to_csv(tmp_path / "meter.csv")
+    case = CASE.with_values({"acceptance.quantity": "gross"})
+    for quantity, warnings in (("net", ["meter_named_otherwise"]), ("gross", [])):
+        assert (
+            codes(ye.acceptance(case, YEARS[0], ye.read_meter(tmp_path / "meter.csv", quantity)).warnings)
+            == warnings
+        )
+
+
 def test_an_age_that_nothing_shows_is_warned_of(model):
     frozen = ye.simulate(UNDATED, replace(YEARS[0], typical=True))
     test = ye.acceptance(frozen, YEARS[2], model["2023"])

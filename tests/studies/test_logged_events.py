@@ -121,6 +121,28 @@ def test_an_excused_stop_is_deemed_generation_even_where_the_meter_is_blank():
     )
 
 
+def test_an_outage_that_is_not_excused_and_has_no_readings_is_warned_of():
+    log = log_of((*STOP, False))
+    meter = meter_of(having(TOWER, log), WEATHER)
+    assert not ye.acceptance(TOWER, WEATHER, meter, events=log).warnings
+    meter["2021-05-10":"2021-05-12"] = np.nan
+    assert codes(ye.acceptance(TOWER, WEATHER, meter, events=log).warnings) == ["events_not_charged"]
+
+
+@pytest.mark.parametrize(
+    ("event", "code"),
+    [
+        (STOP, "events_not_in_meter"),
+        ((*STOP[:2], "curtailment", 20), "events_not_in_meter"),
+        ((*STOP[:2], "curtailment", 3e4), "limits_above_rating"),
+    ],
+)
+def test_an_event_that_the_meter_does_not_bear_out_is_warned_of(event, code):
+    inputs, log = (TOWER, WEATHER, 0.9 * meter_of(TOWER, WEATHER)), log_of((*event, True))
+    assert code in codes(ye.acceptance(*inputs, events=log).warnings)
+    assert code in codes(ye.review(*inputs, events=log, typical=made_weather(365)).warnings)
+
+
 def test_a_log_of_another_year_is_warned_of():
     log = log_of(("2020-05-10", "2020-05-11", "outage", None, True))
     assert codes(ye.acceptance(TOWER, WEATHER, meter_of(TOWER, WEATHER), events=log).warnings) == [

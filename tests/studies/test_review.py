@@ -198,6 +198,7 @@ def test_the_command_its_workbook_its_report_and_verify(cli, tmp_path):
         ({"period": "March"}, "write a month"),
         ({"period": "2021-09"}, "share no reading"),
         ({"soiling": pd.Series([0.04], pd.to_datetime(["2021-02-01"]))}, "loss of 0.05 as 0.95"),
+        ({"soiling": pd.Series([0.88], pd.to_datetime(["2021-02-01"]), name="Reflectance")}, "divide it"),
         ({"soiling": pd.Series([0.9])}, "by date"),
     ],
 )

@@ -1,5 +1,6 @@
 """The flags that say in what state a plant starts."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -39,8 +40,9 @@ def _stored_state(path: Path, weather: "Weather") -> "tuple[PlantState, list[Not
     gap_h = (weather.edges_s[0] - run.weather.edges_s[-1]) / 3600
     if abs(gap_h) < 1 or weather.typical or run.weather.typical:
         return run.final_state, []
-    when = f"{abs(gap_h):,.4g} h {'before' if gap_h > 0 else 'after'} this weather begins"
-    text = f"The plant starts in the state in which the run of {path.name} ended, but that was {when}."
+    ended = weather.start - dt.timedelta(hours=gap_h)
+    text = f"The run of {path.name} ended at {ended:%Y-%m-%d %H:%M}, but its state is used at "
+    text += f"{weather.start:%Y-%m-%d %H:%M}."
     return run.final_state, [Note("state_of_another_time", text, "warning")]
 
 

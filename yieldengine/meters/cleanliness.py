@@ -1,6 +1,7 @@
 """The measured cleanliness of the mirrors, by day."""
 
 import os
+import re
 
 import numpy as np
 import pandas as pd
@@ -17,18 +18,19 @@ _LONGEST_GAP_DAYS = 31
 
 
 def _read(path: str | os.PathLike[str], timezone: str) -> pd.Series:
+    """The readings by date or time, named by their column's label."""
     document = read_document(path)
     try:
         found = read_calendar_column(document, _NAMES, advice=_ADVICE)
     except InputError:  # dates that are neither successive days nor months are single days
         found = read_calendar_column(document, _NAMES, period="day", advice=_ADVICE)
     if found:
-        return found.values
+        return found.values.rename(found.label)
     column = read_column(path, _NAMES, timezone=timezone, advice=_ADVICE)
     if column.start is None:
         raise InputError(f"{path}: its readings have no dates; {_ADVICE.no_time_column}")
     times = pd.date_range(column.start, periods=len(column.values), freq=f"{column.step_minutes}min")
-    return pd.Series(column.values, times)
+    return pd.Series(column.values, times, name=column.label)
 
 
 def _by_day(readings: pd.Series, timezone: str) -> pd.Series:
@@ -52,6 +54,12 @@ def cleanliness_by_day(measured: str | os.PathLike[str] | pd.Series, timezone: s
     """
     source = "soiling" if isinstance(measured, pd.Series) else os.fspath(measured)
     readings = measured if isinstance(measured, pd.Series) else _read(measured, timezone)
+    if re.search("reflect", name := str(readings.name), re.IGNORECASE) and not re.search(
+        "rel|clean|ratio", name.lower()
+    ):
+        raise InputError(
+            f"{source}: has {name}; divide it by that of a clean mirror, and call it cleanliness."
+        )
     try:
         days = _by_day(readings.astype(float), timezone)
     except (TypeError, ValueError):

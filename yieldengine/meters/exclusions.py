@@ -14,7 +14,7 @@ from yieldengine.reading import read_cells
 
 def read_exclusions(path: str | os.PathLike[str]) -> list[tuple[str, str, str]]:
     """Read a file's rows of start, end and reason, under any header or none."""
-    cells = read_cells(path, keep_midnights=True)
+    cells = read_cells(path, as_shown=True)
     if len(cells.rows[0]) < 2:
         raise InputError(f"{path}: needs the columns start, end and, if you like, reason; add them.")
     dated = (

@@ -87,7 +87,7 @@ def check_quantity(label: str, quantity: str, source: str) -> None:
 
 
 def metered_quantity(meter: pd.Series, given: str | None) -> str:
-    """ "net" or "gross": as it is given, or else what the meter was read as or is named for."""
+    """The quantity as it is given, or else what the meter was read as or is named for: "net" or "gross"."""
     quantity = given or meter.attrs.get("quantity", "gross" if "gross" in str(meter.name).lower() else "net")
     if quantity not in ("net", "gross"):
         raise InputError(f"quantity must be net or gross, not {quantity!r}.")
@@ -160,7 +160,7 @@ def read_meter(
     meter.attrs = attrs | {
         "source": source,
         "quantity": "gross" if "gross" in label.lower() else quantity,
-        "export_only": import_column is None and registers.is_export(label),
+        "label": label if import_column is None else "net",
         "sha256": document.sha256,
         "notes": tuple(dict.fromkeys(note.reworded(with_meter_flags(note)) for note in notes)),
     }

@@ -34,6 +34,8 @@ from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
 MOST_FILLED_OF_A_MONTH = 0.01
+# Records of whole days or years on another clock than the site's miss the site's own by less than this.
+OTHER_CLOCK_H = 15
 _ACCEPTED_FORMS = (
     "The meter must be a series of MW with a zone-aware index of distinct times, or a series by day or month; "
     "see read_meter."
@@ -67,6 +69,11 @@ class Readings:
         """The zone-aware start of each interval."""
         seconds = self.start_s.astype(np.int64).astype("datetime64[s]").astype("datetime64[ns]")
         return pd.DatetimeIndex(seconds, name="time").tz_localize("UTC").tz_convert(self.zone)
+
+    @property
+    def middles(self) -> pd.DatetimeIndex:
+        """The middle of each interval, as the clock `zone` shows it."""
+        return self.index.tz_localize(None) + pd.to_timedelta(self.hours / 2, "h")
 
     def where(self, kept: NDArray[np.bool_]) -> "Readings":
         """The readings of the intervals that `kept` marks."""

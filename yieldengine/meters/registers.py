@@ -10,7 +10,9 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.support.notes import Note
 
-_SAYS_CUMULATIVE = re.compile(r"cumul|(?<![a-z])cum(?![a-z])|totali[sz]|lifetime|odomet", re.IGNORECASE)
+_SAYS_CUMULATIVE = re.compile(
+    r"cumul|(?<![a-z])cum(?![a-z])|totali[sz]|lifetime|odomet|to.?date|[ym]td", re.IGNORECASE
+)
 _SAYS_REGISTER = re.compile(r"regist|reading|count|index|total|lectura", re.IGNORECASE)
 _REACTIVE = re.compile(r"(?<![a-z])[kmg]?va(rh?|h)?(?![a-z])|reactiv", re.IGNORECASE)
 _NET = re.compile(r"(?<![a-z])net[ao]?(?![a-z])", re.IGNORECASE)
@@ -38,7 +40,9 @@ def netted(exported: pd.Series, imported: pd.Series, source: str) -> pd.Series:
         )
     if imported.min() < 0 < imported.max():
         raise InputError(f"{source}: its import has values both above and below zero; check that column.")
-    return exported - imported.abs()
+    if (exported.notna() & imported.notna()).any():
+        return exported - imported.abs()
+    return exported.sub(imported.abs(), fill_value=0)  # each row has only the register that moved
 
 
 def is_cumulative(values: Floats, label: str, per_day: int = 0) -> bool:

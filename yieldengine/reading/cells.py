@@ -28,9 +28,9 @@ class Cells:
         return dialect.parse_number(text, self.decimal)
 
 
-def read_cells(path: str | os.PathLike[str], keep_midnights: bool = False) -> Cells:
-    """Read a small table from delimited text or a workbook. `keep_midnights` is as for `read_document`."""
-    document = read_document(path, keep_midnights)
+def read_cells(path: str | os.PathLike[str], as_shown: bool = False) -> Cells:
+    """Read a small table from delimited text or a workbook. `as_shown` is as for `read_document`."""
+    document = read_document(path, as_shown)
     lines = dialect.split_lines(document.text)
     numbered = {number: line for number, line in enumerate(lines, 1) if dialect.has_content(line)}
     if not numbered:

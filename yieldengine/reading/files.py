@@ -46,13 +46,14 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return read_document(path).text
 
 
-def read_document(path: str | os.PathLike[str], keep_midnights: bool = False) -> Document:
+def read_document(path: str | os.PathLike[str], as_shown: bool = False) -> Document:
     """Read a text file, a gzip or zip of one, or a workbook (as CSV), whatever its name ends in.
 
-    A workbook's midnight comes as a date alone, unless `keep_midnights` is set and its cell shows the time.
+    With `as_shown`, a workbook's midnights and per cents come as their cells show them, which is slower. Otherwise a
+    midnight is a date alone, and a per cent is a share.
     """
     name = os.fspath(path)
-    return _document(_stored_bytes(name), name, keep_midnights)
+    return _document(_stored_bytes(name), name, as_shown)
 
 
 def read_documents(path: str | os.PathLike[str]) -> list[Document]:
@@ -93,10 +94,10 @@ def _unpacked_limit(stored: bytes) -> int:
     return min(MAX_BYTES, max(MAX_PACKING_RATIO * len(stored), _CHUNK_BYTES))
 
 
-def _document(stored: bytes, name: str, keep_midnights: bool = False) -> Document:
+def _document(stored: bytes, name: str, as_shown: bool = False) -> Document:
     sha256 = hashlib.sha256(stored).hexdigest()
     try:
-        text = _decode(_unpack(stored, name, keep_midnights), name)
+        text = _decode(_unpack(stored, name, as_shown), name)
     except _DAMAGE as error:
         raise InputError(f"{name}: cannot be unpacked ({error}); get a whole copy of the file.") from None
     del stored  # so that at most two copies of a long file are in memory
@@ -122,7 +123,7 @@ def _stored_bytes(name: str) -> bytes:
         raise InputError(f"{name}: cannot be read ({error.strerror}); check the path and access.") from None
 
 
-def _unpack(stored: bytes, name: str, keep_midnights: bool) -> bytes:
+def _unpack(stored: bytes, name: str, as_shown: bool) -> bytes:
     """The content of a gzip, a zip of one file, or a workbook (as CSV). Other bytes come back as they are."""
     limit = _unpacked_limit(stored)
     too_large = InputError(f"{name}: unpacks to more than the limit of {limit:,} bytes; check or split it.")
@@ -142,7 +143,7 @@ def _unpack(stored: bytes, name: str, keep_midnights: bool) -> bytes:
             if "xl/workbook.xml" in members:
                 from yieldengine.reading.workbook import workbook_as_csv  # openpyxl is slow to load
 
-                return workbook_as_csv(stored, name, keep_midnights).encode()
+                return workbook_as_csv(stored, name, as_shown).encode()
             if len(members) != 1:
                 raise InputError(f"{name}: is an archive of {len(members)} files; unpack it and name one.")
             return archive.read(members[0])

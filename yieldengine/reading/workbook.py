@@ -13,7 +13,7 @@ import openpyxl
 from yieldengine.errors import InputError
 
 
-def workbook_as_csv(stored: bytes, name: str, keep_midnights: bool = False) -> str:
+def workbook_as_csv(stored: bytes, name: str, as_shown: bool = False) -> str:
     """The workbook's table, a line for each row. Small sheets beside it are taken for remarks."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -21,8 +21,8 @@ def workbook_as_csv(stored: bytes, name: str, keep_midnights: bool = False) -> s
             sheets = {}
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
-                text_of = _text_with_midnight if keep_midnights else _text
-                rows = sheet.iter_rows(values_only=not keep_midnights)
+                text_of = _text_as_shown if as_shown else _text
+                rows = sheet.iter_rows(values_only=not as_shown)
                 sheets[sheet.title] = [[text_of(cell) for cell in row] for row in rows]
     except Exception as error:  # openpyxl passes on whatever its XML and zip parsers raise
         raise InputError(f"{name}: the workbook is damaged ({error}); save it again.") from None
@@ -37,8 +37,10 @@ def workbook_as_csv(stored: bytes, name: str, keep_midnights: bool = False) -> s
     return text.getvalue()
 
 
-def _text_with_midnight(cell: Any) -> str:
-    """A cell's text, in which a midnight has its time if the cell's format shows hours."""
+def _text_as_shown(cell: Any) -> str:
+    """A cell's text, with the time of a midnight and the sign of a per cent if its format shows them."""
+    if type(cell.value) in (int, float) and "%" in cell.number_format:
+        return f"{100 * cell.value:.10g}%"
     text = _text(cell.value)
     shows_time = isinstance(cell.value, dt.datetime) and "h" in cell.number_format.lower()
     return f"{text} 00:00:00" if shows_time and ":" not in text else text

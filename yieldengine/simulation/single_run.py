@@ -14,6 +14,7 @@ from yieldengine.parts.service.ageing import day_at
 from yieldengine.parts.table import parts_of
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
+from yieldengine.report.words import counted
 from yieldengine.results import Result
 from yieldengine.simulation.part_year import outage_notes, start_notes
 from yieldengine.simulation.run import Run, run_stages
@@ -33,7 +34,8 @@ def _weather_notes(case: Case, weather: Weather, timeline: Timeline) -> Iterator
         )
     if not weather.whole_year:
         yield Note(
-            "not_a_year", f"The weather covers {weather.days:g} days, so the totals are not annual figures."
+            "not_a_year",
+            f"The weather covers {counted(weather.days, 'day')}, so the totals are not annual figures.",
         )
     own, site = case.site, weather.site
     if site is None:

@@ -6,7 +6,7 @@ import datetime as dt
 from typing import TYPE_CHECKING, NamedTuple
 
 from yieldengine.reading.zones import fixed_zone, parse_timezone, standard_offset_s
-from yieldengine.support.notes import Note
+from yieldengine.support.notes import Note, code_of
 
 if TYPE_CHECKING:
     from yieldengine.weather.model import Weather
@@ -60,7 +60,11 @@ def clock_of(weather: Weather, longitude: float | None = None) -> SiteClock:
     longitude = weather.site.longitude if weather.site else longitude
     if longitude is None:
         return SiteClock(weather.start.tzinfo)
-    return clock_at(weather.start.tzinfo, longitude, weather.start.year)
+    clock = clock_at(weather.start.tzinfo, longitude, weather.start.year)
+    if "utc_offset_changes" in map(code_of, weather.notes) and not clock.note:
+        text = f"The site's clock is taken to be {clock.zone}, without the stamps' daylight saving; {_ADVICE}"
+        return SiteClock(clock.zone, Note("clock_assumed", text))
+    return clock
 
 
 def site_clock(weather: Weather, longitude: float | None = None) -> dt.timezone:

@@ -11,7 +11,7 @@ from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.case import Case
 from yieldengine.case.acceptance import Acceptance
 from yieldengine.errors import InputError
-from yieldengine.meters.readings import Readings
+from yieldengine.meters.readings import OTHER_CLOCK_H, Readings
 from yieldengine.report.words import exact, fixed
 from yieldengine.studies.shared.frozen import CHANGED_TERMS
 from yieldengine.studies.shared.settlement import settle
@@ -46,12 +46,12 @@ def contract_year_of(readings: Readings, start: dt.date) -> Ints:
 
     Weather on another clock than the site's reaches a few hours into one more year. They count with the year beside.
     """
-    middles = readings.index.tz_localize(None) + pd.to_timedelta(readings.hours / 2, "h")
+    middles = readings.middles
     count = max(middles[-1].year - start.year + 2, 2)
     opens = pd.DatetimeIndex([_anniversary(start, year) for year in range(2, count + 1)])
     years = 1 + np.searchsorted(opens.to_numpy("datetime64[s]"), middles.to_numpy("datetime64[s]"), "right")
     hours = np.bincount(years, readings.hours, years.max() + 2)
-    for year in np.flatnonzero((hours > 0) & (hours < 15)):
+    for year in np.flatnonzero((hours > 0) & (hours < OTHER_CLOCK_H)):
         beside = max((year - 1, year + 1), key=hours.__getitem__)
         years[years == year] = beside if hours[beside] > hours[year] else year
     return years.astype(np.int32)

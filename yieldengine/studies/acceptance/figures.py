@@ -33,16 +33,18 @@ def coverage(period: MeteredPeriod, runs: Sequence[Result]) -> dict[str, Any]:
     readings, status, outside = period.readings, period.status, period.outside
     hours = weather_hours(readings, period.weathers)
     gross = energy_in(readings, runs, "gross_mw", *GENERATOR_SERIES)
-    compared, excluded = status == "compared", status == "excluded"
-    spans = {"compared_h": compared, "excluded_h": excluded, "missing_h": ~compared & ~excluded}
+    compared, excluded, early = status == "compared", status == "excluded", status == "before_start"
+    spans = {"compared_h": compared, "excluded_h": excluded, "missing_h": ~compared & ~excluded & ~early}
     found = {key: round(float(hours[which].sum()), 6) for key, which in spans.items()}
-    period_h = round(sum(24 * run.weather.days for run in runs), 6)
+    period_h = round(sum(24 * run.weather.days for run in runs) - float(hours[early].sum()), 6)
+    generated = sum(
+        run.summary.get(f"{name}h", 0) for run in runs for name in ("gross_mw", *GENERATOR_SERIES)
+    )
     return found | {
         "period_h": period_h,
         "outside_h": round(float(outside.hours.sum()), 6),
         "coverage": found["compared_h"] / period_h,
-        "energy_coverage": float(gross[compared].sum())
-        / sum(run.summary.get(f"{name}h", 0) for run in runs for name in ("gross_mw", *GENERATOR_SERIES)),
+        "energy_coverage": float(gross[compared].sum() / (generated - gross[early].sum())),
         "meter_step": readings.period or f"{60 * readings.hours[0]:g} min",
     }
 

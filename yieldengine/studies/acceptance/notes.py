@@ -1,6 +1,5 @@
 """Notes on how an acceptance test modelled the plant."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -60,6 +59,17 @@ def exclusion_warnings(
             f"was stopped or curtailed in {counted(len(spans.mw), 'excluded span')}, its stored energy differs "
             f"afterwards, by up to {fixed(mwh)} MWh ({percent(mwh / summary['expected_mwh'])} of the expected) either "
             "way. Give such spans as excused events (--events) instead.",
+            "warning",
+        )
+
+
+def uncharged_warnings(uncharged_mwh: float, expected_mwh: float) -> Iterator[Note]:
+    """A warning if events that are not excused cost energy in intervals that are not compared."""
+    if uncharged_mwh > _NEGLIGIBLE * expected_mwh:
+        yield Note(
+            "events_not_charged",
+            f"Events that are not excused cost {fixed(uncharged_mwh)} MWh in time that has no reading or is excluded, "
+            "and the contractor is not charged for that. Give the meter's readings for it, even if they are zero.",
             "warning",
         )
 
@@ -131,21 +141,13 @@ def allowance_notes(
     yield Note("outage_allowance", text, "warning" if decides else "note")
 
 
-def plant_notes(
-    case: Case, period: MeteredPeriod, runs: Sequence[Result], summary: Mapping[str, Any]
-) -> Iterator[Note]:
+def plant_notes(case: Case, runs: Sequence[Result], summary: Mapping[str, Any]) -> Iterator[Note]:
     """Notes on the quantity, restarts, non-solar heat and uncertainties that the test assumed."""
     quantity = summary["quantity"]
     if quantity == "gross" and case.is_hybrid:
         yield Note(
             "gross_of_hybrid",
             "A hybrid's gross power is the turbine's alone; test net power for the whole site.",
-        )
-    if ("gross" if quantity == "net" else "net") in re.findall("[a-z]+", period.meter_name.lower()):
-        source = period.settings.get("meter_source", "meter")
-        yield Note(
-            "meter_named_otherwise",
-            f"{source}: It is named {period.meter_name!r}, but the test is on {quantity} power.",
         )
     if len(runs) > 1:
         yield Note("restart_after_break", "The plant starts afresh after each break in the weather.")

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.events import EventLog
@@ -17,9 +18,9 @@ from yieldengine.results import Result
 from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.notes import warnings_first
 from yieldengine.results.study import Study
-from yieldengine.simulation.run import starting_state
 from yieldengine.studies.acceptance import contract_years, figures, notes, tables
 from yieldengine.studies.acceptance.document import document
+from yieldengine.studies.shared.event_checks import event_warnings
 from yieldengine.studies.shared.frozen import FrozenModel, at_true_age, frozen_model
 from yieldengine.studies.shared.logged_events import event_costs, with_events, without_replaced_allowance
 from yieldengine.studies.shared.measured_weather import run_through
@@ -30,19 +31,31 @@ from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
 _MOST_UNCERTAINTY = 0.25
-_TERMS = ("quantity", "tolerance", "damages_rate")
-_UNCERTAINTIES = ("dni_uncertainty", "meter_uncertainty")
-_OPTIONS = (*_TERMS, *_UNCERTAINTIES, "damages_paid")
 
 
-def _check_options(options: Mapping[str, Any]) -> None:
-    for key in _UNCERTAINTIES:
-        if options[key] is not None and not 0 <= options[key] <= _MOST_UNCERTAINTY:
-            raise InputError(
-                f"{key} is {options[key]:g}; give a fraction of 0 to {_MOST_UNCERTAINTY}, such as 0.02."
-            )
-    if not 0 <= (options["damages_paid"] or 0) < np.inf:
-        raise InputError(f"damages_paid is {options['damages_paid']:g}; give an amount of 0 or more.")
+class _Options(NamedTuple):
+    """The keywords of `acceptance` that a stored test keeps in its settings."""
+
+    quantity: str | None
+    tolerance: float | None
+    damages_rate: float | None
+    damages_paid: float | None
+    dni_uncertainty: float | None
+    meter_uncertainty: float | None
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        """Those that take the place of a key of `[acceptance]`."""
+        return {"quantity": self.quantity, "tolerance": self.tolerance, "damages_rate": self.damages_rate}
+
+    def check(self) -> None:
+        for key in ("dni_uncertainty", "meter_uncertainty"):
+            if (value := getattr(self, key)) is not None and not 0 <= value <= _MOST_UNCERTAINTY:
+                raise InputError(
+                    f"{key} is {value:g}; give a fraction of 0 to {_MOST_UNCERTAINTY}, such as 0.02."
+                )
+        if not 0 <= (self.damages_paid or 0) < np.inf:
+            raise InputError(f"damages_paid is {self.damages_paid:g}; give an amount of 0 or more.")
 
 
 def _test(
@@ -50,67 +63,80 @@ def _test(
     period: MeteredPeriod,
     prices: Prices | None,
     state: PlantState | None,
-    options: Mapping[str, Any],
+    options: _Options,
     other_meters: Mapping[str, pd.Series | None],
 ) -> Study:
-    """Do the work of `acceptance`. `options` has those of its keywords that `_OPTIONS` names."""
-    _check_options(options)
-    terms, changed_terms = contract_years.terms_of(model.case, {key: options[key] for key in _TERMS})
-    readings, events, quantity = period.readings, period.events, terms.quantity
-    aged, start, of_age = at_true_age(model, period.weathers[0], state)
-    aged = with_agreed_allowance(aged)
-    plant = without_replaced_allowance(aged, events[events.excused])
-    run = partial(run_through, weathers=period.weathers, prices=prices, state=state)
-    excused = with_events(plant, events[events.excused])
-    runs = run(excused)
+    """Do the work of `acceptance`."""
+    options.check()
+    terms, changed_terms = contract_years.terms_of(model.case, options.terms)
+    period = period.in_operation(model.case)
+    readings, kept, events, quantity = period.readings, period.kept, period.events, terms.quantity
+    age, excused = at_true_age(model, period.weathers[0], state), events[events.excused]
+    agreed = with_agreed_allowance(age.case)
+    plant = without_replaced_allowance(agreed, excused)
+    run = partial(run_through, weathers=period.weathers, prices=prices, state=age.state)
+    runs = run(with_events(plant, excused))
     expected = modelled_meter_mwh(readings, runs, quantity)
-    undisturbed = modelled_meter_mwh(readings, run(plant), quantity) if events.excused.any() else expected
 
-    by_interval = {"compared_h": readings.hours, "expected_mwh": expected, "metered_mwh": readings.mwh}
-    energies = pd.DataFrame(by_interval)[period.kept].reindex(range(len(expected)))
-    energies["deemed_mwh"] = (
-        undisturbed - expected
-    )  # with or without a reading, as a stopped plant may give none
-    year_of = contract_years.contract_year_of(readings, start)
-    years = contract_years.years_table(terms, start, energies, year_of, options["damages_paid"] or 0.0)
-    columns, of_other_meters = tables.interval_columns(period, expected, other_meters)
+    def energy_with(some: pd.DataFrame) -> Floats:
+        same = len(some) == len(excused)
+        return expected if same else modelled_meter_mwh(readings, run(with_events(plant, some)), quantity)
+
+    def expected_at(dni_factor: float) -> float:
+        scaled = plant.with_values({"simulation.dni_factor": dni_factor * plant.simulation.dni_factor})
+        scaled_runs = run(with_events(scaled, excused), state=runs[0].initial_state)
+        return float(modelled_meter_mwh(period.compared, scaled_runs, quantity).sum())
+
+    undisturbed, as_logged = energy_with(events[:0]), energy_with(events)
+    in_operation = period.status != "before_start"
+    energies = {
+        "compared_h": readings.hours * kept,
+        "expected_mwh": expected * kept,
+        "metered_mwh": np.where(kept, readings.mwh, 0.0),
+        "deemed_mwh": (undisturbed - expected) * in_operation,  # a stopped plant may give no reading
+    }
+    year_of = contract_years.contract_year_of(readings, age.start)
+    years = contract_years.years_table(
+        terms, age.start, pd.DataFrame(energies), year_of, options.damages_paid or 0.0
+    )
+    columns, other_meters_notes = tables.interval_columns(period, expected, other_meters)
     found = {
         **tables.calendar_tables(period.compared, runs, f"{quantity}_mw"),
         "years": years,
         **period.tables(**columns),
     }
     if len(events):
-        found["events"] = events.assign(energy_mwh=event_costs(plant, events, readings, run, quantity))
+        costs = event_costs(plant, events, readings.where(in_operation), run, quantity)
+        found["events"] = events.assign(energy_mwh=costs)
 
-    def expected_at(factor: float) -> float:
-        scaled = excused.with_values({"simulation.dni_factor": factor * plant.simulation.dni_factor})
-        scaled_runs = run(scaled, state=state or starting_state(plant, period.weathers[0]))
-        return float(modelled_meter_mwh(period.compared, scaled_runs, quantity).sum())
-
-    summary = contract_years.verdict(model.case, terms, start, years) | figures.coverage(period, runs)
-    summary |= figures.energy_balance(plant, runs, period.compared, quantity, found["meter"][period.kept])
-    dni, meter = (options[key] for key in _UNCERTAINTIES)
-    summary |= figures.ratio_uncertainty(summary, years, dni, meter, expected_at)
+    summary = contract_years.verdict(model.case, terms, age.start, years) | figures.coverage(period, runs)
+    summary |= figures.energy_balance(plant, runs, period.compared, quantity, found["meter"][kept])
+    summary |= figures.ratio_uncertainty(
+        summary, years, options.dni_uncertainty, options.meter_uncertainty, expected_at
+    )
     summary = figures.head(model.drift, period, summary) | summary
-    said = [
+    all_notes = [
         *model.warnings(),
         *changed_terms,
         *meter_warnings(period, runs, quantity),
         *figures.warnings_of(summary),
-        *of_age,
-        *contract_years.settlement_notes(terms, years, options["damages_paid"]),
+        *age.notes,
+        *contract_years.settlement_notes(terms, years, options.damages_paid),
+        *event_warnings(plant, excused, period.compared, expected[kept], undisturbed[kept]),
+        *notes.uncharged_warnings(
+            (expected - as_logged)[in_operation & ~kept].sum(), summary["expected_mwh"]
+        ),
         *notes.exclusion_warnings(plant, period, runs, summary),
-        *notes.allowance_notes(aged, period, runs, expected, years, year_of, quantity),
+        *notes.allowance_notes(agreed, period, runs, expected, years, year_of, quantity),
         *period.notes,
-        *of_other_meters,
-        *notes.plant_notes(plant, period, runs, summary),
+        *other_meters_notes,
+        *notes.plant_notes(plant, runs, summary),
     ]
-    used = {**options, **terms.model_dump(include=set(_TERMS)), "operation_start": start.isoformat()}
-    settings = (
-        {key: value for key, value in used.items() if value is not None} | period.settings | model.settings
-    )
+    used = options._asdict() | terms.model_dump(include=set(options.terms))
+    settings = {key: value for key, value in used.items() if value is not None}
+    settings |= {"operation_start": age.start.isoformat(), **period.settings, **model.settings}
     inputs = model.case, tuple(period.weathers), prices
-    return Study(KIND.name, summary, found, settings, *inputs, runs[0], warnings_first(said), _kind=KIND)
+    return Study(KIND.name, summary, found, settings, *inputs, runs[0], warnings_first(all_notes), _kind=KIND)
 
 
 def acceptance(
@@ -171,8 +197,7 @@ def acceptance(
     """
     model = frozen_model(case, changes)
     period = metered_period(model.case, weather, meter, exclusions, events, meter_unit, meter_period)
-    given = quantity, tolerance, damages_rate, dni_uncertainty, meter_uncertainty, damages_paid
-    options = dict(zip(_OPTIONS, given, strict=True))
+    options = _Options(quantity, tolerance, damages_rate, damages_paid, dni_uncertainty, meter_uncertainty)
     return _test(model, period, prices, state, options, {"consumption": consumption, "non_solar": non_solar})
 
 
@@ -182,7 +207,7 @@ def _again(stored: Study, progress: Progress | None) -> Study:
         raise InputError("This acceptance test was stored without its run, so it cannot be run again.")
     model = FrozenModel.from_study(stored, stored_case(stored))
     period = metered_period(model.case, stored.weathers, **stored_inputs(stored.tables, stored.settings))
-    options = {key: stored.settings.get(key) for key in _OPTIONS}
+    options = _Options._make(map(stored.settings.get, _Options._fields))
     other_meters = {name: stored["meter"].get(f"{name}_mw") for name in ("consumption", "non_solar")}
     return _test(model, period, stored.prices, stored.run.initial_state, options, other_meters)
 

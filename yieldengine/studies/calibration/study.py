@@ -170,6 +170,8 @@ def _fit_case(
     covariance = spread.covariance(known)
     values = _values_table(case, bounds, keys, fit.places, covariance, spread.coverage_factor(len(by_block)))
     untested = uncertainty.untested_parameters(case, keys, periods)
+    if logged:  # again, for the plant as it was fitted
+        logged = periods.own_outage_share(case.with_values(keys.values(fit.places)))
     share = fitting.lost_share(fitted, metered, kept, logged)
     effects = jacobian[kept].sum(axis=0) / fitted[kept].sum()
     section, from_values = uncertainty.uncertainty_section(
@@ -279,7 +281,7 @@ def calibrate(
         "replaced": replaced,
         **period.settings,
     }
-    said = warnings_first(
+    all_notes = warnings_first(
         [*doubts, *fit_warnings(summary, tables["values"], periods.index), *notes, *period.notes]
     )
     run = periods.runs(calibrated)[0]
@@ -292,7 +294,7 @@ def calibrate(
         tuple(period.weathers),
         prices,
         run,
-        said,
+        all_notes,
         _kind=KIND,
     )
 

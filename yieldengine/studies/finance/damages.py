@@ -59,12 +59,12 @@ def _tested_lifetimes(
     metered = life.net_mwh[:, :years]
     if agreed.quantity == "gross":
         metered = (factors[..., None] * _energies(case, drawn, guarantee, runner, years)).reshape(-1, years)
-    unknown = {each.key for each in case.uncertainty.parameters if not each.key.startswith(_EXCUSED)}
-    known = {key: values for key, values in drawn.items() if key not in unknown}
+    plant_keys = {each.key for each in case.uncertainty.parameters if not each.key.startswith(_EXCUSED)}
+    corrected_for = {key: values for key, values in drawn.items() if key not in plant_keys}
     frozen = with_mean_outage_in_every_hour(with_agreed_allowance(case.expected()))
     if case.service:  # its forced outages stay at their mean, while the grid's orders are drawn
-        known["service.events"] = np.full(len(in_term), "drawn", object)
-    expected = np.tile(_energies(frozen, known, guarantee, runner, years), (len(factors), 1))
+        corrected_for["service.events"] = np.full(len(in_term), "drawn", object)
+    expected = np.tile(_energies(frozen, corrected_for, guarantee, runner, years), (len(factors), 1))
     return settle(agreed, range(first_year(case), first_year(case) + years), expected, metered)
 
 

@@ -12,8 +12,10 @@ from yieldengine.meters.readings import Readings, dni_kwh_m2, integral_over, mod
 from yieldengine.parts.table import collector_of
 from yieldengine.results import Result
 from yieldengine.studies.review.stops import find_stops
+from yieldengine.studies.shared.event_checks import event_warnings
 from yieldengine.studies.shared.logged_events import Runner, event_costs, made_in_planned_outages, with_events
 from yieldengine.studies.shared.metered_period import MeteredPeriod
+from yieldengine.support.notes import Note
 
 
 class Causes(NamedTuple):
@@ -23,6 +25,7 @@ class Causes(NamedTuple):
     events: pd.DataFrame  # the log, with each event's `energy_mwh`
     stops: pd.DataFrame  # those that the log lacks
     runs: list[Result]  # of the plant in service, with every logged event
+    warnings: list[Note]  # on the log
 
 
 def _without(case: Case, *keys: str) -> Case:
@@ -93,7 +96,7 @@ def causes_of(
     logged = with_events(in_service, events)
     runs = run(logged)
     model = modelled_meter_mwh(readings, runs, quantity)
-    allowance = float(model.sum() + events.energy_mwh.sum() - expected_mwh.sum())
+    undisturbed = energy(in_service) if len(events) else model
 
     def with_real_dirt(factor: float) -> Floats:
         """The model with its field's light scaled, and with the cleanliness of each day on which that was measured."""
@@ -122,11 +125,11 @@ def causes_of(
     for_outages = float((energy(_without(case, "forced_outage_rate")) - expected_mwh).sum())
     too_short = max(min(-unexplained, for_outages - other_stops), 0.0)
     mwh = {
-        "allowance": allowance + float(not_taken.sum()) - too_short,
+        "allowance": float((undisturbed - expected_mwh + not_taken).sum()) - too_short,
         "curtailment": -float(cost[curtailed].sum()),
         "excused_stops": -float(cost[~curtailed & events.excused].sum()),
         "other_stops": -other_stops,
         "soiling": float((soiled - model).sum()),
         "unexplained": unexplained + too_short,
     }
-    return Causes(mwh, events, stops, runs)
+    return Causes(mwh, events, stops, runs, list(event_warnings(case, events, readings, model, undisturbed)))

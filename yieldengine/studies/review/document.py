@@ -70,7 +70,9 @@ def _bridge(study: Study) -> list[Content]:
     rows = [[label, fixed(mwh), percent(mwh / budget if budget > 0 else None)] for label, _, mwh in steps]
     caption = "Logged events act on the model's storage too. Other stops are those not excused or not logged."
     if study.case and study.case.value("service.forced_outage_rate"):
-        caption += " What they leave of the allowance is first set against any shortfall, as stops too short to find."
+        caption += (
+            " If they are less than the allowance, the rest of it is taken to cover stops too short to find."
+        )
     if "cleanliness" not in study.tables:
         caption += " Soiling was not measured, so any beyond the case's is unexplained."
     levels = [number for number, (_, kind, _) in enumerate(steps) if kind == "level"]

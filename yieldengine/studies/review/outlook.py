@@ -1,28 +1,26 @@
 """The outlook for the calendar year: what the meter has shown, and P50 and P90 of the rest."""
 
-import datetime as dt
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.readings import Readings, modelled_meter_mwh
 from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
-from yieldengine.reading.periods import midnights
 from yieldengine.results import Result
 from yieldengine.studies.guarantee.exceedance import p_values
 from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values, climate_of
 from yieldengine.studies.review.budget import on_dates
+from yieldengine.studies.review.year_so_far import YearSoFar
 from yieldengine.studies.runner.job import Job, without_errors
 from yieldengine.studies.runner.points import points_of
 from yieldengine.studies.runner.workers import rows_of
+from yieldengine.studies.shared.frozen import TrueAge
 from yieldengine.studies.shared.measured_weather import run_through, with_mean_outage_in_every_hour
-from yieldengine.studies.shared.metered_period import MeteredPeriod
 from yieldengine.support.notes import Note
 from yieldengine.weather import Weather
 
@@ -30,49 +28,12 @@ _SAMPLES = 256
 _USUAL_WEATHER_SD, _MOST_WEATHER_SD = 0.05, 0.25
 _MUCH_MODELLED = 0.1  # of the actual energy
 _ENOUGH_YEARS = 5  # to show their own spread
-_OTHER_CLOCK_S = (
-    15 * 3600
-)  # a record of a whole year on another clock misses the site's year by less than this
 
 
 class Outlook(NamedTuple):
     summary: dict[str, Any]
     tables: dict[str, pd.DataFrame]
     notes: list[Note]
-
-
-def _month_edges_s(reviewed: Readings, period: MeteredPeriod, opens: dt.date | None) -> tuple[int, Floats]:
-    """The calendar year in which the review ends, and the Unix times between its months once the plant `opens`."""
-    zone = reviewed.zone
-    year = dt.datetime.fromtimestamp(max(reviewed.end_s[-1] - _OTHER_CLOCK_S, reviewed.start_s[0]), zone).year
-    edges_s = midnights(
-        pd.period_range(f"{year}-01", periods=13, freq="M").asfreq("D", "start").asi8, zone
-    ).astype(float)
-    for end, time_s in ((0, period.readings.start_s[0]), (-1, reviewed.end_s[-1])):
-        edges_s[end] = time_s if abs(time_s - edges_s[end]) < _OTHER_CLOCK_S else edges_s[end]
-    if (
-        opens
-        and (opens_s := dt.datetime.combine(opens, dt.time(), zone).timestamp()) > edges_s[0] + _OTHER_CLOCK_S
-    ):
-        edges_s = edges_s.clip(min(opens_s, reviewed.start_s[0]))
-    return year, edges_s
-
-
-def _past(period: MeteredPeriod, until_s: float, modelled_mwh: Floats) -> tuple[Readings, Floats]:
-    """Each interval up to `until_s` whose energy is known, and 1 where that is the model's for want of a reading."""
-    readings, outside = period.readings, period.outside
-    unread = np.isnan(readings.mw) | (period.status == "excluded")
-    mw = np.where(
-        unread, np.where(period.status == "partial", np.nan, modelled_mwh / readings.hours), readings.mw
-    )
-    parts = zip(
-        (readings.start_s, readings.end_s, mw, unread),
-        (outside.start_s, outside.end_s, outside.mw, 0 * outside.mw),
-        strict=True,
-    )
-    start_s, end_s, mw, modelled = (np.concatenate(part) for part in parts)
-    order = [at for at in start_s.argsort() if end_s[at] <= until_s and not np.isnan(mw[at])]
-    return Readings(start_s[order], end_s[order], mw[order], readings.zone), modelled[order]
 
 
 def _following_the_sun(case: Case) -> Case:
@@ -94,16 +55,21 @@ def _budget_runs(
         ]
 
 
-def _share_at_p90(case: Case, rests: Sequence[Weather], days: float, quantity: str) -> float:
-    """P90 over P50 of the energy of the dates in `rests`, of which `days` are still open. The draws are a guarantee's.
+def _with_spread_of_days(case: Case, typical: Sequence[Weather], days: float) -> Case:
+    """The case whose weather's spread is that of so many days, where the budget has too few years to show it.
 
-    A few years cannot show how these dates differ, so their spread is at least a year's, widened as if the days
-    were independent.
+    It is a year's, widened as if the days were independent, and again for the error of the mean of a few real years.
     """
-    if len(rests) < _ENOUGH_YEARS:
-        of_year = case.uncertainty.weather_sd
-        sd = min((_USUAL_WEATHER_SD if of_year is None else of_year) * (365 / days) ** 0.5, _MOST_WEATHER_SD)
-        case = case.with_values({"uncertainty.weather_sd": sd, "uncertainty.least_weather_sd": sd})
+    if len(typical) >= _ENOUGH_YEARS:
+        return case
+    of_year = _USUAL_WEATHER_SD if case.uncertainty.weather_sd is None else case.uncertainty.weather_sd
+    variance = of_year**2 * 365 / days * (1 if typical[0].typical else 1 + 1 / len(typical))
+    sd = min(variance**0.5, _MOST_WEATHER_SD)
+    return case.with_values({"uncertainty.weather_sd": sd, "uncertainty.least_weather_sd": sd})
+
+
+def _share_at_p90(case: Case, rests: Sequence[Weather], quantity: str) -> float:
+    """P90 over P50 of the energy on the dates of `rests`. The draws are a guarantee's."""
     draws = Lifetimes(case, climate_of(case, rests), _SAMPLES, 1, (0,))
     columns = {"weather": draws.columns["weather_number"], **case_values(case, draws.columns)}
     rows = without_errors(
@@ -139,65 +105,45 @@ def _basis_notes(
 
 
 def outlook_of(
-    case: Case,
-    start: dt.date,
-    opens: dt.date | None,
-    period: MeteredPeriod,
-    reviewed: Readings,
-    modelled_mwh: Floats,
+    age: TrueAge,
+    so_far: YearSoFar,
     typical: Sequence[Weather],
+    measured: Weather,
     prices: Prices | None,
     quantity: str,
 ) -> Outlook:
-    """The year as it stands at the end of the review.
-
-    The plant ages from `start`, and makes nothing before it `opens`. `modelled_mwh` fills the period's intervals that
-    have no reading.
-    """
+    """The year so far, with the budget's P50 and P90 for all its time whose energy is not known."""
+    case, year, pieces = age.case, so_far.year, so_far.pieces
     if changes_with_age(case):
-        case = case.with_values({"service.start": start.isoformat(), "service.year": 1})
-    year, edges_s = _month_edges_s(reviewed, period, opens)
-    past, modelled = _past(period, reviewed.end_s[-1], modelled_mwh)
-    pieces = Readings(edges_s[:1], edges_s[-1:], np.zeros(1), past.zone).split_at(
-        np.r_[edges_s, past.start_s, past.end_s]
-    )
-    own = past.start_s.searchsorted(pieces.start_s, "right") - 1
-    is_past = (own >= 0) & (pieces.end_s <= past.end_s[own])
-    actual = np.where(is_past, past.mw[own] * pieces.hours, 0.0)
+        case = case.with_values({"service.start": age.start.isoformat(), "service.year": 1})
+    is_rest, actual = np.isnan(pieces.mw), np.nan_to_num(pieces.mwh)
     summary: dict[str, Any] = {
         "outlook_year": year,
         "outlook_actual_mwh": float(actual.sum()),
-        "outlook_modelled_mwh": float(actual @ modelled[own]),
+        "outlook_modelled_mwh": so_far.modelled_mwh,
+        **dict.fromkeys(("outlook_budget_mwh", "outlook_p50_mwh", "outlook_p90_mwh")),
     }
-    summary |= dict.fromkeys(("outlook_budget_mwh", "outlook_p50_mwh", "outlook_p90_mwh"))
 
-    def years_between(first_s: float, last_s: float) -> list[Weather]:
-        return [on_dates(each, first_s, last_s, case, period.weathers[0]) for each in typical]
+    def typical_over(time: Readings) -> list[Weather]:
+        return [on_dates(each, time.start_s[0], time.end_s[-1], case, measured) for each in typical]
 
-    rest, share = pieces.where(~is_past), 1.0
-    is_open = rest.hours.sum() >= 24
+    rest, share = pieces.where(is_rest), 1.0
+    rest_days = rest.hours.sum() / 24
     try:
-        runs, notes = _budget_runs(case, years_between(edges_s[0], edges_s[-1]), prices)
-        if is_open:
+        runs, notes = _budget_runs(case, typical_over(pieces), prices)
+        if rest_days >= 1:
             share = _share_at_p90(
-                case, years_between(rest.start_s[0], rest.end_s[-1]), rest.hours.sum() / 24, quantity
+                _with_spread_of_days(case, typical, rest_days), typical_over(rest), quantity
             )
     except InputError as error:
-        return Outlook(
-            summary, {}, [Note("no_outlook", f"There is no outlook for {year}, since: {error}", "warning")]
-        )
+        note = Note("no_outlook", f"There is no outlook for {year}, since: {error}", "warning")
+        return Outlook(summary, {}, [note])
     budget = modelled_meter_mwh(pieces, runs, quantity) / len(runs)
-    energies = {"budget_mwh": budget, "actual_mwh": actual, "rest_p50_mwh": np.where(is_past, 0.0, budget)}
-    months = pd.Index([f"{year}-{month:02}" for month in range(1, 13)], name="month")
-    table = pd.DataFrame(energies).groupby(months[edges_s[1:].searchsorted(pieces.start_s, "right")]).sum()
-    totals = table.sum()
-    summary |= {
-        "outlook_budget_mwh": float(totals.budget_mwh),
-        "outlook_p50_mwh": float(totals.actual_mwh + totals.rest_p50_mwh),
-        "outlook_p90_mwh": float(
-            totals.actual_mwh + totals.rest_p50_mwh - (1 - share) * abs(totals.rest_p50_mwh)
-        ),
-    }
-    unknown_h = rest.hours[rest.end_s <= reviewed.end_s[-1]].sum()
-    notes += _basis_notes(case, len(typical), summary, unknown_h, is_open)
-    return Outlook(summary, {"outlook": table}, notes)
+    energies = {"budget_mwh": budget, "actual_mwh": actual, "rest_p50_mwh": budget * is_rest}
+    rest_mwh = float(energies["rest_p50_mwh"].sum())
+    summary["outlook_budget_mwh"] = float(budget.sum())
+    summary["outlook_p50_mwh"] = summary["outlook_actual_mwh"] + rest_mwh
+    summary["outlook_p90_mwh"] = summary["outlook_p50_mwh"] - (1 - share) * abs(rest_mwh)
+    unknown_h = rest.hours[rest.end_s <= so_far.until_s].sum()
+    notes += _basis_notes(case, len(typical), summary, unknown_h, rest_days >= 1)
+    return Outlook(summary, {"outlook": pd.DataFrame(energies).groupby(so_far.months).sum()}, notes)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.case import Case
@@ -19,7 +20,12 @@ _RECOVERY_H, _RECOVERY_WITH_STORAGE_H = 3, 24
 _FIELD_FACTORS = np.array(
     [0.7, 0.85, 0.93, 1.0, 1.15]
 )  # at which the model is run; the rest are interpolated
+# An ordinary day has so many hours of full load in the model, and the plant makes this share of them.
+_ORDINARY_FULL_LOAD_H, _ORDINARY_SHARE = 2, 0.5
 _NEARBY_DAYS = 14
+_OWN_STOP_SHARE = (
+    1 / 3
+)  # a sunlit stretch this large beside a stop is judged by itself, and not as its recovery
 _NOISE_SD, _SD_OF_MEDIAN = 2.5, 1.4826
 
 
@@ -60,7 +66,7 @@ def _as_usual(day: Ints, due_at: Floats, made: Floats, rating_mw: float) -> tupl
     days, of_day = np.unique(day, return_inverse=True)
     daily_at, daily = np.array([np.bincount(of_day, due) for due in due_at]), np.bincount(of_day, made)
     own = daily_at[_FIELD_FACTORS == 1][0]
-    ordinary = np.flatnonzero((own > 2 * rating_mw) & (daily > 0.5 * own))
+    ordinary = np.flatnonzero((own > _ORDINARY_FULL_LOAD_H * rating_mw) & (daily > _ORDINARY_SHARE * own))
     errors = np.abs(weights @ daily_at - daily)  # [factor, day]
     best, daily_sd = np.full(len(days), np.abs(fine - 1).argmin()), np.zeros(len(days))
     for number in range(len(days)) if len(ordinary) > 2 else ():
@@ -68,6 +74,23 @@ def _as_usual(day: Ints, due_at: Floats, made: Floats, rating_mw: float) -> tupl
         best[number] = (errors[:, nearby].sum(axis=1) + 1e-3 * rating_mw * abs(fine - 1)).argmin()
         daily_sd[number] = _SD_OF_MEDIAN * np.median(errors[best[number], nearby])
     return (weights[best[of_day]] * due_at.T).sum(axis=1), daily_sd[of_day]
+
+
+def _reach(
+    readings: Readings, idle: _Idle, others: list[_Idle], before_h: float, after_h: float
+) -> NDArray[np.bool_]:
+    """The intervals whose loss belongs to a stop: its own, and those around it up to any other stop."""
+    first_s, last_s = (
+        readings.start_s[idle.first] - 3600 * before_h,
+        readings.end_s[idle.last] + 3600 * after_h,
+    )
+    reach = (readings.start_s >= first_s) & (readings.end_s <= last_s)
+    for other in (each for each in others if each.in_sun and each.gap_mwh > _OWN_STOP_SHARE * idle.gap_mwh):
+        if other.first > idle.last:
+            reach[other.first :] = False
+        elif other.last < idle.first:
+            reach[: other.last + 1] = False
+    return reach
 
 
 def _table(stops: list[tuple[float, float, float]], readings: Readings) -> pd.DataFrame:
@@ -105,16 +128,10 @@ def find_stops(
     for idle in sorted(stretches, key=lambda each: -each.gap_mwh):
         if not free[idle.first : idle.last + 1].all():
             continue
-        first_s, last_s = start_s[idle.first], end_s[idle.last]
-        own = free & (start_s >= first_s - 3600 * before_h) & (end_s <= last_s + 3600 * after_h)
-        for other in (other for other in stretches if other.in_sun and other.gap_mwh > idle.gap_mwh / 3):
-            if other.first > idle.last:  # it may be a stop of its own
-                own[other.first :] = False
-            elif other.last < idle.first:
-                own[: other.last + 1] = False
+        own = free & _reach(readings, idle, stretches, before_h, after_h)
         cost_mwh = float((due - made)[own].sum())
         noise_mwh = _NOISE_SD * daily_sd[idle.first] * ((before_h + after_h) / 24) ** 0.5
         if cost_mwh > noise_mwh + _LEAST_FULL_LOAD_H * rating_mw / 2:
             free &= ~own
-            stops.append((first_s, last_s, cost_mwh))
+            stops.append((start_s[idle.first], end_s[idle.last], cost_mwh))
     return _table(stops, readings)

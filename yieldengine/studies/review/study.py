@@ -1,5 +1,6 @@
 """`review`: the owner's report on a month, a quarter or the year so far."""
 
+import datetime as dt
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,7 +16,7 @@ from yieldengine.errors import InputError
 from yieldengine.meters.cleanliness import cleanliness_by_day
 from yieldengine.meters.events import EventLog
 from yieldengine.meters.read import metered_quantity
-from yieldengine.meters.readings import dni_kwh_m2, modelled_meter_mwh, site_timezone
+from yieldengine.meters.readings import Readings, dni_kwh_m2, modelled_meter_mwh, site_timezone
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
@@ -26,6 +27,7 @@ from yieldengine.studies.review.bridge import causes_of
 from yieldengine.studies.review.budget import budget_warnings, on_dates, typical_years
 from yieldengine.studies.review.document import document
 from yieldengine.studies.review.outlook import outlook_of
+from yieldengine.studies.review.year_so_far import year_so_far
 from yieldengine.studies.shared.frozen import FrozenModel, at_true_age, frozen_model
 from yieldengine.studies.shared.measured_weather import run_through
 from yieldengine.studies.shared.meter_checks import meter_warnings, ratio_warnings, weather_warning
@@ -35,39 +37,38 @@ from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
 _LEAST_COVERAGE = 0.9
-_OF_ANY_RUN = (
-    "not_a_year",
-    "mean_outage_off_totals",
-    "assumed_losses_in_hours",
-)  # notes that a review has no use for
+# The codes of a run's notes that say nothing about a review.
+_UNWANTED_NOTES = ("not_a_year", "mean_outage_off_totals", "assumed_losses_in_hours", "weather_before_start")
 
 
-def _under_review(metered: MeteredPeriod, period: str | None) -> tuple[MeteredPeriod, float]:
-    """The metered period with only the readings of the named `period` compared, and the hours that it should have.
+def _calendar_span(text: str) -> pd.Period:
+    if not re.fullmatch(r"(19|20|21)\d\d(-(0[1-9]|1[0-2])|-?[Qq][1-4])?", text):
+        raise InputError(
+            f"period is {text!r}; write a month, a quarter or a year, as 2027-03, 2027-Q1 or 2027."
+        )
+    return pd.Period(text.upper())
 
-    A year, or no period at all, reaches to the last reading.
-    """
-    readings, inside = metered.readings, np.ones(len(metered.status), bool)
-    if period is not None:
-        if not re.fullmatch(r"(19|20|21)\d\d(-(0[1-9]|1[0-2])|-?[Qq][1-4])?", period):
-            raise InputError(
-                f"period is {period!r}; write a month, a quarter or a year, as 2027-03, 2027-Q1 or 2027."
-            )
-        span = pd.Period(period.upper())
-        middles = readings.index.tz_localize(None) + pd.to_timedelta(readings.hours / 2, "h")
-        inside = np.asarray(middles.to_period(span.freq) == span)
-        if not (inside & metered.kept).any():
-            raise InputError(f"The meter and the weather share no reading in {period}; check their dates.")
-    reviewed = replace(metered, status=np.where(inside, metered.status, "missing"))
-    compared = reviewed.compared
-    if period is None:
-        return reviewed, (compared.end_s[-1] - compared.start_s[0]) / 3600
-    ends = (
-        span.end_time
-        if len(period) > 4
-        else compared.index[-1].tz_localize(None) + pd.Timedelta(hours=compared.hours[-1])
+
+def _within(records: MeteredPeriod, span: pd.Period | None) -> MeteredPeriod:
+    """The records with only the readings of a month, a quarter or a year compared."""
+    if span is None:
+        return records
+    inside = np.asarray(records.readings.middles.to_period(span.freq) == span)
+    if not (inside & records.kept).any():
+        raise InputError(f"The meter and the weather share no reading in {span}; check their dates.")
+    return replace(records, status=np.where(inside, records.status, "missing"))
+
+
+def _hours_due(compared: Readings, span: pd.Period | None, opens: dt.date | None) -> float:
+    """The hours that should have readings. A year, or no span at all, reaches only to the last reading."""
+    first, last = (
+        pd.Timestamp(s, unit="s", tz=compared.zone).tz_localize(None)
+        for s in (compared.start_s[0], compared.end_s[-1])
     )
-    return reviewed, (ends - span.start_time) / pd.Timedelta(hours=1)
+    if span is not None:
+        first = min(first, max(span.start_time, pd.Timestamp(opens))) if opens else span.start_time
+        last = last if span.freqstr.startswith("Y") else span.end_time
+    return float((last - first) / pd.Timedelta(hours=1))
 
 
 def _sums_by(intervals: pd.DataFrame, form: str, name: str) -> pd.DataFrame:
@@ -103,7 +104,7 @@ def _notes(
 
 def _review(
     model: FrozenModel,
-    whole: MeteredPeriod,
+    records: MeteredPeriod,
     typical: Sequence[Weather],
     cleanliness: pd.Series | None,
     prices: Prices | None,
@@ -112,30 +113,33 @@ def _review(
     period: str | None,
 ) -> Study:
     """Do the work of `review`."""
-    metered, period_h = _under_review(whole, period)
-    readings, weathers = metered.compared, metered.weathers
-    plant, start, of_age = at_true_age(model, weathers[0], state)
-    run = partial(run_through, weathers=weathers, prices=prices, state=state)
+    records, span = records.in_operation(model.case), None if period is None else _calendar_span(period)
+    reviewed = _within(records, span)
+    readings, weathers = reviewed.compared, reviewed.weathers
+    age = at_true_age(model, weathers[0], state)
+    plant, opens = age.case, age.start if model.case.value("service.start") else None
+    run = partial(run_through, weathers=weathers, prices=prices, state=age.state)
     runs = run(plant)
     usual = [
         [on_dates(year, each.edges_s[0], each.edges_s[-1], plant, each) for each in weathers]
         for year in typical
     ]
-    budgets = [modelled_meter_mwh(readings, run(plant, weathers=records), quantity) for records in usual]
+    budgets = [modelled_meter_mwh(readings, run(plant, weathers=year), quantity) for year in usual]
     columns = {
         "budget_mwh": np.mean(budgets, axis=0),
         "expected_mwh": modelled_meter_mwh(readings, runs, quantity),
         "metered_mwh": readings.mwh,
-        "budget_dni_kwh_m2": np.mean([dni_kwh_m2(readings, records) for records in usual], axis=0),
+        "budget_dni_kwh_m2": np.mean([dni_kwh_m2(readings, year) for year in usual], axis=0),
         "dni_kwh_m2": dni_kwh_m2(readings, weathers),
         "compared_h": readings.hours,
     }
     totals = {name: float(values.sum()) for name, values in columns.items()}
-    causes = causes_of(plant, metered, readings, columns["expected_mwh"], cleanliness, run, quantity)
+    causes = causes_of(plant, reviewed, readings, columns["expected_mwh"], cleanliness, run, quantity)
     bridge = {"weather": totals["expected_mwh"] - totals["budget_mwh"], **causes.mwh}
-    modelled = modelled_meter_mwh(whole.readings, causes.runs, quantity)
-    opens = start if model.case.value("service.start") else None
-    outlook = outlook_of(plant, start, opens, whole, readings, modelled, typical, prices, quantity)
+    so_far = year_so_far(
+        records, readings, modelled_meter_mwh(records.readings, causes.runs, quantity), opens
+    )
+    outlook = outlook_of(age, so_far, typical, weathers[0], prices, quantity)
 
     last = pd.Timestamp(readings.end_s[-1] - 1, unit="s", tz=readings.zone)
     summary = {
@@ -144,7 +148,7 @@ def _review(
         "first_day": f"{readings.index[0]:%Y-%m-%d}",
         "last_day": f"{last:%Y-%m-%d}",
         **totals,
-        "coverage": min(totals["compared_h"] / float(period_h), 1.0),
+        "coverage": min(totals["compared_h"] / _hours_due(readings, span, opens), 1.0),
         "unlogged_stops": len(causes.stops),
         "unlogged_stops_mwh": float(causes.stops.energy_mwh.sum()),
         **outlook.summary,
@@ -156,30 +160,31 @@ def _review(
         **({"daily": _sums_by(intervals, "%Y-%m-%d", "day")} if readings.period != "month" else {}),
         "stops": causes.stops,
         **outlook.tables,
-        **replace(whole, events=causes.events).tables(),
+        **replace(records, events=causes.events).tables(),
         **({} if cleanliness is None else {"cleanliness": cleanliness.rename(str).to_frame()}),
     }
-    said = [
+    all_notes = [
         *model.warnings(),
-        *meter_warnings(metered, causes.runs, quantity),
-        *_notes(metered, summary, cleanliness),
+        *meter_warnings(reviewed, causes.runs, quantity),
+        *causes.warnings,
+        *_notes(reviewed, summary, cleanliness),
         *budget_warnings(plant, typical, weathers),
-        *of_age,
+        *age.notes,
         *outlook.notes,
-        *whole.notes,
-        *as_background(note for each in runs for note in each.notes if code_of(note) not in _OF_ANY_RUN),
+        *records.notes,
+        *as_background(note for each in runs for note in each.notes if code_of(note) not in _UNWANTED_NOTES),
     ]
     settings = {
         "quantity": quantity,
         "period": period,
-        "operation_start": start.isoformat(),
+        "operation_start": age.start.isoformat(),
         "measured_records": len(weathers),  # the budget's years follow them in `weathers`
         "state": state and state.to_dict(),
-        **whole.settings,
+        **records.settings,
         **model.settings,
     }
     inputs = model.case, (*weathers, *typical), prices
-    return Study(KIND.name, summary, tables, settings, *inputs, notes=warnings_first(said), _kind=KIND)
+    return Study(KIND.name, summary, tables, settings, *inputs, notes=warnings_first(all_notes), _kind=KIND)
 
 
 def review(
@@ -226,25 +231,27 @@ def review(
     1
     """
     model = frozen_model(case, changes)
-    whole = metered_period(model.case, weather, meter, exclusions, events, meter_unit, meter_period)
-    zone = str(site_timezone(whole.weathers[0], model.case.site.longitude))
+    records = metered_period(model.case, weather, meter, exclusions, events, meter_unit, meter_period)
+    zone = str(site_timezone(records.weathers[0], model.case.site.longitude))
     cleanliness = None if soiling is None else cleanliness_by_day(soiling, zone)
-    years = typical_years(typical, case, whole.weathers)
-    return _review(model, whole, years, cleanliness, prices, state, metered_quantity(meter, quantity), period)
+    years = typical_years(typical, case, records.weathers)
+    return _review(
+        model, records, years, cleanliness, prices, state, metered_quantity(meter, quantity), period
+    )
 
 
 def _again(stored: Study, progress: Progress | None) -> Study:
     """Run a stored review again from what its file holds."""
     settings, count = stored.settings, stored.settings["measured_records"]
     model = FrozenModel.from_study(stored, stored_case(stored))
-    whole = metered_period(model.case, stored.weathers[:count], **stored_inputs(stored.tables, settings))
+    records = metered_period(model.case, stored.weathers[:count], **stored_inputs(stored.tables, settings))
     cleanliness = None
     if "cleanliness" in stored.tables:
         days = stored["cleanliness"].cleanliness
         cleanliness = days.set_axis(pd.PeriodIndex(days.index, freq="D"))
     state = settings["state"] and PlantState.from_dict(settings["state"])
     options = settings["quantity"], settings["period"]
-    return _review(model, whole, stored.weathers[count:], cleanliness, stored.prices, state, *options)
+    return _review(model, records, stored.weathers[count:], cleanliness, stored.prices, state, *options)
 
 
 KIND = Kind("review", _again, document, leading_figures=("budget_mwh", "expected_mwh"), main_table="bridge")

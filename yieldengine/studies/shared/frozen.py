@@ -3,8 +3,8 @@
 import datetime as dt
 import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import asdict, dataclass, replace
+from typing import Any, NamedTuple
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError
@@ -96,20 +96,16 @@ def frozen_model(source: Case | Result | Study, changes: Mapping[str, Any] | Non
     return FrozenModel(case, (*earlier, *words), drift_of(source), sha256, _start_in_file(source))
 
 
-def _dates_are_known(case: Case, state: PlantState | None) -> bool:
-    return bool(case.value("service.start") or (state and state.service_year))
-
-
 def _implied_start(case: Case, weather: Weather, state: PlantState | None) -> dt.date:
     """The first day of operation, as a run of the case on this weather counts the plant's age."""
     timeline = recorded_timeline(case, weather)
     year, until = (state or PlantState()).age(timeline, case)
     start = in_year(dt.datetime.combine(until, dt.time()), max(until.year - year, 1)).date()
     begins = wall_time(timeline.edges_s[0], timeline.local_timezone).time()
-    in_the_morning = dt.time() < begins < dt.time(12) and not _dates_are_known(case, state)
-    return start - dt.timedelta(
-        days=in_the_morning
-    )  # such as weather from midnight in UTC, east of Greenwich
+    from_the_weather = not (case.value("service.start") or (state and state.service_year))
+    if from_the_weather and dt.time() < begins < dt.time(12):  # as from midnight in UTC, east of Greenwich
+        return start - dt.timedelta(days=1)
+    return start
 
 
 def _start_in_file(stored: Result | Study) -> dt.date | None:
@@ -125,30 +121,41 @@ def _start_in_file(stored: Result | Study) -> dt.date | None:
     return _implied_start(run.case, run.weather, run.initial_state)
 
 
-def at_true_age(
-    model: FrozenModel, first: Weather, state: PlantState | None
-) -> tuple[Case, dt.date, list[Note]]:
-    """The case to run on the measured weather, its first day of operation, and a note if that day is assumed.
+class TrueAge(NamedTuple):
+    """The case and the state with which the measured weather is run, and the first day of operation."""
 
-    The day is the case's or the state's. Failing those, it follows from the frozen run's dates, or else from the
-    first day of the measured weather.
+    case: Case
+    state: PlantState | None
+    start: dt.date
+    notes: list[Note]  # on a day that is assumed
+
+
+def at_true_age(model: FrozenModel, first: Weather, state: PlantState | None) -> TrueAge:
+    """The plant at its age when the measured weather begins.
+
+    `service.start` settles that, whatever the state says. Without it, the plant is as old as the frozen file's dates
+    or the state make it, or else in the year `service.year`.
     """
     case = on_real_dates(model.case, first).expected()
-    start = _implied_start(case, first, state)
-    if _dates_are_known(case, state):
-        return case, start, []
-    year, terms = case.value("service.year") or 1, case.acceptance
-    matters = len(case.value("service.ramp_up") or ()) >= year or bool(terms and len(set(terms.levels)) > 1)
-    why = f"since the measured weather is taken to begin its year {year} of operation"
+    if case.value("service.start"):
+        state = state and replace(state, service_year=None)
+        return TrueAge(case, state, _implied_start(case, first, state), [])
+    start, year = _implied_start(case, first, state), case.value("service.year") or 1
+    why, years_older = f"since the measured weather is taken to begin its year {year} of operation", False
     if model.start and model.start < start and year == 1:
-        matters |= changes_with_age(case) and model.start.year < start.year
+        years_older = model.start.year < start.year
         start, why = model.start, "as in the frozen file, whose weather is taken to be the plant's own"
         if changes_with_age(case):
             case = case.with_values({"service.start": start.isoformat()})
-    if not (matters or changes_with_age(case)):
-        return case, start, []
+    elif state and state.service_year:
+        why = "by the age in the given state"
+    ramps_up = len(case.value("service.ramp_up") or ()) >= year
+    levels_differ = case.acceptance is not None and len(set(case.acceptance.levels)) > 1
+    if not (levels_differ or changes_with_age(case)):
+        return TrueAge(case, state, start, [])
     text = (
         f"Operation is taken to have begun on {start}, {why}. That sets the plant's age and the contract year; "
         "if it began on another day, give service.start."
     )
-    return case, start, [Note("start_assumed", text, "warning" if matters else "note")]
+    note = Note("start_assumed", text, "warning" if ramps_up or levels_differ or years_older else "note")
+    return TrueAge(case, state, start, [note])

@@ -25,7 +25,10 @@ _KEYS = {"curtailment": "curtailments", "outage": "planned_outages", "field": "f
 
 
 def on_real_dates(case: Case, first: Weather) -> Case:
-    """The case for which measured weather keeps its own dates, even in a test before `service.start`."""
+    """The case for which measured weather keeps its own dates, so that logged events act on theirs.
+
+    If the weather ends before `service.start`, that is moved to the weather's first day.
+    """
     timeline = recorded_timeline(case, first)
     if case.service and case.service.dates == "term":
         case = case.with_values({"service.dates": "auto"})
@@ -79,7 +82,7 @@ def event_costs(case: Case, events: pd.DataFrame, readings: Readings, run: Runne
 def made_in_planned_outages(
     case: Case, weathers: Sequence[Weather], readings: Readings, model_mwh: Floats
 ) -> Floats:
-    """The MWh by which the meter is above the model in each interval that meets a planned outage of the case.
+    """The MWh by which the meter is above the model in each interval that lies in a planned outage of the case.
 
     It shows maintenance that was not done on its planned dates.
     """
@@ -90,4 +93,4 @@ def made_in_planned_outages(
         timeline = recorded_timeline(case, weather)
         planned = events_on(timeline, case.service).field.cause == Cause.PLANNED
         hours += integral_over(readings, timeline.edges_s, planned.astype(float))
-    return np.where(hours > readings.hours / 4, readings.mwh - model_mwh, 0.0)
+    return np.where(hours > 0.75 * readings.hours, readings.mwh - model_mwh, 0.0)

@@ -1,11 +1,13 @@
 """Checks of the instruments: the meter's clock, whether a net meter counts the import, and the sun tracker."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.meters.readings import Readings, integral_over, modelled_meter_mwh, power_of
+from yieldengine.meters.registers import is_export
 from yieldengine.results import Result
 from yieldengine.studies.shared.meter_notes import first_few
 from yieldengine.studies.shared.metered_period import MeteredPeriod
@@ -72,18 +74,16 @@ def _clock_warnings(compared: Readings, runs: Sequence[Result], quantity: str) -
 
 def _consumption_warnings(period: MeteredPeriod, runs: Sequence[Result]) -> Iterator[Note]:
     """A warning if a net meter never shows the plant's consumption at night, and so is probably its export alone."""
-    compared, net_mwh, import_mwh = period.compared, 0.0, 0.0
+    compared, export_only, net_mwh, import_mwh = period.compared, is_export(period.meter_label), 0.0, 0.0
     for run in runs:
         edges_s, net_mw = power_of(run, "net")
         by_interval = integral_over(compared, edges_s, net_mw)
         net_mwh += by_interval.sum()
         # A coarse meter nets the night against the day, and then only its label can tell.
         import_mwh -= (
-            integral_over(compared, edges_s, net_mw.clip(max=0))
-            if period.export_only
-            else by_interval.clip(max=0)
+            integral_over(compared, edges_s, net_mw.clip(max=0)) if export_only else by_interval.clip(max=0)
         ).sum()
-    by_chance = compared.period and not period.export_only  # a few dark days prove nothing
+    by_chance = compared.period and not export_only  # a few dark days prove nothing
     if compared.mw.min() >= 0 and not by_chance and import_mwh > _MOST_UNSEEN_USE * abs(net_mwh):
         yield Note(
             "meter_shows_no_import",
@@ -125,4 +125,9 @@ def ratio_warnings(metered_mwh: float, expected_mwh: float) -> Iterator[Note]:
 def meter_warnings(period: MeteredPeriod, runs: Sequence[Result], quantity: str) -> list[Note]:
     """Warnings that the meter is not what it is taken for. The runs must just have been simulated."""
     found = list(_clock_warnings(period.compared, runs, quantity))
+    if ("gross" if quantity == "net" else "net") in re.findall("[a-z]+", period.meter_label.lower()):
+        text = (
+            f"The meter is named {period.meter_label!r}, but is compared with the model's {quantity} power."
+        )
+        return [*found, Note("meter_named_otherwise", text, "warning")]
     return [*found, *_consumption_warnings(period, runs)] if quantity == "net" else found

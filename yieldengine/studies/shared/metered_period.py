@@ -1,5 +1,6 @@
 """A meter, an event log and exclusions, laid on the measured weather. Every study of a real plant begins here."""
 
+import datetime as dt
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,12 +13,12 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.events import EventLog, event_table, seconds_of
 from yieldengine.meters.exclusions import exclusion_table
-from yieldengine.meters.readings import Readings, readings_of, site_timezone, status_of
-from yieldengine.meters.registers import is_cumulative, is_export
+from yieldengine.meters.readings import OTHER_CLOCK_H, Readings, readings_of, site_timezone, status_of
+from yieldengine.meters.registers import is_cumulative
 from yieldengine.results.notes import as_background
 from yieldengine.studies.shared.measured_weather import checked_records, records_to_run
 from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes, reading_notes
-from yieldengine.support.notes import Note
+from yieldengine.support.notes import Note, code_of
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
@@ -30,12 +31,11 @@ class MeteredPeriod:
 
     weathers: list[Weather]  # the records to run
     readings: Readings  # on every interval that has weather
-    status: NDArray[np.object_]  # of each of those, as `status_of` gives it
+    status: NDArray[np.object_]  # of each of those, as `status_of` gives it; or "before_start"
     outside: Readings  # the readings that have no weather
     exclusions: pd.DataFrame
     events: pd.DataFrame  # those of the log that meet the weather
-    meter_name: str  # of its series
-    export_only: bool  # the meter's label says that it counts no import
+    meter_label: str  # of its column, or the name of its series
     settings: dict[str, Any]  # the meter's period, and the names and hashes of the files
     notes: list[Note]
 
@@ -46,6 +46,26 @@ class MeteredPeriod:
     @property
     def compared(self) -> Readings:
         return self.readings.where(self.kept)
+
+    def in_operation(self, case: Case) -> "MeteredPeriod":
+        """The period with no reading from before the case's `service.start` compared, and a warning if it has any.
+
+        If all of them are that early, it is a test before operation, and they are kept.
+        """
+        if not (start := case.value("service.start")):
+            return self
+        early = (
+            self.readings.start_s
+            < dt.datetime.fromisoformat(start).replace(tzinfo=self.readings.zone).timestamp()
+        )
+        if self.readings.hours[early].sum() < OTHER_CLOCK_H:
+            return self
+        if not (self.kept & ~early).any():
+            text = f"All the readings are from before service.start ({start}); operation is taken to begin with them."
+            return replace(self, notes=[*self.notes, Note("all_before_start", text, "warning")])
+        text = f"The readings from before operation began on {start} (service.start) are not compared."
+        notes = [Note("readings_before_start", text)] if self.kept[early].any() else []
+        return replace(self, status=np.where(early, "before_start", self.status), notes=[*self.notes, *notes])
 
     def tables(self, **more_columns: Any) -> dict[str, pd.DataFrame]:
         """The tables from which `stored_inputs` gives all this again. `more_columns` go beside the meter's."""
@@ -68,7 +88,7 @@ def stored_inputs(tables: dict[str, pd.DataFrame], settings: dict[str, Any]) -> 
     }
 
 
-def _check_size(readings: Readings, case: Case) -> None:
+def _check_size(readings: Readings, case: Case, meter: pd.Series) -> None:
     """Refuse a meter with a reading that the plant cannot make."""
     most_mw = _MOST_TIMES_RATING * max(case.rating_mw, case.heater.max_mw if case.heater else 0)
     if not (wild := np.abs(readings.mw) > most_mw).any():
@@ -76,7 +96,9 @@ def _check_size(readings: Readings, case: Case) -> None:
     advice = "check its unit (meter_unit, --meter-unit), or blank that reading"
     counts = readings.mwh[~np.isnan(readings.mw)]
     never_falls = len(counts) > 2 and (np.diff(counts) >= 0).all() and counts[-1] > counts[0]
-    if never_falls or is_cumulative(
+    if "cumulative_register" in map(code_of, meter.attrs.get("notes", ())):
+        advice = "its register jumps there, so blank the counts that stuck or dropped out just before"
+    elif never_falls or is_cumulative(
         readings.mwh, "", 0 if readings.period else round(24 / readings.hours[0])
     ):
         advice = (
@@ -154,7 +176,7 @@ def metered_period(
             f"The meter ({given.index[0]:%Y-%m-%d} to {given.index[-1]:%Y-%m-%d}) has no reading within the weather "
             f"({records[0].start:%Y-%m-%d} to {records[-1].index[-1]:%Y-%m-%d}); check both files' dates."
         )
-    _check_size(readings, case)
+    _check_size(readings, case, meter)
     agreed = exclusion_table(exclusions, readings.zone)
     status = status_of(readings, weathers, agreed)
     left_out = list(period_notes(case, readings, status, weathers))
@@ -177,8 +199,7 @@ def metered_period(
         replace(given, zone=readings.zone).where(beyond),
         agreed,
         acting,
-        str(meter.name),
-        meter.attrs.get("export_only", is_export(str(meter.name))),
+        meter.attrs.get("label", str(meter.name)),
         settings | ({"meter_period": readings.period} if readings.period else {}),
         [*reading_notes(meter, given), *left_out, *of_log, *of_others],
     )
