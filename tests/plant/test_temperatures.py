@@ -56,7 +56,7 @@ def test_cool_morning_oil_makes_less_power(andasol):
 
 def test_heaters_hold_the_salt_through_a_long_outage(tower):
     case = tower.with_values({"service.planned_outages": [["03-01", "04-30"]], "storage.tank_loss_mw": 2})
-    result = ye.simulate(case, made_weather(40))
+    result = ye.simulate(case, made_weather(40), state=ye.PlantState())
     margin_mwh = 2770 * 1.08 * (299.2 - 260) / (565.5 - 299.2)
     assert result.summary["tank_heat_mwh"] == pytest.approx(2 * 24 * 40 - margin_mwh)
     assert -result.series.net_mw.iloc[-1] == pytest.approx(4.923 + 2 / 0.98)

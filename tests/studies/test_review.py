@@ -26,6 +26,12 @@ TYPICAL = replace(made_weather(365, start="2001-01-01", rng=np.random.default_rn
 HALF = YEAR.rows(0, 181 * 24)
 
 
+@pytest.fixture(autouse=True)
+def few_draws(monkeypatch):
+    """The outlook's draws are most of a review's time, and no test here needs their precision."""
+    monkeypatch.setattr("yieldengine.studies.review.outlook._SAMPLES", 8)
+
+
 def adds_up(study):
     return study["bridge"].mwh.sum() == pytest.approx(
         study.summary["metered_mwh"] - study.summary["budget_mwh"], abs=1e-6

@@ -60,7 +60,7 @@ class MeteredPeriod:
         )
         if self.readings.hours[early].sum() < OTHER_CLOCK_H:
             return self
-        if not (self.kept & ~early).any():
+        if self.readings.hours[self.kept & ~early].sum() < OTHER_CLOCK_H:
             text = f"All the readings are from before service.start ({start}); operation is taken to begin with them."
             return replace(self, notes=[*self.notes, Note("all_before_start", text, "warning")])
         text = f"The readings from before operation began on {start} (service.start) are not compared."
