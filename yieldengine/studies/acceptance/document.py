@@ -187,7 +187,7 @@ def _years(study: Study) -> Table:
     amounts |= {key: label for key, label in optional.items() if summary[key]}
     rows = [
         [
-            f"{year}, from {row['first_day']}",
+            str(year),
             "passed" if row["passed"] else "failed",
             fixed(row["compared_h"] / 24),
             percent(row["ratio"], 2),

@@ -38,7 +38,8 @@ _LABELS = {
     "soiling": "Soiling beyond the case's",
     "unexplained": "Unexplained",
 }
-_MOST_STOPS, _MOST_NOTES, _MOST_DAYS = 6, 8, 100
+_MOST_STOPS, _MOST_NOTES, _MOST_DAYS = 6, 6, 100
+_MOST_WARNINGS_BESIDE_CHART = 2  # more take its room on the first page
 
 
 def _steps(study: Study) -> list[tuple[str, str, float]]:
@@ -77,7 +78,8 @@ def _bridge(study: Study) -> list[Content]:
         caption += " Soiling was not measured, so any beyond the case's is unexplained."
     levels = [number for number, (_, kind, _) in enumerate(steps) if kind == "level"]
     table = Table(["", "MWh", "Of the budget"], rows, caption, bold_rows=levels)
-    return [Chart(lambda: _bridge_figure(steps), ""), table]
+    has_room = len(study.warnings) <= _MOST_WARNINGS_BESIDE_CHART
+    return [Chart(lambda: _bridge_figure(steps), ""), table] if has_room else [table]
 
 
 def _periods_figure(table: pd.DataFrame) -> Figure:
@@ -133,24 +135,6 @@ def _stops(stops: pd.DataFrame) -> Content:
     return Table(["From", "To", "Hours", "Cost, MWh"], rows, caption, text_columns=2)
 
 
-def _outlook_figure(table: pd.DataFrame) -> Figure:
-    from yieldengine.report import plots, style
-
-    figure = style.new_figure(1.9)
-    axes = figure.subplots()
-    bars = table[["actual_mwh", "rest_p50_mwh"]].set_axis(["Actual", "P50 of the rest"], axis=1)
-    plots.stacked_bars(
-        axes, bars.set_axis(pd.to_datetime(table.index).strftime("%b")), (style.BLUE, style.SKY)
-    )
-    axes.plot(
-        range(len(table)), table.budget_mwh, "_", color=style.AMBER, markersize=22, mew=2, label="Budget"
-    )
-    axes.set_ylabel("MWh a month")
-    style.group_thousands(axes.yaxis)
-    figure.legend(loc="outside upper right", ncols=3)
-    return figure
-
-
 def _outlook(study: Study) -> list[Content]:
     if "outlook" not in study.tables:
         return []
@@ -170,7 +154,6 @@ def _outlook(study: Study) -> list[Content]:
     caption = f"The year's budget is {fixed(budget)} MWh. The rest is the model's, and is not corrected by the meter."
     return [
         Table(["", "Actual, MWh", "The rest, MWh", "The year, MWh", "Of the budget"], rows, caption),
-        Chart(lambda: _outlook_figure(study["outlook"]), "The year by month."),
     ]
 
 
