@@ -9,6 +9,7 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect, parse_timezone
+from yieldengine.reading.calendar_periods import EITHER_ORDER
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.stamps import DAY_S, parse_stamps
 from yieldengine.reading.table import BLANKS
@@ -36,7 +37,6 @@ _KINDS = {
     "field": "(solar)?field(outage|out)?",
 }
 _ANSWERS = {"yes": "y|yes|true|1|x|si|excused", "no": "n|no|false|0|(not|un|non)excused"}
-_EITHER_ORDER = re.compile(r"\W*(\d\d?)[-/.](\d\d?)[-/.]\d")
 _TIME_ALONE = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]\.?m\.?)?", re.IGNORECASE)
 _SHOWS_TIME = re.compile(r"\d:\d\d|[ T_]00(\.?00)?$|\d ?am$", re.IGNORECASE)
 _ZONE_ABBREVIATION = re.compile(r"\b[A-Z]{1,3}[SDE]T\b")
@@ -45,9 +45,7 @@ _UNIT = re.compile(r"%|(?<![a-z])[km]w(?=e?\b)")
 
 class _Row(NamedTuple):
     where: str  # its place, for a message
-    cells: Mapping[
-        str, list[str]
-    ]  # by column; a start or an end may have one for its date and one for its time
+    cells: Mapping[str, list[str]]  # by column; a start or an end may have a date cell and a time cell
 
     def text(self, column: str) -> str:
         return " ".join(self.cells.get(column, ())).strip()
@@ -87,7 +85,7 @@ def _day_is_first(rows: Sequence[_Row], label: str) -> bool | None:
     """Whether dates such as 01/02/2024 have the day first. Only the label or a field above 12 can show that."""
     if order := re.search(r"(dd)[-/.]mm|mm[-/.]dd[-/.]y", label.lower()):
         return bool(order[1])
-    found = (_EITHER_ORDER.match(_stamp(row, end)) for row in rows for end in ENDS)
+    found = (EITHER_ORDER.match(_stamp(row, end)) for row in rows for end in ENDS)
     pairs = [(int(match[1]), int(match[2])) for match in found if match]
     if not pairs or max(map(max, pairs)) <= 12:
         return None
@@ -108,7 +106,7 @@ def _zone_named(text: str, source: str) -> dt.tzinfo | None:
 def _time(row: _Row, end: str, dayfirst: bool | None, zone: dt.tzinfo | None) -> pd.Timestamp:
     """A row's start or end. An end without a time of day is the midnight that closes that day."""
     text = _stamp(row, end)
-    if dayfirst is None and (match := _EITHER_ORDER.match(text)) and int(match[1]) != int(match[2]):
+    if dayfirst is None and (match := EITHER_ORDER.match(text)) and int(match[1]) != int(match[2]):
         raise row.refusal(
             f"in {text!r} the day cannot be told from the month; write it as in 2024-03-31, or pass dayfirst to "
             "read_events (--events-dayfirst or --events-monthfirst)."

@@ -33,7 +33,7 @@ _MONTH_FORMS = [
     re.compile(rf"{_YEAR}[-/ ]*{_NAME}"),
     _SHORT_YEAR,
 ]
-_EITHER_ORDER = re.compile(r"\W*(\d\d?)[-/.](\d\d?)[-/.]\d")
+EITHER_ORDER = re.compile(r"\W*(\d\d?)[-/.](\d\d?)[-/.]\d")  # day and month, or month and day
 
 
 def _normalised(text: str) -> str:
@@ -72,7 +72,7 @@ def named_months(texts: Sequence[str], where: RowLocator) -> tuple[pd.PeriodInde
 
 def dates_in(texts: Sequence[str], where: RowLocator, dayfirst: bool | None) -> Stamps:
     """Like `parse_stamps`, but it knows that 01/01, 01/02, 01/03 may be months as well as days."""
-    found = [_EITHER_ORDER.match(text) for text in texts]
+    found = [EITHER_ORDER.match(text) for text in texts]
     pairs = np.array([(int(match[1]), int(match[2])) for match in found if match]).reshape(-1, 2)
     firsts = (pairs == 1).all(axis=0)
     if dayfirst is None and len(pairs) and pairs.max() <= 12 and firsts.sum() == 1:

@@ -56,9 +56,8 @@ class CalendarColumn:
     label: str
     zone: dt.tzinfo | None
     notes: tuple[Note, ...]
-    stamps_close: (
-        bool  # whether the rows name their months or are stamped late in their periods, not at the start
-    )
+    # Whether the rows name their months or are stamped late in their periods, and not at the start.
+    stamps_close: bool
 
 
 def _roles(table: TextTable) -> dict[str, int]:

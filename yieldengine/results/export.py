@@ -132,7 +132,7 @@ def _main_table(result: Result | Study, kind: Kind | None) -> str:
 
 
 def form_of(path: str | os.PathLike[str]) -> str:
-    """ ".csv", ".xlsx", or "" for a folder. Any other name is refused, as is a file that cannot be written."""
+    """The suffix ".csv" or ".xlsx", or "" for a folder. Any other is refused, as is a file that cannot be written."""
     target = Path(path)
     form = "" if target.is_dir() or os.fspath(path).endswith(("/", os.sep)) else target.suffix.lower()
     if form not in ("", ".csv", ".xlsx"):

@@ -21,7 +21,6 @@ def series_by_interval(run: Result, minutes: int) -> pd.DataFrame:
 
     Powers and prices are means, revenue and starts are sums, and levels and states are those at the interval's end.
     """
-    check_interval(minutes)
     series, zone, length_s = run.series, clock_of(run.weather, run.case.site.longitude).zone, 60 * minutes
     steps_s = np.append(series.index.as_unit("s").asi8, run.weather.edges_s[-1]).astype(float)
     ahead_s = series.index[0].tz_convert(zone).utcoffset().total_seconds()

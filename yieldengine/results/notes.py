@@ -4,6 +4,10 @@ from collections.abc import Iterable
 
 from yieldengine.support.notes import Note, Weight, code_of
 
+# The codes of the notes on what departs from a frozen file, which a test passes on to `verify`.
+OTHER_VERSION, CHANGED_CASE, CHANGED_TERMS = "stored_by_other_version", "frozen_case_changed", "terms_changed"
+DEPARTURES = (OTHER_VERSION, CHANGED_CASE, CHANGED_TERMS)
+
 
 def weight_of(note: str) -> Weight:
     """Its weight. Plain text, such as a user's own note, is never a warning."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import h5py
 
-from yieldengine.results.notes import weight_of
+from yieldengine.results.notes import CHANGED_CASE, OTHER_VERSION, weight_of
 from yieldengine.results.store import read_json, write_json
 from yieldengine.support.notes import Note, code_of
 from yieldengine.weather.quality import TRACKER_FAULT_CODE
@@ -16,8 +16,8 @@ _RELEASED_WORDS = {
     "The clock seems to be off by": CLOCK_OFF_CODES[1],
     "The clock seems to be off:": CLOCK_OFF_CODES[0],
     "high GHI and next to no DNI, as when a tracker fails": TRACKER_FAULT_CODE,
-    "The frozen case was changed": "frozen_case_changed",
-    "The file was stored by yieldengine": "stored_by_other_version",
+    "The frozen case was changed": CHANGED_CASE,
+    "The file was stored by yieldengine": OTHER_VERSION,
     "P90 by month": "monthly_p90_too_mild",
 }
 

@@ -11,12 +11,12 @@ from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.results import Result, store
 from yieldengine.results.kind import Kind
+from yieldengine.results.notes import DEPARTURES
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_result
 from yieldengine.studies.differences import summary_differences, table_differences
 from yieldengine.studies.drift import Drift, drift_of, errors_naming_versions, run_again, run_of
 from yieldengine.studies.kinds import kind_of
-from yieldengine.studies.shared.frozen import DEPARTURES
 from yieldengine.support.notes import code_of
 from yieldengine.support.progress import Progress
 

@@ -12,8 +12,9 @@ from yieldengine.case import Case
 from yieldengine.case.acceptance import Acceptance
 from yieldengine.errors import InputError
 from yieldengine.meters.readings import OTHER_CLOCK_H, Readings
+from yieldengine.parts.service.keys import in_year
 from yieldengine.report.words import exact, fixed
-from yieldengine.studies.shared.frozen import CHANGED_TERMS
+from yieldengine.results.notes import CHANGED_TERMS
 from yieldengine.studies.shared.settlement import settle
 from yieldengine.support.notes import Note
 
@@ -36,9 +37,9 @@ def terms_of(case: Case, given: Mapping[str, Any]) -> tuple[Acceptance, list[Not
     ]
 
 
-def _anniversary(start: dt.date, year: int) -> pd.Timestamp:
+def _anniversary(start: dt.date, year: int) -> dt.datetime:
     """The day on which a contract year begins."""
-    return pd.Timestamp(start.year + year - 1, start.month, 1) + pd.Timedelta(days=start.day - 1)
+    return in_year(dt.datetime.combine(start, dt.time()), start.year + year - 1)
 
 
 def contract_year_of(readings: Readings, start: dt.date) -> Ints:

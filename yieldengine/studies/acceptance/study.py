@@ -1,13 +1,13 @@
 """The contract test: the agreed case is run on a period's measured weather, and compared with the meter."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.events import EventLog
@@ -15,7 +15,7 @@ from yieldengine.meters.readings import modelled_meter_mwh
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
-from yieldengine.results.kind import Kind, stored_case
+from yieldengine.results.kind import Kind
 from yieldengine.results.notes import warnings_first
 from yieldengine.results.study import Study
 from yieldengine.studies.acceptance import contract_years, figures, notes, tables
@@ -78,17 +78,18 @@ def _test(
     runs = run(with_events(plant, excused))
     expected = modelled_meter_mwh(readings, runs, quantity)
 
-    def energy_with(some: pd.DataFrame) -> Floats:
-        same = len(some) == len(excused)
-        return expected if same else modelled_meter_mwh(readings, run(with_events(plant, some)), quantity)
-
     def expected_at(dni_factor: float) -> float:
         scaled = plant.with_values({"simulation.dni_factor": dni_factor * plant.simulation.dni_factor})
         scaled_runs = run(with_events(scaled, excused), state=runs[0].initial_state)
         return float(modelled_meter_mwh(period.compared, scaled_runs, quantity).sum())
 
-    undisturbed, as_logged = energy_with(events[:0]), energy_with(events)
     in_operation = period.status != "before_start"
+    undisturbed = as_logged = expected
+    if len(events):
+        costs = event_costs(plant, events, readings.where(in_operation), run, quantity)
+        undisturbed = modelled_meter_mwh(readings, costs.runs_without, quantity)
+        as_logged = modelled_meter_mwh(readings, costs.runs_with, quantity)
+        period = replace(period, events=events.assign(energy_mwh=costs.mwh))
     energies = {
         "compared_h": readings.hours * kept,
         "expected_mwh": expected * kept,
@@ -105,9 +106,6 @@ def _test(
         "years": years,
         **period.tables(**columns),
     }
-    if len(events):
-        costs = event_costs(plant, events, readings.where(in_operation), run, quantity)
-        found["events"] = events.assign(energy_mwh=costs)
 
     summary = contract_years.verdict(model.case, terms, age.start, years) | figures.coverage(period, runs)
     summary |= figures.energy_balance(plant, runs, period.compared, quantity, found["meter"][kept])
@@ -205,7 +203,7 @@ def _again(stored: Study, progress: Progress | None) -> Study:
     """Run a stored test again from what its file holds."""
     if stored.run is None:
         raise InputError("This acceptance test was stored without its run, so it cannot be run again.")
-    model = FrozenModel.from_study(stored, stored_case(stored))
+    model = FrozenModel.from_study(stored)
     period = metered_period(model.case, stored.weathers, **stored_inputs(stored.tables, stored.settings))
     options = _Options._make(map(stored.settings.get, _Options._fields))
     other_meters = {name: stored["meter"].get(f"{name}_mw") for name in ("consumption", "non_solar")}

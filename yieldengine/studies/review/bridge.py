@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from yieldengine._kernels.jit import Floats
@@ -10,6 +9,7 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.readings import Readings, dni_kwh_m2, integral_over, modelled_meter_mwh
 from yieldengine.parts.table import collector_of
+from yieldengine.reading.periods import midnights
 from yieldengine.results import Result
 from yieldengine.studies.review.stops import find_stops
 from yieldengine.studies.shared.event_checks import event_warnings
@@ -60,11 +60,10 @@ def _measured_share(readings: Readings, cleanliness: pd.Series) -> Floats:
     """The share of each interval that lies on days with a measured cleanliness."""
     first, last = readings.index[[0, -1]].tz_localize(None).to_period("D")
     days = pd.period_range(first, last + 32)
-    midnights = days.to_timestamp().tz_localize(
-        readings.zone, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward"
-    )
     measured = days[:-1].isin(cleanliness.index).astype(float)
-    return integral_over(readings, midnights.as_unit("s").asi8, measured) / readings.hours
+    return (
+        integral_over(readings, midnights(days.asi8, readings.zone).astype(float), measured) / readings.hours
+    )
 
 
 def _standing_still(case: Case, period: MeteredPeriod) -> Case:
@@ -77,26 +76,26 @@ def _standing_still(case: Case, period: MeteredPeriod) -> Case:
 def causes_of(
     case: Case,
     period: MeteredPeriod,
-    readings: Readings,
     expected_mwh: Floats,
     cleanliness: pd.Series | None,
     run: Runner,
     quantity: str,
 ) -> Causes:
-    """Explain the difference between the meter and `expected_mwh`, in the intervals of `readings`.
+    """Explain the difference between the meter and `expected_mwh`, in the period's compared intervals.
 
     The case's allowances are given back, and what really happened is put in their place, one cause after another.
     """
+    readings = period.compared
 
     def energy(plant: Case) -> Floats:
         return modelled_meter_mwh(readings, run(plant), quantity)
 
     in_service = _without(case, "forced_outage_rate", "ramp_up", "curtailment_rate")
-    events = period.events.assign(energy_mwh=event_costs(in_service, period.events, readings, run, quantity))
+    costs = event_costs(in_service, period.events, readings, run, quantity)
+    events, runs = period.events.assign(energy_mwh=costs.mwh), costs.runs_with
     logged = with_events(in_service, events)
-    runs = run(logged)
     model = modelled_meter_mwh(readings, runs, quantity)
-    undisturbed = energy(in_service) if len(events) else model
+    undisturbed = modelled_meter_mwh(readings, costs.runs_without, quantity)
 
     def with_real_dirt(factor: float) -> Floats:
         """The model with its field's light scaled, and with the cleanliness of each day on which that was measured."""
@@ -122,7 +121,9 @@ def causes_of(
     other_stops = float(cost[~curtailed & ~events.excused].sum() + stops.energy_mwh.sum())
     unexplained = float((readings.mwh - soiled - not_taken).sum() + stops.energy_mwh.sum())
     # What the stops leave of the allowance for forced outages stands for those that are too short to find.
-    for_outages = float((energy(_without(case, "forced_outage_rate")) - expected_mwh).sum())
+    for_outages = 0.0
+    if case.value("service.forced_outage_rate"):
+        for_outages = float((energy(_without(case, "forced_outage_rate")) - expected_mwh).sum())
     too_short = max(min(-unexplained, for_outages - other_stops), 0.0)
     mwh = {
         "allowance": float((undisturbed - expected_mwh + not_taken).sum()) - too_short,

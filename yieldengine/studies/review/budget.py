@@ -28,13 +28,9 @@ def typical_years(
     """The whole years of the budget: those given, or else the frozen file's, or else the measured ones."""
     if typical is not None:
         return whole_years(typical, "a budget")
-    frozen = (
-        ()
-        if isinstance(source, Case)
-        else (source.weather,)
-        if isinstance(source, Result)
-        else source.weathers
-    )
+    frozen: Sequence[Weather] = ()
+    if not isinstance(source, Case):
+        frozen = (source.weather,) if isinstance(source, Result) else source.weathers
     for weathers in (frozen, measured):
         if years := [weather for weather in weathers if weather.whole_year]:
             return tuple(years)

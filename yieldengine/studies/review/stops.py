@@ -17,15 +17,13 @@ from yieldengine.strategies.table import strategy_of
 _RUNNING_AND_STOPPED = {None: (0.1, 0.15), "day": (0.04, 0.5)}
 _LEAST_FULL_LOAD_H = 0.75  # a smaller stop is not listed
 _RECOVERY_H, _RECOVERY_WITH_STORAGE_H = 3, 24
-_FIELD_FACTORS = np.array(
-    [0.7, 0.85, 0.93, 1.0, 1.15]
-)  # at which the model is run; the rest are interpolated
+# The model is run with the field's light scaled by these, and interpolated between them.
+_FIELD_FACTORS = np.array([0.7, 0.85, 0.93, 1.0, 1.15])
 # An ordinary day has so many hours of full load in the model, and the plant makes this share of them.
 _ORDINARY_FULL_LOAD_H, _ORDINARY_SHARE = 2, 0.5
 _NEARBY_DAYS = 14
-_OWN_STOP_SHARE = (
-    1 / 3
-)  # a sunlit stretch this large beside a stop is judged by itself, and not as its recovery
+# A sunlit stretch this large beside a stop is judged by itself, and not as its recovery.
+_OWN_STOP_SHARE = 1 / 3
 _NOISE_SD, _SD_OF_MEDIAN = 2.5, 1.4826
 
 

@@ -20,7 +20,7 @@ from yieldengine.meters.readings import Readings, dni_kwh_m2, modelled_meter_mwh
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
-from yieldengine.results.kind import Kind, stored_case
+from yieldengine.results.kind import Kind
 from yieldengine.results.notes import as_background, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.studies.review.bridge import causes_of
@@ -134,7 +134,7 @@ def _review(
         "compared_h": readings.hours,
     }
     totals = {name: float(values.sum()) for name, values in columns.items()}
-    causes = causes_of(plant, reviewed, readings, columns["expected_mwh"], cleanliness, run, quantity)
+    causes = causes_of(plant, reviewed, columns["expected_mwh"], cleanliness, run, quantity)
     bridge = {"weather": totals["expected_mwh"] - totals["budget_mwh"], **causes.mwh}
     so_far = year_so_far(
         records, readings, modelled_meter_mwh(records.readings, causes.runs, quantity), opens
@@ -243,7 +243,7 @@ def review(
 def _again(stored: Study, progress: Progress | None) -> Study:
     """Run a stored review again from what its file holds."""
     settings, count = stored.settings, stored.settings["measured_records"]
-    model = FrozenModel.from_study(stored, stored_case(stored))
+    model = FrozenModel.from_study(stored)
     records = metered_period(model.case, stored.weathers[:count], **stored_inputs(stored.tables, settings))
     cleanliness = None
     if "cleanliness" in stored.tables:

@@ -13,6 +13,8 @@ from yieldengine.parts.table import changes_with_age
 from yieldengine.plant.loop import PlantState
 from yieldengine.report.words import exact, shortened
 from yieldengine.results import Result
+from yieldengine.results.kind import stored_case
+from yieldengine.results.notes import CHANGED_CASE, OTHER_VERSION
 from yieldengine.results.study import Study
 from yieldengine.studies.drift import Drift, drift_of
 from yieldengine.studies.shared.logged_events import on_real_dates
@@ -20,13 +22,6 @@ from yieldengine.support.notes import Note
 from yieldengine.timeline.clock import wall_time
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather
-
-# The codes of the notes on what departs from a frozen file.
-OTHER_VERSION, CHANGED_CASE, CHANGED_TERMS = DEPARTURES = (
-    "stored_by_other_version",
-    "frozen_case_changed",
-    "terms_changed",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +35,11 @@ class FrozenModel:
     start: dt.date | None = None  # of operation, if the file's own weather shows one
 
     @classmethod
-    def from_study(cls, stored: Study, case: Case) -> "FrozenModel":
+    def from_study(cls, stored: Study) -> "FrozenModel":
         """The model as a stored test or review took it. The frozen file itself is not stored with those."""
         settings = stored.settings
         return cls(
-            case,
+            stored_case(stored),
             tuple(settings.get("changes", ())),
             Drift(**settings["frozen"]) if "frozen" in settings else None,
             settings.get("frozen_case_sha256"),

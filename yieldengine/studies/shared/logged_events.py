@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -57,26 +57,38 @@ def with_events(case: Case, events: pd.DataFrame) -> Case:
     return case.with_values(values)
 
 
-def event_costs(case: Case, events: pd.DataFrame, readings: Readings, run: Runner, quantity: str) -> Floats:
+class EventCosts(NamedTuple):
+    """What each event costs, and the two sets of runs whose difference those costs add up to."""
+
+    mwh: Floats
+    runs_without: list[Result]
+    runs_with: list[Result]
+
+
+def event_costs(
+    case: Case, events: pd.DataFrame, readings: Readings, run: Runner, quantity: str
+) -> EventCosts:
     """The MWh that each event costs within the readings' intervals. `events` are in order of time.
 
     They are added to the model kind by kind, the excused ones first, so the costs add up exactly. Within a kind, an
     event bears the loss until the next begins.
     """
     costs, start_s = np.zeros(len(events)), seconds_of(events.start).to_numpy()
+    runs = runs_without = run(case)
     if not len(events):
-        return costs
+        return EventCosts(costs, runs, runs)
     pieces, added = readings.split_at(start_s), np.zeros(len(events), bool)
-    before = modelled_meter_mwh(pieces, run(case), quantity)
+    before = modelled_meter_mwh(pieces, runs, quantity)
     for excused in (True, False):
         for kind in _KEYS:
             group = np.flatnonzero((events.excused == excused) & (events.kind == kind))
             if len(group):
                 added[group] = True
-                after = modelled_meter_mwh(pieces, run(with_events(case, events[added])), quantity)
+                runs = run(with_events(case, events[added]))
+                after = modelled_meter_mwh(pieces, runs, quantity)
                 latest = (start_s[group].searchsorted(pieces.start_s, "right") - 1).clip(0)
                 costs[group], before = np.bincount(latest, before - after, len(group)), after
-    return costs
+    return EventCosts(costs, runs_without, runs)
 
 
 def made_in_planned_outages(
