@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares, lsq_linear
 
 from yieldengine._kernels.jit import Floats
+from yieldengine.studies.shared.robust_sd import robust_sd
 
 Model = Callable[[Floats], Floats]
 Mask = NDArray[np.bool_]
@@ -19,7 +20,6 @@ Mask = NDArray[np.bool_]
 _STEP = 0.03  # of a key's range: wide enough to reach over the jumps that starts and stops make
 _MOST_STEPS, _MOST_PASSES, _MOST_FOLDS, _FULL_STEPS = 25, 4, 12, 2
 _OUTAGE_SD, _OUTAGE_RATIO, _OUTAGE_OF_MEAN = 3.5, 0.75, 0.1
-_SD_OF_MEDIAN = 1.4826
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,17 +48,15 @@ def slopes(model: Model, places: Floats, central: bool = False) -> Floats:
     return np.stack(columns, axis=1)
 
 
-def _robust_sd(modelled: Floats, metered: Floats) -> float:
+def _sd_in_sun(modelled: Floats, metered: Floats) -> float:
     """The standard deviation of the errors in sunny periods, from their median so that outages do not move it."""
     sunny = modelled >= _OUTAGE_OF_MEAN * modelled.mean()
-    return max(
-        _SD_OF_MEDIAN * float(np.median(np.abs(modelled - metered)[sunny])), 1e-4 * np.abs(metered).mean()
-    )
+    return max(robust_sd((modelled - metered)[sunny]), 1e-4 * np.abs(metered).mean())
 
 
 def _in_service(modelled: Floats, metered: Floats) -> Mask:
     """For each period, False if the plant was out and the model was not, or the other way round."""
-    least = max(_OUTAGE_SD * _robust_sd(modelled, metered), _OUTAGE_OF_MEAN * modelled.mean())
+    least = max(_OUTAGE_SD * _sd_in_sun(modelled, metered), _OUTAGE_OF_MEAN * modelled.mean())
     one_out = (metered < _OUTAGE_RATIO * modelled) | (modelled < (1 - _OUTAGE_RATIO) * metered)
     return ~(one_out & (np.abs(modelled - metered) > least))
 
@@ -83,7 +81,7 @@ def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> 
     ordinary error.
     """
     kept, gain = last.kept, last.gain
-    scale = _robust_sd(gain * model(last.places)[kept], metered[kept])
+    scale = _sd_in_sun(gain * model(last.places)[kept], metered[kept])
     if loss != "linear":
         scale = min(scale, 0.03 * np.abs(metered).mean())
 
@@ -124,7 +122,7 @@ def fit_to_meter(
     for number in range(_MOST_PASSES):
         modelled = fit.gain * model(fit.places)
         kept = fit.kept if keep else _in_service(modelled, metered)
-        last_scale, scale = scale, _robust_sd(modelled[kept], metered[kept])
+        last_scale, scale = scale, _sd_in_sun(modelled[kept], metered[kept])
         if number and (kept == fit.kept).all() and scale > last_scale / 2:
             break
         gain = 1 / max(1 - lost_share(modelled, metered, kept, logged), availability)
@@ -140,7 +138,7 @@ def held_out_energies(
     Each refit takes Gauss-Newton steps on real runs, with the slopes of the whole fit.
     """
     predicted, folds = np.empty(len(metered)), blocks % _MOST_FOLDS
-    scale = _robust_sd(fit.gain * model(fit.places)[fit.kept], metered[fit.kept])
+    scale = _sd_in_sun(fit.gain * model(fit.places)[fit.kept], metered[fit.kept])
     for fold in np.unique(folds):
         seen, places = fit.kept & (folds != fold), fit.places
         matrix = np.vstack([jacobian[seen] / scale, np.eye(len(own))])

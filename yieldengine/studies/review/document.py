@@ -140,21 +140,13 @@ def _outlook(study: Study) -> list[Content]:
         return []
     summary = study.summary
     actual, budget = summary["outlook_actual_mwh"], summary["outlook_budget_mwh"]
+    outlook = {"P50": summary["outlook_p50_mwh"], "P90": summary["outlook_p90_mwh"]}
     rows = [
-        [
-            level.upper(),
-            fixed(actual),
-            fixed(mwh - actual),
-            fixed(mwh),
-            percent(mwh / budget if budget > 0 else None),
-        ]
-        for level in ("p50", "p90")
-        for mwh in [summary[f"outlook_{level}_mwh"]]
+        [level, fixed(actual), fixed(mwh - actual), fixed(mwh), percent(mwh / budget if budget > 0 else None)]
+        for level, mwh in outlook.items()
     ]
     caption = f"The year's budget is {fixed(budget)} MWh. The rest is the model's, and is not corrected by the meter."
-    return [
-        Table(["", "Actual, MWh", "The rest, MWh", "The year, MWh", "Of the budget"], rows, caption),
-    ]
+    return [Table(["", "Actual, MWh", "The rest, MWh", "The year, MWh", "Of the budget"], rows, caption)]
 
 
 def _against(mwh: float, other: float, name: str) -> str:
@@ -190,11 +182,11 @@ def _headlines(summary: Mapping[str, Any]) -> list[Headline]:
 
 
 def _basis(study: Study, notes: list[str]) -> list[Chapter]:
-    more = [f"The export has {words.counted(len(notes) - _MOST_NOTES, 'more note')}."] * (
-        len(notes) > _MOST_NOTES
-    )
+    shown = notes[:_MOST_NOTES]
+    if left_out := len(notes) - len(shown):
+        shown.append(f"The export has {words.counted(left_out, 'more note')}.")
     about = f"Computed by yieldengine {study.engine_version}. Its result file holds every input."
-    return [Chapter("Notes", [Bullets([*notes[:_MOST_NOTES], *more, about])])]
+    return [Chapter("Notes", [Bullets([*shown, about])])]
 
 
 def document(study: Study) -> ResultDocument:

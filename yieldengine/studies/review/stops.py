@@ -11,6 +11,7 @@ from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.case import Case
 from yieldengine.meters.readings import Readings
 from yieldengine.strategies.table import strategy_of
+from yieldengine.studies.shared.robust_sd import robust_sd
 
 # By the meter's period: the share of the turbine's rating above which it counts as running, and the share of the
 # model's energy below which it counts as stopped.
@@ -24,7 +25,7 @@ _ORDINARY_FULL_LOAD_H, _ORDINARY_SHARE = 2, 0.5
 _NEARBY_DAYS = 14
 # A sunlit stretch this large beside a stop is judged by itself, and not as its recovery.
 _OWN_STOP_SHARE = 1 / 3
-_NOISE_SD, _SD_OF_MEDIAN = 2.5, 1.4826
+_NOISE_SD = 2.5
 
 
 class _Idle(NamedTuple):
@@ -70,7 +71,7 @@ def _as_usual(day: Ints, due_at: Floats, made: Floats, rating_mw: float) -> tupl
     for number in range(len(days)) if len(ordinary) > 2 else ():
         nearby = ordinary[np.argsort(abs(days[ordinary] - days[number]), kind="stable")[:_NEARBY_DAYS]]
         best[number] = (errors[:, nearby].sum(axis=1) + 1e-3 * rating_mw * abs(fine - 1)).argmin()
-        daily_sd[number] = _SD_OF_MEDIAN * np.median(errors[best[number], nearby])
+        daily_sd[number] = robust_sd(errors[best[number], nearby])
     return (weights[best[of_day]] * due_at.T).sum(axis=1), daily_sd[of_day]
 
 
