@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from yieldengine._kernels.jit import Floats, Ints, Records, inline, kernel, record_type, unsigned
 
 SERVICE_BOOK = record_type(
-    "sunlight planned_outage forced_outage ramp_up degradation unwashed field_unavailable"
+    "sunlight planned_outage forced_outage major_failure ramp_up degradation unwashed field_unavailable"
 )
 
 
@@ -20,6 +20,7 @@ class Cause(IntEnum):
     PLANNED = 1
     FORCED = 2
     RAMP_UP = 3
+    MAJOR = 4
 
 
 class FieldService(NamedTuple):
@@ -93,7 +94,7 @@ def derate(inputs: DeratingInputs) -> None:
     service, source, left, scale = inputs.service, inputs.source, inputs.left, inputs.scale
     hours, causes, days, in_service = inputs.hours, service.cause, service.day, service.in_service
     for k in range(len(inputs.book)):
-        planned = forced = ramp_up = degradation = unwashed = unavailable = aged = washed = 0.0
+        planned = forced = major = ramp_up = degradation = unwashed = unavailable = aged = washed = 0.0
         day = -1
         for step in range(inputs.bounds[k], inputs.bounds[k + 1]):
             i = unsigned(step)
@@ -104,6 +105,7 @@ def derate(inputs: DeratingInputs) -> None:
             if cause != Cause.NONE:
                 planned += energy if cause == Cause.PLANNED else 0.0
                 forced += energy if cause == Cause.FORCED else 0.0
+                major += energy if cause == Cause.MAJOR else 0.0
                 ramp_up += energy if cause == Cause.RAMP_UP else 0.0
                 continue
             if days[i] != day:
@@ -116,7 +118,7 @@ def derate(inputs: DeratingInputs) -> None:
                 unavailable += energy * aged * washed * (1 - in_service[i])
                 left[i] *= in_service[i]
         row, mwh = inputs.book[k], scale * inputs.to_mw
-        row.sunlight = (planned + forced + ramp_up + degradation + unwashed + unavailable) * mwh
+        row.sunlight = (planned + forced + major + ramp_up + degradation + unwashed + unavailable) * mwh
         row.planned_outage, row.forced_outage, row.ramp_up = planned * mwh, forced * mwh, ramp_up * mwh
         row.degradation, row.unwashed = degradation * mwh, unwashed * mwh
-        row.field_unavailable = unavailable * mwh
+        row.major_failure, row.field_unavailable = major * mwh, unavailable * mwh

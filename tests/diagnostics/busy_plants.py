@@ -65,6 +65,7 @@ _GAS = {"backup": {"max_heat_mw": 100, "max_share": 0.1, "up_to_load": 0.9, "fue
 _CURVE = {"minutes": [0, 60], "power_mw": [6, 3]}
 _SERVICE = {"forced_outage_rate": 0.2, "forced_outage_h": 4, "soiling_per_day": 0.01, "curtailment_rate": 0.3}
 _SERVICE |= {"curtailment_limit_mw": 60, "degradation_per_year": 0.01, "year": 2}
+_FAILURES = {"major_failure_rate": 6, "major_failure_months": 2, "major_failure_seed": 1}
 _LEAKY = {"storage.tank_loss_mw": 80, "storage.initial_fraction": 0}
 _HALF_LOAD = [[0.5] * 24] * 12
 _RETURNED = {"load": [0, 1], "salt_c": [260, 290]}
@@ -101,6 +102,8 @@ NEEDS = {
     "dispatch.gate_hour": {"forecast.source": "persistence"},
     "dispatch.shortfall_penalty": {"forecast.source": "persistence"},
     "service": {"service": _SERVICE},
+    "service.mature": {"service": _SERVICE | {"ramp_up": [0.3, 0.3]}},
+    **{f"service.{key}": {"service": _SERVICE | _FAILURES} for key in (*_FAILURES, "sound_in_year")},
     "service.dates": {"service": _SERVICE | {"start": "2015-01-01"}},
     "grid.above_limit": {"grid.export_limit_mw": 70},
     "pv": _PV,
@@ -188,6 +191,10 @@ OTHERS = {
     "service.cleanliness_by_day": [[["2021-04-29", 0.7]]],
     "service.field_outages": [[["04-29 11:00", "04-30", 0.3]]],
     "service.export_loss_by_date": [[["01-01", 0], ["04-29 11:00", 0.3]]],
+    "service.major_failure_rate": [0.01],
+    "service.major_failure_months": [0.25],
+    "service.major_failure_seed": [2, 3, 4, 5, 6],
+    "service.sound_in_year": [2],
     "service.start": ["2015-01-01"],
     "service.ramp_up": [[0.3, 0.3]],
 }

@@ -34,8 +34,8 @@ class Acceptance(Section):
     """The bonus for each MWh above the guaranteed level. Unit: currency/MWh."""
 
     outage_allowance: bool = True
-    """Whether the contractor keeps the case's allowance for forced outages, for those that are not excused. If
-    not, the model has no forced outage, and each that is not excused costs its whole energy."""
+    """Whether the contractor keeps the case's allowances for forced outages and an overhaul, for those that are not
+    excused. If not, the model has neither, and each outage that is not excused costs its whole energy."""
 
     def level_in(self, year: int) -> float:
         """The guaranteed share in a contract year, counted from 1."""

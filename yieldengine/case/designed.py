@@ -119,7 +119,8 @@ def _derive(model: type[Case], design: Design, given: Mapping[str, Any], origin:
     assert collector.derive_temperatures
     sheet.hot_c, sheet.cold_c = collector.derive_temperatures(sheet)
     sheet.copy_typical()
-    sections, core = {key.partition(".")[0] for key in given}, (POWER_BLOCK, collector, STORAGE)
+    sections = {key.partition(".")[0] for key in (*given, *sheet.sources)}
+    core = POWER_BLOCK, collector, STORAGE
     for part in (*core, *(part for part in PARTS if part.sections[0] in sections and part not in core)):
         if part.derive:
             part.derive(sheet)
@@ -129,9 +130,24 @@ def _derive(model: type[Case], design: Design, given: Mapping[str, Any], origin:
     return sheet
 
 
-def _resolved(model: type[Case], design: Design, given: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
+def _as_it_was(case: Case, derived: dict[str, Any]) -> dict[str, Any]:
+    """The derived values, but as `case` has them wherever a change to it does not reach.
+
+    A stored case thus keeps the typical values of the release that derived it.
+    """
+    before = sheet_of(case)
+    same = (key for key, value in derived.items() if key in before.sources and before.values[key] == value)
+    kept = derived | {key: _at(case, key) for key in same}
+    return {key: value for key, value in kept.items() if value is not None}
+
+
+def _resolved(
+    model: type[Case], design: Design, given: Mapping[str, Any], origin: Origin, changed: Case | None = None
+) -> dict[str, Any]:
+    """Every value of a case with these keys. `changed` is the case that it is made from, if there is one."""
     sheet = _derive(model, design, given, origin)
-    flat = {**given, **{key: sheet.values[key] for key in sheet.sources}}
+    derived = {key: sheet.values[key] for key in sheet.sources}
+    flat = {**given, **(_as_it_was(changed, derived) if changed else derived)}
     own = tuple(sorted(given.keys() - {"format_version"}))  # which saving adds
     return _nested(flat) | {"design": Design.model_validate(dict(design) | {"given": own})}
 
@@ -250,5 +266,5 @@ def after_setting(
         key: opened[key] for key in ("name", "notes") if key in opened
     }
     own |= dict(_flattened({"made_for": opened.get("made_for")}))
-    found = _resolved(type(case), _design(type(case), sheet, origin), own, replace(origin, notes=[]))
+    found = _resolved(type(case), _design(type(case), sheet, origin), own, replace(origin, notes=[]), case)
     return found | {"design": dict(found["design"]) | {"given": sorted(given)}}

@@ -78,7 +78,14 @@ class Uncertainty(Section):
     """The standard deviation of the bias of the measured DNI. Unit: fraction."""
 
     model_sd: NonNegative = Field(0.0, le=0.25)
-    """The standard deviation of the error of the model's yield. Unit: fraction."""
+    """The standard deviation of the error of the model's yield, before any limit on export. Unit: fraction."""
+
+    model_best: Positive | None = Field(None, le=1)
+    """The most by which the plant can beat the model. The error's high side then bends towards this, and its low
+    side stays as it is. If it is left out, the error is symmetric. Unit: fraction."""
+
+    model_basis: str | None = None
+    """The evidence for `model_sd`, in a sentence. If it is left out, a guarantee calls the error an assumption."""
 
     parameters: tuple[Parameter, ...] = ()
     """The keys of the case whose values are drawn for each lifetime, each with its distribution."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from yieldengine.case import Case
 from yieldengine.parts.line_focus.keys import LINE_FOCUS
+from yieldengine.parts.service.events import is_short
 from yieldengine.parts.table import (
     HYBRID_PARTS,
     changes_with_age,
@@ -125,6 +126,10 @@ def _is_new(case: Any, use: Use) -> bool:
     return first and one_year and use.kind in ("run", "sweep", "sizing") and not use.resumed
 
 
+def _runs_a_life(use: Use) -> bool:
+    return use.kind in ("guarantee", "finance")
+
+
 def _never_ages(case: Any, _: Use) -> bool:
     return not changes_with_age(case)
 
@@ -197,7 +202,8 @@ INACTIVE_KEYS = (
          lambda c, u: u.varies, "a sweep or a search draws no lifetimes; run finance on each value", True),
     Rule(_in("finance", "depreciation_years tax_losses"), lambda c, u: not c.finance.tax_rate, "finance.tax_rate is 0"),
     Rule(("uncertainty.weather_sd",), lambda c, u: len(u.weathers) > 1, "there are several real years", True),
-    Rule(("service.seed", "service.events", "forecast.seed"), lambda c, u: u.kind == "guarantee",
+    Rule(("uncertainty.model_best",), lambda c, u: not c.uncertainty.model_sd, "uncertainty.model_sd is 0"),
+    Rule((*_in("service", "seed major_failure_seed events"), "forecast.seed"), lambda c, u: u.kind == "guarantee",
          "a guarantee makes its own draws"),
     Rule(_AFTER_THE_COLLECTOR, lambda c, u: u.stage != "plant", "this stage ends before the plant", True),
     Rule(("storage", "steam_generator", "turbine", "backup"),  # loops recirculate for a plant that cannot store
@@ -339,15 +345,23 @@ INACTIVE_KEYS = (
          "service.forced_outage_rate is 0"),
     Rule(("service.forced_outage_h",), lambda c, u: c.service.events == "expected" and u.kind != "guarantee",
          "expected outages are a flat share of the export", True),
+    Rule(("service.overhaul_days",), lambda c, u: u.weathers and all(is_short(w.days) for w in u.weathers),
+         "a run of under four weeks is of a plant in service"),
     Rule(("service.wash_every_days",), lambda c, u: not c.service.soiling_per_day, "service.soiling_per_day is 0"),
     Rule(_in("service", "curtailment_h curtailment_limit_mw"), lambda c, u: not c.service.curtailment_rate,
          "service.curtailment_rate is 0"),
-    Rule(_in("service", "seed events"), lambda c, u: not (c.service.forced_outage_rate or c.service.curtailment_rate),
-         "no event is random"),
+    Rule(_in("service", "major_failure_months major_failure_seed sound_in_year"),
+         lambda c, u: not c.service.major_failure_rate, "service.major_failure_rate is 0"),
+    Rule(_in("service", "major_failure_rate major_failure_months major_failure_seed sound_in_year"),
+         lambda c, u: c.service.events == "expected" and not _runs_a_life(u),
+         "the expected year is that of a sound plant; a guarantee and finance count major failures"),
+    Rule(_in("service", "seed events"), lambda c, u: not c.service.has_random_events, "no event is random"),
     Rule(("service.seed",), lambda c, u: c.service.events == "expected", "no event is drawn", True),
     Rule(("service.degradation_per_year",), _is_new, "the plant is in its first year (service.year)"),
-    Rule(("service.ramp_up",), lambda c, u: c.service.year > len(c.service.ramp_up),
-         "service.year lies after the ramp-up"),
+    Rule(("service.mature",), lambda c, u: _runs_a_life(u), "a lifetime goes through its ramp-up", True),
+    Rule(("service.ramp_up", "service.mature"), lambda c, u: c.service.year > len(c.service.ramp_up),
+         "service.year lies after any ramp-up"),
+    Rule(("service.ramp_up",), lambda c, u: c.service.mature and not _runs_a_life(u), "service.mature is set"),
     Rule(_in("service", "year start dates"), _never_ages, "nothing in [service] changes with age or names a year"),
     Rule(("service.dates",), lambda c, u: u.kind == "guarantee" or all(w.typical for w in u.weathers),
          "the weather stands for a year of operation in any case", True),

@@ -85,6 +85,11 @@ class DataSheet:
             if "." in name:
                 self.set(name, value, source)
 
+    def gives(self, key: str) -> bool:
+        """Whether the case gives this key itself."""
+        self.followed.add(key)
+        return key in self.given
+
     def drop(self, *parts: str) -> None:
         """Derive nothing in these keys or sections."""
         for key in [key for key in self.sources if any(within(key, part) for part in parts)]:

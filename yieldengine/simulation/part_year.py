@@ -9,6 +9,7 @@ import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.case.operation import Operation
+from yieldengine.parts.service.events import is_short
 from yieldengine.parts.table import follows_dni
 from yieldengine.plant.loop import PlantState
 from yieldengine.support.cache import cached_stage
@@ -16,13 +17,8 @@ from yieldengine.support.notes import Note
 from yieldengine.timeline.steps import sun_at
 from yieldengine.weather import Location, Weather
 
-SHORT_RUN_DAYS = 28  # in a shorter run, each hour is that of a plant in service
 _WARM_UP_DAYS = 3
 _SUNLIGHT = ("dni", "ghi", "dhi")
-
-
-def is_short(days: float) -> bool:
-    return days < SHORT_RUN_DAYS
 
 
 def _opens_the_year(weather: Weather) -> bool:
@@ -111,6 +107,7 @@ def outage_notes(case: Case, summary: Mapping[str, Any]) -> Iterator[Note]:
     assumed = {
         "service.ramp_up": summary.get("loss_ramp_up_mwh"),
         "service.forced_outage_rate": summary.get("loss_forced_outage_mwh"),
+        "service.major_failure_rate": summary.get("loss_major_failure_mwh"),
         "service.curtailment_rate": case.value("service.curtailment_rate"),
         "grid.availability": case.grid.availability < 1,
     }

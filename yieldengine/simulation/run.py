@@ -14,6 +14,7 @@ from yieldengine.case import Case
 from yieldengine.errors import ConvergenceError, InputError
 from yieldengine.parts.backup.part import fuel_figures
 from yieldengine.parts.collector import Collected, Inlet
+from yieldengine.parts.service.events import is_short
 from yieldengine.parts.table import follows_dni
 from yieldengine.parts.tower.cold_tank import cold_tank_inlet
 from yieldengine.parts.tower.part import tower_of
@@ -180,7 +181,7 @@ def prepare(
     step_prices = prices_on(timeline, case.market, prices)
     collected = collect(case, timeline, state.collector, inlet=inlet)
     plant = build_plant(case, collected.pump, timeline, collected.most_mw, strategy_of(case).optimises)
-    if part_year.is_short(weather.days):
+    if is_short(weather.days):
         plant = plant._replace(availability=case.grid.availability)
     steps = plant_steps(timeline, collected, step_prices, case.service)
     generations = generate(case, weather, timeline, state)
@@ -213,7 +214,7 @@ def _monthly_book(run_inputs: RunInputs, orders: Orders) -> tuple[Records, Recor
     """
     case, weather, timeline, _, plant, steps, state = run_inputs
     book, final = run_between(timeline.month_bounds, plant, state, steps, orders)
-    if not (case.service and case.service.flat_availability < 1 and part_year.is_short(weather.days)):
+    if not (case.service and case.service.flat_availability < 1 and is_short(weather.days)):
         return book, final, None
     share = steps.export_share if len(steps.export_share) else np.ones(len(timeline))
     with_outage = steps._replace(export_share=share * case.service.flat_availability)

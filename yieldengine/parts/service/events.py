@@ -14,7 +14,8 @@ import numpy as np
 from yieldengine._kernels.block import service as kernel
 from yieldengine._kernels.block.service import Cause
 from yieldengine._kernels.jit import Floats, Ints
-from yieldengine.parts.service.ageing import Age, first_age, keeps_its_dates, operation_start
+from yieldengine.parts.service.ageing import Age, day_at, first_age, keeps_its_dates, operation_start
+from yieldengine.parts.service.failures import failure_starts, most_failures, seeded_waits
 from yieldengine.parts.service.keys import OutagePeriod, Service, in_year, second_of_leap_year
 from yieldengine.support.notes import Note
 from yieldengine.timeline.clock import calendar_day, wall_clock_s, wall_time
@@ -26,7 +27,13 @@ STOPPED = -math.inf  # an outage as an export limit, where the grid has none
 _WHOLE_PLANT, _GRID = range(2)
 _GOLDEN = (5**0.5 - 1) / 2
 _MOST_NAMED = 6
+_SHORT_RUN_DAYS = 28
 MISSED = "outages_missed"  # the code of the note on planned outages and curtailments that meet no step
+
+
+def is_short(days: float) -> bool:
+    """Whether a run is so short that each of its hours is taken to be that of a plant in service."""
+    return days < _SHORT_RUN_DAYS
 
 
 class Events(NamedTuple):
@@ -139,6 +146,35 @@ def _steps(calendar: _Calendar, spans: Iterator[Span]) -> list[slice]:
     return [slice(*ends) for ends in calendar.middles_s.searchsorted(times).tolist()] if times else []
 
 
+@cached_on_steps(keep=1)
+def _overhaul(timeline: Timeline, days: float) -> list[slice]:
+    """The steps of the overhaul in each winter."""
+    calendar, month = _calendar(timeline), 1 if timeline.site.latitude >= 0 else 7
+    years = range(calendar.years[0] - 1, calendar.years[-1] + 1) if days else ()
+    starts = (dt.datetime(year, month, 8, tzinfo=timeline.local_timezone).timestamp() for year in years)
+    found = _steps(calendar, ((start, start + 86_400 * days) for start in starts))
+    return [steps for steps in found if steps.start < steps.stop]
+
+
+def _is_short_run(timeline: Timeline) -> bool:
+    return is_short((timeline.edges_s[-1] - timeline.edges_s[0]) / 86_400)
+
+
+def _major_failures(timeline: Timeline, service: Service) -> Iterator[Span]:
+    """The major failures of the plant's life, placed by its age."""
+    rate, months, year_s = service.major_failure_rate, service.major_failure_months, 365 * 86_400
+    if not (rate and service.events == "drawn"):
+        return
+    (year, until), begins_s = first_age(timeline, service), timeline.edges_s[0]
+    midnight_s = begins_s - wall_clock_s(timeline.edges_s[:1], timeline.local_timezone)[0] % 86_400
+    anniversary_s = midnight_s + 86_400 * (until - day_at(timeline, 0)).days
+    sound_s = anniversary_s - (year + 1 - service.sound_in_year) * year_s
+    seed = service.seed if service.major_failure_seed is None else service.major_failure_seed
+    count = most_failures(rate, months, max(timeline.edges_s[-1] - sound_s, 0) / year_s)
+    for start in failure_starts(rate, months, seeded_waits(seed, count)).tolist():
+        yield sound_s + start * year_s, sound_s + (start + months / 12) * year_s
+
+
 def _ramp_up(calendar: _Calendar, shares: tuple[float, ...], age: Floats) -> list[slice]:
     """The whole days of outage, evenly spread, that bring each early year down to its share of a mature one."""
     lost = 1 - np.array([*shares, 1.0])[np.minimum(age, len(shares)).astype(int)]
@@ -198,10 +234,13 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     forced = _random_periods(
         service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), calendar
     )
+    ramp_up = service.acting_ramp_up
     outages = [
-        (Cause.RAMP_UP, _ramp_up(calendar, service.ramp_up, age) if age[0] < len(service.ramp_up) else []),
+        (Cause.RAMP_UP, _ramp_up(calendar, ramp_up, age) if age[0] < len(ramp_up) else []),
         (Cause.FORCED, _steps(calendar, forced)),
+        (Cause.PLANNED, [] if _is_short_run(timeline) else _overhaul(timeline, service.overhaul_days)),
         *((Cause.PLANNED, steps) for period, steps in planned.items() if period.stops_the_plant),
+        (Cause.MAJOR, _steps(calendar, _major_failures(timeline, service))),
     ]
     curtailed = (
         _random_periods(service.curtailment_rate, service.curtailment_h, (seed, _GRID), calendar)
@@ -269,6 +308,18 @@ def service_notes(timeline: Timeline, service: Service) -> Iterator[Note]:
         yield Note(
             "cleanliness_missed",
             "No day of service.cleanliness_by_day is in the weather, so it does not act.",
+        )
+    if _is_short_run(timeline) and _overhaul(timeline, service.overhaul_days):
+        yield Note(
+            "overhaul_left_out",
+            "A year's run would stand still on some of these days, for service.overhaul_days. This short one is of "
+            "a plant in service; give the real dates of any stop in service.planned_outages.",
+        )
+    elif service.overhaul_days and any(p.recurs and p.stops_the_plant for p in service.periods):
+        yield Note(
+            "overhaul_beside_planned",
+            f"The plant stops for an overhaul of {service.overhaul_days:g} days beside service.planned_outages. If "
+            "those are its overhaul, set service.overhaul_days = 0.",
         )
     if service.names_times:
         yield from timeline.clock.notes

@@ -145,11 +145,22 @@ class Service(Section):
     """Pairs of a first and a last time, such as ["01-08", "01-21"], between which field and turbine stop. The
     tank keeps its heat."""
 
+    overhaul_days: NonNegative = Field(0.0, le=180)
+    """The length of a yearly overhaul whose dates are not known. It is taken to begin on 8 January, or on 8 July
+    south of the equator. A run of under four weeks leaves it out."""
+
     forced_outage_rate: TimeShare = 0.0
     """The share of the time for which field and turbine stop at random. Unit: fraction."""
 
     forced_outage_h: Number = Field(24.0, ge=0.5)
     """The mean length of a forced outage."""
+
+    major_failure_rate: NonNegative = Field(0.0, le=12)
+    """The mean number of major failures in a year in service. Each stops field and turbine for
+    `major_failure_months`. Unit: 1/year."""
+
+    major_failure_months: Number = Field(14.0, ge=0.25, le=1200)
+    """How long a major failure lasts."""
 
     soiling_per_day: Fraction = 0.0
     """The share of the light that dirt takes each day, on top of `cleanliness`, until a wash clears it."""
@@ -195,6 +206,10 @@ class Service(Section):
     """For each early year, the share of its days on which the plant is in service. The lost days are evenly
     spread. Unit: fraction."""
 
+    mature: bool = False
+    """Whether a run leaves out `ramp_up`, whatever the plant's age. The lifetimes of a guarantee and of finance
+    go through it all the same."""
+
     start: Annotated[str, BeforeValidator(_checked_start_date), AlsoWrittenAs("integer")] | None = None
     """The day on which operation begins, such as "2027-03-01"; a year alone means its 1 January. If it is
     left out, it follows from `year`, the weather and any outage that names its year. Unit: none."""
@@ -209,14 +224,31 @@ class Service(Section):
     seed: Whole = Field(0, ge=0)
     """The seed that picks the random outages and curtailments. The same seed gives the same ones. Unit: none."""
 
+    major_failure_seed: Whole | None = Field(None, ge=0)
+    """The seed that picks the major failures of a whole life. If it is left out, it is `seed`. Unit: none."""
+
+    sound_in_year: Count = 1
+    """The year of operation at whose start the plant is known to be sound. Major failures are drawn from then on.
+    Unit: none."""
+
     events: Literal["drawn", "expected"] = "drawn"
-    """With `drawn`, random events are drawn from the seed. `expected` gives the mean year: forced outages
-    take their share of all export, and random curtailment is evenly spread."""
+    """With `drawn`, random events are drawn from the seed. `expected` gives the mean year of a sound plant:
+    forced outages take their share of all export, random curtailment is evenly spread, and there is no major
+    failure."""
 
     @property
     def is_random(self) -> bool:
         """Whether any outage or curtailment is drawn, so that the seed moves the yield."""
-        return self.events == "drawn" and bool(self.forced_outage_rate or self.curtailment_rate)
+        return self.events == "drawn" and self.has_random_events
+
+    @property
+    def has_random_events(self) -> bool:
+        return bool(self.forced_outage_rate or self.curtailment_rate or self.major_failure_rate)
+
+    @property
+    def acting_ramp_up(self) -> tuple[float, ...]:
+        """The ramp-up that a run goes through."""
+        return () if self.mature else self.ramp_up
 
     @property
     def flat_availability(self) -> float:

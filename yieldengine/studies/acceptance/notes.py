@@ -95,7 +95,7 @@ def allowance_notes(
     if not service:
         return
     excuses_outages = (events.excused & (events.kind == "outage")).any()
-    if len(service.ramp_up) >= years.index[0]:
+    if len(service.acting_ramp_up) >= years.index[0]:
         yield Note(
             "ramp_up_spread", "The ramp-up's lost days are spread evenly, and are not the plant's own."
         )
@@ -110,7 +110,17 @@ def allowance_notes(
             "The case's random curtailment is spread evenly, and is not the plant's own.",
         )
     made = made_in_planned_outages(case, period.weathers, period.compared, expected_mwh[kept]).sum()
-    if excuses_outages and made > _NEGLIGIBLE * years.expected_mwh.sum():
+    ran = made > _NEGLIGIBLE * years.expected_mwh.sum()
+    if ran and service.overhaul_days:
+        yield Note(
+            "overhaul_not_taken",
+            f"The plant made {fixed(made)} MWh ({percent(made / years.expected_mwh.sum())} of the expected) while the "
+            "model stood still for maintenance, and service.overhaul_days only assumes its dates. That flatters "
+            "the plant unless it was overhauled at another time of this period, with no excuse. If it was not, "
+            "set service.overhaul_days = 0.",
+            "warning",
+        )
+    elif ran and excuses_outages:
         yield Note(
             "planned_outage_twice",
             f"The plant made {fixed(made)} MWh during the case's planned outages, in which the model stands still. If "

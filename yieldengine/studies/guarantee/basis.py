@@ -150,6 +150,7 @@ def _missing_loss_warnings(case: Case, weather: Weather, prices: Prices | None, 
         "service.export_loss_by_date",
         "service.forced_outage_rate",
         "service.planned_outages",
+        "service.overhaul_days",
     ):
         missing["outages"] = (
             f"{percent(_ORDINARY_AVAILABILITY)} availability",

@@ -144,7 +144,7 @@ def at_true_age(model: FrozenModel, first: Weather, state: PlantState | None) ->
             case = case.with_values({"service.start": start.isoformat()})
     elif state and state.service_year:
         why = "by the age in the given state"
-    ramps_up = len(case.value("service.ramp_up") or ()) >= year
+    ramps_up = case.service and len(case.service.acting_ramp_up) >= year
     levels_differ = case.acceptance is not None and len(set(case.acceptance.levels)) > 1
     if not (levels_differ or changes_with_age(case)):
         return TrueAge(case, state, start, [])

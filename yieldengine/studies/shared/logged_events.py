@@ -54,6 +54,8 @@ def with_events(case: Case, events: pd.DataFrame) -> Case:
         ]
         entry = ends if event.kind == "outage" else [*ends, event.value]
         values.setdefault(key, list(case.value(key) or ())).append(entry)
+    if "service.planned_outages" in values and case.design:  # whose overhaul could otherwise be derived anew
+        values["service.overhaul_days"] = case.value("service.overhaul_days") or 0.0
     return case.with_values(values)
 
 
@@ -99,7 +101,7 @@ def made_in_planned_outages(
     It shows maintenance that was not done on its planned dates.
     """
     hours = np.zeros(len(readings.mw))
-    if not (case.service and case.service.planned_outages):
+    if not (case.service and (case.service.planned_outages or case.service.overhaul_days)):
         return hours
     for weather in weathers:
         timeline = recorded_timeline(case, weather)

@@ -11,12 +11,11 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.readings import Readings, site_timezone, weather_hours
 from yieldengine.parts.service.ageing import Age, day_at
-from yieldengine.parts.service.events import MISSED, missed_by_all, note_on_missed
+from yieldengine.parts.service.events import MISSED, is_short, missed_by_all, note_on_missed
 from yieldengine.parts.table import collector_of
 from yieldengine.plant.loop import PlantState, resumed_case
 from yieldengine.prices import Prices
 from yieldengine.results import Result
-from yieldengine.simulation.part_year import is_short
 from yieldengine.simulation.run import starting_state
 from yieldengine.simulation.single_run import simulate
 from yieldengine.support.notes import code_of

@@ -22,9 +22,9 @@ class Settlement(NamedTuple):
 
 
 def with_agreed_allowance(case: Case) -> Case:
-    """The case without its forced outages, if its terms give the contractor no allowance for them."""
+    """The case without forced outages and an overhaul, if its terms give the contractor no allowance for them."""
     if case.service and case.acceptance and not case.acceptance.outage_allowance:
-        return case.with_values({"service.forced_outage_rate": 0.0})
+        return case.with_values({"service.forced_outage_rate": 0.0, "service.overhaul_days": 0.0})
     return case
 
 

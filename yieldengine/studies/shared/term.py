@@ -31,14 +31,22 @@ def _default_start(case: Case, weathers: Sequence[Weather], years: int) -> dt.da
 
 
 def case_for_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
-    """The case in which any weather year is run as the year of operation that `service.year` names."""
+    """The case in which any weather year is run as the year of operation that `service.year` names.
+
+    The plant goes through its ramp-up, and is sound when the term begins.
+    """
     service = case.service
     if has_ageing_part(case) and not service:  # such as PV modules, which age without [service] too
         return case.with_values({"service": {}})
-    if not (service and (service.dated or service.start)):
-        return case
-    start = service.start or _default_start(case, weathers, years).isoformat()
-    return case.with_values({"service.dates": "term", "service.start": start})
+    values: dict[str, object] = {}
+    if service and service.mature:
+        values["service.mature"] = False
+    if service and service.major_failure_rate and service.sound_in_year < service.year:
+        values["service.sound_in_year"] = service.year
+    if service and (service.dated or service.start):
+        start = service.start or _default_start(case, weathers, years).isoformat()
+        values |= {"service.dates": "term", "service.start": start}
+    return case.with_values(values)
 
 
 def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[Note]:

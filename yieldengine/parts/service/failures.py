@@ -1,0 +1,44 @@
+"""Major failures, such as a leaking tank: rare, long, and able to run on from one year into the next.
+
+A plant begins sound. It fails after a time in service that is exponentially distributed, stands still for a fixed
+time, and is then as sound as before. All times are in years from that beginning.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import gammainc
+
+from yieldengine._kernels.jit import Floats
+
+
+def most_failures(rate: float, months: float, years: float) -> int:
+    """A number of failures that so many years all but never pass."""
+    return math.ceil(min(12 * years / months, rate * years + 8 * math.sqrt(rate * years) + 8))
+
+
+def failure_starts(rate: float, months: float, waits: Floats) -> Floats:
+    """When each failure begins. `waits` are draws of a unit exponential, one for each failure along the last axis."""
+    return waits.cumsum(axis=-1) / rate + np.arange(waits.shape[-1]) * months / 12
+
+
+def seeded_waits(seed: int, count: int) -> Floats:
+    """The `waits` of one lifetime. A larger count begins with the same ones."""
+    return np.random.default_rng(seed).standard_exponential(count)
+
+
+def failed_shares(starts: Floats, months: float, years: int) -> Floats:
+    """The share of each year that lies in a failure, as [lifetime, year], from `starts` as [lifetime, failure]."""
+    so_far = [(edge - starts).clip(0, months / 12).sum(axis=1) for edge in range(years + 1)]
+    return np.diff(so_far, axis=0).T.clip(0, 1)
+
+
+def mean_failed_shares(rate: float, months: float, years: int) -> Floats:
+    """The mean of `failed_shares` over all lifetimes. It rises towards r d / (1 + r d), for a length of d years.
+
+    A plant is in service after n failures with the Poisson chance of n events in the time that their repairs leave.
+    The integral of that chance over time is an incomplete gamma function.
+    """
+    failures = np.arange(most_failures(rate, months, years) + 1)
+    left = (np.arange(years + 1)[:, None] - failures * months / 12).clip(0)
+    return 1 - np.diff(gammainc(failures + 1, rate * left).sum(axis=1)) / rate
