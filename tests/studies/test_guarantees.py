@@ -10,8 +10,9 @@ import yieldengine as ye
 from tests.support import made_weather
 from yieldengine.case.uncertainty import Distribution
 from yieldengine.results.all_notes import all_notes
+from yieldengine.studies.guarantee.climate import climate_of
 from yieldengine.studies.guarantee.exceedance import exceedance_table
-from yieldengine.studies.guarantee.lifetimes import Lifetimes, climate_of
+from yieldengine.studies.guarantee.lifetimes import Lifetimes
 from yieldengine.studies.runner.sampling import quantiles
 from yieldengine.weather import Location
 

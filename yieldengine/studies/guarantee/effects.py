@@ -6,8 +6,9 @@ import pandas as pd
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.uncertainty import Parameter
+from yieldengine.studies.guarantee.climate import Climate
 from yieldengine.studies.guarantee.exceedance import variance_parts
-from yieldengine.studies.guarantee.lifetimes import AGEING, RESOURCE, WEATHER, Climate, Lifetimes
+from yieldengine.studies.guarantee.lifetimes import AGEING, RESOURCE, WEATHER, Lifetimes
 
 PARAMETERS, MODEL, EVENTS = "plant parameters", "model error", "outages and interactions"
 _CAUSES = (WEATHER, RESOURCE, PARAMETERS, MODEL, AGEING, EVENTS)

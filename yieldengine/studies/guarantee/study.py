@@ -26,10 +26,11 @@ from yieldengine.results.writing import write_study
 from yieldengine.simulation.run import run_stages
 from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.guarantee.basis import basis_warnings
+from yieldengine.studies.guarantee.climate import climate_of
 from yieldengine.studies.guarantee.document import document
 from yieldengine.studies.guarantee.effects import effect_tables, weather_basis
 from yieldengine.studies.guarantee.exceedance import exceedance_table, p_values
-from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values, climate_of
+from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values
 from yieldengine.studies.runner.diagnostics import scope_notes
 from yieldengine.studies.runner.job import MONTH_KEYS, Job
 from yieldengine.studies.runner.journal import Journal

@@ -12,8 +12,9 @@ from yieldengine.meters.readings import Readings, modelled_meter_mwh
 from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
 from yieldengine.results import Result
+from yieldengine.studies.guarantee.climate import climate_of
 from yieldengine.studies.guarantee.exceedance import p_values
-from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values, climate_of
+from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values
 from yieldengine.studies.review.budget import on_dates
 from yieldengine.studies.review.year_so_far import YearSoFar
 from yieldengine.studies.runner.job import Job, without_errors
