@@ -119,6 +119,8 @@ def _derive(model: type[Case], design: Design, given: Mapping[str, Any], origin:
     assert collector.derive_temperatures
     sheet.hot_c, sheet.cold_c = collector.derive_temperatures(sheet)
     sheet.copy_typical()
+    if sheet.gives("uncertainty.model_sd"):  # the typical evidence is not for that
+        sheet.drop("uncertainty.model_basis")
     sections = {key.partition(".")[0] for key in (*given, *sheet.sources)}
     core = POWER_BLOCK, collector, STORAGE
     for part in (*core, *(part for part in PARTS if part.sections[0] in sections and part not in core)):

@@ -149,6 +149,7 @@ _AROUND_THE_TUBES = (
     *_in("receiver", "hellmann_exponent wind_height_m flux_follows_sun flux_maps crossover max_load"),
     *_in("receiver", "min_fraction_of_max cold_start_h cold_start_mwh cooling_per_h thermal_start"),
     *_in("receiver", "partial_below_mw max_partial_h piping_loss piping_loss_mw preheat_below_min"),
+    *_in("receiver", "max_cloud_swing frost_standby"),
 )
 _PLANNING = _in(
     "dispatch",
@@ -233,6 +234,9 @@ INACTIVE_KEYS = (
     Rule(("receiver.flux_map",),
          lambda c, u: c.receiver.flux_follows_sun and c.simulation.receiver_mode == "exact" and u.stage != "receiver",
          "every step is solved on a map that follows the sun"),
+    Rule(("receiver.frost_standby",),
+         lambda c, u: u.weathers and all(w.columns["temp_air"].min() >= 0 for w in u.weathers),
+         "the air is never below 0 °C"),
     Rule(("receiver.wind_height_m",), lambda c, u: not c.receiver.hellmann_exponent,
          "receiver.hellmann_exponent is 0"),
     Rule(_in("receiver", "cold_start_h cold_start_mwh cooling_per_h"), lambda c, u: c.receiver.thermal_start,

@@ -8,6 +8,7 @@ from yieldengine._kernels.jit import Floats, Ints, Records
 from yieldengine.parts.collector import Collector
 from yieldengine.parts.data_sheet import DataSheet
 from yieldengine.parts.service.ageing import Age
+from yieldengine.parts.service.failures import FailureRecord
 from yieldengine.support.notes import Note
 from yieldengine.timeline.keys import Simulation
 from yieldengine.timeline.steps import Timeline
@@ -80,6 +81,8 @@ class Part:
     rating_mw: Callable[[Keys], float] | None = None
     # Whether its output depends on the year of operation.
     changes_with_age: Callable[[Keys], bool] | None = None
+    # How often it has stopped whole plants for months, if there is a record of that.
+    failure_record: FailureRecord | None = None
     # The keys that a calibration fits by default, with the most telling first.
     fit_bounds: Callable[[Keys], Bounds] | None = None
     # The part in a few words for a report's first page, from all the sections.

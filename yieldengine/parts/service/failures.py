@@ -5,6 +5,7 @@ time, and is then as sound as before. All times are in years from that beginning
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammainc
@@ -12,12 +13,20 @@ from scipy.special import gammainc
 from yieldengine._kernels.jit import Floats
 
 
+class FailureRecord(NamedTuple):
+    """How often plants of one kind have had major failures, in each year in service."""
+
+    rates: tuple[float, float, float]  # the low end of its interval, the estimate, and the high end
+    months: float
+    basis: str
+
+
 def most_failures(rate: float, months: float, years: float) -> int:
     """A number of failures that so many years all but never pass."""
     return math.ceil(min(12 * years / months, rate * years + 8 * math.sqrt(rate * years) + 8))
 
 
-def failure_starts(rate: float, months: float, waits: Floats) -> Floats:
+def failure_starts(rate: Floats | float, months: Floats | float, waits: Floats) -> Floats:
     """When each failure begins. `waits` are draws of a unit exponential, one for each failure along the last axis."""
     return waits.cumsum(axis=-1) / rate + np.arange(waits.shape[-1]) * months / 12
 
@@ -27,7 +36,7 @@ def seeded_waits(seed: int, count: int) -> Floats:
     return np.random.default_rng(seed).standard_exponential(count)
 
 
-def failed_shares(starts: Floats, months: float, years: int) -> Floats:
+def failed_shares(starts: Floats, months: Floats | float, years: int) -> Floats:
     """The share of each year that lies in a failure, as [lifetime, year], from `starts` as [lifetime, failure]."""
     so_far = [(edge - starts).clip(0, months / 12).sum(axis=1) for edge in range(years + 1)]
     return np.diff(so_far, axis=0).T.clip(0, 1)

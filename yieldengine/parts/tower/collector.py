@@ -12,6 +12,7 @@ from yieldengine._kernels.optics.heliostats import EfficiencyTable, TowerFieldPa
 from yieldengine._kernels.receiver import receiver_states
 from yieldengine._kernels.receiver.cold_tank import COLD_STATE
 from yieldengine._kernels.receiver.receiver_states import RECEIVER_STATE
+from yieldengine._kernels.receiver.standby import STANDBY_BOOK, STANDBY_STATE, StandbyInputs, stand_by
 from yieldengine._kernels.receiver.tower import (
     TOWER_BOOK,
     TowerConditions,
@@ -19,7 +20,15 @@ from yieldengine._kernels.receiver.tower import (
     incident_power,
     run_tower,
 )
-from yieldengine.parts.collector import NO_PUMP, Collected, CollectorInputs, Inlet, final_state, initial_state
+from yieldengine.parts.collector import (
+    NO_PUMP,
+    Collected,
+    CollectorInputs,
+    CollectorState,
+    Inlet,
+    final_state,
+    initial_state,
+)
 from yieldengine.parts.tower.keys import HeliostatField, Receiver
 from yieldengine.parts.tower.receiver import receiver_table
 from yieldengine.parts.tower.receiver_steps import steady_at_steps
@@ -79,6 +88,18 @@ def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, 
     return book
 
 
+def _stand_by(
+    timeline: Timeline, receiver: Receiver, inputs: CollectorInputs, offer: Offer
+) -> tuple[Records, CollectorState]:
+    """Take out of the offer the time on standby for clouds and frost, and return its book and final state."""
+    own = tuple(item for item in inputs.state or () if item[0] in (STANDBY_STATE.names or ()))
+    states, book = initial_state(STANDBY_STATE, own), np.zeros(len(inputs.bounds) - 1, STANDBY_BOOK)
+    settings = receiver.max_cloud_swing or math.inf, receiver.frost_standby, timeline.step_minutes / 60
+    sky = timeline.hours, timeline.dni, timeline.temp_air, timeline.sun.up
+    stand_by(StandbyInputs._make((*settings, *sky, states, inputs.bounds, book, offer.heat_mw)))
+    return book, final_state(states)
+
+
 @cached(keep=16)
 def pump_curve(receiver: Receiver) -> Curve:
     """The salt pump's power by the heat that reaches the tank."""
@@ -98,7 +119,8 @@ def collect_tower(
     """Run the field and the receiver over the timeline. A layout must have been traced."""
     assert field.efficiency and field.heliostats
     exact, inlet = inputs.exact, inputs.inlet
-    state = tuple(item for item in inputs.state or () if item[0] not in (COLD_STATE.names or ()))
+    of_others = *(COLD_STATE.names or ()), *(STANDBY_STATE.names or ())
+    state = tuple(item for item in inputs.state or () if item[0] not in of_others)
     mirrors = TowerFieldParams(
         area_m2=field.area_m2 * inputs.scale,
         availability=field.availability,
@@ -136,7 +158,10 @@ def collect_tower(
         steady = steady_at_steps(timeline, receiver, incident, inlet.colder_k if inlet else None, exact)
     table = receiver_table(receiver, timeline.site.elevation_m)
     run_tower(TowerInputs(mirrors, machine, table, steady, sky, states, bounds, book, offer))
+    books, last = [book], final_state(states)
+    if receiver.max_cloud_swing or receiver.frost_standby:
+        standby, sky_state = _stand_by(timeline, receiver, inputs, offer)
+        books, last = [*books, standby], last + sky_state
     if inlet:
-        books = book, _reheat(timeline, receiver, inlet, offer, bounds)
-        return Collected(offer, pump_curve(receiver), books, final_state(states) + inlet.final_state)
-    return Collected(offer, pump_curve(receiver), (book,), final_state(states))
+        books, last = [*books, _reheat(timeline, receiver, inlet, offer, bounds)], last + inlet.final_state
+    return Collected(offer, pump_curve(receiver), tuple(books), last)

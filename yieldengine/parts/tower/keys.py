@@ -244,6 +244,14 @@ class Receiver(Section):
     max_partial_h: Number = Field(1.0, ge=0.01)
     """How long partial operation may last before the receiver goes off."""
 
+    max_cloud_swing: Number | None = Field(None, gt=0.05, le=10)
+    """The receiver is drained or on standby while the sky's clearness swings by more than this share, and for a
+    part of the time from a swing of 0.05. If it is left out, it runs through any cloud. Unit: fraction."""
+
+    frost_standby: Fraction = 0.0
+    """The share of the time for which the receiver waits for frost or snow to leave the mirrors, while the air is
+    below 0 °C. Unit: fraction."""
+
     piping_loss: Fraction = 0.0
     """The share of the absorbed heat that is lost on the way to the tank. Unit: fraction."""
 

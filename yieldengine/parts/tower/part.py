@@ -19,6 +19,7 @@ from yieldengine.parts.collector import (
     or_else,
 )
 from yieldengine.parts.part import Part
+from yieldengine.parts.service.failures import FailureRecord
 from yieldengine.parts.tower import data_sheet
 from yieldengine.parts.tower.collector import collect_tower
 from yieldengine.parts.tower.design_point import tower_design_point
@@ -168,6 +169,8 @@ TOWER = Part(
             "radiation": "Receiver radiation",
             "convection": "Receiver convection",
             "piping": "Piping",
+            "cloud_standby": "Receiver on standby: clouds",
+            "frost_standby": "Receiver on standby: frost",
             "cold_tank": "Cold tank loss",
         }
     },
@@ -177,6 +180,12 @@ TOWER = Part(
         "receiver.convection_factor": (0.5, 4.0),
     },
     describe=_describe,
+    failure_record=FailureRecord(
+        rates=(0.11, 0.29, 0.61),
+        months=14.0,
+        basis="Five salt towers have had 0.29 major failures a year in service (0.11 to 0.61), of 14 months or more, "
+        "mostly of a leaking tank. They are no fair sample.",
+    ),
     typical_values="tower",
     derive_temperatures=data_sheet.temperatures,
     derive=data_sheet.derive,

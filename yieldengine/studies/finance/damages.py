@@ -16,10 +16,11 @@ from yieldengine.results.study import Study
 from yieldengine.studies.finance.cash_flow import FinanceTerms, Life
 from yieldengine.studies.finance.life import RowRunner, first_year
 from yieldengine.studies.guarantee.exceedance import LEVELS
-from yieldengine.studies.guarantee.lifetimes import case_values
+from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, case_values
 from yieldengine.studies.guarantee.study import sampled_case
 from yieldengine.studies.runner.job import Job, without_errors
 from yieldengine.studies.runner.points import points_of
+from yieldengine.studies.shared.major_failures import sound
 from yieldengine.studies.shared.measured_weather import with_mean_outage_in_every_hour
 from yieldengine.studies.shared.settlement import Settlement, settle, with_agreed_allowance
 
@@ -49,31 +50,35 @@ def _energies(
 
 
 def _tested_lifetimes(
-    agreed: Acceptance, life: Life, factors: Floats, guarantee: Study, runner: RowRunner, years: int
+    agreed: Acceptance, life: Life, guarantee: Study, runner: RowRunner, years: int
 ) -> Settlement:
     """Every lifetime's acceptance tests. The frozen model is run on each year's own weather and curtailment."""
     case, samples = sampled_case(guarantee), guarantee["samples"]
     in_term = samples[samples.year < first_year(case) + years]
     columns = {name: column.to_numpy() for name, column in in_term.items()}
-    drawn = {"weather": columns["weather_number"], **case_values(case, columns)}
-    metered = life.net_mwh[:, :years]
-    if agreed.quantity == "gross":
-        metered = (factors[..., None] * _energies(case, drawn, guarantee, runner, years)).reshape(-1, years)
+    metered, weather = life.net_mwh[:, :years], {"weather": columns["weather_number"]}
+    strata = metered.size // len(in_term)
+    if agreed.quantity == "gross":  # which another model error is taken to move by as much as the net
+        gross = _energies(case, weather | case_values(case, columns), guarantee, runner, years)
+        metered = metered + np.tile(gross - columns["net_mwh"].reshape(-1, years), (strata, 1))
+    frozen = sound(with_mean_outage_in_every_hour(with_agreed_allowance(case.expected())))
+    if stored_case(guarantee).value("service.mature"):  # as an acceptance test runs it
+        frozen = frozen.with_values({"service.mature": True})
+    del columns[MODEL_LIGHT]
     plant_keys = {each.key for each in case.uncertainty.parameters if not each.key.startswith(_EXCUSED)}
-    corrected_for = {key: values for key, values in drawn.items() if key not in plant_keys}
-    frozen = with_mean_outage_in_every_hour(with_agreed_allowance(case.expected()))
-    if case.service:  # its forced outages stay at their mean, while the grid's orders are drawn
-        corrected_for["service.events"] = np.full(len(in_term), "drawn", object)
-    expected = np.tile(_energies(frozen, corrected_for, guarantee, runner, years), (len(factors), 1))
+    corrected_for = {
+        key: values for key, values in case_values(frozen, columns).items() if key not in plant_keys
+    }
+    expected = np.tile(_energies(frozen, weather | corrected_for, guarantee, runner, years), (strata, 1))
     return settle(agreed, range(first_year(case), first_year(case) + years), expected, metered)
 
 
 def damages_of(
-    terms: FinanceTerms, life: Life, factors: Floats, guarantee: Study, runner: RowRunner
+    terms: FinanceTerms, life: Life, guarantee: Study, runner: RowRunner
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     """The damages of the case's own guarantee, if it has one, and a table of those at each one-year P-value.
 
-    `life` has every lifetime with each of its `factors` of model error.
+    `life` has every lifetime once for each stratum of model error.
     """
     finance, agreed = terms.finance, stored_case(guarantee).acceptance
     level = None if agreed else finance.guaranteed_mwh
@@ -95,6 +100,6 @@ def damages_of(
     )
     own = {} if level is None else at_fixed_level(level)
     if agreed:
-        settled = _tested_lifetimes(agreed, life, factors, guarantee, runner, years)
+        settled = _tested_lifetimes(agreed, life, guarantee, runner, years)
         own = _figures(terms, settled) | {"expected_bonus": float(settled.bonus.sum(axis=1).mean())}
     return {"damages_rate": rate, "guarantee_years": years, **own}, table

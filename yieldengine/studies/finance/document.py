@@ -21,6 +21,9 @@ from yieldengine.report.blocks import (
 )
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.document.study import study_document
+from yieldengine.results.kind import stored_case
+from yieldengine.studies.guarantee.document import model_error_text
+from yieldengine.studies.shared.major_failures import failures_sentence, record_caption
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -179,6 +182,18 @@ def _investment(study: Study) -> Table:
     return Table(["Part", study.summary["currency"]], rows)
 
 
+def _major_failures(study: Study) -> list[Block]:
+    if "major_failures" not in study.tables or study.case is None:
+        return []
+    rows = [
+        [f"{rate:g}", percent(lost, 0), fixed(npv / 1e6, 1), percent(irr), fixed(lcoe, 1), fixed(price, 1)]
+        for rate, _, lost, npv, irr, lcoe, price in study["major_failures"].itertuples(index=False)
+    ]
+    head = ["Major failures a year", "Time lost", "NPV, million", "Return", "Levelised cost", "Break-even"]
+    caption = f"The expected life if the plant had major failures. {record_caption(study.case)}"
+    return [Table(head, rows, caption, bold_rows=[1])]
+
+
 def document(study: Study) -> ResultDocument:
     summary = study.summary
     lead = (
@@ -198,5 +213,11 @@ def document(study: Study) -> ResultDocument:
         Chapter("Investment", [ReportOnly(lambda: [_investment(study)])]),
         Chapter("All figures", [pairs_of(summary)]),
     ]
-    own = ResultDocument("Finance", f"{lead}.", headlines(summary, summary["currency"]), chapters)
+    own = ResultDocument(
+        "Finance",
+        f"{lead}. {failures_sentence(stored_case(study))}",
+        headlines(summary, summary["currency"]),
+        chapters,
+        first_page=[*model_error_text(study), *_major_failures(study)],
+    )
     return study_document(study, own, "The sections below show the plant's first year.")

@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError, YieldEngineError
+from yieldengine.parts.service.failures import mean_failed_shares
 from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_of
 from yieldengine.studies.runner.job import Job, Point, Row, without_errors
+from yieldengine.studies.shared.major_failures import stopped
 from yieldengine.studies.shared.term import case_for_term
 from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
 from yieldengine.support.notes import Note
@@ -55,7 +58,10 @@ def _simulated_ages(case: Case, years: int, every: int) -> list[int]:
 
 
 def simulate_life(job: Job, years: int, runner: RowRunner, every: int | None = None) -> tuple[Life, bool]:
-    """The expected life, and whether it has prices. `every` is the most years between two that are simulated."""
+    """The expected life of a sound plant, and whether it has prices.
+
+    `every` is the most years between two that are simulated.
+    """
     case, count = job.case, len(job.weathers)
     chosen = _simulated_ages(case, years, every or (SPARSE_YEARS if strategy_of(case).slow else 1))
     points = [
@@ -66,6 +72,26 @@ def simulate_life(job: Job, years: int, runner: RowRunner, every: int | None = N
     rows = without_errors(runner(job, points))
     means = np.array([life_entries(row) for row in rows]).reshape(count, len(chosen), -1).mean(axis=0)
     return Life(*(np.interp(np.arange(years), chosen, column) for column in means.T)), "revenue" in rows[0]
+
+
+def stopped_life(job: Job, years: int, runner: RowRunner) -> Life:
+    """The life of a plant that stands still throughout."""
+    return simulate_life(Job(stopped(job.case), job.weathers, job.prices), years, runner, every=years)[0]
+
+
+def with_failed_shares(life: Life, still: Life, shares: Floats) -> Life:
+    """The mean life of a plant that stands `still` for these shares of its years."""
+    return Life(*((1 - shares) * running + shares * lost for running, lost in zip(life, still, strict=True)))
+
+
+def with_own_failures(life: Life, job: Job, runner: RowRunner) -> Life:
+    """A sound plant's life, less the mean of the major failures that its case sets."""
+    service, years = job.case.service, len(life.net_mwh)
+    if not (service and service.major_failure_rate):
+        return life
+    shares = mean_failed_shares(service.major_failure_rate, service.major_failure_months, years)
+    shares = np.pad(shares, (max(service.sound_in_year - service.year, 0), 0))[:years]
+    return with_failed_shares(life, stopped_life(job, years, runner), shares)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +119,9 @@ class FinanceJob(Job):
             ]
         )
         if (known := self._lives.get(plant)) is None:
-            known = simulate_life(
-                life_job(case, weathers, self.prices, terms.years)[0], terms.years, Job.rows
-            )
+            job = life_job(case, weathers, self.prices, terms.years)[0]
+            life, priced = simulate_life(job, terms.years, Job.rows)
+            known = with_own_failures(life, job, Job.rows), priced
             if len(self._lives) < 1000:
                 self._lives[plant] = known
         return finance_figures(terms, *known)[0]

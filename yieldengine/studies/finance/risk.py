@@ -14,7 +14,10 @@ from yieldengine.studies.finance import cash_flow as cash
 from yieldengine.studies.finance.cash_flow import Debt, FinanceTerms, Life
 from yieldengine.studies.finance.damages import damages_of
 from yieldengine.studies.finance.life import RowRunner
-from yieldengine.studies.guarantee.exceedance import p_values
+from yieldengine.studies.guarantee.curves import YieldCurves
+from yieldengine.studies.guarantee.model_error import model_factors
+from yieldengine.studies.guarantee.plan import SamplePlan
+from yieldengine.studies.guarantee.study import sampled_case
 from yieldengine.support.notes import Note
 
 _STRATA = 16  # every lifetime is taken with this many model errors, one from each equally likely range
@@ -28,17 +31,42 @@ class Risk(NamedTuple):
     warnings: list[Note]
 
 
-def _lifetimes(guarantee: Study, years: int, flat_price: float | None) -> tuple[Life, Floats]:
-    """The guarantee's lifetimes without model error, as [lifetime, year], and its factors, as [stratum, lifetime]."""
-    samples, sd = guarantee["samples"], guarantee.case.uncertainty.model_sd if guarantee.case else 0.0
-    factor = samples["model_factor"].to_numpy()
-    columns = samples.reindex(columns=Life._fields, fill_value=0.0).to_numpy(float).T / factor.clip(1e-12)
-    life = Life(*columns.reshape(len(columns), -1, years))
-    life = life if flat_price is None else life._replace(revenue=flat_price * life.net_mwh)
-    if not sd:
-        return life, np.ones((1, len(life.net_mwh)))
-    places = (np.arange(_STRATA)[:, None] + ndtr((factor[::years] - 1) / sd)) / _STRATA
-    return life, (1 + sd * ndtri(places)).clip(0)
+class _Lifetimes(NamedTuple):
+    """A guarantee's lifetimes, as [lifetime, year]."""
+
+    as_run: Life  # each with its own model error
+    scores: Floats  # of those errors, one for each lifetime
+    energy: YieldCurves
+    revenue: YieldCurves
+
+    @classmethod
+    def of(cls, guarantee: Study, flat_price: float | None) -> "_Lifetimes":
+        lifetimes, years, seed = (guarantee.summary[key] for key in ("lifetimes", "years", "seed"))
+        plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed)
+        columns = guarantee["samples"].reindex(columns=Life._fields, fill_value=0.0).to_numpy(float).T
+        life = Life(*columns.reshape(len(columns), lifetimes, years))
+        life = life if flat_price is None else cash.at_price(life, flat_price)
+        return cls(life, plan.draws.model_scores, plan.curves(life.net_mwh), plan.curves(life.revenue))
+
+    def with_yields(self, start: Life, net_mwh: Floats, revenue: Floats) -> Life:
+        """A life with other yields than `start`. Its costs follow its energy as they do among the lifetimes.
+
+        So a plant that falls short pays more in penalties.
+        """
+        energy = self.as_run.net_mwh - self.as_run.net_mwh.mean(axis=0)
+        spread = max((energy**2).sum(), (1e-6 * self.as_run.net_mwh.mean()) ** 2, 1e-12)
+        per_mwh = ((energy * costs).sum() / spread for costs in self.as_run[2:])
+        moved = (
+            costs + rate * (net_mwh - start.net_mwh) for costs, rate in zip(start[2:], per_mwh, strict=True)
+        )
+        return Life(net_mwh, revenue, *(costs.clip(0) for costs in moved))
+
+    def stratified(self) -> tuple[Life, Floats]:
+        """Every lifetime with a model error from each stratum, as [stratum, lifetime, year], and their scores."""
+        count = 1 if self.energy.shares is None else _STRATA
+        scores = ndtri((np.arange(count)[:, None] + ndtr(self.scores)) / count)
+        yields = (curves.at(scores[..., None]) for curves in (self.energy, self.revenue))
+        return self.with_yields(self.as_run, *yields), scores
 
 
 def cover_tests(finance: Finance) -> tuple[CoverTest, ...]:
@@ -47,41 +75,40 @@ def cover_tests(finance: Finance) -> tuple[CoverTest, ...]:
     return (finance.cover_tests or usual) if finance.borrows else ()
 
 
-def _life_at_p_value(life: Life, model_sd: float, test: CoverTest) -> Life:
+def _life_at_p_value(lifetimes: _Lifetimes, test: CoverTest) -> Life:
     """A life in which every year's energy and revenue are at the test's P-value.
 
     Each year keeps its own mean. The spread about the mean is taken from all the years together.
     """
-    mean = Life(*(values.mean(axis=0) for values in life))
-    count, years = life.net_mwh.shape
+    count, years = lifetimes.as_run.net_mwh.shape
     if test.years > years:
         raise InputError(
             f"finance.cover_tests has a mean of {test.years} years, and the life has {years}; lower it."
         )
     blocks = years // test.years
 
-    def share(values: Floats) -> float:
-        spans = values[:, : blocks * test.years].reshape(count, blocks, -1).mean(axis=2)
-        means = spans.mean(axis=0)
-        if not (means > 0).any():
-            return 1.0
-        return float(
-            p_values(spans[:, means > 0] / means[means > 0], model_sd, np.array([1 - test.level / 100]))[0]
+    def at_level(curves: YieldCurves) -> Floats:
+        spans = curves.apply(
+            lambda each: each[:, : blocks * test.years].reshape(count, blocks, -1).mean(axis=2)
         )
+        means, share = spans.centre.mean(axis=0), 1.0
+        if (means > 0).any():
+            relative = spans.apply(lambda each: each[:, means > 0] / means[means > 0])
+            share = relative.p_values(np.array([1 - test.level / 100]))[0]
+        return np.asarray(curves.centre.mean(axis=0) * share)
 
-    return mean._replace(
-        net_mwh=mean.net_mwh * share(life.net_mwh), revenue=mean.revenue * share(life.revenue)
-    )
+    mean = Life(*(values.mean(axis=0) for values in lifetimes.as_run))
+    return lifetimes.with_yields(mean, at_level(lifetimes.energy), at_level(lifetimes.revenue))
 
 
-def _sized_debt(terms: FinanceTerms, life: Life, model_sd: float) -> tuple[Debt, pd.DataFrame, str]:
+def _sized_debt(terms: FinanceTerms, lifetimes: _Lifetimes) -> tuple[Debt, pd.DataFrame, str]:
     """The lowest debt that any lenders' test allows, a table of all the tests, and the test or key that sets the
     debt.
     """
     finance, tests = terms.finance, cover_tests(terms.finance)
     if not tests:
         return cash.debt_of(terms, np.zeros(terms.years)), pd.DataFrame(), ""
-    flows = [cash.operating_lines(terms, _life_at_p_value(life, model_sd, test))["cfads"] for test in tests]
+    flows = [cash.operating_lines(terms, _life_at_p_value(lifetimes, test))["cfads"] for test in tests]
     debts = [cash.debt_at_cover(terms, cfads, test.dscr) for cfads, test in zip(flows, tests, strict=True)]
     lowest = int(np.argmin([debt.amount for debt in debts]))
     key = "debt_fraction" if finance.debt_fraction else "max_debt_fraction"
@@ -100,11 +127,11 @@ def _sized_debt(terms: FinanceTerms, life: Life, model_sd: float) -> tuple[Debt,
 def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None, runner: RowRunner) -> Risk:
     """The risk figures from a guarantee's lifetimes. If the case has no prices, all energy is sold at `flat_price`."""
     assert guarantee.case
-    bare, factors = _lifetimes(guarantee, terms.years, flat_price)
-    debt, tests, binding = _sized_debt(terms, bare, guarantee.case.uncertainty.model_sd)
-    life = Life(*((factors[..., None] * values).reshape(-1, terms.years) for values in bare))
-    # Not scaled, or a plant that falls short of the model would pay less in penalties.
-    life = life._replace(running_cost=np.tile(bare.running_cost, (len(factors), 1)))
+    lifetimes = _Lifetimes.of(guarantee, flat_price)
+    debt, tests, binding = _sized_debt(terms, lifetimes)
+    by_stratum, scores = lifetimes.stratified()
+    factors = model_factors(guarantee.case.uncertainty, scores)
+    life = Life(*(values.reshape(-1, terms.years) for values in by_stratum))
     flow = cash.cash_flow(terms, cash.operating_lines(terms, life), debt)
     lives = pd.DataFrame(
         {
@@ -122,6 +149,7 @@ def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None, run
         "binding_test": binding,
     }
     summary |= {f"{name}_mwh": guarantee.summary[f"{name}_mwh"] for name in ("p50", "p90", "p99")}
+    summary["model_error_share"] = guarantee.summary["model_error_share"]
     returns = np.where(never, -np.inf, lives.equity_irr)  # no payback ranks lowest
     for name, values in (("npv", lives.npv.to_numpy()), ("equity_irr", returns[~np.isnan(returns)])):
         for level, chance in _CHANCES.items():
@@ -136,7 +164,7 @@ def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None, run
         watched = terms.finance.watched_dscr
         summary |= {"watched_dscr": watched, "chance_of_low_cover": float((lives.min_dscr < watched).mean())}
         summary["chance_of_cover_below_1"] = float((lives.min_dscr < 1).mean())
-    damages, by_level = damages_of(terms, life, factors, guarantee, runner)
+    damages, by_level = damages_of(terms, life, guarantee, runner)
     tables = {"lifetimes": lives, "damages": by_level, "exceedance": guarantee["exceedance"]}
     if binding:
         tables["debt_tests"] = tests
@@ -155,16 +183,6 @@ def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None, run
                 "risk_at_breakeven_price",
                 f"The lifetimes' NPVs, returns and cover are for sales at the break-even price of {flat_price:.4g}, "
                 "so they show the spread about breaking even, and not what the plant is worth.",
-                "warning",
-            )
-        )
-    elif guarantee.case.delivery and guarantee.case.delivery.penalty and bare.running_cost.any():
-        warnings.append(
-            Note(
-                "penalties_at_mean",
-                "Delivery penalties are at their mean in the lenders' tests, and do not follow the model "
-                "error. A plant that falls short would pay more, so the sized debt may be too high and the "
-                "chances of low cover too low.",
                 "warning",
             )
         )

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -16,26 +15,34 @@ from yieldengine.diagnostics.data_sheet import cost_notes
 from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.errors import InputError
-from yieldengine.parts.service.events import MISSED
+from yieldengine.parts.service.failures import mean_failed_shares
 from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.notes import as_background, as_warnings, warnings_first
 from yieldengine.results.study import Study
-from yieldengine.simulation.single_run import simulate
 from yieldengine.strategies.table import strategy_of
-from yieldengine.studies.finance.cash_flow import at_price, finance_figures, terms_of
+from yieldengine.studies.finance.cash_flow import FinanceTerms, Life, at_price, finance_figures, terms_of
 from yieldengine.studies.finance.document import document
-from yieldengine.studies.finance.life import SPARSE_YEARS, life_job, simulate_life
+from yieldengine.studies.finance.life import (
+    SPARSE_YEARS,
+    RowRunner,
+    life_job,
+    simulate_life,
+    stopped_life,
+    with_failed_shares,
+    with_own_failures,
+)
 from yieldengine.studies.finance.notes import cash_flow_warnings, tax_notes
 from yieldengine.studies.finance.risk import risk_of
 from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, guarantee
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.workers import rows_of
-from yieldengine.studies.shared.term import term_warnings
+from yieldengine.studies.shared.major_failures import record_to_show
+from yieldengine.studies.shared.term import term_warnings, year_of_term
 from yieldengine.studies.shared.weather_years import whole_years
-from yieldengine.support.notes import Note, code_of
+from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
@@ -53,14 +60,19 @@ def _nan_as_none(found: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _first_year_run(job: Job) -> Result:
-    """The run of the first year, without its notes on unused keys and missed outages.
-
-    The study makes those notes itself, for the whole life.
-    """
-    run = simulate(job.case, job.weathers[0], job.prices)
-    of_one_year = ("key_has_no_effect", MISSED)
-    return replace(run, notes=tuple(note for note in run.notes if code_of(note) not in of_one_year))
+def _failures_table(
+    terms: FinanceTerms, job: Job, life: Life, priced: bool, runner: RowRunner
+) -> pd.DataFrame:
+    """A row for each rate of major failures on record, with the figures of the expected life at that rate."""
+    record = record_to_show(job.case)
+    assert record
+    still, rows = stopped_life(job, terms.years, runner), []
+    for rate in record.rates:
+        shares = mean_failed_shares(rate, record.months, terms.years)
+        found = finance_figures(terms, with_failed_shares(life, still, shares), priced)[0]
+        figures = {key: found[key] for key in ("npv", "equity_irr", "lcoe", "breakeven_price")}
+        rows.append({"rate": rate, "months": record.months, "time_lost": shares.mean(), **figures})
+    return pd.DataFrame(rows)
 
 
 def _samples_to_draw(
@@ -155,11 +167,13 @@ def finance(
     terms, weathers = terms_of(case), whole_years(weather, "finance")
     count, why_not = _samples_to_draw(case, weathers, terms.years, samples)
     job, of_prices = life_job(case, weathers, prices, terms.years)
-    run = _first_year_run(job)
-    life, priced = simulate_life(
-        job, terms.years, partial(rows_of, workers=workers, progress=None if count else progress)
-    )
+    run, runner = year_of_term(job.case, weathers[0], prices), partial(rows_of, workers=workers)
+    life, priced = simulate_life(job, terms.years, partial(runner, progress=None if count else progress))
+    life = with_own_failures(life, job, runner)
     found, flow = finance_figures(terms, life, priced)
+    shown = (
+        {"major_failures": _failures_table(terms, job, life, priced, runner)} if record_to_show(case) else {}
+    )
     flat_price = None if priced else np.nan_to_num(found["breakeven_price"])
     life = life if flat_price is None else at_price(life, flat_price)
     currency, parts = run.summary.get("currency", case.market.currency), investment(case, "finance")
@@ -169,6 +183,7 @@ def finance(
         "cash_flow": pd.DataFrame({"year": np.arange(terms.years + 1), **flow}),
         "life": pd.DataFrame({"year": np.arange(1, terms.years + 1), **life._asdict()}),
         "investment": pd.DataFrame({"part": np.array(list(parts), object), "cost": list(parts.values())}),
+        **shown,
     }
     notes: list[str] = [
         *cash_flow_warnings(terms, found, flow, priced),
@@ -189,7 +204,7 @@ def finance(
             workers=workers,
             progress=progress,
         )
-        risk = risk_of(terms, drawn, flat_price, partial(rows_of, workers=workers, progress=progress))
+        risk = risk_of(terms, drawn, flat_price, partial(runner, progress=progress))
         summary, tables = summary | risk.summary, tables | risk.tables
         notes += [*risk.warnings, *drawn.warnings]
     else:

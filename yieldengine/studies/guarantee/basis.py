@@ -9,8 +9,8 @@ from yieldengine.parts.table import collector_of, follows_dni
 from yieldengine.prices import Prices
 from yieldengine.simulation.run import run_stages
 from yieldengine.studies.guarantee.climate import Climate
-from yieldengine.studies.guarantee.effects import percent
-from yieldengine.studies.guarantee.lifetimes import Lifetimes
+from yieldengine.studies.guarantee.effects import MODEL_ERROR_ASSUMED, model_error_sentence, percent
+from yieldengine.studies.guarantee.plan import SamplePlan
 from yieldengine.studies.guarantee.weather_warnings import drawn_year_warnings, record_warnings, site_warnings
 from yieldengine.studies.runner.job import Job
 from yieldengine.support.notes import Note
@@ -114,6 +114,12 @@ def _uncertainty_warnings(case: Case, climate: Climate) -> Iterator[Note]:
         )
 
 
+def model_error_warnings(case: Case, share: float) -> Iterator[Note]:
+    """A warning if the model error is an assumption, and is most of the variance."""
+    if share >= 0.5 and not case.uncertainty.model_basis:
+        yield Note(MODEL_ERROR_ASSUMED, model_error_sentence(case.uncertainty, share), "warning")
+
+
 def _scope_warnings(case: Case, run: Mapping[str, Any]) -> Iterator[Note]:
     """Warnings that the figures include something that a reader would not expect, such as gas."""
     if case.simulation.dni_factor != 1:
@@ -140,20 +146,18 @@ def _scope_warnings(case: Case, run: Mapping[str, Any]) -> Iterator[Note]:
 
 
 def basis_warnings(
-    job: Job, draws: Lifetimes, run: Mapping[str, Any], swaps: tuple[Floats, Floats]
+    job: Job, plan: SamplePlan, run: Mapping[str, Any], swaps: tuple[Floats, Floats]
 ) -> list[Note]:
     """All of these warnings, the gravest first.
 
     `swaps` has each sample's weather factor, and the factor on sunlight that was still needed after its days were
     swapped.
     """
-    case, weathers, climate = job.case, job.weathers, draws.climate
-    lifetimes, years = draws.shape
+    case, weathers, climate = job.case, job.weathers, plan.draws.climate
+    lifetimes, years = plan.draws.shape
     warnings = [
         *site_warnings(case, weathers),
-        *_missing_loss_warnings(
-            case.expected(), weathers[int(abs(climate.levels - 1).argmin())], job.prices, years
-        ),
+        *_missing_loss_warnings(case.expected(), plan.middle_year, job.prices, years),
         *_scope_warnings(case, run),
         *_uncertainty_warnings(case, climate),
         *(record_warnings(case, weathers, climate) if follows_dni(case) else ()),

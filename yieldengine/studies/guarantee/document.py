@@ -23,7 +23,10 @@ from yieldengine.report.blocks import (
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.document import run
 from yieldengine.results.document.study import study_document
+from yieldengine.studies.guarantee.effects import MODEL_ERROR_ASSUMED, model_error_sentence
+from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT
 from yieldengine.studies.runner.diagnostics import extreme_cases
+from yieldengine.studies.shared.major_failures import failures_sentence, record_caption
 from yieldengine.support.notes import Note, code_of
 
 if TYPE_CHECKING:
@@ -77,7 +80,6 @@ def _uncertainties(study: Study, case: Case, years: int) -> Table:
     spans = _spans(years)
     keys = {
         "resource bias": "resource_sd",
-        "model error": "model_sd",
     }  # a row's name -> its key in [uncertainty]
     keys |= {parameter.key: "parameters" for parameter in case.uncertainty.parameters}
     if len(study.weathers) == 1:
@@ -237,11 +239,34 @@ def _chapters(study: Study, years: int, currency: str) -> list[Chapter]:
             _exceedance_chart(study, "revenue", f"Revenue, {currency} a year"),
         ]
         chapters.append(Chapter("Revenue", revenue))
-    means = "Means over all the simulated years, before model error."
+    error = "with model error in the sunlight" if MODEL_LIGHT in study["samples"] else "before model error"
+    means = f"Means over all the simulated years, {error}."
     return [
         *chapters,
         Chapter("Mean losses", [ReportOnly(lambda: run.losses(study["losses"], "a year", means))]),
     ]
+
+
+def model_error_text(study: Study) -> list[Block]:
+    """What the model error rests on, for a first page whose warnings do not say it."""
+    case, share = study.case, study.summary.get("model_error_share")
+    if not (case and share) or MODEL_ERROR_ASSUMED in map(code_of, study.notes):
+        return []
+    return [Text(model_error_sentence(case.uncertainty, share))]
+
+
+def _major_failures(study: Study, years: int) -> list[Block]:
+    if "major_failures" not in study.tables or study.case is None:
+        return []
+    keys = {"p50_mwh": "P50", "p90_mwh": "P90"}
+    if years > 1:
+        keys |= {f"p{level}_mean_mwh": f"P{level}, {years} years" for level in (50, 90)}
+    rows = [
+        [f"{row['rate']:g}", percent(row["time_lost"], 0), *(fixed(float(f"{row[key]:.3g}")) for key in keys)]
+        for row in study["major_failures"].to_dict("records")
+    ]
+    caption = f"Net MWh a year if the plant had major failures. {record_caption(study.case)}"
+    return [Table(["Major failures a year", "Time lost", *keys.values()], rows, caption, bold_rows=[1])]
 
 
 def _varied_cases(study: Study) -> Iterable[Case]:
@@ -262,6 +287,8 @@ def document(study: Study) -> ResultDocument:
     )
     if years > 1:
         lead += " The one-year figures are for a year taken at random from the term."
+    if study.case:
+        lead += f" {failures_sentence(study.case)}"
     warnings = []
     if "weather_years" not in study.tables:
         text = (
@@ -275,6 +302,8 @@ def document(study: Study) -> ResultDocument:
         headlines=_headlines(study, years, currency),
         first_page=[
             _p_values(study, "net_mwh", "Net MWh a year"),
+            *model_error_text(study),
+            *_major_failures(study, years),
             _exceedance_chart(study, "net_mwh", "Net electricity, MWh a year"),
         ],
         chapters=_chapters(study, years, currency),

@@ -3,15 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
-from yieldengine.case.uncertainty import Parameter
+from yieldengine.case.uncertainty import Parameter, Uncertainty
 from yieldengine.studies.guarantee.climate import Climate
-from yieldengine.studies.guarantee.exceedance import variance_parts
-from yieldengine.studies.guarantee.lifetimes import AGEING, RESOURCE, WEATHER, Lifetimes
+from yieldengine.studies.guarantee.curves import YieldCurves
+from yieldengine.studies.guarantee.lifetimes import AGEING, FAILURES, RESOURCE, WEATHER, Lifetimes
+from yieldengine.studies.guarantee.model_error import SCORES
+from yieldengine.studies.guarantee.regression import variance_parts
+from yieldengine.studies.shared.major_failures import failures_sentence, may_fail
 
 PARAMETERS, MODEL, EVENTS = "plant parameters", "model error", "outages and interactions"
-_CAUSES = (WEATHER, RESOURCE, PARAMETERS, MODEL, AGEING, EVENTS)
+MODEL_ERROR_ASSUMED = "model_error_assumed"  # the code of the warning
+_CAUSES = (WEATHER, RESOURCE, PARAMETERS, MODEL, AGEING, FAILURES, EVENTS)
 
 
 def percent(share: float) -> str:
@@ -61,6 +64,30 @@ def _random_events(case: Case) -> list[str]:
     return found
 
 
+def _model_basis(uncertainty: Uncertainty) -> str:
+    if not uncertainty.model_sd:
+        return "None stated."
+    best = uncertainty.model_best
+    return (
+        f"Normal, {percent(uncertainty.model_sd)} of the yield before any limit on export"
+        f"{f', but bent so that it gains at most {percent(best)}' if best else ''}. "
+        f"{uncertainty.model_basis or 'It is an assumption.'}"
+    )
+
+
+def model_error_sentence(uncertainty: Uncertainty, share: float) -> str:
+    """What the model error rests on, its `share` of the variance, and how to narrow it."""
+    error, basis = f"The model error of {percent(uncertainty.model_sd)}", uncertainty.model_basis
+    part = f"{100 * share:.0f} % of a year's variance"
+    if basis and share < 0.5:
+        return f"{error} is {part}. {basis}"
+    said = f"{error} is {part}. {basis}" if basis else f"{error} is an assumption, and is {part}."
+    return (
+        f"{said} To narrow it, calibrate the case on a meter, or on a longer one, or give your own evidence in "
+        "uncertainty.model_sd and model_basis."
+    )
+
+
 def _basis_texts(case: Case, climate: Climate) -> dict[str, str]:
     """For each uncertainty, a sentence that says what it rests on."""
     uncertainty, service = case.uncertainty, case.service
@@ -78,23 +105,28 @@ def _basis_texts(case: Case, climate: Climate) -> dict[str, str]:
         if uncertainty.resource_sd
         else "None stated.",
         **{spread.key: _distribution_text(case, spread) for spread in uncertainty.parameters},
-        MODEL: f"Normal, {percent(uncertainty.model_sd)} of the yield."
-        if uncertainty.model_sd
-        else "None stated.",
+        MODEL: _model_basis(uncertainty),
         AGEING: f"By the year of the term: {'; '.join(ageing)}." if ageing else "None stated.",
+        **({FAILURES: failures_sentence(case)} if may_fail(case) else {}),
         EVENTS: f"At random: {'; '.join(events)}; and all that the other lines leave."
         if events
         else "None stated.",
     }
 
 
-def effect_tables(energy: Floats, draws: Lifetimes) -> dict[str, pd.DataFrame]:
+def _variance_of_shares(curves: YieldCurves) -> float:
+    """The variance of the share of its yield that the model error leaves a year."""
+    weights = np.exp(-(SCORES**2) / 2)
+    return 0.0 if curves.shares is None else float(np.cov(curves.shares, aweights=weights, ddof=0))
+
+
+def effect_tables(curves: YieldCurves, draws: Lifetimes) -> dict[str, pd.DataFrame]:
     """Two tables of what moves the yield.
 
     `uncertainties` has the effect of one standard deviation of each cause, and `shares` has each kind of cause's
     share of the variance.
     """
-    case = draws.case
+    case, energy = draws.case, curves.centre
     parts, rest = variance_parts(energy, draws.causes())
     parts[EVENTS] = np.zeros_like(rest)
     if not case.service:  # the years of the term are alike, and what was fitted to them is chance
@@ -102,14 +134,15 @@ def effect_tables(energy: Floats, draws: Lifetimes) -> dict[str, pd.DataFrame]:
     # Without random events, the unexplained rest comes from which days were swapped.
     parts[WEATHER if draws.climate.sd and not _random_events(case) else EVENTS] += rest
     table = pd.DataFrame({"basis": _basis_texts(case, draws.climate)}).rename_axis("uncertainty")
-    shares = pd.DataFrame(index=pd.Index(_CAUSES, name="kind"))
+    kinds = [kind for kind in _CAUSES if kind != FAILURES or kind in parts]
+    shares = pd.DataFrame(index=pd.Index(kinds, name="kind"))
     for column, over in (("one_year", lambda values: values), ("mean", lambda values: values.mean(axis=1))):
         spans = {name: over(part) for name, part in parts.items()}
-        model = case.uncertainty.model_sd**2 * (over(energy) ** 2).mean()
+        model = _variance_of_shares(curves) * (over(curves.scale) ** 2).mean()
         sd = pd.Series({name: part.std() for name, part in spans.items()} | {MODEL: np.sqrt(model)})
         # The parameters may be correlated, so their parts are summed before the variance is taken.
         together = np.var(sum(part for name, part in spans.items() if name not in _CAUSES))
-        variance = (sd.reindex(_CAUSES) ** 2).fillna(together)
+        variance = (sd.reindex(kinds) ** 2).fillna(together)
         sd["all together"] = np.sqrt(variance.sum())
         table.loc["all together", "basis"] = ""
         table[f"{column}_mwh"], table[f"{column}_share"] = sd, sd / (abs(energy.mean()) or np.nan)

@@ -1,7 +1,7 @@
 """All that is random in a guarantee, drawn from one scrambled Sobol sequence with a point for each lifetime.
 
-A lifetime draws its resource bias, plant parameters and model error once. Each of its years draws its own weather
-and outages, which is why only those average out.
+A lifetime draws its resource bias, plant parameters, model error and major failures once. Each of its years draws its
+own weather and outages, which is why only those average out.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,12 +15,18 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.uncertainty import Uncertainty
 from yieldengine.errors import InputError
+from yieldengine.parts.service import failures
+from yieldengine.parts.service.keys import Service
 from yieldengine.parts.table import has_ageing_part
 from yieldengine.studies.guarantee.climate import Climate
+from yieldengine.studies.guarantee.model_error import model_factors
 from yieldengine.studies.runner.sampling import quantiles
+from yieldengine.studies.shared.major_failures import may_fail
 
 Columns = Mapping[str, NDArray[Any]]
 WEATHER, RESOURCE, AGEING = "year-to-year weather", "resource bias", "ramp-up and ageing"
+FAILURES = "major failures"
+MODEL_LIGHT = "model_light_factor"  # the column of the factor on sunlight that stands for the model error
 
 
 def _correlated(uncertainty: Uncertainty, normals: Floats, label: str) -> Floats:
@@ -49,13 +55,14 @@ class Lifetimes:
         resource, plant, model, weather, real = np.hsplit(points + 2.0**-31, np.cumsum(widths[:-1]))
         lifetime, self.age = np.divmod(np.arange(lifetimes * years), years)
         number = (real.ravel() * len(climate.levels)).astype(int)
+        self.model_scores = ndtri(model).ravel()  # one for each lifetime
         self.columns: dict[str, NDArray[Any]] = {
             "lifetime": lifetime,
             "year": self.age + (case.service.year if case.service else 1),
             "weather_number": number,
             "weather_factor": climate.factors(number, ndtri(weather.ravel())),
             "resource_factor": (1 + uncertainty.resource_sd * ndtri(resource)).clip(0).repeat(years),
-            "model_factor": (1 + uncertainty.model_sd * ndtri(model)).clip(0).repeat(years),
+            "model_factor": model_factors(uncertainty, self.model_scores).repeat(years),
         }
         shares = ndtr(_correlated(uncertainty, ndtri(plant), case.label))
         self._medians = {}
@@ -64,9 +71,30 @@ class Lifetimes:
             self.columns[spread.key], self._medians[spread.key] = values[:-1].repeat(years), values[-1]
         for name in ("weather_seed", "event_seed"):
             self.columns[name] = rng.integers(2**31, size=len(lifetime))
+        if may_fail(case):
+            self.columns |= self._major_failures(rng)
+
+    def _major_failures(self, rng: np.random.Generator) -> dict[str, NDArray[Any]]:
+        """The columns of each lifetime's seed of failures, and of the share of each year that those take."""
+        (lifetimes, years), service = self.shape, self.case.service or Service()
+        rate, months = (
+            self.columns.get(f"service.{key}", np.array([getattr(service, key)]))[::years, None].clip(1e-9)
+            for key in ("major_failure_rate", "major_failure_months")
+        )
+        seeds, most = (
+            rng.integers(2**31, size=lifetimes),
+            failures.most_failures(rate.max(), months.min(), years),
+        )
+        if len(self.seed) == 1:
+            waits = np.array([failures.seeded_waits(seed, most) for seed in seeds.tolist()])
+        else:  # redraws are never run, so they need not follow from their seeds, which is slow
+            waits = rng.standard_exponential((lifetimes, most))
+        starts = failures.failure_starts(rate, months, waits) + max(service.sound_in_year - service.year, 0)
+        shares = failures.failed_shares(starts, months, years)
+        return {"major_failure_seed": seeds.repeat(years), "failed_share": shares.ravel()}
 
     def again(self, number: int) -> "Lifetimes":
-        """The same number of lifetimes, drawn afresh with another seed."""
+        """The same number of lifetimes, drawn afresh with a longer seed."""
         return Lifetimes(self.case, self.climate, *self.shape, (*self.seed, number + 1))
 
     def causes(self) -> dict[str, Floats]:
@@ -81,19 +109,22 @@ class Lifetimes:
             RESOURCE: curved(self.columns["resource_factor"] - 1),
             **{key: curved(self.columns[key] - median) for key, median in self._medians.items()},
             AGEING: np.eye(self.shape[1])[self.age],
+            **({FAILURES: curved(self.columns["failed_share"])} if "failed_share" in self.columns else {}),
         }
 
 
 def case_values(case: Case, samples: Columns) -> dict[str, NDArray[Any]]:
-    """The case values that make each of these samples. Model error is not among them, since it multiplies the
-    results.
-    """
+    """The case values that make each of these samples. They have model error if the samples have MODEL_LIGHT."""
     values = {parameter.key: samples[parameter.key] for parameter in case.uncertainty.parameters}
     own = values.get("simulation.dni_factor", case.simulation.dni_factor)
-    values["simulation.dni_factor"] = own * samples["resource_factor"]
+    values["simulation.dni_factor"] = (own * samples["resource_factor"] * samples.get(MODEL_LIGHT, 1)).clip(
+        max=3
+    )
     values |= {"drawn_year.factor": samples["weather_factor"], "drawn_year.seed": samples["weather_seed"]}
     if has_ageing_part(case):
         values |= {"service.year": samples["year"], "service.seed": samples["event_seed"]}
+    if "major_failure_seed" in samples:
+        values["service.major_failure_seed"] = samples["major_failure_seed"]
     if case.service and case.service.events != "drawn":
         values["service.events"] = np.full(len(samples["year"]), "drawn", object)
     if case.forecast.source == "error_model":

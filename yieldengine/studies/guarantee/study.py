@@ -2,18 +2,17 @@
 
 import calendar
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yieldengine._kernels.jit import Floats
 from yieldengine._version import __version__
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.parts.service.events import MISSED
 from yieldengine.parts.table import changes_with_age, has_generator
 from yieldengine.prices import Prices
 from yieldengine.report.words import plain
@@ -25,12 +24,14 @@ from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
 from yieldengine.simulation.run import run_stages
 from yieldengine.simulation.single_run import simulate
-from yieldengine.studies.guarantee.basis import basis_warnings
-from yieldengine.studies.guarantee.climate import climate_of
+from yieldengine.studies.guarantee.basis import basis_warnings, model_error_warnings
+from yieldengine.studies.guarantee.curves import YieldCurves
 from yieldengine.studies.guarantee.document import document
-from yieldengine.studies.guarantee.effects import effect_tables, weather_basis
-from yieldengine.studies.guarantee.exceedance import exceedance_table, p_values
-from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values
+from yieldengine.studies.guarantee.effects import MODEL, effect_tables, weather_basis
+from yieldengine.studies.guarantee.exceedance import exceedance_table
+from yieldengine.studies.guarantee.failures import failures_table
+from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes, case_values
+from yieldengine.studies.guarantee.plan import SamplePlan
 from yieldengine.studies.runner.diagnostics import scope_notes
 from yieldengine.studies.runner.job import MONTH_KEYS, Job
 from yieldengine.studies.runner.journal import Journal
@@ -45,9 +46,10 @@ from yieldengine.studies.runner.running import (
     run_to_completion,
 )
 from yieldengine.studies.runner.workers import Cluster
-from yieldengine.studies.shared.term import case_for_term, term_warnings
+from yieldengine.studies.shared.major_failures import record_to_show, stopped
+from yieldengine.studies.shared.term import case_for_term, term_warnings, year_of_term
 from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
-from yieldengine.support.notes import Note, code_of
+from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
@@ -88,33 +90,29 @@ def _outputs(rows: Journal) -> pd.DataFrame:
     return found.assign(drawn_year_scale=found.get("drawn_year_scale", 1.0)).fillna({"drawn_year_scale": 1.0})
 
 
-def _samples_table(job: Job, draws: Lifetimes, outputs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each simulated year: its draws, and its energy, revenue and costs with model error."""
-    drawn, sources = draws.columns, np.array([weather.source for weather in job.weathers], object)
+def _samples_table(job: Job, plan: SamplePlan, outputs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each simulated year: its draws, and its energy, revenue and costs."""
+    drawn, sources = plan.columns, np.array([weather.source for weather in job.weathers], object)
     table = {
         "lifetime": drawn["lifetime"],
         "year": drawn["year"],
         "weather": sources[drawn["weather_number"]],
+        "dni_kwh_m2": outputs.dni_kwh_m2 / drawn[MODEL_LIGHT].clip(1e-12),  # the sky's, and not the model's
     }
-    table["dni_kwh_m2"] = outputs.dni_kwh_m2
-    table |= {
-        name: outputs[name] * drawn["model_factor"] for name in ("net_mwh", "revenue") if name in outputs
-    }
+    table |= {name: outputs[name] for name in ("net_mwh", "revenue") if name in outputs}
     fuel = outputs.get("gas_fuel_cost", 0 * outputs.net_mwh)
     costs = {
         "fuel_cost": fuel,
         "running_cost": outputs.get("revenue", fuel) - outputs.get("profit", 0.0) - fuel,
     }
-    table |= {name: cost * drawn["model_factor"] for name, cost in costs.items() if (cost > 1e-3).any()}
+    table |= {name: cost for name, cost in costs.items() if (cost > 1e-3).any()}
     return pd.DataFrame(table | drawn)
 
 
-def _p50_and_p90(
-    name: str, periods: Sequence[Any], yields: Sequence[Floats], model_sd: float
-) -> pd.DataFrame:
+def _p50_and_p90(name: str, periods: Sequence[Any], yields: Iterable[YieldCurves]) -> pd.DataFrame:
     """A table of P50 and P90 for each month or each year, whose column of periods is called `name`."""
     table = pd.DataFrame({name: periods})
-    table[["p50_mwh", "p90_mwh"]] = [p_values(values, model_sd, _P50_AND_P90) for values in yields]
+    table[["p50_mwh", "p90_mwh"]] = [curves.p_values(_P50_AND_P90) for curves in yields]
     return table
 
 
@@ -176,27 +174,26 @@ def _notes(case: Case, count: int) -> list[Note]:
 
 
 def _study_from_rows(
-    case: Case, job: Job, settings: dict[str, Any], draws: Lifetimes, rows: Journal, of_prices: list[Note]
+    case: Case, job: Job, settings: dict[str, Any], plan: SamplePlan, rows: Journal, of_prices: list[Note]
 ) -> Study:
     """The guarantee's summary, tables, representative run and notes, from its finished samples."""
-    outputs = _outputs(rows)
-    years = settings["years"]
-    model_sd = case.uncertainty.model_sd
+    outputs, draws, years = _outputs(rows), plan.draws, settings["years"]
     quantities = {
-        name: outputs[name].to_numpy().reshape(draws.shape)
-        for name in ("net_mwh", "revenue")
-        if name in outputs
+        name: plan.curves(outputs[name].to_numpy()) for name in ("net_mwh", "revenue") if name in outputs
     }
     exceedance, energy = exceedance_table(quantities, draws), quantities["net_mwh"]
+    effects = effect_tables(energy, draws)
     summary = _summary(job, settings, draws, exceedance)
-    by_year = _p50_and_p90("year", draws.columns["year"][:years].tolist(), list(energy.T), model_sd)
+    summary["model_error_share"] = float(effects["shares"].set_index("kind").one_year[MODEL])
+    if "failed_share" in draws.columns:
+        summary["major_failure_share"] = float(draws.columns["failed_share"].mean())
+    of_years = (energy.apply(itemgetter((slice(None), age))) for age in range(years))
+    by_year = _p50_and_p90("year", draws.columns["year"][:years].tolist(), of_years)
     if years == 1 or not job.case.service:  # the years of the term are alike
         by_year = by_year.assign(p50_mwh=summary["p50_mwh"], p90_mwh=summary["p90_mwh"])
     typical = _typical_case(job.case, summary["p50_mwh"], by_year)
     real = _weather_years_table(typical, job)
-    run = simulate(typical, job.weathers[abs(real.net_mwh - summary["p50_mwh"]).idxmin()], job.prices)
-    # An outage that misses this year may fall in another, so only those that miss the whole term are noted.
-    run = replace(run, notes=tuple(note for note in run.notes if code_of(note) != MISSED))
+    run = year_of_term(typical, job.weathers[abs(real.net_mwh - summary["p50_mwh"]).idxmin()], job.prices)
     if "revenue" in quantities:
         summary["currency"] = run.summary["currency"]
     means = {
@@ -205,23 +202,27 @@ def _study_from_rows(
     }
     for name, met in rows.columns(["delivery_hours_met"]):
         summary |= {f"p{level}_{name}": float(np.quantile(met, 1 - level / 100)) for level in (50, 90)}
-    months = [values for _, values in rows.columns(MONTH_KEYS)]
+    months = [YieldCurves.of(values, None) for _, values in rows.columns(MONTH_KEYS)]
     tables = {
         "exceedance": exceedance,
-        **effect_tables(energy, draws),
+        **effects,
         "weather_years": real,
-        "by_month": _p50_and_p90("month", calendar.month_abbr[1:], months, model_sd),
+        "by_month": _p50_and_p90("month", calendar.month_abbr[1:], months),
         "by_year": by_year,
         "losses": ledger.loss_table(means).reset_index(),
-        "samples": _samples_table(job, draws, outputs),
+        "samples": _samples_table(job, plan, outputs),
     }
+    if record := record_to_show(case):
+        stopped_mwh = run_stages(stopped(typical), plan.middle_year, job.prices).summary["net_mwh"]
+        tables["major_failures"] = failures_table(energy, stopped_mwh, record, settings["seed"])
     swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
     drawn = {parameter.key: draws.columns[parameter.key] for parameter in case.uncertainty.parameters}
     scope = scope_notes(job, "guarantee", drawn, rows)
     # A note that names a drawn key puts the spread of the P-values in doubt.
     of_drawn = as_warnings(note for note in scope if any(key in note for key in drawn))
     about_the_basis = (
-        *basis_warnings(job, draws, run.summary, swaps),
+        *basis_warnings(job, plan, run.summary, swaps),
+        *model_error_warnings(case, summary["model_error_share"]),
         *of_prices,
         *of_drawn,
         *term_warnings(case, job.weathers, years),
@@ -299,14 +300,14 @@ def guarantee(
             return read_study(file, KIND)
     priced, of_prices = one_price_basis(case_for_term(case, weathers, years), weathers, prices)
     job = Job(priced, weathers, prices, by_month=True)
-    draws = Lifetimes(case, climate_of(case, weathers), lifetimes, years, (seed,))
-    _check_extremes(case, draws)
-    columns = {"weather": draws.columns["weather_number"], **case_values(case, draws.columns)}
+    plan = SamplePlan.of(priced, weathers, lifetimes, years, seed)
+    _check_extremes(case, plan.draws)
+    columns = plan.points()
     job.run(points_of(columns, range(1))[0])  # a case that cannot run at all says so once
     with run_to_completion(
         job, lifetimes * years, lambda batch: points_of(columns, batch), fingerprint, how
     ) as rows:
-        study = _study_from_rows(case, job, settings, draws, rows, of_prices)
+        study = _study_from_rows(case, job, settings, plan, rows, of_prices)
     if how.out is not None:
         with store.creating(how.out, KIND.name) as file:
             file.attrs["fingerprint"] = fingerprint
@@ -330,7 +331,8 @@ def rerun_sample(study: Study | Result, number: int) -> Result:
 
     Returns
     -------
-    That year's result. The row's `net_mwh` (MWh) and `revenue` are the result's, times the row's `model_factor`.
+    That year's result. It has the row's `net_mwh` (MWh) and `revenue`, and its model error is in its sunlight.
+    A guarantee without the column `model_light_factor` multiplied the result's figures by `model_factor` instead.
 
     Examples
     --------
@@ -352,10 +354,13 @@ def rerun_sample(study: Study | Result, number: int) -> Result:
     case = sampled_case(study)
     values = points_of(case_values(case, row), range(1))[0]
     result = simulate(case.with_values(values), study.weathers[row["weather_number"][0]], study.prices)
+    error = f"The guarantee multiplies its yield by a model error of {row['model_factor'][0]:.4f}."
+    if MODEL_LIGHT in row:
+        error = f"A factor of {row[MODEL_LIGHT][0]:.4f} in simulation.dni_factor stands for its model error."
     note = Note(
         "sample_of_guarantee",
         f"This is sample {number}, with {', '.join(f'{key} = {plain(v)}' for key, v in values.items())}. "
-        f"The guarantee multiplies its yield by a model error of {row['model_factor'][0]:.4f}.",
+        f"{error}",
     )
     return replace(result, notes=(note, *result.notes))
 

@@ -12,15 +12,14 @@ from yieldengine.meters.readings import Readings, modelled_meter_mwh
 from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
 from yieldengine.results import Result
-from yieldengine.studies.guarantee.climate import climate_of
-from yieldengine.studies.guarantee.exceedance import p_values
-from yieldengine.studies.guarantee.lifetimes import Lifetimes, case_values
+from yieldengine.studies.guarantee.plan import SamplePlan
 from yieldengine.studies.review.budget import on_dates
 from yieldengine.studies.review.year_so_far import YearSoFar
 from yieldengine.studies.runner.job import Job, without_errors
 from yieldengine.studies.runner.points import points_of
 from yieldengine.studies.runner.workers import rows_of
 from yieldengine.studies.shared.frozen import TrueAge
+from yieldengine.studies.shared.major_failures import sound
 from yieldengine.studies.shared.measured_weather import run_through, with_mean_outage_in_every_hour
 from yieldengine.support.notes import Note
 from yieldengine.weather import Weather
@@ -71,13 +70,11 @@ def _with_spread_of_days(case: Case, typical: Sequence[Weather], days: float) ->
 
 def _share_at_p90(case: Case, rests: Sequence[Weather], quantity: str) -> float:
     """P90 over P50 of the energy on the dates of `rests`. The draws are a guarantee's."""
-    draws = Lifetimes(case, climate_of(case, rests), _SAMPLES, 1, (0,))
-    columns = {"weather": draws.columns["weather_number"], **case_values(case, draws.columns)}
-    rows = without_errors(
-        rows_of(Job(_following_the_sun(case), tuple(rests)), points_of(columns, range(_SAMPLES)))
-    )
+    plant = _following_the_sun(sound(case))
+    plan = SamplePlan.of(plant, rests, _SAMPLES, 1, 0)
+    rows = without_errors(rows_of(Job(plant, tuple(rests)), points_of(plan.points(), range(_SAMPLES))))
     energies = np.array([row[f"{quantity}_mwh"] for row in rows])
-    p50, p90 = p_values(energies, case.uncertainty.model_sd, np.array([0.5, 0.1]))
+    p50, p90 = plan.curves(energies).p_values(np.array([0.5, 0.1]))
     return float(1 - (p50 - p90) / abs(p50)) if p50 else 1.0
 
 

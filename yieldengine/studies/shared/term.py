@@ -1,14 +1,19 @@
 """The dates of a guarantee's term or a plant's life, which decide in which year a dated outage or curtailment acts."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from yieldengine.case import Case
 from yieldengine.parts.service.ageing import operation_start, start_in
-from yieldengine.parts.service.events import missed_by_all, note_on_missed
+from yieldengine.parts.service.events import MISSED, missed_by_all, note_on_missed
 from yieldengine.parts.table import has_ageing_part
+from yieldengine.prices import Prices
+from yieldengine.results import Result
 from yieldengine.results.notes import as_warnings
-from yieldengine.support.notes import Note
+from yieldengine.simulation.single_run import simulate
+from yieldengine.studies.shared.major_failures import may_fail
+from yieldengine.support.notes import Note, code_of
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather
 
@@ -41,7 +46,7 @@ def case_for_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
     values: dict[str, object] = {}
     if service and service.mature:
         values["service.mature"] = False
-    if service and service.major_failure_rate and service.sound_in_year < service.year:
+    if service and may_fail(case) and service.sound_in_year < service.year:
         values["service.sound_in_year"] = service.year
     if service and (service.dated or service.start):
         start = service.start or _default_start(case, weathers, years).isoformat()
@@ -50,6 +55,24 @@ def case_for_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
 
 
 def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[Note]:
+    """Warnings on a term that no plain run is like, and on its dated outages and curtailments."""
+    return [*_ramp_up_warnings(case, years), *_date_warnings(case, weathers, years)]
+
+
+def _ramp_up_warnings(case: Case, years: int) -> Iterator[Note]:
+    """A warning if half of the term or more lies in a ramp-up that a plain run leaves out."""
+    service = case.service
+    if service and service.mature and 2 * len(early := service.ramp_up[service.year - 1 :][:years]) >= years:
+        shares = " and ".join(f"{100 * share:.0f} %" for share in early)
+        yield Note(
+            "term_in_ramp_up",
+            f"The term begins in the plant's ramp-up, at {shares} of the mature year that a plain run gives. For a "
+            f"mature plant, set service.year = {len(service.ramp_up) + 1}.",
+            "warning",
+        )
+
+
+def _date_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[Note]:
     """Warnings on a start date that was assumed, and on dated outages and curtailments that fall outside the term."""
     if not (case.service and case.service.periods):
         return []
@@ -71,3 +94,13 @@ def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[N
         for age in range(years)
     )
     return [*warnings, *as_warnings(note_on_missed(missed_by_all(runs), "the term"))]
+
+
+def year_of_term(case: Case, weather: Weather, prices: Prices | None) -> Result:
+    """A run of one year, without its notes on unused keys and missed outages.
+
+    Those may act in another year, so the study makes such notes itself, for the whole term.
+    """
+    run = simulate(case, weather, prices)
+    of_one_year = ("key_has_no_effect", MISSED)
+    return replace(run, notes=tuple(note for note in run.notes if code_of(note) not in of_one_year))

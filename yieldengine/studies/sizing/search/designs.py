@@ -14,7 +14,14 @@ from yieldengine.parts.table import changes_with_age, collector_of
 from yieldengine.prices import Prices
 from yieldengine.simulation.run import Run
 from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_of
-from yieldengine.studies.finance.life import SPARSE_YEARS, first_year, life_entries, life_job, simulate_life
+from yieldengine.studies.finance.life import (
+    SPARSE_YEARS,
+    first_year,
+    life_entries,
+    life_job,
+    simulate_life,
+    with_own_failures,
+)
 from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.studies.runner.workers import rows_of
 from yieldengine.support.progress import Progress
@@ -82,10 +89,13 @@ def _design_job(
         age = round(np.average(np.arange(terms.years), weights=terms.discounts(terms.rate)))
         age = min(max(age, young), terms.years - 1)
         whole = life_job(middle, [weather], prices, terms.years)[0]
-        life = np.array(simulate_life(whole, terms.years, partial(rows_of, workers=workers), SPARSE_YEARS)[0])
+        runner = partial(rows_of, workers=workers)
+        sound = simulate_life(whole, terms.years, runner, SPARSE_YEARS)[0]
+        life = np.array(sound)
         if case.service and case.service.dated:
             age = _ordinary_year(life[0], age, young)
-        course = np.divide(life, life[:, [age]], out=course, where=life[:, [age]] > 0)
+        expected = np.array(with_own_failures(sound, whole, runner))
+        course = np.divide(expected, life[:, [age]], out=course, where=life[:, [age]] > 0)
         plant = plant.with_values({"service.year": first_year(case) + age})
     return _DesignJob(plant, (weather,), prices, course=course)
 

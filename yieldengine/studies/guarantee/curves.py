@@ -1,0 +1,158 @@
+"""What each simulated year would have yielded with any other model error.
+
+Every year is run with its lifetime's own error. Reading P-values from those alone would add the scatter of one more
+draw, and often of the widest. So each year is also moved along the plant's response, and the error is integrated.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.studies.guarantee.lifetimes import AGEING, FAILURES, Lifetimes
+from yieldengine.studies.guarantee.model_error import SCORES, Response
+from yieldengine.studies.guarantee.regression import least_squares, weights_by_cause
+
+_LEAST_TO_CORRECT = 50  # lifetimes; with fewer, the response of one weather year is taken as it is
+_LEAST_SHARE = 0.05  # a year that its error leaves less of is too near to nothing to be moved
+
+
+@dataclass(frozen=True, eq=False)
+class YieldCurves:
+    """Yields against the model error's score: `fixed + scale × shares + tilt × bend`.
+
+    The first three have a value for each year, and the last two for each of SCORES. The tilt says how much more a dull
+    year feels the error than a bright one, which limits hold back. Without a model error, `fixed` is all.
+    """
+
+    fixed: Floats
+    scale: Floats
+    tilt: Floats
+    shares: Floats | None = None
+    bend: Floats | None = None
+
+    @classmethod
+    def of(cls, centre: Floats, shares: Floats | None) -> "YieldCurves":
+        """The curves of yields that are `centre` without model error, and all follow `shares`."""
+        nothing = np.zeros_like(centre)
+        if shares is None:
+            return cls(centre, nothing, nothing)
+        return cls(centre.clip(max=0), centre.clip(0), nothing, shares, 0 * shares)
+
+    def apply(self, linear: Callable[[Floats], Floats]) -> "YieldCurves":
+        """The curves of a selection, a mean or a multiple of the years."""
+        return replace(self, fixed=linear(self.fixed), scale=linear(self.scale), tilt=linear(self.tilt))
+
+    @property
+    def centre(self) -> Floats:
+        """The yields without model error."""
+        return self.fixed + self.scale
+
+    def at(self, scores: Floats) -> Floats:
+        """The yields at these scores, which are broadcast against the years."""
+        if self.shares is None or self.bend is None:
+            return self.fixed + 0 * scores
+        shares, bend = (np.interp(scores, SCORES, values) for values in (self.shares, self.bend))
+        return self.fixed + self.scale * shares + self.tilt * bend
+
+    def chance_below(self, marks: Floats) -> Floats:
+        """The chance of a yield below each of the `marks`, for a year and a model error taken at random."""
+        shares, bend = self.shares, self.bend
+        if shares is None or bend is None:
+            return np.sort(self.fixed, axis=None).searchsorted(marks, "right") / self.fixed.size
+        scale, tilt, wanted = self.scale.ravel(), self.tilt.ravel(), marks[:, None] - self.fixed.ravel()
+        if not tilt.any():
+            scores = np.interp(wanted / (scale + 1e-200), shares, SCORES)
+            return np.asarray(ndtr(scores).mean(axis=1))
+
+        def moving_part(node: NDArray[np.intp]) -> Floats:
+            return scale * shares[node] + tilt * bend[node]
+
+        node, step = np.zeros(wanted.shape, np.intp), len(SCORES) // 2
+        while step:  # bisection, for the last node below the mark
+            node, step = node + step * (moving_part(node + step) < wanted), step // 2
+        low, high = moving_part(node), moving_part(node + 1)
+        onward = ((wanted - low) / np.maximum(high - low, 1e-200)).clip(0, 1)
+        return np.asarray(ndtr(SCORES[node] + onward * (SCORES[1] - SCORES[0])).mean(axis=1))
+
+    def p_values(self, chances: Floats) -> Floats:
+        """The yields that are missed with the given chances."""
+        chances = chances.clip(1e-6, 1 - 1e-6)
+        low, high = self.at(SCORES[0]).min(), self.at(SCORES[-1]).max()
+        if self.shares is None or high <= low:
+            return np.quantile(self.centre, chances, method="median_unbiased")
+
+        def root(chance: float) -> float:
+            # A ramp-up year can leave a gap in the yields just at this level. The 1e-12 picks its lower edge.
+            def missed(mark: float) -> float:
+                return float(self.chance_below(np.array([mark]))[0]) - chance + 1e-12
+
+            return brentq(missed, 2 * low - high, 2 * high - low, xtol=1e-10 * (high - low))
+
+        return np.array([root(chance) for chance in chances])
+
+
+def _corrections(values: Floats, shares: Floats, error: Floats, draws: Lifetimes) -> tuple[Floats, Floats]:
+    """How the simulated years depart from the response of one weather year, by a least-squares fit.
+
+    Returns the weights of the error and of its square, and each year's own further weight of the error.
+    """
+    causes = draws.causes()
+    terms = {name: own * shares[:, None] for name, own in causes.items()}
+    parts = {name: causes[name] @ weights for name, weights in weights_by_cause(terms, values).items()}
+    level = sum(parts.values())
+    of_light = np.column_stack(
+        [own - own.mean() for name, own in parts.items() if name not in (AGEING, FAILURES)]
+    )
+    of_light /= abs(np.mean(level)) or 1
+    added = np.column_stack([np.ones_like(error), error, of_light]) * (level * shares * error)[:, None]
+    weights = least_squares(np.hstack([*terms.values(), added]), values)[-added.shape[1] :]
+    return weights[:2], of_light @ weights[2:]
+
+
+def curves_of(values: Floats, draws: Lifetimes, response: Response | None) -> YieldCurves:
+    """The curves through the simulated `values`, which are [lifetime, year] and have their own model errors."""
+    if response is None:
+        return YieldCurves.of(values, None)
+    scores = draws.model_scores.repeat(draws.shape[1])
+
+    def own(by_score: Floats) -> Floats:
+        return np.interp(scores, SCORES, by_score)
+
+    shares, errors = response.shares, response.factors - 1
+    errors = errors.clip(own(errors).min(), own(errors).max())  # the fit says nothing beyond the draws
+    bend, tilts = shares * errors, np.zeros(len(scores))
+    if draws.shape[0] >= _LEAST_TO_CORRECT:
+        (linear, square), tilts = _corrections(values.ravel(), own(shares), own(errors), draws)
+        shares = shares + bend * (linear + square * errors)
+    reached, tilts = (own(shares) + tilts * own(bend)).reshape(draws.shape), tilts.reshape(draws.shape)
+    moves = (values > 0) & (reached > _LEAST_SHARE)
+    scale = np.divide(values, reached, out=np.zeros(draws.shape), where=moves)
+    return YieldCurves(np.where(moves, 0.0, values), scale, scale * tilts, _rising(shares), bend)
+
+
+def _rising(shares: Floats) -> Floats:
+    """The shares, held level wherever they would turn back on either side of no error."""
+    middle = len(shares) // 2
+    return np.append(np.minimum.accumulate(shares[middle::-1])[:0:-1], np.maximum.accumulate(shares[middle:]))
+
+
+def refitted(curves: YieldCurves, rest: Floats, draws: Lifetimes) -> YieldCurves:
+    """The curves with `rest` added to their yields, as a study with these draws would find them.
+
+    Its correction of the response takes some of that rest for an effect of the model error. That is a sampling error
+    like any other, and is imitated here without the whole fit.
+    """
+    centre, shares = curves.centre + rest, curves.shares
+    if shares is None or draws.shape[0] < _LEAST_TO_CORRECT:
+        return YieldCurves.of(centre, shares)
+    scores = draws.model_scores
+    powers = np.stack([SCORES.clip(scores.min(), scores.max()) ** power for power in range(3)], axis=1)
+    terms = scores[:, None] ** np.arange(3) * curves.centre.mean(axis=1, keepdims=True)
+    weights = least_squares(terms, rest.mean(axis=1)) * [0, 1, 1]
+    own = 1 + scores[:, None] ** np.arange(3) @ weights
+    return YieldCurves.of(centre / own[:, None], _rising(shares * (1 + powers @ weights)))

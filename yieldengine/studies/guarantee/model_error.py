@@ -1,0 +1,96 @@
+"""Model error: its distribution, and how it passes through the plant.
+
+`uncertainty.model_sd` is an error of the yield. It acts as a factor on the sunlight that the plant gets, chosen so that
+the plant would miss its yield by just that error if nothing limited its export. The plant loop then decides what is
+left of it behind the tank and the limits.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.case.operation import Operation
+from yieldengine.case.uncertainty import Uncertainty
+from yieldengine.simulation.run import run_stages
+from yieldengine.weather import Weather
+
+SCORES = np.linspace(-5, 5, 65)  # the normal scores of the error at which a response is kept
+# The light moves by at most so many times the error. A plant that its own turbine and tank hold back thus feels less.
+_MOST_GAIN = 2.0
+_LEAST_REACH = 0.1  # of the light, so that the jumps that single starts make do not pass for the slope
+_LEVELS = np.array([-1, -0.75, -0.5, -0.3, -0.15, 0, 0.25, 0.6, 1])  # as shares of the reach on each side
+
+
+def model_factors(uncertainty: Uncertainty, scores: Floats) -> Floats:
+    """One plus the model error at these normal scores. Its median is 1."""
+    error = uncertainty.model_sd * scores
+    if best := uncertainty.model_best:
+        error = np.where(error > 0, -best * np.expm1(-error.clip(0) / best), error)
+    return (1 + error).clip(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """How a plant answers the model error at each of SCORES."""
+
+    factors: Floats  # one plus the error
+    light: Floats  # the factor on sunlight that stands for it
+    shares: Floats  # the yield with that light, over the yield without the error
+
+    def light_at(self, scores: Floats) -> Floats:
+        return np.interp(scores, SCORES, self.light)
+
+
+def _without_prices(case: Case) -> Case:
+    """The plant in its expected year, as it runs by the sun alone."""
+    own = case.operation
+    changes = {
+        "operation": own if own.strategy == "sun_following" else Operation(),
+        "heater": case.heater and case.heater.model_copy(update={"buy_below_price": None}),
+    }
+    return case.expected().model_copy(update=changes)
+
+
+def _without_limits(case: Case) -> Case:
+    """The plant that may export all that it can make."""
+    changes = {
+        "grid": case.grid.model_copy(update={"export_limit_mw": None}),
+        "service": case.service and case.service.model_copy(update={"export_limit_by_date": ()}),
+        "delivery": None,
+        "operation": case.operation.model_copy(update={"target_is_ceiling": False}),
+    }
+    return case.model_copy(update=changes)
+
+
+def _shares_of_yield(case: Case, weather: Weather, lights: Floats, wanted: Floats) -> Floats:
+    """The net energy with each `wanted` factor on sunlight over that with none, from runs at `lights`."""
+    from scipy.interpolate import PchipInterpolator
+
+    def net_mwh(light: float) -> float:
+        simulation = case.simulation.model_copy(update={"dni_factor": case.simulation.dni_factor * light})
+        return float(
+            run_stages(case.model_copy(update={"simulation": simulation}), weather).summary["net_mwh"]
+        )
+
+    curve = PchipInterpolator(lights, np.maximum.accumulate([net_mwh(light) for light in lights]))
+    return np.asarray(curve(wanted) / curve(1)) if curve(1) > 0 else wanted
+
+
+def response_of(case: Case, weather: Weather) -> Response | None:
+    """The plant's response on this weather, or None if the case has no model error."""
+    if not case.uncertainty.model_sd:
+        return None
+    factors = model_factors(case.uncertainty, SCORES)
+    furthest = (1 + _MOST_GAIN * (factors - 1)).clip(0)
+    below, above = max(1 - furthest[0], _LEAST_REACH), max(furthest[-1] - 1, _LEAST_REACH)
+    lights = 1 + _LEVELS * np.where(_LEVELS < 0, below, above)
+    plant = _without_prices(case)
+    free, fine = _without_limits(plant), np.union1d(np.linspace(lights[0], lights[-1], 400), 1)
+    free_shares = _shares_of_yield(free, weather, lights, fine)
+    needed = np.interp(factors, free_shares + 1e-9 * (fine - 1), fine)
+    light = needed.clip(np.minimum(furthest, 1), np.maximum(furthest, 1))
+    if free == plant:
+        return Response(factors, light, np.interp(light, fine, free_shares))
+    return Response(factors, light, _shares_of_yield(plant, weather, lights, light))

@@ -1,0 +1,47 @@
+"""The years that a guarantee runs: their draws, with the plant's response to the model error among them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.studies.guarantee.climate import climate_of
+from yieldengine.studies.guarantee.curves import YieldCurves, curves_of
+from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes, case_values
+from yieldengine.studies.guarantee.model_error import Response, response_of
+from yieldengine.weather import Weather
+
+
+@dataclass(frozen=True, eq=False)
+class SamplePlan:
+    """All that follows from the case, the weather and the seed before any sample is run."""
+
+    draws: Lifetimes
+    middle_year: Weather  # the real year whose sunlight is nearest the mean
+    response: Response | None
+
+    @classmethod
+    def of(
+        cls, case: Case, weathers: Sequence[Weather], lifetimes: int, years: int, seed: int
+    ) -> "SamplePlan":
+        draws = Lifetimes(case, climate_of(case, weathers), lifetimes, years, (seed,))
+        middle_year = weathers[int(abs(draws.climate.levels - 1).argmin())]
+        return cls(draws, middle_year, response_of(case, middle_year))
+
+    @property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """What is drawn for each sample."""
+        draws = self.draws
+        light = self.response.light_at(draws.model_scores) if self.response else 1 + 0 * draws.model_scores
+        return draws.columns | {MODEL_LIGHT: light.repeat(draws.shape[1])}
+
+    def points(self) -> dict[str, NDArray[Any]]:
+        """The columns of the points that a job runs."""
+        return {"weather": self.draws.columns["weather_number"], **case_values(self.draws.case, self.columns)}
+
+    def curves(self, values: Floats) -> YieldCurves:
+        """The curves through a figure of every sample."""
+        return curves_of(values.reshape(self.draws.shape), self.draws, self.response)

@@ -1,0 +1,33 @@
+"""Least-squares fits of the simulated yields to what was drawn for them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from yieldengine._kernels.jit import Floats
+
+
+def least_squares(terms: Floats, values: Floats) -> Floats:
+    """The least-squares weights of the terms. The terms may differ greatly in size, or repeat each other."""
+    normal = terms.T @ terms
+    scales = np.sqrt(normal.diagonal())
+    scales = np.where(scales > 0, scales, np.inf)
+    return (
+        np.linalg.lstsq(normal / np.outer(scales, scales), values @ terms / scales, rcond=1e-11)[0] / scales
+    )
+
+
+def weights_by_cause(causes: Mapping[str, Floats], values: Floats) -> dict[str, Floats]:
+    """The weights of each cause's terms, from one fit of them all."""
+    weights = least_squares(np.hstack(list(causes.values())), values)
+    ends = np.cumsum([terms.shape[1] for terms in causes.values()])
+    return dict(zip(causes, np.split(weights, ends[:-1]), strict=True))
+
+
+def variance_parts(values: Floats, causes: Mapping[str, Floats]) -> tuple[dict[str, Floats], Floats]:
+    """Split the yields' departures from their mean into a part for each cause, and a rest that no cause explains."""
+    centred = {name: terms - terms.mean(axis=0) for name, terms in causes.items()}
+    total = (values - values.mean()) * (values.std() > 1e-12 * abs(values.mean()))
+    weights = weights_by_cause(centred, total.ravel())
+    parts = {name: (terms @ weights[name]).reshape(values.shape) for name, terms in centred.items()}
+    return parts, total - sum(parts.values())
