@@ -1,5 +1,6 @@
 import json
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -186,3 +187,11 @@ def test_the_command_gives_every_source_and_writes_the_same_plant(cli, tmp_path)
     assert derived["trough.loops"]["value"] == case.trough.loops
     assert full.design is None and net(full) == net(case) == net(full_case(case))
     assert "derived" in ye.write_report(ye.simulate(case, DAYS), tmp_path / "run.html").read_text()
+
+
+def test_a_stored_case_keeps_the_typical_values_of_its_release_when_it_is_changed():
+    stored = ye.open_result(Path(__file__).parents[1] / "files/designed_v1.h5").case
+    changed = stored.with_values({"design.storage_h": 3, "service.planned_outages": [["06-01", "06-02"]]})
+    assert changed.storage.capacity_mwh < 0.6 * stored.storage.capacity_mwh
+    assert (changed.trough, changed.auxiliaries) == (stored.trough, stored.auxiliaries)
+    assert changed.service.overhaul_days == 0

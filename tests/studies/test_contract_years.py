@@ -199,14 +199,21 @@ def test_finance_prices_model_error_as_its_closed_form(quantity):
         for year in (1, 2, 3)
     ]
 
+    bright, dull = (
+        ye.simulate(study.case.with_values({"simulation.dni_factor": factor}), study.weathers[0]).summary
+        for factor in (1.05, 0.95)
+    )
+    moves = {name: np.log(bright[f"{name}_mwh"] / dull[f"{name}_mwh"]) for name in ("net", "gross")}
+    sd = 0.08 * moves[quantity] / moves["net"]  # the model error is that of the net
+
     def mean_below(marks):
-        z = (np.array(marks) - 1) / 0.08
-        return 0.08 * (z * norm.cdf(z) + norm.pdf(z)) @ energies
+        z = (np.array(marks) - 1) / sd
+        return sd * (z * norm.cdf(z) + norm.pdf(z)) @ energies
 
     levels = np.array(TERMS["levels"])
     assert study.summary["expected_damages"] == pytest.approx(80 * mean_below(0.98 * levels), rel=0.02)
     assert study.summary["expected_bonus"] == pytest.approx(30 * mean_below(2 - levels), rel=0.02)
-    assert study.summary["chance_of_damages"] == pytest.approx(norm.cdf(-0.25), abs=0.01)
+    assert study.summary["chance_of_damages"] == pytest.approx(norm.cdf(-0.02 / sd), abs=0.01)
 
 
 def test_finance_charges_for_outages_beyond_the_allowance_up_to_the_cap():

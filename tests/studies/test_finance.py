@@ -172,8 +172,8 @@ def test_with_model_error_alone_the_risk_figures_have_closed_forms():
     service = 150 * net * (1 + sd * norm.ppf(0.01)) - fixed
     assert found["binding_test"] == "1.00 at the one-year P99" and study["debt_tests"].debt[
         0
-    ] == pytest.approx(found["debt"])
-    assert found["sized_debt"] == pytest.approx(service * (1 - 1.05**-18) / 0.05, rel=1e-6)
+    ] == pytest.approx(found["debt"], rel=1e-3)  # each lifetime is a run, with the jumps of its own starts
+    assert found["sized_debt"] == pytest.approx(service * (1 - 1.05**-18) / 0.05, rel=1e-3)
     low = norm.cdf(((1.2 * service + fixed) / (150 * net) - 1) / sd)
     assert (found["chance_of_low_cover"], found["chance_of_cover_below_1"]) == pytest.approx(
         (low, 0.01), abs=0.005
@@ -226,17 +226,12 @@ def test_a_sweep_gives_the_same_figures_and_names_a_cost_that_is_held():
     assert not any("no effect" in note for note in study.notes)
 
 
-def test_model_error_does_not_lower_penalties_and_their_risk_is_named():
+def test_a_plant_that_falls_short_of_its_model_pays_more_in_penalties():
     values = {"service": None, "economics.years": 2, "economics.operating_cost_per_mwh": 0, "finance": None}
-    values |= {
-        "delivery.firm_mw": 100,
-        "delivery.penalty": 30,
-        "uncertainty": {"weather_sd": 0, "model_sd": 0.1},
-    }
-    study = money(values, samples=40)
-    lives, sales = study["lifetimes"], study["life"].revenue @ [1.08**-1, 1.08**-2]
-    assert np.polyfit(lives.model_factor, lives.npv, 1)[0] == pytest.approx(sales)
-    assert any("Delivery penalties are at their mean" in warning for warning in study.warnings)
+    values |= {"delivery.firm_mw": 100, "uncertainty": {"weather_sd": 0, "model_sd": 0.1}}
+    free, bound = (money(values | {"delivery.penalty": rate}, samples=40)["lifetimes"] for rate in (0, 30))
+    # Each MWh that the error takes is one less sold at 150, and one more that is paid for at 30.
+    assert bound.npv.std() / free.npv.std() == pytest.approx(180 / 150, rel=0.02)
 
 
 def test_without_prices_the_lifetimes_are_said_to_sell_at_the_breakeven_price():

@@ -11,8 +11,10 @@ from tests.support import made_weather
 from yieldengine.case.uncertainty import Distribution
 from yieldengine.results.all_notes import all_notes
 from yieldengine.studies.guarantee.climate import climate_of
+from yieldengine.studies.guarantee.curves import curves_of
 from yieldengine.studies.guarantee.exceedance import exceedance_table
 from yieldengine.studies.guarantee.lifetimes import Lifetimes
+from yieldengine.studies.guarantee.model_error import SCORES, Response, model_factors
 from yieldengine.studies.runner.sampling import quantiles
 from yieldengine.weather import Location
 
@@ -100,23 +102,28 @@ def test_with_nothing_uncertain_every_figure_is_the_run(hourly, greensboro):
     np.testing.assert_allclose(study["by_month"].p90_mwh, run.monthly.net_mwh)
 
 
-def test_model_error_alone_is_integrated_exactly(hourly, greensboro):
-    case = hourly.with_values({"uncertainty": {"weather_sd": 0, "model_sd": 0.04}})
-    study = ye.guarantee(case, greensboro, samples=10, years=1, workers=1)
-    true = study.run.summary["net_mwh"] * (1 + 0.04 * stats.norm.ppf(0.01))
-    assert study.summary["p99_mwh"] == pytest.approx(true, rel=1e-8)
+def test_model_error_alone_is_integrated_exactly(linear, hourly, greensboro):
+    """A real plant's response has the jumps of its starts in it, which a few runs cannot follow."""
+    for plant, weather, near in ((linear, YEAR, 1e-4), (hourly, greensboro, 1e-3)):
+        case = plant.with_values({"uncertainty": {"weather_sd": 0, "model_sd": 0.04}})
+        study = ye.guarantee(case, weather, samples=10, years=1, workers=1)
+        true = study.run.summary["net_mwh"] * (1 + 0.04 * stats.norm.ppf(0.01))
+        assert study.summary["p99_mwh"] == pytest.approx(true, rel=near)
 
 
 def test_the_stated_errors_are_the_scatter_from_seed_to_seed(tower):
-    """On a stand-in for the plant that clips and has noise of its own."""
+    """On a stand-in for the plant that clips and has noise of its own, and whose response is not quite known."""
     climate, found = climate_of(tower, [YEAR]), []
+    factors = model_factors(tower.uncertainty, SCORES)
     for seed in range(12):
         draws = Lifetimes(tower, climate, 300, 5, (seed,))
         drawn = draws.columns
         optics = np.sqrt(drawn["resource_factor"] * drawn["field.efficiency_factor"])
         noise = 1 - np.random.default_rng(seed).exponential(0.008, 1500)
-        yields = np.minimum(drawn["weather_factor"], 1.1) * optics * drawn["cycle.efficiency_factor"] * noise
-        found.append(exceedance_table({"net_mwh": yields.reshape(300, 5)}, draws)[["value", "error"]])
+        light = drawn["weather_factor"] * drawn["model_factor"]
+        yields = np.minimum(light, 1.1) * optics * drawn["cycle.efficiency_factor"] * noise
+        curves = curves_of(yields.reshape(300, 5), draws, Response(factors, factors, factors**0.8))
+        found.append(exceedance_table({"net_mwh": curves}, draws)[["value", "error"]])
     values, errors = np.array(found).T
     ratios = values.std(axis=1, ddof=1) / errors.mean(axis=1)
     assert ratios.min() > 0.5 and ratios.max() < 1.7 and errors.max() < 2e-3
@@ -129,8 +136,8 @@ def test_any_sample_runs_again_alone(cli, tmp_path, hourly, greensboro):
     study = ye.open_result(tmp_path / "g.h5")
     for number in (0, 13, 29):
         row, again = study["samples"].iloc[number], ye.rerun_sample(study, number)
-        assert again.summary["net_mwh"] * row.model_factor == pytest.approx(row.net_mwh, rel=1e-12)
-        assert again.series.dni.sum() / 1000 == pytest.approx(row.dni_kwh_m2)
+        assert again.summary["net_mwh"] == pytest.approx(row.net_mwh, rel=1e-12)
+        assert again.series.dni.sum() / 1000 == pytest.approx(row.dni_kwh_m2 * row.model_light_factor)
     assert not any("ordinary plant" in warning for warning in study.warnings)
     printed = json.loads(cli("sample", tmp_path / "g.h5", 29, "--json", "--out", tmp_path / "one.h5")[1])
     assert printed["net_mwh"] == again.summary["net_mwh"] and ye.verify(tmp_path / "one.h5").confirmed

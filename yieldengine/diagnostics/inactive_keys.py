@@ -149,7 +149,7 @@ _AROUND_THE_TUBES = (
     *_in("receiver", "hellmann_exponent wind_height_m flux_follows_sun flux_maps crossover max_load"),
     *_in("receiver", "min_fraction_of_max cold_start_h cold_start_mwh cooling_per_h thermal_start"),
     *_in("receiver", "partial_below_mw max_partial_h piping_loss piping_loss_mw preheat_below_min"),
-    *_in("receiver", "max_cloud_swing frost_standby"),
+    *_in("receiver", "cloud_standby frost_standby"),
 )
 _PLANNING = _in(
     "dispatch",

@@ -94,7 +94,7 @@ def _stand_by(
     """Take out of the offer the time on standby for clouds and frost, and return its book and final state."""
     own = tuple(item for item in inputs.state or () if item[0] in (STANDBY_STATE.names or ()))
     states, book = initial_state(STANDBY_STATE, own), np.zeros(len(inputs.bounds) - 1, STANDBY_BOOK)
-    settings = receiver.max_cloud_swing or math.inf, receiver.frost_standby, timeline.step_minutes / 60
+    settings = receiver.cloud_standby, receiver.frost_standby, timeline.step_minutes / 60
     sky = timeline.hours, timeline.dni, timeline.temp_air, timeline.sun.up
     stand_by(StandbyInputs._make((*settings, *sky, states, inputs.bounds, book, offer.heat_mw)))
     return book, final_state(states)
@@ -159,7 +159,7 @@ def collect_tower(
     table = receiver_table(receiver, timeline.site.elevation_m)
     run_tower(TowerInputs(mirrors, machine, table, steady, sky, states, bounds, book, offer))
     books, last = [book], final_state(states)
-    if receiver.max_cloud_swing or receiver.frost_standby:
+    if receiver.cloud_standby or receiver.frost_standby:
         standby, sky_state = _stand_by(timeline, receiver, inputs, offer)
         books, last = [*books, standby], last + sky_state
     if inlet:

@@ -244,9 +244,8 @@ class Receiver(Section):
     max_partial_h: Number = Field(1.0, ge=0.01)
     """How long partial operation may last before the receiver goes off."""
 
-    max_cloud_swing: Number | None = Field(None, gt=0.05, le=10)
-    """The receiver is drained or on standby while the sky's clearness swings by more than this share, and for a
-    part of the time from a swing of 0.05. If it is left out, it runs through any cloud. Unit: fraction."""
+    cloud_standby: Fraction = 0.0
+    """The share of the time for which the receiver is drained or on standby under broken cloud. Unit: fraction."""
 
     frost_standby: Fraction = 0.0
     """The share of the time for which the receiver waits for frost or snow to leave the mirrors, while the air is

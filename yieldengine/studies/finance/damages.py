@@ -14,7 +14,7 @@ from yieldengine.errors import InputError
 from yieldengine.results.kind import stored_case
 from yieldengine.results.study import Study
 from yieldengine.studies.finance.cash_flow import FinanceTerms, Life
-from yieldengine.studies.finance.life import RowRunner, first_year
+from yieldengine.studies.finance.life import RowRunner, first_year, following
 from yieldengine.studies.guarantee.exceedance import LEVELS
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, case_values
 from yieldengine.studies.guarantee.study import sampled_case
@@ -58,9 +58,10 @@ def _tested_lifetimes(
     columns = {name: column.to_numpy() for name, column in in_term.items()}
     metered, weather = life.net_mwh[:, :years], {"weather": columns["weather_number"]}
     strata = metered.size // len(in_term)
-    if agreed.quantity == "gross":  # which another model error is taken to move by as much as the net
+    if agreed.quantity == "gross":
         gross = _energies(case, weather | case_values(case, columns), guarantee, runner, years)
-        metered = metered + np.tile(gross - columns["net_mwh"].reshape(-1, years), (strata, 1))
+        metered = following(gross, columns["net_mwh"].reshape(-1, years), metered.reshape(strata, -1, years))
+        metered = metered.reshape(-1, years)
     frozen = sound(with_mean_outage_in_every_hour(with_agreed_allowance(case.expected())))
     if stored_case(guarantee).value("service.mature"):  # as an acceptance test runs it
         frozen = frozen.with_values({"service.mature": True})

@@ -36,6 +36,16 @@ def life_entries(row: Mapping[str, Any]) -> tuple[float, float, float, float]:
     return row["net_mwh"], revenue, fuel, max(revenue - row["profit"] - fuel, 0.0) if "profit" in row else 0.0
 
 
+def following(values: Floats, net_mwh: Floats, other_mwh: Floats) -> Floats:
+    """The `values` of drawn years, [lifetime, year], as they would be with `other_mwh` in place of their `net_mwh`.
+
+    They follow the net energy as they do among the lifetimes. So a plant that falls short pays more in penalties.
+    """
+    departures = net_mwh - net_mwh.mean(axis=0)
+    spread = max((departures**2).sum(), (1e-6 * net_mwh.mean()) ** 2, 1e-12)
+    return np.asarray(values + (departures * values).sum() / spread * (other_mwh - net_mwh))
+
+
 def life_job(
     case: Case, weathers: Sequence[Weather], prices: Prices | None, years: int
 ) -> tuple[Job, list[Note]]:

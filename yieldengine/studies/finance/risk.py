@@ -13,7 +13,7 @@ from yieldengine.results.study import Study
 from yieldengine.studies.finance import cash_flow as cash
 from yieldengine.studies.finance.cash_flow import Debt, FinanceTerms, Life
 from yieldengine.studies.finance.damages import damages_of
-from yieldengine.studies.finance.life import RowRunner
+from yieldengine.studies.finance.life import RowRunner, following
 from yieldengine.studies.guarantee.curves import YieldCurves
 from yieldengine.studies.guarantee.model_error import model_factors
 from yieldengine.studies.guarantee.plan import SamplePlan
@@ -45,28 +45,23 @@ class _Lifetimes(NamedTuple):
         plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed)
         columns = guarantee["samples"].reindex(columns=Life._fields, fill_value=0.0).to_numpy(float).T
         life = Life(*columns.reshape(len(columns), lifetimes, years))
-        life = life if flat_price is None else cash.at_price(life, flat_price)
+        life = life if flat_price is None else life._replace(revenue=flat_price * life.net_mwh)
         return cls(life, plan.draws.model_scores, plan.curves(life.net_mwh), plan.curves(life.revenue))
 
-    def with_yields(self, start: Life, net_mwh: Floats, revenue: Floats) -> Life:
-        """A life with other yields than `start`. Its costs follow its energy as they do among the lifetimes.
-
-        So a plant that falls short pays more in penalties.
-        """
-        energy = self.as_run.net_mwh - self.as_run.net_mwh.mean(axis=0)
-        spread = max((energy**2).sum(), (1e-6 * self.as_run.net_mwh.mean()) ** 2, 1e-12)
-        per_mwh = ((energy * costs).sum() / spread for costs in self.as_run[2:])
-        moved = (
-            costs + rate * (net_mwh - start.net_mwh) for costs, rate in zip(start[2:], per_mwh, strict=True)
+    def with_yields(self, net_mwh: Floats, revenue: Floats) -> Life:
+        """The lifetimes with other yields, and the costs that follow from those."""
+        own = self.as_run
+        costs = (
+            following(values, own.net_mwh, net_mwh).clip(0) for values in (own.fuel_cost, own.running_cost)
         )
-        return Life(net_mwh, revenue, *(costs.clip(0) for costs in moved))
+        return Life(net_mwh, revenue, *costs)
 
     def stratified(self) -> tuple[Life, Floats]:
         """Every lifetime with a model error from each stratum, as [stratum, lifetime, year], and their scores."""
         count = 1 if self.energy.shares is None else _STRATA
         scores = ndtri((np.arange(count)[:, None] + ndtr(self.scores)) / count)
         yields = (curves.at(scores[..., None]) for curves in (self.energy, self.revenue))
-        return self.with_yields(self.as_run, *yields), scores
+        return self.with_yields(*yields), scores
 
 
 def cover_tests(finance: Finance) -> tuple[CoverTest, ...]:
@@ -97,8 +92,8 @@ def _life_at_p_value(lifetimes: _Lifetimes, test: CoverTest) -> Life:
             share = relative.p_values(np.array([1 - test.level / 100]))[0]
         return np.asarray(curves.centre.mean(axis=0) * share)
 
-    mean = Life(*(values.mean(axis=0) for values in lifetimes.as_run))
-    return lifetimes.with_yields(mean, at_level(lifetimes.energy), at_level(lifetimes.revenue))
+    life = lifetimes.with_yields(at_level(lifetimes.energy), at_level(lifetimes.revenue))
+    return life._replace(fuel_cost=life.fuel_cost.mean(axis=0), running_cost=life.running_cost.mean(axis=0))
 
 
 def _sized_debt(terms: FinanceTerms, lifetimes: _Lifetimes) -> tuple[Debt, pd.DataFrame, str]:

@@ -6,6 +6,7 @@ draw, and often of the widest. So each year is also moved along the plant's resp
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +16,10 @@ from scipy.special import ndtr
 from yieldengine._kernels.jit import Floats
 from yieldengine.studies.guarantee.lifetimes import AGEING, FAILURES, Lifetimes
 from yieldengine.studies.guarantee.model_error import SCORES, Response
-from yieldengine.studies.guarantee.regression import least_squares, weights_by_cause
+from yieldengine.studies.guarantee.regression import normal_inverse, weights_by_cause
 
 _LEAST_TO_CORRECT = 50  # lifetimes; with fewer, the response of one weather year is taken as it is
+_OUTAGE = "forced outages"
 _LEAST_SHARE = 0.05  # a year that its error leaves less of is too near to nothing to be moved
 
 
@@ -34,6 +36,9 @@ class YieldCurves:
     tilt: Floats
     shares: Floats | None = None
     bend: Floats | None = None
+    others: tuple[
+        "YieldCurves", ...
+    ] = ()  # with the fit of the response off by one standard error, in each way
 
     @classmethod
     def of(cls, centre: Floats, shares: Floats | None) -> "YieldCurves":
@@ -45,7 +50,7 @@ class YieldCurves:
 
     def apply(self, linear: Callable[[Floats], Floats]) -> "YieldCurves":
         """The curves of a selection, a mean or a multiple of the years."""
-        return replace(self, fixed=linear(self.fixed), scale=linear(self.scale), tilt=linear(self.tilt))
+        return YieldCurves(linear(self.fixed), linear(self.scale), linear(self.tilt), self.shares, self.bend)
 
     @property
     def centre(self) -> Floats:
@@ -96,43 +101,32 @@ class YieldCurves:
         return np.array([root(chance) for chance in chances])
 
 
-def _corrections(values: Floats, shares: Floats, error: Floats, draws: Lifetimes) -> tuple[Floats, Floats]:
-    """How the simulated years depart from the response of one weather year, by a least-squares fit.
+class _Correction(NamedTuple):
+    """How the simulated years depart from the response of one weather year, by a least-squares fit."""
 
-    Returns the weights of the error and of its square, and each year's own further weight of the error.
-    """
-    causes = draws.causes()
+    weights: Floats  # of the error, of its square, and of the error times each column of `light`
+    light: Floats  # [sample, cause]: the share of the yield that each cause of more or less light adds
+    doubts: Floats  # each row is one standard error of the weights, in a direction of its own
+
+
+def _correction(
+    values: Floats, shares: Floats, error: Floats, draws: Lifetimes, outage: Floats
+) -> _Correction:
+    causes = draws.causes() | {_OUTAGE: outage[:, None]}
     terms = {name: own * shares[:, None] for name, own in causes.items()}
     parts = {name: causes[name] @ weights for name, weights in weights_by_cause(terms, values).items()}
     level = sum(parts.values())
-    of_light = np.column_stack(
-        [own - own.mean() for name, own in parts.items() if name not in (AGEING, FAILURES)]
-    )
-    of_light /= abs(np.mean(level)) or 1
-    added = np.column_stack([np.ones_like(error), error, of_light]) * (level * shares * error)[:, None]
-    weights = least_squares(np.hstack([*terms.values(), added]), values)[-added.shape[1] :]
-    return weights[:2], of_light @ weights[2:]
-
-
-def curves_of(values: Floats, draws: Lifetimes, response: Response | None) -> YieldCurves:
-    """The curves through the simulated `values`, which are [lifetime, year] and have their own model errors."""
-    if response is None:
-        return YieldCurves.of(values, None)
-    scores = draws.model_scores.repeat(draws.shape[1])
-
-    def own(by_score: Floats) -> Floats:
-        return np.interp(scores, SCORES, by_score)
-
-    shares, errors = response.shares, response.factors - 1
-    errors = errors.clip(own(errors).min(), own(errors).max())  # the fit says nothing beyond the draws
-    bend, tilts = shares * errors, np.zeros(len(scores))
-    if draws.shape[0] >= _LEAST_TO_CORRECT:
-        (linear, square), tilts = _corrections(values.ravel(), own(shares), own(errors), draws)
-        shares = shares + bend * (linear + square * errors)
-    reached, tilts = (own(shares) + tilts * own(bend)).reshape(draws.shape), tilts.reshape(draws.shape)
-    moves = (values > 0) & (reached > _LEAST_SHARE)
-    scale = np.divide(values, reached, out=np.zeros(draws.shape), where=moves)
-    return YieldCurves(np.where(moves, 0.0, values), scale, scale * tilts, _rising(shares), bend)
+    light = np.column_stack([own for name, own in parts.items() if name not in (AGEING, FAILURES, _OUTAGE)])
+    light = (light - light.mean(axis=0)) / (abs(np.mean(level)) or 1)
+    light = light[:, light.std(axis=0) > 1e-6]
+    added = np.column_stack([np.ones_like(error), error, light]) * (level * shares * error)[:, None]
+    all_terms, own = np.hstack([*terms.values(), added]), slice(-added.shape[1], None)
+    inverse = normal_inverse(all_terms)
+    weights = inverse @ (values @ all_terms)
+    # A sandwich estimate, with the years of a lifetime as one observation.
+    pulls = (all_terms @ inverse[:, own]) * (values - all_terms @ weights)[:, None]
+    _, sizes, directions = np.linalg.svd(pulls.reshape(*draws.shape, -1).sum(axis=1), full_matrices=False)
+    return _Correction(weights[own], light, sizes[:, None] * directions)
 
 
 def _rising(shares: Floats) -> Floats:
@@ -141,18 +135,38 @@ def _rising(shares: Floats) -> Floats:
     return np.append(np.minimum.accumulate(shares[middle::-1])[:0:-1], np.maximum.accumulate(shares[middle:]))
 
 
-def refitted(curves: YieldCurves, rest: Floats, draws: Lifetimes) -> YieldCurves:
-    """The curves with `rest` added to their yields, as a study with these draws would find them.
+def curves_of(
+    values: Floats, draws: Lifetimes, response: Response | None, outage: Floats | None = None
+) -> YieldCurves:
+    """The curves through the simulated `values`, which are [lifetime, year] and have their own model errors.
 
-    Its correction of the response takes some of that rest for an effect of the model error. That is a sampling error
-    like any other, and is imitated here without the whole fit.
+    `outage` is the share of each sample's sunlight that forced outages took, which sharpens the fit.
     """
-    centre, shares = curves.centre + rest, curves.shares
-    if shares is None or draws.shape[0] < _LEAST_TO_CORRECT:
-        return YieldCurves.of(centre, shares)
-    scores = draws.model_scores
-    powers = np.stack([SCORES.clip(scores.min(), scores.max()) ** power for power in range(3)], axis=1)
-    terms = scores[:, None] ** np.arange(3) * curves.centre.mean(axis=1, keepdims=True)
-    weights = least_squares(terms, rest.mean(axis=1)) * [0, 1, 1]
-    own = 1 + scores[:, None] ** np.arange(3) @ weights
-    return YieldCurves.of(centre / own[:, None], _rising(shares * (1 + powers @ weights)))
+    if response is None:
+        return YieldCurves.of(values, None)
+
+    def own(by_score: Floats) -> Floats:
+        return np.interp(draws.model_scores, SCORES, by_score).repeat(draws.shape[1])
+
+    errors = response.factors - 1
+    errors = errors.clip(own(errors).min(), own(errors).max())  # the fit says nothing beyond the draws
+    bend = response.shares * errors
+
+    def through_values(weights: Floats, light: Floats) -> YieldCurves:
+        shares, tilts = (
+            _rising(response.shares + bend * (weights[0] + weights[1] * errors)),
+            light @ weights[2:],
+        )
+        reached = (own(shares) + tilts * own(bend)).reshape(draws.shape)
+        moves = (values > 0) & (reached > _LEAST_SHARE)
+        scale = np.divide(values, reached, out=np.zeros(draws.shape), where=moves)
+        return YieldCurves(
+            np.where(moves, 0.0, values), scale, scale * tilts.reshape(draws.shape), shares, bend
+        )
+
+    if draws.shape[0] < _LEAST_TO_CORRECT:
+        return through_values(np.zeros(2), np.zeros((values.size, 0)))
+    outage = np.zeros(values.size) if outage is None else outage
+    weights, light, doubts = _correction(values.ravel(), own(response.shares), own(errors), draws, outage)
+    others = tuple(through_values(weights + doubt, light) for doubt in doubts)
+    return replace(through_values(weights, light), others=others)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.studies.guarantee.curves import YieldCurves, refitted
+from yieldengine.studies.guarantee.curves import YieldCurves
 from yieldengine.studies.guarantee.lifetimes import Lifetimes
 from yieldengine.studies.guarantee.regression import least_squares
 
@@ -53,7 +53,7 @@ class _ControlFit:
         return self.mean + self.spread * scores.reshape(self.shape)
 
 
-def over_span(curves: YieldCurves, years: int) -> YieldCurves:
+def _over_span(curves: YieldCurves, years: int) -> YieldCurves:
     """The curves of the single years, or else of each lifetime's mean."""
     return curves if years == 1 else curves.apply(lambda values: values.mean(axis=1))
 
@@ -74,31 +74,36 @@ def _resampled_studies(
         name: _StandIn(YieldCurves.of(fits[name](terms), own.shares), own) for name, own in quantities.items()
     }
     for number in range(_REDRAWS):
-        redrawn, found = draws.again(number), {}
-        terms = _terms(redrawn)
+        terms, found = _terms(draws.again(number)), {}
         picked = years + len(years) * rng.integers(lifetimes, size=draws.shape)
         for name, fit in fits.items():
-            control = YieldCurves.of(fit(terms), quantities[name].shares)
-            found[name] = _StandIn(control, refitted(control, fit.rest.take(picked), redrawn))
+            fitted, shares = fit(terms), quantities[name].shares
+            found[name] = _StandIn(
+                *(YieldCurves.of(each, shares) for each in (fitted, fitted + fit.rest.take(picked)))
+            )
         yield found
 
 
 def exceedance_table(quantities: Mapping[str, YieldCurves], draws: Lifetimes) -> pd.DataFrame:
     """A row for each quantity, span of years and level, with its P-value and the standard error of that."""
     spans = {draws.shape[1], 1}
-    samples = {(name, span): over_span(curves, span) for name, curves in quantities.items() for span in spans}
+    samples = {
+        (name, span): _over_span(curves, span) for name, curves in quantities.items() for span in spans
+    }
     marks = {key: sample.p_values(_CHANCES) for key, sample in samples.items()}
     chances: dict[tuple[str, int], list[list[Floats]]] = {key: [] for key in samples}
     for study in _resampled_studies(quantities, draws):
         for (name, span), found in chances.items():
-            found.append([over_span(curves, span).chance_below(marks[name, span]) for curves in study[name]])
+            found.append([_over_span(curves, span).chance_below(marks[name, span]) for curves in study[name]])
     rows = []
     for key, sample in samples.items():
         control, yields = np.array(chances[key]).swapaxes(0, 1)
         level = _CHANCES + control[0] - control[1:].mean(axis=0)
-        doubt = np.sqrt(
-            (yields - control)[1:].var(axis=0, ddof=1) + control[1:].var(axis=0, ddof=1) / _REDRAWS
+        variance = (yields - control)[1:].var(axis=0, ddof=1) + control[1:].var(axis=0, ddof=1) / _REDRAWS
+        of_response = (
+            _over_span(other, key[1]).chance_below(marks[key]) for other in quantities[key[0]].others
         )
+        doubt = np.sqrt(variance + sum((found - yields[0]) ** 2 for found in of_response))
         low, value, high = (sample.p_values(level + k * doubt) for k in (-2, 0, 2))
         # No P-value is above the best year that was run, which has met every limit.
         best = quantities[key[0]].at(draws.model_scores[:, None]).max()

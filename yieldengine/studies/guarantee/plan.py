@@ -42,6 +42,6 @@ class SamplePlan:
         """The columns of the points that a job runs."""
         return {"weather": self.draws.columns["weather_number"], **case_values(self.draws.case, self.columns)}
 
-    def curves(self, values: Floats) -> YieldCurves:
-        """The curves through a figure of every sample."""
-        return curves_of(values.reshape(self.draws.shape), self.draws, self.response)
+    def curves(self, values: Floats, outage: Floats | None = None) -> YieldCurves:
+        """The curves through a figure of every sample; see `curves_of`."""
+        return curves_of(values.reshape(self.draws.shape), self.draws, self.response, outage)

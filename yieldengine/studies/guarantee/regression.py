@@ -7,14 +7,17 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 
 
-def least_squares(terms: Floats, values: Floats) -> Floats:
-    """The least-squares weights of the terms. The terms may differ greatly in size, or repeat each other."""
+def normal_inverse(terms: Floats) -> Floats:
+    """The inverse of the normal equations' matrix. The terms may differ greatly in size, or repeat each other."""
     normal = terms.T @ terms
     scales = np.sqrt(normal.diagonal())
-    scales = np.where(scales > 0, scales, np.inf)
-    return (
-        np.linalg.lstsq(normal / np.outer(scales, scales), values @ terms / scales, rcond=1e-11)[0] / scales
-    )
+    products = np.outer(*[np.where(scales > 0, scales, np.inf)] * 2)
+    return np.asarray(np.linalg.pinv(normal / products, 1e-11, hermitian=True) / products)
+
+
+def least_squares(terms: Floats, values: Floats) -> Floats:
+    """The least-squares weights of the terms."""
+    return normal_inverse(terms) @ (values @ terms)
 
 
 def weights_by_cause(causes: Mapping[str, Floats], values: Floats) -> dict[str, Floats]:

@@ -79,9 +79,9 @@ def _check_extremes(case: Case, draws: Lifetimes) -> None:
 
 def _outputs(rows: Journal) -> pd.DataFrame:
     """The figures of each simulated year. If any sample failed, the guarantee is refused."""
-    found = rows.frame(
-        ("net_mwh", "revenue", "profit", "gas_fuel_cost", "dni_kwh_m2", "drawn_year_scale", "error")
-    )
+    money = "revenue", "profit", "gas_fuel_cost"
+    sunlight = "dni_kwh_m2", "drawn_year_scale", "sunlight_mwh", "loss_forced_outage_mwh"
+    found = rows.frame(("net_mwh", *money, *sunlight, "error"))
     if "error" in found:
         errors = found.error[found.error != ""]
         raise InputError(
@@ -178,8 +178,11 @@ def _study_from_rows(
 ) -> Study:
     """The guarantee's summary, tables, representative run and notes, from its finished samples."""
     outputs, draws, years = _outputs(rows), plan.draws, settings["years"]
+    outage = (outputs.get("loss_forced_outage_mwh", 0.0) / outputs.sunlight_mwh.clip(1e-9)).to_numpy()
     quantities = {
-        name: plan.curves(outputs[name].to_numpy()) for name in ("net_mwh", "revenue") if name in outputs
+        name: plan.curves(outputs[name].to_numpy(), outage)
+        for name in ("net_mwh", "revenue")
+        if name in outputs
     }
     exceedance, energy = exceedance_table(quantities, draws), quantities["net_mwh"]
     effects = effect_tables(energy, draws)
