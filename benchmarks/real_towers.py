@@ -43,7 +43,7 @@ def p_levels(case: ye.Case, weather: Weather, gross_mwh: pd.Series, year: int, y
     run = ye.simulate(case, weather).summary
     plant = case.with_values({"service.year": year})
     net_mwh = ye.guarantee(plant, weather, samples=500 * min(years, 2), years=years)["samples"].net_mwh
-    marks = gross_mwh * run["net_mwh"] / run["gross_mwh"]
+    marks = gross_mwh * (run["net_mwh"] + run["loss_unavailable_mwh"]) / run["gross_mwh"]
     return {each: round(100 * float((net_mwh > mark).mean())) for each, mark in marks.items()}
 
 

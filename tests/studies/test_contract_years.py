@@ -201,9 +201,12 @@ def test_finance_prices_model_error_as_its_closed_form(quantity):
 
     bright, dull = (
         ye.simulate(study.case.with_values({"simulation.dni_factor": factor}), study.weathers[0]).summary
-        for factor in (1.05, 0.95)
+        for factor in (1.1, 0.85)
     )
-    moves = {name: np.log(bright[f"{name}_mwh"] / dull[f"{name}_mwh"]) for name in ("net", "gross")}
+    own = ye.simulate(study.case, study.weathers[0]).summary
+    moves = {
+        name: (bright[f"{name}_mwh"] - dull[f"{name}_mwh"]) / own[f"{name}_mwh"] for name in ("net", "gross")
+    }
     sd = 0.08 * moves[quantity] / moves["net"]  # the model error is that of the net
 
     def mean_below(marks):

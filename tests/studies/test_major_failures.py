@@ -51,12 +51,16 @@ def test_the_first_page_shows_what_setting_the_keys_gives():
     shown, mwh = sound["major_failures"].set_index("rate").loc[0.29], sound.summary["p50_mwh"]
     assert shown.time_lost == pytest.approx(mean_failed_shares(0.29, 14, 5).mean(), abs=0.003)
     for key in ("p50_mwh", "p90_mwh", "p50_mean_mwh", "p90_mean_mwh"):
-        assert shown[key] == pytest.approx(failing.summary[key], abs=0.04 * mwh)
+        assert shown[key] == pytest.approx(
+            failing.summary[key], abs=3 * failing.summary[f"{key}_error"] + 0.01 * mwh
+        )
     assert "sound plant" in sound._repr_html_() and "no fair sample" in sound._repr_html_()
     assert "include major failures" in failing._repr_html_()
 
 
-@pytest.mark.parametrize("more", [{}, {"pv": {"dc_mw": 200}, "grid.export_limit_mw": 150}])
+@pytest.mark.parametrize(
+    "more", [{}, {"pv": {"dc_mw": 200}, "grid.export_limit_mw": 150, "economics.pv_cost_per_mw": 7e5}]
+)
 def test_finance_has_them_in_its_headline_and_its_lifetimes_agree(more):
     case = PLANT.with_values(more | {"economics.years": 5, "finance": None})
     sound = ye.finance(case, YEAR, samples=0, workers=1)

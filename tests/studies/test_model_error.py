@@ -6,7 +6,7 @@ from scipy import stats
 
 import yieldengine as ye
 from tests.studies.operating_plants import codes, from_sheet
-from tests.support import made_weather, with_diffuse
+from tests.support import FINANCED, made_weather, with_diffuse
 
 YEAR = with_diffuse(made_weather(365, start="2021-01-01", rng=np.random.default_rng(5)))
 HOURLY = {"simulation.step_minutes": 60}
@@ -24,11 +24,10 @@ def net_mwh(case, **values):
     return ye.simulate(case.with_values(values), YEAR).summary["net_mwh"]
 
 
-@pytest.mark.parametrize("strategy", ["sun_following", "maxout"])
+@pytest.mark.parametrize("strategy", ["sun_following", "optimal"])
 def test_under_a_firm_limit_the_p_values_are_those_of_the_plant_with_less_light(strategy):
-    case = FIRM.with_values(ALONE | {"operation.strategy": strategy})
-    case = case.with_values({"operation.peak_hours": [19, 20]}) if strategy == "maxout" else case
-    study = guarantee(case)
+    case = FIRM.with_values(ALONE | {"operation.strategy": strategy, "market": FINANCED.market})
+    study = guarantee(case, samples=50)
     samples, own = study["samples"], net_mwh(case)
     assert samples.net_mwh.max() <= 40 * 8760
     light = np.interp(1 - 1.2816 * case.uncertainty.model_sd, *samples.sort_values("model_factor")[
