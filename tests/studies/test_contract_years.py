@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import yieldengine as ye
@@ -199,24 +200,24 @@ def test_finance_prices_model_error_as_its_closed_form(quantity):
         for year in (1, 2, 3)
     ]
 
-    bright, dull = (
+    runs = pd.DataFrame(
         ye.simulate(study.case.with_values({"simulation.dni_factor": factor}), study.weathers[0]).summary
-        for factor in (1.1, 0.85)
+        for factor in np.linspace(0.5, 1.5, 11)
     )
-    own = ye.simulate(study.case, study.weathers[0]).summary
-    moves = {
-        name: (bright[f"{name}_mwh"] - dull[f"{name}_mwh"]) / own[f"{name}_mwh"] for name in ("net", "gross")
-    }
-    sd = 0.08 * moves[quantity] / moves["net"]  # the model error is that of the net
+    net, own = (runs[f"{name}_mwh"] / runs[f"{name}_mwh"][5] for name in ("net", quantity))
+    shares = np.interp(1 + 0.08 * norm.ppf(np.arange(0.0005, 1, 0.001)), net, own)  # the error is the net's
 
-    def mean_below(marks):
-        z = (np.array(marks) - 1) / sd
-        return sd * (z * norm.cdf(z) + norm.pdf(z)) @ energies
+    def mean_excess(more, less):
+        return (more - less).clip(0).mean(axis=0) @ energies
 
     levels = np.array(TERMS["levels"])
-    assert study.summary["expected_damages"] == pytest.approx(80 * mean_below(0.98 * levels), rel=0.02)
-    assert study.summary["expected_bonus"] == pytest.approx(30 * mean_below(2 - levels), rel=0.02)
-    assert study.summary["chance_of_damages"] == pytest.approx(norm.cdf(-0.02 / sd), abs=0.01)
+    assert study.summary["expected_damages"] == pytest.approx(
+        80 * mean_excess(0.98 * levels, shares[:, None]), rel=0.02
+    )
+    assert study.summary["expected_bonus"] == pytest.approx(
+        30 * mean_excess(shares[:, None], levels), rel=0.02
+    )
+    assert study.summary["chance_of_damages"] == pytest.approx((shares < 0.98).mean(), abs=0.01)
 
 
 def test_finance_charges_for_outages_beyond_the_allowance_up_to_the_cap():

@@ -36,10 +36,18 @@ def seeded_waits(seed: int, count: int) -> Floats:
     return np.random.default_rng(seed).standard_exponential(count)
 
 
-def failed_shares(starts: Floats, months: Floats | float, years: int) -> Floats:
-    """The share of each year that lies in a failure, as [lifetime, year], from `starts` as [lifetime, failure]."""
-    so_far = [(edge - starts).clip(0, months / 12).sum(axis=1) for edge in range(years + 1)]
-    return np.diff(so_far, axis=0).T.clip(0, 1)
+def failed_shares(
+    starts: Floats, months: Floats | float, years: int, seasons: Floats | None = None
+) -> Floats:
+    """The share of each year that lies in a failure, as [lifetime, year], from `starts` as [lifetime, failure].
+
+    `seasons` weighs equal parts of the year, such as its months by their yield.
+    """
+    by_part = np.tile([1.0] if seasons is None else seasons / seasons.sum(), years)
+    times, weighed = np.linspace(0, years, len(by_part) + 1), np.append(0, by_part.cumsum())
+    first, last = (np.interp(each, times, weighed) for each in (starts, starts + months / 12))
+    so_far = [(np.clip(edge, first, last) - first).sum(axis=1) for edge in range(years + 1)]
+    return np.diff(so_far, axis=0).T.round(12).clip(0, 1)
 
 
 def mean_failed_shares(rate: float, months: float, years: int) -> Floats:

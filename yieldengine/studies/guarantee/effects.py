@@ -78,7 +78,7 @@ def _model_basis(uncertainty: Uncertainty) -> str:
 def model_error_sentence(uncertainty: Uncertainty, share: float) -> str:
     """What the model error rests on, its `share` of the variance, and how to narrow it."""
     error, basis = f"The model error of {percent(uncertainty.model_sd)}", uncertainty.model_basis
-    part = f"{100 * share:.0f} % of a year's variance"
+    part = f"{100 * share:.0f} % of the variance of the term's yield"
     if basis and share < 0.5:
         return f"{error} is {part}. {basis}"
     said = f"{error} is {part}. {basis}" if basis else f"{error} is an assumption, and is {part}."

@@ -187,7 +187,7 @@ def _study_from_rows(
     exceedance, energy = exceedance_table(quantities, draws), quantities["net_mwh"]
     effects = effect_tables(energy, draws)
     summary = _summary(job, settings, draws, exceedance)
-    summary["model_error_share"] = float(effects["shares"].set_index("kind").one_year[MODEL])
+    summary["model_error_share"] = float(effects["shares"].set_index("kind")["mean"][MODEL])
     if "failed_share" in draws.columns:
         summary["major_failure_share"] = float(draws.columns["failed_share"].mean())
     of_years = (energy.apply(itemgetter((slice(None), age))) for age in range(years))
@@ -216,8 +216,9 @@ def _study_from_rows(
         "samples": _samples_table(job, plan, outputs),
     }
     if record := record_to_show(case):
-        stopped_mwh = run_stages(stopped(typical), plan.middle_year, job.prices).summary["net_mwh"]
-        tables["major_failures"] = failures_table(energy, stopped_mwh, record, settings["seed"])
+        plants = (run_stages(plant, plan.middle_year, job.prices) for plant in (typical, stopped(typical)))
+        running_mwh, stopped_mwh = (each.monthly().net_mwh.to_numpy() for each in plants)
+        tables["major_failures"] = failures_table(energy, running_mwh, stopped_mwh, record, settings["seed"])
     swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
     drawn = {parameter.key: draws.columns[parameter.key] for parameter in case.uncertainty.parameters}
     scope = scope_notes(job, "guarantee", drawn, rows)
