@@ -1,14 +1,10 @@
 """What a guarantee of yield is likely to cost: at a fixed energy, or on the terms of `[acceptance]`."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from yieldengine._kernels.jit import Floats
-from yieldengine.case import Case
 from yieldengine.case.acceptance import Acceptance
 from yieldengine.errors import InputError
 from yieldengine.results.kind import stored_case
@@ -39,16 +35,6 @@ def _figures(terms: FinanceTerms, settled: Settlement) -> dict[str, float]:
     }
 
 
-def _energies(
-    case: Case, values: Mapping[str, NDArray[Any]], guarantee: Study, runner: RowRunner, years: int
-) -> Floats:
-    """The guaranteed quantity of the case with the drawn `values`, as [lifetime, year]."""
-    assert case.acceptance
-    points = points_of(values, range(len(values["weather"])))
-    rows = without_errors(runner(Job(case, guarantee.weathers, guarantee.prices), points))
-    return np.array([row[f"{case.acceptance.quantity}_mwh"] for row in rows]).reshape(-1, years)
-
-
 def _tested_lifetimes(
     agreed: Acceptance, life: Life, guarantee: Study, runner: RowRunner, years: int
 ) -> Settlement:
@@ -56,12 +42,11 @@ def _tested_lifetimes(
     case, samples = sampled_case(guarantee), guarantee["samples"]
     in_term = samples[samples.year < first_year(case) + years]
     columns = {name: column.to_numpy() for name, column in in_term.items()}
-    metered, weather = life.net_mwh[:, :years], {"weather": columns["weather_number"]}
-    strata = metered.size // len(in_term)
+    strata = len(life.net_mwh) * years // len(in_term)
+    metered = life.net_mwh[:, :years].reshape(strata, -1, years)
     if agreed.quantity == "gross":
-        gross = _energies(case, weather | case_values(case, columns), guarantee, runner, years)
-        metered = following(gross, columns["net_mwh"].reshape(-1, years), metered.reshape(strata, -1, years))
-        metered = metered.reshape(-1, years)
+        gross, net = (columns[key].reshape(-1, years) for key in ("gross_mwh", "net_mwh"))
+        metered = following(gross, net, metered)
     frozen = sound(with_mean_outage_in_every_hour(with_agreed_allowance(case.expected())))
     if stored_case(guarantee).value("service.mature"):  # as an acceptance test runs it
         frozen = frozen.with_values({"service.mature": True})
@@ -70,8 +55,15 @@ def _tested_lifetimes(
     corrected_for = {
         key: values for key, values in case_values(frozen, columns).items() if key not in plant_keys
     }
-    expected = np.tile(_energies(frozen, weather | corrected_for, guarantee, runner, years), (strata, 1))
-    return settle(agreed, range(first_year(case), first_year(case) + years), expected, metered)
+    points = points_of({"weather": columns["weather_number"], **corrected_for}, range(len(in_term)))
+    rows = without_errors(runner(Job(frozen, guarantee.weathers, guarantee.prices), points))
+    expected = np.tile([row[f"{agreed.quantity}_mwh"] for row in rows], strata)
+    return settle(
+        agreed,
+        range(first_year(case), first_year(case) + years),
+        expected.reshape(-1, years),
+        metered.reshape(-1, years),
+    )
 
 
 def damages_of(

@@ -14,6 +14,7 @@ from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_of
+from yieldengine.studies.guarantee.regression import least_squares
 from yieldengine.studies.runner.job import Job, Point, Row, without_errors
 from yieldengine.studies.shared.major_failures import stopped
 from yieldengine.studies.shared.term import case_for_term
@@ -39,11 +40,22 @@ def life_entries(row: Mapping[str, Any]) -> tuple[float, float, float, float]:
 def following(values: Floats, net_mwh: Floats, other_mwh: Floats) -> Floats:
     """The `values` of drawn years, [lifetime, year], as they would be with `other_mwh` in place of their `net_mwh`.
 
-    They follow the net energy as they do among the lifetimes. So a plant that falls short pays more in penalties.
+    They follow the net energy as they do among the lifetimes, by a parabola that goes on straight beyond those. So a
+    plant that falls short pays more in penalties.
     """
-    departures = net_mwh - net_mwh.mean(axis=0)
-    spread = max((departures**2).sum(), (1e-6 * net_mwh.mean()) ** 2, 1e-12)
-    return np.asarray(values + (departures * values).sum() / spread * (other_mwh - net_mwh))
+    mean = net_mwh.mean(axis=0)
+    reach = abs(net_mwh - mean).max()
+    if reach <= 1e-6 * abs(mean).max():
+        return np.asarray(values + 0 * other_mwh)
+
+    def terms(mwh: Floats) -> Floats:
+        departure = (mwh - mean) / reach
+        within = departure.clip(-1, 1)
+        return np.stack([departure, within * (2 * departure - within)], axis=-1)
+
+    own = terms(net_mwh)
+    weights = least_squares((own - own.mean(axis=0)).reshape(-1, 2), values.ravel())
+    return np.asarray(values + (terms(other_mwh) - own) @ weights)
 
 
 def life_job(

@@ -81,7 +81,7 @@ def _outputs(rows: Journal) -> pd.DataFrame:
     """The figures of each simulated year. If any sample failed, the guarantee is refused."""
     money = "revenue", "profit", "gas_fuel_cost"
     sunlight = "dni_kwh_m2", "drawn_year_scale", "sunlight_mwh", "loss_forced_outage_mwh"
-    found = rows.frame(("net_mwh", *money, *sunlight, "error"))
+    found = rows.frame(("net_mwh", "gross_mwh", *money, *sunlight, "error"))
     if "error" in found:
         errors = found.error[found.error != ""]
         raise InputError(
@@ -99,7 +99,7 @@ def _samples_table(job: Job, plan: SamplePlan, outputs: pd.DataFrame) -> pd.Data
         "weather": sources[drawn["weather_number"]],
         "dni_kwh_m2": outputs.dni_kwh_m2 / drawn[MODEL_LIGHT].clip(1e-12),  # the sky's, and not the model's
     }
-    table |= {name: outputs[name] for name in ("net_mwh", "revenue") if name in outputs}
+    table |= {name: outputs[name] for name in ("net_mwh", "gross_mwh", "revenue") if name in outputs}
     fuel = outputs.get("gas_fuel_cost", 0 * outputs.net_mwh)
     costs = {
         "fuel_cost": fuel,
