@@ -10,8 +10,9 @@ import numpy as np
 from yieldengine._kernels.jit import Floats, Ints, inline, kernel, unsigned
 
 REACH_DAYS = 10  # how far from its own date a day may be used
+FURTHEST_DAYS = 30  # and how far, if the nearer days cannot make a month
 LONGEST_RUN = 6  # days that move together
-_MOST_TRIES = 20_000
+_YEAR_TRIES, _MONTH_TRIES = 20_000, 300
 
 
 class RecordDays(NamedTuple):
@@ -32,11 +33,24 @@ class DrawInputs(NamedTuple):
     summed: float  # the plain sum of the resource over the steps
     energy: float  # its integral over time
     factor: float  # the drawn year's energy over the record's
+    month_bounds: Ints  # each month's first day, and the number of days
+    month_changes: Floats  # what each month is to gain, in the unit of `summed`; empty if only the year is drawn
     seed: int
     donors: Ints  # by day
     source_step: Ints  # the step of the record from which each step takes its weather
     drawn: Floats  # the resource in the drawn year
     scale_and_energy: Floats  # the factor that meets the total exactly after the swaps, and that total
+
+
+class _Search(NamedTuple):
+    """Which days may be replaced, from how far away, and with which of the seed's random numbers."""
+
+    start: int
+    end: int
+    reach: int
+    first_try: int
+    tries: int
+    clear_day: float  # the energy of the record's best day
 
 
 class ResampleInputs(NamedTuple):
@@ -67,23 +81,20 @@ def _gain(days: RecordDays, donors: Ints, day: int, shift: int) -> float:
 
 
 @inline
-def _choose_days(days: RecordDays, change: float, seed: int, donors: Ints) -> None:
-    """Fill `donors` with the day whose weather each day takes, until the record's energy has moved by `change`.
+def _swap_runs(days: RecordDays, search: _Search, change: float, seed: int, donors: Ints) -> float:
+    """Swap runs of the searched days until their energy has moved by `change`. Returns what is left of that.
 
     A swap is taken with a chance in proportion to its gain. So each season carries a share of the change that
     follows its variance, as it does between real years.
     """
-    count, clear_day = len(donors), 0.0
-    for day in range(count):
-        donors[day] = day
-        clear_day = max(clear_day, days.brightness[day] * days.daylight[day])
-    for attempt in range(_MOST_TRIES):
+    start, end, reach, first_try, tries, clear_day = search
+    for attempt in range(first_try, first_try + tries):
         if abs(change) <= 0.25 * clear_day:
-            return
-        first = int(_uniform(seed, 4 * attempt) * count)
-        stop = min(first + 1 + int(_uniform(seed, 4 * attempt + 1) * LONGEST_RUN), count)
-        shift = int(_uniform(seed, 4 * attempt + 2) * (2 * REACH_DAYS + 1)) - REACH_DAYS
-        if first + shift < 0 or stop + shift > count:
+            break
+        first = start + int(_uniform(seed, 4 * attempt) * (end - start))
+        stop = min(first + 1 + int(_uniform(seed, 4 * attempt + 1) * LONGEST_RUN), end)
+        shift = int(_uniform(seed, 4 * attempt + 2) * (2 * reach + 1)) - reach
+        if first + shift < 0 or stop + shift > len(donors):
             continue
         gain = 0.0
         for day in range(first, stop):
@@ -92,6 +103,28 @@ def _choose_days(days: RecordDays, change: float, seed: int, donors: Ints) -> No
             for day in range(first, stop):
                 donors[day] = day + shift
             change -= gain
+    return change
+
+
+@inline
+def _choose_days(year: DrawInputs) -> None:
+    """Fill `donors` with the day whose weather each day takes: first to meet each month's energy, then the year's.
+
+    A month that cannot be met from the days near it looks further afield.
+    """
+    days, donors, clear_day = year.days, year.donors, 0.0
+    for day in range(len(donors)):
+        donors[day] = day
+        clear_day = max(clear_day, days.brightness[day] * days.daylight[day])
+    change, tried = year.summed * (year.factor - 1), _YEAR_TRIES
+    for month in range(len(year.month_changes)):
+        start, end, left = year.month_bounds[month], year.month_bounds[month + 1], year.month_changes[month]
+        for reach in range(REACH_DAYS, FURTHEST_DAYS + 1, REACH_DAYS):
+            search = _Search(start, end, reach, tried, _MONTH_TRIES, clear_day)
+            left = _swap_runs(days, search, left, year.seed, donors)
+            tried += _MONTH_TRIES
+        change -= year.month_changes[month] - left
+    _swap_runs(days, _Search(0, len(donors), REACH_DAYS, 0, _YEAR_TRIES, clear_day), change, year.seed, donors)
 
 
 @inline
@@ -134,7 +167,7 @@ def _sum(values: Floats) -> float:
 def draw_year(year: DrawInputs) -> None:
     """Draw a year whose resource is `factor` times the record's: swap days until it is close, then scale the rest."""
     drawn, hours = year.drawn, year.hours
-    _choose_days(year.days, year.summed * (year.factor - 1), year.seed, year.donors)
+    _choose_days(year)
     _map_steps(year.days, year.donors, year.source_step)
     _gather(year.source_step, year.resource, 1.0, drawn)
     reached = _sum(drawn[:-1]) * hours[0] + drawn[-1] * hours[-1]

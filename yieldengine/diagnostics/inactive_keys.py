@@ -222,7 +222,7 @@ INACTIVE_KEYS = (
     Rule(("simulation.dni_shape",),
          lambda c, u: u.weathers and not any(c.simulation.step_minutes % w.step_minutes for w in u.weathers),
          "no interval of the weather is split into steps"),
-    Rule(("drawn_year.seed",), lambda c, u: c.drawn_year.factor == 1, "drawn_year.factor is 1"),
+    Rule(("drawn_year.seed",), lambda c, u: not c.drawn_year.swaps_days, "drawn_year.factor is 1"),
     # Towers
     Rule(("field.layout.design_dni_w_m2",), lambda c, u: not c.field.layout.design_mw,
          "field.layout.design_mw is not set"),

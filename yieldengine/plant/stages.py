@@ -108,7 +108,7 @@ def build_timeline(case: Case, weather: Weather) -> Timeline:
     52560
     """
     timeline, year = recorded_timeline(case, weather), case.drawn_year
-    if year is None or year.factor == 1:
+    if year is None or not year.swaps_days:
         return timeline
     return drawn_timeline(timeline, collector_of(case).resource, year)
 

@@ -1,5 +1,6 @@
-"""A drawn year: the record's own days, swapped within their season until the year has a given total."""
+"""A drawn year: the record's own days, swapped within their season until it has given totals."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from yieldengine._kernels.jit import Floats, Ints
 from yieldengine._kernels.sky.drawn_days import DrawInputs, RecordDays, ResampleInputs, draw_year, resample
 from yieldengine._kernels.sky.sun import DAY_S
+from yieldengine.timeline.keys import DrawnYear
 
 _UNSCALED = np.ones(1)
 
@@ -66,18 +68,41 @@ def integral(values: Floats, hours: Floats) -> float:
     return float(values[:-1].sum() * hours[0] + values[-1] * hours[-1])
 
 
+class RecordMonths(NamedTuple):
+    """A record's whole days by month. A year that begins within a month has that month twice."""
+
+    bounds: Ints  # each month's first day, and the number of days
+    calendar: Ints  # 0 for January
+    summed: Floats  # the resource over each month's steps
+
+    def changes(self, factor: float, month_factors: Sequence[float] | None) -> Floats:
+        """What each month must gain to stand in these proportions, while all together are multiplied by `factor`."""
+        if month_factors is None:
+            return np.empty(0)
+        wanted = self.summed * np.array(month_factors)[self.calendar]
+        return wanted * (factor * self.summed.sum() / (wanted.sum() or 1.0)) - self.summed
+
+
+def months_of(days: RecordDays, labels: Sequence[str], first_steps: Ints) -> RecordMonths:
+    """The days grouped by the month in which their noon falls. The months are a timeline's."""
+    bounds = (days.sunrise + days.daylight / 2).searchsorted(first_steps).astype(np.int32)
+    so_far = np.append(0.0, np.cumsum(days.brightness * days.daylight))
+    return RecordMonths(bounds, np.array([int(label[-2:]) - 1 for label in labels]), np.diff(so_far[bounds]))
+
+
 class DrawSource(NamedTuple):
     """What every draw from one record needs."""
 
     days: RecordDays
+    months: RecordMonths
     resource: Floats  # a rate at each step
     summed: float  # over the steps
     energy: float
 
 
-def draw(record: DrawSource, hours: Floats, factor: float, seed: int) -> tuple[Draw, Floats]:
-    """Swap days until the resource comes to `factor` times its total. Returns the draw and the drawn resource."""
-    days, resource, summed, energy = record
+def draw(record: DrawSource, hours: Floats, year: DrawnYear) -> tuple[Draw, Floats]:
+    """Swap days until the resource comes to the year's factors. Returns the draw and the drawn resource."""
+    days, months, resource, summed, energy = record
     swaps, drawn = (Draw(np.empty(len(hours), np.int32), np.empty(2)), np.empty(len(hours)))
     donors = np.empty(len(days.sunrise), np.int32)
     draw_year(
@@ -87,8 +112,10 @@ def draw(record: DrawSource, hours: Floats, factor: float, seed: int) -> tuple[D
             hours,
             summed,
             energy,
-            factor,
-            seed,
+            year.factor,
+            months.bounds,
+            months.changes(year.factor, year.month_factors),
+            year.seed,
             donors,
             swaps.source_step,
             drawn,

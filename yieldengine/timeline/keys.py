@@ -1,6 +1,6 @@
 """The sections that set the site, the time step and a drawn weather year."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -44,5 +44,14 @@ class DrawnYear(Section):
     factor: Number = Field(ge=0, le=3)
     """The drawn year's total of DNI, as a multiple of the weather's own."""
 
+    month_factors: tuple[Annotated[Number, Field(gt=0)], ...] | None = Field(None, min_length=12, max_length=12)
+    """Twelve factors on the DNI of January to December. Only their proportions count, since `factor` sets the
+    year's total, and each is met as nearly as the weather's days allow. Unit: factor."""
+
     seed: Whole = Field(0, ge=0, lt=2**63)
     """The seed that picks the days. The same seed gives the same year. Unit: none."""
+
+    @property
+    def swaps_days(self) -> bool:
+        """Whether it differs from the weather as recorded."""
+        return self.factor != 1 or self.month_factors is not None

@@ -18,7 +18,7 @@ from yieldengine.support.cache import cached_stage
 from yieldengine.support.notes import Note
 from yieldengine.timeline.almanac import almanac_for
 from yieldengine.timeline.clock import wall_time
-from yieldengine.timeline.drawn_year import Draw, DrawSource, days_of, draw, integral
+from yieldengine.timeline.drawn_year import Draw, DrawSource, days_of, draw, integral, months_of
 from yieldengine.timeline.keys import DrawnYear, Simulation, Site
 from yieldengine.weather import Location, Weather
 from yieldengine.weather.clock import SiteClock, clock_of
@@ -256,16 +256,18 @@ def resource_of(timeline: Timeline, series: Resource | None) -> Floats:
 
 
 @cached_stage(keep=1)
-def _draw_source(timeline: Timeline, series: Resource | None) -> DrawSource:
+def draw_source(timeline: Timeline, series: Resource | None) -> DrawSource:
+    """The timeline's days and months, with the resource of each."""
     resource = resource_of(timeline, series)
     days = days_of(timeline.edges_s, timeline.sun.up, timeline.site.longitude, resource)
-    return DrawSource(days, resource, float(resource.sum()), integral(resource, timeline.hours))
+    months = months_of(days, timeline.months, timeline.month_bounds)
+    return DrawSource(days, months, resource, float(resource.sum()), integral(resource, timeline.hours))
 
 
 @cached_stage(keep=1, by_thread=True)
 def drawn_timeline(timeline: Timeline, series: Resource | None, year: DrawnYear) -> Timeline:
     """The timeline with its days swapped until the resource comes to `year.factor` times its total."""
-    swaps, resource = draw(_draw_source(timeline, series), timeline.hours, year.factor, year.seed)
+    swaps, resource = draw(draw_source(timeline, series), timeline.hours, year)
     return timeline.drawn(swaps, None if series else resource)
 
 

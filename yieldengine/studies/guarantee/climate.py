@@ -12,6 +12,7 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.table import collector_of
+from yieldengine.studies.guarantee.months import MonthClimate, month_climate
 from yieldengine.timeline.steps import recorded_timeline, resource_of
 from yieldengine.weather import Weather
 
@@ -30,6 +31,7 @@ class Climate:
     sd: float  # of the drawn years
     pull: float  # what is left of a real year's departure from the mean
     blur: float
+    months: MonthClimate | None  # None if the months are not drawn
 
     def factors(self, year: NDArray[Any], scores: Floats) -> Floats:
         """The factor on each real year's DNI that makes it the drawn year with this normal score."""
@@ -48,7 +50,7 @@ def climate_of(case: Case, weathers: Sequence[Weather]) -> Climate:
                 "uncertainty.weather_sd (0.05 is usual for DNI)."
             )
         sd = max(uncertainty.weather_sd, least)
-        return Climate(np.ones(1), 0.0, sd, 1.0, sd)
+        return Climate(np.ones(1), 0.0, sd, 1.0, sd, month_climate(case, weathers, sd))
     resource = collector_of(case).resource
     means = np.array([resource_of(recorded_timeline(case, w), resource).mean() for w in weathers])
     if not means.all():
@@ -58,4 +60,4 @@ def climate_of(case: Case, weathers: Sequence[Weather]) -> Climate:
     width, sd = 1.06 * count**-0.2, max(record_sd, least)  # Silverman's rule
     pull = math.sqrt((1 - width**2) * count / (count - 1))
     blur = math.sqrt((width * record_sd) ** 2 + sd**2 - record_sd**2)
-    return Climate(levels if record_sd else np.ones(count), record_sd, sd, pull, blur)
+    return Climate(levels if record_sd else np.ones(count), record_sd, sd, pull, blur, month_climate(case, weathers, sd))

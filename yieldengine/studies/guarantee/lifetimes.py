@@ -20,6 +20,7 @@ from yieldengine.parts.service.keys import Service
 from yieldengine.parts.table import has_ageing_part
 from yieldengine.studies.guarantee.climate import Climate
 from yieldengine.studies.guarantee.model_error import model_factors
+from yieldengine.studies.guarantee.months import month_values, season_terms
 from yieldengine.studies.runner.sampling import quantiles
 from yieldengine.studies.shared.major_failures import may_fail
 
@@ -71,6 +72,8 @@ class Lifetimes:
             self.columns[spread.key], self._medians[spread.key] = values[:-1].repeat(years), values[-1]
         for name in ("weather_seed", "event_seed"):
             self.columns[name] = rng.integers(2**31, size=len(lifetime))
+        if climate.months:
+            self.columns |= climate.months.draw(number, self.columns["weather_factor"], rng)
         if may_fail(case):
             self.columns |= self._major_failures(rng)
 
@@ -105,7 +108,7 @@ class Lifetimes:
 
         real = np.eye(len(self.climate.levels))[self.columns["weather_number"]]
         return {
-            WEATHER: np.hstack([real, curved(self.columns["weather_factor"] - 1)]),
+            WEATHER: np.hstack([real, curved(self.columns["weather_factor"] - 1), *season_terms(self.columns)]),
             RESOURCE: curved(self.columns["resource_factor"] - 1),
             **{key: curved(self.columns[key] - median) for key, median in self._medians.items()},
             AGEING: np.eye(self.shape[1])[self.age],
@@ -121,6 +124,7 @@ def case_values(case: Case, samples: Columns) -> dict[str, NDArray[Any]]:
         max=3
     )
     values |= {"drawn_year.factor": samples["weather_factor"], "drawn_year.seed": samples["weather_seed"]}
+    values |= month_values(samples)
     if has_ageing_part(case):
         values |= {"service.year": samples["year"], "service.seed": samples["event_seed"]}
     if "major_failure_seed" in samples:
