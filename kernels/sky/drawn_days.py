@@ -10,7 +10,7 @@ import numpy as np
 from yieldengine._kernels.jit import Floats, Ints, inline, kernel, unsigned
 
 REACH_DAYS = 10  # how far from its own date a day may be used
-FURTHEST_DAYS = 30  # and how far, if the nearer days cannot make a month
+FURTHEST_DAYS = 30  # and how far, if the nearer days cannot make a month dull enough
 LONGEST_RUN = 6  # days that move together
 _YEAR_TRIES, _MONTH_TRIES = 20_000, 300
 
@@ -110,7 +110,8 @@ def _swap_runs(days: RecordDays, search: _Search, change: float, seed: int, dono
 def _choose_days(year: DrawInputs) -> None:
     """Fill `donors` with the day whose weather each day takes: first to meet each month's energy, then the year's.
 
-    A month that cannot be met from the days near it looks further afield.
+    A month with too few dull days near it looks further afield. None looks there for brighter days, which would
+    have another season's sun.
     """
     days, donors, clear_day = year.days, year.donors, 0.0
     for day in range(len(donors)):
@@ -119,7 +120,7 @@ def _choose_days(year: DrawInputs) -> None:
     change, tried = year.summed * (year.factor - 1), _YEAR_TRIES
     for month in range(len(year.month_changes)):
         start, end, left = year.month_bounds[month], year.month_bounds[month + 1], year.month_changes[month]
-        for reach in range(REACH_DAYS, FURTHEST_DAYS + 1, REACH_DAYS):
+        for reach in range(REACH_DAYS, (FURTHEST_DAYS if left < 0 else REACH_DAYS) + 1, REACH_DAYS):
             search = _Search(start, end, reach, tried, _MONTH_TRIES, clear_day)
             left = _swap_runs(days, search, left, year.seed, donors)
             tried += _MONTH_TRIES

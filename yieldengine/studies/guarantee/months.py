@@ -129,7 +129,7 @@ def month_climate(case: Case, weathers: Sequence[Weather], year_sd: float) -> Mo
     drawn_share = (LONG_RECORD - count) / (LONG_RECORD - 1)
     kept = math.sqrt((1 - drawn_share) * count / max(count - 1, 1))
     variance = drawn_share * (1 + error) * _clearness_variance(clearness)
-    weights = clear**2 * variance
+    weights = clear * (1 - clearness)  # a dull year adds to the clouds that each month has
     centres = means + kept * (real - sunlight)
     strength = min(year_sd / _LEAST_REAL_SD, 1.0)
     return MonthClimate(real, centres, clear, clearness, variance, weights / weights.sum(), strength)
