@@ -34,7 +34,9 @@ class DrawInputs(NamedTuple):
     energy: float  # its integral over time
     factor: float  # the drawn year's energy over the record's
     month_bounds: Ints  # each month's first day, and the number of days
-    month_changes: Floats  # what each month is to gain, in the unit of `summed`; empty if only the year is drawn
+    month_changes: (
+        Floats  # what each month is to gain, in the unit of `summed`; empty if only the year is drawn
+    )
     seed: int
     donors: Ints  # by day
     source_step: Ints  # the step of the record from which each step takes its weather
@@ -125,7 +127,9 @@ def _choose_days(year: DrawInputs) -> None:
             left = _swap_runs(days, search, left, year.seed, donors)
             tried += _MONTH_TRIES
         change -= year.month_changes[month] - left
-    _swap_runs(days, _Search(0, len(donors), REACH_DAYS, 0, _YEAR_TRIES, clear_day), change, year.seed, donors)
+    _swap_runs(
+        days, _Search(0, len(donors), REACH_DAYS, 0, _YEAR_TRIES, clear_day), change, year.seed, donors
+    )
 
 
 @inline

@@ -160,6 +160,7 @@ OTHERS = {
     "operation.target_load": [0.5],
     "cold_tank.least_c": [298],
     "steam_generator.min_heat_mw": [249],
+    "drawn_year.month_factors": [[0.5] * 6 + [1] * 6],
     "drawn_year.seed": [1, 2, 3, 4, 5],
     "fresnel.cleanliness_by_date": [[["01-01", 0.9]]],
     "fresnel.delivery_c": [500],

@@ -181,13 +181,13 @@ def test_what_flatters_or_mixes_is_said_before_any_figure(cli, hourly):
     assert printed.startswith("Warning: This plant has no outages, soiling or ageing")
 
 
-@pytest.mark.parametrize(("name", "warned"), [("dunhuang", True), ("archimede", True), ("andasol", False)])
+@pytest.mark.parametrize(("name", "warned"), [("dunhuang", True), ("archimede", False)])
 def test_what_one_year_cannot_tell_of_weather_risk_is_said(name, warned, greensboro):
     case = ye.load_case(name).with_values({"uncertainty.weather_sd": 0.04, "simulation.step_minutes": 60})
     for weather, alone in ((greensboro, True), ([greensboro] * 2, False)):
         study = ye.guarantee(case, weather, samples=16, years=1, workers=1)
         assert any("understate the weather risk" in text for text in study.warnings) == (warned and alone)
-        assert any("days of one" in text for text in study.notes) == alone
+        assert any("long records of other sites" in text for text in study.notes) == alone
 
 
 def test_no_seed_moves_the_real_years_or_an_acceptance_test(hourly):

@@ -80,3 +80,43 @@ def test_a_heat_series_is_drawn_by_its_own_days(andasol):
     real, bad = (ye.simulate(c, dark).summary for c in (case, drawn(case, 0.9)))
     assert bad["sunlight_mwh"] == pytest.approx(0.9 * real["sunlight_mwh"])
     assert bad["drawn_year_scale"] == pytest.approx(1, abs=0.005)
+
+
+def with_months(case, months, factor=1.0):
+    return case.with_values({"drawn_year": {"factor": factor, "month_factors": months}})
+
+
+@pytest.mark.parametrize("start", ["2021-01-01", "2019-07-17"])
+def test_months_are_met_by_calendar_name_and_the_year_exactly(tower, start):
+    weather = made_weather(366, 60, Location(-29, 135, 200), start, np.random.default_rng(1))
+    months = np.array([1, 0.7, 1, 1, 1.1, 1, 0.8, 1, 1, 1, 1, 1.1])
+    real, year = (
+        ye.build_timeline(case, weather) for case in (tower, with_months(tower, list(months), 0.97))
+    )
+    assert year.dni @ year.hours == pytest.approx(0.97 * real.dni @ real.hours, rel=1e-12)
+    assert year.draw.scale == pytest.approx(1, abs=0.004)
+    asked = months[[int(month[-2:]) - 1 for month in real.months]]
+    reached = year.by_month(year.dni) / real.by_month(real.dni) / asked
+    assert reached == pytest.approx(reached.mean(), rel=0.04)
+
+
+def test_a_clear_month_borrows_dull_days_from_further_away_and_cannot_be_brighter(tower):
+    weather = made_weather(365, start="2021-01-01")
+    dni = weather.columns["dni"].reshape(365, 24).copy()
+    dni[130:136] = 0  # over two weeks before June
+    weather = weather.with_columns(dni=dni.ravel())
+    real = ye.simulate(tower, weather).monthly.dni_kwh_m2
+    dull, bright = (
+        ye.simulate(with_months(tower, [1] * 5 + [f] + [1] * 6, 0.99), weather) for f in (0.85, 1.3)
+    )
+    assert dull.monthly.dni_kwh_m2.iloc[5] == pytest.approx(0.85 * real.iloc[5], rel=0.03)
+    assert dull.series.dni["2021-06"].max() > 0.99 * dni[151:181].max()
+    assert bright.monthly.dni_kwh_m2.iloc[5] < 1.02 * real.iloc[5]
+    said = ["furthest off is 2021-06" in " ".join(run.notes) for run in (dull, bright)]
+    assert said == [False, True]
+
+
+@pytest.mark.parametrize("months", [[1] * 11, [0] + [1] * 11])
+def test_month_factors_are_twelve_positive_numbers(tower, months):
+    with pytest.raises(ye.InputError, match="month_factors"):
+        with_months(tower, months)

@@ -1,9 +1,10 @@
-"""A guarantee beside ten measured years, and beside itself from other seeds."""
+"""A guarantee beside long records of real years, and beside itself from other seeds."""
 
 import numpy as np
 import pytest
 
 import yieldengine as ye
+from yieldengine.studies.shared.weather_years import whole_years
 
 pytestmark = pytest.mark.slow
 
@@ -38,6 +39,44 @@ def test_any_one_year_has_the_spread_of_the_ten(name, years):
     ]
     print(f"{name}: drawn over real spread, from each year and from all: {np.round(ratios, 2)}")
     assert ratios == pytest.approx([1] * 11, abs=0.15)
+
+
+LONG_RECORDS = {
+    "el_paso": (31.77, -106.5, 1264),
+    "fresno": (36.73, -119.78, 93),
+    "rajasthan": (26.65, 71.65, 260),
+}
+
+
+@pytest.mark.parametrize("name", ["tower150", "andasol"])
+@pytest.mark.parametrize("site", LONG_RECORDS)
+def test_real_months_fall_below_their_p90_about_one_time_in_ten(site, name, data_dir):
+    place = dict(zip(("latitude", "longitude", "elevation_m"), LONG_RECORDS[site], strict=True))
+    years = whole_years(ye.read_weather(data_dir / f"weather/long_records/{site}.csv.gz", **place))
+    dni = np.array([year.dni_kwh_m2 for year in years])
+    weather_alone = {
+        "weather_sd": spread(dni),
+        "least_weather_sd": spread(dni),
+        "model_sd": 0,
+        "resource_sd": 0,
+    }
+    case = ye.load_case(name).with_values(
+        {"uncertainty": weather_alone, "service": None, "simulation.step_minutes": 60}
+    )
+    real = np.array([ye.simulate(case, year).monthly.net_mwh for year in years])
+    records = [[year] for year in years] + [years[first : first + 3] for first in (0, 4, 8, 12)] + [years]
+    studies = [ye.guarantee(case, record, samples=256, years=1, workers=1) for record in records]
+    below = np.array([(real < study["by_month"].p90_mwh.to_numpy()).mean() for study in studies])
+    ratios = np.array([spread(study["samples"].net_mwh) for study in studies]) / spread(real.sum(axis=1))
+    print(f"{site}, {name}: months below P90 {below.round(2)}, drawn over real spread {ratios.round(2)}")
+    from_one, from_three, from_all = np.split(below, [len(years), -1])
+    # A year that is sunnier or duller than the site's mean moves every P-value, which no spread can mend.
+    from_usual_years = from_one[abs(dni / dni.mean() - 1) < 0.02]
+    for share in (from_one.mean(), from_three.mean(), *from_all, *from_usual_years):
+        assert 0.05 <= share <= 0.18
+    assert ratios == pytest.approx(1, abs=0.15)
+    means = np.array([study["samples"].net_mwh.mean() for study in studies[: len(years)]])
+    assert means.mean() == pytest.approx(real.sum(axis=1).mean(), rel=0.004)
 
 
 @pytest.mark.parametrize(

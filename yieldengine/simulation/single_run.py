@@ -11,7 +11,7 @@ from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.diagnostics.limits import limit_notes
 from yieldengine.parts.service.ageing import day_at
-from yieldengine.parts.table import parts_of
+from yieldengine.parts.table import collector_of, parts_of
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.report.words import counted
@@ -21,7 +21,7 @@ from yieldengine.simulation.run import Run, run_stages
 from yieldengine.strategies.table import strategy_of
 from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
-from yieldengine.timeline.steps import Timeline
+from yieldengine.timeline.steps import Timeline, month_misses, recorded_timeline
 from yieldengine.weather import Weather
 
 
@@ -32,6 +32,15 @@ def _weather_notes(case: Case, weather: Weather, timeline: Timeline) -> Iterator
             "The weather's own days cannot reach drawn_year.factor, so their sunlight is scaled by "
             f"{timeline.draw.scale:.3f}.",
         )
+    if case.drawn_year and case.drawn_year.month_factors:
+        recorded, series = recorded_timeline(case, weather), collector_of(case).resource
+        misses = month_misses(timeline, recorded, series, case.drawn_year)
+        if abs(misses[worst := abs(misses).argmax()]) > 0.05:
+            yield Note(
+                "drawn_months_missed",
+                "The weather's own days cannot reach all of drawn_year.month_factors. The furthest off is "
+                f"{timeline.months[worst]}, by {100 * misses[worst]:+.0f} %.",
+            )
     if not weather.whole_year:
         yield Note(
             "not_a_year",

@@ -44,7 +44,9 @@ class DrawnYear(Section):
     factor: Number = Field(ge=0, le=3)
     """The drawn year's total of DNI, as a multiple of the weather's own."""
 
-    month_factors: tuple[Annotated[Number, Field(gt=0)], ...] | None = Field(None, min_length=12, max_length=12)
+    month_factors: tuple[Annotated[Number, Field(gt=0)], ...] | None = Field(
+        None, min_length=12, max_length=12
+    )
     """Twelve factors on the DNI of January to December. Only their proportions count, since `factor` sets the
     year's total, and each is met as nearly as the weather's days allow. Unit: factor."""
 
@@ -54,4 +56,4 @@ class DrawnYear(Section):
     @property
     def swaps_days(self) -> bool:
         """Whether it differs from the weather as recorded."""
-        return self.factor != 1 or self.month_factors is not None
+        return self.factor != 1 or len(set(self.month_factors or ())) > 1

@@ -60,4 +60,6 @@ def climate_of(case: Case, weathers: Sequence[Weather]) -> Climate:
     width, sd = 1.06 * count**-0.2, max(record_sd, least)  # Silverman's rule
     pull = math.sqrt((1 - width**2) * count / (count - 1))
     blur = math.sqrt((width * record_sd) ** 2 + sd**2 - record_sd**2)
-    return Climate(levels if record_sd else np.ones(count), record_sd, sd, pull, blur, month_climate(case, weathers, sd))
+    return Climate(
+        levels if record_sd else np.ones(count), record_sd, sd, pull, blur, month_climate(case, weathers, sd)
+    )

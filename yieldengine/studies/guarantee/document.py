@@ -25,6 +25,7 @@ from yieldengine.results.document import run
 from yieldengine.results.document.study import study_document
 from yieldengine.studies.guarantee.effects import MODEL_ERROR_ASSUMED, model_error_sentence
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT
+from yieldengine.studies.guarantee.weather_warnings import MONTH_CAVEATS
 from yieldengine.studies.runner.diagnostics import extreme_cases
 from yieldengine.studies.shared.major_failures import failures_sentence, record_caption
 from yieldengine.support.notes import Note, code_of
@@ -141,7 +142,7 @@ def _weather_years(study: Study, currency: str) -> Table:
 def _by_month(study: Study) -> Table:
     table = study["by_month"]
     rows = [[name[:3].upper(), *map(fixed, table[name])] for name in ("p50_mwh", "p90_mwh")]
-    caveats = [note for note in study.notes if code_of(note) == "monthly_p90_too_mild"]
+    caveats = [note for note in study.notes if code_of(note) in MONTH_CAVEATS]
     caption = " ".join(
         [
             "Each month is from a year taken at random from the term. P90s of months do not add up to the year's.",

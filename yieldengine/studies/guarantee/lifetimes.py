@@ -108,7 +108,9 @@ class Lifetimes:
 
         real = np.eye(len(self.climate.levels))[self.columns["weather_number"]]
         return {
-            WEATHER: np.hstack([real, curved(self.columns["weather_factor"] - 1), *season_terms(self.columns)]),
+            WEATHER: np.hstack(
+                [real, curved(self.columns["weather_factor"] - 1), *season_terms(self.columns)]
+            ),
             RESOURCE: curved(self.columns["resource_factor"] - 1),
             **{key: curved(self.columns[key] - median) for key, median in self._medians.items()},
             AGEING: np.eye(self.shape[1])[self.age],

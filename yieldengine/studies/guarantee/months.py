@@ -76,7 +76,9 @@ def season_terms(samples: Mapping[str, NDArray[Any]]) -> list[Floats]:
 def _by_calendar_month(record: DrawSource) -> Floats:
     """Three rows of twelve months: their daylight, their sunlight, and what that would be with clear days only."""
     days, months, found = record.days, record.months, np.zeros((3, 12))
-    for month, first, stop, summed in zip(months.calendar, months.bounds, months.bounds[1:], months.summed, strict=False):
+    for month, first, stop, summed in zip(
+        months.calendar, months.bounds, months.bounds[1:], months.summed, strict=False
+    ):
         daylight = days.daylight[first:stop].sum()
         near = days.brightness[max(first - REACH_DAYS, 0) : stop + REACH_DAYS]
         found[:, month] += daylight, summed, daylight * np.quantile(near, _CLEAR_DAY)
@@ -112,9 +114,11 @@ def month_climate(case: Case, weathers: Sequence[Weather], year_sd: float) -> Mo
     if not year_sd or count >= LONG_RECORD or not all(weather.whole_year for weather in weathers):
         return None
     resource = collector_of(case).resource
-    years = np.array([_by_calendar_month(draw_source(recorded_timeline(case, w), resource)) for w in weathers])
+    years = np.array(
+        [_by_calendar_month(draw_source(recorded_timeline(case, w), resource)) for w in weathers]
+    )
     daylight, sunlight, clear = years.mean(axis=0)
-    if not sunlight.any():
+    if not clear.any():
         return None
     real = years[:, 1] * daylight / years[:, 0]  # as if every February were as long
 

@@ -32,6 +32,7 @@ from yieldengine.studies.guarantee.exceedance import exceedance_table
 from yieldengine.studies.guarantee.failures import failures_table
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes, case_values
 from yieldengine.studies.guarantee.plan import SamplePlan
+from yieldengine.studies.guarantee.weather_warnings import month_notes
 from yieldengine.studies.runner.diagnostics import scope_notes
 from yieldengine.studies.runner.job import MONTH_KEYS, Job
 from yieldengine.studies.runner.journal import Journal
@@ -56,10 +57,6 @@ from yieldengine.weather.clock import clock_of
 
 LEAST_LIFETIMES = 10
 _P50_AND_P90 = np.array([0.5, 0.1])
-MONTHS_TOO_MILD = (
-    "Real months differ far more than the days of {record} can show, so P90 by month is too mild. "
-    "Do not guarantee a month on it."
-)
 
 
 def _check_extremes(case: Case, draws: Lifetimes) -> None:
@@ -159,17 +156,6 @@ def _notes(case: Case, count: int) -> list[Note]:
                 "uncertainty.model_sd acts on the whole site's yield, so it must be that of all generators together.",
             )
         )
-    if count == 1 and case.uncertainty.weather_sd:
-        notes.append(
-            Note(
-                "drawn_from_one_year",
-                "Every year is drawn from the days of one, so the weather's share of the spread depends on which year "
-                "that is, by up to a third. Several real years give it more surely.",
-            )
-        )
-    if count < 5:
-        record = "one year" if count == 1 else f"{count} years"
-        notes.append(Note("monthly_p90_too_mild", MONTHS_TOO_MILD.format(record=record)))
     return notes
 
 
@@ -236,6 +222,7 @@ def _study_from_rows(
         *dict.fromkeys((*about_the_basis, *scope)),
         *as_background(guessed),
         *_notes(case, len(job.weathers)),
+        *month_notes(draws.climate),
     )
     return Study(KIND.name, summary, tables, settings, case, job.weathers, job.prices, run, notes, _kind=KIND)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
-from yieldengine.parts.fluids import SALTS
+from yieldengine.report.words import counted
 from yieldengine.results.notes import as_warnings, prefixed
 from yieldengine.studies.guarantee.climate import Climate
 from yieldengine.studies.guarantee.effects import percent
@@ -20,6 +20,9 @@ from yieldengine.weather.sun_check import CLOCK_OFF_CODES
 
 _ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
 _SHORT_RECORD = 8
+_FEW_YEARS_OF_MONTHS = 5  # with fewer, most of the months' spread is not the record's own
+# The notes that belong under the table of months. Only stored results have the second.
+MONTH_CAVEATS = ("months_from_other_sites", "monthly_p90_too_mild")
 
 
 def _apart_km(first: Location, second: Location) -> float:
@@ -58,13 +61,13 @@ def record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) -
                 "warning",
             )
         )
-    if count == 1 and climate.sd and (case.fresnel or (case.trough and case.trough.fluid in SALTS)):
+    if count == 1 and climate.sd and case.fresnel:
         yield (
             Note(
                 "seasonal_risk_understated",
-                "One weather year can understate the weather risk of a Fresnel field or a salt trough by a "
-                "third. Their yield depends on the season in which the sun is lost, and drawn years match "
-                "only the total. Give several real years, or raise uncertainty.weather_sd by half.",
+                "One weather year can understate the weather risk of a Fresnel field by a quarter. Its yield "
+                "depends on the season in which a dull year loses its sun, which one year cannot show. Give "
+                "several real years, or raise uncertainty.weather_sd by a third.",
                 "warning",
             )
         )
@@ -107,6 +110,17 @@ def record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) -
                 "like a fault of the instrument. They count as bad weather, which lowers the P-values; see the notes.",
                 "warning",
             )
+        )
+
+
+def month_notes(climate: Climate) -> Iterator[Note]:
+    """A note if P90 by month rests mostly on how months differ at other sites."""
+    if climate.months and (count := len(climate.levels)) < _FEW_YEARS_OF_MONTHS:
+        yield Note(
+            MONTH_CAVEATS[0],
+            f"How much a month differs between years is taken from long records of other sites, since "
+            f"{counted(count, 'year')} cannot show it. P90 by month is too high if the weather given is sunnier than "
+            "the site's mean.",
         )
 
 
