@@ -40,6 +40,7 @@ _LOSSES = {f"{part}adjust_en_{kind}": 1 for part in ("", "sf_") for kind in ("pe
 SWITCHES = (
     {},
     {"ppa_multiplier_model": 1},
+    {"CT": 3},
     {"csp_financial_model": 6, "mp_energy_market_revenue": [[0, 50]]},
     _LOSSES | {"f_turb_tou_periods": [0.8] * 9},
 )

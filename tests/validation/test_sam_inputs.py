@@ -57,7 +57,8 @@ POWER_BLOCK_AND_TANKS = [
     row("tower", f_turb_tou_periods=[0.8] * 9, is_tod_pc_target_also_pc_max=1),
     row("tower", f_turb_tou_periods=[0.8, 1], weekday_schedule=_EVENING, weekend_schedule=_EVENING),
     row("tower", f_turb_tou_periods=[0.5] * 9, warns="f_turb_tou_periods"),
-    *each("tower", {"warns": "CT"}, CT=[1, 3]),
+    row("tower", CT=1, warns="CT"),
+    *(row(model, CT=3, F_wc=[share] * 9) for model in ("tower", "trough") for share in (0, 0.2, 0.9)),
     *each(
         "trough",
         dt_hot=[10], store_fluid=[21], hot_tank_Thtr=[383], tes_pump_coef=[0.6], u_tank=[2], tshours=[3],

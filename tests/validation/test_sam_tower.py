@@ -22,6 +22,7 @@ PLANTS = {
     "160 MW, 6 h": {"P_ref": 160, "solarm": 2.4 * 115 / 160, "tshours": 6},
     "high turndown": {"f_rec_min": 0.4},
     "high losses": {"hl_ffact": 1.5},
+    "hybrid cooling": {"CT": 3, "F_wc": [0.2] * 9},
 }
 
 

@@ -17,6 +17,7 @@ from yieldengine.sam.export import SamExport
 from yieldengine.sam.inputs import MODULES
 from yieldengine.weather import read_weather
 
+CYCLE_TABLES = ("cycle_eff_load_table", "cycle_Tdb_table")
 _STAND_IN_LATITUDE = 35.0
 _ONE_DAY = {"sim_type": 1, "time_start": 0, "time_stop": 86_400, "is_dispatch": 0, "vacuum_arrays": 0}
 # These play no part in the design, and SAM's transient receiver can run without end.
@@ -107,8 +108,7 @@ def cycle_tables(sam: SamExport) -> dict[str, Any]:
 
     SAM's Fresnel model exports none, so they come from SAM's trough model with the same power block.
     """
-    names = ("cycle_eff_load_table", "cycle_Tdb_table")
-    if all(name in sam.outputs for name in names):
+    if all(name in sam.outputs for name in CYCLE_TABLES):
         return {}
     try:
         trough = importlib.import_module("PySAM.TroughPhysical").default("PhysicalTroughSingleOwner")
@@ -121,7 +121,29 @@ def cycle_tables(sam: SamExport) -> dict[str, Any]:
     values = {name: value for name, value in sam.inputs.items() if name in shared}
     values |= {"store_fluid": sam["Fluid"], "tshours": 0, "T_shutdown": sam["T_startup"]}
     outputs = _at_site(SamExport([trough, values], sam.label), _STAND_IN_LATITUDE, 0.0)
-    return {name: outputs[name] for name in names}
+    return {name: outputs[name] for name in CYCLE_TABLES}
+
+
+def has_pysam(sam: SamExport) -> bool:
+    """Whether PySAM is there to work out this model's design."""
+    try:
+        importlib.import_module(f"PySAM.{MODULES[sam.model]}")
+    except ImportError:
+        return False
+    return True
+
+
+def with_condenser(sam: SamExport, kind: int) -> SamExport:
+    """A copy of the model with another kind of condenser (SAM's `CT`). Its only outputs are its cycle's tables."""
+    values: dict[str, Any] = {"CT": kind}
+    if sam.model == "tower":  # the field plays no part in the cycle, and a few heliostats are quick to trace
+        ring = 3 * sam["h_tower"] * np.exp(2j * np.pi * (np.arange(60) + 0.5) / 60)
+        values |= {"field_model_type": 2, "n_flux_days": 2, "delta_flux_hrs": 2}
+        values["helio_positions"] = np.column_stack([ring.real, ring.imag]).tolist()
+    copy = SamExport([sam.inputs, values], sam.label)
+    outputs = cycle_tables(copy) if sam.model == "fresnel" else _at_site(copy, _STAND_IN_LATITUDE, 0.0)
+    copy.outputs = {name: outputs[name] for name in CYCLE_TABLES}
+    return copy
 
 
 def _lays_out_its_field(sam: SamExport) -> bool:

@@ -94,11 +94,10 @@ TABLE = (
         "they time the heater's start, or let SAM run"),
     # Power block
     InputGroup(ALL, READ, "P_ref cycle_cutoff_frac cycle_max_frac q_sby_frac startup_frac startup_time pb_fixed_par"),
-    InputGroup(ALL, READ, "pc_config CT T_amb_des"),
+    InputGroup(ALL, READ, "pc_config CT F_wc T_amb_des"),
     InputGroup(ALL, DESIGN, "P_cond_min T_ITD_des T_approach dT_cw_ref tech_type ud_f_W_dot_cool_des ud_ind_od"),
     InputGroup(ALL, WARNED, "ud_is_sco2_regr=0", "the cycle follows SAM's design tables",
         lambda sam: sam.get("pc_config")),
-    InputGroup(ALL, WARNED, "F_wc=0", "cooling does not change with the time of day", lambda sam: sam.get("CT") == 3),
     InputGroup(ALL, WARNED, "P_cond_ratio=1.0028 n_pl_inc=8", "cooling power follows SAM's table at full load"),
     InputGroup(ALL, NO_EFFECT, "pb_bd_frac ud_m_dot_water_cool_des washing_frequency water_usage_per_wash "
         "washes_per_year water_per_wash", "they set only the use of water"),

@@ -5,77 +5,22 @@ from typing import Any
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
+from yieldengine.sam.cycle import by_hour, cycle_of
 from yieldengine.sam.export import SamExport
 from yieldengine.support.notes import Note
 
-# Efficiency over that at full load in SAM's design table of a wet-cooled tower, at fixed and at sliding pressure.
-_TURBINE_LOADS = np.linspace(0.2, 1, 10)
-_TURBINES = {
-    1: (0.483, 0.77, 0.812, 0.862, 0.905, 0.911, 0.952, 0.965, 0.988, 1),
-    3: (0.47, 0.881, 0.869, 0.947, 0.945, 0.976, 0.983, 0.988, 0.999, 1),
-}
-
-
-def _part_load(sam: SamExport, load: Floats, efficiency: Floats) -> Floats:
-    """The cycle's efficiency at each load, corrected where SAM's exported table is known to be too low.
-
-    With a hot cycle and an air-cooled condenser, the table that SAM exports lies far below what SAM simulates. The
-    same turbine's table with wet cooling does not, and stands in for it.
-    """
-    if sam.get("pc_config") or sam.get("CT") == 1:
-        return efficiency
-    design = sam["design_eff" if "design_eff" in sam else "eta_ref"]
-    wet = design * np.interp(load, _TURBINE_LOADS, _TURBINES[3 if sam.get("tech_type") == 3 else 1])
-    if not (efficiency < 0.97 * wet)[load < 1].any():
-        return efficiency
-    sam.remarks.append(
-        Note(
-            "sam_wet_part_load",
-            "SAM's table of efficiency at part load is below its own simulation; that for wet cooling is used.",
-        )
-    )
-    if ((fractions := _target_loads(sam)) > 0).any() and fractions[fractions > 0].min() < 0.75:
-        sam.warn(
-            "f_turb_tou_periods",
-            "SAM's f_turb_tou_periods goes below 0.75, where its cycle is not known well: the yield may differ by 3 %.",
-        )
-    return np.where(load <= 1, np.maximum(efficiency, wet), efficiency)
-
-
-def _cycle(sam: SamExport, design_heat_mw: float) -> tuple[dict[str, Any], Floats]:
-    """Efficiency and cooling power by air temperature and load, from SAM's two one-way tables."""
-    heat_mw, by_load = sam.table("cycle_eff_load_table").T
-    air_c, by_air, cooling = sam.table("cycle_Tdb_table").T
-    load = heat_mw / design_heat_mw
-    by_load = _part_load(sam, load, by_load)
-    table = {
-        "temp_air_c": air_c.tolist(),
-        "load": load.tolist(),
-        "values": np.outer(by_air, by_load).tolist(),
-    }
-    # The fans of an air-cooled condenser keep their speed at part load; a wet tower's pumps follow the load.
-    return table, np.outer(cooling.clip(0) * sam["P_ref"], np.ones(len(load)) if sam.get("CT") == 2 else load)
-
 
 def _warn_of_unhonoured(sam: SamExport) -> None:
-    """Warn of the settings of cooling and dispatch that the case cannot honour."""
-    if sam.get("pc_config") == 0:
-        sam.expect("CT", 2, "cooling follows dry-bulb temperature, at the humidity of SAM's own table")
+    """Warn of the settings of dispatch that the case cannot honour."""
     sam.expect("is_dispatch", 0, "the case follows the sun; choose another operation.strategy")
     sam.expect("is_dispatch_targets", 0, "the case follows the sun")
     sam.expect("is_control_target_elec", 0, "the turbine follows a heat target")
     sam.expect("is_timestep_load_fractions", 0, "the turbine runs at one load")
 
 
-def _target_loads(sam: SamExport) -> Floats:
-    """The turbine's target load as [weekday or weekend, month, hour]."""
-    periods = np.array([sam.array(f"{days}_schedule") for days in ("weekday", "weekend")]).astype(int)
-    return sam.array("f_turb_tou_periods")[periods - 1].clip(0, sam["cycle_max_frac"])
-
-
 def _target(sam: SamExport) -> dict[str, Any]:
     """The case's keys for the load that SAM aims at. Unless that is a ceiling too, surplus heat may raise it."""
-    every = _target_loads(sam)
+    every = by_hour(sam, "f_turb_tou_periods").clip(0, sam["cycle_max_frac"])
     ceiling = {"target_is_ceiling": bool(sam.get("is_tod_pc_target_also_pc_max"))}
     if every.min() >= sam["cycle_max_frac"]:
         return {}
@@ -92,13 +37,18 @@ def power_block_sections(
     `pump_mw` is the power block's own pump at the design heat. `balance_of_plant` is SAM's parasitic load: a
     share of the rating, a factor, and the three coefficients of a parabola in load.
     """
+    cycle = cycle_of(sam, design_heat_mw)
     _warn_of_unhonoured(sam)
-    efficiency, cooling_mw = _cycle(sam, design_heat_mw)
-    gross_mw, load = sam["P_ref"], np.array(efficiency["load"])
+    gross_mw, load, by_air_and_load = sam["P_ref"], cycle.load, np.outer(cycle.by_air, cycle.by_load)
+    efficiency = {
+        "temp_air_c": cycle.air_c.tolist(),
+        "load": load.tolist(),
+        "values": by_air_and_load.tolist(),
+    }
     fixed_mw = sam["pb_fixed_par"] * gross_mw
-    electric_load = np.array(efficiency["values"]) * load * design_heat_mw / gross_mw
+    electric_load = by_air_and_load * load * design_heat_mw / gross_mw
     others_mw = gross_mw * balance_of_plant[:2].prod() * np.polyval(balance_of_plant[:1:-1], electric_load)
-    running = fixed_mw + cooling_mw + pump_mw * load + others_mw
+    running = fixed_mw + cycle.cooling_mw + pump_mw * load + others_mw
     # SAM's start is a time and an amount of heat, with nothing made until both are met, and no ramp after it.
     start_h = max(sam["startup_time"], sam["startup_frac"] / sam["cycle_max_frac"])
     start_load = sam["startup_frac"] / start_h if start_h else 1.0
