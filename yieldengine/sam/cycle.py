@@ -68,9 +68,8 @@ def _with_part_load_mended(sam: SamExport, cycle: Cycle) -> Cycle:
             "SAM's table of efficiency at part load is below its own simulation; that for wet cooling is used.",
         )
     )
-    if (
-        (fractions := by_hour(sam, "f_turb_tou_periods").clip(0, sam["cycle_max_frac"])) > 0
-    ).any() and fractions[fractions > 0].min() < 0.75:
+    targets = by_hour(sam, "f_turb_tou_periods").clip(0, sam["cycle_max_frac"])
+    if ((targets > 0) & (targets < 0.75)).any():
         sam.warn(
             "f_turb_tou_periods",
             "SAM's f_turb_tou_periods goes below 0.75, where its cycle is not known well: the yield may differ by 3 %.",
@@ -103,7 +102,7 @@ def _hybrid(sam: SamExport, design_heat_mw: float) -> Cycle:
         sam.warn(
             "CT",
             "SAM's CT = 3 is not honoured: its exported tables are wrong for hybrid cooling, and the yield may be off "
-            "by 10 % or more either way. Install PySAM with pip install 'yieldengine[sam]', and import again.",
+            "by 10 % either way. Install PySAM with pip install 'yieldengine[sam]', and import again.",
         )
         return _with_part_load_mended(sam, _from_tables(sam, design_heat_mw))
     dry = _with_part_load_mended(sam, _from_tables(with_condenser(sam, _DRY), design_heat_mw))
@@ -111,22 +110,24 @@ def _hybrid(sam: SamExport, design_heat_mw: float) -> Cycle:
     if not share:
         return dry
     wet = _from_tables(with_condenser(sam, _WET), design_heat_mw)
-    # Each condenser is sized for its own share, and the steam condenses at the higher of their two pressures. Both
-    # tables are at their best at the least pressure that is allowed, which puts them on one scale.
-    by_air = np.minimum(dry.by_air, wet.by_air * dry.by_air.max() / wet.by_air.max())
+    # Each condenser is sized for its own share, and the steam condenses at the higher of their two pressures. Each
+    # table peaks at the least pressure that is allowed, and peaks the higher, the higher its design pressure is.
+    peak = max(dry.by_air.max(), wet.by_air.max())
+    by_air = peak * np.minimum(dry.by_air / dry.by_air.max(), wet.by_air / wet.by_air.max())
     if np.ptp(shares):
         gain = by_air.max() / np.interp(_HOT_C, dry.air_c, by_air) - 1
         sam.warn(
             "F_wc",
-            f"SAM's F_wc differs between periods, and the case takes its mean over the year, {share:.2g}, at all times. "
+            f"SAM's F_wc differs between periods, and the case takes its mean over the year, {share:.2g}, throughout. "
             f"That leaves out what more wet cooling gains in hot hours, which is at most {100 * gain:.1f} % of the "
             f"power at {_HOT_C:g} °C. The year of SAM's default tower at Daggett comes out up to 1 % too low.",
         )
-    sam.remarks.append(
-        Note(
-            "sam_hybrid_humidity", "The wet share of the cooling is taken at the humidity of SAM's own table."
+    if peak > dry.by_air.max():
+        sam.warn(
+            "CT",
+            "The wet side of SAM's hybrid cooling sets the condenser's pressure, and the case takes it at the humidity "
+            "of SAM's own table. The yield may be 2 to 3 % too low.",
         )
-    )
     return dry._replace(by_air=by_air, cooling_mw=(1 - share) * dry.cooling_mw + share * wet.cooling_mw)
 
 
