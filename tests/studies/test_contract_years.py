@@ -200,8 +200,9 @@ def test_finance_prices_model_error_as_its_closed_form(quantity):
         for year in (1, 2, 3)
     ]
 
+    mature = study.case.with_values({"service.year": 3})
     runs = pd.DataFrame(
-        ye.simulate(study.case.with_values({"simulation.dni_factor": factor}), study.weathers[0]).summary
+        ye.simulate(mature.with_values({"simulation.dni_factor": factor}), study.weathers[0]).summary
         for factor in np.linspace(0.5, 1.5, 11)
     )
     net, own = (runs[f"{name}_mwh"] / runs[f"{name}_mwh"][5] for name in ("net", quantity))

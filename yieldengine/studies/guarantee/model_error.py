@@ -44,13 +44,14 @@ class Response:
 
 
 def _without_prices(case: Case) -> Case:
-    """The plant in its expected year, as it runs by the sun alone."""
-    own = case.operation
+    """The mature plant in its expected year, as it runs by the sun alone."""
+    case, own = case.expected(), case.operation
     changes = {
         "operation": own if own.strategy == "sun_following" else Operation(),
+        "service": case.service and case.service.model_copy(update={"mature": True}),
         "heater": case.heater and case.heater.model_copy(update={"buy_below_price": None}),
     }
-    return case.expected().model_copy(update=changes)
+    return case.model_copy(update=changes)
 
 
 def _without_limits(case: Case) -> Case:
