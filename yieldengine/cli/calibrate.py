@@ -28,6 +28,7 @@ def calibrate(
     keep_outages: Annotated[
         bool, typer.Option("--keep-outages", help="Fit the periods that look like outages too.")
     ] = False,
+    consumption_column: metered.ConsumptionColumn = None,
     settings: common.Settings = None,
     out: Annotated[
         list[Path] | None,
@@ -56,7 +57,9 @@ def calibrate(
     bounds = common.ranges_of(fit, "--fit", "trough.cleanliness=0.8:1") if fit else None
     plant = common.open_case(case, settings)
     records = metered.weather_records(weather, reading)
-    readings = read_meter(meter, quantity, **metered.meter_keywords(meter_reading))
+    meter_options = metered.meter_keywords(meter_reading)
+    readings = read_meter(meter, quantity, **meter_options)
+    consumption = metered.other_column(meter, consumption_column, meter_options)
     with common.working("Calibrating"):
         study = calibration.calibrate(
             plant,
@@ -68,6 +71,7 @@ def calibrate(
             exclusions=metered.excluded_spans(exclusions, exclude),
             keep_outages=keep_outages,
             events=metered.event_log(log),
+            consumption=consumption,
         )
     assert study.case
     for path in study_files:

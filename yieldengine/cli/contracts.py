@@ -41,9 +41,7 @@ def acceptance(
     meter_uncertainty: Annotated[
         float | None, typer.Option(help="The standard uncertainty of the meter, such as 0.002.")
     ] = None,
-    consumption_column: Annotated[
-        str | None, option(metered.METER_PANEL, "The column of the plant's own use of electricity.")
-    ] = None,
+    consumption_column: metered.ConsumptionColumn = None,
     non_solar_column: Annotated[
         str | None, option(metered.METER_PANEL, "The column of heat from fuel.")
     ] = None,
@@ -70,10 +68,8 @@ def acceptance(
     spans = metered.excluded_spans(exclusions, exclude)
     meter_options = metered.meter_keywords(meter_reading)
     readings = read_meter(meter, quantity or plant.value("acceptance.quantity") or "net", **meter_options)
-    for_other_columns = {key: value for key, value in meter_options.items() if not key.endswith("column")}
     consumption, non_solar = (
-        read_meter(meter, column=label, **for_other_columns) if label else None
-        for label in (consumption_column, non_solar_column)
+        metered.other_column(meter, label, meter_options) for label in (consumption_column, non_solar_column)
     )
     with common.working("Acceptance"):
         begins, of_state = initial_state(plant, records, state)

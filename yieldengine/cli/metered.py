@@ -32,6 +32,9 @@ Exclude = Annotated[
     list[str] | None, typer.Option(metavar="FROM/TO[=REASON]", help="Leave out a span; may be repeated.")
 ]
 Exclusions = Annotated[Path | None, typer.Option(help="A table of start, end and reason.")]
+ConsumptionColumn = Annotated[
+    str | None, option(METER_PANEL, "The column of the plant's own use of electricity.")
+]
 
 _METER_FLAGS = {
     "meter_column": Annotated[str | None, option(METER_PANEL, "The column's label, or its number.")],
@@ -100,6 +103,14 @@ def meter_keywords(given: dict[str, Any]) -> dict[str, Any]:
 
     keywords = {name.removeprefix("meter_"): value for name, value in given.items()}
     return keywords | {"where": where_from_flags(keywords.get("where", ()), "--meter-where")}
+
+
+def other_column(meter: Path, label: str | None, keywords: dict[str, Any]) -> "pd.Series | None":
+    """Another column of the meter's file, if one is named. It is read with the meter's `keywords`."""
+    from yieldengine.meters.read import read_meter
+
+    shared = {key: value for key, value in keywords.items() if not key.endswith("column")}
+    return read_meter(meter, column=label, **shared) if label else None
 
 
 def weather_records(paths: list[Path], reading: dict[str, Any]) -> "list[Weather]":

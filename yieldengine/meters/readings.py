@@ -288,13 +288,13 @@ def energy_in(readings: Readings, runs: Sequence[Result], *columns: str) -> Floa
 
 
 def power_of(run: Result, quantity: str) -> tuple[Floats, Floats]:
-    """The Unix times between a run's steps, and its "net" or "gross" MW. It must just have been simulated."""
+    """The Unix times between a run's steps, and the MW of `quantity` in each. It must just have been simulated."""
     power = run._power[f"{quantity}_mw"]
     return np.append(power.index.as_unit("s").asi8, run.weather.edges_s[-1]), power.to_numpy()
 
 
 def modelled_meter_mwh(readings: Readings, runs: Sequence[Result], quantity: str) -> Floats:
-    """The modelled "net" or "gross" MWh in each interval.
+    """The modelled "net", "gross" or "consumption" MWh in each interval.
 
     It is quicker than `energy_in`, but needs runs that were just simulated, and not opened from a file.
     """

@@ -63,7 +63,7 @@ class Result:
 
     @cached_property
     def _power(self) -> pd.DataFrame:
-        """Only `gross_mw` and `net_mw` of `series`, which are much quicker to build. A reopened result lacks it."""
+        """Gross power, net power and own use, much quicker to build than `series`. A reopened result lacks it."""
         return self._table("power")
 
     @cached_property

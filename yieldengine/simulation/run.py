@@ -133,10 +133,12 @@ class Run:
         return pd.DataFrame(columns, index=pd.Index(timeline.months, name="month"))
 
     def power(self) -> pd.DataFrame:
-        """The series of gross and net power alone, which needs only the plant loop to run again."""
+        """The series of gross power, net power and own use alone, which needs only the plant loop to run again."""
         _, _, timeline, _, plant, steps, state = self.inputs
         book, _ = run_loop(plant, state, timeline, steps, self.strategy_output.orders, by_step=True)
-        return pd.DataFrame(ledger.power_columns(ledger.columns_of(book), timeline.hours), timeline.index)
+        books, hours = ledger.columns_of(book), timeline.hours
+        own_use = {"consumption_mw": ledger.own_use_mw(books, hours)}
+        return pd.DataFrame(ledger.power_columns(books, hours) | own_use, timeline.index)
 
     def series(self) -> pd.DataFrame:
         """The table of steps. The same kernels run once more, with a row of their books for every step."""

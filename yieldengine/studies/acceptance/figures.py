@@ -11,6 +11,7 @@ from yieldengine.case import Case
 from yieldengine.meters.readings import Readings, energy_in, weather_hours
 from yieldengine.parts.table import GENERATOR_SERIES, follows_dni
 from yieldengine.results import Result
+from yieldengine.results.ledger import OWN_USE
 from yieldengine.results.notes import as_warnings
 from yieldengine.studies.drift import Drift
 from yieldengine.studies.shared.frozen import OTHER_VERSION
@@ -21,7 +22,7 @@ from yieldengine.support.notes import Note
 LEAST_COVERAGE = 0.9
 COVERAGE_FACTOR = 2  # about 95 % of a normal distribution
 _LEAST_DNI_STEP = 0.01
-_CONSUMERS = ("loss_auxiliaries_mw", "loss_pump_mw", "loss_collector_power_mw", "loss_offline_mw")
+_CONSUMERS = tuple(f"loss_{line}_mw" for line in OWN_USE)
 
 
 def _percent(share: float) -> str:

@@ -9,31 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.errors import InputError
-from yieldengine.meters.readings import Readings, energy_in, readings_of
+from yieldengine.meters.readings import Readings, energy_in
 from yieldengine.results import Result
-from yieldengine.results.notes import as_background, prefixed
 from yieldengine.studies.shared.metered_period import MeteredPeriod
 from yieldengine.support.notes import Note
-
-
-def _other_meter(
-    name: str, meter: pd.Series, readings: Readings, kept: NDArray[np.bool_]
-) -> tuple[Floats, list[Note]]:
-    """A second meter's mean MW in the main meter's intervals, and the notes from reading it.
-
-    It must have a reading in every interval that is compared.
-    """
-    other = readings_of(meter, readings.zone, period=readings.period)
-    mw = other.at(readings.start_s)
-    if not readings.period and other.hours[0] != readings.hours[0]:
-        raise InputError(f"{name} must have the same intervals as the meter; resample it.")
-    if (bad := kept & ~(np.isfinite(mw) & (mw >= 0))).any():
-        raise InputError(
-            f"{name} has no reading, or a negative one, at {readings.index[bad][0]}, where the meter is compared; "
-            "mend it, or exclude that time."
-        )
-    return mw, as_background(prefixed(name, note) for note in other.notes)
 
 
 def interval_columns(
@@ -48,7 +27,7 @@ def interval_columns(
     }
     for name, series in others.items():
         if series is not None:
-            columns[f"{name}_mw"], more = _other_meter(name, series, readings, period.kept)
+            columns[f"{name}_mw"], more = period.second_meter(name, series)
             notes += more
     return columns, notes
 

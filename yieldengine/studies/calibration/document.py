@@ -95,6 +95,23 @@ def _held_out(study: Study) -> list[Block]:
     ]
 
 
+def _own_use(study: Study) -> list[Block]:
+    summary = study.summary
+    rows = [
+        [
+            name,
+            *(fixed(row[f"{kind}_consumption_mwh"]) for kind in ("metered", "before", "fitted", "held_out")),
+        ]
+        for name, row in study["held_out"].to_dict("index").items()
+    ]
+    caption = (
+        f"MWh, without outages. The total was off by {percent(summary['before_consumption_bias'])}, and is now off by "
+        f"{percent(summary['consumption_bias'])}. A held-out {summary['period']} has an RMSE of "
+        f"{percent(summary['held_out_consumption_rmse'])}."
+    )
+    return [Table([summary["block"].capitalize(), "Metered", "Before", "Fitted", "Held out"], rows, caption)]
+
+
 def _correlations(matrix: pd.DataFrame) -> Table:
     rows = [[f"{at}. {key}", *(fixed(r, 2) for r in matrix[key])] for at, key in enumerate(matrix, 1)]
     return Table(["Key", *(str(at + 1) for at in range(len(matrix)))], rows)
@@ -103,7 +120,7 @@ def _correlations(matrix: pd.DataFrame) -> Table:
 def document(study: Study) -> ResultDocument:
     summary = study.summary
     periods = study["periods"]
-    step = summary["period"]
+    step, own_use = summary["period"], "consumption_bias" in summary
     headlines = [
         Headline("Error before", percent(summary["before_rmse"]), f"RMSE of a {step}"),
         Headline("Fitted", percent(summary["rmse"]), f"RMSE of a {step}"),
@@ -113,6 +130,7 @@ def document(study: Study) -> ResultDocument:
     ]
     chapters = [
         Chapter("Held-out periods", _held_out(study)),
+        *([Chapter("Own use", _own_use(study))] if own_use else []),
         Chapter("Correlations", [ReportOnly(lambda: [_correlations(study["correlations"])])]),
     ]
     if len(exclusions := study["exclusions"]):
@@ -121,8 +139,9 @@ def document(study: Study) -> ResultDocument:
         )
     chapters.append(Chapter("All figures", [TerminalOnly([pairs_of(summary)])]))
     lead = (
-        f"The case is fitted to {words.counted(summary['periods'], step)} of the {summary['quantity']} meter, from "
-        f"{periods.index[0]} to {periods.index[-1]}, with {summary['outage_periods']} set aside as outages."
+        f"The case is fitted to {words.counted(summary['periods'], step)} of the {summary['quantity']} meter"
+        f"{' and of own use' * own_use}, from {periods.index[0]} to {periods.index[-1]}, with "
+        f"{summary['outage_periods']} set aside as outages."
     )
     own = ResultDocument("Calibration", lead, headlines, chapters, first_page=[_values(study["values"])])
     about_run = "The sections below show the calibrated case on the first unbroken record of weather."

@@ -1,15 +1,17 @@
-"""A bounded least-squares fit that leaves out the periods of outages.
+"""A bounded least-squares fit that is not trapped by the jumps which starts and stops make.
 
-It knows the model only as a function from places to each period's energy. A place is a key's position within its
-bounds, from 0 at the low one to 1 at the high one.
+It knows the model only as a function from places to energies, as [channel, period]. The first channel is the plant's
+output, and a second is its own use. A place is a key's position within its bounds, from 0 at the low one to 1 at the
+high one.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import least_squares, lsq_linear
+from scipy.optimize import lsq_linear
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.studies.shared.robust_sd import robust_sd
@@ -17,133 +19,128 @@ from yieldengine.studies.shared.robust_sd import robust_sd
 Model = Callable[[Floats], Floats]
 Mask = NDArray[np.bool_]
 
-_STEP = 0.03  # of a key's range: wide enough to reach over the jumps that starts and stops make
-_MOST_STEPS, _MOST_PASSES, _MOST_FOLDS, _FULL_STEPS = 25, 4, 12, 2
-_OUTAGE_SD, _OUTAGE_RATIO, _OUTAGE_OF_MEAN = 3.5, 0.75, 0.1
+_STEP = 0.02  # of a key's range, for its slopes; they are taken again once the fit has moved twice as far
+_SETTLED = 3e-4  # of a key's range
+_LEAST_GAIN = 0.02  # in the sum of squared errors, each in standard deviations
+_MOST_STEPS, _MOST_FOLDS, _REFIT_STEPS, _REWEIGHTINGS = 40, 12, 2, 4
+_CAUCHY_SD = 2.4  # the error that has half its weight in a robust fit
+_LEAST_SD = 1e-4  # of the mean period
+SUNNY_OF_MEAN = 0.1
+
+
+class Fit(NamedTuple):
+    """The places that were reached, and the slopes that were last taken, at `slopes_at`."""
+
+    places: Floats
+    jacobian: Floats
+    slopes_at: Floats
+    converged: bool = False
+
+    @classmethod
+    def at(cls, model: Model, places: Floats) -> "Fit":
+        return cls(places, slopes(model, places), places)
+
+
+def slopes(model: Model, places: Floats) -> Floats:
+    """The change of each energy with each key's place: [channel, period, key].
+
+    One more turbine start makes a period's energy jump, which a finite difference would take for a steep slope. So
+    each period takes the gentler of two neighbouring differences, unless the key acts mostly through such jumps.
+    """
+    columns = []
+    for step in _STEP * np.eye(len(places)):
+        shift = int((places - step).min() < 0) - int((places + step).max() > 1)
+        below, above = np.diff([model(places + (shift + at) * step) for at in (-1, 0, 1)], axis=0) / _STEP
+        gentler, mean = np.median([below, above, 0 * above], axis=0), (below + above) / 2
+        columns.append(gentler if np.abs(gentler).sum() > 0.25 * np.abs(mean).sum() else mean)
+    return np.stack(columns, axis=-1)
+
+
+def sd_in_sun(modelled: Floats, metered: Floats) -> float:
+    """The standard deviation of the errors in sunny periods, from their median so that outages do not move it."""
+    sunny = modelled >= min(SUNNY_OF_MEAN * modelled.mean(), modelled.max())
+    return max(robust_sd((modelled - metered)[sunny]), _LEAST_SD * np.abs(metered).mean())
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """The fitted places, and which periods were `kept` in the fit.
+class Problem:
+    """A model, and the readings that it is to match where they are `used`.
 
-    The model makes a flat allowance for outages in every period. `gain` is the factor that removes as much of that
-    allowance as the logged outages and the periods that were left out account for.
+    Each channel's errors count in its own standard deviations. A weak pull towards the case's `own` places settles
+    ties: moving a key across its whole range costs as much as one ordinary error.
     """
 
-    places: Floats
-    kept: Mask
-    gain: float = 1.0
-    converged: bool = True
+    model: Model
+    metered: Floats
+    used: Mask
+    own: Floats
+    robust: bool = False
+
+    def scales(self, places: Floats) -> Floats:
+        """For each used reading, the standard deviation of its channel's errors."""
+        channels = zip(self.model(places), self.metered, self.used, strict=True)
+        sds = [
+            sd_in_sun(modelled[used], metered[used]) if used.any() else 1
+            for modelled, metered, used in channels
+        ]
+        return np.repeat(sds, self.used.sum(axis=1))
+
+    def errors(self, places: Floats, scales: Floats) -> Floats:
+        return np.asarray((self.model(places) - self.metered)[self.used] / scales)
+
+    def cost(self, places: Floats, scales: Floats) -> float:
+        squares = self.errors(places, scales) ** 2
+        if self.robust:
+            squares = _CAUCHY_SD**2 * np.log1p(squares / _CAUCHY_SD**2)
+        return float(squares.sum() + np.square(places - self.own).sum())
+
+    def step(self, places: Floats, jacobian: Floats, scales: Floats) -> Floats:
+        """The places after one Gauss-Newton step that stays within the bounds."""
+        matrix = jacobian[self.used] / scales[:, None]
+        aim, found, weights = matrix @ places - self.errors(places, scales), places, np.ones(len(matrix))
+        for _ in range(_REWEIGHTINGS if self.robust else 1):
+            if self.robust:
+                weights = (1 + ((matrix @ found - aim) / _CAUCHY_SD) ** 2) ** -0.5
+            rows = np.vstack([weights[:, None] * matrix, np.eye(len(places))])
+            found = lsq_linear(rows, np.append(weights * aim, self.own), (0, 1), "bvls").x.clip(0, 1)
+        return found
 
 
-def slopes(model: Model, places: Floats, central: bool = False) -> Floats:
-    """The change of each period's energy with each key's place, by finite differences: [period, key]."""
-    columns = []
-    for step in _STEP * np.eye(len(places)):
-        if central:
-            below, above = (places - step).clip(0, 1), (places + step).clip(0, 1)
-        else:
-            below, above = (places, places + step) if (places + step).max() <= 1 else (places - step, places)
-        columns.append((model(above) - model(below)) / (above - below).sum())
-    return np.stack(columns, axis=1)
+def _improved(problem: Problem, fit: Fit) -> Floats | None:
+    """The places after a whole step or a part of one that lowers the cost; None if there is none."""
+    scales = problem.scales(fit.places)
+    step = problem.step(fit.places, fit.jacobian, scales) - fit.places
+    enough = problem.cost(fit.places, scales) - _LEAST_GAIN
+    tried = (fit.places + share * step for share in (1, 0.6, 0.25) if share * abs(step).max() > _SETTLED)
+    return next((places for places in tried if problem.cost(places, scales) < enough), None)
 
 
-def _sd_in_sun(modelled: Floats, metered: Floats) -> float:
-    """The standard deviation of the errors in sunny periods, from their median so that outages do not move it."""
-    sunny = modelled >= _OUTAGE_OF_MEAN * modelled.mean()
-    return max(robust_sd((modelled - metered)[sunny]), 1e-4 * np.abs(metered).mean())
+def solve(problem: Problem, fit: Fit) -> Fit:
+    """Step on from `fit` until no step helps.
 
-
-def _in_service(modelled: Floats, metered: Floats) -> Mask:
-    """For each period, False if the plant was out and the model was not, or the other way round."""
-    least = max(_OUTAGE_SD * _sd_in_sun(modelled, metered), _OUTAGE_OF_MEAN * modelled.mean())
-    one_out = (metered < _OUTAGE_RATIO * modelled) | (modelled < (1 - _OUTAGE_RATIO) * metered)
-    return ~(one_out & (np.abs(modelled - metered) > least))
-
-
-def lost_share(modelled: Floats, metered: Floats, kept: Mask, logged: float) -> float:
-    """The energy lost in the periods that were left out, as a share of all that the plant would have made.
-
-    `logged` is the share lost in outages that the model has already, which is added.
+    scipy's solvers shrink their steps at the first jump, and then take the slope of that jump for a minimum.
     """
-    return logged + (1 - logged) * float((modelled - metered)[~kept].sum() / modelled.sum())
+    for number in range(1, _MOST_STEPS + 1):
+        places = _improved(problem, fit)
+        fit = fit if places is None else fit._replace(places=places)
+        stale = abs(fit.places - fit.slopes_at).max() > 2 * _STEP
+        if places is None and not stale:
+            return fit._replace(converged=True)
+        if stale and (places is None or number % 3 == 0):
+            fit = Fit.at(problem.model, fit.places)
+    return fit._replace(converged=False)
 
 
-def _gauss_newton_step(matrix: Floats, errors: Floats, places: Floats) -> Floats:
-    """The places after one Gauss-Newton step that stays within the bounds."""
-    return np.asarray(lsq_linear(matrix, matrix @ places - errors, (0, 1), "bvls").x.clip(0, 1))
-
-
-def _solve(model: Model, metered: Floats, own: Floats, last: Fit, loss: str) -> Fit:
-    """One least-squares fit to the periods that `last` kept, starting from its places.
-
-    A weak pull towards the case's `own` places settles ties: moving a key across its whole range costs as much as one
-    ordinary error.
-    """
-    kept, gain = last.kept, last.gain
-    scale = _sd_in_sun(gain * model(last.places)[kept], metered[kept])
-    if loss != "linear":
-        scale = min(scale, 0.03 * np.abs(metered).mean())
-
-    def errors(places: Floats) -> Floats:
-        return np.append((gain * model(places) - metered)[kept] / scale, places - own)
-
-    # The solver sizes its first step by the distance from zero, so it is given places from 1 to 2.
-    found = least_squares(
-        lambda x: errors(x - 1),
-        1 + last.places.clip(0.002, 0.998),
-        lambda x: np.vstack([gain * slopes(model, x - 1)[kept] / scale, np.eye(len(x))]),
-        bounds=(1, 2),
-        loss=loss,
-        ftol=1e-3 if loss == "linear" else 2e-2,
-        xtol=3e-4 if loss == "linear" else 3e-3,
-        max_nfev=_MOST_STEPS,
-    )
-    tried = [found.x - 1]
-    # A trust region can stall at the jump that one more turbine start makes; full steps cross it.
-    if loss == "linear":
-        matrix = np.vstack([gain * slopes(model, tried[0], central=True)[kept] / scale, np.eye(len(own))])
-        for _ in range(_FULL_STEPS):
-            tried.append(_gauss_newton_step(matrix, errors(tried[-1]), tried[-1]))
-    best = min(tried, key=lambda places: np.square(errors(places)).sum())
-    return replace(last, places=best, converged=bool(found.success))
-
-
-def fit_to_meter(
-    model: Model, metered: Floats, own: Floats, availability: float, logged: float, keep: bool
-) -> Fit:
-    """Fit the model to the meter, finding the outages and fitting again until they no longer change.
-
-    `availability` is the model's own flat factor for outages, and `logged` the share of the energy lost in outages
-    that it has been told of. With `keep`, no period is left out.
-    """
-    fit = _solve(model, metered, own, Fit(own, np.ones(len(metered), bool)), "soft_l1")
-    scale = 0.0
-    for number in range(_MOST_PASSES):
-        modelled = fit.gain * model(fit.places)
-        kept = fit.kept if keep else _in_service(modelled, metered)
-        last_scale, scale = scale, _sd_in_sun(modelled[kept], metered[kept])
-        if number and (kept == fit.kept).all() and scale > last_scale / 2:
-            break
-        gain = 1 / max(1 - lost_share(modelled, metered, kept, logged), availability)
-        fit = _solve(model, metered, own, replace(fit, kept=kept, gain=gain), "linear")
-    return fit
-
-
-def held_out_energies(
-    model: Model, metered: Floats, own: Floats, fit: Fit, jacobian: Floats, blocks: NDArray[np.intp]
-) -> Floats:
-    """Each period's energy from values that were fitted without its block.
+def held_out_energies(problem: Problem, fit: Fit, blocks: NDArray[np.intp]) -> Floats:
+    """Each period's energies from values that were fitted without its block.
 
     Each refit takes Gauss-Newton steps on real runs, with the slopes of the whole fit.
     """
-    predicted, folds = np.empty(len(metered)), blocks % _MOST_FOLDS
-    scale = _sd_in_sun(fit.gain * model(fit.places)[fit.kept], metered[fit.kept])
+    predicted, folds = np.empty_like(problem.metered), blocks % _MOST_FOLDS
     for fold in np.unique(folds):
-        seen, places = fit.kept & (folds != fold), fit.places
-        matrix = np.vstack([jacobian[seen] / scale, np.eye(len(own))])
-        for _ in range(_FULL_STEPS):
-            errors = np.append((fit.gain * model(places) - metered)[seen] / scale, places - own)
-            places = _gauss_newton_step(matrix, errors, places)
-        predicted[folds == fold] = fit.gain * model(places)[folds == fold]
+        refit, places = replace(problem, used=problem.used & (folds != fold)), fit.places
+        scales = refit.scales(places)
+        for _ in range(_REFIT_STEPS):
+            places = refit.step(places, fit.jacobian, scales)
+        predicted[:, folds == fold] = problem.model(places)[:, folds == fold]
     return predicted

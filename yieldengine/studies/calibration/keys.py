@@ -4,15 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.part import Bounds
 from yieldengine.parts.table import parts_of
+from yieldengine.studies.calibration.periods import Periods
 
 _PERIODS_FOR_A_KEY = 4
 _MOST_KEYS_BY_MONTH = 2  # months show a level and a season, however many there are
+_AUXILIARIES, _NIGHT = "auxiliaries.factor", "auxiliaries.night_mw"
+_MOST_NIGHT_SHARE = 0.03  # of the rating
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +42,10 @@ class FittedKeys:
         return {name: float(f"{value:.12g}") for name, value in zip(self.names, found, strict=True)}
 
 
-def default_bounds(case: Case, quantity: str, periods: int, monthly: bool) -> Bounds:
+def default_bounds(case: Case, quantity: str, periods: int, monthly: bool, own_use: bool = False) -> Bounds:
     """The usual keys to fit for this plant, as many as the meter has periods for, with their bounds.
 
-    Each range is widened to include the case's own value.
+    Each range is widened to include the case's own value. A meter of `own_use` has keys of its own.
     """
     of_collector: list[tuple[str, tuple[float, float]]] = []
     of_others: list[tuple[str, tuple[float, float]]] = []  # or the thermal plant would take on their errors
@@ -50,12 +54,44 @@ def default_bounds(case: Case, quantity: str, periods: int, monthly: bool) -> Bo
             (of_collector if part.collector else of_others).extend(part.fit_bounds(keys).items())
     cycle = "cycle.efficiency_factor", (0.9, 1.05)
     usual = dict([*of_collector[:1], *of_others, *of_collector[1:2], cycle, *of_collector[2:]])
-    usual |= {"auxiliaries.factor": (0.6, 1.6)} if quantity == "net" else {}
-    count = min(periods // _PERIODS_FOR_A_KEY, _MOST_KEYS_BY_MONTH if monthly else len(usual))
-    return {
-        key: (min(low, case.value(key)), max(high, case.value(key)))
-        for key, (low, high) in list(usual.items())[: max(count, 1)]
-    }
+    usual |= {_AUXILIARIES: (0.6, 1.6)} if quantity == "net" and not own_use else {}
+    count = max(min(periods // _PERIODS_FOR_A_KEY, _MOST_KEYS_BY_MONTH if monthly else len(usual)), 1)
+    chosen = [*usual.items()][:count] + ([*_own_use_bounds(case).items()][:count] if own_use else [])
+    return {key: (min(low, case.value(key)), max(high, case.value(key))) for key, (low, high) in chosen}
+
+
+def _own_use_bounds(case: Case) -> Bounds:
+    """A key for all own use, and one for the night's unless that is a curve."""
+    rating_mw = case.turbine.gross_mw / case.turbine.scale
+    night = {_NIGHT: (0.0, float(f"{_MOST_NIGHT_SHARE * rating_mw:.3g}"))}
+    return {_AUXILIARIES: (0.4, 2.0)} | (night if isinstance(case.value(_NIGHT), float) else {})
+
+
+def enough_for(keys: int, used: NDArray[np.bool_]) -> bool:
+    """Whether the readings, as [channel, period], leave each channel three to spare."""
+    return bool(used.sum() >= keys + 3 * len(used) and used.sum(axis=1).min() > 3)
+
+
+def active_bounds(case: Case, bounds: Bounds, periods: Periods) -> Bounds:
+    """The bounds of those keys that change what is metered.
+
+    The case is run at both ends of each range, which also shows that it accepts the bounds.
+    """
+    acting = {}
+    for key, ends in bounds.items():
+        try:
+            low, high = (periods.energies(case.with_values({key: end})) for end in ends)
+        except InputError as error:
+            raise InputError(f"{key} cannot be fitted from {ends[0]:g} to {ends[1]:g}. {error}") from None
+        if not np.allclose(low, high, rtol=1e-7):
+            acting[key] = ends
+    if not acting:
+        raise InputError(f"{', '.join(bounds)}: no effect on {periods.quantity} energy here; fit other keys.")
+    if not enough_for(len(acting), ~np.isnan(periods.channels)):
+        raise InputError(
+            f"{len(periods.index)} {periods.index.name}s are too few for {len(acting)} keys; fit fewer."
+        )
+    return acting
 
 
 def checked_bounds(case: Case, fit: Mapping[str, Sequence[float]]) -> Bounds:

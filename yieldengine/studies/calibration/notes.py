@@ -1,16 +1,20 @@
 """A calibration's warnings and notes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from yieldengine.studies.calibration.periods import period_ranges
+from yieldengine.case import Case
+from yieldengine.studies.calibration.allowances import EVENTS, GRID, LENGTH, OVERHAUL, PV_LOSSES, RATE
+from yieldengine.studies.calibration.periods import Periods, period_ranges
 from yieldengine.studies.shared.meter_notes import first_few
 from yieldengine.support.notes import Note
 
 _POOR_BIAS, _POOR_HELD_OUT, _MANY_OUTAGES, _LEAST_MONTHS = 0.02, 0.08, 0.1, 6
 _NO_GAIN = 0.001
+_POOR_TOTAL, _POOR_OWN_USE = 0.01, 0.03
 
 
 def fit_warnings(summary: Mapping[str, Any], values: pd.DataFrame, index: pd.PeriodIndex) -> Iterator[Note]:
@@ -91,4 +95,71 @@ def fit_notes(summary: Mapping[str, Any], values: pd.DataFrame, aside: pd.Period
         yield Note(
             "own_value_outside_bounds",
             f"The case's own value lies outside the bounds: {', '.join(outside.index)}.",
+        )
+
+
+def allowance_notes(case: Case, moved: Mapping[str, Any], summary: Mapping[str, Any]) -> Iterator[Note]:
+    """Notes on each allowance that was `moved`, and on a written case that does not give the meter's total."""
+
+    def move(key: str) -> str:
+        return f"from {case.value(key) or 0:g} to {moved[key]:g}"
+
+    if RATE in moved:
+        mean = f' {EVENTS} is "expected", so that a single run gives the mean year.' * (EVENTS in moved)
+        yield Note("outage_rate_raised", f"{RATE} is raised {move(RATE)}, to allow for the outages.{mean}")
+    if GRID in moved:
+        longer = f" {LENGTH} is {moved.get(LENGTH)}, which keeps the spread of drawn years." * (
+            LENGTH in moved
+        )
+        yield Note(
+            "availability_lowered",
+            f"{GRID} is lowered {move(GRID)} for the outages, since a higher rate of forced ones would put a "
+            f"guarantee's mean below the meter.{longer}",
+        )
+    if PV_LOSSES in moved:
+        yield Note(
+            "pv_losses_raised", f"{PV_LOSSES} is raised {move(PV_LOSSES)}, since the outages stopped PV too."
+        )
+    if OVERHAUL in moved:
+        yield Note(
+            "overhaul_shortened",
+            f"{OVERHAUL} is lowered {move(OVERHAUL)}, since the meter's outages come to no more. Put it back if "
+            "later years will have the whole overhaul.",
+        )
+    if abs(bias := summary["written_bias"]) > _POOR_TOTAL and abs(summary["bias"]) <= _POOR_BIAS:
+        why = "the fit and its allowances cannot hold all that the meter lost"
+        if bias < 0:
+            why = "it keeps allowances for outages that the meter does not show"
+        yield Note(
+            "written_total_differs",
+            f"Over the meter's periods, the calibrated case is {abs(bias):.1%} {'below' if bias < 0 else 'above'} the "
+            f"meter: {why}.",
+            "note" if bias < 0 else "warning",
+        )
+
+
+def own_use_notes(summary: Mapping[str, Any], periods: Periods) -> Iterator[Note]:
+    """A warning if the fit misses the metered own use, and a note on that meter's gaps."""
+    if periods.consumption_mw is None:
+        return
+    if abs(bias := summary["consumption_bias"]) > _POOR_OWN_USE:
+        yield Note(
+            "poor_own_use",
+            f"The fitted own use is off by {bias:+.1%}. Check that consumption is all that the plant consumes, by day "
+            "and by night, and that keys of [auxiliaries] are fitted within wide enough bounds.",
+            "warning",
+        )
+    if count := int(np.isnan(periods.consumption_mw).sum()):
+        yield Note(
+            "consumption_gaps",
+            f"consumption lacks {count:,} of the meter's readings, and only the output is compared in those.",
+        )
+
+
+def uncertainty_notes(case: Case, stays: Collection[str]) -> Iterator[Note]:
+    """A note on the case's uncertain parameters that the calibrated case no longer has."""
+    if settled := [p.key for p in case.value("uncertainty.parameters") if p.key not in stays]:
+        yield Note(
+            "uncertainties_removed",
+            f"No longer in [uncertainty], since the meter and the held-out error cover them: {', '.join(settled)}.",
         )

@@ -6,7 +6,7 @@ from scipy.special import stdtrit
 
 from yieldengine._kernels.jit import Floats
 
-_RANGE_SD = 0.5  # what the bounds alone say: an interval that spans them
+RANGE_SD = 0.5  # what the bounds alone say: an interval that spans them
 _CONFOUNDED = 5.0  # the growth of a value's variance for which the others are to blame; a correlation of 0.9
 _SHARP_SD = 0.025  # of its range: a value known this well is told apart, however it correlates
 _MOST_PERSISTENCE = 0.95
@@ -48,7 +48,7 @@ def information(
     return np.asarray(factor.T @ factor)
 
 
-def covariance(known: Floats, prior_sd: Floats | float = _RANGE_SD) -> Floats:
+def covariance(known: Floats, prior_sd: Floats | float = RANGE_SD) -> Floats:
     """The places' covariance, from the meter's information matrix and an independent prior on each."""
     return np.asarray(np.linalg.inv(known + np.eye(len(known)) / np.square(prior_sd)), dtype=float)
 

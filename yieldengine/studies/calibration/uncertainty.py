@@ -1,5 +1,6 @@
 """The `[uncertainty]` of a calibrated case."""
 
+from collections.abc import Collection
 from itertools import combinations
 from typing import Any
 
@@ -18,24 +19,29 @@ _SD_TO_BOUND = 2.5
 _KEYS_ABOUT_THE_FUTURE = (
     "service.degradation",
     "service.forced_outage",
+    "service.overhaul",
+    "service.major_failure",
     "service.curtailment",
     "service.ramp_up",
 )
 
 
-def untested_parameters(case: Case, keys: FittedKeys, periods: Periods) -> list[dict[str, Any]]:
+def untested_parameters(
+    case: Case, keys: FittedKeys, periods: Periods, moved: Collection[str]
+) -> list[dict[str, Any]]:
     """The case's uncertain parameters that this meter says nothing about.
 
-    They stay in the calibrated case. The held-out error covers the others.
+    They stay in the calibrated case. The held-out error covers the others, and the range of an allowance that was
+    `moved` no longer holds.
     """
-    kept, base = [], periods.modelled(case)
+    kept, base = [], periods.energies(case)
     for parameter in case.value("uncertainty.parameters"):
         key = parameter.key
-        if key in keys.names:
+        if key in keys.names or key in moved:
             continue
         others = quantiles(parameter, np.array([0.2, 0.8]), key, case.value(key))
         if key.startswith(_KEYS_ABOUT_THE_FUTURE) or all(
-            np.allclose(periods.modelled(case.with_values({key: other})), base) for other in others
+            np.allclose(periods.energies(case.with_values({key: other})), base) for other in others
         ):
             kept.append(parameter.model_dump(exclude_none=True))
     return kept
@@ -49,15 +55,17 @@ def uncertainty_section(
     effects: Floats,
     held_out_sd: float,
     kept: list[dict[str, Any]],
+    moved: Collection[str],
 ) -> tuple[dict[str, Any], float]:
     """The keys of the calibrated `[uncertainty]`, and the standard deviation of energy due to the fitted values.
 
     `effects` are the relative changes of the total energy over each key's range. A draw that is cut off at a bound
     would no longer cancel against its correlated partner, so the spreads are narrowed together until the bounds
-    hardly matter, and a value on a bound is held fixed. The model error makes up the rest of the held-out error.
+    hardly matter, and a value on a bound is held fixed, as is one that outages have `moved`. The model error makes up
+    the rest of the held-out error.
     """
     room = np.minimum(places, 1 - places)
-    free = np.flatnonzero(room > ON_BOUND)
+    free = np.flatnonzero((room > ON_BOUND) & ~np.isin(keys.names, list(moved)))
     joint = spread.covariance(known[np.ix_(free, free)], room[free] / _SD_TO_BOUND)
     from_values = float(np.sqrt(effects[free] @ joint @ effects[free]))
     low, high = keys.values(0 * places), keys.values(0 * places + 1)

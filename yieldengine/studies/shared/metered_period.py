@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.events import EventLog, event_table, seconds_of
 from yieldengine.meters.exclusions import exclusion_table
 from yieldengine.meters.readings import OTHER_CLOCK_H, Readings, readings_of, site_timezone, status_of
 from yieldengine.meters.registers import is_cumulative
-from yieldengine.results.notes import as_background
+from yieldengine.results.notes import as_background, prefixed
 from yieldengine.studies.shared.measured_weather import checked_records, records_to_run
 from yieldengine.studies.shared.meter_notes import exclusion_notes, first_few, period_notes, reading_notes
 from yieldengine.support.notes import Note, code_of
@@ -66,6 +67,27 @@ class MeteredPeriod:
         text = f"The readings from before operation began on {start} (service.start) are not compared."
         notes = [Note("readings_before_start", text)] if self.kept[early].any() else []
         return replace(self, status=np.where(early, "before_start", self.status), notes=[*self.notes, *notes])
+
+    def second_meter(self, name: str, meter: pd.Series, gaps: bool = False) -> tuple[Floats, list[Note]]:
+        """Another meter's mean MW in this one's intervals, and the notes from reading it.
+
+        Unless it may have `gaps`, it needs a reading in every interval that is compared.
+        """
+        readings = self.readings
+        try:
+            other = readings_of(meter, readings.zone, period=readings.period)
+        except InputError as error:
+            raise InputError(f"{name} must have the same intervals as the meter. {error}") from None
+        mw = other.at(readings.start_s)
+        if not readings.period and other.hours[0] != readings.hours[0]:
+            raise InputError(f"{name} must have the same intervals as the meter; resample it.")
+        if (bad := self.kept & ~(np.isfinite(mw) & (mw >= 0) | gaps & np.isnan(mw))).any():
+            fault = "a negative or infinite reading" if gaps else "no reading, or a negative one,"
+            raise InputError(
+                f"{name} has {fault} at {readings.index[bad][0]}, where the meter is compared; mend it, or exclude "
+                "that time."
+            )
+        return mw, as_background(prefixed(name, note) for note in other.notes)
 
     def tables(self, **more_columns: Any) -> dict[str, pd.DataFrame]:
         """The tables from which `stored_inputs` gives all this again. `more_columns` go beside the meter's."""

@@ -1,0 +1,96 @@
+"""The fit of the plant in service: the meter's outages are found and left out, and the keys are fitted to the rest."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.case import Case
+from yieldengine.errors import InputError
+from yieldengine.studies.calibration import allowances, fitting
+from yieldengine.studies.calibration.fitting import Fit, Mask, Model, Problem
+from yieldengine.studies.calibration.keys import FittedKeys, enough_for
+from yieldengine.studies.calibration.periods import Periods
+
+_MOST_PASSES = 4
+_OUTAGE_SD, _OUTAGE_RATIO = 3.5, 0.75
+_SAME_SHARE = 0.02  # of the flat allowance
+
+
+@dataclass(frozen=True, eq=False)
+class InService:
+    """A finished fit. `plant` has the fitted values, and only those allowances that lie in the fitted periods."""
+
+    problem: Problem
+    fit: Fit
+    plant: Case
+    hidden: float  # the share of the case's flat allowance that it has
+
+    @property
+    def kept(self) -> Mask:
+        """For each period, whether it was fitted."""
+        return np.asarray(self.problem.used[0])
+
+
+def _model(plant: Case, keys: FittedKeys, periods: Periods) -> Model:
+    @cache
+    def run(places: tuple[float, ...]) -> Floats:
+        return periods.energies(plant.with_values(keys.values(np.array(places))))
+
+    return lambda places: run(tuple(places.round(10)))
+
+
+def _not_out(modelled: Floats, metered: Floats) -> Mask:
+    """For each period, False if the plant was out and the model was not, or the other way round."""
+    least = max(_OUTAGE_SD * fitting.sd_in_sun(modelled, metered), fitting.SUNNY_OF_MEAN * modelled.mean())
+    one_out = (metered < _OUTAGE_RATIO * modelled) | (modelled < (1 - _OUTAGE_RATIO) * metered)
+    return ~(one_out & (np.abs(modelled - metered) > least))
+
+
+def _check_enough_is_left(used: Mask, keys: FittedKeys, periods: Periods) -> None:
+    kept = used[0]
+    if (
+        not enough_for(len(keys.names), used)
+        or len(set(periods.blocks()[1][kept])) < 3
+        or not periods.metered[kept].sum() > 0
+    ):
+        raise InputError(
+            "Too little of the meter is left beside its outages; give a longer one, or fit fewer keys."
+        )
+
+
+def fit_in_service(case: Case, keys: FittedKeys, periods: Periods, keep_outages: bool) -> InService:
+    """Fit the keys, finding the outages and fitting again until they no longer change.
+
+    Each pass begins with a robust fit, which neither an outage nor the jump of one more start can hold back.
+    """
+    fits_overhaul, fits_flat = allowances.OVERHAUL in keys.names, allowances.is_fitted(keys)
+    plant, hidden = case if fits_overhaul else allowances.without_overhaul(case), 1.0
+    metered = periods.channels
+    problem = Problem(_model(plant, keys, periods), metered, ~np.isnan(metered), keys.start)
+    fit = Fit.at(problem.model, keys.start)
+    fit = fitting.solve(replace(problem, robust=True), fit)
+    if not fits_overhaul and allowances.overhaul_is_in_meter(
+        case.with_values(keys.values(fit.places)), periods
+    ):
+        plant = case
+    whole = plant
+    for number in range(_MOST_PASSES):
+        values = keys.values(fit.places)
+        kept = (
+            _not_out(periods.modelled(plant.with_values(values)), periods.metered) | keep_outages | fits_flat
+        )
+        used = kept & ~np.isnan(metered)
+        _check_enough_is_left(used, keys, periods)
+        share = (
+            1.0
+            if fits_flat
+            else allowances.hidden_share(case.with_values(values), whole.with_values(values), periods, kept)
+        )
+        if number and (used == problem.used).all() and abs(share - hidden) < _SAME_SHARE:
+            break
+        plant, hidden = allowances.with_share_of_flat(whole, share), share
+        problem = Problem(_model(plant, keys, periods), metered, used, keys.start)
+        fit = fitting.solve(problem, fitting.solve(replace(problem, robust=True), fit))
+    return InService(problem, fit, plant.with_values(keys.values(fit.places)), hidden)
