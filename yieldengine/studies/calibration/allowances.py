@@ -78,11 +78,17 @@ def _nothing_lost(periods: Periods, kept: Mask) -> bool:
     return bool(kept.all() and periods.events.excused.all())
 
 
+def pv_alone(case: Case, periods: Periods) -> Case | None:
+    """The site with field and turbine stopped, if the meter sees PV."""
+    if periods.quantity == "gross" or not case.value("pv.dc_mw"):
+        return None
+    return case.with_values({"service.planned_outages": [["01-01", "12-31"]]})
+
+
 def _pv_outages(case: Case, periods: Periods, kept: Mask) -> dict[str, float]:
     """`pv.losses` with the share that the array lost, if the meter fell below what it makes without the turbine."""
-    if periods.quantity == "gross" or not case.value("pv.dc_mw") or _nothing_lost(periods, kept):
+    if _nothing_lost(periods, kept) or not (alone := pv_alone(case, periods)):
         return {}
-    alone = case.with_values({"service.planned_outages": [["01-01", "12-31"]]})
     logged, whole = periods.modelled(alone), periods.modelled(alone, periods.excused).sum()
     lost = 1 - np.where(kept, logged, np.minimum(logged, periods.metered)).sum() / whole if whole > 0 else 0
     if lost < _LEAST_PV_SHARE:

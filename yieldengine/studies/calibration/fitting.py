@@ -24,6 +24,7 @@ _SETTLED = 3e-4  # of a key's range
 _LEAST_GAIN = 0.02  # in the sum of squared errors, each in standard deviations
 _MOST_STEPS, _MOST_FOLDS, _REFIT_STEPS, _REWEIGHTINGS = 40, 12, 2, 4
 _CAUCHY_SD = 2.4  # the error that has half its weight in a robust fit
+_TOTAL_WEIGHT = 3  # on the error of the total, which a contract goes by, beside its weight in the periods
 _LEAST_SD = 1e-4  # of the mean period
 SUNNY_OF_MEAN = 0.1
 
@@ -85,8 +86,17 @@ class Problem:
         ]
         return np.repeat(sds, self.used.sum(axis=1))
 
+    def _rows(self, by_period: Floats, scales: Floats) -> Floats:
+        """Energies or their slopes as rows of the fit: each used reading and, unless it is robust, each total."""
+        rows = (by_period[self.used].T / scales).T
+        if self.robust:
+            return np.asarray(rows)
+        channels = np.split(rows, self.used.sum(axis=1).cumsum()[:-1])
+        totals = [_TOTAL_WEIGHT * each.sum(axis=0) / max(len(each), 1) ** 0.5 for each in channels]
+        return np.concatenate([rows, totals])
+
     def errors(self, places: Floats, scales: Floats) -> Floats:
-        return np.asarray((self.model(places) - self.metered)[self.used] / scales)
+        return self._rows(self.model(places) - self.metered, scales)
 
     def cost(self, places: Floats, scales: Floats) -> float:
         squares = self.errors(places, scales) ** 2
@@ -96,7 +106,7 @@ class Problem:
 
     def step(self, places: Floats, jacobian: Floats, scales: Floats) -> Floats:
         """The places after one Gauss-Newton step that stays within the bounds."""
-        matrix = jacobian[self.used] / scales[:, None]
+        matrix = self._rows(jacobian, scales)
         aim, found, weights = matrix @ places - self.errors(places, scales), places, np.ones(len(matrix))
         for _ in range(_REWEIGHTINGS if self.robust else 1):
             if self.robust:

@@ -41,9 +41,12 @@ def _model(plant: Case, keys: FittedKeys, periods: Periods) -> Model:
     return lambda places: run(tuple(places.round(10)))
 
 
-def _not_out(modelled: Floats, metered: Floats) -> Mask:
-    """For each period, False if the plant was out and the model was not, or the other way round."""
+def _not_out(plant: Case, periods: Periods) -> Mask:
+    """For each period, False if the turbine was out and the model's was not, or the other way round."""
+    modelled, metered = periods.modelled(plant), periods.metered
     least = max(_OUTAGE_SD * fitting.sd_in_sun(modelled, metered), fitting.SUNNY_OF_MEAN * modelled.mean())
+    if alone := allowances.pv_alone(plant, periods):
+        modelled, metered = np.array([modelled, metered]) - periods.modelled(alone).clip(0)
     one_out = (metered < _OUTAGE_RATIO * modelled) | (modelled < (1 - _OUTAGE_RATIO) * metered)
     return ~(one_out & (np.abs(modelled - metered) > least))
 
@@ -78,9 +81,7 @@ def fit_in_service(case: Case, keys: FittedKeys, periods: Periods, keep_outages:
     whole = plant
     for number in range(_MOST_PASSES):
         values = keys.values(fit.places)
-        kept = (
-            _not_out(periods.modelled(plant.with_values(values)), periods.metered) | keep_outages | fits_flat
-        )
+        kept = _not_out(plant.with_values(values), periods) | keep_outages | fits_flat
         used = kept & ~np.isnan(metered)
         _check_enough_is_left(used, keys, periods)
         share = (
