@@ -19,7 +19,7 @@ from yieldengine.studies.shared.logged_events import without_replaced_allowance
 from yieldengine.studies.shared.measured_weather import run_through, with_mean_outage_in_every_hour
 
 OVERHAUL, RATE, LENGTH = "service.overhaul_days", "service.forced_outage_rate", "service.forced_outage_h"
-GRID, PV_LOSSES, EVENTS = "grid.availability", "pv.losses", "service.events"
+GRID, PV_LOSSES, EVENTS, RAMP_UP = "grid.availability", "pv.losses", "service.events", "service.ramp_up"
 
 _MOST_RATE, _LEAST_AVAILABILITY = 0.9, 0.05
 _NEGLIGIBLE = 5e-4  # of the energy
@@ -175,6 +175,12 @@ def _shortened_overhaul(case: Case, periods: Periods, aim_mwh: float) -> dict[st
     """The overhaul that brings the case up to `aim_mwh`."""
     totals = total_mwh(case, periods), total_mwh(without_overhaul(case), periods)
     return {OVERHAUL: round(float(np.interp(aim_mwh, totals, (case.value(OVERHAUL), 0))))}
+
+
+def without_typical_ramp_up(case: Case) -> dict[str, Any]:
+    """The keys that clear a data sheet's ramp-up. A metered plant is past it, or has it among its meter's outages."""
+    typical = case.design and RAMP_UP not in case.design.given and case.value(RAMP_UP)
+    return {RAMP_UP: [], "service.mature": False} if typical and case.value("service.mature") else {}
 
 
 def written_allowances(

@@ -15,6 +15,7 @@ from yieldengine.studies.calibration.periods import Periods
 
 _MOST_PASSES = 4
 _OUTAGE_SD, _OUTAGE_RATIO = 3.5, 0.75
+_DISTURBED_OF_MEAN = 0.02
 _SAME_SHARE = 0.02  # of the flat allowance
 
 
@@ -42,13 +43,20 @@ def _model(plant: Case, keys: FittedKeys, periods: Periods) -> Model:
 
 
 def _not_out(plant: Case, periods: Periods) -> Mask:
-    """For each period, False if the turbine was out and the model's was not, or the other way round."""
+    """For each period, False if the turbine was out and the model's was not, or the other way round.
+
+    So is a neighbour that clearly shows the outage's beginning or end, or the cold field and the full tank after it.
+    """
     modelled, metered = periods.modelled(plant), periods.metered
-    least = max(_OUTAGE_SD * fitting.sd_in_sun(modelled, metered), fitting.SUNNY_OF_MEAN * modelled.mean())
+    gap, mean = np.abs(modelled - metered), modelled.mean()
+    clear = gap > _OUTAGE_SD * fitting.sd_in_sun(modelled, metered)
     if alone := allowances.pv_alone(plant, periods):
         modelled, metered = np.array([modelled, metered]) - periods.modelled(alone).clip(0)
     one_out = (metered < _OUTAGE_RATIO * modelled) | (modelled < (1 - _OUTAGE_RATIO) * metered)
-    return ~(one_out & (np.abs(modelled - metered) > least))
+    out = one_out & clear & (gap > fitting.SUNNY_OF_MEAN * mean)
+    ordinals = periods.index.asi8
+    beside = np.isin(ordinals - 1, ordinals[out]) | np.isin(ordinals + 1, ordinals[out])
+    return np.asarray(~(out | beside & clear & (gap > _DISTURBED_OF_MEAN * mean)))
 
 
 def _check_enough_is_left(used: Mask, keys: FittedKeys, periods: Periods) -> None:

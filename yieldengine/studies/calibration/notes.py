@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.case import Case
-from yieldengine.studies.calibration.allowances import EVENTS, GRID, LENGTH, OVERHAUL, PV_LOSSES, RATE
+from yieldengine.studies.calibration.allowances import (
+    EVENTS,
+    GRID,
+    LENGTH,
+    OVERHAUL,
+    PV_LOSSES,
+    RAMP_UP,
+    RATE,
+)
 from yieldengine.studies.calibration.periods import Periods, period_ranges
 from yieldengine.studies.shared.meter_notes import first_few
 from yieldengine.support.notes import Note
@@ -125,6 +133,19 @@ def allowance_notes(case: Case, moved: Mapping[str, Any], summary: Mapping[str, 
             "overhaul_shortened",
             f"{OVERHAUL} is lowered {move(OVERHAUL)}, since the meter's outages come to no more. Put it back if "
             "later years will have the whole overhaul.",
+        )
+    if RAMP_UP in moved:
+        yield Note(
+            "ramp_up_cleared",
+            f"The typical {RAMP_UP} is cleared, since the meter shows the plant as it runs. Put it back for a new "
+            "plant of this design.",
+        )
+    if case.value("service.major_failure_rate") and (RATE in moved or GRID in moved):
+        yield Note(
+            "major_failure_may_count_twice",
+            "The meter's outages are taken as ordinary ones, and service.major_failure_rate comes on top of them. If "
+            "one was a major failure, log it as excused, or it counts twice.",
+            "warning",
         )
     if abs(bias := summary["written_bias"]) > _POOR_TOTAL and abs(summary["bias"]) <= _POOR_BIAS:
         why = "the fit and its allowances cannot hold all that the meter lost"

@@ -67,6 +67,7 @@ def calibrated(case: Case, bounds: Bounds, periods: Periods, keep_outages: bool)
 
     fitted_case = case.with_values(values)
     moved = allowances.written_allowances(fitted_case, plant, periods, kept, found.hidden)
+    moved |= allowances.without_typical_ramp_up(case)
     untested = uncertainty.untested_parameters(running, keys, periods, moved)
     effects = found.fit.jacobian[0, kept].sum(axis=0) / fitted[0, kept].sum()
     section, from_values = uncertainty.uncertainty_section(
@@ -101,4 +102,6 @@ def calibrated(case: Case, bounds: Bounds, periods: Periods, keep_outages: bool)
         *notes.uncertainty_notes(case, {*keys.names, *(parameter["key"] for parameter in untested)}),
     ]
     all_tables = {"values": by_key, "correlations": matrix, "periods": table, "held_out": by_block}
-    return Outcome(values | moved | section, summary, all_tables, remarks)
+    return Outcome(
+        values | moved | section | uncertainty.basis(summary, periods), summary, all_tables, remarks
+    )

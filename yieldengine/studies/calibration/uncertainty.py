@@ -1,6 +1,6 @@
 """The `[uncertainty]` of a calibrated case."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -82,3 +82,14 @@ def uncertainty_section(
     model_sd = min(float(np.sqrt(max(held_out_sd**2 - from_values**2, 0))), MOST_MODEL_SD)
     section = {"model_sd": round(model_sd, 5), "parameters": fitted + kept, "correlations": pairs}
     return {f"uncertainty.{key}": value for key, value in section.items()}, from_values
+
+
+def basis(summary: Mapping[str, Any], periods: Periods) -> dict[str, str | None]:
+    """The keys that say where the model error comes from. That of a held-out block is as likely high as low."""
+    return {
+        "uncertainty.model_best": None,
+        "uncertainty.model_basis": (
+            f"Calibrated on the {periods.quantity} meter from {periods.index[0]} to {periods.index[-1]}, where a "
+            f"held-out {summary['block']} was off by {summary['held_out_sd']:.1%}."
+        ),
+    }
