@@ -11,7 +11,6 @@ from yieldengine.case import Case
 from yieldengine.meters.readings import Readings, energy_in, weather_hours
 from yieldengine.parts.table import GENERATOR_SERIES, follows_dni
 from yieldengine.results import Result
-from yieldengine.results.ledger import OWN_USE
 from yieldengine.results.notes import as_warnings
 from yieldengine.studies.drift import Drift
 from yieldengine.studies.shared.frozen import OTHER_VERSION
@@ -22,7 +21,6 @@ from yieldengine.support.notes import Note
 LEAST_COVERAGE = 0.9
 COVERAGE_FACTOR = 2  # about 95 % of a normal distribution
 _LEAST_DNI_STEP = 0.01
-_CONSUMERS = tuple(f"loss_{line}_mw" for line in OWN_USE)
 
 
 def _percent(share: float) -> str:
@@ -113,7 +111,7 @@ def energy_balance(
         "solar_available_mwh": solar,
         "expected_non_solar_mwh": gas,
         "metered_non_solar_mwh": burnt,
-        "expected_consumption_mwh": modelled(*_CONSUMERS),
+        "expected_consumption_mwh": float(modelled_meter_mwh(compared, runs, "consumption").sum()),
         "metered_consumption_mwh": used,
         "expected_net_efficiency": efficiency(modelled("net_mw"), gas),
         "metered_net_efficiency": efficiency(net, gas if burnt is None else burnt),
