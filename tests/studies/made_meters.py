@@ -20,8 +20,8 @@ class Trial(NamedTuple):
 
 
 def own_use_mw(run):
-    lines = ("auxiliaries", "pump", "collector_power", "tank_heaters", "offline")
-    return run.series.filter([f"loss_{line}_mw" for line in lines]).sum(axis=1).resample("h").mean()
+    lines = "^loss_(auxiliaries|pump|recirculation|collector_power|tank_heaters|offline)_mw$"
+    return run.series.filter(regex=lines).sum(axis=1).resample("h").mean()
 
 
 def by_period(hourly_mw, frequency, name="net_mwh"):
@@ -79,7 +79,7 @@ def trial(seed, weather, kind, noise, frequency, own_use=False):
 
 
 def scored(made, weather):
-    """Calibrate, and give a row for each key: whether its interval holds the truth, and its share of the key's range."""
+    """Calibrate. A row for each key says whether its interval holds the truth, and its share of the key's range."""
     study = ye.calibrate(made.case, weather, made.meter, consumption=made.consumption)
     values = study["values"].query("status != 'no effect'")
     truth = values.index.map(made.true.value)

@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import yieldengine as ye
-from tests.support import made_weather
+from tests.studies.made_meters import KINDS, scored, trial
+from tests.studies.operating_plants import from_sheet
+from tests.support import made_weather, with_diffuse
 from yieldengine.studies.calibration import spread
 
 TRUE = {"trough.cleanliness": 0.85, "trough.absorber.heat_loss_factor": 1.6}
@@ -75,6 +77,33 @@ def test_keys_that_multiply_are_not_told_apart_but_their_product_is_known(plant,
 def test_a_value_beyond_its_bounds_is_a_warning(plant, weather):
     study = ye.calibrate(plant, weather, daily(plant, weather), {"trough.cleanliness": (0.95, 1)})
     assert study["values"].status.iloc[0] == "lower bound" and "On a bound" in " ".join(study.warnings)
+
+
+def test_the_jumps_of_starts_do_not_stop_the_fit_short_of_an_exact_meter(weather):
+    weather = with_diffuse(weather)
+    case = from_sheet("trough", 5, pv={"dc_mw": 70}, grid={"export_limit_mw": 45})
+    true = case.with_values({"trough.cleanliness": 0.82, "trough.absorber.heat_loss_factor": 1.5})
+    study = ye.calibrate(case, weather, hourly(true, weather))
+    values = study["values"]
+    off = (values.value - values.index.map(true.value)) / (values.upper_bound - values.lower_bound)
+    assert off.abs().max() < 0.01 and study.summary["converged"] and study.summary["rmse"] < 1e-4
+
+
+def test_the_intervals_of_made_up_plants_hold_the_truth(weather):
+    weather = with_diffuse(weather)
+    trials = (
+        trial(seed, weather, KINDS[1 + seed], noise, "D") for seed, noise in enumerate((0.04, 0, 0.003))
+    )
+    found = pd.concat(scored(made, weather) for made in trials)
+    assert found.holds.mean() >= 0.9 and found.width.min() < 0.1
+
+
+def test_the_written_model_error_names_the_meter_and_is_symmetric(plant, weather):
+    skewed = plant.with_values({"uncertainty.model_best": 0.05})
+    study = ye.calibrate(skewed, weather, daily(plant, weather), FIT)
+    written = study.case.uncertainty
+    assert written.model_best is None and "2021-04-" in written.model_basis
+    assert f"{study.summary['held_out_sd']:.1%}" in written.model_basis
 
 
 def test_intervals_of_a_mean_cover_it_when_errors_persist():

@@ -171,7 +171,11 @@ def test_calibration_takes_the_log(excused, tmp_path):
     assert study.case.field.cleanliness == pytest.approx(0.88, abs=0.003)
     assert ye.calibrate(case, WEATHER, meter, fit).case.field.cleanliness < 0.87
     assert not study.case.service.periods
-    own_share = 1 - meter.sum() / meter_of(having(true, log.iloc[-1:]), WEATHER).sum()
-    assert study.case.service.forced_outage_rate == pytest.approx(0 if excused else own_share, abs=0.002)
+    assert ye.acceptance(study.case, WEATHER, meter, events=log).summary["ratio"] == pytest.approx(
+        1, abs=0.002
+    )
+    own_share = 0 if excused else 1 - meter.sum() / meter_of(true, WEATHER).sum()
+    assert study.summary["outage_share"] == pytest.approx(own_share, abs=0.002)
+    assert bool(study.case.service.forced_outage_rate) != excused
     study.save(tmp_path / "fit.h5")
     assert ye.verify(tmp_path / "fit.h5").confirmed

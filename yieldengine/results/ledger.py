@@ -48,7 +48,7 @@ _SUMMARY_KEYS = [
     *(figure for part in PARTS for figure in part.summary_keys.items()),
 ]
 _HYBRID_LINES = ("pv_spilled", "heater", "heater_heat")  # every hybrid reports these, whichever parts it has
-OWN_USE = ("auxiliaries", "pump", "collector_power", "tank_heaters", "offline")
+_OWN_USE = ("auxiliaries", "pump", "collector_power", "tank_heaters", "offline")  # of the loop's book
 _OF_PLANT_LOOP = [(part.sections[0], part.loop_lines) for part in PARTS if part.loop_lines]
 
 
@@ -170,7 +170,7 @@ def power_columns(books: Columns, hours: Floats) -> dict[str, NDArray[Any]]:
 
 def own_use_mw(books: Columns, hours: Floats) -> Floats:
     """The mean power that the plant consumes over each step. A hybrid's heater and battery are no part of it."""
-    return np.asarray(sum(books[name] for name in OWN_USE) / hours)
+    return np.asarray(sum(books[name] for name in _OWN_USE) / hours)
 
 
 def step_columns(books: Columns, hours: Floats, case: Case) -> dict[str, NDArray[Any]]:

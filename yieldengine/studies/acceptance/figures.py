@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.case import Case
-from yieldengine.meters.readings import Readings, energy_in, weather_hours
+from yieldengine.meters.readings import Readings, energy_in, modelled_meter_mwh, weather_hours
 from yieldengine.parts.table import GENERATOR_SERIES, follows_dni
 from yieldengine.results import Result
 from yieldengine.results.notes import as_warnings

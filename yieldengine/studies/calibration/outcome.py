@@ -81,7 +81,8 @@ def calibrated(case: Case, bounds: Bounds, periods: Periods, keep_outages: bool)
         "outage_periods": int((~kept).sum()),
         "outage_share": allowances.outage_share(plant, periods, kept),
         **tables.error_figures(table),
-        "written_bias": allowances.total_mwh(fitted_case.with_values(moved), periods) / periods.metered.sum()
+        "written_bias": allowances.total_mwh(fitted_case.with_values(moved), periods)
+        / float(periods.metered.sum())
         - 1,
         "persistence": spread.persistence((fitted[0] - periods.metered)[kept], periods.index.asi8[kept]),
         "block": block,
