@@ -9,7 +9,7 @@ from tests.studies.operating_plants import codes, from_sheet, log_of, meter_of
 from tests.support import made_weather, with_diffuse
 
 SPRING = with_diffuse(made_weather(70, rng=np.random.default_rng(2)))
-YEAR = made_weather(365, start="2021-01-01 08:00", rng=np.random.default_rng(3))
+YEAR = made_weather(365, start="2021-01-01", rng=np.random.default_rng(3))
 FIT = {"trough.cleanliness": (0.6, 1)}
 TRUE = {"trough.cleanliness": 0.86}
 STOPS = [["2021-03-12 00:00", "2021-03-17 00:00"], ["2021-04-14 00:00", "2021-04-19 00:00"]]
@@ -92,7 +92,7 @@ def test_a_raised_rate_loses_its_old_range_and_warns_of_major_failures():
 def test_a_meter_with_the_cases_own_overhaul_gives_the_case_back(days, frequency):
     case = OVERHAULED.with_values({"service.overhaul_days": days})
     meter = meter_of(case.with_values(TRUE), YEAR)
-    study = ye.calibrate(case, YEAR, by_period(meter.tz_convert("Etc/GMT+8"), frequency), FIT)
+    study = ye.calibrate(case, YEAR, by_period(meter, frequency), FIT)
     assert study.case.trough.cleanliness == pytest.approx(0.86, abs=0.001)
     assert study.case.service == case.service and not study.summary["outage_periods"]
 

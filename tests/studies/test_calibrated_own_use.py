@@ -51,9 +51,9 @@ def test_a_hybrid_with_a_log_an_exclusion_and_gaps_is_stored_and_verified(tmp_pa
 
 
 def test_the_command_fits_monthly_meters_and_reports_them(cli, tmp_path):
-    weather = made_weather(245, start="2021-03-01 08:00", rng=np.random.default_rng(4))
+    weather = made_weather(245, start="2021-03-01", rng=np.random.default_rng(4))
     case = PLANT.with_values({"simulation.step_minutes": 60})
-    net, own_use = (by_period(each.tz_convert("Etc/GMT+8"), "M") for each in meters(case, weather))
+    net, own_use = (by_period(each, "M") for each in meters(case, weather))
     pd.DataFrame({"net_mwh": net, "own use (kWh)": 1000 * own_use}).rename_axis("month").to_csv(
         tmp_path / "m.csv"
     )

@@ -19,7 +19,9 @@ from yieldengine.studies.shared.robust_sd import robust_sd
 Model = Callable[[Floats], Floats]
 Mask = NDArray[np.bool_]
 
-_STEP = 0.02  # of a key's range, for its slopes; they are taken again once the fit has moved twice as far
+_STEP, _LONGEST_STEP = 0.02, 0.1  # of a key's range, for its slopes
+_ROUNDING_MWH = 1e-6
+_SHARES_OF_A_STEP = 1, 0.6, 0.25, 2, 4  # the longer ones may cross a jump
 _SETTLED = 3e-4  # of a key's range
 _LEAST_GAIN = 0.02  # in the sum of squared errors, each in standard deviations
 _MOST_STEPS, _MOST_FOLDS, _REFIT_STEPS, _REWEIGHTINGS = 40, 12, 2, 4
@@ -30,31 +32,36 @@ SUNNY_OF_MEAN = 0.1
 
 
 class Fit(NamedTuple):
-    """The places that were reached, and the slopes that were last taken, at `slopes_at`."""
+    """The places that were reached, and the slopes that were last taken along the fit's own axes, at `slopes_at`."""
 
     places: Floats
     jacobian: Floats
-    slopes_at: Floats
+    slopes_at: Floats | None = None
     converged: bool = False
 
     @classmethod
-    def at(cls, model: Model, places: Floats) -> "Fit":
-        return cls(places, slopes(model, places), places)
+    def start(cls, model: Model, places: Floats) -> "Fit":
+        return cls(places, slopes(model, places, _STEP * np.eye(len(places))))
+
+    @property
+    def needs_slopes(self) -> bool:
+        return self.slopes_at is None or bool(abs(self.places - self.slopes_at).max() > _STEP)
 
 
-def slopes(model: Model, places: Floats) -> Floats:
-    """The change of each energy with each key's place: [channel, period, key].
+def slopes(model: Model, places: Floats, steps: Floats) -> Floats:
+    """The change of each energy with each key's place, as [channel, period, key], from runs at each row of `steps`.
 
-    One more turbine start makes a period's energy jump, which a finite difference would take for a steep slope. So
-    each period takes the gentler of two neighbouring differences, unless the key acts mostly through such jumps.
+    One more turbine start makes a period's energy jump, which a finite difference would take for a steep slope. So no
+    slope is over twice the gentler of two neighbouring differences, unless the step acts through jumps alone.
     """
-    columns = []
-    for step in _STEP * np.eye(len(places)):
-        shift = int((places - step).min() < 0) - int((places + step).max() > 1)
-        below, above = np.diff([model(places + (shift + at) * step) for at in (-1, 0, 1)], axis=0) / _STEP
-        gentler, mean = np.median([below, above, 0 * above], axis=0), (below + above) / 2
-        columns.append(gentler if np.abs(gentler).sum() > 0.25 * np.abs(mean).sum() else mean)
-    return np.stack(columns, axis=-1)
+    changes = []
+    for step in steps:
+        middle = places.clip(abs(step), 1 - abs(step))
+        both = np.diff([model((middle + side * step).clip(0, 1)) for side in (-1, 0, 1)], axis=0)
+        mean, moves = both.mean(axis=0), (abs(both) > _ROUNDING_MWH).sum(axis=0)
+        limited = np.median([0 * mean, mean, 2 * np.median([0 * mean, *both], axis=0)], axis=0)
+        changes.append(mean if (moves == 1).sum() > (moves == 2).sum() else limited)
+    return np.asarray(np.stack(changes, axis=-1) @ np.linalg.inv(steps).T)
 
 
 def sd_in_sun(modelled: Floats, metered: Floats) -> float:
@@ -104,6 +111,16 @@ class Problem:
             squares = _CAUCHY_SD**2 * np.log1p(squares / _CAUCHY_SD**2)
         return float(squares.sum() + np.square(places - self.own).sum())
 
+    def with_new_slopes(self, fit: Fit) -> Fit:
+        """The fit with slopes along its principal axes, over longer steps where the meter says less.
+
+        Where two keys nearly cancel, slopes that are taken key by key leave little but their own errors.
+        """
+        rows = self._rows(fit.jacobian, self.scales(fit.places))
+        strengths, axes = np.linalg.eigh(rows.T @ rows + np.eye(len(fit.places)))
+        lengths = np.minimum(_STEP * np.sqrt(strengths.max() / strengths), _LONGEST_STEP)
+        return Fit(fit.places, slopes(self.model, fit.places, (axes * lengths).T), fit.places)
+
     def step(self, places: Floats, jacobian: Floats, scales: Floats) -> Floats:
         """The places after one Gauss-Newton step that stays within the bounds."""
         matrix = self._rows(jacobian, scales)
@@ -117,11 +134,12 @@ class Problem:
 
 
 def _improved(problem: Problem, fit: Fit) -> Floats | None:
-    """The places after a whole step or a part of one that lowers the cost; None if there is none."""
+    """The places after a step that lowers the cost; None if there is none."""
     scales = problem.scales(fit.places)
     step = problem.step(fit.places, fit.jacobian, scales) - fit.places
     enough = problem.cost(fit.places, scales) - _LEAST_GAIN
-    tried = (fit.places + share * step for share in (1, 0.6, 0.25) if share * abs(step).max() > _SETTLED)
+    shares = (share for share in _SHARES_OF_A_STEP if abs(min(share, 1) * step).max() > _SETTLED)
+    tried = ((fit.places + share * step).clip(0, 1) for share in shares)
     return next((places for places in tried if problem.cost(places, scales) < enough), None)
 
 
@@ -133,11 +151,10 @@ def solve(problem: Problem, fit: Fit) -> Fit:
     for number in range(1, _MOST_STEPS + 1):
         places = _improved(problem, fit)
         fit = fit if places is None else fit._replace(places=places)
-        stale = abs(fit.places - fit.slopes_at).max() > 2 * _STEP
-        if places is None and not stale:
+        if places is None and not fit.needs_slopes:
             return fit._replace(converged=True)
-        if stale and (places is None or number % 3 == 0):
-            fit = Fit.at(problem.model, fit.places)
+        if fit.needs_slopes and (places is None or number % 4 == 0):
+            fit = problem.with_new_slopes(fit)
     return fit._replace(converged=False)
 
 

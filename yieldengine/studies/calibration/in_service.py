@@ -80,7 +80,7 @@ def fit_in_service(case: Case, keys: FittedKeys, periods: Periods, keep_outages:
     plant, hidden = case if fits_overhaul else allowances.without_overhaul(case), 1.0
     metered = periods.channels
     problem = Problem(_model(plant, keys, periods), metered, ~np.isnan(metered), keys.start)
-    fit = Fit.at(problem.model, keys.start)
+    fit = Fit.start(problem.model, keys.start)
     fit = fitting.solve(replace(problem, robust=True), fit)
     if not fits_overhaul and allowances.overhaul_is_in_meter(
         case.with_values(keys.values(fit.places)), periods

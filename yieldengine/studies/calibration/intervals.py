@@ -11,16 +11,29 @@ from yieldengine.studies.calibration import spread
 from yieldengine.studies.calibration.in_service import InService
 
 _RESOLUTION = 0.002  # of the mean period: whole steps of starts and stops blur the fit by about this
-_HIDDEN_SD = 12**-0.5  # of a share that may be anything from none to all
+_ABOUT_AS_WELL = 2  # times the least variance of the errors
 
 
 class Intervals(NamedTuple):
-    """The intervals and the covariance of the places, and their information matrix for the plant as it was fitted."""
+    """The intervals of the places; and their covariance and information matrix, for the plant as it was fitted."""
 
     low: Floats
     high: Floats
     covariance: Floats
     known: Floats
+
+
+def _other_places(found: InService, flat_slope: Floats) -> list[Floats]:
+    """Where one more step would lead, for each share of the flat allowance that fits the output about as well."""
+    problem, fit, kept = found.problem, found.fit, found.kept
+    scales, ends = problem.scales(fit.places), []
+    for share in (found.hidden, *np.linspace(0, 1, 5)):
+        other = replace(problem, metered=problem.metered - (share - found.hidden) * flat_slope)
+        places = other.step(fit.places, fit.jacobian, scales)
+        errors = problem.model(fit.places) + fit.jacobian @ (places - fit.places) - other.metered
+        ends.append((np.mean(errors[0, kept] ** 2), places))
+    least = max(min(variance for variance, _ in ends), (_RESOLUTION * problem.metered[0, kept].mean()) ** 2)
+    return [places for variance, places in ends if variance <= _ABOUT_AS_WELL * least]
 
 
 def intervals_of(
@@ -30,31 +43,27 @@ def intervals_of(
     ordinals: NDArray[np.int64],
     blocks: NDArray[np.intp],
 ) -> Intervals:
-    """The intervals, which allow for not knowing how much of the flat allowance lies hidden in the fitted periods.
+    """The intervals, which also allow for not knowing how much of the flat allowance lies in the fitted periods.
 
-    That share counts as one more key, whose slope is `flat_slope`. An interval reaches both round the fitted place and
-    round the place to which one more step would lead with the share set free.
+    `flat_slope` is what the whole of that allowance adds to the energies.
     """
     problem, places = found.problem, found.fit.places
-    jacobian = np.dstack([found.fit.jacobian, flat_slope])
-    errors, held_errors = problem.model(places) - problem.metered, held_out - problem.metered
+    modelled = problem.model(places)
+    errors, held_errors = modelled - problem.metered, held_out - problem.metered
     known = sum(
         spread.information(
-            jacobian[at, used],
+            found.fit.jacobian[at, used],
             errors[at, used],
             ordinals[used],
             held_errors[at, used],
             blocks[used],
             _RESOLUTION * problem.metered[at, used].mean(),
+            spread.relative_sds(errors[at, used], modelled[at, used]),
         )
         for at, used in enumerate(problem.used)
     )
-    covariance = spread.covariance(known, np.append(np.full(len(places), spread.RANGE_SD), _HIDDEN_SD))[
-        :-1, :-1
-    ]
-    with_share = np.append(places, found.hidden)
-    free = replace(problem, model=lambda _: problem.model(places), own=with_share)
-    onward = free.step(with_share, jacobian, problem.scales(places))[:-1]
+    covariance = spread.covariance(np.asarray(known))
     half = spread.coverage_factor(len(set(blocks[found.kept]))) * np.sqrt(covariance.diagonal())
-    low, high = np.minimum(places, onward) - half, np.maximum(places, onward) + half
-    return Intervals(low.clip(0, 1), high.clip(0, 1), covariance, known[:-1, :-1])
+    centres = np.array([places, *_other_places(found, flat_slope)])
+    low, high = centres.min(axis=0) - half, centres.max(axis=0) + half
+    return Intervals(low.clip(0, 1), high.clip(0, 1), covariance, np.asarray(known))

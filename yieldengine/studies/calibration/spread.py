@@ -2,11 +2,12 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import nnls
 from scipy.special import stdtrit
 
 from yieldengine._kernels.jit import Floats
 
-RANGE_SD = 0.5  # what the bounds alone say: an interval that spans them
+_RANGE_SD = 0.5  # what the bounds alone say: an interval that spans them
 _CONFOUNDED = 5.0  # the growth of a value's variance for which the others are to blame; a correlation of 0.9
 _SHARP_SD = 0.025  # of its range: a value known this well is told apart, however it correlates
 _MOST_PERSISTENCE = 0.95
@@ -21,6 +22,13 @@ def persistence(errors: Floats, ordinals: NDArray[np.int64]) -> float:
     return float(np.clip(found + (1 + 3 * found) / len(errors), 0, _MOST_PERSISTENCE))
 
 
+def relative_sds(errors: Floats, modelled: Floats) -> Floats:
+    """How each period's error compares with the others', if a part of it grows with the period's energy."""
+    terms = np.stack([np.ones(len(errors)), modelled**2], axis=1)
+    variances = terms @ nnls(terms, errors**2)[0]
+    return np.asarray(np.sqrt(variances / variances.mean()) if variances.any() else terms[:, 0])
+
+
 def information(
     jacobian: Floats,
     errors: Floats,
@@ -28,18 +36,20 @@ def information(
     held_errors: Floats,
     blocks: NDArray[np.intp],
     least_sd: float,
+    relative_sd: Floats | float = 1.0,
 ) -> Floats:
     """The information matrix of the places (the inverse of their covariance), from the meter alone.
 
     It is a sandwich estimate. Two models of the errors are tried, and the wider is taken in every direction: errors
     whose correlation fades from period to period, and the held-out errors summed by block, which show slow drifts. No
-    error is taken as smaller than `least_sd`.
+    error is taken as smaller than `least_sd`, and `relative_sd` is that of each period over their root mean square.
     """
     count, keys = jacobian.shape
     basis, sizes, axes = np.linalg.svd(jacobian, full_matrices=False)
     fading = persistence(errors, ordinals) ** np.abs(ordinals[:, None] - ordinals)
-    variance = max(errors @ errors / max(count - np.trace(basis.T @ fading @ basis), 1), least_sd**2)
-    root = np.linalg.cholesky(variance * basis.T @ fading @ basis)
+    variance = errors @ errors / max(count - np.trace(basis.T @ fading @ basis), 1)
+    scaled = basis * np.maximum(np.sqrt(variance) * relative_sd, np.full(count, least_sd))[:, None]
+    root = np.linalg.cholesky(scaled.T @ fading @ scaled)
     scores = np.zeros((blocks.max() + 1, keys))
     np.add.at(scores, blocks, basis * held_errors[:, None])
     white = np.linalg.solve(root, scores.T)
@@ -48,7 +58,7 @@ def information(
     return np.asarray(factor.T @ factor)
 
 
-def covariance(known: Floats, prior_sd: Floats | float = RANGE_SD) -> Floats:
+def covariance(known: Floats, prior_sd: Floats | float = _RANGE_SD) -> Floats:
     """The places' covariance, from the meter's information matrix and an independent prior on each."""
     return np.asarray(np.linalg.inv(known + np.eye(len(known)) / np.square(prior_sd)), dtype=float)
 
