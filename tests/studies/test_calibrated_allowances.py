@@ -118,3 +118,15 @@ def test_a_meter_of_a_part_of_the_year_keeps_the_overhaul_and_says_so():
     assert study.case.trough.cleanliness == pytest.approx(0.86, abs=0.001)
     assert study.case.service == OVERHAULED.service and "written_total_differs" in codes(study.notes)
     assert study.summary["written_bias"] == pytest.approx(net_mwh(study.case, winter) / meter.sum() - 1)
+
+
+@pytest.mark.parametrize("sections", [{}, {"pv": {"dc_mw": 100}}])
+def test_a_designed_tower_leaves_its_typical_ramp_up_and_skew_behind(sections, tmp_path):
+    case = from_sheet("tower", 10, **sections)
+    assert case.service.ramp_up and case.uncertainty.model_best
+    study = ye.calibrate(case, SPRING, meter_of(case, SPRING), {"field.cleanliness": (0.7, 1)})
+    study.case.save(tmp_path / "fitted.toml")
+    written = ye.load_case(tmp_path / "fitted.toml")
+    assert not written.service.ramp_up and written.uncertainty.model_best is None
+    study.save(tmp_path / "fit.h5")
+    assert ye.verify(tmp_path / "fit.h5").confirmed

@@ -126,6 +126,8 @@ def _derive(model: type[Case], design: Design, given: Mapping[str, Any], origin:
     for part in (*core, *(part for part in PARTS if part.sections[0] in sections and part not in core)):
         if part.derive:
             part.derive(sheet)
+    if sheet.gives("uncertainty.model_basis"):  # an error that rests on the case's own evidence
+        sheet.drop("uncertainty.model_best")
     for part in HYBRID_PARTS:
         if part.sections[0] not in sections:
             sheet.drop(*(key for key in sheet.sources if key.startswith(f"economics.{part.name}_")))

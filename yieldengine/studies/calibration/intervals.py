@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.studies.calibration import spread
+from yieldengine.studies.calibration.fitting import sd_in_sun
 from yieldengine.studies.calibration.in_service import InService
 
 _RESOLUTION = 0.002  # of the mean period: whole steps of starts and stops blur the fit by about this
-_ABOUT_AS_WELL = 2  # times the least variance of the errors
+_ABOUT_AS_WELL = 2  # times the least standard deviation of the errors
 
 
 class Intervals(NamedTuple):
@@ -30,10 +31,10 @@ def _other_places(found: InService, flat_slope: Floats) -> list[Floats]:
     for share in (found.hidden, *np.linspace(0, 1, 5)):
         other = replace(problem, metered=problem.metered - (share - found.hidden) * flat_slope)
         places = other.step(fit.places, fit.jacobian, scales)
-        errors = problem.model(fit.places) + fit.jacobian @ (places - fit.places) - other.metered
-        ends.append((np.mean(errors[0, kept] ** 2), places))
-    least = max(min(variance for variance, _ in ends), (_RESOLUTION * problem.metered[0, kept].mean()) ** 2)
-    return [places for variance, places in ends if variance <= _ABOUT_AS_WELL * least]
+        modelled = problem.model(fit.places) + fit.jacobian @ (places - fit.places)
+        ends.append((sd_in_sun(modelled[0, kept], other.metered[0, kept]), places))
+    least = max(min(sd for sd, _ in ends), _RESOLUTION * problem.metered[0, kept].mean())
+    return [places for sd, places in ends if sd <= _ABOUT_AS_WELL * least]
 
 
 def intervals_of(

@@ -26,7 +26,8 @@ from yieldengine.weather import Weather
 
 def _replaced(case: Case, changes: Iterable[str]) -> dict[str, Any]:
     """The values that take the calibrated case back to the one that was given."""
-    old, replaced = case.value("uncertainty").model_dump(mode="json"), {}
+    old = case.value("uncertainty").model_dump(mode="json")
+    replaced: dict[str, Any] = {}
     for key in changes:
         section, _, name = key.partition(".")
         if case.value(section) is None:
