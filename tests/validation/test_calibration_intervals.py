@@ -44,6 +44,6 @@ def test_the_guarantee_of_a_calibrated_case_has_its_meter_as_its_mean(years, sec
     meter[meter.index.day.isin(range(10, 14))] = 0
     sure = {"uncertainty.weather_sd": 0, "uncertainty.resource_sd": 0}
     written = ye.calibrate(case, weather, meter).case.with_values(sure)
-    mean_mwh = ye.guarantee(written, [weather], samples=1000, years=1, workers=1).summary["mean_mwh"]
+    mean_mwh = ye.guarantee(written, [weather], samples=1000, years=1, workers=1)["samples"].net_mwh.mean()
     print(f"The guarantee's mean is {mean_mwh / meter.sum() - 1:+.2%} from the meter.")
     assert mean_mwh == pytest.approx(meter.sum(), rel=0.01)
