@@ -70,6 +70,15 @@ def test_the_expected_year_and_the_mean_of_drawn_ones_give_the_meter(site, whole
     assert np.polyval(line, written.service.forced_outage_rate) == pytest.approx(meter.sum(), rel=0.01)
 
 
+def test_a_plant_that_stood_still_for_most_of_its_meter_is_fitted_on_the_rest():
+    case = from_sheet("trough", 8)
+    meter = meter_of(case.with_values(TRUE | {"service.forced_outage_rate": 0}), SPRING)
+    meter["2021-03-10":"2021-04-22"] = 0
+    study = ye.calibrate(case, SPRING, meter, FIT)
+    assert study.case.trough.cleanliness == pytest.approx(0.86, abs=0.005)
+    assert abs(study.summary["written_bias"]) < 0.002 and "many_outages" in codes(study.warnings)
+
+
 def test_a_case_without_service_gets_the_mean_year_and_verifies(tmp_path):
     case = ye.load_case("andasol").with_values({"service": None, "simulation.step_minutes": 60})
     meter = meter_of(stopped(case), SPRING)

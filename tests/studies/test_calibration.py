@@ -125,6 +125,7 @@ def test_intervals_of_a_mean_cover_it_when_errors_persist():
         ({"trough.cleanliness": (0.8, 1.2)}, 61, "from 0.8 to 1.2"),
         ({"trough.clean": (0.8, 1)}, 61, "trough.clean "),
         ({"market.fixed": (1, 2, 3)}, 61, "two numbers"),
+        ({"service.overhaul_days": (0, 20)}, 61, "set against it"),
         (FIT, 4, "nothing to hold out"),
     ],
 )

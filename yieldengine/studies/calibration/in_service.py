@@ -15,6 +15,7 @@ from yieldengine.studies.calibration.periods import Periods
 
 _MOST_PASSES = 4
 _OUTAGE_SD, _OUTAGE_RATIO = 3.5, 0.75
+_STILL_RATIO = 0.1  # of the model before the fit: a plant that makes less stood still, whatever its keys
 _DISTURBED_OF_MEAN = 0.02
 _SAME_SHARE = 0.02  # of the flat allowance
 
@@ -36,20 +37,21 @@ class InService:
 
 def _model(plant: Case, keys: FittedKeys, periods: Periods) -> Model:
     @cache
-    def run(places: tuple[float, ...]) -> Floats:
-        return periods.energies(plant.with_values(keys.values(np.array(places))))
+    def run(values: tuple[tuple[str, float], ...]) -> Floats:
+        return periods.energies(plant.with_values(dict(values)))
 
-    return lambda places: run(tuple(places.round(10)))
+    return lambda places: run(tuple(keys.values(places).items()))
 
 
-def _not_out(plant: Case, periods: Periods) -> Mask:
+def _not_out(plant: Case, periods: Periods, fitted: Mask) -> Mask:
     """For each period, False if the turbine was out and the model's was not, or the other way round.
 
     So is a neighbour that clearly shows the outage's beginning or end, or the cold field and the full tank after it.
+    What is clear goes by the scatter of the periods that were `fitted`.
     """
     modelled, metered = periods.modelled(plant), periods.metered
     gap, mean = np.abs(modelled - metered), modelled.mean()
-    clear = gap > _OUTAGE_SD * fitting.sd_in_sun(modelled, metered)
+    clear = gap > _OUTAGE_SD * fitting.sd_in_sun(modelled[fitted], metered[fitted])
     if alone := allowances.pv_alone(plant, periods):
         modelled, metered = np.array([modelled, metered]) - periods.modelled(alone).clip(0)
     one_out = (metered < _OUTAGE_RATIO * modelled) | (modelled < (1 - _OUTAGE_RATIO) * metered)
@@ -76,20 +78,23 @@ def fit_in_service(case: Case, keys: FittedKeys, periods: Periods, keep_outages:
 
     Each pass begins with a robust fit, which neither an outage nor the jump of one more start can hold back.
     """
-    fits_overhaul, fits_flat = allowances.OVERHAUL in keys.names, allowances.is_fitted(keys)
-    plant, hidden = case if fits_overhaul else allowances.without_overhaul(case), 1.0
-    metered = periods.channels
-    problem = Problem(_model(plant, keys, periods), metered, ~np.isnan(metered), keys.start)
+    fits_flat = allowances.is_fitted(keys)
+    plant, hidden = allowances.without_overhaul(case), 1.0
+    metered, model = periods.channels, _model(plant, keys, periods)
+    first = model(keys.start)[0]
+    stood_still = (metered[0] < _STILL_RATIO * first) & (first > fitting.SUNNY_OF_MEAN * first.mean())
+    keep_all = keep_outages or fits_flat
+    problem = Problem(
+        model, metered, (~stood_still | keep_all | stood_still.all()) & ~np.isnan(metered), keys.start
+    )
     fit = Fit.start(problem.model, keys.start)
     fit = fitting.solve(replace(problem, robust=True), fit)
-    if not fits_overhaul and allowances.overhaul_is_in_meter(
-        case.with_values(keys.values(fit.places)), periods
-    ):
+    if allowances.overhaul_is_in_meter(case.with_values(keys.values(fit.places)), periods):
         plant = case
     whole = plant
     for number in range(_MOST_PASSES):
         values = keys.values(fit.places)
-        kept = _not_out(plant.with_values(values), periods) | keep_outages | fits_flat
+        kept = _not_out(plant.with_values(values), periods, problem.used[0]) | keep_all
         used = kept & ~np.isnan(metered)
         _check_enough_is_left(used, keys, periods)
         share = (

@@ -108,6 +108,10 @@ def checked_bounds(case: Case, fit: Mapping[str, Sequence[float]]) -> Bounds:
             raise InputError(
                 f"{key}: its bounds are {low:g} and {high:g}; give finite ones, the low one first."
             )
+        if key == "service.overhaul_days":
+            raise InputError(
+                f"{key}: cannot be fitted, since the outages found in the meter are set against it."
+            )
         if not isinstance(case.value(key), float | None):
             raise InputError(
                 f"{key}: is not a number that varies smoothly, so it cannot be fitted; sweep it."
