@@ -1,6 +1,7 @@
 """A calibration fits the plant's own use too, where that is metered."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -75,7 +76,8 @@ def test_the_command_fits_monthly_meters_and_reports_them(cli, tmp_path):
     assert code == 0
     assert {key: json.loads(out)["values"][key]["value"] for key in TRUE} == pytest.approx(TRUE, rel=0.02)
     assert ye.verify(stored).confirmed
-    assert "A held-out month has an RMSE" in ye.open_result(stored)._repr_html_()
+    page = ye.write_report(replace(ye.open_result(stored), run=None), tmp_path / "page.html")
+    assert "A held-out month has an RMSE" in page.read_text()
     ye.export_result(ye.open_result(stored), tmp_path / "periods.csv", "periods")
     assert pd.read_csv(tmp_path / "periods.csv").metered_consumption_mwh.tolist() == pytest.approx(
         own_use.tolist()
