@@ -7,6 +7,7 @@ from scipy import stats
 import yieldengine as ye
 from tests.studies.operating_plants import codes, from_sheet
 from tests.support import FINANCED, made_weather, with_diffuse
+from yieldengine.studies.guarantee.model_error import error_before_limits
 
 YEAR = with_diffuse(made_weather(365, start="2021-01-01", rng=np.random.default_rng(5)))
 HOURLY = {"simulation.step_minutes": 60}
@@ -90,3 +91,11 @@ def test_a_ramp_up_that_acts_in_the_term_is_not_said_to_have_no_effect():
     study = guarantee(TOWER.with_values({"service.ramp_up": [0.8]}), samples=50, years=5)
     assert study.run.case.service.year > 1
     assert not any("ramp_up" in note for note in (*study.notes, *study.run.notes))
+
+
+def test_an_error_that_a_limited_meter_showed_is_not_narrowed_by_the_limit_again():
+    case = FIRM.with_values(ALONE)
+    model_sd = error_before_limits(case, YEAR, 0.01, 0.25)
+    study = guarantee(case.with_values({"uncertainty.model_sd": model_sd}), samples=20)
+    assert model_sd > 0.015 and 1 - study.summary["p90_mwh"] / net_mwh(case) == pytest.approx(0.0128, rel=0.2)
+    assert error_before_limits(TOWER, YEAR, 0.02, 0.25) == 0.02

@@ -106,6 +106,14 @@ def _design(model: type[Case], values: Any, origin: Origin) -> Design:
         raise InputError(explain(error, model, origin.label, "design")) from None
 
 
+def _without_typical_evidence(sheet: DataSheet) -> None:
+    """A model error of the case's own lacks the typical basis; with a basis of its own, the typical skew too."""
+    if sheet.gives("uncertainty.model_sd"):
+        sheet.drop("uncertainty.model_basis")
+        if sheet.gives("uncertainty.model_basis"):
+            sheet.drop("uncertainty.model_best")
+
+
 def _derive(model: type[Case], design: Design, given: Mapping[str, Any], origin: Origin) -> DataSheet:
     """Run the parts' rules, to fill in all that the case does not give."""
     collector = COLLECTORS[design.collector]
@@ -119,15 +127,12 @@ def _derive(model: type[Case], design: Design, given: Mapping[str, Any], origin:
     assert collector.derive_temperatures
     sheet.hot_c, sheet.cold_c = collector.derive_temperatures(sheet)
     sheet.copy_typical()
-    if sheet.gives("uncertainty.model_sd"):  # the typical evidence is not for that
-        sheet.drop("uncertainty.model_basis")
     sections = {key.partition(".")[0] for key in (*given, *sheet.sources)}
     core = POWER_BLOCK, collector, STORAGE
     for part in (*core, *(part for part in PARTS if part.sections[0] in sections and part not in core)):
         if part.derive:
             part.derive(sheet)
-    if sheet.gives("uncertainty.model_basis"):  # an error that rests on the case's own evidence
-        sheet.drop("uncertainty.model_best")
+    _without_typical_evidence(sheet)
     for part in HYBRID_PARTS:
         if part.sections[0] not in sections:
             sheet.drop(*(key for key in sheet.sources if key.startswith(f"economics.{part.name}_")))

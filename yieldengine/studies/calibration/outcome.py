@@ -12,9 +12,11 @@ from yieldengine.studies.calibration.in_service import fit_in_service
 from yieldengine.studies.calibration.intervals import intervals_of
 from yieldengine.studies.calibration.keys import FittedKeys, active_bounds
 from yieldengine.studies.calibration.periods import Periods
+from yieldengine.studies.guarantee.model_error import error_before_limits
 from yieldengine.support.notes import Note
 
 _MOST_TIMES_OWN_USE = 4
+_MODEL_SD = "uncertainty.model_sd"
 
 
 class Outcome(NamedTuple):
@@ -73,6 +75,9 @@ def calibrated(case: Case, bounds: Bounds, periods: Periods, keep_outages: bool)
     section, from_values = uncertainty.uncertainty_section(
         case, keys, places, intervals.known, effects, held_out_sd, untested, moved
     )
+    longest = max(periods.weathers, key=lambda weather: weather.days)
+    model_sd = error_before_limits(fitted_case, longest, section[_MODEL_SD], uncertainty.MOST_MODEL_SD)
+    section[_MODEL_SD] = round(model_sd, 5)
     summary = {
         "case": case.name,
         "quantity": periods.quantity,
@@ -88,7 +93,7 @@ def calibrated(case: Case, bounds: Bounds, periods: Periods, keep_outages: bool)
         "block": block,
         "held_out_sd": held_out_sd,
         "parameter_sd": from_values,
-        "model_sd": section["uncertainty.model_sd"],
+        "model_sd": section[_MODEL_SD],
         "converged": found.fit.converged,
     }
     by_key = tables.values_table(case, bounds, keys, places, intervals)

@@ -20,6 +20,7 @@ SCORES = np.linspace(-5, 5, 65)  # the normal scores of the error at which a res
 # The light moves by at most so many times the error. A plant that its own turbine and tank hold back thus feels less.
 _MOST_GAIN = 2.0
 _LEAST_REACH = 0.1  # of the light, so that the jumps that single starts make do not pass for the slope
+_FELT = 1.05  # limits that take less of an error than this are not told from the jumps of single starts
 _LEVELS = np.array([-1, -0.75, -0.5, -0.3, -0.15, 0, 0.25, 0.6, 1])  # as shares of the reach on each side
 
 
@@ -95,3 +96,12 @@ def response_of(case: Case, weather: Weather) -> Response | None:
     if free == plant:
         return Response(factors, light, np.interp(light, fine, free_shares))
     return Response(factors, light, _shares_of_yield(plant, weather, lights, light))
+
+
+def error_before_limits(case: Case, weather: Weather, seen: float, most: float) -> float:
+    """The model error of which the plant's limits leave the error that is `seen` at its meter, up to `most`."""
+    wide = case.uncertainty.model_copy(update={"model_sd": most / SCORES[-1], "model_best": None})
+    response = response_of(case.model_copy(update={"uncertainty": wide}), weather)
+    assert response
+    before = 1 - float(np.interp(1 - seen, response.shares, response.factors))
+    return before if seen and before > _FELT * seen else seen
