@@ -109,18 +109,23 @@ def allowance_notes(
             "curtailment_spread",
             "The case's random curtailment is spread evenly, and is not the plant's own.",
         )
-    made = made_in_planned_outages(case, period.weathers, period.compared, expected_mwh[kept]).sum()
-    ran = made > _NEGLIGIBLE * years.expected_mwh.sum()
-    if ran and service.overhaul_days:
+
+    def made_without(**nothing: object) -> float:
+        """The MWh that the plant made in what is left of the case's planned stops, if that is worth a warning."""
+        plant = case.model_copy(update={"service": service.model_copy(update=nothing)})
+        mwh = made_in_planned_outages(plant, period.weathers, period.compared, expected_mwh[kept]).sum()
+        return float(mwh) if mwh > _NEGLIGIBLE * years.expected_mwh.sum() else 0.0
+
+    if made := made_without(planned_outages=()):
         yield Note(
             "overhaul_not_taken",
             f"The plant made {fixed(made)} MWh ({percent(made / years.expected_mwh.sum())} of the expected) while the "
-            "model stood still for maintenance, and service.overhaul_days only assumes its dates. That flatters "
+            "model stood still for its overhaul, whose dates service.overhaul_days only assumes. That flatters "
             "the plant unless it was overhauled at another time of this period, with no excuse. If it was not, "
             "set service.overhaul_days = 0.",
             "warning",
         )
-    elif ran and excuses_outages:
+    if excuses_outages and (made := made_without(overhaul_days=0.0)):
         yield Note(
             "planned_outage_twice",
             f"The plant made {fixed(made)} MWh during the case's planned outages, in which the model stands still. If "

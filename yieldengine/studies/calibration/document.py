@@ -84,7 +84,7 @@ def _held_out(study: Study) -> list[Block]:
     caption = (
         f"MWh, without outages. A held-out {block} is off by {percent(summary['held_out_sd'])}. The calibrated case "
         f"has {percent(summary['parameter_sd'])} in its fitted values and {percent(summary['model_sd'])} as model "
-        "error, which add in squares."
+        "error before any limit, which add in squares."
     )
     return [
         Chart(
