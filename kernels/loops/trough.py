@@ -40,7 +40,7 @@ STOWED = -1.0
 FIELD_STATE = record_type("field_c")
 TROUGH_BOOK = record_type(
     "sunlight low_sun_stow wind_stow field_unavailable cosine incidence_modifier end_loss row_shading soiling "
-    "optical overload_defocus absorber header field_warming freeze_heat field_c"
+    "optical overload_defocus absorber header field_warming freeze_heat recirculation field_c"
 )
 
 
@@ -63,6 +63,7 @@ class LoopParams(NamedTuple):
     most_mw: float  # and by the greatest flow
     tracking_mw: float  # electricity for the drives
     circulating_mw: float  # electricity for the pumps while the field delivers nothing
+    electric_share: float  # of the heat against freezing; a burner gives the rest
 
 
 class AbsorberLossTables(NamedTuple):
@@ -251,7 +252,7 @@ def _run_row(inputs: LoopInputs, now: Record, first: int, stop: int, row: Record
     offer = inputs.offer
     temp_c = now.field_c
     weather, by_delivery, by_temperature = WeatherIndex(-300.0, 0.0, 0, 0.0, 0, 0.0), no_piece(0), no_piece(0)
-    absorber = header = defocus = freeze = 0.0
+    absorber = header = defocus = freeze = recirculating_h = 0.0
     for step in range(first, stop):
         i = unsigned(step)
         if conditions.air_c[i] != weather.air_c or conditions.wind_m_s[i] != weather.wind_m_s:
@@ -291,14 +292,17 @@ def _run_row(inputs: LoopInputs, now: Record, first: int, stop: int, row: Record
             delay_h += span if heat == 0 else 0.0
             left_h -= span
         freeze += heater
+        recirculating_h += delay_h
         per_h, delivers = 1 / hours, heat > TINY
         offer.heat_mw[i] = heat * per_h
         offer.delay_h[i] = delay_h if delivers and delay_h < hours - TINY else 0.0
         offer.colder_k[i] = (
             field.outlet_per_k * colder_mwh_k / heat if delivers and colder_mwh_k != 0 else 0.0
         )
-        offer.power_mw[i] = (heater + field.circulating_mw * delay_h) * per_h + field.tracking_mw * tracking
+        used_mwh = field.electric_share * heater + field.circulating_mw * delay_h
+        offer.power_mw[i] = used_mwh * per_h + field.tracking_mw * tracking
     row.absorber, row.header, row.overload_defocus, row.freeze_heat = absorber, header, defocus, freeze
+    row.recirculation = field.circulating_mw * recirculating_h
     row.field_warming = field.mwh_per_k * (temp_c - now.field_c)
     row.field_c = now.field_c = temp_c
 

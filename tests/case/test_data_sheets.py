@@ -20,6 +20,8 @@ def plant(own=None, **design):
     sheet = SHEET | design
     if "aperture_m2" in design:
         del sheet["solar_multiple"]
+    if "net_mw" in design and "gross_mw" not in design:
+        del sheet["gross_mw"]
     return ye.Case.from_dict({"site": {"latitude": 33, "longitude": 0}, "design": sheet, **(own or {})})
 
 
@@ -122,11 +124,99 @@ def test_a_sweep_judges_each_size_by_its_own_derived_values():
     assert any("row 2" in note and "storage.max_charge_mw" in note for note in notes)
 
 
+@pytest.mark.parametrize("storage_h", [0, 6])
+@pytest.mark.parametrize(
+    "design",
+    [
+        {"net_mw": 50},
+        {"net_mw": 250, "aperture_m2": 2_200_000, "turbines": 2},
+        {"net_mw": 50, "collector": "fresnel", "cooling": "dry"},
+        {"net_mw": 6, "collector": "tower", "heliostat_m2": 100},
+    ],
+)
+def test_a_net_rating_is_the_design_points_and_both_conditions_have_one_turbine(design, storage_h):
+    new = plant(condition="as_new", storage_h=storage_h, **design)
+    operated = new.with_values({"design.condition": "as_operated"})
+    assert ye.design_point(new)["net_mw"] == pytest.approx(design["net_mw"], rel=0.01)
+    assert ye.design_point(operated)["net_mw"] == pytest.approx(design["net_mw"], rel=0.015)
+    assert operated.turbine.gross_mw == new.turbine.gross_mw
+
+
+def test_either_rating_takes_the_place_of_the_other(tmp_path):
+    by_net = plant().with_values({"design.net_mw": 45})
+    by_gross = by_net.with_values({"design.gross_mw": by_net.turbine.gross_mw})
+    assert by_net.design.gross_mw is None and by_gross.design.net_mw is None
+    assert net(by_gross) == net(by_net)
+    swept = ye.sweep(plant(), DAYS, {"design.net_mw": [45, 60]}, workers=1)
+    assert swept.net_mwh[0] == pytest.approx(net(by_net)) and swept.net_mwh[1] > swept.net_mwh[0]
+    assert ye.design_point(resized(by_net, 0.7, 1)[0])["net_mw"] == pytest.approx(45, rel=0.015)
+    by_net.save(tmp_path / "net.toml")
+    assert net(ye.load_case(tmp_path / "net.toml")) == net(by_net)
+    ye.simulate(by_net, DAYS).save(tmp_path / "net.h5")
+    assert ye.verify(tmp_path / "net.h5").confirmed
+
+
+@pytest.mark.parametrize(
+    ("rating", "words"),
+    [
+        ({"gross_mw": None}, "gross_mw is missing; add it, or net_mw"),
+        ({"gross_mw": 50, "net_mw": 45}, "net_mw and gross_mw both set"),
+        ({"net_mw": 1000, "collector": "tower", "solar_multiple": 20}, "net_mw cannot be reached"),
+    ],
+)
+def test_a_data_sheet_has_one_rating_that_it_can_reach(rating, words):
+    with pytest.raises(ye.InputError, match=words):
+        plant(**rating)
+
+
+@pytest.mark.parametrize("rating", [{"gross_mw": 50}, {"net_mw": 45}])
+def test_worse_efficiencies_and_own_use_leave_the_hardware_as_it_is(rating):
+    case = plant(**rating)
+    table = case.to_dict()["cycle"]["efficiency"]
+    table["values"] = (0.9 * np.array(table["values"])).tolist()
+    worse = case.with_values({"cycle.efficiency": table, "trough.pump_kw": 50, "trough.tracking_w": 500})
+    for key in ("turbine.gross_mw", "trough.loops", "trough.collector_length_m", "storage.capacity_mwh"):
+        assert worse.value(key) == case.value(key)
+    assert net(worse) < net(case)
+
+
+def test_an_outlet_that_changes_the_fluid_is_named():
+    def codes(case):
+        study = ye.sweep_study(case, DAYS, {"design.outlet_c": [390, 401]}, workers=1)
+        return {note.code for note in study.notes}
+
+    assert "salt_for_a_hot_outlet" in codes(plant())
+    assert "salt_for_a_hot_outlet" not in codes(plant(fluid="solar_salt"))
+
+
+def test_every_small_tower_has_a_receiver_that_its_tubes_cover():
+    for multiple in np.geomspace(0.1, 6, 40):
+        receiver = plant(collector="tower", gross_mw=1, solar_multiple=multiple).receiver
+        assert 0.9 <= receiver.tube_count * receiver.tube_diameter_mm / (1000 * receiver.panel_width_m) <= 1
+
+
+def test_a_refused_derived_value_names_the_data_sheet():
+    with pytest.raises(ye.InputError, match=r"field\.heliostats is .* check .*design\.heliostat_m2"):
+        plant(collector="tower", gross_mw=1000, heliostat_m2=1)
+    with pytest.raises(ye.InputError) as refusal:
+        plant({"trough": {"reflectance": 2}})
+    assert "derived" not in str(refusal.value)
+
+
+def test_freeze_fuel_has_a_typical_price_unless_the_back_up_has_one():
+    assert plant().trough.freeze_fuel_price > 0
+    assert (
+        plant().with_values({"backup": {"max_heat_mw": 5, "fuel_price": 8}}).trough.freeze_fuel_price is None
+    )
+    assert plant().with_values({"trough.freeze_heater": "electric"}).trough.freeze_fuel_price is None
+    assert not plant(fluid="solar_salt").trough.burns_fuel
+
+
 def test_a_result_says_what_it_rests_on():
     notes = " ".join(
         ye.sweep(plant(), DAYS, {"design.collector": ["trough", "fresnel"]}, workers=1).attrs["notes"]
     )
-    assert "8%" in notes and "15%" in notes
+    assert "9%" in notes and "15%" in notes
     assert "own model error of 1.0%" in " ".join(
         ye.simulate(plant({"uncertainty": {"model_sd": 0.01}}), DAYS).notes
     )

@@ -133,6 +133,10 @@ for _name in LINE_FOCUS:
     NEEDS[f"{_tubes}.variants"] = {f"{_tubes}.variants": [_VARIANT]}
     NEEDS[f"{_tubes}.variants.broken_glass"] = {f"{_tubes}.variants": [{"fraction": 0.2}]}
     NEEDS[f"{_tubes}.measured_loss"] = {f"{_tubes}.measured_loss": {"w_m": [0, 0.7]}}
+    _frosty = {f"{_name}.freeze_protection_c": 275}
+    NEEDS[f"{_name}.freeze_heater"] = _frosty
+    for _key in ("freeze_fuel_efficiency", "freeze_fuel_price"):
+        NEEDS[f"{_name}.{_key}"] = _frosty | {f"{_name}.freeze_heater": "fuel"}
     NEEDS[f"{_tubes}.annulus_gas"] = {f"{_tubes}.annulus_pressure_pa": 10}
 _TABLED = {"fresnel.transversal_modifier": None, "fresnel.longitudinal_modifier": None}
 _ANGLES, _FALLING = [0, 40, 90], [1, 0.8, 0]
@@ -170,6 +174,7 @@ OTHERS = {
     "fresnel.modifier_matrix.longitudinal_deg": [[0, 60, 90]],
     "fresnel.modifier_matrix.transversal_deg": [[0, 60, 90]],
     **{f"{name}.absorber.variants.annulus_gas": ["air"] for name in LINE_FOCUS},
+    **{f"{name}.freeze_heater": ["fuel"] for name in LINE_FOCUS},
     "trough.delivery_c": [380],
     "trough.initial_c": [300],
     "trough.freeze_protection_c": [270],

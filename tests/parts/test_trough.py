@@ -125,7 +125,9 @@ def test_the_field_cools_as_an_ode_says_until_its_heaters_hold_it(andasol):
     assert series.field_c.iloc[59] == pytest.approx(true, abs=0.5)
     last = series.iloc[-1]
     assert last.field_c == 150 and last.freeze_heat_mw == pytest.approx(lost_mw(150), rel=0.02)
-    assert last.loss_collector_power_mw > last.freeze_heat_mw
+    assert (
+        last.loss_collector_power_mw == pytest.approx(last.freeze_heat_mw) and last.loss_recirculation_mw > 0
+    )
 
 
 def test_it_warms_before_it_delivers_rides_through_a_cloud_and_defocuses_at_its_greatest_flow(andasol):

@@ -19,7 +19,7 @@ from pydantic import BaseModel, ValidationError
 
 from yieldengine.errors import InputError
 from yieldengine.parts.data_sheet import DataSheet
-from yieldengine.parts.design_keys import Design
+from yieldengine.parts.design_keys import EITHER_OR, Design
 from yieldengine.parts.power_block.part import POWER_BLOCK
 from yieldengine.parts.storage.part import STORAGE
 from yieldengine.parts.table import COLLECTORS, HYBRID_PARTS, PARTS
@@ -42,6 +42,9 @@ _UNSEALED = (
     "grid",
 )
 _SERIES = ("delivery.power_mw", "forecast.heat_mw", "forecast.dni")
+_USUAL_NET_SHARE = 0.9  # where the search for the gross rating begins
+_MOST_ROUNDS, _SETTLED = 8, 2e-3
+_SIZES = (*(key for pair in EITHER_OR for key in pair), "tower_height_m", "heliostat_m2")
 
 
 def _flattened(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -115,9 +118,34 @@ def _without_typical_evidence(sheet: DataSheet) -> None:
 
 
 def _derive(model: type[Case], design: Design, given: Mapping[str, Any], origin: Origin) -> DataSheet:
-    """Run the parts' rules, to fill in all that the case does not give."""
+    """Fill in all that the case does not give.
+
+    A net rating is that of the new plant, so that both conditions have the same turbine. Own use grows with the
+    plant, but is a small share of it, so a few rounds find the gross rating.
+    """
+    if design.net_mw is None:
+        assert design.gross_mw
+        return _run_rules(model, design, design.gross_mw, given, origin)
+    new, gross_mw = design.model_copy(update={"condition": "as_new"}), design.net_mw / _USUAL_NET_SHARE
+    for _ in range(_MOST_ROUNDS):
+        tried_mw, gross_mw = (
+            gross_mw,
+            design.net_mw + _run_rules(model, new, gross_mw, given, origin).own_use_mw,
+        )
+        if abs(gross_mw / tried_mw - 1) < _SETTLED:
+            return _run_rules(model, design, gross_mw, given, origin)
+    raise InputError(
+        f"{origin.label}: design.net_mw cannot be reached, since the pumps of so large a field take much of the "
+        "turbine's power; make the field smaller, or give design.gross_mw."
+    )
+
+
+def _run_rules(
+    model: type[Case], design: Design, gross_mw: float, given: Mapping[str, Any], origin: Origin
+) -> DataSheet:
+    """Run the parts' rules for a plant of this gross rating."""
     collector = COLLECTORS[design.collector]
-    sheet = DataSheet(design, given, origin, model, collector.typical_values)
+    sheet = DataSheet(design, gross_mw, given, origin, model, collector.typical_values)
     of_others = {name for part in COLLECTORS.values() if part is not collector for name in part.sections}
     for key in given:
         if key.partition(".")[0] in of_others:
@@ -159,6 +187,19 @@ def _resolved(
     flat = {**given, **(_as_it_was(changed, derived) if changed else derived)}
     own = tuple(sorted(given.keys() - {"format_version"}))  # which saving adds
     return _nested(flat) | {"design": Design.model_validate(dict(design) | {"given": own})}
+
+
+def with_its_cause(message: str, design: Mapping[str, Any] | None) -> str:
+    """A case's refusal. If it is only about derived keys, it also names the data sheet's sizes that they follow."""
+    sheet = dict(design or {})
+    if (
+        not sheet
+        or "design." in message
+        or any(key.rpartition(".")[2] in message for key in sheet.get("given", ()))
+    ):
+        return message
+    sizes = " and ".join(f"design.{key}" for key in _SIZES if sheet.get(key))
+    return f"{message} The engine derived that from the data sheet, so check {sizes} first."
 
 
 def _seal(values: Mapping[str, Any]) -> str:
@@ -266,7 +307,7 @@ def after_setting(
             or _at(case, leaf.partition(".")[0]) is None
         )
     sheet = opened["design"]
-    for key, other in (("aperture_m2", "solar_multiple"), ("solar_multiple", "aperture_m2")):
+    for key, other in (*EITHER_OR, *(pair[::-1] for pair in EITHER_OR)):
         if values.get(f"design.{key}") is not None and f"design.{other}" not in values:
             sheet = dict(sheet) | {other: None}
     if not again:

@@ -161,7 +161,8 @@ class Case(Section):
         try:
             case = cls.model_validate(values, context=origin)
         except ValidationError as error:
-            raise InputError(explain(error, cls, origin.label)) from None
+            message = explain(error, cls, origin.label)
+            raise InputError(designed.with_its_cause(message, values.get("design"))) from None
         if case.design:
             case = designed.with_times_of_files(case, values)
         if origin.notes:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from yieldengine.case import Case
+from yieldengine.parts.fluids import SALTS
 from yieldengine.support.notes import Note
 
 _LARGEST_FIELD_M2 = 2e6
@@ -12,7 +13,9 @@ def cost_notes(case: Case, currency: str) -> Iterator[Note]:
     """A note if typical costs, which are in US dollars, are counted in another currency."""
     if case.design and currency != "USD":
         costs = (f"economics.{name}" for name, value in case.economics or () if "cost" in name and value)
-        keys = [key for key in costs if key not in case.design.given]
+        field = case.line_focus
+        fuel = [f"{field.SECTION}.freeze_fuel_price"] if field and field.freeze_fuel_price else []
+        keys = [key for key in (*costs, *fuel) if key not in case.design.given]
         if keys:
             yield Note(
                 "typical_costs_in_dollars",
@@ -48,6 +51,13 @@ def design_notes(case: Case) -> Iterator[Note]:
             "own_model_error",
             f"The case gives its own model error of {case.uncertainty.model_sd:.1%}, and takes its other values from "
             "a data sheet. If that error is from a calibration, it holds only while [design] is the metered plant's.",
+        )
+    if case.trough and case.trough.fluid in SALTS and not design.fluid and "trough.fluid" not in design.given:
+        yield Note(
+            "salt_for_a_hot_outlet",
+            "The trough's outlet is too hot for oil, so its fluid is salt. That changes the loops, the tank, own use "
+            "and freeze protection too, so the yield jumps at 400 °C. To see the temperature's effect alone, give "
+            "design.fluid.",
         )
     if case.field and case.field.area_m2 > _LARGEST_FIELD_M2:
         yield Note(

@@ -59,6 +59,11 @@ def _tubes(case: Any) -> Any:
     return case.line_focus.absorber
 
 
+def _field_buys_backup_fuel(case: Case) -> bool:
+    field = case.line_focus
+    return field is not None and field.burns_fuel and field.freeze_fuel_price is None
+
+
 def _unpriced(case: Case, use: Use) -> bool:
     return use.prices is None and case.market.tariff is None
 
@@ -164,7 +169,7 @@ _TANK = _in(
 )
 _TARGET = _in("operation", "target_load target_schedule target_is_ceiling")
 _OVERRIDES = {
-    "gross_mw": ("turbine.gross_mw",),
+    "gross_mw net_mw": ("turbine.gross_mw",),
     "storage_h": ("storage.capacity_mwh",),
     "aperture_m2 solar_multiple": ("field.heliostats", "field.positions", *_in_loops("loops")),
     "fluid": _in_loops("fluid"),
@@ -253,8 +258,10 @@ INACTIVE_KEYS = (
          "there is no end loss without fresnel.receiver_height_m"),
     Rule(_in_loops("collector_gap_m"), lambda c, u: c.line_focus.collectors_per_loop <= 2,
          "no two collectors stand in line"),
-    *(Rule((f"{name}.pump_exponent",), lambda c, u: not c.line_focus.pump_kw, f"{name}.pump_kw is 0")
+    *(Rule(_in(name, "pump_exponent night_flow_kg_s"), lambda c, u: not c.line_focus.pump_kw, f"{name}.pump_kw is 0")
       for name in LINE_FOCUS),
+    Rule(_in_loops("freeze_fuel_efficiency freeze_fuel_price"), lambda c, u: not c.line_focus.burns_fuel,
+         "the freeze heaters are electric"),
     Rule(_in_loops("initial_c"), lambda c, u: u.resumed, "the run goes on from a given state", True),
     Rule(_in_loops("glass_inner_diameter_mm glass_outer_diameter_mm glass_absorptance glass_emissivity emissivity "
                    "wall_w_m_k annulus_gas annulus_pressure_pa lost_vacuum_fraction damaged_emissivity "
@@ -279,9 +286,13 @@ INACTIVE_KEYS = (
          "cycle.efficiency has one air temperature"),
     Rule(("cycle.design_temp_c",), lambda c, u: _knows_one_air(c), "cycle.efficiency has one air temperature", True),
     Rule(("auxiliaries.includes_pump",), _has_no_pump, "the collector has no pump"),
-    Rule(_in("backup", "efficiency max_share up_to_load fuel_price"), lambda c, u: not c.backup.max_heat_mw,
+    Rule(_in("backup", "efficiency max_share up_to_load"), lambda c, u: not c.backup.max_heat_mw,
          "backup.max_heat_mw is 0"),
-    Rule(_in("backup", "efficiency max_heat_mw up_to_load fuel_price"), lambda c, u: not c.backup.max_share,
+    Rule(("backup.fuel_price",), lambda c, u: not (c.backup.max_heat_mw or _field_buys_backup_fuel(c)),
+         "backup.max_heat_mw is 0"),
+    Rule(_in("backup", "efficiency max_heat_mw up_to_load"), lambda c, u: not c.backup.max_share,
+         "backup.max_share is 0"),
+    Rule(("backup.fuel_price",), lambda c, u: not (c.backup.max_share or _field_buys_backup_fuel(c)),
          "backup.max_share is 0"),
     Rule(("grid.above_limit",), _has_no_limit, "nothing limits the export"),
     # Hybrids

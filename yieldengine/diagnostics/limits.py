@@ -119,6 +119,12 @@ def _pumping(case: Case, v: Values) -> Any:
     return _where(heat_mwh > 0.1 * v("sunlight_mwh"), v("loss_pump_mwh") / (heat_mwh + 1e-9))
 
 
+def _unpriced_fuel(name: str, case: Case, v: Read) -> Any:
+    """The fuel that is burnt against freezing; NaN if the case gives it a price."""
+    unpriced = np.isnan(v(f"{name}.freeze_fuel_price")) & (v("freeze_fuel_cost") == 0)
+    return _where(unpriced, v("freeze_fuel_mwh"))
+
+
 def _spilled(case: Case, v: Read) -> Any:
     """The share of all generators' power that is spilled. The plant loop does not tell them apart."""
     return v("pv_spilled_mwh") / (sum(or_else(v(f"{name}h"), 0.0) for name in GENERATOR_SERIES) + 1e-9)
@@ -157,6 +163,9 @@ def _of_loops(name: str) -> tuple[Limit, ...]:
         Limit("fluid_too_fast", name, partial(_fluid_speed, name), 8,
               f"At {name}.max_flow_kg_s the fluid runs at {{:.0f}} m/s in {name}.absorber.inner_diameter_mm. "
               f"Loops are built for about 3, and the model has no pressure drop beyond {name}.pump_kw."),
+        Limit("freeze_fuel_unpriced", name, partial(_unpriced_fuel, name), 0,
+              "Freeze protection burns {:,.0f} MWh of fuel that has no price, so no profit or cost counts it. "
+              f"Give {name}.freeze_fuel_price."),
         Limit("cycle_too_good", name, _of_carnot(f"{name}.outlet_c"), 0.8, _too_good(f"{name}.outlet_c")),
     )
 

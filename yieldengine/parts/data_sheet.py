@@ -40,6 +40,7 @@ class DataSheet:
     def __init__(
         self,
         design: Design,
+        gross_mw: float,
         given: Mapping[str, Any],
         origin: Origin,
         case_model: type[Section],
@@ -47,6 +48,8 @@ class DataSheet:
     ) -> None:
         self._case_model, self._table_name = case_model, table_name
         self.design, self.given, self.origin = design, given, origin
+        self.gross_mw = gross_mw  # the data sheet's own, or the one that gives its net rating
+        self.own_use_mw = 0.0  # each rule adds its part's typical use at the design point
         self.values: dict[str, Any] = {}
         self.sources: dict[str, str] = {}  # of the keys that were derived
         self.followed: set[str] = set()  # the keys that a rule has read
@@ -106,6 +109,18 @@ class DataSheet:
             except ValidationError:
                 pass
         return self.values.get(key)
+
+    @property
+    def heat_taken_mw(self) -> float:
+        """The field's heat that the turbine and any tank take at the design point.
+
+        Oil comes back warm from the tank's exchanger, so its flow carries less than all of the surplus.
+        """
+        given_mwh = self["storage.capacity_mwh"]
+        stores = self.design.storage_h if given_mwh is None else given_mwh
+        stored = 1 - 2 * self.typical("approach_share") if self.medium == "oil" else 1
+        surplus_mw = max(self.field_heat_mw - self.turbine_heat_mw, 0)
+        return float(self.field_heat_mw - surplus_mw * (1 - stored if stores else 1))
 
     def refuse(self, problem: str) -> InputError:
         return InputError(f"{self.origin.label}: {problem}.")

@@ -7,6 +7,12 @@ from pydantic import Field
 from yieldengine.parts.fluids import Fluid
 from yieldengine.schema.section import Count, Number, Positive, Section, require
 
+# A data sheet gives one key of each pair -> what that sets.
+EITHER_OR = {
+    ("gross_mw", "net_mw"): "the turbine's rating",
+    ("aperture_m2", "solar_multiple"): "the field's size",
+}
+
 
 class Seal(Section):
     """The key that the engine adds to `[design]` when it writes a designed case with every derived value."""
@@ -20,13 +26,17 @@ class Design(Section):
     """The plant's data sheet, from which the engine derives every key that the case does not give."""
 
     READING_KEYS = Seal
+    EITHER_OR = EITHER_OR
 
     collector: Literal["tower", "trough", "fresnel"]
     """The kind of collector: `tower`, `trough` or `fresnel`."""
 
-    gross_mw: Number = Field(ge=1, le=1000)
-    """The gross electric rating of all turbines together. A data sheet often gives the net rating, which is
-    about 0.9 of it."""
+    gross_mw: Number | None = Field(None, ge=1, le=1000)
+    """The gross electric rating of all turbines together. Give either this or `net_mw`."""
+
+    net_mw: Number | None = Field(None, ge=1, le=1000)
+    """The net electric rating, which most data sheets give: the gross less the new plant's typical own use at its
+    design point. Give either this or `gross_mw`."""
 
     storage_h: Number = Field(ge=0, le=100)
     """The hours for which the tank can give the turbine its design heat; 0 for no storage."""
@@ -70,16 +80,10 @@ class Design(Section):
     """The keys that the case gave beside its data sheet. The engine fills this in, so leave it out."""
 
     def _check(self) -> None:
-        require(
-            bool(self.aperture_m2 or self.solar_multiple),
-            "aperture_m2",
-            "is missing; add it, or solar_multiple",
-        )
-        require(
-            not (self.aperture_m2 and self.solar_multiple),
-            "solar_multiple",
-            "and aperture_m2 both set the field's size; remove one",
-        )
+        for (one, other), size in EITHER_OR.items():
+            given = [key for key in (one, other) if getattr(self, key)]
+            require(bool(given), one, f"is missing; add it, or {other}")
+            require(len(given) < 2, other, f"and {one} both set {size}; remove one")
         for key in ("tower_height_m", "heliostat_m2"):
             require(
                 self.collector == "tower" or not getattr(self, key), key, "applies to towers only; remove it"

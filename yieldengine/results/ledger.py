@@ -53,7 +53,15 @@ _OF_PLANT_LOOP = [(part.sections[0], part.loop_lines) for part in PARTS if part.
 
 
 def own_lines(books: dict[str, Any], case: Case) -> dict[str, Any]:
-    """Take out of the books the lines that the plant loop keeps for parts which the case lacks."""
+    """Take out of the books the lines that the plant loop keeps for parts which the case lacks.
+
+    The loop books all of a collector's electricity as one line, so the part that has a line of its own is taken off.
+    """
+    if "recirculation" in books:
+        rest = books["collector_power"] - books["recirculation"]
+        books["collector_power"] = abs(rest) * (
+            rest > 1e-12 * books["recirculation"]
+        )  # none but for rounding
     absent = [name for section, names in _OF_PLANT_LOOP if getattr(case, section) is None for name in names]
     if case.is_hybrid:
         books.setdefault("pv", 0 * books["heater"])

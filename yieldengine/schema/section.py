@@ -45,6 +45,10 @@ def _complete_schema(schema: JsonSchema, section: "type[Section]") -> None:
     describe(schema, section)
     if section.ALSO_WRITTEN_AS:
         schema["type"] = ["object", *section.ALSO_WRITTEN_AS]
+    if section.EITHER_OR:
+        schema["allOf"] = [
+            {"if": {"required": [other]}, "else": {"required": [one]}} for one, other in section.EITHER_OR
+        ]
     if section.READING_KEYS:
         schema["properties"] |= section.READING_KEYS.model_json_schema()["properties"]
 
@@ -58,7 +62,8 @@ class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, json_schema_extra=_complete_schema
     )
-    # These two only inform the JSON schema. The section's own validators do the reading.
+    # These three only inform the JSON schema. The section's own validators do the reading.
+    EITHER_OR: ClassVar[Iterable[tuple[str, str]]] = ()  # pairs of keys, of which it needs one
     ALSO_WRITTEN_AS: ClassVar[tuple[str, ...]] = ()  # JSON types, such as "string" for the name of a file
     READING_KEYS: ClassVar[type[BaseModel] | None] = None  # keys that are used up while a file is read
 

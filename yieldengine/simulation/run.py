@@ -14,6 +14,7 @@ from yieldengine.case import Case
 from yieldengine.errors import ConvergenceError, InputError
 from yieldengine.parts.backup.part import fuel_figures
 from yieldengine.parts.collector import Collected, Inlet
+from yieldengine.parts.line_focus.freeze_fuel import with_freeze_fuel
 from yieldengine.parts.service.events import is_short
 from yieldengine.parts.table import follows_dni
 from yieldengine.parts.tower.cold_tank import cold_tank_inlet
@@ -107,6 +108,8 @@ class Run:
         summary["capacity_factor"] = summary["gross_mwh"] / (case.turbine.gross_mw * hours)
         if case.backup:
             summary |= fuel_figures(case.backup, summary)
+        if (field := case.line_focus) and field.burns_fuel:
+            summary |= with_freeze_fuel(field, case.backup, summary)
         if self.priced:
             summary |= ledger.earnings(summary, case, ramp_cost(self.inputs, self.strategy_output.orders))
             summary |= {"currency": self.currency, "price_alignment": self.inputs.prices.alignment}

@@ -4,7 +4,7 @@ Verifying, the drift between versions and the comparison all take their differen
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from numbers import Real
 from typing import Any
 
@@ -14,6 +14,8 @@ import pandas as pd
 # Both are relative, with the same number as an absolute floor.
 ROUNDING = 1e-9  # a smaller move counts as none
 REPRODUCIBLE = 1e-6  # the same inputs and the same version give the same figures to this
+# A figure that older files lack -> the one that held it there.
+_SPLIT_OFF = {f"loss_recirculation_{unit}": f"loss_collector_power_{unit}" for unit in ("mw", "mwh")}
 
 
 def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
@@ -52,10 +54,20 @@ def agree(before: Any, after: Any, tolerance: float = REPRODUCIBLE) -> bool:
     return bool(before == after)
 
 
+def _rejoined(stored: Container[str], fresh: Mapping[str, Any] | pd.DataFrame) -> dict[str, Any]:
+    """The fresh figures that a file holds as the sum of two, because it was stored before they were told apart."""
+    return {
+        whole: fresh[whole] + fresh[part]
+        for part, whole in _SPLIT_OFF.items()
+        if part in fresh and whole in fresh and part not in stored
+    }
+
+
 def summary_differences(
     stored: Mapping[str, Any], fresh: Mapping[str, Any], prefix: str = ""
 ) -> Iterator[str]:
     """A line of text for each stored value that the fresh summary does not reproduce."""
+    fresh = {**fresh, **_rejoined(stored, fresh)}
     for key, value in stored.items():
         if not agree(value, fresh.get(key)):
             yield f"{prefix}{key}: stored {value}, now {fresh.get(key)}"
@@ -70,6 +82,7 @@ def table_differences(name: str, stored: pd.DataFrame, fresh: pd.DataFrame) -> I
     if len(stored) != len(fresh) or not (stored.index == fresh.index).all():
         yield f"{name}: its {len(stored):,} rows are not the {len(fresh):,} that come out now"
         return
+    fresh = fresh.assign(**_rejoined(stored, fresh))
     for column in stored.columns.difference(["solve_s"], sort=False):
         if column not in fresh:
             yield f"{name}/{column}: no longer comes out"

@@ -10,6 +10,7 @@ from yieldengine._kernels.loops import trough as kernel
 from yieldengine.parts.collector import Collected, CollectorInputs, final_state, initial_state
 from yieldengine.parts.fluids import enthalpy_rise, properties
 from yieldengine.parts.line_focus.absorber import loss_tables
+from yieldengine.parts.line_focus.freeze_fuel import fuel_book
 from yieldengine.parts.line_focus.fresnel_keys import Fresnel
 from yieldengine.parts.line_focus.keys import LineFocus
 from yieldengine.parts.line_focus.optics import fresnel_factors, tracking_factors
@@ -63,6 +64,18 @@ def pump_curve(trough: LineFocus, least_mw: float, most_mw: float) -> Curve:
     return Curve(np.concatenate([[0], heat]), np.concatenate([power[:1], power]))
 
 
+def _recirculation_mw(field: LineFocus, pump: Curve) -> float:
+    """The pumps' power while the field delivers nothing."""
+    if field.night_flow_kg_s is None:
+        return float(pump.y[0])
+    return float(
+        field.loops
+        * field.pump_kw
+        / 1000
+        * (field.night_flow_kg_s / field.max_flow_kg_s) ** field.pump_exponent
+    )
+
+
 @cached(keep=4)
 def with_recirculation(field: Trough | Fresnel, least_mw: float) -> Trough | Fresnel:
     """The field with its delivery temperature raised, so that it recirculates until it can give `least_mw`."""
@@ -105,7 +118,8 @@ def collect_line_focus(timeline: Timeline, inputs: CollectorInputs, trough: Trou
         least_mw=least_mw,
         most_mw=most_mw,
         tracking_mw=trough.loops * trough.collectors_per_loop * trough.tracking_w / 1e6,
-        circulating_mw=float(pump.y[0]),
+        circulating_mw=_recirculation_mw(trough, pump),
+        electric_share=0.0 if trough.burns_fuel else 1.0,
     )
     first_c = trough.freeze_protection_c if trough.initial_c is None else trough.initial_c
     states, bounds = initial_state(kernel.FIELD_STATE, inputs.state or (("field_c", first_c),)), inputs.bounds
@@ -121,4 +135,5 @@ def collect_line_focus(timeline: Timeline, inputs: CollectorInputs, trough: Trou
     )
     book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), inputs.empty_offer(colder=True)
     kernel.run_loops(kernel.LoopInputs(field, losses, sky, states, bounds, book, offer))
-    return Collected(offer, pump, (book,), final_state(states), most_mw)
+    books = (book, fuel_book(trough, book["freeze_heat"])) if trough.burns_fuel else (book,)
+    return Collected(offer, pump, books, final_state(states), most_mw)

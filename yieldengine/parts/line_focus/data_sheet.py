@@ -2,6 +2,7 @@
 
 from yieldengine.parts.data_sheet import DESIGN_KW_M2, DataSheet
 from yieldengine.parts.fluids import FLUID_RANGES_C, enthalpy_rise
+from yieldengine.parts.line_focus.keys import LineFocus
 
 _HOTTEST_OIL_C = 400.0
 _BELOW_LIMIT_K = 7.0
@@ -44,7 +45,30 @@ def temperatures(sheet: DataSheet) -> tuple[float, float]:
         sheet.set(
             f"{name}.no_load_return_c", max(cold_c - fall_k, 100), f"{fall_k:g} K below the inlet ({source})"
         )
+        base_c, (share, source) = sheet[f"{name}.no_load_return_c"], sheet.table["delivery_share"]
+        sheet.set(
+            f"{name}.delivery_c",
+            base_c + share * (hot_c - base_c),
+            f"{share:g} of the way from the return at no load to the outlet ({source})",
+        )
     return hot_c, cold_c
+
+
+def _own_use_mw(sheet: DataSheet, flow_kg_s: float) -> float:
+    """The typical use of the field's pumps and drives, with this flow in each loop."""
+    name = sheet.design.collector
+    least, most = sheet[f"{name}.min_flow_kg_s"], sheet[f"{name}.max_flow_kg_s"]
+    load = min(max(flow_kg_s, least) / most, 1)
+    pump_kw = sheet.values[f"{name}.pump_kw"] * load ** LineFocus.model_fields["pump_exponent"].default
+    drives_kw = sheet[f"{name}.collectors_per_loop"] * sheet.typical(f"{name}.tracking_w") / 1000
+    return float(sheet[f"{name}.loops"] * (pump_kw + drives_kw) / 1000)
+
+
+def _freeze_fuel(sheet: DataSheet) -> None:
+    """Give freeze protection that burns fuel a typical price, unless the case prices its back-up's fuel."""
+    name = sheet.design.collector
+    if sheet[f"{name}.freeze_heater"] == "fuel" and sheet["backup.fuel_price"] is None:
+        sheet.set(f"{name}.freeze_fuel_price", *sheet.table["fuel_price"])
 
 
 def derive(sheet: DataSheet) -> None:
@@ -77,10 +101,12 @@ def derive(sheet: DataSheet) -> None:
     sheet.scale(f"{name}.max_flow_kg_s", "most_flow", flow_kg_s, "a loop's design flow")
     most_kg_s = sheet[f"{name}.max_flow_kg_s"]
     sheet.scale(f"{name}.min_flow_kg_s", "least_flow", min(flow_kg_s, most_kg_s), "a loop's design flow")
+    sheet.scale(f"{name}.night_flow_kg_s", "night_flow", sheet[f"{name}.min_flow_kg_s"], "the least flow")
     headers = (area_m2 / 1e6) ** sheet.typical("header_exponent")
     sheet.scale(
         f"{name}.pump_kw", "pump_kj_kg", most_kg_s * headers, "the greatest flow × the headers' length"
     )
-    sheet.scale(f"{name}.header_loss_w_k_m2", "header_loss", headers, "the headers' length")
+    _freeze_fuel(sheet)
     sheet.scale("economics.field_cost", "field_cost_per_m2", area_m2, "the aperture")
     sheet.field_heat_mw = float(area_m2 * mw_m2)
+    sheet.own_use_mw += _own_use_mw(sheet, flow_kg_s * sheet.heat_taken_mw / sheet.field_heat_mw)

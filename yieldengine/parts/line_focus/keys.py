@@ -1,6 +1,6 @@
 """What parabolic trough and linear Fresnel fields have in common."""
 
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
@@ -90,13 +90,27 @@ class LineFocus(Section):
     way from the return at no load to `outlet_c`."""
 
     freeze_protection_c: Number = 60.0
-    """Electric heaters keep the field's mean temperature from falling below this."""
+    """Heaters keep the field's mean temperature from falling below this."""
+
+    freeze_heater: Literal["electric", "fuel"] | None = None
+    """Whether those heaters are `electric` or burn `fuel`. If it is left out, they are electric."""
+
+    freeze_fuel_efficiency: Efficiency | None = None
+    """The heat that freeze protection gives, over the energy of its fuel. If it is left out, it is 0.9."""
+
+    freeze_fuel_price: NonNegative | None = None
+    """The price of a MWh of fuel for freeze protection. If it is left out, it is `backup.fuel_price`.
+    Unit: currency/MWh."""
 
     initial_c: Number | None = None
     """The field's mean temperature when the run begins. If it is left out, it is `freeze_protection_c`."""
 
     min_flow_kg_s: Positive
-    """The least flow in one loop."""
+    """The least flow in one loop while the field delivers heat."""
+
+    night_flow_kg_s: NonNegative | None = None
+    """The flow in one loop while the field recirculates and delivers nothing, which sets the pumps' electricity
+    then. If it is left out, it is `min_flow_kg_s`."""
 
     max_flow_kg_s: Positive
     """The greatest flow in one loop. Heat that would need more is defocused."""
@@ -118,6 +132,10 @@ class LineFocus(Section):
 
     pump_exponent: Number = Field(2.8, ge=1, le=3)
     """The pumps' electricity goes with the flow to this power. Unit: none."""
+
+    @property
+    def burns_fuel(self) -> bool:
+        return self.freeze_heater == "fuel"
 
     @property
     def loop_length_m(self) -> float:
@@ -202,6 +220,11 @@ class LineFocus(Section):
         )
         require(
             self.min_flow_kg_s < self.max_flow_kg_s, "min_flow_kg_s", "must be below max_flow_kg_s; lower it"
+        )
+        require(
+            (self.night_flow_kg_s or 0) <= self.max_flow_kg_s,
+            "night_flow_kg_s",
+            "is above max_flow_kg_s; give the flow in one loop, not in the whole field",
         )
         require_rising(
             [day_of_leap_year(day) for day, _ in self.cleanliness_by_date], "cleanliness_by_date", 0

@@ -1,6 +1,7 @@
 """A trough or Fresnel field as a part of the plant, and as a collector."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,6 +96,11 @@ def _fit_bounds(field: Trough | Fresnel) -> Bounds:
     }
 
 
+def _fuel_cost(field: Trough | Fresnel, summary: Mapping[str, Any]) -> dict[str, float]:
+    """The cost of all the plant's fuel. A back-up burner names the same figure, so it is taken off once."""
+    return {"gas_fuel_cost": summary["gas_fuel_cost"]} if field.burns_fuel else {}
+
+
 def _part(name: str, title: str) -> Part:
     def describe(field: Trough | Fresnel) -> str:
         return (
@@ -112,8 +118,11 @@ def _part(name: str, title: str) -> Part:
                 "absorber": "Absorber heat loss",
                 "header": "Header heat loss",
                 "field_warming": "Left in the field's oil and steel",
-            }
+            },
+            "gross": {"recirculation": "Field pumps while recirculating"},
         },
+        summary_keys={"freeze_fuel": "freeze_fuel_mwh"},
+        running_costs=_fuel_cost,
         collector=LineFocusField,
         fit_bounds=_fit_bounds,
         describe=describe,

@@ -33,13 +33,15 @@ def _design_efficiency(table: LoadTable, air_c: float) -> float:
 def derive(sheet: DataSheet) -> None:
     """Set the turbine, its cycle, the auxiliaries and their cost."""
     design, hot_c, cold_c = sheet.design, sheet.hot_c, sheet.cold_c
-    sheet.set("turbine.gross_mw", design.gross_mw, "design.gross_mw")
+    rating = "design.gross_mw" if design.gross_mw else "design.net_mw plus the new plant's typical own use"
+    sheet.set("turbine.gross_mw", sheet.gross_mw, rating)
     gross_mw = sheet["turbine.gross_mw"]
     sheet.set("turbine.reference_gross_mw", gross_mw, "turbine.gross_mw")
     reference_mw = sheet["turbine.reference_gross_mw"]
+    typical_cycle = LoadTable.model_validate(_cycle(sheet, hot_c, cold_c, gross_mw))
     sheet.set(
         "cycle.efficiency",
-        LoadTable.model_validate(_cycle(sheet, hot_c, cold_c, gross_mw)),
+        typical_cycle,
         f"an ideal cycle from {hot_c:g} to {cold_c:g} °C, with {design.cooling} cooling, and the turbine's size "
         f"({sheet.table['cycle_share_of_ideal'].source})",
     )
@@ -62,4 +64,5 @@ def derive(sheet: DataSheet) -> None:
         sheet.scale(f"auxiliaries.{state}_mw", name, reference_mw, "the rating")
     sheet.scale("economics.other_cost", "power_block_cost_per_mw", gross_mw, "the rating")
     sheet.scale("economics.operating_cost_per_year", "operating_cost_per_mw", gross_mw, "the rating")
-    sheet.turbine_heat_mw = float(gross_mw / efficiency)
+    sheet.turbine_heat_mw = gross_mw / _design_efficiency(typical_cycle, sheet["cycle.design_temp_c"])
+    sheet.own_use_mw += shares[-1] * gross_mw

@@ -147,7 +147,8 @@ class Auxiliaries(Section):
     """The electricity that the plant consumes while it stops: a constant or a power curve."""
 
     night_mw: OfflinePower = 0.0
-    """The electricity that the plant consumes while it is off: a constant or a power curve."""
+    """The electricity that the plant consumes while it is off: a constant or a power curve. The collector's pumps,
+    drives and heaters are added to it."""
 
     factor: NonNegative = Field(1.0, le=5)
     """Multiplies all of the auxiliaries."""

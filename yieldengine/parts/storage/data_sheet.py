@@ -27,3 +27,6 @@ def derive(sheet: DataSheet) -> None:
             max(sheet.field_heat_mw - turbine_mw / 2, turbine_mw),
             "the field's heat beside a turbine at half load, and no less than the turbine's",
         )
+        sheet.own_use_mw += (
+            sheet.typical("storage.pump_kw_per_mw") / 1000 * max(sheet.field_heat_mw - turbine_mw, 0)
+        )

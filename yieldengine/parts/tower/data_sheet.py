@@ -7,6 +7,7 @@ import numpy as np
 from yieldengine._kernels.fluids import salt_enthalpy
 from yieldengine.parts.data_sheet import DESIGN_KW_M2, DataSheet
 
+_LEAST_COVER = 0.9  # the share of a panel that its tubes must cover
 _USUAL_LATITUDE = 35.0
 _PUMP_LOADS = np.array([0, 0.25, 0.5, 0.75, 1, 1.25])
 _GRAVITY = 9.81
@@ -104,6 +105,18 @@ def _pump(sheet: DataSheet, heat_mw: float) -> None:
     )
 
 
+def _fill_panels(sheet: DataSheet, diameter_m: float) -> None:
+    """Narrow the tubes of a panel that holds only a few, if whole ones would leave too much of it bare."""
+    width_mm = 1000 * math.pi * diameter_m / sheet["receiver.panels"]
+    fit = width_mm / sheet["receiver.tube_diameter_mm"]
+    if int(fit) < _LEAST_COVER * fit:
+        sheet.set(
+            "receiver.tube_diameter_mm",
+            width_mm / (int(fit) + 1.001),
+            "so that whole tubes fill a small panel",
+        )
+
+
 def _receiver(sheet: DataSheet, area_m2: float) -> float:
     """Size the receiver and its tubes, and return its surface in m²."""
     sheet.set(
@@ -127,6 +140,7 @@ def _receiver(sheet: DataSheet, area_m2: float) -> float:
     panels, source = sheet.table["panels"]
     panels = 2 * round(panels / 2 * min(max(like_m / diameter_m, 1), 3))
     sheet.set("receiver.panels", panels, f"more in a small receiver, to keep the salt's speed ({source})")
+    _fill_panels(sheet, diameter_m)
     sheet.scale(
         "receiver.piping_loss_mw",
         "piping_mw_per_m",
@@ -162,3 +176,5 @@ def derive(sheet: DataSheet) -> None:
         f"heliostats, tower and receiver ({sheet.table['field_cost_per_m2'].source})",
     )
     sheet.field_heat_mw = float(heat_mw)
+    pump_mw = np.interp(sheet.heat_taken_mw / heat_mw, _PUMP_LOADS, sheet.values["receiver.pump"]["power_mw"])
+    sheet.own_use_mw += float(pump_mw) + sheet.typical("tracking_kw_m2") * area_m2 / 1000

@@ -31,7 +31,14 @@ _SUPPLIES = {
     "From the battery": ["battery_discharge"],
 }
 _USES = {
-    "Own use": ["loss_auxiliaries", "loss_pump", "loss_collector_power", "loss_tank_heaters", "loss_offline"],
+    "Own use": [
+        "loss_auxiliaries",
+        "loss_pump",
+        "loss_recirculation",
+        "loss_collector_power",
+        "loss_tank_heaters",
+        "loss_offline",
+    ],
     "To the heater": ["heater"],
     "To the battery": ["battery_charge"],
     "Spilled or lost": [*(f"{name}_spilled" for name in _GENERATORS), "loss_curtailed", "loss_unavailable"],
