@@ -36,22 +36,27 @@ _SITES = ("plants/aste1b_2016_weather_sam", *(f"weather/{name}" for name in (
     "daggett_tmy", "casa_grande_tmy3", "tonopah_tmy3", "tucson_tmy", "south_africa_2018_utc",
 )))  # fmt: skip
 _KINDS = {"Parabolic Trough": "trough", "Power Tower": "tower", "Linear Fresnel": "fresnel"}
-_NET_OF_GROSS = 0.9  # most data sheets give the net capacity
+NO_OUTAGES = {"service.forced_outage_rate": 0, "service.overhaul_days": 0}
 
 
 def designed(name: str, **more: Any) -> ye.Case:
     return ye.Case.from_dict({"name": name, "design": SHEETS[name] | more})
 
 
+def _monthly_mwh(data: Path, name: str) -> pd.Series:
+    """A plant's net MWh from the sun in each month of 2016 and 2017."""
+    table = pd.read_csv(data / "plants/us_plants_monthly.csv").query("plant == @name")
+    return table.net_from_sun_mwh.set_axis(pd.to_datetime(table[["year", "month"]].assign(day=1)))
+
+
 def aste(data: Path, **more: Any) -> pd.DataFrame:
-    """Net MWh by month, of the model and of the meter."""
+    """Net MWh by month, of the meter and of the model without its allowance for outages."""
+    case = designed("Aste 1B", **more).with_values(NO_OUTAGES)
     weather = ye.read_weather(
         data / "plants/aste1b_2016_weather.csv", latitude=39.1, longitude=-3.16, elevation_m=651
     )
     meter = pd.read_csv(data / "plants/aste1b_2016_metered_odd_months.csv", index_col=0, parse_dates=True)
-    hourly = (
-        ye.simulate(designed("Aste 1B", **more), weather).series[["gross_mw", "net_mw"]].resample("h").mean()
-    )
+    hourly = ye.simulate(case, weather).series[["gross_mw", "net_mw"]].resample("h").mean()
     both = pd.DataFrame(
         {
             "model": hourly.net_mw,
@@ -66,6 +71,7 @@ def aste(data: Path, **more: Any) -> pd.DataFrame:
 def nevada(data: Path, **more: Any) -> pd.DataFrame:
     """Net MWh by year and month, of the model and of the meter."""
     meter = pd.read_csv(data / "plants/nevada_solar_one_monthly.csv", index_col=0, parse_dates=True).net_mwh
+    meter = pd.concat([meter, _monthly_mwh(data, "Nevada Solar One")])
     case = designed("Nevada Solar One", **more)
     years = (
         ye.read_weather(
@@ -110,7 +116,7 @@ def _sheets(data: Path) -> Iterator[tuple[Any, dict[str, Any]]]:
             row,
             {
                 "collector": _KINDS[row.Technology],
-                "gross_mw": row.Capacity_MW / _NET_OF_GROSS,
+                "net_mw": row.Capacity_MW,  # as most data sheets mean it
                 "aperture_m2": row.Solar_mirror_area_m2,
                 "storage_h": row.Storage_capacity_hours,
                 "cooling": "wet" if row.Cooling_type == "Wet" else "dry",
@@ -156,7 +162,8 @@ def main() -> None:
         above = {year: round(100 * float((samples > mwh).mean())) for year, mwh in meter.items()}
         print(
             name,
-            f"{net_mwh:.0f} against {meter.mean():.0f}: {net_mwh / meter.mean() - 1:+.1%}; P-levels {above}",
+            f"{net_mwh:.0f} against {meter.mean():.0f}: {net_mwh / meter.mean() - 1:+.1%}; P-levels {above};",
+            f"by year {(100 * (net_mwh / meter - 1)).astype(float).round(1).to_dict()}",
         )
     found = claims(data)
     print(f"{len(found)} data sheets, quartiles:", found.error.quantile([0.25, 0.5, 0.75]).round(3).tolist())

@@ -9,12 +9,10 @@ import pandas as pd
 
 import yieldengine as ye
 
-# The five calibrated keys: the value before calibration, and the range allowed.
+# The three calibrated keys: the value before calibration, and the range allowed.
 PARAMETERS = {
     "trough.header_oil_l_m2": (2.5, (1.0, 5.0)),
-    "trough.absorber.heat_loss_factor": (1.0, (0.8, 2.0)),
-    "trough.min_flow_kg_s": (1.7, (1.0, 5.0)),
-    "trough.no_load_return_c": (293.0, (180.0, 293.0)),
+    "trough.absorber.heat_loss_factor": (1.0, (0.5, 2.0)),
     "trough.cleanliness_by_date.1.1": (0.684, (0.6, 1.0)),
 }
 UNCALIBRATED = {key: before for key, (before, _) in PARAMETERS.items()}

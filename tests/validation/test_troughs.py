@@ -15,20 +15,20 @@ def test_aste1b_matches_its_meter(data_dir):
         0,
         1,
     }
-    assert len(PARAMETERS) <= 5
-    assert all(low <= meter.case.value(key) <= high for key, (_, (low, high)) in PARAMETERS.items())
+    assert len(PARAMETERS) <= 5 and 0.8 < meter.case.trough.absorber.heat_loss_factor < 1.3
+    assert all(low < meter.case.value(key) < high for key, (_, (low, high)) in PARAMETERS.items())
 
 
 @pytest.mark.slow
 def test_calibrating_aste1b_from_its_published_values_does_as_well_as_the_example(data_dir):
     meter, bounds = Meter(data_dir), {key: ends for key, (_, ends) in PARAMETERS.items()}
-    study = ye.calibrate(
-        meter.case.with_values(UNCALIBRATED), meter.weather, meter.gross, bounds, keep_outages=True
-    )
+    study = ye.calibrate(meter.case.with_values(UNCALIBRATED), meter.weather, meter.gross, bounds)
     values = study["values"]
     fit = meter.compare(values.value.to_dict())
-    assert fit.daily_rmse == pytest.approx(study.summary["rmse"], rel=0.01)
-    assert fit.daily_rmse < 0.0615
+    assert fit.daily_rmse == pytest.approx(study.summary["with_outages_rmse"], rel=0.01)
+    assert study.summary["rmse"] < 0.05 and fit.daily_rmse == pytest.approx(
+        meter.compare({}).daily_rmse, rel=0.02
+    )
     assert all(row.low <= meter.case.value(row.Index) <= row.high for row in values.itertuples())
 
 
