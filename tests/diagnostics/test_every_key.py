@@ -88,6 +88,7 @@ def test_every_key_acts_somewhere():
     ends = {"market.tariff.seasons.0.first_day": "04-30", "market.tariff.seasons.1.last_day": "04-29"}
     assert outcome(BUSY["tower"].with_values(ends), WEATHER, None) != outcome(BUSY["tower"], WEATHER, None)
     assert set(KEYS) - acting == {
+        "drawn_year.month_factors",  # it needs months of weather; see tests/timeline/test_drawn_year.py
         "market.match",
         "market.tariff.seasons.first_day",
         "market.tariff.seasons.last_day",

@@ -120,3 +120,11 @@ def test_a_clear_month_borrows_dull_days_from_further_away_and_cannot_be_brighte
 def test_month_factors_are_twelve_positive_numbers(tower, months):
     with pytest.raises(ye.InputError, match="month_factors"):
         with_months(tower, months)
+
+
+def test_month_factors_that_are_alike_for_all_of_the_weather_do_nothing_and_are_named(tower):
+    weather = made_weather(40, start="2021-03-01", rng=np.random.default_rng(1))
+    run = ye.simulate(with_months(tower, [1] * 6 + [0.5] * 6, 0.9), weather)
+    assert run.summary == ye.simulate(drawn(tower, 0.9), weather).summary
+    assert "have the same factor" in " ".join(run.notes)
+    assert "month_factors" not in " ".join(ye.simulate(drawn(tower, 0.9), weather).notes)

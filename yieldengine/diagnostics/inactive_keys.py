@@ -1,5 +1,6 @@
 """The one table of which keys cannot act, when, and why. A new key, part or strategy adds its rules here."""
 
+import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -40,6 +41,13 @@ class InactiveKeyRule(NamedTuple):
     when: Callable[[Any, Use], object]
     why: str  # may name parts of the case, as in {operation.strategy}
     routine: bool = False  # worth a note only where a study varies the key
+
+
+def _months_alike(case: Any, use: Use) -> bool:
+    """Whether `drawn_year.month_factors` is the same for every day of the weather."""
+    factors = case.drawn_year.month_factors
+    noons = (w.start + dt.timedelta(day + 0.5) for w in use.weathers for day in range(round(w.days) or 1))
+    return not factors or len({factors[noon.month - 1] for noon in noons}) == 1
 
 
 def _overridden(keys: tuple[str, ...]) -> Callable[[Any, Use], object]:
@@ -228,6 +236,7 @@ INACTIVE_KEYS = (
          lambda c, u: u.weathers and not any(c.simulation.step_minutes % w.step_minutes for w in u.weathers),
          "no interval of the weather is split into steps"),
     Rule(("drawn_year.seed",), lambda c, u: not c.drawn_year.swaps_days, "drawn_year.factor is 1"),
+    Rule(("drawn_year.month_factors",), _months_alike, "all the weather's months have the same factor"),
     # Towers
     Rule(("field.layout.design_dni_w_m2",), lambda c, u: not c.field.layout.design_mw,
          "field.layout.design_mw is not set"),

@@ -76,10 +76,14 @@ class RecordMonths(NamedTuple):
     summed: Floats  # the resource over each month's steps
 
     def changes(self, factor: float, month_factors: Sequence[float] | None) -> Floats:
-        """What each month must gain to stand in these proportions, while all together are multiplied by `factor`."""
-        if month_factors is None:
+        """What each month must gain to stand in these proportions, while all together are multiplied by `factor`.
+
+        It is empty if the record's months all have one factor, since then only the total is drawn.
+        """
+        factors = np.array(month_factors or [1.0] * 12)[self.calendar]
+        if not np.ptp(factors):
             return np.empty(0)
-        wanted = self.summed * np.array(month_factors)[self.calendar]
+        wanted = self.summed * factors
         return wanted * (factor * self.summed.sum() / (wanted.sum() or 1.0)) - self.summed
 
 

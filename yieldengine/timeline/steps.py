@@ -274,8 +274,10 @@ def drawn_timeline(timeline: Timeline, series: Resource | None, year: DrawnYear)
 def month_misses(drawn: Timeline, recorded: Timeline, series: Resource | None, year: DrawnYear) -> Floats:
     """The share by which each month of a drawn timeline misses the resource that `year` asks of it."""
     record = draw_source(recorded, series)
-    own = record.months.summed
-    factors = 1 + record.months.changes(year.factor, year.month_factors) / np.where(own > 0, own, np.inf)
+    own, changes = record.months.summed, record.months.changes(year.factor, year.month_factors)
+    if not len(changes):
+        return np.zeros(len(own))
+    factors = 1 + changes / np.where(own > 0, own, np.inf)
     wanted = factors * recorded.by_month(record.resource)
     return (drawn.by_month(drawn.sunlight_on(record.resource)) - wanted) / np.where(
         wanted > 0, wanted, np.inf
