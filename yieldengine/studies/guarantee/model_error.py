@@ -21,7 +21,8 @@ SCORES = np.linspace(-5, 5, 65)  # the normal scores of the error at which a res
 _MOST_GAIN = 2.0
 _LEAST_REACH = 0.1  # of the light, so that the jumps that single starts make do not pass for the slope
 _FELT = 1.05  # limits that take less of an error than this are not told from the jumps of single starts
-_LEVELS = np.array([-1, -0.75, -0.5, -0.3, -0.15, 0, 0.25, 0.6, 1])  # as shares of the reach on each side
+# The light of each run, as a share of the reach on its side. They are closest where most errors fall.
+_LEVELS = np.array([-1, -0.55, -0.32, -0.18, -0.08, 0, 0.08, 0.18, 0.32, 0.55, 1])
 
 
 def model_factors(uncertainty: Uncertainty, scores: Floats) -> Floats:
