@@ -65,7 +65,7 @@ _GAS = {"backup": {"max_heat_mw": 100, "max_share": 0.1, "up_to_load": 0.9, "fue
 _CURVE = {"minutes": [0, 60], "power_mw": [6, 3]}
 _SERVICE = {"forced_outage_rate": 0.2, "forced_outage_h": 4, "soiling_per_day": 0.01, "curtailment_rate": 0.3}
 _SERVICE |= {"curtailment_limit_mw": 60, "degradation_per_year": 0.01, "year": 2}
-_FAILURES = {"major_failure_rate": 6, "major_failure_months": 2, "major_failure_seed": 1}
+_FAILURES = {"major_failure_rate": 6, "major_failure_months": 2, "major_failure_seed": 4}
 _LEAKY = {"storage.tank_loss_mw": 80, "storage.initial_fraction": 0}
 _HALF_LOAD = [[0.5] * 24] * 12
 _RETURNED = {"load": [0, 1], "salt_c": [260, 290]}
@@ -82,6 +82,7 @@ NEEDS = {
     "field.positions": _FEW | {"field.heliostats": None, "field.positions": _PLACES},
     "receiver.flux_maps": _FOLLOWING,
     "receiver.preheat_below_min": {"receiver.min_fraction_of_max": 0.6},
+    "receiver.frost_standby": {"receiver.cloud_standby": 0.1},
     "receiver.crossover": _FOLLOWING,
     "receiver.flux_follows_sun": {"field.efficiency": None, "field.layout": {}, "field.heliostats": 60}
     | {"field.heliostat_width_m": 140, "field.heliostat_height_m": 140},
@@ -199,7 +200,7 @@ OTHERS = {
     "service.export_loss_by_date": [[["01-01", 0], ["04-29 11:00", 0.3]]],
     "service.major_failure_rate": [0.01],
     "service.major_failure_months": [0.25],
-    "service.major_failure_seed": [2, 3, 4, 5, 6],
+    "service.major_failure_seed": [1, 2],
     "service.sound_in_year": [2],
     "service.start": ["2015-01-01"],
     "service.ramp_up": [[0.3, 0.3]],

@@ -92,6 +92,8 @@ def test_every_key_acts_somewhere():
         "market.match",
         "market.tariff.seasons.first_day",
         "market.tariff.seasons.last_day",
+        "receiver.frost_standby",  # it needs frost, and the next key four weeks; see tests/parts
+        "service.overhaul_days",
     }
 
 

@@ -19,6 +19,7 @@ JUNE = made_weather(4, start="2021-06-10", rng=np.random.default_rng(1))
 @pytest.mark.parametrize(("collector", "storage_h"), [("trough", 0), ("trough", 8), ("tower", 12)])
 def test_a_day_alone_is_that_day_of_the_year(collector, storage_h, hour):
     case = from_sheet(collector, storage_h, service={"forced_outage_rate": 0})
+    case = case.with_values({"receiver.cloud_standby": 0} if case.receiver else {})
     year = ye.simulate(case, CLEAR).series.net_mw
     for day in (74, 196, 319):
         weather = CLEAR.rows(24 * day + hour, 24 * day + hour + 24)

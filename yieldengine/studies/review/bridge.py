@@ -41,9 +41,12 @@ def _with_cleanliness(case: Case, cleanliness: pd.Series) -> Case:
     key = collector_of(case).cleanliness_key
     if key is None:
         raise InputError(f"{case.label}: its collector has no mirrors, so soiling cannot act; leave it out.")
+    best = float(
+        cleanliness.max()
+    )  # also that of the days before the weather, which set the state at its start
     values: dict[str, Any] = {
-        key: 1.0,
-        "service.cleanliness_by_day": [[str(day), value] for day, value in cleanliness.items()],
+        key: best,
+        "service.cleanliness_by_day": [[str(day), value / best] for day, value in cleanliness.items()],
     }
     if case.line_focus and case.line_focus.cleanliness_by_date:
         values[f"{key}_by_date"] = ()

@@ -17,7 +17,7 @@ from yieldengine.studies.shared.robust_sd import robust_sd
 # model's energy below which it counts as stopped.
 _RUNNING_AND_STOPPED = {None: (0.1, 0.15), "day": (0.04, 0.5)}
 _LEAST_FULL_LOAD_H = 0.75  # a smaller stop is not listed
-_RECOVERY_H, _RECOVERY_WITH_STORAGE_H = 3, 24
+_RECOVERY_H, _RECOVERY_WITH_STORAGE_H, _RECOVERY_WITH_PLAN_H = 3, 24, 48
 # The model is run with the field's light scaled by these, and interpolated between them.
 _FIELD_FACTORS = np.array([0.7, 0.85, 0.93, 1.0, 1.15])
 # An ordinary day has so many hours of full load in the model, and the plant makes this share of them.
@@ -121,7 +121,8 @@ def find_stops(
     due_at = np.array([model_at(factor) for factor in _FIELD_FACTORS]) - stopped_mwh
     due, daily_sd = _as_usual(readings.index.tz_localize(None).to_period("D").asi8, due_at, made, rating_mw)
     stretches = _idle_stretches(readings, due, made, sunlight, rating_mw)
-    after_h = _RECOVERY_WITH_STORAGE_H if case.storage.capacity_mwh or case.battery else _RECOVERY_H
+    stores_h = _RECOVERY_WITH_PLAN_H if strategy_of(case).needs_prices else _RECOVERY_WITH_STORAGE_H
+    after_h = stores_h if case.storage.capacity_mwh or case.battery else _RECOVERY_H
     before_h = after_h if strategy_of(case).optimises else 1  # a plan may foresee the stop
     free, stops = np.ones(len(due), bool), []
     for idle in sorted(stretches, key=lambda each: -each.gap_mwh):
