@@ -36,8 +36,8 @@ from .studies.files import export_result as export_result
 from .studies.files import open_result as open_result
 from .studies.files import write_report as write_report
 from .studies.finance import finance as finance
+from .studies.guarantee.rerun import rerun_sample as rerun_sample
 from .studies.guarantee.study import guarantee as guarantee
-from .studies.guarantee.study import rerun_sample as rerun_sample
 from .studies.review.study import review as review
 from .studies.sizing.study import size as size
 from .studies.sweep.study import sweep as sweep

@@ -178,7 +178,7 @@ def sample(
 ) -> None:
     """Run one simulated year of a guarantee again, alone and before model error."""
     from yieldengine.studies.files import open_result
-    from yieldengine.studies.guarantee.study import rerun_sample
+    from yieldengine.studies.guarantee.rerun import rerun_sample
 
     common.check_result_file(out, "run", overwrite, file)
     study = open_result(file)

@@ -6,7 +6,7 @@ events as the whole. A step is in an event if its middle is.
 
 import datetime as dt
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,6 @@ from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.parts.service.ageing import Age, day_at, first_age, keeps_its_dates, operation_start
 from yieldengine.parts.service.failures import failure_starts, most_failures, seeded_waits
 from yieldengine.parts.service.keys import OutagePeriod, Service, in_year, second_of_leap_year
-from yieldengine.support.notes import Note
 from yieldengine.timeline.clock import calendar_day, wall_clock_s, wall_time
 from yieldengine.timeline.steps import Timeline, cached_on_steps
 
@@ -26,9 +25,7 @@ NO_LIMITS = np.empty(0)
 STOPPED = -math.inf  # an outage as an export limit, where the grid has none
 _WHOLE_PLANT, _GRID = range(2)
 _GOLDEN = (5**0.5 - 1) / 2
-_MOST_NAMED = 6
 _SHORT_RUN_DAYS = 28
-MISSED = "outages_missed"  # the code of the note on planned outages and curtailments that meet no step
 
 
 def is_short(days: float) -> bool:
@@ -52,7 +49,7 @@ class _Calendar(NamedTuple):
 
 
 @cached_on_steps(keep=1)
-def _calendar(timeline: Timeline) -> _Calendar:
+def calendar_of(timeline: Timeline) -> _Calendar:
     """The day, date and year of the steps."""
     middles = (timeline.edges_s[1:] + timeline.edges_s[:-1]) / 2
     day = wall_clock_s(middles, timeline.local_timezone) // 86_400
@@ -67,7 +64,7 @@ def _calendar(timeline: Timeline) -> _Calendar:
     return _Calendar(middles, utc_years, *by_day)
 
 
-def _ages(calendar: _Calendar, age: Age) -> Floats:
+def ages_by_day(calendar: _Calendar, age: Age) -> Floats:
     """The whole years of operation before each day."""
     ages = np.full(len(calendar.days), age.year - 1.0)
     while (day := (age.until - dt.date(1970, 1, 1)).days - calendar.days[0]) < len(ages):
@@ -79,15 +76,15 @@ def _ages(calendar: _Calendar, age: Age) -> Floats:
 @cached_on_steps(keep=12)
 def ageing_by_day(timeline: Timeline, age: Age, loss_per_year: float) -> tuple[Ints, Floats]:
     """Each step's day, and the share that ageing leaves on each day."""
-    calendar = _calendar(timeline)
-    return calendar.day, np.exp(math.log(max(1 - loss_per_year, 1e-300)) * _ages(calendar, age))
+    calendar = calendar_of(timeline)
+    return calendar.day, np.exp(math.log(max(1 - loss_per_year, 1e-300)) * ages_by_day(calendar, age))
 
 
 def _runs_by_year(timeline: Timeline, service: Service, ages: Floats) -> list[tuple[int, slice]]:
     """Runs of steps, each with the number of years to add to its dates to get the plant's."""
     if not service.dated or keeps_its_dates(timeline, service):
         return [(0, slice(0, len(timeline)))]
-    calendar, start = _calendar(timeline), operation_start(service)
+    calendar, start = calendar_of(timeline), operation_start(service)
     before_anniversary = calendar.places < calendar_day(np.array([start], "datetime64[D]"))
     ahead = start.year + ages.astype(int) + before_anniversary - calendar.years
     firsts = np.flatnonzero(np.diff(ahead, prepend=ahead[0] - 1)).astype(np.int32)
@@ -95,9 +92,9 @@ def _runs_by_year(timeline: Timeline, service: Service, ages: Floats) -> list[tu
     return list(zip(ahead[firsts].tolist(), map(slice, bounds, bounds[1:]), strict=True))
 
 
-def _planned(timeline: Timeline, service: Service, ages: Floats) -> dict[OutagePeriod, list[slice]]:
+def planned_steps(timeline: Timeline, service: Service, ages: Floats) -> dict[OutagePeriod, list[slice]]:
     """The steps of each planned outage and curtailment."""
-    calendar, zone = _calendar(timeline), timeline.local_timezone
+    calendar, zone = calendar_of(timeline), timeline.local_timezone
     earliest, latest = int(calendar.years[0]) - 2, int(calendar.years[-1]) + 2
     runs = _runs_by_year(timeline, service, ages)
 
@@ -147,16 +144,16 @@ def _steps(calendar: _Calendar, spans: Iterator[Span]) -> list[slice]:
 
 
 @cached_on_steps(keep=1)
-def _overhaul(timeline: Timeline, days: float) -> list[slice]:
+def overhaul_steps(timeline: Timeline, days: float) -> list[slice]:
     """The steps of the overhaul in each winter."""
-    calendar, month = _calendar(timeline), 1 if timeline.site.latitude >= 0 else 7
+    calendar, month = calendar_of(timeline), 1 if timeline.site.latitude >= 0 else 7
     years = range(calendar.years[0] - 1, calendar.years[-1] + 1) if days else ()
     starts = (dt.datetime(year, month, 8, tzinfo=timeline.local_timezone).timestamp() for year in years)
     found = _steps(calendar, ((start, start + 86_400 * days) for start in starts))
     return [steps for steps in found if steps.start < steps.stop]
 
 
-def _is_short_run(timeline: Timeline) -> bool:
+def is_short_run(timeline: Timeline) -> bool:
     return is_short((timeline.edges_s[-1] - timeline.edges_s[0]) / 86_400)
 
 
@@ -193,7 +190,7 @@ def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floa
     """At each step, the value of a list of changes by date; empty if the list is."""
     if not changes:
         return np.empty(0)
-    calendar = _calendar(timeline)
+    calendar = calendar_of(timeline)
     of_day = wall_clock_s(calendar.middles_s, timeline.local_timezone) % 86_400
     seconds = calendar.places[calendar.day] * 86_400.0 + of_day
     times = [second_of_leap_year(text) for text, _ in changes]
@@ -203,10 +200,10 @@ def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floa
 @cached_on_steps(keep=1)
 def _cleanliness_by_day(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floats:
     """The share of the light that dirt leaves on each day."""
-    return ((1 - soiling_per_day) ** (np.arange(every_days) + 0.5))[_calendar(timeline).days % every_days]
+    return ((1 - soiling_per_day) ** (np.arange(every_days) + 0.5))[calendar_of(timeline).days % every_days]
 
 
-def _day_number(day: str) -> int:
+def day_number(day: str) -> int:
     return int(np.datetime64(day, "D").astype(int))
 
 
@@ -228,9 +225,9 @@ def _field_in_service(
 @cached_on_steps(keep=1, by_thread=True)
 def events_on(timeline: Timeline, service: Service) -> Events:
     """The outages, export limits, ageing and soiling at each step."""
-    calendar, seed, drawn = _calendar(timeline), service.seed, service.events == "drawn"
-    age = _ages(calendar, first_age(timeline, service))
-    planned = _planned(timeline, service, age) if service.periods else {}
+    calendar, seed, drawn = calendar_of(timeline), service.seed, service.events == "drawn"
+    age = ages_by_day(calendar, first_age(timeline, service))
+    planned = planned_steps(timeline, service, age) if service.periods else {}
     forced = _random_periods(
         service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), calendar
     )
@@ -238,7 +235,7 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     outages = [
         (Cause.RAMP_UP, _ramp_up(calendar, ramp_up, age) if age[0] < len(ramp_up) else []),
         (Cause.FORCED, _steps(calendar, forced)),
-        (Cause.PLANNED, [] if _is_short_run(timeline) else _overhaul(timeline, service.overhaul_days)),
+        (Cause.PLANNED, [] if is_short_run(timeline) else overhaul_steps(timeline, service.overhaul_days)),
         *((Cause.PLANNED, steps) for period, steps in planned.items() if period.stops_the_plant),
         (Cause.MAJOR, _steps(calendar, _major_failures(timeline, service))),
     ]
@@ -258,7 +255,7 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     )
     washed = _cleanliness_by_day(timeline, service.soiling_per_day, service.wash_every_days)
     if service.cleanliness_by_day:
-        measured = {_day_number(day): share for day, share in service.cleanliness_by_day}
+        measured = {day_number(day): share for day, share in service.cleanliness_by_day}
         washed = np.array([measured.get(*pair) for pair in zip(calendar.days.tolist(), washed, strict=True)])
     aged = ageing_by_day(timeline, first_age(timeline, service), service.degradation_per_year)[1]
     in_service = _field_in_service(timeline, service, planned)
@@ -267,69 +264,3 @@ def events_on(timeline: Timeline, service: Service) -> Events:
         limit_mw,
         1 - _by_date(timeline, service.export_loss_by_date),
     )
-
-
-def missed_by_all(runs: Iterable[tuple[Timeline, Service]]) -> list[OutagePeriod]:
-    """The planned outages and curtailments that meet no step of any of these runs of one plant."""
-    met: dict[OutagePeriod, bool] = {}
-    for timeline, service in runs:
-        ages = _ages(_calendar(timeline), first_age(timeline, service))
-        for period, steps in _planned(timeline, service, ages).items():
-            met[period] = met.get(period, False) or bool(steps)
-        if all(met.values()):
-            break
-    return [period for period, acts in met.items() if not acts]
-
-
-def note_on_missed(periods: list[OutagePeriod], span: str) -> list[Note]:
-    more = f"; and {len(periods) - _MOST_NAMED} more" * (len(periods) > _MOST_NAMED)
-    named = "; ".join(map(str, periods[:_MOST_NAMED]))
-    return (
-        [Note(MISSED, f"These meet no step of {span}, and so do not act: {named}{more}.")] if periods else []
-    )
-
-
-def service_notes(timeline: Timeline, service: Service) -> Iterator[Note]:
-    """Notes on how the plant's dates were matched to the weather, and on outages that fall outside it."""
-    own_dates, year = keeps_its_dates(timeline, service), first_age(timeline, service).year
-    if service.dated and not own_dates:
-        how = "" if service.start else ", since service.start is not given"
-        yield Note(
-            "year_of_operation",
-            f"The weather stands for year {year} of an operation that begins on {operation_start(service)}{how}.",
-        )
-    if service.start and own_dates and service.start > f"{timeline.index[0] + dt.timedelta(days=1):%Y-%m-%d}":
-        yield Note(
-            "weather_before_start",
-            f"The plant runs through all the weather, which begins before service.start ({service.start}).",
-        )
-    measured = [_day_number(day) for day, _ in service.cleanliness_by_day]
-    if measured and not np.isin(measured, _calendar(timeline).days).any():
-        yield Note(
-            "cleanliness_missed",
-            "No day of service.cleanliness_by_day is in the weather, so it does not act.",
-        )
-    if _is_short_run(timeline) and _overhaul(timeline, service.overhaul_days):
-        yield Note(
-            "overhaul_left_out",
-            "A year's run would stand still on some of these days, for service.overhaul_days. This short one is of "
-            "a plant in service; give the real dates of any stop in service.planned_outages.",
-        )
-    elif service.overhaul_days and any(p.recurs and p.stops_the_plant for p in service.periods):
-        yield Note(
-            "overhaul_beside_planned",
-            f"The plant stops for an overhaul of {service.overhaul_days:g} days beside service.planned_outages. If "
-            "those are its overhaul, set service.overhaul_days = 0.",
-        )
-    if service.names_times:
-        yield from timeline.clock.notes
-    if not service.periods:
-        return
-    for period in service.periods:
-        begins, ends = (end.replace(tzinfo=None) for end in period.span(2001))
-        if period.backwards and 270 < (days := (ends - begins) / dt.timedelta(days=1)) < 365:
-            yield Note(
-                "outage_over_new_year",
-                f"{period} runs over the new year, for {days:.4g} days; if that is not meant, swap its ends.",
-            )
-    yield from note_on_missed(missed_by_all([(timeline, service)]), "the weather")

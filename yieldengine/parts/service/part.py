@@ -2,7 +2,7 @@
 
 from yieldengine.parts.part import Part
 from yieldengine.parts.service import data_sheet
-from yieldengine.parts.service.events import service_notes
+from yieldengine.parts.service.notes import service_notes
 
 SERVICE = Part(
     name="service",

@@ -13,7 +13,7 @@ from yieldengine.studies.finance.cash_flow import FinanceTerms, Life
 from yieldengine.studies.finance.life import RowRunner, first_year, following
 from yieldengine.studies.guarantee.exceedance import LEVELS
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, case_values
-from yieldengine.studies.guarantee.study import sampled_case
+from yieldengine.studies.guarantee.rerun import sampled_case
 from yieldengine.studies.runner.job import Job, without_errors
 from yieldengine.studies.runner.points import points_of
 from yieldengine.studies.shared.major_failures import sound

@@ -17,7 +17,7 @@ from yieldengine.studies.finance.life import RowRunner, following
 from yieldengine.studies.guarantee.curves import YieldCurves
 from yieldengine.studies.guarantee.model_error import model_factors
 from yieldengine.studies.guarantee.plan import SamplePlan
-from yieldengine.studies.guarantee.study import sampled_case
+from yieldengine.studies.guarantee.rerun import sampled_case
 from yieldengine.support.notes import Note
 
 _STRATA = 16  # every lifetime is taken with this many model errors, one from each equally likely range

@@ -11,7 +11,8 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.readings import Readings, site_timezone, weather_hours
 from yieldengine.parts.service.ageing import Age, day_at
-from yieldengine.parts.service.events import MISSED, is_short, missed_by_all, note_on_missed
+from yieldengine.parts.service.events import is_short
+from yieldengine.parts.service.notes import MISSED, missed_by_all, note_on_missed
 from yieldengine.parts.table import collector_of
 from yieldengine.plant.loop import PlantState, resumed_case
 from yieldengine.prices import Prices

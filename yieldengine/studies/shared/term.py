@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from yieldengine.case import Case
 from yieldengine.parts.service.ageing import operation_start, start_in
-from yieldengine.parts.service.events import MISSED, missed_by_all, note_on_missed
+from yieldengine.parts.service.notes import MISSED, missed_by_all, note_on_missed
 from yieldengine.parts.table import has_ageing_part
 from yieldengine.prices import Prices
 from yieldengine.results import Result
