@@ -23,7 +23,7 @@ from yieldengine.report.blocks import (
 from yieldengine.report.words import fixed, percent
 from yieldengine.results.document import run
 from yieldengine.results.document.study import study_document
-from yieldengine.studies.guarantee.effects import MODEL_ERROR_ASSUMED, model_error_sentence
+from yieldengine.studies.guarantee.effects import ASSUMPTION, MODEL_ERROR_ASSUMED, model_error_sentence
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT
 from yieldengine.studies.guarantee.weather_warnings import MONTH_CAVEATS
 from yieldengine.studies.runner.diagnostics import extreme_cases
@@ -81,6 +81,7 @@ def _uncertainties(study: Study, case: Case, years: int) -> Table:
     spans = _spans(years)
     keys = {
         "resource bias": "resource_sd",
+        "model error": "model_sd",
     }  # a row's name -> its key in [uncertainty]
     keys |= {parameter.key: "parameters" for parameter in case.uncertainty.parameters}
     if len(study.weathers) == 1:
@@ -89,7 +90,7 @@ def _uncertainties(study: Study, case: Case, years: int) -> Table:
     for row in study["uncertainties"].to_dict("records"):
         name, basis = row["uncertainty"], row["basis"]
         if name in keys and provenance.of(f"uncertainty.{keys[name]}") == ASSUMED:
-            basis += f" Assumed, as in the example {provenance.example}."
+            basis = f"{basis.removesuffix(f' {ASSUMPTION}')} Assumed, as in the example {provenance.example}."
         effects = [text for s in spans for text in (fixed(row[f"{s}_mwh"]), percent(row[f"{s}_share"], 2))]
         rows.append([words.label(name.replace(".", ": ")), basis, *effects])
     head = ["Uncertainty", "Basis", *(text for span in spans.values() for text in (f"{span}, MWh", "%"))]

@@ -13,6 +13,7 @@ from yieldengine.studies.guarantee.regression import variance_parts
 from yieldengine.studies.shared.major_failures import failures_sentence, may_fail
 
 PARAMETERS, MODEL, EVENTS = "plant parameters", "model error", "outages and interactions"
+ASSUMPTION = "It is an assumption."
 MODEL_ERROR_ASSUMED = "model_error_assumed"  # the code of the warning
 _CAUSES = (WEATHER, RESOURCE, PARAMETERS, MODEL, AGEING, FAILURES, EVENTS)
 
@@ -71,17 +72,19 @@ def _model_basis(uncertainty: Uncertainty) -> str:
     return (
         f"Normal, {percent(uncertainty.model_sd)} of the yield before any limit on export"
         f"{f', but bent so that it gains at most {percent(best)}' if best else ''}. "
-        f"{uncertainty.model_basis or 'It is an assumption.'}"
+        f"{uncertainty.model_basis or ASSUMPTION}"
     )
 
 
 def model_error_sentence(uncertainty: Uncertainty, share: float) -> str:
     """What the model error rests on, its `share` of the variance, and how to narrow it."""
-    error, basis = f"The model error of {percent(uncertainty.model_sd)}", uncertainty.model_basis
-    part = f"{100 * share:.0f} % of the variance of the term's yield"
+    basis = uncertainty.model_basis
+    said = (
+        f"The model error of {percent(uncertainty.model_sd)} {'' if basis else 'is an assumption, and '}makes up "
+        f"{100 * share:.0f} % of the variance of the term's yield.{f' Its basis: {basis}' if basis else ''}"
+    )
     if basis and share < 0.5:
-        return f"{error} is {part}. {basis}"
-    said = f"{error} is {part}. {basis}" if basis else f"{error} is an assumption, and is {part}."
+        return said
     return (
         f"{said} To narrow it, calibrate the case on a meter, or on a longer one, or give your own evidence in "
         "uncertainty.model_sd and model_basis."
