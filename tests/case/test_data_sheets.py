@@ -285,3 +285,9 @@ def test_a_stored_case_keeps_the_typical_values_of_its_release_when_it_is_change
     assert changed.storage.capacity_mwh < 0.6 * stored.storage.capacity_mwh
     assert (changed.trough, changed.auxiliaries) == (stored.trough, stored.auxiliaries)
     assert changed.service.overhaul_days == 0
+    size = "design.aperture_m2" if stored.design.aperture_m2 else "design.solar_multiple"
+    nudged = stored.with_values({size: 1.0001 * stored.value(size)}).trough
+    assert nudged.night_flow_kg_s is None
+    assert (nudged.area_m2, nudged.min_flow_kg_s) == pytest.approx(
+        (stored.trough.area_m2, stored.trough.min_flow_kg_s), rel=2e-4
+    )

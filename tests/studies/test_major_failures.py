@@ -81,3 +81,10 @@ def test_no_test_of_a_meter_and_no_expected_year_has_an_allowance_for_them():
     drawn = failing.with_values({"service.events": "drawn"})
     assert ye.simulate(drawn, YEAR).summary["loss_major_failure_mwh"] > 0
     assert ye.acceptance(drawn, YEAR, meter_of(case, YEAR)).summary["ratio"] == pytest.approx(1)
+
+
+def test_a_calendar_year_is_no_year_of_operation_and_a_field_of_salt_is_warned_of():
+    with pytest.raises(ye.InputError, match="sound_in_year"):
+        PLANT.with_values(RECORD | {"service.sound_in_year": 2027})
+    salt = ye.load_case("archimede").with_values(CERTAIN).with_values(RECORD)
+    assert "salt_kept_molten" in codes(ye.guarantee(salt, YEAR, samples=10, years=1, workers=1).warnings)

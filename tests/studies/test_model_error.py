@@ -99,3 +99,15 @@ def test_an_error_that_a_limited_meter_showed_is_not_narrowed_by_the_limit_again
     study = guarantee(case.with_values({"uncertainty.model_sd": model_sd}), samples=20)
     assert model_sd > 0.015 and 1 - study.summary["p90_mwh"] / net_mwh(case) == pytest.approx(0.0128, rel=0.2)
     assert error_before_limits(TOWER, YEAR, 0.02, 0.25) == 0.02
+
+
+def test_damages_for_a_typical_ramp_up_that_the_contract_leaves_out_are_warned_of():
+    case = TOWER.with_values(
+        {"service.start": "2021-01-01", "acceptance.damages_rate": 100, "economics.years": 3}
+    )
+    meter = ye.simulate(case.with_values({"service.mature": False}), YEAR).series.net_mw
+    assert "ramp_up_left_out" in codes(ye.simulate(case, YEAR).notes)
+    for levels, warned in (([1], True), ([0.7, 0.85, 1], False)):
+        plant = case.with_values({"acceptance.levels": levels})
+        for study in (ye.acceptance(plant, YEAR, meter), ye.finance(plant, YEAR, samples=30, workers=1)):
+            assert ("tested_as_mature" in codes(study.warnings)) == warned

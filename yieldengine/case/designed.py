@@ -11,12 +11,13 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ValidationError
 
+from yieldengine.case.stored_design import carried_over_values
 from yieldengine.errors import InputError
 from yieldengine.parts.data_sheet import DataSheet
 from yieldengine.parts.design_keys import EITHER_OR, Design
@@ -167,24 +168,15 @@ def _run_rules(
     return sheet
 
 
-def _as_it_was(case: Case, derived: dict[str, Any]) -> dict[str, Any]:
-    """The derived values, but as `case` has them wherever a change to it does not reach.
-
-    A stored case thus keeps the typical values of the release that derived it.
-    """
-    before = sheet_of(case)
-    same = (key for key, value in derived.items() if key in before.sources and before.values[key] == value)
-    kept = derived | {key: _at(case, key) for key in same}
-    return {key: value for key, value in kept.items() if value is not None}
-
-
 def _resolved(
     model: type[Case], design: Design, given: Mapping[str, Any], origin: Origin, changed: Case | None = None
 ) -> dict[str, Any]:
     """Every value of a case with these keys. `changed` is the case that it is made from, if there is one."""
     sheet = _derive(model, design, given, origin)
     derived = {key: sheet.values[key] for key in sheet.sources}
-    flat = {**given, **(_as_it_was(changed, derived) if changed else derived)}
+    if changed:
+        derived = carried_over_values(partial(_at, changed), sheet_of(changed), sheet)
+    flat = {**given, **derived}
     own = tuple(sorted(given.keys() - {"format_version"}))  # which saving adds
     return _nested(flat) | {"design": Design.model_validate(dict(design) | {"given": own})}
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yieldengine.schema.section import Number, Section, Whole
+from yieldengine.schema.section import Number, Section, Whole, require
 
 
 class Site(Section):
@@ -44,9 +44,7 @@ class DrawnYear(Section):
     factor: Number = Field(ge=0, le=3)
     """The drawn year's total of DNI, as a multiple of the weather's own."""
 
-    month_factors: tuple[Annotated[Number, Field(gt=0)], ...] | None = Field(
-        None, min_length=12, max_length=12
-    )
+    month_factors: tuple[Annotated[Number, Field(gt=0)], ...] | None = None
     """Twelve factors on the DNI of January to December. Only their proportions count, since `factor` sets the
     year's total, and each is met as nearly as the weather's days allow. Unit: factor."""
 
@@ -57,3 +55,7 @@ class DrawnYear(Section):
     def swaps_days(self) -> bool:
         """Whether it differs from the weather as recorded."""
         return self.factor != 1 or len(set(self.month_factors or ())) > 1
+
+    def _check(self) -> None:
+        count = 12 if self.month_factors is None else len(self.month_factors)
+        require(count == 12, "month_factors", f"has {count} values; give twelve, from January to December")

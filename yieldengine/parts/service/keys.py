@@ -227,9 +227,9 @@ class Service(Section):
     major_failure_seed: Whole | None = Field(None, ge=0)
     """The seed that picks the major failures of a whole life. If it is left out, it is `seed`. Unit: none."""
 
-    sound_in_year: Count = 1
-    """The year of operation at whose start the plant is known to be sound. Major failures are drawn from then on.
-    Unit: none."""
+    sound_in_year: Count = Field(1, le=200)
+    """The year of operation, counted from 1, at whose start the plant is known to be sound. Major failures are drawn
+    from then on. Unit: none."""
 
     events: Literal["drawn", "expected"] = "drawn"
     """With `drawn`, random events are drawn from the seed. `expected` gives the mean year of a sound plant:

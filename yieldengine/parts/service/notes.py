@@ -51,6 +51,12 @@ def service_notes(timeline: Timeline, service: Service) -> Iterator[Note]:
             "year_of_operation",
             f"The weather stands for year {year} of an operation that begins on {operation_start(service)}{how}.",
         )
+    if service.mature and (service.start or service.year > 1) and year <= len(service.ramp_up):
+        yield Note(
+            "ramp_up_left_out",
+            f"The plant is in year {year} of operation, but is run as a mature one. To run it through its ramp-up, "
+            "set service.mature = false.",
+        )
     if service.start and own_dates and service.start > f"{timeline.index[0] + dt.timedelta(days=1):%Y-%m-%d}":
         yield Note(
             "weather_before_start",

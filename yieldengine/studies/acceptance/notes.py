@@ -17,6 +17,7 @@ from yieldengine.results.notes import as_background
 from yieldengine.studies.shared.logged_events import made_in_planned_outages
 from yieldengine.studies.shared.measured_weather import is_short_period
 from yieldengine.studies.shared.metered_period import MeteredPeriod
+from yieldengine.studies.shared.settlement import mature_model_warnings
 from yieldengine.support.notes import Note, code_of
 
 _NEGLIGIBLE = 0.0005  # of the expected energy
@@ -99,6 +100,7 @@ def allowance_notes(
         yield Note(
             "ramp_up_spread", "The ramp-up's lost days are spread evenly, and are not the plant's own."
         )
+    yield from mature_model_warnings(service, years.level[~years.passed].to_dict())
     if service.curtailment_rate and (events.excused & (events.kind == "curtailment")).any():
         yield Note(
             "curtailment_from_log",

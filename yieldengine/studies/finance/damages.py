@@ -10,7 +10,7 @@ from yieldengine.errors import InputError
 from yieldengine.results.kind import stored_case
 from yieldengine.results.study import Study
 from yieldengine.studies.finance.cash_flow import FinanceTerms, Life
-from yieldengine.studies.finance.life import RowRunner, first_year, following
+from yieldengine.studies.finance.life import RowRunner, first_year, moved_with_energy
 from yieldengine.studies.guarantee.exceedance import LEVELS
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, case_values
 from yieldengine.studies.guarantee.rerun import sampled_case
@@ -46,7 +46,7 @@ def _tested_lifetimes(
     metered = life.net_mwh[:, :years].reshape(strata, -1, years)
     if agreed.quantity == "gross":
         gross, net = (columns[key].reshape(-1, years) for key in ("gross_mwh", "net_mwh"))
-        metered = following(gross, net, metered)
+        metered = moved_with_energy(gross, net, metered)
     frozen = sound(with_mean_outage_in_every_hour(with_agreed_allowance(case.expected())))
     if stored_case(guarantee).value("service.mature"):  # as an acceptance test runs it
         frozen = frozen.with_values({"service.mature": True})

@@ -37,7 +37,7 @@ def life_entries(row: Mapping[str, Any]) -> tuple[float, float, float, float]:
     return row["net_mwh"], revenue, fuel, max(revenue - row["profit"] - fuel, 0.0) if "profit" in row else 0.0
 
 
-def following(values: Floats, net_mwh: Floats, other_mwh: Floats) -> Floats:
+def moved_with_energy(values: Floats, net_mwh: Floats, other_mwh: Floats) -> Floats:
     """The `values` of drawn years, [lifetime, year], as they would be with `other_mwh` in place of their `net_mwh`.
 
     They follow the net energy as they do among the lifetimes, by a parabola that goes on straight beyond those. So a

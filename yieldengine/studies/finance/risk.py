@@ -13,11 +13,12 @@ from yieldengine.results.study import Study
 from yieldengine.studies.finance import cash_flow as cash
 from yieldengine.studies.finance.cash_flow import Debt, FinanceTerms, Life
 from yieldengine.studies.finance.damages import damages_of
-from yieldengine.studies.finance.life import RowRunner, following
+from yieldengine.studies.finance.life import RowRunner, first_year, moved_with_energy
 from yieldengine.studies.guarantee.curves import YieldCurves
 from yieldengine.studies.guarantee.model_error import model_factors
 from yieldengine.studies.guarantee.plan import SamplePlan
 from yieldengine.studies.guarantee.rerun import sampled_case
+from yieldengine.studies.shared.settlement import mature_model_warnings
 from yieldengine.support.notes import Note
 
 _STRATA = 16  # every lifetime is taken with this many model errors, one from each equally likely range
@@ -52,7 +53,8 @@ class _Lifetimes(NamedTuple):
         """The lifetimes with other yields, and the costs that follow from those."""
         own = self.as_run
         costs = (
-            following(values, own.net_mwh, net_mwh).clip(0) for values in (own.fuel_cost, own.running_cost)
+            moved_with_energy(values, own.net_mwh, net_mwh).clip(0)
+            for values in (own.fuel_cost, own.running_cost)
         )
         return Life(net_mwh, revenue, *costs)
 
@@ -163,7 +165,12 @@ def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None, run
     tables = {"lifetimes": lives, "damages": by_level, "exceedance": guarantee["exceedance"]}
     if binding:
         tables["debt_tests"] = tests
-    warnings = []
+    warnings: list[Note] = []
+    if agreed := guarantee.case.acceptance:
+        tested = range(first_year(guarantee.case), first_year(guarantee.case) + damages["guarantee_years"])
+        warnings += mature_model_warnings(
+            guarantee.case.service, {year: agreed.level_in(year) for year in tested}
+        )
     if binding and not debt.amount:
         warnings.append(
             Note(

@@ -25,17 +25,18 @@ _LEAST_SHARE = 0.05  # a year that its error leaves less of is too near to nothi
 
 @dataclass(frozen=True, eq=False)
 class YieldCurves:
-    """Yields against the model error's score: `fixed + scale × shares + tilt × bend`.
+    """Yields against the model error's score: `fixed + scale × shares + interaction × error_term`.
 
-    The first three have a value for each year, and the last two for each of SCORES. The tilt says how much more a dull
-    year feels the error than a bright one, which limits hold back. Without a model error, `fixed` is all.
+    `shares` and `error_term` have a value for each of SCORES, and the others for each year. The interaction says how
+    much more a dull year feels the error than a bright one, which limits hold back. Without a model error, `fixed` is
+    the whole yield.
     """
 
     fixed: Floats
     scale: Floats
-    tilt: Floats
+    interaction: Floats
     shares: Floats | None = None
-    bend: Floats | None = None
+    error_term: Floats | None = None
     others: tuple[
         "YieldCurves", ...
     ] = ()  # with the fit of the response off by one standard error, in each way
@@ -50,7 +51,9 @@ class YieldCurves:
 
     def apply(self, linear: Callable[[Floats], Floats]) -> "YieldCurves":
         """The curves of a selection, a mean or a multiple of the years."""
-        return YieldCurves(linear(self.fixed), linear(self.scale), linear(self.tilt), self.shares, self.bend)
+        return YieldCurves(
+            linear(self.fixed), linear(self.scale), linear(self.interaction), self.shares, self.error_term
+        )
 
     @property
     def centre(self) -> Floats:
@@ -59,23 +62,27 @@ class YieldCurves:
 
     def at(self, scores: Floats) -> Floats:
         """The yields at these scores, which are broadcast against the years."""
-        if self.shares is None or self.bend is None:
+        if self.shares is None or self.error_term is None:
             return self.fixed + 0 * scores
-        shares, bend = (np.interp(scores, SCORES, values) for values in (self.shares, self.bend))
-        return self.fixed + self.scale * shares + self.tilt * bend
+        shares, error_term = (np.interp(scores, SCORES, values) for values in (self.shares, self.error_term))
+        return self.fixed + self.scale * shares + self.interaction * error_term
 
     def chance_below(self, marks: Floats) -> Floats:
         """The chance of a yield below each of the `marks`, for a year and a model error taken at random."""
-        shares, bend = self.shares, self.bend
-        if shares is None or bend is None:
+        shares, error_term = self.shares, self.error_term
+        if shares is None or error_term is None:
             return np.sort(self.fixed, axis=None).searchsorted(marks, "right") / self.fixed.size
-        scale, tilt, wanted = self.scale.ravel(), self.tilt.ravel(), marks[:, None] - self.fixed.ravel()
-        if not tilt.any():
+        scale, interaction, wanted = (
+            self.scale.ravel(),
+            self.interaction.ravel(),
+            marks[:, None] - self.fixed.ravel(),
+        )
+        if not interaction.any():
             scores = np.interp(wanted / (scale + 1e-200), shares, SCORES)
             return np.asarray(ndtr(scores).mean(axis=1))
 
         def moving_part(node: NDArray[np.intp]) -> Floats:
-            return scale * shares[node] + tilt * bend[node]
+            return scale * shares[node] + interaction * error_term[node]
 
         node, step = np.zeros(wanted.shape, np.intp), len(SCORES) // 2
         while step:  # bisection, for the last node below the mark
@@ -106,7 +113,7 @@ class _Correction(NamedTuple):
 
     weights: Floats  # of the error, of its square, and of the error times each column of `light`
     light: Floats  # [sample, cause]: the share of the yield that each cause of more or less light adds
-    doubts: Floats  # each row is one standard error of the weights, in a direction of its own
+    standard_errors: Floats  # each row is one standard error of the weights, in a direction of its own
 
 
 def _correction(
@@ -150,23 +157,25 @@ def curves_of(
 
     errors = response.factors - 1
     errors = errors.clip(own(errors).min(), own(errors).max())  # the fit says nothing beyond the draws
-    bend = response.shares * errors
+    error_term = response.shares * errors
 
     def through_values(weights: Floats, light: Floats) -> YieldCurves:
-        shares, tilts = (
-            _rising(response.shares + bend * (weights[0] + weights[1] * errors)),
+        shares, interactions = (
+            _rising(response.shares + error_term * (weights[0] + weights[1] * errors)),
             light @ weights[2:],
         )
-        reached = (own(shares) + tilts * own(bend)).reshape(draws.shape)
+        reached = (own(shares) + interactions * own(error_term)).reshape(draws.shape)
         moves = (values > 0) & (reached > _LEAST_SHARE)
         scale = np.divide(values, reached, out=np.zeros(draws.shape), where=moves)
         return YieldCurves(
-            np.where(moves, 0.0, values), scale, scale * tilts.reshape(draws.shape), shares, bend
+            np.where(moves, 0.0, values), scale, scale * interactions.reshape(draws.shape), shares, error_term
         )
 
     if draws.shape[0] < _LEAST_TO_CORRECT:
         return through_values(np.zeros(2), np.zeros((values.size, 0)))
     outage = np.zeros(values.size) if outage is None else outage
-    weights, light, doubts = _correction(values.ravel(), own(response.shares), own(errors), draws, outage)
-    others = tuple(through_values(weights + doubt, light) for doubt in doubts)
+    weights, light, standard_errors = _correction(
+        values.ravel(), own(response.shares), own(errors), draws, outage
+    )
+    others = tuple(through_values(weights + step, light) for step in standard_errors)
     return replace(through_values(weights, light), others=others)

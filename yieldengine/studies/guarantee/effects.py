@@ -80,7 +80,8 @@ def model_error_sentence(uncertainty: Uncertainty, share: float) -> str:
     """What the model error rests on, its `share` of the variance, and how to narrow it."""
     basis = uncertainty.model_basis
     said = (
-        f"The model error of {percent(uncertainty.model_sd)} {'' if basis else 'is an assumption, and '}makes up "
+        f"The model error of {percent(uncertainty.model_sd)}{' on the low side' * bool(uncertainty.model_best)} "
+        f"{'' if basis else 'is an assumption, and '}makes up "
         f"{100 * share:.0f} % of the variance of the term's yield.{f' Its basis: {basis}' if basis else ''}"
     )
     if basis and share < 0.5:

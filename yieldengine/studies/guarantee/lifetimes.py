@@ -46,7 +46,15 @@ def _correlated(uncertainty: Uncertainty, normals: Floats, label: str) -> Floats
 class Lifetimes:
     """The random draws of a guarantee. `columns` has a value for each sample, by lifetime and then by year."""
 
-    def __init__(self, case: Case, climate: Climate, lifetimes: int, years: int, seed: Sequence[int]) -> None:
+    def __init__(
+        self,
+        case: Case,
+        climate: Climate,
+        lifetimes: int,
+        years: int,
+        seed: Sequence[int],
+        redrawn: bool = False,
+    ) -> None:
         from scipy.stats import qmc
 
         self.case, self.climate, self.shape, self.seed = case, climate, (lifetimes, years), seed
@@ -75,9 +83,9 @@ class Lifetimes:
         if climate.months:
             self.columns |= climate.months.draw(number, self.columns["weather_factor"], rng)
         if may_fail(case):
-            self.columns |= self._major_failures(rng)
+            self.columns |= self._major_failures(rng, redrawn)
 
-    def _major_failures(self, rng: np.random.Generator) -> dict[str, NDArray[Any]]:
+    def _major_failures(self, rng: np.random.Generator, redrawn: bool) -> dict[str, NDArray[Any]]:
         """The columns of each lifetime's seed of failures, and of the share of each year that those take."""
         (lifetimes, years), service = self.shape, self.case.service or Service()
         rate, months = (
@@ -88,17 +96,17 @@ class Lifetimes:
             rng.integers(2**31, size=lifetimes),
             failures.most_failures(rate.max(), months.min(), years),
         )
-        if len(self.seed) == 1:
-            waits = np.array([failures.seeded_waits(seed, most) for seed in seeds.tolist()])
-        else:  # redraws are never run, so they need not follow from their seeds, which is slow
+        if redrawn:  # such draws are never run, so they need not follow from their seeds, which is slow
             waits = rng.standard_exponential((lifetimes, most))
+        else:
+            waits = np.array([failures.seeded_waits(seed, most) for seed in seeds.tolist()])
         starts = failures.failure_starts(rate, months, waits) + max(service.sound_in_year - service.year, 0)
         shares = failures.failed_shares(starts, months, years)
         return {"major_failure_seed": seeds.repeat(years), "failed_share": shares.ravel()}
 
     def again(self, number: int) -> "Lifetimes":
-        """The same number of lifetimes, drawn afresh with a longer seed."""
-        return Lifetimes(self.case, self.climate, *self.shape, (*self.seed, number + 1))
+        """The same number of lifetimes, drawn afresh with another seed."""
+        return Lifetimes(self.case, self.climate, *self.shape, (*self.seed, number + 1), redrawn=True)
 
     def causes(self) -> dict[str, Floats]:
         """For each cause but model error, the terms on which a sample's yield is fitted: [sample, term]."""

@@ -45,7 +45,7 @@ class Response:
         return np.interp(scores, SCORES, self.light)
 
 
-def _without_prices(case: Case) -> Case:
+def _mature_and_following_the_sun(case: Case) -> Case:
     """The mature plant in its expected year, as it runs by the sun alone."""
     case, own = case.expected(), case.operation
     changes = {
@@ -89,7 +89,7 @@ def response_of(case: Case, weather: Weather) -> Response | None:
     furthest = (1 + _MOST_GAIN * (factors - 1)).clip(0)
     below, above = max(1 - furthest[0], _LEAST_REACH), max(furthest[-1] - 1, _LEAST_REACH)
     lights = 1 + _LEVELS * np.where(_LEVELS < 0, below, above)
-    plant = _without_prices(case)
+    plant = _mature_and_following_the_sun(case)
     free, fine = _without_limits(plant), np.union1d(np.linspace(lights[0], lights[-1], 400), 1)
     free_shares = _shares_of_yield(free, weather, lights, fine)
     needed = np.interp(factors, free_shares + 1e-9 * (fine - 1), fine)

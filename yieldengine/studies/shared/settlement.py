@@ -1,6 +1,6 @@
 """What the terms of a guarantee come to in each contract year. The acceptance test and finance both settle here."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,9 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.acceptance import Acceptance
+from yieldengine.parts.service.keys import Service
 from yieldengine.studies.differences import ROUNDING
+from yieldengine.support.notes import Note
 
 
 class Settlement(NamedTuple):
@@ -26,6 +28,19 @@ def with_agreed_allowance(case: Case) -> Case:
     if case.service and case.acceptance and not case.acceptance.outage_allowance:
         return case.with_values({"service.forced_outage_rate": 0.0, "service.overhaul_days": 0.0})
     return case
+
+
+def mature_model_warnings(service: Service | None, levels: Mapping[int, float]) -> Iterator[Note]:
+    """A warning if the level of any of these contract years is above a ramp-up that the tested model leaves out."""
+    shares = service.ramp_up if service and service.mature else ()
+    if early := [year for year, share in enumerate(shares, 1) if levels.get(year, 0) > share]:
+        yield Note(
+            "tested_as_mature",
+            f"The plant is tested against a mature one in contract year {' and '.join(map(str, early))}, in which "
+            f"its ramp-up gives {' and '.join(f'{100 * shares[year - 1]:.0f} %' for year in early)} of that. If the "
+            "contract allows for a ramp-up, write it in acceptance.levels, or set service.mature = false.",
+            "warning",
+        )
 
 
 def settle(

@@ -12,7 +12,7 @@ from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.notes import as_warnings
 from yieldengine.simulation.single_run import simulate
-from yieldengine.studies.shared.major_failures import may_fail
+from yieldengine.studies.shared.major_failures import failure_warnings, may_fail
 from yieldengine.support.notes import Note, code_of
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather
@@ -55,8 +55,8 @@ def case_for_term(case: Case, weathers: Sequence[Weather], years: int) -> Case:
 
 
 def term_warnings(case: Case, weathers: Sequence[Weather], years: int) -> list[Note]:
-    """Warnings on a term that no plain run is like, and on its dated outages and curtailments."""
-    return [*_ramp_up_warnings(case, years), *_date_warnings(case, weathers, years)]
+    """Warnings on the ramp-up, the major failures and the dated outages and curtailments of a term."""
+    return [*_ramp_up_warnings(case, years), *failure_warnings(case), *_date_warnings(case, weathers, years)]
 
 
 def _ramp_up_warnings(case: Case, years: int) -> Iterator[Note]:
