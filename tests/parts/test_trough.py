@@ -60,9 +60,8 @@ def test_oils_match_coolprop(fluid, temp_c):
         ("conductivity", "L", 0.06),
         ("viscosity", "V", 0.2),
     ]:
-        assert found[name] == pytest.approx(
-            PropsSI(key, "T", temp_c + 273.15, "P", 3e6, "INCOMP::TVP1"), rel=tolerance
-        )
+        saturated = PropsSI(key, "T", temp_c + 273.15, "Q", 0, "INCOMP::TVP1")  # as in the makers' tables
+        assert found[name] == pytest.approx(saturated, rel=tolerance)
 
 
 def test_an_intact_tube_loses_what_radiation_and_its_brackets_give(andasol):
