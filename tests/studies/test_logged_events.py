@@ -123,7 +123,7 @@ def test_an_excused_stop_is_deemed_generation_even_where_the_meter_is_blank():
 
 def test_an_outage_that_is_not_excused_and_has_no_readings_is_warned_of():
     log = log_of((*STOP, False))
-    tower = TOWER.with_values({"service.ramp_up": []})  # a test in the ramp-up has a warning of its own
+    tower = TOWER.with_values({"service.ramp_up": []})  # or acceptance would warn of the ramp-up too
     meter = meter_of(having(tower, log), WEATHER)
     assert not ye.acceptance(tower, WEATHER, meter, events=log).warnings
     meter["2021-05-10":"2021-05-12"] = np.nan
