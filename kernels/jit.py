@@ -6,9 +6,12 @@ folder, because the install folder may be read-only.
 """
 
 import hashlib
+import logging
+import math
 import os
 import pickle
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +19,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -53,6 +57,32 @@ def _cache_folder() -> str | None:
 
 
 CACHE_FOLDER = _cache_folder()
+
+
+class _CompilingNotice(event.Listener):
+    """Tells the user that kernels are being compiled, once for all that are compiled one after another."""
+
+    _PAUSE_S = 30.0  # after this long without compiling, the next wait is a new one
+    _busy_at = -math.inf
+
+    def on_start(self, compiling: Any) -> None:
+        if self._is_ours(compiling):
+            if time.monotonic() > self._busy_at + self._PAUSE_S:
+                logging.getLogger("yieldengine").warning(
+                    "Compiling the kernels for this machine. It takes up to half a minute, and only the first time."
+                )
+            self._busy_at = math.inf
+
+    def on_end(self, compiling: Any) -> None:
+        if self._is_ours(compiling):
+            self._busy_at = time.monotonic()
+
+    @staticmethod
+    def _is_ours(compiling: Any) -> bool:
+        return str(compiling.data["dispatcher"].py_func.__module__).startswith(f"{__package__}.")
+
+
+event.register("numba:compile", _CompilingNotice())
 
 
 def _load_quickly(compiled: Any) -> None:
@@ -93,10 +123,9 @@ def inline(function: Function) -> Function:
 
 
 def inline_early(function: Function) -> Function:
-    """As `inline`, for a function that calls a large kernel. numba copies it into its caller before compiling.
+    """As `inline`, but numba copies the function into its caller before compiling, and never compiles it by itself.
 
-    Under `inline` it would be compiled by itself first, and the large kernel's machine code would be made once
-    more.
+    That shortens compiling for a large function that is called from one place.
     """
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 

@@ -23,6 +23,7 @@ from yieldengine._kernels.block.substeps import run_sub_steps
 from yieldengine._kernels.block.uneventful import book_steps, run_steadily, stay_off
 from yieldengine._kernels.interpolation import no_piece
 from yieldengine._kernels.jit import Record, inline, int64, kernel, unsigned
+from yieldengine._kernels.linking import compiled_once
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
 
@@ -84,7 +85,7 @@ def _without_events(
     return first
 
 
-@kernel
+@compiled_once
 def advance(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record
 ) -> None:

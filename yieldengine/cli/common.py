@@ -163,28 +163,6 @@ def check_result_file(path: Path | None, kind: str, overwrite: bool, *inputs: st
 
 
 @contextmanager
-def _announcing_compilation() -> Iterator[None]:
-    """Say so, once, if the kernels have to be compiled."""
-    from numba.core import event
-
-    class Listener(event.Listener):
-        told = False
-
-        def on_start(self, _event: object) -> None:
-            if not self.told:
-                self.told = True
-                tell(
-                    "Compiling the kernels for this machine. It takes about half a minute, and only the first time."
-                )
-
-        def on_end(self, _event: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
-
-
-@contextmanager
 def _solver_chatter_to_stderr() -> Iterator[None]:
     """Send standard output to standard error, since HiGHS sometimes prints from C and would spoil the JSON."""
     sys.stdout.flush()
@@ -204,7 +182,7 @@ def working(label: str) -> Iterator[Callable[[int, int], None]]:
     """The context in which a command computes. It yields a callback that shows progress after the first second."""
     from yieldengine.cli.progress import ProgressBar
 
-    with _announcing_compilation(), _solver_chatter_to_stderr(), closing(ProgressBar(label)) as bar:
+    with _solver_chatter_to_stderr(), closing(ProgressBar(label)) as bar:
         yield bar.update
 
 
