@@ -59,7 +59,7 @@ def _emit_address(context: Any, builder: Any, name: str, argument_types: tuple[A
 
 
 def compiled_once(function: Function) -> Function:
-    """Compile a function by itself, for kernels to call by its address. It must raise nothing. Python cannot call it."""
+    """Compile a function by itself, for kernels alone to call, by its address. It must raise nothing."""
     name = f"{function.__module__}.{function.__name__}"
     _KERNELS[name] = kernel(function)
 
