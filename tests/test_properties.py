@@ -10,6 +10,7 @@ from yieldengine._kernels.states import State
 from yieldengine.plant.build import build_plant
 from yieldengine.plant.loop import heat_orders, initial_plant_state, plant_steps, run_loop
 from yieldengine.prices.steps import prices_on
+from yieldengine.simulation.run import prepare
 
 OFF, STARTING, PARTIAL, NOMINAL, STOPPING, WARMING = State
 ALLOWED = {
@@ -105,6 +106,45 @@ def test_only_allowed_transitions_occur(seed):
 def test_the_loops_shortcuts_change_nothing(seed):
     quick, plain = (pd.DataFrame(books(*draw(seed), shortcuts)[1]) for shortcuts in (True, False))
     pd.testing.assert_frame_equal(quick, plain, rtol=1e-7, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_steps_that_are_run_together_give_what_they_give_one_by_one(seed):
+    """Each order and limit changes at steps of its own, so each must end a run of steps.
+
+    Under a limit the general method turns the turbine down by an estimate of its net power, which can be a little too
+    high, where the fast loop knows that power. So there the fast loop is compared with itself, a step at a time.
+    """
+    case, weather, rng = draw(seed)
+    _, _, timeline, _, plant, steps, state = prepare(case, weather, None)[0]
+
+    def changing(*levels, always=False):
+        runs = np.repeat(rng.choice(levels, len(timeline)), rng.geometric(0.02, len(timeline)))
+        return runs[: len(timeline)].astype(float) if always or rng.random() < 0.5 else np.empty(0)
+
+    steps = steps._replace(
+        limit_mw=changing(np.inf, np.inf, 90, 30, 0, -1),
+        export_share=changing(1, 0.9),
+        sale_price=rng.uniform(-10, 100, len(timeline)),
+        purchase_price=rng.uniform(0, 100, len(timeline)),
+    )
+    orders = heat_orders(case, changing(0, 100, 250, np.inf, np.inf, always=True))
+    orders = orders._replace(gas_mw=changing(-1, -1, 0, 30), export_mw=changing(np.inf, np.inf, 40, 0))
+    unlimited = (
+        steps._replace(limit_mw=changing(np.inf, np.inf, 0, -1)),
+        orders._replace(export_mw=np.empty(0)),
+    )
+    free = plant._replace(export_limit_mw=np.inf)
+    for own, peer, inputs in (
+        (plant, plant, (steps, orders)),
+        (free, free._replace(shortcuts=False), unlimited),
+    ):
+        together, end = run_loop(own, state, timeline, *inputs, by_step=False)
+        apart, peer_end = run_loop(peer, state, timeline, *inputs, by_step=True)
+        totals = [name for name in apart.dtype.names if not name.endswith(("_mwh", "_state", "_moves"))]
+        for name in totals:
+            assert together[name].sum() == pytest.approx(apart[name].sum(), rel=1e-8, abs=1e-6), name
+        assert end[0].item() == pytest.approx(peer_end[0].item(), rel=1e-8, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -23,6 +23,14 @@ class AirIndex(NamedTuple):
     place: float
 
 
+class Load(NamedTuple):
+    """An operating point of the cycle."""
+
+    heat_mw: float
+    gross_mw: float
+    auxiliaries_mw: float
+
+
 @inline
 def find_air(cycle: CycleTable, air_c: float, hint: int) -> AirIndex:
     """Locate an air temperature in the table, searching from the cell `hint`. The table is not extrapolated."""
@@ -50,18 +58,20 @@ def full_load(cycle: CycleTable, air: AirIndex, quantity: int) -> float:
 
 
 @inline
-def operating_point(cycle: CycleTable, air: AirIndex, known: int, mw: float) -> tuple[float, float, float]:
+def operating_point(cycle: CycleTable, air: AirIndex, known: int, mw: float) -> Load:
     """Heat, gross power and auxiliaries where the quantity `known` equals `mw`."""
     load = cycle.mw.shape[1] - 1
     high = _at_load(cycle, air, load, known)
     if mw >= high:
-        return full_load(cycle, air, HEAT), full_load(cycle, air, GROSS), full_load(cycle, air, AUXILIARIES)
+        return Load(
+            full_load(cycle, air, HEAT), full_load(cycle, air, GROSS), full_load(cycle, air, AUXILIARIES)
+        )
     low = _at_load(cycle, air, load - 1, known)
     while load > 1 and mw < low:
         load -= 1
         high, low = low, _at_load(cycle, air, load - 1, known)
     place = max((mw - low) / (high - low), 0.0)
-    return (
+    return Load(
         blend(_at_load(cycle, air, load - 1, HEAT), _at_load(cycle, air, load, HEAT), place),
         blend(_at_load(cycle, air, load - 1, GROSS), _at_load(cycle, air, load, GROSS), place),
         blend(_at_load(cycle, air, load - 1, AUXILIARIES), _at_load(cycle, air, load, AUXILIARIES), place),

@@ -63,7 +63,10 @@ def heat_for_net(plant: Plant, steps: Steps, i: int, air: AirIndex, net_mw: floa
         gross += pump_power(plant, steps.solar_mw[i], no_piece(0))[0]
     heat, auxiliaries, derating, solar_mw = 0.0, 0.0, 1.0, steps.solar_mw[i]
     for _ in range(4):
-        heat, _, auxiliaries = operating_point(plant.cycle, air, GROSS, (gross + auxiliaries) / derating)
+        load = operating_point(plant.cycle, air, GROSS, (gross + auxiliaries) / derating)
+        if load.heat_mw == heat:
+            break
+        heat, _, auxiliaries = load
         from_tank = max(1 - solar_mw / heat, 0.0) if heat > 0 else 0.0
         derating = 1 - plant.cycle.loss_per_k * blend(
             colder_k(steps, i), 2 * plant.tank.approach_k, from_tank

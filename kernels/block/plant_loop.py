@@ -1,6 +1,6 @@
 """The plant loop: storage, steam generator, turbine and auxiliaries, following a set-point.
 
-Two fast loops (uneventful.py) run through the steps that hold no event. Every other step is cut into sub-steps
+Fast loops (uneventful.py) run through the steps that hold no event. Every other step is cut into sub-steps
 (substeps.py).
 """
 
@@ -15,17 +15,31 @@ from yieldengine._kernels.block.meter import (
     pump_power,
     sell,
 )
-from yieldengine._kernels.block.orders import effective_order, gas_burnt, start_level, target_heat
+from yieldengine._kernels.block.orders import (
+    effective_order,
+    gas_burnt,
+    gas_is_ordered,
+    start_level,
+    target_heat,
+)
 from yieldengine._kernels.block.plant import Orders, Plant, PlantRun, Steps
 from yieldengine._kernels.block.site import is_shared, settle_shared_meter, turbine_headroom
 from yieldengine._kernels.block.storage import mean_level
 from yieldengine._kernels.block.substeps import run_sub_steps
-from yieldengine._kernels.block.uneventful import book_steps, run_steadily, stay_off
+from yieldengine._kernels.block.uneventful import (
+    run_steadily,
+    run_steadily_at_shared_meter,
+    same_until,
+    stay_off,
+    stay_off_at_shared_meter,
+)
 from yieldengine._kernels.interpolation import no_piece
-from yieldengine._kernels.jit import Record, inline, int64, kernel, unsigned
+from yieldengine._kernels.jit import Floats, Record, inline, int64, kernel, unsigned
 from yieldengine._kernels.linking import compiled_once
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
+
+Changes = tuple[int, int, int, int, int]  # a step for each of the orders and limits in `_next_changes`
 
 
 @inline
@@ -69,19 +83,43 @@ def _eventful_step(
         row.imported -= net
         row.revenue += net * steps.purchase_price[i]
     row.gas_heat += gas_mw * hours
-    level_h = mean_level(before_mwh, now.stored_mwh) * hours
-    book_steps(solar_mw * hours, steps.collector_power_mw[i] * hours, level_h, row)
+    row.collected += solar_mw * hours
+    row.collector_power += steps.collector_power_mw[i] * hours
+    row.storage_mwh_h += mean_level(before_mwh, now.stored_mwh) * hours
+
+
+@inline
+def _next_change(values: Floats, i: int, stop: int, known: int) -> int:
+    return known if known > i else same_until(values, i, stop)
+
+
+@inline
+def _next_changes(steps: Steps, orders: Orders, i: int, stop: int, known: Changes) -> Changes:
+    """For each order and limit, the step after `i` at which it changes. Those that are `known` are not sought again."""
+    return (
+        _next_change(orders.heat_mw, i, stop, known[0]),
+        _next_change(orders.gas_mw, i, stop, known[1]),
+        _next_change(orders.export_mw, i, stop, known[2]),
+        _next_change(steps.limit_mw, i, stop, known[3]),
+        _next_change(steps.export_share, i, stop, known[4]),
+    )
 
 
 @inline
 def _without_events(
-    plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record, shared: bool
+    plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record
 ) -> int:
     """Run the fast loop that suits the plant's state, if one does. Returns the first step that it did not run."""
+    if now.steam_state != now.turbine_state or gas_is_ordered(orders, unsigned(first)):
+        return first
     if now.turbine_state == State.OFF and not len(plant.consumers.curves):
-        return stay_off(plant, now, steps, orders, first, stop, row, shared)
+        if is_shared(steps):
+            return stay_off_at_shared_meter(plant, now, steps, orders, first, stop, row)
+        return stay_off(plant, now, steps, orders, first, stop, row)
     if is_running(now.turbine_state):
-        return run_steadily(plant, now, steps, orders, first, stop, row, shared)
+        if is_shared(steps):
+            return run_steadily_at_shared_meter(plant, now, steps, orders, first, stop, row)
+        return run_steadily(plant, now, steps, orders, first, stop, row)
     return first
 
 
@@ -92,13 +130,14 @@ def advance(
     """Run the plant from step `first` up to `stop`, and add the totals to `row`. Pass the tuples by reference."""
     i, air, before = first, middle_air(plant.cycle), now.stored_mwh
     start_year(plant.burner, now, i)
+    changes = -1, -1, -1, -1, -1
     while i < stop:
-        if plant.shortcuts and now.steam_state == now.turbine_state:
-            if is_shared(steps):
-                i = _without_events(plant, now, steps, orders, i, stop, row, True)
-            else:
-                i = _without_events(plant, now, steps, orders, i, stop, row, False)
-        if i < stop:
+        if not is_shared(steps):  # a shared meter's loops read the orders at every step
+            changes = _next_changes(steps, orders, i, stop, changes)
+        until = stop if is_shared(steps) else min(changes)
+        if plant.shortcuts:
+            i = _without_events(plant, now, steps, orders, i, until, row)
+        if i < until:
             at = unsigned(i)
             air = find_air(plant.cycle, steps.air_c[at], air.cell)
             _eventful_step(plant, now, steps, at, air, orders, row)

@@ -71,15 +71,9 @@ def available_heat(tank: Tank, stored_mwh: float, floor_mwh: float, solar_mw: fl
 
 
 @inline
-def can_cover(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, hours: float) -> bool:
-    """Whether sun and tank are sure to give exactly `heat_mw` for that long."""
-    short_mw = heat_mw + tank.discharge_loss_mw - solar_mw
-    if short_mw <= TINY:
-        return True
-    lasts = (
-        stored_mwh - tank.reserve_mwh - tank.loss_mw * hours
-    ) * tank.discharge_efficiency > short_mw * hours + TINY
-    return lasts and tank.min_discharge_mw <= short_mw <= discharge_limit(tank, solar_mw) + TINY
+def can_discharge(tank: Tank, solar_mw: float, rate_mw: float) -> bool:
+    """Whether `rate_mw` is within the limits of what the tank can give beside `solar_mw`."""
+    return tank.min_discharge_mw <= rate_mw <= discharge_limit(tank, solar_mw) + TINY
 
 
 @inline
@@ -134,26 +128,55 @@ def exchange(tank: Tank, stored_mwh: float, solar_mw: float, surplus_mw: float, 
 
 
 @inline
-def keep_warm(
-    tank: Tank, hot_k: float, stored_mwh: float, charged_mwh: float, colder_k: float, span: float
-) -> tuple[float, float]:
-    """Return the MWh of heat that the tank's heaters give in `span` hours, and the hot tank's new `hot_k`.
+def _held_mwh(tank: Tank, stored_mwh: float) -> float:
+    """All the salt in the hot tank, as heat."""
+    return tank.heaters.heel_mwh + max(stored_mwh, 0.0)
 
-    `hot_k` is how far the hot tank is below its design temperature. `stored_mwh` is the level at the end of the
-    span, in which `charged_mwh` came from a collector that was `colder_k` below design.
+
+@inline
+def cooled_k(
+    tank: Tank, hot_k: float, stored_mwh: float, charged_mwh: float, colder_k: float, span: float
+) -> float:
+    """The hot tank's `hot_k`, which is how far it is below its design temperature, after `span` hours unheated.
+
+    `stored_mwh` is the level at the end of the span, in which `charged_mwh` came from a collector that was `colder_k`
+    below design.
     """
     heaters = tank.heaters
     if heaters.hot_most_k > 0:
-        held = heaters.heel_mwh + max(stored_mwh, 0.0)
-        per_held = 1 / held
-        hot_k += min(charged_mwh * per_held, 1.0) * (colder_k + tank.approach_k - hot_k)
+        per_held = 1 / _held_mwh(tank, stored_mwh)
+        if charged_mwh > 0:
+            hot_k += min(charged_mwh * per_held, 1.0) * (colder_k + tank.approach_k - hot_k)
         hot_k += heaters.hot_loss_mw * heaters.rise_k * span * per_held
+    return hot_k
+
+
+@inline
+def needs_heaters(tank: Tank, stored_mwh: float, hot_k: float) -> bool:
+    return hot_k > tank.heaters.hot_most_k or stored_mwh < -tank.heaters.most_debt_mwh
+
+
+@inline
+def keep_warm(
+    tank: Tank, hot_k: float, stored_mwh: float, charged_mwh: float, colder_k: float, span: float
+) -> tuple[float, float]:
+    """Return the MWh of heat that the tank's heaters give, and the new `hot_k`. The arguments are `cooled_k`'s."""
+    heaters = tank.heaters
+    against_freezing = -heaters.most_debt_mwh - stored_mwh
+    if heaters.hot_most_k > 0:
+        if hot_k == heaters.hot_most_k and charged_mwh <= 0:  # the heaters just make up the loss
+            return max(min(heaters.hot_loss_mw * span, tank.usable_mwh - stored_mwh), against_freezing), hot_k
+        hot_k = cooled_k(tank, hot_k, stored_mwh, charged_mwh, colder_k, span)
         if hot_k > heaters.hot_most_k:
-            heat = min((hot_k - heaters.hot_most_k) * held / heaters.rise_k, tank.usable_mwh - stored_mwh)
-            return max(heat, -heaters.most_debt_mwh - stored_mwh), heaters.hot_most_k
-    if stored_mwh < -heaters.most_debt_mwh:
-        return -heaters.most_debt_mwh - stored_mwh, hot_k
-    return 0.0, hot_k
+            heat = (hot_k - heaters.hot_most_k) * _held_mwh(tank, stored_mwh) / heaters.rise_k
+            return max(min(heat, tank.usable_mwh - stored_mwh), against_freezing), heaters.hot_most_k
+    return against_freezing if against_freezing > 0 else 0.0, hot_k
+
+
+@inline
+def tank_colder_k(tank: Tank, hot_k: float) -> float:
+    """How far below design the heat from the tank reaches the steam generator."""
+    return tank.approach_k + (hot_k if tank.heaters.hot_most_k > 0 else tank.approach_k)
 
 
 @inline
@@ -161,21 +184,13 @@ def fed_colder_k(tank: Tank, hot_k: float, solar_mw: float, colder_k: float, hea
     """How far the steam generator's inlet is below design, when sun and tank together give it `heat_mw`."""
     if solar_mw >= heat_mw:
         return colder_k
-    from_tank_k = tank.approach_k + (hot_k if tank.heaters.hot_most_k > 0 else tank.approach_k)
+    from_tank_k = tank_colder_k(tank, hot_k)
     return from_tank_k + (colder_k - from_tank_k) * (solar_mw / heat_mw)
 
 
 @inline
 def mean_level(before_mwh: float, after_mwh: float) -> float:
     return max(0.5 * (before_mwh + after_mwh), 0.0)
-
-
-@inline
-def _book_heaters(tank: Tank, heat_mwh: float, row: Record) -> float:
-    """Book the tank's heaters; returns their MWh of electricity."""
-    row.tank_heat += heat_mwh
-    row.tank_heaters += heat_mwh / tank.heaters.efficiency
-    return heat_mwh / tank.heaters.efficiency
 
 
 @inline
@@ -188,4 +203,8 @@ def book_tank(
     row.discharge_loss += drawn_mwh * (1 - tank.discharge_efficiency)
     pumped = tank.pump_per_mw * (charged_mwh + drawn_mwh)
     row.pump += pumped
-    return pumped + _book_heaters(tank, heated_mwh, row)
+    if heated_mwh == 0:
+        return pumped
+    row.tank_heat += heated_mwh
+    row.tank_heaters += heated_mwh / tank.heaters.efficiency
+    return pumped + heated_mwh / tank.heaters.efficiency

@@ -70,7 +70,7 @@ def _change_states(
 
 
 @inline
-def _respect_least_discharge(plant: Plant, heat_mw: float, solar_mw: float) -> float:
+def respect_least_discharge(plant: Plant, heat_mw: float, solar_mw: float) -> float:
     """Adjust the turbine's heat so that the tank gives either nothing or at least its minimum rate.
 
     A top-up that is too small for the exchanger is left out, or made large enough if the turbine needs it.
@@ -219,7 +219,7 @@ def run_sub_steps(
         supply = _change_states(plant, now, solar_mw, target_mw, full_mw, start_mwh, row)
         fed = now.turbine_state == State.STARTING or is_running(now.turbine_state)
         if fed:
-            heat = _respect_least_discharge(plant, min(target_mw, supply), solar_mw)
+            heat = respect_least_discharge(plant, min(target_mw, supply), solar_mw)
             sub_step = _feed_turbine(plant, now, air, min(heat, full_mw), target_mw, left_h)
             sub_step = _with_power_loss(
                 sub_step,
