@@ -15,36 +15,38 @@ _TAN_EIGHTH = math.sqrt(2.0) - 1
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 
-@inline
-def sin_cos(angle: float) -> tuple[float, float]:
-    """The sine and cosine of an angle in radians, which may be a few turns at most."""
-    half = 0.5 * angle - math.pi * np.rint(angle * (0.5 / math.pi))
-    square, sine, cosine = half * half, 1.0, 1.0
-    for k in range(10, 0, -1):
-        sine = 1 - square * sine * (1 / (2 * k * (2 * k + 1)))
-        cosine = 1 - square * cosine * (1 / (2 * k * (2 * k - 1)))
-    sine *= half
-    return 2 * sine * cosine, (cosine - sine) * (cosine + sine)
+def _polynomial(coefficients: list[float]) -> Callable[[float], float]:
+    """Make a function that sums a polynomial, given an even number of coefficients from the constant term up.
 
-
-def _odd_series(terms: int) -> Callable[[float, float], float]:
-    """Make a function that sums the first `terms` terms of a series in odd powers.
-
-    The count is fixed before compiling. As an argument it would leave a loop that stops the vectoriser.
+    They are fixed before compiling. As an argument they would leave a loop that stops the vectoriser.
     """
+    terms, last_pair = np.array(coefficients), len(coefficients) - 2
 
     @inline
-    def series(x: float, square: float) -> float:
-        """The arctangent if `square` is -x², and the inverse hyperbolic tangent if it is x²."""
-        total = 0.0
-        for k in range(terms - 1, -1, -1):
-            total = total * square + 1 / (2 * k + 1)
-        return total * x
+    def polynomial(x: float) -> float:
+        """The even and the odd powers are summed apart, so that neither waits for the other."""
+        even, odd, square = terms[last_pair], terms[last_pair + 1], x * x
+        for k in range(last_pair - 2, -1, -2):
+            even, odd = even * square + terms[k], odd * square + terms[k + 1]
+        return even + odd * x
 
-    return series
+    return polynomial
 
 
-_atan_series, _log_series = _odd_series(19), _odd_series(11)
+# sin(x) / x, cos(x), atan(x) / x and atanh(x) / x, each as a series in x²; and exp(x), as one in x.
+_sine_series = _polynomial([(-1) ** k / math.factorial(2 * k + 1) for k in range(12)])
+_cosine_series = _polynomial([(-1) ** k / math.factorial(2 * k) for k in range(12)])
+_atan_series = _polynomial([(-1) ** k / (2 * k + 1) for k in range(20)])
+_atanh_series = _polynomial([1 / (2 * k + 1) for k in range(12)])
+_exp_series = _polynomial([1 / math.factorial(k) for k in range(14)])
+
+
+@inline
+def sin_cos(angle: float) -> tuple[float, float]:
+    """The sine and cosine of an angle in radians. Beyond a few turns, their error is that of rounding the angle."""
+    half = 0.5 * angle - math.pi * np.rint(angle * (0.5 / math.pi))
+    sine, cosine = half * _sine_series(half * half), _cosine_series(half * half)
+    return 2 * sine * cosine, (cosine - sine) * (cosine + sine)
 
 
 @inline
@@ -53,7 +55,7 @@ def atan2(y: float, x: float) -> float:
     small, large = min(abs(x), abs(y)), max(max(abs(x), abs(y)), 1e-300)
     steep = small > _TAN_EIGHTH * large
     tangent = (small - large * steep) / (large + small * steep)
-    angle = _atan_series(tangent, -tangent * tangent) + math.pi / 4 * steep
+    angle = tangent * _atan_series(tangent * tangent) + math.pi / 4 * steep
     angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
     return math.copysign(math.pi - angle if x < 0 else angle, y)
 
@@ -65,14 +67,11 @@ def log(x: float) -> float:
     power = (bits - _ROOT_HALF_BITS) >> 52
     mantissa = np.int64(bits - (power << 52)).view(np.float64)
     ratio = (mantissa - 1) / (mantissa + 1)
-    return 2 * _log_series(ratio, ratio * ratio) + power * _LN2
+    return 2 * ratio * _atanh_series(ratio * ratio) + power * _LN2
 
 
 @inline
 def exp(x: float) -> float:
     """The exponential of a number from -700 to 700."""
     power = np.rint(x * (1 / _LN2))
-    rest, total = x - power * _LN2, 1.0
-    for k in range(13, 0, -1):
-        total = 1 + rest * total * (1 / k)
-    return total * np.int64((np.int64(power) + 1023) << 52).view(np.float64)
+    return _exp_series(x - power * _LN2) * np.int64((np.int64(power) + 1023) << 52).view(np.float64)

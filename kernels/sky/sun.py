@@ -45,6 +45,34 @@ def _middle_s(edges_s: Floats, step: int, offset_s: float) -> float:
     return 0.5 * (edges_s[unsigned(step)] + edges_s[unsigned(step + 1)]) + offset_s
 
 
+@inline
+def _first_step_from(edges_s: Floats, offset_s: float, time_s: float, after: int) -> int:
+    """The first step later than `after` whose middle is not before `time_s`, or else the number of steps."""
+    steps, step_s = len(edges_s) - 1, edges_s[1] - edges_s[0]
+    step = min(after + max(int((time_s - _middle_s(edges_s, after, offset_s)) / step_s), 1), steps)
+    while step < steps and _middle_s(edges_s, step, offset_s) < time_s:
+        step += 1
+    while step > after + 1 and _middle_s(edges_s, step - 1, offset_s) >= time_s:
+        step -= 1
+    return step
+
+
+@kernel
+def add_periodic_terms(terms: Floats, times: Floats, out: Floats) -> None:
+    """Add size × cos(phase + rate × time) to `out` at each time, for each row (size, phase, rate) of `terms`."""
+    for k in range(len(terms)):
+        size, phase, rate = terms[k, 0], terms[k, 1], terms[k, 2]
+        for i in range(len(times)):
+            out[i] += size * sin_cos(phase + rate * times[i])[1]
+
+
+@kernel
+def sines_and_cosines(angles: Floats, sines: Floats, cosines: Floats) -> None:
+    """Fill in the sine and the cosine of each angle in radians, several times as fast as numpy does."""
+    for i in range(len(angles)):
+        sines[i], cosines[i] = sin_cos(angles[i])
+
+
 @kernel
 def sun_directions(
     almanac: Almanac, edges_s: Floats, offset_s: float, latitude: float, longitude: float, out: Sun
@@ -53,9 +81,8 @@ def sun_directions(
     sin_lat, cos_lat = math.sin(latitude), math.cos(latitude)
     first = 0
     while first < len(out.up):  # the slow terms are straight lines within a day
-        day_start, stop = math.floor(_middle_s(edges_s, first, offset_s) / DAY_S) * DAY_S, first + 1
-        while stop < len(out.up) and _middle_s(edges_s, stop, offset_s) < day_start + DAY_S:
-            stop += 1
+        day_start = math.floor(_middle_s(edges_s, first, offset_s) / DAY_S) * DAY_S
+        stop = _first_step_from(edges_s, offset_s, day_start + DAY_S, first)
         sin_0, cos_0 = sin_cos(_cubic(almanac, almanac.declination, day_start))
         sin_1, cos_1 = sin_cos(_cubic(almanac, almanac.declination, day_start + DAY_S))
         ahead_0 = _cubic(almanac, almanac.time_equation, day_start)
@@ -72,27 +99,35 @@ def sun_directions(
         first = stop
 
 
+@inline
+def _share_in_the_dark(dni: float, sun_up: Floats, out: Floats) -> None:
+    """Place the DNI of one interval in which no step has the sun up. `out` is zero on entry."""
+    highest = 0
+    for i in range(len(out)):
+        highest = i if sun_up[i] > sun_up[highest] else highest
+    if sun_up[highest] > TWILIGHT:
+        out[highest] = dni * len(out)
+    else:  # the file itself has this light in the night; it stays there and is booked as lost
+        for i in range(len(out)):
+            out[i] = dni
+
+
 @kernel
 def share_sunlight(dni: Floats, sun_up: Floats, knee: float, out: Floats) -> None:
     """Split each interval's DNI among equal shorter steps, keeping its energy and giving it to those with the sun up.
 
     `knee` is BEAM_KNEE for a clear sky's shape, or zero for equal shares.
     """
+    for i in range(len(out)):  # each step's weight, in a loop that is vectorised
+        out[i] = sun_up[i] / (sun_up[i] + knee) if sun_up[i] > 0 else 0.0
     parts = len(out) // len(dni)
     for interval in range(len(dni)):
-        first = interval * parts
-        total, highest = 0.0, first
-        for i in range(first, first + parts):
-            height = max(sun_up[i], 0.0)
-            out[i] = height / (height + knee) if height > 0 else 0.0
-            total += out[i]
-            if sun_up[i] > sun_up[highest]:
-                highest = i
+        first, total = interval * parts, 0.0
+        for step in range(first, first + parts):
+            total += out[unsigned(step)]
         if total > 0:
-            for i in range(first, first + parts):
-                out[i] *= dni[interval] * parts / total
-        elif sun_up[highest] > TWILIGHT:
-            out[highest] = dni[interval] * parts
-        else:  # the file itself has this light in the night; it stays there and is booked as lost
-            for i in range(first, first + parts):
-                out[i] = dni[interval]
+            per_weight = dni[interval] * parts / total
+            for step in range(first, first + parts):
+                out[unsigned(step)] *= per_weight
+        elif dni[interval] != 0:
+            _share_in_the_dark(dni[interval], sun_up[first : first + parts], out[first : first + parts])

@@ -18,7 +18,7 @@ def _kind_of_day(tariff: Tariff, days: NDArray[np.datetime64]) -> NDArray[np.int
     for number, season in enumerate(tariff.seasons):
         season_of[season.days] = number
     place = calendar_day(days)
-    weekend = np.isin((days.astype(np.int64) + 3) % 7, [WEEKDAYS.index(day) for day in tariff.weekend_days])
+    weekend = np.array([day in tariff.weekend_days for day in WEEKDAYS])[(days.astype(np.int64) + 3) % 7]
     holiday = np.isin(place, [day_of_leap_year(day) for day in tariff.holidays if len(day) == 5])
     holiday |= np.isin(days, np.array([day for day in tariff.holidays if len(day) > 5], "datetime64[D]"))
     return 3 * season_of[place] + np.where(holiday, 2, weekend)

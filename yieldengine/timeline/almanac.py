@@ -1,6 +1,6 @@
 """The sun's slow terms, by Reda and Andreas, Solar Position Algorithm for Solar Radiation Applications (2004).
 
-The tables and formulas are pvlib's. Its long series are summed here as arrays, since its loops over their terms would
+The tables and formulas are pvlib's. Its long series are summed here by kernels, since its loops over their terms would
 take a fifth of a simulated year.
 """
 
@@ -15,7 +15,7 @@ from types import ModuleType
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
-from yieldengine._kernels.sky.sun import DAY_S, Almanac
+from yieldengine._kernels.sky.sun import DAY_S, Almanac, add_periodic_terms, sines_and_cosines
 
 _SPACING_S = 10 * DAY_S
 _DELTA_T_S = 69.0
@@ -38,8 +38,8 @@ def _series(name: str, powers: int, millennia: Floats) -> Floats:
     """The Earth's heliocentric longitude (L), latitude (B) or distance (R)."""
     total = np.zeros(len(millennia))
     for power in reversed(range(powers)):
-        size, phase, rate = getattr(_spa(), f"{name}{power}").T
-        total = total * millennia + np.cos(phase + rate * millennia[:, None]) @ size
+        total *= millennia
+        add_periodic_terms(np.ascontiguousarray(getattr(_spa(), f"{name}{power}"), float), millennia, total)
     return total / 1e8
 
 
@@ -55,7 +55,8 @@ def _nutation_deg(centuries: Floats) -> tuple[Floats, Floats]:
     )
     angles = np.radians(spa.NUTATION_YTERM_ARRAY @ np.array([argument(centuries) for argument in arguments]))
     a, b, c, d = spa.NUTATION_ABCD_ARRAY.T / 36e6
-    sines, cosines = np.sin(angles), np.cos(angles)
+    sines, cosines = np.empty((2, *angles.shape))
+    sines_and_cosines(angles.ravel(), sines.ravel(), cosines.ravel())
     return a @ sines + b @ sines * centuries, c @ cosines + d @ cosines * centuries
 
 

@@ -154,17 +154,19 @@ def _months(edges_s: Floats, zone: dt.tzinfo, stamps: dt.tzinfo) -> tuple[tuple[
     def month_at(edge: int, inwards_s: int) -> int:
         time = wall_time(edges_s[edge] + inwards_s, zone)
         for clock in (stamps, dt.UTC) if edges_s[-1] - edges_s[0] > 27 * DAY_S else ():
-            if f"{wall_time(edges_s[edge], clock):%d %H:%M}" == "01 00:00":
+            shown = wall_time(edges_s[edge], clock)
+            if (shown.day, shown.hour, shown.minute) == (1, 0, 0):
                 time += dt.timedelta(days=2 * inwards_s)
                 break
         return time.year * 12 + time.month - 1
 
     months = range(month_at(0, 1), month_at(-1, -1) + 1)
     starts = [dt.datetime(month // 12, month % 12 + 1, 1, tzinfo=zone) for month in months]
-    inner = np.searchsorted(edges_s[:-1], [start.timestamp() for start in starts[1:]])
-    counts = np.diff([0, *inner, len(edges_s) - 1])
-    labels = tuple(f"{start:%Y-%m}" for start, count in zip(starts, counts, strict=True) if count)
-    return labels, np.cumsum([0, *counts[counts > 0]], dtype=np.int32)
+    inner = edges_s[:-1].searchsorted([start.timestamp() for start in starts[1:]]).tolist()
+    bounds = [0, *inner, len(edges_s) - 1]
+    held = [k for k in range(len(starts)) if bounds[k] < bounds[k + 1]]
+    labels = tuple(f"{starts[k].year}-{starts[k].month:02}" for k in held)
+    return labels, np.array([0, *(bounds[k + 1] for k in held)], np.int32)
 
 
 @cached_stage(keep=3)
@@ -190,6 +192,8 @@ def timeline_at(
         else mean_over(weather_edges, weather.columns[name], edges)
         for name in ("temp_air", "wind_speed")
     )
+    hours = np.full(len(edges) - 1, step_minutes / 60)
+    hours[-1] = (edges[-1] - edges[-2]) / 3600
     clock = clock_of(weather, site.longitude)
     months, month_bounds = _months(edges, clock.zone, weather.start.tzinfo)
     return Timeline(
@@ -199,7 +203,7 @@ def timeline_at(
         clock=clock,
         typical=weather.typical,
         edges_s=edges,
-        hours=np.diff(edges) / 3600,
+        hours=hours,
         dni=dni if common == step_minutes else mean_over(dni_edges, dni, edges),
         temp_air=air_c,
         wind_speed=wind_m_s,
