@@ -29,6 +29,17 @@ def locate(axis: Floats, value: float, hint: int) -> tuple[int, float]:
 
 
 @inline
+def locate_in_few(axis: tuple[float, ...], value: float) -> tuple[int, float]:
+    """As `locate`, for an axis of a few points. It has no branch, so that a loop over it runs on the vector units."""
+    cell, low, per_width = 0, axis[0], 1 / (axis[1] - axis[0])
+    for k in range(1, len(axis) - 1):
+        point, per_next_width = axis[k], 1 / (axis[k + 1] - axis[k])
+        if value >= point:
+            cell, low, per_width = k, point, per_next_width
+    return cell, (value - low) * per_width
+
+
+@inline
 def clamp(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
 

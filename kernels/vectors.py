@@ -5,7 +5,7 @@ contiguous, and is indexed as if it were flat.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
@@ -81,3 +81,33 @@ def max_with_blend(builder: Any, out: Any, i: Any, values: Any, j: Any, place: A
     new = builder.fadd(builder.fadd(broadcast(builder, extra, DOUBLES), low), rise, flags=FUSED)
     old = load(builder, out, i, DOUBLES)
     builder.store(_greater(builder, new, old), address(builder, out, i, DOUBLES), align=1)
+
+
+@vector_operation(types.float64, 2)
+def add_in_any_order(builder: Any, total: Any, term: Any) -> Any:
+    """`total + term`, in a running sum that the compiler may split among the lanes.
+
+    The loop must store nothing. Otherwise the order, and so the rounding, could depend on where the arrays lie.
+    """
+    return builder.fadd(total, term, flags=("reassoc",))
+
+
+def _blend_each(_typing: Any, first: Any, second: Any, place: Any) -> Any:
+    """Give numba the signature and the code of `blend_each`."""
+    kind = ir.VectorType(ir.DoubleType(), len(first))
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        low = high = kind(ir.Undefined)
+        for k in range(kind.count):
+            low = builder.insert_element(low, builder.extract_value(values[0], k), _INT(k))
+            high = builder.insert_element(high, builder.extract_value(values[1], k), _INT(k))
+        rise = builder.fmul(broadcast(builder, values[2], kind), builder.fsub(high, low), flags=FUSED)
+        blended = builder.fadd(low, rise, flags=FUSED)
+        fields = [builder.extract_element(blended, _INT(k)) for k in range(kind.count)]
+        return context.make_tuple(builder, first, fields)
+
+    return first(first, first, types.float64), generate
+
+
+# Interpolates linearly between two tuples of floats, as `blend` does, in all their fields at once.
+blend_each = cast(Callable[[Any, Any, float], Any], intrinsic(_blend_each))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import bilinear, clamp, locate
 from yieldengine._kernels.jit import Floats, kernel
-from yieldengine._kernels.optics.trough_optics import COSINE, ENDS, MODIFIER, ROWS
+from yieldengine._kernels.optics.trough_optics import OpticalFactors
 from yieldengine._kernels.sky.sun import Sun
 
 
@@ -22,9 +22,14 @@ class FresnelGeometry(NamedTuple):
 
 @kernel
 def fill_fresnel_factors(
-    geometry: FresnelGeometry, longitudinal: Floats, transversal: Floats, table: Floats, sun: Sun, out: Floats
+    geometry: FresnelGeometry,
+    longitudinal: Floats,
+    transversal: Floats,
+    table: Floats,
+    sun: Sun,
+    out: OpticalFactors,
 ) -> None:
-    """Fill out[step] with the same four factors as a trough's, from table[longitudinal, transversal].
+    """Fill `out` with the same four factors as a trough's, from table[longitudinal, transversal].
 
     The table's axes are angles in radians. Its values include the cosine along the axis, which is divided out to be
     booked under its own name.
@@ -34,7 +39,7 @@ def fill_fresnel_factors(
         along = clamp(sun.east[i] * sin_az + sun.north[i] * cos_az, -1.0, 1.0)
         cosine = math.sqrt(max(1 - along * along, 1e-12))
         if sun.up[i] <= geometry.stow_sine * cosine:
-            out[i, COSINE] = out[i, MODIFIER] = out[i, ENDS] = out[i, ROWS] = 0.0
+            out.cosine[i] = out.modifier[i] = out.ends[i] = out.rows[i] = 0.0
             continue
         lengthwise = math.asin(along)
         across = math.atan((sun.east[i] * cos_az - sun.north[i] * sin_az) / sun.up[i])
@@ -42,7 +47,7 @@ def fill_fresnel_factors(
         column, right = locate(transversal, across if transversal[0] < 0 else abs(across), column)
         dark_m = geometry.height_m * abs(along) / cosine
         dark_m -= geometry.neighbours * max(dark_m - geometry.gap_m, 0.0)
-        out[i, COSINE] = cosine
-        out[i, MODIFIER] = bilinear(table, row, down, column, right) / cosine
-        out[i, ENDS] = clamp(1 - dark_m / geometry.length_m, 0.0, 1.0)
-        out[i, ROWS] = 1.0
+        out.cosine[i] = cosine
+        out.modifier[i] = bilinear(table, row, down, column, right) / cosine
+        out.ends[i] = clamp(1 - dark_m / geometry.length_m, 0.0, 1.0)
+        out.rows[i] = 1.0

@@ -7,8 +7,14 @@ from yieldengine._kernels.interpolation import clamp
 from yieldengine._kernels.jit import Floats, kernel
 from yieldengine._kernels.sky.sun import Sun
 
-# The four optical factors: cosine, incidence angle modifier, end loss and row shading.
-COSINE, MODIFIER, ENDS, ROWS = range(4)
+
+class OpticalFactors(NamedTuple):
+    """The share of the beam that each effect lets through, by step. All are zero where the collector is stowed."""
+
+    cosine: Floats
+    modifier: Floats  # for the incidence angle
+    ends: Floats
+    rows: Floats  # shading by the next row
 
 
 class TroughGeometry(NamedTuple):
@@ -26,8 +32,8 @@ class TroughGeometry(NamedTuple):
 
 
 @kernel
-def fill_trough_factors(geometry: TroughGeometry, sun: Sun, out: Floats) -> None:
-    """Fill out[step] with the four factors named above; all are zero where the trough is stowed."""
+def fill_trough_factors(geometry: TroughGeometry, sun: Sun, out: OpticalFactors) -> None:
+    """Fill `out` with the trough's factors at each position of the sun."""
     sin_az, cos_az = math.sin(geometry.azimuth), math.cos(geometry.azimuth)
     sin_tilt, cos_tilt = math.sin(geometry.tilt), math.cos(geometry.tilt)
     for i in range(len(sun.up)):
@@ -36,14 +42,14 @@ def fill_trough_factors(geometry: TroughGeometry, sun: Sun, out: Floats) -> None
         cosine = math.sqrt(max(1 - along * along, 1e-12))
         facing_up = (horizontal * sin_tilt + sun.up[i] * cos_tilt) / cosine  # the cosine of the rotation
         if sun.up[i] <= 0 or facing_up <= geometry.stow_sine:
-            out[i, COSINE] = out[i, MODIFIER] = out[i, ENDS] = out[i, ROWS] = 0.0
+            out.cosine[i] = out.modifier[i] = out.ends[i] = out.rows[i] = 0.0
             continue
         angle, polynomial = math.asin(min(along, 1.0)), 0.0
         for power in range(len(geometry.modifier) - 1, -1, -1):
             polynomial = (polynomial + geometry.modifier[power]) * angle
         dark_m = geometry.focal_m * along / cosine
         dark_m -= geometry.neighbours * max(dark_m - geometry.gap_m, 0.0)
-        out[i, COSINE] = cosine
-        out[i, MODIFIER] = max(1 + polynomial / cosine, 0.0)
-        out[i, ENDS] = clamp(1 - dark_m / geometry.length_m, 0.0, 1.0)
-        out[i, ROWS] = min(facing_up * geometry.pitch, 1.0)
+        out.cosine[i] = cosine
+        out.modifier[i] = max(1 + polynomial / cosine, 0.0)
+        out.ends[i] = clamp(1 - dark_m / geometry.length_m, 0.0, 1.0)
+        out.rows[i] = min(facing_up * geometry.pitch, 1.0)

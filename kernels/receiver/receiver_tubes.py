@@ -26,7 +26,6 @@ WEAKEST_EFFICIENCY = 0.25  # with less than this the receiver is taken as unable
 # The outer coefficient is worked out once per weather, at these wall temperatures, and interpolated.
 WALL_FIRST_C, WALL_SPACING_K, WALL_POINTS = 200.0, 40.0, 24
 
-SECTION = record_type("salt_c wall_c absorbed_w resistance")
 # The conditions of one steady state of the whole receiver, and its solution.
 OPERATING_POINT = record_type(
     "incident_mw air_c wind_m_s flow_kg_s outlet_c reflection_mw radiation_mw convection_mw absorbed_mw "
@@ -68,6 +67,19 @@ class Tubes(NamedTuple):
     max_passes: int
 
 
+class Sections(NamedTuple):
+    """One circuit's profile, by section in flow order. Loops over it run on the vector units."""
+
+    salt_c: Floats
+    wall_c: Floats
+    nusselt: Floats  # of the flow in the tubes
+    resistance: Floats  # in K/W, from the outer wall to the salt, through the sunlit half of the tubes
+    conductance: Floats  # in W/K, from the outer wall to the air
+    radiation_w: Floats
+    absorbed_w: Floats
+    change_k: Floats  # of the wall, in the last pass
+
+
 @inline
 def _tabulate_outside(tubes: Tubes, air_c: float, wind_m_s: float, out: Floats) -> None:
     """Fill `out` with the outer convection coefficient in W/m²K, at each of the WALL_POINTS wall temperatures."""
@@ -81,49 +93,55 @@ def _tabulate_outside(tubes: Tubes, air_c: float, wind_m_s: float, out: Floats) 
 
 
 @inline
-def _resistance(tubes: Tubes, tube_flow: float, wall_log: float, section: Record) -> float:
-    """A section's thermal resistance in K/W, from the outer wall to the salt, through the sunlit half of the tubes."""
-    viscosity, conductivity = salt_viscosity(section.salt_c), salt_conductivity(section.salt_c)
-    reynolds = 4 * tube_flow / (math.pi * tubes.inner_m * viscosity)
-    nusselt = tube_nusselt(reynolds, salt_heat_capacity(section.salt_c) * viscosity / conductivity)
+def _fill_resistances(tubes: Tubes, flow_kg_s: float, sections: Sections) -> None:
+    """Work out each section's Nusselt number and thermal resistance, at its present temperatures."""
+    tube_flow = flow_kg_s / (tubes.circuits * tubes.tubes_per_panel)
     half_turns_m = math.pi * tubes.section_m * tubes.tubes_per_panel
-    film = 2 / (nusselt * conductivity * half_turns_m)
-    inner_wall_c = section.salt_c + section.absorbed_w * film
-    metal = tubes.wall_conductivity + tubes.wall_conductivity_slope * 0.5 * (section.wall_c + inner_wall_c)
-    return film + wall_log / (metal * half_turns_m)
+    wall_log, salt_c = math.log(tubes.outer_m / tubes.inner_m), sections.salt_c
+    for i in range(len(salt_c)):
+        viscosity = salt_viscosity(salt_c[i])
+        prandtl = salt_heat_capacity(salt_c[i]) * viscosity / salt_conductivity(salt_c[i])
+        sections.nusselt[i] = tube_nusselt(4 * tube_flow / (math.pi * tubes.inner_m * viscosity), prandtl)
+    for i in range(len(salt_c)):
+        film = 2 / (sections.nusselt[i] * salt_conductivity(salt_c[i]) * half_turns_m)
+        mean_wall_c = 0.5 * (sections.wall_c[i] + salt_c[i] + sections.absorbed_w[i] * film)
+        metal = tubes.wall_conductivity + tubes.wall_conductivity_slope * mean_wall_c
+        sections.resistance[i] = film + wall_log / (metal * half_turns_m)
 
 
 @inline
-def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> float:
+def _balance(tubes: Tubes, outside: Floats, sections: Sections, point: Record) -> float:
     """Take one Newton step on every wall temperature, and fill the point's powers; returns the largest change in K."""
     face_m2 = tubes.outer_m * tubes.section_m * tubes.tubes_per_panel
     radiating = STEFAN_BOLTZMANN * tubes.emissivity * tubes.view_factor * 0.5 * math.pi * face_m2
     radiating *= tubes.radiation_factor
     circuit_w = tubes.absorptance * point.incident_mw * 1e6 / tubes.circuits
-    tube_flow = point.flow_kg_s / (tubes.circuits * tubes.tubes_per_panel)
-    air_c, air_k4 = point.air_c, (point.air_c + KELVIN) ** 4
-    wall_log = math.log(tubes.outer_m / tubes.inner_m)
-    for i in range(len(sections)):  # apart from the sums below, so that it is vectorised
-        sections[i].resistance = _resistance(tubes, tube_flow, wall_log, sections[i])
-    radiation = convection = absorbed = largest_change = 0.0
-    for i in range(len(sections)):
-        section = sections[i]
-        resistance = section.resistance
-        place = clamp((section.wall_c - WALL_FIRST_C) / WALL_SPACING_K, 0.0, WALL_POINTS - 1.001)
-        conductance = face_m2 * blend(outside[int(place)], outside[int(place) + 1], place - int(place))
-        wall_k = section.wall_c + KELVIN
-        radiated, convected = radiating * (wall_k**4 - air_k4), conductance * (section.wall_c - air_c)
+    air_c, air_k4, wall_c = point.air_c, (point.air_c + KELVIN) ** 4, sections.wall_c
+    _fill_resistances(tubes, point.flow_kg_s, sections)
+    for i in range(len(wall_c)):
+        place = clamp((wall_c[i] - WALL_FIRST_C) * (1 / WALL_SPACING_K), 0.0, WALL_POINTS - 1.001)
+        sections.conductance[i] = face_m2 * blend(
+            outside[int(place)], outside[int(place) + 1], place - int(place)
+        )
+    for i in range(len(wall_c)):
+        resistance, conductance, wall_k = sections.resistance[i], sections.conductance[i], wall_c[i] + KELVIN
+        radiated, convected = radiating * (wall_k**4 - air_k4), conductance * (wall_c[i] - air_c)
         radiation_slope = 4 * radiating * wall_k**3
         left_w = circuit_w * tubes.shares[i] - radiated - convected
-        step = (left_w * resistance - (section.wall_c - section.salt_c)) / (
+        change_k = (left_w * resistance - (wall_c[i] - sections.salt_c[i])) / (
             1 + (radiation_slope + conductance) * resistance
         )
-        section.wall_c += step
-        section.absorbed_w = left_w - (radiation_slope + conductance) * step
-        radiation += radiated + radiation_slope * step
-        convection += convected + conductance * step
-        absorbed += section.absorbed_w
-        largest_change = max(largest_change, abs(step))
+        sections.radiation_w[i], sections.change_k[i] = radiated + radiation_slope * change_k, change_k
+    radiation = convection = absorbed = largest_change = 0.0
+    for i in range(len(wall_c)):
+        wall_c[i] += sections.change_k[i]
+        convected = sections.conductance[i] * (wall_c[i] - air_c)
+        sections.absorbed_w[i] = circuit_w * tubes.shares[i] - sections.radiation_w[i] - convected
+        radiation, convection = radiation + sections.radiation_w[i], convection + convected
+        absorbed, largest_change = (
+            absorbed + sections.absorbed_w[i],
+            max(largest_change, abs(sections.change_k[i])),
+        )
     to_mw = tubes.circuits * 1e-6
     point.radiation_mw, point.convection_mw = radiation * to_mw, convection * to_mw
     point.absorbed_mw = absorbed * to_mw
@@ -132,26 +150,24 @@ def _balance(tubes: Tubes, outside: Floats, sections: Records, point: Record) ->
 
 
 @inline
-def _march(tubes: Tubes, sections: Records, point: Record, relaxation: float) -> float:
+def _march(tubes: Tubes, sections: Sections, point: Record, relaxation: float) -> float:
     """Update the salt's temperature in each section from inlet to outlet; returns the largest change in K."""
     per_kg = tubes.circuits / point.flow_kg_s
     enthalpy, entering_c, largest_change = salt_enthalpy(tubes.inlet_c), tubes.inlet_c, 0.0
-    point.peak_salt_c = point.peak_wall_c = tubes.inlet_c
-    for i in range(len(sections)):
-        section = sections[i]
-        enthalpy += section.absorbed_w * per_kg
+    peak_salt_c = peak_wall_c = tubes.inlet_c
+    for i in range(len(sections.salt_c)):
+        enthalpy += sections.absorbed_w[i] * per_kg
         leaving_c = salt_temperature(enthalpy)
-        change = 0.5 * (entering_c + leaving_c) - section.salt_c
-        section.salt_c += relaxation * change
-        point.peak_salt_c = max(point.peak_salt_c, leaving_c)
-        point.peak_wall_c = max(point.peak_wall_c, section.wall_c)
+        change = 0.5 * (entering_c + leaving_c) - sections.salt_c[i]
+        sections.salt_c[i] += relaxation * change
+        peak_salt_c, peak_wall_c = max(peak_salt_c, leaving_c), max(peak_wall_c, sections.wall_c[i])
         entering_c, largest_change = leaving_c, max(largest_change, abs(change))
-    point.outlet_c = entering_c
+    point.outlet_c, point.peak_salt_c, point.peak_wall_c = entering_c, peak_salt_c, peak_wall_c
     return largest_change
 
 
 @inline
-def _solve(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> Outcome:
+def _solve(tubes: Tubes, outside: Floats, sections: Sections, point: Record) -> Outcome:
     """Solve one operating point, by balancing the walls and marching the salt in turn until neither changes."""
     find_flow = point.flow_kg_s == 0
     rise = salt_enthalpy(tubes.outlet_c) - salt_enthalpy(tubes.inlet_c)
@@ -160,12 +176,12 @@ def _solve(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> O
         point.flow_kg_s = guess_w / rise
     else:
         guess_w = min(guess_w, 1.2 * rise * point.flow_kg_s)
-    for i in range(len(sections)):
-        sections[i].salt_c = 0.0
-        sections[i].absorbed_w = guess_w / tubes.circuits * tubes.shares[i]
+    for i in range(len(tubes.shares)):
+        sections.salt_c[i] = 0.0
+        sections.absorbed_w[i] = guess_w / tubes.circuits * tubes.shares[i]
     _march(tubes, sections, point, 1.0)
-    for i in range(len(sections)):
-        sections[i].wall_c = sections[i].salt_c + 50
+    for i in range(len(tubes.shares)):
+        sections.wall_c[i] = sections.salt_c[i] + 50
     for done in range(tubes.max_passes):
         point.passes = done + 1
         largest_change = _balance(tubes, outside, sections, point)
@@ -181,7 +197,7 @@ def _solve(tubes: Tubes, outside: Floats, sections: Records, point: Record) -> O
 
 
 @kernel
-def solve_points(tubes: Tubes, outside: Floats, sections: Records, points: Records) -> None:
+def solve_points(tubes: Tubes, outside: Floats, sections: Sections, points: Records) -> None:
     """Solve each point: for its flow where that is given as zero, otherwise for its outlet temperature.
 
     `outside` is scratch space of WALL_POINTS values; `sections` is left holding the last point's profile.

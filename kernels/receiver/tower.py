@@ -1,4 +1,8 @@
-"""A tower's collector, step by step: field, receiver and the piping down to the tank."""
+"""A tower's collector, step by step: field, receiver and the piping down to the tank.
+
+Most steps find the receiver off in the dark, or in its nominal state. Each of the two has a short loop of its own,
+which gives what `_run_step` would give, more quickly.
+"""
 
 from typing import NamedTuple
 
@@ -15,34 +19,25 @@ from yieldengine._kernels.jit import (
 )
 from yieldengine._kernels.offer import Offer
 from yieldengine._kernels.optics.heliostats import TowerFieldParams
+from yieldengine._kernels.receiver.incident import TowerConditions, book_field, fill_incident
 from yieldengine._kernels.receiver.receiver_states import ReceiverParams, run_receiver_step
 from yieldengine._kernels.receiver.receiver_table import (
     ReceiverTable,
-    SteadyState,
-    find_patch,
+    TableCells,
     interpolate,
-    no_patch,
+    locate_steps,
+    set_steady,
     steady_of,
 )
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State
+from yieldengine._kernels.step_blocks import end_of_light
 
 TOWER_BOOK = record_type(
     "sunlight low_sun_stow wind_stow field_unavailable soiling optical overload_defocus receiver_incident "
     "receiver_idle receiver_start reflection radiation convection piping peak_wall_c",
     "receiver_starts receiver_state receiver_moves",
 )
-
-
-class TowerConditions(NamedTuple):
-    """The weather, the sun's height and the field's efficiency, by step."""
-
-    hours: Floats
-    dni: Floats
-    air_c: Floats
-    wind_m_s: Floats
-    sun_up: Floats  # the sine of the sun's elevation
-    efficiency: Floats  # the field's, at each step's sun
 
 
 class TowerInputs(NamedTuple):
@@ -55,134 +50,130 @@ class TowerInputs(NamedTuple):
     conditions: TowerConditions
     states: Records
     bounds: Ints
-    book: Records
+    cells: TableCells  # scratch space, as is the next
+    steady: Floats  # [step of a block, the fields of SteadyState]
+    book: Records  # zeros on entry
     offer: Offer
 
 
 @inline
-def _is_tracking(field: TowerFieldParams, conditions: TowerConditions, i: int) -> bool:
-    return conditions.sun_up[i] > field.stow_sine and conditions.wind_m_s[i] <= field.stow_wind_m_s
+def _fill_steady(tower: TowerInputs, first: int, stop: int) -> None:
+    """Fill `tower.steady` for the lit steps of a block. One with less than the least power gets the state at that."""
+    conditions, incident_mw, out = tower.conditions, tower.offer.heat_mw[first:stop], tower.steady
+    air_c, wind_m_s = conditions.air_c[first:stop], conditions.wind_m_s[first:stop]
+    locate_steps(tower.table, air_c, wind_m_s, tower.receiver.wind_gain, incident_mw, tower.cells)
+    for k in range(len(incident_mw)):
+        if incident_mw[k] > 0:
+            set_steady(out, k, interpolate(tower.table, tower.cells, k))
+    for k in range(len(incident_mw) if len(tower.exact) else 0):
+        if incident_mw[k] >= tower.receiver.min_incident_mw:
+            set_steady(out, k, steady_of(tower.exact, first + k))
 
 
 @inline
-def _optical_efficiency(field: TowerFieldParams, conditions: TowerConditions, i: int) -> float:
-    return min(conditions.efficiency[i] * field.efficiency_factor, 1.0)
+def _piping_mw(receiver: ReceiverParams, absorbed_mw: float) -> float:
+    return min(absorbed_mw * receiver.piping_fraction + receiver.piping_mw, absorbed_mw)
 
 
 @inline
-def _reflected_mw(field: TowerFieldParams, conditions: TowerConditions, i: int) -> float:
-    """The power that the tracking field sends to the receiver, before any defocusing."""
-    return (
-        conditions.dni[i]
-        * _optical_efficiency(field, conditions, i)
-        * (field.area_m2 * 1e-6 * field.availability * field.cleanliness)
+def _rest(tower: TowerInputs, now: Record, light: Floats, step: int, stop: int) -> int:
+    """Leave the receiver off for as long as `light` is zero; returns the first step in which it is not."""
+    hours, offer, off_h = tower.conditions.hours, tower.offer, 0.0
+    while step < stop and light[unsigned(step)] <= 0:
+        i, step = unsigned(step), step + 1
+        off_h += hours[i]
+        offer.heat_mw[i] = offer.delay_h[i] = offer.power_mw[i] = 0.0
+    if off_h > 0:
+        now.off_h, now.partial_h = now.off_h + off_h, 0.0
+    return step
+
+
+@inline
+def _run_nominal(tower: TowerInputs, first: int, step: int, stop: int, row: Record) -> int:
+    """Run the receiver for as long as it stays in its nominal state; returns the first step in which it does not."""
+    receiver, offer = tower.receiver, tower.offer
+    incident = radiation = convection = piping = peak_wall_c = 0.0
+    while step < stop:
+        i, steady = unsigned(step), steady_of(tower.steady, step - first)
+        hours, incident_mw = tower.conditions.hours[i], offer.heat_mw[i]
+        if incident_mw < receiver.min_incident_mw or steady.absorbed_mw <= receiver.partial_below_mw:
+            break
+        piping_mw = _piping_mw(receiver, steady.absorbed_mw)
+        offer.heat_mw[i], offer.delay_h[i] = steady.absorbed_mw - piping_mw, 0.0
+        offer.power_mw[i] = receiver.tracking_mw
+        incident += incident_mw * hours
+        radiation += steady.radiation_mw * hours
+        convection += steady.convection_mw * hours
+        piping += piping_mw * hours
+        peak_wall_c, step = max(peak_wall_c, steady.peak_wall_c), step + 1
+    row.reflection += incident * receiver.reflectance
+    row.radiation += radiation
+    row.convection += convection
+    row.piping += piping
+    row.peak_wall_c = max(row.peak_wall_c, peak_wall_c)
+    return step
+
+
+@inline
+def _run_step(tower: TowerInputs, now: Record, first: int, step: int, row: Record) -> None:
+    """Run any one step, through the receiver's state machine."""
+    receiver, offer, i, steady = (
+        tower.receiver,
+        tower.offer,
+        unsigned(step),
+        steady_of(tower.steady, step - first),
     )
-
-
-@kernel
-def incident_power(field: TowerFieldParams, conditions: TowerConditions, out: Floats) -> None:
-    """Fill `out` with the MW that reach the receiver at each step."""
-    for i in range(len(out)):
-        out[i] = (
-            min(_reflected_mw(field, conditions, i), field.max_incident_mw)
-            if _is_tracking(field, conditions, i)
-            else 0.0
-        )
-
-
-@inline
-def _skip_dark_steps(tower: TowerInputs, now: Record, first: int, stop: int) -> int:
-    """Offer nothing for as long as there is no DNI, while the receiver is off; returns the first step that has some."""
-    conditions, offer, i, dark_h = tower.conditions, tower.offer, first, 0.0
-    while i < stop and conditions.dni[unsigned(i)] == 0:
-        at, i = unsigned(i), i + 1
-        dark_h += conditions.hours[at]
-        offer.heat_mw[at] = offer.delay_h[at] = offer.power_mw[at] = 0.0
-    if i > first:
-        now.off_h, now.partial_h = now.off_h + dark_h, 0.0
-    return i
+    hours, air_c, incident_mw = tower.conditions.hours[i], tower.conditions.air_c[i], offer.heat_mw[i]
+    absorbed_mw = preheat_mw = 0.0
+    if incident_mw >= receiver.min_incident_mw:
+        absorbed_mw = steady.absorbed_mw
+    elif receiver.preheats and incident_mw > 0:  # with the losses that it has at its least power
+        short_mw = (receiver.min_incident_mw - incident_mw) * (1 - receiver.reflectance)
+        preheat_mw = max(steady.absorbed_mw - short_mw, 0.0)
+    starting_h, running_h, electric = run_receiver_step(
+        receiver, now, incident_mw, absorbed_mw, preheat_mw, air_c, hours, row
+    )
+    offer.heat_mw[i], offer.delay_h[i], offer.power_mw[i] = 0.0, starting_h, electric / hours
+    if running_h > 0:
+        piping_mw = _piping_mw(receiver, absorbed_mw)
+        offer.heat_mw[i] = (absorbed_mw - piping_mw) * running_h / hours
+        row.reflection += incident_mw * running_h * receiver.reflectance
+        row.radiation += steady.radiation_mw * running_h
+        row.convection += steady.convection_mw * running_h
+        row.piping += piping_mw * running_h
+        row.peak_wall_c = max(row.peak_wall_c, steady.peak_wall_c)
 
 
 @inline
-def _run_row(tower: TowerInputs, now: Record, first: int, stop: int, row: Record) -> None:
-    """Run field and receiver over the steps of one row of the book, and fill the offer for them."""
-    field = tower.field
-    receiver = tower.receiver
-    table = tower.table
-    conditions = tower.conditions
-    offer = tower.offer
-    patch = no_patch()
-    tracked = optical_loss = overload = received = incident_running = radiation = convection = piping = (
-        peak_wall_c
-    ) = 0.0
-    i = first
-    while i < stop:
+def _run_block(tower: TowerInputs, now: Record, first: int, stop: int, row: Record) -> None:
+    """Fill the offer for a block of steps, and add them to a row of the book.
+
+    Until a step has been run, `offer.heat_mw` holds the power that reaches the receiver.
+    """
+    fill_incident(tower.field, tower.conditions, first, tower.offer.heat_mw[first:stop])
+    book_field(tower.field, tower.conditions, first, stop, row)
+    _fill_steady(tower, first, stop)
+    step = first
+    while step < stop:
         if now.state == State.OFF:
-            i = _skip_dark_steps(tower, now, i, stop)
-            if i == stop:
-                break
-        at, i = unsigned(i), i + 1
-        hours, incident_mw, steady = conditions.hours[at], 0.0, SteadyState(0.0, 0.0, 0.0, 0.0)
-        if _is_tracking(field, conditions, at):
-            reflected_mw = _reflected_mw(field, conditions, at)
-            incident_mw = min(reflected_mw, field.max_incident_mw)
-            tracked += conditions.dni[at] * hours
-            optical_loss += conditions.dni[at] * hours * (1 - _optical_efficiency(field, conditions, at))
-            overload += (reflected_mw - incident_mw) * hours
-            received += incident_mw * hours
-        else:
-            stowed = conditions.dni[at] * hours * field.area_m2 * 1e-6
-            row.sunlight += stowed
-            row.low_sun_stow += stowed if conditions.sun_up[at] <= field.stow_sine else 0.0
-            row.wind_stow += 0.0 if conditions.sun_up[at] <= field.stow_sine else stowed
-        preheat_mw = 0.0
-        if incident_mw >= receiver.min_incident_mw:
-            if len(tower.exact):
-                steady = steady_of(tower.exact[at])
-            else:
-                patch = find_patch(
-                    table,
-                    patch,
-                    conditions.air_c[at],
-                    conditions.wind_m_s[at] * receiver.wind_gain,
-                    incident_mw,
-                )
-                steady = interpolate(patch, incident_mw)
-        elif receiver.preheats and incident_mw > 0:  # with the losses that it has at its least power
-            least_mw = receiver.min_incident_mw
-            patch = find_patch(
-                table, patch, conditions.air_c[at], conditions.wind_m_s[at] * receiver.wind_gain, least_mw
-            )
-            short_mw = (least_mw - incident_mw) * (1 - receiver.reflectance)
-            preheat_mw = max(interpolate(patch, least_mw).absorbed_mw - short_mw, 0.0)
-        lost_mw = min(steady.absorbed_mw * receiver.piping_fraction + receiver.piping_mw, steady.absorbed_mw)
-        heat_mw, running_h, delay_h, power_mw = steady.absorbed_mw - lost_mw, hours, 0.0, receiver.tracking_mw
-        if now.state != State.NOMINAL or steady.absorbed_mw <= receiver.partial_below_mw:
-            delay_h, running_h, electric = run_receiver_step(
-                receiver, now, incident_mw, steady.absorbed_mw, preheat_mw, conditions.air_c[at], hours, row
-            )
-            heat_mw, power_mw = heat_mw * running_h / hours, electric / hours
-        offer.heat_mw[at], offer.delay_h[at], offer.power_mw[at] = heat_mw, delay_h, power_mw
-        incident_running += incident_mw * running_h
-        radiation += steady.radiation_mw * running_h
-        convection += steady.convection_mw * running_h
-        piping += lost_mw * running_h
-        peak_wall_c = max(peak_wall_c, steady.peak_wall_c if running_h > 0 else 0.0)
-    mirrors = field.area_m2 * 1e-6
-    row.sunlight += tracked * mirrors
-    row.field_unavailable = tracked * mirrors * (1 - field.availability)
-    row.soiling = tracked * mirrors * field.availability * (1 - field.cleanliness)
-    row.optical = optical_loss * mirrors * field.availability * field.cleanliness
-    row.overload_defocus, row.receiver_incident = overload, received
-    row.reflection = incident_running * receiver.reflectance
-    row.radiation = radiation
-    row.convection = convection
-    row.piping, row.peak_wall_c, row.receiver_state = piping, peak_wall_c, now.state
+            step = _rest(tower, now, tower.offer.heat_mw, step, stop)
+        elif now.state == State.NOMINAL:
+            step = _run_nominal(tower, first, step, stop, row)
+        if step < stop:
+            _run_step(tower, now, first, step, row)
+            step += 1
 
 
 @kernel
 def run_tower(inputs: TowerInputs) -> None:
     """Run the collector through all its steps, filling the offer and the book."""
     tower = by_reference(inputs)
+    now, dni = tower.states[0], tower.conditions.dni
     for k in range(len(tower.book)):
-        _run_row(tower, tower.states[0], int64(tower.bounds[k]), int64(tower.bounds[k + 1]), tower.book[k])
+        row, step, end = tower.book[k], int64(tower.bounds[k]), int64(tower.bounds[k + 1])
+        while step < end:
+            first = _rest(tower, now, dni, step, end) if now.state == State.OFF else step
+            step = end_of_light(dni, first, end)
+            if first < step:
+                _run_block(tower, now, first, step, row)
+        row.receiver_state = now.state

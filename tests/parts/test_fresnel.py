@@ -49,7 +49,7 @@ def test_each_form_of_modifier_follows_pvlibs_angles(dunhuang, azimuth, latitude
         ),
         (NO_POLYNOMIALS | {"fresnel.modifier_matrix": eastern}, 0.5 + true.tracker_theta[on] / 180),
     ]:
-        factors = fresnel_factors(timeline, case.with_values(values).fresnel).prod(axis=1)
+        factors = np.prod(fresnel_factors(timeline, case.with_values(values).fresnel), axis=0)
         np.testing.assert_allclose(factors[on], expected, atol=2e-3)
         assert not factors[true.tracker_theta.abs() > 80.1].any()
 
@@ -57,7 +57,7 @@ def test_each_form_of_modifier_follows_pvlibs_angles(dunhuang, azimuth, latitude
 def test_end_loss_by_hand(dunhuang):
     case = dunhuang.with_values({"fresnel.receiver_height_m": 8})
     timeline = ye.build_timeline(case, made_weather(1, start="2021-12-21"))
-    cosine, _, ends, _ = fresnel_factors(timeline, case.fresnel)[72]
+    cosine, _, ends, _ = np.array(fresnel_factors(timeline, case.fresnel))[:, 72]
     dark = 8 * np.tan(np.arccos(cosine))
     assert ends == pytest.approx(1 - (dark + 4 * 1) / 500)  # five in line, with four gaps of 1 m
 

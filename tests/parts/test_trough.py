@@ -28,7 +28,7 @@ def test_tracking_and_shading_match_pvlib(andasol, azimuth, tilt, latitude):
     timeline = ye.build_timeline(case, made_weather(365, site=Location(latitude, 0.0)))
     sun = pvlib.solarposition.get_solarposition(timeline.index + np.timedelta64(30, "m"), latitude, 0)
     true = pvlib.tracking.singleaxis(sun.zenith, sun.azimuth, tilt, azimuth, max_angle=180, backtrack=False)
-    cosine, modifier, _, rows = tracking_factors(timeline, case.trough).T
+    cosine, modifier, _, rows = tracking_factors(timeline, case.trough)
     on, theta = (true.tracker_theta.abs() < 79.9).to_numpy() & (sun.zenith < 89.9), np.radians(true.aoi)
     np.testing.assert_allclose(cosine[on], np.cos(theta[on]), atol=3e-4)
     assert not cosine[true.tracker_theta.abs() > 80.1].any()
@@ -44,7 +44,7 @@ def test_tracking_and_shading_match_pvlib(andasol, azimuth, tilt, latitude):
 
 def test_end_loss_by_hand(andasol):
     timeline = ye.build_timeline(andasol, made_weather(1, start="2021-12-21"))
-    cosine, _, ends, _ = tracking_factors(timeline, andasol.trough)[72]
+    cosine, _, ends, _ = np.array(tracking_factors(timeline, andasol.trough))[:, 72]
     dark = 2.1 * math.tan(math.acos(cosine))
     assert math.degrees(math.acos(cosine)) == pytest.approx(31.03 + 23.44, abs=0.1)
     assert ends == pytest.approx(1 - (dark - (dark - 1) / 2) / 148.5)

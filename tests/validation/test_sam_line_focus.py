@@ -142,7 +142,7 @@ def test_a_table_by_the_suns_place_is_the_same_on_any_axis(data_dir):
     wanted = 0.8 + (np.interp(sun.azimuth - 180, table[0][1:], table[2][1:]) - 0.8) * sun.zenith / 90
     high = (sun.zenith < 70).to_numpy()
     np.testing.assert_allclose(
-        fresnel_factors(timeline, case.fresnel).prod(axis=1)[high], wanted[high], atol=0.01
+        np.prod(fresnel_factors(timeline, case.fresnel), axis=0)[high], wanted[high], atol=0.01
     )
 
 

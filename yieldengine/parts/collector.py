@@ -161,6 +161,11 @@ def or_else(value: Any, otherwise: Any) -> Any:
     return otherwise if math.isnan(value) else value
 
 
-def table_row(axis: Floats, table: Floats, at: float) -> Floats:
+def geometric_points(first: float, last: float, count: int) -> tuple[float, ...]:
+    """A table's axis from `first` to `last`, with one ratio between each two points."""
+    return *(first * (last / first) ** (k / (count - 1)) for k in range(count - 1)), last
+
+
+def table_row(axis: Floats | tuple[float, ...], table: Floats, at: float) -> Floats:
     """Interpolate between a table's rows. Beyond the axis, the nearest row holds."""
     return np.tensordot([np.interp(at, axis, unit) for unit in np.eye(len(axis))], table, 1)

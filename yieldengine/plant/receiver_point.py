@@ -66,9 +66,9 @@ def solve_receiver(
             f"{case.label}: a flow_kg_s of {flow_kg_s:g} at {incident_mw:g} MW takes the salt outside its range "
             f"of {SALT_FREEZES_C:g} to {SALT_LIMIT_C:g} °C; raise the flow."
         )
-    profile = pd.DataFrame({"salt_c": sections["salt_c"], "wall_c": sections["wall_c"]})
+    profile = pd.DataFrame({"salt_c": sections.salt_c, "wall_c": sections.wall_c})
     profile.insert(0, "panel", profile.index // receiver.sections_per_panel + 1)
-    profile["absorbed_mw"] = sections["absorbed_w"] / 1e6
+    profile["absorbed_mw"] = sections.absorbed_w / 1e6
     found = set(OPERATING_POINT.names or ()) & set(ReceiverPoint.__annotations__)
     return ReceiverPoint(
         **{name: float(point[name]) for name in found},

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from yieldengine._kernels.jit import Floats
 from yieldengine._kernels.loops import absorber as tube
-from yieldengine._kernels.loops.trough import AbsorberLossTables
+from yieldengine._kernels.loops.loss_curves import AbsorberLosses, LossCurve
 from yieldengine._kernels.loops.trough_loop import GREATEST_RISE_K, Loop, march_loops, mean_losses
+from yieldengine._kernels.weather_cells import WeatherAxes
 from yieldengine.errors import ConvergenceError, InputError
-from yieldengine.parts.collector import air_pressure_pa
+from yieldengine.parts.collector import air_pressure_pa, geometric_points
 from yieldengine.parts.fluids import enthalpy_rise, oil_table
 from yieldengine.parts.line_focus.absorber_keys import Absorber, Emissivity
 from yieldengine.parts.line_focus.keys import LineFocus
@@ -26,6 +27,37 @@ GASES = {  # the molecules' sizes are Forristall's
 }
 _AIR_C = np.array([0.0, 35.0])
 _WIND_M_S = np.array([0.0, 1.0, 3.0, 7.0, 15.0])
+
+
+class AbsorberLossTables(NamedTuple):
+    """The absorbers' loss in MW, by air temperature and wind."""
+
+    air_c: Floats
+    wind_m_s: Floats
+    field_c: Floats
+    by_temperature: Floats  # [air, wind, mean temperature]
+    delivered_mw: Floats
+    by_delivery: Floats  # [air, wind, heat delivered], at design temperatures
+    sunlit: float  # the share by which sunlight raises `by_temperature`, as it heats the tubes above the oil
+    sunlit_mw: float  # the absorbed heat at which it does so in full
+
+
+def _curve(axis: Floats, table: Floats) -> LossCurve:
+    """The straight lines between the points of table[air, wind, point]."""
+    slopes = np.diff(table) / np.diff(axis)
+    lines = np.stack([table[..., :-1] - slopes * axis[:-1], slopes], axis=-1)
+    return LossCurve(axis, lines.transpose(2, 0, 1, 3).copy())
+
+
+def as_lines(tables: AbsorberLossTables) -> AbsorberLosses:
+    """The tables in the form that the field's kernel reads."""
+    return AbsorberLosses(
+        WeatherAxes(tuple(tables.air_c.tolist()), tuple(tables.wind_m_s.tolist())),
+        _curve(tables.field_c, tables.by_temperature),
+        _curve(tables.delivered_mw, tables.by_delivery),
+        tables.sunlit,
+        tables.sunlit_mw,
+    )
 
 
 def _converged(values: Floats) -> Floats:
@@ -151,7 +183,7 @@ def loss_tables(trough: LineFocus, elevation_m: float) -> AbsorberLossTables:
         )
 
     to_mw = trough.loops * trough.loop_length_m / 1e6
-    flows = np.geomspace(trough.min_flow_kg_s, trough.max_flow_kg_s, 4)
+    flows = np.array(geometric_points(trough.min_flow_kg_s, trough.max_flow_kg_s, 4))
     delivered = flows * trough.loops * enthalpy_rise(trough.fluid, trough.inlet_c, trough.outlet_c)
     absorbed_w_m = delivered / to_mw + by_temperature[:, :, -1:]
     in_sun = dark[:, :, None] - relief[:, :, None] * absorbed_w_m[..., None]

@@ -7,9 +7,13 @@ import numpy as np
 from yieldengine._kernels.interpolation import Curve
 from yieldengine._kernels.jit import Floats
 from yieldengine._kernels.loops import trough as kernel
+from yieldengine._kernels.loops.absorbed import LoopConditions, MirrorParams
+from yieldengine._kernels.loops.field_balance import LoopParams
+from yieldengine._kernels.loops.loss_curves import AbsorberLosses
+from yieldengine._kernels.weather_cells import empty_cells
 from yieldengine.parts.collector import Collected, CollectorInputs, final_state, initial_state
 from yieldengine.parts.fluids import enthalpy_rise, properties
-from yieldengine.parts.line_focus.absorber import loss_tables
+from yieldengine.parts.line_focus.absorber import as_lines, loss_tables
 from yieldengine.parts.line_focus.freeze_fuel import fuel_book
 from yieldengine.parts.line_focus.fresnel_keys import Fresnel
 from yieldengine.parts.line_focus.keys import LineFocus
@@ -87,28 +91,13 @@ def with_recirculation(field: Trough | Fresnel, least_mw: float) -> Trough | Fre
 
 
 @cached(keep=8)
-def _thermal_model(field: LineFocus, elevation_m: float) -> tuple[kernel.AbsorberLossTables, Curve, float]:
-    """The absorbers' losses, the pump's curve and the field's heat capacity."""
-    losses = loss_tables(field, elevation_m)
-    pump = pump_curve(field, float(losses.delivered_mw[0]), float(losses.delivered_mw[-1]))
-    return losses, pump, heat_capacity_mwh_k(field)
-
-
-def collect_line_focus(timeline: Timeline, inputs: CollectorInputs, trough: Trough | Fresnel) -> Collected:
-    """Run a trough or Fresnel field over the timeline."""
-    losses, pump, mwh_per_k = _thermal_model(without_keys(trough, _MIRROR_KEYS), timeline.site.elevation_m)
-    least_mw, most_mw, design_c = (
-        float(losses.delivered_mw[0]),
-        float(losses.delivered_mw[-1]),
-        trough.design_mean_c,
-    )
-    field = kernel.LoopParams(
-        area_m2=trough.area_m2 * inputs.scale,
-        availability=trough.availability,
-        cleanliness=trough.cleanliness,
-        optical_efficiency=trough.optical_efficiency,
-        stow_wind_m_s=trough.stow_wind_m_s or math.inf,
-        mwh_per_k=mwh_per_k,
+def _thermal_model(trough: LineFocus, elevation_m: float) -> tuple[LoopParams, AbsorberLosses, Curve]:
+    """The loops' record, the absorbers' losses and the pump's curve, none of which depends on the mirrors' state."""
+    losses, design_c = loss_tables(trough, elevation_m), trough.design_mean_c
+    least_mw, most_mw = float(losses.delivered_mw[0]), float(losses.delivered_mw[-1])
+    pump = pump_curve(trough, least_mw, most_mw)
+    field = LoopParams(
+        mwh_per_k=heat_capacity_mwh_k(trough),
         header_mw_per_k=trough.header_loss_w_k_m2 * trough.area_m2 / 1e6,
         freeze_c=trough.freeze_protection_c,
         base_c=trough.base_c,
@@ -117,23 +106,38 @@ def collect_line_focus(timeline: Timeline, inputs: CollectorInputs, trough: Trou
         outlet_per_k=(trough.outlet_c - trough.base_c) / (design_c - trough.base_c),
         least_mw=least_mw,
         most_mw=most_mw,
-        tracking_mw=trough.loops * trough.collectors_per_loop * trough.tracking_w / 1e6,
         circulating_mw=_recirculation_mw(trough, pump),
         electric_share=0.0 if trough.burns_fuel else 1.0,
     )
+    return field, as_lines(losses), pump
+
+
+def collect_line_focus(timeline: Timeline, inputs: CollectorInputs, trough: Trough | Fresnel) -> Collected:
+    """Run a trough or Fresnel field over the timeline."""
+    field, losses, pump = _thermal_model(without_keys(trough, _MIRROR_KEYS), timeline.site.elevation_m)
+    mirrors = MirrorParams(
+        area_m2=trough.area_m2 * inputs.scale,
+        availability=trough.availability,
+        cleanliness=trough.cleanliness,
+        optical_efficiency=trough.optical_efficiency,
+        stow_wind_m_s=trough.stow_wind_m_s or math.inf,
+        tracking_mw=trough.loops * trough.collectors_per_loop * trough.tracking_w / 1e6,
+    )
     first_c = trough.freeze_protection_c if trough.initial_c is None else trough.initial_c
     states, bounds = initial_state(kernel.FIELD_STATE, inputs.state or (("field_c", first_c),)), inputs.bounds
-    states["field_c"] = min(max(states["field_c"][0], trough.freeze_protection_c), design_c)
+    states["field_c"] = min(max(states["field_c"][0], trough.freeze_protection_c), field.design_c)
     season = _seasonal(timeline, trough.cleanliness_by_date)
     factors = (
         tracking_factors(timeline, trough)
         if isinstance(trough, Trough)
         else fresnel_factors(timeline, trough)
     )
-    sky = kernel.LoopConditions(
+    sky = LoopConditions(
         timeline.hours, inputs.source, timeline.temp_air, timeline.wind_speed, factors, season
     )
     book, offer = np.zeros(len(bounds) - 1, kernel.TROUGH_BOOK), inputs.empty_offer(colder=True)
-    kernel.run_loops(kernel.LoopInputs(field, losses, sky, states, bounds, book, offer))
+    kernel.run_loops(
+        kernel.LoopInputs(mirrors, field, losses, sky, states, bounds, empty_cells(), book, offer)
+    )
     books = (book, fuel_book(trough, book["freeze_heat"])) if trough.burns_fuel else (book,)
-    return Collected(offer, pump, books, final_state(states), most_mw)
+    return Collected(offer, pump, books, final_state(states), field.most_mw)

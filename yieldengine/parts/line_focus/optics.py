@@ -7,7 +7,7 @@ from numpy.polynomial.polynomial import polyval
 
 from yieldengine._kernels.jit import Floats
 from yieldengine._kernels.optics.fresnel_optics import FresnelGeometry, fill_fresnel_factors
-from yieldengine._kernels.optics.trough_optics import TroughGeometry, fill_trough_factors
+from yieldengine._kernels.optics.trough_optics import OpticalFactors, TroughGeometry, fill_trough_factors
 from yieldengine.parts.line_focus.fresnel_keys import Fresnel, ModifierMatrix, Modifiers
 from yieldengine.parts.line_focus.trough_keys import Trough
 from yieldengine.timeline.steps import Timeline, cached_on_steps
@@ -27,14 +27,14 @@ def _as_matrix(form: Form) -> tuple[Floats, Floats, Floats]:
 
 
 @cached_on_steps(keep=2)
-def _reflect(timeline: Timeline, mirrors: FresnelGeometry, form: Form) -> Floats:
-    out = np.empty((len(timeline), 4))
+def _reflect(timeline: Timeline, mirrors: FresnelGeometry, form: Form) -> OpticalFactors:
+    out = OpticalFactors(*np.empty((4, len(timeline))))
     fill_fresnel_factors(mirrors, *_as_matrix(form), timeline.sun, out)
     return out
 
 
-def fresnel_factors(timeline: Timeline, fresnel: Fresnel) -> Floats:
-    """[step, factor]: cosine, incidence modifier, end loss and row shading; all zero where it is stowed."""
+def fresnel_factors(timeline: Timeline, fresnel: Fresnel) -> OpticalFactors:
+    """The cosine, incidence modifier, end loss and row shading by step; all zero where it is stowed."""
     mirrors = FresnelGeometry(
         azimuth=math.radians(fresnel.axis_azimuth_deg),
         stow_sine=math.sin(math.radians(fresnel.stow_angle_deg)),
@@ -48,14 +48,14 @@ def fresnel_factors(timeline: Timeline, fresnel: Fresnel) -> Floats:
 
 
 @cached_on_steps(keep=2)
-def _track(timeline: Timeline, tracker: TroughGeometry) -> Floats:
-    out = np.empty((len(timeline), 4))
+def _track(timeline: Timeline, tracker: TroughGeometry) -> OpticalFactors:
+    out = OpticalFactors(*np.empty((4, len(timeline))))
     fill_trough_factors(tracker._replace(modifier=np.array(tracker.modifier, dtype=float)), timeline.sun, out)
     return out
 
 
-def tracking_factors(timeline: Timeline, trough: Trough) -> Floats:
-    """[step, factor]: cosine, incidence modifier, end loss and row shading; all zero where it is stowed."""
+def tracking_factors(timeline: Timeline, trough: Trough) -> OpticalFactors:
+    """The cosine, incidence modifier, end loss and row shading by step; all zero where it is stowed."""
     tracker = TroughGeometry(
         azimuth=math.radians(trough.axis_azimuth_deg),
         tilt=math.radians(trough.axis_tilt_deg),

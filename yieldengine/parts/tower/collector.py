@@ -11,15 +11,17 @@ from yieldengine._kernels.offer import Offer
 from yieldengine._kernels.optics.heliostats import EfficiencyTable, TowerFieldParams, field_efficiency
 from yieldengine._kernels.receiver import receiver_states
 from yieldengine._kernels.receiver.cold_tank import COLD_STATE
+from yieldengine._kernels.receiver.incident import TowerConditions, incident_power
 from yieldengine._kernels.receiver.receiver_states import RECEIVER_STATE
-from yieldengine._kernels.receiver.standby import STANDBY_BOOK, STANDBY_STATE, StandbyInputs, stand_by
-from yieldengine._kernels.receiver.tower import (
-    TOWER_BOOK,
-    TowerConditions,
-    TowerInputs,
-    incident_power,
-    run_tower,
+from yieldengine._kernels.receiver.standby import (
+    STANDBY_BOOK,
+    STANDBY_STATE,
+    StandbyInputs,
+    follow_clouds,
+    stand_by,
 )
+from yieldengine._kernels.receiver.tower import TOWER_BOOK, TowerInputs, run_tower
+from yieldengine._kernels.step_blocks import BLOCK_STEPS
 from yieldengine.parts.collector import (
     NO_PUMP,
     Collected,
@@ -30,10 +32,10 @@ from yieldengine.parts.collector import (
     initial_state,
 )
 from yieldengine.parts.tower.keys import HeliostatField, Receiver
-from yieldengine.parts.tower.receiver import receiver_table
+from yieldengine.parts.tower.receiver import empty_table_cells, receiver_table
 from yieldengine.parts.tower.receiver_steps import steady_at_steps
 from yieldengine.parts.tower.tables import EfficiencyMatrix
-from yieldengine.support.cache import cached
+from yieldengine.support.cache import cached, cached_stage
 from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 _STEEL_J_M3K = 4.2e6
@@ -48,7 +50,7 @@ def optical_efficiency(timeline: Timeline, matrix: EfficiencyMatrix) -> Floats:
     table = EfficiencyTable(
         np.array(matrix.zenith_deg), np.array(matrix.azimuth_deg), np.array(matrix.values)
     )
-    field_efficiency(table, timeline.sun, timeline.site.latitude >= 0, np.empty_like(out), out)
+    field_efficiency(table, timeline.sun, timeline.site.latitude >= 0, np.empty(BLOCK_STEPS), out)
     return out
 
 
@@ -88,16 +90,28 @@ def _reheat(timeline: Timeline, receiver: Receiver, inlet: Inlet, offer: Offer, 
     return book
 
 
+@cached_stage(keep=2)
+def _broken_cloud(timeline: Timeline, state: CollectorState) -> tuple[Floats, CollectorState]:
+    """How broken the cloud is at each step, from 0 to 1, and the state of the sky at the end."""
+    states, broken = initial_state(STANDBY_STATE, state), np.empty(len(timeline))
+    follow_clouds(timeline.dni, timeline.sun.up, timeline.step_minutes / 60, states, broken)
+    return broken, final_state(states)
+
+
 def _stand_by(
     timeline: Timeline, receiver: Receiver, inputs: CollectorInputs, offer: Offer
 ) -> tuple[Records, CollectorState]:
     """Take out of the offer the time on standby for clouds and frost, and return its book and final state."""
     own = tuple(item for item in inputs.state or () if item[0] in (STANDBY_STATE.names or ()))
-    states, book = initial_state(STANDBY_STATE, own), np.zeros(len(inputs.bounds) - 1, STANDBY_BOOK)
-    settings = receiver.cloud_standby, receiver.frost_standby, timeline.step_minutes / 60
-    sky = timeline.hours, timeline.dni, timeline.temp_air, timeline.sun.up
-    stand_by(StandbyInputs._make((*settings, *sky, states, inputs.bounds, book, offer.heat_mw)))
-    return book, final_state(states)
+    broken, last = _broken_cloud(timeline, own)
+    shares, book = (
+        (receiver.cloud_standby, receiver.frost_standby),
+        np.zeros(len(inputs.bounds) - 1, STANDBY_BOOK),
+    )
+    stand_by(
+        StandbyInputs(*shares, timeline.hours, broken, timeline.temp_air, inputs.bounds, book, offer.heat_mw)
+    )
+    return book, last
 
 
 @cached(keep=16)
@@ -157,7 +171,8 @@ def collect_tower(
         incident_power(mirrors, sky, incident)
         steady = steady_at_steps(timeline, receiver, incident, inlet.colder_k if inlet else None, exact)
     table = receiver_table(receiver, timeline.site.elevation_m)
-    run_tower(TowerInputs(mirrors, machine, table, steady, sky, states, bounds, book, offer))
+    scratch = empty_table_cells(), np.empty((BLOCK_STEPS, 4))
+    run_tower(TowerInputs(mirrors, machine, table, steady, sky, states, bounds, *scratch, book, offer))
     books, last = [book], final_state(states)
     if receiver.cloud_standby or receiver.frost_standby:
         standby, sky_state = _stand_by(timeline, receiver, inputs, offer)

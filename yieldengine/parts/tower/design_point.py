@@ -22,7 +22,7 @@ def tower_design_point(
         optical *= (90 - zenith) / (90 - matrix.zenith_deg[-1])
     light_mw = field.area_m2 * DESIGN_DNI_W_M2 / 1e6 * optical * field.cleanliness * field.availability
     taken_mw = min(light_mw, receiver.max_incident_mw)
-    air, _, powers, values = receiver_table(receiver, elevation_m)[:4]
+    (air, _), powers, values = receiver_table(receiver, elevation_m)
     rated_mw = max(taken_mw, receiver.min_incident_mw)
     absorbed_mw = float(np.interp(rated_mw, powers, table_row(air, values, air_c)[0, :, 2]))
     kept = max(absorbed_mw * (1 - receiver.piping_loss) - receiver.piping_loss_mw, 0.0) / rated_mw

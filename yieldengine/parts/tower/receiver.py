@@ -8,23 +8,24 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from yieldengine._kernels.jit import Floats, Records
-from yieldengine._kernels.receiver.receiver_table import ReceiverTable
+from yieldengine._kernels.receiver.receiver_table import ReceiverTable, TableCells
 from yieldengine._kernels.receiver.receiver_tubes import (
     OPERATING_POINT,
-    SECTION,
     WALL_POINTS,
     Outcome,
+    Sections,
     Tubes,
     solve_points,
 )
+from yieldengine._kernels.step_blocks import BLOCK_STEPS
+from yieldengine._kernels.weather_cells import WeatherAxes, empty_cells
 from yieldengine.errors import ConvergenceError
-from yieldengine.parts.collector import air_pressure_pa
+from yieldengine.parts.collector import air_pressure_pa, geometric_points
 from yieldengine.parts.tower.keys import Receiver
 from yieldengine.support.cache import cached
 
 MAX_PASSES = 300
-_TABLE_AIR_C = np.array([-5.0, 20.0, 45.0])
-_TABLE_WIND_M_S = np.array([0.0, 2.0, 4.0, 6.0, 9.0, 14.0, 22.0, 40.0])
+_TABLE_WEATHER = WeatherAxes((-5.0, 20.0, 45.0), (0.0, 2.0, 4.0, 6.0, 9.0, 14.0, 22.0, 40.0))
 _TABLE_POWERS = 6
 
 
@@ -53,7 +54,9 @@ class ReceiverPoint:
 
 def _rebin(values: Floats, count: int) -> Floats:
     """Share the rows of a map among `count` equal rows, keeping each column's total."""
-    old, new = np.linspace(0, 1, len(values) + 1), np.linspace(0, 1, count + 1)
+    if len(values) == count:
+        return values
+    old, new = np.arange(len(values) + 1) / len(values), np.arange(count + 1) / count
     overlap = np.minimum(new[1:, None], old[1:]) - np.maximum(new[:-1, None], old[:-1])
     return np.maximum(overlap, 0) * len(values) @ values
 
@@ -99,14 +102,15 @@ def tubes_of(receiver: Receiver, elevation_m: float) -> Tubes:
 
 def march(
     tubes: Tubes, incident_mw: ArrayLike, air_c: ArrayLike, wind_m_s: ArrayLike, flow_kg_s: float = 0.0
-) -> tuple[Records, Records]:
+) -> tuple[Records, Sections]:
     """Solve every point of the broadcast arguments; returns the points and the last one's sections."""
     points = np.zeros(np.broadcast(incident_mw, air_c, wind_m_s).shape or 1, OPERATING_POINT)
     points["incident_mw"], points["air_c"], points["wind_m_s"] = incident_mw, air_c, wind_m_s
     points["flow_kg_s"] = flow_kg_s
-    sections = np.zeros(len(tubes.shares), SECTION)
+    sections = Sections(*np.zeros((len(Sections._fields), len(tubes.shares))))
     solve_points(tubes, np.empty(WALL_POINTS), sections, points.reshape(-1))
-    for point in points[points["outcome"] == Outcome.NOT_CONVERGED][:1]:
+    if (failed := points["outcome"] == Outcome.NOT_CONVERGED.value).any():
+        point = points[failed][0]
         raise ConvergenceError(
             f"The receiver's heat balance did not converge in {point['passes']} passes at "
             f"{point['incident_mw']:.4g} MW, {point['air_c']:.3g} °C and {point['wind_m_s']:.3g} m/s; "
@@ -122,7 +126,7 @@ def steady_values(points: Records) -> Floats:
     """
     names = ("radiation_mw", "convection_mw", "absorbed_mw", "peak_wall_c")
     values = np.stack([points[name] for name in names], axis=-1)
-    weak = points["outcome"] == Outcome.TOO_WEAK
+    weak = points["outcome"] == Outcome.TOO_WEAK.value
     if weak.any():
         lost = values[weak, :2]
         values[weak, :2] = (
@@ -134,14 +138,12 @@ def steady_values(points: Records) -> Floats:
 
 @cached(keep=16)
 def _table(tubes: Tubes, least_mw: float, most_mw: float) -> ReceiverTable:
-    powers = np.geomspace(least_mw, most_mw, _TABLE_POWERS)
+    powers = geometric_points(least_mw, most_mw, _TABLE_POWERS)
+    air_c, wind_m_s = map(np.array, _TABLE_WEATHER)
     points, _ = march(
-        tubes._replace(shares=np.array(tubes.shares)),
-        powers,
-        _TABLE_AIR_C[:, None, None],
-        _TABLE_WIND_M_S[:, None],
+        tubes._replace(shares=np.array(tubes.shares)), powers, air_c[:, None, None], wind_m_s[:, None]
     )
-    return ReceiverTable(_TABLE_AIR_C, _TABLE_WIND_M_S, powers, steady_values(points))
+    return ReceiverTable(_TABLE_WEATHER, powers, steady_values(points))
 
 
 @cached(keep=16)
@@ -156,3 +158,8 @@ def receiver_table(receiver: Receiver, elevation_m: float) -> ReceiverTable:
         receiver.min_incident_mw,
         receiver.max_incident_mw,
     )
+
+
+def empty_table_cells() -> TableCells:
+    """Scratch arrays for a kernel that interpolates the table."""
+    return TableCells(empty_cells(), np.empty(BLOCK_STEPS, np.int32), np.empty(BLOCK_STEPS))

@@ -6,14 +6,21 @@ two the table is corrected by what each does to a march in mild weather, at the 
 
 import numpy as np
 
-from yieldengine._kernels.jit import Floats
-from yieldengine._kernels.receiver.receiver_table import table_at_steps
+from yieldengine._kernels.jit import Floats, Ints
+from yieldengine._kernels.receiver.corrected_table import CorrectionInputs, Corrections, correct_table
 from yieldengine._kernels.receiver.receiver_tubes import Tubes
 from yieldengine.parts.tower.keys import Receiver
-from yieldengine.parts.tower.receiver import march, receiver_table, shares_of, steady_values, tubes_of
+from yieldengine.parts.tower.receiver import (
+    empty_table_cells,
+    march,
+    receiver_table,
+    shares_of,
+    steady_values,
+    tubes_of,
+)
 from yieldengine.parts.tower.sun_maps import circuit_maps, nearest
 from yieldengine.support.cache import cached
-from yieldengine.timeline.steps import Timeline
+from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 _MILD = 20.0, 5.0  # °C and m/s
 _COLDER_K = 30.0
@@ -52,70 +59,57 @@ def _by_circuit(
 
 
 @cached(keep=4)
-def _corrections(receiver: Receiver, elevation_m: float) -> tuple[Floats, Floats]:
-    """What to add to the receiver table for each sun position's flux map, and for each K of colder inlet.
-
-    The first is by [sun position, power, quantity], and the second by [power, quantity].
-    """
-    tubes, powers = tubes_of(receiver, elevation_m), receiver_table(receiver, elevation_m).incident_mw
+def _corrections(receiver: Receiver, elevation_m: float) -> Corrections:
+    """What to add to the receiver table for each sun position's flux map, and for each K of colder inlet."""
+    tubes = tubes_of(receiver, elevation_m)
+    powers = np.array(receiver_table(receiver, elevation_m).incident_mw)
     plain, colder = (
         steady_values(march(tubes._replace(inlet_c=tubes.inlet_c - k), powers, *_MILD)[0])
         for k in (0, _COLDER_K)
     )
     positions = range(len(receiver.flux_maps.values) if receiver.flux_maps else 1)
-    return np.array([_by_circuit(receiver, tubes, at, powers, *_MILD) for at in positions]) - plain, (
-        colder - plain
-    ) / _COLDER_K
+    by_map = np.array([_by_circuit(receiver, tubes, at, powers, *_MILD) for at in positions])
+    return Corrections(by_map - plain, (colder - plain) / _COLDER_K)
 
 
-def _positions(timeline: Timeline, receiver: Receiver, lit: np.ndarray) -> np.ndarray:
-    """For each lit step, the number of the flux map whose sun position is nearest."""
-    if not receiver.flux_maps:
-        return np.zeros(lit.sum(), int)
-    east, north, up = (values[lit] for values in timeline.sun)
+@cached_on_steps(keep=2)
+def _nearest_maps(timeline: Timeline, zenith_deg: tuple[float, ...], azimuth_deg: tuple[float, ...]) -> Ints:
+    """For each step with the sun up, the number of the nearest of these sun positions."""
+    day, numbers = timeline.sun.up > 0, np.zeros(len(timeline), np.int32)
+    east, north, up = (values[day] for values in timeline.sun)
     azimuth = np.degrees(np.arctan2(-east, -north if timeline.site.latitude >= 0 else north))
-    return nearest(
-        receiver.flux_maps.zenith_deg,
-        receiver.flux_maps.azimuth_deg,
-        np.degrees(np.arccos(up.clip(max=1))),
-        azimuth,
+    numbers[day] = nearest(zenith_deg, azimuth_deg, np.degrees(np.arccos(up.clip(max=1))), azimuth)
+    return numbers
+
+
+def _marched(
+    timeline: Timeline, receiver: Receiver, incident_mw: Floats, flux_map: Ints, colder_k: Floats
+) -> Floats:
+    """[step, quantity], by a march at every step that has the least power or more."""
+    tubes, steady = tubes_of(receiver, timeline.site.elevation_m), np.zeros((len(timeline), 4))
+    lit = np.flatnonzero(incident_mw >= receiver.min_incident_mw)
+    groups, member = np.unique(
+        np.c_[flux_map[lit], (colder_k[lit] / _INLET_STEP_K).round()], axis=0, return_inverse=True
     )
+    for group, (at, notches) in enumerate(groups):
+        own, inlet = lit[member == group], tubes._replace(inlet_c=tubes.inlet_c - notches * _INLET_STEP_K)
+        weather = timeline.temp_air[own], timeline.wind_speed[own] * receiver.wind_gain
+        steady[own] = _by_circuit(receiver, inlet, int(at), incident_mw[own], *weather)
+    return steady
 
 
 def steady_at_steps(
     timeline: Timeline, receiver: Receiver, incident_mw: Floats, colder_k: Floats | None, exact: bool
 ) -> Floats:
     """The receiver's steady state as [step, quantity]; zero where it has less than its least power."""
-    lit, elevation_m = incident_mw >= receiver.min_incident_mw, timeline.site.elevation_m
-    power, air_c, wind = (
-        incident_mw[lit],
-        timeline.temp_air[lit],
-        timeline.wind_speed[lit] * receiver.wind_gain,
+    maps, steps, elevation_m = receiver.flux_maps, len(timeline), timeline.site.elevation_m
+    flux_map = (
+        _nearest_maps(timeline, maps.zenith_deg, maps.azimuth_deg) if maps else np.zeros(steps, np.int32)
     )
-    position, colder = (
-        _positions(timeline, receiver, lit),
-        np.zeros(len(power)) if colder_k is None else colder_k[lit],
-    )
-    found = np.empty((len(power), 4))
+    by_step = incident_mw, flux_map, np.zeros(steps) if colder_k is None else colder_k
     if exact:
-        tubes = tubes_of(receiver, elevation_m)
-        groups, member = np.unique(
-            np.c_[position, (colder / _INLET_STEP_K).round()], axis=0, return_inverse=True
-        )
-        for group, (at, notches) in enumerate(groups):
-            own, inlet = member == group, tubes._replace(inlet_c=tubes.inlet_c - notches * _INLET_STEP_K)
-            found[own] = _by_circuit(receiver, inlet, int(at), power[own], air_c[own], wind[own])
-    else:
-        table, (by_position, per_k) = (
-            receiver_table(receiver, elevation_m),
-            _corrections(receiver, elevation_m),
-        )
-        table_at_steps(table, power, air_c, wind, found)
-        place = np.interp(power, table.incident_mw, np.arange(len(table.incident_mw)))
-        cell = np.minimum(place.astype(int), len(table.incident_mw) - 2)
-        low, high = (by_position[position, at] + per_k[at] * colder[:, None] for at in (cell, cell + 1))
-        corrected = found + low + (place - cell)[:, None] * (high - low)
-        found = np.where((corrected[:, :_PEAK_WALL] > 0).all(axis=1, keepdims=True), corrected, found)
-    steady = np.zeros((len(lit), 4))
-    steady[lit] = found
+        return _marched(timeline, receiver, *by_step)
+    tables = receiver_table(receiver, elevation_m), _corrections(receiver, elevation_m), empty_table_cells()
+    weather, steady = (receiver.wind_gain, timeline.temp_air, timeline.wind_speed), np.zeros((steps, 4))
+    correct_table(CorrectionInputs(*tables, *weather, *by_step, steady))
     return steady
