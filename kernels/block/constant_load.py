@@ -158,6 +158,7 @@ def run_in_the_sun(
     """
     tank, stored, hot_k, i, running = plant.tank, now.stored_mwh, now.hot_colder_k, first, load.heat_mw > 0
     needed_mw = load.heat_mw + tank.discharge_loss_mw if running else 0.0
+    price = steps.sale_price if running else steps.purchase_price
     hours = collector = level_h = net = money = gross = drawn = solar = charged = defocused = pumped = 0.0
     while i < stop and steps.solar_mw[unsigned(i)] > 0 and steps.solar_delay_h[unsigned(i)] == 0:
         at = unsigned(i)
@@ -182,7 +183,7 @@ def run_in_the_sun(
         collector += collector_mw * span
         level_h += mean_level(stored, after) * span
         net += made
-        money += made * steps.sale_price[at]
+        money += made * price[at]
         gross += gross_mw * span
         drawn += moved.drawn_mwh
         solar += solar_mw * span

@@ -38,21 +38,13 @@ from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.site import settle_shared_meter, turbine_headroom
 from yieldengine._kernels.block.storage import available_heat, mean_level
 from yieldengine._kernels.block.substeps import respect_least_discharge
-from yieldengine._kernels.interpolation import no_piece
+from yieldengine._kernels.interpolation import Piece, no_piece
 from yieldengine._kernels.jit import Floats, Record, inline, unsigned
 from yieldengine._kernels.states import TINY, State
 
 _LONGEST_ROW = 60  # steps: how far to look ahead for a change of the air's temperature
 _NO_LOAD = Load(0.0, 0.0, 0.0)
 _UNKNOWN = (math.nan,) * 5  # equal to no inputs
-
-
-@inline
-def _starts_from_mwh(plant: Plant, now: Record, steps: Steps, orders: Orders, i: int) -> float:
-    """The tank's level from which a plant that is off in the dark would start; infinite if it may not."""
-    asked_mw = effective_order(now, orders.heat_mw[i])
-    may_start = asked_mw > 0 and grid_lets_run(plant, steps, i)
-    return start_level(plant, asked_mw) - TINY if may_start else math.inf
 
 
 @inline
@@ -83,12 +75,29 @@ def _steady_load(
 
 
 @inline
+def _rest(
+    plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, pump: Piece
+) -> tuple[int, Flows, Piece]:
+    """Keep the plant off through dark steps while it does not start, or through sunlit ones if it is ordered off."""
+    at = unsigned(first)
+    asked_mw = effective_order(now, orders.heat_mw[at])
+    if steps.solar_mw[at] <= 0:
+        may_start = asked_mw > 0 and grid_lets_run(plant, steps, at)
+        start_mwh = start_level(plant, asked_mw) - TINY if may_start else math.inf
+        reached, flows = rest_in_the_dark(plant, now, steps, first, stop, start_mwh)
+        return reached, flows, pump
+    if asked_mw <= 0 and grid_limit(plant, steps, at) > 0:
+        at_rest = Load(0.0, 0.0, plant.consumers.night_mw)
+        return run_in_the_sun(plant, now, steps, first, stop, at_rest, math.inf, pump)
+    return first, NO_FLOWS, pump
+
+
+@inline
 def stay_off(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record
 ) -> int:
-    """Run dark steps for as long as the plant stays off. Orders and limits must hold up to `stop`."""
-    start_mwh = _starts_from_mwh(plant, now, steps, orders, unsigned(first))
-    i, flows = rest_in_the_dark(plant, now, steps, first, stop, start_mwh)
+    """Run dark or sunlit steps for as long as the plant stays off. Orders and limits must hold up to `stop`."""
+    i, flows, _ = _rest(plant, now, steps, orders, first, stop, no_piece(0))
     if i > first:
         book_flows(plant, now, flows, row)
         row.imported -= flows.net
@@ -146,17 +155,11 @@ def _settle(
 def stay_off_at_shared_meter(
     plant: Plant, now: Record, steps: Steps, orders: Orders, first: int, stop: int, row: Record
 ) -> int:
-    """Run steps for as long as the plant stays off. While it is ordered off, the sun charges the tank."""
-    total, pump, i, at_rest = NO_FLOWS, no_piece(0), first, Load(0.0, 0.0, plant.consumers.night_mw)
+    """Run steps for as long as the plant stays off."""
+    total, pump, i = NO_FLOWS, no_piece(0), first
     while i < stop and not gas_is_ordered(orders, unsigned(i)):
         at, before_mwh = unsigned(i), now.stored_mwh
-        if steps.solar_mw[at] <= 0:
-            start_mwh = _starts_from_mwh(plant, now, steps, orders, at)
-            reached, step = rest_in_the_dark(plant, now, steps, i, i + 1, start_mwh)
-        elif effective_order(now, orders.heat_mw[at]) <= 0 and grid_limit(plant, steps, at) > 0:
-            reached, step, pump = run_in_the_sun(plant, now, steps, i, i + 1, at_rest, math.inf, pump)
-        else:
-            break
+        reached, step, pump = _rest(plant, now, steps, orders, i, i + 1, pump)
         if reached == i:
             break
         _settle(plant, now, steps, orders, at, step, before_mwh, row)

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import yieldengine as ye
-from tests.support import made_weather
+from tests.support import made_prices, made_weather, random_tower, random_trough, random_weather
+from yieldengine.simulation.run import prepare
+from yieldengine.strategies.table import operate
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +52,15 @@ def test_without_storage_it_follows_the_sun(tower, maxout, greensboro):
 def test_it_needs_prices(maxout, greensboro):
     with pytest.raises(ye.InputError, match="needs prices"):
         ye.simulate(maxout.with_values({"market.tariff": None}), greensboro)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_looking_ahead_gives_the_orders_that_the_rule_gives_step_by_step(seed):
+    rng = np.random.default_rng(seed)
+    case, weather = (random_tower if seed % 2 else random_trough)(rng), random_weather(rng)
+    values = {"operation.strategy": "maxout", "backup": None, "dispatch.ramp_cost": 2 * (seed % 3 == 0)}
+    if seed % 4 < 2:
+        values |= {"storage.approach_k": 4, "storage.hot_heater_c": case.temperatures_c[0] - 15}
+    inputs = prepare(case.with_values(values), weather, made_prices(weather))[0]
+    plain = inputs._replace(plant=inputs.plant._replace(shortcuts=False))
+    assert operate(inputs).orders.heat_mw == pytest.approx(operate(plain).orders.heat_mw, rel=1e-6)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
-from yieldengine._kernels.planners.maxout import (
+from yieldengine._kernels.planners.maxout import plan_maxout
+from yieldengine._kernels.planners.maxout_rule import (
     AFTER_PEAK,
     BEFORE_PEAK,
     LAST_OF_PEAK,
@@ -11,7 +12,6 @@ from yieldengine._kernels.planners.maxout import (
     MaxoutInputs,
     StartNeeds,
     Thresholds,
-    plan_maxout,
 )
 from yieldengine.plant.loop import RunInputs, StrategyOutput, heat_orders
 from yieldengine.prices.steps import StepPrices
@@ -78,7 +78,7 @@ def maxout_orders(run_inputs: RunInputs, _progress: Progress) -> StrategyOutput:
     orders = heat_orders(case, np.empty(len(timeline)))
     day_phase = day_phases(timeline, prices, peak_hours)
     plan_maxout(
-        MaxoutInputs(plant, run_inputs.steps, day_phase, starts, levels, trial_setup(run_inputs, 75), orders),
+        MaxoutInputs(plant, run_inputs.steps, day_phase, starts, levels, trial_setup(run_inputs, 0), orders),
         run_inputs.state.record(),
     )
     return StrategyOutput(orders)

@@ -9,11 +9,11 @@ import numpy as np
 
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.jit import Records
-from yieldengine._kernels.states import State
+from yieldengine._kernels.states import State, is_running
 from yieldengine.parts.collector import NO_PUMP
 from yieldengine.plant.loop import PlantState, run_between
 
-_RUNNING = (State.PARTIAL, State.NOMINAL)
+_IS_RUNNING = np.array([is_running(state) for state in State])
 
 
 def trial_start(
@@ -40,7 +40,7 @@ def trial_start(
         steps,
         orders,
     )
-    starting = ~(np.isin(book["steam_state"], _RUNNING) & np.isin(book["turbine_state"], _RUNNING))
+    starting = ~(_IS_RUNNING[book["steam_state"]] & _IS_RUNNING[book["turbine_state"]])
     starting |= book["turbine_heat"] - book["turbine_start"] < book["turbine_heat"][-1] * (1 - 1e-9)
     last = int(np.flatnonzero(starting).max(initial=-1))
     return book[: steps_per_period * (last // steps_per_period + 1)].reshape(-1, steps_per_period)
