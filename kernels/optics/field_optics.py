@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.jit import Floats, Record, Records, inline, kernel
+from yieldengine._kernels.jit import Floats, Ints, Record, Records, inline, kernel
 from yieldengine._kernels.optics.images import Beam, Cylinder, add_flux, image_profile, spread_m, store_image
 from yieldengine._kernels.optics.lanes import MAX_SUNS, SPOTS
 from yieldengine._kernels.optics.obstruction import (
@@ -24,7 +24,6 @@ from yieldengine._kernels.optics.obstruction import (
 )
 
 OPTICAL_FACTORS = ("cosine", "shading", "blocking", "attenuation", "intercept")
-_GOLDEN = 0.6180339887498949
 # The scratch arrays of a trace, with a column for each position of the sun. They are in one record so that the
 # compiler can see that they do not overlap.
 TRACE_WORKSPACE = np.dtype(
@@ -32,13 +31,12 @@ TRACE_WORKSPACE = np.dtype(
         ("sun", "f8", (3, MAX_SUNS)),  # east, north, up; the lowest first
         ("bearing", "f8", (2, MAX_SUNS)),  # the sun's horizontal direction
         ("slope", "f8", (MAX_SUNS,)),  # the tangent of its elevation
-        ("weight", "f8", (MAX_SUNS,)),
-        # What is left after each of OPTICAL_FACTORS, summed over the heliostats.
+        # What is left after each of OPTICAL_FACTORS, summed over the heliostats by their weights.
         ("left", "f8", (len(OPTICAL_FACTORS), MAX_SUNS)),
         *((name, "f8", (9, MAX_SUNS)) for name in ("to_sun", "to_tower")),  # see `set_projection`
         *((name, "f8", (4, MAX_SUNS)) for name in ("wide", "tall")),  # see `store_image`
         *((name, "f8", (MAX_SUNS,)) for name in ("cosine", "past_tower", "lit", "clear", "power", "landed")),
-        *((name, "f8", (MAX_SUNS,)) for name in ("edge", "across", "below", "above")),
+        *((name, "f8", (MAX_SUNS,)) for name in ("edge", "across", "below", "above", "shade")),
         ("hidden", "u1", (2 * MAX_SUNS * SPOTS,)),  # by position, side and row
     ]
 )
@@ -56,6 +54,14 @@ class Heliostats(NamedTuple):
     aim_margin: float
     tower_radius_m: float
     obstruct: bool  # whether to trace shading and blocking; off while a layout ranks candidate positions
+
+
+class Sample(NamedTuple):
+    """The heliostats to trace, which may be all of them."""
+
+    chosen: Ints  # their places in the grid
+    aims: Floats  # from -1, as low on the receiver as the image may go, to 1, as high
+    weights: Floats  # how many of the field's heliostats each stands for
 
 
 @inline
@@ -90,19 +96,18 @@ def _track(
     field: Heliostats,
     beam: Beam,
     tower: Cylinder,
-    i: int,
+    aim: float,
     centre: Vector,
     ray: Vector,
     range_m: float,
     work: Record,
     count: int,
 ) -> None:
-    """Aim heliostat `i` for each position of the sun, and store in `work` what follows from its orientation.
+    """Aim a heliostat for each position of the sun, and store in `work` what follows from its orientation.
 
     That is its cosine, the tower's shadow on it, the projections of its neighbours, and its image.
     """
     (horizontal, upright), flat = _axes(ray), math.sqrt(ray[0] ** 2 + ray[1] ** 2)
-    aim = 2 * (i * _GOLDEN % 1) - 1  # from -1 to 1, so that the aim points are spread evenly
     for j in range(count):
         sun = (work.sun[0, j], work.sun[1, j], work.sun[2, j])
         normal = _unit(ray[0] + sun[0], ray[1] + sun[1], ray[2] + sun[2])
@@ -123,22 +128,23 @@ def trace_heliostats(
     field: Heliostats,
     beam: Beam,
     tower: Cylinder,
-    first: int,
+    sample: Sample,
     works: Records,
     count: int,
     efficiencies: Floats,
     flux: Floats,
 ) -> None:
-    """Trace len(efficiencies) heliostats from `first`, at the first `count` sun positions of works[0].
+    """Trace a sample of the heliostats, at the first `count` sun positions of works[0]. All others shade and block.
 
-    `count` is a multiple of LANES. The results are added to the record's `left`, to flux[panel, row, sun], and to
-    each heliostat's entry in `efficiencies`, which is weighted over the positions.
+    `count` is a multiple of LANES. The results are added to the record's `left` and to flux[panel, row, sun], by each
+    heliostat's weight. Its own go to efficiencies[heliostat, sun].
     """
     work, grid, count = works[0], field.grid, min(count, MAX_SUNS)
     diagonal = math.hypot(field.width_m, field.height_m)
     for j in range(count):
         work.lit[j] = work.clear[j] = 1.0
-    for i in range(first, first + len(efficiencies)):
+    for n in range(len(sample.chosen)):
+        i, weight = sample.chosen[n], sample.weights[n]
         x, y, z = centre = grid.xyz[i, 0], grid.xyz[i, 1], grid.xyz[i, 2]
         inward = 1 - tower.radius_m / math.sqrt(x * x + y * y)
         to = (-x * inward, -y * inward, tower.middle_m - z)
@@ -148,7 +154,7 @@ def trace_heliostats(
             lost = lost * range_m / 1000 + field.attenuation[power]
         transmittance = min(max(1 - lost, 0.0), 1.0)
 
-        _track(field, beam, tower, i, centre, ray, range_m, work, count)
+        _track(field, beam, tower, sample.aims[n], centre, ray, range_m, work, count)
         if field.obstruct:
             for row in range(2 * count * SPOTS):
                 work.hidden[row] = 0
@@ -158,14 +164,39 @@ def trace_heliostats(
             clear_shares(work, count, work.clear)
         for j in range(count):
             sunlit = work.cosine[j] * work.past_tower[j]
-            work.power[j] = sunlit * work.clear[j] * transmittance
-            work.left[0, j] += work.cosine[j]
-            work.left[1, j] += sunlit * work.lit[j]
-            work.left[2, j] += sunlit * work.clear[j]
+            efficiencies[n, j] = sunlit * work.clear[j] * transmittance
+            work.power[j] = weight * efficiencies[n, j]
+            work.left[0, j] += weight * work.cosine[j]
+            work.left[1, j] += weight * sunlit * work.lit[j]
+            work.left[2, j] += weight * sunlit * work.clear[j]
             work.left[3, j] += work.power[j]
         add_flux(beam, tower, ray, work, count, flux)
-        weighted = 0.0
         for j in range(count):
             work.left[4, j] += work.power[j] * work.landed[j]
-            weighted += work.weight[j] * work.power[j] * work.landed[j]
-        efficiencies[i - first] += weighted
+            efficiencies[n, j] *= work.landed[j]
+
+
+@kernel
+def sum_tower_shade(
+    field: Heliostats,
+    tower: Cylinder,
+    xyz: Floats,
+    weights: Floats,
+    works: Records,
+    sun_weights: Floats,
+    by_heliostat: Floats,
+    by_sun: Floats,
+) -> None:
+    """Add up the share of each mirror at `xyz` that lies in the tower's shadow, at the sun positions of works[0].
+
+    `by_heliostat` gets the sums over the positions by `sun_weights`, and `by_sun` those over the mirrors by `weights`.
+    """
+    work, count = works[0], min(len(sun_weights), MAX_SUNS)
+    for i in range(len(xyz)):
+        centre, shaded = (xyz[i, 0], xyz[i, 1], xyz[i, 2]), 0
+        for j in range(count):
+            work.shade[j] = _tower_shade(field, tower, centre, work, j)
+            shaded += work.shade[j] > 0
+        for j in range(count if shaded else 0):
+            by_heliostat[i] += sun_weights[j] * work.shade[j]
+            by_sun[j] += weights[i] * work.shade[j]

@@ -198,7 +198,7 @@ def test_delsols_day_and_hour_are_zenith_and_azimuth(tower, tmp_path):
 
 @pytest.mark.parametrize("turn", [0, 180])
 def test_scattered_sun_positions_give_the_field_that_they_sample(small, tmp_path, turn):
-    from yieldengine.parts.tower.layout import year_of_suns
+    from yieldengine.parts.tower.sun_positions import year_of_suns
 
     zenith, azimuth, _ = year_of_suns(31.03)
     xyz = ye.field_study(small)["layout"].iloc[:, :3].to_numpy()

@@ -1,18 +1,21 @@
 """A layout turned into what the tower collector takes: an efficiency matrix and flux maps."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.parts.tower.keys import HeliostatField, Receiver
-from yieldengine.parts.tower.layout import positions_of, year_of_suns
+from yieldengine.parts.tower.layout import positions_of
 from yieldengine.parts.tower.layout_keys import SunMaps
+from yieldengine.parts.tower.sample import sampled_optics
 from yieldengine.parts.tower.sun_maps import circuit_maps, nearest
+from yieldengine.parts.tower.sun_positions import within_reach, year_of_suns
 from yieldengine.parts.tower.tables import EfficiencyMatrix
 from yieldengine.parts.tower.trace import Traced, trace
-from yieldengine.schema.section import without_keys
+from yieldengine.schema.section import entries_of, without_keys
 from yieldengine.support.cache import cached
 
 ZENITHS_DEG = (0.0, 15.0, 30.0, 45.0, 55.0, 63.0, 70.0, 75.0, 80.0, 85.0)
@@ -37,47 +40,88 @@ _OTHER_RECEIVER_KEYS = Receiver.model_fields.keys() - {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class FieldMaps:
+class WholeField(NamedTuple):
+    """A field of which every heliostat was traced."""
+
     xyz: Floats
     traced: Traced  # on the matrix's grid, row after row
     weights: Floats  # of those positions in a year of clear skies
 
-    @cached_property
-    def matrix(self) -> EfficiencyMatrix:
-        values = self.traced.table.efficiency.to_numpy().reshape(len(ZENITHS_DEG), -1).tolist()
-        return EfficiencyMatrix.model_validate(
-            {"zenith_deg": ZENITHS_DEG, "azimuth_deg": AZIMUTHS_DEG, "values": values}
-        )
 
-    @cached_property
-    def flux_maps(self) -> SunMaps:
-        flux = self.traced.flux + 1e-30  # a field that is wholly in shade still needs a map
-        return SunMaps.model_validate(
-            {"zenith_deg": _ZENITH.tolist(), "azimuth_deg": _AZIMUTH.tolist(), "values": flux.tolist()}
-        )
+@dataclass(frozen=True, eq=False)
+class _Maps:
+    """What a run needs of a field's optics."""
+
+    heliostats: int
+    matrix: EfficiencyMatrix
+    mean_flux: Floats  # over a year of clear skies
+    flux_maps: SunMaps | None
 
 
 @cached(keep=4)
-def _field_maps(field: HeliostatField, receiver: Receiver, latitude: float, every_map: bool) -> FieldMaps:
-    suns = year_of_suns(latitude)
-    weights = np.bincount(nearest(_ZENITH, _AZIMUTH, suns[0], suns[1]), suns[2], len(_ZENITH))
-    xyz = positions_of(field, receiver, latitude)
-    traced = trace(
-        field, receiver, xyz, _ZENITH, _AZIMUTH, latitude >= 0, weights, mapped=every_map | (weights > 0)
-    )
-    return FieldMaps(xyz, traced, weights / weights.sum())
+def _year_weights(latitude: float) -> Floats:
+    """The share of a year of clear skies that each position of the matrix's grid stands for."""
+    zenith, azimuth, weights = year_of_suns(latitude)
+    return np.bincount(nearest(_ZENITH, _AZIMUTH, zenith, azimuth), weights, len(_ZENITH)) / weights.sum()
 
 
-def field_maps(
-    field: HeliostatField, receiver: Receiver, latitude: float, every_map: bool = True
-) -> FieldMaps:
-    """Lay out and trace the field. It is cached by the keys that the optics read, so others change at no cost.
+@cached(keep=4)
+def _reached(latitude: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The positions of the grid that a run can read; and for every position, which of those is the nearest to it.
 
-    Without `every_map`, only the positions that have a weight have a flux map. The efficiencies are the same.
+    A run's matrix is traced only at the first. The others just fill it up.
     """
-    geometry = without_keys(field, _OTHER_FIELD_KEYS), without_keys(receiver, _OTHER_RECEIVER_KEYS)
-    return _field_maps(*geometry, latitude, every_map)
+    traced = np.flatnonzero(within_reach(latitude, ZENITHS_DEG, AZIMUTHS_DEG))
+    return traced, nearest(_ZENITH[traced], _AZIMUTH[traced], _ZENITH, _AZIMUTH)
+
+
+@cached(keep=4)
+def _receiver_geometry(receiver: Receiver) -> Receiver:
+    return without_keys(receiver, _OTHER_RECEIVER_KEYS)
+
+
+def _geometry(field: HeliostatField, receiver: Receiver) -> tuple[HeliostatField, Receiver]:
+    """Only the keys that the optics read. Tracing is cached by these, so that others change at no cost."""
+    return without_keys(field, _OTHER_FIELD_KEYS), _receiver_geometry(receiver)
+
+
+@cached(keep=2)
+def _whole_field(field: HeliostatField, receiver: Receiver, latitude: float) -> WholeField:
+    xyz, weights = positions_of(field, receiver, latitude), _year_weights(latitude)
+    return WholeField(xyz, trace(field, receiver, xyz, _ZENITH, _AZIMUTH, latitude >= 0, weights), weights)
+
+
+def whole_field(field: HeliostatField, receiver: Receiver, latitude: float) -> WholeField:
+    """Lay out the field and trace every heliostat."""
+    return _whole_field(*_geometry(field, receiver), latitude)
+
+
+@cached(keep=4)
+def _sampled_maps(field: HeliostatField, receiver: Receiver, latitude: float, every_map: bool) -> _Maps:
+    """Lay out the field and trace a sample. The flux maps of single positions are made only with `every_map`."""
+    xyz, (traced, stand_in) = positions_of(field, receiver, latitude), _reached(latitude)
+    weights = np.bincount(stand_in, _year_weights(latitude), len(traced))
+    zenith, azimuth, used = _ZENITH[traced], _AZIMUTH[traced], weights > 0
+    efficiency, flux = sampled_optics(field, receiver, xyz, latitude, zenith, azimuth, every_map | used)
+    values = efficiency[stand_in].reshape(len(ZENITHS_DEG), -1).tolist()
+    matrix = EfficiencyMatrix.model_validate(
+        {"zenith_deg": ZENITHS_DEG, "azimuth_deg": AZIMUTHS_DEG, "values": values}
+    )
+    flux_maps = None
+    if every_map:
+        values = (flux + 1e-30).tolist()  # a field that is wholly in shade still needs a map
+        flux_maps = SunMaps.model_validate(
+            {"zenith_deg": zenith.tolist(), "azimuth_deg": azimuth.tolist(), "values": values}
+        )
+    return _Maps(len(xyz), matrix, np.tensordot(weights[used], flux[used], 1), flux_maps)
+
+
+@cached(keep=4)
+def _with_flux(receiver: Receiver, maps: _Maps) -> Receiver:
+    """The receiver with the traced flux maps in place of those that it lacks."""
+    mean = np.mean(circuit_maps(maps.mean_flux, receiver), axis=0)
+    flux = {"flux_map": receiver.flux_map or mean.tolist(), "flux_maps": receiver.flux_maps or maps.flux_maps}
+    return Receiver.model_validate(entries_of(receiver) | flux)
 
 
 @cached(keep=4)
@@ -86,20 +130,12 @@ def with_traced_optics(
 ) -> tuple[HeliostatField, Receiver]:
     """The field and the receiver with a heliostat count, an efficiency matrix and flux maps in place of the layout."""
     follows = receiver.flux_follows_sun and not receiver.flux_maps
-    maps = field_maps(field, receiver, latitude, every_map=follows)
-    used = maps.weights > 0
-    mean = np.mean(
-        circuit_maps(np.tensordot(maps.weights[used], maps.traced.flux[used], 1), receiver), axis=0
-    )
+    maps = _sampled_maps(*_geometry(field, receiver), latitude, follows)
     plain = {
-        "heliostats": len(maps.xyz),
+        "heliostats": maps.heliostats,
         "efficiency": maps.matrix,
         "positions": None,
         "layout": None,
         "optics": None,
     }
-    flux = {"flux_map": receiver.flux_map or mean.tolist()}
-    flux_maps = {"flux_maps": maps.flux_maps} if follows else {}
-    return HeliostatField.model_validate(dict(field) | plain), Receiver.model_validate(
-        dict(receiver) | flux | flux_maps
-    )
+    return HeliostatField.model_validate(entries_of(field) | plain), _with_flux(receiver, maps)

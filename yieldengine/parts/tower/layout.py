@@ -1,44 +1,42 @@
 """Where the heliostats stand: as given, or in a radial-staggered pattern."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.jit import Floats
-from yieldengine._kernels.sky.sun import BEAM_KNEE
+from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.errors import InputError
 from yieldengine.parts.tower.keys import HeliostatField, Receiver
-from yieldengine.parts.tower.layout_keys import Layout
-from yieldengine.parts.tower.trace import trace
+from yieldengine.parts.tower.layout_keys import Layout, Positions
+from yieldengine.parts.tower.sun_positions import sun_vectors, year_of_suns
+from yieldengine.parts.tower.trace import every_heliostat, scene_of, tower_shade, trace, trace_sample
+from yieldengine.support.cache import cached
 
 _SPARE = 1.6  # places laid out for each one that is kept
 _SIDE_BY_SIDE = 1.85  # widths between heliostats where a zone of rings begins
 _NEW_ZONE = 4 / 3  # the growth of that spacing at which the next zone begins
 _MOST_HELIOSTATS = 2_000_000
+_BEARINGS = np.linspace(
+    0, math.pi, 13
+)  # from north to south, at which each ring is traced to rank its places
+_TYPICAL_AIM = 3**-0.5  # the root mean square of aim points that are spread evenly from -1 to 1
 
 
-def year_of_suns(latitude: float) -> tuple[Floats, Floats, Floats]:
-    """Zenith, azimuth and clear-sky weight of sun positions that stand for a year."""
-    declination, hour = np.meshgrid(np.radians([-20.3, 0, 20.3]), np.radians(np.arange(-90, 91, 30) + 0.01))
-    sine, cosine = math.sin(math.radians(abs(latitude))), math.cos(math.radians(latitude))
-    up = sine * np.sin(declination) + cosine * np.cos(declination) * np.cos(hour)
-    azimuth = np.arctan2(
-        np.cos(declination) * np.sin(hour),
-        sine * np.cos(declination) * np.cos(hour) - cosine * np.sin(declination),
-    )
-    day = up > 0.09
-    return np.degrees(np.arccos(up[day])), np.degrees(azimuth[day]), up[day] / (up[day] + BEAM_KNEE)
+class _Ring(NamedTuple):
+    radius_m: float
+    bearings: Floats  # of its places, in radians from the pole's side towards the east
 
 
-def _rings(field: HeliostatField, receiver: Receiver, layout: Layout, count: float) -> Floats:
-    """At least `count` places for heliostats, in staggered rings.
+def _rings(field: HeliostatField, receiver: Receiver, layout: Layout, count: float) -> list[_Ring]:
+    """Staggered rings with at least `count` places for heliostats.
 
     At a density of 1, a heliostat just sees the receiver over the one two rings ahead. No density brings two closer
     than a mirror's diagonal.
     """
     width, height, tower_m = field.heliostat_width_m, field.heliostat_height_m, receiver.tower_height_m
     diagonal = math.hypot(width, height) * 1.001
-    rings: list[Floats] = []
+    rings: list[_Ring] = []
     radius, in_ring, total = max(layout.inner_radius * tower_m, receiver.diameter_m + diagonal), 0, 0
     while total < count:
         closer = math.sqrt(
@@ -52,14 +50,28 @@ def _rings(field: HeliostatField, receiver: Receiver, layout: Layout, count: flo
             radius += max(to_see / 2, diagonal / 2) if in_ring else 0  # the stagger is broken here
             in_ring = max(int(math.pi / math.asin(min(wanted / (2 * radius), 1))), 2)
         angles = (np.arange(in_ring) + len(rings) % 2 / 2) * (2 * math.pi / in_ring)
-        rings.append(radius * np.c_[np.sin(angles), np.cos(angles), np.zeros(in_ring)])
+        rings.append(_Ring(radius, angles))
         total += in_ring
         aside = 2 * radius * math.sin(math.pi / in_ring / 2)
         radius += max(to_see / 2, diagonal / 2, math.sqrt(max(diagonal**2 - aside**2, 0)))
-    return np.concatenate(rings)
+    return rings
 
 
-def _best_places(
+def _places(rings: list[_Ring], latitude: float) -> Floats:
+    """[place, east north up] of the rings' places, ring after ring."""
+    radius = np.repeat([ring.radius_m for ring in rings], [len(ring.bearings) for ring in rings])
+    bearing = np.concatenate([ring.bearings for ring in rings])
+    poleward = math.copysign(1, latitude)
+    return np.stack([radius * np.sin(bearing), poleward * radius * np.cos(bearing), 0 * radius], axis=1)
+
+
+def _best(xyz: Floats, efficiency: Floats, count: int) -> Floats:
+    """The `count` most efficient places, in their order. Of two that differ only by rounding, the first wins."""
+    rank = np.arange(len(xyz)) - np.rint(efficiency * 1e9).astype(np.int64) * len(xyz)
+    return xyz.compress(rank <= np.partition(rank, count - 1)[count - 1], axis=0)
+
+
+def _best_given(
     field: HeliostatField, receiver: Receiver, xyz: Floats, latitude: float, count: int
 ) -> Floats:
     """The `count` places that give most light over a year, with shading and blocking left out."""
@@ -67,14 +79,35 @@ def _best_places(
     traced = trace(
         field, receiver, xyz, zenith, azimuth, latitude >= 0, weights, obstruct=False, mapped=False
     )
-    return xyz[np.sort(np.argsort(-traced.by_heliostat, kind="stable")[:count])]
+    return _best(xyz, traced.by_heliostat, count)
 
 
 def _generated(
     field: HeliostatField, receiver: Receiver, layout: Layout, latitude: float, count: int
 ) -> Floats:
-    places = _rings(field, receiver, layout, _SPARE * count) * (1, math.copysign(1, latitude), 1)
-    return _best_places(field, receiver, places, latitude, count)
+    """The `count` places in rings that give most light over a year, with shading and blocking left out.
+
+    Apart from the tower's shadow, that light changes smoothly round a ring, and is the same east and west. So each
+    ring is traced at a few bearings, and only the shadow is worked out for every place.
+    """
+    rings, (zenith, azimuth, weights) = (
+        _rings(field, receiver, layout, _SPARE * count),
+        year_of_suns(latitude),
+    )
+    probes = _places([_Ring(ring.radius_m, _BEARINGS) for ring in rings], latitude)
+    scene = scene_of(field, receiver, probes, latitude >= 0, obstruct=False)
+    alike = every_heliostat(scene)._replace(aims=np.full(len(probes), _TYPICAL_AIM))
+    probed = np.empty(len(probes))
+    probed[scene.order] = trace_sample(
+        scene.without_tower_shadow(), alike, zenith, azimuth, weights, mapped=False
+    ).by_heliostat
+    unshaded = [
+        np.interp(math.pi - abs(math.pi - ring.bearings), _BEARINGS, of_ring)
+        for ring, of_ring in zip(rings, probed.reshape(len(rings), -1), strict=True)
+    ]
+    xyz = _places(rings, latitude)
+    shade, _ = tower_shade(scene, xyz, sun_vectors(zenith, azimuth, latitude >= 0), sun_weights=weights)
+    return _best(xyz, np.concatenate(unshaded) * (1 - shade), count)
 
 
 def _for_design_power(
@@ -96,9 +129,19 @@ def _for_design_power(
     )
 
 
-def check_positions(field: HeliostatField, receiver: Receiver, xyz: Floats) -> None:
-    """Refuse heliostats that stand in the tower, above the receiver, or in each other's way."""
+@cached(keep=2)
+def _surveyed(given: Positions) -> tuple[Floats, Floats, Ints]:
+    """The pivots as [heliostat, east north up]; and for each, the distances and numbers of the two nearest to it."""
     from scipy.spatial import KDTree
+
+    xyz = np.c_[given.x_m, given.y_m, given.z_m or np.zeros(len(given.x_m))]
+    distance, nearest = KDTree(xyz[:, :2]).query(xyz[:, :2], k=2)
+    return xyz, distance, nearest
+
+
+def _checked_positions(field: HeliostatField, receiver: Receiver, given: Positions) -> Floats:
+    """The given pivots, unless a heliostat stands in the tower, above the receiver, or in another's way."""
+    xyz, distance, nearest = _surveyed(given)
 
     def name(i: int) -> str:
         return f"heliostat {i + 1} at ({xyz[i, 0]:g}, {xyz[i, 1]:g})"
@@ -115,7 +158,6 @@ def check_positions(field: HeliostatField, receiver: Receiver, xyz: Floats) -> N
         raise InputError(
             f"field.positions: {name(i)} stands above the receiver; give heights from the tower's foot."
         )
-    distance, nearest = KDTree(xyz[:, :2]).query(xyz[:, :2], k=2)
     close = np.flatnonzero(distance[:, 1] < side_m)
     for i in close[:1]:
         other = nearest[i, 1] if nearest[i, 1] != i else nearest[i, 0]
@@ -123,18 +165,17 @@ def check_positions(field: HeliostatField, receiver: Receiver, xyz: Floats) -> N
             f"field.positions: {name(i)} and {name(other)} overlap, {distance[i, 1]:.3g} m apart with mirrors of "
             f"{side_m:g} m ({len(close)} heliostats are that close to another); move them."
         )
+    return xyz
 
 
 def positions_of(field: HeliostatField, receiver: Receiver, latitude: float) -> Floats:
     """[heliostat, east north up] in metres from the tower's foot."""
     if field.positions:
-        given = field.positions
-        xyz = np.c_[given.x_m, given.y_m, given.z_m or np.zeros(len(given.x_m))]
-        check_positions(field, receiver, xyz)
+        xyz = _checked_positions(field, receiver, field.positions)
         return (
             xyz
             if field.heliostats in (None, len(xyz))
-            else _best_places(field, receiver, xyz, latitude, field.heliostats or 0)
+            else _best_given(field, receiver, xyz, latitude, field.heliostats or 0)
         )
     layout = field.layout or Layout()
     if layout.design_mw:

@@ -7,8 +7,9 @@ import pandas as pd
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError, naming
-from yieldengine.parts.tower.field_maps import field_maps
+from yieldengine.parts.tower.field_maps import whole_field
 from yieldengine.parts.tower.part import tower_of
+from yieldengine.parts.tower.sample import MOST_TRACED_WHOLE
 from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.study import Study
 from yieldengine.studies.field.document import document
@@ -19,7 +20,7 @@ _DESIGN_DNI = 1000.0
 
 
 def field_study(case: Case, latitude: float | None = None) -> Study:
-    """The optics of a tower's heliostat field.
+    """The optics of a tower's heliostat field. It traces every heliostat, where a run traces a sample.
 
     Parameters
     ----------
@@ -42,7 +43,7 @@ def field_study(case: Case, latitude: float | None = None) -> Study:
     if latitude is None or not -90 <= latitude <= 90:
         raise InputError(f"{case.label}: the field needs a latitude of -90 to 90; set site.latitude.")
     with naming(case):
-        maps = field_maps(field, receiver, latitude)
+        maps = whole_field(field, receiver, latitude)
     table, area_m2 = maps.traced.table, len(maps.xyz) * field.mirror_m2
     cell_m2 = math.pi * receiver.diameter_m * receiver.height_m / maps.traced.flux[0].size
     position, row, panel = np.indices(maps.traced.flux.shape).reshape(3, -1)
@@ -73,6 +74,14 @@ def field_study(case: Case, latitude: float | None = None) -> Study:
             Note(
                 "layout_generated",
                 "The case has a matrix and no layout, so one was generated for its heliostat count.",
+            )
+        )
+    elif len(layout) > MOST_TRACED_WHOLE:
+        notes.append(
+            Note(
+                "runs_trace_a_sample",
+                "Every heliostat was traced here. A run traces a sample, so its field's efficiency over a year may "
+                "differ by up to 0.15 %, and the flux on a part of the receiver by about 2 % of the peak.",
             )
         )
     tables = {"matrix": matrix, "efficiency": table.copy(), "layout": layout, "flux": flux}
