@@ -1,5 +1,7 @@
 """The case's cycle and auxiliaries tables, put on one grid for the plant loop."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from yieldengine._kernels.block import cycle as kernel
@@ -23,8 +25,32 @@ def _weights(axis: Floats, at: Floats) -> Floats:
     return weights
 
 
-def _regrid(table: LoadTable, values: Floats, air_c: Floats, loads: Floats) -> Floats:
-    return _weights(np.array(table.temp_air_c), air_c) @ values @ _weights(np.array(table.load), loads).T
+Axes = tuple[tuple[float, ...], tuple[float, ...]]  # a load table's air temperatures and loads
+Weights = tuple[Floats, Floats]  # the matrices by which its values are multiplied from the left and the right
+
+
+def _towards(axes: Axes, air_c: Floats, loads: Floats) -> Weights:
+    return _weights(np.array(axes[0]), air_c), _weights(np.array(axes[1]), loads).T
+
+
+def _regrid(values: Floats, weights: Weights) -> Floats:
+    return weights[0] @ values @ weights[1]
+
+
+@lru_cache(maxsize=16)
+def _grid(
+    cycle: Axes, running: Axes, design_c: float, coldest: float, max_load: float
+) -> tuple[Floats, Floats, Weights, Weights, Weights]:
+    """The common air temperatures and loads; and the weights of the design point, the cycle and the auxiliaries."""
+    air_c = np.array(sorted({coldest, _HOTTEST_AIR_C, *cycle[0], *running[0], -61.0}))
+    loads = np.array([0, *sorted({x for x in cycle[1] + running[1] if x < max_load - 1e-9}), max_load])
+    return (
+        air_c,
+        loads,
+        _towards(cycle, np.array([design_c]), np.ones(1)),
+        _towards(cycle, np.maximum(air_c, coldest), loads),
+        _towards(running, np.clip(air_c, running[0][0], running[0][-1]), loads),
+    )
 
 
 @cached(keep=64)
@@ -39,27 +65,27 @@ def unit_cycle(
     efficiency, load = np.array(table.values), np.array(table.load)
     by_gross = cycle.load_basis == "gross"
     other = load / efficiency if by_gross else load * efficiency
-    at_design = float(_regrid(table, other, np.array([cycle.design_temp_c]), np.ones(1))[0, 0])
+    coldest = table.temp_air_c[0] if cycle.extrapolate_down_to_c is None else cycle.extrapolate_down_to_c
+    axes = (table.temp_air_c, table.load), (running.temp_air_c, running.load)
+    air_c, loads, of_design, of_cycle, of_running = _grid(*axes, cycle.design_temp_c, coldest, max_load)
+    at_design = float(_regrid(other, of_design)[0, 0])
     design_heat = at_design if by_gross else 1 / at_design
 
-    coldest = table.temp_air_c[0] if cycle.extrapolate_down_to_c is None else cycle.extrapolate_down_to_c
-    air_c = np.array(sorted({coldest, _HOTTEST_AIR_C, *table.temp_air_c, *running.temp_air_c, -61.0}))
-    loads = np.array([0, *sorted({x for x in table.load + running.load if x < max_load - 1e-9}), max_load])
-    found = _regrid(table, other, np.maximum(air_c, coldest), loads)
-    given = np.broadcast_to(loads, found.shape)
-    heat, gross = (found, given.copy()) if by_gross else (given * design_heat, found * design_heat)
+    found = _regrid(other, of_cycle)
+    mw = np.empty((*found.shape, 3))
+    heat, gross = mw[..., kernel.HEAT], mw[..., kernel.GROSS]
     if by_gross:
-        heat /= factor
+        heat[:], gross[:] = found / factor, loads
         design_heat /= factor
     else:
-        gross *= factor
+        heat[:], gross[:] = loads * design_heat, found * design_heat * factor
     # The first load is the one that gives no power: where the lowest piece, carried on, reaches zero.
     gross[:, 1:] = np.maximum(gross[:, 1:], 1e-6 * loads[1:])
     slope = (heat[:, 1] - heat[:, 0]) / (gross[:, 1] - gross[:, 0])
-    heat[:, 0], gross[:, 0] = np.clip(heat[:, 1] - slope * gross[:, 1], 0, heat[:, 1] * (1 - 1e-6)), 0.0
-    held = np.clip(air_c, running.temp_air_c[0], running.temp_air_c[-1])
-    auxiliaries = np.maximum(_regrid(running, np.array(running.values), held, loads), 0)
-    return kernel.CycleTable(air_c, np.stack([heat, gross, auxiliaries], axis=-1)), design_heat
+    no_load = np.maximum(heat[:, 1] - slope * gross[:, 1], 0)
+    heat[:, 0], gross[:, 0] = np.minimum(no_load, heat[:, 1] * (1 - 1e-6)), 0.0
+    mw[..., kernel.AUXILIARIES] = np.maximum(_regrid(np.array(running.values), of_running), 0)
+    return kernel.CycleTable(air_c, mw), design_heat
 
 
 def cycle_table(
