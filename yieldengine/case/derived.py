@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from yieldengine.case import Case
-from yieldengine.case.designed import sheet_of
+from yieldengine.case.designed import sources_of
 from yieldengine.case.made_for import made_for_this_case
 
 _ORIGIN = "This case began as a data sheet, {}; the values that you have not changed are typical ones."
@@ -31,7 +31,7 @@ def derived_values(case: Case) -> pd.DataFrame:
     >>> derived = ye.derived_values(ye.Case.from_dict({"design": sheet}))
     >>> value, source = derived.loc["storage.capacity_mwh"]
     """
-    sources: Mapping[str, str] = sheet_of(case).sources if case.design else {}
+    sources: Mapping[str, str] = sources_of(case) if case.design else {}
     values = case.to_dict()
     rows: list[tuple[str, Any, str]] = [
         (key, reduce(getitem, key.split("."), values), source) for key, source in sorted(sources.items())

@@ -9,23 +9,19 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
+from yieldengine.case.derivation import Derivation, derive, derive_changes
 from yieldengine.case.stored_design import carried_over_values
 from yieldengine.errors import InputError
-from yieldengine.parts.data_sheet import DataSheet
 from yieldengine.parts.design_keys import EITHER_OR, Design
-from yieldengine.parts.power_block.part import POWER_BLOCK
-from yieldengine.parts.storage.part import STORAGE
-from yieldengine.parts.table import COLLECTORS, HYBRID_PARTS, PARTS
 from yieldengine.schema.messages import explain
-from yieldengine.schema.section import SUBSECTIONS, within
+from yieldengine.schema.section import SUBSECTIONS, entries_of, within
 from yieldengine.schema.tables import Origin
 
 if TYPE_CHECKING:
@@ -42,9 +38,10 @@ _UNSEALED = (
     "forecast",
     "grid",
 )
-_SERIES = ("delivery.power_mw", "forecast.heat_mw", "forecast.dni")
-_USUAL_NET_SHARE = 0.9  # where the search for the gross rating begins
-_MOST_ROUNDS, _SETTLED = 8, 2e-3
+_SERIES = (("delivery", "power_mw"), ("forecast", "heat_mw"), ("forecast", "dni"))
+_OTHER_OF_PAIR = {
+    f"design.{key}": f"design.{other}" for pair in EITHER_OR for key, other in (pair, pair[::-1])
+}
 _SIZES = (*(key for pair in EITHER_OR for key in pair), "tower_height_m", "heliostat_m2")
 
 
@@ -59,6 +56,7 @@ def _flattened(values: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield prefix + name, value
 
 
+@lru_cache(maxsize=1024)
 def _whole_key(key: str) -> str:
     """The key of the list or table that `key` points into, or `key` itself."""
     names = key.split(".")
@@ -87,7 +85,7 @@ def _nested(flat: Mapping[str, Any]) -> dict[str, Any]:
 
 def _at(values: Any, key: str) -> Any:
     for name in key.split("."):
-        values = values.get(name) if isinstance(values, Mapping) else getattr(values, name, None)
+        values = values.get(name) if hasattr(type(values), "keys") else getattr(values, name, None)
     return values
 
 
@@ -96,6 +94,7 @@ def _picked(values: Any, keys: tuple[str, ...]) -> dict[str, Any]:
     return {key: {} if _is_section(key) else _at(values, key) for key in keys}
 
 
+@lru_cache(maxsize=1024)
 def _is_section(key: str) -> bool:
     name = key.rpartition(".")[2]
     return name in SUBSECTIONS or (
@@ -110,75 +109,15 @@ def _design(model: type[Case], values: Any, origin: Origin) -> Design:
         raise InputError(explain(error, model, origin.label, "design")) from None
 
 
-def _without_typical_evidence(sheet: DataSheet) -> None:
-    """A model error of the case's own lacks the typical basis; with a basis of its own, the typical skew too."""
-    if sheet.gives("uncertainty.model_sd"):
-        sheet.drop("uncertainty.model_basis")
-        if sheet.gives("uncertainty.model_basis"):
-            sheet.drop("uncertainty.model_best")
-
-
-def _derive(model: type[Case], design: Design, given: Mapping[str, Any], origin: Origin) -> DataSheet:
-    """Fill in all that the case does not give.
-
-    A net rating is that of the new plant, so that both conditions have the same turbine. Own use grows with the
-    plant, but is a small share of it, so a few rounds find the gross rating.
-    """
-    if design.net_mw is None:
-        assert design.gross_mw
-        return _run_rules(model, design, design.gross_mw, given, origin)
-    new, gross_mw = design.model_copy(update={"condition": "as_new"}), design.net_mw / _USUAL_NET_SHARE
-    for _ in range(_MOST_ROUNDS):
-        tried_mw, gross_mw = (
-            gross_mw,
-            design.net_mw + _run_rules(model, new, gross_mw, given, origin).own_use_mw,
-        )
-        if abs(gross_mw / tried_mw - 1) < _SETTLED:
-            return _run_rules(model, design, gross_mw, given, origin)
-    raise InputError(
-        f"{origin.label}: design.net_mw cannot be reached, since the pumps of so large a field take much of the "
-        "turbine's power; make the field smaller, or give design.gross_mw."
-    )
-
-
-def _run_rules(
-    model: type[Case], design: Design, gross_mw: float, given: Mapping[str, Any], origin: Origin
-) -> DataSheet:
-    """Run the parts' rules for a plant of this gross rating."""
-    collector = COLLECTORS[design.collector]
-    sheet = DataSheet(design, gross_mw, given, origin, model, collector.typical_values)
-    of_others = {name for part in COLLECTORS.values() if part is not collector for name in part.sections}
-    for key in given:
-        if key.partition(".")[0] in of_others:
-            raise sheet.refuse(
-                f"{key} is for another collector than design.collector, {design.collector}; remove it"
-            )
-    assert collector.derive_temperatures
-    sheet.hot_c, sheet.cold_c = collector.derive_temperatures(sheet)
-    sheet.copy_typical()
-    sections = {key.partition(".")[0] for key in (*given, *sheet.sources)}
-    core = POWER_BLOCK, collector, STORAGE
-    for part in (*core, *(part for part in PARTS if part.sections[0] in sections and part not in core)):
-        if part.derive:
-            part.derive(sheet)
-    _without_typical_evidence(sheet)
-    for part in HYBRID_PARTS:
-        if part.sections[0] not in sections:
-            sheet.drop(*(key for key in sheet.sources if key.startswith(f"economics.{part.name}_")))
-    return sheet
-
-
-def _resolved(
-    model: type[Case], design: Design, given: Mapping[str, Any], origin: Origin, changed: Case | None = None
-) -> dict[str, Any]:
-    """Every value of a case with these keys. `changed` is the case that it is made from, if there is one."""
-    sheet = _derive(model, design, given, origin)
-    derived = {key: sheet.values[key] for key in sheet.sources}
-    if changed:
-        derived = carried_over_values(partial(_at, changed), sheet_of(changed), sheet)
-    flat = {**given, **derived}
+def _all_values(design: Design, given: Mapping[str, Any], derived: Mapping[str, Any]) -> dict[str, Any]:
+    """Every value of a case, as nested dicts. Its own keys take the place of derived ones."""
+    flat = {**given, **{key: value for key, value in derived.items() if key not in given}}
     own = tuple(sorted(given.keys() - {"format_version"}))  # which saving adds
     return _nested(flat) | {"design": Design.model_validate(dict(design) | {"given": own})}
+
+
+def _derived_values(derivation: Derivation) -> dict[str, Any]:
+    return {key: derivation.sheet.values[key] for key in derivation.sheet.sources}
 
 
 def with_its_cause(message: str, design: Mapping[str, Any] | None) -> str:
@@ -209,7 +148,8 @@ def resolved(model: type[Case], values: Mapping[str, Any], origin: Origin) -> Ma
     design = values["design"]
     if not isinstance(design, Mapping) or "given" not in design:
         given = dict(_flattened({name: value for name, value in values.items() if name != "design"}))
-        return _resolved(model, _design(model, design, origin), given, origin)
+        sheet = _design(model, design, origin)
+        return _all_values(sheet, given, _derived_values(derive(model, sheet, given, origin)))
     bare = {**values, "design": {name: value for name, value in design.items() if name != "seal"}}
     if design.get("seal") != _seal(bare):
         raise InputError(
@@ -230,7 +170,8 @@ def with_times_of_files(case: Case, values: Mapping[str, Any]) -> Case:
     Deriving the case again would otherwise lose them.
     """
     assert case.design
-    read = {key.partition(".")[0] for key in _SERIES if isinstance(_at(values, key), str | Path)}
+    written = [(section, name) for section, name in _SERIES if isinstance(values.get(section), dict)]
+    read = {section for section, name in written if isinstance(values[section].get(name), str | Path)}
     if not read:
         return case
     given = set(case.design.given)
@@ -249,14 +190,44 @@ def _is_default(model: type[Case], key: str, value: Any) -> bool:
     )
 
 
-@lru_cache(maxsize=8)
-def _sheet_of(case: Case, _identity: int) -> DataSheet:
+class Derived(NamedTuple):
+    """What today's rules make of a case's data sheet. The case keeps it, and hands it on to its changed copies."""
+
+    derivation: Derivation
+    is_current: bool  # whether the case has just these values, which one from an earlier release may not
+
+
+def remember(case: Case, derived: Derived) -> None:
+    object.__setattr__(case, "_derived", derived)
+
+
+def _has_values(case: Case, values: Mapping[str, Any]) -> bool:
+    """Whether the case's plant is the one that these values describe."""
+    try:
+        other = type(case).model_validate(values)
+    except ValidationError:
+        return False
+    sections = filter(_is_section, type(case).model_fields.keys() - {"design", "made_for"})
+    return all(getattr(other, name) == getattr(case, name) for name in sections)
+
+
+def _derived_of(case: Case) -> Derived:
+    if (known := getattr(case, "_derived", None)) is None:
+        assert case.design
+        given = _picked(case, case.design.given)
+        derivation = derive(type(case), case.design, given, Origin(case.label))
+        known = Derived(
+            derivation, _has_values(case, _all_values(case.design, given, _derived_values(derivation)))
+        )
+        remember(case, known)
+    return known
+
+
+def sources_of(case: Case) -> dict[str, str]:
+    """Each derived key of a case, with where its value comes from."""
     assert case.design
-    return _derive(type(case), case.design, _picked(case, case.design.given), Origin(case.label))
-
-
-def sheet_of(case: Case) -> DataSheet:
-    return _sheet_of(case, id(case))
+    sources = _derived_of(case).derivation.sheet.sources
+    return {key: source for key, source in sources.items() if key not in case.design.given}
 
 
 def as_given(case: Case) -> dict[str, Any]:
@@ -269,44 +240,92 @@ def as_given(case: Case) -> dict[str, Any]:
     return _nested(own) | {name: values[name] for name in ("design", "made_for") if name in values}
 
 
-def after_setting(
-    case: Case, opened: dict[str, Any], values: Mapping[str, Any], origin: Origin
-) -> dict[str, Any]:
-    """Every value of the case once `values` are set in it, as they are in `opened`.
+class Changed(NamedTuple):
+    """A case with `[design]` after some of its keys were set."""
 
-    The rules run again only if one of them read a key that was set.
-    """
+    values: dict[str, Any]  # all of them, still to be checked
+    derived: Derived
+    followers: Collection[str] | None  # the derived keys that have changed; None if any may have
+
+
+def _given_after(given: tuple[str, ...], values: Mapping[str, Any]) -> tuple[str, ...]:
+    """The case's own keys, once `values` are set in it."""
+    found = set(given)
+    for key, value in values.items():
+        if (leaf := _whole_key(key)).partition(".")[0] == "design":
+            continue
+        if _is_section(leaf) or value is None:
+            found = {other for other in found if not within(other, leaf)}
+        if _is_section(leaf) and isinstance(value, Mapping | BaseModel):
+            found |= {name for name, _ in _flattened(_nested({leaf: value}))}
+        elif value is not None or leaf != key:
+            found.add(leaf)
+    return tuple(sorted(found))
+
+
+def _design_after(
+    model: type[Case], sheet: Any, values: Mapping[str, Any], given: tuple[str, ...], origin: Origin
+) -> Design:
+    """The section `[design]` with `values` set in it, as they are in `sheet`. A key of a pair replaces the other."""
+    if isinstance(sheet, Design | Mapping):
+        sheet = (entries_of(sheet) if isinstance(sheet, Design) else dict(sheet)) | {"given": given}
+        for key, other in _OTHER_OF_PAIR.items():
+            if values.get(key) is not None and other not in values:
+                sheet[other.removeprefix("design.")] = None
+    return _design(model, sheet, origin)
+
+
+def _reshapes(case: Case, derivation: Derivation, key: str, value: Any) -> bool:
+    """Whether setting this key may hand keys back to the rules, or give the case a part that it lacked."""
+    section = key.partition(".")[0]
+    if _is_section(_whole_key(key)) or key == "design.collector":
+        return True
+    if section == "design" or section not in derivation.sections:
+        return False
+    return value is None or getattr(case, section, None) is None
+
+
+def _put(opened: dict[str, Any], key: str, value: Any) -> None:
+    """Set a key in place, opening the sections on its path as dicts."""
+    *sections, name = key.split(".")
+    for section in sections:
+        if type(opened[section]) is not dict:
+            opened[section] = entries_of(opened[section])
+        opened = opened[section]
+    opened[name] = value
+
+
+def after_setting(case: Case, opened: dict[str, Any], values: Mapping[str, Any], origin: Origin) -> Changed:
+    """The case once `values` are set in it, as they are in `opened`. Only the rules that they reach run again."""
     if case.design is None:
         raise InputError(
             f"{origin.label}: has no [design], and gives every value itself; set an ordinary key."
         )
-    given, followed, again = set(case.design.given), sheet_of(case).followed, False
-    for key, value in values.items():
-        if key == "design.given":
-            raise InputError(f"{origin.label}: design.given is filled in by the engine; leave it.")
-        if key.partition(".")[0] == "design":
-            again = True
-            continue
-        leaf = _whole_key(key)
-        given = {other for other in given if not within(other, leaf)}
-        if value is not None or leaf != key:
-            whole = _is_section(leaf) and isinstance(value, Mapping | BaseModel)
-            given |= {name for name, _ in _flattened(_nested({leaf: value}))} if whole else {leaf}
-        again |= (
-            value is None
-            or leaf in followed
-            or _is_section(leaf)
-            or _at(case, leaf.partition(".")[0]) is None
-        )
-    sheet = opened["design"]
-    for key, other in (*EITHER_OR, *(pair[::-1] for pair in EITHER_OR)):
-        if values.get(f"design.{key}") is not None and f"design.{other}" not in values:
-            sheet = dict(sheet) | {other: None}
-    if not again:
-        return opened | {"design": dict(sheet) | {"given": sorted(given)}}
-    own = {key: value for key, value in _picked(opened, tuple(given)).items() if value is not None} | {
-        key: opened[key] for key in ("name", "notes") if key in opened
-    }
+    if "design.given" in values:
+        raise InputError(f"{origin.label}: design.given is filled in by the engine; leave it.")
+    model, known, given = type(case), _derived_of(case), _given_after(case.design.given, values)
+    design, before = _design_after(model, opened["design"], values, given, origin), known.derivation
+    keys = {*map(_whole_key, values), *(_OTHER_OF_PAIR[key] for key in values if key in _OTHER_OF_PAIR)}
+    reshapes = any(_reshapes(case, before, key, value) for key, value in values.items())
+    if not reshapes and opened["design"] is case.design and before.followed.isdisjoint(keys):
+        return Changed(opened | {"design": design}, known, ())
+
+    own = {key: value for key, value in _picked(opened, given).items() if value is not None}
+    if (
+        not reshapes
+        and known.is_current
+        and (found := derive_changes(model, design, own, origin, before, keys))
+    ):
+        after, followers = found
+        for key, value in followers.items():
+            _put(opened, key, value)
+        return Changed(opened | {"design": design}, Derived(after, True), followers)
+
+    own |= {key: opened[key] for key in ("name", "notes") if key in opened}
     own |= dict(_flattened({"made_for": opened.get("made_for")}))
-    found = _resolved(type(case), _design(type(case), sheet, origin), own, replace(origin, notes=[]), case)
-    return found | {"design": dict(found["design"]) | {"given": sorted(given)}}
+    after = derive(model, design, own, origin)
+    derived = _derived_values(after)
+    if not known.is_current:
+        derived = carried_over_values(partial(_at, case), case.design.given, before.sheet, after.sheet)
+    every = _all_values(design, own, derived) | {"design": design}
+    return Changed(every, Derived(after, known.is_current), None)

@@ -127,13 +127,14 @@ FIXED = {  # by the name in `made_for`
         "trough.geometry_factor", _APERTURE, "the light that misses the tube", "Give this collector's factor"
     ),
 }
-# Setting any of these may change what a table was made for.
-WATCHED = frozenset(
-    key.rsplit(".", cut)[0]
-    for row in FIXED.values()
-    for key in (row.key, *row.depends_on)
-    for cut in range(3)
-)
+
+
+@lru_cache(maxsize=1024)
+def is_watched(key: str, stated: bool) -> bool:
+    """Whether setting this key may change a case's `[made_for]`. `stated` says that the case has one."""
+    watched = [other for row in FIXED.values() for other in row.depends_on]
+    watched += ["made_for", *(row.key for row in FIXED.values())] if stated else []
+    return any(within(key, other) or within(other, key) for other in watched)
 
 
 _SECTIONS = {  # for each table, the sections that hold it or a key that it depends on

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from yieldengine.case.acceptance import Acceptance
 from yieldengine.case.costs import Economics
 from yieldengine.case.dispatch import Dispatch, Forecast
 from yieldengine.case.finance import Finance
-from yieldengine.case.made_for import WATCHED, MadeFor, carried_over
+from yieldengine.case.made_for import MadeFor, carried_over, is_watched
 from yieldengine.case.operation import Operation
 from yieldengine.case.toml_files import CLOSING_LINE, OPENING_LINE
 from yieldengine.case.uncertainty import Uncertainty
@@ -61,6 +61,8 @@ class Case(Section):
     >>> case.storage.capacity_mwh
     2000.0
     """
+
+    __slots__ = ("_derived",)  # see `designed.Derived`; a slot is not compared, copied or pickled
 
     format_version: Whole = Field(FORMAT_VERSION, ge=1)
     """The version of the file's format. It is 1, which every later release reads. Unit: none."""
@@ -242,12 +244,18 @@ class Case(Section):
         own = self._origin
         origin = Origin(own.label, own.folder, dict(own.sha256))
         if changed.get("design") is None:
-            case = Case.from_dict(changed, origin)
-        else:
-            case = Case._checked(designed.after_setting(self, changed, values, origin), origin)
-        if self.made_for is None and WATCHED.isdisjoint(values) and case.design == self.design:
+            return self._with_made_for(Case.from_dict(changed, origin), values, ())
+        every, derived, followers = designed.after_setting(self, changed, values, origin)
+        case = self._with_made_for(Case._checked(every, origin), values, followers)
+        designed.remember(case, derived)
+        return case
+
+    def _with_made_for(self, case: Case, keys: Collection[str], followers: Collection[str] | None) -> Case:
+        """A changed copy, with what its tables were made for. `followers` changed with `keys`; None stands for any."""
+        stated = self.made_for is not None
+        if followers is not None and not any(is_watched(key, stated) for key in (*keys, *followers)):
             return case
-        made_for = carried_over(self, case, values)
+        made_for = carried_over(self, case, keys)
         return case if made_for is case.made_for else case.model_copy(update={"made_for": made_for})
 
     def expected(self) -> Case:

@@ -3,7 +3,7 @@
 Today's rules say what a change does. That is applied to the stored values, so a small change has a small effect.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from pydantic_core import to_jsonable_python
@@ -26,16 +26,18 @@ def _in_proportion(stored: Any, before: Any, after: Any) -> Any:
     return after
 
 
-def carried_over_values(stored: Callable[[str], Any], before: DataSheet, after: DataSheet) -> dict[str, Any]:
+def carried_over_values(
+    stored: Callable[[str], Any], given: Collection[str], before: DataSheet, after: DataSheet
+) -> dict[str, Any]:
     """The derived values of a changed case. `before` and `after` are today's rules without and with the change.
 
-    A key that the stored case lacks stays out. A change of collector, condition, cooling or kind of fluid takes
-    today's values for all that it reaches.
+    `given` are the keys that the stored case gives itself. A key that it lacks stays out. A change of collector,
+    condition, cooling or kind of fluid takes today's values for all that it reaches.
     """
     found = {}
     for key in after.sources:
         value = after.values[key]
-        if key in before.sources:
+        if key in before.sources and key not in given:
             own, unchanged = stored(key), before.values[key] == value
             if unchanged or (own is None and before.table is after.table):
                 value = own

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from yieldengine._kernels.jit import Floats, Ints, Records
 from yieldengine.parts.collector import Collector
-from yieldengine.parts.data_sheet import DataSheet
+from yieldengine.parts.data_sheet import DataSheet, Rule
 from yieldengine.parts.service.ageing import Age
 from yieldengine.parts.service.failures import FailureRecord
 from yieldengine.support.notes import Note
@@ -90,6 +90,8 @@ class Part:
 
     # Its rules for a case from a data sheet. A collector also names its table in inputs/typical, and sets its outlet
     # and inlet temperatures before any other rule runs.
-    derive: Callable[[DataSheet], None] | None = None
+    derive: Rule | None = None
     typical_values: str = ""
     derive_temperatures: Callable[[DataSheet], tuple[float, float]] | None = None
+    # Its typical own use at the design point, once the power block and the collector are sized.
+    design_use_mw: Callable[[DataSheet], float] | None = None

@@ -1,7 +1,7 @@
 """The base class of every section of a case or a hub, with the number types and checks that its keys use."""
 
+import operator
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetJsonSchemaHandler
@@ -109,8 +109,9 @@ def require(holds: bool, key: str, problem: str) -> None:
 
 def require_rising(values: Sequence[float], key: str, least: int = 2) -> None:
     """Refuse a list that has fewer than `least` values, or whose values do not strictly rise."""
-    require(len(values) >= least, key, f"needs at least {least} values; add more")
-    require(all(a < b for a, b in pairwise(values)), key, "must rise from each value to the next; sort it")
+    if len(values) < least:
+        raise KeyProblem(key, f"needs at least {least} values; add more")
+    require(all(map(operator.lt, values, values[1:])), key, "must rise from each value to the next; sort it")
 
 
 # The tables within a section whose keys are given or derived one by one. Any other table counts as one value.

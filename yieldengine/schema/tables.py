@@ -14,7 +14,7 @@ from yieldengine.reading import Cells, read_cells
 from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.names import fold
 from yieldengine.reading.unit_and_total_rows import is_total, is_units, totals_notes
-from yieldengine.schema.section import OR_FILE_NAME, NonNegative, Section, require, require_rising
+from yieldengine.schema.section import OR_FILE_NAME, KeyProblem, NonNegative, Section, require, require_rising
 from yieldengine.support.notes import Note, code_of
 
 # A key's ending -> its unit as a message names it, and a pattern of how a file's row of units may spell it.
@@ -188,14 +188,14 @@ class TwoWayTable(Section):
         return cls._read(value, info) if isinstance(value, str | Path) else value
 
     def _check(self) -> None:
-        rows, columns = (getattr(self, axis) for axis in self.AXES)
+        rows, columns = getattr(self, self.AXES[0]), getattr(self, self.AXES[1])
         require_rising(rows, self.AXES[0], least=1)
         require_rising(columns, self.AXES[1])
-        require(
-            len(self.values) == len(rows) and all(len(row) == len(columns) for row in self.values),
-            "values",
-            f"needs {len(rows)} rows (one for each {self.AXES[0]}) of {len(columns)} values ({self.AXES[1]})",
-        )
+        if len(self.values) != len(rows) or set(map(len, self.values)) != {len(columns)}:
+            raise KeyProblem(
+                "values",
+                f"needs {len(rows)} rows (one for each {self.AXES[0]}) of {len(columns)} values ({self.AXES[1]})",
+            )
 
 
 # A time series of values that cannot be negative. `column_from_file` reads it if it is given as a file's name.

@@ -54,12 +54,13 @@ def temperatures(sheet: DataSheet) -> tuple[float, float]:
     return hot_c, cold_c
 
 
-def _own_use_mw(sheet: DataSheet, flow_kg_s: float) -> float:
-    """The typical use of the field's pumps and drives, with this flow in each loop."""
+def design_use_mw(sheet: DataSheet) -> float:
+    """The typical use of the field's pumps and drives."""
     name = sheet.design.collector
+    flow_kg_s = sheet.loop_flow_kg_s * sheet.heat_taken_mw / sheet.field_heat_mw
     least, most = sheet[f"{name}.min_flow_kg_s"], sheet[f"{name}.max_flow_kg_s"]
     load = min(max(flow_kg_s, least) / most, 1)
-    pump_kw = sheet.values[f"{name}.pump_kw"] * load ** LineFocus.model_fields["pump_exponent"].default
+    pump_kw = sheet.derived(f"{name}.pump_kw") * load ** LineFocus.model_fields["pump_exponent"].default
     drives_kw = sheet[f"{name}.collectors_per_loop"] * sheet.typical(f"{name}.tracking_w") / 1000
     return float(sheet[f"{name}.loops"] * (pump_kw + drives_kw) / 1000)
 
@@ -84,7 +85,7 @@ def derive(sheet: DataSheet) -> None:
     )
     loops = max(round(wanted_m2 / m2_per_m / sheet[f"{name}.collector_length_m"]), 1)
     sheet.set(f"{name}.loops", loops, f"{size} over a loop's aperture")
-    if f"{name}.loops" in sheet.sources:
+    if not sheet.gives(f"{name}.loops"):
         sheet.set(
             f"{name}.collector_length_m", wanted_m2 / m2_per_m / loops, f"so that whole loops make up {size}"
         )
@@ -108,5 +109,4 @@ def derive(sheet: DataSheet) -> None:
     )
     _freeze_fuel(sheet)
     sheet.scale("economics.field_cost", "field_cost_per_m2", area_m2, "the aperture")
-    sheet.field_heat_mw = float(area_m2 * mw_m2)
-    sheet.own_use_mw += _own_use_mw(sheet, flow_kg_s * sheet.heat_taken_mw / sheet.field_heat_mw)
+    sheet.loop_flow_kg_s, sheet.field_heat_mw = flow_kg_s, float(area_m2 * mw_m2)

@@ -129,6 +129,7 @@ def _part(name: str, title: str) -> Part:
         typical_values="line_focus",
         derive_temperatures=data_sheet.temperatures,
         derive=data_sheet.derive,
+        design_use_mw=data_sheet.design_use_mw,
     )
 
 

@@ -27,7 +27,15 @@ def _cycle(sheet: DataSheet, hot_c: float, cold_c: float, gross_mw: float) -> di
 
 
 def _design_efficiency(table: LoadTable, air_c: float) -> float:
-    return float(np.interp(air_c, table.temp_air_c, [np.interp(1, table.load, row) for row in table.values]))
+    """The efficiency at full load."""
+    ends_at_full = table.load[-1] == 1
+    at_full = [row[-1] if ends_at_full else np.interp(1, table.load, row) for row in table.values]
+    return float(np.interp(air_c, table.temp_air_c, at_full))
+
+
+def _running_shares(sheet: DataSheet) -> list[float]:
+    """The auxiliaries' share of the rating at each typical load, with any fans."""
+    return [share + load * sheet.typical("fan_share") for load, share in sheet.typical("running_share")]
 
 
 def derive(sheet: DataSheet) -> None:
@@ -45,12 +53,14 @@ def derive(sheet: DataSheet) -> None:
         f"an ideal cycle from {hot_c:g} to {cold_c:g} °C, with {design.cooling} cooling, and the turbine's size "
         f"({sheet.table['cycle_share_of_ideal'].source})",
     )
-    efficiency = _design_efficiency(sheet["cycle.efficiency"], sheet["cycle.design_temp_c"])
+    own_cycle, air_c = sheet["cycle.efficiency"], sheet["cycle.design_temp_c"]
+    typical = _design_efficiency(typical_cycle, air_c)
+    efficiency = typical if own_cycle is typical_cycle else _design_efficiency(own_cycle, air_c)
     sheet.scale(
         "turbine.min_heat_mw", "least_load", reference_mw / efficiency / design.turbines, "one turbine's heat"
     )
     loads = [load for load, _ in sheet.typical("running_share")]
-    shares = [share + load * sheet.typical("fan_share") for load, share in sheet.typical("running_share")]
+    shares = _running_shares(sheet)
     sheet.set(
         "auxiliaries.running_mw",
         {"temp_air_c": [25.0], "load": loads, "values": [[share * reference_mw for share in shares]]},
@@ -64,5 +74,9 @@ def derive(sheet: DataSheet) -> None:
         sheet.scale(f"auxiliaries.{state}_mw", name, reference_mw, "the rating")
     sheet.scale("economics.other_cost", "power_block_cost_per_mw", gross_mw, "the rating")
     sheet.scale("economics.operating_cost_per_year", "operating_cost_per_mw", gross_mw, "the rating")
-    sheet.turbine_heat_mw = gross_mw / _design_efficiency(typical_cycle, sheet["cycle.design_temp_c"])
-    sheet.own_use_mw += shares[-1] * gross_mw
+    sheet.turbine_heat_mw = gross_mw / typical
+
+
+def design_use_mw(sheet: DataSheet) -> float:
+    """The auxiliaries' typical use at full load."""
+    return float(_running_shares(sheet)[-1] * sheet["turbine.gross_mw"])

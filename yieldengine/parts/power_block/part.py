@@ -22,4 +22,5 @@ POWER_BLOCK = Part(
         },
     },
     derive=data_sheet.derive,
+    design_use_mw=data_sheet.design_use_mw,
 )

@@ -17,9 +17,9 @@ def derive(sheet: DataSheet) -> None:
             f"independent errors of {thermal:g} for the thermal plant and {pv:g} for the PV, which makes about "
             f"{share:.0%} of the energy",
         )
-        if best := sheet.values.get("uncertainty.model_best"):
+        if best := sheet.derived("uncertainty.model_best"):
             why = f"{best:g} for the thermal plant and twice the PV's error, by their shares of the energy"
             sheet.set("uncertainty.model_best", round((1 - share) * best + share * 2 * pv, 4), why)
-        if source := sheet.sources.get("uncertainty.model_basis"):
-            basis = f"{sheet.values['uncertainty.model_basis']} The PV's part of it is an assumption."
-            sheet.set("uncertainty.model_basis", basis, source)
+        if "uncertainty.model_basis" in sheet.table:
+            basis, source = sheet.table["uncertainty.model_basis"]
+            sheet.set("uncertainty.model_basis", f"{basis} The PV's part of it is an assumption.", source)

@@ -14,9 +14,7 @@ def derive(sheet: DataSheet) -> None:
     )
     capacity_mwh, rise_k = sheet["storage.capacity_mwh"], hot_c - cold_c
     if not capacity_mwh:
-        sheet.drop(
-            *(key for key in sheet.sources if key.startswith("storage.") and key != "storage.capacity_mwh")
-        )
+        sheet.drop("storage.", but="storage.capacity_mwh")
         return
     surface = (capacity_mwh / rise_k) ** _SURFACE_EXPONENT * max((hot_c + cold_c) / 2 - _AIR_C, 0)
     sheet.scale("storage.tank_loss_mw", "tank_loss", surface, "(MWh per K)^0.75 × the salt's K above the air")
@@ -27,6 +25,11 @@ def derive(sheet: DataSheet) -> None:
             max(sheet.field_heat_mw - turbine_mw / 2, turbine_mw),
             "the field's heat beside a turbine at half load, and no less than the turbine's",
         )
-        sheet.own_use_mw += (
-            sheet.typical("storage.pump_kw_per_mw") / 1000 * max(sheet.field_heat_mw - turbine_mw, 0)
-        )
+
+
+def design_use_mw(sheet: DataSheet) -> float:
+    """The typical use of the salt pumps, while oil charges the tank with the field's surplus."""
+    if not (sheet.has_storage and sheet.medium == "oil"):
+        return 0.0
+    surplus_mw = max(sheet.field_heat_mw - sheet.turbine_heat_mw, 0)
+    return float(sheet.typical("storage.pump_kw_per_mw") / 1000 * surplus_mw)

@@ -31,4 +31,5 @@ STORAGE = Part(
     },
     stored_energy=_stored_energy,
     derive=data_sheet.derive,
+    design_use_mw=data_sheet.design_use_mw,
 )

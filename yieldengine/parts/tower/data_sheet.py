@@ -47,20 +47,22 @@ def _incident_mw(sheet: DataSheet, area_m2: float) -> float:
     return area_m2 * DESIGN_KW_M2 / 1000 * max(math.exp(terms @ sheet.typical("field_efficiency")), 0.2)
 
 
-def _wanted_m2(sheet: DataSheet, turbine_mw: float) -> float:
+def _wanted_m2(sheet: DataSheet) -> float:
     """The aperture that the data sheet gives, or the one that meets its solar multiple."""
     if sheet.design.aperture_m2:
         return sheet.design.aperture_m2
-    wanted_mw = (sheet.design.solar_multiple or 0) * turbine_mw / sheet.typical("receiver_efficiency")
+    wanted_mw = (
+        (sheet.design.solar_multiple or 0) * sheet.turbine_heat_mw / sheet.typical("receiver_efficiency")
+    )
     area_m2 = wanted_mw / DESIGN_KW_M2 * 1000
     for _ in range(12):
         area_m2 *= wanted_mw / _incident_mw(sheet, area_m2)
     return area_m2
 
 
-def _field(sheet: DataSheet, turbine_mw: float) -> float:
+def _field(sheet: DataSheet) -> float:
     """Set the heliostats' size and number, and return the aperture in m²."""
-    design, wanted_m2 = sheet.design, _wanted_m2(sheet, turbine_mw)
+    design, wanted_m2 = sheet.design, _wanted_m2(sheet)
     if sheet["field.layout.design_mw"]:
         raise sheet.refuse("field.layout.design_mw and [design] both set the field's size; remove the first")
     least_m2, most_m2, count = sheet.typical("heliostat_m2")
@@ -153,7 +155,7 @@ def _receiver(sheet: DataSheet, area_m2: float) -> float:
 
 def derive(sheet: DataSheet) -> None:
     """Size the field, the tower, the receiver and the pump, and set their cost."""
-    area_m2, design = _field(sheet, sheet.turbine_heat_mw), sheet.design
+    area_m2, design = _field(sheet), sheet.design
     usual = _usual_height_m(sheet, area_m2), f"the aperture ({sheet.table['tower_height'].source})"
     sheet.set(
         "receiver.tower_height_m",
@@ -175,6 +177,11 @@ def derive(sheet: DataSheet) -> None:
         + receiver_cost * (surface_m2 / of_m2) ** exponent,
         f"heliostats, tower and receiver ({sheet.table['field_cost_per_m2'].source})",
     )
-    sheet.field_heat_mw = float(heat_mw)
-    pump_mw = np.interp(sheet.heat_taken_mw / heat_mw, _PUMP_LOADS, sheet.values["receiver.pump"]["power_mw"])
-    sheet.own_use_mw += float(pump_mw) + sheet.typical("tracking_kw_m2") * area_m2 / 1000
+    sheet.area_m2, sheet.field_heat_mw = area_m2, float(heat_mw)
+
+
+def design_use_mw(sheet: DataSheet) -> float:
+    """The typical use of the salt pump and the heliostats' drives."""
+    load = sheet.heat_taken_mw / sheet.field_heat_mw
+    pump_mw = np.interp(load, _PUMP_LOADS, sheet.derived("receiver.pump")["power_mw"])
+    return float(pump_mw + sheet.typical("tracking_kw_m2") * sheet.area_m2 / 1000)

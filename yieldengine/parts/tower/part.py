@@ -189,4 +189,5 @@ TOWER = Part(
     typical_values="tower",
     derive_temperatures=data_sheet.temperatures,
     derive=data_sheet.derive,
+    design_use_mw=data_sheet.design_use_mw,
 )

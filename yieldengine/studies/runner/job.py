@@ -65,13 +65,7 @@ class Job:
 
     def is_compiled(self, point: Point) -> bool:
         """Whether points with these keys spend most of their time in kernels."""
-        strategy = strategy_of(self.case)
-        return (
-            self.stage == "plant"
-            and not strategy.slow
-            and (self.case.design is None or strategy.optimises)  # a data sheet's rules run in Python
-            and "operation.strategy" not in point
-        )
+        return self.stage == "plant" and not strategy_of(self.case).slow and "operation.strategy" not in point
 
     def _row(self, run: Run) -> Row:
         summary = run.summary
