@@ -5,6 +5,7 @@ They are worked out once, after the runs.
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,7 @@ def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[No
     if not cases:
         return []
 
+    @cache
     def given(key: str) -> Any:
         if key not in columns:
             return None if "." in key else dict(rows.columns([key])).get(key)
