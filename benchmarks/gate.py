@@ -15,6 +15,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from benchmarks import frozen
+from benchmarks.compiling import compiling_s
 from benchmarks.frozen import moved_yields
 from benchmarks.timing import Work, best_in_turn
 
@@ -50,6 +51,23 @@ def slow_workloads(
                 f"{name}: takes {value:.2f} times its recorded time; the limit is {SLOWDOWN_LIMIT}"
             )
     return failures
+
+
+def compiling_ratio() -> float:
+    """The time that a first run under `optimal` compiles, over that of a first plain run."""
+    plain_s, optimal_s = compiling_s()
+    return optimal_s / plain_s
+
+
+def slow_compiling(recorded: float, measure: Callable[[], float] = compiling_ratio) -> list[str]:
+    """Each attempt compiles for half a minute, so there are only two."""
+    slowdown = measure() / recorded
+    slowdown = min(slowdown, measure() / recorded) if slowdown > SLOWDOWN_LIMIT else slowdown
+    print(f"{'compiling for optimal':<45} {slowdown:5.2f} times its recorded time")
+    failure = (
+        f"compiling for optimal: takes {slowdown:.2f} times its recorded time; the limit is {SLOWDOWN_LIMIT}"
+    )
+    return [failure] if slowdown > SLOWDOWN_LIMIT else []
 
 
 def doubling_trips(name: str, work: Work, measure: Callable[[Work], float] = ratio) -> list[str]:
@@ -91,6 +109,7 @@ def _record(recorded: frozen.Record, what: str, version: str) -> None:
             name: statistics.median(ratio(work) for _ in range(3)) for name, work in workloads().items()
         }
         recorded = {**recorded, "ratios": {name: float(f"{value:.3g}") for name, value in medians.items()}}
+        recorded = {**recorded, "compiling": round(compiling_ratio(), 2)}
     RECORDED.write_text(json.dumps(recorded, indent=2) + "\n")
 
 
@@ -126,7 +145,7 @@ def main() -> int:
         f"{moved}; if that is meant, run `{frozen.RAISE}`"
         for moved in moved_yields(yields(), recorded["yields"])
     ]
-    failures += slow_workloads(workloads(), recorded["ratios"])
+    failures += slow_workloads(workloads(), recorded["ratios"]) + slow_compiling(recorded["compiling"])
     print("\n".join(f"GATE FAILED {failure}" for failure in failures) or "The gate is passed.")
     return 1 if failures else 0
 

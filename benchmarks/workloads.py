@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,22 @@ HYBRID: dict[str, Any] = {
     "battery": {"capacity_mwh": 200, "max_mw": 50},
     "grid.export_limit_mw": 200,
 }
+SHEETS: dict[str, dict[str, Any]] = {
+    "tower": {"gross_mw": 115, "storage_h": 10, "aperture_m2": 1_250_000, "cooling": "dry"},
+    "trough": {"gross_mw": 50, "storage_h": 7.5, "aperture_m2": 510_000, "cooling": "wet"},
+}
+# The five keys of the hybrid example that a design search varies.
+SEARCHED = {
+    "design.aperture_m2": (3e5, 1.2e6),
+    "design.storage_h": (3.0, 16.0),
+    "pv.dc_mw": (300.0, 1200.0),
+    "heater.max_mw": (0.0, 300.0),
+    "battery.capacity_mwh": (0.0, 600.0),
+}
+
+
+def data_sheet(collector: str) -> Case:
+    return Case.from_dict({"design": {"collector": collector, **SHEETS[collector]}})
 
 
 def uncached(function: Any) -> Any:
@@ -134,6 +150,26 @@ def _studies() -> Iterator[tuple[str, Work]]:
         lambda: ye.sweep(case, weather(), values, method="lhs", samples=128, workers=1),
     )
     yield "guarantee of 100 years", lambda: ye.guarantee(case, weather(), samples=100, workers=1)
+    yield (
+        "P90 to 0.1 % from a data sheet",
+        afresh(lambda: ye.guarantee(data_sheet("tower"), weather(), precision=0.001, workers=1)),
+    )
+    sweep = partial(ye.sweep, weather=weather(), method="lhs", workers=1)
+    by_design = {"design.storage_h": [4, 12], "design.gross_mw": [45, 60], "trough.cleanliness": [0.9, 1]}
+    yield (
+        "sweep of 128 years of a trough's data sheet",
+        partial(sweep, data_sheet("trough"), values=by_design, samples=128),
+    )
+    apertures = {"design.aperture_m2": [1e6, 1.4e6]}
+    yield (
+        "sweep of 4 designed towers",
+        afresh(partial(sweep, data_sheet("tower"), values=apertures, samples=4)),
+    )
+    hybrid = example("jinta").with_values({"operation.strategy": "optimal"})
+    yield (
+        "search of 24 hybrids",
+        afresh(lambda: ye.size(hybrid, weather(), vary=SEARCHED, runs=24, workers=1)),
+    )
 
 
 def workloads() -> dict[str, Work]:

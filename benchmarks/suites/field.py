@@ -17,7 +17,7 @@ def _field_s(heliostats: int) -> float:
     return best(afresh(lambda: ye.field_study(case)), 2)
 
 
-def _designed_years_a_second(samples: int = 40) -> float:
+def _designed_years_a_second(samples: int = 120) -> float:
     """On two cores. Every sample lays out and traces a field of its own."""
     sheet = {"collector": "tower", "gross_mw": 50, "storage_h": 10, "aperture_m2": 600_000, "cooling": "dry"}
     case, weather = ye.Case.from_dict({"design": sheet}), ye.read_weather(daggett())
@@ -46,7 +46,7 @@ def measure() -> Iterator[Target]:
     yield Target(
         "years in one SAM year: a designed tower's height and aperture",
         _designed_years_a_second() * sam_s,
-        20,
+        100,
         detail=f"SAM {sam_s:.2f} s",
     )
     small, large = _field_s(2000), _field_s(20_000)

@@ -8,18 +8,12 @@ from benchmarks.sam_models import daggett
 from benchmarks.suites.studies import SERVICE
 from benchmarks.suites.tower import sam_year_s
 from benchmarks.timing import Target, best, seconds
+from benchmarks.workloads import SEARCHED
 from yieldengine.studies.finance.cash_flow import terms_of
 from yieldengine.studies.finance.risk import risk_of
 from yieldengine.studies.runner.job import Job
 
 TERMS = {"dscr": 1.3, "debt_rate": 0.05, "debt_years": 18, "max_debt_fraction": 0.8, "tax_rate": 0.25}
-VARY = {
-    "design.aperture_m2": (3e5, 1.2e6),
-    "design.storage_h": (3.0, 16.0),
-    "pv.dc_mw": (300.0, 1200.0),
-    "heater.max_mw": (0.0, 300.0),
-    "battery.capacity_mwh": (0.0, 600.0),
-}
 
 
 def measure() -> Iterator[Target]:
@@ -49,10 +43,12 @@ def measure() -> Iterator[Target]:
     )
     ye.simulate(hybrid, weather)
     found: list[ye.Study] = []
-    search_s = seconds(lambda: found.append(ye.size(hybrid, weather, vary=VARY)))
-    yield Target("a five-key search, in SAM years", search_s / sam_s, at_most=15, detail=f"{search_s:.1f} s")
+    search_s = seconds(lambda: found.append(ye.size(hybrid, weather, vary=SEARCHED)))
+    yield Target("a five-key search, in SAM years", search_s / sam_s, at_most=4, detail=f"{search_s:.1f} s")
     npv = found[0].summary["npv"]
-    longer = ye.size(hybrid, weather, vary=VARY, runs=10 * found[0].settings["runs"], seed=1).summary["npv"]
+    longer = ye.size(hybrid, weather, vary=SEARCHED, runs=10 * found[0].settings["runs"], seed=1).summary[
+        "npv"
+    ]
     yield Target("the same over the investment", (longer - npv) / found[0].summary["investment"])
     yield Target(
         "its NPV short of a search ten times as long",

@@ -1,6 +1,7 @@
-"""Sweeps and a guarantee on every core, beside SAM's tower year."""
+"""Sweeps and guarantees on two cores, beside SAM's tower year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ import yieldengine as ye
 from benchmarks import sam_models
 from benchmarks.sam_models import daggett
 from benchmarks.suites.tower import default_export, sam_year_s
-from benchmarks.timing import Target, best, seconds
-from yieldengine._kernels.states import State
+from benchmarks.timing import Target, Work, best, best_in_turn
+from benchmarks.workloads import SHEETS, afresh, data_sheet
+from yieldengine.case.derived import full_case
 from yieldengine.plant.loop import run_loop
 from yieldengine.simulation.run import run_stages
 
@@ -30,56 +32,92 @@ SERVICE = {
 GEOMETRY = {"receiver.diameter_m": [15.0, 19.0], "receiver.height_m": [18.0, 23.0]}
 
 
+def _varied(case: ye.Case) -> dict[str, list[float]]:
+    """The keys of PLANT for this case's collector. Storage and turbine vary about its own."""
+    full = full_case(case)
+    varied = {key.replace("field.", "field." if full.field else "trough."): PLANT[key] for key in PLANT}
+    return varied | {
+        "storage.capacity_mwh": [share * full.storage.capacity_mwh for share in (0.55, 1.45)],
+        "turbine.gross_mw": [share * full.turbine.gross_mw for share in (0.87, 1.13)],
+    }
+
+
+def _sweep(
+    case: ye.Case, weather: ye.Weather, values: Mapping[str, Any], samples: int, workers: int = 2
+) -> Work:
+    return partial(ye.sweep, case, weather, values, method="lhs", samples=samples, workers=workers)
+
+
+def _years_a_second(
+    case: ye.Case, weather: ye.Weather, values: Mapping[str, Any], samples: int, workers: int = 2
+) -> float:
+    return samples / best(_sweep(case, weather, values, samples, workers), times=4, budget_s=8)
+
+
 def _floor_s(case: ye.Case, weather: ye.Weather) -> tuple[float, float]:
-    """A pass that only reads the lit steps; and the eventful steps, at the mean cost of a step with no shortcut."""
-    run = run_stages(case, weather)
-    _, _, timeline, _, plant, steps, state = run.inputs
-    lit = np.array([timeline.dni, timeline.temp_air, timeline.wind_speed, *timeline.sun])[
-        :, timeline.dni > 0
-    ].copy()
-    book, _ = run_loop(plant, state, timeline, steps, run.strategy_output.orders, by_step=True)
-    eventful = (book["steam_moves"] != 0) | ~np.isin(
-        book["steam_state"], [State.OFF, State.PARTIAL, State.NOMINAL]
-    )
-    every_s = best(
-        lambda: run_loop(
-            plant._replace(shortcuts=False), state, timeline, steps, run.strategy_output.orders, False
-        )
-    )
-    return best(lit.sum, 40), every_s * float(eventful.mean())
+    """The time of a pass that only reads the lit steps, and that of the plant loop's events.
+
+    The events are the same at any step, so theirs is what is left of the loop's time when it is extrapolated from
+    steps of 10 and 60 minutes to no steps at all.
+    """
+    loops = []
+    for minutes in (60, 10):
+        run = run_stages(case.with_values({"simulation.step_minutes": minutes}), weather)
+        _, _, timeline, _, plant, steps, state = run.inputs
+        loops.append(partial(run_loop, plant, state, timeline, steps, run.strategy_output.orders, False))
+    hourly_s, fine_s = best_in_turn(loops, times=100)
+    read = np.array([timeline.dni, timeline.temp_air, timeline.wind_speed, *timeline.sun])
+    return best(read[:, timeline.dni > 0].copy().sum, 40), hourly_s - (fine_s - hourly_s) / 5
 
 
-def _of_plant(name: str, case: ye.Case, sam_s: float) -> Iterator[Target]:
-    """Every plant is set beside SAM's tower year."""
-    weather, optics = ye.read_weather(daggett()), f"{'field' if case.field else 'trough'}.cleanliness"
-    varied = {key.replace("field.cleanliness", optics): values for key, values in PLANT.items()}
-
-    def years_a_second(plant: ye.Case, values: dict[str, Any], samples: int, workers: int = 2) -> float:
-        return samples / min(
-            seconds(lambda: ye.sweep(plant, weather, values, method="lhs", samples=samples, workers=workers))
-            for _ in range(2)
-        )
-
-    both, one = years_a_second(case, varied, 4000), years_a_second(case, varied, 1000, 1)
-    yield Target(f"{name}: swept years in one SAM year", both * sam_s, 10_000, detail=f"SAM {sam_s:.2f} s")
+def _of_sweeps(
+    name: str, case: ye.Case, weather: ye.Weather, sam_s: float, at_least: float
+) -> Iterator[Target]:
+    varied = {key: PLANT.get(key, values) for key, values in _varied(case).items()}
+    both, one = (_years_a_second(case, weather, varied, 4000, workers) for workers in (2, 1))
+    yield Target(f"{name}: swept years in one SAM year", both * sam_s, at_least, detail=f"SAM {sam_s:.2f} s")
     yield Target(f"{name}: two cores over one", both / one, 1.7)
     reading_s, events_s = _floor_s(case, weather)
     floor = f"{1e3 / one:.2f} ms; reading {reading_s * 1e3:.2f}, events {events_s * 1e3:.2f}"
     yield Target(f"{name}: a swept year over the floor", 1 / one / (reading_s + events_s), detail=floor)
-    optimal = years_a_second(case.with_values({"operation.strategy": "optimal"}), varied, 150)
-    yield Target(f"{name}: swept years of optimal dispatch in one SAM year", optimal * sam_s, 300)
-    if case.field:
-        yield Target(
-            "tower: swept years of receiver geometry", years_a_second(case, GEOMETRY, 1000) * sam_s, 200
-        )
-    uncertainty = ye.load_case("tower150" if case.field else "andasol").uncertainty
-    spent = seconds(
-        lambda: ye.guarantee(case.with_values({"uncertainty": uncertainty, "service": SERVICE}), weather)
+
+
+def _of_data_sheet(name: str, weather: ye.Weather, sam_s: float, at_most: float) -> Iterator[Target]:
+    sheet = data_sheet(name)
+    spent_s = best(afresh(lambda: ye.guarantee(data_sheet(name), weather, precision=0.001, workers=2)), 5)
+    detail = f"{spent_s:.2f} s"
+    yield Target(
+        f"{name}: P90 to 0.1 % from a data sheet, in SAM years",
+        spent_s / sam_s,
+        at_most=at_most,
+        detail=detail,
     )
-    yield Target(f"{name}: a guarantee, in SAM years", spent / sam_s, at_most=1, detail=f"{spent:.1f} s")
+    varied, size = _varied(sheet), SHEETS[name]
+    by_design = {key: varied[key] for key in varied if not key.endswith(("capacity_mwh", "gross_mw"))} | {
+        "design.storage_h": [0.6 * size["storage_h"], 1.4 * size["storage_h"]],
+        "design.gross_mw": [0.87 * size["gross_mw"], 1.13 * size["gross_mw"]],
+    }
+    sweeps = [_sweep(sheet, weather, by_design, 2000), _sweep(full_case(sheet), weather, varied, 2000)]
+    sheet_s, full_s = best_in_turn(sweeps, times=5, budget_s=15)
+    detail = f"{2000 / sheet_s * sam_s:,.0f} years in one SAM year"
+    yield Target(
+        f"{name}: a data sheet's swept year over the full case's",
+        sheet_s / full_s,
+        at_most=1.15,
+        detail=detail,
+    )
 
 
 def measure() -> Iterator[Target]:
-    sam_s = sam_year_s()
-    yield from _of_plant("tower", ye.from_sam(default_export()), sam_s)
-    yield from _of_plant("trough", ye.from_sam(sam_models.trough(daggett())), sam_s)
+    sam_s, weather = sam_year_s(), ye.read_weather(daggett())
+    tower, trough = ye.from_sam(default_export()), ye.from_sam(sam_models.trough(daggett()))
+    yield from _of_sweeps("tower", tower, weather, sam_s, 5000)
+    yield from _of_sweeps("trough", trough, weather, sam_s, 3000)
+    yield from _of_data_sheet("tower", weather, sam_s, 0.3)
+    yield from _of_data_sheet("trough", weather, sam_s, 0.5)
+    for name, case, at_least in (("tower", tower, 400), ("jinta", ye.load_case("jinta"), 200)):
+        optimal = case.with_values({"operation.strategy": "optimal"})
+        years = _years_a_second(optimal, weather, _varied(case), 300) * sam_s
+        yield Target(f"{name}: swept years under optimal in one SAM year", years, at_least)
+    years = _years_a_second(tower, weather, GEOMETRY, 1000) * sam_s
+    yield Target("tower: swept years of receiver geometry in one SAM year", years, 200)

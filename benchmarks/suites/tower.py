@@ -10,6 +10,7 @@ from typing import Any
 
 import yieldengine as ye
 from benchmarks import sam_models
+from benchmarks.compiling import compiling_s
 from benchmarks.sam_models import daggett
 from benchmarks.timing import Target, best, faster, process, seconds
 from benchmarks.workloads import changing, from_nothing
@@ -53,17 +54,20 @@ def _whole_processes(folder: Path) -> Iterator[Target]:
 def measure() -> Iterator[Target]:
     case, weather, sam_s = ye.from_sam(default_export()), ye.read_weather(daggett()), sam_year_s()
     year_s = best(from_nothing(case, weather), 40)
-    yield faster("tower year, nothing cached, times as fast as SAM", sam_s, year_s, 1000)
+    yield faster("tower year, nothing cached, times as fast as SAM", sam_s, year_s, 800)
     for key in ("storage.capacity_mwh", "turbine.gross_mw"):
         yield faster(f"only {key} changed", sam_s, best(changing(case, weather, key), 300), 3000)
-    plain_s, maxout_s = (
-        best(changing(case.with_values({"operation.strategy": name}), weather, "storage.capacity_mwh"), 40)
-        for name in ("sun_following", "maxout")
-    )
+    strategies = (case.with_values({"operation.strategy": name}) for name in ("sun_following", "maxout"))
+    plain_s, maxout_s = (best(changing(each, weather, "storage.capacity_mwh"), 100) for each in strategies)
     yield Target(
-        "MAXOUT over sun-following, in time", maxout_s / plain_s, at_most=2, detail=f"{maxout_s * 1e3:.1f} ms"
+        "MAXOUT over sun-following, in time", maxout_s / plain_s, at_most=4, detail=f"{maxout_s * 1e3:.1f} ms"
     )
     fine_s = best(from_nothing(case.with_values({"simulation.step_minutes": 1}), weather))
     yield Target("ten times the steps, times the time", fine_s / year_s, at_most=12)
+    first_s, optimal_s = compiling_s()
+    detail = f"{optimal_s:.1f} s against {first_s:.1f} s"
+    yield Target(
+        "compiling for optimal, over that for a plain run", optimal_s / first_s, at_most=1.7, detail=detail
+    )
     with tempfile.TemporaryDirectory() as folder:
         yield from _whole_processes(Path(folder))

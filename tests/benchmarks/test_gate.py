@@ -1,6 +1,6 @@
 """The gate's decisions, on made-up timings. `make gate` also shows it tripping on real ones."""
 
-from benchmarks.gate import doubling_trips, moved_yields, slow_workloads
+from benchmarks.gate import doubling_trips, moved_yields, slow_compiling, slow_workloads
 
 
 def timings(*values):
@@ -30,3 +30,8 @@ def test_the_proof_survives_a_slow_moment_but_not_a_gate_that_is_blind():
     assert "2.00 times" in doubling_trips("loop", None, timings(*record, *doubled))[0]
     assert doubling_trips("loop", None, timings(*[1.4] * 5, 2.0, *[1.0] * 5, *[2.0] * 5))
     assert doubling_trips("loop", None, lambda _work: 1.0) == []
+
+
+def test_it_trips_on_slower_compiling_but_not_on_one_slow_attempt():
+    assert not slow_compiling(1.6, iter([3.4, 1.7]).__next__)
+    assert "2.00 times" in slow_compiling(1.6, iter([3.4, 3.2]).__next__)[0]
