@@ -9,7 +9,6 @@ from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 
 LANES = 8
@@ -33,8 +32,8 @@ def vector_operation(result: Any, arity: int) -> Callable[[Callable[..., Any]], 
         typings = {
             1: lambda _typing, a: (result(a), generate),
             2: lambda _typing, a, b: (result(a, b), generate),
+            3: lambda _typing, a, b, c: (result(a, b, c), generate),
             5: lambda _typing, a, b, c, d, e: (result(a, b, c, d, e), generate),
-            6: lambda _typing, a, b, c, d, e, f: (result(a, b, c, d, e, f), generate),
         }
         typings[arity].__name__ = write.__name__
         return intrinsic(typings[arity])
@@ -60,27 +59,6 @@ def broadcast(builder: Any, value: Any, kind: Any) -> Any:
     """A vector of the LLVM type `kind` with `value` in every lane."""
     one = builder.insert_element(kind(ir.Undefined), value, _INT(0))
     return shuffle(builder, one, one, [0] * kind.count)
-
-
-def _greater(builder: Any, first: Any, second: Any) -> Any:
-    """Emit the maximum of two numbers, or of two vectors lane by lane."""
-    name = f"llvm.maxnum.{f'v{LANES}' if first.type == DOUBLES else ''}f64"
-    function = get_or_insert_function(builder.module, ir.FunctionType(first.type, [first.type] * 2), name)
-    return builder.call(function, [first, second], fastmath=("nnan", "nsz"))
-
-
-# `max` of two numbers. LLVM turns `out[i] = max(out[i], x)` into a masked store, which is slow on AMD's processors.
-greater = vector_operation(types.float64, 2)(_greater)
-
-
-@vector_operation(types.void, 6)
-def max_with_blend(builder: Any, out: Any, i: Any, values: Any, j: Any, place: Any, extra: Any) -> None:
-    """For LANES elements: out[i] = max(out[i], extra + blend(values[j], values[j + 1], place))."""
-    low, high = (load(builder, values, builder.add(j, j.type(on)), DOUBLES) for on in (0, 1))
-    rise = builder.fmul(broadcast(builder, place, DOUBLES), builder.fsub(high, low), flags=FUSED)
-    new = builder.fadd(builder.fadd(broadcast(builder, extra, DOUBLES), low), rise, flags=FUSED)
-    old = load(builder, out, i, DOUBLES)
-    builder.store(_greater(builder, new, old), address(builder, out, i, DOUBLES), align=1)
 
 
 @vector_operation(types.float64, 2)

@@ -8,102 +8,117 @@ whose slopes are prices. Going back one period merges that period's tranches int
 from typing import NamedTuple
 
 from yieldengine._kernels.block.plant import BatteryParams
-from yieldengine._kernels.jit import Floats, Ints, Records, inline, kernel
+from yieldengine._kernels.interpolation import clamp
+from yieldengine._kernels.jit import Record, Records, inline, record_type, unsigned
+from yieldengine._kernels.linking import compiled_once
 
-# The columns of a tranche. A piece has the first two.
-PRICE, SIZE, LEVEL = range(3)
-# The two directions.
-CHARGING, DISCHARGING = range(2)
-MAX_TRANCHES, MAX_PIECES = 7, 96
+MAX_TRANCHES, MAX_PIECES = 6, 96
 # Prices closer than this count as equal.
 _TIE = 1e-9
+# It pays to use a tranche up or down to its `level_mwh`. It is listed in MW and at the meter's price, and is then
+# converted to MWh stored.
+TRANCHE = record_type("price size level_mwh")
+# A straight piece of the value of the charge, per MWh stored.
+PIECE = record_type("price size")
+# How many of each a period has.
+COUNTS = record_type(integers="sources uses pieces")
 
 
 class BatteryTables(NamedTuple):
-    """The battery planner's inputs and its value function. Once ranked, prices and sizes are per MWh stored."""
+    """The battery planner's inputs and its value function, with a row for each period."""
 
-    # [period, direction, tranche, (price, size, the level up or down to which it pays to use it)].
-    tranches: Floats
-    # [period, piece, (price, size)]: the value of the charge as the period begins, highest price first.
-    pieces: Floats
-    counts: Ints  # how many pieces each period has
-
-
-@inline
-def set_tranche(tranches: Floats, number: int, price: float, mw: float) -> None:
-    """Write one tranche into a period's list for one direction. Its price and power are those at the meter."""
-    tranches[number, PRICE], tranches[number, SIZE] = price, max(mw, 0.0)
+    sources: Records  # TRANCHE records, the lowest price first
+    uses: Records  # TRANCHE records, the highest price first
+    pieces: Records  # the value of the charge as the period begins, the highest price first
+    counts: Records
 
 
 @inline
-def _rank(tranches: Floats, sign: float, most_mw: float, cost: float, per_mwh: float, hours: float) -> None:
-    """Sort tranches with the best first, limit their total to `most_mw`, and convert them to MWh stored.
+def _insert(tranches: Records, count: int, sign: float, price: float, mw: float) -> int:
+    """Insert a tranche among the first `count`, in rising order of `sign` × price; returns the new count."""
+    if not mw > 0:
+        return count
+    k = count
+    while k > 0 and sign * tranches[unsigned(k - 1)].price > sign * price:
+        tranches[unsigned(k)] = tranches[unsigned(k - 1)]
+        k -= 1
+    tranches[unsigned(k)].price, tranches[unsigned(k)].size = price, mw
+    return count + 1
 
-    `sign` is 1 to put the lowest price first, and -1 the highest. `cost` is the wear, and `per_mwh` the change in
-    the stored energy for each MWh at the meter.
+
+@inline
+def add_source(tables: BatteryTables, t: int, price: float, mw: float) -> None:
+    """List power that the battery could take in period `t`, unless `mw` is zero or less."""
+    counts = tables.counts[unsigned(t)]
+    counts.sources = _insert(tables.sources[unsigned(t)], counts.sources, 1.0, price, mw)
+
+
+@inline
+def add_use(tables: BatteryTables, t: int, price: float, mw: float) -> None:
+    """List power that the battery could give in period `t`, unless `mw` is zero or less."""
+    counts = tables.counts[unsigned(t)]
+    counts.uses = _insert(tables.uses[unsigned(t)], counts.uses, -1.0, price, mw)
+
+
+@inline
+def _convert(tranches: Records, count: int, most_mw: float, cost: float, per_mwh: float, hours: float) -> int:
+    """Keep the best tranches up to a total of `most_mw`, and convert them to MWh stored; returns how many are kept.
+
+    `cost` is the wear, and `per_mwh` the change in the stored energy for each MWh at the meter.
     """
-    for j in range(1, MAX_TRANCHES):
-        price, size, k = tranches[j, PRICE], tranches[j, SIZE], j
-        while k > 0 and sign * tranches[k - 1, PRICE] > sign * price:
-            tranches[k, PRICE], tranches[k, SIZE], k = tranches[k - 1, PRICE], tranches[k - 1, SIZE], k - 1
-        tranches[k, PRICE], tranches[k, SIZE] = price, size
-    for j in range(MAX_TRANCHES):
-        mw = min(tranches[j, SIZE], most_mw)
-        most_mw -= mw
-        tranches[j, PRICE], tranches[j, SIZE] = (tranches[j, PRICE] - cost) / per_mwh, mw * hours * per_mwh
+    kept = 0
+    while kept < count and most_mw > 0:
+        tranche = tranches[unsigned(kept)]
+        mw = min(tranche.size, most_mw)
+        tranche.price, tranche.size = (tranche.price - cost) / per_mwh, mw * hours * per_mwh
+        kept, most_mw = kept + 1, most_mw - mw
+    return kept
 
 
 @inline
-def _pool_crossed_prices(tranches: Floats) -> None:
+def _pool_crossed_prices(sources: Records, uses: Records, counts: Record) -> None:
     """Where a period's sources cost less than its uses pay, give those tranches their common mean price.
 
     A battery cannot charge and discharge at once. The mean is what it earns if it does each in turn, over several
     such periods.
     """
-    sources, uses, money, size, i, j = tranches[CHARGING], tranches[DISCHARGING], 0.0, 0.0, 0, 0
+    if not (counts.sources and counts.uses and sources[0].price < uses[0].price):
+        return
+    mean, size, i, j = sources[0].price, sources[0].size, 1, 0
     while True:
-        while i < MAX_TRANCHES and sources[i, SIZE] == 0:
-            i += 1
-        while j < MAX_TRANCHES and uses[j, SIZE] == 0:
-            j += 1
-        mean = money / size if size else uses[j, PRICE] if j < MAX_TRANCHES else -1e30
-        if i < MAX_TRANCHES and sources[i, PRICE] < mean:
-            money, size, i = money + sources[i, PRICE] * sources[i, SIZE], size + sources[i, SIZE], i + 1
-        elif j < MAX_TRANCHES and size and uses[j, PRICE] > mean:
-            money, size, j = money + uses[j, PRICE] * uses[j, SIZE], size + uses[j, SIZE], j + 1
+        if i < counts.sources and sources[i].price < mean:
+            pooled, i = sources[i], i + 1
+        elif j < counts.uses and uses[j].price > mean:
+            pooled, j = uses[j], j + 1
         else:
             break
-    for k in range(MAX_TRANCHES if size else 0):
-        sources[k, PRICE], uses[k, PRICE] = max(sources[k, PRICE], mean), min(uses[k, PRICE], mean)
+        size += pooled.size
+        mean += (pooled.price - mean) * pooled.size / size
+    for k in range(counts.sources):
+        sources[k].price = max(sources[k].price, mean)
+    for k in range(counts.uses):
+        uses[k].price = min(uses[k].price, mean)
 
 
 @inline
-def _merge(pieces: Floats, count: int, price: float, size: float) -> int:
-    """Insert a piece in order of price; returns the new count.
+def _merge(pieces: Records, count: int, tranche: Record) -> int:
+    """Insert a tranche among the first `count` pieces, in order of price; returns the new count.
 
     It is joined to a neighbour if that has the same price, or if the table is full.
     """
     k = 0
-    while k < count and pieces[k, PRICE] > price + _TIE:
+    while k < count and pieces[unsigned(k)].price > tranche.price + _TIE:
         k += 1
-    if count == MAX_PIECES or (k < count and pieces[k, PRICE] >= price - _TIE):
-        k = min(k, count - 1)
-        pieces[k, SIZE] += size
-        pieces[k, PRICE] += (price - pieces[k, PRICE]) * size / pieces[k, SIZE]
+    if count == MAX_PIECES or (k < count and pieces[unsigned(k)].price >= tranche.price - _TIE):
+        piece = pieces[unsigned(min(k, count - 1))]
+        piece.size += tranche.size
+        piece.price += (tranche.price - piece.price) * tranche.size / piece.size
         return count
-    for j in range(count, k, -1):
-        pieces[j, PRICE], pieces[j, SIZE] = pieces[j - 1, PRICE], pieces[j - 1, SIZE]
-    pieces[k, PRICE], pieces[k, SIZE] = price, size
+    price, size = tranche.price, tranche.size
+    for j in range(k, count + 1):
+        piece = pieces[unsigned(j)]
+        piece.price, piece.size, price, size = price, size, piece.price, piece.size
     return count + 1
-
-
-@inline
-def _level_valued_above(tables: BatteryTables, t: int, price: float) -> float:
-    """The level up to which each stored MWh has a value above `price`, as period `t` begins."""
-    level = 0.0
-    for k in range(tables.counts[t]):
-        level += tables.pieces[t, k, SIZE] if tables.pieces[t, k, PRICE] > price else 0.0
-    return level
 
 
 @inline
@@ -112,30 +127,31 @@ def _step_back(battery: BatteryParams, tables: BatteryTables, t: int) -> None:
 
     It also sets the level up or down to which each tranche is used.
     """
-    pieces, count, charged = tables.pieces[t], int(tables.counts[t + 1]), 0.0
+    counts, pieces = tables.counts[unsigned(t)], tables.pieces[unsigned(t)]
+    later, later_count = tables.pieces[unsigned(t + 1)], tables.counts[unsigned(t + 1)].pieces
+    count, begins = later_count, 0.0
     for k in range(count):
-        pieces[k, PRICE], pieces[k, SIZE] = tables.pieces[t + 1, k, PRICE], tables.pieces[t + 1, k, SIZE]
-    for direction in range(2):
-        for j in range(MAX_TRANCHES):
-            tranche = tables.tranches[t, direction, j]
-            if tranche[SIZE] > 0:
-                charged += tranche[SIZE] if direction == CHARGING else 0.0
-                # Free power is taken even if storing it gains nothing.
-                threshold = tranche[PRICE] + (
-                    -_TIE if direction == CHARGING and tranche[PRICE] == 0 else _TIE
-                )
-                tranche[LEVEL] = _level_valued_above(tables, t + 1, threshold)
-                count = _merge(pieces, count, tranche[PRICE], tranche[SIZE])
-    kept, begins = 0, -charged
+        pieces[unsigned(k)] = later[unsigned(k)]
+    for j in range(counts.sources + counts.uses):
+        charges = j < counts.sources
+        tranche = tables.sources[t, j] if charges else tables.uses[t, j - counts.sources]
+        # Free power is taken even if storing it gains nothing.
+        threshold, level = tranche.price + (-_TIE if charges and tranche.price == 0 else _TIE), 0.0
+        for k in range(later_count):
+            level += later[unsigned(k)].size if later[unsigned(k)].price > threshold else 0.0
+        tranche.level_mwh, count = level, _merge(pieces, count, tranche)
+        begins -= tranche.size if charges else 0.0
+    kept = 0
     for k in range(count):  # only the levels from empty to full
-        size = min(begins + pieces[k, SIZE], battery.usable_mwh) - max(begins, 0.0)
-        begins += pieces[k, SIZE]
-        if size > 1e-12:
-            pieces[kept, PRICE], pieces[kept, SIZE], kept = pieces[k, PRICE], size, kept + 1
-    tables.counts[t] = kept
+        piece = pieces[unsigned(k)]
+        size = min(begins + piece.size, battery.usable_mwh) - max(begins, 0.0)
+        begins += piece.size
+        pieces[unsigned(kept)].price, pieces[unsigned(kept)].size = piece.price, size
+        kept += size > 1e-12
+    counts.pieces = kept
 
 
-@kernel
+@compiled_once
 def plan_battery(
     battery: BatteryParams,
     hours: float,
@@ -148,33 +164,28 @@ def plan_battery(
 
     The tranches are converted in place, so they must be listed afresh before another call.
     """
-    last = len(plan)
-    tables.pieces[last, 0, PRICE] = terminal_value
-    tables.pieces[last, 0, SIZE] = battery.usable_mwh
-    tables.counts[last] = 1
+    last, charging, discharging = len(plan), battery.charge_efficiency, 1 / battery.discharge_efficiency
+    tables.pieces[last, 0].price, tables.pieces[last, 0].size = terminal_value, battery.usable_mwh
+    tables.counts[last].pieces = 1
     for t in range(last - 1, -1, -1):
-        _rank(tables.tranches[t, CHARGING], 1.0, battery.charge_mw, 0.0, battery.charge_efficiency, hours)
-        _rank(
-            tables.tranches[t, DISCHARGING],
-            -1.0,
-            battery.discharge_mw,
-            battery.wear_cost,
-            1 / battery.discharge_efficiency,
-            hours,
-        )
-        _pool_crossed_prices(tables.tranches[t])
+        sources, uses, counts = tables.sources[t], tables.uses[t], tables.counts[t]
+        counts.sources = _convert(sources, counts.sources, battery.charge_mw, 0.0, charging, hours)
+        counts.uses = _convert(uses, counts.uses, battery.discharge_mw, battery.wear_cost, discharging, hours)
+        _pool_crossed_prices(sources, uses, counts)
         _step_back(battery, tables, t)
     earned = 0.0
     for t in range(last):
         before = level_mwh
-        for j in range(2 * MAX_TRANCHES):
-            tranche = tables.tranches[t, j // MAX_TRANCHES, j % MAX_TRANCHES]
-            sign = 1 if j < MAX_TRANCHES else -1
-            if tranche[SIZE] > 0 and sign * (level_mwh - before) >= 0:
-                moved_mwh = sign * min(max(sign * (tranche[LEVEL] - level_mwh), 0.0), tranche[SIZE])
-                level_mwh, earned = level_mwh + moved_mwh, earned - moved_mwh * tranche[PRICE]
-        per_mwh = battery.discharge_efficiency if level_mwh < before else 1 / battery.charge_efficiency
-        plan[t].battery_mw, plan[t].battery_mwh = (before - level_mwh) * per_mwh / hours, level_mwh
+        for j in range(tables.counts[t].sources):
+            source = tables.sources[t, j]
+            moved_mwh = clamp(source.level_mwh - level_mwh, 0.0, source.size)
+            level_mwh, earned = level_mwh + moved_mwh, earned - moved_mwh * source.price
+        for j in range(tables.counts[t].uses if level_mwh == before else 0):
+            use = tables.uses[t, j]
+            moved_mwh = clamp(level_mwh - use.level_mwh, 0.0, use.size)
+            level_mwh, earned = level_mwh - moved_mwh, earned + moved_mwh * use.price
+        per_mwh = discharging if level_mwh < before else charging
+        plan[t].battery_mw, plan[t].battery_mwh = (before - level_mwh) / (per_mwh * hours), level_mwh
     return earned + terminal_value * level_mwh
 
 
@@ -182,7 +193,8 @@ def plan_battery(
 def battery_value(tables: BatteryTables, t: int, level_mwh: float) -> float:
     """The value of holding `level_mwh` as period `t` begins, over that of an empty battery."""
     value = 0.0
-    for k in range(tables.counts[t]):
-        size = min(tables.pieces[t, k, SIZE], level_mwh)
-        value, level_mwh = value + size * tables.pieces[t, k, PRICE], level_mwh - size
+    for k in range(tables.counts[t].pieces):
+        piece = tables.pieces[t, k]
+        size = min(piece.size, level_mwh)
+        value, level_mwh = value + size * piece.price, level_mwh - size
     return value

@@ -1,9 +1,11 @@
 """The moves that the planning problem allows in one period, and the least storage that a running turbine needs."""
 
 import math
+from typing import NamedTuple
 
-from yieldengine._kernels.jit import Floats, Record, Records, inline
-from yieldengine._kernels.planners.planning import SLACK, PlanningModel, heat_range
+from yieldengine._kernels.interpolation import clamp
+from yieldengine._kernels.jit import Floats, Record, Records, inline, unsigned
+from yieldengine._kernels.planners.planning import SLACK, PlanningModel, heat_range, net_offset
 
 
 @inline
@@ -36,63 +38,103 @@ def level_change(model: PlanningModel, exchange_mw: float) -> float:
 
 
 @inline
-def _heat_for(model: PlanningModel, direct_mw: float, change_mwh: float) -> float:
-    """The turbine's heat that moves the level by `change_mwh`, tank loss included."""
-    rate = change_mwh / model.hours + model.tank_loss_mw
-    return direct_mw - (rate / model.charge_efficiency if rate > 0 else rate * model.discharge_efficiency)
+def free_heat(model: PlanningModel, period: Record, exchange_mw: float) -> float:
+    """The MW of heat that the heater can add from surplus power, beside the collector's charge."""
+    return min(period.free_heat_mw, model.max_heating_mw - max(exchange_mw, 0.0))
 
 
 @inline
-def list_heats(
-    model: PlanningModel,
-    period: Record,
-    age: int,
-    first_mwh: float,
-    spacing_mwh: float,
-    nodes: int,
-    mark_mwh: float,
-    out: Floats,
-) -> int:
-    """Fill `out` with the turbine's heats that are candidates for the best move; returns how many there are.
+def exchange_to_store(model: PlanningModel, stored_mw: float) -> float:
+    """The charge, or if negative the discharge, that makes the level rise by `stored_mw`."""
+    return stored_mw / model.charge_efficiency if stored_mw > 0 else stored_mw * model.discharge_efficiency
 
-    They are those at which a limit binds, the one that moves the level by `mark_mwh`, and those that land on the
-    grid: that is, which move the level by `first_mwh` plus a whole number of `spacing_mwh`, for `nodes` grid
-    points.
-    """
+
+@inline
+def _max_discharge(model: PlanningModel, period: Record) -> float:
+    """The most MW that the tank can give beside all of the period's sun."""
+    return model.max_discharge_mw * (1 - period.solar_mw / model.mixed_limit_mw)
+
+
+class Running(NamedTuple):
+    """The heats that a turbine of some age can take in one period, and what it earns with them."""
+
+    least_mw: float
+    most_mw: float  # below the least if it cannot run
+    lost_mw: float  # on the way to the turbine
+    direct_mw: float  # what the sun alone gives it
+    fixed_revenue: float  # the period's revenue is this + heat × `revenue_per_mw`
+    revenue_per_mw: float
+
+
+@inline
+def running_in(model: PlanningModel, period: Record, age: int) -> Running:
+    """The terms on which a turbine runs `age` periods after its start, with no more heat than sun and tank supply."""
     least, most, lost = heat_range(model, period, age)
-    direct = period.solar_mw - lost
-    limit = model.max_discharge_mw * (1 - period.solar_mw / model.mixed_limit_mw)
+    direct, limit = period.solar_mw - lost, _max_discharge(model, period)
     if limit >= model.min_discharge_mw:
         most = min(most, direct + limit)
     elif direct >= least:
         most = min(most, direct)
-    if most < least - SLACK:
-        return 0
-    out[0], out[1], count = least, max(most, least), 2
-    marked = _heat_for(model, direct, mark_mwh)
-    for heat in (
-        direct,
-        direct - model.min_charge_mw,
-        direct - model.max_charge_mw,
-        direct + model.min_discharge_mw,
-        marked,
-    ):
-        if least < heat < most and heat != out[count - 1]:
-            out[count], count = heat, count + 1
-    loss = model.tank_loss_mw * model.hours
-    lowest = (level_change(model, direct - most) - loss - first_mwh) / spacing_mwh
-    highest = (level_change(model, min(direct - least, model.max_charge_mw)) - loss - first_mwh) / spacing_mwh
-    for node in range(
-        math.ceil(min(max(lowest, 0.0), nodes)), math.floor(min(max(highest, -1.0), nodes - 1.0)) + 1
-    ):
-        out[count], count = _heat_for(model, direct, first_mwh + node * spacing_mwh), count + 1
-    return count
+    per_mw = period.sale * model.hours
+    return Running(
+        least, most, lost, direct, per_mw * net_offset(model, period, age), per_mw * period.net_slope
+    )
 
 
 @inline
-def free_heat(model: PlanningModel, period: Record, exchange_mw: float) -> float:
-    """The MW of heat that the heater can add from surplus power, beside the collector's charge."""
-    return min(period.free_heat_mw, model.max_heating_mw - max(exchange_mw, 0.0))
+def list_limit_heats(model: PlanningModel, running: Running, out: Floats) -> int:
+    """Fill `out` with the turbine's heats at which some limit binds; returns how many there are.
+
+    The first, which wins a tie, is the most heat if power has a price, and otherwise the least.
+    """
+    least, most = running.least_mw, running.most_mw
+    if most < least - SLACK:
+        return 0
+    out[0], out[1] = (max(most, least), least) if running.revenue_per_mw > 0 else (least, most)
+    count = 1 + (most > least + 2 * SLACK)
+    if least < running.direct_mw + model.min_discharge_mw:
+        for exchange in (0.0, model.min_charge_mw, -model.min_discharge_mw, model.max_charge_mw):
+            heat = out[unsigned(count)] = running.direct_mw - exchange
+            count += (least < heat) & (heat < most) & (heat != out[unsigned(count - 1)])
+    return count
+
+
+class GridRun(NamedTuple):
+    """Moves that land on neighbouring points of the grid. Along them the turbine's heat is a straight line."""
+
+    first: int
+    stop: int
+    heat_mw: float  # at the point zero
+    mw_per_point: float
+
+
+@inline
+def grid_run(
+    model: PlanningModel,
+    period: Record,
+    grid: Record,
+    heats_mw: tuple[float, float, float],
+    from_mwh: float,
+    points: tuple[float, float],
+    charging: bool,
+) -> GridRun:
+    """The moves that land on the grid by charging the tank, or else those that do by discharging it.
+
+    They start `from_mwh` above the point zero, and end between the two `points`. `heats_mw` has the least and the
+    most heat for the turbine, and what the sun alone gives it. The heater adds all the free heat that it has.
+    """
+    (least, most, direct), (bottom, top), free_mw = heats_mw, points, free_heat(model, period, 0.0)
+    if charging:
+        low, high = model.min_charge_mw, min(model.max_charge_mw, model.max_heating_mw - free_mw)
+        steps_per_mw = grid.steps_per_mwh * model.hours * model.charge_efficiency
+    else:
+        low, high = -_max_discharge(model, period), -model.min_discharge_mw
+        steps_per_mw = grid.steps_per_mwh * model.hours / model.discharge_efficiency
+    # Where the period would end with no charge or discharge.
+    idle = (from_mwh + (free_mw - model.tank_loss_mw) * model.hours) * grid.steps_per_mwh
+    first = math.ceil(clamp(idle + max(low, direct - most) * steps_per_mw, bottom, top + 1))
+    last = math.floor(clamp(idle + min(high, direct - least) * steps_per_mw, bottom - 1, top))
+    return GridRun(first, last + 1, direct + idle / steps_per_mw, -1 / steps_per_mw)
 
 
 @inline

@@ -12,7 +12,9 @@ from yieldengine._kernels.block.plant_loop import advance
 from yieldengine._kernels.block.site import default_site_order, give_site_order, is_shared
 from yieldengine._kernels.block.storage import spilling_mw
 from yieldengine._kernels.jit import Floats, Ints, Record, Records, inline, inline_early, int64, kernel
+from yieldengine._kernels.linking import compiled_once
 from yieldengine._kernels.planners.night_run import Nights, night_load
+from yieldengine._kernels.records import copy_record
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import is_running
 
@@ -47,7 +49,7 @@ class TrialSetup(NamedTuple):
 def cleared(setup: TrialSetup, book: Records) -> Records:
     """Set every row of `book` to zero, and return it."""
     for k in range(len(book)):
-        book[k] = setup.blank[0]
+        copy_record(setup.blank[0], book[k])
     return book
 
 
@@ -112,7 +114,7 @@ def _sun_following_order(plant: Plant, now: Record, steps: Steps, setup: TrialSe
     return min(heat_mw, night_mw) if night_mw > 0 and is_running(now.turbine_state) else heat_mw
 
 
-@inline_early
+@compiled_once
 def follow_sun_steps(
     plant: Plant,
     now: Record,

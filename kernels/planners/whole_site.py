@@ -6,20 +6,23 @@ can make a trade: take power from the heater or the turbine, or take over hours 
 enough, the heat is planned again around the new battery schedule. The best of these plans is kept.
 """
 
-import math
+from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import clamp
-from yieldengine._kernels.jit import Record, Records, inline, inline_early, kernel
+from yieldengine._kernels.jit import Record, Records, inline, int64, kernel
+from yieldengine._kernels.linking import compiled_once
+from yieldengine._kernels.planners.backward_pass import backward_pass
 from yieldengine._kernels.planners.battery import (
-    CHARGING,
-    DISCHARGING,
-    MAX_TRANCHES,
+    BatteryTables,
+    add_source,
+    add_use,
     battery_value,
     plan_battery,
-    set_tranche,
 )
-from yieldengine._kernels.planners.dispatch import Workspace, backward_pass, forward_pass, heat_shadow_price
+from yieldengine._kernels.planners.forward_pass import forward_pass
 from yieldengine._kernels.planners.planning import PlanningModel, PlanStart, evaluate_plan, heat_range
+from yieldengine._kernels.planners.value_table import ValueTable, load_class, on_state, value_at
+from yieldengine._kernels.records import copy_record
 
 _SAME_MW = 1e-3
 # The share of the window's value that a trade must gain for the heat to be planned again.
@@ -29,6 +32,15 @@ _LEAST_GAIN = 2e-3
 NO_TRADE, TAKES_POWER, TAKES_HOURS = range(3)
 # The trades that are tried, in order.
 _TRADES = (TAKES_POWER, TAKES_HOURS, TAKES_POWER)
+
+
+class SiteTables(NamedTuple):
+    """What the planner of a hybrid works in, besides the table of the tank's values."""
+
+    residual: Records  # the window's residual periods
+    trial_plan: Records
+    battery: BatteryTables  # for the best plan so far
+    trial_battery: BatteryTables
 
 
 @inline
@@ -75,7 +87,7 @@ def residual_periods(model: PlanningModel, periods: Records, plan: Records, resi
     Beyond the end of `plan` the battery is idle.
     """
     for t in range(len(periods)):
-        residual[t] = periods[t]
+        copy_record(periods[t], residual[t])
         battery_mw, price = (plan[t].battery_mw, plan[t].battery_price) if t < len(plan) else (0.0, 0.0)
         _make_residual(
             model,
@@ -116,63 +128,77 @@ def evaluate_site_plan(model: PlanningModel, periods: Records, initial: PlanStar
 
 
 @inline
-def _list_tranches(
-    model: PlanningModel, periods: Records, workspace: Workspace, t: int, planned: Record, trade: int
-) -> None:
-    """List the battery's tranches for period `t`: where it can get power, and what its power would earn or save."""
-    period, site, thermal_mw = periods[t], model.site, _thermal_mw(model, planned)
-    net_mw, most_mw = thermal_mw + period.pv_mw - planned.heater_mw, _max_sold_mw(period, thermal_mw)
-    sources, uses = workspace.battery.tranches[t, CHARGING], workspace.battery.tranches[t, DISCHARGING]
-    for j in range(MAX_TRANCHES):
-        set_tranche(sources, j, 0.0, 0.0)
-        set_tranche(uses, j, 0.0, 0.0)
-    set_tranche(sources, 0, 0.0, net_mw - most_mw)
-    set_tranche(sources, 1, period.sale, min(net_mw, most_mw))
-    if site.battery.from_grid:
-        import_mw = site.import_limit_mw + min(net_mw, 0.0)
-        own_charge_mw = clamp(net_mw, 0.0, site.battery.charge_mw)
-        # The site's own power goes first.
-        set_tranche(sources, 2, period.purchase, min(import_mw, site.battery.charge_mw - own_charge_mw))
-    elif site.heater.from_grid:  # the heater can buy in place of the site's own power
-        import_mw = site.import_limit_mw + min(net_mw, 0.0)
-        set_tranche(
-            sources,
-            2,
-            period.purchase,
-            min(import_mw, planned.heater_mw, thermal_mw + period.pv_mw - max(net_mw, 0.0)),
-        )
-    set_tranche(uses, 0, period.purchase, -net_mw)
-    set_tranche(uses, 1, period.sale, period.cap_mw - max(net_mw, 0.0) if period.sale > 0 else 0.0)
-    if trade == NO_TRADE:
-        return
-    power_per_heat, spare_mw = period.net_slope / model.availability, period.solar_mw - planned.solar_mw
-    span_mwh = max(min(site.battery.discharge_mw * model.hours, site.battery.usable_mwh), 1e-3)
-    heat_price = heat_shadow_price(
-        model, periods, workspace, t, planned, -min(span_mwh, max(planned.level_mwh, 1e-3))
-    )
-    set_tranche(sources, 3, heat_price * site.heater.efficiency, planned.heater_mw)
-    more_mw = max(
-        heat_range(model, period, planned.age if planned.on else model.min_up)[1] - planned.heat_mw, 0.0
-    )
-    if planned.on or spare_mw >= model.min_heat_mw:
-        # Heat that would be defocused.
-        set_tranche(sources, 4, _SAME_MW, min(more_mw, spare_mw) * power_per_heat)
+def _heat_shadow_price(
+    model: PlanningModel, period: Record, table: ValueTable, t: int, planned: Record, more_mwh: float
+) -> float:
+    """The shadow price of stored heat at the end of period `t` of a plan, per MWh.
+
+    It is the mean slope of the value function over a change of `more_mwh`, which may be negative.
+    """
+    state, highest = min(planned.age, model.min_down - 1), table.grid[0].max_heat_price
+    if planned.level_mwh + more_mwh < 0:
+        return highest
     if planned.on:
-        set_tranche(sources, 5, heat_price / power_per_heat, (more_mw - spare_mw) * power_per_heat)
+        state = on_state(model, table, planned.age + 1, load_class(model, table, period, planned.heat_mw))
+    change = value_at(table, t + 1, state, planned.level_mwh + more_mwh)
+    return clamp((change - value_at(table, t + 1, state, planned.level_mwh)) / more_mwh, 0.0, highest)
+
+
+@inline
+def _list_meter_tranches(
+    model: PlanningModel, period: Record, t: int, planned: Record, tables: BatteryTables
+) -> None:
+    """List what the battery can take and give in period `t`, with the plan for heat left as it is."""
+    site, thermal_mw = model.site, _thermal_mw(model, planned)
+    net_mw, most_mw = thermal_mw + period.pv_mw - planned.heater_mw, _max_sold_mw(period, thermal_mw)
+    import_mw = site.import_limit_mw + min(net_mw, 0.0)
+    if site.battery.from_grid:  # the site's own power goes first
+        import_mw = min(import_mw, site.battery.charge_mw - max(net_mw, 0.0))
+    elif site.heater.from_grid:  # the heater can buy in place of the site's own power
+        import_mw = min(min(import_mw, planned.heater_mw), thermal_mw + period.pv_mw - max(net_mw, 0.0))
+    else:
+        import_mw = 0.0
+    tables.counts[t].sources = tables.counts[t].uses = 0
+    add_source(tables, t, 0.0, net_mw - most_mw)
+    add_source(tables, t, period.sale, min(net_mw, most_mw))
+    add_source(tables, t, period.purchase, import_mw)
+    add_use(tables, t, period.purchase, -net_mw)
+    add_use(tables, t, period.sale, period.cap_mw - max(net_mw, 0.0) if period.sale > 0 else 0.0)
+
+
+@inline
+def _list_trade_tranches(
+    model: PlanningModel,
+    period: Record,
+    table: ValueTable,
+    t: int,
+    planned: Record,
+    trade: int,
+    tables: BatteryTables,
+) -> None:
+    """Add the tranches by which the battery would change period `t` of the plan for heat, at heat's shadow price."""
+    site, power_per_heat = model.site, period.net_slope / model.availability
+    span_mwh = max(min(site.battery.discharge_mw * model.hours, site.battery.usable_mwh), 1e-3)
+    less_mwh, spare_mw = -clamp(planned.level_mwh, 1e-3, span_mwh), period.solar_mw - planned.solar_mw
+    heat_price = _heat_shadow_price(model, period, table, t, planned, less_mwh)
+    more_mw = heat_range(model, period, planned.age if planned.on else model.min_up)[1] - planned.heat_mw
+    add_source(tables, t, heat_price * site.heater.efficiency, planned.heater_mw)
+    if planned.on or spare_mw >= model.min_heat_mw:  # heat that would be defocused
+        add_source(tables, t, _SAME_MW, min(more_mw, spare_mw) * power_per_heat)
+    if planned.on:
+        add_source(tables, t, heat_price / power_per_heat, (more_mw - spare_mw) * power_per_heat)
     if planned.on and trade == TAKES_HOURS:
-        saved = (
-            heat_shadow_price(model, periods, workspace, t, planned, span_mwh / power_per_heat)
-            / power_per_heat
-        )
-        set_tranche(uses, 2, min(saved, period.sale), thermal_mw)
+        saved = _heat_shadow_price(model, period, table, t, planned, span_mwh / power_per_heat)
+        add_use(tables, t, min(saved / power_per_heat, period.sale), _thermal_mw(model, planned))
 
 
-@kernel
+@compiled_once
 def _add_battery(
     model: PlanningModel,
     periods: Records,
     initial: PlanStart,
-    workspace: Workspace,
+    table: ValueTable,
+    tables: BatteryTables,
     plan: Records,
     trade: int,
 ) -> float:
@@ -180,19 +206,17 @@ def _add_battery(
 
     With NO_TRADE it also fills in each period's `battery_price`.
     """
+    battery = model.site.battery
     evaluate_plan(model, periods, initial, plan)
     for t in range(len(plan)):
-        _list_tranches(model, periods, workspace, t, plan[t], trade)
-    earned = plan_battery(
-        model.site.battery, model.hours, initial.battery_mwh, model.terminal_value, workspace.battery, plan
-    )
+        _list_meter_tranches(model, periods[t], t, plan[t], tables)
+        if trade != NO_TRADE:
+            _list_trade_tranches(model, periods[t], table, t, plan[t], trade, tables)
+    earned = plan_battery(battery, model.hours, initial.battery_mwh, model.terminal_value, tables, plan)
     for t in range(len(plan) if trade == NO_TRADE else 0):
-        level_mwh, battery = plan[t].battery_mwh, model.site.battery
-        low_mwh = max(min(level_mwh, battery.usable_mwh - battery.charge_mw * model.hours), 0.0)
+        low_mwh = max(min(plan[t].battery_mwh, battery.usable_mwh - battery.charge_mw * model.hours), 0.0)
         high_mwh = min(low_mwh + battery.charge_mw * model.hours + 1e-6, battery.usable_mwh)
-        value = battery_value(workspace.battery, t + 1, high_mwh) - battery_value(
-            workspace.battery, t + 1, low_mwh
-        )
+        value = battery_value(tables, t + 1, high_mwh) - battery_value(tables, t + 1, low_mwh)
         plan[t].battery_price = value / (high_mwh - low_mwh) * battery.charge_efficiency
     return earned
 
@@ -200,73 +224,59 @@ def _add_battery(
 @inline
 def _copy(plan: Records, to: Records) -> None:
     for t in range(len(plan)):
-        to[t] = plan[t]
+        copy_record(plan[t], to[t])
 
 
-@kernel
-def _next_trade(
+@inline
+def _trade_with_battery(
+    model: PlanningModel,
+    periods: Records,
+    start: PlanStart,
+    table: ValueTable,
+    site: SiteTables,
+    plan: Records,
+) -> None:
+    """Add the battery to a plan for heat, and improve the two by each trade that gains enough.
+
+    In most windows even the widest trade does not, and then no other is tried.
+    """
+    trial, residual = site.trial_plan[: len(plan)], site.residual[: len(periods)]
+    earned = _add_battery(model, periods, start, table, site.battery, plan, int64(NO_TRADE))
+    best = evaluate_site_plan(model, periods, start, plan)
+    _copy(plan, trial)
+    gain = _add_battery(model, periods, start, table, site.trial_battery, trial, int64(TAKES_HOURS)) - earned
+    if gain <= _LEAST_GAIN * abs(best):
+        return
+    for trade in _TRADES:
+        _copy(plan, trial)
+        gain = _add_battery(model, periods, start, table, site.trial_battery, trial, trade) - earned
+        if gain > _LEAST_GAIN * abs(best):
+            residual_periods(model, periods, trial, residual)
+            forward_pass(model, residual, backward_pass(model, residual, start, table), table, trial)
+            _add_battery(model, periods, start, table, site.trial_battery, trial, int64(NO_TRADE))
+            value = evaluate_site_plan(model, periods, start, trial)
+            if value > best:
+                _copy(trial, plan)
+                earned = _add_battery(model, periods, start, table, site.battery, plan, int64(NO_TRADE))
+                best = value
+
+
+@compiled_once
+def plan_site(
     model: PlanningModel,
     periods: Records,
     initial: PlanStart,
-    workspace: Workspace,
+    table: ValueTable,
+    site: SiteTables,
     plan: Records,
-    best_plan: Records,
-    best: float,
-    tried: int,
-) -> tuple[float, int]:
-    """Keep the plan if it is the best so far, then put the best plan into `plan` with the battery's next useful trade.
-
-    Returns the best value, and how many of the trades have been tried. That count is zero if no trade is left that
-    gains enough, and `plan` is then the final one.
-    """
-    earned = _add_battery(model, periods, initial, workspace, plan, NO_TRADE)
-    value = evaluate_site_plan(model, periods, initial, plan)
-    if value > best:
-        _copy(plan, best_plan)
-    stop = len(_TRADES) if tried < 2 or value > best else tried
-    for number in range(tried, stop + 1):
-        if number > tried or value <= best:
-            _copy(best_plan, plan)
-            earned = _add_battery(model, periods, initial, workspace, plan, NO_TRADE)
-        if number < stop:
-            gain = _add_battery(model, periods, initial, workspace, plan, _TRADES[number]) - earned
-            if gain > _LEAST_GAIN * abs(max(best, value)):
-                return max(best, value), number + 1
-    return max(best, value), 0
-
-
-@inline_early
-def plan_window(
-    model: PlanningModel, periods: Records, initial: PlanStart, workspace: Workspace, plan: Records
 ) -> bool:
-    """Plan as many periods as `plan` has, which with a battery must be the whole window.
-
-    Returns whether every move was feasible. The value tables are left in `workspace`, and so are a hybrid's
-    residual periods.
-    """
-    residual = workspace.residual[: len(periods)] if model.shared else periods
-    best_plan = workspace.best_plan[: len(plan)]
-    start, feasible, best, trades, again = initial, True, -math.inf, 0, True
-    while again:
-        if model.shared:
-            residual_periods(model, periods, plan[: len(plan) if trades else 0], residual)
-        start = backward_pass(model, residual, initial, workspace)
-        all_feasible, again = forward_pass(model, residual, start, workspace, plan), False
-        feasible = feasible if trades else all_feasible
-        if model.site.battery.usable_mwh > 0:
-            best, trades = _next_trade(model, periods, start, workspace, plan, best_plan, best, trades)
-            again = trades > 0
-    if model.shared:
-        evaluate_site_plan(model, periods, start, plan)
+    """Plan a hybrid's window, and leave its residual periods in `site`; returns whether every move was feasible."""
+    residual = site.residual[: len(periods)]
+    residual_periods(model, periods, plan[:0], residual)
+    start = backward_pass(model, residual, initial, table)
+    feasible = forward_pass(model, residual, start, table, plan)
+    if model.site.battery.usable_mwh > 0:
+        _trade_with_battery(model, periods, start, table, site, plan)
         residual_periods(model, periods, plan, residual)
-    else:
-        evaluate_plan(model, periods, start, plan)
+    evaluate_site_plan(model, periods, start, plan)
     return feasible
-
-
-@kernel
-def plan_site(
-    model: PlanningModel, periods: Records, initial: PlanStart, workspace: Workspace, plan: Records
-) -> bool:
-    """`plan_window`, for callers in Python."""
-    return plan_window(model, periods, initial, workspace, plan)

@@ -9,8 +9,19 @@ import pytest
 from scipy.optimize import linprog
 
 import yieldengine as ye
-from yieldengine._kernels.planners.dispatch import backward_pass
-from yieldengine._kernels.planners.planning import PERIOD, PlanningModel, PlanStart, StartUp
+from yieldengine._kernels.block.plant import BatteryParams, SiteParams
+from yieldengine._kernels.jit import kernel
+from yieldengine._kernels.planners.backward_pass import tabulate
+from yieldengine._kernels.planners.planning import (
+    PERIOD,
+    PLAN,
+    PlanningModel,
+    PlanStart,
+    StartUp,
+    evaluate_plan,
+)
+from yieldengine._kernels.planners.rolling import plan_window
+from yieldengine._kernels.planners.value_table import MARGIN, try_move
 from yieldengine.parts.collector import NO_PUMP
 from yieldengine.plant.build import build_plant
 from yieldengine.strategies.dispatch.milp import solve_milp
@@ -21,10 +32,10 @@ from yieldengine.strategies.dispatch.problem import (
     planning_model,
     planning_periods,
 )
-from yieldengine.strategies.dispatch.recursion import new_workspace, solve_recursion
+from yieldengine.strategies.dispatch.recursion import new_site_tables, new_value_table
 
 
-def random_window(rng, count, extras=False):
+def random_window(rng, count, extras=False, levels=96):
     phases, indirect = int(rng.integers(0, 3)), rng.random() < 0.6
     most = np.sort(rng.uniform(50, 130, phases))
     capacity = rng.choice([0, 150, 900])
@@ -66,8 +77,8 @@ def random_window(rng, count, extras=False):
     )
     periods["floor_mwh"] = model.stop_mwh + rng.choice([0, 0, 0.1 * capacity], count)
     on = bool(rng.integers(2))
-    space = new_workspace(model, count, 96)
-    initial = backward_pass(
+    space = new_value_table(model, count, levels)
+    initial = tabulate(
         model, periods, PlanStart(rng.uniform(0, capacity), on, int(rng.integers(1, 5)), 45.0 * on), space
     )
     more = MilpExtras(15.0, 25.0, 18.0 * count, 40.0, 0.15, 8.0, 10.0) if extras else MilpExtras()
@@ -212,18 +223,77 @@ def test_the_milp_equals_exhaustive_enumeration(seed):
     assert audit(window, plan) == pytest.approx(best, abs=0.01) == pytest.approx(-solution.cost, abs=0.01)
 
 
+def planned(window, table):
+    plan = np.zeros(len(window.periods), PLAN)
+    assert plan_window(window.model, window.periods, window.initial, table, None, plan)
+    return plan
+
+
 def test_the_recursion_is_feasible_never_beyond_the_bound_and_near_the_optimum():
     worths = []
     for seed in range(50):
         window, space = random_window(np.random.default_rng(seed), 24)
         exact, solution = solve_milp(window, 1e-4, 30)
-        plan, worth, feasible = solve_recursion(window, space)
-        assert feasible and audit(window, plan) == pytest.approx(worth, abs=0.01), seed
+        plan = planned(window, space)
+        worth = evaluate_plan(window.model, window.periods, window.initial, plan)
+        assert audit(window, plan) == pytest.approx(worth, abs=0.01), seed
         assert audit(window, exact) == pytest.approx(-solution.cost, abs=0.01), seed
         assert worth <= -solution.bound + 0.01, seed
         worths.append((worth, -solution.cost))
     ours, best = np.sum(worths, axis=0)
     assert ours > 0.99 * best  # these windows are harsher than any plant: tiny tanks, dear ramps
+
+
+@pytest.mark.parametrize("levels", [8, 31, 32, 33, 100])
+def test_on_any_grid_the_plan_is_feasible_and_owes_nothing_to_the_window_before(levels):
+    for seed in range(40):
+        window, table = random_window(np.random.default_rng(seed), 24, levels=levels)
+        plan = planned(window, new_value_table(window.model, 24, levels))
+        audit(window, plan)
+        other = window.periods[::-1].copy()
+        other["sale"] *= 50
+        tabulate(window.model, other, window.initial, table)
+        assert (planned(window, table) == plan).all(), seed
+
+
+@pytest.mark.parametrize("levels", [9, 32, 45, 96])
+def test_a_move_from_all_levels_at_once_is_an_interpolation(levels):
+    rng = np.random.default_rng(levels)
+    future, out = new_value_table(random_window(rng, 2)[0].model, 1, levels).values[:2, 0]
+    points, inside = np.arange(levels), slice(MARGIN, MARGIN + levels)
+    future[inside] = values = rng.uniform(0, 100, levels)
+    future[MARGIN + levels :] = values[-1]
+    move = kernel(try_move)
+    for shift in [0.0, 3.0, -levels, levels, 1e12, -1e12, *rng.uniform(-1.2 * levels, 1.2 * levels, 40)]:
+        out[inside] = before = rng.uniform(0, 100, levels)
+        move(levels, out, future, float(shift), 7.0)
+        after = np.interp(points + shift, points, values, left=-np.inf)
+        np.testing.assert_allclose(out[inside], np.maximum(before, after + 7), rtol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_batterys_schedule_earns_what_a_linear_program_does(seed):
+    """The battery trades with the grid alone, beside a turbine that has no heat."""
+    rng, count = np.random.default_rng(seed), 30
+    battery = BatteryParams(*rng.uniform([20, 5, 5, 0.8, 0.8, 0], [200, 60, 60, 1, 1, 8]), True)
+    window, _ = random_window(rng, count)
+    model = window.model._replace(shared=True, site=SiteParams(battery=battery), terminal_value=20.0)
+    periods, level = window.periods, rng.uniform(0, battery.usable_mwh)
+    periods["solar_mw"], periods["idle_mw"], periods["cap_mw"] = 0, 0, rng.choice([10, np.inf], count)
+    periods["sale"] = rng.choice(rng.uniform(1, 120, 8), count)
+    periods["purchase"] = periods["sale"] + 3
+    plan, initial = np.zeros(count, PLAN), PlanStart(0.0, False, 9, 0.0, level)
+    plan_window(model, periods, initial, new_value_table(model, count, 8), new_site_tables(count), plan)
+    stored = np.hstack(
+        [np.tri(count) * battery.charge_efficiency, -np.tri(count) / battery.discharge_efficiency]
+    )
+    cost = np.append(periods["purchase"], battery.wear_cost - periods["sale"]) - 20 * stored[-1]
+    most = np.append(np.full(count, battery.charge_mw), periods["cap_mw"].clip(max=battery.discharge_mw))
+    room = np.repeat([battery.usable_mwh - level, level], count)
+    best = linprog(cost, np.vstack([stored, -stored]), room, bounds=np.column_stack([0 * most, most]))
+    flows = np.append(-plan["battery_mw"], plan["battery_mw"]).clip(0)
+    assert (flows <= most + 1e-9).all() and (np.vstack([stored, -stored]) @ flows <= room + 1e-9).all()
+    assert cost @ flows == pytest.approx(best.fun, abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(10))

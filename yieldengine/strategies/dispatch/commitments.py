@@ -80,14 +80,11 @@ class Commitments:
         if now < first:
             today = self.committed[now:first]
             at, _ = dispatcher.trial_run(
-                steps, dispatcher.schedule(now, today if departure is None else departure, forecast, today)
+                steps, now, today if departure is None else departure, forecast, today
             )
         window = forecast[first - now :]
         book = np.empty(stop - first, PLANT_BOOK)
-        plan = self.planner.solve(first, window, at.plan_start, at.gas_allowed_mwh)
-        dispatcher.carry_out(
-            at, steps, dispatcher.schedule(first, plan, window), self.planner.workspace, book
-        )
+        dispatcher.carry_out(at, steps, first, window, self.planner, book)
         next_day = np.zeros(len(book), PLAN)
         hours = dispatcher.lengths_h[first:stop]
         next_day["on"] = book["turbine_heat"] + book["steam_warming"] > 0
@@ -106,9 +103,7 @@ class Commitments:
         """The heat that a full tank would cause to be defocused, on the forecast, from now to the end of `next_day`."""
         whole = np.concatenate([self.committed[now : self.committed_until], next_day])
         forecast = self.forecaster.window(now, now + len(whole), blended)
-        _, book = self.dispatcher.trial_run(
-            self.forecaster.steps(now, forecast), self.dispatcher.schedule(now, whole, forecast, whole)
-        )
+        _, book = self.dispatcher.trial_run(self.forecaster.steps(now, forecast), now, whole, forecast, whole)
         full = book["stored_mwh"] >= 0.999 * self.dispatcher.model.capacity_mwh
         return float(book["defocus"][full].sum())
 
@@ -136,9 +131,7 @@ class Commitments:
     def _follow_commitment(self, now: int, count: int) -> None:
         """Run the real plant on the committed plan for `count` periods from `now`."""
         committed = self.committed[now : self.committed_until]
-        self.dispatcher.execute(
-            self.dispatcher.schedule(now, committed, self.forecaster.actual_periods[now:], committed), count
-        )
+        self.dispatcher.execute(now, committed, self.forecaster.actual_periods[now:], committed, count)
 
     def day_ahead(self, progress: Progress) -> None:
         """Run the whole record: commit at each gate, and follow the committed plan until the next."""
@@ -153,7 +146,7 @@ class Commitments:
         dispatcher = self.dispatcher
         committed = self.committed[now : now + len(plan)]
         at, book = dispatcher.trial_run(
-            self.forecaster.steps(now, forecast, sky), dispatcher.schedule(now, plan, forecast, committed)
+            self.forecaster.steps(now, forecast, sky), now, plan, forecast, committed
         )
         net_mwh = book["exported"] - book["imported"]
         short_mwh = (committed["net_mw"] * dispatcher.hours - net_mwh.clip(0)).clip(0).sum()
@@ -244,10 +237,7 @@ class Commitments:
             else:
                 self.committed["has_orders"][now:] = departure["has_orders"] = False
                 self.dispatcher.execute(
-                    self.dispatcher.schedule(
-                        now, departure, forecast, self.committed[now : self.committed_until]
-                    ),
-                    1,
+                    now, departure, forecast, self.committed[now : self.committed_until], 1
                 )
                 departure = departure[1:] if len(departure) > 1 else None
             progress(now + 1, self.dispatcher.count)

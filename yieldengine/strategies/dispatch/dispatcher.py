@@ -1,24 +1,32 @@
 """Running the plant period by period, on one plan after another."""
 
+import time
 from typing import NamedTuple
 
 import numpy as np
 
 from yieldengine._kernels.block.plant import PLANT_BOOK, SITE_ORDER, Orders, Steps
-from yieldengine._kernels.jit import Floats, Records
-from yieldengine._kernels.planners.dispatch import Workspace
-from yieldengine._kernels.planners.following import DispatchContext, Schedule, plan_start_after, run_schedule
+from yieldengine._kernels.jit import Floats, Ints, Records
+from yieldengine._kernels.planners.committed import follow_commitment
+from yieldengine._kernels.planners.following import DispatchContext, Schedule, plan_start_after
+from yieldengine._kernels.planners.period_means import period_dips, period_means
 from yieldengine._kernels.planners.planning import PLAN, PlanStart
-from yieldengine._kernels.planners.rolling import WINDOW_LOG, carry_out, roll_windows
+from yieldengine._kernels.planners.rolling import (
+    LEAST_LEAD,
+    WINDOW_LOG,
+    carry_out,
+    needs_each_period,
+    roll_windows,
+)
 from yieldengine._kernels.planners.trial_run import follow_sun, profit
 from yieldengine._kernels.planners.whole_site import residual_periods
 from yieldengine.plant.loop import RunInputs
+from yieldengine.strategies.dispatch.planner import Planner
 from yieldengine.strategies.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
 from yieldengine.strategies.periods import periods_of, trial_setup
 
 # An age in periods that is beyond any minimum up or down time.
 _LONG_AGO = 10**6
-_NO_COMMITMENT = np.zeros(0, PLAN)
 
 
 class DispatchState(NamedTuple):
@@ -63,7 +71,9 @@ class Dispatcher:
 
     def period_means(self, values: Floats) -> Floats:
         """Each period's mean of values that are given by step."""
-        return np.add.reduceat(values * self.run_inputs.timeline.hours, self.bounds[:-1]) / self.lengths_h
+        means = np.empty(self.count)
+        period_means(values, self.run_inputs.timeline.hours, self.bounds, means)
+        return means
 
     def by_step(self, values: Floats) -> Floats:
         """Values that are given by period, repeated for each of its steps."""
@@ -75,17 +85,9 @@ class Dispatcher:
         A period's mean hides sun that comes late in it. So this also finds the dip: the most that the tank must
         lend within the period for the turbine to draw evenly.
         """
-        solar = self.period_means(steps.solar_mw)
-        draw = self.by_step(solar.clip(max=most_heat_mw(self.run_inputs.plant)))
-        shortfall = (draw - steps.solar_mw) * steps.hours
-        borrowed = np.cumsum(shortfall) - shortfall  # as each step begins
-        borrowed += np.maximum(shortfall, draw * steps.solar_delay_h) - self.by_step(
-            borrowed[self.bounds[:-1]]
-        )
-        dips = (
-            np.maximum.reduceat(borrowed, self.bounds[:-1]).clip(0)
-            / self.run_inputs.plant.tank.discharge_efficiency
-        )
+        plant, solar, dips = self.run_inputs.plant, self.period_means(steps.solar_mw), np.empty(self.count)
+        draw_mw = np.minimum(solar, most_heat_mw(plant))
+        period_dips(steps.solar_mw, steps.solar_delay_h, steps.hours, self.bounds, draw_mw, dips)
         limits = (
             np.minimum.reduceat(steps.limit_mw, self.bounds[:-1])
             if len(steps.limit_mw)
@@ -95,7 +97,7 @@ class Dispatcher:
             solar,
             self.period_means(steps.air_c),
             self.period_means(steps.collector_power_mw),
-            np.append(dips[1:], 0),
+            np.append(dips[1:], 0) / plant.tank.discharge_efficiency,
             limits,
         )
         if not self.model.shared:
@@ -107,6 +109,8 @@ class Dispatcher:
     def period_caps(self, cap_mw: Floats) -> Floats:
         """Each period's export cap: the mean over its steps, or their least if some step has no cap."""
         mean = self.period_means(cap_mw)
+        if mean.max() < np.inf:
+            return mean
         return np.where(mean < np.inf, mean, np.minimum.reduceat(cap_mw, self.bounds[:-1]))
 
     def periods(self, outlook: Outlook) -> Records:
@@ -131,81 +135,95 @@ class Dispatcher:
             site=np.zeros(count if self.model.shared else 0, SITE_ORDER),
         )
 
-    def schedule(
-        self, first: int, plan: Records, periods: Records, commitment: Records = _NO_COMMITMENT
-    ) -> Schedule:
-        """The schedule that follows `plan` from period `first`, under `commitment` if one is given."""
-        if self.model.min_heat_mw == 0 and not len(commitment):  # a linear plan knows no least load
-            plan["on"] = plan["heat_mw"] >= self.run_inputs.plant.turbine.min_heat_mw / 2
-        if self.model.shared and not len(commitment):
-            site_periods, periods = periods, np.empty_like(periods)
-            residual_periods(self.model, site_periods, plan, periods)
-        return Schedule(first, plan, periods, commitment, self.may_deviate)
-
     def _context(self, steps: Steps, orders: Orders) -> DispatchContext:
         return DispatchContext(self.run_inputs.plant, self.model, steps, self.setup, orders)
 
     def carry_out(
-        self, at: DispatchState, steps: Steps, schedule: Schedule, workspace: Workspace, book: Records
+        self, at: DispatchState, steps: Steps, first: int, periods: Records, planner: Planner, book: Records
     ) -> DispatchState:
-        """Give the orders of a window's first periods, or sun-following's if those do better, and fill `book`.
+        """Plan the window from period `first`, and run the plant through as many of its periods as `book` has.
 
-        The plant runs from `at`. The state that it reaches is returned, and the dispatcher's own is left as it is.
+        The orders are the plan's, or sun-following's if those do better. The plant runs from `at`. The state that it
+        reaches is returned, and the dispatcher's own is left as it is.
         """
+        plan = planner.solve(first, periods, at.plan_start, at.gas_allowed_mwh)
+        if self.model.min_heat_mw == 0:  # a linear plan knows no least load
+            plan["on"] = plan["heat_mw"] >= self.run_inputs.plant.turbine.min_heat_mw / 2
+        if self.model.shared:
+            site_periods, periods = periods, np.empty_like(periods)
+            residual_periods(self.model, site_periods, plan, periods)
+        context = self._context(steps, self.orders)
+        schedule = Schedule(first, plan, periods, self.may_deviate)
         states, log = at.states.copy(), np.zeros(1, WINDOW_LOG)
-        after = carry_out(
-            self._context(steps, self.orders), states, at.plan_start, schedule, workspace, book, log
-        )
+        after = carry_out(context, states, at.plan_start, schedule, planner.table, planner.site, book, log)
         self.log.append(log)
         return DispatchState(states, after)
 
-    def roll_windows(
-        self, first: int, windows: int, keep: int, periods: Records, horizon: int, workspace: Workspace
-    ) -> Records:
-        """Plan and carry out that many windows by dynamic programming, all in compiled code; returns their log."""
-        states, initial = self.state
-        log = np.zeros(windows, WINDOW_LOG)
+    def roll_windows(self, firsts: range, periods: Records, horizon: int, planner: Planner) -> None:
+        """Plan and carry out the windows that begin at `firsts` by dynamic programming, all in compiled code."""
+        (states, initial), keep, began = self.state, firsts.step, time.perf_counter()
+        log = np.zeros(len(firsts), WINDOW_LOG)
         planned = max(keep + 1, horizon if self.model.site.battery.usable_mwh else 0)
-        schedule = Schedule(first, np.zeros(planned, PLAN), periods, _NO_COMMITMENT, self.may_deviate)
+        schedule = Schedule(firsts.start, np.zeros(planned, PLAN), periods, self.may_deviate)
         context = self._context(self.run_inputs.steps, self.orders)
-        after = roll_windows(context, states, initial, schedule, workspace, self.book, log, keep, horizon)
+        after = roll_windows(
+            context, states, initial, schedule, planner.table, planner.site, self.book, log, keep, horizon
+        )
         self.state = DispatchState(states, after)
         self.log.append(log)
-        return log
+        planner.log_solved(firsts, log["feasible"].tolist(), time.perf_counter() - began)
+
+    def _follow_sun(self, start: DispatchState, bounds: Ints) -> Records:
+        """Run sun-following from `start`, filling the trial orders; returns its book between the `bounds`."""
+        plant, steps = self.run_inputs.plant, self.run_inputs.steps
+        setup, book = self.setup._replace(bounds=bounds), np.empty(len(bounds) - 1, PLANT_BOOK)
+        follow_sun(plant, start.states.copy(), steps, setup, self._trial_orders, book)
+        return book
 
     def keep_sun_following_if_better(self, start: DispatchState) -> None:
         """Replace all the orders with sun-following's, if that earns more over the whole run from `start`.
 
         It can, because each window values the heat that it leaves only roughly.
         """
-        if self.may_deviate:
-            run_inputs = self.run_inputs
-            book = np.empty_like(self.book)
-            costs = self.setup.costs
-            follow_sun(run_inputs.plant, start.states, run_inputs.steps, self.setup, self._trial_orders, book)
-            if profit(costs, book, 0.0) > profit(costs, self.book, 0.0):
-                self.orders, self.book = self._trial_orders, book
-                for log in self.log:
-                    log["followed_sun"] = True
+        if not self.may_deviate:
+            return
+        costs = self.setup.costs
+        bounds = self.bounds if needs_each_period(self.run_inputs.plant, costs) else self.bounds[[0, -1]]
+        sun_profit = profit(costs, self._follow_sun(start, bounds), 0.0)
+        if sun_profit - profit(costs, self.book, 0.0) > LEAST_LEAD * abs(sun_profit):
+            self.orders, self.book = self._trial_orders, self._follow_sun(start, self.bounds)
+            for log in self.log:
+                log["followed_sun"] = True
 
-    def _run(self, steps: Steps, schedule: Schedule, orders: Orders, book: Records) -> DispatchState:
-        """Follow a schedule from a copy of the present state, filling `orders` and `book`; returns the new state."""
+    def _follow_commitment(
+        self,
+        context: DispatchContext,
+        first: int,
+        plan: Records,
+        periods: Records,
+        commitment: Records,
+        book: Records,
+    ) -> DispatchState:
+        """Follow a plan from a copy of the present state, filling the orders and `book`; returns the new state."""
         states = self.state.states.copy()
-        run_schedule(self._context(steps, orders), states, schedule, book)
+        follow_commitment(context, states, Schedule(first, plan, periods, self.may_deviate), commitment, book)
         return DispatchState(states, plan_start_after(self.model, self.state.plan_start, book))
 
-    def execute(self, schedule: Schedule, count: int) -> None:
-        """Run the real plant through the schedule's first `count` periods."""
-        book = self.book[schedule.first : schedule.first + count]
-        self.state = self._run(self.run_inputs.steps, schedule, self.orders, book)
+    def execute(self, first: int, plan: Records, periods: Records, commitment: Records, count: int) -> None:
+        """Run the real plant on a plan and under a commitment, for `count` periods from `first`."""
+        context, book = self._context(self.run_inputs.steps, self.orders), self.book[first : first + count]
+        self.state = self._follow_commitment(context, first, plan, periods, commitment, book)
 
-    def trial_run(self, steps: Steps, schedule: Schedule) -> tuple[DispatchState, Records]:
-        """Try the whole schedule on `steps`; returns the state that the plant would reach, and its book.
+    def trial_run(
+        self, steps: Steps, first: int, plan: Records, periods: Records, commitment: Records
+    ) -> tuple[DispatchState, Records]:
+        """Try a whole plan on `steps`, as `execute` would run it; returns the state that it reaches, and its book.
 
         The real state and orders stay as they are.
         """
-        book = np.empty(len(schedule.plan), PLANT_BOOK)
-        span = slice(self.bounds[schedule.first], self.bounds[schedule.first + len(book)])
+        book = np.empty(len(plan), PLANT_BOOK)
+        span = slice(self.bounds[first], self.bounds[first + len(book)])
         for name in ("heat_mw", "gas_mw", "export_mw", "site"):
             getattr(self._trial_orders, name)[span] = getattr(self.orders, name)[span]
-        return self._run(steps, schedule, self._trial_orders, book), book
+        context = self._context(steps, self._trial_orders)
+        return self._follow_commitment(context, first, plan, periods, commitment, book), book

@@ -1,7 +1,5 @@
 """The strategies that plan: rolling dispatch with perfect foresight, and the two that keep a commitment."""
 
-import time
-
 import numpy as np
 
 from yieldengine.plant.loop import RunInputs, StrategyOutput
@@ -25,19 +23,13 @@ def _rolling(dispatcher: Dispatcher, planner: Planner, progress: Progress) -> No
     if planner.solver == "optimal":
         for done in range(0, len(firsts), _WINDOWS_AT_ONCE):
             group = firsts[done : done + _WINDOWS_AT_ONCE]
-            began = time.perf_counter()
-            log = dispatcher.roll_windows(group.start, len(group), keep, periods, horizon, planner.workspace)
-            planner.log_solved(group, log["feasible"].tolist(), time.perf_counter() - began)
+            dispatcher.roll_windows(group, periods, horizon, planner)
             progress(min(group[-1] + keep, dispatcher.count), dispatcher.count)
         return
     for first in firsts:
-        window, at = periods[first : first + horizon], dispatcher.state
-        schedule = dispatcher.schedule(
-            first, planner.solve(first, window, at.plan_start, at.gas_allowed_mwh), window
-        )
-        book = dispatcher.book[first : first + keep]
+        window, book = periods[first : first + horizon], dispatcher.book[first : first + keep]
         dispatcher.state = dispatcher.carry_out(
-            at, dispatcher.run_inputs.steps, schedule, planner.workspace, book
+            dispatcher.state, dispatcher.run_inputs.steps, first, window, planner, book
         )
         progress(min(first + keep, dispatcher.count), dispatcher.count)
 

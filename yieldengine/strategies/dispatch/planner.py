@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from yieldengine._kernels.jit import Records
-from yieldengine._kernels.planners.dispatch import backward_pass
+from yieldengine._kernels.planners.backward_pass import tabulate
 from yieldengine._kernels.planners.planning import PLAN, PlanningModel, PlanStart
-from yieldengine._kernels.planners.whole_site import plan_site
+from yieldengine._kernels.planners.rolling import plan_window
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.strategies.dispatch.milp import solve_milp
 from yieldengine.strategies.dispatch.problem import Window, planning_extras
-from yieldengine.strategies.dispatch.recursion import new_workspace, solve_recursion
+from yieldengine.strategies.dispatch.recursion import new_site_tables, new_value_table
 from yieldengine.support.solver import Status
 
 
@@ -54,47 +54,34 @@ class Planner:
         self.extras = planning_extras(case, model.hours)
         # A window that is planned at a gate is longer than the horizon, by two days at most.
         longest = math.ceil((case.dispatch.horizon_hours + 51) / model.hours)
-        self.workspace = new_workspace(model, longest, case.dispatch.levels)
+        self.table = new_value_table(model, longest, case.dispatch.levels)
+        self.site = new_site_tables(longest) if model.shared else None
         self._log: list[tuple[int, str, float, float, bool]] = []
 
     def solve(self, first: int, periods: Records, initial: PlanStart, gas_allowed_mwh: float) -> Records:
-        """A plan for the window that begins with period `first`. Its value tables are left in `workspace`."""
-        began, settings = time.perf_counter(), self.settings
-        site_result: tuple[Records, bool] | None = None
-        if self.model.shared:  # the tables of a hybrid are those of its whole plan
-            site_plan = np.zeros(len(periods), PLAN)
-            site_result = site_plan, plan_site(self.model, periods, initial, self.workspace, site_plan)
-        if not site_result or self.solver == "milp":
-            initial = backward_pass(
-                self.model,
-                self.workspace.residual[: len(periods)] if site_result else periods,
-                initial,
-                self.workspace,
-            )
+        """A plan for the window that begins with period `first`. Its values are left in `table` and `site`."""
+        began, plan = time.perf_counter(), np.zeros(len(periods), PLAN)
+        feasible = plan_window(self.model, periods, initial, self.table, self.site, plan)
+        if self.solver == "optimal":
+            self.log_solved([first], [feasible], time.perf_counter() - began)
+            return plan
+        residual = self.site.residual[: len(periods)] if self.site else periods
+        initial = tabulate(self.model, residual, initial, self.table)
         extras = replace(self.extras, gas_allowed_mwh=gas_allowed_mwh) if self.extras.gas_mw else self.extras
         window = Window(self.model, periods, initial, extras)
-        plan = None
-        status = Status.FAILED.value
-        gap = math.nan
-        if self.solver == "milp":
-            plan, solution = solve_milp(window, settings.gap, settings.time_limit_s)
-            status, gap = solution.status.value, solution.gap
-        fell_back = self.solver == "milp" and plan is None
-        if plan is None:
-            if site_result:
-                plan, feasible = site_result
-            else:
-                plan, _, feasible = solve_recursion(window, self.workspace)
-            if not fell_back:
-                status = "solved" if feasible else Status.INFEASIBLE.value
-        self._log.append((first, status, gap, time.perf_counter() - began, fell_back))
-        return plan
+        exact, solution = solve_milp(window, self.settings.gap, self.settings.time_limit_s)
+        self._log.append(
+            (first, solution.status.value, solution.gap, time.perf_counter() - began, exact is None)
+        )
+        return plan if exact is None else exact
 
-    def log_solved(self, firsts: range, feasible: Sequence[int], seconds: float) -> None:
-        """Log the windows that `Dispatcher.roll_windows` has solved in one call, which took `seconds`."""
-        for first, is_feasible in zip(firsts, feasible, strict=True):
-            status = "solved" if is_feasible else Status.INFEASIBLE.value
-            self._log.append((first, status, math.nan, seconds / len(firsts), False))
+    def log_solved(self, firsts: Sequence[int], feasible: Sequence[int], seconds: float) -> None:
+        """Log windows that dynamic programming has solved, in `seconds` for all of them."""
+        statuses, each_s = (Status.INFEASIBLE.value, "solved"), seconds / len(firsts)
+        self._log += [
+            (first, statuses[solved], math.nan, each_s, False)
+            for first, solved in zip(firsts, feasible, strict=True)
+        ]
 
     def windows(self, period_starts: pd.DatetimeIndex) -> pd.DataFrame:
         """The log as a table, with one row for each window, indexed by its start."""

@@ -56,11 +56,11 @@ class Window:
 
 
 def _interp_rows(x: Floats, axes: Floats, values: Floats) -> Floats:
-    """Interpolate as `np.interp` does, with each x in its own row of `axes` and `values`."""
+    """Interpolate as `np.interp` does, with each x in its own row of `axes` and of each table in `values`."""
     rows = np.arange(len(x))
     cell = (axes[:, 1:-1] <= x[:, None]).sum(axis=1)
     place = ((x - axes[rows, cell]) / (axes[rows, cell + 1] - axes[rows, cell])).clip(0, 1)
-    return values[rows, cell] + place * (values[rows, cell + 1] - values[rows, cell])
+    return values[..., rows, cell] + place * (values[..., rows, cell + 1] - values[..., rows, cell])
 
 
 def _power_lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...]:
@@ -74,11 +74,8 @@ def _power_lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...
     columns = heats, powers, uses = cycle.mw.transpose(2, 0, 1)
     top = _interp_rows(np.full(len(heats), _ABOVE_THE_LIMIT * plant.export_limit_mw), powers - uses, heats)
     top = np.minimum(np.maximum(top, _ABOVE_THE_LIMIT * least_mw), heats[:, -1])
-    least = np.full(len(heats), least_mw)
-    heat, gross, auxiliaries = (
-        np.array([_interp_rows(least, heats, column) * (not linear), _interp_rows(top, heats, column)])
-        for column in columns
-    )
+    low = _interp_rows(np.full(len(heats), least_mw), heats, columns) * (not linear)
+    heat, gross, auxiliaries = np.stack([low, _interp_rows(top, heats, columns)], axis=1)
     lines = [heat[1]]
     for power in (gross, gross - auxiliaries):
         slope = (power[1] - power[0]) / (heat[1] - heat[0])

@@ -1,42 +1,56 @@
-"""Solving the planning problem by dynamic programming, which is the `optimal` solver."""
+"""The tables of dynamic programming, by which the `optimal` solver plans."""
+
+import math
 
 import numpy as np
 
-from yieldengine._kernels.jit import Records
-from yieldengine._kernels.planners.battery import MAX_PIECES, MAX_TRANCHES, BatteryTables
-from yieldengine._kernels.planners.dispatch import LEVEL_GRID, Workspace, forward_pass
-from yieldengine._kernels.planners.planning import PERIOD, PLAN, PlanningModel, evaluate_plan
-from yieldengine.strategies.dispatch.problem import Window
+from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.planners.battery import (
+    COUNTS,
+    MAX_PIECES,
+    MAX_TRANCHES,
+    PIECE,
+    TRANCHE,
+    BatteryTables,
+)
+from yieldengine._kernels.planners.blocks import BLOCK
+from yieldengine._kernels.planners.planning import PERIOD, PLAN, PlanningModel
+from yieldengine._kernels.planners.value_table import INFEASIBLE, LEVEL_GRID, MARGIN, ValueTable
+from yieldengine._kernels.planners.whole_site import SiteTables
+from yieldengine._kernels.vectors import LANES
 
 # Where ramps cost money, the state remembers the last period's load as one of this many classes.
 LOAD_CLASSES = 3
 
 
-def new_workspace(model: PlanningModel, longest: int, levels: int) -> Workspace:
-    """Allocate the tables for windows of up to `longest` periods, on a grid of `levels` storage levels."""
+def _infeasible_rows(*shape: int) -> Floats:
+    """An array that is INFEASIBLE throughout. It begins on a whole vector's address, where stores are quickest."""
+    size = math.prod(shape)
+    spare = np.full(size + LANES, INFEASIBLE)
+    first = -(spare.ctypes.data // spare.itemsize) % LANES
+    return spare[first : first + size].reshape(shape)
+
+
+def new_value_table(model: PlanningModel, longest: int, levels: int) -> ValueTable:
+    """Allocate the table for windows of up to `longest` periods, on a grid of `levels` storage levels."""
     loads = LOAD_CLASSES if model.ramp_cost else 1
-    site_periods = longest + 1 if model.shared else 0
-    return Workspace(
-        values=np.empty((longest + 1, model.min_down + model.min_up * loads, levels)),
-        by_load=np.empty((loads, levels)),
-        candidates_mw=np.empty(2 * levels + 8),
-        least_level=np.empty((longest + 1, model.min_up + 1)),
+    columns = MARGIN + BLOCK * math.ceil(levels / BLOCK) + MARGIN
+    return ValueTable(
+        levels=levels,
         grid=np.zeros(1, LEVEL_GRID),
-        residual=np.empty(site_periods, PERIOD),
-        best_plan=np.empty(site_periods, PLAN),
-        battery=BatteryTables(
-            np.empty((site_periods, 2, MAX_TRANCHES, 3)),
-            np.empty((site_periods, MAX_PIECES, 2)),
-            np.zeros(site_periods, np.int32),
-        ),
+        values=_infeasible_rows(longest + 1, model.min_down + model.min_up * loads, columns),
+        least_level=np.empty((longest + 1, model.min_up + 1)),
+        by_load=_infeasible_rows(loads, columns),
+        heats_mw=np.empty(2 * levels + 8),
     )
 
 
-def solve_recursion(window: Window, workspace: Workspace) -> tuple[Records, float, bool]:
-    """Return a window's plan, its value, and whether it is feasible. The window's extras are ignored.
+def _new_battery_tables(rows: int) -> BatteryTables:
+    sources, uses = np.empty((2, rows, MAX_TRANCHES), TRANCHE)
+    return BatteryTables(sources, uses, np.empty((rows, MAX_PIECES), PIECE), np.zeros(rows, COUNTS))
 
-    `backward_pass` must have filled `workspace`, and have given the window's initial state.
-    """
-    plan = np.zeros(len(window.periods), PLAN)
-    feasible = forward_pass(window.model, window.periods, window.initial, workspace, plan)
-    return plan, evaluate_plan(window.model, window.periods, window.initial, plan), feasible
+
+def new_site_tables(longest: int) -> SiteTables:
+    """Allocate a hybrid's further tables, for windows of up to `longest` periods."""
+    batteries = (_new_battery_tables(longest + 1) for _ in range(2))
+    return SiteTables(np.empty(longest, PERIOD), np.empty(longest, PLAN), *batteries)

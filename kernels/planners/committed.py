@@ -1,0 +1,117 @@
+"""Following a plan whose power has been committed to the market: the orders aim at its export, and not at its heat."""
+
+import math
+
+from yieldengine._kernels.block.cycle import find_air, middle_air
+from yieldengine._kernels.block.meter import heat_for_export
+from yieldengine._kernels.block.plant import Orders, Plant, Steps
+from yieldengine._kernels.block.plant_loop import advance
+from yieldengine._kernels.block.site import SiteOrder, give_site_order, is_shared
+from yieldengine._kernels.jit import Record, Records, inline, int64, kernel
+from yieldengine._kernels.planners.following import (
+    FULL_MW,
+    DispatchContext,
+    Schedule,
+    is_on_next,
+    period_hours,
+    planned_site_order,
+    with_spilled_heat,
+)
+from yieldengine._kernels.planners.trial_run import cleared, give_orders
+from yieldengine._kernels.references import by_reference
+
+
+@inline
+def _heat_to_deliver(
+    plant: Plant, steps: Steps, plan: Records, k: int, i: int, missing_mwh: float, left_h: float
+) -> float:
+    """The order that exports `missing_mwh` in the `left_h` that remain of period `k`.
+
+    In the last period before a stop, the turbine delivers it at full load and then stops.
+    """
+    if not plan[k].on:
+        return 0.0
+    if not is_on_next(plan, k):
+        return FULL_MW if missing_mwh > 1e-6 else 0.0
+    air = find_air(plant.cycle, steps.air_c[i], middle_air(plant.cycle).cell)
+    return max(heat_for_export(plant, steps, i, air, missing_mwh / left_h), plant.turbine.min_heat_mw)
+
+
+@inline
+def _committed_site_order(planned: Record, owed_mw: float) -> SiteOrder:
+    """The order for battery and heater under a commitment: the battery makes up what the others leave of `owed_mw`."""
+    order = planned_site_order(planned, 0.0)
+    if owed_mw <= 0:
+        return order
+    return SiteOrder(order.charge_mw, math.inf, owed_mw, order.heater_mw, order.firm, False)
+
+
+@inline
+def _order_power(
+    plant: Plant,
+    now: Record,
+    steps: Steps,
+    orders: Orders,
+    schedule: Schedule,
+    commitment: Records,
+    k: int,
+    i: int,
+    row: Record,
+    length_h: float,
+    left_h: float,
+) -> tuple[float, float]:
+    """The heat order and the export limit for step `i` of period `k`.
+
+    It also gives a hybrid's site order. Heat that would be defocused goes towards the commitment, even where the
+    plan falls short of that.
+    """
+    sold_mwh = row.exported - row.imported
+    owed_mwh = max(commitment[k].net_mw, 0.0) * length_h - sold_mwh
+    planned_mwh = min(max(schedule.plan[k].net_mw, 0.0) * length_h - sold_mwh, owed_mwh)
+    others_mwh, planned = 0.0, schedule.plan[k]
+    if is_shared(steps):  # as if the photovoltaics went on as they are
+        others_mwh = (
+            steps.site.pv_mw[i] + (planned.battery_mw if planned.firm else max(planned.battery_mw, 0.0))
+        ) * left_h
+        give_site_order(orders, i, _committed_site_order(planned, planned_mwh / left_h))
+    heat_mw = _heat_to_deliver(plant, steps, schedule.plan, k, i, planned_mwh - others_mwh, left_h)
+    if (
+        (planned_mwh < owed_mwh or not schedule.plan[k].on)
+        and schedule.may_deviate
+        and schedule.periods[k].sale > 0
+    ):
+        committed_heat_mw = _heat_to_deliver(plant, steps, commitment, k, i, owed_mwh - others_mwh, left_h)
+        raised_mw = min(with_spilled_heat(plant, now, steps, i, heat_mw, True), committed_heat_mw)
+        if raised_mw > heat_mw:
+            return raised_mw, max(owed_mwh, 0.0) / steps.hours[i]
+    return heat_mw, max(planned_mwh, 0.0) / steps.hours[i]
+
+
+@kernel
+def follow_commitment(
+    context: DispatchContext, states: Records, schedule: Schedule, commitment: Records, book: Records
+) -> None:
+    """Run the plant on a schedule, exporting no more than the plan `commitment` has committed.
+
+    It updates `states[0]`, and books the schedule's period k in book[k]. A period in which the turbine may run, or
+    the meter is shared, is run step by step, with each order corrected for what has been delivered so far.
+    """
+    run, now = by_reference(context), states[0]
+    plant, steps, setup, orders = run.plant, run.steps, run.setup, run.orders
+    for k in range(len(cleared(setup, book))):
+        planned, row = schedule.plan[k], book[k]
+        first, stop = int64(setup.bounds[schedule.first + k]), int64(setup.bounds[schedule.first + k + 1])
+        if not planned.has_orders:
+            give_orders(orders, first, stop, 0.0, planned.gas_mw)
+            for i in range(first, stop):
+                orders.export_mw[i] = 0.0
+        if planned.has_orders or not (planned.on or commitment[k].on or is_shared(steps)):
+            advance(plant, now, steps, orders, first, stop, row)
+            continue
+        length_h = left_h = period_hours(steps, first, stop)
+        for i in range(first, stop):
+            orders.heat_mw[i], orders.export_mw[i] = _order_power(
+                plant, now, steps, orders, schedule, commitment, k, i, row, length_h, left_h
+            )
+            advance(plant, now, steps, orders, i, i + 1, row)
+            left_h -= steps.hours[i]
