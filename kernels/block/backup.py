@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from yieldengine._kernels.jit import Ints, Record, inline
+from yieldengine._kernels.jit import Ints, Record, inline, int64
 from yieldengine._kernels.states import TINY
 
 
@@ -15,11 +15,14 @@ class Burner(NamedTuple):
 
 
 @inline
-def start_year(burner: Burner, now: Record, step: int) -> None:
-    """Set the gas allowance back to zero if a new year begins at this step."""
+def enter_year(burner: Burner, now: Record, step: int, stop: int) -> int:
+    """Set the gas allowance to zero if a year begins at this step. Returns the year's end, or `stop` if sooner."""
     for first in burner.new_years:
         if first == step:
             now.gas_allowed_mwh = 0.0
+        elif step < first < stop:
+            return int64(first)
+    return stop
 
 
 @inline

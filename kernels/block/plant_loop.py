@@ -4,7 +4,7 @@ Fast loops (uneventful.py) run through the steps that hold no event. Every other
 (substeps.py).
 """
 
-from yieldengine._kernels.block.backup import start_year
+from yieldengine._kernels.block.backup import enter_year
 from yieldengine._kernels.block.cycle import HEAT, AirIndex, find_air, full_load, middle_air
 from yieldengine._kernels.block.meter import (
     colder_k,
@@ -129,12 +129,12 @@ def advance(
 ) -> None:
     """Run the plant from step `first` up to `stop`, and add the totals to `row`. Pass the tuples by reference."""
     i, air, before = first, middle_air(plant.cycle), now.stored_mwh
-    start_year(plant.burner, now, i)
     changes = -1, -1, -1, -1, -1
     while i < stop:
+        until = enter_year(plant.burner, now, i, stop)
         if not is_shared(steps):  # a shared meter's loops read the orders at every step
             changes = _next_changes(steps, orders, i, stop, changes)
-        until = stop if is_shared(steps) else min(changes)
+            until = min(until, min(changes))
         if plant.shortcuts:
             i = _without_events(plant, now, steps, orders, i, until, row)
         if i < until:

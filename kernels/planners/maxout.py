@@ -103,10 +103,10 @@ def _trial_run(
 ) -> tuple[float, float]:
     """Run MAXOUT or sun-following from period `first` up to `stop`, after a period with `gross_mw`.
 
-    Returns the profit and the last period's power. With no ramp cost or gas to count by period, they all run as one.
+    Returns the profit and the last period's power. With no ramp cost to count by period, they all run as one.
     """
     setup, total, bound_for_peak = run.setup, 0.0, False
-    periods = 1 if setup.costs.ramp or run.plant.burner.max_mw else max(stop - first, 1)
+    periods = 1 if setup.costs.ramp else max(stop - first, 1)
     for k in range(first, stop, periods):
         book, begins, ends = (
             cleared(setup, setup.book[:1]),

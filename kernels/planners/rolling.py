@@ -1,6 +1,5 @@
 """Rolling dispatch: each window's plan and sun-following both get a trial run, and the better one is carried out."""
 
-from yieldengine._kernels.block.plant import Plant
 from yieldengine._kernels.interpolation import clamp
 from yieldengine._kernels.jit import Record, Records, inline, int64, kernel, record_type
 from yieldengine._kernels.linking import compiled_once
@@ -9,7 +8,7 @@ from yieldengine._kernels.planners.battery import battery_value
 from yieldengine._kernels.planners.following import DispatchContext, Schedule, follow_plan, plan_start_after
 from yieldengine._kernels.planners.forward_pass import forward_pass
 from yieldengine._kernels.planners.planning import PlanningModel, PlanStart, evaluate_plan
-from yieldengine._kernels.planners.trial_run import OperatingCosts, cleared, follow_sun_steps, profit
+from yieldengine._kernels.planners.trial_run import cleared, follow_sun_steps, profit
 from yieldengine._kernels.planners.value_table import ValueTable, load_class, on_state, value_at
 from yieldengine._kernels.planners.whole_site import SiteTables, plan_site
 from yieldengine._kernels.records import copy_record
@@ -58,12 +57,6 @@ def _value_difference(
 
 
 @inline
-def needs_each_period(plant: Plant, costs: OperatingCosts) -> bool:
-    """Whether a trial run must stop at every period: to charge its ramps, or to begin a new year's allowance of gas."""
-    return costs.ramp > 0 or len(plant.burner.new_years) > 0
-
-
-@inline
 def _follow_sun(context: DispatchContext, now: Record, first: int, stop: int, book: Records) -> None:
     """Run sun-following from period `first` up to `stop`.
 
@@ -95,7 +88,7 @@ def _carry_out(
     sun_profit, after_sun = 0.0, initial
     if schedule.may_deviate:
         # The last periods always have rows of their own, which tell the turbine's age.
-        rows = book if needs_each_period(context.plant, costs) else book[: model.min_up + 1]
+        rows = book if costs.ramp > 0 else book[: model.min_up + 1]
         _follow_sun(context, copies[1], first, first + count, rows)
         sun_profit, after_sun = profit(costs, rows, initial.gross_mw), plan_start_after(model, initial, rows)
     follow_plan(context, states[0], schedule, book)

@@ -1,10 +1,13 @@
 """Andasol 2's limits, as Ruigómez Cruzado gives them, and gas back-up."""
 
+import numpy as np
 import pytest
 
 import yieldengine as ye
 from tests.support import drive, made_weather
 from yieldengine._kernels.states import State
+from yieldengine.plant.loop import run_between
+from yieldengine.simulation.run import run_stages
 
 RUNNING = {
     "steam_state": State.NOMINAL,
@@ -57,3 +60,15 @@ def test_gas_keeps_to_its_share_in_each_year_and_is_reported_apart(andasol, shar
         summary["gross_mwh"]
         > ye.simulate(andasol, weather).summary["gross_mwh"] + 0.25 * summary["gas_heat_mwh"]
     )
+
+
+@pytest.mark.parametrize("hybrid", [{}, {"battery": {"capacity_mwh": 10, "max_mw": 5}}])
+def test_the_gas_allowance_begins_anew_wherever_the_rows_of_the_book_begin(andasol, hybrid):
+    case = andasol.with_values({"backup": {"max_heat_mw": 5, "max_share": 0.5, "up_to_load": 0.3}} | hybrid)
+    run = run_stages(case, made_weather(10, start="2020-12-23"))
+    _, _, timeline, _, plant, steps, state = run.inputs
+    one_row, orders = np.array([0, len(timeline)], np.int32), run.strategy_output.orders
+    endless = plant._replace(burner=plant.burner._replace(new_years=one_row[:0]))
+    left, carried = (run_between(one_row, each, state, steps, orders)[1] for each in (plant, endless))
+    assert left["gas_allowed_mwh"] == pytest.approx(run.final_state.gas_allowed_mwh)
+    assert carried["gas_allowed_mwh"] > left["gas_allowed_mwh"] + 10

@@ -15,7 +15,6 @@ from yieldengine._kernels.planners.rolling import (
     LEAST_LEAD,
     WINDOW_LOG,
     carry_out,
-    needs_each_period,
     roll_windows,
 )
 from yieldengine._kernels.planners.trial_run import follow_sun, profit
@@ -188,7 +187,7 @@ class Dispatcher:
         if not self.may_deviate:
             return
         costs = self.setup.costs
-        bounds = self.bounds if needs_each_period(self.run_inputs.plant, costs) else self.bounds[[0, -1]]
+        bounds = self.bounds if costs.ramp > 0 else self.bounds[[0, -1]]
         sun_profit = profit(costs, self._follow_sun(start, bounds), 0.0)
         if sun_profit - profit(costs, self.book, 0.0) > LEAST_LEAD * abs(sun_profit):
             self.orders, self.book = self._trial_orders, self._follow_sun(start, self.bounds)
