@@ -27,6 +27,7 @@ from yieldengine._kernels.states import TINY, State, is_running, move_bit
 NIGHT, STARTING, STOPPING, RUNNING = range(4)  # the plant's phases
 # The longest sub-step over which a start-up ramp is replaced by its mean.
 RAMP_SUB_STEP_H = 0.1667
+SHORTEST_RAMP_STEP_H = 1e-4
 
 
 class SubStep(NamedTuple):
@@ -96,6 +97,8 @@ def _feed_turbine(
         return SubStep(span, passed, passed, passed, gross, auxiliaries, 0.0 if hot else 1.0, 0.0)
     if now.turbine_h >= start_duration(plant.turbine, now.start_kind) - TINY:
         return SubStep(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    # A steam generator that waits just short of a corner of its curve would cut every sub-step to that distance.
+    span = max(span, min(left_h, SHORTEST_RAMP_STEP_H))
     length, gross, converted = ramp(plant.turbine, plant.cycle, air, now, min(span, RAMP_SUB_STEP_H))
     wanted = min(max(converted, plant.turbine.min_heat_mw), target_mw)
     fed = min(wanted, passed)
