@@ -37,7 +37,7 @@ wheel-check: .venv/.dev  ## Build a wheel, then run the example and check a user
 	cp "$(CURDIR)/tests/wheel/user_script.py" . && \
 	PYTHONPATH="$$scratch/site" $(CURDIR)/$(BIN)/mypy --strict user_script.py
 
-pictures: .venv/.dev  ## Follow the tutorial, print its output and remake its pictures
+pictures: .venv/.dev  ## Follow the tutorial, print its output, and remake its pictures and figures
 	$(BIN)/python -m tests.docs.pictures
 
 key-tables: .venv/.dev  ## Rewrite the manual's tables of keys from the schema

@@ -68,6 +68,32 @@ def check_shown(shown: str, printed: str) -> None:
             )
 
 
+def refreshed(shown: str, printed: str) -> str:
+    """The shown lines with today's figures. Each takes the next printed line that has the same words."""
+
+    def words(line: str) -> list[str]:
+        return _NUMBER.split(" ".join(line.split()))[::2]
+
+    lines, found = printed.splitlines(), []
+    for line in shown.splitlines():
+        alike = [at for at, each in enumerate(lines) if line.strip() and words(each) == words(line)]
+        at = next((at for at in alike if same_line(line, lines[at])), alike[0] if alike else -1)
+        found.append(line if at < 0 or same_line(line, lines[at]) else lines[at].rstrip())
+        lines = lines[at + 1 :]
+    return "\n".join(found) + "\n"
+
+
+def refresh(page: Path, outputs: list[str]) -> None:
+    """Rewrite the figures in the page's `text` blocks, from what `follow` returned."""
+    text, printed, last = page.read_text(encoding="utf-8"), iter(outputs), ""
+    for block in blocks_of(page):
+        if block.language == "text":
+            text = text.replace(f"```text\n{block.text}```", f"```text\n{refreshed(block.text, last)}```", 1)
+        else:
+            last = next(printed)
+    page.write_text(text, encoding="utf-8")
+
+
 def _command(words: list[str]) -> int:
     """`main` tunes the process for one command, which is undone."""
     thresholds = gc.get_threshold()

@@ -1,4 +1,4 @@
-"""Remakes the tutorial's pictures from the files that following it leaves, and prints what its commands print."""
+"""Follows the tutorial, prints what its commands print, and remakes its pictures and the figures in its output."""
 
 import contextlib
 import io
@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import yieldengine as ye
-from tests.docs.pages import ROOT, follow
+from tests.docs.pages import ROOT, follow, refresh
 from yieldengine.report import style
 from yieldengine.report.weather import weather_figure
 
@@ -33,7 +33,9 @@ def _save(figure: Figure, name: str) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        print(*follow(ROOT / "docs/tutorial.md", checking=False), sep="\n")
+        outputs = follow(ROOT / "docs/tutorial.md", checking=False)
+        print(*outputs, sep="\n")
+        refresh(ROOT / "docs/tutorial.md", outputs)
         with style.styled():
             _save(weather_figure(ye.read_weather("site.csv")), "weather")
             for name, (file, title) in CHARTS.items():

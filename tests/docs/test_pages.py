@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 
 import yieldengine as ye
-from tests.docs.pages import ROOT, blocks_of, check_shown, commands_of, follow
+from tests.docs.pages import ROOT, blocks_of, check_shown, commands_of, follow, refreshed
 
 README, DOCS = ROOT / "README.md", ROOT / "docs"
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
@@ -67,6 +67,12 @@ def test_a_figure_that_is_not_printed_is_caught(shown):
     check_shown("Net 92,230 MWh\n...\nStarts 3", printed)
     with pytest.raises(AssertionError, match="is not in its place"):
         check_shown(shown, printed)
+
+
+def test_refreshing_changes_only_the_figures_that_have_moved():
+    printed = "Net 92,229 MWh\nOther 1\nNet 80,000 MWh\nStarts 4\n"
+    shown = "Net  92,230 MWh\n...\nNet 79,000 MWh\nGone 2\nStarts 3\n"
+    assert refreshed(shown, printed) == "Net  92,230 MWh\n...\nNet 80,000 MWh\nGone 2\nStarts 4\n"
 
 
 def test_the_index_holds_every_public_name_once_and_no_other():
