@@ -122,7 +122,9 @@ def test_the_stated_errors_are_the_scatter_from_seed_to_seed(tower):
         noise = 1 - np.random.default_rng(seed).exponential(0.008, 1500)
         light = drawn["weather_factor"] * drawn["model_factor"]
         yields = np.minimum(light, 1.1) * optics * drawn["cycle.efficiency_factor"] * noise
-        curves = curves_of(yields.reshape(300, 5), draws, Response(factors, factors, factors**0.8))
+        curves = curves_of(
+            yields.reshape(300, 5), draws, Response(factors, factors, factors**0.8, 0.8 * factors**0.8)
+        )
         found.append(exceedance_table({"net_mwh": curves}, draws)[["value", "error"]])
     values, errors = np.array(found).T
     ratios = values.std(axis=1, ddof=1) / errors.mean(axis=1)

@@ -6,7 +6,7 @@ import typer
 
 from yieldengine.cli import common
 from yieldengine.cli.prices import with_price_flags
-from yieldengine.cli.studies import Seed, WeatherFiles, open_weathers
+from yieldengine.cli.studies import Precision, Seed, WeatherFiles, open_weathers
 from yieldengine.cli.weather import with_reading_flags
 
 
@@ -14,9 +14,11 @@ from yieldengine.cli.weather import with_reading_flags
 @with_price_flags
 def finance(
     case: common.CaseName,
+    precision: Precision = None,
     weather: WeatherFiles = None,
     samples: Annotated[
-        int | None, typer.Option(help="Years to simulate for the risk figures; 0 for none.")
+        int | None,
+        typer.Option(help="Years to simulate for the risk figures; with --precision, the most. 0 for none."),
     ] = None,
     seed: Seed = 0,
     workers: Annotated[int | None, typer.Option(help="Cores to use; all by default.")] = None,
@@ -28,7 +30,10 @@ def finance(
     prices: Any,
     reading: dict[str, Any],
 ) -> None:
-    """The cash flow over the plant's life: debt, NPV, returns, LCOE, and what they risk."""
+    """The cash flow over the plant's life: debt, NPV, returns, LCOE, and what they risk.
+
+    With --precision 0.001, it draws only as many lifetimes as it takes to know P90 to 0.1 %.
+    """
     from yieldengine.studies import finance as money
 
     common.check_result_file(out, "finance", overwrite, case, *weather or ())
@@ -36,7 +41,14 @@ def finance(
     records = open_weathers(weather, reading)
     with common.working("Finance") as progress:
         study = money.finance(
-            plant, records, prices, samples=samples, seed=seed, workers=workers, progress=progress
+            plant,
+            records,
+            prices,
+            precision=precision,
+            samples=samples,
+            seed=seed,
+            workers=workers,
+            progress=progress,
         )
     tables = {name: study[name].to_dict("records") for name in study.tables if name != "lifetimes"}
     common.finish(study, as_json, more_json={"tables": tables}, out=out, overwrite=overwrite)

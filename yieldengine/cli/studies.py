@@ -39,6 +39,12 @@ WeatherFiles = Annotated[
     list[Path] | None, typer.Option("--weather", help="A weather file or a folder of them; may be repeated.")
 ]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+Precision = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SHARE", help="Stop once P90's standard error is below this share of it; 0.001 is 0.1 %."
+    ),
+]
 
 
 def _with_study_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -144,8 +150,11 @@ def sweep(
 @_with_study_flags
 def guarantee(
     case: common.CaseName,
+    precision: Precision = None,
     weather: WeatherFiles = None,
-    samples: Annotated[int, typer.Option(help="Years to simulate in all.")] = 10_000,
+    samples: Annotated[
+        int, typer.Option(help="Years to simulate in all; with --precision, the most.")
+    ] = 10_000,
     years: Annotated[int, typer.Option(help="The length of the term.")] = 10,
     seed: Seed = 0,
     settings: common.Settings = None,
@@ -155,7 +164,10 @@ def guarantee(
     prices: Any,
     reading: dict[str, Any],
 ) -> None:
-    """P50 to P99 of energy and revenue, for one year and for the mean of a term."""
+    """P50 to P99 of energy and revenue, for one year and for the mean of a term.
+
+    With --precision 0.001, it simulates only as many years as it takes to know P90 to 0.1 %.
+    """
     from yieldengine.studies.guarantee import study as guarantees
 
     common.check_output(running.get("out"), case, *weather or ())
@@ -163,7 +175,7 @@ def guarantee(
     records = open_weathers(weather, reading)
     with _resumable("Guarantee", running) as options:
         study = guarantees.guarantee(
-            plant, records, prices, samples=samples, years=years, seed=seed, **options
+            plant, records, prices, precision=precision, samples=samples, years=years, seed=seed, **options
         )
     tables = ["exceedance", "shares", "uncertainties", "weather_years", "by_month", "by_year"]
     _finish(study, running, as_json, tables)

@@ -142,7 +142,7 @@ def plant_steps(
     service: Service | None = None,
 ) -> Steps:
     """What the plant loop is given at each step: the collector's offer, prices, and any limits from [service]."""
-    limit_mw, share = events_on(timeline, service)[1:] if service else (NO_LIMITS, NO_LIMITS)
+    limit_mw, share = events_on(timeline, service)[1:3] if service else (NO_LIMITS, NO_LIMITS)
     heat, delay, power, colder = collected.offer
     return Steps(
         timeline.hours,

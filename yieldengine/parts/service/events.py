@@ -37,6 +37,8 @@ class Events(NamedTuple):
     field: kernel.FieldService
     limit_mw: Floats  # the most that may be exported at each step; empty if there is never a limit
     export_share: Floats  # empty if it is always whole
+    forced: list[slice]  # the steps of each random outage
+    curtailed: list[slice]  # and of each random curtailment
 
 
 class _Calendar(NamedTuple):
@@ -228,24 +230,28 @@ def events_on(timeline: Timeline, service: Service) -> Events:
     calendar, seed, drawn = calendar_of(timeline), service.seed, service.events == "drawn"
     age = ages_by_day(calendar, first_age(timeline, service))
     planned = planned_steps(timeline, service, age) if service.periods else {}
-    forced = _random_periods(
-        service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), calendar
+    forced = _steps(
+        calendar,
+        _random_periods(
+            service.forced_outage_rate * drawn, service.forced_outage_h, (seed, _WHOLE_PLANT), calendar
+        ),
     )
     ramp_up = service.acting_ramp_up
     outages = [
         (Cause.RAMP_UP, _ramp_up(calendar, ramp_up, age) if age[0] < len(ramp_up) else []),
-        (Cause.FORCED, _steps(calendar, forced)),
+        (Cause.FORCED, forced),
         (Cause.PLANNED, [] if is_short_run(timeline) else overhaul_steps(timeline, service.overhaul_days)),
         *((Cause.PLANNED, steps) for period, steps in planned.items() if period.stops_the_plant),
         (Cause.MAJOR, _steps(calendar, _major_failures(timeline, service))),
     ]
-    curtailed = (
+    curtailed = _steps(
+        calendar,
         _random_periods(service.curtailment_rate, service.curtailment_h, (seed, _GRID), calendar)
         if drawn
-        else _even_periods(service.curtailment_rate, service.curtailment_h, calendar)
+        else _even_periods(service.curtailment_rate, service.curtailment_h, calendar),
     )
     limits = [(period.limit_mw, steps) for period, steps in planned.items() if period.limit_mw is not None]
-    limits += [(service.curtailment_limit_mw, _steps(calendar, curtailed))]
+    limits += [(service.curtailment_limit_mw, curtailed)]
     spans = [(at.start, at.stop, Cause.NONE.value, mw) for mw, periods in limits for at in periods]
     spans += [(at.start, at.stop, why.value, STOPPED) for why, periods in outages for at in periods]
     cause, limit_mw = np.empty(len(timeline), np.int8), np.empty(len(timeline))
@@ -263,4 +269,21 @@ def events_on(timeline: Timeline, service: Service) -> Events:
         kernel.FieldService(cause, calendar.day, aged, washed, in_service),
         limit_mw,
         1 - _by_date(timeline, service.export_loss_by_date),
+        forced,
+        curtailed,
     )
+
+
+def random_surpluses(timeline: Timeline, service: Service) -> tuple[float, float]:
+    """The share of the DNI that falls in forced outages and of the steps in curtailments, each less its rate.
+
+    Every step is in a drawn event with the chance of that rate, so over all seeds both have a mean of exactly zero.
+    """
+    events, total = events_on(timeline, service), timeline.dni.sum()
+    forced = (
+        sum(timeline.dni[steps].sum() for steps in events.forced) / total
+        if total
+        else service.forced_outage_rate
+    )
+    curtailed = sum(steps.stop - steps.start for steps in events.curtailed) / len(timeline)
+    return float(forced - service.forced_outage_rate), curtailed - service.curtailment_rate

@@ -45,9 +45,13 @@ def failed_shares(
     """
     by_part = np.tile([1.0] if seasons is None else seasons / seasons.sum(), years)
     times, weighed = np.linspace(0, years, len(by_part) + 1), np.append(0, by_part.cumsum())
-    first, last = (np.interp(each, times, weighed) for each in (starts, starts + months / 12))
-    so_far = [(np.clip(edge, first, last) - first).sum(axis=1) for edge in range(years + 1)]
-    return np.diff(so_far, axis=0).T.round(12).clip(0, 1)
+    in_term = starts < years
+    first, last = (np.interp(each[in_term], times, weighed) for each in (starts, starts + months / 12))
+    lifetime = np.nonzero(in_term)[0]
+    so_far = [
+        np.bincount(lifetime, np.clip(edge, first, last) - first, len(starts)) for edge in range(years + 1)
+    ]
+    return np.diff(np.array(so_far, float), axis=0).T.round(12).clip(0, 1)
 
 
 def mean_failed_shares(rate: float, months: float, years: int) -> Floats:

@@ -62,7 +62,7 @@ def check(
     """Assert that a case still gives the yield that a stored result holds.
 
     The case is run on the stored weather and prices. A resumed run starts from its stored state, and a guarantee
-    has its stored samples, years and seed. Net energy and revenue are watched, or a guarantee's P-values.
+    has its stored precision, samples, years and seed. Net energy and revenue are watched, or a guarantee's P-values.
 
     Parameters
     ----------

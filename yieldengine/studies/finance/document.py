@@ -23,6 +23,7 @@ from yieldengine.report.words import fixed, percent
 from yieldengine.results.document.study import study_document
 from yieldengine.results.kind import stored_case
 from yieldengine.studies.guarantee.document import model_error_text
+from yieldengine.studies.guarantee.precision import precision_text
 from yieldengine.studies.shared.major_failures import failures_sentence, record_caption
 
 if TYPE_CHECKING:
@@ -218,6 +219,6 @@ def document(study: Study) -> ResultDocument:
         f"{lead}. {failures_sentence(stored_case(study))}",
         headlines(summary, summary["currency"]),
         chapters,
-        first_page=[*model_error_text(study), *_major_failures(study)],
+        first_page=[*precision_text(summary), *model_error_text(study), *_major_failures(study)],
     )
     return study_document(study, own, "The sections below show the plant's first year.")

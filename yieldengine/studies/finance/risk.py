@@ -17,6 +17,7 @@ from yieldengine.studies.finance.life import RowRunner, first_year, moved_with_e
 from yieldengine.studies.guarantee.curves import YieldCurves
 from yieldengine.studies.guarantee.model_error import model_factors
 from yieldengine.studies.guarantee.plan import SamplePlan
+from yieldengine.studies.guarantee.precision import PRECISION_KEYS
 from yieldengine.studies.guarantee.rerun import sampled_case
 from yieldengine.studies.shared.settlement import mature_model_warnings
 from yieldengine.support.notes import Note
@@ -43,7 +44,8 @@ class _Lifetimes(NamedTuple):
     @classmethod
     def of(cls, guarantee: Study, flat_price: float | None) -> "_Lifetimes":
         lifetimes, years, seed = (guarantee.summary[key] for key in ("lifetimes", "years", "seed"))
-        plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed)
+        open_ended = "precision" in guarantee.settings
+        plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed, open_ended)
         columns = guarantee["samples"].reindex(columns=Life._fields, fill_value=0.0).to_numpy(float).T
         life = Life(*columns.reshape(len(columns), lifetimes, years))
         life = life if flat_price is None else life._replace(revenue=flat_price * life.net_mwh)
@@ -147,6 +149,8 @@ def risk_of(terms: FinanceTerms, guarantee: Study, flat_price: float | None, run
     }
     summary |= {f"{name}_mwh": guarantee.summary[f"{name}_mwh"] for name in ("p50", "p90", "p99")}
     summary["model_error_share"] = guarantee.summary["model_error_share"]
+    if "precision" in guarantee.settings:
+        summary |= {key: guarantee.summary[key] for key in (*PRECISION_KEYS, "p90_mwh_error")}
     returns = np.where(never, -np.inf, lives.equity_irr)  # no payback ranks lowest
     for name, values in (("npv", lives.npv.to_numpy()), ("equity_irr", returns[~np.isnan(returns)])):
         for level, chance in _CHANCES.items():

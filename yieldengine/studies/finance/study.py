@@ -36,6 +36,7 @@ from yieldengine.studies.finance.life import (
 )
 from yieldengine.studies.finance.notes import cash_flow_warnings, tax_notes
 from yieldengine.studies.finance.risk import risk_of
+from yieldengine.studies.guarantee.precision import check_precision
 from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, guarantee
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.workers import rows_of
@@ -76,16 +77,17 @@ def _failures_table(
 
 
 def _samples_to_draw(
-    case: Case, weathers: Sequence[Weather], years: int, samples: int | None
+    case: Case, weathers: Sequence[Weather], years: int, samples: int | None, precision: float | None
 ) -> tuple[int, str]:
-    """The number of years to simulate for the risk figures and, if that is 0, the reason."""
+    """The most years to simulate for the risk figures and, if that is 0, the reason."""
+    check_precision(precision)
     if samples is not None and (samples < 0 or 0 < samples < LEAST_LIFETIMES * years):
         raise InputError(
             f"samples is {samples}, but must be 0, or {LEAST_LIFETIMES * years} or more for this life."
         )
     if samples == 0:
-        return 0, "samples is 0"
-    if case.uncertainty == Uncertainty():
+        why = "samples is 0"
+    elif case.uncertainty == Uncertainty():
         why = "the case has no [uncertainty]"
     elif len(weathers) == 1 and case.uncertainty.weather_sd is None:
         why = "one weather year cannot show how years differ; give several, or set uncertainty.weather_sd"
@@ -95,7 +97,7 @@ def _samples_to_draw(
         why = f"{case.operation.strategy} is slow; ask for them with samples (--samples)"
     else:
         return samples or strategy_of(case).lifetimes * years, ""
-    if samples:
+    if samples or precision:
         raise InputError(f"{case.label}: lifetimes cannot be drawn, since {why}.")
     return 0, why
 
@@ -136,6 +138,7 @@ def finance(
     seed: int = 0,
     workers: int | None = None,
     progress: Progress | None = None,
+    precision: float | None = None,
 ) -> Study:
     """A single owner's yearly cash flow over the plant's life, and its risks.
 
@@ -144,8 +147,10 @@ def finance(
     case : the plant, with its costs in `economics` and its terms in `finance`.
     weather : whole years, in one record or several. The expected life takes their mean.
     prices : money per MWh, from `read_prices`, in place of the case's tariff.
+    precision : stop drawing lifetimes once the standard error of P90 is below this share of it, such as 0.001. That
+        holds for one year and for the life's mean, of energy and of any revenue.
     samples : about how many years to simulate for the risk figures, which need an `uncertainty`; 0 for none. By default
-        they make 400 lifetimes, or fewer under a slower strategy.
+        they make 400 lifetimes, or fewer under a slower strategy. With `precision` it is the cap.
     seed : the same seed gives the same risk figures.
     workers : how many cores to use; all by default.
     progress : called as `progress(done, total)` while it works.
@@ -165,7 +170,7 @@ def finance(
     213
     """
     terms, weathers = terms_of(case), whole_years(weather, "finance")
-    count, why_not = _samples_to_draw(case, weathers, terms.years, samples)
+    count, why_not = _samples_to_draw(case, weathers, terms.years, samples, precision)
     job, of_prices = life_job(case, weathers, prices, terms.years)
     run, runner = year_of_term(job.case, weathers[0], prices), partial(rows_of, workers=workers)
     life, priced = simulate_life(job, terms.years, partial(runner, progress=None if count else progress))
@@ -198,6 +203,7 @@ def finance(
             case,
             weathers,
             prices,
+            precision=precision,
             samples=count,
             years=terms.years,
             seed=seed,
@@ -211,7 +217,7 @@ def finance(
         asked_for = terms.finance.cover_tests or terms.finance.guaranteed_mwh or case.acceptance
         text = f"There are no lenders' tests, chances or damages, since {why_not}."
         notes.append(Note(NO_RISK_FIGURES, text, "warning" if asked_for else "note"))
-    settings = {"samples": samples, "seed": seed}
+    settings = {"samples": samples, "seed": seed} | ({} if precision is None else {"precision": precision})
     return Study(
         KIND.name,
         _nan_as_none(summary),

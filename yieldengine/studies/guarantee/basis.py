@@ -10,6 +10,7 @@ from yieldengine.prices import Prices
 from yieldengine.simulation.run import run_stages
 from yieldengine.studies.guarantee.climate import Climate
 from yieldengine.studies.guarantee.effects import MODEL_ERROR_ASSUMED, model_error_sentence, percent
+from yieldengine.studies.guarantee.lifetimes import Lifetimes
 from yieldengine.studies.guarantee.plan import SamplePlan
 from yieldengine.studies.guarantee.weather_warnings import drawn_year_warnings, record_warnings, site_warnings
 from yieldengine.studies.runner.job import Job
@@ -145,6 +146,19 @@ def _scope_warnings(case: Case, run: Mapping[str, Any]) -> Iterator[Note]:
         )
 
 
+def _few_lifetimes_warnings(draws: Lifetimes) -> Iterator[Note]:
+    """A warning if the lifetimes are too few for the figures that need the most of them."""
+    if (lifetimes := draws.shape[0]) >= _FEW_LIFETIMES:
+        return
+    text = f"{lifetimes} lifetimes are too few for the far tail or for its errors; raise the samples before you sign."
+    if draws.may_stop:
+        text = (
+            f"The precision is that of P90. {lifetimes} lifetimes leave the other figures rougher, above all P99 and "
+            "those by month; before you sign on one of those, ask for a finer precision or leave it out."
+        )
+    yield Note("few_lifetimes", text, "warning")
+
+
 def basis_warnings(
     job: Job, plan: SamplePlan, run: Mapping[str, Any], swaps: tuple[Floats, Floats]
 ) -> list[Note]:
@@ -154,7 +168,7 @@ def basis_warnings(
     swapped.
     """
     case, weathers, climate = job.case, job.weathers, plan.draws.climate
-    lifetimes, years = plan.draws.shape
+    years = plan.draws.shape[1]
     warnings = [
         *site_warnings(case, weathers),
         *_missing_loss_warnings(case.expected(), plan.middle_year, job.prices, years),
@@ -163,13 +177,4 @@ def basis_warnings(
         *(record_warnings(case, weathers, climate) if follows_dni(case) else ()),
         *drawn_year_warnings(*swaps),
     ]
-    if lifetimes < _FEW_LIFETIMES:
-        warnings.append(
-            Note(
-                "few_lifetimes",
-                f"{lifetimes} lifetimes are too few for the far tail or for its errors; raise the "
-                "samples before you sign.",
-                "warning",
-            )
-        )
-    return warnings
+    return [*warnings, *_few_lifetimes_warnings(plan.draws)]

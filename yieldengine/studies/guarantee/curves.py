@@ -16,7 +16,8 @@ from scipy.special import ndtr
 from yieldengine._kernels.jit import Floats
 from yieldengine.studies.guarantee.lifetimes import AGEING, FAILURES, Lifetimes
 from yieldengine.studies.guarantee.model_error import SCORES, Response
-from yieldengine.studies.guarantee.regression import normal_inverse, weights_by_cause
+from yieldengine.studies.guarantee.products import ProductTerms
+from yieldengine.studies.guarantee.regression import normal_inverse, weights_by_cause, widened_rest
 
 _LEAST_TO_CORRECT = 50  # lifetimes; with fewer, the response of one weather year is taken as it is
 _OUTAGE = "forced outages"
@@ -69,9 +70,15 @@ class YieldCurves:
 
     def chance_below(self, marks: Floats) -> Floats:
         """The chance of a yield below each of the `marks`, for a year and a model error taken at random."""
+        if self.shares is None:
+            return np.sort(self.fixed, axis=None).searchsorted(marks, "right") / self.fixed.size
+        return np.asarray(self.each_below(marks).mean(axis=1))
+
+    def each_below(self, marks: Floats) -> Floats:
+        """Each year's chance of a yield below each of the `marks`, as [mark, year]."""
         shares, error_term = self.shares, self.error_term
         if shares is None or error_term is None:
-            return np.sort(self.fixed, axis=None).searchsorted(marks, "right") / self.fixed.size
+            return (self.fixed.ravel() <= marks[:, None]).astype(float)
         scale, interaction, wanted = (
             self.scale.ravel(),
             self.interaction.ravel(),
@@ -79,7 +86,7 @@ class YieldCurves:
         )
         if not interaction.any():
             scores = np.interp(wanted / (scale + 1e-200), shares, SCORES)
-            return np.asarray(ndtr(scores).mean(axis=1))
+            return np.asarray(ndtr(scores))
 
         def moving_part(node: NDArray[np.intp]) -> Floats:
             return scale * shares[node] + interaction * error_term[node]
@@ -89,7 +96,7 @@ class YieldCurves:
             node, step = node + step * (moving_part(node + step) < wanted), step // 2
         low, high = moving_part(node), moving_part(node + 1)
         onward = ((wanted - low) / np.maximum(high - low, 1e-200)).clip(0, 1)
-        return np.asarray(ndtr(SCORES[node] + onward * (SCORES[1] - SCORES[0])).mean(axis=1))
+        return np.asarray(ndtr(SCORES[node] + onward * (SCORES[1] - SCORES[0])))
 
     def p_values(self, chances: Floats) -> Floats:
         """The yields that are missed with the given chances."""
@@ -117,21 +124,26 @@ class _Correction(NamedTuple):
 
 
 def _correction(
-    values: Floats, shares: Floats, error: Floats, draws: Lifetimes, outage: Floats
+    values: Floats, shares: Floats, error: Floats, trend: Floats, draws: Lifetimes, outage: Floats
 ) -> _Correction:
-    causes = draws.causes() | {_OUTAGE: outage[:, None]}
+    causes = draws.causes(by_month=draws.may_stop) | {_OUTAGE: outage[:, None]}
     terms = {name: own * shares[:, None] for name, own in causes.items()}
     parts = {name: causes[name] @ weights for name, weights in weights_by_cause(terms, values).items()}
-    level = sum(parts.values())
+    level = np.sum(list(parts.values()), axis=0)
     light = np.column_stack([own for name, own in parts.items() if name not in (AGEING, FAILURES, _OUTAGE)])
     light = (light - light.mean(axis=0)) / (abs(np.mean(level)) or 1)
     light = light[:, light.std(axis=0) > 1e-6]
-    added = np.column_stack([np.ones_like(error), error, light]) * (level * shares * error)[:, None]
+    added = np.column_stack([error, error**2, light * trend[:, None]]) * (level * shares)[:, None]
+    if draws.may_stop:
+        terms = {"all": ProductTerms(causes, values, shares)(causes) * shares[:, None]}
     all_terms, own = np.hstack([*terms.values(), added]), slice(-added.shape[1], None)
     inverse = normal_inverse(all_terms)
     weights = inverse @ (values @ all_terms)
     # A sandwich estimate, with the years of a lifetime as one observation.
-    pulls = (all_terms @ inverse[:, own]) * (values - all_terms @ weights)[:, None]
+    rest = values - all_terms @ weights
+    if draws.may_stop:
+        rest = widened_rest(all_terms, rest.reshape(draws.shape)).ravel()
+    pulls = (all_terms @ inverse[:, own]) * rest[:, None]
     _, sizes, directions = np.linalg.svd(pulls.reshape(*draws.shape, -1).sum(axis=1), full_matrices=False)
     return _Correction(weights[own], light, sizes[:, None] * directions)
 
@@ -157,11 +169,16 @@ def curves_of(
 
     errors = response.factors - 1
     errors = errors.clip(own(errors).min(), own(errors).max())  # the fit says nothing beyond the draws
-    error_term = response.shares * errors
+    trend = errors  # how the gain from more light changes with the error
+    if draws.may_stop:  # the plant's own slopes show where its limits begin to take more of that light
+        gains = response.slopes / response.shares.clip(_LEAST_SHARE)
+        drawn = SCORES.clip(draws.model_scores.min(), draws.model_scores.max())
+        trend = np.interp(drawn, SCORES, gains) - gains[len(SCORES) // 2]
+    error_term = response.shares * trend
 
     def through_values(weights: Floats, light: Floats) -> YieldCurves:
         shares, interactions = (
-            _rising(response.shares + error_term * (weights[0] + weights[1] * errors)),
+            _rising(response.shares + response.shares * errors * (weights[0] + weights[1] * errors)),
             light @ weights[2:],
         )
         reached = (own(shares) + interactions * own(error_term)).reshape(draws.shape)
@@ -171,11 +188,11 @@ def curves_of(
             np.where(moves, 0.0, values), scale, scale * interactions.reshape(draws.shape), shares, error_term
         )
 
-    if draws.shape[0] < _LEAST_TO_CORRECT:
+    if draws.shape[0] < _LEAST_TO_CORRECT and not draws.may_stop:
         return through_values(np.zeros(2), np.zeros((values.size, 0)))
     outage = np.zeros(values.size) if outage is None else outage
     weights, light, standard_errors = _correction(
-        values.ravel(), own(response.shares), own(errors), draws, outage
+        values.ravel(), own(response.shares), own(errors), own(trend), draws, outage
     )
     others = tuple(through_values(weights + step, light) for step in standard_errors)
     return replace(through_values(weights, light), others=others)

@@ -25,6 +25,7 @@ from yieldengine.results.document import run
 from yieldengine.results.document.study import study_document
 from yieldengine.studies.guarantee.effects import ASSUMPTION, MODEL_ERROR_ASSUMED, model_error_sentence
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT
+from yieldengine.studies.guarantee.precision import precision_text
 from yieldengine.studies.guarantee.weather_warnings import MONTH_CAVEATS
 from yieldengine.studies.runner.diagnostics import extreme_cases
 from yieldengine.studies.shared.major_failures import failures_sentence, record_caption
@@ -304,6 +305,7 @@ def document(study: Study) -> ResultDocument:
         headlines=_headlines(study, years, currency),
         first_page=[
             _p_values(study, "net_mwh", "Net MWh a year"),
+            *precision_text(summary),
             *model_error_text(study),
             *_major_failures(study, years),
             _exceedance_chart(study, "net_mwh", "Net electricity, MWh a year"),

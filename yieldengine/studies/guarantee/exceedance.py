@@ -18,7 +18,7 @@ from yieldengine.studies.guarantee.lifetimes import Lifetimes
 from yieldengine.studies.guarantee.regression import least_squares
 
 LEVELS = (50, 75, 90, 95, 99)
-_CHANCES = 1 - np.array(LEVELS) / 100
+CHANCES = 1 - np.array(LEVELS) / 100
 _REDRAWS = 40
 _LIFETIMES_PER_TERM = 4  # with fewer for each fitted term that is drawn once a lifetime, no control is used
 
@@ -53,7 +53,7 @@ class _ControlFit:
         return self.mean + self.spread * scores.reshape(self.shape)
 
 
-def _over_span(curves: YieldCurves, years: int) -> YieldCurves:
+def over_span(curves: YieldCurves, years: int) -> YieldCurves:
     """The curves of the single years, or else of each lifetime's mean."""
     return curves if years == 1 else curves.apply(lambda values: values.mean(axis=1))
 
@@ -74,7 +74,7 @@ def _resampled_studies(
         name: _StandIn(YieldCurves.of(fits[name](terms), own.shares), own) for name, own in quantities.items()
     }
     for number in range(_REDRAWS):
-        terms, found = _terms(draws.again(number)), {}
+        terms, found = _terms(draws.again(number, lifetimes)), {}
         picked = years + len(years) * rng.integers(lifetimes, size=draws.shape)
         for name, fit in fits.items():
             fitted, shares = fit(terms), quantities[name].shares
@@ -84,30 +84,39 @@ def _resampled_studies(
         yield found
 
 
+def table_of(
+    found: Mapping[tuple[str, int], tuple[Floats, Floats]],
+    quantities: Mapping[str, YieldCurves],
+    draws: Lifetimes,
+) -> pd.DataFrame:
+    """The table of the P-values and errors that were `found` for each quantity and span of years."""
+    rows = []
+    for (name, span), (values, errors) in sorted(found.items()):
+        # No P-value is above the best year that was run, which has met every limit.
+        best = quantities[name].at(draws.model_scores[:, None]).max()
+        values = np.minimum.accumulate(values.clip(max=best))
+        rows += [(name, span, *row) for row in zip(LEVELS, values, errors, strict=True)]
+    return pd.DataFrame(rows, columns=["quantity", "years", "level", "value", "error"])
+
+
 def exceedance_table(quantities: Mapping[str, YieldCurves], draws: Lifetimes) -> pd.DataFrame:
     """A row for each quantity, span of years and level, with its P-value and the standard error of that."""
     spans = {draws.shape[1], 1}
-    samples = {
-        (name, span): _over_span(curves, span) for name, curves in quantities.items() for span in spans
-    }
-    marks = {key: sample.p_values(_CHANCES) for key, sample in samples.items()}
+    samples = {(name, span): over_span(curves, span) for name, curves in quantities.items() for span in spans}
+    marks = {key: sample.p_values(CHANCES) for key, sample in samples.items()}
     chances: dict[tuple[str, int], list[list[Floats]]] = {key: [] for key in samples}
     for study in _resampled_studies(quantities, draws):
         for (name, span), found in chances.items():
-            found.append([_over_span(curves, span).chance_below(marks[name, span]) for curves in study[name]])
-    rows = []
+            found.append([over_span(curves, span).chance_below(marks[name, span]) for curves in study[name]])
+    p_values = {}
     for key, sample in samples.items():
         control, yields = np.array(chances[key]).swapaxes(0, 1)
-        level = _CHANCES + control[0] - control[1:].mean(axis=0)
+        level = CHANCES + control[0] - control[1:].mean(axis=0)
         variance = (yields - control)[1:].var(axis=0, ddof=1) + control[1:].var(axis=0, ddof=1) / _REDRAWS
         of_response = (
-            _over_span(other, key[1]).chance_below(marks[key]) for other in quantities[key[0]].others
+            over_span(other, key[1]).chance_below(marks[key]) for other in quantities[key[0]].others
         )
         doubt = np.sqrt(variance + sum((found - yields[0]) ** 2 for found in of_response))
         low, value, high = (sample.p_values(level + k * doubt) for k in (-2, 0, 2))
-        # No P-value is above the best year that was run, which has met every limit.
-        best = quantities[key[0]].at(draws.model_scores[:, None]).max()
-        value = np.minimum.accumulate(value.clip(max=best))
-        rows += [(*key, *row) for row in zip(LEVELS, value, (high - low) / 4, strict=True)]
-    table = pd.DataFrame(rows, columns=["quantity", "years", "level", "value", "error"])
-    return table.sort_values(["quantity", "years", "level"], ignore_index=True)
+        p_values[key] = value, (high - low) / 4
+    return table_of(p_values, quantities, draws)

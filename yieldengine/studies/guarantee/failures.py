@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from yieldengine._kernels.jit import Floats
 from yieldengine.parts.service.failures import FailureRecord, failed_shares, failure_starts, most_failures
 from yieldengine.studies.guarantee.curves import YieldCurves
+from yieldengine.studies.guarantee.lifetimes import sobol_points
 
 _LEAST_LIFETIMES = 8000
 
@@ -21,12 +22,10 @@ def failures_table(
     No year is run again. Each of the sound plant's lifetimes is taken several times, with other model errors and
     failures. The two arrays are the months of a year in which the plant runs, and of one in which it stands still.
     """
-    from scipy.stats import qmc
-
     lifetimes, years = energy.fixed.shape
     copies = math.ceil(_LEAST_LIFETIMES / lifetimes)
     count, most = copies * lifetimes, most_failures(max(record.rates), record.months, years)
-    points = qmc.Sobol(1 + most, rng=seed).random_base2((count - 1).bit_length())[:count] + 2.0**-31
+    points = sobol_points(1 + most, count, seed)
     sound = energy.apply(lambda values: np.tile(values, (copies, 1))).at(ndtri(points[:, :1]))
     rows, seasons = [], (running_mwh - stopped_mwh).clip(1e-9)
     for rate in record.rates:

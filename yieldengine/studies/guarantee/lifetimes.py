@@ -28,6 +28,22 @@ Columns = Mapping[str, NDArray[Any]]
 WEATHER, RESOURCE, AGEING = "year-to-year weather", "resource bias", "ramp-up and ageing"
 FAILURES = "major failures"
 MODEL_LIGHT = "model_light_factor"  # the column of the factor on sunlight that stands for the model error
+_LEAST_TO_STOP, _MORE_FOR_A_PARAMETER, _LEAST_SAMPLES_TO_STOP = 32, 8, 256
+
+
+def sobol_points(dimensions: int, count: int, rng: np.random.Generator | int) -> Floats:
+    """The first points of a scrambled Sobol sequence, as [point, dimension]. All lie above 0 and below 1."""
+    from scipy.stats import qmc
+
+    return np.asarray(
+        qmc.Sobol(dimensions, rng=rng).random_base2((count - 1).bit_length())[:count] + 2.0**-31
+    )
+
+
+def least_to_stop(case: Case, years: int) -> int:
+    """The fewest lifetimes from which the error of P90 can be judged well enough to stop on it."""
+    for_parameters = _MORE_FOR_A_PARAMETER * len(case.uncertainty.parameters)
+    return max(_LEAST_TO_STOP, -(-_LEAST_SAMPLES_TO_STOP // years)) + for_parameters
 
 
 def _correlated(uncertainty: Uncertainty, normals: Floats, label: str) -> Floats:
@@ -44,7 +60,10 @@ def _correlated(uncertainty: Uncertainty, normals: Floats, label: str) -> Floats
 
 
 class Lifetimes:
-    """The random draws of a guarantee. `columns` has a value for each sample, by lifetime and then by year."""
+    """The random draws of a guarantee. `columns` has a value for each sample, by lifetime and then by year.
+
+    If they are `open_ended`, any larger number of lifetimes from the same seed begins with the same ones.
+    """
 
     def __init__(
         self,
@@ -53,15 +72,16 @@ class Lifetimes:
         lifetimes: int,
         years: int,
         seed: Sequence[int],
+        *,
+        open_ended: bool = False,
         redrawn: bool = False,
     ) -> None:
-        from scipy.stats import qmc
-
         self.case, self.climate, self.shape, self.seed = case, climate, (lifetimes, years), seed
+        self.may_stop = open_ended and lifetimes >= least_to_stop(case, years)
         uncertainty, rng = case.uncertainty, np.random.default_rng(seed)
         widths = [1, len(uncertainty.parameters), 1, years, years]
-        points = qmc.Sobol(sum(widths), rng=rng).random_base2((lifetimes - 1).bit_length())[:lifetimes]
-        resource, plant, model, weather, real = np.hsplit(points + 2.0**-31, np.cumsum(widths[:-1]))
+        points = sobol_points(sum(widths), lifetimes, rng)
+        resource, plant, model, weather, real = np.hsplit(points, np.cumsum(widths[:-1]))
         lifetime, self.age = np.divmod(np.arange(lifetimes * years), years)
         number = (real.ravel() * len(climate.levels)).astype(int)
         self.model_scores = ndtri(model).ravel()  # one for each lifetime
@@ -78,14 +98,19 @@ class Lifetimes:
         for spread, share in zip(uncertainty.parameters, shares.T, strict=True):
             values = quantiles(spread, np.append(share, 0.5), spread.key, case.value(spread.key))
             self.columns[spread.key], self._medians[spread.key] = values[:-1].repeat(years), values[-1]
-        for name in ("weather_seed", "event_seed"):
-            self.columns[name] = rng.integers(2**31, size=len(lifetime))
+        of_days, of_events, of_months, of_failures = (
+            np.random.default_rng((*seed, 0, stream)) if open_ended else rng for stream in range(1, 5)
+        )
+        for name, stream in (("weather_seed", of_days), ("event_seed", of_events)):
+            self.columns[name] = stream.integers(2**31, size=len(lifetime))
         if climate.months:
-            self.columns |= climate.months.draw(number, self.columns["weather_factor"], rng)
+            self.columns |= climate.months.draw(number, self.columns["weather_factor"], of_months)
         if may_fail(case):
-            self.columns |= self._major_failures(rng, redrawn)
+            self.columns |= self._major_failures(of_failures, open_ended, redrawn)
 
-    def _major_failures(self, rng: np.random.Generator, redrawn: bool) -> dict[str, NDArray[Any]]:
+    def _major_failures(
+        self, rng: np.random.Generator, open_ended: bool, redrawn: bool
+    ) -> dict[str, NDArray[Any]]:
         """The columns of each lifetime's seed of failures, and of the share of each year that those take."""
         (lifetimes, years), service = self.shape, self.case.service or Service()
         rate, months = (
@@ -96,7 +121,10 @@ class Lifetimes:
             rng.integers(2**31, size=lifetimes),
             failures.most_failures(rate.max(), months.min(), years),
         )
-        if redrawn:  # such draws are never run, so they need not follow from their seeds, which is slow
+        # Redrawn lifetimes are never run, so they need not follow from their seeds, which is slow.
+        if redrawn and open_ended:  # evenly spread, and shuffled to be independent of the other draws
+            waits = -np.log(rng.permutation(sobol_points(most, lifetimes, rng)))
+        elif redrawn:
             waits = rng.standard_exponential((lifetimes, most))
         else:
             waits = np.array([failures.seeded_waits(seed, most) for seed in seeds.tolist()])
@@ -104,12 +132,23 @@ class Lifetimes:
         shares = failures.failed_shares(starts, months, years)
         return {"major_failure_seed": seeds.repeat(years), "failed_share": shares.ravel()}
 
-    def again(self, number: int) -> "Lifetimes":
-        """The same number of lifetimes, drawn afresh with another seed."""
-        return Lifetimes(self.case, self.climate, *self.shape, (*self.seed, number + 1), redrawn=True)
+    def again(self, number: int, lifetimes: int) -> "Lifetimes":
+        """So many lifetimes, drawn afresh with another seed."""
+        return Lifetimes(
+            self.case,
+            self.climate,
+            lifetimes,
+            self.shape[1],
+            (*self.seed, number + 1),
+            open_ended=self.may_stop,
+            redrawn=True,
+        )
 
-    def causes(self) -> dict[str, Floats]:
-        """For each cause but model error, the terms on which a sample's yield is fitted: [sample, term]."""
+    def causes(self, by_month: bool = False) -> dict[str, Floats]:
+        """For each cause but model error, the terms on which a sample's yield is fitted: [sample, term].
+
+        The weather has terms for its seasons, or with `by_month` for each of its months.
+        """
 
         def curved(column: NDArray[Any]) -> Floats:
             return np.column_stack([column, column**2.0])
@@ -117,7 +156,7 @@ class Lifetimes:
         real = np.eye(len(self.climate.levels))[self.columns["weather_number"]]
         return {
             WEATHER: np.hstack(
-                [real, curved(self.columns["weather_factor"] - 1), *season_terms(self.columns)]
+                [real, curved(self.columns["weather_factor"] - 1), *season_terms(self.columns, by_month)]
             ),
             RESOURCE: curved(self.columns["resource_factor"] - 1),
             **{key: curved(self.columns[key] - median) for key, median in self._medians.items()},

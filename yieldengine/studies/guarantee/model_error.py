@@ -5,6 +5,7 @@ the plant would miss its yield by just that error if nothing limited its export.
 left of it behind the tank and the limits.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ SCORES = np.linspace(-5, 5, 65)  # the normal scores of the error at which a res
 # The light moves by at most so many times the error. A plant that its own turbine and tank hold back thus feels less.
 _MOST_GAIN = 2.0
 _LEAST_REACH = 0.1  # of the light, so that the jumps that single starts make do not pass for the slope
+_NUDGE = 0.03  # of the light, on either side, over which a slope is taken
 _FELT = 1.05  # limits that take less of an error than this are not told from the jumps of single starts
 # The light of each run, as a share of the reach on its side. They are closest where most errors fall.
 _LEVELS = np.array([-1, -0.55, -0.32, -0.18, -0.08, 0, 0.08, 0.18, 0.32, 0.55, 1])
@@ -40,6 +42,7 @@ class Response:
     factors: Floats  # one plus the error
     light: Floats  # the factor on sunlight that stands for it
     shares: Floats  # the yield with that light, over the yield without the error
+    slopes: Floats  # what a little more light adds to those shares, for each share of light
 
     def light_at(self, scores: Floats) -> Floats:
         return np.interp(scores, SCORES, self.light)
@@ -67,8 +70,8 @@ def _without_limits(case: Case) -> Case:
     return case.model_copy(update=changes)
 
 
-def _shares_of_yield(case: Case, weather: Weather, lights: Floats, wanted: Floats) -> Floats:
-    """The net energy with each `wanted` factor on sunlight over that with none, from runs at `lights`."""
+def _shares_of_yield(case: Case, weather: Weather, lights: Floats) -> Callable[[Floats], Floats]:
+    """The net energy with any factor on sunlight over that with none, from runs at `lights`."""
     from scipy.interpolate import PchipInterpolator
 
     def net_mwh(light: float) -> float:
@@ -78,7 +81,7 @@ def _shares_of_yield(case: Case, weather: Weather, lights: Floats, wanted: Float
         )
 
     curve = PchipInterpolator(lights, np.maximum.accumulate([net_mwh(light) for light in lights]))
-    return np.asarray(curve(wanted) / curve(1)) if curve(1) > 0 else wanted
+    return lambda wanted: np.asarray(curve(wanted) / curve(1)) if curve(1) > 0 else wanted
 
 
 def response_of(case: Case, weather: Weather) -> Response | None:
@@ -91,12 +94,16 @@ def response_of(case: Case, weather: Weather) -> Response | None:
     lights = 1 + _LEVELS * np.where(_LEVELS < 0, below, above)
     plant = _mature_and_following_the_sun(case)
     free, fine = _without_limits(plant), np.union1d(np.linspace(lights[0], lights[-1], 400), 1)
-    free_shares = _shares_of_yield(free, weather, lights, fine)
+    free_shares = _shares_of_yield(free, weather, lights)(fine)
     needed = np.interp(factors, free_shares + 1e-9 * (fine - 1), fine)
     light = needed.clip(np.minimum(furthest, 1), np.maximum(furthest, 1))
-    if free == plant:
-        return Response(factors, light, np.interp(light, fine, free_shares))
-    return Response(factors, light, _shares_of_yield(plant, weather, lights, light))
+    limited = None if free == plant else _shares_of_yield(plant, weather, lights)
+
+    def shares(wanted: Floats) -> Floats:
+        return limited(wanted) if limited else np.asarray(np.interp(wanted, fine, free_shares))
+
+    less, more = (shares((light * (1 + nudge)).clip(lights[0], lights[-1])) for nudge in (-_NUDGE, _NUDGE))
+    return Response(factors, light, shares(light), (more - less) / (2 * _NUDGE))
 
 
 def error_before_limits(case: Case, weather: Weather, seen: float, most: float) -> float:

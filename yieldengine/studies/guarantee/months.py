@@ -68,9 +68,11 @@ def month_values(samples: Mapping[str, NDArray[Any]]) -> dict[str, Floats]:
     return {"drawn_year.month_factors": np.column_stack([samples[name] for name in COLUMNS])}
 
 
-def season_terms(samples: Mapping[str, NDArray[Any]]) -> list[Floats]:
-    """Terms for a fit of the yields, which say in which season each sample gained its sunlight."""
-    return [np.minimum(factors, 2) @ _WAVES[:, :2] for factors in month_values(samples).values()]
+def season_terms(samples: Mapping[str, NDArray[Any]], by_month: bool) -> list[Floats]:
+    """Terms for a fit of the yields, which say in which season or month each sample gained its sunlight."""
+    months = [np.minimum(factors, 2) for factors in month_values(samples).values()]
+    # December is left out, since it follows from the others and the year's total.
+    return [factors[:, :-1] - 1 if by_month else factors @ _WAVES[:, :2] for factors in months]
 
 
 def _by_calendar_month(record: DrawSource) -> Floats:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.case import Case
-from yieldengine.errors import InputError
 from yieldengine.parts.table import changes_with_age, has_generator
 from yieldengine.results import Result, ledger
 from yieldengine.results.notes import as_background, as_warnings
@@ -17,13 +16,15 @@ from yieldengine.simulation.run import run_stages
 from yieldengine.studies.guarantee.basis import basis_warnings, model_error_warnings
 from yieldengine.studies.guarantee.curves import YieldCurves
 from yieldengine.studies.guarantee.effects import MODEL, effect_tables, weather_basis
-from yieldengine.studies.guarantee.exceedance import exceedance_table
+from yieldengine.studies.guarantee.estimate import Estimate
 from yieldengine.studies.guarantee.failures import failures_table
-from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes
+from yieldengine.studies.guarantee.job import MONTH_KEYS
+from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes, least_to_stop
 from yieldengine.studies.guarantee.plan import SamplePlan
+from yieldengine.studies.guarantee.precision import precision_figures, precision_warnings
 from yieldengine.studies.guarantee.weather_warnings import month_notes
 from yieldengine.studies.runner.diagnostics import scope_notes
-from yieldengine.studies.runner.job import MONTH_KEYS, Job
+from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.shared.major_failures import record_to_show, stopped
 from yieldengine.studies.shared.term import term_warnings, year_of_term
@@ -38,19 +39,6 @@ class Outcome(NamedTuple):
     tables: dict[str, pd.DataFrame]
     run: Result  # of the real year that is nearest P50
     notes: tuple[str, ...]
-
-
-def _outputs(rows: Journal) -> pd.DataFrame:
-    """The figures of each simulated year. If any sample failed, the guarantee is refused."""
-    money = "revenue", "profit", "gas_fuel_cost"
-    sunlight = "dni_kwh_m2", "drawn_year_scale", "sunlight_mwh", "loss_forced_outage_mwh"
-    found = rows.frame(("net_mwh", "gross_mwh", *money, *sunlight, "error"))
-    if "error" in found:
-        errors = found.error[found.error != ""]
-        raise InputError(
-            f"{len(errors):,} samples could not be run, so there is no guarantee. The first: {errors.iloc[0]}"
-        )
-    return found.assign(drawn_year_scale=found.get("drawn_year_scale", 1.0)).fillna({"drawn_year_scale": 1.0})
 
 
 def _samples_table(job: Job, plan: SamplePlan, outputs: pd.DataFrame) -> pd.DataFrame:
@@ -97,6 +85,7 @@ def _summary(
 ) -> dict[str, Any]:
     lifetimes, years = draws.shape
     summary = {"case": job.case.name, **settings, "samples": lifetimes * years, "lifetimes": lifetimes}
+    summary |= precision_figures(settings, exceedance, draws.may_stop)
     summary |= {"weather_basis": weather_basis(draws.climate), "weather_sd": draws.climate.sd}
     for quantity, span, level, value, error in exceedance.itertuples(index=False):
         # With a term of one year, a row is both the one-year figure and the term's mean.
@@ -144,17 +133,11 @@ def _all_notes(
 
 
 def outcome_of(
-    case: Case, job: Job, settings: dict[str, Any], plan: SamplePlan, rows: Journal, of_prices: list[Note]
+    case: Case, job: Job, settings: dict[str, Any], estimate: Estimate, rows: Journal, of_prices: list[Note]
 ) -> Outcome:
     """The guarantee's summary, tables, representative run and notes, from its finished samples."""
-    outputs, draws, years = _outputs(rows), plan.draws, settings["years"]
-    outage = (outputs.get("loss_forced_outage_mwh", 0.0) / outputs.sunlight_mwh.clip(1e-9)).to_numpy()
-    quantities = {
-        name: plan.curves(outputs[name].to_numpy(), outage)
-        for name in ("net_mwh", "revenue")
-        if name in outputs
-    }
-    exceedance, energy = exceedance_table(quantities, draws), quantities["net_mwh"]
+    plan, outputs, quantities, exceedance = estimate
+    draws, years, energy = plan.draws, settings["years"], quantities["net_mwh"]
     effects = effect_tables(energy, draws)
     summary = _summary(job, settings, draws, exceedance)
     summary["model_error_share"] = float(effects["shares"].set_index("kind")["mean"][MODEL])
@@ -191,6 +174,7 @@ def outcome_of(
         tables["major_failures"] = failures_table(energy, running_mwh, stopped_mwh, record, settings["seed"])
     swaps = draws.columns["weather_factor"], outputs.drawn_year_scale.to_numpy()
     of_basis = (
+        *precision_warnings(summary, years * least_to_stop(case, years)),
         *basis_warnings(job, plan, run.summary, swaps),
         *model_error_warnings(case, summary["model_error_share"]),
         *of_prices,

@@ -1,7 +1,7 @@
 """The years that a guarantee runs: their draws, with the plant's response to the model error among them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from numpy.typing import NDArray
@@ -25,11 +25,24 @@ class SamplePlan:
 
     @classmethod
     def of(
-        cls, case: Case, weathers: Sequence[Weather], lifetimes: int, years: int, seed: int
+        cls,
+        case: Case,
+        weathers: Sequence[Weather],
+        lifetimes: int,
+        years: int,
+        seed: int,
+        open_ended: bool = False,
     ) -> "SamplePlan":
-        draws = Lifetimes(case, climate_of(case, weathers), lifetimes, years, (seed,))
+        draws = Lifetimes(case, climate_of(case, weathers), lifetimes, years, (seed,), open_ended=open_ended)
         middle_year = weathers[int(abs(draws.climate.levels - 1).argmin())]
         return cls(draws, middle_year, response_of(case, middle_year))
+
+    def extended(self, lifetimes: int) -> "SamplePlan":
+        """An open-ended plan with more lifetimes after its own."""
+        own = self.draws
+        return replace(
+            self, draws=Lifetimes(own.case, own.climate, lifetimes, own.shape[1], own.seed, open_ended=True)
+        )
 
     @property
     def columns(self) -> dict[str, NDArray[Any]]:

@@ -6,6 +6,8 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats
 
+_MOST_LEVERAGE = 0.999  # a lifetime that alone decides a weight has 1
+
 
 def normal_inverse(terms: Floats) -> Floats:
     """The inverse of the normal equations' matrix. The terms may differ greatly in size, or repeat each other."""
@@ -18,6 +20,17 @@ def normal_inverse(terms: Floats) -> Floats:
 def least_squares(terms: Floats, values: Floats) -> Floats:
     """The least-squares weights of the terms."""
     return normal_inverse(terms) @ (values @ terms)
+
+
+def widened_rest(terms: Floats, rest: Floats) -> Floats:
+    """What a fit leaves, as [lifetime, year], widened to the size that it would have about the true fit.
+
+    A fit follows its own few lifetimes too closely. This is the correction of Bell and McCaffrey (2002).
+    """
+    own = terms.reshape(*rest.shape, -1)
+    leverages, axes = np.linalg.eigh(own @ normal_inverse(terms) @ own.swapaxes(1, 2))
+    along = np.einsum("lya,ly->la", axes, rest) / np.sqrt(1 - leverages.clip(max=_MOST_LEVERAGE))
+    return np.asarray(np.einsum("lya,la->ly", axes, along))
 
 
 def weights_by_cause(causes: Mapping[str, Floats], values: Floats) -> dict[str, Floats]:

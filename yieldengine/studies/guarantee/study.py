@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 from yieldengine.case import Case
 from yieldengine.errors import InputError
@@ -12,19 +14,25 @@ from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
 from yieldengine.studies.guarantee.document import document
-from yieldengine.studies.guarantee.lifetimes import Lifetimes
+from yieldengine.studies.guarantee.estimate import Estimate, estimate_of
+from yieldengine.studies.guarantee.job import GuaranteeJob
+from yieldengine.studies.guarantee.lifetimes import Lifetimes, least_to_stop
 from yieldengine.studies.guarantee.outcome import outcome_of
 from yieldengine.studies.guarantee.plan import SamplePlan
+from yieldengine.studies.guarantee.precision import check_precision, next_round, precision_of
+from yieldengine.studies.guarantee.rare_events import lifetimes_to_show_more
 from yieldengine.studies.runner.job import Job
+from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.points import points_of
 from yieldengine.studies.runner.running import (
     MAX_RUNS,
     NO_RUN_LIMIT,
     WAIT_S,
     Running,
+    fill,
     fingerprint_of,
     is_finished,
-    run_to_completion,
+    open_journal,
 )
 from yieldengine.studies.runner.workers import Cluster
 from yieldengine.studies.shared.term import case_for_term
@@ -50,6 +58,23 @@ def _check_extremes(case: Case, draws: Lifetimes) -> None:
                 ) from None
 
 
+def _run_rounds(
+    job: Job, plan: SamplePlan, rows: Journal, how: Running, precision: float | None, most: int
+) -> Estimate:
+    """Run the plan, and then more lifetimes until there are `most` or P90 has the precision."""
+    while True:
+        lifetimes, years = plan.draws.shape
+        fill(rows, lifetimes * years, job, partial(points_of, plan.points()), how)
+        estimate = estimate_of(plan, rows)
+        reached = precision_of(estimate.exceedance)
+        if precision is None or reached < precision or lifetimes == most:
+            return estimate
+        # The error falls at once where an event ceases to be rare, so no round goes past that.
+        plan = plan.extended(
+            min(next_round(lifetimes, reached, precision), most, *lifetimes_to_show_more(plan.draws))
+        )
+
+
 def guarantee(
     case: Case,
     weather: Weather | Sequence[Weather],
@@ -65,6 +90,7 @@ def guarantee(
     max_runs: float = MAX_RUNS,
     progress: Progress | None = None,
     wait_s: float = WAIT_S,
+    precision: float | None = None,
 ) -> Study:
     """P50 to P99 for one year and for the mean of a term.
 
@@ -73,7 +99,9 @@ def guarantee(
     case : the plant. What is uncertain is in its `uncertainty` and `service`.
     weather : whole years, in one record or several, as `read_weather_years` gives them.
     prices : money per MWh, from `read_prices`, in place of the case's tariff.
-    samples : about how many years to simulate.
+    precision : stop once the standard error of P90 is below this share of it, such as 0.001. That holds for one year
+        and for the term, of energy and of any revenue.
+    samples : about how many years to simulate. With `precision` it is the cap, and a warning says if that comes first.
     years : the length of the term.
     seed : the same seed gives the same figures.
     workers : how many cores to use; all by default. Neither this nor any keyword below changes the result.
@@ -88,16 +116,18 @@ def guarantee(
     -------
     A study whose summary has `p50_mwh`, `p90_mwh`, `p90_mean_mwh` and so on, in net MWh a year. Its table
     `exceedance` has each with its standard error, and `samples` has every year. Read its `warnings` before its figures.
+    With `precision`, the summary also has `precision_reached` and `precision_met`, and `samples` is what it took.
 
     Examples
     --------
     >>> case, weather = ye.load_case("tower150"), ye.example_weather()
     >>> case = case.with_values({"uncertainty.weather_sd": 0.05})  # one year alone shows no spread
-    >>> study = ye.guarantee(case, weather, samples=40, years=2)  # a real one takes thousands
-    >>> study.summary["p90_mwh"] < study.summary["p50_mwh"]
+    >>> summary = ye.guarantee(case, weather, precision=0.002).summary
+    >>> summary["p90_mwh_error"] < 0.002 * summary["p90_mwh"]
     True
     """
     how = Running(workers, scheduler, out, overwrite, max_runs, progress, wait_s)
+    check_precision(precision)
     if years < 1 or seed < 0 or samples < LEAST_LIFETIMES * years:
         raise InputError(
             f"years must be 1 or more, seed 0 or more, and samples {LEAST_LIFETIMES} times years or more."
@@ -107,21 +137,23 @@ def guarantee(
     lifetimes = -(-samples // years)  # rounded up
     weathers = whole_years(weather)
     how.admit(lifetimes * years)
-    settings = {"samples": samples, "years": years, "seed": seed}
+    settings: dict[str, Any] = {"samples": samples, "years": years, "seed": seed}
+    if precision is not None:
+        settings["precision"] = precision
     fingerprint = fingerprint_of(Job(case, weathers, prices), settings)
     if how.out is not None and is_finished(how, fingerprint):
         with store.opening(how.out) as file:
             return read_study(file, KIND)
     priced, of_prices = one_price_basis(case_for_term(case, weathers, years), weathers, prices)
-    job = Job(priced, weathers, prices, by_month=True)
-    plan = SamplePlan.of(priced, weathers, lifetimes, years, seed)
-    _check_extremes(case, plan.draws)
-    columns = plan.points()
-    job.run(points_of(columns, range(1))[0])  # a case that cannot run at all says so once
-    with run_to_completion(
-        job, lifetimes * years, lambda batch: points_of(columns, batch), fingerprint, how
-    ) as rows:
-        summary, tables, run, notes = outcome_of(case, job, settings, plan, rows, of_prices)
+    job = GuaranteeJob(priced, weathers, prices, with_surpluses=precision is not None)
+    first = lifetimes if precision is None else min(least_to_stop(case, years), lifetimes)
+    plan = SamplePlan.of(priced, weathers, first, years, seed, open_ended=precision is not None)
+    if case.uncertainty.parameters:
+        _check_extremes(case, plan.draws if first == lifetimes else plan.extended(lifetimes).draws)
+    job.run(points_of(plan.points(), range(1))[0])  # a case that cannot run at all says so once
+    with open_journal(lifetimes * years, fingerprint, how) as rows:
+        estimate = _run_rounds(job, plan, rows, how, precision, lifetimes)
+        summary, tables, run, notes = outcome_of(case, job, settings, estimate, rows, of_prices)
     study = Study(KIND.name, summary, tables, settings, case, job.weathers, prices, run, notes, _kind=KIND)
     if how.out is not None:
         with store.creating(how.out, KIND.name) as file:

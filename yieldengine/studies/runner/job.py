@@ -20,7 +20,6 @@ from yieldengine.weather import Weather
 Point = Mapping[str, Any]  # case keys, and "weather" for a place in the job's weathers
 Row = dict[str, Any]
 STAGES = ("plant", "collector", "receiver")
-MONTH_KEYS = tuple(f"month_{month:02}_mwh" for month in range(1, 13))
 RECEIVER_KEYS = ("incident_mw", "temp_air_c", "wind_m_s", "flow_kg_s")
 
 
@@ -46,7 +45,6 @@ class Job:
     weathers: tuple[Weather, ...]
     prices: Prices | None = None
     stage: str = "plant"
-    by_month: bool = False  # rows also have the net energy of each month
 
     def __post_init__(self) -> None:
         if self.stage not in STAGES:
@@ -68,12 +66,7 @@ class Job:
         return self.stage == "plant" and not strategy_of(self.case).slow and "operation.strategy" not in point
 
     def _row(self, run: Run) -> Row:
-        summary = run.summary
-        return (
-            summary | dict(zip(MONTH_KEYS, run.net_by_month().tolist(), strict=True))
-            if self.by_month
-            else summary
-        )
+        return run.summary
 
     def run(self, point: Point) -> Row:
         """One point's row. It raises the error of a point that cannot be run."""

@@ -5,7 +5,6 @@ before the file takes its name, and after that only values are written: a batch'
 """
 
 import math
-import os
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
@@ -24,36 +23,62 @@ _MOST_COLUMNS, _TEXT_BYTES, _SPARE_TEXTS = 160, 600, 1000
 _TYPE_LETTERS = {bool: "b", int: "i", str: "s"}
 
 
+def _layouts(count: int) -> dict[str, tuple[tuple[int, ...], str]]:
+    """The shape and type of each dataset of a journal with room for `count` rows."""
+    return {
+        "values": ((_MOST_COLUMNS, count), "f8"),  # text as its place in `texts`
+        "columns": ((_MOST_COLUMNS,), "S80"),  # a letter for the kind, and the name
+        "texts": ((count + _SPARE_TEXTS,), f"S{_TEXT_BYTES}"),
+        "used": ((2,), "i8"),  # columns and texts
+        "width": ((count,), "i2"),  # the columns known when a row was written; 0 until then
+    }
+
+
 def create(path: Path, count: int, fingerprint: str, overwrite: bool = False) -> None:
     """Make an empty journal with room for `count` rows."""
     with replacing(path, overwrite) as scratch, h5py.File(scratch, "w", libver="earliest") as file:
         store.write_header(file, UNFINISHED)
         file.attrs["fingerprint"] = fingerprint
-        layouts = {
-            "values": ((_MOST_COLUMNS, count), "f8"),  # text as its place in `texts`
-            "columns": ((_MOST_COLUMNS,), "S80"),  # a letter for the kind, and the name
-            "texts": ((count + _SPARE_TEXTS,), f"S{_TEXT_BYTES}"),
-            "used": ((2,), "i8"),  # columns and texts
-            "width": ((count,), "i2"),  # the columns known when a row was written; 0 until then
-        }
-        for name, (shape, kind) in layouts.items():
+        for name, (shape, kind) in _layouts(count).items():
             dataset = file.create_dataset(name, shape, kind)
             dataset[(-1,) * len(shape)] = np.zeros((), kind)  # makes HDF5 set the space aside now
         file["used"][:], file["width"][:] = 0, 0
 
 
-class Journal:
-    """An open journal. Its rows are written in batches, in any order, and are read back by column."""
+class _InMemory(dict[str, NDArray[Any]]):
+    """Stands in for the file of a journal that nobody will resume."""
 
-    def __init__(self, path: str | os.PathLike[str], mode: str = "r+") -> None:
-        try:
-            self._file = h5py.File(path, mode)
-        except OSError as error:
-            check_not_in_use(Path(path))
-            raise InputError(
-                f"{path}: cannot be opened ({error}); is the same study still running?"
-            ) from None
+    def flush(self) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
+
+
+def in_memory(count: int) -> "Journal":
+    """An empty journal that has no file."""
+    return Journal(_InMemory({name: np.zeros(*layout) for name, layout in _layouts(count).items()}))
+
+
+def from_file(path: Path) -> "Journal":
+    """The journal in this file, opened for more rows."""
+    try:
+        return Journal(h5py.File(path, "r+"))
+    except OSError as error:
+        check_not_in_use(path)
+        raise InputError(f"{path}: cannot be opened ({error}); is the same study still running?") from None
+
+
+class Journal:
+    """An open journal. Its rows are written in batches, in any order, and are read back by column.
+
+    Only the first `count` rows are read. A study that may stop early sets it to the rows that it has come to.
+    """
+
+    def __init__(self, file: h5py.File | _InMemory) -> None:
+        self._file = file
         self._values, self._width = self._file["values"], self._file["width"]
+        self.count = len(self._width)
         columns, texts = self._file["used"][:]
         self._columns = {name[1:].decode(): name[:1].decode() for name in self._file["columns"][:columns]}
         self._texts = {
@@ -67,7 +92,7 @@ class Journal:
     @property
     def done(self) -> NDArray[np.bool_]:
         """For each row, whether it has been written."""
-        return self._width[:] > 0
+        return self._width[: self.count] > 0
 
     def _code(self, text: str) -> int:
         """The place of a text in the dataset `texts`, to which it is added if it is new."""
@@ -86,13 +111,13 @@ class Journal:
                     for name, value in row.items()
                     if name not in self._columns
                 }
-        table = [
-            [self._code(row[name]) if name in row else math.nan for row in rows]
-            if kind == "s"
-            else [row.get(name, math.nan) for row in rows]
-            for name, kind in self._columns.items()
-        ]
-        self._values[: len(table), first : first + len(rows)] = np.array(table, dtype=float)
+        empty, texts = (
+            dict.fromkeys(self._columns, math.nan),
+            [n for n, kind in self._columns.items() if kind == "s"],
+        )
+        coded = (empty | row | {name: self._code(row[name]) for name in texts if name in row} for row in rows)
+        table = np.array([list(row.values()) for row in coded], dtype=float).T
+        self._values[: len(table), first : first + len(rows)] = table
         if before != (len(table), self._text_count):
             self._file["columns"][: len(table)] = [
                 (kind + name).encode() for name, kind in self._columns.items()
@@ -105,13 +130,13 @@ class Journal:
 
     def columns(self, wanted: Collection[str] | None = None) -> Iterator[tuple[str, NDArray[Any]]]:
         """Each column's name and values, one at a time, in an order that does not depend on which batch came first."""
-        width, places = self._width[:], {name: place for place, name in enumerate(self._columns)}
+        width, places = self._width[: self.count], {name: place for place, name in enumerate(self._columns)}
         texts = np.array(
             [text.decode(errors="replace") for text in self._file["texts"][: self._text_count]] + [""], object
         )
         for name in sorted(places, key=lambda name: (name.startswith("loss_"), name)):
             if wanted is None or name in wanted:
-                values = np.where(width > places[name], self._values[places[name]], np.nan)
+                values = np.where(width > places[name], self._values[places[name], : self.count], np.nan)
                 kind = self._columns[name]
                 if kind == "s":
                     yield name, texts[np.nan_to_num(values, nan=-1).astype(int)]
@@ -121,4 +146,4 @@ class Journal:
                     yield name, values.astype(bool if kind == "b" else int)
 
     def frame(self, wanted: Collection[str] | None = None) -> pd.DataFrame:
-        return pd.DataFrame(dict(self.columns(wanted)), index=range(len(self._width)), copy=False)
+        return pd.DataFrame(dict(self.columns(wanted)), index=range(self.count), copy=False)

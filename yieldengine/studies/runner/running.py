@@ -25,6 +25,7 @@ from yieldengine.support.progress import Progress
 MAX_RUNS = 1_000_000
 NO_RUN_LIMIT = 10**12  # for a study that is run again, since it was admitted once
 WAIT_S = 30.0
+_MOST_ROWS_IN_MEMORY = 20_000  # a larger study that has no `out` streams to a temporary file
 
 
 @dataclass(frozen=True)
@@ -84,11 +85,50 @@ def is_finished(running: Running, fingerprint: str) -> bool:
         return bool(file.attrs["kind"] != UNFINISHED)
 
 
-def _batches(job: Job, count: int, points: Callable[[range], list[Point]]) -> list[range]:
+def _batches(job: Job, rows: range, points: Callable[[range], list[Point]]) -> list[range]:
     """The rows in batches, each of which is at most a few tenths of a second's work, or one slow run."""
     slow = strategy_of(job.case).optimises or any("operation.strategy" in point for point in points(range(1)))
-    size = 1 if slow else min(max(count // 32, 1), 50)
-    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+    size = 1 if slow else min(max(len(rows) // 32, 1), 50)
+    return [range(first, min(first + size, rows.stop)) for first in rows[::size]]
+
+
+@contextmanager
+def open_journal(count: int, fingerprint: str, running: Running) -> Iterator[Journal]:
+    """The journal that the study has begun, or else a new one with room for `count` rows."""
+    if running.out is None and count <= _MOST_ROWS_IN_MEMORY:
+        yield journal.in_memory(count)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(running.out or Path(folder) / "study.h5")
+        if running.overwrite or not path.exists():
+            journal.create(path, count, fingerprint, running.overwrite)
+        elif is_finished(running, fingerprint):  # by another process, since this one looked
+            journal.create(path, count, fingerprint, overwrite=True)
+        with closing(journal.from_file(path)) as rows:
+            yield rows
+
+
+def fill(
+    rows: Journal, count: int, job: Job, points: Callable[[range], list[Point]], running: Running
+) -> None:
+    """Run those of the first `count` points that the journal lacks. Only those rows are then read from it."""
+    rows.count = count
+    done = rows.done
+    if done.all():
+        return
+    batches = _batches(job, range(int(done.argmin()), count), points)
+    batches = [batch for batch in batches if not done[batch.start : batch.stop].all()]
+    finished = count - sum(map(len, batches))
+    if running.scheduler:
+        results = workers.on_a_cluster(job, batches, points, running.scheduler, running.wait_s)
+    else:
+        results = workers.on_this_machine(job, batches, points, running.workers or workers.core_count())
+    with closing(results):  # type: ignore[type-var]
+        for batch, found in results:
+            rows.write(batch.start, found)
+            finished += len(batch)
+            if running.progress:
+                running.progress(finished, count)
 
 
 @contextmanager
@@ -96,28 +136,6 @@ def run_to_completion(
     job: Job, count: int, points: Callable[[range], list[Point]], fingerprint: str, running: Running
 ) -> Iterator[Journal]:
     """Run the points that the journal still lacks, and yield the complete journal."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(running.out or Path(folder) / "study.h5")
-        if running.overwrite or not path.exists():
-            journal.create(path, count, fingerprint, running.overwrite)
-        elif is_finished(running, fingerprint):  # by another process, since this one looked
-            journal.create(path, count, fingerprint, overwrite=True)
-        with closing(Journal(path)) as rows:
-            done = rows.done
-            batches = [
-                batch for batch in _batches(job, count, points) if not done[batch.start : batch.stop].all()
-            ]
-            finished = count - sum(map(len, batches))
-            if running.scheduler:
-                results = workers.on_a_cluster(job, batches, points, running.scheduler, running.wait_s)
-            else:
-                results = workers.on_this_machine(
-                    job, batches, points, running.workers or workers.core_count()
-                )
-            with closing(results):  # type: ignore[type-var]
-                for batch, found in results:
-                    rows.write(batch.start, found)
-                    finished += len(batch)
-                    if running.progress:
-                        running.progress(finished, count)
-            yield rows
+    with open_journal(count, fingerprint, running) as rows:
+        fill(rows, count, job, points, running)
+        yield rows

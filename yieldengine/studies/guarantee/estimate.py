@@ -1,0 +1,49 @@
+"""The P-values that the samples of a guarantee give so far."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from yieldengine.errors import InputError
+from yieldengine.studies.guarantee.curves import YieldCurves
+from yieldengine.studies.guarantee.exceedance import exceedance_table
+from yieldengine.studies.guarantee.job import SURPLUS_KEYS
+from yieldengine.studies.guarantee.plan import SamplePlan
+from yieldengine.studies.guarantee.rare_events import rare_events
+from yieldengine.studies.guarantee.sequential import sequential_table
+from yieldengine.studies.runner.journal import Journal
+
+
+class Estimate(NamedTuple):
+    plan: SamplePlan
+    outputs: pd.DataFrame  # a row for each simulated year
+    quantities: dict[str, YieldCurves]  # of net energy, and of any revenue
+    exceedance: pd.DataFrame
+
+
+def _outputs(rows: Journal) -> pd.DataFrame:
+    """The figures of each simulated year. If any sample failed, the guarantee is refused."""
+    money = "revenue", "profit", "gas_fuel_cost"
+    sunlight = "dni_kwh_m2", "drawn_year_scale", "sunlight_mwh", "loss_forced_outage_mwh"
+    found = rows.frame(("net_mwh", "gross_mwh", *money, *sunlight, *SURPLUS_KEYS, "error"))
+    if "error" in found and len(errors := found.error[found.error != ""]):
+        raise InputError(
+            f"{len(errors):,} samples could not be run, so there is no guarantee. The first: {errors.iloc[0]}"
+        )
+    return found.assign(drawn_year_scale=found.get("drawn_year_scale", 1.0)).fillna({"drawn_year_scale": 1.0})
+
+
+def estimate_of(plan: SamplePlan, rows: Journal) -> Estimate:
+    """The P-values and their errors, from the finished samples of this plan."""
+    outputs, draws = _outputs(rows), plan.draws
+    outage = (outputs.get("loss_forced_outage_mwh", 0.0) / outputs.sunlight_mwh.clip(1e-9)).to_numpy()
+    quantities = {
+        name: plan.curves(outputs[name].to_numpy(), outage)
+        for name in ("net_mwh", "revenue")
+        if name in outputs
+    }
+    if not draws.may_stop:
+        return Estimate(plan, outputs, quantities, exceedance_table(quantities, draws))
+    rare = rare_events(draws)
+    surpluses = outputs.filter([key for key in SURPLUS_KEYS if key.removesuffix("_surplus") not in rare])
+    return Estimate(plan, outputs, quantities, sequential_table(quantities, draws, surpluses.to_numpy(float)))
