@@ -64,6 +64,7 @@ class GuaranteeJob(Job):
 
     def _row(self, run: Run) -> Row:
         row = run.summary | dict(zip(MONTH_KEYS, run.net_by_month().tolist(), strict=True))
-        if self.with_surpluses and (service := run.inputs.case.service):
+        service = run.inputs.case.service
+        if self.with_surpluses and service and service.events == "drawn":
             row.update(zip(SURPLUS_KEYS, random_surpluses(run.inputs.timeline, service), strict=True))
         return row
