@@ -126,7 +126,7 @@ class _Correction(NamedTuple):
 def _correction(
     values: Floats, shares: Floats, error: Floats, trend: Floats, draws: Lifetimes, outage: Floats
 ) -> _Correction:
-    causes = draws.causes(by_month=draws.may_stop) | {_OUTAGE: outage[:, None]}
+    causes = draws.causes(by_month=True) | {_OUTAGE: outage[:, None]}
     terms = {name: own * shares[:, None] for name, own in causes.items()}
     parts = {name: causes[name] @ weights for name, weights in weights_by_cause(terms, values).items()}
     level = np.sum(list(parts.values()), axis=0)
@@ -134,15 +134,12 @@ def _correction(
     light = (light - light.mean(axis=0)) / (abs(np.mean(level)) or 1)
     light = light[:, light.std(axis=0) > 1e-6]
     added = np.column_stack([error, error**2, light * trend[:, None]]) * (level * shares)[:, None]
-    if draws.may_stop:
-        terms = {"all": ProductTerms(causes, values, shares)(causes) * shares[:, None]}
-    all_terms, own = np.hstack([*terms.values(), added]), slice(-added.shape[1], None)
+    of_causes = ProductTerms(causes, values, shares)(causes) * shares[:, None]
+    all_terms, own = np.hstack([of_causes, added]), slice(-added.shape[1], None)
     inverse = normal_inverse(all_terms)
     weights = inverse @ (values @ all_terms)
     # A sandwich estimate, with the years of a lifetime as one observation.
-    rest = values - all_terms @ weights
-    if draws.may_stop:
-        rest = widened_rest(all_terms, rest.reshape(draws.shape)).ravel()
+    rest = widened_rest(all_terms, (values - all_terms @ weights).reshape(draws.shape)).ravel()
     pulls = (all_terms @ inverse[:, own]) * rest[:, None]
     _, sizes, directions = np.linalg.svd(pulls.reshape(*draws.shape, -1).sum(axis=1), full_matrices=False)
     return _Correction(weights[own], light, sizes[:, None] * directions)
@@ -169,11 +166,10 @@ def curves_of(
 
     errors = response.factors - 1
     errors = errors.clip(own(errors).min(), own(errors).max())  # the fit says nothing beyond the draws
-    trend = errors  # how the gain from more light changes with the error
-    if draws.may_stop:  # the plant's own slopes show where its limits begin to take more of that light
-        gains = response.slopes / response.shares.clip(_LEAST_SHARE)
-        drawn = SCORES.clip(draws.model_scores.min(), draws.model_scores.max())
-        trend = np.interp(drawn, SCORES, gains) - gains[len(SCORES) // 2]
+    # How the gain from more light changes with the error. The plant's own slopes show where its limits begin to act.
+    gains = response.slopes / response.shares.clip(_LEAST_SHARE)
+    drawn = SCORES.clip(draws.model_scores.min(), draws.model_scores.max())
+    trend = np.interp(drawn, SCORES, gains) - gains[len(SCORES) // 2]
     error_term = response.shares * trend
 
     def through_values(weights: Floats, light: Floats) -> YieldCurves:
