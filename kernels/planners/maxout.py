@@ -1,8 +1,10 @@
 """MAXOUT's orders. From peak to peak, its rule and sun-following both get a trial run, and the better is kept."""
 
 import math
+from typing import NamedTuple
 
 from yieldengine._kernels.block.meter import colder_k
+from yieldengine._kernels.block.plant import Orders
 from yieldengine._kernels.block.plant_loop import advance
 from yieldengine._kernels.block.site import is_shared
 from yieldengine._kernels.block.storage import discharge_limit, exchange, keep_warm
@@ -23,12 +25,24 @@ from yieldengine._kernels.planners.trial_run import (
     give_rule_order,
     profit,
 )
+from yieldengine._kernels.records import copy_record
 from yieldengine._kernels.references import by_reference
-from yieldengine._kernels.states import State, is_running
+from yieldengine._kernels.states import TINY, State, is_running
 
 _TIE = 1e-11  # so that rounding does not choose between two trial runs that earn the same
 # An upper bound on any cycle's efficiency, by which leftover heat is priced.
 _HEAT_TO_POWER = 0.45
+# The copies of the plant's state: after sun-following up to the peak's end, and a day later; the same after MAXOUT;
+# and as far as the rule has looked ahead.
+_SUN, _SUN_LATER, _RULE, _RULE_LATER, _AHEAD = range(5)
+
+
+class Trial(NamedTuple):
+    """How far a trial run has come, and what it has earned since the end of the last peak."""
+
+    period: int
+    profit: float
+    gross_mw: float  # in its last period
 
 
 @inline
@@ -50,7 +64,7 @@ def _order_holds_until(
     While the plant rests or runs at full load, the tank's level is a running sum. So the rule can be applied to the
     steps ahead, and the plant loop can then run them in one go.
     """
-    plant, steps, tank, ahead = run.plant, run.steps, run.plant.tank, run.setup.states[3]
+    plant, steps, tank, ahead = run.plant, run.steps, run.plant.tank, run.setup.states[_AHEAD]
     rests = heat_mw == 0 and now.steam_state == State.OFF
     runs = heat_mw == math.inf and is_running(now.steam_state) and is_running(now.turbine_state)
     if not (plant.shortcuts and (rests or runs)) or is_shared(steps) or plant.burner.max_mw > 0:
@@ -83,7 +97,7 @@ def _order_holds_until(
 
 @inline
 def _follow_rule(
-    run: MaxoutInputs, now: Record, first: int, stop: int, bound_for_peak: bool, row: Record
+    run: MaxoutInputs, now: Record, orders: Orders, first: int, stop: int, bound_for_peak: bool, row: Record
 ) -> bool:
     """Give MAXOUT's orders from step `first` up to `stop`, and run the plant on them. Returns `bound_for_peak`."""
     i = first
@@ -91,34 +105,47 @@ def _follow_rule(
         heat_mw, bound_for_peak = maxout_order(run, now, unsigned(i), bound_for_peak)
         until, bound_for_peak = _order_holds_until(run, now, i, stop, heat_mw, bound_for_peak)
         for step in range(i, until):
-            give_rule_order(run.plant, now, run.steps, run.orders, unsigned(step), heat_mw)
-        advance(run.plant, now, run.steps, run.orders, i, until, row)
+            give_rule_order(run.plant, now, run.steps, orders, unsigned(step), heat_mw)
+        advance(run.plant, now, run.steps, orders, i, until, row)
         i = until
     return bound_for_peak
 
 
 @compiled_once
-def _trial_run(
-    run: MaxoutInputs, now: Record, first: int, stop: int, gross_mw: float, maxout: bool
-) -> tuple[float, float]:
-    """Run MAXOUT or sun-following from period `first` up to `stop`, after a period with `gross_mw`.
+def _run_on(run: MaxoutInputs, now: Record, orders: Orders, trial: Trial, stop: int, by_rule: bool) -> Trial:
+    """Take a trial run on up to period `stop`, by MAXOUT's rule or by sun-following.
 
-    Returns the profit and the last period's power. With no ramp cost to count by period, they all run as one.
+    With no ramp cost to count by period, all the periods are run as one.
     """
-    setup, total, bound_for_peak = run.setup, 0.0, False
+    setup, (first, total, gross_mw), bound_for_peak = run.setup, trial, False
     periods = 1 if setup.costs.ramp else max(stop - first, 1)
     for k in range(first, stop, periods):
-        book, begins, ends = (
-            cleared(setup, setup.book[:1]),
-            int64(setup.bounds[k]),
-            int64(setup.bounds[k + periods]),
-        )
-        if maxout:
-            bound_for_peak = _follow_rule(run, now, begins, ends, bound_for_peak, book[0])
+        begins, ends = int64(setup.bounds[k]), int64(setup.bounds[k + periods])
+        book = cleared(setup, setup.book[:1])
+        if by_rule:
+            bound_for_peak = _follow_rule(run, now, orders, begins, ends, bound_for_peak, book[0])
         else:
-            follow_sun_steps(run.plant, now, run.steps, setup, run.orders, begins, ends, book[0])
+            follow_sun_steps(run.plant, now, run.steps, setup, orders, begins, ends, book[0])
         total, gross_mw = total + profit(setup.costs, book, gross_mw), book[0].gross / setup.costs.period_h
-    return total, gross_mw
+    return Trial(stop, total, gross_mw)
+
+
+@inline
+def _used_up_mwh(sun: Record, rule: Record) -> float:
+    """How much less MAXOUT leaves in tank and battery than sun-following does, as electricity."""
+    return max(sun.stored_mwh - rule.stored_mwh, 0.0) * _HEAT_TO_POWER + max(
+        sun.battery_mwh - rule.battery_mwh, 0.0
+    )
+
+
+@inline
+def _end_alike(sun: Trial, rule: Trial, after_sun: Record, after_rule: Record) -> bool:
+    """Whether the two trial runs earn the same and leave the same, so that there is nothing to choose."""
+    left = abs(after_sun.stored_mwh - after_rule.stored_mwh) + abs(
+        after_sun.battery_mwh - after_rule.battery_mwh
+    )
+    same_state = after_sun.steam_state == after_rule.steam_state
+    return same_state and left < TINY and abs(sun.profit - rule.profit) <= _TIE * abs(sun.profit)
 
 
 @kernel
@@ -129,28 +156,40 @@ def plan_maxout(inputs: MaxoutInputs, states: Records) -> None:
     the tank counts for what it earns. If MAXOUT even then leaves less, it is charged for that at the next peak's
     price. The day that follows the one that is kept is also the first part of sun-following's next trial run.
     """
-    run = by_reference(inputs)
-    setup, levels, copies = run.setup, run.levels, run.setup.states
-    fill_most_heat(run.plant, run.steps, levels.most_mw)
-    fill_thresholds(run.plant, run.steps, run.day_phase, run.starts.heat_mwh[2], levels)
-    count, first, gross_mw = len(setup.bounds) - 1, 0, 0.0
-    copies[1], end, sun_profit, sun_mw = states[0], 0, 0.0, 0.0
-    while first < count:
-        stop = _after_next_peak(setup, run.day_phase, first)
-        reached, end = end, min(stop + int(24 / setup.costs.period_h), count)
-        more, sun_mw = _trial_run(run, copies[1], reached, end, sun_mw, False)
-        sun_profit += more
-        copies[0] = states[0]
-        own_profit, own_mw = _trial_run(run, states[0], first, stop, gross_mw, True)
-        copies[2] = states[0]
-        after_profit, after_mw = _trial_run(run, copies[2], stop, end, own_mw, False)
-        used_up_mwh = max(copies[1].stored_mwh - copies[2].stored_mwh, 0.0)  # no credit for leaving more
-        used_up_mwh += max(copies[1].battery_mwh - copies[2].battery_mwh, 0.0) / _HEAT_TO_POWER
-        used_up = used_up_mwh * _HEAT_TO_POWER * max(levels.peak_price[setup.bounds[stop]], 0.0)
-        if own_profit + after_profit - used_up < sun_profit - _TIE * abs(sun_profit):
-            states[0] = copies[0]
-            kept_profit, gross_mw = _trial_run(run, states[0], first, stop, gross_mw, False)
-            sun_profit -= kept_profit
-        else:
-            copies[1], sun_profit, sun_mw, gross_mw = copies[2], after_profit, after_mw, own_mw
-        first = stop
+    run, now = by_reference(inputs), states[0]
+    setup, copies, orders, trial_orders = run.setup, run.setup.states, run.orders, run.trial_orders
+    fill_most_heat(run.plant, run.steps, run.levels.most_mw)
+    fill_thresholds(run.plant, run.steps, run.day_phase, run.starts.heat_mwh[2], run.levels)
+    count, kept = len(setup.bounds) - 1, Trial(0, 0.0, 0.0)
+    sun_later = kept
+    copy_record(now, copies[_SUN_LATER])
+    while kept.period < count:
+        stop = _after_next_peak(setup, run.day_phase, kept.period)
+        end = min(stop + int(24 / setup.costs.period_h), count)
+        if sun_later.period > stop:  # this peak ends earlier in the day than the last did
+            sun_later = kept
+            copy_record(now, copies[_SUN_LATER])
+        sun = _run_on(run, copies[_SUN_LATER], orders, sun_later, stop, False)
+        copy_record(copies[_SUN_LATER], copies[_SUN])
+        sun_later = _run_on(run, copies[_SUN_LATER], orders, sun, end, False)
+
+        copy_record(now, copies[_RULE])
+        rule = rule_later = _run_on(run, copies[_RULE], trial_orders, kept, stop, True)
+        rule_wins = not _end_alike(sun, rule, copies[_SUN], copies[_RULE])
+        if rule_wins:
+            copy_record(copies[_RULE], copies[_RULE_LATER])
+            rule_later = _run_on(run, copies[_RULE_LATER], trial_orders, rule, end, False)
+            price = max(run.levels.peak_price[setup.bounds[stop]], 0.0)
+            charge = _used_up_mwh(copies[_SUN_LATER], copies[_RULE_LATER]) * price
+            rule_wins = rule_later.profit - charge >= sun_later.profit - _TIE * abs(sun_later.profit)
+        if rule_wins:
+            for i in range(setup.bounds[kept.period], setup.bounds[end]):
+                orders.heat_mw[unsigned(i)] = trial_orders.heat_mw[unsigned(i)]
+            copy_record(copies[_RULE], copies[_SUN])
+            copy_record(copies[_RULE_LATER], copies[_SUN_LATER])
+            sun, sun_later = rule, rule_later
+        copy_record(copies[_SUN], now)
+        kept, sun_later = (
+            Trial(stop, 0.0, sun.gross_mw),
+            Trial(end, sun_later.profit - sun.profit, sun_later.gross_mw),
+        )

@@ -53,6 +53,7 @@ class MaxoutInputs(NamedTuple):
     levels: Thresholds
     setup: TrialSetup
     orders: Orders
+    trial_orders: Orders  # scratch space
 
 
 @inline

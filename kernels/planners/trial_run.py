@@ -40,7 +40,7 @@ class TrialSetup(NamedTuple):
     nights: Nights
     target_mw: Floats  # sun-following's set-point by step; or empty, for full load
     above_target: bool  # whether heat that would be defocused may raise the load above the target
-    states: Records  # four copies of the plant's state
+    states: Records  # five copies of the plant's state
     book: Records
     blank: Records  # one row of zeros
 

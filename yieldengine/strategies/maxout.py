@@ -75,10 +75,9 @@ def maxout_orders(run_inputs: RunInputs, _progress: Progress) -> StrategyOutput:
         np.array([(trial["turbine_heat"] + trial["steam_warming"]).sum() for trial in trials]),
     )
     levels = Thresholds(*np.empty((len(Thresholds._fields), len(timeline) + 1)))
-    orders = heat_orders(case, np.empty(len(timeline)))
+    orders, trial_orders = (heat_orders(case, np.empty(len(timeline))) for _ in range(2))
     day_phase = day_phases(timeline, prices, peak_hours)
-    plan_maxout(
-        MaxoutInputs(plant, run_inputs.steps, day_phase, starts, levels, trial_setup(run_inputs, 0), orders),
-        run_inputs.state.record(),
-    )
+    setup = trial_setup(run_inputs, 0)
+    inputs = MaxoutInputs(plant, run_inputs.steps, day_phase, starts, levels, setup, orders, trial_orders)
+    plan_maxout(inputs, run_inputs.state.record())
     return StrategyOutput(orders)

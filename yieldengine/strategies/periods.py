@@ -54,7 +54,7 @@ def trial_setup(run_inputs: RunInputs, longest_h: float) -> TrialSetup:
         _nights(run_inputs),
         NOTHING,
         not run_inputs.case.operation.target_is_ceiling,
-        np.zeros(4, PLANT_STATE),
+        np.zeros(5, PLANT_STATE),
         np.zeros(min(math.ceil(longest_h / period_h) + 2, len(hours)), PLANT_BOOK),
         np.zeros(1, PLANT_BOOK),
     )
