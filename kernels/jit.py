@@ -82,7 +82,8 @@ class _CompilingNotice(event.Listener):
         return str(compiling.data["dispatcher"].py_func.__module__).startswith(f"{__package__}.")
 
 
-event.register("numba:compile", _CompilingNotice())
+_NOTICE = _CompilingNotice()
+event.register("numba:compile", _NOTICE)
 
 
 def _load_quickly(compiled: Any) -> None:

@@ -7,7 +7,11 @@ import pytest
 
 import yieldengine as ye
 from tests.support import drive
+from yieldengine._kernels.block.cycle import find_air
+from yieldengine._kernels.block.substeps import _feed_turbine
 from yieldengine._kernels.states import State
+from yieldengine.parts.collector import NO_PUMP
+from yieldengine.plant.build import build_plant
 
 RUNNING = {
     "steam_state": State.NOMINAL,
@@ -136,3 +140,14 @@ def test_the_power_block_scales_with_its_rating(tower):
     assert (half.gross[0], half.turbine_heat[0], half.auxiliaries[0]) == pytest.approx(
         (75, 176.47, 8.56), abs=0.01
     )
+
+
+def test_a_steam_generator_that_waits_at_a_corner_of_its_curve_does_not_stall_the_start(tower):
+    """In a cold start it waits for the turbine. Sub-steps that end at the corner would be 1e-8 h long."""
+    plant = build_plant(tower, NO_PUMP)
+    waiting = ye.PlantState(
+        steam_state=1, steam_h=plant.steam.curve.x[-1] - 1e-8, turbine_state=1, start_kind=3
+    )
+    now, air = waiting.record().view(np.recarray)[0], find_air(plant.cycle, 20.0, 0)
+    sub_step = _feed_turbine(plant, now, air, 300.0, 300.0, 1.0)
+    assert sub_step.steam_pace == 0 and sub_step.hours >= 1e-4
