@@ -55,6 +55,9 @@ FIELDS = {
     "zones, flat mirrors": lambda: designed(
         36, {"field.layout.zones": [[3, 2.5], [5, 0.6]], "field.optics.focus": "flat"}
     ),
+    "aimed to the edges": lambda: designed(
+        35, {"field.optics.aim_margin": 0.01}, aperture_m2=1.2e6, gross_mw=120
+    ),
     "maps by the sun": lambda: designed(33, {"receiver.flux_follows_sun": True}),
     "north field in rows": lambda: given(37, rows(60, 20, 80)),
     "southern hills": lambda: given(-31, hilly()),

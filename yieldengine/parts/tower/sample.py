@@ -30,9 +30,9 @@ MOST_TRACED_WHOLE = 1500  # a field up to this size is traced as quickly as a sa
 _MOST_SURVEYED = 6144  # of a generated layout, which is regular; given positions are all surveyed
 _IN_A_BAND = 16
 _TURN = 2**20  # the steps in which a bearing is measured
-_AIM_STEP = (
-    math.sqrt(2) - 1
-)  # from band to band; it never falls into step with the golden one of the bearings
+# The steps in the height of the aim point. That from band to band never falls into step with the golden one of the
+# bearings. That within a band reaches each of its evenly spaced heights once, and goes high and low by turns.
+_AIM_STEP, _AIM_STEP_IN_A_BAND = math.sqrt(2) - 1, 7 / _IN_A_BAND
 _SURVEY_DECLINATIONS_DEG, _SURVEY_HOURS_DEG = (
     (-20, -20, -20, 0, 0, 20, 20, 20),
     (-45, 0, 45, -65, 65, -70, 0, 70),
@@ -93,7 +93,7 @@ def even_sample(scene: Scene, receiver: Receiver, latitude: float, regular: bool
         surveyed = _survey(scene, receiver, latitude, every_heliostat(scene).chosen)
         sampled = surveyed[chosen]
     weights = _weights(sampled, surveyed.mean(axis=0))
-    aims = 2 * ((picks // _IN_A_BAND * _AIM_STEP + picks / 2) % 1) - 1
+    aims = 2 * ((picks // _IN_A_BAND * _AIM_STEP + picks * _AIM_STEP_IN_A_BAND) % 1) - 1
     return Sample(chosen, aims, weights * (count / weights.sum()))
 
 
