@@ -69,7 +69,8 @@ class _CompilingNotice(event.Listener):
         if self._is_ours(compiling):
             if time.monotonic() > self._busy_at + self._PAUSE_S:
                 logging.getLogger("yieldengine").warning(
-                    "Compiling the kernels for this machine. It takes up to half a minute, and only the first time."
+                    "Compiling the kernels for this machine. It takes up to half a minute, once for each kind of plant "
+                    "and strategy."
                 )
             self._busy_at = math.inf
 
@@ -99,8 +100,9 @@ def _load_quickly(compiled: Any) -> None:
         def load(*arguments: Any, **options: Any) -> Any:
             with suppress(Exception):
                 return quick(*arguments, **options)
-            with suppress(EOFError, pickle.UnpicklingError):  # a damaged file is compiled again
+            with suppress(EOFError, pickle.UnpicklingError):
                 return usual(*arguments, **options)
+            cache.flush()  # a damaged file is compiled again, and saving it must not meet a damaged index
             return None
 
         cache.load_overload = load

@@ -20,6 +20,9 @@ from yieldengine._kernels.jit import Function, kernel
 
 _KERNELS: dict[str, Any] = {}
 _FIND = "yieldengine_find_kernel"
+_NOT_LOADED = (
+    "A kernel could not be loaded, for the reason above. If that lasts, delete the cache of kernels."
+)
 
 
 def _compiled(name: str, argument_types: tuple[Any, ...]) -> Any:
@@ -53,7 +56,7 @@ def _emit_address(context: Any, builder: Any, name: str, argument_types: tuple[A
         find = cgutils.get_or_insert_function(module, ir.FunctionType(pointer, [pointer, size.type]), _FIND)
         found = builder.call(find, [builder.bitcast(text, pointer), size])
         with cgutils.if_unlikely(builder, cgutils.is_null(builder, found)):
-            context.call_conv.return_user_exc(builder, RuntimeError, (f"{name} could not be loaded.",))
+            context.call_conv.return_user_exc(builder, RuntimeError, (_NOT_LOADED,))
         builder.store(found, kept)
     return builder.load(kept)
 

@@ -74,3 +74,7 @@ def test_compiling_is_announced_once_and_keeps_json_clean(tmp_path):
     )
     assert first.stderr.count("Compiling") == 1 and second.stderr == ""
     assert json.loads(first.stdout) == json.loads(second.stdout)
+    for index in tmp_path.rglob("*.nbi"):
+        index.write_bytes(index.read_bytes()[:100])
+    mended = subprocess.run(command, env=environment, capture_output=True, text=True, cwd=tmp_path)
+    assert mended.stderr.count("Compiling") == 1 and mended.stdout == first.stdout
