@@ -150,7 +150,10 @@ def _few_lifetimes_warnings(draws: Lifetimes) -> Iterator[Note]:
     """A warning if the lifetimes are too few for the figures that need the most of them."""
     if (lifetimes := draws.shape[0]) >= _FEW_LIFETIMES:
         return
-    text = f"{lifetimes} lifetimes are too few for the far tail or for its errors; raise the samples before you sign."
+    text = (
+        f"{lifetimes} lifetimes are too few for the far tail or for its errors, and P90 may be up to 1 % too high, "
+        "which its error does not show; raise the samples before you sign."
+    )
     if draws.may_stop:
         text = (
             f"The precision is that of P90. {lifetimes} lifetimes leave the other figures rougher, above all P99 and "

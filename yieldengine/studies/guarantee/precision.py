@@ -61,13 +61,11 @@ def precision_text(summary: Mapping[str, Any]) -> list[Block]:
     """What precision was asked for, what was reached, and in how many samples; nothing if none was asked for."""
     if "precision" not in summary:
         return []
-    return [
-        Text(
-            f"A standard error of P90 below {_share(summary['precision'])} was asked for. The largest is "
-            f"{_share(summary['precision_reached'])}, after {counted(summary['samples'], 'sample')} of the "
-            f"{summary['max_samples']:,} allowed."
-        )
-    ]
+    asked = f"A standard error of P90 below {_share(summary['precision'])} was asked for."
+    run = f"{counted(summary['samples'], 'sample')} of the {summary['max_samples']:,} allowed"
+    if not summary["precision_met"]:  # a warning gives the error, if the samples are enough to judge it
+        return [Text(f"{asked} It was not reached with {run}.")]
+    return [Text(f"{asked} The largest is {_share(summary['precision_reached'])}, after {run}.")]
 
 
 def precision_warnings(summary: Mapping[str, Any], least_samples: int) -> Iterator[Note]:
