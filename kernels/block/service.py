@@ -6,7 +6,18 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from yieldengine._kernels.jit import Floats, Ints, Records, inline, kernel, record_type, unsigned
+from yieldengine._kernels.jit import (
+    Floats,
+    Ints,
+    Record,
+    Records,
+    inline,
+    int64,
+    kernel,
+    record_type,
+    unsigned,
+)
+from yieldengine._kernels.vectors import add_in_any_order
 
 SERVICE_BOOK = record_type(
     "sunlight planned_outage forced_outage major_failure ramp_up degradation unwashed field_unavailable"
@@ -53,7 +64,7 @@ class DeratingInputs(NamedTuple):
     to_mw: float  # MW of sunlight for each unit of `source`
     hours: Floats
     bounds: Ints
-    book: Records  # SERVICE_BOOK rows, whose `sunlight` is only the part that is lost here
+    book: Records  # SERVICE_BOOK rows, zeros on entry, whose `sunlight` is only the part that is lost here
     left: Floats  # what remains of `source` × `scale`
 
 
@@ -88,37 +99,54 @@ def mark_outages(inputs: OutageInputs) -> None:
             limit_mw[i] = encode_outage(limit_mw[i]) if event_cause else min(limit_mw[i], most_mw)
 
 
+@inline
+def _end_of_day(days: Ints, first: int, stop: int) -> int:
+    """The first step after `first` that is of a later day, by bisection; or `stop`, if none before it is."""
+    last = first
+    while stop - last > 1:
+        middle = (last + stop) // 2
+        last, stop = (middle, stop) if days[middle] == days[first] else (last, middle)
+    return stop
+
+
+@inline
+def _derate_day(inputs: DeratingInputs, first: int, stop: int, row: Record) -> None:
+    """Derate some steps of one day, and add their losses to a row of the book."""
+    service, source, hours, left = inputs.service, inputs.source, inputs.hours, inputs.left
+    aged, washed = service.aged[service.day[first]], service.washed[service.day[first]]
+    share, mwh = inputs.scale * aged * washed, inputs.scale * inputs.to_mw
+    running = unavailable = 0.0
+    outage_steps = 0
+    for step in range(first, stop):
+        i = unsigned(step)
+        runs = service.cause[i] == Cause.NONE.value
+        light = source[i] * runs
+        running, left[i] = add_in_any_order(running, light * hours[i]), light * share
+        outage_steps += not runs
+    for step in range(first, stop if outage_steps else first):
+        i = unsigned(step)
+        lost, cause = source[i] * hours[i] * mwh, service.cause[i]
+        row.planned_outage += lost if cause == Cause.PLANNED else 0.0
+        row.forced_outage += lost if cause == Cause.FORCED else 0.0
+        row.major_failure += lost if cause == Cause.MAJOR else 0.0
+        row.ramp_up += lost if cause == Cause.RAMP_UP else 0.0
+    for step in range(first, stop if len(service.in_service) else first):
+        i = unsigned(step)
+        unavailable += left[i] * hours[i] * (1 - service.in_service[i])
+        left[i] *= service.in_service[i]
+    row.degradation += running * (1 - aged) * mwh
+    row.unwashed += running * aged * (1 - washed) * mwh
+    row.field_unavailable += unavailable * inputs.to_mw
+
+
 @kernel
 def derate(inputs: DeratingInputs) -> None:
     """Reduce the resource for outages, ageing, dirt and any part of the field that is out, and book each loss."""
-    service, source, left, scale = inputs.service, inputs.source, inputs.left, inputs.scale
-    hours, causes, days, in_service = inputs.hours, service.cause, service.day, service.in_service
     for k in range(len(inputs.book)):
-        planned = forced = major = ramp_up = degradation = unwashed = unavailable = aged = washed = 0.0
-        day = -1
-        for step in range(inputs.bounds[k], inputs.bounds[k + 1]):
-            i = unsigned(step)
-            left[i] = 0.0
-            if source[i] == 0:
-                continue
-            energy, cause = source[i] * hours[i], causes[i]
-            if cause != Cause.NONE:
-                planned += energy if cause == Cause.PLANNED else 0.0
-                forced += energy if cause == Cause.FORCED else 0.0
-                major += energy if cause == Cause.MAJOR else 0.0
-                ramp_up += energy if cause == Cause.RAMP_UP else 0.0
-                continue
-            if days[i] != day:
-                day = days[i]
-                aged, washed = service.aged[day], service.washed[day]
-            degradation += energy * (1 - aged)
-            unwashed += energy * (aged * (1 - washed))
-            left[i] = source[i] * (scale * aged * washed)
-            if len(in_service):
-                unavailable += energy * aged * washed * (1 - in_service[i])
-                left[i] *= in_service[i]
-        row, mwh = inputs.book[k], scale * inputs.to_mw
-        row.sunlight = (planned + forced + major + ramp_up + degradation + unwashed + unavailable) * mwh
-        row.planned_outage, row.forced_outage, row.ramp_up = planned * mwh, forced * mwh, ramp_up * mwh
-        row.degradation, row.unwashed = degradation * mwh, unwashed * mwh
-        row.major_failure, row.field_unavailable = major * mwh, unavailable * mwh
+        row, first, end = inputs.book[k], int64(inputs.bounds[k]), int64(inputs.bounds[k + 1])
+        while first < end:
+            stop = _end_of_day(inputs.service.day, first, end)
+            _derate_day(inputs, first, stop, row)
+            first = stop
+        outages = row.planned_outage + row.forced_outage + row.major_failure + row.ramp_up
+        row.sunlight = outages + row.degradation + row.unwashed + row.field_unavailable
