@@ -179,7 +179,7 @@ def _example_tables(model: type[Case], name: str) -> list[tuple[str, Any, dict[s
     ]
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=256)  # a study builds a batch of cases on each thread before it runs them
 def _made_for_in_example(
     model: type[Case], case_name: str, name: str, table: Any, _identity: int
 ) -> dict[str, float]:

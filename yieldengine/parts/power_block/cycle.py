@@ -1,11 +1,13 @@
 """The case's cycle and auxiliaries tables, put on one grid for the plant loop."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from yieldengine._kernels.block import cycle as kernel
 from yieldengine._kernels.jit import Floats
+from yieldengine.errors import InputError
 from yieldengine.parts.power_block.keys import Auxiliaries, Cycle
 from yieldengine.parts.power_block.tables import LoadTable
 from yieldengine.support.cache import cached
@@ -53,11 +55,18 @@ def _grid(
     )
 
 
+class GriddedCycle(NamedTuple):
+    """The loop's table, and the heats that stand for it."""
+
+    table: kernel.CycleTable
+    design_heat_mw: float
+    no_load_heat_mw: float  # the most at any air temperature
+    full_load_heat_mw: float  # the least at any
+
+
 @cached(keep=64)
-def unit_cycle(
-    cycle: Cycle, running: LoadTable, max_load: float, factor: float
-) -> tuple[kernel.CycleTable, float]:
-    """The table for a turbine of 1 MW, with auxiliaries as the case gives them, and its design heat.
+def _unit_cycle(cycle: Cycle, running: LoadTable, max_load: float, factor: float) -> GriddedCycle:
+    """The cycle of a turbine of 1 MW, with auxiliaries as the case gives them.
 
     Heat and gross power are interpolated, not their ratio, so that the lowest loads follow Willans's line.
     """
@@ -85,13 +94,20 @@ def unit_cycle(
     no_load = np.maximum(heat[:, 1] - slope * gross[:, 1], 0)
     heat[:, 0], gross[:, 0] = np.minimum(no_load, heat[:, 1] * (1 - 1e-6)), 0.0
     mw[..., kernel.AUXILIARIES] = np.maximum(_regrid(np.array(running.values), of_running), 0)
-    return kernel.CycleTable(air_c, mw), design_heat
+    if not ((heat[:, 1:] > heat[:, :-1]) & (gross[:, 1:] > gross[:, :-1]) & (heat >= gross)[:, 1:]).all():
+        raise InputError(
+            "cycle.efficiency must give more power for more heat at every load and air temperature; correct it, "
+            "or raise cycle.extrapolate_down_to_c."
+        )
+    return GriddedCycle(
+        kernel.CycleTable(air_c, mw), design_heat, max(heat[:, 0].tolist()), min(heat[:, -1].tolist())
+    )
 
 
-def cycle_table(
+def gridded_cycle(
     cycle: Cycle, auxiliaries: Auxiliaries, gross_mw: float, max_load: float, scale: float, factor: float
-) -> tuple[kernel.CycleTable, float]:
-    """The loop's table in MW, and the design heat. `factor` is on the efficiency, beside the case's own."""
-    unit, design_heat = unit_cycle(cycle, auxiliaries.running_mw, max_load, factor * cycle.efficiency_factor)
-    factors = np.array([gross_mw, gross_mw, scale * auxiliaries.factor])
-    return kernel.CycleTable(unit.air_c, unit.mw * factors), design_heat * gross_mw
+) -> GriddedCycle:
+    """The cycle of a turbine of `gross_mw`. `factor` is on the efficiency, beside the case's own."""
+    unit, *heats = _unit_cycle(cycle, auxiliaries.running_mw, max_load, factor * cycle.efficiency_factor)
+    mw = unit.mw * np.array([gross_mw, gross_mw, scale * auxiliaries.factor])
+    return GriddedCycle(kernel.CycleTable(unit.air_c, mw), *[heat * gross_mw for heat in heats])

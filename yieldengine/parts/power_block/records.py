@@ -1,12 +1,13 @@
 """The power block as the records that the plant loop takes."""
 
 import math
+from bisect import bisect_left, bisect_right
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.block.cycle import GROSS, HEAT, CycleTable
+from yieldengine._kernels.block.cycle import CycleTable
 from yieldengine._kernels.block.plant import ParasiticLoads
 from yieldengine._kernels.block.steam_generator import SteamGeneratorParams
 from yieldengine._kernels.block.turbine import TurbineParams
@@ -14,7 +15,7 @@ from yieldengine._kernels.interpolation import Curve
 from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.errors import InputError
 from yieldengine.parts.power_block import keys as plant
-from yieldengine.parts.power_block.cycle import cycle_table
+from yieldengine.parts.power_block.cycle import gridded_cycle
 from yieldengine.parts.power_block.tables import StartCurve
 from yieldengine.support.cache import cached
 
@@ -30,23 +31,39 @@ class PowerBlock(NamedTuple):
     bottling_mwh: float
 
 
-def _area(curve: Curve, until_h: float) -> float:
-    """The integral of a curve up to `until_h`."""
-    x = np.minimum(curve.x, until_h)
-    y = np.interp(x, curve.x, curve.y)
-    return float((x[1:] - x[:-1]) @ (y[1:] + y[:-1])) / 2
+@lru_cache(maxsize=16)
+def _start_table(start: StartCurve) -> tuple[Floats, Floats, list[float]]:
+    """A start's hours and loads, and the hours of design heat that it has taken by each of its points."""
+    hours, loads = np.array(start.minutes) / 60, np.array(start.load)
+    return hours, loads, [0.0, *np.cumsum(np.diff(hours) * (loads[1:] + loads[:-1]) / 2).tolist()]
+
+
+def _heat_until(start: StartCurve, minutes: float) -> float:
+    """The hours of design heat that a start takes up to a time, or up to its end."""
+    taken, at = _start_table(start)[2], bisect_right(start.minutes, minutes) - 1
+    if at == len(taken) - 1:
+        return taken[at]
+    (begin, end), (low, high) = start.minutes[at : at + 2], start.load[at : at + 2]
+    return taken[at] + (minutes - begin) / 60 * (low + (high - low) * (minutes - begin) / (end - begin) / 2)
+
+
+def _minutes_to_reach(start: StartCurve, load: float) -> float:
+    """When a start first gives this load; or its end, if it never does."""
+    enough = bisect_left(start.load, load)
+    if not 0 < enough < len(start.load):
+        return start.minutes[-1 if enough else 0]
+    (begin, end), (low, high) = start.minutes[enough - 1 : enough + 1], start.load[enough - 1 : enough + 1]
+    return begin + (end - begin) * (load - low) / (high - low)
 
 
 def _steam_generator(
     steam: plant.SteamGenerator, design_mw: float, least_mw: float, scale: float
 ) -> SteamGeneratorParams:
     """The steam generator's record. It feeds the turbine once it is warm and can give `least_mw`."""
-    hours, heat = np.array(steam.start.minutes) / 60, np.array(steam.start.load) * design_mw
-    enough = int(np.searchsorted(heat, least_mw))
-    piece = slice(max(enough - 1, 0), enough + 1)
+    hours, loads, _ = _start_table(steam.start)
     return SteamGeneratorParams(
-        curve=Curve(hours, heat),
-        steam_h=max(steam.warming_minutes / 60, float(np.interp(least_mw, heat[piece], hours[piece]))),
+        curve=Curve(hours, loads * design_mw),
+        steam_h=max(steam.warming_minutes, _minutes_to_reach(steam.start, least_mw / design_mw)) / 60,
         min_heat_mw=steam.min_heat_mw * scale if steam.min_heat_mw else least_mw,
         bottling_fraction=steam.bottling_fraction,
     )
@@ -67,7 +84,7 @@ def _turbine(turbine: plant.Turbine) -> TurbineParams:
     return TurbineParams(least_mw, np.array(turbine.standstill_h), hours, loads * turbine.gross_mw, points)
 
 
-@cached(keep=64)
+@cached(keep=256)  # a study builds a batch of cases on each thread before it runs them
 def build_power_block(
     steam: plant.SteamGenerator,
     turbine: plant.Turbine,
@@ -76,28 +93,19 @@ def build_power_block(
     factor: float,
 ) -> PowerBlock:
     """The records of the steam generator, the turbine and the cycle. `factor` is on the cycle's efficiency."""
-    table, design_mw = cycle_table(
+    table, design_mw, no_load_mw, full_load_mw = gridded_cycle(
         cycle, auxiliaries, turbine.gross_mw, turbine.max_load, turbine.scale, factor
     )
     machine = _turbine(turbine)
-    heat, gross = table.mw[..., HEAT], table.mw[..., GROSS]
-    if not (
-        (heat[:, 1:] > heat[:, :-1]).all() and (gross[:, 1:] > gross[:, :-1]).all() and (heat >= gross).all()
-    ):
-        raise InputError(
-            "cycle.efficiency must give more power for more heat at every load and air temperature; correct it, "
-            "or raise cycle.extrapolate_down_to_c."
-        )
-    if not heat[:, 0].max() < machine.min_heat_mw < heat[:, -1].min():
+    if not no_load_mw < machine.min_heat_mw < full_load_mw:
         raise InputError(
             f"turbine.min_heat_mw gives {machine.min_heat_mw:.4g} MW, but must lie between the cycle's heat at "
-            f"no load ({heat[:, 0].max():.4g} MW) and at full load ({heat[:, -1].min():.4g} MW)."
+            f"no load ({no_load_mw:.4g} MW) and at full load ({full_load_mw:.4g} MW)."
         )
     generator = _steam_generator(steam, design_mw, machine.min_heat_mw, turbine.scale)
-    bottling_mwh = _area(generator.curve, math.inf) * steam.bottling_fraction
-    return PowerBlock(
-        generator, machine, table, design_mw, _area(generator.curve, generator.steam_h), bottling_mwh
-    )
+    warming_mwh = design_mw * _heat_until(steam.start, 60 * generator.steam_h)
+    bottling_mwh = design_mw * _heat_until(steam.start, math.inf) * steam.bottling_fraction
+    return PowerBlock(generator, machine, table, design_mw, warming_mwh, bottling_mwh)
 
 
 def build_consumers(auxiliaries: plant.Auxiliaries, scale: float, pump: Curve) -> ParasiticLoads:
