@@ -1,7 +1,5 @@
 """The errors that a user is meant to read."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Protocol
 
 
@@ -43,10 +41,15 @@ class _Labelled(Protocol):
     def label(self) -> str: ...
 
 
-@contextmanager
-def naming(case: _Labelled) -> Iterator[None]:
+class naming:
     """Put the label of a case before the message of any InputError from code that does not know the case."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{case.label}: {error}") from None
+
+    def __init__(self, case: _Labelled) -> None:
+        self._case = case
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{self._case.label}: {error}") from None

@@ -1,8 +1,8 @@
 """The name of every megawatt-hour between the mirrors and the meter, and the figures drawn from them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -72,9 +72,28 @@ def own_lines(books: dict[str, Any], case: Case) -> dict[str, Any]:
     return books
 
 
+class _Layout(NamedTuple):
+    """Which of the known lines a set of books has. The books of all a study's runs have the same."""
+
+    summary_keys: list[tuple[str, str]]
+    starts: list[str]
+    gains: list[str]
+    losses: list[str]
+
+
+@lru_cache(maxsize=64)
+def _layout(names: tuple[str, ...]) -> _Layout:
+    return _Layout(
+        [(name, key) for name, key in _SUMMARY_KEYS if name in names],
+        [name for name in names if name.endswith("_starts")],
+        [name for name in GAINS if name in names],
+        [name for name in LOSSES if name in names],
+    )
+
+
 def energies(books: Mapping[str, Any]) -> dict[str, Any]:
     """The levels, gains and losses that these books have, under their summary keys."""
-    return {key: books[name] for name, key in _SUMMARY_KEYS if name in books}
+    return {key: books[name] for name, key in _layout(tuple(books)).summary_keys}
 
 
 def columns_of(*books: Records) -> dict[str, NDArray[Any]]:
@@ -107,15 +126,17 @@ def energy_totals(*books: Records) -> dict[str, float]:
     for book in books:
         own = _totals(book)
         if "peak_wall_c" in own:
-            own["peak_wall_c"] = float(book["peak_wall_c"].max())
-        found |= own | {name: found[name] + own[name] for name in own.keys() & found.keys()}
+            own["peak_wall_c"] = max(book["peak_wall_c"].tolist())
+        for name in own.keys() & found.keys():
+            own[name] += found[name]
+        found |= own
     return found
 
 
 def residual(books: Mapping[str, Any]) -> Any:
     """What comes in, less every named loss and what reaches the meter."""
-    losses = sum([books[name] for name in LOSSES if name in books])
-    gains = sum(books[name] for name in GAINS if name in books)
+    layout = _layout(tuple(books))
+    losses, gains = sum([books[name] for name in layout.losses]), sum([books[name] for name in layout.gains])
     return books["sunlight"] + gains - losses - (books["exported"] - books["imported"])
 
 
@@ -129,7 +150,7 @@ def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
         **({"revenue": books["revenue"]} if priced else {}),
         "turbine_starts": sum(books[f"{kind}_starts"] for kind in START_KINDS),
     }
-    found |= {name: books[name] for name in books if name.endswith("_starts")}
+    found |= {name: books[name] for name in _layout(tuple(books)).starts}
     found["generating_h"] = books["generating_h"]
     if "due" in books:
         found |= {"delivery_h": books["due_h"], "delivery_met_h": books["met_h"]}

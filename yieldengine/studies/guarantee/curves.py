@@ -139,7 +139,7 @@ def _correction(
     inverse = normal_inverse(all_terms)
     weights = inverse @ (values @ all_terms)
     # A sandwich estimate, with the years of a lifetime as one observation.
-    rest = widened_rest(all_terms, (values - all_terms @ weights).reshape(draws.shape)).ravel()
+    rest = widened_rest(all_terms, inverse, (values - all_terms @ weights).reshape(draws.shape)).ravel()
     pulls = (all_terms @ inverse[:, own]) * rest[:, None]
     _, sizes, directions = np.linalg.svd(pulls.reshape(*draws.shape, -1).sum(axis=1), full_matrices=False)
     return _Correction(weights[own], light, sizes[:, None] * directions)

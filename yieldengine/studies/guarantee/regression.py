@@ -22,13 +22,14 @@ def least_squares(terms: Floats, values: Floats) -> Floats:
     return normal_inverse(terms) @ (values @ terms)
 
 
-def widened_rest(terms: Floats, rest: Floats) -> Floats:
+def widened_rest(terms: Floats, inverse: Floats, rest: Floats) -> Floats:
     """What a fit leaves, as [lifetime, year], widened to the size that it would have about the true fit.
 
     A fit follows its own few lifetimes too closely. This is the correction of Bell and McCaffrey (2002).
+    `inverse` is the terms' `normal_inverse`.
     """
     own = terms.reshape(*rest.shape, -1)
-    leverages, axes = np.linalg.eigh(own @ normal_inverse(terms) @ own.swapaxes(1, 2))
+    leverages, axes = np.linalg.eigh(own @ inverse @ own.swapaxes(1, 2))
     along = np.einsum("lya,ly->la", axes, rest) / np.sqrt(1 - leverages.clip(max=_MOST_LEVERAGE))
     return np.asarray(np.einsum("lya,la->ly", axes, along))
 

@@ -22,7 +22,7 @@ from yieldengine.studies.guarantee.lifetimes import Lifetimes
 from yieldengine.studies.guarantee.model_error import SCORES
 from yieldengine.studies.guarantee.products import ProductTerms
 from yieldengine.studies.guarantee.rare_events import doubt_of_rare_events
-from yieldengine.studies.guarantee.regression import least_squares, widened_rest
+from yieldengine.studies.guarantee.regression import normal_inverse, widened_rest
 
 _FRESH_SETS, _LEAST_IN_A_SET = 8, 128  # of the lifetimes that are drawn and never run
 _MOST_YEARS_IN_A_SET = 50_000  # which bounds the memory
@@ -74,12 +74,14 @@ class _Fit:
         self.yields, shape, values = yields, yields.fixed.shape, yields.centre.ravel()
         self._terms = ProductTerms(causes, values, np.ones_like(values))
         of_draws = self._terms(causes)
-        of_events = surpluses * (of_draws @ least_squares(of_draws, values))[:, None]
+        inverse_of_draws = normal_inverse(of_draws)
+        of_events = surpluses * (of_draws @ (inverse_of_draws @ (values @ of_draws)))[:, None]
         terms = np.hstack([of_draws, of_events])
-        weights, event_weights = np.split(least_squares(terms, values), [of_draws.shape[1]])
-        self._weights = np.array([weights, least_squares(of_draws, yields.interaction.ravel())])
+        inverse = normal_inverse(terms)
+        weights, event_weights = np.split(inverse @ (values @ terms), [of_draws.shape[1]])
+        self._weights = np.array([weights, inverse_of_draws @ (yields.interaction.ravel() @ of_draws)])
         self.own, self.by_chance = self(causes), (of_events @ event_weights).reshape(shape)
-        self.rest = widened_rest(terms, yields.centre - self.own[0] - self.by_chance)
+        self.rest = widened_rest(terms, inverse, yields.centre - self.own[0] - self.by_chance)
 
     def __call__(self, causes: dict[str, Floats]) -> Floats:
         """The centres and the interactions of any draws without a surplus, as [2, lifetime, year]."""

@@ -1,6 +1,5 @@
 """One point of a study, wherever it runs."""
 
-import hashlib
 import pickle
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -105,7 +104,7 @@ _last: tuple[bytes, Job] | None = None
 def run_packed(packed: bytes, points: Sequence[Point]) -> list[Row]:
     """Run points in a worker process. The worker keeps the last job that it unpickled, with its cached stages."""
     global _last
-    digest, last = hashlib.sha256(packed).digest(), _last
-    if last is None or last[0] != digest:
-        last = _last = digest, pickle.loads(packed)
+    last = _last
+    if last is None or last[0] != packed:
+        last = _last = packed, pickle.loads(packed)
     return last[1].rows(points)

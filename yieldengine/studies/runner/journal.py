@@ -56,8 +56,10 @@ class _InMemory(dict[str, NDArray[Any]]):
 
 
 def in_memory(count: int) -> "Journal":
-    """An empty journal that has no file."""
-    return Journal(_InMemory({name: np.zeros(*layout) for name, layout in _layouts(count).items()}))
+    """An empty journal that has no file. As in a file, only the marks are cleared: the rest is written before use."""
+    arrays = _InMemory({name: np.empty(*layout) for name, layout in _layouts(count).items()})
+    arrays["used"][:], arrays["width"][:] = 0, 0
+    return Journal(arrays)
 
 
 def from_file(path: Path) -> "Journal":
