@@ -23,11 +23,13 @@ from yieldengine._kernels.planners.value_table import (
     MARGIN,
     ON_GRID,
     ValueTable,
+    copy_row,
     load_class,
     on_state,
     rule_out,
     set_above_grid,
-    try_move,
+    set_move,
+    try_moves,
     try_shifts,
 )
 from yieldengine._kernels.references import by_reference
@@ -78,34 +80,37 @@ def _class_heat(model: PlanningModel, table: ValueTable, period: Record, load: f
 
 
 @inline
-def _try_running(model: PlanningModel, table: ValueTable, period: Record, age: int, future: Floats) -> None:
-    """Fill `by_load` with the best value of running in this period, for each class of load and each level.
+def _try_running(
+    model: PlanningModel, table: ValueTable, period: Record, age: int, future: Floats, by_load: Floats
+) -> None:
+    """Raise the rows `by_load`, one for each class of load, to the best value of running in this period.
 
-    The best move lands on the grid, or is one at which some limit binds.
+    An age of zero is a start. The best move lands on the grid, or is one at which some limit binds.
     """
-    grid, levels, heats, by_load = table.grid[0], table.levels, table.heats_mw, table.by_load
+    grid, levels, heats = table.grid[0], table.levels, table.heats_mw
     running, later = running_in(model, period, age), on_state(model, table, age + 1, int64(0))
     least, most, lost, direct, fixed, per_mw = running
+    fixed -= 0.0 if age else model.start_cost
+    limits = list_limit_heats(model, running, heats)
     for load in range(len(by_load)):
-        out, after = by_load[unsigned(load)], future[unsigned(later + load)]
+        out, after, count = by_load[unsigned(load)], future[unsigned(later + load)], int64(0)
+        for k in range(limits):
+            heat = heats[unsigned(k)]
+            exchange = exchange_for(model, period.solar_mw, heat + lost, math.inf)
+            if not math.isnan(exchange) and load_class(model, table, period, heat) == load:
+                gain_mw = free_heat(model, period, exchange) - model.tank_loss_mw
+                shift = (level_change(model, exchange) + gain_mw * model.hours) * grid.steps_per_mwh
+                set_move(levels, table.moves[unsigned(count)], shift, fixed + per_mw * heat)
+                count += 1
         low = max(least, _class_heat(model, table, period, load - 0.5)) if load else least
         high = min(most, _class_heat(model, table, period, load + 0.5)) if load + 1 < len(by_load) else most
-        rule_out(levels, out)
         for side in range(2 if low < direct else 1):  # discharging, and charging if the sun has heat to spare
             run = grid_run(
                 model, period, grid, (low, high, direct), 0.0, (1.0 - levels, levels - 1.0), side == 1
             )
             reward, per_step = fixed + per_mw * run.heat_mw, per_mw * run.mw_per_point
             try_shifts(levels, out, after, run.first, run.stop, reward, per_step)
-    for k in range(list_limit_heats(model, running, heats)):
-        heat = heats[unsigned(k)]
-        exchange = exchange_for(model, period.solar_mw, heat + lost, math.inf)
-        if not math.isnan(exchange):
-            gain_mw = free_heat(model, period, exchange) - model.tank_loss_mw
-            shift = (level_change(model, exchange) + gain_mw * model.hours) * grid.steps_per_mwh
-            load = load_class(model, table, period, heat)
-            out, after = by_load[unsigned(load)], future[unsigned(later + load)]
-            try_move(levels, out, after, shift, fixed + per_mw * heat)
+        try_moves(levels, out, after, table.moves, count)
 
 
 @inline
@@ -126,14 +131,18 @@ def _try_off(
     grid, charge, heats = table.grid[0], charge_for(model, period.solar_mw, math.inf), table.heats_mw
     free_mw = free_heat(model, period, charge)
     gain = level_change(model, charge) + free_mw * model.hours - taken_mwh
-    try_move(table.levels, out, future, gain * grid.steps_per_mwh, -cost)
+    set_move(table.levels, table.moves[0], gain * grid.steps_per_mwh, -cost)
+    try_moves(table.levels, out, future, table.moves, int64(1))
     left_mw = model.max_heating_mw - charge - free_mw
     count = list_paid_heats(model, period, left_mw, grid.max_heat_price, -gain, grid.spacing_mwh, heats)
     if count:
-        set_above_grid(table.levels, future, INFEASIBLE)
         for k in range(count):
             shift = (gain + heats[k] * model.hours) * grid.steps_per_mwh
-            try_move(table.levels, out, future, shift, -cost - heating_cost(period, heats[k]) * model.hours)
+            set_move(
+                table.levels, table.moves[k], shift, -cost - heating_cost(period, heats[k]) * model.hours
+            )
+        set_above_grid(table.levels, future, INFEASIBLE)
+        try_moves(table.levels, out, future, table.moves, count)
         set_above_grid(table.levels, future, future[MARGIN + table.levels - 1])
 
 
@@ -143,27 +152,43 @@ def _class_gross(model: PlanningModel, table: ValueTable, period: Record, load: 
     return period.gross_slope * _class_heat(model, table, period, float(load)) + period.gross_offset_mw
 
 
+@inline
+def _try_ramps(model: PlanningModel, table: ValueTable, period: Record, age: int, rows: Floats) -> None:
+    """Raise `rows`, one for each class of the last period's load, to the best of `by_load` less the ramp to it."""
+    for last_load in range(len(rows)):
+        last_mw = _class_gross(model, table, period, last_load) if age else 0.0
+        for load in range(len(table.by_load)):
+            cost = model.ramp_cost * abs(_class_gross(model, table, period, load) - last_mw)
+            try_shifts(table.levels, rows[last_load], table.by_load[load], int64(0), int64(1), -cost, 0.0)
+
+
 @inline_early
 def _fill_period(model: PlanningModel, table: ValueTable, period: Record, t: int) -> None:
-    """Fill in the values as period `t` begins, from those at its end."""
-    present, future, loads = table.values[t], table.values[t + 1], len(table.by_load)
+    """Fill in the values as period `t` begins, from those at its end: first of being off, and then of running."""
+    present, future, loads = table.values[unsigned(t)], table.values[unsigned(t + 1)], len(table.by_load)
     idle, may_start = period.purchase * period.idle_mw * model.hours, model.min_down - 1
-    for state in range(len(present)):
-        rule_out(table.levels, present[state])
+    may_stop = on_state(model, table, model.min_up, int64(0))
+    for state in range(may_stop):
+        rule_out(table.levels, present[unsigned(state)])
     for age in range(model.min_down):
         _try_off(model, table, period, 0.0, idle, future[min(age + 1, may_start)], present[age])
-    for age in range(model.min_up + 1):  # an age of zero is a start
-        _try_running(model, table, period, age, future)
-        for last_load in range(loads if age else 1):
-            out = present[on_state(model, table, age, last_load) if age else may_start]
-            last_mw = _class_gross(model, table, period, last_load) if age else 0.0
-            for load in range(loads):
-                cost = model.ramp_cost * abs(_class_gross(model, table, period, load) - last_mw)
-                cost += 0.0 if age else model.start_cost
-                try_shifts(table.levels, out, table.by_load[load], int64(0), int64(1), -cost, 0.0)
-            if age == model.min_up:
-                cost = idle + period.purchase * model.stop_power_mwh + model.ramp_cost * last_mw
-                _try_off(model, table, period, model.stop_mwh, cost, future[0], out)
+    for load in range(loads):
+        out = present[unsigned(may_stop + load)]
+        cost = period.purchase * model.stop_power_mwh
+        cost += model.ramp_cost * _class_gross(model, table, period, load) if loads > 1 else 0.0
+        if model.stop_mwh == 0 and model.min_down == 1:  # a stop then has the moves of staying off
+            copy_row(table.levels, out, present[0], -cost)
+        else:
+            rule_out(table.levels, out)
+            _try_off(model, table, period, model.stop_mwh, idle + cost, future[0], out)
+    for age in range(model.min_up + 1):
+        first = on_state(model, table, age, int64(0)) if age else may_start
+        rows = present[first : first + (loads if age else 1)]
+        for load in range(loads if loads > 1 else 0):
+            rule_out(table.levels, table.by_load[load])
+        _try_running(model, table, period, age, future, table.by_load if loads > 1 else rows)
+        if loads > 1:  # ramps cost money
+            _try_ramps(model, table, period, age, rows)
 
 
 @compiled_once

@@ -1,4 +1,7 @@
-"""The moves that the planning problem allows in one period, and the least storage that a running turbine needs."""
+"""The moves that the planning problem allows in one period, and the least storage that a running turbine needs.
+
+A product with a constant's reciprocal stands for a quotient where the next move would have to wait for the division.
+"""
 
 import math
 from typing import NamedTuple
@@ -11,7 +14,9 @@ from yieldengine._kernels.planners.planning import SLACK, PlanningModel, heat_ra
 @inline
 def charge_for(model: PlanningModel, surplus_mw: float, free_capacity_mwh: float) -> float:
     """The MW of a surplus that the tank can take in a period; zero if that is below its minimum rate."""
-    charge = min(surplus_mw, model.max_charge_mw, free_capacity_mwh / (model.charge_efficiency * model.hours))
+    charge = min(
+        surplus_mw, model.max_charge_mw, free_capacity_mwh * (1 / (model.charge_efficiency * model.hours))
+    )
     return charge if charge >= model.min_charge_mw - SLACK else 0.0
 
 
@@ -24,17 +29,15 @@ def exchange_for(model: PlanningModel, solar_mw: float, draw_mw: float, free_cap
     if draw_mw <= solar_mw + SLACK:
         return charge_for(model, max(solar_mw - draw_mw, 0.0), free_capacity_mwh)
     discharge = max(draw_mw - solar_mw, model.min_discharge_mw)
-    limit = model.max_discharge_mw * (1 - (draw_mw - discharge) / model.mixed_limit_mw)
+    limit = model.max_discharge_mw * (1 - (draw_mw - discharge) * (1 / model.mixed_limit_mw))
     return -discharge if discharge <= min(limit, draw_mw) + SLACK else math.nan
 
 
 @inline
 def level_change(model: PlanningModel, exchange_mw: float) -> float:
     """The MWh by which a period's charge (positive) or discharge (negative) moves the tank's level."""
-    stored = (
-        exchange_mw * model.charge_efficiency if exchange_mw > 0 else exchange_mw / model.discharge_efficiency
-    )
-    return stored * model.hours
+    per_mw = model.charge_efficiency if exchange_mw > 0 else 1 / model.discharge_efficiency
+    return exchange_mw * per_mw * model.hours
 
 
 @inline
@@ -91,11 +94,11 @@ def list_limit_heats(model: PlanningModel, running: Running, out: Floats) -> int
     if most < least - SLACK:
         return 0
     out[0], out[1] = (max(most, least), least) if running.revenue_per_mw > 0 else (least, most)
-    count = 1 + (most > least + 2 * SLACK)
+    count, last = 1 + (most > least + 2 * SLACK), math.nan
     if least < running.direct_mw + model.min_discharge_mw:
         for exchange in (0.0, model.min_charge_mw, -model.min_discharge_mw, model.max_charge_mw):
             heat = out[unsigned(count)] = running.direct_mw - exchange
-            count += (least < heat) & (heat < most) & (heat != out[unsigned(count - 1)])
+            count, last = count + ((least < heat) & (heat < most) & (heat != last)), heat
     return count
 
 

@@ -14,6 +14,7 @@ from yieldengine._kernels.jit import Record, Records, inline, int64, kernel, uns
 from yieldengine._kernels.linking import compiled_once
 from yieldengine._kernels.planners.planning import PlanningModel, PlanStart, heat_range
 from yieldengine._kernels.planners.trial_run import TrialSetup, cleared, give_orders
+from yieldengine._kernels.records import copy_record
 from yieldengine._kernels.states import TINY, State, is_running
 
 # An order for full load. It is finite, so that the plant starts from its `planned_start_mwh`.
@@ -112,12 +113,25 @@ def period_hours(steps: Steps, first: int, stop: int) -> float:
     return hours
 
 
+@inline
+def _may_spill(plant: Plant, now: Record, steps: Steps, first: int, stop: int, heat_mw: float) -> bool:
+    """Whether heat might be defocused in these steps, while the turbine takes `heat_mw`. The heater is left out."""
+    most_mwh = now.stored_mwh
+    for i in range(first, stop):
+        solar_mw, hours = steps.solar_mw[unsigned(i)], steps.hours[unsigned(i)]
+        if solar_mw > heat_mw:
+            if spilling_mw(plant.tank, most_mwh, solar_mw, heat_mw, hours) > TINY:
+                return True
+            most_mwh += (solar_mw - heat_mw) * hours
+    return False
+
+
 @compiled_once
 def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book: Records) -> None:
     """Give the orders that follow a schedule's heat and run the plant on them, booking its period k in book[k].
 
-    A period whose orders cannot change on the way is run in one go. Any other is run step by step, with each order
-    corrected for the heat that the turbine has taken so far.
+    A period is run in one go if its order cannot change on the way, or if a running turbine turns out to take just
+    what was planned. Any other is run step by step, with each order corrected for the heat taken so far.
     """
     plant, model, steps, setup, orders = (
         context.plant,
@@ -126,6 +140,7 @@ def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book:
         context.setup,
         context.orders,
     )
+    before = setup.states[2]
     for k in range(len(cleared(setup, book))):
         planned, row = schedule.plan[k], book[k]
         first, stop = int64(setup.bounds[schedule.first + k]), int64(setup.bounds[schedule.first + k + 1])
@@ -142,6 +157,17 @@ def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book:
             advance(plant, now, steps, orders, first, stop, row)
             continue
         length_h = left_h = period_hours(steps, first, stop)
+        even_mw = max(planned.heat_mw, plant.turbine.min_heat_mw) if planned.on else 0.0
+        is_even = not planned.on or (is_running(now.turbine_state) and not flat_out)
+        if is_even and not _may_spill(plant, now, steps, first, stop, even_mw):
+            copy_record(now, before)
+            give_orders(orders, first, stop, even_mw, planned.gas_mw)
+            advance(plant, now, steps, orders, first, stop, row)
+            as_planned = not planned.on or abs(row.turbine_heat - even_mw * length_h) <= TINY
+            if as_planned and row.defocus + row.curtailment <= TINY:
+                continue
+            copy_record(before, now)
+            copy_record(setup.blank[0], row)
         for i in range(first, stop):
             missing_mw = (planned.heat_mw * length_h - row.turbine_heat) / left_h
             heat_mw = max(missing_mw, plant.turbine.min_heat_mw) if planned.on else 0.0

@@ -31,6 +31,8 @@ ON_GRID = 1e-9
 # The storage levels at which a window's values are tabulated. `max_heat_price` is the most that a MWh of heat can
 # earn in the window.
 LEVEL_GRID = record_type("lowest_mwh spacing_mwh steps_per_mwh max_heat_price")
+# A move that earns `reward`, and shifts the level by `whole` grid steps and a `share` of another.
+MOVE = record_type("share reward", "whole")
 
 
 class ValueTable(NamedTuple):
@@ -40,8 +42,11 @@ class ValueTable(NamedTuple):
     grid: Records  # one LEVEL_GRID
     values: Floats  # [period, state, column], as the period begins
     least_level: Floats  # [period, age]: the lowest level from which a running turbine has a feasible plan
-    by_load: Floats  # [load class, column]: the value of running in the period at hand
+    by_load: (
+        Floats  # [load class, column]: the value of running in the period at hand, where ramps cost money
+    )
     heats_mw: Floats  # the heats to try in the period at hand
+    moves: Records  # and the moves that they make
 
 
 @inline
@@ -67,6 +72,13 @@ def rule_out(levels: int, row: Floats) -> None:
 
 
 @inline
+def copy_row(levels: int, out: Floats, row: Floats, reward: float) -> None:
+    """Set `out`, at every level, to the value in `row` plus `reward`."""
+    for i in range(MARGIN, MARGIN + levels, BLOCK):
+        write_block(out, i, max_with_sum(block_of(INFEASIBLE), read_block(row, i), reward))
+
+
+@inline
 def set_above_grid(levels: int, row: Floats, value: float) -> None:
     """Set the value of ending a move above the grid."""
     row[unsigned(MARGIN + levels + BLOCK)] = value
@@ -74,25 +86,34 @@ def set_above_grid(levels: int, row: Floats, value: float) -> None:
 
 
 @inline
-def try_move(levels: int, out: Floats, future: Floats, shift: float, reward: float) -> None:
-    """Raise the row `out`, at every level, to the value of a move that earns `reward` and shifts the level.
-
-    `shift` is in grid steps, and the row `future` is the value after the move.
-    """
+def set_move(levels: int, move: Record, shift: float, reward: float) -> None:
+    """Fill in a MOVE that earns `reward` and shifts the level by `shift` grid steps."""
     shift = clamp(shift, -levels - 2.0, levels + 1.0)
     whole = math.floor(shift + ON_GRID)
-    share = shift - whole if shift - whole > ON_GRID else 0.0
+    move.whole, move.share, move.reward = whole, shift - whole if shift - whole > ON_GRID else 0.0, reward
+
+
+@inline
+def try_moves(levels: int, out: Floats, future: Floats, moves: Records, count: int) -> None:
+    """Raise the row `out`, at every level, to the value of the best of the first `count` moves.
+
+    The row `future` is the value after a move.
+    """
     for i in range(MARGIN, MARGIN + levels, BLOCK):
-        j = min(max(i + whole, 0), MARGIN + levels)
-        after = blend_blocks(read_block(future, j), read_block(future, j + 1), share)
-        write_block(out, i, max_with_sum(read_block(out, i), after, reward))
+        best = read_block(out, i)
+        for k in range(count):
+            move = moves[unsigned(k)]
+            j = min(max(i + move.whole, 0), MARGIN + levels)
+            after = blend_blocks(read_block(future, j), read_block(future, j + 1), move.share)
+            best = max_with_sum(best, after, move.reward)
+        write_block(out, i, best)
 
 
 @inline
 def try_shifts(
     levels: int, out: Floats, future: Floats, first: int, stop: int, reward: float, per_step: float
 ) -> None:
-    """As `try_move`, for each whole shift from `first` up to `stop`. It earns `reward` + shift × `per_step`."""
+    """As `try_moves`, for each whole shift from `first` up to `stop`. It earns `reward` + shift × `per_step`."""
     for i in range(MARGIN, MARGIN + levels if first < stop else 0, BLOCK):
         best = read_block(out, i)
         for shift in range(first, stop):

@@ -204,10 +204,9 @@ def _add_battery(
 ) -> float:
     """Plan the battery around the plan for heat, allowing it this `trade`; returns what the battery earns.
 
-    With NO_TRADE it also fills in each period's `battery_price`.
+    `evaluate_plan` must just have filled in the plan. With NO_TRADE it also fills in each period's `battery_price`.
     """
     battery = model.site.battery
-    evaluate_plan(model, periods, initial, plan)
     for t in range(len(plan)):
         _list_meter_tranches(model, periods[t], t, plan[t], tables)
         if trade != NO_TRADE:
@@ -236,29 +235,33 @@ def _trade_with_battery(
     site: SiteTables,
     plan: Records,
 ) -> None:
-    """Add the battery to a plan for heat, and improve the two by each trade that gains enough.
+    """Add the battery to a plan for heat, improve the two by each trade that gains enough, and evaluate them.
 
     In most windows even the widest trade does not, and then no other is tried.
     """
     trial, residual = site.trial_plan[: len(plan)], site.residual[: len(periods)]
+    evaluate_plan(model, periods, start, plan)
     earned = _add_battery(model, periods, start, table, site.battery, plan, int64(NO_TRADE))
-    best = evaluate_site_plan(model, periods, start, plan)
     _copy(plan, trial)
+    best = evaluate_site_plan(model, periods, start, plan)
     gain = _add_battery(model, periods, start, table, site.trial_battery, trial, int64(TAKES_HOURS)) - earned
     if gain <= _LEAST_GAIN * abs(best):
         return
     for trade in _TRADES:
         _copy(plan, trial)
+        evaluate_plan(model, periods, start, trial)
         gain = _add_battery(model, periods, start, table, site.trial_battery, trial, trade) - earned
         if gain > _LEAST_GAIN * abs(best):
             residual_periods(model, periods, trial, residual)
             forward_pass(model, residual, backward_pass(model, residual, start, table), table, trial)
+            evaluate_plan(model, periods, start, trial)
             _add_battery(model, periods, start, table, site.trial_battery, trial, int64(NO_TRADE))
             value = evaluate_site_plan(model, periods, start, trial)
             if value > best:
                 _copy(trial, plan)
+                evaluate_plan(model, periods, start, plan)
                 earned = _add_battery(model, periods, start, table, site.battery, plan, int64(NO_TRADE))
-                best = value
+                best = evaluate_site_plan(model, periods, start, plan)
 
 
 @compiled_once
@@ -278,5 +281,6 @@ def plan_site(
     if model.site.battery.usable_mwh > 0:
         _trade_with_battery(model, periods, start, table, site, plan)
         residual_periods(model, periods, plan, residual)
-    evaluate_site_plan(model, periods, start, plan)
+    else:
+        evaluate_site_plan(model, periods, start, plan)
     return feasible

@@ -12,6 +12,7 @@ import yieldengine as ye
 from yieldengine._kernels.block.plant import BatteryParams, SiteParams
 from yieldengine._kernels.jit import kernel
 from yieldengine._kernels.planners.backward_pass import tabulate
+from yieldengine._kernels.planners.period_inputs import Outlook
 from yieldengine._kernels.planners.planning import (
     PERIOD,
     PLAN,
@@ -21,13 +22,12 @@ from yieldengine._kernels.planners.planning import (
     evaluate_plan,
 )
 from yieldengine._kernels.planners.rolling import plan_window
-from yieldengine._kernels.planners.value_table import MARGIN, try_move
+from yieldengine._kernels.planners.value_table import MARGIN, MOVE, set_move, try_moves
 from yieldengine.parts.collector import NO_PUMP
 from yieldengine.plant.build import build_plant
 from yieldengine.strategies.dispatch.milp import solve_milp
 from yieldengine.strategies.dispatch.problem import (
     MilpExtras,
-    Outlook,
     Window,
     planning_model,
     planning_periods,
@@ -257,18 +257,20 @@ def test_on_any_grid_the_plan_is_feasible_and_owes_nothing_to_the_window_before(
 
 
 @pytest.mark.parametrize("levels", [9, 32, 45, 96])
-def test_a_move_from_all_levels_at_once_is_an_interpolation(levels):
+def test_moves_from_all_levels_at_once_are_interpolations(levels):
     rng = np.random.default_rng(levels)
     future, out = new_value_table(random_window(rng, 2)[0].model, 1, levels).values[:2, 0]
     points, inside = np.arange(levels), slice(MARGIN, MARGIN + levels)
     future[inside] = values = rng.uniform(0, 100, levels)
     future[MARGIN + levels :] = values[-1]
-    move = kernel(try_move)
+    moves, set_one, try_all = np.zeros(2, MOVE), kernel(set_move), kernel(try_moves)
     for shift in [0.0, 3.0, -levels, levels, 1e12, -1e12, *rng.uniform(-1.2 * levels, 1.2 * levels, 40)]:
-        out[inside] = before = rng.uniform(0, 100, levels)
-        move(levels, out, future, float(shift), 7.0)
-        after = np.interp(points + shift, points, values, left=-np.inf)
-        np.testing.assert_allclose(out[inside], np.maximum(before, after + 7), rtol=1e-12)
+        out[inside] = best = rng.uniform(0, 100, levels)
+        for move, by, reward in zip(moves, (float(shift), rng.uniform(-3, 3)), (7.0, -20.0), strict=True):
+            set_one(levels, move, by, reward)
+            best = np.maximum(best, np.interp(points + by, points, values, left=-np.inf) + reward)
+        try_all(levels, out, future, moves, len(moves))
+        np.testing.assert_allclose(out[inside], best, rtol=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -302,6 +304,26 @@ def test_ramp_limits_gas_and_the_cap_on_hours_are_kept(seed):
     window = replace(window, initial=PlanStart(window.initial.level_mwh, False, 9, 0.0))
     plan, solution = solve_milp(window, 1e-4, 30)
     assert audit(window, plan) == pytest.approx(-solution.cost, abs=0.01)
+
+
+@pytest.mark.parametrize("limit_mw", [60.0, 1000.0])
+def test_a_periods_lines_meet_the_cycle_at_least_and_most_heat(limit_mw):
+    case = ye.load_case("tower150").with_values({"grid.export_limit_mw": limit_mw})
+    plant = build_plant(case, NO_PUMP)
+    order = np.random.default_rng(0).permutation(len(plant.cycle.air_c))
+    air_c, one = plant.cycle.air_c[order], np.ones(len(order))
+    periods = planning_periods(
+        case, plant, Outlook(one, air_c, 0 * one, 0 * one, np.inf * one), one, one, 1.0
+    )
+    for period, table in zip(periods, plant.cycle.mw[order], strict=True):
+        heats, gross, auxiliaries = table.T
+        ends = np.array([plant.turbine.min_heat_mw, period["max_heat_mw"]])
+        net = np.interp(ends, heats, gross - auxiliaries)
+        assert period["gross_slope"] * ends + period["gross_offset_mw"] == pytest.approx(
+            np.interp(ends, heats, gross)
+        )
+        assert period["net_slope"] * ends + period["net_offset_mw"] == pytest.approx(net * plant.availability)
+        assert net[1] == pytest.approx(min(1.1 * limit_mw, (gross - auxiliaries)[-1]))
 
 
 def test_andasols_planning_model_is_the_sources():

@@ -1,6 +1,7 @@
 """Running the plant period by period, on one plan after another."""
 
 import time
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from yieldengine._kernels.block.plant import PLANT_BOOK, SITE_ORDER, Orders, Ste
 from yieldengine._kernels.jit import Floats, Ints, Records
 from yieldengine._kernels.planners.committed import follow_commitment
 from yieldengine._kernels.planners.following import DispatchContext, Schedule, plan_start_after
+from yieldengine._kernels.planners.period_inputs import Outlook
 from yieldengine._kernels.planners.period_means import period_dips, period_means
 from yieldengine._kernels.planners.planning import PLAN, PlanStart
 from yieldengine._kernels.planners.rolling import (
@@ -21,7 +23,7 @@ from yieldengine._kernels.planners.trial_run import follow_sun, profit
 from yieldengine._kernels.planners.whole_site import residual_periods
 from yieldengine.plant.loop import RunInputs
 from yieldengine.strategies.dispatch.planner import Planner
-from yieldengine.strategies.dispatch.problem import Outlook, most_heat_mw, planning_model, planning_periods
+from yieldengine.strategies.dispatch.problem import most_heat_mw, planning_model, planning_periods
 from yieldengine.strategies.periods import periods_of, trial_setup
 
 # An age in periods that is beyond any minimum up or down time.
@@ -56,9 +58,8 @@ class Dispatcher:
         self.actual = self.outlook(steps)
         self.sale = self.period_means(steps.sale_price)
         self.purchase = self.period_means(steps.purchase_price)
-        self.orders = self._blank_orders()
-        self._trial_orders = self._blank_orders()
-        self.book = np.zeros(self.count, PLANT_BOOK)
+        self.orders = self._blank_orders(self.model.shared)
+        self.book = np.empty(self.count, PLANT_BOOK)  # each row is cleared as its period is run
         self.may_deviate = not case.dispatch.binds
         self.log: list[Records] = []
         state = run_inputs.state
@@ -76,7 +77,7 @@ class Dispatcher:
 
     def by_step(self, values: Floats) -> Floats:
         """Values that are given by period, repeated for each of its steps."""
-        return np.repeat(values, np.diff(self.bounds))
+        return np.repeat(values, self.bounds[1])[: self.bounds[-1]]  # only the last period may be shorter
 
     def outlook(self, steps: Steps) -> Outlook:
         """The steps' heat, weather and limits, by period.
@@ -122,7 +123,11 @@ class Dispatcher:
         """The whole number of periods that is nearest to `hours`, and at least one."""
         return max(round(hours / self.hours), 1)
 
-    def _blank_orders(self) -> Orders:
+    @cached_property
+    def _trial_orders(self) -> Orders:
+        return self._blank_orders(self.model.shared)
+
+    def _blank_orders(self, for_site: bool) -> Orders:
         """Orders of zero for the whole run. The arrays that this plant has no use for are empty."""
         count = len(self.run_inputs.timeline)
         backup = self.run_inputs.case.backup
@@ -131,7 +136,7 @@ class Dispatcher:
             gas_mw=np.zeros(count if backup else 0),
             top_up_load=backup.up_to_load if backup else 0.0,
             export_mw=np.zeros(count if self.committed else 0),
-            site=np.zeros(count if self.model.shared else 0, SITE_ORDER),
+            site=np.zeros(count if for_site else 0, SITE_ORDER),
         )
 
     def _context(self, steps: Steps, orders: Orders) -> DispatchContext:
@@ -172,11 +177,11 @@ class Dispatcher:
         self.log.append(log)
         planner.log_solved(firsts, log["feasible"].tolist(), time.perf_counter() - began)
 
-    def _follow_sun(self, start: DispatchState, bounds: Ints) -> Records:
-        """Run sun-following from `start`, filling the trial orders; returns its book between the `bounds`."""
+    def _follow_sun(self, start: DispatchState, bounds: Ints, orders: Orders) -> Records:
+        """Run sun-following from `start`, filling the `orders`; returns its book between the `bounds`."""
         plant, steps = self.run_inputs.plant, self.run_inputs.steps
         setup, book = self.setup._replace(bounds=bounds), np.empty(len(bounds) - 1, PLANT_BOOK)
-        follow_sun(plant, start.states.copy(), steps, setup, self._trial_orders, book)
+        follow_sun(plant, start.states.copy(), steps, setup, orders, book)
         return book
 
     def keep_sun_following_if_better(self, start: DispatchState) -> None:
@@ -188,9 +193,11 @@ class Dispatcher:
             return
         costs = self.setup.costs
         bounds = self.bounds if costs.ramp > 0 else self.bounds[[0, -1]]
-        sun_profit = profit(costs, self._follow_sun(start, bounds), 0.0)
+        # Battery and heater follow the sun without orders, unless a negative price holds the PV back.
+        orders = self._blank_orders(self.model.shared and self.run_inputs.steps.sale_price.min() < 0)
+        sun_profit = profit(costs, self._follow_sun(start, bounds, orders), 0.0)
         if sun_profit - profit(costs, self.book, 0.0) > LEAST_LEAD * abs(sun_profit):
-            self.orders, self.book = self._trial_orders, self._follow_sun(start, self.bounds)
+            self.orders, self.book = orders, self._follow_sun(start, self.bounds, orders)
             for log in self.log:
                 log["followed_sun"] = True
 

@@ -10,6 +10,7 @@ import numpy as np
 from yieldengine._kernels.block.plant import SiteSteps, Steps
 from yieldengine._kernels.block.service import Cause
 from yieldengine._kernels.jit import NOTHING, Floats, Records
+from yieldengine._kernels.planners.period_inputs import Outlook
 from yieldengine._kernels.sky.sun import BEAM_KNEE
 from yieldengine.case.dispatch import Forecast
 from yieldengine.errors import InputError, naming
@@ -18,7 +19,6 @@ from yieldengine.parts.table import follows_dni
 from yieldengine.plant.meter import fill_headroom
 from yieldengine.plant.stages import collect, generate, total_power_mw
 from yieldengine.strategies.dispatch.dispatcher import Dispatcher
-from yieldengine.strategies.dispatch.problem import Outlook
 from yieldengine.support.notes import Note
 from yieldengine.timeline.steps import recorded_timeline, series_over
 

@@ -2,33 +2,26 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from yieldengine._kernels.block.plant import Plant
-from yieldengine._kernels.jit import NOTHING, Floats, Records
+from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.planners.period_inputs import (
+    Outlook,
+    PeriodTerms,
+    PowerLines,
+    fill_periods,
+    fit_power_lines,
+)
 from yieldengine._kernels.planners.planning import PERIOD, PlanningModel, PlanStart, StartUp
 from yieldengine.case import Case
 from yieldengine.parts.storage.tank import GREATEST_RESERVE
 from yieldengine.plant.meter import shares_its_meter
 from yieldengine.strategies.starts import trial_start
 
-# The lines of power against heat reach this far beyond the export limit, and at least this far beyond minimum load.
-_ABOVE_THE_LIMIT = 1.1
 _TRIAL_STEPS = 30  # in a period
-
-
-class Outlook(NamedTuple):
-    """The actual or forecast conditions of each period."""
-
-    solar_mw: Floats
-    air_c: Floats
-    collector_power_mw: Floats
-    dip_mwh: Floats  # what the tank must lend inside the next period, because its sun comes late
-    limit_mw: Floats  # on export; at zero or below, the turbine must be off
-    pv_mw: Floats = NOTHING  # these two are empty for a plant that has its meter to itself
-    cap_mw: Floats = NOTHING
 
 
 @dataclass(frozen=True)
@@ -55,32 +48,13 @@ class Window:
     extras: MilpExtras = MilpExtras()
 
 
-def _interp_rows(x: Floats, axes: Floats, values: Floats) -> Floats:
-    """Interpolate as `np.interp` does, with each x in its own row of `axes` and of each table in `values`."""
-    rows = np.arange(len(x))
-    cell = (axes[:, 1:-1] <= x[:, None]).sum(axis=1)
-    place = ((x - axes[rows, cell]) / (axes[rows, cell + 1] - axes[rows, cell])).clip(0, 1)
-    return values[..., rows, cell] + place * (values[..., rows, cell + 1] - values[..., rows, cell])
-
-
-def _power_lines(plant: Plant, air_c: Floats, linear: bool) -> tuple[Floats, ...]:
-    """Fit the cycle with straight lines of power against heat, from minimum load to the most heat.
-
-    Returns five arrays by air temperature: the most heat, the slope and offset of gross power, and the slope and
-    offset of gross power less auxiliaries. Under an export limit the most heat is a little above what the limit
-    allows, and each period then applies the limit exactly.
-    """
-    cycle, least_mw = plant.cycle, plant.turbine.min_heat_mw
-    columns = heats, powers, uses = cycle.mw.transpose(2, 0, 1)
-    top = _interp_rows(np.full(len(heats), _ABOVE_THE_LIMIT * plant.export_limit_mw), powers - uses, heats)
-    top = np.minimum(np.maximum(top, _ABOVE_THE_LIMIT * least_mw), heats[:, -1])
-    low = _interp_rows(np.full(len(heats), least_mw), heats, columns) * (not linear)
-    heat, gross, auxiliaries = np.stack([low, _interp_rows(top, heats, columns)], axis=1)
-    lines = [heat[1]]
-    for power in (gross, gross - auxiliaries):
-        slope = (power[1] - power[0]) / (heat[1] - heat[0])
-        lines += [slope, power[1] - slope * heat[1]]
-    return tuple(np.interp(air_c, cycle.air_c, values) for values in lines)
+def _power_lines(plant: Plant, linear: bool) -> PowerLines:
+    """The cycle as straight lines of power against heat, at each air temperature of its table."""
+    heats, grosses, uses = plant.cycle.mw.transpose(2, 0, 1).copy()
+    lines = PowerLines(plant.cycle.air_c, *np.empty((5, len(heats))))
+    least_mw, limit_mw = float(plant.turbine.min_heat_mw), float(plant.export_limit_mw)
+    fit_power_lines(heats, grosses, grosses - uses, least_mw, limit_mw, linear, lines)
+    return lines
 
 
 def _stop_mwh(plant: Plant, hours: float) -> float:
@@ -94,37 +68,30 @@ def _stop_mwh(plant: Plant, hours: float) -> float:
 
 def most_heat_mw(plant: Plant) -> float:
     """The most heat that a plan gives the turbine, at any air temperature."""
-    return float(_power_lines(plant, plant.cycle.air_c, False)[0].max())
+    return float(_power_lines(plant, False).max_heat_mw.max())
 
 
 def planning_periods(
     case: Case, plant: Plant, outlook: Outlook, sale: Floats, purchase: Floats, hours: float
 ) -> Records:
     """The PERIOD records for an outlook and its prices. The collector's pump is taken to move all the heat on offer."""
-    linear, consumers = case.dispatch.formulation == "linear", plant.consumers
-    periods = np.zeros(len(sale), PERIOD)
-    full, gross_slope, gross_offset, slope, offset = _power_lines(plant, outlook.air_c, linear)
-    carried_mw = full + (plant.tank.field_most_mw - full).clip(0) * plant.tank.charge_share
-    pump = np.interp(outlook.solar_mw, *consumers.pump) * (outlook.solar_mw > 0)
-    offset -= outlook.collector_power_mw + (0 if consumers.pump_in_auxiliaries else pump)
-    periods["solar_mw"] = np.minimum(outlook.solar_mw, carried_mw)
-    periods["max_heat_mw"] = full
-    periods["gross_slope"], periods["gross_offset_mw"] = gross_slope, gross_offset
-    periods["net_slope"], periods["net_offset_mw"] = slope * plant.availability, offset * plant.availability
-    periods["idle_mw"] = consumers.night_mw + outlook.collector_power_mw + pump
-    periods["air_c"], periods["collector_mw"] = outlook.air_c, outlook.collector_power_mw
-    periods["sale"], periods["purchase"] = sale, purchase
-    most_mw = outlook.limit_mw.clip(max=plant.export_limit_mw)
-    if len(outlook.cap_mw):
-        most_mw = outlook.cap_mw + plant.site.battery.charge_mw
-        periods["pv_mw"], periods["cap_mw"] = outlook.pv_mw, outlook.cap_mw
-        periods["heater_mw"] = plant.site.heater.max_mw * (outlook.limit_mw >= 0)
-    periods["max_export_mw"] = np.where(outlook.limit_mw > 0, most_mw * plant.availability, -1)
-    tank = plant.tank
-    stop = _stop_mwh(plant, hours)
-    dip = outlook.dip_mwh.clip(max=GREATEST_RESERVE * tank.usable_mwh)
-    floor = np.minimum(dip, np.maximum(tank.max_charge_mw * tank.charge_efficiency * hours - stop, 0)) + stop
-    periods["floor_mwh"] = 0.0 if linear else floor
+    linear, consumers, tank = case.dispatch.formulation == "linear", plant.consumers, plant.tank
+    stop_mwh, charged_mwh = _stop_mwh(plant, hours), tank.max_charge_mw * tank.charge_efficiency * hours
+    max_dip_mwh = min(GREATEST_RESERVE * tank.usable_mwh, max(charged_mwh - stop_mwh, 0.0))
+    terms = PeriodTerms(
+        availability=plant.availability,
+        export_limit_mw=plant.export_limit_mw,
+        night_mw=consumers.night_mw,
+        pump_in_auxiliaries=consumers.pump_in_auxiliaries,
+        field_most_mw=tank.field_most_mw,
+        charge_share=tank.charge_share,
+        battery_charge_mw=plant.site.battery.charge_mw,
+        heater_mw=plant.site.heater.max_mw,
+        stop_mwh=0.0 if linear else stop_mwh,
+        max_dip_mwh=0.0 if linear else max_dip_mwh,
+    )
+    periods, pump_mw = np.empty(len(sale), PERIOD), np.interp(outlook.solar_mw, *consumers.pump)
+    fill_periods(terms, _power_lines(plant, linear), outlook, pump_mw, sale, purchase, periods)
     return periods
 
 
@@ -135,7 +102,8 @@ def _start_up(case: Case, plant: Plant, hours: float) -> StartUp:
     most, lost = (book[name].sum(axis=1) / hours for name in ("turbine_heat", "steam_warming"))
     fed_h = (hours * np.arange(1, len(book) + 1) - plant.steam.steam_h).clip(0, hours)
     least = np.maximum(least_mw * fed_h / hours, case.dispatch.start_min_fraction * most)
-    *_, slope, offset = _power_lines(plant, np.array([air_c]), False)
+    lines = _power_lines(plant, False)
+    slope, offset = (np.interp(air_c, lines.air_c, each) for each in (lines.net_slope, lines.net_offset_mw))
     net = (book["exported"] - book["imported"]).sum(axis=1) / hours
     peak = book["turbine_heat"][:, -1] * _TRIAL_STEPS / hours
     return StartUp(

@@ -15,7 +15,7 @@ from yieldengine._kernels.planners.battery import (
 )
 from yieldengine._kernels.planners.blocks import BLOCK
 from yieldengine._kernels.planners.planning import PERIOD, PLAN, PlanningModel
-from yieldengine._kernels.planners.value_table import INFEASIBLE, LEVEL_GRID, MARGIN, ValueTable
+from yieldengine._kernels.planners.value_table import INFEASIBLE, LEVEL_GRID, MARGIN, MOVE, ValueTable
 from yieldengine._kernels.planners.whole_site import SiteTables
 from yieldengine._kernels.vectors import LANES
 
@@ -42,6 +42,7 @@ def new_value_table(model: PlanningModel, longest: int, levels: int) -> ValueTab
         least_level=np.empty((longest + 1, model.min_up + 1)),
         by_load=_infeasible_rows(loads, columns),
         heats_mw=np.empty(2 * levels + 8),
+        moves=np.empty(2 * levels + 8, MOVE),
     )
 
 
