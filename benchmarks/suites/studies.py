@@ -97,9 +97,9 @@ def _of_data_sheet(name: str, weather: ye.Weather, sam_s: float, at_most: float)
         "design.storage_h": [0.6 * size["storage_h"], 1.4 * size["storage_h"]],
         "design.gross_mw": [0.87 * size["gross_mw"], 1.13 * size["gross_mw"]],
     }
-    sweeps = [_sweep(sheet, weather, by_design, 2000), _sweep(full_case(sheet), weather, varied, 2000)]
-    sheet_s, full_s = best_in_turn(sweeps, times=5, budget_s=15)
-    detail = f"{2000 / sheet_s * sam_s:,.0f} years in one SAM year"
+    sweeps = [_sweep(sheet, weather, by_design, 4000), _sweep(full_case(sheet), weather, varied, 4000)]
+    sheet_s, full_s = best_in_turn(sweeps, times=4, budget_s=20)
+    detail = f"{4000 / sheet_s * sam_s:,.0f} years in one SAM year"
     yield Target(
         f"{name}: a data sheet's swept year over the full case's",
         sheet_s / full_s,
