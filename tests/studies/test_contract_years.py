@@ -193,32 +193,27 @@ def test_finance_prices_model_error_as_its_closed_form(quantity):
     study = financed(
         240, uncertainty={"weather_sd": 0, "model_sd": 0.08}, **{"acceptance.quantity": quantity}
     )
-    energies = [
-        ye.simulate(study.case.with_values({"service.year": year}), study.weathers[0]).summary[
-            f"{quantity}_mwh"
-        ]
-        for year in (1, 2, 3)
-    ]
+    factors = np.linspace(0.6, 1.4, 21)
 
-    mature = study.case.with_values({"service.year": 3})
-    runs = pd.DataFrame(
-        ye.simulate(mature.with_values({"simulation.dni_factor": factor}), study.weathers[0]).summary
-        for factor in np.linspace(0.5, 1.5, 11)
-    )
-    net, own = (runs[f"{name}_mwh"] / runs[f"{name}_mwh"][5] for name in ("net", quantity))
-    shares = np.interp(1 + 0.08 * norm.ppf(np.arange(0.0005, 1, 0.001)), net, own)  # the error is the net's
+    def energies(name, values):
+        cases = (study.case.with_values(values | {"simulation.dni_factor": factor}) for factor in factors)
+        return np.array([ye.simulate(case, study.weathers[0]).summary[f"{name}_mwh"] for case in cases])
+
+    # The error is that of the mature plant's net energy. Each year meets it as the same factor on the light.
+    mature = energies("net", {"service.mature": True})
+    lights = np.interp(1 + 0.08 * norm.ppf(np.arange(0.0005, 1, 0.001)), mature / mature[10], factors)
+    years = [energies(quantity, {"service.year": year}) for year in (1, 2, 3)]
+    shares = np.column_stack([np.interp(lights, factors, year / year[10]) for year in years])
 
     def mean_excess(more, less):
-        return (more - less).clip(0).mean(axis=0) @ energies
+        return (more - less).clip(0).mean(axis=0) @ [year[10] for year in years]
 
     levels = np.array(TERMS["levels"])
     assert study.summary["expected_damages"] == pytest.approx(
-        80 * mean_excess(0.98 * levels, shares[:, None]), rel=0.02
+        80 * mean_excess(0.98 * levels, shares), rel=0.02
     )
-    assert study.summary["expected_bonus"] == pytest.approx(
-        30 * mean_excess(shares[:, None], levels), rel=0.02
-    )
-    assert study.summary["chance_of_damages"] == pytest.approx((shares < 0.98).mean(), abs=0.01)
+    assert study.summary["expected_bonus"] == pytest.approx(30 * mean_excess(shares, levels), rel=0.02)
+    assert study.summary["chance_of_damages"] == pytest.approx((shares[:, 2] < 0.98).mean(), abs=0.01)
 
 
 def test_finance_charges_for_outages_beyond_the_allowance_up_to_the_cap():
