@@ -167,8 +167,8 @@ def _studies() -> Iterator[tuple[str, Work]]:
     )
     hybrid = example("jinta").with_values({"operation.strategy": "optimal"})
     yield (
-        "search of 24 hybrids",
-        afresh(lambda: ye.size(hybrid, weather(), vary=SEARCHED, runs=24, workers=1)),
+        "search of 40 hybrids",
+        afresh(lambda: ye.size(hybrid, weather(), vary=SEARCHED, runs=40, workers=1)),
     )
 
 
