@@ -52,7 +52,8 @@ def test_keywords_that_are_handed_on_agree_with_their_source():
     assert keywords(ye.sweep) == keywords(ye.sweep_study)
     running = [(field.name, field.default) for field in fields(Running)]
     for study in (ye.guarantee, ye.sweep_study):
-        assert [(name, one.default) for name, one in keywords(study).items()][-len(running) :] == running
+        own = [(name, one.default) for name, one in keywords(study).items()]
+        assert own[own.index(running[0]) :][: len(running)] == running
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,6 @@ def guarantee(
     weather: Weather | Sequence[Weather],
     prices: Prices | None = None,
     *,
-    precision: float | None = None,
     samples: int = 10_000,
     years: int = 10,
     seed: int = 0,
@@ -91,6 +90,7 @@ def guarantee(
     max_runs: float = MAX_RUNS,
     progress: Progress | None = None,
     wait_s: float = WAIT_S,
+    precision: float | None = None,
 ) -> Study:
     """P50 to P99 for one year and for the mean of a term.
 
