@@ -120,9 +120,11 @@ def _derate_day(inputs: DeratingInputs, first: int, stop: int, row: Record) -> N
     for step in range(first, stop):
         i = unsigned(step)
         runs = service.cause[i] == Cause.NONE.value
-        light = source[i] * runs
-        running, left[i] = add_in_any_order(running, light * hours[i]), light * share
+        running = add_in_any_order(running, source[i] * runs * hours[i])
         outage_steps += not runs
+    for step in range(first, stop):  # apart from the sum, whose loop must store nothing
+        i = unsigned(step)
+        left[i] = source[i] * (service.cause[i] == Cause.NONE.value) * share
     for step in range(first, stop if outage_steps else first):
         i = unsigned(step)
         lost, cause = source[i] * hours[i] * mwh, service.cause[i]
