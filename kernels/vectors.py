@@ -7,13 +7,22 @@ contiguous, and is indexed as if it were flat.
 from collections.abc import Callable
 from typing import Any, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from numpy.typing import DTypeLike, NDArray
 
 LANES = 8
 DOUBLES, FUSED = ir.VectorType(ir.DoubleType(), LANES), ("contract",)
 _INT = ir.IntType(32)
+
+
+def aligned_zeros(size: int, kind: DTypeLike) -> NDArray[Any]:
+    """Zeros that begin on a cache line, so that no vector straddles two."""
+    length = size * np.dtype(kind).itemsize
+    raw = np.zeros(length + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][:length].view(kind)
 
 
 def vector_operation(result: Any, arity: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -61,6 +70,12 @@ def broadcast(builder: Any, value: Any, kind: Any) -> Any:
     return shuffle(builder, one, one, [0] * kind.count)
 
 
+def blend_vectors(builder: Any, first: Any, second: Any, place: Any) -> Any:
+    """In every lane: first + place × (second - first)."""
+    rise = builder.fmul(broadcast(builder, place, first.type), builder.fsub(second, first), flags=FUSED)
+    return builder.fadd(first, rise, flags=FUSED)
+
+
 @vector_operation(types.float64, 2)
 def add_in_any_order(builder: Any, total: Any, term: Any) -> Any:
     """`total + term`, in a running sum that the compiler may split among the lanes.
@@ -79,8 +94,7 @@ def _blend_each(_typing: Any, first: Any, second: Any, place: Any) -> Any:
         for k in range(kind.count):
             low = builder.insert_element(low, builder.extract_value(values[0], k), _INT(k))
             high = builder.insert_element(high, builder.extract_value(values[1], k), _INT(k))
-        rise = builder.fmul(broadcast(builder, values[2], kind), builder.fsub(high, low), flags=FUSED)
-        blended = builder.fadd(low, rise, flags=FUSED)
+        blended = blend_vectors(builder, low, high, values[2])
         fields = [builder.extract_element(blended, _INT(k)) for k in range(kind.count)]
         return context.make_tuple(builder, first, fields)
 

@@ -7,7 +7,7 @@ from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import models, register_model
 
-from yieldengine._kernels.vectors import FUSED, address, broadcast, load, vector_operation
+from yieldengine._kernels.vectors import address, blend_vectors, broadcast, load, vector_operation
 
 BLOCK = 32  # levels
 _DOUBLES = ir.VectorType(ir.DoubleType(), BLOCK)
@@ -49,8 +49,7 @@ def write_block(builder: Any, row: Any, i: Any, block: Any) -> None:
 @vector_operation(_BLOCK, 3)
 def blend_blocks(builder: Any, first: Any, second: Any, place: Any) -> Any:
     """At every level: first + place × (second - first)."""
-    rise = builder.fmul(broadcast(builder, place, _DOUBLES), builder.fsub(second, first), flags=FUSED)
-    return builder.fadd(first, rise, flags=FUSED)
+    return blend_vectors(builder, first, second, place)
 
 
 @vector_operation(_BLOCK, 3)

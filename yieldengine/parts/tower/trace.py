@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from yieldengine._kernels.jit import Floats, Ints, Records
 from yieldengine._kernels.optics.field_optics import (
@@ -23,7 +23,7 @@ from yieldengine._kernels.optics.field_optics import (
 from yieldengine._kernels.optics.images import Beam, Cylinder
 from yieldengine._kernels.optics.lanes import MAX_SUNS, TABLE_END, TABLE_POINTS
 from yieldengine._kernels.optics.obstruction import NeighbourGrid
-from yieldengine._kernels.vectors import LANES
+from yieldengine._kernels.vectors import LANES, aligned_zeros
 from yieldengine.parts.tower.keys import HeliostatField, Receiver
 from yieldengine.parts.tower.sun_positions import sun_vectors
 from yieldengine.support.progress import log_waiting
@@ -96,16 +96,9 @@ def _cells(xyz: Floats, size_m: float) -> tuple[NeighbourGrid, Ints]:
     ), order.astype(np.int32)
 
 
-def _aligned(size: int, kind: DTypeLike) -> Records:
-    """Zeros that begin on a cache line, so that no vector straddles two."""
-    length = size * np.dtype(kind).itemsize
-    raw = np.zeros(length + 64, np.uint8)
-    return raw[-raw.ctypes.data % 64 :][:length].view(kind)
-
-
 def _work(suns: Floats) -> tuple[Records, int]:
     """The kernel's record, and the number of its suns: the last is repeated to fill a vector."""
-    count, work = LANES * math.ceil(len(suns) / LANES), _aligned(1, TRACE_WORKSPACE)
+    count, work = LANES * math.ceil(len(suns) / LANES), aligned_zeros(1, TRACE_WORKSPACE)
     sun = suns[np.arange(count).clip(max=len(suns) - 1)].T
     flat = np.hypot(sun[0], sun[1]).clip(1e-9)
     work["sun"][0, :, :count], work["bearing"][0, :, :count] = sun, sun[:2] / flat
@@ -168,7 +161,7 @@ def trace_pass(scene: Scene, sample: Sample, suns: Floats, rows: int = 1) -> tup
     sun]. All are for mirrors that reflect everything.
     """
     work, count = _work(suns)
-    flux = _aligned(scene.panels * rows * count, float).reshape(scene.panels, rows, count)
+    flux = aligned_zeros(scene.panels * rows * count, float).reshape(scene.panels, rows, count)
     each = np.empty((len(sample.chosen), count))
     trace_heliostats(scene.heliostats, scene.beam, scene.tower, sample, work, count, each, flux)
     return work["left"][0].T[: len(suns)], flux.T[: len(suns), ::-1], each[:, : len(suns)]

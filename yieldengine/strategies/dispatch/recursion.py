@@ -17,18 +17,16 @@ from yieldengine._kernels.planners.blocks import BLOCK
 from yieldengine._kernels.planners.planning import PERIOD, PLAN, PlanningModel
 from yieldengine._kernels.planners.value_table import INFEASIBLE, LEVEL_GRID, MARGIN, MOVE, ValueTable
 from yieldengine._kernels.planners.whole_site import SiteTables
-from yieldengine._kernels.vectors import LANES
+from yieldengine._kernels.vectors import aligned_zeros
 
 # Where ramps cost money, the state remembers the last period's load as one of this many classes.
 LOAD_CLASSES = 3
 
 
 def _infeasible_rows(*shape: int) -> Floats:
-    """An array that is INFEASIBLE throughout. It begins on a whole vector's address, where stores are quickest."""
-    size = math.prod(shape)
-    spare = np.full(size + LANES, INFEASIBLE)
-    first = -(spare.ctypes.data // spare.itemsize) % LANES
-    return spare[first : first + size].reshape(shape)
+    rows = aligned_zeros(math.prod(shape), float).reshape(shape)
+    rows[:] = INFEASIBLE
+    return rows
 
 
 def new_value_table(model: PlanningModel, longest: int, levels: int) -> ValueTable:
