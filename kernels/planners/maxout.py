@@ -150,7 +150,7 @@ def _end_alike(sun: Trial, rule: Trial, after_sun: Record, after_rule: Record) -
 
 @kernel
 def plan_maxout(inputs: MaxoutInputs, states: Records) -> None:
-    """Fill the orders, running the plant loop as it goes, so that each choice is made on the true storage level.
+    """Fill the orders, running the plant loop as it goes, so that each change of order is made on the true level.
 
     The trial runs of MAXOUT and of sun-following are both followed by a day of sun-following, so that heat left in
     the tank counts for what it earns. If MAXOUT even then leaves less, it is charged for that at the next peak's

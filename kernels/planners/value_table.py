@@ -42,9 +42,8 @@ class ValueTable(NamedTuple):
     grid: Records  # one LEVEL_GRID
     values: Floats  # [period, state, column], as the period begins
     least_level: Floats  # [period, age]: the lowest level from which a running turbine has a feasible plan
-    by_load: (
-        Floats  # [load class, column]: the value of running in the period at hand, where ramps cost money
-    )
+    # [load class, column]: the value of running in the period at hand, where ramps cost money.
+    by_load: Floats
     heats_mw: Floats  # the heats to try in the period at hand
     moves: Records  # and the moves that they make
 

@@ -72,12 +72,12 @@ def between_points(values: Floats, point: int, place: float) -> SteadyState:
 @inline
 def interpolate(table: ReceiverTable, cells: TableCells, step: int) -> SteadyState:
     """The steady state at one step of the block that `cells` holds."""
-    i, values, windier = unsigned(step), table.values, len(table.incident_mw)
-    cool = int64(cells.weather.corner[i]) * windier + cells.power[i]
-    warm = cool + len(table.weather.wind_m_s) * windier
+    i, values, powers = unsigned(step), table.values, len(table.incident_mw)
+    cool = int64(cells.weather.corner[i]) * powers + cells.power[i]
+    warm = cool + len(table.weather.wind_m_s) * powers
     power, wind = cells.power_place[i], cells.weather.wind_place[i]
     return blend_each(
-        blend_each(between_points(values, cool, power), between_points(values, cool + windier, power), wind),
-        blend_each(between_points(values, warm, power), between_points(values, warm + windier, power), wind),
+        blend_each(between_points(values, cool, power), between_points(values, cool + powers, power), wind),
+        blend_each(between_points(values, warm, power), between_points(values, warm + powers, power), wind),
         cells.weather.air_place[i],
     )

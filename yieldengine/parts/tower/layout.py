@@ -17,9 +17,8 @@ _SPARE = 1.6  # places laid out for each one that is kept
 _SIDE_BY_SIDE = 1.85  # widths between heliostats where a zone of rings begins
 _NEW_ZONE = 4 / 3  # the growth of that spacing at which the next zone begins
 _MOST_HELIOSTATS = 2_000_000
-_BEARINGS = np.linspace(
-    0, math.pi, 13
-)  # from north to south, at which each ring is traced to rank its places
+# The bearings, from north to south, at which each ring is traced to rank its places.
+_BEARINGS = np.linspace(0, math.pi, 13)
 _TYPICAL_AIM = 3**-0.5  # the root mean square of aim points that are spread evenly from -1 to 1
 
 

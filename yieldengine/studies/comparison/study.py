@@ -95,9 +95,8 @@ def _notes(before: Side, after: Side, between: InputDiff) -> Iterator[Note]:
             )
         )
     redrawn = any(change.key in ("sampling", "uncertainty.parameters") for change in between.changes)
-    redrawn |= before.summary.get("samples") != after.summary.get(
-        "samples"
-    )  # a precision was met sooner or later
+    # A precision may be met after another number of samples.
+    redrawn |= before.summary.get("samples") != after.summary.get("samples")
     if before.kind == "guarantee" and (redrawn or before.engine != after.engine):
         error = before.summary["p90_mwh_error"]
         yield (
