@@ -111,3 +111,11 @@ def sell(plant: Plant, share: float, mwh: float, money: float, row: Record) -> N
     row.unavailable += mwh * (1 - available)
     row.exported += mwh * available
     row.revenue += money * available
+
+
+@inline
+def buy(mwh: float, price: float, row: Record) -> None:
+    """Book a purchase of `mwh`. Its cost comes off the revenue."""
+    row.imported += mwh
+    row.purchase_cost += mwh * price
+    row.revenue -= mwh * price

@@ -7,6 +7,7 @@ Fast loops (uneventful.py) run through the steps that hold no event. Every other
 from yieldengine._kernels.block.backup import enter_year
 from yieldengine._kernels.block.cycle import HEAT, AirIndex, find_air, full_load, middle_air
 from yieldengine._kernels.block.meter import (
+    buy,
     colder_k,
     export_limit,
     export_share,
@@ -80,8 +81,7 @@ def _eventful_step(
         row.curtailed += net - sold
         sell(plant, export_share(steps, i), sold, sold * steps.sale_price[i], row)
     else:
-        row.imported -= net
-        row.revenue += net * steps.purchase_price[i]
+        buy(-net, steps.purchase_price[i], row)
     row.gas_heat += gas_mw * hours
     row.collected += solar_mw * hours
     row.collector_power += steps.collector_power_mw[i] * hours

@@ -7,7 +7,7 @@ the heater, and what is left is spilled. The battery fills a gap that the others
 import math
 from typing import NamedTuple
 
-from yieldengine._kernels.block.meter import export_share, sell
+from yieldengine._kernels.block.meter import buy, export_share, sell
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.storage import keep_warm
 from yieldengine._kernels.jit import Record, inline
@@ -154,8 +154,7 @@ def _sell_or_buy(plant: Plant, steps: Steps, i: int, net_mwh: float, turbine_mwh
         row.exported += others_mwh
         row.revenue += others_mwh * steps.sale_price[i]
     else:
-        row.imported -= net_mwh
-        row.revenue += net_mwh * steps.purchase_price[i]
+        buy(-net_mwh, steps.purchase_price[i], row)
     if len(steps.site.due_mw) and steps.site.due_mw[i] > 0:
         hours, available = steps.hours[i], plant.availability * export_share(steps, i)
         due_mwh = steps.site.due_mw[i] * hours

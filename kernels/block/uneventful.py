@@ -102,6 +102,7 @@ def stay_off(
         book_flows(plant, now, flows, row)
         row.imported -= flows.net
         row.revenue += flows.money
+        row.purchase_cost -= flows.money
     return i
 
 

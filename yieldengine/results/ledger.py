@@ -147,7 +147,7 @@ def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
         "export_mwh": books["exported"],
         "import_mwh": books["imported"],
         "net_mwh": books["exported"] - books["imported"],
-        **({"revenue": books["revenue"]} if priced else {}),
+        **({name: books[name] for name in ("revenue", "purchase_cost")} if priced else {}),
         "turbine_starts": sum(books[f"{kind}_starts"] for kind in START_KINDS),
     }
     found |= {name: books[name] for name in _layout(tuple(books)).starts}
