@@ -7,6 +7,7 @@ from pydantic import Field
 from yieldengine.schema.section import Count, Fraction, NonNegative, Number, Positive, Section, require
 
 GrowthRate = Annotated[Number, Field(ge=-0.2, le=0.5)]
+_ROUNDING = 1e-6  # by which shares may miss their sum
 
 
 class CoverTest(Section):
@@ -28,6 +29,14 @@ class CoverTest(Section):
 class Finance(Section):
     """How the plant is paid for: debt, tax and a guarantee of its yield. Without it, there is neither debt
     nor tax."""
+
+    target_irr: Number | None = Field(None, ge=0, le=1)
+    """The return after tax that the owner wants on the equity, from which the bid price follows. If it is left out,
+    there is no bid price. Unit: 1/year."""
+
+    construction_shares: Annotated[tuple[Fraction, ...], Field(min_length=1, max_length=15)] | None = None
+    """The share of the investment that is spent in each year of construction, such as `[0.3, 0.5, 0.2]`. If it is left
+    out, the plant is paid for on the day that it begins to operate. Unit: fraction."""
 
     debt_rate: NonNegative | None = Field(None, le=0.5)
     """The debt's interest rate. It is required if there is debt. Unit: 1/year."""
@@ -62,11 +71,25 @@ class Finance(Section):
     """The investment is written off in equal parts over this time, from the first year. If it is left out, it
     is the plant's life."""
 
+    depreciation_shares: Annotated[tuple[Fraction, ...], Field(min_length=1)] | None = None
+    """The share of the investment that is written off in each year from the first, in place of `depreciation_years`.
+    What they leave of it, such as land, is never written off. Unit: fraction."""
+
+    insurance_rate: Fraction = Field(0.0, le=0.1)
+    """The first year's insurance premium, as a share of the investment. Unit: 1/year."""
+
+    battery_life_years: Count | None = None
+    """The battery is replaced each time that it has run for this long. If it is left out, it is never replaced."""
+
+    battery_replacement_share: NonNegative = Field(1.0, le=2)
+    """What a replacement costs before inflation, as a share of the investment in the battery. Unit: fraction."""
+
     inflation: GrowthRate = 0.0
-    """The yearly growth of operating costs, fuel, starts, wear and penalties. Unit: 1/year."""
+    """The yearly growth of operating costs, insurance, replacements, fuel, starts, wear and penalties. Unit: 1/year."""
 
     price_escalation: GrowthRate = 0.0
-    """The yearly growth of the tariff or the prices, for sales and purchases alike. Unit: 1/year."""
+    """The yearly growth of the tariff or the prices, for sales, purchases and the payments of `[offtake]` alike.
+    Unit: 1/year."""
 
     cover_tests: tuple[CoverTest, ...] = ()
     """The lenders' tests, such as `[{ level = 50, dscr = 1.3 }, { level = 90, dscr = 1.15, years = 10 }]`.
@@ -115,3 +138,14 @@ class Finance(Section):
             "guarantee_years",
             "follows from the list in guaranteed_mwh; remove it",
         )
+        if shares := self.construction_shares:
+            adds_up = f"add up to {sum(shares):g}, but must add up to 1; correct them"
+            require(abs(sum(shares) - 1) <= _ROUNDING, "construction_shares", adds_up)
+            require(
+                shares[0] > 0, "construction_shares", "begin with a year in which nothing is spent; remove it"
+            )
+        if shares := self.depreciation_shares:
+            adds_up = f"add up to {sum(shares):g}, which is more than the investment; correct them"
+            require(sum(shares) <= 1 + _ROUNDING, "depreciation_shares", adds_up)
+            both_rules = "and depreciation_years both say how the plant is written off; remove one"
+            require(self.depreciation_years is None, "depreciation_shares", both_rules)
