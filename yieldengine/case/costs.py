@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from yieldengine.case.designed import typical_costs
 from yieldengine.errors import InputError
 from yieldengine.parts.table import HYBRID_PARTS, collector_of
 from yieldengine.schema.section import Count, Fraction, NonNegative, Section
@@ -36,16 +37,23 @@ class Economics(Section):
     """The plant's life."""
 
     field_cost_per_m2: NonNegative | None = None
-    """Further investment for each m² of aperture. If it is left out, there is none."""
+    """The investment for each m² of aperture, on top of `field_cost`. On a data sheet it replaces the typical cost
+    of the collectors or heliostats. If it is left out, there is none."""
 
     tower_cost_per_m: NonNegative | None = None
-    """Further investment for each metre of the tower's height. If it is left out, there is none."""
+    """The investment for each metre of the tower's height, on top of `field_cost`. On a data sheet it replaces the
+    typical cost of the tower. If it is left out, there is none."""
 
     turbine_cost_per_mw: NonNegative | None = None
-    """Further investment for each MW of the turbine's electric rating. If it is left out, there is none."""
+    """The investment for each MW of the turbine's electric rating, on top of `other_cost`. On a data sheet it
+    replaces the typical cost of the power block. If it is left out, there is none."""
+
+    turbine_operating_cost_per_mw: NonNegative | None = None
+    """The yearly cost for each MW of the turbine's electric rating, on top of `operating_cost_per_year`. On a data
+    sheet it replaces the typical fixed cost. If it is left out, there is none. Unit: currency/MW a year."""
 
     operating_cost_per_mwh: NonNegative | None = None
-    """The cost of running the plant, for each MWh of net electricity. If it is left out, there is none."""
+    """The cost of running the plant, for each MWh of electricity that is sold. If it is left out, there is none."""
 
     pv_cost_per_mw: NonNegative | None = None
     """The investment for each electric MW of `pv.dc_mw`. Sizing and finance need it if there is PV."""
@@ -75,17 +83,34 @@ class Economics(Section):
         return rate / (1 - (1 + rate) ** -self.years) if rate else 1 / self.years
 
 
-# A hybrid part's section -> each key of [economics] that prices it -> the size which that price is per.
+class CostItem(NamedTuple):
+    """One line of the investment, or of a year's fixed cost. A lump sum has a quantity of 1 and no unit."""
+
+    part: str  # a key of `investment`
+    label: str
+    quantity: float
+    unit: str
+    rate: float
+
+    @property
+    def cost(self) -> float:
+        return self.quantity * self.rate
+
+
+# A hybrid part's section -> each key of [economics] that prices it -> its label, and the size and unit that it is per.
 # One of them must be given.
 _INVESTMENT = {
-    "pv": {"pv_cost_per_mw": "dc_mw"},
-    "heater": {"heater_cost_per_mw": "max_mw"},
-    "battery": {"battery_cost_per_mwh": "capacity_mwh", "battery_cost_per_mw": "max_mw"},
+    "pv": {"pv_cost_per_mw": ("photovoltaics", "dc_mw", "MW")},
+    "heater": {"heater_cost_per_mw": ("heater", "max_mw", "MW")},
+    "battery": {
+        "battery_cost_per_mwh": ("battery capacity", "capacity_mwh", "MWh"),
+        "battery_cost_per_mw": ("battery power", "max_mw", "MW"),
+    },
 }
 # Likewise for the fixed cost of a year, which may be left out.
 _OPERATING = {
-    "pv": {"pv_operating_cost_per_mw": "dc_mw"},
-    "battery": {"battery_operating_cost_per_mwh": "capacity_mwh"},
+    "pv": {"pv_operating_cost_per_mw": ("photovoltaics", "dc_mw", "MW")},
+    "battery": {"battery_operating_cost_per_mwh": ("battery", "capacity_mwh", "MWh")},
 }
 
 
@@ -105,37 +130,81 @@ def _tower_height_m(case: Case) -> float:
     return case.receiver.tower_height_m if case.receiver else 0.0
 
 
-def investment(case: Case, purpose: str) -> dict[str, float]:
-    """The investment in the field, in storage, in each hybrid part that the case has, and in all the rest ("other")."""
-    costs = economics_of(case, purpose)
-    found = {"field": costs.field_cost, "storage": costs.storage_cost_per_mwh * case.storage.capacity_mwh}
-    if costs.field_cost_per_m2 and not aperture_m2(case):
+def _hybrid_parts(case: Case) -> list[str]:
+    return [part.sections[0] for part in HYBRID_PARTS if getattr(case, part.sections[0])]
+
+
+def _lump_sum(case: Case, part: str, label: str, name: str) -> list[CostItem]:
+    """A lump sum of `[economics]`, as the items that a data sheet's rule made it of, or else as one."""
+    key = f"economics.{name}"
+    typical = [
+        CostItem(part, cost.label, cost.quantity, cost.unit, cost.rate) for cost in typical_costs(case, key)
+    ]
+    return typical or [CostItem(part, label, 1, "", case.value(key))]
+
+
+def _hybrid_items(case: Case, part: str, prices: dict[str, tuple[str, str, str]]) -> list[CostItem]:
+    """An item for each of a hybrid part's prices that the case has."""
+    return [
+        CostItem(part, label, case.value(f"{part}.{size}"), unit, rate)
+        for key, (label, size, unit) in prices.items()
+        if (rate := getattr(case.economics, key)) is not None
+    ]
+
+
+def investment_items(case: Case, purpose: str = "finance") -> list[CostItem]:
+    """The lines of the investment. What costs nothing is left out."""
+    costs, area_m2, height_m = economics_of(case, purpose), aperture_m2(case), _tower_height_m(case)
+    if costs.field_cost_per_m2 and not area_m2:
         raise InputError(
             f"{case.label}: economics.field_cost_per_m2 needs a count of mirrors; give field_cost instead."
         )
-    if costs.tower_cost_per_m and not _tower_height_m(case):
+    if costs.tower_cost_per_m and not height_m:
         raise InputError(f"{case.label}: economics.tower_cost_per_m is for a tower; remove it.")
-    found["field"] += (costs.field_cost_per_m2 or 0.0) * aperture_m2(case)
-    found["field"] += (costs.tower_cost_per_m or 0.0) * _tower_height_m(case)
-    for part in [hybrid.sections[0] for hybrid in HYBRID_PARTS]:
-        keys = _INVESTMENT[part]  # every hybrid part needs a row, or it would be free
-        if section := getattr(case, part):
-            rates = {size: getattr(costs, key) for key, size in keys.items()}
-            if all(rate is None for rate in rates.values()) and getattr(section, next(iter(rates))):
-                names = " or ".join(f"economics.{key}" for key in keys)
-                raise InputError(f"{case.label}: {purpose} needs the cost of [{part}]; add {names}.")
-            found[part] = sum((rate or 0.0) * getattr(section, size) for size, rate in rates.items())
-    return found | {"other": costs.other_cost + (costs.turbine_cost_per_mw or 0.0) * case.turbine.gross_mw}
+    mirrors = "heliostats" if height_m else "solar field"
+    items = [
+        CostItem("field", mirrors, area_m2, "m²", costs.field_cost_per_m2 or 0.0),
+        CostItem("field", "tower", height_m, "m", costs.tower_cost_per_m or 0.0),
+        *_lump_sum(case, "field", "field, lump sum", "field_cost"),
+        CostItem("storage", "storage", case.storage.capacity_mwh, "MWh", costs.storage_cost_per_mwh),
+    ]
+    for part in _hybrid_parts(case):
+        prices = _INVESTMENT[part]  # every hybrid part needs a row, or it would be free
+        priced, (_, size, _) = _hybrid_items(case, part, prices), next(iter(prices.values()))
+        if not priced and case.value(f"{part}.{size}"):
+            names = " or ".join(f"economics.{key}" for key in prices)
+            raise InputError(f"{case.label}: {purpose} needs the cost of [{part}]; add {names}.")
+        items += priced
+    items.append(
+        CostItem("other", "power block", case.turbine.gross_mw, "MW", costs.turbine_cost_per_mw or 0.0)
+    )
+    items += _lump_sum(case, "other", "other, lump sum", "other_cost")
+    return [item for item in items if item.cost]
+
+
+def operating_items(case: Case, purpose: str = "finance") -> list[CostItem]:
+    """The lines of a year's fixed cost. What costs nothing is left out."""
+    per_mw = economics_of(case, purpose).turbine_operating_cost_per_mw or 0.0
+    items = [
+        CostItem("other", "solar thermal plant", case.turbine.gross_mw, "MW", per_mw),
+        *_lump_sum(case, "other", "fixed cost, lump sum", "operating_cost_per_year"),
+    ]
+    for part in _hybrid_parts(case):
+        items += _hybrid_items(case, part, _OPERATING.get(part, {}))
+    return [item for item in items if item.cost]
+
+
+def investment(case: Case, purpose: str) -> dict[str, float]:
+    """The investment in the field, in storage, in each hybrid part that the case has, and in all the rest ("other")."""
+    found = dict.fromkeys(("field", "storage", *_hybrid_parts(case), "other"), 0.0)
+    for item in investment_items(case, purpose):
+        found[item.part] += item.cost
+    return found
 
 
 def operating_cost(case: Case, purpose: str) -> float:
     """A year's fixed cost."""
-    costs = economics_of(case, purpose)
-    total = costs.operating_cost_per_year
-    for part, keys in _OPERATING.items():
-        if section := getattr(case, part):
-            total += sum((getattr(costs, key) or 0.0) * getattr(section, size) for key, size in keys.items())
-    return total
+    return float(sum(item.cost for item in operating_items(case, purpose)))
 
 
 def held_cost_notes(cases: Sequence[Case], purpose: str) -> Iterator[Note]:

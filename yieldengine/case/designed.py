@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache, partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from pydantic import BaseModel, ValidationError
 from yieldengine.case.derivation import Derivation, derive, derive_changes
 from yieldengine.case.stored_design import carried_over_values
 from yieldengine.errors import InputError
+from yieldengine.parts.data_sheet import TypicalCost
 from yieldengine.parts.design_keys import EITHER_OR, Design
 from yieldengine.schema.messages import explain
 from yieldengine.schema.section import SUBSECTIONS, entries_of, within
@@ -228,6 +230,17 @@ def sources_of(case: Case) -> dict[str, str]:
     assert case.design
     sources = _derived_of(case).derivation.sheet.sources
     return {key: source for key, source in sources.items() if key not in case.design.given}
+
+
+def typical_costs(case: Case, key: str) -> tuple[TypicalCost, ...]:
+    """The items of a derived cost. It has none if it is the case's own, or was stored under other rules."""
+    if case.design is None or key in case.design.given:
+        return ()
+    try:
+        sheet = _derived_of(case).derivation.sheet
+    except InputError:  # today's rules may refuse a stored data sheet, whose costs still hold
+        return ()
+    return sheet.cost_items(key) if math.isclose(sheet.values[key], case.value(key), rel_tol=1e-12) else ()
 
 
 def as_given(case: Case) -> dict[str, Any]:

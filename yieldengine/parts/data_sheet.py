@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from typing import Annotated, Any, Generic, TypeVar, cast
+from typing import Annotated, Any, Generic, NamedTuple, TypeVar, cast
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -34,6 +34,16 @@ def _checker(case_model: type[Section], key: str) -> TypeAdapter[Any]:
         model = section_in(field.annotation)
     checked: Any = Annotated[field.annotation, None, *field.metadata]
     return TypeAdapter(checked)
+
+
+class TypicalCost(NamedTuple):
+    """One item of a typical cost, which is `quantity` times `rate`."""
+
+    label: str
+    quantity: float
+    unit: str  # of the quantity; a lump sum has none
+    rate: float
+    own_price: str = ""  # the key that takes this item's place, if the case gives it
 
 
 @dataclass(slots=True)
@@ -167,6 +177,23 @@ class DataSheet:
         """Set a key to a typical figure times `by`, which `what` describes."""
         value, source = self.table[name]
         self.set(key, value * by, f"{value:g} × {what} ({source})")
+
+    def set_cost(self, key: str, name: str, *costs: TypicalCost) -> None:
+        """Set a key to the sum of those typical costs that the case does not price itself.
+
+        `name` is the typical value whose source they share.
+        """
+        replaced = [cost.own_price for cost in costs if cost.own_price and self.gives(cost.own_price)]
+        kept = tuple(cost for cost in costs if cost.own_price not in replaced)
+        terms = (f"{cost.rate:g} a {cost.unit} of {cost.label}" if cost.unit else cost.label for cost in kept)
+        source = f"{', '.join(terms)} ({self.table[name].source})" if kept else f"{replaced[0]} replaces it"
+        self.set(key, float(sum(cost.quantity * cost.rate for cost in kept)), source)
+        self.values[f"items of {key}"] = self._record.values[f"items of {key}"] = kept
+
+    def cost_items(self, key: str) -> tuple[TypicalCost, ...]:
+        """The items that `set_cost` summed for a key."""
+        found: tuple[TypicalCost, ...] = self.values.get(f"items of {key}", ())
+        return found
 
     def choose(self, key: str, design_key: str, name: str) -> None:
         """Set a key to the data sheet's value, or else to a typical one."""

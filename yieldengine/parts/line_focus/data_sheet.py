@@ -1,6 +1,6 @@
 """A trough or Fresnel field, from its aperture or its solar multiple."""
 
-from yieldengine.parts.data_sheet import DESIGN_KW_M2, DataSheet
+from yieldengine.parts.data_sheet import DESIGN_KW_M2, DataSheet, TypicalCost
 from yieldengine.parts.fluids import FLUID_RANGES_C, enthalpy_rise
 from yieldengine.parts.line_focus.keys import LineFocus
 
@@ -108,5 +108,7 @@ def derive(sheet: DataSheet) -> None:
         f"{name}.pump_kw", "pump_kj_kg", most_kg_s * headers, "the greatest flow × the headers' length"
     )
     _freeze_fuel(sheet)
-    sheet.scale("economics.field_cost", "field_cost_per_m2", area_m2, "the aperture")
+    per_m2 = sheet.typical("field_cost_per_m2")
+    cost = TypicalCost("solar field", area_m2, "m²", per_m2, "economics.field_cost_per_m2")
+    sheet.set_cost("economics.field_cost", "field_cost_per_m2", cost)
     sheet.loop_flow_kg_s, sheet.field_heat_mw = flow_kg_s, float(area_m2 * mw_m2)

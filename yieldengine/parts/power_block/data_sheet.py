@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yieldengine.parts.data_sheet import DataSheet
+from yieldengine.parts.data_sheet import DataSheet, TypicalCost
 from yieldengine.parts.power_block.tables import LoadTable
 from yieldengine.parts.power_block.temperature import exergy_share
 
@@ -72,8 +72,17 @@ def derive(sheet: DataSheet) -> None:
         ("night", "night_share"),
     ):
         sheet.scale(f"auxiliaries.{state}_mw", name, reference_mw, "the rating")
-    sheet.scale("economics.other_cost", "power_block_cost_per_mw", gross_mw, "the rating")
-    sheet.scale("economics.operating_cost_per_year", "operating_cost_per_mw", gross_mw, "the rating")
+    for key, name, label, own_price in (
+        ("other_cost", "power_block_cost_per_mw", "power block", "turbine_cost_per_mw"),
+        (
+            "operating_cost_per_year",
+            "operating_cost_per_mw",
+            "solar thermal plant",
+            "turbine_operating_cost_per_mw",
+        ),
+    ):
+        cost = TypicalCost(label, gross_mw, "MW", sheet.typical(name), f"economics.{own_price}")
+        sheet.set_cost(f"economics.{key}", name, cost)
     sheet.turbine_heat_mw = gross_mw / typical
 
 

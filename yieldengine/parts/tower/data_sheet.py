@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from yieldengine._kernels.fluids import salt_enthalpy
-from yieldengine.parts.data_sheet import DESIGN_KW_M2, DataSheet
+from yieldengine.parts.data_sheet import DESIGN_KW_M2, DataSheet, TypicalCost
 
 _LEAST_COVER = 0.9  # the share of a panel that its tubes must cover
 _USUAL_LATITUDE = 35.0
@@ -153,6 +153,23 @@ def _receiver(sheet: DataSheet, area_m2: float) -> float:
     return float(math.pi * diameter_m * sheet["receiver.height_m"])
 
 
+def _cost(sheet: DataSheet, area_m2: float, surface_m2: float) -> None:
+    """Set the cost of the heliostats, the tower and the receiver. `surface_m2` is the receiver's."""
+    fixed, per_m = sheet.typical("tower_cost")
+    reference, of_m2, exponent = sheet.typical("receiver_cost")
+    per_m2, tower = (
+        sheet.typical("field_cost_per_m2"),
+        fixed * math.exp(per_m * sheet["receiver.tower_height_m"]),
+    )
+    sheet.set_cost(
+        "economics.field_cost",
+        "field_cost_per_m2",
+        TypicalCost("heliostats", area_m2, "m²", per_m2, "economics.field_cost_per_m2"),
+        TypicalCost("tower", 1, "", tower, "economics.tower_cost_per_m"),
+        TypicalCost("receiver", 1, "", reference * (surface_m2 / of_m2) ** exponent),
+    )
+
+
 def derive(sheet: DataSheet) -> None:
     """Size the field, the tower, the receiver and the pump, and set their cost."""
     area_m2, design = _field(sheet), sheet.design
@@ -166,17 +183,7 @@ def derive(sheet: DataSheet) -> None:
     surface_m2 = _receiver(sheet, area_m2)
     heat_mw = sheet["receiver.nominal_incident_mw"] * sheet.typical("receiver_efficiency")
     _pump(sheet, heat_mw)
-    (tower_cost, per_m), (receiver_cost, of_m2, exponent) = (
-        sheet.typical("tower_cost"),
-        sheet.typical("receiver_cost"),
-    )
-    sheet.set(
-        "economics.field_cost",
-        sheet.typical("field_cost_per_m2") * area_m2
-        + tower_cost * math.exp(per_m * sheet["receiver.tower_height_m"])
-        + receiver_cost * (surface_m2 / of_m2) ** exponent,
-        f"heliostats, tower and receiver ({sheet.table['field_cost_per_m2'].source})",
-    )
+    _cost(sheet, area_m2, surface_m2)
     sheet.area_m2, sheet.field_heat_mw = area_m2, float(heat_mw)
 
 
