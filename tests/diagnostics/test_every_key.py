@@ -64,7 +64,13 @@ def verdicts(collector):
     for key in KEYS:
         if collector == "fresnel" and not within(key, "fresnel"):
             continue  # the plant cannot tell its heat from a trough's
-        if collector != "tower" and key.partition(".")[0] in ("pv", "heater", "battery", "delivery"):
+        if collector != "tower" and key.partition(".")[0] in (
+            "pv",
+            "heater",
+            "battery",
+            "delivery",
+            "offtake",
+        ):
             continue  # and these cannot tell one collector from another
         case = changed(BUSY[collector], needs(key))
         for strategy in STRATEGIES:

@@ -30,6 +30,7 @@ from yieldengine.parts.heat_series.keys import HeatSeries
 from yieldengine.parts.heater.keys import Heater
 from yieldengine.parts.line_focus.fresnel_keys import Fresnel
 from yieldengine.parts.line_focus.trough_keys import Trough
+from yieldengine.parts.offtake.keys import Offtake
 from yieldengine.parts.power_block.keys import Auxiliaries, Cycle, SteamGenerator, Turbine
 from yieldengine.parts.pv.keys import Pv
 from yieldengine.parts.service.keys import Service
@@ -98,6 +99,7 @@ class Case(Section):
     delivery: Delivery | None = None
     grid: Grid = Field(default_factory=Grid)
     market: Market = Field(default_factory=Market)
+    offtake: Offtake | None = None
     operation: Operation = Field(default_factory=Operation)
     dispatch: Dispatch = Field(default_factory=Dispatch)
     forecast: Forecast = Field(default_factory=Forecast)
@@ -138,6 +140,11 @@ class Case(Section):
             keep_warm is None or keep_warm <= self.turbine.min_heat_mw,
             "steam_generator.min_heat_mw",
             "is above turbine.min_heat_mw; lower it",
+        )
+        require(
+            not (self.offtake and self.offtake.capacity_price_per_mw_year and self.delivery is None),
+            "offtake.capacity_price_per_mw_year",
+            "pays for the highest power of a delivery profile, and the case has none; add [delivery]",
         )
 
     def __repr__(self) -> str:

@@ -150,7 +150,7 @@ def _never_ages(case: Any, _: Use) -> bool:
 _AFTER_THE_COLLECTOR = (
     *["cycle", "auxiliaries", "cold_tank", "grid", "market"],
     *[part.sections[0] for part in HYBRID_PARTS],
-    "delivery",
+    *["delivery", "offtake"],
     *["operation", "dispatch", "forecast", "receiver.pump", "field.tracking_kw", "field.slewing_kwh"],
     *_in_loops("tracking_w pump_kw pump_exponent"),
     *_in("service", "curtailments curtailment_rate curtailment_h curtailment_limit_mw"),
@@ -343,6 +343,11 @@ INACTIVE_KEYS = (
     Rule(("market.currency",), lambda c, u: u.prices is not None and u.prices.currency,
          "the price series names its own currency"),
     Rule(("market.match",), lambda c, u: u.prices is None, "a tariff needs no matching to the weather"),
+    # Offtake
+    Rule(("offtake",), lambda c, u: _unpriced(c, u) and u.kind != "finance", "there are no prices"),
+    Rule(("offtake.price_above_cap",), lambda c, u: not c.offtake.yearly_cap_mwh, "offtake.yearly_cap_mwh is not set"),
+    Rule(("offtake.pay_for_curtailment",), lambda c, u: not (c.service and c.service.has_orders),
+         "the grid gives no orders (service.curtailments, service.curtailment_rate)"),
     # Strategies
     Rule(_TARGET, lambda c, u: c.operation.strategy != "sun_following", _STRATEGY),
     Rule(("operation.target_is_ceiling",), lambda c, u: not c.operation.has_target, "the turbine has no target"),

@@ -11,6 +11,7 @@ from yieldengine.parts.grid.part import GRID
 from yieldengine.parts.heat_series.part import HEAT_SERIES
 from yieldengine.parts.heater.part import HEATER
 from yieldengine.parts.line_focus.part import FRESNEL, TROUGH
+from yieldengine.parts.offtake.part import OFFTAKE
 from yieldengine.parts.part import Part
 from yieldengine.parts.power_block.part import POWER_BLOCK
 from yieldengine.parts.pv.part import PV
@@ -33,6 +34,7 @@ PARTS = (
     POWER_BLOCK,
     DELIVERY,
     GRID,
+    OFFTAKE,
 )
 COLLECTORS = {part.name: part for part in PARTS if part.collector}
 HYBRID_PARTS = tuple(part for part in PARTS if part.hybrid)

@@ -9,6 +9,7 @@ from yieldengine.timeline.steps import mean_over
 from yieldengine.weather.clock import clock_of
 
 _MEANS = ("dni", "temp_air", "wind_speed", "price")  # beside every power
+_MONEY = ("revenue", "above_cap_revenue", "capacity_payment", "curtailment_payment")
 
 
 def check_interval(minutes: int | None) -> None:
@@ -19,7 +20,7 @@ def check_interval(minutes: int | None) -> None:
 def series_by_interval(run: Result, minutes: int) -> pd.DataFrame:
     """A run's series on intervals of the site's clock, by their starts. The first and the last may be cut short.
 
-    Powers and prices are means, revenue and starts are sums, and levels and states are those at the interval's end.
+    Powers and prices are means, money and starts are sums, and levels and states are those at the interval's end.
     """
     series, zone, length_s = run.series, clock_of(run.weather, run.case.site.longitude).zone, 60 * minutes
     steps_s = np.append(series.index.as_unit("s").asi8, run.weather.edges_s[-1]).astype(float)
@@ -32,7 +33,7 @@ def series_by_interval(run: Result, minutes: int) -> pd.DataFrame:
         values = column.to_numpy()
         if name.endswith("_mw") or name in _MEANS:
             columns[name] = mean_over(steps_s, values, edges_s)
-        elif name == "revenue":
+        elif name in _MONEY:
             columns[name] = mean_over(steps_s, values * 3600 / np.diff(steps_s), edges_s) * hours
         elif name == "turbine_starts":
             columns[name] = np.bincount(

@@ -63,6 +63,7 @@ def warm_up_case(case: Case) -> Case:
         "service": None,
         "drawn_year": None,
         "backup": None,
+        "offtake": None,
         "operation": own if own.strategy == "sun_following" else Operation(),
         "delivery": None if case.delivery and case.delivery.power_mw else case.delivery,
         "heater": case.heater and case.heater.model_validate(dict(case.heater) | {"buy_below_price": None}),

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from yieldengine._kernels.block.cycle import HEAT
-from yieldengine._kernels.block.plant import Orders
-from yieldengine._kernels.jit import Floats, Records
+from yieldengine._kernels.block.plant import Orders, Steps
+from yieldengine._kernels.jit import Floats, Ints, Records
 from yieldengine.case import Case
 from yieldengine.errors import ConvergenceError, InputError
 from yieldengine.parts.backup.part import fuel_figures
@@ -35,7 +35,7 @@ from yieldengine.plant.stages import build_timeline, collect, generate, total_po
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.results import ledger
-from yieldengine.simulation import part_year
+from yieldengine.simulation import income, part_year
 from yieldengine.strategies.periods import ramp_cost
 from yieldengine.strategies.table import operate, strategy_of
 from yieldengine.support.progress import Progress
@@ -59,6 +59,7 @@ class Run:
     currency: str
     generator_books: tuple[Records, ...]
     mean_outage_mwh: float | None = None  # in a short run: what `book` has less than the steps have
+    without_orders: "Run | None" = None  # where the buyer pays for what the grid's orders cost the plant
 
     @property
     def final_state(self) -> PlantState:
@@ -72,6 +73,48 @@ class Run:
     @property
     def _books(self) -> tuple[Records, ...]:
         return *self.collected.books, *self.generator_books, self.book
+
+    def _own_income(self, book: Records, bounds: Ints) -> income.Income:
+        """The income of the rows of one of this run's books, before any payment for curtailment."""
+        case, _, timeline, _, plant, _, state = self.inputs
+
+        def book_between(finer: Ints) -> Records:
+            return run_between(finer, plant, state, _booked_steps(self.inputs), self.strategy_output.orders)[
+                0
+            ]
+
+        return income.income_of(case, timeline, book, bounds, book_between)
+
+    @cached_property
+    def _own_monthly_income(self) -> income.Income:
+        return self._own_income(self.book, self.inputs.timeline.month_bounds)
+
+    @property
+    def _paid_run(self) -> "Run":
+        """The run that the buyer pays for: that without the grid's orders, unless it earns less than this one."""
+        runs = (self.without_orders or self, self)
+        return max(runs, key=lambda run: run._own_monthly_income["revenue"].sum())
+
+    def _monthly_income(self) -> income.Income:
+        """The figures that `[offtake]` adds or changes, by month."""
+        if not (self.priced and (offtake := self.inputs.case.offtake)):
+            return {}
+        return income.as_paid(offtake, self._own_monthly_income, self._paid_run._own_monthly_income)
+
+    def _step_income(self, book: Records) -> income.Income:
+        """The columns that `[offtake]` adds to the series or changes. `book` is the run's own, by step."""
+        if not (offtake := self.inputs.case.offtake):
+            return {}
+        timeline, paid_run = self.inputs.timeline, self._paid_run
+        own = paid = self._own_income(book, timeline.bounds(by_step=True))
+        if paid_run is not self:
+            paid = paid_run._own_income(paid_run._step_book(), timeline.bounds(by_step=True))
+        return income.step_columns(income.as_paid(offtake, own, paid), timeline.hours)
+
+    def _step_book(self) -> Records:
+        """The plant loop's book with a row for every step, for which the loop runs once more."""
+        _, _, timeline, _, plant, steps, state = self.inputs
+        return run_loop(plant, state, timeline, steps, self.strategy_output.orders, by_step=True)[0]
 
     def table(self, name: str) -> pd.DataFrame:
         return {
@@ -111,7 +154,10 @@ class Run:
         if (field := case.line_focus) and field.burns_fuel:
             summary |= with_freeze_fuel(field, case.backup, summary)
         if self.priced:
-            summary |= ledger.earnings(summary, case, ramp_cost(self.inputs, self.strategy_output.orders))
+            summary |= {key: float(months.sum()) for key, months in self._monthly_income().items()}
+            ramps = ramp_cost(self.inputs, self.strategy_output.orders)
+            unordered = self.without_orders.summary if self.without_orders else None
+            summary |= ledger.earnings(summary, case, ramps, unordered)
             summary |= {"currency": self.currency, "price_alignment": self.inputs.prices.alignment}
         return summary
 
@@ -130,6 +176,7 @@ class Run:
         columns |= ledger.figures(
             ledger.own_lines(ledger.columns_of(*self._books), self.inputs.case), self.priced
         )
+        columns |= self._monthly_income()
         columns |= {
             f"{name}h": timeline.by_month(values) for name, values in self.strategy_output.series.items()
         }
@@ -137,17 +184,16 @@ class Run:
 
     def power(self) -> pd.DataFrame:
         """The series of gross power, net power and own use alone, which needs only the plant loop to run again."""
-        _, _, timeline, _, plant, steps, state = self.inputs
-        book, _ = run_loop(plant, state, timeline, steps, self.strategy_output.orders, by_step=True)
-        books, hours = ledger.columns_of(book), timeline.hours
+        timeline = self.inputs.timeline
+        books, hours = ledger.columns_of(self._step_book()), timeline.hours
         own_use = {"consumption_mw": ledger.own_use_mw(books, hours)}
         return pd.DataFrame(ledger.power_columns(books, hours) | own_use, timeline.index)
 
     def series(self) -> pd.DataFrame:
         """The table of steps. The same kernels run once more, with a row of their books for every step."""
-        case, weather, timeline, prices, plant, steps, state = self.inputs
+        case, weather, timeline, prices, plant, _, state = self.inputs
         collector = collect(case, timeline, state.collector, by_step=True, inlet=self.inlet).books
-        book, _ = run_loop(plant, state, timeline, steps, self.strategy_output.orders, by_step=True)
+        book = self._step_book()
         generators = [each.book for each in generate(case, weather, timeline, state, by_step=True)]
         columns = ledger.step_columns(
             ledger.own_lines(ledger.columns_of(*collector, *generators, book), case), timeline.hours, case
@@ -158,7 +204,9 @@ class Run:
             self.strategy_output.orders.heat_mw, plant.cycle.mw[..., HEAT].max()
         )
         if self.priced:
-            columns |= {"price": prices.sale.copy(), "revenue": book["revenue"].copy()}
+            columns |= {"price": prices.sale.copy(), "revenue": book["revenue"].copy()} | self._step_income(
+                book
+            )
         return pd.DataFrame(columns | dict(self.strategy_output.series), index=timeline.index, copy=False)
 
 
@@ -178,13 +226,17 @@ def prepare(
     prices: Prices | None,
     state: PlantState | None = None,
     inlet: Inlet | None = None,
+    collected: Collected | None = None,
 ) -> tuple[RunInputs, Collected, tuple[Records, ...]]:
-    """Run the stages before the strategy. Returns its inputs, the collector's year and the generators' books."""
+    """Run the stages before the strategy. Returns its inputs, the collector's year and the generators' books.
+
+    `collected` is the collector's year, if that is known already.
+    """
     timeline = build_timeline(case, weather)
     state = starting_state(case, weather) if state is None else initial_plant_state(case, state)
     case = resumed_case(case, state)
     step_prices = prices_on(timeline, case.market, prices)
-    collected = collect(case, timeline, state.collector, inlet=inlet)
+    collected = collected or collect(case, timeline, state.collector, inlet=inlet)
     plant = build_plant(case, collected.pump, timeline, collected.most_mw, strategy_of(case).optimises)
     if is_short(weather.days):
         plant = plant._replace(availability=case.grid.availability)
@@ -212,17 +264,24 @@ def _inlet(run_inputs: RunInputs, orders: Orders) -> Inlet | None:
     )
 
 
-def _monthly_book(run_inputs: RunInputs, orders: Orders) -> tuple[Records, Records, float | None]:
-    """The plant loop's book by month, and its final state; and the MWh that a short run's mean outage takes off.
+def _booked_steps(run_inputs: RunInputs) -> Steps:
+    """The steps from which the totals are booked.
 
-    A short run's plant has no mean outage, so that its steps are those of a plant in service. It is booked here.
+    A short run's plant has no mean outage, so that its steps are those of a plant in service. It is added here.
     """
-    case, weather, timeline, _, plant, steps, state = run_inputs
-    book, final = run_between(timeline.month_bounds, plant, state, steps, orders)
+    case, weather, timeline, _, _, steps, _ = run_inputs
     if not (case.service and case.service.flat_availability < 1 and is_short(weather.days)):
-        return book, final, None
+        return steps
     share = steps.export_share if len(steps.export_share) else np.ones(len(timeline))
-    with_outage = steps._replace(export_share=share * case.service.flat_availability)
+    return steps._replace(export_share=share * case.service.flat_availability)
+
+
+def _monthly_book(run_inputs: RunInputs, orders: Orders) -> tuple[Records, Records, float | None]:
+    """The plant loop's book by month, and its final state; and the MWh that a short run's mean outage takes off."""
+    _, _, timeline, _, plant, steps, state = run_inputs
+    book, final = run_between(timeline.month_bounds, plant, state, steps, orders)
+    if (with_outage := _booked_steps(run_inputs)) is steps:
+        return book, final, None
     totals, _ = run_between(timeline.month_bounds, plant, state, with_outage, orders)
     return totals, final, float((book["exported"] - totals["exported"]).sum())
 
@@ -233,9 +292,13 @@ def run_stages(
     prices: Prices | None = None,
     state: PlantState | None = None,
     progress: Progress | None = None,
+    collected: Collected | None = None,
 ) -> Run:
-    """Run every stage, and check the energy balance."""
-    run_inputs, collected, generator_books = prepare(case, weather, prices, state)
+    """Run every stage, and check the energy balance. `collected` is the collector's year, if that is known already."""
+    run_inputs, collected, generator_books = prepare(case, weather, prices, state, collected=collected)
+    without_orders = None
+    if run_inputs.prices.alignment and (unordered := income.without_orders(case)):
+        without_orders = run_stages(unordered, weather, prices, run_inputs.state, progress, collected)
     strategy_output = operate(run_inputs, progress)
     if inlet := _inlet(run_inputs, strategy_output.orders):
         run_inputs, collected, generator_books = prepare(case, weather, prices, run_inputs.state, inlet)
@@ -243,7 +306,16 @@ def run_stages(
     book, final, outage_mwh = _monthly_book(run_inputs, strategy_output.orders)
     currency = (prices.currency if prices is not None else None) or case.market.currency
     run = Run(
-        run_inputs, collected, strategy_output, book, inlet, final, currency, generator_books, outage_mwh
+        run_inputs,
+        collected,
+        strategy_output,
+        book,
+        inlet,
+        final,
+        currency,
+        generator_books,
+        outage_mwh,
+        without_orders,
     )
     if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
         raise ConvergenceError(

@@ -8,6 +8,7 @@ import numpy as np
 
 from yieldengine.case.model import Case
 from yieldengine.errors import InputError
+from yieldengine.parts.offtake.payments import capacity_value
 from yieldengine.plant.loop import RunInputs, StrategyOutput
 from yieldengine.strategies.dispatch import orders as dispatch
 from yieldengine.strategies.maxout import maxout_orders
@@ -55,12 +56,13 @@ def strategy_of(case: Case) -> Strategy:
 def _with_planning_prices(run_inputs: RunInputs) -> RunInputs:
     """The inputs with the prices that a strategy plans on.
 
-    With a delivery profile, each MWh that is sold also saves the penalty. An optimiser that has a profile but no
-    prices plans on a flat one.
+    With a delivery profile, each MWh that is sold also saves the penalty and earns its part of any capacity payment.
+    An optimiser that has a profile but no prices plans on a flat one.
     """
     case, steps, priced = run_inputs.case, run_inputs.steps, run_inputs.prices.alignment is not None
     if priced and case.delivery:
-        return run_inputs._replace(steps=steps._replace(sale_price=steps.sale_price + case.delivery.penalty))
+        saved = case.delivery.penalty + capacity_value(case.offtake, case.delivery, run_inputs.timeline)
+        return run_inputs._replace(steps=steps._replace(sale_price=steps.sale_price + saved))
     if priced:
         return run_inputs
     if case.delivery and strategy_of(case).optimises:

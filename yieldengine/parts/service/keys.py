@@ -246,6 +246,11 @@ class Service(Section):
         return bool(self.forced_outage_rate or self.curtailment_rate or self.major_failure_rate)
 
     @property
+    def has_orders(self) -> bool:
+        """Whether the grid ever orders the plant down. `export_limit_by_date` is a standing limit, and no order."""
+        return bool(self.curtailments or self.curtailment_rate)
+
+    @property
     def acting_ramp_up(self) -> tuple[float, ...]:
         """The ramp-up that a run goes through."""
         return () if self.mature else self.ramp_up

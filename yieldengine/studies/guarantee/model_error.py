@@ -54,6 +54,7 @@ def _mature_and_following_the_sun(case: Case) -> Case:
     changes = {
         "operation": own if own.strategy == "sun_following" else Operation(),
         "service": case.service and case.service.model_copy(update={"mature": True}),
+        "offtake": None,
         "heater": case.heater and case.heater.model_copy(update={"buy_below_price": None}),
     }
     return case.model_copy(update=changes)
