@@ -1,6 +1,5 @@
 """What the cash flows add to a guarantee, and a design search of the hybrid example beside SAM's tower year."""
 
-import time
 from collections.abc import Iterator
 
 import yieldengine as ye
@@ -9,9 +8,6 @@ from benchmarks.suites.studies import SERVICE
 from benchmarks.suites.tower import sam_year_s
 from benchmarks.timing import Target, best, seconds
 from benchmarks.workloads import SEARCHED
-from yieldengine.studies.finance.cash_flow import terms_of
-from yieldengine.studies.finance.risk import risk_of
-from yieldengine.studies.runner.job import Job
 
 TERMS = {"dscr": 1.3, "debt_rate": 0.05, "debt_years": 18, "max_debt_fraction": 0.8, "tax_rate": 0.25}
 
@@ -25,12 +21,8 @@ def measure() -> Iterator[Target]:
         {"economics": costs, "finance": TERMS, "service": SERVICE, "uncertainty.weather_sd": 0.05}
     )
     ye.finance(case, weather, samples=250)
-    began = time.perf_counter()
-    drawn = ye.guarantee(case, weather, years=25)
-    guarantee_s = time.perf_counter() - began
-    added_s = best(
-        lambda: (ye.finance(case, weather, samples=0), risk_of(terms_of(case), drawn, None, Job.rows)), 3
-    )
+    guarantee_s = best(lambda: ye.guarantee(case, weather, years=25), 3)
+    added_s = best(lambda: ye.finance(case, weather), 3) - guarantee_s
     yield Target(
         "time that the cash flows add to a guarantee",
         added_s / guarantee_s,

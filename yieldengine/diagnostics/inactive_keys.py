@@ -335,7 +335,8 @@ INACTIVE_KEYS = (
          "it limits what a heater or a battery buys, and none does"),
     Rule(_in("delivery", "step_minutes start"), lambda c, u: not c.delivery.power_mw, "the profile is not a series"),
     # Prices
-    Rule((*_in("market", "currency purchase_price price_factor match"), "delivery.penalty"), _unpriced,
+    Rule((*_in("market", "price_factor match"), "delivery.penalty"), _unpriced, "there are no prices"),
+    Rule(_in("market", "currency purchase_price"), lambda c, u: _unpriced(c, u) and u.kind != "finance",
          "there are no prices"),
     Rule((*_in("dispatch", "start_cost ramp_cost period_minutes"), "battery.wear_cost"), _counts_no_money,
          "there are no prices"),

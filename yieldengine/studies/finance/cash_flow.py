@@ -1,123 +1,71 @@
-"""The arithmetic of a single owner's cash flow. Investment falls at year 0, and all else at the end of its year.
+"""The arithmetic of a single owner's cash flow, with a debt that is given.
 
-Arrays run over the years of the life along their last axis, so that one call takes any number of lifetimes.
+Arrays run over the years along their last axis, so that one call takes any number of lifetimes.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+import pandas as pd
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.case import Case
-from yieldengine.case.costs import economics_of, investment, operating_cost
 from yieldengine.case.finance import Finance
-from yieldengine.errors import InputError
+from yieldengine.studies.finance.life import Life
+from yieldengine.studies.finance.terms import FinanceTerms
 
-FIGURES = (
-    *("investment", "debt", "equity", "npv", "project_npv", "equity_irr", "project_irr", "payback_years"),
-    *("min_dscr", "mean_dscr", "lcoe", "lcoe_nominal", "lcoe_real", "breakeven_price"),
-)
 CashLines = dict[str, Floats]
-_GRID = np.linspace(0, 1, 129)  # of one over one plus a rate of return
-
-
-class FinanceTerms(NamedTuple):
-    """The costs and the financing terms on which a cash flow is worked out."""
-
-    finance: Finance
-    investment: float
-    fixed_cost: float  # a year
-    cost_per_mwh: float
-    rate: float  # the nominal discount rate
-    years: int
-
-    def growth(self, rate: float) -> Floats:
-        """The factor in each year of an amount that grows at this rate. It is 1 in the first year."""
-        return (1 + rate) ** np.arange(self.years, dtype=np.float64)
-
-    def discounts(self, rate: float) -> Floats:
-        """The discount factor at the end of each year."""
-        return (1 + rate) ** -np.arange(1.0, self.years + 1)
-
-    @property
-    def in_debt(self) -> Floats:
-        """1 in each year of the loan, and 0 after it."""
-        return (np.arange(self.years) < (self.finance.debt_years or 0)).astype(np.float64)
-
-
-class Life(NamedTuple):
-    """The plant's output and income in each year, at the first year's prices.
-
-    `running_cost` is the cost of starts, ramps, wear and penalties.
-    """
-
-    net_mwh: Floats
-    revenue: Floats
-    fuel_cost: Floats
-    running_cost: Floats
 
 
 class Debt(NamedTuple):
-    """The amount borrowed, and the interest and principal paid in each year."""
+    """The amount that is owed at year 0, and the interest and principal paid in each year of operation."""
 
     amount: float
     service: Floats
 
+    def owed(self, terms: FinanceTerms) -> Floats:
+        """What is owed as each year of operation begins."""
+        to_come = (self.service * terms.discounts(terms.debt_rate))[::-1].cumsum()[::-1]
+        return to_come * terms.growth(terms.debt_rate)
 
-def terms_of(case: Case) -> FinanceTerms:
-    """The case's terms. A loan, a depreciation or a guarantee that outlasts the plant's life is refused."""
-    costs, finance = economics_of(case, "finance"), case.finance or Finance()
-    for key in ("debt_years", "depreciation_years", "guarantee_years"):
-        if (getattr(finance, key) or 0) > costs.years:
-            raise InputError(
-                f"{case.label}: finance.{key} outlasts the {costs.years} of economics.years; lower it."
-            )
-    built, fixed = sum(investment(case, "finance").values()), operating_cost(case, "finance")
-    return FinanceTerms(
-        finance, built, fixed, costs.operating_cost_per_mwh or 0.0, costs.interest_rate, costs.years
-    )
+
+def _replacements(terms: FinanceTerms) -> tuple[Floats, Floats]:
+    """What the battery's replacements take from each year's cash, and what is spent on them in each year.
+
+    One that falls within the loan is saved for in equal parts, over the life of the battery that it replaces.
+    """
+    set_aside, spent = np.zeros((2, terms.years))
+    life = terms.finance.battery_life_years or terms.years
+    for year in range(life, terms.years, life):
+        spent[year - 1] = terms.replacement_cost * (1 + terms.finance.inflation) ** (year - 1)
+        saving_years = life if year <= terms.loan_years else 1
+        set_aside[year - saving_years : year] = spent[year - 1] / saving_years
+    return set_aside, spent
 
 
 def operating_lines(terms: FinanceTerms, life: Life) -> CashLines:
-    """Revenue, costs and the cash flow available for debt service (`cfads`), each in its own year's money."""
-    inflated = terms.growth(terms.finance.inflation)
+    """Revenue, costs and the cash flow available for debt service (`cfads`), each in its own year's money.
+
+    `revenue` is the `sales` less the `purchase_cost`.
+    """
+    inflated, escalated = terms.growth(terms.finance.inflation), terms.growth(terms.finance.price_escalation)
     costs = {
-        "operating_cost": (terms.fixed_cost + terms.cost_per_mwh * life.net_mwh) * inflated,
+        "operating_cost": (terms.fixed_cost + terms.cost_per_mwh * life.sold_mwh) * inflated,
         "fuel_cost": life.fuel_cost * inflated,
         "running_cost": life.running_cost * inflated,
+        "insurance": terms.insurance * inflated,
+        "replacement_cost": _replacements(terms)[0],
     }
-    revenue = life.revenue * terms.growth(terms.finance.price_escalation)
-    return {"net_mwh": life.net_mwh, "revenue": revenue, **costs, "cfads": revenue - sum(costs.values())}
-
-
-def _capped_debt(terms: FinanceTerms, service: Floats, most: float) -> Debt:
-    """The debt that this service repays, scaled down if it is more than `most`."""
-    amount = float(service @ terms.discounts(terms.finance.debt_rate or 0.0))
-    return Debt(amount, service) if amount <= most else Debt(most, service * (most / amount))
-
-
-def debt_at_cover(terms: FinanceTerms, cfads: Floats, dscr: float) -> Debt:
-    """The largest debt that this cash serves at the cover ratio `dscr`.
-
-    Its service is sculpted to each year's cash, or is level if the case gives the debt as a share of the investment.
-    """
-    finance, due = terms.finance, terms.in_debt
-    cash = cfads if finance.dscr else cfads[due > 0].min()
-    share = finance.max_debt_fraction if finance.debt_fraction is None else finance.debt_fraction
-    return _capped_debt(terms, np.maximum(cash, 0) * due / dscr, share * terms.investment)
-
-
-def debt_of(terms: FinanceTerms, cfads: Floats) -> Debt:
-    """The debt by the case's own rule: sized by its cover ratio, or a share of the investment, or none."""
-    finance = terms.finance
-    if finance.dscr:
-        return debt_at_cover(terms, cfads, finance.dscr)
-    if not finance.debt_fraction:
-        return Debt(0.0, np.zeros(terms.years))
-    amount = finance.debt_fraction * terms.investment
-    return Debt(amount, amount * terms.in_debt / (terms.in_debt @ terms.discounts(finance.debt_rate or 0.0)))
+    revenue, purchases = life.revenue * escalated, life.purchase_cost * escalated
+    return {
+        "net_mwh": life.net_mwh,
+        "sold_mwh": life.sold_mwh,
+        "sales": revenue + purchases,
+        "purchase_cost": purchases,
+        "revenue": revenue,
+        **costs,
+        "cfads": revenue - sum(costs.values()),
+    }
 
 
 def _tax(finance: Finance, income: Floats) -> Floats:
@@ -130,125 +78,81 @@ def _tax(finance: Finance, income: Floats) -> Floats:
     return finance.tax_rate * np.diff(taxed, axis=-1, prepend=0.0)
 
 
-def _from_year_0(first: float, values: Floats) -> Floats:
-    return np.concatenate([np.full((*values.shape[:-1], 1), first), values], axis=-1)
+def _cover(cfads: Floats, service: Floats, interest: Floats) -> Floats:
+    """The debt service cover ratio of each year, or NaN where nothing is due.
 
-
-def cash_flow(terms: FinanceTerms, rows: CashLines, debt: Debt) -> CashLines:
-    """Every line of the cash flow, from year 0 on: `rows` from `operating_lines`, and the debt, tax and cash that
-    follow.
+    Sculpting asks little or nothing of a year that cannot pay its interest, so that year is held against the interest.
     """
-    finance, cfads, rate = terms.finance, rows["cfads"], terms.finance.debt_rate or 0.0
-    discounts = terms.discounts(rate)
-    owed = (debt.service * discounts)[::-1].cumsum()[::-1] * terms.growth(rate)  # as each year begins
-    written_off = finance.depreciation_years or terms.years
-    depreciation = (np.arange(terms.years) < written_off) * terms.investment / written_off
-    income = cfads - depreciation - rate * owed
-    reserve = np.append(debt.service, 0) * finance.reserve_months / 12
-    rows = rows | {
+    due = np.where(cfads < interest, np.maximum(service, interest), service)
+    return cfads / np.where(due > 0, due, np.nan)
+
+
+def _joined(building: Floats, operating: Floats) -> Floats:
+    """The years up to year 0, and then those of operation."""
+    found = np.empty((*operating.shape[:-1], len(building) + operating.shape[-1]))
+    found[..., : len(building)], found[..., len(building) :] = building, operating
+    return found
+
+
+def cash_flow(terms: FinanceTerms, life: Life, debt: Debt) -> CashLines:
+    """Every line of the cash flow, for each of `terms.all_years`."""
+    finance, spent = terms.finance, terms.construction.spent
+    lines, owed = operating_lines(terms, life), debt.owed(terms)
+    interest, early_interest = terms.debt_rate * owed, terms.debt_rate * debt.amount * terms.construction.owed
+    earnings = lines["cfads"] + lines["replacement_cost"] - _replacements(terms)[1]
+    written_off = terms.depreciation_shares
+    depreciation = (terms.investment + early_interest.sum()) * written_off
+    income = earnings - depreciation - interest
+    lines |= {
         "debt_service": debt.service,
-        "interest": rate * owed,
-        "principal": debt.service - rate * owed,
+        "interest": interest,
+        "principal": debt.service - interest,
         "depreciation": depreciation,
         "taxable_income": income,
         "tax": _tax(finance, income),
-        "project_tax": _tax(finance, cfads - depreciation),
+        "project_tax": _tax(finance, earnings - terms.investment * written_off),
     }
-    paid_in = terms.investment - debt.amount * (1 - finance.debt_fee) + reserve[0]
-    return {name: _from_year_0(0.0, values) for name, values in rows.items()} | {
-        "debt_balance": np.append(owed, 0.0),
-        "dscr": _from_year_0(math.nan, cfads / np.where(debt.service > 0, debt.service, np.nan)),
-        "reserve": reserve,
-        "equity_cash": _from_year_0(-paid_in, cfads - debt.service - rows["tax"] - np.diff(reserve)),
-        "project_cash": _from_year_0(-terms.investment, cfads - rows["project_tax"]),
+    reserve = np.append(debt.service, 0) * finance.reserve_months / 12  # from year 0
+    paid_in = (terms.investment - debt.amount) * spent + early_interest
+    paid_in[-1] += finance.debt_fee * debt.amount + reserve[0]
+    not_yet, no_more = 0 * spent, 0 * owed
+    return {name: _joined(not_yet, values) for name, values in lines.items()} | {
+        "investment": _joined(terms.investment * spent, no_more),
+        "interest_during_construction": _joined(early_interest, no_more),
+        "debt_balance": _joined(debt.amount * spent.cumsum(), np.append(owed[1:], 0.0)),
+        "dscr": _joined(not_yet + math.nan, _cover(lines["cfads"], debt.service, interest)),
+        "reserve": _joined(not_yet[1:], reserve),
+        "equity_cash": _joined(-paid_in, lines["cfads"] - debt.service - lines["tax"] - np.diff(reserve)),
+        "project_cash": _joined(-terms.investment * spent, earnings - lines["project_tax"]),
     }
 
 
-def present_value(terms: FinanceTerms, cash: Floats) -> Floats:
-    """The value at year 0, at the nominal discount rate, of cash that begins with year 0."""
-    return cash[..., 0] + cash[..., 1:] @ terms.discounts(terms.rate)
+def cash_flow_table(terms: FinanceTerms, flow: CashLines) -> pd.DataFrame:
+    return pd.DataFrame({"year": terms.all_years.astype(int), **flow})
 
 
-def rate_of_return(cash: Floats) -> Floats:
-    """The internal rate of return of each row of cash.
-
-    It is NaN unless money is paid in, more comes back, and exactly one rate makes the two equal.
-    """
-    powers = np.arange(cash.shape[1])
-    gains = cash @ (_GRID ** powers[:, None]) > 0
-    single = (cash[:, 0] < -1e-9 * abs(cash).max(axis=1)) & gains[:, -1] & (np.diff(gains).sum(axis=1) == 1)
-    low, width = _GRID[np.maximum(gains.argmax(axis=1) - 1, 0)], _GRID[1]
-    for _ in range(36):
-        width /= 2
-        short = (np.vander(low + width, len(powers), increasing=True) * cash).sum(axis=1) < 0
-        low = low + width * short
-    return np.where(single, 1 / (low + width / 2) - 1, np.nan)
+def present_value(terms: FinanceTerms, cash: Floats, rate: float | None = None) -> Floats:
+    """The value at year 0 of a line of the cash flow, at the nominal discount rate unless another is given."""
+    return np.asarray(cash @ (1 + (terms.rate if rate is None else rate)) ** -terms.all_years)
 
 
-def flow_with_sized_debt(terms: FinanceTerms, life: Life) -> CashLines:
-    """The cash flow of a life, with the debt sized on that same life."""
-    rows = operating_lines(terms, life)
-    return cash_flow(terms, rows, debt_of(terms, rows["cfads"]))
+def loan_life_cover(terms: FinanceTerms, flow: CashLines) -> float:
+    """The value at the debt's rate of the cash for debt service until the debt is repaid, over the debt."""
+    debt, first = flow["debt_balance"][terms.year_0], terms.year_0 + 1
+    until_repaid = flow["cfads"][first:] * (flow["debt_balance"][terms.year_0 : -1] > 0)
+    return float(until_repaid @ terms.discounts(terms.debt_rate) / debt) if debt else math.nan
 
 
-def at_price(life: Life, price: float) -> Life:
-    """The life with its revenue scaled so that a net MWh earns `price` in the first year.
-
-    A life without revenue sells every net MWh at that price.
-    """
-    sold = life.revenue[0] > 0 and life.net_mwh[0] > 0
-    return life._replace(
-        revenue=price * (life.revenue * (life.net_mwh[0] / life.revenue[0]) if sold else life.net_mwh)
-    )
-
-
-def breakeven_price(terms: FinanceTerms, life: Life) -> float:
-    """The first year's mean price at which the equity's NPV is zero, with the debt sized afresh."""
-
-    def npv(price: float) -> float:
-        return float(present_value(terms, flow_with_sized_debt(terms, at_price(life, price))["equity_cash"]))
-
-    if not life.net_mwh.sum() > 0:
-        return math.nan
-    if npv(0.0) >= 0:
-        return 0.0
-    high = next((high for high in 256 * 8.0 ** np.arange(12) if npv(high) > 0), None)
-    return float(brentq(npv, 0.0, high, rtol=1e-12)) if high else math.nan
-
-
-def finance_figures(terms: FinanceTerms, life: Life, priced: bool) -> tuple[dict[str, float], CashLines]:
-    """The FIGURES, with NaN for one that does not exist, and their cash flow.
-
-    Without prices, the cash flow is that at the break-even price.
-    """
-    price = breakeven_price(terms, life)
-    flow = flow_with_sized_debt(
-        terms, life if priced else at_price(life, 0.0 if math.isnan(price) else price)
-    )
-    npv, project_npv, sales = (
-        float(present_value(terms, flow[name])) for name in ("equity_cash", "project_cash", "revenue")
-    )
-    real_rate = (1 + terms.rate) / (1 + terms.finance.inflation) - 1
-    energy, real_energy = (float(life.net_mwh @ terms.discounts(rate)) for rate in (terms.rate, real_rate))
-    cover = flow["dscr"][np.isfinite(flow["dscr"])]
-    behind = np.flatnonzero(flow["equity_cash"].cumsum() < 0)
-    returns = rate_of_return(np.array([flow["equity_cash"], flow["project_cash"]])).tolist()
-    found = {
+def sources_and_uses(terms: FinanceTerms, flow: CashLines) -> pd.DataFrame:
+    """What is paid for up to year 0, and where the money comes from."""
+    debt = flow["debt_balance"][terms.year_0]
+    uses = {
         "investment": terms.investment,
-        "debt": float(flow["debt_balance"][0]),
-        "equity": float(-flow["equity_cash"][0]),
-        "npv": npv,
-        "project_npv": project_npv,
-        "equity_irr": returns[0],
-        "project_irr": returns[1],
-        "payback_years": math.nan if terms.years in behind else float(behind.max(initial=-1) + 1),
-        "min_dscr": float(cover.min()) if len(cover) else math.nan,
-        "mean_dscr": float(cover.mean()) if len(cover) else math.nan,
-        **dict.fromkeys(("lcoe", "lcoe_nominal"), (sales - npv) / energy if energy > 0 else math.nan),
-        "lcoe_real": (sales - npv) / real_energy if real_energy > 0 else math.nan,
-        "breakeven_price": price,
+        "interest_during_construction": flow["interest_during_construction"].sum(),
+        "debt_fee": terms.finance.debt_fee * debt,
+        "debt_service_reserve": flow["reserve"][terms.year_0],
     }
-    needs_prices = ("npv", "project_npv", "equity_irr", "project_irr", "payback_years")
-    if not priced:
-        found |= dict.fromkeys(needs_prices, math.nan)
-    return found, flow
+    sources = {"debt": debt, "equity": -flow["equity_cash"][: terms.year_0 + 1].sum()}
+    sides = {"use": uses, "source": sources}
+    rows = [(side, item, float(amount)) for side, items in sides.items() for item, amount in items.items()]
+    return pd.DataFrame(rows, columns=["side", "item", "amount"]).astype({"side": object, "item": object})

@@ -9,8 +9,10 @@ from yieldengine.case.acceptance import Acceptance
 from yieldengine.errors import InputError
 from yieldengine.results.kind import stored_case
 from yieldengine.results.study import Study
-from yieldengine.studies.finance.cash_flow import FinanceTerms, Life
-from yieldengine.studies.finance.life import RowRunner, first_year, moved_with_energy
+from yieldengine.studies.finance.expected_life import RowRunner, first_year
+from yieldengine.studies.finance.life import Life
+from yieldengine.studies.finance.lifetimes import moved_with_energy
+from yieldengine.studies.finance.terms import FinanceTerms
 from yieldengine.studies.guarantee.exceedance import LEVELS
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, case_values
 from yieldengine.studies.guarantee.rerun import sampled_case

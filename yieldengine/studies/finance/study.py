@@ -12,30 +12,33 @@ from yieldengine.case import Case
 from yieldengine.case.costs import investment
 from yieldengine.case.uncertainty import Uncertainty
 from yieldengine.diagnostics.data_sheet import cost_notes
-from yieldengine.diagnostics.ignored_keys import ignored_notes
-from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.errors import InputError
 from yieldengine.parts.service.failures import mean_failed_shares
-from yieldengine.parts.table import changes_with_age
 from yieldengine.prices import Prices
-from yieldengine.results import Result
 from yieldengine.results.kind import Kind, stored_case
-from yieldengine.results.notes import as_background, as_warnings, warnings_first
+from yieldengine.results.notes import as_warnings, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.strategies.table import strategy_of
-from yieldengine.studies.finance.cash_flow import FinanceTerms, Life, at_price, finance_figures, terms_of
+from yieldengine.studies.finance import notes
+from yieldengine.studies.finance.bid import Bid, bid_of, bids_without_prices, with_bid_tariff
+from yieldengine.studies.finance.cash_flow import cash_flow_table, sources_and_uses
 from yieldengine.studies.finance.document import document
-from yieldengine.studies.finance.life import (
-    SPARSE_YEARS,
+from yieldengine.studies.finance.downside import downside_table, with_less_sun
+from yieldengine.studies.finance.expected_life import (
     RowRunner,
+    expected_life,
     life_job,
     simulate_life,
     stopped_life,
     with_failed_shares,
     with_own_failures,
 )
-from yieldengine.studies.finance.notes import cash_flow_warnings, tax_notes
+from yieldengine.studies.finance.figures import finance_figures, sold_at_breakeven
+from yieldengine.studies.finance.life import Life, LifeChange
+from yieldengine.studies.finance.lifetimes import DrawnLives, p_values_of
+from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.risk import risk_of
+from yieldengine.studies.finance.terms import terms_of
 from yieldengine.studies.guarantee.precision import check_precision
 from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, guarantee
 from yieldengine.studies.runner.job import Job
@@ -43,7 +46,6 @@ from yieldengine.studies.runner.workers import rows_of
 from yieldengine.studies.shared.major_failures import record_to_show
 from yieldengine.studies.shared.term import term_warnings, year_of_term
 from yieldengine.studies.shared.weather_years import whole_years
-from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
@@ -51,8 +53,6 @@ if TYPE_CHECKING:
     from yieldengine.results.workbook import Workbook
 
 LEADING_FIGURES = ("npv", "lcoe")
-NO_RISK_FIGURES = "no_risk_figures"  # the code of the note that says why no lifetimes were drawn
-_MOST_BOUGHT = 0.1  # of the export, before a net MWh is a poor measure
 
 
 def _nan_as_none(found: Mapping[str, Any]) -> dict[str, Any]:
@@ -62,15 +62,15 @@ def _nan_as_none(found: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _failures_table(
-    terms: FinanceTerms, job: Job, life: Life, priced: bool, runner: RowRunner
+    project: Project, job: Job, sell: LifeChange, priced: bool, runner: RowRunner
 ) -> pd.DataFrame:
     """A row for each rate of major failures on record, with the figures of the expected life at that rate."""
-    record = record_to_show(job.case)
+    record, years = record_to_show(job.case), project.terms.years
     assert record
-    still, rows = stopped_life(job, terms.years, runner), []
+    still, rows = sell(stopped_life(job, years, runner)), []
     for rate in record.rates:
-        shares = mean_failed_shares(rate, record.months, terms.years)
-        found = finance_figures(terms, with_failed_shares(life, still, shares), priced)[0]
+        shares = mean_failed_shares(rate, record.months, years)
+        found = finance_figures(project.with_lives(partial(with_failed_shares, still, shares)), priced)
         figures = {key: found[key] for key in ("npv", "equity_irr", "lcoe", "breakeven_price")}
         rows.append({"rate": rate, "months": record.months, "time_lost": shares.mean(), **figures})
     return pd.DataFrame(rows)
@@ -102,31 +102,27 @@ def _samples_to_draw(
     return 0, why
 
 
-def _notes(case: Case, job: Job, run: Result) -> list[Note]:
-    notes = as_background(ignored_notes([Use(case, job.weathers, job.prices, "finance")]))
-    if case.finance is None:
-        notes.append(
-            Note(
-                "no_finance_section",
-                "The case has no [finance], so there is no debt, tax, inflation or escalation.",
-            )
-        )
-    if changes_with_age(case) and strategy_of(case).slow and not (case.service and case.service.dated):
-        notes.append(
-            Note(
-                "years_interpolated",
-                f"After any ramp-up, one year in {SPARSE_YEARS} is simulated, and the others are interpolated.",
-            )
-        )
-    if run.summary["import_mwh"] > _MOST_BOUGHT * run.summary["export_mwh"]:
-        notes.append(
-            Note(
-                "large_purchases",
-                "The site buys much electricity. Purchases are taken off both revenue and energy, so the "
-                "levelised cost and the break-even price are for each net MWh.",
-            )
-        )
-    return notes
+def _as_simulated(life: Life) -> Life:
+    return life
+
+
+def _summary(case: Case, currency: str, project: Project, priced: bool, bid: Bid | None) -> dict[str, Any]:
+    life = project.life
+    summary = {"case": case.name, "years": project.terms.years, "currency": currency}
+    summary |= finance_figures(project, priced) | {"bid_price": bid.price if bid else math.nan}
+    summary |= {"first_year_net_mwh": float(life.net_mwh[0]), "mean_net_mwh": float(life.net_mwh.mean())}
+    return summary | ({"mean_price": life.mean_price} if priced else {})
+
+
+def _tables(case: Case, project: Project, dull: Life) -> dict[str, pd.DataFrame]:
+    parts = investment(case, "finance")
+    return {
+        "cash_flow": cash_flow_table(project.terms, project.flow),
+        "life": project.life.table(),
+        "investment": pd.DataFrame({"part": np.array(list(parts), object), "cost": list(parts.values())}),
+        "sources_and_uses": sources_and_uses(project.terms, project.flow),
+        "downside": downside_table(project, dull),
+    }
 
 
 def finance(
@@ -157,9 +153,10 @@ def finance(
 
     Returns
     -------
-    A study whose summary has the expected life's `investment`, `debt`, `npv`, `equity_irr`, `project_irr`, `min_dscr`,
-    and `lcoe` and `breakeven_price` in money per MWh. A figure that does not exist is None, and `warnings` say why.
-    Risk adds `sized_debt`, `binding_test`, `equity_irr_p90` and more. The table `cash_flow` has every year.
+    A study whose summary has the expected life's `investment`, `debt`, `npv`, `equity_irr`, `min_dscr` and `llcr`, and
+    `lcoe`, `breakeven_price` and `bid_price` in money per MWh. A figure that does not exist is None, and `warnings` say
+    why. With lifetimes, the debt is that which the lenders' tests allow, and the summary adds `binding_test`,
+    `equity_irr_p90` and more. The table `cash_flow` has every year, and `downside` has the downside cases.
 
     Examples
     --------
@@ -171,52 +168,49 @@ def finance(
     """
     terms, weathers = terms_of(case), whole_years(weather, "finance")
     count, why_not = _samples_to_draw(case, weathers, terms.years, samples, precision)
-    job, of_prices = life_job(case, weathers, prices, terms.years)
-    run, runner = year_of_term(job.case, weathers[0], prices), partial(rows_of, workers=workers)
-    life, priced = simulate_life(job, terms.years, partial(runner, progress=None if count else progress))
-    life = with_own_failures(life, job, runner)
-    found, flow = finance_figures(terms, life, priced)
-    shown = (
-        {"major_failures": _failures_table(terms, job, life, priced, runner)} if record_to_show(case) else {}
-    )
-    flat_price = None if priced else np.nan_to_num(found["breakeven_price"])
-    life = life if flat_price is None else at_price(life, flat_price)
-    currency, parts = run.summary.get("currency", case.market.currency), investment(case, "finance")
-    summary = {"case": case.name, "years": terms.years, "currency": currency, **found}
-    summary |= {"first_year_net_mwh": float(life.net_mwh[0]), "mean_net_mwh": float(life.net_mwh.mean())}
-    tables = {
-        "cash_flow": pd.DataFrame({"year": np.arange(terms.years + 1), **flow}),
-        "life": pd.DataFrame({"year": np.arange(1, terms.years + 1), **life._asdict()}),
-        "investment": pd.DataFrame({"part": np.array(list(parts), object), "cost": list(parts.values())}),
-        **shown,
-    }
-    notes: list[str] = [
-        *cash_flow_warnings(terms, found, flow, priced),
+    p_values = p_values_of(terms) if count else []
+    runner = partial(rows_of, workers=workers)
+    at_bid = bids_without_prices(case, prices)
+    plant = with_bid_tariff(case, weathers, runner) if at_bid else case
+    job, of_prices = life_job(plant, weathers, prices, terms.years)
+    sound, priced = simulate_life(job, terms.years, partial(runner, progress=None if count else progress))
+    project = Project(terms, with_own_failures(sound, job, runner))
+    if count:
+        how: dict[str, Any] = {"seed": seed, "workers": workers, "progress": progress}
+        drawn = guarantee(
+            plant, weathers, prices, precision=precision, samples=count, years=terms.years, **how
+        )
+        lives = DrawnLives.of(terms, drawn)
+        project = Project(terms, project.life, {each: lives.at(each, sound) for each in p_values})
+    bid = bid_of(project, job, runner)
+    # A plant without prices sells at its bid price, or else at its break-even price.
+    sell = bid.change if at_bid and bid else _as_simulated if priced else sold_at_breakeven(project)
+    project = project.with_lives(sell)
+    first_year = job.case.with_values({"market.price_factor": bid.factor} if at_bid and bid else {})
+    run = year_of_term(first_year, weathers[0], prices)
+    currency = run.summary.get("currency", case.market.currency)
+    summary = _summary(case, currency, project, priced, bid)
+    if bid and not at_bid:
+        summary["bid_price_factor"] = bid.factor * case.market.price_factor
+    tables = _tables(case, project, sell(expected_life(with_less_sun(job), terms.years, runner)[0]))
+    if record_to_show(case):
+        tables["major_failures"] = _failures_table(project, job, sell, priced, runner)
+    said: list[str] = [
+        *notes.cash_flow_warnings(project, summary, priced),
+        *notes.bid_warnings(project, bid, at_bid),
         *as_warnings(cost_notes(case, currency)),
         *of_prices,
         *term_warnings(case, weathers, terms.years),
-        *tax_notes(terms, life, flow, priced),
-        *_notes(case, job, run),
+        *notes.tax_notes(project, priced),
+        *notes.scope_notes(plant, job, project.life),
     ]
     if count:
-        drawn = guarantee(
-            case,
-            weathers,
-            prices,
-            precision=precision,
-            samples=count,
-            years=terms.years,
-            seed=seed,
-            workers=workers,
-            progress=progress,
-        )
-        risk = risk_of(terms, drawn, flat_price, partial(runner, progress=progress))
+        by_stratum, scores = lives.stratified()
+        risk = risk_of(project, drawn, sell(by_stratum), scores, partial(runner, progress=progress))
         summary, tables = summary | risk.summary, tables | risk.tables
-        notes += [*risk.warnings, *drawn.warnings]
+        said += [*notes.risk_warnings(project, summary, priced), *risk.warnings, *drawn.warnings]
     else:
-        asked_for = terms.finance.cover_tests or terms.finance.guaranteed_mwh or case.acceptance
-        text = f"There are no lenders' tests, chances or damages, since {why_not}."
-        notes.append(Note(NO_RISK_FIGURES, text, "warning" if asked_for else "note"))
+        said.append(notes.no_risk_note(case, why_not))
     settings = {"samples": samples, "seed": seed} | ({} if precision is None else {"precision": precision})
     return Study(
         KIND.name,
@@ -227,7 +221,7 @@ def finance(
         weathers,
         prices,
         run,
-        warnings_first(notes),
+        warnings_first(said),
         _kind=KIND,
     )
 

@@ -13,6 +13,12 @@ from yieldengine.studies.guarantee.rare_events import rare_events
 from yieldengine.studies.guarantee.sequential import sequential_table
 from yieldengine.studies.runner.journal import Journal
 
+# What finance needs of each year, to tell the sales at the tariff from the rest of the revenue.
+PARTS_OF_REVENUE = (
+    *("import_mwh", "purchase_cost", "capacity_payment"),
+    *("curtailment_paid_mwh", "above_cap_mwh", "above_cap_revenue"),
+)
+
 
 class Estimate(NamedTuple):
     plan: SamplePlan
@@ -23,7 +29,7 @@ class Estimate(NamedTuple):
 
 def _outputs(rows: Journal) -> pd.DataFrame:
     """The figures of each simulated year. If any sample failed, the guarantee is refused."""
-    money = "revenue", "profit", "gas_fuel_cost"
+    money = "revenue", "profit", "gas_fuel_cost", *PARTS_OF_REVENUE
     sunlight = "dni_kwh_m2", "drawn_year_scale", "sunlight_mwh", "loss_forced_outage_mwh"
     found = rows.frame(("net_mwh", "gross_mwh", *money, *sunlight, *SURPLUS_KEYS, "error"))
     if "error" in found and len(errors := found.error[found.error != ""]):

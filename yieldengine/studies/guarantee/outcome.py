@@ -16,7 +16,7 @@ from yieldengine.simulation.run import run_stages
 from yieldengine.studies.guarantee.basis import basis_warnings, model_error_warnings
 from yieldengine.studies.guarantee.curves import YieldCurves
 from yieldengine.studies.guarantee.effects import MODEL, effect_tables, weather_basis
-from yieldengine.studies.guarantee.estimate import Estimate
+from yieldengine.studies.guarantee.estimate import PARTS_OF_REVENUE, Estimate
 from yieldengine.studies.guarantee.failures import failures_table
 from yieldengine.studies.guarantee.job import MONTH_KEYS
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes, least_to_stop
@@ -50,7 +50,7 @@ def _samples_table(job: Job, plan: SamplePlan, outputs: pd.DataFrame) -> pd.Data
         "weather": sources[drawn["weather_number"]],
         "dni_kwh_m2": outputs.dni_kwh_m2 / drawn[MODEL_LIGHT].clip(1e-12),  # the sky's, and not the model's
     }
-    table |= {name: outputs[name] for name in ("net_mwh", "gross_mwh", "revenue") if name in outputs}
+    table |= dict(outputs.filter(["net_mwh", "gross_mwh", "revenue", *PARTS_OF_REVENUE]).items())
     fuel = outputs.get("gas_fuel_cost", 0 * outputs.net_mwh)
     costs = {
         "fuel_cost": fuel,

@@ -20,8 +20,8 @@ from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
 from yieldengine.simulation.single_run import simulate
-from yieldengine.studies.finance.cash_flow import FIGURES
-from yieldengine.studies.finance.life import FinanceJob
+from yieldengine.studies.finance.figures import FIGURES
+from yieldengine.studies.finance.sweep_job import FinanceJob
 from yieldengine.studies.runner.diagnostics import scope_notes
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.journal import Journal

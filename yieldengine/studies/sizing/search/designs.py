@@ -13,15 +13,17 @@ from yieldengine.errors import InputError
 from yieldengine.parts.table import changes_with_age, collector_of
 from yieldengine.prices import Prices
 from yieldengine.simulation.run import Run
-from yieldengine.studies.finance.cash_flow import Life, finance_figures, terms_of
-from yieldengine.studies.finance.life import (
+from yieldengine.studies.finance.expected_life import (
     SPARSE_YEARS,
     first_year,
-    life_entries,
     life_job,
     simulate_life,
     with_own_failures,
 )
+from yieldengine.studies.finance.figures import finance_figures
+from yieldengine.studies.finance.life import Life, life_entries
+from yieldengine.studies.finance.project import Project
+from yieldengine.studies.finance.terms import terms_of
 from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.studies.runner.workers import rows_of
 from yieldengine.support.progress import Progress
@@ -62,7 +64,7 @@ class _DesignJob(Job):
     def _row(self, run: Run) -> Row:
         row = super()._row(run)
         life = Life(*np.array(life_entries(row))[:, None] * self.course)
-        return row | finance_figures(terms_of(run.inputs.case), life, run.priced)[0]
+        return row | finance_figures(Project(terms_of(run.inputs.case), life), run.priced)
 
 
 def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:

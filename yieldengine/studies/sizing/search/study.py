@@ -17,8 +17,9 @@ from yieldengine.prices import Prices
 from yieldengine.results.notes import as_background, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.studies.finance import finance
-from yieldengine.studies.finance.cash_flow import FIGURES, terms_of
-from yieldengine.studies.finance.study import NO_RISK_FIGURES
+from yieldengine.studies.finance.figures import FIGURES
+from yieldengine.studies.finance.notes import NO_RISK_FIGURES
+from yieldengine.studies.finance.terms import terms_of
 from yieldengine.studies.sizing.search.designs import OBJECTIVES, Designs, Ranges, design_at
 from yieldengine.studies.sizing.search.optimiser import best_of, search
 from yieldengine.support.notes import Note, code_of

@@ -1,0 +1,137 @@
+"""A guarantee's lifetimes as finance needs them: at any model error, and at a P-value."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from yieldengine._kernels.jit import Floats
+from yieldengine.errors import InputError
+from yieldengine.results.study import Study
+from yieldengine.studies.finance.life import Life, with_net_energy
+from yieldengine.studies.finance.project import Project, PValue, cover_tests
+from yieldengine.studies.finance.terms import FinanceTerms
+from yieldengine.studies.guarantee.curves import YieldCurves
+from yieldengine.studies.guarantee.plan import SamplePlan
+from yieldengine.studies.guarantee.regression import least_squares
+from yieldengine.studies.guarantee.rerun import sampled_case
+
+SHOWN: tuple[PValue, ...] = ((50, 1), (90, 1))  # the P-values at which a study has the whole cash flow
+_STRATA = 16  # every lifetime is taken with this many model errors, one from each equally likely range
+_FOLLOW_ENERGY = ("fuel_cost", "running_cost", "import_mwh", "capacity_payment", "curtailment_paid_mwh")
+
+
+def moved_with_energy(values: Floats, net_mwh: Floats, other_mwh: Floats) -> Floats:
+    """The `values` of drawn years, [lifetime, year], as they would be with `other_mwh` in place of their `net_mwh`.
+
+    They follow the net energy as they do among the lifetimes, by a parabola that goes on straight beyond those. So a
+    plant that falls short pays more in penalties.
+    """
+    mean = net_mwh.mean(axis=0)
+    reach = abs(net_mwh - mean).max()
+    if reach <= 1e-6 * abs(mean).max() or not values.any():
+        return np.broadcast_to(values, np.broadcast_shapes(values.shape, other_mwh.shape))
+
+    def terms(mwh: Floats) -> Floats:
+        departure = (mwh - mean) / reach
+        within = departure.clip(-1, 1)
+        return np.stack([departure, within * (2 * departure - within)], axis=-1)
+
+    own = terms(net_mwh)
+    weights = least_squares((own - own.mean(axis=0)).reshape(-1, 2), values.ravel())
+    return np.asarray(values + (terms(other_mwh) - own) @ weights)
+
+
+def _share_at(curves: YieldCurves, usual: Floats, p_value: PValue) -> Floats:
+    """The P-value of the drawn years as a share of their `usual` values, found from all the years together.
+
+    A year whose usual value is not above zero has a share of 1.
+    """
+    level, years = p_value
+
+    def spans(values: Floats) -> Floats:
+        whole = values[..., : len(usual) // years * years]
+        return whole.reshape(*values.shape[:-1], -1, years).mean(axis=-1)
+
+    counted = spans(usual) > 0
+    if not counted.any():
+        return np.ones_like(usual)
+    relative = curves.apply(lambda each: spans(each)[:, counted] / spans(usual)[counted])
+    return np.where(usual > 0, relative.p_values(np.array([1 - level / 100]))[0], 1.0)
+
+
+class DrawnLives(NamedTuple):
+    """A guarantee's lifetimes, as [lifetime, year]."""
+
+    terms: FinanceTerms
+    as_run: Life  # each with its own model error
+    scores: Floats  # of those errors, one for each lifetime
+    energy: YieldCurves
+    revenue: YieldCurves
+
+    @classmethod
+    def of(cls, terms: FinanceTerms, guarantee: Study) -> "DrawnLives":
+        lifetimes, years, seed = (guarantee.summary[key] for key in ("lifetimes", "years", "seed"))
+        open_ended = "precision" in guarantee.settings
+        plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed, open_ended)
+        life = Life(*(each.reshape(lifetimes, years) for each in Life.from_table(guarantee["samples"])))
+        return cls(terms, life, plan.draws.model_scores, plan.curves(life.net_mwh), plan.curves(life.revenue))
+
+    def _following(self, net_mwh: Floats) -> dict[str, Floats]:
+        """The costs and payments of the lifetimes, as they would be with this yield."""
+        own = self.as_run._asdict()
+        moved = {
+            name: moved_with_energy(own[name], own["net_mwh"], net_mwh).clip(0) for name in _FOLLOW_ENERGY
+        }
+        return moved | {"purchase_cost": moved_with_energy(own["purchase_cost"], own["net_mwh"], net_mwh)}
+
+    def stratified(self) -> tuple[Life, Floats]:
+        """Every lifetime with a model error from each stratum, as rows, and their [stratum, lifetime] scores."""
+        count = 1 if self.energy.shares is None else _STRATA
+        scores = ndtri((np.arange(count)[:, None] + ndtr(self.scores)) / count)
+        net_mwh, revenue = (curves.at(scores[..., None]) for curves in (self.energy, self.revenue))
+        life = with_net_energy(self.terms, net_mwh, self.as_run)._replace(
+            revenue=revenue, **self._following(net_mwh)
+        )
+        return Life(*(values.reshape(-1, self.terms.years) for values in life)), scores
+
+    def at(self, p_value: PValue, sound: Life) -> Life:
+        """A life in which every year's energy and revenue are at the P-value.
+
+        It goes from year to year as the expected life of the `sound` plant does.
+        """
+        net_mwh = sound.net_mwh * _share_at(self.energy, sound.net_mwh, p_value)
+        life = with_net_energy(self.terms, net_mwh, sound)
+        following = {name: values.mean(axis=0) for name, values in self._following(net_mwh).items()}
+        return life._replace(
+            revenue=life.revenue * _share_at(self.revenue, life.revenue, p_value), **following
+        )
+
+
+def p_values_of(terms: FinanceTerms) -> list[PValue]:
+    """The P-values that are shown or tested. A test of more years than the life has is refused."""
+    tests = cover_tests(terms.finance)
+    if (longest := max((test.years for test in tests), default=1)) > terms.years:
+        raise InputError(
+            f"finance.cover_tests has a mean of {longest} years, and the life has {terms.years}; lower it."
+        )
+    return list(dict.fromkeys([*SHOWN, *((test.level, test.years) for test in tests)]))
+
+
+def p_value_table(project: Project) -> pd.DataFrame:
+    """The project's lives at P-values, one under another."""
+    tables = [
+        life.table().assign(level=float(level), mean_of_years=years)
+        for (level, years), life in project.at_p_values.items()
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def lives_in(table: pd.DataFrame) -> dict[PValue, Life]:
+    """The lives in a `p_value_table`."""
+    p_values = dict.fromkeys(zip(table["level"], table["mean_of_years"], strict=True))
+    return {
+        (level, years): Life.from_table(table[(table["level"] == level) & (table["mean_of_years"] == years)])
+        for level, years in p_values
+    }
