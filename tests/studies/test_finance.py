@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 import yieldengine as ye
 from tests.support import FINANCED
-from yieldengine.studies.finance.document import cash_flow as cash_flow_blocks
+from yieldengine.studies.finance.document.cash import cash_flow as cash_flow_blocks
 
 YEAR = ye.example_weather()
 LEVEL = {"finance.dscr": None, "finance.debt_fraction": 0.6}

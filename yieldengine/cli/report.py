@@ -39,17 +39,20 @@ def export(
     out: Annotated[str, typer.Option(help="X.xlsx, X.csv, or a folder for a CSV file of each table.")],
     table: Annotated[str | None, typer.Option(metavar="NAME", help="Write this table alone.")] = None,
     interval_minutes: IntervalMinutes = None,
+    steps: Annotated[
+        bool, typer.Option(help="Whether to write the table that has a row for each step.")
+    ] = True,
 ) -> None:
     """Write a result's tables as CSV or as an Excel workbook."""
     from yieldengine.studies.files import open_result
 
     if Path(out).is_file():
         common.check_output(Path(out), file)
-    export_tables(open_result(file), out, table, interval_minutes)
+    export_tables(open_result(file), out, table, interval_minutes, steps)
 
 
 def export_tables(
-    result: "Result | Study", out: str, table: str | None, interval_minutes: int | None
+    result: "Result | Study", out: str, table: str | None, interval_minutes: int | None, steps: bool = True
 ) -> None:
     """Export with a progress bar, and say what was written."""
     from yieldengine.cli.progress import ProgressBar
@@ -59,7 +62,9 @@ def export_tables(
     from yieldengine.weather.clock import clock_of
 
     with closing(ProgressBar("Exporting")) as bar:
-        written = export_result(result, out, table, progress=bar.update, interval_minutes=interval_minutes)
+        written = export_result(
+            result, out, table, progress=bar.update, interval_minutes=interval_minutes, steps=steps
+        )
     for name, rows in written.items():
         if rows > SHEET_ROWS and out.lower().endswith(".xlsx"):
             common.tell(f"Note: {name} has {rows:,} rows, more than a sheet holds; it goes on in {name}_2.")

@@ -26,6 +26,7 @@ from yieldengine.support.files import check_writable, replacing
 from yieldengine.support.progress import Progress
 
 __getattr__ = moved_from(__name__)
+_STEPS = {"series", "run_series"}  # the tables that have a row for each step
 
 
 def check_target(path: Path) -> None:
@@ -93,10 +94,10 @@ def _write_workbook(
     progress: Progress | None,
 ) -> None:
     book = Workbook()
-    own_sheets = kind.sheets if kind else {}
-    for name, add_sheets in own_sheets.items():
+    for name, add_sheets in (kind.sheets if kind else {}).items():
         if name in tables and isinstance(result, Study):
             add_sheets(book, result)
+    own_sheets = {sheet.name for sheet in book.excel.worksheets()}
     for name, table in tables.items():
         if name not in own_sheets:
             book.add_table(_file_name(name), _index_as_column(table))
@@ -149,16 +150,21 @@ def write_tables(
     table: str | None,
     interval_minutes: int | None,
     progress: Progress | None,
+    steps: bool = True,
 ) -> dict[str, int]:
     """Do the work of `export_result`, for a study whose `kind` has been looked up."""
     check_interval(interval_minutes)
     target, form, builders = Path(path), form_of(path), _table_builders(result, interval_minutes)
     if table is None and form == ".csv":
         table = _main_table(result, kind)
+    if not steps:
+        if table in _STEPS or interval_minutes:
+            raise InputError("This export asks for a run's steps, and to leave them out; choose one.")
+        builders = {name: build for name, build in builders.items() if name not in _STEPS}
     if table is not None and table not in builders:
         raise InputError(f"The result has no table {table!r}; choose one of {', '.join(builders)}.")
     tables = {name: build() for name, build in builders.items() if table in (None, name)}
-    if interval_minutes and not {"series", "run_series"} & tables.keys():
+    if interval_minutes and not _STEPS & tables.keys():
         raise InputError("An interval is for the steps of a run, and this export has none; leave it out.")
     if not form:
         _write_folder(tables, target)

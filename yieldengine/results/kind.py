@@ -40,7 +40,7 @@ class Kind:
 
     # The table that an export to one CSV file holds, or a function that names it. By default it is the first.
     main_table: str | Callable[[Study], str] = ""
-    # A table's name -> a function that adds sheets to a workbook in that table's place.
+    # A table's name -> a function that adds sheets to a workbook. Each takes the place of any table of its name.
     sheets: Mapping[str, Callable[[Workbook, Study], None]] = field(default_factory=dict)
 
 

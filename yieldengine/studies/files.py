@@ -42,6 +42,7 @@ def export_result(
     *,
     progress: Progress | None = None,
     interval_minutes: int | None = None,
+    steps: bool = True,
 ) -> dict[str, int]:
     """Write a result's tables as a workbook or as CSV.
 
@@ -52,6 +53,7 @@ def export_result(
     table : the name of the one table to write.
     progress : called as `progress(done, total)` while it works.
     interval_minutes : write a run's steps as hours (60) or quarter-hours (15) of the site's clock.
+    steps : False leaves out the table that has a row for each step.
 
     Returns
     -------
@@ -65,7 +67,7 @@ def export_result(
     """
     from yieldengine.results.export import write_tables  # XlsxWriter is slow to load
 
-    return write_tables(result, kind_of(result), path, table, interval_minutes, progress)
+    return write_tables(result, kind_of(result), path, table, interval_minutes, progress, steps)
 
 
 def write_report(

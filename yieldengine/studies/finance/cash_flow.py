@@ -49,12 +49,13 @@ def operating_lines(terms: FinanceTerms, life: Life) -> CashLines:
     `revenue` is the `sales` less the `purchase_cost`.
     """
     inflated, escalated = terms.growth(terms.finance.inflation), terms.growth(terms.finance.price_escalation)
+    set_aside, spent = _replacements(terms)
     costs = {
         "operating_cost": (terms.fixed_cost + terms.cost_per_mwh * life.sold_mwh) * inflated,
         "fuel_cost": life.fuel_cost * inflated,
         "running_cost": life.running_cost * inflated,
         "insurance": terms.insurance * inflated,
-        "replacement_cost": _replacements(terms)[0],
+        "replacement_cost": set_aside,
     }
     revenue, purchases = life.revenue * escalated, life.purchase_cost * escalated
     return {
@@ -65,6 +66,7 @@ def operating_lines(terms: FinanceTerms, life: Life) -> CashLines:
         "revenue": revenue,
         **costs,
         "cfads": revenue - sum(costs.values()),
+        "replacement_spent": spent,
     }
 
 
@@ -99,7 +101,7 @@ def cash_flow(terms: FinanceTerms, life: Life, debt: Debt) -> CashLines:
     finance, spent = terms.finance, terms.construction.spent
     lines, owed = operating_lines(terms, life), debt.owed(terms)
     interest, early_interest = terms.debt_rate * owed, terms.debt_rate * debt.amount * terms.construction.owed
-    earnings = lines["cfads"] + lines["replacement_cost"] - _replacements(terms)[1]
+    earnings = lines["cfads"] + lines["replacement_cost"] - lines["replacement_spent"]
     written_off = terms.depreciation_shares
     depreciation = (terms.investment + early_interest.sum()) * written_off
     income = earnings - depreciation - interest

@@ -75,12 +75,16 @@ class Project:
         return Debt(amount, service) if amount <= most else Debt(most, service * (most / amount))
 
     @cached_property
-    def _tested_services(self) -> list[Floats]:
-        return [self._service_at_cover(self._cfads(test), test.dscr) for test in self.tests]
+    def allowed_services(self) -> list[Floats]:
+        """The most service in each year by the case's own rule, and then by each of the `tests`."""
+        return [
+            self._own_service(),
+            *(self._service_at_cover(self._cfads(test), test.dscr) for test in self.tests),
+        ]
 
     @cached_property
     def debt(self) -> Debt:
-        return self._repaid_by(np.min([self._own_service(), *self._tested_services], axis=0))
+        return self._repaid_by(np.min(self.allowed_services, axis=0))
 
     @cached_property
     def flow(self) -> CashLines:
@@ -94,12 +98,11 @@ class Project:
         strictest in some years and another in others.
         """
         finance = self.terms.finance
+        own, *tested = (self._repaid_by(service).amount for service in self.allowed_services)
         rows = [
-            (str(test), self._cfads(test)[0], self._repaid_by(service).amount)
-            for test, service in zip(self.tests, self._tested_services, strict=True)
+            (str(test), self._cfads(test)[0], amount) for test, amount in zip(self.tests, tested, strict=True)
         ]
-        own = self._repaid_by(self._own_service()).amount
-        if finance.dscr and own < _SAME * min(amount for _, _, amount in rows):
+        if finance.dscr and own < _SAME * min(tested):
             rows.append((f"{finance.dscr:.2f} in the expected life", self._cfads()[0], own))
         binding, _, least = min(rows, key=lambda row: row[2])
         if self.debt.amount < _SAME * least:

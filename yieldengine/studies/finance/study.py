@@ -231,7 +231,7 @@ def _again(stored: Study, progress: Progress | None) -> Study:
 
 
 def _add_sheets(book: "Workbook", study: Study) -> None:
-    from yieldengine.studies.finance.sheets import add_finance_sheets  # XlsxWriter is slow to load
+    from yieldengine.studies.finance.workbook.sheets import add_finance_sheets  # XlsxWriter is slow to load
 
     add_finance_sheets(book, study)
 

@@ -1,0 +1,1 @@
+"""The sheets of a finance study in which every figure is a live formula."""
