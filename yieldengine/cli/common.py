@@ -39,6 +39,10 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a case value; may be repeated.")
 ]
 OutFile = Annotated[Path | None, typer.Option("--out", help="Write the whole result to this HDF5 file.")]
+ResumedFile = Annotated[
+    Path | None,
+    typer.Option("--out", help="Stream to this HDF5 file, resume from it, and leave the result in it."),
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a study that --out holds.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
@@ -186,6 +190,18 @@ def working(label: str) -> Iterator[Callable[[int, int], None]]:
         yield bar.update
 
 
+@contextmanager
+def resumable(label: str, out: Path | None, overwrite: bool) -> Iterator[Callable[[int, int], None]]:
+    """`working`, for a study that streams to `out`. After Ctrl-C, it says how to go on."""
+    try:
+        with working(label) as progress:
+            yield progress
+    except KeyboardInterrupt:
+        command = "command, without --overwrite," if overwrite else "command"
+        tell(f"Stopped. The same {command} goes on from {out}." if out else "Stopped.")
+        raise typer.Exit(130) from None
+
+
 def with_notes(result: AnyResult, notes: Sequence[str]) -> AnyResult:
     """The result with a command's own notes after its own."""
     return replace(result, notes=(*result.notes, *notes)) if notes else result
@@ -198,13 +214,17 @@ def finish(
     more_json: dict[str, Any] | None = None,
     out: Path | None = None,
     overwrite: bool = False,
+    saved: bool = False,
 ) -> None:
-    """Save a result, print its document or its JSON, and tell its notes on standard error."""
+    """Save a result, print its document or its JSON, and tell its notes on standard error.
+
+    A study that has `saved` itself to `out` is not saved again.
+    """
     from yieldengine.report.terminal import render
     from yieldengine.results.all_notes import all_notes
     from yieldengine.studies.kinds import document_of
 
-    if out:
+    if out and not saved:
         result.save(out, overwrite)
     warnings = getattr(result, "warnings", ())
     if as_json:

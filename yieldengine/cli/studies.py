@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -66,19 +65,6 @@ def open_weathers(paths: list[Path] | None, reading: dict[str, Any]) -> list[Wea
     return records
 
 
-@contextmanager
-def _resumable(label: str, running: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Yield the options for running a study, with a progress bar. After Ctrl-C, say how to go on."""
-    try:
-        with common.working(label) as progress:
-            yield running | {"progress": progress}
-    except KeyboardInterrupt:
-        common.tell(
-            f"Stopped. The same command goes on from {running['out']}." if "out" in running else "Stopped."
-        )
-        raise typer.Exit(130) from None
-
-
 def _finish(study: Study, running: dict[str, Any], as_json: bool, json_tables: list[str]) -> None:
     """Print a study that has already written itself to its file."""
     tables = {
@@ -86,9 +72,7 @@ def _finish(study: Study, running: dict[str, Any], as_json: bool, json_tables: l
         for name in json_tables
         if name in study.tables and len(study[name]) <= _MOST_ROWS_IN_JSON
     }
-    common.finish(study, as_json, more_json={"tables": tables})
-    if "out" in running:
-        common.tell(f"Saved to {running['out']}.")
+    common.finish(study, as_json, more_json={"tables": tables}, out=running.get("out"), saved=True)
 
 
 def _axis(setting: str, max_runs: int) -> tuple[str, Any]:
@@ -140,8 +124,8 @@ def sweep(
     paths = [*(weather or ()), *map(Path, map(str, axes.pop("weather", ())))]
     plant = common.open_case(case, settings)
     records = None if stage == "receiver" else open_weathers(paths, reading)
-    with _resumable("Sweep", running) as options:
-        how = Running(**options)
+    with common.resumable("Sweep", running.get("out"), "overwrite" in running) as progress:
+        how = Running(**running, progress=progress)
         job, plan = plan_sweep(plant, records, axes, prices, how, method, samples, seed, stage, output)
         study = run_sweep(job, plan, how, whole=False)
     _finish(study, running, as_json, ["runs", "tornado", "indices"])
@@ -173,7 +157,8 @@ def guarantee(
     common.check_output(running.get("out"), case, *weather or ())
     plant = common.open_case(case, settings)
     records = open_weathers(weather, reading)
-    with _resumable("Guarantee", running) as options:
+    with common.resumable("Guarantee", running.get("out"), "overwrite" in running) as progress:
+        options: dict[str, Any] = running | {"progress": progress}
         study = guarantees.guarantee(
             plant, records, prices, precision=precision, samples=samples, years=years, seed=seed, **options
         )

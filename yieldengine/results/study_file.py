@@ -50,12 +50,19 @@ def read_study(file: h5py.File, kind: Kind | None = None) -> Study:
     )
 
 
+def _runs_done(file: h5py.File) -> str:
+    """How many runs an unfinished file holds. A journal knows how many there will be, and a log does not."""
+    if "log" in file:
+        return f"{file['used'][1]:,} of its"
+    done = file["width"][:] > 0
+    return f"{done.sum():,} of its {done.size:,}"
+
+
 def read_result(path: str | os.PathLike[str]) -> Result | Study:
     """The run or the study in a file. A study does not get its `Kind` here; `open_result` adds that."""
     with store.opening(path) as file:
         if file.attrs["kind"] == UNFINISHED:
-            done = file["width"][:] > 0
             raise InputError(
-                f"{path}: is a study with {done.sum():,} of its {done.size:,} runs done; run it again to finish it."
+                f"{path}: is a study with {_runs_done(file)} runs done; run it again to finish it."
             )
         return read_run(file) if file.attrs["kind"] == "run" else read_study(file)

@@ -17,3 +17,10 @@ def log_waiting(topic: str, message: str) -> None:
 
 
 Progress = Callable[[int, int], None]  # told how much is done, and of how much
+
+
+def as_part(progress: Progress | None, before: int, total: int) -> Progress | None:
+    """The callback for one part of some work, of whose estimated `total` an amount `before` is done."""
+    if progress is None:
+        return None
+    return lambda done, _: progress(min(before + done, total), total)

@@ -8,11 +8,8 @@ from typing import Any
 from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.prices import Prices
-from yieldengine.results import store
 from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.study import Study
-from yieldengine.results.study_file import read_study
-from yieldengine.results.writing import write_study
 from yieldengine.studies.guarantee.document import document
 from yieldengine.studies.guarantee.estimate import Estimate, estimate_of
 from yieldengine.studies.guarantee.job import GuaranteeJob
@@ -24,6 +21,7 @@ from yieldengine.studies.guarantee.rare_events import lifetimes_to_show_more
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.points import points_of
+from yieldengine.studies.runner.resuming import finished_study, write_result
 from yieldengine.studies.runner.running import (
     MAX_RUNS,
     NO_RUN_LIMIT,
@@ -31,7 +29,6 @@ from yieldengine.studies.runner.running import (
     Running,
     fill,
     fingerprint_of,
-    is_finished,
     open_journal,
 )
 from yieldengine.studies.runner.workers import Cluster
@@ -127,6 +124,14 @@ def guarantee(
     True
     """
     how = Running(workers, scheduler, out, overwrite, max_runs, progress, wait_s)
+    return run_guarantee(case, weather, prices, samples, years, seed, precision, how)
+
+
+def run_guarantee(
+    case: Case, weather: Weather | Sequence[Weather], prices: Prices | None, samples: int, years: int, seed: int,
+    precision: float | None, how: Running,
+) -> Study:  # fmt: skip
+    """The study that `guarantee` gives. A study that holds a guarantee passes its own way of running."""
     check_precision(precision)
     if years < 1 or seed < 0 or samples < LEAST_LIFETIMES * years:
         raise InputError(
@@ -141,9 +146,8 @@ def guarantee(
     if precision is not None:
         settings["precision"] = precision
     fingerprint = fingerprint_of(Job(case, weathers, prices), settings)
-    if how.out is not None and is_finished(how, fingerprint):
-        with store.opening(how.out) as file:
-            return read_study(file, KIND)
+    if finished := finished_study(how, fingerprint, KIND):
+        return finished
     priced, of_prices = one_price_basis(case_for_term(case, weathers, years), weathers, prices)
     job = GuaranteeJob(priced, weathers, prices, with_surpluses=precision is not None)
     first = lifetimes if precision is None else min(least_to_stop(case, years), lifetimes)
@@ -156,9 +160,7 @@ def guarantee(
         summary, tables, run, notes = outcome_of(case, job, settings, estimate, rows, of_prices)
     study = Study(KIND.name, summary, tables, settings, case, job.weathers, prices, run, notes, _kind=KIND)
     if how.out is not None:
-        with store.creating(how.out, KIND.name) as file:
-            file.attrs["fingerprint"] = fingerprint
-            write_study(file, study)
+        write_result(study, how.out, fingerprint)
     return study
 
 

@@ -17,7 +17,7 @@ from yieldengine.studies.review.budget import on_dates
 from yieldengine.studies.review.year_so_far import YearSoFar
 from yieldengine.studies.runner.job import Job, without_errors
 from yieldengine.studies.runner.points import points_of
-from yieldengine.studies.runner.workers import rows_of
+from yieldengine.studies.runner.running import Running
 from yieldengine.studies.shared.frozen import TrueAge
 from yieldengine.studies.shared.major_failures import sound
 from yieldengine.studies.shared.measured_weather import run_through, with_mean_outage_in_every_hour
@@ -72,7 +72,7 @@ def _share_at_p90(case: Case, rests: Sequence[Weather], quantity: str) -> float:
     """P90 over P50 of the energy on the dates of `rests`. The draws are a guarantee's."""
     plant = _following_the_sun(sound(case))
     plan = SamplePlan.of(plant, rests, _SAMPLES, 1, 0)
-    rows = without_errors(rows_of(Job(plant, tuple(rests)), points_of(plan.points(), range(_SAMPLES))))
+    rows = without_errors(Running().rows(Job(plant, tuple(rests)), points_of(plan.points(), range(_SAMPLES))))
     energies = np.array([row[f"{quantity}_mwh"] for row in rows])
     p50, p90 = plan.curves(energies).p_values(np.array([0.5, 0.1]))
     return float(1 - (p50 - p90) / abs(p50)) if p50 else 1.0

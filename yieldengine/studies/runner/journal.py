@@ -6,6 +6,7 @@ before the file takes its name, and after that only values are written: a batch'
 
 import math
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,11 @@ from yieldengine.support.files import UNFINISHED, check_not_in_use, replacing
 
 _MOST_COLUMNS, _TEXT_BYTES, _SPARE_TEXTS = 160, 600, 1000
 _TYPE_LETTERS = {bool: "b", int: "i", str: "s"}
+Layouts = dict[str, tuple[tuple[int, ...], str]]  # the shape and type of each dataset
 
 
-def _layouts(count: int) -> dict[str, tuple[tuple[int, ...], str]]:
-    """The shape and type of each dataset of a journal with room for `count` rows."""
+def _layouts(count: int) -> Layouts:
+    """The datasets of a journal with room for `count` rows."""
     return {
         "values": ((_MOST_COLUMNS, count), "f8"),  # text as its place in `texts`
         "columns": ((_MOST_COLUMNS,), "S80"),  # a letter for the kind, and the name
@@ -34,14 +36,32 @@ def _layouts(count: int) -> dict[str, tuple[tuple[int, ...], str]]:
     }
 
 
-def create(path: Path, count: int, fingerprint: str, overwrite: bool = False) -> None:
-    """Make an empty journal with room for `count` rows."""
+@contextmanager
+def creating_unfinished(
+    path: Path, fingerprint: str, layouts: Layouts, overwrite: bool
+) -> Iterator[h5py.File]:
+    """Lay out the file of an unfinished study, and yield it before it takes its name."""
     with replacing(path, overwrite) as scratch, h5py.File(scratch, "w", libver="earliest") as file:
         store.write_header(file, UNFINISHED)
         file.attrs["fingerprint"] = fingerprint
-        for name, (shape, kind) in _layouts(count).items():
+        for name, (shape, kind) in layouts.items():
             dataset = file.create_dataset(name, shape, kind)
             dataset[(-1,) * len(shape)] = np.zeros((), kind)  # makes HDF5 set the space aside now
+        yield file
+
+
+def open_unfinished(path: Path) -> h5py.File:
+    """The file of an unfinished study, opened for more rows."""
+    try:
+        return h5py.File(path, "r+")
+    except OSError as error:
+        check_not_in_use(path)
+        raise InputError(f"{path}: cannot be opened ({error}); is the same study still running?") from None
+
+
+def create(path: Path, count: int, fingerprint: str, overwrite: bool = False) -> None:
+    """Make an empty journal with room for `count` rows."""
+    with creating_unfinished(path, fingerprint, _layouts(count), overwrite) as file:
         file["used"][:], file["width"][:] = 0, 0
 
 
@@ -60,15 +80,6 @@ def in_memory(count: int) -> "Journal":
     arrays = _InMemory({name: np.empty(*layout) for name, layout in _layouts(count).items()})
     arrays["used"][:], arrays["width"][:] = 0, 0
     return Journal(arrays)
-
-
-def from_file(path: Path) -> "Journal":
-    """The journal in this file, opened for more rows."""
-    try:
-        return Journal(h5py.File(path, "r+"))
-    except OSError as error:
-        check_not_in_use(path)
-        raise InputError(f"{path}: cannot be opened ({error}); is the same study still running?") from None
 
 
 class Journal:

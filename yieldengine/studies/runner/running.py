@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,9 +16,9 @@ from yieldengine.errors import InputError
 from yieldengine.results import store
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.runner import journal, workers
-from yieldengine.studies.runner.job import Job, Point
+from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.studies.runner.journal import Journal
-from yieldengine.studies.runner.workers import Cluster
+from yieldengine.studies.runner.workers import Cluster, Finished
 from yieldengine.support.files import UNFINISHED, check_not_in_use, check_writable
 from yieldengine.support.progress import Progress
 
@@ -26,6 +26,7 @@ MAX_RUNS = 1_000_000
 NO_RUN_LIMIT = 10**12  # for a study that is run again, since it was admitted once
 WAIT_S = 30.0
 _MOST_ROWS_IN_MEMORY = 20_000  # a larger study that has no `out` streams to a temporary file
+Points = Callable[[range], list[Point]]  # gives the points of some rows
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,32 @@ class Running:
             store.check_name(Path(self.out))
             check_not_in_use(Path(self.out))
 
+    def run_batches(
+        self, job: Job, batches: Sequence[range], points: Points, count: int, progress: Progress | None
+    ) -> Finished:
+        """Each batch with its rows, as it finishes. The rest of the job's `count` rows are done already."""
+        if self.scheduler:
+            finished = workers.on_a_cluster(job, batches, points, self.scheduler, self.wait_s)
+        else:
+            finished = workers.on_this_machine(job, batches, points, self.workers or workers.core_count())
+        done = count - sum(map(len, batches))
+        with closing(finished):
+            for batch, rows in finished:
+                yield batch, rows
+                done += len(batch)
+                if progress:
+                    progress(done, count)
+
+    def rows(self, job: Job, points: Sequence[Point], progress: Progress | None = None) -> list[Row]:
+        """A row for each point, in their order, with no journal. Only the `progress` that is passed here is told."""
+
+        def points_of(batch: range) -> list[Point]:
+            return list(points[batch.start : batch.stop])
+
+        batches = _batches(job, range(len(points)), points_of)
+        found = dict(self.run_batches(job, batches, points_of, len(points), progress))
+        return [row for batch in batches for row in found[batch]]
+
 
 def fingerprint_of(job: Job, settings: Mapping[str, Any]) -> str:
     """A hash of all that a study's rows depend on, the engine included."""
@@ -85,7 +112,7 @@ def is_finished(running: Running, fingerprint: str) -> bool:
         return bool(file.attrs["kind"] != UNFINISHED)
 
 
-def _batches(job: Job, rows: range, points: Callable[[range], list[Point]]) -> list[range]:
+def _batches(job: Job, rows: range, points: Points) -> list[range]:
     """The rows in batches, each of which is at most a few tenths of a second's work, or one slow run."""
     slow = strategy_of(job.case).optimises or any("operation.strategy" in point for point in points(range(1)))
     size = 1 if slow else min(max(len(rows) // 32, 1), 50)
@@ -104,13 +131,11 @@ def open_journal(count: int, fingerprint: str, running: Running) -> Iterator[Jou
             journal.create(path, count, fingerprint, running.overwrite)
         elif is_finished(running, fingerprint):  # by another process, since this one looked
             journal.create(path, count, fingerprint, overwrite=True)
-        with closing(journal.from_file(path)) as rows:
+        with closing(Journal(journal.open_unfinished(path))) as rows:
             yield rows
 
 
-def fill(
-    rows: Journal, count: int, job: Job, points: Callable[[range], list[Point]], running: Running
-) -> None:
+def fill(rows: Journal, count: int, job: Job, points: Points, running: Running) -> None:
     """Run those of the first `count` points that the journal lacks. Only those rows are then read from it."""
     rows.count = count
     done = rows.done
@@ -118,22 +143,14 @@ def fill(
         return
     batches = _batches(job, range(int(done.argmin()), count), points)
     batches = [batch for batch in batches if not done[batch.start : batch.stop].all()]
-    finished = count - sum(map(len, batches))
-    if running.scheduler:
-        results = workers.on_a_cluster(job, batches, points, running.scheduler, running.wait_s)
-    else:
-        results = workers.on_this_machine(job, batches, points, running.workers or workers.core_count())
-    with closing(results):  # type: ignore[type-var]
-        for batch, found in results:
+    with closing(running.run_batches(job, batches, points, count, running.progress)) as finished:
+        for batch, found in finished:
             rows.write(batch.start, found)
-            finished += len(batch)
-            if running.progress:
-                running.progress(finished, count)
 
 
 @contextmanager
 def run_to_completion(
-    job: Job, count: int, points: Callable[[range], list[Point]], fingerprint: str, running: Running
+    job: Job, count: int, points: Points, fingerprint: str, running: Running
 ) -> Iterator[Journal]:
     """Run the points that the journal still lacks, and yield the complete journal."""
     with open_journal(count, fingerprint, running) as rows:

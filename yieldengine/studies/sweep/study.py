@@ -14,11 +14,8 @@ from yieldengine.case import Case
 from yieldengine.case.costs import economics_of
 from yieldengine.errors import InputError, YieldEngineError
 from yieldengine.prices import Prices
-from yieldengine.results import store
 from yieldengine.results.kind import Kind, stored_case
 from yieldengine.results.study import Study
-from yieldengine.results.study_file import read_study
-from yieldengine.results.writing import write_study
 from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.finance.figures import FIGURES
 from yieldengine.studies.finance.sweep_job import FinanceJob
@@ -26,13 +23,13 @@ from yieldengine.studies.runner.diagnostics import scope_notes
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.points import SweepPoints, run_count
+from yieldengine.studies.runner.resuming import finished_study, write_result
 from yieldengine.studies.runner.running import (
     MAX_RUNS,
     NO_RUN_LIMIT,
     WAIT_S,
     Running,
     fingerprint_of,
-    is_finished,
     run_to_completion,
 )
 from yieldengine.studies.runner.workers import Cluster
@@ -191,9 +188,8 @@ def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool 
         if not any(key.startswith("economics") for key in settings["keys"]):
             economics_of(job.case, "finance")  # once, and not in every row
     fingerprint = fingerprint_of(job, settings)
-    if running.out is not None and is_finished(running, fingerprint):
-        with store.opening(running.out) as file:
-            return read_study(file, KIND)
+    if finished := finished_study(running, fingerprint, KIND):
+        return finished
     design = sweep_points(job, settings)
     _check_output(job, design, settings["output"])
     with run_to_completion(job, design.count, design.points, fingerprint, running) as rows:
@@ -204,10 +200,8 @@ def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool 
         study = _study_from_runs(job, settings, runs, scope_notes(job, purpose, case_columns(design), rows))
         if running.out is not None:
             study = _with_base_run(study) if job.stage == "plant" else study
-            with store.creating(running.out, KIND.name) as file:
-                file.attrs["fingerprint"] = fingerprint
-                write_study(file, study, {"runs": _run_columns(job, design, rows, None)})
-                rows.close()
+            streamed = {"runs": _run_columns(job, design, rows, None)}
+            write_result(study, running.out, fingerprint, streamed, rows)
     return study
 
 
