@@ -23,7 +23,7 @@ def finance(
     seed: Seed = 0,
     workers: Annotated[int | None, typer.Option(help="Cores to use; all by default.")] = None,
     settings: common.Settings = None,
-    out: common.OutFile = None,
+    out: common.ResumedFile = None,
     overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
     *,
@@ -36,10 +36,10 @@ def finance(
     """
     from yieldengine.studies import finance as money
 
-    common.check_result_file(out, "finance", overwrite, case, *weather or ())
+    common.check_output(out, case, *weather or ())
     plant = common.open_case(case, settings)
     records = open_weathers(weather, reading)
-    with common.working("Finance") as progress:
+    with common.resumable("Finance", out, overwrite) as progress:
         study = money.finance(
             plant,
             records,
@@ -49,6 +49,8 @@ def finance(
             seed=seed,
             workers=workers,
             progress=progress,
+            out=out,
+            overwrite=overwrite,
         )
     tables = {name: study[name].to_dict("records") for name in study.tables if name != "lifetimes"}
-    common.finish(study, as_json, more_json={"tables": tables}, out=out, overwrite=overwrite)
+    common.finish(study, as_json, more_json={"tables": tables}, out=out, saved=True)

@@ -1,6 +1,7 @@
 """`ye.finance`: the expected life's cash flow, and where the case has an uncertainty, that of every lifetime."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -40,9 +41,10 @@ from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.risk import risk_of
 from yieldengine.studies.finance.terms import terms_of
 from yieldengine.studies.guarantee.precision import check_precision
-from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, guarantee
+from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, run_guarantee
 from yieldengine.studies.runner.job import Job
-from yieldengine.studies.runner.workers import rows_of
+from yieldengine.studies.runner.resuming import run_resumably
+from yieldengine.studies.runner.running import Running
 from yieldengine.studies.shared.major_failures import record_to_show
 from yieldengine.studies.shared.term import term_warnings, year_of_term
 from yieldengine.studies.shared.weather_years import whole_years
@@ -135,6 +137,8 @@ def finance(
     workers: int | None = None,
     progress: Progress | None = None,
     precision: float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
 ) -> Study:
     """A single owner's yearly cash flow over the plant's life, and its risks.
 
@@ -150,6 +154,8 @@ def finance(
     seed : the same seed gives the same risk figures.
     workers : how many cores to use; all by default.
     progress : called as `progress(done, total)` while it works.
+    out : an HDF5 file to which rows stream. The same call goes on from it after a stop.
+    overwrite : start afresh over whatever `out` holds.
 
     Returns
     -------
@@ -166,20 +172,33 @@ def finance(
     >>> round(ye.finance(case, ye.example_weather(), samples=0).summary["debt"] / 1e6)
     213
     """
-    terms, weathers = terms_of(case), whole_years(weather, "finance")
+    weathers = whole_years(weather, "finance")
+    settings = {"samples": samples, "seed": seed} | ({} if precision is None else {"precision": precision})
+    work = partial(run_finance, case, weathers, prices, settings)
+    running = Running(workers, out=out, overwrite=overwrite, progress=progress)
+    return run_resumably(work, KIND, Job(case, weathers, prices), settings, running)
+
+
+def run_finance(
+    case: Case,
+    weathers: tuple[Weather, ...],
+    prices: Prices | None,
+    settings: dict[str, Any],
+    running: Running,
+) -> Study:
+    """The study that `finance` gives. All its points are run by `running`, so that it can resume."""
+    samples, seed, precision = settings["samples"], settings["seed"], settings.get("precision")
+    terms, progress = terms_of(case), running.progress
     count, why_not = _samples_to_draw(case, weathers, terms.years, samples, precision)
     p_values = p_values_of(terms) if count else []
-    runner = partial(rows_of, workers=workers)
+    runner = running.rows
     at_bid = bids_without_prices(case, prices)
     plant = with_bid_tariff(case, weathers, runner) if at_bid else case
     job, of_prices = life_job(plant, weathers, prices, terms.years)
     sound, priced = simulate_life(job, terms.years, partial(runner, progress=None if count else progress))
     project = Project(terms, with_own_failures(sound, job, runner))
     if count:
-        how: dict[str, Any] = {"seed": seed, "workers": workers, "progress": progress}
-        drawn = guarantee(
-            plant, weathers, prices, precision=precision, samples=count, years=terms.years, **how
-        )
+        drawn = run_guarantee(plant, weathers, prices, count, terms.years, seed, precision, running)
         lives = DrawnLives.of(terms, drawn)
         project = Project(terms, project.life, {each: lives.at(each, sound) for each in p_values})
     bid = bid_of(project, job, runner)
@@ -211,7 +230,6 @@ def finance(
         said += [*notes.risk_warnings(project, summary, priced), *risk.warnings, *drawn.warnings]
     else:
         said.append(notes.no_risk_note(case, why_not))
-    settings = {"samples": samples, "seed": seed} | ({} if precision is None else {"precision": precision})
     return Study(
         KIND.name,
         _nan_as_none(summary),
