@@ -52,7 +52,7 @@ def size(
     seed: Annotated[int, _search_option("The same seed tries the same designs.")] = 0,
     workers: Annotated[int | None, _search_option("Cores to use; all by default.")] = None,
     settings: common.Settings = None,
-    out: common.OutFile = None,
+    out: common.ResumedFile = None,
     overwrite: common.Overwrite = False,
     as_json: common.AsJson = False,
     *,
@@ -62,10 +62,10 @@ def size(
     """Find the field and storage size of greatest yearly profit; or with --vary, the best design by NPV or LCOE."""
     from yieldengine.studies.sizing import study as sizing
 
-    common.check_result_file(out, "sizing", overwrite, case, weather)
+    common.check_output(out, case, weather)
     plant = common.open_case(case, settings)
     record = common.open_weather(weather, reading)
-    with common.working("Sizing") as progress:
+    with common.resumable("Sizing", out, overwrite) as progress:
         study = sizing.size(
             plant,
             record,
@@ -83,6 +83,8 @@ def size(
             seed=seed,
             workers=workers,
             progress=progress,
+            out=out,
+            overwrite=overwrite,
         )
     more_json = {"keys": study["keys"].to_dict("records")} if vary else None
-    common.finish(study, as_json, more_json=more_json, out=out, overwrite=overwrite)
+    common.finish(study, as_json, more_json=more_json, out=out, saved=True)

@@ -6,17 +6,16 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol, runtime_checkable
 
 from yieldengine.errors import InputError, YieldEngineError
-from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.runner.job import Job, Point, Row, run_packed
-from yieldengine.support.progress import Progress, log_waiting
+from yieldengine.support.progress import log_waiting
 
 Batch = range  # of points
-Finished = Iterator[tuple[Batch, list[Row]]]
+Finished = Generator[tuple[Batch, list[Row]], None, None]
 _WORTH_A_POOL_S = 1.0  # about what a new worker takes to start
 _MOST_THREADS = 4  # beyond that they wait for each other's Python
 _MOST_POINTS_ON_THREADS = 2000  # beyond that, processes gain more than they take to start
@@ -92,22 +91,6 @@ def on_this_machine(
     few = 0 < sum(map(len, batches)) <= _MOST_POINTS_ON_THREADS and 1 < workers <= _MOST_THREADS
     threads = few and job.is_compiled(points(batches[0])[0])
     return (_on_threads if threads else _in_processes)(job, batches, points, workers)
-
-
-def rows_of(
-    job: Job, points: Sequence[Point], workers: int | None = None, progress: Progress | None = None
-) -> list[Row]:
-    """A few points' rows in their order, with no journal."""
-    if workers is not None and workers < 1:
-        raise InputError(f"workers is {workers}, but must be at least 1.")
-    cores, found = workers or core_count(), dict[int, list[Row]]()
-    size = 1 if strategy_of(job.case).optimises else max(len(points) // (4 * cores), 1)
-    batches = [range(first, min(first + size, len(points))) for first in range(0, len(points), size)]
-    for batch, rows in on_this_machine(job, batches, lambda batch: [points[at] for at in batch], cores):
-        found[batch.start] = rows
-        if progress:
-            progress(len(found), len(batches))
-    return [row for first in sorted(found) for row in found[first]]
 
 
 def _in_processes(

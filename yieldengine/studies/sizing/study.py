@@ -2,8 +2,10 @@
 
 import itertools
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,14 +26,17 @@ from yieldengine.prices import Prices
 from yieldengine.results.kind import FigurePairs, Kind, stored_case
 from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
-from yieldengine.simulation.run import prepare, run_stages
+from yieldengine.simulation.run import prepare
 from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.finance.study import LEADING_FIGURES
+from yieldengine.studies.runner.job import Job, without_errors
+from yieldengine.studies.runner.resuming import run_resumably
+from yieldengine.studies.runner.running import Running
 from yieldengine.studies.sizing.document import document
-from yieldengine.studies.sizing.search.study import design_search
+from yieldengine.studies.sizing.search.study import design_search, search_settings
 from yieldengine.studies.sizing.typical_days import Range, size_on_typical_days
 from yieldengine.support.notes import Note
-from yieldengine.support.progress import Progress
+from yieldengine.support.progress import Progress, as_part
 from yieldengine.support.solver import Status
 from yieldengine.weather import Weather
 
@@ -87,10 +92,10 @@ class _ProfitSurface:
     """The yearly profit at each pair of field and storage factors. Each pair is simulated in full, once."""
 
     def __init__(
-        self, case: Case, weather: Weather, prices: Prices | None, total: int, progress: Progress | None
+        self, case: Case, weather: Weather, prices: Prices | None, total: int, running: Running
     ) -> None:
         self.case, self.weather, self.prices = case, weather, prices
-        self.total, self.progress = total, progress
+        self.total, self.running = total, running
         self.rows: dict[tuple[float, float], dict[str, float]] = {}
         self.runs: dict[tuple[float, float], tuple[Case, dict[str, Any]]] = {}
         self.costs = _yearly_costs(case)
@@ -99,7 +104,9 @@ class _ProfitSurface:
         point = (round(point[0], 9), round(point[1], 9))
         if point not in self.rows:
             case, factor = resized(self.case, *point)
-            summary = run_stages(case, self.weather, self.prices).summary
+            job = Job(case, (self.weather,), self.prices)
+            progress = as_part(self.running.progress, len(self.rows), self.total)
+            (summary,) = without_errors(self.running.rows(job, [{}], progress))
             years = round(self.weather.days / 365.25)
             scaled = factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2]
             net = summary["net_mwh"] / years
@@ -116,8 +123,6 @@ class _ProfitSurface:
                 "profit": summary["profit"] / years - cost,
                 "lcoe": (cost + summary.get("gas_fuel_cost", 0.0) / years) / net if net > 0 else math.nan,
             }
-            if self.progress:
-                self.progress(min(len(self.rows), self.total), self.total)
         return self.rows[point]["profit"]
 
     def notes(self) -> list[str]:
@@ -192,6 +197,8 @@ def size(
     seed: int = 0,
     workers: int | None = None,
     progress: Progress | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
 ) -> Study:
     """Find the most profitable multiples of the case's field and storage; or with `vary`, the best values of any keys.
 
@@ -211,6 +218,8 @@ def size(
     runs : about how many designs to simulate; by default 20, and 36 more for each key.
     seed, workers : the seed of the designs that are tried, and how many cores to use.
     progress : called as `progress(done, total)` while it works.
+    out : an HDF5 file to which rows stream. The same call goes on from it after a stop.
+    overwrite : start afresh over whatever `out` holds.
 
     Returns
     -------
@@ -230,20 +239,35 @@ def size(
             raise InputError(
                 "vary takes the place of method, field_range, storage_range, points and typical_days."
             )
-        limits = at_least or {}, at_most or {}
-        study = design_search(
-            case, weather, prices, vary, objective or "npv", *limits, runs, seed, workers, progress
-        )
-        return replace(study, _kind=KIND)
-    if objective or at_least or at_most or runs or seed or workers:
+        method_of, settings = design_search, search_settings(vary, objective, at_least, at_most, runs, seed)
+    elif objective or at_least or at_most or runs or seed or workers:
         raise InputError(
             "objective, limits, runs, seed and workers are for a design search; name keys to vary (--vary)."
         )
+    else:
+        method_of, workers = _field_and_storage, 1
+        settings = {
+            "method": method,
+            "field_range": tuple(map(float, field_range)),
+            "storage_range": tuple(map(float, storage_range)),
+            "points": points,
+            "typical_days": typical_days,
+        }
+    work = partial(method_of, case, weather, prices, settings)
+    running = Running(workers, out=out, overwrite=overwrite, progress=progress)
+    return replace(run_resumably(work, KIND, Job(case, (weather,), prices), settings, running), _kind=KIND)
+
+
+def _field_and_storage(
+    case: Case, weather: Weather, prices: Prices | None, settings: dict[str, Any], running: Running
+) -> Study:
+    """The study that `size` gives without `vary`."""
+    method, field_range, storage_range, points, typical_days = settings.values()
     _check_arguments(case, weather, method, field_range, storage_range, (points, typical_days))
     run_inputs = prepare(case, weather, prices)[0]
     if run_inputs.prices.alignment is None:
         raise InputError(f"{case.label}: sizing needs prices; give --prices, or add market.tariff.")
-    surface = _ProfitSurface(case, weather, prices, points**2 + 8 * _REFINEMENTS, progress)
+    surface = _ProfitSurface(case, weather, prices, points**2 + 8 * _REFINEMENTS, running)
     notes = []
     of_solver = {}
     if method == "search":
@@ -285,25 +309,9 @@ def size(
     notes += as_background(cost_notes(case, run.summary["currency"]))
     summary = {"case": case.name, "method": method, "strategy": case.operation.strategy, **surface.rows[best]}
     summary |= {"currency": run.summary["currency"], "on_bound": ", ".join(bounds), **of_solver}
-    settings = {
-        "method": method,
-        "field_range": field_range,
-        "storage_range": storage_range,
-        "points": points,
-        "typical_days": typical_days,
-    }
     table = pd.DataFrame([surface.rows[point] for point in sorted(surface.rows)])
     return Study(
-        KIND.name,
-        summary,
-        {"surface": table},
-        settings,
-        case,
-        (weather,),
-        prices,
-        run,
-        tuple(notes),
-        _kind=KIND,
+        KIND.name, summary, {"surface": table}, settings, case, (weather,), prices, run, tuple(notes)
     )
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from yieldengine.prices import Prices
 from yieldengine.simulation.run import Run
 from yieldengine.studies.finance.expected_life import (
     SPARSE_YEARS,
+    RowRunner,
     first_year,
     life_job,
     simulate_life,
@@ -25,8 +25,8 @@ from yieldengine.studies.finance.life import Life, life_entries
 from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.terms import terms_of
 from yieldengine.studies.runner.job import Job, Point, Row
-from yieldengine.studies.runner.workers import rows_of
-from yieldengine.support.progress import Progress
+from yieldengine.studies.runner.running import Running
+from yieldengine.support.progress import as_part
 from yieldengine.weather import Weather
 
 Ranges = Mapping[str, tuple[float, float]]
@@ -76,7 +76,7 @@ def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:
 
 
 def _design_job(
-    case: Case, middle: Case, weather: Weather, prices: Prices | None, workers: int | None
+    case: Case, middle: Case, weather: Weather, prices: Prices | None, runner: RowRunner
 ) -> _DesignJob:
     """The job that runs each design.
 
@@ -91,7 +91,6 @@ def _design_job(
         age = round(np.average(np.arange(terms.years), weights=terms.discounts(terms.rate)))
         age = min(max(age, young), terms.years - 1)
         whole = life_job(middle, [weather], prices, terms.years)[0]
-        runner = partial(rows_of, workers=workers)
         sound = simulate_life(whole, terms.years, runner, SPARSE_YEARS)[0]
         life = np.array(sound)
         if case.service and case.service.dated:
@@ -122,7 +121,7 @@ class Designs:
 
     def __init__(
         self, case: Case, weather: Weather, prices: Prices | None, vary: Ranges, objective: str,
-        limits: list[tuple[str, float, float]], workers: int | None, total: int, progress: Progress | None,
+        limits: list[tuple[str, float, float]], total: int, running: Running,
     ) -> None:  # fmt: skip
         """Each limit is a figure, 1 if it is a least value or -1 if a greatest, and that value."""
         self.keys, self.objective, self.limits = list(vary), objective, limits
@@ -131,9 +130,9 @@ class Designs:
         own = np.array([case.value(key) for key in vary], float)
         self.start = np.nan_to_num((own - self.low) / (self.high - self.low), nan=0.5).clip(0, 1)
         middle = design_at(case, self.values_at(np.full(len(own), 0.5)))
-        self.job = _design_job(case, middle, weather, prices, workers)
+        self.job = _design_job(case, middle, weather, prices, running.rows)
         self.rows: dict[tuple[float, ...], Row] = {}
-        self.workers, self.total, self.progress = workers, total, progress
+        self.total, self.running = total, running
 
     def values_at(self, point: Floats) -> dict[str, float]:
         """The keys' values at a point of the unit cube."""
@@ -161,9 +160,8 @@ class Designs:
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
         wanted = {tuple(values.values()): values for values in map(self.values_at, points)}
         new = [values for place, values in wanted.items() if place not in self.rows]
-        for values, row in zip(new, rows_of(self.job, new, self.workers), strict=True):
+        progress = as_part(self.running.progress, len(self.rows), self.total)
+        for values, row in zip(new, self.running.rows(self.job, new, progress), strict=True):
             self.rows[tuple(values.values())] = values | row
-        if self.progress:
-            self.progress(min(len(self.rows), self.total), self.total)
         taken = (np.array(list(wanted), float) - self.low) / (self.high - self.low)
         return taken, np.array([self._judged(self.rows[place]) for place in wanted])

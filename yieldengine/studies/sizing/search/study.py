@@ -1,6 +1,7 @@
 """`size` with `vary`: the search, how flat its optimum is along each key, and the best design's whole life."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,14 @@ from yieldengine.errors import InputError
 from yieldengine.prices import Prices
 from yieldengine.results.notes import as_background, warnings_first
 from yieldengine.results.study import Study
-from yieldengine.studies.finance import finance
 from yieldengine.studies.finance.figures import FIGURES
 from yieldengine.studies.finance.notes import NO_RISK_FIGURES
+from yieldengine.studies.finance.study import run_finance
 from yieldengine.studies.finance.terms import terms_of
+from yieldengine.studies.runner.running import Running
 from yieldengine.studies.sizing.search.designs import OBJECTIVES, Designs, Ranges, design_at
 from yieldengine.studies.sizing.search.optimiser import best_of, search
 from yieldengine.support.notes import Note, code_of
-from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
 FLAT = 0.005  # of the investment for an NPV, and of itself for a price
@@ -202,19 +203,33 @@ def _scope_notes(
     ]
 
 
+def search_settings(
+    vary: Ranges, objective: str | None, at_least: Mapping[str, float] | None, at_most: Mapping[str, float] | None,
+    runs: int | None, seed: int,
+) -> dict[str, Any]:  # fmt: skip
+    """The arguments of `size` that a search depends on, with their defaults, as its study stores them."""
+    return {
+        "vary": {key: [float(end) for end in ends] for key, ends in vary.items()},
+        "objective": objective or "npv",
+        "runs": 20 + 36 * len(vary) if runs is None else runs,
+        "at_least": {name: float(bound) for name, bound in (at_least or {}).items()},
+        "at_most": {name: float(bound) for name, bound in (at_most or {}).items()},
+        "seed": seed,
+    }
+
+
 def design_search(
-    case: Case, weather: Weather, prices: Prices | None, vary: Ranges, objective: str, at_least: Mapping[str, float],
-    at_most: Mapping[str, float], runs: int | None, seed: int, workers: int | None, progress: Progress | None,
-) -> Study:  # fmt: skip
+    case: Case, weather: Weather, prices: Prices | None, settings: dict[str, Any], running: Running
+) -> Study:
     """The study that `size` gives with `vary`."""
-    runs = 20 + 36 * len(vary) if runs is None else runs
+    vary, objective, runs, seed = (settings[name] for name in ("vary", "objective", "runs", "seed"))
     _check_arguments(case, weather, prices, vary, objective, runs)
     limits = [
         (name, sign, bound)
-        for sign, given in ((1.0, at_least), (-1.0, at_most))
-        for name, bound in given.items()
+        for sign, side in ((1.0, "at_least"), (-1.0, "at_most"))
+        for name, bound in settings[side].items()
     ]
-    designs = Designs(case, weather, prices, vary, objective, limits, workers, runs + 4 * len(vary), progress)
+    designs = Designs(case, weather, prices, vary, objective, limits, runs + 4 * len(vary), running)
     points, values = search(designs, designs.start, runs, seed)
     if not np.isfinite(values[:, 0]).any():
         why = next(
@@ -224,7 +239,9 @@ def design_search(
     centre = _recentred(designs, points[best_of(values)])
     keys, lines = _profiles(designs, centre)
     best, row = designs.values_at(centre), designs.row_at(centre)
-    life = finance(design_at(case, best), weather, prices, samples=0, workers=workers)
+    life = run_finance(
+        design_at(case, best), (weather,), prices, {"samples": 0, "seed": 0}, replace(running, progress=None)
+    )
     summary: dict[str, Any] = {"case": case.name, "method": "vary", "strategy": case.operation.strategy}
     summary |= {"objective": objective, "designs": len(designs.rows), **best}
     summary |= {name: row[name] for name, _, _ in limits}
@@ -245,8 +262,6 @@ def design_search(
         *as_background(_scope_notes(case, designs, centre, weather, prices)),
         *(note for note in life.notes if code_of(note) != NO_RISK_FIGURES),  # a search never draws lifetimes
     ]
-    settings = {"vary": {key: list(ends) for key, ends in vary.items()}, "objective": objective, "runs": runs}
-    settings |= {"at_least": dict(at_least), "at_most": dict(at_most), "seed": seed}
     return Study(
         "sizing", summary, tables, settings, case, (weather,), prices, life.run, warnings_first(notes)
     )
