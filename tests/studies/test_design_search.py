@@ -5,6 +5,7 @@ import pytest
 
 import yieldengine as ye
 from tests.support import FINANCED
+from yieldengine.studies.sizing.search import study as search_study
 from yieldengine.studies.sizing.search.optimiser import best_of, search
 
 YEAR = ye.example_weather()
@@ -55,6 +56,36 @@ def test_a_lump_cost_of_the_field_follows_its_size_and_a_free_key_is_named():
     )
     assert "field.cleanliness at its upper bound" in study.summary["on_bound"]
     assert any("field.cleanliness does not change the investment" in warning for warning in study.warnings)
+
+
+@pytest.mark.parametrize(
+    ("key", "ends", "limits", "found", "best", "said"),
+    [
+        ("heater.max_mw", (0, 3), {}, 0.03, 0, "the best design does without it"),
+        ("heater.max_mw", (1, 4), {}, 1.03, 1, "lies on its lower bound"),
+        ("field.cleanliness", (0.949, 0.95), {}, 0.94999, 0.95, "lies on its upper bound"),
+        ("storage.capacity_mwh", (0, 200_000), {}, 2000, 2000, None),
+        ("storage.capacity_mwh", (100, 190_100), {}, 2000, 2000, "2000, lies near its lower bound of 100"),
+        ("economics.other_cost", (0, 1e6), {"investment": 2.2e8 + 2e4 * 2000 + 9999}, 1e4, 1e4, None),
+    ],
+)
+def test_a_key_is_said_to_be_on_a_bound_only_if_it_is_financed_there(
+    monkeypatch, key, ends, limits, found, best, said
+):
+    def ends_near_a_bound(evaluate, *_):
+        return evaluate(np.array([[(found - ends[0]) / (ends[1] - ends[0])]]))
+
+    monkeypatch.setattr(search_study, "search", ends_near_a_bound)
+    monkeypatch.setattr(search_study, "_MOST_RECENTRINGS", 0)
+    case = UNAGEING.with_values({"storage.capacity_mwh": 2000})
+    if key == "heater.max_mw":
+        case = case.with_values(
+            {key: 1, "pv.dc_mw": 10, "economics.pv_cost_per_mw": 7e5, "economics.heater_cost_per_mw": 1e5}
+        )
+    study = ye.size(case, YEAR, vary={key: ends}, at_least=limits, workers=1)
+    assert study.summary[key] == study.run.case.value(key) == study["keys"].best[0] == best
+    assert bool(study.summary["on_bound"]) == (best in ends)
+    assert [said in warning for warning in study.warnings if " bound" in warning] == ([True] if said else [])
 
 
 def test_a_limit_on_delivery_binds_and_one_that_cannot_be_met_is_named(cli, tmp_path):

@@ -29,7 +29,8 @@ from yieldengine.weather import Weather
 
 FLAT = 0.005  # of the investment for an NPV, and of itself for a price
 _OFFSETS = (-0.2, -0.05, 0.05, 0.2)  # of a key's range
-_AT_A_BOUND = 0.015
+_NEAR_A_BOUND = 0.015  # of a key's range
+_CLEARLY_BETTER = 0.02  # of the margin within which the optimum is flat
 _MOST_KEYS, _MOST_RECENTRINGS = 8, 2
 _SHOWN = ("npv", "lcoe", "breakeven_price", "investment", "net_mwh")
 
@@ -76,13 +77,29 @@ def _recentred(designs: Designs, centre: Floats) -> Floats:
             np.vstack([centre, *(_points_along_key(centre, k) for k in range(len(centre)))])
         )
         best = best_of(values)
-        gain = values[0, 0] - values[best, 0]
-        if not (
-            left and best and (gain > 0.02 * _flatness_margin(designs, centre) or (values[0, 1:] < 0).any())
-        ):
+        gain, clear = values[0, 0] - values[best, 0], _CLEARLY_BETTER * _flatness_margin(designs, centre)
+        if not (left and best and (gain > clear or (values[0, 1:] < 0).any())):
             break
         centre = points[best]
     return centre
+
+
+def _moved_onto_bounds(designs: Designs, centre: Floats) -> Floats:
+    """The optimum with each key that is near a bound put on it, unless that is clearly worse or misses a limit."""
+    own = designs(centre[None])[1][0]
+    own[0] += _CLEARLY_BETTER * _flatness_margin(designs, centre)
+    for number in np.flatnonzero(np.minimum(centre, 1 - centre) < _NEAR_A_BOUND):
+        moved = centre.copy()
+        moved[number] = round(centre[number])
+        if best_of(np.vstack([designs(moved[None])[1], own])) == 0:
+            centre = moved
+    return centre
+
+
+def _bound_at(designs: Designs, centre: Floats, key: str) -> str:
+    """The bound, "lower" or "upper", that is the key's very value in this design; or else ""."""
+    lowest, highest = (designs.values_at(np.full(len(centre), end))[key] for end in (0.0, 1.0))
+    return {lowest: "lower", highest: "upper"}.get(designs.values_at(centre)[key], "")
 
 
 def _end_of_flat_range(at: Floats, slack: Floats) -> float:
@@ -105,9 +122,6 @@ def _profiles(designs: Designs, centre: Floats) -> tuple[pd.DataFrame, pd.DataFr
         at = np.array([row[key] for row in rows], float)
         slack = least + _flatness_margin(designs, centre) - values[:, 0]
         place = int(abs(at - best).argmin())
-        bound = (
-            "lower" if centre[number] < _AT_A_BOUND else "upper" if centre[number] > 1 - _AT_A_BOUND else ""
-        )
         keys.append(
             {
                 "key": key,
@@ -116,7 +130,7 @@ def _profiles(designs: Designs, centre: Floats) -> tuple[pd.DataFrame, pd.DataFr
                 "best": float(best),
                 "flat_from": _end_of_flat_range(at[place::-1], slack[place::-1]),
                 "flat_to": _end_of_flat_range(at[place:], slack[place:]),
-                "on_bound": bound,
+                "on_bound": _bound_at(designs, centre, key),
             }
         )
         for value, row, judged in zip(at, rows, values, strict=True):
@@ -128,7 +142,7 @@ def _profiles(designs: Designs, centre: Floats) -> tuple[pd.DataFrame, pd.DataFr
 
 
 def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.DataFrame) -> Iterator[Note]:
-    """Warnings that the best design misses a limit or lies on a bound, or that a key costs nothing."""
+    """Warnings that the best design misses a limit or lies on or near a bound, or that a key costs nothing."""
     row = designs.row_at(centre)
     for name, sign, bound in designs.limits:
         if not sign * (row[name] - bound) >= 0:
@@ -139,7 +153,10 @@ def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.Da
                 f"No design that was tried meets the limits. The nearest has {nearest}.",
                 "warning",
             )
-    for key, bound, low in zip(keys["key"], keys["on_bound"], keys["low"], strict=True):
+    for at, (key, low, high, best, bound) in zip(
+        centre, keys[["key", "low", "high", "best", "on_bound"]].itertuples(index=False), strict=True
+    ):
+        side, end = ("lower", low) if at < 0.5 else ("upper", high)
         if bound == "lower" and not low:
             yield Note(
                 "optimum_at_zero",
@@ -150,6 +167,13 @@ def _warnings(designs: Designs, centre: Floats, keys: pd.DataFrame, lines: pd.Da
             yield Note(
                 "optimum_on_bound",
                 f"The best {key} lies on its {bound} bound, so a wider range may hold a better design.",
+                "warning",
+            )
+        elif end and min(at, 1 - at) < _NEAR_A_BOUND:
+            yield Note(
+                "optimum_near_bound",
+                f"The best {key}, {best:g}, lies near its {side} bound of {end:g}, so a wider range may hold a "
+                "better design.",
                 "warning",
             )
     for key, line in lines.groupby("key", sort=False):
@@ -236,7 +260,7 @@ def design_search(
             (row["error"] for row in designs.rows.values() if "error" in row), f"None has a {objective}."
         )
         raise InputError(f"No design in these ranges could be judged. {why}")
-    centre = _recentred(designs, points[best_of(values)])
+    centre = _moved_onto_bounds(designs, _recentred(designs, points[best_of(values)]))
     keys, lines = _profiles(designs, centre)
     best, row = designs.values_at(centre), designs.row_at(centre)
     life = run_finance(
