@@ -2,11 +2,14 @@
 
 import shutil
 import subprocess
+from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import yieldengine as ye
+from tests.studies.test_financing import BATTERY, BUILT, OFFTAKE, PEAKED
 from tests.support import FINANCED
 
 pytestmark = pytest.mark.slow
@@ -17,6 +20,21 @@ GAS = {
     "dispatch.start_cost": 900,
     "finance.max_debt_fraction": 0.5,
 }
+OUTAGE = {"service": {"start": "2028", "planned_outages": [["2031-01-01", "2031-12-31"]]}}
+BID = BATTERY | BUILT | OFFTAKE | PEAKED | {
+    "market.purchase_price": 90, "uncertainty": {"weather_sd": 0.05, "model_sd": 0.1},
+    "economics.battery_operating_cost_per_mwh": 4e3,
+    "finance.target_irr": 0.1, "finance.insurance_rate": 0.004, "finance.battery_life_years": 10,
+    "finance.depreciation_years": None, "finance.depreciation_shares": [0.3, 0.3, 0.2, 0.1],
+    "finance.debt_fee": 0.02, "finance.reserve_months": 6, "finance.tax_losses": "carried_forward",
+}  # fmt: skip
+LEVEL_BID = {"finance.dscr": None, "finance.debt_fraction": 0.7}
+LEVEL_BID |= {"finance.cover_tests": [{"level": 90, "dscr": 1.2, "years": 10}, {"level": 99.5, "dscr": 1}]}
+
+
+def money(values):
+    samples = 25 * 12 if "uncertainty" in values else 0
+    return ye.finance(FINANCED.with_values(values), ye.example_weather(), samples=samples, workers=1)
 
 
 def recalculated(study, folder, terms):
@@ -41,33 +59,63 @@ def recalculated(study, folder, terms):
     return openpyxl.load_workbook(folder / "done/bare.xlsx", data_only=True)
 
 
-def agrees(book, summary):
+def agrees(book, study):
+    """Every figure by formula is the engine's, those at P50 and P90 too."""
+    figures = dict(study.summary)
+    for case in study.tables.get("downside", pd.DataFrame()).to_dict("records"):
+        figures |= {
+            f"{key} at {case['case'].upper()}": None if pd.isna(value) else value
+            for key, value in case.items()
+        }
     found = {
-        name: value for name, value, _ in book["results"].values if name in summary and value is not None
+        name: value for name, value, _ in book["results"].values if name in figures and value is not None
     }
-    assert len(found) == 11
+    assert len(found) >= 11
     for name, value in found.items():
-        assert value == ("none" if summary[name] is None else pytest.approx(summary[name], rel=1e-7)), name
+        wanted = "none" if figures[name] is None else pytest.approx(figures[name], rel=1e-7, abs=1e-9)
+        assert value == wanted, name
 
 
-@pytest.mark.parametrize("values", [{}, LEVEL, GAS, {"market.price_factor": 0.05}])
+@pytest.mark.parametrize(
+    "values",
+    [
+        {},
+        LEVEL,
+        GAS,
+        {"market.price_factor": 0.05},
+        {"market.price_factor": 0.3},
+        OUTAGE,
+        BID,
+        BID | LEVEL_BID,
+    ],
+)
 def test_it_gives_the_engines_figures(values, tmp_path):
-    study = ye.finance(FINANCED.with_values(values), ye.example_weather())
+    study = money(values)
     book = recalculated(study, tmp_path, {})
-    agrees(book, study.summary)
+    agrees(book, study)
     stored = openpyxl.load_workbook(tmp_path / "book.xlsx", data_only=True)
-    for (label, *ours), (_, *theirs) in zip(
-        stored["cash_flow"].values, book["cash_flow"].values, strict=True
-    ):
-        assert [value or 0 for value in ours] == pytest.approx([value or 0 for value in theirs], abs=0.01), (
-            label
-        )
+    for name in stored.sheetnames:
+        for ours, theirs in zip(stored[name].values, book[name].values, strict=True):
+            wanted = pytest.approx([value or 0 for value in theirs], abs=1e-5, rel=1e-7)
+            assert [value or 0 for value in ours] == wanted, (name, ours[0])
 
 
-def test_a_changed_term_gives_what_the_engine_gives_for_it(tmp_path):
-    terms, weather = (
-        {"debt_rate": 0.07, "tax_rate": 0.3, "inflation": 0.04, "debt_years": 12},
-        ye.example_weather(),
-    )
-    changed = FINANCED.with_values({f"finance.{key}": value for key, value in terms.items()})
-    agrees(recalculated(ye.finance(FINANCED, weather), tmp_path, terms), ye.finance(changed, weather).summary)
+@pytest.mark.parametrize("values", [{}, BID])
+def test_a_changed_term_gives_what_the_engine_gives_for_it(values, tmp_path):
+    terms = {"debt_rate": 0.07, "tax_rate": 0.3, "inflation": 0.04, "debt_years": 12, "insurance_rate": 0.01}
+    changed = {f"finance.{key}": value for key, value in terms.items()}
+    agrees(recalculated(money(values), tmp_path, terms), money(values | changed))
+
+
+def test_at_the_bid_it_gives_the_target(tmp_path):
+    study = money(BID)
+    factor = {
+        "factor on the tariff alone, to try a bid": study.summary["bid_price"] / study.summary["mean_price"]
+    }
+    results = {name: value for name, value, _ in recalculated(study, tmp_path, factor)["results"].values}
+    assert results["equity_irr"] == pytest.approx(0.1, abs=1e-7)
+
+
+def test_a_released_file_gives_the_figures_that_it_holds(tmp_path):
+    study = ye.open_result(Path(__file__).parents[1] / "files/finance_v1.h5")
+    agrees(recalculated(study, tmp_path, {}), study)

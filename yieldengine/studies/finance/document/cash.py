@@ -132,18 +132,14 @@ def downside(study: Study) -> list[Block]:
     )
     if study.summary["npv"] is None:
         caption += " All cases start from the break-even price."
-    return [Table(head, rows, caption, bold_rows=[0], report_only_columns=(5,))]
+    return [Table(head, rows, caption, report_only_columns=(5,))]
 
 
 def _items_table(title: str, items: list[CostItem], unit: str) -> Table:
-    rows = [
-        [
-            label(item.label),
-            *([f"{plain(item.quantity)} {item.unit}", plain(item.rate)] if item.unit else ["", ""]),
-        ]
-        + [millions(item.cost, 2)]
-        for item in items
-    ]
+    rows = []
+    for item in items:
+        basis = [f"{plain(item.quantity)} {item.unit}", plain(item.rate)] if item.unit else ["", ""]
+        rows.append([label(item.label), *basis, millions(item.cost, 2)])
     total = ["Total", "", "", millions(sum(item.cost for item in items), 2)]
     return Table([title, "Quantity", "Rate", unit], [*rows, total], bold_rows=[len(rows)])
 

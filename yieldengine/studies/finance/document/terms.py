@@ -55,10 +55,8 @@ def _delivery(case: Case, unit: str) -> Iterator[Term]:
         due = delivery.daily_mw or delivery.power_mw or (delivery.firm_mw or 0.0,)
         when = f"in {sum(map(bool, due))} hours of each day" if delivery.daily_mw else "by a series"
         above = "more may be sold" if delivery.sell_above else "no more may be sold"
-        yield (
-            "Delivery",
-            f"{_span([mw for mw in due if mw], 'MW')} {'at all hours' if delivery.firm_mw else when}; {above}",
-        )
+        level = _span([mw for mw in due if mw], "MW")
+        yield "Delivery", f"{level} {'at all hours' if delivery.firm_mw else when}; {above}"
         rates = list(delivery.penalty) if isinstance(delivery.penalty, tuple) else [delivery.penalty]
         if any(rates):
             by_hour = ", by the hour" * (len(set(rates)) > 1)
@@ -116,10 +114,8 @@ def _financing_terms(study: Study, case: Case, own: Finance) -> Iterator[Term]:
     if own.tax_rate:
         years = len(own.depreciation_shares or ()) or own.depreciation_years or study.summary["years"]
         how = f"{'by a schedule' if own.depreciation_shares else 'evenly'} over {counted(years, 'year')}"
-        yield (
-            "Tax",
-            f"{_rate(own.tax_rate)}, with the plant written off {how} and losses {own.tax_losses.replace('_', ' ')}",
-        )
+        losses = own.tax_losses.replace("_", " ")
+        yield "Tax", f"{_rate(own.tax_rate)}, with the plant written off {how}, and losses {losses}"
     yield (
         "Discount rate",
         f"{_rate(case.value('economics.interest_rate'))} nominal, to the start of operation",
