@@ -3,7 +3,6 @@
 import json
 import math
 
-import numpy as np
 import openpyxl
 import pytest
 from scipy.stats import norm
