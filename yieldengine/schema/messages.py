@@ -67,7 +67,7 @@ def unknown_key(root: type[BaseModel], path: Sequence[str | int]) -> str | None:
 
 def _problem(detail: ErrorDetails, root: type[BaseModel]) -> tuple[list[str | int], str]:
     """The path of the key that one of pydantic's errors is about, and the problem in plain words."""
-    # "number" and "curve" are no keys: they tag the two forms of a plant's offline consumption.
+    # "number" and "curve" are no keys: they tag the two forms of a key that may be constant or vary.
     path = [name for name in detail["loc"] if name not in ("number", "curve")]
     kind = detail["type"]
     context = detail.get("ctx", {})

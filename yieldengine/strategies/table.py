@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yieldengine._kernels.jit import Floats
 from yieldengine.case.model import Case
 from yieldengine.errors import InputError
+from yieldengine.parts.delivery.part import penalty_by_step
 from yieldengine.parts.offtake.payments import capacity_value
 from yieldengine.plant.loop import RunInputs, StrategyOutput
 from yieldengine.strategies.dispatch import orders as dispatch
 from yieldengine.strategies.maxout import maxout_orders
 from yieldengine.strategies.sun_following import sun_following_orders
 from yieldengine.support.progress import Progress
+from yieldengine.timeline.steps import Timeline
 
 NOMINAL_PRICE = 100.0  # per MWh, for an optimiser that has a delivery profile and no prices
 
@@ -53,15 +56,21 @@ def strategy_of(case: Case) -> Strategy:
     return STRATEGIES[case.operation.strategy]
 
 
+def shortfall_price(case: Case, timeline: Timeline) -> Floats:
+    """What a strategy takes each undelivered MWh to cost, at each step: its penalty and its capacity payment."""
+    assert case.delivery
+    return penalty_by_step(timeline, case.delivery) + capacity_value(case.offtake, case.delivery, timeline)
+
+
 def _with_planning_prices(run_inputs: RunInputs) -> RunInputs:
     """The inputs with the prices that a strategy plans on.
 
-    With a delivery profile, each MWh that is sold also saves the penalty and earns its part of any capacity payment.
-    An optimiser that has a profile but no prices plans on a flat one.
+    With a delivery profile, each MWh that is sold also saves the penalty. An optimiser that has a profile but no
+    prices plans on a flat one.
     """
     case, steps, priced = run_inputs.case, run_inputs.steps, run_inputs.prices.alignment is not None
     if priced and case.delivery:
-        saved = case.delivery.penalty + capacity_value(case.offtake, case.delivery, run_inputs.timeline)
+        saved = shortfall_price(case, run_inputs.timeline)
         return run_inputs._replace(steps=steps._replace(sale_price=steps.sale_price + saved))
     if priced:
         return run_inputs

@@ -2,22 +2,28 @@
 
 from typing import Annotated, Any
 
-from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
+import numpy as np
+from pydantic import AwareDatetime, Discriminator, Field, Tag, ValidationInfo, model_validator
 
 from yieldengine.schema.section import Fraction, NonNegative, Positive, Section, Whole, require
 from yieldengine.schema.tables import ColumnOptions, SeriesValues, column_from_file
 
+ByHour = Annotated[tuple[NonNegative, ...], Field(min_length=24, max_length=24)]
+OneOrByHour = Annotated[
+    Annotated[NonNegative, Tag("number")] | Annotated[ByHour, Tag("curve")],
+    Discriminator(lambda value: "curve" if np.iterable(value) and not isinstance(value, str) else "number"),
+]
+
 
 class Delivery(Section):
-    """A delivery profile: the power that the site must export, and never exceeds. Without it, the site
-    exports all that it can."""
+    """A delivery profile: the power that the site must export. Without it, the site exports all that it can."""
 
     READING_KEYS = ColumnOptions
 
     firm_mw: Positive | None = None
     """One electric power that is due at all times. Give exactly one of `firm_mw`, `daily_mw` and `power_mw`."""
 
-    daily_mw: Annotated[tuple[NonNegative, ...], Field(min_length=24, max_length=24)] | None = None
+    daily_mw: ByHour | None = None
     """The electric power that is due in each of the 24 hours of the site's clock, in place of `firm_mw`."""
 
     power_mw: SeriesValues | None = None
@@ -33,9 +39,12 @@ class Delivery(Section):
     tolerance: Fraction = Field(0.01, lt=1)
     """The share by which an hour may fall short and still count as met. Unit: fraction."""
 
-    penalty: NonNegative = 0.0
-    """The cost of each MWh that is due and not delivered. It acts only where there are prices.
-    Unit: currency/MWh."""
+    penalty: OneOrByHour = 0.0
+    """The cost of each MWh that is due and not delivered: one value, or one for each of the 24 hours of the site's
+    clock. It acts only where there are prices. Unit: currency/MWh."""
+
+    sell_above: bool = False
+    """Whether the site may sell more than is due, which makes the profile a floor. Otherwise it is also a ceiling."""
 
     @model_validator(mode="before")
     @classmethod

@@ -5,13 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.jit import Floats, Ints
 from yieldengine.parts.delivery.keys import Delivery
 from yieldengine.parts.part import Part
 from yieldengine.support.notes import Note
 from yieldengine.timeline.clock import wall_clock_s
 from yieldengine.timeline.steps import Timeline, cached_on_steps, series_over
 from yieldengine.weather import Weather
+
+
+@cached_on_steps(keep=1)
+def hour_of_day(timeline: Timeline) -> Ints:
+    """The hour of the site's clock, from 0 to 23, in which the middle of each step lies."""
+    middles_s = wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone)
+    return (middles_s % 86_400 // 3600).astype(np.int32)
 
 
 @cached_on_steps(keep=2)
@@ -22,13 +29,20 @@ def due_mw(timeline: Timeline, delivery: Delivery) -> Floats:
             delivery.power_mw, delivery.step_minutes, delivery.start, timeline.edges_s, "delivery.power_mw"
         )
     if delivery.daily_mw:
-        middles_s = wall_clock_s(timeline.edges_s[:-1] + 1800 * timeline.hours, timeline.local_timezone)
-        return np.array(delivery.daily_mw)[middles_s % 86_400 // 3600]
+        return np.array(delivery.daily_mw)[hour_of_day(timeline)]
     return np.full(len(timeline), delivery.firm_mw)
 
 
+@cached_on_steps(keep=2)
+def penalty_by_step(timeline: Timeline, delivery: Delivery) -> Floats:
+    """The penalty for each MWh that is short, at each step."""
+    if isinstance(delivery.penalty, tuple):
+        return np.array(delivery.penalty)[hour_of_day(timeline)]
+    return np.full(len(timeline), delivery.penalty)
+
+
 def _notes(delivery: Delivery, _weather: Weather, timeline: Timeline) -> Iterator[Note]:
-    if delivery.daily_mw:
+    if delivery.daily_mw or isinstance(delivery.penalty, tuple):
         yield from timeline.clock.notes
     if delivery.power_mw and delivery.start is None:
         hour, minute = divmod(int(wall_clock_s(timeline.edges_s[:1], timeline.local_timezone)[0]) // 60, 60)
