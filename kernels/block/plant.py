@@ -25,15 +25,16 @@ PLANT_BOOK = record_type(
     "turbine_start turbine_heat cycle_rejection gross auxiliaries pump offline collector_power curtailed unavailable "
     "exported imported revenue purchase_cost stored_mwh storage_mwh_h generating_h "
     "pv_spilled heater heater_heat battery_in battery_out battery_loss battery_change battery_mwh "
-    "due short due_h met_h",
+    "due short due_h met_h penalties",
     "hot_starts warm_hot_starts warm_cold_starts cold_starts steam_state turbine_state steam_moves "
     "turbine_moves",
 )
 # What a planner asks of a hybrid's battery and heater in one step. The battery takes up to `charge_mw` of any
 # surplus before the heater does, and gives at most `discharge_mw` to bring the export up to `aim_mw`. If the order
-# is `firm`, battery and heater take their `charge_mw` and `heater_mw` even without a surplus. With `holds_pv`, no
-# PV power is sold.
-SITE_ORDER = record_type("charge_mw discharge_mw aim_mw heater_mw", "firm holds_pv")
+# is `firm`, battery and heater take their `charge_mw` and `heater_mw` even without a surplus. PV power is sold
+# only to bring the export up to `pv_aim_mw`. An export of `floor_mw` goes before all this: battery and heater leave
+# it, and the battery makes up what it lacks.
+SITE_ORDER = record_type("charge_mw discharge_mw aim_mw heater_mw pv_aim_mw floor_mw", "firm")
 NO_SITE_ORDERS = np.empty(0, SITE_ORDER)
 
 
@@ -65,6 +66,15 @@ class SiteParams(NamedTuple):
     battery: BatteryParams = BatteryParams()
     import_limit_mw: float = math.inf
     met_share: float = 1.0  # an hour counts as met if this share of the power that is due is delivered
+    has_floor: bool = False  # whether there is a delivery profile above which the site may sell
+
+
+class FloorSteps(NamedTuple):
+    """What a rule-based strategy needs to serve a floor first, by step. All are empty if there is no floor."""
+
+    order_mw: Floats = NOTHING  # whether the turbine should run for the floor: infinite, zero or RUN_ON_MW
+    heat_mw: Floats = NOTHING  # the heat that it then takes
+    kept_mwh: Floats = NOTHING  # the level that the tank must keep at the step's end; zero if none
 
 
 class SiteSteps(NamedTuple):
@@ -74,6 +84,8 @@ class SiteSteps(NamedTuple):
     cap_mw: Floats = NOTHING  # the limit on the whole site's export
     due_mw: Floats = NOTHING  # the delivery profile; empty if there is none
     sun_following_mw: Floats = NOTHING  # sun-following's order: infinite, zero or RUN_ON_MW
+    penalty: Floats = NOTHING  # per MWh that is short of the profile; or empty
+    floor: FloorSteps = FloorSteps()
 
 
 class ParasiticLoads(NamedTuple):

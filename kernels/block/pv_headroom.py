@@ -24,7 +24,7 @@ class HeadroomInputs(NamedTuple):
 
     hours: Floats
     pv_mw: Floats
-    due_mw: Floats  # the delivery profile; or empty
+    due_mw: Floats  # a delivery profile that caps the export; or empty
     service_mw: Floats  # the limit that outages and curtailment set; or empty
     purchase_price: Floats
     export_limit_mw: float

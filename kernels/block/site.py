@@ -1,7 +1,8 @@
 """One meter for the turbine, photovoltaics, an electric heater and a battery.
 
 The site's own consumption is served first, and then the grid up to its cap. A surplus goes to the battery and then to
-the heater, and what is left is spilled. The battery fills a gap that the others leave.
+the heater, and what is left is spilled. The battery fills a gap that the others leave. A delivery profile is part of
+the cap, unless it is a floor.
 """
 
 import math
@@ -25,8 +26,9 @@ class SiteOrder(NamedTuple):
     discharge_mw: float
     aim_mw: float
     heater_mw: float
+    pv_aim_mw: float
+    floor_mw: float
     firm: bool
-    holds_pv: bool
 
 
 @inline
@@ -36,37 +38,57 @@ def is_shared(steps: Steps) -> bool:
 
 
 @inline
-def give_site_order(orders: Orders, i: int, order: SiteOrder) -> None:
-    """Write `order` into the orders for step `i`."""
-    given = orders.site[i]
-    given.charge_mw, given.discharge_mw, given.aim_mw, given.heater_mw, given.firm, given.holds_pv = order
+def floor_at(plant: Plant, steps: Steps, i: int) -> float:
+    """The MW that a floor asks for in step `i`; zero if there is no floor."""
+    return steps.site.due_mw[i] if plant.site.has_floor else 0.0
 
 
 @inline
-def default_site_order(plant: Plant, steps: Steps, i: int, heat_mw: float, holds_pv: bool) -> SiteOrder:
+def give_site_order(orders: Orders, i: int, order: SiteOrder) -> None:
+    """Write `order` into the orders for step `i`."""
+    given = orders.site[i]
+    given.charge_mw, given.discharge_mw, given.aim_mw, given.heater_mw = order[:4]
+    given.pv_aim_mw, given.floor_mw, given.firm = order[4:]
+
+
+@inline
+def pv_worth_selling(plant: Plant, steps: Steps, i: int) -> float:
+    """The export up to which it pays to sell PV in step `i`. At a negative price that is at most a floor."""
+    if steps.sale_price[i] >= 0:
+        return math.inf
+    saves_penalty = plant.site.has_floor and steps.sale_price[i] + steps.site.penalty[i] >= 0
+    return steps.site.due_mw[i] if saves_penalty else 0.0
+
+
+@inline
+def default_site_order(plant: Plant, steps: Steps, i: int, heat_mw: float, pv_aim_mw: float) -> SiteOrder:
     """The order for battery and heater when no planner gives one: store any surplus and fill any gap.
 
-    While the turbine is ordered off and power is cheap enough, the heater runs on bought power instead.
+    Under a floor the battery serves the floor alone, and charges from all that is above it. While the turbine is
+    ordered off and power is cheap enough, the heater runs on bought power instead.
     """
     buys = heat_mw == 0 and steps.purchase_price[i] < plant.site.heater.buy_below
+    floor_mw = floor_at(plant, steps, i)
     if buys:
-        return SiteOrder(0.0, 0.0, 0.0, math.inf, True, holds_pv)
-    return SiteOrder(math.inf, math.inf, math.inf, 0.0, False, holds_pv)
+        return SiteOrder(0.0, 0.0, floor_mw, math.inf, pv_aim_mw, floor_mw, True)
+    aim_mw = floor_mw if plant.site.has_floor else math.inf
+    return SiteOrder(math.inf, math.inf, aim_mw, 0.0, pv_aim_mw, 0.0, False)
 
 
 @inline
 def site_order(plant: Plant, steps: Steps, orders: Orders, i: int) -> SiteOrder:
     """The order for battery and heater in step `i`: the planner's if there is one, or else the default."""
     if len(orders.site) == 0:
-        return default_site_order(plant, steps, i, orders.heat_mw[i], False)
+        return default_site_order(plant, steps, i, orders.heat_mw[i], math.inf)
     given = orders.site[i]
     return SiteOrder(
         given.charge_mw,
         given.discharge_mw,
         given.aim_mw,
         given.heater_mw,
+        given.pv_aim_mw,
+        given.floor_mw,
         given.firm != 0,
-        given.holds_pv != 0,
     )
 
 
@@ -87,7 +109,7 @@ def turbine_headroom(plant: Plant, now: Record, steps: Steps, orders: Orders, i:
     order, hours, headroom_mw = site_order(plant, steps, orders, i), steps.hours[i], steps.site.cap_mw[i]
     if len(orders.export_mw):
         headroom_mw = min(headroom_mw, orders.export_mw[i] / plant.availability)
-    headroom_mw -= 0.0 if order.holds_pv else steps.site.pv_mw[i]
+    headroom_mw -= steps.site.pv_mw[i] if order.pv_aim_mw == math.inf else 0.0
     if 0 < order.heater_mw < math.inf:
         headroom_mw += order.heater_mw
     if plant.site.battery.usable_mwh > 0:
@@ -145,7 +167,7 @@ def _sell_or_buy(plant: Plant, steps: Steps, i: int, net_mwh: float, turbine_mwh
     """Book the site's net export or import for a step, and how far it met the delivery profile.
 
     The flat availability reduces only the turbine's part. An hour that needs that part to meet the profile counts
-    as met in proportion to the availability.
+    as met in proportion to the availability. Power above a floor does not make up for the time that is lost.
     """
     turbine_mwh, others_mwh = min(max(turbine_mwh, 0.0), max(net_mwh, 0.0)), 0.0
     if net_mwh > 0:
@@ -160,7 +182,10 @@ def _sell_or_buy(plant: Plant, steps: Steps, i: int, net_mwh: float, turbine_mwh
         due_mwh = steps.site.due_mw[i] * hours
         enough_mwh = due_mwh * plant.site.met_share - TINY
         row.due += due_mwh
-        row.short += max(due_mwh - others_mwh - turbine_mwh * available, 0.0)
+        gap_mwh = max(due_mwh - others_mwh, 0.0)
+        short_mwh = max(gap_mwh - min(turbine_mwh, gap_mwh) * available, 0.0)
+        row.short += short_mwh
+        row.penalties += short_mwh * steps.site.penalty[i] if len(steps.site.penalty) else 0.0
         row.due_h += hours
         if net_mwh >= enough_mwh:
             row.met_h += hours if others_mwh >= enough_mwh else hours * min(available, 1.0)
@@ -184,22 +209,30 @@ def settle_shared_meter(
     """
     site, hours, order = plant.site, steps.hours[i], site_order(plant, steps, orders, i)
     pv_mwh, cap_mwh = steps.site.pv_mw[i] * hours, steps.site.cap_mw[i] * hours
-    if len(orders.export_mw) and not len(steps.site.due_mw):  # a delivery profile overrides the orders' limit
+    if len(orders.export_mw):
         most_mwh = orders.export_mw[i] * hours
         lost_mwh = (1 - plant.availability) * min(max(thermal_mwh, 0.0), most_mwh / plant.availability)
-        cap_mwh = min(cap_mwh, most_mwh + lost_mwh)
-    net = thermal_mwh + pv_mwh
-    max_sold_mwh = min(cap_mwh, max(thermal_mwh, 0.0)) if order.holds_pv else cap_mwh
+        due_mwh = steps.site.due_mw[i] * hours if len(steps.site.due_mw) else 0.0
+        cap_mwh = min(cap_mwh, max(most_mwh + lost_mwh, due_mwh))  # what is due overrides the orders' limit
+    net, floor_mwh = thermal_mwh + pv_mwh, min(order.floor_mw * hours, cap_mwh)
+    max_sold_mwh = min(cap_mwh, max(thermal_mwh, order.pv_aim_mw * hours))
+    # With no planner to set their powers, battery and heater go before any sale above a floor.
+    stores_first = site.has_floor and max(order.charge_mw, order.heater_mw) == math.inf
+    sold_first_mwh = min(max_sold_mwh, order.aim_mw * hours) if stores_first else max_sold_mwh
     charged = heated = discharged = 0.0
-    if net > max_sold_mwh or order.firm:
+    if net > sold_first_mwh or order.firm:
         max_charge_mwh, max_bought_mwh = _max_charge_mwh(plant, now, hours), site.import_limit_mw * hours
         supply_mwh = net + max_bought_mwh if site.battery.from_grid and order.firm else net
+        supply_mwh = net - floor_mwh if floor_mwh > 0 else supply_mwh
         charged = max(
-            min(max_charge_mwh, order.charge_mw * hours, supply_mwh if order.firm else net - max_sold_mwh),
+            min(max_charge_mwh, order.charge_mw * hours, supply_mwh if order.firm else net - sold_first_mwh),
             0.0,
         )
         net -= charged
         heated = min(net - max_sold_mwh, pv_mwh)
+        if stores_first:  # but only for the heat that the tank lacks for the floor
+            lacking_mwh = (steps.site.floor.kept_mwh[i] - now.stored_mwh) / site.heater.efficiency
+            heated = max(heated, min(net - sold_first_mwh, pv_mwh, lacking_mwh))
         if order.firm:
             battery_own_mwh = 0.0 if site.battery.from_grid else charged
             supply_mwh = (
@@ -207,9 +240,10 @@ def settle_shared_meter(
                 if site.heater.from_grid
                 else min(thermal_mwh + pv_mwh - battery_own_mwh, net + max_bought_mwh, pv_mwh)
             )
+            supply_mwh = min(supply_mwh, net - floor_mwh) if floor_mwh > 0 else supply_mwh
             heated = max(heated, min(order.heater_mw * hours, supply_mwh))
         heated = max(min(heated, _max_heater_mwh(plant, now, steps, i, charged_mwh)), 0.0)
-        extra_charge = max(min(max_charge_mwh - charged, net - heated - max_sold_mwh), 0.0)
+        extra_charge = max(min(max_charge_mwh - charged, net - heated - sold_first_mwh), 0.0)
         charged, net = charged + extra_charge, net - heated - extra_charge
         if net > max_sold_mwh:
             spilled = min(net - max_sold_mwh, max(pv_mwh - heated - charged, 0.0))
@@ -219,8 +253,11 @@ def settle_shared_meter(
     if now.battery_mwh > 0 and charged == 0:
         aim_mwh = min(cap_mwh, order.aim_mw * hours)
         if net < (NEAR_ENOUGH * aim_mwh if is_running(now.turbine_state) else aim_mwh):
-            discharged = min(order.discharge_mw, site.battery.discharge_mw) * hours
-            discharged = min(discharged, now.battery_mwh * site.battery.discharge_efficiency, aim_mwh - net)
+            discharged = min(order.discharge_mw * hours, aim_mwh - net)
+        if floor_mwh > 0:
+            discharged = max(discharged, floor_mwh - net)
+        stored_mwh = now.battery_mwh * site.battery.discharge_efficiency
+        discharged = min(discharged, site.battery.discharge_mw * hours, stored_mwh)
     if heated > 0:
         _heat_salt(plant, now, heated, row)
     if charged + discharged > 0:

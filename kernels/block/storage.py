@@ -84,6 +84,15 @@ def charge_rate(tank: Tank, solar_mw: float, surplus_mw: float) -> float:
 
 
 @inline
+def level_rate(tank: Tank, solar_mw: float, draw_mw: float) -> float:
+    """The MW at which the tank's level rises, or falls if negative, while the power block draws `draw_mw`."""
+    surplus = solar_mw - draw_mw - tank.discharge_loss_mw
+    if surplus >= 0:
+        return charge_rate(tank, solar_mw, surplus) * tank.charge_efficiency - tank.loss_mw
+    return -min(-surplus, discharge_limit(tank, solar_mw)) * tank.per_discharge - tank.loss_mw
+
+
+@inline
 def spilling_mw(tank: Tank, stored_mwh: float, solar_mw: float, heat_mw: float, hours: float) -> float:
     """The MW that would be defocused over a step in which the turbine takes `heat_mw`."""
     filling_mw = (tank.usable_mwh - stored_mwh) / (hours * tank.charge_efficiency)

@@ -15,6 +15,7 @@ from yieldengine._kernels.planners.dispatch_moves import (
     level_change,
     list_limit_heats,
     list_paid_heats,
+    load_ranges,
     running_in,
 )
 from yieldengine._kernels.planners.planning import PlanningModel, PlanStart
@@ -48,7 +49,8 @@ def _lay_grid(model: PlanningModel, periods: Records, level_mwh: float, table: V
         gain += (period.free_heat_mw + period.sold_heat_mw + period.bought_heat_mw) * model.hours
         most = min(period.max_heat_mw + model.line_loss_mw, model.max_discharge_mw)
         draw += model.tank_loss_mw * model.hours + model.stop_mwh - level_change(model, -most)
-        max_heat_price = max(max_heat_price, abs(period.sale) * period.net_slope)
+        price = max(abs(period.sale), period.sale + period.penalty if period.due_mw > 0 else 0.0)
+        max_heat_price = max(max_heat_price, price * period.net_slope)
     grid = table.grid[0]
     grid.lowest_mwh, grid.max_heat_price = max(level_mwh - draw, 0.0), max_heat_price + model.terminal_value
     span = min(level_mwh + gain + model.stop_mwh, model.capacity_mwh) - grid.lowest_mwh
@@ -81,14 +83,20 @@ def _class_heat(model: PlanningModel, table: ValueTable, period: Record, load: f
 
 @inline
 def _try_running(
-    model: PlanningModel, table: ValueTable, period: Record, age: int, future: Floats, by_load: Floats
+    model: PlanningModel,
+    table: ValueTable,
+    period: Record,
+    age: int,
+    load_range: int,
+    future: Floats,
+    by_load: Floats,
 ) -> None:
-    """Raise the rows `by_load`, one for each class of load, to the best value of running in this period.
+    """Raise the rows `by_load`, one for each class of load, to the best value of running in this range of load.
 
     An age of zero is a start. The best move lands on the grid, or is one at which some limit binds.
     """
     grid, levels, heats = table.grid[0], table.levels, table.heats_mw
-    running, later = running_in(model, period, age), on_state(model, table, age + 1, int64(0))
+    running, later = running_in(model, period, age, load_range), on_state(model, table, age + 1, int64(0))
     least, most, lost, direct, fixed, per_mw = running
     fixed -= 0.0 if age else model.start_cost
     limits = list_limit_heats(model, running, heats)
@@ -186,7 +194,8 @@ def _fill_period(model: PlanningModel, table: ValueTable, period: Record, t: int
         rows = present[first : first + (loads if age else 1)]
         for load in range(loads if loads > 1 else 0):
             rule_out(table.levels, table.by_load[load])
-        _try_running(model, table, period, age, future, table.by_load if loads > 1 else rows)
+        for load_range in range(load_ranges(period)):
+            _try_running(model, table, period, age, load_range, future, table.by_load if loads > 1 else rows)
         if loads > 1:  # ramps cost money
             _try_ramps(model, table, period, age, rows)
 

@@ -12,7 +12,7 @@ from yieldengine._kernels.interpolation import clamp
 from yieldengine._kernels.jit import Record, Records, inline, record_type, unsigned
 from yieldengine._kernels.linking import compiled_once
 
-MAX_TRANCHES, MAX_PIECES = 6, 96
+MAX_TRANCHES, MAX_PIECES = 7, 96
 # Prices closer than this count as equal.
 _TIE = 1e-9
 # It pays to use a tranche up or down to its `level_mwh`. It is listed in MW and at the meter's price, and is then

@@ -6,7 +6,7 @@ from yieldengine._kernels.block.cycle import find_air, middle_air
 from yieldengine._kernels.block.meter import heat_for_export
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
-from yieldengine._kernels.block.site import SiteOrder, give_site_order, is_shared
+from yieldengine._kernels.block.site import SiteOrder, floor_at, give_site_order, is_shared
 from yieldengine._kernels.jit import Record, Records, inline, int64, kernel
 from yieldengine._kernels.planners.following import (
     FULL_MW,
@@ -27,23 +27,23 @@ def _heat_to_deliver(
 ) -> float:
     """The order that exports `missing_mwh` in the `left_h` that remain of period `k`.
 
-    In the last period before a stop, the turbine delivers it at full load and then stops.
+    In the last period before a stop, the turbine delivers it at full load and then stops, unless a floor is due.
     """
     if not plan[k].on:
         return 0.0
-    if not is_on_next(plan, k):
+    if not is_on_next(plan, k) and floor_at(plant, steps, i) == 0:
         return FULL_MW if missing_mwh > 1e-6 else 0.0
     air = find_air(plant.cycle, steps.air_c[i], middle_air(plant.cycle).cell)
     return max(heat_for_export(plant, steps, i, air, missing_mwh / left_h), plant.turbine.min_heat_mw)
 
 
 @inline
-def _committed_site_order(planned: Record, owed_mw: float) -> SiteOrder:
+def _committed_site_order(planned: Record, owed_mw: float, floor_mw: float) -> SiteOrder:
     """The order for battery and heater under a commitment: the battery makes up what the others leave of `owed_mw`."""
-    order = planned_site_order(planned, 0.0)
+    order = planned_site_order(planned, math.inf, floor_mw)
     if owed_mw <= 0:
         return order
-    return SiteOrder(order.charge_mw, math.inf, owed_mw, order.heater_mw, order.firm, False)
+    return SiteOrder(order.charge_mw, math.inf, owed_mw, order.heater_mw, math.inf, floor_mw, order.firm)
 
 
 @inline
@@ -63,17 +63,20 @@ def _order_power(
     """The heat order and the export limit for step `i` of period `k`.
 
     It also gives a hybrid's site order. Heat that would be defocused goes towards the commitment, even where the
-    plan falls short of that.
+    plan falls short of that. What a period has already sold above a floor does not lower its later steps below it.
     """
     sold_mwh = row.exported - row.imported
-    owed_mwh = max(commitment[k].net_mw, 0.0) * length_h - sold_mwh
-    planned_mwh = min(max(schedule.plan[k].net_mw, 0.0) * length_h - sold_mwh, owed_mwh)
     others_mwh, planned = 0.0, schedule.plan[k]
+    owed_mwh = max(commitment[k].net_mw, 0.0) * length_h - sold_mwh
+    planned_mwh = min(max(planned.net_mw, 0.0) * length_h - sold_mwh, owed_mwh)
+    floor_mw = max(min(floor_at(plant, steps, i), planned.net_mw, commitment[k].net_mw), 0.0)
+    if floor_mw > 0:
+        owed_mwh, planned_mwh = max(owed_mwh, floor_mw * left_h), max(planned_mwh, floor_mw * left_h)
     if is_shared(steps):  # as if the photovoltaics went on as they are
         others_mwh = (
             steps.site.pv_mw[i] + (planned.battery_mw if planned.firm else max(planned.battery_mw, 0.0))
         ) * left_h
-        give_site_order(orders, i, _committed_site_order(planned, planned_mwh / left_h))
+        give_site_order(orders, i, _committed_site_order(planned, planned_mwh / left_h, floor_mw))
     heat_mw = _heat_to_deliver(plant, steps, schedule.plan, k, i, planned_mwh - others_mwh, left_h)
     if (
         (planned_mwh < owed_mwh or not schedule.plan[k].on)

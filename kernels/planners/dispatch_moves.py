@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from yieldengine._kernels.interpolation import clamp
 from yieldengine._kernels.jit import Floats, Record, Records, inline, unsigned
-from yieldengine._kernels.planners.planning import SLACK, PlanningModel, heat_range, net_offset
+from yieldengine._kernels.planners.planning import SLACK, PlanningModel, floor_share, heat_range, net_offset
 
 
 @inline
@@ -70,18 +70,32 @@ class Running(NamedTuple):
 
 
 @inline
-def running_in(model: PlanningModel, period: Record, age: int) -> Running:
-    """The terms on which a turbine runs `age` periods after its start, with no more heat than sun and tank supply."""
+def load_ranges(period: Record) -> int:
+    """How many ranges of load have a price of their own: two, below and above a floor that has a penalty; or one."""
+    return 2 if period.penalty * period.due_mw > 0 else 1
+
+
+@inline
+def running_in(model: PlanningModel, period: Record, age: int, load_range: int) -> Running:
+    """The terms on which a turbine runs `age` periods after its start, with no more heat than sun and tank supply.
+
+    They hold within one of the period's `load_ranges`. The penalty that the turbine saves counts as revenue.
+    """
     least, most, lost = heat_range(model, period, age)
     direct, limit = period.solar_mw - lost, _max_discharge(model, period)
     if limit >= model.min_discharge_mw:
         most = min(most, direct + limit)
     elif direct >= least:
         most = min(most, direct)
-    per_mw = period.sale * model.hours
-    return Running(
-        least, most, lost, direct, per_mw * net_offset(model, period, age), per_mw * period.net_slope
-    )
+    per_mw, offset, saved = period.sale * model.hours, net_offset(model, period, age), 0.0
+    if load_ranges(period) > 1:
+        due_mw = period.due_mw * floor_share(model, period, age)
+        due_heat_mw = (due_mw - offset) / period.net_slope
+        if load_range == 0:
+            most, per_mw = min(most, due_heat_mw), per_mw + period.penalty * model.hours
+        else:
+            least, saved = max(least, due_heat_mw), period.penalty * due_mw * model.hours
+    return Running(least, most, lost, direct, per_mw * offset + saved, per_mw * period.net_slope)
 
 
 @inline

@@ -6,12 +6,14 @@ Each order asks for what is still missing from the period's energy, so a start o
 import math
 from typing import NamedTuple
 
+from yieldengine._kernels.block.floor import heat_for_floor
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
-from yieldengine._kernels.block.site import SiteOrder, give_site_order, is_shared
+from yieldengine._kernels.block.site import SiteOrder, floor_at, give_site_order, is_shared, pv_worth_selling
 from yieldengine._kernels.block.storage import spilling_mw
 from yieldengine._kernels.jit import Record, Records, inline, int64, kernel, unsigned
 from yieldengine._kernels.linking import compiled_once
+from yieldengine._kernels.planners.dispatch_moves import load_ranges
 from yieldengine._kernels.planners.planning import PlanningModel, PlanStart, heat_range
 from yieldengine._kernels.planners.trial_run import TrialSetup, cleared, give_orders
 from yieldengine._kernels.records import copy_record
@@ -71,12 +73,16 @@ def with_spilled_heat(
 
 @inline
 def _is_flat_out(model: PlanningModel, schedule: Schedule, k: int) -> bool:
-    """Whether in period `k` the plan takes all the heat that the turbine can, or empties the tank before a stop."""
+    """Whether in period `k` the plan takes all the heat that the turbine can, or empties the tank before a stop.
+
+    Heat for a floor is spread over the period, even if it empties the tank.
+    """
     planned, period = schedule.plan[k], schedule.periods[k]
     emptied = (
         schedule.may_deviate
         and not is_on_next(schedule.plan, k)
         and planned.level_mwh <= period.floor_mwh + 1e-3
+        and load_ranges(period) == 1
     )
     return planned.on != 0 and (
         planned.heat_mw >= heat_range(model, period, planned.age)[1] - 1e-4 or (emptied and period.sale > 0)
@@ -84,17 +90,26 @@ def _is_flat_out(model: PlanningModel, schedule: Schedule, k: int) -> bool:
 
 
 @inline
-def planned_site_order(planned: Record, price: float) -> SiteOrder:
-    """The order for battery and heater that a period of the plan asks for. At a negative price no PV is sold."""
+def planned_site_order(planned: Record, pv_aim_mw: float, due_mw: float) -> SiteOrder:
+    """The order for battery and heater that a period of the plan asks for, in a step whose floor is `due_mw`."""
     firm = planned.firm != 0
     return SiteOrder(
         max(-planned.battery_mw, 0.0),
         max(planned.battery_mw, 0.0),
-        math.inf,
+        due_mw if planned.floor_only else math.inf,
         planned.heater_mw * firm,
+        pv_aim_mw,
+        due_mw if planned.due_mw > 0 else 0.0,
         firm,
-        price < 0,
     )
+
+
+@inline
+def _with_floor_met(plant: Plant, steps: Steps, planned: Record, i: int, heat_mw: float) -> float:
+    """The order `heat_mw` for step `i` of a period whose plan meets the floor, corrected so that the step meets it."""
+    needed_mw = heat_for_floor(plant, steps, int64(i), max(planned.battery_mw, 0.0))
+    stores = planned.battery_mw < 0 or planned.heater_mw > 0
+    return needed_mw if planned.floor_only and not stores else max(heat_mw, needed_mw)
 
 
 @inline
@@ -149,7 +164,8 @@ def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book:
         may_start = k + 1 < len(schedule.plan) and is_on_next(schedule.plan, k)
         give_orders(orders, first, stop, FULL_MW if at_full_load else 0.0, planned.gas_mw)
         for i in range(first, stop if is_shared(steps) else first):
-            give_site_order(orders, i, planned_site_order(planned, steps.sale_price[i]))
+            order = planned_site_order(planned, pv_worth_selling(plant, steps, i), floor_at(plant, steps, i))
+            give_site_order(orders, i, order)
         may_run = planned.on or (
             (may_start or _under_way(now.steam_state)) and not _is_dark(steps, first, stop)
         )
@@ -158,7 +174,8 @@ def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book:
             continue
         length_h = left_h = period_hours(steps, first, stop)
         even_mw = max(planned.heat_mw, plant.turbine.min_heat_mw) if planned.on else 0.0
-        is_even = not planned.on or (is_running(now.turbine_state) and not flat_out)
+        serves_floor = planned.on and planned.due_mw > 0
+        is_even = not planned.on or (is_running(now.turbine_state) and not (flat_out or serves_floor))
         if is_even and not _may_spill(plant, now, steps, first, stop, even_mw):
             copy_record(now, before)
             give_orders(orders, first, stop, even_mw, planned.gas_mw)
@@ -171,6 +188,8 @@ def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book:
         for i in range(first, stop):
             missing_mw = (planned.heat_mw * length_h - row.turbine_heat) / left_h
             heat_mw = max(missing_mw, plant.turbine.min_heat_mw) if planned.on else 0.0
+            if serves_floor:
+                heat_mw = _with_floor_met(plant, steps, planned, i, heat_mw)
             if flat_out and i == stop - 1:  # a start ends the period at its peak
                 heat_mw = max(heat_mw, model.start.peak_mw[planned.age])
             if schedule.may_deviate and steps.sale_price[i] > 0:

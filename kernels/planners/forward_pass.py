@@ -21,6 +21,7 @@ from yieldengine._kernels.planners.dispatch_moves import (
     level_change,
     list_limit_heats,
     list_paid_heats,
+    load_ranges,
     running_in,
 )
 from yieldengine._kernels.planners.planning import SLACK, PlanningModel, PlanStart
@@ -80,8 +81,10 @@ def _earned(model: PlanningModel, period: Record, at: PlanStart, running: Runnin
 
 
 @inline
-def _best_running(model: PlanningModel, table: ValueTable, period: Record, t: int, at: PlanStart) -> _Choice:
-    """The best move with the turbine on, from the state `at` as period `t` begins.
+def _best_running(
+    model: PlanningModel, table: ValueTable, period: Record, t: int, at: PlanStart, load_range: int
+) -> _Choice:
+    """The best move with the turbine on and in this range of load, from the state `at` as period `t` begins.
 
     It is one at which some limit binds, or one that lands on the grid. It leaves enough heat to run on or to stop.
     """
@@ -89,7 +92,7 @@ def _best_running(model: PlanningModel, table: ValueTable, period: Record, t: in
     if not at.on and at.age < model.min_down:
         return best
     grid, heats, age = table.grid[0], table.heats_mw, min(at.age, model.min_up) if at.on else 0
-    running, later = running_in(model, period, age), on_state(model, table, age + 1, int64(0))
+    running, later = running_in(model, period, age, load_range), on_state(model, table, age + 1, int64(0))
     least, most, lost, direct, _, _ = running
     needed = max(table.least_level[t + 1, min(age + 1, model.min_up)], period.floor_mwh)
     kept, count = at.level_mwh - model.tank_loss_mw * model.hours, list_limit_heats(model, running, heats)
@@ -134,9 +137,11 @@ def forward_pass(
     at, feasible = initial, True
     for t in range(len(plan)):
         period, planned = periods[t], plan[t]
-        off, running = _best_off(model, table, period, t, at), _best_running(model, table, period, t, at)
-        on = running.value > off.value + SLACK
-        move = running if on else off
+        move, on = _best_off(model, table, period, t, at), False
+        for load_range in range(load_ranges(period)):
+            running = _best_running(model, table, period, t, at, load_range)
+            if running.value > move.value + SLACK:
+                move, on = running, True
         feasible &= move.value > -math.inf
         planned.on, planned.heat_mw, planned.level_mwh = on, move.heat_mw, max(move.level_mwh, 0.0)
         planned.charge_mw, planned.discharge_mw = max(move.exchange_mw, 0.0), max(-move.exchange_mw, 0.0)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from yieldengine._kernels.block.cycle import find_air, middle_air
 from yieldengine._kernels.block.meter import grid_limit, max_turbine_heat
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
-from yieldengine._kernels.block.storage import charge_rate, discharge_limit
+from yieldengine._kernels.block.storage import discharge_limit, level_rate
 from yieldengine._kernels.block.turbine import start_kind
 from yieldengine._kernels.jit import Floats, Record, inline, int64, unsigned
 from yieldengine._kernels.planners.night_run import night_load
@@ -57,16 +57,6 @@ class MaxoutInputs(NamedTuple):
 
 
 @inline
-def _level_rate(plant: Plant, solar_mw: float, draw_mw: float) -> float:
-    """The MW at which the tank's level rises, or falls if negative, while the power block draws `draw_mw`."""
-    tank = plant.tank
-    surplus = solar_mw - draw_mw - tank.discharge_loss_mw
-    if surplus >= 0:
-        return charge_rate(tank, solar_mw, surplus) * tank.charge_efficiency - tank.loss_mw
-    return -min(-surplus, discharge_limit(tank, solar_mw)) * tank.per_discharge - tank.loss_mw
-
-
-@inline
 def fill_most_heat(plant: Plant, steps: Steps, most_mw: Floats) -> None:
     """Fill in the turbine's greatest heat at each step. Where the grid sets no limit, only the air changes it."""
     air, air_c = middle_air(plant.cycle), math.nan
@@ -92,10 +82,10 @@ def fill_thresholds(
     for step in range(count - 1, -1, -1):
         i = unsigned(step)
         full_mw, solar_mw = levels.most_mw[i], steps.solar_mw[i]
-        rise = _level_rate(plant, solar_mw, full_mw) * steps.hours[i]
+        rise = level_rate(plant.tank, solar_mw, full_mw) * steps.hours[i]
         ends, least = day_phase[i] == LAST_OF_PEAK, floor + MARGIN_MWH
         if steps.solar_delay_h[i] > 0:  # heat that begins part of the way into a step does not help before it
-            least -= _level_rate(plant, 0.0, full_mw) * steps.solar_delay_h[i]
+            least -= level_rate(plant.tank, 0.0, full_mw) * steps.solar_delay_h[i]
         needed = max((floor if ends else needed) - rise, min(least, top))
         if solar_mw > 0 and needed < math.inf:
             needed = min(needed, top)  # a small tank is full at sunset, and no more
@@ -132,10 +122,16 @@ def _reason_to_start(
         return START_AGAINST_SPILLING
     while hours > 0 and i < len(steps.hours):
         delay = steps.solar_delay_h[i]
-        if delay > 0 and not sunlit and level + _level_rate(plant, 0.0, full_mw) * delay <= tank.reserve_mwh:
+        if (
+            delay > 0
+            and not sunlit
+            and level + level_rate(plant.tank, 0.0, full_mw) * delay <= tank.reserve_mwh
+        ):
             return NO_START
         starting = min(hours / steps.hours[i], 1.0)
-        level += _level_rate(plant, steps.solar_mw[i], full_mw + starting * (draw - full_mw)) * steps.hours[i]
+        level += (
+            level_rate(plant.tank, steps.solar_mw[i], full_mw + starting * (draw - full_mw)) * steps.hours[i]
+        )
         if level <= tank.reserve_mwh and steps.solar_mw[i] < least:
             return NO_START
         level = min(max(level, 0.0), tank.usable_mwh)
@@ -158,7 +154,9 @@ def _reduced_order(plant: Plant, steps: Steps, levels: Thresholds, i: int, level
     if levels.peak_price[i] <= steps.sale_price[i]:
         return math.inf
     tank, solar, full = plant.tank, steps.solar_mw[i], levels.most_mw[i]
-    short_mw = (min(aim, levels.spilling[i + 1]) - level) / steps.hours[i] - _level_rate(plant, solar, full)
+    short_mw = (min(aim, levels.spilling[i + 1]) - level) / steps.hours[i] - level_rate(
+        plant.tank, solar, full
+    )
     if short_mw <= 0:
         return math.inf
     direct = solar - tank.discharge_loss_mw

@@ -119,4 +119,4 @@ def fill_periods(
         most_mw = period.cap_mw + terms.battery_charge_mw if shared else min(limit_mw, terms.export_limit_mw)
         period.max_export_mw = most_mw * terms.availability if limit_mw > 0 else -1.0
         period.free_heat_mw = period.sold_heat_mw = period.bought_heat_mw = 0.0
-        period.sold_cost = period.bought_cost = 0.0
+        period.sold_cost = period.bought_cost = period.due_mw = period.penalty = 0.0

@@ -19,19 +19,22 @@ SLACK = 1e-7
 # A hybrid has `pv_mw`, a `cap_mw` on all its export, and a heater of at most `heater_mw`. For the dynamic program,
 # the heater's heat is split in three: `free_heat_mw` from surplus power, `sold_heat_mw` from power that could be
 # sold, and `bought_heat_mw`. The last two have a cost per MWh of heat.
+# Under a floor, each MWh that the export is short of `due_mw` costs `penalty`. Otherwise both are zero.
 PERIOD = record_type(
     "solar_mw max_heat_mw net_slope net_offset_mw gross_slope gross_offset_mw idle_mw sale purchase max_export_mw "
-    "floor_mwh air_c collector_mw pv_mw cap_mw heater_mw free_heat_mw sold_heat_mw sold_cost bought_heat_mw bought_cost"
+    "floor_mwh air_c collector_mw pv_mw cap_mw heater_mw free_heat_mw sold_heat_mw sold_cost bought_heat_mw "
+    "bought_cost due_mw penalty"
 )
 # The decisions of one period. `level_mwh` and `battery_mwh` are those at its end, and `age` counts the periods
 # since the turbine last started or stopped, from 0.
 # If it `has_orders`, a trial run has already given them, and the plant will do just what it did in that run.
 # `battery_mw` is negative while the battery charges. The period is `firm` if battery and heater take more than the
 # surplus. `battery_price` is what the battery would pay for more power.
+# `due_mw` is the floor if the plan meets it, and otherwise zero. With `floor_only` it sells nothing above a floor.
 PLAN = record_type(
     "heat_mw solar_mw charge_mw discharge_mw gas_mw level_mwh gross_mw net_mw heater_mw battery_mw battery_mwh "
-    "battery_price",
-    "on age has_orders firm",
+    "battery_price due_mw",
+    "on age has_orders firm floor_only",
 )
 
 
@@ -109,9 +112,20 @@ def heat_range(model: PlanningModel, period: Record, age: int) -> tuple[float, f
     return start.least_mw[age], min(most, start.most_mw[age]), start.lost_mw[age] + model.line_loss_mw
 
 
+@inline
+def floor_share(model: PlanningModel, period: Record, age: int) -> float:
+    """The share of a floor that the turbine can be counted on to meet, `age` periods after its start.
+
+    During a start its power rises, and what it gives above the floor later does not make up for the time before.
+    """
+    return min(model.start.most_mw[age] / period.max_heat_mw, 1.0) if age < len(model.start.most_mw) else 1.0
+
+
 @kernel
-def heat_limits(model: PlanningModel, periods: Records, most: Floats, offsets: Floats) -> None:
-    """Fill most[t, age] with the turbine's most heat, and offsets[t, age] with its net offset.
+def heat_limits(
+    model: PlanningModel, periods: Records, most: Floats, offsets: Floats, shares: Floats
+) -> None:
+    """Fill most[t, age] with the turbine's most heat, and likewise its net `offsets` and its `shares` of a floor.
 
     The last age stands for a turbine that has finished its start.
     """
@@ -119,6 +133,7 @@ def heat_limits(model: PlanningModel, periods: Records, most: Floats, offsets: F
         for age in range(most.shape[1]):
             most[t, age] = heat_range(model, periods[t], age)[1]
             offsets[t, age] = net_offset(model, periods[t], age)
+            shares[t, age] = floor_share(model, periods[t], age)
 
 
 @kernel

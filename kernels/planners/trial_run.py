@@ -6,10 +6,11 @@ Sun-following is here too, since it is the baseline that the other strategies mu
 import math
 from typing import NamedTuple
 
+from yieldengine._kernels.block.floor import with_floor_first
 from yieldengine._kernels.block.orders import effective_order
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
-from yieldengine._kernels.block.site import default_site_order, give_site_order, is_shared
+from yieldengine._kernels.block.site import default_site_order, give_site_order, is_shared, pv_worth_selling
 from yieldengine._kernels.block.storage import spilling_mw
 from yieldengine._kernels.jit import Floats, Ints, Record, Records, inline, inline_early, int64, kernel
 from yieldengine._kernels.linking import compiled_once
@@ -55,7 +56,7 @@ def cleared(setup: TrialSetup, book: Records) -> Records:
 
 @kernel
 def profit(costs: OperatingCosts, book: Records, gross_mw: float) -> float:
-    """Revenue less operating costs over the periods of a book. `gross_mw` is the power in the period before them."""
+    """Revenue less operating costs and penalties over a book's periods. `gross_mw` is the power just before them."""
     total = 0.0
     for k in range(len(book)):
         row = book[k]
@@ -63,6 +64,7 @@ def profit(costs: OperatingCosts, book: Records, gross_mw: float) -> float:
         before, gross_mw = gross_mw, row.gross / costs.period_h
         total += (
             row.revenue
+            - row.penalties
             - costs.start * starts
             - costs.gas * row.gas_heat
             - costs.wear * row.battery_out
@@ -87,17 +89,19 @@ def give_rule_order(plant: Plant, now: Record, steps: Steps, orders: Orders, i: 
     """Give step `i` the order `heat_mw` of a rule-based strategy.
 
     At a shared meter the turbine runs only when sun-following would, and battery and heater get their default
-    order.
+    order. A floor goes before the rule.
     """
     if is_shared(steps):
         sun_following_mw = steps.site.sun_following_mw[i]
         heat_mw = (
             sun_following_mw if heat_mw == math.inf else min(heat_mw, effective_order(now, sun_following_mw))
         )
+    if plant.site.has_floor:
+        heat_mw = with_floor_first(plant, now, steps, i, heat_mw)
     orders.heat_mw[i] = heat_mw
     if len(orders.site):
         give_site_order(
-            orders, i, default_site_order(plant, steps, i, orders.heat_mw[i], steps.sale_price[i] < 0)
+            orders, i, default_site_order(plant, steps, i, heat_mw, pv_worth_selling(plant, steps, i))
         )
 
 
@@ -127,13 +131,15 @@ def follow_sun_steps(
 ) -> None:
     """Give sun-following's orders from step `first` up to `stop`, run the plant on them, and book it in `row`."""
     give_orders(orders, first, stop, math.inf, TOP_UP)
-    if setup.nights.least_mw == math.inf and not len(setup.target_mw):
+    if setup.nights.least_mw == math.inf and not len(setup.target_mw) and not plant.site.has_floor:
         for i in range(first, stop if is_shared(steps) else first):
             give_rule_order(plant, now, steps, orders, i, math.inf)
         advance(plant, now, steps, orders, first, stop, row)
         return
     for i in range(first, stop):
         give_rule_order(plant, now, steps, orders, i, _sun_following_order(plant, now, steps, setup, i))
+        if len(setup.target_mw) and not setup.above_target:  # not even for a floor
+            orders.heat_mw[i] = min(orders.heat_mw[i], setup.target_mw[i])
         advance(plant, now, steps, orders, i, i + 1, row)
 
 

@@ -20,11 +20,19 @@ from yieldengine._kernels.planners.battery import (
     plan_battery,
 )
 from yieldengine._kernels.planners.forward_pass import forward_pass
-from yieldengine._kernels.planners.planning import PlanningModel, PlanStart, evaluate_plan, heat_range
+from yieldengine._kernels.planners.planning import (
+    PlanningModel,
+    PlanStart,
+    evaluate_plan,
+    floor_share,
+    heat_range,
+)
 from yieldengine._kernels.planners.value_table import ValueTable, load_class, on_state, value_at
 from yieldengine._kernels.records import copy_record
 
 _SAME_MW = 1e-3
+# A plan that delivers this share of a floor meets it, since its straight lines are no more exact.
+_MET_SHARE = 0.99
 # The share of the window's value that a trade must gain for the heat to be planned again.
 _LEAST_GAIN = 2e-3
 # How far the battery may depart from the plan for heat: not at all; by taking power from the heater or the turbine;
@@ -44,35 +52,53 @@ class SiteTables(NamedTuple):
 
 
 @inline
+def _floor_mw(period: Record) -> float:
+    """The part of a period's floor that the grid takes, if delivering it pays; otherwise zero."""
+    return min(period.due_mw, period.cap_mw) if period.sale + period.penalty >= 0 else 0.0
+
+
+@inline
 def _make_residual(model: PlanningModel, period: Record, battery_mw: float, battery_price: float) -> None:
     """Change a period, in place, into what the photovoltaics and the battery leave to turbine and heater.
 
-    Their power uses up some of the export cap, covers the idle load, and supplies the heater. At a negative price
-    no PV is sold.
+    Their power uses up some of the export cap and of any floor, covers the idle load, and supplies the heater. At a
+    negative price PV is sold only up to the floor.
     """
     heater, others_mw, sells = model.site.heater, period.pv_mw + battery_mw, period.sale >= 0
     gap_mw = period.cap_mw - (others_mw if sells else battery_mw)
     period.max_export_mw = min(period.max_export_mw, model.availability * max(gap_mw, 0.0))
-    sold_mw = clamp(others_mw, 0.0, period.cap_mw) if sells else 0.0
-    free_mw = max(others_mw - sold_mw, 0.0)
+    floor_mw, floor_price = _floor_mw(period), period.sale + period.penalty
+    owed_mw = clamp(others_mw, 0.0, floor_mw)  # what they give to the floor
+    sold_mw = clamp(others_mw, 0.0, period.cap_mw) - owed_mw if sells else 0.0
+    free_mw = max(others_mw - owed_mw - sold_mw, 0.0)
     from_free = min(period.idle_mw, free_mw)
     from_sold = min(period.idle_mw - from_free, sold_mw)
-    bought_mw = period.idle_mw - from_free - from_sold
+    from_owed = min(period.idle_mw - from_free - from_sold, owed_mw)
+    bought_mw = period.idle_mw - from_free - from_sold - from_owed
     most_mw = period.heater_mw if heater.from_grid else min(period.heater_mw, period.pv_mw)
     free_mw = min(free_mw - from_free, most_mw)
     sold_mw = min(sold_mw - from_sold, most_mw - free_mw)
+    owed_mw = min(owed_mw - from_owed, most_mw - free_mw - sold_mw)
     import_mw = (
         max(model.site.import_limit_mw + min(others_mw, 0.0) - bought_mw, 0.0) if heater.from_grid else 0.0
     )
     period.free_heat_mw, period.sold_heat_mw = free_mw * heater.efficiency, sold_mw * heater.efficiency
-    period.bought_heat_mw = min(most_mw - free_mw - sold_mw, import_mw) * heater.efficiency
+    rest_mw = min(most_mw - free_mw - sold_mw, owed_mw + import_mw)
+    period.bought_heat_mw = rest_mw * heater.efficiency
     period.sold_cost = period.sale / heater.efficiency
     period.bought_cost = period.purchase / heater.efficiency
-    if from_free + from_sold > 0:
-        period.purchase = (from_sold * period.sale + bought_mw * period.purchase) / period.idle_mw
+    if owed_mw > 0:  # the heater can buy only once it has taken the floor's power too
+        period.bought_cost += (floor_price - period.purchase) * owed_mw / period.bought_heat_mw
+    if from_free + from_sold + from_owed > 0:
+        idle_cost = from_sold * period.sale + from_owed * floor_price + bought_mw * period.purchase
+        period.purchase = idle_cost / period.idle_mw
+    period.due_mw = model.availability * max(floor_mw - others_mw, 0.0) if floor_mw > 0 else 0.0
     claim_mw = -others_mw * model.availability
     most_mw = period.net_slope * period.max_heat_mw + period.net_offset_mw
-    if claim_mw > 0 and battery_price * min(claim_mw, most_mw) > period.sale * min(
+    if model.site.has_floor:
+        if claim_mw > 0 and period.due_mw * period.penalty == 0:  # the battery's claim is a floor of its own
+            period.due_mw, period.penalty = claim_mw, max(battery_price - period.sale, 0.0)
+    elif claim_mw > 0 and battery_price * min(claim_mw, most_mw) > period.sale * min(
         period.max_export_mw, most_mw
     ):
         # The battery pays more for the turbine's power than the grid does.
@@ -105,13 +131,25 @@ def _thermal_mw(model: PlanningModel, planned: Record) -> float:
 
 @inline
 def _max_sold_mw(period: Record, thermal_mw: float) -> float:
-    """The most that the site sells in a period: its cap, or at a negative price no more than `thermal_mw`."""
-    return period.cap_mw if period.sale >= 0 else clamp(thermal_mw, 0.0, period.cap_mw)
+    """The most that the site sells in a period: its cap, or at a negative price only `thermal_mw` or the floor."""
+    return period.cap_mw if period.sale >= 0 else clamp(thermal_mw, _floor_mw(period), period.cap_mw)
+
+
+@inline
+def _short_mw(
+    model: PlanningModel, period: Record, planned: Record, net_mw: float, turbine_mw: float
+) -> float:
+    """How far a period's export `net_mw` is short of the floor, if `turbine_mw` of it is the turbine's."""
+    gap_mw = max(period.due_mw - max(net_mw - turbine_mw, 0.0), 0.0)
+    return gap_mw - model.availability * min(turbine_mw, gap_mw * floor_share(model, period, planned.age))
 
 
 @kernel
 def evaluate_site_plan(model: PlanningModel, periods: Records, initial: PlanStart, plan: Records) -> float:
-    """As `evaluate_plan`, but the net power and the value are the whole site's. It also marks the `firm` periods."""
+    """As `evaluate_plan`, but the net power and the value are the whole site's, after any penalties.
+
+    It also marks the `firm` periods, and those that meet a floor.
+    """
     value = evaluate_plan(model, periods, initial, plan)
     for t in range(len(plan)):
         period, planned = periods[t], plan[t]
@@ -121,7 +159,12 @@ def evaluate_site_plan(model: PlanningModel, periods: Records, initial: PlanStar
         stored_mw = planned.heater_mw + max(-planned.battery_mw, 0.0)
         planned.firm = stored_mw > max(min(thermal_mw + period.pv_mw - most_mw, period.pv_mw), 0.0) + _SAME_MW
         net_mw = min(thermal_mw + period.pv_mw - planned.heater_mw + planned.battery_mw, most_mw)
-        planned.net_mw = net_mw - (1 - model.availability) * max(min(thermal_mw, net_mw), 0.0)
+        turbine_mw, floor_mw = max(min(thermal_mw, net_mw), 0.0), _floor_mw(period)
+        planned.net_mw = net_mw - (1 - model.availability) * turbine_mw
+        planned.due_mw = floor_mw if period.penalty > 0 and net_mw >= _MET_SHARE * floor_mw else 0.0
+        planned.floor_only = floor_mw * period.penalty > 0 and net_mw <= floor_mw + _SAME_MW
+        if period.due_mw > 0:
+            value -= period.penalty * _short_mw(model, period, planned, net_mw, turbine_mw) * model.hours
         value += (period.sale if net_mw > 0 else period.purchase) * planned.net_mw * model.hours
         value -= model.site.battery.wear_cost * max(planned.battery_mw, 0.0) * model.hours
     return value + model.terminal_value * plan[-1].battery_mwh
@@ -158,12 +201,16 @@ def _list_meter_tranches(
         import_mw = min(min(import_mw, planned.heater_mw), thermal_mw + period.pv_mw - max(net_mw, 0.0))
     else:
         import_mw = 0.0
+    floor_mw, floor_price = _floor_mw(period), period.sale + period.penalty
+    owed_mw = clamp(net_mw, 0.0, floor_mw)
     tables.counts[t].sources = tables.counts[t].uses = 0
     add_source(tables, t, 0.0, net_mw - most_mw)
-    add_source(tables, t, period.sale, min(net_mw, most_mw))
-    add_source(tables, t, period.purchase, import_mw)
+    add_source(tables, t, period.sale, min(net_mw, most_mw) - owed_mw)
+    add_source(tables, t, floor_price, owed_mw)
+    add_source(tables, t, max(period.purchase, floor_price) if owed_mw > 0 else period.purchase, import_mw)
     add_use(tables, t, period.purchase, -net_mw)
-    add_use(tables, t, period.sale, period.cap_mw - max(net_mw, 0.0) if period.sale > 0 else 0.0)
+    add_use(tables, t, floor_price, floor_mw - owed_mw)
+    add_use(tables, t, period.sale, period.cap_mw - max(net_mw, floor_mw) if period.sale > 0 else 0.0)
 
 
 @inline
@@ -189,7 +236,8 @@ def _list_trade_tranches(
         add_source(tables, t, heat_price / power_per_heat, (more_mw - spare_mw) * power_per_heat)
     if planned.on and trade == TAKES_HOURS:
         saved = _heat_shadow_price(model, period, table, t, planned, span_mwh / power_per_heat)
-        add_use(tables, t, min(saved / power_per_heat, period.sale), _thermal_mw(model, planned))
+        price = period.sale + (period.penalty if planned.due_mw > 0 else 0.0)
+        add_use(tables, t, min(saved / power_per_heat, price), _thermal_mw(model, planned))
 
 
 @compiled_once

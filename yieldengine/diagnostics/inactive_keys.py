@@ -103,11 +103,11 @@ def _has_no_pump(case: Case, _: Use) -> bool:
 def _has_no_limit(case: Case, _: Use) -> bool:
     own = case.service
     curtailed = own and (own.curtailments or own.curtailment_rate or own.export_limit_by_date)
-    return not (case.grid.export_limit_mw or curtailed or case.delivery)
+    return not (case.grid.export_limit_mw or curtailed or (case.delivery and not case.delivery.sell_above))
 
 
 def _has_no_surplus(case: Case, use: Use) -> bool:
-    return _has_no_limit(case, use) and not _optimises(case)
+    return _has_no_limit(case, use) and not (case.delivery or _optimises(case))
 
 
 def _generates(case: Case) -> bool:

@@ -214,7 +214,8 @@ LIMITS = (
     Limit("inverters_large", "pv", lambda c, v: v("pv.ac_mw") / (v("pv.dc_mw") + 1e-9) * (v("pv.dc_mw") > 0), 2,
           "pv.ac_mw is {:.1f} times pv.dc_mw, and such inverters use much of the power themselves; check both."),
     Limit("pv_spilled", "pv", _spilled, 0.5,
-          "{:.0%} of the photovoltaic power is spilled; check pv.dc_mw against grid.export_limit_mw and [delivery]."),
+          "{:.0%} of the photovoltaic power is spilled; check pv.dc_mw against grid.export_limit_mw and [delivery], "
+          "which is a ceiling unless delivery.sell_above is true."),
     Limit("heater_above_line", "heater", _buying_over_the_line, 1,
           "The heater may buy {:.1f} times grid.export_limit_mw. If the line does not carry that, set "
           "grid.import_limit_mw."),

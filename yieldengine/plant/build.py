@@ -58,6 +58,7 @@ def _site(case: Case, optimised: bool) -> SiteParams:
         battery=battery_params(case.battery),
         import_limit_mw=math.inf if import_limit_mw is None else import_limit_mw,
         met_share=1 - case.delivery.tolerance if case.delivery else 1.0,
+        has_floor=bool(case.delivery and case.delivery.sell_above),
     )
 
 

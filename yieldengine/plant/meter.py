@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from yieldengine._kernels.block.plant import Plant, SiteSteps, Steps
+from yieldengine._kernels.block.floor import fill_floor_heat
+from yieldengine._kernels.block.plant import FloorSteps, Plant, SiteSteps, Steps
 from yieldengine._kernels.block.pv_headroom import HeadroomInputs, pv_export_headroom
 from yieldengine._kernels.block.turbine import StartKind
 from yieldengine._kernels.jit import NOTHING, Floats
 from yieldengine.case import Case
 from yieldengine.errors import naming
-from yieldengine.parts.delivery.part import due_mw
+from yieldengine.parts.delivery.part import due_mw, hour_of_day, penalty_by_step
 from yieldengine.timeline.steps import Timeline, cached_on_steps
 
 
@@ -26,13 +27,15 @@ def _zeros(timeline: Timeline) -> Floats:
 def fill_headroom(
     case: Case,
     plant: Plant,
+    timeline: Timeline,
     steps: Steps,
     service_mw: Floats,
     span: slice,
 ) -> None:
     """Fill in, over `span`, the site's export cap, what PV leaves of it to the turbine, and when that should run.
 
-    With a delivery profile, a start begins early enough to meet it.
+    With a delivery profile, a start begins early enough to meet it. For a floor this also fills in `site.floor`:
+    the turbine should run for it whenever it would if the profile were a ceiling, at any price.
     """
     turbine, site = plant.turbine, steps.site
     ramp_h = float(turbine.curve_h[StartKind.WARM_HOT].max()) if case.delivery else 0.0
@@ -50,7 +53,21 @@ def fill_headroom(
         steps.limit_mw[span],
         site.sun_following_mw[span],
     )
-    pv_export_headroom(inputs)
+    if not plant.site.has_floor:
+        pv_export_headroom(inputs)
+        return
+    as_ceiling = inputs._replace(stop_below_price=-math.inf, always_runs=False)
+    pv_export_headroom(as_ceiling._replace(sun_following_mw=site.floor.order_mw[span]))
+    pv_export_headroom(inputs._replace(due_mw=NOTHING, start_h=plant.steam.steam_h))
+    first, stop, _ = span.indices(len(timeline))
+    fill_floor_heat(plant, steps, hour_of_day(timeline), first, stop)
+
+
+def blank_site(plant: Plant, pv_mw: Floats, due: Floats, penalty: Floats) -> SiteSteps:
+    """A shared meter's steps, with new arrays for all that `fill_headroom` fills in."""
+    cap_mw, sun_following_mw = (np.empty(len(pv_mw)) for _ in range(2))
+    floor = FloorSteps(*np.empty((3, len(pv_mw)))) if plant.site.has_floor else FloorSteps()
+    return SiteSteps(pv_mw, cap_mw, due, sun_following_mw, penalty, floor)
 
 
 def shared_steps(
@@ -63,8 +80,8 @@ def shared_steps(
     """The plant's steps, with its limit cut to what the photovoltaics leave."""
     with naming(case):
         due = due_mw(timeline, case.delivery) if case.delivery else NOTHING
-    cap_mw, headroom_mw, sun_following_mw = (np.empty(len(timeline)) for _ in range(3))
-    site = SiteSteps(_zeros(timeline) if pv_mw is None else pv_mw, cap_mw, due, sun_following_mw)
-    shared = steps._replace(limit_mw=headroom_mw, site=site)
-    fill_headroom(case, plant, shared, steps.limit_mw, slice(None))
+    penalty = penalty_by_step(timeline, case.delivery) if case.delivery else NOTHING
+    site = blank_site(plant, _zeros(timeline) if pv_mw is None else pv_mw, due, penalty)
+    shared = steps._replace(limit_mw=np.empty(len(timeline)), site=site)
+    fill_headroom(case, plant, timeline, shared, steps.limit_mw, slice(None))
     return shared

@@ -155,6 +155,7 @@ def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
     found["generating_h"] = books["generating_h"]
     if "due" in books:
         found |= {"delivery_h": books["due_h"], "delivery_met_h": books["met_h"]}
+        found |= {"delivery_penalties": books["penalties"]} if priced else {}
     return found | energies(books)
 
 

@@ -37,7 +37,7 @@ from yieldengine.prices.steps import prices_on
 from yieldengine.results import ledger
 from yieldengine.simulation import income, part_year
 from yieldengine.strategies.periods import ramp_cost
-from yieldengine.strategies.table import operate, strategy_of
+from yieldengine.strategies.table import ceiling_to_beat, operate, strategy_of
 from yieldengine.support.progress import Progress
 from yieldengine.timeline.drawn_year import integral
 from yieldengine.timeline.steps import site_of
@@ -322,4 +322,6 @@ def run_stages(
             f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "
             "there is no result. This is a fault in the engine; please report it with the case."
         )
+    if run.priced and (ceiling := ceiling_to_beat(case)):  # a plan is not exact, so this one may earn more
+        return max(run, run_stages(ceiling, weather, prices, state), key=lambda each: each.summary["profit"])
     return run

@@ -64,7 +64,8 @@ def _part_notes(case: Case, weather: Weather, timeline: Timeline) -> Iterator[No
     for part, keys in parts_of(case):
         if part.notes:
             yield from part.notes(keys, weather, timeline)
-    if case.delivery and case.grid.above_limit == "spill" and not strategy_of(case).optimises:
+    is_ceiling = case.delivery and not case.delivery.sell_above
+    if is_ceiling and case.grid.above_limit == "spill" and not strategy_of(case).optimises:
         yield Note(
             "delivery_spilled",
             "grid.above_limit is spill, so the turbine is not turned down to the delivery profile, and spends heat "

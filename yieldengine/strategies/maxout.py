@@ -1,5 +1,7 @@
 """MAXOUT's set-points: finds each day's peak, and hands it to the planning kernel."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
@@ -76,6 +78,8 @@ def maxout_orders(run_inputs: RunInputs, _progress: Progress) -> StrategyOutput:
     )
     levels = Thresholds(*np.empty((len(Thresholds._fields), len(timeline) + 1)))
     orders, trial_orders = (heat_orders(case, np.empty(len(timeline))) for _ in range(2))
+    if case.delivery and isinstance(case.delivery.penalty, tuple):  # under a ceiling it is in these prices
+        prices = replace(prices, sale=run_inputs.steps.sale_price)
     day_phase = day_phases(timeline, prices, peak_hours)
     setup = trial_setup(run_inputs, 0)
     inputs = MaxoutInputs(plant, run_inputs.steps, day_phase, starts, levels, setup, orders, trial_orders)

@@ -40,9 +40,9 @@ def _full_load(timeline: Timeline) -> Floats:
 
 
 def sun_following_orders(run_inputs: RunInputs, _progress: Progress) -> StrategyOutput:
-    """Sun-following's orders. With a target or a night run they depend on the tank, so a trial run finds them."""
+    """Sun-following's orders. With a target, a night run or a floor they depend on the tank, and take a trial run."""
     case, timeline, steps = run_inputs.case, run_inputs.timeline, run_inputs.steps
-    if not (case.operation.night_run_load or case.operation.has_target):
+    if not (case.operation.night_run_load or case.operation.has_target or run_inputs.plant.site.has_floor):
         sun_following_mw = steps.site.sun_following_mw  # empty, unless the plant shares its meter
         return StrategyOutput(
             heat_orders(case, sun_following_mw if len(sun_following_mw) else _full_load(timeline))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldengine._kernels.jit import Floats
+from yieldengine._kernels.jit import NOTHING, Floats
 from yieldengine.case.model import Case
 from yieldengine.errors import InputError
 from yieldengine.parts.delivery.part import penalty_by_step
@@ -19,6 +19,9 @@ from yieldengine.support.progress import Progress
 from yieldengine.timeline.steps import Timeline
 
 NOMINAL_PRICE = 100.0  # per MWh, for an optimiser that has a delivery profile and no prices
+NOMINAL_PENALTY = (
+    100 * NOMINAL_PRICE
+)  # per MWh short of a floor, so that such an optimiser puts the floor first
 
 
 class Strategy(NamedTuple):
@@ -65,20 +68,34 @@ def shortfall_price(case: Case, timeline: Timeline) -> Floats:
 def _with_planning_prices(run_inputs: RunInputs) -> RunInputs:
     """The inputs with the prices that a strategy plans on.
 
-    With a delivery profile, each MWh that is sold also saves the penalty. An optimiser that has a profile but no
-    prices plans on a flat one.
+    Under a ceiling, each MWh that is sold also saves a shortfall, so the two prices are added. Under a floor they
+    stay apart. An optimiser that has a profile but no prices plans on nominal ones.
     """
     case, steps, priced = run_inputs.case, run_inputs.steps, run_inputs.prices.alignment is not None
-    if priced and case.delivery:
-        saved = shortfall_price(case, run_inputs.timeline)
-        return run_inputs._replace(steps=steps._replace(sale_price=steps.sale_price + saved))
-    if priced:
+    if not (priced or (case.delivery and strategy_of(case).optimises)):
+        name = case.operation.strategy
+        raise InputError(
+            f"{case.label}: operation.strategy {name} needs prices; give --prices, or add market.tariff."
+        )
+    if not case.delivery:
         return run_inputs
-    if case.delivery and strategy_of(case).optimises:
+    if priced:
+        penalty = shortfall_price(case, run_inputs.timeline)
+    else:
         flat = np.full(len(steps.hours), NOMINAL_PRICE)
-        return run_inputs._replace(steps=steps._replace(sale_price=flat, purchase_price=flat))
-    raise InputError(
-        f"{case.label}: operation.strategy {case.operation.strategy} needs prices; give --prices, or add market.tariff."
+        steps = steps._replace(sale_price=flat, purchase_price=flat)
+        penalty = np.full(len(flat), NOMINAL_PENALTY if case.delivery.sell_above else 0.0)
+    if not case.delivery.sell_above:
+        steps, penalty = steps._replace(sale_price=steps.sale_price + penalty), NOTHING
+    return run_inputs._replace(steps=steps._replace(site=steps.site._replace(penalty=penalty)))
+
+
+def ceiling_to_beat(case: Case) -> Case | None:
+    """The case with its floor as a ceiling, if `optimal` runs it. The plant may always be run as that one is."""
+    if not (case.delivery and case.delivery.sell_above and case.operation.strategy == "optimal"):
+        return None
+    return case.model_copy(
+        update={"delivery": case.delivery.model_validate(dict(case.delivery) | {"sell_above": False})}
     )
 
 

@@ -54,19 +54,20 @@ def _notes(delivery: Delivery, _weather: Weather, timeline: Timeline) -> Iterato
             )
 
 
-def _penalties(delivery: Delivery, summary: Mapping[str, Any]) -> dict[str, float]:
-    return {"delivery_penalties": delivery.penalty * summary["delivery_short_mwh"]}
+def _penalties(_delivery: Delivery, summary: Mapping[str, Any]) -> dict[str, float]:
+    return {"delivery_penalties": summary["delivery_penalties"]}
 
 
 def _describe(delivery: Delivery) -> str:
-    return f"a firm delivery of {delivery.firm_mw:g} MW" if delivery.firm_mw else "a delivery profile"
+    profile = f"a firm delivery of {delivery.firm_mw:g} MW" if delivery.firm_mw else "a delivery profile"
+    return f"{profile} with free sales above it" if delivery.sell_above else profile
 
 
 DELIVERY = Part(
     name="delivery",
     sections=("delivery",),
     summary_keys={"due": "delivery_mwh", "short": "delivery_short_mwh"},
-    loop_lines=("due", "short", "due_h", "met_h"),
+    loop_lines=("due", "short", "due_h", "met_h", "penalties"),
     running_costs=_penalties,
     notes=_notes,
     describe=_describe,

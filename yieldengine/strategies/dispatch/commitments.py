@@ -170,13 +170,12 @@ class Commitments:
         committed = self.committed[now : self.committed_until]
         skies = _SKIES[:1] if self.forecaster.perfect else _SKIES
         if_kept = cache(lambda sky: self._try_plan(now, committed, forecast, sky))
-        max_heat_price = float((forecast["sale"] * forecast["net_slope"]).max(initial=0))
+        best_price = forecast["sale"] + forecast["penalty"]
+        max_heat_price = float((best_price * forecast["net_slope"]).max(initial=0))
 
         def gain(outcome: _TrialOutcome, sky: float) -> float:
             used_up = max_heat_price * max(if_kept(sky).level_mwh - outcome.level_mwh, 0)
-            used_up += forecast["sale"].max(initial=0) * max(
-                if_kept(sky).battery_mwh - outcome.battery_mwh, 0
-            )
+            used_up += best_price.max(initial=0) * max(if_kept(sky).battery_mwh - outcome.battery_mwh, 0)
             return float(outcome.earned - if_kept(sky).earned - used_up)
 
         committed_revenue = (

@@ -114,10 +114,15 @@ class Dispatcher:
         return np.where(mean < np.inf, mean, np.minimum.reduceat(cap_mw, self.bounds[:-1]))
 
     def periods(self, outlook: Outlook) -> Records:
-        """The planning problem's PERIOD records for an outlook, at the run's prices."""
-        return planning_periods(
+        """The planning problem's PERIOD records for an outlook, at the run's prices and under any floor."""
+        periods = planning_periods(
             self.run_inputs.case, self.run_inputs.plant, outlook, self.sale, self.purchase, self.hours
         )
+        if self.model.site.has_floor:
+            site = self.run_inputs.steps.site
+            periods["due_mw"] = due_mw = self.period_means(site.due_mw)
+            periods["penalty"] = self.period_means(site.penalty * site.due_mw) / np.where(due_mw, due_mw, 1.0)
+        return periods
 
     def in_periods(self, hours: float) -> int:
         """The whole number of periods that is nearest to `hours`, and at least one."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from yieldengine._kernels.block.plant import SiteSteps, Steps
+from yieldengine._kernels.block.plant import Steps
 from yieldengine._kernels.block.service import Cause
 from yieldengine._kernels.jit import NOTHING, Floats, Records
 from yieldengine._kernels.planners.period_inputs import Outlook
@@ -16,7 +16,7 @@ from yieldengine.case.dispatch import Forecast
 from yieldengine.errors import InputError, naming
 from yieldengine.parts.service.events import STOPPED, events_on
 from yieldengine.parts.table import follows_dni
-from yieldengine.plant.meter import fill_headroom
+from yieldengine.plant.meter import blank_site, fill_headroom
 from yieldengine.plant.stages import collect, generate, total_power_mw
 from yieldengine.strategies.dispatch.dispatcher import Dispatcher
 from yieldengine.support.notes import Note
@@ -139,7 +139,8 @@ class Forecaster:
         self.cap_mw = NOTHING
         if dispatcher.model.shared:
             due_mw = dispatcher.run_inputs.steps.site.due_mw
-            cap_mw = due_mw if len(due_mw) else np.full(dispatcher.bounds[-1], np.inf)
+            is_ceiling = len(due_mw) and not dispatcher.model.site.has_floor
+            cap_mw = due_mw if is_ceiling else np.full(dispatcher.bounds[-1], np.inf)
             self.cap_mw = dispatcher.period_caps(cap_mw.clip(max=case.grid.export_limit_mw or np.inf))
         days = math.ceil(case.dispatch.horizon_hours / 24) + 2
         self.outlooks = (
@@ -157,9 +158,9 @@ class Forecaster:
         )
         self._service_mw = self._steps.limit_mw.copy()
         if dispatcher.model.shared:
-            pv_mw, cap_mw, sun_following_mw = np.zeros((3, dispatcher.bounds[-1]))
+            site, pv_mw = self._steps.site, np.zeros(dispatcher.bounds[-1])
             self._steps = self._steps._replace(
-                site=SiteSteps(pv_mw, cap_mw, self._steps.site.due_mw, sun_following_mw)
+                site=blank_site(dispatcher.run_inputs.plant, pv_mw, site.due_mw, site.penalty)
             )
 
     def _outlook_at_lag(self, lag: int) -> Outlook:
@@ -231,13 +232,8 @@ class Forecaster:
         steps.collector_power_mw[span] = periods["collector_mw"].repeat(counts)
         if self.dispatcher.model.shared:
             steps.site.pv_mw[span] = pv_mw.repeat(counts)
-            fill_headroom(
-                self.dispatcher.run_inputs.case,
-                self.dispatcher.run_inputs.plant,
-                steps,
-                self._service_mw,
-                span,
-            )
+            inputs = self.dispatcher.run_inputs
+            fill_headroom(inputs.case, inputs.plant, inputs.timeline, steps, self._service_mw, span)
         return steps
 
     def window(self, now: int, stop: int, blended: bool = True) -> Records:

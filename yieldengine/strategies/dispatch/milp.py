@@ -87,8 +87,8 @@ class Formulation:
         )
 
         self.phases = list(enumerate(recent[: len(model.start.lost_mw)]))
-        self.max_heat, self.offsets = np.empty((2, count, len(self.phases) + 1))
-        heat_limits(model, self.periods, self.max_heat, self.offsets)
+        self.max_heat, self.offsets, self.floor_shares = np.empty((3, count, len(self.phases) + 1))
+        heat_limits(model, self.periods, self.max_heat, self.offsets, self.floor_shares)
         self.heat = program.variables(count)
         running = self.max_heat[:, -1]
         upper = [(running - self.max_heat[:, age], starts) for age, starts in self.phases]

@@ -20,6 +20,8 @@ class ThermalFormulation(Protocol):
     on: Variables
     max_heat: Floats  # the turbine's, by period and by periods since the start
     offsets: Floats  # of its net power, in the same shape
+    floor_shares: Floats  # of a floor that it can meet, in the same shape
+    phases: list[tuple[int, Variables]]  # each period of a start, with the starts of that many periods before
 
     @property
     def net_power(self) -> list[Term]: ...
@@ -103,6 +105,23 @@ class MeterFormulation:
         sale, purchase = (thermal.weight * model.hours * periods[name] for name in ("sale", "purchase"))
         unavailable = scaled(sale * (1 - model.availability), net_power)
         program.cost((-sale, sold), (purchase, bought), *unavailable, (-terminal_value, self.level[-1:]))
+        if periods["penalty"].any():
+            self._add_penalties(sold)
+
+    def _add_penalties(self, sold: Variables) -> None:
+        """Add the cost of falling short of a floor: while the turbine is available, and while it is not."""
+        thermal, program, model, periods = self.thermal, self.program, self.model, self.periods
+        due_mw, gap_mw = periods["due_mw"], (periods["due_mw"] - periods["pv_mw"]).clip(0)
+        penalty = thermal.weight * model.hours * periods["penalty"]
+        short, short_without = self._variables(due_mw), self._variables(due_mw)
+        program.rows([(1, short), (1, sold)], low=due_mw)
+        starting = [((thermal.floor_shares[:, age] - 1) * gap_mw, starts) for age, starts in thermal.phases]
+        program.rows([(1, short), (1 - thermal.floor_shares[:, 0], self.discharge), *starting], low=0)
+        program.rows([(1, short_without), (-1, short)], low=0)
+        program.rows([(1, short_without), (1, self.discharge)], low=gap_mw)
+        program.cost(
+            (penalty * model.availability, short), (penalty * (1 - model.availability), short_without)
+        )
 
     def _forbid_opposite_flows(
         self, sold: Variables, max_export: Floats, bought: Variables, max_import: Floats
@@ -112,7 +131,7 @@ class MeterFormulation:
         These need binary variables, so they are added only where the prices would reward such flows.
         """
         periods = self.periods
-        perverse = (periods["purchase"] < periods["sale"]) | (periods["purchase"] < 0)
+        perverse = (periods["purchase"] < periods["sale"] + periods["penalty"]) | (periods["purchase"] < 0)
         if perverse.any():
             buys = self._variables(perverse.astype(float), integer=True)[perverse]
             self.program.rows([(1, bought[perverse]), (-max_import[perverse], buys)], high=0)
