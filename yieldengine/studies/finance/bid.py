@@ -58,7 +58,7 @@ def bid_of(project: Project, job: Job, runner: RowRunner) -> Bid | None:
     if math.isnan(step):
         return None
     change = partial(change_by, step)
-    return Bid(change(project.life).mean_price, dispatched_at * step, change)
+    return Bid(step and change(project.life).mean_price, dispatched_at * step, change)
 
 
 def bids_without_prices(case: Case, prices: Prices | None) -> bool:

@@ -76,6 +76,7 @@ _SIZED_DEBT = {
 }
 _STILL_OWED = "1E-9*{debt_balance0}"  # less than this is rounding
 _DUE = "IF({cfads}<{interest},MAX({debt_service},{interest}),{debt_service})"
+_RESERVE = "{debt_service>}*{reserve_months}/12"
 _LOAN = {
     "interest_during_construction": Line("Interest during construction", "",
                                          "{builds}*{debt_rate}*({debt_balance<}+{drawn}/2)"),
@@ -85,7 +86,7 @@ _LOAN = {
     "dscr": Line("Debt service cover ratio", f'IF({_DUE}>{_STILL_OWED},{{cfads}}/{_DUE},"")', form=RATIO),
     "loan_life_cash": Line("Cash for debt service until the debt is repaid",
                            f"IF({{debt_balance<}}>{_STILL_OWED},{{cfads}},0)"),
-    "reserve": Line("Debt service reserve", *["{debt_service>}*{reserve_months}/12"] * 2),
+    "reserve": Line("Debt service reserve", _RESERVE, _RESERVE),
 }
 _STRAIGHT_LINE = "IF({year}>{depreciation_years},0,1/{depreciation_years})"
 _EARNINGS = "{cfads}+{replacement_cost}-{replacement_spent}"

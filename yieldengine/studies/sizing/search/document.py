@@ -16,7 +16,8 @@ from yieldengine.report.blocks import (
     table_of,
 )
 from yieldengine.results.document.study import study_document
-from yieldengine.studies.finance import document as finance
+from yieldengine.studies.finance.document import headlines
+from yieldengine.studies.finance.document.cash import cash_flow
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,10 +90,10 @@ def document(study: Study) -> ResultDocument:
         title="Design search",
         lead=f"The design of best {summary['objective']}{''.join(f', with {limit}' for limit in limits)}, among "
         f"{words.counted(summary['designs'], 'design')} that were each simulated for a whole year.",
-        headlines=finance.headlines(summary, currency),
+        headlines=headlines(summary, currency),
         chapters=[
             Chapter("The best design", _best_design(study)),
-            Chapter("Its cash flow", [ReportOnly(lambda: finance.cash_flow(study["cash_flow"], currency))]),
+            Chapter("Its cash flow", [ReportOnly(lambda: cash_flow(study["cash_flow"], currency))]),
             Chapter("Other designs", [ReportOnly(lambda: [_other_designs(study)])]),
             Chapter("All figures", [pairs_of(summary)]),
         ],
