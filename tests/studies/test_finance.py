@@ -191,7 +191,7 @@ def test_without_prices_the_lifetimes_are_said_to_sell_at_the_breakeven_price():
 
 
 def test_debt_that_grows_in_an_outage_is_named_and_the_chart_has_the_reserve():
-    service = {"start": "2028", "planned_outages": [["2031-04-01", "2031-07-10"]]}
+    service = {"start": "2028", "planned_outages": [["2031-04-01", "2031-07-15"]]}
     study = money({"service": service, "finance.reserve_months": 6})
     assert study["cash_flow"].principal[4] < 0 < study["cash_flow"].debt_service[4]
     assert any("In year 4 the sculpted debt service is less" in warning for warning in study.warnings)

@@ -96,7 +96,9 @@ def test_it_gives_the_engines_figures(values, tmp_path):
     stored = openpyxl.load_workbook(tmp_path / "book.xlsx", data_only=True)
     for name in stored.sheetnames:
         for ours, theirs in zip(stored[name].values, book[name].values, strict=True):
-            wanted = pytest.approx([value or 0 for value in theirs], abs=1e-5, rel=1e-7)
+            wanted = [
+                each if isinstance(each, str) else pytest.approx(each or 0, 1e-7, 1e-5) for each in theirs
+            ]
             assert [value or 0 for value in ours] == wanted, (name, ours[0])
 
 

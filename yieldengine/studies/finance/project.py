@@ -97,17 +97,20 @@ class Project:
         The expected life has a row if it allows less than any test. So have all the tests together, if one is the
         strictest in some years and another in others.
         """
-        finance = self.terms.finance
-        own, *tested = (self._repaid_by(service).amount for service in self.allowed_services)
+        finance, discounts = self.terms.finance, self.terms.discounts(self.terms.debt_rate)
+        own, *tested = (float(service @ discounts) for service in self.allowed_services)
         rows = [
             (str(test), self._cfads(test)[0], amount) for test, amount in zip(self.tests, tested, strict=True)
         ]
         if finance.dscr and own < _SAME * min(tested):
             rows.append((f"{finance.dscr:.2f} in the expected life", self._cfads()[0], own))
         binding, _, least = min(rows, key=lambda row: row[2])
-        if self.debt.amount < _SAME * least:
-            rows.append(("The strictest test of each year", np.nan, self.debt.amount))
-        elif self.debt.amount >= _SAME * self._most_debt:
+        if self.debt.amount >= _SAME * self._most_debt:
             binding = "finance.debt_fraction" if finance.debt_fraction else "finance.max_debt_fraction"
-        table = pd.DataFrame(rows, columns=["test", "first_year_cfads", "debt"]).astype({"test": object})
+        elif self.debt.amount < _SAME * least:
+            rows.append(("The strictest test of each year", np.nan, self.debt.amount))
+        table = pd.DataFrame(rows, columns=["test", "first_year_cfads", "debt_before_cap"]).astype(
+            {"test": object}
+        )
+        table.insert(2, "debt", table["debt_before_cap"].clip(upper=self._most_debt))
         return table.assign(binds=table["test"] == binding), binding

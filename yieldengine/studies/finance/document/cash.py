@@ -85,8 +85,10 @@ def _cash_flow_table(flow: pd.DataFrame, currency: str, about: str = "") -> Tabl
         f"{about}In million {currency} of each year. Year 1 is the first of operation. Costs include purchases of "
         "electricity, and the cash for debt service is before tax."
     )
+    if flow.reserve.any():
+        caption += " The cash to equity counts what goes into the debt service reserve and comes out of it."
     head = ["Year", "Sold, GWh", *_COLUMNS.values(), "Cover"]
-    return Table(head, rows, caption, compact=True, report_only_columns=(1, 3))
+    return Table(head, rows, caption, compact=True, css_class="short", report_only_columns=(1, 3))
 
 
 def cash_flow(stored: pd.DataFrame, currency: str) -> list[Block]:

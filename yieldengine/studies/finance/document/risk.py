@@ -10,6 +10,7 @@ from yieldengine.report import words
 from yieldengine.report.blocks import Block, Chart, Table, Text
 from yieldengine.report.words import fixed, percent
 from yieldengine.studies.finance.document.cash import millions
+from yieldengine.studies.finance.document.terms import binding_in_words
 from yieldengine.studies.shared.major_failures import record_caption
 
 if TYPE_CHECKING:
@@ -56,18 +57,23 @@ def debt_tests(study: Study) -> list[Block]:
         return []
     summary = study.summary
     rows = [
-        [test["test"], millions(test["first_year_cfads"]), millions(test["debt"]), "binds" * test["binds"]]
+        [
+            test["test"],
+            millions(test["first_year_cfads"]),
+            millions(test.get("debt_before_cap", test["debt"])),
+            "binds" * test["binds"],
+        ]
         for test in study["debt_tests"].to_dict("records")
     ]
-    lead = f"The tests allow a debt of {millions(summary['sized_debt'])} million {summary['currency']}: "
-    lead += f"{summary['binding_test']} binds."
+    lead = f"The debt that passes is {millions(summary['sized_debt'])} million {summary['currency']}. "
+    lead += f"It is set by {binding_in_words(study)}."
     if "chance_of_low_cover" in summary:
         lead += (
             f" With that debt, the chance that cover falls below {summary['watched_dscr']:g} in any year is "
             f"{percent(summary['chance_of_low_cover'])}, and below 1 it is "
             f"{percent(summary['chance_of_cover_below_1'])}."
         )
-    head = ["Cover that is asked for", "First year's cash for debt service", "Debt", ""]
+    head = ["Cover that is asked for", "First year's cash for debt service", "Debt that it allows", ""]
     return [Text(lead), Table(head, rows, f"In million {summary['currency']}.")]
 
 

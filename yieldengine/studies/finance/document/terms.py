@@ -86,26 +86,27 @@ def _debt(study: Study, own: Finance) -> str:
     return f"{share} of the investment, at {_rate(own.debt_rate or 0)} over {counted(own.debt_years, 'year')}, {repaid}"
 
 
+def binding_in_words(study: Study) -> str:
+    """The test or the share of the investment that sets the debt of a study with lifetimes."""
+    binding = study.summary["binding_test"]
+    if binding.startswith("finance."):
+        return f"a share of {_rate(stored_case(study).value(binding))} of the investment ({binding})"
+    return f"a cover of {binding}"
+
+
 def _sized_by(study: Study, own: Finance) -> str:
     summary = study.summary
     if summary.get("sized_debt") == summary["debt"]:
-        binding = summary["binding_test"]
-        return (
-            f"{binding}; it passes the lenders' tests"
-            if binding.startswith("finance.")
-            else f"A cover of {binding}"
-        )
+        return f"The strictest of the lenders' tests and limits: {binding_in_words(study)}"
     if own.dscr and summary["debt"] < own.max_debt_fraction * summary["investment"] * (1 - 1e-9):
-        rule = f"A cover of {own.dscr:.2f} in the expected life"
-    else:
-        rule = "finance.max_debt_fraction" if own.dscr else "finance.debt_fraction"
-    return f"{rule}, with no test at a P-value"
+        return f"A cover of {own.dscr:.2f} in the expected life, with no test at a P-value"
+    return "Its share of the investment, with no test at a P-value"
 
 
 def _financing_terms(study: Study, case: Case, own: Finance) -> Iterator[Term]:
     yield "Debt", _debt(study, own)
     if own.borrows:
-        yield "Debt is sized by", _sized_by(study, own)
+        yield "Sized by", _sized_by(study, own)
     if shares := own.construction_shares:
         yield (
             "Construction",
@@ -126,10 +127,8 @@ def terms_of_the_deal(study: Study) -> list[Block]:
     case = stored_case(study)
     own = case.finance or Finance()
     return [
-        Table(["The tariff", ""], list(_tariff_terms(study, case, own)), text_columns=2, css_class="terms"),
-        Table(
-            ["The financing", ""], list(_financing_terms(study, case, own)), text_columns=2, css_class="terms"
-        ),
+        Table(["The tariff", ""], list(_tariff_terms(study, case, own)), text_columns=2),
+        Table(["The financing", ""], list(_financing_terms(study, case, own)), text_columns=2),
     ]
 
 
