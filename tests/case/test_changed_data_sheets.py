@@ -23,6 +23,7 @@ ORDINARY = {
     "pv.dc_mw": (10, 200), "backup": [{"max_heat_mw": 5, "fuel_price": 8}], "service.ramp_up": [[0.8, 0.9]],
     "battery": [{"capacity_mwh": 50, "max_mw": 10}], "service.planned_outages": [[], [["01-05", "01-09"]]],
     "uncertainty.model_sd": (0.02, 0.1), "uncertainty.model_basis": ["Our own."], "economics.field_cost": (1e7, 1e8),
+    "economics.field_cost_per_m2": (0, 200), "economics.turbine_cost_per_mw": [0, 1e6],
     "operation.strategy": ["maxout"], "drawn_year.factor": (0.9, 1.1), "grid.availability": (0.9, 1),
 }  # fmt: skip
 TOWER = {

@@ -6,7 +6,9 @@ import pickle
 import pytest
 
 import yieldengine as ye
+from yieldengine.case import designed
 from yieldengine.case.costs import investment, investment_items, operating_cost, operating_items
+from yieldengine.diagnostics.data_sheet import cost_notes
 
 HYBRID = {"pv": {"dc_mw": 40}, "heater": {"max_mw": 20}, "battery": {"capacity_mwh": 50, "max_mw": 10}}
 
@@ -84,3 +86,15 @@ def test_an_own_lump_sum_and_an_own_price_add():
     case = sheet("tower", field_cost=5e7, field_cost_per_m2=100, other_cost=1e7, turbine_cost_per_mw=1e6)
     parts = investment(case, "finance")
     assert (parts["field"], parts["other"]) == pytest.approx((5e7 + 100 * case.field.area_m2, 6e7))
+
+
+def test_a_stored_case_keeps_a_typical_cost_beside_its_own_price_and_says_so(tmp_path):
+    own, typical = sheet("trough", field_cost_per_m2=170), sheet("trough").economics.field_cost
+    values = own.model_dump(mode="json", exclude_none=True)
+    values["economics"]["field_cost"] = typical  # as earlier releases derived it
+    stored = ye.Case.from_dict(designed.sealed(values))
+    assert investment(stored, "finance")["field"] == pytest.approx(typical + 170 * 5e5)
+    assert [note.code for note in cost_notes(stored, "USD")] == ["typical_cost_beside_own"]
+    stored.save(tmp_path / "case.toml")
+    again = ye.load_case(tmp_path / "case.toml")
+    assert lines(again) == lines(own) and not list(cost_notes(again, "USD"))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from yieldengine.case import Case
+from yieldengine.case.designed import stored_beside_own_prices
 from yieldengine.parts.fluids import SALTS
 from yieldengine.support.notes import Note
 
@@ -10,7 +11,13 @@ _LARGEST_FIELD_M2 = 2e6
 
 
 def cost_notes(case: Case, currency: str) -> Iterator[Note]:
-    """A note if typical costs, which are in US dollars, are counted in another currency."""
+    """Notes on typical costs that are counted in another currency than US dollars, or beside the case's own."""
+    for key, prices in stored_beside_own_prices(case).items():
+        yield Note(
+            "typical_cost_beside_own",
+            f"{key} is a typical cost as an earlier release stored it, and may hold what {' and '.join(prices)} "
+            "also pays for. Save the case and load it again to have your price replace it.",
+        )
     if case.design and currency != "USD":
         costs = (f"economics.{name}" for name, value in case.economics or () if "cost" in name and value)
         field = case.line_focus

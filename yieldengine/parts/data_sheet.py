@@ -188,10 +188,10 @@ class DataSheet:
         terms = (f"{cost.rate:g} a {cost.unit} of {cost.label}" if cost.unit else cost.label for cost in kept)
         source = f"{', '.join(terms)} ({self.table[name].source})" if kept else f"{replaced[0]} replaces it"
         self.set(key, float(sum(cost.quantity * cost.rate for cost in kept)), source)
-        self.values[f"items of {key}"] = self._record.values[f"items of {key}"] = kept
+        self.values[f"items of {key}"] = self._record.values[f"items of {key}"] = costs
 
     def cost_items(self, key: str) -> tuple[TypicalCost, ...]:
-        """The items that `set_cost` summed for a key."""
+        """The items that `set_cost` was given for a key, with those that the case prices itself."""
         found: tuple[TypicalCost, ...] = self.values.get(f"items of {key}", ())
         return found
 

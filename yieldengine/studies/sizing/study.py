@@ -111,7 +111,9 @@ class _ProfitSurface:
             scaled = factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2]
             net = summary["net_mwh"] / years
             cost = sum(_yearly_costs(case)) if case.design else scaled
-            cost += (economics_of(case, "sizing").operating_cost_per_mwh or 0.0) * net
+            cost += (
+                (economics_of(case, "sizing").operating_cost_per_mwh or 0.0) * summary["export_mwh"] / years
+            )
             self.runs[point] = case, summary
             self.rows[point] = {
                 "field_factor": factor,
