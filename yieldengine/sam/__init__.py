@@ -10,8 +10,9 @@ from yieldengine.case import Case
 from yieldengine.case.made_for import made_for_this_case
 from yieldengine.errors import InputError
 from yieldengine.reading import read_text
-from yieldengine.sam.design import design_outputs, is_current
+from yieldengine.sam.design import design_outputs, is_current, with_shared_models
 from yieldengine.sam.export import SamExport
+from yieldengine.sam.finance import financial_values, is_single_owner
 from yieldengine.sam.fresnel import fresnel_case
 from yieldengine.sam.heater import heater_sections
 from yieldengine.sam.meter import meter_values
@@ -50,7 +51,8 @@ def _convert(export: Any, label: str, weather: _File, folder: Path | None = None
     """The case, and the export with its record of what was not honoured. `label` names the model in messages."""
     sam = SamExport(export, label)
     sam.refuse_by_table()
-    at_the_meter = meter_values(sam)
+    financed = is_single_owner(sam)
+    at_the_meter = meter_values(sam, financed)
     if weather is not None or not is_current(sam):
         sam.outputs = design_outputs(sam, weather, folder)
     values = _CASES[sam.model](sam)
@@ -59,6 +61,9 @@ def _convert(export: Any, label: str, weather: _File, folder: Path | None = None
         values.setdefault(section, {})[name] = value
     if sam.model == "tower" and sam.get("is_parallel_htr"):
         values |= heater_sections(sam, "market" in values)
+    if financed:
+        for section, keys in financial_values(sam, Case.from_dict(values, Origin(label))).items():
+            values[section] = values.get(section, {}) | keys
     sam.warn_by_table()
     values["notes"] = (*sam.unhonoured, *sam.remarks)
     case = Case.from_dict(values, Origin(label))
@@ -80,7 +85,8 @@ def from_sam(export: Any, weather: _File = None) -> Case:
     Parameters
     ----------
     export : a PySAM model, its `export()`, a dictionary of its inputs, or the path of either as JSON. A list joins
-        several of these, such as a plant and its `Grid`.
+        several of these, such as a plant and its `Grid` or `Singleowner`. A `Singleowner` that shares a PySAM
+        model's data comes along by itself, with its costs and terms.
     weather : if the model has not been run, PySAM works out the design on a copy, with the model's own weather
         file. This is a file to work it out with instead.
 
@@ -97,7 +103,7 @@ def from_sam(export: Any, weather: _File = None) -> Case:
     paths = [Path(part) for part in parts if isinstance(part, str | os.PathLike)]
     parts = [read_export(part) if isinstance(part, str | os.PathLike) else part for part in parts]
     label, folder = (str(paths[0]), paths[0].parent) if paths else ("the SAM model", None)
-    case, sam = _convert(parts, label, weather, folder)
+    case, sam = _convert(with_shared_models(parts), label, weather, folder)
     for message in sam.unhonoured:
         warnings.warn(message, SamSettingWarning, stacklevel=3)
     return case

@@ -1,10 +1,14 @@
-"""SAM's design outputs, for a model that has not been run. This is the only place that calls PySAM."""
+"""What only PySAM can tell: the design outputs of a model that has not been run, and the data that models share.
+
+This is the only place that calls PySAM.
+"""
 
 import importlib
 import math
 import os
 import re
 import tempfile
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -13,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.errors import InputError
-from yieldengine.sam.export import SamExport
+from yieldengine.sam.export import IDENTIFYING_INPUTS, SINGLE_OWNER_INPUT, SamExport
 from yieldengine.sam.inputs import MODULES
 from yieldengine.weather import read_weather
 
@@ -22,6 +26,37 @@ _STAND_IN_LATITUDE = 35.0
 _ONE_DAY = {"sim_type": 1, "time_start": 0, "time_stop": 86_400, "is_dispatch": 0, "vacuum_arrays": 0}
 # These play no part in the design, and SAM's transient receiver can run without end.
 _ONE_DAY |= dict.fromkeys(("is_rec_model_trans", "is_rec_startup_trans", "is_dispatch_targets"), 0)
+
+
+def _sharing(model: Any, module: str, mark: str) -> list[dict[str, Any]]:
+    """The export of the PySAM `module` that shares this model's data, if that holds the input `mark`."""
+    export = importlib.import_module(f"PySAM.{module}").from_existing(model).export()
+    return [export] if any(mark in group for group in export.values()) else []
+
+
+def with_shared_models(parts: Sequence[Any]) -> list[Any]:
+    """The parts of an import, with the `Singleowner` or the plant that a PySAM model among them shares its data with.
+
+    What is added comes first, so that the parts which a user gives take its place.
+    """
+    models = {type(part).__name__: part for part in parts if hasattr(part, "get_data_ptr")}
+    plant = next((models[module] for module in MODULES.values() if module in models), None)
+    added = []
+    if plant is not None and "Singleowner" not in models:
+        added = _sharing(plant, "Singleowner", SINGLE_OWNER_INPUT)
+    elif plant is None and "Singleowner" in models:
+        for model, module in MODULES.items():
+            added += _sharing(models["Singleowner"], module, IDENTIFYING_INPUTS[model])
+    return [*added, *parts]
+
+
+def single_owner_defaults(names: Sequence[str]) -> Iterator[list[float]]:
+    """The defaults of these inputs of `Singleowner`, for each kind of plant. Without PySAM there are none."""
+    with suppress(ImportError):
+        module = importlib.import_module("PySAM.Singleowner")
+        for plant in ("MSPT", "PhysicalTrough", "MSLF"):
+            model = module.default(f"{plant}SingleOwner")
+            yield [model.value(name) for name in names]
 
 
 def is_current(sam: SamExport) -> bool:

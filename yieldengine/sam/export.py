@@ -12,7 +12,8 @@ from yieldengine.sam.inputs import MODULES, Treatment, entry_of
 from yieldengine.support.notes import Note
 
 # For each model, an input that no other has.
-_IDENTIFYING_INPUTS = {"tower": "N_panels", "trough": "trough_loop_control", "fresnel": "nMod"}
+IDENTIFYING_INPUTS = {"tower": "N_panels", "trough": "trough_loop_control", "fresnel": "nMod"}
+SINGLE_OWNER_INPUT = "real_discount_rate"  # which every financial model has, and no plant
 _MOST_NAMED = 12
 
 
@@ -50,12 +51,13 @@ class SamExport:
             self.inputs |= _flat({name: value for name, value in part.items() if name != "Outputs"})
             if isinstance(part.get("Outputs"), Mapping):
                 self.outputs |= part["Outputs"]
+        self.exported_outputs = self.outputs  # which stay as they are if the design is made again
         self.label = label
         self.unhonoured: list[Note] = []
         self._warned_of: set[str] = set()
         self.remarks: list[Note] = []
         self.read: set[str] = set()  # the inputs and design outputs that have been asked for
-        self.model = next((model for model, mark in _IDENTIFYING_INPUTS.items() if mark in self), "")
+        self.model = next((model for model, mark in IDENTIFYING_INPUTS.items() if mark in self), "")
         if not self.model:
             raise InputError(
                 f"{label}: is no model that can be imported; export one of {', '.join(MODULES.values())}. "
@@ -116,6 +118,10 @@ class SamExport:
         """Record that the case does not honour the SAM input `name`, or honours it only roughly."""
         self._warned_of.add(name)
         self.unhonoured.append(Note(f"sam_not_honoured:{name}", text, "warning"))
+
+    def take_over(self, name: str) -> None:
+        """Record that the caller honours or names this input, so that the table of inputs need not warn of it."""
+        self._warned_of.add(name)
 
     def expect(self, name: str, value: float, otherwise: str) -> None:
         """Warn unless the input equals `value` throughout. `otherwise` says what the case does instead."""

@@ -59,7 +59,9 @@ TABLE = (
     InputGroup(TOWER, READ, _each("sf_adjust_{}", "constant", "en_periods", "periods", "en_timeindex", "timeindex")),
     InputGroup(ALL, READ, "adjust_en_hourly adjust_hourly"),  # in the desktop's files
     InputGroup(TOWER, READ, "sf_adjust_en_hourly sf_adjust_hourly"),
-    InputGroup(ALL, NO_EFFECT, "gen annual_energy load crit_load load_escalation",
+    InputGroup(ALL, NO_EFFECT, "gen annual_energy load crit_load load_escalation gen_purchases gen_without_battery "
+        "annual_energy_pre_curtailment_ac system_pre_curtailment_kwac monthly_* year1_monthly_* *_ym "
+        "utility_bill_w_sys",
         "they are a result, or a customer's load"),
     InputGroup(ALL, READ, "enable_interconnection_limit grid_interconnection_limit_kwac grid_curtailment "
         "analysis_period"),
@@ -210,6 +212,7 @@ TABLE = (
     InputGroup(FRESNEL, WARNED, "D_plug=0", "the fluid fills a plain tube"),
     InputGroup(FRESNEL, WARNED, "nRecVar=4", "all four variants are read"),
     # Money and land. A pattern stands for inputs of the financial models, which the desktop exports too.
+    # `costs.py` and `finance.py` read those of a single owner, or name them.
     InputGroup(ALL, NO_EFFECT, "const_per_* sales_tax_* csp_pt_cost_* csp_dtr_cost_* epc_cost_* plm_cost_* *_spec_cost "
         "contingency_rate contingency_percent cost_sf_fixed rec_cost_exp rec_ref_area rec_ref_cost tower_exp "
         "tower_fixed_cost pv_total_installed_cost", "they set only the cost"),
@@ -223,7 +226,10 @@ TABLE = (
         "tax_investor_* sponsor_* grid_curtailment_price* construction_financing_cost cost_other_financing "
         "total_installed_cost insurance_rate inflation_rate real_discount_rate rate_escalation ppa_escalation loan_* "
         "payment_option reserves_interest salvage_percentage batt_salvage_percentage system_use_lifetime_output "
-        "number_table_entries",
+        "number_table_entries ppa_soln_max_iterations ppa_soln_min ppa_soln_max ppa_soln_tolerance "
+        "system_heat_rate add_om_num_types annual_fuel_usage* system_*recapitaliz* non_energy_* energy_*_ret is_hybrid "
+        "cf_hybrid_om_sum en_batt en_standalone_batt en_wave_batt en_fuelcell batt_* battery_* fuelcell_* "
+        "grid_to_batt",
         "they belong to a financial model"),
 )
 # fmt: on

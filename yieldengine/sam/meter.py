@@ -11,6 +11,7 @@ from yieldengine.sam.year import HOURS, MONTH_DAYS, by_date, on_one_step, over_t
 from yieldengine.support.notes import Note
 
 _NO_LIMIT_MW = 1e6
+_STAND_IN_PRICE = 100.0  # a MWh; it keeps the time-of-delivery factors of a model that has no price yet
 _LAST_WITH_A_PPA, _MERCHANT = 4, 6  # values of csp_financial_model
 
 
@@ -81,7 +82,7 @@ def _time_of_delivery(sam: SamExport, days: str) -> Floats:
     return np.repeat(factors[periods - 1], MONTH_DAYS, axis=0)
 
 
-def _prices(sam: SamExport) -> tuple[Floats, Floats] | None:
+def _prices(sam: SamExport, financed: bool) -> tuple[Floats, Floats] | None:
     """The first year's prices in $/MWh as [day, time of day], for weekdays and for weekends; None without any."""
     financial_model = sam.get("csp_financial_model", 1)
     if financial_model == _MERCHANT and "mp_energy_market_revenue" in sam:
@@ -105,7 +106,16 @@ def _prices(sam: SamExport) -> tuple[Floats, Floats] | None:
             "ppa_price_input",
             "SAM's ppa_price_input changes from year to year: the first year's price is used.",
         )
-    if sam.get("ppa_soln_mode", 1) == 0:
+    if sam.get("ppa_soln_mode", 1) == 0 and financed:
+        price = price or _STAND_IN_PRICE
+        sam.remarks.append(
+            Note(
+                "sam_solves_for_the_price",
+                "SAM solves for the price at which the owner earns flip_target_percent. Finance gives it as the bid "
+                f"price, which is the first year's mean; the case's own tariff is based on {price:g} a MWh.",
+            )
+        )
+    elif sam.get("ppa_soln_mode", 1) == 0:
         sam.warn(
             "ppa_soln_mode",
             f"SAM's ppa_soln_mode = 0 is not honoured: no price is solved for, and {price:g} a MWh is used.",
@@ -118,10 +128,11 @@ def _prices(sam: SamExport) -> tuple[Floats, Floats] | None:
     return price * _time_of_delivery(sam, "weekday"), price * _time_of_delivery(sam, "weekend")
 
 
-def meter_values(sam: SamExport) -> dict[str, Any]:
+def meter_values(sam: SamExport, financed: bool) -> dict[str, Any]:
     """The case's losses by date, grid limits and tariff, by dotted key.
 
-    The constant losses are not among them: they belong to the collector and the power block.
+    The constant losses are not among them: they belong to the collector and the power block. `financed` is
+    whether the case gets the terms of SAM's `Singleowner`.
     """
     field = _share_left(sam, "sf_adjust") if sam.model == "tower" else np.ones(HOURS)
     export = _share_left(sam, "adjust")
@@ -129,7 +140,7 @@ def meter_values(sam: SamExport) -> dict[str, Any]:
     for key, left in (("service.field_loss_by_date", field), ("service.export_loss_by_date", export)):
         if (left != 1).any():
             values[key] = by_date(1 - left)
-    prices = _prices(sam)
+    prices = _prices(sam, financed)
     if prices:
         values |= {"market.currency": "USD", "market.tariff": {"seasons": seasons(*prices)}}
     if any(key.endswith("by_date") for key in values) or (prices and np.ptp(prices)):
