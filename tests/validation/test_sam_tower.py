@@ -61,10 +61,10 @@ def test_year_within_one_and_a_half_percent_and_months_within_5(data_dir, site, 
 
 
 def test_the_desktops_inputs_give_sams_year(data_dir):
-    with pytest.warns(UserWarning, match="solar_resource_file") as caught:
+    with pytest.warns(UserWarning, match="solar_resource_file|itc_fed_percent = 30") as caught:
         case = ye.from_sam(data_dir / "sam/tower_desktop_inputs.json")
     summary = ye.simulate(case, ye.read_weather(sam_models.daggett())).summary
-    assert len(caught) == 1 and summary["net_mwh"] == pytest.approx(593_050, rel=0.015)
+    assert len(caught) == 2 and summary["net_mwh"] == pytest.approx(593_050, rel=0.015)
     assert summary["revenue"] == pytest.approx(84 * summary["net_mwh"])
 
 

@@ -7,6 +7,7 @@ from yieldengine.case import Case
 from yieldengine.case.costs import aperture_m2
 from yieldengine.sam.design import single_owner_defaults
 from yieldengine.sam.export import SamExport
+from yieldengine.support.notes import Note
 
 _SAME = 1e-5  # SAM's defaults are rounded to six digits
 
@@ -186,18 +187,25 @@ def capital(sam: SamExport) -> Capital:
     modelled = Capital(
         installed, installed * _construction_financing_share(sam), 1000 * sam.design("nameplate")
     )
-    found, left_over, replaced = modelled._asdict(), _left_over(sam), []
+    found, left_over, replaced, own = modelled._asdict(), _left_over(sam), [], []
     for name, of_plant in modelled._asdict().items():
         given = sam.get(name, of_plant)
-        is_left_over = any(math.isclose(given, getattr(other, name), rel_tol=_SAME) for other in left_over)
-        if is_left_over and not math.isclose(given, of_plant, rel_tol=_SAME):
+        if math.isclose(given, of_plant, rel_tol=_SAME):
+            found[name] = given
+        elif any(math.isclose(given, getattr(other, name), rel_tol=_SAME) for other in left_over):
             replaced.append(f"{name} is {of_plant:,.0f} and not {given:,.0f}")
         else:
             found[name] = given
+            own.append(f"{name} is {given:,.0f} and not {of_plant:,.0f}")
+    if own:
+        text = (
+            f"Singleowner's own figures take the place of those of the plant's cost model: {'; '.join(own)}."
+        )
+        sam.remarks.append(Note("sam_own_costs", text))
     if replaced:
         sam.warn(
             "total_installed_cost",
-            "Singleowner holds figures that are its defaults or an earlier plant's, so those of this plant's cost model "
+            "Singleowner holds its defaults or an earlier plant's figures, so those of this plant's cost model "
             f"are used, as when SAM runs the two together: {'; '.join(replaced)}.",
         )
     return Capital(**found)

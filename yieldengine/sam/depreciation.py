@@ -7,20 +7,22 @@ from yieldengine.errors import InputError
 from yieldengine.sam.export import SamExport
 
 # fmt: off
-# The percentages of the Modified Accelerated Cost Recovery System, with half a year in the first and the last.
-_MACRS = {
+# The percentages of the Modified Accelerated Cost Recovery System (MACRS), and of a straight line that SAM rounds.
+_TABLES = {
     "macrs_5": (20, 32, 19.2, 11.52, 11.52, 5.76),
     "macrs_15": (5, 9.5, 8.55, 7.7, 6.93, 6.23, 5.9, 5.9, 5.91, 5.9, 5.91, 5.9, 5.91, 5.9, 5.91, 2.95),
+    "sl_15": (3.33, *[6.67] * 6, *[6.66, 6.67] * 4, 3.33),
 }
 # fmt: on
-_CLASSES = (*_MACRS, "sl_5", "sl_15", "sl_20", "sl_39", "custom")  # as `depr_basis_mat` numbers them
+# In the order in which `depr_basis_mat` numbers them. A straight line has half a year in its first and its last.
+_CLASSES = ("macrs_5", "macrs_15", "sl_5", "sl_15", "sl_20", "sl_39", "custom")
 _PERCENT_COLUMN, _CLASS_COLUMN = 2, 5
 
 
 def _of_class(sam: SamExport, name: str, years: int) -> Floats:
     """The share of a class that is written off in each year of the life, without a bonus."""
-    if name in _MACRS:
-        shares = np.array(_MACRS[name]) / 100
+    if name in _TABLES:
+        shares = np.array(_TABLES[name]) / 100
     elif name == "custom":
         shares = sam.array("depr_custom_schedule", 0.0).ravel() / 100
     else:
