@@ -276,3 +276,12 @@ def test_every_input_of_single_owner_is_known():
     names = {name for group in model.export() if group != "Outputs" for name in dir(getattr(model, group))}
     unknown = {name for name in names if not name.startswith("_") and not entry_of("tower", name)}
     assert unknown == {"assign", "export", "replace"}
+
+
+def test_exports_that_overwrite_each_others_groups_are_refused_or_taken_as_a_lump_sum(trough_export):
+    merged = trough_export | single_owner(TROUGH).export()
+    with pytest.raises(ye.InputError, match="pass them as a list"):
+        ye.from_sam(merged)
+    case = ye.from_sam(merged | {"Outputs": trough_export["Outputs"]})
+    assert case.economics.other_cost == built(case) == 566_890_000 + 42_516_800
+    assert any("does not follow the plant's size" in note for note in case.notes)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from yieldengine.case import Case
 from yieldengine.case.costs import aperture_m2
 from yieldengine.sam.design import single_owner_defaults
-from yieldengine.sam.export import SamExport
+from yieldengine.sam.export import LOAN_INPUT, SamExport
 from yieldengine.support.notes import Note
 
 _SAME = 1e-5  # SAM's defaults are rounded to six digits
@@ -85,8 +85,8 @@ def _sum(sam: SamExport, names: str) -> float:
 
 
 def has_cost_model(sam: SamExport) -> bool:
-    """Whether the export holds the plant model's own prices."""
-    return _INPUTS[sam.model].per_kwh in sam
+    """Whether the export holds the plant model's own prices and construction loans."""
+    return all(name in sam for name in (_INPUTS[sam.model].per_kwh, "sales_tax_rate", LOAN_INPUT))
 
 
 def _tower_direct_costs(sam: SamExport) -> dict[str, float]:

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.errors import InputError
-from yieldengine.sam.export import IDENTIFYING_INPUTS, SINGLE_OWNER_INPUT, SamExport
+from yieldengine.sam.export import IDENTIFYING_INPUTS, LOAN_INPUT, SINGLE_OWNER_INPUT, SamExport
 from yieldengine.sam.inputs import MODULES
 from yieldengine.weather import read_weather
 
@@ -108,6 +108,10 @@ def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
         model.execute()
     except Exception as error:
         reason = re.sub(r"\s+", " ", str(error)).strip()[:400]
+        if SINGLE_OWNER_INPUT in sam and LOAN_INPUT not in sam:
+            reason += (
+                ". Two exports that are merged into one lose the groups that both have; pass them as a list."
+            )
         raise InputError(f"{sam.label}: SAM cannot work out the design: {reason}") from None
     done = SamExport(model, sam.label)
     # The inputs that SAM has filled in with its own defaults.

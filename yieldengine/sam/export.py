@@ -14,6 +14,7 @@ from yieldengine.support.notes import Note
 # For each model, an input that no other has.
 IDENTIFYING_INPUTS = {"tower": "N_panels", "trough": "trough_loop_control", "fresnel": "nMod"}
 SINGLE_OWNER_INPUT = "real_discount_rate"  # which every financial model has, and no plant
+LOAN_INPUT = "const_per_percent1"  # a plant's, in a group whose name the financial models use too
 _MOST_NAMED = 12
 
 

@@ -227,10 +227,11 @@ TABLE = (
         "total_installed_cost insurance_rate inflation_rate real_discount_rate rate_escalation ppa_escalation loan_* "
         "payment_option reserves_interest salvage_percentage batt_salvage_percentage system_use_lifetime_output "
         "number_table_entries ppa_soln_max_iterations ppa_soln_min ppa_soln_max ppa_soln_tolerance "
-        "system_heat_rate add_om_num_types annual_fuel_usage* system_*recapitaliz* non_energy_* energy_*_ret is_hybrid "
+        "system_heat_rate add_om_num_types annual_fuel_usage* system_*recapitaliz* non_energy_* energy_*_ret "
         "cf_hybrid_om_sum en_batt en_standalone_batt en_wave_batt en_fuelcell batt_* battery_* fuelcell_* "
         "grid_to_batt",
         "they belong to a financial model"),
+    InputGroup(LINES, NO_EFFECT, "is_hybrid", "it belongs to a financial model"),
 )
 # fmt: on
 
