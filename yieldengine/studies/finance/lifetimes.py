@@ -64,6 +64,7 @@ def _share_at(curves: YieldCurves, usual: Floats, p_value: PValue) -> Floats:
 class DrawnLives(NamedTuple):
     """A guarantee's lifetimes, as [lifetime, year]."""
 
+    guarantee: Study
     terms: FinanceTerms
     as_run: Life  # each with its own model error
     scores: Floats  # of those errors, one for each lifetime
@@ -76,7 +77,8 @@ class DrawnLives(NamedTuple):
         open_ended = "precision" in guarantee.settings
         plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed, open_ended)
         life = Life(*(each.reshape(lifetimes, years) for each in Life.from_table(guarantee["samples"])))
-        return cls(terms, life, plan.draws.model_scores, plan.curves(life.net_mwh), plan.curves(life.revenue))
+        curves = plan.curves(life.net_mwh), plan.curves(life.revenue)
+        return cls(guarantee, terms, life, plan.draws.model_scores, *curves)
 
     def _following(self, net_mwh: Floats) -> dict[str, Floats]:
         """The costs and payments of the lifetimes, as they would be with this yield."""

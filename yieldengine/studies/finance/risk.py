@@ -11,8 +11,8 @@ from yieldengine.results.study import Study
 from yieldengine.studies.finance.cash_flow import cash_flow, cash_flow_table, present_value
 from yieldengine.studies.finance.damages import damages_of
 from yieldengine.studies.finance.expected_life import RowRunner, first_year
-from yieldengine.studies.finance.life import Life
-from yieldengine.studies.finance.lifetimes import SHOWN, p_value_table
+from yieldengine.studies.finance.life import Life, LifeChange
+from yieldengine.studies.finance.lifetimes import SHOWN, DrawnLives, p_value_table
 from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.returns import is_paid_in, pays_back, rate_of_return
 from yieldengine.studies.guarantee.model_error import model_factors
@@ -27,7 +27,7 @@ _LIVES_AT_ONCE = 4096
 class Risk(NamedTuple):
     summary: dict[str, Any]
     tables: dict[str, pd.DataFrame]
-    warnings: list[Note]
+    warnings: list[str]
 
 
 def _of_the_yield(guarantee: Study) -> dict[str, Any]:
@@ -71,19 +71,20 @@ def _spread(project: Project, lives: Life) -> tuple[dict[str, float], pd.DataFra
     return summary, pd.DataFrame({"npv": npv, "equity_irr": irr, "min_dscr": cover})
 
 
-def risk_of(project: Project, guarantee: Study, lives: Life, scores: Floats, runner: RowRunner) -> Risk:
-    """The risk figures. `lives` and `scores` are the guarantee's lifetimes at each stratum of the model error."""
-    terms, case, (strata, lifetimes) = project.terms, stored_case(guarantee), scores.shape
+def risk_of(project: Project, drawn: DrawnLives, sell: LifeChange, runner: RowRunner) -> Risk:
+    """The risk figures of the `drawn` lifetimes, which `sell` takes to the project's prices."""
+    terms, guarantee, (as_drawn, scores) = project.terms, drawn.guarantee, drawn.stratified()
+    case, lives, (strata, lifetimes) = stored_case(guarantee), sell(as_drawn), scores.shape
     tests, binding = project.debt_tests() if project.tests else (None, "")
     spread, by_life = _spread(project, lives)
     damages, by_level = damages_of(terms, lives, guarantee, runner)
     summary = {"lifetimes": lifetimes, "sized_debt": project.debt.amount, "binding_test": binding}
-    drawn = {
+    labels = {
         "lifetime": np.tile(np.arange(lifetimes), strata),
         "model_factor": model_factors(case.uncertainty, scores).ravel(),
     }
     tables = {
-        "lifetimes": pd.DataFrame(drawn).join(by_life),
+        "lifetimes": pd.DataFrame(labels).join(by_life),
         "damages": by_level,
         "exceedance": guarantee["exceedance"],
         **({} if tests is None else {"debt_tests": tests}),
@@ -96,4 +97,6 @@ def risk_of(project: Project, guarantee: Study, lives: Life, scores: Floats, run
     if agreed := case.acceptance:
         tested = range(first_year(case), first_year(case) + damages["guarantee_years"])
         warnings += mature_model_warnings(case.service, {year: agreed.level_in(year) for year in tested})
-    return Risk(summary | _of_the_yield(guarantee) | spread | damages, tables, warnings)
+    return Risk(
+        summary | _of_the_yield(guarantee) | spread | damages, tables, [*warnings, *guarantee.warnings]
+    )

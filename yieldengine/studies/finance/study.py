@@ -21,27 +21,21 @@ from yieldengine.results.notes import as_warnings, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance import notes
-from yieldengine.studies.finance.bid import Bid, bid_of, bids_without_prices, with_bid_tariff
 from yieldengine.studies.finance.cash_flow import cash_flow_table, sources_and_uses
+from yieldengine.studies.finance.deal import Deal, simulate_deal
 from yieldengine.studies.finance.document import document
 from yieldengine.studies.finance.downside import downside_table, with_less_sun
 from yieldengine.studies.finance.expected_life import (
     RowRunner,
     expected_life,
-    life_job,
-    simulate_life,
     stopped_life,
     with_failed_shares,
-    with_own_failures,
 )
-from yieldengine.studies.finance.figures import finance_figures, sold_at_breakeven
-from yieldengine.studies.finance.life import Life, LifeChange
-from yieldengine.studies.finance.lifetimes import DrawnLives, p_values_of
-from yieldengine.studies.finance.project import Project
+from yieldengine.studies.finance.figures import finance_figures
 from yieldengine.studies.finance.risk import risk_of
 from yieldengine.studies.finance.terms import terms_of
 from yieldengine.studies.guarantee.precision import check_precision
-from yieldengine.studies.guarantee.study import LEAST_LIFETIMES, run_guarantee
+from yieldengine.studies.guarantee.study import LEAST_LIFETIMES
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.resuming import run_resumably
 from yieldengine.studies.runner.running import Running
@@ -63,16 +57,16 @@ def _nan_as_none(found: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _failures_table(
-    project: Project, job: Job, sell: LifeChange, priced: bool, runner: RowRunner
-) -> pd.DataFrame:
+def _failures_table(deal: Deal, runner: RowRunner) -> pd.DataFrame:
     """A row for each rate of major failures on record, with the figures of the expected life at that rate."""
-    record, years = record_to_show(job.case), project.terms.years
+    record, years = record_to_show(deal.case), deal.project.terms.years
     assert record
-    still, rows = sell(stopped_life(job, years, runner)), []
+    still, rows = deal.sell(stopped_life(deal.job, years, runner)), []
     for rate in record.rates:
         shares = mean_failed_shares(rate, record.months, years)
-        found = finance_figures(project.with_lives(partial(with_failed_shares, still, shares)), priced)
+        found = finance_figures(
+            deal.project.with_lives(partial(with_failed_shares, still, shares)), deal.priced
+        )
         figures = {key: found[key] for key in ("npv", "equity_irr", "lcoe", "breakeven_price")}
         rows.append({"rate": rate, "months": record.months, "time_lost": shares.mean(), **figures})
     return pd.DataFrame(rows)
@@ -104,26 +98,27 @@ def _samples_to_draw(
     return 0, why
 
 
-def _as_simulated(life: Life) -> Life:
-    return life
-
-
-def _summary(case: Case, currency: str, project: Project, priced: bool, bid: Bid | None) -> dict[str, Any]:
-    life = project.life
-    summary = {"case": case.name, "years": project.terms.years, "currency": currency}
-    summary |= finance_figures(project, priced) | {"bid_price": bid.price if bid else math.nan}
+def _summary(case: Case, currency: str, deal: Deal) -> dict[str, Any]:
+    project, life = deal.project, deal.project.life
+    summary = {"case": case.name, "years": project.terms.years, "currency": currency, **deal.figures()}
     summary |= {"first_year_net_mwh": float(life.net_mwh[0]), "mean_net_mwh": float(life.net_mwh.mean())}
-    return summary | ({"mean_price": life.mean_price} if priced else {})
+    if deal.priced:
+        summary["mean_price"] = life.mean_price
+    if deal.bid and not deal.sells_at_bid:
+        summary["bid_price_factor"] = deal.bid.factor * case.market.price_factor
+    return summary
 
 
-def _tables(case: Case, project: Project, dull: Life) -> dict[str, pd.DataFrame]:
-    parts = investment(case, "finance")
+def _tables(case: Case, deal: Deal, runner: RowRunner) -> dict[str, pd.DataFrame]:
+    project, terms, parts = deal.project, deal.project.terms, investment(case, "finance")
+    dull = deal.sell(expected_life(with_less_sun(deal.job), terms.years, runner)[0])
     return {
-        "cash_flow": cash_flow_table(project.terms, project.flow),
+        "cash_flow": cash_flow_table(terms, project.flow),
         "life": project.life.table(),
         "investment": pd.DataFrame({"part": np.array(list(parts), object), "cost": list(parts.values())}),
-        "sources_and_uses": sources_and_uses(project.terms, project.flow),
+        "sources_and_uses": sources_and_uses(terms, project.flow),
         "downside": downside_table(project, dull),
+        **({"major_failures": _failures_table(deal, runner)} if record_to_show(case) else {}),
     }
 
 
@@ -187,61 +182,30 @@ def run_finance(
     running: Running,
 ) -> Study:
     """The study that `finance` gives. All its points are run by `running`, so that it can resume."""
-    samples, seed, precision = settings["samples"], settings["seed"], settings.get("precision")
-    terms, progress = terms_of(case), running.progress
-    count, why_not = _samples_to_draw(case, weathers, terms.years, samples, precision)
-    p_values = p_values_of(terms) if count else []
-    runner = running.rows
-    at_bid = bids_without_prices(case, prices)
-    plant = with_bid_tariff(case, weathers, runner) if at_bid else case
-    job, of_prices = life_job(plant, weathers, prices, terms.years)
-    sound, priced = simulate_life(job, terms.years, partial(runner, progress=None if count else progress))
-    project = Project(terms, with_own_failures(sound, job, runner))
-    if count:
-        drawn = run_guarantee(plant, weathers, prices, count, terms.years, seed, precision, running)
-        lives = DrawnLives.of(terms, drawn)
-        project = Project(terms, project.life, {each: lives.at(each, sound) for each in p_values})
-    bid = bid_of(project, job, runner)
-    # A plant without prices sells at its bid price, or else at its break-even price.
-    sell = bid.change if at_bid and bid else _as_simulated if priced else sold_at_breakeven(project)
-    project = project.with_lives(sell)
-    first_year = job.case.with_values({"market.price_factor": bid.factor} if at_bid and bid else {})
-    run = year_of_term(first_year, weathers[0], prices)
+    years, precision = terms_of(case).years, settings.get("precision")
+    count, why_not = _samples_to_draw(case, weathers, years, settings["samples"], precision)
+    deal = simulate_deal(case, weathers, prices, count, settings["seed"], precision, running)
+    project, job = deal.project, deal.job
+    run = year_of_term(deal.first_year_case, weathers[0], prices)
     currency = run.summary.get("currency", case.market.currency)
-    summary = _summary(case, currency, project, priced, bid)
-    if bid and not at_bid:
-        summary["bid_price_factor"] = bid.factor * case.market.price_factor
-    tables = _tables(case, project, sell(expected_life(with_less_sun(job), terms.years, runner)[0]))
-    if record_to_show(case):
-        tables["major_failures"] = _failures_table(project, job, sell, priced, runner)
+    summary, tables = _summary(case, currency, deal), _tables(case, deal, running.rows)
     said: list[str] = [
-        *notes.cash_flow_warnings(project, summary, priced),
-        *notes.bid_warnings(project, bid, at_bid),
+        *notes.cash_flow_warnings(project, summary, deal.priced),
+        *notes.bid_warnings(project, deal.bid, deal.sells_at_bid),
         *as_warnings(cost_notes(case, currency)),
-        *of_prices,
-        *term_warnings(case, weathers, terms.years),
-        *notes.tax_notes(project, priced),
-        *notes.scope_notes(plant, job, project.life),
+        *deal.price_warnings,
+        *term_warnings(case, weathers, years),
+        *notes.tax_notes(project, deal.priced),
+        *notes.scope_notes(deal.case, job, project.life),
     ]
-    if count:
-        by_stratum, scores = lives.stratified()
-        risk = risk_of(project, drawn, sell(by_stratum), scores, partial(runner, progress=progress))
+    if deal.drawn:
+        risk = risk_of(project, deal.drawn, deal.sell, partial(running.rows, progress=running.progress))
         summary, tables = summary | risk.summary, tables | risk.tables
-        said += [*notes.risk_warnings(project, summary, priced), *risk.warnings, *drawn.warnings]
+        said += [*notes.risk_warnings(project, summary, deal.priced), *risk.warnings]
     else:
         said.append(notes.no_risk_note(case, why_not))
-    return Study(
-        KIND.name,
-        _nan_as_none(summary),
-        tables,
-        settings,
-        case,
-        weathers,
-        prices,
-        run,
-        warnings_first(said),
-        _kind=KIND,
-    )
+    summary, in_order = _nan_as_none(summary), warnings_first(said)
+    return Study(KIND.name, summary, tables, settings, case, weathers, prices, run, in_order, _kind=KIND)
 
 
 def _again(stored: Study, progress: Progress | None) -> Study:

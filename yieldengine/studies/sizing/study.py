@@ -109,11 +109,10 @@ class _ProfitSurface:
             (summary,) = without_errors(self.running.rows(job, [{}], progress))
             years = round(self.weather.days / 365.25)
             scaled = factor * self.costs[0] + point[1] * self.costs[1] + self.costs[2]
-            net = summary["net_mwh"] / years
+            net, sold = summary["net_mwh"] / years, summary["export_mwh"] / years
+            bought = summary.get("gas_fuel_cost", 0.0) + summary["purchase_cost"]
             cost = sum(_yearly_costs(case)) if case.design else scaled
-            cost += (
-                (economics_of(case, "sizing").operating_cost_per_mwh or 0.0) * summary["export_mwh"] / years
-            )
+            cost += (economics_of(case, "sizing").operating_cost_per_mwh or 0.0) * sold
             self.runs[point] = case, summary
             self.rows[point] = {
                 "field_factor": factor,
@@ -123,7 +122,7 @@ class _ProfitSurface:
                 "revenue": summary["revenue"] / years,
                 "yearly_cost": cost,
                 "profit": summary["profit"] / years - cost,
-                "lcoe": (cost + summary.get("gas_fuel_cost", 0.0) / years) / net if net > 0 else math.nan,
+                "lcoe": (cost + bought / years) / sold if sold > 0 else math.nan,
             }
         return self.rows[point]["profit"]
 
