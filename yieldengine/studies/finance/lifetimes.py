@@ -77,7 +77,7 @@ class DrawnLives(NamedTuple):
         open_ended = "precision" in guarantee.settings
         plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed, open_ended)
         life = Life(*(each.reshape(lifetimes, years) for each in Life.from_table(guarantee["samples"])))
-        curves = plan.curves(life.net_mwh), plan.curves(life.revenue)
+        curves = plan.curves(life.net_mwh), plan.revenue_curves(life.revenue, life.above_cap_mwh)
         return cls(guarantee, terms, life, plan.draws.model_scores, *curves)
 
     def _following(self, net_mwh: Floats) -> dict[str, Floats]:

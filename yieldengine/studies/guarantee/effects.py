@@ -7,12 +7,12 @@ from yieldengine.case import Case
 from yieldengine.case.uncertainty import Parameter, Uncertainty
 from yieldengine.studies.guarantee.climate import Climate
 from yieldengine.studies.guarantee.curves import YieldCurves
-from yieldengine.studies.guarantee.lifetimes import AGEING, FAILURES, RESOURCE, WEATHER, Lifetimes
+from yieldengine.studies.guarantee.lifetimes import AGEING, FAILURES, MODEL, RESOURCE, WEATHER, Lifetimes
 from yieldengine.studies.guarantee.model_error import SCORES
 from yieldengine.studies.guarantee.regression import variance_parts
 from yieldengine.studies.shared.major_failures import failures_sentence, may_fail
 
-PARAMETERS, MODEL, EVENTS = "plant parameters", "model error", "outages and interactions"
+PARAMETERS, EVENTS = "plant parameters", "outages and interactions"
 ASSUMPTION = "It is an assumption."
 MODEL_ERROR_ASSUMED = "model_error_assumed"  # the code of the warning
 _CAUSES = (WEATHER, RESOURCE, PARAMETERS, MODEL, AGEING, FAILURES, EVENTS)

@@ -8,6 +8,7 @@ from yieldengine.errors import InputError
 from yieldengine.studies.guarantee.curves import YieldCurves
 from yieldengine.studies.guarantee.exceedance import exceedance_table
 from yieldengine.studies.guarantee.job import SURPLUS_KEYS
+from yieldengine.studies.guarantee.lifetimes import Lifetimes
 from yieldengine.studies.guarantee.plan import SamplePlan
 from yieldengine.studies.guarantee.rare_events import rare_events
 from yieldengine.studies.guarantee.sequential import sequential_table
@@ -39,17 +40,27 @@ def _outputs(rows: Journal) -> pd.DataFrame:
     return found.assign(drawn_year_scale=found.get("drawn_year_scale", 1.0)).fillna({"drawn_year_scale": 1.0})
 
 
+def _p_values(quantities: dict[str, YieldCurves], draws: Lifetimes, outputs: pd.DataFrame) -> pd.DataFrame:
+    """The table of these quantities' P-values. A study that may stop early has a method of its own."""
+    if not draws.may_stop:
+        return exceedance_table(quantities, draws)
+    rare = rare_events(draws)
+    surpluses = outputs.filter([key for key in SURPLUS_KEYS if key.removesuffix("_surplus") not in rare])
+    return sequential_table(quantities, draws, surpluses.to_numpy(float))
+
+
 def estimate_of(plan: SamplePlan, rows: Journal) -> Estimate:
     """The P-values and their errors, from the finished samples of this plan."""
     outputs, draws = _outputs(rows), plan.draws
     outage = (outputs.get("loss_forced_outage_mwh", 0.0) / outputs.sunlight_mwh.clip(1e-9)).to_numpy()
-    quantities = {
-        name: plan.curves(outputs[name].to_numpy(), outage)
-        for name in ("net_mwh", "revenue")
-        if name in outputs
-    }
-    if not draws.may_stop:
-        return Estimate(plan, outputs, quantities, exceedance_table(quantities, draws))
-    rare = rare_events(draws)
-    surpluses = outputs.filter([key for key in SURPLUS_KEYS if key.removesuffix("_surplus") not in rare])
-    return Estimate(plan, outputs, quantities, sequential_table(quantities, draws, surpluses.to_numpy(float)))
+    energy = {"net_mwh": plan.curves(outputs.net_mwh.to_numpy(), outage)}
+    if "revenue" not in outputs:
+        return Estimate(plan, outputs, energy, _p_values(energy, draws, outputs))
+    revenue = plan.revenue_curves(outputs.revenue.to_numpy(), outputs.get("above_cap_mwh", 0.0), outage)
+    both = energy | {"revenue": revenue}
+    if (
+        plan.response and revenue.shares is None
+    ):  # its model error is then one more draw, which its controls must fit
+        tables = _p_values(energy, draws, outputs), _p_values({"revenue": revenue}, draws.as_run(), outputs)
+        return Estimate(plan, outputs, both, pd.concat(tables, ignore_index=True))
+    return Estimate(plan, outputs, both, _p_values(both, draws, outputs))

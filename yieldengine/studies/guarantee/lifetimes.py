@@ -4,6 +4,7 @@ A lifetime draws its resource bias, plant parameters, model error and major fail
 own weather and outages, which is why only those average out.
 """
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -26,7 +27,7 @@ from yieldengine.studies.shared.major_failures import may_fail
 
 Columns = Mapping[str, NDArray[Any]]
 WEATHER, RESOURCE, AGEING = "year-to-year weather", "resource bias", "ramp-up and ageing"
-FAILURES = "major failures"
+FAILURES, MODEL = "major failures", "model error"
 MODEL_LIGHT = "model_light_factor"  # the column of the factor on sunlight that stands for the model error
 _LEAST_TO_STOP, _MORE_FOR_A_PARAMETER, _LEAST_SAMPLES_TO_STOP = 32, 8, 256
 
@@ -63,6 +64,7 @@ class Lifetimes:
     """The random draws of a guarantee. `columns` has a value for each sample, by lifetime and then by year.
 
     If they are `open_ended`, any larger number of lifetimes from the same seed begins with the same ones.
+    With `fits_model_error`, that error is one more of their `causes`, for a quantity that is taken as it was run.
     """
 
     def __init__(
@@ -75,7 +77,9 @@ class Lifetimes:
         *,
         open_ended: bool = False,
         redrawn: bool = False,
+        fits_model_error: bool = False,
     ) -> None:
+        self.fits_model_error = fits_model_error
         self.case, self.climate, self.shape, self.seed = case, climate, (lifetimes, years), seed
         self.may_stop = open_ended and lifetimes >= least_to_stop(case, years)
         uncertainty, rng = case.uncertainty, np.random.default_rng(seed)
@@ -142,12 +146,20 @@ class Lifetimes:
             (*self.seed, number + 1),
             open_ended=self.may_stop,
             redrawn=True,
+            fits_model_error=self.fits_model_error,
         )
 
-    def causes(self, by_month: bool = False) -> dict[str, Floats]:
-        """For each cause but model error, the terms on which a sample's yield is fitted: [sample, term].
+    def as_run(self) -> "Lifetimes":
+        """The same lifetimes, for a quantity that keeps each one's own model error."""
+        same = copy.copy(self)
+        same.fits_model_error = True
+        return same
 
-        The weather has terms for its seasons, or with `by_month` for each of its months.
+    def causes(self, by_month: bool = False) -> dict[str, Floats]:
+        """For each cause, the terms on which a sample's yield is fitted: [sample, term].
+
+        The weather has terms for its seasons, or with `by_month` for each of its months. Model error is no cause
+        unless `fits_model_error` is set, since each year is moved along the plant's response to it.
         """
 
         def curved(column: NDArray[Any]) -> Floats:
@@ -160,6 +172,7 @@ class Lifetimes:
             ),
             RESOURCE: curved(self.columns["resource_factor"] - 1),
             **{key: curved(self.columns[key] - median) for key, median in self._medians.items()},
+            **({MODEL: curved(self.columns["model_factor"] - 1)} if self.fits_model_error else {}),
             AGEING: np.eye(self.shape[1])[self.age],
             **({FAILURES: curved(self.columns["failed_share"])} if "failed_share" in self.columns else {}),
         }

@@ -15,11 +15,11 @@ from yieldengine.results.notes import as_background, as_warnings
 from yieldengine.simulation.run import run_stages
 from yieldengine.studies.guarantee.basis import basis_warnings, model_error_warnings
 from yieldengine.studies.guarantee.curves import YieldCurves
-from yieldengine.studies.guarantee.effects import MODEL, effect_tables, weather_basis
+from yieldengine.studies.guarantee.effects import effect_tables, weather_basis
 from yieldengine.studies.guarantee.estimate import PARTS_OF_REVENUE, Estimate
 from yieldengine.studies.guarantee.failures import failures_table
 from yieldengine.studies.guarantee.job import MONTH_KEYS
-from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes, least_to_stop
+from yieldengine.studies.guarantee.lifetimes import MODEL, MODEL_LIGHT, Lifetimes, least_to_stop
 from yieldengine.studies.guarantee.plan import SamplePlan
 from yieldengine.studies.guarantee.precision import precision_figures, precision_warnings
 from yieldengine.studies.guarantee.weather_warnings import month_notes

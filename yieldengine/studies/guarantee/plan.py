@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
@@ -58,3 +59,15 @@ class SamplePlan:
     def curves(self, values: Floats, outage: Floats | None = None) -> YieldCurves:
         """The curves through a figure of every sample; see `curves_of`."""
         return curves_of(values.reshape(self.draws.shape), self.draws, self.response, outage)
+
+    def revenue_curves(
+        self, revenue: Floats, above_cap_mwh: Floats | float = 0.0, outage: Floats | None = None
+    ) -> YieldCurves:
+        """The curves through the revenue of every sample.
+
+        Once a sample passes a yearly cap, revenue has a kink that the plant's response lacks. Each year then keeps the
+        model error that it was run with.
+        """
+        if np.any(above_cap_mwh):
+            return YieldCurves.of(revenue.reshape(self.draws.shape), None)
+        return self.curves(revenue, outage)
