@@ -121,7 +121,7 @@ NEEDS = {
        for key in ("power_mw", "step_minutes", "start")},
     "offtake": {"offtake.yearly_cap_mwh": 300},
     "offtake.capacity_price_per_mw_year": {"delivery.firm_mw": 100},
-    "offtake.pay_for_curtailment": {"service": _SERVICE},
+    "offtake.pay_for_curtailment": {"service": _SERVICE, "offtake": {}},
     "drawn_year": {"drawn_year.factor": 1.1},
     **{f"auxiliaries.{state}_mw": {f"auxiliaries.{state}_mw": _CURVE} for state in ("starting", "stopping", "night")},
     "turbine.hot_start": {"turbine.standstill_h": [1e5, 2e5, 3e5]},

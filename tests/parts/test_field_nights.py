@@ -99,3 +99,13 @@ def test_a_result_that_was_stored_without_the_pumps_line_still_agrees():
         old["loss_collector_power_mwh"] += old.pop("loss_recirculation_mwh")
     assert not [*summary_differences(summary, run.summary), *table_differences("", monthly, run.monthly)]
     assert list(summary_differences(summary | {"loss_recirculation_mwh": 0.0}, run.summary))
+
+
+def test_unpriced_gas_is_named_beside_priced_freeze_fuel(andasol):
+    fuel = {"trough.freeze_heater": "fuel", "trough.freeze_protection_c": 275, "trough.freeze_fuel_price": 30}
+    case = andasol.with_values(fuel | {"backup": {"max_heat_mw": 60}, "simulation.dni_factor": 0.5})
+    free, bought = (
+        ye.simulate(case.with_values({"backup.fuel_price": price}), made_weather(2)) for price in (0, 20)
+    )
+    assert free.summary["gas_fuel_cost"] > 0
+    assert "gas_unpriced" in {note.code for note in free.notes} - {note.code for note in bought.notes}

@@ -125,6 +125,12 @@ def _unpriced_fuel(name: str, case: Case, v: Read) -> Any:
     return _where(unpriced, v("freeze_fuel_mwh"))
 
 
+def _unpriced_gas(case: Case, v: Read) -> Any:
+    """The fuel of the back-up burner; NaN if it has a price, or if the run counts no money."""
+    counts_money = np.isfinite(v("revenue")) | (v("gas_fuel_cost") > 0)
+    return _where(counts_money & (v("backup.fuel_price") == 0), v("gas_heat_mwh") / v("backup.efficiency"))
+
+
 def _spilled(case: Case, v: Read) -> Any:
     """The share of all generators' power that is spilled. The plant loop does not tell them apart."""
     return v("pv_spilled_mwh") / (sum(or_else(v(f"{name}h"), 0.0) for name in GENERATOR_SERIES) + 1e-9)
@@ -221,6 +227,12 @@ LIMITS = (
           "grid.import_limit_mw."),
     Limit("delivery_above_line", "delivery", _due_over_the_line, 1,
           "The delivery profile reaches {:.2f} times grid.export_limit_mw, so it cannot always be met."),
+    Limit("gas_unpriced", "backup", _unpriced_gas, 0,
+          "The back-up burns {:,.0f} MWh of fuel that has no price, so no profit or cost counts it. "
+          "Give backup.fuel_price."),
+    Limit("cap_not_planned_for", "offtake", lambda c, v: v("above_cap_mwh") * strategy_of(c).needs_prices, 0,
+          "{:,.0f} MWh lie above offtake.yearly_cap_mwh, and the strategy plans as if they earned the tariff. A plant "
+          "that kept its cap for the highest prices could earn more."),
 )
 
 

@@ -43,6 +43,7 @@ _UNITS = {
     "wind_speed": "m/s",
     "price": "currency/MWh",
     "revenue": "currency",
+    "_payment": "currency",
 }
 
 

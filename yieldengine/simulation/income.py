@@ -12,9 +12,8 @@ from yieldengine.parts.offtake.keys import Offtake
 from yieldengine.timeline.steps import Timeline
 
 Income = dict[str, Floats]  # by summary key, with a value for each row of a book
-BookBetween = Callable[
-    [Ints], Records
-]  # runs the plant loop again, with a row between each two of these steps
+# Runs the plant loop again, with a row of its book between each two of these steps.
+BookBetween = Callable[[Ints], Records]
 
 
 def without_orders(case: Case) -> Case | None:
@@ -40,7 +39,7 @@ def _above_cap(
     years, edges = payments.contract_years(timeline), bounds
 
     def shares() -> Floats:
-        return payments.shares_above_cap(cap_mwh, book["exported"], edges.searchsorted(years))
+        return payments.shares_above_cap(cap_mwh, book["exported"], edges.searchsorted(years).tolist())
 
     def split_at(steps: Ints) -> tuple[Records, Ints]:
         finer = np.union1d(edges, steps).astype(np.int32)

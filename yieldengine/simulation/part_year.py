@@ -1,4 +1,4 @@
-"""How a run of less than a year differs from a year's: the state in which it starts, and its mean outage."""
+"""How a run of less than a year differs from a year's: the state in which it starts, its mean outage and its cap."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -93,6 +93,20 @@ def start_notes(case: Case, weather: Weather, state: PlantState) -> Iterator[Not
     elif is_short(weather.days) and follows_dni(case):
         why = "as a year does" if _opens_the_year(weather) else "since its first day has no sun"
         yield Note("starts_cold", f"The plant starts cold, {why}. {advice}")
+
+
+def cap_warnings(case: Case, weather: Weather, priced: bool) -> Iterator[Note]:
+    """A warning if a run begins within a year, whose earlier months could have used up its cap on paid energy."""
+    cap_mwh = case.offtake and case.offtake.yearly_cap_mwh
+    if not (cap_mwh and priced) or weather.days >= 365 or _opens_the_year(weather):
+        return
+    if cap_mwh < case.rating_mw * 366 * 24:
+        yield Note(
+            "cap_counted_from_start",
+            "This part of a year has the whole of offtake.yearly_cap_mwh to itself, so its revenue is wrong if earlier "
+            "months bring the year to the cap. Set that key to what is left of the cap, or run the whole year.",
+            "warning",
+        )
 
 
 def outage_notes(case: Case, summary: Mapping[str, Any]) -> Iterator[Note]:

@@ -79,9 +79,8 @@ class Run:
         case, _, timeline, _, plant, _, state = self.inputs
 
         def book_between(finer: Ints) -> Records:
-            return run_between(finer, plant, state, _booked_steps(self.inputs), self.strategy_output.orders)[
-                0
-            ]
+            steps, orders = _booked_steps(self.inputs), self.strategy_output.orders
+            return run_between(finer, plant, state, steps, orders)[0]
 
         return income.income_of(case, timeline, book, bounds, book_between)
 
@@ -204,9 +203,8 @@ class Run:
             self.strategy_output.orders.heat_mw, plant.cycle.mw[..., HEAT].max()
         )
         if self.priced:
-            columns |= {"price": prices.sale.copy(), "revenue": book["revenue"].copy()} | self._step_income(
-                book
-            )
+            columns |= {"price": prices.sale.copy(), "revenue": book["revenue"].copy()}
+            columns |= self._step_income(book)
         return pd.DataFrame(columns | dict(self.strategy_output.series), index=timeline.index, copy=False)
 
 

@@ -16,7 +16,7 @@ from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.report.words import counted
 from yieldengine.results import Result
-from yieldengine.simulation.part_year import outage_notes, start_notes
+from yieldengine.simulation.part_year import cap_warnings, outage_notes, start_notes
 from yieldengine.simulation.run import Run, run_stages
 from yieldengine.strategies.table import strategy_of
 from yieldengine.support.notes import Note
@@ -114,6 +114,7 @@ def simulate(
     uses = [Use(case, (weather,), prices, resumed=state is not None)]
     inputs = run.inputs
     notes = (
+        *cap_warnings(case, weather, run.priced),
         *_weather_notes(inputs.case, weather, inputs.timeline),
         *(() if state else start_notes(case, weather, inputs.state)),
         *outage_notes(case, run.summary),

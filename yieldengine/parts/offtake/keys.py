@@ -8,8 +8,8 @@ class Offtake(Section):
     MWh that is exported earns the tariff, and nothing else is paid."""
 
     yearly_cap_mwh: Positive | None = None
-    """The energy that earns the tariff in a year. Exports count against it in the order of time, and so does
-    curtailed energy that is paid for. If it is left out, there is no cap."""
+    """The electric energy that earns the tariff in a year. Exports count against it in the order of time, and so
+    does curtailed energy that is paid for. If it is left out, there is no cap."""
 
     price_above_cap: NonNegative = 0.0
     """The price of each MWh beyond `yearly_cap_mwh`. `market.price_factor` does not scale it. Unit: currency/MWh."""

@@ -1,6 +1,7 @@
 """The arithmetic of a yearly cap and of a capacity payment, on the rows of the plant loop's book."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def contract_years(timeline: Timeline) -> Ints:
     return np.union1d(later, [0, len(timeline)]).astype(np.int32)
 
 
-def shares_above_cap(cap_mwh: float, paid_mwh: Floats, year_rows: Ints) -> Floats:
+def shares_above_cap(cap_mwh: float, paid_mwh: Floats, year_rows: Sequence[int]) -> Floats:
     """The share of each row's energy that lies beyond its year's cap. `year_rows` bound the rows of each year."""
     so_far = np.concatenate([year.cumsum() for year in np.split(paid_mwh, year_rows[1:-1])])
     above_mwh = (so_far - cap_mwh).clip(0, paid_mwh)

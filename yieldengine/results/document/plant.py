@@ -83,4 +83,6 @@ def facts(basis: Basis) -> dict[str, str]:
         found["Prices"] = PurePath(basis.prices.source).name
     elif case.market.tariff and weathers:
         found["Prices"] = "The case's tariff"
+    if case.offtake and "Prices" in found and basis.kind != "finance":  # which has a table of all its terms
+        found |= case.offtake.terms((basis.prices and basis.prices.currency) or case.market.currency)
     return found | {"Values": _origin_of_values(case)}

@@ -28,7 +28,7 @@ from yieldengine.results.document import hybrid, operation
 from yieldengine.results.document.basis import Basis
 from yieldengine.results.document.shared import part_year_warning, with_shared_parts
 from yieldengine.results.ledger import START_KINDS
-from yieldengine.support.notes import code_of
+from yieldengine.results.notes import weight_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,6 +57,13 @@ _DISPATCH_FIGURES = (
     "loss_defocus_mwh",
     "mean_storage_mwh",
 )
+_OFFTAKE_COLUMNS = {
+    "above_cap_mwh": "Above the cap, MWh",
+    "above_cap_revenue": "Earned above the cap",
+    "capacity_payment": "Capacity payment",
+    "curtailment_paid_mwh": "Curtailment paid, MWh",
+    "curtailment_payment": "Curtailment payment",
+}
 _NEGLIGIBLE_MWH = 5e-4
 
 
@@ -164,6 +171,18 @@ def _monthly(result: Result) -> list[Block]:
     return [table, Chart(lambda: _monthly_figure(result), "Net electricity by month.")]
 
 
+def _offtake(result: Result) -> list[Block]:
+    """What each term of the offtake contract pays, by month."""
+    columns = {key: label for key, label in _OFFTAKE_COLUMNS.items() if key in result.summary}
+    shown = result.monthly[[*columns, "revenue"]]
+    names = [*_month_names(result), "Year" if result.summary["whole_year"] else "Whole run"]
+    rows = [
+        [name, *map(fixed, row)] for name, row in zip(names, [*shown.to_numpy(), shown.sum()], strict=True)
+    ]
+    caption = f"Money is in {result.summary['currency']}. The revenue includes these payments."
+    return [Table(["Month", *columns.values(), "Revenue"], rows, caption, bold_rows=[len(shown)])]
+
+
 def _starts(result: Result) -> list[Block]:
     kinds = {f"{kind}_starts": kind.replace("_", "-").capitalize() for kind in START_KINDS}
     counts = kinds | {"turbine_starts": "All turbine starts"}
@@ -199,6 +218,7 @@ def chapters(result: Result) -> list[Chapter]:
         *found,
         Chapter("Losses", losses(result.losses, _period(result))),
         Chapter("By month", _monthly(result)),
+        *([Chapter("Offtake", _offtake(result))] if _OFFTAKE_COLUMNS.keys() & result.summary.keys() else []),
         Chapter("By day and hour", [operation.hour_map(result)]),
         Chapter("Typical days", [operation.typical_days(result)]),
         Chapter("Starts", [ReportOnly(lambda: _starts(result))]),
@@ -249,7 +269,7 @@ def document(result: Result) -> ResultDocument:
             *_terminal_chapters(result),
         ],
         warnings=[
-            *(note for note in result.notes if code_of(note) == "state_of_another_time"),
+            *(note for note in result.notes if weight_of(note) == "warning"),
             *([] if whole_year else [part_year_warning(result.summary["days"])]),
         ],
     )

@@ -38,7 +38,13 @@ from yieldengine.weather import Weather
 
 _LEAST_COVERAGE = 0.9
 # The codes of a run's notes that say nothing about a review.
-_UNWANTED_NOTES = ("not_a_year", "mean_outage_off_totals", "assumed_losses_in_hours", "weather_before_start")
+_UNWANTED_NOTES = (
+    "not_a_year",
+    "mean_outage_off_totals",
+    "assumed_losses_in_hours",
+    "weather_before_start",
+    "cap_counted_from_start",
+)
 
 
 def _calendar_span(text: str) -> pd.Period:

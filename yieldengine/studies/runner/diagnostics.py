@@ -21,6 +21,7 @@ from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.diagnostics.limits import limit_notes
 from yieldengine.errors import InputError
 from yieldengine.results.notes import as_background, prefixed
+from yieldengine.simulation.part_year import cap_warnings
 from yieldengine.studies.runner.job import Job
 from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.points import points_of
@@ -95,6 +96,10 @@ def scope_notes(job: Job, kind: str, columns: Columns, rows: Journal) -> list[No
     notes: list[str] = [*dict.fromkeys(note for case in cases for note in design_notes(case))]
     notes += ignored_notes(uses, columns)
     notes += held_notes(uses)
+    capped = [(case, weather) for case in cases if case.offtake for weather in job.weathers]
+    notes += dict.fromkeys(
+        note for run in capped for note in cap_warnings(*run, given("revenue") is not None)
+    )
     if kind == "finance":
         notes += held_cost_notes(cases, kind)
     if job.case.design and columns:

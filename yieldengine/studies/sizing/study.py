@@ -174,6 +174,11 @@ def _check_arguments(
         raise InputError(
             f"{weather.source}: covers {weather.days:g} days, but sizing needs whole years; give such a file."
         )
+    if method == "typical_days" and case.offtake and case.offtake.terms(case.market.currency):
+        raise InputError(
+            f"{case.label}: the terms of [offtake] are settled over a whole year, which typical days cannot show; "
+            "use the method search."
+        )
     if not case.storage.capacity_mwh and storage[0] < storage[1]:
         raise InputError(
             f"{case.label}: storage.capacity_mwh is 0, and sizes are multiples of it; set a size to scale."
