@@ -94,6 +94,13 @@ def test_capacity_is_paid_in_full_while_nothing_is_due_and_not_at_all_to_a_stopp
     assert stopped.summary["capacity_payment"] == approx(0, abs=1e-6)
 
 
+def test_sales_above_a_floor_count_against_the_cap_and_earn_no_capacity_payment():
+    offtake = {"yearly_cap_mwh": 2400, "capacity_price_per_mw_year": 36_500}
+    summary = steady({"delivery": {"daily_mw": DAILY_MW, "sell_above": True}, "offtake": offtake}).summary
+    assert summary["above_cap_mwh"] == approx(2400)
+    assert summary["revenue"] == approx(A_DAY + 200 * 125 * 6 / 7)
+
+
 def test_capacity_needs_a_profile():
     with pytest.raises(ye.InputError, match=r"offtake.capacity_price_per_mw_year .* add \[delivery\]"):
         TOWER.with_values({"offtake.capacity_price_per_mw_year": 1})
@@ -129,6 +136,7 @@ def test_all_terms_together_by_hand():
         [200, 2000, capacity, 250, revenue - without_clause]
     )
     assert result.summary["delivery_short_mwh"] == approx(450)
+    assert result.monthly.delivery_penalties.sum() == result.summary["delivery_penalties"] == approx(200 * 30)
     assert [result.summary["revenue"], result.summary["profit"]] == approx([revenue, revenue - 200 * 30])
     assert steady(values | {"offtake": offtake}).summary["revenue"] == approx(without_clause)
     assert_tables_add_up(result)

@@ -49,7 +49,6 @@ _SUMMARY_KEYS = [
 ]
 _HYBRID_LINES = ("pv_spilled", "heater", "heater_heat")  # every hybrid reports these, whichever parts it has
 _OWN_USE = ("auxiliaries", "pump", "collector_power", "tank_heaters", "offline")  # of the loop's book
-_PENALTIES = ("penalties", "delivery_penalties")
 _OF_PLANT_LOOP = [(part.sections[0], part.loop_lines) for part in PARTS if part.loop_lines]
 
 
@@ -220,21 +219,14 @@ def step_columns(books: Columns, hours: Floats, case: Case) -> dict[str, NDArray
     return found
 
 
-def earnings(
-    summary: Mapping[str, Any], case: Case, ramp_cost: float, without_orders: Mapping[str, Any] | None = None
-) -> dict[str, float]:
-    """Each cost of running, the revenue less all of them, and that profit for each MWh exported.
-
-    Given the summary of the run `without_orders` from the grid, no penalty is greater than it is there.
-    """
-    costs = {"ramp_cost": ramp_cost} | ({"penalties": summary["penalties"]} if "penalties" in summary else {})
+def earnings(summary: Mapping[str, Any], case: Case, ramp_cost: float) -> dict[str, float]:
+    """Each cost of running, the revenue less all of them, and that profit for each MWh exported."""
+    costs = {"ramp_cost": ramp_cost}
     for part, keys in parts_of(case):
         if part.running_costs:
             costs |= part.running_costs(keys, summary)
-    if without_orders:
-        costs |= {key: min(costs[key], without_orders[key]) for key in _PENALTIES if key in costs}
     start_cost = case.dispatch.start_cost * summary["turbine_starts"]
-    profit = summary["revenue"] - start_cost - sum(costs.values())
+    profit = summary["revenue"] - start_cost - sum(costs.values(), summary.get("penalties", 0.0))
     return costs | {
         "start_cost": start_cost,
         "profit": profit,

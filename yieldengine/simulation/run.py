@@ -98,7 +98,12 @@ class Run:
         """The figures that `[offtake]` adds or changes, by month."""
         if not (self.priced and (offtake := self.inputs.case.offtake)):
             return {}
-        return income.as_paid(offtake, self._own_monthly_income, self._paid_run._own_monthly_income)
+        found = income.as_paid(offtake, self._own_monthly_income, self._paid_run._own_monthly_income)
+        if self.without_orders and self.inputs.case.delivery:  # the orders cost no penalty
+            found["delivery_penalties"] = min(
+                self.book["penalties"], self.without_orders.book["penalties"], key=sum
+            )
+        return found
 
     def _step_income(self, book: Records) -> income.Income:
         """The columns that `[offtake]` adds to the series or changes. `book` is the run's own, by step."""
@@ -154,9 +159,9 @@ class Run:
             summary |= with_freeze_fuel(field, case.backup, summary)
         if self.priced:
             summary |= {key: float(months.sum()) for key, months in self._monthly_income().items()}
-            ramps = ramp_cost(self.inputs, self.strategy_output.orders)
-            unordered = self.without_orders.summary if self.without_orders else None
-            summary |= ledger.earnings(summary, case, ramps, unordered)
+            if self.without_orders and "penalties" in summary:  # on a commitment
+                summary["penalties"] = min(summary["penalties"], self.without_orders.summary["penalties"])
+            summary |= ledger.earnings(summary, case, ramp_cost(self.inputs, self.strategy_output.orders))
             summary |= {"currency": self.currency, "price_alignment": self.inputs.prices.alignment}
         return summary
 
