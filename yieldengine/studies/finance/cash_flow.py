@@ -157,4 +157,4 @@ def sources_and_uses(terms: FinanceTerms, flow: CashLines) -> pd.DataFrame:
     sources = {"debt": debt, "equity": -flow["equity_cash"][: terms.year_0 + 1].sum()}
     sides = {"use": uses, "source": sources}
     rows = [(side, item, float(amount)) for side, items in sides.items() for item, amount in items.items()]
-    return pd.DataFrame(rows, columns=["side", "item", "amount"]).astype({"side": object, "item": object})
+    return pd.DataFrame(rows, columns=["side", "item", "amount"])

@@ -77,4 +77,4 @@ def downside_table(project: Project, dull: Life) -> pd.DataFrame:
         found = cover_and_returns(terms, cash_flow(terms, life, debt))
         found["npv"] /= (1 + terms.rate) ** (terms.year_0 - project.terms.year_0)
         rows.append({"case": name, "description": description} | {key: found[key] for key in _FIGURES})
-    return pd.DataFrame(rows).astype({"case": object, "description": object})
+    return pd.DataFrame(rows)

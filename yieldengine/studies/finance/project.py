@@ -109,8 +109,6 @@ class Project:
             binding = "finance.debt_fraction" if finance.debt_fraction else "finance.max_debt_fraction"
         elif self.debt.amount < _SAME * least:
             rows.append(("The strictest test of each year", np.nan, self.debt.amount))
-        table = pd.DataFrame(rows, columns=["test", "first_year_cfads", "debt_before_cap"]).astype(
-            {"test": object}
-        )
+        table = pd.DataFrame(rows, columns=["test", "first_year_cfads", "debt_before_cap"])
         table.insert(2, "debt", table["debt_before_cap"].clip(upper=self._most_debt))
         return table.assign(binds=table["test"] == binding), binding
