@@ -47,6 +47,57 @@ def test_it_is_as_good_as_a_grid_and_its_figures_are_those_of_finance(objective)
     assert ((keys.flat_from < keys.best) & (keys.best < keys.flat_to)).all() and not study.summary["on_bound"]
 
 
+BIDDING = FINANCED.with_values({
+    "economics.field_cost": 0, "economics.field_cost_per_m2": 220, "service.ramp_up": [0.7, 0.9],
+    "service.degradation_per_year": 0.008, "finance.target_irr": 0.1,
+})  # fmt: skip
+CAPPED = {"offtake": {"yearly_cap_mwh": 3.3e5, "price_above_cap": 20}}
+FIRM = {
+    "delivery": {"daily_mw": [0] * 17 + [60] * 6 + [0], "penalty": [200] * 24, "sell_above": True},
+    "offtake.capacity_price_per_mw_year": 3e5,
+}
+BUYING = {
+    "market.tariff": {"seasons": [{"weekday": [["00:00", 20], ["06:00", 150]]}]},
+    "heater": {"max_mw": 50, "from_grid": True, "buy_below_price": 30},
+    "economics.heater_cost_per_mw": 1e5,
+}
+FIELD = {"field.heliostats": (5000, 14000)}
+
+
+@pytest.mark.parametrize(
+    ("terms", "vary", "objective", "within"),
+    [
+        (CAPPED, FIELD, "npv", 2e-3),
+        (CAPPED | {"market.tariff": None}, FIELD, "bid_price", 2e-3),
+        (FIRM, {"storage.capacity_mwh": (1500, 5000)}, "bid_price", 2e-3),
+        ({"delivery": FIRM["delivery"]}, FIELD, "npv", 2e-3),
+        ({}, {"service.degradation_per_year": (0, 0.02)}, "npv", 2e-3),
+        (BUYING, {"heater.max_mw": (0, 400)}, "npv", 2e-3),
+        ({"market.tariff": None}, FIELD, "bid_price", 2e-2),  # by the course of the design in the middle
+    ],
+)  # fmt: skip
+def test_each_design_is_judged_as_finance_would_and_the_best_beats_a_grid(terms, vary, objective, within):
+    case, ((key, ends),) = BIDDING.with_values(terms), vary.items()
+    study = ye.size(case, YEAR, vary=vary, objective=objective, runs=20, workers=1)
+    tried = study["surface"].sort_values(key).iloc[[0, len(study["surface"]) // 2, -1]]
+    values = [*tried[key], *np.linspace(*ends, 4)]
+    full = ye.sweep(case, YEAR, {key: values}, output=objective, workers=1)
+    scale = full.investment if objective == "npv" else full.bid_price
+    assert (abs(tried[objective].to_numpy() - full[objective][:3]) < within * scale[:3]).all()
+    assert tried.lcoe.to_numpy() == pytest.approx(full.lcoe[:3], rel=within)
+    gain = (full[objective] - study.summary[objective]) * (1 if objective == "npv" else -1)
+    assert (gain < 5e-4 * scale).all()
+
+
+def test_a_bid_price_limits_a_search_and_the_lenders_tests_are_said_to_be_left_out():
+    case = BIDDING.with_values(CAPPED | {"uncertainty.weather_sd": 0.05, "service": None})
+    options = {"vary": FIELD, "objective": "lcoe", "runs": 30, "workers": 1}
+    free = ye.size(case, YEAR, **options).summary["bid_price"]
+    held = ye.size(case, YEAR, at_most={"bid_price": 0.99 * free}, **options)
+    assert held.summary["within_limits"] and 0.98 * free < held.summary["bid_price"] <= 0.99 * free
+    assert any("no lenders' test" in warning for warning in held.warnings)
+
+
 def test_a_lump_cost_of_the_field_follows_its_size_and_a_free_key_is_named():
     study = ye.size(
         UNAGEING, YEAR, vary={"field.heliostats": (5000, 9000), "field.cleanliness": (0.9, 1)}, runs=40
@@ -114,6 +165,8 @@ def test_a_limit_on_delivery_binds_and_one_that_cannot_be_met_is_named(cli, tmp_
         ({"vary": {"storage.capacity_mwh": (1, 5)}, "at_least": {"met": 1}}, "met is no figure"),
         ({"vary": {"storage.capacity_mwh": (1, 5)}, "objective": "irr"}, "choose one of npv"),
         ({"vary": {"storage.capacity_mwh": (1, 5)}, "points": 3}, "takes the place"),
+        ({"vary": {"storage.capacity_mwh": (1, 5)}, "objective": "bid_price"}, "set finance.target_irr"),
+        ({"vary": {"storage.capacity_mwh": (1, 5)}, "at_most": {"bid_price": 90}}, "set finance.target_irr"),
         ({"objective": "lcoe"}, "--vary"),
     ],
 )

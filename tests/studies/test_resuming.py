@@ -39,6 +39,19 @@ STUDIES = {
         precision=1e-6,
         workers=1,
     ),
+    "bid": partial(
+        ye.finance,
+        SHORT.with_values(
+            {
+                "market.tariff": None,
+                "finance.target_irr": 0.1,
+                "heater": {"max_mw": 5, "from_grid": True, "buy_below_price": 1},
+                "economics.heater_cost_per_mw": 1e5,
+            }
+        ),
+        YEAR,
+        workers=1,
+    ),
     "search": partial(ye.size, SHORT, YEAR, vary=VARY, at_least={"net_mwh": 3e5}, runs=16, workers=1),
     "field and storage": partial(ye.size, SHORT, YEAR, points=2),
 }

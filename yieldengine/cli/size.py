@@ -40,7 +40,7 @@ def size(
         list[str] | None, _search_option("A key to search; may be repeated.", "KEY=LOW:HIGH")
     ] = None,
     objective: Annotated[
-        str | None, _search_option("npv (the default), lcoe, lcoe_real or breakeven_price.")
+        str | None, _search_option("npv (the default), lcoe, lcoe_real, breakeven_price or bid_price.")
     ] = None,
     at_least: Annotated[
         list[str] | None, _search_option("A least value of a figure; may be repeated.", "FIGURE=N")
@@ -59,7 +59,7 @@ def size(
     prices: Any,
     reading: dict[str, Any],
 ) -> None:
-    """Find the field and storage size of greatest yearly profit; or with --vary, the best design by NPV or LCOE."""
+    """Find the field and storage size of greatest yearly profit; or with --vary, the best design by NPV or price."""
     from yieldengine.studies.sizing import study as sizing
 
     common.check_output(out, case, weather)

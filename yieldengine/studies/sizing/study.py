@@ -219,7 +219,7 @@ def size(
     typical_days : how many days stand for the year in the MILP.
     vary : the least and the greatest value of each key to search, in its own unit. It takes the place of the five
         arguments above, and the next five need it.
-    objective : "npv" (the default), "lcoe", "lcoe_real" or "breakeven_price", as `finance` gives them.
+    objective : "npv" (the default), "lcoe", "lcoe_real", "breakeven_price" or "bid_price", as `finance` gives them.
     at_least, at_most : limits on figures of a year or of finance, such as {"delivery_hours_met": 0.9}.
     runs : about how many designs to simulate; by default 20, and 36 more for each key.
     seed, workers : the seed of the designs that are tried, and how many cores to use.

@@ -1,104 +1,23 @@
-"""The designs that a search tries. Each is simulated for one year, to estimate the cash flow of its life."""
+"""The designs that a search tries, as points of the unit cube, and how each meets the objective and the limits."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.errors import InputError
-from yieldengine.parts.table import changes_with_age, collector_of
 from yieldengine.prices import Prices
-from yieldengine.simulation.run import Run
-from yieldengine.studies.finance.expected_life import (
-    SPARSE_YEARS,
-    RowRunner,
-    first_year,
-    life_job,
-    simulate_life,
-    with_own_failures,
-)
-from yieldengine.studies.finance.figures import finance_figures
-from yieldengine.studies.finance.life import Life, life_entries
-from yieldengine.studies.finance.project import Project
-from yieldengine.studies.finance.terms import terms_of
-from yieldengine.studies.runner.job import Job, Point, Row
+from yieldengine.studies.runner.job import Row
 from yieldengine.studies.runner.running import Running
+from yieldengine.studies.sizing.search.design_job import design_job
 from yieldengine.support.progress import as_part
 from yieldengine.weather import Weather
 
 Ranges = Mapping[str, tuple[float, float]]
 # The sign that makes each objective a cost to minimise.
-OBJECTIVES = {"npv": -1.0, "lcoe": 1.0, "lcoe_real": 1.0, "breakeven_price": 1.0}
-
-
-def _field_size(case: Case) -> float:
-    collector = collector_of(case)
-    return collector.area_m2 or case.value(collector.size_key) or 0.0
-
-
-def design_at(case: Case, values: Point) -> Case:
-    """The case with these values. A `field_cost` that the case gives is scaled with the field's size."""
-    changed = case.with_values(values)
-    own = not case.design or "economics.field_cost" in case.design.given
-    if own and "economics.field_cost" not in values and _field_size(case) not in (0, _field_size(changed)):
-        cost = case.value("economics.field_cost") * _field_size(changed) / _field_size(case)
-        return changed.with_values({"economics.field_cost": cost})
-    return changed
-
-
-@dataclass(frozen=True, eq=False)
-class _DesignJob(Job):
-    """Runs a design for one year in the middle of its life, and adds the financial figures to the row.
-
-    `course` has each year of the life as a multiple of that one year.
-    """
-
-    course: Floats | None = None
-
-    def _case_at(self, point: Point) -> Case:
-        return design_at(self.case, point)
-
-    def _row(self, run: Run) -> Row:
-        row = super()._row(run)
-        life = Life(*np.array(life_entries(row))[:, None] * self.course)
-        return row | finance_figures(Project(terms_of(run.inputs.case), life), run.priced)
-
-
-def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:
-    """The year nearest to `age` whose yield no dated outage has cut, since every design is judged by that year."""
-    near = [year for year in range(len(net_mwh)) if year == age or (year >= young and abs(year - age) <= 3)]
-    usual = np.median(net_mwh[near])
-    whole = (year for year in near if net_mwh[year] >= usual - 0.005 * abs(usual))
-    return min(whole, key=lambda year: abs(year - age))
-
-
-def _design_job(
-    case: Case, middle: Case, weather: Weather, prices: Prices | None, runner: RowRunner
-) -> _DesignJob:
-    """The job that runs each design.
-
-    The whole life is simulated only once, for the `middle` design. The year that stands for the life is its mean age,
-    with the years weighted by their discount factors.
-    """
-    terms = terms_of(case)
-    course = np.ones((len(Life._fields), terms.years))
-    plant = life_job(case, [weather], prices, terms.years)[0].case
-    if changes_with_age(middle):
-        young = len(case.service.ramp_up) - case.service.year + 1 if case.service else 0
-        age = round(np.average(np.arange(terms.years), weights=terms.discounts(terms.rate)))
-        age = min(max(age, young), terms.years - 1)
-        whole = life_job(middle, [weather], prices, terms.years)[0]
-        sound = simulate_life(whole, terms.years, runner, SPARSE_YEARS)[0]
-        life = np.array(sound)
-        if case.service and case.service.dated:
-            age = _ordinary_year(life[0], age, young)
-        expected = np.array(with_own_failures(sound, whole, runner))
-        course = np.divide(expected, life[:, [age]], out=course, where=life[:, [age]] > 0)
-        plant = plant.with_values({"service.year": first_year(case) + age})
-    return _DesignJob(plant, (weather,), prices, course=course)
+OBJECTIVES = {"npv": -1.0, "lcoe": 1.0, "lcoe_real": 1.0, "breakeven_price": 1.0, "bid_price": 1.0}
 
 
 def _takes_whole_numbers(case: Case, key: str, low: float, high: float) -> bool:
@@ -129,8 +48,8 @@ class Designs:
         self.low, self.high = np.array(list(vary.values()), float).T
         own = np.array([case.value(key) for key in vary], float)
         self.start = np.nan_to_num((own - self.low) / (self.high - self.low), nan=0.5).clip(0, 1)
-        middle = design_at(case, self.values_at(np.full(len(own), 0.5)))
-        self.job = _design_job(case, middle, weather, prices, running.rows)
+        middle = self.values_at(np.full(len(own), 0.5))
+        self.job = design_job(case, middle, weather, prices, running.rows)
         self.rows: dict[tuple[float, ...], Row] = {}
         self.total, self.running = total, running
 

@@ -10,6 +10,7 @@ import pandas as pd
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.costs import held_cost_notes
+from yieldengine.case.uncertainty import Uncertainty
 from yieldengine.diagnostics.fixed_tables import held_notes
 from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
@@ -22,7 +23,8 @@ from yieldengine.studies.finance.notes import NO_RISK_FIGURES
 from yieldengine.studies.finance.study import run_finance
 from yieldengine.studies.finance.terms import terms_of
 from yieldengine.studies.runner.running import Running
-from yieldengine.studies.sizing.search.designs import OBJECTIVES, Designs, Ranges, design_at
+from yieldengine.studies.sizing.search.design_job import design_at
+from yieldengine.studies.sizing.search.designs import OBJECTIVES, Designs, Ranges
 from yieldengine.studies.sizing.search.optimiser import best_of, search
 from yieldengine.support.notes import Note, code_of
 from yieldengine.weather import Weather
@@ -36,8 +38,9 @@ _SHOWN = ("npv", "lcoe", "breakeven_price", "investment", "net_mwh")
 
 
 def _check_arguments(
-    case: Case, weather: Weather, prices: Prices | None, vary: Ranges, objective: str, runs: int
+    case: Case, weather: Weather, prices: Prices | None, settings: Mapping[str, Any]
 ) -> None:
+    vary, objective, runs = settings["vary"], settings["objective"], settings["runs"]
     terms_of(case)
     if objective not in OBJECTIVES:
         raise InputError(f"The objective is {objective!r}; choose one of {', '.join(OBJECTIVES)}.")
@@ -53,8 +56,12 @@ def _check_arguments(
         )
     if objective == "npv" and prices is None and case.market.tariff is None:
         raise InputError(
-            f"{case.label}: an NPV needs prices; give --prices, add market.tariff, or choose the objective lcoe."
+            f"{case.label}: an NPV needs prices; give --prices, add market.tariff, or choose the objective lcoe "
+            "or bid_price."
         )
+    has_target = case.value("finance.target_irr") is not None or "finance.target_irr" in vary
+    if "bid_price" in (objective, *settings["at_least"], *settings["at_most"]) and not has_target:
+        raise InputError(f"{case.label}: a bid price needs the return to bid for; set finance.target_irr.")
 
 
 def _points_along_key(centre: Floats, number: int) -> Floats:
@@ -203,6 +210,21 @@ def _limits_missed_over_life(
             )
 
 
+def _untested_debt_notes(case: Case) -> Iterator[Note]:
+    """A note that `finance` may size the debt by lenders' tests, which a search leaves out.
+
+    It is a warning if the case names such tests, or bids with that debt.
+    """
+    terms = case.finance
+    if terms and terms.borrows and (terms.cover_tests or case.uncertainty != Uncertainty()):
+        yield Note(
+            "debt_not_tested",
+            "A search draws no lifetimes, so its debt meets no lenders' test at a P-value. Run finance on the best "
+            "design: it may lend less, and then gives another NPV and other prices.",
+            "warning" if terms.cover_tests or terms.target_irr is not None else "note",
+        )
+
+
 def _scope_notes(
     case: Case, designs: Designs, centre: Floats, weather: Weather, prices: Prices | None
 ) -> list[Note]:
@@ -247,7 +269,7 @@ def design_search(
 ) -> Study:
     """The study that `size` gives with `vary`."""
     vary, objective, runs, seed = (settings[name] for name in ("vary", "objective", "runs", "seed"))
-    _check_arguments(case, weather, prices, vary, objective, runs)
+    _check_arguments(case, weather, prices, settings)
     limits = [
         (name, sign, bound)
         for sign, side in ((1.0, "at_least"), (-1.0, "at_most"))
@@ -283,6 +305,7 @@ def design_search(
     notes = [
         *missed,
         *_warnings(designs, centre, keys, lines),
+        *_untested_debt_notes(design_at(case, best)),
         *as_background(_scope_notes(case, designs, centre, weather, prices)),
         *(note for note in life.notes if code_of(note) != NO_RISK_FIGURES),  # a search never draws lifetimes
     ]
