@@ -51,10 +51,15 @@ class Life(NamedTuple):
         return self.revenue + self.purchase_cost - self.capacity_payment - self.above_cap_revenue
 
     @property
+    def prices(self) -> Floats:
+        """Each year's mean tariff, or zero if nothing is sold."""
+        paid_mwh = self.tariff_mwh
+        return np.divide(self.tariff_revenue, paid_mwh, out=np.zeros_like(paid_mwh), where=paid_mwh > 0)
+
+    @property
     def mean_price(self) -> float:
         """The first year's mean tariff. If nothing is sold in that year, it is that of the first year with sales."""
-        selling = np.flatnonzero(self.tariff_mwh > 0)
-        return float(self.tariff_revenue[selling[0]] / self.tariff_mwh[selling[0]]) if len(selling) else 0.0
+        return float(self.prices[(self.tariff_mwh > 0).argmax()])
 
 
 LifeChange = Callable[[Life], Life]
@@ -86,10 +91,9 @@ def with_net_energy(terms: FinanceTerms, net_mwh: Floats, life: Life) -> Life:
     more_mwh = net_mwh - life.net_mwh
     beyond_cap = life.tariff_mwh + life.above_cap_mwh - terms.yearly_cap_mwh
     more_above = np.maximum((beyond_cap + more_mwh).clip(0) - beyond_cap.clip(0), -life.above_cap_mwh)
-    price = np.divide(life.tariff_revenue, life.tariff_mwh, out=0 * more_mwh, where=life.tariff_mwh > 0)
     return life._replace(
         net_mwh=net_mwh,
-        revenue=life.revenue + price * (more_mwh - more_above) + terms.price_above_cap * more_above,
+        revenue=life.revenue + life.prices * (more_mwh - more_above) + terms.price_above_cap * more_above,
         above_cap_mwh=life.above_cap_mwh + more_above,
         above_cap_revenue=life.above_cap_revenue + terms.price_above_cap * more_above,
     )

@@ -1,6 +1,7 @@
 """A guarantee's lifetimes as finance needs them: at any model error, and at a P-value."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -61,15 +62,18 @@ def _share_at(curves: YieldCurves, usual: Floats, p_value: PValue) -> Floats:
     return np.where(usual > 0, relative.p_values(np.array([1 - level / 100]))[0], 1.0)
 
 
-class DrawnLives(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class DrawnLives:
     """A guarantee's lifetimes, as [lifetime, year]."""
 
     guarantee: Study
     terms: FinanceTerms
     as_run: Life  # each with its own model error
-    scores: Floats  # of those errors, one for each lifetime
+    own_scores: Floats  # of those errors, one for each lifetime
     energy: YieldCurves
-    revenue: YieldCurves
+    uncapped: (
+        YieldCurves  # the revenue before any yearly cap, which follows the model error as the energy does
+    )
 
     @classmethod
     def of(cls, terms: FinanceTerms, guarantee: Study) -> "DrawnLives":
@@ -77,8 +81,10 @@ class DrawnLives(NamedTuple):
         open_ended = "precision" in guarantee.settings
         plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed, open_ended)
         life = Life(*(each.reshape(lifetimes, years) for each in Life.from_table(guarantee["samples"])))
-        curves = plan.curves(life.net_mwh), plan.revenue_curves(life.revenue, life.above_cap_mwh)
-        return cls(guarantee, terms, life, plan.draws.model_scores, *curves)
+        uncapped = life.revenue + life.above_cap_mwh * (life.prices - terms.price_above_cap)
+        return cls(
+            guarantee, terms, life, plan.draws.model_scores, plan.curves(life.net_mwh), plan.curves(uncapped)
+        )
 
     def _following(self, net_mwh: Floats) -> dict[str, Floats]:
         """The costs and payments of the lifetimes, as they would be with this yield."""
@@ -88,15 +94,20 @@ class DrawnLives(NamedTuple):
         }
         return moved | {"purchase_cost": moved_with_energy(own["purchase_cost"], own["net_mwh"], net_mwh)}
 
-    def stratified(self) -> tuple[Life, Floats]:
-        """Every lifetime with a model error from each stratum, as rows, and their [stratum, lifetime] scores."""
+    @property
+    def scores(self) -> Floats:
+        """The score of a model error from each stratum, as [stratum, lifetime]."""
         count = 1 if self.energy.shares is None else _STRATA
-        scores = ndtri((np.arange(count)[:, None] + ndtr(self.scores)) / count)
-        net_mwh, revenue = (curves.at(scores[..., None]) for curves in (self.energy, self.revenue))
-        life = with_net_energy(self.terms, net_mwh, self.as_run)._replace(
-            revenue=revenue, **self._following(net_mwh)
-        )
-        return Life(*(values.reshape(-1, self.terms.years) for values in life)), scores
+        return np.asarray(ndtri((np.arange(count)[:, None] + ndtr(self.own_scores)) / count))
+
+    @cached_property
+    def stratified(self) -> Life:
+        """Every lifetime with each of its `scores`, as rows of years."""
+        terms, scores = self.terms, self.scores[..., None]
+        life = with_net_energy(terms, self.energy.at(scores), self.as_run)
+        revenue = self.uncapped.at(scores) - life.above_cap_mwh * (self.as_run.prices - terms.price_above_cap)
+        life = life._replace(revenue=revenue, **self._following(life.net_mwh))
+        return Life(*(values.reshape(-1, terms.years) for values in life))
 
     def at(self, p_value: PValue, sound: Life) -> Life:
         """A life in which every year's energy and revenue are at the P-value.
@@ -105,10 +116,10 @@ class DrawnLives(NamedTuple):
         """
         net_mwh = sound.net_mwh * _share_at(self.energy, sound.net_mwh, p_value)
         life = with_net_energy(self.terms, net_mwh, sound)
+        capped = self.stratified.above_cap_mwh.any()
+        revenue = YieldCurves.of(self.stratified.revenue, None) if capped else self.uncapped
         following = {name: values.mean(axis=0) for name, values in self._following(net_mwh).items()}
-        return life._replace(
-            revenue=life.revenue * _share_at(self.revenue, life.revenue, p_value), **following
-        )
+        return life._replace(revenue=life.revenue * _share_at(revenue, life.revenue, p_value), **following)
 
 
 def p_values_of(terms: FinanceTerms) -> list[PValue]:

@@ -73,8 +73,8 @@ def _spread(project: Project, lives: Life) -> tuple[dict[str, float], pd.DataFra
 
 def risk_of(project: Project, drawn: DrawnLives, sell: LifeChange, runner: RowRunner) -> Risk:
     """The risk figures of the `drawn` lifetimes, which `sell` takes to the project's prices."""
-    terms, guarantee, (as_drawn, scores) = project.terms, drawn.guarantee, drawn.stratified()
-    case, lives, (strata, lifetimes) = stored_case(guarantee), sell(as_drawn), scores.shape
+    terms, guarantee, scores = project.terms, drawn.guarantee, drawn.scores
+    case, lives, (strata, lifetimes) = stored_case(guarantee), sell(drawn.stratified), scores.shape
     tests, binding = project.debt_tests() if project.tests else (None, "")
     spread, by_life = _spread(project, lives)
     damages, by_level = damages_of(terms, lives, guarantee, runner)
