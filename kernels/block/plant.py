@@ -25,7 +25,7 @@ PLANT_BOOK = record_type(
     "turbine_start turbine_heat cycle_rejection gross auxiliaries pump offline collector_power curtailed unavailable "
     "exported imported revenue purchase_cost stored_mwh storage_mwh_h generating_h "
     "pv_spilled heater heater_heat battery_in battery_out battery_loss battery_change battery_mwh "
-    "due short due_h met_h penalties",
+    "due short due_h met_h short_cost",
     "hot_starts warm_hot_starts warm_cold_starts cold_starts steam_state turbine_state steam_moves "
     "turbine_moves",
 )

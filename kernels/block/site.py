@@ -185,7 +185,7 @@ def _sell_or_buy(plant: Plant, steps: Steps, i: int, net_mwh: float, turbine_mwh
         gap_mwh = max(due_mwh - others_mwh, 0.0)
         short_mwh = max(gap_mwh - min(turbine_mwh, gap_mwh) * available, 0.0)
         row.short += short_mwh
-        row.penalties += short_mwh * steps.site.penalty[i] if len(steps.site.penalty) else 0.0
+        row.short_cost += short_mwh * steps.site.penalty[i] if len(steps.site.penalty) else 0.0
         row.due_h += hours
         if net_mwh >= enough_mwh:
             row.met_h += hours if others_mwh >= enough_mwh else hours * min(available, 1.0)

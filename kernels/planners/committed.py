@@ -4,6 +4,7 @@ import math
 
 from yieldengine._kernels.block.cycle import find_air, middle_air
 from yieldengine._kernels.block.meter import heat_for_export
+from yieldengine._kernels.block.orders import effective_order
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
 from yieldengine._kernels.block.site import SiteOrder, floor_at, give_site_order, is_shared
@@ -19,6 +20,12 @@ from yieldengine._kernels.planners.following import (
 )
 from yieldengine._kernels.planners.trial_run import cleared, give_orders
 from yieldengine._kernels.references import by_reference
+from yieldengine._kernels.states import State
+
+# How far ahead the turbine looks for a floor that was not committed, so that it can start in time.
+_START_AHEAD_H = 3.0
+# A commitment of this share of a floor covers it.
+_COVERED_SHARE = 0.97
 
 
 @inline
@@ -44,6 +51,28 @@ def _committed_site_order(planned: Record, owed_mw: float, floor_mw: float) -> S
     if owed_mw <= 0:
         return order
     return SiteOrder(order.charge_mw, math.inf, owed_mw, order.heater_mw, math.inf, floor_mw, order.firm)
+
+
+@inline
+def _leaves_floor_short(plant: Plant, periods: Records, commitment: Records, k: int, count: int) -> bool:
+    """Whether the commitment is short of a floor that it pays to meet, in any of `count` periods from `k`."""
+    for t in range(k, min(k + count, len(commitment), len(periods))):
+        period = periods[t]
+        pays = period.penalty > 0 and period.sale + period.penalty > 0
+        if pays and commitment[t].net_mw < _COVERED_SHARE * plant.availability * period.due_mw:
+            return True
+    return False
+
+
+@inline
+def _serve_floor(
+    plant: Plant, now: Record, steps: Steps, orders: Orders, i: int, expected_mwh: float
+) -> None:
+    """Raise the orders of step `i` to the floor, if the tank has more heat than the commitment expected."""
+    floor, start_mwh = steps.site.floor, plant.start_level_mwh if now.steam_state == State.OFF else 0.0
+    if effective_order(now, floor.order_mw[i]) > 0 and now.stored_mwh > expected_mwh + start_mwh:
+        orders.heat_mw[i] = max(orders.heat_mw[i], floor.heat_mw[i])
+        orders.export_mw[i] = max(orders.export_mw[i], steps.site.due_mw[i])
 
 
 @inline
@@ -94,7 +123,7 @@ def _order_power(
 def follow_commitment(
     context: DispatchContext, states: Records, schedule: Schedule, commitment: Records, book: Records
 ) -> None:
-    """Run the plant on a schedule, exporting no more than the plan `commitment` has committed.
+    """Run the plant on a schedule, exporting no more than the plan `commitment` has committed, or than is due.
 
     It updates `states[0]`, and books the schedule's period k in book[k]. A period in which the turbine may run, or
     the meter is shared, is run step by step, with each order corrected for what has been delivered so far.
@@ -112,9 +141,13 @@ def follow_commitment(
             advance(plant, now, steps, orders, first, stop, row)
             continue
         length_h = left_h = period_hours(steps, first, stop)
+        ahead = math.ceil(_START_AHEAD_H / run.model.hours)
+        may_add = schedule.may_deviate and _leaves_floor_short(plant, schedule.periods, commitment, k, ahead)
         for i in range(first, stop):
             orders.heat_mw[i], orders.export_mw[i] = _order_power(
                 plant, now, steps, orders, schedule, commitment, k, i, row, length_h, left_h
             )
+            if may_add:
+                _serve_floor(plant, now, steps, orders, i, commitment[k].level_mwh)
             advance(plant, now, steps, orders, i, i + 1, row)
             left_h -= steps.hours[i]

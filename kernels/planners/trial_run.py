@@ -64,7 +64,7 @@ def profit(costs: OperatingCosts, book: Records, gross_mw: float) -> float:
         before, gross_mw = gross_mw, row.gross / costs.period_h
         total += (
             row.revenue
-            - row.penalties
+            - row.short_cost
             - costs.start * starts
             - costs.gas * row.gas_heat
             - costs.wear * row.battery_out

@@ -90,6 +90,7 @@ class Commitments:
         next_day["on"] = book["turbine_heat"] + book["steam_warming"] > 0
         next_day["has_orders"] = self.forecaster.perfect
         next_day["net_mw"] = (book["exported"] - book["imported"]) / hours
+        next_day["level_mwh"] = book["stored_mwh"]
         next_day["gas_mw"] = book["gas_heat"] / hours
         next_day["heater_mw"] = book["heater"] / hours
         next_day["battery_mw"] = (book["battery_out"] - book["battery_in"]) / hours
