@@ -2,11 +2,11 @@
 
 from yieldengine._kernels.block.cycle import HEAT, find_air, full_load, middle_air
 from yieldengine._kernels.block.meter import heat_for_net
-from yieldengine._kernels.block.orders import effective_order
+from yieldengine._kernels.block.orders import RUN_ON_MW, effective_order
 from yieldengine._kernels.block.plant import Plant, Steps
 from yieldengine._kernels.block.storage import level_rate, spilling_mw
 from yieldengine._kernels.interpolation import clamp
-from yieldengine._kernels.jit import Ints, Record, inline, int64, kernel, unsigned
+from yieldengine._kernels.jit import Ints, Record, inline, kernel, unsigned
 from yieldengine._kernels.linking import compiled_once
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
@@ -41,6 +41,15 @@ def _level_before(plant: Plant, after_mwh: float, draw_mw: float, rise_mwh: floa
     return clamp(after_mwh - rise_mwh + start_mwh, 0.0, plant.tank.usable_mwh - plant.tank.reserve_mwh)
 
 
+@inline
+def _fill_heat(plant: Plant, steps: Steps, first: int, stop: int) -> None:
+    """Fill in the heat of a turbine that runs for the floor alone, from step `first` up to `stop`."""
+    floor, runs = steps.site.floor, True
+    for i in range(first, stop):
+        runs = steps.limit_mw[i] > 0 and floor.order_mw[i] > (0.0 if runs else RUN_ON_MW)
+        floor.heat_mw[i] = heat_for_floor(plant, steps, i, 0.0) if runs else 0.0
+
+
 @kernel
 def fill_floor_heat(plant_tuple: Plant, steps_tuple: Steps, hour_of_day: Ints, first: int, stop: int) -> None:
     """Fill in `site.floor.heat_mw` and `site.floor.kept_mwh` for the steps from `first` up to `stop`.
@@ -49,18 +58,17 @@ def fill_floor_heat(plant_tuple: Plant, steps_tuple: Steps, hour_of_day: Ints, f
     """
     plant, steps = by_reference(plant_tuple), by_reference(steps_tuple)
     floor, tank = steps.site.floor, plant.tank
+    _fill_heat(plant, steps, first, stop)
     for_today = with_tomorrow = 0.0
     for step in range(stop - 1, first - 1, -1):
         i = unsigned(step)
         if step + 1 < stop and hour_of_day[i] > hour_of_day[step + 1]:  # the last step of a day
             for_today, with_tomorrow = 0.0, for_today
-        floor.kept_mwh[i] = with_tomorrow + tank.reserve_mwh if with_tomorrow > 0 else 0.0
-        runs = floor.order_mw[i] > 0 and steps.limit_mw[i] > 0
-        floor.heat_mw[i] = heat_for_floor(plant, steps, int64(step), 0.0) if runs else 0.0
+        floor.kept_mwh[i] = with_tomorrow + tank.reserve_mwh if with_tomorrow + floor.heat_mw[i] > 0 else 0.0
         draw_mw = floor.heat_mw[i] * _MARGIN
         rise_mwh = level_rate(tank, steps.solar_mw[i], draw_mw) * steps.hours[i]
-        starts = runs and step > first and floor.order_mw[step - 1] == 0
-        start_mwh = min(plant.start_level_mwh, tank.usable_mwh) - tank.reserve_mwh if starts else 0.0
+        starts = draw_mw > 0 and step > first and floor.heat_mw[step - 1] == 0
+        start_mwh = plant.start_level_mwh if starts else 0.0  # it includes the heat for the stop before
         for_today = _level_before(plant, for_today, draw_mw, rise_mwh, start_mwh)
         with_tomorrow = _level_before(plant, with_tomorrow, draw_mw, rise_mwh, start_mwh)
 
@@ -84,6 +92,6 @@ def _spare_heat(plant: Plant, now: Record, steps: Steps, i: int) -> float:
 def with_floor_first(plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float) -> float:
     """A rule's order `heat_mw`, cut to the heat that the floor can spare, and raised to what it takes now."""
     floor, heat_mw = steps.site.floor, effective_order(now, heat_mw)
-    if floor.kept_mwh[i] > 0:
+    if floor.kept_mwh[i] > 0 or floor.heat_mw[i] > 0:
         heat_mw = min(heat_mw, _spare_heat(plant, now, steps, i))
     return max(heat_mw, min(floor.heat_mw[i], effective_order(now, floor.order_mw[i])))

@@ -71,8 +71,9 @@ def default_site_order(plant: Plant, steps: Steps, i: int, heat_mw: float, pv_ai
     floor_mw = floor_at(plant, steps, i)
     if buys:
         return SiteOrder(0.0, 0.0, floor_mw, math.inf, pv_aim_mw, floor_mw, True)
-    aim_mw = floor_mw if plant.site.has_floor else math.inf
-    return SiteOrder(math.inf, math.inf, aim_mw, 0.0, pv_aim_mw, 0.0, False)
+    if plant.site.has_floor:
+        return SiteOrder(math.inf, 0.0, floor_mw, 0.0, pv_aim_mw, floor_mw, False)
+    return SiteOrder(math.inf, math.inf, math.inf, 0.0, pv_aim_mw, 0.0, False)
 
 
 @inline

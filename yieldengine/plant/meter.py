@@ -35,7 +35,8 @@ def fill_headroom(
     """Fill in, over `span`, the site's export cap, what PV leaves of it to the turbine, and when that should run.
 
     With a delivery profile, a start begins early enough to meet it. For a floor this also fills in `site.floor`:
-    the turbine should run for it whenever it would if the profile were a ceiling, at any price.
+    the turbine should run for it whenever it would if the profile were a ceiling, at any price, and in time to finish
+    any start but a cold one.
     """
     turbine, site = plant.turbine, steps.site
     ramp_h = float(turbine.curve_h[StartKind.WARM_HOT].max()) if case.delivery else 0.0
@@ -56,7 +57,8 @@ def fill_headroom(
     if not plant.site.has_floor:
         pv_export_headroom(inputs)
         return
-    as_ceiling = inputs._replace(stop_below_price=-math.inf, always_runs=False)
+    start_h = float(plant.steam.curve.x[-1] + turbine.curve_h[: StartKind.COLD].max())
+    as_ceiling = inputs._replace(stop_below_price=-math.inf, start_h=start_h, always_runs=False)
     pv_export_headroom(as_ceiling._replace(sun_following_mw=site.floor.order_mw[span]))
     pv_export_headroom(inputs._replace(due_mw=NOTHING, start_h=plant.steam.steam_h))
     first, stop, _ = span.indices(len(timeline))
