@@ -29,7 +29,7 @@ class Deal(NamedTuple):
     case: Case  # with a flat tariff, if it sells at its bid
     job: Job  # that simulates its life
     project: Project
-    sell: LifeChange  # takes any other life that `job` simulates to the project's prices
+    reprice: LifeChange  # takes any other life that `job` simulates to the project's prices
     priced: bool  # False at the break-even price
     bid: Bid | None
     sells_at_bid: bool
@@ -76,9 +76,11 @@ def simulate_deal(
         at_p_values = {p_value: drawn.at(p_value, sound) for p_value in p_values}
     project = Project(terms, with_own_failures(sound, job, running.rows), at_p_values)
     bid = bid_of(project, job, running.rows)
-    sell: LifeChange = _as_simulated
+    reprice: LifeChange = _as_simulated
     if sells_at_bid and bid:
-        sell = bid.change
+        reprice = bid.change
     elif not priced:
-        sell = sold_at_breakeven(project)
-    return Deal(case, job, project.with_lives(sell), sell, priced, bid, sells_at_bid, drawn, price_warnings)
+        reprice = sold_at_breakeven(project)
+    return Deal(
+        case, job, project.with_lives(reprice), reprice, priced, bid, sells_at_bid, drawn, price_warnings
+    )

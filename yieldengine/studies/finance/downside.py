@@ -24,7 +24,7 @@ def with_less_sun(job: Job) -> Job:
     return replace(job, case=job.case.with_values({"simulation.dni_factor": factor}))
 
 
-def _cases(project: Project, dull: Life) -> Iterator[tuple[str, str, FinanceTerms, Life, Debt]]:
+def _cases(project: Project, in_less_sun: Life) -> Iterator[tuple[str, str, FinanceTerms, Life, Debt]]:
     """Each case's name and description, with its terms, life and debt."""
     terms, life, debt = project.terms, project.life, project.debt
     more, by = 1 + WORSE, f"{100 * WORSE:g} %"
@@ -43,7 +43,7 @@ def _cases(project: Project, dull: Life) -> Iterator[tuple[str, str, FinanceTerm
         life._replace(fuel_cost=life.fuel_cost * more, running_cost=life.running_cost * more),
         debt,
     )
-    yield "yield", f"Yield with {by} less sunlight", terms, dull, debt
+    yield "yield", f"Yield with {by} less sunlight", terms, in_less_sun, debt
     yield "price", f"Price {by} lower", terms, with_tariff_factor(terms, 1 - WORSE, life), debt
     if debt.amount:
         finance = terms.finance.model_copy(update={"debt_rate": terms.debt_rate + MORE_INTEREST})
@@ -67,13 +67,13 @@ def _cases(project: Project, dull: Life) -> Iterator[tuple[str, str, FinanceTerm
             yield f"p{level}", f"Every year at P{level}", terms, at_level, debt
 
 
-def downside_table(project: Project, dull: Life) -> pd.DataFrame:
+def downside_table(project: Project, in_less_sun: Life) -> pd.DataFrame:
     """A row for the expected life, for each downside case and for the lives at P50 and P90.
 
-    `dull` is the life with less sunlight. Every NPV is at the date on which the expected life begins.
+    `in_less_sun` is the life with less sunlight. Every NPV is at the date on which the expected life begins.
     """
     rows = []
-    for name, description, terms, life, debt in _cases(project, dull):
+    for name, description, terms, life, debt in _cases(project, in_less_sun):
         found = cover_and_returns(terms, cash_flow(terms, life, debt))
         found["npv"] /= (1 + terms.rate) ** (terms.year_0 - project.terms.year_0)
         rows.append({"case": name, "description": description} | {key: found[key] for key in _FIGURES})

@@ -71,10 +71,10 @@ def _spread(project: Project, lives: Life) -> tuple[dict[str, float], pd.DataFra
     return summary, pd.DataFrame({"npv": npv, "equity_irr": irr, "min_dscr": cover})
 
 
-def risk_of(project: Project, drawn: DrawnLives, sell: LifeChange, runner: RowRunner) -> Risk:
-    """The risk figures of the `drawn` lifetimes, which `sell` takes to the project's prices."""
+def risk_of(project: Project, drawn: DrawnLives, reprice: LifeChange, runner: RowRunner) -> Risk:
+    """The risk figures of the `drawn` lifetimes, which `reprice` takes to the project's prices."""
     terms, guarantee, scores = project.terms, drawn.guarantee, drawn.scores
-    case, lives, (strata, lifetimes) = stored_case(guarantee), sell(drawn.stratified), scores.shape
+    case, lives, (strata, lifetimes) = stored_case(guarantee), reprice(drawn.stratified), scores.shape
     tests, binding = project.debt_tests() if project.tests else (None, "")
     spread, by_life = _spread(project, lives)
     damages, by_level = damages_of(terms, lives, guarantee, runner)

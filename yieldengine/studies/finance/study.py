@@ -61,7 +61,7 @@ def _failures_table(deal: Deal, runner: RowRunner) -> pd.DataFrame:
     """A row for each rate of major failures on record, with the figures of the expected life at that rate."""
     record, years = record_to_show(deal.case), deal.project.terms.years
     assert record
-    still, rows = deal.sell(stopped_life(deal.job, years, runner)), []
+    still, rows = deal.reprice(stopped_life(deal.job, years, runner)), []
     for rate in record.rates:
         shares = mean_failed_shares(rate, record.months, years)
         found = finance_figures(
@@ -111,13 +111,13 @@ def _summary(case: Case, currency: str, deal: Deal) -> dict[str, Any]:
 
 def _tables(case: Case, deal: Deal, runner: RowRunner) -> dict[str, pd.DataFrame]:
     project, terms, parts = deal.project, deal.project.terms, investment(case, "finance")
-    dull = deal.sell(expected_life(with_less_sun(deal.job), terms.years, runner)[0])
+    in_less_sun = deal.reprice(expected_life(with_less_sun(deal.job), terms.years, runner)[0])
     return {
         "cash_flow": cash_flow_table(terms, project.flow),
         "life": project.life.table(),
         "investment": pd.DataFrame({"part": np.array(list(parts), object), "cost": list(parts.values())}),
         "sources_and_uses": sources_and_uses(terms, project.flow),
-        "downside": downside_table(project, dull),
+        "downside": downside_table(project, in_less_sun),
         **({"major_failures": _failures_table(deal, runner)} if record_to_show(case) else {}),
     }
 
@@ -199,7 +199,7 @@ def run_finance(
         *notes.scope_notes(deal.case, job, project.life),
     ]
     if deal.drawn:
-        risk = risk_of(project, deal.drawn, deal.sell, partial(running.rows, progress=running.progress))
+        risk = risk_of(project, deal.drawn, deal.reprice, partial(running.rows, progress=running.progress))
         summary, tables = summary | risk.summary, tables | risk.tables
         said += [*notes.risk_warnings(project, summary, deal.priced), *risk.warnings]
     else:
