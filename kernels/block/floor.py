@@ -26,10 +26,10 @@ def heat_for_floor(plant: Plant, steps: Steps, i: int, others_mw: float) -> floa
     if gap_mw <= 0:
         return least_mw
     air = find_air(plant.cycle, steps.air_c[i], middle_air(plant.cycle).cell)
-    heat_mw = heat_for_net(plant, steps, i, air, gap_mw)
-    if plant.tank.pump_per_mw > 0:
-        pumps_mw = plant.tank.pump_per_mw * (_MARGIN * abs(heat_mw - steps.solar_mw[i]))
+    heat_mw = pumps_mw = 0.0
+    for _ in range(2 if plant.tank.pump_per_mw > 0 else 1):  # the tank's pumps depend on the heat
         heat_mw = heat_for_net(plant, steps, i, air, gap_mw + pumps_mw)
+        pumps_mw = plant.tank.pump_per_mw * _MARGIN * abs(heat_mw - steps.solar_mw[i])
     return clamp(heat_mw, least_mw, full_load(plant.cycle, air, HEAT))
 
 

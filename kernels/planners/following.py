@@ -113,17 +113,6 @@ def _with_floor_met(plant: Plant, steps: Steps, planned: Record, i: int, heat_mw
 
 
 @inline
-def _heat_to_be_ready(plant: Plant, now: Record, plan: Records, k: int, left_h: float) -> float:
-    """The order that a start needs, `left_h` before the end of period `k`, to meet a floor from then on; or zero.
-
-    A steam generator warms up only as far as its load, so it is given the next period's in time.
-    """
-    if k + 1 == len(plan) or plan[k + 1].due_mw == 0 or now.steam_state != State.STARTING:
-        return 0.0
-    return float(plan[k + 1].heat_mw) if left_h < plant.steam.curve.x[-1] - now.steam_h else 0.0
-
-
-@inline
 def _is_dark(steps: Steps, first: int, stop: int) -> bool:
     for i in range(first, stop):  # noqa: SIM110  numba has no generators
         if steps.solar_mw[i] > 0:
@@ -201,10 +190,6 @@ def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book:
             heat_mw = max(missing_mw, plant.turbine.min_heat_mw) if planned.on else 0.0
             if serves_floor:
                 heat_mw = _with_floor_met(plant, steps, planned, i, heat_mw)
-            if plant.site.has_floor and planned.on:
-                heat_mw = max(
-                    heat_mw, _heat_to_be_ready(plant, now, schedule.plan, k, left_h - steps.hours[i])
-                )
             if flat_out and i == stop - 1:  # a start ends the period at its peak
                 heat_mw = max(heat_mw, model.start.peak_mw[planned.age])
             if schedule.may_deviate and steps.sale_price[i] > 0:

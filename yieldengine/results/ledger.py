@@ -154,6 +154,7 @@ def figures(books: Mapping[str, Any], priced: bool) -> dict[str, Any]:
     found["generating_h"] = books["generating_h"]
     if "due" in books:
         found |= {"delivery_h": books["due_h"], "delivery_met_h": books["met_h"]}
+        found |= {"delivery_penalties": books["short_cost"]} if priced else {}
     return found | energies(books)
 
 
@@ -165,7 +166,6 @@ def summarise(books: Iterable[Records], case: Case, priced: bool, hours: float) 
     if case.delivery:
         summary["delivery_hours_met"] = found["met_h"] / found["due_h"] if found["due_h"] else 1.0
         summary["delivery_energy_met"] = 1 - found["short"] / found["due"] if found["due"] else 1.0
-        summary |= {"delivery_penalties": found["short_cost"]} if priced else {}
     if "peak_wall_c" in found:
         summary["peak_wall_c"] = found["peak_wall_c"]
     # The residual is a share of the sunlight; or of this, where there is no sun.

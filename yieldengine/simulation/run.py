@@ -101,7 +101,7 @@ class Run:
         found = income.as_paid(offtake, self._own_monthly_income, self._paid_run._own_monthly_income)
         if self.without_orders and self.inputs.case.delivery:  # the orders cost no penalty
             found["delivery_penalties"] = min(
-                self.book["penalties"], self.without_orders.book["penalties"], key=sum
+                self.book["short_cost"], self.without_orders.book["short_cost"], key=sum
             )
         return found
 
