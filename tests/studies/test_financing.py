@@ -241,7 +241,7 @@ def test_a_capacity_payment_that_pays_for_everything_is_a_bid_of_zero():
 
 
 def test_each_downside_case_is_the_changed_case_with_the_same_debt():
-    values = LEVEL | BUILT | PEAKED | OFFTAKE
+    values = LEVEL | BUILT | PEAKED | OFFTAKE | {"finance.insurance_rate": 0.01}
     study = money(values)
     cases, cost = study["downside"].set_index("case"), study.summary["investment"]
     dearer = {"economics.other_cost": 1.4e8 + 0.1 * cost, "finance.debt_fraction": 0.6 / 1.1}
@@ -249,7 +249,7 @@ def test_each_downside_case_is_the_changed_case_with_the_same_debt():
     changes = {
         "expected": {},
         "investment": dearer,
-        "running_cost": running | {"delivery.penalty": 44},
+        "running_cost": running | {"delivery.penalty": 44, "finance.insurance_rate": 0.011},
         "yield": {"simulation.dni_factor": 0.9},
         "price": {"market.price_factor": 0.9},
     }
@@ -287,3 +287,34 @@ def test_the_lenders_pages_and_a_workbook_without_steps(cli, tmp_path):
     assert len(items) == 3 and sum(items) == pytest.approx(total) == study.summary["investment"]
     with pytest.raises(ye.InputError, match="choose one"):
         ye.export_result(study, tmp_path / "f.xlsx", "run_series", steps=False)
+
+
+def test_a_capacity_payment_is_not_moved_with_the_model_error_as_energy_is():
+    firm = {
+        "delivery": {"daily_mw": [0] * 14 + [40] * 3 + [0] * 7},
+        "offtake.capacity_price_per_mw_year": 2e6,
+    }
+    values = RISKY | firm | flat(0) | {"finance.target_irr": 0.1, "service": None}
+    study = money(values, samples=6 * 12)
+    drawn = ye.guarantee(study.case, YEAR, samples=6 * 100, years=6, workers=1)["samples"].revenue
+    at_p90 = study["life_at_p_values"].query("level == 90")
+    assert at_p90.revenue.tolist() == pytest.approx([drawn.quantile(0.1)] * 6, rel=0.015)
+    assert at_p90.capacity_payment.tolist() == pytest.approx(at_p90.revenue.tolist())
+    assert study.summary["damages_rate"] == pytest.approx(0, abs=1e-6)
+    assert study.summary["bid_price"] is None and any("cannot be scaled" in text for text in study.warnings)
+
+
+def test_a_bid_on_drawn_prices_scales_their_distribution():
+    def drawn(factor):
+        spread = {
+            "key": "market.price_factor",
+            "distribution": "uniform",
+            "low": 1.8 * factor,
+            "high": 2.2 * factor,
+        }
+        return RISKY | {"market.price_factor": 2 * factor, "uncertainty.parameters": [spread]}
+
+    study = money(drawn(1) | {"finance.target_irr": 0.11}, samples=6 * 12)
+    factor = study.summary["bid_price_factor"] / 2
+    assert any(f"in uncertainty.parameters by {factor:.6f}" in warning for warning in study.warnings)
+    assert money(drawn(factor), samples=6 * 12).summary["equity_irr"] == pytest.approx(0.11)

@@ -108,7 +108,7 @@ class Finance(Section):
 
     damages_rate: NonNegative | None = None
     """What each MWh short of the guarantee costs, with no escalation. If it is left out, it is the first
-    year's mean price. Unit: currency/MWh."""
+    year's mean tariff. Unit: currency/MWh."""
 
     damages_cap: Positive | None = None
     """The most that the damages of all years together can cost. If it is left out, there is no cap.

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.case.costs import economics_of
 from yieldengine.prices import Prices
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance.expected_life import RowRunner, expected_life, life_job
-from yieldengine.studies.finance.figures import bid_factor
+from yieldengine.studies.finance.figures import bid_factor, finance_figures
 from yieldengine.studies.finance.life import Life, LifeChange, with_tariff_factor
 from yieldengine.studies.finance.project import Project
-from yieldengine.studies.finance.terms import terms_of
+from yieldengine.studies.finance.terms import FinanceTerms, terms_of
 from yieldengine.studies.runner.job import Job
 from yieldengine.weather import Weather
 
@@ -38,27 +39,43 @@ def _runs_by_the_price_level(case: Case) -> bool:
     return strategy_of(case).optimises or case.value("heater.buy_below_price") is not None
 
 
-def bid_of(project: Project, job: Job, runner: RowRunner) -> Bid | None:
-    """The bid for the project whose expected life `job` simulates, or None if no price gives the target."""
+def _at_bid(
+    terms: FinanceTerms, run_at: float, dispatch_gain: Floats, remaining_factor: float, life: Life
+) -> Life:
+    """A life with the factor `run_at` on its tariff and what the dispatch gains there, and then taken on to the bid."""
+    dispatched = Life(*map(np.add, with_tariff_factor(terms, run_at, life), dispatch_gain))
+    return with_tariff_factor(terms, remaining_factor, dispatched)
+
+
+def bid_of(project: Project, job: Job | None = None, runner: RowRunner = Job.rows) -> Bid | None:
+    """The project's bid, or None if no price gives the target.
+
+    With the `job` that simulates its expected life, the plant is run at the bid. Without, its dispatch is kept.
+    """
     terms = project.terms
-    dispatched_at, difference = 1.0, np.zeros_like(project.life)  # what that dispatch changes in the life
-
-    def change_by(step: float, life: Life) -> Life:
-        scaled = with_tariff_factor(terms, dispatched_at, life)
-        return with_tariff_factor(terms, step, Life(*map(np.add, scaled, difference)))
-
-    for rounds_left in range(MOST_ROUNDS if _runs_by_the_price_level(job.case) else 0, -1, -1):
-        step = bid_factor(project.with_lives(partial(change_by, 1.0)))
-        if not (rounds_left and step > 0 and abs(step - 1) > _NEAR_ENOUGH):
+    run_at, dispatch_gain, remaining_factor = 1.0, np.zeros_like(project.life), bid_factor(project)
+    for _ in range(MOST_ROUNDS):
+        is_off = remaining_factor > 0 and abs(remaining_factor - 1) > _NEAR_ENOUGH
+        if not (is_off and job and _runs_by_the_price_level(job.case)):
             break
-        dispatched_at *= step
-        case = job.case.with_values({"market.price_factor": job.case.market.price_factor * dispatched_at})
+        run_at *= remaining_factor
+        case = job.case.with_values({"market.price_factor": job.case.market.price_factor * run_at})
         life = expected_life(replace(job, case=case), terms.years, runner)[0]
-        difference = np.subtract(life, with_tariff_factor(terms, dispatched_at, project.life))
-    if math.isnan(step):
+        dispatch_gain = np.subtract(life, with_tariff_factor(terms, run_at, project.life))
+        remaining_factor = bid_factor(project.with_lives(partial(_at_bid, terms, run_at, dispatch_gain, 1.0)))
+    if math.isnan(remaining_factor):
         return None
-    change = partial(change_by, step)
-    return Bid(step and change(project.life).mean_price, dispatched_at * step, change)
+    change = partial(_at_bid, terms, run_at, dispatch_gain, remaining_factor)
+    price = change(project.life).mean_price if remaining_factor else 0.0
+    return Bid(price, run_at * remaining_factor, change)
+
+
+def figures_at(
+    project: Project, priced: bool, bid: Bid | None, sells_at_bid: bool = False
+) -> dict[str, float]:
+    """All the figures of finance, at the project's own prices or at its bid."""
+    sold = project.with_lives(bid.change) if sells_at_bid and bid else project
+    return finance_figures(sold, priced) | {"bid_price": bid.price if bid else math.nan}
 
 
 def bids_without_prices(case: Case, prices: Prices | None) -> bool:

@@ -83,7 +83,7 @@ def damages_of(
         raise InputError(f"finance.{key} {years} years, and the life has {terms.years}; shorten it.")
     rate, cap = (agreed or finance).damages_rate, (agreed or finance).damages_cap
     if rate is None:
-        rate = max(float(life.revenue[:, 0].sum() / max(life.net_mwh[:, 0].sum(), 1e-9)), 0.0)
+        rate = max(float(life.tariff_revenue[:, 0].sum() / max(life.tariff_mwh[:, 0].sum(), 1e-9)), 0.0)
     plain = Acceptance(tolerance=0, damages_rate=rate, damages_cap=cap)
 
     def at_fixed_level(mwh: float | tuple[float, ...]) -> dict[str, float]:

@@ -1,6 +1,5 @@
 """Simulating all that the debt and the price rest on: the expected life, any drawn lifetimes, and the bid."""
 
-import math
 from functools import partial
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ from yieldengine.case import Case
 from yieldengine.prices import Prices
 from yieldengine.studies.finance.bid import Bid, bid_of, bids_without_prices, with_bid_tariff
 from yieldengine.studies.finance.expected_life import life_job, simulate_life, with_own_failures
-from yieldengine.studies.finance.figures import finance_figures, sold_at_breakeven
+from yieldengine.studies.finance.figures import sold_at_breakeven
 from yieldengine.studies.finance.life import Life, LifeChange
 from yieldengine.studies.finance.lifetimes import DrawnLives, p_values_of
 from yieldengine.studies.finance.project import Project
@@ -41,11 +40,6 @@ class Deal(NamedTuple):
         if self.sells_at_bid and self.bid:
             return self.job.case.with_values({"market.price_factor": self.bid.factor})
         return self.job.case
-
-    def figures(self) -> dict[str, float]:
-        return finance_figures(self.project, self.priced) | {
-            "bid_price": self.bid.price if self.bid else math.nan
-        }
 
 
 def _as_simulated(life: Life) -> Life:

@@ -14,7 +14,7 @@ from yieldengine.studies.runner.job import Job
 
 WORSE = 0.1  # the share by which a cost is higher, or the sunlight or the price is lower
 MORE_INTEREST = 0.01
-_COSTS = ("fixed_cost", "cost_per_mwh", "insurance", "replacement_cost")
+_BY_INVESTMENT = ("insurance", "replacement_cost")  # the running costs that are shares of it
 _FIGURES = ("equity", "npv", "equity_irr", "min_dscr", "mean_dscr", "llcr")
 
 
@@ -24,23 +24,20 @@ def with_less_sun(job: Job) -> Job:
     return replace(job, case=job.case.with_values({"simulation.dni_factor": factor}))
 
 
+def _higher(terms: FinanceTerms, *amounts: str) -> FinanceTerms:
+    return terms._replace(**{name: getattr(terms, name) * (1 + WORSE) for name in amounts})
+
+
 def _cases(project: Project, in_less_sun: Life) -> Iterator[tuple[str, str, FinanceTerms, Life, Debt]]:
     """Each case's name and description, with its terms, life and debt."""
-    terms, life, debt = project.terms, project.life, project.debt
-    more, by = 1 + WORSE, f"{100 * WORSE:g} %"
+    terms, life, debt, by = project.terms, project.life, project.debt, f"{100 * WORSE:g} %"
     yield "expected", "The expected life", terms, life, debt
-    yield (
-        "investment",
-        f"Investment {by} higher",
-        terms._replace(investment=terms.investment * more),
-        life,
-        debt,
-    )
+    yield "investment", f"Investment {by} higher", _higher(terms, "investment", *_BY_INVESTMENT), life, debt
     yield (
         "running_cost",
         f"Running costs {by} higher",
-        terms._replace(**{name: getattr(terms, name) * more for name in _COSTS}),
-        life._replace(fuel_cost=life.fuel_cost * more, running_cost=life.running_cost * more),
+        _higher(terms, "fixed_cost", "cost_per_mwh", *_BY_INVESTMENT),
+        life._replace(fuel_cost=life.fuel_cost * (1 + WORSE), running_cost=life.running_cost * (1 + WORSE)),
         debt,
     )
     yield "yield", f"Yield with {by} less sunlight", terms, in_less_sun, debt

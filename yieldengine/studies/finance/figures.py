@@ -13,12 +13,14 @@ from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.returns import payback_year, rate_of_return
 from yieldengine.studies.finance.terms import FinanceTerms
 
-FIGURES = (
+_OF_CASH_FLOW = (
     *("investment", "debt", "equity", "npv", "project_npv", "equity_irr", "project_irr", "payback_years"),
     *("min_dscr", "mean_dscr", "lcoe", "lcoe_nominal", "lcoe_real", "breakeven_price"),
-    *("interest_during_construction", "llcr", "bid_price"),
+    *("interest_during_construction", "llcr"),
 )
-NEED_PRICES = ("npv", "project_npv", "equity_irr", "project_irr", "payback_years")
+FIGURES = (*_OF_CASH_FLOW, "bid_price")
+LEAST_PRICE = 1e-9  # a mean tariff below this is rounding, and cannot be scaled to a bid
+_NEED_PRICES = ("npv", "project_npv", "equity_irr", "project_irr", "payback_years")
 
 
 def _level_that_earns(
@@ -51,7 +53,7 @@ def breakeven_price(project: Project) -> float:
 def bid_factor(project: Project) -> float:
     """The factor on the tariff at which the equity earns `finance.target_irr`, if the plant is run as it is now."""
     terms, target = project.terms, project.terms.finance.target_irr
-    if target is None or not project.life.mean_price > 0:
+    if target is None or not project.life.mean_price > LEAST_PRICE:
         return math.nan
     return _level_that_earns(project, target, lambda factor: partial(with_tariff_factor, terms, factor), 2)
 
@@ -88,7 +90,7 @@ def _levelised_costs(terms: FinanceTerms, life: Life, flow: CashLines) -> dict[s
 
 
 def finance_figures(project: Project, priced: bool) -> dict[str, float]:
-    """The FIGURES, with NaN for one that does not exist. Without prices, the plant sells at its break-even price."""
+    """The figures of the cash flow, with NaN for any that does not exist. Without prices, it breaks even."""
     price = breakeven_price(project)
     if not priced:
         project = project.with_lives(partial(at_flat_price, project.terms, float(np.nan_to_num(price))))
@@ -99,6 +101,5 @@ def finance_figures(project: Project, priced: bool) -> dict[str, float]:
         "debt": project.debt.amount,
         "interest_during_construction": float(flow["interest_during_construction"].sum()),
         "breakeven_price": price,
-        "bid_price": bid_factor(project) * project.life.mean_price,
     }
-    return {name: found[name] if priced or name not in NEED_PRICES else math.nan for name in FIGURES}
+    return {name: found[name] if priced or name not in _NEED_PRICES else math.nan for name in _OF_CASH_FLOW}

@@ -97,3 +97,14 @@ def with_net_energy(terms: FinanceTerms, net_mwh: Floats, life: Life) -> Life:
         above_cap_mwh=life.above_cap_mwh + more_above,
         above_cap_revenue=life.above_cap_revenue + terms.price_above_cap * more_above,
     )
+
+
+def with_revenue(revenue: Floats, life: Life) -> Life:
+    """The life with another revenue and the same purchases. Every kind of income is scaled alike."""
+    sales = life.revenue + life.purchase_cost
+    factor = np.divide(revenue + life.purchase_cost, sales, out=np.ones_like(sales), where=sales > 0)
+    return life._replace(
+        revenue=revenue,
+        capacity_payment=life.capacity_payment * factor,
+        above_cap_revenue=life.above_cap_revenue * factor,
+    )

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.results.study import Study
-from yieldengine.studies.finance.life import Life, with_net_energy
+from yieldengine.studies.finance.life import Life, with_net_energy, with_revenue
 from yieldengine.studies.finance.project import Project, PValue, cover_tests
 from yieldengine.studies.finance.terms import FinanceTerms
 from yieldengine.studies.guarantee.curves import YieldCurves
@@ -62,6 +62,11 @@ def _share_at(curves: YieldCurves, usual: Floats, p_value: PValue) -> Floats:
     return np.where(usual > 0, relative.p_values(np.array([1 - level / 100]))[0], 1.0)
 
 
+def _from_offtake(terms: FinanceTerms, life: Life, prices: Floats) -> Floats:
+    """What the capacity payment adds to the revenue, less what the yearly cap takes from it at these mean tariffs."""
+    return life.capacity_payment - life.above_cap_mwh * (prices - terms.price_above_cap)
+
+
 @dataclass(frozen=True, eq=False)
 class DrawnLives:
     """A guarantee's lifetimes, as [lifetime, year]."""
@@ -71,9 +76,8 @@ class DrawnLives:
     as_run: Life  # each with its own model error
     own_scores: Floats  # of those errors, one for each lifetime
     energy: YieldCurves
-    uncapped: (
-        YieldCurves  # the revenue before any yearly cap, which follows the model error as the energy does
-    )
+    # The revenue before any yearly cap and capacity payment, which moves with the model error as the energy does.
+    energy_revenue: YieldCurves
 
     @classmethod
     def of(cls, terms: FinanceTerms, guarantee: Study) -> "DrawnLives":
@@ -81,10 +85,11 @@ class DrawnLives:
         open_ended = "precision" in guarantee.settings
         plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed, open_ended)
         life = Life(*(each.reshape(lifetimes, years) for each in Life.from_table(guarantee["samples"])))
-        uncapped = life.revenue + life.above_cap_mwh * (life.prices - terms.price_above_cap)
-        return cls(
-            guarantee, terms, life, plan.draws.model_scores, plan.curves(life.net_mwh), plan.curves(uncapped)
+        curves = (
+            plan.curves(life.net_mwh),
+            plan.curves(life.revenue - _from_offtake(terms, life, life.prices)),
         )
+        return cls(guarantee, terms, life, plan.draws.model_scores, *curves)
 
     def _following(self, net_mwh: Floats) -> dict[str, Floats]:
         """The costs and payments of the lifetimes, as they would be with this yield."""
@@ -104,9 +109,11 @@ class DrawnLives:
     def stratified(self) -> Life:
         """Every lifetime with each of its `scores`, as rows of years."""
         terms, scores = self.terms, self.scores[..., None]
-        life = with_net_energy(terms, self.energy.at(scores), self.as_run)
-        revenue = self.uncapped.at(scores) - life.above_cap_mwh * (self.as_run.prices - terms.price_above_cap)
-        life = life._replace(revenue=revenue, **self._following(life.net_mwh))
+        net_mwh = self.energy.at(scores)
+        life = with_net_energy(terms, net_mwh, self.as_run)._replace(**self._following(net_mwh))
+        life = life._replace(
+            revenue=self.energy_revenue.at(scores) + _from_offtake(terms, life, self.as_run.prices)
+        )
         return Life(*(values.reshape(-1, terms.years) for values in life))
 
     def at(self, p_value: PValue, sound: Life) -> Life:
@@ -115,11 +122,15 @@ class DrawnLives:
         It goes from year to year as the expected life of the `sound` plant does.
         """
         net_mwh = sound.net_mwh * _share_at(self.energy, sound.net_mwh, p_value)
-        life = with_net_energy(self.terms, net_mwh, sound)
-        capped = self.stratified.above_cap_mwh.any()
-        revenue = YieldCurves.of(self.stratified.revenue, None) if capped else self.uncapped
         following = {name: values.mean(axis=0) for name, values in self._following(net_mwh).items()}
-        return life._replace(revenue=life.revenue * _share_at(revenue, life.revenue, p_value), **following)
+        life = with_net_energy(self.terms, net_mwh, sound)
+        more_capacity = following["capacity_payment"] - life.capacity_payment
+        more_purchases = following["purchase_cost"] - life.purchase_cost
+        life = life._replace(revenue=life.revenue + more_capacity - more_purchases, **following)
+        drawn = self.stratified
+        has_offtake = drawn.above_cap_mwh.any() or drawn.capacity_payment.any()
+        curves = YieldCurves.of(drawn.revenue, None) if has_offtake else self.energy_revenue
+        return with_revenue(life.revenue * _share_at(curves, life.revenue, p_value), life)
 
 
 def p_values_of(terms: FinanceTerms) -> list[PValue]:

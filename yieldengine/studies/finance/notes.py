@@ -15,9 +15,10 @@ from yieldengine.parts.table import changes_with_age
 from yieldengine.report.words import percent
 from yieldengine.results.notes import as_background
 from yieldengine.strategies.table import strategy_of
-from yieldengine.studies.finance.bid import Bid
 from yieldengine.studies.finance.cash_flow import present_value
+from yieldengine.studies.finance.deal import Deal
 from yieldengine.studies.finance.expected_life import SPARSE_YEARS
+from yieldengine.studies.finance.figures import LEAST_PRICE
 from yieldengine.studies.finance.life import Life
 from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.returns import is_paid_in, payback_year, pays_back, rates_above_zero
@@ -25,7 +26,7 @@ from yieldengine.studies.runner.job import Job
 from yieldengine.support.notes import Note
 
 NO_RISK_FIGURES = "no_risk_figures"  # the code of the note that says why no lifetimes were drawn
-_MOST_BOUGHT = 0.1  # of the energy sold, before a net MWh is a poor measure
+_LARGE_PURCHASES = 0.1  # of the energy sold, before a net MWh is a poor measure
 
 
 def _warning(code: str, text: str) -> Note:
@@ -116,16 +117,25 @@ def cash_flow_warnings(project: Project, found: Mapping[str, Any], priced: bool)
     yield from _debt_warnings(project, found)
 
 
-def bid_warnings(project: Project, bid: Bid | None, sells_at_bid: bool) -> Iterator[Note]:
-    """A warning if `finance.target_irr` gives no price, or one of zero."""
-    if (target := project.terms.finance.target_irr) is None:
+def bid_warnings(deal: Deal) -> Iterator[Note]:
+    """A warning if `finance.target_irr` gives no price or one of zero, or if the price's uncertainty must follow it."""
+    life, bid, target = deal.project.life, deal.bid, deal.project.terms.finance.target_irr
+    if target is None:
         return
+    draws_prices = any(each.key == "market.price_factor" for each in deal.case.uncertainty.parameters)
     if bid is None:
-        shown = f" The figures are for a price of {project.life.mean_price:.4g}." if sells_at_bid else ""
+        why = "the plant's sales do not bring in more than its purchases cost"
+        if life.tariff_mwh.any() and not life.mean_price > LEAST_PRICE:
+            why = "the case's prices earn nothing on average, so they cannot be scaled. For a flat bid, give no prices"
+        shown = f" The figures are for a price of {life.mean_price:.4g}." if deal.sells_at_bid else ""
         yield _warning(
-            "no_bid_price",
-            f"No tariff gives the equity a return of {percent(target)}, since the plant's sales do not bring in more "
-            f"than its purchases cost.{shown}",
+            "no_bid_price", f"No tariff gives the equity a return of {percent(target)}, since {why}.{shown}"
+        )
+    elif bid.price and deal.drawn and draws_prices and not deal.sells_at_bid:
+        yield _warning(
+            "bid_scales_drawn_prices",
+            "The lifetimes draw market.price_factor, and the bid scales those draws too. To have the figures at the "
+            f"bid, multiply both that key and its distribution in uncertainty.parameters by {bid.factor:.6f}.",
         )
     elif not bid.price:
         yield _warning(
@@ -193,7 +203,7 @@ def scope_notes(case: Case, job: Job, life: Life) -> Iterator[Note]:
             "years_interpolated",
             f"After any ramp-up, one year in {SPARSE_YEARS} is simulated, and the others are interpolated.",
         )
-    if life.import_mwh.sum() > _MOST_BOUGHT * life.sold_mwh.sum() > 0:
+    if life.import_mwh.sum() > _LARGE_PURCHASES * life.sold_mwh.sum() > 0:
         yield Note(
             "large_purchases",
             "The site buys much electricity. The levelised cost and the bid price are for each MWh that is sold, but "

@@ -21,6 +21,7 @@ from yieldengine.results.notes import as_warnings, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.finance import notes
+from yieldengine.studies.finance.bid import figures_at
 from yieldengine.studies.finance.cash_flow import cash_flow_table, sources_and_uses
 from yieldengine.studies.finance.deal import Deal, simulate_deal
 from yieldengine.studies.finance.document import document
@@ -100,7 +101,12 @@ def _samples_to_draw(
 
 def _summary(case: Case, currency: str, deal: Deal) -> dict[str, Any]:
     project, life = deal.project, deal.project.life
-    summary = {"case": case.name, "years": project.terms.years, "currency": currency, **deal.figures()}
+    summary = {
+        "case": case.name,
+        "years": project.terms.years,
+        "currency": currency,
+        **figures_at(project, deal.priced, deal.bid),
+    }
     summary |= {"first_year_net_mwh": float(life.net_mwh[0]), "mean_net_mwh": float(life.net_mwh.mean())}
     if deal.priced:
         summary["mean_price"] = life.mean_price
@@ -191,7 +197,7 @@ def run_finance(
     summary, tables = _summary(case, currency, deal), _tables(case, deal, running.rows)
     said: list[str] = [
         *notes.cash_flow_warnings(project, summary, deal.priced),
-        *notes.bid_warnings(project, deal.bid, deal.sells_at_bid),
+        *notes.bid_warnings(deal),
         *as_warnings(cost_notes(case, currency)),
         *deal.price_warnings,
         *term_warnings(case, weathers, years),

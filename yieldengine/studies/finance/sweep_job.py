@@ -1,13 +1,11 @@
 """The job of a sweep that gives financial figures."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from yieldengine.errors import InputError, YieldEngineError
-from yieldengine.studies.finance.bid import bid_of, bids_without_prices, with_bid_tariff
+from yieldengine.studies.finance.bid import bid_of, bids_without_prices, figures_at, with_bid_tariff
 from yieldengine.studies.finance.expected_life import expected_life, life_job
-from yieldengine.studies.finance.figures import finance_figures
 from yieldengine.studies.finance.life import Life
 from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.terms import terms_of
@@ -49,10 +47,7 @@ class FinanceJob(Job):
         job = life_job(case, weathers, self.prices, terms.years)[0]
         life, priced = self._life(point, job, terms.years)
         project = Project(terms, life)
-        bid = bid_of(project, job, Job.rows)
-        if at_bid and bid:
-            project = project.with_lives(bid.change)
-        return finance_figures(project, priced) | {"bid_price": bid.price if bid else math.nan}
+        return figures_at(project, priced, bid_of(project, job), at_bid)
 
     def rows(self, points: Sequence[Point]) -> list[Row]:
         found = []

@@ -268,7 +268,8 @@ def _field_and_storage(
     case: Case, weather: Weather, prices: Prices | None, settings: dict[str, Any], running: Running
 ) -> Study:
     """The study that `size` gives without `vary`."""
-    method, field_range, storage_range, points, typical_days = settings.values()
+    method, points, typical_days = settings["method"], settings["points"], settings["typical_days"]
+    field_range, storage_range = settings["field_range"], settings["storage_range"]
     _check_arguments(case, weather, method, field_range, storage_range, (points, typical_days))
     run_inputs = prepare(case, weather, prices)[0]
     if run_inputs.prices.alignment is None:

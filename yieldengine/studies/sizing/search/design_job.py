@@ -1,8 +1,7 @@
-"""How a search judges a design: by one year and the course of another design's life, or by its own life."""
+"""How a search judges a design: by one year, aged as another design ages, or by its own life."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from yieldengine.case import Case
 from yieldengine.parts.table import changes_with_age, collector_of
 from yieldengine.prices import Prices
 from yieldengine.simulation.run import Run
-from yieldengine.studies.finance.bid import bids_without_prices, with_bid_tariff
+from yieldengine.studies.finance.bid import bid_of, bids_without_prices, figures_at, with_bid_tariff
 from yieldengine.studies.finance.expected_life import (
     SPARSE_YEARS,
     RowRunner,
@@ -20,15 +19,14 @@ from yieldengine.studies.finance.expected_life import (
     simulate_life,
     with_own_failures,
 )
-from yieldengine.studies.finance.figures import bid_factor, finance_figures
-from yieldengine.studies.finance.life import Life, life_entries, with_tariff_factor
+from yieldengine.studies.finance.life import Life, life_entries
 from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.terms import FinanceTerms, terms_of
 from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.weather import Weather
 
-_MOST_BOUGHT = 1 / 3  # of the energy sold, for the net energy to have a course that other designs share
-_STEEPEST_COURSE = 2.0  # times the year that stands for the life
+_MOST_BOUGHT_TO_AGE_ALIKE = 1 / 3  # of the energy sold
+_GREATEST_YEAR_FACTOR = 2.0  # times the year that stands for the life
 
 
 def _field_size(case: Case) -> float:
@@ -50,29 +48,26 @@ def design_at(case: Case, values: Point) -> Case:
 class DesignJob(Job):
     """Runs a design for one year in the middle of its life, and adds the financial figures of that life to the row.
 
-    `course` has each year of the life as a multiple of that one year. Without it, the design's own life is simulated.
+    `year_factors` has each year of the life over that one year. Without them, the design's own life is simulated.
     """
 
     first_year: int
-    course: Floats | None
+    year_factors: Floats | None
     sells_at_bid: bool  # the case's tariff only stands in for each design's bid price
 
     def _case_at(self, point: Point) -> Case:
         return design_at(self.case, point)
 
     def _life(self, case: Case, row: Row, years: int) -> Life:
-        if self.course is not None:
-            return Life(*np.array(life_entries(row))[:, None] * self.course)
+        if self.year_factors is not None:
+            return Life(*np.array(life_entries(row))[:, None] * self.year_factors)
         job = Job(case.with_values({"service.year": self.first_year}), self.weathers, self.prices)
         return with_own_failures(simulate_life(job, years, Job.rows, SPARSE_YEARS)[0], job, Job.rows)
 
     def _row(self, run: Run) -> Row:
         row, terms = super()._row(run), terms_of(run.inputs.case)
         project = Project(terms, self._life(run.inputs.case, row, terms.years))
-        if self.sells_at_bid and (factor := bid_factor(project)) >= 0:
-            at_bid = project.with_lives(partial(with_tariff_factor, terms, factor))
-            return row | finance_figures(at_bid, run.priced) | {"bid_price": at_bid.life.mean_price}
-        return row | finance_figures(project, run.priced)
+        return row | figures_at(project, run.priced, bid_of(project), self.sells_at_bid)
 
 
 def _ordinary_year(net_mwh: Floats, age: int, young: int) -> int:
@@ -92,9 +87,9 @@ def _typical_age(case: Case, terms: FinanceTerms, life: Life) -> int:
 
 
 def _designs_age_alike(case: Case, keys: Collection[str], life: Life, priced: bool, age: int) -> bool:
-    """Whether other designs can be taken to follow the course of this one's life.
+    """Whether other designs can be taken to change from year to year as this one does.
 
-    They cannot if a varied key is part of that course. Nor can they under a cap or a penalty, which one design meets
+    They cannot if a varied key drives that change. Nor can they under a cap or a penalty, which one design meets
     in years when another does not; nor if an entry is, in the year `age`, too small a measure of the other years.
     """
     if any(key.startswith("service.") or key.endswith("degradation_per_year") for key in keys):
@@ -102,8 +97,8 @@ def _designs_age_alike(case: Case, keys: Collection[str], life: Life, priced: bo
     if priced and (case.offtake or np.any(case.value("delivery.penalty"))):
         return False
     sizes = abs(np.array([life.net_mwh, life.revenue, life.fuel_cost, life.running_cost])).round(3)
-    buys_little = life.import_mwh[age] <= _MOST_BOUGHT * life.sold_mwh[age]
-    return bool(buys_little and (sizes <= _STEEPEST_COURSE * sizes[:, [age]]).all())
+    buys_little = life.import_mwh[age] <= _MOST_BOUGHT_TO_AGE_ALIKE * life.sold_mwh[age]
+    return bool(buys_little and (sizes <= _GREATEST_YEAR_FACTOR * sizes[:, [age]]).all())
 
 
 def design_job(
@@ -116,7 +111,7 @@ def design_job(
         flat = {f"market.{key}": market[key] for key in ("tariff", "price_factor")}
         case, design = case.with_values(flat), design.with_values(flat)
     plant = life_job(case, [weather], prices, terms.years)[0].case
-    course: Floats | None = np.ones((len(Life._fields), terms.years))
+    year_factors: Floats | None = np.ones((len(Life._fields), terms.years))
     if changes_with_age(design):
         whole = life_job(design, [weather], prices, terms.years)[0]
         sound, priced = simulate_life(whole, terms.years, runner, SPARSE_YEARS)
@@ -124,9 +119,9 @@ def design_job(
         plant = plant.with_values({"service.year": first_year(case) + age})
         if _designs_age_alike(design, middle, sound, priced, age):
             expected, typical = np.array(with_own_failures(sound, whole, runner)), np.array(sound)[:, [age]]
-            course = np.divide(expected, typical, out=course, where=typical != 0)
+            year_factors = np.divide(expected, typical, out=year_factors, where=typical != 0)
         else:
-            course = None
+            year_factors = None
     return DesignJob(
-        plant, (weather,), prices, first_year=first_year(case), course=course, sells_at_bid=at_bid
+        plant, (weather,), prices, first_year=first_year(case), year_factors=year_factors, sells_at_bid=at_bid
     )
