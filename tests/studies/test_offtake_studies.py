@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import yieldengine as ye
-from tests.support import made_weather, with_diffuse
+from tests.support import FINANCED, made_weather, with_diffuse
 from yieldengine.studies.guarantee.job import MONTH_KEYS, SURPLUS_KEYS
 from yieldengine.studies.runner.journal import _MOST_COLUMNS
 
@@ -108,3 +108,16 @@ def test_the_widest_row_fits_a_journal():
     for case in (TOWER, fired):
         summary = ye.simulate(case.with_values(values), with_diffuse(made_weather(2))).summary
         assert len(summary) + len(MONTH_KEYS) + len(SURPLUS_KEYS) + 2 <= _MOST_COLUMNS
+
+
+def test_a_few_lifetimes_do_not_move_a_capacity_payment_as_if_it_were_energy():
+    values = {"delivery.daily_mw": [0] * 17 + [60] * 4 + [0] * 3, "offtake.capacity_price_per_mw_year": 6e5}
+    values |= {
+        "service": None,
+        "market.price_factor": 0,
+        "uncertainty": {"weather_sd": 0.05, "model_sd": 0.12},
+    }
+    case, weather = FINANCED.with_values(values), ye.example_weather()
+    few = ye.guarantee(case, weather, samples=120, years=6, workers=1).summary
+    many = ye.guarantee(case, weather, samples=300, years=1, workers=1)["samples"]
+    assert few["p90_revenue"] == pytest.approx(many.revenue.quantile(0.1), rel=0.01)

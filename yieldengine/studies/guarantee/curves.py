@@ -19,7 +19,7 @@ from yieldengine.studies.guarantee.model_error import SCORES, Response
 from yieldengine.studies.guarantee.products import ProductTerms
 from yieldengine.studies.guarantee.regression import normal_inverse, weights_by_cause, widened_rest
 
-_LEAST_TO_CORRECT = 32  # lifetimes; with fewer, the response of one weather year is taken as it is
+LEAST_TO_CORRECT = 32  # lifetimes; with fewer, the response of one weather year is taken as it is
 _OUTAGE = "forced outages"
 _LEAST_SHARE = 0.05  # a year that its error leaves less of is too near to nothing to be moved
 
@@ -184,7 +184,7 @@ def curves_of(
             np.where(moves, 0.0, values), scale, scale * interactions.reshape(draws.shape), shares, error_term
         )
 
-    if draws.shape[0] < _LEAST_TO_CORRECT:
+    if draws.shape[0] < LEAST_TO_CORRECT:
         return through_values(np.zeros(2), np.zeros((values.size, 0)))
     outage = np.zeros(values.size) if outage is None else outage
     weights, light, standard_errors = _correction(

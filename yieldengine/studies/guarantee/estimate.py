@@ -56,11 +56,10 @@ def estimate_of(plan: SamplePlan, rows: Journal) -> Estimate:
     energy = {"net_mwh": plan.curves(outputs.net_mwh.to_numpy(), outage)}
     if "revenue" not in outputs:
         return Estimate(plan, outputs, energy, _p_values(energy, draws, outputs))
-    revenue = plan.revenue_curves(outputs.revenue.to_numpy(), outputs.get("above_cap_mwh", 0.0), outage)
+    revenue = plan.revenue_curves(outputs, outage)
     both = energy | {"revenue": revenue}
-    if (
-        plan.response and revenue.shares is None
-    ):  # its model error is then one more draw, which its controls must fit
+    if plan.response and revenue.shares is None:
+        # Its model error is then one more draw, which its controls must fit.
         tables = _p_values(energy, draws, outputs), _p_values({"revenue": revenue}, draws.as_run(), outputs)
         return Estimate(plan, outputs, both, pd.concat(tables, ignore_index=True))
     return Estimate(plan, outputs, both, _p_values(both, draws, outputs))

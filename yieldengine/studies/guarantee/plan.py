@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.studies.guarantee.climate import climate_of
-from yieldengine.studies.guarantee.curves import YieldCurves, curves_of
+from yieldengine.studies.guarantee.curves import LEAST_TO_CORRECT, YieldCurves, curves_of
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes, case_values
 from yieldengine.studies.guarantee.model_error import Response, response_of
 from yieldengine.weather import Weather
@@ -60,14 +61,16 @@ class SamplePlan:
         """The curves through a figure of every sample; see `curves_of`."""
         return curves_of(values.reshape(self.draws.shape), self.draws, self.response, outage)
 
-    def revenue_curves(
-        self, revenue: Floats, above_cap_mwh: Floats | float = 0.0, outage: Floats | None = None
-    ) -> YieldCurves:
+    def revenue_curves(self, outputs: pd.DataFrame, outage: Floats) -> YieldCurves:
         """The curves through the revenue of every sample.
 
         Once a sample passes a yearly cap, revenue has a kink that the plant's response lacks. Each year then keeps the
-        model error that it was run with.
+        model error that it was run with. So it does under a capacity payment, which follows the sun far less than the
+        energy does, if there are too few lifetimes to correct the response for that.
         """
-        if np.any(above_cap_mwh):
+        revenue, too_few = outputs["revenue"].to_numpy(), self.draws.shape[0] < LEAST_TO_CORRECT
+        if np.any(outputs.get("above_cap_mwh", 0)) or (
+            too_few and np.any(outputs.get("capacity_payment", 0))
+        ):
             return YieldCurves.of(revenue.reshape(self.draws.shape), None)
         return self.curves(revenue, outage)
