@@ -7,7 +7,6 @@ from yieldengine._kernels.block.plant import Plant, Steps
 from yieldengine._kernels.block.storage import level_rate, spilling_mw
 from yieldengine._kernels.interpolation import clamp
 from yieldengine._kernels.jit import Ints, Record, inline, kernel, unsigned
-from yieldengine._kernels.linking import compiled_once
 from yieldengine._kernels.references import by_reference
 from yieldengine._kernels.states import State, is_running
 
@@ -15,14 +14,11 @@ from yieldengine._kernels.states import State, is_running
 _MARGIN = 1.02
 
 
-@compiled_once
-def heat_for_floor(plant: Plant, steps: Steps, i: int, others_mw: float) -> float:
-    """The turbine's heat that brings the export up to what is due in step `i`, between its least and its full load.
-
-    `others_mw` is what battery and heater add to the photovoltaics. It is negative while they take power.
-    """
+@inline
+def _heat_for_floor(plant: Plant, steps: Steps, i: int) -> float:
+    """The turbine's heat for what PV leaves of the floor in step `i`, between its least and its full load."""
     site, least_mw = steps.site, plant.turbine.min_heat_mw
-    gap_mw = min(site.due_mw[i], site.cap_mw[i]) - site.pv_mw[i] - others_mw
+    gap_mw = min(site.due_mw[i], site.cap_mw[i]) - site.pv_mw[i]
     if gap_mw <= 0:
         return least_mw
     air = find_air(plant.cycle, steps.air_c[i], middle_air(plant.cycle).cell)
@@ -43,11 +39,12 @@ def _level_before(plant: Plant, after_mwh: float, draw_mw: float, rise_mwh: floa
 
 @inline
 def _fill_heat(plant: Plant, steps: Steps, first: int, stop: int) -> None:
-    """Fill in the heat of a turbine that runs for the floor alone, from step `first` up to `stop`."""
+    """Fill in the floor's heat, and cancel the orders that a turbine which runs for it alone would not follow."""
     floor, runs = steps.site.floor, True
     for i in range(first, stop):
         runs = steps.limit_mw[i] > 0 and floor.order_mw[i] > (0.0 if runs else RUN_ON_MW)
-        floor.heat_mw[i] = heat_for_floor(plant, steps, i, 0.0) if runs else 0.0
+        floor.order_mw[i] = floor.order_mw[i] if runs else 0.0
+        floor.heat_mw[i] = _heat_for_floor(plant, steps, i)
 
 
 @kernel
@@ -64,10 +61,10 @@ def fill_floor_heat(plant_tuple: Plant, steps_tuple: Steps, hour_of_day: Ints, f
         i = unsigned(step)
         if step + 1 < stop and hour_of_day[i] > hour_of_day[step + 1]:  # the last step of a day
             for_today, with_tomorrow = 0.0, for_today
-        floor.kept_mwh[i] = with_tomorrow + tank.reserve_mwh if with_tomorrow + floor.heat_mw[i] > 0 else 0.0
-        draw_mw = floor.heat_mw[i] * _MARGIN
+        draw_mw = floor.heat_mw[i] * _MARGIN if floor.order_mw[i] > 0 else 0.0
+        floor.kept_mwh[i] = with_tomorrow + tank.reserve_mwh if with_tomorrow + draw_mw > 0 else 0.0
         rise_mwh = level_rate(tank, steps.solar_mw[i], draw_mw) * steps.hours[i]
-        starts = draw_mw > 0 and step > first and floor.heat_mw[step - 1] == 0
+        starts = draw_mw > 0 and step > first and floor.order_mw[step - 1] == 0
         start_mwh = plant.start_level_mwh if starts else 0.0  # it includes the heat for the stop before
         for_today = _level_before(plant, for_today, draw_mw, rise_mwh, start_mwh)
         with_tomorrow = _level_before(plant, with_tomorrow, draw_mw, rise_mwh, start_mwh)
@@ -92,6 +89,6 @@ def _spare_heat(plant: Plant, now: Record, steps: Steps, i: int) -> float:
 def with_floor_first(plant: Plant, now: Record, steps: Steps, i: int, heat_mw: float) -> float:
     """A rule's order `heat_mw`, cut to the heat that the floor can spare, and raised to what it takes now."""
     floor, heat_mw = steps.site.floor, effective_order(now, heat_mw)
-    if floor.kept_mwh[i] > 0 or floor.heat_mw[i] > 0:
+    if floor.kept_mwh[i] > 0 or floor.order_mw[i] > 0:
         heat_mw = min(heat_mw, _spare_heat(plant, now, steps, i))
     return max(heat_mw, min(floor.heat_mw[i], effective_order(now, floor.order_mw[i])))

@@ -73,7 +73,7 @@ class FloorSteps(NamedTuple):
     """What a rule-based strategy needs to serve a floor first, by step. All are empty if there is no floor."""
 
     order_mw: Floats = NOTHING  # whether the turbine should run for the floor: infinite, zero or RUN_ON_MW
-    heat_mw: Floats = NOTHING  # the heat that it then takes
+    heat_mw: Floats = NOTHING  # the turbine's heat for what PV leaves of the floor
     kept_mwh: Floats = NOTHING  # the level that the tank must keep at the step's end; zero if none
 
 

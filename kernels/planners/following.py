@@ -6,7 +6,6 @@ Each order asks for what is still missing from the period's energy, so a start o
 import math
 from typing import NamedTuple
 
-from yieldengine._kernels.block.floor import heat_for_floor
 from yieldengine._kernels.block.plant import Orders, Plant, Steps
 from yieldengine._kernels.block.plant_loop import advance
 from yieldengine._kernels.block.site import SiteOrder, floor_at, give_site_order, is_shared, pv_worth_selling
@@ -105,11 +104,12 @@ def planned_site_order(planned: Record, pv_aim_mw: float, due_mw: float) -> Site
 
 
 @inline
-def _with_floor_met(plant: Plant, steps: Steps, planned: Record, i: int, heat_mw: float) -> float:
-    """The order `heat_mw` for step `i` of a period whose plan meets the floor, corrected so that the step meets it."""
-    needed_mw = heat_for_floor(plant, steps, int64(i), max(planned.battery_mw, 0.0))
-    stores = planned.battery_mw < 0 or planned.heater_mw > 0
-    return needed_mw if planned.floor_only and not stores else max(heat_mw, needed_mw)
+def _with_floor_met(steps: Steps, schedule: Schedule, k: int, i: int, heat_mw: float) -> float:
+    """The order `heat_mw` for step `i` of a period `k` whose plan meets the floor, corrected so that the step does."""
+    planned, needed_mw = schedule.plan[k], steps.site.floor.heat_mw[i]
+    if planned.floor_only and planned.battery_mw == 0 and planned.heater_mw == 0:
+        return needed_mw
+    return max(heat_mw, needed_mw - max(planned.battery_mw, 0.0) / schedule.periods[k].net_slope)
 
 
 @inline
@@ -189,7 +189,7 @@ def follow_plan(context: DispatchContext, now: Record, schedule: Schedule, book:
             missing_mw = (planned.heat_mw * length_h - row.turbine_heat) / left_h
             heat_mw = max(missing_mw, plant.turbine.min_heat_mw) if planned.on else 0.0
             if serves_floor:
-                heat_mw = _with_floor_met(plant, steps, planned, i, heat_mw)
+                heat_mw = _with_floor_met(steps, schedule, k, i, heat_mw)
             if flat_out and i == stop - 1:  # a start ends the period at its peak
                 heat_mw = max(heat_mw, model.start.peak_mw[planned.age])
             if schedule.may_deviate and steps.sale_price[i] > 0:
