@@ -215,7 +215,7 @@ def settle_shared_meter(
         lost_mwh = (1 - plant.availability) * min(max(thermal_mwh, 0.0), most_mwh / plant.availability)
         due_mwh = steps.site.due_mw[i] * hours if len(steps.site.due_mw) else 0.0
         cap_mwh = min(cap_mwh, max(most_mwh + lost_mwh, due_mwh))  # what is due overrides the orders' limit
-    net, floor_mwh = thermal_mwh + pv_mwh, min(order.floor_mw * hours, cap_mwh)
+    net, firm_export_mwh = thermal_mwh + pv_mwh, min(order.floor_mw * hours, cap_mwh)
     max_sold_mwh = min(cap_mwh, max(thermal_mwh, order.pv_aim_mw * hours))
     # With no planner to set their powers, battery and heater go before any sale above a floor.
     stores_first = site.has_floor and max(order.charge_mw, order.heater_mw) == math.inf
@@ -224,7 +224,7 @@ def settle_shared_meter(
     if net > sold_first_mwh or order.firm:
         max_charge_mwh, max_bought_mwh = _max_charge_mwh(plant, now, hours), site.import_limit_mw * hours
         supply_mwh = net + max_bought_mwh if site.battery.from_grid and order.firm else net
-        supply_mwh = net - floor_mwh if floor_mwh > 0 else supply_mwh
+        supply_mwh = net - firm_export_mwh if firm_export_mwh > 0 else supply_mwh
         charged = max(
             min(max_charge_mwh, order.charge_mw * hours, supply_mwh if order.firm else net - sold_first_mwh),
             0.0,
@@ -241,7 +241,7 @@ def settle_shared_meter(
                 if site.heater.from_grid
                 else min(thermal_mwh + pv_mwh - battery_own_mwh, net + max_bought_mwh, pv_mwh)
             )
-            supply_mwh = min(supply_mwh, net - floor_mwh) if floor_mwh > 0 else supply_mwh
+            supply_mwh = min(supply_mwh, net - firm_export_mwh) if firm_export_mwh > 0 else supply_mwh
             heated = max(heated, min(order.heater_mw * hours, supply_mwh))
         heated = max(min(heated, _max_heater_mwh(plant, now, steps, i, charged_mwh)), 0.0)
         extra_charge = max(min(max_charge_mwh - charged, net - heated - sold_first_mwh), 0.0)
@@ -255,8 +255,8 @@ def settle_shared_meter(
         aim_mwh = min(cap_mwh, order.aim_mw * hours)
         if net < (NEAR_ENOUGH * aim_mwh if is_running(now.turbine_state) else aim_mwh):
             discharged = min(order.discharge_mw * hours, aim_mwh - net)
-        if floor_mwh > 0:
-            discharged = max(discharged, floor_mwh - net)
+        if firm_export_mwh > 0:
+            discharged = max(discharged, firm_export_mwh - net)
         stored_mwh = now.battery_mwh * site.battery.discharge_efficiency
         discharged = min(discharged, site.battery.discharge_mw * hours, stored_mwh)
     if heated > 0:

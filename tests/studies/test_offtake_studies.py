@@ -5,6 +5,7 @@ import pytest
 
 import yieldengine as ye
 from tests.support import FINANCED, made_weather, with_diffuse
+from yieldengine.simulation.run import run_stages
 from yieldengine.studies.guarantee.job import MONTH_KEYS, SURPLUS_KEYS
 from yieldengine.studies.runner.journal import _MOST_COLUMNS
 
@@ -121,3 +122,15 @@ def test_a_few_lifetimes_do_not_move_a_capacity_payment_as_if_it_were_energy():
     few = ye.guarantee(case, weather, samples=120, years=6, workers=1).summary
     many = ye.guarantee(case, weather, samples=300, years=1, workers=1)["samples"]
     assert few["p90_revenue"] == pytest.approx(many.revenue.quantile(0.1), rel=0.01)
+
+
+def test_a_floor_that_is_better_kept_as_a_ceiling_says_so_and_stays_a_floor():
+    tariff = {"seasons": [{"weekday": [["00:00", 10], ["17:00", 200], ["21:00", 10]]}]}
+    values = {"delivery": {"daily_mw": [0] * 17 + [100] * 4 + [0] * 3}, "offtake.yearly_cap_mwh": 1e5}
+    ceiling = FINANCED.with_values(values | {"operation.strategy": "optimal", "market.tariff": tariff})
+    floor, weather = ceiling.with_values({"delivery.sell_above": True}), ye.example_weather()
+    result = ye.simulate(floor, weather)
+    assert result.summary["profit"] == ye.simulate(ceiling, weather).summary["profit"]
+    assert any("Nothing is sold above" in note for note in result.notes)
+    assert result.series["revenue"].sum() == pytest.approx(result.summary["revenue"])
+    assert run_stages(floor, weather).inputs.case.delivery.sell_above  # from which a search goes on

@@ -1,6 +1,6 @@
 """The one way through: timeline, collector, strategy, plant loop, result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -60,6 +60,7 @@ class Run:
     generator_books: tuple[Records, ...]
     mean_outage_mwh: float | None = None  # in a short run: what `book` has less than the steps have
     without_orders: "Run | None" = None  # where the buyer pays for what the grid's orders cost the plant
+    kept_to_profile: bool = False  # it might have sold above its delivery profile, but earns more without
 
     @property
     def final_state(self) -> PlantState:
@@ -325,6 +326,10 @@ def run_stages(
             f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "
             "there is no result. This is a fault in the engine; please report it with the case."
         )
-    if run.priced and (ceiling := ceiling_to_beat(case)):  # a plan is not exact, so this one may earn more
-        return max(run, run_stages(ceiling, weather, prices, state), key=lambda each: each.summary["profit"])
+    if run.priced and (
+        ceiling := ceiling_to_beat(case)
+    ):  # a plan is not exact, and does not know a yearly cap
+        other = run_stages(ceiling, weather, prices, state)
+        if other.summary["profit"] > run.summary["profit"]:
+            return replace(other, inputs=other.inputs._replace(case=run.inputs.case), kept_to_profile=True)
     return run

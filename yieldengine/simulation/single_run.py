@@ -24,6 +24,12 @@ from yieldengine.support.progress import Progress
 from yieldengine.timeline.steps import Timeline, month_misses, recorded_timeline
 from yieldengine.weather import Weather
 
+_KEPT_TO_PROFILE = Note(
+    "kept_to_profile",
+    "Nothing is sold above the delivery profile, although delivery.sell_above allows it, since this run earns more that "
+    "way than the plan with free sales. A yearly cap can cause that, by filling up with low-priced hours.",
+)
+
 
 def _weather_notes(case: Case, weather: Weather, timeline: Timeline) -> Iterator[Note]:
     if timeline.draw and abs(timeline.draw.scale - 1) > 0.01:
@@ -125,6 +131,7 @@ def simulate(
         *limit_notes(case, run.summary.get),
         *inputs.prices.notes,
         *run.strategy_output.notes,
+        *([_KEPT_TO_PROFILE] if run.kept_to_profile else []),
     )
     distinct = tuple(dict.fromkeys(notes))
     return Result(
