@@ -26,8 +26,8 @@ from yieldengine.weather import Weather
 
 _KEPT_TO_PROFILE = Note(
     "kept_to_profile",
-    "Nothing is sold above the delivery profile, although delivery.sell_above allows it, since this run earns more that "
-    "way than the plan with free sales. A yearly cap can cause that, by filling up with low-priced hours.",
+    "Nothing is sold above the delivery profile, although delivery.sell_above allows it, since the plan with free "
+    "sales earns less. A yearly cap can cause that, by filling up with low-priced hours.",
 )
 
 
