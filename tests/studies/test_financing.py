@@ -1,12 +1,14 @@
 """Construction, insurance, replacements, rates of return, the one debt, the bid price and the downside cases."""
 
+from dataclasses import replace
+
 import numpy as np
 import openpyxl
 import pytest
 
 import yieldengine as ye
 from tests.studies.test_finance import LEVEL, YEAR, money
-from tests.support import FINANCED
+from tests.support import FINANCED, made_prices
 from yieldengine.studies.finance.returns import payback_year, rate_of_return
 
 BUILT = {"finance.construction_shares": [0.2, 0.5, 0.3]}
@@ -318,3 +320,21 @@ def test_a_bid_on_drawn_prices_scales_their_distribution():
     factor = study.summary["bid_price_factor"] / 2
     assert any(f"in uncertainty.parameters by {factor:.6f}" in warning for warning in study.warnings)
     assert money(drawn(factor), samples=6 * 12).summary["equity_irr"] == pytest.approx(0.11)
+
+
+def test_a_battery_without_capacity_costs_nothing():
+    empty = {
+        "battery.capacity_mwh": 0,
+        "economics.battery_cost_per_mw": 2e5,
+        "finance.battery_life_years": 10,
+    }
+    assert money(BATTERY | empty).summary["npv"] == pytest.approx(money().summary["npv"], rel=1e-3)
+
+
+def test_prices_in_another_currency_than_the_terms_are_named():
+    prices = replace(made_prices(YEAR), currency="GBP")
+    for currency, said in (("USD", True), ("GBP", False)):
+        study = ye.finance(
+            FINANCED.with_values({"market.currency": currency}), YEAR, prices, samples=0, workers=1
+        )
+        assert any("No money is converted" in warning for warning in study.warnings) == said

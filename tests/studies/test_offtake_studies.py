@@ -124,13 +124,44 @@ def test_a_few_lifetimes_do_not_move_a_capacity_payment_as_if_it_were_energy():
     assert few["p90_revenue"] == pytest.approx(many.revenue.quantile(0.1), rel=0.01)
 
 
-def test_a_floor_that_is_better_kept_as_a_ceiling_says_so_and_stays_a_floor():
+def evening_floor(cap_mwh):
     tariff = {"seasons": [{"weekday": [["00:00", 10], ["17:00", 200], ["21:00", 10]]}]}
-    values = {"delivery": {"daily_mw": [0] * 17 + [100] * 4 + [0] * 3}, "offtake.yearly_cap_mwh": 1e5}
-    ceiling = FINANCED.with_values(values | {"operation.strategy": "optimal", "market.tariff": tariff})
-    floor, weather = ceiling.with_values({"delivery.sell_above": True}), ye.example_weather()
-    result = ye.simulate(floor, weather)
-    assert result.summary["profit"] == ye.simulate(ceiling, weather).summary["profit"]
-    assert any("Nothing is sold above" in note for note in result.notes)
+    values = {
+        "delivery": {"daily_mw": [0] * 17 + [100] * 4 + [0] * 3, "sell_above": True},
+        "market.tariff": tariff,
+    }
+    return FINANCED.with_values(values | {"operation.strategy": "optimal", "offtake.yearly_cap_mwh": cap_mwh})
+
+
+def test_a_cap_that_the_floor_fills_alone_is_kept_for_it():
+    floor, weather = evening_floor(5e4), ye.example_weather()
+    result, ceiling = (
+        ye.simulate(case, weather) for case in (floor, floor.with_values({"delivery.sell_above": False}))
+    )
+    assert result.summary["profit"] >= ceiling.summary["profit"]
+    assert result.summary["export_mwh"] < 1.1 * ceiling.summary["export_mwh"]
+    assert any("gives up some or all of its sales" in note for note in result.notes)
     assert result.series["revenue"].sum() == pytest.approx(result.summary["revenue"])
     assert run_stages(floor, weather).inputs.case.delivery.sell_above  # from which a search goes on
+
+
+@pytest.mark.parametrize(
+    "orders", [{}, {"service.curtailment_rate": 0.1, "offtake.pay_for_curtailment": True}]
+)
+def test_free_sales_fill_only_what_the_highest_priced_hours_leave_of_a_cap(orders):
+    weather, cap_mwh = ye.example_weather(), 1.8e5
+    free, capped = (ye.simulate(evening_floor(cap), weather).series for cap in (None, cap_mwh))
+    free_evenings, evening_mwh = (each.net_mw[each.price == 200].clip(0).sum() for each in (free, capped))
+    assert free_evenings <= evening_mwh < cap_mwh < 0.8 * free.net_mw.clip(0).sum()
+    found = ye.simulate(evening_floor(cap_mwh).with_values(orders), weather).summary
+    assert found["export_mwh"] + found.get("curtailment_paid_mwh", 0) == pytest.approx(cap_mwh, rel=0.01)
+    sales = 200 * evening_mwh + 10 * (cap_mwh - evening_mwh)
+    assert found["revenue"] + found["purchase_cost"] == pytest.approx(sales, rel=0.005)
+
+
+def test_the_lenders_tests_of_a_plant_that_plans_for_its_cap_rest_on_its_drawn_years():
+    values = {"economics.years": 2, "finance.debt_years": 2, "finance.depreciation_years": 2, "service": None}
+    case = evening_floor(1.8e5).with_values(values | {"uncertainty": {"weather_sd": 0.03, "model_sd": 0.1}})
+    drawn = ye.guarantee(case, ye.example_weather(), samples=20, years=2, workers=1)["samples"].revenue
+    lives = ye.finance(case, ye.example_weather(), samples=20, workers=1)["life_at_p_values"]
+    assert lives.query("level == 99").revenue.tolist() == pytest.approx([drawn.min()] * 2, rel=0.005)

@@ -109,6 +109,11 @@ def test_a_changed_term_gives_what_the_engine_gives_for_it(values, tmp_path):
     agrees(recalculated(money(values), tmp_path, terms), money(values | changed))
 
 
+def test_sculpted_debt_can_be_made_level(tmp_path):
+    level = money(BID | {"finance.dscr": None, "finance.debt_fraction": 0.5})
+    agrees(recalculated(money(BID), tmp_path, {"dscr (0 for level debt)": 0, "debt_fraction": 0.5}), level)
+
+
 def test_at_the_bid_it_gives_the_target(tmp_path):
     study = money(BID)
     factor = {

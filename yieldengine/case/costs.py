@@ -144,9 +144,10 @@ def _lump_sum(case: Case, part: str, label: str, name: str) -> list[CostItem]:
 
 
 def _hybrid_items(case: Case, part: str, prices: dict[str, tuple[str, str, str]]) -> list[CostItem]:
-    """An item for each of a hybrid part's prices that the case has."""
+    """An item for each of a hybrid part's prices that the case has. A part with any size of zero is not built."""
+    built = all(case.value(f"{part}.{size}") for _, size, _ in _INVESTMENT[part].values())
     return [
-        CostItem(part, label, case.value(f"{part}.{size}"), unit, rate)
+        CostItem(part, label, case.value(f"{part}.{size}") * built, unit, rate)
         for key, (label, size, unit) in prices.items()
         if (rate := getattr(case.economics, key)) is not None
     ]

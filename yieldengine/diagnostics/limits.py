@@ -20,7 +20,7 @@ from yieldengine.parts.line_focus.keys import LINE_FOCUS
 from yieldengine.parts.table import GENERATOR_SERIES
 from yieldengine.parts.tower.part import tower_of
 from yieldengine.plant.build import cycle_temperature_factor
-from yieldengine.strategies.table import strategy_of
+from yieldengine.strategies.table import ceiling_to_beat, strategy_of
 from yieldengine.support.notes import Note
 
 Read = Callable[[str], Any]  # a dotted case key or a summary key -> its number, or its column
@@ -125,6 +125,11 @@ def _unpriced_fuel(name: str, case: Case, v: Read) -> Any:
     return _where(unpriced, v("freeze_fuel_mwh"))
 
 
+def _above_an_unknown_cap(case: Case, v: Read) -> Any:
+    """The energy above a yearly cap, under a strategy that follows prices but does not plan for it."""
+    return v("above_cap_mwh") * (strategy_of(case).needs_prices and not ceiling_to_beat(case))
+
+
 def _unpriced_gas(case: Case, v: Read) -> Any:
     """The fuel of the back-up burner; NaN if it has a price, or if the run counts no money."""
     counts_money = np.isfinite(v("revenue")) | (v("gas_fuel_cost") > 0)
@@ -220,8 +225,8 @@ LIMITS = (
     Limit("inverters_large", "pv", lambda c, v: v("pv.ac_mw") / (v("pv.dc_mw") + 1e-9) * (v("pv.dc_mw") > 0), 2,
           "pv.ac_mw is {:.1f} times pv.dc_mw, and such inverters use much of the power themselves; check both."),
     Limit("pv_spilled", "pv", _spilled, 0.5,
-          "{:.0%} of the photovoltaic power is spilled; check pv.dc_mw against grid.export_limit_mw and [delivery], "
-          "which is a ceiling unless delivery.sell_above is true."),
+          "{:.0%} of the photovoltaic power is spilled; check pv.dc_mw against grid.export_limit_mw, any yearly cap "
+          "and [delivery], which is a ceiling without delivery.sell_above."),
     Limit("heater_above_line", "heater", _buying_over_the_line, 1,
           "The heater may buy {:.1f} times grid.export_limit_mw. If the line does not carry that, set "
           "grid.import_limit_mw."),
@@ -230,7 +235,7 @@ LIMITS = (
     Limit("gas_unpriced", "backup", _unpriced_gas, 0,
           "The back-up burns {:,.0f} MWh of fuel that has no price, so no profit or cost counts it. "
           "Give backup.fuel_price."),
-    Limit("cap_not_planned_for", "offtake", lambda c, v: v("above_cap_mwh") * strategy_of(c).needs_prices, 0,
+    Limit("cap_not_planned_for", "offtake", _above_an_unknown_cap, 0,
           "{:,.0f} MWh lie above offtake.yearly_cap_mwh, and the strategy plans as if they earned the tariff. A plant "
           "that kept its cap for the highest prices could earn more."),
 )

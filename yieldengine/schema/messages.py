@@ -83,6 +83,11 @@ def _problem(detail: ErrorDetails, root: type[BaseModel]) -> tuple[list[str | in
             "; write a fraction, such as 0.95 for 95 %" if words == "at most" and context[bound] == 1 else ""
         )
         return path, f"is {given}, but must be {words} {context[bound]:g}{percent}"
+    if kind in ("too_short", "too_long"):
+        words, count = (
+            ("at least", context["min_length"]) if kind == "too_short" else ("at most", context["max_length"])
+        )
+        return path, f"is {given}, but must have {words} {count} {'value' if count == 1 else 'values'}"
     if kind == "literal_error":
         return path, f"is {given}; choose {context['expected']}"
     if kind == "value_error":

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from yieldengine._kernels.block.cycle import HEAT
 from yieldengine._kernels.block.plant import Orders, Steps
@@ -35,7 +36,7 @@ from yieldengine.plant.stages import build_timeline, collect, generate, total_po
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.results import ledger
-from yieldengine.simulation import income, part_year
+from yieldengine.simulation import free_sales, income, part_year
 from yieldengine.strategies.periods import ramp_cost
 from yieldengine.strategies.table import ceiling_to_beat, operate, strategy_of
 from yieldengine.support.progress import Progress
@@ -44,6 +45,7 @@ from yieldengine.timeline.steps import site_of
 from yieldengine.weather import Weather
 
 BALANCE_TOLERANCE = 1e-9
+Prepared = tuple[RunInputs, Collected, tuple[Records, ...]]
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Run:
     generator_books: tuple[Records, ...]
     mean_outage_mwh: float | None = None  # in a short run: what `book` has less than the steps have
     without_orders: "Run | None" = None  # where the buyer pays for what the grid's orders cost the plant
-    kept_to_profile: bool = False  # it might have sold above its delivery profile, but earns more without
+    withholds_sales: bool = False  # it earns more by giving up some or all of its sales above a floor
 
     @property
     def final_state(self) -> PlantState:
@@ -113,10 +115,10 @@ class Run:
         timeline, paid_run = self.inputs.timeline, self._paid_run
         own = paid = self._own_income(book, timeline.bounds(by_step=True))
         if paid_run is not self:
-            paid = paid_run._own_income(paid_run._step_book(), timeline.bounds(by_step=True))
+            paid = paid_run._own_income(paid_run.step_book(), timeline.bounds(by_step=True))
         return income.step_columns(income.as_paid(offtake, own, paid), timeline.hours)
 
-    def _step_book(self) -> Records:
+    def step_book(self) -> Records:
         """The plant loop's book with a row for every step, for which the loop runs once more."""
         _, _, timeline, _, plant, steps, state = self.inputs
         return run_loop(plant, state, timeline, steps, self.strategy_output.orders, by_step=True)[0]
@@ -190,7 +192,7 @@ class Run:
     def power(self) -> pd.DataFrame:
         """The series of gross power, net power and own use alone, which needs only the plant loop to run again."""
         timeline = self.inputs.timeline
-        books, hours = ledger.columns_of(self._step_book()), timeline.hours
+        books, hours = ledger.columns_of(self.step_book()), timeline.hours
         own_use = {"consumption_mw": ledger.own_use_mw(books, hours)}
         return pd.DataFrame(ledger.power_columns(books, hours) | own_use, timeline.index)
 
@@ -198,7 +200,7 @@ class Run:
         """The table of steps. The same kernels run once more, with a row of their books for every step."""
         case, weather, timeline, prices, plant, _, state = self.inputs
         collector = collect(case, timeline, state.collector, by_step=True, inlet=self.inlet).books
-        book = self._step_book()
+        book = self.step_book()
         generators = [each.book for each in generate(case, weather, timeline, state, by_step=True)]
         columns = ledger.step_columns(
             ledger.own_lines(ledger.columns_of(*collector, *generators, book), case), timeline.hours, case
@@ -231,7 +233,7 @@ def prepare(
     state: PlantState | None = None,
     inlet: Inlet | None = None,
     collected: Collected | None = None,
-) -> tuple[RunInputs, Collected, tuple[Records, ...]]:
+) -> Prepared:
     """Run the stages before the strategy. Returns its inputs, the collector's year and the generators' books.
 
     `collected` is the collector's year, if that is known already.
@@ -290,46 +292,64 @@ def _monthly_book(run_inputs: RunInputs, orders: Orders) -> tuple[Records, Recor
     return totals, final, float((book["exported"] - totals["exported"]).sum())
 
 
+def _operated(
+    prepared: Prepared,
+    prices: Prices | None,
+    progress: Progress | None,
+    withheld: NDArray[np.bool_] | None = None,
+) -> Run:
+    """Run the strategy and the plant loop. In the steps that are `withheld`, an optimiser sells only its floor."""
+    run_inputs, collected, generator_books = prepared
+    case, weather = run_inputs.case, run_inputs.weather
+    strategy_output = operate(run_inputs, progress, withheld)
+    if inlet := _inlet(run_inputs, strategy_output.orders):
+        run_inputs, collected, generator_books = prepare(case, weather, prices, run_inputs.state, inlet)
+        strategy_output = operate(run_inputs, progress, withheld)
+    book, final, outage_mwh = _monthly_book(run_inputs, strategy_output.orders)
+    currency = (prices.currency if prices is not None else None) or case.market.currency
+    return Run(
+        run_inputs, collected, strategy_output, book, inlet, final, currency, generator_books, outage_mwh
+    )
+
+
+def _within_the_cap(prepared: Prepared, prices: Prices | None, progress: Progress | None) -> Run:
+    """The run; or one that sells less above its floor, if the plant may do so for a yearly cap and earns more by it."""
+    best = run = _operated(prepared, prices, progress)
+    if not (run.priced and free_sales.withholds_sales(run.inputs.case) and run.summary["above_cap_mwh"]):
+        return run
+    withheld = np.zeros(len(run.inputs.timeline), bool)
+    for _ in range(free_sales.ROUNDS):
+        before, withheld = (
+            withheld,
+            free_sales.steps_to_withhold(run.inputs, run.step_book()["exported"], withheld),
+        )
+        if (before == withheld).all():
+            break
+        run = replace(_operated(prepared, prices, None, withheld), withholds_sales=True)
+        best = max(best, run, key=lambda each: each.summary["profit"])
+    return best
+
+
 def run_stages(
     case: Case,
     weather: Weather,
     prices: Prices | None = None,
     state: PlantState | None = None,
     progress: Progress | None = None,
-    collected: Collected | None = None,
 ) -> Run:
-    """Run every stage, and check the energy balance. `collected` is the collector's year, if that is known already."""
-    run_inputs, collected, generator_books = prepare(case, weather, prices, state, collected=collected)
-    without_orders = None
-    if run_inputs.prices.alignment and (unordered := income.without_orders(case)):
-        without_orders = run_stages(unordered, weather, prices, run_inputs.state, progress, collected)
-    strategy_output = operate(run_inputs, progress)
-    if inlet := _inlet(run_inputs, strategy_output.orders):
-        run_inputs, collected, generator_books = prepare(case, weather, prices, run_inputs.state, inlet)
-        strategy_output = operate(run_inputs, progress)
-    book, final, outage_mwh = _monthly_book(run_inputs, strategy_output.orders)
-    currency = (prices.currency if prices is not None else None) or case.market.currency
-    run = Run(
-        run_inputs,
-        collected,
-        strategy_output,
-        book,
-        inlet,
-        final,
-        currency,
-        generator_books,
-        outage_mwh,
-        without_orders,
-    )
+    """Run every stage, and check the energy balance."""
+    run_inputs, collected, _ = prepared = prepare(case, weather, prices, state)
+    run = _within_the_cap(prepared, prices, progress)
+    if run.priced and (unordered := income.without_orders(case)):
+        free = prepare(unordered, weather, prices, run_inputs.state, collected=collected)
+        run = replace(run, without_orders=_within_the_cap(free, prices, None))
     if not (residual := run.summary["balance_residual"]) < BALANCE_TOLERANCE:
         raise ConvergenceError(
             f"{case.label}: the energy balance is open by {residual:.2g} of the sunlight, so "
             "there is no result. This is a fault in the engine; please report it with the case."
         )
-    if run.priced and (
-        ceiling := ceiling_to_beat(case)
-    ):  # a plan is not exact, and does not know a yearly cap
+    if run.priced and (ceiling := ceiling_to_beat(case)):  # a plan is not exact, so this one may earn more
         other = run_stages(ceiling, weather, prices, state)
         if other.summary["profit"] > run.summary["profit"]:
-            return replace(other, inputs=other.inputs._replace(case=run.inputs.case), kept_to_profile=True)
+            return replace(other, inputs=other.inputs._replace(case=run.inputs.case), withholds_sales=True)
     return run

@@ -24,10 +24,10 @@ from yieldengine.support.progress import Progress
 from yieldengine.timeline.steps import Timeline, month_misses, recorded_timeline
 from yieldengine.weather import Weather
 
-_KEPT_TO_PROFILE = Note(
-    "kept_to_profile",
-    "Nothing is sold above the delivery profile, although delivery.sell_above allows it, since the plan with free "
-    "sales earns less. A yearly cap can cause that, by filling up with low-priced hours.",
+_SALES_WITHHELD = Note(
+    "sales_withheld",
+    "The plant gives up some or all of its sales above the delivery profile, since it earns more that way. Under a "
+    "yearly cap, low-priced hours would otherwise use the cap up.",
 )
 
 
@@ -131,7 +131,7 @@ def simulate(
         *limit_notes(case, run.summary.get),
         *inputs.prices.notes,
         *run.strategy_output.notes,
-        *([_KEPT_TO_PROFILE] if run.kept_to_profile else []),
+        *([_SALES_WITHHELD] if run.withholds_sales else []),
     )
     distinct = tuple(dict.fromkeys(notes))
     return Result(

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import NOTHING, Floats
 from yieldengine.case.model import Case
@@ -18,6 +19,7 @@ from yieldengine.strategies.sun_following import sun_following_orders
 from yieldengine.support.progress import Progress
 from yieldengine.timeline.steps import Timeline
 
+_WITHHELD_PRICE = -1.0  # per MWh: low enough that no plan sells at it
 NOMINAL_PRICE = 100.0  # per MWh, for an optimiser that has a delivery profile and no prices
 NOMINAL_PENALTY = (
     100 * NOMINAL_PRICE
@@ -65,11 +67,12 @@ def shortfall_price(case: Case, timeline: Timeline) -> Floats:
     return penalty_by_step(timeline, case.delivery) + capacity_value(case.offtake, case.delivery, timeline)
 
 
-def _with_planning_prices(run_inputs: RunInputs) -> RunInputs:
+def _with_planning_prices(run_inputs: RunInputs, withheld: NDArray[np.bool_] | None) -> RunInputs:
     """The inputs with the prices that a strategy plans on.
 
     Under a ceiling, each MWh that is sold also saves a shortfall, so the two prices are added. Under a floor they
-    stay apart. An optimiser that has a profile but no prices plans on nominal ones.
+    stay apart, and in a step that is `withheld` only the floor is worth anything. An optimiser that has a profile but
+    no prices plans on nominal ones.
     """
     case, steps, priced = run_inputs.case, run_inputs.steps, run_inputs.prices.alignment is not None
     if not (priced or (case.delivery and strategy_of(case).optimises)):
@@ -87,6 +90,9 @@ def _with_planning_prices(run_inputs: RunInputs) -> RunInputs:
         penalty = np.full(len(flat), NOMINAL_PENALTY if case.delivery.sell_above else 0.0)
     if not case.delivery.sell_above:
         steps, penalty = steps._replace(sale_price=steps.sale_price + penalty), NOTHING
+    elif withheld is not None:
+        sale = np.where(withheld, steps.sale_price.clip(max=_WITHHELD_PRICE), steps.sale_price)
+        steps, penalty = steps._replace(sale_price=sale), penalty + steps.sale_price - sale
     return run_inputs._replace(steps=steps._replace(site=steps.site._replace(penalty=penalty)))
 
 
@@ -99,9 +105,11 @@ def ceiling_to_beat(case: Case) -> Case | None:
     )
 
 
-def operate(run_inputs: RunInputs, progress: Progress | None = None) -> StrategyOutput:
-    """The orders of the case's strategy."""
+def operate(
+    run_inputs: RunInputs, progress: Progress | None = None, withheld: NDArray[np.bool_] | None = None
+) -> StrategyOutput:
+    """The orders of the case's strategy. In the steps that are `withheld`, an optimiser sells only its floor."""
     strategy = strategy_of(run_inputs.case)
     if strategy.needs_prices:
-        run_inputs = _with_planning_prices(run_inputs)
+        run_inputs = _with_planning_prices(run_inputs, withheld)
     return strategy.orders(run_inputs, progress or (lambda _done, _total: None))

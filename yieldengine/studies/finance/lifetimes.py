@@ -1,6 +1,6 @@
 """A guarantee's lifetimes as finance needs them: at any model error, and at a P-value."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.results.study import Study
+from yieldengine.simulation.free_sales import withholds_sales
 from yieldengine.studies.finance.life import Life, with_net_energy, with_revenue
 from yieldengine.studies.finance.project import Project, PValue, cover_tests
 from yieldengine.studies.finance.terms import FinanceTerms
@@ -84,6 +85,10 @@ class DrawnLives:
         lifetimes, years, seed = (guarantee.summary[key] for key in ("lifetimes", "years", "seed"))
         open_ended = "precision" in guarantee.settings
         plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed, open_ended)
+        if withholds_sales(
+            plan.draws.case
+        ):  # the plant's response knows nothing of that, so each year stays as it ran
+            plan = replace(plan, response=None)
         life = Life(*(each.reshape(lifetimes, years) for each in Life.from_table(guarantee["samples"])))
         curves = (
             plan.curves(life.net_mwh),

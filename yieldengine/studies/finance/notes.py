@@ -12,6 +12,7 @@ from yieldengine.case import Case
 from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
 from yieldengine.parts.table import changes_with_age
+from yieldengine.prices.keys import Market
 from yieldengine.report.words import percent
 from yieldengine.results.notes import as_background
 from yieldengine.strategies.table import strategy_of
@@ -164,6 +165,16 @@ def risk_warnings(project: Project, found: Mapping[str, Any], priced: bool) -> I
             "The lifetimes' NPVs, returns and cover are for sales at the break-even price of "
             f"{found['breakeven_price']:.4g}, so they show the spread about breaking even, and not what the plant is "
             "worth.",
+        )
+
+
+def currency_warnings(case: Case, currency: str) -> Iterator[Note]:
+    """A warning if the prices are in another currency than the case names for its costs and terms."""
+    if case.market.currency not in (currency, Market().currency):
+        yield _warning(
+            "other_currency",
+            f"The prices are in {currency}, and the case says {case.market.currency}. No money is converted, so its "
+            f"costs and terms are counted as {currency}.",
         )
 
 

@@ -14,13 +14,13 @@ from yieldengine.studies.finance.life import Life, LifeChange
 from yieldengine.studies.finance.terms import FinanceTerms
 
 PValue = tuple[float, int]  # its level, such as 90, and the years of which it is the mean
-_USUAL_DSCR = 1.3
+USUAL_DSCR = 1.3
 _SAME = 1 - 1e-9  # debts that are nearer to each other than this are one
 
 
 def cover_tests(finance: Finance) -> tuple[CoverTest, ...]:
     """The lenders' tests: the case's own, or else the usual ones at P50 and P99. There are none without debt."""
-    usual = CoverTest(level=50, dscr=finance.dscr or _USUAL_DSCR), CoverTest(level=99, dscr=1.0)
+    usual = CoverTest(level=50, dscr=finance.dscr or USUAL_DSCR), CoverTest(level=99, dscr=1.0)
     return (finance.cover_tests or usual) if finance.borrows else ()
 
 

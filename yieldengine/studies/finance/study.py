@@ -198,6 +198,7 @@ def run_finance(
     said: list[str] = [
         *notes.cash_flow_warnings(project, summary, deal.priced),
         *notes.bid_warnings(deal),
+        *notes.currency_warnings(case, currency),
         *as_warnings(cost_notes(case, currency)),
         *deal.price_warnings,
         *term_warnings(case, weathers, years),

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
+from yieldengine.simulation.free_sales import withholds_sales
 from yieldengine.studies.guarantee.climate import climate_of
 from yieldengine.studies.guarantee.curves import LEAST_TO_CORRECT, YieldCurves, curves_of
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes, case_values
@@ -64,13 +65,12 @@ class SamplePlan:
     def revenue_curves(self, outputs: pd.DataFrame, outage: Floats) -> YieldCurves:
         """The curves through the revenue of every sample.
 
-        Once a sample passes a yearly cap, revenue has a kink that the plant's response lacks. Each year then keeps the
-        model error that it was run with. So it does under a capacity payment, which follows the sun far less than the
-        energy does, if there are too few lifetimes to correct the response for that.
+        Once a sample passes a yearly cap or plans for it, revenue has a kink that the plant's response lacks. Each year
+        then keeps the model error that it was run with. So it does under a capacity payment, which follows the sun far
+        less than the energy does, if there are too few lifetimes to correct the response for that.
         """
         revenue, too_few = outputs["revenue"].to_numpy(), self.draws.shape[0] < LEAST_TO_CORRECT
-        if np.any(outputs.get("above_cap_mwh", 0)) or (
-            too_few and np.any(outputs.get("capacity_payment", 0))
-        ):
+        capped = np.any(outputs.get("above_cap_mwh", 0)) or withholds_sales(self.draws.case)
+        if capped or (too_few and np.any(outputs.get("capacity_payment", 0))):
             return YieldCurves.of(revenue.reshape(self.draws.shape), None)
         return self.curves(revenue, outage)

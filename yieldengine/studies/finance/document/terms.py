@@ -141,6 +141,8 @@ def bid_text(study: Study) -> list[Block]:
         f"At a first year's mean tariff of {fixed(summary['bid_price'], 2)} {summary['currency']}/MWh, the equity "
         f"earns its target of {_rate(stored_case(study).value('finance.target_irr'))}. "
     )
+    if stored_case(study).value("offtake.capacity_price_per_mw_year"):
+        text += "The capacity payment comes on top of the bid, which is why that may be below the levelised cost. "
     if "bid_price_factor" not in summary or abs(summary["bid_price"] - summary["mean_price"]) < 0.005:
         return [Text(text + "All figures are for that price.")]
     return [

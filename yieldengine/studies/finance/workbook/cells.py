@@ -8,7 +8,7 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case.costs import CostItem
 from yieldengine.studies.finance.cash_flow import CashLines, cash_flow
 from yieldengine.studies.finance.life import Life
-from yieldengine.studies.finance.project import Project
+from yieldengine.studies.finance.project import USUAL_DSCR, Project
 from yieldengine.studies.finance.workbook.formulas import MONEY, RATIO, SHARE, WHOLE
 
 _SHARES = (
@@ -60,16 +60,22 @@ def terms_cells(project: Project) -> dict[str, Term]:
         "buys_at_tariff": Term("1 if power is bought at the tariff", terms.purchase_price is None, WHOLE),
     }
     for number, test in enumerate(project.tests, 1):
-        follows_dscr = own.dscr and not own.cover_tests and number == 1
+        follows_dscr = not own.cover_tests and number == 1
         found[f"test_{number}"] = Term(
-            f"cover in test {number}", test.dscr, RATIO, "{cover}" if follows_dscr else ""
+            f"cover in test {number}",
+            test.dscr,
+            RATIO,
+            f"IF({{cover}}>0,{{cover}},{USUAL_DSCR})" if follows_dscr else "",
         )
     if own.depreciation_shares:  # the schedule is a row of the cash flow
         del found["depreciation_years"]
     return found | {
         "years": Term("years of operation", terms.years, WHOLE, "MAX({year:})"),
         "loan_years": Term(
-            "years in debt", terms.loan_years, WHOLE, "IF({cover}+{debt_fraction}>0,{debt_years},0)"
+            "years in debt, which cannot outlast the operation",
+            terms.loan_years,
+            WHOLE,
+            "IF({debt_years}>{years},NA(),IF({cover}+{debt_fraction}>0,{debt_years},0))",
         ),
         "new_battery": Term(
             "a new battery, before inflation",

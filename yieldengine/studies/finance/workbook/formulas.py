@@ -67,7 +67,7 @@ _OTHER_COSTS = {
 _OWN_SERVICE = Line("Debt service that dscr or debt_fraction allows",
                     "IF({year}>{loan_years},0,IF({cover}>0,MAX({cfads},0)/{cover},"
                     "-PMT({debt_rate},{loan_years},{debt_fraction}*{investment})))")
-_MOST_DEBT = "IF({cover}>0,{max_debt_fraction},{debt_fraction})*{investment}"
+_MOST_DEBT = "MIN({max_debt_fraction},IF({cover}>0,1,{debt_fraction}))*{investment}"
 _SIZED_DEBT = {
     "spent": Line("Share of the investment that is spent", "", GIVEN, SHARE),
     "drawn": Line("Debt drawn", "", "{spent}*MIN(NPV({debt_rate},{allowed:})," + _MOST_DEBT + ")"),
