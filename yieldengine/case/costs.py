@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from yieldengine.case.designed import typical_costs
+from yieldengine.case.typical_costs import typical_costs
 from yieldengine.errors import InputError
 from yieldengine.parts.table import HYBRID_PARTS, collector_of
 from yieldengine.schema.section import Count, Fraction, NonNegative, Section

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import math
 from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache, partial
 from pathlib import Path
@@ -20,7 +19,6 @@ from pydantic import BaseModel, ValidationError
 from yieldengine.case.derivation import Derivation, derive, derive_changes
 from yieldengine.case.stored_design import carried_over_values
 from yieldengine.errors import InputError
-from yieldengine.parts.data_sheet import TypicalCost
 from yieldengine.parts.design_keys import EITHER_OR, Design
 from yieldengine.schema.messages import explain
 from yieldengine.schema.section import SUBSECTIONS, entries_of, within
@@ -213,7 +211,7 @@ def _has_values(case: Case, values: Mapping[str, Any]) -> bool:
     return all(getattr(other, name) == getattr(case, name) for name in sections)
 
 
-def _derived_of(case: Case) -> Derived:
+def derived_of(case: Case) -> Derived:
     if (known := getattr(case, "_derived", None)) is None:
         assert case.design
         given = _picked(case, case.design.given)
@@ -228,36 +226,8 @@ def _derived_of(case: Case) -> Derived:
 def sources_of(case: Case) -> dict[str, str]:
     """Each derived key of a case, with where its value comes from."""
     assert case.design
-    sources = _derived_of(case).derivation.sheet.sources
+    sources = derived_of(case).derivation.sheet.sources
     return {key: source for key, source in sources.items() if key not in case.design.given}
-
-
-def _todays_cost(case: Case, key: str) -> tuple[tuple[TypicalCost, ...], bool]:
-    """The items of a derived cost by today's rules, and whether the case has the value that those rules give."""
-    if case.design is None or key in case.design.given:
-        return (), False
-    try:
-        sheet = _derived_of(case).derivation.sheet
-    except InputError:  # today's rules may refuse a stored data sheet, whose costs still hold
-        return (), False
-    return sheet.cost_items(key), math.isclose(sheet.values[key], case.value(key), rel_tol=1e-12)
-
-
-def typical_costs(case: Case, key: str) -> list[TypicalCost]:
-    """The items of a derived cost. It has none if it is the case's own, or was stored under other rules."""
-    costs, is_current = _todays_cost(case, key)
-    given = case.design.given if case.design else ()
-    return [cost for cost in costs if is_current and cost.own_price not in given]
-
-
-def stored_beside_own_prices(case: Case) -> dict[str, list[str]]:
-    """Each derived cost that was stored under other rules, with the case's prices that would now replace its items."""
-    found, given = {}, case.design.given if case.design else ()
-    for key in ("economics.field_cost", "economics.other_cost"):
-        costs, is_current = _todays_cost(case, key)
-        if not is_current and (prices := [cost.own_price for cost in costs if cost.own_price in given]):
-            found[key] = prices
-    return found
 
 
 def as_given(case: Case) -> dict[str, Any]:
@@ -333,7 +303,7 @@ def after_setting(case: Case, opened: dict[str, Any], values: Mapping[str, Any],
         )
     if "design.given" in values:
         raise InputError(f"{origin.label}: design.given is filled in by the engine; leave it.")
-    model, known, given = type(case), _derived_of(case), _given_after(case.design.given, values)
+    model, known, given = type(case), derived_of(case), _given_after(case.design.given, values)
     design, before = _design_after(model, opened["design"], values, given, origin), known.derivation
     keys = {*map(_whole_key, values), *(_OTHER_OF_PAIR[key] for key in values if key in _OTHER_OF_PAIR)}
     reshapes = any(_reshapes(case, before, key, value) for key, value in values.items())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from yieldengine.case import Case
-from yieldengine.case.designed import stored_beside_own_prices
+from yieldengine.case.typical_costs import stored_beside_own_prices
 from yieldengine.parts.fluids import SALTS
 from yieldengine.support.notes import Note
 

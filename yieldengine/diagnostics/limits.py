@@ -20,7 +20,7 @@ from yieldengine.parts.line_focus.keys import LINE_FOCUS
 from yieldengine.parts.table import GENERATOR_SERIES
 from yieldengine.parts.tower.part import tower_of
 from yieldengine.plant.build import cycle_temperature_factor
-from yieldengine.strategies.table import ceiling_to_beat, strategy_of
+from yieldengine.strategies.table import plans_for_cap, strategy_of
 from yieldengine.support.notes import Note
 
 Read = Callable[[str], Any]  # a dotted case key or a summary key -> its number, or its column
@@ -125,9 +125,9 @@ def _unpriced_fuel(name: str, case: Case, v: Read) -> Any:
     return _where(unpriced, v("freeze_fuel_mwh"))
 
 
-def _above_an_unknown_cap(case: Case, v: Read) -> Any:
+def _above_unplanned_cap(case: Case, v: Read) -> Any:
     """The energy above a yearly cap, under a strategy that follows prices but does not plan for it."""
-    return v("above_cap_mwh") * (strategy_of(case).needs_prices and not ceiling_to_beat(case))
+    return v("above_cap_mwh") * (strategy_of(case).needs_prices and not plans_for_cap(case))
 
 
 def _unpriced_gas(case: Case, v: Read) -> Any:
@@ -235,7 +235,7 @@ LIMITS = (
     Limit("gas_unpriced", "backup", _unpriced_gas, 0,
           "The back-up burns {:,.0f} MWh of fuel that has no price, so no profit or cost counts it. "
           "Give backup.fuel_price."),
-    Limit("cap_not_planned_for", "offtake", _above_an_unknown_cap, 0,
+    Limit("cap_not_planned_for", "offtake", _above_unplanned_cap, 0,
           "{:,.0f} MWh lie above offtake.yearly_cap_mwh, and the strategy plans as if they earned the tariff. A plant "
           "that kept its cap for the highest prices could earn more."),
 )

@@ -4,17 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.case import Case
 from yieldengine.parts.offtake.payments import contract_years
 from yieldengine.plant.loop import RunInputs
-from yieldengine.strategies.table import ceiling_to_beat
 
 ROUNDS = 3  # of planning again. Heat that is kept from one hour is sold in another, so one round falls short.
-
-
-def withholds_sales(case: Case) -> bool:
-    """Whether the plant may give up sales above its floor because of a yearly cap."""
-    return bool(case.offtake and case.offtake.yearly_cap_mwh and ceiling_to_beat(case))
 
 
 def steps_to_withhold(

@@ -16,8 +16,9 @@ from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.report.words import counted
 from yieldengine.results import Result
+from yieldengine.simulation.finished_run import Run
 from yieldengine.simulation.part_year import cap_warnings, outage_notes, start_notes
-from yieldengine.simulation.run import Run, run_stages
+from yieldengine.simulation.run import run_stages
 from yieldengine.strategies.table import strategy_of
 from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress

@@ -96,9 +96,18 @@ def _with_planning_prices(run_inputs: RunInputs, withheld: NDArray[np.bool_] | N
     return run_inputs._replace(steps=steps._replace(site=steps.site._replace(penalty=penalty)))
 
 
-def ceiling_to_beat(case: Case) -> Case | None:
-    """The case with its floor as a ceiling, if `optimal` runs it. The plant may always be run as that one is."""
-    if not (case.delivery and case.delivery.sell_above and case.operation.strategy == "optimal"):
+def _optimal_with_floor(case: Case) -> bool:
+    return bool(case.delivery and case.delivery.sell_above and case.operation.strategy == "optimal")
+
+
+def plans_for_cap(case: Case) -> bool:
+    """Whether the plant may give up sales above its delivery floor, to keep a yearly cap for higher-priced hours."""
+    return bool(case.offtake and case.offtake.yearly_cap_mwh and _optimal_with_floor(case))
+
+
+def without_free_sales(case: Case) -> Case | None:
+    """The case with its delivery floor as a ceiling, if it has one under `optimal`, which must earn at least that."""
+    if not (case.delivery and _optimal_with_floor(case)):
         return None
     return case.model_copy(
         update={"delivery": case.delivery.model_validate(dict(case.delivery) | {"sell_above": False})}

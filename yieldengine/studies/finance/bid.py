@@ -21,28 +21,32 @@ from yieldengine.studies.finance.terms import FinanceTerms, terms_of
 from yieldengine.studies.runner.job import Job
 from yieldengine.weather import Weather
 
-MOST_ROUNDS = 4  # of simulating the life again at the price that has been found
+_MOST_ROUNDS = 4  # of simulating the life again at the price that has been found
 _NEAR_ENOUGH = 1e-4  # of the price
 _USUAL_FULL_LOAD_H = 4000
 
 
 class Bid(NamedTuple):
-    """The first year's mean tariff, the factor on the case's own that gives it, and what it makes of any life."""
+    """The tariff that gives the target return."""
 
-    price: float
-    factor: float
-    change: LifeChange
+    price: float  # the first year's mean
+    factor: float  # on the case's own tariff
+    change: LifeChange  # reprices a life at this tariff
 
 
-def _runs_by_the_price_level(case: Case) -> bool:
-    """Whether the plant would be run differently if all prices were higher, as against its start cost or a penalty."""
+def _dispatch_depends_on_price(case: Case) -> bool:
+    """Whether scaling all prices changes the dispatch, as it does against a fixed start cost, penalty or threshold."""
     return strategy_of(case).optimises or case.value("heater.buy_below_price") is not None
 
 
 def _at_bid(
     terms: FinanceTerms, run_at: float, dispatch_gain: Floats, remaining_factor: float, life: Life
 ) -> Life:
-    """A life with the factor `run_at` on its tariff and what the dispatch gains there, and then taken on to the bid."""
+    """The life repriced at the bid.
+
+    The plant was last simulated with the factor `run_at` on its tariff. `dispatch_gain` is how that run differed from
+    simply scaling the prices, and `remaining_factor` leads from that tariff to the bid.
+    """
     dispatched = Life(*map(np.add, with_tariff_factor(terms, run_at, life), dispatch_gain))
     return with_tariff_factor(terms, remaining_factor, dispatched)
 
@@ -54,9 +58,9 @@ def bid_of(project: Project, job: Job | None = None, runner: RowRunner = Job.row
     """
     terms = project.terms
     run_at, dispatch_gain, remaining_factor = 1.0, np.zeros_like(project.life), bid_factor(project)
-    for _ in range(MOST_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         is_off = remaining_factor > 0 and abs(remaining_factor - 1) > _NEAR_ENOUGH
-        if not (is_off and job and _runs_by_the_price_level(job.case)):
+        if not (is_off and job and _dispatch_depends_on_price(job.case)):
             break
         run_at *= remaining_factor
         case = job.case.with_values({"market.price_factor": job.case.market.price_factor * run_at})
@@ -88,7 +92,7 @@ def _with_flat_tariff(case: Case, price: float) -> Case:
     return case.with_values({"market.tariff": tariff, "market.price_factor": 1.0})
 
 
-def with_rough_tariff(case: Case) -> Case:
+def _with_rough_tariff(case: Case) -> Case:
     """The case with a flat tariff of about its yearly cost over a usual yield, from which to look for the bid."""
     terms = terms_of(case)
     yearly_cost = terms.investment * economics_of(case, "finance").recovery_factor + terms.fixed_cost
@@ -97,7 +101,7 @@ def with_rough_tariff(case: Case) -> Case:
 
 def with_bid_tariff(case: Case, weathers: Sequence[Weather], runner: RowRunner) -> Case:
     """The case with the flat tariff that it would bid before any lenders' test, or a rough one if there is no bid."""
-    rough, terms = with_rough_tariff(case), terms_of(case)
+    rough, terms = _with_rough_tariff(case), terms_of(case)
     job = life_job(rough, weathers, None, terms.years)[0]
     bid = bid_of(Project(terms, expected_life(job, terms.years, runner)[0]), job, runner)
     return _with_flat_tariff(case, bid.price) if bid and bid.price else rough

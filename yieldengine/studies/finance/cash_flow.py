@@ -145,6 +145,11 @@ def loan_life_cover(terms: FinanceTerms, flow: CashLines) -> float:
     return float(until_repaid @ terms.discounts(terms.debt_rate) / debt) if debt else math.nan
 
 
+def equity_paid_in(terms: FinanceTerms, flow: CashLines) -> float:
+    """All that the owner pays up to year 0."""
+    return float(-flow["equity_cash"][: terms.year_0 + 1].sum())
+
+
 def sources_and_uses(terms: FinanceTerms, flow: CashLines) -> pd.DataFrame:
     """What is paid for up to year 0, and where the money comes from."""
     debt = flow["debt_balance"][terms.year_0]
@@ -154,7 +159,7 @@ def sources_and_uses(terms: FinanceTerms, flow: CashLines) -> pd.DataFrame:
         "debt_fee": terms.finance.debt_fee * debt,
         "debt_service_reserve": flow["reserve"][terms.year_0],
     }
-    sources = {"debt": debt, "equity": -flow["equity_cash"][: terms.year_0 + 1].sum()}
+    sources = {"debt": debt, "equity": equity_paid_in(terms, flow)}
     sides = {"use": uses, "source": sources}
     rows = [(side, item, float(amount)) for side, items in sides.items() for item, amount in items.items()]
     return pd.DataFrame(rows, columns=["side", "item", "amount"])

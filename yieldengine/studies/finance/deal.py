@@ -7,7 +7,7 @@ from yieldengine.case import Case
 from yieldengine.prices import Prices
 from yieldengine.studies.finance.bid import Bid, bid_of, bids_without_prices, with_bid_tariff
 from yieldengine.studies.finance.expected_life import life_job, simulate_life, with_own_failures
-from yieldengine.studies.finance.figures import sold_at_breakeven
+from yieldengine.studies.finance.figures import breakeven_price, sold_at_breakeven
 from yieldengine.studies.finance.life import Life, LifeChange
 from yieldengine.studies.finance.lifetimes import DrawnLives, p_values_of
 from yieldengine.studies.finance.project import Project
@@ -74,7 +74,7 @@ def simulate_deal(
     if sells_at_bid and bid:
         reprice = bid.change
     elif not priced:
-        reprice = sold_at_breakeven(project)
+        reprice = sold_at_breakeven(terms, breakeven_price(project))
     return Deal(
         case, job, project.with_lives(reprice), reprice, priced, bid, sells_at_bid, drawn, price_warnings
     )

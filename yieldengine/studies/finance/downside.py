@@ -8,6 +8,7 @@ import pandas as pd
 from yieldengine.studies.finance.cash_flow import Debt, cash_flow
 from yieldengine.studies.finance.figures import cover_and_returns
 from yieldengine.studies.finance.life import Life, with_tariff_factor
+from yieldengine.studies.finance.lifetimes import SHOWN
 from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.terms import FinanceTerms
 from yieldengine.studies.runner.job import Job
@@ -59,8 +60,8 @@ def _cases(project: Project, in_less_sun: Life) -> Iterator[tuple[str, str, Fina
         life,
         debt,
     )
-    for level in (50, 90):
-        if at_level := project.at_p_values.get((level, 1)):
+    for level, years in SHOWN:
+        if at_level := project.at_p_values.get((level, years)):
             yield f"p{level}", f"Every year at P{level}", terms, at_level, debt
 
 

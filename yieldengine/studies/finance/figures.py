@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import brentq
 
-from yieldengine.studies.finance.cash_flow import CashLines, loan_life_cover, present_value
+from yieldengine.studies.finance.cash_flow import CashLines, equity_paid_in, loan_life_cover, present_value
 from yieldengine.studies.finance.life import Life, LifeChange, at_flat_price, with_tariff_factor
 from yieldengine.studies.finance.project import Project
 from yieldengine.studies.finance.returns import payback_year, rate_of_return
@@ -23,7 +23,7 @@ LEAST_PRICE = 1e-9  # a mean tariff below this is rounding, and cannot be scaled
 _NEED_PRICES = ("npv", "project_npv", "equity_irr", "project_irr", "payback_years")
 
 
-def _level_that_earns(
+def _price_for_return(
     project: Project, rate: float, change_at: Callable[[float], LifeChange], guess: float
 ) -> float:
     """The least price, or factor on prices, at which the equity earns `rate` with the debt sized afresh; or NaN."""
@@ -47,7 +47,7 @@ def breakeven_price(project: Project) -> float:
             return lambda life: life._replace(revenue=life.revenue * (price * net_mwh[0] / revenue[0]))
         return partial(at_flat_price, terms, price)
 
-    return _level_that_earns(project, terms.rate, change_at, 256) if net_mwh.sum() > 0 else math.nan
+    return _price_for_return(project, terms.rate, change_at, 256) if net_mwh.sum() > 0 else math.nan
 
 
 def bid_factor(project: Project) -> float:
@@ -55,12 +55,12 @@ def bid_factor(project: Project) -> float:
     terms, target = project.terms, project.terms.finance.target_irr
     if target is None or not project.life.mean_price > LEAST_PRICE:
         return math.nan
-    return _level_that_earns(project, target, lambda factor: partial(with_tariff_factor, terms, factor), 2)
+    return _price_for_return(project, target, lambda factor: partial(with_tariff_factor, terms, factor), 2)
 
 
-def sold_at_breakeven(project: Project) -> LifeChange:
-    """How the lives of a plant without prices are given a revenue."""
-    return partial(at_flat_price, project.terms, float(np.nan_to_num(breakeven_price(project))))
+def sold_at_breakeven(terms: FinanceTerms, price: float) -> LifeChange:
+    """Gives a plant without prices the revenue of its break-even `price`, or none if that is NaN."""
+    return partial(at_flat_price, terms, float(np.nan_to_num(price)))
 
 
 def cover_and_returns(terms: FinanceTerms, flow: CashLines) -> dict[str, float]:
@@ -68,7 +68,7 @@ def cover_and_returns(terms: FinanceTerms, flow: CashLines) -> dict[str, float]:
     cover = flow["dscr"][np.isfinite(flow["dscr"])]
     returns = rate_of_return(np.array([flow["equity_cash"], flow["project_cash"]])).tolist()
     return {
-        "equity": float(-flow["equity_cash"][: terms.year_0 + 1].sum()),
+        "equity": equity_paid_in(terms, flow),
         "npv": float(present_value(terms, flow["equity_cash"])),
         "project_npv": float(present_value(terms, flow["project_cash"])),
         "equity_irr": returns[0],
@@ -93,7 +93,7 @@ def finance_figures(project: Project, priced: bool) -> dict[str, float]:
     """The figures of the cash flow, with NaN for any that does not exist. Without prices, it breaks even."""
     price = breakeven_price(project)
     if not priced:
-        project = project.with_lives(partial(at_flat_price, project.terms, float(np.nan_to_num(price))))
+        project = project.with_lives(sold_at_breakeven(project.terms, price))
     terms, flow = project.terms, project.flow
     found = cover_and_returns(terms, flow) | _levelised_costs(terms, project.life, flow)
     found |= {

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
 from yieldengine.results.study import Study
-from yieldengine.simulation.free_sales import withholds_sales
+from yieldengine.strategies.table import plans_for_cap
 from yieldengine.studies.finance.life import Life, with_net_energy, with_revenue
 from yieldengine.studies.finance.project import Project, PValue, cover_tests
 from yieldengine.studies.finance.terms import FinanceTerms
@@ -85,9 +85,8 @@ class DrawnLives:
         lifetimes, years, seed = (guarantee.summary[key] for key in ("lifetimes", "years", "seed"))
         open_ended = "precision" in guarantee.settings
         plan = SamplePlan.of(sampled_case(guarantee), guarantee.weathers, lifetimes, years, seed, open_ended)
-        if withholds_sales(
-            plan.draws.case
-        ):  # the plant's response knows nothing of that, so each year stays as it ran
+        if plans_for_cap(plan.draws.case):
+            # The response to model error is found without the cap, so each year keeps the error that it was run with.
             plan = replace(plan, response=None)
         life = Life(*(each.reshape(lifetimes, years) for each in Life.from_table(guarantee["samples"])))
         curves = (

@@ -9,7 +9,7 @@ from yieldengine.case import Case
 from yieldengine.parts.service.events import random_surpluses
 from yieldengine.plant.build import power_block
 from yieldengine.schema.section import entries_of
-from yieldengine.simulation.run import Run
+from yieldengine.simulation.finished_run import Run
 from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.support.cache import cached_stage
 from yieldengine.timeline.keys import DrawnYear

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
-from yieldengine.simulation.free_sales import withholds_sales
+from yieldengine.strategies.table import plans_for_cap
 from yieldengine.studies.guarantee.climate import climate_of
 from yieldengine.studies.guarantee.curves import LEAST_TO_CORRECT, YieldCurves, curves_of
 from yieldengine.studies.guarantee.lifetimes import MODEL_LIGHT, Lifetimes, case_values
@@ -70,7 +70,7 @@ class SamplePlan:
         less than the energy does, if there are too few lifetimes to correct the response for that.
         """
         revenue, too_few = outputs["revenue"].to_numpy(), self.draws.shape[0] < LEAST_TO_CORRECT
-        capped = np.any(outputs.get("above_cap_mwh", 0)) or withholds_sales(self.draws.case)
+        capped = np.any(outputs.get("above_cap_mwh", 0)) or plans_for_cap(self.draws.case)
         if capped or (too_few and np.any(outputs.get("capacity_payment", 0))):
             return YieldCurves.of(revenue.reshape(self.draws.shape), None)
         return self.curves(revenue, outage)

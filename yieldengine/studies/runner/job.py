@@ -12,7 +12,8 @@ from yieldengine.plant.receiver_point import solve_receiver
 from yieldengine.plant.stages import build_timeline, collect
 from yieldengine.prices import Prices
 from yieldengine.results import ledger
-from yieldengine.simulation.run import Run, run_stages
+from yieldengine.simulation.finished_run import Run
+from yieldengine.simulation.run import run_stages
 from yieldengine.strategies.table import strategy_of
 from yieldengine.weather import Weather
 

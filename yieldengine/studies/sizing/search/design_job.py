@@ -9,7 +9,7 @@ from yieldengine._kernels.jit import Floats
 from yieldengine.case import Case
 from yieldengine.parts.table import changes_with_age, collector_of
 from yieldengine.prices import Prices
-from yieldengine.simulation.run import Run
+from yieldengine.simulation.finished_run import Run
 from yieldengine.studies.finance.bid import bid_of, bids_without_prices, figures_at, with_bid_tariff
 from yieldengine.studies.finance.expected_life import (
     SPARSE_YEARS,
