@@ -110,3 +110,13 @@ def test_running_through_the_night_saves_starts(tower, strategy):
     plain, through = run(tower, values, CLEAR), run(tower, values | {"operation.night_run_load": 0.3}, CLEAR)
     assert plain.summary["turbine_starts"] >= 6
     assert through.summary["turbine_starts"] == 1
+
+
+def test_a_cold_tank_goes_on_from_an_earlier_run_at_the_plants_age():
+    weather = ye.example_weather()
+    young = ye.load_case("tower150").with_values({"cold_tank": {}, "service.degradation_per_year": 0.01})
+    old = young.with_values({"service.year": 11})
+    state = ye.simulate(old, weather.rows(0, 72)).final_state
+    from_young, from_old = (ye.simulate(case, weather.rows(72, 144), state=state) for case in (young, old))
+    assert from_young.summary["net_mwh"] == from_old.summary["net_mwh"] > 0
+    assert from_young.final_state.service_year == 11

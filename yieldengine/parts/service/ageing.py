@@ -1,7 +1,7 @@
 """Where a weather record lies in a plant's life: its year of operation, and the dates that it stands for."""
 
 import datetime as dt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from yieldengine.parts.service.keys import Service, in_year
 from yieldengine.timeline.clock import wall_time
@@ -39,7 +39,8 @@ def day_at(timeline: Timeline, edge: int) -> dt.date:
 
 def resumed(service: Service, year: int, days_left: int) -> Service:
     """The service of a plant that has `days_left` of its year of operation `year`."""
-    return _Resumed.model_construct(**dict(service), reached=(year, days_left))
+    values: dict[str, Any] = dict(service) | {"reached": (year, days_left)}
+    return _Resumed.model_construct(**values)
 
 
 def keeps_its_dates(timeline: Timeline, service: Service) -> bool:
