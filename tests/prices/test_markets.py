@@ -1,7 +1,6 @@
 """Markets' own tables, made up here."""
 
 import json
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,6 @@ import pytest
 from yieldengine.errors import InputError
 from yieldengine.meters.read import read_meter
 from yieldengine.prices import read_prices
-from yieldengine.reading import read_document
-from yieldengine.reading.numbered import numbered_hour_starts
-from yieldengine.reading.series_table import series_table
-from yieldengine.reading.time_columns import find_time_columns
 
 CHICAGO = "America/Chicago"
 CHANGES = ["2022-03-12", "2022-11-05"]
@@ -213,14 +208,6 @@ def test_a_tariff_period_does_not_divide_the_hour(write, header):
         lambda t: (f"{t:%F %R}" if header == "time" else f"{t:%F},{t.hour + 1}") + f",{t.hour // 4 + 1}",
     )
     check(read_meter(write(f"{header},period,net_mw", *lines), timezone=CHICAGO), index)
-
-
-def test_counted_stamps_serve_a_table_of_several_columns(write):
-    index = days(CHANGES[1])
-    file = write("date,hour,dni", *rows(index, lambda t: f"{t:%F},{period(t, '1h')}"))
-    table = series_table(read_document(file))
-    stamps = numbered_hour_starts(table, find_time_columns(table, {}), ZoneInfo(CHICAGO), None, None)
-    assert (stamps.wall_s - stamps.offset_s).tolist() == [t.timestamp() for t in index]
 
 
 def test_a_spoilt_column_is_not_passed_over_for_another(write):

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
 
 from yieldengine.schema.section import Fraction, NonNegative, Number, Positive, Section, Whole, require
-from yieldengine.schema.tables import ColumnOptions, SeriesValues, column_from_file
+from yieldengine.schema.series_files import ConvertedColumnOptions, SeriesValues, column_from_file
 
 
 class Dispatch(Section):
@@ -106,7 +106,7 @@ class Dispatch(Section):
 class Forecast(Section):
     """What the strategies `day_ahead` and `mpc` know of the sun ahead. Without it, they know the truth."""
 
-    READING_KEYS = ColumnOptions
+    READING_KEYS = ConvertedColumnOptions
 
     source: Literal["perfect", "persistence", "error_model", "file"] = "perfect"
     """The forecast is the true heat with `perfect`, the last day's with `persistence`, the true heat with

@@ -28,6 +28,13 @@ _KEYWORDS: dict[str, tuple[Any, str, str | None, str | None, str]] = {
     ),
     "where": (list[str], "--price-where", "--where", "LABEL=VALUE", "Read only these rows; may be repeated."),
     "base_price": (float, "--price-base", "--base", "PRICE", "The price that a file of factors multiplies."),
+    "gap_codes": (
+        bool,
+        "--price-gap-codes/--no-price-gap-codes",
+        "--gap-codes/--no-gap-codes",
+        None,
+        "Whether -999 and 9999 stand for missing prices.",
+    ),
     "market_timezone": (str, "--market-timezone", None, "ZONE", "The market's clock, if not the stamps'."),
 }
 

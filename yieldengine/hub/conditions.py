@@ -15,10 +15,10 @@ from yieldengine.hub import solar
 from yieldengine.hub.model import Hub
 from yieldengine.hub.parts import SolarPlant
 from yieldengine.hub.series import Series, local_minutes, means_of_minutes, on_steps
-from yieldengine.hub.units import KWH_IN, amount_of
 from yieldengine.plant.stages import build_timeline, collect
 from yieldengine.prices import Prices, align_prices
 from yieldengine.reading import parse_timezone
+from yieldengine.reading.units import KWH_IN, amount_of
 from yieldengine.simulation.run import starting_state
 from yieldengine.simulation.single_run import simulate
 from yieldengine.support.notes import Note

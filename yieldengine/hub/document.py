@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.hub.flows import of_carrier
-from yieldengine.hub.units import rate_of
+from yieldengine.reading.units import rate_of
 from yieldengine.report.blocks import (
     Chapter,
     Chart,

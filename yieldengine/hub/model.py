@@ -13,7 +13,7 @@ from yieldengine.case.toml_files import read_toml
 from yieldengine.errors import InputError
 from yieldengine.hub import parts
 from yieldengine.hub.series import Series
-from yieldengine.hub.units import KWH_IN, amount_of
+from yieldengine.reading.units import KWH_IN, amount_of
 from yieldengine.schema.messages import explain
 from yieldengine.schema.section import Number, Positive, Section, Whole, require
 from yieldengine.schema.tables import Origin

@@ -10,11 +10,10 @@ from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
-from yieldengine.hub.units import amount_of, currency_in_label, is_rate, unit_in_label, unknown_unit_in_label
 from yieldengine.prices import Prices, align_prices
-from yieldengine.reading.series import read_column
+from yieldengine.reading.units import amount_of, amount_unit_in, bracketed_unit_in, is_rate, money_in
 from yieldengine.schema.section import NonNegative, Section, Whole, require
-from yieldengine.schema.tables import ColumnOptions, add_file_notes, table_path
+from yieldengine.schema.series_files import ColumnOptions, read_series, timing_of
 from yieldengine.timeline.steps import Timeline, mean_over, series_over
 
 
@@ -25,37 +24,36 @@ class FileOptions(ColumnOptions):
     """The label of the file's column to read. If it is left out, the column is the one named "value", or else the
     only one of numbers. Unit: none."""
 
-    dayfirst: bool | None = None
-    """Whether a date such as 01/02/2024 in the file has its day first. It is needed only if the dates leave that
-    open."""
-
     file: str | None = None
     """The name of a file that holds the values, in place of `daily` or `values`."""
 
 
 def _from_file(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
     """The keys of a series that names a file, with the file's values, times, unit and currency put in."""
-    options: dict[str, Any] = {key: given.get(key) for key in FileOptions.model_fields}
-    rest = {key: value for key, value in given.items() if key not in options}
-    name = options.pop("file")
-    found = read_column(table_path(name, info), ("value",), **options)
-    if (blank := np.isnan(found.values)).any():
-        when = found.start + pd.Timedelta(minutes=int(blank.argmax()) * (found.step_minutes or 0))
-        raise InputError(f"{name}: {blank.sum()} values are missing, the first at {when}; fill them in")
-    if info.context:
-        info.context.sha256[Path(name).name] = found.sha256
-    add_file_notes(info, name, *found.notes)
-    timing = {"start": found.start.to_pydatetime(), "step_minutes": found.step_minutes} if found.start else {}
-    unit = unit_in_label(found.heading)
+    name, rest = (
+        given["file"],
+        {key: value for key, value in given.items() if key not in FileOptions.model_fields},
+    )
+    options = ColumnOptions.model_validate(
+        {key: given[key] for key in ColumnOptions.model_fields.keys() & given}
+    )
+    found = read_series(name, info, ("value",), options)
+    unit, currency = amount_unit_in(found.heading), money_in(found.heading)
     if unit and amount_of(str(rest.get("unit", unit))) != amount_of(unit):
         raise InputError(
             f"{name}: its column {found.heading!r} is in {unit}, not {rest['unit']}; correct one"
         )
-    stated = {
-        "unit": unit or unknown_unit_in_label(found.heading),
-        "currency": currency_in_label(found.heading),
-    }
-    return {"values": found.values.tolist(), **stated, **rest, **timing}
+    keys = {"unit": unit or bracketed_unit_in(found.heading), "currency": currency, **rest}
+    if (
+        isinstance(found.row_minutes, np.ndarray)
+        and keys["unit"]
+        and not is_rate(str(keys["unit"]))
+        and not keys["currency"]
+    ):
+        raise InputError(
+            f"{name}: holds amounts for periods of different lengths; give it one step, or give flows"
+        )
+    return {"values": found.values.tolist(), **keys, **timing_of(found)}
 
 
 class Series(Section):

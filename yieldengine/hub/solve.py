@@ -10,9 +10,9 @@ from yieldengine.hub.conditions import Conditions, conditions_of
 from yieldengine.hub.document import document
 from yieldengine.hub.flows import of_carrier
 from yieldengine.hub.model import Hub
-from yieldengine.hub.units import rate_of
 from yieldengine.hub.window import plan_hub_window
 from yieldengine.prices import Prices
+from yieldengine.reading.units import rate_of
 from yieldengine.results.kind import Kind
 from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.errors import InputError
-from yieldengine.reading import read_document
+from yieldengine.reading import parse_timezone
 from yieldengine.reading.calendar_table import read_calendar_column
+from yieldengine.reading.files import read_series_document
 from yieldengine.reading.series import Advice, read_column
+from yieldengine.reading.times import TimeOptions
 
 _NAMES = ("cleanliness", "cleanliness_factor", "soiling_ratio")
 _ADVICE = Advice("give each reading a row with its date.", "call the one to use cleanliness.")
@@ -19,14 +21,14 @@ _LONGEST_GAP_DAYS = 31
 
 def _read(path: str | os.PathLike[str], timezone: str) -> pd.Series:
     """The readings by date or time, named by their column's label."""
-    document = read_document(path)
+    document = read_series_document(path)
     try:
         found = read_calendar_column(document, _NAMES, advice=_ADVICE)
     except InputError:  # dates that are neither successive days nor months are single days
         found = read_calendar_column(document, _NAMES, period="day", advice=_ADVICE)
     if found:
         return found.values.rename(found.label)
-    column = read_column(path, _NAMES, timezone=timezone, advice=_ADVICE)
+    column = read_column(document, _NAMES, given=TimeOptions(parse_timezone(timezone)), advice=_ADVICE)
     if column.start is None:
         raise InputError(f"{path}: its readings have no dates; {_ADVICE.no_time_column}")
     times = pd.date_range(column.start, periods=len(column.values), freq=f"{column.step_minutes}min")

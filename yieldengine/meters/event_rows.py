@@ -13,6 +13,7 @@ from yieldengine.reading.calendar_periods import EITHER_ORDER
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.stamps import DAY_S, parse_stamps
 from yieldengine.reading.table import BLANKS
+from yieldengine.reading.time_columns import dayfirst_in_label
 from yieldengine.reading.zones import fixed_zone, zone_in_label
 
 ENDS = ("start", "end")
@@ -83,8 +84,8 @@ def _stamp(row: _Row, end: str) -> str:
 
 def _day_is_first(rows: Sequence[_Row], label: str) -> bool | None:
     """Whether dates such as 01/02/2024 have the day first. Only the label or a field above 12 can show that."""
-    if order := re.search(r"(dd)[-/.]mm|mm[-/.]dd[-/.]y", label.lower()):
-        return bool(order[1])
+    if (stated := dayfirst_in_label(label)) is not None:
+        return stated
     found = (EITHER_ORDER.match(_stamp(row, end)) for row in rows for end in ENDS)
     pairs = [(int(match[1]), int(match[2])) for match in found if match]
     if not pairs or max(map(max, pairs)) <= 12:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from yieldengine.meters.event_rows import COLUMNS, ENDS, events_in, places_of
 from yieldengine.reading import parse_timezone, read_cells
-from yieldengine.reading.unit_and_total_rows import is_units
+from yieldengine.reading.units import is_units
 from yieldengine.support.notes import Note
 
 EventLog: TypeAlias = str | os.PathLike[str] | pd.DataFrame

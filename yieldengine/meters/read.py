@@ -11,65 +11,32 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.meters import registers
-from yieldengine.reading import Document, parse_timezone, read_document
+from yieldengine.reading import Document, parse_timezone
 from yieldengine.reading.calendar_periods import FREQUENCIES
 from yieldengine.reading.calendar_table import CalendarColumn, read_calendar_column
+from yieldengine.reading.files import read_series_document
+from yieldengine.reading.flags import with_flags
 from yieldengine.reading.intervals import ASSUMED_CONVENTION_CODES, CONVENTIONS
 from yieldengine.reading.series import Advice, SeriesColumn, read_column
 from yieldengine.reading.series_table import series_table
+from yieldengine.reading.times import TimeOptions
+from yieldengine.reading.units import required_power_unit
 from yieldengine.support.notes import Note
 
-_SCALES = {"k": 1e-3, "m": 1.0, "g": 1e3}
-_UNIT = re.compile(
-    r"(?<![a-z])(?:(k)(?:ilo)?|(m)(?:ega)?|(g)(?:iga)?)w(?:atts?)?e?([-_ .·*]?h(?:(?:ou)?rs?)?)?e?(?![a-z])"
-)
-_MULTIPLE = re.compile(r"thousand|million|(?<![a-z])mil(es)?(?![a-z])|(?<!\d)1?[,.']?000(?!\d)|10\^")
-_RATE = re.compile(r"h[e_ ]*(?:/|per)[_ ]*(d|mo|y|a|m2|m²)")
 _ADVICE = Advice(
     no_time_column="give each reading a row, with its time, its date, or its year and month (2012-01).",
     no_value_column="name the one to use with column= (--meter-column).",
 )
-_FLAG = re.compile(r"--(stamps|timezone|dayfirst|monthfirst|period|where)\b")
 
 
 class _Options(NamedTuple):
     """The keywords of `read_meter` that hold for every column."""
 
     unit: str | None
-    timezone: str | None
-    stamps: str | None
-    dayfirst: bool | None
+    times: TimeOptions
     period: str | None
     where: Mapping[str, Any] | None
     cumulative: bool | None
-
-
-def with_meter_flags(message: str) -> str:
-    """The message with --meter-stamps for --stamps, and so on, since the plain flags are the weather's."""
-    return _FLAG.sub(r"--meter-\1", message)
-
-
-def meter_unit_in(label: str, source: str, period: str | None = None) -> tuple[float, bool] | None:
-    """The factor to MW or MWh of the unit that a label names, and whether it is energy; None if it names no unit."""
-    text = label.lower()
-    if not (written := _UNIT.search(text)):
-        return None
-    rate = _RATE.search(text)
-    if _MULTIPLE.search(text) or (rate and not (period or "").startswith(rate[1])):
-        raise InputError(
-            f"{source}: {label!r} is not a plain unit of each reading; convert the values, or give unit "
-            "(--meter-unit) as kW, MW, kWh, MWh or GWh."
-        )
-    return _SCALES[written[1] or written[2] or written[3]], bool(written[4])
-
-
-def required_meter_unit(label: str, source: str, period: str | None = None) -> tuple[float, bool]:
-    """Like `meter_unit_in`, but a label that names no unit is an error."""
-    if found := meter_unit_in(label, source, period):
-        return found
-    raise InputError(
-        f"{source}: the unit of {label} is not known; give unit (--meter-unit) as kW, MW, kWh, MWh or GWh."
-    )
 
 
 def check_period(period: str | None) -> None:
@@ -138,11 +105,11 @@ def read_meter(
     """
     check_period(period)
     column = None if column is None else str(column)
-    timezone = timezone if isinstance(timezone, str | None) else str(parse_timezone(timezone))
+    zone = None if timezone in (None, "") else parse_timezone(timezone)
     if stamps not in (None, *CONVENTIONS):
         raise InputError(f"The meter's stamps must be start, middle or end, not {stamps!r}.")
-    document, source = read_document(path), os.path.basename(path)
-    how = _Options(unit, timezone, stamps, dayfirst, period, where, cumulative)
+    document, source = read_series_document(path), os.path.basename(path)
+    how = _Options(unit, TimeOptions(zone, stamps, dayfirst), period, where, cumulative)
     if quantity == "net" and column is None and import_column is None:
         column, import_column = registers.export_and_import(series_table(document).labels) or (None, None)
     meter, label, notes = _read_column(document, quantity, column, how)
@@ -162,7 +129,7 @@ def read_meter(
         "quantity": "gross" if "gross" in label.lower() else quantity,
         "label": label if import_column is None else "net",
         "sha256": document.sha256,
-        "notes": tuple(dict.fromkeys(note.reworded(with_meter_flags(note)) for note in notes)),
+        "notes": tuple(dict.fromkeys(note.reworded(with_flags(note, "meter")) for note in notes)),
     }
     return meter
 
@@ -172,26 +139,19 @@ def _read_column(
 ) -> tuple[pd.Series, str, list[Note]]:
     """One column as a meter, with its label and the notes from reading it."""
     names = [*(f"{quantity}_{known}" for known in ("mwh", "kwh", "gwh", "mw", "kw")), quantity]
-    path, times = document.name, (how.timezone, how.stamps, how.dayfirst)
+    path = document.name
+
+    def check_unit(heading: str) -> None:
+        required_power_unit(how.unit or heading, path)
+
     try:
-        found = read_calendar_column(
-            document, names, column, *times, how.period, how.where, _ADVICE
-        ) or read_column(
-            path,
-            names,
-            column,
-            *times,
-            how.where or {},
-            lambda heading: required_meter_unit(how.unit or heading, path),
-            _ADVICE,
+        if found := read_calendar_column(document, names, column, how.times, how.period, how.where, _ADVICE):
+            return _days_or_months(found, how, path)
+        return _short_intervals(
+            read_column(document, names, column, how.times, how.where, check_unit, _ADVICE), how, path
         )
     except InputError as error:
-        raise InputError(with_meter_flags(str(error))) from None
-    if isinstance(found, SeriesColumn):
-        meter, notes = _short_intervals(found, how, path)
-    else:
-        meter, notes = _days_or_months(found, how, path)
-    return meter, found.label, notes
+        raise InputError(with_flags(str(error), "meter")) from None
 
 
 def _is_cumulative(
@@ -202,20 +162,20 @@ def _is_cumulative(
     return is_energy and registers.is_cumulative(values.to_numpy(), label, per_day) if said is None else said
 
 
-def _days_or_months(found: CalendarColumn, how: _Options, path: str) -> tuple[pd.Series, list[Note]]:
+def _days_or_months(found: CalendarColumn, how: _Options, path: str) -> tuple[pd.Series, str, list[Note]]:
     values, notes = found.values, list(found.notes)
     period = "day" if values.index.freqstr == "D" else "month"
-    scale, is_energy = required_meter_unit(how.unit or found.label, path, period)
+    unit = required_power_unit(how.unit or found.label, path, period)
     if values.isna().all() or np.isinf(values).any():
         raise InputError(f"{path}: {found.label!r} is empty or has an infinite value; correct it.")
     check_placeholders(values, path)
-    if _is_cumulative(values, found.label, is_energy, how.cumulative):
+    if _is_cumulative(values, found.label, unit.energy, how.cumulative):
         every = pd.period_range(values.index[0], values.index[-1], name=values.index.name)
         values, more = registers.differences(values.reindex(every), found.label, found.stamps_close)
         notes += more
-    meter = (values * scale).rename("meter_mwh" if is_energy else "meter_mw")
+    meter = (values * unit.factor).rename("meter_mwh" if unit.energy else "meter_mw")
     meter.attrs = {"timezone": str(found.zone)} if found.zone else {}
-    return meter, notes
+    return meter, found.label, notes
 
 
 def check_placeholders(values: pd.Series, source: str) -> None:
@@ -229,7 +189,7 @@ def check_placeholders(values: pd.Series, source: str) -> None:
         )
 
 
-def _short_intervals(found: SeriesColumn, how: _Options, path: str) -> tuple[pd.Series, list[Note]]:
+def _short_intervals(found: SeriesColumn, how: _Options, path: str) -> tuple[pd.Series, str, list[Note]]:
     minutes, notes = found.step_minutes, list(found.notes)
     if found.start is None or minutes is None:
         raise InputError(
@@ -239,11 +199,13 @@ def _short_intervals(found: SeriesColumn, how: _Options, path: str) -> tuple[pd.
         raise InputError(
             f"{path}: its rows are {minutes} minutes apart, not a {how.period}; omit the period."
         )
-    scale, is_energy = required_meter_unit(how.unit or found.heading, path)
+    unit = required_power_unit(how.unit or found.heading, path)
     index = pd.date_range(found.start, periods=len(found.values), freq=f"{minutes}min", name="time")
     values = pd.Series(found.values, index, name="meter_mw")
-    if _is_cumulative(values, found.label, is_energy, how.cumulative, 1440 // minutes):
+    if _is_cumulative(values, found.label, unit.energy, how.cumulative, 1440 // minutes):
+        if isinstance(found.row_minutes, np.ndarray):
+            raise InputError(f"{path}: the step of its register changes; give the file one step.")
         at_stamps = values.set_axis(index + pd.Timedelta(seconds=found.stamp_offset_s))
         values, more = registers.differences(at_stamps, found.label, closes=False)
         notes = [note for note in notes if note.code not in ASSUMED_CONVENTION_CODES.values()] + more
-    return values * scale * (60 / minutes if is_energy else 1), notes
+    return unit.converted(values, found.row_minutes), found.label, notes

@@ -15,18 +15,14 @@ from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
-from yieldengine.meters.read import (
-    check_period,
-    check_placeholders,
-    meter_unit_in,
-    required_meter_unit,
-    with_meter_flags,
-)
+from yieldengine.meters.read import check_period, check_placeholders
 from yieldengine.reading import calendar_periods as calendar
 from yieldengine.reading import parse_timezone
-from yieldengine.reading.periods import midnights
+from yieldengine.reading.clock import midnights
+from yieldengine.reading.flags import with_flags
 from yieldengine.reading.stamps import DAY_S, stamps_from_fields
 from yieldengine.reading.time_columns import stamps_of_index
+from yieldengine.reading.units import Unit, power_unit_in, required_power_unit
 from yieldengine.reading.zones import zone_in_label
 from yieldengine.results import Result
 from yieldengine.support.notes import Note
@@ -191,19 +187,19 @@ def _in_equal_steps(meter: pd.Series, values: Floats, unit: str | None) -> Readi
     step = np.diff(start_s[order]).min()
     if ((start_s - start_s[0]) % step).any() or step % 1:
         raise InputError("The meter's intervals are not all of one length; resample it.")
-    scale, is_energy = required_meter_unit(unit or "MW", "The meter")
+    given = required_power_unit(unit or "MW", "The meter")
     notes = []
     if step > DAY_S:
         notes.append(Note("long_readings", f"Each reading is taken to cover {step / DAY_S:g} days."))
-    named = None if unit else meter_unit_in(str(meter.name), "The meter")
-    if named and named[0] * (3600 / step if named[1] else 1) != 1:
+    named = None if unit else power_unit_in(str(meter.name), "The meter")
+    if named and named.converted(1.0, step / 60) != 1:
         notes.append(
             Note(
                 "meter_name_ignored",
                 f"It is named {meter.name!r}, but is read as mean MW; if that is wrong, pass meter_unit.",
             )
         )
-    mw = values[order] * scale * (3600 / step if is_energy else 1)
+    mw = given.converted(values[order], step / 60)
     return Readings(start_s[order], start_s[order] + step, mw, index.tz, None, tuple(notes))
 
 
@@ -224,9 +220,15 @@ def readings_of(
             "The meter has values that are no numbers; correct them, or make them NaN."
         ) from None
     try:
-        found = _calendar_of(meter.index, parse_timezone(meter.attrs.get("timezone", zone)), period)
+        return _readings(meter, values, parse_timezone(meter.attrs.get("timezone", zone)), unit, period)
     except InputError as error:
-        raise InputError(with_meter_flags(str(error)).replace("period=", "meter_period=")) from None
+        raise InputError(with_flags(str(error), "meter").replace("period=", "meter_period=")) from None
+
+
+def _readings(
+    meter: pd.Series, values: Floats, zone: dt.tzinfo, unit: str | None, period: str | None
+) -> Readings:
+    found = _calendar_of(meter.index, zone, period)
     if found is None:
         if period:
             raise InputError(f"The meter's stamps are not the midnights at which each {period} begins.")
@@ -236,9 +238,9 @@ def readings_of(
     check_placeholders(series, "The meter")
     period = "day" if periods.freqstr == "D" else "month"
     named = (
-        required_meter_unit(unit, "The meter", period)
+        required_power_unit(unit, "The meter", period)
         if unit
-        else meter_unit_in(str(meter.name), "The meter", period)
+        else power_unit_in(str(meter.name), "The meter", period)
     )
     if named is None:
         notes += (
@@ -247,9 +249,8 @@ def readings_of(
                 "It names no unit, and is read as mean MW; if that is wrong, pass meter_unit.",
             ),
         )
-    scale, is_energy = named or (1.0, False)
     start_s, end_s = _bounds(series.index, zone)
-    mw = series.to_numpy() * scale * (3600 / (end_s - start_s) if is_energy else 1)
+    mw = (named or Unit("MW")).converted(series.to_numpy(), (end_s - start_s) / 60)
     return Readings(start_s, end_s, mw, zone, period, (*notes, *repeats))
 
 

@@ -1,4 +1,4 @@
-"""Which column of a table holds the price, and in what unit."""
+"""Which column of a table holds the price."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from yieldengine.errors import InputError
-from yieldengine.prices import units
+from yieldengine.reading import units
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.series import numeric_columns
 from yieldengine.reading.table import TextTable
@@ -62,33 +62,3 @@ def price_column(table: TextTable, places: Sequence[int], column: str | None) ->
         f"The prices are those of the column {labels[priced[0]]!r}; column= (--price-column) chooses.",
     )
     return priced[0], (note,) if len(places) > 1 else ()
-
-
-def cells_under(table: TextTable, names: Sequence[str]) -> list[str]:
-    """The distinct texts in the columns with one of the given folded labels."""
-    places = [place for place, label in enumerate(table.labels) if fold(label) in names]
-    return sorted({text.strip() for place in places for text in set(table.texts(place))} - {"", "-"})
-
-
-def stated_unit(table: TextTable, place: int) -> tuple[units.PriceUnit | None, str | None]:
-    """The unit and currency of a column: from its label, a units row or column, or else the title rows."""
-    own = " ".join([table.labels[place], *(row[place] for row in table.subheaders if place < len(row))])
-    beside = cells_under(table, ("unit", "units", "unidad", "unidades", "uom"))
-    titles = [" ".join(row) for row in table.preamble]
-    titles = [
-        title
-        for title in titles
-        if units.names_money(title) or re.search(r"(/|per )\s*[kmg]?wh", title, re.IGNORECASE)
-    ]
-    named = cells_under(table, ("currency", "moneda", "divisa"))
-    named = sorted({units.currency_in(text) or text.upper() for text in named})
-    if len(named) > 1:
-        raise InputError(f"{table.name}: mixes the currencies {' and '.join(named)}; convert to one.")
-    currency = named[0] if named else units.currency_in(own)
-    for texts in ([own, *beside], titles):
-        found = {unit for text in texts if (unit := units.unit_in(text, table.name))}
-        if len({unit.factor for unit in found}) > 1:
-            raise InputError(f"{table.name}: states more than one unit of price; {units.ADVICE}.")
-        if found:
-            return next(iter(found)), currency or max(unit.currency or "" for unit in found) or None
-    return None, currency

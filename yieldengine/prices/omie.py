@@ -9,16 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
-from yieldengine.prices import units
 from yieldengine.prices.columns import country_of
 from yieldengine.prices.model import Prices
-from yieldengine.prices.rows import SPANISH_CLOCK, PriceOptions, PricePeriods
-from yieldengine.reading import Document, dialect
-from yieldengine.reading.periods import midnights
+from yieldengine.prices.options import PriceOptions
+from yieldengine.prices.periods import PricePeriods, joined_prices
+from yieldengine.reading import Document, dialect, parse_timezone, units
+from yieldengine.reading.clock import midnights
 from yieldengine.reading.stamps import DAY_S, Int64s, parse_stamps, stamps_from_fields
 from yieldengine.support.notes import Note
 from yieldengine.weather.model import Repair
 
+SPANISH_CLOCK = parse_timezone("Europe/Madrid")
 _TITLE = re.compile(r'^[\s",;|]*marginalpdbc(pt)?[\s",;|]*$', re.IGNORECASE | re.MULTILINE)
 _REPORT = re.compile(r"OM(IE|EL)\W+Mercado\sde\selectricidad")
 _REPORT_PRICES = re.compile(r'^[ "]*Precio\smarginal', re.IGNORECASE | re.MULTILINE)
@@ -46,7 +47,7 @@ def read_omie(documents: list[Document], source: str, options: PriceOptions) -> 
     country = country_of(options.column or "Spain")
     if country is None:
         raise InputError(f"{source}: has no column {options.column!r}; choose Spain or Portugal.")
-    if options.timezone not in (None, SPANISH_CLOCK) or options.stamps:
+    if options.times.zone not in (None, SPANISH_CLOCK) or options.times.convention:
         raise InputError(
             f"{source}: OMIE numbers its periods on the Spanish clock; drop timezone and stamps."
         )
@@ -61,7 +62,7 @@ def read_omie(documents: list[Document], source: str, options: PriceOptions) -> 
     latest = {day.day: day.revision for day in sorted(days, key=lambda day: day.revision)}
     factors = [1.0 if options.unit else day.factor or 1.0 for day in days]
     kept = [
-        replace(day.periods, values=day.periods.values * factor)
+        day.periods._replace(values=day.periods.values * factor)
         for day, factor in zip(days, factors, strict=True)
         if day.revision == latest[day.day]
     ]
@@ -77,7 +78,7 @@ def read_omie(documents: list[Document], source: str, options: PriceOptions) -> 
         notes.append(
             Note("cents_converted", "Prices in cents per kWh are multiplied by 10 to give prices per MWh.")
         )
-    prices = PricePeriods.joined(kept).to_prices(SPANISH_CLOCK, source, tuple(notes))
+    prices = joined_prices(kept, SPANISH_CLOCK, source, notes)
     return replace(
         prices, currency="EUR", format="OMIE", column=country, repairs=(revised,) if replaced else ()
     )
@@ -148,7 +149,7 @@ def _report(document: Document, country: str) -> _Day:
     if not cells or np.isnan(values).any():
         raise InputError(f"{document.name}: a price of {country} is no number; download the file again.")
     day = int(parse_stamps([date[2]], lambda _: document.name, True).wall_s[0] // DAY_S)
-    unit = units.unit_in(label, document.name)
+    unit = units.price_unit_in(label, document.name)
     periods = _periods(document.name, day, np.arange(len(values)) + 1, values)
     return _Day(day, 1, periods, unit.factor if unit else None)
 
@@ -162,5 +163,4 @@ def _periods(name: str, day: int, number: Int64s, values: NDArray[np.float64]) -
             f"{name}: {np.datetime64(day, 'D')} has {(ends - begins) // 3600} hours, which "
             f"its {len(number)} periods do not fill one by one; download the file again."
         )
-    length_s = np.full(len(number), int(step_s))
-    return PricePeriods(begins + (number - 1) * length_s, length_s, values, lambda _: name)
+    return PricePeriods(name, begins + (number - 1) * int(step_s), int(step_s), values)

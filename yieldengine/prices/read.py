@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime as dt
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, cast
@@ -14,30 +13,31 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
-from yieldengine.prices import units
-from yieldengine.prices.columns import price_column, stated_unit
+from yieldengine.prices.columns import country_of, price_column
 from yieldengine.prices.model import Prices
-from yieldengine.prices.omie import is_omie, read_omie
-from yieldengine.prices.providers import columns_labelled, price_provider_of
-from yieldengine.prices.rows import PriceOptions, PricePeriods
-from yieldengine.prices.tables import bare_prices, dated_prices, read_times, stamped_prices
-from yieldengine.reading import Document, parse_timezone
+from yieldengine.prices.omie import SPANISH_CLOCK, is_omie, read_omie
+from yieldengine.prices.options import PriceOptions
+from yieldengine.prices.periods import PricePeriods, joined_prices
+from yieldengine.prices.values import implausible_size_error, per_mwh, without_gap_codes
+from yieldengine.reading import Document, parse_timezone, units
 from yieldengine.reading.error_collector import ErrorCollector
 from yieldengine.reading.files import hash_of, read_documents
+from yieldengine.reading.flags import with_flags
+from yieldengine.reading.markets import columns_labelled, market_of
 from yieldengine.reading.names import fold
 from yieldengine.reading.numbered import is_period_label
-from yieldengine.reading.row_times import explaining_repeats, mixed_series_error
 from yieldengine.reading.selection import pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
+from yieldengine.reading.stamps import NOMINAL_LEAP_YEAR, NOMINAL_YEAR
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import stamps_of_index
+from yieldengine.reading.times import RowTimes, TimeOptions, no_zone_error, read_times, settle_zone
+from yieldengine.reading.zones import fixed_zone, standard_offset_s
 from yieldengine.support.notes import Note
-from yieldengine.weather.model import Repair
 
 _STAMPS = ("start", "middle", "end")
-_SENTINELS = (-999, -9999, -99_999, -999_999, 9999, 99_999, 999_999, -999.9, -9999.9)
-_SHARED_FLAGS = re.compile(r"(?<=[( ]--)(?=(timezone|stamps|dayfirst|monthfirst|where)\b)")
-_MULTIPLIER = re.compile("factor|multipl", re.IGNORECASE)
+_RECENT_YEAR = 2025  # some zones had another standard time in the nominal years
+_BARE_STEPS = {8760: 60, 8784: 60, 35_040: 15, 35_136: 15}
 
 
 def read_prices(
@@ -52,6 +52,7 @@ def read_prices(
     market_timezone: str | float | dt.tzinfo | None = None,
     where: Mapping[str, Any] | None = None,
     base_price: float | None = None,
+    gap_codes: bool | None = None,
 ) -> Prices:
     """Read electricity prices, as money per MWh. The kind of file is told from its content.
 
@@ -67,6 +68,7 @@ def read_prices(
     market_timezone : the market's own clock, where the stamps keep another, such as UTC.
     where : the rows to read from a table of several series, as in {"Settlement Point": "HB_WEST"}.
     base_price : the price that the file's numbers multiply, where they are factors such as SAM's.
+    gap_codes : whether numbers such as -999 and 9999 stand for missing prices. By default the other prices show it.
 
     Returns
     -------
@@ -86,7 +88,7 @@ def read_prices(
         raise InputError(f"base_price (--price-base) cannot be {base_price!r}; give a price above zero.")
     zone = None if timezone is None else parse_timezone(timezone)
     label = None if column is None else str(column)
-    options = PriceOptions(label, zone, stamps, dayfirst, unit, where, base_price)
+    options = PriceOptions(label, TimeOptions(zone, stamps, dayfirst), unit, where, base_price, gap_codes)
     try:
         if isinstance(source, pd.Series):
             prices = _from_series(source, options)
@@ -97,9 +99,9 @@ def read_prices(
                 f"prices cannot be read from a {type(source).__name__}; give a path or a Series."
             )
     except InputError as error:
-        raise InputError(_with_price_flags(str(error))) from None
+        raise InputError(with_flags(str(error), "price")) from None
     notes = cast(tuple[Note, ...], prices.notes)  # only a caller's own Prices can hold plain text
-    prices = replace(prices, notes=tuple(note.reworded(_with_price_flags(note)) for note in notes))
+    prices = replace(prices, notes=tuple(note.reworded(with_flags(note, "price")) for note in notes))
     if market_timezone is not None:
         if prices.clock == "site":
             raise InputError(
@@ -111,11 +113,6 @@ def read_prices(
     return prices if year is None else prices.year(year)
 
 
-def _with_price_flags(message: str) -> str:
-    """The message with --price-stamps for --stamps, and so on, since the plain flags are the weather's."""
-    return _SHARED_FLAGS.sub("price-", message)
-
-
 def _from_path(path: str | os.PathLike[str], options: PriceOptions) -> Prices:
     name, documents = os.fspath(path), read_documents(path)
     if not documents:
@@ -125,7 +122,8 @@ def _from_path(path: str | os.PathLike[str], options: PriceOptions) -> Prices:
         for other in others:
             if "marginalpdbc" in os.path.basename(other).lower():
                 raise InputError(f"{other}: lacks OMIE's title line, so is damaged; download it again.")
-        prices = _in_unit(read_omie(daily, name, options), units.PriceUnit(1.0, "EUR"), "EUR", options)
+        prices = without_gap_codes(read_omie(daily, name, options), options.gap_codes, trusted=True)
+        prices = per_mwh(prices, units.PriceUnit(1.0, "EUR"), "EUR", options)
         if others:
             note = Note(
                 "files_left_out",
@@ -150,58 +148,113 @@ def _joined(parts: list[Prices], name: str) -> Prices:
         if (part.currency, fold(part.column)) != (first.currency, fold(first.column)):
             raise InputError(f"{part.source}: has another currency or column than {first.source}; mend it.")
     zone = next((part.timezone for part in parts if part.timezone.utcoffset(None) is None), first.timezone)
-    notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
-    whole = PricePeriods.joined([PricePeriods.of(part) for part in parts]).to_prices(zone, name, notes)
+    notes = [note for part in parts for note in part.notes]
+    whole = joined_prices([PricePeriods.of(part) for part in parts], zone, name, notes)
     repairs = tuple(repair for part in parts for repair in part.repairs)
     return replace(whole, currency=first.currency, format=first.format, column=first.column, repairs=repairs)
 
 
 def _from_document(document: Document, options: PriceOptions) -> Prices:
     table = pick_rows(series_table(document), options.where)
-    provider = price_provider_of(table)
-    errors = ErrorCollector(table.name)
+    market, errors = market_of(table), ErrorCollector(table.name)
     places = [place for place in value_columns(table) if not is_period_label(table.labels[place])]
-    own = columns_labelled(table, provider.price)
+    own = columns_labelled(table, market.price)
     column = options.column or (table.labels[own[0]] if len(own) == 1 else None)
-    place, times, stated = None, None, None
+    chosen, stated = [], None
     with errors.collecting():
         place, notes = price_column(table, places, column)
-        values = table.numbers(place)
+        values, chosen = table.numbers(place), [place]
         if not np.isfinite(values).any():
             raise InputError(
                 f"{table.name}: {table.labels[place]!r} holds no prices; check the file and column."
             )
-        stated = (None, None) if options.unit else stated_unit(table, place)
-        if provider.unit and stated == (None, None):
-            stated = units.unit_in(provider.unit, provider.name), units.currency_in(provider.unit)
-    if has_dates(table):
-        with errors.collecting():
-            times = read_times(table, provider, options, errors)
-    if errors.messages and times:
-        errors.add(mixed_series_error(table, times.places, place, 0.25))
-        if stated and stated[0] is None and place is not None:
-            errors.add(_implausible_size_error(values, table.name, table.labels[place], False, options))
+        stated = (None, None) if options.unit else units.stated_price_unit(table, place)
+        if market.unit and stated[0] is None and stated[1] is None:
+            stated = units.price_unit_in(market.unit, market.name), units.currency_in(market.unit)
+    times = _market_times(table, chosen, options.times, errors) if has_dates(table) else None
+    if errors.messages and stated and stated[0] is None:
+        errors.add(implausible_size_error(values, table.name, table.labels[place], False, options))
     errors.raise_if_any()
-    assert place is not None and stated is not None
-    if times is None:
-        prices = bare_prices(values, table.name, options)
-    else:
-        with explaining_repeats(table, times.places, place):
-            prices = dated_prices(table, times, values, options)
-    if provider.market:
-        market = options.timezone or parse_timezone(provider.market)
-        prices = replace(prices, start=prices.start.tz_convert(market))
-    chosen = [
+    assert stated is not None
+    prices = _dated(times, place) if times else _bare(values, table.name, options.times.zone)
+    entsoe = times and times.form == "time ranges" and fold(table.labels[times.places[0]]).startswith("mtu")
+    provider = market.name or ("ENTSO-E" if entsoe else "")
+    picked = [
         Note(f"rows_chosen:{label}", f"Only the rows with {value} under {label!r} are read.")
         for label, value in (options.where or {}).items()
     ]
     prices = replace(
         prices,
-        format=provider.name or prices.format,
+        format=provider or prices.format,
         column=table.labels[place],
-        notes=(*table.notes, *chosen, *notes, *prices.notes),
+        notes=(*table.notes, *picked, *notes, *prices.notes),
     )
-    return _in_unit(prices, *stated, options)
+    return per_mwh(without_gap_codes(prices, options.gap_codes, trusted=bool(provider)), *stated, options)
+
+
+def _market_times(
+    table: TextTable, chosen: list[int], given: TimeOptions, errors: ErrorCollector
+) -> RowTimes:
+    """The times of a table's rows. Where its labels show the Iberian market, they are on the Spanish clock."""
+    times = read_times(table, chosen, given, errors)
+    if (
+        times.form == "numbered periods"
+        and not (given.zone or times.zone)
+        and "Spain" in map(country_of, table.labels)
+    ):
+        note = Note(
+            "zone_from_market",
+            "The file names no time zone; as Iberian market prices, they are read on the Spanish clock "
+            "(Europe/Madrid). If that is wrong, pass timezone= (--timezone).",
+        )
+        times = replace(times, zone=SPANISH_CLOCK, notes=(note,))
+    if times.form == "time ranges" and "bznes" in map(fold, (*table.labels, *table.values_under("area"))):
+        times = replace(times, local=SPANISH_CLOCK)
+    return settle_zone(times, given, errors)
+
+
+def _dated(times: RowTimes, place: int) -> Prices:
+    """The prices of rows that say when they are. UTC offsets that change with the season show the market's clock."""
+    if times.zone is None and (shown := times.zone_of_offsets):
+        note = Note("zone_from_offsets", f"The stamps' UTC offsets change as those of {shown} do.")
+        times = replace(times, zone=shown, notes=(*times.notes, note))
+    found, values = times.arranged(place)
+    return Prices(
+        found.start,
+        found.step_minutes,
+        values,
+        typical=found.typical,
+        source=times.table.name,
+        format=times.form,
+        notes=found.notes,
+    )
+
+
+def _bare(values: NDArray[np.float64], source: str, zone: dt.tzinfo | None) -> Prices:
+    """A column without dates, as a typical year from 1 January, 00:00, on standard time."""
+    if len(values) not in _BARE_STEPS:
+        raise InputError(
+            f"{source}: has {len(values):,} prices and no dates; a bare column needs 8,760 or 8,784 hourly "
+            "values, or 35,040 or 35,136 quarter-hourly ones. Complete it, or add time stamps."
+        )
+    step = _BARE_STEPS[len(values)]
+    year = NOMINAL_YEAR if len(values) * step == 365 * 1440 else NOMINAL_LEAP_YEAR
+    steady = fixed_zone(standard_offset_s(zone, _RECENT_YEAR) if zone else 0)
+    clock = steady if zone else "the site's local standard time"
+    note = Note(
+        "prices_undated",
+        f"The prices have no dates; they are read as a typical year from 1 January, on {clock}.",
+    )
+    return Prices(
+        pd.Timestamp(year, 1, 1, tz=steady),
+        step,
+        values,
+        typical=True,
+        clock="market" if zone else "site",
+        source=source,
+        format="bare column",
+        notes=(note,),
+    )
 
 
 def _from_series(series: pd.Series, options: PriceOptions) -> Prices:
@@ -212,88 +265,23 @@ def _from_series(series: pd.Series, options: PriceOptions) -> Prices:
     if series.empty or series.dtype.kind in "bMmc":
         raise InputError(f"{name}: holds no prices; give it numbers.")
     table = TextTable.from_frame(series.to_frame(label), name)
-    values = table.numbers(0)
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     if isinstance(index, pd.DatetimeIndex):
-        zone = options.timezone
-        if zone is None and index.tz is not None and not str(index.tz).startswith(("tzfile", "tzlocal")):
+        zone = options.times.zone
+        if zone is None and index.tz is None:
+            raise no_zone_error(name)
+        if zone is None and not str(index.tz).startswith(("tzfile", "tzlocal")):
             zone = parse_timezone(index.tz)
-        prices = stamped_prices(stamps_of_index(index, name), values, zone, options.stamps, name, table.where)
+        stamps = stamps_of_index(index, name)
+        prices = _dated(
+            RowTimes(table, stamps, values=(0,), convention=options.times.convention, zone=zone), 0
+        )
     elif index.dtype.kind in "iu" and (np.diff(index) == 1).all():
-        prices = bare_prices(values, name, options)
+        prices = _bare(table.numbers(0), name, options.times.zone)
     else:
         raise InputError(f"{name}: its index is neither times nor a count; give it a DatetimeIndex.")
-    prices = replace(prices, format="pandas", column=label)
-    return _in_unit(prices, *((None, None) if options.unit else stated_unit(table, 0)), options)
-
-
-def _in_unit(
-    prices: Prices, unit: units.PriceUnit | None, currency: str | None, options: PriceOptions
-) -> Prices:
-    """The file's numbers as money per MWh, without its codes for a missing value."""
-    if options.unit:
-        unit = units.unit_in(options.unit, "unit (--price-unit)")
-        if unit is None:
-            raise InputError(
-                f"unit (--price-unit) cannot be {options.unit!r}; write it as EUR/MWh or ct/kWh."
-            )
-        currency = unit.currency or currency
-    values, repairs, notes = prices.values.copy(), list(prices.repairs), list(prices.notes)
-    coded = np.isin(values, _SENTINELS)
-    if np.nanmedian(values) > 1000:  # in such a currency 9999 is a price like any other
-        coded &= values < 0
-    if coded.any():
-        values[coded] = np.nan
-        detail = "codes such as -9999 are taken for missing prices"
-        repairs.append(Repair("sentinel", prices.column, int(coded.sum()), detail))
-    if options.base_price is not None:
-        if unit and not options.unit:
-            raise InputError(
-                f"{prices.source}: holds prices, not multipliers; drop base_price= (--price-base)."
-            )
-        values *= options.base_price
-        notes.append(
-            Note(
-                "base_price",
-                f"The file's numbers are read as multipliers of a base price of {options.base_price:g}.",
-            )
-        )
-    if unit is None and options.base_price is None:
-        is_long = len(prices) * prices.step_minutes > 300 * 1440
-        if doubt := _implausible_size_error(values, prices.source, prices.column, is_long, options):
-            raise doubt
-        notes.append(
-            Note(
-                "price_unit_assumed",
-                "The file states no unit; prices are read as per MWh. If not, pass unit= (--price-unit).",
-            )
-        )
-    elif unit and unit.factor != 1:
-        values *= unit.factor
-        detail = f"multiplied by {unit.factor:g} to give prices per MWh"
-        repairs.append(Repair("unit", prices.column, int(np.count_nonzero(~np.isnan(values))), detail))
-    return replace(prices, values=values, currency=currency, repairs=tuple(repairs), notes=tuple(notes))
-
-
-def _implausible_size_error(
-    values: NDArray[np.float64], source: str, label: str, is_long: bool, options: PriceOptions
-) -> InputError | None:
-    """The error for numbers without a unit that do not look like prices per MWh; None if they do.
-
-    Numbers near 1 count as multipliers only if the series `is_long`, since a few days may be very cheap.
-    """
-    sizes = np.abs(values[np.nan_to_num(values) != 0])
-    if options.unit or options.base_price is not None or not sizes.size:
-        return None
-    if _MULTIPLIER.search(label) or (is_long and 0.5 < np.nanmean(values) < 3):
-        return InputError(
-            f"{source}: states no unit, and its numbers average {np.nanmean(values):.2f}, so they look like "
-            "multipliers of a price, as SAM's are. Give the price per MWh that they multiply, as in base_price=80 "
-            f"(--price-base 80). If they are prices, state their unit, {units.EXAMPLE_UNITS}."
-        )
-    if np.percentile(sizes, 99) < 1:
-        return InputError(
-            f"{source}: states no unit, and its prices are too small to be per MWh; {units.ADVICE}."
-        )
-    return None
+    prices = without_gap_codes(
+        replace(prices, format="pandas", column=label), options.gap_codes, trusted=True
+    )
+    return per_mwh(prices, *((None, None) if options.unit else units.stated_price_unit(table, 0)), options)

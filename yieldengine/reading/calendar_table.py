@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.errors import InputError
-from yieldengine.reading import dialect
+from yieldengine.reading import dialect, ranges
 from yieldengine.reading.calendar_periods import (
     are_days_apart,
     dated_periods,
@@ -20,22 +20,26 @@ from yieldengine.reading.calendar_periods import (
     named_months,
     one_per_period,
 )
+from yieldengine.reading.clock import offsets_at, zone_with_offsets
 from yieldengine.reading.files import Document
 from yieldengine.reading.numbered import has_period_column
-from yieldengine.reading.periods import offsets_at, zone_with_offsets
 from yieldengine.reading.selection import pick_rows, several_series_error
-from yieldengine.reading.series import Advice, choose_column, label_with_unit, numeric_columns
+from yieldengine.reading.series import Advice, choose_column
 from yieldengine.reading.series_table import series_table, value_columns
 from yieldengine.reading.stamps import DAY_S, MONTHS, Int64s, Stamps, stamps_from_fields
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import (
-    TimeColumns,
+    convention_in_label,
+    dayfirst_in_label,
+    headings_of,
+    holds_hour_ranges,
     is_serial,
     read_stamps,
     role_of,
-    time_hints_in_labels,
 )
-from yieldengine.reading.zones import fixed_zone, parse_timezone
+from yieldengine.reading.times import TimeOptions
+from yieldengine.reading.units import stating_unit
+from yieldengine.reading.zones import fixed_zone, zone_in_label
 from yieldengine.support.notes import Note
 
 _NAME = f"({'|'.join(MONTHS)})"
@@ -84,13 +88,17 @@ def _stamp_columns(table: TextTable) -> list[int]:
 
 
 def _texts(table: TextTable, place: int) -> list[str]:
-    return [[*dialect.split_cells(line, table.separator), *[""] * place][place] for line in table.body]
+    return table.opening(place, _MOST_ROWS)
 
 
-def _dates(table: TextTable, place: int, dayfirst: bool | None) -> Stamps:
+def _dates(table: TextTable, place: int, dayfirst: bool | None, ends: bool = False) -> Stamps:
+    """A column's dates. Of ranges they are the starts, or the `ends`."""
     if is_serial(table.first(place)):
-        return read_stamps(table, TimeColumns({"date": place}, None, None, None))
-    return dates_in(_texts(table, place), table.where, dayfirst)
+        return read_stamps(table, {"date": place})
+    texts: Sequence[str] = _texts(table, place)
+    if ranges.is_range(texts[0]):
+        texts = ranges.range_ends(texts, table.where)[2 if ends else 0]
+    return dates_in(texts, table.where, dayfirst)
 
 
 def _dates_from_parts(table: TextTable, roles: dict[str, int]) -> Stamps:
@@ -127,7 +135,7 @@ def _on_one_clock(stamps: Stamps, zone: dt.tzinfo | None, name: str) -> tuple[In
     if not np.ptp(stamps.offset_s):
         return wall_s, fixed_zone(float(stamps.offset_s[0]))
     if known := zone_with_offsets(unix_s, stamps.offset_s):
-        return wall_s, parse_timezone(known)
+        return wall_s, known
     raise InputError(f"{name}: its stamps' UTC offset changes; name their clock with timezone (--timezone).")
 
 
@@ -141,9 +149,11 @@ def _check_period_bounds(
     for place in places:
         if month_in(table.first(place)):
             continue
-        days = _dates(table, place, dayfirst).wall_s // DAY_S
+        days = _dates(table, place, dayfirst, ends=True).wall_s // DAY_S
         first, last = (periods.asfreq("D", how).asi8 for how in ("start", "end"))
-        opens = time_hints_in_labels(table, [place])[1] == "start"
+        opens = convention_in_label(table.heading(place)) == "start" and not ranges.is_range(
+            table.first(place)
+        )
         if (odd := days != first if opens else (days != last) & (days != last + 1)).any():
             row = int(odd.argmax())
             raise InputError(
@@ -154,7 +164,11 @@ def _check_period_bounds(
 
 def _times_of_day(table: TextTable, roles: dict[str, int], dated: list[int]) -> set[str]:
     """The distinct cells of the columns that hold a time of day alone."""
-    clocks = {place for place in range(len(table.labels)) if _CLOCK_TIME.match(table.first(place))}
+    clocks = {
+        place
+        for place in range(len(table.labels))
+        if _CLOCK_TIME.match(table.first(place)) or holds_hour_ranges(table, place)
+    }
     clocks |= {roles[role] for role in ("hour", "minute", "time") if role in roles} - set(dated)
     return {text for place in clocks for text in _texts(table, place)}
 
@@ -172,9 +186,7 @@ def read_calendar_column(
     document: Document,
     names: Sequence[str],
     column: str | None = None,
-    timezone: str | None = None,
-    stamps: str | None = None,
-    dayfirst: bool | None = None,
+    given: TimeOptions | None = None,
     period: str | None = None,
     where: Mapping[str, str] | None = None,
     advice: Advice | None = None,
@@ -193,9 +205,11 @@ def read_calendar_column(
     if has_period_column(table) and dated and 2 * len(set(_texts(table, dated[0]))) < len(table.body):
         return None
     dated.sort(key=lambda place: bool(month_in(table.first(place))))  # a whole date says more than its month
-    zone, said, order = time_hints_in_labels(table, dated[:1])
-    zone = parse_timezone(timezone) if timezone else zone
-    dayfirst = order if dayfirst is None else dayfirst
+    given, label = given or TimeOptions(), headings_of(table, dated[:1])
+    ranged = [place for place in dated[:1] if ranges.is_range(table.first(place))]
+    zone, stamps = given.zone or zone_in_label(label), given.convention
+    said = "start" if ranged else convention_in_label(label)
+    dayfirst = dayfirst_in_label(label) if given.dayfirst is None else given.dayfirst
     notes: tuple[Note, ...] = ()
     if dated and not month_in(table.first(dated[0])):
         found = _dates(table, dated[0], dayfirst)
@@ -222,19 +236,17 @@ def read_calendar_column(
         if clocks & _CLOSING:
             found = replace(found, wall_s=found.wall_s + DAY_S - 1)
         wall_s, zone = _on_one_clock(found, zone, table.name)
-        periods, notes = dated_periods(wall_s, table.where, stamps or said, period)
+        periods, notes = dated_periods(wall_s, table.where, said if ranged else stamps or said, period)
         if periods.freqstr == "D" and said == "end" and not stamps and ":" not in table.first(dated[0]):
             raise InputError(
                 f"{table.name}: {table.labels[dated[0]]!r} may be the day itself or the midnight after it; pass "
                 'stamps="start" (--stamps) for the first, or "end".'
             )
         notes += found.notes
-        close = bool(wall_s[0] > periods[0].start_time.timestamp())
-    _check_period_bounds(table, dated[1:], periods, dayfirst)
+        close = bool(ranged or wall_s[0] > periods[0].start_time.timestamp())
+    _check_period_bounds(table, [*ranged, *dated[1:]], periods, dayfirst)
     others = [place for place in value_columns(table) if place not in dated]
-    others = others if column else numeric_columns(table, others)
-    wanted = [column] if column else names
-    place = choose_column(table.name, table.labels, others, wanted, column is not None, advice or Advice())
+    place = choose_column(table, others, names, column, advice or Advice())
     numbers = table.numbers(place).tolist()
     try:
         values, repeats = one_per_period(numbers, periods, table.where)
@@ -242,6 +254,4 @@ def read_calendar_column(
         raise (
             several_series_error(table, periods.asi8, "--where", [*dated, *roles.values(), place]) or error
         ) from None
-    return CalendarColumn(
-        values, label_with_unit(table, place), zone, (*table.notes, *notes, *repeats), close
-    )
+    return CalendarColumn(values, stating_unit(table, place), zone, (*table.notes, *notes, *repeats), close)

@@ -1,8 +1,9 @@
-"""Put stamps on a clock without jumps, where they follow daylight saving or mix several years."""
+"""Clocks and their changes: daylight saving, midnights, and the nominal year of a typical record."""
 
 from __future__ import annotations
 
 import datetime as dt
+import zoneinfo
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,45 @@ from yieldengine.support.notes import Note
 
 _FIRST_MEASURED_YEAR = 1950  # providers stamp typical years with 1900 and the like
 _LEAP_DAY_S = 14 * 3600  # a change of zone can push this much of another day into 29 February
+# One zone for each set of daylight-saving rules under which a large market trades.
+_SAVING_ZONES = [
+    "Europe/Madrid",
+    "Europe/Lisbon",
+    "Europe/Athens",
+    "America/Los_Angeles",
+    "America/Denver",
+    "America/Chicago",
+    "America/New_York",
+    "America/Santiago",
+    "Australia/Sydney",
+    "Australia/Adelaide",
+    "Pacific/Auckland",
+    "Asia/Jerusalem",
+]
+
+
+def offsets_at(unix_s: Int64s, zone: dt.tzinfo | str) -> Int64s:
+    """How far a zone is ahead of UTC (s) at each Unix time."""
+    local = pd.DatetimeIndex(unix_s.astype("datetime64[s]")).tz_localize("UTC").tz_convert(zone)
+    return np.asarray(local.tz_localize(None), "datetime64[s]").astype(np.int64) - unix_s
+
+
+def zone_with_offsets(unix_s: Int64s, offset_s: Int64s) -> dt.tzinfo | None:
+    """A zone whose clock changes just as the given offsets do; None if they never change, or no zone fits."""
+    zones = map(zoneinfo.ZoneInfo, _SAVING_ZONES if np.ptp(offset_s) else ())
+    return next((zone for zone in zones if (offsets_at(unix_s, zone) == offset_s).all()), None)
+
+
+def is_skipped(wall_s: Int64s, zone: dt.tzinfo) -> NDArray[np.bool_]:
+    """Which stamps fall in the hour that a clock jumps over in spring."""
+    wall = pd.DatetimeIndex(wall_s.astype("datetime64[s]"))
+    return np.asarray(wall.tz_localize(zone, ambiguous=np.ones(len(wall), bool), nonexistent="NaT").isna())
+
+
+def midnights(days: Int64s, zone: dt.tzinfo) -> Int64s:
+    """The Unix time at which each day, counted from 1970, begins."""
+    epoch = dt.datetime(1970, 1, 1, tzinfo=zone)
+    return np.array([(epoch + dt.timedelta(days=int(day))).timestamp() for day in days], dtype=np.int64)
 
 
 def show_time(wall_s: float) -> str:
@@ -45,7 +85,7 @@ def offsets_in_zone(
     """
     if (fixed := zone.utcoffset(None)) is not None:
         return np.full_like(wall_s, fixed.total_seconds())
-    repeats = pd.Index(wall_s).duplicated(keep="last" if wall_s[0] > wall_s[-1] else "first")
+    repeats = pd.Index(wall_s).duplicated(keep="last" if np.sign(np.diff(wall_s)).sum() < 0 else "first")
     if second is not None and second.any() and np.isin(wall_s[second], wall_s[~second]).all():
         repeats = second
     offset_s = _offsets_or_nan(wall_s, zone, repeats)

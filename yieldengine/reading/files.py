@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from yieldengine.errors import InputError
+from yieldengine.reading.sheets import Sheet, table_of_sheets
+from yieldengine.support.notes import Note
 
 MAX_BYTES = 4 * 2**30  # both as stored and as unpacked
 MAX_ROWS = 50_000_000  # 95 years of 1-minute data
@@ -34,11 +36,16 @@ _MARKED_ENCODINGS = (
 
 @dataclass(frozen=True)
 class Document:
-    """A file's text with plain line feeds, its path as given, and the hash of its bytes as stored."""
+    """A file's text with plain line feeds, its path as given, and the hash of its bytes as stored.
+
+    A workbook has `notes` on its sheets, and if several were joined, `sheets` says where each lies in the text.
+    """
 
     name: str
     text: str
     sha256: str
+    sheets: tuple[Sheet, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -53,7 +60,21 @@ def read_document(path: str | os.PathLike[str], as_shown: bool = False) -> Docum
     midnight is a date alone, and a per cent is a share.
     """
     name = os.fspath(path)
-    return _document(_stored_bytes(name), name, as_shown)
+    document = _document(_stored_bytes(name), name, as_shown)
+    refuse_joined_sheets(document)
+    return document
+
+
+def read_series_document(path: str | os.PathLike[str]) -> Document:
+    """Like `read_document`, but a workbook may go on from sheet to sheet, as one with a sheet for each month does."""
+    return _document(_stored_bytes(os.fspath(path)), os.fspath(path))
+
+
+def refuse_joined_sheets(document: Document) -> None:
+    """Refuse a workbook of several tables, for a reader whose rows have no times to put them in order."""
+    if document.sheets:
+        titles = [sheet.title for sheet in document.sheets]
+        raise InputError(f"{document.name}: needs one sheet with a table, but has {titles}; keep only one.")
 
 
 def read_documents(path: str | os.PathLike[str]) -> list[Document]:
@@ -97,7 +118,13 @@ def _unpacked_limit(stored: bytes) -> int:
 def _document(stored: bytes, name: str, as_shown: bool = False) -> Document:
     sha256 = hashlib.sha256(stored).hexdigest()
     try:
-        text = _decode(_unpack(stored, name, as_shown), name)
+        stored = _unpack(stored, name)
+        if stored.startswith(b"PK\x03\x04"):
+            from yieldengine.reading.workbook import sheets_of  # openpyxl is slow to load
+
+            text, sheets, notes = table_of_sheets(sheets_of(_unpack(stored, name), name, as_shown), name)
+            return Document(name, text, sha256, sheets, notes)
+        text = _decode(stored, name)
     except _DAMAGE as error:
         raise InputError(f"{name}: cannot be unpacked ({error}); get a whole copy of the file.") from None
     del stored  # so that at most two copies of a long file are in memory
@@ -123,8 +150,8 @@ def _stored_bytes(name: str) -> bytes:
         raise InputError(f"{name}: cannot be read ({error.strerror}); check the path and access.") from None
 
 
-def _unpack(stored: bytes, name: str, as_shown: bool) -> bytes:
-    """The content of a gzip, a zip of one file, or a workbook (as CSV). Other bytes come back as they are."""
+def _unpack(stored: bytes, name: str) -> bytes:
+    """The content of a gzip or of a zip of one file. A workbook and other bytes come back as they are."""
     limit = _unpacked_limit(stored)
     too_large = InputError(f"{name}: unpacks to more than the limit of {limit:,} bytes; check or split it.")
     if stored.startswith(b"\x1f\x8b"):
@@ -141,9 +168,7 @@ def _unpack(stored: bytes, name: str, as_shown: bool) -> bytes:
                 raise too_large
             members = [m for m in archive.namelist() if not m.endswith("/") and "__MACOSX" not in m]
             if "xl/workbook.xml" in members:
-                from yieldengine.reading.workbook import workbook_as_csv  # openpyxl is slow to load
-
-                return workbook_as_csv(stored, name, as_shown).encode()
+                return stored
             if len(members) != 1:
                 raise InputError(f"{name}: is an archive of {len(members)} files; unpack it and name one.")
             return archive.read(members[0])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
 from yieldengine.reading import clock
+from yieldengine.reading.files import MAX_ROWS
 from yieldengine.reading.stamps import DAY_S, Int64s, RowLocator, Stamps, calendar_fields
 from yieldengine.reading.zones import fixed_zone
 from yieldengine.support.notes import Note
@@ -35,6 +36,9 @@ class RowIntervals:
     convention : what the stamps mark, as one of `CONVENTIONS`.
     stamp_offset_s : where the stamps lie, in seconds after the start of their intervals.
     typical : the dates were moved to the nominal year.
+    where : names the row of an entry of `slots`, for a message.
+    rows : the table's row for each entry of `slots`, where some are left out or are split into several intervals.
+    length_s : how long that row lasts, where rows differ in length.
     """
 
     start: pd.Timestamp
@@ -44,6 +48,9 @@ class RowIntervals:
     stamp_offset_s: int
     typical: bool
     notes: tuple[Note, ...]
+    where: RowLocator
+    rows: Int64s | None = None
+    length_s: Int64s | None = None
 
     def __len__(self) -> int:
         return int(self.slots.max()) + 1
@@ -52,8 +59,18 @@ class RowIntervals:
         """The start of an interval as text, for a message."""
         return f"{self.start + pd.Timedelta(minutes=int(slot) * self.step_minutes):%Y-%m-%d %H:%M}"
 
-    def arrange(self, values: NDArray[np.float64], label: str, where: RowLocator) -> NDArray[np.float64]:
-        """A value for each interval, NaN where there is no row. Rows of one interval must agree."""
+    @property
+    def row_minutes(self) -> float | NDArray[np.float64]:
+        """The minutes over which each interval's value was taken: its own, or those of the row that it is a part of."""
+        if self.length_s is None:
+            return self.step_minutes
+        minutes = np.full(len(self), float(self.step_minutes))
+        minutes[self.slots] = self.length_s / 60
+        return minutes
+
+    def arrange(self, values: NDArray[np.float64], label: str) -> NDArray[np.float64]:
+        """A column's value for each interval, NaN where there is no row. Rows of one interval must agree."""
+        values = values if self.rows is None else values[self.rows]
         arranged = np.full(len(self), np.nan)
         known = ~np.isnan(values)
         arranged[self.slots[known][::-1]] = values[known][::-1]
@@ -61,7 +78,7 @@ class RowIntervals:
             row = int(clash.argmax())
             saving = f" or, if the clock follows daylight saving, {_SAVING_ADVICE}"
             raise RepeatedTimeError(
-                f"{where(row)}: repeats the interval from {self.show(self.slots[row])} with another {label}; "
+                f"{self.where(row)}: repeats the interval from {self.show(self.slots[row])} with another {label}; "
                 f"remove one of the rows{saving if self._may_be_autumn_hour(int(self.slots[row])) else ''}."
             )
         return arranged
@@ -90,14 +107,63 @@ def intervals_from_stamps(
     where: RowLocator,
     convention: str | None = None,
     usual: str = "start",
-    second: NDArray[np.bool_] | None = None,
+    real_dates: bool = False,
 ) -> RowIntervals:
-    """Place stamps on equal intervals.
+    """Place stamps on equal intervals. Where rows differ in length, the longer are split into the shortest.
 
     `zone` is the time zone of stamps that carry no UTC offset; stamps that carry one are converted to it.
     `convention` says what the stamps mark. Without it, that is inferred from the stamps, or else taken to be `usual`.
-    Where the file flags the second pass through the repeated autumn hour, `second` marks those rows.
+    With `real_dates` they are never taken for a typical year.
     """
+    if stamps.length_s is None:
+        return _equal_rows(stamps, zone, where, convention, usual, real_dates, None)
+    step_s = int(np.gcd.reduce(np.r_[stamps.length_s, stamps.wall_s % 3600, 3600]))
+    counts = stamps.length_s // step_s
+    if step_s % 60 or counts.sum() > MAX_ROWS:
+        row = int(np.argmax((stamps.wall_s % 60 != 0) | (stamps.length_s % 60 != 0)))
+        raise InputError(f"{where(row)}: the periods do not lie on one grid of whole minutes; mend them.")
+    rows = np.repeat(np.arange(len(counts)), counts)
+    part = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+    if convention == "end" or (convention is None and stamps.hour_24):
+        part += 1 - counts[rows]
+    parts = stamps.at(rows)
+    parts = replace(parts, wall_s=parts.wall_s + part * step_s)
+    found = _equal_rows(parts, zone, lambda row: where(int(rows[row])), convention, usual, real_dates, step_s)
+    if counts.max() == 1:
+        return found
+    split = Note(
+        "periods_split", f"Longer periods are split into steps of {step_s // 60} minutes at one level."
+    )
+    return replace(found, rows=rows, length_s=parts.length_s, notes=(*found.notes, split))
+
+
+def lengths_by_day(wall_s: Int64s, ends: bool) -> Int64s | None:
+    """How long each row lasts, if whole days have a longer step than others, as when a market went to quarter-hours."""
+    steps = np.diff(wall_s)
+    if np.count_nonzero(steps != steps[:1]) < 22:
+        return None
+    day = (wall_s - ends) // DAY_S
+    day -= day.min()
+    count = np.bincount(day)
+    step_s = np.full(len(count), 3600)
+    np.gcd.at(step_s, day, wall_s % 3600)
+    shortest_s, covered_s = step_s.min(), count * step_s
+    longer = (step_s > shortest_s) & (covered_s >= DAY_S - 3600)
+    if not longer.any() or shortest_s % 60 or covered_s[step_s == shortest_s].max() < DAY_S / 2:
+        return None  # a stray stamp makes no finer day
+    return np.where(longer, step_s, shortest_s)[day]
+
+
+def _equal_rows(
+    stamps: Stamps,
+    zone: dt.tzinfo | None,
+    where: RowLocator,
+    convention: str | None,
+    usual: str,
+    real_dates: bool,
+    step_s: int | None,
+) -> RowIntervals:
+    """Place rows of one length, which is `step_s` if that is known."""
     notes = list(stamps.notes)
     wall_s = _without_jitter(stamps.wall_s)
     offset_s = stamps.offset_s
@@ -108,10 +174,11 @@ def intervals_from_stamps(
             if zone.utcoffset(None) is not None
             else _step_if_ends_s(wall_s, stamps.hour_24, convention, usual)
         )
-        offset_s = clock.offsets_in_zone(wall_s, zone, where, ends_s, second)
+        offset_s = clock.offsets_in_zone(wall_s, zone, where, ends_s, stamps.second_pass)
     steady = fixed_zone(offset_s.min())
     wall_s = wall_s - offset_s + offset_s.min()
-    if reason := clock.typical_year_reason(wall_s, stamps.has_year):
+    reason = None if real_dates else clock.typical_year_reason(wall_s, stamps.has_year)
+    if reason:
         wall_s = clock.on_nominal_year(wall_s)
         year = calendar_fields(wall_s[wall_s.size // 2 :][:1])[0][0]
         notes.append(reason.reworded(f"{reason}, so the rows are put on the nominal year {year}."))
@@ -122,7 +189,12 @@ def intervals_from_stamps(
                 f"The stamps' UTC offset changes; times are shown on standard time, {steady}.",
             )
         )
-    step_s = _step_s(wall_s, where)
+    step_s = step_s or _step_s(wall_s, where)
+    if np.ptp(wall_s) // step_s > MAX_ROWS:
+        raise InputError(
+            f"{where(int(wall_s.argmax()))}: from {clock.show_time(wall_s.min())} to here is more than the limit of "
+            f"{MAX_ROWS:,} steps; correct the date."
+        )
     if clock.shows_daylight_saving(wall_s, step_s):
         raise InputError(
             f"{where(int(np.diff(wall_s).argmin()) + 1)}: an hour is repeated here and another skipped, so "
@@ -145,6 +217,7 @@ def intervals_from_stamps(
         offsets[convention],
         bool(reason),
         tuple(notes),
+        where,
     )
 
 

@@ -16,3 +16,8 @@ def fold(label: str) -> str:
 def without_brackets(label: str) -> str:
     """A label without what it holds in round or square brackets."""
     return re.sub(r"[(\[][^)\]]*[)\]]", " ", unicodedata.normalize("NFKC", label))
+
+
+def words_apart(label: str) -> str:
+    """A label with a space between the words that only its capitals tell apart: "HourUTC" gives "Hour UTC"."""
+    return re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", label)

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
-from yieldengine.reading.clock import offsets_in_zone, show_time
+from yieldengine.reading.clock import is_skipped, midnights, offsets_at, offsets_in_zone, show_time
 from yieldengine.reading.names import fold, without_brackets
-from yieldengine.reading.periods import is_skipped, midnights, offsets_at
 from yieldengine.reading.selection import REPEAT_FLAG
-from yieldengine.reading.stamps import DAY_S, Int64s, RowLocator, Stamps, stamps_from_fields
+from yieldengine.reading.stamps import DAY_S, Int64s, RowLocator, Stamps
 from yieldengine.reading.table import TextTable
-from yieldengine.reading.time_columns import TimeColumns, read_stamps, role_of
+from yieldengine.reading.time_columns import TimeColumns, counts_hours_from_1, read_dates, role_of
 from yieldengine.support.notes import Note
 
 Bools = NDArray[np.bool_]
@@ -37,21 +36,6 @@ class PeriodNumbers:
     dates: Stamps
     number: Int64s
     step_s: int | None = None
-
-
-@dataclass(frozen=True)
-class PlacedPeriods:
-    """Numbered periods placed in time: the Unix start and the length of the period of each of `rows`."""
-
-    rows: Int64s
-    start_s: Int64s
-    length_s: Int64s
-    notes: tuple[Note, ...]
-
-    def stamps(self, zone: dt.tzinfo) -> Stamps:
-        """The periods' starts, for `intervals_from_stamps`."""
-        offset_s = offsets_at(self.start_s, zone)
-        return Stamps(self.start_s + offset_s, offset_s, notes=self.notes)
 
 
 def _labelled(table: TextTable, pattern: re.Pattern[str]) -> int | None:
@@ -92,19 +76,6 @@ def period_column_as_hour(table: TextTable, date: int | None = None) -> dict[str
     return {"hour": found[0]} | ({"date": dated[0]} if unnamed else {})
 
 
-def numbered_hour_starts(
-    table: TextTable, time: TimeColumns, zone: dt.tzinfo | None, convention: str | None, dayfirst: bool | None
-) -> Stamps | None:
-    """Each row's interval start, where the table numbers its hours on a clock with daylight saving.
-
-    For any other table it returns None, and `read_stamps` applies.
-    """
-    if zone is None or zone.utcoffset(None) is not None or convention not in (None, "start", "end"):
-        return None
-    numbers = read_period_numbers(table, time, convention, dayfirst)
-    return None if numbers is None else place_periods(table, numbers, zone).stamps(zone)
-
-
 def flagged_repeats(table: TextTable) -> Bools | None:
     """Which rows a column such as "Repeated Hour Flag" marks; None if there is no such column."""
     place = next((p for p, label in enumerate(table.labels) if REPEAT_FLAG.fullmatch(fold(label))), None)
@@ -114,26 +85,39 @@ def flagged_repeats(table: TextTable) -> Bools | None:
 
 
 def read_period_numbers(
-    table: TextTable, time: TimeColumns, convention: str | None = None, dayfirst: bool | None = None
+    table: TextTable, at: TimeColumns, convention: str | None, dayfirst: bool | None, steady: bool
 ) -> PeriodNumbers | None:
-    """The rows' dates and period numbers, or None where the table gives clock times."""
-    at = time.positions
-    if "hour" not in at or "minute" in at or not ("date" in at or {"year", "month", "day"} <= set(at)):
+    """The rows' dates and period numbers, or None where the table gives clock times.
+
+    On a clock that is `steady`, without daylight saving, hours that run to 24 are stamps like any others.
+    """
+    if "hour" not in at or not ("date" in at or {"year", "month", "day"} <= set(at)):
+        return None
+    if convention not in (None, "start", "end") and not has_period_column(table):
         return None
     period, hours = _labelled(table, _PERIOD), table.numbers(at["hour"])
+    if "minute" in at:
+        # Minutes from 0 are the starts of their rows, even beside a label such as "hour ending".
+        minutes = table.numbers(at["minute"])
+        if counts_hours_from_1(hours, minutes) and minutes.min() == 0 and (convention == "end" or not steady):
+            dates = read_dates(table, at, dayfirst)
+            return _of_hour(table, dates, at["hour"], at["minute"], convention) if dates.has_year else None
+        return None
     if period == at["hour"]:
-        return _of_day(_dates(table, time, dayfirst), _whole_numbers(table, at["hour"]))
+        return _of_day(read_dates(table, at, dayfirst), _whole_numbers(table, at["hour"]))
     if not ((hours % 1 == 0) & (hours >= 0) & (hours <= 300)).all():
         return None
     if period is not None:
-        dates = _dates(table, time, dayfirst)
+        dates = read_dates(table, at, dayfirst)
         # Beside hours that do not repeat, a "period" is something else, such as a tariff's.
         if np.unique(dates.wall_s + hours).size <= max(0.75 * len(hours), 1):
             return _of_hour(table, dates, at["hour"], period, convention)
+    if steady and hours.max() == 24:
+        return None
     counted = convention == "end" or at["hour"] == _labelled(table, _HOUR) or hours.max() >= 23
     if not (hours.max() >= 24 if hours.min() == 0 else counted and convention != "start"):
         return None
-    dates = _dates(table, time, dayfirst)
+    dates = read_dates(table, at, dayfirst)
     return _of_day(dates, hours.astype(np.int64)) if dates.has_year else None
 
 
@@ -147,7 +131,7 @@ def _of_hour(
 ) -> PeriodNumbers:
     """Periods from a column of hours and a column that numbers the parts of each hour, or of the day."""
     hours, parts = _whole_numbers(table, hour), _whole_numbers(table, period)
-    if np.unique(parts).size > 12:
+    if np.unique(parts).size > 12 and role_of(table.labels[period]) != "minute":
         return _of_day(dates, parts)
     if hours.min() > 1 and hours.max() < 24 and convention is None:
         raise InputError(
@@ -175,7 +159,7 @@ def _within_hour(parts: Int64s, table: TextTable, place: int) -> tuple[int, Int6
     """
     distinct, part = np.unique(parts, return_inverse=True)
     count = len(distinct)
-    if 3600 / count in _STEPS_S and (count > 1 or distinct[0] == 0):
+    if 60 % count == 0 and (count > 1 or distinct[0] == 0):
         for unit in (1, 60 // count):
             if distinct[0] in (0, unit) and (np.diff(distinct) == unit).all():
                 return count, part
@@ -185,33 +169,41 @@ def _within_hour(parts: Int64s, table: TextTable, place: int) -> tuple[int, Int6
     )
 
 
-def _dates(table: TextTable, time: TimeColumns, dayfirst: bool | None) -> Stamps:
-    at = time.positions
-    if "date" in at:
-        return read_stamps(table, replace(time, positions={"date": at["date"]}), dayfirst)
-    year, month, day = (
-        np.nan_to_num(table.numbers(at[role])).clip(-1, 1e6).astype(np.int64)
-        for role in ("year", "month", "day")
-    )
-    return stamps_from_fields(year, month, day, 0 * day, table.where)
+def ending_minutes(
+    hour: NDArray[np.float64], minute: NDArray[np.float64], per_hour: float
+) -> NDArray[np.float64]:
+    """The minute of its hour at which each row ends, for rows in order of time.
+
+    Minutes may run to 60, which some write as 0; or start from 0; or be all alike, so that only the order tells.
+    """
+    same_hour = np.diff(hour) == 0
+    if not np.ptp(minute):
+        firsts = np.flatnonzero(np.r_[True, ~same_hour])
+        counted = np.arange(len(hour)) - np.repeat(firsts, np.diff(np.r_[firsts, len(hour)]))
+        return np.asarray((counted + 1) * 60 / per_hour)
+    if (same_hour & (minute[:-1] == 0) & (minute[1:] > 0)).any() and minute.max() < 60:
+        return np.asarray(minute + minute[minute > 0].min())
+    return np.where(minute > 0, minute, 60)
 
 
 def place_periods(
-    table: TextTable, numbers: PeriodNumbers, zone: dt.tzinfo, values: NDArray[np.float64] | None = None
-) -> PlacedPeriods:
-    """Lay numbered periods on the days of `zone`. Rows whose `values` are blank are left out.
+    table: TextTable, numbers: PeriodNumbers, zone: dt.tzinfo, values: NDArray[np.float64]
+) -> tuple[Int64s, Stamps]:
+    """Lay numbered periods on the days of `zone`: the rows that are kept, and the start and length of each.
+
+    Rows whose `values` are blank are left out.
 
     On a day when the clock changes, numbers either count on from midnight (1 to 23, 1 to 25) or follow the
     clock (one hour skipped or repeated). A row of zero for the hour that does not exist is left out, and noted.
     """
     if not numbers.dates.has_year:
         raise InputError(f"{table.where(0)}: the date has no year; add it.")
-    rows = np.arange(len(numbers.number))
-    if values is not None:  # on the long day, blank rows still show how the hours are numbered
-        days, of_row = np.unique(numbers.dates.wall_s // DAY_S, return_inverse=True)
-        is_long = midnights(days + 1, zone) - midnights(days, zone) > DAY_S
-        rows = np.flatnonzero(~np.isnan(values) | is_long[of_row])
-    number, flagged = numbers.number[rows], flagged_repeats(table)
+    days, of_row = np.unique(numbers.dates.wall_s // DAY_S, return_inverse=True)
+    is_long = midnights(days + 1, zone) - midnights(days, zone) > DAY_S
+    rows = np.flatnonzero(
+        ~np.isnan(values) | is_long[of_row]
+    )  # there, blank rows show how the hours are numbered
+    number, flagged = numbers.number[rows], numbers.dates.second_pass
     days, of_row = np.unique(numbers.dates.wall_s[rows] // DAY_S, return_inverse=True)
     begins = midnights(days, zone)
     length = midnights(days + 1, zone) - begins
@@ -236,7 +228,7 @@ def place_periods(
             continue
         filler = is_skipped(end_s - step_s, zone)
         padded = count[at] * step_s == DAY_S and filler.any()
-        if padded and values is not None and not values[rows[own[filler]]].any():
+        if padded and not values[rows[own[filler]]].any():
             kept[own[filler]] = False
             own, end_s = own[~filler], end_s[~filler]
             notes.append(
@@ -256,7 +248,10 @@ def place_periods(
                 "timezone= (--timezone): a name such as Europe/Madrid for days of 23 and 25 hours, an offset "
                 "such as UTC+1 for none."
             )
-    return PlacedPeriods(rows[kept], start_s[kept], step[of_row][kept], tuple(notes))
+    offset_s = offsets_at(start_s[kept], zone)
+    return rows[kept], Stamps(
+        start_s[kept] + offset_s, offset_s, notes=tuple(notes), length_s=step[of_row][kept]
+    )
 
 
 def row_locator(table: TextTable, rows: Int64s) -> RowLocator:

@@ -8,10 +8,10 @@ import numpy as np
 
 from yieldengine.errors import InputError
 from yieldengine.reading import dialect
-from yieldengine.reading.files import Document
+from yieldengine.reading.files import Document, refuse_joined_sheets
 from yieldengine.reading.table import BLANKS, TextTable, check_widths, data_lines, is_data, read_table
-from yieldengine.reading.time_columns import role_of
-from yieldengine.reading.unit_and_total_rows import is_units
+from yieldengine.reading.time_columns import holds_hour_ranges, role_of
+from yieldengine.reading.units import is_units
 
 _DATE = re.compile(
     r"'?(\d+[-/.]\d+[-/.]\d|\d.*\d:\d\d|\d\d?[- ](?![kmg]w|eur|usd|gbp)[a-z]{3}|[a-z]{3,9} \d\d?,? \d{4})",
@@ -23,7 +23,10 @@ _COMMA_NUMBER = re.compile(r"\s*[-+\u2212]?\d[\d. ]*(,\d+)?\s*")
 def series_table(document: Document) -> TextTable:
     """The table under a header that names a time; or else the rows from the first that holds data."""
     table = read_table(document, lambda labels: any(map(role_of, labels)) and not is_data(labels))
-    return table or _plain_table(document)
+    table = table or _plain_table(document)
+    if not has_dates(table):
+        refuse_joined_sheets(document)
+    return table
 
 
 def has_dates(table: TextTable) -> bool:
@@ -35,7 +38,7 @@ def has_dates(table: TextTable) -> bool:
 def value_columns(table: TextTable) -> list[int]:
     """The labelled columns that neither tell the time nor number the rows."""
     places = [place for place, label in enumerate(table.labels) if label and role_of(label) is None]
-    others = [p for p in places if not _DATE.match(table.first(p))]
+    others = [p for p in places if not _DATE.match(table.first(p)) and not holds_hour_ranges(table, p)]
     return others[1:] if len(others) > 1 and _counts_rows(table, others[0]) else others
 
 
@@ -83,7 +86,8 @@ def _plain_table(document: Document) -> TextTable:
         preamble=comments + above,
         subheaders=under,
         lines=kept,
-        notes=notes,
+        notes=[*document.notes, *notes],
+        sheets=document.sheets,
         body=body,
         separator=separator,
         decimal=dialect.find_decimal_mark({cell for cells in sample for cell in cells}, separator),

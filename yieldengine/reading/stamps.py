@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -66,6 +66,8 @@ class Stamps:
     offset_s : how far each is ahead of UTC, where the stamps say so.
     has_year : False where the stamps have no year, and so were put on the nominal year.
     hour_24 : days end at 24:00, which shows that the stamps mark the ends of intervals.
+    length_s : how long each row lasts, where the rows are ranges or numbered periods. The stamps are then their starts.
+    second_pass : the rows that the file marks as the second pass through the repeated autumn hour, if it marks any.
     """
 
     wall_s: Int64s
@@ -73,6 +75,15 @@ class Stamps:
     has_year: bool = True
     hour_24: bool = False
     notes: tuple[Note, ...] = ()
+    length_s: Int64s | None = None
+    second_pass: NDArray[np.bool_] | None = None
+
+    def at(self, rows: Int64s) -> Stamps:
+        """The stamps of some of the rows."""
+        by_row: dict[str, Any] = {
+            name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, **by_row)
 
 
 def days_from_1970(year: Int64s | int, month: Int64s | int, day: Int64s | int) -> Int64s:

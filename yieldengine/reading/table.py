@@ -22,7 +22,9 @@ from yieldengine.reading import dialect
 from yieldengine.reading.calendar_periods import month_in
 from yieldengine.reading.files import Document
 from yieldengine.reading.lines import LazyTexts, chunks, lines_at
-from yieldengine.reading.unit_and_total_rows import is_total, totals_notes
+from yieldengine.reading.names import fold
+from yieldengine.reading.sheets import Sheet, place_of_line
+from yieldengine.reading.total_rows import is_total, totals_notes
 from yieldengine.support.notes import Note
 
 _MAX_TITLE_ROWS = 500
@@ -44,6 +46,7 @@ class TextTable:
     lines : the file's line number of each data row, or None for a table that came from no text file.
     body : the text of each data row. `load` parses the columns that are wanted into `columns`.
     notes : what was left out of the table, for its reader to pass on.
+    sheets : where in `lines` the sheets of a workbook lie, if several were joined.
     """
 
     name: str
@@ -56,6 +59,7 @@ class TextTable:
     separator: str = ","
     decimal: str | None = "."
     notes: list[Note] = field(default_factory=list)
+    sheets: Sequence[Sheet] = ()
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str, lines: Sequence[int] | None = None) -> TextTable:
@@ -65,13 +69,37 @@ class TextTable:
 
     def where(self, row: int) -> str:
         """The file and line of a data row, with which to start a message."""
-        return f"{self.name}, row {row + 1}" if self.lines is None else f"{self.name}, line {self.lines[row]}"
+        place = f"row {row + 1}" if self.lines is None else place_of_line(self.sheets, self.lines[row])
+        return f"{self.name}, {place}"
 
     def first(self, column: int) -> str:
         """A column's first cell."""
         if self.body:
             return [*dialect.split_cells(self.body[0], self.separator), *[""] * column][column]
         return str(self.columns[column].iloc[0])
+
+    def opening(self, column: int, rows: int = 100) -> list[str]:
+        """A column's cells in the first rows, without parsing the rest."""
+        if not self.body:
+            return _as_texts(self.columns[column].iloc[:rows]).tolist()
+        return [
+            [*dialect.split_cells(line, self.separator), *[""] * column][column] for line in self.body[:rows]
+        ]
+
+    def heading(self, column: int) -> str:
+        """A column's label, with whatever stands under it in a row of units."""
+        under = (row[column] for row in self.subheaders if column < len(row))
+        return " ".join([self.labels[column], *under]).strip()
+
+    @property
+    def titles(self) -> list[str]:
+        """The rows above the header, each as one text."""
+        return [" ".join(filter(None, row)) for row in self.preamble]
+
+    def values_under(self, *names: str) -> list[str]:
+        """The distinct texts in the columns with one of these folded labels."""
+        places = [place for place, label in enumerate(self.labels) if fold(label) in names]
+        return sorted({text.strip() for place in places for text in set(self.texts(place))} - {"", "-"})
 
     def load(self, numbers: Iterable[int] = (), texts: Iterable[int] = ()) -> None:
         """Parse these columns in one pass over the text. Each column asked for later costs another pass.
@@ -216,7 +244,8 @@ def read_table(document: Document, is_header: Callable[[list[str]], bool]) -> Te
         body=body,
         separator=separator,
         decimal=dialect.find_decimal_mark(set(sample), separator),
-        notes=notes,
+        notes=[*document.notes, *notes],
+        sheets=document.sheets,
     )
     width = max(position for position, label in enumerate(table.labels, 1) if label)
     if dialect.AREA_CODE.match(table.labels[width - 1]) and not table.first(width - 1):

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
-from yieldengine.reading import dialect
+from yieldengine.reading import dialect, ranges
 from yieldengine.reading.lines import map_lines
-from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.names import fold, without_brackets, words_apart
 from yieldengine.reading.stamps import (
     DAY_S,
     NOMINAL_LEAP_YEAR,
@@ -26,7 +25,6 @@ from yieldengine.reading.stamps import (
     stamps_from_fields,
 )
 from yieldengine.reading.table import TextTable
-from yieldengine.reading.zones import zone_in_label
 from yieldengine.support.notes import Note
 
 _ROLES = {
@@ -41,6 +39,7 @@ _ROLES = {
     "time": "time|mtu|(date)?timestamp|datetime|dateandtime|stamp|fechay?hora|tiempo|",
 }
 TIME_ROLES = tuple(_ROLES)
+TimeColumns = Mapping[str, int]  # the position of each time column, by its role
 NO_TIME_ADVICE = 'add them, or name the column, as in columns={"time": "Zeit"} (--column time=Zeit).'
 _CONVENTIONS = {
     "start": "start(ing)?|begin(ning)?|inicio",
@@ -48,28 +47,17 @@ _CONVENTIONS = {
     "middle": "mid(dle|point)?|cent(er|re)",
 }
 _QUALIFIERS = "|".join(
-    (*_CONVENTIONS.values(), r"observation|interval|period|local|standard|lst|(utc|gmt)\d*|[pmeh]st")
+    (
+        *_CONVENTIONS.values(),
+        r"observation|interval|period|local|standard|lst|(utc|gmt)\d*|[pmeh]st|[ecmp]pt|[ce]es?t",
+    )
 )
 _LABELS = {role: re.compile(f"({_QUALIFIERS})*({names})({_QUALIFIERS})*") for role, names in _ROLES.items()}
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d|\d{8}|\d\d?/\d|\d\d?[- ]?[a-z]{3}|[a-z]{3,9} \d", re.IGNORECASE)
 _ZONED = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:[\d:]+(Z|[+-]\d\d:?\d\d)")
 _CLOCK_TIME = re.compile(r"\d:\d\d")
+_MIDNIGHT = re.compile(r" 0?0:00(:00)?$")
 _SPREADSHEET_1970 = 25_569  # days from a spreadsheet's day zero
-
-
-@dataclass(frozen=True)
-class TimeColumns:
-    """The position of each time column by role, and the zone and convention that their labels name."""
-
-    positions: Mapping[str, int]
-    zone: dt.tzinfo | None
-    convention: str | None
-    dayfirst: bool | None
-
-    @property
-    def text_positions(self) -> list[int]:
-        """The columns to load as text."""
-        return [position for role, position in self.positions.items() if role in ("date", "time")]
 
 
 def role_of(label: str) -> str | None:
@@ -88,7 +76,8 @@ def find_time_columns(
     found: dict[str, int] = {}
     for position, label in enumerate(table.labels):
         role = role_of(label)
-        if role in ("time", "hour") and _CLOCK_TIME.search(table.first(position)[:5]):
+        is_clock = role in ("time", "hour") and _CLOCK_TIME.search(table.first(position)[:5])
+        if is_clock or (role in ("time", "hour", None) and holds_hour_ranges(table, position)):
             role = "time_of_day"
         elif (
             role == "time" and fold(label) in ("pst", "mst", "est", "hst") and table.first(position).isdigit()
@@ -96,8 +85,14 @@ def find_time_columns(
             role = "hour"  # named after its zone alone, and written as 1330
         if role and position not in named.values():
             found.setdefault(role, position)
+    ranged = (p for p in range(len(table.labels)) if ranges.is_range(table.first(p)))
+    if (
+        not named
+        and (place := next((p for p in ranged if _CLOCK_TIME.search(table.first(p))), None)) is not None
+    ):
+        return {"date": place}
     if "second_of_year" in found | dict(named):
-        return TimeColumns({"second_of_year": (found | dict(named))["second_of_year"]}, None, None, None)
+        return {"second_of_year": (found | dict(named))["second_of_year"]}
     zoned = next((p for p in range(len(table.labels)) if _ZONED.fullmatch(table.first(p))), None)
     if zoned is not None and not named and zoned not in found.values() and not table.labels[zoned]:
         found = {"date": zoned}  # an index that pandas wrote, which says more than the fields beside it
@@ -109,19 +104,30 @@ def find_time_columns(
         raise InputError(
             f"{table.name}: found no date and time among the columns {table.labels[:30]}; {advice}"
         )
-    return TimeColumns(positions, *time_hints_in_labels(table, positions.values()))
+    return positions
 
 
-def time_hints_in_labels(
-    table: TextTable, places: Collection[int]
-) -> tuple[dt.tzinfo | None, str | None, bool | None]:
-    """The time zone, what the stamps mark, and whether the day comes first, as far as these columns' labels say."""
-    above = (row[p] for row in (table.labels, *table.subheaders) for p in places if p < len(row))
-    text = " ".join(above)
-    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower())
-    said = [name for name, forms in _CONVENTIONS.items() if any(re.fullmatch(forms, word) for word in words)]
-    order = re.search(r"(dd?)[-/.]mm?[-/.][ya]|mm?[-/.]dd?[-/.][ya]", text.lower())
-    return zone_in_label(text), said[0] if said else None, bool(order[1]) if order else None
+def holds_hour_ranges(table: TextTable, place: int) -> bool:
+    """Whether a column tells the rows of a day apart by ranges such as `00 - 01`."""
+    return ranges.is_hour_range(table.first(place)) and len(set(table.opening(place, 400))) > 1
+
+
+def headings_of(table: TextTable, places: Iterable[int]) -> str:
+    """All that the labels of some time columns say, and the clock that their ranges name, as one text."""
+    return " ".join(f"{table.heading(p)} {ranges.clock_in_range(table.first(p))}".strip() for p in places)
+
+
+def convention_in_label(label: str) -> str | None:
+    """What a label such as `period_end` says that its stamps mark, if anything."""
+    words = re.findall("[a-z]+", words_apart(label).lower())
+    said = (name for name, forms in _CONVENTIONS.items() if any(re.fullmatch(forms, word) for word in words))
+    return next(said, None)
+
+
+def dayfirst_in_label(label: str) -> bool | None:
+    """Whether a label such as `Date (DD/MM/YYYY)` puts the day before the month; None if it does not say."""
+    order = re.search(r"(dd[-/.]mm|dd?[-/.]mm?[-/.][ya])|mm?[-/.]dd?[-/.][ya]", label.lower())
+    return bool(order[1]) if order else None
 
 
 def _minimal_columns(table: TextTable, found: dict[str, int]) -> dict[str, int]:
@@ -131,14 +137,14 @@ def _minimal_columns(table: TextTable, found: dict[str, int]) -> dict[str, int]:
     clock = found.get("time_of_day", found.get("hour", found.get("time")))
     if clock is None or clock in dated:
         of_day = {}
-    elif _CLOCK_TIME.search(table.first(clock)):
+    elif _CLOCK_TIME.search(table.first(clock)) or ranges.is_hour_range(table.first(clock)):
         of_day = {"time": clock}
     else:
         of_day = {"hour": clock} | {role: found[role] for role in ("minute",) if role in found}
     if dated:
-        first = table.first(dated[0])
-        whole = _CLOCK_TIME.search(first) and not (
-            of_day and first.endswith((" 00:00:00", " 00:00", " 0:00"))
+        # A spreadsheet writes a date alone with 00:00 after it.
+        whole = _CLOCK_TIME.search(table.first(dated[0])) and not (
+            of_day and all(map(_MIDNIGHT.search, table.opening(dated[0], 400)))
         )
         return {"date": dated[0]} | ({} if whole else of_day)
     calendar: dict[str, int] = {role: found[role] for role in ("year", "month", "day") if role in found}
@@ -150,13 +156,14 @@ def _minimal_columns(table: TextTable, found: dict[str, int]) -> dict[str, int]:
     return calendar | of_day if of_day else {}
 
 
-def read_stamps(table: TextTable, time: TimeColumns, dayfirst: bool | None = None) -> Stamps:
+def read_stamps(table: TextTable, at: TimeColumns, dayfirst: bool | None = None) -> Stamps:
     """The stamp of every row."""
-    at = time.positions
     if "second_of_year" in at:
         seconds = _numbers_without_blanks(table, at["second_of_year"]).round().astype(np.int64)
         year = NOMINAL_LEAP_YEAR if seconds.max() > 365 * DAY_S else NOMINAL_YEAR
         return Stamps(days_from_1970(year, 1, 1) * DAY_S + seconds, has_year=False)
+    if "time" in at and ranges.is_hour_range(table.first(at["time"])):
+        return ranges.hour_ranges(read_dates(table, at, dayfirst), table.cells(at["time"]), table.where)
     if "date" not in at:
         return _from_calendar(table, at)
     if table.columns.get(at["date"]) is not None and table.columns[at["date"]].dtype.kind == "M":
@@ -165,7 +172,8 @@ def read_stamps(table: TextTable, time: TimeColumns, dayfirst: bool | None = Non
         stamps = _from_serial(_numbers_without_blanks(table, at["date"]), table)
     else:
         texts = table.cells(at["date"])
-        dayfirst = time.dayfirst if dayfirst is None else dayfirst
+        if ranges.is_range(texts[0]):
+            return ranges.time_ranges(texts, table.where, dayfirst)
         if "time" in at and not _CLOCK_TIME.search(texts[0]) and not _past_24(table, at["time"]):
             times = _texts_without_blanks(table, at["time"])
             joined = map_lines(texts, lambda row, date: f"{date.strip()} {times[row].strip()}")
@@ -175,6 +183,11 @@ def read_stamps(table: TextTable, time: TimeColumns, dayfirst: bool | None = Non
         return stamps
     second = _second_of_day(table, at)
     return replace(stamps, wall_s=stamps.wall_s + second, hour_24=bool((second == DAY_S).any()))
+
+
+def read_dates(table: TextTable, at: TimeColumns, dayfirst: bool | None) -> Stamps:
+    """The midnight that opens each row's day, whatever its columns for the time of day hold."""
+    return read_stamps(table, {role: at[role] for role in at.keys() - {"time", "hour", "minute"}}, dayfirst)
 
 
 def stamps_of_index(index: pd.DatetimeIndex, name: str) -> Stamps:
@@ -213,7 +226,7 @@ def _from_calendar(table: TextTable, at: Mapping[str, int]) -> Stamps:
         for role in ("year", "month", "day", "day_of_year")
         if role in at
     }
-    second = _second_of_day(table, at)
+    second = _second_of_day(table, at) if at.keys() & {"time", "hour"} else 0 * next(iter(parts.values()))
     if "day_of_year" not in parts:
         return stamps_from_fields(parts.get("year"), parts["month"], parts["day"], second, table.where)
     ordinal = parts["day_of_year"]
@@ -232,6 +245,11 @@ def _past_24(table: TextTable, position: int) -> bool:
     return any(re.match(r"\s*24:(?!00)\d\d", text) for text in _texts_without_blanks(table, position)[:1500])
 
 
+def counts_hours_from_1(hour: NDArray[np.float64], minute: NDArray[np.float64]) -> bool:
+    """Whether hours are numbered from 1 to 24, and the minutes beside them lie within those hours."""
+    return bool(hour.min() >= 1 and ((hour == 24) & (minute > 0)).any())
+
+
 def _second_of_day(table: TextTable, at: Mapping[str, int]) -> Int64s:
     if "time" in at:
         codes, texts = pd.factorize(_texts_without_blanks(table, at["time"]))
@@ -246,7 +264,7 @@ def _second_of_day(table: TextTable, at: Mapping[str, int]) -> Int64s:
     minute = _numbers_without_blanks(table, at["minute"]) if "minute" in at else np.zeros_like(hour)
     if "minute" not in at and np.median(hour) >= 100:  # 1330 for 13:30
         hour, minute = np.divmod(hour, 100)
-    elif hour.min() >= 1 and ((hour == 24) & (minute > 0)).any():  # the hours are numbered 1 to 24
+    elif counts_hours_from_1(hour, minute):
         hour = hour - 1
     second = np.round(3600 * hour + 60 * minute).astype(np.int64)
     if (outside := (hour < 0) | (minute < 0) | (minute > 60) | (second > DAY_S)).any():

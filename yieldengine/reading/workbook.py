@@ -1,8 +1,7 @@
-"""Turn an xlsx workbook into CSV text, so that it is read like any other table."""
+"""The cells of an xlsx workbook, as the text that a CSV file would hold."""
 
 from __future__ import annotations
 
-import csv
 import datetime as dt
 import io
 import warnings
@@ -13,8 +12,8 @@ import openpyxl
 from yieldengine.errors import InputError
 
 
-def workbook_as_csv(stored: bytes, name: str, as_shown: bool = False) -> str:
-    """The workbook's table, a line for each row. Small sheets beside it are taken for remarks."""
+def sheets_of(stored: bytes, name: str, as_shown: bool = False) -> dict[str, list[list[str]]]:
+    """The rows of each sheet, by its title."""
     try:
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(stored), read_only=True, data_only=True)
@@ -26,15 +25,7 @@ def workbook_as_csv(stored: bytes, name: str, as_shown: bool = False) -> str:
                 sheets[sheet.title] = [[text_of(cell) for cell in row] for row in rows]
     except Exception as error:  # openpyxl passes on whatever its XML and zip parsers raise
         raise InputError(f"{name}: the workbook is damaged ({error}); save it again.") from None
-    sizes = {title: sum(bool(cell) for row in rows for cell in row) for title, rows in sheets.items()}
-    tables = [title for title, size in sizes.items() if size > max(sizes.values()) / 4]
-    if len(tables) != 1:
-        raise InputError(f"{name}: needs one sheet with a table, but has {tables or 'none'}; keep only one.")
-    rows = sheets[tables[0]]
-    width = max(map(len, rows))
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in rows)
-    return text.getvalue()
+    return sheets
 
 
 def _text_as_shown(cell: Any) -> str:

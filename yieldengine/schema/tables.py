@@ -1,33 +1,21 @@
 """Tables of a case. Each is written inline, or as the name of a CSV file beside the case."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Any, ClassVar
 
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import ValidationInfo, model_validator
 
 from yieldengine.errors import InputError
 from yieldengine.reading import Cells, read_cells
 from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.names import fold
-from yieldengine.reading.unit_and_total_rows import is_total, is_units, totals_notes
-from yieldengine.schema.section import OR_FILE_NAME, KeyProblem, NonNegative, Section, require, require_rising
+from yieldengine.reading.total_rows import is_total, totals_notes
+from yieldengine.reading.units import is_units, unit_of_key
+from yieldengine.schema.section import KeyProblem, NonNegative, Section, require, require_rising
 from yieldengine.support.notes import Note, code_of
-
-# A key's ending -> its unit as a message names it, and a pattern of how a file's row of units may spell it.
-# The pattern is matched against the cell's text after `fold`.
-_UNIT_SPELLINGS = {
-    "_m": ("metres", "m|met(er|re|ro)s?"),
-    "_mw": ("MW", "mw(e|el)?"),
-    "_kg_s": ("kg/s", "kgs"),
-    "_c": ("°C", "(deg(rees?)?)?c"),
-    "_deg": ("degrees", "deg(rees?)?"),
-    "minutes": ("minutes", "min(ute)?s?"),
-    "": ("plain numbers", "fraction|pu"),
-}
 
 
 @dataclass
@@ -95,11 +83,10 @@ def data_rows(
     """
     while keys and top < len(cells.rows) and _holds_units(cells, top, keys):
         for place, key in keys.items():
-            words, spellings = next(unit for ending, unit in _UNIT_SPELLINGS.items() if key.endswith(ending))
-            text = cells.rows[top][place]
-            if "%" in text or not re.fullmatch(f"(units?|{spellings})?", fold(text)):
+            unit, text = unit_of_key(key), cells.rows[top][place]
+            if "%" in text or not re.fullmatch(f"(units?|{unit.spellings})?", fold(text)):
                 raise InputError(
-                    f"{name}, line {cells.lines[top]}: the column under {text!r} is not in {words}; convert it"
+                    f"{name}, line {cells.lines[top]}: the column under {text!r} is not in {unit.symbol}; convert it"
                 )
         top += 1
     rows = range(top, len(cells.rows))
@@ -196,47 +183,3 @@ class TwoWayTable(Section):
                 "values",
                 f"needs {len(rows)} rows (one for each {self.AXES[0]}) of {len(columns)} values ({self.AXES[1]})",
             )
-
-
-# A time series of values that cannot be negative. `column_from_file` reads it if it is given as a file's name.
-SeriesValues = Annotated[tuple[Annotated[float, Field(ge=0)], ...], OR_FILE_NAME]
-
-
-class ColumnOptions(Section):
-    """The keys that say how to read a time series from a file. They are not kept once it has been read."""
-
-    column: str | int | None = None
-    """The label of the column to read, if the series is a file. If it is left out, the column is the one named
-    like the key, or else the file's only column of numbers. Unit: none."""
-
-    timezone: str | float | None = None
-    """The clock of the file's time stamps, such as -8, "UTC-8" or "Europe/Madrid". It is needed only if the file
-    does not say. Unit: none."""
-
-    stamps: Literal["start", "middle", "end", "instant"] | None = None
-    """What the file's time stamps mark: each interval's `start`, `middle` or `end`, or an `instant`. If it is left
-    out, the engine tells it from the file."""
-
-
-def column_from_file(section: Any, info: ValidationInfo, key: str, names: tuple[str, ...]) -> Any:
-    """If the section's `key` names a file, replace the name with the file's values, and add its start and step.
-
-    `names` are the column labels to look for. The section's `ColumnOptions` are used here, and removed from it.
-    """
-    if not isinstance(section, dict) or not isinstance(section.get(key), str | Path):
-        return section
-    from yieldengine.reading.series import read_column  # pandas is slow to load
-
-    section, name = dict(section), section[key]
-    options = {option: section.pop(option, None) for option in ColumnOptions.model_fields}
-    found = read_column(table_path(name, info), names, **options)
-    if info.context:
-        info.context.sha256[Path(name).name] = found.sha256
-    add_file_notes(info, name, *found.notes)
-    values = found.values.tolist()
-    for place, value in enumerate(values):
-        if math.isnan(value):
-            raise InputError(f"{name}: value {place + 1} of {found.label} is missing; fill it")
-    if found.start is not None:
-        section |= {"start": found.start.to_pydatetime(), "step_minutes": found.step_minutes}
-    return section | {key: values}

@@ -10,8 +10,9 @@ import pandas as pd
 
 from yieldengine.errors import InputError
 from yieldengine.reading.dialect import parse_number
-from yieldengine.reading.intervals import ASSUMED_CONVENTION_CODES, RowIntervals, intervals_from_stamps
+from yieldengine.reading.intervals import ASSUMED_CONVENTION_CODES, RowIntervals
 from yieldengine.reading.selection import pick_rows
+from yieldengine.reading.units import Unit, unit_spelled
 from yieldengine.support.notes import Note
 from yieldengine.weather import columns, quality
 from yieldengine.weather.components import component_warnings, refuse_horizontal_beam
@@ -21,8 +22,7 @@ from yieldengine.weather.header import Header
 from yieldengine.weather.layout import find_layout
 from yieldengine.weather.model import REQUIRED_COLUMNS, Repair, Weather
 from yieldengine.weather.options import WeatherOptions
-from yieldengine.weather.providers import PLAIN
-from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, WeatherUnit
+from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES
 from yieldengine.weather.stamping import with_inferred_convention, with_sampling_moment
 from yieldengine.weather.sun_check import clock_warnings
 from yieldengine.weather.sunlight import clock_evidence
@@ -61,20 +61,7 @@ def assemble(raw: RawWeather, options: WeatherOptions, sha256: str) -> Weather:
             )
         raw = replace(raw, table=pick_rows(raw.table, options.where))
     table, header = raw.table, raw.header
-    positions, site, stamps, stated, counted, zone, local, notes = find_layout(raw, options)
-    if counted:
-        options, stated = replace(options, stamps=None), "start"
-    off_the_step = (
-        len(stamps.wall_s) > 1 and 2 * stamps.wall_s[0] % max(stamps.wall_s[1] - stamps.wall_s[0], 1) > 30
-    )
-    usual = (
-        "instant"
-        if off_the_step and header.provider is not PLAIN and raw.stamps is None
-        else header.provider.usual
-    )
-    table.release(positions.values())
-    intervals = intervals_from_stamps(stamps, zone, table.where, options.stamps or stated, usual)
-    del stamps
+    positions, site, intervals, stated, local, notes = find_layout(raw, options)
     _check_extent(intervals, raw)
     sun_offset_s, sun_notes = _sun_offset(intervals, header, stated, table.name)
     values, repairs, value_notes = _read_values(raw, positions, intervals, options)
@@ -132,13 +119,13 @@ def _check_extent(intervals: RowIntervals, raw: RawWeather) -> None:
     if holes.size:
         before, after = order[holes[0]], order[holes[0] + 1]
         raise InputError(
-            f"{raw.table.where(int(after))}: there are no rows from "
+            f"{intervals.where(int(after))}: there are no rows from "
             f"{intervals.show(intervals.slots[before] + 1)} to {intervals.show(intervals.slots[after])}; "
             "correct the date, or read the parts as separate files."
         )
     if raw.header.provider.whole_days and len(intervals) * intervals.step_minutes % 1440:
         raise InputError(
-            f"{raw.table.where(intervals.slots.size - 1)}: this {raw.header.provider.name} file stops part-way "
+            f"{intervals.where(intervals.slots.size - 1)}: this {raw.header.provider.name} file stops part-way "
             "through a day, so it is cut off; get a whole copy, or trim it to whole days."
         )
 
@@ -180,11 +167,11 @@ def _row_repairs(intervals: RowIntervals) -> list[Repair]:
     return [repair for repair in repairs if repair.count]
 
 
-def _unit(raw: RawWeather, name: str, position: int, options: WeatherOptions) -> WeatherUnit | None:
+def _unit(raw: RawWeather, name: str, position: int, options: WeatherOptions) -> Unit | None:
     """The unit of a column as the user gives it, or else as the file declares it; None if neither does."""
     if name not in options.units:
         return columns.declared_unit(raw.table, name, position, raw.header.facts.get(f"{name}_unit", ""))
-    if unit := QUANTITIES[name].unit(options.units[name]):
+    if unit := unit_spelled(QUANTITIES[name].units, options.units[name]):
         return unit
     raise InputError(
         f"{raw.table.name}: {options.units[name]!r} is no unit of {name}; {columns.unit_advice(name)}"
@@ -198,7 +185,7 @@ def _read_values(
     table, step = raw.table, intervals.step_minutes
     as_written = {}
     for name, position in positions.items():
-        as_written[name] = intervals.arrange(table.numbers(position), name, table.where)
+        as_written[name] = intervals.arrange(table.numbers(position), name)
         table.release(place for later, place in positions.items() if later not in as_written)
     values: dict[str, Floats] = {}
     repairs: list[Repair] = []
@@ -219,7 +206,7 @@ def _read_values(
         try:
             unit = _unit(raw, name, positions[name], options)
             cleaned, changes = quality.clean_column(
-                name, written, unit, name in options.units, step, table.name
+                name, written, unit, name in options.units, intervals, table.name
             )
             values[name], fills = fill_gaps(name, cleaned, intervals, options.gaps, table.name)
         except InputError:

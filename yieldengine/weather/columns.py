@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Mapping
 
-from yieldengine.errors import InputError
 from yieldengine.reading.names import fold
 from yieldengine.reading.table import TextTable, is_data
 from yieldengine.reading.time_columns import role_of
+from yieldengine.reading.units import Unit, unit_among, unit_texts
 from yieldengine.support.notes import Note
 from yieldengine.weather.model import REQUIRED_COLUMNS
 from yieldengine.weather.providers import WeatherProvider
-from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, WeatherUnit, quantity_of
+from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, quantity_of
 
 _NO_MEASUREMENT = re.compile(
     "clear|cs|std|sd|dev|max|min|peak|flag|qc|source|uncert|calc|count|factor|index|frac"
@@ -100,18 +100,13 @@ def _column_option(name: str) -> str:
     return f'columns={{"{name}": "LABEL"}} (--column {name}=LABEL)'
 
 
-def declared_unit(table: TextTable, name: str, position: int, in_header: str = "") -> WeatherUnit | None:
+def declared_unit(table: TextTable, name: str, position: int, in_header: str = "") -> Unit | None:
     """The unit in a column's label, in the rows under it, or in the file's header."""
     quantity, label = QUANTITIES[name], table.labels[position]
     match = quantity.label_pattern.fullmatch(fold(label))
-    in_label = (
-        [match["unit"] or ""] if match else re.findall(r"[(\[]([^)\]]*)", label) + re.split("[ _]", label)[1:]
-    )
+    in_label = [match["unit"] or ""] if match else unit_texts(label)
     texts = [*in_label, *(row[position] for row in table.subheaders if position < len(row)), in_header]
-    unit = next(filter(None, map(quantity.unit, texts)), None)
-    if unit is None and (unknown := [text for text in texts if "/" in text and fold(text) != "na"]):
-        raise InputError(f"{table.name}: {name} has the unknown unit {unknown[0]!r}; {unit_advice(name)}")
-    return unit
+    return unit_among(quantity.units, texts, f"{table.name}: {name}", unit_advice(name))
 
 
 def unit_advice(name: str) -> str:

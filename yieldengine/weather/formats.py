@@ -23,6 +23,7 @@ import pandas as pd
 from yieldengine.errors import InputError
 from yieldengine.reading import Document, dialect
 from yieldengine.reading.lines import lines_at
+from yieldengine.reading.numbered import ending_minutes
 from yieldengine.reading.stamps import Stamps, stamps_from_fields
 from yieldengine.reading.table import TextTable, check_widths, data_lines, is_data, read_table
 from yieldengine.reading.time_columns import stamps_of_index
@@ -107,8 +108,9 @@ def _unlabelled(document: Document, labels: list[str]) -> TextTable | None:
     labels = labels[:width] + [f"column {number + 1}" for number in range(len(labels), width)]
     decimal = dialect.find_decimal_mark({cell for cells in sample for cell in cells}, separator)
     preamble = [cells for cells in above if any(cells)]
+    body, notes = lines_at(lines, numbers), [*document.notes, *notes]
     table = TextTable(
-        document.name, labels, {}, preamble, [], numbers, lines_at(lines, numbers), separator, decimal, notes
+        document.name, labels, {}, preamble, [], numbers, body, separator, decimal, notes, document.sheets
     )
     check_widths(table, width)
     return table
@@ -242,9 +244,10 @@ def _epw(document: Document) -> RawWeather:
             )
         )
     minutes = 60 * frame["hour"]
-    if frame["minute"].nunique() > 1:
-        part = raw.table.numbers(raw.table.labels.index("minute"))
-        minutes = minutes - 60 + np.where(part > 0, part, 60)
+    per_hour = dialect.parse_number([*head[-1].split(","), "", ""][2]) or 1
+    if frame["minute"].nunique() > 1 or (per_hour > 1 and frame["hour"].diff().eq(0).any()):
+        hour, minute = (raw.table.numbers(raw.table.labels.index(name)) for name in ("hour", "minute"))
+        minutes = minutes - 60 + ending_minutes(hour, minute, per_hour)
         raw.header.notes.append(
             Note("epw_mean_power", "Irradiance in this sub-hourly EPW is read as mean power, W/m².")
         )

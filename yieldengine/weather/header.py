@@ -9,8 +9,8 @@ from itertools import pairwise
 
 from yieldengine.reading.dialect import parse_number
 from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.stated_clock import convention_in_titles, zone_in_titles
 from yieldengine.reading.table import TextTable
-from yieldengine.reading.zones import zone_in_label
 from yieldengine.support.notes import Note
 from yieldengine.weather.providers import PLAIN, WeatherProvider, weather_provider_of
 
@@ -29,13 +29,6 @@ _KEYS = {
     "temp_air_unit": "temperatureunits",
     "wind_speed_unit": "windspeed(units)?",
 }
-_INTERVAL = r" of (the |each )?(\w+ )?(period|interval|hour)"
-_CONVENTIONS = {
-    "start": rf"(start|beginning){_INTERVAL}|(period|interval|hour)[ -](start|beginning)",
-    "end": rf"\bend{_INTERVAL}|(period|interval|hour)[ -]end",
-    "middle": rf"(middle|center|centre){_INTERVAL}|mid[ -](period|interval)",
-}
-_ABOUT_THE_CLOCK = re.compile(r"time ?(zone|reference|stamps?)\b|\btimes\b|zona horaria|huso", re.IGNORECASE)
 
 
 @dataclass
@@ -67,13 +60,10 @@ def read_header(table: TextTable) -> Header:
     title = "\n".join("\t".join(row) for row in table.preamble)
     provider = weather_provider_of(title, {fold(label) for label in table.labels})
     facts = _keyed_facts(table) | _listed_facts(table.preamble) | provider.facts_in(title)
-    lines = [" ".join(cell for cell in row if cell) for row in table.preamble]
-    zones = {str(zone) for line in lines if _ABOUT_THE_CLOCK.search(line) and (zone := zone_in_label(line))}
-    if "timezone" not in facts and len(zones) == 1:
-        facts["timezone"] = zones.pop()
+    if "timezone" not in facts and (zone := zone_in_titles(table.titles)):
+        facts["timezone"] = str(zone)
     notes = [provider.note] if provider.note and not provider.fixed.keys() <= facts.keys() else []
-    said = [name for name, pattern in _CONVENTIONS.items() if re.search(pattern, "\n".join(lines).lower())]
-    convention = said[0] if len(said) == 1 else provider.convention
+    convention = convention_in_titles(table.titles) or provider.convention
     return Header(provider, plain_facts({**provider.fixed, **facts}), convention, notes)
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yieldengine.errors import InputError
+from yieldengine.reading.intervals import RowIntervals
+from yieldengine.reading.units import Unit
 from yieldengine.support.notes import Note
 from yieldengine.weather.columns import unit_advice
 from yieldengine.weather.gaps import as_day_rows, nearby_maximum, true_runs
 from yieldengine.weather.model import Repair, Weather
-from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES, WeatherUnit
+from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES
 
 if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
     from yieldengine._kernels.jit import Floats
@@ -26,10 +28,10 @@ _MAX_IMPOSSIBLE_SHARE = 0.01
 
 
 def clean_column(
-    name: str, values: Floats, unit: WeatherUnit | None, unit_is_certain: bool, step_minutes: int, source: str
+    name: str, values: Floats, unit: Unit | None, unit_is_certain: bool, intervals: RowIntervals, source: str
 ) -> tuple[Floats, list[Repair]]:
     """A column in the engine's unit, with NaN for codes and impossible values, and what was changed."""
-    quantity = QUANTITIES[name]
+    quantity, step_minutes = QUANTITIES[name], intervals.step_minutes
     unit = unit or quantity.units[0]
     coded = np.isin(values, _SENTINELS)
     if name not in IRRADIANCES:
@@ -42,8 +44,7 @@ def clean_column(
     if not unit_is_certain and unit is quantity.units[0] and count:
         evidence = converted if count == known.size else converted[known]
         unit, why = _evident_unit(name, evidence, step_minutes, source), "as the values show"
-    converted += unit.offset
-    converted *= unit.factor * (60 / step_minutes if unit.energy else 1)
+    converted = unit.converted(converted, intervals.row_minutes)
     if unit.factor != 1 or unit.offset or (unit.energy and step_minutes != 60):
         repairs.append(Repair("unit", name, count, f"converted from {unit.symbol}, {why}"))
     impossible = (converted < quantity.lowest) | (converted > quantity.highest)
@@ -61,12 +62,12 @@ def clean_column(
     return converted, [repair for repair in repairs if repair.count]
 
 
-def _impossible(name: str, value: float, unit: WeatherUnit) -> bool:
+def _impossible(name: str, value: float, unit: Unit) -> bool:
     """Whether a value in this unit is above the highest that the quantity can have."""
     return (value + unit.offset) * unit.factor > QUANTITIES[name].highest
 
 
-def _evident_unit(name: str, known: Floats, step_minutes: int, source: str) -> WeatherUnit:
+def _evident_unit(name: str, known: Floats, step_minutes: int, source: str) -> Unit:
     """The unit that a column's values show, where the file states none or states the engine's own.
 
     Kelvin and kW/m² can be told from the size of the values. DNI on any other wrong scale is refused.

@@ -14,7 +14,8 @@ from typing import Any
 import pandas as pd
 
 from yieldengine.errors import InputError
-from yieldengine.reading import parse_timezone, read_document
+from yieldengine.reading import parse_timezone
+from yieldengine.reading.files import read_series_document
 from yieldengine.support.notes import Note
 from yieldengine.weather.assemble import assemble
 from yieldengine.weather.formats import from_frame, recognise
@@ -190,7 +191,7 @@ def _sun_checked(weather: Weather) -> Weather:
 
 
 def _read_file(path: Path, options: WeatherOptions) -> Weather:
-    document = read_document(path)
+    document = read_series_document(path)
     raw, sha256 = recognise(document, options.columns), document.sha256
     del document  # so that the table can let the text go
     weather = assemble(raw, options, sha256)

@@ -89,8 +89,8 @@ def resolve_zones(
     """
     notes = []
     given = options.timezone
-    stated = _stated_zone(header, "timezone", source, needed=not (given or in_label or stamps_have_offsets))
-    local = options.local_timezone or _stated_zone(header, "local_timezone", source, needed=False)
+    stated = stated_zone(header, "timezone")
+    local = options.local_timezone or stated_zone(header, "local_timezone")
     if stamps_have_offsets:
         if given:
             notes.append(
@@ -114,13 +114,15 @@ def resolve_zones(
     if given and stated and str(given) != str(stated):
         notes.append(Note("zone_as_given", f"timezone is {given} as given, in place of the file's {stated}."))
         local = None if local == stated and not options.local_timezone else local
-    elif in_label and not given and str(in_label) != "UTC":
+    elif in_label and not given and in_label.utcoffset(None):
         notes.append(
             Note(
                 "zone_from_label",
                 f"The time column's label gives the zone, {in_label}, without daylight saving.",
             )
         )
+    if not (given or stated) and (text := header.facts.get("timezone")):
+        raise InputError(f"{source}: the time zone {text!r} is not known; pass timezone= (--timezone).")
     if not (given or stated):
         raise InputError(
             f'{source}: the stamps have no time zone; pass timezone= (--timezone), such as "UTC", "UTC-8" '
@@ -129,16 +131,10 @@ def resolve_zones(
     return given or stated, local, notes
 
 
-def _stated_zone(header: Header, key: str, source: str, needed: bool) -> dt.tzinfo | None:
-    """The zone that the header names under `key`, if any. An unknown zone is an error only if it is `needed`."""
-    if not (text := header.facts.get(key)):
-        return None
+def stated_zone(header: Header, key: str) -> dt.tzinfo | None:
+    """The zone that the header names under `key`; None if it names none that is known."""
+    text = header.facts.get(key, "")
     try:
-        return parse_timezone(text)
+        return parse_timezone(text) if text else None
     except InputError:
-        zone = zone_in_label(text)
-        if zone is None and needed:
-            raise InputError(
-                f"{source}: the time zone {text!r} is not known; pass timezone= (--timezone)."
-            ) from None
-        return zone
+        return zone_in_label(text)

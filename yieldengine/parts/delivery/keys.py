@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import AwareDatetime, Discriminator, Field, Tag, ValidationInfo, model_validator
 
 from yieldengine.schema.section import Fraction, NonNegative, Positive, Section, Whole, require
-from yieldengine.schema.tables import ColumnOptions, SeriesValues, column_from_file
+from yieldengine.schema.series_files import ConvertedColumnOptions, SeriesValues, column_from_file
 
 ByHour = Annotated[tuple[NonNegative, ...], Field(min_length=24, max_length=24)]
 OneOrByHour = Annotated[
@@ -18,7 +18,7 @@ OneOrByHour = Annotated[
 class Delivery(Section):
     """A delivery profile: the power that the site must export. Without it, the site exports all that it can."""
 
-    READING_KEYS = ColumnOptions
+    READING_KEYS = ConvertedColumnOptions
 
     firm_mw: Positive | None = None
     """One electric power that is due at all times. Give exactly one of `firm_mw`, `daily_mw` and `power_mw`."""

@@ -7,14 +7,14 @@ from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.schema.section import NonNegative, Section, Whole
-from yieldengine.schema.tables import ColumnOptions, SeriesValues, column_from_file
+from yieldengine.schema.series_files import ConvertedColumnOptions, SeriesValues, column_from_file
 from yieldengine.timeline.steps import series_over
 
 
 class HeatSeries(Section):
     """Your own figures for the heat that a collector offers the plant, in place of a model of the collector."""
 
-    READING_KEYS = ColumnOptions
+    READING_KEYS = ConvertedColumnOptions
 
     heat_mw: SeriesValues = Field(min_length=1)
     """The heat on offer at the tank: a list of values, or the name of a file that has time stamps or one bare

@@ -9,7 +9,7 @@ from pydantic import ValidationInfo
 from yieldengine.errors import InputError
 from yieldengine.reading import Cells
 from yieldengine.reading.names import fold, without_brackets
-from yieldengine.reading.unit_and_total_rows import totals_notes
+from yieldengine.reading.total_rows import totals_notes
 from yieldengine.schema.tables import add_file_notes, data_rows, numbers, open_table
 from yieldengine.support.notes import Note
 

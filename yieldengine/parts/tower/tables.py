@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 from yieldengine.errors import InputError
 from yieldengine.parts.tower import listings
 from yieldengine.reading import read_document
-from yieldengine.reading.unit_and_total_rows import is_units
+from yieldengine.reading.units import is_units
 from yieldengine.schema.section import OR_FILE_NAME, Fraction, NonNegative, Number, require, require_rising
 from yieldengine.schema.tables import (
     Columns,

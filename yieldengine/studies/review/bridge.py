@@ -9,7 +9,7 @@ from yieldengine.case import Case
 from yieldengine.errors import InputError
 from yieldengine.meters.readings import Readings, dni_kwh_m2, integral_over, modelled_meter_mwh
 from yieldengine.parts.table import collector_of
-from yieldengine.reading.periods import midnights
+from yieldengine.reading.clock import midnights
 from yieldengine.results import Result
 from yieldengine.studies.review.stops import find_stops
 from yieldengine.studies.shared.event_checks import event_warnings

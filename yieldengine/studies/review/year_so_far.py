@@ -9,7 +9,7 @@ import pandas as pd
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.meters.readings import OTHER_CLOCK_H, Readings
-from yieldengine.reading.periods import midnights
+from yieldengine.reading.clock import midnights
 from yieldengine.studies.shared.metered_period import MeteredPeriod
 
 _OTHER_CLOCK_S = 3600 * OTHER_CLOCK_H

@@ -1,4 +1,4 @@
-"""Recognise the rows of a table that are not data: units under the header, and totals."""
+"""Recognise the rows of a table that sum others up, and so are not data."""
 
 from __future__ import annotations
 
@@ -13,16 +13,6 @@ _TOTAL = re.compile(
     r"(total(s|es)?|sum(a|me)?|gesamt|mean|average|avg|median?|promedio|min(imum)?|max(imum)?|count)(?![\w-])",
     re.IGNORECASE,
 )
-_UNIT = re.compile(
-    r"[(\[<].*[)\]>]|(?!#?n/[ade]$)[^\d/][^/]*/.+|[-%°º]|[°º]?[cfk]|deg(rees?)? ?[cf]?|rad|[kcm]?m|ft|feet"
-    r"|met(er|re|ro)s?|s|min(ute)?s?|h|[kmg]?wh?[ _]?(e|el|t|th)?|fraction|p\.?u\.?|units?:?",
-    re.IGNORECASE,
-)
-
-
-def is_units(cells: Sequence[str]) -> bool:
-    """Whether a row holds units and nothing else."""
-    return any(cells) and all(_UNIT.fullmatch(cell) for cell in cells if cell)
 
 
 def is_total(cells: Sequence[str]) -> bool:

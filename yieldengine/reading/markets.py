@@ -1,4 +1,4 @@
-"""The table of price providers, with what each one's files leave unsaid. A new provider is a new row."""
+"""The table of electricity markets, with what each one's files leave unsaid. A new market is a new row."""
 
 from __future__ import annotations
 
@@ -10,19 +10,19 @@ from yieldengine.reading.table import TextTable
 
 
 @dataclass(frozen=True)
-class PriceProvider:
-    """How to recognise and read one provider's files.
+class MarketLayout:
+    """How to recognise and read one market's files.
 
     Labels are regular expressions for a whole label in lower-case letters and digits.
 
     Attributes
     ----------
-    marks : the labels that together identify the provider.
+    marks : the labels that together identify the market.
     stamp : the label of the column of whole stamps, where the general reader would not choose it.
     date : the label of the date, where hours or periods have columns of their own.
     price : the label of the price, where the general reader would not choose it.
     clock : the zone of stamps without an offset.
-    market : the market's zone, for a provider whose stamps are in UTC.
+    local : the market's zone, where its files' stamps are in UTC.
     stamps : what a stamp marks.
     unit : the unit, where the table states none.
     """
@@ -33,14 +33,14 @@ class PriceProvider:
     date: str | None = None
     price: str | None = None
     clock: str | None = None
-    market: str | None = None
+    local: str | None = None
     stamps: str | None = None
     dayfirst: bool | None = None
     unit: str | None = None
 
 
-PRICE_PROVIDERS = (
-    PriceProvider(
+MARKETS = (
+    MarketLayout(
         "AEMO",
         ("settlementdate", "rrp", "region(id)?"),
         stamp="settlementdate",
@@ -49,16 +49,16 @@ PRICE_PROVIDERS = (
         stamps="end",
         unit="AUD/MWh",
     ),
-    PriceProvider(
+    MarketLayout(
         "CAISO",
         ("intervalstarttimegmt", "lmptype"),
         stamp="intervalstarttimegmt",
         price="mw|value|prc|lmpprc",
-        market="America/Los_Angeles",
+        local="America/Los_Angeles",
         stamps="start",
         unit="USD/MWh",
     ),
-    PriceProvider(
+    MarketLayout(
         "Elexon",
         ("settlementdate", "settlementperiod", "systemsellprice|dataprovider"),
         date="settlementdate",
@@ -66,7 +66,7 @@ PRICE_PROVIDERS = (
         dayfirst=True,
         unit="GBP/MWh",
     ),
-    PriceProvider(
+    MarketLayout(
         "ERCOT",
         ("deliverydate", "hourending|deliveryhour", "settlementpointprice"),
         price="settlementpointprice",
@@ -75,7 +75,7 @@ PRICE_PROVIDERS = (
         dayfirst=False,
         unit="USD/MWh",
     ),
-    PriceProvider(
+    MarketLayout(
         "Nord Pool",
         ("deliverystartcet", "deliveryendcet"),
         stamp="deliverystartcet",
@@ -83,17 +83,18 @@ PRICE_PROVIDERS = (
         stamps="start",
         dayfirst=True,
     ),
-    PriceProvider(
+    MarketLayout("Nord Pool", ("hours", "sys"), clock="Europe/Oslo", dayfirst=True),
+    MarketLayout(
         "PJM",
         ("datetimebeginningutc", "totallmp(da|rt)?"),
         stamp="datetimebeginningutc",
         price="totallmp(da|rt)?",
-        market="America/New_York",
+        local="America/New_York",
         stamps="start",
         dayfirst=False,
         unit="USD/MWh",
     ),
-    PriceProvider(
+    MarketLayout(
         "SMARD",
         ("datumvon|startdate", "datumbis|enddate", ".*mwh.*(auflosungen|resolutions)"),
         stamp="datumvon|startdate",
@@ -109,9 +110,9 @@ def columns_labelled(table: TextTable, pattern: str | None) -> list[int]:
     return [p for p, label in enumerate(table.labels) if pattern and re.fullmatch(pattern, fold(label))]
 
 
-def price_provider_of(table: TextTable) -> PriceProvider:
-    """The provider whose identifying labels the table has, or else a blank one that assumes nothing."""
+def market_of(table: TextTable) -> MarketLayout:
+    """The market whose identifying labels the table has, or else a blank one that assumes nothing."""
     return next(
-        (p for p in PRICE_PROVIDERS if all(columns_labelled(table, mark) for mark in p.marks)),
-        PriceProvider(),
+        (p for p in MARKETS if all(columns_labelled(table, mark) for mark in p.marks)),
+        MarketLayout(),
     )

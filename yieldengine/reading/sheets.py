@@ -1,0 +1,105 @@
+"""Make one table of a workbook: its largest sheet, or sheets that go on from one another under the same header."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from yieldengine.errors import InputError
+from yieldengine.support.notes import Note
+
+Rows = list[list[str]]
+
+_MOST_HEAD_ROWS = 60
+_FIGURE = re.compile(r"\s*[-+'.]?\d")
+_MONTH = re.compile(
+    r"(?<![a-z])(j[aä]n|ene|f[eé][bv]|m[aä]r|a[pbv]r|ma[yi]|jui?n|jui?l|a[ugo][gouû]|se[pt]|o[ck]t|nov|d[eéi][cz])[a-zû]*",
+    re.IGNORECASE,
+)
+
+
+class Sheet(NamedTuple):
+    """A sheet among several that were joined: its title, its first line in the text, and the row which that is."""
+
+    title: str
+    line: int
+    row: int
+
+
+def place_of_line(sheets: Sequence[Sheet], line: int) -> str:
+    """Where a line of a document lies in the user's file, for a message."""
+    for sheet in reversed(sheets):
+        if line >= sheet.line:
+            return f"sheet {sheet.title}, row {line - sheet.line + sheet.row}"
+    return f"line {line}"
+
+
+def _data_span(rows: Rows) -> tuple[int, int]:
+    """The first row of a sheet's data, which follows the last row of words near its top, and the row after them."""
+    stop = next((n for n in range(len(rows), 0, -1) if any(map(_FIGURE.match, rows[n - 1]))), len(rows))
+    worded = (
+        n
+        for n, row in enumerate(rows[:stop][:_MOST_HEAD_ROWS], 1)
+        if any(row) and not any(map(_FIGURE.match, row))
+    )
+    return max(worded, default=0), stop
+
+
+def _head(title: str, rows: Rows) -> list[str]:
+    """What a sheet has above its data, but for the dates in its title rows, which may differ from sheet to sheet."""
+    head = [row for row in rows[: _data_span(rows)[0]] if any(row)]
+    widest = max((sum(map(bool, row)) for row in head), default=0)
+    texts = ["|".join(row).rstrip("|").lower() for row in head]
+    return [
+        text
+        if sum(map(bool, row)) == widest
+        else re.sub(r"[\d\W]", "", _MONTH.sub("", text.replace(title.lower(), "")))
+        for row, text in zip(head, texts, strict=True)
+    ]
+
+
+def _is_dated(title: str) -> bool:
+    """Whether a sheet is named for a month or a year."""
+    return bool(_MONTH.search(title) or re.fullmatch(r"[\d\W_]+|.*(19|20)\d\d.*", title))
+
+
+def table_of_sheets(sheets: Mapping[str, Rows], name: str) -> tuple[str, tuple[Sheet, ...], tuple[Note, ...]]:
+    """The workbook's table as CSV text, where its sheets lie in it if there are several, and notes.
+
+    A small sheet is taken for remarks, unless it is one more in a run of sheets with one header.
+    """
+    sizes = {title: sum(bool(cell) for row in rows for cell in row) for title, rows in sheets.items()}
+    large = [title for title, size in sizes.items() if size > max(sizes.values()) / 4]
+    if not large:
+        raise InputError(
+            f"{name}: needs a sheet with a table, but is empty; check that it is the right file."
+        )
+    heads = {title: _head(title, sheets[title]) for title, size in sizes.items() if size}
+    alike = [title for title, head in heads.items() if head == heads[large[0]]]
+    run = len(large) > 1 or sum(map(_is_dated, alike)) > 1
+    if run and (
+        odd := [
+            title for title in heads if title not in alike and (title in large or _MONTH.fullmatch(title))
+        ]
+    ):
+        raise InputError(
+            f"{name}: its sheets {large[0]!r} and {odd[0]!r} differ above their data, so they are not one table; "
+            "give them the same header, or keep only one."
+        )
+    joined = alike if run else large
+    rows: Rows = []
+    places = []
+    for title in joined:
+        first, stop = _data_span(sheets[title])
+        first = first if rows else 0
+        places.append(Sheet(title, len(rows) + 1, first + 1))
+        rows += sheets[title][first : None if title == joined[-1] else stop]
+    width, text = max(map(len, rows)), io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in rows)
+    others = [title for title in heads if title not in joined and (run or title in alike)]
+    said = f"The {len(joined)} sheets from {joined[0]} to {joined[-1]} are joined." if run else ""
+    said += f" Not read are the small sheets {', '.join(others)}." if others else ""
+    return text.getvalue(), tuple(places) if run else (), (Note("sheets_read", said.strip()),) if said else ()
