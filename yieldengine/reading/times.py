@@ -260,10 +260,9 @@ def _with_second_column(times: RowTimes, given: dt.tzinfo | None, dayfirst: bool
                 f"{table.name}: its columns {both} show the clock of {pair.local_zone}, and not that of {given}; "
                 "leave out timezone (--timezone), or remove the column that is wrong."
             )
-        stamps = replace(stamps, offset_s=pair.offset_s)
     return replace(
         times,
-        found=stamps,
+        found=replace(stamps, offset_s=stamps.wall_s - pair.unix_s),
         places=(*times.places, pair.place),
         convention=pair.convention,
         local=pair.local_zone,

@@ -22,7 +22,7 @@ _NO_MEASUREMENT = re.compile(
 def header_tests(named: Mapping[str, str | int]) -> list[Callable[[list[str]], bool]]:
     """Tests that recognise the row of labels, the surest first.
 
-    The second finds the row in a file that lacks weather columns, so that the error can name those that it lacks.
+    The others find the row in a file that lacks weather columns, for constants to stand in or an error to name them.
     """
     chosen = {fold(str(label)): name for name, label in named.items() if not str(label).isdigit()}
 
@@ -32,7 +32,10 @@ def header_tests(named: Mapping[str, str | int]) -> list[Callable[[list[str]], b
     def tells_time(cells: list[str]) -> bool:
         return any(map(role_of, cells)) and sum(map(bool, cells)) > 2 and not is_data(cells)
 
-    return [lambda cells: count(cells) >= 2, tells_time]
+    def names_one(cells: list[str]) -> bool:
+        return count(cells) == 1 and sum(map(bool, cells)) > 1 and not is_data(cells)
+
+    return [lambda cells: count(cells) >= 2, tells_time, names_one]
 
 
 def providers_columns(table: TextTable, provider: WeatherProvider) -> dict[str, int]:
