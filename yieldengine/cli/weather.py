@@ -42,6 +42,9 @@ Gaps = Annotated[
 CheckSun = Annotated[
     bool | None, _option("--check-sun/--no-check-sun", "Check DNI against the sun (default).")
 ]
+RebuildDni = Annotated[
+    bool | None, _option("--rebuild-dni", "Rebuild DNI from GHI on days when the sun tracker stood still.")
+]
 
 _FLAGS = {
     "latitude": Latitude,
@@ -58,6 +61,7 @@ _FLAGS = {
     "where": Where,
     "gaps": Gaps,
     "check_sun": CheckSun,
+    "rebuild_dni": RebuildDni,
 }
 
 

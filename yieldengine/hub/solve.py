@@ -19,7 +19,9 @@ from yieldengine.results.study import Study
 from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 from yieldengine.support.solver import Status
+from yieldengine.timeline.sky import sky_warnings
 from yieldengine.weather import Weather
+from yieldengine.weather.tracker import rebuilt_warnings
 
 _TOLERANCE = 1e-6  # of a carrier's largest flow
 _MOST_NAMED = 5
@@ -96,6 +98,10 @@ def _shortfalls(hub: Hub, flows: pd.DataFrame) -> pd.DataFrame:
         ["carrier", "shortfall", "unit"],
     )
     return table.astype({"shortfall": float}).sort_index(kind="stable")
+
+
+def _takes_diffuse_light(hub: Hub) -> bool:
+    return bool(hub.photovoltaics or hub.collectors or any(plant.case.pv for plant in hub.plants.values()))
 
 
 def _shortfall_notes(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame, sliding: bool) -> list[Note]:
@@ -186,6 +192,8 @@ def solve_hub(
     tables = {"costs": costs, "flows": flows, "states": states, "shortfalls": shortfalls, "windows": windows}
     notes = (
         *_shortfall_notes(hub, shortfalls, states, len(windows) > 1),
+        *rebuilt_warnings([weather]),
+        *(sky_warnings(hub, [weather]) if _takes_diffuse_light(hub) else ()),
         *as_background((*hub.notes, *conditions.notes)),
     )
     return Study(

@@ -13,7 +13,7 @@ from yieldengine.case import Case
 from yieldengine.case.toml_files import parse_toml
 from yieldengine.reading import parse_timezone
 from yieldengine.results.store import read_json, read_stored_text, write_array, write_json, write_text
-from yieldengine.results.stored_notes import with_stored_codes, write_note_codes
+from yieldengine.results.stored_notes import released_dni_scale, with_stored_codes, write_note_codes
 from yieldengine.results.stored_prices import read_stored_prices
 from yieldengine.schema.tables import Origin
 from yieldengine.weather import Location, Repair, Weather
@@ -71,6 +71,8 @@ def read_stored_weather(group: h5py.Group) -> Weather:
         "repairs": tuple(Repair(**repair) for repair in about["repairs"]),
         "notes": with_stored_codes(group, about["notes"]),
     }
+    if "dni_scale" not in about:  # earlier releases kept the factor only in a note
+        about["dni_scale"] = released_dni_scale(about["notes"])
     return Weather(**about)
 
 

@@ -1,5 +1,7 @@
 """The codes and weights of notes inside a result file. They lie beside the notes' texts, in the same order."""
 
+import math
+import re
 from collections.abc import Sequence
 
 import h5py
@@ -7,8 +9,8 @@ import h5py
 from yieldengine.results.notes import CHANGED_CASE, OTHER_VERSION, weight_of
 from yieldengine.results.store import read_json, write_json
 from yieldengine.support.notes import Note, code_of
-from yieldengine.weather.quality import TRACKER_FAULT_CODE
 from yieldengine.weather.sun_check import CLOCK_OFF_CODES
+from yieldengine.weather.tracker import TRACKER_FAULT_CODE
 
 # Releases up to 0.3.0 stored no codes. A guarantee and `verify` look for these notes, so in such a file they are
 # known by the words that those releases wrote.
@@ -34,6 +36,12 @@ def _with_released_code(text: str) -> str:
         if words in text:
             return Note(code, text)
     return text
+
+
+def released_dni_scale(notes: Sequence[str]) -> float:
+    """The factor on DNI that `Weather.scaled_to` wrote in the notes of releases up to 0.7.0."""
+    found = (re.fullmatch(r"DNI scaled by (\d+\.\d+)", note) for note in notes)
+    return math.prod(float(match[1]) for match in found if match) or 1.0
 
 
 def with_stored_codes(group: h5py.Group, texts: Sequence[str]) -> tuple[str, ...]:

@@ -23,9 +23,11 @@ from yieldengine.weather.layout import find_layout
 from yieldengine.weather.model import REQUIRED_COLUMNS, Repair, Weather
 from yieldengine.weather.options import WeatherOptions
 from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES
+from yieldengine.weather.solar_days import Flags
 from yieldengine.weather.stamping import with_inferred_convention, with_sampling_moment
 from yieldengine.weather.sun_check import clock_warnings
 from yieldengine.weather.sunlight import clock_evidence
+from yieldengine.weather.tracker import tracker_notes, with_rebuilt_dni
 
 if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
     from yieldengine._kernels.jit import Floats
@@ -64,7 +66,7 @@ def assemble(raw: RawWeather, options: WeatherOptions, sha256: str) -> Weather:
     positions, site, intervals, stated, local, notes = find_layout(raw, options)
     _check_extent(intervals, raw)
     sun_offset_s, sun_notes = _sun_offset(intervals, header, stated, table.name)
-    values, repairs, value_notes = _read_values(raw, positions, intervals, options)
+    values, filled, repairs, value_notes = _read_values(raw, positions, intervals, options)
 
     notes += [*intervals.notes, *sun_notes, *value_notes]
     for name, value in options.constants.items():
@@ -107,7 +109,10 @@ def assemble(raw: RawWeather, options: WeatherOptions, sha256: str) -> Weather:
     if shown:
         notes = [note for note in notes if note.code not in ASSUMED_CONVENTION_CODES.values()]
         notes.append(shown)
-    return replace(weather, notes=(*notes, *warnings, *quality.plausibility_notes(weather)))
+    weather = replace(weather, notes=(*notes, *warnings, *quality.plausibility_notes(weather)))
+    if options.rebuild_dni:
+        return with_rebuilt_dni(weather, filled.get("ghi", False))
+    return replace(weather, notes=(*weather.notes, *tracker_notes(weather)))
 
 
 def _check_extent(intervals: RowIntervals, raw: RawWeather) -> None:
@@ -180,8 +185,8 @@ def _unit(raw: RawWeather, name: str, position: int, options: WeatherOptions) ->
 
 def _read_values(
     raw: RawWeather, positions: dict[str, int], intervals: RowIntervals, options: WeatherOptions
-) -> tuple[dict[str, Floats], list[Repair], list[Note]]:
-    """Each quantity in the engine's unit and with its gaps filled, the repairs made, and notes."""
+) -> tuple[dict[str, Floats], dict[str, Flags], list[Repair], list[Note]]:
+    """Each quantity in the engine's unit and with its gaps filled, the filled rows, the repairs made, and notes."""
     table, step = raw.table, intervals.step_minutes
     as_written = {}
     for name, position in positions.items():
@@ -189,7 +194,7 @@ def _read_values(
         table.release(place for later, place in positions.items() if later not in as_written)
     values: dict[str, Floats] = {}
     repairs: list[Repair] = []
-    notes, filled = [], np.zeros(len(intervals), bool)
+    notes, filled = [], {}
     for name, written in as_written.items():
         if name not in REQUIRED_COLUMNS and np.isnan(written).all():
             continue
@@ -218,8 +223,8 @@ def _read_values(
             continue
         values[name].setflags(write=False)  # so that the record need not copy it
         repairs += [*made, *changes, *fills]
-        if fills and name in REQUIRED_COLUMNS:
-            filled |= np.isnan(cleaned)
-    if filled.any():
-        values["filled"] = filled.astype(float)
-    return values, repairs, notes
+        if fills:
+            filled[name] = np.isnan(cleaned)
+    if required := [filled[name] for name in REQUIRED_COLUMNS if name in filled]:
+        values["filled"] = np.any(required, axis=0).astype(float)
+    return values, filled, repairs, notes

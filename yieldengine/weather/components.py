@@ -7,6 +7,7 @@ import numpy as np
 from yieldengine.errors import InputError
 from yieldengine.support.notes import Note
 from yieldengine.weather.model import Location, Weather
+from yieldengine.weather.sensors import check_sensors
 from yieldengine.weather.sunlight import ClockEvidence, sunny_rows
 
 _LEAST_ROWS = 12
@@ -33,6 +34,12 @@ def refuse_horizontal_beam(weather: Weather) -> None:
         )
 
 
+def _a_pyranometer_is_at_fault(weather: Weather, site: Location) -> bool:
+    """Whether GHI or DHI explains nearly all the misfit. DNI is then sound, and only a plant with PV is warned."""
+    sizes = {code: found.wh_m2 for code, found in check_sensors(weather, site).findings.items()}
+    return sizes.get("diffuse_from_ghi", 0) + sizes.get("ghi_not_used", 0) > 0.9 * sum(sizes.values())
+
+
 def component_warnings(weather: Weather, site: Location, evidence: ClockEvidence | None) -> list[Note]:
     """A warning if GHI, DHI and DNI do not agree with one another or with the height of the sun.
 
@@ -41,14 +48,15 @@ def component_warnings(weather: Weather, site: Location, evidence: ClockEvidence
     rows = sunny_rows(weather, site)
     if evidence and not evidence.steady:
         return []
-    cos_zenith = rows.level + rows.swing * np.cos(
-        np.radians((rows.from_noon + (evidence.minutes if evidence else 0)) / 4)
-    )
+    cos_zenith = rows.cos_zenith(evidence.minutes if evidence else 0)
     beam = rows.dni * cos_zenith
     clear = (rows.dni > 300) & (cos_zenith > 0.2)
     advice = "Check the columns and their units, the latitude and the time zone; the yield may be far out."
     if clear.sum() >= _LEAST_ROWS:
         misfit = np.median(abs(rows.ghi - rows.dhi - beam)[clear] / beam[clear])
+        exceeds = np.mean(beam[clear] > 1.15 * rows.ghi[clear]) > 0.25
+        if (misfit > _MISFIT or exceeds) and _a_pyranometer_is_at_fault(weather, site):
+            return []
         if misfit > _MISFIT:
             return [
                 Note(
@@ -57,7 +65,7 @@ def component_warnings(weather: Weather, site: Location, evidence: ClockEvidence
                     "warning",
                 )
             ]
-        if np.mean(beam[clear] > 1.15 * rows.ghi[clear]) > 0.25:
+        if exceeds:
             return [
                 Note(
                     "dni_exceeds_ghi",

@@ -55,7 +55,7 @@ class Weather:
     start : the zone-aware start of the first interval, on the file's clock.
     step_minutes : the length of every interval.
     columns : `dni` (W/m²), `temp_air` (°C), `wind_speed` (m/s), and `ghi` and `dhi` where the file has them.
-        If gaps were filled, `filled` is 1 in those rows.
+        If gaps were filled, `filled` is 1 in those rows, and so is `rebuilt` where DNI was rebuilt from GHI.
     site : where the weather was taken, or None where neither the file nor the caller says.
     sun_offset_s : when the irradiance was sampled, in seconds after the middle of its interval.
     local_timezone : the site's own clock, where the user or the file names it: "UTC+02:00" or an IANA name.
@@ -63,6 +63,7 @@ class Weather:
     source, format, stamps, sha256 : the file's name, its kind, how its stamps were read, and its hash.
     repairs, notes : what was changed while reading, and what was assumed or noticed.
     check_sun : False where the user has waived the check of DNI against the sun.
+    dni_scale : the factor by which `scaled_to` has changed the DNI since it was measured.
 
     Examples
     --------
@@ -84,6 +85,7 @@ class Weather:
     repairs: tuple[Repair, ...] = ()
     notes: tuple[str, ...] = ()
     check_sun: bool = True
+    dni_scale: float = 1.0
 
     def __post_init__(self) -> None:
         columns = {name: _private_array(values) for name, values in self.columns.items()}
@@ -161,7 +163,8 @@ class Weather:
             raise InputError(f"{self.source}: DNI can be scaled only from and to a total above zero.")
         factor = dni_kwh_m2 / self.dni_kwh_m2
         note = Note("dni_scaled", f"DNI scaled by {factor:.4f}")
-        return self.with_columns(note, dni=self.columns["dni"] * factor)
+        scaled = self.with_columns(note, dni=self.columns["dni"] * factor)
+        return replace(scaled, dni_scale=self.dni_scale * factor)
 
     def rows(self, first: int, stop: int | None = None) -> Weather:
         """A copy that holds the intervals from `first` up to `stop`, counted as in a Python slice."""
@@ -196,10 +199,9 @@ class Weather:
 
 
 def join_records(parts: Sequence[Weather], source: str) -> Weather:
-    """Join consecutive records into one. A record without the column `filled` had no gaps."""
+    """Join consecutive records into one. A record without the column `filled` or `rebuilt` has no such rows."""
     names = [name for name in parts[0].columns if all(name in part.columns for part in parts)]
-    if any("filled" in part.columns for part in parts):
-        names.append("filled")
+    names += [name for name in ("filled", "rebuilt") if any(name in part.columns for part in parts)]
     columns = {
         name: np.concatenate([part.columns.get(name, np.zeros(len(part))) for part in parts])
         for name in names

@@ -33,6 +33,7 @@ class WeatherOptions:
     check_sun: bool
     constants: Mapping[str, float]
     where: Mapping[str, str]
+    rebuild_dni: bool
 
     def __post_init__(self) -> None:
         if self.stamps is not None:
@@ -54,6 +55,8 @@ class WeatherOptions:
                 raise InputError(
                     f"{name} has a constant, so it takes no column or unit; give one or the other."
                 )
+        if self.rebuild_dni not in (True, False):
+            raise InputError(f"rebuild_dni cannot be {self.rebuild_dni!r}; give True or False.")
         if not abs(self.shift_minutes) <= 1440:
             raise InputError("shift_minutes (--shift-minutes) must lie between -1440 and 1440.")
 

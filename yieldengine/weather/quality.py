@@ -13,7 +13,7 @@ from yieldengine.reading.intervals import RowIntervals
 from yieldengine.reading.units import Unit
 from yieldengine.support.notes import Note
 from yieldengine.weather.columns import unit_advice
-from yieldengine.weather.gaps import as_day_rows, nearby_maximum, true_runs
+from yieldengine.weather.gaps import nearby_maximum, true_runs
 from yieldengine.weather.model import Repair, Weather
 from yieldengine.weather.quantities import IRRADIANCES, QUANTITIES
 
@@ -21,7 +21,6 @@ if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
     from yieldengine._kernels.jit import Floats
 
 
-TRACKER_FAULT_CODE = "tracker_fault"
 _SENTINELS = (-99999, -9999.9, -9999, -9900, -7999, -999.9, -999, -99.9, -99, 9999, 9999.9, 99999, 999999)
 _SENTINELS_BUT_FOR_IRRADIANCE = (99, 99.9, 999, 999.9)
 _MAX_IMPOSSIBLE_SHARE = 0.01
@@ -114,7 +113,7 @@ def coded_999(name: str, columns: Mapping[str, Floats], step_minutes: int) -> ND
 
 def plausibility_notes(weather: Weather) -> list[Note]:
     """Notes on values that are possible, and so left as they are, but unlikely."""
-    notes = [_tracker_note(weather)]
+    notes = []
     peak, wind = weather.columns["dni"].max(), weather.columns["wind_speed"].mean()
     if weather.days >= 90 and 0 < peak < 650:
         notes.append(
@@ -137,23 +136,4 @@ def plausibility_notes(weather: Weather) -> list[Note]:
                 f"The mean wind is {wind:.1f} m/s; if that is too high, {unit_advice('wind_speed')}",
             )
         )
-    return [note for note in notes if note]
-
-
-def _tracker_note(weather: Weather) -> Note | None:
-    """A note on days with much GHI and next to no DNI, which is the sign of a sun tracker that has stopped."""
-    if "ghi" not in weather.columns or weather.days < 30:
-        return None
-    dni, ghi = (
-        np.nansum(as_day_rows(weather.columns[name], weather.step_minutes), axis=1) for name in ("dni", "ghi")
-    )
-    days = np.flatnonzero((ghi > 0.7 * nearby_maximum(ghi, 1440, 15)) & (dni < 0.1 * ghi))
-    if not days.size:
-        return None
-    dates = [str(np.datetime64(weather.start.date()) + day) for day in days]
-    listed = ", ".join(dates[:10]) + (f" and {days.size - 10} more" if days.size > 10 else "")
-    return Note(
-        TRACKER_FAULT_CODE,
-        f"{days.size} day(s) have high GHI and next to no DNI, as when a tracker fails: {listed}. "
-        "They are left as they are, so the yield may be too low.",
-    )
+    return notes

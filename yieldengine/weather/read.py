@@ -46,6 +46,7 @@ def read_weather(
     tz: str | float | dt.tzinfo | None = None,
     constants: Mapping[str, float] | None = None,
     where: Mapping[str, Any] | None = None,
+    rebuild_dni: bool = False,
 ) -> Weather:
     """Read weather, recognising its format by content. A keyword overrides the file, with a note.
 
@@ -67,6 +68,7 @@ def read_weather(
     altitude, tz : pvlib's names for `elevation_m` and `timezone`.
     constants : one value for all of `temp_air` (°C) or `wind_speed` (m/s), where the file lacks it.
     where : the rows to read from a table of several records, such as {"station": "Upington"}.
+    rebuild_dni : whether to rebuild DNI and DHI from GHI on the days when the sun tracker stood still.
 
     Returns
     -------
@@ -100,6 +102,7 @@ def read_weather(
         check_sun=check_sun,
         constants=constants or {},
         where=where or {},
+        rebuild_dni=rebuild_dni,
     )
     if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
@@ -142,6 +145,7 @@ def read_weather_years(
     tz: str | float | dt.tzinfo | None = None,
     constants: Mapping[str, float] | None = None,
     where: Mapping[str, Any] | None = None,
+    rebuild_dni: bool = False,
 ) -> list[Weather]:
     """Read each file of a folder as a record of its own.
 
@@ -150,7 +154,7 @@ def read_weather_years(
     folder : it holds a file for each year.
     latitude, longitude, elevation_m, altitude : the site, in degrees north, degrees east and metres.
     timezone, tz, local_timezone, stamps, shift_minutes, dayfirst : the clock, as for `read_weather`.
-    columns, units, constants, where, gaps, check_sun : as for `read_weather`. Each holds for every file.
+    columns, units, constants, where, gaps, check_sun, rebuild_dni : as for `read_weather`. Each holds for every file.
 
     Returns
     -------

@@ -40,6 +40,10 @@ class SunnyRows:
     level: Floats  # the cosine of the zenith angle is level + swing × the cosine of the hour angle
     swing: Floats
 
+    def cos_zenith(self, late_minutes: float = 0.0) -> Floats:
+        """The cosine of the sun's zenith angle, if the sun is seen so much later than the clock says."""
+        return self.level + self.swing * np.cos(np.radians((self.from_noon + late_minutes) / 4))
+
     def within(self, chosen: NDArray[np.bool_] | slice) -> SunnyRows:
         return SunnyRows(*(values[chosen] for values in vars(self).values()))
 
@@ -55,7 +59,11 @@ def _solar_terms(days: Floats) -> tuple[Floats, Floats]:
 def sunny_rows(weather: Weather, site: Location) -> SunnyRows:
     """The rows with direct sunlight, thinned evenly if there are very many, with the sun's place in each."""
     index = np.flatnonzero(weather.columns["dni"] > _SUNNY_W_M2)
-    index = index[:: index.size // _MAX_ROWS + 1]
+    return rows_with_sun(weather, site, index[:: index.size // _MAX_ROWS + 1])
+
+
+def rows_with_sun(weather: Weather, site: Location, index: NDArray[np.intp]) -> SunnyRows:
+    """The chosen rows, with the sun's place in each."""
     minutes = (weather.start.timestamp() + weather.sun_offset_s) / 60 + (index + 0.5) * weather.step_minutes
     days = minutes / 1440 - 10957.5
     latitude = np.radians(site.latitude)

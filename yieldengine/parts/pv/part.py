@@ -4,7 +4,6 @@ from yieldengine.parts.part import Part
 from yieldengine.parts.pv import data_sheet
 from yieldengine.parts.pv.array import simulate_pv
 from yieldengine.parts.pv.keys import Pv
-from yieldengine.timeline.sky import sky_notes
 
 
 def _describe(pv: Pv) -> str:
@@ -32,7 +31,6 @@ PV = Part(
     hybrid=True,
     generate=simulate_pv,
     has_output=lambda pv: bool(pv.dc_mw and pv.inverter_mw),
-    notes=lambda pv, weather, _timeline: sky_notes(weather) if pv.dc_mw else (),
     rating_mw=lambda pv: pv.inverter_mw,
     changes_with_age=lambda pv: pv.degradation_per_year > 0,
     fit_bounds=lambda pv: {"pv.losses": (0.0, 0.4)} if pv.dc_mw else {},

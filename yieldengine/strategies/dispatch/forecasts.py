@@ -20,6 +20,7 @@ from yieldengine.plant.meter import blank_site, fill_headroom
 from yieldengine.plant.stages import collect, generate, total_power_mw
 from yieldengine.strategies.dispatch.dispatcher import Dispatcher
 from yieldengine.support.notes import Note
+from yieldengine.timeline.sky import with_other_dni
 from yieldengine.timeline.steps import recorded_timeline, series_over
 
 BLEND_NOTE = Note(
@@ -95,8 +96,9 @@ def _from_file(dispatcher: Dispatcher, settings: Forecast) -> tuple[Floats, Floa
     if settings.heat_mw:
         heat_mw = series_over(settings.heat_mw, step, start, timeline.edges_s, "forecast.heat_mw")
         return dispatcher.period_means(timeline.sunlight_on(heat_mw)), None
-    forecast_weather = weather.with_columns(
-        dni=series_over(settings.dni or (), step, start, weather.edges_s, "forecast.dni")
+    dni = series_over(settings.dni or (), step, start, weather.edges_s, "forecast.dni")
+    forecast_weather = (
+        with_other_dni(weather, timeline.site, dni) if case.pv else weather.with_columns(dni=dni)
     )
     forecast_timeline = recorded_timeline(case, forecast_weather).drawn(timeline.draw)
     pv_mw = total_power_mw(generate(case, forecast_weather, forecast_timeline, dispatcher.run_inputs.state))

@@ -14,7 +14,7 @@ from yieldengine.results import Result
 from yieldengine.results.notes import as_warnings
 from yieldengine.studies.drift import Drift
 from yieldengine.studies.shared.frozen import OTHER_VERSION
-from yieldengine.studies.shared.meter_checks import ratio_warnings, weather_warning
+from yieldengine.studies.shared.meter_checks import ratio_warnings, rebuilt_figures, weather_warning
 from yieldengine.studies.shared.metered_period import MeteredPeriod
 from yieldengine.support.notes import Note
 
@@ -80,6 +80,7 @@ def head(drift: Drift | None, period: MeteredPeriod, summary: Mapping[str, Any])
     return found | {
         "coverage_warning": coverage_warning(summary),
         "weather_warning": weather_warning(period.weathers, period.compared),
+        **rebuilt_figures(period),
     }
 
 

@@ -15,8 +15,8 @@ from yieldengine.studies.guarantee.effects import percent
 from yieldengine.support.notes import Note, code_of
 from yieldengine.timeline.steps import site_of
 from yieldengine.weather import Location, Weather
-from yieldengine.weather.quality import TRACKER_FAULT_CODE
 from yieldengine.weather.sun_check import CLOCK_OFF_CODES
+from yieldengine.weather.tracker import REBUILD_OPTION, TRACKER_FAULT_CODE
 
 _ONE_SITE_KM, _ONE_SITE_M = 25.0, 300.0
 _SHORT_RECORD = 8
@@ -107,7 +107,8 @@ def record_warnings(case: Case, weathers: Sequence[Weather], climate: Climate) -
             Note(
                 "faulty_days_counted",
                 f"{'The weather has' if count == 1 else f'{faulty} of the {count} weather years have'} days that look "
-                "like a fault of the instrument. They count as bad weather, which lowers the P-values; see the notes.",
+                "like a fault of the instrument. They count as bad weather, which lowers the P-values; see the notes. "
+                f"{REBUILD_OPTION} rebuilds them from GHI.",
                 "warning",
             )
         )

@@ -30,7 +30,12 @@ from yieldengine.studies.review.outlook import outlook_of
 from yieldengine.studies.review.year_so_far import year_so_far
 from yieldengine.studies.shared.frozen import FrozenModel, at_true_age, frozen_model
 from yieldengine.studies.shared.measured_weather import run_through
-from yieldengine.studies.shared.meter_checks import meter_warnings, ratio_warnings, weather_warning
+from yieldengine.studies.shared.meter_checks import (
+    meter_warnings,
+    ratio_warnings,
+    rebuilt_figures,
+    weather_warning,
+)
 from yieldengine.studies.shared.metered_period import MeteredPeriod, metered_period, stored_inputs
 from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
@@ -157,6 +162,7 @@ def _review(
         "coverage": min(totals["compared_h"] / _hours_due(readings, span, opens), 1.0),
         "unlogged_stops": len(causes.stops),
         "unlogged_stops_mwh": float(causes.stops.energy_mwh.sum()),
+        **rebuilt_figures(reviewed),
         **outlook.summary,
     }
     intervals = pd.DataFrame(columns, readings.index)

@@ -67,7 +67,7 @@ def _joined_record(parts: list[Weather]) -> Weather:
 
 def _record_format(weather: Weather) -> tuple[object, ...]:
     """What two records must have in common to be joined into one."""
-    return weather.step_minutes, weather.sun_offset_s, weather.site, str(weather.start.tz)
+    return weather.step_minutes, weather.sun_offset_s, weather.site, str(weather.start.tz), weather.dni_scale
 
 
 def records_to_run(records: Sequence[Weather], readings: Readings) -> tuple[list[Weather], list[Weather]]:

@@ -6,14 +6,22 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.meters.readings import Readings, integral_over, modelled_meter_mwh, power_of
+from yieldengine.diagnostics.sunlight import sunlight_warnings
+from yieldengine.meters.readings import (
+    Readings,
+    dni_kwh_m2,
+    integral_over,
+    modelled_meter_mwh,
+    power_of,
+    weather_hours,
+)
 from yieldengine.meters.registers import is_export
 from yieldengine.results import Result
 from yieldengine.studies.shared.meter_notes import first_few
 from yieldengine.studies.shared.metered_period import MeteredPeriod
 from yieldengine.support.notes import Note
 from yieldengine.weather import Weather
-from yieldengine.weather.quality import TRACKER_FAULT_CODE, plausibility_notes
+from yieldengine.weather.tracker import REBUILD_OPTION, REBUILT_DAY_ERROR, stopped_days
 
 _SHIFTS_H = {None: np.arange(-26, 26.1, 0.25), "day": np.array([-24.0, 0.0, 24.0])}  # by the meter's period
 _LEAST_SHIFT_H = 0.5
@@ -100,19 +108,43 @@ def weather_warning(weathers: Sequence[Weather], compared: Readings) -> str:
     A stopped tracker lowers the expected energy, and so can pass a plant that should fail.
     """
     found = []
-    for weather in (weather for weather in weathers if "ghi" in weather.columns):
+    for weather in weathers:
         starts = weather.edges_s[:-1]
         inside = compared.start_s.searchsorted(starts, "right") > compared.end_s.searchsorted(starts, "right")
-        dni = np.where(inside, weather.columns["dni"], weather.columns["ghi"])  # the rest cannot look stopped
-        faults = (
-            note
-            for note in plausibility_notes(weather.with_columns(dni=dni))
-            if note.code == TRACKER_FAULT_CODE
-        )
-        found += [note.partition(". ")[0] for note in faults]  # the first sentence names the days
-    if not found:
+        found.append(stopped_days(weather, inside))
+    if not any(found):
         return ""
-    return f"Among the compared days, {'; '.join(found)}. That flatters the plant; mend or exclude them."
+    return (
+        f"Among the compared days, {'; '.join(filter(None, found))}. That flatters the plant; exclude them, or "
+        f"rebuild them from GHI with {REBUILD_OPTION}."
+    )
+
+
+def rebuilt_figures(period: MeteredPeriod) -> dict[str, float]:
+    """The compared hours whose DNI was rebuilt, and their share of the compared DNI; nothing if no record has any."""
+    compared, weathers = period.compared, period.weathers
+    if not (rebuilt := [weather for weather in weathers if "rebuilt" in weather.columns]):
+        return {}
+    wh_m2 = sum(
+        integral_over(compared, w.edges_s, w.columns["dni"] * w.columns["rebuilt"]).sum() for w in rebuilt
+    )
+    return {
+        "rebuilt_dni_h": float(weather_hours(compared, weathers, "rebuilt").sum()),
+        "rebuilt_dni_share": float(wh_m2 / 1000 / (dni_kwh_m2(compared, weathers).sum() or 1)),
+    }
+
+
+def _rebuilt_warnings(period: MeteredPeriod) -> Iterator[Note]:
+    """A warning that says how much of the comparison rests on rebuilt DNI."""
+    if share := (figures := rebuilt_figures(period)).get("rebuilt_dni_share"):
+        yield Note(
+            "rebuilt_dni_compared",
+            f"{100 * share:.1f} % of the compared DNI, in {figures['rebuilt_dni_h']:,.0f} hours of daylight, is "
+            f"rebuilt from GHI and not measured. An error of {100 * REBUILT_DAY_ERROR:.0f} % in it moves the expected "
+            f"energy by about {100 * REBUILT_DAY_ERROR * share:.2g} %. Unless the parties agree to it, exclude those "
+            "days.",
+            "warning",
+        )
 
 
 def ratio_warnings(metered_mwh: float, expected_mwh: float) -> Iterator[Note]:
@@ -123,8 +155,12 @@ def ratio_warnings(metered_mwh: float, expected_mwh: float) -> Iterator[Note]:
 
 
 def meter_warnings(period: MeteredPeriod, runs: Sequence[Result], quantity: str) -> list[Note]:
-    """Warnings that the meter is not what it is taken for. The runs must just have been simulated."""
-    found = list(_clock_warnings(period.compared, runs, quantity))
+    """Warnings that the meter or the sunlight is not what it is taken for. The runs must just have been simulated."""
+    found = [
+        *_rebuilt_warnings(period),
+        *sunlight_warnings([runs[0].case], period.weathers),
+        *_clock_warnings(period.compared, runs, quantity),
+    ]
     if ("gross" if quantity == "net" else "net") in re.findall("[a-z]+", period.meter_label.lower()):
         text = (
             f"The meter is named {period.meter_label!r}, but is compared with the model's {quantity} power."
