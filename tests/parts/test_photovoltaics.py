@@ -7,6 +7,9 @@ import pytest
 
 import yieldengine as ye
 from tests.support import made_weather, with_diffuse
+from yieldengine.parts.pv.array import _light_under, _RowGeometry
+from yieldengine.timeline.sky import Sky, sky_of
+from yieldengine.timeline.steps import timeline_at
 from yieldengine.weather import Location
 
 TOWER = ye.load_case("tower150")
@@ -37,6 +40,49 @@ def test_a_year_is_close_to_pvwatts(request, site, tracking, array_type, tilt):
     model.execute()
     ours = pv_mwh(ye.read_weather(path), tracking=tracking, ac_mw=80)
     assert ours == pytest.approx(model.Outputs.ac_annual / 1000, rel=0.02)
+
+
+def view_of_the_sky(tilt_deg, cover):
+    """The share of a row's view that is sky, by rays from points on its face in the rows' cross-section."""
+    tilt, steps = np.radians(tilt_deg), (np.arange(500) + 0.5) / 500
+    below_top = cover * steps[:, None]
+    elevation = np.pi / 2 - tilt + np.arcsin(2 * steps - 1)  # even in the sine, as light on a surface is
+    top = np.arctan2(below_top * np.sin(tilt), 1 - below_top * np.cos(tilt))
+    return (elevation > top).mean()
+
+
+@pytest.mark.parametrize(("tilt", "cover"), [(20, 0.3), (75, 0.7), (90, 0.3)])
+def test_steep_rows_get_the_sky_and_the_ground_that_they_see(tilt, cover):
+    from pvlib.bifacial.infinite_sheds import get_irradiance_poa
+
+    timeline = timeline_at(WEEK, WEEK.site, 60, "clear_sky")
+    sky = sky_of(WEEK, timeline)
+    sky = Sky._make([*(values[sky.zenith_deg < 85] for values in sky[:-1]), 180.0])
+
+    def light(sky, albedo):
+        rows = _RowGeometry(False, 45, True, tilt, 180, cover, albedo, 0.0)
+        return _light_under(rows, sky, 0 * sky.dni, 0 * sky.dni + 60)
+
+    sheds = get_irradiance_poa(tilt, 180, *sky[:2], cover, cover, 1, sky.ghi, sky.dhi, sky.dni, 0.2)
+    from_ground = 1000 * (light(sky, 0.2)["unshaded"] - light(sky, 0.0)["unshaded"])
+    assert from_ground == pytest.approx(sheds["poa_ground_diffuse"], rel=0.02)
+    # With the sun behind the rows, all that they get is the sky's, and the next row hides some of it.
+    behind = sky._replace(zenith_deg=0 * sky.dni + 80, azimuth_deg=0 * sky.dni)
+    seen, open_sky = light(behind, 0.0), (1 + np.cos(np.radians(tilt))) / 2
+    assert seen["unshaded"] / seen["plane"] == pytest.approx(
+        view_of_the_sky(tilt, cover) / open_sky, rel=0.003
+    )
+
+
+def test_rows_beyond_the_agreement_with_pvwatts_get_a_note():
+    def noted(**pv):
+        notes = ye.simulate(TOWER.with_values({"pv": {"dc_mw": 100} | pv}), WEEK).notes
+        return "pv_rows_close" in [note.code for note in notes]
+
+    assert noted(tilt_deg=90) and noted(ground_cover=0.8) and noted(tilt_deg=60, ground_cover=0.51)
+    assert not (
+        noted() or noted(tilt_deg=60, ground_cover=0.5) or noted(tracking="single_axis", ground_cover=0.7)
+    )
 
 
 def test_the_inverters_follow_pvlibs_curve_and_clip():

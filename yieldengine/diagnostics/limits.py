@@ -141,6 +141,11 @@ def _spilled(case: Case, v: Read) -> Any:
     return v("pv_spilled_mwh") / (sum(or_else(v(f"{name}h"), 0.0) for name in GENERATOR_SERIES) + 1e-9)
 
 
+def _close_rows(case: Case, v: Read) -> Any:
+    """How far the PV's ground cover is above the range in which its yield agrees with PVWatts."""
+    return (v("pv.ground_cover") - np.fmin(0.7, np.cos(np.radians(v("pv.tilt_deg"))))) * (v("pv.dc_mw") > 0)
+
+
 def _buying_over_the_line(case: Case, v: Read) -> Any:
     unlimited = value_at(case, "heater.from_grid") and case.grid.import_limit_mw is None
     return v("heater.max_mw") / v("grid.export_limit_mw") * unlimited
@@ -224,6 +229,10 @@ LIMITS = (
           "pv.ac_mw is 0, so the modules give nothing; raise it, or remove it."),
     Limit("inverters_large", "pv", lambda c, v: v("pv.ac_mw") / (v("pv.dc_mw") + 1e-9) * (v("pv.dc_mw") > 0), 2,
           "pv.ac_mw is {:.1f} times pv.dc_mw, and such inverters use much of the power themselves; check both."),
+    Limit("pv_rows_close", "pv", _close_rows, 1e-9,
+          "pv.ground_cover is above 0.7 or above the cosine of pv.tilt_deg. PVWatts gives such rows more, by 5 to 8% "
+          "for upright ones at a ground cover of 0.3 and by more for closer ones, chiefly as it lets them see sky that "
+          "the next row hides."),
     Limit("pv_spilled", "pv", _spilled, 0.5,
           "{:.0%} of the photovoltaic power is spilled; check pv.dc_mw against grid.export_limit_mw, any yearly cap "
           "and [delivery], which is a ceiling without delivery.sell_above."),

@@ -82,10 +82,16 @@ def _light_under(rows: _RowGeometry, sky: Sky, wind_m_s: Floats, day_of_year: Fl
         irradiance.get_ground_diffuse(tilt, sky.ghi, rows.albedo),
     )
     open_sky = (1 + np.cos(np.radians(tilt))) / 2
-    from_sky = (scattered - halo) * vf_row_sky_2d_integ(tilt, rows.ground_cover) / open_sky
-    from_ground = (
-        sky.ghi * rows.albedo * (1 - rows.ground_cover) * vf_row_ground_2d_integ(tilt, rows.ground_cover)
+    to_sky, to_ground = (
+        view(tilt, rows.ground_cover) for view in (vf_row_sky_2d_integ, vf_row_ground_2d_integ)
     )
+    from_sky = (scattered - halo) * to_sky / open_sky
+    # The ground gets what the rows do not catch on either face. A row's back sees as much sky as its front sees ground.
+    caught = rows.ground_cover * abs(irradiance.aoi_projection(*angles)) * sky.dni
+    on_ground = (sky.ghi - sky.dhi - caught).clip(0) + sky.dhi * (
+        1 - rows.ground_cover * (to_sky + to_ground)
+    )
+    from_ground = on_ground * rows.albedo * to_ground
     direct, rest = (beam + halo) * (1 - shaded), (from_sky + from_ground).clip(0)
     through_glass = iam.physical(irradiance.aoi(*angles), n_ar=_COATING_INDEX)
     entering = (
