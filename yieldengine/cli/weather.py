@@ -105,6 +105,8 @@ def weather(
 ) -> None:
     """Show what is read from a weather file, and how: site, step, stamps, DNI and repairs."""
     from yieldengine.weather import read_weather
+    from yieldengine.weather.sensor_warnings import sensor_warnings
+    from yieldengine.weather.sensors import check_sensors
 
     common.check_output(plot, file)
     if download:
@@ -122,6 +124,10 @@ def weather(
 
         save_figure(lambda: weather_figure(record), plot)
     description = record.describe()
+    if record.site:
+        description["notes"] += [
+            f"With PV: {note}" for note in sensor_warnings([check_sensors(record, record.site)])
+        ]
     if as_json:
         print(json.dumps(description, indent=2))
     else:

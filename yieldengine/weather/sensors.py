@@ -27,7 +27,7 @@ _SUSPECT = 0.03  # a misfit from which a day counts with a fault that breaks the
 _NEARBY_DAYS = 45
 _OFFSET_W_M2 = 10.0  # a misfit that a pyranometer's thermal offset can explain
 _LEAST_DIFFUSE = 0.02  # of the light; even the clearest air scatters more
-_USUAL_DIFFUSE = 0.2  # of the beam, at a sunny site
+_USUAL_DIFFUSE = 0.2  # of the light above the atmosphere: from 0.13 in a desert to 0.25 at a hazy site
 _WINDOWS_DAYS = (0, 7, 45, 180)  # to either side of a day, from which evidence is taken until it is clear
 # A sensor is blamed if its fault leaves at most this share of the squared misfit, and any other's leaves that many
 # times more. DNI needs the closest fit, since the mirrors go on trusting it.
@@ -157,7 +157,7 @@ def check_sensors(weather: Weather, site: Location) -> CheckedSensors:
         mended["dni"] = np.where(rows, weather.dni_scale * dni_by_closure(weather, days), dni)
     bad_dni = bad_dni | halted & ~beamless
     trusted = ~(bad_dhi | bad_dni | beamless)
-    dark = trusted & ((dhi - _LEAST_DIFFUSE * beam).sum(axis=1) < -days.hours.sum(axis=1))
+    dark = trusted & (dhi.sum(axis=1) < _LEAST_DIFFUSE * beam.sum(axis=1))
     stuck = days.frozen(tables.get("dhi", ghi)) & (dhi.sum(axis=1) > _OFFSET_W_M2 * days.hours.sum(axis=1))
     unreal = trusted & ~dark & ~untold & (stuck | days.exceeds(dhi, MOST_DIFFUSE))
     misfit = abs((ghi - beam - dhi).sum(axis=1))
@@ -166,7 +166,7 @@ def check_sensors(weather: Weather, site: Location) -> CheckedSensors:
         "beam_from_ghi": (bad_dni, misfit),
         "ghi_not_used": (bad_ghi, misfit),
         "sensors_disagree": (untold & ~dark, misfit),
-        "no_diffuse_light": (dark, _USUAL_DIFFUSE * beam.sum(axis=1)),
+        "no_diffuse_light": (dark, _USUAL_DIFFUSE * days.top.sum(axis=1)),
         "diffuse_doubtful": (unreal, dhi.sum(axis=1)),
         "beam_taken_as_diffuse": (beamless, days.table(given.get("ghi", 0.0) * stopped).sum(axis=1)),
     }

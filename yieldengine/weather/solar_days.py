@@ -24,7 +24,7 @@ MOST_GLOBAL, MOST_DIFFUSE = 0.92, 0.55
 def solar_hours(weather: Weather, site: Location | None) -> NDArray[np.int64]:
     """The hour of each row, counted from 1970 in mean solar time; on the stamps' clock where no site is known."""
     ahead_s = 240 * site.longitude if site else weather.start.utcoffset().total_seconds()
-    return ((weather.edges_s[:-1] + 30 * weather.step_minutes + ahead_s) / 3600).astype(np.int64)
+    return ((weather.edges_s[:-1] + 30 * weather.step_minutes + ahead_s) // 3600).astype(np.int64)
 
 
 def listed(days: NDArray[np.int64]) -> str:
@@ -44,15 +44,16 @@ class SolarDays:
         self.day = self._cell // 24  # of each row
         self.up = rows_with_sun(weather, site, np.arange(len(weather))).cos_zenith().clip(0)
         self._row_h = (self.up > LOW_SUN) * (weather.step_minutes / 60)
-        self.hours, self._top = self.table(1.0), self.table(SOLAR_CONSTANT_W_M2 * self.up)
+        self.hours, self.top = self.table(1.0), self.table(SOLAR_CONSTANT_W_M2 * self.up)
 
     def table(self, w_m2: Floats | float) -> Floats:
         """The Wh/m² in each hour of each day."""
-        return np.bincount(self._cell, w_m2 * self._row_h, 24 * len(self.dates)).reshape(-1, 24)
+        sums = np.bincount(self._cell, w_m2 * self._row_h, 24 * len(self.dates))
+        return np.asarray(sums, float).reshape(-1, 24)
 
     def exceeds(self, table: Floats, share: float) -> Flags:
         """The days that have more than this share of the light above the atmosphere."""
-        return np.asarray((table - share * self._top - _OFFSET_W_M2 * self.hours).sum(axis=1) > 0)
+        return np.asarray((table - share * self.top - _OFFSET_W_M2 * self.hours).sum(axis=1) > 0)
 
     def frozen_hours(self, table: Floats) -> Flags:
         """The hours in which a sensor reads nothing, or just what it read in the hour before or after."""

@@ -46,7 +46,7 @@ def _rows_without_beam(weather: Weather, site: Location | None) -> tuple[Flags, 
     row_h = weather.step_minutes / 60
     dni, ghi = (np.bincount(day, np.nan_to_num(weather.columns[name])) * row_h for name in ("dni", "ghi"))
     beamless = (dni <= 0.1 * ghi + _NO_BEAM_W_M2)[day]
-    bright = (ghi > 0.7 * nearby_maximum(ghi, 1440, 15)) & (weather.days >= 30)
+    bright = (ghi > 0.7 * nearby_maximum(ghi.astype(float), 1440, 15)) & (weather.days >= 30)
     if site and (rows := np.flatnonzero(beamless)).size:
         up = rows_with_sun(weather, site, rows).cos_zenith().clip(0)
         top = np.bincount(day[rows], SOLAR_CONSTANT_W_M2 * up * row_h, len(ghi))
@@ -135,7 +135,7 @@ def with_rebuilt_dni(weather: Weather, ghi_filled: Flags | bool) -> Weather:
             "give latitude and longitude (--latitude, --longitude)."
         )
     days, ghi = SolarDays(weather, site), weather.columns["ghi"]
-    light, guessed_h = days.table(ghi), days.table(1.0 * ghi_filled).sum(axis=1)
+    light, guessed_h = days.table(ghi), days.table(np.asarray(ghi_filled, float)).sum(axis=1)
     bad = days.frozen(light) | days.exceeds(light, MOST_GLOBAL) | (guessed_h > 3)
     stopped, shaded = stoppages(weather, site, days)
     rows = stopped & ~bad[days.day] & (days.up > 0)

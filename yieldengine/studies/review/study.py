@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.case import Case
+from yieldengine.diagnostics.sunlight import sunlight_warnings
 from yieldengine.errors import InputError
 from yieldengine.meters.cleanliness import cleanliness_by_day
 from yieldengine.meters.events import EventLog
@@ -21,7 +22,7 @@ from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
 from yieldengine.results.kind import Kind
-from yieldengine.results.notes import as_background, warnings_first
+from yieldengine.results.notes import as_background, prefixed, warnings_first
 from yieldengine.results.study import Study
 from yieldengine.studies.review.bridge import causes_of
 from yieldengine.studies.review.budget import budget_warnings, on_dates, typical_years
@@ -181,6 +182,10 @@ def _review(
         *causes.warnings,
         *_notes(reviewed, summary, cleanliness),
         *budget_warnings(plant, typical, weathers),
+        *(
+            prefixed("In the budget", note)
+            for note in sunlight_warnings([plant], [year for year in typical if year not in weathers])
+        ),
         *age.notes,
         *outlook.notes,
         *records.notes,

@@ -14,6 +14,7 @@ from yieldengine.case.uncertainty import Uncertainty
 from yieldengine.diagnostics.fixed_tables import held_notes
 from yieldengine.diagnostics.ignored_keys import ignored_notes
 from yieldengine.diagnostics.inactive_keys import Use
+from yieldengine.diagnostics.sunlight import sunlight_warnings
 from yieldengine.errors import InputError
 from yieldengine.prices import Prices
 from yieldengine.results.notes import as_background, warnings_first
@@ -246,6 +247,7 @@ def _scope_notes(
         *held_cost_notes(cases, "finance"),
         *ignored_notes(uses, designs.keys),
         *held_notes(uses),
+        *sunlight_warnings(cases, [weather]),
     ]
 
 
