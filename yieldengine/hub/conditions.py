@@ -22,6 +22,7 @@ from yieldengine.reading.units import KWH_IN, amount_of
 from yieldengine.simulation.run import starting_state
 from yieldengine.simulation.single_run import simulate
 from yieldengine.support.notes import Note
+from yieldengine.timeline.months import first_year
 from yieldengine.timeline.sky import sky_of
 from yieldengine.timeline.steps import Timeline, mean_over, site_of, timeline_at
 from yieldengine.weather import Weather
@@ -64,7 +65,7 @@ def _period(weather: Weather, clock: dt.tzinfo, start: str | None, days: float |
         try:
             if found is None:
                 raise ValueError
-            year = weather.start.year if weather.typical or not found[1] else int(found[1])
+            year = first_year(weather) if weather.typical or not found[1] else int(found[1])
             midnight = pd.Timestamp(year, int(found[2]), int(found[3])).tz_localize(
                 clock, nonexistent="shift_forward"
             )

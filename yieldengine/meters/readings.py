@@ -26,6 +26,7 @@ from yieldengine.reading.units import Unit, power_unit_in, required_power_unit
 from yieldengine.reading.zones import zone_in_label
 from yieldengine.results import Result
 from yieldengine.support.notes import Note
+from yieldengine.timeline.months import month_of_each
 from yieldengine.weather import Weather
 from yieldengine.weather.clock import clock_of
 
@@ -71,6 +72,15 @@ class Readings:
         """The middle of each interval, as the clock `zone` shows it."""
         return self.index.tz_localize(None) + pd.to_timedelta(self.hours / 2, "h")
 
+    @property
+    def days(self) -> NDArray[np.datetime64]:
+        """The day on which each interval begins."""
+        return np.asarray(self.index.tz_localize(None).to_numpy("datetime64[D]"))
+
+    def months(self, weathers: Sequence[Weather]) -> NDArray[np.datetime64]:
+        """The month with which each interval counts."""
+        return month_of_each(self.start_s, self.end_s, self.zone, weathers)
+
     def where(self, kept: NDArray[np.bool_]) -> "Readings":
         """The readings of the intervals that `kept` marks."""
         return replace(self, start_s=self.start_s[kept], end_s=self.end_s[kept], mw=self.mw[kept])
@@ -104,6 +114,12 @@ class Readings:
         grid = replace(self, start_s=start_s, end_s=end_s, mw=self.at(start_s), zone=zone)
         covered = weather_hours(grid, weathers)
         return grid.where(covered > 0 if self.period else covered > grid.hours - 1e-6)
+
+
+def sums_by(intervals: pd.DataFrame, dates: NDArray[np.datetime64], name: str) -> pd.DataFrame:
+    """The sums by each row's day, month or year, under labels such as "2021-03"."""
+    distinct, of_row = np.unique(dates, return_inverse=True)
+    return intervals.groupby(of_row).sum(min_count=1).set_axis(pd.Index(list(map(str, distinct)), name=name))
 
 
 def site_timezone(weather: Weather, longitude: float | None = None) -> dt.tzinfo:

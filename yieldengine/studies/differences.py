@@ -63,13 +63,41 @@ def _rejoined(stored: Container[str], fresh: Mapping[str, Any] | pd.DataFrame) -
     }
 
 
+def _with_overhang_joined(stored: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
+    """A stored table of months or years, without the rows that earlier releases gave to an overhang of some hours.
+
+    Each is added to the row beside it, as `timeline.months` now counts it.
+    """
+    lacking = stored.index.name in ("month", "year") and stored.index.difference(fresh.index).tolist()
+    if not lacking or not {"days", "compared_h"} & set(stored):
+        return stored
+    hours, rows = (
+        stored["compared_h"] if "compared_h" in stored else 24 * stored["days"],
+        stored.index.to_series(),
+    )
+    for label in lacking:
+        beside = [str(np.datetime64(label) + step) for step in (1, -1)]
+        if hours[label] <= 24:
+            rows[label] = next((other for other in beside if other in fresh.index), label)
+    joined = stored.groupby(rows).sum(min_count=1)
+    if "ratio" in joined:
+        ratio = joined.metered_mwh / joined.expected_mwh.where(joined.expected_mwh > 0)
+        joined["ratio"] = ratio.where(rows.value_counts() > 1, joined["ratio"])
+    return joined
+
+
+def _substance(key: str, value: Any) -> Any:
+    """A value without the weather's years, among which earlier releases named that of an overhang."""
+    return value.partition(" on ")[0] if key == "price_alignment" and isinstance(value, str) else value
+
+
 def summary_differences(
     stored: Mapping[str, Any], fresh: Mapping[str, Any], prefix: str = ""
 ) -> Iterator[str]:
     """A line of text for each stored value that the fresh summary does not reproduce."""
     fresh = {**fresh, **_rejoined(stored, fresh)}
     for key, value in stored.items():
-        if not agree(value, fresh.get(key)):
+        if not agree(_substance(key, value), _substance(key, fresh.get(key))):
             yield f"{prefix}{key}: stored {value}, now {fresh.get(key)}"
 
 
@@ -79,6 +107,7 @@ def table_differences(name: str, stored: pd.DataFrame, fresh: pd.DataFrame) -> I
         known = fresh["name"].isin(stored["name"])
         yield f"{name}: has new rows: {', '.join(fresh['name'][~known])}"
         fresh = fresh[known].reset_index(drop=True)
+    stored = _with_overhang_joined(stored, fresh)
     if len(stored) != len(fresh) or not (stored.index == fresh.index).all():
         yield f"{name}: its {len(stored):,} rows are not the {len(fresh):,} that come out now"
         return

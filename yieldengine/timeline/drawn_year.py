@@ -102,11 +102,17 @@ class DrawSource(NamedTuple):
     resource: Floats  # a rate at each step
     summed: float  # over the steps
     energy: float
+    # Each month has its own stretch of a seed's random numbers. The overhang of such a record has one too, though it
+    # has no day to swap, so that a seed gives the year that it gave when an overhang counted as a month.
+    opens_off_the_clock: bool
 
 
 def draw(record: DrawSource, hours: Floats, year: DrawnYear) -> tuple[Draw, Floats]:
     """Swap days until the resource comes to the year's factors. Returns the draw and the drawn resource."""
-    days, months, resource, summed, energy = record
+    days, months, resource, summed, energy, opens_off_the_clock = record
+    bounds, changes = months.bounds, months.changes(year.factor, year.month_factors)
+    if opens_off_the_clock and len(changes):
+        bounds, changes = np.append(bounds[:1], bounds), np.append(0.0, changes)
     swaps, drawn = (Draw(np.empty(len(hours), np.int32), np.empty(2)), np.empty(len(hours)))
     donors = np.empty(len(days.sunrise), np.int32)
     draw_year(
@@ -117,8 +123,8 @@ def draw(record: DrawSource, hours: Floats, year: DrawnYear) -> tuple[Draw, Floa
             summed,
             energy,
             year.factor,
-            months.bounds,
-            months.changes(year.factor, year.month_factors),
+            bounds,
+            changes,
             year.seed,
             donors,
             swaps.source_step,

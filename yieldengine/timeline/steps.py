@@ -12,7 +12,7 @@ import pandas as pd
 
 from yieldengine._kernels.interpolation import resample_mean
 from yieldengine._kernels.jit import Floats, Ints
-from yieldengine._kernels.sky.sun import BEAM_KNEE, DAY_S, Almanac, Sun, share_sunlight, sun_directions
+from yieldengine._kernels.sky.sun import BEAM_KNEE, Almanac, Sun, share_sunlight, sun_directions
 from yieldengine.errors import InputError
 from yieldengine.support.cache import cached_stage
 from yieldengine.support.notes import Note
@@ -20,6 +20,7 @@ from yieldengine.timeline.almanac import almanac_for
 from yieldengine.timeline.clock import wall_time
 from yieldengine.timeline.drawn_year import Draw, DrawSource, days_of, draw, integral, months_of
 from yieldengine.timeline.keys import DrawnYear, Simulation, Site
+from yieldengine.timeline.months import months_of_steps, opens_off_the_clock
 from yieldengine.weather import Location, Weather
 from yieldengine.weather.clock import SiteClock, clock_of
 from yieldengine.weather.sun_check import check_at_another_site
@@ -144,31 +145,6 @@ def _edges(start_s: float, total_minutes: int, step_minutes: int) -> Floats:
     return edges
 
 
-def _months(edges_s: Floats, zone: dt.tzinfo, stamps: dt.tzinfo) -> tuple[tuple[str, ...], Ints]:
-    """The months on the site's clock, and the first step of each.
-
-    A record of whole months in UTC or on its stamps' clock reaches a few hours into one more month. Those hours count
-    with the month next to them.
-    """
-
-    def month_at(edge: int, inwards_s: int) -> int:
-        time = wall_time(edges_s[edge] + inwards_s, zone)
-        for clock in (stamps, dt.UTC) if edges_s[-1] - edges_s[0] > 27 * DAY_S else ():
-            shown = wall_time(edges_s[edge], clock)
-            if (shown.day, shown.hour, shown.minute) == (1, 0, 0):
-                time += dt.timedelta(days=2 * inwards_s)
-                break
-        return time.year * 12 + time.month - 1
-
-    months = range(month_at(0, 1), month_at(-1, -1) + 1)
-    starts = [dt.datetime(month // 12, month % 12 + 1, 1, tzinfo=zone) for month in months]
-    inner = edges_s[:-1].searchsorted([start.timestamp() for start in starts[1:]]).tolist()
-    bounds = [0, *inner, len(edges_s) - 1]
-    held = [k for k in range(len(starts)) if bounds[k] < bounds[k + 1]]
-    labels = tuple(f"{starts[k].year}-{starts[k].month:02}" for k in held)
-    return labels, np.array([0, *(bounds[k + 1] for k in held)], np.int32)
-
-
 @cached_stage(keep=3)
 def timeline_at(
     weather: Weather, site: Location, step_minutes: int, dni_shape: str, whose: str = "the case"
@@ -195,7 +171,7 @@ def timeline_at(
     hours = np.full(len(edges) - 1, step_minutes / 60)
     hours[-1] = (edges[-1] - edges[-2]) / 3600
     clock = clock_of(weather, site.longitude)
-    months, month_bounds = _months(edges, clock.zone, weather.start.tzinfo)
+    months, month_bounds = months_of_steps(edges, clock.zone, weather.start.tzinfo)
     return Timeline(
         site=site,
         step_minutes=step_minutes,
@@ -265,7 +241,12 @@ def draw_source(timeline: Timeline, series: Resource | None) -> DrawSource:
     resource = resource_of(timeline, series)
     days = days_of(timeline.edges_s, timeline.sun.up, timeline.site.longitude, resource)
     months = months_of(days, timeline.months, timeline.month_bounds)
-    return DrawSource(days, months, resource, float(resource.sum()), integral(resource, timeline.hours))
+    early = opens_off_the_clock(
+        timeline.edges_s[0], timeline.months[0], timeline.local_timezone, timeline.timezone
+    )
+    return DrawSource(
+        days, months, resource, float(resource.sum()), integral(resource, timeline.hours), early
+    )
 
 
 @cached_stage(keep=1, by_thread=True)

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.meters.readings import Readings, energy_in
+from yieldengine.meters.readings import Readings, energy_in, sums_by
 from yieldengine.results import Result
 from yieldengine.studies.shared.metered_period import MeteredPeriod
 from yieldengine.support.notes import Note
@@ -32,12 +32,12 @@ def interval_columns(
     return columns, notes
 
 
-def _totals(compared: Readings, expected_mwh: Floats, form: str, name: str) -> pd.DataFrame:
-    """Expected and metered energy, and their ratio, summed by the date format `form`, such as "%Y-%m"."""
+def _totals(
+    compared: Readings, expected_mwh: Floats, dates: NDArray[np.datetime64], name: str
+) -> pd.DataFrame:
+    """Expected and metered energy, and their ratio, summed by each interval's day, month or year."""
     energies = {"expected_mwh": expected_mwh, "metered_mwh": compared.mwh, "compared_h": compared.hours}
-    days, of_day = np.unique(compared.index.tz_localize(None).to_numpy("datetime64[D]"), return_inverse=True)
-    labels = pd.DatetimeIndex(days).strftime(form)[of_day].rename(name)
-    table = pd.DataFrame(energies).groupby(labels).sum(min_count=1)
+    table = sums_by(pd.DataFrame(energies), dates, name)
     table.insert(2, "ratio", table.metered_mwh / table.expected_mwh.where(table.expected_mwh > 0))
     return table
 
@@ -48,8 +48,9 @@ def calendar_tables(compared: Readings, runs: Sequence[Result], column: str) -> 
     if compared.period == "month":
         days = replace(compared, period="day", mw=compared.mw * np.nan).within([run.weather for run in runs])
         days = days.where(days.index.strftime("%Y-%m").isin(compared.index.strftime("%Y-%m")))
+    months = compared.months([run.weather for run in runs])
     return {
-        "daily": _totals(days, energy_in(days, runs, column), "%Y-%m-%d", "day"),
-        "monthly": _totals(compared, expected, "%Y-%m", "month"),
-        "yearly": _totals(compared, expected, "%Y", "year"),
+        "daily": _totals(days, energy_in(days, runs, column), days.days, "day"),
+        "monthly": _totals(compared, expected, months, "month"),
+        "yearly": _totals(compared, expected, months.astype("datetime64[Y]"), "year"),
     }

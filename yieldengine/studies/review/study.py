@@ -17,7 +17,7 @@ from yieldengine.errors import InputError
 from yieldengine.meters.cleanliness import cleanliness_by_day
 from yieldengine.meters.events import EventLog
 from yieldengine.meters.read import metered_quantity
-from yieldengine.meters.readings import Readings, dni_kwh_m2, modelled_meter_mwh, site_timezone
+from yieldengine.meters.readings import Readings, dni_kwh_m2, modelled_meter_mwh, site_timezone, sums_by
 from yieldengine.plant.loop import PlantState
 from yieldengine.prices import Prices
 from yieldengine.results import Result
@@ -81,12 +81,6 @@ def _hours_due(compared: Readings, span: pd.Period | None, opens: dt.date | None
         first = min(first, max(span.start_time, pd.Timestamp(opens))) if opens else span.start_time
         last = last if span.freqstr.startswith("Y") else span.end_time
     return float((last - first) / pd.Timedelta(hours=1))
-
-
-def _sums_by(intervals: pd.DataFrame, form: str, name: str) -> pd.DataFrame:
-    """The sums by the date format `form`, such as "%Y-%m"."""
-    days = intervals.groupby(intervals.index.tz_localize(None).normalize()).sum()
-    return days.groupby(days.index.strftime(form).rename(name)).sum()
 
 
 def _notes(
@@ -166,11 +160,11 @@ def _review(
         **rebuilt_figures(reviewed),
         **outlook.summary,
     }
-    intervals = pd.DataFrame(columns, readings.index)
+    intervals = pd.DataFrame(columns).fillna(0.0)
     tables = {
         "bridge": pd.DataFrame({"mwh": bridge}).rename_axis("cause") + 0.0,
-        "monthly": _sums_by(intervals, "%Y-%m", "month"),
-        **({"daily": _sums_by(intervals, "%Y-%m-%d", "day")} if readings.period != "month" else {}),
+        "monthly": sums_by(intervals, readings.months(weathers), "month"),
+        **({"daily": sums_by(intervals, readings.days, "day")} if readings.period != "month" else {}),
         "stops": causes.stops,
         **outlook.tables,
         **replace(records, events=causes.events).tables(),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from yieldengine.errors import InputError
 from yieldengine.prices import Prices
 from yieldengine.prices.steps import prices_on
 from yieldengine.support.notes import Note
+from yieldengine.timeline.months import first_year
 from yieldengine.timeline.steps import recorded_timeline
 from yieldengine.weather import Weather
 
@@ -32,11 +34,8 @@ def whole_years(weather: Weather | Sequence[Weather], purpose: str = "a guarante
         if record.whole_year:
             years.append(record)
         elif len(cuts) > 1 and cuts[-1] == len(record):
-            spans = zip(cuts, cuts[1:], anniversaries, strict=False)
-            years += [
-                replace(record.rows(first, stop), source=f"{record.source}, {time.year}")
-                for first, stop, time in spans
-            ]
+            pieces = [record.rows(first, stop) for first, stop in pairwise(cuts)]
+            years += [replace(year, source=f"{record.source}, {first_year(year)}") for year in pieces]
         else:
             raise InputError(
                 f"{record.source}: covers {record.days:g} days, but {purpose} needs whole years; trim or fill it."
