@@ -11,15 +11,17 @@ from yieldengine.case.made_for import made_for_this_case
 from yieldengine.errors import InputError
 from yieldengine.reading import read_text
 from yieldengine.sam.design import design_outputs, is_current, with_shared_models
-from yieldengine.sam.export import SamExport
+from yieldengine.sam.export import MissingOutput, SamExport
 from yieldengine.sam.finance import financial_values, is_single_owner
 from yieldengine.sam.fresnel import fresnel_case
 from yieldengine.sam.heater import heater_sections
+from yieldengine.sam.line_focus import fluid_of
 from yieldengine.sam.meter import meter_values
 from yieldengine.sam.tower import tower_case
 from yieldengine.sam.trough import trough_case
 from yieldengine.schema.tables import Origin
 from yieldengine.support.arguments import checked
+from yieldengine.support.parsing import json_values
 
 __all__ = ["SamSettingWarning", "from_sam", "import_case", "read_export"]
 
@@ -40,22 +42,34 @@ def read_export(path: str | os.PathLike[str]) -> Any:
     if Path(path).suffix.lower() == ".sam":
         raise InputError(f"{path}: is a SAM project, which only SAM can open. {_HOW_TO_EXPORT}")
     try:
-        return json.loads(read_text(path))
+        return json_values(read_text(path), os.fspath(path))
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}: is not JSON ({error}). {_HOW_TO_EXPORT} From Python, use json.dump(model.export(), file)."
         ) from None
 
 
+def _plant_values(sam: SamExport, weather: _File, folder: Path | None) -> dict[str, Any]:
+    """The plant's sections, from the export's own design outputs if they serve, and else from a new design."""
+    if weather is None and is_current(sam):
+        said = len(sam.unhonoured), len(sam.remarks)
+        try:
+            return _CASES[sam.model](sam)
+        except MissingOutput:  # as after a run that SAM broke off, whose reason a new design gives
+            del sam.unhonoured[said[0] :], sam.remarks[said[1] :]
+    sam.outputs = design_outputs(sam, weather, folder)
+    return _CASES[sam.model](sam)
+
+
 def _convert(export: Any, label: str, weather: _File, folder: Path | None = None) -> tuple[Case, SamExport]:
     """The case, and the export with its record of what was not honoured. `label` names the model in messages."""
     sam = SamExport(export, label)
     sam.refuse_by_table()
+    if sam.model != "tower":
+        fluid_of(sam)  # which refuses a fluid that we lack, before SAM can fail on it
     financed = is_single_owner(sam)
     at_the_meter = meter_values(sam, financed)
-    if weather is not None or not is_current(sam):
-        sam.outputs = design_outputs(sam, weather, folder)
-    values = _CASES[sam.model](sam)
+    values = _plant_values(sam, weather, folder)
     for key, value in at_the_meter.items():
         section, name = key.split(".")
         values.setdefault(section, {})[name] = value

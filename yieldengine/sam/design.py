@@ -23,6 +23,7 @@ from yieldengine.weather import read_weather
 
 CYCLE_TABLES = ("cycle_eff_load_table", "cycle_Tdb_table")
 _STAND_IN_LATITUDE = 35.0
+_MOST_CHARACTERS = 400  # of SAM's own messages
 _ONE_DAY = {"sim_type": 1, "time_start": 0, "time_stop": 86_400, "is_dispatch": 0, "vacuum_arrays": 0}
 # These play no part in the design, and SAM's transient receiver can run without end.
 _ONE_DAY |= dict.fromkeys(("is_rec_model_trans", "is_rec_startup_trans", "is_dispatch_targets"), 0)
@@ -60,8 +61,11 @@ def single_owner_defaults(names: Sequence[str]) -> Iterator[list[float]]:
 
 
 def is_current(sam: SamExport) -> bool:
-    """Whether there are design outputs, and the plant's main sizes have not been changed since they were made."""
-    if ("A_field" if sam.model == "fresnel" else "cycle_eff_load_table") not in sam.outputs:
+    """Whether there are design outputs, and nothing shows that their inputs were changed since they were made."""
+    if (
+        sam.design_changed
+        or ("A_field" if sam.model == "fresnel" else "cycle_eff_load_table") not in sam.outputs
+    ):
         return False
     given = sam.inputs
     try:
@@ -79,6 +83,16 @@ def is_current(sam: SamExport) -> bool:
         )
     except (KeyError, TypeError, ZeroDivisionError):
         return True  # the code that reads the faulty input will report it
+
+
+def _reason(error: Exception) -> str:
+    """Why SAM failed. PySAM puts that after SAM's log, which is left out if it is long, and so mostly routine."""
+    text = " ".join(str(error).split()).partition("execution error. ")[2] or str(error)
+    log, *failures = re.split(r" ?(?:exec|compute) fail\(\w+\): ", text)
+    if not failures:
+        return log[-_MOST_CHARACTERS:]
+    reason, said = failures[-1][:_MOST_CHARACTERS], 0 < len(log) <= _MOST_CHARACTERS
+    return f"{reason}. Its log says: {log}" if said and log not in reason else reason
 
 
 def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
@@ -107,7 +121,7 @@ def _execute(sam: SamExport, weather: Path | None) -> dict[str, Any]:
     try:
         model.execute()
     except Exception as error:
-        reason = re.sub(r"\s+", " ", str(error)).strip()[:400]
+        reason = _reason(error)
         if SINGLE_OWNER_INPUT in sam and LOAN_INPUT not in sam:
             reason += (
                 ". Two exports that are merged into one lose the groups that both have; pass them as a list."

@@ -1,14 +1,24 @@
 """A SAM model's inputs and design outputs, with the record of what could not be carried over."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
-from yieldengine.sam.inputs import MODULES, Treatment, entry_of
+from yieldengine.sam.inputs import (
+    CHOICES,
+    MODULES,
+    OTHER_MODELS,
+    InputRule,
+    Treatment,
+    entries,
+    entry_of,
+    rules_of,
+)
 from yieldengine.support.notes import Note
 
 # For each model, an input that no other has.
@@ -33,6 +43,31 @@ def _flat(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return found
 
 
+def _same(one: Any, other: Any) -> bool:
+    """Whether two values of an input are equal, be they tuples as in PySAM or lists as in JSON."""
+    return np.array_equal(np.array(one, object), np.array(other, object))
+
+
+def _model_of(inputs: Mapping[str, Any], label: str) -> str:
+    """Which of the three models these inputs belong to. Any other is refused, by its name if that is known."""
+    models = [model for model, mark in IDENTIFYING_INPUTS.items() if mark in inputs]
+    if len(models) > 1:
+        raise InputError(f"{label}: holds both a {models[0]} and a {models[1]}; import one plant at a time.")
+    other = next((name for mark, name in OTHER_MODELS.items() if mark in inputs), None)
+    if models and ("P_ref" in inputs or not other):  # a plant for process heat has a field, and no turbine
+        return models[0]
+    what = (
+        f"is SAM's model of {other}, which cannot be imported"
+        if other
+        else "is no model that can be imported"
+    )
+    raise InputError(f"{label}: {what}; export one of {', '.join(MODULES.values())}.")
+
+
+class MissingOutput(InputError):
+    """SAM's design lacks an output that the import needs."""
+
+
 class SamExport:
     """A SAM model's inputs and design outputs by name, and the notes that its import has given rise to.
 
@@ -43,13 +78,17 @@ class SamExport:
     def __init__(self, export: Any, label: str) -> None:
         self.inputs: dict[str, Any] = {}
         self.outputs: dict[str, Any] = {}
+        changed: set[str] = set()  # by a part that comes after the outputs
         for part in export if isinstance(export, list | tuple) else [export]:
             part = part.export() if hasattr(part, "export") else part
             if not isinstance(part, Mapping):
                 raise InputError(
                     f"{label}: is not a SAM model; pass a PySAM model, its export(), or its inputs."
                 )
-            self.inputs |= _flat({name: value for name, value in part.items() if name != "Outputs"})
+            given = _flat({name: value for name, value in part.items() if name != "Outputs"})
+            if self.outputs:
+                changed |= {name for name in given if not _same(given[name], self.inputs.get(name))}
+            self.inputs |= given
             if isinstance(part.get("Outputs"), Mapping):
                 self.outputs |= part["Outputs"]
         self.exported_outputs = self.outputs  # which stay as they are if the design is made again
@@ -58,12 +97,11 @@ class SamExport:
         self._warned_of: set[str] = set()
         self.remarks: list[Note] = []
         self.read: set[str] = set()  # the inputs and design outputs that have been asked for
-        self.model = next((model for model, mark in IDENTIFYING_INPUTS.items() if mark in self), "")
-        if not self.model:
-            raise InputError(
-                f"{label}: is no model that can be imported; export one of {', '.join(MODULES.values())}. "
-                "Direct steam, the empirical trough and process heat are not modelled."
-            )
+        self.model = _model_of(self.inputs, label)
+        table = entries(self.model)
+        self.design_changed = any(
+            table[name].row.treatment is Treatment.DESIGN for name in changed & table.keys()
+        )
         if self.model == "trough":
             self.inputs.setdefault("opt_model", (3.0,) * 4)  # before PySAM 8 there was only the polynomial
 
@@ -96,15 +134,17 @@ class SamExport:
     def table(self, name: str) -> Floats:
         """A design output as an array."""
         if name not in self.outputs:
-            raise InputError(
-                f"{self.label}: the design output {name} is missing; export the whole model, or only its inputs."
+            raise MissingOutput(
+                f"{self.label}: SAM's design of this model gives no {name}, which the import needs."
             )
         self.read.add(name)
         return self._numbers(name, self.outputs[name])
 
     def design(self, name: str) -> float:
         """A design output as a number."""
-        return float(self.table(name))
+        if not np.isfinite(value := float(self.table(name))):
+            raise InputError(f"{self.label}: SAM cannot work out the design: its {name} comes to {value}.")
+        return value
 
     def _shown_if_off(self, name: str, passing: tuple[float, ...]) -> str:
         """The input as a message shows it, or "" if it is absent or holds only `passing` values."""
@@ -129,10 +169,12 @@ class SamExport:
         if setting := self._shown_if_off(name, (value,)):
             self.warn(name, f"{setting} is not honoured: {otherwise}.")
 
-    def _off_default(self, treatment: Treatment) -> Iterator[tuple[str, str, str]]:
+    def _off_default(
+        self, treatment: Treatment, rule_of: Callable[[str], InputRule | None]
+    ) -> Iterator[tuple[str, str, str]]:
         """Yield the name, text and reason of each input of this kind that acts and is off its default."""
         for name in self.inputs:
-            entry = entry_of(self.model, name)
+            entry = rule_of(name)
             if (
                 entry
                 and entry.row.treatment is treatment
@@ -142,13 +184,14 @@ class SamExport:
                 yield name, setting, entry.row.why
 
     def refuse_by_table(self) -> None:
-        """Raise InputError for the first setting that the table of inputs says cannot be imported."""
-        for _, setting, why in self._off_default(Treatment.REFUSED):
+        """Raise InputError for the first setting that the tables of inputs say cannot be imported."""
+        rules = entries(self.model) | rules_of(CHOICES, self.model)
+        for _, setting, why in self._off_default(Treatment.REFUSED, rules.get):
             raise InputError(f"{self.label}: {setting} cannot be imported: {why}.")
 
     def warn_by_table(self) -> None:
         """Warn of settings that are off their defaults and have no warning yet, and of unknown inputs."""
-        for name, setting, why in self._off_default(Treatment.WARNED):
+        for name, setting, why in self._off_default(Treatment.WARNED, partial(entry_of, self.model)):
             if name not in self._warned_of:
                 self.warn(name, f"{setting} is not honoured: {why}.")
         if unknown := sorted(name for name in self.inputs if not entry_of(self.model, name)):

@@ -124,7 +124,7 @@ TABLE = (
     InputGroup(LINES, READ, "store_fluid"),
     InputGroup(LINES, NO_EFFECT, "store_fl_props", "it acts only under a store_fluid of the user's"),
     InputGroup(FRESNEL, WARNED, "dt_cold=5", "the exchanger's approach is dt_hot at both ends"),
-    InputGroup(TROUGH, WARNED, "tes_type=1", "storage is in two tanks"),
+    InputGroup(TROUGH, REFUSED, "tes_type=1", "a packed bed or a piston cylinder is not modelled, only two tanks"),
     InputGroup(TROUGH, NO_EFFECT, "tes_n_tsteps " + _each("tes_cyl_{}", "piston_loss_poly", "tank_cp", "tank_dens",
         "tank_insul_percent", "tank_thick") + " " + _each("tes_pb_{}", "T_charge_min", "T_cold_delta", "T_hot_delta",
         "cp_solid", "dens_solid", "f_oversize", "k_eff", "n_xsteps", "void_frac"), "they act only under tes_type"),
@@ -233,7 +233,33 @@ TABLE = (
         "they belong to a financial model"),
     InputGroup(LINES, NO_EFFECT, "is_hybrid", "it belongs to a financial model"),
 )
+# Inputs that are read as a choice, with the codes that can be imported. SAM itself crashes on some of the others.
+CHOICES = (
+    InputGroup(ALL, REFUSED, "pc_config=0,1", "the cycle must be SAM's steam cycle or the user's tables"),
+    InputGroup(ALL, REFUSED, "CT=1,2,3", "only wet, dry and hybrid cooling are modelled, and not radiative cooling",
+        lambda sam: not sam.get("pc_config")),
+    InputGroup(TOWER, REFUSED, "Flow_type=1,2,3,4,5,6,7,8", "the flow pattern must be one of SAM's eight"),
+    InputGroup(LINES, REFUSED, "FieldConfig=1", "the field must have one section or an even number",
+        lambda sam: sam["FieldConfig"] % 2 or sam["FieldConfig"] < 1),
+    InputGroup(FRESNEL, REFUSED, "opt_model=1,2,3", "the optics must be one of SAM's three models"),
+    InputGroup(FRESNEL, REFUSED, "rec_model=1,2", "the receiver must be a polynomial or an evacuated tube"),
+)
 # fmt: on
+# SAM's other models, each by an input that none of the three has. The first that fits names the model.
+OTHER_MODELS = {
+    "heat_sink_dP_frac": "a direct steam collector for process heat",
+    "dp_sh": "a direct steam linear Fresnel plant",
+    "q_pb_design": "a plant for industrial process heat",
+    "flux_map_od": "a tower's field and receiver alone",
+    "TnkHL": "the empirical trough",
+    "qdisp": "the generic solar plant",
+    "cold_htf_code": "pumped thermal energy storage",
+    "hot_htf_code": "electric thermal energy storage",
+    "module_model": "a photovoltaic plant",
+    "dc_ac_ratio": "a photovoltaic plant",
+    "module_concentration": "a concentrating photovoltaic plant",
+    "wind_turbine_rotor_diameter": "a wind farm",
+}
 
 
 class InputRule(NamedTuple):
@@ -243,16 +269,19 @@ class InputRule(NamedTuple):
     passing: tuple[float, ...]
 
 
-@cache
-def entries(model: str) -> dict[str, InputRule]:
-    """The table's entries for one model, by an input's name or by a pattern of names."""
-    items = (
-        (row, *item.partition("=")) for row in TABLE if model in row.models for item in row.names.split()
-    )
+def rules_of(rows: tuple[InputGroup, ...], model: str) -> dict[str, InputRule]:
+    """The entries of these rows for one model, by an input's name or by a pattern of names."""
+    items = ((row, *item.partition("=")) for row in rows if model in row.models for item in row.names.split())
     return {
         name: InputRule(row, tuple(map(float, values.split(","))) if values else ())
         for row, name, _, values in items
     }
+
+
+@cache
+def entries(model: str) -> dict[str, InputRule]:
+    """The table's entries for one model."""
+    return rules_of(TABLE, model)
 
 
 def entry_of(model: str, name: str) -> InputRule | None:

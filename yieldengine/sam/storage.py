@@ -5,6 +5,8 @@ from typing import Any
 from yieldengine._kernels.fluids import salt_enthalpy
 from yieldengine.sam.export import SamExport
 
+_SOLAR_SALT = (17, 18)  # SAM's codes
+
 
 def storage_section(
     sam: SamExport, capacity_mwh: float, loss_mw: float, initial_percent: float, height_m: float
@@ -41,14 +43,21 @@ def _approach_k(sam: SamExport) -> float:
 
 def line_focus_storage(sam: SamExport, field_mj_kg: float) -> dict[str, Any]:
     """The storage of a trough or Fresnel plant. It has a heat exchanger unless the tanks hold the field's fluid."""
-    sam.expect("tes_type", 1, "storage is in two tanks")
     sam.expect("tanks_in_parallel", 1, "heat can go straight to the turbine")
+    if not sam.design("q_tes"):  # SAM then gives NaN for the tanks
+        return {"capacity_mwh": 0.0}
     height_m = sam["h_tank"] if "h_tank" in sam else sam.design("csp_pt_tes_tank_height")
     storage = storage_section(
         sam, sam.design("q_tes"), sam.design("q_dot_tes_est"), sam["init_hot_htf_percent"], height_m
     )
-    if storage["capacity_mwh"] and sam["store_fluid"] != sam["Fluid"]:
+    if sam["store_fluid"] != sam["Fluid"]:
         approach = sam["dt_hot"]
+        if sam["store_fluid"] not in _SOLAR_SALT:
+            sam.expect(
+                "store_fluid",
+                _SOLAR_SALT[0],
+                "the tanks keep SAM's capacity, but are pumped as 60/40 nitrate",
+            )
         if approach > 10:
             sam.warn(
                 "dt_hot",

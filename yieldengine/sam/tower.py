@@ -152,7 +152,7 @@ def tower_case(sam: SamExport) -> dict[str, Any]:
         "storage": storage_section(
             sam,
             capacity_mwh,
-            sam.design("q_dot_loss_tes_des"),
+            sam.design("q_dot_loss_tes_des") if capacity_mwh else 0.0,
             sam["tes_init_hot_htf_percent"],
             sam["h_tank"],
         ),
