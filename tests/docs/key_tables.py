@@ -18,6 +18,7 @@ from yieldengine.case import Case
 from yieldengine.hub.model import Hub
 from yieldengine.schema.listing import Key, keys_of
 from yieldengine.schema.units import NO_UNIT
+from yieldengine.support.counts import limit_text
 
 DOCS = Path(__file__).parents[2] / "docs"
 MODELS = {"keys": Case, "hub keys": Hub}  # by the words with which a marker begins
@@ -34,6 +35,11 @@ def _row(key: Key, same_as: str | None) -> str:
     meaning = key.description
     if any(f"`{choice}`" not in meaning for choice in key.choices):
         meaning += f" The choices are {', '.join(f'`{choice}`' for choice in key.choices)}."
+    if key.is_whole and key.name != "format_version":
+        most = key.bounds.get("maximum") or key.bounds["exclusiveMaximum"] - 1
+        meaning += f" It is at most {limit_text(most)}."
+    if key.most_values:
+        meaning += f" It has at most {limit_text(key.most_values)} entries."
     if same_as:
         meaning += f" Its keys are those of `{same_as}`."
     default = key.default_text if key.default_text in ("required", "none") else f"`{key.default_text}`"

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from yieldengine.schema.section import NonNegative, Number, Positive, Section
+from yieldengine.support.counts import MOST_YEARS
 
 Level = Annotated[Number, Field(gt=0, le=1.5)]
 
@@ -19,7 +20,7 @@ class Acceptance(Section):
     tolerance: Number = Field(0.03, ge=0, lt=1)
     """The share by which the meter may fall short of a year's guaranteed level. Unit: fraction."""
 
-    levels: Annotated[tuple[Level, ...], Field(min_length=1)] = (1.0,)
+    levels: Annotated[tuple[Level, ...], Field(min_length=1, max_length=MOST_YEARS)] = (1.0,)
     """The guaranteed share of the model's energy in each contract year. The last holds for all later years.
     Unit: fraction."""
 

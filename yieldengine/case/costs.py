@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from pydantic import Field
+
 from yieldengine.case.typical_costs import typical_costs
 from yieldengine.errors import InputError
 from yieldengine.parts.table import HYBRID_PARTS, collector_of
-from yieldengine.schema.section import Count, Fraction, NonNegative, Section
+from yieldengine.schema.section import Fraction, NonNegative, Section, Whole
+from yieldengine.support.counts import MOST_YEARS
 from yieldengine.support.notes import Note
 
 if TYPE_CHECKING:
@@ -33,7 +36,7 @@ class Economics(Section):
     interest_rate: Fraction = 0.1
     """The nominal discount rate. Unit: 1/year."""
 
-    years: Count = 25
+    years: Whole = Field(25, ge=1, le=MOST_YEARS)
     """The plant's life."""
 
     field_cost_per_m2: NonNegative | None = None

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import AwareDatetime, Field, ValidationInfo, model_validator
 
-from yieldengine.schema.section import Fraction, NonNegative, Number, Positive, Section, Whole, require
+from yieldengine.schema.section import Fraction, NonNegative, Number, Positive, Section, Seed, Whole, require
 from yieldengine.schema.series_files import ConvertedColumnOptions, SeriesValues, column_from_file
 
 
@@ -122,7 +122,7 @@ class Forecast(Section):
     correlation_h: Positive = 8.0
     """How long the error model's errors persist."""
 
-    seed: Whole = Field(0, ge=0)
+    seed: Seed = 0
     """The seed from which the error model's errors are drawn. Unit: none."""
 
     blend_h: NonNegative | None = Field(None, le=48)

@@ -4,9 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yieldengine.schema.section import Count, Fraction, NonNegative, Number, Positive, Section, require
+from yieldengine.schema.section import Count, Fraction, NonNegative, Number, Positive, Section, Whole, require
+from yieldengine.support.counts import MOST_TERMS, MOST_YEARS
 
 GrowthRate = Annotated[Number, Field(ge=-0.2, le=0.5)]
+Term = Annotated[Whole, Field(ge=1, le=MOST_YEARS)]
+_BY_YEAR = Field(min_length=1, max_length=MOST_YEARS)
 _ROUNDING = 1e-6  # by which shares may miss their sum
 
 
@@ -19,7 +22,7 @@ class CoverTest(Section):
     dscr: Number = Field(gt=0, le=10)
     """The debt service cover ratio that must be reached at the test's P-value. Unit: factor."""
 
-    years: Count = 1
+    years: Term = 1
     """The P-value is that of the mean of this many years."""
 
     def __str__(self) -> str:
@@ -41,7 +44,7 @@ class Finance(Section):
     debt_rate: NonNegative | None = Field(None, le=0.5)
     """The debt's interest rate. It is required if there is debt. Unit: 1/year."""
 
-    debt_years: Count | None = None
+    debt_years: Term | None = None
     """The debt's term. It is required if there is debt."""
 
     dscr: Number | None = Field(None, ge=1, le=10)
@@ -67,11 +70,11 @@ class Finance(Section):
     """With `used_at_once`, a loss is set against the owner's other income, as in SAM. With `carried_forward`
     it waits, without limit, for the plant's own."""
 
-    depreciation_years: Count | None = None
+    depreciation_years: Term | None = None
     """The investment is written off in equal parts over this time, from the first year. If it is left out, it
     is the plant's life."""
 
-    depreciation_shares: Annotated[tuple[Fraction, ...], Field(min_length=1)] | None = None
+    depreciation_shares: Annotated[tuple[Fraction, ...], _BY_YEAR] | None = None
     """The share of the investment that is written off in each year from the first, in place of `depreciation_years`.
     What they leave of it, such as land, is never written off. Unit: fraction."""
 
@@ -91,18 +94,18 @@ class Finance(Section):
     """The yearly growth of the tariff or the prices, for sales, purchases and the payments of `[offtake]` alike.
     Unit: 1/year."""
 
-    cover_tests: tuple[CoverTest, ...] = ()
+    cover_tests: tuple[CoverTest, ...] = Field((), max_length=MOST_TERMS)
     """The lenders' tests, such as `[{ level = 50, dscr = 1.3 }, { level = 90, dscr = 1.15, years = 10 }]`.
     Without any, they are `dscr`, or else 1.30, at P50, and 1.00 at P99."""
 
     watched_dscr: Positive = Field(1.1, le=10)
     """The cover ratio whose breach is counted over the simulated lifetimes. Unit: factor."""
 
-    guaranteed_mwh: Positive | Annotated[tuple[NonNegative, ...], Field(min_length=1)] | None = None
+    guaranteed_mwh: Positive | Annotated[tuple[NonNegative, ...], _BY_YEAR] | None = None
     """The net electricity that is guaranteed for each year, or a list with a value for each. If it is left
     out, nothing is guaranteed."""
 
-    guarantee_years: Count | None = None
+    guarantee_years: Term | None = None
     """How long the guarantee of yield lasts. If it is left out, it is the plant's life, or as long as the list in
     `guaranteed_mwh`."""
 

@@ -43,6 +43,7 @@ from yieldengine.schema.messages import explain, unknown_key
 from yieldengine.schema.section import Section, Whole, entries_of, require
 from yieldengine.schema.tables import Origin
 from yieldengine.support.arguments import checked
+from yieldengine.support.counts import check_size
 from yieldengine.support.files import replacing
 from yieldengine.timeline.keys import DrawnYear, Simulation, Site
 
@@ -65,7 +66,7 @@ class Case(Section):
 
     __slots__ = ("_derived",)  # see `designed.Derived`; a slot is not compared, copied or pickled
 
-    format_version: Whole = Field(FORMAT_VERSION, ge=1)
+    format_version: Whole = Field(FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
     """The version of the file's format. It is 1, which every later release reads. Unit: none."""
 
     name: str = "case"
@@ -154,6 +155,12 @@ class Case(Section):
     def from_dict(cls, values: Mapping[str, Any], origin: Origin | None = None) -> Case:
         """Validate nested plain values, as a TOML file gives them."""
         origin = origin or Origin()
+        check_size(values, origin.label)
+        return cls._resolved(values, origin)
+
+    @classmethod
+    def _resolved(cls, values: Mapping[str, Any], origin: Origin) -> Case:
+        """Validate values of a known format, with all that a data sheet among them derives."""
         version = values.get("format_version")
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(
@@ -251,7 +258,7 @@ class Case(Section):
         own = self._origin
         origin = Origin(own.label, own.folder, dict(own.sha256))
         if changed.get("design") is None:
-            return self._with_made_for(Case.from_dict(changed, origin), values, ())
+            return self._with_made_for(Case._resolved(changed, origin), values, ())
         every, derived, followers = designed.after_setting(self, changed, values, origin)
         case = self._with_made_for(Case._checked(every, origin), values, followers)
         designed.remember(case, derived)

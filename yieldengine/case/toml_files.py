@@ -12,6 +12,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading import read_document
 from yieldengine.schema.tables import Origin
 from yieldengine.support.files import EXAMPLES
+from yieldengine.support.parsing import toml_values
 
 if TYPE_CHECKING:
     from yieldengine.case.model import Case
@@ -23,7 +24,7 @@ def all_examples() -> list[str]:
 
 def parse_toml(text: str, label: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return toml_values(text, label)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{label}: is not valid TOML: {error}; correct that place.") from None
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from yieldengine.schema.section import NonNegative, Number, Positive, Section, require
+from yieldengine.support.counts import MOST_TERMS
 
 _NEEDED_AND_REFUSED = {  # the keys that each kind of distribution must have, and those that it must not
     "normal": (("sd",), ("mode",)),
@@ -87,7 +88,7 @@ class Uncertainty(Section):
     model_basis: str | None = None
     """The evidence for `model_sd`, in a sentence. If it is left out, a guarantee calls the error an assumption."""
 
-    parameters: tuple[Parameter, ...] = ()
+    parameters: tuple[Parameter, ...] = Field((), max_length=MOST_TERMS)
     """The keys of the case whose values are drawn for each lifetime, each with its distribution."""
 
     correlations: tuple[tuple[str, str, Annotated[Number, Field(ge=-1, le=1)]], ...] = ()

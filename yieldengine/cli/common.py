@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from yieldengine.errors import InputError
+from yieldengine.support.parsing import toml_values
 
 if TYPE_CHECKING:
     from yieldengine.case import Case
@@ -71,12 +72,12 @@ def print_json(value: Any) -> None:
     print(json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None), indent=2))
 
 
-def parse_value(text: str) -> Any:
+def parse_value(text: str, key: str) -> Any:
     """A TOML value, or else the text itself; `none` puts a key back to its default."""
     if text.strip().lower() == "none":
         return None
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return toml_values(f"value = {text}", key)["value"]
     except tomllib.TOMLDecodeError:
         return text.strip()
 
@@ -121,7 +122,7 @@ def open_case_or_result(name: str) -> tuple[Case | Result | Study, Case]:
 def values_of(settings: list[str] | None) -> dict[str, Any]:
     """The value for each key, from the texts of --set."""
     pairs = (split_setting(setting, "--set") for setting in settings or ())
-    return {key: parse_value(text) for key, text in pairs}
+    return {key: parse_value(text, key) for key, text in pairs}
 
 
 def open_case(name: str, settings: list[str] | None) -> Case:

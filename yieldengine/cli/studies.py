@@ -14,6 +14,7 @@ from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.run import finish_run
 from yieldengine.cli.weather import with_reading_flags
 from yieldengine.errors import InputError
+from yieldengine.support.counts import MOST_VALUES
 
 if TYPE_CHECKING:
     from yieldengine.results.study import Study
@@ -37,7 +38,7 @@ _RUNNING = {
 WeatherFiles = Annotated[
     list[Path] | None, typer.Option("--weather", help="A weather file or a folder of them; may be repeated.")
 ]
-Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Precision = Annotated[
     float | None,
     typer.Option(
@@ -80,17 +81,19 @@ def _axis(setting: str, max_runs: int) -> tuple[str, Any]:
     import numpy as np
 
     key, text = common.split_setting(setting, "--vary")
-    whole = common.parse_value(text)
-    parts = [common.parse_value(part) for part in text.split(":")]
+    whole = common.parse_value(text, key)
+    parts = [common.parse_value(part, key) for part in text.split(":")]
     if isinstance(whole, list | dict):
         return key, whole
     if len(parts) in (2, 3) and all(type(part) in (int, float) for part in parts):
-        if len(parts) == 3 and not (isinstance(parts[2], int) and 1 <= parts[2] <= max_runs):
+        most = min(max_runs, MOST_VALUES)
+        if len(parts) == 3 and not (isinstance(parts[2], int) and 1 <= parts[2] <= most):
             raise InputError(
-                f"--vary {setting}: asks for {parts[2]:,} values; give a whole number from 1 to --max-runs."
+                f"--vary {setting}: asks for {parts[2]:,} values; give a whole number from 1 to {most:,}"
+                f"{', or raise --max-runs' * (most < MOST_VALUES)}."
             )
         return key, np.linspace(*parts).round(12) if len(parts) == 3 else parts
-    return key, [common.parse_value(part) for part in text.split(",")]
+    return key, [common.parse_value(part, key) for part in text.split(",")]
 
 
 @_with_study_flags

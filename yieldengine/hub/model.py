@@ -18,6 +18,7 @@ from yieldengine.schema.messages import explain
 from yieldengine.schema.section import Number, Positive, Section, Whole, require
 from yieldengine.schema.tables import Origin
 from yieldengine.support.arguments import checked
+from yieldengine.support.counts import MOST_UNITS, check_size
 from yieldengine.timeline.keys import Site
 
 HUB_FORMAT_VERSION = 1
@@ -31,7 +32,7 @@ class Solver(Section):
     step_minutes: Whole = Field(60, ge=1, le=60)
     """The length of one step of the plan."""
 
-    horizon_h: Positive = 36.0
+    horizon_h: Positive = Field(36.0, le=MOST_UNITS)
     """The length of the window that is solved at once. A longer period is solved in sliding windows."""
 
     advance_h: Positive | None = None
@@ -64,7 +65,7 @@ class Hub(Section):
     >>> hub = ye.load_hub("enerpro").with_values({"solver.step_minutes": 60})
     """
 
-    format_version: Whole = Field(HUB_FORMAT_VERSION, ge=1)
+    format_version: Whole = Field(HUB_FORMAT_VERSION, ge=1, le=HUB_FORMAT_VERSION)
     """The version of the file's format. It is 1, which every later release reads. Unit: none."""
 
     name: str = "hub"
@@ -177,6 +178,7 @@ class Hub(Section):
     @classmethod
     def from_dict(cls, values: Mapping[str, Any], origin: Origin | None = None) -> Hub:
         origin, version = origin or Origin("hub"), values.get("format_version")
+        check_size(values, origin.label)
         if isinstance(version, int) and version > HUB_FORMAT_VERSION:
             raise InputError(
                 f"{origin.label}: format_version {version} is newer than this release reads; upgrade yieldengine."

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from yieldengine.parts.fluids import Fluid
-from yieldengine.schema.section import Count, Number, Positive, Section, require
+from yieldengine.schema.section import Number, Positive, Section, Whole, require
 
 # A data sheet gives one key of each pair -> what that sets.
 EITHER_OR = {
@@ -72,7 +72,7 @@ class Design(Section):
     heliostat_m2: Number | None = Field(None, ge=1, le=300)
     """The mirror area of one heliostat, for towers only. If it is left out, it follows from the aperture."""
 
-    turbines: Count = Field(1, le=8)
+    turbines: Whole = Field(1, ge=1, le=8)
     """How many turbines share the rating. Smaller ones are less efficient, but keep more of their efficiency
     when the plant is at part load. Unit: count."""
 

@@ -20,6 +20,7 @@ from yieldengine.parts.service.ageing import Age, first_age, resumed
 from yieldengine.parts.service.events import NO_LIMITS, events_on
 from yieldengine.parts.service.keys import Service
 from yieldengine.prices.steps import StepPrices
+from yieldengine.support.counts import MOST_AGE
 from yieldengine.timeline.steps import Timeline
 from yieldengine.weather import Weather
 
@@ -117,8 +118,12 @@ def initial_plant_state(case: Case, state: PlantState | None) -> PlantState:
         return PlantState(stored_mwh=usable * case.storage.initial_fraction, battery_mwh=battery_mwh)
     if not (state.standstill_h >= 0 and math.isfinite(state.stored_mwh)):
         raise InputError("The initial state needs a finite stored_mwh, and a standstill_h of 0 or more.")
-    if state.service_year is not None and not (state.service_year >= 1 and state.days_to_anniversary > 0):
-        raise InputError("The initial state needs a service_year and days_to_anniversary of 1 or more.")
+    if state.service_year is not None and not (
+        1 <= state.service_year <= MOST_AGE and 0 < state.days_to_anniversary <= 366
+    ):
+        raise InputError(
+            f"The initial state needs a service_year from 1 to {MOST_AGE:,}, and days_to_anniversary from 1 to 366."
+        )
     if state.stored_mwh > usable * (1 + 1e-12):
         raise InputError(
             f"{case.label}: the initial state holds {state.stored_mwh:g} MWh, more than the tank's usable "

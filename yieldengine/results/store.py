@@ -148,7 +148,8 @@ def write_summary(group: h5py.Group, summary: dict[str, Any]) -> None:
     Only the JSON has a checksum.
     """
     child = group.create_group("summary")
-    child.attrs.update({name: value for name, value in summary.items() if value is not None})
+    # None and a seed beyond 64 bits have no type in HDF5.
+    child.attrs.update({name: value for name, value in summary.items() if np.asarray(value).dtype != object})
     write_json(child, "json", summary)
 
 

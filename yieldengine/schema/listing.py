@@ -31,6 +31,8 @@ class Key:
     choices: tuple[str, ...]
     bounds: dict[str, float]  # of the number, or of each number in a list, under JSON Schema's names
     holds: str | None  # the class of the section or table that it holds, if any
+    is_whole: bool = False  # a whole number, or a list of them
+    most_values: int | None = None  # in a list whose length may vary
 
     @property
     def default_text(self) -> str:
@@ -85,6 +87,11 @@ def _key(name: str, entry: JsonSchema, required: bool) -> Key:
         choices=tuple(choice for form in forms for choice in form.get("enum", ())),
         bounds=next(filter(None, map(_bounds, forms)), {}),
         holds=holds,
+        is_whole=any(form.get("type") == "integer" for form in forms)
+        and not any(form.get("type") == "string" for form in forms),
+        most_values=next(
+            (form["maxItems"] for form in forms if form.get("maxItems", 0) > form.get("minItems", 0)), None
+        ),
     )
 
 

@@ -8,6 +8,8 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from yieldengine.support.counts import limit_text
+
 _BOUNDS = {
     "greater_than": ("gt", "above"),
     "greater_than_equal": ("ge", "at least"),
@@ -82,7 +84,7 @@ def _problem(detail: ErrorDetails, root: type[BaseModel]) -> tuple[list[str | in
         percent = (
             "; write a fraction, such as 0.95 for 95 %" if words == "at most" and context[bound] == 1 else ""
         )
-        return path, f"is {given}, but must be {words} {context[bound]:g}{percent}"
+        return path, f"is {given}, but must be {words} {limit_text(context[bound])}{percent}"
     if kind in ("too_short", "too_long"):
         words, count = (
             ("at least", context["min_length"]) if kind == "too_short" else ("at most", context["max_length"])

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetJsonSchemaHandler
 
 from yieldengine.schema.descriptions import JsonSchema, describe
+from yieldengine.support.counts import MOST_SEED, MOST_UNITS
 
 
 def _no_boolean(value: Any) -> Any:
@@ -24,7 +25,8 @@ NonNegative = Annotated[float, Field(ge=0), _NUMBER]
 Fraction = Annotated[float, Field(ge=0, le=1), _NUMBER]
 Efficiency = Annotated[float, Field(gt=0, le=1), _NUMBER]
 Whole = Annotated[int, _NUMBER]
-Count = Annotated[int, Field(ge=1), _NUMBER]
+Count = Annotated[int, Field(ge=1, le=MOST_UNITS), _NUMBER]
+Seed = Annotated[int, Field(ge=0, le=MOST_SEED), _NUMBER]
 
 
 class AlsoWrittenAs:

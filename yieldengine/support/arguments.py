@@ -1,7 +1,8 @@
 """Check a public function's arguments against its annotations, and raise InputError for one of the wrong kind.
 
 The check is as lenient as a user expects: any number serves for a float, a whole one for an int, and any collection
-for a list or a tuple. NumPy's numbers are passed on as Python's. The function itself judges the values.
+for a list or a tuple. NumPy's numbers are passed on as Python's. Only the limits on nesting, digits and
+length are checked here: the function itself judges the values.
 
 pydantic's `validate_call` does not serve here: it takes "no" for False and "3" for 3, copies lists, and refuses an
 array or a generator for a list and a Series for a dict, and its strict mode refuses more still. Mending that takes
@@ -15,10 +16,12 @@ import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, wraps
+from itertools import islice
 from types import NoneType, SimpleNamespace, UnionType
 from typing import Any, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from yieldengine.errors import InputError
+from yieldengine.support.counts import MOST_VALUES, check_size
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -67,7 +70,7 @@ def _number(value: Any) -> float:
 
 
 def _whole(value: Any) -> int:
-    if _number(value) % 1 != 0:
+    if isinstance(value, bool) or getattr(value, "dtype", None) == "bool" or _number(value) % 1 != 0:
         raise _WrongKind
     return int(_number(value))
 
@@ -86,7 +89,10 @@ def _collection(value: Any, origin: type, parts: tuple[Any, ...]) -> Any:
         or getattr(value, "ndim", 1) == 0
     ):
         raise _WrongKind
-    items = value if isinstance(value, Sequence) else list(value)  # a generator can be read only once
+    # A generator can be read only once, and may never end.
+    items = value if isinstance(value, Sequence) else list(islice(value, MOST_VALUES + 1))
+    if len(items) > MOST_VALUES:
+        raise InputError(f"A list has more than {MOST_VALUES:,} values, which is the limit.")
     if origin is tuple and parts and parts[-1] is not ...:
         if len(items) != len(parts):
             raise _WrongKind
@@ -188,6 +194,7 @@ def checked(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retu
         positions, kinds, exact = rules()
 
         def admitted(name: str, value: Any) -> Any:
+            check_size(value, f"{function.__name__}: {name}")
             if name not in kinds or type(value) in exact[name]:
                 return value
             try:

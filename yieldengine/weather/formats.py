@@ -13,6 +13,7 @@ import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ from yieldengine.reading.stamps import Stamps, stamps_from_fields
 from yieldengine.reading.table import TextTable, check_widths, data_lines, is_data, read_table
 from yieldengine.reading.time_columns import stamps_of_index
 from yieldengine.support.notes import Note
+from yieldengine.support.parsing import json_values
 from yieldengine.weather.columns import header_tests
 from yieldengine.weather.header import Header, key_of, plain_facts, read_header
 from yieldengine.weather.providers import WeatherProvider, labels_for, weather_provider_of
@@ -56,6 +58,8 @@ def recognise(document: Document, named: Mapping[str, str | int]) -> RawWeather:
     if not opening:
         raise InputError(f"{document.name}: is empty; give a weather file.")
     if opening.startswith("{"):
+        with suppress(json.JSONDecodeError):  # each reader says that in its own words
+            json_values(document.text, document.name)
         return _open_meteo_json(document) if "utc_offset_seconds" in opening else _pvgis_json(document)
     if (
         re.match(r'(sep=.\n)?"?location"?[,;\t]', opening, re.IGNORECASE)

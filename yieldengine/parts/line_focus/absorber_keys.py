@@ -16,6 +16,7 @@ from yieldengine.schema.section import (
     require_rising,
 )
 from yieldengine.schema.tables import Columns
+from yieldengine.support.counts import MOST_TERMS
 
 Gas = Literal["air", "hydrogen", "argon"]
 _GREATEST_PRESSURE_PA = 200_000
@@ -83,11 +84,11 @@ class MeasuredLoss(Section):
     """The tubes' measured heat loss, as the product of two polynomials. Without it, the loss comes from a
     heat balance."""
 
-    w_m: tuple[Number, ...] = Field(min_length=1)
+    w_m: tuple[Number, ...] = Field(min_length=1, max_length=MOST_TERMS)
     """The heat loss of a metre of tube, as a polynomial in the kelvin by which the fluid is warmer than the
     air, with the constant term first."""
 
-    wind_factor: tuple[Number, ...] = Field((1.0,), min_length=1)
+    wind_factor: tuple[Number, ...] = Field((1.0,), min_length=1, max_length=MOST_TERMS)
     """A factor on the loss `w_m`, as a polynomial in the wind's speed in m/s, with the constant term first."""
 
 
@@ -149,7 +150,7 @@ class Absorber(Section):
     broken_absorptance: Efficiency = 0.8
     """The coating's absorptance in tubes that have lost their glass. Unit: fraction."""
 
-    variants: tuple[Variant, ...] = ()
+    variants: tuple[Variant, ...] = Field((), max_length=MOST_TERMS)
     """Other kinds of tube. Each has a `fraction`, and either `broken_glass` or its own keys for annulus,
     glass, coating and bellows."""
 

@@ -13,6 +13,7 @@ from pydantic import Field
 from yieldengine.parts.line_focus.keys import LineFocus
 from yieldengine.schema.section import NonNegative, Number, Positive, require, require_rising
 from yieldengine.schema.tables import Columns, TwoWayTable
+from yieldengine.support.counts import MOST_TERMS
 
 _GREATEST_MODIFIER = 1.5
 Modifier = Annotated[float, Field(ge=0, le=_GREATEST_MODIFIER)]
@@ -67,11 +68,11 @@ class Fresnel(LineFocus):
 
     SECTION = "fresnel"
 
-    transversal_modifier: tuple[Number, ...] = ()
+    transversal_modifier: tuple[Number, ...] = Field((), max_length=MOST_TERMS)
     """The transversal incidence angle modifier, as a polynomial in the angle in radians, with the constant
     term first. Give both polynomials, or `modifiers`, or `modifier_matrix`. Unit: factor."""
 
-    longitudinal_modifier: tuple[Number, ...] = ()
+    longitudinal_modifier: tuple[Number, ...] = Field((), max_length=MOST_TERMS)
     """The longitudinal incidence angle modifier, as a polynomial like `transversal_modifier`. Unit: factor."""
 
     modifiers: Modifiers | None = None

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from yieldengine.parts.line_focus.keys import LineFocus
 from yieldengine.schema.section import NonNegative, Number, Positive, require
+from yieldengine.support.counts import MOST_TERMS
 
 
 class Trough(LineFocus):
@@ -23,7 +24,7 @@ class Trough(LineFocus):
     axis_tilt_deg: Number = Field(0.0, ge=-60, le=60)
     """The slope of the axis. A positive tilt lowers the end that `axis_azimuth_deg` points to."""
 
-    incidence_modifier: tuple[Number, ...] = ()
+    incidence_modifier: tuple[Number, ...] = Field((), max_length=MOST_TERMS)
     """The coefficients `[a, b, …]` of the incidence angle modifier `1 + (aθ + bθ² + …) / cos θ`, with θ in
     radians. Without any, the modifier is 1. Unit: none."""
 

@@ -202,7 +202,7 @@ def _by_date(timeline: Timeline, changes: tuple[tuple[str, float], ...]) -> Floa
 @cached_on_steps(keep=1)
 def _cleanliness_by_day(timeline: Timeline, soiling_per_day: float, every_days: int) -> Floats:
     """The share of the light that dirt leaves on each day."""
-    return ((1 - soiling_per_day) ** (np.arange(every_days) + 0.5))[calendar_of(timeline).days % every_days]
+    return np.asarray((1 - soiling_per_day) ** (calendar_of(timeline).days % every_days + 0.5))
 
 
 def day_number(day: str) -> int:

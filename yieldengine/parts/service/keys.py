@@ -15,10 +15,12 @@ from yieldengine.schema.section import (
     NonNegative,
     Number,
     Section,
+    Seed,
     Whole,
     require,
     require_rising,
 )
+from yieldengine.support.counts import MOST_AGE, MOST_YEARS
 
 
 def in_year(time: dt.datetime, year: int) -> dt.datetime:
@@ -202,7 +204,7 @@ class Service(Section):
     degradation_per_year: Fraction = 0.0
     """The share of its output that the field loses on each anniversary."""
 
-    ramp_up: tuple[Efficiency, ...] = ()
+    ramp_up: tuple[Efficiency, ...] = Field((), max_length=MOST_YEARS)
     """For each early year, the share of its days on which the plant is in service. The lost days are evenly
     spread. Unit: fraction."""
 
@@ -214,20 +216,20 @@ class Service(Section):
     """The day on which operation begins, such as "2027-03-01"; a year alone means its 1 January. If it is
     left out, it follows from `year`, the weather and any outage that names its year. Unit: none."""
 
-    year: Count = 1
+    year: Whole = Field(1, ge=1, le=MOST_AGE)
     """The year of operation in which the weather record begins, counted from 1. Unit: none."""
 
     dates: Literal["auto", "term"] = "auto"
     """With `auto`, real weather keeps its own dates. With `term`, it stands for the year of operation that
     `year` names, as in a guarantee."""
 
-    seed: Whole = Field(0, ge=0)
+    seed: Seed = 0
     """The seed that picks the random outages and curtailments. The same seed gives the same ones. Unit: none."""
 
-    major_failure_seed: Whole | None = Field(None, ge=0)
+    major_failure_seed: Seed | None = None
     """The seed that picks the major failures of a whole life. If it is left out, it is `seed`. Unit: none."""
 
-    sound_in_year: Count = Field(1, le=200)
+    sound_in_year: Whole = Field(1, ge=1, le=MOST_YEARS)
     """The year of operation, counted from 1, at whose start the plant is known to be sound. Major failures are drawn
     from then on. Unit: none."""
 

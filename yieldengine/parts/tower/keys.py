@@ -27,7 +27,7 @@ SaltTemperature = Annotated[Number, Field(ge=238, le=621)]  # where solar salt i
 class HeliostatField(Section):
     """A tower's field of heliostats. It goes with `[receiver]`; leave both out for another collector."""
 
-    heliostats: Count | None = Field(None, le=2_000_000)
+    heliostats: Whole | None = Field(None, ge=1, le=2_000_000)
     """The number of heliostats. It may be left out only if `positions` or `layout.design_mw` sets it.
     Unit: count."""
 

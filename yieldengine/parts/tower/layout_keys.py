@@ -15,6 +15,7 @@ from yieldengine.schema.section import (
     require,
     require_rising,
 )
+from yieldengine.support.counts import MOST_TERMS
 
 
 class Positions(Section):
@@ -60,7 +61,9 @@ class Layout(Section):
     inner_radius: Positive = Field(0.75, le=10)
     """The radius of the first ring of heliostats. Unit: tower heights."""
 
-    zones: tuple[tuple[Positive, Annotated[Number, Field(ge=0.1, le=4)]], ...] = ()
+    zones: tuple[tuple[Positive, Annotated[Number, Field(ge=0.1, le=4)]], ...] = Field(
+        (), max_length=MOST_TERMS
+    )
     """Pairs of an outer radius and the relative density of the field within it. Elsewhere the density is 1.
     Unit: tower heights."""
 
@@ -98,7 +101,7 @@ class Optics(Section):
     """How far spread aim points stay from the receiver's ends, in standard deviations of their image.
     Unit: standard deviations."""
 
-    attenuation: tuple[Number, ...] = (0.006789, 0.1046, -0.017, 0.002845)
+    attenuation: tuple[Number, ...] = Field((0.006789, 0.1046, -0.017, 0.002845), max_length=MOST_TERMS)
     """The share of the light that the air takes, as a polynomial in the distance in km, with the constant
     term first. The default is a clear day's. Unit: fraction."""
 

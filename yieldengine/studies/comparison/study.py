@@ -28,14 +28,14 @@ from yieldengine.studies.comparison.sides import (
 )
 from yieldengine.studies.comparison.tolerances import tolerance_by_figure, watched_by_default
 from yieldengine.studies.differences import figures_of
+from yieldengine.support.counts import check_counts
 from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 
 
 def checked_runner(workers: int | None, progress: Progress | None) -> Runner:
     """A function that runs a side's inputs with these `workers` and `progress`, which are checked first."""
-    if workers is not None and (not isinstance(workers, int) or workers < 1):
-        raise InputError(f"workers is {workers!r}, but must be a whole number of at least 1.")
+    check_counts(workers=workers)
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function of what is done and the total; pass one, or None.")
     return partial(SideInputs.run, workers=workers, progress=progress)

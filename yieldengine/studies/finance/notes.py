@@ -22,7 +22,13 @@ from yieldengine.studies.finance.expected_life import SPARSE_YEARS
 from yieldengine.studies.finance.figures import LEAST_PRICE
 from yieldengine.studies.finance.life import Life
 from yieldengine.studies.finance.project import Project
-from yieldengine.studies.finance.returns import is_paid_in, payback_year, pays_back, rates_above_zero
+from yieldengine.studies.finance.returns import (
+    is_paid_in,
+    payback_year,
+    pays_back,
+    rates_above_zero,
+    turns_again,
+)
 from yieldengine.studies.runner.job import Job
 from yieldengine.support.notes import Note
 
@@ -43,7 +49,7 @@ def _return_warnings(who: str, cash: Floats, years: Floats, rate: float) -> Iter
     elif not is_paid_in(cash):
         why = "since nothing is paid in; judge it by its NPV"
         yield _warning("no_rate_of_return", f"The {who} has no rate of return, {why}.")
-    elif len(rates := rates_above_zero(cash)) > 1:
+    elif turns_again(cash) and len(rates := rates_above_zero(cash)) > 1:
         yield _warning(
             "several_rates_of_return",
             f"The {who}'s cash fits several rates of return ({', '.join(map(percent, rates))}), since money is paid "

@@ -17,20 +17,32 @@ def is_paid_in(cash: Floats) -> NDArray[np.bool_]:
     return np.asarray(cash[..., 0] < -1e-9 * abs(cash).max(axis=-1))
 
 
+def _weights(discounts: Floats, years: int) -> Floats:
+    """For each yearly discount, a row of its powers, over the greatest of them so that a long life cannot overflow."""
+    gaining = discounts > 1
+    powers = np.vander(np.where(gaining, 1 / discounts.clip(1), discounts), years, increasing=True)
+    powers[gaining] = powers[gaining, ::-1]
+    return powers
+
+
 def rate_of_return(cash: Floats) -> Floats:
     """The internal rate of return of each row of cash, or NaN if it has none.
 
     Where several rates fit, it is the highest: at any rate above it, the cash is worth less than nothing.
     """
-    powers = np.arange(cash.shape[1])
-    gains = cash @ (_GRID ** powers[:, None]) > 0
+    gains = cash @ _weights(_GRID, cash.shape[1]).T > 0
     first = np.maximum(gains.argmax(axis=1), 1)
     low, width = _GRID[first - 1], _GRID[first] - _GRID[first - 1]
     for _ in range(36):
         width = width / 2
-        short = (np.vander(low + width, len(powers), increasing=True) * cash).sum(axis=1) < 0
+        short = (_weights(low + width, cash.shape[1]) * cash).sum(axis=1) < 0
         low = low + width * short
     return np.where(is_paid_in(cash) & gains.any(axis=1), 1 / (low + width / 2) - 1, np.nan)
+
+
+def turns_again(cash: Floats) -> bool:
+    """Whether one row of cash changes its sign more than once, without which only one rate can fit it."""
+    return bool(np.count_nonzero(np.diff(np.sign(cash[cash != 0]))) > 1)
 
 
 def rates_above_zero(cash: Floats) -> list[float]:

@@ -44,6 +44,7 @@ from yieldengine.studies.runner.running import Running
 from yieldengine.studies.shared.major_failures import record_to_show
 from yieldengine.studies.shared.term import term_warnings, year_of_term
 from yieldengine.studies.shared.weather_years import whole_years
+from yieldengine.support.counts import check_counts
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
@@ -79,7 +80,7 @@ def _samples_to_draw(
 ) -> tuple[int, str]:
     """The most years to simulate for the risk figures and, if that is 0, the reason."""
     check_precision(precision)
-    if samples is not None and (samples < 0 or 0 < samples < LEAST_LIFETIMES * years):
+    if samples is not None and 0 < samples < LEAST_LIFETIMES * years:
         raise InputError(
             f"samples is {samples}, but must be 0, or {LEAST_LIFETIMES * years} or more for this life."
         )
@@ -174,6 +175,7 @@ def finance(
     >>> round(ye.finance(case, ye.example_weather(), samples=0).summary["debt"] / 1e6)
     213
     """
+    check_counts(samples=samples, seed=seed, workers=workers)
     weathers = whole_years(weather, "finance")
     settings = {"samples": samples, "seed": seed} | ({} if precision is None else {"precision": precision})
     work = partial(run_finance, case, weathers, prices, settings)

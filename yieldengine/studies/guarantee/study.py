@@ -34,6 +34,7 @@ from yieldengine.studies.runner.running import (
 from yieldengine.studies.runner.workers import Cluster
 from yieldengine.studies.shared.term import case_for_term
 from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
+from yieldengine.support.counts import check_counts
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
@@ -133,10 +134,9 @@ def run_guarantee(
 ) -> Study:  # fmt: skip
     """The study that `guarantee` gives. A study that holds a guarantee passes its own way of running."""
     check_precision(precision)
-    if years < 1 or seed < 0 or samples < LEAST_LIFETIMES * years:
-        raise InputError(
-            f"years must be 1 or more, seed 0 or more, and samples {LEAST_LIFETIMES} times years or more."
-        )
+    check_counts(samples=samples, years=years, seed=seed, workers=how.workers)
+    if samples < LEAST_LIFETIMES * years:
+        raise InputError(f"samples is {samples}, but must be {LEAST_LIFETIMES} times years or more.")
     if case.drawn_year:
         raise InputError(f"{case.label}: has a drawn_year, but a guarantee draws its own years; remove it.")
     lifetimes = -(-samples // years)  # rounded up

@@ -19,11 +19,12 @@ from yieldengine.studies.runner import journal, workers
 from yieldengine.studies.runner.job import Job, Point, Row
 from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.workers import Cluster, Finished
+from yieldengine.support.counts import MOST_RUNS, check_counts
 from yieldengine.support.files import UNFINISHED, check_not_in_use, check_writable
 from yieldengine.support.progress import Progress
 
 MAX_RUNS = 1_000_000
-NO_RUN_LIMIT = 10**12  # for a study that is run again, since it was admitted once
+NO_RUN_LIMIT = MOST_RUNS  # for a study that is run again, since it was admitted once
 WAIT_S = 30.0
 _MOST_ROWS_IN_MEMORY = 20_000  # a larger study that has no `out` streams to a temporary file
 Points = Callable[[range], list[Point]]  # gives the points of some rows
@@ -48,13 +49,17 @@ class Running:
 
     def admit(self, count: int) -> None:
         """Refuse too many runs, or a file that cannot be written, before anything is drawn or built."""
-        if count > self.max_runs:
+        check_counts(workers=self.workers)
+        if count > MOST_RUNS:
+            shown = f"{count:,}" if count < 10**18 else "countless"
+            raise InputError(
+                f"This study has {shown} runs, and the limit is {MOST_RUNS:,} whatever max_runs is; make it smaller."
+            )
+        if not count <= self.max_runs:
             raise InputError(
                 f"This study has {count:,} runs, and the limit is {self.max_runs:,.0f}; make it smaller, or raise "
                 "max_runs (--max-runs)."
             )
-        if self.workers is not None and self.workers < 1:
-            raise InputError(f"workers is {self.workers}, but must be at least 1.")
         if self.out is not None:
             check_writable(Path(self.out))
             store.check_name(Path(self.out))

@@ -17,6 +17,7 @@ from yieldengine.support.progress import log_waiting
 Batch = range  # of points
 Finished = Generator[tuple[Batch, list[Row]], None, None]
 _WORTH_A_POOL_S = 1.0  # about what a new worker takes to start
+_MOST_PER_CORE = 4  # more processes only take memory
 _MOST_THREADS = 4  # beyond that they wait for each other's Python
 _MOST_POINTS_ON_THREADS = 2000  # beyond that, processes gain more than they take to start
 _FEW_BATCHES = 8  # for each worker
@@ -113,7 +114,7 @@ def _in_processes(
                 rows = job.rows(points(batch))
                 left_s = (time.perf_counter() - began) * len(waiting)
                 if pool is None and workers > 1 and left_s > _WORTH_A_POOL_S:
-                    pool = _Pool(job, workers - 1, points(batch)[0])
+                    pool = _Pool(job, min(workers, _MOST_PER_CORE * core_count()) - 1, points(batch)[0])
                 yield batch, rows
             elif pool:
                 wait(pool.running, return_when="FIRST_COMPLETED")

@@ -36,6 +36,7 @@ from yieldengine.studies.runner.running import Running
 from yieldengine.studies.sizing.document import document
 from yieldengine.studies.sizing.search.study import design_search, search_settings
 from yieldengine.studies.sizing.typical_days import Range, size_on_typical_days
+from yieldengine.support.counts import check_counts
 from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress, as_part
 from yieldengine.support.solver import Status
@@ -160,17 +161,13 @@ def _grid_search(surface: _ProfitSurface, ranges: tuple[Range, Range], points: i
     return best
 
 
-def _check_arguments(
-    case: Case, weather: Weather, method: str, field: Range, storage: Range, counts: tuple[int, int]
-) -> None:
+def _check_arguments(case: Case, weather: Weather, method: str, field: Range, storage: Range) -> None:
     if method not in METHODS:
         raise InputError(f"The method is {method!r}; choose {' or '.join(METHODS)}.")
     if not (0 < field[0] <= field[1] < math.inf and 0 <= storage[0] <= storage[1] < math.inf):
         raise InputError(
             "The field and storage ranges must each rise, the field's from above zero; correct them."
         )
-    if min(counts) < 2:
-        raise InputError("Sizing needs at least 2 grid points and 2 typical days; raise them.")
     if abs(weather.days - 365.25 * max(round(weather.days / 365.25), 1)) > 1.5:
         raise InputError(
             f"{weather.source}: covers {weather.days:g} days, but sizing needs whole years; give such a file."
@@ -240,6 +237,7 @@ def size(
     >>> study = ye.size(case, weather, ye.read_prices("day_ahead.csv"), field_range=(0.5, 2))  # doctest: +SKIP
     >>> best = study.summary["field_factor"], study.summary["capacity_mwh"]  # doctest: +SKIP
     """
+    check_counts(points=points, typical_days=typical_days, runs=runs, seed=seed, workers=workers)
     if vary is not None:
         given = (method, tuple(field_range), tuple(storage_range), points, typical_days)
         if given != ("search", _DEFAULT_RANGE, _DEFAULT_RANGE, 7, 12):
@@ -271,7 +269,7 @@ def _field_and_storage(
     """The study that `size` gives without `vary`."""
     method, points, typical_days = settings["method"], settings["points"], settings["typical_days"]
     field_range, storage_range = settings["field_range"], settings["storage_range"]
-    _check_arguments(case, weather, method, field_range, storage_range, (points, typical_days))
+    _check_arguments(case, weather, method, field_range, storage_range)
     run_inputs = prepare(case, weather, prices)[0]
     if run_inputs.prices.alignment is None:
         raise InputError(f"{case.label}: sizing needs prices; give --prices, or add market.tariff.")

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,6 +38,7 @@ from yieldengine.studies.sweep.document import document
 from yieldengine.studies.sweep.drift import run_that_moved_most
 from yieldengine.studies.sweep.sensitivity import sobol_table, tornado
 from yieldengine.studies.sweep.settings import as_json, case_columns, sweep_points
+from yieldengine.support.counts import MOST_VALUES, check_counts, check_size
 from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather, read_weather
@@ -52,7 +54,9 @@ def _axis_values(key: str, values: Any) -> Any:
         return dict(values)
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{key}: is given {values!r}, but a sweep takes a list of values; put it in one.")
-    return values if isinstance(values, range | np.ndarray) else list(values)
+    listed = values if isinstance(values, range | np.ndarray) else list(islice(values, MOST_VALUES + 1))
+    check_size(listed, key)
+    return listed
 
 
 def _weathers(weather: Weathers, axes: dict[str, Any]) -> tuple[Weather, ...]:
@@ -210,6 +214,7 @@ def plan_sweep(
     method: str = "grid", samples: int = 256, seed: int = 0, stage: str = "plant", output: str | None = None,
 ) -> tuple[Job, dict[str, Any]]:  # fmt: skip
     """The job and the settings that `run_sweep` takes, from the arguments of `sweep_study`."""
+    check_counts(samples=samples, seed=seed)
     axes = {key: _axis_values(key, given) for key, given in values.items()}
     weathers = _weathers(weather, axes)
     running.admit(run_count(axes, method, samples))
