@@ -27,6 +27,7 @@ ARGUMENTS = {
 }
 TOO_DEEP = f"is nested more than {MOST_LEVELS} levels deep, which is the limit"
 TOO_MANY_DIGITS = f"has a whole number of more than {MOST_DIGITS} digits, which is the limit"
+_PLAIN = {float, str, bool, type(None)}
 _TOO_LARGE = 10**MOST_DIGITS
 _LONG_NUMBER = re.compile(rf"\d{{{MOST_DIGITS + 1}}}")
 
@@ -59,10 +60,12 @@ def _excess(value: Any, levels_left: int) -> tuple[list[str], str] | None:
         return [], f"has more than {MOST_VALUES:,} values, which is the limit"
     if isinstance(value, range):
         return _excess([value.start, value.stop], 1)
-    if isinstance(value, list | tuple) and set(map(type, value)) - {float, str}:
+    if isinstance(value, list | tuple) and set(map(type, value)) - _PLAIN:
         return next(filter(None, (_excess(item, levels_left - 1) for item in value)), None)
     for key, item in value.items() if isinstance(value, Mapping) else ():
         name = key if isinstance(key, str) else ""
+        if type(item) in _PLAIN and 0 < len(name) < levels_left:  # the usual entry, passed quickly
+            continue
         found = ([], TOO_MANY_DIGITS) if _LONG_NUMBER.search(name) else _excess(key, 1)
         if found := found or _excess(item, levels_left - 1 - name.count(".")):
             return [name, *found[0]], found[1]

@@ -58,9 +58,12 @@ def recognise(document: Document, named: Mapping[str, str | int]) -> RawWeather:
     if not opening:
         raise InputError(f"{document.name}: is empty; give a weather file.")
     if opening.startswith("{"):
-        with suppress(json.JSONDecodeError):  # each reader says that in its own words
-            json_values(document.text, document.name)
-        return _open_meteo_json(document) if "utc_offset_seconds" in opening else _pvgis_json(document)
+        try:
+            return _open_meteo_json(document) if "utc_offset_seconds" in opening else _pvgis_json(document)
+        except (InputError, RecursionError, OverflowError):
+            with suppress(json.JSONDecodeError):
+                json_values(document.text, document.name)  # names the limit, if one was the cause
+            raise
     if (
         re.match(r'(sep=.\n)?"?location"?[,;\t]', opening, re.IGNORECASE)
         and "design conditions" in opening.lower()
