@@ -218,3 +218,22 @@ def test_command(cli, tmp_path):
 def test_a_spoilt_first_value_does_not_shift_a_bare_column(write, first):
     with pytest.raises(InputError, match="line 2"):
         read_column(write("heat", first, "1.5", "2.5"), ["heat"])
+
+
+def test_minus_999_is_a_price_where_a_market_could_set_it(write, cli):
+    index = times("2024-01-01", "2024-01-01 04:00")
+
+    def plain(*values):
+        return write("time,price", *(f"{t},{value}" for t, value in zip(index, values, strict=True)))
+
+    given = read_prices(pd.Series([40, -999, 9999, 60], index))
+    assert given.values.tolist() == [40, -999, 9999, 60] and "--price-gap-codes" in " ".join(given.notes)
+    assert read_prices(given.series, gap_codes=True).mean_price == 50
+    rows = (f"SA1,2024/01/01 0{hour}:00:00,{value}" for hour, value in enumerate(given.values, 1))
+    assert read_prices(write("REGION,SETTLEMENTDATE,RRP", *rows)).values.tolist() == [40, -999, 9999, 60]
+    assert read_prices(plain(40, -999, -1000, 60)).values.tolist() == [40, -999, -1000, 60]
+    alone = read_prices(plain(40, -999, 50, 60))
+    assert alone.mean_price == 50 and "--no-price-gap-codes" in alone.repairs[0].detail
+    assert (
+        json.loads(cli("prices", plain(40, -999, 50, 60), "--no-gap-codes", "--json")[1])["min_price"] == -999
+    )

@@ -104,7 +104,7 @@ FORMS = {  # the labels of its times, the cells of a row that starts at t, and t
     "ISO range": ("interval", lambda t, step: f"{t.isoformat()}/{(t + step).isoformat()}", {}),
     "date and range": ("Date,Period", lambda t, step: f"{t:%F,%R}-{wall(t, step):%R}", GIVEN),
     "date and closed range": ("Day,Zeit", lambda t, step: f"{t:%F,%R} \u2013 {wall(t, step * 0.999):%R}", GIVEN),
-    "parts of a date and range": ("Year,Month,Day,Hour", lambda t, step: f"{t:%Y,%m,%d,%R} - {wall(t, step):%R}", GIVEN),
+    "date parts and range": ("Year,Month,Day,Hour", lambda t, step: f"{t:%Y,%m,%d,%R} - {wall(t, step):%R}", GIVEN),
     "periods from 1": ("date,period", lambda t, step: f"{t:%F},{number(t, step)}", GIVEN),
     "periods from 0": ("date,period", lambda t, step: f"{t:%F},{number(t, step) - 1}", GIVEN),
 }  # fmt: skip
@@ -218,6 +218,7 @@ def test_a_sheet_for_each_month(tmp_path, form, order):
     [
         ("", "power_mw", "{}", 1),
         ("", "Load (kW)", "{}", 1000),
+        ("", "P / kW", "{}", 1000),
         ("", "loadkW", "{}", 1000),
         ("", "LOADKWH", "{}", 250),
         ("", "Power [W]", "{}", 1e6),

@@ -84,7 +84,11 @@ def _stamp_columns(table: TextTable) -> list[int]:
             holds_stamps = bool(labelled_as_time and (dated or is_serial(first)))
         if holds_stamps:
             found.append(place)
-    return found
+    # A span such as a billing period stands for the rows only if no other column does.
+    spans = [
+        p for p in found if ranges.is_range(table.first(p)) and not ranges.is_short_range(table.first(p))
+    ]
+    return [place for place in found if place not in spans] + spans
 
 
 def _texts(table: TextTable, place: int) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,15 @@ _HOURS = re.compile(rf"\s*{_TIME_OF_DAY}[^\d-]{{0,3}}(?:[-\u2013\u2014]|to)[^\d-
 def is_range(text: str) -> bool:
     """Whether a cell runs from a date, with or without a time, to another date or time."""
     return bool(_RANGE.fullmatch(text))
+
+
+def is_short_range(text: str) -> bool:
+    """Whether a cell is a range of an hour or less, and so no longer span such as a billing period."""
+    for dayfirst in (True, False) if is_range(text) else ():
+        with suppress(InputError):
+            length_s = time_ranges([text], str, dayfirst).length_s
+            return length_s is not None and 0 < length_s[0] <= 3600
+    return False
 
 
 def clock_in_range(text: str) -> str:

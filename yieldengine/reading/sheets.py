@@ -9,16 +9,20 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from yieldengine.errors import InputError
+from yieldengine.reading.names import fold
 from yieldengine.support.notes import Note
 
 Rows = list[list[str]]
 
 _MOST_HEAD_ROWS = 60
 _FIGURE = re.compile(r"\s*[-+'.]?\d")
-_MONTH = re.compile(
-    r"(?<![a-z])(j[aä]n|ene|f[eé][bv]|m[aä]r|a[pbv]r|ma[yi]|jui?n|jui?l|a[ugo][gouû]|se[pt]|o[ck]t|nov|d[eéi][cz])[a-zû]*",
-    re.IGNORECASE,
+_MONTH_NAMES = (  # in English, Spanish, Portuguese, French and German
+    "january february march april may june july august september october november december "
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre "
+    "janeiro fevereiro marco maio junho julho setembro outubro novembro dezembro "
+    "janvier fevrier mars avril juin juillet aout septembre octobre novembre decembre marz juni juli oktober dezember"
 )
+_WORD = re.compile(r"[^\W\d_]+")
 
 
 class Sheet(NamedTuple):
@@ -48,22 +52,24 @@ def _data_span(rows: Rows) -> tuple[int, int]:
     return max(worded, default=0), stop
 
 
-def _head(title: str, rows: Rows) -> list[str]:
-    """What a sheet has above its data, but for the dates in its title rows, which may differ from sheet to sheet."""
-    head = [row for row in rows[: _data_span(rows)[0]] if any(row)]
+def _is_month(word: str) -> bool:
+    return len(fold(word)) > 2 and f" {fold(word)}" in f" {_MONTH_NAMES}"
+
+
+def _names_month(title: str) -> bool:
+    return any(map(_is_month, _WORD.findall(title)))
+
+
+def _head(rows: Rows) -> list[list[str]]:
+    """What a sheet has above its data, without the dates in its title rows, which differ from sheet to sheet."""
+    head = [[cell.lower() for cell in row] for row in rows[: _data_span(rows)[0]] if any(row)]
     widest = max((sum(map(bool, row)) for row in head), default=0)
-    texts = ["|".join(row).rstrip("|").lower() for row in head]
     return [
-        text
+        [f"{place} {cell}" for place, cell in enumerate(row) if cell]
         if sum(map(bool, row)) == widest
-        else re.sub(r"[\d\W]", "", _MONTH.sub("", text.replace(title.lower(), "")))
-        for row, text in zip(head, texts, strict=True)
+        else [word for word in _WORD.findall(" ".join(row)) if not _is_month(word)]
+        for row in head
     ]
-
-
-def _is_dated(title: str) -> bool:
-    """Whether a sheet is named for a month or a year."""
-    return bool(_MONTH.search(title) or re.fullmatch(r"[\d\W_]+|.*(19|20)\d\d.*", title))
 
 
 def table_of_sheets(sheets: Mapping[str, Rows], name: str) -> tuple[str, tuple[Sheet, ...], tuple[Note, ...]]:
@@ -77,14 +83,13 @@ def table_of_sheets(sheets: Mapping[str, Rows], name: str) -> tuple[str, tuple[S
         raise InputError(
             f"{name}: needs a sheet with a table, but is empty; check that it is the right file."
         )
-    heads = {title: _head(title, sheets[title]) for title, size in sizes.items() if size}
+    heads = {title: _head(sheets[title]) for title, size in sizes.items() if size}
     alike = [title for title, head in heads.items() if head == heads[large[0]]]
-    run = len(large) > 1 or sum(map(_is_dated, alike)) > 1
-    if run and (
-        odd := [
-            title for title in heads if title not in alike and (title in large or _MONTH.fullmatch(title))
-        ]
-    ):
+    months = list(filter(_names_month, heads)) if _names_month(large[0]) else []
+    run = (
+        len({*large, *months}) > 1 or sum(bool(re.search(r"^\d+$|(19|20)\d\d", title)) for title in alike) > 1
+    )
+    if odd := [title for title in (*large, *months) if title not in alike]:
         raise InputError(
             f"{name}: its sheets {large[0]!r} and {odd[0]!r} differ above their data, so they are not one table; "
             "give them the same header, or keep only one."

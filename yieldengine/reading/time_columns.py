@@ -85,12 +85,6 @@ def find_time_columns(
             role = "hour"  # named after its zone alone, and written as 1330
         if role and position not in named.values():
             found.setdefault(role, position)
-    ranged = (p for p in range(len(table.labels)) if ranges.is_range(table.first(p)))
-    if (
-        not named
-        and (place := next((p for p in ranged if _CLOCK_TIME.search(table.first(p))), None)) is not None
-    ):
-        return {"date": place}
     if "second_of_year" in found | dict(named):
         return {"second_of_year": (found | dict(named))["second_of_year"]}
     zoned = next((p for p in range(len(table.labels)) if _ZONED.fullmatch(table.first(p))), None)

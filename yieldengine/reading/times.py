@@ -30,12 +30,12 @@ from yieldengine.reading.intervals import (
 )
 from yieldengine.reading.markets import MarketLayout, columns_labelled, market_of
 from yieldengine.reading.numbered import PeriodNumbers
-from yieldengine.reading.ranges import is_range
+from yieldengine.reading.ranges import is_range, is_short_range
 from yieldengine.reading.selection import several_series_error
 from yieldengine.reading.stamps import DAY_S, Int64s, RowLocator, Stamps
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import NO_TIME_ADVICE, TimeColumns
-from yieldengine.reading.zones import parse_timezone, possible_zones, zone_in_label
+from yieldengine.reading.zones import is_same_clock, parse_timezone, possible_zones, zone_in_label
 from yieldengine.support.notes import Note
 
 
@@ -138,7 +138,7 @@ class RowTimes:
             return None
         return several_series_error(table, key, "--where", {*places, *self.values})
 
-    def _largest(self) -> NDArray[np.float64]:
+    def largest_values(self) -> NDArray[np.float64]:
         """The size of each row's largest value, NaN where the row is blank."""
         return np.asarray(np.fmax.reduce([np.abs(self.table.numbers(place)) for place in self.values]))
 
@@ -148,10 +148,10 @@ class RowTimes:
         assert found is not None
         if isinstance(found, PeriodNumbers):
             assert zone is not None
-            return numbered.place_periods(self.table, found, zone, self._largest())
+            return numbered.place_periods(self.table, found, zone, self.largest_values())
         if found.offset_s is not None or zone is None or zone.utcoffset(None) is not None:
             return None, found
-        if not (blank := np.isnan(self._largest())).any():
+        if not (blank := np.isnan(self.largest_values())).any():
             return None, found
         ends = found.length_s is None and (self.convention == "end" or found.hour_24)
         rows = np.flatnonzero(
@@ -211,8 +211,9 @@ def read_times(
 
 
 def _usual_columns(table: TextTable, market: MarketLayout) -> TimeColumns:
-    """The time columns that a market's files are known to have, or a column that numbers the periods of each day."""
-    if stamp := columns_labelled(table, market.stamp):
+    """The time columns that go before any label: ranges, those of a market's files, or numbers of periods."""
+    ranged = [place for place in range(len(table.labels)) if is_short_range(table.first(place))]
+    if stamp := ranged or columns_labelled(table, market.stamp):
         return {"date": stamp[0]}
     return numbered.period_column_as_hour(table, *columns_labelled(table, market.date)[:1])
 
@@ -254,12 +255,12 @@ def _with_second_column(times: RowTimes, given: dt.tzinfo | None, dayfirst: bool
         "zone_from_second_column",
         f"The columns {both} show the local clock, which is that of {pair.local_zone}.",
     )
-    if not (times.zone or times.has_offsets):
-        if given not in (None, dt.UTC) and np.mean(offsets_at(pair.unix_s, given) != pair.offset_s) > 0.02:
-            raise InputError(
-                f"{table.name}: its columns {both} show the clock of {pair.local_zone}, and not that of {given}; "
-                "leave out timezone (--timezone), or remove the column that is wrong."
-            )
+    names_local_clock = given not in (None, dt.UTC) and not (times.zone or times.has_offsets)
+    if names_local_clock and np.mean(offsets_at(pair.unix_s, given or dt.UTC) != pair.offset_s) > 0.02:
+        raise InputError(
+            f"{table.name}: its columns {both} show the clock of {pair.local_zone}, and not that of {given}; "
+            "leave out timezone (--timezone), or remove the column that is wrong."
+        )
     return replace(
         times,
         found=replace(stamps, offset_s=stamps.wall_s - pair.unix_s),
@@ -279,9 +280,8 @@ def _on_the_clock_that_fits(times: RowTimes, zones: Sequence[dt.tzinfo], convent
     for zone in zones:
         with suppress(InputError):
             found = replace(times, zone=zone, convention=convention or times.convention).intervals()
-            known = found.slots[
-                ~np.isnan(times._largest()[slice(None) if found.rows is None else found.rows])
-            ]
+            filled = ~np.isnan(times.largest_values())
+            known = found.slots[filled if found.rows is None else filled[found.rows]]
             misfits[zone] = len(found) + known.size - 2 * np.unique(known).size
             spans.add((found.start, len(found)))
     best = [zone for zone, misfit in misfits.items() if misfit == min(misfits.values())]
@@ -304,17 +304,12 @@ def settle_zone(times: RowTimes, given: TimeOptions, errors: ErrorCollector) -> 
     zone = given.zone or stated or usual
     if times.has_offsets:
         zone, local = zone or local, given.zone or local
-    elif given.zone and stated is not None and stated != given.zone:
-        if market.local or times.zone == dt.UTC:
-            zone, local = stated, given.zone
-            text = f"The stamps are labelled UTC and are read so; timezone {local} sets only the local clock."
-            notes.append(Note("zone_sets_local_clock", text))
-        else:
-            notes.append(
-                Note("zone_as_given", f"timezone is {zone} as given, in place of the file's {stated}.")
-            )
-    elif usual and zone != usual:
-        text = f"The stamps are read on {zone}, though {market.name} writes them on {usual}."
+    elif given.zone and given.zone != dt.UTC and (market.local or times.zone == dt.UTC):
+        zone, local = dt.UTC, given.zone
+        text = f"The stamps are labelled UTC and are read so; timezone {local} sets only the local clock."
+        notes.append(Note("zone_sets_local_clock", text))
+    elif zone and (written := stated or usual) and not is_same_clock(zone, written):
+        text = f"The stamps are read on {zone}, though {market.name or 'the file'} has them on {written}."
         notes.append(Note("zone_as_given", text))
     elif usual and not (given.zone or stated):
         text = (

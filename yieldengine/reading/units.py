@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from yieldengine.errors import InputError
@@ -166,7 +167,7 @@ def power_unit_in(label: str, source: str, period: str | None = None) -> Unit | 
     units = set(map(_power_unit, matches))
     divisors = (_DIVIDED.match(match.string, match.end()) for match in matches)
     divided = any(divisor and not (period or "").startswith(divisor[1]) for divisor in divisors)
-    priced = re.search(r"(/|per)[_ ]*[kmg]wh", label.lower()) or re.search("[€$£¢]", label)
+    priced = any(money_in(first) and then in _PER_MWH for first, then in pairwise(_words(label)))
     if len(units) != 1 or divided or priced or _MULTIPLE.search(label.lower()):
         raise InputError(
             f"{source}: {label!r} is not a plain unit of each reading; convert the values, or give unit (--unit) as "
@@ -188,7 +189,7 @@ def stating_unit(table: TextTable, place: int) -> str:
     if _power_matches(text):
         return text
     cued = (
-        re.findall(r"(?:\b(?:in|en|units?|unidad\w*)\W+|[(\[])([^\s)\]]+)", title, re.I)
+        re.findall(r"(?:\b(?:in|en|units?|unidad\w*)[\s:=]+|[(\[])([^\s)\]]+)", title, re.I)
         for title in table.titles
     )
     return " ".join([text, *(word for words in cued for word in words if _power_matches(word))])

@@ -100,6 +100,12 @@ def standard_offset_s(zone: dt.tzinfo, year: int) -> int:
     return int(min(offset or dt.timedelta() for offset in offsets).total_seconds())
 
 
+def is_same_clock(one: dt.tzinfo, other: dt.tzinfo) -> bool:
+    """Whether two zones now show the same time all the year round, as those of Madrid and Brussels do."""
+    days = [dt.datetime(2025, month, 15) for month in range(1, 13)]
+    return all(one.utcoffset(day) == other.utcoffset(day) for day in days)
+
+
 def _spaced(label: str) -> str:
     """A label in lower case with its words set apart, as in "hour utc" for HourUTC and "utc+1" for utc_plus_1."""
     text = _TIME_WORD.sub(r" \g<0> ", words_apart(label).lower().replace("\u2212", "-"))
