@@ -97,6 +97,7 @@ def test_a_frame_with_times_in_any_zone():
         ("2024-03-02,2024-03-02,outage,half the plant,yes", "partial outage"),
         ("2024-03-02,2024-03-02,curtailment,,yes", "MW that may be exported"),
         ("2024-03-02,2024-03-02,curtailment,40%,yes", "MW that may be exported"),
+        ("2024-03-02,2024-03-02,curtailment,40 MWh,yes", "MW that may be exported"),
         ("2024-03-02,2024-03-02,field,20,yes", "as 0.2 or 20 %"),
         ("2024-03-02 10:00Z,2024-03-02 12:00,outage,,yes", "only one of its times"),
     ],
@@ -112,6 +113,7 @@ def test_a_row_that_is_not_clear_is_refused_by_its_line(written, row, message):
         ("start,end,kind|2024-03-02,2024-03-02,outage", "has no column excused"),
         ("Start (CET),end,kind,excused|2024-03-02,2024-03-02,outage,no", "names its clock as CET"),
         ("start,end,kind,Limit (%),excused|2024-03-02,2024-03-02,curtailment,50,no", "not '50' in %"),
+        ("start,end,kind,Value (MWh),excused|2024-03-02,2024-03-02,curtailment,50,no", "not '50' in MWh"),
         (
             "start,start UTC,end,kind,excused|2024-03-02 10:00,2024-03-02 09:00,2024-03-02,outage,no",
             "several columns",

@@ -219,6 +219,7 @@ def test_a_sheet_for_each_month(tmp_path, form, order):
         ("", "power_mw", "{}", 1),
         ("", "Load (kW)", "{}", 1000),
         ("", "P / kW", "{}", 1000),
+        ("", "load_k_wh", "{}", 250),
         ("", "loadkW", "{}", 1000),
         ("", "LOADKWH", "{}", 250),
         ("", "Power [W]", "{}", 1e6),

@@ -141,8 +141,8 @@ class Forecast(Section):
     """How long each value of your own forecast lasts. A file with time stamps sets this itself."""
 
     start: AwareDatetime | None = None
-    """When the first value of your own forecast begins, with its UTC offset. If it is left out, a file's time
-    stamps set it, or else the series begins with the weather."""
+    """When the first value of your own forecast begins, with its UTC offset. A file with time stamps sets this itself.
+    If it is left out, the series begins with the weather."""
 
     @model_validator(mode="before")
     @classmethod

@@ -77,8 +77,8 @@ class Series(Section):
     """How long each of `values` lasts. A file with time stamps sets this itself."""
 
     start: AwareDatetime | None = None
-    """When the first of `values` begins, with its UTC offset. If it is left out, a file's time stamps set it,
-    or else the series begins with the weather."""
+    """When the first of `values` begins, with its UTC offset. A file with time stamps sets this itself.
+    If it is left out, the series begins with the weather."""
 
     unit: str | None = None
     """The unit of the values, which must agree with the carrier's. If it is left out, a file's column label

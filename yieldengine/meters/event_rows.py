@@ -14,6 +14,7 @@ from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.stamps import DAY_S, parse_stamps
 from yieldengine.reading.table import BLANKS
 from yieldengine.reading.time_columns import dayfirst_in_label
+from yieldengine.reading.units import Unit, power_units_in
 from yieldengine.reading.zones import fixed_zone, zone_in_label
 
 ENDS = ("start", "end")
@@ -41,7 +42,7 @@ _ANSWERS = {"yes": "y|yes|true|1|x|si|excused", "no": "n|no|false|0|(not|un|non)
 _TIME_ALONE = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]\.?m\.?)?", re.IGNORECASE)
 _SHOWS_TIME = re.compile(r"\d:\d\d|[ T_]00(\.?00)?$|\d ?am$", re.IGNORECASE)
 _ZONE_ABBREVIATION = re.compile(r"\b[A-Z]{1,3}[SDE]T\b")
-_UNIT = re.compile(r"%|(?<![a-z])[km]w(?=e?\b)")
+_PER_CENT = Unit("%", factor=0.01)
 
 
 class _Row(NamedTuple):
@@ -125,29 +126,33 @@ def _time(row: _Row, end: str, dayfirst: bool | None, zone: dt.tzinfo | None) ->
     return pd.Timestamp(dt.datetime(1970, 1, 1, tzinfo=zone) + dt.timedelta(seconds=wall_s))
 
 
+def _units_in(text: str) -> set[Unit]:
+    return power_units_in(text) | ({_PER_CENT} if "%" in text else set())
+
+
 def _value(row: _Row, kind: str, label: str, decimal: str | None) -> float:
     """The MW of a curtailment, or the share of the field that is out; NaN for an outage.
 
     A unit in the row holds. Otherwise the label gives it, and may give one for each kind.
     """
     text = row.text("value")
-    own = _UNIT.findall(f"{text} {row.text('unit')}".lower())
-    units = set(own or _UNIT.findall(label.lower()))
-    number = dialect.parse_number(re.sub(r"(?i)%|[km]we?", "", text), decimal)
+    own = _units_in(f"{text} {row.text('unit')}")
+    units = own or _units_in(label)
+    number = dialect.parse_number(re.sub(r"(?i)%|[kmg]we?", "", text), decimal)
     if kind == "outage":
-        if BLANKS.fullmatch(text.replace("–", "-")) or number in (0, 100 if "%" in units else 1):
+        if BLANKS.fullmatch(text.replace("–", "-")) or number in (0, 100 if _PER_CENT in units else 1):
             return float("nan")
         raise row.refusal(
             f"an outage stops the whole plant, so it takes no value ({text}). Blank it, or log a partial outage as a "
             "curtailment to the MW that were left."
         )
     if kind == "curtailment":
-        if number is None or number < 0 or units == {"%"}:
-            raise row.refusal(
-                f"a curtailment's value is the MW that may be exported, not {text!r}{' in %' * (units == {'%'})}."
-            )
-        return number / 1000 if "kw" in units else number
-    in_percent = units == {"%"} or ("%" in units and (number or 0) > 1)
+        unit, *others = units - {_PER_CENT} or units or [Unit("MW")]
+        if number is None or number < 0 or unit == _PER_CENT or unit.energy or others:
+            said = f"{text!r} in {' or '.join(sorted(one.symbol for one in units))}" if units else repr(text)
+            raise row.refusal(f"a curtailment's value is the MW that may be exported, not {said}.")
+        return number * unit.factor
+    in_percent = units == {_PER_CENT} or (_PER_CENT in units and (number or 0) > 1)
     share = number / 100 if number and in_percent else number
     if share is None or not 0 <= share <= 1 or (own and not in_percent) or (len(units) > 1 and number == 1):
         raise row.refusal(f"a field event's value is the share out, as 0.2 or 20 %, not {text!r}.")

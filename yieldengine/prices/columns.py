@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 from yieldengine.errors import InputError
 from yieldengine.reading import units
-from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.names import fold
+from yieldengine.reading.selection import column_named
 from yieldengine.reading.series import numeric_columns
 from yieldengine.reading.table import TextTable
 from yieldengine.support.notes import Note
@@ -33,12 +34,9 @@ def price_column(table: TextTable, places: Sequence[int], column: str | None) ->
     labels = table.labels
     there = ", ".join(repr(labels[place]) for place in places) or "none"
     if column is not None:
-        for form in (str, fold, lambda label: fold(without_brackets(label)), country_of):
-            found = [p for p in places if form(column) and form(labels[p]) == form(column)]
-            if len(found) == 1:
-                return found[0], ()
-        if column.isdecimal() and int(column) - 1 in places:
-            return int(column) - 1, ()
+        country = [p for p in places if country_of(column) and country_of(labels[p]) == country_of(column)]
+        if (place := column_named(table, column, places)) is not None or len(country) == 1:
+            return country[0] if place is None else place, ()
         raise InputError(f"{table.name}: has no one column named {column!r}; choose from {there}.")
     possible = [
         p

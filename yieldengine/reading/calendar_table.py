@@ -26,14 +26,16 @@ from yieldengine.reading.numbered import has_period_column
 from yieldengine.reading.selection import pick_rows, several_series_error
 from yieldengine.reading.series import Advice, choose_column
 from yieldengine.reading.series_table import series_table, value_columns
-from yieldengine.reading.stamps import DAY_S, MONTHS, Int64s, Stamps, stamps_from_fields
+from yieldengine.reading.stamps import DAY_S, MONTHS, Int64s, Stamps
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import (
     convention_in_label,
+    day_columns,
     dayfirst_in_label,
     headings_of,
     holds_hour_ranges,
     is_serial,
+    read_dates,
     read_stamps,
     role_of,
 )
@@ -103,23 +105,6 @@ def _dates(table: TextTable, place: int, dayfirst: bool | None, ends: bool = Fal
     if ranges.is_range(texts[0]):
         texts = ranges.range_ends(texts, table.where)[2 if ends else 0]
     return dates_in(texts, table.where, dayfirst)
-
-
-def _dates_from_parts(table: TextTable, roles: dict[str, int]) -> Stamps:
-    """Dates from columns of year, month and day, or of year and day of the year."""
-    year, day = (table.numbers(roles[role]) for role in ("year", "day" if "day" in roles else "day_of_year"))
-    if (odd := ~(year % 1 == 0) | ~(day % 1 == 0)).any():
-        raise InputError(
-            f"{table.where(int(odd.argmax()))}: the year or the day is no whole number; mend it."
-        )
-    years, days = year.astype(np.int64), day.astype(np.int64)
-    if "month" in roles and "day" in roles:
-        months = _months_from_parts(table, roles).month.to_numpy()
-        return stamps_from_fields(years, months, days, 0 * days, table.where)
-    first = stamps_from_fields(years, 0 * days + 1, 0 * days + 1, 0 * days, table.where)
-    if (odd := (days < 1) | (days > 365 + (years % 4 == 0))).any():
-        raise InputError(f"{table.where(int(odd.argmax()))}: that year has no such day; mend it.")
-    return replace(first, wall_s=first.wall_s + (days - 1) * DAY_S)
 
 
 def _months_from_parts(table: TextTable, roles: dict[str, int]) -> pd.PeriodIndex:
@@ -218,7 +203,7 @@ def read_calendar_column(
     if dated and not month_in(table.first(dated[0])):
         found = _dates(table, dated[0], dayfirst)
     elif in_parts and {"day", "day_of_year"} & roles.keys():
-        found = _dates_from_parts(table, roles)
+        found = read_dates(table, day_columns(roles), None)
     else:
         found = None
     if found is None:

@@ -26,19 +26,26 @@ def _listed(choices: Sequence[str]) -> str:
     return ", ".join(choices[:_MAX_CHOICES]) + more
 
 
-def position_of(table: TextTable, wanted: str | int, what: str) -> int:
-    """A column's position, from its label or else from its number counted from 1.
+def column_named(table: TextTable, wanted: str | int, places: Sequence[int]) -> int | None:
+    """The one of `places` that has this label, or else this number counted from 1; None if there is no one such.
 
-    `what` says what the column is wanted for, in the error if there is no such column.
+    A label is tried as it is written, so that A+ differs from A-, and then without case, punctuation and brackets.
     """
-    labels, text = table.labels, str(wanted).strip()
-    if isinstance(wanted, str):
-        for form in (str.strip, fold, lambda label: fold(without_brackets(label))):
-            found = [place for place, label in enumerate(labels) if form(text) and form(label) == form(text)]
-            if len(found) == 1:
-                return found[0]
-    if text.isdecimal() and 1 <= int(text) <= len(labels):
-        return int(text) - 1
+    text = str(wanted).strip()
+    for form in (
+        (str.strip, fold, lambda label: fold(without_brackets(label))) if isinstance(wanted, str) else ()
+    ):
+        found = [place for place in places if form(text) and form(table.labels[place]) == form(text)]
+        if len(found) == 1:
+            return found[0]
+    return int(text) - 1 if text.isdecimal() and int(text) - 1 in places else None
+
+
+def position_of(table: TextTable, wanted: str | int, what: str) -> int:
+    """Like `column_named` among all columns. `what` says what it is wanted for, in the error if there is none."""
+    labels = table.labels
+    if (place := column_named(table, wanted, range(len(labels)))) is not None:
+        return place
     choices = [f"{number} {label!r}" for number, label in enumerate(labels, 1) if label]
     raise InputError(
         f"{table.name}: has no one column {wanted!r} for {what}; give a label or a number from: "

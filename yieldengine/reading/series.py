@@ -15,7 +15,7 @@ from yieldengine.reading.error_collector import ErrorCollector
 from yieldengine.reading.files import Document, read_series_document
 from yieldengine.reading.names import fold
 from yieldengine.reading.numbered import is_period_label
-from yieldengine.reading.selection import pick_rows
+from yieldengine.reading.selection import column_named, pick_rows
 from yieldengine.reading.series_table import has_dates, series_table, value_columns
 from yieldengine.reading.table import BLANKS, TextTable
 from yieldengine.reading.time_columns import NO_TIME_ADVICE
@@ -60,20 +60,17 @@ def choose_column(
 
     Without one it is that of the first of `names` that labels just one column of numbers, or of the only such column.
     """
-    labels, names = table.labels, [column] if column else names
-    places = places if column else numeric_columns(table, places)
-    for wanted in names:
-        found = [place for place in places if fold(labels[place]) == fold(wanted)]
-        found = [place for place in found if labels[place] == wanted] or found  # such as A+ beside A-
-        if len(found) == 1:
+    if column and (place := column_named(table, column, places)) is not None:
+        return place
+    if not column:
+        places = numeric_columns(table, places)
+        named = ([p for p in places if fold(table.labels[p]) == fold(name)] for name in names)
+        if found := next((found for found in (*named, places) if len(found) == 1), None):
             return found[0]
-    if column and column.isdecimal() and int(column) - 1 in places:
-        return int(column) - 1
-    if len(places) == 1 and not column:
-        return places[0]
-    there = ", ".join(labels[place] for place in places) or "none"
+    there = ", ".join(table.labels[place] for place in places) or "none"
     raise InputError(
-        f"{table.name}: has no one column named {' or '.join(names)} (it has: {there}); {advice.no_value_column}"
+        f"{table.name}: has no one column named {column or ' or '.join(names)} (it has: {there}); "
+        f"{advice.no_value_column}"
     )
 
 

@@ -15,7 +15,7 @@ from yieldengine.reading.clock import zone_with_offsets
 from yieldengine.reading.names import words_apart
 from yieldengine.reading.stamps import MONTHS, Int64s, Stamps
 from yieldengine.reading.table import TextTable
-from yieldengine.reading.time_columns import convention_in_label, read_stamps
+from yieldengine.reading.time_columns import convention_in_label, is_serial, read_stamps, role_of
 from yieldengine.reading.zones import fixed_zone, zone_in_label
 
 _ABOUT_THE_CLOCK = re.compile(
@@ -82,7 +82,7 @@ def _other_stamps(
     for place, label in enumerate(table.labels):
         if place in used or _ANOTHER_TIME.search(words_apart(label).lower()):
             continue
-        if _DATE_AND_TIME.match(table.first(place)):
+        if _DATE_AND_TIME.match(table.first(place)) or (role_of(label) and is_serial(table.first(place))):
             with suppress(InputError):
                 yield place, read_stamps(table, {"date": place}, dayfirst)
 

@@ -16,6 +16,7 @@ from yieldengine.reading.lines import map_lines
 from yieldengine.reading.names import fold, without_brackets, words_apart
 from yieldengine.reading.stamps import (
     DAY_S,
+    MONTHS,
     NOMINAL_LEAP_YEAR,
     NOMINAL_YEAR,
     Int64s,
@@ -141,13 +142,17 @@ def _minimal_columns(table: TextTable, found: dict[str, int]) -> dict[str, int]:
             of_day and all(map(_MIDNIGHT.search, table.opening(dated[0], 400)))
         )
         return {"date": dated[0]} | ({} if whole else of_day)
-    calendar: dict[str, int] = {role: found[role] for role in ("year", "month", "day") if role in found}
-    if not {"month", "day"} <= set(calendar):
-        ordinal = found.get("day_of_year", None if "month" in found else found.get("day"))
-        if ordinal is None:
-            return {}
-        calendar = {role: found[role] for role in ("year",) if role in found} | {"day_of_year": ordinal}
-    return calendar | of_day if of_day else {}
+    calendar = day_columns(found)
+    return calendar | of_day if calendar and of_day else {}
+
+
+def day_columns(found: TimeColumns) -> dict[str, int]:
+    """The columns that give a date in parts: any year, and the month and day or else the day of the year."""
+    year = {role: found[role] for role in ("year",) if role in found}
+    if "month" in found and "day" in found:
+        return year | {"month": found["month"], "day": found["day"]}
+    ordinal = found.get("day_of_year", None if "month" in found else found.get("day"))
+    return {} if ordinal is None else year | {"day_of_year": ordinal}
 
 
 def read_stamps(table: TextTable, at: TimeColumns, dayfirst: bool | None = None) -> Stamps:
@@ -216,22 +221,31 @@ def _from_serial(values: NDArray[np.float64], table: TextTable) -> Stamps:
 def _from_calendar(table: TextTable, at: Mapping[str, int]) -> Stamps:
     """Stamps from separate columns of year, month, day and time of day."""
     parts = {
-        role: _numbers_without_blanks(table, at[role]).round().astype(np.int64)
-        for role in ("year", "month", "day", "day_of_year")
-        if role in at
+        role: _calendar_numbers(table, role, at[role]) for role in at.keys() - {"time", "hour", "minute"}
     }
     second = _second_of_day(table, at) if at.keys() & {"time", "hour"} else 0 * next(iter(parts.values()))
     if "day_of_year" not in parts:
         return stamps_from_fields(parts.get("year"), parts["month"], parts["day"], second, table.where)
     ordinal = parts["day_of_year"]
-    if (outside := (ordinal < 1) | (ordinal > 366)).any():
-        raise InputError(
-            f"{table.where(int(outside.argmax()))}: the day of the year is not 1 to 366; mend it."
-        )
+    if (outside := (ordinal < 1) | (ordinal > 365 + (parts.get("year", 0) % 4 == 0))).any():
+        raise InputError(f"{table.where(int(outside.argmax()))}: that year has no such day; mend it.")
     ones = np.ones_like(ordinal)
     stamps = stamps_from_fields(parts.get("year"), ones, ones, second, table.where)
     to_leap_year = 1095 if "year" not in parts and ordinal.max() == 366 else 0  # from 2001 to 2004
     return replace(stamps, wall_s=stamps.wall_s + (ordinal - 1 + to_leap_year) * DAY_S)
+
+
+def _calendar_numbers(table: TextTable, role: str, place: int) -> Int64s:
+    """A column of years, months or days. Months may be given by name."""
+    if role == "month" and table.first(place)[:3].lower() in MONTHS:
+        numbers = np.array([MONTHS.get(text.strip()[:3].lower(), np.nan) for text in table.texts(place)])
+    else:
+        numbers = _numbers_without_blanks(table, place)
+    if (odd := ~(numbers % 1 == 0)).any():
+        raise InputError(
+            f"{table.where(int(odd.argmax()))}: {table.labels[place]!r} is no {role.split('_')[0]}; mend it."
+        )
+    return numbers.astype(np.int64)
 
 
 def _past_24(table: TextTable, position: int) -> bool:

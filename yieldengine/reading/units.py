@@ -126,6 +126,7 @@ _POWER = (
     rf"(?:(?P<watt>w)(?:atts?)?{_KIND}(?P<hours>[-_ .·*]?h(?:(?:ou)?rs?)?)?|(?P<joule>j)|(?P<btu>mmbtu)){_KIND}"
     r"(?P<hourly>[_ ]*(?:/|per|_)[_ ]*h(?:(?:ou)?r)?)?(?![a-z])"
 )
+_PREFIX_SET_APART = re.compile(r"(?<![a-z])(k|kilo|m|mega|g|giga)[ _-](?=w(h|att|(?![a-z])))")  # as in k_wh
 _MWH_IN_MMBTU = 0.29307107
 _MULTIPLE = re.compile(r"thousand|million|(?<![a-z])mil(es)?(?![a-z])|(?<!\d)1?[,.']?000(?!\d)|10\^")
 _DIVIDED = re.compile(r"[_ ]*(?:/|per)[_ ]*(d|mo|y|a|m2|m²|[kmg]?wp?(?![a-z]))")
@@ -137,6 +138,7 @@ _NO_POWER = re.compile(
 def _power_matches(label: str) -> list[re.Match[str]]:
     """Where a label, in lower case, names units of power or energy. A rating, as in "Solana 250 MW", gives way."""
     text = re.sub(r"(?<=[a-z])(?=[kMG]W)|(?<=W)(?=[A-Z][a-z])|(?<=Wh)(?=[A-Z])", " ", label).lower()
+    text = _PREFIX_SET_APART.sub(r"\1", text)
 
     def is_unit(match: re.Match[str]) -> bool:  # a lone W or J is more often a name
         lone = not (match["prefix"] or match["hours"] or match["btu"])
@@ -156,6 +158,11 @@ def _power_unit(match: re.Match[str]) -> Unit:
     return Unit(symbol + "/h" * bool(match["hourly"]), factor=factor, energy=not match["hourly"])
 
 
+def power_units_in(text: str) -> set[Unit]:
+    """Every unit of power or energy that a text names."""
+    return set(map(_power_unit, _power_matches(text)))
+
+
 def power_unit_in(label: str, source: str, period: str | None = None) -> Unit | None:
     """The unit of power or energy that a label names, or None. Any other unit, or several, are an error.
 
@@ -164,7 +171,7 @@ def power_unit_in(label: str, source: str, period: str | None = None) -> Unit | 
     matches = _power_matches(label)
     if not matches and not _NO_POWER.search(label.lower()):
         return None
-    units = set(map(_power_unit, matches))
+    units = power_units_in(label)
     divisors = (_DIVIDED.match(match.string, match.end()) for match in matches)
     divided = any(divisor and not (period or "").startswith(divisor[1]) for divisor in divisors)
     priced = any(money_in(first) and then in _PER_MWH for first, then in pairwise(_words(label)))
@@ -271,7 +278,7 @@ def _words(text: str) -> list[str]:
     plain = "".join(character for character in plain if not unicodedata.combining(character))
     for sign, word in _SIGNS.items():
         plain = plain.replace(sign, word)
-    plain = re.sub(r"(?<=[a-z])(?=[kmg]wh)", " ", plain)
+    plain = re.sub(r"(?<=[a-z])(?=[kmg]wh)", " ", _PREFIX_SET_APART.sub(r"\1", plain))
     plain = re.sub(r"(?<![a-z])(c|ct)(?=eur|usd)|(?<=eur)(o?)(?=cent|ct)", r"\g<0> ", plain)
     return [word for word in re.findall(r"[a-z]+|\d+", plain) if word not in _FILLERS]
 

@@ -33,8 +33,8 @@ class Delivery(Section):
     """How long each value of `power_mw` lasts. A file with time stamps sets this itself."""
 
     start: AwareDatetime | None = None
-    """When the first value of `power_mw` begins, with its UTC offset. If it is left out, a file's time stamps
-    set it, or else the series begins with the weather."""
+    """When the first value of `power_mw` begins, with its UTC offset. A file with time stamps sets this itself.
+    If it is left out, the series begins with the weather."""
 
     tolerance: Fraction = Field(0.01, lt=1)
     """The share by which an hour may fall short and still count as met. Unit: fraction."""

@@ -24,8 +24,8 @@ class HeatSeries(Section):
     """How long each value lasts. A file with time stamps sets this itself."""
 
     start: AwareDatetime | None = None
-    """When the first value begins, with its UTC offset. If it is left out, a file's time stamps set it, or
-    else the series begins with the weather."""
+    """When the first value begins, with its UTC offset. A file with time stamps sets this itself.
+    If it is left out, the series begins with the weather."""
 
     scale: NonNegative = 1.0
     """Multiplies every value of `heat_mw`. Unit: factor."""
