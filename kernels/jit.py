@@ -1,20 +1,9 @@
-"""How kernels are compiled, and where the machine code is kept.
+"""How kernels are compiled."""
 
-numba's own cache notices an edit only to the file that holds the cached function, not to the files that it
-calls into. So the cache folder is named after a hash of every kernel's source. It lies in the user's cache
-folder, because the install folder may be read-only.
-"""
-
-import hashlib
 import logging
 import math
-import os
-import pickle
-import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -22,6 +11,8 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from yieldengine._kernels.code_cache import keep_on_disk
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
@@ -34,29 +25,6 @@ NOTHING: Floats = np.empty(0)
 # Kernels allocate nothing, so they do without reference counting, which would double the plant loop's time.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
 _OPTIONS["fastmath"] = {"contract"}  # fused multiply-adds, and no other liberty with arithmetic
-
-
-def source_hash(folder: Path = Path(__file__).parent) -> str:
-    """A hash of the kernels' source."""
-    digest = hashlib.sha256()
-    for path in sorted(folder.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-def _cache_folder() -> str | None:
-    """A writable folder for this version of the kernels, or None: they are then compiled in each process."""
-    system = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    default = Path(system or os.path.expanduser("~/.cache")) / "yieldengine"
-    folder = Path(os.environ.get("YIELDENGINE_CACHE") or default) / source_hash()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return str(folder) if os.access(folder, os.W_OK) else None
-
-
-CACHE_FOLDER = _cache_folder()
 
 
 class _CompilingNotice(event.Listener):
@@ -87,36 +55,10 @@ _NOTICE = _CompilingNotice()
 event.register("numba:compile", _NOTICE)
 
 
-def _load_quickly(compiled: Any) -> None:
-    """Make numba load cached machine code without setting up its compiler, which takes a third of a command's time.
-
-    That is safe because kernels use nothing of numba's run-time library. It rests on numba's private names, so if
-    anything goes wrong with them, numba's usual loader is used.
-    """
-    with suppress(AttributeError):
-        cache = compiled._cache
-        quick, usual = cache._load_overload, cache.load_overload
-
-        def load(*arguments: Any, **options: Any) -> Any:
-            with suppress(Exception):
-                return quick(*arguments, **options)
-            with suppress(EOFError, pickle.UnpicklingError):
-                return usual(*arguments, **options)
-            cache.flush()  # a damaged file is compiled again, and saving it must not meet a damaged index
-            return None
-
-        cache.load_overload = load
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    config: Any = numba.config
-    previous_dir, config.CACHE_DIR = config.CACHE_DIR, CACHE_FOLDER or ""
-    try:
-        compiled = numba.njit(cache=CACHE_FOLDER is not None, **_OPTIONS)(function)
-    finally:
-        config.CACHE_DIR = previous_dir
-    _load_quickly(compiled)
+    compiled = numba.njit(**_OPTIONS)(function)
+    keep_on_disk(compiled)
     return cast(Function, compiled)
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from yieldengine._kernels.jit import source_hash
+from yieldengine._kernels.code_cache import source_hash
 from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.results import store
