@@ -8,6 +8,7 @@ from .case import load_case as load_case
 from .case.derived import derived_values as derived_values
 from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
+from .errors import SaveError as SaveError
 from .errors import YieldEngineError as YieldEngineError
 from .hub import Hub as Hub
 from .hub import load_hub as load_hub

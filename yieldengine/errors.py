@@ -1,6 +1,6 @@
 """The errors that a user is meant to read."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 
 class YieldEngineError(Exception):
@@ -24,6 +24,25 @@ class InputError(YieldEngineError, ValueError):
     Traceback (most recent call last):
     yieldengine.errors.InputError: load_case: source is 150, but must be a path.
     """
+
+
+class SaveError(InputError):
+    """A file cannot be written, and any file that was there is as it was.
+
+    Where one call both works and writes, as a study with `out` does, `result` holds what it would have returned.
+
+    Examples
+    --------
+    >>> case, weather = ye.load_case("tower150"), ye.example_weather()
+    >>> try:
+    ...     study = ye.sweep_study(case, weather, {"storage.capacity_mwh": [1000, 3000]}, out="sweep.h5")
+    ... except ye.SaveError as error:
+    ...     study = error.result  # None if the file was refused before the work
+    """
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 class ConvergenceError(YieldEngineError, RuntimeError):

@@ -1,5 +1,6 @@
 """No study is lost unasked, and nothing waits or lingers in silence."""
 
+import signal
 from dataclasses import replace
 
 import h5py
@@ -7,8 +8,10 @@ import numpy as np
 import pytest
 
 import yieldengine as ye
+from tests.disks import contents, full_disk
 from tests.support import made_weather
 from yieldengine.parts.tower.trace import trace
+from yieldengine.results import store
 
 DAYS, GRID = made_weather(2), {"storage.capacity_mwh": [1000, 2000]}
 
@@ -75,6 +78,74 @@ def test_hdf5_is_not_written_under_the_name_of_another_format(tower, tmp_path, c
     with pytest.raises(ye.InputError, match="HDF5"):
         ye.simulate(tower, DAYS).save(tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "name", ["a\0.h5", "a\ud800.h5", "a" * 300 + ".h5"], ids=["NUL", "surrogate", "long"]
+)
+def test_a_name_that_no_file_can_have_is_refused_by_every_writer(tower, tmp_path, name):
+    run, study = ye.simulate(tower, DAYS), ye.sweep_study(tower, DAYS, GRID, workers=1)
+    for write in (
+        run.save,
+        study.save,
+        tower.save,
+        lambda path: ye.sweep(tower, DAYS, GRID, out=path),
+        lambda path: ye.write_report(run, path),
+        lambda path: ye.export_result(run, path),
+        lambda path: ye.copy_example("andasol", path),
+    ):
+        with pytest.raises(ye.SaveError, match=r"no file's name|too long"):
+            write(tmp_path / name)
+    assert not contents(tmp_path)
+
+
+def test_text_that_no_encoding_takes_is_spelt_out_in_every_file(tmp_path):
+    odd, spelt = "Almer\udceda\0\ud800", r"Almer\xeda\x00\ud800"
+    case = ye.Case.from_dict(
+        {"name": odd, "notes": [odd], "market": {"currency": odd}}
+        | {
+            "design": {
+                "collector": "trough",
+                "gross_mw": 50,
+                "solar_multiple": 2,
+                "storage_h": 6,
+                "cooling": "dry",
+            }
+        }
+    )
+    weathers = [replace(DAYS, source=odd, notes=(odd,)), replace(DAYS, source="Almer\udce9a")]
+    study = ye.sweep_study(
+        case, weathers, {"operation.strategy": ["basic", odd]}, out=tmp_path / "a.h5", workers=1
+    )
+    study.save(tmp_path / "a.h5")
+    study.run.save(tmp_path / "run.h5")
+    back = ye.open_result(tmp_path / "a.h5")
+    assert (
+        back.case.name == case.market.currency == back.weathers[0].source == spelt
+        and back["runs"]["weather"].nunique() == 2
+    )
+    assert ye.verify(tmp_path / "run.h5").confirmed
+    case.save(tmp_path / "a.toml")
+    assert ye.load_case(tmp_path / "a.toml").name == spelt
+    ye.export_result(study, tmp_path / "a.xlsx")
+    ye.export_result(study, tmp_path / "a.csv")
+    ye.write_report(study, tmp_path / "a.html", author=odd)
+    for text in ((tmp_path / "a.csv").read_text("utf-8"), (tmp_path / "a.html").read_text("utf-8")):
+        assert spelt in text and "\0" not in text
+
+
+def test_ctrl_c_while_saving_leaves_nothing(tower, tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "write_summary", lambda *_: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        ye.simulate(tower, DAYS).save(tmp_path / "run.h5")
+    assert not contents(tmp_path) and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_weather_file_that_needs_a_temporary_copy_names_the_full_disk():
+    from pvlib import __path__ as pvlib_folders
+
+    with full_disk(1000), pytest.raises(ye.SaveError, match=r"temporary weather\.tm2"):
+        ye.read_weather(f"{pvlib_folders[0]}/data/12839.tm2")
 
 
 def test_a_cluster_without_workers_is_reported_and_given_up(tower, caplog):

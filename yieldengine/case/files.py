@@ -1,13 +1,12 @@
 """Case files, and the examples that ship with the engine."""
 
 import os
-import shutil
 from pathlib import Path
 
 from yieldengine.case.model import Case
 from yieldengine.case.toml_files import all_examples, read_toml
 from yieldengine.errors import InputError
-from yieldengine.support.files import EXAMPLES
+from yieldengine.support.files import EXAMPLES, filling, write_file
 
 
 def example_names() -> list[str]:
@@ -70,13 +69,9 @@ def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:
         raise InputError(f"{name}: no such example; choose one of {', '.join(all_examples())}.")
     target = Path(folder)
     files = sorted((EXAMPLES / name).iterdir())
-    for file in files:
-        if (target / file.name).exists():
-            raise InputError(f"{target / file.name}: exists already; choose another folder or remove it.")
-    try:
-        target.mkdir(parents=True, exist_ok=True)
+    with filling(target):
         for file in files:
-            shutil.copyfile(file, target / file.name)
-    except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror}); choose another folder.") from None
+            if os.path.exists(copy := target / file.name):
+                raise InputError(f"{copy}: exists already; choose another folder or remove it.")
+            write_file(copy, file.read_bytes())
     return target / f"{name}.toml"

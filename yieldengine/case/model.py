@@ -44,7 +44,8 @@ from yieldengine.schema.section import Section, Whole, entries_of, require
 from yieldengine.schema.tables import Origin
 from yieldengine.support.arguments import checked
 from yieldengine.support.counts import check_size
-from yieldengine.support.files import replacing
+from yieldengine.support.files import write_file
+from yieldengine.support.text import all_printable
 from yieldengine.timeline.keys import DrawnYear, Simulation, Site
 
 FORMAT_VERSION = 1
@@ -288,7 +289,8 @@ class Case(Section):
         return designed.sealed(values)
 
     def to_toml(self) -> str:
-        return tomli_w.dumps(self.to_dict())
+        values = all_printable(self.model_dump(mode="json", exclude_none=True))
+        return tomli_w.dumps(designed.sealed(values) if self.design else values)
 
     @checked
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
@@ -296,9 +298,8 @@ class Case(Section):
 
         A designed case is written as its data sheet and its own keys.
         """
-        text = tomli_w.dumps(designed.as_given(self)) if self.design else self.to_toml()
-        with replacing(Path(path), overwrite) as scratch:
-            scratch.write_text(f"{OPENING_LINE}\n{text}\n{CLOSING_LINE}\n", encoding="utf-8")
+        text = tomli_w.dumps(all_printable(designed.as_given(self))) if self.design else self.to_toml()
+        write_file(Path(path), f"{OPENING_LINE}\n{text}\n{CLOSING_LINE}\n", overwrite)
 
 
 def with_value(node: Any, path: list[str], value: Any) -> Any:

@@ -13,6 +13,7 @@ from yieldengine.reading import read_document
 from yieldengine.schema.tables import Origin
 from yieldengine.support.files import EXAMPLES
 from yieldengine.support.parsing import toml_values
+from yieldengine.support.text import printable
 
 if TYPE_CHECKING:
     from yieldengine.case.model import Case
@@ -42,8 +43,8 @@ def read_toml(source: str | os.PathLike[str]) -> tuple[dict[str, Any], Origin]:
     document = read_document(path)
     if OPENING_LINE in document.text and CLOSING_LINE not in document.text:
         raise InputError(f"{label}: is cut off, since it lacks the line {CLOSING_LINE!r}; get a whole copy.")
-    values = {"name": path.stem, **parse_toml(document.text, label)}
-    return values, Origin(label, path.resolve().parent, {path.name: document.sha256})
+    values = {"name": printable(path.stem), **parse_toml(document.text, label)}
+    return values, Origin(printable(label), path.resolve().parent, {printable(path.name): document.sha256})
 
 
 # A TOML file that is cut off between two lines is still valid, so a saved case marks both its ends.

@@ -1,5 +1,6 @@
 """`yieldengine calibrate`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,13 +48,11 @@ def calibrate(
     from yieldengine.studies import calibration
 
     case_files = [path for path in out or () if path.suffix.lower() == ".toml"]
-    study_files = [path for path in out or () if path not in case_files]
-    for path in case_files:
-        common.check_output(path, case, *weather, meter, exclusions, log.get("events"))
-    for path in study_files:
-        common.check_result_file(
-            path, "calibration", overwrite, case, *weather, meter, exclusions, log.get("events")
-        )
+    for path in out or ():
+        if path in case_files:
+            common.check_output(path, case, overwrite=overwrite)
+        else:
+            common.check_result_file(path, "calibration", overwrite, case)
     bounds = common.ranges_of(fit, "--fit", "trough.cleanliness=0.8:1") if fit else None
     plant = common.open_case(case, settings)
     records = metered.weather_records(weather, reading)
@@ -74,10 +73,8 @@ def calibrate(
             consumption=consumption,
         )
     assert study.case
-    for path in study_files:
-        study.save(path, overwrite)
-    for path in case_files:
-        study.case.save(path, overwrite)
-    common.finish(study, as_json, more_json={"values": study["values"].to_dict("index")})
-    for path in out or ():
-        common.tell(f"Saved to {path}.")
+    writers = {
+        path: partial(study.case.save if path in case_files else study.save, overwrite=overwrite)
+        for path in out or ()
+    }
+    common.finish(study, as_json, more_json={"values": study["values"].to_dict("index")}, also=writers)

@@ -35,14 +35,14 @@ def import_sam(
     """Turn a SAM model into a case, naming each setting that cannot be honoured."""
     from yieldengine.sam import import_case, read_export
 
-    common.check_output(out, *export)
+    common.check_output(out, overwrite=overwrite)
     case = import_case([read_export(path) for path in export], str(export[0]), weather, export[0].parent)
-    if out:
-        case.save(out, overwrite)
-    else:
+    if not out:
         print(case.to_toml())
     for note in case.notes:
         common.tell(f"Note: {note}")
+    if out:
+        case.save(out, overwrite)
 
 
 def schema(

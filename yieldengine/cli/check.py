@@ -1,14 +1,16 @@
 """`yieldengine check`, `yieldengine compare` and `yieldengine baseline`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from yieldengine.cli import common
-from yieldengine.errors import InputError
-from yieldengine.support.files import check_replaceable, replacing
+from yieldengine.cli.report import check_page
+from yieldengine.errors import InputError, SaveError
+from yieldengine.support.files import all_or_none, check_replaceable, write_file
 
 if TYPE_CHECKING:
     from yieldengine.results.study import Study
@@ -42,42 +44,36 @@ def _tolerances(texts: list[str]) -> dict[str, float]:
 
 
 def _check_outputs(outputs: Mapping[str, Path | None], overwrite: bool, *inputs: str | Path) -> None:
-    from yieldengine.results.export import check_target
-
-    taken: dict[Path, str] = {}
     for flag, path in outputs.items():
-        if path is None:
-            continue
-        if (other := taken.setdefault(path.resolve(), flag)) != flag:
-            raise InputError(f"{path}: is given for both --{other} and --{flag}; name two files.")
         if flag == "out":
             common.check_result_file(path, "comparison", overwrite, *inputs)
-        else:
-            common.check_output(path, *inputs)
-            check_target(path)
+        elif path:
+            check_page(path, *inputs)
 
 
-def _finish(study: "Study", outputs: Mapping[str, Path | None], overwrite: bool, as_json: bool) -> None:
+def _write(study: "Study", outputs: Mapping[str, Path | None], overwrite: bool) -> None:
     from yieldengine.studies.comparison import forms
 
-    if not as_json:
-        typer.echo(forms.as_text(study, common.screen()))
     for flag, form in (("junit", forms.as_junit), ("markdown", forms.as_markdown)):
         if path := outputs.get(flag):
-            with replacing(path) as scratch:
-                scratch.write_text(form(study), encoding="utf-8", errors="replace")
+            write_file(path, form(study))
     if path := outputs["report"]:
         from yieldengine.studies.files import write_report
 
         write_report(study, path)
     if path := outputs["out"]:
         study.save(path, overwrite)
+
+
+def _show(study: "Study", as_json: bool) -> None:
+    from yieldengine.studies.comparison import forms
+
     if as_json:
         for warning in study.warnings:
             common.tell(f"Warning: {warning}")
         common.print_json(forms.as_data(study))
-    if written := [str(path) for path in outputs.values() if path]:
-        common.tell(f"Saved to {', '.join(written)}.")
+    else:
+        common.echo(forms.as_text(study, common.screen()))
 
 
 def check(
@@ -112,16 +108,30 @@ def check(
     outputs = {"junit": junit, "markdown": markdown, "report": report, "out": out}
     _check_outputs(outputs, overwrite, case, against)
     if update and out:
-        check_replaceable(out, overwrite)  # not only once the stored result is gone
-    plant = common.open_case(case, settings)
-    with common.working("Checking") as progress:
-        try:
-            study = comparison.check(
-                plant, against, tolerances, update=update, explain=explain, workers=workers, progress=progress
-            )
-        except comparison.CheckFailed as failure:
-            study = failure.comparison
-    _finish(study, outputs, overwrite, as_json)
+        check_replaceable(out, overwrite)
+    plant, study = common.open_case(case, settings), None
+    try:
+        with all_or_none():  # the update is one of the files, so the verdict waits for them all
+            with common.working("Checking") as progress:
+                try:
+                    study = comparison.check(
+                        plant,
+                        against,
+                        tolerances,
+                        update=update,
+                        explain=explain,
+                        workers=workers,
+                        progress=progress,
+                    )
+                except comparison.CheckFailed as failure:
+                    study = failure.comparison
+            _write(study, outputs, overwrite)
+    except SaveError as error:
+        if unsaved := study or error.result:
+            _show(replace(unsaved, summary=unsaved.summary | {"updated": False}), as_json)
+        raise
+    _show(study, as_json)
+    common.tell_saved(*outputs.values())
     if settings and study.summary["updated"]:
         common.tell(f"Note: {against} now holds the values of --set, which {case} does not.")
     raise typer.Exit(0 if study.summary["passed"] or update else 1)
@@ -145,7 +155,10 @@ def compare(
     _check_outputs(outputs, overwrite, before, after)
     with common.working("Comparing") as progress:
         study = comparison.compare(before, after, explain=explain, workers=workers, progress=progress)
-    _finish(study, outputs, overwrite, as_json)
+    _show(study, as_json)
+    with all_or_none():
+        _write(study, outputs, overwrite)
+    common.tell_saved(*outputs.values())
 
 
 def baseline(

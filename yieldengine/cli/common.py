@@ -8,7 +8,7 @@ import os
 import shutil
 import sys
 import tomllib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
@@ -17,10 +17,15 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from yieldengine.errors import InputError
+from yieldengine.errors import InputError, SaveError
+from yieldengine.support.command_files import note_input, note_output
+from yieldengine.support.files import UNFINISHED, all_or_none, check_replaceable, check_writable, study_in
 from yieldengine.support.parsing import toml_values
+from yieldengine.support.text import all_printable
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from yieldengine.case import Case
     from yieldengine.report.blocks import Chapter
     from yieldengine.report.terminal import Screen
@@ -53,8 +58,13 @@ def tell(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def echo(text: str) -> None:
+    """Print text on standard output. Where that is a file or a pipe, its bold is removed."""
+    typer.echo(text, sys.stdout)
+
+
 def screen() -> Screen:
-    """Standard output, for the terminal's renderer. Where it is a file or a pipe, `typer.echo` removes the bold."""
+    """Standard output, for the terminal's renderer."""
     from yieldengine.report.terminal import Screen
 
     return Screen(shutil.get_terminal_size((_LOG_WIDTH, 24)).columns, partial(typer.style, bold=True))
@@ -64,12 +74,12 @@ def show(*chapters: Chapter) -> None:
     """Print the chapters of a command that has no result, and so no document."""
     from yieldengine.report.terminal import render_chapters
 
-    typer.echo(render_chapters(chapters, screen()))
+    echo(render_chapters(chapters, screen()))
 
 
 def print_json(value: Any) -> None:
     """Print a value as JSON. NaN and infinity become null, since JSON has neither."""
-    print(json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None), indent=2))
+    print(json.dumps(json.loads(json.dumps(all_printable(value)), parse_constant=lambda _: None), indent=2))
 
 
 def parse_value(text: str, key: str) -> Any:
@@ -142,29 +152,52 @@ def open_weather(path: Path | None, reading: dict[str, Any]) -> Weather:
     return weather
 
 
-def check_output(path: Path | None, *inputs: str | Path | None) -> None:
-    """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
-    from yieldengine.support.files import check_writable
+def _note_files(output: Path, inputs: Sequence[str | Path | None]) -> None:
+    for name in filter(None, inputs):
+        note_input(Path(name))
+    note_output(output)
 
+
+def check_output(path: Path | None, *inputs: str | Path | None, overwrite: bool = False) -> None:
+    """Refuse, before any work, an output that cannot be written, that holds a study, or that is one of the inputs.
+
+    `inputs` need name only result files. Every other file is compared with the outputs as it is read.
+    """
     if path is not None:
         check_writable(path)
-        if path.resolve() in [Path(name).resolve() for name in inputs if name]:
-            raise InputError(f"{path}: is an input of this command; write the output to another file.")
+        _note_files(path, inputs)
+        check_replaceable(path, overwrite)
+
+
+def check_plot(path: Path | None, *inputs: str | Path | None) -> None:
+    """`check_output`, for a plot."""
+    if path is not None:
+        from yieldengine.report.style import plot_format
+
+        check_output(path, *inputs)
+        plot_format(path)
 
 
 def check_result_file(path: Path | None, kind: str, overwrite: bool, *inputs: str | Path | None) -> None:
-    """Refuse, before any work, a result file that cannot be written or that holds a study of another kind.
+    """`check_output`, for a result file.
 
     A study of the same kind passes here. Whether it is the very same study can be told only when the new one is saved.
     """
     if path is not None:
         from yieldengine.results.store import check_name
-        from yieldengine.support.files import check_replaceable, study_in
 
-        check_output(path, *inputs)
-        check_name(path)
         held = study_in(path)
-        check_replaceable(path, overwrite or (held is not None and held[0] == kind))
+        check_output(path, *inputs, overwrite=overwrite or (held is not None and held[0] == kind))
+        check_name(path)
+
+
+def check_resumed_file(path: Path | None, overwrite: bool, *inputs: str | Path | None) -> None:
+    """`check_output`, for a file from which a study may resume. The study itself looks at what the file holds."""
+    if path is not None:
+        from yieldengine.studies.runner.running import Running
+
+        _note_files(path, inputs)
+        Running(out=path, overwrite=overwrite).admit(0)
 
 
 @contextmanager
@@ -191,21 +224,27 @@ def working(label: str) -> Iterator[Callable[[int, int], None]]:
         yield bar.update
 
 
-@contextmanager
-def resumable(label: str, out: Path | None, overwrite: bool) -> Iterator[Callable[[int, int], None]]:
-    """`working`, for a study that streams to `out`. After Ctrl-C, it says how to go on."""
-    try:
-        with working(label) as progress:
-            yield progress
-    except KeyboardInterrupt:
-        command = "command, without --overwrite," if overwrite else "command"
-        tell(f"Stopped. The same {command} goes on from {out}." if out else "Stopped.")
-        raise typer.Exit(130) from None
-
-
 def with_notes(result: AnyResult, notes: Sequence[str]) -> AnyResult:
     """The result with a command's own notes after its own."""
     return replace(result, notes=(*result.notes, *notes)) if notes else result
+
+
+def show_result(result: Result | Study, as_json: bool, more_json: dict[str, Any] | None = None) -> None:
+    """Print a result's document or its JSON, and tell its notes on standard error."""
+    from yieldengine.report.terminal import render
+    from yieldengine.results.all_notes import all_notes
+    from yieldengine.studies.kinds import document_of
+
+    warnings = getattr(result, "warnings", ())
+    if as_json:
+        for warning in warnings:
+            tell(f"Warning: {warning}\n")
+        print_json(result.summary | ({"warnings": warnings} if warnings else {}) | (more_json or {}))
+    else:
+        echo(render(document_of(result), screen()))
+    for note in all_notes(result):
+        if note not in warnings:
+            tell(f"Note: {note}")
 
 
 def finish(
@@ -215,27 +254,58 @@ def finish(
     more_json: dict[str, Any] | None = None,
     out: Path | None = None,
     overwrite: bool = False,
-    saved: bool = False,
+    also: Mapping[Path, Callable[[Path], object]] | None = None,
 ) -> None:
-    """Save a result, print its document or its JSON, and tell its notes on standard error.
-
-    A study that has `saved` itself to `out` is not saved again.
-    """
-    from yieldengine.report.terminal import render
-    from yieldengine.results.all_notes import all_notes
-    from yieldengine.studies.kinds import document_of
-
-    if out and not saved:
-        result.save(out, overwrite)
-    warnings = getattr(result, "warnings", ())
-    if as_json:
-        for warning in warnings:
-            tell(f"Warning: {warning}\n")
-        print_json(result.summary | ({"warnings": warnings} if warnings else {}) | (more_json or {}))
-    else:
-        typer.echo(render(document_of(result), screen()))
-    for note in all_notes(result):
-        if note not in warnings:
-            tell(f"Note: {note}")
+    """Show a result, and then save it to `out` and write each file of `also` with its function: all of them or none."""
+    writers = dict(also or {})
     if out:
-        tell(f"Saved to {out}.")
+        writers = {out: partial(result.save, overwrite=overwrite), **writers}
+    try:
+        show_result(result, as_json, more_json)
+    finally:
+        with all_or_none():
+            for path, write in writers.items():
+                write(path)
+    tell_saved(*writers)
+
+
+def plot_writer(path: Path | None, draw: Callable[[], Figure]) -> dict[Path, Callable[[Path], object]]:
+    """The plot of --plot, if there is one, as `finish` takes it in `also`."""
+    if path is None:
+        return {}
+    from yieldengine.report.style import save_figure
+
+    return {path: partial(save_figure, draw)}
+
+
+def tell_saved(*paths: Path | None) -> None:
+    if saved := [str(path) for path in paths if path]:
+        tell(f"Saved to {', '.join(saved)}.")
+
+
+def run_resumable(
+    label: str,
+    work: Callable[..., Study],
+    out: Path | None,
+    overwrite: bool,
+    as_json: bool,
+    more_json: Callable[[Study], dict[str, Any]],
+) -> None:
+    """Run a study that saves itself to `out`, as `work(progress=...)`, and show it even if it could not do so.
+
+    After Ctrl-C, it says how to go on.
+    """
+    try:
+        with working(label) as progress:
+            study = work(progress=progress)
+    except KeyboardInterrupt:
+        command = "command, without --overwrite," if overwrite else "command"
+        can_go_on = out and (held := study_in(out)) and held[0] == UNFINISHED
+        tell(f"Stopped. The same {command} goes on from {out}." if can_go_on else "Stopped.")
+        raise typer.Exit(130) from None
+    except SaveError as error:
+        if error.result is not None:
+            show_result(error.result, as_json, more_json(error.result))
+        raise
+    show_result(study, as_json, more_json(study))
+    tell_saved(out)

@@ -60,8 +60,7 @@ def acceptance(
     from yieldengine.meters.read import read_meter
     from yieldengine.studies.acceptance import study as test
 
-    files = (*weather, meter, exclusions, log.get("events"), state.get("state_from"))
-    common.check_result_file(out, "acceptance", overwrite, case, *files)
+    common.check_result_file(out, "acceptance", overwrite, case, state.get("state_from"))
     (frozen, plant), changes = common.open_case_or_result(case), common.values_of(settings)
     plant = plant.with_values(changes)
     records, events = metered.weather_records(weather, reading), metered.event_log(log)

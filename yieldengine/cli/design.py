@@ -34,21 +34,23 @@ def design(
     from yieldengine.report.blocks import Chapter, Table
     from yieldengine.results.document.run import design_point_pairs
 
+    common.check_output(out, case_name, overwrite=overwrite)
     case = common.open_case(case_name, settings)
-    common.check_output(out, case_name, weather)
     with common.working("Designing"):
         point = design_point(case, common.open_weather(weather, {}) if weather else None)
     derived = derived_values(case)
     notes = [*case.notes, *design_notes(case)]
-    if out:
-        full_case(case).save(out, overwrite)
     if as_json:
         common.print_json({"design_point": point, "derived": derived.to_dict("index"), "notes": notes})
-        return
-    chapters = [Chapter("Design point", [design_point_pairs(point)])]
-    if case.design:
-        rows = [(str(key), _brief(value), source) for key, value, source in derived.itertuples()]
-        chapters.append(Chapter("Derived values", [Table(["Key", "Value", "From"], rows, text_columns=3)]))
-    common.show(*chapters)
-    for note in notes:
-        common.tell(f"Note: {note}")
+    else:
+        chapters = [Chapter("Design point", [design_point_pairs(point)])]
+        if case.design:
+            rows = [(str(key), _brief(value), source) for key, value, source in derived.itertuples()]
+            chapters.append(
+                Chapter("Derived values", [Table(["Key", "Value", "From"], rows, text_columns=3)])
+            )
+        common.show(*chapters)
+        for note in notes:
+            common.tell(f"Note: {note}")
+    if out:
+        full_case(case).save(out, overwrite)

@@ -24,11 +24,8 @@ def field(
     from yieldengine.studies.field.study import field_study
 
     common.check_result_file(out, "field", overwrite, case)
-    common.check_output(plot, case)
+    common.check_plot(plot)
     with common.working("Field"):
         study = field_study(common.open_case(case, settings), latitude)
-    if plot:
-        from yieldengine.report.style import save_figure
-
-        save_figure(lambda: field_figure(study), plot)
-    common.finish(study, as_json, out=out, overwrite=overwrite)
+    also = common.plot_writer(plot, lambda: field_figure(study))
+    common.finish(study, as_json, out=out, overwrite=overwrite, also=also)

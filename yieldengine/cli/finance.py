@@ -1,6 +1,7 @@
 """`yieldengine finance`."""
 
-from typing import Annotated, Any
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -8,6 +9,9 @@ from yieldengine.cli import common
 from yieldengine.cli.prices import with_price_flags
 from yieldengine.cli.studies import Precision, Seed, WeatherFiles, open_weathers
 from yieldengine.cli.weather import with_reading_flags
+
+if TYPE_CHECKING:
+    from yieldengine.results.study import Study
 
 
 @with_reading_flags
@@ -36,21 +40,23 @@ def finance(
     """
     from yieldengine.studies import finance as money
 
-    common.check_output(out, case, *weather or ())
+    common.check_resumed_file(out, overwrite, case)
     plant = common.open_case(case, settings)
     records = open_weathers(weather, reading)
-    with common.resumable("Finance", out, overwrite) as progress:
-        study = money.finance(
-            plant,
-            records,
-            prices,
-            precision=precision,
-            samples=samples,
-            seed=seed,
-            workers=workers,
-            progress=progress,
-            out=out,
-            overwrite=overwrite,
-        )
-    tables = {name: study[name].to_dict("records") for name in study.tables if name != "lifetimes"}
-    common.finish(study, as_json, more_json={"tables": tables}, out=out, saved=True)
+    work = partial(
+        money.finance,
+        plant,
+        records,
+        prices,
+        precision=precision,
+        samples=samples,
+        seed=seed,
+        workers=workers,
+        out=out,
+        overwrite=overwrite,
+    )
+    common.run_resumable("Finance", work, out, overwrite, as_json, _tables)
+
+
+def _tables(study: "Study") -> dict[str, Any]:
+    return {"tables": {name: study[name].to_dict("records") for name in study.tables if name != "lifetimes"}}

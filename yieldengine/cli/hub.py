@@ -37,8 +37,8 @@ def hub(
     from yieldengine.hub import load_hub, solve_hub
     from yieldengine.hub.document import hub_figure
 
-    common.check_result_file(out, "hub", overwrite, case, weather)
-    common.check_output(plot, case, weather)
+    common.check_result_file(out, "hub", overwrite, case)
+    common.check_plot(plot)
     hub_as_written = load_hub(case)
     values = common.values_of(settings)
     if horizon is not None:
@@ -47,10 +47,7 @@ def hub(
     record = common.open_weather(weather, reading)
     with common.working("Hub") as progress:
         study = solve_hub(site, record, prices, start=start, days=days, progress=progress)
-    common.finish(study, as_json, out=out, overwrite=overwrite)
-    if plot:
-        from yieldengine.report.style import save_figure
-
-        save_figure(lambda: hub_figure(study), plot)
+    also = common.plot_writer(plot, lambda: hub_figure(study))
+    common.finish(study, as_json, out=out, overwrite=overwrite, also=also)
     if not study.summary["demand_met"]:
         raise typer.Exit(1)

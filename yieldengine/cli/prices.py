@@ -1,6 +1,5 @@
 """`yieldengine prices`, and the price flags that other commands share."""
 
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -99,7 +98,7 @@ def prices(
 
     description = read_prices(file, **reading).describe()
     if as_json:
-        print(json.dumps(description, indent=2))
+        common.print_json(description)
     else:
         _show(description)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yieldengine.cli import common
+from yieldengine.support.command_files import note_output
 
 if TYPE_CHECKING:
     from yieldengine.results import Result
@@ -28,10 +29,17 @@ def report(
     """Write one self-contained HTML page on a run or a study."""
     from yieldengine.studies.files import open_result, write_report
 
-    common.check_output(out, file)
-    result = open_result(file)
-    page = write_report(result, out or file.with_suffix(".html"), author=author, project=project)
-    common.tell(f"Saved to {page}.")
+    check_page(page := out or file.parent / f"{file.stem}.html", file)
+    write_report(open_result(file), page, author=author, project=project)
+    common.tell_saved(page)
+
+
+def check_page(path: Path, *inputs: str | Path) -> None:
+    """`common.check_output`, for a page or a table, which never takes the place of a result file."""
+    from yieldengine.results.export import check_target
+
+    common.check_output(path, *inputs, overwrite=True)
+    check_target(path)
 
 
 def export(
@@ -46,15 +54,29 @@ def export(
     """Write a result's tables as CSV or as an Excel workbook."""
     from yieldengine.studies.files import open_result
 
-    if Path(out).is_file():
-        common.check_output(Path(out), file)
-    export_tables(open_result(file), out, table, interval_minutes, steps)
+    check_export(out, table, interval_minutes, file)
+    written = export_tables(open_result(file), out, table, interval_minutes, steps)
+    common.tell(f"Saved {', '.join(written)} to {out}.")
+
+
+def check_export(out: str, table: str | None, interval_minutes: int | None, *inputs: Path) -> None:
+    """Refuse, before any work, an export that cannot be written."""
+    from yieldengine.results.export import file_in, form_of
+    from yieldengine.results.intervals import check_interval
+
+    if form_of(out):
+        check_page(Path(out), *inputs)
+    elif table and Path(out).is_dir():
+        check_page(file_in(Path(out), table), *inputs)
+    else:
+        note_output(Path(out))
+    check_interval(interval_minutes)
 
 
 def export_tables(
     result: "Result | Study", out: str, table: str | None, interval_minutes: int | None, steps: bool = True
-) -> None:
-    """Export with a progress bar, and say what was written."""
+) -> list[str]:
+    """Export with a progress bar, tell any notes on that, and return the names of the tables."""
     from yieldengine.cli.progress import ProgressBar
     from yieldengine.results.workbook import SHEET_ROWS
     from yieldengine.studies.drift import run_of
@@ -71,4 +93,4 @@ def export_tables(
     if interval_minutes and (run := run_of(result)):
         for note in clock_of(run.weather, run.case.site.longitude).notes:
             common.tell(f"Note: {note}")
-    common.tell(f"Saved {', '.join(written)} to {out}.")
+    return list(written)

@@ -47,16 +47,7 @@ def review(
     from yieldengine.meters.read import read_meter
     from yieldengine.studies.review import study as reviewing
 
-    files = (
-        *weather,
-        meter,
-        *(typical or ()),
-        soiling,
-        exclusions,
-        log.get("events"),
-        state.get("state_from"),
-    )
-    common.check_result_file(out, "review", overwrite, case, *files)
+    common.check_result_file(out, "review", overwrite, case, state.get("state_from"))
     (frozen, plant), changes = common.open_case_or_result(case), common.values_of(settings)
     records = metered.weather_records(weather, reading)
     years = metered.past_years(typical, reading) if typical else None

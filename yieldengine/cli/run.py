@@ -1,19 +1,16 @@
 """`yieldengine run`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from yieldengine.cli import common
 from yieldengine.cli.prices import with_price_flags
-from yieldengine.cli.report import IntervalMinutes, export_tables
+from yieldengine.cli.report import IntervalMinutes, check_export, export_tables
 from yieldengine.cli.state import initial_state, with_state_flags
 from yieldengine.cli.weather import with_reading_flags
 from yieldengine.errors import InputError
-
-if TYPE_CHECKING:
-    from yieldengine.results import Result
 
 
 @with_reading_flags
@@ -36,14 +33,9 @@ def run(
     reading: dict[str, Any],
 ) -> None:
     """Simulate a plant over a weather record: production, months and the loss table."""
-    common.check_result_file(out, "run", overwrite, case, weather)
+    common.check_result_file(out, "run", overwrite, case)
     if export:
-        from yieldengine.results.export import form_of
-        from yieldengine.results.intervals import check_interval
-
-        if form_of(export):
-            common.check_output(Path(export), case, weather, out)
-        check_interval(interval_minutes)
+        check_export(export, "series", interval_minutes)
     elif interval_minutes is not None:
         raise InputError("--interval-minutes is for an export; name its file with --export.")
     plant = common.open_case(case, settings)
@@ -53,13 +45,16 @@ def run(
     with common.working("Dispatch") as progress:
         begins, of_state = initial_state(plant, [record], state)
         result = common.with_notes(simulate(plant, record, prices, state=begins, progress=progress), of_state)
-    finish_run(result, out, as_json, overwrite)
-    if export:
-        export_tables(result, export, "series", interval_minutes or 60)
-
-
-def finish_run(result: "Result", out: Path | None, as_json: bool, overwrite: bool) -> None:
-    """Save and print a single run."""
-
-    more_json = {"design_point": result.design_point}
-    common.finish(result, as_json, more_json=more_json, out=out, overwrite=overwrite)
+    also = (
+        {Path(export): lambda _: export_tables(result, export, "series", interval_minutes or 60)}
+        if export
+        else {}
+    )
+    common.finish(
+        result,
+        as_json,
+        more_json={"design_point": result.design_point},
+        out=out,
+        overwrite=overwrite,
+        also=also,
+    )

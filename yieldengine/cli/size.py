@@ -1,5 +1,6 @@
 """`yieldengine size`."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -62,29 +63,34 @@ def size(
     """Find the field and storage size of greatest yearly profit; or with --vary, the best design by NPV or price."""
     from yieldengine.studies.sizing import study as sizing
 
-    common.check_output(out, case, weather)
+    common.check_resumed_file(out, overwrite, case)
     plant = common.open_case(case, settings)
     record = common.open_weather(weather, reading)
-    with common.resumable("Sizing", out, overwrite) as progress:
-        study = sizing.size(
-            plant,
-            record,
-            prices,
-            method=method,
-            field_range=field_range,
-            storage_range=storage_range,
-            points=points,
-            typical_days=typical_days,
-            vary=common.ranges_of(vary, "--vary", "storage.capacity_mwh=1000:4000") if vary else None,
-            objective=objective,
-            at_least=_limits(at_least, "--at-least"),
-            at_most=_limits(at_most, "--at-most"),
-            runs=runs,
-            seed=seed,
-            workers=workers,
-            progress=progress,
-            out=out,
-            overwrite=overwrite,
-        )
-    more_json = {"keys": study["keys"].to_dict("records")} if vary else None
-    common.finish(study, as_json, more_json=more_json, out=out, saved=True)
+    work = partial(
+        sizing.size,
+        plant,
+        record,
+        prices,
+        method=method,
+        field_range=field_range,
+        storage_range=storage_range,
+        points=points,
+        typical_days=typical_days,
+        vary=common.ranges_of(vary, "--vary", "storage.capacity_mwh=1000:4000") if vary else None,
+        objective=objective,
+        at_least=_limits(at_least, "--at-least"),
+        at_most=_limits(at_most, "--at-most"),
+        runs=runs,
+        seed=seed,
+        workers=workers,
+        out=out,
+        overwrite=overwrite,
+    )
+    common.run_resumable(
+        "Sizing",
+        work,
+        out,
+        overwrite,
+        as_json,
+        lambda study: {"keys": study["keys"].to_dict("records")} if vary else {},
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,13 +12,13 @@ import typer
 from yieldengine.cli import common
 from yieldengine.cli.flags import option, with_flags
 from yieldengine.cli.prices import with_price_flags
-from yieldengine.cli.run import finish_run
 from yieldengine.cli.weather import with_reading_flags
 from yieldengine.errors import InputError
 from yieldengine.support.counts import MOST_VALUES
 
 if TYPE_CHECKING:
     from yieldengine.results.study import Study
+    from yieldengine.support.progress import Progress
     from yieldengine.weather import Weather
 
 _MOST_ROWS_IN_JSON = 2000
@@ -66,14 +67,17 @@ def open_weathers(paths: list[Path] | None, reading: dict[str, Any]) -> list[Wea
     return records
 
 
-def _finish(study: Study, running: dict[str, Any], as_json: bool, json_tables: list[str]) -> None:
-    """Print a study that has already written itself to its file."""
-    tables = {
-        name: study[name].to_dict("records")
-        for name in json_tables
-        if name in study.tables and len(study[name]) <= _MOST_ROWS_IN_JSON
-    }
-    common.finish(study, as_json, more_json={"tables": tables}, out=running.get("out"), saved=True)
+def _run(
+    label: str, work: Callable[..., Study], running: dict[str, Any], as_json: bool, json_tables: list[str]
+) -> None:
+    """Run a study as its flags say, and show it."""
+
+    def more_json(study: Study) -> dict[str, Any]:
+        names = (name for name in json_tables if name in study.tables)
+        short = (name for name in names if len(study[name]) <= _MOST_ROWS_IN_JSON)
+        return {"tables": {name: study[name].to_dict("records") for name in short}}
+
+    common.run_resumable(label, work, running.get("out"), "overwrite" in running, as_json, more_json)
 
 
 def _axis(setting: str, max_runs: int) -> tuple[str, Any]:
@@ -120,18 +124,20 @@ def sweep(
     from yieldengine.studies.runner.running import MAX_RUNS, Running
     from yieldengine.studies.sweep.study import plan_sweep, run_sweep
 
-    common.check_output(running.get("out"), case, *weather or ())
+    common.check_resumed_file(running.get("out"), "overwrite" in running, case)
     axes = dict(_axis(setting, running.get("max_runs", MAX_RUNS)) for setting in vary or ())
     if len(axes) < len(vary or ()):
         raise InputError("--vary names a key twice; give all its values at once.")
     paths = [*(weather or ()), *map(Path, map(str, axes.pop("weather", ())))]
     plant = common.open_case(case, settings)
     records = None if stage == "receiver" else open_weathers(paths, reading)
-    with common.resumable("Sweep", running.get("out"), "overwrite" in running) as progress:
+
+    def work(progress: Progress) -> Study:
         how = Running(**running, progress=progress)
         job, plan = plan_sweep(plant, records, axes, prices, how, method, samples, seed, stage, output)
-        study = run_sweep(job, plan, how, whole=False)
-    _finish(study, running, as_json, ["runs", "tornado", "indices"])
+        return run_sweep(job, plan, how, whole=False)
+
+    _run("Sweep", work, running, as_json, ["runs", "tornado", "indices"])
 
 
 @_with_study_flags
@@ -157,16 +163,21 @@ def guarantee(
     """
     from yieldengine.studies.guarantee import study as guarantees
 
-    common.check_output(running.get("out"), case, *weather or ())
+    common.check_resumed_file(running.get("out"), "overwrite" in running, case)
     plant = common.open_case(case, settings)
     records = open_weathers(weather, reading)
-    with common.resumable("Guarantee", running.get("out"), "overwrite" in running) as progress:
-        options: dict[str, Any] = running | {"progress": progress}
-        study = guarantees.guarantee(
-            plant, records, prices, precision=precision, samples=samples, years=years, seed=seed, **options
-        )
+    work = partial(
+        guarantees.guarantee,
+        plant,
+        records,
+        prices,
+        precision=precision,
+        samples=samples,
+        years=years,
+        seed=seed,
+    )
     tables = ["exceedance", "shares", "uncertainties", "weather_years", "by_month", "by_year"]
-    _finish(study, running, as_json, tables)
+    _run("Guarantee", partial(work, **running), running, as_json, tables)
 
 
 def sample(
@@ -184,4 +195,6 @@ def sample(
     study = open_result(file)
     with common.working("Sample"):
         result = rerun_sample(study, number)
-    finish_run(result, out, as_json, overwrite)
+    common.finish(
+        result, as_json, more_json={"design_point": result.design_point}, out=out, overwrite=overwrite
+    )

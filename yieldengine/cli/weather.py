@@ -1,16 +1,19 @@
 """`yieldengine weather`, and the reading flags that other commands share."""
 
-import json
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from yieldengine.cli import common
 from yieldengine.cli.flags import option, with_flags
-from yieldengine.errors import InputError
+from yieldengine.errors import InputError, SaveError
+from yieldengine.support.files import all_or_none
+
+if TYPE_CHECKING:
+    from yieldengine.weather import Weather
 
 
 def _option(name: str, text: str, metavar: str | None = None) -> Any:
@@ -105,33 +108,46 @@ def weather(
 ) -> None:
     """Show what is read from a weather file, and how: site, step, stamps, DNI and repairs."""
     from yieldengine.weather import read_weather
-    from yieldengine.weather.sensor_warnings import sensor_warnings
-    from yieldengine.weather.sensors import check_sensors
 
-    common.check_output(plot, file)
+    common.check_plot(plot, file)
     if download:
         from yieldengine.weather.download import download_weather
 
         if not {"latitude", "longitude"} <= reading.keys():
             raise InputError("--download needs the site; give --latitude and --longitude.")
-        download_weather(reading.pop("latitude"), reading.pop("longitude"), file, url=pvgis_url)
+        try:
+            download_weather(reading.pop("latitude"), reading.pop("longitude"), file, url=pvgis_url)
+        except SaveError as error:
+            if error.result is not None:
+                _describe(error.result, as_json)
+            raise
     elif pvgis_url:
         raise InputError("--pvgis-url is for a download; add --download.")
     record = read_weather(file, **reading)
+    _describe(record, as_json)
     if plot:
         from yieldengine.report.style import save_figure
         from yieldengine.report.weather import weather_figure
 
-        save_figure(lambda: weather_figure(record), plot)
-    description = record.describe()
+        with all_or_none() as files:
+            if download:
+                files.remove_on_failure(file)  # so that the same command can be given again
+            save_figure(lambda: weather_figure(record), plot)
+
+
+def _describe(record: "Weather", as_json: bool) -> None:
+    from yieldengine.weather.sensor_warnings import sensor_warnings
+    from yieldengine.weather.sensors import check_sensors
+
+    about = record.describe()
     if record.site:
-        description["notes"] += [
+        about["notes"] += [
             f"With PV: {note}" for note in sensor_warnings([check_sensors(record, record.site)])
         ]
     if as_json:
-        print(json.dumps(description, indent=2))
+        common.print_json(about)
     else:
-        _show(description)
+        _show(about)
 
 
 def _show(about: dict[str, Any]) -> None:

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from yieldengine.schema.dates import MonthDay, Zone, checked_month_day, day_of_leap_year
 from yieldengine.schema.section import NonNegative, Number, Section, require, require_rising
+from yieldengine.support.text import printable
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
@@ -96,7 +97,7 @@ class Tariff(Section):
 class Market(Section):
     """The prices at which the plant sells and buys electricity."""
 
-    currency: str = "EUR"
+    currency: Annotated[str, AfterValidator(printable)] = "EUR"
     """The name of the currency of all prices and costs. It is only a label, and no money is ever converted."""
 
     tariff: Tariff | None = None

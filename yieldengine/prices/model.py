@@ -16,6 +16,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading.zones import parse_timezone
 from yieldengine.support.arguments import checked
 from yieldengine.support.notes import Note
+from yieldengine.support.text import printable
 from yieldengine.weather.model import Repair
 
 CLOCKS = ("market", "utc", "site")
@@ -59,6 +60,7 @@ class Prices:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "source", printable(self.source))
         values = np.array(self.values, dtype=np.float64)
         if values.ndim != 1 or np.isnan(values).all():
             raise InputError(f"{self.source}: holds no prices; check that it is the right file and column.")

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from yieldengine.errors import InputError
 from yieldengine.reading.sheets import Sheet, table_of_sheets
+from yieldengine.support.command_files import note_input
 from yieldengine.support.notes import Note
 
 MAX_BYTES = 4 * 2**30  # both as stored and as unpacked
@@ -138,6 +139,7 @@ def _document(stored: bytes, name: str, as_shown: bool = False) -> Document:
 
 def _stored_bytes(name: str) -> bytes:
     path = Path(name).expanduser()
+    note_input(path)
     try:
         if path.is_dir():
             raise InputError(f"{name}: is a folder; name a file in it.")

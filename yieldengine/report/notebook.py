@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from yieldengine.errors import InputError
 from yieldengine.report.blocks import Chapter, Chart, ResultDocument, blocks_for, pairs_of
 from yieldengine.report.page import template
+from yieldengine.support.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -13,12 +14,13 @@ if TYPE_CHECKING:
 def summary_html(document: ResultDocument) -> str:
     """The first page without its charts, then the notes, all figures, and the names of the tables and charts."""
     first_page = blocks_for("report", document.first_page)
-    return template("notebook.html.j2").render(
+    page = template("notebook.html.j2").render(
         document=document,
         first_page=[block for block in first_page if not isinstance(block, Chart)],
         figures=pairs_of(document.summary).values,
         charts=list(_charts(document)),
     )
+    return printable(page)
 
 
 def _charts(document: ResultDocument) -> dict[str, Chart]:

@@ -16,7 +16,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 
 from yieldengine.errors import InputError
-from yieldengine.support.files import replacing
+from yieldengine.support.files import write_file
 
 INK, GREY, PALE = "#1c2733", "#66727f", "#e4e8ec"
 BLUE, AMBER, RED, GREEN, SKY, VIOLET = "#1f4e79", "#e6a23c", "#b5482f", "#2f8068", "#8fb8dc", "#7a5c99"
@@ -84,10 +84,17 @@ def to_svg(figure: Figure) -> str:
     return _NOT_XML.sub(" ", text.getvalue()[text.getvalue().index("<svg") :])
 
 
-def save_figure(draw: Callable[[], Figure], path: Path) -> None:
-    """Draw a figure in the project's style, and write it as the PNG, SVG or PDF that the path names."""
+def plot_format(path: Path) -> str:
+    """The format that a plot's file name ends in."""
     kind = path.suffix.lower().lstrip(".")
     if kind not in ("png", "svg", "pdf"):
         raise InputError(f"{path}: a plot is a PNG, SVG or PDF; end its name in one of those.")
-    with styled(), replacing(path) as temporary:
-        draw().savefig(temporary, format=kind, dpi=160)
+    return kind
+
+
+def save_figure(draw: Callable[[], Figure], path: Path) -> None:
+    """Draw a figure in the project's style, and write it as the PNG, SVG or PDF that the path names."""
+    kind, image = plot_format(path), io.BytesIO()
+    with styled():
+        draw().savefig(image, format=kind, dpi=160)
+    write_file(path, image.getvalue())

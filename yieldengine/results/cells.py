@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from yieldengine.support.text import printable
+
 LIKE_A_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _CELL_CHARACTERS = 32_767
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -46,7 +48,7 @@ def number_format(name: str, values: ArrayLike) -> str:
 
 def clean(text: str) -> str:
     """The text as a cell can hold it: without characters that XML forbids, and cut to Excel's limit."""
-    text = _NOT_XML.sub("\ufffd", text)
+    text = _NOT_XML.sub("\ufffd", printable(text))
     return text if len(text) <= _CELL_CHARACTERS else text[: _CELL_CHARACTERS - 1] + "…"
 
 

@@ -5,7 +5,6 @@ import json
 import os
 import re
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,8 +21,9 @@ from yieldengine.results.kind import Kind
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
 from yieldengine.results.workbook import Workbook
-from yieldengine.support.files import check_writable, replacing
+from yieldengine.support.files import check_possible_name, check_writable, filling, replacing
 from yieldengine.support.progress import Progress
+from yieldengine.support.text import printable
 
 __getattr__ = moved_from(__name__)
 _STEPS = {"series", "run_series"}  # the tables that have a row for each step
@@ -68,9 +68,11 @@ def _index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(drop=frame.index.name is None or frame.index.name in frame.columns)
 
 
-def _escape_formula(value: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would take for a formula, since CSV has no types."""
-    return f"'{value}" if isinstance(value, str) and LIKE_A_FORMULA.match(value) else value
+def _as_cell(value: Any) -> Any:
+    """Text made printable, with an apostrophe before what a spreadsheet would take for a formula. CSV has no types."""
+    if not isinstance(value, str):
+        return value
+    return printable(f"'{value}" if LIKE_A_FORMULA.match(value) else value)
 
 
 def _write_csv(frame: pd.DataFrame, path: Path) -> None:
@@ -79,9 +81,9 @@ def _write_csv(frame: pd.DataFrame, path: Path) -> None:
         if frame[name].dtype.kind == "M":
             frame[name] = frame[name].map(pd.Timestamp.isoformat, na_action="ignore")
         elif frame[name].dtype.kind not in "fiub":
-            frame[name] = pd.Series([_escape_formula(value) for value in frame[name]], dtype=object)
+            frame[name] = pd.Series([_as_cell(value) for value in frame[name]], dtype=object)
     # Quoted text stays one cell even where the spreadsheet splits on semicolons.
-    frame.rename(columns=_escape_formula).to_csv(
+    frame.rename(columns=_as_cell).to_csv(
         path, index=False, quoting=csv.QUOTE_NONNUMERIC, encoding="utf-8", errors="replace"
     )
 
@@ -108,19 +110,18 @@ def _file_name(name: str) -> str:
     return re.sub(r"[^\w-]", "_", name)
 
 
+def file_in(folder: Path, table: str) -> Path:
+    """The file that a table gets in an export to a folder."""
+    return folder / f"{_file_name(table)}.csv"
+
+
 def _write_folder(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """Write a CSV file for each table. No earlier file is replaced until all the new ones are written."""
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be made a folder ({error.strerror}); choose another place."
-        ) from None
-    with ExitStack() as stack:
+    with filling(folder):
         for name, frame in tables.items():
-            path = folder / f"{_file_name(name)}.csv"
-            check_target(path)
-            _write_csv(frame, stack.enter_context(replacing(path)))
+            check_target(path := file_in(folder, name))
+            with replacing(path) as scratch:
+                _write_csv(frame, scratch)
 
 
 def _main_table(result: Result | Study, kind: Kind | None) -> str:
@@ -133,13 +134,17 @@ def _main_table(result: Result | Study, kind: Kind | None) -> str:
 
 
 def form_of(path: str | os.PathLike[str]) -> str:
-    """The suffix ".csv" or ".xlsx", or "" for a folder. Any other is refused, as is a file that cannot be written."""
-    target = Path(path)
+    """The suffix ".csv" or ".xlsx", or "" for a folder. Any other is refused, as is a place that cannot be written."""
+    check_possible_name(target := Path(path))
     form = "" if target.is_dir() or os.fspath(path).endswith(("/", os.sep)) else target.suffix.lower()
     if form not in ("", ".csv", ".xlsx"):
         raise InputError(f"{path}: is not a form of export; name an .xlsx file, a .csv file or a folder.")
     if form:
         check_target(target)
+    elif target.exists() and not target.is_dir():
+        raise InputError(f"{path}: is a file, not a folder; name an .xlsx file, a .csv file or a folder.")
+    else:
+        check_writable(file_in(target, "summary") if target.is_dir() else target)
     return form
 
 
@@ -168,10 +173,9 @@ def write_tables(
         raise InputError("An interval is for the steps of a run, and this export has none; leave it out.")
     if not form:
         _write_folder(tables, target)
-    else:
+    elif form == ".csv":
         with replacing(target) as scratch:
-            if form == ".csv":
-                _write_csv(tables[str(table)], scratch)
-            else:
-                _write_workbook(result, kind, tables, scratch, progress)
+            _write_csv(tables[str(table)], scratch)
+    else:
+        _write_workbook(result, kind, tables, target, progress)
     return {name: len(frame) for name, frame in tables.items()}

@@ -1,7 +1,10 @@
 """The HDF5 container that every kind of result shares: its header, and how arrays, text and tables are stored."""
 
+import io
 import json
 import os
+import signal
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +19,8 @@ from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.reading import parse_timezone
 from yieldengine.support.files import FORMAT, check_not_in_use, check_replaceable, replacing, study_in
+from yieldengine.support.spilling import SpillingFile
+from yieldengine.support.text import all_printable, printable
 
 FORMAT_VERSION = 1
 _TABLES = "`yieldengine export` writes its tables"
@@ -52,16 +57,45 @@ def unit_of(name: str) -> str:
     return next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "1")
 
 
-def write_header(file: h5py.File, kind: str) -> None:
-    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=kind, engine_version=__version__)
-
-
 def check_name(path: Path) -> None:
     """Refuse a file name whose suffix is that of another format, such as .xlsx."""
     if advice := _OTHER_FORMS.get(path.suffix.lower()):
         raise InputError(
             f"{path}: a result is an HDF5 file, not {path.suffix}; name it {path.stem}.h5, and {advice}."
         )
+
+
+@contextmanager
+def _ctrl_c_put_off() -> Iterator[None]:
+    """Hold back Ctrl-C until the end of the block. Only the main thread ever gets it."""
+    if threading.current_thread() is not threading.main_thread() or not signal.getsignal(signal.SIGINT):
+        yield
+        return
+    pressed = []
+    usual = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if pressed:
+            signal.raise_signal(signal.SIGINT)
+
+
+@contextmanager
+def new_hdf5(scratch: Path, kind: str, libver: str | tuple[str, str]) -> Iterator[h5py.File]:
+    """Open a new HDF5 file with our header, in the scratch file that `replacing` gives.
+
+    HDF5 does not survive a write that fails. So a full disk or Ctrl-C is raised only once it has closed the file.
+    """
+    with (
+        _ctrl_c_put_off(),
+        SpillingFile(io.FileIO(scratch, "w+")) as disk,
+        h5py.File(disk, "w", libver=libver) as file,
+    ):
+        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, kind=kind, engine_version=__version__)
+        yield file
+    if disk.failure:
+        raise disk.failure
 
 
 @contextmanager
@@ -73,11 +107,7 @@ def creating(path: str | os.PathLike[str], kind: str, overwrite: bool = False) -
     target = Path(path)
     check_name(target)
     # The 1.10 layout carries checksums on its structure, so that a damaged file is noticed.
-    with (
-        replacing(target, overwrite=True) as scratch,
-        h5py.File(scratch, "w", libver=("v110", "v110")) as file,
-    ):
-        write_header(file, kind)
+    with replacing(target, overwrite=True) as scratch, new_hdf5(scratch, kind, ("v110", "v110")) as file:
         yield file
         if not (held := study_in(target)) or held[1] != file.attrs.get("fingerprint", ""):
             check_replaceable(target, overwrite)
@@ -109,16 +139,22 @@ def opening(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
         ) from None
 
 
+def write_attributes(node: h5py.HLObject, values: dict[str, Any]) -> None:
+    """Write values as the attributes of a group or a dataset. None and a seed beyond 64 bits have no type there."""
+    typed = {name: value for name, value in values.items() if np.asarray(value).dtype != object}
+    node.attrs.update(all_printable(typed))
+
+
 def write_array(group: h5py.Group, name: str, values: NDArray[Any], units: str | None = None) -> h5py.Dataset:
     """Write an array of numbers or text, compressed and with a checksum."""
     if values.dtype.kind in "OUT":
         codes, texts = pd.factorize(values, use_na_sentinel=False)
-        encoded = np.array([str(text).encode() for text in texts], dtype="S")[codes]
+        encoded = np.array([printable(str(text)).encode() for text in texts], dtype="S")[codes]
         values = encoded.astype(h5py.string_dtype("utf-8", max(encoded.itemsize, 1)))
     options = {"compression": "gzip", "compression_opts": 1, "shuffle": True, "fletcher32": True}
-    dataset = group.create_dataset(name, data=values, **(options if values.size else {}))
+    dataset = group.create_dataset(printable(name), data=values, **(options if values.size else {}))
     if values.dtype.kind != "S":
-        dataset.attrs["units"] = units or unit_of(name)
+        write_attributes(dataset, {"units": units or unit_of(name)})
     return dataset
 
 
@@ -135,7 +171,7 @@ def read_stored_text(dataset: h5py.Dataset) -> str:
 
 
 def write_json(group: h5py.Group, name: str, value: Any) -> None:
-    write_text(group, name, json.dumps(value))
+    write_text(group, name, json.dumps(all_printable(value)))
 
 
 def read_json(dataset: h5py.Dataset) -> Any:
@@ -148,8 +184,7 @@ def write_summary(group: h5py.Group, summary: dict[str, Any]) -> None:
     Only the JSON has a checksum.
     """
     child = group.create_group("summary")
-    # None and a seed beyond 64 bits have no type in HDF5.
-    child.attrs.update({name: value for name, value in summary.items() if np.asarray(value).dtype != object})
+    write_attributes(child, summary)
     write_json(child, "json", summary)
 
 

@@ -12,7 +12,14 @@ import pandas as pd
 from yieldengine.case import Case
 from yieldengine.case.toml_files import parse_toml
 from yieldengine.reading import parse_timezone
-from yieldengine.results.store import read_json, read_stored_text, write_array, write_json, write_text
+from yieldengine.results.store import (
+    read_json,
+    read_stored_text,
+    write_array,
+    write_attributes,
+    write_json,
+    write_text,
+)
 from yieldengine.results.stored_notes import released_dni_scale, with_stored_codes, write_note_codes
 from yieldengine.results.stored_prices import read_stored_prices
 from yieldengine.schema.tables import Origin
@@ -46,7 +53,7 @@ def read_case(parent: h5py.Group) -> Case:
 def write_weather(parent: h5py.Group, name: str, weather: Weather) -> None:
     """Write a weather record: an array for each column, and its other fields as JSON in `about`."""
     group = parent.create_group(name)
-    group.attrs.update(source=weather.source, sha256=weather.sha256)
+    write_attributes(group, {"source": weather.source, "sha256": weather.sha256})
     about = {item.name: getattr(weather, item.name) for item in fields(weather)}
     about |= {
         "start": weather.start.isoformat(),

@@ -7,14 +7,14 @@ import pandas as pd
 
 from yieldengine.prices import Prices
 from yieldengine.reading import parse_timezone
-from yieldengine.results.store import read_json, write_array, write_json
+from yieldengine.results.store import read_json, write_array, write_attributes, write_json
 from yieldengine.results.stored_notes import with_stored_codes, write_note_codes
 from yieldengine.weather import Repair
 
 
 def write_prices(parent: h5py.Group, name: str, prices: Prices) -> None:
     group = parent.create_group(name)
-    group.attrs.update(source=prices.source, sha256=prices.sha256)
+    write_attributes(group, {"source": prices.source, "sha256": prices.sha256})
     about = {item.name: getattr(prices, item.name) for item in fields(prices) if item.name != "values"}
     about |= {
         "start": prices.start.isoformat(),

@@ -16,6 +16,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_range
 
 from yieldengine.results.cells import STYLES, SheetColumn, clean
+from yieldengine.support.files import replacing
 from yieldengine.support.progress import Progress
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
@@ -107,7 +108,9 @@ class Workbook:
         done, total = 0, sum(len(rows.span) for rows in self._rows.values())
         with (
             zipfile.ZipFile(self._stored) as bare,
-            zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as book,
+            replacing(Path(path)) as scratch,
+            open(scratch, "wb") as file,
+            zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as book,
         ):
             for member in bare.namelist():
                 if (rows := self._rows.get(member)) is None:

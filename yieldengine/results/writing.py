@@ -14,7 +14,8 @@ import h5py
 from yieldengine.errors import InputError
 from yieldengine.results import store, stored_inputs, stored_prices
 from yieldengine.results.stored_notes import write_note_codes
-from yieldengine.support.files import study_in
+from yieldengine.support.files import check_writable, study_in
+from yieldengine.support.text import all_printable
 
 if TYPE_CHECKING:
     from yieldengine.results.result import Result
@@ -83,9 +84,8 @@ def _identity(study: Mapping[str, Any]) -> str:
     }  # no solver times
     files = [given.fingerprint for given in (*study["weathers"], study["prices"]) if given is not None]
     case = study["case"] and study["case"].to_dict()
-    return json.dumps(
-        [study["kind"], study["engine_version"], study["settings"], case, files, figures], sort_keys=True
-    )
+    fields = [study["kind"], study["engine_version"], study["settings"], case, files, figures]
+    return json.dumps(all_printable(fields), sort_keys=True)
 
 
 def _holds_same_study(path: Path, study: Study) -> bool:
@@ -100,6 +100,7 @@ def save_study(study: Study, path: str | os.PathLike[str], overwrite: bool = Fal
     A study may be saved over itself without `overwrite`. The file then keeps its fingerprint, so that the command
     that made it still knows it as finished.
     """
+    check_writable(Path(path))
     held = study_in(Path(path))
     again = held is not None and held[0] == study.kind and _holds_same_study(Path(path), study)
     with store.creating(path, study.kind, overwrite or again) as file:

@@ -7,7 +7,6 @@ import importlib
 import math
 import os
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
@@ -19,6 +18,7 @@ import pandas as pd
 from yieldengine.errors import InputError
 from yieldengine.sam.export import IDENTIFYING_INPUTS, LOAN_INPUT, SINGLE_OWNER_INPUT, SamExport
 from yieldengine.sam.inputs import MODULES
+from yieldengine.support.files import temporary_file
 from yieldengine.weather import read_weather
 
 CYCLE_TABLES = ("cycle_eff_load_table", "cycle_Tdb_table")
@@ -150,9 +150,7 @@ def _at_site(sam: SamExport, latitude: float, elevation_m: float) -> dict[str, A
     header = f"Source,Latitude,Longitude,Time Zone,Elevation\nnone,{latitude},0,0,{elevation_m}\n"
     header += "Year,Month,Day,Hour,Minute,DNI,DHI,GHI,Temperature,Dew Point,Pressure,Wind Speed\n"
     rows = pd.date_range("2001", periods=8760, freq="h").strftime("%Y,%m,%d,%H,30,0,0,0,20,5,1000,2\n")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "site.csv")
-        path.write_text(header + "".join(rows), encoding="ascii")
+    with temporary_file("site.csv", (header + "".join(rows)).encode("ascii")) as path:
         return _execute(sam, path)
 
 

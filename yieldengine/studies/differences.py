@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yieldengine.support.text import all_printable
+
 # Both are relative, with the same number as an absolute floor.
 ROUNDING = 1e-9  # a smaller move counts as none
 REPRODUCIBLE = 1e-6  # the same inputs and the same version give the same figures to this
@@ -51,7 +53,7 @@ def agree(before: Any, after: Any, tolerance: float = REPRODUCIBLE) -> bool:
     if isinstance(before, int | float | np.number) and isinstance(after, int | float | np.number):
         both_missing = math.isnan(before) and math.isnan(after)
         return both_missing or math.isclose(before, after, rel_tol=tolerance, abs_tol=tolerance)
-    return bool(before == after)
+    return bool(all_printable(before) == all_printable(after))  # as a file holds them
 
 
 def _rejoined(stored: Container[str], fresh: Mapping[str, Any] | pd.DataFrame) -> dict[str, Any]:
@@ -122,7 +124,7 @@ def table_differences(name: str, stored: pd.DataFrame, fresh: pd.DataFrame) -> I
         if then.dtype.kind == "f":
             same = np.isclose(then, now, REPRODUCIBLE, REPRODUCIBLE, equal_nan=True)
         else:
-            same = then == now
+            same = then == (np.array(all_printable(list(now)), object) if now.dtype.kind == "O" else now)
         if not same.all():
             first = same.argmin()
             where = f"{(~same).sum():,} rows differ, first at {stored.index[first]}"

@@ -9,7 +9,7 @@ from yieldengine.results import Result
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_result
 from yieldengine.studies.kinds import document_of, kind_of
-from yieldengine.support.files import replacing
+from yieldengine.support.files import write_file
 from yieldengine.support.progress import Progress
 
 
@@ -97,7 +97,5 @@ def write_report(
     from yieldengine.results.export import check_target  # h5py and XlsxWriter are slow to load
 
     check_target(Path(path))
-    page = render(document_of(result), author, project)
-    with replacing(Path(path)) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="replace")
+    write_file(Path(path), render(document_of(result), author, project))
     return Path(path)

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from yieldengine.errors import InputError, YieldEngineError
-from yieldengine.support.files import check_writable, replacing
+from yieldengine.errors import InputError, SaveError, YieldEngineError
+from yieldengine.support.files import check_writable, write_file
 from yieldengine.weather.model import Weather
 from yieldengine.weather.read import read_weather
 
@@ -69,12 +69,14 @@ def download_weather(
         raise InputError(
             f"({latitude:g}, {longitude:g}) is no latitude and longitude; give degrees north and east."
         )
-    if path.exists():
+    if os.path.exists(path):
         raise InputError(f"{path}: exists already; download to a new file.")
     check_writable(path)
     frame, metadata = _fetch(latitude, longitude, url)
-    if not read_weather((frame, metadata)).whole_year:
+    if not (fetched := read_weather((frame, metadata))).whole_year:
         raise YieldEngineError("PVGIS sent only part of a year; try again later.")
-    with replacing(path) as scratch:
-        scratch.write_text(_as_csv(frame, metadata), "utf-8")
+    try:
+        write_file(path, _as_csv(frame, metadata))
+    except SaveError as error:
+        raise SaveError(str(error), fetched) from None
     return read_weather(path)

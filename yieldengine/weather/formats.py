@@ -9,13 +9,11 @@ from __future__ import annotations
 import io
 import json
 import re
-import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -28,6 +26,7 @@ from yieldengine.reading.numbered import ending_minutes
 from yieldengine.reading.stamps import Stamps, stamps_from_fields
 from yieldengine.reading.table import TextTable, check_widths, data_lines, is_data, read_table
 from yieldengine.reading.time_columns import stamps_of_index
+from yieldengine.support.files import temporary_file
 from yieldengine.support.notes import Note
 from yieldengine.support.parsing import json_values
 from yieldengine.weather.columns import header_tests
@@ -190,9 +189,8 @@ def _tmy2(document: Document, first_line: str) -> RawWeather:
     for number, line in numbered:
         if len(line.rstrip()) != _TMY2_ROW_LENGTH:
             raise InputError(f"{document.name}, line {number}: is cut off or damaged; get a whole copy.")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "weather.tm2")
-        path.write_text("\n".join([first_line, *(line for _, line in numbered)]), "ascii", "replace")
+    text = "\n".join([first_line, *(line for _, line in numbered)])
+    with temporary_file("weather.tm2", text.encode("ascii", "replace")) as path:
         frame, metadata = _by_pvlib(document, "TMY2", lambda tools: tools.read_tmy2(path))
     raw = from_frame(
         frame, metadata, document.name, WeatherProvider("TMY2", convention="end", whole_days=True)

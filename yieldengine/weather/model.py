@@ -16,6 +16,7 @@ from yieldengine.errors import InputError
 from yieldengine.reading.zones import standard_zone
 from yieldengine.support.arguments import checked
 from yieldengine.support.notes import Note
+from yieldengine.support.text import printable
 from yieldengine.weather.clock import clock_of
 
 REQUIRED_COLUMNS = ("dni", "temp_air", "wind_speed")
@@ -88,6 +89,7 @@ class Weather:
     dni_scale: float = 1.0
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "source", printable(self.source))
         columns = {name: _private_array(values) for name, values in self.columns.items()}
         for name in REQUIRED_COLUMNS:
             if name not in columns:

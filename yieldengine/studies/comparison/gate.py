@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from yieldengine.case import Case, load_case
-from yieldengine.errors import InputError
+from yieldengine.errors import InputError, SaveError
 from yieldengine.results.study import Study
 from yieldengine.studies.comparison.baselines import baseline
 from yieldengine.studies.comparison.forms import as_text
@@ -14,6 +14,7 @@ from yieldengine.studies.comparison.sides import BASELINE, Side, Source, label_o
 from yieldengine.studies.comparison.study import checked_runner, compare_sides
 from yieldengine.studies.comparison.tolerances import DEFAULT, TOLERANCE, Tolerance, checked_tolerances
 from yieldengine.studies.differences import ROUNDING, agree, figures_of
+from yieldengine.support.files import check_writable
 from yieldengine.support.notes import Note
 from yieldengine.support.progress import Progress
 
@@ -102,8 +103,11 @@ def check(
             "`yieldengine run --out`, and cut it down with `yieldengine baseline`."
         )
     stored, label = result_from(against, "against"), label_of(against, "the stored result")
-    if update and not isinstance(against, str | os.PathLike):
-        raise InputError("update replaces a file; give `against` as its path.")
+    updated_file = None
+    if update:
+        if not isinstance(against, str | os.PathLike):
+            raise InputError("update replaces a file; give `against` as its path.")
+        check_writable(updated_file := Path(against))
     before = side_of(stored, label)
     try:
         result = run(replace(before.inputs, case=case))
@@ -120,11 +124,14 @@ def check(
         if 0.1 <= share < math.inf
     ]
     study = compare_sides(before, after, (label, case.label), run if explain else None, tolerances, wide)
-    updated = bool(update) and not _is_current(before, after)
-    if updated:
+    study = replace(study, summary={"passed": study.summary["passed"], "updated": False} | study.summary)
+    if updated_file and not _is_current(before, after):
         small = isinstance(stored, Study) and stored.kind == BASELINE
-        (baseline(result) if small else result).save(Path(label), overwrite=True)
-    study = replace(study, summary={"passed": study.summary["passed"], "updated": updated} | study.summary)
+        try:
+            (baseline(result) if small else result).save(updated_file, overwrite=True)
+        except SaveError as error:
+            raise SaveError(str(error), study) from None
+        study = replace(study, summary=study.summary | {"updated": True})
     if not (study.summary["passed"] or update):
         raise CheckFailed(study)
     return study

@@ -158,9 +158,11 @@ def run_guarantee(
     with open_journal(lifetimes * years, fingerprint, how) as rows:
         estimate = _run_rounds(job, plan, rows, how, precision, lifetimes)
         summary, tables, run, notes = outcome_of(case, job, settings, estimate, rows, of_prices)
-    study = Study(KIND.name, summary, tables, settings, case, job.weathers, prices, run, notes, _kind=KIND)
-    if how.out is not None:
-        write_result(study, how.out, fingerprint)
+        study = Study(
+            KIND.name, summary, tables, settings, case, job.weathers, prices, run, notes, _kind=KIND
+        )
+        if rows.file:
+            write_result(study, rows.file)
     return study
 
 

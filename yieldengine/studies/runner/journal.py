@@ -1,28 +1,29 @@
-"""The HDF5 file into which a study's rows stream, and from which it resumes.
+"""The table into which a study's rows stream, and from which it resumes.
 
-HDF5 can be left broken by a kill in the middle of a change to its structure. So every dataset here is laid out whole
-before the file takes its name, and after that only values are written: a batch's rows first, and then its mark.
+A batch's rows are written first, and then its mark, so a kill at any moment leaves only whole rows marked as done.
 """
 
 import math
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yieldengine.errors import InputError
-from yieldengine.results import store
 from yieldengine.studies.runner.job import Row
-from yieldengine.support.files import UNFINISHED, check_not_in_use, replacing
+from yieldengine.studies.runner.unfinished import (
+    Arrays,
+    Layouts,
+    UnfinishedFile,
+    in_memory,
+    in_temporary_file,
+)
+from yieldengine.support.text import printable
 
+_MOST_ROWS_IN_MEMORY = 20_000  # a larger study that has no file of its own streams to a temporary one
 _MOST_COLUMNS, _TEXT_BYTES, _SPARE_TEXTS = 160, 600, 1000
 _TYPE_LETTERS = {bool: "b", int: "i", str: "s"}
-Layouts = dict[str, tuple[tuple[int, ...], str]]  # the shape and type of each dataset
 
 
 def _layouts(count: int) -> Layouts:
@@ -36,71 +37,38 @@ def _layouts(count: int) -> Layouts:
     }
 
 
-@contextmanager
-def creating_unfinished(
-    path: Path, fingerprint: str, layouts: Layouts, overwrite: bool
-) -> Iterator[h5py.File]:
-    """Lay out the file of an unfinished study, and yield it before it takes its name."""
-    with replacing(path, overwrite) as scratch, h5py.File(scratch, "w", libver="earliest") as file:
-        store.write_header(file, UNFINISHED)
-        file.attrs["fingerprint"] = fingerprint
-        for name, (shape, kind) in layouts.items():
-            dataset = file.create_dataset(name, shape, kind)
-            dataset[(-1,) * len(shape)] = np.zeros((), kind)  # makes HDF5 set the space aside now
-        yield file
-
-
-def open_unfinished(path: Path) -> h5py.File:
-    """The file of an unfinished study, opened for more rows."""
-    try:
-        return h5py.File(path, "r+")
-    except OSError as error:
-        check_not_in_use(path)
-        raise InputError(f"{path}: cannot be opened ({error}); is the same study still running?") from None
-
-
-def create(path: Path, count: int, fingerprint: str, overwrite: bool = False) -> None:
-    """Make an empty journal with room for `count` rows."""
-    with creating_unfinished(path, fingerprint, _layouts(count), overwrite) as file:
-        file["used"][:], file["width"][:] = 0, 0
-
-
-class _InMemory(dict[str, NDArray[Any]]):
-    """Stands in for the file of a journal that nobody will resume."""
-
-    def flush(self) -> None:
-        pass
-
-    def close(self) -> None:
-        pass
-
-
-def in_memory(count: int) -> "Journal":
-    """An empty journal that has no file. As in a file, only the marks are cleared: the rest is written before use."""
-    arrays = _InMemory({name: np.empty(*layout) for name, layout in _layouts(count).items()})
-    arrays["used"][:], arrays["width"][:] = 0, 0
-    return Journal(arrays)
+def new_journal(count: int, file: UnfinishedFile | None) -> "Journal":
+    """An empty journal with room for `count` rows, in `file` if there is one and it can be written."""
+    layouts = _layouts(count)
+    if file and file.create(layouts):
+        return Journal(file.arrays, file)
+    arrays = (in_memory if count <= _MOST_ROWS_IN_MEMORY else in_temporary_file)(layouts)
+    arrays["used"][:], arrays["width"][:] = 0, 0  # the rest is written before it is read
+    return Journal(arrays, file)
 
 
 class Journal:
     """An open journal. Its rows are written in batches, in any order, and are read back by column.
 
     Only the first `count` rows are read. A study that may stop early sets it to the rows that it has come to.
+    `file` is where the study's result is to go, if anywhere.
     """
 
-    def __init__(self, file: h5py.File | _InMemory) -> None:
-        self._file = file
-        self._values, self._width = self._file["values"], self._file["width"]
+    def __init__(self, arrays: Arrays, file: UnfinishedFile | None) -> None:
+        self._arrays, self.file = arrays, file
+        self._values, self._width = self._arrays["values"], self._arrays["width"]
         self.count = len(self._width)
-        columns, texts = self._file["used"][:]
-        self._columns = {name[1:].decode(): name[:1].decode() for name in self._file["columns"][:columns]}
+        columns, texts = self._arrays["used"][:]
+        self._columns = {name[1:].decode(): name[:1].decode() for name in self._arrays["columns"][:columns]}
         self._texts = {
-            text.decode(errors="replace"): place for place, text in enumerate(self._file["texts"][:texts])
+            text.decode(errors="replace"): place for place, text in enumerate(self._arrays["texts"][:texts])
         }
         self._text_count = int(texts)
 
-    def close(self) -> None:
-        self._file.close()
+    def _in_column(self, place: int, first: int, count: int) -> slice:
+        """Where some rows of a column lie in `values`, which holds one column after another."""
+        start = place * len(self._width) + first
+        return slice(start, start + count)
 
     @property
     def done(self) -> NDArray[np.bool_]:
@@ -110,7 +78,8 @@ class Journal:
     def _code(self, text: str) -> int:
         """The place of a text in the dataset `texts`, to which it is added if it is new."""
         if text not in self._texts:
-            self._file["texts"][self._text_count] = text.encode()[:_TEXT_BYTES]
+            place = slice(self._text_count, self._text_count + 1)
+            self._arrays["texts"][place] = printable(text).encode()[:_TEXT_BYTES]
             self._texts[text], self._text_count = self._text_count, self._text_count + 1
         return self._texts[text]
 
@@ -130,26 +99,28 @@ class Journal:
         )
         coded = (empty | row | {name: self._code(row[name]) for name in texts if name in row} for row in rows)
         table = np.array([list(row.values()) for row in coded], dtype=float).T
-        self._values[: len(table), first : first + len(rows)] = table
+        for place, column in enumerate(table):
+            self._values[self._in_column(place, first, len(rows))] = column
         if before != (len(table), self._text_count):
-            self._file["columns"][: len(table)] = [
+            self._arrays["columns"][: len(table)] = [
                 (kind + name).encode() for name, kind in self._columns.items()
             ]
-            self._file.flush()
-            self._file["used"][:] = len(table), self._text_count
-        self._file.flush()
+            self._arrays["used"][:] = len(table), self._text_count
         self._width[first : first + len(rows)] = len(table)
-        self._file.flush()
+        if self.file:
+            self.file.warn_if_failed()
 
     def columns(self, wanted: Collection[str] | None = None) -> Iterator[tuple[str, NDArray[Any]]]:
         """Each column's name and values, one at a time, in an order that does not depend on which batch came first."""
         width, places = self._width[: self.count], {name: place for place, name in enumerate(self._columns)}
         texts = np.array(
-            [text.decode(errors="replace") for text in self._file["texts"][: self._text_count]] + [""], object
+            [text.decode(errors="replace") for text in self._arrays["texts"][: self._text_count]] + [""],
+            object,
         )
         for name in sorted(places, key=lambda name: (name.startswith("loss_"), name)):
             if wanted is None or name in wanted:
-                values = np.where(width > places[name], self._values[places[name], : self.count], np.nan)
+                stored = self._values[self._in_column(places[name], 0, self.count)]
+                values = np.where(width > places[name], stored, np.nan)
                 kind = self._columns[name]
                 if kind == "s":
                     yield name, texts[np.nan_to_num(values, nan=-1).astype(int)]

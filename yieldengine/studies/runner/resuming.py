@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import json
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -11,16 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from yieldengine._version import __version__
-from yieldengine.errors import InputError
+from yieldengine.errors import InputError, SaveError
 from yieldengine.results import store
 from yieldengine.results.kind import Kind
 from yieldengine.results.study import Study
 from yieldengine.results.study_file import read_study
 from yieldengine.results.writing import write_study
 from yieldengine.studies.runner.job import Job
-from yieldengine.studies.runner.journal import Journal
 from yieldengine.studies.runner.run_log import RunLog
 from yieldengine.studies.runner.running import Points, Running, fingerprint_of, is_finished
+from yieldengine.studies.runner.unfinished import UnfinishedFile
 from yieldengine.studies.runner.workers import Finished
 from yieldengine.support.files import check_replaceable, study_in
 from yieldengine.support.progress import Progress
@@ -35,21 +34,20 @@ def finished_study(running: Running, fingerprint: str, kind: Kind) -> Study | No
 
 
 def write_result(
-    study: Study,
-    out: str | os.PathLike[str],
-    fingerprint: str,
-    streamed: Mapping[str, Iterable[tuple[str, Any]]] | None = None,
-    source: Journal | None = None,
+    study: Study, out: UnfinishedFile, streamed: Mapping[str, Iterable[tuple[str, Any]]] | None = None
 ) -> None:
-    """Put the finished study in the place of its unfinished file.
+    """Put the finished study in the place of its unfinished file, from which the tables in `streamed` are read.
 
-    The tables in `streamed` are read from the journal `source`, which is closed once they are written.
+    If that fails, the place is left as the study found it, and the error carries the study.
     """
-    with store.creating(out, study.kind) as file:
-        file.attrs["fingerprint"] = fingerprint
-        write_study(file, study, streamed)
-        if source:
-            source.close()
+    try:
+        with store.creating(out.path, study.kind, out.may_overwrite) as file:
+            file.attrs["fingerprint"] = out.fingerprint
+            write_study(file, study, streamed)
+            out.release()
+    except SaveError as error:
+        out.undo()
+        raise SaveError(str(error), study) from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +117,7 @@ def run_resumably(
         try:
             study = work(_LoggedRunning(**vars(replace(running, out=None)), log=log))
         except InputError:
-            log.discard()
+            log.file.remove()
             raise
-    write_result(study, path, fingerprint)
+        write_result(study, log.file)
     return study

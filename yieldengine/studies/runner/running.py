@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -15,18 +14,24 @@ from yieldengine._version import __version__
 from yieldengine.errors import InputError
 from yieldengine.results import store
 from yieldengine.strategies.table import strategy_of
-from yieldengine.studies.runner import journal, workers
+from yieldengine.studies.runner import workers
 from yieldengine.studies.runner.job import Job, Point, Row
-from yieldengine.studies.runner.journal import Journal
+from yieldengine.studies.runner.journal import Journal, new_journal
+from yieldengine.studies.runner.unfinished import UnfinishedFile
 from yieldengine.studies.runner.workers import Cluster, Finished
 from yieldengine.support.counts import MOST_RUNS, check_counts
-from yieldengine.support.files import UNFINISHED, check_not_in_use, check_writable
+from yieldengine.support.files import (
+    UNFINISHED,
+    check_not_in_use,
+    check_possible_name,
+    check_writable,
+    study_in,
+)
 from yieldengine.support.progress import Progress
 
 MAX_RUNS = 1_000_000
 NO_RUN_LIMIT = MOST_RUNS  # for a study that is run again, since it was admitted once
 WAIT_S = 30.0
-_MOST_ROWS_IN_MEMORY = 20_000  # a larger study that has no `out` streams to a temporary file
 Points = Callable[[range], list[Point]]  # gives the points of some rows
 
 
@@ -61,9 +66,12 @@ class Running:
                 "max_runs (--max-runs)."
             )
         if self.out is not None:
-            check_writable(Path(self.out))
-            store.check_name(Path(self.out))
-            check_not_in_use(Path(self.out))
+            check_possible_name(path := Path(self.out))
+            held = None if self.overwrite else study_in(path)
+            if held is None or held[0] == UNFINISHED:  # a finished study is only read, or else refused
+                check_writable(path)
+            store.check_name(path)
+            check_not_in_use(path)
 
     def run_batches(
         self, job: Job, batches: Sequence[range], points: Points, count: int, progress: Progress | None
@@ -127,17 +135,18 @@ def _batches(job: Job, rows: range, points: Points) -> list[range]:
 @contextmanager
 def open_journal(count: int, fingerprint: str, running: Running) -> Iterator[Journal]:
     """The journal that the study has begun, or else a new one with room for `count` rows."""
-    if running.out is None and count <= _MOST_ROWS_IN_MEMORY:
-        yield journal.in_memory(count)
+    if running.out is None:
+        yield new_journal(count, None)
         return
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(running.out or Path(folder) / "study.h5")
-        if running.overwrite or not path.exists():
-            journal.create(path, count, fingerprint, running.overwrite)
-        elif is_finished(running, fingerprint):  # by another process, since this one looked
-            journal.create(path, count, fingerprint, overwrite=True)
-        with closing(Journal(journal.open_unfinished(path))) as rows:
-            yield rows
+    path = Path(running.out)
+    # Another process may have finished the same study since this one looked.
+    afresh = running.overwrite or is_finished(running, fingerprint)
+    with closing(UnfinishedFile(path, fingerprint, afresh)) as file:
+        if afresh or not path.exists():
+            yield new_journal(count, file)
+        else:
+            file.open()
+            yield Journal(file.arrays, file)
 
 
 def fill(rows: Journal, count: int, job: Job, points: Points, running: Running) -> None:

@@ -114,7 +114,10 @@ def _in_processes(
                 rows = job.rows(points(batch))
                 left_s = (time.perf_counter() - began) * len(waiting)
                 if pool is None and workers > 1 and left_s > _WORTH_A_POOL_S:
-                    pool = _Pool(job, min(workers, _MOST_PER_CORE * core_count()) - 1, points(batch)[0])
+                    try:
+                        pool = _Pool(job, min(workers, _MOST_PER_CORE * core_count()) - 1, points(batch)[0])
+                    except OSError:  # the locks between processes are files, which may find no room
+                        workers = 1
                 yield batch, rows
             elif pool:
                 wait(pool.running, return_when="FIRST_COMPLETED")

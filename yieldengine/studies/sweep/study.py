@@ -202,10 +202,10 @@ def run_sweep(job: Job, settings: dict[str, Any], running: Running, whole: bool 
         )
         purpose = "finance" if isinstance(job, FinanceJob) else "sweep"
         study = _study_from_runs(job, settings, runs, scope_notes(job, purpose, case_columns(design), rows))
-        if running.out is not None:
+        if rows.file:
             study = _with_base_run(study) if job.stage == "plant" else study
             streamed = {"runs": _run_columns(job, design, rows, None)}
-            write_result(study, running.out, fingerprint, streamed, rows)
+            write_result(study, rows.file, streamed)
     return study
 
 
