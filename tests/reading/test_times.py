@@ -81,12 +81,20 @@ def test_another_time_is_not_taken_for_the_rows_own(tmp_path, other):
     check(ye.read_prices(file, timezone=ZONE).series, SUMMER)
 
 
-def test_an_end_beside_a_start_is_no_local_clock(tmp_path):
-    hour = pd.Timedelta("1h")
-    prices = ye.read_prices(
-        table(tmp_path, "time_utc,end,price", lambda t: f"{utc(t):%F %R},{utc(t) + hour:%F %R}")
+@pytest.mark.parametrize(("label", "hours"), [("end", 1), ("period_start", -1), ("logged", 0)])
+def test_another_column_in_utc_is_no_local_clock(tmp_path, label, hours):
+    file = table(
+        tmp_path,
+        f"time_utc,{label},price",
+        lambda t: f"{utc(t):%F %R},{utc(t) + pd.Timedelta(hours=hours):%F %R}",
     )
-    assert prices.clock == "utc"
+    assert ye.read_prices(file).clock == "utc"
+
+
+def test_local_starts_beside_ends_in_utc(tmp_path):
+    file = table(tmp_path, "time,end_utc,price", lambda t: f"{t:%F %R},{utc(t) + pd.Timedelta('1h'):%F %R}")
+    for zone in (None, ZONE):
+        check(ye.read_prices(file, timezone=zone).series, SUMMER)
 
 
 def test_cet_is_not_guessed_in_summer_and_needs_no_guess_in_winter(tmp_path):

@@ -134,7 +134,9 @@ def test_text_that_no_encoding_takes_is_spelt_out_in_every_file(tmp_path):
         assert spelt in text and "\0" not in text
 
 
-def test_ctrl_c_while_saving_leaves_nothing(tower, tmp_path, monkeypatch):
+def test_ctrl_c_while_saving_leaves_nothing(tower, tmp_path, monkeypatch, request):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores Ctrl-C
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
     monkeypatch.setattr(store, "write_summary", lambda *_: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         ye.simulate(tower, DAYS).save(tmp_path / "run.h5")

@@ -90,5 +90,5 @@ def test_the_list_holds_every_key_and_those_that_only_a_file_has():
     assert listed - stored == {"design.seal"} | {
         f"{section}.{option}"
         for section in ("heat_series", "delivery", "forecast")
-        for option in ("column", "timezone", "stamps")
+        for option in ("column", "where", "timezone", "stamps", "dayfirst", "unit")
     }

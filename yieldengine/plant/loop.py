@@ -20,9 +20,11 @@ from yieldengine.parts.service.ageing import Age, first_age, resumed
 from yieldengine.parts.service.events import NO_LIMITS, events_on
 from yieldengine.parts.service.keys import Service
 from yieldengine.prices.steps import StepPrices
-from yieldengine.support.counts import MOST_AGE
+from yieldengine.support.counts import MOST_AGE, MOST_YEARS
 from yieldengine.timeline.steps import Timeline
 from yieldengine.weather import Weather
+
+_MOST_DAYS_AHEAD = 366 * MOST_YEARS  # the first anniversary is far off before operation has begun
 
 _LONG_AGO_H = 1e4
 
@@ -119,10 +121,11 @@ def initial_plant_state(case: Case, state: PlantState | None) -> PlantState:
     if not (state.standstill_h >= 0 and math.isfinite(state.stored_mwh)):
         raise InputError("The initial state needs a finite stored_mwh, and a standstill_h of 0 or more.")
     if state.service_year is not None and not (
-        1 <= state.service_year <= MOST_AGE and 0 < state.days_to_anniversary <= 366
+        1 <= state.service_year <= MOST_AGE and 0 < state.days_to_anniversary <= _MOST_DAYS_AHEAD
     ):
         raise InputError(
-            f"The initial state needs a service_year from 1 to {MOST_AGE:,}, and days_to_anniversary from 1 to 366."
+            f"The initial state needs a service_year from 1 to {MOST_AGE:,}, and days_to_anniversary from 1 to "
+            f"{_MOST_DAYS_AHEAD:,}."
         )
     if state.stored_mwh > usable * (1 + 1e-12):
         raise InputError(

@@ -106,14 +106,14 @@ def second_column(
         heading = table.heading(place)
         marks, other_offset_s = convention_in_label(heading), _offsets(other, zone_in_label(heading))
         if in_utc:
-            same_end = marks in (None, convention or "start")
-            if not same_end or (other_offset_s is not None and not other_offset_s.any()):
+            unix_s, local_s = stamps.wall_s, other.wall_s
+            also_utc = not (local_s - unix_s if other_offset_s is None else other_offset_s).any()
+            if also_utc or marks not in (None, convention):
                 continue
-            unix_s, local_s, marks = stamps.wall_s, other.wall_s, convention
-        else:
-            if other_offset_s is None or (marks and convention and marks != convention):
-                continue
+        elif other_offset_s is not None and (convention is None or marks in (None, convention)):
             unix_s, local_s = other.wall_s - other_offset_s, stamps.wall_s
+        else:
+            continue
         offset_s = local_s - unix_s
         if (
             not (offset_s % 900).any()

@@ -257,6 +257,8 @@ def _with_second_column(times: RowTimes, given: dt.tzinfo | None, dayfirst: bool
     )
     names_local_clock = given not in (None, dt.UTC) and not (times.zone or times.has_offsets)
     if names_local_clock and np.mean(offsets_at(pair.unix_s, given or dt.UTC) != pair.offset_s) > 0.02:
+        if pair.convention != times.convention:  # the other column is the other end of each row
+            return times
         raise InputError(
             f"{table.name}: its columns {both} show the clock of {pair.local_zone}, and not that of {given}; "
             "leave out timezone (--timezone), or remove the column that is wrong."

@@ -229,7 +229,9 @@ def is_rate(unit: str) -> bool:
 def amount_unit_in(label: str) -> str | None:
     """The known unit of an amount or a flow in a label, or None. One that is divided further, as kg/s is, is not."""
     for match in _power_matches(label)[:1]:
-        return None if match.string[match.end() :].startswith("/") else _power_unit(match).symbol
+        symbol = _power_unit(match).symbol
+        as_written = re.search(symbol, label, re.IGNORECASE) or [symbol]
+        return None if match.string[match.end() :].startswith("/") else as_written[0]
     found = _OTHER_AMOUNTS.search(label.strip())
     return found and (found[1] or found[2])
 
@@ -289,10 +291,10 @@ def currency_in(text: str) -> str | None:
 
 
 def money_in(label: str) -> str | None:
-    """The money that a label's numbers count: a currency, with USD for a bare $, or "cents"; None if it names none."""
+    """The money that a label's numbers count: a currency, with USD for a bare $, or CT for cents; None for none."""
     words = _words(label)
     if _CENTS & set(words) or re.search(r"\bc (eur|usd|dollar)\b", " ".join(words)):
-        return "cents"
+        return "CT"
     return currency_in(label) or ("USD" if "dollar" in words else None)
 
 
