@@ -21,7 +21,9 @@ def hub(
         str | None, typer.Option("--start", "--day", help="The first day: 07-07 or 2016-07-07.")
     ] = None,
     days: Annotated[float | None, typer.Option(help="One with --start, and all the weather without.")] = None,
-    horizon: Annotated[float | None, typer.Option(help="The hours that each window looks ahead.")] = None,
+    horizon: Annotated[
+        float | None, typer.Option(help="The hours that the plan sees ahead; all by default.")
+    ] = None,
     plot: Annotated[
         Path | None, typer.Option(help="Draw each carrier's flows to this PNG, SVG or PDF.")
     ] = None,

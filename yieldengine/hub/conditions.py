@@ -3,11 +3,12 @@
 import datetime as dt
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import InputError
@@ -45,6 +46,11 @@ class SourceLimits:
     most_sold: float
     sale_price: Floats
 
+    @property
+    def arbitrage(self) -> NDArray[np.bool_]:
+        """The steps in which buying to sell at once would pay."""
+        return (self.sale_price > self.price) & (self.most > 0) & (self.most_sold > 0)
+
 
 @dataclass(frozen=True)
 class Conditions:
@@ -55,6 +61,21 @@ class Conditions:
     sources: dict[str, SourceLimits]
     demands: dict[str, Floats]
     notes: tuple[str, ...]
+
+    def merged(self, count: int) -> "Conditions":
+        """The same conditions on longer steps, each the mean of `count` of these."""
+        firsts = np.arange(0, len(self.hours), count)
+        hours = np.add.reduceat(self.hours, firsts)
+
+        def mean(values: Floats) -> Floats:
+            return np.add.reduceat(values * self.hours, firsts) / hours
+
+        sources = {
+            name: replace(own, most=mean(own.most), price=mean(own.price), sale_price=mean(own.sale_price))
+            for name, own in self.sources.items()
+        }
+        demands = {name: mean(flow) for name, flow in self.demands.items()}
+        return Conditions(self.index[firsts], hours, sources, demands, self.notes)
 
 
 def _period(weather: Weather, clock: dt.tzinfo, start: str | None, days: float | None) -> Weather:
@@ -194,8 +215,7 @@ def conditions_of(
             (math.inf if supply.max_sale is None else supply.max_sale) if supply.sells else 0.0,
             values(supply.sale_price, f"{key}.sale_price") + traded * (supply.market in ("sell", "both")),
         )
-        both_ways = (source.sale_price > source.price) & (source.most > 0) & (source.most_sold > 0)
-        if np.isinf(source.most + source.most_sold)[both_ways].any():
+        if np.isinf(np.maximum(source.most, source.most_sold))[source.arbitrage].any():
             raise InputError(
                 f"{hub.name}: {key} sells for more than it buys, so it needs both max and max_sale; add them."
             )

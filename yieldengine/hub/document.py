@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -105,15 +107,27 @@ def _store_levels(levels: pd.DataFrame) -> Table:
     return table_of(table.rename_axis("store").round(3))
 
 
+def _solver_headline(summary: Mapping[str, Any]) -> Headline:
+    """The solver's status with what it covers, and the gap. Files of earlier releases hold only the windows' gap."""
+    status, gap = summary["status"].replace("_", " "), summary["worst_gap"]
+    if summary.get("status_covers", "window" if summary["windows"] > 1 else "period") == "period":
+        return Headline("Solver", status, f"over the whole period, gap {_gap_text(gap)}")
+    whole = _gap_text(gap if "status_covers" in summary else math.nan)
+    return Headline("Solver", status, f"window by window, gap over the whole period {whole}")
+
+
+def _gap_text(gap: float) -> str:
+    """A gap in per cent, rounded up so that only a gap of none shows as 0."""
+    return percent(math.ceil(gap * 1e4) / 1e4, 2) if math.isfinite(gap) else "not known"
+
+
 def document(study: Study) -> ResultDocument:
     summary = study.summary
     met = summary["demand_met"]
     headlines = [
         Headline("Cost", fixed(summary["cost"], 2), summary["currency"]),
         Headline("Demands", "Met" if met else "Not met", "", "good" if met else "bad"),
-        Headline(
-            "Solver", summary["status"].replace("_", " "), f"worst gap {percent(summary['worst_gap'], 2)}"
-        ),
+        _solver_headline(summary),
     ]
     chapters = [] if met else [Chapter("Shortfalls", [table_of(study["shortfalls"])])]
     chapters += [
@@ -123,5 +137,5 @@ def document(study: Study) -> ResultDocument:
     if stores := list(study.settings["hub"]["stores"]):
         chapters.append(Chapter("Store levels", [TerminalOnly([_store_levels(study["states"][stores])])]))
     period = f"{counted(summary['days'], 'day')} from {summary['start'][:10]}"
-    lead = f"Least-cost operation for {period}, in {counted(summary['windows'], 'window')}."
+    lead = f"Operation for {period}, in {counted(summary['windows'], 'window')}."
     return study_document(study, ResultDocument("Energy hub", lead, headlines, chapters))

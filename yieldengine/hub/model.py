@@ -24,6 +24,7 @@ from yieldengine.timeline.keys import Site
 HUB_FORMAT_VERSION = 1
 PART_SECTIONS = ("supplies", "photovoltaics", "collectors", "plants", "converters", "stores", "demands")
 RESERVED_NAMES = ("vent", "shortfall")
+WINDOW_H = 36.0  # the length of a window, where no horizon is given
 
 
 class Solver(Section):
@@ -32,8 +33,9 @@ class Solver(Section):
     step_minutes: Whole = Field(60, ge=1, le=60)
     """The length of one step of the plan."""
 
-    horizon_h: Positive = Field(36.0, le=MOST_UNITS)
-    """The length of the window that is solved at once. A longer period is solved in sliding windows."""
+    horizon_h: Positive | None = Field(None, le=MOST_UNITS)
+    """How far the plan sees ahead. A longer period is solved in sliding windows of this length, which know nothing
+    of what follows them. If it is left out, the plan sees the whole period, or 36 hours if `advance_h` is given."""
 
     advance_h: Positive | None = None
     """How much of each window is kept. If it is left out, it is 24 hours, or one step if the horizon is a day
@@ -48,10 +50,16 @@ class Solver(Section):
     time_limit_s: Positive = 60.0
     """A window is ended after this time, with the best plan found so far."""
 
+    @property
+    def sliding(self) -> bool:
+        """Whether the plan is asked to see only as far as a window reaches."""
+        return self.horizon_h is not None or self.advance_h is not None
+
     def _check(self) -> None:
-        require((self.advance_h or 0) <= self.horizon_h, "advance_h", "is longer than horizon_h; shorten it")
+        horizon_h = self.horizon_h or WINDOW_H
+        require((self.advance_h or 0) <= horizon_h, "advance_h", "is longer than horizon_h; shorten it")
         require(
-            60 * min(self.advance_h or 24, self.horizon_h) >= self.step_minutes,
+            60 * min(self.advance_h or 24, horizon_h) >= self.step_minutes,
             "step_minutes",
             "must fit in horizon_h and advance_h",
         )

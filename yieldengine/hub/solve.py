@@ -1,6 +1,8 @@
-"""Solving a hub over a period, one window after another, and making the study's tables."""
+"""Solving a hub over a period, and making the study's tables."""
 
 import datetime as dt
+import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,10 +11,12 @@ from yieldengine.errors import ConvergenceError
 from yieldengine.hub.conditions import Conditions, conditions_of
 from yieldengine.hub.document import document
 from yieldengine.hub.flows import of_carrier
-from yieldengine.hub.model import Hub
-from yieldengine.hub.window import plan_hub_window
+from yieldengine.hub.model import WINDOW_H, Hub
+from yieldengine.hub.period import PeriodPlan, gap_between, plan_period
+from yieldengine.hub.window import unused_levels
 from yieldengine.prices import Prices
 from yieldengine.reading.units import rate_of
+from yieldengine.report.words import fixed, percent
 from yieldengine.results.kind import Kind
 from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
@@ -27,35 +31,71 @@ _TOLERANCE = 1e-6  # of a carrier's largest flow
 _MOST_NAMED = 5
 
 
-def _solve_windows(hub: Hub, conditions: Conditions, progress: Progress | None) -> tuple[pd.DataFrame, ...]:
-    """Solve one window after another, and return the flows, the stores' levels and a row for each window.
+def _tables(hub: Hub, conditions: Conditions, period: PeriodPlan) -> tuple[pd.DataFrame, ...]:
+    """The flows, the states of the converters and stores, and a row for each window."""
+    plan, index = period.plan, conditions.index
+    flows = {".".join(key): values for key, values in plan.flows.items()}
+    states = {name: plan.switches[name].astype(float) for name in hub.converters if name in plan.switches}
+    for name, store in hub.stores.items():
+        levels = unused_levels(store, conditions.hours) + plan.gains[name].round(9)
+        states[name] = levels.clip(0, store.capacity)
+    windows = pd.DataFrame(
+        [(index[first], str(own.status), own.gap, own.seconds) for first, own in period.windows.items()],
+        columns=["time", "status", "gap", "solve_s"],
+    )
+    return (
+        pd.DataFrame(flows, index).round(9),
+        pd.DataFrame(states, index),
+        windows.set_index("time"),
+    )
 
-    No window looks past the end of the period. The one that reaches the end is kept whole.
-    """
-    solver, count = hub.solver, len(conditions.hours)
-    advance_h = solver.advance_h or (24 if solver.horizon_h > 24 else solver.step_minutes / 60)
-    horizon, advance = (round(60 * hours / solver.step_minutes) for hours in (solver.horizon_h, advance_h))
-    levels = {name: store.capacity * store.initial_fraction for name, store in hub.stores.items()}
-    flows, states, windows = [], [], []
-    first = 0
-    while first < count:
-        stop = min(first + horizon, count)
-        plan = plan_hub_window(hub, conditions, slice(first, stop), levels)
-        kept = count - first if stop == count else advance
-        index = conditions.index[first : first + kept]
-        flows.append(
-            pd.DataFrame({".".join(key): values[:kept] for key, values in plan.flows.items()}, index)
+
+def _proof(hub: Hub, period: PeriodPlan) -> dict[str, Any]:
+    """The summary's status, what that covers, and the gap and lower bound, which always cover the whole period."""
+    gap = gap_between(period.plan.cost, period.lower_bound)
+    statuses = [own.status for own in period.windows.values() if own.status != Status.OPTIMAL]
+    if gap <= hub.solver.gap:
+        status, covers = Status.OPTIMAL, "period"
+    else:
+        status = statuses[0] if statuses else Status.FEASIBLE if period.loose else Status.OPTIMAL
+        covers = "period" if len(period.windows) == 1 else "window"
+    return {
+        "status": str(status),
+        "status_covers": covers,
+        "windows": len(period.windows),
+        "worst_gap": gap,
+        "lower_bound": math.nan if math.isnan(gap) else min(period.lower_bound, period.plan.cost),
+    }
+
+
+def _proof_notes(hub: Hub, period: PeriodPlan, summary: dict[str, Any]) -> list[Note]:
+    """Notes on what may keep the plan from being the best of the whole period, and on what that may cost."""
+    gap = summary["worst_gap"]
+    if gap <= hub.solver.gap:
+        return []
+    saving = (
+        "How much better a plan of the whole period could be is not known."
+        if math.isnan(gap)
+        else f"The best plan of the whole period costs at most {fixed(summary['cost'] - summary['lower_bound'], 2)} "
+        f"{hub.currency} ({percent(gap, 2)}) less."
+    )
+    notes = [
+        Note(
+            f"loose_bound:{name}.{key}",
+            f"No tight bound for {key} of {name} follows from the hub, so its switch was planned for flows of up to "
+            f"{ceiling:.3g}. Give the real limit. {saving}",
+            "warning",
         )
-        states.append(pd.DataFrame({name: values[:kept] for name, values in plan.states.items()}, index))
-        levels = {
-            name: min(plan.states[name][kept - 1], store.capacity) for name, store in hub.stores.items()
-        }
-        windows.append((index[0], str(plan.solution.status), plan.solution.gap, plan.solution.seconds))
-        first += kept
-        if progress:
-            progress(first, count)
-    solves = pd.DataFrame(windows, columns=["time", "status", "gap", "solve_s"]).set_index("time")
-    return pd.concat(flows).fillna(0.0).round(9), pd.concat(states).round(9), solves
+        for (name, key), ceiling in period.loose.items()
+    ]
+    if len(period.windows) > 1 and hub.solver.sliding:
+        advice = "Leave out solver.horizon_h and solver.advance_h to plan with all of it in view."
+        text = f"Each window sees only {hub.solver.horizon_h or WINDOW_H:g} hours ahead. {saving} {advice}"
+        notes.append(Note("horizon_too_short", text))
+    elif len(period.windows) > 1 and math.isnan(gap):
+        advice = "A solver.horizon_h as long as the period solves it at once."
+        notes.append(Note("solved_in_windows", f"The plan was made window by window. {saving} {advice}"))
+    return notes
 
 
 def _costs(hub: Hub, conditions: Conditions, flows: pd.DataFrame) -> pd.DataFrame:
@@ -104,7 +144,7 @@ def _takes_diffuse_light(hub: Hub) -> bool:
     return bool(hub.photovoltaics or hub.collectors or any(plant.case.pv for plant in hub.plants.values()))
 
 
-def _shortfall_notes(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame, sliding: bool) -> list[Note]:
+def _shortfall_notes(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame) -> list[Note]:
     """Notes on unmet demand, and on stores that end emptier than they began."""
     notes = []
     for carrier, own in shortfalls.groupby("carrier"):
@@ -130,12 +170,6 @@ def _shortfall_notes(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame, s
                     f"The store {name} cannot be filled again, and ends at {states[name].iloc[-1]:.4g}.",
                 )
             )
-    if notes and sliding and hub.stores:
-        notes.append(
-            Note(
-                "horizon_too_short", "A window sees only solver.horizon_h ahead; a longer one may avoid that."
-            )
-        )
     return notes
 
 
@@ -161,7 +195,8 @@ def solve_hub(
     Returns
     -------
     A study with the tables `costs`, `flows`, `states`, `shortfalls` and `windows`. Costs are in the hub's currency,
-    and flows in each carrier's own unit. Check `summary["demand_met"]`.
+    and flows in each carrier's own unit. Check `summary["demand_met"]`. `summary["worst_gap"]` is the most by which
+    any plan of the whole period could be cheaper, as a share.
 
     Examples
     --------
@@ -170,9 +205,9 @@ def solve_hub(
     """
     start = None if start is None else str(start)
     conditions = conditions_of(hub, weather, prices, start, days)
-    flows, states, windows = _solve_windows(hub, conditions, progress)
+    period = plan_period(hub, conditions, progress)
+    flows, states, windows = _tables(hub, conditions, period)
     costs, shortfalls = _costs(hub, conditions, flows), _shortfalls(hub, flows)
-    proven = (windows.status == Status.OPTIMAL).all()
     summary = {
         "case": hub.name,
         "start": conditions.index[0].isoformat(),
@@ -180,9 +215,7 @@ def solve_hub(
         "cost": float(costs.cost.sum()),
         "currency": hub.currency,
         "demand_met": shortfalls.empty,
-        "status": str(Status.OPTIMAL if proven else Status.TIME_OUT),
-        "windows": len(windows),
-        "worst_gap": float(np.nanmax(windows.gap)),
+        **_proof(hub, period),
         **{
             f"cost_{name}": float(cost)
             for name, cost in costs.cost.items()
@@ -191,7 +224,8 @@ def solve_hub(
     }
     tables = {"costs": costs, "flows": flows, "states": states, "shortfalls": shortfalls, "windows": windows}
     notes = (
-        *_shortfall_notes(hub, shortfalls, states, len(windows) > 1),
+        *_shortfall_notes(hub, shortfalls, states),
+        *_proof_notes(hub, period, summary),
         *rebuilt_warnings([weather]),
         *(sky_warnings(hub, [weather]) if _takes_diffuse_light(hub) else ()),
         *as_background((*hub.notes, *conditions.notes)),

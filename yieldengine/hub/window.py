@@ -3,46 +3,91 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yieldengine._kernels.jit import Floats
-from yieldengine.errors import ConvergenceError
+from yieldengine.hub.bounds import Bounds, Limit
 from yieldengine.hub.conditions import Conditions, SourceLimits
 from yieldengine.hub.model import Hub
 from yieldengine.hub.parts import Converter, Store
-from yieldengine.support.solver import NONE, Program, Solution, Status, Term, Variables
+from yieldengine.support.solver import NONE, Program, Solution, Status, Term, Variables, scaled
+
+Switches = Mapping[
+    str, NDArray[np.bool_]
+]  # by part: whether a converter runs, a store charges, a supply buys
 
 _END_WEIGHT = 1e-3  # a store's end level gives way before any demand does
+_TRACE = 1e-7  # of a carrier's usual flow: less counts as none
+_STRICT = 1e-10  # how far a switch may be from 0 or 1, once the solver's own tolerance has let a flow through
+
+
+@dataclass(frozen=True)
+class Window:
+    """A span of the period to plan, and how.
+
+    A store's level is held as its gain: what it holds over what it would if it were never used. That keeps the
+    precision of a vast store. The stores begin with the gains `begin`, and end as near as they can to any in `end`.
+
+    Switches that are not `fixed` are 0 or 1 in the first `exact` steps. After those they are relaxed: they may be
+    anything between.
+    """
+
+    span: slice
+    exact: int = 0
+    begin: Mapping[str, float] = field(default_factory=dict)
+    end: Mapping[str, float] = field(default_factory=dict)
+    fixed: Switches = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The operation of a hub over one window.
+    """The operation of a hub over some steps.
 
-    `flows` are by (carrier, part), and positive into the carrier. `states` holds each store's level at the end of
-    each step, and whether each switched converter is on.
+    `flows` are by (carrier, part), and positive into the carrier. `gains` are the stores' at the end of each step.
+    A relaxed switch is given as the way in which its flow goes. `shortfall` is the weighted sum of what is not met.
     """
 
     flows: dict[tuple[str, str], Floats]
-    states: dict[str, Floats]
-    solution: Solution
+    gains: dict[str, Floats]
+    switches: Switches
+    costs: Floats
+    shortfall: float
+
+    @property
+    def cost(self) -> float:
+        return float(self.costs.sum())
 
 
-class _Window:
+def unused_levels(store: Store, hours: Floats) -> Floats:
+    """The level at the end of each step of a store that is never charged or discharged."""
+    return store.capacity * store.initial_fraction * (1 - store.decay_per_h) ** hours.cumsum()
+
+
+class _Model:
     """The program of one window. If it is `elastic`, demands may go unmet, and `shortfalls` adds up by how much."""
 
     def __init__(
-        self, hub: Hub, conditions: Conditions, span: slice, levels: Mapping[str, float], elastic: bool
+        self, hub: Hub, conditions: Conditions, bounds: Bounds, window: Window, elastic: bool
     ) -> None:
         self.program = Program()
-        self.span = span
-        self.hours = conditions.hours[span]
+        self.bounds, self.window, self.span = bounds, window, window.span
+        self.hours = conditions.hours[self.span]
         self.elastic = elastic
         self.count = len(self.hours)
+        self.exact = np.arange(self.count) < window.exact
         self.branches: dict[tuple[str, str], list[Term]] = defaultdict(list)
-        self.states: dict[str, Variables] = {}
+        self.inputs: dict[str, Variables] = {}
+        self.gains: dict[str, Variables] = {}
+        self.switches: dict[str, Variables] = {}
+        self.ways: dict[
+            str, tuple[str, list[Term]]
+        ] = {}  # a carrier, and a flow that is positive if a switch is on
+        self.stopped: list[
+            tuple[Limit, Variables, bool]
+        ] = []  # flows, and the switch's setting that stops them
         self.costs: list[Term] = []
         self.shortfalls: list[Term] = []
         for name, source in conditions.sources.items():
@@ -51,95 +96,111 @@ class _Window:
         for name, converter in hub.converters.items():
             self._converter(name, converter)
             if converter.exclusive:
-                groups[converter.exclusive].append((1.0, self.states[name]))
+                groups[converter.exclusive].append((1.0, self.switches[name]))
         for modes in groups.values():
             self.program.rows(modes, high=1)
-        closing = hub.solver.ends == "cyclic" and span.stop >= len(conditions.hours)
+        closing = hub.solver.ends == "cyclic" and self.span.stop >= len(conditions.hours)
         for name, store in hub.stores.items():
-            self._store(name, store, levels[name], closing)
+            self._store(name, store, unused_levels(store, conditions.hours)[self.span], closing)
         self.demands = {
-            (demand.carrier, name): conditions.demands[name][span] for name, demand in hub.demands.items()
+            (demand.carrier, name): conditions.demands[name][self.span]
+            for name, demand in hub.demands.items()
         }
         for name, carrier in hub.carriers.items():
             forced = sum(source.least for source in conditions.sources.values() if source.carrier == name)
             self._balance(name, carrier.vent, forced)
+        if self.shortfalls:  # the solver would take a small weight for none
+            least = min(np.min(weights) for weights, _ in self.shortfalls)
+            self.shortfalls = scaled(1 / least, self.shortfalls)
 
-    def _flows(self, high: Floats | float | None, low: float = 0.0) -> Variables:
-        return self.program.variables(self.count, low, math.inf if high is None else high)
+    def _flows(self, high: Floats | float = math.inf, low: Floats | float = 0.0) -> Variables:
+        return self.program.variables(self.count, low, high)
 
-    def _switches(self) -> Variables:
-        return self.program.variables(self.count, 0, 1, integer=True)
+    def _limited(self, name: str, key: str, low: float = 0.0) -> Variables:
+        return self._flows(self.bounds.most[name, key][self.span], low)
 
-    def _one_way(
-        self, first: Variables, first_most: Floats, second: Variables, second_most: Floats | float
-    ) -> None:
-        """Allow only one of two opposite flows in each step."""
-        way = self._switches()
-        self.program.rows([(1.0, first), (-first_most, way)], high=0)
-        self.program.rows([(1.0, second), (second_most, way)], high=second_most)
+    def _switch(self, name: str, carrier: str, way: list[Term]) -> Variables:
+        """Add a part's switch. `way` is a flow of `carrier` that is positive where the switch should be on."""
+        fixed = self.window.fixed.get(name)
+        self.ways[name] = carrier, way
+        self.switches[name] = (
+            self.program.variables(self.count, 0, 1, self.exact)
+            if fixed is None
+            else self.program.variables(self.count, fixed, fixed)
+        )
+        return self.switches[name]
+
+    def _stop(self, limit: Limit, flows: Variables, when: bool) -> None:
+        """Stop a flow in the steps in which its part's switch is `when`.
+
+        A loose bound is cut to its ceiling in the exact steps. In the relaxed ones its switch stops nothing, so that
+        a relaxation's cost is a lower bound whatever the ceiling.
+        """
+        name = limit[0]
+        if name in self.window.fixed:
+            self.program.rows([(1.0, np.where(self.window.fixed[name] == when, flows, NONE))], high=0)
+            return
+        most, ceiling = self.bounds.most[limit][self.span], self.bounds.ceiling(limit)
+        held = (self.exact | (most <= ceiling)) & (flows != NONE)
+        most, switch = np.minimum(most, ceiling)[held], self.switches[name][held]
+        self.program.rows([(1.0, flows[held]), (most if when else -most, switch)], high=most * when)
+        self.stopped.append((limit, flows, when))
 
     def _source(self, name: str, source: SourceLimits) -> None:
-        most, price, sale_price = (
-            values[self.span] for values in (source.most, source.price, source.sale_price)
-        )
-        bought = self._flows(most, source.least)
+        bought = self._limited(name, "max", source.least)
         self.branches[source.carrier, name].append((1.0, bought))
-        self.costs.append((price * self.hours, bought))
+        self.costs.append((source.price[self.span] * self.hours, bought))
         if source.most_sold:
-            sold = self._flows(source.most_sold)
-            arbitrage = (sale_price > price) & (most > 0)  # buying to sell at once would pay
+            sold = self._limited(name, "max_sale")
             self.branches[source.carrier, name].append((-1.0, sold))
-            self.costs.append((-sale_price * self.hours, sold))
-            if arbitrage.any():
-                self._one_way(
-                    np.where(arbitrage, bought, NONE),
-                    np.where(arbitrage, most, 0.0),
-                    np.where(arbitrage, sold, NONE),
-                    source.most_sold,
-                )
+            self.costs.append((-source.sale_price[self.span] * self.hours, sold))
+            if (name, "max") in self.bounds.switched:
+                arbitrage = source.arbitrage[self.span]
+                self._switch(name, source.carrier, self.branches[source.carrier, name])
+                self._stop((name, "max"), np.where(arbitrage, bought, NONE), when=False)
+                self._stop((name, "max_sale"), np.where(arbitrage, sold, NONE), when=True)
 
     def _converter(self, name: str, converter: Converter) -> None:
-        taken = self._flows(converter.max_input)
+        taken = self.inputs[name] = self._limited(name, "max_input")
         self.branches[converter.input, name].append((-1.0, taken))
         for carrier, factor in converter.outputs.items():
             self.branches[carrier, name].append((factor, taken))
         if converter.switched:
-            on = self.states[name] = self._switches()
-            self.program.rows([(1.0, taken), (-(converter.max_input or 0), on)], high=0)
+            on = self._switch(name, converter.input, [(1.0, taken)])
+            self._stop((name, "max_input"), taken, when=False)
             self.program.rows([(1.0, taken), (-converter.min_input, on)], low=0)
             for carrier, flow in converter.draw.items():
                 self.branches[carrier, name].append((-flow, on))
 
-    def _store(self, name: str, store: Store, level: float, closing: bool) -> None:
-        """Add a store that starts at `level`. If `closing`, it must end at least as full as the period began."""
+    def _store(self, name: str, store: Store, unused: Floats, closing: bool) -> None:
+        """Add a store. If `closing`, it must end at least as full as the period began."""
         into, out_of = store.charge_efficiency * self.hours, self.hours / store.discharge_efficiency
-        most_in, most_out = (
-            np.minimum(store.capacity / per_flow, math.inf if limit is None else limit)
-            for per_flow, limit in ((into, store.max_charge), (out_of, store.max_discharge))
-        )
-        charge, discharge, after = self._flows(most_in), self._flows(most_out), self._flows(store.capacity)
+        charge, discharge = self._limited(name, "max_charge"), self._limited(name, "max_discharge")
+        after = self.gains[name] = self._flows(store.capacity - unused, -unused)
         before = np.r_[NONE, after[:-1]]
         kept = (1 - store.decay_per_h) ** self.hours
-        first = np.arange(self.count) == 0
+        brought = (np.arange(self.count) == 0) * kept * self.window.begin.get(name, 0.0)
         self.program.rows(
-            [(1.0, after), (-kept, before), (-into, charge), (out_of, discharge)],
-            first * kept * level,
-            first * kept * level,
+            [(1.0, after), (-kept, before), (-into, charge), (out_of, discharge)], brought, brought
         )
-        # Without losses, charging and discharging at once is the same as their net flow, and needs no switch.
-        if store.charge_efficiency * store.discharge_efficiency < 1:
-            self._one_way(charge, most_in, discharge, most_out)
+        if (name, "max_charge") in self.bounds.switched:
+            self._switch(name, store.carrier, [(into, charge), (-out_of, discharge)])
+            self._stop((name, "max_charge"), charge, when=False)
+            self._stop((name, "max_discharge"), discharge, when=True)
             # These follow from the switch, and spare the solver most of its branching.
-            self.program.rows([(out_of, discharge), (-kept, before)], high=first * kept * level)
-            self.program.rows([(into, charge), (kept, before)], high=store.capacity - first * kept * level)
+            self.program.rows([(out_of, discharge), (-kept, before)], high=unused + brought)
+            self.program.rows([(into, charge), (kept, before)], high=store.capacity - unused - brought)
         self.branches[store.carrier, name] += [(1.0, discharge), (-1.0, charge)]
-        self.states[name] = after
-        if closing and store.capacity:
-            lacking = self._flows(np.r_[store.capacity * self.elastic, np.zeros(self.count - 1)])
-            self.program.rows(
-                [(1.0, after[-1:]), (1.0, lacking[:1])], low=store.initial_fraction * store.capacity
+        if store.capacity and (closing or name in self.window.end):
+            gain = self.window.end.get(name, store.initial_fraction * store.capacity - unused[-1])
+            lacking, excess = (
+                self.program.variables(1, 0, math.inf if self.elastic else 0) for _ in range(2)
             )
-            self.shortfalls.append((_END_WEIGHT / store.capacity, lacking))
+            more_is_harmless = closing or self.bounds.hub.carriers[store.carrier].vent
+            ending = [(1.0, after[-1:]), (1.0, lacking), (-1.0, excess)]
+            self.program.rows(ending, gain, math.inf if more_is_harmless else gain)
+            weight = _END_WEIGHT / min(store.capacity, 24 * self.bounds.size(store.carrier))
+            self.shortfalls += [(weight, lacking), (weight, excess)]
 
     def _balance(self, carrier: str, vent: bool, forced: float) -> None:
         """Make the flows into a carrier equal its demands. `forced` is the least that its sources must supply."""
@@ -147,7 +208,7 @@ class _Window:
             (flow for (own, _), flow in self.demands.items() if own == carrier), np.zeros(self.count)
         )
         if vent:
-            self.branches[carrier, "vent"].append((-1.0, self._flows(None)))
+            self.branches[carrier, "vent"].append((-1.0, self._flows()))
         for sign, most in ((1.0, wanted), (-1.0, np.full(self.count, forced))):
             if self.elastic and most.any():
                 missing = self._flows(most)
@@ -155,41 +216,99 @@ class _Window:
                 self.shortfalls.append((self.hours / most.max(), missing))
         terms = [term for (own, _), branch in self.branches.items() if own == carrier for term in branch]
         self.program.rows(terms or [(1.0, self._flows(0.0))], wanted, wanted)
+        # A converter that is partly on meets only that part of the demand. This follows from the balance for a switch
+        # of 0 or 1, and lets a relaxation see what a minimum load or a draw costs when the demand is low.
+        outflows = [term for term in terms if np.all(np.less(term[0], 0))]
+        for name, converter in self.bounds.hub.converters.items():
+            if converter.switched and carrier in converter.outputs and wanted.any():
+                given = converter.outputs[carrier], self.inputs[name]
+                self.program.rows([given, (-wanted, self.switches[name]), *outflows], high=0)
 
-    def plan(self, solution: Solution) -> Plan:
-        values, zeros = solution.values, np.zeros(self.count)
-        assert values is not None
-        flows = {
-            key: sum((np.multiply(factor, values[at]) for factor, at in terms), zeros)
-            for key, terms in self.branches.items()
-        }
+    def _leaks(self, values: Floats) -> bool:
+        """Whether a flow passes a switch that the solver counts as shut, because it is shut to within a tolerance."""
+        for limit, flows, when in self.stopped:
+            shut = self.exact & (flows != NONE) & ((values[self.switches[limit[0]]] > 0.5) == when)
+            if (values[flows[shut]] > 10 * _TRACE * self.bounds.size(self.bounds.switched[limit])).any():
+                return True
+        return False
+
+    def solve(self, terms: list[Term], gap: float, time_limit_s: float) -> Solution:
+        """Minimise the sum of the terms. A solution that leaks is never returned."""
+        self.program.cost(*terms)
+        for tolerance in (None, _STRICT):
+            solution = self.program.solve(gap, time_limit_s, tolerance)
+            if solution.values is None or not self._leaks(solution.values):
+                return solution
+        return replace(solution, status=Status.FAILED, values=None)
+
+    def plan(self, solution: Solution, shortfall: float = 0.0) -> Plan | None:
+        values = solution.values
+        if values is None:
+            return None
+
+        def total(terms: list[Term]) -> Floats:
+            return sum((np.multiply(factor, values[at]) for factor, at in terms), np.zeros(self.count))
+
+        flows = {key: total(terms) for key, terms in self.branches.items()}
         flows |= {key: -flow for key, flow in self.demands.items()}
-        return Plan(flows, {name: values[at].clip(0) for name, at in self.states.items()}, solution)
+        switches = {
+            name: np.where(
+                self.exact | (name in self.window.fixed),
+                values[self.switches[name]] > 0.5,
+                total(way) > _TRACE * self.bounds.size(carrier),
+            )
+            for name, (carrier, way) in self.ways.items()
+        }
+        gains = {name: values[at] for name, at in self.gains.items()}
+        return Plan(flows, gains, switches, total(self.costs), shortfall)
 
 
-def plan_hub_window(hub: Hub, conditions: Conditions, span: slice, levels: Mapping[str, float]) -> Plan:
-    """The cheapest plan; or, if none meets every demand, the cheapest of those that fall least short."""
+def ceilings_cut_nothing(
+    hub: Hub, conditions: Conditions, bounds: Bounds, cost: float, time_limit_s: float
+) -> bool:
+    """Whether every plan that meets all demands for at most `cost` keeps the loose flows below their ceilings.
 
-    def solved(window: _Window, terms: list[Term]) -> Solution:
-        window.program.cost(*terms)
-        return window.program.solve(hub.solver.gap, hub.solver.time_limit_s)
+    It does if the relaxation cannot, at that cost, bring all those flows together up to one ceiling.
+    """
+    model = _Model(hub, conditions, bounds, Window(slice(0, len(conditions.hours))), elastic=False)
+    model.program.total(model.costs, high=cost)
+    loose = bounds.loose
+    lowest = min(loose.values())
+    shares: list[Term] = [
+        (-lowest / loose[limit], flows) for limit, flows, _ in model.stopped if limit in loose
+    ]
+    found = model.solve(shares, 0.0, time_limit_s)
+    return found.status == Status.OPTIMAL and -found.cost <= lowest
 
-    window = _Window(hub, conditions, span, levels, elastic=False)
-    solution = solved(window, window.costs)
-    if solution.status == Status.INFEASIBLE:
-        least, window = (_Window(hub, conditions, span, levels, elastic=True) for _ in range(2))
-        solution = solved(least, least.shortfalls) if least.shortfalls else solution
-        if solution.values is not None:
-            window.program.total(window.shortfalls, high=solution.cost + 1e-9)
-            cheapest = solved(window, window.costs)
-            solution = solution if cheapest.status == Status.INFEASIBLE else cheapest
-    if solution.values is None:
-        cause = (
-            "the time ran out; raise solver.time_limit_s, or shorten solver.horizon_h"
-            if solution.status == Status.TIME_OUT
-            else "its cost has no floor; limit the supplies with max and max_sale"
-        )
-        raise ConvergenceError(
-            f"{hub.name}: there is no plan from {conditions.index[span.start]:%Y-%m-%d %H:%M}: {cause}."
-        )
-    return window.plan(solution)
+
+def plan_window(
+    hub: Hub,
+    conditions: Conditions,
+    bounds: Bounds,
+    window: Window,
+    time_limit_s: float,
+    elastic: bool = True,
+) -> tuple[Plan | None, Solution]:
+    """The cheapest plan, if one is found, and how the solver ended.
+
+    If none meets every demand and `elastic` allows it, the plan is the cheapest of those that fall least short.
+    """
+    stop = hub.solver.gap, time_limit_s
+    strict = _Model(hub, conditions, bounds, window, elastic=False)
+    solution = strict.solve(strict.costs, *stop)
+    if not elastic or solution.status not in (Status.INFEASIBLE, Status.UNBOUNDED_OR_INFEASIBLE):
+        return strict.plan(solution), solution
+    least, model = (_Model(hub, conditions, bounds, window, elastic=True) for _ in range(2))
+    short = least.solve(least.shortfalls, *stop)
+    if short.values is None:
+        return None, short
+    if model.shortfalls:
+        model.program.total(model.shortfalls, high=short.cost * (1 + 1e-9) + 1e-9)
+    solution = model.solve(model.costs, *stop)
+    if solution.status == Status.INFEASIBLE:  # by rounding: keep the first plan, of which no cost is proven
+        solution = Solution(Status.FEASIBLE, short.values, math.nan, -math.inf, math.nan, short.seconds)
+    elif solution.status == Status.UNBOUNDED_OR_INFEASIBLE:  # the first plan shows that it is feasible
+        solution = replace(solution, status=Status.UNBOUNDED)
+    elif solution.values is not None and short.status == Status.TIME_OUT:
+        solution = replace(solution, status=Status.TIME_OUT)
+    return model.plan(solution, short.cost), solution

@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 Variables = NDArray[np.int64]
 Term = tuple[ArrayLike, Variables]  # coefficients, and the variable that each multiplies
 NONE = -1  # in place of a variable: the term is left out of that row
+_FAR = 1e9  # a bound beyond this costs the solver its precision, even where it does not bind
 
 
 def scaled(factor: ArrayLike, terms: Sequence[Term]) -> list[Term]:
@@ -22,8 +24,21 @@ def scaled(factor: ArrayLike, terms: Sequence[Term]) -> list[Term]:
 class Status(StrEnum):
     OPTIMAL = "optimal"  # within the gap that was asked for
     TIME_OUT = "time_out"  # there may be a solution, but not one proven that good
+    FEASIBLE = "feasible"  # there is a solution, which more time would not prove that good
     INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    UNBOUNDED_OR_INFEASIBLE = "unbounded_or_infeasible"
+    MODEL_ERROR = "model_error"  # the solver refused the program, as it does a coefficient of 1e15
     FAILED = "failed"
+
+
+def _status_of(code: int, message: str) -> Status:
+    """The meaning of SciPy's status. Its codes 2 and 4 each stand for several ends, which its message tells apart."""
+    if code == 2:
+        return Status.INFEASIBLE if "infeasible" in message else Status.MODEL_ERROR
+    if code == 4 and "unbounded or infeasible" in message:
+        return Status.UNBOUNDED_OR_INFEASIBLE
+    return {0: Status.OPTIMAL, 1: Status.TIME_OUT, 3: Status.UNBOUNDED}.get(code, Status.FAILED)
 
 
 @dataclass(frozen=True)
@@ -50,7 +65,7 @@ class Program:
         self.fixed_cost = 0.0
 
     def variables(
-        self, count: int, low: ArrayLike = 0.0, high: ArrayLike = math.inf, integer: bool = False
+        self, count: int, low: ArrayLike = 0.0, high: ArrayLike = math.inf, integer: ArrayLike = False
     ) -> Variables:
         """Add `count` variables between these bounds, and return their indices."""
         self._columns.append(tuple(np.full(count, values, dtype=float) for values in (low, high, integer)))
@@ -66,25 +81,34 @@ class Program:
     def rows(self, terms: Sequence[Term], low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> None:
         """Add a constraint for each place in the terms' vectors: low <= the sum of the terms <= high."""
         count = len(terms[0][1])
-        self._add(terms, np.arange(count), count, low, high)
+        for term in terms:
+            self._enter(term, np.arange(count))
+        self._close(count, low, high)
 
     def total(self, terms: Sequence[Term], low: float = -math.inf, high: float = math.inf) -> None:
         """Add one constraint on the sum of the terms over all places."""
-        self._add(terms, np.zeros(len(terms[0][1]), dtype=np.int64), 1, low, high)
+        for term in terms:
+            self._enter(term, np.zeros(len(term[1]), dtype=np.int64))
+        self._close(1, low, high)
 
-    def _add(
-        self, terms: Sequence[Term], rows: Variables, count: int, low: ArrayLike, high: ArrayLike
-    ) -> None:
-        for coefficients, variables in terms:
-            values = np.full(len(rows), coefficients, dtype=float)
-            used = (variables != NONE) & (values != 0)
-            self._entries.append((values[used], self.height + rows[used], variables[used]))
+    def _enter(self, term: Term, rows: Variables) -> None:
+        """Put a term into these of the rows that are being added."""
+        coefficients, variables = term
+        values = np.full(len(rows), coefficients, dtype=float)
+        used = (variables != NONE) & (values != 0)
+        self._entries.append((values[used], self.height + rows[used], variables[used]))
+
+    def _close(self, count: int, low: ArrayLike, high: ArrayLike) -> None:
         self._rows.append((np.full(count, low, dtype=float), np.full(count, high, dtype=float)))
         self.height += count
 
-    def solve(self, gap: float, time_limit_s: float) -> Solution:
-        """Solve to within the relative `gap`, or until the time runs out."""
-        from scipy.optimize import Bounds, LinearConstraint, milp
+    def solve(self, gap: float, time_limit_s: float, tolerance: float | None = None) -> Solution:
+        """Solve to within the relative `gap`, or until the time runs out.
+
+        `tolerance` is how far an integer variable may be from a whole number, in place of the solver's 1e-6.
+        Far bounds are left out at first, and put in only if the solution needs them.
+        """
+        from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
         from scipy.sparse import csc_array
 
         # The fixed cost is the cost of an extra variable held at 1, so that the gap is relative to the whole cost.
@@ -97,14 +121,33 @@ class Program:
             np.add.at(cost, variables, coefficients)
         values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = csc_array((values, (rows, columns)), shape=(self.height, self.width + 1))
-        limits = LinearConstraint(matrix, *(np.concatenate(part) for part in zip(*self._rows, strict=True)))
+        row_low, row_high = (np.concatenate(part) for part in zip(*self._rows, strict=True))
         options = {"mip_rel_gap": gap, "time_limit": time_limit_s}
+        if tolerance is not None:
+            options["mip_feasibility_tolerance"] = tolerance
+
+        def within(lows: NDArray[np.float64], highs: NDArray[np.float64]) -> OptimizeResult:
+            """Solve with these bounds on the variables, followed by those on the rows."""
+            split = len(cost)
+            bounds = Bounds(lows[:split], highs[:split])
+            limits = LinearConstraint(matrix, lows[split:], highs[split:])
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes the tolerance on
+                return milp(cost, integrality=integer, bounds=bounds, constraints=limits, options={**options})
+
+        lows, highs = np.r_[low, row_low], np.r_[high, row_high]
+        near = np.where(lows < -_FAR, -math.inf, lows), np.where(highs > _FAR, math.inf, highs)
         began = time.perf_counter()
-        found = milp(cost, integrality=integer, bounds=Bounds(low, high), constraints=limits, options=options)
+        found = within(*near)
+        if found.x is None:
+            again = found.status > 2 and not np.array_equal(near, (lows, highs))
+        else:
+            reached = np.r_[found.x, matrix @ found.x]
+            again = (((reached < lows) & (near[0] < lows)) | ((reached > highs) & (near[1] > highs))).any()
+        if again:
+            found = within(lows, highs)
         seconds = time.perf_counter() - began
-        status = {0: Status.OPTIMAL, 1: Status.TIME_OUT, 2: Status.INFEASIBLE}.get(
-            found.status, Status.FAILED
-        )
+        status = _status_of(found.status, found.message)
         if found.x is None:
             return Solution(status, None, math.nan, math.nan, math.nan, seconds)
         if not integer.any():

@@ -94,7 +94,9 @@ class Planner:
         counts = {
             "dispatch_windows": len(statuses),
             "dispatch_time_outs": statuses.count(Status.TIME_OUT),
-            "dispatch_failures": statuses.count(Status.FAILED) + statuses.count(Status.INFEASIBLE),
+            "dispatch_failures": sum(
+                own not in ("solved", Status.OPTIMAL, Status.TIME_OUT) for own in statuses
+            ),
             "dispatch_fallbacks": sum(fell_back),
         }
         gaps = tuple(filter(math.isfinite, gaps))
