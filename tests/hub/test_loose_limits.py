@@ -87,6 +87,34 @@ def test_random_hubs_cost_no_more_for_looser_limits(seed):
         assert solve(parts, values).summary["cost"] == pytest.approx(best, rel=2e-4, abs=1e-6)
 
 
+@pytest.mark.parametrize("seed", [25, 28, 29])
+def test_a_hub_in_small_units_costs_the_same(seed):
+    """Its flows are a million times as large, and its prices a millionth."""
+    factors = dict.fromkeys(
+        (
+            "max",
+            "max_sale",
+            "min_input",
+            "max_input",
+            "draw",
+            "flow",
+            "capacity",
+            "max_charge",
+            "max_discharge",
+        ),
+        1e6,
+    )
+    factors |= {"price": 1e-6, "sale_price": 1e-6}
+
+    def rescaled(value, factor=None):
+        if isinstance(value, dict):
+            return {key: rescaled(own, factors.get(key, factor)) for key, own in value.items()}
+        return value if factor is None else np.multiply(value, factor).tolist()
+
+    parts = random_hub(seed, 1)
+    assert solve(rescaled(parts), {}).summary["cost"] == pytest.approx(least_cost(parts, 24), rel=2e-4)
+
+
 def test_a_vast_limit_that_binds_is_used():
     values = {
         "supplies.grid": {"carrier": "power", "price": 1, "sale_price": 0.5},

@@ -6,7 +6,7 @@ returns wrong plans, so it is never handed a limit of the file as it stands.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -32,17 +32,22 @@ class Bounds:
     most: dict[Limit, Floats]
     switched: dict[Limit, str]  # the flows that a switch can stop, each with its carrier
     usual: dict[str, float]
+    used: dict[str, float] = field(default_factory=dict)  # each carrier's largest flow in a relaxation
 
     def size(self, carrier: str) -> float:
         """The usual size of a carrier's flows, or 1 if nothing tells it."""
-        return self.usual[carrier] or 1.0
+        return self.usual[carrier] or self.used.get(carrier) or 1.0
+
+    def unit(self, carrier: str) -> float:
+        """The amount of a carrier that the solver counts as one, so that its usual flows are at most 1,000."""
+        return 10.0 ** max(0, math.ceil(math.log10(self.size(carrier))) - 3)
 
     def ceiling(self, limit: Limit) -> float:
         """The largest bound that the switch of this flow can be trusted with."""
-        size = self.usual[self.switched[limit]]
-        if converter := self.hub.converters.get(limit[0]):
-            size = max(size, *(self.usual[carrier] / factor for carrier, factor in converter.outputs.items()))
-        return min(_LOOSE * (size or 1.0), _LARGEST)
+        carrier, converter = self.switched[limit], self.hub.converters.get(limit[0])
+        sides = [(carrier, 1.0), *(converter.outputs.items() if converter else ())]
+        size = max(max(self.usual[own], self.used.get(own, 0.0)) / factor for own, factor in sides)
+        return min(_LOOSE * (size or 1.0), _LARGEST * self.unit(carrier))
 
     @property
     def loose(self) -> dict[Limit, float]:
@@ -51,11 +56,11 @@ class Bounds:
         return {limit: ceiling for limit, ceiling in ceilings.items() if self.most[limit].max() > ceiling}
 
     def sized_by(self, flows: Mapping[tuple[str, str], Floats]) -> "Bounds":
-        """The same bounds, with a plan's flows counted as usual. A limit that is really used is not loose."""
-        usual = dict(self.usual)
+        """The same bounds, knowing a relaxation's flows. A limit that is really used is not loose."""
+        used = dict.fromkeys(self.usual, 0.0)
         for (carrier, _), flow in flows.items():
-            usual[carrier] = max(usual[carrier], np.abs(flow).max())
-        return replace(self, usual=usual)
+            used[carrier] = max(used[carrier], np.abs(flow).max())
+        return replace(self, used=used)
 
 
 class _Balances:
@@ -164,13 +169,22 @@ def _switched(hub: Hub, conditions: Conditions) -> dict[Limit, str]:
 
 
 def _usual(hub: Hub, conditions: Conditions) -> dict[str, float]:
-    """Each carrier's largest flow that is no mere limit: a demand, a least flow, a draw or the sun's."""
+    """Each carrier's largest flow that is no mere limit: a demand, a least flow, a draw or the sun's.
+
+    A carrier with none of these takes its size from the converters that join it to others.
+    """
     firm = [(demand.carrier, conditions.demands[name].max()) for name, demand in hub.demands.items()]
     for name, source in conditions.sources.items():
         firm.append((source.carrier, source.least if name in hub.supplies else source.most.max()))
     for converter in hub.converters.values():
         firm += [(converter.input, converter.min_input), *converter.draw.items()]
-    return {name: max((flow for own, flow in firm if own == name), default=0.0) for name in hub.carriers}
+    usual = {name: max((flow for own, flow in firm if own == name), default=0.0) for name in hub.carriers}
+    for _ in hub.carriers:
+        for converter in hub.converters.values():
+            for carrier, factor in converter.outputs.items():
+                usual[converter.input] = usual[converter.input] or usual[carrier] / factor
+                usual[carrier] = usual[carrier] or usual[converter.input] * factor
+    return usual
 
 
 def bounds_of(hub: Hub, conditions: Conditions) -> Bounds:

@@ -113,11 +113,11 @@ class _Model:
             least = min(np.min(weights) for weights, _ in self.shortfalls)
             self.shortfalls = scaled(1 / least, self.shortfalls)
 
-    def _flows(self, high: Floats | float = math.inf, low: Floats | float = 0.0) -> Variables:
-        return self.program.variables(self.count, low, high)
+    def _flows(self, carrier: str, high: Floats | float = math.inf, low: Floats | float = 0.0) -> Variables:
+        return self.program.variables(self.count, low, high, unit=self.bounds.unit(carrier))
 
-    def _limited(self, name: str, key: str, low: float = 0.0) -> Variables:
-        return self._flows(self.bounds.most[name, key][self.span], low)
+    def _limited(self, carrier: str, limit: Limit, low: float = 0.0) -> Variables:
+        return self._flows(carrier, self.bounds.most[limit][self.span], low)
 
     def _switch(self, name: str, carrier: str, way: list[Term]) -> Variables:
         """Add a part's switch. `way` is a flow of `carrier` that is positive where the switch should be on."""
@@ -147,11 +147,11 @@ class _Model:
         self.stopped.append((limit, flows, when))
 
     def _source(self, name: str, source: SourceLimits) -> None:
-        bought = self._limited(name, "max", source.least)
+        bought = self._limited(source.carrier, (name, "max"), source.least)
         self.branches[source.carrier, name].append((1.0, bought))
         self.costs.append((source.price[self.span] * self.hours, bought))
         if source.most_sold:
-            sold = self._limited(name, "max_sale")
+            sold = self._limited(source.carrier, (name, "max_sale"))
             self.branches[source.carrier, name].append((-1.0, sold))
             self.costs.append((-source.sale_price[self.span] * self.hours, sold))
             if (name, "max") in self.bounds.switched:
@@ -161,7 +161,7 @@ class _Model:
                 self._stop((name, "max_sale"), np.where(arbitrage, sold, NONE), when=True)
 
     def _converter(self, name: str, converter: Converter) -> None:
-        taken = self.inputs[name] = self._limited(name, "max_input")
+        taken = self.inputs[name] = self._limited(converter.input, (name, "max_input"))
         self.branches[converter.input, name].append((-1.0, taken))
         for carrier, factor in converter.outputs.items():
             self.branches[carrier, name].append((factor, taken))
@@ -175,8 +175,10 @@ class _Model:
     def _store(self, name: str, store: Store, unused: Floats, closing: bool) -> None:
         """Add a store. If `closing`, it must end at least as full as the period began."""
         into, out_of = store.charge_efficiency * self.hours, self.hours / store.discharge_efficiency
-        charge, discharge = self._limited(name, "max_charge"), self._limited(name, "max_discharge")
-        after = self.gains[name] = self._flows(store.capacity - unused, -unused)
+        charge, discharge = (
+            self._limited(store.carrier, (name, key)) for key in ("max_charge", "max_discharge")
+        )
+        after = self.gains[name] = self._flows(store.carrier, store.capacity - unused, -unused)
         before = np.r_[NONE, after[:-1]]
         kept = (1 - store.decay_per_h) ** self.hours
         brought = (np.arange(self.count) == 0) * kept * self.window.begin.get(name, 0.0)
@@ -193,9 +195,8 @@ class _Model:
         self.branches[store.carrier, name] += [(1.0, discharge), (-1.0, charge)]
         if store.capacity and (closing or name in self.window.end):
             gain = self.window.end.get(name, store.initial_fraction * store.capacity - unused[-1])
-            lacking, excess = (
-                self.program.variables(1, 0, math.inf if self.elastic else 0) for _ in range(2)
-            )
+            most, unit = math.inf if self.elastic else 0.0, self.bounds.unit(store.carrier)
+            lacking, excess = (self.program.variables(1, 0, most, unit=unit) for _ in range(2))
             more_is_harmless = closing or self.bounds.hub.carriers[store.carrier].vent
             ending = [(1.0, after[-1:]), (1.0, lacking), (-1.0, excess)]
             self.program.rows(ending, gain, math.inf if more_is_harmless else gain)
@@ -208,14 +209,14 @@ class _Model:
             (flow for (own, _), flow in self.demands.items() if own == carrier), np.zeros(self.count)
         )
         if vent:
-            self.branches[carrier, "vent"].append((-1.0, self._flows()))
+            self.branches[carrier, "vent"].append((-1.0, self._flows(carrier)))
         for sign, most in ((1.0, wanted), (-1.0, np.full(self.count, forced))):
             if self.elastic and most.any():
-                missing = self._flows(most)
+                missing = self._flows(carrier, most)
                 self.branches[carrier, "shortfall"].append((sign, missing))
                 self.shortfalls.append((self.hours / most.max(), missing))
         terms = [term for (own, _), branch in self.branches.items() if own == carrier for term in branch]
-        self.program.rows(terms or [(1.0, self._flows(0.0))], wanted, wanted)
+        self.program.rows(terms or [(1.0, self._flows(carrier, 0.0))], wanted, wanted)
         # A converter that is partly on meets only that part of the demand. This follows from the balance for a switch
         # of 0 or 1, and lets a relaxation see what a minimum load or a draw costs when the demand is low.
         outflows = [term for term in terms if np.all(np.less(term[0], 0))]
@@ -228,7 +229,8 @@ class _Model:
         """Whether a flow passes a switch that the solver counts as shut, because it is shut to within a tolerance."""
         for limit, flows, when in self.stopped:
             shut = self.exact & (flows != NONE) & ((values[self.switches[limit[0]]] > 0.5) == when)
-            if (values[flows[shut]] > 10 * _TRACE * self.bounds.size(self.bounds.switched[limit])).any():
+            size = values[flows[flows != NONE]].max(initial=self.bounds.size(self.bounds.switched[limit]))
+            if (values[flows[shut]] > 10 * _TRACE * size).any():
                 return True
         return False
 

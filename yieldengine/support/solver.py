@@ -65,10 +65,20 @@ class Program:
         self.fixed_cost = 0.0
 
     def variables(
-        self, count: int, low: ArrayLike = 0.0, high: ArrayLike = math.inf, integer: ArrayLike = False
+        self,
+        count: int,
+        low: ArrayLike = 0.0,
+        high: ArrayLike = math.inf,
+        integer: ArrayLike = False,
+        unit: float = 1.0,
     ) -> Variables:
-        """Add `count` variables between these bounds, and return their indices."""
-        self._columns.append(tuple(np.full(count, values, dtype=float) for values in (low, high, integer)))
+        """Add `count` variables between these bounds, and return their indices.
+
+        The solver, whose tolerances are absolute, counts them in `unit`. Give one for variables that are very large.
+        """
+        self._columns.append(
+            tuple(np.full(count, values, dtype=float) for values in (low, high, integer, unit))
+        )
         self.width += count
         return np.arange(self.width - count, self.width)
 
@@ -112,15 +122,21 @@ class Program:
         from scipy.sparse import csc_array
 
         # The fixed cost is the cost of an extra variable held at 1, so that the gap is relative to the whole cost.
-        low, high, integer = (
+        low, high, integer, units = (
             np.append(np.concatenate(part), last)
-            for part, last in zip(zip(*self._columns, strict=True), (1, 1, 0), strict=True)
+            for part, last in zip(zip(*self._columns, strict=True), (1, 1, 0, 1), strict=True)
         )
         cost = np.append(np.zeros(self.width), self.fixed_cost)
         for coefficients, variables in self._costs:
             np.add.at(cost, variables, coefficients)
         values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        matrix = csc_array((values, (rows, columns)), shape=(self.height, self.width + 1))
+        values, cost = values * units[columns], cost * units
+        row_units, large = (
+            np.ones(self.height),
+            units[columns] > 1,
+        )  # a row is counted in its largest such term
+        np.maximum.at(row_units, rows[large], np.abs(values[large]))
+        matrix = csc_array((values / row_units[rows], (rows, columns)), shape=(self.height, self.width + 1))
         row_low, row_high = (np.concatenate(part) for part in zip(*self._rows, strict=True))
         options = {"mip_rel_gap": gap, "time_limit": time_limit_s}
         if tolerance is not None:
@@ -135,7 +151,7 @@ class Program:
                 warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes the tolerance on
                 return milp(cost, integrality=integer, bounds=bounds, constraints=limits, options={**options})
 
-        lows, highs = np.r_[low, row_low], np.r_[high, row_high]
+        lows, highs = np.r_[low / units, row_low / row_units], np.r_[high / units, row_high / row_units]
         near = np.where(lows < -_FAR, -math.inf, lows), np.where(highs > _FAR, math.inf, highs)
         began = time.perf_counter()
         found = within(*near)
@@ -150,14 +166,15 @@ class Program:
         status = _status_of(found.status, found.message)
         if found.x is None:
             return Solution(status, None, math.nan, math.nan, math.nan, seconds)
+        solved = found.x * units
         if not integer.any():
             exact = status == Status.OPTIMAL
             return Solution(
                 status,
-                found.x,
+                solved,
                 found.fun,
                 found.fun if exact else -math.inf,
                 0.0 if exact else math.inf,
                 seconds,
             )
-        return Solution(status, found.x, found.fun, found.mip_dual_bound, found.mip_gap, seconds)
+        return Solution(status, solved, found.fun, found.mip_dual_bound, found.mip_gap, seconds)
