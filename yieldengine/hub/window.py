@@ -21,6 +21,7 @@ Switches = Mapping[
 
 _END_WEIGHT = 1e-3  # a store's end level gives way before any demand does
 _TRACE = 1e-7  # of a carrier's usual flow: less counts as none
+_SLACKS = (1e-9, 1e-6, 1e-4)  # over the least shortfall, which the solver finds only to within its tolerances
 _STRICT = 1e-10  # how far a switch may be from 0 or 1, once the solver's own tolerance has let a flow through
 
 
@@ -300,14 +301,18 @@ def plan_window(
     solution = strict.solve(strict.costs, *stop)
     if not elastic or solution.status not in (Status.INFEASIBLE, Status.UNBOUNDED_OR_INFEASIBLE):
         return strict.plan(solution), solution
-    least, model = (_Model(hub, conditions, bounds, window, elastic=True) for _ in range(2))
+    least = _Model(hub, conditions, bounds, window, elastic=True)
     short = least.solve(least.shortfalls, *stop)
     if short.values is None:
         return None, short
-    if model.shortfalls:
-        model.program.total(model.shortfalls, high=short.cost * (1 + 1e-9) + 1e-9)
-    solution = model.solve(model.costs, *stop)
-    if solution.status == Status.INFEASIBLE:  # by rounding: keep the first plan, of which no cost is proven
+    for slack in _SLACKS:
+        model = _Model(hub, conditions, bounds, window, elastic=True)
+        if model.shortfalls:
+            model.program.total(model.shortfalls, high=short.cost + slack * (1 + short.cost))
+        solution = model.solve(model.costs, *stop)
+        if solution.status != Status.INFEASIBLE:
+            break
+    if solution.status == Status.INFEASIBLE:  # keep the first plan, of which no cost is proven
         solution = Solution(Status.FEASIBLE, short.values, math.nan, -math.inf, math.nan, short.seconds)
     elif solution.status == Status.UNBOUNDED_OR_INFEASIBLE:  # the first plan shows that it is feasible
         solution = replace(solution, status=Status.UNBOUNDED)
