@@ -232,6 +232,7 @@ def test_minus_999_is_a_price_where_a_market_could_set_it(write, cli):
     rows = (f"SA1,2024/01/01 0{hour}:00:00,{value}" for hour, value in enumerate(given.values, 1))
     assert read_prices(write("REGION,SETTLEMENTDATE,RRP", *rows)).values.tolist() == [40, -999, 9999, 60]
     assert read_prices(plain(40, -999, -1000, 60)).values.tolist() == [40, -999, -1000, 60]
+    assert read_prices(plain(-999, -999, -500, 60)).mean_price == -220
     alone = read_prices(plain(40, -999, 50, 60))
     assert alone.mean_price == 50 and "--no-price-gap-codes" in alone.repairs[0].detail
     assert (

@@ -220,6 +220,9 @@ def test_a_sheet_for_each_month(tmp_path, form, order):
         ("", "Load (kW)", "{}", 1000),
         ("", "P / kW", "{}", 1000),
         ("", "load_k_wh", "{}", 250),
+        ("", "load_mw_h2", "{}", 1),
+        ("", "Net MW HE", "{}", 1),
+        ("", "heat_kw_ht", "{}", 1000),
         ("", "loadkW", "{}", 1000),
         ("", "LOADKWH", "{}", 250),
         ("", "Power [W]", "{}", 1e6),
@@ -249,9 +252,12 @@ def test_each_unit_of_power(tmp_path, title, label, cell, per_mw):
 @pytest.mark.parametrize(
     ("label", "per_w"), [("dni_kw_m2", 1e-3), ("DNI (Wh/m2)", 0.25), ("DNI [kJ/m²]", 0.9)]
 )
-def test_each_unit_of_irradiance(tmp_path, label, per_w):
+@pytest.mark.parametrize("in_title", [False, True])
+def test_each_unit_of_irradiance(tmp_path, label, per_w, in_title):
     series = truth(days("2023-06-14", 15))
-    file = written(tmp_path, f"time,{label}", [f"{t},{value * per_w}" for t, value in series.items()])
+    rows = [f"{t},{value * per_w}" for t, value in series.items()]
+    title = f"All values in {label[4:].strip('()[]')}" * in_title
+    file = written(tmp_path, f"time,{'dni' if in_title else label}", rows, title)
     for kind in ("weather", "dni forecast"):
         check(KINDS[kind][1](file), series, kind)
 
@@ -267,3 +273,20 @@ def test_what_is_no_plain_unit_of_power_is_refused_until_one_is_given(tmp_path, 
         with pytest.raises(ValueError, match="is not a plain unit"):
             KINDS[kind][1](file)
         check(KINDS[kind][1](file, unit="kW"), series / 1000, kind)
+
+
+@pytest.mark.parametrize(
+    ("title", "label"),
+    [
+        ("Site A (500kW)", "load"),
+        ("PPA (350 GWh a year)", "load"),
+        ("Total in kWh: 1234", "load"),
+        ("", "Site (500kW)"),
+    ],
+)
+def test_a_rating_or_a_total_is_not_the_unit(tmp_path, title, label):
+    series = truth(days("2023-06-14", 15))
+    file = written(tmp_path, f"time,{label}", [f"{t},{value}" for t, value in series.items()], title)
+    check(KINDS["delivery"][1](file), series)
+    with pytest.raises(ye.InputError, match="is not known"):
+        ye.read_meter(file)

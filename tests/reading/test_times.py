@@ -34,6 +34,9 @@ def codes(notes):
         ("Time (Etc/GMT+8)", "Etc/GMT+8"),
         ("datetime_beginning_ept", "America/New_York"),
         ("Time (PST/PDT)", "America/Los_Angeles"),
+        ("Time (AEST/AEDT)", "Australia/Sydney"),
+        ("GMT/BST", "Europe/London"),
+        ("Time (UTC+1/UTC+2)", "None"),
         ("Date AEST", "UTC+10:00"),
         *((label, "None") for label in ("Dutch time", "latest time", "Time (CST)", "mgmt date", "Sept time")),
     ],
@@ -73,15 +76,19 @@ def test_a_zone_that_two_columns_contradict_is_refused(tmp_path):
         ye.read_prices(file, timezone="UTC+1")
 
 
-@pytest.mark.parametrize("other", ["issued_utc", "model run (UTC)", "valid_to_utc"])
+@pytest.mark.parametrize(
+    "other", ["issued_utc", "model run (UTC)", "valid_to_utc", "forecast_time_utc", "gate_closure_utc"]
+)
 def test_another_time_is_not_taken_for_the_rows_own(tmp_path, other):
     file = table(tmp_path, f"time,{other},price", lambda t: f"{t:%F %R},{utc(t) - pd.Timedelta('6h'):%F %R}")
-    with pytest.raises(ye.InputError, match="under 'time' carry no time zone"):
+    with pytest.raises(ye.InputError, match="under 'time' have no time zone"):
         ye.read_prices(file)
     check(ye.read_prices(file, timezone=ZONE).series, SUMMER)
 
 
-@pytest.mark.parametrize(("label", "hours"), [("end", 1), ("period_start", -1), ("logged", 0)])
+@pytest.mark.parametrize(
+    ("label", "hours"), [("end", 1), ("period_start", -1), ("timestamp", 0), ("till", 1), ("Ende", 1)]
+)
 def test_another_column_in_utc_is_no_local_clock(tmp_path, label, hours):
     file = table(
         tmp_path,
@@ -105,7 +112,12 @@ def test_cet_is_not_guessed_in_summer_and_needs_no_guess_in_winter(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("title", "hours"), [("Stamps mark the end of the hour", 1), ("Billing period ending 16 June 2023", 0)]
+    ("title", "hours"),
+    [
+        ("Stamps mark the end of the hour", 1),
+        ("Billing period ending Friday 16 June", 0),
+        ("Period end date: 2023-06-16", 0),
+    ],
 )
 def test_what_a_title_says_of_the_stamps(tmp_path, title, hours):
     part = SUMMER[5:]
@@ -258,3 +270,30 @@ def test_a_small_sheet_beside_the_table_is_named_if_it_has_its_header(tmp_path):
     meter = ye.read_meter(workbook(tmp_path, Data=[HEADER, *ROWS], Peaks=[HEADER, [ROWS[0][0], 999]]))
     check(meter, SUMMER)
     assert meter.attrs["notes"][0] == "Not read are the small sheets Peaks."
+
+
+@pytest.mark.parametrize(
+    "title", ["Report timestamp: 2024-07-01 10:00 UTC", "Times are local; fetched at 9:15 GMT"]
+)
+def test_the_moment_of_a_download_is_not_the_files_clock(tmp_path, title):
+    with pytest.raises(ye.InputError, match="no time zone"):
+        ye.read_prices(table(tmp_path, "time,price", lambda t: f"{t:%F %R}", title=title))
+
+
+def test_a_title_gives_the_clock_of_hours_and_of_days(tmp_path):
+    title = "Time zone: UTC+02:00"
+    check(ye.read_meter(table(tmp_path, "time,net_mw", lambda t: f"{t:%F %R}", title=title)), SUMMER)
+    assert (
+        ye.read_meter(written(tmp_path, "date,net_mwh", ["2023-06-14,5", "2023-06-15,7"], title)).attrs[
+            "timezone"
+        ]
+        == "UTC+02:00"
+    )
+
+
+@pytest.mark.parametrize(
+    ("main", "other", "rows"),
+    [("June", "June notes", [["Made up"]]), ("Meter 2023", "Check meter 2023", [HEADER, ROWS[-1]])],
+)
+def test_a_small_sheet_with_another_name_is_not_joined(tmp_path, main, other, rows):
+    check(ye.read_meter(workbook(tmp_path, **{main: [HEADER, *ROWS[:-1]], other: rows})), SUMMER[:-1])

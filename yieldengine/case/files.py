@@ -6,7 +6,7 @@ from pathlib import Path
 from yieldengine.case.model import Case
 from yieldengine.case.toml_files import all_examples, read_toml
 from yieldengine.errors import InputError
-from yieldengine.support.files import EXAMPLES, filling, write_file
+from yieldengine.support.files import EXAMPLES, creating_folder, write_file
 
 
 def example_names() -> list[str]:
@@ -69,7 +69,7 @@ def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:
         raise InputError(f"{name}: no such example; choose one of {', '.join(all_examples())}.")
     target = Path(folder)
     files = sorted((EXAMPLES / name).iterdir())
-    with filling(target):
+    with creating_folder(target):
         for file in files:
             if os.path.exists(copy := target / file.name):
                 raise InputError(f"{copy}: exists already; choose another folder or remove it.")

@@ -78,7 +78,7 @@ def _bound_by(relaxed: Plan | None, plan: Plan) -> float:
 
 
 def _joined(parts: Sequence[tuple[Plan, int]]) -> Plan:
-    """One plan from the kept steps of each window's. Windows weigh shortfalls differently, so any counts as endless."""
+    """One plan from the kept steps of each window's. Any shortfall is recorded as infinity."""
 
     def join(tables: Sequence[Mapping[Any, Any]]) -> dict[Any, Any]:
         keys = dict.fromkeys(key for table in tables for key in table)

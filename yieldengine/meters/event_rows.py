@@ -136,7 +136,7 @@ def _value(row: _Row, kind: str, label: str, decimal: str | None) -> float:
     A unit in the row holds. Otherwise the label gives it, and may give one for each kind.
     """
     text = row.text("value")
-    own = _units_in(f"{text} {row.text('unit')}")
+    own = _units_in(f"{re.sub(r'[0-9.,]+', '', text)} {row.text('unit')}")
     units = own or _units_in(label)
     number = dialect.parse_number(re.sub(r"(?i)%|[kmg]we?", "", text), decimal)
     if kind == "outage":

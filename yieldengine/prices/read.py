@@ -177,19 +177,13 @@ def _from_document(document: Document, options: PriceOptions) -> Prices:
     errors.raise_if_any()
     assert stated is not None
     prices = _dated(times, place) if times else _bare(values, table.name, options.times.zone)
-    entsoe = times and times.form == "time ranges" and fold(table.labels[times.places[0]]).startswith("mtu")
-    provider = market.name or ("ENTSO-E" if entsoe else "")
-    picked = [
-        Note(f"rows_chosen:{label}", f"Only the rows with {value} under {label!r} are read.")
-        for label, value in (options.where or {}).items()
-    ]
     prices = replace(
         prices,
-        format=provider or prices.format,
+        format=market.name or prices.format,
         column=table.labels[place],
-        notes=(*table.notes, *picked, *notes, *prices.notes),
+        notes=(*table.notes, *notes, *prices.notes),
     )
-    return per_mwh(without_gap_codes(prices, options.gap_codes, trusted=bool(provider)), *stated, options)
+    return per_mwh(without_gap_codes(prices, options.gap_codes, trusted=bool(market.name)), *stated, options)
 
 
 def _market_times(

@@ -20,33 +20,29 @@ _MARKET_RANGE = (-1000, 20_000)  # Australia's is the widest
 _MULTIPLIER = re.compile("factor|multipl", re.IGNORECASE)
 
 
-def _unlike_the_others(values: NDArray[np.float64], codes: list[float]) -> list[float]:
-    """Those of the codes that no other price comes near: none reaches half of them."""
-    others = values[~np.isin(values, codes) & ~np.isnan(values)]
-    small_currency = others.size and np.median(others) > 1000  # in which no number above zero stands out
-    return [code for code in codes if not (others / code >= 0.5).any() and not (small_currency and code > 0)]
+def _is_price(code: float, values: NDArray[np.float64], trusted: bool) -> bool:
+    """Whether a number such as -999 is a price among these: at least as many others reach half of it.
 
-
-def without_gap_codes(prices: Prices, said: bool | None, trusted: bool) -> Prices:
-    """The prices with NaN for the codes of a missing one, such as -999, if the user has `said` that they are codes.
-
-    If nothing is said, such a number is a price where others come near it. In a `trusted` source, such as a market's
-    own file, it is one wherever a market could set it.
+    In a `trusted` source, such as a market's own file, it is one wherever a market could set it.
     """
-    codes = [code for code in _GAP_CODES if code in prices.values and said is not False]
-    if said is None and codes:
-        codes = _unlike_the_others(prices.values, codes)
-        if kept := [code for code in codes if trusted and _MARKET_RANGE[0] <= code <= _MARKET_RANGE[1]]:
-            text = (
-                f"{kept[0]:g} is read as a price; if it marks a gap, pass gap_codes=True (--price-gap-codes)."
-            )
-            prices = replace(prices, notes=(*prices.notes, Note("code_read_as_price", text)))
-            codes = [code for code in codes if code not in kept]
+    others = values[~np.isin(values, _GAP_CODES) & ~np.isnan(values)]
+    small_currency = code > 0 and others.size and np.median(others) > 1000
+    possible = trusted and _MARKET_RANGE[0] <= code <= _MARKET_RANGE[1]
+    return bool(possible or small_currency or (others / code >= 0.5).sum() >= (values == code).sum())
+
+
+def without_gap_codes(prices: Prices, gap_codes: bool | None, trusted: bool) -> Prices:
+    """The prices with NaN for the codes of a missing one. `gap_codes` is the user's word on whether it has such."""
+    codes = [code for code in _GAP_CODES if code in prices.values and gap_codes is not False]
+    if gap_codes is None and (kept := [code for code in codes if _is_price(code, prices.values, trusted)]):
+        text = f"{kept[0]:g} is read as a price; if it marks a gap, pass gap_codes=True (--price-gap-codes)."
+        prices = replace(prices, notes=(*prices.notes, Note("code_read_as_price", text)))
+        codes = [code for code in codes if code not in kept]
     if not codes:
         return prices
     coded = np.isin(prices.values, codes)
     detail = f"{', '.join(f'{code:g}' for code in codes)} taken for a missing price"
-    detail += "" if said else "; if it is a price, pass gap_codes=False (--no-price-gap-codes)"
+    detail += "" if gap_codes else "; if it is a price, pass gap_codes=False (--no-price-gap-codes)"
     repair = Repair("sentinel", prices.column, int(coded.sum()), detail)
     return replace(prices, values=np.where(coded, np.nan, prices.values), repairs=(*prices.repairs, repair))
 

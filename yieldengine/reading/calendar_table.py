@@ -27,6 +27,7 @@ from yieldengine.reading.selection import pick_rows, several_series_error
 from yieldengine.reading.series import Advice, choose_column
 from yieldengine.reading.series_table import series_table, value_columns
 from yieldengine.reading.stamps import DAY_S, MONTHS, Int64s, Stamps
+from yieldengine.reading.stated_clock import zone_in_titles
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import (
     convention_in_label,
@@ -40,7 +41,7 @@ from yieldengine.reading.time_columns import (
     role_of,
 )
 from yieldengine.reading.times import TimeOptions
-from yieldengine.reading.units import stating_unit
+from yieldengine.reading.units import heading_with_unit
 from yieldengine.reading.zones import fixed_zone, zone_in_label
 from yieldengine.support.notes import Note
 
@@ -196,7 +197,7 @@ def read_calendar_column(
     dated.sort(key=lambda place: bool(month_in(table.first(place))))  # a whole date says more than its month
     given, label = given or TimeOptions(), headings_of(table, dated[:1])
     ranged = [place for place in dated[:1] if ranges.is_range(table.first(place))]
-    zone, stamps = given.zone or zone_in_label(label), given.convention
+    zone, stamps = given.zone or zone_in_label(label) or zone_in_titles(table.titles), given.convention
     said = "start" if ranged else convention_in_label(label)
     dayfirst = dayfirst_in_label(label) if given.dayfirst is None else given.dayfirst
     notes: tuple[Note, ...] = ()
@@ -243,4 +244,6 @@ def read_calendar_column(
         raise (
             several_series_error(table, periods.asi8, "--where", [*dated, *roles.values(), place]) or error
         ) from None
-    return CalendarColumn(values, stating_unit(table, place), zone, (*table.notes, *notes, *repeats), close)
+    return CalendarColumn(
+        values, heading_with_unit(table, place), zone, (*table.notes, *notes, *repeats), close
+    )

@@ -12,4 +12,4 @@ def with_flags(message: str, kind: str) -> str:
 
 def without_flags(message: str) -> str:
     """The message for a file that a case names, which is read by the keys of its section and not by flags."""
-    return re.sub(rf" \({_SHARED}[^()]*\)", "", message)
+    return re.sub(rf"=? \({_SHARED}[^()]*\)", "", message)

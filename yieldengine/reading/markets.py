@@ -66,6 +66,7 @@ MARKETS = (
         dayfirst=True,
         unit="GBP/MWh",
     ),
+    MarketLayout("ENTSO-E", ("mtu.*",), dayfirst=True),
     MarketLayout(
         "ERCOT",
         ("deliverydate", "hourending|deliveryhour", "settlementpointprice"),

@@ -16,6 +16,7 @@ from yieldengine.reading.lines import lines_at
 from yieldengine.reading.names import fold, without_brackets
 from yieldengine.reading.stamps import Int64s
 from yieldengine.reading.table import TextTable
+from yieldengine.support.notes import Note
 
 REPEAT_FLAG = re.compile(r"dst(flag)?|repeat(ed)?hour(flag)?")  # marks the second of two autumn hours
 _MAX_CHOICES = 30
@@ -87,7 +88,8 @@ def pick_rows(table: TextTable, where: Mapping[str, str] | None) -> TextTable:
                 f"{table.name}: no row has {text!r} under {table.labels[place]!r}; choose from "
                 f"{_listed([repr(value) for value in values])}."
             )
-        table = subset(table, np.flatnonzero(np.isin(codes, found)))
+        note = Note(f"rows_chosen:{label}", f"Only the rows where {label} is {wanted} are read.")
+        table = replace(subset(table, np.flatnonzero(np.isin(codes, found))), notes=[*table.notes, note])
     return table
 
 

@@ -20,7 +20,7 @@ from yieldengine.reading.series_table import has_dates, series_table, value_colu
 from yieldengine.reading.table import BLANKS, TextTable
 from yieldengine.reading.time_columns import NO_TIME_ADVICE
 from yieldengine.reading.times import TimeOptions, read_times, settle_zone
-from yieldengine.reading.units import stating_unit
+from yieldengine.reading.units import heading_with_unit
 from yieldengine.support.notes import Note
 
 
@@ -114,7 +114,7 @@ def read_column(
     errors, chosen, heading = ErrorCollector(table.name), [], ""
     with errors.collecting():
         chosen = [choose_column(table, value_columns(table), names, column, advice)]
-        check(heading := stating_unit(table, chosen[0]))
+        check(heading := heading_with_unit(table, chosen[0]))
     times = None
     if has_dates(table):
         times = settle_zone(read_times(table, chosen, given, errors, advice.no_time_column), given, errors)

@@ -56,6 +56,11 @@ def _is_month(word: str) -> bool:
     return len(fold(word)) > 2 and f" {fold(word)}" in f" {_MONTH_NAMES}"
 
 
+def _undated(text: str) -> list[str]:
+    """The words of a text, in lower case, but for the names of months."""
+    return [word for word in _WORD.findall(text.lower()) if not _is_month(word)]
+
+
 def _names_month(title: str) -> bool:
     return any(map(_is_month, _WORD.findall(title)))
 
@@ -67,7 +72,7 @@ def _head(rows: Rows) -> list[list[str]]:
     return [
         [f"{place} {cell}" for place, cell in enumerate(row) if cell]
         if sum(map(bool, row)) == widest
-        else [word for word in _WORD.findall(" ".join(row)) if not _is_month(word)]
+        else _undated(" ".join(row))
         for row in head
     ]
 
@@ -85,10 +90,10 @@ def table_of_sheets(sheets: Mapping[str, Rows], name: str) -> tuple[str, tuple[S
         )
     heads = {title: _head(sheets[title]) for title, size in sizes.items() if size}
     alike = [title for title, head in heads.items() if head == heads[large[0]]]
-    months = list(filter(_names_month, heads)) if _names_month(large[0]) else []
-    run = (
-        len({*large, *months}) > 1 or sum(bool(re.search(r"^\d+$|(19|20)\d\d", title)) for title in alike) > 1
-    )
+    named_alike = [title for title in heads if _undated(title) == _undated(large[0])]
+    months = list(filter(_names_month, named_alike)) if _names_month(large[0]) else []
+    years = [title for title in named_alike if title in alike and re.search(r"^\d+$|(19|20)\d\d", title)]
+    run = len({*large, *months, *years}) > 1
     if odd := [title for title in (*large, *months) if title not in alike]:
         raise InputError(
             f"{name}: its sheets {large[0]!r} and {odd[0]!r} differ above their data, so they are not one table; "

@@ -12,8 +12,8 @@ import numpy as np
 
 from yieldengine.errors import InputError
 from yieldengine.reading.clock import zone_with_offsets
-from yieldengine.reading.names import words_apart
-from yieldengine.reading.stamps import MONTHS, Int64s, Stamps
+from yieldengine.reading.names import fold, without_brackets
+from yieldengine.reading.stamps import Int64s, Stamps
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import convention_in_label, is_serial, read_stamps, role_of
 from yieldengine.reading.zones import fixed_zone, zone_in_label
@@ -22,24 +22,27 @@ _ABOUT_THE_CLOCK = re.compile(
     r"time ?(zone|reference|stamps?|in)\b|\btimes\b|zona horaria|huso", re.IGNORECASE
 )
 _INTERVAL = r" of (the |each )?(\w+ )?(period|interval|hour)"
-_NO_DATE_FOLLOWS = (
-    rf"(?!\w*\W*(on\W+)?(\d|{'|'.join(MONTHS)}))"  # as one does in a bill's "period ending 31 May"
-)
+_NO_DATE_FOLLOWS = r"(?![\w ,:]{0,24}\d)"  # as one does in a bill's "period ending 31 May"
+_MOMENT = re.compile(
+    r"(?<![-+\d:])(?<![-+] )\d\d?:\d\d[\d:]*( ?[ap]m)? ?\S*", re.IGNORECASE
+)  # of a download, say
 _CONVENTIONS = {
     "start": rf"(start|beginning){_INTERVAL}|(period|interval|hour)[ -](start|beginning)",
     "end": rf"\bend{_INTERVAL}|(period|interval|hour)[ -]end",
     "middle": rf"(middle|center|centre){_INTERVAL}|mid[ -](period|interval)",
 }
 _DATE_AND_TIME = re.compile(r"\d+[-/. ]\w+[-/. ]\d.*\d:\d\d|\d{4}-\d\d-\d\d$")
-# Words in the labels of times that are not those of the rows.
-_ANOTHER_TIME = re.compile(
-    r"issue|publi|updat|creat|modif|receiv|insert|ingest|origin|solar|sun"
-    r"|(?<![a-z])(run|ref|reference|init|base|to|until|bis|hasta|stop)(?![a-z])"
+# A folded label that names the row's own time and no other, such as that at which a forecast was issued.
+_OWN_TIME = re.compile(
+    "(?!$)(time|stamp|date|hour|minutes?|interval|period|delivery|settlement|trading|market|mkt|valid|observation|fecha|hora"
+    "|zeit|datum|start|begin|beginning|end|ending|at|of|local|standard|prevailing|iso|utc|gmt|lst|[cew]es?t|[ecmp][sdp]t|[0-9])*"
+    "((?<=time|hour|date|...[0-9])(?!to)[a-z]{2}[0-9]?)?"  # a country or an area, as in HourDK
 )
 
 
 def zone_in_titles(titles: Sequence[str]) -> dt.tzinfo | None:
     """The one zone that title rows such as "All times are in UTC" name, if any."""
+    titles = [_MOMENT.sub("", title) for title in titles]
     zones = {zone for title in titles if _ABOUT_THE_CLOCK.search(title) and (zone := zone_in_label(title))}
     return zones.pop() if len(zones) == 1 else None
 
@@ -80,7 +83,7 @@ def _other_stamps(
 ) -> Iterator[tuple[int, Stamps]]:
     """The position and stamps of each further column that may hold the rows' own times."""
     for place, label in enumerate(table.labels):
-        if place in used or _ANOTHER_TIME.search(words_apart(label).lower()):
+        if place in used or not _OWN_TIME.fullmatch(fold(without_brackets(label))[:40]):
             continue
         if _DATE_AND_TIME.match(table.first(place)) or (role_of(label) and is_serial(table.first(place))):
             with suppress(InputError):

@@ -30,7 +30,7 @@ from yieldengine.reading.intervals import (
 )
 from yieldengine.reading.markets import MarketLayout, columns_labelled, market_of
 from yieldengine.reading.numbered import PeriodNumbers
-from yieldengine.reading.ranges import is_range, is_short_range
+from yieldengine.reading.ranges import is_short_range
 from yieldengine.reading.selection import several_series_error
 from yieldengine.reading.stamps import DAY_S, Int64s, RowLocator, Stamps
 from yieldengine.reading.table import TextTable
@@ -103,7 +103,7 @@ class RowTimes:
         rows, stamps = self._existing_rows()
         where = self.table.where if rows is None else numbered.row_locator(self.table, rows)
         if self.form == "time ranges":
-            stamps = replace(stamps, length_s=_lasting(stamps, self.zone, where))
+            stamps = replace(stamps, length_s=_range_lengths_s(stamps, self.zone, where))
         elif stamps.length_s is None and (
             convention in ("start", "end") or not (convention or may_be_samples)
         ):
@@ -160,7 +160,7 @@ class RowTimes:
         return rows, found.at(rows)
 
 
-def _lasting(ranges: Stamps, zone: dt.tzinfo | None, where: RowLocator) -> Int64s:
+def _range_lengths_s(ranges: Stamps, zone: dt.tzinfo | None, where: RowLocator) -> Int64s:
     """How long ranges last. One across a change of the clock may be written an hour longer or shorter."""
     assert ranges.length_s is not None
     length_s = (ranges.length_s - 1) % 3600 + 1
@@ -196,12 +196,11 @@ def read_times(
             [at[role] for role in ("date", "time") if role in at],
         )
         dayfirst = time_columns.dayfirst_in_label(label) if given.dayfirst is None else given.dayfirst
-        if dayfirst is None and label.lower().startswith("mtu") and is_range(table.first(times.places[0])):
-            dayfirst = True  # as ENTSO-E writes its market time units
         zone = given.zone or times.zone or header_zone
         steady = zone is not None and zone.utcoffset(None) is not None
         times = replace(
-            times, found=_written(table, at, given.convention or convention, dayfirst, market, steady)
+            times,
+            found=_stamps_or_periods(table, at, given.convention or convention, dayfirst, market, steady),
         )
         if not (given.columns or market.name):
             times = _with_second_column(times, given.zone, dayfirst)
@@ -218,7 +217,7 @@ def _usual_columns(table: TextTable, market: MarketLayout) -> TimeColumns:
     return numbered.period_column_as_hour(table, *columns_labelled(table, market.date)[:1])
 
 
-def _written(
+def _stamps_or_periods(
     table: TextTable,
     at: TimeColumns,
     convention: str | None,
@@ -236,7 +235,7 @@ def _written(
     except InputError:
         if dayfirst is not None or market.dayfirst is None:
             raise
-        return _written(table, at, convention, market.dayfirst, market, steady)
+        return _stamps_or_periods(table, at, convention, market.dayfirst, market, steady)
     if not steady and (flagged := numbered.flagged_repeats(table)) is not None:
         stamps = replace(stamps, second_pass=flagged)
     return replace(numbers, dates=stamps) if numbers else stamps
@@ -255,13 +254,13 @@ def _with_second_column(times: RowTimes, given: dt.tzinfo | None, dayfirst: bool
         "zone_from_second_column",
         f"The columns {both} show the local clock, which is that of {pair.local_zone}.",
     )
-    names_local_clock = given not in (None, dt.UTC) and not (times.zone or times.has_offsets)
-    if names_local_clock and np.mean(offsets_at(pair.unix_s, given or dt.UTC) != pair.offset_s) > 0.02:
+    unzoned = not (times.zone or times.has_offsets)
+    if given and unzoned and np.mean(offsets_at(pair.unix_s, given) != pair.offset_s) > 0.02:
         if pair.convention != times.convention:  # the other column is the other end of each row
             return times
         raise InputError(
             f"{table.name}: its columns {both} show the clock of {pair.local_zone}, and not that of {given}; "
-            "leave out timezone (--timezone), or remove the column that is wrong."
+            "if they hold the same times, leave out timezone (--timezone), and if not, remove the second."
         )
     return replace(
         times,
@@ -341,7 +340,7 @@ def _settle_convention(times: RowTimes, given: str | None) -> RowTimes:
 def no_zone_error(source: str, label: str = "") -> InputError:
     """The error for times whose zone is not known."""
     return InputError(
-        f"{source}: its times{f' under {label!r}' if label else ''} carry no time zone; give the clock that they are "
-        "written in, whatever the market's or the site's is, as in timezone=\"Europe/Madrid\" (--timezone), or "
-        '"UTC", or "UTC+1" for a clock without daylight saving.'
+        f"{source}: the stamps{f' under {label!r}' if label else ''} have no time zone; pass timezone= (--timezone) "
+        'with the clock that they are written in, which need not be the local one: "UTC", "UTC-8" for standard time '
+        'all year, or "Europe/Madrid" for a clock with daylight saving.'
     )

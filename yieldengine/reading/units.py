@@ -45,6 +45,10 @@ _IN_A_ROW = (
     r"|met(er|re|ro)s?|s|min(ute)?s?|h|[kmg]?wh?[ _]?(e|el|t|th)?|[kmg]j|mmbtu|fraction|p\.?u\.?|units?:?"
 )
 _UNIT_LABELS = ("unit", "units", "unidad", "unidades", "uom")
+# The word after "in", "unit" or a bracket. With a number before or after it, it is the unit of that number.
+_IN_A_TITLE = re.compile(
+    r"(?:\b(?:in|en|units?|unidad\w*)[\s:=]+|[(\[])([^\s\d)\]][^\s)\]]*+)(?![)\]:= ]+\d)", re.I
+)
 # The ending of a table's key -> its unit, which a row of units must agree with.
 _OF_KEYS = {
     "_m": Unit("metres", "m|met(er|re|ro)s?"),
@@ -121,17 +125,20 @@ def unit_among(units: Sequence[Unit], texts: Sequence[str], what: str, advice: s
 POWER_UNITS = "kW, MW, kWh, MWh or GWh"  # for a message
 _PREFIXES = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3}
 _KIND = "(?:el?|th?)?"  # electric or thermal
+_HOURS = "h(?:(?:ou)?rs?)?"
 _POWER = (
-    rf"(?P<prefix>k(?:ilo)?|m(?:ega)?|g(?:iga)?|)"
-    rf"(?:(?P<watt>w)(?:atts?)?{_KIND}(?P<hours>[-_ .·*]?h(?:(?:ou)?rs?)?)?|(?P<joule>j)|(?P<btu>mmbtu)){_KIND}"
-    r"(?P<hourly>[_ ]*(?:/|per|_)[_ ]*h(?:(?:ou)?r)?)?(?![a-z])"
+    r"(?P<prefix>k(?:ilo)?|m(?:ega)?|g(?:iga)?|)"
+    rf"(?:(?P<watt>w)(?:atts?)?{_KIND}(?P<hours>{_HOURS}{_KIND}|[-_ .·*]{_HOURS}(?!\d))?|(?:j|(?P<btu>mmbtu)){_KIND})"
+    rf"(?P<hourly>[_ ]*(?:/|per|_)[_ ]*{_HOURS}(?!\d))?(?![a-z])"
 )
 _PREFIX_SET_APART = re.compile(r"(?<![a-z])(k|kilo|m|mega|g|giga)[ _-](?=w(h|att|(?![a-z])))")  # as in k_wh
+_RATING = re.compile(r"((?<![a-z\d_])\d+|[(\[][\d.,]+ )$")  # what stands before the unit in 50MW and (50 MW)
 _MWH_IN_MMBTU = 0.29307107
 _MULTIPLE = re.compile(r"thousand|million|(?<![a-z])mil(es)?(?![a-z])|(?<!\d)1?[,.']?000(?!\d)|10\^")
 _DIVIDED = re.compile(r"[_ ]*(?:/|per)[_ ]*(d|mo|y|a|m2|m²|[kmg]?wp?(?![a-z]))")
 _NO_POWER = re.compile(
-    r"%|(?<![a-z])(percent|p\.?u|[kmg]?va[rh]*|[km]?btu|therms?|[kmg]cal|(kg|t|m3|m³|lb|w)[/_](s|h|m2|m²))(?![a-z])"
+    r"%|(?<!\d)1?[,.']?000 ?[kmg]w|(?<![a-z])"
+    r"(percent|p\.?u|[kmg]?va[rh]*|[km]?btu|therms?|[kmg]cal|(kg|t|m3|m³|lb|w)[/_](s|h|m2|m²))(?![a-z])"
 )
 
 
@@ -146,6 +153,7 @@ def _power_matches(label: str) -> list[re.Match[str]]:
 
     found = list(filter(is_unit, re.finditer(f"(?<![a-z]){_POWER}", text)))
     found = found or list(re.finditer(f"(?=[kmg]wh?(?![a-z])){_POWER}", text))  # such as netmwh
+    found = [match for match in found if not _RATING.search(text, 0, match.start())]
     return [match for match in found if not re.search(r"\d ?$", text[: match.start()])] or found
 
 
@@ -190,16 +198,23 @@ def required_power_unit(label: str, source: str, period: str | None = None) -> U
     raise InputError(f"{source}: the unit of {label} is not known; give unit (--unit) as {POWER_UNITS}.")
 
 
-def stating_unit(table: TextTable, place: int) -> str:
-    """A column's heading, with any power unit that a column of units gives, or else a title such as "Load in kW"."""
-    text = " ".join([table.heading(place), *filter(_power_matches, table.values_under(*_UNIT_LABELS))])
-    if _power_matches(text):
-        return text
-    cued = (
-        re.findall(r"(?:\b(?:in|en|units?|unidad\w*)[\s:=]+|[(\[])([^\s)\]]+)", title, re.I)
-        for title in table.titles
-    )
-    return " ".join([text, *(word for words in cued for word in words if _power_matches(word))])
+def units_beside(table: TextTable) -> list[str]:
+    """What may state the unit of a column whose label does not: a column of units, or a title such as "Load in kW"."""
+    titled = (match[1] for title in table.titles for match in _IN_A_TITLE.finditer(title))
+    return [*table.values_under(*_UNIT_LABELS), *titled]
+
+
+def heading_with_unit(table: TextTable, place: int) -> str:
+    """A column's heading. If that names no unit of power or irradiance, any that stands beside it is added."""
+    heading = table.heading(place)
+
+    def names_unit(text: str) -> bool:
+        return bool(_power_matches(text)) or any(
+            unit_spelled(IRRADIANCE, part) for part in (text, *unit_texts(text))
+        )
+
+    beside = table.values_under(*_UNIT_LABELS) if names_unit(heading) else units_beside(table)
+    return " ".join([heading, *filter(names_unit, beside)])
 
 
 # The amounts of a hub, whose flows are in the same unit per hour

@@ -21,22 +21,31 @@ _STANDARD_HOURS: dict[str, float] = {
     "sast": 2,
 }
 _STANDARD_HOURS |= {"aest": 10, "acst": 9.5, "awst": 8, "jst": 9}
-_EUROPEAN_CLOCKS = {"w": "Europe/Lisbon", "c": "Europe/Brussels", "e": "Europe/Athens"}
-_AMERICAN_CLOCKS = {
-    "e": "America/New_York",
-    "c": "America/Chicago",
-    "m": "America/Denver",
-    "p": "America/Los_Angeles",
+# Clocks with daylight saving: their name in winter, their name in summer, and any that stands for both.
+_SAVING_CLOCKS = {
+    "Europe/London": ("gmt", "bst"),
+    "Europe/Lisbon": ("wet", "west"),
+    "Europe/Brussels": ("cet", "cest"),
+    "Europe/Berlin": ("mez", "mesz"),
+    "Europe/Athens": ("eet", "eest"),
+    "America/New_York": ("est", "edt", "ept"),
+    "America/Chicago": ("cst", "cdt", "cpt"),
+    "America/Denver": ("mst", "mdt", "mpt"),
+    "America/Los_Angeles": ("pst", "pdt", "ppt"),
+    "Australia/Sydney": ("aest", "aedt"),
+    "Australia/Adelaide": ("acst", "acdt"),
 }
-# Abbreviations that are written both for a clock with daylight saving and for one of its offsets all year round.
+# Names that are written both for such a clock and for one that keeps these hours ahead of UTC all year round.
 _CIVIL_OR_FIXED = {
-    "wet": (_EUROPEAN_CLOCKS["w"], 0),
-    "cet": (_EUROPEAN_CLOCKS["c"], 1),
-    "mez": (_EUROPEAN_CLOCKS["c"], 1),
-    "cest": (_EUROPEAN_CLOCKS["c"], 2),
-    "eet": (_EUROPEAN_CLOCKS["e"], 2),
-    "eest": (_EUROPEAN_CLOCKS["e"], 3),
-    **{f"{area}dt": (clock, -4 - west) for west, (area, clock) in enumerate(_AMERICAN_CLOCKS.items())},
+    "wet": 0,
+    "cet": 1,
+    "mez": 1,
+    "cest": 2,
+    "eet": 2,
+    "eest": 3,
+    "edt": -4,
+    "mdt": -6,
+    "pdt": -7,
 }
 _OFFSET = re.compile(r"(?:utc|gmt)?([+-]?)(\d{1,2})(?::?(\d\d)(?::00)?|([.,]\d+))?h?")
 _NAME = re.compile(
@@ -117,18 +126,18 @@ def zone_in_label(label: str) -> dt.tzinfo | None:
     if match := _NAME.search(label):
         return parse_timezone(match[0])
     text = _spaced(label)
-    if match := re.search(r"(?<![a-z])([wce])et[ /_-]+\1est(?![a-z])", text):
-        return parse_timezone(_EUROPEAN_CLOCKS[match[1]])
-    # Eastern prevailing time, and so on; or both of a clock's names, as in PST/PDT.
-    if match := re.search(r"(?<![a-z])([ecmp])(pt|st[ /_-]+\1dt)(?![a-z])", text):
-        return parse_timezone(_AMERICAN_CLOCKS[match[1]])
+    words = set(re.findall("[a-z]+", text))
+    for name, (winter, summer, *both) in _SAVING_CLOCKS.items():
+        if {winter, summer} <= words or words.intersection(both):
+            return parse_timezone(name)
     match = _IN_LABEL.search(text)
-    return parse_timezone(match[0]) if match else None
+    two_clocks = match and re.match(r" ?/ ?(utc|gmt) ?[+-]", text[match.end() :])  # as in UTC+1/UTC+2
+    return parse_timezone(match[0]) if match and not two_clocks else None
 
 
 def possible_zones(label: str) -> list[dt.tzinfo]:
     """The two zones that an abbreviation such as CET in a label may mean: with daylight saving, and without."""
-    named = (
-        _CIVIL_OR_FIXED[word] for word in re.findall("[a-z]+", _spaced(label)) if word in _CIVIL_OR_FIXED
-    )
-    return [parse_timezone(zone) for zone in next(named, ())]
+    for word in filter(_CIVIL_OR_FIXED.__contains__, re.findall("[a-z]+", _spaced(label))):
+        civil = next(name for name, words in _SAVING_CLOCKS.items() if word in words)
+        return [parse_timezone(civil), parse_timezone(_CIVIL_OR_FIXED[word])]
+    return []

@@ -21,7 +21,7 @@ from yieldengine.results.kind import Kind
 from yieldengine.results.result import Result
 from yieldengine.results.study import Study
 from yieldengine.results.workbook import Workbook
-from yieldengine.support.files import check_possible_name, check_writable, filling, replacing
+from yieldengine.support.files import check_possible_name, check_writable, creating_folder, replacing
 from yieldengine.support.progress import Progress
 from yieldengine.support.text import printable
 
@@ -117,7 +117,7 @@ def file_in(folder: Path, table: str) -> Path:
 
 def _write_folder(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """Write a CSV file for each table. No earlier file is replaced until all the new ones are written."""
-    with filling(folder):
+    with creating_folder(folder):
         for name, frame in tables.items():
             check_target(path := file_in(folder, name))
             with replacing(path) as scratch:

@@ -139,7 +139,7 @@ class _FileSet:
 
         self.undo.callback(remove)
 
-    def give_names(self) -> None:
+    def commit(self) -> None:
         """Rename the files. New names come first, since only they can need room, and only they can be taken back."""
         for path, _, overwrite in self.written:
             check_replaceable(path, overwrite)
@@ -169,7 +169,7 @@ def all_or_none() -> Iterator[_FileSet]:
             yield files
         finally:
             _open_set.reset(token)
-        files.give_names()
+        files.commit()
         files.undo.pop_all()
 
 
@@ -196,7 +196,7 @@ def write_file(path: Path, content: str | bytes, overwrite: bool = False) -> Non
 
 
 @contextmanager
-def filling(folder: Path) -> Iterator[None]:
+def creating_folder(folder: Path) -> Iterator[None]:
     """`all_or_none`, for files in a folder. Any folder that is missing is made, and removed again on a failure."""
     check_possible_name(folder)
     with all_or_none() as files:

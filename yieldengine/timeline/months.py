@@ -14,7 +14,7 @@ Months = NDArray[np.datetime64]
 _HOUR, _DAY = dt.timedelta(hours=1), dt.timedelta(days=1)
 
 
-def _past_the_turn(unix_s: float, clock: dt.tzinfo) -> dt.timedelta:
+def _offset_from_month_start(unix_s: float, clock: dt.tzinfo) -> dt.timedelta:
     """How long after the nearest start of a month a time lies on this clock; negative if it lies before it."""
     time = wall_time(unix_s, clock).replace(tzinfo=None)
     near = time + 15 * _DAY
@@ -31,12 +31,12 @@ def months_spanned(first_s: float, last_s: float, zone: dt.tzinfo, stamps: dt.tz
     """
     days = (last_s - first_s) / 86_400
     clocks = (zone, stamps or zone, dt.UTC) if days > 27 else (zone,) if days >= 1 else ()
-    before, after = (_past_the_turn(end_s, zone) for end_s in (first_s, last_s))
+    before, after = (_offset_from_month_start(end_s, zone) for end_s in (first_s, last_s))
     only_shifted = days > 364 and abs(before) < _DAY and abs(before - after) <= _HOUR
 
     def month_at(end_s: float, past: dt.timedelta, inwards_s: int) -> np.datetime64:
         time = wall_time(end_s, zone).replace(tzinfo=None)
-        if only_shifted or any(abs(_past_the_turn(end_s, clock)) <= _HOUR for clock in clocks):
+        if only_shifted or any(abs(_offset_from_month_start(end_s, clock)) <= _HOUR for clock in clocks):
             time -= past
         return np.datetime64(time + dt.timedelta(seconds=inwards_s), "M")
 
@@ -46,7 +46,7 @@ def months_spanned(first_s: float, last_s: float, zone: dt.tzinfo, stamps: dt.tz
 def opens_off_the_clock(first_s: float, first_month: str, zone: dt.tzinfo, stamps: dt.tzinfo) -> bool:
     """Whether a record begins before its first month, and at no month's very start in UTC or on its stamps' clock."""
     early = f"{wall_time(first_s, zone):%Y-%m}" < first_month
-    return early and all(_past_the_turn(first_s, clock) for clock in (stamps, dt.UTC))
+    return early and all(_offset_from_month_start(first_s, clock) for clock in (stamps, dt.UTC))
 
 
 def first_year(weather: Weather) -> int:

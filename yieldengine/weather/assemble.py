@@ -77,10 +77,6 @@ def assemble(raw: RawWeather, options: WeatherOptions, sha256: str) -> Weather:
                 f"{name} is {value:g} {QUANTITIES[name].units[0].symbol} throughout, as given.",
             )
         )
-    notes += [
-        Note(f"rows_chosen:{label}", f"Only the rows where {label} is {value} are read.")
-        for label, value in options.where.items()
-    ]
     if options.shift_minutes:
         notes.append(
             Note("stamps_shifted", f"The stamps are moved by {options.shift_minutes:+} minutes, as asked.")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Mapping
 from yieldengine.reading.names import fold
 from yieldengine.reading.table import TextTable, is_data
 from yieldengine.reading.time_columns import role_of
-from yieldengine.reading.units import Unit, unit_among, unit_texts
+from yieldengine.reading.units import Unit, unit_among, unit_spelled, unit_texts, units_beside
 from yieldengine.support.notes import Note
 from yieldengine.weather.model import REQUIRED_COLUMNS
 from yieldengine.weather.providers import WeatherProvider
@@ -104,12 +104,16 @@ def _column_option(name: str) -> str:
 
 
 def declared_unit(table: TextTable, name: str, position: int, in_header: str = "") -> Unit | None:
-    """The unit in a column's label, in the rows under it, or in the file's header."""
+    """The unit in a column's label, in the rows under it, or in the file's header. A title may give that of irradiance."""
     quantity, label = QUANTITIES[name], table.labels[position]
     match = quantity.label_pattern.fullmatch(fold(label))
     in_label = [match["unit"] or ""] if match else unit_texts(label)
     texts = [*in_label, *(row[position] for row in table.subheaders if position < len(row)), in_header]
-    return unit_among(quantity.units, texts, f"{table.name}: {name}", unit_advice(name))
+    unit = unit_among(quantity.units, texts, f"{table.name}: {name}", unit_advice(name))
+    if unit is None and name in IRRADIANCES:
+        beside = {unit_spelled(quantity.units, text) for text in units_beside(table)} - {None}
+        return beside.pop() if len(beside) == 1 else None
+    return unit
 
 
 def unit_advice(name: str) -> str:

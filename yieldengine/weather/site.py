@@ -8,6 +8,7 @@ import re
 from yieldengine.errors import InputError
 from yieldengine.reading import parse_timezone
 from yieldengine.reading.dialect import parse_number
+from yieldengine.reading.times import no_zone_error
 from yieldengine.reading.zones import zone_in_label
 from yieldengine.support.notes import Note
 from yieldengine.weather.header import Header
@@ -124,10 +125,7 @@ def resolve_zones(
     if not (given or stated) and (text := header.facts.get("timezone")):
         raise InputError(f"{source}: the time zone {text!r} is not known; pass timezone= (--timezone).")
     if not (given or stated):
-        raise InputError(
-            f'{source}: the stamps have no time zone; pass timezone= (--timezone), such as "UTC", "UTC-8" '
-            'for standard time all year, or "Europe/Madrid" for a clock with daylight saving.'
-        )
+        raise no_zone_error(source)
     return given or stated, local, notes
 
 

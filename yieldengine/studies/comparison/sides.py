@@ -19,7 +19,7 @@ from yieldengine.results.study_file import read_result
 from yieldengine.simulation.run import starting_state
 from yieldengine.simulation.single_run import simulate
 from yieldengine.studies.guarantee.study import guarantee
-from yieldengine.studies.runner.running import NO_RUN_LIMIT
+from yieldengine.support.counts import MOST_RUNS
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
@@ -43,7 +43,7 @@ class SideInputs:
     def run(self, workers: int | None = None, progress: Progress | None = None) -> Result | Study:
         if self.sampling is None:
             return simulate(self.case, self.weathers[0], self.prices, state=self.state, progress=progress)
-        how: dict[str, Any] = {"workers": workers, "max_runs": NO_RUN_LIMIT, "progress": progress}
+        how: dict[str, Any] = {"workers": workers, "max_runs": MOST_RUNS, "progress": progress}
         return guarantee(self.case, self.weathers, self.prices, **self.sampling, **how)
 
 

@@ -24,7 +24,6 @@ from yieldengine.studies.runner.points import points_of
 from yieldengine.studies.runner.resuming import finished_study, write_result
 from yieldengine.studies.runner.running import (
     MAX_RUNS,
-    NO_RUN_LIMIT,
     WAIT_S,
     Running,
     fill,
@@ -34,7 +33,7 @@ from yieldengine.studies.runner.running import (
 from yieldengine.studies.runner.workers import Cluster
 from yieldengine.studies.shared.term import case_for_term
 from yieldengine.studies.shared.weather_years import one_price_basis, whole_years
-from yieldengine.support.counts import check_counts
+from yieldengine.support.counts import MOST_RUNS, check_counts
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather
 
@@ -169,7 +168,7 @@ def run_guarantee(
 def _again(stored: Study, progress: Progress | None) -> Study:
     case = stored_case(stored)
     return guarantee(
-        case, stored.weathers, stored.prices, **stored.settings, max_runs=NO_RUN_LIMIT, progress=progress
+        case, stored.weathers, stored.prices, **stored.settings, max_runs=MOST_RUNS, progress=progress
     )
 
 

@@ -30,7 +30,6 @@ from yieldengine.support.files import (
 from yieldengine.support.progress import Progress
 
 MAX_RUNS = 1_000_000
-NO_RUN_LIMIT = MOST_RUNS  # for a study that is run again, since it was admitted once
 WAIT_S = 30.0
 Points = Callable[[range], list[Point]]  # gives the points of some rows
 

@@ -27,7 +27,6 @@ from yieldengine.studies.runner.points import SweepPoints, run_count
 from yieldengine.studies.runner.resuming import finished_study, write_result
 from yieldengine.studies.runner.running import (
     MAX_RUNS,
-    NO_RUN_LIMIT,
     WAIT_S,
     Running,
     fingerprint_of,
@@ -38,7 +37,7 @@ from yieldengine.studies.sweep.document import document
 from yieldengine.studies.sweep.drift import run_that_moved_most
 from yieldengine.studies.sweep.sensitivity import sobol_table, tornado
 from yieldengine.studies.sweep.settings import as_json, case_columns, sweep_points
-from yieldengine.support.counts import MOST_VALUES, check_counts, check_size
+from yieldengine.support.counts import MOST_RUNS, MOST_VALUES, check_counts, check_size
 from yieldengine.support.notes import Note, code_of
 from yieldengine.support.progress import Progress
 from yieldengine.weather import Weather, read_weather
@@ -333,7 +332,7 @@ def sweep(
 
 def _again(stored: Study, progress: Progress | None) -> Study:
     job = Job(stored_case(stored), stored.weathers, stored.prices, stored.settings["stage"])
-    return run_sweep(job, stored.settings, Running(max_runs=NO_RUN_LIMIT, progress=progress))
+    return run_sweep(job, stored.settings, Running(max_runs=MOST_RUNS, progress=progress))
 
 
 KIND = Kind("sweep", _again, document, other_leading_figures=run_that_moved_most, main_table="runs")
