@@ -149,7 +149,7 @@ def advance(
 
 @kernel
 def run_plant(inputs: PlantRun) -> None:
-    """Run the plant through all its steps, creating_folder the book row by row."""
+    """Run the plant through all its steps, filling the book row by row."""
     run = by_reference(inputs)
     for k in range(len(run.book)):
         first, stop = int64(run.bounds[k]), int64(run.bounds[k + 1])

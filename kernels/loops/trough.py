@@ -170,7 +170,7 @@ def _run_block(run: LoopInputs, first: int, stop: int, row: Record) -> None:
 
 @kernel
 def run_loops(inputs: LoopInputs) -> None:
-    """Run the field through all its steps, creating_folder the offer and the book."""
+    """Run the field through all its steps, filling the offer and the book."""
     run = by_reference(inputs)
     now = run.states[0]
     for k in range(len(run.book)):

@@ -166,7 +166,7 @@ def _run_block(tower: TowerInputs, now: Record, first: int, stop: int, row: Reco
 
 @kernel
 def run_tower(inputs: TowerInputs) -> None:
-    """Run the collector through all its steps, creating_folder the offer and the book."""
+    """Run the collector through all its steps, filling the offer and the book."""
     tower = by_reference(inputs)
     now, dni = tower.states[0], tower.conditions.dni
     for k in range(len(tower.book)):

@@ -47,7 +47,7 @@ def test_errors_advise_keys_that_the_section_has(load):
     )
     with pytest.raises(ye.InputError, match="3 things") as refusal:
         load(rows)
-    assert "--" not in str(refusal.value)
+    assert "--" not in str(refusal.value) and "data sheet" not in str(refusal.value)
     delivery = load(rows, 'timezone = 1\ndayfirst = true\nwhere = { site = "B" }').delivery
     assert (delivery.power_mw, delivery.start.isoformat()) == ((66, 67, 68, 69), "2024-02-01T00:00:00+01:00")
 

@@ -95,6 +95,12 @@ FORMS = {  # the labels of its times, the cells of a row that starts at t, and t
     "local, then UTC": ("time,delivery_utc", lambda t, step: f"{t:%F %R},{utc(t):%F %R}", {}),
     "date and time, then offsets": ("date,time,iso", lambda t, step: f"{t:%F,%R},{utc(t):%FT%TZ}", GIVEN),
     "local, then UTC ends": ("Interval,GMTIntervalEnd", lambda t, step: f"{t + step:%F %R},{utc(t) + step:%F %R}", {}),
+    "from and to": ("Datum,Von,Bis", lambda t, step: f"{t:%d.%m.%Y,%R},{t + step:%R}", GIVEN),
+    "a date beside whole ends": (
+        "Data Date,Local Time at End of Hour,UTC Time at End of Hour",
+        lambda t, step: f"{t:%m/%d/%Y},{t + step:%m/%d/%Y %r},{utc(t) + step:%m/%d/%Y %r}", {}),
+    "range without colons": ("Date,Hours", lambda t, step: f"{t:%F,%H%M}-{wall(t, step):%H%M}", GIVEN),
+    "range of twelve hours": ("Date,Hours", lambda t, step: f"{t:%F,%I:%M %p} - {wall(t, step):%I:%M %p}", GIVEN),
     "range": ("MTU (CET/CEST)", lambda t, step: f"{t:%d.%m.%Y %R} - {wall(t, step):%d.%m.%Y %R}", {}),
     "range with its zone": (
         "Area,MTU", lambda t, step: f"BZN|ES,{t:%d.%m.%Y %R} - {wall(t, step):%d.%m.%Y %R} (CET/CEST)", {}),
@@ -223,6 +229,9 @@ def test_a_sheet_for_each_month(tmp_path, form, order):
         ("", "load_mw_h2", "{}", 1),
         ("", "Net MW HE", "{}", 1),
         ("", "heat_kw_ht", "{}", 1000),
+        ("", "Heat (MJ/s)", "{}", 1),
+        ("", "Net MW hour ahead", "{}", 1),
+        ("", "Usage (kWac)", "{}", 1000),
         ("", "loadkW", "{}", 1000),
         ("", "LOADKWH", "{}", 250),
         ("", "Power [W]", "{}", 1e6),
@@ -264,7 +273,20 @@ def test_each_unit_of_irradiance(tmp_path, label, per_w, in_title):
 
 @pytest.mark.parametrize(
     "label",
-    ["Load (%)", "MVA", "Steam (t/h)", "MWh/day", "kW/m2", "kWh/kWp", "1000 kWh", "EUR/MWh", "net_mw (kW)"],
+    [
+        "Load (%)",
+        "MVA",
+        "Steam (t/h)",
+        "MWh/day",
+        "Net (10 kWh)",
+        "kWh x 10",
+        "kWh/min",
+        "kW/m2",
+        "kWh/kWp",
+        "1000 kWh",
+        "EUR/MWh",
+        "net_mw (kW)",
+    ],
 )
 def test_what_is_no_plain_unit_of_power_is_refused_until_one_is_given(tmp_path, label):
     series = truth(days("2023-06-14"))
@@ -281,6 +303,7 @@ def test_what_is_no_plain_unit_of_power_is_refused_until_one_is_given(tmp_path, 
         ("Site A (500kW)", "load"),
         ("PPA (350 GWh a year)", "load"),
         ("Total in kWh: 1234", "load"),
+        ("Capacity (kW),n/a", "load"),
         ("", "Site (500kW)"),
     ],
 )

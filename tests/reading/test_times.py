@@ -37,6 +37,10 @@ def codes(notes):
         ("Time (AEST/AEDT)", "Australia/Sydney"),
         ("GMT/BST", "Europe/London"),
         ("Time (UTC+1/UTC+2)", "None"),
+        ("Time (UTC\u20138)", "UTC-08:00"),
+        ("Time (UTC) +2", "UTC+02:00"),
+        ("Time (UTC 2)", "None"),
+        ("time_Europe/Madrid_local", ZONE),
         ("Date AEST", "UTC+10:00"),
         *((label, "None") for label in ("Dutch time", "latest time", "Time (CST)", "mgmt date", "Sept time")),
     ],
@@ -117,6 +121,7 @@ def test_cet_is_not_guessed_in_summer_and_needs_no_guess_in_winter(tmp_path):
         ("Stamps mark the end of the hour", 1),
         ("Billing period ending Friday 16 June", 0),
         ("Period end date: 2023-06-16", 0),
+        ("For the period end of June", 0),
     ],
 )
 def test_what_a_title_says_of_the_stamps(tmp_path, title, hours):
@@ -245,6 +250,7 @@ def test_joined_sheets_are_named_and_so_is_a_faults_own_row(tmp_path):
     ("first", "second"),
     [
         ([HEADER], [["time", "net_kw"]]),
+        ([["Time zone: UTC+1"], HEADER], [["Time zone: UTC+2"], HEADER]),
         ([["time", "net"], [None, "MW"]], [["time", "net"], [None, "kW"]]),
         ([["In MW"], ["time", "net"]], [["In kW"], ["time", "net"]]),
     ],
@@ -297,3 +303,18 @@ def test_a_title_gives_the_clock_of_hours_and_of_days(tmp_path):
 )
 def test_a_small_sheet_with_another_name_is_not_joined(tmp_path, main, other, rows):
     check(ye.read_meter(workbook(tmp_path, **{main: [HEADER, *ROWS[:-1]], other: rows})), SUMMER[:-1])
+
+
+@pytest.mark.parametrize("first", ["2023-03-25", "2023-10-28"])
+def test_a_label_of_gmt_gives_way_if_the_rows_follow_the_given_clock(tmp_path, first):
+    series = truth(days(first))
+    for clock in ("Europe/London", "UTC"):
+        file = table(
+            tmp_path, "Time (GMT),price", lambda t, clock=clock: f"{t.tz_convert(clock):%F %R}", series
+        )
+        check(ye.read_prices(file, timezone="Europe/London").series, series)
+
+
+def test_hours_that_cannot_be_read_are_not_offered_as_series_to_choose_from(tmp_path):
+    with pytest.raises(ye.InputError, match="repeats 2023-06-14"):
+        ye.read_meter(table(tmp_path, "Date,Hours,net_mwh", lambda t: f"{t:%F},H{t.hour + 1}"), timezone=ZONE)

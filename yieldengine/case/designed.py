@@ -123,10 +123,12 @@ def _derived_values(derivation: Derivation) -> dict[str, Any]:
 def with_its_cause(message: str, design: Mapping[str, Any] | None) -> str:
     """A case's refusal. If it is only about derived keys, it also names the data sheet's sizes that they follow."""
     sheet = dict(design or {})
+    given = sheet.get("given", ())
     if (
         not sheet
         or "design." in message
-        or any(key.rpartition(".")[2] in message for key in sheet.get("given", ()))
+        or any(key.rpartition(".")[2] in message for key in given)
+        or any(f"{key.rpartition('.')[0]} is wrong" in message for key in given if "." in key)
     ):
         return message
     sizes = " and ".join(f"design.{key}" for key in _SIZES if sheet.get(key))

@@ -20,24 +20,29 @@ _MARKET_RANGE = (-1000, 20_000)  # Australia's is the widest
 _MULTIPLIER = re.compile("factor|multipl", re.IGNORECASE)
 
 
-def _is_price(code: float, values: NDArray[np.float64], trusted: bool) -> bool:
-    """Whether a number such as -999 is a price among these: at least as many others reach half of it.
-
-    In a `trusted` source, such as a market's own file, it is one wherever a market could set it.
-    """
+def _has_neighbours(code: float, values: NDArray[np.float64]) -> bool:
+    """Whether a number such as -999 looks like a price among these: at least as many others reach half of it."""
     others = values[~np.isin(values, _GAP_CODES) & ~np.isnan(values)]
     small_currency = code > 0 and others.size and np.median(others) > 1000
-    possible = trusted and _MARKET_RANGE[0] <= code <= _MARKET_RANGE[1]
-    return bool(possible or small_currency or (others / code >= 0.5).sum() >= (values == code).sum())
+    return bool(small_currency or (others / code >= 0.5).sum() >= (values == code).sum())
 
 
 def without_gap_codes(prices: Prices, gap_codes: bool | None, trusted: bool) -> Prices:
-    """The prices with NaN for the codes of a missing one. `gap_codes` is the user's word on whether it has such."""
+    """The prices with NaN for the codes of a missing one. `gap_codes` is the user's word on whether it has such.
+
+    In a `trusted` source, such as a market's own file, a number is a price wherever a market could set it.
+    """
     codes = [code for code in _GAP_CODES if code in prices.values and gap_codes is not False]
-    if gap_codes is None and (kept := [code for code in codes if _is_price(code, prices.values, trusted)]):
-        text = f"{kept[0]:g} is read as a price; if it marks a gap, pass gap_codes=True (--price-gap-codes)."
-        prices = replace(prices, notes=(*prices.notes, Note("code_read_as_price", text)))
-        codes = [code for code in codes if code not in kept]
+    for code in codes.copy() if gap_codes is None else ():
+        likely = _has_neighbours(code, prices.values)
+        if likely or (trusted and _MARKET_RANGE[0] <= code <= _MARKET_RANGE[1]):
+            codes.remove(code)
+            text = (
+                f"{code:g} is read as a price in {np.count_nonzero(prices.values == code):,} of the steps; "
+                "if it marks a gap, pass gap_codes=True (--price-gap-codes)."
+            )
+            note = Note(f"code_read_as_price:{code:g}", text, "note" if likely else "warning")
+            prices = replace(prices, notes=(*prices.notes, note))
     if not codes:
         return prices
     coded = np.isin(prices.values, codes)

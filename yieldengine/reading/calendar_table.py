@@ -41,7 +41,7 @@ from yieldengine.reading.time_columns import (
     role_of,
 )
 from yieldengine.reading.times import TimeOptions
-from yieldengine.reading.units import heading_with_unit
+from yieldengine.reading.units import borrowed_unit_notes, heading_with_unit
 from yieldengine.reading.zones import fixed_zone, zone_in_label
 from yieldengine.support.notes import Note
 
@@ -165,9 +165,10 @@ def _times_of_day(table: TextTable, roles: dict[str, int], dated: list[int]) -> 
 
 def _has_intraday_rows(table: TextTable, dated: list[int], clocks: set[str]) -> bool:
     """Whether the rows are told apart by a time of day, in a column of its own or beside the date."""
-    beside = {
-        t for place in dated[:1] for text in _texts(table, place) for t in _CLOCK_TIME.findall(text)[:1]
-    }
+    stamped = [place for place in dated if role_of(table.labels[place]) == "time"][:1] or dated[:1]
+    repeats = dated and 2 * len(set(_texts(table, dated[0]))) < len(table.body)
+    places = stamped if repeats else dated[:1]
+    beside = {t for place in places for text in _texts(table, place) for t in _CLOCK_TIME.findall(text)[:1]}
     # Midnight written in UTC is two times of day, one in summer and one in winter.
     return len(beside) > 2 or not (clocks <= _OPENING or clocks <= _CLOSING)
 
@@ -245,5 +246,9 @@ def read_calendar_column(
             several_series_error(table, periods.asi8, "--where", [*dated, *roles.values(), place]) or error
         ) from None
     return CalendarColumn(
-        values, heading_with_unit(table, place), zone, (*table.notes, *notes, *repeats), close
+        values,
+        heading_with_unit(table, place),
+        zone,
+        (*table.notes, *borrowed_unit_notes(table, place), *notes, *repeats),
+        close,
     )

@@ -21,6 +21,8 @@ _RANGE = re.compile(
 _TIME_OF_DAY = r"([01]?\d|2[0-4])(?:[:.h]([0-5]\d)(?::([0-5]\d))?)?h?"
 # The spaces round the dash are often of the kind that does not break, which a wrong encoding garbles.
 _HOURS = re.compile(rf"\s*{_TIME_OF_DAY}[^\d-]{{0,3}}(?:[-\u2013\u2014]|to)[^\d-]{{0,3}}{_TIME_OF_DAY}\s*")
+_FOUR_DIGITS = re.compile(r"^\s*(\d\d)([0-5][05]) ?- ?(\d\d)([0-5][05])\s*$")  # 0000-0100
+_TWELVE_HOURS = re.compile(r"(\d\d?)((?::\d\d)*) ?([ap])\.?m\.?", re.IGNORECASE)
 
 
 def is_range(text: str) -> bool:
@@ -43,8 +45,13 @@ def clock_in_range(text: str) -> str:
     return (match[4] or match[2] or "") if match else ""
 
 
+def _on_24_hours(time: re.Match[str]) -> str:
+    return f"{int(time[1]) % 12 + 12 * (time[3].lower() == 'p')}{time[2]}"
+
+
 def _hours_in(text: str) -> tuple[int, int] | None:
     """The second of the day at which a range of hours starts, and its length (s) by the clock; None for other text."""
+    text = _FOUR_DIGITS.sub(r"\1:\2-\3:\4", _TWELVE_HOURS.sub(_on_24_hours, text))
     if not (match := _HOURS.fullmatch(text)):
         return None
     start_s, end_s = np.array(match.groups("0"), int).reshape(2, 3) @ (3600, 60, 1)

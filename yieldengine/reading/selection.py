@@ -19,6 +19,7 @@ from yieldengine.reading.table import TextTable
 from yieldengine.support.notes import Note
 
 REPEAT_FLAG = re.compile(r"dst(flag)?|repeat(ed)?hour(flag)?")  # marks the second of two autumn hours
+_NAMES_NO_SERIES = re.compile(f"{REPEAT_FLAG.pattern}|hours?(ending|number)?|he|horas?|stunde")
 _MAX_CHOICES = 30
 
 
@@ -121,7 +122,7 @@ def several_series_error(
     places = [
         place
         for place, label in enumerate(table.labels)
-        if label and place not in skip and not REPEAT_FLAG.fullmatch(fold(label))
+        if label and place not in skip and not _NAMES_NO_SERIES.fullmatch(fold(label))
     ]
     # Columns of words are tried first as the name of the series, and columns of numbers only if most times repeat.
     words = [place for place in places if dialect.parse_number(table.first(place)) is None]

@@ -20,7 +20,7 @@ from yieldengine.reading.series_table import has_dates, series_table, value_colu
 from yieldengine.reading.table import BLANKS, TextTable
 from yieldengine.reading.time_columns import NO_TIME_ADVICE
 from yieldengine.reading.times import TimeOptions, read_times, settle_zone
-from yieldengine.reading.units import heading_with_unit
+from yieldengine.reading.units import borrowed_unit_notes, heading_with_unit
 from yieldengine.support.notes import Note
 
 
@@ -120,10 +120,11 @@ def read_column(
         times = settle_zone(read_times(table, chosen, given, errors, advice.no_time_column), given, errors)
     errors.raise_if_any()
     label, values = table.labels[chosen[0]], table.numbers(chosen[0])
+    notes = (*table.notes, *borrowed_unit_notes(table, chosen[0]))
     if times is None:
         if (blank := ~np.isfinite(values)).any():
             raise InputError(f"{table.where(int(blank.argmax()))}: the cell is no number; put one there.")
-        return SeriesColumn(values, label, document.sha256, notes=tuple(table.notes), heading=heading)
+        return SeriesColumn(values, label, document.sha256, notes=notes, heading=heading)
     if np.isinf(values).any() or np.isnan(values).all():
         raise InputError(f"{table.name}: {label!r} is empty or has an infinite value; correct it.")
     intervals, values = times.arranged(chosen[0])
@@ -134,7 +135,7 @@ def read_column(
         intervals.start,
         intervals.step_minutes,
         intervals.typical,
-        (*table.notes, *intervals.notes),
+        (*notes, *intervals.notes),
         heading,
         intervals.stamp_offset_s if times.form == "time stamps" else 60 * intervals.step_minutes,
         intervals.row_minutes,

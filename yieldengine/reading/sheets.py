@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from yieldengine.errors import InputError
 from yieldengine.reading.names import fold
+from yieldengine.reading.zones import zone_in_label
 from yieldengine.support.notes import Note
 
 Rows = list[list[str]]
@@ -72,7 +73,7 @@ def _head(rows: Rows) -> list[list[str]]:
     return [
         [f"{place} {cell}" for place, cell in enumerate(row) if cell]
         if sum(map(bool, row)) == widest
-        else _undated(" ".join(row))
+        else [*_undated(" ".join(row)), str(zone_in_label(" ".join(row)))]
         for row in head
     ]
 
@@ -94,7 +95,9 @@ def table_of_sheets(sheets: Mapping[str, Rows], name: str) -> tuple[str, tuple[S
     months = list(filter(_names_month, named_alike)) if _names_month(large[0]) else []
     years = [title for title in named_alike if title in alike and re.search(r"^\d+$|(19|20)\d\d", title)]
     run = len({*large, *months, *years}) > 1
-    if odd := [title for title in (*large, *months) if title not in alike]:
+    if odd := [
+        title for title in (*large, *(named_alike if len(large) > 1 else months)) if title not in alike
+    ]:
         raise InputError(
             f"{name}: its sheets {large[0]!r} and {odd[0]!r} differ above their data, so they are not one table; "
             "give them the same header, or keep only one."

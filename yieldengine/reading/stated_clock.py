@@ -13,7 +13,7 @@ import numpy as np
 from yieldengine.errors import InputError
 from yieldengine.reading.clock import zone_with_offsets
 from yieldengine.reading.names import fold, without_brackets
-from yieldengine.reading.stamps import Int64s, Stamps
+from yieldengine.reading.stamps import MONTHS, Int64s, Stamps
 from yieldengine.reading.table import TextTable
 from yieldengine.reading.time_columns import convention_in_label, is_serial, read_stamps, role_of
 from yieldengine.reading.zones import fixed_zone, zone_in_label
@@ -22,7 +22,8 @@ _ABOUT_THE_CLOCK = re.compile(
     r"time ?(zone|reference|stamps?|in)\b|\btimes\b|zona horaria|huso", re.IGNORECASE
 )
 _INTERVAL = r" of (the |each )?(\w+ )?(period|interval|hour)"
-_NO_DATE_FOLLOWS = r"(?![\w ,:]{0,24}\d)"  # as one does in a bill's "period ending 31 May"
+# A date follows in a bill's "period ending 31 May".
+_NO_DATE_FOLLOWS = rf"(?![\w ,:]{{0,24}}\d|\w* (of )?({'|'.join(MONTHS)}))"
 _MOMENT = re.compile(
     r"(?<![-+\d:])(?<![-+] )\d\d?:\d\d[\d:]*( ?[ap]m)? ?\S*", re.IGNORECASE
 )  # of a download, say

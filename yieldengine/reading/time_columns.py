@@ -34,10 +34,10 @@ _ROLES = {
     "day": "day|dy|dd|dia",
     "day_of_year": "doy|dayofyear",
     "second_of_year": "secondofyear",
-    "hour": "hour|hr|hh|h|hora|hourofday",
+    "hour": "hour|hr|hh|h|hora|hourofday|hournumber",
     "minute": "minutes?|min|mi|minutos?",
-    "date": "date|fecha",
-    "time": "time|mtu|(date)?timestamp|datetime|dateandtime|stamp|fechay?hora|tiempo|",
+    "date": "(usage)?date|fecha",
+    "time": "(usage(start|end))?time|mtu|(date)?timestamp|datetime|dateandtime|stamp|fechay?hora|tiempo|",
 }
 TIME_ROLES = tuple(_ROLES)
 TimeColumns = Mapping[str, int]  # the position of each time column, by its role
@@ -50,7 +50,7 @@ _CONVENTIONS = {
 _QUALIFIERS = "|".join(
     (
         *_CONVENTIONS.values(),
-        r"observation|interval|period|local|standard|lst|(utc|gmt)\d*|[pmeh]st|[ecmp]pt|[ce]es?t",
+        r"(at)?(start|end)of(the)?(hour)?|from|von|desde|observation|interval|period|local|standard|lst|(utc|gmt)\d*|[pmeh]st|[ecmp]pt|[ce]es?t",
     )
 )
 _LABELS = {role: re.compile(f"({_QUALIFIERS})*({names})({_QUALIFIERS})*") for role, names in _ROLES.items()}

@@ -305,7 +305,7 @@ def settle_zone(times: RowTimes, given: TimeOptions, errors: ErrorCollector) -> 
     zone = given.zone or stated or usual
     if times.has_offsets:
         zone, local = zone or local, given.zone or local
-    elif given.zone and given.zone != dt.UTC and (market.local or times.zone == dt.UTC):
+    elif given.zone and given.zone != dt.UTC and (market.local or _keeps_to_utc(times, given, errors)):
         zone, local = dt.UTC, given.zone
         text = f"The stamps are labelled UTC and are read so; timezone {local} sets only the local clock."
         notes.append(Note("zone_sets_local_clock", text))
@@ -317,12 +317,21 @@ def settle_zone(times: RowTimes, given: TimeOptions, errors: ErrorCollector) -> 
             f"The stamps are read as {market.name} writes them, on {zone}; timezone= (--timezone) overrides."
         )
         notes.append(Note("zone_from_provider", text))
+    elif stated and not (given.zone or times.zone or market.local):
+        notes.append(Note("zone_from_title", f"The stamps are read on {zone}, as a title row says."))
     elif zone is None and times.places:
         errors.add(no_zone_error(table.name, table.labels[times.places[0]]))
     if errors.messages and times.places:
         errors.add(times.several_series_error(0.25))
 
     return _settle_convention(replace(times, zone=zone, local=local, notes=tuple(notes)), given.convention)
+
+
+def _keeps_to_utc(times: RowTimes, given: TimeOptions, errors: ErrorCollector) -> bool:
+    """Whether the stamps are labelled UTC, and do not skip or repeat an hour as the clock of the given zone does."""
+    if times.zone != dt.UTC or errors.messages or given.zone is None:
+        return times.zone == dt.UTC
+    return _on_the_clock_that_fits(times, [dt.UTC, given.zone], given.convention).zone == dt.UTC
 
 
 def _settle_convention(times: RowTimes, given: str | None) -> RowTimes:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from yieldengine.errors import InputError
 from yieldengine.reading.names import fold, words_apart
+from yieldengine.support.notes import Note
 
 if TYPE_CHECKING:  # a case reads units too, and pandas is slow to load
     from yieldengine.reading.table import TextTable
@@ -44,10 +45,13 @@ _IN_A_ROW = (
     r"(?!#?n/[ade]$)[^\d/][^/]*/.+|[-%°º]|[°º]?[cfk]|deg(rees?)? ?[cf]?|rad|[kcm]?m|ft|feet"
     r"|met(er|re|ro)s?|s|min(ute)?s?|h|[kmg]?wh?[ _]?(e|el|t|th)?|[kmg]j|mmbtu|fraction|p\.?u\.?|units?:?"
 )
-_UNIT_LABELS = ("unit", "units", "unidad", "unidades", "uom")
+_UNIT_LABELS = ("unit", "units", "unidad", "unidades", "unidade", "unite", "einheit", "uom")
 # The word after "in", "unit" or a bracket. With a number before or after it, it is the unit of that number.
 _IN_A_TITLE = re.compile(
     r"(?:\b(?:in|en|units?|unidad\w*)[\s:=]+|[(\[])([^\s\d)\]][^\s)\]]*+)(?![)\]:= ]+\d)", re.I
+)
+_OF_ANOTHER_FIGURE = re.compile(
+    r"total|\bsum\b|capacit|\brat(ed|ing)|peak|\bmax|install|nominal|\bsize", re.I
 )
 # The ending of a table's key -> its unit, which a row of units must agree with.
 _OF_KEYS = {
@@ -124,21 +128,23 @@ def unit_among(units: Sequence[Unit], texts: Sequence[str], what: str, advice: s
 
 POWER_UNITS = "kW, MW, kWh, MWh or GWh"  # for a message
 _PREFIXES = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3}
-_KIND = "(?:el?|th?)?"  # electric or thermal
-_HOURS = "h(?:(?:ou)?rs?)?"
+_KIND = "(?:el?|th?|therm(?:al)?|ac|dc|avg|med)?"  # electric, thermal and so on
+_HOURS = "h(?:(?:ou)?r)?s?"
+_ENDS_UNIT = r"(?!\d|[-_ ]?(?:ahead|end|begin|start))"  # unlike the h of "mw_h2" and of "MW hour ahead"
 _POWER = (
     r"(?P<prefix>k(?:ilo)?|m(?:ega)?|g(?:iga)?|)"
-    rf"(?:(?P<watt>w)(?:atts?)?{_KIND}(?P<hours>{_HOURS}{_KIND}|[-_ .·*]{_HOURS}(?!\d))?|(?:j|(?P<btu>mmbtu)){_KIND})"
-    rf"(?P<hourly>[_ ]*(?:/|per|_)[_ ]*{_HOURS}(?!\d))?(?![a-z])"
+    rf"(?:(?P<watt>w)(?:atts?)?{_KIND}(?P<hours>{_HOURS}{_KIND}|[-_ .·*]{_HOURS}{_ENDS_UNIT})?"
+    rf"|(?:j|(?P<btu>mmbtu)){_KIND})"
+    rf"(?P<hourly>[_ ]*(?:/|per|_)[_ ]*{_HOURS}{_ENDS_UNIT})?(?P<each_second>(?<=j)/s)?(?![a-z])"
 )
 _PREFIX_SET_APART = re.compile(r"(?<![a-z])(k|kilo|m|mega|g|giga)[ _-](?=w(h|att|(?![a-z])))")  # as in k_wh
 _RATING = re.compile(r"((?<![a-z\d_])\d+|[(\[][\d.,]+ )$")  # what stands before the unit in 50MW and (50 MW)
 _MWH_IN_MMBTU = 0.29307107
-_MULTIPLE = re.compile(r"thousand|million|(?<![a-z])mil(es)?(?![a-z])|(?<!\d)1?[,.']?000(?!\d)|10\^")
-_DIVIDED = re.compile(r"[_ ]*(?:/|per)[_ ]*(d|mo|y|a|m2|m²|[kmg]?wp?(?![a-z]))")
+_MULTIPLE = re.compile(r"thousand|million|(?<![a-z])mil(es)?(?![a-z])|(?<!\d)1?[,.']?000(?!\d)|10\^|[x×] ?10")
+_DIVIDED = re.compile(r"[_ ]*(?:/|per)[_ ]*(d|mo|y|a|m2|m²|min|week|(s|sec|[kmg]?wp?)(?![a-z]))")
 _NO_POWER = re.compile(
-    r"%|(?<!\d)1?[,.']?000 ?[kmg]w|(?<![a-z])"
-    r"(percent|p\.?u|[kmg]?va[rh]*|[km]?btu|therms?|[kmg]cal|(kg|t|m3|m³|lb|w)[/_](s|h|m2|m²))(?![a-z])"
+    r"%|(?<!\d)(1?[,.']?000|100?|0[.,]0*1) [kmg]w|(?<![a-z])"
+    r"(percent|p\.?u|[kmg]?va[rh]*|[km]?btuh?|mbh|dth|tj|twh?|tph|klb|therms?|[kmg]cal|(kg|t|m3|m³|lb|w)[/_](s|h|m2|m²))(?![a-z])"
 )
 
 
@@ -159,7 +165,7 @@ def _power_matches(label: str) -> list[re.Match[str]]:
 
 def _power_unit(match: re.Match[str]) -> Unit:
     prefix = {"m": "M", "g": "G"}.get(match["prefix"][:1], match["prefix"][:1])
-    if match["watt"]:
+    if match["watt"] or match["each_second"]:
         energy = bool(match["hours"] and not match["hourly"])
         return Unit(f"{prefix}W{'h' * energy}", factor=_PREFIXES[prefix], energy=energy)
     symbol, factor = ("MMBtu", _MWH_IN_MMBTU) if match["btu"] else (f"{prefix}J", _PREFIXES[prefix] / 3600)
@@ -200,8 +206,16 @@ def required_power_unit(label: str, source: str, period: str | None = None) -> U
 
 def units_beside(table: TextTable) -> list[str]:
     """What may state the unit of a column whose label does not: a column of units, or a title such as "Load in kW"."""
-    titled = (match[1] for title in table.titles for match in _IN_A_TITLE.finditer(title))
+    titles = (title for title in table.titles if not _OF_ANOTHER_FIGURE.search(title))
+    titled = (match[1] for title in titles for match in _IN_A_TITLE.finditer(title))
     return [*table.values_under(*_UNIT_LABELS), *titled]
+
+
+def borrowed_unit_notes(table: TextTable, place: int) -> list[Note]:
+    """A note if a column's unit is not its own, but comes from a title row or a column of units."""
+    borrowed = heading_with_unit(table, place).removeprefix(table.heading(place)).strip()
+    text = f"The unit of {table.labels[place]!r}, {borrowed}, is taken from a title row or a column of units."
+    return [Note("unit_from_beside", text)] if borrowed else []
 
 
 def heading_with_unit(table: TextTable, place: int) -> str:

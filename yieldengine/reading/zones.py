@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 import zoneinfo
+from contextlib import suppress
 
 from yieldengine.errors import InputError
 from yieldengine.reading.names import words_apart
@@ -49,12 +50,12 @@ _CIVIL_OR_FIXED = {
 }
 _OFFSET = re.compile(r"(?:utc|gmt)?([+-]?)(\d{1,2})(?::?(\d\d)(?::00)?|([.,]\d+))?h?")
 _NAME = re.compile(
-    r"(?<![a-z])(Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)/[a-z_/]+([+-]\d+)?",
+    r"(?<![a-z])(Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)/[-+\w/]+",
     re.IGNORECASE,
 )
 _IN_LABEL = re.compile(
     r"(?<![a-z])(?:(?:utc|gmt) ?[+-] ?\d{1,2}(?::?\d\d|\.\d+)?|(?<=[(\[])[+-]\d\d:\d\d(?=[)\]])"
-    rf"|(?:{'|'.join(name for name in _STANDARD_HOURS if name != 'z')})(?![a-z]|_?\d))"
+    rf"|(?:{'|'.join(name for name in _STANDARD_HOURS if name != 'z')})(?![a-z]|[_ ]?\d\d?(?![-/.:\d])))"
 )
 _TIME_WORD = re.compile("time|stamp|date|hour|minutes?|interval|period|start|begin(ning)?|end(ing)?|local")
 
@@ -117,14 +118,19 @@ def is_same_clock(one: dt.tzinfo, other: dt.tzinfo) -> bool:
 
 def _spaced(label: str) -> str:
     """A label in lower case with its words set apart, as in "hour utc" for HourUTC and "utc+1" for utc_plus_1."""
-    text = _TIME_WORD.sub(r" \g<0> ", words_apart(label).lower().replace("\u2212", "-"))
+    text = _TIME_WORD.sub(r" \g<0> ", words_apart(label).lower())
+    text = re.sub(
+        r"(?<=utc|gmt)[)\] ]*([+]|[-\u2212\u2013\u2014])(?= ?\d)", lambda s: "+" if s[1] == "+" else "-", text
+    )
     return re.sub(r"[_ ]*(?:(plus)|minus)[_ ]*(?=\d)", lambda sign: "+" if sign[1] else "-", text)
 
 
 def zone_in_label(label: str) -> dt.tzinfo | None:
     """The zone that a label such as `time_start_pst`, `HourUTC` or `Time (UTC+2)` names beyond doubt, if any."""
-    if match := _NAME.search(label):
-        return parse_timezone(match[0])
+    if match := _NAME.search(label):  # more words may be run on to the name, as in Europe/Madrid_local
+        for end in reversed([word.end() for word in re.finditer("[^-_]+", match[0])]):
+            with suppress(InputError):
+                return parse_timezone(match[0][:end])
     text = _spaced(label)
     words = set(re.findall("[a-z]+", text))
     for name, (winter, summer, *both) in _SAVING_CLOCKS.items():

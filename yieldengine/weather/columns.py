@@ -104,7 +104,7 @@ def _column_option(name: str) -> str:
 
 
 def declared_unit(table: TextTable, name: str, position: int, in_header: str = "") -> Unit | None:
-    """The unit in a column's label, in the rows under it, or in the file's header. A title may give that of irradiance."""
+    """The unit in a column's label, in the rows under it, or in the file's header."""
     quantity, label = QUANTITIES[name], table.labels[position]
     match = quantity.label_pattern.fullmatch(fold(label))
     in_label = [match["unit"] or ""] if match else unit_texts(label)

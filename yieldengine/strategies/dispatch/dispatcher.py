@@ -183,7 +183,7 @@ class Dispatcher:
         planner.log_solved(firsts, log["feasible"].tolist(), time.perf_counter() - began)
 
     def _follow_sun(self, start: DispatchState, bounds: Ints, orders: Orders) -> Records:
-        """Run sun-following from `start`, creating_folder the `orders`; returns its book between the `bounds`."""
+        """Run sun-following from `start`, filling the `orders`; returns its book between the `bounds`."""
         plant, steps = self.run_inputs.plant, self.run_inputs.steps
         setup, book = self.setup._replace(bounds=bounds), np.empty(len(bounds) - 1, PLANT_BOOK)
         follow_sun(plant, start.states.copy(), steps, setup, orders, book)
@@ -215,7 +215,7 @@ class Dispatcher:
         commitment: Records,
         book: Records,
     ) -> DispatchState:
-        """Follow a plan from a copy of the present state, creating_folder the orders and `book`; returns the new state."""
+        """Follow a plan from a copy of the present state, filling the orders and `book`; returns the new state."""
         states = self.state.states.copy()
         follow_commitment(context, states, Schedule(first, plan, periods, self.may_deviate), commitment, book)
         return DispatchState(states, plan_start_after(self.model, self.state.plan_start, book))
