@@ -104,6 +104,35 @@ def test_a_file_that_takes_its_name_meanwhile_is_kept(study, tmp_path, monkeypat
     assert contents(tmp_path) == {out: kept}
 
 
+@pytest.mark.parametrize("content", [b"", b"\x89HDF of another program"])
+@pytest.mark.parametrize("at", [3, 8])
+def test_a_study_whose_file_is_written_over_gives_no_wrong_rows(study, tmp_path, content, at):
+    (run, unbroken), out = study, tmp_path / "study.h5"
+    try:
+        found = run(out=out, progress=lambda done, _: done == at and out.write_bytes(content))
+    except ye.InputError as error:
+        assert "emptied or written over" in str(error) and contents(tmp_path) == {out: content}
+    else:  # a log's last rows are also in memory
+        assert at == 8 and run is not SWEEP
+        same_tables(found, unbroken)
+
+
+@pytest.mark.parametrize("taken", [True, False])
+def test_the_file_that_it_was_to_replace_outlives_a_lost_place(study, tmp_path, taken):
+    run, out = study[0], tmp_path / "study.h5"
+    out.write_text("earlier")
+
+    def lose_the_place(done, _):
+        if done == 3:
+            out.unlink()
+            out.mkdir() if taken else disk.enter_context(full_disk(0))
+
+    with ExitStack() as disk, pytest.raises(ye.SaveError) as failure:
+        run(out=out, overwrite=True, progress=lose_the_place)
+    (kept,) = (path for path in tmp_path.iterdir() if path.is_file())
+    assert kept.read_text() == "earlier" and (kept == out) != taken and str(kept) in str(failure.value)
+
+
 def test_a_study_without_a_file_needs_no_room_for_its_rows_or_its_workers(monkeypatch):
     def no_room(*_):
         raise OSError(errno.ENOSPC, "")

@@ -65,6 +65,10 @@ class Journal:
         }
         self._text_count = int(texts)
 
+    def _check_file(self) -> None:
+        if self.file:
+            self.file.check_unchanged()
+
     def _in_column(self, place: int, first: int, count: int) -> slice:
         """Where some rows of a column lie in `values`, which holds one column after another."""
         start = place * len(self._width) + first
@@ -85,6 +89,7 @@ class Journal:
 
     def write(self, first: int, rows: list[Row]) -> None:
         """Write a batch of rows, from row `first` on, and then mark them as done."""
+        self._check_file()
         before = len(self._columns), self._text_count
         for row in rows:
             if not row.keys() <= self._columns.keys():
@@ -112,6 +117,7 @@ class Journal:
 
     def columns(self, wanted: Collection[str] | None = None) -> Iterator[tuple[str, NDArray[Any]]]:
         """Each column's name and values, one at a time, in an order that does not depend on which batch came first."""
+        self._check_file()
         width, places = self._width[: self.count], {name: place for place, name in enumerate(self._columns)}
         texts = np.array(
             [text.decode(errors="replace") for text in self._arrays["texts"][: self._text_count]] + [""],

@@ -46,8 +46,7 @@ def write_result(
             write_study(file, study, streamed)
             out.release()
     except SaveError as error:
-        out.undo()
-        raise SaveError(str(error), study) from None
+        raise SaveError(f"{error}{out.undo()}", study) from None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -60,6 +60,7 @@ class RunLog:
         """Write a batch under a key of 32 bytes, and then count it. Without room for it, the study goes on."""
         packed = zlib.compress(json.dumps(rows, default=np.generic.item).encode(), 1)
         end = self._bytes + _HEAD.size + len(packed)
+        self.file.check_unchanged()
         if self._make_room(end):
             batch = np.frombuffer(_HEAD.pack(key, len(packed)) + packed, "u1")
             self.file.arrays["log"][self._bytes : end] = batch

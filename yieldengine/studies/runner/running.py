@@ -61,8 +61,8 @@ class Running:
             )
         if not count <= self.max_runs:
             raise InputError(
-                f"This study has {count:,} runs, and the limit is {self.max_runs:,.0f}; make it smaller, or raise "
-                "max_runs (--max-runs)."
+                f"This study has {count:,} runs, and the limit is {self.max_runs:,.0f}; make it smaller, or "
+                "raise max_runs (--max-runs), which a sweep and a guarantee take."
             )
         if self.out is not None:
             check_possible_name(path := Path(self.out))

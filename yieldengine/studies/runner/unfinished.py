@@ -106,6 +106,7 @@ class UnfinishedFile:
         self._target = path.resolve()
         self._earlier = self._target.with_name(f".{zlib.crc32(os.fsencode(self._target.name)):08x}.earlier")
         self._file: SpillingFile | None = None
+        self._raw: io.FileIO | None = None  # what lies under `_file` on the disk
         self._opened: os.stat_result | None = None  # tells this file from another that has taken its name
         self._is_new = self._has_earlier = False
         self._failure: InputError | None = None
@@ -127,8 +128,20 @@ class UnfinishedFile:
             raise InputError(
                 f"{self.path}: cannot be opened ({error}); is the same study still running?"
             ) from None
-        self._opened = os.fstat(raw.fileno())
+        self._opened, self._raw = os.fstat(raw.fileno()), raw
         self.arrays = {name: StoredArray(self._file, *place) for name, place in places.items()}
+
+    def check_unchanged(self) -> None:
+        """Refuse to go on if another program has emptied the open file or written over it, which loses its runs."""
+        if not (self._file and self._raw and self._opened):
+            return
+        self._raw.seek(0)
+        if self._raw.read(4) != b"\x89HDF" or os.fstat(self._raw.fileno()).st_size != self._opened.st_size:
+            self._opened = None  # it is no longer this study's to remove
+            raise InputError(
+                f"{self.path}: was emptied or written over while the study ran, so its runs are lost; start the study "
+                f"again.{self.undo()}"
+            )
 
     def _has_its_name(self) -> bool:
         with suppress(OSError):
@@ -178,8 +191,8 @@ class UnfinishedFile:
 
     def _put_earlier_back(self) -> None:
         if self._has_earlier:
-            self._has_earlier = False
             os.replace(self._earlier, self._target)
+            self._has_earlier = False
 
     def warn_if_failed(self) -> None:
         """Tell once, while there is time to mend it, that a long study's runs are no longer kept."""
@@ -207,10 +220,20 @@ class UnfinishedFile:
                 self._target.unlink()
                 self._put_earlier_back()
 
-    def undo(self) -> None:
-        """Leave `path` as this study found it. A file from which it went on keeps its runs."""
+    def undo(self) -> str:
+        """Leave `path` as this study found it. A file from which it went on keeps its runs.
+
+        If something else has taken the place of the file that it replaced, it returns a sentence on where that is.
+        """
         if self._is_new:
             self.remove()
+        if self._has_earlier and not os.path.lexists(self._target):
+            with suppress(OSError):
+                self._put_earlier_back()
+        if not self._has_earlier:
+            return ""
+        self._opened = None  # so that closing keeps it
+        return f" The file that was there before is kept as {self._earlier}."
 
     def close(self) -> None:
         """Close the file, and give up the one that it replaced, now or before a kill."""
