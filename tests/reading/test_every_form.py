@@ -232,6 +232,7 @@ def test_a_sheet_for_each_month(tmp_path, form, order):
         ("", "Heat (MJ/s)", "{}", 1),
         ("", "Net MW hour ahead", "{}", 1),
         ("", "Usage (kWac)", "{}", 1000),
+        ("", "Phoenix 101: kWh of feeder W", "{}", 250),
         ("", "loadkW", "{}", 1000),
         ("", "LOADKWH", "{}", 250),
         ("", "Power [W]", "{}", 1e6),

@@ -131,20 +131,25 @@ _PREFIXES = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3}
 _KIND = "(?:el?|th?|therm(?:al)?|ac|dc|avg|med)?"  # electric, thermal and so on
 _HOURS = "h(?:(?:ou)?r)?s?"
 _ENDS_UNIT = r"(?!\d|[-_ ]?(?:ahead|end|begin|start))"  # unlike the h of "mw_h2" and of "MW hour ahead"
-_POWER = (
+_POWER = (  # such as kW, MWh_th, kilowatt-hours, GJ/h and MJ/s
     r"(?P<prefix>k(?:ilo)?|m(?:ega)?|g(?:iga)?|)"
     rf"(?:(?P<watt>w)(?:atts?)?{_KIND}(?P<hours>{_HOURS}{_KIND}|[-_ .·*]{_HOURS}{_ENDS_UNIT})?"
     rf"|(?:j|(?P<btu>mmbtu)){_KIND})"
     rf"(?P<hourly>[_ ]*(?:/|per|_)[_ ]*{_HOURS}{_ENDS_UNIT})?(?P<each_second>(?<=j)/s)?(?![a-z])"
 )
+# Where a unit may stand in a label, the surest first: as a word; as a lone W at its end; run on, as in netmwh.
+_PLACES = (r"(?<![a-z])(?![wj](?!h|att))", r"(?<![a-z])(?=w\s*($|[)\]]))", r"(?=[kmg]wh?(?![a-z]))")
 _PREFIX_SET_APART = re.compile(r"(?<![a-z])(k|kilo|m|mega|g|giga)[ _-](?=w(h|att|(?![a-z])))")  # as in k_wh
 _RATING = re.compile(r"((?<![a-z\d_])\d+|[(\[][\d.,]+ )$")  # what stands before the unit in 50MW and (50 MW)
 _MWH_IN_MMBTU = 0.29307107
-_MULTIPLE = re.compile(r"thousand|million|(?<![a-z])mil(es)?(?![a-z])|(?<!\d)1?[,.']?000(?!\d)|10\^|[x×] ?10")
+# What makes a unit no plain one: a multiple, as in "1000 kWh", or a divisor after it, as in MWh/day and kWh/kWp.
+_MULTIPLE = re.compile(
+    r"thousand|million|(?<![a-z])(mil(es)?(?![a-z])|[x×] ?10)|(?<!\d)1?[,.']?000(?!\d)|10\^|[(\[](100?|0[.,]0*1) [kmg]w"
+)
 _DIVIDED = re.compile(r"[_ ]*(?:/|per)[_ ]*(d|mo|y|a|m2|m²|min|week|(s|sec|[kmg]?wp?)(?![a-z]))")
-_NO_POWER = re.compile(
-    r"%|(?<!\d)(1?[,.']?000|100?|0[.,]0*1) [kmg]w|(?<![a-z])"
-    r"(percent|p\.?u|[kmg]?va[rh]*|[km]?btuh?|mbh|dth|tj|twh?|tph|klb|therms?|[kmg]cal|(kg|t|m3|m³|lb|w)[/_](s|h|m2|m²))(?![a-z])"
+_NOT_CONVERTED = re.compile(  # the units of other quantities, and those of energy that are rare or ambiguous
+    r"%|(?<![a-z])(percent|p\.?u|[kmg]?va[rh]*|(kg|t|m3|m³|lb|w)[/_](s|h|m2|m²)|tph|klb"
+    r"|[km]?btuh?|mbh|dth|therms?|[kmg]cal|tj|twh?)(?![a-z])"
 )
 
 
@@ -152,13 +157,7 @@ def _power_matches(label: str) -> list[re.Match[str]]:
     """Where a label, in lower case, names units of power or energy. A rating, as in "Solana 250 MW", gives way."""
     text = re.sub(r"(?<=[a-z])(?=[kMG]W)|(?<=W)(?=[A-Z][a-z])|(?<=Wh)(?=[A-Z])", " ", label).lower()
     text = _PREFIX_SET_APART.sub(r"\1", text)
-
-    def is_unit(match: re.Match[str]) -> bool:  # a lone W or J is more often a name
-        lone = not (match["prefix"] or match["hours"] or match["btu"])
-        return not lone or bool(match["watt"] and re.match(r"\s*($|[)\]])", text[match.end() :]))
-
-    found = list(filter(is_unit, re.finditer(f"(?<![a-z]){_POWER}", text)))
-    found = found or list(re.finditer(f"(?=[kmg]wh?(?![a-z])){_POWER}", text))  # such as netmwh
+    found = next(filter(None, (list(re.finditer(place + _POWER, text)) for place in _PLACES)), [])
     found = [match for match in found if not _RATING.search(text, 0, match.start())]
     return [match for match in found if not re.search(r"\d ?$", text[: match.start()])] or found
 
@@ -182,14 +181,16 @@ def power_unit_in(label: str, source: str, period: str | None = None) -> Unit | 
 
     Energy for each day or month is taken where that is the rows' `period`.
     """
-    matches = _power_matches(label)
-    if not matches and not _NO_POWER.search(label.lower()):
+    matches, units = _power_matches(label), power_units_in(label)
+    multiple = _MULTIPLE.search(label.lower())
+    if not (
+        matches or _NOT_CONVERTED.search(label.lower()) or (multiple and re.search("[kmg]w", label.lower()))
+    ):
         return None
-    units = power_units_in(label)
     divisors = (_DIVIDED.match(match.string, match.end()) for match in matches)
     divided = any(divisor and not (period or "").startswith(divisor[1]) for divisor in divisors)
     priced = any(money_in(first) and then in _PER_MWH for first, then in pairwise(_words(label)))
-    if len(units) != 1 or divided or priced or _MULTIPLE.search(label.lower()):
+    if len(units) != 1 or divided or priced or multiple:
         raise InputError(
             f"{source}: {label!r} is not a plain unit of each reading; convert the values, or give unit (--unit) as "
             f"{POWER_UNITS}."
