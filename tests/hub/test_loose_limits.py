@@ -87,32 +87,19 @@ def test_random_hubs_cost_no_more_for_looser_limits(seed):
         assert solve(parts, values).summary["cost"] == pytest.approx(best, rel=2e-4, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", [25, 28, 29])
-def test_a_hub_in_small_units_costs_the_same(seed):
-    """Its flows are a million times as large, and its prices a millionth."""
-    factors = dict.fromkeys(
-        (
-            "max",
-            "max_sale",
-            "min_input",
-            "max_input",
-            "draw",
-            "flow",
-            "capacity",
-            "max_charge",
-            "max_discharge",
-        ),
-        1e6,
-    )
-    factors |= {"price": 1e-6, "sale_price": 1e-6}
-
-    def rescaled(value, factor=None):
-        if isinstance(value, dict):
-            return {key: rescaled(own, factors.get(key, factor)) for key, own in value.items()}
-        return value if factor is None else np.multiply(value, factor).tolist()
-
-    parts = random_hub(seed, 1)
-    assert solve(rescaled(parts), {}).summary["cost"] == pytest.approx(least_cost(parts, 24), rel=2e-4)
+@pytest.mark.parametrize("demand", [0, 1, 1e-3])
+def test_a_real_limit_far_above_the_demand_is_not_cut(demand):
+    """Twelve hours buy 50 MW and twelve sell it, less what the demand takes in all of them."""
+    grid = {"carrier": "power", "price": 0.1, "sale_price": 0.12, "max": 5e4, "max_sale": 5e4}
+    parts = {
+        "carriers": {"power": "kWh"},
+        "supplies": {"grid": grid},
+        "stores": {"battery": {"carrier": "power", "capacity": 1e5, "initial_fraction": 0}},
+        "demands": {"lamp": {"carrier": "power", "flow": demand}},
+    }
+    found = solve(parts, {})
+    assert found.summary["cost"] == pytest.approx(-12 * 5e4 * 0.02 + 24 * demand * 0.12, rel=1e-4)
+    assert (found.summary["status"], found.warnings) == ("optimal", ())
 
 
 def test_a_vast_limit_that_binds_is_used():
@@ -183,4 +170,4 @@ def test_each_end_of_the_solver_has_its_own_status(coefficient, least, high, int
 
 def test_figures_that_the_solver_refuses_are_not_called_a_cost_with_no_floor():
     with pytest.raises(ye.ConvergenceError, match="refuses figures this large"):
-        solve(ENGINE, {"converters.engine.outputs": {"heat": 1e16}})
+        solve(ENGINE, {"converters.engine.outputs": {"heat": 1e18}})

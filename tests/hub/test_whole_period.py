@@ -66,6 +66,19 @@ def test_windows_fill_a_store_for_a_day_that_they_cannot_see(minutes):
     assert said(found) == "optimal window by window, gap over the whole period 0.31 %"
 
 
+def test_a_short_period_with_a_wide_gap_is_solved_at_once_and_a_long_one_gets_a_note(monkeypatch):
+    """The load needs 60 MWh, so the boiler runs for two hours and draws 40 MW. The relaxation runs it for 1.2."""
+    parts = works(2.5 * (DAY == 2), 0 * SUN, {"min_input": 30, "draw": {"gas": 40}})
+    found = solve(parts, 3)
+    assert found.summary["cost"] == pytest.approx(60 + 2 * 40)
+    assert said(found).startswith("optimal over the whole period")
+    assert not any("horizon_h" in note for note in found.notes)
+    monkeypatch.setattr(period, "_MOST_STEPS_AT_ONCE", 48)
+    found = solve(parts, 3)
+    assert found.summary["lower_bound"] == pytest.approx(60 + 1.2 * 40)
+    assert found.summary["status_covers"] == "window" and "horizon_h as long as the period" in found.notes[0]
+
+
 def test_a_store_is_filled_in_time_for_a_peak_and_for_its_final_level():
     parts = works(
         20 * (DAY == 5), 0 * SUN, {"min_input": 3, "max_input": 4}, capacity=500, initial_fraction=0.1

@@ -5,7 +5,7 @@ returns wrong plans, so it is never handed a limit of the file as it stands.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from yieldengine._kernels.jit import Floats
 from yieldengine.hub.conditions import Conditions
 from yieldengine.hub.model import Hub
+from yieldengine.hub.scales import Scales, scales_of
 
 Limit = tuple[
     str, str
@@ -20,34 +21,28 @@ Limit = tuple[
 
 _NO_LIMIT = 1e20  # the solver's infinity
 _LOOSE = 1e4  # times a flow's usual size: the most that a switch can be trusted to stop
-_LARGEST = 1e12  # of any switch's bound: the solver refuses 1e15
+_LARGEST = 1e12  # of any switch's bound, in the solver's units: it refuses 1e15
 _MOST_PASSES = 100  # bounds around a loop of converters shrink without end
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """The `most` of each flow at each step, which some best plan keeps to, and the `usual` size of each carrier's."""
+    """The `most` of each flow at each step, which some best plan keeps to, and the hub's `scales`."""
 
     hub: Hub
     most: dict[Limit, Floats]
     switched: dict[Limit, str]  # the flows that a switch can stop, each with its carrier
-    usual: dict[str, float]
-    used: dict[str, float] = field(default_factory=dict)  # each carrier's largest flow in a relaxation
-
-    def size(self, carrier: str) -> float:
-        """The usual size of a carrier's flows, or 1 if nothing tells it."""
-        return self.usual[carrier] or self.used.get(carrier) or 1.0
-
-    def unit(self, carrier: str) -> float:
-        """The amount of a carrier that the solver counts as one, so that its usual flows are at most 1,000."""
-        return 10.0 ** max(0, math.ceil(math.log10(self.size(carrier))) - 3)
+    scales: Scales
+    used: dict[str, float] = field(
+        default_factory=dict
+    )  # the largest flow that each carrier is known to reach
 
     def ceiling(self, limit: Limit) -> float:
         """The largest bound that the switch of this flow can be trusted with."""
         carrier, converter = self.switched[limit], self.hub.converters.get(limit[0])
         sides = [(carrier, 1.0), *(converter.outputs.items() if converter else ())]
-        size = max(max(self.usual[own], self.used.get(own, 0.0)) / factor for own, factor in sides)
-        return min(_LOOSE * (size or 1.0), _LARGEST * self.unit(carrier))
+        size = max(max(self.scales.flows[own], self.used.get(own, 0.0)) / factor for own, factor in sides)
+        return min(_LOOSE * size, _LARGEST * self.scales.unit(carrier))
 
     @property
     def loose(self) -> dict[Limit, float]:
@@ -55,11 +50,11 @@ class Bounds:
         ceilings = {limit: self.ceiling(limit) for limit in self.switched}
         return {limit: ceiling for limit, ceiling in ceilings.items() if self.most[limit].max() > ceiling}
 
-    def sized_by(self, flows: Mapping[tuple[str, str], Floats]) -> "Bounds":
-        """The same bounds, knowing a relaxation's flows. A limit that is really used is not loose."""
-        used = dict.fromkeys(self.usual, 0.0)
-        for (carrier, _), flow in flows.items():
-            used[carrier] = max(used[carrier], np.abs(flow).max())
+    def reaching(self, flows: Iterable[tuple[str, float]]) -> "Bounds":
+        """The same bounds, knowing that these carriers reach these flows. A limit that is really used is not loose."""
+        used = dict(self.used)
+        for carrier, flow in flows:
+            used[carrier] = max(flow, used.get(carrier, 0.0))
         return replace(self, used=used)
 
 
@@ -168,25 +163,6 @@ def _switched(hub: Hub, conditions: Conditions) -> dict[Limit, str]:
     return found
 
 
-def _usual(hub: Hub, conditions: Conditions) -> dict[str, float]:
-    """Each carrier's largest flow that is no mere limit: a demand, a least flow, a draw or the sun's.
-
-    A carrier with none of these takes its size from the converters that join it to others.
-    """
-    firm = [(demand.carrier, conditions.demands[name].max()) for name, demand in hub.demands.items()]
-    for name, source in conditions.sources.items():
-        firm.append((source.carrier, source.least if name in hub.supplies else source.most.max()))
-    for converter in hub.converters.values():
-        firm += [(converter.input, converter.min_input), *converter.draw.items()]
-    usual = {name: max((flow for own, flow in firm if own == name), default=0.0) for name in hub.carriers}
-    for _ in hub.carriers:
-        for converter in hub.converters.values():
-            for carrier, factor in converter.outputs.items():
-                usual[converter.input] = usual[converter.input] or usual[carrier] / factor
-                usual[carrier] = usual[carrier] or usual[converter.input] * factor
-    return usual
-
-
 def bounds_of(hub: Hub, conditions: Conditions) -> Bounds:
     """Tighten every flow's bound by the others, until none moves. A hub without switches needs none of it."""
     balances, switched = _Balances(hub, conditions), _switched(hub, conditions)
@@ -195,4 +171,4 @@ def bounds_of(hub: Hub, conditions: Conditions) -> Bounds:
         balances.tighten()
         if all(np.array_equal(most, before[limit]) for limit, most in balances.most.items()):
             break
-    return Bounds(hub, balances.most, switched, _usual(hub, conditions))
+    return Bounds(hub, balances.most, switched, scales_of(hub, conditions))

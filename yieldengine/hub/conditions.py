@@ -62,6 +62,15 @@ class Conditions:
     demands: dict[str, Floats]
     notes: tuple[str, ...]
 
+    def wanted(self, hub: Hub, carrier: str) -> Floats:
+        """The sum of a carrier's demands at each step."""
+        own = (flow for name, flow in self.demands.items() if hub.demands[name].carrier == carrier)
+        return sum(own, np.zeros(len(self.hours)))
+
+    def forced(self, carrier: str) -> float:
+        """The least flow that a carrier's sources must supply."""
+        return sum(source.least for source in self.sources.values() if source.carrier == carrier)
+
     def merged(self, count: int) -> "Conditions":
         """The same conditions on longer steps, each the mean of `count` of these."""
         firsts = np.arange(0, len(self.hours), count)

@@ -22,7 +22,7 @@ from yieldengine.report.blocks import (
     TerminalOnly,
     table_of,
 )
-from yieldengine.report.words import counted, fixed, percent
+from yieldengine.report.words import counted, fixed, percent, plain
 from yieldengine.results.document.study import study_document
 
 if TYPE_CHECKING:
@@ -36,11 +36,23 @@ _PANELS_PER_CHART = 3
 _MOST_DAYS_BY_STEP = 14  # a longer period is drawn as daily means
 
 
+def money_text(amount: float) -> str:
+    """An amount of money to two decimals, or to four digits where those would hide it."""
+    return plain(amount) if 0 < abs(amount) < 0.1 else fixed(amount, 2)
+
+
+def _flowing(study: Study, carrier: str) -> pd.DataFrame:
+    """A carrier's flows, without those too small to be seen beside its largest."""
+    flows = of_carrier(study["flows"], carrier)
+    peaks = flows.abs().max()
+    return flows.loc[:, peaks > 1e-6 * peaks.max()]
+
+
 def _carriers_to_draw(study: Study) -> list[str]:
     """The carriers that flow, except those with no demand that only pass from one part to one other."""
     hub = study.settings["hub"]
     demanded = {demand["carrier"] for demand in hub["demands"].values()}
-    counts = {name: (of_carrier(study["flows"], name).abs().max() > 1e-6).sum() for name in hub["carriers"]}
+    counts = {name: _flowing(study, name).shape[1] for name in hub["carriers"]}
     busy = [name for name, count in counts.items() if count > (0 if name in demanded else 2)]
     return busy or list(counts)[:1]
 
@@ -52,7 +64,7 @@ def _draw_carrier(axes: Axes, study: Study, carrier: str) -> None:
     from yieldengine.report import plots, style
 
     hub = study.settings["hub"]
-    flows = of_carrier(study["flows"], carrier)
+    flows = _flowing(study, carrier)
     days = study.summary["days"]
     unit = hub["carriers"][carrier]["unit"]
     levels = study["states"][[name for name, store in hub["stores"].items() if store["carrier"] == carrier]]
@@ -64,7 +76,7 @@ def _draw_carrier(axes: Axes, study: Study, carrier: str) -> None:
     if days <= 2:
         edges = edges * 24  # in hours
     colours = (*style.COLOURS, *map(to_hex, colormaps["Set3"](range(12))))
-    plots.stacked_areas(axes, edges, dict(flows.loc[:, flows.abs().max() > 1e-6].items()), colours)
+    plots.stacked_areas(axes, edges, dict(flows.items()), colours)
     axes.set(title=carrier, ylabel=rate_of(unit), xlim=edges[[0, -1]])
     if days > 2:
         plots.date_ticks(axes, pd.date_range(midnight, flows.index[-1]), with_year=False)
@@ -104,7 +116,7 @@ def _flow_charts(study: Study) -> list[Chart]:
 
 def _store_levels(levels: pd.DataFrame) -> Table:
     table = pd.DataFrame({"lowest": levels.min(), "highest": levels.max(), "last": levels.iloc[-1]})
-    return table_of(table.rename_axis("store").round(3))
+    return table_of(table.rename_axis("store"))
 
 
 def _solver_headline(summary: Mapping[str, Any]) -> Headline:
@@ -125,7 +137,7 @@ def document(study: Study) -> ResultDocument:
     summary = study.summary
     met = summary["demand_met"]
     headlines = [
-        Headline("Cost", fixed(summary["cost"], 2), summary["currency"]),
+        Headline("Cost", money_text(summary["cost"]), summary["currency"]),
         Headline("Demands", "Met" if met else "Not met", "", "good" if met else "bad"),
         _solver_headline(summary),
     ]

@@ -13,7 +13,7 @@ import numpy as np
 
 from yieldengine._kernels.jit import Floats
 from yieldengine.errors import ConvergenceError
-from yieldengine.hub.bounds import Limit, bounds_of
+from yieldengine.hub.bounds import Bounds, Limit, bounds_of
 from yieldengine.hub.conditions import Conditions
 from yieldengine.hub.model import WINDOW_H, Hub
 from yieldengine.hub.window import Plan, Switches, Window, ceilings_cut_nothing, plan_window
@@ -23,7 +23,8 @@ from yieldengine.support.solver import Solution, Status
 # Relaxed hours after a steered window, in which its stores can reach the guide's levels. A window can put off to its
 # tail what only a relaxation can do, so a plan that is not proven near the best is made again with none.
 _TAILS_H = (24.0, 0.0)
-_NEAR = 0.01
+NEAR = 0.01  # a wider gap is worth more solving, and a note
+_MOST_STEPS_AT_ONCE = 10 * 24  # of a period that is tried whole for the sake of its cost
 _MOST_STEPS = 366 * 96  # of one linear program, whose time grows with the square of its steps
 _ROUNDING = 1e-7  # a smaller share of a cost or a shortfall is the solver's rounding
 _CAUSES = {
@@ -44,21 +45,15 @@ class PeriodPlan:
     """The plan of the whole period, with the solution of each window by its first step.
 
     No plan that falls no further short costs less than `lower_bound`, which is -inf if nothing is proven.
+    `gap` is how far the plan's cost may be above that, as a share.
     `loose` are the limits that were cut to a ceiling for want of a tight bound, each with that ceiling.
     """
 
     plan: Plan
     windows: dict[int, Solution]
     lower_bound: float
+    gap: float
     loose: dict[Limit, float]
-
-
-def gap_between(cost: float, lower_bound: float) -> float:
-    """How far a cost may be above the best, as a share of the larger of the two in size. NaN without a bound."""
-    if not math.isfinite(lower_bound):
-        return math.nan
-    size = max(abs(cost), abs(lower_bound))
-    return (cost - lower_bound) / size if cost - lower_bound > _ROUNDING * max(size, 1.0) else 0.0
 
 
 def _falls_further_short(plan: Plan, other: Plan) -> bool:
@@ -100,8 +95,8 @@ def _joined(parts: Sequence[tuple[Plan, int]]) -> Plan:
 class _Planner:
     """The ways to plan a hub's period, over the same conditions and bounds."""
 
-    def __init__(self, hub: Hub, conditions: Conditions) -> None:
-        self.hub, self.conditions, self.bounds = hub, conditions, bounds_of(hub, conditions)
+    def __init__(self, hub: Hub, conditions: Conditions, bounds: Bounds) -> None:
+        self.hub, self.conditions, self.bounds = hub, conditions, bounds
         self.count = len(conditions.hours)
         self.horizon_h = hub.solver.horizon_h or WINDOW_H
         self.horizon = self._steps(self.horizon_h)
@@ -110,6 +105,13 @@ class _Planner:
 
     def _steps(self, hours: float) -> int:
         return round(60 * hours / self.hub.solver.step_minutes)
+
+    def gap(self, cost: float, lower_bound: float) -> float:
+        """How far a cost may be above the best, as a share of the larger of the two in size. NaN without a bound."""
+        if not math.isfinite(lower_bound):
+            return math.nan
+        size, excess = max(abs(cost), abs(lower_bound)), cost - lower_bound
+        return excess / size if excess > _ROUNDING * max(size, self.bounds.scales.money) else 0.0
 
     def _no_plan(self, first: int, status: Status) -> ConvergenceError:
         when = f"{self.conditions.index[first]:%Y-%m-%d %H:%M}"
@@ -130,7 +132,7 @@ class _Planner:
         plan, solution = self.linear({})
         loose = self.bounds.loose
         if plan and loose:
-            self.bounds = self.bounds.sized_by(plan.flows)
+            self.bounds = self.bounds.reaching(plan.peaks)
         return (plan, solution) if self.bounds.loose.keys() == loose.keys() else self.linear({})
 
     def rounded(self, relaxed: Plan) -> Plan | None:
@@ -177,6 +179,10 @@ class _Planner:
                 progress(first, self.count)
         return _joined(parts), solutions
 
+    def _is_near(self, plan: Plan, guide: Plan) -> bool:
+        """Whether the relaxation proves a plan near the best."""
+        return self.gap(plan.cost, _bound_by(guide, plan)) <= max(NEAR, self.hub.solver.gap)
+
     def steered(self, guide: Plan, progress: Progress | None) -> Windowed:
         """Set the switches in windows that the relaxation steers, and then plan the flows over the whole period."""
         best = None
@@ -185,54 +191,91 @@ class _Planner:
             plan = self.linear(plan.switches)[0] or plan
             if best is None or _is_better(plan, best[0]):
                 best = plan, windows
-            if gap_between(plan.cost, _bound_by(guide, plan)) <= max(_NEAR, self.hub.solver.gap):
+            if self._is_near(best[0], guide):
                 break
         assert best is not None
-        if _falls_further_short(
-            best[0], guide
-        ):  # a shortfall that the windows may have caused is worth a long solve
-            whole, limit_s = Window(slice(0, self.count), self.count), self.hub.solver.time_limit_s
-            found, solution = plan_window(
-                self.hub, self.conditions, self.bounds, whole, limit_s, guide.shortfall > 0
-            )
-            if found and _is_better(found, best[0]):
-                return found, {0: solution}
-        return best
+        return self._tried_at_once(best, guide)
+
+    def _tried_at_once(self, windowed: Windowed, guide: Plan) -> Windowed:
+        """Solve the whole period as one window, if the windows may have caused a shortfall, or made a short one dear.
+
+        A solve that the clock ends cannot be repeated, so its plan is taken only if it is clearly better.
+        """
+        plan = windowed[0]
+        dear = self.count <= _MOST_STEPS_AT_ONCE and not self._is_near(plan, guide)
+        if not (dear or _falls_further_short(plan, guide)):
+            return windowed
+        whole, limit_s = Window(slice(0, self.count), self.count), self.hub.solver.time_limit_s
+        found, solution = plan_window(
+            self.hub, self.conditions, self.bounds, whole, limit_s, guide.shortfall > 0
+        )
+        if found is None or _falls_further_short(found, plan):
+            return windowed
+        proven = solution.status == Status.OPTIMAL
+        if proven or _falls_further_short(plan, found) or self.gap(plan.cost, found.cost) > NEAR:
+            return found if _is_better(found, plan) else plan, {0: solution}
+        return windowed
 
     def hourly_aims(self) -> dict[str, Floats]:
         """The stores' gains at each step, by the relaxation on steps of about an hour."""
         hourly = self.conditions.merged(self._steps(1))
-        relaxed = _Planner(self.hub, hourly).relaxation()[0]
+        relaxed = _Planner(self.hub, hourly, bounds_of(self.hub, hourly)).relaxation()[0]
         if relaxed is None:
             return {}
-        self.bounds = self.bounds.sized_by(relaxed.flows)
+        self.bounds = self.bounds.reaching(relaxed.peaks)
         ends, hourly_ends = self.conditions.hours.cumsum(), hourly.hours.cumsum()
         return {name: np.interp(ends, hourly_ends, own) for name, own in relaxed.gains.items()}
 
 
-def plan_period(hub: Hub, conditions: Conditions, progress: Progress | None) -> PeriodPlan:
+def _planned(planner: _Planner, progress: Progress | None) -> PeriodPlan:
     """Plan the period by the quickest means that proves its plan the best, or else in windows."""
-    planner = _Planner(hub, conditions)
+    hub = planner.hub
     one_window = planner.count <= planner.horizon
     if planner.count > _MOST_STEPS and not one_window:
         aims = {} if hub.solver.sliding else planner.hourly_aims()
         plan, windows = planner.in_windows(progress, aims, _TAILS_H[0] if aims else 0.0)
-        return PeriodPlan(plan, windows, -math.inf, planner.bounds.loose)
+        return PeriodPlan(plan, windows, -math.inf, math.nan, planner.bounds.loose)
     relaxed = rounded = None
     if planner.bounds.loose or not one_window:
         relaxed, solution = planner.relaxation()
     guide = relaxed if one_window or not hub.solver.sliding else None
     if guide:
         rounded = planner.rounded(guide)
-        if rounded and (gap := gap_between(rounded.cost, guide.cost)) <= hub.solver.gap:
+        if rounded and (gap := planner.gap(rounded.cost, guide.cost)) <= hub.solver.gap:
             if progress:
                 progress(planner.count, planner.count)
-            return PeriodPlan(rounded, {0: replace(solution, values=None, gap=gap)}, guide.cost, {})
+            return PeriodPlan(rounded, {0: replace(solution, values=None, gap=gap)}, guide.cost, gap, {})
     plan, windows = (
         planner.steered(guide, progress) if guide and not one_window else planner.in_windows(progress)
     )
     if rounded and _is_better(rounded, plan):
         plan = rounded
     loose = planner.loose(plan)
-    lower_bound = windows[0].bound if len(windows) == 1 and not loose else _bound_by(relaxed, plan)
-    return PeriodPlan(plan, windows, lower_bound, loose)
+    lower_bound = _bound_by(relaxed, plan)
+    if len(windows) == 1 and not loose:
+        lower_bound = max(lower_bound, windows[0].bound)
+    return PeriodPlan(plan, windows, lower_bound, planner.gap(plan.cost, lower_bound), loose)
+
+
+def plan_period(hub: Hub, conditions: Conditions, progress: Progress | None) -> PeriodPlan:
+    """Plan the period, and raise the ceilings of any loose limits for as long as a better plan passes them."""
+    planner = _Planner(hub, conditions, bounds_of(hub, conditions))
+    best = _planned(planner, progress)
+    while best.loose and not best.gap <= hub.solver.gap:
+        carriers = planner.bounds.switched
+        raised = planner.bounds.reaching((carriers[limit], ceiling) for limit, ceiling in best.loose.items())
+        if raised.loose == best.loose:
+            break
+        planner = _Planner(hub, conditions, raised)
+        try:
+            found = _planned(planner, progress)
+        except ConvergenceError:  # the solver cannot bear such bounds, and the limits stay named as loose
+            break
+        passed = any(
+            np.abs(found.plan.flows[carriers[limit], limit[0]]).max() > ceiling
+            for limit, ceiling in best.loose.items()
+        )
+        if not (passed and _is_better(found.plan, best.plan)):
+            break
+        best = found
+    return best

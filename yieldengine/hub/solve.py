@@ -8,15 +8,17 @@ import numpy as np
 import pandas as pd
 
 from yieldengine.errors import ConvergenceError
+from yieldengine.hub.accounts import costs_of, shortfalls_of
+from yieldengine.hub.audit import Audit, not_refilled
 from yieldengine.hub.conditions import Conditions, conditions_of
-from yieldengine.hub.document import document
-from yieldengine.hub.flows import of_carrier
+from yieldengine.hub.differences import differences
+from yieldengine.hub.document import document, money_text
 from yieldengine.hub.model import WINDOW_H, Hub
-from yieldengine.hub.period import PeriodPlan, gap_between, plan_period
+from yieldengine.hub.period import NEAR, PeriodPlan, plan_period
+from yieldengine.hub.scales import scales_of
 from yieldengine.hub.window import unused_levels
 from yieldengine.prices import Prices
-from yieldengine.reading.units import rate_of
-from yieldengine.report.words import fixed, percent
+from yieldengine.report.words import percent
 from yieldengine.results.kind import Kind
 from yieldengine.results.notes import as_background
 from yieldengine.results.study import Study
@@ -27,32 +29,32 @@ from yieldengine.timeline.sky import sky_warnings
 from yieldengine.weather import Weather
 from yieldengine.weather.tracker import rebuilt_warnings
 
-_TOLERANCE = 1e-6  # of a carrier's largest flow
+_DIGITS = 11  # of a carrier's usual flow: the rest is the solver's rounding
 _MOST_NAMED = 5
 
 
 def _tables(hub: Hub, conditions: Conditions, period: PeriodPlan) -> tuple[pd.DataFrame, ...]:
     """The flows, the states of the converters and stores, and a row for each window."""
     plan, index = period.plan, conditions.index
-    flows = {".".join(key): values for key, values in plan.flows.items()}
+    decimals = {
+        name: _DIGITS - math.ceil(math.log10(usual))
+        for name, usual in scales_of(hub, conditions).flows.items()
+    }
+    flows = {".".join(key): values.round(decimals[key[0]]) for key, values in plan.flows.items()}
     states = {name: plan.switches[name].astype(float) for name in hub.converters if name in plan.switches}
     for name, store in hub.stores.items():
-        levels = unused_levels(store, conditions.hours) + plan.gains[name].round(9)
+        levels = unused_levels(store, conditions.hours) + plan.gains[name].round(decimals[store.carrier])
         states[name] = levels.clip(0, store.capacity)
     windows = pd.DataFrame(
         [(index[first], str(own.status), own.gap, own.seconds) for first, own in period.windows.items()],
         columns=["time", "status", "gap", "solve_s"],
     )
-    return (
-        pd.DataFrame(flows, index).round(9),
-        pd.DataFrame(states, index),
-        windows.set_index("time"),
-    )
+    return pd.DataFrame(flows, index), pd.DataFrame(states, index), windows.set_index("time")
 
 
 def _proof(hub: Hub, period: PeriodPlan) -> dict[str, Any]:
     """The summary's status, what that covers, and the gap and lower bound, which always cover the whole period."""
-    gap = gap_between(period.plan.cost, period.lower_bound)
+    gap = period.gap
     statuses = [own.status for own in period.windows.values() if own.status != Status.OPTIMAL]
     if gap <= hub.solver.gap:
         status, covers = Status.OPTIMAL, "period"
@@ -76,7 +78,7 @@ def _proof_notes(hub: Hub, period: PeriodPlan, summary: dict[str, Any]) -> list[
     saving = (
         "How much better a plan of the whole period could be is not known."
         if math.isnan(gap)
-        else f"The best plan of the whole period costs at most {fixed(summary['cost'] - summary['lower_bound'], 2)} "
+        else f"The best plan of the whole period costs at most {money_text(summary['cost'] - summary['lower_bound'])} "
         f"{hub.currency} ({percent(gap, 2)}) less."
     )
     notes = [
@@ -92,52 +94,10 @@ def _proof_notes(hub: Hub, period: PeriodPlan, summary: dict[str, Any]) -> list[
         advice = "Leave out solver.horizon_h and solver.advance_h to plan with all of it in view."
         text = f"Each window sees only {hub.solver.horizon_h or WINDOW_H:g} hours ahead. {saving} {advice}"
         notes.append(Note("horizon_too_short", text))
-    elif len(period.windows) > 1 and math.isnan(gap):
-        advice = "A solver.horizon_h as long as the period solves it at once."
+    elif len(period.windows) > 1 and not gap <= NEAR:
+        advice = "A solver.horizon_h as long as the period solves it at once, if solver.time_limit_s is long enough."
         notes.append(Note("solved_in_windows", f"The plan was made window by window. {saving} {advice}"))
     return notes
-
-
-def _costs(hub: Hub, conditions: Conditions, flows: pd.DataFrame) -> pd.DataFrame:
-    """For each resource, the amounts that were available, taken and sold, and its net cost."""
-    rows = []
-    for name, source in conditions.sources.items():
-        amounts = flows[f"{source.carrier}.{name}"].to_numpy() * conditions.hours
-        bought, sold = amounts.clip(0), (-amounts).clip(0)
-        unit, cost = hub.carriers[source.carrier].unit, bought @ source.price - sold @ source.sale_price
-        rows.append(
-            (name, source.carrier, unit, source.most @ conditions.hours, bought.sum(), sold.sum(), cost)
-        )
-    return pd.DataFrame(
-        rows, columns=["resource", "carrier", "unit", "available", "taken", "sold", "cost"]
-    ).set_index("resource")
-
-
-def _shortfalls(hub: Hub, flows: pd.DataFrame) -> pd.DataFrame:
-    """A row for each step and carrier whose demand is not met. A negative shortfall is a surplus with no use.
-
-    It raises ConvergenceError if the solver left a carrier out of balance.
-    """
-    rows = []
-    for name, carrier in hub.carriers.items():
-        own = of_carrier(flows, name)
-        least = _TOLERANCE * own.abs().to_numpy().max(initial=1.0)
-        if own.sum(axis=1).abs().max() > 10 * least:
-            raise ConvergenceError(
-                f"{hub.name}: the solver left {name} out of balance; bring the units closer in size."
-            )
-        if "shortfall" in own:
-            rows += [
-                (time, name, flow, rate_of(carrier.unit))
-                for time, flow in own.shortfall.items()
-                if abs(flow) > least
-            ]
-    table = pd.DataFrame(
-        [row[1:] for row in rows],
-        pd.DatetimeIndex([row[0] for row in rows], tz=flows.index.tz, name="time"),
-        ["carrier", "shortfall", "unit"],
-    )
-    return table.astype({"shortfall": float}).sort_index(kind="stable")
 
 
 def _takes_diffuse_light(hub: Hub) -> bool:
@@ -159,17 +119,9 @@ def _shortfall_notes(hub: Hub, shortfalls: pd.DataFrame, states: pd.DataFrame) -
         notes.append(
             Note("carrier_out_of_balance", f"{carrier} {what} at {len(own):,} of the steps: {first}{more}.")
         )
-    for name, store in hub.stores.items():
-        if (
-            hub.solver.ends == "cyclic"
-            and states[name].iloc[-1] < (store.initial_fraction - 1e-5) * store.capacity
-        ):
-            notes.append(
-                Note(
-                    "store_not_refilled",
-                    f"The store {name} cannot be filled again, and ends at {states[name].iloc[-1]:.4g}.",
-                )
-            )
+    for name in not_refilled(hub, states):
+        text = f"The store {name} cannot be filled again, and ends at {states[name].iloc[-1]:.4g}."
+        notes.append(Note("store_not_refilled", text))
     return notes
 
 
@@ -207,7 +159,11 @@ def solve_hub(
     conditions = conditions_of(hub, weather, prices, start, days)
     period = plan_period(hub, conditions, progress)
     flows, states, windows = _tables(hub, conditions, period)
-    costs, shortfalls = _costs(hub, conditions, flows), _shortfalls(hub, flows)
+    if imbalance := next(Audit(hub, conditions, flows, states).imbalances(), None):
+        raise ConvergenceError(
+            f"{hub.name}: the solver failed on figures too far apart in size ({imbalance})."
+        )
+    costs, shortfalls = costs_of(hub, conditions, flows), shortfalls_of(hub, conditions, flows)
     summary = {
         "case": hub.name,
         "start": conditions.index[0].isoformat(),
@@ -256,4 +212,4 @@ def _again(stored: Study, progress: Progress | None) -> Study:
     )
 
 
-KIND = Kind("hub", _again, document, leading_figures=("cost",))
+KIND = Kind("hub", _again, document, leading_figures=("cost",), differences=differences)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -61,6 +61,11 @@ class Plan:
     def cost(self) -> float:
         return float(self.costs.sum())
 
+    @property
+    def peaks(self) -> list[tuple[str, float]]:
+        """The carrier and the largest size of each flow."""
+        return [(carrier, np.abs(flow).max()) for (carrier, _), flow in self.flows.items()]
+
 
 def unused_levels(store: Store, hours: Floats) -> Floats:
     """The level at the end of each step of a store that is never charged or discharged."""
@@ -75,6 +80,7 @@ class _Model:
     ) -> None:
         self.program = Program()
         self.bounds, self.window, self.span = bounds, window, window.span
+        self.scales = bounds.scales
         self.hours = conditions.hours[self.span]
         self.elastic = elastic
         self.count = len(self.hours)
@@ -91,6 +97,7 @@ class _Model:
         ] = []  # flows, and the switch's setting that stops them
         self.costs: list[Term] = []
         self.shortfalls: list[Term] = []
+        self.least_weight = math.inf  # of a shortfall of one of the solver's units
         for name, source in conditions.sources.items():
             self._source(name, source)
         groups = defaultdict(list)
@@ -108,14 +115,28 @@ class _Model:
             for name, demand in hub.demands.items()
         }
         for name, carrier in hub.carriers.items():
-            forced = sum(source.least for source in conditions.sources.values() if source.carrier == name)
-            self._balance(name, carrier.vent, forced)
-        if self.shortfalls:  # the solver would take a small weight for none
-            least = min(np.min(weights) for weights, _ in self.shortfalls)
-            self.shortfalls = scaled(1 / least, self.shortfalls)
+            self._balance(
+                name, carrier.vent, conditions.wanted(hub, name)[self.span], conditions.forced(name)
+            )
+        self.shortfalls = scaled(1 / self.least_weight, self.shortfalls)
+
+    def _rows(
+        self,
+        carrier: str,
+        terms: Sequence[Term],
+        low: Floats | float = -math.inf,
+        high: Floats | float = math.inf,
+    ) -> None:
+        """Add constraints on amounts or flows of a carrier."""
+        self.program.rows(terms, low, high, self.scales.unit(carrier))
+
+    def _falls_short(self, carrier: str, weight: Floats | float, amounts: Variables) -> None:
+        """Count amounts of a carrier as a shortfall."""
+        self.shortfalls.append((weight, amounts))
+        self.least_weight = min(self.least_weight, np.min(weight) * self.scales.unit(carrier))
 
     def _flows(self, carrier: str, high: Floats | float = math.inf, low: Floats | float = 0.0) -> Variables:
-        return self.program.variables(self.count, low, high, unit=self.bounds.unit(carrier))
+        return self.program.variables(self.count, low, high, unit=self.scales.unit(carrier))
 
     def _limited(self, carrier: str, limit: Limit, low: float = 0.0) -> Variables:
         return self._flows(carrier, self.bounds.most[limit][self.span], low)
@@ -137,14 +158,14 @@ class _Model:
         A loose bound is cut to its ceiling in the exact steps. In the relaxed ones its switch stops nothing, so that
         a relaxation's cost is a lower bound whatever the ceiling.
         """
-        name = limit[0]
+        name, carrier = limit[0], self.bounds.switched[limit]
         if name in self.window.fixed:
-            self.program.rows([(1.0, np.where(self.window.fixed[name] == when, flows, NONE))], high=0)
+            self._rows(carrier, [(1.0, np.where(self.window.fixed[name] == when, flows, NONE))], high=0)
             return
         most, ceiling = self.bounds.most[limit][self.span], self.bounds.ceiling(limit)
         held = (self.exact | (most <= ceiling)) & (flows != NONE)
         most, switch = np.minimum(most, ceiling)[held], self.switches[name][held]
-        self.program.rows([(1.0, flows[held]), (most if when else -most, switch)], high=most * when)
+        self._rows(carrier, [(1.0, flows[held]), (most if when else -most, switch)], high=most * when)
         self.stopped.append((limit, flows, when))
 
     def _source(self, name: str, source: SourceLimits) -> None:
@@ -169,7 +190,7 @@ class _Model:
         if converter.switched:
             on = self._switch(name, converter.input, [(1.0, taken)])
             self._stop((name, "max_input"), taken, when=False)
-            self.program.rows([(1.0, taken), (-converter.min_input, on)], low=0)
+            self._rows(converter.input, [(1.0, taken), (-converter.min_input, on)], low=0)
             for carrier, flow in converter.draw.items():
                 self.branches[carrier, name].append((-flow, on))
 
@@ -183,63 +204,66 @@ class _Model:
         before = np.r_[NONE, after[:-1]]
         kept = (1 - store.decay_per_h) ** self.hours
         brought = (np.arange(self.count) == 0) * kept * self.window.begin.get(name, 0.0)
-        self.program.rows(
-            [(1.0, after), (-kept, before), (-into, charge), (out_of, discharge)], brought, brought
+        self._rows(
+            store.carrier,
+            [(1.0, after), (-kept, before), (-into, charge), (out_of, discharge)],
+            brought,
+            brought,
         )
         if (name, "max_charge") in self.bounds.switched:
             self._switch(name, store.carrier, [(into, charge), (-out_of, discharge)])
             self._stop((name, "max_charge"), charge, when=False)
             self._stop((name, "max_discharge"), discharge, when=True)
             # These follow from the switch, and spare the solver most of its branching.
-            self.program.rows([(out_of, discharge), (-kept, before)], high=unused + brought)
-            self.program.rows([(into, charge), (kept, before)], high=store.capacity - unused - brought)
+            self._rows(store.carrier, [(out_of, discharge), (-kept, before)], high=unused + brought)
+            self._rows(
+                store.carrier, [(into, charge), (kept, before)], high=store.capacity - unused - brought
+            )
         self.branches[store.carrier, name] += [(1.0, discharge), (-1.0, charge)]
         if store.capacity and (closing or name in self.window.end):
             gain = self.window.end.get(name, store.initial_fraction * store.capacity - unused[-1])
-            most, unit = math.inf if self.elastic else 0.0, self.bounds.unit(store.carrier)
+            most, unit = math.inf if self.elastic else 0.0, self.scales.unit(store.carrier)
             lacking, excess = (self.program.variables(1, 0, most, unit=unit) for _ in range(2))
             more_is_harmless = closing or self.bounds.hub.carriers[store.carrier].vent
             ending = [(1.0, after[-1:]), (1.0, lacking), (-1.0, excess)]
-            self.program.rows(ending, gain, math.inf if more_is_harmless else gain)
-            weight = _END_WEIGHT / min(store.capacity, 24 * self.bounds.size(store.carrier))
-            self.shortfalls += [(weight, lacking), (weight, excess)]
+            self._rows(store.carrier, ending, gain, math.inf if more_is_harmless else gain)
+            weight = _END_WEIGHT / min(store.capacity, 24 * self.scales.flows[store.carrier])
+            for amount in (lacking, excess):
+                self._falls_short(store.carrier, weight, amount)
 
-    def _balance(self, carrier: str, vent: bool, forced: float) -> None:
-        """Make the flows into a carrier equal its demands. `forced` is the least that its sources must supply."""
-        wanted = sum(
-            (flow for (own, _), flow in self.demands.items() if own == carrier), np.zeros(self.count)
-        )
+    def _balance(self, carrier: str, vent: bool, wanted: Floats, forced: float) -> None:
+        """Make the flows into a carrier equal what is `wanted`. `forced` is the least that its sources must supply."""
         if vent:
             self.branches[carrier, "vent"].append((-1.0, self._flows(carrier)))
         for sign, most in ((1.0, wanted), (-1.0, np.full(self.count, forced))):
             if self.elastic and most.any():
                 missing = self._flows(carrier, most)
                 self.branches[carrier, "shortfall"].append((sign, missing))
-                self.shortfalls.append((self.hours / most.max(), missing))
+                self._falls_short(carrier, self.hours / most.max(), missing)
         terms = [term for (own, _), branch in self.branches.items() if own == carrier for term in branch]
-        self.program.rows(terms or [(1.0, self._flows(carrier, 0.0))], wanted, wanted)
+        self._rows(carrier, terms or [(1.0, self._flows(carrier, 0.0))], wanted, wanted)
         # A converter that is partly on meets only that part of the demand. This follows from the balance for a switch
         # of 0 or 1, and lets a relaxation see what a minimum load or a draw costs when the demand is low.
         outflows = [term for term in terms if np.all(np.less(term[0], 0))]
         for name, converter in self.bounds.hub.converters.items():
             if converter.switched and carrier in converter.outputs and wanted.any():
                 given = converter.outputs[carrier], self.inputs[name]
-                self.program.rows([given, (-wanted, self.switches[name]), *outflows], high=0)
+                self._rows(carrier, [given, (-wanted, self.switches[name]), *outflows], high=0)
 
     def _leaks(self, values: Floats) -> bool:
         """Whether a flow passes a switch that the solver counts as shut, because it is shut to within a tolerance."""
         for limit, flows, when in self.stopped:
             shut = self.exact & (flows != NONE) & ((values[self.switches[limit[0]]] > 0.5) == when)
-            size = values[flows[flows != NONE]].max(initial=self.bounds.size(self.bounds.switched[limit]))
+            size = values[flows[flows != NONE]].max(initial=self.scales.flows[self.bounds.switched[limit]])
             if (values[flows[shut]] > 10 * _TRACE * size).any():
                 return True
         return False
 
-    def solve(self, terms: list[Term], gap: float, time_limit_s: float) -> Solution:
-        """Minimise the sum of the terms. A solution that leaks is never returned."""
+    def solve(self, terms: list[Term], gap: float, time_limit_s: float, unit: float = 1.0) -> Solution:
+        """Minimise the sum of the terms, which the solver counts in `unit`. A solution that leaks is never returned."""
         self.program.cost(*terms)
         for tolerance in (None, _STRICT):
-            solution = self.program.solve(gap, time_limit_s, tolerance)
+            solution = self.program.solve(gap, time_limit_s, tolerance, unit)
             if solution.values is None or not self._leaks(solution.values):
                 return solution
         return replace(solution, status=Status.FAILED, values=None)
@@ -258,7 +282,7 @@ class _Model:
             name: np.where(
                 self.exact | (name in self.window.fixed),
                 values[self.switches[name]] > 0.5,
-                total(way) > _TRACE * self.bounds.size(carrier),
+                total(way) > _TRACE * self.scales.flows[carrier],
             )
             for name, (carrier, way) in self.ways.items()
         }
@@ -274,14 +298,12 @@ def ceilings_cut_nothing(
     It does if the relaxation cannot, at that cost, bring all those flows together up to one ceiling.
     """
     model = _Model(hub, conditions, bounds, Window(slice(0, len(conditions.hours))), elastic=False)
-    model.program.total(model.costs, high=cost)
+    model.program.total(model.costs, high=cost, unit=bounds.scales.money_unit)
     loose = bounds.loose
-    lowest = min(loose.values())
-    shares: list[Term] = [
-        (-lowest / loose[limit], flows) for limit, flows, _ in model.stopped if limit in loose
-    ]
-    found = model.solve(shares, 0.0, time_limit_s)
-    return found.status == Status.OPTIMAL and -found.cost <= lowest
+    shares: list[Term] = [(-1 / loose[limit], flows) for limit, flows, _ in model.stopped if limit in loose]
+    unit = min(bounds.scales.unit(bounds.switched[limit]) / ceiling for limit, ceiling in loose.items())
+    found = model.solve(shares, 0.0, time_limit_s, unit)
+    return found.status == Status.OPTIMAL and -found.cost <= 1
 
 
 def plan_window(
@@ -298,7 +320,7 @@ def plan_window(
     """
     stop = hub.solver.gap, time_limit_s
     strict = _Model(hub, conditions, bounds, window, elastic=False)
-    solution = strict.solve(strict.costs, *stop)
+    solution = strict.solve(strict.costs, *stop, bounds.scales.money_unit)
     if not elastic or solution.status not in (Status.INFEASIBLE, Status.UNBOUNDED_OR_INFEASIBLE):
         return strict.plan(solution), solution
     least = _Model(hub, conditions, bounds, window, elastic=True)
@@ -309,7 +331,7 @@ def plan_window(
         model = _Model(hub, conditions, bounds, window, elastic=True)
         if model.shortfalls:
             model.program.total(model.shortfalls, high=short.cost + slack * (1 + short.cost))
-        solution = model.solve(model.costs, *stop)
+        solution = model.solve(model.costs, *stop, bounds.scales.money_unit)
         if solution.status != Status.INFEASIBLE:
             break
     if solution.status == Status.INFEASIBLE:  # keep the first plan, of which no cost is proven

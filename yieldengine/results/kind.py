@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +42,10 @@ class Kind:
     main_table: str | Callable[[Study], str] = ""
     # A table's name -> a function that adds sheets to a workbook. Each takes the place of any table of its name.
     sheets: Mapping[str, Callable[[Workbook, Study], None]] = field(default_factory=dict)
+
+    # For a kind whose inputs do not settle all its figures: says how a stored study differs from the fresh one.
+    # It takes the place of `verify`'s comparison of every figure and table.
+    differences: Callable[[Study, Study], Iterable[str]] | None = None
 
 
 def stored_case(study: Study) -> Case:

@@ -48,6 +48,12 @@ def _study_again(stored: Study, kind: Kind | None, progress: Progress | None) ->
     return kind.again(stored, progress)
 
 
+def _study_differences(stored: Study, found: Study) -> Iterator[str]:
+    yield from summary_differences(stored.summary, found.summary)
+    for key, table in stored.tables.items():
+        yield from table_differences(key, table, found.tables.get(key, pd.DataFrame()))
+
+
 def _run_differences(stored: Result, found: Result, prefix: str) -> Iterator[str]:
     yield from summary_differences(stored.summary, found.summary, prefix)
     for name in ("monthly", "series"):
@@ -79,6 +85,7 @@ def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Ve
     Returns
     -------
     A verdict. It is `confirmed` if every figure agrees to 1e-6, and `differences` names each that does not.
+    Of a hub, whose flows are not unique, the stored plan must hold and be as good as the fresh one.
 
     Examples
     --------
@@ -95,9 +102,8 @@ def verify(path: str | os.PathLike[str], progress: Progress | None = None) -> Ve
         study = _study_again(stored, kind, progress) if isinstance(stored, Study) else None
         run = run_again(stored_run, None if study else progress) if stored_run else None
     if isinstance(stored, Study) and study:
-        differences += summary_differences(stored.summary, study.summary)
-        for key, table in stored.tables.items():
-            differences += table_differences(key, table, study.tables.get(key, pd.DataFrame()))
+        compare = kind.differences if kind and kind.differences else _study_differences
+        differences += compare(stored, study)
     if stored_run and run:
         differences += _run_differences(stored_run, run, "run/" if study else "")
     name = stored.kind if isinstance(stored, Study) else "run"

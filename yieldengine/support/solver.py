@@ -54,11 +54,15 @@ class Solution:
 
 
 class Program:
-    """A mixed-integer linear program that minimises a cost. Variables and constraints are added a vector at a time."""
+    """A mixed-integer linear program that minimises a cost. Variables and constraints are added a vector at a time.
+
+    The solver's tolerances are absolute. So variables, constraints and the cost can each be given a `unit`, which the
+    solver counts as one. All that is given and returned stays in the caller's own units.
+    """
 
     def __init__(self) -> None:
         self._columns: list[tuple[NDArray[np.float64], ...]] = []
-        self._rows: list[tuple[NDArray[np.float64], NDArray[np.float64]]] = []
+        self._rows: list[tuple[NDArray[np.float64], ...]] = []
         self._entries: list[tuple[NDArray[np.float64], Variables, Variables]] = []
         self._costs: list[tuple[NDArray[np.float64], Variables]] = []
         self.width = self.height = 0
@@ -72,10 +76,7 @@ class Program:
         integer: ArrayLike = False,
         unit: float = 1.0,
     ) -> Variables:
-        """Add `count` variables between these bounds, and return their indices.
-
-        The solver, whose tolerances are absolute, counts them in `unit`. Give one for variables that are very large.
-        """
+        """Add `count` variables between these bounds, and return their indices."""
         self._columns.append(
             tuple(np.full(count, values, dtype=float) for values in (low, high, integer, unit))
         )
@@ -88,18 +89,22 @@ class Program:
             used = variables != NONE
             self._costs.append((np.full(len(variables), coefficients, dtype=float)[used], variables[used]))
 
-    def rows(self, terms: Sequence[Term], low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> None:
+    def rows(
+        self, terms: Sequence[Term], low: ArrayLike = -math.inf, high: ArrayLike = math.inf, unit: float = 1.0
+    ) -> None:
         """Add a constraint for each place in the terms' vectors: low <= the sum of the terms <= high."""
         count = len(terms[0][1])
         for term in terms:
             self._enter(term, np.arange(count))
-        self._close(count, low, high)
+        self._close(count, low, high, unit)
 
-    def total(self, terms: Sequence[Term], low: float = -math.inf, high: float = math.inf) -> None:
+    def total(
+        self, terms: Sequence[Term], low: float = -math.inf, high: float = math.inf, unit: float = 1.0
+    ) -> None:
         """Add one constraint on the sum of the terms over all places."""
         for term in terms:
             self._enter(term, np.zeros(len(term[1]), dtype=np.int64))
-        self._close(1, low, high)
+        self._close(1, low, high, unit)
 
     def _enter(self, term: Term, rows: Variables) -> None:
         """Put a term into these of the rows that are being added."""
@@ -108,11 +113,13 @@ class Program:
         used = (variables != NONE) & (values != 0)
         self._entries.append((values[used], self.height + rows[used], variables[used]))
 
-    def _close(self, count: int, low: ArrayLike, high: ArrayLike) -> None:
-        self._rows.append((np.full(count, low, dtype=float), np.full(count, high, dtype=float)))
+    def _close(self, count: int, low: ArrayLike, high: ArrayLike, unit: float) -> None:
+        self._rows.append(tuple(np.full(count, values, dtype=float) for values in (low, high, unit)))
         self.height += count
 
-    def solve(self, gap: float, time_limit_s: float, tolerance: float | None = None) -> Solution:
+    def solve(
+        self, gap: float, time_limit_s: float, tolerance: float | None = None, cost_unit: float = 1.0
+    ) -> Solution:
         """Solve to within the relative `gap`, or until the time runs out.
 
         `tolerance` is how far an integer variable may be from a whole number, in place of the solver's 1e-6.
@@ -130,14 +137,9 @@ class Program:
         for coefficients, variables in self._costs:
             np.add.at(cost, variables, coefficients)
         values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        values, cost = values * units[columns], cost * units
-        row_units, large = (
-            np.ones(self.height),
-            units[columns] > 1,
-        )  # a row is counted in its largest such term
-        np.maximum.at(row_units, rows[large], np.abs(values[large]))
-        matrix = csc_array((values / row_units[rows], (rows, columns)), shape=(self.height, self.width + 1))
-        row_low, row_high = (np.concatenate(part) for part in zip(*self._rows, strict=True))
+        row_low, row_high, row_units = (np.concatenate(part) for part in zip(*self._rows, strict=True))
+        values, cost = values * (units[columns] / row_units[rows]), cost * (units / cost_unit)
+        matrix = csc_array((values, (rows, columns)), shape=(self.height, self.width + 1))
         options = {"mip_rel_gap": gap, "time_limit": time_limit_s}
         if tolerance is not None:
             options["mip_feasibility_tolerance"] = tolerance
@@ -151,7 +153,8 @@ class Program:
                 warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes the tolerance on
                 return milp(cost, integrality=integer, bounds=bounds, constraints=limits, options={**options})
 
-        lows, highs = np.r_[low / units, row_low / row_units], np.r_[high / units, row_high / row_units]
+        with np.errstate(over="ignore"):  # a bound that overflows is none
+            lows, highs = np.r_[low / units, row_low / row_units], np.r_[high / units, row_high / row_units]
         near = np.where(lows < -_FAR, -math.inf, lows), np.where(highs > _FAR, math.inf, highs)
         began = time.perf_counter()
         found = within(*near)
@@ -166,15 +169,8 @@ class Program:
         status = _status_of(found.status, found.message)
         if found.x is None:
             return Solution(status, None, math.nan, math.nan, math.nan, seconds)
-        solved = found.x * units
+        solved, least = found.x * units, found.fun * cost_unit
         if not integer.any():
-            exact = status == Status.OPTIMAL
-            return Solution(
-                status,
-                solved,
-                found.fun,
-                found.fun if exact else -math.inf,
-                0.0 if exact else math.inf,
-                seconds,
-            )
-        return Solution(status, solved, found.fun, found.mip_dual_bound, found.mip_gap, seconds)
+            bound, proven_gap = (least, 0.0) if status == Status.OPTIMAL else (-math.inf, math.inf)
+            return Solution(status, solved, least, bound, proven_gap, seconds)
+        return Solution(status, solved, least, found.mip_dual_bound * cost_unit, found.mip_gap, seconds)
