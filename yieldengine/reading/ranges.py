@@ -98,14 +98,14 @@ def range_ends(texts: Sequence[str], where: RowLocator) -> tuple[Sequence[str], 
 def time_ranges(texts: Sequence[str], where: RowLocator, dayfirst: bool | None) -> Stamps:
     """The start and length of ranges that open with a date and a time. Their ends may be times of day alone."""
     starts, clocks, ends = range_ends(texts, where)
-    stamps = parse_stamps(starts, where, dayfirst)
     if re.fullmatch(_TIME_OF_DAY, ends[0]):
+        stamps = parse_stamps(starts, where, dayfirst)
         end_s = parse_stamps([f"1970-01-01 {text}" for text in ends], where).wall_s
         length_s = (end_s - stamps.wall_s + DAY_S // 2) % DAY_S - DAY_S // 2
     else:
         both = parse_stamps([*starts, *ends], lambda row: where(row % len(texts)), dayfirst)
         start_s, end_s = np.split(both.wall_s - (0 if both.offset_s is None else both.offset_s), 2)
-        length_s = end_s - start_s
+        stamps, length_s = both.at(np.arange(len(texts))), end_s - start_s
     # Round the autumn change, ENTSO-E marks each start as CEST or CET.
     standard = np.array([bool(re.fullmatch("[WCE]ET", clock)) for clock in clocks])
     second_pass = standard & pd.Index(stamps.wall_s).duplicated(keep=False)
