@@ -115,7 +115,7 @@ def test_a_window_does_not_leave_the_final_level_to_what_only_a_relaxation_can_d
     assert found.summary["cost"] == pytest.approx(least_cost(parts, 96), rel=0.01)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(7), pytest.param(7, marks=pytest.mark.slow)])
 def test_random_hubs_come_near_the_optimum_and_never_claim_more(seed):
     parts = random_hub(seed, 5)
     best, found = least_cost(parts, 120), solve(parts, 5).summary
