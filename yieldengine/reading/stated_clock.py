@@ -24,9 +24,8 @@ _ABOUT_THE_CLOCK = re.compile(
 _INTERVAL = r" of (the |each )?(\w+ )?(period|interval|hour)"
 # A date follows in a bill's "period ending 31 May".
 _NO_DATE_FOLLOWS = rf"(?![\w ,:]{{0,24}}\d|\w* (of )?({'|'.join(MONTHS)}))"
-_MOMENT = re.compile(
-    r"(?<![-+\d:])(?<![-+] )\d\d?:\d\d[\d:]*( ?[ap]m)? ?\S*", re.IGNORECASE
-)  # of a download, say
+# A time of day with the zone after it, as of a download. That need not be the zone of the rows.
+_MOMENT = re.compile(r"(?<![-+\d:])(?<![-+] )\d\d?:\d\d[\d:]*( ?[ap]m)? ?\S*", re.IGNORECASE)
 _CONVENTIONS = {
     "start": rf"(start|beginning){_INTERVAL}|(period|interval|hour)[ -](start|beginning)",
     "end": rf"\bend{_INTERVAL}|(period|interval|hour)[ -]end",
