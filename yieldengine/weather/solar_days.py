@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from yieldengine.reading.lines import chunks
 from yieldengine.weather.model import Location, Weather
 from yieldengine.weather.sunlight import rows_with_sun
 
@@ -27,6 +28,14 @@ def solar_hours(weather: Weather, site: Location | None) -> NDArray[np.int64]:
     return ((weather.edges_s[:-1] + 30 * weather.step_minutes + ahead_s) // 3600).astype(np.int64)
 
 
+def sun_height(weather: Weather, site: Location, rows: NDArray[np.intp]) -> Floats:
+    """The cosine of the zenith angle in these rows, or 0 at night. It goes by chunks, to save memory."""
+    height = np.empty(len(rows))
+    for span in chunks(len(rows)):
+        height[span] = rows_with_sun(weather, site, rows[span]).cos_zenith().clip(0)
+    return height
+
+
 def listed(days: NDArray[np.int64]) -> str:
     """The dates of days that are counted from 1970, with each unbroken run as a range, and at most ten of those."""
     runs = np.split(days.astype("datetime64[D]"), np.flatnonzero(np.diff(days) > 1) + 1)
@@ -42,7 +51,7 @@ class SolarDays:
         self.dates = np.arange(hours[0] // 24, hours[-1] // 24 + 1)
         self._cell = hours - 24 * self.dates[0]
         self.day = self._cell // 24  # of each row
-        self.up = rows_with_sun(weather, site, np.arange(len(weather))).cos_zenith().clip(0)
+        self.up = sun_height(weather, site, np.arange(len(weather)))
         self._row_h = (self.up > LOW_SUN) * (weather.step_minutes / 60)
         self.hours, self.top = self.table(1.0), self.table(SOLAR_CONSTANT_W_M2 * self.up)
 

@@ -22,8 +22,8 @@ from yieldengine.weather.solar_days import (
     SolarDays,
     listed,
     solar_hours,
+    sun_height,
 )
-from yieldengine.weather.sunlight import rows_with_sun
 
 if TYPE_CHECKING:  # the kernels load numba, which reading a file does not need
     from yieldengine._kernels.jit import Floats
@@ -48,7 +48,7 @@ def _rows_without_beam(weather: Weather, site: Location | None) -> tuple[Flags, 
     beamless = (dni <= 0.1 * ghi + _NO_BEAM_W_M2)[day]
     bright = (ghi > 0.7 * nearby_maximum(ghi.astype(float), 1440, 15)) & (weather.days >= 30)
     if site and (rows := np.flatnonzero(beamless)).size:
-        up = rows_with_sun(weather, site, rows).cos_zenith().clip(0)
+        up = sun_height(weather, site, rows)
         top = np.bincount(day[rows], SOLAR_CONSTANT_W_M2 * up * row_h, len(ghi))
         bright |= (ghi > _BRIGHT * top) & (top > 2000)
     return beamless, beamless & bright[day]
