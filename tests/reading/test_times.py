@@ -238,7 +238,7 @@ def test_joined_sheets_are_named_and_so_is_a_faults_own_row(tmp_path):
     check(meter, SUMMER)
     assert (
         meter.attrs["notes"][0]
-        == "The 2 sheets from Jun to Jul are joined. Not read are the small sheets About."
+        == "The 2 sheets from Jun to Jul are joined. These small sheets are not read: About."
     )
     with pytest.raises(ye.InputError, match="sheet Jul, row 3, column 'net_mw'"):
         ye.read_meter(
@@ -275,7 +275,7 @@ def test_sheets_of_two_series_or_without_times_are_not_joined(tmp_path):
 def test_a_small_sheet_beside_the_table_is_named_if_it_has_its_header(tmp_path):
     meter = ye.read_meter(workbook(tmp_path, Data=[HEADER, *ROWS], Peaks=[HEADER, [ROWS[0][0], 999]]))
     check(meter, SUMMER)
-    assert meter.attrs["notes"][0] == "Not read are the small sheets Peaks."
+    assert meter.attrs["notes"][0] == "These small sheets are not read: Peaks."
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,8 @@ from yieldengine.hub.conditions import Conditions
 from yieldengine.hub.model import Hub
 from yieldengine.hub.scales import Scales, scales_of
 
-Limit = tuple[
-    str, str
-]  # a part's name and the key that limits one of its flows, such as ("grid", "max_sale")
+# A part's name and the key that limits one of its flows, such as ("grid", "max_sale").
+Limit = tuple[str, str]
 
 _NO_LIMIT = 1e20  # the solver's infinity
 _LOOSE = 1e4  # times a flow's usual size: the most that a switch can be trusted to stop
@@ -33,9 +32,7 @@ class Bounds:
     most: dict[Limit, Floats]
     switched: dict[Limit, str]  # the flows that a switch can stop, each with its carrier
     scales: Scales
-    used: dict[str, float] = field(
-        default_factory=dict
-    )  # the largest flow that each carrier is known to reach
+    used: dict[str, float] = field(default_factory=dict)  # the largest known flow of each carrier
 
     def ceiling(self, limit: Limit) -> float:
         """The largest bound that the switch of this flow can be trusted with."""

@@ -245,10 +245,6 @@ def read_calendar_column(
         raise (
             several_series_error(table, periods.asi8, "--where", [*dated, *roles.values(), place]) or error
         ) from None
-    return CalendarColumn(
-        values,
-        heading_with_unit(table, place),
-        zone,
-        (*table.notes, *borrowed_unit_notes(table, place), *notes, *repeats),
-        close,
-    )
+    heading = heading_with_unit(table, place)
+    notes = (*table.notes, *borrowed_unit_notes(table, place, heading), *notes, *repeats)
+    return CalendarColumn(values, heading, zone, notes, close)

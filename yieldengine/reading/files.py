@@ -16,10 +16,11 @@ from pathlib import Path
 from yieldengine.errors import InputError
 from yieldengine.reading.sheets import Sheet, table_of_sheets
 from yieldengine.support.command_files import note_input
+from yieldengine.support.counts import MOST_VALUES
 from yieldengine.support.notes import Note
 
 MAX_BYTES = 4 * 2**30  # both as stored and as unpacked
-MAX_ROWS = 50_000_000  # 95 years of 1-minute data
+MAX_ROWS = MOST_VALUES  # 95 years of 1-minute data
 MAX_PACKING_RATIO = 250  # measured series pack about 5 to 1, constant ones about 30 to 1
 
 _CHUNK_BYTES = 2**24
@@ -123,7 +124,8 @@ def _document(stored: bytes, name: str, as_shown: bool = False) -> Document:
         if stored.startswith(b"PK\x03\x04"):
             from yieldengine.reading.workbook import sheets_of  # openpyxl is slow to load
 
-            text, sheets, notes = table_of_sheets(sheets_of(_unpack(stored, name), name, as_shown), name)
+            stored = _unpack(stored, name)  # a workbook that came out of a zip has its own size to check
+            text, sheets, notes = table_of_sheets(sheets_of(stored, name, as_shown), name)
             return Document(name, text, sha256, sheets, notes)
         text = _decode(stored, name)
     except _DAMAGE as error:

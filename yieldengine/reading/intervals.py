@@ -124,7 +124,7 @@ def intervals_from_stamps(
         raise InputError(f"{where(row)}: the periods do not lie on one grid of whole minutes; mend them.")
     rows = np.repeat(np.arange(len(counts)), counts)
     part = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-    if convention == "end" or (convention is None and stamps.hour_24):
+    if stamps.are_ends(convention):
         part += 1 - counts[rows]
     parts = stamps.at(rows)
     parts = replace(parts, wall_s=parts.wall_s + part * step_s)
@@ -132,7 +132,8 @@ def intervals_from_stamps(
     if counts.max() == 1:
         return found
     split = Note(
-        "periods_split", f"Longer periods are split into steps of {step_s // 60} minutes at one level."
+        "periods_split",
+        f"Longer periods are split into steps of {step_s // 60} minutes, at the same power or price.",
     )
     return replace(found, rows=rows, length_s=parts.length_s, notes=(*found.notes, split))
 
@@ -140,7 +141,7 @@ def intervals_from_stamps(
 def lengths_by_day(wall_s: Int64s, ends: bool) -> Int64s | None:
     """How long each row lasts, if whole days have a longer step than others, as when a market went to quarter-hours."""
     steps = np.diff(wall_s)
-    if np.count_nonzero(steps != steps[:1]) < 22:
+    if np.count_nonzero(steps != steps[:1]) < 22:  # too few other steps for even one day of hours
         return None
     day = (wall_s - ends) // DAY_S
     day -= day.min()

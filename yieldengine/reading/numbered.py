@@ -200,9 +200,8 @@ def place_periods(
         raise InputError(f"{table.where(0)}: the date has no year; add it.")
     days, of_row = np.unique(numbers.dates.wall_s // DAY_S, return_inverse=True)
     is_long = midnights(days + 1, zone) - midnights(days, zone) > DAY_S
-    rows = np.flatnonzero(
-        ~np.isnan(values) | is_long[of_row]
-    )  # there, blank rows show how the hours are numbered
+    # On the long day, blank rows still show how the hours are numbered.
+    rows = np.flatnonzero(~np.isnan(values) | is_long[of_row])
     number, flagged = numbers.number[rows], numbers.dates.second_pass
     days, of_row = np.unique(numbers.dates.wall_s[rows] // DAY_S, return_inverse=True)
     begins = midnights(days, zone)

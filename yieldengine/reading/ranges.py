@@ -31,7 +31,7 @@ def is_range(text: str) -> bool:
 
 
 def is_short_range(text: str) -> bool:
-    """Whether a cell is a range of an hour or less, and so no longer span such as a billing period."""
+    """Whether a cell is a range of an hour or less, unlike a billing period."""
     for dayfirst in (True, False) if is_range(text) else ():
         with suppress(InputError):
             length_s = time_ranges([text], str, dayfirst).length_s
@@ -45,6 +45,11 @@ def clock_in_range(text: str) -> str:
     return (match[4] or match[2] or "") if match else ""
 
 
+def _time_between(start_s: Int64s, end_s: Int64s) -> Int64s:
+    """The seconds from one time of day to another, across midnight if that is shorter."""
+    return (end_s - start_s + DAY_S // 2) % DAY_S - DAY_S // 2
+
+
 def _on_24_hours(time: re.Match[str]) -> str:
     return f"{int(time[1]) % 12 + 12 * (time[3].lower() == 'p')}{time[2]}"
 
@@ -55,7 +60,7 @@ def _hours_in(text: str) -> tuple[int, int] | None:
     if not (match := _HOURS.fullmatch(text)):
         return None
     start_s, end_s = np.array(match.groups("0"), int).reshape(2, 3) @ (3600, 60, 1)
-    return int(start_s), int(end_s - start_s + DAY_S // 2) % DAY_S - DAY_S // 2
+    return int(start_s), int(_time_between(start_s, end_s))
 
 
 def is_hour_range(text: str) -> bool:
@@ -101,7 +106,7 @@ def time_ranges(texts: Sequence[str], where: RowLocator, dayfirst: bool | None) 
     if re.fullmatch(_TIME_OF_DAY, ends[0]):
         stamps = parse_stamps(starts, where, dayfirst)
         end_s = parse_stamps([f"1970-01-01 {text}" for text in ends], where).wall_s
-        length_s = (end_s - stamps.wall_s + DAY_S // 2) % DAY_S - DAY_S // 2
+        length_s = _time_between(stamps.wall_s, end_s)
     else:
         both = parse_stamps([*starts, *ends], lambda row: where(row % len(texts)), dayfirst)
         start_s, end_s = np.split(both.wall_s - (0 if both.offset_s is None else both.offset_s), 2)

@@ -106,11 +106,8 @@ def read_column(
     then reported together with the file's other faults.
     """
     document = source if isinstance(source, Document) else read_series_document(source)
-    table, given, advice = (
-        pick_rows(series_table(document), where),
-        given or TimeOptions(),
-        advice or Advice(),
-    )
+    table = pick_rows(series_table(document), where)
+    given, advice = given or TimeOptions(), advice or Advice()
     errors, chosen, heading = ErrorCollector(table.name), [], ""
     with errors.collecting():
         chosen = [choose_column(table, value_columns(table), names, column, advice)]
@@ -120,7 +117,7 @@ def read_column(
         times = settle_zone(read_times(table, chosen, given, errors, advice.no_time_column), given, errors)
     errors.raise_if_any()
     label, values = table.labels[chosen[0]], table.numbers(chosen[0])
-    notes = (*table.notes, *borrowed_unit_notes(table, chosen[0]))
+    notes = (*table.notes, *borrowed_unit_notes(table, chosen[0], heading))
     if times is None:
         if (blank := ~np.isfinite(values)).any():
             raise InputError(f"{table.where(int(blank.argmax()))}: the cell is no number; put one there.")

@@ -114,5 +114,5 @@ def table_of_sheets(sheets: Mapping[str, Rows], name: str) -> tuple[str, tuple[S
     csv.writer(text, lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in rows)
     others = [title for title in heads if title not in joined and (run or title in alike)]
     said = f"The {len(joined)} sheets from {joined[0]} to {joined[-1]} are joined." if run else ""
-    said += f" Not read are the small sheets {', '.join(others)}." if others else ""
+    said += f" These small sheets are not read: {', '.join(others)}." if others else ""
     return text.getvalue(), tuple(places) if run else (), (Note("sheets_read", said.strip()),) if said else ()

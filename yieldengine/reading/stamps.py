@@ -78,6 +78,10 @@ class Stamps:
     length_s: Int64s | None = None
     second_pass: NDArray[np.bool_] | None = None
 
+    def are_ends(self, convention: str | None) -> bool:
+        """Whether they mark the ends of their rows: as `convention` says, or else as days that close at 24:00 show."""
+        return convention == "end" or (convention is None and self.hour_24)
+
     def at(self, rows: Int64s) -> Stamps:
         """The stamps of some of the rows."""
         by_row: dict[str, Any] = {

@@ -74,9 +74,7 @@ class TextTable:
 
     def first(self, column: int) -> str:
         """A column's first cell."""
-        if self.body:
-            return [*dialect.split_cells(self.body[0], self.separator), *[""] * column][column]
-        return str(self.columns[column].iloc[0])
+        return self.opening(column, 1)[0] if self.body else str(self.columns[column].iloc[0])
 
     def opening(self, column: int, rows: int = 100) -> list[str]:
         """A column's cells in the first rows, without parsing the rest."""

@@ -107,8 +107,7 @@ class RowTimes:
         elif stamps.length_s is None and (
             convention in ("start", "end") or not (convention or may_be_samples)
         ):
-            ends = convention == "end" or (convention is None and stamps.hour_24)
-            stamps = replace(stamps, length_s=lengths_by_day(stamps.wall_s, ends))
+            stamps = replace(stamps, length_s=lengths_by_day(stamps.wall_s, stamps.are_ends(convention)))
         found = intervals_from_stamps(stamps, self.zone, where, convention, usual)
         return (
             found if rows is None else replace(found, rows=rows if found.rows is None else rows[found.rows])

@@ -212,9 +212,9 @@ def units_beside(table: TextTable) -> list[str]:
     return [*table.values_under(*_UNIT_LABELS), *titled]
 
 
-def borrowed_unit_notes(table: TextTable, place: int) -> list[Note]:
-    """A note if a column's unit is not its own, but comes from a title row or a column of units."""
-    borrowed = heading_with_unit(table, place).removeprefix(table.heading(place)).strip()
+def borrowed_unit_notes(table: TextTable, place: int, heading: str) -> list[Note]:
+    """A note if the unit in a column's `heading_with_unit` comes from a title row or a column of units."""
+    borrowed = heading.removeprefix(table.heading(place)).strip()
     text = f"The unit of {table.labels[place]!r}, {borrowed}, is taken from a title row or a column of units."
     return [Note("unit_from_beside", text)] if borrowed else []
 

@@ -119,13 +119,12 @@ def column_from_file(section: Any, info: ValidationInfo, key: str, names: tuple[
     except InputError as error:
         raise InputError(without_flags(str(error))) from None
     target, minutes = "W/m2" if key == "dni" else "MW", section.get("step_minutes", 60)
+    has_step = isinstance(minutes, int | float) and minutes > 0  # if not, the section refuses it
     if unit is None:
         if key != "dni" and not found.label.startswith("column "):
             text = f"{found.label!r} names no unit, and is read as MW; if that is wrong, give unit."
             add_file_notes(info, name, Note("series_unit_assumed", text))
-    elif (
-        unit.symbol != target and isinstance(minutes, int | float) and minutes > 0
-    ):  # else the section refuses it
+    elif unit.symbol != target and has_step:
         each = f" in each row of {minutes:g} minutes" * unit.energy
         text = f"{found.label!r} is converted from {unit.symbol}{each} to {target}."
         add_file_notes(info, name, Note("series_unit_converted", text))
