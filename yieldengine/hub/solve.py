@@ -43,8 +43,9 @@ def _tables(hub: Hub, conditions: Conditions, period: PeriodPlan) -> tuple[pd.Da
     flows = {".".join(key): values.round(decimals[key[0]]) for key, values in plan.flows.items()}
     states = {name: plan.switches[name].astype(float) for name in hub.converters if name in plan.switches}
     for name, store in hub.stores.items():
-        levels = unused_levels(store, conditions.hours) + plan.gains[name]
-        states[name] = levels.round(decimals[store.carrier]).clip(0, store.capacity)
+        digits = decimals[store.carrier]
+        levels = unused_levels(store, conditions.hours) + plan.gains[name].round(digits)
+        states[name] = np.where(levels < 10.0**-digits, 0.0, levels.clip(0, store.capacity))
     windows = pd.DataFrame(
         [(index[first], str(own.status), own.gap, own.seconds) for first, own in period.windows.items()],
         columns=["time", "status", "gap", "solve_s"],
