@@ -72,3 +72,7 @@ class naming:
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         if isinstance(error, InputError):
             raise InputError(f"{self._case.label}: {error}") from None
+
+
+class OtherStudyError(InputError):
+    """A study's file holds a different study."""

@@ -203,6 +203,18 @@ def test_an_output_that_would_cost_a_file_is_refused(cli, project, monkeypatch, 
     assert code == 2 and words in only_error(told) and contents(project) == before
 
 
+@pytest.mark.parametrize("command", ["sweep", "guarantee", "finance", "size"])
+def test_a_name_that_is_taken_while_the_inputs_are_read_does_not_cost_the_figures(cli, monkeypatch, command):
+    words, open_case = words_of(command), common.open_case
+    out = Path(words[words.index("--out") + 1])
+    monkeypatch.setattr(
+        common, "open_case", lambda *given: shutil.copy("sweep.h5", out) and open_case(*given)
+    )
+    code, shown, told = cli(*words)
+    assert code == 2 and json.loads(shown) and "holds a" in only_error(told)
+    assert out.read_bytes() == Path("sweep.h5").read_bytes()
+
+
 def test_a_download_that_finds_no_room_is_shown_and_leaves_nothing(cli, project, greensboro, monkeypatch):
     site = {"latitude": 36.1, "longitude": -79.95, "elevation": 273}
     names = {"dni": "Gb(n)", "ghi": "G(h)", "dhi": "Gd(h)", "temp_air": "T2m", "wind_speed": "WS10m"}

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from yieldengine.errors import InputError, SaveError
+from yieldengine.errors import InputError, OtherStudyError, SaveError
 from yieldengine.support.command_files import note_input, note_output
 from yieldengine.support.files import UNFINISHED, all_or_none, check_replaceable, check_writable, study_in
 from yieldengine.support.parsing import toml_values
@@ -191,13 +191,17 @@ def check_result_file(path: Path | None, kind: str, overwrite: bool, *inputs: st
         check_name(path)
 
 
-def check_resumed_file(path: Path | None, overwrite: bool, *inputs: str | Path | None) -> None:
-    """`check_output`, for a file from which a study may resume. The study itself looks at what the file holds."""
+def check_resumed_file(path: Path | None, overwrite: bool, *inputs: str | Path | None) -> bool:
+    """`check_output`, for a file from which a study may resume. The study itself looks at what the file holds.
+
+    It returns whether the name is free.
+    """
     if path is not None:
         from yieldengine.studies.runner.running import Running
 
         _note_files(path, inputs)
         Running(out=path, overwrite=overwrite).admit(0)
+    return path is not None and not path.exists()
 
 
 @contextmanager
@@ -290,14 +294,21 @@ def run_resumable(
     overwrite: bool,
     as_json: bool,
     more_json: Callable[[Study], dict[str, Any]],
+    was_free: bool,
 ) -> None:
     """Run a study that saves itself to `out`, as `work(progress=...)`, and show it even if it could not do so.
 
-    After Ctrl-C, it says how to go on.
+    If `out` `was_free` at its check and another study has taken it since, the study runs without a file. After Ctrl-C,
+    it says how to go on.
     """
     try:
         with working(label) as progress:
-            study = work(progress=progress)
+            try:
+                study = work(progress=progress)
+            except OtherStudyError as error:
+                if not was_free:
+                    raise
+                raise SaveError(str(error), work(progress=progress, out=None)) from None
     except KeyboardInterrupt:
         command = "command, without --overwrite," if overwrite else "command"
         can_go_on = out and (held := study_in(out)) and held[0] == UNFINISHED

@@ -40,7 +40,7 @@ def finance(
     """
     from yieldengine.studies import finance as money
 
-    common.check_resumed_file(out, overwrite, case)
+    was_free = common.check_resumed_file(out, overwrite, case)
     plant = common.open_case(case, settings)
     records = open_weathers(weather, reading)
     work = partial(
@@ -55,7 +55,7 @@ def finance(
         out=out,
         overwrite=overwrite,
     )
-    common.run_resumable("Finance", work, out, overwrite, as_json, _tables)
+    common.run_resumable("Finance", work, out, overwrite, as_json, _tables, was_free)
 
 
 def _tables(study: "Study") -> dict[str, Any]:

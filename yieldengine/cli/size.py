@@ -63,7 +63,7 @@ def size(
     """Find the field and storage size of greatest yearly profit; or with --vary, the best design by NPV or price."""
     from yieldengine.studies.sizing import study as sizing
 
-    common.check_resumed_file(out, overwrite, case)
+    was_free = common.check_resumed_file(out, overwrite, case)
     plant = common.open_case(case, settings)
     record = common.open_weather(weather, reading)
     work = partial(
@@ -93,4 +93,5 @@ def size(
         overwrite,
         as_json,
         lambda study: {"keys": study["keys"].to_dict("records")} if vary else {},
+        was_free,
     )

@@ -68,7 +68,12 @@ def open_weathers(paths: list[Path] | None, reading: dict[str, Any]) -> list[Wea
 
 
 def _run(
-    label: str, work: Callable[..., Study], running: dict[str, Any], as_json: bool, json_tables: list[str]
+    label: str,
+    work: Callable[..., Study],
+    running: dict[str, Any],
+    as_json: bool,
+    json_tables: list[str],
+    was_free: bool,
 ) -> None:
     """Run a study as its flags say, and show it."""
 
@@ -77,7 +82,9 @@ def _run(
         short = (name for name in names if len(study[name]) <= _MOST_ROWS_IN_JSON)
         return {"tables": {name: study[name].to_dict("records") for name in short}}
 
-    common.run_resumable(label, work, running.get("out"), "overwrite" in running, as_json, more_json)
+    common.run_resumable(
+        label, work, running.get("out"), "overwrite" in running, as_json, more_json, was_free
+    )
 
 
 def _axis(setting: str, max_runs: int) -> tuple[str, Any]:
@@ -124,7 +131,7 @@ def sweep(
     from yieldengine.studies.runner.running import MAX_RUNS, Running
     from yieldengine.studies.sweep.study import plan_sweep, run_sweep
 
-    common.check_resumed_file(running.get("out"), "overwrite" in running, case)
+    was_free = common.check_resumed_file(running.get("out"), "overwrite" in running, case)
     axes = dict(_axis(setting, running.get("max_runs", MAX_RUNS)) for setting in vary or ())
     if len(axes) < len(vary or ()):
         raise InputError("--vary names a key twice; give all its values at once.")
@@ -132,12 +139,12 @@ def sweep(
     plant = common.open_case(case, settings)
     records = None if stage == "receiver" else open_weathers(paths, reading)
 
-    def work(progress: Progress) -> Study:
-        how = Running(**running, progress=progress)
+    def work(progress: Progress, **changed: Any) -> Study:
+        how = Running(**running | changed, progress=progress)
         job, plan = plan_sweep(plant, records, axes, prices, how, method, samples, seed, stage, output)
         return run_sweep(job, plan, how, whole=False)
 
-    _run("Sweep", work, running, as_json, ["runs", "tornado", "indices"])
+    _run("Sweep", work, running, as_json, ["runs", "tornado", "indices"], was_free)
 
 
 @_with_study_flags
@@ -163,7 +170,7 @@ def guarantee(
     """
     from yieldengine.studies.guarantee import study as guarantees
 
-    common.check_resumed_file(running.get("out"), "overwrite" in running, case)
+    was_free = common.check_resumed_file(running.get("out"), "overwrite" in running, case)
     plant = common.open_case(case, settings)
     records = open_weathers(weather, reading)
     work = partial(
@@ -177,7 +184,7 @@ def guarantee(
         seed=seed,
     )
     tables = ["exceedance", "shares", "uncertainties", "weather_years", "by_month", "by_year"]
-    _run("Guarantee", partial(work, **running), running, as_json, tables)
+    _run("Guarantee", partial(work, **running), running, as_json, tables, was_free)
 
 
 def sample(

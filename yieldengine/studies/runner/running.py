@@ -11,7 +11,7 @@ from typing import Any
 
 from yieldengine._kernels.code_cache import source_hash
 from yieldengine._version import __version__
-from yieldengine.errors import InputError
+from yieldengine.errors import InputError, OtherStudyError
 from yieldengine.results import store
 from yieldengine.strategies.table import strategy_of
 from yieldengine.studies.runner import workers
@@ -117,7 +117,7 @@ def is_finished(running: Running, fingerprint: str) -> bool:
         return False
     with store.opening(running.out) as file:
         if file.attrs.get("fingerprint") != fingerprint:
-            raise InputError(
+            raise OtherStudyError(
                 f"{running.out}: holds a different study (its case, weather, prices, settings or engine differ); "
                 "write to another file, or replace it with overwrite (--overwrite)."
             )
